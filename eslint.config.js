@@ -1,0 +1,23 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+export default defineConfig(
+  { ignores: ['**/dist', 'reports'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    files: ['packages/*/{src,scripts}/**/*.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+  {
+    // A task that needs no operation is still a generator, so that callers treat all tasks alike.
+    rules: { 'require-yield': 'off' },
+  },
+  {
+    files: ['packages/{fs,tree}/src/**'],
+    ignores: ['packages/fs/src/node/**'],
+    rules: { 'no-restricted-globals': ['error', 'process', 'console', 'Buffer'] },
+  },
+);

@@ -1,0 +1,66 @@
+import { defineConfig } from 'vitest/config';
+
+const tests = (kind: string) => `packages/*/test/**/*${kind}.test.ts`;
+const sources = (path: string) => `${import.meta.dirname}/packages/${path}`;
+
+// A test file's name says what it needs; docs/architecture.md has the table.
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^@treeport\/(\w+)\/(\w+)$/, replacement: sources('$1/src/$2/index.ts') },
+      { find: /^@treeport\/(\w+)$/, replacement: sources('$1/src/index.ts') },
+      { find: /^treeport\/(\w+)$/, replacement: sources('entry/src/$1.ts') },
+      { find: /^treeport$/, replacement: sources('entry/src/index.ts') },
+    ],
+  },
+  test: {
+    isolate: false,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'memory',
+          include: [tests('')],
+          exclude: [tests('.disk'), tests('.property'), tests('.process')],
+          provide: { backend: 'memory' },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'disk',
+          include: [tests('.both'), tests('.disk')],
+          provide: { backend: 'disk' },
+          testTimeout: 60_000,
+        },
+      },
+      {
+        extends: true,
+        test: { name: 'property', include: [tests('.property')], testTimeout: 3_600_000 },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'process',
+          include: [tests('.process')],
+          globalSetup: 'packages/entry/test/support/build.ts',
+          testTimeout: 600_000,
+        },
+      },
+    ],
+    coverage: {
+      include: ['packages/*/src/**'],
+      exclude: ['packages/bench/**'],
+      reporter: ['text-summary', 'cobertura'],
+      reportsDirectory: 'reports/coverage',
+      thresholds: { lines: 90, branches: 90 },
+    },
+    outputFile: { junit: 'reports/junit.xml' },
+  },
+});
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    backend: 'memory' | 'disk';
+  }
+}
