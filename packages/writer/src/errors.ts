@@ -1,0 +1,37 @@
+import { truncate, visible } from './text.ts';
+
+/** What was wrong. The codes are stable; the messages may improve. */
+export type WriterErrorCode =
+  | 'INVALID_OPTIONS'
+  | 'INVALID_PAIR'
+  | 'INVALID_MARKUP'
+  | 'INVALID_THEME'
+  | 'INVALID_THEME_FILE'
+  | 'UNKNOWN_COLOUR'
+  | 'UNKNOWN_THEME';
+
+/** What the writer throws when it refuses its input. */
+export class WriterError extends Error {
+  override readonly name = 'WriterError';
+  readonly code: WriterErrorCode;
+
+  constructor(code: WriterErrorCode, message: string) {
+    // Messages quote their input, and end up on a terminal too.
+    super(visible(message));
+    this.code = code;
+  }
+}
+
+const longestQuote = 60;
+
+/** Names a refused value in a message, briefly. */
+export function quote(value: unknown): string {
+  if (typeof value === 'string') return `"${truncate(value.slice(0, 1000), longestQuote)}"`;
+  if (typeof value === 'function') return 'a function';
+  if (Array.isArray(value)) return `an array of ${value.length}`;
+  if (value instanceof Promise) return 'a promise';
+  return isObject(value) ? 'an object' : String(value);
+}
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null;

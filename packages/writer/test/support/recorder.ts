@@ -1,0 +1,26 @@
+import { createKrayon, createScribbler, toSpans } from '@treeport/writer';
+
+export const brackets = { open: '&[', close: ']' };
+
+/** Both writers over one sink that keeps each write, in an empty environment. */
+export function record({ terminal = {}, ...options } = {}) {
+  const writes = [];
+  const sink = { write: (text) => writes.push(text), ...terminal };
+  const krayon = createKrayon({ sink, env: {}, ...options });
+  const output = () => writes.join('');
+  const scribbler = createScribbler({ krayon });
+  return { krayon, scribbler, sink, writes, output, spans: () => toSpans(output()) };
+}
+
+/** What `write` makes a fresh krayon send. */
+export function written(write, options = {}) {
+  const { krayon, output } = record(options);
+  write(krayon);
+  return output();
+}
+
+/** The same as `[text, fore, back]` runs, without the colours that are the terminal's own. */
+export const runs = (write, options = {}) =>
+  toSpans(written(write, { colour: true, ...options })).map(({ text, fore, back }) =>
+    back ? [text, fore, back] : fore ? [text, fore] : [text],
+  );
