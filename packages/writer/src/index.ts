@@ -23,7 +23,7 @@ export type { Writer } from './writer.ts';
 export { colours, type Style } from './colours.ts';
 export { isObject } from './errors.ts';
 export { option, readOptions } from './options.ts';
-export { isIterable } from './pairs.ts';
+export { checkPairs, isIterable } from './pairs.ts';
 export { sgrCodes, toSpans, type Span } from './sgr.ts';
 export { blank, displayWidth, truncate, visible } from './text.ts';
 export { darkTheme, lightTheme } from './theme/built-in.ts';

@@ -64,7 +64,7 @@ export function checkPair(given: unknown): Pair {
   );
 }
 
-function checkPairs(given: unknown): Pair[] {
+export function checkPairs(given: unknown): Pair[] {
   if (isIterable(given)) return Array.from(given, checkPair);
   throw new WriterError('INVALID_PAIR', `Pairs must be an array or a line, not ${quote(given)}.`);
 }
