@@ -22,7 +22,7 @@ export default defineConfig({
           name: 'memory',
           include: [tests('')],
           exclude: [tests('.disk'), tests('.property'), tests('.process')],
-          provide: { backend: 'memory' },
+          env: { TREEPORT_BACKEND: 'memory' },
         },
       },
       {
@@ -30,7 +30,7 @@ export default defineConfig({
         test: {
           name: 'disk',
           include: [tests('.both'), tests('.disk')],
-          provide: { backend: 'disk' },
+          env: { TREEPORT_BACKEND: 'disk' },
           testTimeout: 60_000,
         },
       },
@@ -58,9 +58,3 @@ export default defineConfig({
     outputFile: { junit: 'reports/junit.xml' },
   },
 });
-
-declare module 'vitest' {
-  interface ProvidedContext {
-    backend: 'memory' | 'disk';
-  }
-}

@@ -1,0 +1,18 @@
+import type { FileSystem, SyncFileSystem } from '../port.ts';
+import type { Io } from '../task/io.ts';
+import type { Task } from '../task/task.ts';
+import { onAsync, onSync } from './twins.ts';
+
+/** A file's content read as UTF-8, as Node reads it: a byte-order mark stays. */
+export function readText(fs: FileSystem, path: string): Promise<string> {
+  return onAsync('readText', fs, (io) => decodeFile(io, path));
+}
+
+/** The sync twin of `readText`. */
+export function readTextSync(fs: SyncFileSystem, path: string): string {
+  return onSync('readTextSync', fs, (io) => decodeFile(io, path));
+}
+
+function* decodeFile(io: Io, path: string): Task<string> {
+  return new TextDecoder('utf-8', { ignoreBOM: true }).decode(yield* io.readFile(path));
+}

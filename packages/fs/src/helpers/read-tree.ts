@@ -1,0 +1,49 @@
+import { FileSystemError } from '../errors.ts';
+import { decodeUtf8 } from '../names.ts';
+import { compareText, joinPath } from '../paths.ts';
+import type { EntryType, FileSystem, SyncFileSystem } from '../port.ts';
+import { needed, type Io } from '../task/io.ts';
+import type { Task } from '../task/task.ts';
+import { symlink, type Tree } from './tree-literal.ts';
+import { onAsync, onSync } from './twins.ts';
+
+/**
+ * Reads a directory into a nested tree literal: a string for a file of valid UTF-8, bytes for any
+ * other, and `symlink(target)` for a link. Modes and times are left out.
+ */
+export function readTree(fs: FileSystem, root: string): Promise<Tree> {
+  return onAsync('readTree', fs, (io) => read(io, root));
+}
+
+/** The sync twin of `readTree`. */
+export function readTreeSync(fs: SyncFileSystem, root: string): Tree {
+  return onSync('readTreeSync', fs, (io) => read(io, root));
+}
+
+function* read(io: Io, root: string): Task<Tree> {
+  const tree: Tree = {};
+  const directories: [string, Tree][] = [[root, tree]];
+  for (const [directory, into] of directories) {
+    const entries = (yield* io.readdir(directory)).toSorted((a, b) => compareText(a.name, b.name));
+    for (const { name, type } of entries) {
+      const path = joinPath(directory, name);
+      const value = yield* readItem(io, path, type);
+      if (type === 'directory') directories.push([path, value as Tree]);
+      // Assigning would set the prototype for a file named `__proto__`.
+      const property = { value, enumerable: true, writable: true, configurable: true };
+      Object.defineProperty(into, name, property);
+    }
+  }
+  return tree;
+}
+
+function* readItem(io: Io, path: string, type: EntryType): Task<Tree[string]> {
+  if (type === 'directory') return {};
+  if (type === 'symlink') return symlink(yield* needed(io, 'readlink', path)(path));
+  if (type === 'other') {
+    const reason = 'a tree literal cannot hold a FIFO, socket or device';
+    throw new FileSystemError('ENOTSUP', 'readTree', path, { reason });
+  }
+  const bytes = yield* io.readFile(path);
+  return decodeUtf8(bytes) ?? bytes;
+}

@@ -1,0 +1,44 @@
+import { FileSystemError } from '../errors.ts';
+import { baseName, joinPath, trimSlashes } from '../paths.ts';
+import type { FileSystem, SyncFileSystem } from '../port.ts';
+import { isEntryName } from '../posix/resolve.ts';
+import type { Io } from '../task/io.ts';
+import { unlessAbsent, type Task } from '../task/task.ts';
+import { unlock } from '../unlock.ts';
+import { onAsync, onSync } from './twins.ts';
+
+/**
+ * Removes what is at the path and all below it, read-only directories too. A link is removed, never
+ * followed, and a missing path is no error. It refuses `/`, `.` and `..`.
+ */
+export function removeTree(fs: FileSystem, path: string): Promise<void> {
+  return onAsync('removeTree', fs, (io) => remove(io, path));
+}
+
+/** The sync twin of `removeTree`. */
+export function removeTreeSync(fs: SyncFileSystem, path: string): void {
+  onSync('removeTreeSync', fs, (io) => remove(io, path));
+}
+
+function* remove(io: Io, given: string): Task {
+  // With a trailing slash, a link would stand for the directory that it points to.
+  const root = trimSlashes(given);
+  if (!isEntryName(baseName(root))) {
+    const reason = 'give the directory by its name';
+    throw new FileSystemError('EINVAL', 'removeTree', given, { reason });
+  }
+  const stat = yield* unlessAbsent(io.lstat(root));
+  if (!stat) return;
+  if (stat.type !== 'directory') return yield* io.unlink(root);
+
+  // The loop also meets the directories that it appends, so parents come before their children.
+  const directories = [root];
+  for (const directory of directories) {
+    yield* unlock(io, directory, (yield* io.lstat(directory)).mode);
+    for (const { name, type } of yield* io.readdir(directory)) {
+      if (type === 'directory') directories.push(joinPath(directory, name));
+      else yield* unlessAbsent(io.unlink(joinPath(directory, name)));
+    }
+  }
+  for (const directory of directories.reverse()) yield* io.rmdir(directory);
+}

@@ -1,0 +1,112 @@
+import * as z from 'zod/mini';
+import { TreeportError } from '../errors.ts';
+import { field, show, validator } from '../validate.ts';
+
+/**
+ * A directory written as an object. A key is a name or a path with `/`. A string or bytes are a
+ * file, an object is a directory, and `file` and `symlink` say the rest.
+ */
+export interface Tree {
+  [name: string]: string | Uint8Array | TreeFile | TreeSymlink | Tree;
+}
+
+/** A symbol, so that no directory can pass for a file or a link, whatever its children's names. */
+const KIND: unique symbol = Symbol.for('treeport.kind');
+
+/** A file with attributes in a tree literal; `file` makes one. */
+export interface TreeFile {
+  readonly [KIND]: 'file';
+  readonly content: string | Uint8Array;
+  readonly mode?: number;
+  readonly mtimeMs?: number;
+}
+
+/** A symbolic link in a tree literal; `symlink` makes one. */
+export interface TreeSymlink {
+  readonly [KIND]: 'symlink';
+  readonly target: string;
+}
+
+const isContent = (value: unknown) => typeof value === 'string' || ArrayBuffer.isView(value);
+const isMode = (mode: unknown) => typeof mode === 'number' && mode === (mode & 0o7777);
+
+const validateContent = validator(() => z.custom(isContent, 'a string or a Uint8Array'));
+const validateTarget = validator(() =>
+  z.custom((target) => typeof target === 'string' && /^[^\0]+$/.test(target), 'a path'),
+);
+const validateAttributes = validator(() =>
+  field.options({
+    mode: z.custom(isMode, 'permission bits such as 0o755'),
+    mtimeMs: z.number('a number of milliseconds'),
+  }),
+);
+
+/** A file of a tree literal that has exactly this mode or time. */
+export function file(
+  content: string | Uint8Array,
+  attributes: { mode?: number; mtimeMs?: number } = {},
+): TreeFile {
+  validateContent('file', content, 'the content');
+  validateAttributes('file', attributes);
+  return { [KIND]: 'file', content, ...attributes };
+}
+
+/** A symbolic link of a tree literal. The target is kept as written and need not exist. */
+export function symlink(target: string): TreeSymlink {
+  validateTarget('symlink', target, 'the target');
+  return { [KIND]: 'symlink', target };
+}
+
+export type TreeItem =
+  | { readonly type: 'directory' }
+  | ({ readonly type: 'file' } & Omit<TreeFile, typeof KIND>)
+  | { readonly type: 'symlink'; readonly target: string };
+
+/** Past any real path's length, so only a literal that contains itself gets there. */
+const MAX_PATH_LENGTH = 32_768;
+const DIRECTORY: TreeItem = { type: 'directory' };
+
+/** Checks a whole literal and lists its items by relative path, parents first. */
+export function flattenTree(tree: Tree): Map<string, TreeItem> {
+  if (itemOf(tree, '').type !== 'directory') invalid('', 'must be an object of names');
+  const items = new Map<string, TreeItem>();
+
+  function add(path: string, item: TreeItem): void {
+    const earlier = items.get(path);
+    if (earlier && (earlier !== DIRECTORY || item !== DIRECTORY)) invalid(path, 'is given twice');
+    if (path.length > MAX_PATH_LENGTH) invalid('', 'contains itself');
+    items.set(path, item);
+  }
+
+  const pending: [string, Tree][] = [['', tree]];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [parent, directory] = next;
+    for (const [key, value] of Object.entries(directory)) {
+      const names = key.split('/').filter((name) => name !== '' && name !== '.');
+      if (names.length === 0 || names.includes('..') || key.includes('\0')) {
+        invalid(parent, `has the key ${show(key)}, which names nothing inside it`);
+      }
+      let path = parent;
+      for (const [index, name] of names.entries()) {
+        path = path ? `${path}/${name}` : name;
+        add(path, index < names.length - 1 ? DIRECTORY : itemOf(value, path));
+      }
+      if (items.get(path) === DIRECTORY) pending.push([path, value as Tree]);
+    }
+  }
+  return items;
+}
+
+function itemOf(value: unknown, path: string): TreeItem {
+  if (isContent(value)) return { type: 'file', content: value as string | Uint8Array };
+  if (Object.prototype.toString.call(value) !== '[object Object]') {
+    invalid(path, `must be text, bytes, an object, file() or symlink(), but is ${show(value)}`);
+  }
+  const marked = value as TreeFile | TreeSymlink;
+  if (marked[KIND] === 'file') return { ...marked, type: 'file' };
+  return marked[KIND] === 'symlink' ? { type: 'symlink', target: marked.target } : DIRECTORY;
+}
+
+function invalid(path: string, fault: string): never {
+  throw new TreeportError('INVALID_TREE', `${path ? `"${path}" in the` : 'The'} tree ${fault}`);
+}

@@ -1,0 +1,1 @@
+export { memoryFs, type MemoryFileSystem, type MemoryFsOptions } from './memory-fs.ts';

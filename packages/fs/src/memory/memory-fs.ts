@@ -1,0 +1,48 @@
+import { memfs, type IFs } from 'memfs';
+import type { Tree } from '../helpers/tree-literal.ts';
+import { writeTreeSync } from '../helpers/write-tree.ts';
+import { storeName } from '../node-like/stats.ts';
+import type { FullFileSystem } from '../port.ts';
+import { posixIo } from '../posix/posix-io.ts';
+import { adapterOf } from '../task/adapter.ts';
+import { paced } from '../task/pace.ts';
+import { runSync } from '../task/task.ts';
+import { field, validator } from '../validate.ts';
+import { UMASK, VolumeStore } from './volume-store.ts';
+
+/** The options of `memoryFs`. */
+export interface MemoryFsOptions {
+  /** The clock that stamps files, in milliseconds. Default `Date.now`. */
+  now?: () => number;
+  /** Refuses every write through the port with `EROFS`, once the tree is laid. */
+  readOnly?: boolean;
+}
+
+/** What `memoryFs` returns. */
+export interface MemoryFileSystem extends FullFileSystem {
+  /** The same files in the shape of `node:fs`, for code that calls that itself. This is memfs. */
+  readonly nodeApi: IFs;
+}
+
+const validate = validator(() => field.options({ now: field.callback(), readOnly: field.flag() }));
+
+/**
+ * A file system in memory, with `tree` laid at `/`. It answers as Linux answers an ordinary user
+ * who owns every file and has the umask `022`.
+ *
+ * @example
+ * const fs = memoryFs({ 'src/a.txt': 'a', empty: {} });
+ */
+export function memoryFs(tree: Tree = {}, options: MemoryFsOptions = {}): MemoryFileSystem {
+  validate('memoryFs', options);
+  const { now = () => Date.now(), readOnly = false } = options;
+  const { fs: nodeApi, vol } = memfs();
+  const store = new VolumeStore(vol._core, storeName(nodeApi), now);
+  const fs = adapterOf(posixIo(store), {
+    sync: true,
+    driveAsync: (task) => paced(() => runSync(task)),
+  }) as FullFileSystem;
+  writeTreeSync(fs, '/', tree);
+  store.readOnly = readOnly;
+  return { ...fs, nodeApi, traits: { umask: UMASK, enforcesModes: true, now } };
+}

@@ -1,0 +1,52 @@
+// A name on disk is any bytes. A byte that is not part of valid UTF-8 is kept in the string as the
+// lone surrogate U+DC00 + byte, which no valid name holds, so every name survives the round trip.
+
+const encoder = new TextEncoder();
+const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+const ESCAPE = /([\udc80-\udcff])/u;
+const ESCAPE_BASE = 0xdc00;
+
+/** The text of valid UTF-8, a byte-order mark included, or else undefined. */
+export function decodeUtf8(bytes: Uint8Array): string | undefined {
+  try {
+    return decoder.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+export function toBytes(data: string | Uint8Array): Uint8Array {
+  return typeof data === 'string' ? encoder.encode(data) : data;
+}
+
+export function hasRawBytes(name: string): boolean {
+  return ESCAPE.test(name);
+}
+
+export function decodeName(bytes: Uint8Array): string {
+  let name = '';
+  for (let at = 0; at < bytes.length;) {
+    const lead = bytes[at]!;
+    const length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1;
+    const character = decodeUtf8(bytes.subarray(at, at + length));
+    name += character ?? String.fromCharCode(ESCAPE_BASE + lead);
+    at += character === undefined ? 1 : length;
+  }
+  return name;
+}
+
+export function encodeName(name: string): Uint8Array {
+  if (!hasRawBytes(name)) return encoder.encode(name);
+  // Splitting on a capture puts the escapes at the odd indexes.
+  const bytes = name
+    .split(ESCAPE)
+    .flatMap((part, index) =>
+      index % 2 ? [part.charCodeAt(0) - ESCAPE_BASE] : [...encoder.encode(part)],
+    );
+  return Uint8Array.from(bytes);
+}
+
+/** Whether the name takes more than `limit` bytes on disk. */
+export function exceedsBytes(name: string, limit: number): boolean {
+  return name.length * 3 > limit && encodeName(name).length > limit;
+}

@@ -1,0 +1,41 @@
+import { TreeportError } from '../errors.ts';
+import { REQUIRED_OPERATIONS } from '../port.ts';
+import type { FileSystem, FullFileSystem, Operation } from '../port.ts';
+import { adapterOf } from '../task/adapter.ts';
+import { offers, type NodeFsLike } from './call.ts';
+import { nodeLikeIo } from './node-like-io.ts';
+import { DISK_STORE, storeName } from './stats.ts';
+
+/** The functions of `node:fs` that each optional operation rests on. */
+const NEEDS = {
+  open: ['open', 'read', 'write', 'close'],
+  flush: ['open', 'fsync', 'close'],
+  copyFile: ['copyFile'],
+  readlink: ['readlink'],
+  symlink: ['symlink'],
+  chmod: ['chmod'],
+  setMtime: ['utimes'],
+  access: ['access'],
+} satisfies Partial<Record<Operation, string[]>>;
+
+/**
+ * Wraps an object shaped like `node:fs`, such as memfs, unionfs or ZenFS. The result has `sync`
+ * when the object has the `…Sync` functions, and it answers as the object does, quirks included.
+ */
+export function fromNodeFs<Api extends NodeFsLike>(
+  api: Api,
+): Api extends { readdirSync: unknown } ? FullFileSystem : FileSystem;
+export function fromNodeFs(api: NodeFsLike): FileSystem {
+  const missing = REQUIRED_OPERATIONS.filter((name) => !offers(api ?? {}, name));
+  if (missing.length > 0) {
+    const message = `fromNodeFs: the object is not like node:fs; it lacks ${missing.join(', ')}`;
+    throw new TreeportError('INVALID_OPTIONS', message);
+  }
+  // Imitations report device 0; any other number is a real device, which `nodeFs` sees too.
+  const own = storeName(api);
+  const io = nodeLikeIo(api, { store: (device) => (device ? DISK_STORE : own) });
+  for (const [operation, needs] of Object.entries(NEEDS)) {
+    if (!needs.every((name) => offers(api, name))) delete io[operation as keyof typeof NEEDS];
+  }
+  return adapterOf(io, { sync: api.readdirSync !== undefined });
+}

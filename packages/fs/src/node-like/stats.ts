@@ -1,0 +1,52 @@
+import type { EntryType, Stat } from '../port.ts';
+
+export interface NodeStats {
+  readonly dev: number;
+  readonly ino: number;
+  readonly mode: number;
+  readonly size: number;
+  readonly mtimeMs: number;
+  readonly ctimeMs: number;
+}
+
+export interface NodeDirent<Name = string> {
+  readonly name: Name;
+  isFile(): boolean;
+  isDirectory(): boolean;
+  isSymbolicLink(): boolean;
+}
+
+export const TYPE_BITS = { file: 0o100000, directory: 0o040000, symlink: 0o120000 };
+
+export function typeOfMode(mode: number): EntryType {
+  const bits = mode & 0o170000;
+  if (bits === TYPE_BITS.file) return 'file';
+  if (bits === TYPE_BITS.directory) return 'directory';
+  return bits === TYPE_BITS.symlink ? 'symlink' : 'other';
+}
+
+export function typeOfDirent(dirent: NodeDirent<unknown>): EntryType {
+  if (dirent.isFile()) return 'file';
+  if (dirent.isDirectory()) return 'directory';
+  return dirent.isSymbolicLink() ? 'symlink' : 'other';
+}
+
+export function statOf(stats: NodeStats, store: (device: number) => string): Stat {
+  const { dev, ino, mtimeMs, ctimeMs } = stats;
+  const type = typeOfMode(stats.mode);
+  const size = type === 'directory' ? 0 : stats.size;
+  // An inode number that is absent or was rounded would make two files pass for one.
+  const id = ino > 0 && Number.isSafeInteger(ino) ? `${store(dev)}:${dev}:${ino}` : undefined;
+  return { type, size, mode: stats.mode & 0o7777, mtimeMs, ctimeMs, id };
+}
+
+export const DISK_STORE = 'disk';
+
+const storeNames = new WeakMap<object, string>();
+
+/** A name for a storage that is not the disk, the same for each adapter on the same object. */
+export function storeName(storage: object): string {
+  let name = storeNames.get(storage);
+  if (!name) storeNames.set(storage, (name = `volume-${Math.random().toString(36).slice(2)}`));
+  return name;
+}

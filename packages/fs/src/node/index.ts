@@ -1,0 +1,1 @@
+export { createNodeFs, nodeFs, type NodeFsOptions } from './node-fs.ts';

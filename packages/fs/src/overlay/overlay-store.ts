@@ -1,0 +1,253 @@
+import { refuse } from '../errors.ts';
+import { encodeName } from '../names.ts';
+import { storeName } from '../node-like/stats.ts';
+import { joinPath } from '../paths.ts';
+import type { EntryType, Stat, Traits } from '../port.ts';
+import { changesStorage, demandOfOwner, newDirectoryMode } from '../posix/store.ts';
+import type { Place, Right, Store } from '../posix/store.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
+import type { Side } from '../transfer.ts';
+import { BaseView } from './base-view.ts';
+import { Appender, contentBehind, openContent, readContent, sizeOf } from './content.ts';
+import type { Content } from './content.ts';
+import { Layer, newNode, type Node } from './layer.ts';
+
+/** The store of an overlay: it reads through to the base and keeps every change in its layer. */
+export class OverlayStore implements Store<Node> {
+  readonly base: Side;
+  layer!: Layer;
+  /** Set once the changes have been shown to someone who may commit them: no more may follow. */
+  sealed = false;
+  #view!: BaseView;
+  readonly #traits: Required<Traits>;
+  readonly #idPrefix = `${storeName(this)}:0:`;
+  #created = 0;
+
+  constructor(base: Side) {
+    const { umask = 0o022, enforcesModes = false, now = () => Date.now() } = base.fs.traits ?? {};
+    this.base = base;
+    this.#traits = { umask, enforcesModes, now };
+    this.reset();
+  }
+
+  reset(): void {
+    this.layer = new Layer();
+    this.#view = new BaseView(this.base.io, this.layer);
+  }
+
+  *start(path: string): Task<[Node, string]> {
+    return (yield* this.#view.splitRoot(path)) ?? (yield* this.#view.splitRelative(path));
+  }
+
+  *startTarget(target: string, directory: Node): Task<[Node, string]> {
+    return (yield* this.#view.splitRoot(target)) ?? [directory, target];
+  }
+
+  lookup(directory: Node, name: string, isLast: boolean) {
+    if (this.#decidesRights(directory)) this.#demandOfMode(directory, 'search');
+    return this.#view.child(directory, name, isLast);
+  }
+
+  parentOf(directory: Node): Node {
+    return directory.parent ?? directory;
+  }
+
+  pathOf(node: Node): string {
+    return node.path;
+  }
+
+  typeOf(node: Node): EntryType {
+    return node.stat.type;
+  }
+
+  *demand(node: Node, right: Right): Task {
+    if (this.sealed && changesStorage(right)) refuse('EROFS', 'the preview has ended');
+    if (this.#decidesRights(node) || right === 'search') return this.#demandOfMode(node, right);
+    if (!this.base.io.access || (node.writable && changesStorage(right))) return;
+    const intent = right === 'read' ? 'read' : 'write';
+    const outcome = yield* attempt(this.base.io.access(node.origin!.path, intent));
+    if (!failed(outcome)) node.writable ||= intent === 'write';
+    else if (right !== 'own' || outcome.code !== 'EACCES') throw outcome;
+    // A mode that lets the owner write, and a refusal all the same, mean another owner.
+    else if (node.stat.mode & 0o200) refuse('EPERM');
+  }
+
+  *stat(node: Node): Task<Stat> {
+    if (node.stat.type !== 'file') return node.stat;
+    const stat = node.touched ? node.stat : { ...node.stat };
+    contentBehind.set(stat, this.contentOf(node));
+    return stat;
+  }
+
+  list(directory: Node) {
+    return this.#view.list(directory);
+  }
+
+  *target(link: Node): Task<string> {
+    const { io } = this.base;
+    return link.target ?? (yield* (io.readlink ?? io.realpath)(link.origin!.path));
+  }
+
+  read(file: Node) {
+    return readContent(this.#contentToRead(file));
+  }
+
+  openToRead(file: Node) {
+    return openContent(this.#contentToRead(file));
+  }
+
+  *flush(): Task {
+    this.layer.durable = true;
+  }
+
+  *write(place: Place<Node>, bytes: Uint8Array, mode: number): Task {
+    this.#fill(place, new Uint8Array(bytes), mode & ~this.#traits.umask);
+  }
+
+  *openToWrite(place: Place<Node>) {
+    const file = this.#fill(place, new Uint8Array(), 0o666 & ~this.#traits.umask);
+    const appender = new Appender();
+    const openedIn = this.layer;
+    const write = function* (this: OverlayStore, bytes: Uint8Array): Task {
+      if (this.sealed || this.layer !== openedIn) refuse('EBADF', 'its changes were closed');
+      this.#setContent(file, yield* appender.write(file.content!, bytes));
+    };
+    return { write: write.bind(this), *close(): Task {} };
+  }
+
+  *copy(file: Node, place: Place<Node>): Task {
+    this.adopt(place, this.contentOf(file), file.stat.mode);
+  }
+
+  /** Makes the file at `place` a copy of content that lies anywhere, without reading it. */
+  adopt(place: Place<Node>, content: Content, mode: number): void {
+    const file = this.#fill(place, content, mode);
+    if (file.stat.mode !== mode) this.#restat(file, { mode });
+  }
+
+  contentOf(file: Node): Content {
+    return file.content ?? { side: this.base, ...file.origin! };
+  }
+
+  *makeDirectory(place: Place<Node>, requested: number): Task {
+    const mode = newDirectoryMode(requested, this.#traits.umask, place.directory.stat.mode);
+    this.#create(place, 'directory', mode, 0);
+  }
+
+  *makeLink(place: Place<Node>, target: string): Task {
+    this.#create(place, 'symlink', 0o777, encodeName(target).length).target = target;
+  }
+
+  *move(node: Node, { directory, name, node: replaced }: Place<Node>): Task {
+    if (replaced) yield* this.#demandEmpty(replaced);
+    const descendants = node.children ? yield* this.#descendantsOf(node) : [];
+    for (const each of descendants) this.layer.touch(each);
+    if (replaced) this.#detach(replaced);
+    this.#detach(node);
+    this.#namesChanged(directory);
+    directory.children!.set(name, node);
+    node.parent = directory;
+    node.name = name;
+    for (const each of [node, ...descendants]) {
+      each.path = joinPath(each.parent!.path, each.name);
+      each.showsBase = false;
+    }
+  }
+
+  *remove(node: Node): Task {
+    yield* this.#demandEmpty(node);
+    this.#detach(node);
+  }
+
+  *setMode(node: Node, mode: number): Task {
+    this.#restat(node, { mode });
+  }
+
+  *setMtime(node: Node, mtimeMs: number): Task {
+    this.#restat(node, { mtimeMs });
+    node.timeIsIncidental = false;
+  }
+
+  /** The base knows who may do what with its own entries, until the overlay changes their mode. */
+  #decidesRights({ origin, stat }: Node): boolean {
+    return origin === undefined || origin.stat.mode !== stat.mode;
+  }
+
+  #demandOfMode(node: Node, right: Right): void {
+    if (this.#traits.enforcesModes) demandOfOwner(node.stat.mode, right);
+  }
+
+  *#demandEmpty(node: Node): Task {
+    if (node.children && (yield* this.#view.list(node)).length > 0) refuse('ENOTEMPTY');
+  }
+
+  /** Parents first. A moved directory needs them all, since `changes()` cannot wait for the base. */
+  *#descendantsOf(directory: Node): Task<Node[]> {
+    const nodes = [directory];
+    for (const node of nodes) {
+      if (!node.children) continue;
+      for (const { name } of yield* this.#view.list(node)) {
+        const child = yield* this.#view.child(node, name, true);
+        if (child) nodes.push(child);
+      }
+    }
+    return nodes.slice(1);
+  }
+
+  #contentToRead(file: Node): Content {
+    if (!file.touched) this.layer.read.set(file.path, file.stat);
+    return this.contentOf(file);
+  }
+
+  #create({ directory, name }: Place<Node>, type: EntryType, mode: number, size: number): Node {
+    const now = this.#namesChanged(directory);
+    const id = this.#idPrefix + ++this.#created;
+    return newNode(directory, name, { type, size, mode, mtimeMs: now, ctimeMs: now, id });
+  }
+
+  #fill(place: Place<Node>, content: Content, mode: number): Node {
+    if (place.node) {
+      if (place.node.stat.type === 'other')
+        refuse('ENOTSUP', 'a FIFO or device cannot be held back');
+      this.#setContent(place.node, content);
+      return place.node;
+    }
+    const file = this.#create(place, 'file', mode, sizeOf(content));
+    file.content = content;
+    return file;
+  }
+
+  #setContent(file: Node, content: Content): void {
+    this.#restat(file, { size: sizeOf(content), mtimeMs: this.#traits.now() });
+    file.content = content;
+  }
+
+  #detach(node: Node): void {
+    this.layer.touch(node);
+    this.#namesChanged(node.parent!);
+    node.parent!.children!.delete(node.name);
+  }
+
+  #namesChanged(directory: Node): number {
+    const now = this.#traits.now();
+    if (!directory.touched || directory.stat.mtimeMs !== now) {
+      this.#restat(directory, { mtimeMs: now });
+    }
+    directory.timeIsIncidental = true;
+    return now;
+  }
+
+  /** A `Stat` that was given out never changes; the node gets a new one. */
+  #restat(node: Node, changed: Partial<Stat>): void {
+    this.layer.touch(node);
+    const { type, size, mode, mtimeMs, id } = node.stat;
+    node.stat = {
+      type,
+      size: changed.size ?? size,
+      mode: changed.mode ?? mode,
+      mtimeMs: changed.mtimeMs ?? mtimeMs,
+      ctimeMs: this.#traits.now(),
+      id,
+    };
+  }
+}

@@ -1,0 +1,42 @@
+// Paths are joined and split as text, never normalised: `link/..` is not `.`.
+
+export function joinPath(directory: string, name: string): string {
+  return directory.endsWith('/') ? directory + name : `${directory}/${name}`;
+}
+
+export function trimSlashes(path: string): string {
+  let end = path.length;
+  while (end > 1 && path[end - 1] === '/') end--;
+  return path.slice(0, end);
+}
+
+/** The path without its last name. A root, and `.`, are their own parents. */
+export function parentPath(path: string): string {
+  const trimmed = trimSlashes(path);
+  const cut = trimmed.lastIndexOf('/');
+  if (cut < 0) return trimmed.endsWith(':') ? path : '.';
+  return cut === 0 || trimmed[cut - 1] === ':' ? trimmed.slice(0, cut + 1) : trimmed.slice(0, cut);
+}
+
+export function baseName(path: string): string {
+  const trimmed = trimSlashes(path);
+  return trimmed.slice(trimmed.lastIndexOf('/') + 1);
+}
+
+/** Whether the real path `path` is `directory` or lies below it. */
+export function isWithin(directory: string, path: string): boolean {
+  return path === directory || path.startsWith(joinPath(directory, ''));
+}
+
+/** JavaScript's own order of strings, which no locale changes. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+const NOT_ASCII = /[\u0080-\uffff]/;
+
+/** Two names that a storage may take for one, ignoring case or accent form, have the same key. */
+export function foldName(name: string): string {
+  if (!NOT_ASCII.test(name)) return name.toLowerCase();
+  return name.normalize('NFD').toUpperCase().toLowerCase();
+}

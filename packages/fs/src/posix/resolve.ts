@@ -1,0 +1,101 @@
+import { refuse } from '../errors.ts';
+import { exceedsBytes } from '../names.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
+import type { Place, Store } from './store.ts';
+
+// Linux's limits.
+const MAX_NAME_BYTES = 255;
+const MAX_PATH_BYTES = 4095;
+const MAX_LINKS = 40;
+
+/** When a link that is the path's last name is followed, going by the path's trailing slash. */
+export type Follow = 'always' | 'never' | 'with-slash' | 'without-slash';
+
+/** Walks a path name by name, as the kernel does. Only its last name may be missing. */
+export function* resolve<Node>(
+  store: Store<Node>,
+  path: string,
+  follow: Follow,
+): Task<Place<Node>> {
+  checkPath(path);
+  let [directory, rest] = yield* store.start(path);
+  let links = 0;
+  let at = skipSlashes(rest, 0);
+  while (at < rest.length) {
+    const slashAt = rest.indexOf('/', at);
+    const end = slashAt < 0 ? rest.length : slashAt;
+    const name = rest.slice(at, end);
+    at = skipSlashes(rest, end);
+    const isLast = at === rest.length;
+    const slash = end < rest.length;
+
+    const node = isOrdinary(name)
+      ? yield* store.lookup(directory, name, isLast)
+      : yield* lookupUnusual(store, directory, name, isLast);
+    const type = node && store.typeOf(node);
+
+    if (node && type === 'symlink' && (!isLast || follows(follow, slash))) {
+      if (++links > MAX_LINKS) refuse('ELOOP');
+      const [start, target] = yield* store.startTarget(yield* store.target(node), directory);
+      directory = start;
+      rest = target + rest.slice(end);
+      at = skipSlashes(rest, 0);
+    } else if (isLast) {
+      return { directory, name, node, slash };
+    } else {
+      if (!node) refuseMissing(name);
+      if (type !== 'directory') refuse('ENOTDIR');
+      directory = node;
+    }
+  }
+  return { directory, name: '', node: directory, slash: true };
+}
+
+/** The node at a place, which must exist. */
+export function nodeAt<Node>(store: Store<Node>, { node, name, slash }: Place<Node>): Node {
+  if (!node) refuseMissing(name);
+  if (slash && store.typeOf(node) !== 'directory') refuse('ENOTDIR');
+  return node;
+}
+
+/** Whether the name is an entry of its directory, unlike a root, `.` and `..`. */
+export function isEntryName(name: string): boolean {
+  return name !== '' && name !== '.' && name !== '..';
+}
+
+export function checkPath(path: string): void {
+  if (path === '') refuse('ENOENT');
+  if (exceedsBytes(path, MAX_PATH_BYTES)) refuse('ENAMETOOLONG');
+}
+
+export function checkName(name: string): void {
+  if (exceedsBytes(name, MAX_NAME_BYTES)) refuse('ENAMETOOLONG');
+}
+
+export function refuseMissing(name: string): never {
+  checkName(name);
+  refuse('ENOENT');
+}
+
+function isOrdinary(name: string): boolean {
+  return isEntryName(name) && !exceedsBytes(name, MAX_NAME_BYTES);
+}
+
+function* lookupUnusual<Node>(store: Store<Node>, directory: Node, name: string, isLast: boolean) {
+  yield* store.demand(directory, 'search');
+  if (name === '.') return directory;
+  if (name === '..') return store.parentOf(directory);
+  // Some storages do hold longer names. If this one does not, the operation decides when to say so.
+  const node = yield* attempt(store.lookup(directory, name, isLast));
+  return failed(node) ? undefined : node;
+}
+
+function follows(follow: Follow, slash: boolean): boolean {
+  return follow === 'always' || follow === (slash ? 'with-slash' : 'without-slash');
+}
+
+function skipSlashes(path: string, from: number): number {
+  let at = from;
+  while (path[at] === '/') at++;
+  return at;
+}

@@ -1,0 +1,70 @@
+import { FileSystemError, restate } from '../errors.ts';
+import { OPERATIONS, pathArgument } from '../port.ts';
+import type { FileSystem, SyncFileHandle, SyncOperations } from '../port.ts';
+import { attempt, type Mode, type Task } from './task.ts';
+
+type AsTasks<T> = { [Name in keyof T]: AsTask<T[Name]> };
+
+type AsTask<F> = F extends (...args: infer Args) => infer Result
+  ? (...args: Args) => Task<Result>
+  : F;
+
+export type HandleIo = AsTasks<SyncFileHandle>;
+
+/** The operations of the port as tasks. They throw nothing but `FileSystemError`. */
+export type Io = AsTasks<SyncOperations<HandleIo>>;
+
+type Methods = Record<string, (...args: unknown[]) => unknown>;
+
+/** Lets a task call a file system: `yield* io.lstat(path)`. */
+export function ioOf(fs: FileSystem): Io {
+  const methodsIn = (mode: Mode) => (mode === 'sync' ? fs.sync : fs) as unknown as Methods;
+  const io: Record<string, unknown> = {};
+  for (const name of OPERATIONS) {
+    if (fs[name]) io[name] = (...args: unknown[]) => call(methodsIn, name, args);
+  }
+  if (fs.open) {
+    io.open = function* (path: string, flags: string): Task<HandleIo> {
+      const handle = yield* call<Methods>(methodsIn, 'open', [path, flags]);
+      return {
+        read: (buffer) => call(() => handle, 'read', [buffer], path),
+        write: (bytes) => call(() => handle, 'write', [bytes], path),
+        close: () => call(() => handle, 'close', [], path),
+      };
+    };
+  }
+  return io as Io;
+}
+
+function* call<T>(
+  methodsIn: (mode: Mode) => Methods,
+  name: string,
+  args: unknown[],
+  path?: string,
+): Task<T> {
+  try {
+    return (yield (mode) => methodsIn(mode)[name]!(...args)) as T;
+  } catch (error) {
+    throw restate(error, name, path ?? pathArgument(name, args));
+  }
+}
+
+/** Runs `use` on an open file and closes it. If both fail, the error of `use` is the one thrown. */
+export function* withHandle<T>(handle: HandleIo, use: (handle: HandleIo) => Task<T>): Task<T> {
+  let result: T;
+  try {
+    result = yield* use(handle);
+  } catch (error) {
+    yield* attempt(handle.close());
+    throw error;
+  }
+  yield* handle.close();
+  return result;
+}
+
+/** An optional operation that the caller cannot do without. */
+export function needed<Name extends keyof Io>(io: Io, name: Name, path: string) {
+  const operation = io[name];
+  if (operation) return operation as NonNullable<Io[Name]>;
+  throw new FileSystemError('ENOTSUP', name, path, { reason: `the file system has no ${name}` });
+}

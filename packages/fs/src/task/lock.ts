@@ -1,0 +1,52 @@
+import { runAsync, type Task } from './task.ts';
+
+/** A first-come, first-served lock that many hold at once, or one alone. */
+export class Lock {
+  #holders = 0;
+  /** Meaningful only while someone holds the lock. */
+  #heldAlone = false;
+  /** A linked queue: any number of calls may wait, and taking the first must stay cheap. */
+  #first: Waiter | undefined;
+  #last: Waiter | undefined;
+
+  /** Whether the present holders leave room for one more. */
+  admits(alone: boolean): boolean {
+    return this.#holders === 0 || !(alone || this.#heldAlone);
+  }
+
+  async run<T>(alone: boolean, task: Task<T>): Promise<T> {
+    if (!this.#first && this.admits(alone)) this.#take(alone);
+    else await new Promise<void>((wake) => this.#enqueue({ alone, wake }));
+    try {
+      return await runAsync(task);
+    } finally {
+      this.#release();
+    }
+  }
+
+  #take(alone: boolean): void {
+    this.#holders++;
+    this.#heldAlone = alone;
+  }
+
+  #enqueue(waiter: Waiter): void {
+    if (this.#first) this.#last!.next = waiter;
+    else this.#first = waiter;
+    this.#last = waiter;
+  }
+
+  #release(): void {
+    this.#holders--;
+    while (this.#first && this.admits(this.#first.alone)) {
+      this.#take(this.#first.alone);
+      this.#first.wake();
+      this.#first = this.#first.next;
+    }
+  }
+}
+
+interface Waiter {
+  readonly alone: boolean;
+  readonly wake: () => void;
+  next?: Waiter;
+}

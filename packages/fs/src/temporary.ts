@@ -1,0 +1,29 @@
+import { joinPath } from './paths.ts';
+import type { Io } from './task/io.ts';
+import { attempt, failed, type Task } from './task/task.ts';
+
+const TEMPORARY = /^\.treeport-.+\.tmp$/;
+
+/** Whether the name is one that an interrupted run may have left behind. */
+export function isTemporaryName(name: string): boolean {
+  return TEMPORARY.test(name);
+}
+
+const randoms = new Uint32Array(512);
+let used = randoms.length;
+
+/** A fresh name in the directory, which no one can guess in order to put a link there first. */
+export function temporaryPath(directory: string, extension = 'tmp'): string {
+  if (used === randoms.length) {
+    crypto.getRandomValues(randoms);
+    used = 0;
+  }
+  const unique = randoms[used++]!.toString(36) + randoms[used++]!.toString(36);
+  return joinPath(directory, `.treeport-${unique}.${extension}`);
+}
+
+/** Removes a temporary file while another error is on its way, so it adds none of its own. */
+export function* discardTemporary(io: Io, path: string): Task<boolean> {
+  const outcome = yield* attempt(io.unlink(path));
+  return !failed(outcome) || outcome.code === 'ENOENT';
+}

@@ -1,0 +1,92 @@
+import leven from 'leven';
+import * as z from 'zod/mini';
+import { TreeportError } from './errors.ts';
+import { REQUIRED_OPERATIONS, type FileSystem } from './port.ts';
+
+// Each schema's message completes the sentence "… must be".
+export const field = {
+  flag: () => z.boolean('true or false'),
+  callback: () => z.custom((value) => typeof value === 'function', 'a function'),
+  oneOf: (...values: string[]) =>
+    z.enum(values, `one of ${values.map((value) => `'${value}'`).join(', ')}`),
+  count: (least = 0) =>
+    z.custom(
+      (value) => value === Infinity || (Number.isInteger(value) && (value as number) >= least),
+      `a whole number, ${least} or more`,
+    ),
+  fileSystem: () =>
+    z.custom(isFileSystem, {
+      error: ({ input }) => `a FileSystem (${describeLack(input)})`,
+    }),
+  /** An object whose fields are all optional, and which has no others. */
+  options: (shape: Record<string, z.ZodMiniType>) =>
+    z.partial(z.strictObject(shape, { error: (issue) => describeObject(issue, shape) })),
+};
+
+/**
+ * Makes a check that throws `INVALID_OPTIONS`, naming each fault. The schema is built on first use,
+ * which keeps it out of the time that an import takes.
+ */
+export function validator(makeSchema: () => z.ZodMiniType) {
+  let schema: z.ZodMiniType | undefined;
+  return (caller: string, value: unknown, subject = 'the options'): void => {
+    const { error } = z.safeParse((schema ??= makeSchema()), value, { reportInput: true });
+    if (!error) return;
+    const faults = error.issues.map(({ code, path, message, input }) => {
+      const name = path.join('.');
+      if (code === 'unrecognized_keys') return name ? `${message} in "${name}"` : message;
+      return `${name ? `option "${name}"` : subject} must be ${message}, but got ${show(input)}`;
+    });
+    throw new TreeportError('INVALID_OPTIONS', `${caller}: ${faults.join('; ')}`);
+  };
+}
+
+export const validateFileSystem = validator(field.fileSystem);
+
+/** The `…Sync` functions call this first, so that they fail before any work. */
+export function requireSync(caller: string, fs: FileSystem, subject = 'the file system'): void {
+  if (fs.sync) return;
+  throw new TreeportError(
+    'NO_SYNC',
+    `${caller}: ${subject} has no \`sync\` operations; use the async function`,
+  );
+}
+
+export function show(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value.slice(0, 60));
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (value instanceof RegExp) return 'a regular expression';
+  return Array.isArray(value) ? 'an array' : 'an object';
+}
+
+function missingOperations(value: unknown): string[] {
+  const candidate = (value ?? {}) as Record<string, unknown>;
+  return REQUIRED_OPERATIONS.filter((name) => typeof candidate[name] !== 'function');
+}
+
+function isNodeLike(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && 'readdirSync' in value;
+}
+
+function isFileSystem(value: unknown): boolean {
+  return missingOperations(value).length === 0 && !isNodeLike(value);
+}
+
+function describeLack(value: unknown): string {
+  if (isNodeLike(value)) return 'wrap an object like node:fs in fromNodeFs';
+  const missing = missingOperations(value);
+  if (missing.length === REQUIRED_OPERATIONS.length) return 'such as nodeFs or memoryFs()';
+  return `this one lacks ${missing.join(', ')}`;
+}
+
+function describeObject(issue: z.core.$ZodRawIssue, shape: object): string {
+  if (issue.code !== 'unrecognized_keys') return 'an object';
+  const describeKey = (key: string) => {
+    const distance = (known: string) => leven(key.toLowerCase(), known.toLowerCase());
+    const [nearest] = Object.keys(shape).sort((a, b) => distance(a) - distance(b));
+    const isClose = nearest !== undefined && distance(nearest) <= Math.max(2, key.length / 4);
+    return `unknown option "${key}"${isClose ? ` (did you mean "${nearest}"?)` : ''}`;
+  };
+  return issue.keys.map(describeKey).join('; ');
+}
