@@ -1,0 +1,77 @@
+import { field, type FileSystem } from '@treeport/fs';
+import * as z from 'zod/mini';
+import type { Entry } from './entry.ts';
+
+/** What a callback returns. Only the async functions accept a promise. */
+export type Awaitable<T> = T | PromiseLike<T>;
+
+/** One pattern or several. The wildcards are `*`, `?`, `[a-z]`, `{a,b}` and `**`. */
+export type Patterns = string | readonly string[];
+
+/** Patterns, among which a plain name counts, or a predicate. */
+export type EntryTest = Patterns | ((entry: Entry) => Awaitable<boolean>);
+
+/** The options that walk, traverse and mirror share. */
+export interface CommonOptions<Fs extends FileSystem = FileSystem> {
+  /** The file system. `treeport` defaults to the disk; `treeport/core` needs one. */
+  fs?: Fs;
+  /** 0 reaches the root's immediate children, 1 their children too. Default unlimited. */
+  depth?: number;
+  /** Directories that are never selected or entered, such as `['node_modules']`. */
+  prune?: EntryTest;
+  /** Whether links are reported as links (the default), followed or left out. */
+  symlinks?: 'keep' | 'follow' | 'skip';
+  /** Whether patterns tell upper from lower case. Default false. */
+  caseSensitive?: boolean;
+  /** Orders siblings. The default is by name, with JavaScript's `<`. */
+  sort?: (a: Entry, b: Entry) => number;
+  /** Ends the run, which then throws the signal's reason. */
+  signal?: AbortSignal;
+  /**
+   * What a failure on one item leads to. `'throwAtEnd'`, the default, does all else and then throws
+   * an `IncompleteError`; `'continue'` returns the result; `'stop'` throws at once.
+   */
+  errorAction?: 'throwAtEnd' | 'continue' | 'stop';
+}
+
+/** The options that choose among files and links. */
+export interface FileFilterOptions {
+  /** A file must match one of these. Without a wildcard, a filter is a suffix or a whole name. */
+  fileIncludes?: Patterns;
+  /** A file must match none of these. */
+  fileExcludes?: Patterns;
+}
+
+const isPatterns = (value: unknown) => [value].flat().every((each) => typeof each === 'string');
+
+export const patternsField = () => z.custom(isPatterns, 'a pattern or an array of patterns');
+
+export const entryTestField = () =>
+  z.custom((value) => typeof value === 'function' || isPatterns(value), 'patterns or a function');
+
+export const commonFields = () => ({
+  fs: field.fileSystem(),
+  depth: field.count(),
+  prune: entryTestField(),
+  symlinks: field.oneOf('keep', 'follow', 'skip'),
+  caseSensitive: field.flag(),
+  sort: field.callback(),
+  signal: z.custom(
+    (value) => typeof (value as AbortSignal)?.aborted === 'boolean',
+    'an AbortSignal',
+  ),
+  errorAction: field.oneOf('throwAtEnd', 'continue', 'stop'),
+});
+
+export const fileFilterFields = () => ({
+  fileIncludes: patternsField(),
+  fileExcludes: patternsField(),
+});
+
+/**
+ * The last parameter of a function. It is optional where there is a `DefaultFs`, and must name a
+ * file system where that is `never`.
+ */
+export type OptionsParameter<DefaultFs, Options> = [DefaultFs] extends [never]
+  ? [options: Options & { fs: unknown }]
+  : [options?: Options];

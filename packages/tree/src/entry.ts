@@ -1,0 +1,55 @@
+import { baseName, FileSystemError, joinPath, TreeportError } from '@treeport/fs';
+import { attempt, failed, type EntryType, type Io, type Stat, type Task } from '@treeport/fs';
+
+/** A file, directory or link that a walk has reached. */
+export interface Entry {
+  readonly name: string;
+  readonly type: EntryType;
+  /** The root as it was given, joined with `relativePath`. */
+  readonly path: string;
+  /** From the root, with `/` between names. Empty for the root itself. */
+  readonly relativePath: string;
+  /** 0 for the root, 1 for its children. */
+  readonly level: number;
+}
+
+export function childEntry(parent: Entry, name: string, type: EntryType): Entry {
+  return {
+    name,
+    type,
+    path: joinPath(parent.path, name),
+    relativePath: parent.level === 0 ? name : `${parent.relativePath}/${name}`,
+    level: parent.level + 1,
+  };
+}
+
+export interface Root {
+  readonly entry: Entry;
+  readonly stat: Stat;
+  readonly realPath: string;
+}
+
+/** Finds the root of a run, following a link, or refuses the run. */
+export function* findRoot(io: Io, path: string, subject = 'root'): Task<Root> {
+  const stat = yield* attempt(io.stat(path));
+  if (failed(stat)) throw refusal(stat, subject);
+  if (stat.type !== 'directory')
+    throw refusal(new FileSystemError('ENOTDIR', 'stat', path), subject);
+  const realPath = yield* attempt(io.realpath(path));
+  if (failed(realPath)) throw refusal(realPath, subject);
+  const name = baseName(realPath);
+  return { entry: { name, type: 'directory', path, relativePath: '', level: 0 }, stat, realPath };
+}
+
+/** Restates a file-system error as the reason why a run cannot begin. */
+export function refusal(error: FileSystemError, subject: string): TreeportError {
+  const { code, path, reason } = error;
+  const fault = code === 'ENOENT' ? `does not exist (${reason})` : `cannot be used: ${reason}`;
+  const refused = new TreeportError(code, `The ${subject} '${path}' ${fault}`, { cause: error });
+  return Object.assign(refused, { path });
+}
+
+/** The same for one directory under any path, and for no other. */
+export function* identityOf(io: Io, path: string, stat: Stat): Task<string> {
+  return stat.id ?? (yield* io.realpath(path));
+}

@@ -1,0 +1,89 @@
+import { show, TreeportError } from '@treeport/fs';
+
+/** A piece of a pattern. `source` is a regular expression that matches one character. */
+export type Token =
+  | { readonly kind: 'literal' | 'any'; readonly source: string }
+  | { readonly kind: '*' | '/' | '{' | ',' | '}' };
+
+// With these limits the slowest match of the longest path stays within a few milliseconds.
+const MAX_LENGTH = 1024;
+const MAX_ALTERNATIVES = 256;
+const MAX_EXPANDED_LENGTH = 4096;
+
+const PIECE = /\\[^]|\[[!^]?(?:\\[^]|[^\\/])(?:\\[^]|[^\\\]/])*\]|[^]/gu;
+const CLASS_MEMBER = /(\\[^]|[^])(?:-(\\[^]|[^]))?/gu;
+
+/** Reads a pattern into one list of tokens for each choice that its braces offer. */
+export function parsePattern(pattern: string): Token[][] {
+  if (pattern.length > MAX_LENGTH) tooComplex(pattern, `is longer than ${MAX_LENGTH} characters`);
+  const alternatives: Token[][] = [];
+  const pending = [(pattern.match(PIECE) ?? []).map(tokenOf)];
+  let length = 0;
+  for (let tokens = pending.pop(); tokens; tokens = pending.pop()) {
+    const choices = expandBraces(tokens);
+    if (choices) pending.push(...choices);
+    else length += alternatives[alternatives.push(tokens) - 1]!.length;
+    if (alternatives.length + pending.length > MAX_ALTERNATIVES) {
+      tooComplex(pattern, `has braces that give more than ${MAX_ALTERNATIVES} alternatives`);
+    }
+    if (length > MAX_EXPANDED_LENGTH) {
+      tooComplex(pattern, `has braces that expand to more than ${MAX_EXPANDED_LENGTH} characters`);
+    }
+  }
+  return alternatives;
+}
+
+export function literalSource(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+function tokenOf(piece: string): Token {
+  if (piece === '*' || piece === '/' || piece === '{' || piece === ',' || piece === '}') {
+    return { kind: piece };
+  }
+  if (piece === '\\/') return { kind: '/' };
+  if (piece === '?') return { kind: 'any', source: '[^/]' };
+  if (piece.length > 2 && piece.startsWith('[')) return { kind: 'any', source: classSource(piece) };
+  return { kind: 'literal', source: literalSource(unescaped(piece)) };
+}
+
+function classSource(piece: string): string {
+  const negated = piece.length > 3 && (piece[1] === '!' || piece[1] === '^');
+  const escape = (point: number) => `\\u{${point.toString(16)}}`;
+  const members = [...piece.slice(negated ? 2 : 1, -1).matchAll(CLASS_MEMBER)].map((member) => {
+    const low = unescaped(member[1]!).codePointAt(0)!;
+    const high = member[2] === undefined ? low : unescaped(member[2]).codePointAt(0)!;
+    // `[2019-01]` holds no range from 9 down to 0, only those characters.
+    return `${escape(low)}${low <= high ? '-' : '\\-'}${escape(high)}`;
+  });
+  return `(?!/)[${negated ? '^' : ''}${members.join('')}]`;
+}
+
+function unescaped(piece: string): string {
+  return piece.length > 1 && piece.startsWith('\\') ? piece.slice(1) : piece;
+}
+
+/** Expands the outermost of the first braces that hold a comma. Other braces are just characters. */
+function expandBraces(tokens: Token[]): Token[][] | undefined {
+  const open: number[][] = [];
+  let outermost: number[] | undefined;
+  for (const [at, { kind }] of tokens.entries()) {
+    if (kind === '{') open.push([at]);
+    if (kind === ',') open.at(-1)?.push(at);
+    const cuts = kind === '}' ? open.pop() : undefined;
+    if (cuts && cuts.length > 1 && (!outermost || cuts[0]! < outermost[0]!)) {
+      outermost = [...cuts, at];
+    }
+  }
+  if (!outermost) return undefined;
+  const before = tokens.slice(0, outermost[0]);
+  const after = tokens.slice(outermost.at(-1)! + 1);
+  return outermost
+    .slice(1)
+    .map((end, index) => [...before, ...tokens.slice(outermost[index]! + 1, end), ...after]);
+}
+
+function tooComplex(pattern: string, fault: string): never {
+  const message = `The pattern ${show(pattern)} ${fault}; split it into several`;
+  throw new TreeportError('PATTERN_TOO_COMPLEX', message);
+}

@@ -1,0 +1,26 @@
+export type { Entry } from './entry.ts';
+export { selectName, type SelectNameOptions } from './filter/select-name.ts';
+export { copyTree, copyTreeSync, mirror, mirrorSync, type Mirror } from './mirror/mirror.ts';
+export type {
+  ConfirmAnswer,
+  MirrorChange,
+  MirrorContext,
+  MirrorOptions,
+  MirrorResult,
+  Progress,
+  WhatIfResult,
+} from './mirror/options.ts';
+export { IncompleteError, type Failure, type Warning } from './run/problems.ts';
+export type {
+  Tally,
+  TraverseContext,
+  TraverseOptions,
+  TraverseResult,
+  VisitResult,
+} from './traverse/options.ts';
+export { traverse, traverseSync, type Traverse } from './traverse/traverse.ts';
+export type { WalkOptions } from './walk/options.ts';
+export { walk, walkSync, type Walk, type WalkSync } from './walk/walk.ts';
+
+// For the test kit, whose `toBeLike` reads the same wildcards.
+export { compilePattern } from './filter/pattern.ts';

@@ -1,0 +1,54 @@
+import { runAsync, runSync, type Mode } from '@treeport/fs';
+import type { OptionsParameter } from '../common-options.ts';
+import type { DefaultExchange } from '../traverse/options.ts';
+import type { FsFor, Returned } from '../traverse/traverse.ts';
+import { mirrorTask } from './mirror-task.ts';
+import type { AnyMirrorOptions, MirrorOptions, MirrorResult, WhatIfResult } from './options.ts';
+
+export type Mirror<M extends Mode, DefaultFs extends FsFor<M> = never> = <
+  Exchange extends object = DefaultExchange,
+  Params = undefined,
+  Product = unknown,
+  Fs extends FsFor<M> = DefaultFs,
+  DestinationFs extends FsFor<M> = Fs,
+  WhatIf extends boolean = false,
+>(
+  source: string | URL,
+  destination: string | URL,
+  ...options: OptionsParameter<
+    DefaultFs,
+    MirrorOptions<Exchange, Params, Product, Fs, DestinationFs, WhatIf>
+  >
+) => Returned<
+  M,
+  WhatIf extends true ? WhatIfResult<Exchange, Product, M> : MirrorResult<Exchange, Product>
+>;
+
+/**
+ * A traverse of the source that reproduces it in the destination: its directories with `createDirs`,
+ * its files with `copyFiles`. With neither, it only visits.
+ *
+ * @example
+ * await mirror('music', 'phone', { fs, copyFiles: true, fileIncludes: ['flac'] });
+ */
+export const mirror = define('mirror', 'async', false);
+
+/** The sync twin of `mirror`. */
+export const mirrorSync = define('mirrorSync', 'sync', false);
+
+/**
+ * `mirror` with both switches on: copies what is new or changed, each file atomically.
+ *
+ * @example
+ * const { changes, commit } = await copyTree('site', 'public', { fs, whatIf: true });
+ */
+export const copyTree = define('copyTree', 'async', true);
+
+/** The sync twin of `copyTree`. */
+export const copyTreeSync = define('copyTreeSync', 'sync', true);
+
+function define<M extends Mode>(caller: string, mode: M, switches: boolean): Mirror<M> {
+  const drive = mode === 'sync' ? runSync : runAsync;
+  return ((source: unknown, destination: unknown, options?: AnyMirrorOptions) =>
+    drive(mirrorTask({ caller, mode, switches }, source, destination, options))) as Mirror<M>;
+}

@@ -1,0 +1,79 @@
+import { runAsync, step, type Task } from '@treeport/fs';
+
+/** How far jobs may run ahead of a slow one whose report must come first. */
+const MAX_UNREPORTED = 1024;
+
+interface Job {
+  /** Set once the job has ended; it throws if the job did. */
+  report: (() => Task) | undefined;
+}
+
+/**
+ * Runs tasks side by side and reports them in the order in which they were added, so that an async
+ * run tells the same story as a sync one. The caller's own next step counts towards `width`.
+ */
+export class Jobs {
+  readonly #width: number;
+  readonly #unreported: Job[] = [];
+  readonly #running = new Set<Promise<void>>();
+  #wake: (() => void) | undefined;
+  #isReporting = false;
+
+  constructor(width: number) {
+    this.#width = width;
+  }
+
+  /** With `afterEarlier`, the task starts only when every job added before it has ended. */
+  *add<T>(task: Task<T>, report: (value: T) => Task, afterEarlier = false): Task {
+    if (this.#width === 1) return yield* report(yield* task);
+    const job: Job = { report: undefined };
+    const end = (outcome: () => Task) => {
+      job.report = outcome;
+      this.#running.delete(running);
+      this.#wake?.();
+    };
+    const waits = afterEarlier && this.#running.size > 0;
+    const running: Promise<void> = (
+      waits ? Promise.all(this.#running).then(() => runAsync(task)) : runAsync(task)
+    ).then(
+      (value) => end(() => report(value)),
+      (error: unknown) =>
+        end(() => {
+          throw error;
+        }),
+    );
+    this.#running.add(running);
+    this.#unreported.push(job);
+    yield* this.#reportUntil(
+      () => this.#running.size < this.#width && this.#unreported.length < MAX_UNREPORTED,
+    );
+  }
+
+  /** Reports something that the caller did itself, in its turn. */
+  *inTurn(report: () => Task): Task {
+    if (this.#unreported.length === 0 || this.#isReporting) return yield* report();
+    this.#unreported.push({ report });
+    yield* this.#reportUntil(() => this.#unreported.length < MAX_UNREPORTED);
+  }
+
+  /** Waits for every job and reports it. */
+  *drain(): Task {
+    if (!this.#isReporting) yield* this.#reportUntil(() => this.#unreported.length === 0);
+  }
+
+  /** Waits for every job and reports none: the run is ending with an error. */
+  *abandon(): Task {
+    if (this.#running.size > 0) yield* step(() => Promise.all(this.#running));
+    this.#unreported.length = 0;
+  }
+
+  *#reportUntil(isDone: () => boolean): Task {
+    this.#isReporting = true;
+    for (;;) {
+      while (this.#unreported[0]?.report) yield* this.#unreported.shift()!.report!();
+      if (isDone()) break;
+      yield* step(() => new Promise<void>((wake) => (this.#wake = wake)));
+    }
+    this.#isReporting = false;
+  }
+}

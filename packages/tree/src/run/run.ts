@@ -1,0 +1,111 @@
+import { TreeportError, type Task } from '@treeport/fs';
+import type { Awaitable, CommonOptions, EntryTest } from '../common-options.ts';
+import type { Entry } from '../entry.ts';
+import { nameRule } from '../filter/rules.ts';
+import { Jobs } from './jobs.ts';
+import { IncompleteError, type Failure, type Problems, type Warning } from './problems.ts';
+
+/**
+ * Carries the caller's own error out of a run. Even a file-system error thrown by a callback must
+ * not be taken for the failure of an item on its way.
+ */
+class Escape extends Error {}
+
+/** Ends a run at a failure, under `errorAction: 'stop'`. */
+class Stop extends Error {}
+
+export type EntryJudge = (entry: Entry) => Task<boolean>;
+
+interface RunOptions extends CommonOptions {
+  onFailure?: (failure: Failure) => unknown;
+}
+
+/** What every run has: the caller's callbacks and signal, and the problems met so far. */
+export class Run implements Problems {
+  readonly failures: Failure[] = [];
+  readonly warnings: Warning[] = [];
+  readonly jobs: Jobs;
+  readonly #options: RunOptions;
+  #isEnding = false;
+
+  constructor(options: RunOptions, concurrency = 1) {
+    this.#options = options;
+    this.jobs = new Jobs(concurrency);
+  }
+
+  /** Calls one of the caller's callbacks, waiting for it in an async run. */
+  *call<Args extends unknown[], T>(
+    callback: (...args: Args) => Awaitable<T>,
+    ...args: Args
+  ): Task<T> {
+    try {
+      return (yield (mode) =>
+        mode === 'sync' ? plain(callback(...args)) : callback(...args)) as T;
+    } catch (error) {
+      throw new Escape('', { cause: error });
+    }
+  }
+
+  /** Turns patterns or a predicate into one kind of question. */
+  judge(test: EntryTest | undefined): EntryJudge | undefined {
+    if (test === undefined) return undefined;
+    if (typeof test === 'function') return (entry) => this.call(test, entry);
+    const matches = nameRule(test, this.#options.caseSensitive);
+    return function* (entry) {
+      return matches(entry);
+    };
+  }
+
+  /** Throws if the caller has aborted, or if the run is ending while this job is still at work. */
+  checkpoint(): void {
+    const { signal } = this.#options;
+    if (signal?.aborted || this.#isEnding) throw new Escape('', { cause: signal?.reason });
+  }
+
+  fail(failure: Failure): Task {
+    return this.jobs.inTurn(() => this.#record(failure));
+  }
+
+  warn(warning: Warning): Task {
+    const { warnings } = this;
+    return this.jobs.inTurn(function* () {
+      warnings.push(warning);
+    });
+  }
+
+  /** Runs a task, and whatever ends it early reaches the caller as the caller should see it. */
+  *guard<T>(task: Task<T>, result: () => Problems, cleanUp?: () => Task): Task<T> {
+    try {
+      this.checkpoint();
+      return yield* task;
+    } catch (error) {
+      this.#isEnding = true;
+      yield* this.jobs.abandon();
+      if (cleanUp) yield* cleanUp();
+      if (error instanceof Stop) throw new IncompleteError(result());
+      throw error instanceof Escape ? error.cause : error;
+    }
+  }
+
+  /** The last word of a run that reached its end. */
+  conclude<Result extends Problems>(result: Result): Result {
+    const isPartial = this.failures.some(({ operation }) => operation !== 'visit');
+    if (isPartial && this.#options.errorAction !== 'continue') throw new IncompleteError(result);
+    return result;
+  }
+
+  *#record(failure: Failure): Task {
+    const { onFailure, errorAction } = this.#options;
+    this.failures.push(failure);
+    if (onFailure) yield* this.call(onFailure, failure);
+    if (errorAction === 'stop') throw new Stop();
+  }
+}
+
+/** A promise would pass for `true` in a condition, and a visit's work would outlive its turn. */
+function plain<T>(value: Awaitable<T>): T {
+  if (typeof (value as PromiseLike<T> | undefined)?.then !== 'function') return value as T;
+  (value as PromiseLike<T>).then(undefined, () => {});
+  const message = 'A callback of a …Sync function returned a promise; use the async function';
+  throw new TreeportError('ASYNC_CALLBACK', message);
+}

@@ -1,0 +1,11 @@
+import { defineConfig } from 'tsdown';
+
+export default defineConfig({
+  entry: 'packages/entry/src/*.ts',
+  platform: 'node',
+  target: 'node20',
+  fixedExtension: false,
+  dts: true,
+  // These are bundled, tree-shaken, which keeps `import 'treeport'` quick.
+  deps: { onlyBundle: ['zod', 'leven'] },
+});
