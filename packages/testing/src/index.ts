@@ -1,0 +1,10 @@
+export { captureWriter, type CapturedWriter, type CaptureWriterOptions } from './capture-writer.ts';
+export { testDrive, type TestDrive, type TestDriveOptions } from './drive/test-drive.ts';
+export { mockFs } from './mock/mock-fs.ts';
+export type {
+  MockFileSystem,
+  MockFsOptions,
+  MockHandle,
+  MockOptions,
+  RecordedCall,
+} from './mock/types.ts';

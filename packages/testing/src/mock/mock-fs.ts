@@ -1,0 +1,93 @@
+import { field, FileSystemError, OPERATIONS, pathArgument, runAsync, runSync } from '@treeport/fs';
+import { TreeportError, validateFileSystem, validator } from '@treeport/fs';
+import type { FileSystem, Operation } from '@treeport/fs';
+import { Mock, type Method } from './mock.ts';
+import type { MockControls, MockFileSystem, MockFsOptions, RecordedCall } from './types.ts';
+
+const validate = validator(() => field.options({ strict: field.flag() }));
+const validateOperation = validator(() => field.oneOf(...OPERATIONS));
+
+/**
+ * Wraps a file system so that a test can see every call, sync or async, and replace some. It offers
+ * the operations that `base` has. Calls on an open file's handle are neither recorded nor mocked.
+ *
+ * @example
+ * const fs = mockFs(memoryFs({ 'a.txt': 'a' }));
+ * fs.mock('rename', { when: (from, to) => to.endsWith('b.txt'), throws: 'ENOSPC' });
+ */
+export function mockFs<Base extends FileSystem>(
+  base: Base,
+  options: MockFsOptions = {},
+): MockFileSystem<Base> {
+  validateFileSystem('mockFs', base, 'the first argument');
+  validate('mockFs', options);
+  const { strict } = options;
+  let mocks: Mock[] = [];
+  let calls: RecordedCall[] = [];
+
+  function dispatch(operation: Operation, original: Method, args: unknown[], sync: boolean) {
+    const call = { operation, args, sync, mocked: false };
+    calls.push(call as RecordedCall);
+    const mock = mocks.findLast((each) => each.takes(operation, args));
+    if (mock) {
+      call.mocked = true;
+      return (sync ? runSync : runAsync)(mock.answer(original, args));
+    }
+    if (!strict) return original(...args);
+    const reason = 'no mock takes this call to a strict mockFs';
+    throw new FileSystemError('UNMOCKED_CALL', operation, pathArgument(operation, args), {
+      reason,
+    });
+  }
+
+  function intercept(target: object, sync: boolean): Partial<Record<Operation, Method>> {
+    const originals = target as Partial<Record<Operation, Method>>;
+    const methods: typeof originals = {};
+    for (const operation of OPERATIONS.filter((name) => originals[name])) {
+      const original: Method = (...args) => originals[operation]!(...args);
+      methods[operation] = sync
+        ? (...args) => dispatch(operation, original, args, true)
+        : async (...args) => await dispatch(operation, original, args, false);
+    }
+    return methods;
+  }
+
+  const controls: MockControls = {
+    mock(operation, behaviour = {}) {
+      validateOperation('mock', operation, 'the operation');
+      if (!base[operation] && !base.sync?.[operation]) {
+        const message = `mock: the base has no ${operation}, so nothing could call this mock`;
+        throw new TreeportError('INVALID_OPTIONS', message);
+      }
+      const mock = new Mock(operation, behaviour);
+      mocks.push(mock);
+      const remove = () => void (mocks = mocks.filter((each) => each !== mock));
+      return { remove, [Symbol.dispose]: remove };
+    },
+
+    calls<Name extends Operation>(operation?: Name) {
+      if (operation !== undefined) validateOperation('calls', operation, 'the operation');
+      const wanted = calls.filter((call) => !operation || call.operation === operation);
+      return wanted as RecordedCall<Name>[];
+    },
+
+    verify() {
+      const lines = mocks.filter((mock) => mock.isUnverified).map((mock) => `  ${String(mock)}`);
+      if (lines.length === 0) return;
+      const message = ['These verifiable mocks were never called:', ...lines].join('\n');
+      throw new TreeportError('UNVERIFIED_MOCKS', message);
+    },
+
+    reset() {
+      mocks = [];
+      calls = [];
+    },
+  };
+
+  return {
+    ...intercept(base, false),
+    ...(base.sync && { sync: intercept(base.sync, true) }),
+    ...(base.traits && { traits: base.traits }),
+    ...controls,
+  } as MockFileSystem<Base>;
+}

@@ -1,0 +1,99 @@
+import { field, FileSystemError, pathArgument, step, TreeportError, validator } from '@treeport/fs';
+import type { Mode, Operation, Task } from '@treeport/fs';
+import * as z from 'zod/mini';
+
+export type Method = (...args: unknown[]) => unknown;
+
+/** `MockOptions` once validated, when the operation's own types no longer matter. */
+interface Behaviour {
+  readonly when?: Method;
+  readonly times?: number;
+  readonly verifiable?: boolean;
+  readonly returns?: unknown;
+  readonly throws?: string | Error;
+  readonly does?: Method;
+  readonly delayMs?: number;
+}
+
+const ACTIONS = ['returns', 'throws', 'does'] as const;
+/** A timer set for longer than this fires at once. */
+const MAX_DELAY_MS = 2 ** 31 - 1;
+
+const validate = validator(() =>
+  field.options({
+    when: field.callback(),
+    times: field.count(1),
+    verifiable: field.flag(),
+    returns: z.unknown(),
+    throws: z.custom(
+      (value) => Boolean(value) && (typeof value === 'string' || typeof value === 'object'),
+      "a code such as 'ENOSPC', or an error",
+    ),
+    does: field.callback(),
+    delayMs: z.custom(
+      (value) => typeof value === 'number' && value >= 0 && value <= MAX_DELAY_MS,
+      `a number of milliseconds, 0 to ${MAX_DELAY_MS}`,
+    ),
+  }),
+);
+
+/** One replacement for the calls of one operation. */
+export class Mock {
+  readonly #operation: Operation;
+  readonly #behaviour: Behaviour;
+  #hits = 0;
+
+  constructor(operation: Operation, options: unknown) {
+    validate('mock', options);
+    this.#operation = operation;
+    this.#behaviour = { ...(options as Behaviour) };
+    const actions = ACTIONS.filter((name) => this.#behaviour[name] !== undefined);
+    if (actions.length > 1) {
+      const message = `mock: give one action, not "${actions.join('" and "')}"`;
+      throw new TreeportError('INVALID_OPTIONS', message);
+    }
+  }
+
+  get isUnverified(): boolean {
+    return this.#behaviour.verifiable === true && this.#hits === 0;
+  }
+
+  /** Whether the call is this mock's to answer. If so, it counts as a hit. */
+  takes(operation: Operation, args: unknown[]): boolean {
+    const { when, times = Infinity } = this.#behaviour;
+    if (operation !== this.#operation || this.#hits >= times) return false;
+    if (when && !when(...args)) return false;
+    this.#hits++;
+    return true;
+  }
+
+  *answer(original: Method, args: unknown[]): Task<unknown> {
+    const { returns, throws, does, delayMs } = this.#behaviour;
+    if (delayMs !== undefined) yield* step((mode) => wait(mode, delayMs));
+    if (typeof throws === 'string') {
+      throw new FileSystemError(throws, this.#operation, pathArgument(this.#operation, args));
+    }
+    if (throws) throw throws;
+    if (does) return yield* step((mode) => this.#fitting(mode, does(original, ...args)));
+    if (returns === undefined && delayMs !== undefined) return yield* step(() => original(...args));
+    return returns;
+  }
+
+  toString(): string {
+    const { when } = this.#behaviour;
+    return when ? `${this.#operation} when ${String(when).replace(/\s+/g, ' ')}` : this.#operation;
+  }
+
+  /** A sync caller would take a promise for the result, and fail far from the cause. */
+  #fitting(mode: Mode, result: unknown): unknown {
+    if (mode === 'async' || !(result instanceof Promise)) return result;
+    result.catch(() => {});
+    const message = `mock: "does" gave a promise to a sync call of ${this.#operation}`;
+    throw new TreeportError('ASYNC_MOCK', message);
+  }
+}
+
+function wait(mode: Mode, ms: number): unknown {
+  if (mode === 'async') return new Promise((resolve) => setTimeout(resolve, ms));
+  return Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
