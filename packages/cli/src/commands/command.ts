@@ -1,0 +1,52 @@
+import { TreeportError } from '@treeport/fs';
+import { IncompleteError, type Failure, type Warning } from '@treeport/tree';
+import type { Scribbler } from '@treeport/writer';
+import type { CommonFlags } from '../arguments/flags.ts';
+import { Breakdown } from '../ending.ts';
+import type { Host } from '../host.ts';
+import type { Terminal } from '../terminal/terminal.ts';
+
+/** What a command works with. */
+export interface Context {
+  readonly host: Host;
+  readonly terminal: Terminal;
+}
+
+/** What a command hands back. Which parts are printed depends on `--json` and `--quiet`. */
+export interface Report {
+  /** The fields of the JSON document. */
+  readonly result: object;
+  readonly failures?: readonly Failure[];
+  readonly warnings?: readonly Warning[];
+  printBody?(out: Scribbler): void;
+  printTotals?(out: Scribbler): void;
+}
+
+/** The options that walk, traverse and mirror all take. */
+export function readingOptions(flags: CommonFlags, { fs, signal }: Host) {
+  const { symlinks, caseSensitive, errorAction = 'continue' } = flags;
+  return { fs, signal, symlinks, caseSensitive, errorAction };
+}
+
+/** The options that traverse and mirror both take. */
+export function visitingOptions(flags: CommonFlags, host: Host) {
+  const { depth, prune, hoist, param: params = {} } = flags;
+  return { ...readingOptions(flags, host), depth, prune, hoist, params };
+}
+
+/**
+ * Gives the result of a run, also of one that stopped at a failure. `start` hands the run a
+ * `sessionHeader`, which marks the point after which an error is no longer a refusal.
+ */
+export async function resultOf<Result>(
+  start: (sessionHeader: () => void) => Promise<Result>,
+): Promise<Result> {
+  let hasBegun = false;
+  try {
+    return await start(() => (hasBegun = true));
+  } catch (error) {
+    if (error instanceof IncompleteError) return error.result as Result;
+    const isLate = hasBegun && error instanceof TreeportError;
+    throw isLate ? new Breakdown(error.code, error.message) : error;
+  }
+}

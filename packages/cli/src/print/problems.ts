@@ -1,0 +1,30 @@
+import type { Failure, Warning } from '@treeport/tree';
+import { visible, type Scribbler } from '@treeport/writer';
+import type { Ending } from '../ending.ts';
+import { explain } from './advice.ts';
+
+const COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;
+
+function printLine(err: Scribbler, label: keyof typeof COLOURS, text: string): void {
+  err.fore(COLOURS[label]).bold().text(`${label}:`).reset();
+  err.textLn(` ${visible(text)}`).flush();
+}
+
+/** One line each: the path, the cause and what to do. */
+export function printProblems(
+  err: Scribbler,
+  failures: readonly Failure[],
+  warnings: readonly Warning[],
+): void {
+  for (const warning of warnings) printLine(err, 'warning', `${warning.path}: ${explain(warning)}`);
+  for (const failure of failures) printLine(err, 'error', `${failure.path}: ${explain(failure)}`);
+}
+
+/** Says why there is no result. A reader that has closed the pipe has heard enough. */
+export function printEnding(err: Scribbler, ending: Ending, isWriting: boolean): void {
+  const { status, code, message } = ending;
+  if (status !== 'interrupted') return printLine(err, 'error', message);
+  if (code === 'SIGPIPE') return;
+  err.darkYellow().bold().text(`${message}.`).reset();
+  err.textLn(isWriting ? ' Run it again to finish the job.' : '').flush();
+}

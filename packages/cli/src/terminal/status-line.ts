@@ -1,0 +1,98 @@
+import { displayWidth, truncate, type Scribbler, type Sink } from '@treeport/writer';
+import type { Clock } from '../host.ts';
+import { formatElapsed } from '../print/units.ts';
+
+const QUIET_START_MS = 500;
+const FRAME_MS = 100;
+const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
+const ERASE_TO_END = '\x1b[K';
+/** A line that wrapped could not be erased, so there must be room for the echo of Ctrl-C. */
+const MARGIN = '^C '.length;
+const SHORTEST_PATH = 8;
+
+export interface Status {
+  readonly figures: readonly string[];
+  /** Where the work is. It gets whatever room the figures leave. */
+  readonly path: string;
+}
+
+export interface StatusSource {
+  /** Asked once for each frame, also for those that are not shown. */
+  statusAt(now: number): Status;
+}
+
+/** Where the line is drawn. The sink takes the control sequences, which no writer lets through. */
+interface Screen {
+  readonly sink: Sink;
+  readonly writer: Scribbler;
+}
+
+/** One line that is redrawn in place. A timer drives it, so it moves also when the work does not. */
+export class StatusLine {
+  readonly #clock: Clock;
+  readonly #screen: Screen | undefined;
+  #hiddenUntil = 0;
+  #isShown = false;
+
+  constructor(clock: Clock, screen: Screen | undefined) {
+    this.#clock = clock;
+    this.#screen = screen;
+  }
+
+  /** Shows the status of `work` once it has lasted a while, and leaves no trace of it. */
+  async during<T>(work: () => Promise<T>, source: StatusSource): Promise<T> {
+    const screen = this.#screen;
+    if (!screen) return work();
+    const began = this.#clock.now();
+    this.#hiddenUntil = began + QUIET_START_MS;
+    const stop = this.#clock.every(FRAME_MS, () => {
+      const now = this.#clock.now();
+      const status = source.statusAt(now);
+      if (now >= this.#hiddenUntil) this.#draw(screen, status, now - began);
+    });
+    try {
+      return await work();
+    } finally {
+      stop();
+      this.clear();
+    }
+  }
+
+  /** Keeps the line away while the user is typing. */
+  async hiddenDuring<T>(work: () => Promise<T>): Promise<T> {
+    this.#hiddenUntil = Infinity;
+    try {
+      return await work();
+    } finally {
+      this.#hiddenUntil = this.#clock.now() + QUIET_START_MS;
+    }
+  }
+
+  /** Erases the line until the next frame. */
+  clear(): void {
+    if (this.#isShown) this.#screen?.sink.write(`\r${ERASE_TO_END}`);
+    this.#isShown = false;
+  }
+
+  #draw({ sink, writer }: Screen, { figures, path }: Status, elapsed: number): void {
+    const width = writer.columns - MARGIN;
+    const spinner = SPINNER.charAt(Math.floor(elapsed / FRAME_MS) % SPINNER.length);
+    const head = truncate(`${spinner} ${[formatElapsed(elapsed), ...figures].join('  ')}`, width);
+    const room = width - displayWidth(`${head}  `);
+    const tail = room < SHORTEST_PATH ? '' : `  ${endOf(path, room)}`;
+    sink.write('\r');
+    writer.themeColour('message').text(head).reset().darkGray().text(tail).reset().flush();
+    sink.write(ERASE_TO_END);
+    this.#isShown = true;
+  }
+}
+
+/** As many of the path's last names as fit. */
+function endOf(path: string, room: number): string {
+  const names = path.split('/');
+  let shown = path;
+  for (let from = 1; from < names.length && displayWidth(shown) > room; from++) {
+    shown = `…/${names.slice(from).join('/')}`;
+  }
+  return truncate(shown, room);
+}

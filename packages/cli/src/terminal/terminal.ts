@@ -1,0 +1,68 @@
+import { createKrayon, createScribbler } from '@treeport/writer';
+import type { Scribbler, Sink, Theme } from '@treeport/writer';
+import type { OutputFlags } from '../arguments/flags.ts';
+import { systemClock, type Clock, type Host, type StreamName } from '../host.ts';
+import { StatusLine } from './status-line.ts';
+
+/** The two output streams as writers. Nothing that they write can land on the status line. */
+export class Terminal {
+  readonly flags: OutputFlags;
+  readonly clock: Clock;
+  readonly out: Scribbler;
+  readonly err: Scribbler;
+  readonly status: StatusLine;
+  readonly #host: Host;
+
+  constructor(host: Host, flags: OutputFlags, theme?: Theme) {
+    const { stdout, stderr, env, clock = systemClock } = host;
+    this.#host = host;
+    this.flags = flags;
+    this.clock = clock;
+    const showsStatus = stderr.isTTY && env.TERM !== 'dumb' && !flags.quiet;
+    const screen = { sink: stderr, writer: this.#writerOn(stderr, theme) };
+    this.status = new StatusLine(clock, showsStatus ? screen : undefined);
+    this.out = this.#writerOn(this.#clearing(stdout), theme);
+    this.err = this.#writerOn(this.#clearing(stderr), theme);
+  }
+
+  /** The columns that a line of output should fit. A pipe or a file has no limit. */
+  get width(): number {
+    return this.#host.stdout.isTTY ? this.out.columns : Infinity;
+  }
+
+  get isVerbose(): boolean {
+    return Boolean(this.flags.verbose) && !this.flags.json;
+  }
+
+  /** Standard output in another theme. */
+  outIn(theme: Theme): Scribbler {
+    return this.#writerOn(this.#clearing(this.#host.stdout), theme);
+  }
+
+  /** Gets ready for a write by a visit, and names the stream that may take it. */
+  makeRoomFor(intended: StreamName): StreamName {
+    this.status.clear();
+    return this.flags.json ? 'stderr' : intended;
+  }
+
+  #writerOn(sink: Sink, theme: Theme | undefined): Scribbler {
+    const { color, json } = this.flags;
+    const { env } = this.#host;
+    // Neither FORCE_COLOR nor a default colour may put an escape sequence into a JSON document.
+    const colour = color && !json ? undefined : false;
+    return createScribbler({ krayon: createKrayon({ sink, theme, env, colour }) });
+  }
+
+  #clearing(sink: Sink): Sink {
+    return {
+      isTTY: sink.isTTY,
+      get columns() {
+        return sink.columns;
+      },
+      write: (text) => {
+        this.status.clear();
+        sink.write(text);
+      },
+    };
+  }
+}

@@ -1,0 +1,46 @@
+import { restate, type FileSystem } from '@treeport/fs';
+import { darkTheme, getTheme, maxThemeFileBytes, parseThemeFile } from '@treeport/writer';
+import { requireTheme, WriterError, type Theme } from '@treeport/writer';
+import { Refusal } from './ending.ts';
+import type { Host } from './host.ts';
+
+/** The default theme's white and yellow vanish on a light background. These read on either. */
+export const anyBackgroundTheme: Theme = {
+  ...darkTheme,
+  keyColours: ['darkCyan'],
+  valueColours: ['darkGreen'],
+  affirmColours: ['red'],
+  metaColours: ['darkGray'],
+  messageColours: ['darkCyan'],
+};
+
+/** Finds the theme that `--theme` names, or else the one that the environment asks for. */
+export async function chooseTheme({ fs, env }: Host, given: string | undefined): Promise<Theme> {
+  if (given === undefined) {
+    const theme = getTheme(undefined, { env });
+    return theme === darkTheme ? anyBackgroundTheme : theme;
+  }
+  if (/[/\\]|\.json$/i.test(given)) return readTheme(fs, given);
+  try {
+    return requireTheme(given, env);
+  } catch (error) {
+    const { code, message } = error as WriterError;
+    throw new Refusal(code, `${message} For a file, give a path such as ./theme.json.`);
+  }
+}
+
+async function readTheme(fs: FileSystem, path: string): Promise<Theme> {
+  try {
+    // Looking first keeps a device or a huge file from being read into memory.
+    const { type, size } = await fs.stat(path);
+    if (type !== 'file') throw unfit('is not a regular file.');
+    if (size > maxThemeFileBytes) throw unfit('is larger than 1 MB.');
+    return parseThemeFile(await fs.readFile(path));
+  } catch (error) {
+    if (error instanceof WriterError) throw new Refusal(error.code, `${path}: ${error.message}`);
+    const { code, reason } = restate(error, 'readFile', path);
+    throw new Refusal(code, `${path}: The theme file cannot be read: ${reason}.`);
+  }
+}
+
+const unfit = (fault: string) => new WriterError('INVALID_THEME_FILE', `The theme file ${fault}`);
