@@ -1,8 +1,11 @@
 // `treeport/testing`: the test kit, for any runner.
-export { captureWriter, mockFs, testDrive } from '@treeport/testing';
+export { captureWriter, checkFileSystem, mockFs, testDrive } from '@treeport/testing';
 export type {
   CapturedWriter,
   CaptureWriterOptions,
+  CheckFailure,
+  CheckResult,
+  FileSystemFixture,
   MockFileSystem,
   MockFsOptions,
   MockHandle,

@@ -1,4 +1,6 @@
 export { captureWriter, type CapturedWriter, type CaptureWriterOptions } from './capture-writer.ts';
+export { checkFileSystem } from './contract/check-file-system.ts';
+export type { CheckFailure, CheckResult, FileSystemFixture } from './contract/check-file-system.ts';
 export { testDrive, type TestDrive, type TestDriveOptions } from './drive/test-drive.ts';
 export { mockFs } from './mock/mock-fs.ts';
 export type {

@@ -1,6 +1,6 @@
 import { exists, FileSystemError, joinPath, OWNER_ALL, removeTree } from '@treeport/fs';
 import type { FullFileSystem, Stat } from '@treeport/fs';
-import { sameBytes } from '../bytes.ts';
+import { sameBytes } from '../same-bytes.ts';
 
 /** All that it takes to put a path, and everything below it, back as it was. */
 export type Snapshot =

@@ -1,0 +1,46 @@
+import { joinPath, OPERATIONS } from '@treeport/fs';
+import type { FileSystem, Mode, Operation } from '@treeport/fs';
+import { demand, type Subject } from './check.ts';
+
+type Methods = Record<string, (...args: unknown[]) => unknown>;
+
+/** Where an operation's own paths stand among its arguments, if not first and alone. */
+const PATHS_AT: Partial<Record<Operation, number[]>> = {
+  rename: [0, 1],
+  copyFile: [0, 1],
+  copyFrom: [2],
+  symlink: [1],
+};
+
+/** Puts either API behind promises, so that each check is written once. */
+export function subjectOf(fs: FileSystem, root: string, api: Mode): Subject {
+  async function call(target: unknown, name: string, args: unknown[]): Promise<unknown> {
+    const result = (target as Methods)[name]!(...args);
+    const isPromise = typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';
+    if (isPromise === (api === 'async')) return result;
+    // The promise must not go on to be an unhandled rejection.
+    await Promise.allSettled([result]);
+    demand(false, `${name} should ${isPromise ? 'not ' : ''}return a promise`);
+  }
+
+  const handleOf = (handle: unknown) =>
+    methods(['read', 'write', 'close'], (name, args) => call(handle, name, args));
+
+  return methods(OPERATIONS, async (name, args) => {
+    const pathsAt = PATHS_AT[name] ?? [0];
+    const rooted = args.map((arg, at) => (pathsAt.includes(at) ? below(root, arg as string) : arg));
+    const result = await call(api === 'sync' ? fs.sync : fs, name, rooted);
+    return name === 'open' ? handleOf(result) : result;
+  }) as unknown as Subject;
+}
+
+function below(root: string, path: string): string {
+  return path === '' ? root : joinPath(root, path);
+}
+
+function methods<Name extends string>(
+  names: readonly Name[],
+  answer: (name: Name, args: unknown[]) => unknown,
+): Methods {
+  return Object.fromEntries(names.map((name) => [name, (...args) => answer(name, args)]));
+}

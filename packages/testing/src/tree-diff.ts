@@ -1,0 +1,78 @@
+import { compareText, decodeUtf8, flattenTree, joinPath, readTree, toBytes } from '@treeport/fs';
+import type { FileSystem, Tree, TreeItem } from '@treeport/fs';
+import { describe } from './describe.ts';
+import { sameBytes } from './same-bytes.ts';
+
+/** How much of two long files is shown before the place where they part. */
+const CONTEXT = 20;
+const EXCERPT = 60;
+
+/**
+ * The differences between a directory and a literal, by path: `-` for what was expected and `+` for
+ * what was found. Modes and times count only where the literal gives them.
+ */
+export async function diffTree(fs: FileSystem, root: string, tree: Tree): Promise<string[]> {
+  const wanted = flattenTree(tree);
+  const found = flattenTree(await readTree(fs, root));
+  const lines: string[] = [];
+  for (const path of [...new Set([...wanted.keys(), ...found.keys()])].sort(compareText)) {
+    const expected = wanted.get(path);
+    const actual = await withAttributes(found.get(path), expected, fs, joinPath(root, path));
+    if (expected && actual && areAlike(expected, actual)) continue;
+    if (expected) lines.push(`- ${describeItem(path, expected, actual)}`);
+    if (actual) lines.push(`+ ${describeItem(path, actual, expected)}`);
+  }
+  return lines;
+}
+
+/** Gives a file that was found those of its attributes that the expected one has. */
+async function withAttributes(
+  actual: TreeItem | undefined,
+  expected: TreeItem | undefined,
+  fs: FileSystem,
+  path: string,
+): Promise<TreeItem | undefined> {
+  if (actual?.type !== 'file' || expected?.type !== 'file') return actual;
+  if (expected.mode === undefined && expected.mtimeMs === undefined) return actual;
+  const { mode, mtimeMs } = await fs.lstat(path);
+  return {
+    ...actual,
+    ...(expected.mode !== undefined && { mode }),
+    ...(expected.mtimeMs !== undefined && { mtimeMs }),
+  };
+}
+
+function areAlike(a: TreeItem, b: TreeItem): boolean {
+  if (a.type === 'symlink' && b.type === 'symlink') return a.target === b.target;
+  if (a.type !== 'file' || b.type !== 'file') return a.type === b.type;
+  return (
+    sameBytes(toBytes(a.content), toBytes(b.content)) &&
+    a.mode === b.mode &&
+    // A disk rounds the fraction of a millisecond.
+    Math.abs((a.mtimeMs ?? 0) - (b.mtimeMs ?? 0)) < 1
+  );
+}
+
+function describeItem(path: string, item: TreeItem, other: TreeItem | undefined): string {
+  if (item.type === 'directory') return `${path}/`;
+  if (item.type === 'symlink') return `${path} -> ${item.target}`;
+  const { content, mode, mtimeMs } = item;
+  return [
+    `${path}: ${excerpt(readable(content), other?.type === 'file' ? readable(other.content) : '')}`,
+    ...(mode === undefined ? [] : [`mode 0o${mode.toString(8)}`]),
+    ...(mtimeMs === undefined ? [] : [`mtimeMs ${mtimeMs}`]),
+  ].join(', ');
+}
+
+function readable(content: string | Uint8Array): string | Uint8Array {
+  return typeof content === 'string' ? content : (decodeUtf8(content) ?? content);
+}
+
+/** Starts near the first difference, which the start of a long file would not show. */
+function excerpt(content: string | Uint8Array, other: string | Uint8Array): string {
+  let at = 0;
+  while (at < content.length && content[at] === other[at]) at++;
+  const isText = typeof content === 'string';
+  const start = isText && at < EXCERPT ? 0 : Math.max(0, at - (isText ? CONTEXT : 4));
+  return (start > 0 ? `(from ${start}) ` : '') + describe(content.slice(start), EXCERPT);
+}

@@ -1,0 +1,38 @@
+import type { EntryType, Operation, Tree } from '@treeport/fs';
+import { expect } from 'vitest';
+import { toHaveInvoked, toHaveInvokedVerifiable, type InvokedOptions } from './mock-matchers.ts';
+import { toBeLike, toHaveFileContent } from './text-matchers.ts';
+import type { ContentOptions, LikeOptions } from './text-matchers.ts';
+import { toHavePath, toMatchTree } from './tree-matchers.ts';
+
+export { test } from './fixtures.ts';
+
+declare module 'vitest' {
+  interface Matchers {
+    /** Something is at the path, and is of this type if one is given. A link is not followed. */
+    toHavePath(path: string, type?: EntryType): Promise<void>;
+    /** A line of the file holds the text or matches the expression, in any letter case. */
+    toHaveFileContent(
+      path: string,
+      content: string | RegExp,
+      options?: ContentOptions,
+    ): Promise<void>;
+    /** The directory holds this tree and no more. Modes and times count where `file` gives them. */
+    toMatchTree(root: string, tree: Tree): Promise<void>;
+    /** The whole text matches `*`, `?` and `[a-z]`, in any letter case. A backtick escapes. */
+    toBeLike(pattern: string, options?: LikeOptions): void;
+    /** The `mockFs` had the operation called, sync or async, mocked or not. */
+    toHaveInvoked<Name extends Operation>(operation: Name, options?: InvokedOptions<Name>): void;
+    /** Each verifiable mock of the `mockFs` took a call. */
+    toHaveInvokedVerifiable(): void;
+  }
+}
+
+expect.extend({
+  toHavePath,
+  toHaveFileContent,
+  toMatchTree,
+  toBeLike,
+  toHaveInvoked,
+  toHaveInvokedVerifiable,
+});

@@ -1,0 +1,63 @@
+import { compareText, exists, field, flattenTree, parentPath } from '@treeport/fs';
+import { validateFileSystem, validator } from '@treeport/fs';
+import type { EntryType, FileSystem, Tree } from '@treeport/fs';
+import { describe, listing } from '../describe.ts';
+import { diffTree } from '../tree-diff.ts';
+import { to, type State, type Verdict } from './verdict.ts';
+
+const NOUNS = {
+  file: 'a file',
+  directory: 'a directory',
+  symlink: 'a symlink',
+  other: 'a FIFO, socket or device',
+};
+
+const validateType = validator(() => field.oneOf(...Object.keys(NOUNS)));
+
+export async function toHavePath(
+  this: State,
+  fs: FileSystem,
+  path: string,
+  type?: EntryType,
+): Promise<Verdict> {
+  validateFileSystem('toHavePath', fs, 'the value');
+  if (type !== undefined) validateType('toHavePath', type, 'the type');
+  const claim = `expected ${describe(path)} ${to(this)} ${type ? `be ${NOUNS[type]}` : 'exist'}`;
+  if (await exists(fs, path)) {
+    const found = (await fs.lstat(path)).type;
+    return { pass: !type || found === type, message: () => `${claim}, but it is ${NOUNS[found]}` };
+  }
+  // Only a failure looks around, so that a `mockFs` records no calls but those that are needed.
+  const nearby = this.isNot ? '' : await describeNearest(fs, path);
+  return { pass: false, message: () => `${claim}, but nothing is there${nearby}` };
+}
+
+/** What the nearest directory above holds, which is where a misspelt name shows. */
+async function describeNearest(fs: FileSystem, path: string): Promise<string> {
+  const parent = parentPath(path);
+  if (parent === path) return '';
+  const entries = await fs.readdir(parent).catch(() => undefined);
+  if (!entries) return describeNearest(fs, parent);
+  const names = entries.map(({ name, type }) => (type === 'directory' ? `${name}/` : name));
+  const heading = `. ${describe(parent)} ${names.length > 0 ? 'holds:' : 'is empty'}`;
+  return listing(heading, names.sort(compareText));
+}
+
+/** A root that cannot be read is an error, so that a wrong path does not pass under `.not`. */
+export async function toMatchTree(
+  this: State,
+  fs: FileSystem,
+  root: string,
+  tree: Tree,
+): Promise<Verdict> {
+  validateFileSystem('toMatchTree', fs, 'the value');
+  const differences = await diffTree(fs, root, tree);
+  const claim = `expected ${describe(root)} ${to(this)} match the tree`;
+  return {
+    pass: differences.length === 0,
+    message: () =>
+      this.isNot
+        ? listing(`${claim}, but it holds just that:`, [...flattenTree(tree).keys()].sort())
+        : listing(`${claim} (- expected, + found):`, differences),
+  };
+}

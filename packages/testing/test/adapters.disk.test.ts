@@ -1,0 +1,20 @@
+import nodeApi from 'node:fs';
+import { createNodeFs, fromNodeFs, nodeFs } from 'treeport';
+import { checkFileSystem, testDrive } from 'treeport/testing';
+import { expect, test } from 'vitest';
+import { stack, STACKS } from './support/stacks.ts';
+
+const PASSED = { passed: true, failures: [] };
+const onDisk = () => testDrive({}, { backend: 'disk' });
+
+test.each([
+  ['nodeFs', nodeFs],
+  ['a disk adapter that never blocks', createNodeFs({ neverBlock: true })],
+  ['node:fs, wrapped', fromNodeFs(nodeApi)],
+])('%s keeps the contract', async (_, fs) => {
+  expect(await checkFileSystem(async () => ({ ...(await onDisk()), fs }))).toEqual(PASSED);
+});
+
+test.each(STACKS)('%s on the disk keeps the contract', async (name) => {
+  expect(await checkFileSystem(async () => stack(name, await onDisk()))).toEqual(PASSED);
+});

@@ -1,0 +1,23 @@
+import fc from 'fast-check';
+import { memoryFs } from 'treeport/memory';
+import { checkFileSystem } from 'treeport/testing';
+import { expect, test } from 'vitest';
+import { seeded } from '../../fs/test/support/seeded.ts';
+import { PlainFs } from './support/plain-fs.ts';
+import { stack, STACKS } from './support/stacks.ts';
+
+const anyStack = fc
+  .array(fc.constantFrom('overlay', 'mock', 'confined', 'quota'), { minLength: 1, maxLength: 3 })
+  .map((names) => names.join(' on '));
+
+test.each([
+  ['memoryFs', () => memoryFs()],
+  ['a plain adapter', () => new PlainFs()],
+])('any stack of adapters on %s keeps the contract', async (_, makeBase) => {
+  const keepsContract = fc.asyncProperty(anyStack, async (name) => {
+    const { failures } = await checkFileSystem(() => stack(name, { fs: makeBase(), root: '/' }));
+    expect(failures).toEqual([]);
+  });
+  const examples = STACKS.map((name) => [name]);
+  await fc.assert(keepsContract, { ...seeded(examples.length + 3), examples });
+});

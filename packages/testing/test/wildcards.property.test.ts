@@ -1,0 +1,17 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { seeded } from '../../fs/test/support/seeded.ts';
+import { isLike } from '../src/vitest/wildcards.ts';
+
+const SOURCES = { a: 'a', B: 'B', '/': '/', '*': '.*', '?': '.', '[a-b]': '[a-b]', '`*': '\\*' };
+
+test('wildcards match as a backtracking expression would', () => {
+  const pieces = fc.array(fc.constantFrom(...Object.keys(SOURCES)), { maxLength: 6 });
+  const text = fc.string({ unit: fc.constantFrom(...'abB/*\n🎵'), maxLength: 6 });
+  const agrees = fc.property(pieces, text, fc.boolean(), (pattern, subject, caseSensitive) => {
+    const source = `^${pattern.map((piece) => SOURCES[piece]).join('')}$`;
+    const expected = new RegExp(source, caseSensitive ? 'su' : 'sui').test(subject);
+    expect(isLike(subject, pattern.join(''), caseSensitive)).toBe(expected);
+  });
+  fc.assert(agrees, seeded(5000));
+});
