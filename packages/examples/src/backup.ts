@@ -1,0 +1,94 @@
+// Zips a folder to backup-YYYY-MM-DD.zip. `backup` knows nothing of what-if: `preview` adds that.
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { Zip, ZipDeflate } from 'fflate';
+import { exists, preview, walk, type Entry, type FileSystem } from 'treeport';
+import { pair } from 'treeport/writer';
+import { runAsScript, showChanges, type Host } from './program.ts';
+
+export interface BackupOptions {
+  source?: string;
+  destination?: string;
+  /** Refuses a source that has no .html, .js or .css file. */
+  webApp?: boolean;
+}
+
+// What the zip format can hold without its 64-bit extensions, and how it marks Unix modes.
+const MAX_ENTRIES = 0xffff;
+const [EARLIEST_TIME, LATEST_TIME] = [Date.UTC(1980, 0, 2), Date.UTC(2099, 0, 1)];
+const UNIX = 3;
+const TYPE_BITS = { file: 0o100000, directory: 0o040000 };
+
+/** Makes the backup for the day of `today`, and returns its path. */
+export async function backup(fs: FileSystem, today: Date, options: BackupOptions = {}) {
+  const { source = 'app', destination = '.', webApp = false } = options;
+  const archive = join(destination, `backup-${localDate(today)}.zip`);
+  if (!(await exists(fs, source))) throw new Error(`The source ${source} does not exist.`);
+  if (await exists(fs, archive)) throw new Error(`Today's backup ${archive} already exists.`);
+
+  const entries: Entry[] = [];
+  const found = walk(source, {
+    fs,
+    symlinks: 'follow',
+    types: ['file', 'directory'],
+    // The destination may lie inside the source.
+    fileExcludes: 'backup-????-??-??.zip*',
+  });
+  for await (const entry of found) entries.push(entry);
+  if (
+    webApp &&
+    !entries.some(({ type, name }) => type === 'file' && /\.(html|js|css)$/i.test(name))
+  ) {
+    throw new Error(`${source} is not a web app: it has no .html, .js or .css file.`);
+  }
+  if (entries.length > MAX_ENTRIES) throw new Error(`${source} has too many files for a zip.`);
+
+  // Under another name first, so that half an archive never passes for today's backup.
+  const bytes = await zip(fs, entries);
+  await fs.mkdir(destination, { recursive: true });
+  await fs.writeFile(`${archive}.part`, bytes);
+  await fs.rename(`${archive}.part`, archive);
+  return archive;
+}
+
+function localDate(date: Date): string {
+  const parts = [date.getFullYear(), date.getMonth() + 1, date.getDate()];
+  return parts.map((part) => String(part).padStart(2, '0')).join('-');
+}
+
+async function zip(fs: FileSystem, entries: Entry[]): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  const archive = new Zip((error, chunk) => {
+    if (error) throw error;
+    chunks.push(chunk);
+  });
+  for (const { type, path, relativePath } of entries) {
+    const isFile = type === 'file';
+    const { mode, mtimeMs } = await fs.stat(path);
+    const member = new ZipDeflate(isFile ? relativePath : `${relativePath}/`);
+    member.mtime = Math.min(Math.max(mtimeMs, EARLIEST_TIME), LATEST_TIME);
+    member.os = UNIX;
+    member.attrs = (mode | (isFile ? TYPE_BITS.file : TYPE_BITS.directory)) << 16;
+    archive.add(member);
+    member.push(isFile ? await fs.readFile(path) : new Uint8Array(), true);
+  }
+  archive.end();
+  return Buffer.concat(chunks);
+}
+
+export async function main(args: string[], { fs, krayon, now }: Host): Promise<void> {
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: { 'web-app': { type: 'boolean' }, 'what-if': { type: 'boolean' } },
+  });
+  const [source, destination, extra] = positionals;
+  if (extra) throw new Error('Usage: backup.ts [source] [destination] [--web-app] [--what-if]');
+
+  const run = (on: FileSystem) =>
+    backup(on, now(), { source, destination, webApp: values['web-app'] });
+  if (values['what-if']) showChanges(krayon, 'What if:', (await preview(fs, run)).changes);
+  else krayon.line('Backed up', [pair('to', await run(fs))]);
+}
+
+await runAsScript(import.meta, main);
