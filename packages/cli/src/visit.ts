@@ -13,7 +13,8 @@ export type Visit = (
   context: TraverseContext<object, Params>,
 ) => Promise<VisitResult | undefined>;
 
-const importModule: Host['loadModule'] & {} = (path) => import(pathToFileURL(path).href);
+const importModule = (path: string) =>
+  import(pathToFileURL(path).href) as Promise<Record<string, unknown>>;
 
 /** Loads the function that `--visit` names, if it names one. */
 export async function loadVisit(

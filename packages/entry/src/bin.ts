@@ -7,6 +7,7 @@ import { nodeFs } from '@treeport/fs/node';
 const ECHO_MS = 1000;
 
 const interruption = new AbortController();
+let hasLostOutput = false;
 
 for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.on(name, function interrupt() {
@@ -35,7 +36,6 @@ function sinkOf(name: StreamName) {
   };
 }
 
-let hasLostOutput = false;
 const sinks = { stdout: sinkOf('stdout'), stderr: sinkOf('stderr') };
 
 // A write can fail after `run` has returned.
@@ -53,8 +53,12 @@ const host: Host = {
   },
   routeOutput(route) {
     for (const name of ['stdout', 'stderr'] as const) {
-      process[name].write = (...args: unknown[]) =>
-        Reflect.apply(sinks[route(name)].write, undefined, args) as boolean;
+      process[name].write = (...args: unknown[]) => {
+        const taker = route(name);
+        const hasRoom = Reflect.apply(sinks[taker].write, undefined, args) as boolean;
+        // A writer told to wait would listen for 'drain' on the stream that took nothing.
+        return hasRoom || taker !== name;
+      };
     }
   },
 };

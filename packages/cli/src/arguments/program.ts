@@ -85,8 +85,8 @@ export function createProgram(): Command {
     [flags.drawingFlags(), flags.selectionFlags(), flags.runningFlags(), flags.volumeFlags()],
     [
       'music --files --depth 1',
-      "music --directory-include 'Live*' --hoist",
-      'music --visit ./tag.mjs#tag --param by=me',
+      ". --directory-include 'Live*' --hoist",
+      '. --visit ./tag.mjs#tag --param by=me',
     ],
   ).argument('<directory>', 'the root of the tree', readPath);
   add('themes', 'show a sample of each theme', [], ['', '--theme ./mine.json']);

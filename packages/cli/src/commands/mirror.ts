@@ -55,7 +55,7 @@ export async function runMirror(request: MirrorRequest, context: Context): Promi
   const { failures, warnings } = result;
   const pairs = [
     ...totalsOf(result, directories, flags),
-    ...(prompt?.hasDeclined ? [pair('Declined', 'some', true)] : []),
+    ...(prompt?.declined ? [pair('Declined', prompt.declined, true)] : []),
     pair('Time', formatDuration(terminal.clock.now() - began)),
   ];
   return {

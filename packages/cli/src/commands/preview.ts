@@ -72,7 +72,11 @@ function sortOutPending({ pending, changes }: WhatIfResult, root: string): Effec
       const relativePath = change.path.slice(joinPath(root, '').length);
       return { ...change, relativePath, reason: reasons.get(relativePath) };
     });
-  return { inside, outside: pending.filter(({ path }) => !isWithin(root, path)) };
+  // The destination's missing parents go without saying, as they do when there is no visit.
+  const outside = pending.filter(
+    ({ kind, path }) => !isWithin(root, path) && !(kind === 'create' && isWithin(path, root)),
+  );
+  return { inside, outside };
 }
 
 /** The real path that a directory has, or would have once it and its parents were made. */

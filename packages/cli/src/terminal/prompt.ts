@@ -19,9 +19,10 @@ const QUESTIONS = { create: 'Create?', update: 'Update?', delete: 'Delete?' };
 
 /** The questions of `--confirm`. They go to standard error, which leaves the output to the result. */
 export class Prompt {
-  hasDeclined = false;
   readonly #host: Host;
   readonly #terminal: Terminal;
+  #declined = 0;
+  #hasDeclinedRest = false;
   /** Opened at the first question. */
   #input: { reader: Interface; lines: AsyncIterator<string, undefined> } | undefined;
 
@@ -38,8 +39,14 @@ export class Prompt {
     const { err, status } = this.#terminal;
     printChange(err, change).ln();
     const answer = await status.hiddenDuring(() => this.#insist(QUESTIONS[change.kind]));
-    this.hasDeclined ||= answer === 'no' || answer === 'none';
+    if (answer === 'no') this.#declined++;
+    if (answer === 'none') this.#hasDeclinedRest = true;
     return answer;
+  }
+
+  /** What was declined, in words, or `''`. After `none` no one counts the changes. */
+  get declined(): string {
+    return [this.#declined, this.#hasDeclinedRest && 'the rest'].filter(Boolean).join(' and ');
   }
 
   /** Lets go of standard input, which would keep the process alive. */

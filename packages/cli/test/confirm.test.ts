@@ -1,0 +1,52 @@
+import { PassThrough } from 'node:stream';
+import { readTree } from 'treeport/core';
+import { expect, test } from 'vitest';
+import { diskWith, manualClock, treeport } from './support/command.ts';
+
+const trees = { src: { a: 'new', b: 'b', c: 'c' }, dst: { a: 'x', z: 'z' } };
+const line = 'copy src dst --confirm --delete';
+const keyboard = () => Object.assign(new PassThrough(), { isTTY: true });
+
+test.each([
+  ['y\nn\nYES\n no \n', { a: 'new', c: 'c', z: 'z' }, '"Declined" => "2"'],
+  ['n\na\n', { a: 'x', b: 'b', c: 'c' }, '"Declined" => "1"'],
+  ['all\n', trees.src, '"Deleted" => "1", "Time"'],
+  ['y\nno\nnone\n', { a: 'new', z: 'z' }, '"Declined" => "1 and the rest"'],
+  ['\nmaybe\ny\n', { a: 'new', z: 'z' }, '"Declined" => "the rest"'],
+])('typing %j and then Ctrl-D', async (typed, expected, summary) => {
+  const fs = diskWith(trees);
+  const { code, stdout } = await treeport(fs, line, { columns: 200, typed });
+  expect(code).toBe(0);
+  expect(stdout).toContain(summary);
+  expect(await readTree(fs, 'dst')).toEqual(expected);
+});
+
+test('shows the change and the answers on standard error', async () => {
+  const { stderr } = await treeport(diskWith(trees), line, { columns: 80, typed: 'none\n' });
+  expect(stderr).toBe('~ dst/a  3 B, size differs\n  Update? [y]es, [n]o, [a]ll, none: ');
+});
+
+test.each([{}, { stdin: keyboard() }, { columns: 80, stdin: new PassThrough() }])(
+  'refuses to run without a terminal at both ends, case %#',
+  async (options) => {
+    const fs = diskWith(trees);
+    const { code, stderr } = await treeport(fs, line, options);
+    expect(code).toBe(2);
+    expect(stderr).toContain('--confirm needs a terminal');
+    expect(fs.calls()).toEqual([]);
+  },
+);
+
+test('waits without progress, and Ctrl-C ends the wait', async () => {
+  const fs = diskWith(trees);
+  const [stdin, clock, controller] = [keyboard(), manualClock(), new AbortController()];
+  function onWrite(text) {
+    if (text.includes('Update?')) setImmediate(() => (clock.advance(5000), controller.abort()));
+  }
+  const options = { columns: 80, stdin, clock, onWrite, signal: controller.signal };
+  const { code, stderr } = await treeport(fs, line, options);
+  expect(code).toBe(130);
+  expect(stderr).toMatch(/none: \nInterrupted\. [^\n]+\n$/);
+  expect(stdin.isPaused()).toBe(true);
+  expect(await readTree(fs, 'dst')).toEqual(trees.dst);
+});

@@ -1,0 +1,156 @@
+import { file, readTree, symlink } from 'treeport/core';
+import { describe, expect, test } from 'vitest';
+import { diskWith, lines, manualClock, treeport } from './support/command.ts';
+
+const music = { 'a.flac': 'aa', 'b.mp3': 'b', Live: { 'c.FLAC': 'c', deep: { 'd.flac': 'd' } } };
+
+describe('copy', () => {
+  test('copies the contents and ends with a summary', async () => {
+    const fs = diskWith({ src: music });
+    const clock = manualClock();
+    fs.mock('rename', {
+      times: 1,
+      does: (rename, ...args) => (clock.advance(1200), rename(...args)),
+    });
+    expect(await treeport(fs, 'copy src dst', { clock })).toMatchObject({
+      code: 0,
+      stdout: lines(
+        'Done // ["Copied" => "4", "Size" => "5 B", "Unchanged" => "0", "Directories" => "3", "Time" => "1.2 s"]',
+      ),
+      stderr: '',
+    });
+    expect(await readTree(fs, 'dst')).toEqual(music);
+  });
+
+  test('--verbose lists each change', async () => {
+    const fs = diskWith({ src: { a: 'new', l: symlink('a'), d: {} }, dst: { a: 'x', z: 'z' } });
+    const { stdout } = await treeport(fs, 'copy src dst -v --delete');
+    expect(stdout).toContain(
+      lines('~ dst/a  3 B, size differs', '+ dst/d/', '+ dst/l  link', '- dst/z  1 B'),
+    );
+    expect(stdout).toContain('"Deleted" => "1"');
+  });
+
+  test('--quiet prints nothing when all is well', async () => {
+    const outcome = await treeport(diskWith({ src: music }), 'copy src dst --quiet');
+    expect(outcome).toMatchObject({ code: 0, screen: '' });
+  });
+
+  test('a trailing slash changes nothing', async () => {
+    const plain = await treeport(diskWith({ src: music }), 'copy src dst --json');
+    expect(await treeport(diskWith({ src: music }), 'copy src/ dst// --json')).toEqual(plain);
+  });
+
+  test('takes paths that look like flags after --', async () => {
+    const fs = diskWith({ '-rf': { a: 'a' } });
+    expect((await treeport(fs, 'copy -- -rf --json')).stdout).toMatch(/^Done/);
+    expect(await readTree(fs, '--json')).toEqual({ a: 'a' });
+  });
+
+  test('folds the summary to fit the terminal', async () => {
+    const { stdout } = await treeport(diskWith({ src: music }), 'copy src dst', { columns: 60 });
+    expect(stdout).toBe(
+      lines(
+        'Done // ["Copied" => "4", "Size" => "5 B"]',
+        '        ["Unchanged" => "0", "Directories" => "3"]',
+        '        ["Time" => "0.0 s"]',
+      ),
+    );
+  });
+});
+
+describe('flags reach the library', () => {
+  test.each([
+    ['--file-include mp3 --file-include c.*', { 'b.mp3': 'b', Live: { 'c.FLAC': 'c', deep: {} } }],
+    ['--file-exclude flac', { 'b.mp3': 'b', Live: { deep: {} } }],
+    ['--file-exclude flac --case-sensitive', { 'b.mp3': 'b', Live: { 'c.FLAC': 'c', deep: {} } }],
+    ['--directory-exclude L*', { 'a.flac': 'aa', 'b.mp3': 'b' }],
+    ['--directory-include d* --hoist', { Live: { deep: { 'd.flac': 'd' } } }],
+    ['--prune deep', { ...music, Live: { 'c.FLAC': 'c' } }],
+    ['--depth 0', { ...music, Live: { 'c.FLAC': 'c' } }],
+  ])('%s', async (flags, expected) => {
+    const fs = diskWith({ src: music });
+    await treeport(fs, `copy src dst ${flags}`);
+    expect(await readTree(fs, 'dst')).toEqual(expected);
+  });
+
+  const at = (text, mtimeMs) => file(text, { mtimeMs });
+
+  test.each([
+    ['', at('old', 5000), 'old'],
+    ['--compare content', at('old', 5000), 'new'],
+    ['--overwrite always', at('old', 5000), 'new'],
+    ['', at('old', 6000), 'new'],
+    ['--overwrite newer', at('old', 6000), 'old'],
+    ['--overwrite never', at('older', 0), 'older'],
+    ['--modify-window-ms 2000', at('old', 6000), 'old'],
+  ])('over an existing file: %s', async (flags, existing, expected) => {
+    const fs = diskWith({ 'src/a': at('new', 5000), 'dst/a': existing });
+    await treeport(fs, `copy src dst ${flags}`);
+    expect(await readTree(fs, 'dst')).toEqual({ a: expected });
+  });
+
+  test.each([
+    ['', { mode: 0o700, mtimeMs: 5000 }],
+    ['--no-preserve-mode', { mode: 0o644, mtimeMs: 5000 }],
+    ['--no-preserve-times', { mode: 0o700, mtimeMs: 1_000_000 }],
+  ])('attributes: %s', async (flags, expected) => {
+    const fs = diskWith({ 'src/a': file('a', { mode: 0o700, mtimeMs: 5000 }) });
+    await treeport(fs, `copy src dst ${flags}`);
+    expect(await fs.stat('dst/a')).toMatchObject(expected);
+  });
+
+  test.each([
+    ['keep', { l: symlink('../t') }],
+    ['follow', { l: 't' }],
+    ['skip', {}],
+  ])('--symlinks %s', async (how, expected) => {
+    const fs = diskWith({ t: 't', 'src/l': symlink('../t') });
+    await treeport(fs, `copy src dst --symlinks ${how}`);
+    expect(await readTree(fs, 'dst')).toEqual(expected);
+  });
+
+  test('--delete spares what --protect names', async () => {
+    const fs = diskWith({ 'src/a': 'a', dst: { old: '', keep: '' } });
+    await treeport(fs, 'copy src dst --delete --protect keep --max-deletes 1');
+    expect(await readTree(fs, 'dst')).toEqual({ a: 'a', keep: '' });
+  });
+
+  test('--allow-empty-source', async () => {
+    const fs = diskWith({ src: {}, 'dst/old': '' });
+    await treeport(fs, 'copy src dst --delete --allow-empty-source');
+    expect(await readTree(fs, 'dst')).toEqual({});
+  });
+
+  test('--durable flushes', async () => {
+    const fs = diskWith({ src: music });
+    await treeport(fs, 'copy src plain');
+    expect(fs.calls('flush')).toEqual([]);
+    await treeport(fs, 'copy src dst --durable');
+    expect(fs.calls('flush').map(({ args }) => args[0])).toContain('dst');
+  });
+
+  test('--concurrency 1 finishes each file before the next', async () => {
+    const fs = diskWith({ src: { a: '', b: '' } });
+    await treeport(fs, 'copy src dst --concurrency 1');
+    const order = fs.calls().map(({ operation }) => operation);
+    expect(order.lastIndexOf('copyFile')).toBeGreaterThan(order.indexOf('rename'));
+  });
+});
+
+describe('mirror', () => {
+  test.each([
+    ['--create-dirs', { Live: { deep: {} } }, '["Directories" => "3", "Time"'],
+    ['--copy-files --file-include mp3', { 'b.mp3': 'b' }, '["Copied" => "1"'],
+  ])('%s', async (flags, expected, summary) => {
+    const fs = diskWith({ src: music });
+    expect((await treeport(fs, `mirror src dst ${flags}`)).stdout).toContain(summary);
+    expect(await readTree(fs, 'dst')).toEqual(expected);
+  });
+
+  test('with nothing to do, says what to add', async () => {
+    const { code, stderr } = await treeport(diskWith({ src: music }), 'mirror src dst');
+    expect(code).toBe(2);
+    expect(stderr).toContain('Add --create-dirs, --copy-files or --visit');
+  });
+});

@@ -1,0 +1,66 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { seeded } from '../../fs/test/support/seeded.ts';
+import { diskWith, manualClock, treeport } from './support/command.ts';
+
+const awkward = ['\x1b[2J', '\r', '\n', '\t', '\x07', '\x7f', '\x9b', '\u202e', '\u2028', '\udce9'];
+const name = fc
+  .array(fc.constantFrom(...awkward, 'a', ' ', '"', '\\', '音', 'µ«red»'), { maxLength: 6 })
+  .map((parts) => `x${parts.join('')}`);
+
+const CONTROL = /[\p{Cc}\p{Cs}\u2028-\u202e]/gu;
+
+/** A run with a change, a failure, a prompt and a frame of progress that all hold the name. */
+function runWith(name, line) {
+  const fs = diskWith({ src: { [name]: { [name]: 'a', [`${name}!`]: 'b' } }, dst: {} });
+  const clock = manualClock();
+  fs.mock('lstat', { when: (path) => path.endsWith('!'), throws: 'EIO' });
+  fs.mock('readdir', { does: (readdir, path) => (clock.advance(600), readdir(path)) });
+  return treeport(fs, line, { columns: 500, clock, typed: 'y\nall\n' });
+}
+
+test.each(['copy src dst -n', 'copy src dst -v --confirm', 'traverse src --files'])(
+  'no name adds a line or a control character to the output of %s',
+  async (line) => {
+    const shapeOf = ({ screen }) => screen.match(CONTROL);
+    const harmless = shapeOf(await runWith('x', line));
+    await fc.assert(
+      fc.asyncProperty(name, async (name) => {
+        expect(shapeOf(await runWith(name, line))).toEqual(harmless);
+      }),
+      seeded(40),
+    );
+  },
+);
+
+test('--json carries any name exactly, with no raw control character', async () => {
+  await fc.assert(
+    fc.asyncProperty(name, async (name) => {
+      const { stdout } = await runWith(name, 'copy src dst --json');
+      expect(stdout.replaceAll('\n', '').match(CONTROL)).toBeNull();
+      const { changes, failures } = JSON.parse(stdout);
+      expect(changes.at(-1).relativePath).toBe(`${name}/${name}`);
+      expect(failures[0].path).toBe(`src/${name}/${name}!`);
+    }),
+    seeded(40),
+  );
+});
+
+test('an argument that is refused comes back as one harmless line', async () => {
+  const places = fc.constantFrom(
+    (text) => [text],
+    (text) => ['copy', text, 'dst'],
+    (text) => ['copy', 'a', 'b', `--${text}`],
+    (text) => ['copy', 'a', 'b', '--depth', text],
+    (text) => ['copy', 'a', 'b', '--theme', `./${text}`],
+    (text) => ['copy', 'a', 'b', '--visit', text],
+  );
+  await fc.assert(
+    fc.asyncProperty(name, places, async (name, place) => {
+      const { code, stderr } = await treeport(diskWith(), place(name));
+      expect(code).toBe(2);
+      expect(stderr.match(CONTROL)).toEqual(['\n']);
+    }),
+    seeded(100),
+  );
+});

@@ -1,0 +1,86 @@
+import { displayWidth } from '@treeport/writer';
+import { expect, test } from 'vitest';
+import { formatBytes, formatDuration } from '../src/print/units.ts';
+import { diskWith, manualClock, treeport } from './support/command.ts';
+
+const ERASE = '\x1b[K';
+const src = { one: { a: 'a'.repeat(1000) }, two: { b: 'b' } };
+
+/** Runs the command on a terminal, with a disk that takes `ms` to list `slow`. */
+async function slowly(line, ms, { tree = { src }, slow = 'src/two', ...options } = {}) {
+  const fs = diskWith(tree);
+  const clock = manualClock();
+  fs.mock('readdir', {
+    when: (path) => path.endsWith(slow),
+    does: (readdir, path) => (clock.advance(ms), readdir(path)),
+  });
+  const outcome = await treeport(fs, line, { columns: 80, clock, ...options });
+  return { ...outcome, clock, frames: framesOf(outcome.stderr) };
+}
+
+const framesOf = (text) => text.replaceAll(ERASE, '').split('\r').filter(Boolean);
+
+test('quick work shows none', async () => {
+  expect((await slowly('copy src dst', 499)).stderr).toBe('');
+});
+
+test('slow work shows files, bytes and place, and leaves no trace', async () => {
+  const { frames, screen, clock } = await slowly('copy src dst --concurrency 1 -v', 1000);
+  expect(frames.at(-1)).toBe('⠋ 0:01  1 file  1.0 kB  0 B/s  src/two');
+  expect(screen).toContain(`\r${ERASE}+ dst/two/\n`);
+  expect(clock.timers.size).toBe(0);
+});
+
+test('it shows also when there is nothing to copy', async () => {
+  const { frames } = await slowly('copy src dst', 600, { tree: { src, dst: src } });
+  expect(frames).toEqual([
+    '⠴ 0:00  0 files  0 B  0 B/s  src/two',
+    '⠦ 0:00  0 files  0 B  0 B/s  src/two',
+  ]);
+});
+
+test('it moves through one huge file, at the rate of the last seconds', async () => {
+  const fs = diskWith({ 'src/huge': '' });
+  const clock = manualClock();
+  let chunks = 80;
+  fs.mock('lstat', {
+    when: (path) => path === 'src/huge',
+    does: async (lstat, path) => ({ ...(await lstat(path)), size: 80_000_000 }),
+  });
+  function read() {
+    clock.advance(chunks > 40 ? 100 : 200);
+    return chunks-- > 0 ? 1_000_000 : 0;
+  }
+  fs.mock('open', { returns: { read, write() {}, close() {} } });
+  const frames = framesOf((await treeport(fs, 'copy src dst', { columns: 80, clock })).stderr);
+  expect(frames).toContain('⠋ 0:04  0 files  39.0 MB  10.0 MB/s  src/huge');
+  expect(frames).toContain('⠋ 0:10  0 files  69.0 MB  5.0 MB/s  src/huge');
+});
+
+test.each([
+  ['copy src dst -n --concurrency 1', '1 file  1.0 kB  to copy  src/two'],
+  ['traverse src', '3 directories  src/two'],
+  ['traverse src --files --depth 0', '3 directories  1 file  src/one/a'],
+])('of %s', async (line, words) => {
+  expect((await slowly(line, 500)).frames).toEqual([`⠴ 0:00  ${words}`]);
+});
+
+test.each([20, 40, 60])('it never wraps in %i columns', async (columns) => {
+  const slow = `src/${'音楽'.repeat(10)}/${'長'.repeat(30)}`;
+  const { frames } = await slowly('copy src dst', 500, { tree: { [slow]: {} }, slow, columns });
+  expect(displayWidth(`${frames[0]}^C`)).toBeLessThan(columns);
+});
+
+test.each([
+  ['--quiet', {}],
+  ['', { columns: undefined }],
+  ['', { env: { TERM: 'dumb' } }],
+])('there is none with "%s" and %j', async (flag, options) => {
+  expect((await slowly(`copy src dst ${flag}`, 1000, options)).stderr).toBe('');
+});
+
+test('sizes and times stay short', () => {
+  const sizes = [0, 999, 1000, 99_960, 999_600, 3e18].map(formatBytes);
+  expect(sizes).toEqual(['0 B', '999 B', '1.0 kB', '100 kB', '1.0 MB', '3000 PB']);
+  expect([1234, 61_000, 3_723_000].map(formatDuration)).toEqual(['1.2 s', '1:01', '1:02:03']);
+});

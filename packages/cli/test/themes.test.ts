@@ -1,0 +1,70 @@
+import { colours, getTheme, themes, toSpans } from '@treeport/writer';
+import { expect, test } from 'vitest';
+import { diskWith, treeport } from './support/command.ts';
+
+const mine = JSON.stringify({ ...getTheme('ROUND-THEME'), open: '<<', close: '>>' });
+const files = {
+  r: {},
+  'mine.json': mine,
+  'utf16.json': new Uint8Array(Buffer.from(`\ufeff${mine}`, 'utf16le')),
+  'broken.json': '{',
+  'huge.json': new Uint8Array(2 ** 20 + 1),
+};
+const summary = (flags, env = {}) => treeport(diskWith(files), `traverse r ${flags}`, { env });
+
+test.each([
+  ['--theme square-theme', {}, 'Done == ■■■ ["Directories"="1"] ■■■'],
+  ['', { KRAYOLA_THEME_NAME: 'ROUND-THEME' }, 'Done ~~ ••• ("Directories"="1") •••'],
+  ['--theme mine.json', {}, 'Done ~~ <<"Directories"="1">>'],
+  ['--theme ./utf16.json', {}, 'Done ~~ <<"Directories"="1">>'],
+])('themes the summary: %s %j', async (flags, env, expected) => {
+  expect((await summary(flags, env)).stdout).toContain(expected);
+});
+
+test.each([
+  ['square', 'default, EMERGENCY-THEME, ROUND-THEME, SQUARE-THEME, ANGULAR-THEME'],
+  ['none.json', 'none.json: The theme file cannot be read: no such file or directory.'],
+  ['broken.json', 'broken.json: The theme file is not valid JSON'],
+  ['huge.json', 'huge.json: The theme file is larger than 1 MB.'],
+  ['./r', './r: The theme file is not a regular file.'],
+])('refuses the theme %s', async (theme, words) => {
+  const { code, stderr } = await summary(`--theme ${theme}`);
+  expect(code).toBe(2);
+  expect(stderr).toContain(words);
+});
+
+test.each([
+  ['', {}, 'darkGreen'],
+  ['--theme default', {}, 'white'],
+  ['', { KRAYOLA_LIGHT_TERMINAL: '1' }, 'red'],
+])('with "%s" and %j, a value is %s', async (flags, env, fore) => {
+  const { stdout } = await summary(flags, { ...env, FORCE_COLOR: '1' });
+  expect(toSpans(stdout)).toContainEqual({ text: '1', fore });
+});
+
+test.each(['--no-color', '--no-colour', '--help --no-color', '--bogus --no-colour'])(
+  '%s outranks FORCE_COLOR',
+  async (flags) => {
+    expect((await summary(flags, { FORCE_COLOR: '1' })).screen).not.toContain('\x1b');
+  },
+);
+
+test('themes shows a sample of each, or of the one given', async () => {
+  const { stdout } = await treeport(diskWith(), 'themes');
+  for (const [name, { messageSuffix, open }] of themes) {
+    expect(stdout).toContain(`${name}\nDone${messageSuffix}${open}`);
+  }
+  const one = await treeport(diskWith(files), 'themes --theme mine.json');
+  expect(one.stdout).toBe('mine.json\nDone ~~ <<"Copied"="12" @@ "Deleted"="3">>\n');
+});
+
+test('themes --json gives what a theme file can start from', async () => {
+  const { stdout } = await treeport(diskWith(), 'themes --json');
+  expect(JSON.parse(stdout).themes['ROUND-THEME']).toEqual(getTheme('ROUND-THEME'));
+});
+
+test.each(['colours', 'colors'])('%s shows all sixteen', async (command) => {
+  const { stdout } = await treeport(diskWith(), command, { env: { FORCE_COLOR: '1' } });
+  const spans = toSpans(stdout);
+  for (const fore of colours) expect(spans).toContainEqual({ text: '  Sample  ', fore });
+});

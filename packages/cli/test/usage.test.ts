@@ -1,0 +1,78 @@
+import { listFlags } from '@treeport/cli';
+import { expect, test } from 'vitest';
+import manifest from '../../../package.json' with { type: 'json' };
+import { parseArguments } from '../src/arguments/parse.ts';
+import { diskWith, treeport } from './support/command.ts';
+
+const commands = Object.keys(listFlags());
+
+test('--version is that of the package', async () => {
+  const outcome = await treeport(diskWith(), '--version');
+  expect(outcome).toMatchObject({ code: 0, stdout: `${manifest.version}\n` });
+});
+
+test('with no command, the help is an error', async () => {
+  const { code, stdout, stderr } = await treeport(diskWith(), '');
+  expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
+  for (const command of commands) expect(stderr).toContain(`\n  ${command} `);
+});
+
+test.each(['', ...commands])(
+  'the help of "%s" fits 60 columns and has sound examples',
+  async (name) => {
+    const { code, stdout } = await treeport(diskWith(), `${name} --help`, { columns: 60 });
+    expect(code).toBe(0);
+    expect(stdout.split('\n').filter((line) => line.length > 60)).toEqual([]);
+    const examples = stdout.match(/(?<=^ {2}treeport ).*/gm);
+    expect(examples.length).toBeGreaterThan(0);
+    for (const example of examples) {
+      expect(() => parseArguments(example.split(' '), 80)).not.toThrow();
+    }
+  },
+);
+
+test('mirror has the flags of copy, and the two switches', () => {
+  const { copy, mirror } = listFlags();
+  expect(mirror).toEqual(['--create-dirs', '--copy-files', ...copy]);
+});
+
+test.each([
+  ['cpy a b', "unknown command 'cpy'. Did you mean copy? See 'treeport --help'."],
+  ['copy a b --wat-if', "Did you mean --what-if? See 'treeport copy --help'."],
+  ['--quiet copy a b', 'Flags go after the command.'],
+  ['copy a', "missing required argument 'destination'."],
+  ['copy a b --file-include x.flac y.flac', 'A pattern needs quotes'],
+  [['copy', 'a', ''], 'A path cannot be empty.'],
+  ['copy a b --prune --what-if', 'The pattern seems to be missing.'],
+  ['copy a b --protect -n', 'The pattern seems to be missing.'],
+  ['copy a b --overwrite older', 'Allowed choices are changed, newer, always, never.'],
+  ['copy a b --concurrency 0', 'Give a whole number, 1 or more.'],
+  ['copy a b --modify-window-ms 2s', 'Give a number, 0 or more.'],
+  ['copy a b -v -q', 'cannot be used with'],
+  ['copy a b --param k=v', '--param needs a --visit'],
+  ['copy a b --visit v.mjs --param k', 'Write it as key=value.'],
+  ['copy a b --visit v.mjs#', 'Write it as ./file.mjs#name.'],
+  ['traverse a --delete', "unknown option '--delete'"],
+])('refuses %s in one line', async (line, advice) => {
+  const fs = diskWith({ a: {} });
+  const { code, stdout, stderr } = await treeport(fs, line);
+  expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
+  expect(stderr).toMatch(/^error: [^\n]+\n$/);
+  expect(stderr).toContain(advice);
+  expect(fs.calls()).toEqual([]);
+});
+
+test.each(['', ' 1', '-1', '1.5', '1e3', '0x10', '10k', 'Infinity', '9'.repeat(20)])(
+  '"%s" is no count',
+  async (text) => {
+    const { code, stderr } = await treeport(diskWith(), ['copy', 'a', 'b', '--max-deletes', text]);
+    expect(code).toBe(2);
+    expect(stderr).toContain('Give a whole number, 0 or more.');
+  },
+);
+
+test('a backslash lets a pattern look like a flag', async () => {
+  const fs = diskWith({ 'r/--what-if': '', 'r/other': '' });
+  const { stdout } = await treeport(fs, 'traverse r --file-include \\--what-if');
+  expect(stdout).toContain('r/\n└── --what-if\n');
+});

@@ -1,0 +1,120 @@
+import { readTree, TreeportError } from 'treeport/core';
+import { expect, test } from 'vitest';
+import { diskWith, lines, treeport } from './support/command.ts';
+
+const tree = { 'v.mjs': '', 'c#/v.mjs': '', src: { 'a.flac': 'a', sub: {} } };
+
+const visiting = (exports, line, host = {}, fs = diskWith(tree)) =>
+  treeport(fs, line, { loadModule: async () => exports, ...host });
+
+test('calls the named export for each directory, with the params', async () => {
+  const seen = [];
+  const note = ({ path }, { params }) => (seen.push([path, params]), { trigger: path === 'src' });
+  const line = 'mirror src dst --visit ./v.mjs#note --param a=1=2 --param b= -v';
+  const { code, stdout } = await visiting({ note }, line);
+  expect(code).toBe(0);
+  const params = { a: '1=2', b: '' };
+  expect(seen).toEqual([
+    ['src', params],
+    ['src/sub', params],
+  ]);
+  expect(stdout).toBe(
+    lines(
+      '[+] src',
+      '[+] src/sub',
+      'Done // ["Visited" => "2", "Skipped" => "0", "Triggered" => "1", "Time" => "0.0 s"]',
+    ),
+  );
+});
+
+test.each([
+  ['v.mjs', (visit) => ({ default: visit }), '/v.mjs'],
+  ['v.mjs#go', (go) => ({ default: { go } }), '/v.mjs'],
+  ['c#/v.mjs', (visit) => ({ default: visit }), '/c#/v.mjs'],
+])('finds the function of %s', async (name, exportsOf, realPath) => {
+  const loadModule = async (path) => exportsOf(() => ({ product: path, stop: true }));
+  const { stdout } = await visiting({}, `traverse src --json --visit ${name}`, { loadModule });
+  expect(JSON.parse(stdout)).toMatchObject({ products: [realPath], stopped: true });
+});
+
+test.each([
+  ['none.mjs#a', async () => ({}), 'none.mjs: --visit cannot load it: no such file or directory'],
+  ['v.mjs#a', () => Promise.reject(new SyntaxError('bad\ntoken')), 'load it: bad\\ntoken'],
+  ['v.mjs#a', async () => ({ a: 1, b() {} }), 'no function as "a". End the path with one of #b.'],
+  ['v.mjs#toString', async () => ({}), 'It exports none at all.'],
+])('refuses %s before any work', async (name, loadModule, words) => {
+  const fs = diskWith(tree);
+  const { code, stderr } = await treeport(fs, `copy src dst --visit ${name}`, { loadModule });
+  expect(code).toBe(2);
+  expect(stderr).toContain(words);
+  expect(fs.calls('mkdir')).toEqual([]);
+});
+
+test.each([new Error('boom'), new TreeportError('ENOENT', 'boom'), 'boom', { message: 'boom' }])(
+  'an exception is one line, and no refusal: %s',
+  async (error) => {
+    const exports = { default: () => Promise.reject(error) };
+    expect(await visiting(exports, 'copy src dst --visit v.mjs')).toMatchObject({
+      code: 1,
+      screen: lines('error: src: the visit threw "boom", which ended the run'),
+    });
+  },
+);
+
+test('an error that a visit returns is a failure', async () => {
+  const exports = { default: ({ name }) => ({ error: name === 'sub' ? 'no cover' : undefined }) };
+  expect(await visiting(exports, 'traverse src --visit v.mjs')).toMatchObject({
+    code: 1,
+    stderr: lines('error: src/sub: the visit failed: no cover'),
+  });
+});
+
+test('a run that a visit stopped says so', async () => {
+  const { stdout } = await visiting(
+    { default: () => ({ stop: true }) },
+    'traverse src --visit v.mjs',
+  );
+  expect(stdout).toContain('Stopped // ["Visited" => "1"');
+});
+
+test('a preview shows the net effect of the visits, inside the destination and out', async () => {
+  async function encode({ level }, { fs, destination, destinationFs }) {
+    if (level > 0) return;
+    await destinationFs.rename(`${destination}/a.flac`, `${destination}/a.mp3`);
+    await fs.unlink('src/a.flac');
+  }
+  const fs = diskWith(tree);
+  const { stdout } = await visiting(
+    { encode },
+    'copy src new/./dst -n --visit v.mjs#encode',
+    {},
+    fs,
+  );
+  expect(stdout).toContain(
+    lines('+ new/./dst/', '+ ├── a.mp3  1 B', '+ └── sub/', '', '- /src/a.flac  1 B', ''),
+  );
+  expect(stdout).toContain('"Create" => "3", "Update" => "0", "Delete" => "1"');
+  expect(await readTree(fs, 'src')).toEqual(tree.src);
+});
+
+test.each([
+  ['', 'stdout'],
+  ['--json', 'stderr'],
+])('with "%s", what a visit logs goes to %s', async (flag, stream) => {
+  let route;
+  const routeOutput = (given) => (route = given);
+  await visiting({ default() {} }, `traverse src --visit v.mjs ${flag}`, { routeOutput });
+  expect([route('stdout'), route('stderr')]).toEqual([stream, 'stderr']);
+});
+
+test('--json survives any product', async () => {
+  const loop = {};
+  loop.self = loop;
+  const products = [[1n, new Set([2]), new RangeError('far')], loop];
+  const exports = { default: (_directory, { index }) => ({ product: products[index] }) };
+  const { stdout } = await visiting(exports, 'traverse src --visit v.mjs --json');
+  expect(JSON.parse(stdout).products).toEqual([
+    ['1', [2], { name: 'RangeError', message: 'far' }],
+    '[not representable as JSON]',
+  ]);
+});

@@ -1,0 +1,72 @@
+import { toSpans } from '@treeport/writer';
+import { readTree } from 'treeport/core';
+import { expect, test } from 'vitest';
+import { diskWith, lines, treeport } from './support/command.ts';
+
+const trees = {
+  src: { kept: { 'same.txt': 's', 'grown.txt': 'longer' }, new: { 'n.txt': 'n' }, swap: 'file' },
+  dst: { kept: { 'same.txt': 's', 'grown.txt': 'x' }, 'old.txt': 'old', swap: { inner: '' } },
+};
+
+test.each(['--what-if', '--dry-run', '-n'])('%s draws the changes and makes none', async (flag) => {
+  const fs = diskWith(trees);
+  const { code, stdout } = await treeport(fs, `copy src dst --delete ${flag}`);
+  expect(code).toBe(0);
+  expect(stdout).toBe(
+    lines(
+      '  dst/',
+      '  ├── kept/',
+      '~ │   └── grown.txt  6 B, size differs',
+      '+ ├── new/',
+      '+ │   └── n.txt  1 B',
+      '- ├── old.txt  3 B',
+      '- ├── swap/',
+      '- │   └── inner  0 B',
+      '+ └── swap  4 B',
+      '',
+      'What if // ["Create" => "3", "Update" => "1", "Delete" => "3", "Unchanged" => "1", "Size" => "11 B"]',
+      'Nothing was written.',
+    ),
+  );
+  expect(await readTree(fs, '/')).toEqual(trees);
+});
+
+test('says when there is nothing to change', async () => {
+  const { stdout } = await treeport(diskWith({ 'src/a': 'a', 'dst/a': 'a' }), 'copy src dst -n');
+  expect(stdout).toMatch(/^What if .*\nNothing was written\. There is nothing to change\.\n$/);
+});
+
+test('foresees failures, and exits as the run would', async () => {
+  const { code, stdout, stderr } = await treeport(diskWith(trees), 'copy src dst -n');
+  expect(code).toBe(1);
+  expect(stdout).toContain('"Would fail" => "1"');
+  expect(stderr).toMatch(/^error: dst\/swap: .* takes --delete\n$/);
+});
+
+test('on a narrow terminal drops a note, never part of a name', async () => {
+  const { stdout } = await treeport(diskWith(trees), 'copy src dst -n', { columns: 19 });
+  expect(stdout).toContain(lines('~ │   └── grown.txt', '+ └── new/', '+     └── n.txt'));
+});
+
+test('gives each kind of change its colour', async () => {
+  const options = { columns: 80, env: {} };
+  const { stdout } = await treeport(diskWith(trees), 'copy src dst -n --delete', options);
+  expect(toSpans(stdout)).toEqual(
+    expect.arrayContaining([
+      { text: 'n.txt', fore: 'darkGreen' },
+      { text: 'grown.txt', fore: 'darkYellow' },
+      { text: 'old.txt', fore: 'darkRed' },
+    ]),
+  );
+});
+
+test('leaves --confirm nothing to ask and --verbose nothing to add', async () => {
+  const plain = await treeport(diskWith(trees), 'copy src dst -n');
+  expect(await treeport(diskWith(trees), 'copy src dst -n --confirm -v')).toEqual(plain);
+});
+
+test('draws a long list whole', async () => {
+  const src = Object.fromEntries(Array.from({ length: 600 }, (_, index) => [`f${index}`, '']));
+  const { stdout } = await treeport(diskWith({ src }), 'copy src dst -n');
+  expect(stdout.match(/^\+ /gm)).toHaveLength(601);
+});
