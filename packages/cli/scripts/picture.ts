@@ -1,0 +1,36 @@
+// Makes docs/what-if.svg from what the command prints: `npx tsx packages/cli/scripts/picture.ts`.
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { run } from '@treeport/cli';
+import { confineFs, overlayFs, removeTree, writeTree } from '@treeport/fs';
+import { nodeFs } from '@treeport/fs/node';
+import { copyTree } from '@treeport/tree';
+import { toSpans } from '@treeport/writer';
+import { terminalSvg } from './terminal-svg.ts';
+
+const COLUMNS = 80;
+const argv = ['copy', 'music', 'phone', '--delete', '--what-if'];
+const project = join(import.meta.dirname, '../../..');
+
+// The phone holds an older copy of the library. It is made on an overlay, so the disk stays as it is.
+const fs = overlayFs(confineFs(nodeFs, join(project, 'test-data')));
+await copyTree('music', 'phone', { fs });
+await removeTree(fs, 'phone/Ambient/Zoë Håkansson/Fjärran Ljus (2019)');
+await writeTree(fs, 'phone', {
+  'Jazz/Café Lumière Trio/Live (1991)/02 Bis.flac': 'an earlier rip',
+  'Rock/The Paper Lanterns/Bootleg/track 1.mp3': 'no longer in the library',
+});
+
+let output = '';
+const screen = { isTTY: true, columns: COLUMNS, write: (text: string) => (output += text) };
+const stdin = Readable.from([]);
+const exitCode = await run(argv, { fs, stdin, stdout: screen, stderr: screen, env: {} });
+if (exitCode !== 0) throw new Error(`The command failed:\n${output}`);
+
+const commandLine = `treeport ${argv.join(' ')}`;
+const svg = terminalSvg(commandLine, COLUMNS, [
+  { text: '$ ', fore: 'darkGray' },
+  { text: `${commandLine}\n`, styles: ['bold'] },
+  ...toSpans(output.trimEnd()),
+]);
+await nodeFs.writeFile(join(project, 'docs/what-if.svg'), svg);
