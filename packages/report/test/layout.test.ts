@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createHeader, createSummary, rules } from '@treeport/report';
+import { captureWriter } from '@treeport/testing';
 import { line, pair } from '@treeport/writer';
-import { record } from '../../writer/test/support/recorder.ts';
 import { refusal } from '../../writer/test/support/refusal.ts';
 
 const context = { directory: { path: '/r' } };
@@ -9,10 +9,10 @@ const tally = { count: 2, skipped: 1, errors: 0, triggered: true, triggerCount: 
 const counts = '["Count" => "2", "Skipped" => "1", "Errors" => "0", "Triggered" => "true"]';
 const properties = [pair('a', 'b')];
 
-function lines(report, { columns = 7, ...options } = {}) {
-  const { scribbler, output } = record({ terminal: { columns }, ...options });
+function lines(report, options = {}) {
+  const { scribbler, text } = captureWriter({ columns: 7, ...options });
   report(scribbler);
-  return output().split('\n').slice(0, -1);
+  return text().split('\n').slice(0, -1);
 }
 const header = (options, writer = {}) =>
   lines((scribbler) => createHeader({ scribbler, ...options })(context), writer);
@@ -37,7 +37,7 @@ describe('a header', () => {
   });
 
   test('neither picks up nor leaves behind any ink', () => {
-    const { scribbler, spans } = record({ colour: true, terminal: { columns: 2 } });
+    const { scribbler, spans } = captureWriter({ columns: 2 });
     createHeader({ scribbler: () => scribbler.bold() })(context);
     scribbler.text('next').flush();
     expect(spans()).toEqual([
@@ -64,7 +64,7 @@ describe('a summary', () => {
     [0, 'white'],
     [9, 'red'],
   ])('shows %i errors in %s', (errors, fore) => {
-    const { scribbler, spans } = record({ colour: true });
+    const { scribbler, spans } = captureWriter();
     createSummary({ scribbler })({ ...tally, errors }, context);
     expect(spans()).toContainEqual({ text: String(errors), fore });
   });
@@ -87,7 +87,7 @@ describe('a rule', () => {
   });
 
   test('is 80 wide where there is no terminal', () => {
-    expect(header({}, { terminal: {} })[0]).toHaveLength(80);
+    expect(header({}, { columns: undefined })[0]).toHaveLength(80);
   });
 
   test.each(['', '\u200b'])('of %j is left out', (rule) => {
@@ -101,7 +101,7 @@ describe('options', () => {
     [createSummary, { crumb: 'a' }, 'createSummary has no option "crumb"'],
     [createHeader, { rule: 1 }, 'rule must be a string, or a function, not 1'],
     [createHeader, { properties: { a: 'b' } }, 'properties must be an array of pairs or a line'],
-    [createSummary, { scribbler: record().krayon }, 'scribbler must be a scribbler'],
+    [createSummary, { scribbler: captureWriter().krayon }, 'scribbler must be a scribbler'],
   ])('are checked when the callback is made (%#)', (create, options, words) => {
     expect(() => create(options)).toThrow(refusal('INVALID_OPTIONS', words));
   });
@@ -110,8 +110,8 @@ describe('options', () => {
     [{ message: async () => 'a' }, refusal('INVALID_OPTIONS', 'must be a string, not a promise')],
     [{ properties: () => ['a'] }, refusal('INVALID_PAIR', 'not "a"')],
   ])('that a function gets wrong leave no half of a report (%#)', (options, error) => {
-    const { scribbler, output } = record();
+    const { scribbler, text } = captureWriter();
     expect(() => createHeader({ scribbler, ...options })(context)).toThrow(error);
-    expect(output() + scribbler.contents()).toBe('');
+    expect(text() + scribbler.contents()).toBe('');
   });
 });

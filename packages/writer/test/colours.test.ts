@@ -1,6 +1,7 @@
 import { $ } from 'kleur/colors';
 import { describe, expect, test, vi } from 'vitest';
 import { colours, showColours } from '@treeport/writer';
+import { captureWriter } from '@treeport/testing';
 import { record, runs, written } from './support/recorder.ts';
 import { refusal } from './support/refusal.ts';
 
@@ -28,7 +29,7 @@ test.each(Object.entries({ bold: 1, italic: 3, underline: 4, strike: 9 }))(
 );
 
 test('styles add up, and reach themed output', () => {
-  const { krayon, spans } = record({ colour: true });
+  const { krayon, spans } = captureWriter();
   krayon.bold().underline().messageNoSuffix('a');
   expect(spans()).toEqual([{ text: 'a', fore: 'cyan', styles: ['bold', 'underline'] }]);
 });

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { createScribbler, pair } from '@treeport/writer';
+import { captureWriter } from '@treeport/testing';
 import { record } from './support/recorder.ts';
 import { refusal } from './support/refusal.ts';
 
@@ -41,7 +42,7 @@ test('a krayon of its own gets the env', () => {
 });
 
 test('borrows the krayon’s default colours and changes none of its ink', () => {
-  const { krayon, scribbler, spans } = record({ colour: true });
+  const { krayon, scribbler, spans } = captureWriter();
   krayon.defaultBack('blue');
   scribbler.defaultFore('red').text('a').green().flush();
   krayon.text('b');

@@ -2,14 +2,14 @@ import { createKrayon, createScribbler, toSpans } from '@treeport/writer';
 
 export const brackets = { open: '&[', close: ']' };
 
-/** Both writers over one sink that keeps each write, in an empty environment. */
+/** Both writers over a sink that keeps each write raw, for what `captureWriter` does not show. */
 export function record({ terminal = {}, ...options } = {}) {
   const writes = [];
   const sink = { write: (text) => writes.push(text), ...terminal };
   const krayon = createKrayon({ sink, env: {}, ...options });
   const output = () => writes.join('');
   const scribbler = createScribbler({ krayon });
-  return { krayon, scribbler, sink, writes, output, spans: () => toSpans(output()) };
+  return { krayon, scribbler, sink, writes, output };
 }
 
 /** What `write` makes a fresh krayon send. */
