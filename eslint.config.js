@@ -12,6 +12,10 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   {
+    files: ['packages/*/test/**/*.js'],
+    languageOptions: { globals: { process: 'readonly', console: 'readonly' } },
+  },
+  {
     // A task that needs no operation is still a generator, so that callers treat all tasks alike.
     rules: { 'require-yield': 'off' },
   },

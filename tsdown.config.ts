@@ -6,6 +6,7 @@ export default defineConfig({
   target: 'node20',
   fixedExtension: false,
   dts: true,
+  checks: { pluginTimings: false },
   // These are bundled, tree-shaken, which keeps `import 'treeport'` quick.
   deps: { onlyBundle: ['zod', 'leven'] },
 });

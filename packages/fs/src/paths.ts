@@ -10,12 +10,16 @@ export function trimSlashes(path: string): string {
   return path.slice(0, end);
 }
 
-/** The path without its last name. A root, and `.`, are their own parents. */
+/** A root that is not `/`: a drive, a share or a scheme. */
+export const FOREIGN_ROOT = /^(?:[a-z][\w+.-]*:(?:\/+|$)|\/\/[^/]+\/[^/]+\/?)/i;
+
+/** The path without its last name. `/` and `.` are their own parents. */
 export function parentPath(path: string): string {
   const trimmed = trimSlashes(path);
   const cut = trimmed.lastIndexOf('/');
-  if (cut < 0) return trimmed.endsWith(':') ? path : '.';
-  return cut === 0 || trimmed[cut - 1] === ':' ? trimmed.slice(0, cut + 1) : trimmed.slice(0, cut);
+  if (cut < 0) return '.';
+  const isInRoot = cut === 0 || FOREIGN_ROOT.exec(trimmed)?.[0].length === cut + 1;
+  return trimmed.slice(0, isInRoot ? cut + 1 : cut);
 }
 
 export function baseName(path: string): string {

@@ -54,9 +54,12 @@ export function* createFile(
       yield* io.writeFile(path, yield* side.io.readFile(content.path), { mode, exclusive: true });
     }
   }
-  if (io.chmod) yield* io.chmod(path, mode);
+  // Flushing a file takes the right to read it.
+  const flushableMode = durable ? mode | 0o400 : mode;
+  if (io.chmod) yield* io.chmod(path, flushableMode);
   if (mtimeMs !== undefined && io.setMtime) yield* io.setMtime(path, mtimeMs);
   if (durable && io.flush) yield* io.flush(path);
+  if (io.chmod && flushableMode !== mode) yield* io.chmod(path, mode);
 }
 
 function* stream(source: SourceFile, io: Io, path: string, { mode, afterChunk }: NewFile): Task {

@@ -5,9 +5,11 @@ export const OWNER_ALL = 0o700;
 
 /**
  * Lets the owner list and change a directory whose mode forbids it, and says whether the mode
- * changed. Where it cannot, the operation that needed the right fails and tells the cause.
+ * changed. Another user's directory is left alone: its other bits may allow what is needed.
  */
 export function* unlock(io: Io, path: string, mode: number): Task<boolean> {
   if (!io.chmod || (mode & OWNER_ALL) === OWNER_ALL) return false;
-  return !failed(yield* attempt(io.chmod(path, mode | OWNER_ALL)));
+  const outcome = yield* attempt(io.chmod(path, mode | OWNER_ALL));
+  if (failed(outcome) && outcome.code !== 'EPERM' && outcome.code !== 'EROFS') throw outcome;
+  return !failed(outcome);
 }

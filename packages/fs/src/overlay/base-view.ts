@@ -1,11 +1,8 @@
-import { joinPath } from '../paths.ts';
+import { FOREIGN_ROOT, joinPath } from '../paths.ts';
 import type { DirectoryEntry, Stat } from '../port.ts';
 import type { Io } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { baseNode, type Layer, type Node } from './layer.ts';
-
-/** A root that is not `/`: a drive, a share or a scheme. */
-const FOREIGN_ROOT = /^(?:[a-z][\w+.-]*:(?:\/+|$)|\/\/[^/]+\/[^/]+\/?)/i;
 
 /** Stands in for a directory that paths may lead through but that the base will not describe. */
 const UNSEEN: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };

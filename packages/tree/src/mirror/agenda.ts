@@ -55,10 +55,8 @@ export class Agenda {
   *clearLeftovers(): Task {
     const { destination, run } = this.#workspace;
     for (const { name } of this.names.extra.filter(isLeftover)) {
-      yield* this.target.prepareToWrite();
-      const removal = destination.io.unlink(joinPath(this.target.path, name));
-      const outcome = yield* attempt(unlessAbsent(removal));
-      if (failed(outcome)) yield* run.fail(failureOf(outcome));
+      if (!(yield* run.succeeds(this.target.prepareToWrite()))) return;
+      yield* run.succeeds(unlessAbsent(destination.io.unlink(joinPath(this.target.path, name))));
     }
   }
 

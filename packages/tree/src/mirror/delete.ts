@@ -1,5 +1,4 @@
-import { attempt, failed, unlessAbsent, unlock, type Task } from '@treeport/fs';
-import { failureOf } from '../run/problems.ts';
+import { unlessAbsent, unlock, type Task } from '@treeport/fs';
 import { mirrorChange, type Section } from './ledger.ts';
 import { isLeftover, spare, type Doomed } from './plan-deletion.ts';
 import type { Target } from './target.ts';
@@ -16,49 +15,64 @@ export function* deletePlanned(
   if (workspace.options.confirm) yield* ask(workspace, plan);
   const going = plan.filter(({ stays }) => !stays);
   if (going.length === 0 || !(yield* isWithinLimit(workspace, going))) return false;
-  if (!plan[0]!.stays) yield* target.prepareToWrite();
+  const top = plan[0]!;
+  if (!top.stays && !(yield* run.succeeds(target.prepareToWrite()))) return false;
 
-  const gone = new Set<Doomed>();
-  const unlocked = new Set<Doomed>();
+  const removal = new Removal(workspace, going);
   try {
-    yield* remove(workspace, going, gone, unlocked);
+    yield* removal.remove();
   } finally {
-    for (const { path, stat } of plan
-      .filter((each) => unlocked.has(each) && !gone.has(each))
-      .reverse()) {
-      const outcome = yield* attempt(workspace.destination.io.chmod!(path, stat.mode));
-      if (failed(outcome)) yield* run.fail(failureOf(outcome));
+    // Even when the run is ending, the caller learns what is gone.
+    for (const doomed of going) {
+      if (!removal.gone.has(doomed) || isLeftover(doomed.entry)) continue;
+      yield* run.jobs.inTurn(() => ledger.record(section, changeOf(doomed)));
     }
+    yield* removal.closeWhatStays();
   }
-  for (const doomed of going) {
-    if (!gone.has(doomed) || isLeftover(doomed.entry)) continue;
-    yield* run.jobs.inTurn(() => ledger.record(section, changeOf(doomed)));
-  }
-  return gone.has(plan[0]!);
+  return removal.gone.has(top);
 }
 
-function* remove(workspace: Workspace, going: Doomed[], gone: Set<Doomed>, unlocked: Set<Doomed>) {
-  const { run, destination, options } = workspace;
-  const { io } = destination;
-  const parents = new Set(going.flatMap(({ parent }) => parent ?? []));
-  for (const parent of parents) {
-    if (yield* unlock(io, parent.path, parent.stat.mode)) unlocked.add(parent);
+class Removal {
+  readonly gone = new Set<Doomed>();
+  readonly #workspace: Workspace;
+  readonly #going: Doomed[];
+  /** The directories in which something is to go, parents first, and whether each was unlocked. */
+  readonly #opened = new Map<Doomed, boolean>();
+
+  constructor(workspace: Workspace, going: Doomed[]) {
+    this.#workspace = workspace;
+    this.#going = going;
   }
-  for (const doomed of going.toReversed()) {
-    run.checkpoint();
-    if (doomed.stays) continue;
-    const removal = (doomed.stat.type === 'directory' ? io.rmdir : io.unlink)(doomed.path);
-    const outcome = yield* attempt(unlessAbsent(removal));
-    if (failed(outcome)) {
-      spare(doomed);
-      yield* run.fail(failureOf(outcome));
-    } else {
-      gone.add(doomed);
+
+  *remove(): Task {
+    const { run, destination } = this.#workspace;
+    for (const { parent } of this.#going) {
+      if (parent && !this.#opened.has(parent)) yield* run.succeeds(this.#open(parent));
+    }
+    for (const doomed of this.#going.toReversed()) {
+      run.checkpoint();
+      if (doomed.stays) continue;
+      const remove =
+        doomed.stat.type === 'directory' ? destination.io.rmdir : destination.io.unlink;
+      if (yield* run.succeeds(unlessAbsent(remove(doomed.path)))) this.gone.add(doomed);
+      else spare(doomed);
     }
   }
-  for (const { path, stays } of parents) {
-    const outcome = options.durable && stays && io.flush && (yield* attempt(io.flush(path)));
-    if (failed(outcome)) yield* run.fail(failureOf(outcome));
+
+  *closeWhatStays(): Task {
+    const { run, destination, options } = this.#workspace;
+    const { chmod, flush } = destination.io;
+    for (const [directory, wasUnlocked] of [...this.#opened].reverse()) {
+      if (this.gone.has(directory)) continue;
+      if (options.durable && flush) yield* run.succeeds(flush(directory.path));
+      if (wasUnlocked) yield* run.succeeds(chmod!(directory.path, directory.stat.mode));
+    }
+  }
+
+  *#open(directory: Doomed): Task {
+    this.#opened.set(directory, false);
+    const { io } = this.#workspace.destination;
+    this.#opened.set(directory, yield* unlock(io, directory.path, directory.stat.mode));
   }
 }
 

@@ -58,7 +58,7 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     if (options.copyFiles) yield* agenda.clearLeftovers();
     if (isWatched) yield* agenda.doFiles();
     if (target.state === 'blocked') return void (yield* this.#finish(target));
-    if (options.visit && target.state === 'made') yield* target.unlock();
+    if (options.visit && target.state === 'made') yield* run.succeeds(target.unlock());
     return agenda;
   }
 

@@ -1,8 +1,7 @@
-import { attempt, failed, isTemporaryName, joinPath, unlessAbsent } from '@treeport/fs';
+import { isTemporaryName, joinPath, unlessAbsent } from '@treeport/fs';
 import type { Stat, Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
 import { entriesOf } from '../lister.ts';
-import { failureOf } from '../run/problems.ts';
 import { refuseIfSource } from './roots.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -69,10 +68,7 @@ export function* planDeletion(workspace: Workspace, top: Candidate): Task<Doomed
 
   for (let candidate = pending.pop(); candidate; candidate = pending.pop()) {
     run.checkpoint();
-    const outcome = yield* attempt(examine(candidate));
-    if (!failed(outcome)) continue;
-    spare(candidate.parent);
-    yield* run.fail(failureOf(outcome));
+    if (!(yield* run.succeeds(examine(candidate)))) spare(candidate.parent);
   }
   return plan;
 }

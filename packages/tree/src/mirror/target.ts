@@ -96,10 +96,7 @@ export class Target {
     if (!policy.keepsMode || found.mode === mode || policy.overwrite === 'never') return true;
     const change = this.#change('update');
     if (!(yield* ledger.allows(change))) return false;
-    const outcome = yield* attempt(destination.io.chmod!(this.path, mode | OWNER_ALL));
-    if (failed(outcome)) {
-      yield* run.fail(failureOf(outcome));
-    } else {
+    if (yield* run.succeeds(destination.io.chmod!(this.path, mode | OWNER_ALL))) {
       this.#mode = mode | OWNER_ALL;
       this.#finalMode = mode;
       yield* run.jobs.inTurn(() => ledger.record(this.ownSection, change));
@@ -135,8 +132,7 @@ export class Target {
     let path = this.path;
     for (let left = this.parent ? 1 : roots.missingNames; left > 0; left--) {
       path = parentPath(path);
-      const outcome = destination.io.flush && (yield* attempt(destination.io.flush(path)));
-      if (failed(outcome)) yield* run.fail(failureOf(outcome));
+      if (destination.io.flush) yield* run.succeeds(destination.io.flush(path));
     }
   }
 

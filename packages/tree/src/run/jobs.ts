@@ -61,10 +61,17 @@ export class Jobs {
     if (!this.#isReporting) yield* this.#reportUntil(() => this.#unreported.length === 0);
   }
 
-  /** Waits for every job and reports none: the run is ending with an error. */
-  *abandon(): Task {
+  /** Waits for every job, because the run is ending with an error, and may report those done. */
+  *abandon(reportsFinished: boolean): Task {
     if (this.#running.size > 0) yield* step(() => Promise.all(this.#running));
-    this.#unreported.length = 0;
+    const unreported = this.#unreported.splice(0);
+    for (const { report } of reportsFinished ? unreported : []) {
+      try {
+        yield* report!();
+      } catch {
+        // The error that is ending the run came first.
+      }
+    }
   }
 
   *#reportUntil(isDone: () => boolean): Task {

@@ -1,9 +1,15 @@
-import { TreeportError, type Task } from '@treeport/fs';
+import { attempt, failed, TreeportError, type Task } from '@treeport/fs';
 import type { Awaitable, CommonOptions, EntryTest } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
 import { nameRule } from '../filter/rules.ts';
 import { Jobs } from './jobs.ts';
-import { IncompleteError, type Failure, type Problems, type Warning } from './problems.ts';
+import {
+  failureOf,
+  IncompleteError,
+  type Failure,
+  type Problems,
+  type Warning,
+} from './problems.ts';
 
 /**
  * Carries the caller's own error out of a run. Even a file-system error thrown by a callback must
@@ -66,6 +72,13 @@ export class Run implements Problems {
     return this.jobs.inTurn(() => this.#record(failure));
   }
 
+  /** Runs a task on one item, and says whether it worked. A file-system error becomes a failure. */
+  *succeeds(task: Task<unknown>): Task<boolean> {
+    const outcome = yield* attempt(task);
+    if (failed(outcome)) yield* this.fail(failureOf(outcome));
+    return !failed(outcome);
+  }
+
   warn(warning: Warning): Task {
     const { warnings } = this;
     return this.jobs.inTurn(function* () {
@@ -80,7 +93,7 @@ export class Run implements Problems {
       return yield* task;
     } catch (error) {
       this.#isEnding = true;
-      yield* this.jobs.abandon();
+      yield* this.jobs.abandon(this.#options.signal?.aborted ?? false);
       if (cleanUp) yield* cleanUp();
       if (error instanceof Stop) throw new IncompleteError(result());
       throw error instanceof Escape ? error.cause : error;

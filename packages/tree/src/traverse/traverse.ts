@@ -48,6 +48,7 @@ function* traverseTask(caller: string, mode: Mode, given: unknown, options: AnyO
   const { fs, io } = sideOf(caller, mode, options.fs);
   const run = new Run(options);
   const selection = new Selection(run, options);
+  options.signal?.throwIfAborted();
   const root = yield* findRoot(io, path);
   const lister = new Lister(io, run, root, options);
   const parts = { fs, root: root.entry, run, lister, selection, step: listingStep(lister) };

@@ -1,0 +1,34 @@
+import { memfs } from 'memfs';
+import { copyTree, copyTreeSync, fromNodeFs, readTree } from 'treeport/core';
+import { expect, test } from 'vitest';
+
+const volume = () => memfs({ '/src/d/a': 'a' }).fs;
+const only = (api, keep) => Object.fromEntries(Object.entries(api).filter(([name]) => keep(name)));
+
+test('wraps memfs, sync and async', async () => {
+  const fs = fromNodeFs(volume());
+  copyTreeSync('/src', '/one', { fs });
+  await copyTree('/one', '/two', { fs, durable: true });
+  expect(await readTree(fs, '/two')).toEqual({ d: { a: 'a' } });
+  expect((await copyTree('/src', '/two', { fs })).changes).toEqual([]);
+});
+
+test.each([
+  ['the …Sync functions', (name) => name.endsWith('Sync'), true],
+  ['the callback functions', (name) => !name.endsWith('Sync'), false],
+])('works with %s alone', async (_, keep, hasSync) => {
+  const fs = fromNodeFs(only(volume(), keep));
+  expect('sync' in fs).toBe(hasSync);
+  expect((await copyTree('/src', '/dst', { fs })).copied).toBe(1);
+});
+
+test('offers no operation that the object cannot support', () => {
+  const fs = fromNodeFs(only(volume(), (name) => !/^(symlink|fsync)/.test(name)));
+  expect([fs.symlink, fs.flush, fs.sync.symlink]).toEqual([undefined, undefined, undefined]);
+  expect(() => fromNodeFs({ readdirSync() {} })).toThrow('it lacks stat, lstat');
+});
+
+test('two volumes are two storages', async () => {
+  const options = { fs: fromNodeFs(volume()), destinationFs: fromNodeFs(volume()) };
+  expect((await copyTree('/src', '/src', options)).count).toBe(2);
+});

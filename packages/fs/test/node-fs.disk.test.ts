@@ -1,0 +1,79 @@
+import { execFileSync } from 'node:child_process';
+import nodeApi from 'node:fs';
+import {
+  copyTree,
+  createNodeFs,
+  fromNodeFs,
+  nodeFs,
+  overlayFs,
+  readText,
+  readTree,
+} from 'treeport';
+import { testDrive } from 'treeport/testing';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { codeOf } from './support/adapters.ts';
+
+const onDisk = (tree) => testDrive(tree, { backend: 'disk' });
+
+function spyOn(name) {
+  const spy = vi.spyOn(nodeApi, name);
+  onTestFinished(() => spy.mockRestore());
+  return spy;
+}
+
+test('names, link targets and real paths keep bytes that are not UTF-8', async () => {
+  await using drive = await onDisk();
+  const name = 'é\ufffd\udce9🎵\udcf0\udc9f';
+  await nodeFs.mkdir(drive.path(name));
+  await nodeFs.symlink(name, drive.path('l'));
+  expect(nodeApi.readlinkSync(drive.path('l'), 'buffer').toString('hex')).toBe(
+    'c3a9efbfbde9f09f8eb5f09f',
+  );
+  expect(await nodeFs.readlink(drive.path('l'))).toBe(name);
+  expect(await nodeFs.realpath(drive.path('l'))).toBe(drive.path(name));
+  expect(await nodeFs.readdir(drive.root)).toContainEqual({ name, type: 'directory' });
+});
+
+test('a small file is read inline and a large one on the pool; with neverBlock both are', async () => {
+  await using drive = await onDisk({ small: '', large: new Uint8Array(600_000) });
+  const pooled = spyOn('readFile');
+  for (const fs of [createNodeFs(), createNodeFs({ neverBlock: true })]) {
+    for (const name of ['small', 'large']) await fs.readFile(drive.path(name));
+  }
+  expect(pooled.mock.calls.map(([path]) => path)).toEqual(
+    ['large', 'small', 'large'].map((name) => drive.path(name)),
+  );
+});
+
+test('a storage that proves slow is handed to the pool', async () => {
+  await using drive = await onDisk();
+  const stats = nodeApi.lstatSync(drive.root);
+  const sleep = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3);
+  const inline = spyOn('lstatSync').mockImplementation(() => (sleep(), stats));
+  const pooled = spyOn('lstat');
+  const fs = createNodeFs();
+  while (pooled.mock.calls.length === 0 && inline.mock.calls.length < 50)
+    await fs.lstat(drive.root);
+  expect(inline.mock.calls.length).toBeLessThan(50);
+});
+
+test('a FIFO is never waited on inline, held back by an overlay, or put in a literal', async () => {
+  await using drive = await onDisk();
+  const pipe = drive.path('pipe');
+  execFileSync('mkfifo', [pipe]);
+  const [text] = await Promise.all([readText(nodeFs, pipe), nodeFs.writeFile(pipe, 'through')]);
+  expect(text).toBe('through');
+  expect(await codeOf(() => overlayFs(nodeFs).writeFile(pipe, ''))).toBe('ENOTSUP');
+  expect(await codeOf(() => readTree(nodeFs, drive.root))).toBe('ENOTSUP');
+});
+
+test('what it reads shares no memory with anything else', async () => {
+  await using drive = await onDisk({ a: 'abc' });
+  expect(nodeFs.sync.readFile(drive.path('a')).buffer.byteLength).toBe(3);
+});
+
+test('fromNodeFs(node:fs) is known to be the same disk', async () => {
+  await using drive = await onDisk();
+  const options = { destinationFs: fromNodeFs(nodeApi) };
+  expect(await codeOf(() => copyTree(drive.root, drive.root, options))).toBe('SAME_DIRECTORY');
+});

@@ -1,0 +1,9 @@
+import { expect, test } from 'vitest';
+import { runChild } from './support/child.ts';
+
+const script = new URL('children/against-disk-unprivileged.ts', import.meta.url);
+
+test.each(['memory', 'confined memory', 'an overlay on the disk', 'an overlay on memory'])(
+  '%s refuses what the disk refuses a user who is not root',
+  (name) => expect(runChild(script, [name])).toBe('agreed'),
+);

@@ -1,0 +1,127 @@
+import assert from 'node:assert/strict';
+import { mkdtempSync, realpathSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import fc from 'fast-check';
+import { confineFs, nodeFs, overlayFs, removeTreeSync } from 'treeport';
+import { memoryFs } from 'treeport/memory';
+import { operations, play } from './operations.ts';
+import { seeded } from './seeded.ts';
+import { snapshot } from './snapshot.ts';
+
+function confinedDisk(spare) {
+  nodeFs.sync.mkdir(spare);
+  return confineFs(nodeFs, spare, { maxBytes: 1e6 });
+}
+
+/** Each gives the adapter under test and, for an overlay, its base. */
+export const stacks = {
+  'the disk': () => ({ fs: nodeFs }),
+  memory: () => ({ fs: memoryFs() }),
+  'a confined disk': (spare) => ({ fs: confinedDisk(spare) }),
+  'confined memory': () => ({ fs: confineFs(memoryFs({ jail: {} }), '/jail') }),
+  'a confined overlay': () => ({ fs: confineFs(overlayFs(memoryFs({ jail: {} })), '/jail') }),
+  'an overlay on the disk': () => ({ base: nodeFs }),
+  'an overlay on memory': () => ({ base: memoryFs() }),
+  'an overlay on a confined disk': (spare) => ({ base: confinedDisk(spare) }),
+  'an overlay on an overlay': () => ({ base: overlayFs(memoryFs()) }),
+};
+
+/** Plays random calls on the disk and on a stack, and compares every answer and the trees. */
+export async function checkAgainstDisk(makeStack, runs, { modes, overlayModes = modes } = {}) {
+  const calls = (modes) => fc.array(operations({ modes }), { maxLength: 40, size: 'max' });
+  const scratch = realpathSync(mkdtempSync(`${tmpdir()}/treeport-`));
+  const top = `${scratch}/top`;
+  // Links may climb a little out of the root, and must find only padding there.
+  const root = `${top}/1/2/3/4/5/6`;
+  const spare = `${scratch}/spare`;
+
+  async function property(earlier, later, isSync) {
+    const reset = () => [top, spare].forEach((path) => removeTreeSync(nodeFs, path));
+    reset();
+    nodeFs.sync.mkdir(root, { recursive: true });
+    const before = await playOnDisk(root, earlier);
+    const after = await playOnDisk(root, later);
+    const expectedTree = snapshot(nodeFs, top);
+    reset();
+
+    const { base, fs: plain = base } = makeStack(spare);
+    plain.sync.mkdir(root, { recursive: true });
+    await replay(isSync ? plain.sync : plain, root, before);
+    const untouched = base && snapshot(base, top, { times: true });
+    const fs = base ? overlayFs(base) : plain;
+    await replay(isSync ? fs.sync : fs, root, after);
+    assert.deepEqual(snapshot(fs, top), expectedTree);
+    if (!base) return;
+
+    assert.deepEqual(snapshot(base, top, { times: true }), untouched);
+    const shown = withSetTimes(snapshot(fs, top, { times: true }));
+    assertChangesExplain(fs.changes(), top, untouched, expectedTree);
+    await (isSync ? fs.commitSync() : fs.commit());
+    assert.deepEqual(withSetTimes(snapshot(base, top, { times: true })), shown);
+    assert.deepEqual(fs.changes(), []);
+  }
+
+  const isOverlay = 'base' in makeStack(spare);
+  const earlier = calls(isOverlay ? overlayModes : modes);
+  try {
+    await fc.assert(fc.asyncProperty(earlier, calls(modes), fc.boolean(), property), seeded(runs));
+  } finally {
+    removeTreeSync(nodeFs, scratch);
+  }
+}
+
+async function playOnDisk(root, calls) {
+  const played = [];
+  for (const call of calls) {
+    const paths = call.filter((arg) => typeof arg === 'string' && arg.startsWith('@'));
+    if (!paths.every((path) => staysInside(root, path))) continue;
+    // The C library's realpath, unlike the kernel, takes `.` and `..` in a directory that is shut.
+    const reference = call[0] === 'realpath' && (await play(nodeFs.sync, root, ['stat', call[1]]));
+    if (reference.code !== 'EACCES') {
+      played.push({ call, answer: await play(nodeFs.sync, root, call) });
+    }
+  }
+  return played;
+}
+
+function staysInside(root, path) {
+  const names = path.split('/').slice(1);
+  return names.every((_, index) => {
+    try {
+      return nodeFs.sync.realpath([root, ...names.slice(0, index + 1)].join('/')).startsWith(root);
+    } catch {
+      return true;
+    }
+  });
+}
+
+async function replay(port, root, played) {
+  for (const { call, answer } of played) {
+    assert.deepEqual({ call, answer: await play(port, root, call) }, { call, answer });
+  }
+}
+
+/** Drops the times that only say "now", which a commit need not reproduce for a directory. */
+function withSetTimes(tree) {
+  const strip = (text) => text.replace(/^(directory \d+) @(\d+)/, keepIfSet);
+  const keepIfSet = (whole, start, time) => (Number(time) <= 1e12 ? whole : start);
+  return Object.fromEntries(Object.entries(tree).map(([path, text]) => [path, strip(text)]));
+}
+
+/** Every path that differs is listed, and every create and delete is a real one. */
+function assertChangesExplain(changes, top, before, after) {
+  const isHidden = (tree) => Object.values(tree).some((text) => text.endsWith('closed'));
+  if (isHidden(before) || isHidden(after)) return;
+  const paths = new Set(Object.keys(before));
+  for (const { kind, path } of changes) {
+    const relative = path.slice(top.length);
+    assert.equal(paths.has(relative), kind !== 'create', `${kind} ${path}`);
+    if (kind === 'delete') paths.delete(relative);
+    else paths.add(relative);
+  }
+  assert.deepEqual([...paths].sort(), Object.keys(after).sort());
+  const listed = new Set(changes.map(({ path }) => path.slice(top.length)));
+  for (const path of paths) {
+    if (!listed.has(path)) assert.equal(before[path].replace(/ @-?\d+/, ''), after[path]);
+  }
+}

@@ -1,0 +1,124 @@
+import { pathToFileURL } from 'node:url';
+import { IncompleteError, symlink } from 'treeport/core';
+import { expect, test } from 'vitest';
+import { inBothModes, relativePaths } from './support/modes.ts';
+
+const src = { b: { 'z.flac': '', deep: { 'x.mp3': '' } }, 'a.txt': '', B: {}, 'b.txt': '' };
+
+inBothModes((given) => {
+  test('goes depth first, parents before children, siblings by code unit', async () => {
+    const t = await given({ src });
+    const entries = await t.walk();
+    expect(relativePaths(entries).join(' ')).toBe('B a.txt b b/deep b/deep/x.mp3 b/z.flac b.txt');
+    expect(entries[4]).toStrictEqual({
+      name: 'x.mp3',
+      type: 'file',
+      path: `${t.src}/b/deep/x.mp3`,
+      relativePath: 'b/deep/x.mp3',
+      level: 3,
+    });
+  });
+
+  test('sorts what an adapter lists out of order, by name or as `sort` says', async () => {
+    const t = await given({ src: {} });
+    const returns = ['b', 'c', 'a'].map((name) => ({ name, type: 'file' }));
+    t.fs.mock('readdir', { returns });
+    expect(relativePaths(await t.walk())).toEqual(['a', 'b', 'c']);
+    const sort = (x, y) => y.name.localeCompare(x.name);
+    expect(relativePaths(await t.walk({ sort }))).toEqual(['c', 'b', 'a']);
+  });
+
+  test('reads each directory once and looks at nothing but the root', async () => {
+    const t = await given({ src });
+    await t.walk();
+    const operations = t.fs.calls().map(({ operation }) => operation);
+    expect(operations).toEqual(['stat', 'realpath', ...Array(4).fill('readdir')]);
+  });
+
+  test('stops reading when the loop is left', async () => {
+    const t = await given({ src });
+    for await (const { name } of t.entries()) if (name === 'B') break;
+    expect(t.fs.calls('readdir')).toHaveLength(1);
+  });
+
+  test.each([
+    [{ depth: 0 }, 'B a.txt b b.txt'],
+    [{ depth: 1, types: ['directory'] }, 'B b b/deep'],
+    [{ types: ['file'], fileIncludes: ['flac', '*.MP3'] }, 'b/deep/x.mp3 b/z.flac'],
+    [{ types: ['file'], fileIncludes: '*.MP3', caseSensitive: true }, ''],
+    [{ fileExcludes: ['txt', 'b/deep/*'] }, 'B b b/deep b/z.flac'],
+    [{ prune: ['b'] }, 'a.txt b.txt'],
+    [{ prune: ({ level }) => level > 1, types: ['directory'] }, 'B b'],
+  ])('with %j yields %s', async (options, expected) => {
+    const t = await given({ src });
+    expect(relativePaths(await t.walk(options)).join(' ')).toBe(expected);
+  });
+
+  test('takes a root with a slash, a file: URL and a link', async () => {
+    const t = await given({ 'my #1 é': { a: '' }, link: symlink('my #1 é') });
+    const root = t.path('my #1 é');
+    for (const spelling of [`${root}/`, pathToFileURL(root), pathToFileURL(root).href]) {
+      expect((await t.walk({}, spelling))[0].path).toBe(`${root}/a`);
+    }
+    expect((await t.walk({}, t.path('link')))[0].path).toBe(t.path('link/a'));
+  });
+
+  test.each([
+    ['keep', 'd:directory d/f:file gone:symlink l:symlink'],
+    ['skip', 'd:directory d/f:file'],
+    ['follow', 'd:directory d/f:file gone:symlink l:directory l/f:file'],
+  ])('symlinks: %s', async (symlinks, expected) => {
+    const t = await given({ src: { d: { f: '' }, l: symlink('d'), gone: symlink('nowhere') } });
+    const entries = await t.walk({ symlinks });
+    expect(entries.map((each) => `${each.relativePath}:${each.type}`).join(' ')).toBe(expected);
+  });
+
+  test('each loop of links is one failure', async () => {
+    const t = await given({ src: { d: { up: symlink('..'), f: '' }, me: symlink('me') } });
+    const failures = [];
+    const onFailure = ({ code, path }) => failures.push([code, path]);
+    const entries = await t.walk({ symlinks: 'follow', errorAction: 'continue', onFailure });
+    expect(relativePaths(entries)).toEqual(['d', 'd/f']);
+    expect(failures).toEqual([
+      ['ELOOP', `${t.src}/me`],
+      ['ELOOP', `${t.src}/d/up`],
+    ]);
+  });
+
+  test.each([
+    [undefined, 'B a.txt b b.txt'],
+    ['stop', 'B a.txt b'],
+  ])('an unreadable directory, with errorAction %s, throws after %s', async (errorAction, all) => {
+    const t = await given({ src });
+    t.fs.mock('readdir', { when: (path) => path.endsWith('/b'), throws: 'EACCES' });
+    const seen = [];
+    const error = await (async () => {
+      for await (const entry of t.entries({ errorAction })) seen.push(entry);
+    })().catch((thrown) => thrown);
+    expect(relativePaths(seen).join(' ')).toBe(all);
+    expect(error).toBeInstanceOf(IncompleteError);
+    expect(error.result.failures).toEqual([
+      { path: `${t.src}/b`, operation: 'readdir', code: 'EACCES', message: 'permission denied' },
+    ]);
+  });
+
+  test('a directory that vanishes is no failure', async () => {
+    const t = await given({ src });
+    t.fs.mock('readdir', { when: (path) => path.endsWith('/b'), throws: 'ENOENT' });
+    expect(await t.walk()).toHaveLength(4);
+  });
+
+  test('an abort throws its reason before the next entry', async () => {
+    const t = await given({ src: { a: '', b: '' } });
+    const controller = new AbortController();
+    const seen = [];
+    const walking = async () => {
+      for await (const { name } of t.entries({ signal: controller.signal })) {
+        seen.push(name);
+        controller.abort('enough');
+      }
+    };
+    await expect(walking).rejects.toBe('enough');
+    expect(seen).toEqual(['a']);
+  });
+});
