@@ -66,7 +66,7 @@ describe('an interruption', () => {
   async function interrupt(reason, line = 'copy src dst') {
     const fs = diskWith({ src });
     const controller = new AbortController();
-    fs.mock('chmod', {
+    fs.mock('setMtime', {
       when: (path) => path.endsWith('.tmp'),
       does: (chmod, ...args) => (controller.abort(reason), chmod(...args)),
     });

@@ -34,7 +34,6 @@ export { isMissing, restate } from './errors.ts';
 export { flattenTree, type TreeItem } from './helpers/tree-literal.ts';
 export { decodeUtf8, toBytes } from './names.ts';
 export { commitAll } from './overlay/commit.ts';
-export { changesOf } from './overlay/differences.ts';
 export { openOverlay } from './overlay/overlay-fs.ts';
 export {
   baseName,
@@ -48,7 +47,16 @@ export {
 export { OPERATIONS, pathArgument, REQUIRED_OPERATIONS } from './port.ts';
 export { rootPath } from './root-path.ts';
 export { ioOf, needed, withHandle, type HandleIo, type Io } from './task/io.ts';
-export { attempt, failed, runAsync, runSync, step, unlessAbsent } from './task/task.ts';
+export {
+  attempt,
+  failed,
+  isPromise,
+  runAsync,
+  runEagerly,
+  runSync,
+  step,
+  unlessAbsent,
+} from './task/task.ts';
 export type { Mode, Task } from './task/task.ts';
 export { discardTemporary, isTemporaryName, temporaryPath } from './temporary.ts';
 export { CHUNK_BYTES, createFile, type Side, type SourceFile } from './transfer.ts';

@@ -38,6 +38,9 @@ export function* createFile(
 ): Task {
   const { io } = target;
   const { mode, mtimeMs, durable, afterChunk } = attributes;
+  // Flushing a file takes the right to read it.
+  const flushableMode = durable ? mode | 0o400 : mode;
+  let hasMode = false;
   if (!('side' in content)) {
     yield* io.writeFile(path, content, { mode, exclusive: true });
   } else {
@@ -46,6 +49,7 @@ export function* createFile(
     const mustStream = canStream && afterChunk && stat.size >= HUGE_BYTES && !io.copyFrom;
     if (side.fs === target.fs && io.copyFile && !mustStream) {
       yield* io.copyFile(content.path, path);
+      hasMode = stat.mode === flushableMode && (yield* copiesMode(io, path, stat.mode));
     } else if (io.copyFrom) {
       yield* io.copyFrom(side.fs, content.path, path);
     } else if (canStream) {
@@ -54,12 +58,20 @@ export function* createFile(
       yield* io.writeFile(path, yield* side.io.readFile(content.path), { mode, exclusive: true });
     }
   }
-  // Flushing a file takes the right to read it.
-  const flushableMode = durable ? mode | 0o400 : mode;
-  if (io.chmod) yield* io.chmod(path, flushableMode);
+  if (io.chmod && !hasMode) yield* io.chmod(path, flushableMode);
   if (mtimeMs !== undefined && io.setMtime) yield* io.setMtime(path, mtimeMs);
   if (durable && io.flush) yield* io.flush(path);
   if (io.chmod && flushableMode !== mode) yield* io.chmod(path, mode);
+}
+
+const modesCopied = new WeakMap<Io, Set<number>>();
+
+/** Whether `copyFile` brought the mode along. It is checked once for each mode, and then trusted. */
+function* copiesMode(io: Io, copy: string, mode: number): Task<boolean> {
+  let modes = modesCopied.get(io);
+  if (!modes) modesCopied.set(io, (modes = new Set()));
+  if (!modes.has(mode) && (yield* io.lstat(copy)).mode === mode) modes.add(mode);
+  return modes.has(mode);
 }
 
 function* stream(source: SourceFile, io: Io, path: string, { mode, afterChunk }: NewFile): Task {

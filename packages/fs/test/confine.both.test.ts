@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { confineFs, readText, readTree, symlink } from 'treeport/core';
-import { testDrive } from 'treeport/testing';
+import { mockFs, testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { codeOf, minimal } from './support/adapters.ts';
 
@@ -9,6 +9,11 @@ async function given(app, options) {
   const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
   onTestFinished(() => drive.dispose());
   return { drive, fs: confineFs(drive.fs, drive.path('app'), options) };
+}
+
+function withResolvers() {
+  let resolve;
+  return { promise: new Promise((given) => (resolve = given)), resolve };
 }
 
 test('`..` stops at the root, and links resolve inside it', async () => {
@@ -83,10 +88,19 @@ test('an open file counts until it is closed, even when emptied or removed', asy
 });
 
 test('a sync call that would have to wait for an async one is refused', async () => {
-  const { fs } = await given({ a: '' });
+  const { drive } = await given({ a: '' });
+  const slow = mockFs(drive.fs);
+  const fs = confineFs(slow, drive.path('app'));
+  const { promise: reached, resolve: reach } = withResolvers();
+  const { promise: bytes, resolve: deliver } = withResolvers();
+  slow.mock('readFile', { does: () => (reach(), bytes) });
   const reading = fs.readFile('a');
+  await reached;
   expect(() => fs.sync.rename('a', 'b')).toThrow('EBUSY');
-  expect(fs.sync.stat('a').size).toBe((await reading).length);
+  expect(fs.sync.stat('a').size).toBe(0);
+  deliver(new Uint8Array());
+  await reading;
+  expect(await codeOf(() => fs.sync.rename('a', 'b'))).toBe('no error');
 });
 
 test('bad arguments are named', async () => {

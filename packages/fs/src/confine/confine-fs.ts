@@ -4,7 +4,7 @@ import { limitTo, posixIo } from '../posix/posix-io.ts';
 import { adapterOf, READING_CALLS, type CallName } from '../task/adapter.ts';
 import { ioOf } from '../task/io.ts';
 import { Lock } from '../task/lock.ts';
-import { runSync } from '../task/task.ts';
+import { runEagerly, runSync } from '../task/task.ts';
 import { rootPath } from '../root-path.ts';
 import { field, validateFileSystem, validator } from '../validate.ts';
 import { ConfinedStore } from './confined-store.ts';
@@ -49,7 +49,7 @@ export function confineFs<Base extends FileSystem>(
   const fs = adapterOf(io, {
     sync: base.sync !== undefined,
     hideCauses: true,
-    driveAsync: (task, name) => lock.run(runsAlone(name), task),
+    driveAsync: (task, name) => runEagerly(lock.hold(runsAlone(name), task)),
     // A sync call cannot wait for its turn.
     driveSync: (task, name) => (lock.admits(runsAlone(name)) ? runSync(task) : refuse('EBUSY')),
   });

@@ -5,8 +5,6 @@ import { storeName } from '../node-like/stats.ts';
 import type { FullFileSystem } from '../port.ts';
 import { posixIo } from '../posix/posix-io.ts';
 import { adapterOf } from '../task/adapter.ts';
-import { paced } from '../task/pace.ts';
-import { runSync } from '../task/task.ts';
 import { field, validator } from '../validate.ts';
 import { UMASK, VolumeStore } from './volume-store.ts';
 
@@ -38,10 +36,7 @@ export function memoryFs(tree: Tree = {}, options: MemoryFsOptions = {}): Memory
   const { now = () => Date.now(), readOnly = false } = options;
   const { fs: nodeApi, vol } = memfs();
   const store = new VolumeStore(vol._core, storeName(nodeApi), now);
-  const fs = adapterOf(posixIo(store), {
-    sync: true,
-    driveAsync: (task) => paced(() => runSync(task)),
-  }) as FullFileSystem;
+  const fs = adapterOf(posixIo(store), { sync: true }) as FullFileSystem;
   writeTreeSync(fs, '/', tree);
   store.readOnly = readOnly;
   return { ...fs, nodeApi, traits: { umask: UMASK, enforcesModes: true, now } };

@@ -43,6 +43,10 @@ export class VolumeStore implements Store<Link> {
   }
 
   *lookup(directory: Link, name: string) {
+    return this.peek(directory, name);
+  }
+
+  peek(directory: Link, name: string): Link | undefined {
     demandOfOwner(directory.node.mode, 'search');
     return directory.children.get(name);
   }

@@ -1,5 +1,5 @@
 import { restate } from '../errors.ts';
-import type { Task } from '../task/task.ts';
+import { isSyncMode, type Task } from '../task/task.ts';
 
 type Method = (...args: never[]) => unknown;
 
@@ -27,8 +27,7 @@ export function callerOf(api: NodeFsLike) {
     return methods[syncName]!(...args);
   }
 
-  function callAsync(name: string, args: unknown[]): unknown {
-    if (!methods[name]) return callSync(name, args);
+  function callBack(name: string, args: unknown[]): Promise<unknown> {
     return new Promise((resolve, reject) => {
       methods[name]!(...args, (error: Error | null, value: unknown) =>
         error ? reject(error) : resolve(value),
@@ -38,7 +37,9 @@ export function callerOf(api: NodeFsLike) {
 
   return function* call<T>(name: string, ...args: unknown[]): Task<T> {
     try {
-      return (yield (mode) => (mode === 'sync' ? callSync : callAsync)(name, args)) as T;
+      return (
+        isSyncMode() || !methods[name] ? callSync(name, args) : yield callBack(name, args)
+      ) as T;
     } catch (error) {
       throw restate(error, name, typeof args[0] === 'string' ? args[0] : '');
     }

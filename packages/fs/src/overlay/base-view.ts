@@ -7,13 +7,19 @@ import { baseNode, type Layer, type Node } from './layer.ts';
 /** Stands in for a directory that paths may lead through but that the base will not describe. */
 const UNSEEN: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
 
+const MAX_RECENT = 64;
+
 /** Finds nodes: the layer's own where it has any, and otherwise what the base has now. */
 export class BaseView {
   readonly #io: Io;
   readonly #layer: Layer;
   #workingDirectory: string | undefined;
 
-  constructor(io: Io, layer: Layer) {
+  /** Only in a view that need not be live: the base's files that were met last. */
+  readonly #recent: Map<string, Node> | undefined;
+
+  constructor(io: Io, layer: Layer, isLive: boolean) {
+    this.#recent = isLive ? undefined : new Map();
     this.#io = io;
     this.#layer = layer;
   }
@@ -43,10 +49,13 @@ export class BaseView {
   /** With `fresh`, a directory met before is checked against the base again. */
   *child(directory: Node, name: string, fresh: boolean): Task<Node | undefined> {
     const known = directory.children!.get(name);
-    if (known && (known.touched || !fresh)) return known;
+    if (known && (known.touched || !fresh || this.#recent)) return known;
     if (!directory.showsBase) return undefined;
     const path = joinPath(directory.path, name);
     if (this.#layer.before.has(path)) return undefined;
+
+    const recent = this.#recent?.get(path);
+    if (recent) return recent;
 
     const stat = yield* this.#lstat(path, fresh);
     // Another reader may have met the directory while this one waited.
@@ -59,6 +68,10 @@ export class BaseView {
     if (met) directory.children!.delete(name);
     const node = stat && baseNode(directory, name, path, stat);
     if (node?.children) directory.children!.set(name, node);
+    else if (node && this.#recent) {
+      if (this.#recent.size >= MAX_RECENT) this.#recent.clear();
+      this.#recent.set(path, node);
+    }
     return node;
   }
 

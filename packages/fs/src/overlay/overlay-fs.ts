@@ -5,11 +5,12 @@ import { limitTo, placeToWrite, posixIo } from '../posix/posix-io.ts';
 import { adapterOf, READING_CALLS } from '../task/adapter.ts';
 import { ioOf } from '../task/io.ts';
 import { Lock } from '../task/lock.ts';
-import { runAsync, runSync, step, type Task } from '../task/task.ts';
+import { inNextSlice } from '../task/pace.ts';
+import { runEagerly, runSync, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { requireSync, validateFileSystem } from '../validate.ts';
 import { commitAll } from './commit.ts';
-import { contentBehind } from './content.ts';
+import { contentBehind, type Content } from './content.ts';
 import { changesOf } from './differences.ts';
 import { OverlayStore } from './overlay-store.ts';
 
@@ -39,10 +40,11 @@ interface SyncOverlay {
  */
 export function overlayFs<Base extends FileSystem>(base: Base): OverlayFileSystem<Base> {
   validateFileSystem('overlayFs', base, 'the base');
-  const { fs, store, lock } = openOverlay(base);
+  const { fs, store, inTurn } = openOverlay(base);
+  const commit = () => inTurn(commitAll([store]));
   return Object.assign(fs, {
     changes: () => changesOf(store.layer),
-    commit: () => lock.run(true, commitAll([store])),
+    commit,
     commitSync() {
       requireSync('commitSync', base, 'the base');
       runSync(commitAll([store]));
@@ -51,9 +53,12 @@ export function overlayFs<Base extends FileSystem>(base: Base): OverlayFileSyste
   }) as unknown as OverlayFileSystem<Base>;
 }
 
-/** An overlay with its workings in view, for callers that commit several as one. */
-export function openOverlay(base: FileSystem) {
-  const store = new OverlayStore({ fs: base, io: ioOf(base) });
+/**
+ * An overlay with its workings in view, for callers that commit several as one. One that serves a
+ * single pass need not be `live`, and then does not ask the base again about what it has just seen.
+ */
+export function openOverlay(base: FileSystem, { live = true } = {}) {
+  const store = new OverlayStore({ fs: base, io: ioOf(base) }, live);
   const lock = new Lock();
   const sides = new WeakMap<FileSystem, Side>();
 
@@ -65,10 +70,11 @@ export function openOverlay(base: FileSystem) {
     if (side.io.access) yield* side.io.access(from, 'read');
     // The path may be relative, and the working directory may change before the commit.
     const content = contentBehind.get(stat) ?? { side, path: yield* side.io.realpath(from), stat };
-    const adopting = (function* (): Task {
-      store.adopt(yield* placeToWrite(store, to, false), content, stat.mode);
-    })();
-    yield* step((mode) => (mode === 'sync' ? runSync(adopting) : lock.run(true, adopting)));
+    yield* lock.hold(true, adopt(to, content, stat.mode));
+  }
+
+  function* adopt(path: string, content: Content, mode: number): Task {
+    store.adopt(yield* placeToWrite(store, path, false), content, mode);
   }
 
   const io = { ...posixIo(store), copyFrom };
@@ -76,7 +82,9 @@ export function openOverlay(base: FileSystem) {
     sync: base.sync !== undefined,
     // The source of `copyFrom` may be this overlay, so it takes the lock only once that has answered.
     driveAsync: (task, name) =>
-      name === 'copyFrom' ? runAsync(task) : lock.run(!READING_CALLS.has(name), task),
+      runEagerly(name === 'copyFrom' ? task : lock.hold(!READING_CALLS.has(name), task)),
   });
-  return { fs: Object.assign(fs, { traits: base.traits }), store, lock };
+  /** Runs a task alone, after every call that was made before, awaited or not. */
+  const inTurn = <T>(task: Task<T>) => inNextSlice(runEagerly, lock.hold(true, task));
+  return { fs: Object.assign(fs, { traits: base.traits }), store, inTurn };
 }

@@ -1,3 +1,4 @@
+import type { Change } from '../change.ts';
 import { refuse } from '../errors.ts';
 import { encodeName } from '../names.ts';
 import { storeName } from '../node-like/stats.ts';
@@ -10,20 +11,22 @@ import type { Side } from '../transfer.ts';
 import { BaseView } from './base-view.ts';
 import { Appender, contentBehind, openContent, readContent, sizeOf } from './content.ts';
 import type { Content } from './content.ts';
+import { changesOf } from './differences.ts';
 import { Layer, newNode, type Node } from './layer.ts';
 
 /** The store of an overlay: it reads through to the base and keeps every change in its layer. */
 export class OverlayStore implements Store<Node> {
   readonly base: Side;
   layer!: Layer;
-  /** Set once the changes have been shown to someone who may commit them: no more may follow. */
-  sealed = false;
+  #isSealed = false;
   #view!: BaseView;
   readonly #traits: Required<Traits>;
   readonly #idPrefix = `${storeName(this)}:0:`;
+  readonly #isLive: boolean;
   #created = 0;
 
-  constructor(base: Side) {
+  constructor(base: Side, isLive: boolean) {
+    this.#isLive = isLive;
     const { umask = 0o022, enforcesModes = false, now = () => Date.now() } = base.fs.traits ?? {};
     this.base = base;
     this.#traits = { umask, enforcesModes, now };
@@ -32,10 +35,18 @@ export class OverlayStore implements Store<Node> {
 
   reset(): void {
     this.layer = new Layer();
-    this.#view = new BaseView(this.base.io, this.layer);
+    this.#view = new BaseView(this.base.io, this.layer, this.#isLive);
+  }
+
+  /** The changes, for someone who may commit them: no more are accepted after this. */
+  seal(): Change[] {
+    this.#isSealed = true;
+    return changesOf(this.layer);
   }
 
   *start(path: string): Task<[Node, string]> {
+    const root = path[0] === '/' && path[1] !== '/' ? this.layer.roots.get('/') : undefined;
+    if (root) return [root, path];
     return (yield* this.#view.splitRoot(path)) ?? (yield* this.#view.splitRelative(path));
   }
 
@@ -46,6 +57,11 @@ export class OverlayStore implements Store<Node> {
   lookup(directory: Node, name: string, isLast: boolean) {
     if (this.#decidesRights(directory)) this.#demandOfMode(directory, 'search');
     return this.#view.child(directory, name, isLast);
+  }
+
+  peek(directory: Node, name: string): Node | undefined {
+    if (this.#decidesRights(directory)) this.#demandOfMode(directory, 'search');
+    return directory.children!.get(name);
   }
 
   parentOf(directory: Node): Node {
@@ -61,9 +77,10 @@ export class OverlayStore implements Store<Node> {
   }
 
   *demand(node: Node, right: Right): Task {
-    if (this.sealed && changesStorage(right)) refuse('EROFS', 'the preview has ended');
+    if (this.#isSealed && changesStorage(right)) refuse('EROFS', 'the preview has ended');
     if (this.#decidesRights(node) || right === 'search') return this.#demandOfMode(node, right);
     if (!this.base.io.access || (node.writable && changesStorage(right))) return;
+    if (right === 'read' && (node.stat.mode & 0o444) === 0o444) return;
     const intent = right === 'read' ? 'read' : 'write';
     const outcome = yield* attempt(this.base.io.access(node.origin!.path, intent));
     if (!failed(outcome)) node.writable ||= intent === 'write';
@@ -109,7 +126,7 @@ export class OverlayStore implements Store<Node> {
     const appender = new Appender();
     const openedIn = this.layer;
     const write = function* (this: OverlayStore, bytes: Uint8Array): Task {
-      if (this.sealed || this.layer !== openedIn) refuse('EBADF', 'its changes were closed');
+      if (this.#isSealed || this.layer !== openedIn) refuse('EBADF', 'its changes were closed');
       this.#setContent(file, yield* appender.write(file.content!, bytes));
     };
     return { write: write.bind(this), *close(): Task {} };

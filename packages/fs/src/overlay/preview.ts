@@ -1,8 +1,8 @@
 import type { Change } from '../change.ts';
 import type { FileSystem, Wrapped } from '../port.ts';
+import { step } from '../task/task.ts';
 import { field, validateFileSystem, validator } from '../validate.ts';
 import { commitAll } from './commit.ts';
-import { changesOf } from './differences.ts';
 import { openOverlay } from './overlay-fs.ts';
 
 /** What `preview` found out. */
@@ -30,15 +30,8 @@ export async function preview<Base extends FileSystem, Value>(
 ): Promise<Preview<Value>> {
   validateFileSystem('preview', base, 'the base');
   validateCallback('preview', run, 'the second argument');
-  const { fs, store, lock } = openOverlay(base);
+  const { fs, store, inTurn } = openOverlay(base);
   const value = await run(fs as Wrapped<Base>);
-  // Behind the lock, so that writes which the code began and did not await are counted.
-  const changes = await lock.run(
-    true,
-    (function* () {
-      store.sealed = true;
-      return changesOf(store.layer);
-    })(),
-  );
-  return { value, changes, commit: () => lock.run(true, commitAll([store])) };
+  const changes = await inTurn(step(() => store.seal()));
+  return { value, changes, commit: () => inTurn(commitAll([store])) };
 }

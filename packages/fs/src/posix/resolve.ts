@@ -29,9 +29,10 @@ export function* resolve<Node>(
     const isLast = at === rest.length;
     const slash = end < rest.length;
 
-    const node = isOrdinary(name)
-      ? yield* store.lookup(directory, name, isLast)
-      : yield* lookupUnusual(store, directory, name, isLast);
+    const node = !isOrdinary(name)
+      ? yield* lookupUnusual(store, directory, name, isLast)
+      : ((isLast ? undefined : store.peek?.(directory, name)) ??
+        (yield* store.lookup(directory, name, isLast)));
     const type = node && store.typeOf(node);
 
     if (node && type === 'symlink' && (!isLast || follows(follow, slash))) {

@@ -14,6 +14,8 @@ export interface Store<Node> {
   startTarget(target: string, directory: Node): Task<[Node, string]>;
   /** Refuses when the directory may not be searched. `isLast` marks a path's final name. */
   lookup(directory: Node, name: string, isLast: boolean): Task<Node | undefined>;
+  /** A shortcut for the way to a path's last name: the child, if it is at hand without a task. */
+  peek?(directory: Node, name: string): Node | undefined;
   /** A root is its own parent. */
   parentOf(directory: Node): Node;
   pathOf(node: Node): string;

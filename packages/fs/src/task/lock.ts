@@ -1,4 +1,4 @@
-import { runAsync, type Task } from './task.ts';
+import { isSyncMode, type Task } from './task.ts';
 
 /** A first-come, first-served lock that many hold at once, or one alone. */
 export class Lock {
@@ -14,11 +14,13 @@ export class Lock {
     return this.#holders === 0 || !(alone || this.#heldAlone);
   }
 
-  async run<T>(alone: boolean, task: Task<T>): Promise<T> {
+  /** Runs a task under the lock. In sync mode, which cannot wait, it runs regardless. */
+  *hold<T>(alone: boolean, task: Task<T>): Task<T> {
+    if (isSyncMode()) return yield* task;
     if (!this.#first && this.admits(alone)) this.#take(alone);
-    else await new Promise<void>((wake) => this.#enqueue({ alone, wake }));
+    else yield new Promise<void>((wake) => this.#enqueue({ alone, wake }));
     try {
-      return await runAsync(task);
+      return yield* task;
     } finally {
       this.#release();
     }

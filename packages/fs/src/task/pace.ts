@@ -1,3 +1,6 @@
+// An async call that need not wait is answered at once, so a chain of them would never let the event
+// loop turn. After each short slice of time, calls therefore queue, in order, for the next one.
+
 const SLICE_MS = 4;
 
 // Taken once, so that a test's fake timers neither stall nor hurry the file system.
@@ -8,15 +11,17 @@ let sliceEnd = 0;
 /** Calls that found the slice used up. While any waits, a drain is scheduled. */
 let waiting: (() => void)[] = [];
 
-/**
- * Runs quick blocking work behind a promise. A chain of such calls would never leave the microtask
- * queue, so after each short slice they wait, in order, for the event loop to take a turn.
- */
-export function paced<T>(work: () => T): Promise<T> {
+export function hasTimeLeft(): boolean {
+  return waiting.length === 0 && clock() < sliceEnd;
+}
+
+export function inNextSlice<Input, T>(
+  work: (input: Input) => T | Promise<T>,
+  input: Input,
+): Promise<T> {
+  if (waiting.length === 0) defer(drain);
   return new Promise((resolve) => {
-    if (waiting.length === 0 && clock() < sliceEnd) return resolve(work());
-    if (waiting.length === 0) defer(drain);
-    waiting.push(() => resolve(new Promise<T>((settle) => settle(work()))));
+    waiting.push(() => resolve(new Promise<T>((settle) => settle(work(input)))));
   });
 }
 

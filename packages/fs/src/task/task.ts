@@ -3,46 +3,68 @@ import { FileSystemError } from '../errors.ts';
 export type Mode = 'sync' | 'async';
 
 /**
- * An algorithm written once for both APIs. It yields each step that may have to wait; a driver
- * performs the step and resumes the task with its value, or throws its error into the task.
+ * An algorithm written once for both APIs. It yields a promise when it has to wait, and its driver
+ * resumes it with the value or throws the error into it. Driven in sync mode it never has to.
+ *
+ * Declare tasks at the top of a module or as methods where they run often: a generator function
+ * made anew for each call costs as much as a system call.
  */
-export type Task<T = void> = Generator<Step, T, unknown>;
+export type Task<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
 
-/** Returns a plain value in sync mode, and may return a promise in async mode. */
-type Step = (mode: Mode) => unknown;
+/** The mode of the task that is running. Each driver sets it for as long as its task has control. */
+let mode: Mode = 'sync';
 
+export function isSyncMode(): boolean {
+  return mode === 'sync';
+}
+
+export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
+  return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
+}
+
+/** Does one thing in the way that suits the mode, and waits for it if it gives a promise. */
 export function* step<T>(act: (mode: Mode) => T | PromiseLike<T>): Task<T> {
-  return (yield act) as T;
+  const value = act(mode);
+  return (mode === 'async' && isPromise(value) ? yield value : value) as T;
 }
 
 export function runSync<T>(task: Task<T>): T {
-  let state = task.next();
-  while (!state.done) {
-    let value: unknown;
-    try {
-      value = state.value('sync');
-    } catch (error) {
-      state = task.throw(error);
-      continue;
-    }
-    state = task.next(value);
-  }
-  return state.value;
+  return resume('sync', task).value as T;
 }
 
-export async function runAsync<T>(task: Task<T>): Promise<T> {
-  let state = task.next();
-  while (!state.done) {
+/** Starts after the caller has its promise, so that no callback runs before the call returns. */
+export function runAsync<T>(task: Task<T>): Promise<T> {
+  return finish(task, Promise.resolve());
+}
+
+/** Runs in async mode from this moment on, and gives a promise only if the task has to wait. */
+export function runEagerly<T>(task: Task<T>): T | Promise<T> {
+  const state = resume('async', task);
+  return state.done ? state.value : finish(task, state.value);
+}
+
+async function finish<T>(task: Task<T>, awaited: PromiseLike<unknown>): Promise<T> {
+  for (let state: IteratorResult<typeof awaited, T> = { value: awaited }; ;) {
     let value: unknown;
+    let isError = false;
     try {
-      value = await state.value('async');
+      value = await state.value;
     } catch (error) {
-      state = task.throw(error);
-      continue;
+      [value, isError] = [error, true];
     }
-    state = task.next(value);
+    state = resume('async', task, value, isError);
+    if (state.done) return state.value;
   }
-  return state.value;
+}
+
+function resume<T>(as: Mode, task: Task<T>, value?: unknown, isError = false) {
+  const outer = mode;
+  mode = as;
+  try {
+    return isError ? task.throw(value) : task.next(value);
+  } finally {
+    mode = outer;
+  }
 }
 
 /** Runs a task and returns a file-system error instead of throwing it. */
@@ -61,8 +83,10 @@ export function failed(outcome: unknown): outcome is FileSystemError {
 
 /** Runs a task, and gives undefined when it fails because nothing is at the path. */
 export function* unlessAbsent<T>(task: Task<T>): Task<T | undefined> {
-  const outcome = yield* attempt(task);
-  if (!failed(outcome)) return outcome;
-  if (outcome.code === 'ENOENT') return undefined;
-  throw outcome;
+  try {
+    return yield* task;
+  } catch (error) {
+    if (failed(error) && error.code === 'ENOENT') return undefined;
+    throw error;
+  }
 }

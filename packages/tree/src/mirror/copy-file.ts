@@ -55,11 +55,11 @@ export class FileCopier {
       yield* target.prepareToWrite();
 
       let unreportedBytes = stat.type === 'file' ? stat.size : 0;
-      function* afterChunk(bytes: number): Task {
+      const afterChunk = (bytes: number) => {
         run.checkpoint();
         unreportedBytes -= bytes;
-        yield* ledger.progress(entry.path, bytes);
-      }
+        return ledger.progress(entry.path, bytes);
+      };
       yield* writeAtomically(this.#workspace, {
         from: entry.path,
         stat,

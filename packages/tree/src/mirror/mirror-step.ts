@@ -142,12 +142,12 @@ export class MirrorStep implements DirectoryStep<Agenda> {
   }
 
   #finish(target: Target): Task {
-    const { run } = this.#workspace;
-    const unfinished = this.#unfinished;
-    function* report(errors: FileSystemError[]): Task {
-      unfinished.delete(target);
-      for (const error of errors) yield* run.fail(failureOf(error));
-    }
-    return run.jobs.add(target.finish(), report, true);
+    const report = (errors: FileSystemError[]) => this.#finished(target, errors);
+    return this.#workspace.run.jobs.add(target.finish(), report, true);
+  }
+
+  *#finished(target: Target, errors: FileSystemError[]): Task {
+    this.#unfinished.delete(target);
+    for (const error of errors) yield* this.#workspace.run.fail(failureOf(error));
   }
 }

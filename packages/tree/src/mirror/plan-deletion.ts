@@ -37,40 +37,47 @@ export function isLeftover({ name, type }: Pick<Entry, 'name' | 'type'>): boolea
  * entry itself comes first, unless it is spared outright.
  */
 export function* planDeletion(workspace: Workspace, top: Candidate): Task<Doomed[]> {
-  const { destination, lister, run } = workspace;
+  const { run } = workspace;
   const plan: Doomed[] = [];
   const pending = [top];
-
-  function* examine(candidate: Candidate): Task {
-    const { entry, path, parent } = candidate;
-    const verdict = yield* judge(workspace, candidate);
-    if (verdict === 'left out') return spare(parent);
-    const stat = yield* unlessAbsent(destination.io.lstat(path));
-    if (!stat) return;
-    if (stat.type !== entry.type) return spare(parent);
-    const doomed = { entry, path, stat, parent, stays: false };
-    if (stat.type === 'directory') {
-      yield* refuseIfSource(workspace, workspace.roots, path, stat);
-      const children = lister.sorted(entriesOf(entry, yield* destination.io.readdir(path)));
-      const isInSelected = verdict === 'selected';
-      for (const child of children.reverse()) {
-        pending.push({
-          entry: child,
-          path: joinPath(path, child.name),
-          isInSelected,
-          parent: doomed,
-        });
-      }
-    }
-    plan.push(doomed);
-    if (verdict === 'passed') spare(doomed);
-  }
-
   for (let candidate = pending.pop(); candidate; candidate = pending.pop()) {
     run.checkpoint();
-    if (!(yield* run.succeeds(examine(candidate)))) spare(candidate.parent);
+    const isExamined = yield* run.succeeds(examine(workspace, candidate, plan, pending));
+    if (!isExamined) spare(candidate.parent);
   }
   return plan;
+}
+
+/** Adds the candidate to the plan and its children to what is pending, or spares its parents. */
+function* examine(
+  workspace: Workspace,
+  candidate: Candidate,
+  plan: Doomed[],
+  pending: Candidate[],
+) {
+  const { destination, lister } = workspace;
+  const { entry, path, parent } = candidate;
+  const verdict = yield* judge(workspace, candidate);
+  if (verdict === 'left out') return spare(parent);
+  const stat = yield* unlessAbsent(destination.io.lstat(path));
+  if (!stat) return;
+  if (stat.type !== entry.type) return spare(parent);
+  const doomed = { entry, path, stat, parent, stays: false };
+  if (stat.type === 'directory') {
+    yield* refuseIfSource(workspace, workspace.roots, path, stat);
+    const children = lister.sorted(entriesOf(entry, yield* destination.io.readdir(path)));
+    const isInSelected = verdict === 'selected';
+    for (const child of children.reverse()) {
+      pending.push({
+        entry: child,
+        path: joinPath(path, child.name),
+        isInSelected,
+        parent: doomed,
+      });
+    }
+  }
+  plan.push(doomed);
+  if (verdict === 'passed') spare(doomed);
 }
 
 /** What the run would have made of the entry, had the source held it. */

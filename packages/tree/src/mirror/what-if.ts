@@ -1,4 +1,4 @@
-import { changesOf, commitAll, compareText, ioOf, openOverlay } from '@treeport/fs';
+import { commitAll, compareText, ioOf, openOverlay } from '@treeport/fs';
 import { runAsync, runSync, type FileSystem, type Mode, type Side } from '@treeport/fs';
 import type { Sides } from './workspace.ts';
 
@@ -7,7 +7,7 @@ export function holdBack(real: Sides) {
   const overlays = new Map<FileSystem, ReturnType<typeof openOverlay>>();
 
   function cover({ fs: base }: Side): Side {
-    if (!overlays.has(base)) overlays.set(base, openOverlay(base));
+    if (!overlays.has(base)) overlays.set(base, openOverlay(base, { live: false }));
     const { fs } = overlays.get(base)!;
     return { fs, io: ioOf(fs) };
   }
@@ -18,8 +18,7 @@ export function holdBack(real: Sides) {
 
   /** What the result of a what-if adds. No write after this is accepted. */
   function heldBack(mode: Mode) {
-    for (const store of stores) store.sealed = true;
-    const pending = stores.flatMap(({ layer }) => changesOf(layer));
+    const pending = stores.flatMap((store) => store.seal());
     if (stores.length > 1) pending.sort((a, b) => compareText(a.path, b.path));
     let committing: Promise<void> | undefined;
     const commitOnce = () =>

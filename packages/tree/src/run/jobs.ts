@@ -1,4 +1,4 @@
-import { runAsync, step, type Task } from '@treeport/fs';
+import { isPromise, runEagerly, type Task } from '@treeport/fs';
 
 /** How far jobs may run ahead of a slow one whose report must come first. */
 const MAX_UNREPORTED = 1024;
@@ -26,24 +26,16 @@ export class Jobs {
   /** With `afterEarlier`, the task starts only when every job added before it has ended. */
   *add<T>(task: Task<T>, report: (value: T) => Task, afterEarlier = false): Task {
     if (this.#width === 1) return yield* report(yield* task);
-    const job: Job = { report: undefined };
-    const end = (outcome: () => Task) => {
-      job.report = outcome;
-      this.#running.delete(running);
-      this.#wake?.();
-    };
     const waits = afterEarlier && this.#running.size > 0;
-    const running: Promise<void> = (
-      waits ? Promise.all(this.#running).then(() => runAsync(task)) : runAsync(task)
-    ).then(
-      (value) => end(() => report(value)),
-      (error: unknown) =>
-        end(() => {
-          throw error;
-        }),
-    );
-    this.#running.add(running);
-    this.#unreported.push(job);
+    const outcome = waits
+      ? Promise.all(this.#running).then(() => runEagerly(task))
+      : runEagerly(task);
+    if (!isPromise(outcome)) {
+      return yield* this.#unreported.length === 0
+        ? report(outcome)
+        : this.inTurn(() => report(outcome));
+    }
+    this.#track(outcome as Promise<T>, report);
     yield* this.#reportUntil(
       () => this.#running.size < this.#width && this.#unreported.length < MAX_UNREPORTED,
     );
@@ -63,7 +55,7 @@ export class Jobs {
 
   /** Waits for every job, because the run is ending with an error, and may report those done. */
   *abandon(reportsFinished: boolean): Task {
-    if (this.#running.size > 0) yield* step(() => Promise.all(this.#running));
+    if (this.#running.size > 0) yield Promise.all(this.#running);
     const unreported = this.#unreported.splice(0);
     for (const { report } of reportsFinished ? unreported : []) {
       try {
@@ -74,12 +66,30 @@ export class Jobs {
     }
   }
 
+  #track<T>(outcome: Promise<T>, report: (value: T) => Task): void {
+    const job: Job = { report: undefined };
+    const end = (reportOutcome: () => Task) => {
+      job.report = reportOutcome;
+      this.#running.delete(running);
+      this.#wake?.();
+    };
+    const running: Promise<void> = outcome.then(
+      (value) => end(() => report(value)),
+      (error: unknown) =>
+        end(() => {
+          throw error;
+        }),
+    );
+    this.#running.add(running);
+    this.#unreported.push(job);
+  }
+
   *#reportUntil(isDone: () => boolean): Task {
     this.#isReporting = true;
     for (;;) {
       while (this.#unreported[0]?.report) yield* this.#unreported.shift()!.report!();
       if (isDone()) break;
-      yield* step(() => new Promise<void>((wake) => (this.#wake = wake)));
+      yield new Promise<void>((wake) => (this.#wake = wake));
     }
     this.#isReporting = false;
   }

@@ -1,4 +1,4 @@
-import { attempt, failed, TreeportError, type Task } from '@treeport/fs';
+import { attempt, failed, isPromise, step, TreeportError, type Task } from '@treeport/fs';
 import type { Awaitable, CommonOptions, EntryTest } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
 import { nameRule } from '../filter/rules.ts';
@@ -45,8 +45,9 @@ export class Run implements Problems {
     ...args: Args
   ): Task<T> {
     try {
-      return (yield (mode) =>
-        mode === 'sync' ? plain(callback(...args)) : callback(...args)) as T;
+      return yield* step((mode) =>
+        mode === 'sync' ? plain(callback(...args)) : callback(...args),
+      );
     } catch (error) {
       throw new Escape('', { cause: error });
     }
@@ -80,10 +81,7 @@ export class Run implements Problems {
   }
 
   warn(warning: Warning): Task {
-    const { warnings } = this;
-    return this.jobs.inTurn(function* () {
-      warnings.push(warning);
-    });
+    return this.jobs.inTurn(() => step(() => void this.warnings.push(warning)));
   }
 
   /** Runs a task, and whatever ends it early reaches the caller as the caller should see it. */
@@ -117,8 +115,8 @@ export class Run implements Problems {
 
 /** A promise would pass for `true` in a condition, and a visit's work would outlive its turn. */
 function plain<T>(value: Awaitable<T>): T {
-  if (typeof (value as PromiseLike<T> | undefined)?.then !== 'function') return value as T;
-  (value as PromiseLike<T>).then(undefined, () => {});
+  if (!isPromise(value)) return value;
+  value.then(undefined, () => {});
   const message = 'A callback of a …Sync function returned a promise; use the async function';
   throw new TreeportError('ASYNC_CALLBACK', message);
 }

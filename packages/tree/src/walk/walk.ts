@@ -1,4 +1,4 @@
-import { runAsync, runSync, type FileSystem, type SyncFileSystem } from '@treeport/fs';
+import { runEagerly, runSync, type FileSystem, type SyncFileSystem } from '@treeport/fs';
 import type { OptionsParameter } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
 import type { WalkOptions } from './options.ts';
@@ -23,7 +23,7 @@ export type WalkSync<DefaultFs extends SyncFileSystem = never> = (
  */
 export const walk: Walk = async function* (root, options) {
   const walker = new Walker('walk', 'async', root, options);
-  while (await runAsync(walker.advance())) {
+  while (await runEagerly(walker.advance())) {
     for (let entry = walker.take(); entry; entry = walker.take()) yield entry;
   }
 };

@@ -1,0 +1,26 @@
+// npm run bench -- [--dir DIRECTORY] [trial …]
+import { existsSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { parseArgs } from 'node:util';
+import { runTrial } from './run-trial.ts';
+import { formatTrial } from './table.ts';
+import { trials } from './trials/index.ts';
+
+const { values, positionals } = parseArgs({
+  // In memory, the figures show the programs and not the drive.
+  options: { dir: { type: 'string', default: existsSync('/dev/shm') ? '/dev/shm' : tmpdir() } },
+  allowPositionals: true,
+});
+
+const ids = trials.map(({ id }) => id);
+const unknown = positionals.find((id) => !ids.includes(id));
+if (unknown) {
+  console.error(`There is no trial "${unknown}". The trials are: ${ids.join(', ')}.`);
+  process.exit(2);
+}
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, in ${values.dir}\n`);
+for (const trial of trials) {
+  if (positionals.length > 0 && !positionals.includes(trial.id)) continue;
+  console.log(formatTrial(trial, await runTrial(trial, values.dir)));
+}

@@ -1,0 +1,65 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FileSystem } from 'treeport';
+import type { MemoryFileSystem } from 'treeport/memory';
+import { digestTree, makeTree, type Shape } from '../trees.ts';
+import type { Contender, Trial } from '../trial.ts';
+import { SMALL_FILES } from './copying.ts';
+
+type Treeport = typeof import('treeport');
+
+/** A contender that copies `/src` to `/dst` within a fresh memory file system. */
+function inMemory(
+  name: string,
+  shape: Shape,
+  copy: (treeport: Treeport, fs: MemoryFileSystem) => unknown,
+): Contender {
+  return {
+    name,
+    isAsync: !name.endsWith('Sync'),
+    async prepare() {
+      const treeport = await import('treeport');
+      const fs = (await import('treeport/memory')).memoryFs();
+      makeTree('/src', shape, fs.nodeApi);
+      return async () => (await copy(treeport, fs), fs);
+    },
+    outcome: ({ nodeApi }: MemoryFileSystem) => digestTree('/dst', nodeApi as never),
+  };
+}
+
+export const copyingInMemory: Trial = {
+  id: 'memory',
+  title: 'Copy 20,000 files from memory to memory',
+  contenders: [
+    inMemory('copyTreeSync', SMALL_FILES, (t, fs) => t.copyTreeSync('/src', '/dst', { fs })),
+    inMemory('copyTree', SMALL_FILES, (t, fs) => t.copyTree('/src', '/dst', { fs })),
+    inMemory('memfs cpSync', SMALL_FILES, (_, { nodeApi }) =>
+      nodeApi.cpSync('/src', '/dst', { recursive: true, preserveTimestamps: true }),
+    ),
+  ],
+  ratios: [
+    { of: 'copyTreeSync', to: 'memfs cpSync', target: 1.5 },
+    { of: 'copyTree', to: 'memfs cpSync', target: 1.5 },
+  ],
+};
+
+function delayed(fs: MemoryFileSystem): FileSystem {
+  const operations = Object.keys(fs.sync).map((name) => {
+    const call = fs[name as 'stat'] as (...args: unknown[]) => Promise<unknown>;
+    return [name, (...args: unknown[]) => sleep(5).then(() => call(...args))];
+  });
+  return Object.fromEntries(operations) as FileSystem;
+}
+
+const toSlowAdapter = (name: string, concurrency?: number) =>
+  inMemory(name, { files: 2000, directories: 200, maxBytes: 1024 }, ({ copyTree }, fs) =>
+    copyTree('/src', '/dst', { fs, destinationFs: delayed(fs), concurrency }),
+  );
+
+export const copyingToSlowAdapter: Trial = {
+  id: 'slow',
+  title: 'Copy 2,000 files in 200 directories to an adapter that takes 5 ms a call',
+  rounds: 1,
+  isCold: true,
+  contenders: [toSlowAdapter('copyTree'), toSlowAdapter('concurrency: 1', 1)],
+  ratios: [{ of: 'copyTree', to: 'concurrency: 1', target: 0.15 }],
+};

@@ -1,0 +1,127 @@
+import { cpSync, promises } from 'node:fs';
+import type { MirrorOptions, WhatIfResult } from 'treeport';
+import { digestTree, makeLargeFile, makeTree } from '../trees.ts';
+import type { Contender, Trial } from '../trial.ts';
+
+export const SMALL_FILES = { files: 20_000, directories: 2000, maxBytes: 16 * 1024 };
+
+type Copy = (source: string, destination: string, options?: MirrorOptions) => unknown;
+
+const ours = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
+  name,
+  isAsync: name === 'copyTree',
+  async prepare({ source, destination }) {
+    const copy = (await import('treeport'))[name] as Copy;
+    return () => copy(source, destination);
+  },
+});
+
+const preview = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
+  name: `${name} what-if`,
+  isAsync: name === 'copyTree',
+  async prepare({ source, destination }) {
+    const treeport = await import('treeport');
+    const { nodeFs } = treeport;
+    // The preview fails if it opens a file. The commit, which proves its result, may.
+    const refuse = () => {
+      throw new Error('The preview read a file');
+    };
+    const blind = { readFile: refuse, open: refuse };
+    const fs = { ...nodeFs, ...blind, sync: { ...nodeFs.sync, ...blind } };
+    return () => (treeport[name] as Copy)(source, destination, { fs, whatIf: true });
+  },
+  async outcome({ commit }: WhatIfResult, { destination }) {
+    await commit();
+    return digestTree(destination);
+  },
+});
+
+const rsync: Contender = {
+  name: 'rsync -a',
+  command: ({ source, destination }) => ['rsync', '-a', `${source}/`, `${destination}/`],
+};
+
+const cp = (flag: string): Contender => ({
+  name: `cp ${flag}`,
+  command: ({ source, destination }) => ['cp', flag, source, destination],
+});
+
+const keepTimes = { recursive: true, preserveTimestamps: true };
+
+export const copying: Trial = {
+  id: 'copy',
+  title: 'Copy 20,000 files of 0–16 KiB in 2,000 directories',
+  makeSource: (source) => makeTree(source, SMALL_FILES),
+  contenders: [
+    ours('copyTreeSync'),
+    ours('copyTree'),
+    rsync,
+    preview('copyTreeSync'),
+    preview('copyTree'),
+    cp('-a'),
+    {
+      name: 'fs.cpSync',
+      prepare: (scene) => () => cpSync(scene.source, scene.destination, keepTimes),
+    },
+    {
+      name: 'fs-extra copy',
+      maxRounds: 3,
+      async prepare({ source, destination }) {
+        const { copy } = (await import('fs-extra')).default;
+        return () => copy(source, destination, { preserveTimestamps: true });
+      },
+    },
+    {
+      name: 'fs.promises.cp',
+      maxRounds: 3,
+      prepare: (scene) => () => promises.cp(scene.source, scene.destination, keepTimes),
+    },
+  ],
+  ratios: [
+    { of: 'copyTreeSync', to: 'rsync -a', target: 0.8 },
+    { of: 'copyTreeSync', to: 'cp -a' },
+    { of: 'copyTreeSync', to: 'fs.cpSync' },
+    { of: 'copyTree', to: 'rsync -a', target: 1 },
+    { of: 'copyTree', to: 'fs-extra copy' },
+    { of: 'copyTree', to: 'fs.promises.cp' },
+    { of: 'copyTreeSync what-if', to: 'copyTreeSync', target: 0.6 },
+    { of: 'copyTree what-if', to: 'copyTree', target: 0.6 },
+  ],
+};
+
+export const copyingAgain: Trial = {
+  id: 'again',
+  title: 'The same copy again, with nothing to do',
+  makeSource: copying.makeSource,
+  keepsDestination: true,
+  rounds: 15,
+  contenders: [ours('copyTreeSync'), ours('copyTree'), rsync],
+  ratios: [
+    { of: 'copyTreeSync', to: 'rsync -a', target: 1 },
+    { of: 'copyTree', to: 'rsync -a', target: 1 },
+  ],
+};
+
+export const copyingLarge: Trial = {
+  id: 'large',
+  title: 'Copy one file of 1 GiB',
+  makeSource: (source) => makeLargeFile(source, 1024),
+  contenders: [
+    ours('copyTreeSync'),
+    ours('copyTree'),
+    {
+      name: 'copyTree with a signal',
+      isAsync: true,
+      async prepare({ source, destination }) {
+        const { copyTree } = await import('treeport');
+        return () => copyTree(source, destination, { signal: new AbortController().signal });
+      },
+    },
+    cp('-r'),
+  ],
+  ratios: [
+    { of: 'copyTreeSync', to: 'cp -r', target: 1.1 },
+    { of: 'copyTree', to: 'cp -r', target: 1.1 },
+    { of: 'copyTree with a signal', to: 'cp -r' },
+  ],
+};

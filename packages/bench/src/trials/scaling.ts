@@ -1,0 +1,91 @@
+import type { FileSystem } from 'treeport';
+import { makeTree } from '../trees.ts';
+import type { Contender, Scene, Trial } from '../trial.ts';
+
+/** Readies work on a source of `size` entries. The work says how many entries it met. */
+type Counting = (scene: Scene, size: number) => Promise<() => Promise<number>>;
+
+const label = (name: string, size: number) => `${name}, ${size.toLocaleString('en')}`;
+
+/** Each work at two sizes, and the ratio of the larger to the smaller. */
+function atSizes(sizes: [number, number], target: number, works: Record<string, Counting>) {
+  const contenders = Object.entries(works).flatMap(([name, ready]) =>
+    sizes.map((size): Contender => ({
+      name: label(name, size),
+      isAsync: true,
+      prepare: ({ source, destination }) =>
+        ready({ source: `${source}/${size}`, destination }, size),
+      outcome: (count: number) => (count === size ? 'every entry' : `${count} of ${size}`),
+    })),
+  );
+  const [small, large] = sizes;
+  const ratioFor = (name: string) => ({ of: label(name, large), to: label(name, small), target });
+  return { contenders, ratios: Object.keys(works).map(ratioFor), rounds: 3, isCold: true };
+}
+
+const MANY: [number, number] = [100_000, 1_000_000];
+
+export const scaling: Trial = {
+  id: 'scale',
+  title: 'Ten times the entries, with a heap of 64 MiB',
+  nodeFlags: ['--max-old-space-size=64'],
+  makeSource(source) {
+    for (const size of MANY) {
+      makeTree(`${source}/${size}`, { files: size * 0.9, directories: size * 0.1 });
+    }
+  },
+  ...atSizes(MANY, 12, {
+    async walk({ source }) {
+      const { walk } = await import('treeport');
+      return async () => {
+        const entries = walk(source);
+        // The root counts, and is not yielded.
+        let count = 1;
+        while (!(await entries.next()).done) count++;
+        return count;
+      };
+    },
+    async 'collect: false'({ source, destination }) {
+      const { copyTree } = await import('treeport');
+      return async () => {
+        const { count, copied } = await copyTree(source, destination, { collect: false });
+        return count + copied;
+      };
+    },
+  }),
+};
+
+const WIDE: [number, number] = [50_000, 200_000];
+
+type FsMaker = (treeport: typeof import('treeport'), source: string, files: number) => unknown;
+
+/** Copies, and then copies again with deletion on, which pairs the two long listings. */
+function copyingTwice(makeFs: FsMaker): Counting {
+  return async ({ source, destination }, files) => {
+    const treeport = await import('treeport');
+    const fs = (await makeFs(treeport, source, files)) as FileSystem;
+    return async () => {
+      await treeport.copyTree(source, destination, { fs });
+      const again = await treeport.copyTree(source, destination, { fs, deleteExtraneous: true });
+      return again.unchanged;
+    };
+  };
+}
+
+export const widening: Trial = {
+  id: 'wide',
+  title: 'Four times the files in one directory, copied twice (quadratic work would give 16)',
+  makeSource(source) {
+    for (const files of WIDE) makeTree(`${source}/${files}`, { files, directories: 1 });
+  },
+  ...atSizes(WIDE, 8, {
+    disk: copyingTwice(({ nodeFs }) => nodeFs),
+    overlay: copyingTwice(({ overlayFs, nodeFs }) => overlayFs(nodeFs)),
+    confined: copyingTwice(({ confineFs, nodeFs }) => confineFs(nodeFs, '/')),
+    memory: copyingTwice(async (_, source, files) => {
+      const fs = (await import('treeport/memory')).memoryFs();
+      makeTree(source, { files, directories: 1 }, fs.nodeApi);
+      return fs;
+    }),
+  }),
+};

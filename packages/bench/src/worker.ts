@@ -1,0 +1,50 @@
+// The process of one contender. Each message from the parent asks for one round.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { monitorEventLoopDelay } from 'node:perf_hooks';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { digestTree } from './trees.ts';
+import type { Contender, Sample, Scene } from './trial.ts';
+import { trials } from './trials/index.ts';
+
+const GNU_TIME = '/usr/bin/time';
+
+async function timeWork({ prepare, isAsync }: Contender, scene: Scene) {
+  const work = await prepare!(scene);
+  const delay = monitorEventLoopDelay({ resolution: 1 });
+  if (isAsync) delay.enable();
+  // The monitor's timer must tick on both sides of the work, or it would miss one long stall.
+  await sleep(3);
+  const start = performance.now();
+  const value = await work();
+  const ms = performance.now() - start;
+  await sleep(3);
+  delay.disable();
+  const loopDelayMs = isAsync ? delay.percentile(99) / 1e6 : undefined;
+  return { value, ms, loopDelayMs, peakMiB: process.resourceUsage().maxRSS / 1024 };
+}
+
+function timeCommand(command: string[]) {
+  const isMetered = process.platform === 'linux' && existsSync(GNU_TIME);
+  const [program, ...args] = isMetered ? [GNU_TIME, '-f', '%M', ...command] : command;
+  const start = performance.now();
+  const { status, stderr, error } = spawnSync(program!, args, { encoding: 'utf8' });
+  const ms = performance.now() - start;
+  if (status !== 0) throw new Error(`${command[0]} failed: ${error?.message ?? stderr}`);
+  return { value: undefined, ms, peakMiB: isMetered ? Number(stderr) / 1024 : undefined };
+}
+
+async function playRound(contender: Contender, scene: Scene): Promise<Sample> {
+  const { value, ...figures } = contender.command
+    ? timeCommand(contender.command(scene))
+    : await timeWork(contender, scene);
+  const outcome = await contender.outcome?.(value as never, scene);
+  return { ...figures, outcome: outcome ?? digestTree(scene.destination) };
+}
+
+const [id, name] = process.argv.slice(2);
+const { contenders } = trials.find((trial) => trial.id === id)!;
+const contender = contenders.find((each) => each.name === name)!;
+process.on('message', (scene: Scene) => {
+  void playRound(contender, scene).then((sample) => process.send!(sample));
+});
