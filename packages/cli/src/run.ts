@@ -19,6 +19,7 @@ export async function run(argv: readonly string[], host: Host): Promise<number> 
   // Arguments that cannot be parsed, and a theme that cannot be read, need a terminal too.
   let terminal = new Terminal(host, skimFlags(argv));
   let isWriting = false;
+  const failures: Context['failures'] = [];
   try {
     const request = parseArguments(argv, terminal.out.columns);
     if (request.command === 'help') {
@@ -27,8 +28,9 @@ export async function run(argv: readonly string[], host: Host): Promise<number> 
     }
     terminal = new Terminal(host, request.flags, await chooseTheme(host, request.flags.theme));
     isWriting = request.command === 'mirror' && !request.flags.whatIf;
-    return present(terminal, await dispatch(request, { host, terminal }));
+    return present(terminal, await dispatch(request, { host, terminal, failures }));
   } catch (error) {
+    printProblems(terminal.err, failures, []);
     return end(terminal, endingOf(error, host.signal), isWriting);
   }
 }

@@ -63,6 +63,20 @@ test('a path that reads like an option is left alone', async () => {
 });
 
 describe('an interruption', () => {
+  test('still tells of what had failed by then', async () => {
+    const fs = diskWith({ 'src/a': '', 'src/b': '' });
+    const controller = new AbortController();
+    fs.mock('copyFile', { when: (from) => from.endsWith('a'), throws: 'EIO' });
+    fs.mock('setMtime', { does: () => controller.abort() });
+    const { code, stderr } = await treeport(fs, 'copy src dst --concurrency 1', {
+      signal: controller.signal,
+    });
+    expect([code, stderr]).toEqual([
+      130,
+      expect.stringContaining('error: dst/a: input/output error'),
+    ]);
+  });
+
   async function interrupt(reason, line = 'copy src dst') {
     const fs = diskWith({ src });
     const controller = new AbortController();

@@ -18,7 +18,8 @@ export function temporaryPath(directory: string, extension = 'tmp'): string {
     crypto.getRandomValues(randoms);
     used = 0;
   }
-  const unique = randoms[used++]!.toString(36) + randoms[used++]!.toString(36);
+  // Numbers of 30 bits turn into text several times faster than larger ones.
+  const unique = (randoms[used++]! >>> 2).toString(36) + (randoms[used++]! >>> 2).toString(36);
   return joinPath(directory, `.treeport-${unique}.${extension}`);
 }
 

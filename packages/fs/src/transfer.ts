@@ -49,7 +49,9 @@ export function* createFile(
     const mustStream = canStream && afterChunk && stat.size >= HUGE_BYTES && !io.copyFrom;
     if (side.fs === target.fs && io.copyFile && !mustStream) {
       yield* io.copyFile(content.path, path);
-      hasMode = stat.mode === flushableMode && (yield* copiesMode(io, path, stat.mode));
+      hasMode =
+        stat.mode === flushableMode &&
+        (modesCopied.get(io)?.has(stat.mode) || (yield* checkMode(io, path, stat.mode)));
     } else if (io.copyFrom) {
       yield* io.copyFrom(side.fs, content.path, path);
     } else if (canStream) {
@@ -64,14 +66,13 @@ export function* createFile(
   if (io.chmod && flushableMode !== mode) yield* io.chmod(path, mode);
 }
 
+/** The modes that each `copyFile` was seen to bring along, and is trusted with from then on. */
 const modesCopied = new WeakMap<Io, Set<number>>();
 
-/** Whether `copyFile` brought the mode along. It is checked once for each mode, and then trusted. */
-function* copiesMode(io: Io, copy: string, mode: number): Task<boolean> {
-  let modes = modesCopied.get(io);
-  if (!modes) modesCopied.set(io, (modes = new Set()));
-  if (!modes.has(mode) && (yield* io.lstat(copy)).mode === mode) modes.add(mode);
-  return modes.has(mode);
+function* checkMode(io: Io, copy: string, mode: number): Task<boolean> {
+  if ((yield* io.lstat(copy)).mode !== mode) return false;
+  modesCopied.set(io, (modesCopied.get(io) ?? new Set<number>()).add(mode));
+  return true;
 }
 
 function* stream(source: SourceFile, io: Io, path: string, { mode, afterChunk }: NewFile): Task {

@@ -18,6 +18,11 @@ test('over the required operations alone, it offers only what a commit can deliv
   expect(await readTree(store, '/')).toEqual({ a: 'A', copy: 'A', l: symlink('a') });
 });
 
+test('a root that the base lacks is not made up', async () => {
+  const fs = overlayFs(confineFs(memoryFs(), '/missing'));
+  expect(await codeOf(() => fs.stat('/'))).toBe('ENOENT');
+});
+
 test('a read-only base is refused alike', async () => {
   const fs = overlayFs(memoryFs({ a: '' }, { readOnly: true }));
   const writes = [() => fs.mkdir('/d'), () => fs.unlink('/a'), () => fs.chmod('/a', 0o600)];

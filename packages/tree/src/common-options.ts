@@ -1,6 +1,7 @@
 import { field, type FileSystem } from '@treeport/fs';
 import * as z from 'zod/mini';
 import type { Entry } from './entry.ts';
+import type { Failure } from './run/problems.ts';
 
 /** What a callback returns. Only the async functions accept a promise. */
 export type Awaitable<T> = T | PromiseLike<T>;
@@ -32,6 +33,8 @@ export interface CommonOptions<Fs extends FileSystem = FileSystem> {
    * an `IncompleteError`; `'continue'` returns the result; `'stop'` throws at once.
    */
   errorAction?: 'throwAtEnd' | 'continue' | 'stop';
+  /** Told of each failure as it happens. `errorAction` still decides what follows. */
+  onFailure?: (failure: Failure) => unknown;
 }
 
 /** The options that choose among files and links. */
@@ -61,6 +64,7 @@ export const commonFields = () => ({
     'an AbortSignal',
   ),
   errorAction: field.oneOf('throwAtEnd', 'continue', 'stop'),
+  onFailure: field.callback(),
 });
 
 export const fileFilterFields = () => ({

@@ -22,5 +22,10 @@ export { traverse, traverseSync, type Traverse } from './traverse/traverse.ts';
 export type { WalkOptions } from './walk/options.ts';
 export { walk, walkSync, type Walk, type WalkSync } from './walk/walk.ts';
 
-// For the test kit, whose `toBeLike` reads the same wildcards.
-export { compilePattern } from './filter/pattern.ts';
+// For the command, whose `traverse` takes the filters of a mirror.
+export {
+  directoryRule,
+  fileRule,
+  ignoredFilterWarnings,
+  type DirectoryRule,
+} from './filter/rules.ts';

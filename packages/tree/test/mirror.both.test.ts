@@ -85,7 +85,9 @@ inBothModes((given) => {
     expect(warnings).toMatchObject([
       { code: 'IGNORED_FILTER', message: expect.stringMatching(/"jazz\*".*prune "jazz"/) },
     ]);
-    expect((await t.copy({ directoryIncludes: 'jazz' })).count).toBe(0);
+    const ignored = await t.copy({ directoryIncludes: 'jazz' });
+    expect([ignored.count, ignored.warnings[0].message.split(' ').at(-1)]).toEqual([0, '"[j]azz"']);
+    expect((await t.copy({ directoryIncludes: '[j]azz' })).count).toBe(1);
   });
 
   test("a directory's files are in place before its visit, and only a visit triggers", async () => {

@@ -71,6 +71,19 @@ test('async callbacks are awaited by the async functions and refused by the sync
   expect(() => traverseSync('/', options)).toThrow('returned a promise; use the async function');
 });
 
+test('calls of next that overlap get the entries in order, and then the end', async () => {
+  const fs = mockFs(memoryFs({ a: { b: '' }, c: {} }));
+  const entries = walk('/', { fs });
+  const results = await Promise.all([1, 2, 3, 4, 5].map(() => entries.next()));
+  expect(results.map(({ value }) => value?.path)).toEqual([
+    '/a',
+    '/a/b',
+    '/c',
+    undefined,
+    undefined,
+  ]);
+});
+
 test('a signal that is already aborted stops every function before it reads', async () => {
   const fs = mockFs(memoryFs());
   const options = { fs, signal: AbortSignal.abort('late') };

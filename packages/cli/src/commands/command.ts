@@ -10,6 +10,8 @@ import type { Terminal } from '../terminal/terminal.ts';
 export interface Context {
   readonly host: Host;
   readonly terminal: Terminal;
+  /** Gathers failures as they happen, for a run that ends without a result to list them. */
+  readonly failures: Failure[];
 }
 
 /** What a command hands back. Which parts are printed depends on `--json` and `--quiet`. */
@@ -29,9 +31,10 @@ export function readingOptions(flags: CommonFlags, { fs, signal }: Host) {
 }
 
 /** The options that traverse and mirror both take. */
-export function visitingOptions(flags: CommonFlags, host: Host) {
+export function visitingOptions(flags: CommonFlags, { host, failures }: Context) {
+  const onFailure = (failure: Failure) => failures.push(failure);
   const { depth, prune, hoist, param: params = {} } = flags;
-  return { ...readingOptions(flags, host), depth, prune, hoist, params };
+  return { ...readingOptions(flags, host), depth, prune, hoist, params, onFailure };
 }
 
 /**

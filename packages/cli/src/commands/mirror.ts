@@ -37,7 +37,7 @@ export async function runMirror(request: MirrorRequest, context: Context): Promi
 
   const start = (sessionHeader: () => void) =>
     mirror(source, destination, {
-      ...visitingOptions(flags, host),
+      ...visitingOptions(flags, context),
       ...mirrorOptions(flags),
       visit,
       condition,

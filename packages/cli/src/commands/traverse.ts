@@ -1,7 +1,6 @@
-import { compilePattern, selectName, traverse, walk } from '@treeport/tree';
-import type { Entry, Failure, TraverseResult, Warning } from '@treeport/tree';
+import { directoryRule, fileRule, ignoredFilterWarnings, traverse, walk } from '@treeport/tree';
+import type { DirectoryRule, Entry, Failure, TraverseResult } from '@treeport/tree';
 import { pair } from '@treeport/writer';
-import type { TraverseFlags } from '../arguments/flags.ts';
 import type { TraverseRequest } from '../arguments/parse.ts';
 import { printSummary, visitPairs } from '../print/summary.ts';
 import { printTree } from '../print/tree.ts';
@@ -13,8 +12,8 @@ import { readingOptions, resultOf, visitingOptions, type Context, type Report } 
 /** `treeport traverse`. */
 export async function runTraverse(request: TraverseRequest, context: Context): Promise<Report> {
   const { root, flags } = request;
-  const { host, terminal } = context;
-  const ignored = ignoredFilters(request);
+  const { terminal } = context;
+  const rule = directoryRule(flags.directoryInclude, flags.directoryExclude, flags.caseSensitive);
   const directories: Entry[] = [];
   const files: Entry[] = [];
   const wantsFiles = Boolean(flags.files ?? flags.fileInclude ?? flags.fileExclude);
@@ -28,9 +27,9 @@ export async function runTraverse(request: TraverseRequest, context: Context): P
   };
 
   async function read(): Promise<TraverseResult<object>> {
-    const options = { ...visitingOptions(flags, host), condition: conditionOf(flags), visit };
+    const options = { ...visitingOptions(flags, context), condition: conditionOf(rule), visit };
     const result = await resultOf((sessionHeader) => traverse(root, { ...options, sessionHeader }));
-    const warnings = [...ignored, ...result.warnings];
+    const warnings = [...ignoredFilterWarnings(rule, root), ...result.warnings];
     const hasHalted = flags.errorAction === 'stop' && result.failures.length > 0;
     const failures = [...result.failures];
     if (listFiles && !hasHalted) failures.push(...(await listFiles(directories, failures)));
@@ -53,29 +52,9 @@ export async function runTraverse(request: TraverseRequest, context: Context): P
 }
 
 /** The directory filters as a mirror applies them: excludes never apply to the root. */
-function conditionOf({ directoryInclude, directoryExclude, caseSensitive }: TraverseFlags) {
-  if (!directoryInclude && !directoryExclude) return undefined;
-  const forRoot = { includes: directoryInclude, caseSensitive };
-  const forOthers = { ...forRoot, excludes: directoryExclude };
-  return (directory: Entry) => selectName(directory, directory.level === 0 ? forRoot : forOthers);
-}
-
-/** A mirror warns of these itself. A traverse sees only a condition, and cannot. */
-function ignoredFilters({ root, flags }: TraverseRequest): Warning[] {
-  const warn = (filters: readonly string[] = [], exact: (filter: string) => string) =>
-    filters
-      .filter((filter) => filter !== '' && !compilePattern(filter, false).hasWildcard)
-      .map((filter) => ({
-        code: 'IGNORED_FILTER',
-        path: root,
-        message:
-          `the directory filter "${filter}" has no wildcard and is ignored; ` +
-          `write "${filter}*", or for just that name ${exact(filter)}`,
-      }));
-  return [
-    ...warn(flags.directoryInclude, (filter) => `write "{${filter},${filter}}"`),
-    ...warn(flags.directoryExclude, (filter) => `--prune "${filter}"`),
-  ];
+function conditionOf({ includes, excludes }: DirectoryRule) {
+  return (directory: Entry) =>
+    includes(directory) && (directory.level === 0 || !excludes(directory));
 }
 
 /**
@@ -87,7 +66,7 @@ function fileLister({ root, flags }: TraverseRequest, { host }: Context, files: 
   const failures: Failure[] = [];
   const { fileInclude: fileIncludes, fileExclude: fileExcludes = [] } = flags;
   // The walk comes after the visits, which is too late to refuse a pattern.
-  for (const filter of [...(fileIncludes ?? []), ...fileExcludes]) compilePattern(filter, false);
+  fileRule({ fileIncludes, fileExcludes });
   const entries = walk(root, {
     ...readingOptions(flags, host),
     fileIncludes,

@@ -1,4 +1,5 @@
 import { restate } from '../errors.ts';
+import { Call } from '../task/call.ts';
 import { isSyncMode, type Task } from '../task/task.ts';
 
 type Method = (...args: never[]) => unknown;
@@ -16,32 +17,51 @@ export function offers(api: NodeFsLike, name: string): boolean {
   return [name, `${name}Sync`].some((form) => typeof (api as Methods)[form] === 'function');
 }
 
-/** Makes a task that calls a function of `node:fs` in the form that suits the mode. */
-export function callerOf(api: NodeFsLike) {
-  const methods = api as Methods;
-  const syncNames = new Map<string, string>();
+interface NodeFunction {
+  readonly api: Methods;
+  readonly name: string;
+  readonly syncName: string;
+  readonly convert: ((value: never) => unknown) | undefined;
+}
 
-  function callSync(name: string, args: unknown[]): unknown {
-    let syncName = syncNames.get(name);
-    if (!syncName) syncNames.set(name, (syncName = `${name}Sync`));
-    return methods[syncName]!(...args);
+/** Makes a function of `node:fs` into one that gives a task. */
+export function asTask<Result = void>(
+  api: NodeFsLike,
+  name: string,
+  convert?: (value: never) => Result,
+) {
+  const target = { api: api as Methods, name, syncName: `${name}Sync`, convert };
+  return (...args: unknown[]): Task<Result> => new NodeCall<Result>(target, args);
+}
+
+/** Calls the function in the form that suits the mode. */
+class NodeCall<T> extends Call<T> {
+  constructor(
+    private readonly target: NodeFunction,
+    private readonly args: unknown[],
+  ) {
+    super();
   }
 
-  function callBack(name: string, args: unknown[]): Promise<unknown> {
+  protected make(): unknown {
+    const { api, name, syncName } = this.target;
+    return isSyncMode() || !api[name] ? api[syncName]!(...this.args) : this.withCallback();
+  }
+
+  protected override convert(value: unknown): T {
+    return (this.target.convert ? this.target.convert(value as never) : value) as T;
+  }
+
+  protected describe(error: unknown): Error {
+    return restate(error, this.target.name, typeof this.args[0] === 'string' ? this.args[0] : '');
+  }
+
+  private withCallback(): Promise<unknown> {
+    const { api, name } = this.target;
     return new Promise((resolve, reject) => {
-      methods[name]!(...args, (error: Error | null, value: unknown) =>
+      api[name]!(...this.args, (error: Error | null, value: unknown) =>
         error ? reject(error) : resolve(value),
       );
     });
   }
-
-  return function* call<T>(name: string, ...args: unknown[]): Task<T> {
-    try {
-      return (
-        isSyncMode() || !methods[name] ? callSync(name, args) : yield callBack(name, args)
-      ) as T;
-    } catch (error) {
-      throw restate(error, name, typeof args[0] === 'string' ? args[0] : '');
-    }
-  };
 }

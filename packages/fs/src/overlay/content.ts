@@ -14,11 +14,36 @@ export function sizeOf(content: Content): number {
   return isElsewhere(content) ? content.stat.size : content.length;
 }
 
+/** Returns its argument, so that a subclass puts its private field on that object. */
+class Onto {
+  constructor(object: object) {
+    return object;
+  }
+}
+
 /**
- * The content behind each `stat` that an overlay gave out. Wrappers pass a `Stat` on, so `copyFrom`
- * can see through them to bytes that stay put, whatever the source overlay does next.
+ * Hides a file's content in the `Stat` that an overlay gives out. Wrappers pass a `Stat` on, so
+ * `copyFrom` sees through them to bytes that stay put, whatever the source overlay does next. A
+ * `WeakMap` would do the same, but weighs on the garbage collector.
  */
-export const contentBehind = new WeakMap<Stat, Content>();
+export class ContentTag extends Onto {
+  readonly #content: Content;
+
+  private constructor(stat: Stat, content: Content) {
+    super(stat);
+    this.#content = content;
+  }
+
+  /** A plain copy of `stat` that carries the content. */
+  static attach(stat: Stat, content: Content): Stat {
+    const { type, size, mode, mtimeMs, ctimeMs, id } = stat;
+    return new ContentTag({ type, size, mode, mtimeMs, ctimeMs, id }, content) as unknown as Stat;
+  }
+
+  static read(stat: Stat): Content | undefined {
+    return #content in stat ? stat.#content : undefined;
+  }
+}
 
 /** A copy of the bytes that the caller may keep. */
 export function* readContent(content: Content): Task<Uint8Array> {

@@ -1,5 +1,4 @@
 import { changeOf, type Change } from '../change.ts';
-import { compareText } from '../paths.ts';
 import type { Stat } from '../port.ts';
 import type { Layer, Node } from './layer.ts';
 
@@ -12,15 +11,16 @@ export interface Difference {
 
 /** Sorted by path, which puts each directory before what it holds. */
 export function differencesOf(layer: Layer): Difference[] {
-  const byPath = new Map<string, Difference>();
-  for (const [path, before] of layer.before) byPath.set(path, { path, before, after: undefined });
+  const differences: Difference[] = [];
+  const vacated = new Map(layer.before);
   for (const after of layer.heldNodes()) {
-    const { path } = after;
-    if (after.touched) byPath.set(path, { path, before: layer.before.get(path), after });
+    if (!after.touched) continue;
+    const difference = { path: after.path, before: vacated.get(after.path), after };
+    if (difference.before) vacated.delete(after.path);
+    if (!isSameFile(difference)) differences.push(difference);
   }
-  return [...byPath.values()]
-    .filter((difference) => !isSameFile(difference))
-    .sort((a, b) => compareText(a.path, b.path));
+  for (const [path, before] of vacated) differences.push({ path, before, after: undefined });
+  return differences.sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
 export function changesOf(layer: Layer): Change[] {

@@ -1,5 +1,6 @@
 import { joinPath } from '../paths.ts';
 import type { Stat } from '../port.ts';
+import type { SourceFile } from '../transfer.ts';
 import type { Content } from './content.ts';
 
 /** One entry as the overlay shows it. */
@@ -11,7 +12,7 @@ export interface Node {
   parent: Node | undefined;
   stat: Stat;
   /** The entry of the base that this node began as, wherever the node has moved since. */
-  origin: { readonly path: string; readonly stat: Stat } | undefined;
+  origin: SourceFile | undefined;
   /** A file's bytes, once they are no longer its origin's. */
   content: Content | undefined;
   /** The target of a link made in the overlay. */
@@ -51,42 +52,53 @@ export class Layer {
     }
   }
 
-  /** Every held node, parents first. */
+  /** Every held node, depth first: for a tree written in order, that is nearly sorted already. */
   heldNodes(): Node[] {
-    const nodes = [...this.roots.values()].filter((root) => root.held);
-    for (const node of nodes) {
-      for (const child of node.children?.values() ?? []) if (child.held) nodes.push(child);
+    const nodes: Node[] = [];
+    const open = [this.roots.values()];
+    while (open.length > 0) {
+      const node = open.at(-1)!.next().value;
+      if (!node) open.pop();
+      else if (node.held) nodes.push(node);
+      if (node?.held && node.children) open.push(node.children.values());
     }
     return nodes;
   }
 }
 
-/** A node for the base's entry at `path`. */
-export function baseNode(parent: Node | undefined, name: string, path: string, stat: Stat): Node {
+/** A node for an entry of the base. */
+export function baseNode(parent: Node | undefined, name: string, origin: SourceFile): Node {
+  return makeNode(parent, name, origin.path, origin.stat, origin);
+}
+
+/** A node made in the overlay. Its parent must be touched already. */
+export function newNode(parent: Node, name: string, stat: Stat): Node {
+  const node = makeNode(parent, name, joinPath(parent.path, name), stat, undefined);
+  parent.children!.set(name, node);
+  return node;
+}
+
+function makeNode(
+  parent: Node | undefined,
+  name: string,
+  path: string,
+  stat: Stat,
+  origin: Node['origin'],
+): Node {
   const isDirectory = stat.type === 'directory';
   return {
     name,
     path,
     parent,
     stat,
-    origin: { path, stat },
+    origin,
     content: undefined,
     target: undefined,
     children: isDirectory ? new Map() : undefined,
-    showsBase: isDirectory,
-    touched: false,
-    held: false,
+    showsBase: isDirectory && origin !== undefined,
+    touched: !origin,
+    held: !origin,
     timeIsIncidental: false,
     writable: false,
   };
-}
-
-/** A node made in the overlay. Its parent must be touched already. */
-export function newNode(parent: Node, name: string, stat: Stat): Node {
-  const node = baseNode(parent, name, joinPath(parent.path, name), stat);
-  node.origin = undefined;
-  node.showsBase = false;
-  node.touched = node.held = true;
-  parent.children!.set(name, node);
-  return node;
 }

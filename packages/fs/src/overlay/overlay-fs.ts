@@ -10,7 +10,7 @@ import { runEagerly, runSync, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { requireSync, validateFileSystem } from '../validate.ts';
 import { commitAll } from './commit.ts';
-import { contentBehind, type Content } from './content.ts';
+import { ContentTag, type Content } from './content.ts';
 import { changesOf } from './differences.ts';
 import { OverlayStore } from './overlay-store.ts';
 
@@ -69,7 +69,7 @@ export function openOverlay(base: FileSystem, { live = true } = {}) {
     if (stat.type === 'directory') refuse('EISDIR');
     if (side.io.access) yield* side.io.access(from, 'read');
     // The path may be relative, and the working directory may change before the commit.
-    const content = contentBehind.get(stat) ?? { side, path: yield* side.io.realpath(from), stat };
+    const content = ContentTag.read(stat) ?? { side, path: yield* side.io.realpath(from), stat };
     yield* lock.hold(true, adopt(to, content, stat.mode));
   }
 

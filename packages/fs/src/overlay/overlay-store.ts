@@ -9,7 +9,7 @@ import type { Place, Right, Store } from '../posix/store.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { BaseView } from './base-view.ts';
-import { Appender, contentBehind, openContent, readContent, sizeOf } from './content.ts';
+import { Appender, ContentTag, openContent, readContent, sizeOf } from './content.ts';
 import type { Content } from './content.ts';
 import { changesOf } from './differences.ts';
 import { Layer, newNode, type Node } from './layer.ts';
@@ -35,7 +35,7 @@ export class OverlayStore implements Store<Node> {
 
   reset(): void {
     this.layer = new Layer();
-    this.#view = new BaseView(this.base.io, this.layer, this.#isLive);
+    this.#view = new BaseView(this.base, this.layer, this.#isLive);
   }
 
   /** The changes, for someone who may commit them: no more are accepted after this. */
@@ -45,9 +45,12 @@ export class OverlayStore implements Store<Node> {
   }
 
   *start(path: string): Task<[Node, string]> {
-    const root = path[0] === '/' && path[1] !== '/' ? this.layer.roots.get('/') : undefined;
-    if (root) return [root, path];
-    return (yield* this.#view.splitRoot(path)) ?? (yield* this.#view.splitRelative(path));
+    const view = this.#view;
+    return (
+      view.shortcuts.find(path) ??
+      (yield* view.splitRoot(path)) ??
+      (yield* view.splitRelative(path))
+    );
   }
 
   *startTarget(target: string, directory: Node): Task<[Node, string]> {
@@ -56,6 +59,7 @@ export class OverlayStore implements Store<Node> {
 
   lookup(directory: Node, name: string, isLast: boolean) {
     if (this.#decidesRights(directory)) this.#demandOfMode(directory, 'search');
+    if (isLast) this.#view.shortcuts.remember(directory);
     return this.#view.child(directory, name, isLast);
   }
 
@@ -90,10 +94,9 @@ export class OverlayStore implements Store<Node> {
   }
 
   *stat(node: Node): Task<Stat> {
-    if (node.stat.type !== 'file') return node.stat;
-    const stat = node.touched ? node.stat : { ...node.stat };
-    contentBehind.set(stat, this.contentOf(node));
-    return stat;
+    return node.stat.type === 'file'
+      ? ContentTag.attach(node.stat, this.contentOf(node))
+      : node.stat;
   }
 
   list(directory: Node) {
@@ -143,7 +146,7 @@ export class OverlayStore implements Store<Node> {
   }
 
   contentOf(file: Node): Content {
-    return file.content ?? { side: this.base, ...file.origin! };
+    return file.content ?? file.origin!;
   }
 
   *makeDirectory(place: Place<Node>, requested: number): Task {
@@ -177,6 +180,7 @@ export class OverlayStore implements Store<Node> {
   }
 
   *setMode(node: Node, mode: number): Task {
+    if (node.children) this.#view.shortcuts.clear();
     this.#restat(node, { mode });
   }
 
@@ -240,6 +244,7 @@ export class OverlayStore implements Store<Node> {
   }
 
   #detach(node: Node): void {
+    if (node.children) this.#view.shortcuts.clear();
     this.layer.touch(node);
     this.#namesChanged(node.parent!);
     node.parent!.children!.delete(node.name);

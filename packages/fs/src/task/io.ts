@@ -1,7 +1,8 @@
 import { FileSystemError, restate } from '../errors.ts';
 import { OPERATIONS, pathArgument } from '../port.ts';
 import type { FileSystem, SyncFileHandle, SyncOperations } from '../port.ts';
-import { attempt, isPromise, isSyncMode, type Task } from './task.ts';
+import { Call } from './call.ts';
+import { attempt, isSyncMode, type Task } from './task.ts';
 
 type AsTasks<T> = { [Name in keyof T]: AsTask<T[Name]> };
 
@@ -26,31 +27,42 @@ export const eagerForms = new WeakMap<Method, Method>();
 export function ioOf(fs: FileSystem): Io {
   const io: Record<string, unknown> = {};
   for (const name of OPERATIONS) {
-    if (fs[name]) io[name] = (...args: unknown[]) => call(fs, name, args);
+    if (fs[name]) io[name] = (...args: unknown[]) => new PortCall(fs, name, args);
   }
   if (fs.open) io.open = (path: string, flags: string) => open(fs, path, flags);
   return io as Io;
 }
 
 function* open(fs: FileSystem, path: string, flags: string): Task<HandleIo> {
-  const handle = yield* call<object>(fs, 'open', [path, flags]);
+  const handle = yield* new PortCall<object>(fs, 'open', [path, flags]);
   return {
-    read: (buffer) => call(handle, 'read', [buffer], path),
-    write: (bytes) => call(handle, 'write', [bytes], path),
-    close: () => call(handle, 'close', [], path),
+    read: (buffer) => new PortCall(handle, 'read', [buffer], path),
+    write: (bytes) => new PortCall(handle, 'write', [bytes], path),
+    close: () => new PortCall(handle, 'close', [], path),
   };
 }
 
-/** A handle, whose `path` is given, is sync or async already; a file system has both sides. */
-function* call<T>(owner: object, name: string, args: unknown[], path?: string): Task<T> {
-  try {
-    const target = isSyncMode() && path === undefined ? (owner as FileSystem).sync! : owner;
-    const method = (target as Record<string, Method>)[name]!;
-    if (isSyncMode()) return method.apply(target, args) as T;
-    const value = (eagerForms.get(method) ?? method).apply(target, args);
-    return (isPromise(value) ? yield value : value) as T;
-  } catch (error) {
-    throw restate(error, name, path ?? pathArgument(name, args));
+class PortCall<T> extends Call<T> {
+  /** A handle, whose `path` is given, is sync or async already; a file system has both sides. */
+  constructor(
+    private readonly owner: object,
+    private readonly name: string,
+    private readonly args: unknown[],
+    private readonly path?: string,
+  ) {
+    super();
+  }
+
+  protected make(): unknown {
+    const isSync = isSyncMode();
+    const target =
+      isSync && this.path === undefined ? (this.owner as FileSystem).sync! : this.owner;
+    const method = (target as Record<string, Method>)[this.name]!;
+    return (isSync ? method : (eagerForms.get(method) ?? method)).apply(target, this.args);
+  }
+
+  protected describe(error: unknown): Error {
+    return restate(error, this.name, this.path ?? pathArgument(this.name, this.args));
   }
 }
 

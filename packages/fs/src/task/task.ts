@@ -9,7 +9,11 @@ export type Mode = 'sync' | 'async';
  * Declare tasks at the top of a module or as methods where they run often: a generator function
  * made anew for each call costs as much as a system call.
  */
-export type Task<T = void> = Generator<PromiseLike<unknown>, T, unknown>;
+export interface Task<T = void> {
+  next(value?: unknown): IteratorResult<PromiseLike<unknown>, T>;
+  throw(error: unknown): IteratorResult<PromiseLike<unknown>, T>;
+  [Symbol.iterator](): Task<T>;
+}
 
 /** The mode of the task that is running. Each driver sets it for as long as its task has control. */
 let mode: Mode = 'sync';

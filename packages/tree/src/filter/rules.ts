@@ -1,4 +1,5 @@
 import type { FileFilterOptions, Patterns } from '../common-options.ts';
+import type { Warning } from '../run/problems.ts';
 import { compilePattern, type Named, type Pattern } from './pattern.ts';
 
 export type Test = (entry: Named) => boolean;
@@ -6,8 +7,8 @@ export type Test = (entry: Named) => boolean;
 export interface DirectoryRule {
   readonly includes: Test;
   readonly excludes: Test;
-  /** The filters that have no wildcard and therefore no effect. */
-  readonly ignored: { readonly filter: string; readonly isExclude: boolean }[];
+  /** For each filter that has no wildcard and therefore no effect, what to tell the user. */
+  readonly ignored: string[];
 }
 
 export function directoryRule(
@@ -15,11 +16,11 @@ export function directoryRule(
   excludes: Patterns | undefined,
   caseSensitive = false,
 ): DirectoryRule {
-  const ignored: DirectoryRule['ignored'] = [];
+  const ignored: string[] = [];
   const compile = (filters: Patterns, isExclude: boolean) =>
     anyOf(filters, (filter) => {
       const pattern = compilePattern(filter, caseSensitive);
-      if (!pattern.hasWildcard) ignored.push({ filter, isExclude });
+      if (!pattern.hasWildcard) ignored.push(describeIgnored(filter, isExclude));
       return pattern.hasWildcard ? [pattern] : [];
     });
   return {
@@ -27,6 +28,19 @@ export function directoryRule(
     excludes: compile(excludes ?? [], true),
     ignored,
   };
+}
+
+function describeIgnored(filter: string, isExclude: boolean): string {
+  // A class of one character is a wildcard that adds no match.
+  const exact = isExclude ? `prune "${filter}"` : `write "${filter.replace(/[\p{L}\d]/u, '[$&]')}"`;
+  return (
+    `the directory filter "${filter}" has no wildcard and is ignored; ` +
+    `write "${filter}*", or for just that name ${exact}`
+  );
+}
+
+export function ignoredFilterWarnings({ ignored }: DirectoryRule, path: string): Warning[] {
+  return ignored.map((message) => ({ code: 'IGNORED_FILTER', path, message }));
 }
 
 /** Undefined when every file is selected, so that a hot loop need not call anything. */

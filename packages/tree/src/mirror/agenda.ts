@@ -4,7 +4,6 @@ import { childEntry, type Entry } from '../entry.ts';
 import { failureOf } from '../run/problems.ts';
 import type { FileCopier } from './copy-file.ts';
 import { deletePlanned } from './delete.ts';
-import type { Section } from './ledger.ts';
 import { ensureMade, makeWay } from './make-way.ts';
 import type { Names } from './names.ts';
 import { isLeftover, planDeletion } from './plan-deletion.ts';
@@ -24,7 +23,7 @@ export class Agenda {
   readonly #copier: FileCopier | undefined;
   readonly #items: Entry[];
   readonly #extra: ReadonlySet<Entry>;
-  /** The index of the next item. */
+  /** The index of the next item, and so the slot of the last one in the target's section. */
   #next = 0;
   #filesAreDone = false;
 
@@ -63,18 +62,18 @@ export class Agenda {
   /** Does the files ahead of the directories, for a visit that must find them in place. */
   *doFiles(): Task {
     for (const [index, item] of this.#items.entries()) {
-      if (item.type !== 'directory') yield* this.#do(item, index);
+      if (item.type !== 'directory') yield* this.#do(item, index + 1);
     }
     this.#filesAreDone = true;
   }
 
-  /** Does what comes before a child directory, or all the rest, and gives that child's section. */
-  *advanceTo(directory: Entry | undefined): Task<Section> {
+  /** Does what comes before a child directory, or all the rest, and gives that child's slot. */
+  *advanceTo(directory: Entry | undefined): Task<number> {
     for (let item; (item = this.#items[this.#next++]) && item !== directory;) {
       const isDue = item.type === 'directory' ? this.#extra.has(item) : !this.#filesAreDone;
-      if (isDue) yield* this.#do(item, this.#next - 1);
+      if (isDue) yield* this.#do(item, this.#next);
     }
-    return this.#sectionOf(this.#next - 1);
+    return this.#next;
   }
 
   /** Whether a new name turns out to be taken by another that the destination cannot tell from it. */
@@ -92,25 +91,21 @@ export class Agenda {
     return true;
   }
 
-  #sectionOf(index: number): Section {
-    return this.#workspace.ledger.sectionIn(this.target.section, index + 1);
-  }
-
-  #do(item: Entry, index: number): Task {
+  #do(item: Entry, slot: number): Task {
     this.#workspace.run.checkpoint();
-    return this.#extra.has(item) ? this.#delete(item, index) : this.#copy(item, index);
+    return this.#extra.has(item) ? this.#delete(item, slot) : this.#copy(item, slot);
   }
 
-  *#delete(entry: Entry, index: number): Task {
+  *#delete(entry: Entry, slot: number): Task {
     const { target } = this;
     if (target.state === 'blocked') return;
     const path = joinPath(target.path, entry.name);
     const candidate = { entry, path, isInSelected: target.isSelected };
     const plan = yield* planDeletion(this.#workspace, candidate);
-    yield* deletePlanned(this.#workspace, target, plan, this.#sectionOf(index));
+    yield* deletePlanned(this.#workspace, target, plan, target.sectionAt(slot));
   }
 
-  *#copy(entry: Entry, index: number): Task {
+  *#copy(entry: Entry, slot: number): Task {
     const workspace = this.#workspace;
     const { options, selectsFile } = workspace;
     const { target } = this;
@@ -120,12 +115,12 @@ export class Agenda {
     if (target.state !== 'made' && !(yield* ensureMade(workspace, target))) return;
     if (this.names.mayCollide.size > 0 && (yield* this.collides(entry))) return;
 
-    const section = this.#sectionOf(index);
     if (foundType === 'directory') {
-      if (!(yield* makeWay(workspace, target, { entry, foundType, section }))) return;
+      const obstacle = { entry, foundType, section: target.sectionAt(slot) };
+      if (!(yield* makeWay(workspace, target, obstacle))) return;
     }
     const mayExist = foundType !== undefined && foundType !== 'directory';
-    if (this.#copier) yield* this.#copier.copy(target, entry, mayExist, section);
+    if (this.#copier) yield* this.#copier.copy(target, entry, mayExist, slot);
   }
 
   *#canCarry({ path, type }: Entry, foundType: string | undefined): Task<boolean> {

@@ -3,7 +3,7 @@ import type { FileSystemError, Stat, Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
 import { failureOf, vanished, type Failure, type Warning } from '../run/problems.ts';
 import { decide, type Decision } from './decide.ts';
-import { mirrorChange, type Section } from './ledger.ts';
+import { mirrorChange } from './ledger.ts';
 import type { MirrorChange } from './options.ts';
 import { hasSameContent } from './same-content.ts';
 import type { Target } from './target.ts';
@@ -32,21 +32,23 @@ export class FileCopier {
     this.#copiesInOneCall = fs === destinationFs && fs!.copyFile !== undefined;
   }
 
-  copy(target: Target, entry: Entry, mayExist: boolean, section: Section): Task {
+  copy(target: Target, entry: Entry, mayExist: boolean, slot: number): Task {
     return this.#workspace.run.jobs.add(this.#tryCopy(target, entry, mayExist), (outcome) =>
-      this.#report(outcome, target, entry, section),
+      this.#report(outcome, target, entry, slot),
     );
   }
 
   *#tryCopy(target: Target, entry: Entry, mayExist: boolean): Task<Outcome> {
-    const { source, destination, ledger, options, run } = this.#workspace;
+    const { source, destination, ledger, options, policy, run } = this.#workspace;
     const to = joinPath(target.path, entry.name);
     try {
       const follows = options.symlinks === 'follow' && entry.type !== 'symlink';
       const stat = yield* (follows ? source.io.stat : source.io.lstat)(entry.path);
       if (stat.type !== entry.type) return { is: 'skipped', warning: vanished(entry.path) };
       const existing = mayExist ? yield* unlessAbsent(destination.io.lstat(to)) : undefined;
-      const reason = existing && (yield* this.#compare(entry.path, stat, to, existing));
+      let reason = existing && decide(stat, existing, policy);
+      if (reason === 'unknown')
+        reason = yield* this.#decideByContent(entry.path, stat, to, existing!);
       if (reason === 'keep') return { is: 'unchanged' };
 
       const place = { path: to, relativePath: entry.relativePath };
@@ -75,17 +77,13 @@ export class FileCopier {
     }
   }
 
-  *#compare(from: string, stat: Stat, to: string, existing: Stat) {
+  *#decideByContent(from: string, stat: Stat, to: string, existing: Stat) {
     const { source, destination, policy } = this.#workspace;
-    let decision = decide(stat, existing, policy);
-    if (decision === 'unknown') {
-      const isSame = yield* hasSameContent(
-        { side: source, path: from, stat },
-        { side: destination, path: to, stat: existing },
-      );
-      decision = decide(stat, existing, policy, isSame);
-    }
-    return decision as Exclude<Decision, 'unknown'>;
+    const isSame = yield* hasSameContent(
+      { side: source, path: from, stat },
+      { side: destination, path: to, stat: existing },
+    );
+    return decide(stat, existing, policy, isSame) as Exclude<Decision, 'unknown'>;
   }
 
   /** A file that is replaced keeps its mode, and a new one gets that of any new file. */
@@ -110,15 +108,16 @@ export class FileCopier {
     return { is: 'failed', failure: { ...failure, operation } };
   }
 
-  *#report(outcome: Outcome, target: Target, entry: Entry, section: Section): Task {
-    const { ledger, losses, run } = this.#workspace;
+  *#report(outcome: Outcome, target: Target, entry: Entry, slot: number): Task {
+    const { ledger, losses, options, run } = this.#workspace;
     if (outcome.is === 'unchanged') ledger.unchanged++;
     if (outcome.is === 'failed') yield* run.fail(outcome.failure);
     if (outcome.is === 'skipped') yield* run.warn(outcome.warning);
     if (outcome.is !== 'copied') return;
     target.copied++;
     losses.wrote();
-    yield* ledger.record(section, outcome.change);
-    yield* ledger.progress(entry.path, Math.max(0, outcome.unreportedBytes));
+    yield* ledger.record(target.section, outcome.change, slot);
+    if (options.onProgress)
+      yield* ledger.progress(entry.path, Math.max(0, outcome.unreportedBytes));
   }
 }

@@ -54,12 +54,13 @@ export class Ledger {
     throw new TreeportError('INVALID_ANSWER', message);
   }
 
-  *record(section: Section, change: MirrorChange): Task {
+  /** The change goes last in the section, or last in the numbered slot of it. */
+  *record(section: Section, change: MirrorChange, slot = section.length): Task {
     const { collect, onChange } = this.#options;
     if (change.kind === 'delete') this.deleted++;
     else if (change.type !== 'directory') this.copied++;
     if (change.kind !== 'delete' && change.type === 'file') this.bytes += change.size;
-    if (collect !== false) section.push(change);
+    if (collect !== false) section[slot] = section[slot] ? [section[slot], change] : change;
     if (onChange) yield* this.#run.call(onChange, change);
   }
 

@@ -78,7 +78,7 @@ function* make(workspace: Workspace, target: Target): Task<boolean> {
   const { found, entry, parent } = target;
   if (found?.type === 'directory') return yield* target.adopt(found);
   if (found) {
-    const obstacle = { entry, foundType: found.type, section: target.ownSection };
+    const obstacle = { entry, foundType: found.type, section: target.sectionAt(0) };
     if (!(yield* makeWay(workspace, parent!, obstacle))) return false;
     target.found = undefined;
   }

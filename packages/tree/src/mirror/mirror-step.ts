@@ -33,11 +33,12 @@ export class MirrorStep implements DirectoryStep<Agenda> {
   }
 
   *reach(parent: Agenda, directory: Entry): Task<boolean> {
-    const section = yield* parent.advanceTo(directory);
+    const slot = yield* parent.advanceTo(directory);
     if (parent.target.state === 'blocked') return false;
     const stat = yield* attempt(this.#statUnlessDestination(directory));
     if (failed(stat)) yield* this.#workspace.lister.report(stat);
     if (failed(stat) || !stat) return false;
+    const section = parent.target.sectionAt(slot);
     this.#reached = new Target(this.#workspace, directory, stat, section, parent.target);
     return true;
   }

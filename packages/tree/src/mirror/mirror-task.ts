@@ -77,7 +77,7 @@ function* rehearse(workspace: Workspace, filters: Filters): Task {
   const rehearsal = openWorkspace('sync', holdBack(workspace).sides, roots, filters, quiet);
   const { deleted } = yield* runMirror(rehearsal);
   if (deleted <= limit) return;
-  const message = `The run could delete ${deleted} entries, more than maxDeletes allows (${limit})`;
+  const message = `The run could delete ${deleted} ${deleted === 1 ? 'entry' : 'entries'}, more than maxDeletes allows (${limit})`;
   throw new TreeportError('TOO_MANY_DELETES', message);
 }
 

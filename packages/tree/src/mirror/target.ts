@@ -44,9 +44,9 @@ export class Target {
     this.path = parent ? joinPath(parent.path, entry.name) : workspace.roots.destinationPath;
   }
 
-  /** The section for the directory's own changes, which come before those of its children. */
-  get ownSection(): Section {
-    return this.#workspace.ledger.sectionIn(this.section, 0);
+  /** Slot 0 is for the directory's own changes, and the next ones for its children's. */
+  sectionAt(slot: number): Section {
+    return this.#workspace.ledger.sectionIn(this.section, slot);
   }
 
   /** To be called before any name in it changes. */
@@ -83,7 +83,7 @@ export class Target {
     this.#isWritable = this.#hasChanged = true;
     if (policy.keepsMode) this.#finalMode = this.sourceStat.mode;
     losses.wrote();
-    yield* run.jobs.inTurn(() => ledger.record(this.ownSection, change));
+    yield* run.jobs.inTurn(() => ledger.record(this.section, change, 0));
     if (this.#workspace.options.durable) yield* this.#flushParents();
     return true;
   }
@@ -99,7 +99,7 @@ export class Target {
     if (yield* run.succeeds(destination.io.chmod!(this.path, mode | OWNER_ALL))) {
       this.#mode = mode | OWNER_ALL;
       this.#finalMode = mode;
-      yield* run.jobs.inTurn(() => ledger.record(this.ownSection, change));
+      yield* run.jobs.inTurn(() => ledger.record(this.section, change, 0));
     }
     return true;
   }

@@ -1,8 +1,13 @@
 import { TreeportError, type Mode, type Side } from '@treeport/fs';
 import type { Root } from '../entry.ts';
-import { directoryRule, fileRule, type DirectoryRule, type Test } from '../filter/rules.ts';
+import {
+  directoryRule,
+  fileRule,
+  ignoredFilterWarnings,
+  type DirectoryRule,
+  type Test,
+} from '../filter/rules.ts';
 import { Lister } from '../lister.ts';
-import type { Warning } from '../run/problems.ts';
 import { Run, type EntryJudge } from '../run/run.ts';
 import { isWatched } from '../traverse/options.ts';
 import { Selection } from '../traverse/selection.ts';
@@ -50,7 +55,7 @@ export function compileFilters(options: AnyMirrorOptions): Filters {
   const directories = directoryRule(directoryIncludes, directoryExcludes, caseSensitive);
   const [ignored] = directories.ignored;
   if (ignored && options.deleteExtraneous) {
-    const message = `Refusing to delete, because ${describeIgnored(ignored)}`;
+    const message = `Refusing to delete, because ${ignored}`;
     throw new TreeportError('IGNORED_FILTER', message);
   }
   return { directories, selectsFile: fileRule(options, caseSensitive) };
@@ -104,22 +109,10 @@ function policyOf({ source, destination }: Sides, options: AnyMirrorOptions): Po
 
 function optionWarnings(root: Root, filters: Filters, options: AnyMirrorOptions, writes: boolean) {
   const { path } = root.entry;
-  const warnings = filters.directories.ignored.map((ignored): Warning => ({
-    code: 'IGNORED_FILTER',
-    path,
-    message: describeIgnored(ignored),
-  }));
+  const warnings = ignoredFilterWarnings(filters.directories, path);
   if (options.deleteExtraneous && !writes) {
     const message = 'nothing is deleted, because neither directories nor files are mirrored';
     warnings.push({ code: 'IGNORED_OPTION', path, message });
   }
   return warnings;
-}
-
-function describeIgnored({ filter, isExclude }: DirectoryRule['ignored'][number]): string {
-  const exact = isExclude ? `prune "${filter}"` : `write "{${filter},${filter}}"`;
-  return (
-    `the directory filter "${filter}" has no wildcard and is ignored; ` +
-    `write "${filter}*", or for just that name ${exact}`
-  );
 }

@@ -35,7 +35,7 @@ export class Jobs {
         ? report(outcome)
         : this.inTurn(() => report(outcome));
     }
-    this.#track(outcome as Promise<T>, report);
+    this.#track(outcome, report);
     yield* this.#reportUntil(
       () => this.#running.size < this.#width && this.#unreported.length < MAX_UNREPORTED,
     );

@@ -22,19 +22,15 @@ class Stop extends Error {}
 
 export type EntryJudge = (entry: Entry) => Task<boolean>;
 
-interface RunOptions extends CommonOptions {
-  onFailure?: (failure: Failure) => unknown;
-}
-
 /** What every run has: the caller's callbacks and signal, and the problems met so far. */
 export class Run implements Problems {
   readonly failures: Failure[] = [];
   readonly warnings: Warning[] = [];
   readonly jobs: Jobs;
-  readonly #options: RunOptions;
+  readonly #options: CommonOptions;
   #isEnding = false;
 
-  constructor(options: RunOptions, concurrency = 1) {
+  constructor(options: CommonOptions, concurrency = 1) {
     this.#options = options;
     this.jobs = new Jobs(concurrency);
   }

@@ -2,15 +2,12 @@ import { field, validator, type EntryType, type FileSystem } from '@treeport/fs'
 import * as z from 'zod/mini';
 import { commonFields, fileFilterFields } from '../common-options.ts';
 import type { CommonOptions, FileFilterOptions } from '../common-options.ts';
-import type { Failure } from '../run/problems.ts';
 
 /** The options of `walk`. */
 export interface WalkOptions<Fs extends FileSystem = FileSystem>
   extends CommonOptions<Fs>, FileFilterOptions {
   /** Yields only entries of these types. Directories are entered all the same. */
   types?: readonly EntryType[];
-  /** Told of each failure as it happens. `errorAction` still decides what follows. */
-  onFailure?: (failure: Failure) => unknown;
 }
 
 export const validateWalkOptions = validator(() =>
@@ -18,6 +15,5 @@ export const validateWalkOptions = validator(() =>
     ...commonFields(),
     ...fileFilterFields(),
     types: z.array(field.oneOf('file', 'directory', 'symlink', 'other'), 'an array of types'),
-    onFailure: field.callback(),
   }),
 );

@@ -1,13 +1,14 @@
-import { runEagerly, runSync, type FileSystem, type SyncFileSystem } from '@treeport/fs';
+import { runSync, type FileSystem, type SyncFileSystem } from '@treeport/fs';
 import type { OptionsParameter } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
+import { AsyncEntries } from './async-entries.ts';
 import type { WalkOptions } from './options.ts';
 import { Walker } from './walker.ts';
 
 export type Walk<DefaultFs extends FileSystem = never> = (
   root: string | URL,
   ...options: OptionsParameter<DefaultFs, WalkOptions>
-) => AsyncGenerator<Entry, void>;
+) => AsyncIterableIterator<Entry, void>;
 
 export type WalkSync<DefaultFs extends SyncFileSystem = never> = (
   root: string | URL,
@@ -21,12 +22,8 @@ export type WalkSync<DefaultFs extends SyncFileSystem = never> = (
  * @example
  * for await (const { path } of walk('music', { fs, fileIncludes: ['flac'] })) console.log(path);
  */
-export const walk: Walk = async function* (root, options) {
-  const walker = new Walker('walk', 'async', root, options);
-  while (await runEagerly(walker.advance())) {
-    for (let entry = walker.take(); entry; entry = walker.take()) yield entry;
-  }
-};
+export const walk: Walk = (root, options) =>
+  new AsyncEntries(() => new Walker('walk', 'async', root, options));
 
 /** The sync twin of `walk`. */
 export const walkSync: WalkSync = (root, options) =>

@@ -1,0 +1,41 @@
+import { joinPath } from '../paths.ts';
+import type { Node } from './layer.ts';
+
+/**
+ * The last two directories in which a path ended. A copy names the same two again and again, and
+ * finding them here spares it the walk from the root. Any change to a directory must `clear` it.
+ */
+export class Shortcuts {
+  #newer: Shortcut | undefined;
+  #older: Shortcut | undefined;
+
+  /** The directory of an absolute path, and the path's last name. */
+  find(path: string): [Node, string] | undefined {
+    // Below another root than `/`, a backslash may be a separator too.
+    if (path[0] !== '/' || path[1] === '/') return undefined;
+    const nameAt = path.lastIndexOf('/') + 1;
+    const hit = leadsTo(this.#newer, path, nameAt) ?? leadsTo(this.#older, path, nameAt);
+    return hit && [hit, path.slice(nameAt)];
+  }
+
+  remember(directory: Node): void {
+    if (this.#newer?.directory === directory || this.#older?.directory === directory) return;
+    this.#older = this.#newer;
+    this.#newer = { directory, prefix: joinPath(directory.path, '') };
+  }
+
+  clear(): void {
+    this.#newer = this.#older = undefined;
+  }
+}
+
+interface Shortcut {
+  readonly directory: Node;
+  /** Its real path, with a final slash. */
+  readonly prefix: string;
+}
+
+function leadsTo(shortcut: Shortcut | undefined, path: string, nameAt: number): Node | undefined {
+  const fits = shortcut?.prefix.length === nameAt && nameAt < path.length;
+  return fits && path.slice(0, nameAt) === shortcut.prefix ? shortcut.directory : undefined;
+}
