@@ -21,7 +21,7 @@ export default defineConfig({
         test: {
           name: 'memory',
           include: [tests('')],
-          exclude: [tests('.disk'), tests('.property'), tests('.process')],
+          exclude: [tests('.disk'), tests('.property'), tests('.process'), tests('.release')],
           env: { TREEPORT_BACKEND: 'memory' },
         },
       },
@@ -38,15 +38,15 @@ export default defineConfig({
         extends: true,
         test: { name: 'property', include: [tests('.property')], testTimeout: 3_600_000 },
       },
-      {
-        extends: true,
+      ...['process', 'release'].map((name) => ({
+        extends: true as const,
         test: {
-          name: 'process',
-          include: [tests('.process')],
+          name,
+          include: [tests(`.${name}`)],
           globalSetup: 'packages/entry/test/support/build.ts',
           testTimeout: 600_000,
         },
-      },
+      })),
     ],
     coverage: {
       include: ['packages/*/src/**'],

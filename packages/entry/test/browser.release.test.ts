@@ -1,0 +1,32 @@
+import { build } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { expect, onTestFinished, test } from 'vitest';
+import { repository, succeed } from './support/repository.ts';
+
+test('core, memory and writer, bundled with no settings, mirror a tree in Chromium', async () => {
+  const { outputFiles } = await build({
+    entryPoints: [`${import.meta.dirname}/children/in-browser.js`],
+    bundle: true,
+    platform: 'browser',
+    write: false,
+    // Without the repository's paths, `treeport` is the built package.
+    tsconfigRaw: {},
+  });
+  const executablePath =
+    process.env.CHROMIUM ?? succeed(repository, 'sh', '-c', 'command -v chromium').trim();
+  const browser = await chromium.launch({ executablePath, args: ['--disable-quic'] });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  const logged = [];
+  page.on('console', (message) => logged.push(message.text()));
+  page.on('pageerror', (error) => logged.push(error.message));
+  await page.addScriptTag({ content: outputFiles[0].text });
+
+  expect(logged).toEqual([]);
+  expect(await page.evaluate('mirrorATree()')).toEqual({
+    changes: ['create d', 'create d/b', 'create l', 'delete old', 'create é.txt'],
+    tree: { d: { b: 'b' }, l: { target: 'd' }, streamed: 'hi', 'é.txt': 'text' },
+    throughNodeApi: 'b',
+  });
+  expect(logged.join('\n')).toContain('"Count" => "2"');
+});
