@@ -67,6 +67,19 @@ test('a FIFO is never waited on inline, held back by an overlay, or put in a lit
   expect(await codeOf(() => readTree(nodeFs, drive.root))).toBe('ENOTSUP');
 });
 
+test('a time is read back as it was set', async () => {
+  await using drive = await onDisk({ a: '' });
+  const starts = [-5000, 0, 1_700_000_000_000];
+  const times = starts.flatMap((start) =>
+    Array.from({ length: 300 }, (_, step) => start + step * 3.5),
+  );
+  const readBack = times.map((time) => {
+    nodeFs.sync.setMtime(drive.path('a'), time);
+    return nodeFs.sync.stat(drive.path('a')).mtimeMs;
+  });
+  expect(readBack).toEqual(times);
+});
+
 test('what it reads shares no memory with anything else', async () => {
   await using drive = await onDisk({ a: 'abc' });
   expect(nodeFs.sync.readFile(drive.path('a')).buffer.byteLength).toBe(3);

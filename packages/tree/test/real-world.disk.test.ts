@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { linkSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { linkSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { copyTree, copyTreeSync, traverseSync, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
@@ -54,8 +54,8 @@ test('times with fractions of a millisecond survive, and cause no second copy', 
   execFileSync('touch', ['-d', '@1700000000.123456789', drive.path('src/a')]);
   execFileSync('touch', ['-d', '@1700000000.999999', drive.path('src/b')]);
   await copyTree(...ends(drive));
-  const times = execFileSync('stat', ['-c', '%.9Y', 'a', 'b'], { cwd: drive.path('dst') });
-  expect(String(times)).toBe('1700000000.123456000\n1700000000.999999000\n');
+  const times = ['dst/a', 'dst/b'].map((name) => statSync(drive.path(name)).mtimeMs);
+  expect(times).toEqual([1700000000123.456, 1700000000999.999]);
   expect(listed(await copyTree(...ends(drive)))).toEqual([]);
 });
 

@@ -20,13 +20,15 @@ export interface NodeLikeSettings {
   readonly store: (device: number) => string;
   /** Given when the storage's names are bytes: makes a path of bytes that it accepts. */
   readonly bytePath?: (bytes: Uint8Array) => unknown;
+  /** How finely `utimes` sets a time. The default is to the microsecond. */
+  readonly timeStepsPerSecond?: number;
   /** Rewrites a real path whose separator is not `/`. */
   readonly portablePath?: (path: string) => string;
 }
 
 /** The port's operations on anything shaped like `node:fs`. */
 export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
-  const { store, bytePath, portablePath = (path) => path } = settings;
+  const { store, bytePath, timeStepsPerSecond = 1e6, portablePath = (path) => path } = settings;
   const node = functionsOf(api, store);
   const raw = (path: string) => (bytePath && hasRawBytes(path) ? bytePath(encodeName(path)) : path);
 
@@ -113,9 +115,10 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
     },
 
     setMtime(path, mtimeMs) {
-      // Node cuts seconds down to whole microseconds, so half of one keeps 1.001 from becoming
-      // 1.000999. It takes a negative number for "now", but not the same number as text.
-      const seconds = (Math.floor(mtimeMs * 1000) + (mtimeMs < 0 ? -0.5 : 0.5)) / 1e6;
+      // Seconds are cut down to a whole step, so half of one keeps 1.001 from becoming 1.000999.
+      // Node takes a negative number for "now", but not the same number as text.
+      const seconds =
+        toMicroseconds(mtimeMs) / 1e6 + (mtimeMs < 0 ? -0.5 : 0.5) / timeStepsPerSecond;
       return node.utimes(raw(path), Date.now() / 1000, seconds < 0 ? String(seconds) : seconds);
     },
 
@@ -124,6 +127,11 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
       yield* withHandle(handle, () => node.fsync(handle.descriptor));
     },
   };
+}
+
+/** Rounds down, so that no time moves into the next second, but not for a product's own error. */
+function toMicroseconds(ms: number): number {
+  return Math.floor(ms * 1000 + 0.25);
 }
 
 function isGarbled({ name }: NodeDirent): boolean {

@@ -31,6 +31,8 @@ function diskAdapter({ neverBlock }: NodeFsOptions): FullFileSystem {
   }) as typeof fs;
   const io = nodeLikeIo(api, {
     store: () => DISK_STORE,
+    // libuv keeps nanoseconds from version 1.52 on.
+    timeStepsPerSecond: /^1\.([0-4]\d|5[01])\./.test(process.versions.uv) ? 1e6 : 1e9,
     bytePath: (bytes) => Buffer.from(bytes),
     portablePath: process.platform === 'win32' ? (path) => path.replaceAll('\\', '/') : undefined,
   });
