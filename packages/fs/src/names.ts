@@ -20,7 +20,17 @@ export function toBytes(data: string | Uint8Array): Uint8Array {
 }
 
 export function hasRawBytes(name: string): boolean {
-  return ESCAPE.test(name);
+  return !name.isWellFormed() && ESCAPE.test(name);
+}
+
+/** Whether no other string stands for the same bytes, so that equal names mean equal strings. */
+export function isCanonical(name: string): boolean {
+  return name.isWellFormed() || decodeName(encodeName(name)) === name;
+}
+
+/** True for a Buffer too, and for a Uint8Array of another realm, as under Jest. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
 }
 
 export function decodeName(bytes: Uint8Array): string {

@@ -103,6 +103,31 @@ test('a sync call that would have to wait for an async one is refused', async ()
   expect(await codeOf(() => fs.sync.rename('a', 'b'))).toBe('no error');
 });
 
+test('a root that is later swapped for a link, or lies below one, leads nowhere', async () => {
+  const { drive, fs: outer } = await given({ a: { 'app-secret': {} } });
+  const inner = confineFs(drive.fs, drive.path('app/a/app-secret'));
+  await inner.stat('/');
+  await outer.rename('/a', '/away');
+  await outer.symlink('..', '/a');
+  expect(await codeOf(() => inner.readFile('/key'))).toBe('ENOENT');
+});
+
+test('concurrent writes of one new file all succeed, unless they are exclusive', async () => {
+  const { drive } = await given({});
+  const fs = confineFs(mockFs(drive.fs), drive.path('app'));
+  const twice = (...args) => Promise.all([1, 2].map(() => codeOf(() => fs.writeFile(...args))));
+  expect(await twice('a', '')).toEqual(['no error', 'no error']);
+  expect((await twice('b', '', { exclusive: true })).sort()).toEqual(['EEXIST', 'no error']);
+});
+
+test('removing a file that came from outside does not raise the quota', async () => {
+  const { drive, fs } = await given({}, { maxBytes: 4 });
+  await fs.writeFile('a', '1');
+  await drive.fs.writeFile(drive.path('app/large'), 'x'.repeat(100));
+  await fs.unlink('large');
+  expect(await codeOf(() => fs.writeFile('b', '1234'))).toBe('EDQUOT');
+});
+
 test('bad arguments are named', async () => {
   const { drive } = await given({ a: '' });
   expect(() => confineFs(drive.fs, drive.root, { maxByte: 1 })).toThrow('did you mean "maxBytes"');

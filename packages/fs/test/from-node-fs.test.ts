@@ -1,5 +1,5 @@
 import { memfs } from 'memfs';
-import { copyTree, copyTreeSync, fromNodeFs, readTree } from 'treeport/core';
+import { copyTree, copyTreeSync, fromNodeFs, readTree, symlink, writeTree } from 'treeport/core';
 import { expect, test } from 'vitest';
 
 const volume = () => memfs({ '/src/d/a': 'a' }).fs;
@@ -26,6 +26,20 @@ test('offers no operation that the object cannot support', () => {
   const fs = fromNodeFs(only(volume(), (name) => !/^(symlink|fsync)/.test(name)));
   expect([fs.symlink, fs.flush, fs.sync.symlink]).toEqual([undefined, undefined, undefined]);
   expect(() => fromNodeFs({ readdirSync() {} })).toThrow('it lacks stat, lstat');
+});
+
+test('a rename moves a link, where memfs alone would move its target', async () => {
+  const fs = fromNodeFs(volume());
+  await writeTree(fs, '/src', { l: symlink('d/a'), old: '' });
+  await fs.rename('/src/l', '/src/l');
+  await expect(fs.rename('/src/l', '/src/d')).rejects.toThrow('EISDIR');
+  await fs.rename('/src/l', '/src/old');
+  await copyTree('/src', '/dst', { fs });
+  expect(await readTree(fs, '/dst')).toEqual({ d: { a: 'a' }, old: symlink('d/a') });
+});
+
+test('fs.promises, which would never call back, is refused', () => {
+  expect(() => fromNodeFs(volume().promises)).toThrow('pass `fs` itself');
 });
 
 test('two volumes are two storages', async () => {

@@ -38,6 +38,18 @@ describe.each(['', 'Sync'])('…%s', (suffix) => {
     expect(await readText(drive.fs, drive.path('new/a.txt'))).toBe('\ufefftext');
   });
 
+  test('a literal replaces files and links, and writes through neither', async () => {
+    await using drive = await given({
+      kept: 'mine',
+      a: symlink('kept'),
+      b: symlink('kept'),
+      c: '',
+    });
+    const tree = { a: 'new', b: symlink('a'), c: symlink('b') };
+    await writeTree(drive.fs, drive.root, tree);
+    expect(await drive.tree()).toEqual({ ...tree, kept: 'mine' });
+  });
+
   const circular = {};
   circular.again = circular;
 

@@ -42,8 +42,10 @@ test('stored bytes are shared with no one', async () => {
   expect(await fs.readFile('/a')).toStrictEqual(new Uint8Array([1]));
 });
 
-test('fake timers do not stall it', async () => {
+test('fake timers do not stall it, even if they were on when it was imported', async () => {
   vi.useFakeTimers();
+  vi.resetModules();
+  const { memoryFs } = await import('treeport/memory');
   onTestFinished(() => vi.useRealTimers());
   const files = Array.from({ length: 500 }, (_, index) => [`src/${index}`, '']);
   const fs = memoryFs(Object.fromEntries(files));

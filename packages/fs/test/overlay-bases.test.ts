@@ -37,6 +37,35 @@ test('a commit does not let two names that the base takes for one overwrite each
   expect(await readTree(store, '/')).toEqual({ A: '1' });
 });
 
+test('nor does it act on one entry under two spellings', async () => {
+  const store = memoryFs({ 'readme.md': 'old' });
+  const fs = overlayFs(folding(store));
+  await fs.unlink('/readme.md');
+  await fs.writeFile('/README.md', 'new');
+  await expect(fs.commit()).rejects.toThrow("takes this and '/readme.md' for one name");
+  expect(await readTree(store, '/')).toEqual({ 'readme.md': 'old' });
+});
+
+test('copyFrom takes what a wrapper shows, not what an overlay below it holds', async () => {
+  const inner = overlayFs(memoryFs({ a: 'secret' }));
+  const redacting = { ...minimal(inner), readFile: async () => Buffer.from('******') };
+  const fs = overlayFs(memoryFs());
+  await fs.copyFrom(redacting, '/a', '/b');
+  expect(() => fs.commitSync()).toThrow('has no `sync` operations');
+  await fs.commit();
+  expect(await readTree(fs, '/')).toEqual({ b: '******' });
+});
+
+test('a rename onto another hard link to the same file leaves one name', async () => {
+  const base = memoryFs({ a: 'A' });
+  base.nodeApi.linkSync('/a', '/b');
+  const fs = overlayFs(base);
+  await fs.unlink('/b');
+  await fs.rename('/a', '/b');
+  await fs.commit();
+  expect(await readTree(base, '/')).toEqual({ b: 'A' });
+});
+
 test.each(['C:/', 'mem://', '//host/share/'])(
   'nothing assumes that the root is not %s',
   async (root) => {

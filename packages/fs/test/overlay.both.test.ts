@@ -127,16 +127,75 @@ test('so does a directory on the way that has become a link', async () => {
   await expect(fs.commit()).rejects.toMatchObject({ paths: [at('d')] });
 });
 
+test('so does a change while the commit is copying', async () => {
+  const { drive, base, fs, at } = await given();
+  await fs.writeFile(at('a'), 'mine');
+  const editToo = (write, ...args) => (drive.fs.sync.writeFile(at('a'), 'theirs'), write(...args));
+  base.mock('writeFile', { does: editToo });
+  await expect(fs.commit()).rejects.toMatchObject({ paths: [at('a')] });
+  expect(await drive.tree()).toEqual({ ...tree, a: 'theirs' });
+});
+
+test('a commit waits for calls that were not awaited, and admits none that cannot wait', async () => {
+  const { drive, base, fs, at } = await given();
+  const both = Promise.all([fs.copyFrom(base, at('a'), at('copy')), fs.commit()]);
+  expect(() => fs.sync.writeFile(at('late'), '')).toThrow('a commit is under way');
+  expect(() => fs.discard()).toThrow('a commit is under way');
+  await both;
+  expect(await drive.tree()).toEqual({ ...tree, copy: 'A' });
+});
+
+test('a failed commit sets no mode through a link that it has placed', async () => {
+  const { base, fs, at } = await given();
+  await base.chmod(at('d/sub'), 0o500);
+  await removeTree(fs, at('d/sub'));
+  await fs.symlink('../a', at('d/sub'));
+  await fs.writeFile(at('z'), '');
+  const { mode } = await base.stat(at('a'));
+  base.mock('rename', { when: (_, to) => to === at('z'), throws: 'EIO' });
+  expect(await codeOf(fs.commit)).toBe('EIO');
+  expect((await base.stat(at('a'))).mode).toBe(mode);
+});
+
+test('a directory that the base swaps for a link is not read through unawares', async () => {
+  const { base, fs, at } = await given();
+  const swap = async (name) => {
+    await base.rename(at(name), at(`${name}-old`));
+    await base.mkdir(at(`${name}-new`));
+    await base.writeFile(at(`${name}-new/x`), '');
+    await base.symlink(at(`${name}-new`), at(name));
+  };
+  await fs.stat(at('d/sub/e'));
+  await swap('d/sub');
+  expect(await fs.realpath(at('d/sub/x'))).toBe(at('d/sub-new/x'));
+  await fs.writeFile(at('d/held'), '');
+  await swap('d');
+  expect(await codeOf(() => fs.stat(at('d/x')))).toBe('ENOENT');
+});
+
+test('a handle reads on in what is written over its file', async () => {
+  const { fs, at } = await given();
+  const handle = await fs.open(at('b'), 'r');
+  const byte = new Uint8Array(1);
+  await handle.read(byte);
+  await fs.writeFile(at('b'), 'xy');
+  await handle.read(byte);
+  await handle.close();
+  expect(String.fromCharCode(...byte)).toBe('y');
+});
+
 test('other changes in the base show through, and stop nothing', async () => {
   const { drive, base, fs, at } = await given();
   await fs.writeFile(at('d/new'), '');
   await fs.stat(at('d/sub/e'));
   await removeTree(base, at('d/sub'));
   await base.symlink('c', at('d/sub'));
+  await base.chmod(at('d'), 0o700);
   const expected = { ...tree, d: { c: 'C', new: '', sub: symlink('c') } };
   expect(await readTree(fs, drive.root)).toEqual(expected);
   await fs.commit();
   expect(await drive.tree()).toEqual(expected);
+  expect((await base.stat(at('d'))).mode).toBe(0o700);
 });
 
 test('of two concurrent exclusive writes, one wins', async () => {

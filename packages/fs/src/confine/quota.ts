@@ -44,6 +44,8 @@ export class Quota {
     }
     used.bytes += bytes;
     used.entries += entries;
+    // What was removed had come from outside, uncounted.
+    if (used.bytes < 0 || used.entries < 0) this.#used = undefined;
     return outcome;
   }
 

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { TreeportError } from '../errors.ts';
+import { isBytes } from '../names.ts';
 import { field, show, validator } from '../validate.ts';
 
 /**
@@ -27,7 +28,7 @@ export interface TreeSymlink {
   readonly target: string;
 }
 
-const isContent = (value: unknown) => typeof value === 'string' || ArrayBuffer.isView(value);
+const isContent = (value: unknown) => typeof value === 'string' || isBytes(value);
 const isMode = (mode: unknown) => typeof mode === 'number' && mode === (mode & 0o7777);
 
 const validateContent = validator(() => z.custom(isContent, 'a string or a Uint8Array'));
@@ -98,7 +99,7 @@ export function flattenTree(tree: Tree): Map<string, TreeItem> {
 }
 
 function itemOf(value: unknown, path: string): TreeItem {
-  if (isContent(value)) return { type: 'file', content: value as string | Uint8Array };
+  if (isContent(value)) return { type: 'file', content: value };
   if (Object.prototype.toString.call(value) !== '[object Object]') {
     invalid(path, `must be text, bytes, an object, file() or symlink(), but is ${show(value)}`);
   }

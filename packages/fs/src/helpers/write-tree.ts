@@ -1,7 +1,7 @@
 import { joinPath } from '../paths.ts';
 import type { FileSystem, SyncFileSystem } from '../port.ts';
 import { needed, type Io } from '../task/io.ts';
-import type { Task } from '../task/task.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
 import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
 import { onAsync, onSync } from './twins.ts';
 
@@ -29,10 +29,22 @@ function* write(io: Io, root: string, tree: Tree): Task {
 /** Tasks start only when run, so a missing operation is found before the first write. */
 function tasksFor(io: Io, path: string, item: TreeItem): Task[] {
   if (item.type === 'directory') return [io.mkdir(path, { recursive: true })];
-  if (item.type === 'symlink') return [needed(io, 'symlink', path)(item.target, path)];
+  if (item.type === 'symlink') {
+    const symlink = needed(io, 'symlink', path);
+    return [replacing(io, path, () => symlink(item.target, path))];
+  }
   const { content, mode, mtimeMs } = item;
-  const tasks = [io.writeFile(path, content, { mode })];
+  const tasks = [replacing(io, path, () => io.writeFile(path, content, { mode, exclusive: true }))];
   if (mode !== undefined && io.chmod) tasks.push(io.chmod(path, mode));
   if (mtimeMs !== undefined) tasks.push(needed(io, 'setMtime', path)(path, mtimeMs));
   return tasks;
+}
+
+/** Creates a file or link, in place of any that is there: nothing is written through an old link. */
+function* replacing(io: Io, path: string, create: () => Task): Task {
+  const outcome = yield* attempt(create());
+  if (!failed(outcome)) return;
+  if (outcome.code !== 'EEXIST') throw outcome;
+  yield* io.unlink(path);
+  yield* create();
 }

@@ -5,7 +5,7 @@ import { makeWithParents } from '../posix/make-parents.ts';
 import { guardHandle } from '../posix/posix-io.ts';
 import { withHandle, type HandleIo, type Io } from '../task/io.ts';
 import { failed, type Task } from '../task/task.ts';
-import { asTask, type NodeFsLike } from './call.ts';
+import { asTask, type NodeFsLike } from './node-function.ts';
 import { statOf, typeOfDirent, type NodeDirent, type NodeStats } from './stats.ts';
 
 // The values that POSIX, Node and its imitators share.

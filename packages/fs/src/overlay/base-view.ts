@@ -1,78 +1,57 @@
-import { refuse } from '../errors.ts';
-import { FOREIGN_ROOT, joinPath } from '../paths.ts';
+import { isMissing, refuse } from '../errors.ts';
+import { joinPath } from '../paths.ts';
 import type { DirectoryEntry, Stat } from '../port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { baseNode, type Layer, type Node } from './layer.ts';
+import { PathStarts } from './path-start.ts';
 import { Shortcuts } from './shortcuts.ts';
 
 /** Stands in for a directory that paths may lead through but that the base will not describe. */
 const UNSEEN: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
 
-/** Finds nodes: the layer's own where it has any, and otherwise what the base has now. */
+/**
+ * Finds nodes: the layer's own where it has any, and otherwise the base's. It remembers the base's
+ * directories. A live view checks them again for each path; any other trusts what it has seen.
+ */
 export class BaseView {
-  readonly shortcuts = new Shortcuts();
+  /** Undefined in a live view. */
+  readonly shortcuts: Shortcuts | undefined;
   readonly #base: Side;
   readonly #layer: Layer;
-  #workingDirectory: string | undefined;
-  readonly #isLive: boolean;
-  /** Only in a view that need not be live: the base's file that was met last. */
-  #lastFile: Node | undefined;
+  readonly #starts: PathStarts;
 
   constructor(base: Side, layer: Layer, isLive: boolean) {
-    this.#isLive = isLive;
+    this.shortcuts = isLive ? undefined : new Shortcuts();
     this.#base = base;
     this.#layer = layer;
+    this.#starts = new PathStarts(base.io, !isLive);
   }
 
-  /** The root of an absolute path and the rest of it. Undefined for a relative path. */
-  *splitRoot(path: string): Task<[Node, string] | undefined> {
-    let root = path.startsWith('/') ? '/' : undefined;
-    let portable = path;
-    // `C:/a` and `a\b` are ordinary names where the working directory starts with one slash.
-    if (/^\/\/|[:\\]/.test(path) && !/^\/(?!\/)/.test(yield* this.#cwdOr(''))) {
-      portable = path.replaceAll('\\', '/');
-      root = FOREIGN_ROOT.exec(portable)?.[0] ?? root;
-    }
-    if (root === undefined) return undefined;
-    return [
-      this.#layer.roots.get(root) ?? (yield* this.#addRoot(root)),
-      portable.slice(root.length),
-    ];
+  /** Where to resolve a path from. A relative one starts in `from`, or the working directory. */
+  *start(path: string, from?: Node): Task<[Node, string]> {
+    const rooted =
+      (yield* this.#starts.ofAbsolute(path)) ??
+      (from ? undefined : yield* this.#starts.ofRelative(path));
+    const directory = rooted ? yield* this.#root(rooted[0]) : from!;
+    const rest = rooted?.[1] ?? path;
+    if (!this.shortcuts) yield* this.#refresh(knownWay(directory, rest));
+    return [directory, rest];
   }
 
-  *splitRelative(path: string): Task<[Node, string]> {
-    const cwd = (this.#workingDirectory ??= yield* this.#base.io.realpath('.'));
-    const full = joinPath(cwd, path);
-    const absolute = this.shortcuts.find(full) ?? (yield* this.splitRoot(full));
-    return absolute ?? [this.#layer.roots.get(cwd) ?? (yield* this.#addRoot(cwd)), path];
-  }
-
-  /** With `fresh`, a directory met before is checked against the base again. */
-  *child(directory: Node, name: string, fresh: boolean): Task<Node | undefined> {
-    const known = directory.children!.get(name);
-    if (known && (known.touched || !fresh || !this.#isLive)) return known;
-    if (!directory.showsBase) return undefined;
-    const last = this.#lastFile;
-    if (last?.parent === directory && !last.touched && last.name === name) return last;
+  *child(directory: Node, name: string, isLast: boolean): Task<Node | undefined> {
+    const children = directory.children!;
+    const known = children.get(name) ?? this.shortcuts?.file(directory, name);
+    if (known || !directory.showsBase) return known;
     const path = joinPath(directory.path, name);
     if (directory.touched && this.#layer.before.has(path)) return undefined;
 
-    const stat = yield* this.#lstat(path, fresh);
-    // Another reader may have met the directory while this one waited.
-    const met = directory.children!.get(name);
-    if (met && stat?.type === 'directory' && !met.touched) {
-      met.stat = stat;
-      met.origin = { side: this.#base, path, stat };
-    }
-    if (met && (met.held || stat?.type === 'directory')) return met;
-    if (met) {
-      directory.children!.delete(name);
-      this.shortcuts.clear();
-    }
-    const node = stat && baseNode(directory, name, { side: this.#base, path, stat });
-    if (node?.children) directory.children!.set(name, node);
-    else if (!this.#isLive) this.#lastFile = node;
+    const stat = yield* this.#lstat(path, isLast);
+    // Another reader may have met it while this one waited.
+    if (!stat || children.has(name)) return children.get(name);
+    const node = baseNode(directory, name, { side: this.#base, path, stat });
+    if (node.children) children.set(name, node);
+    else this.shortcuts?.rememberFile(node);
     return node;
   }
 
@@ -90,6 +69,30 @@ export class BaseView {
     return entries;
   }
 
+  /** If the innermost directory is still the same one, the way to it is good too. */
+  *#refresh(way: Node[]): Task {
+    for (const node of way.reverse()) {
+      if (isUnseen(node)) return;
+      const stat = yield* attempt(this.#base.io.lstat(node.path));
+      if (failed(stat) && !isMissing(stat)) throw stat;
+      if (
+        !failed(stat) &&
+        stat.type === 'directory' &&
+        (stat.id === node.stat.id || !node.parent)
+      ) {
+        if (node.touched) return;
+        node.writable &&= stat.mode === node.stat.mode;
+        node.stat = stat;
+        node.origin = { side: this.#base, path: node.path, stat };
+        return;
+      }
+      // One that holds changes must stay, for the commit to name, but shows the base no more.
+      if (node.held) node.showsBase = false;
+      else if (node.parent) node.parent.children!.delete(node.name);
+      else refuse('ENOENT');
+    }
+  }
+
   *#lstat(path: string, isLast: boolean): Task<Stat | undefined> {
     const stat = yield* attempt(this.#base.io.lstat(path));
     if (!failed(stat)) return stat;
@@ -99,18 +102,25 @@ export class BaseView {
     throw stat;
   }
 
-  *#addRoot(path: string): Task<Node> {
-    const stat = (yield* this.#lstat(path, false)) ?? refuse('ENOENT');
+  *#root(path: string): Task<Node> {
     const { roots } = this.#layer;
+    const stat = roots.get(path)?.stat ?? (yield* this.#lstat(path, false)) ?? refuse('ENOENT');
     if (!roots.has(path))
       roots.set(path, baseNode(undefined, '', { side: this.#base, path, stat }));
     return roots.get(path)!;
   }
+}
 
-  *#cwdOr(fallback: string): Task<string> {
-    const cwd = this.#workingDirectory ?? (yield* attempt(this.#base.io.realpath('.')));
-    return failed(cwd) ? fallback : (this.#workingDirectory = cwd);
+/** The remembered directories of the base that a path leads through, outermost first. */
+function knownWay(start: Node, path: string): Node[] {
+  const way = [start];
+  for (const name of path.split('/')) {
+    const here = way.at(-1)!;
+    const next = name === '..' ? here.parent : here.children!.get(name);
+    if (next?.children) way.push(next);
+    else if (name !== '' && name !== '.' && name !== '..') break;
   }
+  return way.filter(({ showsBase }) => showsBase);
 }
 
 export function isUnseen(node: Node): boolean {

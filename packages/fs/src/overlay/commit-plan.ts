@@ -55,7 +55,10 @@ export function planCommit(layer: Layer, differences: Difference[]): CommitPlan 
   const placements = leaves.map((node): Placement => {
     const input = inputOf(node);
     // Only a path that would just be deleted is safe to rename: no other step needs it gone.
-    const moves = keepsBaseContent(node) && deletions.delete(input!);
+    // And a rename onto another hard link to the same file does nothing.
+    const isOntoItself =
+      node.stat.id !== undefined && layer.before.get(node.path)?.id === node.stat.id;
+    const moves = keepsBaseContent(node) && !isOntoItself && deletions.delete(input!);
     let directory = node.parent!;
     while (!isBaseDirectory(layer, directory)) directory = directory.parent!;
     const spelling = foldName(node.path);

@@ -6,7 +6,7 @@ import { discardTemporary, temporaryPath } from '../temporary.ts';
 import { createFile } from '../transfer.ts';
 import { OWNER_ALL, unlock } from '../unlock.ts';
 import { planCommit, type CommitPlan, type Placement } from './commit-plan.ts';
-import { ConflictError, findConflicts } from './conflicts.ts';
+import { ConflictError, findConflicts, isUnchanged, refuseAliases } from './conflicts.ts';
 import { differencesOf, keepsBaseContent, type Difference } from './differences.ts';
 import type { Node } from './layer.ts';
 import type { OverlayStore } from './overlay-store.ts';
@@ -18,12 +18,13 @@ import type { OverlayStore } from './overlay-store.ts';
  */
 export function* commitAll(stores: readonly OverlayStore[]): Task {
   const commits = stores.map((store) => new Commit(store));
-  let conflicts: string[] = [];
-  for (const commit of commits) conflicts = conflicts.concat(yield* commit.conflicts());
-  if (conflicts.length > 0) throw new ConflictError(conflicts);
+  yield* refuseConflicts(commits);
+  for (const { base, layer } of stores) yield* refuseAliases(base, layer);
 
   try {
     for (const commit of commits) yield* commit.stage();
+    // Staging can take hours, in which the base may have changed too.
+    yield* refuseConflicts(commits);
     for (const commit of commits) yield* commit.place();
     for (const commit of commits) yield* commit.finish();
   } catch (error) {
@@ -34,6 +35,12 @@ export function* commitAll(stores: readonly OverlayStore[]): Task {
     throw new FileSystemError(error.code, error.operation, error.path, { reason, cause: error });
   }
   for (const store of stores) store.reset();
+}
+
+function* refuseConflicts(commits: readonly Commit[]): Task {
+  let conflicts: string[] = [];
+  for (const commit of commits) conflicts = conflicts.concat(yield* commit.conflicts());
+  if (conflicts.length > 0) throw new ConflictError(conflicts);
 }
 
 class Commit {
@@ -57,7 +64,12 @@ class Commit {
   }
 
   conflicts(): Task<string[]> {
-    return findConflicts(this.#store.base, this.#store.layer, this.#differences);
+    return findConflicts(
+      this.#store.base,
+      this.#store.layer,
+      this.#differences,
+      new Set(this.#staged.values()),
+    );
   }
 
   *stage(): Task {
@@ -94,7 +106,8 @@ class Commit {
 
   *finish(): Task {
     yield* this.#remove(this.#plan.deletions);
-    const copied = new Set(this.#plan.placements.map((each) => !each.movedFrom && each.node));
+    const staged = this.#plan.placements.filter(({ movedFrom }) => movedFrom === undefined);
+    const copied = new Set(staged.map(({ node }) => node));
     const byPath = new Map(this.#differences.map((each) => [each.path, each]));
     // Children first: a directory's final mode may shut the way to them.
     for (const path of [...new Set([...byPath.keys(), ...this.#found.keys()])].sort().reverse()) {
@@ -114,7 +127,10 @@ class Commit {
       else yield* discardTemporary(this.#io, path);
     }
     for (const [path, { stat, unlocked }] of [...this.#found].reverse()) {
-      if (unlocked) yield* attempt(this.#io.chmod!(path, stat.mode));
+      // The commit may have put a link where the directory was, or above it.
+      const now = unlocked && (yield* attempt(this.#io.lstat(path)));
+      if (now && !failed(now) && isUnchanged(stat, now))
+        yield* attempt(this.#io.chmod!(path, stat.mode));
     }
     return kept;
   }
@@ -148,8 +164,12 @@ class Commit {
     const io = this.#io;
     if (!timeIsIncidental && io.setMtime) yield* io.setMtime(path, stat.mtimeMs);
     if (this.#store.layer.durable && io.flush) yield* io.flush(path);
-    const hasMode = before?.type === 'directory' && before.mode === stat.mode;
-    if (io.chmod && (!hasMode || this.#found.get(path)?.unlocked)) yield* io.chmod(path, stat.mode);
+    const found = this.#found.get(path);
+    if (before?.type !== 'directory' || before.mode !== stat.mode) {
+      if (io.chmod) yield* io.chmod(path, stat.mode);
+    } else if (found?.unlocked) {
+      yield* io.chmod!(path, found.stat.mode);
+    }
   }
 
   /** Puts back a directory in which the overlay only wrote over files. */

@@ -1,5 +1,5 @@
-import { isMissing, TreeportError } from '../errors.ts';
-import { compareText, joinPath } from '../paths.ts';
+import { FileSystemError, isMissing, TreeportError } from '../errors.ts';
+import { baseName, compareText, foldName, joinPath, parentPath } from '../paths.ts';
 import type { Stat } from '../port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
@@ -27,8 +27,16 @@ export class ConflictError extends TreeportError {
   }
 }
 
-/** The paths that the commit would read, replace or delete, and where the base has moved on. */
-export function* findConflicts(base: Side, layer: Layer, all: Difference[]): Task<string[]> {
+/**
+ * The paths that the commit would read, replace or delete, and where the base has moved on. The
+ * commit's own `staged` files are no change.
+ */
+export function* findConflicts(
+  base: Side,
+  layer: Layer,
+  all: Difference[],
+  staged: ReadonlySet<string>,
+): Task<string[]> {
   const conflicts = new Set<string>();
 
   function* expect(looking: Task<Stat>, path: string, expected: Stat | undefined): Task<boolean> {
@@ -51,7 +59,8 @@ export function* findConflicts(base: Side, layer: Layer, all: Difference[]): Tas
 
     if (holds && before?.type === 'directory' && !after?.showsBase) {
       for (const { name } of yield* base.io.readdir(path)) {
-        if (!layer.before.has(joinPath(path, name))) conflicts.add(joinPath(path, name));
+        const child = joinPath(path, name);
+        if (!layer.before.has(child) && !staged.has(child)) conflicts.add(child);
       }
     }
     if (after?.content && isElsewhere(after.content)) {
@@ -67,9 +76,30 @@ export function isBaseDirectory(layer: Layer, node: { path: string; touched: boo
   return !node.touched || layer.before.get(node.path)?.type === 'directory';
 }
 
-/** A directory's times say only that a name in it changed, which need not concern the commit. */
-function isUnchanged(then: Stat, now: Stat): boolean {
-  if (then.type !== now.type || then.mode !== now.mode || then.id !== now.id) return false;
+/** A directory need only be the same one: its time and mode change for reasons of their own. */
+export function isUnchanged(then: Stat, now: Stat): boolean {
+  if (then.type !== now.type || then.id !== now.id) return false;
   if (then.type === 'directory') return true;
-  return then.size === now.size && then.mtimeMs === now.mtimeMs && then.ctimeMs === now.ctimeMs;
+  const hasSameTimes = then.mtimeMs === now.mtimeMs && then.ctimeMs === now.ctimeMs;
+  return hasSameTimes && then.size === now.size && then.mode === now.mode;
+}
+
+/**
+ * Refuses a layer that holds one entry of the base under two spellings, as it can where the base
+ * ignores case. It took them for two, so its steps on one would undo its steps on the other.
+ */
+export function* refuseAliases(base: Side, layer: Layer): Task {
+  const onTheWay = layer.heldNodes().flatMap(({ path, touched }) => (touched ? [] : path));
+  const spellings = new Map<string, string>();
+  for (const path of [...onTheWay, ...layer.before.keys()]) {
+    const twin = spellings.get(foldName(path));
+    spellings.set(foldName(path), path);
+    if (twin === undefined) continue;
+    for (const each of [twin, path]) {
+      const entries = yield* base.io.readdir(parentPath(each));
+      if (entries.some(({ name }) => name === baseName(each))) continue;
+      const reason = `nothing was committed, because the base takes this and '${twin}' for one name`;
+      throw new FileSystemError('EEXIST', 'commit', path, { reason });
+    }
+  }
 }

@@ -1,4 +1,3 @@
-import type { Stat } from '../port.ts';
 import type { HandleIo } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
 import type { SourceFile } from '../transfer.ts';
@@ -14,55 +13,43 @@ export function sizeOf(content: Content): number {
   return isElsewhere(content) ? content.stat.size : content.length;
 }
 
-/** Returns its argument, so that a subclass puts its private field on that object. */
-class Onto {
-  constructor(object: object) {
-    return object;
-  }
-}
-
-/**
- * Hides a file's content in the `Stat` that an overlay gives out. Wrappers pass a `Stat` on, so
- * `copyFrom` sees through them to bytes that stay put, whatever the source overlay does next. A
- * `WeakMap` would do the same, but weighs on the garbage collector.
- */
-export class ContentTag extends Onto {
-  readonly #content: Content;
-
-  private constructor(stat: Stat, content: Content) {
-    super(stat);
-    this.#content = content;
-  }
-
-  /** A plain copy of `stat` that carries the content. */
-  static attach(stat: Stat, content: Content): Stat {
-    const { type, size, mode, mtimeMs, ctimeMs, id } = stat;
-    return new ContentTag({ type, size, mode, mtimeMs, ctimeMs, id }, content) as unknown as Stat;
-  }
-
-  static read(stat: Stat): Content | undefined {
-    return #content in stat ? stat.#content : undefined;
-  }
-}
-
 /** A copy of the bytes that the caller may keep. */
 export function* readContent(content: Content): Task<Uint8Array> {
-  return isElsewhere(content) ? yield* content.side.io.readFile(content.path) : content.slice();
+  return isElsewhere(content)
+    ? yield* content.side.io.readFile(content.path)
+    : new Uint8Array(content);
 }
 
-export function* openContent(content: Content): Task<Pick<HandleIo, 'read' | 'close'>> {
-  if (isElsewhere(content) && content.side.io.open) {
-    return yield* content.side.io.open(content.path, 'r');
-  }
-  let rest = isElsewhere(content) ? yield* readContent(content) : content;
+/** As on a disk, a handle sees what is written over the file after it was opened. */
+export function* openContent(current: () => Content): Task<Pick<HandleIo, 'read' | 'close'>> {
+  const opened = current();
+  const handle =
+    isElsewhere(opened) && opened.side.io.open && (yield* opened.side.io.open(opened.path, 'r'));
+  let loaded: { of: Content; bytes: Uint8Array } | undefined;
+  let position = 0;
   return {
     *read(buffer) {
-      const chunk = rest.subarray(0, buffer.length);
-      buffer.set(chunk);
-      rest = rest.subarray(chunk.length);
-      return chunk.length;
+      const content = current();
+      let count: number;
+      if (handle && content === opened) {
+        count = yield* handle.read(buffer);
+      } else {
+        if (loaded?.of !== content) {
+          loaded = {
+            of: content,
+            bytes: isElsewhere(content) ? yield* readContent(content) : content,
+          };
+        }
+        const chunk = loaded.bytes.subarray(position, position + buffer.length);
+        buffer.set(chunk);
+        count = chunk.length;
+      }
+      position += count;
+      return count;
     },
-    *close() {},
+    *close() {
+      if (handle) yield* handle.close();
+    },
   };
 }
 

@@ -1,35 +1,42 @@
 import type { Change } from '../change.ts';
-import { refuse } from '../errors.ts';
+import { FileSystemError } from '../errors.ts';
 import type { FileSystem, SyncFileSystem, SyncOperations, Wrapped } from '../port.ts';
-import { limitTo, placeToWrite, posixIo } from '../posix/posix-io.ts';
+import { limitTo, posixIo } from '../posix/posix-io.ts';
 import { adapterOf, READING_CALLS } from '../task/adapter.ts';
-import { ioOf } from '../task/io.ts';
+import { ioOf, type Io } from '../task/io.ts';
 import { Lock } from '../task/lock.ts';
 import { inNextSlice } from '../task/pace.ts';
 import { runEagerly, runSync, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { requireSync, validateFileSystem } from '../validate.ts';
 import { commitAll } from './commit.ts';
-import { ContentTag, type Content } from './content.ts';
+import { copyFrom, overlays } from './copy-from.ts';
 import { changesOf } from './differences.ts';
 import { OverlayStore } from './overlay-store.ts';
 
+/** The operations that an overlay offers whatever its base. */
+type Always = 'open' | 'copyFile' | 'copyFrom' | 'access';
+
+/** An overlay as the code that works on it sees it. */
+export type Overlaid<Base extends FileSystem> = Wrapped<Base> &
+  Required<Pick<FileSystem, Always>> &
+  (Base extends SyncFileSystem
+    ? { readonly sync: Required<Pick<SyncOperations, Always>> }
+    : unknown);
+
 /** What `overlayFs` returns: a file system like its base, and the changes that it holds back. */
-export type OverlayFileSystem<Base extends FileSystem = FileSystem> = Wrapped<Base> &
-  Required<Pick<FileSystem, 'open' | 'copyFile' | 'copyFrom' | 'access'>> & {
-    /** The net changes so far, sorted by real path. */
-    changes(): Change[];
-    /**
-     * Applies the changes to the base, each file atomically, and forgets them. Throws a
-     * `ConflictError`, and writes nothing, if the base has changed where the commit would act.
-     */
-    commit(): Promise<void>;
-    /** Forgets the changes. */
-    discard(): void;
-  } & (Base extends SyncFileSystem ? SyncOverlay : unknown);
+export type OverlayFileSystem<Base extends FileSystem = FileSystem> = Overlaid<Base> & {
+  /** The net changes so far, sorted by real path. */
+  changes(): Change[];
+  /**
+   * Applies the changes to the base, each file atomically, and forgets them. Throws a
+   * `ConflictError`, and writes nothing, if the base has changed where the commit would act.
+   */
+  commit(): Promise<void>;
+  /** Forgets the changes. */
+  discard(): void;
+} & (Base extends SyncFileSystem ? SyncOverlay : unknown);
 
 interface SyncOverlay {
-  readonly sync: Required<Pick<SyncOperations, 'copyFrom'>>;
   /** The sync twin of `commit`. */
   commitSync(): void;
 }
@@ -40,51 +47,64 @@ interface SyncOverlay {
  */
 export function overlayFs<Base extends FileSystem>(base: Base): OverlayFileSystem<Base> {
   validateFileSystem('overlayFs', base, 'the base');
-  const { fs, store, inTurn } = openOverlay(base);
-  const commit = () => inTurn(commitAll([store]));
+  const { fs, store, commit, checkIdle } = openOverlay(base);
   return Object.assign(fs, {
     changes: () => changesOf(store.layer),
     commit,
     commitSync() {
       requireSync('commitSync', base, 'the base');
+      checkIdle('commitSync');
       runSync(commitAll([store]));
     },
-    discard: () => store.reset(),
+    discard() {
+      checkIdle('discard');
+      store.reset();
+    },
   }) as unknown as OverlayFileSystem<Base>;
 }
 
 /**
  * An overlay with its workings in view, for callers that commit several as one. One that serves a
- * single pass need not be `live`, and then does not ask the base again about what it has just seen.
+ * single pass need not be `live`, and then does not ask the base again about what it has seen.
  */
 export function openOverlay(base: FileSystem, { live = true } = {}) {
   const store = new OverlayStore({ fs: base, io: ioOf(base) }, live);
   const lock = new Lock();
-  const sides = new WeakMap<FileSystem, Side>();
+  const workings = { store, lock };
+  /** Held by each `copyFrom` from its start, since it takes `lock` only for its last step. */
+  const copying = new Lock();
+  let commits = 0;
 
-  function* copyFrom(source: FileSystem, from: string, to: string): Task {
-    if (!sides.has(source)) sides.set(source, { fs: source, io: ioOf(source) });
-    const side = sides.get(source)!;
-    const stat = yield* side.io.stat(from);
-    if (stat.type === 'directory') refuse('EISDIR');
-    if (side.io.access) yield* side.io.access(from, 'read');
-    // The path may be relative, and the working directory may change before the commit.
-    const content = ContentTag.read(stat) ?? { side, path: yield* side.io.realpath(from), stat };
-    yield* lock.hold(true, adopt(to, content, stat.mode));
+  /** What cannot wait for a commit to end must not happen in the middle of it. */
+  function checkIdle(operation: string): void {
+    if (commits > 0)
+      throw new FileSystemError('EBUSY', operation, '', { reason: 'a commit is under way' });
   }
 
-  function* adopt(path: string, content: Content, mode: number): Task {
-    store.adopt(yield* placeToWrite(store, path, false), content, mode);
+  /** Runs a task alone, after every call that was made before, awaited or not. */
+  const inTurn = <T>(task: Task<T>) =>
+    inNextSlice(runEagerly, copying.hold(true, lock.hold(true, task)));
+
+  function commit(): Promise<void> {
+    commits++;
+    return inTurn(commitAll([store])).finally(() => commits--);
   }
 
-  const io = { ...posixIo(store), copyFrom };
+  const io: Io = {
+    ...posixIo(store),
+    copyFrom: (source, from, to) => copyFrom(workings, source, from, to),
+  };
   const fs = adapterOf(limitTo(base, io, ['flush', 'readlink', 'symlink', 'chmod', 'setMtime']), {
     sync: base.sync !== undefined,
-    // The source of `copyFrom` may be this overlay, so it takes the lock only once that has answered.
     driveAsync: (task, name) =>
-      runEagerly(name === 'copyFrom' ? task : lock.hold(!READING_CALLS.has(name), task)),
+      runEagerly(
+        name === 'copyFrom' ? copying.hold(false, task) : lock.hold(!READING_CALLS.has(name), task),
+      ),
+    driveSync(task, name) {
+      checkIdle(name);
+      return runSync(task);
+    },
   });
-  /** Runs a task alone, after every call that was made before, awaited or not. */
-  const inTurn = <T>(task: Task<T>) => inNextSlice(runEagerly, lock.hold(true, task));
-  return { fs: Object.assign(fs, { traits: base.traits }), store, inTurn };
+  overlays.set(fs, workings);
+  return { fs: Object.assign(fs, { traits: base.traits }), store, inTurn, commit, checkIdle };
 }

@@ -9,7 +9,7 @@ import type { Place, Right, Store } from '../posix/store.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { BaseView } from './base-view.ts';
-import { Appender, ContentTag, openContent, readContent, sizeOf } from './content.ts';
+import { Appender, openContent, readContent, sizeOf } from './content.ts';
 import type { Content } from './content.ts';
 import { changesOf } from './differences.ts';
 import { Layer, newNode, type Node } from './layer.ts';
@@ -17,6 +17,8 @@ import { Layer, newNode, type Node } from './layer.ts';
 /** The store of an overlay: it reads through to the base and keeps every change in its layer. */
 export class OverlayStore implements Store<Node> {
   readonly base: Side;
+  /** Each of these sets gets the id of every file that the overlay describes. */
+  readonly listeners = new Set<Set<Stat['id']>>();
   layer!: Layer;
   #isSealed = false;
   #view!: BaseView;
@@ -45,21 +47,16 @@ export class OverlayStore implements Store<Node> {
   }
 
   *start(path: string): Task<[Node, string]> {
-    const view = this.#view;
-    return (
-      view.shortcuts.find(path) ??
-      (yield* view.splitRoot(path)) ??
-      (yield* view.splitRelative(path))
-    );
+    return this.#view.shortcuts?.find(path) ?? (yield* this.#view.start(path));
   }
 
-  *startTarget(target: string, directory: Node): Task<[Node, string]> {
-    return (yield* this.#view.splitRoot(target)) ?? [directory, target];
+  startTarget(target: string, directory: Node) {
+    return this.#view.start(target, directory);
   }
 
   lookup(directory: Node, name: string, isLast: boolean) {
     if (this.#decidesRights(directory)) this.#demandOfMode(directory, 'search');
-    if (isLast) this.#view.shortcuts.remember(directory);
+    if (isLast) this.#view.shortcuts?.remember(directory);
     return this.#view.child(directory, name, isLast);
   }
 
@@ -94,9 +91,8 @@ export class OverlayStore implements Store<Node> {
   }
 
   *stat(node: Node): Task<Stat> {
-    return node.stat.type === 'file'
-      ? ContentTag.attach(node.stat, this.contentOf(node))
-      : node.stat;
+    if (this.listeners.size > 0) for (const ids of this.listeners) ids.add(node.stat.id);
+    return { ...node.stat };
   }
 
   list(directory: Node) {
@@ -113,7 +109,10 @@ export class OverlayStore implements Store<Node> {
   }
 
   openToRead(file: Node) {
-    return openContent(this.#contentToRead(file));
+    const opened = this.#contentToRead(file);
+    // An untouched file of the base gets a node of its own each time that it is looked up.
+    const written = () => (file.touched ? file : file.parent!.children!.get(file.name));
+    return openContent(() => (written()?.stat.id === file.stat.id && written()?.content) || opened);
   }
 
   *flush(): Task {
@@ -180,7 +179,7 @@ export class OverlayStore implements Store<Node> {
   }
 
   *setMode(node: Node, mode: number): Task {
-    if (node.children) this.#view.shortcuts.clear();
+    if (node.children) this.#view.shortcuts?.clear();
     this.#restat(node, { mode });
   }
 
@@ -244,7 +243,7 @@ export class OverlayStore implements Store<Node> {
   }
 
   #detach(node: Node): void {
-    if (node.children) this.#view.shortcuts.clear();
+    if (node.children) this.#view.shortcuts?.clear();
     this.layer.touch(node);
     this.#namesChanged(node.parent!);
     node.parent!.children!.delete(node.name);
@@ -259,7 +258,7 @@ export class OverlayStore implements Store<Node> {
     return now;
   }
 
-  /** A `Stat` that was given out never changes; the node gets a new one. */
+  /** The old `Stat` may be the record of what the base has, so the node gets a new one. */
   #restat(node: Node, changed: Partial<Stat>): void {
     this.layer.touch(node);
     const { type, size, mode, mtimeMs, id } = node.stat;

@@ -1,9 +1,8 @@
 import type { Change } from '../change.ts';
-import type { FileSystem, Wrapped } from '../port.ts';
+import type { FileSystem } from '../port.ts';
 import { step } from '../task/task.ts';
 import { field, validateFileSystem, validator } from '../validate.ts';
-import { commitAll } from './commit.ts';
-import { openOverlay } from './overlay-fs.ts';
+import { openOverlay, type Overlaid } from './overlay-fs.ts';
 
 /** What `preview` found out. */
 export interface Preview<Value> {
@@ -26,12 +25,12 @@ const validateCallback = validator(field.callback);
  */
 export async function preview<Base extends FileSystem, Value>(
   base: Base,
-  run: (fs: Wrapped<Base>) => Value | Promise<Value>,
+  run: (fs: Overlaid<Base>) => Value | Promise<Value>,
 ): Promise<Preview<Value>> {
   validateFileSystem('preview', base, 'the base');
   validateCallback('preview', run, 'the second argument');
-  const { fs, store, inTurn } = openOverlay(base);
-  const value = await run(fs as Wrapped<Base>);
+  const { fs, store, inTurn, commit } = openOverlay(base);
+  const value = await run(fs as Overlaid<Base>);
   const changes = await inTurn(step(() => store.seal()));
-  return { value, changes, commit: () => inTurn(commitAll([store])) };
+  return { value, changes, commit };
 }

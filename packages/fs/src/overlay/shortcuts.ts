@@ -2,12 +2,13 @@ import { joinPath } from '../paths.ts';
 import type { Node } from './layer.ts';
 
 /**
- * The last two directories in which a path ended. A copy names the same two again and again, and
- * finding them here spares it the walk from the root. Any change to a directory must `clear` it.
+ * The last two directories in which a path ended, and the last file of the base that was met. A copy
+ * names these again and again. Any change to a directory must `clear` it.
  */
 export class Shortcuts {
   #newer: Shortcut | undefined;
   #older: Shortcut | undefined;
+  #file: Node | undefined;
 
   /** The directory of an absolute path, and the path's last name. */
   find(path: string): [Node, string] | undefined {
@@ -22,6 +23,15 @@ export class Shortcuts {
     if (this.#newer?.directory === directory || this.#older?.directory === directory) return;
     this.#older = this.#newer;
     this.#newer = { directory, prefix: joinPath(directory.path, '') };
+  }
+
+  file(directory: Node, name: string): Node | undefined {
+    const file = this.#file;
+    return file?.parent === directory && file.name === name && !file.touched ? file : undefined;
+  }
+
+  rememberFile(file: Node): void {
+    this.#file = file;
   }
 
   clear(): void {

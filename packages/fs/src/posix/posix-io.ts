@@ -64,14 +64,15 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
     },
 
     *writeFile(path, data, options) {
-      const place = yield* placeToWrite(store, path, options?.exclusive ?? false);
-      yield* store.write(place, toBytes(data), (options?.mode ?? 0o666) & 0o7777);
+      const exclusive = options?.exclusive ?? false;
+      const place = yield* placeToWrite(store, path, exclusive);
+      yield* store.write(place, toBytes(data), (options?.mode ?? 0o666) & 0o7777, exclusive);
     },
 
     *open(path, flags) {
       if (flags !== 'r') {
         const place = yield* placeToWrite(store, path, flags === 'wx');
-        return guardHandle(yield* store.openToWrite(place));
+        return guardHandle(yield* store.openToWrite(place, flags === 'wx'));
       }
       const node = yield* findPermitted(path, 'read');
       if (isDirectory(node)) return guardHandle({ read: () => refuse('EISDIR') });

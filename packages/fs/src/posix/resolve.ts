@@ -37,9 +37,8 @@ export function* resolve<Node>(
 
     if (node && type === 'symlink' && (!isLast || follows(follow, slash))) {
       if (++links > MAX_LINKS) refuse('ELOOP');
-      const [start, target] = yield* store.startTarget(yield* store.target(node), directory);
-      directory = start;
-      rest = target + rest.slice(end);
+      const target = yield* store.target(node);
+      [directory, rest] = yield* store.startTarget(target + rest.slice(end), directory);
       at = skipSlashes(rest, 0);
     } else if (isLast) {
       return { directory, name, node, slash };

@@ -10,7 +10,7 @@ import type { Task } from '../task/task.ts';
 export interface Store<Node> {
   /** The directory where a path starts, and the part of the path that remains to resolve. */
   start(path: string): Task<[Node, string]>;
-  /** As `start`, for the target of a link that lies in `directory`. */
+  /** As `start`, for a path that goes on through the target of a link in `directory`. */
   startTarget(target: string, directory: Node): Task<[Node, string]>;
   /** Refuses when the directory may not be searched. `isLast` marks a path's final name. */
   lookup(directory: Node, name: string, isLast: boolean): Task<Node | undefined>;
@@ -30,9 +30,10 @@ export interface Store<Node> {
   openToRead(file: Node): Task<Pick<HandleIo, 'read' | 'close'>>;
   flush(node: Node): Task;
 
-  // These three create the file at a vacant place, or write over the one that is there.
-  write(place: Place<Node>, bytes: Uint8Array, mode: number): Task;
-  openToWrite(place: Place<Node>): Task<Pick<HandleIo, 'write' | 'close'>>;
+  // These three create the file at a vacant place, or write over the one that is there. `exclusive`
+  // is for a store in which another call may have filled the place since it was found vacant.
+  write(place: Place<Node>, bytes: Uint8Array, mode: number, exclusive: boolean): Task;
+  openToWrite(place: Place<Node>, exclusive: boolean): Task<Pick<HandleIo, 'write' | 'close'>>;
   copy(file: Node, place: Place<Node>): Task;
 
   makeDirectory(place: Place<Node>, mode: number): Task;

@@ -46,7 +46,7 @@ export function adapterOf(io: Io, settings: AdapterSettings): FileSystem {
   }
 
   function asyncMethod(name: CallName, start: Start, openPath?: string): Method {
-    const failed = (error: unknown, args: unknown[]) =>
+    const reject = (error: unknown, args: unknown[]) =>
       fail(error, name, openPath ?? pathArgument(name, args));
     const settle = (result: unknown, args: unknown[]) =>
       name === 'open' ? methods(result as Tasks, asyncMethod, args[0] as string) : result;
@@ -58,10 +58,10 @@ export function adapterOf(io: Io, settings: AdapterSettings): FileSystem {
         if (!isPromise(result)) return settle(result, args);
         return result.then(
           (value) => settle(value, args),
-          (error) => failed(error, args),
+          (error) => reject(error, args),
         );
       } catch (error) {
-        failed(error, args);
+        reject(error, args);
       }
     }
 

@@ -1,4 +1,5 @@
 import { refuse } from '../errors.ts';
+import { isBytes, isCanonical } from '../names.ts';
 import type { CallName } from './adapter.ts';
 
 /** Callers in plain JavaScript, and callers not to be trusted, get `EINVAL` from every adapter. */
@@ -8,17 +9,17 @@ export function checkArguments(name: CallName, first: unknown, second: unknown, 
       return;
     case 'read':
     case 'write':
-      return check(ArrayBuffer.isView(first), 'the buffer must be a Uint8Array');
+      return check(isBytes(first), 'the buffer must be a Uint8Array');
     case 'copyFrom':
-      checkPath(second);
-      return checkPath(third);
+      checkPathText(second);
+      return checkPathText(third);
     case 'rename':
     case 'copyFile':
     case 'symlink':
-      checkPath(second);
+      checkPathText(second);
       break;
     case 'writeFile':
-      check(typeof second === 'string' || ArrayBuffer.isView(second), 'data must be text or bytes');
+      check(typeof second === 'string' || isBytes(second), 'data must be text or bytes');
       checkMode((third as { mode?: unknown } | undefined)?.mode ?? 0);
       break;
     case 'mkdir':
@@ -37,11 +38,12 @@ export function checkArguments(name: CallName, first: unknown, second: unknown, 
       check(second === 'read' || second === 'write', "the intent must be 'read' or 'write'");
       break;
   }
-  checkPath(first);
+  checkPathText(first);
 }
 
-function checkPath(path: unknown): void {
+function checkPathText(path: unknown): void {
   check(typeof path === 'string' && !path.includes('\0'), 'a path must be a string without NUL');
+  check(isCanonical(path as string), 'a lone surrogate must stand for a byte that is not UTF-8');
 }
 
 function checkMode(mode: unknown): void {

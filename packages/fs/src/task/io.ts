@@ -1,4 +1,4 @@
-import { FileSystemError, restate } from '../errors.ts';
+import { FileSystemError, refuse, restate } from '../errors.ts';
 import { OPERATIONS, pathArgument } from '../port.ts';
 import type { FileSystem, SyncFileHandle, SyncOperations } from '../port.ts';
 import { Call } from './call.ts';
@@ -55,8 +55,8 @@ class PortCall<T> extends Call<T> {
 
   protected make(): unknown {
     const isSync = isSyncMode();
-    const target =
-      isSync && this.path === undefined ? (this.owner as FileSystem).sync! : this.owner;
+    const target = isSync && this.path === undefined ? (this.owner as FileSystem).sync : this.owner;
+    if (!target) refuse('ENOTSUP', 'the file system has no `sync` operations');
     const method = (target as Record<string, Method>)[this.name]!;
     return (isSync ? method : (eagerForms.get(method) ?? method)).apply(target, this.args);
   }

@@ -3,9 +3,20 @@
 
 const SLICE_MS = 4;
 
-// Taken once, so that a test's fake timers neither stall nor hurry the file system.
-const defer: (run: () => void) => unknown = globalThis.setImmediate ?? globalThis.setTimeout;
 export const clock = performance.now.bind(performance);
+
+/** Runs in a later turn of the event loop. Unlike a timer, no test framework fakes a message. */
+function defer(run: () => void): void {
+  if (typeof MessageChannel === 'undefined') return void setTimeout(run);
+  // A port that is reused would deliver message after message within one turn.
+  const { port1, port2 } = new MessageChannel();
+  port1.addEventListener('message', () => {
+    port1.close();
+    run();
+  });
+  port1.start();
+  port2.postMessage(undefined);
+}
 
 let sliceEnd = 0;
 /** Calls that found the slice used up. While any waits, a drain is scheduled. */
