@@ -54,10 +54,13 @@ export async function checkAgainstDisk(makeStack, runs, { modes, overlayModes = 
     if (!base) return;
 
     assert.deepEqual(snapshot(base, top, { times: true }), untouched);
-    const shown = withSetTimes(snapshot(fs, top, { times: true }));
+    const shown = snapshot(fs, top, { times: true });
     assertChangesExplain(fs.changes(), top, untouched, expectedTree);
     await (isSync ? fs.commitSync() : fs.commit());
-    assert.deepEqual(withSetTimes(snapshot(base, top, { times: true })), shown);
+    assert.deepEqual(
+      withSetTimes(snapshot(base, top, { times: true }), shown),
+      withSetTimes(shown, shown),
+    );
     assert.deepEqual(fs.changes(), []);
   }
 
@@ -101,11 +104,11 @@ async function replay(port, root, played) {
   }
 }
 
-/** Drops the times that only say "now", which a commit need not reproduce for a directory. */
-function withSetTimes(tree) {
-  const strip = (text) => text.replace(/^(directory \d+) @(\d+)/, keepIfSet);
-  const keepIfSet = (whole, start, time) => (Number(time) <= 1e12 ? whole : start);
-  return Object.fromEntries(Object.entries(tree).map(([path, text]) => [path, strip(text)]));
+/** Drops the time of each directory that was shown as just changed: a commit leaves that to the base. */
+function withSetTimes(tree, shown) {
+  const wasJustChanged = (path) => /^directory \d+ @(?!1000000000000)\d{13}/.test(shown[path]);
+  const strip = ([path, text]) => [path, wasJustChanged(path) ? text.replace(/ @\d+/, '') : text];
+  return Object.fromEntries(Object.entries(tree).map(strip));
 }
 
 /** Every path that differs is listed, and every create and delete is a real one. */
