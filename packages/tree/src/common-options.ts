@@ -77,5 +77,5 @@ export const fileFilterFields = () => ({
  * file system where that is `never`.
  */
 export type OptionsParameter<DefaultFs, Options> = [DefaultFs] extends [never]
-  ? [options: Options & { fs: unknown }]
+  ? [options: Options & { fs: object }]
   : [options?: Options];

@@ -20,13 +20,14 @@ function atSizes(sizes: [number, number], target: number, works: Record<string, 
   );
   const [small, large] = sizes;
   const ratioFor = (name: string) => ({ of: label(name, large), to: label(name, small), target });
-  return { contenders, ratios: Object.keys(works).map(ratioFor), rounds: 3, isCold: true };
+  return { contenders, ratios: Object.keys(works).map(ratioFor), isCold: true };
 }
 
 const MANY: [number, number] = [100_000, 1_000_000];
 
 export const scaling: Trial = {
   id: 'scale',
+  rounds: 3,
   title: 'Ten times the entries, with a heap of 64 MiB',
   nodeFlags: ['--max-old-space-size=64'],
   makeSource(source) {
@@ -74,6 +75,7 @@ function copyingTwice(makeFs: FsMaker): Counting {
 
 export const widening: Trial = {
   id: 'wide',
+  rounds: 1,
   title: 'Four times the files in one directory, copied twice (quadratic work would give 16)',
   makeSource(source) {
     for (const files of WIDE) makeTree(`${source}/${files}`, { files, directories: 1 });

@@ -5,10 +5,11 @@ export type Token =
   | { readonly kind: 'literal' | 'any'; readonly source: string }
   | { readonly kind: '*' | '/' | '{' | ',' | '}' };
 
-// With these limits the slowest match of the longest path stays within a few milliseconds.
+// With these limits the slowest match of the longest path stays under 50 ms.
 const MAX_LENGTH = 1024;
 const MAX_ALTERNATIVES = 256;
 const MAX_EXPANDED_LENGTH = 4096;
+const MAX_EXPANDED_SLASHES = 512;
 
 const PIECE = /\\[^]|\[[!^]?(?:\\[^]|[^\\/])(?:\\[^]|[^\\\]/])*\]|[^]/gu;
 const CLASS_MEMBER = /(\\[^]|[^])(?:-(\\[^]|[^]))?/gu;
@@ -18,17 +19,20 @@ export function parsePattern(pattern: string): Token[][] {
   if (pattern.length > MAX_LENGTH) tooComplex(pattern, `is longer than ${MAX_LENGTH} characters`);
   const alternatives: Token[][] = [];
   const pending = [(pattern.match(PIECE) ?? []).map(tokenOf)];
-  let length = 0;
   for (let tokens = pending.pop(); tokens; tokens = pending.pop()) {
     const choices = expandBraces(tokens);
     if (choices) pending.push(...choices);
-    else length += alternatives[alternatives.push(tokens) - 1]!.length;
+    else alternatives.push(tokens);
     if (alternatives.length + pending.length > MAX_ALTERNATIVES) {
       tooComplex(pattern, `has braces that give more than ${MAX_ALTERNATIVES} alternatives`);
     }
-    if (length > MAX_EXPANDED_LENGTH) {
-      tooComplex(pattern, `has braces that expand to more than ${MAX_EXPANDED_LENGTH} characters`);
-    }
+  }
+  const expanded = alternatives.flat();
+  if (expanded.length > MAX_EXPANDED_LENGTH) {
+    tooComplex(pattern, `has braces that expand to more than ${MAX_EXPANDED_LENGTH} characters`);
+  }
+  if (expanded.filter(({ kind }) => kind === '/').length > MAX_EXPANDED_SLASHES) {
+    tooComplex(pattern, `expands to more than ${MAX_EXPANDED_SLASHES} slashes`);
   }
   return alternatives;
 }

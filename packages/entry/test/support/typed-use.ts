@@ -1,0 +1,38 @@
+// Compiled by a test, never run.
+import { confineFs, copyTree, copyTreeSync, nodeFs, overlayFs, preview } from 'treeport';
+import { traverse, traverseSync, walkSync, type FileSystem } from 'treeport';
+import * as core from 'treeport/core';
+import { expectTypeOf } from 'vitest';
+
+declare const asyncOnly: FileSystem;
+
+const result = await traverse('.', {
+  exchange: { seen: 0 },
+  params: { suffix: '!' },
+  visit({ name }, { exchange, params, fs }) {
+    fs.sync.symlink('a', 'b');
+    return { product: name + params.suffix, trigger: exchange.seen++ > 0 };
+  },
+});
+expectTypeOf(result.products).toEqualTypeOf<string[]>();
+expectTypeOf(result.exchange).toEqualTypeOf<{ seen: number }>();
+
+expectTypeOf((await copyTree('a', 'b', { whatIf: true })).commit()).toEqualTypeOf<Promise<void>>();
+expectTypeOf(copyTreeSync('a', 'b', { whatIf: true }).commit()).toBeVoid();
+expectTypeOf(await copyTree('a', 'b')).not.toHaveProperty('commit');
+
+copyTreeSync('a', 'b', { fs: overlayFs(confineFs(nodeFs, '.')) });
+await preview(asyncOnly, (fs) => fs.copyFrom(nodeFs, 'a', 'b'));
+
+// @ts-expect-error -- it has no `sync`
+traverseSync('.', { fs: asyncOnly });
+// @ts-expect-error -- it has no `sync`
+walkSync('.', { fs: confineFs(asyncOnly, '.') });
+// @ts-expect-error -- it has no `sync`
+copyTreeSync('a', 'b', { destinationFs: asyncOnly });
+// @ts-expect-error -- the core needs a file system
+await core.traverse('.');
+// @ts-expect-error -- the core needs a file system
+core.walk('.', { fs: undefined });
+// @ts-expect-error -- a misspelt option
+await copyTree('a', 'b', { copyFile: true });
