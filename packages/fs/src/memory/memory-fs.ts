@@ -1,7 +1,7 @@
 import { memfs, type IFs } from 'memfs';
 import type { Tree } from '../helpers/tree-literal.ts';
 import { writeTreeSync } from '../helpers/write-tree.ts';
-import { storeName } from '../node-like/stats.ts';
+import { storeName } from '../node-like/conversions.ts';
 import type { FullFileSystem } from '../port.ts';
 import { posixIo } from '../posix/posix-io.ts';
 import { adapterOf } from '../task/adapter.ts';

@@ -1,7 +1,7 @@
 import type { Volume } from 'memfs';
 import { refuse } from '../errors.ts';
 import { encodeName } from '../names.ts';
-import { TYPE_BITS, typeOfMode } from '../node-like/stats.ts';
+import { TYPE_BITS, typeOfMode } from '../node-like/conversions.ts';
 import type { DirectoryEntry, EntryType, Stat } from '../port.ts';
 import { isEntryName } from '../posix/resolve.ts';
 import { changesStorage, demandOfOwner, newDirectoryMode } from '../posix/store.ts';

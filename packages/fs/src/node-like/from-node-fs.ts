@@ -6,7 +6,7 @@ import type { Io } from '../task/io.ts';
 import { unlessAbsent, type Task } from '../task/task.ts';
 import { offers, type NodeFsLike } from './node-function.ts';
 import { nodeLikeIo } from './node-like-io.ts';
-import { DISK_STORE, storeName } from './stats.ts';
+import { DISK_STORE, storeName } from './conversions.ts';
 
 /** The functions of `node:fs` that each optional operation rests on. */
 const NEEDS = {

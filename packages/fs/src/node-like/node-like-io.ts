@@ -6,14 +6,13 @@ import { guardHandle } from '../posix/posix-io.ts';
 import { withHandle, type HandleIo, type Io } from '../task/io.ts';
 import { failed, type Task } from '../task/task.ts';
 import { asTask, type NodeFsLike } from './node-function.ts';
-import { statOf, typeOfDirent, type NodeDirent, type NodeStats } from './stats.ts';
+import { isGarbled, statOf, toEntry, toSeconds, typeOfDirent } from './conversions.ts';
+import type { NodeDirent, NodeStats } from './conversions.ts';
 
 // The values that POSIX, Node and its imitators share.
 const COPYFILE_EXCL = 1;
 const ACCESS_BITS = { read: 4, write: 2 };
 const WITH_TYPES = { withFileTypes: true };
-/** Node reads a byte that is not UTF-8 as this character. */
-const REPLACEMENT = '\ufffd';
 
 export interface NodeLikeSettings {
   /** Tells this storage from others in a `Stat`'s id. */
@@ -36,7 +35,7 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
 
   function* readName(method: 'realpath' | 'readlink', path: string): Task<string> {
     const name = (yield* node[method](raw(path))) as string;
-    if (!bytePath || !name.includes(REPLACEMENT)) return name;
+    if (!bytePath || !isGarbled({ name })) return name;
     return decodeName((yield* node[method](raw(path), 'buffer')) as Uint8Array);
   }
 
@@ -114,32 +113,14 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
       }
     },
 
-    setMtime(path, mtimeMs) {
-      // Seconds are cut down to a whole step, so half of one keeps 1.001 from becoming 1.000999.
-      // Node takes a negative number for "now", but not the same number as text.
-      const seconds =
-        toMicroseconds(mtimeMs) / 1e6 + (mtimeMs < 0 ? -0.5 : 0.5) / timeStepsPerSecond;
-      return node.utimes(raw(path), Date.now() / 1000, seconds < 0 ? String(seconds) : seconds);
-    },
+    setMtime: (path, mtimeMs) =>
+      node.utimes(raw(path), Date.now() / 1000, toSeconds(mtimeMs, timeStepsPerSecond)),
 
     *flush(path) {
       const handle = yield* open(path, 'r');
       yield* withHandle(handle, () => node.fsync(handle.descriptor));
     },
   };
-}
-
-/** Rounds down, so that no time moves into the next second, but not for a product's own error. */
-function toMicroseconds(ms: number): number {
-  return Math.floor(ms * 1000 + 0.25);
-}
-
-function isGarbled({ name }: NodeDirent): boolean {
-  return name.includes(REPLACEMENT);
-}
-
-function toEntry(dirent: NodeDirent): DirectoryEntry {
-  return { name: dirent.name, type: typeOfDirent(dirent) };
 }
 
 function functionsOf(api: NodeFsLike, store: NodeLikeSettings['store']) {

@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import { hasRawBytes } from '../names.ts';
-import type { Stat } from '../port.ts';
-import type { AdapterSettings, CallName } from '../task/adapter.ts';
+import { OPERATIONS, type FullFileSystem, type Operation as Name, type Stat } from '../port.ts';
+import { pacedMethod, type Method } from '../task/adapter.ts';
 import { clock } from '../task/pace.ts';
-import { runEagerly, runSync, type Task } from '../task/task.ts';
 
 const LARGE_BYTES = 512 * 1024;
 const SLOW_CALL_MS = 1;
@@ -11,14 +10,13 @@ const SLOW_CALL_MS = 1;
 const SLOW_CALL_STRAIN = 4;
 const MAX_STRAIN = 16;
 const POOL_SPELL_MS = 500;
-const ALWAYS_POOLED = new Set<CallName>(['flush', 'open', 'read', 'write', 'close']);
 
 /**
- * Drives the disk's async calls. A trip to the thread pool costs several times what a cached call
+ * The disk's async methods. A trip to the thread pool costs several times what a cached call
  * does, so quick calls run inline. The pool gets the calls that may take long, and
  * for a spell every call once the storage has proved slow.
  */
-export function inlineWhenQuick(): AdapterSettings['driveAsync'] {
+export function inlineWhenQuick(pooled: FullFileSystem, sync: FullFileSystem['sync']): object {
   let strain = 0;
   let poolUntil = 0;
   /** Set when the last call looked at a small file, which saves looking again to copy it. */
@@ -32,30 +30,32 @@ export function inlineWhenQuick(): AdapterSettings['driveAsync'] {
     strain = MAX_STRAIN - SLOW_CALL_STRAIN;
   }
 
-  function mayTakeLong(name: CallName, path: unknown, data: unknown): boolean {
-    if (name === 'readFile' || name === 'copyFile') {
-      return path !== lastSmallFile && !isSmallOrAbsent(path as string);
-    }
+  function mayTakeLong(name: Name, path: unknown, data: unknown): boolean {
     if (name === 'writeFile') {
-      return (data as string | Uint8Array).length > LARGE_BYTES || !isSmallOrAbsent(path as string);
+      return ((data as string | undefined)?.length ?? 0) > LARGE_BYTES || !isSmallOrAbsent(path);
     }
-    return ALWAYS_POOLED.has(name);
+    const readsContent = name === 'readFile' || name === 'copyFile';
+    return readsContent && path !== lastSmallFile && !isSmallOrAbsent(path);
   }
 
-  return <T>(task: Task<T>, name: CallName, args: unknown[]) => {
+  function call(name: Name, args: unknown[]): unknown {
     const start = clock();
     const isPooled = start < poolUntil || mayTakeLong(name, args[0], args[1]);
     lastSmallFile = undefined;
-    if (isPooled) return runEagerly(task);
+    if (isPooled) return (pooled[name] as Method)(...args);
     try {
-      const result = runSync(task);
+      const result = (sync[name] as Method)(args[0], args[1], args[2]);
       if ((name === 'lstat' || name === 'stat') && isSmallFile(result as Stat))
         lastSmallFile = args[0];
       return result;
     } finally {
       noteDuration(start);
     }
-  };
+  }
+
+  // A flush waits for the drive, and a handle is for a large file.
+  const names = OPERATIONS.filter((name) => pooled[name] && name !== 'flush' && name !== 'open');
+  return Object.fromEntries(names.map((name) => [name, pacedMethod((args) => call(name, args))]));
 }
 
 function isSmallFile({ type, size }: Stat): boolean {
@@ -63,7 +63,8 @@ function isSmallFile({ type, size }: Stat): boolean {
 }
 
 /** False for a FIFO or a device too, which may wait for ever. */
-function isSmallOrAbsent(path: string): boolean {
+function isSmallOrAbsent(path: unknown): boolean {
+  if (typeof path !== 'string') return false;
   try {
     const stats = fs.statSync(path, { throwIfNoEntry: false });
     return stats ? stats.isFile() && stats.size <= LARGE_BYTES : !hasRawBytes(path);

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { nodeLikeIo } from '../node-like/node-like-io.ts';
-import { DISK_STORE } from '../node-like/stats.ts';
+import { DISK_STORE } from '../node-like/conversions.ts';
 import type { FullFileSystem, Traits } from '../port.ts';
 import { adapterOf } from '../task/adapter.ts';
 import { field, validator } from '../validate.ts';
+import { withFastLane } from './fast-lane.ts';
 import { inlineWhenQuick } from './inline.ts';
 
 /** The options of `createNodeFs`. */
@@ -23,6 +24,9 @@ export function createNodeFs(options: NodeFsOptions = {}): FullFileSystem {
   return diskAdapter(options);
 }
 
+// libuv keeps nanoseconds from version 1.52 on.
+const timeStepsPerSecond = /^1\.([0-4]\d|5[01])\./.test(process.versions.uv) ? 1e6 : 1e9;
+
 function diskAdapter({ neverBlock }: NodeFsOptions): FullFileSystem {
   // The native `realpath` resolves `link/..` as the kernel does; the default one does not.
   const api = Object.create(fs, {
@@ -31,13 +35,13 @@ function diskAdapter({ neverBlock }: NodeFsOptions): FullFileSystem {
   }) as typeof fs;
   const io = nodeLikeIo(api, {
     store: () => DISK_STORE,
-    // libuv keeps nanoseconds from version 1.52 on.
-    timeStepsPerSecond: /^1\.([0-4]\d|5[01])\./.test(process.versions.uv) ? 1e6 : 1e9,
+    timeStepsPerSecond,
     bytePath: (bytes) => Buffer.from(bytes),
     portablePath: process.platform === 'win32' ? (path) => path.replaceAll('\\', '/') : undefined,
   });
-  const driveAsync = neverBlock ? undefined : inlineWhenQuick();
-  return { ...(adapterOf(io, { sync: true, driveAsync }) as FullFileSystem), traits };
+  const pooled = adapterOf(io, { sync: true }) as FullFileSystem;
+  const sync = withFastLane(pooled.sync, timeStepsPerSecond);
+  return { ...pooled, ...(neverBlock ? {} : inlineWhenQuick(pooled, sync)), sync, traits };
 }
 
 const traits: Traits = {

@@ -1,7 +1,7 @@
 import type { Change } from '../change.ts';
 import { refuse } from '../errors.ts';
 import { encodeName } from '../names.ts';
-import { storeName } from '../node-like/stats.ts';
+import { storeName } from '../node-like/conversions.ts';
 import { joinPath } from '../paths.ts';
 import type { EntryType, Stat, Traits } from '../port.ts';
 import { changesStorage, demandOfOwner, newDirectoryMode } from '../posix/store.ts';

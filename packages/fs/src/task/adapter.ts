@@ -11,16 +11,16 @@ export type CallName = Operation | keyof HandleIo;
 export interface AdapterSettings {
   /** Whether to offer `sync`. */
   readonly sync: boolean;
-  /** Drives each call; an adapter replaces these to lock, or to choose how a call is made. */
+  /** Drives each call; an adapter replaces these to take a lock. */
   readonly driveSync?: <T>(task: Task<T>, name: CallName) => T;
-  readonly driveAsync?: <T>(task: Task<T>, name: CallName, args: unknown[]) => T | Promise<T>;
+  readonly driveAsync?: <T>(task: Task<T>, name: CallName) => T | Promise<T>;
   /** Keeps nothing of an error but its code. */
   readonly hideCauses?: boolean;
 }
 
 type Start = (first?: unknown, second?: unknown, third?: unknown) => Task<unknown>;
 type Tasks = Partial<Record<CallName, Start>>;
-type Method = (...args: unknown[]) => unknown;
+export type Method = (...args: unknown[]) => unknown;
 
 const HANDLE = ['read', 'write', 'close'] as const;
 
@@ -54,7 +54,7 @@ export function adapterOf(io: Io, settings: AdapterSettings): FileSystem {
     function drive(args: unknown[]): unknown {
       try {
         checkArguments(name, args[0], args[1], args[2]);
-        const result = driveAsync(start(args[0], args[1], args[2]), name, args);
+        const result = driveAsync(start(args[0], args[1], args[2]), name);
         if (!isPromise(result)) return settle(result, args);
         return result.then(
           (value) => settle(value, args),
@@ -65,14 +65,19 @@ export function adapterOf(io: Io, settings: AdapterSettings): FileSystem {
       }
     }
 
-    const eager: Method = (...args) => (hasTimeLeft() ? drive(args) : inNextSlice(drive, args));
-    const method: Method = (...args) => new Promise((resolve) => resolve(eager(...args)));
-    eagerForms.set(method, eager);
-    return method;
+    return pacedMethod(drive);
   }
 
   const fs = methods(io as Tasks, asyncMethod);
   return (settings.sync ? { ...fs, sync: methods(io as Tasks, syncMethod) } : fs) as FileSystem;
+}
+
+/** An async method out of work that gives a promise only when it has to wait. */
+export function pacedMethod(work: (args: unknown[]) => unknown): Method {
+  const eager: Method = (...args) => (hasTimeLeft() ? work(args) : inNextSlice(work, args));
+  const method: Method = (...args) => new Promise((resolve) => resolve(eager(...args)));
+  eagerForms.set(method, eager);
+  return method;
 }
 
 /** The methods of a file system or, given the path that it has open, of a handle. */

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import fc from 'fast-check';
-import { confineFs, nodeFs, overlayFs, removeTreeSync } from 'treeport';
+import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { operations, play } from './operations.ts';
 import { seeded } from './seeded.ts';
@@ -16,6 +16,7 @@ function confinedDisk(spare) {
 /** Each gives the adapter under test and, for an overlay, its base. */
 export const stacks = {
   'the disk': () => ({ fs: nodeFs }),
+  'the disk on the thread pool': () => ({ fs: createNodeFs({ neverBlock: true }) }),
   memory: () => ({ fs: memoryFs() }),
   'a confined disk': (spare) => ({ fs: confinedDisk(spare) }),
   'confined memory': () => ({ fs: confineFs(memoryFs({ jail: {} }), '/jail') }),

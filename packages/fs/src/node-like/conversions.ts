@@ -1,4 +1,4 @@
-import type { EntryType, Stat } from '../port.ts';
+import type { DirectoryEntry, EntryType, Stat } from '../port.ts';
 
 export interface NodeStats {
   readonly dev: number;
@@ -29,6 +29,25 @@ export function typeOfDirent(dirent: NodeDirent<unknown>): EntryType {
   if (dirent.isFile()) return 'file';
   if (dirent.isDirectory()) return 'directory';
   return dirent.isSymbolicLink() ? 'symlink' : 'other';
+}
+
+export function toEntry(dirent: NodeDirent): DirectoryEntry {
+  return { name: dirent.name, type: typeOfDirent(dirent) };
+}
+
+/** Node reads a byte that is not UTF-8 as the replacement character. */
+export function isGarbled({ name }: { readonly name: string }): boolean {
+  return name.includes('\ufffd');
+}
+
+/** A time as `utimes` takes it, to the microsecond. */
+export function toSeconds(ms: number, stepsPerSecond: number): number | string {
+  // Rounded down, so that no time moves into the next second, but not for the product's own error.
+  const microseconds = Math.floor(ms * 1000 + 0.25);
+  // Seconds are cut down to a whole step, so half of one keeps 1.001 from becoming 1.000999.
+  const seconds = microseconds / 1e6 + (ms < 0 ? -0.5 : 0.5) / stepsPerSecond;
+  // Node takes a negative number for "now", but not the same number as text.
+  return seconds < 0 ? String(seconds) : seconds;
 }
 
 export function statOf(stats: NodeStats, store: (device: number) => string): Stat {
