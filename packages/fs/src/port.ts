@@ -18,6 +18,8 @@ export interface Stat {
   readonly ctimeMs?: number;
   /** Names the file itself, as `store:device:inode`: the same under every path and wrapper. */
   readonly id?: string;
+  /** The owner, where the storage has owners. */
+  readonly uid?: number;
 }
 
 /** An open file, as `fs.sync.open` gives it. Reads and writes go on where the last one ended. */
@@ -78,6 +80,8 @@ export interface Traits {
   readonly umask?: number;
   /** Whether modes bind the caller: false for root. When absent, an overlay refuses nothing for them. */
   readonly enforcesModes?: boolean;
+  /** The caller, to compare with a `Stat`'s `uid`. When absent, the caller owns everything. */
+  readonly uid?: number;
   /** The clock that stamps files. Taken as `Date.now` when absent. */
   readonly now?: () => number;
 }

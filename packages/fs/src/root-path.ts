@@ -4,7 +4,9 @@ import { show } from './validate.ts';
 
 /** The path of a root that was given as a string or as a `file:` URL. */
 export function rootPath(caller: string, subject: string, root: unknown): string {
-  const isUrl = root instanceof URL || (typeof root === 'string' && root.startsWith('file:///'));
+  const isUrl =
+    root instanceof URL ||
+    (typeof root === 'string' && root.startsWith('file://') && URL.canParse(root));
   const path = isUrl ? pathOfUrl(new URL(root)) : root;
   if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;
   const given = root instanceof URL ? root.href : show(root);

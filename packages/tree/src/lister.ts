@@ -12,6 +12,7 @@ export type Listing = readonly DirectoryEntry[] | FileSystemError;
 export class Lister {
   readonly #io: Io;
   readonly #run: Run;
+  readonly #root: Root;
   readonly #symlinks: CommonOptions['symlinks'];
   readonly #sort: CommonOptions['sort'];
   /** Only when links are followed: each entered directory's identity, and its parent. */
@@ -20,8 +21,9 @@ export class Lister {
   constructor(io: Io, run: Run, root: Root, options: CommonOptions) {
     this.#io = io;
     this.#run = run;
+    this.#root = root;
     this.#symlinks = options.symlinks ?? 'keep';
-    this.#sort = options.sort;
+    this.#sort = options.sort && run.comparator(options.sort);
     this.#lineage.set(root.entry, { identity: root.stat.id ?? root.realPath });
   }
 
@@ -72,6 +74,16 @@ export class Lister {
   report(error: FileSystemError): Task {
     const run = this.#run;
     return error.code === 'ENOENT' ? run.warn(vanished(error.path)) : run.fail(failureOf(error));
+  }
+
+  /** To be called last. Items that vanished are excused, but not if the root went with them. */
+  *checkRoot(): Task {
+    if (!this.#run.warnings.some(({ code }) => code === 'VANISHED')) return;
+    const { entry, stat } = this.#root;
+    const now = yield* attempt(this.#io.stat(entry.path));
+    if (!failed(now) && now.id === stat.id) return;
+    const message = 'it was removed, moved or unmounted during the run';
+    yield* this.#run.fail({ path: entry.path, operation: 'stat', code: 'ENOENT', message });
   }
 
   *#identify(path: string): Task<string> {

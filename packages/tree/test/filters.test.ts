@@ -82,6 +82,7 @@ test('patterns that make a backtracking matcher run for years are answered', () 
 test.each([
   ['*'.repeat(1025), 'is longer than 1024 characters'],
   [`{a,b}${'/*'.repeat(300)}`, 'more than 512 slashes'],
+  [`{a,b}${'[x]'.repeat(300)}`, 'more than 512 of ? and […]'],
   ['{a,b}'.repeat(9), 'more than 256 alternatives'],
   [`{a,b}{a,b}{a,b}${'x'.repeat(600)}`, 'expand to more than 4096 characters'],
 ])('a pattern past a limit is refused at once (%#)', (pattern, message) => {

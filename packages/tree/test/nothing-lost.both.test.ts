@@ -212,6 +212,57 @@ inBothModes((given) => {
     expect(await t.tree('dst/a')).toEqual({ first: '', z: { f: '' } });
   });
 
+  test('a followed link into the destination is refused where its target is in danger', async () => {
+    const dst = { archive: { 'a.jpg': 'only copy' } };
+    const t = await given({ src: { photos: symlink('../dst/archive') }, dst });
+    const refused = { code: 'SOURCE_IN_DESTINATION' };
+    await expect(t.copy({ symlinks: 'follow', deleteExtraneous: true })).rejects.toMatchObject(
+      refused,
+    );
+    expect(heavyCalls(t.fs)).toEqual([]);
+    await t.copy({ symlinks: 'follow' });
+    expect(await t.tree()).toEqual({ ...dst, photos: dst.archive });
+
+    await t.write({ 'loop/a/b/l': symlink('../../../new/a') });
+    await expect(
+      t.copy({ symlinks: 'follow' }, t.path('loop'), t.path('new')),
+    ).rejects.toMatchObject(refused);
+  });
+
+  test('nothing is replaced by a link that leads to it', async () => {
+    const dst = { d: { f: 'only copy' }, f: 'only copy' };
+    const t = await given({ src: { d: symlink('../dst/d'), f: symlink('../dst/f') }, dst });
+    const { failures } = await t.copy({ deleteExtraneous: true, errorAction: 'continue' });
+    expect(failures.map(({ path }) => path)).toEqual([`${t.dst}/d`, `${t.dst}/f`]);
+    expect(await t.tree()).toEqual(dst);
+  });
+
+  test('a source root that goes away is a failure, not a string of warnings', async () => {
+    const t = await given({ src: { a: '', d: { b: '' } } });
+    const visit = ({ level }) => level || t.fs.sync.rename(t.src, t.path('away'));
+    await expect(t.copy({ visit })).rejects.toMatchObject({
+      result: { failures: [{ path: t.src }] },
+    });
+  });
+
+  test('a directory does not give way to a file that cannot be read', async () => {
+    const t = await given({ src: { f: '' }, dst: { f: { x: '' } } });
+    t.fs.mock('access', { throws: 'EACCES' });
+    await expect(t.copy({ deleteExtraneous: true })).rejects.toThrow(`access '${t.src}/f'`);
+    expect(await t.tree()).toEqual({ f: { x: '' } });
+  });
+
+  test('nothing is deleted after a callback has thrown, nor a leftover that is protected', async () => {
+    const t = await given({ src: { a: 'new' }, dst: { '.treeport-notes.tmp': '', z: '' } });
+    const onChange = () => {
+      throw new Error('enough');
+    };
+    await expect(t.copy({ deleteExtraneous: true, protect: '.*', onChange })).rejects.toThrow(
+      'enough',
+    );
+    expect(await t.tree()).toEqual({ '.treeport-notes.tmp': '', a: 'new', z: '' });
+  });
+
   test('a and aa are just siblings', async () => {
     const t = await given({ a: { f: '' }, aa: { g: '' } });
     await t.copy({ deleteExtraneous: true }, t.path('aa'), t.path('a'));

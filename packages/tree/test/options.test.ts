@@ -71,6 +71,19 @@ test('async callbacks are awaited by the async functions and refused by the sync
   expect(() => traverseSync('/', options)).toThrow('returned a promise; use the async function');
 });
 
+test('sort cannot be async, and its exceptions propagate as they are', async () => {
+  const fs = memoryFs({ src: { a: {}, b: {} } });
+  await expect(copyTree('/src', '/dst', { fs, sort: async () => 1 })).rejects.toThrow(
+    'compare at once',
+  );
+  const failing = copyTree('/src', '/dst', { fs, sort: () => fs.sync.stat('/mine') });
+  await expect(failing).rejects.toMatchObject({ code: 'ENOENT', path: '/mine' });
+});
+
+test('a file: URL in a string is a URL', () => {
+  expect([...walkSync('file://localhost/d', { fs: memoryFs({ 'd/a': '' }) })]).toHaveLength(1);
+});
+
 test('calls of next that overlap get the entries in order, and then the end', async () => {
   const fs = mockFs(memoryFs({ a: { b: '' }, c: {} }));
   const entries = walk('/', { fs });

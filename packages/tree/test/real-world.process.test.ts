@@ -15,6 +15,24 @@ test.each([
   expect(runChild(child('unprivileged.ts'), [situation])).toBe('held');
 });
 
+// Only root can make a directory that the child does not own.
+test.runIf(process.getuid() === 0).each([
+  [0o555, 'EACCES,EPERM'],
+  [0o777, 'EPERM'],
+  [0o1777, 'EPERM'],
+])(
+  "a what-if foresees the failures in another user's directory of mode %i",
+  async (mode, codes) => {
+    await using drive = await testDrive(
+      { src: { a: 'newer' }, dst: { a: '', z: '' } },
+      { backend: 'disk' },
+    );
+    await drive.fs.chmod(`${drive.root}/..`, 0o755);
+    await drive.fs.chmod(drive.path('dst'), mode);
+    expect(runChild(child('foreign-owner.ts'), ends(drive))).toBe(codes);
+  },
+);
+
 test('after SIGKILL in mid-copy each file is old or new, and the next run finishes', async () => {
   const src = { a: 'newer', b: 'n'.repeat(3_000_000), c: 'newer' };
   await using drive = await testDrive(

@@ -21,6 +21,8 @@ expectTypeOf((await copyTree('a', 'b', { whatIf: true })).commit()).toEqualTypeO
 expectTypeOf(copyTreeSync('a', 'b', { whatIf: true }).commit()).toBeVoid();
 expectTypeOf(await copyTree('a', 'b')).not.toHaveProperty('commit');
 
+await copyTree('a', 'b', { confirm: async ({ kind }) => (kind === 'delete' ? 'no' : 'yes') });
+traverseSync('.', { visit: ({ name }) => new Set().add(name) });
 copyTreeSync('a', 'b', { fs: overlayFs(confineFs(nodeFs, '.')) });
 await preview(asyncOnly, (fs) => fs.copyFrom(nodeFs, 'a', 'b'));
 

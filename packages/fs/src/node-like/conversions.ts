@@ -4,6 +4,7 @@ export interface NodeStats {
   readonly dev: number;
   readonly ino: number;
   readonly mode: number;
+  readonly uid: number;
   readonly size: number;
   readonly mtimeMs: number;
   readonly ctimeMs: number;
@@ -56,7 +57,7 @@ export function statOf(stats: NodeStats, store: (device: number) => string): Sta
   const size = type === 'directory' ? 0 : stats.size;
   // An inode number that is absent or was rounded would make two files pass for one.
   const id = ino > 0 && Number.isSafeInteger(ino) ? `${store(dev)}:${dev}:${ino}` : undefined;
-  return { type, size, mode: stats.mode & 0o7777, mtimeMs, ctimeMs, id };
+  return { type, size, mode: stats.mode & 0o7777, mtimeMs, ctimeMs, id, uid: stats.uid };
 }
 
 export const DISK_STORE = 'disk';

@@ -48,6 +48,9 @@ const traits: Traits = {
   get enforcesModes() {
     return process.geteuid !== undefined && process.geteuid() !== 0;
   },
+  get uid() {
+    return process.geteuid?.();
+  },
   get umask() {
     try {
       // `process.umask()` clears the mask for a moment, while other threads may be creating files.

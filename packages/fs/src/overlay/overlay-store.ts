@@ -4,15 +4,16 @@ import { encodeName } from '../names.ts';
 import { storeName } from '../node-like/conversions.ts';
 import { joinPath } from '../paths.ts';
 import type { EntryType, Stat, Traits } from '../port.ts';
-import { changesStorage, demandOfOwner, newDirectoryMode } from '../posix/store.ts';
+import { changesStorage, newDirectoryMode } from '../posix/store.ts';
 import type { Place, Right, Store } from '../posix/store.ts';
-import { attempt, failed, type Task } from '../task/task.ts';
+import type { Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { BaseView } from './base-view.ts';
 import { Appender, openContent, readContent, sizeOf } from './content.ts';
 import type { Content } from './content.ts';
 import { changesOf } from './differences.ts';
 import { Layer, newNode, type Node } from './layer.ts';
+import { Rights } from './rights.ts';
 
 /** The store of an overlay: it reads through to the base and keeps every change in its layer. */
 export class OverlayStore implements Store<Node> {
@@ -22,16 +23,18 @@ export class OverlayStore implements Store<Node> {
   layer!: Layer;
   #isSealed = false;
   #view!: BaseView;
-  readonly #traits: Required<Traits>;
+  readonly #traits: Required<Pick<Traits, 'umask' | 'now'>>;
+  readonly #rights: Rights;
   readonly #idPrefix = `${storeName(this)}:0:`;
   readonly #isLive: boolean;
   #created = 0;
 
   constructor(base: Side, isLive: boolean) {
     this.#isLive = isLive;
-    const { umask = 0o022, enforcesModes = false, now = () => Date.now() } = base.fs.traits ?? {};
+    const { umask = 0o022, now = () => Date.now() } = base.fs.traits ?? {};
     this.base = base;
-    this.#traits = { umask, enforcesModes, now };
+    this.#traits = { umask, now };
+    this.#rights = new Rights(base);
     this.reset();
   }
 
@@ -55,13 +58,13 @@ export class OverlayStore implements Store<Node> {
   }
 
   lookup(directory: Node, name: string, isLast: boolean) {
-    if (this.#decidesRights(directory)) this.#demandOfMode(directory, 'search');
+    this.#rights.demandToSearch(directory);
     if (isLast) this.#view.shortcuts?.remember(directory);
     return this.#view.child(directory, name, isLast);
   }
 
   peek(directory: Node, name: string): Node | undefined {
-    if (this.#decidesRights(directory)) this.#demandOfMode(directory, 'search');
+    this.#rights.demandToSearch(directory);
     return directory.children!.get(name);
   }
 
@@ -79,15 +82,7 @@ export class OverlayStore implements Store<Node> {
 
   *demand(node: Node, right: Right): Task {
     if (this.#isSealed && changesStorage(right)) refuse('EROFS', 'the preview has ended');
-    if (this.#decidesRights(node) || right === 'search') return this.#demandOfMode(node, right);
-    if (!this.base.io.access || (node.writable && changesStorage(right))) return;
-    if (right === 'read' && (node.stat.mode & 0o444) === 0o444) return;
-    const intent = right === 'read' ? 'read' : 'write';
-    const outcome = yield* attempt(this.base.io.access(node.origin!.path, intent));
-    if (!failed(outcome)) node.writable ||= intent === 'write';
-    else if (right !== 'own' || outcome.code !== 'EACCES') throw outcome;
-    // A mode that lets the owner write, and a refusal all the same, mean another owner.
-    else if (node.stat.mode & 0o200) refuse('EPERM');
+    yield* this.#rights.demand(node, right);
   }
 
   *stat(node: Node): Task<Stat> {
@@ -158,7 +153,8 @@ export class OverlayStore implements Store<Node> {
   }
 
   *move(node: Node, { directory, name, node: replaced }: Place<Node>): Task {
-    if (replaced) yield* this.#demandEmpty(replaced);
+    this.#rights.demandToRemove(node);
+    if (replaced) yield* this.#demandRemovable(replaced);
     const descendants = node.children ? yield* this.#descendantsOf(node) : [];
     for (const each of descendants) this.layer.touch(each);
     if (replaced) this.#detach(replaced);
@@ -174,7 +170,7 @@ export class OverlayStore implements Store<Node> {
   }
 
   *remove(node: Node): Task {
-    yield* this.#demandEmpty(node);
+    yield* this.#demandRemovable(node);
     this.#detach(node);
   }
 
@@ -188,16 +184,8 @@ export class OverlayStore implements Store<Node> {
     node.timeIsIncidental = false;
   }
 
-  /** The base knows who may do what with its own entries, until the overlay changes their mode. */
-  #decidesRights({ origin, stat }: Node): boolean {
-    return origin === undefined || origin.stat.mode !== stat.mode;
-  }
-
-  #demandOfMode(node: Node, right: Right): void {
-    if (this.#traits.enforcesModes) demandOfOwner(node.stat.mode, right);
-  }
-
-  *#demandEmpty(node: Node): Task {
+  *#demandRemovable(node: Node): Task {
+    this.#rights.demandToRemove(node);
     if (node.children && (yield* this.#view.list(node)).length > 0) refuse('ENOTEMPTY');
   }
 
@@ -261,7 +249,7 @@ export class OverlayStore implements Store<Node> {
   /** The old `Stat` may be the record of what the base has, so the node gets a new one. */
   #restat(node: Node, changed: Partial<Stat>): void {
     this.layer.touch(node);
-    const { type, size, mode, mtimeMs, id } = node.stat;
+    const { type, size, mode, mtimeMs, id, uid } = node.stat;
     node.stat = {
       type,
       size: changed.size ?? size,
@@ -269,6 +257,7 @@ export class OverlayStore implements Store<Node> {
       mtimeMs: changed.mtimeMs ?? mtimeMs,
       ctimeMs: this.#traits.now(),
       id,
+      uid,
     };
   }
 }

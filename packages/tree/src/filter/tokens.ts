@@ -10,6 +10,7 @@ const MAX_LENGTH = 1024;
 const MAX_ALTERNATIVES = 256;
 const MAX_EXPANDED_LENGTH = 4096;
 const MAX_EXPANDED_SLASHES = 512;
+const MAX_EXPANDED_SETS = 512;
 
 const PIECE = /\\[^]|\[[!^]?(?:\\[^]|[^\\/])(?:\\[^]|[^\\\]/])*\]|[^]/gu;
 const CLASS_MEMBER = /(\\[^]|[^])(?:-(\\[^]|[^]))?/gu;
@@ -33,6 +34,9 @@ export function parsePattern(pattern: string): Token[][] {
   }
   if (expanded.filter(({ kind }) => kind === '/').length > MAX_EXPANDED_SLASHES) {
     tooComplex(pattern, `expands to more than ${MAX_EXPANDED_SLASHES} slashes`);
+  }
+  if (expanded.filter(({ kind }) => kind === 'any').length > MAX_EXPANDED_SETS) {
+    tooComplex(pattern, `expands to more than ${MAX_EXPANDED_SETS} of ? and […]`);
   }
   return alternatives;
 }

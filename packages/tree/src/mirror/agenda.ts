@@ -1,9 +1,17 @@
-import { attempt, compareText, failed, joinPath, unlessAbsent } from '@treeport/fs';
+import {
+  attempt,
+  compareText,
+  failed,
+  FileSystemError,
+  joinPath,
+  unlessAbsent,
+} from '@treeport/fs';
 import type { Task } from '@treeport/fs';
 import { childEntry, type Entry } from '../entry.ts';
 import { failureOf } from '../run/problems.ts';
 import type { FileCopier } from './copy-file.ts';
 import { deletePlanned } from './delete.ts';
+import { leadsToItsPlace } from './links.ts';
 import { ensureMade, makeWay } from './make-way.ts';
 import type { Names } from './names.ts';
 import { isLeftover, planDeletion } from './plan-deletion.ts';
@@ -52,10 +60,13 @@ export class Agenda {
 
   /** Removes the temporary files of a run that was killed. That is no change to report. */
   *clearLeftovers(): Task {
-    const { destination, run } = this.#workspace;
-    for (const { name } of this.names.extra.filter(isLeftover)) {
+    const { destination, run, isProtected } = this.#workspace;
+    for (const { name, type } of this.names.extra.filter(isLeftover)) {
+      const path = joinPath(this.target.path, name);
+      const entry = { ...childEntry(this.target.entry, name, type), path };
+      if (isProtected && (yield* isProtected(entry))) continue;
       if (!(yield* run.succeeds(this.target.prepareToWrite()))) return;
-      yield* run.succeeds(unlessAbsent(destination.io.unlink(joinPath(this.target.path, name))));
+      yield* run.succeeds(unlessAbsent(destination.io.unlink(path)));
     }
   }
 
@@ -116,6 +127,10 @@ export class Agenda {
     if (this.names.mayCollide.size > 0 && (yield* this.collides(entry))) return;
 
     if (foundType === 'directory') {
+      // A directory gives way only to a file that can be read.
+      const { access } = workspace.source.io;
+      const reading = entry.type === 'file' && access?.(entry.path, 'read');
+      if (reading && !(yield* workspace.run.succeeds(reading))) return;
       const obstacle = { entry, foundType, section: target.sectionAt(slot) };
       if (!(yield* makeWay(workspace, target, obstacle))) return;
     }
@@ -123,8 +138,9 @@ export class Agenda {
     if (this.#copier) yield* this.#copier.copy(target, entry, mayExist, slot);
   }
 
-  *#canCarry({ path, type }: Entry, foundType: string | undefined): Task<boolean> {
-    const { source, destination, options, losses, run } = this.#workspace;
+  *#canCarry(entry: Entry, foundType: string | undefined): Task<boolean> {
+    const { path, type } = entry;
+    const { source, destination, options, unsupported, run } = this.#workspace;
     if (type === 'other') {
       const message = 'a FIFO, socket or device is not copied';
       yield* run.warn({ code: 'SPECIAL_FILE', path, message });
@@ -133,10 +149,17 @@ export class Agenda {
       const message = 'the link leads nowhere, so the copy of what it led to is kept';
       yield* run.fail({ path, operation: 'stat', code: 'ENOENT', message });
     } else if (!source.io.readlink || !destination.io.symlink) {
-      losses.skippedLink(path);
+      unsupported.skippedLink(path);
     } else {
-      return true;
+      return !foundType || foundType === 'symlink' || (yield* run.succeeds(this.#checkLink(entry)));
     }
     return false;
+  }
+
+  *#checkLink(link: Entry): Task {
+    const place = joinPath(this.target.path, link.name);
+    if (!(yield* leadsToItsPlace(this.#workspace, link, place))) return;
+    const reason = 'the link that would replace it leads to it, so it is kept';
+    throw new FileSystemError('EEXIST', 'symlink', place, { reason });
   }
 }

@@ -109,13 +109,13 @@ export class FileCopier {
   }
 
   *#report(outcome: Outcome, target: Target, entry: Entry, slot: number): Task {
-    const { ledger, losses, options, run } = this.#workspace;
+    const { ledger, unsupported, options, run } = this.#workspace;
     if (outcome.is === 'unchanged') ledger.unchanged++;
     if (outcome.is === 'failed') yield* run.fail(outcome.failure);
     if (outcome.is === 'skipped') yield* run.warn(outcome.warning);
     if (outcome.is !== 'copied') return;
     target.copied++;
-    losses.wrote();
+    unsupported.wrote();
     yield* ledger.record(target.section, outcome.change, slot);
     if (options.onProgress)
       yield* ledger.progress(entry.path, Math.max(0, outcome.unreportedBytes));

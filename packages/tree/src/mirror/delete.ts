@@ -14,7 +14,10 @@ export function* deletePlanned(
   const { ledger, run } = workspace;
   if (workspace.options.confirm) yield* ask(workspace, plan);
   const going = plan.filter(({ stays }) => !stays);
-  if (going.length === 0 || !(yield* isWithinLimit(workspace, going))) return false;
+  if (going.length === 0) return false;
+  // An earlier report may end the run, and nothing is deleted after that.
+  yield* run.jobs.drain();
+  if (!(yield* isWithinLimit(workspace, going))) return false;
   const top = plan[0]!;
   if (!top.stays && !(yield* run.succeeds(target.prepareToWrite()))) return false;
 
@@ -22,12 +25,12 @@ export function* deletePlanned(
   try {
     yield* removal.remove();
   } finally {
+    yield* removal.closeWhatStays();
     // Even when the run is ending, the caller learns what is gone.
     for (const doomed of going) {
       if (!removal.gone.has(doomed) || isLeftover(doomed.entry)) continue;
-      yield* run.jobs.inTurn(() => ledger.record(section, changeOf(doomed)));
+      yield* ledger.record(section, changeOf(doomed));
     }
-    yield* removal.closeWhatStays();
   }
   return removal.gone.has(top);
 }
@@ -91,7 +94,6 @@ function* ask({ ledger }: Workspace, plan: Doomed[]): Task {
 function* isWithinLimit({ ledger, options, run, deletes }: Workspace, going: Doomed[]) {
   const { maxDeletes } = options;
   if (maxDeletes === undefined || !deletes) return true;
-  yield* run.jobs.drain();
   const count = going.filter(({ entry }) => !isLeftover(entry)).length;
   if (ledger.deleted + count <= maxDeletes) return true;
   const message = `deleting it would exceed the limit of ${maxDeletes} deletions`;

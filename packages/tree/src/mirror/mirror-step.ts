@@ -5,9 +5,10 @@ import { failureOf } from '../run/problems.ts';
 import type { DirectoryStep } from '../traverse/traversal.ts';
 import { Agenda } from './agenda.ts';
 import type { FileCopier } from './copy-file.ts';
+import { refuseLinkIntoDestination } from './links.ts';
 import { ensureMade } from './make-way.ts';
 import { pairNames } from './names.ts';
-import { identify, identity, isSameDirectory, refuseIfSource, type Identity } from './roots.ts';
+import { identify, identity, isSameEntry, refuseIfSource, type Identity } from './roots.ts';
 import { Target } from './target.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -100,7 +101,7 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     }
     if (!this.#destinationRoot) return stat;
     const here = yield* identify(source, path, stat);
-    return isSameDirectory(this.#workspace, here, this.#destinationRoot) ? undefined : stat;
+    return isSameEntry(this.#workspace, here, this.#destinationRoot) ? undefined : stat;
   }
 
   /** Looks at the counterpart, makes it if `createDirs` says so, and draws up what is to be done. */
@@ -125,9 +126,16 @@ export class MirrorStep implements DirectoryStep<Agenda> {
       }
     }
     const isListable = workspace.writes && target.found?.type === 'directory';
+    if (isListable && (target.found!.mode & 0o500) !== 0o500) yield* target.unlock();
     const existing = isListable ? yield* destination.io.readdir(path) : [];
     const names = yield* pairNames(destination.io, path, workspace.writes ? listing : [], existing);
     const children = yield* lister.childrenIn(entry, listing);
+    if (workspace.writes && options.symlinks === 'follow') {
+      const links = new Set(listing.flatMap(({ name, type }) => (type === 'symlink' ? name : [])));
+      for (const child of children) {
+        if (links.has(child.name)) yield* refuseLinkIntoDestination(workspace, child);
+      }
+    }
     return new Agenda(workspace, this.#copier, target, children, names);
   }
 

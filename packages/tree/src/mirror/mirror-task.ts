@@ -39,18 +39,18 @@ export function* mirrorTask(
   const roots = yield* findRoots(sides, sourcePath, destinationPath);
   const workspace = openWorkspace(mode, sides, roots, filters, options);
   if (workspace.deletes && !options.allowEmptySource) yield* refuseEmptySource(sides, roots);
-  yield* rehearse(workspace, filters);
+  yield* rehearse(mode, workspace, filters);
   return yield* runMirror(workspace, new FileCopier(workspace), () => whatIf?.heldBack(mode));
 }
 
 function* runMirror(workspace: Workspace, copier?: FileCopier, extras?: () => object | undefined) {
-  const { source, roots, run, lister, selection, ledger, losses, options } = workspace;
+  const { source, roots, run, lister, selection, ledger, unsupported, options } = workspace;
   const step = new MirrorStep(workspace, copier);
   const parts = { fs: source.fs, root: roots.source.entry, run, lister, selection, step };
   const traversal = new Traversal(parts, options);
 
   function result(): MirrorResult<unknown> {
-    const loss = losses.warning(roots.destinationPath);
+    const loss = unsupported.warning(roots.destinationPath);
     if (loss) run.warnings.push(loss);
     return { ...traversal.result(), ...ledger.totals(), ...extras?.() };
   }
@@ -63,18 +63,19 @@ function* runMirror(workspace: Workspace, copier?: FileCopier, extras?: () => ob
  * Where only a run can tell whether to refuse, makes one: on an overlay, without visits and without
  * copying. It meets the source if that is in harm's way, and counts the deletions.
  */
-function* rehearse(workspace: Workspace, filters: Filters): Task {
+function* rehearse(mode: Mode, workspace: Workspace, filters: Filters): Task {
   const { roots, options, writes, deletes } = workspace;
   const limit = deletes && roots.destination ? (options.maxDeletes ?? Infinity) : Infinity;
-  if (!writes || (limit === Infinity && !mayHoldSource(workspace, roots))) return;
+  const mayHarmSource = options.symlinks === 'follow' || mayHoldSource(workspace, roots);
+  if (!writes || (limit === Infinity && !mayHarmSource)) return;
 
   const quiet: AnyMirrorOptions = {
     ...Object.fromEntries(DECIDING_OPTIONS.map((name) => [name, options[name]])),
     errorAction: 'continue',
     collect: false,
+    concurrency: 1,
   };
-  // As 'sync', which here only means one step at a time.
-  const rehearsal = openWorkspace('sync', holdBack(workspace).sides, roots, filters, quiet);
+  const rehearsal = openWorkspace(mode, holdBack(workspace).sides, roots, filters, quiet);
   const { deleted } = yield* runMirror(rehearsal);
   if (deleted <= limit) return;
   const message = `The run could delete ${deleted} ${deleted === 1 ? 'entry' : 'entries'}, more than maxDeletes allows (${limit})`;

@@ -77,14 +77,14 @@ function* examine(
     }
   }
   plan.push(doomed);
-  if (verdict === 'passed') spare(doomed);
+  if (verdict === 'hoisted') spare(doomed);
 }
 
 /** What the run would have made of the entry, had the source held it. */
 function* judge(workspace: Workspace, { entry, path, isInSelected }: Candidate) {
   const { selection, selectsFile, isProtected, options } = workspace;
-  if (isLeftover(entry)) return 'selected';
   if (isProtected && (yield* isProtected({ ...entry, path }))) return 'left out';
+  if (isLeftover(entry)) return 'selected';
   if (entry.type === 'directory') {
     const isTooDeep = !selection.reachesBelow({ ...entry, level: entry.level - 1 });
     return isTooDeep || selection.isExcluded(entry) ? 'left out' : yield* selection.judge(entry);

@@ -23,7 +23,7 @@ export function* findRoots(sides: Sides, sourcePath: string, destinationPath: st
   const destination = missing
     ? undefined
     : yield* findRoot(sides.destination.io, destinationPath, 'destination');
-  if (destination && isSameDirectory(sides, identity(source), identity(destination))) {
+  if (destination && isSameEntry(sides, identity(source), identity(destination))) {
     const message = `The source '${sourcePath}' and the destination '${destinationPath}' are the same directory`;
     throw new TreeportError('SAME_DIRECTORY', message);
   }
@@ -31,7 +31,7 @@ export function* findRoots(sides: Sides, sourcePath: string, destinationPath: st
   return { source, sourceListing, destinationPath, destination, missingNames: missing };
 }
 
-/** Names a directory: by its id, or failing that by its real path on its own file system. */
+/** Names an entry: by its id, or failing that by its real path on its own file system. */
 export interface Identity {
   readonly name: string;
   readonly isId: boolean;
@@ -45,7 +45,7 @@ export function* identify({ io }: Side, path: string, stat: Stat): Task<Identity
   return { name: yield* identityOf(io, path, stat), isId: stat.id !== undefined };
 }
 
-export function isSameDirectory(sides: Sides, inSource: Identity, inDestination: Identity) {
+export function isSameEntry(sides: Sides, inSource: Identity, inDestination: Identity) {
   const isComparable = inSource.isId || sides.source.fs === sides.destination.fs;
   return isComparable && inSource.name === inDestination.name;
 }
@@ -63,7 +63,7 @@ export function mayHoldSource(sides: Sides, { source, destination }: Roots): boo
 /** Ends the run if this directory of the destination, which it would change, is the source. */
 export function* refuseIfSource(sides: Sides, roots: Roots, path: string, stat: Stat): Task {
   const found = yield* identify(sides.destination, path, stat);
-  if (!isSameDirectory(sides, identity(roots.source), found)) return;
+  if (!isSameEntry(sides, identity(roots.source), found)) return;
   const message =
     `The source '${roots.source.entry.path}' lies inside the destination, at '${path}', ` +
     'where the run would overwrite or delete it';
@@ -78,7 +78,7 @@ export function* refuseEmptySource(sides: Sides, roots: Roots): Task {
   if (only) {
     if (only.type !== 'directory') return;
     const inside = yield* findRoot(sides.source.io, joinPath(source.entry.path, only.name));
-    if (!isSameDirectory(sides, identity(inside), identity(destination))) return;
+    if (!isSameEntry(sides, identity(inside), identity(destination))) return;
   }
   if ((yield* sides.destination.io.readdir(roots.destinationPath)).length === 0) return;
   const message =

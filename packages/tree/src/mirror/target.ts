@@ -69,7 +69,7 @@ export class Target {
 
   /** Creates the directory where nothing is, and says whether it is there now. */
   *create(): Task<boolean> {
-    const { destination, ledger, policy, run, losses } = this.#workspace;
+    const { destination, ledger, policy, run, unsupported } = this.#workspace;
     const change = this.#change('create');
     if (!(yield* ledger.allows(change))) return false;
     const outcome = yield* attempt(this.#mkdir());
@@ -82,7 +82,7 @@ export class Target {
     }
     this.#isWritable = this.#hasChanged = true;
     if (policy.keepsMode) this.#finalMode = this.sourceStat.mode;
-    losses.wrote();
+    unsupported.wrote();
     yield* run.jobs.inTurn(() => ledger.record(this.section, change, 0));
     if (this.#workspace.options.durable) yield* this.#flushParents();
     return true;

@@ -13,7 +13,7 @@ import { isWatched } from '../traverse/options.ts';
 import { Selection } from '../traverse/selection.ts';
 import type { Policy } from './decide.ts';
 import { Ledger } from './ledger.ts';
-import { Losses } from './losses.ts';
+import { Unsupported } from './unsupported.ts';
 import type { AnyMirrorOptions } from './options.ts';
 import type { Roots } from './roots.ts';
 
@@ -38,7 +38,7 @@ export interface Workspace extends Sides {
   readonly policy: Policy;
   readonly run: Run;
   readonly ledger: Ledger;
-  readonly losses: Losses;
+  readonly unsupported: Unsupported;
   readonly lister: Lister;
   readonly selection: Selection;
   readonly selectsFile: Test | undefined;
@@ -78,7 +78,7 @@ export function openWorkspace(
     policy: policyOf(sides, options),
     run,
     ledger: new Ledger(run, options),
-    losses: new Losses(sides.destination.io, options),
+    unsupported: new Unsupported(sides.destination.io, options),
     lister: new Lister(sides.source.io, run, roots.source, options),
     selection: new Selection(run, options, filters.directories),
     selectsFile: filters.selectsFile,

@@ -49,6 +49,17 @@ export class Run implements Problems {
     }
   }
 
+  /** The caller's `sort`, which alone cannot be async, with its errors treated as any callback's. */
+  comparator(sort: (a: Entry, b: Entry) => number) {
+    return (a: Entry, b: Entry): number => {
+      try {
+        return plain(sort(a, b), '`sort` returned a promise; it must compare at once');
+      } catch (error) {
+        throw new Escape('', { cause: error });
+      }
+    };
+  }
+
   /** Turns patterns or a predicate into one kind of question. */
   judge(test: EntryTest | undefined): EntryJudge | undefined {
     if (test === undefined) return undefined;
@@ -109,10 +120,11 @@ export class Run implements Problems {
   }
 }
 
+const SYNC_CALLBACK = 'A callback of a …Sync function returned a promise; use the async function';
+
 /** A promise would pass for `true` in a condition, and a visit's work would outlive its turn. */
-function plain<T>(value: Awaitable<T>): T {
+function plain<T>(value: Awaitable<T>, message = SYNC_CALLBACK): T {
   if (!isPromise(value)) return value;
   value.then(undefined, () => {});
-  const message = 'A callback of a …Sync function returned a promise; use the async function';
   throw new TreeportError('ASYNC_CALLBACK', message);
 }

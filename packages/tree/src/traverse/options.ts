@@ -63,7 +63,7 @@ export interface TraverseResult<Exchange = DefaultExchange, Product = unknown>
 }
 
 /** So that `visit: ({ name }) => names.push(name)` needs no braces. */
-type Ignored = void | null | boolean | number | string;
+type Ignored = void | null | boolean | number | Iterable<unknown>;
 
 /** The options that traverse and mirror share, for callbacks that take a `Context`. */
 export interface VisitOptions<Exchange, Params, Product, Context> {

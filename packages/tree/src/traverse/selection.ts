@@ -5,8 +5,8 @@ import type { DirectoryRule } from '../filter/rules.ts';
 import type { EntryJudge, Run } from '../run/run.ts';
 import type { TraverseOptions } from './options.ts';
 
-/** `'passed'`: not selected, but entered to look for directories that are. */
-export type Verdict = 'selected' | 'passed' | 'left out';
+/** `'hoisted'`: not selected, but entered to look for directories that are. */
+export type Verdict = 'selected' | 'hoisted' | 'left out';
 
 type SelectionOptions = CommonOptions & Pick<TraverseOptions, 'condition' | 'hoist'>;
 
@@ -43,6 +43,6 @@ export class Selection {
       !this.isExcluded(directory) &&
       (!this.#condition || (yield* this.#condition(directory)));
     if (isSelected) return 'selected';
-    return isRoot || this.#hoist ? 'passed' : 'left out';
+    return isRoot || this.#hoist ? 'hoisted' : 'left out';
   }
 }

@@ -76,6 +76,7 @@ export class Traversal<Place> {
       yield* child ? this.#arrive(child, frame) : this.#leave(frame);
     }
     yield* run.jobs.drain();
+    yield* this.#parts.lister.checkRoot();
     run.checkpoint();
     if (sessionSummary) {
       yield* run.call(sessionSummary, this.#tally(), this.#context(root, undefined));
@@ -133,7 +134,7 @@ export class Traversal<Place> {
     const { run } = this.#parts;
     const { visit } = this.#options;
     const returned = visit && (yield* run.call(visit, directory, this.#context(directory, place)));
-    const outcome = typeof returned === 'object' && returned !== null ? returned : {};
+    const outcome = (typeof returned === 'object' ? (returned ?? {}) : {}) as VisitResult;
     this.#count++;
     if (outcome.trigger) this.#triggerCount++;
     if (outcome.skipped) this.#skipped++;

@@ -65,6 +65,7 @@ export class Walker {
     }
     const directory = this.#unread;
     if (!directory) {
+      yield* this.#lister.checkRoot();
       this.#run.conclude(this.#problems());
       return false;
     }

@@ -3,7 +3,7 @@ import type { Warning } from '../run/problems.ts';
 import type { CopyOptions } from './options.ts';
 
 /** Gathers what a run could not carry over, to say it in one warning. */
-export class Losses {
+export class Unsupported {
   readonly #attributes: string[];
   #hasWritten = false;
   #links = 0;
