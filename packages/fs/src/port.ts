@@ -61,7 +61,7 @@ export interface SyncOperations<Handle = SyncFileHandle> {
   open?(path: string, flags: 'r' | 'w' | 'wx'): Handle;
   /** Returns once a file, or a directory's list of names, would survive a power cut. */
   flush?(path: string): void;
-  /** Copies a file's bytes and its mode. */
+  /** Copies a file's bytes and its mode. It may bring the time and the owner along too. */
   copyFile?(from: string, to: string): void;
   /** As `copyFile`, from another file system. */
   copyFrom?(source: FileSystem, from: string, to: string): void;

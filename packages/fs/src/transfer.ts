@@ -28,6 +28,7 @@ export interface NewFile {
 export const CHUNK_BYTES = 1024 * 1024;
 /** From this size on, one call of `copyFile` would go too long without a report or a way to stop. */
 const HUGE_BYTES = 64 * CHUNK_BYTES;
+const SAME_MOMENT_MS = 1000;
 
 /** Creates a file at a vacant path, complete with its attributes, by the cheapest route. */
 export function* createFile(
@@ -37,7 +38,8 @@ export function* createFile(
   attributes: NewFile,
 ): Task {
   const { io } = target;
-  const { mode, mtimeMs, durable, afterChunk } = attributes;
+  const { mode, durable, afterChunk } = attributes;
+  let { mtimeMs } = attributes;
   // Flushing a file takes the right to read it.
   const flushableMode = durable ? mode | 0o400 : mode;
   let hasMode = false;
@@ -49,6 +51,7 @@ export function* createFile(
     const mustStream = canStream && afterChunk && stat.size >= HUGE_BYTES && !io.copyFrom;
     if (side.fs === target.fs && io.copyFile && !mustStream) {
       yield* io.copyFile(content.path, path);
+      mtimeMs ??= yield* timeOfWritingIfLost(io, path, stat);
       hasMode =
         stat.mode === flushableMode &&
         (modesCopied.get(io)?.has(stat.mode) || (yield* checkMode(io, path, stat.mode)));
@@ -73,6 +76,13 @@ function* checkMode(io: Io, copy: string, mode: number): Task<boolean> {
   if ((yield* io.lstat(copy)).mode !== mode) return false;
   modesCopied.set(io, (modesCopied.get(io) ?? new Set<number>()).add(mode));
   return true;
+}
+
+/** Some `copyFile`s bring the source's time along, as newer Node's does for an empty file. */
+function* timeOfWritingIfLost(io: Io, copy: string, source: Stat): Task<number | undefined> {
+  const { mtimeMs, ctimeMs = mtimeMs } = yield* io.lstat(copy);
+  const isLost = mtimeMs === source.mtimeMs && Math.abs(ctimeMs - mtimeMs) > SAME_MOMENT_MS;
+  return isLost ? ctimeMs : undefined;
 }
 
 function* stream(source: SourceFile, io: Io, path: string, { mode, afterChunk }: NewFile): Task {

@@ -39,6 +39,18 @@ test('a destination that rounds times to 2 s is left alone with modifyWindowMs',
   expect(listed(await copyTo(fat, tree))).toEqual(['~ a mtime']);
 });
 
+test('a copyFile that brings times along does not overrule preserve.times', async () => {
+  const tree = { src: { old: file('', { mtimeMs: 1000 }), recent: '' } };
+  const store = memoryFs(tree, { now: () => 50_000 });
+  async function copyFile(from, to) {
+    await store.copyFile(from, to);
+    await store.setMtime(to, (await store.stat(from)).mtimeMs);
+  }
+  await copyTree('/src', '/dst', { fs: { ...store, copyFile }, preserve: { times: false } });
+  expect((await store.stat('/dst/old')).mtimeMs).toBeCloseTo(50_000, 0);
+  expect((await store.stat('/dst/recent')).mtimeMs).toBe(50_000);
+});
+
 test('where case is ignored, hello over HELLO ends with the file there', async () => {
   const store = memoryFs({ HELLO: 'old', DIR: { Extra: '' } });
   const tree = { hello: file('newer', { mtimeMs: 0 }), dir: {} };

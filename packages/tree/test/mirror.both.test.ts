@@ -132,14 +132,15 @@ inBothModes((given) => {
   test('without preserve, files get fresh modes and times and are compared by content', async () => {
     const old = { mode: 0o700, mtimeMs: 0 };
     const t = await given({
-      src: { fresh: file('1', old), kept: file('2', old) },
+      src: { empty: file('', old), fresh: file('1', old), kept: file('2', old) },
       dst: { kept: file('3', { mode: 0o640 }) },
     });
     const options = { preserve: { mode: false, times: false } };
-    expect(listed(await t.copy(options))).toEqual(['+ fresh', '~ kept content']);
+    expect(listed(await t.copy(options))).toEqual(['+ empty', '+ fresh', '~ kept content']);
     expect(t.stat('dst/fresh').mode).toBe(0o666 & ~t.fs.traits.umask);
     expect(t.stat('dst/kept').mode).toBe(0o640);
     expect(t.stat('dst/fresh').mtimeMs).toBeGreaterThan(0);
+    expect(t.stat('dst/empty').mtimeMs).toBeGreaterThan(0);
     expect(listed(await t.copy(options))).toEqual([]);
   });
 
