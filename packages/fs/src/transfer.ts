@@ -28,6 +28,7 @@ export interface NewFile {
 export const CHUNK_BYTES = 1024 * 1024;
 /** From this size on, one call of `copyFile` would go too long without a report or a way to stop. */
 const HUGE_BYTES = 64 * CHUNK_BYTES;
+/** A file just written may have its ctime this far from its mtime. */
 const SAME_MOMENT_MS = 1000;
 
 /** Creates a file at a vacant path, complete with its attributes, by the cheapest route. */
@@ -51,7 +52,7 @@ export function* createFile(
     const mustStream = canStream && afterChunk && stat.size >= HUGE_BYTES && !io.copyFrom;
     if (side.fs === target.fs && io.copyFile && !mustStream) {
       yield* io.copyFile(content.path, path);
-      mtimeMs ??= yield* timeOfWritingIfLost(io, path, stat);
+      if (io.setMtime) mtimeMs ??= yield* timeOfWritingIfLost(io, path, stat);
       hasMode =
         stat.mode === flushableMode &&
         (modesCopied.get(io)?.has(stat.mode) || (yield* checkMode(io, path, stat.mode)));

@@ -42,11 +42,16 @@ test('a destination that rounds times to 2 s is left alone with modifyWindowMs',
 test('a copyFile that brings times along does not overrule preserve.times', async () => {
   const tree = { src: { old: file('', { mtimeMs: 1000 }), recent: '' } };
   const store = memoryFs(tree, { now: () => 50_000 });
-  async function copyFile(from, to) {
-    await store.copyFile(from, to);
-    await store.setMtime(to, (await store.stat(from)).mtimeMs);
-  }
-  await copyTree('/src', '/dst', { fs: { ...store, copyFile }, preserve: { times: false } });
+  const fs = mockFs(store);
+  fs.mock('copyFile', {
+    verifiable: true,
+    async does(original, from, to) {
+      await original(from, to);
+      await store.setMtime(to, (await store.stat(from)).mtimeMs);
+    },
+  });
+  await copyTree('/src', '/dst', { fs, preserve: { times: false } });
+  fs.verify();
   expect((await store.stat('/dst/old')).mtimeMs).toBeCloseTo(50_000, 0);
   expect((await store.stat('/dst/recent')).mtimeMs).toBe(50_000);
 });
