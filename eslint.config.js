@@ -12,15 +12,23 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   {
-    files: ['packages/*/test/**/*.js'],
+    files: ['packages/*/test/**/*.{js,mjs}'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly' } },
+  },
+  {
+    files: ['packages/*/test/**/*.test.cjs'],
+    languageOptions: {
+      sourceType: 'commonjs',
+      globals: { describe: 'readonly', expect: 'readonly', jest: 'readonly', test: 'readonly' },
+    },
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
     // A task that needs no operation is still a generator, so that callers treat all tasks alike.
     rules: { 'require-yield': 'off' },
   },
   {
-    files: ['packages/{fs,tree}/src/**'],
+    files: ['packages/{match,fs,opfs,tree}/src/**'],
     ignores: ['packages/fs/src/node/**'],
     rules: { 'no-restricted-globals': ['error', 'process', 'console', 'Buffer'] },
   },

@@ -50,7 +50,8 @@ export default defineConfig({
     ],
     coverage: {
       include: ['packages/*/src/**'],
-      exclude: ['packages/bench/**'],
+      // The preload runs only inside the programs that the tests start.
+      exclude: ['packages/bench/**', 'packages/preview/src/child/**'],
       reporter: ['text-summary', 'cobertura'],
       reportsDirectory: 'reports/coverage',
       thresholds: { lines: 90, branches: 90 },

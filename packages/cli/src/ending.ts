@@ -1,6 +1,6 @@
 import { TreeportError } from '@treeport/fs';
 import { WriterError } from '@treeport/writer';
-import { inFlags } from './print/advice.ts';
+import { inFlags, type GivenFlags } from './print/advice.ts';
 
 export const EXIT = { done: 0, incomplete: 1, refused: 2 } as const;
 
@@ -21,7 +21,11 @@ export interface Ending {
   readonly message: string;
 }
 
-export function endingOf(error: unknown, signal: AbortSignal | undefined): Ending {
+export function endingOf(
+  error: unknown,
+  signal: AbortSignal | undefined,
+  flags: GivenFlags,
+): Ending {
   if (signal?.aborted) {
     const names = Object.keys(SIGNAL_EXIT) as (keyof typeof SIGNAL_EXIT)[];
     const code = names.find((name) => name === signal.reason) ?? 'SIGINT';
@@ -30,7 +34,7 @@ export function endingOf(error: unknown, signal: AbortSignal | undefined): Endin
   const isKnown = error instanceof TreeportError || error instanceof WriterError;
   const status = isKnown && !(error instanceof Breakdown) ? 'refused' : 'incomplete';
   const code = isKnown ? error.code : 'UNEXPECTED';
-  return { status, exitCode: EXIT[status], code, message: inFlags(code, messageOf(error)) };
+  return { status, exitCode: EXIT[status], code, message: inFlags(code, messageOf(error), flags) };
 }
 
 /** Anything can be thrown. */

@@ -13,7 +13,7 @@ export interface Clock {
 /** All that the command knows of the world. */
 export interface Host {
   readonly fs: FileSystem;
-  /** Touched only by `--confirm`. */
+  /** Touched only to ask a question. */
   readonly stdin: NodeJS.ReadableStream & { readonly isTTY?: boolean };
   readonly stdout: Sink;
   readonly stderr: Sink;
@@ -24,6 +24,8 @@ export interface Host {
   readonly clock?: Clock;
   /** Gives the exports of the module at a real path, for `--visit`. Default: `import`. */
   readonly loadModule?: (path: string) => Promise<Record<string, unknown>>;
+  /** The path of the module that `preview` has Node load before a program. */
+  readonly preload?: string;
   /** From now on, whatever other code prints goes to the stream that `route` names for it. */
   readonly routeOutput?: (route: (intended: StreamName) => StreamName) => void;
 }

@@ -1,10 +1,13 @@
 import { parseArguments, skimFlags, type Request } from './arguments/parse.ts';
+import { runApply } from './commands/apply.ts';
 import type { Context, Report } from './commands/command.ts';
 import { runMirror } from './commands/mirror.ts';
+import { runPreview } from './commands/preview-program.ts';
 import { sampleColours, sampleThemes } from './commands/samples.ts';
 import { runTraverse } from './commands/traverse.ts';
 import { endingOf, EXIT, type Ending } from './ending.ts';
 import type { Host } from './host.ts';
+import type { Counts } from './print/copy-totals.ts';
 import { printHelp } from './print/help.ts';
 import { printJson } from './print/json.ts';
 import { printEnding, printProblems } from './print/problems.ts';
@@ -19,7 +22,7 @@ export async function run(argv: readonly string[], host: Host): Promise<number> 
   // Arguments that cannot be parsed, and a theme that cannot be read, need a terminal too.
   let terminal = new Terminal(host, skimFlags(argv));
   let isWriting = false;
-  const failures: Context['failures'] = [];
+  let context: Context | undefined;
   try {
     const request = parseArguments(argv, terminal.out.columns);
     if (request.command === 'help') {
@@ -28,10 +31,11 @@ export async function run(argv: readonly string[], host: Host): Promise<number> 
     }
     terminal = new Terminal(host, request.flags, await chooseTheme(host, request.flags.theme));
     isWriting = request.command === 'mirror' && !request.flags.whatIf;
-    return present(terminal, await dispatch(request, { host, terminal, failures }));
+    context = { host, terminal, failures: [] };
+    return present(terminal, await dispatch(request, context));
   } catch (error) {
-    printProblems(terminal.err, failures, []);
-    return end(terminal, endingOf(error, host.signal), isWriting);
+    printProblems(terminal, context?.failures ?? [], []);
+    return end(terminal, endingOf(error, host.signal, terminal.flags), isWriting, context?.counts);
   }
 }
 
@@ -39,6 +43,10 @@ function dispatch(request: Request, context: Context): Report | Promise<Report> 
   switch (request.command) {
     case 'mirror':
       return runMirror(request, context);
+    case 'apply':
+      return runApply(request, context);
+    case 'preview':
+      return runPreview(request, context);
     case 'traverse':
       return runTraverse(request, context);
     case 'themes':
@@ -49,22 +57,31 @@ function dispatch(request: Request, context: Context): Report | Promise<Report> 
 }
 
 /** Problems come between the body and the totals, where a long listing does not bury them. */
-function present({ out, err, flags }: Terminal, report: Report): number {
+function present(terminal: Terminal, report: Report): number {
+  const { out, flags } = terminal;
   const { result, failures = [], warnings = [] } = report;
   const status = failures.length > 0 ? 'incomplete' : 'done';
   const isForPeople = !flags.json && !flags.quiet;
   if (isForPeople) report.printBody?.(out);
   out.flush();
-  printProblems(err, failures, warnings);
+  printProblems(terminal, failures, warnings);
   if (isForPeople) report.printTotals?.(out);
   if (flags.json) printJson(out, { status, ...result });
   out.flush();
   return EXIT[status];
 }
 
-function end({ out, err, flags }: Terminal, ending: Ending, isWriting: boolean): number {
+function end(
+  { out, err, flags }: Terminal,
+  ending: Ending,
+  isWriting: boolean,
+  counts?: Counts,
+): number {
   const { status, code, message, exitCode } = ending;
-  printEnding(err, ending, isWriting);
-  if (flags.json) printJson(out, { status, error: { code, message } });
+  const done = status === 'interrupted' ? counts : undefined;
+  printEnding(err, ending, isWriting, done);
+  const { copied, unchanged, deleted, bytes } = done ?? {};
+  const figures = done && { copied, unchanged, deleted, bytes };
+  if (flags.json) printJson(out, { status, error: { code, message }, ...figures });
   return exitCode;
 }

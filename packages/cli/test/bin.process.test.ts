@@ -25,7 +25,7 @@ const src = { 'a.txt': 'a', sub: { 'b.txt': 'b' } };
 
 test('copies on the disk', async () => {
   const { drive, ended } = await start({ src }, 'copy src dst');
-  expect(await ended).toMatchObject({ code: 0, stdout: expect.stringMatching(/^Done/) });
+  expect(await ended).toMatchObject({ code: 0, stdout: expect.stringMatching(/^Copied/) });
   expect(await drive.tree()).toEqual({ src, dst: src });
 });
 

@@ -8,11 +8,11 @@ const line = 'copy src dst --confirm --delete';
 const keyboard = () => Object.assign(new PassThrough(), { isTTY: true });
 
 test.each([
-  ['y\nn\nYES\n no \n', { a: 'new', c: 'c', z: 'z' }, '"Declined" => "2"'],
-  ['n\na\n', { a: 'x', b: 'b', c: 'c' }, '"Declined" => "1"'],
-  ['all\n', trees.src, '"Deleted" => "1", "Time"'],
-  ['y\nno\nnone\n', { a: 'new', z: 'z' }, '"Declined" => "1 and the rest"'],
-  ['\nmaybe\ny\n', { a: 'new', z: 'z' }, '"Declined" => "the rest"'],
+  ['y\nn\nYES\n no \n', { a: 'new', c: 'c', z: 'z' }, 'Declined 2.'],
+  ['n\na\n', { a: 'x', b: 'b', c: 'c' }, 'Declined 1.'],
+  ['all\n', trees.src, 'and deleted 1 in 0.0 s.\n'],
+  ['y\nno\nnone\n', { a: 'new', z: 'z' }, 'Declined 1 and the rest.'],
+  ['\nmaybe\ny\n', { a: 'new', z: 'z' }, 'Declined the rest.'],
 ])('typing %j and then Ctrl-D', async (typed, expected, summary) => {
   const fs = diskWith(trees);
   const { code, stdout } = await treeport(fs, line, { columns: 200, typed });
@@ -46,7 +46,7 @@ test('waits without progress, and Ctrl-C ends the wait', async () => {
   const options = { columns: 80, stdin, clock, onWrite, signal: controller.signal };
   const { code, stderr } = await treeport(fs, line, options);
   expect(code).toBe(130);
-  expect(stderr).toMatch(/none: \nInterrupted\. [^\n]+\n$/);
+  expect(stderr).toMatch(/none: \nInterrupted\. Changed nothing\.\nRun it again[^\n]+\n$/);
   expect(stdin.isPaused()).toBe(true);
   expect(await readTree(fs, 'dst')).toEqual(trees.dst);
 });

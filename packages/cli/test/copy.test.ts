@@ -14,9 +14,7 @@ describe('copy', () => {
     });
     expect(await treeport(fs, 'copy src dst', { clock })).toMatchObject({
       code: 0,
-      stdout: lines(
-        'Done // ["Copied" => "4", "Size" => "5 B", "Unchanged" => "0", "Directories" => "3", "Time" => "1.2 s"]',
-      ),
+      stdout: lines('Copied 4 files (5 B) in 1.2 s.'),
       stderr: '',
     });
     expect(await readTree(fs, 'dst')).toEqual(music);
@@ -28,7 +26,7 @@ describe('copy', () => {
     expect(stdout).toContain(
       lines('~ dst/a  3 B, size differs', '+ dst/d/', '+ dst/l  link', '- dst/z  1 B'),
     );
-    expect(stdout).toContain('"Deleted" => "1"');
+    expect(stdout).toContain('and deleted 1');
   });
 
   test('--quiet prints nothing when all is well', async () => {
@@ -43,12 +41,14 @@ describe('copy', () => {
 
   test('takes paths that look like flags after --', async () => {
     const fs = diskWith({ '-rf': { a: 'a' } });
-    expect((await treeport(fs, 'copy -- -rf --json')).stdout).toMatch(/^Done/);
+    expect((await treeport(fs, 'copy -- -rf --json')).stdout).toMatch(/^Copied/);
     expect(await readTree(fs, '--json')).toEqual({ a: 'a' });
   });
 
-  test('folds the summary to fit the terminal', async () => {
-    const { stdout } = await treeport(diskWith({ src: music }), 'copy src dst', { columns: 60 });
+  test("folds a theme's summary to fit the terminal", async () => {
+    const { stdout } = await treeport(diskWith({ src: music }), 'copy src dst --theme default', {
+      columns: 60,
+    });
     expect(stdout).toBe(
       lines(
         'Done // ["Copied" => "4", "Size" => "5 B"]',
@@ -140,8 +140,8 @@ describe('flags reach the library', () => {
 
 describe('mirror', () => {
   test.each([
-    ['--create-dirs', { Live: { deep: {} } }, '["Directories" => "3", "Time"'],
-    ['--copy-files --file-include mp3', { 'b.mp3': 'b' }, '["Copied" => "1"'],
+    ['--create-dirs', { Live: { deep: {} } }, 'Made or changed 3 directories'],
+    ['--copy-files --file-include mp3', { 'b.mp3': 'b' }, 'Copied 1 file'],
   ])('%s', async (flags, expected, summary) => {
     const fs = diskWith({ src: music });
     expect((await treeport(fs, `mirror src dst ${flags}`)).stdout).toContain(summary);
@@ -151,6 +151,8 @@ describe('mirror', () => {
   test('with nothing to do, says what to add', async () => {
     const { code, stderr } = await treeport(diskWith({ src: music }), 'mirror src dst');
     expect(code).toBe(2);
-    expect(stderr).toContain('Add --create-dirs, --copy-files or --visit');
+    expect(stderr).toContain(
+      'use treeport copy --delete. Or add --create-dirs, --copy-files or --visit',
+    );
   });
 });

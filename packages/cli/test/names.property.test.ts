@@ -15,7 +15,12 @@ function runWith(name, line) {
   const fs = diskWith({ src: { [name]: { [name]: 'a', [`${name}!`]: 'b' } }, dst: {} });
   const clock = manualClock();
   fs.mock('lstat', { when: (path) => path.endsWith('!'), throws: 'EIO' });
-  fs.mock('readdir', { does: (readdir, path) => (clock.advance(600), readdir(path)) });
+  // Under a second: a longer run starts to count its files, and that walk's calls would add frames.
+  fs.mock('readdir', {
+    when: (path) => path.endsWith(`src/${name}`),
+    times: 1,
+    does: (readdir, path) => (clock.advance(900), readdir(path)),
+  });
   return treeport(fs, line, { columns: 500, clock, typed: 'y\nall\n' });
 }
 
@@ -23,10 +28,11 @@ test.each(['copy src dst -n', 'copy src dst -v --confirm', 'traverse src --files
   'no name adds a line or a control character to the output of %s',
   async (line) => {
     const shapeOf = ({ screen }) => screen.match(CONTROL);
-    const harmless = shapeOf(await runWith('x', line));
+    const harmless = await runWith('x', line);
+    expect(harmless.stderr).toContain('  src/x\x1b[K');
     await fc.assert(
       fc.asyncProperty(name, async (name) => {
-        expect(shapeOf(await runWith(name, line))).toEqual(harmless);
+        expect(shapeOf(await runWith(name, line))).toEqual(shapeOf(harmless));
       }),
       seeded(40),
     );

@@ -18,7 +18,7 @@ describe('a failure', () => {
     expect(stderr).toBe(
       lines('error: dst/b: no space left on device. Free some space and run again.'),
     );
-    expect(stdout).toMatch(/^Incomplete \/\/ \["Failed" => "1", "Copied" => "2"/);
+    expect(stdout).toMatch(/^Incomplete: 1 failed\. Copied 2 files/);
     expect(await readTree(fs, 'dst')).toEqual({ a: 'a', c: 'c' });
   });
 
@@ -45,7 +45,7 @@ test.each([
   ['copy empty dst --delete', 2, 'add --allow-empty-source'],
   ['copy src dst --delete --max-deletes 1', 2, 'more than --max-deletes allows (1)'],
   ['copy src dst --delete --directory-exclude x', 2, '--prune "x"'],
-  ['copy src dst', 1, 'replacing it takes --delete'],
+  ['copy src dst', 1, 'replacing it takes removing it first, or --delete'],
   ['copy src dst --overwrite never', 1, '--overwrite is never'],
 ])('%s speaks of flags, not options', async (line, code, words) => {
   const tree = { 'src/a': 'a', empty: {}, dst: { a: {}, old: '' } };
@@ -88,8 +88,16 @@ describe('an interruption', () => {
   }
 
   test.each([
-    [undefined, 130, 'Interrupted. Run it again to finish the job.\n'],
-    ['SIGTERM', 143, 'Interrupted. Run it again to finish the job.\n'],
+    [
+      undefined,
+      130,
+      'Interrupted. Made or changed 1 directory.\nRun it again to finish the job.\n',
+    ],
+    [
+      'SIGTERM',
+      143,
+      'Interrupted. Made or changed 1 directory.\nRun it again to finish the job.\n',
+    ],
     ['SIGPIPE', 141, ''],
   ])('by %s leaves no temporary file and exits with %i', async (reason, code, screen) => {
     const { fs, ...outcome } = await interrupt(reason);

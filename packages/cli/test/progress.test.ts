@@ -12,6 +12,7 @@ async function slowly(line, ms, { tree = { src }, slow = 'src/two', ...options }
   const clock = manualClock();
   fs.mock('readdir', {
     when: (path) => path.endsWith(slow),
+    times: line.startsWith('copy') ? 1 : undefined,
     does: (readdir, path) => (clock.advance(ms), readdir(path)),
   });
   const outcome = await treeport(fs, line, { columns: 80, clock, ...options });

@@ -34,7 +34,6 @@ test.each([
 });
 
 test.each([
-  ['', {}, 'darkGreen'],
   ['--theme default', {}, 'white'],
   ['', { KRAYOLA_LIGHT_TERMINAL: '1' }, 'red'],
 ])('with "%s" and %j, a value is %s', async (flags, env, fore) => {

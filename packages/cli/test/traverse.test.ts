@@ -12,7 +12,7 @@ async function drawing(flags, tree = r) {
 test('draws the directories and counts them', async () => {
   expect(await treeport(diskWith({ r }), 'traverse r')).toMatchObject({
     code: 0,
-    stdout: lines('r/', '├── a/', '│   └── Live/', '└── b/', '', 'Done // ["Directories" => "4"]'),
+    stdout: lines('r/', '├── a/', '│   └── Live/', '└── b/', '', '4 directories.'),
   });
 });
 
@@ -52,7 +52,7 @@ test.each(['', '--files', '--files --depth 0', '--files --error-action stop'])(
     const { code, stdout, stderr } = await treeport(fs, `traverse r ${flags}`);
     expect(code).toBe(1);
     expect(stderr).toMatch(/^error: r\/a: permission denied\. [^\n]+\n$/);
-    expect(stdout).toContain('Incomplete // ["Failed" => "1"');
+    expect(stdout).toContain('Incomplete: 1 failed.');
   },
 );
 

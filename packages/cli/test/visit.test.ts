@@ -18,13 +18,7 @@ test('calls the named export for each directory, with the params', async () => {
     ['src', params],
     ['src/sub', params],
   ]);
-  expect(stdout).toBe(
-    lines(
-      '[+] src',
-      '[+] src/sub',
-      'Done // ["Visited" => "2", "Skipped" => "0", "Triggered" => "1", "Time" => "0.0 s"]',
-    ),
-  );
+  expect(stdout).toBe(lines('[+] src', '[+] src/sub', 'Visited 2 directories and triggered 1.'));
 });
 
 test.each([
@@ -74,7 +68,7 @@ test('a run that a visit stopped says so', async () => {
     { default: () => ({ stop: true }) },
     'traverse src --visit v.mjs',
   );
-  expect(stdout).toContain('Stopped // ["Visited" => "1"');
+  expect(stdout).toContain('A visit stopped the run. Visited 1 directory.');
 });
 
 test('a preview shows the net effect of the visits, inside the destination and out', async () => {
@@ -93,7 +87,7 @@ test('a preview shows the net effect of the visits, inside the destination and o
   expect(stdout).toContain(
     lines('+ new/./dst/', '+ ├── a.mp3  1 B', '+ └── sub/', '', '- /src/a.flac  1 B', ''),
   );
-  expect(stdout).toContain('"Create" => "3", "Update" => "0", "Delete" => "1"');
+  expect(stdout).toContain('Would create 3 entries and delete 1');
   expect(await readTree(fs, 'src')).toEqual(tree.src);
 });
 

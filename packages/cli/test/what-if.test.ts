@@ -24,7 +24,8 @@ test.each(['--what-if', '--dry-run', '-n'])('%s draws the changes and makes none
       '- │   └── inner  0 B',
       '+ └── swap  4 B',
       '',
-      'What if // ["Create" => "3", "Update" => "1", "Delete" => "3", "Unchanged" => "1", "Size" => "11 B"]',
+      'Would create 3 entries, update 1 and delete 3, writing 11 B.',
+      '1 file is unchanged.',
       'Nothing was written.',
     ),
   );
@@ -33,14 +34,16 @@ test.each(['--what-if', '--dry-run', '-n'])('%s draws the changes and makes none
 
 test('says when there is nothing to change', async () => {
   const { stdout } = await treeport(diskWith({ 'src/a': 'a', 'dst/a': 'a' }), 'copy src dst -n');
-  expect(stdout).toMatch(/^What if .*\nNothing was written\. There is nothing to change\.\n$/);
+  expect(stdout).toMatch(
+    /^1 file is unchanged\.\nNothing was written\. There is nothing to change\.\n$/,
+  );
 });
 
 test('foresees failures, and exits as the run would', async () => {
   const { code, stdout, stderr } = await treeport(diskWith(trees), 'copy src dst -n');
   expect(code).toBe(1);
-  expect(stdout).toContain('"Would fail" => "1"');
-  expect(stderr).toMatch(/^error: dst\/swap: .* takes --delete\n$/);
+  expect(stdout).toContain('1 would fail.');
+  expect(stderr).toMatch(/^error: dst\/swap: .* takes removing it first, or --delete\n$/);
 });
 
 test('on a narrow terminal drops a note, never part of a name', async () => {

@@ -47,6 +47,7 @@ const host: Host = {
   ...sinks,
   fs: nodeFs,
   env: process.env,
+  preload: `${import.meta.dirname}/preload.js`,
   signal: interruption.signal,
   get stdin() {
     return process.stdin;

@@ -1,5 +1,5 @@
 // `treeport`: the core, with the disk as the default file system.
-import type { FullFileSystem as Disk } from '@treeport/fs';
+import type { CompleteFileSystem as Disk } from '@treeport/fs';
 import { nodeFs } from '@treeport/fs/node';
 import * as tree from '@treeport/tree';
 
@@ -13,10 +13,10 @@ export { createNodeFs, nodeFs, type NodeFsOptions } from '@treeport/fs/node';
  * @example
  * for await (const { path } of walk('music', { fileIncludes: ['flac'] })) console.log(path);
  */
-export const walk = onDisk<tree.Walk<Disk>>(tree.walk, 1);
+export const walk = onDisk<tree.Walk<Disk>>(tree.walk, 1, { onWarning });
 
 /** The sync twin of `walk`. */
-export const walkSync = onDisk<tree.WalkSync<Disk>>(tree.walkSync, 1);
+export const walkSync = onDisk<tree.WalkSync<Disk>>(tree.walkSync, 1, { onWarning });
 
 /**
  * Calls `visit` for the root and each selected directory below it, with hooks around each
@@ -53,13 +53,22 @@ export const copyTree = onDisk<tree.Mirror<'async', Disk>>(tree.copyTree, 2);
 /** The sync twin of `copyTree`. */
 export const copyTreeSync = onDisk<tree.Mirror<'sync', Disk>>(tree.copyTreeSync, 2);
 
-function onDisk<Signature>(core: (...args: never) => unknown, optionsAt: number): Signature {
+/** A walk has no result to hold its warnings, and no filter may fail in silence. */
+function onWarning({ code, path, message }: tree.Warning): void {
+  if (code !== 'VANISHED') process.emitWarning(`${path}: ${message}`, { type: 'Treeport', code });
+}
+
+function onDisk<Signature>(
+  core: (...args: never) => unknown,
+  optionsAt: number,
+  defaults?: Pick<tree.WalkOptions, 'onWarning'>,
+): Signature {
   return ((...args: unknown[]) => {
     const options = args[optionsAt] === undefined ? {} : args[optionsAt];
     // Anything but an object goes on as it is, for the core to refuse by name.
     if (typeof options === 'object' && options !== null && !Array.isArray(options)) {
-      const { fs = nodeFs } = options as { fs?: unknown };
-      args[optionsAt] = { ...options, fs };
+      const { fs = nodeFs, onWarning = defaults?.onWarning } = options as tree.WalkOptions;
+      args[optionsAt] = { ...options, fs, onWarning };
     }
     return core(...(args as never));
   }) as Signature;

@@ -1,5 +1,5 @@
 // `treeport/testing`: the test kit, for any runner.
-export { captureWriter, checkFileSystem, mockFs, testDrive } from '@treeport/testing';
+export { captureWriter, checkFileSystem, mockFs, mockNodeFs, testDrive } from '@treeport/testing';
 export type {
   CapturedWriter,
   CaptureWriterOptions,
@@ -9,6 +9,8 @@ export type {
   MockFileSystem,
   MockFsOptions,
   MockHandle,
+  MockNodeFs,
+  MockNodeFsOptions,
   MockOptions,
   RecordedCall,
   TestDrive,

@@ -1,9 +1,9 @@
 import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
-import { repository, succeed } from './support/repository.ts';
+import { chromiumSettings } from './support/chromium.ts';
 
-test('core, memory and writer, bundled with no settings, mirror a tree in Chromium', async () => {
+test('core, memory, interop and writer, bundled with no settings, mirror a tree in Chromium', async () => {
   const { outputFiles } = await build({
     entryPoints: [`${import.meta.dirname}/children/in-browser.js`],
     bundle: true,
@@ -12,9 +12,7 @@ test('core, memory and writer, bundled with no settings, mirror a tree in Chromi
     // Without the repository's paths, `treeport` is the built package.
     tsconfigRaw: {},
   });
-  const executablePath =
-    process.env.CHROMIUM ?? succeed(repository, 'sh', '-c', 'command -v chromium').trim();
-  const browser = await chromium.launch({ executablePath, args: ['--disable-quic'] });
+  const browser = await chromium.launch(chromiumSettings());
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
   const logged = [];
@@ -25,8 +23,14 @@ test('core, memory and writer, bundled with no settings, mirror a tree in Chromi
   expect(logged).toEqual([]);
   expect(await page.evaluate('mirrorATree()')).toEqual({
     changes: ['create d', 'create d/b', 'create l', 'delete old', 'create é.txt'],
-    tree: { d: { b: 'b' }, l: { target: 'd' }, streamed: 'hi', 'é.txt': 'text' },
+    tree: {
+      d: { b: 'b' },
+      l: { target: 'd' },
+      streamed: 'hi',
+      'é.txt': 'text',
+    },
     throughNodeApi: 'b',
+    throughFacade: 'text!',
   });
   expect(logged.join('\n')).toContain('"Count" => "2"');
 });

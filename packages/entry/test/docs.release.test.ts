@@ -40,15 +40,8 @@ beforeAll(() => {
 
 afterAll(() => rmSync(folder, { recursive: true }));
 
-test('the samples are well typed', () => {
-  const compilerOptions = {
-    strict: true,
-    noEmit: true,
-    module: 'nodenext',
-    skipLibCheck: true,
-    types: ['node'],
-  };
-  writeFileSync(`${folder}/tsconfig.json`, JSON.stringify({ compilerOptions }));
+test('the samples are well typed under the settings of `tsc --init`', () => {
+  succeed(folder, tool('tsc'), '--init', '--types', 'node', '--noEmit');
   expect(samples.length).toBeGreaterThan(pages.length);
   expect(succeed(folder, tool('tsc'))).toBe('');
 });

@@ -1,7 +1,7 @@
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { nodeFs, readTree } from 'treeport';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { repository, succeed, tool } from './support/repository.ts';
 
 const music = `${repository}/test-data/music`;
@@ -35,7 +35,7 @@ function gitUrl() {
 test('the tarball holds only what users need', () => {
   const others = packed.files
     .map(({ path }) => path)
-    .filter((path) => !/^dist\/[^/]+\.(js|d\.ts)$/.test(path));
+    .filter((path) => !/^dist\/[^/]+\.(c?js|d\.c?ts)$/.test(path));
   expect(others.sort()).toEqual([
     'LICENSE',
     'README.md',
@@ -46,8 +46,10 @@ test('the tarball holds only what users need', () => {
 
 test('publint and arethetypeswrong find nothing', () => {
   expect(succeed(scratch, tool('publint'), '--strict', tarball())).toContain('All good');
-  const types = succeed(scratch, tool('attw'), '--profile', 'esm-only', tarball());
-  expect(types).toContain('"treeport/vitest"');
+  const attw = (...flags) => succeed(scratch, tool('attw'), tarball(), ...flags);
+  expect(attw('--exclude-entrypoints', 'vitest')).toContain('"treeport/testing"');
+  // Vitest itself is an ES module only.
+  expect(attw('--profile', 'esm-only')).toContain('"treeport/vitest"');
 });
 
 const program = `
@@ -74,7 +76,13 @@ test.each([
   for (const file of ['main.js', 'main.ts']) writeFileSync(`${project}/${file}`, program);
 
   expect(succeed(project, process.execPath, 'main.js')).toBe('13');
-  expect(succeed(project, 'npx', 'treeport', 'copy', music, 'by-command')).toContain('Done');
+  expect(succeed(project, 'npx', 'treeport', 'copy', music, 'by-command')).toContain(
+    'Copied 13 files',
+  );
+  // Only those who use a bucket install the SDK.
+  expect(() => succeed(project, 'npx', 'treeport', 'copy', music, 's3://')).toThrow(
+    'npm install @aws-sdk/client-s3',
+  );
   for (const copy of ['by-library', 'by-command']) {
     expect(await readTree(nodeFs, `${project}/${copy}`)).toEqual(await readTree(nodeFs, music));
   }
@@ -88,5 +96,47 @@ test.each([
     'nodenext',
     ...types,
     'main.ts',
+  );
+});
+
+describe('in a CommonJS project', () => {
+  const { exports } = JSON.parse(readFileSync(`${repository}/package.json`, 'utf8'));
+  const entries = Object.keys(exports)
+    .filter((name) => name !== './vitest' && name !== './package.json')
+    .map((name) => `treeport${name.slice(1)}`);
+  let project;
+
+  beforeAll(() => {
+    project = `${scratch}/commonjs`;
+    cpSync(`${import.meta.dirname}/children/commonjs`, project, { recursive: true });
+    writeFileSync(`${project}/package.json`, '{}');
+    writeFileSync(`${project}/entries.json`, JSON.stringify(entries));
+    const others = ['jest@30.5.2', '@aws-sdk/client-s3@3.1194.0'];
+    succeed(project, 'npm', 'install', '--prefer-offline', tarball(), ...others);
+  }, 600_000);
+
+  test('Jest, with no settings, loads every entry and runs the test kit', () => {
+    const report = JSON.parse(succeed(project, 'npx', 'jest', '--json'));
+    expect(report).toMatchObject({ numFailedTests: 0, numPassedTests: entries.length + 6 });
+  });
+
+  test('what one build makes, the other accepts', () => {
+    expect(succeed(project, process.execPath, 'both-builds.mjs')).toBe('both ways\n');
+  });
+
+  test.each([
+    ['commonjs', 'node10', '--ignoreDeprecations', '6.0'],
+    ['node16', 'node16'],
+  ])(
+    'TypeScript finds the types with module %s and resolution %s',
+    (module, resolution, ...more) => {
+      writeFileSync(
+        `${project}/main.ts`,
+        program.replace(/const fs =[^]*/, 'async function main() {$&}'),
+      );
+      const types = ['--typeRoots', `${repository}/node_modules/@types`, '--types', 'node'];
+      const settings = ['--module', module, '--moduleResolution', resolution, ...more, ...types];
+      succeed(project, tool('tsc'), '--noEmit', '--strict', ...settings, 'main.ts');
+    },
   );
 });

@@ -6,6 +6,7 @@ import { repository } from './support/repository.ts';
 
 const manifest = JSON.parse(readFileSync(`${repository}/package.json`, 'utf8'));
 const entries = Object.entries(manifest.exports)
+  .map(([name, target]) => [name, target.default ?? target])
   .filter(([, path]) => path.endsWith('.js'))
   .map(([name, path]) => ({
     name: `treeport${name.slice(1)}`,

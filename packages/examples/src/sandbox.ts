@@ -1,54 +1,44 @@
-// A host lets a tool edit a project in a sandbox, shows the changes, and commits or discards them.
+// A host runs a shell script on a git project, shows what it would change, and applies a part of that.
 import { parseArgs } from 'node:util';
-import { confineFs, exists, overlayFs, readText, walk, type FileSystem } from 'treeport';
+import { Bash } from 'just-bash';
+import { confineFs, exists, formatPatch, mountFs, overlayFs } from 'treeport';
+import { toJustBash } from 'treeport/interop';
 import { runAsScript, showChanges, type Host } from './program.ts';
 
-/** Anyone's code. To it, `/` is the project and there is nothing else. */
-export type Tool = (fs: FileSystem) => Promise<void>;
+const USAGE = 'Usage: sandbox.ts <project> <script> [--apply <path>]...';
+const MAX_BYTES = 100_000_000;
 
-/** Deletes editors' leftovers, strips trailing blanks from text files, and lists the files. */
-export const tidy: Tool = async (fs) => {
-  const kept: string[] = [];
-  const files = walk('/', { fs, types: ['file'], prune: ['.git', 'node_modules'] });
-  for await (const { path, relativePath } of files) {
-    if (/(\.bak|~)$/.test(path)) await fs.unlink(path);
-    else if (relativePath !== 'MANIFEST') kept.push(relativePath);
-  }
-  for (const path of kept.filter((each) => each.endsWith('.txt'))) {
-    const text = await readText(fs, path);
-    const tidied = text.replace(/[ \t]+$/gm, '');
-    // U+FFFD stands for bytes that are not UTF-8, which writing the text back would lose.
-    if (tidied !== text && !text.includes('\ufffd')) await fs.writeFile(path, tidied);
-  }
-  const manifest = kept.map((path) => `${path}\n`).join('');
-  const listed = (await exists(fs, '/MANIFEST')) && (await readText(fs, '/MANIFEST'));
-  if (manifest !== listed) await fs.writeFile('/MANIFEST', manifest);
-};
-
-export async function main(args: string[], { fs, krayon }: Host, tool = tidy): Promise<void> {
+export async function main(args: string[], { fs, krayon }: Host): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
-    options: { commit: { type: 'boolean' }, 'max-bytes': { type: 'string', default: '100000000' } },
+    options: { apply: { type: 'string', multiple: true } },
   });
-  const [project, extra] = positionals;
-  if (!project || extra)
-    throw new Error('Usage: sandbox.ts <project> [--max-bytes <n>] [--commit]');
+  const [project, script, extra] = positionals;
+  if (!project || !script || extra) throw new Error(USAGE);
   if (!(await exists(fs, `${project}/`))) throw new Error(`${project} is not a directory.`);
 
-  const quota = { maxBytes: Number(values['max-bytes']) };
-  // The inner quota guards the disk at the commit.
-  const overlay = overlayFs(confineFs(fs, project, quota));
-  // The outer one stops the tool as it writes, and keeps `commit` out of its reach.
-  await tool(confineFs(overlay, '/', quota));
+  // The script cannot see the secrets, rewrite the history, or write to the disk.
+  const held = overlayFs(confineFs(fs, project, { hide: ['.env*'], readOnly: ['.git'] }));
+  // The quota bounds what it can hold in memory, and the mount keeps the shell's /tmp apart.
+  const view = mountFs({ '/project': confineFs(held.fs, '/', { maxBytes: MAX_BYTES }) });
+  const ran = await new Bash({ fs: toJustBash(view), cwd: '/project' }).exec(script);
 
-  showChanges(krayon, 'The tool would make these changes:', overlay.changes());
-  if (values.commit) {
-    await overlay.commit();
-    krayon.textLn('Committed.');
-  } else {
-    overlay.discard();
-    krayon.textLn('Discarded. Add --commit to keep them.');
+  printLines(ran.stdout + ran.stderr);
+  printLines(formatPatch(await held.diff()));
+  if (ran.exitCode !== 0)
+    throw new Error(`The script exited with ${ran.exitCode}. Nothing was applied.`);
+  if (values.apply) {
+    await held.commit({ only: values.apply });
+    krayon.textLn(`Applied: ${values.apply.join(', ')}`);
+  }
+  showChanges(krayon, 'Not applied; name a path with --apply to keep it:', held.changes());
+
+  /** A script's output and a file's content may hold what a terminal would obey. */
+  function printLines(text: string): void {
+    for (const line of text.match(/[^\n]*\n|[^\n]+/g) ?? []) {
+      krayon.textLn(line.replace(/\n$/, '').replace(/[^\P{Cc}\t]/gu, '\ufffd'));
+    }
   }
 }
 

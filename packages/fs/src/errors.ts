@@ -1,5 +1,11 @@
+import { recogniseAcrossBuilds } from './builds.ts';
+
 /** Every error that treeport raises. Branch on `code`, which is stable, not on the message. */
 export class TreeportError extends Error {
+  static {
+    recogniseAcrossBuilds(this, 'TreeportError');
+  }
+
   override readonly name: string = 'TreeportError';
   readonly code: string;
 
@@ -16,6 +22,7 @@ const REASONS: Readonly<Record<string, string>> = {
   EDQUOT: 'quota exceeded',
   EEXIST: 'file already exists',
   EFBIG: 'file too large',
+  EILSEQ: 'the name is not valid in this file system',
   EINVAL: 'invalid argument',
   EIO: 'input/output error',
   EISDIR: 'is a directory',
@@ -24,16 +31,22 @@ const REASONS: Readonly<Record<string, string>> = {
   ENAMETOOLONG: 'name or path too long',
   ENOENT: 'no such file or directory',
   ENOSPC: 'no space left on device',
+  ENOSYS: 'operation not supported',
   ENOTDIR: 'not a directory',
   ENOTEMPTY: 'directory not empty',
   ENOTSUP: 'operation not supported',
   EPERM: 'operation not permitted',
   EROFS: 'read-only file system',
+  ESTALE: 'the open file is gone',
   EXDEV: 'cannot move between devices',
 };
 
 /** A failed operation of the port. `code` is the POSIX one, such as `ENOENT`. */
 export class FileSystemError extends TreeportError {
+  static {
+    recogniseAcrossBuilds(this, 'FileSystemError');
+  }
+
   override readonly name: string = 'FileSystemError';
   readonly operation: string;
   readonly path: string;
@@ -72,6 +85,12 @@ export function restate(error: unknown, operation: string, path: string): FileSy
   const code = typeof given === 'string' ? given : 'UNKNOWN';
   const reason = REASONS[code] ?? (error instanceof Error ? error.message : String(error));
   return new FileSystemError(code, operation, path, { reason, cause: error });
+}
+
+/** Leaves only the code of an error that may tell of another file system. What `refuse` said stays. */
+export function withoutCause(error: unknown): FileSystemError {
+  if (error instanceof FileSystemError && error.operation === '') return error;
+  return new FileSystemError(restate(error, '', '').code, '', '');
 }
 
 /** Whether the error says that nothing is at the path. */

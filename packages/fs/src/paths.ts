@@ -1,4 +1,5 @@
-// Paths are joined and split as text, never normalised: `link/..` is not `.`.
+// Paths are joined and split as text, never normalised: `link/..` is not `.`. One that may be
+// Windows' own goes through `path-syntax.ts` first.
 
 export function joinPath(directory: string, name: string): string {
   return directory.endsWith('/') ? directory + name : `${directory}/${name}`;
@@ -32,12 +33,28 @@ export function isWithin(directory: string, path: string): boolean {
   return path === directory || path.startsWith(joinPath(directory, ''));
 }
 
+/** A path that `isWithin` the directory, as spelt from there. The directory itself is `''`. */
+export function pathBelow(directory: string, path: string): string {
+  return path.slice(joinPath(directory, '').length);
+}
+
 /** JavaScript's own order of strings, which no locale changes. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
 const NOT_ASCII = /[\u0080-\uffff]/;
+
+/** The Latin, Greek and Cyrillic letters that the oldest tables of case have too. */
+const OLD_LETTERS = /[A-Z\u00c0-\u017f\u0386-\u03ab\u0400-\u042f]/g;
+
+/** Two names with the same key are one on every storage that ignores case. */
+export function foldCase(name: string): string {
+  return name.replace(OLD_LETTERS, (letter) => {
+    const lower = letter.toLowerCase();
+    return lower.length === 1 && lower.toUpperCase() === letter ? lower : letter;
+  });
+}
 
 /** Two names that a storage may take for one, ignoring case or accent form, have the same key. */
 export function foldName(name: string): string {

@@ -12,15 +12,19 @@ export function isTemporaryName(name: string): boolean {
 const randoms = new Uint32Array(512);
 let used = randoms.length;
 
-/** A fresh name in the directory, which no one can guess in order to put a link there first. */
-export function temporaryPath(directory: string, extension = 'tmp'): string {
+/** Letters and digits that no one can guess in order to put a link there first. */
+export function randomName(): string {
   if (used === randoms.length) {
     crypto.getRandomValues(randoms);
     used = 0;
   }
   // Numbers of 30 bits turn into text several times faster than larger ones.
-  const unique = (randoms[used++]! >>> 2).toString(36) + (randoms[used++]! >>> 2).toString(36);
-  return joinPath(directory, `.treeport-${unique}.${extension}`);
+  return (randoms[used++]! >>> 2).toString(36) + (randoms[used++]! >>> 2).toString(36);
+}
+
+/** A fresh name in the directory. */
+export function temporaryPath(directory: string): string {
+  return joinPath(directory, `.treeport-${randomName()}.tmp`);
 }
 
 /** Removes a temporary file while another error is on its way, so it adds none of its own. */

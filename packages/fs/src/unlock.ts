@@ -1,3 +1,4 @@
+import { isRefusal } from './attributes.ts';
 import type { Io } from './task/io.ts';
 import { attempt, failed, type Task } from './task/task.ts';
 
@@ -10,6 +11,6 @@ export const OWNER_ALL = 0o700;
 export function* unlock(io: Io, path: string, mode: number): Task<boolean> {
   if (!io.chmod || (mode & OWNER_ALL) === OWNER_ALL) return false;
   const outcome = yield* attempt(io.chmod(path, mode | OWNER_ALL));
-  if (failed(outcome) && outcome.code !== 'EPERM' && outcome.code !== 'EROFS') throw outcome;
+  if (failed(outcome) && !isRefusal(outcome) && outcome.code !== 'EROFS') throw outcome;
   return !failed(outcome);
 }

@@ -1,12 +1,18 @@
 import leven from 'leven';
 import * as z from 'zod/mini';
 import { TreeportError } from './errors.ts';
-import { REQUIRED_OPERATIONS, type FileSystem } from './port.ts';
+import { REQUIRED_OPERATIONS } from './operations.ts';
+import type { FileSystem } from './port.ts';
 
 // Each schema's message completes the sentence "… must be".
 export const field = {
   flag: () => z.boolean('true or false'),
   callback: () => z.custom((value) => typeof value === 'function', 'a function'),
+  /** For a value that is checked elsewhere. */
+  anything: () => z.unknown(),
+  /** `expected` says in words what passes the test. */
+  accepting: (test: (value: unknown) => unknown, expected: string) => z.custom(test, expected),
+  path: () => z.custom(isPath, 'a path'),
   oneOf: (...values: string[]) =>
     z.enum(values, `one of ${values.map((value) => `'${value}'`).join(', ')}`),
   count: (least = 0) =>
@@ -30,7 +36,9 @@ export const field = {
 export function validator(makeSchema: () => z.ZodMiniType) {
   let schema: z.ZodMiniType | undefined;
   return (caller: string, value: unknown, subject = 'the options'): void => {
-    const { error } = z.safeParse((schema ??= makeSchema()), value, { reportInput: true });
+    const { error } = z.safeParse((schema ??= makeSchema()), value, {
+      reportInput: true,
+    });
     if (!error) return;
     const faults = error.issues.map(({ code, path, message, input }) => {
       const name = path.join('.');
@@ -60,6 +68,10 @@ export function show(value: unknown): string {
   return Array.isArray(value) ? 'an array' : 'an object';
 }
 
+export function isPath(value: unknown): value is string {
+  return typeof value === 'string' && value !== '' && !value.includes('\0');
+}
+
 function missingOperations(value: unknown): string[] {
   const candidate = (value ?? {}) as Record<string, unknown>;
   return REQUIRED_OPERATIONS.filter((name) => typeof candidate[name] !== 'function');
@@ -80,9 +92,28 @@ function describeLack(value: unknown): string {
   return `this one lacks ${missing.join(', ')}`;
 }
 
+/** What other tools call our options. */
+const SYNONYMS: Readonly<Record<string, string>> = {
+  whatIf: 'dryRun dryrun dry preview simulate noop',
+  exclude: 'filter ignore ignored excludes skip',
+  gitignore: 'respectGitignore useGitignore ignoreFiles',
+  fileIncludes: 'include includes glob pattern extensions',
+  deleteExtraneous: 'delete clean purge deleteOrphaned',
+  overwrite: 'force clobber update errorOnExist',
+  symlinks: 'dereference follow followLinks followSymlinks followSymbolicLinks verbatimSymlinks',
+  preserve: 'preserveTimestamps archive',
+  compare: 'checksum',
+  depth: 'maxDepth deep recursive',
+  onProgress: 'progress',
+  onFailure: 'onError',
+  only: 'paths changes files filter',
+};
+
 function describeObject(issue: z.core.$ZodRawIssue, shape: object): string {
   if (issue.code !== 'unrecognized_keys') return 'an object';
   const describeKey = (key: string) => {
+    const synonym = Object.keys(shape).find((known) => SYNONYMS[known]?.split(' ').includes(key));
+    if (synonym) return `unknown option "${key}" (did you mean "${synonym}"?)`;
     const distance = (known: string) => leven(key.toLowerCase(), known.toLowerCase());
     const [nearest] = Object.keys(shape).sort((a, b) => distance(a) - distance(b));
     const isClose = nearest !== undefined && distance(nearest) <= Math.max(2, key.length / 4);

@@ -36,10 +36,25 @@ describe.each([
     ['EINVAL', 'setMtime', 'f', NaN],
     ['EINVAL', 'open', 'f', 'a'],
     ['EINVAL', 'access', 'f'],
+    ['EINVAL', 'setOwner', 'f', { uid: -1 }],
+    ['EINVAL', 'setOwner', 'f', 1000],
+    ['EINVAL', 'setTimes', 'f', { mtime: 0 }],
+    ['EINVAL', 'openFile', 'f', { truncate: true }],
+    ['EINVAL', 'openFile', 'f', { write: 1 }],
   ])('%s for %s %s, with nothing changed', async (code, ...call) => {
     await using drive = await given();
     expect(await codeOf(() => drive.call(...call))).toBe(code);
     expect(await drive.call('readFile', 'f')).toHaveLength(4);
+    expect(await drive.tree()).toEqual(tree);
+  });
+
+  test.each([
+    ['d/x', 'd/'],
+    ['d/x/', 'd'],
+  ])('rename %s %s is refused, with a code that Linux gives', async (from, to) => {
+    await using drive = await given();
+    const code = await codeOf(() => drive.call('rename', from, to));
+    expect(['ENOTDIR', 'ENOTEMPTY']).toContain(code);
     expect(await drive.tree()).toEqual(tree);
   });
 

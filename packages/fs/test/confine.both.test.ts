@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { confineFs, readText, readTree, symlink } from 'treeport/core';
+import { confineFs, overlayFs, readText, readTree, symlink } from 'treeport/core';
 import { mockFs, testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { codeOf, minimal } from './support/adapters.ts';
@@ -56,6 +56,10 @@ test('read-only refuses every write', async () => {
     ['rmdir', 'd'],
     ['chmod', 'a', 0],
     ['setMtime', 'a', 0],
+    ['link', 'a', 'b'],
+    ['setOwner', 'a', { uid: 1 }],
+    ['setTimes', 'a', { atimeMs: 0 }],
+    ['openFile', 'a', { append: true }],
     ['access', 'a', 'write'],
   ]) {
     expect(await codeOf(() => fs[name](...args)), name).toBe('EROFS');
@@ -87,20 +91,18 @@ test('an open file counts until it is closed, even when emptied or removed', asy
   expect(await codeOf(() => fs.writeFile('b', '1234'))).toBe('no error');
 });
 
-test('a sync call that would have to wait for an async one is refused', async () => {
+test('a sync call goes ahead of an async one, which starts again', async () => {
   const { drive } = await given({ a: '' });
   const slow = mockFs(drive.fs);
   const fs = confineFs(slow, drive.path('app'));
   const { promise: reached, resolve: reach } = withResolvers();
   const { promise: bytes, resolve: deliver } = withResolvers();
-  slow.mock('readFile', { does: () => (reach(), bytes) });
-  const reading = fs.readFile('a');
+  slow.mock('readFile', { does: () => (reach(), bytes), times: 1 });
+  const reading = codeOf(() => fs.readFile('a'));
   await reached;
-  expect(() => fs.sync.rename('a', 'b')).toThrow('EBUSY');
-  expect(fs.sync.stat('a').size).toBe(0);
+  fs.sync.rename('a', 'b');
   deliver(new Uint8Array());
-  await reading;
-  expect(await codeOf(() => fs.sync.rename('a', 'b'))).toBe('no error');
+  expect(await reading).toBe('ENOENT');
 });
 
 test('a root that is later swapped for a link, or lies below one, leads nowhere', async () => {
@@ -133,4 +135,109 @@ test('bad arguments are named', async () => {
   expect(() => confineFs(drive.fs, drive.root, { maxByte: 1 })).toThrow('did you mean "maxBytes"');
   expect(() => confineFs(drive.root)).toThrow('the base must be a FileSystem');
   expect(await codeOf(() => confineFs(drive.fs, drive.path('app/a')).stat('/'))).toBe('ENOTDIR');
+});
+
+test('a file that is open to read counts until it is closed too', async () => {
+  const { fs } = await given({ a: '1234' }, { maxBytes: 4 });
+  const handles = [await fs.open('a', 'r'), await fs.openFile('a')];
+  await fs.unlink('a');
+  for (const handle of handles) {
+    expect(await codeOf(() => fs.writeFile('b', '1'))).toBe('EDQUOT');
+    await handle.close();
+  }
+  expect(await codeOf(() => fs.writeFile('b', '1234'))).toBe('no error');
+});
+
+test('a write at a position, an append and a truncate are charged for what they add', async () => {
+  const { fs } = await given({ a: '12' }, { maxBytes: 4 });
+  const opened = await fs.openFile('a', { write: true });
+  const three = new Uint8Array(3);
+  const tooMuch = [
+    () => opened.write(three, 2),
+    () => opened.append(three),
+    () => opened.truncate(5),
+  ];
+  for (const call of tooMuch) expect(await codeOf(call)).toBe('EDQUOT');
+  await opened.write(three, 1);
+  await opened.truncate(1);
+  await opened.close();
+  expect(await codeOf(() => fs.writeFile('b', '123'))).toBe('no error');
+});
+
+test('the bytes of a file with several names count once, until its last name goes', async () => {
+  const { drive, fs } = await given({ a: '123' }, { maxBytes: 4 });
+  await drive.fs.link(drive.path('app/a'), drive.path('app/b'));
+  await fs.link('a', 'c');
+  for (const name of ['a', 'b', 'c']) {
+    expect(await codeOf(() => fs.writeFile('new', '12'))).toBe('EDQUOT');
+    await fs.unlink(name);
+  }
+  expect(await codeOf(() => fs.writeFile('new', '1234'))).toBe('no error');
+});
+
+test('a directory that cannot be read stops no write, and hides nothing that was counted', async () => {
+  const { drive } = await given({ 'lost+found': {}, d: {} });
+  const base = mockFs(drive.fs);
+  const fs = confineFs(base, drive.path('app'), { maxBytes: 4 });
+  base.mock('readdir', { when: (path) => path.endsWith('lost+found'), throws: 'EACCES' });
+  await fs.writeFile('d/a', '123');
+  base.mock('readdir', { when: (path) => path.endsWith('/d'), throws: 'EACCES' });
+  await fs.chmod('d', 0o700);
+  expect(await codeOf(() => fs.writeFile('b', '12'))).toBe('EDQUOT');
+});
+
+test('a read-only sandbox refuses a change through an open file', async () => {
+  const { fs } = await given({ a: '' }, { readOnly: true });
+  const opened = await fs.openFile('a');
+  const calls = [
+    () => opened.chmod(0),
+    () => opened.setTimes({ mtimeMs: 0 }),
+    () => opened.setOwner({ uid: 1 }),
+  ];
+  expect(await Promise.all(calls.map(codeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
+  await opened.close();
+});
+
+test('a call costs the base the same few calls at any depth', async () => {
+  const deep = `${'d/'.repeat(40)}f`;
+  const { drive } = await given({ [deep]: '' });
+  const base = mockFs(drive.fs);
+  const fs = confineFs(base, drive.path('app'));
+  await fs.stat('/');
+  base.reset();
+  await fs.stat(deep);
+  expect(base.calls().map(({ operation }) => operation)).toEqual(['realpath', 'lstat']);
+});
+
+test.each([
+  ['the base', (fs) => fs],
+  ['an overlay', overlayFs],
+])(
+  'a directory that is moved out of %s between two calls, leaving a link, is not entered',
+  async (_, wrap) => {
+    const { drive } = await given({ 'a/b/f': 'inside' });
+    const fs = confineFs(wrap(drive.fs), drive.path('app'));
+    for (let round = 0; round < 2; round++) await fs.readFile('/a/b/f');
+    await drive.fs.rename(drive.path('app/a'), drive.path('moved'));
+    await drive.fs.symlink('../moved', drive.path('app/a'));
+    expect(await codeOf(() => fs.readFile('/a/b/f'))).toBe('ENOENT');
+  },
+);
+
+test('a sync call is refused only where it races a link against a write that the base has', async () => {
+  const { drive } = await given({ d: {}, other: '' });
+  const slow = mockFs(drive.fs);
+  const fs = confineFs(slow, drive.path('app'));
+  const { promise: reached, resolve: reach } = withResolvers();
+  const { promise: released, resolve: release } = withResolvers();
+  const does = (write, ...args) => (reach(), released.then(() => write(...args)));
+  slow.mock('writeFile', { does, times: 1 });
+  const writing = fs.writeFile('d/key', 'mine');
+  await reached;
+  fs.sync.symlink('anywhere', 'link');
+  fs.sync.rename('other', 'd/other');
+  expect(() => fs.sync.symlink('../../app-secret/key', 'd/key')).toThrow('EBUSY');
+  release();
+  await writing;
+  expect(await drive.tree()).toMatchObject({ 'app-secret': { key: 'secret' } });
 });

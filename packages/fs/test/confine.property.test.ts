@@ -44,7 +44,7 @@ async function withSandbox(base, use) {
   const reached = [];
   const watched = intercept(base, (operation, args, call) => {
     reached.push(...(operation === 'symlink' ? args.slice(1) : args.slice(0, 1)));
-    if (operation === 'rename' || operation === 'copyFile') reached.push(args[1]);
+    if (['rename', 'copyFile', 'link'].includes(operation)) reached.push(args[1]);
     return call(...args);
   });
 
@@ -110,9 +110,11 @@ test('under random calls the files never hold more than the quota, and none of i
       await using drive = await testDrive();
       const fs = confineFs(drive.fs, drive.root, { maxBytes: 6, maxEntries: 5 });
       const usage = () => {
-        const items = Object.values(snapshot(drive.fs, drive.root)).slice(1);
-        const contents = items.map((item) => /^file \d+ (.*)/.exec(item)?.[1] ?? '');
-        return { entries: items.length, bytes: contents.join('').length };
+        const paths = Object.keys(snapshot(drive.fs, drive.root)).slice(1);
+        const stats = paths.map((path) => drive.fs.sync.lstat(drive.root + path));
+        // A file with several names holds its bytes once.
+        const sizes = new Map(stats.map(({ id, type, size }) => [id, type === 'file' ? size : 0]));
+        return { entries: paths.length, bytes: [...sizes.values()].reduce((a, b) => a + b, 0) };
       };
       await Promise.all(calls.map((call) => play(fs, '', call)));
       const { entries, bytes } = usage();

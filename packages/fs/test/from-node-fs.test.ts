@@ -46,3 +46,18 @@ test('two volumes are two storages', async () => {
   const options = { fs: fromNodeFs(volume()), destinationFs: fromNodeFs(volume()) };
   expect((await copyTree('/src', '/src', options)).count).toBe(2);
 });
+
+test('realpath is derived where the object lacks it', async () => {
+  const whole = volume();
+  const fs = fromNodeFs(only(whole, (name) => !name.startsWith('realpath')));
+  await writeTree(fs, '/src', {
+    rel: symlink('d'),
+    abs: symlink('/src/rel/a'),
+    loop: symlink('loop'),
+  });
+  for (const path of ['/src/rel', '/src/abs', '/src/./d/../rel/a', '/']) {
+    expect(await fs.realpath(path)).toBe(whole.realpathSync(path));
+  }
+  await expect(fs.realpath('/src/loop')).rejects.toThrow('ELOOP');
+  await expect(fs.realpath('/src/d/a/..')).rejects.toThrow('ENOTDIR');
+});

@@ -46,10 +46,18 @@ test('fake timers do not stall it, even if they were on when it was imported', a
   vi.useFakeTimers();
   vi.resetModules();
   const { memoryFs } = await import('treeport/memory');
-  onTestFinished(() => vi.useRealTimers());
+  onTestFinished(() => void vi.useRealTimers().resetModules());
   const files = Array.from({ length: 500 }, (_, index) => [`src/${index}`, '']);
   const fs = memoryFs(Object.fromEntries(files));
   expect((await copyTree('/src', '/dst', { fs })).copied).toBe(500);
+
+  fs.nodeApi.utimesSync('/src/0', 5, 5);
+  expect((await fs.stat('/src/0')).mtimeMs).toBe(5000);
+  vi.useRealTimers();
+  let [hasFired, calls] = [false, 0];
+  setTimeout(() => (hasFired = true));
+  while (!hasFired && calls++ < 100_000) await fs.stat('/src');
+  expect(hasFired).toBe(true);
 });
 
 test('an endless chain of calls still lets the event loop turn', async () => {

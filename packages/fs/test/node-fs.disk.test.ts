@@ -90,3 +90,23 @@ test('fromNodeFs(node:fs) is known to be the same disk', async () => {
   const options = { destinationFs: fromNodeFs(nodeApi) };
   expect(await codeOf(() => copyTree(drive.root, drive.root, options))).toBe('SAME_DIRECTORY');
 });
+
+test('a copy of a directory changes nothing, not even the time of the place that it was meant for', async () => {
+  await using drive = await onDisk({ a: {}, c: {} });
+  for (const fs of [nodeFs.sync, createNodeFs({ neverBlock: true }), fromNodeFs(nodeApi)]) {
+    await nodeFs.setMtime(drive.path('c'), 0);
+    expect(await codeOf(() => fs.copyFile(drive.path('a'), drive.path('c/a')))).toBe('EISDIR');
+    expect((await nodeFs.stat(drive.path('c'))).mtimeMs).toBe(0);
+  }
+});
+
+test('an id keeps every digit of an inode number above 2^53', async () => {
+  await using drive = await onDisk({ a: '', b: '' });
+  const { lstatSync } = nodeApi;
+  spyOn('lstatSync').mockImplementation((path, options) => {
+    const ino = 2n ** 60n + (path.endsWith('a') ? 1n : 2n);
+    return Object.assign(lstatSync(path, options), { ino: options?.bigint ? ino : Number(ino) });
+  });
+  const inodes = ['a', 'b'].map((name) => nodeFs.sync.lstat(drive.path(name)).id.split(':')[2]);
+  expect(inodes).toEqual(['1152921504606846977', '1152921504606846978']);
+});

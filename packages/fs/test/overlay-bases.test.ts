@@ -34,7 +34,7 @@ test('a commit does not let two names that the base takes for one overwrite each
   const fs = overlayFs(folding(store));
   await writeTree(fs, '/', { A: '1', a: '2' });
   expect(await codeOf(fs.commit)).toBe('EEXIST');
-  expect(await readTree(store, '/')).toEqual({ A: '1' });
+  expect(await readTree(store, '/')).toEqual({});
 });
 
 test('nor does it act on one entry under two spellings', async () => {

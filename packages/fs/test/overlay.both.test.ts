@@ -71,13 +71,14 @@ test('a swap commits whole', async () => {
   expect(await drive.tree()).toEqual({ ...tree, a: 'BB', b: 'A' });
 });
 
-test('a swap that fails halfway keeps the only copy, and says where', async () => {
-  const { base, fs, at } = await given();
+test('a swap that fails halfway is taken back, and can be tried again', async () => {
+  const { drive, base, fs, at } = await given();
   await swap(fs, at);
-  base.mock('rename', { when: (_, to) => to === at('b'), throws: 'EIO' });
-  const { message } = await fs.commit().catch((error) => error);
-  const [, kept] = /is kept as '(.*?)'/.exec(message);
-  expect([await readText(base, at('a')), await readText(base, kept)]).toEqual(['BB', 'A']);
+  base.mock('rename', { when: (_, to) => to === at('b'), throws: 'EIO', times: 1 });
+  await expect(fs.commit()).rejects.toMatchObject({ code: 'EIO', path: at('b') });
+  expect(await drive.tree()).toEqual(tree);
+  await fs.commit();
+  expect(await drive.tree()).toEqual({ ...tree, a: 'BB', b: 'A' });
 });
 
 test('a commit that runs out of room changes nothing, and can be tried again', async () => {
@@ -96,7 +97,7 @@ test.each([
   ['replaces', (fs, at) => fs.writeFile(at('a'), 'mine'), 'a'],
   ['deletes', (fs, at) => fs.unlink(at('a')), 'a'],
   ['reads', (fs, at) => fs.copyFile(at('a'), at('copy')), 'a'],
-  ['moves', (fs, at) => fs.rename(at('d'), at('moved')), 'd/c'],
+  ['moves', (fs, at) => fs.rename(at('a'), at('moved')), 'a'],
   ['creates', (fs, at) => fs.writeFile(at('new'), 'mine'), 'new'],
   ['takes for empty', (fs, at) => removeTree(fs, at('d')), 'd/sub/new'],
 ])('a change in the base at a path that the commit %s stops it', async (_, edit, path) => {

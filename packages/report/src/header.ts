@@ -7,15 +7,15 @@ import { steer, type Steerable } from './settings.ts';
 /** The options of `createHeader`. Each may be a function of the context. */
 export interface HeaderOptions<Context = TraverseContext<unknown, unknown>> {
   /** Where it is written, and in which theme. Default: a new one, on standard output. */
-  scribbler?: Steerable<Scribbler, [context: Context]>;
+  scribbler?: Steerable<Scribbler, [context: Context]> | undefined;
   /** Default: the directory's path. */
-  message?: Steerable<string, [context: Context]>;
+  message?: Steerable<string, [context: Context]> | undefined;
   /** What comes before the message. Default: `'[+] '`. */
-  crumb?: Steerable<string, [context: Context]>;
+  crumb?: Steerable<string, [context: Context]> | undefined;
   /** Pairs to show after the message. */
-  properties?: Steerable<Pairs, [context: Context]>;
+  properties?: Steerable<Pairs, [context: Context]> | undefined;
   /** What the line above it repeats, or `''` for no line. Default: `rules.dash`. */
-  rule?: Steerable<string, [context: Context]>;
+  rule?: Steerable<string, [context: Context]> | undefined;
 }
 
 /**

@@ -7,13 +7,13 @@ import { steer, type Steerable } from './settings.ts';
 /** The options of `createSummary`. Each may be a function of the context and the tally. */
 export interface SummaryOptions<Context = TraverseContext<unknown, unknown>> {
   /** Where it is written, and in which theme. Default: a new one, on standard output. */
-  scribbler?: Steerable<Scribbler, [context: Context, tally: Tally]>;
+  scribbler?: Steerable<Scribbler, [context: Context, tally: Tally]> | undefined;
   /** What comes before the counts. Default: nothing. */
-  message?: Steerable<string, [context: Context, tally: Tally]>;
+  message?: Steerable<string, [context: Context, tally: Tally]> | undefined;
   /** Pairs for a second line, aligned under the counts. */
-  properties?: Steerable<Pairs, [context: Context, tally: Tally]>;
+  properties?: Steerable<Pairs, [context: Context, tally: Tally]> | undefined;
   /** What the line above it repeats, or `''` for no line. Default: `rules.equals`. */
-  rule?: Steerable<string, [context: Context, tally: Tally]>;
+  rule?: Steerable<string, [context: Context, tally: Tally]> | undefined;
 }
 
 const countsOf = ({ count, skipped, errors, triggered }: Tally) => [

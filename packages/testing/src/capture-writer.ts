@@ -6,7 +6,7 @@ import * as z from 'zod/mini';
 /** The options of `captureWriter`. */
 export interface CaptureWriterOptions extends Pick<KrayonOptions, 'theme' | 'markup'> {
   /** The width that rules fill. Default 80. */
-  columns?: number;
+  columns?: number | undefined;
 }
 
 /** Two writers, and what they have written. A scribbler's text counts once it is flushed. */

@@ -10,3 +10,4 @@ export type {
   MockOptions,
   RecordedCall,
 } from './mock/types.ts';
+export { mockNodeFs, type MockNodeFs, type MockNodeFsOptions } from './mock/mock-node-fs.ts';

@@ -3,6 +3,16 @@ import type { FileSystem, Tree, TreeItem } from '@treeport/fs';
 import { describe } from './describe.ts';
 import { sameBytes } from './same-bytes.ts';
 
+/** Such as `expect.stringContaining`. It is given what `readTree` has at its path. */
+interface Matcher {
+  asymmetricMatch(actual: unknown): boolean;
+  toString(): string;
+}
+
+export interface ExpectedTree {
+  [name: string]: Tree[string] | Matcher | ExpectedTree;
+}
+
 /** How much of two long files is shown before the place where they part. */
 const CONTEXT = 20;
 const EXCERPT = 60;
@@ -11,9 +21,14 @@ const EXCERPT = 60;
  * The differences between a directory and a literal, by path: `-` for what was expected and `+` for
  * what was found. Modes and times count only where the literal gives them.
  */
-export async function diffTree(fs: FileSystem, root: string, tree: Tree): Promise<string[]> {
-  const wanted = flattenTree(tree);
-  const found = flattenTree(await readTree(fs, root));
+export async function diffTree(
+  fs: FileSystem,
+  root: string,
+  tree: ExpectedTree,
+): Promise<string[]> {
+  const literal = await readTree(fs, root);
+  const wanted = flattenTree(settled(tree, literal));
+  const found = flattenTree(literal);
   const lines: string[] = [];
   for (const path of [...new Set([...wanted.keys(), ...found.keys()])].sort(compareText)) {
     const expected = wanted.get(path);
@@ -23,6 +38,33 @@ export async function diffTree(fs: FileSystem, root: string, tree: Tree): Promis
     if (actual) lines.push(`+ ${describeItem(path, actual, expected)}`);
   }
   return lines;
+}
+
+/** Puts what was found in the place of each matcher that accepts it, and its description in the others'. */
+export function settled(tree: ExpectedTree, found: unknown): Tree {
+  if (!isDirectory(tree)) return tree;
+  const entries = Object.entries(tree).map(([key, expected]) => {
+    const names = key.split('/').filter((name) => name !== '' && name !== '.');
+    const actual = names.reduce(
+      (at, name) => (isDirectory(at) && Object.hasOwn(at, name) ? at[name] : undefined),
+      found,
+    );
+    if (!isMatcher(expected)) return [key, settled(expected as ExpectedTree, actual)];
+    if (actual !== undefined && expected.asymmetricMatch(actual)) return [key, actual];
+    const sample = 'sample' in expected ? ` ${describe(expected.sample)}` : '';
+    return [key, `<${expected.toString()}${sample}>`];
+  });
+  return Object.fromEntries(entries) as Tree;
+}
+
+function isMatcher(value: unknown): value is Matcher {
+  return typeof (value as Partial<Matcher> | null)?.asymmetricMatch === 'function';
+}
+
+/** What `file` and `symlink` make has a symbol for a key. */
+function isDirectory(value: unknown): value is Record<string, unknown> {
+  const isObject = Object.prototype.toString.call(value) === '[object Object]';
+  return isObject && Object.getOwnPropertySymbols(value).length === 0;
 }
 
 /** Gives a file that was found those of its attributes that the expected one has. */

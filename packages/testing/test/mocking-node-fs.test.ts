@@ -1,20 +1,44 @@
-import { afterAll, expect, test, vi } from 'vitest';
+import { afterAll, beforeEach, expect, test, vi } from 'vitest';
 import { increment } from './support/counter.ts';
 
-const fs = await vi.hoisted(async () => (await import('treeport/memory')).memoryFs());
-vi.mock('node:fs', () => ({ ...fs.nodeApi, default: fs.nodeApi }));
-vi.mock('node:fs/promises', () => ({ ...fs.nodeApi.promises, default: fs.nodeApi.promises }));
+// The kit is loaded before the mocks are in place, so the disk adapter keeps the real `node:fs`.
+const fs = await vi.hoisted(async () => {
+  await import('treeport/vitest');
+  return (await import('treeport/testing')).mockNodeFs({ count: '41' });
+});
+vi.mock('node:fs', () => fs.module);
+vi.mock('node:fs/promises', () => fs.promisesModule);
 
-// Test files share their modules here, and a module keeps the `node:fs` that it first saw. So this
-// file imports nothing that loads the disk adapter, and no other file imports the counter.
+beforeEach(() => fs.startOver());
+
+// Test files share their modules here, and a module keeps the `node:fs` that it first saw. So no
+// other file imports the counter.
 afterAll(() => {
   vi.doUnmock('node:fs');
   vi.doUnmock('node:fs/promises');
 });
 
-test('code that imports node:fs runs on a memoryFs', async () => {
-  await fs.mkdir('/only-in-memory');
-  await fs.writeFile('/only-in-memory/count', '41');
-  await increment('/only-in-memory/count');
-  expect(new TextDecoder().decode(await fs.readFile('/only-in-memory/count'))).toBe('42');
+test.each(['count', `${process.cwd()}/count`])(
+  'code that imports node:fs finds %s',
+  async (path) => {
+    await increment(path);
+    await expect(fs).toMatchTree('.', { count: '42' });
+    expect(fs).toHaveInvoked('writeFile', { times: 1 });
+  },
+);
+
+test("a mock's failure reaches it as an error of Node's", async () => {
+  fs.mock('writeFile', { throws: 'ENOSPC' });
+  await expect(increment('count')).rejects.toMatchObject({
+    code: 'ENOSPC',
+    errno: -28,
+    path: 'count',
+  });
+});
+
+test('it starts over with another tree, and has a temporary directory', async () => {
+  fs.startOver({ other: '' });
+  await expect(fs).toMatchTree('.', { other: '' });
+  const { tmpdir } = await import('node:os');
+  await expect(fs).toHavePath(fs.module.mkdtempSync(`${tmpdir()}/x`), 'directory');
 });

@@ -1,4 +1,4 @@
-import { baseName, FileSystemError, joinPath, TreeportError } from '@treeport/fs';
+import { baseName, deviceOf, FileSystemError, joinPath, TreeportError } from '@treeport/fs';
 import { attempt, failed, type EntryType, type Io, type Stat, type Task } from '@treeport/fs';
 
 /** A file, directory or link that a walk has reached. */
@@ -52,4 +52,10 @@ export function refusal(error: FileSystemError, subject: string): TreeportError 
 /** The same for one directory under any path, and for no other. */
 export function* identityOf(io: Io, path: string, stat: Stat): Task<string> {
   return stat.id ?? (yield* io.realpath(path));
+}
+
+/** For two directories. What an overlay holds back has a store of its own, and is on no device. */
+export function isOnOtherDevice(a: Stat, b: Stat): boolean {
+  const [first, second] = [deviceOf(a), deviceOf(b)];
+  return first !== second && first?.split(':')[0] === second?.split(':')[0];
 }

@@ -1,5 +1,5 @@
 export type { Entry } from './entry.ts';
-export { selectName, type SelectNameOptions } from './filter/select-name.ts';
+export { selectName, type SelectNameOptions } from './select/select-name.ts';
 export { copyTree, copyTreeSync, mirror, mirrorSync, type Mirror } from './mirror/mirror.ts';
 export type {
   ConfirmAnswer,
@@ -23,9 +23,5 @@ export type { WalkOptions } from './walk/options.ts';
 export { walk, walkSync, type Walk, type WalkSync } from './walk/walk.ts';
 
 // For the command, whose `traverse` takes the filters of a mirror.
-export {
-  directoryRule,
-  fileRule,
-  ignoredFilterWarnings,
-  type DirectoryRule,
-} from './filter/rules.ts';
+export { compileFilters } from './select/filters.ts';
+export { traverseFiltered } from './traverse/traverse.ts';

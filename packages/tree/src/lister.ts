@@ -1,50 +1,94 @@
 import { attempt, failed, FileSystemError, isMissing, joinPath } from '@treeport/fs';
-import type { DirectoryEntry, Io, Task } from '@treeport/fs';
+import type { DirectoryEntry, Io, Stat, Task } from '@treeport/fs';
 import type { CommonOptions } from './common-options.ts';
-import { childEntry, identityOf, type Entry, type Root } from './entry.ts';
+import {
+  childEntry,
+  findRoot,
+  identityOf,
+  isOnOtherDevice,
+  type Entry,
+  type Root,
+} from './entry.ts';
 import { failureOf, vanished } from './run/problems.ts';
 import type { Run } from './run/run.ts';
+import { FilterAudit } from './select/audit/audit.ts';
+import type { FilterOptions } from './select/filters.ts';
+import type { IgnoreChain } from './select/ignore-chain.ts';
+import { IgnoreFiles } from './select/ignore-files.ts';
+import type { Scope, Selection } from './select/selection.ts';
 
 /** What reading a directory gave. */
 export type Listing = readonly DirectoryEntry[] | FileSystemError;
 
+/** A directory that the run has entered. */
+export interface Folder extends Scope {
+  readonly entry: Entry;
+  readonly parent: Folder | undefined;
+  /** Known only where links are followed. */
+  readonly identity: string | undefined;
+  /** Whether `oneFileSystem` keeps the run out of it. It then counts as empty. */
+  readonly isElsewhere: boolean;
+  /** Its own ignore file joins them when it is read. */
+  ignores: IgnoreChain | undefined;
+}
+
+export interface ListerParts {
+  readonly io: Io;
+  readonly run: Run;
+  readonly root: Root;
+  readonly selection: Selection;
+  readonly audit: FilterAudit;
+}
+
 /** Reads directories into sorted entries, for walk, traverse and mirror alike. */
 export class Lister {
-  readonly #io: Io;
-  readonly #run: Run;
-  readonly #root: Root;
-  readonly #symlinks: CommonOptions['symlinks'];
+  readonly top: Folder;
+  /** Whether `enter` has to look at the file system. */
+  readonly looksBeforeEntering: boolean;
+  readonly #parts: ListerParts;
+  readonly #options: CommonOptions;
   readonly #sort: CommonOptions['sort'];
-  /** Only when links are followed: each entered directory's identity, and its parent. */
-  readonly #lineage = new WeakMap<Entry, { identity: string; parent?: Entry }>();
+  readonly #ignoreFiles: IgnoreFiles | undefined;
 
-  constructor(io: Io, run: Run, root: Root, options: CommonOptions) {
-    this.#io = io;
-    this.#run = run;
-    this.#root = root;
-    this.#symlinks = options.symlinks ?? 'keep';
+  constructor(parts: ListerParts, options: CommonOptions) {
+    const { io, run, root } = parts;
+    this.#parts = parts;
+    this.#options = options;
     this.#sort = options.sort && run.comparator(options.sort);
-    this.#lineage.set(root.entry, { identity: root.stat.id ?? root.realPath });
+    this.#ignoreFiles = options.gitignore ? new IgnoreFiles(io, run) : undefined;
+    this.looksBeforeEntering = options.symlinks === 'follow' || options.oneFileSystem === true;
+    this.top = { ...folderOf(root.entry, undefined), identity: root.stat.id ?? root.realPath };
   }
 
-  read(directory: Entry): Task<Listing> {
-    return attempt(this.#io.readdir(directory.path));
+  /** To be called first. */
+  *begin(): Task {
+    const { run, audit } = this.#parts;
+    for (const warning of audit.earlyWarnings()) yield* run.warn(warning);
+  }
+
+  /** Undefined, and a failure, for a directory that leads back to its own ancestor. */
+  *enter(parent: Folder, directory: Entry): Task<Folder | undefined> {
+    if (!this.looksBeforeEntering) return folderOf(directory, parent);
+    const folder = yield* attempt(this.#lookAndEnter(parent, directory));
+    return failed(folder) ? void (yield* this.report(folder)) : folder;
+  }
+
+  /** A directory whose ignore file cannot be read fails as a whole. */
+  read(folder: Folder, known?: Listing): Task<Listing> {
+    return attempt(this.#read(folder, known));
   }
 
   /** The children in walk order. A directory that could not be read is reported, and has none. */
-  *childrenIn(directory: Entry, listing: Listing): Task<Entry[]> {
+  *childrenIn(folder: Folder, listing: Listing): Task<Entry[]> {
     if (failed(listing)) {
       yield* this.report(listing);
       return [];
     }
-    const children = entriesOf(directory, listing);
-    if (this.#symlinks === 'keep') return this.sorted(children);
-    const kept: Entry[] = [];
-    for (const child of children) {
-      const entry = child.type === 'symlink' ? yield* this.#resolveLink(directory, child) : child;
-      if (entry) kept.push(entry);
-    }
-    return this.sorted(kept);
+    const listed = entriesOf(folder.entry, listing);
+    const children =
+      this.#options.symlinks === 'follow' ? yield* this.#follow(folder, listed) : listed;
+    this.#parts.audit.observe(children);
+    return this.sorted(children);
   }
 
   /** Takes entries that are in order of name. */
@@ -52,53 +96,85 @@ export class Lister {
     return this.#sort ? entries.sort(this.#sort) : entries;
   }
 
-  /** Whether the directory may be entered. One that leads back to its own ancestor is a failure. */
-  *admits(directory: Entry, parent: Entry): Task<boolean> {
-    if (this.#symlinks !== 'follow') return true;
-    const identity = yield* attempt(this.#identify(directory.path));
-    if (failed(identity)) {
-      yield* this.report(identity);
-      return false;
-    }
-    for (let above: Entry | undefined = parent; above; above = this.#lineage.get(above)!.parent) {
-      if (this.#lineage.get(above)!.identity !== identity) continue;
-      const reason = `following links leads back to '${above.path}'`;
-      yield* this.report(new FileSystemError('ELOOP', 'stat', directory.path, { reason }));
-      return false;
-    }
-    this.#lineage.set(directory, { identity, parent });
-    return true;
-  }
-
   /** What was listed a moment ago and is now gone is a warning; anything else is a failure. */
   report(error: FileSystemError): Task {
-    const run = this.#run;
+    const { run } = this.#parts;
     return error.code === 'ENOENT' ? run.warn(vanished(error.path)) : run.fail(failureOf(error));
   }
 
-  /** To be called last. Items that vanished are excused, but not if the root went with them. */
-  *checkRoot(): Task {
-    if (!this.#run.warnings.some(({ code }) => code === 'VANISHED')) return;
-    const { entry, stat } = this.#root;
-    const now = yield* attempt(this.#io.stat(entry.path));
-    if (!failed(now) && now.id === stat.id) return;
+  /** To be called last, for what only the whole run can show. */
+  *conclude(): Task {
+    const { io, run, root, audit } = this.#parts;
+    for (const warning of audit.lateWarnings()) yield* run.warn(warning);
+    // Items that vanished are excused, but not if the root went with them.
+    if (!run.warnings.some(({ code }) => code === 'VANISHED')) return;
+    const now = yield* attempt(io.stat(root.entry.path));
+    if (!failed(now) && now.id === root.stat.id) return;
     const message = 'it was removed, moved or unmounted during the run';
-    yield* this.#run.fail({ path: entry.path, operation: 'stat', code: 'ENOENT', message });
+    yield* run.fail({ path: root.entry.path, operation: 'stat', code: 'ENOENT', message });
   }
 
-  *#identify(path: string): Task<string> {
-    return yield* identityOf(this.#io, path, yield* this.#io.stat(path));
+  *#read(folder: Folder, known: Listing | undefined): Task<readonly DirectoryEntry[]> {
+    const { io, root } = this.#parts;
+    if (folder.isElsewhere) return [];
+    const listing = known ?? (yield* io.readdir(folder.entry.path));
+    if (failed(listing)) throw listing;
+    if (this.#ignoreFiles) {
+      folder.ignores = yield* folder.parent
+        ? this.#ignoreFiles.below(folder.parent.ignores, folder.entry, listing)
+        : this.#ignoreFiles.atRoot(root, listing);
+    }
+    return listing;
   }
 
-  *#resolveLink(directory: Entry, link: Entry): Task<Entry | undefined> {
-    if (this.#symlinks === 'skip') return undefined;
-    const stat = yield* attempt(this.#io.stat(link.path));
-    if (!failed(stat)) return childEntry(directory, link.name, stat.type);
-    // A dangling link has nothing to follow, and stays a link.
-    if (isMissing(stat)) return link;
-    yield* this.report(stat);
-    return undefined;
+  *#lookAndEnter(parent: Folder, directory: Entry): Task<Folder> {
+    const { io, root } = this.#parts;
+    const { symlinks, oneFileSystem = false } = this.#options;
+    const stat = yield* io.stat(directory.path);
+    const isElsewhere = oneFileSystem && isOnOtherDevice(stat, root.stat);
+    const identity =
+      symlinks === 'follow' ? yield* this.#checkLoop(parent, directory, stat) : undefined;
+    return { ...folderOf(directory, parent), identity, isElsewhere };
   }
+
+  *#checkLoop(parent: Folder, { path }: Entry, stat: Stat): Task<string> {
+    const identity = yield* identityOf(this.#parts.io, path, stat);
+    for (let above: Folder | undefined = parent; above; above = above.parent) {
+      if (above.identity !== identity) continue;
+      const reason = `following links leads back to '${above.entry.path}'`;
+      throw new FileSystemError('ELOOP', 'stat', path, { reason });
+    }
+    return identity;
+  }
+
+  *#follow(folder: Folder, listed: Entry[]): Task<Entry[]> {
+    const { io, selection } = this.#parts;
+    const children: Entry[] = [];
+    for (const child of listed) {
+      const stat = child.type === 'symlink' ? yield* attempt(io.stat(child.path)) : undefined;
+      // A dangling link has nothing to follow, and stays a link.
+      if (!stat || (failed(stat) && isMissing(stat))) children.push(child);
+      else if (!failed(stat)) children.push(childEntry(folder.entry, child.name, stat.type));
+      else if (!(yield* selection.excludes(folder, child))) yield* this.report(stat);
+    }
+    return children;
+  }
+}
+
+/** Finds the root of a run that has only one. */
+export function* openLister(
+  parts: Pick<ListerParts, 'io' | 'run' | 'selection'>,
+  path: string,
+  options: FilterOptions,
+): Task<Lister> {
+  const { io } = parts;
+  const root = yield* findRoot(io, path);
+  const audit = yield* FilterAudit.open(options, [{ io, path, realPath: root.realPath }]);
+  return new Lister({ ...parts, root, audit }, options);
+}
+
+export function folderOf(entry: Entry, parent: Folder | undefined): Folder {
+  return { entry, parent, identity: undefined, isElsewhere: false, ignores: undefined };
 }
 
 /** In order of name. This is the walk's inner loop, so it works out each prefix once. */

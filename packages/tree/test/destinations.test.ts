@@ -130,3 +130,66 @@ test('a file that cannot be read is named by its source path', async () => {
     ]);
   }
 });
+
+/** Memory that rounds times down to 2 s and has no modes, and `declared` what it says of that. */
+function coarseDrive(declared) {
+  const store = memoryFs();
+  const drive = intercept(store, (name, [path, value, ...rest], call) => {
+    if (name === 'chmod') return call(path, 0o777);
+    return call(path, name === 'setMtime' ? value - (value % 2000) : value, ...rest);
+  });
+  return { ...drive, capabilities: async () => declared, sync: undefined, store };
+}
+
+test.each([[{ timeStepMs: 2000, modeBits: 0 }], [{}]])(
+  'what a drive that declares %o cannot keep is no difference, and an edit still is',
+  async (declared) => {
+    let time = 10_500;
+    const fs = memoryFs(
+      { old: file('1', { mtimeMs: 1500, mode: 0o600 }), fresh: '1' },
+      { now: () => time },
+    );
+    const destinationFs = coarseDrive(declared);
+    const copy = () => copyTree('/', '/', { fs, destinationFs });
+    await copy();
+    await destinationFs.chmod('/old', 0);
+    const message = 'the file system cannot carry over modes, times finer than 2 s';
+    expect(await copy()).toMatchObject({ changes: [], warnings: [{ message }] });
+    time += 1000;
+    await fs.writeFile('/fresh', '2');
+    await fs.setMtime('/old', 4000);
+    expect(listed(await copy())).toEqual(['~ fresh mtime', '~ old mtime']);
+    expect(await readTree(destinationFs.store, '/')).toEqual({ fresh: '2', old: '1' });
+  },
+);
+
+test('a drive that drops the dots at the end of a name is left alone by a second run', async () => {
+  const store = memoryFs({ 'R.E.M': { a: file('', { mtimeMs: 0 }) } });
+  const drive = folding(store, (name) => name.replace(/\.+$/, ''));
+  const tree = { 'R.E.M.': { a: file('', { mtimeMs: 0 }) } };
+  expect(listed(await copyTo(drive, tree, { deleteExtraneous: true }))).toEqual([]);
+});
+
+test('a copyFile that is refused is a failure, unless it is the mode that was refused', async () => {
+  const fs = mockFs(memoryFs({ src: { a: 'text' } }));
+  const copy = () => copyTree('/src', '/dst', { fs, errorAction: 'continue' });
+  fs.mock('copyFile', { throws: 'EPERM' });
+  expect((await copy()).failures).toMatchObject([{ code: 'EPERM', path: '/dst/a' }]);
+  expect(await readTree(fs, '/dst')).toEqual({});
+  fs.mock('chmod', { throws: 'EPERM' });
+  expect(await copy()).toMatchObject({ failures: [], warnings: [{ code: 'UNSUPPORTED' }] });
+  expect(await readTree(fs, '/dst')).toEqual({ a: 'text' });
+});
+
+test('a directory that takes neither its mode nor its time is one failure', async () => {
+  const fs = memoryFs({ src: {} });
+  await fs.chmod('/src', 0o700);
+  await fs.setMtime('/src', 0);
+  const destinationFs = memoryFs({ dst: {} }, { readOnly: true });
+  const { failures } = await copyTree('/src', '/dst', {
+    fs,
+    destinationFs,
+    errorAction: 'continue',
+  });
+  expect(failures).toMatchObject([{ code: 'EROFS', path: '/dst' }]);
+});

@@ -15,7 +15,8 @@ test('on the syntax that they share, patterns agree with micromatch', () => {
   const path = joined(joined(fc.constantFrom('a', 'b', 'c'), '', 4), '/', 4);
   const property = fc.property(pattern, fc.array(path, { minLength: 20 }), (parts, paths) => {
     const includes = parts.join('/');
-    fc.pre(/[*?[{]/.test(includes));
+    // With more braces, a pattern can pass the limits on what it expands to.
+    fc.pre(/[*?[{]/.test(includes) && includes.split('{').length <= 6);
     const ours = paths.filter((relativePath) =>
       selectName({ name: '', relativePath }, { includes }),
     );

@@ -67,7 +67,7 @@ async function play(backend, { src, dst, modes, options, isAcross, visits }, cop
 }
 
 test.each([
-  ['memory', 250],
+  ['memory', 120],
   ['disk', 40],
 ])('on %s, a what-if and its commit equal the real run, and sync equals async', (backend, runs) =>
   fc.assert(

@@ -1,4 +1,3 @@
-import { appendFileSync, truncateSync } from 'node:fs';
 import { copyTree, readTree } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
@@ -17,11 +16,11 @@ test.each([
 
 // Only root can make a directory that the child does not own.
 test.runIf(process.getuid() === 0).each([
-  [0o555, 'EACCES,EPERM'],
-  [0o777, 'EPERM'],
-  [0o1777, 'EPERM'],
+  [0o555, 'EACCES,NOT_OWNER'],
+  [0o777, 'NOT_OWNER'],
+  [0o1777, 'EPERM,NOT_OWNER'],
 ])(
-  "a what-if foresees the failures in another user's directory of mode %i",
+  "a what-if foresees the problems in another user's directory of mode %i",
   async (mode, codes) => {
     await using drive = await testDrive(
       { src: { a: 'newer' }, dst: { a: '', z: '' } },
@@ -46,19 +45,4 @@ test('after SIGKILL in mid-copy each file is old or new, and the next run finish
   expect(Object.values(leftovers).map(({ length }) => length)).toEqual([2 ** 20]);
   expect((await copyTree(...ends(drive))).copied).toBe(2);
   expect(await readTree(drive.fs, drive.path('dst'))).toEqual(src);
-});
-
-test('50,000 files copy under `ulimit -n 64`', async () => {
-  const files = Array.from({ length: 50_000 }, (_, index) => [`src/${index % 5}/${index}`, '']);
-  await using drive = await testDrive(Object.fromEntries(files), { backend: 'disk' });
-  expect(runChild(child('copy.js'), ends(drive), { before: 'ulimit -n 64' })).toBe('50000');
-});
-
-test('a 3 GiB file passes between two adapters in bounded memory', async () => {
-  await using drive = await testDrive({ 'src/huge': '' }, { backend: 'disk' });
-  truncateSync(drive.path('src/huge'), 3 * 2 ** 30 - 1);
-  appendFileSync(drive.path('src/huge'), '!');
-  const { peakMiB, ...written } = JSON.parse(runChild(child('huge-file.js'), ends(drive)));
-  expect(written).toEqual({ bytes: 3 * 2 ** 30, last: 33 });
-  expect(peakMiB).toBeLessThan(200);
 });

@@ -1,6 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
+import { linkSync } from 'node:fs';
 import fc from 'fast-check';
-import { copyTree, copyTreeSync, nodeFs } from 'treeport';
+import { copyTree, copyTreeSync, nodeFs, readTreeSync, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { seeded } from '../../fs/test/support/seeded.ts';
@@ -31,5 +32,57 @@ test.skipIf(lacksRsync && !process.env.CI)('a deleting copy ends as `rsync -a --
       expect(look(ours)).toEqual(look(theirs));
     }),
     seeded(40),
+  ),
+);
+
+const filesIn = (root) => [...walkSync(root, { types: ['file'] })];
+
+/** For each file, the first name that it has. */
+function firstNames(root) {
+  const files = filesIn(root).map((entry) => ({ ...entry, id: nodeFs.sync.lstat(entry.path).id }));
+  return files.map(({ id }) => files.find((other) => other.id === id).relativePath);
+}
+
+test.skipIf(lacksRsync && !process.env.CI)('so it does with hard links and excludes', () =>
+  fc.assert(
+    fc.asyncProperty(
+      tree,
+      tree,
+      fc.subarray(['*.txt', '/B', 'a/d.flac']),
+      async (source, destination, exclude) => {
+        await using drive = await testDrive({}, { backend: 'disk' });
+        const [src, ours, theirs] = ['src', 'ours', 'theirs'].map((name) => drive.path(name));
+        lay(nodeFs, src, source[0], [0o755], 7000);
+        for (const [index, { path }] of filesIn(src).entries())
+          linkSync(path, `${src}/${'A-z'[index % 3]}${index}`);
+        for (const root of [ours, theirs]) lay(nodeFs, root, ...destination, 9000);
+
+        // A pattern with a slash starts at the root for git, and anywhere for rsync.
+        const flags = exclude.map((pattern) => `--exclude=${pattern.replace(/^a/, '/a')}`);
+        const { status } = spawnSync('rsync', [
+          '-aH',
+          // Otherwise it can wait for ever for a hard link whose first name it could not write.
+          '--no-inc-recursive',
+          '--delete',
+          ...flags,
+          `${src}/`,
+          `${theirs}/`,
+        ]);
+        const options = { exclude, preserve: { hardLinks: true }, errorAction: 'continue' };
+        const { failures } = await copyTree(src, ours, {
+          ...options,
+          deleteExtraneous: true,
+          allowEmptySource: true,
+        });
+
+        expect(failures.length > 0).toBe(status !== 0);
+        // Where an excluded file keeps a directory in the way, rsync deletes the rest of it all the same.
+        fc.pre(status === 0);
+        expect(firstNames(ours)).toEqual(firstNames(theirs));
+        const contents = (root) => readTreeSync(nodeFs, root);
+        expect(contents(ours)).toEqual(contents(theirs));
+      },
+    ),
+    seeded(15),
   ),
 );

@@ -1,7 +1,7 @@
-import { confineFs, readTree, symlink } from 'treeport/core';
+import { confineFs, copyTree, overlayFs, readTree, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { heavyCalls, inBothModes } from './support/modes.ts';
 
 const src = { a: 'longer', d: { b: 'b' }, l: symlink('a') };
@@ -71,4 +71,12 @@ inBothModes((given) => {
     ).toEqual(['writeFile,EROFS,/a', 'mkdir,EROFS,/d', 'symlink,EROFS,/l']);
     expect((await resultOf(true)).failures).toEqual(failures);
   });
+});
+
+test('a copy on an overlay does not go round a spy on it', async () => {
+  const fs = overlayFs(memoryFs());
+  await writeTree(fs, '/src', { a: 'a' });
+  const rename = vi.spyOn(fs, 'rename');
+  await copyTree('/src', '/dst', { fs });
+  expect(rename.mock.calls.map(([, to]) => to)).toEqual(['/dst/a']);
 });

@@ -15,8 +15,11 @@ export interface Device {
   readonly defaults: DefaultColours;
 }
 
+/** It is global, so that the ES modules and the CommonJS build accept each other's krayons. */
+const home = globalThis as Record<symbol, WeakMap<object, Device> | undefined>;
+
 /** The device behind each krayon, kept off the krayon so that it is no part of the API. */
-export const devices = new WeakMap<object, Device>();
+export const devices = (home[Symbol.for('treeport.devices')] ??= new WeakMap());
 
 export const plain = (spans: readonly Span[]): string => spans.map(({ text }) => text).join('');
 

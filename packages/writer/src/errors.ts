@@ -10,8 +10,16 @@ export type WriterErrorCode =
   | 'UNKNOWN_COLOUR'
   | 'UNKNOWN_THEME';
 
+/** The ES modules and the CommonJS build each have the class, and know the other's by this. */
+const MARK = Symbol.for('treeport.WriterError');
+
 /** What the writer throws when it refuses its input. */
 export class WriterError extends Error {
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    const isSubclass = Object.getPrototypeOf(this) !== Error;
+    return isSubclass ? super[Symbol.hasInstance](value) : isObject(value) && MARK in value;
+  }
+
   override readonly name = 'WriterError';
   readonly code: WriterErrorCode;
 
@@ -19,6 +27,7 @@ export class WriterError extends Error {
     // Messages quote their input, and end up on a terminal too.
     super(visible(message));
     this.code = code;
+    Object.defineProperty(this, MARK, { value: true });
   }
 }
 

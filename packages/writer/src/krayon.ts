@@ -16,15 +16,15 @@ import type { WriterMethods } from './writer.ts';
 /** The options of `createKrayon`. */
 export interface KrayonOptions {
   /** A theme, or the name of one in `themes`. Default: what `getTheme` finds in `env`. */
-  theme?: ThemeInput | string;
+  theme?: ThemeInput | string | undefined;
   /** Default: standard output, or the console where there is none. */
-  sink?: Sink;
+  sink?: Sink | undefined;
   /** Default: whether the sink is a terminal, obeying `NO_COLOR`, `FORCE_COLOR` and `TERM=dumb`. */
-  colour?: boolean;
+  colour?: boolean | undefined;
   /** The delimiters of calls in structured strings. Default: `µ«` and `»`. */
-  markup?: Markup;
+  markup?: Markup | undefined;
   /** Default: the process's. */
-  env?: Environment;
+  env?: Environment | undefined;
 }
 
 /** A writer whose every call goes to its sink at once. */

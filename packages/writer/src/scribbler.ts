@@ -10,13 +10,13 @@ import type { WriterMethods } from './writer.ts';
 /** The options of `createScribbler`. */
 export interface ScribblerOptions {
   /** Lends its sink, theme, delimiters and default colours. Default: a new one. */
-  krayon?: Krayon;
+  krayon?: Krayon | undefined;
   /** Never write: `flush` only empties the buffer. */
-  silent?: boolean;
+  silent?: boolean | undefined;
   /** Be silent unless the environment variable `EliziumTest` is set. */
-  test?: boolean;
+  test?: boolean | undefined;
   /** Default: the krayon's. */
-  env?: Environment;
+  env?: Environment | undefined;
 }
 
 /** A writer that holds its output back until `flush`. */

@@ -1,11 +1,20 @@
 import type { MirrorOptions } from '@treeport/tree';
 import { Option } from 'commander';
-import { addParam, addPattern, readCount, readMilliseconds, readVisitName } from './values.ts';
+import {
+  addFileName,
+  addParam,
+  addPattern,
+  readCount,
+  readFileName,
+  readMilliseconds,
+  readVisitName,
+} from './values.ts';
 import type { Params, VisitName } from './values.ts';
 
 export interface OutputFlags {
   readonly verbose?: boolean;
   readonly quiet?: boolean;
+  readonly progress?: boolean;
   readonly json?: boolean;
   readonly theme?: string;
   /** True unless `--no-color` was given. It is then for the terminal to say. */
@@ -15,6 +24,11 @@ export interface OutputFlags {
 /** The flags of every command that reads a tree. */
 export interface CommonFlags
   extends OutputFlags, Pick<MirrorOptions, 'hoist' | 'depth' | 'symlinks' | 'caseSensitive'> {
+  readonly exclude?: string[];
+  readonly excludeFrom?: string[];
+  readonly include?: string[];
+  readonly gitignore?: boolean;
+  readonly oneFileSystem?: boolean;
   readonly fileInclude?: string[];
   readonly fileExclude?: string[];
   readonly directoryInclude?: string[];
@@ -40,16 +54,48 @@ type SpeltAlike =
   | 'allowEmptySource'
   | 'protect'
   | 'durable'
+  | 'keepDirectoryLinks'
   | 'concurrency';
 
-export interface MirrorFlags extends CommonFlags, Pick<MirrorOptions, SpeltAlike> {
+export interface PlanFlags {
+  readonly diff?: boolean | undefined;
+  readonly save?: string | undefined;
+  readonly undo?: string | undefined;
+}
+
+/** The flags of the commands that review held changes. */
+export interface ReviewFlags extends OutputFlags, PlanFlags {
+  readonly only?: string[];
+  readonly confirm?: boolean;
+}
+
+export interface ApplyFlags extends ReviewFlags {
+  readonly root?: string;
+  readonly whatIf?: boolean;
+  readonly yes?: boolean;
+}
+
+export interface PreviewFlags extends ReviewFlags {
+  readonly apply?: boolean;
+  readonly hide?: string[];
+}
+
+export interface MirrorFlags extends CommonFlags, PlanFlags, Pick<MirrorOptions, SpeltAlike> {
   readonly confirm?: boolean;
   readonly delete?: boolean;
   readonly preserveMode: boolean;
   readonly preserveTimes: boolean;
+  readonly preserveOwner?: boolean;
+  readonly archive?: boolean;
+  readonly recursive?: boolean;
+  readonly hardLinks?: boolean;
 }
 
 const flag = (spelling: string, meaning: string) => new Option(spelling, meaning);
+
+/** Another tool's spelling, which the help does not show. */
+const synonym = (spelling: string, implied: object) =>
+  new Option(spelling).implies(implied).hideHelp();
 
 const patterns = (name: string, meaning: string) =>
   flag(`${name} <pattern>`, meaning).argParser(addPattern);
@@ -70,11 +116,50 @@ export const switchFlags = () =>
     flag('--copy-files', 'copy the selected files and links'),
   ]);
 
+const whatIfFlags = () => [
+  flag('-n, --what-if', 'draw the changes and write nothing'),
+  flag('--dry-run', 'the same as --what-if').implies({ whatIf: true }),
+];
+
+export const saveFlag = () =>
+  flag('--save <plan>', 'write the changes to this file').argParser(readFileName);
+
+export const undoFlag = () =>
+  flag('--undo <plan>', 'first write the plan that takes it back').argParser(readFileName);
+
+export const onlyFlag = () => patterns('--only', "just these changes: src, or '*.ts'");
+
 export const previewFlags = () =>
   group('Looking first:', [
-    flag('-n, --what-if', 'draw the changes and write nothing'),
-    flag('--dry-run', 'the same as --what-if').implies({ whatIf: true }),
+    ...whatIfFlags(),
+    flag('--diff', 'with --what-if, show the changed lines'),
+    saveFlag().implies({ whatIf: true }),
     flag('--confirm', 'ask before each change'),
+    undoFlag(),
+  ]);
+
+export const applyFlags = () =>
+  group('Applying:', [
+    flag('--root <directory>', 'apply it here, not in the working directory').argParser(
+      readFileName,
+    ),
+    flag('-y, --yes', 'do not ask').conflicts('confirm'),
+    ...whatIfFlags(),
+    flag('--diff', 'show the changed lines'),
+    onlyFlag(),
+    flag('--confirm', 'ask file by file, showing each diff'),
+    undoFlag(),
+  ]);
+
+export const programFlags = () =>
+  group('Previewing:', [
+    flag('--diff', 'show the changed lines'),
+    patterns('--hide', "keep these from the program: '.env*'"),
+    onlyFlag(),
+    saveFlag(),
+    flag('--apply', 'apply the changes without asking').conflicts('confirm'),
+    flag('--confirm', 'ask file by file, showing each diff'),
+    undoFlag(),
   ]);
 
 export const drawingFlags = () =>
@@ -82,24 +167,39 @@ export const drawingFlags = () =>
 
 export const selectionFlags = () =>
   group('Selecting (repeat a flag for more patterns):', [
+    patterns('--exclude', "leave out, as .gitignore does: '*.log'"),
+    flag('--exclude-from <file>', 'read such patterns from a file').argParser(addFileName),
+    patterns('--include', 'an exception to the excludes'),
+    flag('--gitignore', 'leave out what git ignores, and .git'),
     patterns('--file-include', "only these files: flac, or '*.flac'"),
     patterns('--file-exclude', 'not these files'),
     patterns('--directory-include', "only these directories: 'Live*'"),
     patterns('--directory-exclude', 'not these directories'),
     patterns('--prune', 'never enter these: node_modules'),
     flag('--hoist', 'look below unselected directories too'),
-    count('--depth', "0 reaches the root's children only"),
+    count('--depth', '0 takes the files of the root and of its subdirectories'),
     choice('--symlinks <how>', 'keep', 'follow', 'skip'),
-    flag('--case-sensitive', 'patterns tell upper from lower case'),
+    flag('-L, --copy-links', 'the same as --symlinks follow').implies({ symlinks: 'follow' }),
+    synonym('--dereference', { symlinks: 'follow' }),
+    flag('-x, --one-file-system', 'do not enter other drives'),
+    flag('--case-sensitive', 'the file and directory patterns mind case'),
   ]);
 
 export const copyingFlags = () =>
   group('Copying:', [
+    flag('-a, --archive', 'keep owners too; the rest is the default').implies({
+      preserveOwner: true,
+    }),
+    flag('-r, --recursive', 'the default'),
+    flag('-u, --update', 'the same as --overwrite newer').implies({ overwrite: 'newer' }),
+    flag('-c, --checksum', 'the same as --compare content').implies({ compare: 'content' }),
+    flag('-H, --hard-links', 'keep hard links'),
+    flag('-K, --keep-directory-links', 'write through links to directories'),
+    synonym('--keep-dirlinks', { keepDirectoryLinks: true }),
+    flag('--preserve-owner', 'copy owners and groups'),
     choice('--overwrite <which>', 'changed', 'newer', 'always', 'never'),
     choice('--compare <by>', 'metadata', 'content'),
-    flag('--modify-window-ms <n>', 'times this close are equal; 2000 for FAT').argParser(
-      readMilliseconds,
-    ),
+    flag('--modify-window-ms <n>', 'times this close count as equal').argParser(readMilliseconds),
     flag('--no-preserve-mode', 'do not copy permissions'),
     flag('--no-preserve-times', 'do not copy modification times'),
     flag('--durable', 'flush each file, to survive a power cut'),
@@ -124,8 +224,11 @@ export const runningFlags = () =>
 export const volumeFlags = () =>
   group('Output:', [
     flag('-v, --verbose', 'list each change and each visit').conflicts('quiet'),
+    flag('-P, --progress', 'show progress from the start').conflicts('quiet'),
     flag('-q, --quiet', 'print only warnings and errors'),
   ]);
+
+export const quietFlags = () => volumeFlags().slice(-1);
 
 export const outputFlags = () =>
   group('Output:', [

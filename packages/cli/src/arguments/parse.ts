@@ -1,12 +1,18 @@
 import { CommanderError, type Command } from 'commander';
+import { trimSlashes } from '@treeport/fs';
 import { Refusal } from '../ending.ts';
-import type { CommonFlags, MirrorFlags, OutputFlags, TraverseFlags } from './flags.ts';
+import type { ApplyFlags, MirrorFlags, OutputFlags, PreviewFlags, TraverseFlags } from './flags.ts';
+import { adviceOn } from './habits.ts';
 import { createProgram } from './program.ts';
 
 export interface MirrorRequest {
   readonly command: 'mirror';
-  readonly source: string;
+  readonly sources: readonly string[];
   readonly destination: string;
+  /** Whether the destination was given with a final slash, which makes it a directory for a file. */
+  readonly isInto: boolean;
+  /** Whether rsync, given these flags, would put the one source below the destination by its name. */
+  readonly mayMeanName: boolean;
   readonly flags: MirrorFlags;
 }
 
@@ -16,7 +22,21 @@ export interface TraverseRequest {
   readonly flags: TraverseFlags;
 }
 
+export interface ApplyRequest {
+  readonly command: 'apply';
+  readonly plan: string;
+  readonly flags: ApplyFlags;
+}
+
+export interface PreviewRequest {
+  readonly command: 'preview';
+  readonly program: readonly string[];
+  readonly flags: PreviewFlags;
+}
+
 export type Request =
+  | PreviewRequest
+  | ApplyRequest
   | MirrorRequest
   | TraverseRequest
   | { readonly command: 'themes' | 'colours'; readonly flags: OutputFlags };
@@ -49,11 +69,16 @@ export function parseArguments(argv: readonly string[], columns: number): Reques
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     const wasAskedFor = error.exitCode === 0;
+    const bundle = wasAskedFor && argv.find((word) => /^-(?=[a-z]*h)[a-z]{2,}$/i.test(word));
+    if (bundle && isCopying(chosen)) throw misuse(chosen, adviceOn('-h')!);
     if (wasAskedFor || error.code === 'commander.help') {
       return { command: 'help', text, wasAskedFor };
     }
-    throw misuse(chosen, describe(error, chosen === program));
+    const [, unknown] = /^error: unknown option '(.*?)'/.exec(error.message) ?? [];
+    const advice = unknown && isCopying(chosen) && adviceOn(unknown);
+    throw misuse(chosen, advice || describe(error, chosen === program));
   }
+  refuseMisreadings(chosen, argv);
   return requestOf(chosen);
 }
 
@@ -69,19 +94,71 @@ export function skimFlags(argv: readonly string[]): OutputFlags {
 function requestOf(command: Command): Request {
   const name = command.name() as Request['command'] | 'copy';
   if (name === 'themes' || name === 'colours') return { command: name, flags: command.opts() };
+  if (name === 'preview')
+    return { command: name, program: command.processedArgs[0] as string[], flags: command.opts() };
 
-  const { param, visit } = command.opts<CommonFlags>();
+  const { param, visit, whatIf, diff, undo, save } = command.opts<MirrorFlags>();
+  const { include, exclude, excludeFrom, gitignore } = command.opts<MirrorFlags>();
+  if (whatIf && undo !== undefined) {
+    const other = save === undefined ? '--what-if' : '--save';
+    throw misuse(command, `${other} changes nothing, so --undo would have nothing to take back.`);
+  }
+  if (name === 'apply')
+    return { command: name, plan: command.processedArgs[0] as string, flags: command.opts() };
+  if (diff && !whatIf) throw misuse(command, '--diff needs --what-if, or --save.');
   if (param && !visit) throw misuse(command, '--param needs a --visit to hand it to.');
-  const [source, destination] = command.processedArgs as [string, string];
-  if (name === 'traverse') return { command: name, root: source, flags: command.opts() };
+  if (include && !(exclude ?? excludeFrom ?? gitignore)) {
+    const advice = 'To copy only some files, use --file-include';
+    throw misuse(
+      command,
+      `--include makes an exception, and there is nothing excluded. ${advice}.`,
+    );
+  }
+  const paths = command.args.map(trimSlashes);
+  if (paths.includes('')) throw misuse(command, 'A path cannot be empty.');
+  if (name === 'traverse') return { command: name, root: paths[0]!, flags: command.opts() };
 
   const switches = name === 'copy' ? { createDirs: true, copyFiles: true } : {};
   const flags = { ...command.opts<MirrorFlags>(), ...switches };
   if (!flags.createDirs && !flags.copyFiles && !visit) {
-    const advice = 'Add --create-dirs, --copy-files or --visit; treeport copy has the first two on';
+    const advice =
+      'To make the destination match the source, use treeport copy --delete. Or add --create-dirs, --copy-files or --visit';
     throw misuse(command, `mirror has nothing to do. ${advice}.`);
   }
-  return { command: 'mirror', source, destination, flags };
+  const isInto = command.args.at(-1)!.endsWith('/');
+  return {
+    command: 'mirror',
+    sources: paths.slice(0, -1),
+    destination: paths.at(-1)!,
+    isInto,
+    mayMeanName:
+      Boolean(flags.archive ?? flags.recursive) &&
+      paths.length === 2 &&
+      !/(?:^\.|\/\.?)$/.test(command.args[0]!),
+    flags,
+  };
+}
+
+function isCopying(command: Command): boolean {
+  return ['copy', 'mirror'].includes(command.name());
+}
+
+/** A shell turns a bare `*.log` into several words, and all but the first would pass for sources. */
+function refuseMisreadings(command: Command, argv: readonly string[]): void {
+  const { args, options } = command;
+  if (!isCopying(command) || args.length <= 2) return;
+  const takesPattern = (word: string) =>
+    options.some(({ long, flags }) => long === word && flags.endsWith('<pattern>'));
+  const suffixOf = (word: string) => /\.[^./]+$/.exec(word)?.[0];
+  for (const [at, word] of argv.entries()) {
+    const [pattern = '', next = '-'] = argv.slice(at + 1);
+    if (!takesPattern(word) || next.startsWith('-') || /[*?[]/.test(pattern)) continue;
+    const isAlike = (suffixOf(pattern) ?? pattern[0]) === (suffixOf(next) ?? next[0]);
+    if (!isAlike && args.indexOf(next) < 2) continue;
+    const advice =
+      'A pattern needs quotes, and a flag of its own. If it is a path, put the flags last';
+    throw misuse(command, `'${next}' seems to belong to ${word}. ${advice}.`);
+  }
 }
 
 /** Commander's message as sentences on one line, with the likely cause of the common slips. */

@@ -59,8 +59,9 @@ export function createProgram(): Command {
       flags.volumeFlags(),
     ];
     add(name, description, options, samples)
-      .argument('<source>', 'the directory whose contents are read', readPath)
-      .argument('<destination>', 'the directory that they go into', readPath);
+      .argument('<source>', "a directory's contents, a file, or several of them", readPath)
+      .argument('<destination>', 'where they go. Either may be s3://BUCKET/FOLDER', readPath)
+      .allowExcessArguments();
   }
 
   addMirror(
@@ -69,8 +70,8 @@ export function createProgram(): Command {
     [],
     [
       'music phone --what-if',
-      'music phone --file-include flac',
-      'app backup --prune node_modules',
+      'app backup --exclude node_modules',
+      'a.txt b.txt docs backup',
       'site www --delete --max-deletes 20',
     ],
   );
@@ -89,15 +90,37 @@ export function createProgram(): Command {
       '. --visit ./tag.mjs#tag --param by=me',
     ],
   ).argument('<directory>', 'the root of the tree', readPath);
+  add(
+    'preview',
+    'run a Node program, and see what it would change',
+    [flags.programFlags(), flags.quietFlags()],
+    [
+      '--diff -- prettier --write .',
+      '--save fix.plan -- eslint --fix',
+      '--hide .env -- node job.js',
+    ],
+  )
+    .argument('<command...>', 'the program and its arguments')
+    .passThroughOptions();
+  add(
+    'apply',
+    'review a saved plan, and apply it',
+    [flags.applyFlags(), flags.quietFlags()],
+    ['fix.plan --diff', 'fix.plan --only src --undo back.plan', 'fix.plan --root ../other --yes'],
+  ).argument('<plan>', 'a file that --save or --undo wrote', readPath);
   add('themes', 'show a sample of each theme', [], ['', '--theme ./mine.json']);
   add('colours', 'show a sample of each colour', [], ['']).alias('colors');
 
-  for (const command of program.commands) command.usage(`${operandsOf(command)} [flags]`.trim());
+  for (const command of program.commands) command.usage(usageOf(command));
   return program;
 }
 
 const operandsOf = ({ registeredArguments }: Command) =>
   registeredArguments.map((argument) => `<${argument.name()}>`).join(' ');
+
+/** What follows a program's name is its own, so flags come before it. */
+const usageOf = (command: Command) =>
+  command.name() === 'preview' ? '[flags] -- <command>' : `${operandsOf(command)} [flags]`.trim();
 
 /** Each command's flags as its help spells them, such as `-n, --what-if` and `--depth <n>`. */
 export function listFlags(): Record<string, string[]> {

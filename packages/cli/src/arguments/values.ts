@@ -26,9 +26,23 @@ export const readCount = (least: number) => (text: string) =>
 export const readMilliseconds = (text: string): number =>
   /^\d{1,15}(\.\d+)?$/.test(text) ? Number(text) : refuse('Give a number, 0 or more.');
 
-/** A forgotten pattern must not swallow the flag after it, least of all `--what-if`. */
+/** A forgotten value must not swallow the flag after it, least of all `--what-if`. */
+const LIKE_A_FLAG = /^(--[a-z]|--$|-[acHhKLnPqruvxy]+$)/;
+
+export function readFileName(text: string): string {
+  if (text === '-') refuse('Give the path of a file.');
+  if (LIKE_A_FLAG.test(text))
+    refuse(`The path seems to be missing. For such a name, write './${text}'.`);
+  return readPath(text);
+}
+
+export const addFileName = (text: string, earlier: readonly string[] = []) => [
+  ...earlier,
+  readFileName(text),
+];
+
 export function addPattern(text: string, earlier: readonly string[] = []): string[] {
-  if (/^(--[a-z]|--$|-[hnqv]+$)/.test(text)) {
+  if (LIKE_A_FLAG.test(text)) {
     refuse(`The pattern seems to be missing. To match such a name, write '\\${text}'.`);
   }
   return [...earlier, text];

@@ -1,9 +1,11 @@
-import { TreeportError } from '@treeport/fs';
+import { exists, TreeportError } from '@treeport/fs';
 import { IncompleteError, type Failure, type Warning } from '@treeport/tree';
 import type { Scribbler } from '@treeport/writer';
 import type { CommonFlags } from '../arguments/flags.ts';
-import { Breakdown } from '../ending.ts';
+import { adviceOnRemote } from '../arguments/habits.ts';
+import { Breakdown, Refusal } from '../ending.ts';
 import type { Host } from '../host.ts';
+import type { Counts } from '../print/copy-totals.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
 /** What a command works with. */
@@ -12,6 +14,8 @@ export interface Context {
   readonly terminal: Terminal;
   /** Gathers failures as they happen, for a run that ends without a result to list them. */
   readonly failures: Failure[];
+  /** Set by a run that writes as it goes, for when it is interrupted. */
+  counts?: Counts;
 }
 
 /** What a command hands back. Which parts are printed depends on `--json` and `--quiet`. */
@@ -24,10 +28,19 @@ export interface Report {
   printTotals?(out: Scribbler): void;
 }
 
+/** `host:path` would otherwise become a local folder of that name. */
+export async function refuseRemote(paths: readonly string[], { fs }: Host): Promise<void> {
+  for (const path of paths) {
+    const advice = adviceOnRemote(path);
+    const top = path.replace(/\/.*/s, '');
+    if (advice && !(await exists(fs, top).catch(() => false))) throw new Refusal('USAGE', advice);
+  }
+}
+
 /** The options that walk, traverse and mirror all take. */
 export function readingOptions(flags: CommonFlags, { fs, signal }: Host) {
-  const { symlinks, caseSensitive, errorAction = 'continue' } = flags;
-  return { fs, signal, symlinks, caseSensitive, errorAction };
+  const { symlinks, caseSensitive, gitignore, oneFileSystem, errorAction = 'continue' } = flags;
+  return { fs, signal, symlinks, caseSensitive, gitignore, oneFileSystem, errorAction };
 }
 
 /** The options that traverse and mirror both take. */

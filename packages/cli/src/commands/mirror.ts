@@ -1,32 +1,61 @@
+import { baseName, exists, joinPath, trimSlashes, type FileSystem } from '@treeport/fs';
 import { mirror, type Entry, type MirrorChange, type MirrorResult } from '@treeport/tree';
-import type { WhatIfResult } from '@treeport/tree';
-import { pair, type Pair } from '@treeport/writer';
+import type { WalkOptions, WhatIfResult } from '@treeport/tree';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import type { MirrorRequest } from '../arguments/parse.ts';
+import { excludesOf } from '../excludes.ts';
+import { Refusal } from '../ending.ts';
+import { fileSystemOf, isBucket } from '../locations.ts';
 import { printChange } from '../print/change.ts';
-import { printSummary, visitPairs } from '../print/summary.ts';
-import { formatBytes, formatCount, formatDuration } from '../print/units.ts';
+import { copyTotals } from '../print/copy-totals.ts';
+import { printSummary } from '../print/summary.ts';
+import {
+  anchorAt,
+  commitAll,
+  printPlanHints,
+  refuseTakenUndo,
+  rootUnlessHere,
+} from '../review/settle.ts';
 import { Prompt } from '../terminal/prompt.ts';
 import { CopyProgress } from '../terminal/progress.ts';
+import { saying } from '../terminal/status-line.ts';
+import { findTotal } from '../terminal/total.ts';
 import { loadVisit } from '../visit.ts';
-import { resultOf, visitingOptions, type Context, type Report } from './command.ts';
+import { refuseRemote, resultOf, visitingOptions, type Context, type Report } from './command.ts';
 import { reportPreview } from './preview.ts';
 
 /** `treeport mirror` and `treeport copy`. */
 export async function runMirror(request: MirrorRequest, context: Context): Promise<Report> {
-  const { source, destination, flags } = request;
+  const { sources, flags } = request;
   const { host, terminal } = context;
-  const { whatIf = false } = flags;
+  const { whatIf = false, undo } = flags;
+  // To be undone, a run is held back first, and then committed as a whole.
+  const isHeld = whatIf || undo !== undefined;
   // A preview changes nothing, so it has nothing to ask.
   const prompt = flags.confirm && !whatIf ? new Prompt(host, terminal) : undefined;
+  await refuseRemote([...sources, request.destination], host);
+  await refuseTakenUndo(undo, host);
+  const fs = await fileSystemOf(sources, host);
+  const destinationFs = await fileSystemOf([request.destination], host);
+  const { exclude, warnings: early } = await excludesOf(flags, host.fs);
+  const isOneFile = sources.length === 1 && (await isFile(fs, sources[0]!));
+  const destination =
+    isOneFile && request.isInto ? joinPath(request.destination, '') : request.destination;
+  if (flags.delete && !isOneFile) await refuseRsyncSlip(request, fs, destinationFs);
   const visit = await loadVisit(flags, context);
-  const progress = new CopyProgress(whatIf);
+  const counting = new AbortController();
+  const progress = new CopyProgress(isHeld, () =>
+    totalOf(sources, flags, { fs, exclude, signal: counting.signal }),
+  );
   const began = terminal.clock.now();
-  let directories = 0;
+  const counts = { copied: 0, unchanged: 0, deleted: 0, bytes: 0, directories: 0 };
+  if (!isHeld) context.counts = counts;
 
   function onChange(change: MirrorChange): void {
-    if (change.type === 'directory' && change.kind !== 'delete') directories++;
-    if (terminal.isVerbose && !whatIf) printChange(terminal.out, change).ln().flush();
+    const { kind, type, size } = change;
+    counts[kind === 'delete' ? 'deleted' : type === 'directory' ? 'directories' : 'copied']++;
+    if (kind !== 'delete' && type === 'file') counts.bytes += size;
+    if (terminal.isVerbose && !isHeld) printChange(terminal.out, change).ln().flush();
   }
 
   // Unlike a visit, a condition sees each directory without making the run wait for its files.
@@ -36,62 +65,126 @@ export async function runMirror(request: MirrorRequest, context: Context): Promi
   }
 
   const start = (sessionHeader: () => void) =>
-    mirror(source, destination, {
+    mirror(sources, destination, {
       ...visitingOptions(flags, context),
-      ...mirrorOptions(flags),
+      ...mirrorOptions(flags, isBucket(destination)),
+      fs,
+      destinationFs,
+      exclude,
+      whatIf: isHeld,
       visit,
       condition,
       sessionHeader,
       onChange,
+      onUnchanged: ({ path }) => progress.pass(path, ++counts.unchanged),
       onProgress: (latest) => progress.update(latest),
       confirm: prompt && ((change) => prompt.ask(change)),
-      collect: whatIf || Boolean(flags.json),
+      collect: isHeld || Boolean(flags.json),
     });
   const result = await terminal.status
     .during(() => resultOf<MirrorResult>(start), progress)
-    .finally(() => prompt?.close());
+    .finally(() => {
+      counting.abort();
+      prompt?.close();
+    });
+  result.warnings.unshift(...early);
+  // A file's changes are spelt from the directory that it goes to.
+  const [first] = isOneFile ? result.changes : [];
+  const top = first
+    ? trimSlashes(first.path.slice(0, first.path.length - first.relativePath.length))
+    : undefined;
+  const placed = { ...request, destination: top ?? request.destination };
 
-  if (whatIf) return reportPreview(result as WhatIfResult, request, context);
+  const held = result as WhatIfResult;
+  const root = isHeld ? await anchorAt(placed.destination, held, destinationFs) : destination;
+  if (whatIf) return reportPreview(held, root, placed, context);
+  const elsewhere = isHeld ? await commitRun(held, placed, context) : undefined;
   const { failures, warnings } = result;
-  const pairs = [
-    ...totalsOf(result, directories, flags),
-    ...(prompt?.declined ? [pair('Declined', prompt.declined, true)] : []),
-    pair('Time', formatDuration(terminal.clock.now() - began)),
-  ];
+  const ms = terminal.clock.now() - began;
+  const totals = copyTotals(result, flags, { ...counts, declined: prompt?.declined, ms });
   return {
     result: { whatIf, ...result },
     failures,
     warnings,
-    printTotals: (out) => printSummary(out, terminal.width, pairs, result),
+    printTotals(out) {
+      printSummary(terminal, totals, result);
+      printPlanHints(out, flags, elsewhere);
+    },
   };
 }
 
-function mirrorOptions(flags: MirrorFlags) {
-  const { createDirs, copyFiles, whatIf, overwrite, compare, modifyWindowMs } = flags;
-  const { maxDeletes, allowEmptySource, protect, durable, concurrency } = flags;
+async function commitRun(held: WhatIfResult, request: MirrorRequest, { host, terminal }: Context) {
+  const elsewhere = await rootUnlessHere(held);
+  await terminal.status.during(() => commitAll(held, request.flags.undo, host), saying('Applying'));
+  for (const change of terminal.isVerbose ? held.changes : [])
+    printChange(terminal.out, change).ln().flush();
+  return elsewhere;
+}
+
+function mirrorOptions(flags: MirrorFlags, isToBucket: boolean) {
+  const { createDirs, copyFiles, overwrite, compare, modifyWindowMs } = flags;
+  const { maxDeletes, allowEmptySource, protect, durable, concurrency, keepDirectoryLinks } = flags;
   return {
-    ...{ createDirs, copyFiles, whatIf, overwrite, compare, modifyWindowMs },
-    ...{ maxDeletes, allowEmptySource, protect, durable, concurrency },
+    ...{ createDirs, copyFiles, overwrite, compare, modifyWindowMs },
+    ...{ maxDeletes, allowEmptySource, protect, durable, concurrency, keepDirectoryLinks },
     fileIncludes: flags.fileInclude,
     fileExcludes: flags.fileExclude,
     directoryIncludes: flags.directoryInclude,
     directoryExcludes: flags.directoryExclude,
     deleteExtraneous: flags.delete,
-    preserve: { mode: flags.preserveMode, times: flags.preserveTimes },
+    // No one expects them of a bucket, so no run need warn that they are lost.
+    preserve: {
+      mode: !isToBucket && flags.preserveMode,
+      times: !isToBucket && flags.preserveTimes,
+      owner: !isToBucket && flags.preserveOwner,
+      hardLinks: flags.hardLinks,
+    },
   };
 }
 
-/** Only the counts that the flags give a meaning to. */
-function totalsOf(result: MirrorResult, directories: number, flags: MirrorFlags): Pair[] {
-  const { copied, bytes, unchanged, deleted } = result;
-  const pairs: Pair[] = [];
-  if (flags.copyFiles) {
-    pairs.push(pair('Copied', formatCount(copied)), pair('Size', formatBytes(bytes)));
-    pairs.push(pair('Unchanged', formatCount(unchanged)));
-  }
-  if (directories > 0 || (flags.createDirs && !flags.copyFiles)) {
-    pairs.push(pair('Directories', formatCount(directories)));
-  }
-  if (flags.delete || deleted > 0) pairs.push(pair('Deleted', formatCount(deleted), deleted > 0));
-  return flags.visit ? [...pairs, ...visitPairs(result)] : pairs;
+/** `rsync -a --delete photos /backup/` touches only /backup/photos, and we would clear all the rest. */
+async function refuseRsyncSlip(request: MirrorRequest, fs: FileSystem, destinationFs: FileSystem) {
+  const {
+    sources: [source],
+    destination,
+    isInto,
+    mayMeanName,
+  } = request;
+  if (!mayMeanName || !(await exists(destinationFs, destination))) return;
+  const named = joinPath(destination, baseName(source!));
+  const isThere = async () =>
+    (await exists(destinationFs, named)) &&
+    !(await exists(fs, joinPath(source!, baseName(source!))));
+  if (!isInto && !(await isThere())) return;
+  const choice = `For that, give '${named}' as the destination. For its contents, write '${source}/'`;
+  throw new Refusal(
+    'USAGE',
+    `rsync would copy '${source}' to '${named}', and delete only there. ${choice}.`,
+  );
+}
+
+async function isFile(fs: FileSystem, path: string): Promise<boolean> {
+  return (await fs.stat(path).catch(() => undefined))?.type === 'file';
+}
+
+/** Only where a walk selects the same files as the run. */
+async function totalOf(
+  sources: readonly string[],
+  flags: MirrorFlags,
+  given: WalkOptions & { fs: FileSystem },
+) {
+  const { copyFiles, directoryInclude, directoryExclude, depth, visit } = flags;
+  if (
+    !copyFiles ||
+    sources.some(isBucket) ||
+    (directoryInclude ?? directoryExclude ?? depth ?? visit) !== undefined
+  )
+    return undefined;
+  const { prune, symlinks, caseSensitive, gitignore, oneFileSystem } = flags;
+  return findTotal(sources, {
+    ...{ ...given, prune, symlinks, caseSensitive, gitignore, oneFileSystem },
+    ...{ fileIncludes: flags.fileInclude, fileExcludes: flags.fileExclude },
+    types: ['file', 'symlink'],
+    errorAction: 'continue',
+  });
 }

@@ -1,12 +1,14 @@
-import { baseName, isWithin, joinPath, parentPath } from '@treeport/fs';
-import type { Change, FileSystem } from '@treeport/fs';
+import { isWithin, pathBelow, type Change } from '@treeport/fs';
 import type { MirrorChange, WhatIfResult } from '@treeport/tree';
-import { pair, type Pair, type Scribbler } from '@treeport/writer';
+import { pair, type Scribbler } from '@treeport/writer';
 import type { MirrorRequest } from '../arguments/parse.ts';
 import { leafOf, printChange } from '../print/change.ts';
-import { printPairs } from '../print/summary.ts';
+import { countChanges, printTotals, sentenceOf, type Totals } from '../print/summary.ts';
 import { printTree } from '../print/tree.ts';
-import { formatBytes, formatCount } from '../print/units.ts';
+import { formatBytes, formatCount, quantity } from '../print/units.ts';
+import { hazardsOf, printHazards } from '../review/hazards.ts';
+import { printDiff } from '../review/print-diff.ts';
+import { printPlanHints, rootUnlessHere, saveTo } from '../review/settle.ts';
 import type { Context, Report } from './command.ts';
 
 interface Effects {
@@ -18,12 +20,17 @@ interface Effects {
 /** What `--what-if` shows: the changes as a tree, their totals, and that none was made. */
 export async function reportPreview(
   result: WhatIfResult,
+  root: string,
   { destination, flags }: MirrorRequest,
   { host, terminal }: Context,
 ): Promise<Report> {
   const { changes, failures, warnings } = result;
+  const diff = flags.diff ? await result.diff() : undefined;
+  const hazards = diff && hazardsOf(diff, root);
+  if (flags.save !== undefined) await saveTo(flags.save, result, host);
+  const elsewhere = flags.save === undefined ? undefined : await rootUnlessHere(result);
   const { inside, outside }: Effects = flags.visit
-    ? sortOutPending(result, await futureRealPath(host.fs, destination))
+    ? sortOutPending(result, root)
     : { inside: changes, outside: [] };
   const all = [...inside, ...outside];
 
@@ -34,33 +41,46 @@ export async function reportPreview(
     }
     for (const change of outside) printChange(out, change).ln();
     if (outside.length > 0) out.ln();
+    if (diff) printDiff(terminal, out, diff);
+    if (hazards?.length) printHazards(out, hazards).ln();
   }
 
-  function printTotals(out: Scribbler): void {
-    printPairs(out, terminal.width, 'What if', totalsOf(all, result));
+  function printEnd(out: Scribbler): void {
+    printTotals(terminal, totalsOf(all, result));
     const isIdle = all.length === 0 && failures.length === 0;
-    out.bold().text('Nothing was written.').reset();
+    out
+      .bold()
+      .text(`Nothing was written${flags.save === undefined ? '' : ' but the plan'}.`)
+      .reset();
     out.textLn(isIdle ? ' There is nothing to change.' : '');
+    printPlanHints(out, flags, elsewhere);
   }
 
-  return { result: { whatIf: true, ...result }, failures, warnings, printBody, printTotals };
+  return {
+    result: { ...result, whatIf: true, ...(diff && { diff, hazards }) },
+    failures,
+    warnings,
+    printBody,
+    printTotals: printEnd,
+  };
 }
 
-function totalsOf(changes: readonly Change[], { unchanged, failures }: WhatIfResult): Pair[] {
-  const counts = { create: 0, update: 0, delete: 0 };
-  let bytes = 0;
-  for (const { kind, type, size } of changes) {
-    counts[kind]++;
-    if (kind !== 'delete' && type === 'file') bytes += size;
-  }
-  return [
-    pair('Create', formatCount(counts.create)),
-    pair('Update', formatCount(counts.update)),
-    pair('Delete', formatCount(counts.delete), counts.delete > 0),
+function totalsOf(changes: readonly Change[], { unchanged, failures }: WhatIfResult): Totals {
+  const written = changes.filter(({ kind, type }) => kind !== 'delete' && type === 'file');
+  const bytes = written.reduce((sum, { size }) => sum + size, 0);
+  const { pairs, clauses } = countChanges(changes, false);
+  const all = [
+    ...pairs,
     pair('Unchanged', formatCount(unchanged)),
     pair('Size', formatBytes(bytes)),
     ...(failures.length > 0 ? [pair('Would fail', formatCount(failures.length), true)] : []),
   ];
+  const sentences = [
+    clauses.length > 0 && sentenceOf(clauses, bytes > 0 ? `, writing ${formatBytes(bytes)}` : ''),
+    unchanged > 0 && `${quantity(unchanged, 'file is', 'files are')} unchanged.`,
+    failures.length > 0 && `${formatCount(failures.length)} would fail.`,
+  ];
+  return { heading: 'What if', pairs: all, sentences };
 }
 
 /** A visit may add to the mirror's own changes, or undo them. Only `pending` has the net effect. */
@@ -69,7 +89,7 @@ function sortOutPending({ pending, changes }: WhatIfResult, root: string): Effec
   const inside = pending
     .filter(({ path }) => isWithin(root, path))
     .map((change) => {
-      const relativePath = change.path.slice(joinPath(root, '').length);
+      const relativePath = pathBelow(root, change.path);
       return { ...change, relativePath, reason: reasons.get(relativePath) };
     });
   // The destination's missing parents go without saying, as they do when there is no visit.
@@ -77,15 +97,4 @@ function sortOutPending({ pending, changes }: WhatIfResult, root: string): Effec
     ({ kind, path }) => !isWithin(root, path) && !(kind === 'create' && isWithin(path, root)),
   );
   return { inside, outside };
-}
-
-/** The real path that a directory has, or would have once it and its parents were made. */
-async function futureRealPath(fs: FileSystem, path: string): Promise<string> {
-  try {
-    return await fs.realpath(path);
-  } catch (error) {
-    if (parentPath(path) === path) throw error;
-    const parent = await futureRealPath(fs, parentPath(path));
-    return baseName(path) === '.' ? parent : joinPath(parent, baseName(path));
-  }
 }

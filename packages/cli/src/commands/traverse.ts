@@ -1,23 +1,38 @@
-import { directoryRule, fileRule, ignoredFilterWarnings, traverse, walk } from '@treeport/tree';
-import type { DirectoryRule, Entry, Failure, TraverseResult } from '@treeport/tree';
+import { compileFilters, traverseFiltered, walk } from '@treeport/tree';
+import type { Entry, Failure, TraverseResult, Warning } from '@treeport/tree';
 import { pair } from '@treeport/writer';
 import type { TraverseRequest } from '../arguments/parse.ts';
-import { printSummary, visitPairs } from '../print/summary.ts';
+import { excludesOf, type Excludes } from '../excludes.ts';
+import { fileSystemOf } from '../locations.ts';
+import { countVisits, printSummary, sentenceOf } from '../print/summary.ts';
 import { printTree } from '../print/tree.ts';
-import { formatCount } from '../print/units.ts';
+import { formatCount, quantity } from '../print/units.ts';
 import { TraverseProgress } from '../terminal/progress.ts';
 import { loadVisit, type Visit } from '../visit.ts';
-import { readingOptions, resultOf, visitingOptions, type Context, type Report } from './command.ts';
+import {
+  readingOptions,
+  refuseRemote,
+  resultOf,
+  visitingOptions,
+  type Context,
+  type Report,
+} from './command.ts';
 
 /** `treeport traverse`. */
 export async function runTraverse(request: TraverseRequest, context: Context): Promise<Report> {
   const { root, flags } = request;
-  const { terminal } = context;
-  const rule = directoryRule(flags.directoryInclude, flags.directoryExclude, flags.caseSensitive);
+  const { host, terminal } = context;
+  await refuseRemote([root], host);
+  const { exclude, warnings: early } = await excludesOf(flags, host.fs);
+  const fs = await fileSystemOf([root], host);
+  const reading = { ...context, host: { ...host, fs } };
   const directories: Entry[] = [];
   const files: Entry[] = [];
+  const fileWarnings: Warning[] = [];
   const wantsFiles = Boolean(flags.files ?? flags.fileInclude ?? flags.fileExclude);
-  const listFiles = wantsFiles ? fileLister(request, context, files) : undefined;
+  const listFiles = wantsFiles
+    ? fileLister(request, reading, { files, warnings: fileWarnings, exclude })
+    : undefined;
   const ownVisit = await loadVisit(flags, context);
   const progress = new TraverseProgress(directories, files);
 
@@ -27,53 +42,75 @@ export async function runTraverse(request: TraverseRequest, context: Context): P
   };
 
   async function read(): Promise<TraverseResult<object>> {
-    const options = { ...visitingOptions(flags, context), condition: conditionOf(rule), visit };
-    const result = await resultOf((sessionHeader) => traverse(root, { ...options, sessionHeader }));
-    const warnings = [...ignoredFilterWarnings(rule, root), ...result.warnings];
+    const options = {
+      ...visitingOptions(flags, reading),
+      exclude,
+      directoryIncludes: flags.directoryInclude,
+      directoryExcludes: flags.directoryExclude,
+      visit,
+    };
+    const result = await resultOf((sessionHeader) =>
+      traverseFiltered(root, { ...options, sessionHeader }),
+    );
     const hasHalted = flags.errorAction === 'stop' && result.failures.length > 0;
     const failures = [...result.failures];
     if (listFiles && !hasHalted) failures.push(...(await listFiles(directories, failures)));
+    const warnings = [...early, ...result.warnings, ...fileWarnings].filter(isFirstOfItsKind());
     return { ...result, errors: failures.length, failures, warnings };
   }
 
   const result = await terminal.status.during(read, progress);
+  const visits = countVisits(result);
   const pairs = [
-    ...(ownVisit ? visitPairs(result) : [pair('Directories', formatCount(result.count))]),
+    ...(ownVisit ? visits.pairs : [pair('Directories', formatCount(result.count))]),
     ...(wantsFiles ? [pair('Files', formatCount(files.length))] : []),
     ...(!ownVisit && result.skipped > 0 ? [pair('Skipped', formatCount(result.skipped))] : []),
+  ];
+  const found = [
+    !ownVisit && quantity(result.count, 'directory', 'directories'),
+    wantsFiles && quantity(files.length, 'file', 'files'),
+  ];
+  const skipped = !ownVisit && result.skipped > 0 ? `; ${formatCount(result.skipped)} skipped` : '';
+  const sentences = [
+    !!ownVisit && visits.sentence,
+    found.some(Boolean) && sentenceOf(found, skipped),
   ];
   return {
     result: { ...result, directories, ...(wantsFiles && { files }) },
     failures: result.failures,
     warnings: result.warnings,
     printBody: (out) => printTree(out, root, [...directories, ...files], terminal.width).ln(),
-    printTotals: (out) => printSummary(out, terminal.width, pairs, result),
+    printTotals: () => printSummary(terminal, { pairs, sentences }, result),
   };
-}
-
-/** The directory filters as a mirror applies them: excludes never apply to the root. */
-function conditionOf({ includes, excludes }: DirectoryRule) {
-  return (directory: Entry) =>
-    includes(directory) && (directory.level === 0 || !excludes(directory));
 }
 
 /**
  * Makes what adds the files of the visited directories to `files`, and gives the failures that are
  * news. It is one walk from the root, because a pattern with a slash is matched from there.
  */
-function fileLister({ root, flags }: TraverseRequest, { host }: Context, files: Entry[]) {
+function fileLister(
+  { root, flags }: TraverseRequest,
+  { host }: Context,
+  {
+    files,
+    warnings,
+    exclude,
+  }: { files: Entry[]; warnings: Warning[]; exclude: Excludes['exclude'] },
+) {
   const onTheWay = new Set<string>();
   const failures: Failure[] = [];
   const { fileInclude: fileIncludes, fileExclude: fileExcludes = [] } = flags;
   // The walk comes after the visits, which is too late to refuse a pattern.
-  fileRule({ fileIncludes, fileExcludes });
+  compileFilters({ fileIncludes, fileExcludes });
   const entries = walk(root, {
     ...readingOptions(flags, host),
+    exclude,
     fileIncludes,
     fileExcludes,
     types: ['file', 'symlink', 'other'],
     prune: ({ relativePath }) => !onTheWay.has(relativePath),
     onFailure: (failure) => failures.push(failure),
+    onWarning: (warning) => warning.code === 'IGNORED_FILTER' && warnings.push(warning),
   });
 
   return async (directories: readonly Entry[], known: readonly Failure[]): Promise<Failure[]> => {
@@ -88,6 +125,12 @@ function fileLister({ root, flags }: TraverseRequest, { host }: Context, files: 
     const reported = new Set(known.map(keyOf));
     return failures.filter((failure) => !reported.has(keyOf(failure)));
   };
+}
+
+/** Both passes audit `exclude`. */
+function isFirstOfItsKind(): (warning: Warning) => boolean {
+  const seen = new Set<string>();
+  return ({ path, message }) => seen.size < seen.add(`${path} ${message}`).size;
 }
 
 /** The relative path of the directory that holds an entry. The root holds itself. */

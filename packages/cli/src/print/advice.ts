@@ -1,4 +1,5 @@
 import type { Failure, Warning } from '@treeport/tree';
+import type { ApplyFlags, MirrorFlags } from '../arguments/flags.ts';
 
 /**
  * By code, where a message of the library names an option, and the same words with the flag. Each
@@ -9,49 +10,96 @@ const FLAG_WORDING: readonly [codes: string[], option: RegExp, flag: string][] =
   [
     ['TOO_MANY_DELETES'],
     /maxDeletes (allows \(\d+\))$/,
-    '--max-deletes $1. To see them, use --what-if without it',
+    '--max-deletes $1. To see them, run without it[ and with --what-if]',
   ],
   [['TOO_MANY_DELETES'], /the limit of (\d+) deletions$/, '--max-deletes $1'],
-  [['IGNORED_FILTER'], /(?<=for just that name )prune(?= ")/, '--prune'],
-  [['EISDIR', 'EEXIST'], /deleteExtraneous$/, '--delete'],
+  [
+    ['IGNORED_FILTER'],
+    /(?<=(?:just that name|leave it out, use|its place give) )prune(?= ")/,
+    '--prune',
+  ],
+  [['IGNORED_FILTER'], /(?<=its place give )fileExcludes(?= ")/, '--file-exclude'],
+  [['IGNORED_FILTER'], /(?<=its place give )fileIncludes(?= ")/, '--file-include'],
+  [['IGNORED_FILTER'], /(?<=; )set hoist(?=, and write ")/, 'add --hoist'],
+  [['INVALID_OPTIONS'], /^confineFs: (the pattern .*) of "hide"/, '$1 of --hide'],
+  [['EISDIR', 'EEXIST'], /deleteExtraneous$/, 'removing it first[, or --delete]'],
   [['EISDIR', 'EEXIST'], /overwrite is 'never'$/, '--overwrite is never'],
 ];
 
+/** The flags of whatever command is running. */
+export type GivenFlags = Partial<MirrorFlags & ApplyFlags>;
+
+/** Whether each flag that advice may name is in force already, or could not be given at all. */
+const IS_ON: Readonly<Record<string, (flags: GivenFlags) => unknown>> = {
+  '--what-if': ({ whatIf }) => whatIf,
+  '--delete': (flags) => flags.delete,
+  '--confirm': ({ confirm, whatIf }) => confirm ?? whatIf,
+  '--symlinks keep': ({ symlinks = 'keep' }) => symlinks === 'keep',
+  '--no-preserve-mode': ({ preserveMode }) => !preserveMode,
+  '--no-preserve-times': ({ preserveTimes }) => !preserveTimes,
+  '--concurrency': ({ concurrency, confirm, preserveMode }) =>
+    concurrency === 1 || confirm || preserveMode === undefined,
+};
+
+/** Advice in square brackets is left out if it names a flag that is on. */
+function fitted(advice: string, flags: GivenFlags): string {
+  const namesOne = (part: string) =>
+    Object.entries(IS_ON).some(([flag, isOn]) => part.includes(flag) && isOn(flags));
+  return advice.replace(/\[(.*?)\]/g, (_, part: string) => (namesOne(part) ? '' : part));
+}
+
 const permissions = 'Check its permissions and those of its directory';
+
+/** The codes whose message ends in advice of its own. */
+const SELF_ADVISING = new Set([
+  'IGNORED_FILTER',
+  'ODD_IGNORE_FILE',
+  'PROGRAM_FAILED',
+  'CANNOT_PREVIEW',
+]);
 
 /** What to do, for the codes whose message gives only the cause. */
 const REMEDIES: Readonly<Record<string, string>> = {
   EACCES: permissions,
-  EPERM: `${permissions}; on a drive without modes, try --no-preserve-mode`,
+  EPERM: permissions,
+  CONFLICT: 'Put it back as it was, or leave it out with --only[ or --confirm]',
   EROFS: 'Mount it for writing, or choose another destination',
   ENOSPC: 'Free some space and run again',
   EDQUOT: 'Free some space and run again',
-  EFBIG: 'Leave it out with --file-exclude, or use another file system',
-  EMFILE: 'Lower --concurrency, or raise the limit on open files',
+  EFBIG: 'Leave it out with --exclude, or use another file system',
+  EMFILE: 'Raise the limit on open files[, or lower --concurrency]',
   EIO: 'Check the disk and run again',
+  EAGAIN: 'Run again later[, or lower --concurrency]',
+  EHOSTUNREACH: 'Check the network and the endpoint, and run again',
+  ESTALE: 'Run again',
   EBUSY: 'Close what is using it and run again',
-  ELOOP: 'Mend the link, or use --symlinks keep',
+  ELOOP: 'Mend the link[, or use --symlinks keep]',
   ENAMETOOLONG: 'Shorten it, or leave it out',
-  EINVAL: 'The destination may not allow this name; rename it or leave it out',
-  SPECIAL_FILE: 'Leave it out with --file-exclude',
+  EINVAL: 'Rename it, or leave it out',
+  SPECIAL_FILE: 'Leave it out with --exclude',
+  IGNORED_ROOT: 'To have it all the same, drop --gitignore',
   VANISHED: 'Run again if it should be there',
-  IGNORED_OPTION: 'Add --create-dirs or --copy-files, or drop --delete',
+  IGNORED_OPTION: 'Use treeport copy --delete, or drop --delete',
+  MOUNT_POINT: 'Unmount it to have it deleted, or keep it with --protect',
+  NOT_OWNER:
+    'Have its owner do that[; --no-preserve-mode leaves the mode alone][; --no-preserve-times leaves the time alone]',
   UNSUPPORTED: 'To keep them, use another file system',
 };
 
 /** Words a message of the library for someone who has flags, not options. */
-export function inFlags(code: string, message: string): string {
+export function inFlags(code: string, message: string, flags: GivenFlags): string {
   return FLAG_WORDING.reduce(
-    (text, [codes, option, flag]) => (codes.includes(code) ? text.replace(option, flag) : text),
+    (text, [codes, option, flag]) =>
+      codes.includes(code) ? text.replace(option, fitted(flag, flags)) : text,
     message,
   );
 }
 
 /** The cause of a problem, and what to do about it. */
-export function explain({ code, message }: Failure | Warning): string {
-  // A visit words its own failures, and the message of an ignored filter ends in advice.
+export function explain({ code, message }: Failure | Warning, flags: GivenFlags): string {
+  // A visit words its own failures.
   if (code === 'VISIT_FAILED') return `the visit failed: ${message}`;
-  const cause = inFlags(code, message);
-  if (cause !== message || code === 'IGNORED_FILTER') return cause;
-  return `${cause}. ${REMEDIES[code] ?? 'Put that right, or leave it out, and run again'}.`;
+  const cause = inFlags(code, message, flags);
+  if (cause !== message || SELF_ADVISING.has(code)) return cause;
+  return `${cause}. ${fitted(REMEDIES[code] ?? 'Put that right, or leave it out, and run again', flags)}.`;
 }

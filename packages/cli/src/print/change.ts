@@ -7,7 +7,7 @@ import { formatBytes } from './units.ts';
 type AnyChange = Change & Pick<MirrorChange, 'reason'>;
 
 /** The marks keep these colours in every theme. They read on a dark and on a light background. */
-const LOOKS = {
+export const LOOKS = {
   create: { mark: '+', colour: 'darkGreen' },
   update: { mark: '~', colour: 'darkYellow' },
   delete: { mark: '-', colour: 'darkRed' },
@@ -19,7 +19,9 @@ const REASONS = {
   mtime: 'time differs',
   content: 'content differs',
   mode: 'mode differs',
+  owner: 'owner differs',
   target: 'target differs',
+  link: 'not linked',
   always: 'overwritten',
 } as const;
 

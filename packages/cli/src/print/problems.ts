@@ -1,7 +1,9 @@
 import type { Failure, Warning } from '@treeport/tree';
 import { visible, type Scribbler } from '@treeport/writer';
 import type { Ending } from '../ending.ts';
+import type { Terminal } from '../terminal/terminal.ts';
 import { explain } from './advice.ts';
+import { describeCounts, type Counts } from './copy-totals.ts';
 
 const COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;
 
@@ -12,19 +14,28 @@ function printLine(err: Scribbler, label: keyof typeof COLOURS, text: string): v
 
 /** One line each: the path, the cause and what to do. */
 export function printProblems(
-  err: Scribbler,
+  { err, flags }: Terminal,
   failures: readonly Failure[],
   warnings: readonly Warning[],
 ): void {
-  for (const warning of warnings) printLine(err, 'warning', `${warning.path}: ${explain(warning)}`);
-  for (const failure of failures) printLine(err, 'error', `${failure.path}: ${explain(failure)}`);
+  for (const warning of warnings)
+    printLine(err, 'warning', `${warning.path}: ${explain(warning, flags)}`);
+  for (const failure of failures)
+    printLine(err, 'error', `${failure.path}: ${explain(failure, flags)}`);
 }
 
 /** Says why there is no result. A reader that has closed the pipe has heard enough. */
-export function printEnding(err: Scribbler, ending: Ending, isWriting: boolean): void {
+export function printEnding(
+  err: Scribbler,
+  ending: Ending,
+  isWriting: boolean,
+  counts?: Counts,
+): void {
   const { status, code, message } = ending;
   if (status !== 'interrupted') return printLine(err, 'error', message);
   if (code === 'SIGPIPE') return;
   err.darkYellow().bold().text(`${message}.`).reset();
-  err.textLn(isWriting ? ' Run it again to finish the job.' : '').flush();
+  err.textLn(counts ? ` ${describeCounts(counts)}` : '');
+  if (isWriting) err.textLn('Run it again to finish the job.');
+  err.flush();
 }

@@ -1,27 +1,91 @@
+import type { Change } from '@treeport/fs';
 import type { Tally, TraverseResult } from '@treeport/tree';
 import { blank, createKrayon, displayWidth, pair } from '@treeport/writer';
 import type { Pair, Scribbler, Theme } from '@treeport/writer';
-import { formatCount } from './units.ts';
+import type { Terminal } from '../terminal/terminal.ts';
+import { formatCount, quantity } from './units.ts';
+
+const SENTENCE_COLUMNS = 80;
+
+/** A command's counts, in both forms: sentences by default, and pairs where a theme is chosen. */
+export interface Totals {
+  readonly heading: string;
+  readonly pairs: readonly Pair[];
+  readonly sentences: readonly (string | false)[];
+}
+
+export function printTotals({ out, width, hasTheme }: Terminal, totals: Totals): void {
+  if (hasTheme) return void printPairs(out, width, totals.heading, totals.pairs);
+  const room = Math.min(width, SENTENCE_COLUMNS);
+  // A sentence is broken only if it does not fit a line of its own.
+  const pieces = totals.sentences
+    .filter((sentence) => sentence !== false)
+    .flatMap((sentence) => (sentence.length > room ? sentence.split(' ') : sentence));
+  const lines: string[] = [];
+  for (const piece of pieces) {
+    const fits = lines.length > 0 && `${lines.at(-1)} ${piece}`.length <= room;
+    lines.push(fits ? `${lines.pop()} ${piece}` : piece);
+  }
+  for (const line of lines) out.textLn(line);
+}
 
 /** The last word of a real run: how it ended, and its counts. */
 export function printSummary(
-  out: Scribbler,
-  width: number,
-  pairs: readonly Pair[],
+  terminal: Terminal,
+  { pairs, sentences }: Omit<Totals, 'heading'>,
   { failures, stopped }: Pick<TraverseResult, 'failures' | 'stopped'>,
 ): void {
-  if (failures.length === 0) printPairs(out, width, stopped ? 'Stopped' : 'Done', pairs);
-  else {
-    const failed = pair('Failed', formatCount(failures.length), true);
-    printPairs(out, width, 'Incomplete', [failed, ...pairs]);
-  }
+  const failed = failures.length > 0 ? [pair('Failed', formatCount(failures.length), true)] : [];
+  printTotals(terminal, {
+    heading: failed.length > 0 ? 'Incomplete' : stopped ? 'Stopped' : 'Done',
+    pairs: [...failed, ...pairs],
+    sentences: [
+      failed.length > 0 && `Incomplete: ${formatCount(failures.length)} failed.`,
+      stopped && 'A visit stopped the run.',
+      ...sentences,
+    ],
+  });
 }
 
-export const visitPairs = ({ count, skipped, triggerCount }: Tally): Pair[] => [
-  pair('Visited', formatCount(count)),
-  pair('Skipped', formatCount(skipped)),
-  pair('Triggered', formatCount(triggerCount)),
-];
+/** `a`, `a and b`, `a, b and c`, with a capital and a full stop. */
+export function sentenceOf(given: readonly (string | false)[], ending = ''): string {
+  const parts = given.filter((part) => part !== false);
+  const text = [parts.slice(0, -1).join(', '), parts.at(-1)].filter(Boolean).join(' and ');
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${ending}.`;
+}
+
+/** How many entries are, or would be, created, updated and deleted. */
+export function countChanges(changes: readonly Change[], isDone: boolean) {
+  const counts = { create: 0, update: 0, delete: 0 };
+  for (const { kind } of changes) counts[kind]++;
+  const clauses = Object.entries(counts)
+    .filter(([, count]) => count > 0)
+    .map(([verb, count], at) => {
+      const what = at === 0 ? quantity(count, 'entry', 'entries') : formatCount(count);
+      return isDone ? `${verb}d ${what}` : `${at === 0 ? 'would ' : ''}${verb} ${what}`;
+    });
+  const pairs = [
+    pair('Create', formatCount(counts.create)),
+    pair('Update', formatCount(counts.update)),
+    pair('Delete', formatCount(counts.delete), counts.delete > 0),
+  ];
+  return { pairs, clauses };
+}
+
+export function countVisits({ count, skipped, triggerCount }: Tally) {
+  return {
+    pairs: [
+      pair('Visited', formatCount(count)),
+      pair('Skipped', formatCount(skipped)),
+      pair('Triggered', formatCount(triggerCount)),
+    ],
+    sentence: sentenceOf([
+      `visited ${quantity(count, 'directory', 'directories')}`,
+      skipped > 0 && `skipped ${formatCount(skipped)}`,
+      triggerCount > 0 && `triggered ${formatCount(triggerCount)}`,
+    ]),
+  };
+}
 
 /** A themed line. Where that would be wider than `width`, several, aligned below each other. */
 export function printPairs(out: Scribbler, width: number, message: string, pairs: readonly Pair[]) {

@@ -1,35 +1,64 @@
 import type { Entry, Progress } from '@treeport/tree';
-import { formatBytes, quantity } from '../print/units.ts';
+import { formatBytes, formatCount, formatElapsed, quantity } from '../print/units.ts';
 import type { Status, StatusSource } from './status-line.ts';
+import type { Total } from './total.ts';
 
 /** The rate is that of the last few seconds, so that it shows a stall and recovers from one. */
 const RATE_WINDOW_MS = 3000;
 
-/** The files, bytes and rate of a mirror. */
+/** A run that is over sooner than this needs no total, and is not slowed by counting. */
+const COUNT_AFTER_MS = 1000;
+
+/** The files, bytes and rate of a mirror, and once its total is known, the time left. */
 export class CopyProgress implements StatusSource {
   readonly #isPreview: boolean;
   /** One for each frame within the window, the oldest first. */
   readonly #samples: { time: number; bytes: number }[] = [];
   #latest: Progress = { files: 0, bytes: 0, path: '' };
+  #unchanged = 0;
+  #findTotal: (() => Promise<Total | undefined>) | undefined;
+  #total: Total | undefined;
 
-  constructor(isPreview: boolean) {
+  constructor(isPreview: boolean, findTotal: () => Promise<Total | undefined>) {
     this.#isPreview = isPreview;
+    this.#findTotal = findTotal;
   }
 
   update(latest: Progress): void {
     this.#latest = latest;
   }
 
-  /** Notes where the run is, which is all that moves while it finds nothing to copy. */
   reach(path: string): void {
     this.#latest = { ...this.#latest, path };
   }
 
-  statusAt(now: number): Status {
+  /** For a file that needs no copy. */
+  pass(path: string, unchanged: number): void {
+    this.#unchanged = unchanged;
+    this.reach(path);
+  }
+
+  statusAt(now: number, elapsed: number): Status {
+    if (elapsed >= COUNT_AFTER_MS) {
+      void this.#findTotal?.().then((total) => (this.#total = total));
+      this.#findTotal = undefined;
+    }
     const { files, bytes, path } = this.#latest;
+    const checked = files + this.#unchanged;
+    const { files: allFiles, bytes: allBytes }: Partial<Progress> = this.#total ?? {};
+    const rate = this.#rateAt(now, bytes);
+    const of = (all: string | undefined) => (all === undefined ? '' : ` of ${all}`);
+    const count =
+      allFiles === undefined
+        ? quantity(checked, 'file', 'files')
+        : `${formatCount(checked)} of ${quantity(allFiles, 'file', 'files')}`;
+    const size = formatBytes(bytes) + of(allBytes === undefined ? allBytes : formatBytes(allBytes));
     // A preview moves no bytes, so it has no rate.
-    const pace = this.#isPreview ? 'to copy' : `${formatBytes(this.#rateAt(now, bytes))}/s`;
-    return { figures: [quantity(files, 'file', 'files'), formatBytes(bytes), pace], path };
+    const pace = this.#isPreview ? 'to copy' : `${formatBytes(rate)}/s`;
+    const share = allBytes === undefined ? checked / allFiles! : bytes / allBytes;
+    const left = share > 0 && share < 1 ? [`${formatElapsed(elapsed / share - elapsed)} left`] : [];
+    const figures = files + bytes === 0 && checked > 0 ? [`${count} checked`] : [count, size, pace];
+    return { figures: [...figures, ...left], path };
   }
 
   #rateAt(now: number, bytes: number): number {

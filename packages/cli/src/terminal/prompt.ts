@@ -17,7 +17,10 @@ const ANSWERS = new Map<string, ConfirmAnswer>([
 
 const QUESTIONS = { create: 'Create?', update: 'Update?', delete: 'Delete?' };
 
-/** The questions of `--confirm`. They go to standard error, which leaves the output to the result. */
+const CONFIRM_NEEDS_TERMINAL =
+  '--confirm needs a terminal, on standard input and standard error. To see the changes first, use --what-if.';
+
+/** The command's questions. They go to standard error, which leaves the output to the result. */
 export class Prompt {
   readonly #host: Host;
   readonly #terminal: Terminal;
@@ -26,22 +29,35 @@ export class Prompt {
   /** Opened at the first question. */
   #input: { reader: Interface; lines: AsyncIterator<string, undefined> } | undefined;
 
-  constructor(host: Host, terminal: Terminal) {
-    if (!host.stdin.isTTY || !host.stderr.isTTY) {
-      const fault = '--confirm needs a terminal, on standard input and standard error';
-      throw new Refusal('NO_TERMINAL', `${fault}. To see the changes first, use --what-if.`);
-    }
+  /** `refusal` is the message for when there is no terminal. */
+  constructor(host: Host, terminal: Terminal, refusal = CONFIRM_NEEDS_TERMINAL) {
+    if (!Prompt.isPossible(host)) throw new Refusal('NO_TERMINAL', refusal);
     this.#host = host;
     this.#terminal = terminal;
   }
 
-  async ask(change: MirrorChange): Promise<ConfirmAnswer> {
-    const { err, status } = this.#terminal;
-    printChange(err, change).ln();
-    const answer = await status.hiddenDuring(() => this.#insist(QUESTIONS[change.kind]));
+  static isPossible({ stdin, stderr }: Host): boolean {
+    return Boolean(stdin.isTTY && stderr.isTTY);
+  }
+
+  ask(change: MirrorChange): Promise<ConfirmAnswer> {
+    printChange(this.#terminal.err, change).ln();
+    return this.choose(QUESTIONS[change.kind]);
+  }
+
+  /** One question of many. */
+  async choose(question: string): Promise<ConfirmAnswer> {
+    const { status } = this.#terminal;
+    const answer = await status.hiddenDuring(() =>
+      this.#insist(`  ${question}`, '[y]es, [n]o, [a]ll, none'),
+    );
     if (answer === 'no') this.#declined++;
     if (answer === 'none') this.#hasDeclinedRest = true;
     return answer;
+  }
+
+  async agree(question: string): Promise<boolean> {
+    return ['yes', 'all'].includes(await this.#insist(question, '[y]es, [n]o'));
   }
 
   /** What was declined, in words, or `''`. After `none` no one counts the changes. */
@@ -54,10 +70,10 @@ export class Prompt {
     this.#input?.reader.close();
   }
 
-  async #insist(question: string): Promise<ConfirmAnswer> {
+  async #insist(question: string, answers: string): Promise<ConfirmAnswer> {
     const { err } = this.#terminal;
     for (;;) {
-      err.bold().text(`  ${question} `).reset().text('[y]es, [n]o, [a]ll, none: ').flush();
+      err.bold().text(`${question} `).reset().text(`${answers}: `).flush();
       const line = await this.#readLine();
       if (line === undefined) {
         // Ctrl-C or Ctrl-D. Neither ends the line, and neither is consent.

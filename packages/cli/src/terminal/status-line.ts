@@ -18,13 +18,20 @@ export interface Status {
 
 export interface StatusSource {
   /** Asked once for each frame, also for those that are not shown. */
-  statusAt(now: number): Status;
+  statusAt(now: number, elapsed: number): Status;
 }
+
+/** For work that has no figures to give. */
+export const saying = (text: string): StatusSource => ({
+  statusAt: () => ({ figures: [text], path: '' }),
+});
 
 /** Where the line is drawn. The sink takes the control sequences, which no writer lets through. */
 interface Screen {
   readonly sink: Sink;
   readonly writer: Scribbler;
+  /** Whether to show quick work too. */
+  readonly isEager: boolean;
 }
 
 /** One line that is redrawn in place. A timer drives it, so it moves also when the work does not. */
@@ -44,10 +51,10 @@ export class StatusLine {
     const screen = this.#screen;
     if (!screen) return work();
     const began = this.#clock.now();
-    this.#hiddenUntil = began + QUIET_START_MS;
+    this.#hiddenUntil = began + (screen.isEager ? 0 : QUIET_START_MS);
     const stop = this.#clock.every(FRAME_MS, () => {
       const now = this.#clock.now();
-      const status = source.statusAt(now);
+      const status = source.statusAt(now, now - began);
       if (now >= this.#hiddenUntil) this.#draw(screen, status, now - began);
     });
     try {

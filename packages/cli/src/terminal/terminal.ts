@@ -2,6 +2,7 @@ import { createKrayon, createScribbler } from '@treeport/writer';
 import type { Scribbler, Sink, Theme } from '@treeport/writer';
 import type { OutputFlags } from '../arguments/flags.ts';
 import { systemClock, type Clock, type Host, type StreamName } from '../host.ts';
+import { anyBackgroundTheme } from '../theme.ts';
 import { StatusLine } from './status-line.ts';
 
 /** The two output streams as writers. Nothing that they write can land on the status line. */
@@ -11,15 +12,22 @@ export class Terminal {
   readonly out: Scribbler;
   readonly err: Scribbler;
   readonly status: StatusLine;
+  /** Whether the user has chosen one. */
+  readonly hasTheme: boolean;
   readonly #host: Host;
 
   constructor(host: Host, flags: OutputFlags, theme?: Theme) {
     const { stdout, stderr, env, clock = systemClock } = host;
     this.#host = host;
     this.flags = flags;
+    this.hasTheme = flags.theme !== undefined || theme !== anyBackgroundTheme;
     this.clock = clock;
     const showsStatus = stderr.isTTY && env.TERM !== 'dumb' && !flags.quiet;
-    const screen = { sink: stderr, writer: this.#writerOn(stderr, theme) };
+    const screen = {
+      sink: stderr,
+      writer: this.#writerOn(stderr, theme),
+      isEager: Boolean(flags.progress),
+    };
     this.status = new StatusLine(clock, showsStatus ? screen : undefined);
     this.out = this.#writerOn(this.#clearing(stdout), theme);
     this.err = this.#writerOn(this.#clearing(stderr), theme);
@@ -30,8 +38,29 @@ export class Terminal {
     return this.#host.stdout.isTTY ? this.out.columns : Infinity;
   }
 
+  /** Whether standard output goes to a file or a program, without colour. */
+  get isPiped(): boolean {
+    const { stdout, env } = this.#host;
+    const forcesColour = this.flags.color && !['0', 'false', undefined].includes(env.FORCE_COLOR);
+    return !stdout.isTTY && !forcesColour;
+  }
+
+  /** Writes to standard output with nothing spelt out. Only for when that `isPiped`. */
+  pipe(text: string): void {
+    this.out.flush();
+    this.#clearing(this.#host.stdout).write(text);
+  }
+
+  /** Who is running the command. */
+  get user(): { readonly uid?: number | undefined; readonly gid?: number | undefined } {
+    const { uid, gid } = this.#host.fs.traits ?? {};
+    return { uid, gid };
+  }
+
   get isVerbose(): boolean {
-    return Boolean(this.flags.verbose) && !this.flags.json;
+    const { verbose, progress, json } = this.flags;
+    // Where no line can be redrawn, progress is a line for each change.
+    return Boolean(verbose ?? (progress && !this.#host.stderr.isTTY)) && !json;
   }
 
   /** Standard output in another theme. */

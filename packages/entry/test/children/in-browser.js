@@ -1,4 +1,5 @@
 import { copyTree, readTree, symlink } from 'treeport/core';
+import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { createScribbler, createSummary } from 'treeport/writer';
 
@@ -15,7 +16,10 @@ globalThis.mirrorATree = async () => {
   const handle = await fs.open('/dst/streamed', 'w');
   await handle.write(new Uint8Array([104, 105]));
   await handle.close();
+  const { promises } = toNodeFs(fs, { cwd: '/src' });
+  await promises.appendFile('é.txt', '21', 'hex');
   return {
+    throughFacade: await promises.readFile('é.txt', 'utf8'),
     changes: changes.map(({ kind, relativePath }) => `${kind} ${relativePath}`),
     tree: await readTree(fs, '/dst'),
     throughNodeApi: await fs.nodeApi.promises.readFile('dst/l/b', 'utf8'),

@@ -1,7 +1,10 @@
 // Compiled by a test, never run.
+import type { IFileSystem } from 'just-bash';
+import { glob } from 'tinyglobby';
 import { confineFs, copyTree, copyTreeSync, nodeFs, overlayFs, preview } from 'treeport';
 import { traverse, traverseSync, walkSync, type FileSystem } from 'treeport';
 import * as core from 'treeport/core';
+import { toJustBash, toNodeFs } from 'treeport/interop';
 import { expectTypeOf } from 'vitest';
 
 declare const asyncOnly: FileSystem;
@@ -21,10 +24,16 @@ expectTypeOf((await copyTree('a', 'b', { whatIf: true })).commit()).toEqualTypeO
 expectTypeOf(copyTreeSync('a', 'b', { whatIf: true }).commit()).toBeVoid();
 expectTypeOf(await copyTree('a', 'b')).not.toHaveProperty('commit');
 
-await copyTree('a', 'b', { confirm: async ({ kind }) => (kind === 'delete' ? 'no' : 'yes') });
+await copyTree('a', 'b', {
+  confirm: async ({ kind }) => (kind === 'delete' ? 'no' : 'yes'),
+});
 traverseSync('.', { visit: ({ name }) => new Set().add(name) });
 copyTreeSync('a', 'b', { fs: overlayFs(confineFs(nodeFs, '.')) });
 await preview(asyncOnly, (fs) => fs.copyFrom(nodeFs, 'a', 'b'));
+
+expectTypeOf(toJustBash(asyncOnly)).toExtend<IFileSystem>();
+expectTypeOf(toNodeFs(asyncOnly)).toExtend<typeof import('fs')>();
+await glob('*', { fs: toNodeFs(nodeFs) });
 
 // @ts-expect-error -- it has no `sync`
 traverseSync('.', { fs: asyncOnly });
@@ -38,3 +47,11 @@ await core.traverse('.');
 core.walk('.', { fs: undefined });
 // @ts-expect-error -- a misspelt option
 await copyTree('a', 'b', { copyFile: true });
+
+declare const flag: boolean;
+declare const signal: AbortSignal | undefined;
+const either = await copyTree('a', 'b', { whatIf: flag, signal, exclude: undefined });
+if (either.whatIf) await either.commit();
+else expectTypeOf(either).not.toHaveProperty('commit');
+if ('commit' in either) await either.commit();
+await copyTree('a', 'b', { fs: { ...nodeFs, sync: undefined, copyFile: undefined } });

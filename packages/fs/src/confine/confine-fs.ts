@@ -1,26 +1,39 @@
-import { refuse } from '../errors.ts';
+import * as z from 'zod/mini';
 import type { FileSystem, Wrapped } from '../port.ts';
-import { limitTo, posixIo } from '../posix/posix-io.ts';
-import { adapterOf, READING_CALLS, type CallName } from '../task/adapter.ts';
-import { ioOf } from '../task/io.ts';
-import { Lock } from '../task/lock.ts';
-import { runEagerly, runSync } from '../task/task.ts';
 import { rootPath } from '../root-path.ts';
 import { field, validateFileSystem, validator } from '../validate.ts';
-import { ConfinedStore } from './confined-store.ts';
+import { Quota } from './quota.ts';
+import { PathSet } from './rules/patterns.ts';
+import { Rules } from './rules/rules.ts';
+import { sandboxOf } from './sandbox.ts';
 
-/** The options of `confineFs`. Quotas count all that is under the root, whoever put it there. */
+/**
+ * The options of `confineFs`. Patterns have the syntax of .gitignore, start from the root and ignore
+ * case. Quotas count all that is under the root and not hidden, whoever put it there.
+ */
 export interface ConfineOptions {
-  /** Refuses every write with `EROFS`. */
-  readOnly?: boolean;
+  /** These paths are in no listing and read as `ENOENT`. Making one gets `EACCES`. */
+  hide?: string | readonly string[] | undefined;
+  /** Refuses with `EROFS` every change to these paths, or with `true` to any. */
+  readOnly?: boolean | string | readonly string[] | undefined;
   /** The most that the files may hold together. A write past it gets `EDQUOT`. */
-  maxBytes?: number;
+  maxBytes?: number | undefined;
   /** The most files, directories and links that there may be. One more gets `EDQUOT`. */
-  maxEntries?: number;
+  maxEntries?: number | undefined;
 }
 
+const isPatterns = (value: unknown) => [value].flat().every((each) => typeof each === 'string');
+
 const validate = validator(() =>
-  field.options({ readOnly: field.flag(), maxBytes: field.count(), maxEntries: field.count() }),
+  field.options({
+    hide: z.custom(isPatterns, 'a pattern or an array of patterns'),
+    readOnly: z.custom(
+      (value) => typeof value === 'boolean' || isPatterns(value),
+      'true, false, a pattern or an array of patterns',
+    ),
+    maxBytes: field.count(),
+    maxEntries: field.count(),
+  }),
 );
 
 /**
@@ -28,6 +41,9 @@ const validate = validator(() =>
  * it, as under chroot, and no error shows a path of the host.
  *
  * Node has no `openat`, so another process that swaps links under the root can race it.
+ *
+ * @example
+ * const project = confineFs(nodeFs, 'app', { hide: ['.env*'], readOnly: ['.git'] });
  */
 export function confineFs<Base extends FileSystem>(
   base: Base,
@@ -36,24 +52,13 @@ export function confineFs<Base extends FileSystem>(
 ): Wrapped<Base> {
   validateFileSystem('confineFs', base, 'the base');
   validate('confineFs', options);
-  const store = new ConfinedStore(ioOf(base), rootPath('confineFs', 'the root', root), options);
-  const hasQuota = options.maxBytes !== undefined || options.maxEntries !== undefined;
-
-  // A path is checked first and used afterwards. Only these two calls can put a link in its way
-  // meanwhile, so they run alone; and under a quota every write does, to keep the count right.
-  const runsAlone = (name: CallName) =>
-    name === 'rename' || name === 'symlink' || (hasQuota && !READING_CALLS.has(name));
-
-  const lock = new Lock();
-  const io = limitTo(base, posixIo(store), OPTIONAL);
-  const fs = adapterOf(io, {
-    sync: base.sync !== undefined,
+  const { hide, readOnly, maxBytes, maxEntries } = options;
+  const hidden = PathSet.of('hide', hide);
+  const kept = typeof readOnly === 'boolean' ? undefined : PathSet.of('readOnly', readOnly);
+  return sandboxOf(base, rootPath('confineFs', 'the root', root), {
+    readOnly: readOnly === true,
+    rules: (hidden ?? kept) && new Rules(hidden, kept),
+    quota: (maxBytes ?? maxEntries) === undefined ? undefined : new Quota(options),
     hideCauses: true,
-    driveAsync: (task, name) => runEagerly(lock.hold(runsAlone(name), task)),
-    // A sync call cannot wait for its turn.
-    driveSync: (task, name) => (lock.admits(runsAlone(name)) ? runSync(task) : refuse('EBUSY')),
-  });
-  return { ...fs, traits: base.traits && { ...base.traits } } as Wrapped<Base>;
+  }) as Wrapped<Base>;
 }
-
-const OPTIONAL = ['open', 'flush', 'copyFile', 'readlink', 'symlink', 'chmod', 'setMtime'] as const;

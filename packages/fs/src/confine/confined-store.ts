@@ -1,83 +1,119 @@
+import type { Traits } from '../declarations.ts';
 import { refuse } from '../errors.ts';
+import { withPaths, type Foresee, type Intent } from '../intent.ts';
 import { joinPath } from '../paths.ts';
-import type { EntryType, Stat } from '../port.ts';
+import type { EntryType, Owner, Stat, Times } from '../port.ts';
+import type { InOrder, Opening } from '../posix/open-file.ts';
 import { changesStorage, type Place, type Right, type Store } from '../posix/store.ts';
-import type { Io } from '../task/io.ts';
-import { attempt, unlessAbsent, type Task } from '../task/task.ts';
-import type { ConfineOptions } from './confine-fs.ts';
-import { Quota } from './quota.ts';
+import type { FileIo, Io } from '../task/io.ts';
+import type { Serial } from '../task/serial.ts';
+import { unlessAbsent, type Task } from '../task/task.ts';
+import { snapshot } from './counted-file.ts';
+import type { Glance } from './glance.ts';
+import { hostPathOf, identityOf, parentOf, type HostEntry } from './host-entry.ts';
+import type { Quota } from './quota.ts';
+import type { Root } from './root.ts';
+import type { Rules } from './rules/rules.ts';
+import { following, Traffic, type Use } from './traffic.ts';
+import { Writes } from './writes.ts';
 
-/** An entry as one call found it. No name on the way from the root to `hostPath` is a link. */
-interface HostEntry {
-  readonly path: string;
-  readonly hostPath: string;
-  readonly parent: HostEntry | undefined;
-  readonly stat: Stat;
+export interface ConfinedParts {
+  readonly io: Io;
+  readonly traits: Traits | undefined;
+  /** The base's own. */
+  readonly foresee: Foresee | undefined;
+  readonly root: Root;
+  readonly glance: Glance;
+  readonly serial: Serial;
+  readonly quota: Quota | undefined;
+  readonly rules: Rules | undefined;
+  readonly readOnly: boolean;
 }
 
 /**
- * A directory of the base as a store. Links and `..` are resolved above this, one name at a time,
- * so the base only ever gets paths that it cannot take to mean anywhere else.
+ * A directory of the base as a store. Links and `..` are resolved above this, so the base only ever
+ * acts on paths that it cannot take to mean anywhere else.
  */
 export class ConfinedStore implements Store<HostEntry> {
   readonly #io: Io;
-  readonly #givenRoot: string;
+  readonly #foresee: Foresee | undefined;
+  readonly #root: Root;
+  readonly #glance: Glance;
+  readonly #serial: Serial;
+  readonly #writes: Writes;
   readonly #readOnly: boolean;
-  readonly #quota: Quota;
-  #root: HostEntry | undefined;
+  readonly #traffic: Traffic;
 
-  constructor(io: Io, root: string, options: ConfineOptions) {
+  constructor({ io, foresee, root, glance, serial, quota, rules, readOnly }: ConfinedParts) {
     this.#io = io;
-    this.#givenRoot = root;
-    this.#readOnly = options.readOnly ?? false;
-    this.#quota = new Quota(io, options);
+    this.#foresee = foresee;
+    this.#root = root;
+    this.#glance = glance;
+    this.#serial = serial;
+    this.#readOnly = readOnly;
+    this.#traffic = new Traffic(serial, glance);
+    this.#writes = new Writes({ io, root, serial, quota, rules, traffic: this.#traffic });
   }
 
-  *start(path: string): Task<[HostEntry, string]> {
-    const hostPath = this.#root?.hostPath ?? (yield* this.#io.realpath(this.#givenRoot));
-    const stat = yield* this.#io.lstat(hostPath);
-    if (stat.type !== 'directory') refuse('ENOTDIR');
-    // The root may have been made anew since the last call, but no link may have come in its way.
-    const isOther = this.#root !== undefined && this.#root.stat.id !== stat.id;
-    if (isOther && (yield* this.#io.realpath(hostPath)) !== hostPath) refuse('ENOENT');
-    this.#root = { path: '/', hostPath, parent: undefined, stat };
-    return [this.#root, path];
+  start(path: string) {
+    return this.#root.start(path);
   }
 
   *startTarget(target: string, directory: HostEntry): Task<[HostEntry, string]> {
-    return [target.startsWith('/') ? this.#root! : directory, target];
+    return [target.startsWith('/') ? this.#root.entry : directory, target];
   }
 
   *lookup(directory: HostEntry, name: string): Task<HostEntry | undefined> {
-    const hostPath = this.#hostPathOf({ directory, name });
+    const hostPath = hostPathOf({ directory, name });
+    const path = joinPath(directory.path, name);
+    this.#serial.check();
+    const seen = this.#glance.recall(path);
+    if (seen?.stat) return seen;
     const stat = yield* unlessAbsent(this.#io.lstat(hostPath));
-    return stat && { path: joinPath(directory.path, name), hostPath, parent: directory, stat };
+    return stat && this.#glance.note({ path, hostPath, type: stat.type, stat });
   }
 
-  parentOf(directory: HostEntry): HostEntry {
-    return directory.parent ?? directory;
-  }
+  readonly parentOf = parentOf;
 
   pathOf(node: HostEntry): string {
     return node.path;
   }
 
   typeOf(node: HostEntry): EntryType {
-    return node.stat.type;
+    return node.type;
   }
 
-  *demand({ hostPath }: HostEntry, right: Right): Task {
+  /** The base knows about hard links, and about a rename that changes only the case of a name. */
+  isSameFile(a: HostEntry, b: HostEntry): boolean {
+    return a.path === b.path;
+  }
+
+  *demandPassage(from: HostEntry, to: HostEntry): Task {
+    if (this.#foresee) yield* this.#foresee({ kind: 'pass', path: from.hostPath, to: to.hostPath });
+  }
+
+  *foresee(intent: Intent): Task {
+    if (this.#readOnly && intent.kind !== 'pass') refuse('EROFS');
+    if (!this.#foresee) return;
+    const [{ hostPath }] = yield* this.#root.start('/');
+    const inBase = (path: string) => (path === '/' ? hostPath : joinPath(hostPath, path.slice(1)));
+    yield* this.#foresee(withPaths(intent, inBase));
+  }
+
+  *demand({ hostPath }: HostEntry, right: Right, isUsedNext = false): Task {
     if (this.#readOnly && changesStorage(right)) refuse('EROFS');
+    if (isUsedNext) return;
     if (right === 'search') yield* this.#io.lstat(joinPath(hostPath, '.'));
-    else if (right !== 'own' && this.#io.access) yield* this.#io.access(hostPath, right);
+    else if (right !== 'own' && this.#io.access)
+      yield* this.#traffic.read(hostPath, this.#io.access(hostPath, right));
   }
 
   *stat(node: HostEntry): Task<Stat> {
-    return node.stat;
+    return node.stat ?? (yield* this.#io.lstat(node.hostPath));
   }
 
-  *list(directory: HostEntry) {
-    return [...(yield* this.#io.readdir(directory.hostPath))];
+  *list({ hostPath }: HostEntry) {
+    return [...(yield* this.#traffic.read(hostPath, this.#io.readdir(hostPath)))];
   }
 
   target(link: HostEntry): Task<string> {
@@ -85,118 +121,103 @@ export class ConfinedStore implements Store<HostEntry> {
   }
 
   read(file: HostEntry) {
-    return this.#io.readFile(file.hostPath);
+    const reading = this.#traffic.read(file.hostPath, this.#io.readFile(file.hostPath));
+    // The reader of a FIFO waits for its writer.
+    return file.type === 'file' ? this.#traffic.inTurn(file.hostPath, false, reading) : reading;
   }
 
-  openToRead(file: HostEntry) {
-    return this.#io.open!(file.hostPath, 'r');
+  flush({ hostPath }: HostEntry) {
+    return this.#traffic.read(hostPath, this.#io.flush!(hostPath));
   }
 
-  flush(node: HostEntry) {
-    return this.#io.flush!(node.hostPath);
+  capabilities({ hostPath }: HostEntry) {
+    return this.#traffic.read(hostPath, this.#io.capabilities!(hostPath));
   }
 
   write(place: Place<HostEntry>, given: Uint8Array, mode: number, exclusive: boolean): Task {
     const bytes = snapshot(given);
-    const options = { mode, exclusive };
-    const writing = this.#io.writeFile(this.#hostPathOf(place), bytes, options);
-    return this.#resize(place, bytes.length, writing);
+    const write = (path: string, mustBeNew: boolean) =>
+      this.#io.writeFile(path, bytes, { mode, exclusive: mustBeNew });
+    return this.#writes.fill(place, bytes.length, exclusive, write);
   }
 
-  copy(file: HostEntry, place: Place<HostEntry>): Task {
-    const copying = this.#io.copyFile!(file.hostPath, this.#hostPathOf(place));
-    return this.#resize(place, file.stat.size, copying);
+  copy({ hostPath: from, stat }: HostEntry, place: Place<HostEntry>): Task {
+    const copy = (path: string, mustBeNew: boolean) =>
+      mustBeNew ? refuse('EBUSY') : this.#io.copyFile!(from, path);
+    return this.#writes.fill(place, stat!.size, false, copy, from);
   }
 
-  *openToWrite(place: Place<HostEntry>, exclusive: boolean) {
-    const hostPath = this.#hostPathOf(place);
-    const opening = this.#io.open!(hostPath, exclusive ? 'wx' : 'w');
-    const handle = yield* this.#resize(place, 0, opening);
-    let id: string;
-    try {
-      id = identityOf({ hostPath, stat: yield* this.#io.lstat(hostPath) });
-    } catch (error) {
-      yield* attempt(handle.close());
-      throw error;
-    }
-    const quota = this.#quota;
-    const root = this.#root!.hostPath;
-    const file = quota.opened(id);
-    let position = 0;
-    return {
-      *write(given: Uint8Array): Task {
-        const bytes = snapshot(given);
-        const growth = bytes.length && Math.max(0, position + bytes.length - file.size);
-        yield* quota.spend(root, growth, 0, handle.write(bytes));
-        position += bytes.length;
-        file.size += growth;
-      },
-      close(): Task {
-        quota.closed(id, file);
-        return handle.close();
-      },
-    };
+  *open(place: Place<HostEntry>, opening: Opening): Task<FileIo> {
+    const open = (path: string, exclusive: boolean) =>
+      this.#io.openFile!(path, { ...opening, exclusive });
+    const file = yield* this.#writes.open(place, opening, open);
+    const refuseWrite = () => refuse('EROFS');
+    const owned = { chmod: refuseWrite, setOwner: refuseWrite, setTimes: refuseWrite };
+    if (this.#readOnly) return { ...file, ...owned };
+    return { ...file, chmod: (mode) => this.#writes.changeMode({ paths: [] }, file.chmod(mode)) };
+  }
+
+  openInOrder(place: Place<HostEntry>, opening: Opening): Task<InOrder> {
+    const io = this.#io;
+    return this.#writes.open(place, opening, function* (path, exclusive): Task<InOrder> {
+      const handle = yield* io.open!(path, opening.read ? 'r' : exclusive ? 'wx' : 'w');
+      return {
+        ...handle,
+        read: (buffer) => handle.read(buffer),
+        write: (bytes) => handle.write(bytes),
+      };
+    });
   }
 
   makeDirectory(place: Place<HostEntry>, mode: number): Task {
-    return this.#spend(0, 1, this.#io.mkdir(this.#hostPathOf(place), { mode }));
+    const path = hostPathOf(place);
+    return this.#writes.add({ paths: [path] }, this.#io.mkdir(path, { mode }));
   }
 
   makeLink(place: Place<HostEntry>, target: string): Task {
-    return this.#spend(0, 1, this.#io.symlink!(target, this.#hostPathOf(place)));
+    const path = hostPathOf(place);
+    const use = { paths: [path], brings: { path, isLink: true } };
+    return this.#writes.add(use, this.#io.symlink!(target, path));
+  }
+
+  addName(node: HostEntry, place: Place<HostEntry>): Task {
+    const linking = this.#io.link!(node.hostPath, hostPathOf(place));
+    return this.#writes.add(passage(node, place), linking, node);
   }
 
   move(node: HostEntry, place: Place<HostEntry>): Task {
-    const renaming = this.#io.rename(node.hostPath, this.#hostPathOf(place));
+    const renaming = this.#io.rename(node.hostPath, hostPathOf(place));
     // Onto another name or spelling of the same file, a rename frees nothing.
-    const frees = place.node && identityOf(place.node) !== identityOf(node);
-    return frees ? this.#free(place.node, renaming) : renaming;
+    const isOther = place.node && identityOf(place.node) !== identityOf(node);
+    return this.#writes.free(isOther ? place.node : undefined, passage(node, place), renaming);
   }
 
   remove(node: HostEntry): Task {
-    const { rmdir, unlink } = this.#io;
-    return this.#free(node, (node.stat.type === 'directory' ? rmdir : unlink)(node.hostPath));
+    const removal = node.type === 'directory' ? this.#io.rmdir : this.#io.unlink;
+    return this.#writes.free(node, { paths: [node.hostPath] }, removal(node.hostPath));
   }
 
-  setMode(node: HostEntry, mode: number): Task {
-    return this.#io.chmod!(node.hostPath, mode);
+  setMode({ hostPath }: HostEntry, mode: number): Task {
+    return this.#writes.changeMode(following(hostPath), this.#io.chmod!(hostPath, mode));
   }
 
-  setMtime(node: HostEntry, mtimeMs: number): Task {
-    return this.#io.setMtime!(node.hostPath, mtimeMs);
+  setMtime({ hostPath }: HostEntry, mtimeMs: number): Task {
+    return this.#traffic.write(following(hostPath), this.#io.setMtime!(hostPath, mtimeMs));
   }
 
-  #hostPathOf({ directory, name }: Pick<Place<HostEntry>, 'directory' | 'name'>): string {
-    // Windows reads these as a separator, a drive or a stream, and drops a final dot or blank.
-    const isPosixHost = /^\/(?!\/)/.test(directory.hostPath);
-    if (!isPosixHost && /[\\:]|[. ]$/.test(name)) refuse('EINVAL');
-    return joinPath(directory.hostPath, name);
+  setTimes({ hostPath }: HostEntry, times: Times): Task {
+    return this.#traffic.write({ paths: [hostPath] }, this.#io.setTimes!(hostPath, times));
   }
 
-  #spend<T>(bytes: number, entries: number, write: Task<T>): Task<T> {
-    return this.#quota.spend(this.#root!.hostPath, bytes, entries, write);
-  }
-
-  *#resize<T>({ node }: Place<HostEntry>, size: number, write: Task<T>): Task<T> {
-    const result = yield* this.#spend(size - (node?.stat.size ?? 0), node ? 0 : 1, write);
-    const open = node && this.#quota.openFile(identityOf(node));
-    if (open) open.size = size;
-    return result;
-  }
-
-  *#free(node: HostEntry, removal: Task): Task {
-    const id = identityOf(node);
-    const freesBytes = node.stat.type === 'file' && !this.#quota.openFile(id);
-    yield* this.#spend(freesBytes ? -node.stat.size : 0, -1, removal);
-    this.#quota.removed(id);
+  setOwner({ hostPath }: HostEntry, owner: Owner): Task {
+    return this.#traffic.write({ paths: [hostPath] }, this.#io.setOwner!(hostPath, owner));
   }
 }
 
-function identityOf({ stat, hostPath }: Pick<HostEntry, 'stat' | 'hostPath'>): string {
-  return stat.id ?? hostPath;
-}
-
-/** What was counted is what gets written, whatever the caller does with its buffer meanwhile. */
-function snapshot(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(bytes);
+/** A rename or a hard link, either of which may carry a symbolic link to a new place. */
+function passage(node: HostEntry, place: Place<HostEntry>): Use {
+  const path = hostPathOf(place);
+  const mayLead = node.type === 'symlink' || node.type === 'directory';
+  const brings = mayLead ? { path, isLink: node.type === 'symlink' } : undefined;
+  return { paths: [node.hostPath, path], brings };
 }

@@ -1,9 +1,11 @@
 import { FileSystemError } from '../errors.ts';
 import { decodeUtf8 } from '../names.ts';
+import { spelt } from '../path-syntax.ts';
 import { compareText, joinPath } from '../paths.ts';
 import type { EntryType, FileSystem, SyncFileSystem } from '../port.ts';
 import { needed, type Io } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
+import type { Side } from '../transfer.ts';
 import { symlink, type Tree } from './tree-literal.ts';
 import { onAsync, onSync } from './twins.ts';
 
@@ -12,17 +14,18 @@ import { onAsync, onSync } from './twins.ts';
  * other, and `symlink(target)` for a link. Modes and times are left out.
  */
 export function readTree(fs: FileSystem, root: string): Promise<Tree> {
-  return onAsync('readTree', fs, (io) => read(io, root));
+  return onAsync('readTree', fs, (io) => read({ fs, io }, root));
 }
 
 /** The sync twin of `readTree`. */
 export function readTreeSync(fs: SyncFileSystem, root: string): Tree {
-  return onSync('readTreeSync', fs, (io) => read(io, root));
+  return onSync('readTreeSync', fs, (io) => read({ fs, io }, root));
 }
 
-function* read(io: Io, root: string): Task<Tree> {
+function* read(side: Side, root: string): Task<Tree> {
+  const { io } = side;
   const tree: Tree = {};
-  const directories: [string, Tree][] = [[root, tree]];
+  const directories: [string, Tree][] = [[yield* spelt(side, root), tree]];
   for (const [directory, into] of directories) {
     const entries = (yield* io.readdir(directory)).toSorted((a, b) => compareText(a.name, b.name));
     for (const { name, type } of entries) {

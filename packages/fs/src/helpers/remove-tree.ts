@@ -1,7 +1,7 @@
 import { FileSystemError } from '../errors.ts';
-import { baseName, joinPath, trimSlashes } from '../paths.ts';
+import { endsInName, mayBeForeign, POSIX_PATHS, syntaxOf } from '../path-syntax.ts';
+import { joinPath, trimSlashes } from '../paths.ts';
 import type { FileSystem, SyncFileSystem } from '../port.ts';
-import { isEntryName } from '../posix/resolve.ts';
 import type { Io } from '../task/io.ts';
 import { unlessAbsent, type Task } from '../task/task.ts';
 import { unlock } from '../unlock.ts';
@@ -9,24 +9,25 @@ import { onAsync, onSync } from './twins.ts';
 
 /**
  * Removes what is at the path and all below it, read-only directories too. A link is removed, never
- * followed, and a missing path is no error. It refuses `/`, `.` and `..`.
+ * followed, and a missing path is no error. It refuses a root, a drive, `.` and `..`.
  */
 export function removeTree(fs: FileSystem, path: string): Promise<void> {
-  return onAsync('removeTree', fs, (io) => remove(io, path));
+  return onAsync('removeTree', fs, (io) => removeAll(io, path, fs));
 }
 
 /** The sync twin of `removeTree`. */
 export function removeTreeSync(fs: SyncFileSystem, path: string): void {
-  onSync('removeTreeSync', fs, (io) => remove(io, path));
+  onSync('removeTreeSync', fs, (io) => removeAll(io, path, fs));
 }
 
-function* remove(io: Io, given: string): Task {
-  // With a trailing slash, a link would stand for the directory that it points to.
-  const root = trimSlashes(given);
-  if (!isEntryName(baseName(root))) {
+export function* removeAll(io: Io, given: string, fs?: FileSystem): Task {
+  const syntax = mayBeForeign(given) ? yield* syntaxOf({ fs, io }) : POSIX_PATHS;
+  if (!endsInName(syntax, given)) {
     const reason = 'give the directory by its name';
     throw new FileSystemError('EINVAL', 'removeTree', given, { reason });
   }
+  // With a trailing slash, a link would stand for the directory that it points to.
+  const root = trimSlashes(syntax.spell(given));
   const stat = yield* unlessAbsent(io.lstat(root));
   if (!stat) return;
   if (stat.type !== 'directory') return yield* io.unlink(root);

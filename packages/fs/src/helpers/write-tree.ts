@@ -1,7 +1,12 @@
+import { capabilitiesAt } from '../declarations.ts';
+import { objectionTo } from '../drive/odd-names.ts';
+import { FileSystemError } from '../errors.ts';
+import { syntaxOf, WINDOWS_PATHS } from '../path-syntax.ts';
 import { joinPath } from '../paths.ts';
 import type { FileSystem, SyncFileSystem } from '../port.ts';
 import { needed, type Io } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
+import type { Side } from '../transfer.ts';
 import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
 import { onAsync, onSync } from './twins.ts';
 
@@ -10,20 +15,52 @@ import { onAsync, onSync } from './twins.ts';
  * literal is checked before anything is written.
  */
 export function writeTree(fs: FileSystem, root: string, tree: Tree): Promise<void> {
-  return onAsync('writeTree', fs, (io) => write(io, root, tree));
+  return onAsync('writeTree', fs, (io) => write({ fs, io }, root, tree));
 }
 
 /** The sync twin of `writeTree`. */
 export function writeTreeSync(fs: SyncFileSystem, root: string, tree: Tree): void {
-  onSync('writeTreeSync', fs, (io) => write(io, root, tree));
+  onSync('writeTreeSync', fs, (io) => write({ fs, io }, root, tree));
 }
 
-function* write(io: Io, root: string, tree: Tree): Task {
-  const writes = [...flattenTree(tree)].flatMap(([relativePath, item]) =>
-    tasksFor(io, joinPath(root, relativePath), item),
-  );
+function* write(side: Side, given: string, tree: Tree): Task {
+  const { io } = side;
+  const syntax = yield* syntaxOf(side);
+  const root = syntax.spell(given);
+  // On Windows, a link takes its kind from what it leads to, which must be there first.
+  const order = [...flattenTree(tree)];
+  if (syntax === WINDOWS_PATHS) order.sort(([, a], [, b]) => rankOf(a) - rankOf(b));
+  const writes = order.flatMap(([relativePath, item]) => {
+    const path = joinPath(root, relativePath);
+    const reason = objectionTo(relativePath, syntax.limits);
+    if (reason) throw new FileSystemError('EINVAL', 'writeTree', path, { reason });
+    return tasksFor(io, path, item);
+  });
   yield* io.mkdir(root, { recursive: true });
+  const twin = caseTwinIn(order);
+  if (
+    twin !== undefined &&
+    (syntax === WINDOWS_PATHS || (yield* capabilitiesAt(io, root)).ignoresCase)
+  ) {
+    const reason = 'the drive cannot tell this name from another in the tree';
+    throw new FileSystemError('EEXIST', 'writeTree', joinPath(root, twin), { reason });
+  }
   for (const task of writes) yield* task;
+}
+
+/** A path that would replace another where case is ignored. Directories only merge. */
+function caseTwinIn(items: readonly (readonly [string, TreeItem])[]): string | undefined {
+  const types = new Map<string, TreeItem['type']>();
+  for (const [path, { type }] of items) {
+    const other = types.get(path.toLowerCase());
+    if (other && (other !== 'directory' || type !== 'directory')) return path;
+    types.set(path.toLowerCase(), type);
+  }
+  return undefined;
+}
+
+function rankOf({ type }: TreeItem): number {
+  return type === 'symlink' ? 1 : 0;
 }
 
 /** Tasks start only when run, so a missing operation is found before the first write. */

@@ -1,25 +1,26 @@
-import { memfs, type IFs } from 'memfs';
+import { assure } from '../declarations.ts';
 import type { Tree } from '../helpers/tree-literal.ts';
 import { writeTreeSync } from '../helpers/write-tree.ts';
 import { storeName } from '../node-like/conversions.ts';
-import type { FullFileSystem } from '../port.ts';
+import type { CompleteFileSystem } from '../port.ts';
 import { posixIo } from '../posix/posix-io.ts';
 import { adapterOf } from '../task/adapter.ts';
 import { field, validator } from '../validate.ts';
+import { Volume, type NodeApi } from './volume.ts';
 import { UMASK, VolumeStore } from './volume-store.ts';
 
 /** The options of `memoryFs`. */
 export interface MemoryFsOptions {
   /** The clock that stamps files, in milliseconds. Default `Date.now`. */
-  now?: () => number;
+  now?: (() => number) | undefined;
   /** Refuses every write through the port with `EROFS`, once the tree is laid. */
-  readOnly?: boolean;
+  readOnly?: boolean | undefined;
 }
 
 /** What `memoryFs` returns. */
-export interface MemoryFileSystem extends FullFileSystem {
+export interface MemoryFileSystem extends CompleteFileSystem {
   /** The same files in the shape of `node:fs`, for code that calls that itself. This is memfs. */
-  readonly nodeApi: IFs;
+  readonly nodeApi: NodeApi;
 }
 
 const validate = validator(() => field.options({ now: field.callback(), readOnly: field.flag() }));
@@ -34,10 +35,19 @@ const validate = validator(() => field.options({ now: field.callback(), readOnly
 export function memoryFs(tree: Tree = {}, options: MemoryFsOptions = {}): MemoryFileSystem {
   validate('memoryFs', options);
   const { now = () => Date.now(), readOnly = false } = options;
-  const { fs: nodeApi, vol } = memfs();
-  const store = new VolumeStore(vol._core, storeName(nodeApi), now);
-  const fs = adapterOf(posixIo(store), { sync: true }) as FullFileSystem;
+  const volume = new Volume();
+  const { nodeApi, caller } = volume;
+  const store = new VolumeStore(volume, storeName(nodeApi), now);
+  const fs = adapterOf(posixIo(store), { sync: true }) as CompleteFileSystem;
   writeTreeSync(fs, '/', tree);
   store.readOnly = readOnly;
-  return { ...fs, nodeApi, traits: { umask: UMASK, enforcesModes: true, now } };
+  const traits = {
+    pathSyntax: 'posix',
+    umask: UMASK,
+    enforcesModes: true,
+    ownsAll: true,
+    ...caller,
+    now,
+  } as const;
+  return assure({ ...fs, nodeApi, traits }, { copyKeepsMode: true });
 }

@@ -1,4 +1,8 @@
+import { ChangeClock } from '../change-clock.ts';
+import type { Stat, Times } from '../port.ts';
+
 interface Dated {
+  atime: Date;
   mtime: Date;
   ctime: Date;
 }
@@ -13,45 +17,46 @@ class ExactDate extends Date {
   }
 }
 
-const TICK_MS = 0.001;
+/** Not by `instanceof`: below the `Date` of fake timers, that is true of every date. */
+const isExact = (date: Date): date is ExactDate => 'exact' in date;
+const exactly = (date: Date) => (isExact(date) ? date.exact : date.getTime());
 
 /** Stamps the nodes of a volume by an injected clock. */
-export class Times {
-  readonly #now: () => number;
-  #lastChange = -Infinity;
+export class Stamps {
+  readonly #clock: ChangeClock;
 
   constructor(now: () => number) {
-    this.#now = now;
+    this.#clock = new ChangeClock(now);
+  }
+
+  created(node: Dated): void {
+    this.modified(node);
+    node.atime = node.mtime;
   }
 
   modified(node: Dated): void {
-    const now = this.#now();
+    const now = this.#clock.now();
     node.mtime = new ExactDate(now);
-    this.#stampChange(node, now);
+    node.ctime = new ExactDate(this.#clock.stamp(now));
   }
 
-  setMtime(node: Dated, mtimeMs: number): void {
-    node.mtime = new ExactDate(mtimeMs);
+  set(node: Dated, { atimeMs, mtimeMs }: Times): void {
+    if (atimeMs !== undefined) node.atime = new ExactDate(atimeMs);
+    if (mtimeMs !== undefined) node.mtime = new ExactDate(mtimeMs);
     this.changed(node);
   }
 
   changed(node: Dated): void {
-    this.#stampChange(node, this.#now());
+    node.ctime = new ExactDate(this.#clock.stamp());
   }
 
-  mtimeOf({ mtime }: Dated): number {
-    return mtime instanceof ExactDate ? mtime.exact : mtime.getTime();
-  }
-
-  ctimeOf(node: Dated): number {
+  of(node: Dated): Required<Pick<Stat, 'atimeMs' | 'mtimeMs' | 'ctimeMs'>> {
     // A plain date was left by a change through `nodeApi`.
-    if (!(node.ctime instanceof ExactDate)) this.changed(node);
-    return (node.ctime as ExactDate).exact;
-  }
-
-  /** No two changes share a ctime, even on a stopped clock, so that a change always shows. */
-  #stampChange(node: Dated, now: number): void {
-    this.#lastChange = Math.max(now, this.#lastChange + TICK_MS);
-    node.ctime = new ExactDate(this.#lastChange);
+    if (!isExact(node.ctime)) this.changed(node);
+    return {
+      atimeMs: exactly(node.atime),
+      mtimeMs: exactly(node.mtime),
+      ctimeMs: exactly(node.ctime),
+    };
   }
 }

@@ -1,37 +1,35 @@
-import type { Volume } from 'memfs';
+import { POSIX_CAPABILITIES } from '../declarations.ts';
 import { refuse } from '../errors.ts';
 import { encodeName } from '../names.ts';
 import { TYPE_BITS, typeOfMode } from '../node-like/conversions.ts';
-import type { DirectoryEntry, EntryType, Stat } from '../port.ts';
+import type { DirectoryEntry, EntryType, Owner, Stat, Times } from '../port.ts';
+import type { Opening } from '../posix/open-file.ts';
 import { isEntryName } from '../posix/resolve.ts';
 import { changesStorage, demandOfOwner, newDirectoryMode } from '../posix/store.ts';
-import type { Place, Right, Store } from '../posix/store.ts';
-import type { Task } from '../task/task.ts';
-import { Times } from './times.ts';
-
-type Superblock = InstanceType<typeof Volume>['_core'];
-/** memfs's word for a name in a directory; its `node` is the inode. */
-type Link = Superblock['root'];
-type Inode = Link['node'];
+import { newOwner, withoutSetIds, type Place, type Right, type Store } from '../posix/store.ts';
+import { withAccessTime } from '../stat.ts';
+import type { FileIo } from '../task/io.ts';
+import { step, type Task } from '../task/task.ts';
+import { Stamps } from './times.ts';
+import { bytesOf, replaceBytes, writeBytes, type Inode, type Link, type Volume } from './volume.ts';
 
 export const UMASK = 0o022;
+/** memfs holds a file in one buffer, whose room it doubles. */
+const MAX_FILE_BYTES = 2 ** 32;
 
-/**
- * A memfs volume as a store. It works on the volume's inodes and not through its `node:fs`
- * functions, which resolve paths and refuse calls otherwise than Linux does.
- */
+/** A memfs volume as a store. No call has to wait, so each is done whole before the next begins. */
 export class VolumeStore implements Store<Link> {
   readOnly = false;
-  readonly #volume: Superblock;
+  readonly #volume: Volume;
   readonly #name: string;
-  readonly #times: Times;
+  readonly #stamps: Stamps;
 
-  constructor(volume: Superblock, name: string, now: () => number) {
+  constructor(volume: Volume, name: string, now: () => number) {
     this.#volume = volume;
     this.#name = name;
-    this.#times = new Times(now);
+    this.#stamps = new Stamps(now);
     volume.root.node.perm = 0o777 & ~UMASK;
-    this.#times.modified(volume.root.node);
+    this.#stamps.created(volume.root.node);
   }
 
   start(path: string) {
@@ -63,6 +61,10 @@ export class VolumeStore implements Store<Link> {
     return typeOfMode(link.node.mode);
   }
 
+  isSameFile(a: Link, b: Link): boolean {
+    return a.node === b.node;
+  }
+
   *demand(link: Link, right: Right): Task {
     if (this.readOnly && changesStorage(right)) refuse('EROFS');
     demandOfOwner(link.node.mode, right);
@@ -70,14 +72,17 @@ export class VolumeStore implements Store<Link> {
 
   *stat({ node }: Link): Task<Stat> {
     const type = typeOfMode(node.mode);
-    return {
-      type,
-      size: type === 'symlink' ? encodeName(node.symlink).length : node.getSize(),
-      mode: type === 'symlink' ? 0o777 : node.perm,
-      mtimeMs: this.#times.mtimeOf(node),
-      ctimeMs: this.#times.ctimeOf(node),
-      id: `${this.#name}:0:${node.ino}`,
-    };
+    const { atimeMs, mtimeMs, ctimeMs } = this.#stamps.of(node);
+    const size = type === 'symlink' ? encodeName(node.symlink).length : node.getSize();
+    const mode = type === 'symlink' ? 0o777 : node.perm;
+    const id = `${this.#name}:0:${node.ino}`;
+    const nlink = type === 'directory' ? 1 : node.nlink;
+    const { uid, gid } = node;
+    return withAccessTime({ type, size, mode, mtimeMs, ctimeMs, id, uid, gid, nlink }, atimeMs);
+  }
+
+  *capabilities() {
+    return POSIX_CAPABILITIES;
   }
 
   *list(directory: Link): Task<DirectoryEntry[]> {
@@ -93,19 +98,7 @@ export class VolumeStore implements Store<Link> {
   }
 
   *read(file: Link): Task<Uint8Array> {
-    return bytesOf(file.node);
-  }
-
-  *openToRead({ node }: Link) {
-    let position = 0;
-    return {
-      *read(buffer: Uint8Array): Task<number> {
-        const count = node.read(buffer, 0, buffer.length, position);
-        position += count;
-        return count;
-      },
-      *close(): Task {},
-    };
+    return new Uint8Array(bytesOf(file.node));
   }
 
   *flush(): Task {}
@@ -114,22 +107,30 @@ export class VolumeStore implements Store<Link> {
     this.#fill(place, bytes, mode);
   }
 
-  *openToWrite(place: Place<Link>) {
-    const node = this.#fill(place, new Uint8Array(), 0o666);
-    const times = this.#times;
-    let position = 0;
+  *open(place: Place<Link>, { truncate, mode }: Opening): Task<FileIo> {
+    const link = truncate || !place.node ? this.#fill(place, new Uint8Array(), mode) : place.node;
+    const { node } = link;
+    const owned = (task: Task) => (this.readOnly ? refuse('EROFS') : task);
     return {
-      *write(bytes: Uint8Array): Task {
-        position += node.write(asBuffer(node, bytes), 0, bytes.length, position);
-        times.modified(node);
+      *read(buffer, position) {
+        const bytes = bytesOf(node).subarray(position, position + buffer.length);
+        buffer.set(bytes);
+        return bytes.length;
       },
-      *close(): Task {},
+      write: (bytes, position) => this.#writeAt(node, bytes, position),
+      append: (bytes) => this.#writeAt(node, bytes),
+      truncate: (size) => this.#truncate(node, size),
+      stat: () => this.stat(link),
+      chmod: (mode) => owned(this.setMode(link, mode)),
+      setOwner: (owner) => owned(this.setOwner(link, owner)),
+      setTimes: (times) => owned(this.setTimes(link, times)),
+      flush: () => this.flush(),
+      close: () => step(() => {}),
     };
   }
 
   *copy(file: Link, place: Place<Link>): Task {
-    const node = this.#fill(place, file.node.buf.subarray(0, file.node.getSize()), 0);
-    node.mode = file.node.mode;
+    this.#fill(place, bytesOf(file.node), 0).node.mode = file.node.mode;
   }
 
   *makeDirectory(place: Place<Link>, mode: number): Task {
@@ -138,61 +139,76 @@ export class VolumeStore implements Store<Link> {
   }
 
   *makeLink(place: Place<Link>, target: string): Task {
-    this.#create(place, TYPE_BITS.symlink | 0o777).symlink = target;
+    this.#create(place, TYPE_BITS.symlink | 0o777).node.symlink = target;
+  }
+
+  *addName({ node }: Link, { directory, name }: Place<Link>): Task {
+    this.#volume.addName(directory, name, node);
+    this.#stamps.changed(node);
+    this.#stamps.modified(directory.node);
   }
 
   *move(link: Link, { directory, name, node: replaced }: Place<Link>): Task {
     if (replaced) yield* this.remove(replaced);
-    this.#detach(link);
-    link.name = name;
-    directory.setChild(name, link);
-    link.syncSteps();
-    this.#times.modified(directory.node);
-    this.#times.changed(link.node);
+    const left = this.parentOf(link);
+    this.#volume.move(link, directory, name);
+    this.#stamps.modified(left.node);
+    this.#stamps.modified(directory.node);
+    this.#stamps.changed(link.node);
   }
 
   *remove(link: Link): Task {
     if (link.length > 0) refuse('ENOTEMPTY');
-    this.#detach(link);
-    if (link.node.isDirectory() || --link.node.nlink === 0) this.#volume.deleteNode(link.node);
+    this.#volume.remove(link);
+    this.#stamps.modified(this.parentOf(link).node);
+    this.#stamps.changed(link.node);
   }
 
   *setMode({ node }: Link, mode: number): Task {
     node.perm = mode;
-    this.#times.changed(node);
+    this.#stamps.changed(node);
   }
 
-  *setMtime({ node }: Link, mtimeMs: number): Task {
-    this.#times.setMtime(node, mtimeMs);
+  setMtime(link: Link, mtimeMs: number): Task {
+    return this.setTimes(link, { mtimeMs });
   }
 
-  #create({ directory, name }: Place<Link>, mode: number): Inode {
-    const { node } = directory.createChild(name, this.#volume.createNode(mode));
-    this.#times.modified(node);
-    this.#times.modified(directory.node);
-    return node;
+  *setTimes({ node }: Link, times: Times): Task {
+    this.#stamps.set(node, times);
   }
 
-  #fill(place: Place<Link>, bytes: Uint8Array, mode: number): Inode {
-    const node = place.node?.node ?? this.#create(place, TYPE_BITS.file | (mode & ~UMASK));
-    node.setBuffer(asBuffer(node, bytes));
-    this.#times.modified(node);
-    return node;
+  *setOwner({ node }: Link, { uid = node.uid, gid = node.gid }: Owner): Task {
+    Object.assign(node, { uid, gid });
+    if (!node.isDirectory()) node.perm = withoutSetIds(node.perm);
+    this.#stamps.changed(node);
   }
 
-  #detach(link: Link): void {
-    const parent = this.parentOf(link);
-    parent.deleteChild(link);
-    this.#times.modified(parent.node);
+  #create({ directory, name }: Place<Link>, mode: number): Link {
+    const link = this.#volume.create(directory, name, mode);
+    const { gid } = newOwner(link.node, directory.node);
+    if (gid !== link.node.gid) link.node.gid = gid!;
+    this.#stamps.created(link.node);
+    this.#stamps.modified(directory.node);
+    return link;
   }
-}
 
-function bytesOf(node: Inode): Uint8Array {
-  return new Uint8Array(node.buf.subarray(0, node.getSize()));
-}
+  #fill(place: Place<Link>, bytes: Uint8Array, mode: number): Link {
+    const link = place.node ?? this.#create(place, TYPE_BITS.file | (mode & ~UMASK));
+    replaceBytes(link.node, bytes);
+    this.#stamps.modified(link.node);
+    return link;
+  }
 
-/** Views bytes as the Buffer class that memfs uses, which in a browser is not a global. */
-function asBuffer(node: Inode, bytes: Uint8Array): Inode['buf'] {
-  const bufferClass = node.buf.constructor as BufferConstructor;
-  return bufferClass.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  *#writeAt(node: Inode, bytes: Uint8Array, position = node.getSize()): Task {
+    if (bytes.length === 0) return;
+    if (position + bytes.length > MAX_FILE_BYTES) refuse('EFBIG');
+    writeBytes(node, bytes, position);
+    this.#stamps.modified(node);
+  }
+
+  *#truncate(node: Inode, size: number): Task {
+    if (size > MAX_FILE_BYTES) refuse('EFBIG');
+    node.truncate(size);
+    this.#stamps.modified(node);
+  }
 }

@@ -1,11 +1,16 @@
+import { sharedByBuilds } from '../builds.ts';
 import type { DirectoryEntry, EntryType, Stat } from '../port.ts';
+import { withAccessTime } from '../stat.ts';
 
-export interface NodeStats {
+export interface NodeStats extends Omit<NodeDirent, 'name'> {
   readonly dev: number;
   readonly ino: number;
   readonly mode: number;
   readonly uid: number;
+  readonly gid: number;
+  readonly nlink: number;
   readonly size: number;
+  readonly atimeMs: number;
   readonly mtimeMs: number;
   readonly ctimeMs: number;
 }
@@ -26,13 +31,18 @@ export function typeOfMode(mode: number): EntryType {
   return bits === TYPE_BITS.symlink ? 'symlink' : 'other';
 }
 
-export function typeOfDirent(dirent: NodeDirent<unknown>): EntryType {
+export function typeOfDirent(dirent: Omit<NodeDirent, 'name'>): EntryType {
   if (dirent.isFile()) return 'file';
   if (dirent.isDirectory()) return 'directory';
   return dirent.isSymbolicLink() ? 'symlink' : 'other';
 }
 
-export function toEntry(dirent: NodeDirent): DirectoryEntry {
+/** The list is made anew: under Jest, an array from Node is of another `Array` than the caller's. */
+export function toEntries(dirents: readonly NodeDirent[]): DirectoryEntry[] {
+  return [...dirents].map(toEntry);
+}
+
+function toEntry(dirent: NodeDirent): DirectoryEntry {
   return { name: dirent.name, type: typeOfDirent(dirent) };
 }
 
@@ -52,17 +62,33 @@ export function toSeconds(ms: number, stepsPerSecond: number): number | string {
 }
 
 export function statOf(stats: NodeStats, store: (device: number) => string): Stat {
-  const { dev, ino, mtimeMs, ctimeMs } = stats;
-  const type = typeOfMode(stats.mode);
+  // lightning-fs keeps the type apart from the mode.
+  const type = stats.mode > 0o7777 ? typeOfMode(stats.mode) : typeOfDirent(stats);
+  return withAccessTime(statOfNumbers(stats, type, store), stats.atimeMs);
+}
+
+export function statOfNumbers(
+  stats: Omit<NodeStats, keyof NodeDirent | 'atimeMs'>,
+  type: EntryType,
+  store: (device: number) => string,
+): Stat {
+  const { dev, ino, mtimeMs, ctimeMs, uid, gid } = stats;
   const size = type === 'directory' ? 0 : stats.size;
+  const nlink = type === 'directory' ? 1 : stats.nlink;
   // An inode number that is absent or was rounded would make two files pass for one.
-  const id = ino > 0 && Number.isSafeInteger(ino) ? `${store(dev)}:${dev}:${ino}` : undefined;
-  return { type, size, mode: stats.mode & 0o7777, mtimeMs, ctimeMs, id, uid: stats.uid };
+  const id = ino > 0 && !isRounded(stats) ? `${store(dev)}:${dev}:${ino}` : undefined;
+  const mode = stats.mode & 0o7777;
+  return { type, size, mode, mtimeMs, ctimeMs, id, uid, gid, nlink };
+}
+
+/** Whether only `{ bigint: true }` can tell the inode number. */
+export function isRounded({ ino }: Pick<NodeStats, 'ino'>): boolean {
+  return ino > Number.MAX_SAFE_INTEGER;
 }
 
 export const DISK_STORE = 'disk';
 
-const storeNames = new WeakMap<object, string>();
+const storeNames = sharedByBuilds('storeNames', new WeakMap<object, string>());
 
 /** A name for a storage that is not the disk, the same for each adapter on the same object. */
 export function storeName(storage: object): string {

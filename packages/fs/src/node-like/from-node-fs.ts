@@ -1,12 +1,17 @@
-import { refuse, TreeportError } from '../errors.ts';
-import { REQUIRED_OPERATIONS } from '../port.ts';
+import { TreeportError } from '../errors.ts';
+import { REQUIRED_OPERATIONS } from '../operations.ts';
+import { syntaxOf, WINDOWS_PATHS } from '../path-syntax.ts';
 import type { FileSystem, FullFileSystem, Operation } from '../port.ts';
 import { adapterOf } from '../task/adapter.ts';
 import type { Io } from '../task/io.ts';
-import { unlessAbsent, type Task } from '../task/task.ts';
+import { runSync } from '../task/task.ts';
+import { DESCRIPTOR_FUNCTIONS } from './descriptors.ts';
+import { withImitationsMended } from './imitation.ts';
 import { offers, type NodeFsLike } from './node-function.ts';
 import { nodeLikeIo } from './node-like-io.ts';
 import { DISK_STORE, storeName } from './conversions.ts';
+import { walkRealPath } from './walk-real-path.ts';
+import { windowsIo } from './windows/windows-io.ts';
 
 /** The functions of `node:fs` that each optional operation rests on. */
 const NEEDS = {
@@ -18,17 +23,23 @@ const NEEDS = {
   chmod: ['chmod'],
   setMtime: ['utimes'],
   access: ['access'],
+  link: ['link'],
+  setOwner: ['lchown'],
+  setTimes: ['lutimes'],
+  openFile: DESCRIPTOR_FUNCTIONS,
 } satisfies Partial<Record<Operation, string[]>>;
 
 /**
- * Wraps an object shaped like `node:fs`, such as memfs, unionfs or ZenFS. The result has `sync`
- * when the object has the `…Sync` functions, and it answers as the object does, quirks included.
+ * Wraps an object shaped like `node:fs`, such as memfs, unionfs, ZenFS or lightning-fs. The result
+ * has `sync` when the object has the `…Sync` functions.
  */
 export function fromNodeFs<
   Api extends NodeFsLike & ({ readdir: unknown } | { readdirSync: unknown }),
 >(api: Api): Api extends { readdirSync: unknown } ? FullFileSystem : FileSystem;
 export function fromNodeFs(api: NodeFsLike): FileSystem {
-  const missing = REQUIRED_OPERATIONS.filter((name) => !offers(api ?? {}, name));
+  const missing = REQUIRED_OPERATIONS.filter(
+    (name) => name !== 'realpath' && !offers(api ?? {}, name),
+  );
   if (missing.length > 0) {
     const message = `fromNodeFs: the object is not like node:fs; it lacks ${missing.join(', ')}`;
     throw new TreeportError('INVALID_OPTIONS', message);
@@ -37,27 +48,20 @@ export function fromNodeFs(api: NodeFsLike): FileSystem {
     const message = 'fromNodeFs: this looks like `fs.promises`; pass `fs` itself';
     throw new TreeportError('INVALID_OPTIONS', message);
   }
-  // Imitations report device 0; any other number is a real device, which `nodeFs` sees too.
+  const hasRealPath = offers(api, 'realpath');
+  // Imitations report device 0, or have no `realpath`. Any other device is one that `nodeFs` sees too.
   const own = storeName(api);
-  const io = nodeLikeIo(api, { store: (device) => (device ? DISK_STORE : own) });
+  const io = nodeLikeIo(api, { store: (device) => (device && hasRealPath ? DISK_STORE : own) });
   for (const [operation, needs] of Object.entries(NEEDS)) {
     if (!needs.every((name) => offers(api, name))) delete io[operation as keyof typeof NEEDS];
   }
-  const rename = (from: string, to: string) => renameItself(io, from, to);
-  return adapterOf({ ...io, rename }, { sync: api.readdirSync !== undefined });
+  if (!hasRealPath) io.realpath = (path) => walkRealPath(io, path);
+  const sync = api.readdirSync !== undefined;
+  if (!sync || !isDiskOfWindows(io)) return adapterOf(withImitationsMended(io), { sync });
+  return { ...adapterOf(windowsIo(io), { sync }), traits: { pathSyntax: 'windows' } };
 }
 
-/** Asked to rename a link, memfs moves what it points to. So in an imitation a link is made anew. */
-function* renameItself(io: Io, from: string, to: string): Task {
-  const { type, id } = yield* io.lstat(from);
-  if (type !== 'symlink' || id?.startsWith(`${DISK_STORE}:`) || !io.readlink || !io.symlink) {
-    return yield* io.rename(from, to);
-  }
-  const target = yield* io.readlink(from);
-  const replaced = yield* unlessAbsent(io.lstat(to));
-  if (replaced && (from === to || (id !== undefined && replaced.id === id))) return;
-  if (replaced?.type === 'directory') refuse('EISDIR');
-  if (replaced) yield* io.unlink(to);
-  yield* io.symlink(target, to);
-  yield* io.unlink(from);
+/** memfs is the same on every system, so it is the object that is asked. */
+function isDiskOfWindows(io: Io): boolean {
+  return runSync(syntaxOf({ io })) === WINDOWS_PATHS;
 }

@@ -1,13 +1,16 @@
 import { refuse } from '../errors.ts';
-import { decodeName, encodeName, hasRawBytes } from '../names.ts';
+import { decodeName, encodeName, hasRawBytes, isBytes } from '../names.ts';
+import { syntaxOfRealPath } from '../path-syntax.ts';
+import { joinPath } from '../paths.ts';
 import type { DirectoryEntry } from '../port.ts';
 import { makeWithParents } from '../posix/make-parents.ts';
-import { guardHandle } from '../posix/posix-io.ts';
-import { withHandle, type HandleIo, type Io } from '../task/io.ts';
-import { failed, type Task } from '../task/task.ts';
-import { asTask, type NodeFsLike } from './node-function.ts';
-import { isGarbled, statOf, toEntry, toSeconds, typeOfDirent } from './conversions.ts';
-import type { NodeDirent, NodeStats } from './conversions.ts';
+import { settleOpenOptions } from '../posix/open-file.ts';
+import { withHandle, type Io } from '../task/io.ts';
+import { failed, unlessAbsent, type Task } from '../task/task.ts';
+import { isGarbled, toEntries, typeOfDirent, type NodeDirent } from './conversions.ts';
+import { fileOn, flagsOf, handleOn } from './descriptors.ts';
+import { functionsOf } from './functions.ts';
+import type { NodeFsLike } from './node-function.ts';
 
 // The values that POSIX, Node and its imitators share.
 const COPYFILE_EXCL = 1;
@@ -21,14 +24,12 @@ export interface NodeLikeSettings {
   readonly bytePath?: (bytes: Uint8Array) => unknown;
   /** How finely `utimes` sets a time. The default is to the microsecond. */
   readonly timeStepsPerSecond?: number;
-  /** Rewrites a real path whose separator is not `/`. */
-  readonly portablePath?: (path: string) => string;
 }
 
 /** The port's operations on anything shaped like `node:fs`. */
 export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
-  const { store, bytePath, timeStepsPerSecond = 1e6, portablePath = (path) => path } = settings;
-  const node = functionsOf(api, store);
+  const { store, bytePath, timeStepsPerSecond = 1e6 } = settings;
+  const node = functionsOf(api, store, timeStepsPerSecond);
   const raw = (path: string) => (bytePath && hasRawBytes(path) ? bytePath(encodeName(path)) : path);
 
   const stat = (path: string) => node.stat(raw(path));
@@ -39,46 +40,53 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
     return decodeName((yield* node[method](raw(path), 'buffer')) as Uint8Array);
   }
 
+  /** Bun gives no types along with names that are bytes. */
   function* readdirAsBytes(path: string): Task<DirectoryEntry[]> {
     const options = { withFileTypes: true, encoding: 'buffer' };
-    const dirents = yield* node.readdirAsBytes(raw(path), options);
+    const listed = [...(yield* node.readdirAsBytes(raw(path), options))];
+    if (listed.every(isBytes)) return yield* withTypes(path, listed.map(decodeName));
+    const dirents = listed as NodeDirent<Uint8Array>[];
     return dirents.map((each) => ({ name: decodeName(each.name), type: typeOfDirent(each) }));
   }
 
-  function* open(path: string, flags: string): Task<HandleIo & { descriptor: number }> {
-    const descriptor = yield* node.open(raw(path), flags);
-    const handle = guardHandle({
-      read: (buffer) => node.read(descriptor, buffer, 0, buffer.length, null),
-      *write(bytes) {
-        for (let at = 0; at < bytes.length;) {
-          at += yield* node.write(descriptor, bytes, at, bytes.length - at, null);
-        }
-      },
-      close: () => node.close(descriptor),
-    });
-    return { ...handle, descriptor };
+  /** For an object that lists only names. */
+  function* withTypes(directory: string, names: string[]): Task<DirectoryEntry[]> {
+    const entries: DirectoryEntry[] = [];
+    for (const name of names) {
+      const found = yield* unlessAbsent(node.lstat(raw(joinPath(directory, name))));
+      if (found) entries.push({ name, type: found.type });
+    }
+    return entries;
+  }
+
+  function* open(path: string, flags: string) {
+    return handleOn(node, yield* node.open(raw(path), flags));
   }
 
   return {
     stat,
     lstat: (path) => node.lstat(raw(path)),
     open,
+    link: (existing, path) => node.link(raw(existing), raw(path)),
     readlink: (path) => readName('readlink', path),
     rename: (from, to) => node.rename(raw(from), raw(to)),
     unlink: (path) => node.unlink(raw(path)),
     rmdir: (path) => node.rmdir(raw(path)),
-    symlink: (target, path) => node.symlink(raw(target), raw(path)),
+    symlink: (target, path, options) =>
+      node.symlink(raw(target), raw(path), ...(options?.toDirectory ? ['dir'] : [])),
     chmod: (path, mode) => node.chmod(raw(path), mode & 0o7777),
     access: (path, intent) => node.access(raw(path), ACCESS_BITS[intent]),
 
     *realpath(path) {
-      return portablePath(yield* readName('realpath', path));
+      const real = yield* readName('realpath', path);
+      return syntaxOfRealPath(real).spell(real);
     },
 
     *readdir(path) {
       const dirents = yield* node.readdir(raw(path), WITH_TYPES);
+      if (typeof dirents[0] === 'string') return yield* withTypes(path, dirents as never[]);
       if (bytePath && dirents.some(isGarbled)) return yield* readdirAsBytes(path);
-      return dirents.map(toEntry);
+      return toEntries(dirents);
     },
 
     *readFile(path) {
@@ -102,52 +110,36 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
     },
 
     *copyFile(from, to) {
-      // Asked to copy a directory over a file, Node deletes the file before it fails. So it gets
-      // leave to overwrite only once the source is known to be a file.
+      // Asked to copy a directory, Node makes or empties the copy, and deletes it when it fails.
+      if ((yield* stat(from)).type === 'directory') refuse('EISDIR');
+      // After any failure it deletes the copy, so it gets leave to overwrite only where it must.
       try {
         yield* node.copyFile(raw(from), raw(to), COPYFILE_EXCL);
       } catch (error) {
-        if ((yield* stat(from)).type === 'directory') refuse('EISDIR');
         if (!failed(error) || error.code !== 'EEXIST') throw error;
         yield* node.copyFile(raw(from), raw(to));
       }
     },
 
-    setMtime: (path, mtimeMs) =>
-      node.utimes(raw(path), Date.now() / 1000, toSeconds(mtimeMs, timeStepsPerSecond)),
+    setMtime: (path, mtimeMs) => node.utimes(raw(path), Date.now() / 1000, node.seconds(mtimeMs)),
+
+    *setTimes(path, times) {
+      yield* node.lutimes(raw(path), ...(yield* node.timesOf(times, node.lstat(raw(path)))));
+    },
+
+    *setOwner(path, owner) {
+      yield* node.lchown(raw(path), ...(yield* node.ownerOf(owner, node.lstat(raw(path)))));
+    },
+
+    *openFile(path, given) {
+      const options = settleOpenOptions(given);
+      const descriptor = yield* node.open(raw(path), flagsOf(api, options), options.mode);
+      return fileOn(node, descriptor, options);
+    },
 
     *flush(path) {
-      const handle = yield* open(path, 'r');
-      yield* withHandle(handle, () => node.fsync(handle.descriptor));
+      const descriptor = yield* node.open(raw(path), 'r');
+      yield* withHandle({ close: () => node.close(descriptor) }, () => node.fsync(descriptor));
     },
-  };
-}
-
-function functionsOf(api: NodeFsLike, store: NodeLikeSettings['store']) {
-  const giving = <Value = void>(name: string) => asTask<Value>(api, name);
-  const toStat = (stats: NodeStats) => statOf(stats, store);
-  return {
-    stat: asTask(api, 'stat', toStat),
-    lstat: asTask(api, 'lstat', toStat),
-    readdir: giving<NodeDirent[]>('readdir'),
-    readdirAsBytes: giving<NodeDirent<Uint8Array>[]>('readdir'),
-    realpath: giving<string | Uint8Array>('realpath'),
-    readlink: giving<string | Uint8Array>('readlink'),
-    readFile: giving<Uint8Array>('readFile'),
-    open: giving<number>('open'),
-    read: giving<number>('read'),
-    write: giving<number>('write'),
-    close: giving('close'),
-    fsync: giving('fsync'),
-    writeFile: giving('writeFile'),
-    copyFile: giving('copyFile'),
-    mkdir: giving('mkdir'),
-    rename: giving('rename'),
-    unlink: giving('unlink'),
-    rmdir: giving('rmdir'),
-    symlink: giving('symlink'),
-    chmod: giving('chmod'),
-    utimes: giving('utimes'),
-    access: giving('access'),
   };
 }

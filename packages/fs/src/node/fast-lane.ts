@@ -1,9 +1,12 @@
 /* eslint no-empty: ['error', { allowEmptyCatch: true }] */
 import fs from 'node:fs';
-import { DISK_STORE, isGarbled, statOf, toEntry, toSeconds } from '../node-like/conversions.ts';
-import type { FullFileSystem } from '../port.ts';
+import { DISK_STORE, isGarbled, isRounded, statOf } from '../node-like/conversions.ts';
+import { toEntries, toSeconds } from '../node-like/conversions.ts';
+import type { CompleteFileSystem } from '../port.ts';
+import { isOrdinary } from './copy-file.ts';
+import { isSurelyReal } from './link-free.ts';
 
-type Sync = FullFileSystem['sync'];
+type Sync = CompleteFileSystem['sync'];
 
 const WITH_TYPES = { withFileTypes: true } as const;
 const QUIETLY = { throwIfNoEntry: false } as const;
@@ -15,13 +18,16 @@ const store = () => DISK_STORE;
  * is handled here: an odd argument or any error goes to `general`, which decides and words it.
  */
 export function withFastLane(general: Sync, timeStepsPerSecond: number): Sync {
+  /** The last small, dense file that was looked at, which saves looking again to copy it. */
+  let lastOrdinary: unknown;
+
   return {
     ...general,
 
     stat(path) {
       try {
         const stats = isPlain(path) && fs.statSync(path, QUIETLY);
-        if (stats) return statOf(stats, store);
+        if (stats && !isRounded(stats)) return statOf(stats, store);
       } catch {}
       return general.stat(path);
     },
@@ -29,22 +35,34 @@ export function withFastLane(general: Sync, timeStepsPerSecond: number): Sync {
     lstat(path) {
       try {
         const stats = isPlain(path) && fs.lstatSync(path, QUIETLY);
-        if (stats) return statOf(stats, store);
+        if (stats && isOrdinary(stats)) lastOrdinary = path;
+        if (stats && !isRounded(stats)) return statOf(stats, store);
       } catch {}
       return general.lstat(path);
+    },
+
+    realpath(path) {
+      try {
+        if (isPlain(path) && isSurelyReal(path)) return path;
+        const name = isPlain(path) && fs.realpathSync.native(path);
+        if (name && !isGarbled({ name })) return name;
+      } catch {}
+      return general.realpath(path);
     },
 
     readdir(path) {
       try {
         const dirents = isPlain(path) && fs.readdirSync(path, WITH_TYPES);
-        if (dirents && !dirents.some(isGarbled)) return dirents.map(toEntry);
+        if (dirents && !dirents.some(isGarbled)) return toEntries(dirents);
       } catch {}
       return general.readdir(path);
     },
 
     copyFile(from, to) {
       try {
-        if (isPlain(from) && isPlain(to))
+        const isKnown = from === lastOrdinary;
+        lastOrdinary = undefined;
+        if (isPlain(from) && isPlain(to) && (isKnown || isOrdinary(fs.statSync(from))))
           return fs.copyFileSync(from, to, fs.constants.COPYFILE_EXCL);
       } catch {}
       general.copyFile(from, to);

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { hasRawBytes } from '../names.ts';
-import { OPERATIONS, type FullFileSystem, type Operation as Name, type Stat } from '../port.ts';
+import { OPERATION_TABLE, OPERATIONS } from '../operations.ts';
+import type { FullFileSystem, Operation as Name, Stat } from '../port.ts';
 import { pacedMethod, type Method } from '../task/adapter.ts';
 import { clock } from '../task/pace.ts';
 
@@ -16,7 +17,11 @@ const POOL_SPELL_MS = 500;
  * does, so quick calls run inline. The pool gets the calls that may take long, and
  * for a spell every call once the storage has proved slow.
  */
-export function inlineWhenQuick(pooled: FullFileSystem, sync: FullFileSystem['sync']): object {
+export function inlineWhenQuick(
+  pooled: FullFileSystem,
+  sync: FullFileSystem['sync'],
+  slow: readonly Name[],
+) {
   let strain = 0;
   let poolUntil = 0;
   /** Set when the last call looked at a small file, which saves looking again to copy it. */
@@ -54,8 +59,12 @@ export function inlineWhenQuick(pooled: FullFileSystem, sync: FullFileSystem['sy
   }
 
   // A flush waits for the drive, and a handle is for a large file.
-  const names = OPERATIONS.filter((name) => pooled[name] && name !== 'flush' && name !== 'open');
-  return Object.fromEntries(names.map((name) => [name, pacedMethod((args) => call(name, args))]));
+  const names = OPERATIONS.filter(
+    (name) =>
+      pooled[name] && name !== 'flush' && !slow.includes(name) && !OPERATION_TABLE[name].opens,
+  );
+  const methods = names.map((name) => [name, pacedMethod((args) => call(name, args))] as const);
+  return { methods: Object.fromEntries(methods), isSlow: () => clock() < poolUntil };
 }
 
 function isSmallFile({ type, size }: Stat): boolean {

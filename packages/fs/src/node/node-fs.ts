@@ -1,11 +1,24 @@
 import fs from 'node:fs';
+import { asTask } from '../node-like/node-function.ts';
 import { nodeLikeIo } from '../node-like/node-like-io.ts';
 import { DISK_STORE } from '../node-like/conversions.ts';
-import type { FullFileSystem, Traits } from '../port.ts';
+import { assure } from '../declarations.ts';
+import { realPathOnAnyDrive } from '../node-like/windows/real-path.ts';
+import { MAY_PAUSE, windowsIo } from '../node-like/windows/windows-io.ts';
+import { signExtras } from '../operations.ts';
+import type { CompleteFileSystem } from '../port.ts';
 import { adapterOf } from '../task/adapter.ts';
+import type { Io } from '../task/io.ts';
 import { field, validator } from '../validate.ts';
+import { diskCapabilities } from './capabilities.ts';
+import { copyCheaply } from './copy-file.ts';
+import { IS_DENO, withDenoMended } from './deno.ts';
 import { withFastLane } from './fast-lane.ts';
+import { openToWrite } from './holes.ts';
 import { inlineWhenQuick } from './inline.ts';
+import { batchesFor } from './threads/disk-batch.ts';
+import { timeStepsPerSecond } from './time-steps.ts';
+import { traits } from './traits.ts';
 
 /** The options of `createNodeFs`. */
 export interface NodeFsOptions {
@@ -13,54 +26,50 @@ export interface NodeFsOptions {
    * Sends every async call to Node's thread pool. By default quick calls run inline, which is
    * several times faster but lets a storage that hangs hold up the event loop.
    */
-  neverBlock?: boolean;
+  neverBlock?: boolean | undefined;
 }
 
 const validate = validator(() => field.options({ neverBlock: field.flag() }));
 
 /** A disk adapter with other settings than `nodeFs` has. */
-export function createNodeFs(options: NodeFsOptions = {}): FullFileSystem {
+export function createNodeFs(options: NodeFsOptions = {}): CompleteFileSystem {
   validate('createNodeFs', options);
   return diskAdapter(options);
 }
 
-// libuv keeps nanoseconds from version 1.52 on.
-const timeStepsPerSecond = /^1\.([0-4]\d|5[01])\./.test(process.versions.uv) ? 1e6 : 1e9;
+const SETTINGS = { store: () => DISK_STORE, timeStepsPerSecond };
 
-function diskAdapter({ neverBlock }: NodeFsOptions): FullFileSystem {
+function diskAdapter({ neverBlock }: NodeFsOptions): CompleteFileSystem {
   // The native `realpath` resolves `link/..` as the kernel does; the default one does not.
   const api = Object.create(fs, {
     realpath: { value: fs.realpath.native },
     realpathSync: { value: fs.realpathSync.native },
   }) as typeof fs;
-  const io = nodeLikeIo(api, {
-    store: () => DISK_STORE,
-    timeStepsPerSecond,
-    bytePath: (bytes) => Buffer.from(bytes),
-    portablePath: process.platform === 'win32' ? (path) => path.replaceAll('\\', '/') : undefined,
-  });
-  const pooled = adapterOf(io, { sync: true }) as FullFileSystem;
-  const sync = withFastLane(pooled.sync, timeStepsPerSecond);
-  return { ...pooled, ...(neverBlock ? {} : inlineWhenQuick(pooled, sync)), sync, traits };
+  const isWindows = traits.pathSyntax === 'windows';
+  const io = isWindows ? onWindows(api) : onPosix(api);
+  const pooled = adapterOf(io, { sync: true }) as CompleteFileSystem;
+  const sync = isWindows ? pooled.sync : withFastLane(pooled.sync, timeStepsPerSecond);
+  const inline = neverBlock ? undefined : inlineWhenQuick(pooled, sync, isWindows ? MAY_PAUSE : []);
+  const adapter = signExtras({ ...pooled, ...inline?.methods, sync, traits });
+  const openBatch = inline && !isWindows ? batchesFor(adapter, inline.isSlow) : undefined;
+  return assure(adapter, { copyKeepsMode: true, openBatch });
 }
 
-const traits: Traits = {
-  get enforcesModes() {
-    return process.geteuid !== undefined && process.geteuid() !== 0;
-  },
-  get uid() {
-    return process.geteuid?.();
-  },
-  get umask() {
-    try {
-      // `process.umask()` clears the mask for a moment, while other threads may be creating files.
-      const [, mask] = /^Umask:\s*(\d+)/m.exec(fs.readFileSync('/proc/self/status', 'latin1'))!;
-      return parseInt(mask!, 8);
-    } catch {
-      return process.umask();
-    }
-  },
-};
+function onPosix(api: typeof fs): Io {
+  const general = nodeLikeIo(api, { ...SETTINGS, bytePath: (bytes) => Buffer.from(bytes) });
+  const io: Io = {
+    ...general,
+    capabilities: (path) => diskCapabilities(general, path),
+    copyFile: (from, to) => copyCheaply(general, from, to),
+    open: (path, flags) => (flags === 'r' ? general.open!(path, flags) : openToWrite(path, flags)),
+  };
+  return IS_DENO ? withDenoMended(io, asTask(fs, 'copyFile')) : io;
+}
+
+function onWindows(api: typeof fs): Io {
+  const [native, walking] = [nodeLikeIo(api, SETTINGS), nodeLikeIo(fs, SETTINGS)];
+  return windowsIo({ ...native, realpath: (path) => realPathOnAnyDrive(native, walking, path) });
+}
 
 /** The disk. Names that are not valid UTF-8 are listed, read and copied byte for byte. */
-export const nodeFs: FullFileSystem = diskAdapter({});
+export const nodeFs: CompleteFileSystem = diskAdapter({});

@@ -1,128 +1,211 @@
-import { isMissing, refuse } from '../errors.ts';
+import { isMadeByCommit } from '../commit/temporaries.ts';
+import { underOldId } from '../drive/ids.ts';
+import { isMissing, refuse, type FileSystemError } from '../errors.ts';
 import { joinPath } from '../paths.ts';
+import { looksAlike } from '../plan/preconditions.ts';
 import type { DirectoryEntry, Stat } from '../port.ts';
+import type { Io } from '../task/io.ts';
+import type { Serial } from '../task/serial.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
-import { baseNode, type Layer, type Node } from './layer.ts';
-import { PathStarts } from './path-start.ts';
-import { Shortcuts } from './shortcuts.ts';
+import { Inode, Name } from './inode.ts';
+import type { Layer } from './layer.ts';
 
 /** Stands in for a directory that paths may lead through but that the base will not describe. */
-const UNSEEN: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
+export const UNSEEN: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
 
 /**
- * Finds nodes: the layer's own where it has any, and otherwise the base's. It remembers the base's
- * directories. A live view checks them again for each path; any other trusts what it has seen.
+ * Finds names: the layer's own where it has any, and otherwise the base's. It remembers the base's
+ * directories. A live view checks the one that it uses in each call; any other trusts what it has seen.
  */
 export class BaseView {
-  /** Undefined in a live view. */
-  readonly shortcuts: Shortcuts | undefined;
-  readonly #base: Side;
+  /** Once set, meeting one more name of a changed file no longer adds to the changes. */
+  isSealed = false;
+  readonly #io: Io;
   readonly #layer: Layer;
-  readonly #starts: PathStarts;
+  readonly #serial: Serial;
+  readonly #isLive: boolean;
+  /** The directories in which every name has been looked at, in search of hard links. */
+  readonly #searched = new WeakSet<Name>();
+  /** A copy names one file several times in a row. */
+  #lastFile: Name | undefined;
 
-  constructor(base: Side, layer: Layer, isLive: boolean) {
-    this.shortcuts = isLive ? undefined : new Shortcuts();
-    this.#base = base;
+  constructor(layer: Layer, serial: Serial, isLive: boolean) {
+    this.#io = layer.sides[0].io;
     this.#layer = layer;
-    this.#starts = new PathStarts(base.io, !isLive);
+    this.#serial = serial;
+    this.#isLive = isLive;
   }
 
-  /** Where to resolve a path from. A relative one starts in `from`, or the working directory. */
-  *start(path: string, from?: Node): Task<[Node, string]> {
-    const rooted =
-      (yield* this.#starts.ofAbsolute(path)) ??
-      (from ? undefined : yield* this.#starts.ofRelative(path));
-    const directory = rooted ? yield* this.#root(rooted[0]) : from!;
-    const rest = rooted?.[1] ?? path;
-    if (!this.shortcuts) yield* this.#refresh(knownWay(directory, rest));
-    return [directory, rest];
+  *root(path: string): Task<Name> {
+    const { roots } = this.#layer;
+    if (!roots.has(path)) {
+      const seenAt = this.#serial.tick();
+      const stat = (yield* this.#lstat(path, false)) ?? refuse('ENOENT');
+      const root = Object.assign(new Name(undefined, path, new Inode(stat, { path, stat }), path), {
+        seenAt,
+      });
+      if (!roots.has(path)) roots.set(path, root);
+    }
+    return roots.get(path)!;
   }
 
-  *child(directory: Node, name: string, isLast: boolean): Task<Node | undefined> {
-    const children = directory.children!;
-    const known = children.get(name) ?? this.shortcuts?.file(directory, name);
-    if (known || !directory.showsBase) return known;
-    const path = joinPath(directory.path, name);
-    if (directory.touched && this.#layer.before.has(path)) return undefined;
+  /** A child that is at hand. If it is the base's, it has yet to be confirmed. */
+  known(directory: Name, name: string): Name | undefined {
+    const child = directory.children!.get(name);
+    return child?.isHeld || (child?.children && !directory.isBlind) ? child : undefined;
+  }
 
+  *child(directory: Name, name: string, isLast: boolean): Task<Name | undefined> {
+    const known = this.known(directory, name);
+    if (known) {
+      if (this.isInDoubt(known)) yield* this.confirm(known);
+      return known;
+    }
+    if (directory.basePath === undefined) return undefined;
+    if (this.isInDoubt(directory)) yield* this.confirm(directory);
+    const last = this.#lastFile;
+    if (last?.parent === directory && last.name === name && !last.isHeld && !last.gone) return last;
+    const path = joinPath(directory.basePath, name);
+    if (directory.isBlind || this.#layer.taken.has(path)) return undefined;
+
+    const seenAt = this.#serial.tick();
     const stat = yield* this.#lstat(path, isLast);
     // Another reader may have met it while this one waited.
-    if (!stat || children.has(name)) return children.get(name);
-    const node = baseNode(directory, name, { side: this.#base, path, stat });
-    if (node.children) children.set(name, node);
-    else this.shortcuts?.rememberFile(node);
-    return node;
+    const child = this.known(directory, name) ?? this.#meet(directory, name, path, stat);
+    if (child) child.seenAt = seenAt;
+    else this.#layer.reads.noteAbsent(path);
+    if (!this.#isLive && !child?.children) this.#lastFile = child;
+    return child;
   }
 
-  *list(directory: Node): Task<DirectoryEntry[]> {
-    const children = directory.children!;
-    const inBase = directory.showsBase ? yield* this.#base.io.readdir(directory.path) : [];
-    if (!directory.held) return [...inBase];
+  *list(directory: Name): Task<DirectoryEntry[]> {
+    if (this.isInDoubt(directory)) yield* this.confirm(directory);
+    const { basePath, children } = directory;
+    const inBase =
+      basePath === undefined || directory.isBlind ? [] : yield* this.#io.readdir(basePath);
+    this.#serial.check();
+    if (!directory.isHeld) return [...inBase];
     const entries = inBase.filter(
       ({ name }) =>
-        !children.get(name)?.held && !this.#layer.before.has(joinPath(directory.path, name)),
+        !children!.get(name)?.isHeld && !this.#layer.taken.has(joinPath(basePath!, name)),
     );
-    for (const [name, child] of children) {
-      if (child.held) entries.push({ name, type: child.stat.type });
+    for (const [name, child] of children!) {
+      if (child.isHeld) entries.push({ name, type: child.inode.stat.type });
     }
     return entries;
   }
 
-  /** If the innermost directory is still the same one, the way to it is good too. */
-  *#refresh(way: Node[]): Task {
-    for (const node of way.reverse()) {
-      if (isUnseen(node)) return;
-      const stat = yield* attempt(this.#base.io.lstat(node.path));
-      if (failed(stat) && !isMissing(stat)) throw stat;
-      if (
-        !failed(stat) &&
-        stat.type === 'directory' &&
-        (stat.id === node.stat.id || !node.parent)
-      ) {
-        if (node.touched) return;
-        node.writable &&= stat.mode === node.stat.mode;
-        node.stat = stat;
-        node.origin = { side: this.#base, path: node.path, stat };
-        return;
-      }
-      // One that holds changes must stay, for the commit to name, but shows the base no more.
-      if (node.held) node.showsBase = false;
-      else if (node.parent) node.parent.children!.delete(node.name);
-      else refuse('ENOENT');
+  /** Whether it is a directory of the base that the running call has not looked at. */
+  isInDoubt({ children, inode, seenAt }: Name): boolean {
+    if (!this.#isLive || !children || !inode.origin || inode.origin.stat === UNSEEN) return false;
+    return seenAt < (this.#serial.current?.startedAt ?? 0);
+  }
+
+  /** If a directory is still the same one, the way to it is good too. If not, the call starts again. */
+  *confirm(directory: Name): Task {
+    let hasForgotten = false;
+    for (let at: Name | undefined = directory; at && this.isInDoubt(at); at = at.parent) {
+      if ((yield* this.#isStillThere(at)) || at.isHeld) break;
+      if (!at.parent) refuse('ENOENT');
+      this.forget(at);
+      hasForgotten = true;
     }
+    if (hasForgotten) this.#serial.restart();
+  }
+
+  /** A directory may be the same one and yet have been moved, with a link left in its way. */
+  *confirmWay(name: Name): Task {
+    const way: Name[] = [];
+    for (let at: Name | undefined = name; at; at = at.parent) if (this.isInDoubt(at)) way.push(at);
+    const innermost = way[0]?.basePath;
+    if (innermost === undefined || (yield* attempt(this.#io.realpath(innermost))) === innermost)
+      return;
+    for (const directory of way.reverse()) yield* this.confirm(directory);
+    if (way.some(({ isBlind }) => isBlind) && !name.isHeld) refuse('ENOENT');
+  }
+
+  /** Looks for the other names of a file that is about to change: those met before, and its neighbours. */
+  *gatherNames({ inode, parent }: Name): Task {
+    const { nlink = 1 } = inode.stat;
+    if (!inode.origin || inode.isChanged || nlink < 2 || !parent) return;
+    for (const other of inode.names.filter(({ isHeld }) => !isHeld)) {
+      if (isInTree(other)) yield* this.child(other.parent!, other.name, true);
+      else this.forget(other);
+    }
+    if (inode.names.length >= nlink || this.#searched.has(parent)) return;
+    const entries = yield* attempt(this.list(parent));
+    for (const { name, type } of failed(entries) ? [] : entries) {
+      if (type === inode.stat.type && !isMadeByCommit(name)) yield* this.child(parent, name, true);
+    }
+    this.#searched.add(parent);
+  }
+
+  *#isStillThere(directory: Name): Task<boolean> {
+    const { inode } = directory;
+    const { path, stat: then } = inode.origin!;
+    const seenAt = this.#serial.tick();
+    const seen = yield* attempt(this.#io.lstat(path));
+    const stat = failed(seen) ? seen : yield* underOldId(this.#io, path, then, seen);
+    this.#serial.check();
+    if (failed(stat) && !isMissing(stat)) throw stat;
+    const isFreeRoot = !directory.parent && !directory.isHeld;
+    const isSame =
+      !failed(stat) && stat.type === 'directory' && (stat.id === then.id || isFreeRoot);
+    if (isSame) inode.refresh({ path, stat });
+    // One that holds changes must stay, for the commit to name, but shows nothing of the base.
+    directory.isBlind = !isSame && directory.isHeld;
+    if (isSame || directory.isHeld) directory.seenAt = seenAt;
+    return isSame;
+  }
+
+  /** The name for what the base has at a path, which is the remembered one if that is still good. */
+  #meet(directory: Name, name: string, path: string, stat: Stat | undefined): Name | undefined {
+    const { linked } = this.#layer;
+    const remembered = directory.children!.get(name);
+    const id = stat && stat.type !== 'directory' && (stat.nlink ?? 1) > 1 ? stat.id : undefined;
+    const twin = remembered?.inode ?? (id === undefined ? undefined : linked.get(id));
+    const isTwin = stat !== undefined && twin !== undefined && this.#isSameFile(twin, stat);
+    if (remembered && !isTwin) {
+      this.forget(remembered);
+      return this.#meet(directory, name, path, stat);
+    }
+    if (!stat) return undefined;
+    const inode = isTwin ? twin : new Inode(stat, { path, stat });
+    if (isTwin && !inode.isHeld) inode.refresh({ path, stat });
+    const child = remembered ?? new Name(directory, name, inode, path);
+    if (id !== undefined) linked.set(id, inode);
+    if (child.children || id !== undefined) directory.children!.set(name, child);
+    if (inode.isChanged) this.#layer.take(child);
+    return child;
+  }
+
+  #isSameFile({ origin, isHeld, isChanged }: Inode, stat: Stat): boolean {
+    if (origin!.stat.id !== stat.id || origin!.stat.type !== stat.type) return false;
+    return !isHeld || (looksAlike(origin!.stat, stat) && !(isChanged && this.isSealed));
+  }
+
+  forget(name: Name): void {
+    name.leave('forgotten');
+    this.#serial.disturb();
   }
 
   *#lstat(path: string, isLast: boolean): Task<Stat | undefined> {
-    const stat = yield* attempt(this.#base.io.lstat(path));
-    if (!failed(stat)) return stat;
-    if (stat.code === 'ENOENT') return undefined;
-    // Node's permission model hides the ancestors of a folder that it grants.
-    if (stat.code === 'ERR_ACCESS_DENIED' && !isLast) return UNSEEN;
-    throw stat;
-  }
-
-  *#root(path: string): Task<Node> {
-    const { roots } = this.#layer;
-    const stat = roots.get(path)?.stat ?? (yield* this.#lstat(path, false)) ?? refuse('ENOENT');
-    if (!roots.has(path))
-      roots.set(path, baseNode(undefined, '', { side: this.#base, path, stat }));
-    return roots.get(path)!;
+    const stat = yield* attempt(this.#io.lstat(path));
+    this.#serial.check();
+    return statOf(stat, isLast);
   }
 }
 
-/** The remembered directories of the base that a path leads through, outermost first. */
-function knownWay(start: Node, path: string): Node[] {
-  const way = [start];
-  for (const name of path.split('/')) {
-    const here = way.at(-1)!;
-    const next = name === '..' ? here.parent : here.children!.get(name);
-    if (next?.children) way.push(next);
-    else if (name !== '' && name !== '.' && name !== '..') break;
-  }
-  return way.filter(({ showsBase }) => showsBase);
+/** What an `lstat` of the base gave, for the last name of a path or for one on its way. */
+export function statOf(outcome: Stat | FileSystemError, isLast: boolean): Stat | undefined {
+  if (!failed(outcome)) return outcome;
+  if (outcome.code === 'ENOENT') return undefined;
+  // Node's permission model hides the ancestors of a folder that it grants.
+  if (outcome.code === 'ERR_ACCESS_DENIED' && !isLast) return UNSEEN;
+  throw outcome;
 }
 
-export function isUnseen(node: Node): boolean {
-  return node.stat === UNSEEN;
+export function isInTree(name: Name): boolean {
+  for (let at: Name | undefined = name; at; at = at.parent) if (at.gone) return false;
+  return true;
 }

@@ -1,45 +1,39 @@
+import { assurancesOf, type Pinned } from '../declarations.ts';
 import { refuse } from '../errors.ts';
-import type { FileSystem, Stat } from '../port.ts';
+import { holdBytes, isElsewhere } from '../plan/content.ts';
+import type { Stat } from '../port.ts';
 import { placeToWrite } from '../posix/posix-io.ts';
 import { nodeAt, resolve } from '../posix/resolve.ts';
-import { ioOf } from '../task/io.ts';
-import type { Lock } from '../task/lock.ts';
 import type { Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
-import type { Content } from './content.ts';
+import { kept } from './drives.ts';
 import type { OverlayStore } from './overlay-store.ts';
 
-export interface Workings {
-  readonly store: OverlayStore;
-  readonly lock: Lock;
-}
-
-/** The workings of every overlay, by which one takes a file from another without reading it. */
-export const overlays = new WeakMap<FileSystem, Workings>();
-
-interface Found {
-  readonly content: Content;
-  readonly mode: number;
-}
-
-/** An overlay's `copyFrom`. The source may be the overlay itself, so it is asked without the lock. */
-export function* copyFrom(own: Workings, source: FileSystem, from: string, to: string): Task {
-  const other = overlays.get(source);
-  const found = other
-    ? yield* other.lock.hold(false, findInOverlay(other.store, from))
-    : yield* findElsewhere(own.store, sideOf(source), from);
-  yield* own.lock.hold(true, adopt(own.store, to, found));
-}
-
-/** What the file holds now stays put, whatever that overlay does next. */
-function* findInOverlay(store: OverlayStore, path: string): Task<Found> {
+/** An overlay's `pin`. */
+export function* pinIn(store: OverlayStore, path: string): Task<Pinned> {
   const file = nodeAt(store, yield* resolve(store, path, 'always'));
   if (file.children) refuse('EISDIR');
   yield* store.demand(file, 'read');
-  return { content: store.contentOf(file), mode: file.stat.mode };
+  const { layer, serial } = store.session;
+  serial.check();
+  layer.noteRead(file.inode);
+  return { content: layer.contentOf(file.inode), sides: layer.sides, mode: file.inode.stat.mode };
 }
 
-function* findElsewhere(store: OverlayStore, side: Side, path: string): Task<Found> {
+/** An overlay's `copyNew`. */
+export function* copyNew(store: OverlayStore, from: string, to: string, mtimeMs: number): Task {
+  const { content, mode } = yield* pinIn(store, from);
+  const place = yield* placeToWrite(store, to, true);
+  const { drive = {}, inode: around } = place.directory;
+  const time = kept(drive, around.stat, { mtimeMs });
+  const { inode } = yield* store.adopt(place, content, mode);
+  store.session.edits.set(inode, time);
+}
+
+/** The first half of `copyFrom`. The source may lead to the overlay itself, so no lock may be held. */
+export function* findSource(store: OverlayStore, side: Side, path: string): Task<Pinned> {
+  const { pin } = assurancesOf(side.fs);
+  if (pin) return yield* followed(store, yield* pin(path));
   const described = new Set<Stat['id']>();
   store.listeners.add(described);
   let stat: Stat;
@@ -48,21 +42,37 @@ function* findElsewhere(store: OverlayStore, side: Side, path: string): Task<Fou
   } finally {
     store.listeners.delete(described);
   }
-  if (stat.type === 'directory') refuse('EISDIR');
+  const { type, mode } = stat;
+  if (type === 'directory') refuse('EISDIR');
   // A source that had to ask this overlay is a wrapper around it, and would change with it.
-  if (described.has(stat.id)) return { content: yield* side.io.readFile(path), mode: stat.mode };
+  if (described.has(stat.id)) {
+    return { content: holdBytes(new Uint8Array(yield* side.io.readFile(path))), sides: [], mode };
+  }
   if (side.io.access) yield* side.io.access(path, 'read');
   // The path may be relative, and the working directory may change before the commit.
-  return { content: { side, path: yield* side.io.realpath(path), stat }, mode: stat.mode };
+  return { content: { side: 0, path: yield* side.io.realpath(path), stat }, sides: [side], mode };
 }
 
-function* adopt(store: OverlayStore, path: string, { content, mode }: Found): Task {
-  store.adopt(yield* placeToWrite(store, path, false), content, mode);
+/** Another overlay's bytes may lie in its base, and that may be this overlay, or lead to it. */
+function* followed(store: OverlayStore, pinned: Pinned): Task<Pinned> {
+  const homeOf = ({ content, sides }: Pinned) =>
+    isElsewhere(content) ? sides[content.side] : undefined;
+  const { content, mode } = pinned;
+  const home = homeOf(pinned);
+  if (!home || !isElsewhere(content) || content.part || home.fs === store.session.layer.sides[0].fs)
+    return pinned;
+  const deeper = yield* findSource(store, home, content.path);
+  return homeOf(deeper)?.fs === home.fs ? pinned : { ...deeper, mode };
 }
 
-const sides = new WeakMap<FileSystem, Side>();
-
-function sideOf(fs: FileSystem): Side {
-  if (!sides.has(fs)) sides.set(fs, { fs, io: ioOf(fs) });
-  return sides.get(fs)!;
+/** The second half. */
+export function* adopt(store: OverlayStore, path: string, { content, sides, mode }: Pinned): Task {
+  const place = yield* placeToWrite(store, path, false);
+  const { layer } = store.session;
+  const own = isElsewhere(content)
+    ? { ...content, side: layer.indexOf(sides[content.side]!) }
+    : content;
+  yield* store.adopt(place, own, mode);
+  if (isElsewhere(own) && own.side === 0 && !own.part)
+    layer.reads.noteIfCurrent({ path: own.path, stat: own.stat });
 }

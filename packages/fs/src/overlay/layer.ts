@@ -1,104 +1,74 @@
-import { joinPath } from '../paths.ts';
+import { isElsewhere, type Content } from '../plan/content.ts';
+import type { Conflict, Found } from '../plan/plan.ts';
 import type { Stat } from '../port.ts';
-import type { SourceFile } from '../transfer.ts';
-import type { Content } from './content.ts';
+import type { Side } from '../transfer.ts';
+import { Draft } from './draft.ts';
+import type { Inode, Name } from './inode.ts';
+import type { Reads } from './reads.ts';
 
-/** One entry as the overlay shows it. */
-export interface Node {
-  name: string;
-  /** The real path. */
-  path: string;
-  /** Undefined for a root. */
-  parent: Node | undefined;
-  stat: Stat;
-  /** The entry of the base that this node began as, wherever the node has moved since. */
-  origin: SourceFile | undefined;
-  /** A file's bytes, once they are no longer its origin's. */
-  content: Content | undefined;
-  /** The target of a link made in the overlay. */
-  target: string | undefined;
-  /** A directory's held children, and the base's directories that paths have led through. */
-  children: Map<string, Node> | undefined;
-  /** Whether a directory also has the children that the base has at its path. */
-  showsBase: boolean;
-  /** Whether the node may differ from the base at its path. */
-  touched: boolean;
-  /** Whether it or anything below it is touched. Every ancestor of a held node is held. */
-  held: boolean;
-  /** Whether a directory's time is merely that of the last change to its list of names. */
-  timeIsIncidental: boolean;
-  /** Whether the base has already allowed writing in this directory. */
-  writable: boolean;
-}
-
-/** What an overlay holds back: a tree of nodes, and what the base had where they differ. */
+/** What an overlay holds back: a tree of names, and what the base had where they differ. */
 export class Layer {
-  readonly roots = new Map<string, Node>();
-  /** The base's entry at each path that was changed or vacated. It hides the base there. */
-  readonly before = new Map<string, Stat>();
-  /** The base's files as they were when last read, since a later write may rest on that. */
-  readonly read = new Map<string, Stat>();
+  readonly roots = new Map<string, Name>();
+  /** The base's entries whose names were moved, removed or changed, by path. They hide the base. */
+  readonly taken = new Map<string, Found>();
+  /** The base's files that have several names, by id. */
+  readonly linked = new Map<string, Inode>();
+  /** Conflicts that are known already, by the base's path. */
+  readonly disputes = new Map<string, Conflict['reason']>();
+  /** Listings of moved directories, by the base's path, where the base cannot be asked without waiting. */
+  readonly listings = new Map<string, (readonly [string, Stat])[]>();
+  readonly reads: Reads;
+  /** Where content lies. The first is the base. */
+  readonly sides: [Side, ...Side[]];
   /** Whether anything was flushed, which the commit then does too. */
   durable = false;
 
-  /** To be called before a node changes, moves or goes. */
-  touch(node: Node): void {
-    if (node.touched) return;
-    node.touched = true;
-    this.before.set(node.path, this.read.get(node.path) ?? node.stat);
-    for (let each: Node | undefined = node; each && !each.held; each = each.parent) {
-      each.held = true;
+  constructor(base: Side, reads: Reads) {
+    this.sides = [base];
+    this.reads = reads;
+  }
+
+  indexOf(side: Side): number {
+    const index = this.sides.findIndex(({ fs }) => fs === side.fs);
+    return index >= 0 ? index : this.sides.push(side) - 1;
+  }
+
+  hold(name: Name): void {
+    for (let each: Name | undefined = name; each && !each.isHeld; each = each.parent) {
+      each.isHeld = true;
       each.parent?.children!.set(each.name, each);
     }
   }
 
-  /** Every held node, depth first: for a tree written in order, that is nearly sorted already. */
-  heldNodes(): Node[] {
-    const nodes: Node[] = [];
-    const open = [this.roots.values()];
-    while (open.length > 0) {
-      const node = open.at(-1)!.next().value;
-      if (!node) open.pop();
-      else if (node.held) nodes.push(node);
-      if (node?.held && node.children) open.push(node.children.values());
+  /** To be called before a name moves or goes, or its file changes. */
+  take(name: Name): void {
+    const { inode, basePath } = name;
+    this.hold(name);
+    if (basePath !== undefined && !this.taken.has(basePath)) {
+      const now = { path: basePath, stat: inode.origin!.stat };
+      this.taken.set(basePath, name.children ? now : this.reads.expectedOf(now));
+      if (!name.children && this.reads.isContradicted(basePath, true))
+        this.disputes.set(basePath, 'created');
+      if (!inode.isHeld) inode.origin = now;
     }
-    return nodes;
+    inode.isHeld = true;
   }
-}
 
-/** A node for an entry of the base. */
-export function baseNode(parent: Node | undefined, name: string, origin: SourceFile): Node {
-  return makeNode(parent, name, origin.path, origin.stat, origin);
-}
+  /** What a file holds at this moment, whatever is written to it later. */
+  contentOf({ content, origin }: Inode): Content {
+    if (content instanceof Draft) return content.snapshot();
+    return content ?? { side: 0, path: origin!.path, stat: origin!.stat };
+  }
 
-/** A node made in the overlay. Its parent must be touched already. */
-export function newNode(parent: Node, name: string, stat: Stat): Node {
-  const node = makeNode(parent, name, joinPath(parent.path, name), stat, undefined);
-  parent.children!.set(name, node);
-  return node;
-}
-
-function makeNode(
-  parent: Node | undefined,
-  name: string,
-  path: string,
-  stat: Stat,
-  origin: Node['origin'],
-): Node {
-  const isDirectory = stat.type === 'directory';
-  return {
-    name,
-    path,
-    parent,
-    stat,
-    origin,
-    content: undefined,
-    target: undefined,
-    children: isDirectory ? new Map() : undefined,
-    showsBase: isDirectory && origin !== undefined,
-    touched: !origin,
-    held: !origin,
-    timeIsIncidental: false,
-    writable: false,
-  };
+  /** To be called when content is read or copied. */
+  noteRead(inode: Inode, known?: Pick<Found, 'digest' | 'isRacy'>): void {
+    const { content, origin } = inode;
+    if (!content) {
+      // A held file's origin is as it was then, and the bytes that were read now may be others.
+      if (inode.isHeld) this.reads.noteIfCurrent(origin!);
+      else this.reads.note({ ...origin!, ...known });
+    } else if (isElsewhere(content) && content.side === 0 && !content.part) {
+      this.reads.noteIfCurrent({ path: content.path, stat: content.stat });
+    }
+  }
 }

@@ -1,110 +1,68 @@
 import type { Change } from '../change.ts';
-import { FileSystemError } from '../errors.ts';
+import { assurancesOf, assure } from '../declarations.ts';
 import type { FileSystem, SyncFileSystem, SyncOperations, Wrapped } from '../port.ts';
-import { limitTo, posixIo } from '../posix/posix-io.ts';
-import { adapterOf, READING_CALLS } from '../task/adapter.ts';
-import { ioOf, type Io } from '../task/io.ts';
-import { Lock } from '../task/lock.ts';
-import { inNextSlice } from '../task/pace.ts';
-import { runEagerly, runSync, type Task } from '../task/task.ts';
-import { requireSync, validateFileSystem } from '../validate.ts';
-import { commitAll } from './commit.ts';
-import { copyFrom, overlays } from './copy-from.ts';
-import { changesOf } from './differences.ts';
-import { OverlayStore } from './overlay-store.ts';
+import { Held } from '../review/held.ts';
+import { reviewOf, type Review, type SyncReview } from '../review/review.ts';
+import { field, validateFileSystem, validator } from '../validate.ts';
+import { Overlay } from './overlay.ts';
+import type { ConflictsFrom } from './reads.ts';
+
+/** The options of `overlayFs` and `preview`. */
+export interface OverlayOptions {
+  /**
+   * An outside change to a file that the overlay goes on to change is a conflict if it comes after
+   * this read of it. Default `'last-read'`.
+   */
+  conflictsFrom?: ConflictsFrom | undefined;
+}
+
+export const validateOverlayOptions = validator(() =>
+  field.options({ conflictsFrom: field.oneOf('first-read', 'last-read') }),
+);
 
 /** The operations that an overlay offers whatever its base. */
 type Always = 'open' | 'copyFile' | 'copyFrom' | 'access';
 
 /** An overlay as the code that works on it sees it. */
-export type Overlaid<Base extends FileSystem> = Wrapped<Base> &
-  Required<Pick<FileSystem, Always>> &
-  (Base extends SyncFileSystem
+export type Overlaid<Base extends FileSystem> = Wrapped<Base> & {
+  [Name in Always]: NonNullable<FileSystem[Name]>;
+} & (Base extends SyncFileSystem
     ? { readonly sync: Required<Pick<SyncOperations, Always>> }
     : unknown);
 
 /** What `overlayFs` returns: a file system like its base, and the changes that it holds back. */
 export type OverlayFileSystem<Base extends FileSystem = FileSystem> = Overlaid<Base> & {
+  /** The same files without `commit`, `discard` or `changes`: what to hand to a tool. */
+  readonly fs: Overlaid<Base>;
   /** The net changes so far, sorted by real path. */
   changes(): Change[];
-  /**
-   * Applies the changes to the base, each file atomically, and forgets them. Throws a
-   * `ConflictError`, and writes nothing, if the base has changed where the commit would act.
-   */
-  commit(): Promise<void>;
-  /** Forgets the changes. */
-  discard(): void;
-} & (Base extends SyncFileSystem ? SyncOverlay : unknown);
-
-interface SyncOverlay {
-  /** The sync twin of `commit`. */
-  commitSync(): void;
-}
+} & Review &
+  (Base extends SyncFileSystem ? SyncReview : unknown);
 
 /**
  * A copy-on-write view of `base`: reads see the base plus the overlay's own writes, and the base is
  * not written until `commit`. A copy or a rename notes where the bytes are and reads none.
  */
-export function overlayFs<Base extends FileSystem>(base: Base): OverlayFileSystem<Base> {
+export function overlayFs<Base extends FileSystem>(
+  base: Base,
+  options: OverlayOptions = {},
+): OverlayFileSystem<Base> {
   validateFileSystem('overlayFs', base, 'the base');
-  const { fs, store, commit, checkIdle } = openOverlay(base);
-  return Object.assign(fs, {
-    changes: () => changesOf(store.layer),
-    commit,
-    commitSync() {
-      requireSync('commitSync', base, 'the base');
-      checkIdle('commitSync');
-      runSync(commitAll([store]));
-    },
-    discard() {
-      checkIdle('discard');
-      store.reset();
-    },
-  }) as unknown as OverlayFileSystem<Base>;
+  validateOverlayOptions('overlayFs', options);
+  const overlay = new Overlay(base, options);
+  return exposed(overlay, new Held([overlay]));
 }
 
-/**
- * An overlay with its workings in view, for callers that commit several as one. One that serves a
- * single pass need not be `live`, and then does not ask the base again about what it has seen.
- */
-export function openOverlay(base: FileSystem, { live = true } = {}) {
-  const store = new OverlayStore({ fs: base, io: ioOf(base) }, live);
-  const lock = new Lock();
-  const workings = { store, lock };
-  /** Held by each `copyFrom` from its start, since it takes `lock` only for its last step. */
-  const copying = new Lock();
-  let commits = 0;
-
-  /** What cannot wait for a commit to end must not happen in the middle of it. */
-  function checkIdle(operation: string): void {
-    if (commits > 0)
-      throw new FileSystemError('EBUSY', operation, '', { reason: 'a commit is under way' });
-  }
-
-  /** Runs a task alone, after every call that was made before, awaited or not. */
-  const inTurn = <T>(task: Task<T>) =>
-    inNextSlice(runEagerly, copying.hold(true, lock.hold(true, task)));
-
-  function commit(): Promise<void> {
-    commits++;
-    return inTurn(commitAll([store])).finally(() => commits--);
-  }
-
-  const io: Io = {
-    ...posixIo(store),
-    copyFrom: (source, from, to) => copyFrom(workings, source, from, to),
+export function exposed<Base extends FileSystem>(overlay: Overlay, held: Held) {
+  const members = {
+    fs: copyOf(overlay.fs),
+    changes: () => held.changesNow(),
+    ...reviewOf(held, 'async'),
   };
-  const fs = adapterOf(limitTo(base, io, ['flush', 'readlink', 'symlink', 'chmod', 'setMtime']), {
-    sync: base.sync !== undefined,
-    driveAsync: (task, name) =>
-      runEagerly(
-        name === 'copyFrom' ? copying.hold(false, task) : lock.hold(!READING_CALLS.has(name), task),
-      ),
-    driveSync(task, name) {
-      checkIdle(name);
-      return runSync(task);
-    },
-  });
-  overlays.set(fs, workings);
-  return { fs: Object.assign(fs, { traits: base.traits }), store, inTurn, commit, checkIdle };
+  return Object.assign(overlay.fs, members) as unknown as OverlayFileSystem<Base>;
+}
+
+/** Whatever a tool does to its own object leaves the host's as it was. */
+function copyOf(fs: FileSystem): FileSystem {
+  return assure({ ...fs, ...(fs.sync && { sync: { ...fs.sync } }) }, assurancesOf(fs));
 }

@@ -1,263 +1,301 @@
-import type { Change } from '../change.ts';
+import { keptMode } from '../drive/modes.ts';
 import { refuse } from '../errors.ts';
 import { encodeName } from '../names.ts';
-import { storeName } from '../node-like/conversions.ts';
-import { joinPath } from '../paths.ts';
-import type { EntryType, Stat, Traits } from '../port.ts';
+import { spelt } from '../path-syntax.ts';
+import { foldName } from '../paths.ts';
+import { EMPTY, holdBytes, sizeOf, type Content } from '../plan/content.ts';
+import type { Attributes } from '../plan/plan.ts';
+import type { EntryType, Owner, Stat, Times } from '../port.ts';
+import type { Opening } from '../posix/open-file.ts';
+import { nodeAt, resolve } from '../posix/resolve.ts';
 import { changesStorage, newDirectoryMode } from '../posix/store.ts';
 import type { Place, Right, Store } from '../posix/store.ts';
+import { changedStat } from '../stat.ts';
 import type { Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
-import { BaseView } from './base-view.ts';
-import { Appender, openContent, readContent, sizeOf } from './content.ts';
-import type { Content } from './content.ts';
-import { changesOf } from './differences.ts';
-import { Layer, newNode, type Node } from './layer.ts';
-import { Rights } from './rights.ts';
+import { demandToLink, demandToName, groundOf, kept } from './drives.ts';
+import type { Foresight } from './foresight.ts';
+import type { Name } from './inode.ts';
+import { rememberListings } from './listings.ts';
+import { OpenInode } from './open-inode.ts';
+import { PathStarts } from './path-start.ts';
+import { readWhole, witness } from './reading.ts';
+import { areApart } from './rights.ts';
+import type { Lasting, Session } from './session.ts';
 
-/** The store of an overlay: it reads through to the base and keeps every change in its layer. */
-export class OverlayStore implements Store<Node> {
-  readonly base: Side;
+/**
+ * The store of an overlay: it reads through to the base and keeps every change in its layer. Each
+ * change waits for all that it needs first, and is then made in one go after `serial.act()`.
+ */
+export class OverlayStore implements Store<Name> {
   /** Each of these sets gets the id of every file that the overlay describes. */
   readonly listeners = new Set<Set<Stat['id']>>();
-  layer!: Layer;
-  #isSealed = false;
-  #view!: BaseView;
-  readonly #traits: Required<Pick<Traits, 'umask' | 'now'>>;
-  readonly #rights: Rights;
-  readonly #idPrefix = `${storeName(this)}:0:`;
-  readonly #isLive: boolean;
-  #created = 0;
+  session: Session;
+  readonly #base: Side;
+  readonly #lasting: Lasting;
+  readonly #starts: PathStarts;
+  readonly #umask: number;
+  readonly #foresight: Foresight | undefined;
 
-  constructor(base: Side, isLive: boolean) {
-    this.#isLive = isLive;
-    const { umask = 0o022, now = () => Date.now() } = base.fs.traits ?? {};
-    this.base = base;
-    this.#traits = { umask, now };
-    this.#rights = new Rights(base);
-    this.reset();
+  constructor(session: Session, lasting: Lasting) {
+    this.session = session;
+    this.#base = session.layer.sides[0];
+    this.#lasting = lasting;
+    this.#foresight = lasting.foresight;
+    this.#starts = new PathStarts(this.#base, () =>
+      lasting.isLive ? lasting.serial.current : this,
+    );
+    this.#umask = this.#base.fs.traits?.umask ?? 0o022;
   }
 
-  reset(): void {
-    this.layer = new Layer();
-    this.#view = new BaseView(this.base, this.layer, this.#isLive);
+  *start(path: string): Task<[Name, string]> {
+    const [root, rest] =
+      (yield* this.#starts.ofAbsolute(path)) ?? (yield* this.#starts.ofRelative(path));
+    return [this.session.layer.roots.get(root) ?? (yield* this.session.view.root(root)), rest];
   }
 
-  /** The changes, for someone who may commit them: no more are accepted after this. */
-  seal(): Change[] {
-    this.#isSealed = true;
-    return changesOf(this.layer);
+  spell(path: string): Task<string> {
+    return spelt(this.#base, path);
   }
 
-  *start(path: string): Task<[Node, string]> {
-    return this.#view.shortcuts?.find(path) ?? (yield* this.#view.start(path));
+  *startTarget(target: string, directory: Name): Task<[Name, string]> {
+    const rooted = yield* this.#starts.ofAbsolute(target);
+    return rooted ? [yield* this.session.view.root(rooted[0]), rooted[1]] : [directory, target];
   }
 
-  startTarget(target: string, directory: Node) {
-    return this.#view.start(target, directory);
+  lookup(directory: Name, name: string, isLast: boolean) {
+    this.#lasting.serial.check();
+    this.#lasting.rights.demandToSearch(directory);
+    const isPlain = directory.drive && !directory.drive.ignoresCase;
+    return isPlain
+      ? this.session.view.child(directory, name, isLast)
+      : this.#lookupOnDrive(directory, name, isLast);
   }
 
-  lookup(directory: Node, name: string, isLast: boolean) {
-    this.#rights.demandToSearch(directory);
-    if (isLast) this.#view.shortcuts?.remember(directory);
-    return this.#view.child(directory, name, isLast);
+  *#lookupOnDrive(directory: Name, name: string, isLast: boolean): Task<Name | undefined> {
+    const { drives, view } = this.session;
+    const { ignoresCase } = yield* drives.of(directory);
+    const listed = ignoresCase ? yield* drives.spell(directory, name) : name;
+    this.#lasting.serial.check();
+    return yield* view.child(directory, listed, isLast);
   }
 
-  peek(directory: Node, name: string): Node | undefined {
-    this.#rights.demandToSearch(directory);
-    return directory.children!.get(name);
+  peek(directory: Name, name: string): Name | undefined {
+    this.#lasting.rights.demandToSearch(directory);
+    return this.session.view.known(directory, name);
   }
 
-  parentOf(directory: Node): Node {
+  parentOf(directory: Name): Name {
     return directory.parent ?? directory;
   }
 
-  pathOf(node: Node): string {
-    return node.path;
+  pathOf(name: Name): string {
+    return name.path;
   }
 
-  typeOf(node: Node): EntryType {
-    return node.stat.type;
+  *realPathOf(name: Name): Task<string> {
+    yield* this.session.view.confirmWay(name);
+    return name.path;
   }
 
-  *demand(node: Node, right: Right): Task {
-    if (this.#isSealed && changesStorage(right)) refuse('EROFS', 'the preview has ended');
-    yield* this.#rights.demand(node, right);
+  typeOf(name: Name): EntryType {
+    return name.inode.stat.type;
   }
 
-  *stat(node: Node): Task<Stat> {
-    if (this.listeners.size > 0) for (const ids of this.listeners) ids.add(node.stat.id);
-    return { ...node.stat };
+  isSameFile(a: Name, b: Name): boolean {
+    return a.inode === b.inode || (a.parent === b.parent && a.name === b.name);
   }
 
-  list(directory: Node) {
-    return this.#view.list(directory);
+  *demandPassage(from: Name, to: Name): Task {
+    if (areApart(from.inode, to.inode)) refuse('EXDEV');
+    if (this.#foresight) yield* this.#foresight.pass(from, to);
   }
 
-  *target(link: Node): Task<string> {
-    const { io } = this.base;
-    return link.target ?? (yield* (io.readlink ?? io.realpath)(link.origin!.path));
+  *demand(name: Name, right: Right): Task {
+    const { view } = this.session;
+    if (changesStorage(right)) this.session.demandOpen('EROFS');
+    if (view.isInDoubt(name)) yield* view.confirm(name);
+    // On a drive without owners, what may be set does not depend on whose the entry seems to be.
+    const isShared = right === 'own' && (yield* this.session.drives.of(name)).owners === false;
+    yield* this.#lasting.rights.demand(name.inode, right);
+    if (right === 'own' && !isShared) this.#lasting.rights.demandToOwn(name.inode);
   }
 
-  read(file: Node) {
-    return readContent(this.#contentToRead(file));
+  *stat(name: Name): Task<Stat> {
+    const { view } = this.session;
+    if (view.isInDoubt(name)) yield* view.confirm(name);
+    const { stat } = name.inode;
+    for (const ids of this.listeners) ids.add(stat.id);
+    return changedStat(stat);
   }
 
-  openToRead(file: Node) {
-    const opened = this.#contentToRead(file);
-    // An untouched file of the base gets a node of its own each time that it is looked up.
-    const written = () => (file.touched ? file : file.parent!.children!.get(file.name));
-    return openContent(() => (written()?.stat.id === file.stat.id && written()?.content) || opened);
+  list(directory: Name) {
+    return this.session.view.list(directory);
+  }
+
+  *target({ inode }: Name): Task<string> {
+    const { io } = this.#base;
+    return inode.target ?? (yield* (io.readlink ?? io.realpath)(inode.origin!.path));
+  }
+
+  read({ inode }: Name): Task<Uint8Array> {
+    return readWhole(this.session.layer, this.#lasting, inode);
+  }
+
+  *capabilities(name: Name) {
+    const ground = groundOf(name);
+    const found = yield* this.#base.io.capabilities!(ground.basePath!);
+    return found.isMountPoint && ground !== name ? { ...found, isMountPoint: false } : found;
   }
 
   *flush(): Task {
-    this.layer.durable = true;
+    this.session.layer.durable = true;
   }
 
-  *write(place: Place<Node>, bytes: Uint8Array, mode: number): Task {
-    this.#fill(place, new Uint8Array(bytes), mode & ~this.#traits.umask);
+  *write(place: Place<Name>, bytes: Uint8Array, mode: number): Task {
+    yield* this.#fill(place, holdBytes(new Uint8Array(bytes)), mode);
   }
 
-  *openToWrite(place: Place<Node>) {
-    const file = this.#fill(place, new Uint8Array(), 0o666 & ~this.#traits.umask);
-    const appender = new Appender();
-    const openedIn = this.layer;
-    const write = function* (this: OverlayStore, bytes: Uint8Array): Task {
-      if (this.#isSealed || this.layer !== openedIn) refuse('EBADF', 'its changes were closed');
-      this.#setContent(file, yield* appender.write(file.content!, bytes));
-    };
-    return { write: write.bind(this), *close(): Task {} };
+  *open(place: Place<Name>, { read, write, truncate, mode }: Opening, jumps = true) {
+    if (write) refuseSpecial(place.node);
+    if (write && place.node) yield* witness(this.session.layer, this.#lasting, place.node);
+    const name = truncate || !place.node ? yield* this.#fill(place, EMPTY, mode) : place.node;
+    this.#lasting.serial.act();
+    if (read && !name.children) this.session.layer.noteRead(name.inode);
+    return yield* new OpenInode(this.session, name, jumps).open(read);
   }
 
-  *copy(file: Node, place: Place<Node>): Task {
-    this.adopt(place, this.contentOf(file), file.stat.mode);
+  openInOrder(place: Place<Name>, opening: Opening) {
+    return this.open(place, opening, false);
+  }
+
+  *copy({ inode }: Name, place: Place<Name>): Task {
+    const { layer } = this.session;
+    yield* this.adopt(place, layer.contentOf(inode), inode.stat.mode);
+    layer.noteRead(inode);
   }
 
   /** Makes the file at `place` a copy of content that lies anywhere, without reading it. */
-  adopt(place: Place<Node>, content: Content, mode: number): void {
-    const file = this.#fill(place, content, mode);
-    if (file.stat.mode !== mode) this.#restat(file, { mode });
-  }
-
-  contentOf(file: Node): Content {
-    return file.content ?? file.origin!;
-  }
-
-  *makeDirectory(place: Place<Node>, requested: number): Task {
-    const mode = newDirectoryMode(requested, this.#traits.umask, place.directory.stat.mode);
-    this.#create(place, 'directory', mode, 0);
-  }
-
-  *makeLink(place: Place<Node>, target: string): Task {
-    this.#create(place, 'symlink', 0o777, encodeName(target).length).target = target;
-  }
-
-  *move(node: Node, { directory, name, node: replaced }: Place<Node>): Task {
-    this.#rights.demandToRemove(node);
-    if (replaced) yield* this.#demandRemovable(replaced);
-    const descendants = node.children ? yield* this.#descendantsOf(node) : [];
-    for (const each of descendants) this.layer.touch(each);
-    if (replaced) this.#detach(replaced);
-    this.#detach(node);
-    this.#namesChanged(directory);
-    directory.children!.set(name, node);
-    node.parent = directory;
-    node.name = name;
-    for (const each of [node, ...descendants]) {
-      each.path = joinPath(each.parent!.path, each.name);
-      each.showsBase = false;
-    }
-  }
-
-  *remove(node: Node): Task {
-    yield* this.#demandRemovable(node);
-    this.#detach(node);
-  }
-
-  *setMode(node: Node, mode: number): Task {
-    if (node.children) this.#view.shortcuts?.clear();
-    this.#restat(node, { mode });
-  }
-
-  *setMtime(node: Node, mtimeMs: number): Task {
-    this.#restat(node, { mtimeMs });
-    node.timeIsIncidental = false;
-  }
-
-  *#demandRemovable(node: Node): Task {
-    this.#rights.demandToRemove(node);
-    if (node.children && (yield* this.#view.list(node)).length > 0) refuse('ENOTEMPTY');
-  }
-
-  /** Parents first. A moved directory needs them all, since `changes()` cannot wait for the base. */
-  *#descendantsOf(directory: Node): Task<Node[]> {
-    const nodes = [directory];
-    for (const node of nodes) {
-      if (!node.children) continue;
-      for (const { name } of yield* this.#view.list(node)) {
-        const child = yield* this.#view.child(node, name, true);
-        if (child) nodes.push(child);
-      }
-    }
-    return nodes.slice(1);
-  }
-
-  #contentToRead(file: Node): Content {
-    if (!file.touched) this.layer.read.set(file.path, file.stat);
-    return this.contentOf(file);
-  }
-
-  #create({ directory, name }: Place<Node>, type: EntryType, mode: number, size: number): Node {
-    const now = this.#namesChanged(directory);
-    const id = this.#idPrefix + ++this.#created;
-    return newNode(directory, name, { type, size, mode, mtimeMs: now, ctimeMs: now, id });
-  }
-
-  #fill(place: Place<Node>, content: Content, mode: number): Node {
-    if (place.node) {
-      if (place.node.stat.type === 'other')
-        refuse('ENOTSUP', 'a FIFO or device cannot be held back');
-      this.#setContent(place.node, content);
-      return place.node;
-    }
-    const file = this.#create(place, 'file', mode, sizeOf(content));
-    file.content = content;
+  *adopt(place: Place<Name>, content: Content, wanted: number): Task<Name> {
+    const file = yield* this.#fill(place, content, wanted);
+    const { inode } = file;
+    const mode = keptMode(place.directory.drive ?? {}, 'file', wanted, inode.stat.mode);
+    inode.hasDefaultMode = false;
+    if (inode.stat.mode !== mode) this.session.edits.set(inode, { mode });
     return file;
   }
 
-  #setContent(file: Node, content: Content): void {
-    this.#restat(file, { size: sizeOf(content), mtimeMs: this.#traits.now() });
-    file.content = content;
+  /** An overlay's `resetMode`. */
+  *resetMode(path: string): Task {
+    const file = nodeAt(this, yield* resolve(this, path, 'never'));
+    yield* this.setMode(file, 0o666 & ~this.#umask);
+    file.inode.hasDefaultMode = true;
   }
 
-  #detach(node: Node): void {
-    if (node.children) this.#view.shortcuts?.clear();
-    this.layer.touch(node);
-    this.#namesChanged(node.parent!);
-    node.parent!.children!.delete(node.name);
+  *makeDirectory(place: Place<Name>, requested: number): Task {
+    demandToName(place);
+    if (this.#foresight) yield* this.#foresight.make(place, 'directory');
+    const mode = newDirectoryMode(requested, this.#umask, place.directory.inode.stat.mode);
+    this.#act().create(place, 'directory', mode, 0).inode.hasDefaultMode = requested === 0o777;
   }
 
-  #namesChanged(directory: Node): number {
-    const now = this.#traits.now();
-    if (!directory.touched || directory.stat.mtimeMs !== now) {
-      this.#restat(directory, { mtimeMs: now });
+  *makeLink(place: Place<Name>, target: string): Task {
+    demandToName(place);
+    demandToLink(place, 'symlinks');
+    if (this.#foresight) yield* this.#foresight.make(place, 'symlink');
+    this.#act().create(place, 'symlink', 0o777, encodeName(target).length).inode.target = target;
+  }
+
+  *addName(name: Name, place: Place<Name>): Task {
+    demandToName(place);
+    demandToLink(place, 'hardLinks');
+    if (this.#foresight) yield* this.#foresight.addName(name, place);
+    this.#act().addName(name, place);
+  }
+
+  *move(name: Name, place: Place<Name>): Task {
+    demandToName(place);
+    this.#lasting.rights.demandToRemove(name);
+    if (this.#foresight) yield* this.#foresight.move(name, place);
+    if (place.node) yield* this.#demandRemovable(place.node);
+    if (name.children && name.basePath !== undefined && !this.#base.fs.sync) {
+      yield* rememberListings(this.session.layer, name.basePath);
     }
-    directory.timeIsIncidental = true;
-    return now;
+    const edits = this.#act();
+    if (place.node) edits.remove(place.node);
+    edits.move(name, place);
   }
 
-  /** The old `Stat` may be the record of what the base has, so the node gets a new one. */
-  #restat(node: Node, changed: Partial<Stat>): void {
-    this.layer.touch(node);
-    const { type, size, mode, mtimeMs, id, uid } = node.stat;
-    node.stat = {
-      type,
-      size: changed.size ?? size,
-      mode: changed.mode ?? mode,
-      mtimeMs: changed.mtimeMs ?? mtimeMs,
-      ctimeMs: this.#traits.now(),
-      id,
-      uid,
-    };
+  *respell(name: Name, place: Place<Name>): Task {
+    if (name.parent !== place.directory || name.name === place.name) return;
+    if (foldName(name.name) !== foldName(place.name) || !place.directory.drive?.ignoresCase) return;
+    yield* this.demand(place.directory, 'write');
+    yield* this.move(name, { ...place, node: undefined });
   }
+
+  *remove(name: Name): Task {
+    yield* this.#demandRemovable(name);
+    this.#act().remove(name);
+  }
+
+  setMode(name: Name, mode: number): Task {
+    return this.#set(name, { mode });
+  }
+
+  setMtime(name: Name, mtimeMs: number): Task {
+    return this.#set(name, { mtimeMs });
+  }
+
+  setTimes(name: Name, times: Times): Task {
+    return this.#set(name, times);
+  }
+
+  *setOwner(name: Name, owner: Owner): Task {
+    const attributes = kept(yield* this.session.drives.of(name), name.inode.stat, owner);
+    (yield* this.#actOn(name)).setOwner(name.inode, attributes);
+  }
+
+  *#set(name: Name, wanted: Attributes): Task {
+    const attributes = kept(yield* this.session.drives.of(name), name.inode.stat, wanted);
+    (yield* this.#actOn(name)).set(name.inode, attributes);
+  }
+
+  #act() {
+    this.#lasting.serial.act();
+    this.session.demandOpen('EROFS');
+    return this.session.edits;
+  }
+
+  *#actOn(name: Name) {
+    if (this.#foresight) yield* this.#foresight.alter(name);
+    this.#lasting.serial.check();
+    if (!name.children) yield* this.session.view.gatherNames(name);
+    if (name.gone) this.#lasting.serial.restart();
+    return this.#act();
+  }
+
+  *#demandRemovable(name: Name): Task {
+    this.#lasting.rights.demandToRemove(name);
+    if (this.#foresight) yield* this.#foresight.remove(name);
+    if (name.children && (yield* this.list(name)).length > 0) refuse('ENOTEMPTY');
+    yield* witness(this.session.layer, this.#lasting, name);
+  }
+
+  *#fill(place: Place<Name>, content: Content, mode: number): Task<Name> {
+    if (place.node) {
+      refuseSpecial(place.node);
+      yield* witness(this.session.layer, this.#lasting, place.node);
+      (yield* this.#actOn(place.node)).setContent(place.node.inode, content);
+      return place.node;
+    }
+    demandToName(place);
+    if (this.#foresight) yield* this.#foresight.make(place, 'file');
+    const file = this.#act().create(place, 'file', mode & ~this.#umask, sizeOf(content));
+    Object.assign(file.inode, { content, hasDefaultMode: mode === 0o666 });
+    return file;
+  }
+}
+
+function refuseSpecial(name: Name | undefined): void {
+  if (name?.inode.stat.type === 'other') refuse('ENOTSUP', 'a FIFO or device cannot be held back');
 }

@@ -1,17 +1,18 @@
 import type { Change } from '../change.ts';
-import type { FileSystem } from '../port.ts';
+import type { FileSystem, SyncFileSystem } from '../port.ts';
+import { Held } from '../review/held.ts';
+import { reviewOf, type Review, type SyncReview } from '../review/review.ts';
 import { step } from '../task/task.ts';
 import { field, validateFileSystem, validator } from '../validate.ts';
-import { openOverlay, type Overlaid } from './overlay-fs.ts';
+import { validateOverlayOptions, type Overlaid, type OverlayOptions } from './overlay-fs.ts';
+import { Overlay } from './overlay.ts';
 
 /** What `preview` found out. */
-export interface Preview<Value> {
+export interface Preview<Value> extends Review {
   /** What the code returned. */
   readonly value: Value;
-  /** What it would have changed, sorted by path. */
+  /** What it would have changed, sorted by path. A commit or a discard leaves this list as it is. */
   readonly changes: Change[];
-  /** Makes exactly those changes, as an overlay's `commit` does. */
-  readonly commit: () => Promise<void>;
 }
 
 const validateCallback = validator(field.callback);
@@ -26,11 +27,15 @@ const validateCallback = validator(field.callback);
 export async function preview<Base extends FileSystem, Value>(
   base: Base,
   run: (fs: Overlaid<Base>) => Value | Promise<Value>,
-): Promise<Preview<Value>> {
+  options: OverlayOptions = {},
+): Promise<Preview<Value> & (Base extends SyncFileSystem ? SyncReview : unknown)> {
   validateFileSystem('preview', base, 'the base');
   validateCallback('preview', run, 'the second argument');
-  const { fs, store, inTurn, commit } = openOverlay(base);
-  const value = await run(fs as Overlaid<Base>);
-  const changes = await inTurn(step(() => store.seal()));
-  return { value, changes, commit };
+  validateOverlayOptions('preview', options);
+  const overlay = new Overlay(base, options);
+  const held = new Held([overlay]);
+  const value = await run(overlay.fs as Overlaid<Base>);
+  await held.inTurn(step(() => held.seal()));
+  const changes = await held.inTurn(held.changes());
+  return { value, changes, ...reviewOf(held, 'async') };
 }

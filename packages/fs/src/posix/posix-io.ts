@@ -1,29 +1,37 @@
 import { refuse } from '../errors.ts';
 import { toBytes } from '../names.ts';
 import { compareText, isWithin } from '../paths.ts';
-import type { FileSystem } from '../port.ts';
-import type { HandleIo, Io } from '../task/io.ts';
+import { offers, OPERATIONS } from '../operations.ts';
+import type { FileSystem, Operation } from '../port.ts';
+import type { Io } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
 import { makeWithParents } from './make-parents.ts';
+import { guardFile, guardHandle, handleOver, OPENINGS } from './open-file.ts';
+import { settleOpenOptions, type Opening } from './open-file.ts';
 import { checkName, checkPath, isEntryName, nodeAt, refuseMissing, resolve } from './resolve.ts';
-import type { Place, Store } from './store.ts';
+import type { Follow } from './resolve.ts';
+import type { Place, Right, Store } from './store.ts';
 
 /** The port's operations on a store. Each makes Linux's checks, in Linux's order. */
-export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>> {
+export function posixIo<Node>(store: Store<Node>): Io {
   const isDirectory = (node: Node) => store.typeOf(node) === 'directory';
 
-  function* find(path: string, follow: 'always' | 'with-slash' = 'always'): Task<Node> {
+  function* find(path: string, follow: Follow = 'always'): Task<Node> {
     return nodeAt(store, yield* resolve(store, path, follow));
   }
 
-  function* findPermitted(path: string, right: 'read' | 'write' | 'own'): Task<Node> {
-    const node = nodeAt(store, yield* resolve(store, path, 'always'));
+  function* findPermitted(path: string, right: Right, follow: Follow = 'always'): Task<Node> {
+    const node = nodeAt(store, yield* resolve(store, path, follow));
     yield* store.demand(node, right);
     return node;
   }
 
   function* stat(path: string) {
     return yield* store.stat(yield* find(path));
+  }
+
+  function* makeAll(path: string, make: (path: string) => Task): Task {
+    yield* makeWithParents(store.spell ? yield* store.spell(path) : path, make, stat);
   }
 
   function* mkdir(path: string, mode: number): Task {
@@ -41,13 +49,14 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
     },
 
     *realpath(path) {
-      return store.pathOf(yield* find(path));
+      const node = yield* find(path);
+      return store.realPathOf ? yield* store.realPathOf(node) : store.pathOf(node);
     },
 
     *readdir(path) {
       const node = yield* find(path);
       if (!isDirectory(node)) refuse('ENOTDIR');
-      yield* store.demand(node, 'read');
+      yield* store.demand(node, 'read', true);
       return (yield* store.list(node)).sort((a, b) => compareText(a.name, b.name));
     },
 
@@ -58,7 +67,8 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
     },
 
     *readFile(path) {
-      const node = yield* findPermitted(path, 'read');
+      const node = nodeAt(store, yield* resolve(store, path, 'always'));
+      yield* store.demand(node, 'read', !isDirectory(node));
       if (isDirectory(node)) refuse('EISDIR');
       return yield* store.read(node);
     },
@@ -70,13 +80,20 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
     },
 
     *open(path, flags) {
-      if (flags !== 'r') {
-        const place = yield* placeToWrite(store, path, flags === 'wx');
-        return guardHandle(yield* store.openToWrite(place, flags === 'wx'));
-      }
-      const node = yield* findPermitted(path, 'read');
-      if (isDirectory(node)) return guardHandle({ read: () => refuse('EISDIR') });
-      return guardHandle(yield* store.openToRead(node));
+      const opening = OPENINGS[flags];
+      const place = yield* placeToOpen(store, path, opening);
+      if (place.node && isDirectory(place.node))
+        return guardHandle({ read: () => refuse('EISDIR') });
+      const file = store.openInOrder?.(place, opening) ?? store.open(place, opening);
+      return handleOver(yield* file, opening);
+    },
+
+    *openFile(path, options) {
+      const opening = settleOpenOptions(options);
+      const place = yield* placeToOpen(store, path, opening);
+      const file = yield* store.open(place, opening);
+      if (place.node && isDirectory(place.node)) file.read = () => refuse('EISDIR');
+      return guardFile(file, opening);
     },
 
     *copyFile(from, to) {
@@ -84,13 +101,13 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
       if (isDirectory(file)) refuse('EISDIR');
       yield* store.demand(file, 'read');
       const place = yield* placeToWrite(store, to, false);
-      if (place.node && store.pathOf(place.node) === store.pathOf(file)) return;
+      if (place.node && store.isSameFile(place.node, file)) return;
       yield* store.copy(file, place);
     },
 
     mkdir(path, options) {
       const make = (each: string) => mkdir(each, options?.mode ?? 0o777);
-      return options?.recursive ? makeWithParents(path, make, stat) : make(path);
+      return options?.recursive ? makeAll(path, make) : make(path);
     },
 
     *symlink(target, path) {
@@ -102,9 +119,24 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
       yield* store.makeLink(place, target);
     },
 
+    *link(existing, path) {
+      const from = yield* resolve(store, existing, 'with-slash');
+      const node = nodeAt(store, from);
+      const place = yield* resolve(store, path, 'never');
+      checkVacant(place);
+      if (place.slash) refuse('ENOENT');
+      // A directory may be a mount point, and then lies on what is mounted.
+      const home = isDirectory(node) ? node : from.directory;
+      if (store.demandPassage) yield* store.demandPassage(home, place.directory);
+      yield* store.demand(place.directory, 'write');
+      if (isDirectory(node)) refuse('EPERM');
+      yield* store.addName(node, place);
+    },
+
     *rename(fromPath, toPath) {
       const from = yield* resolve(store, fromPath, 'never');
       const to = yield* resolve(store, toPath, 'never');
+      if (store.demandPassage) yield* store.demandPassage(from.directory, to.directory);
       if (!isEntryName(from.name) || !isEntryName(to.name)) refuse('EBUSY');
       const node = from.node ?? refuseMissing(from.name);
       if (!to.node) checkName(to.name);
@@ -115,7 +147,10 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
       }
       if (to.node) {
         if (isWithin(store.pathOf(to.node), store.pathOf(from.directory))) refuse('ENOTEMPTY');
-        if (store.pathOf(to.node) === store.pathOf(node)) return;
+        if (store.isSameFile(to.node, node)) {
+          if (store.respell && from.name !== to.name) yield* store.respell(node, to);
+          return;
+        }
       }
       yield* store.demand(from.directory, 'write');
       if (to.directory !== from.directory) yield* store.demand(to.directory, 'write');
@@ -155,6 +190,18 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
       yield* store.setMtime(yield* findPermitted(path, 'own'), mtimeMs);
     },
 
+    *setTimes(path, times) {
+      yield* store.setTimes(yield* findPermitted(path, 'own', 'with-slash'), { ...times });
+    },
+
+    *setOwner(path, owner) {
+      yield* store.setOwner(yield* findPermitted(path, 'own', 'with-slash'), { ...owner });
+    },
+
+    *capabilities(path) {
+      return yield* store.capabilities(yield* find(path));
+    },
+
     *flush(path) {
       yield* store.flush(yield* findPermitted(path, 'read'));
     },
@@ -166,44 +213,34 @@ export function posixIo<Node>(store: Store<Node>): Required<Omit<Io, 'copyFrom'>
 }
 
 /** The place of a file that is about to be created or written over. */
-export function* placeToWrite<Node>(
-  store: Store<Node>,
-  path: string,
-  exclusive: boolean,
-): Task<Place<Node>> {
-  const place = yield* resolve(store, path, exclusive ? 'never' : 'without-slash');
-  if (place.slash && isEntryName(place.name)) refuse('EISDIR');
-  if (exclusive || !place.node) checkVacant(place);
-  else if (store.typeOf(place.node) === 'directory') refuse('EISDIR');
-  yield* store.demand(place.node ?? place.directory, 'write');
+export function placeToWrite<Node>(store: Store<Node>, path: string, exclusive: boolean) {
+  return placeToOpen(store, path, OPENINGS[exclusive ? 'wx' : 'w']);
+}
+
+function* placeToOpen<Node>(store: Store<Node>, path: string, opening: Opening): Task<Place<Node>> {
+  const { read, write, create, exclusive } = opening;
+  const follow = exclusive ? 'never' : create ? 'without-slash' : 'always';
+  const place = yield* resolve(store, path, follow);
+  if (create && place.slash && isEntryName(place.name)) refuse('EISDIR');
+  if (exclusive || (create && !place.node)) {
+    checkVacant(place);
+    yield* store.demand(place.directory, 'write');
+    return place;
+  }
+  const node = nodeAt(store, place);
+  if ((write || create) && store.typeOf(node) === 'directory') refuse('EISDIR');
+  if (write) yield* store.demand(node, 'write');
+  if (read) yield* store.demand(node, 'read');
   return place;
 }
 
-/** Takes out those of the optional operations that the base lacks. */
-export function limitTo(base: FileSystem, io: Io, optional: readonly (keyof Io)[]): Io {
-  const lacking = optional.filter((name) => !base[name]);
+/** Takes out the operations that the base lacks, except those that need nothing of it. */
+export function limitTo(base: FileSystem, io: Io, own: readonly Operation[] = []): Io {
+  const lacking = OPERATIONS.filter((name) => !offers(base, name) && !own.includes(name));
   return { ...io, ...Object.fromEntries(lacking.map((name) => [name, undefined])) };
 }
 
 function checkVacant(place: Place<unknown>): void {
   if (place.node) refuse('EEXIST');
   checkName(place.name);
-}
-
-/** Completes a one-way handle: the other way, and anything after `close`, is `EBADF`. */
-export function guardHandle(handle: Partial<HandleIo>): HandleIo {
-  let open: Partial<HandleIo> = handle;
-  return {
-    *read(buffer) {
-      return yield* (open.read ?? refuse('EBADF'))(buffer);
-    },
-    *write(bytes) {
-      yield* (open.write ?? refuse('EBADF'))(bytes);
-    },
-    *close() {
-      const { close } = open;
-      open = {};
-      if (close) yield* close();
-    },
-  };
 }

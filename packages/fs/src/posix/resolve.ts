@@ -4,9 +4,9 @@ import { attempt, failed, type Task } from '../task/task.ts';
 import type { Place, Store } from './store.ts';
 
 // Linux's limits.
-const MAX_NAME_BYTES = 255;
+export const MAX_NAME_BYTES = 255;
 const MAX_PATH_BYTES = 4095;
-const MAX_LINKS = 40;
+export const MAX_LINKS = 40;
 
 /** When a link that is the path's last name is followed, going by the path's trailing slash. */
 export type Follow = 'always' | 'never' | 'with-slash' | 'without-slash';

@@ -1,7 +1,9 @@
+import type { Capabilities } from '../declarations.ts';
 import { refuse } from '../errors.ts';
-import type { DirectoryEntry, EntryType, Stat } from '../port.ts';
-import type { HandleIo } from '../task/io.ts';
+import type { DirectoryEntry, EntryType, Owner, Stat, Times } from '../port.ts';
+import type { FileIo } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
+import type { InOrder, Opening } from './open-file.ts';
 
 /**
  * A storage seen as a tree of nodes. `posixIo` resolves paths in it and refuses what Linux would,
@@ -10,6 +12,8 @@ import type { Task } from '../task/task.ts';
 export interface Store<Node> {
   /** The directory where a path starts, and the part of the path that remains to resolve. */
   start(path: string): Task<[Node, string]>;
+  /** For a store whose paths may be Windows' own: the path, made fit to be split at its slashes. */
+  spell?(path: string): Task<string>;
   /** As `start`, for a path that goes on through the target of a link in `directory`. */
   startTarget(target: string, directory: Node): Task<[Node, string]>;
   /** Refuses when the directory may not be searched. `isLast` marks a path's final name. */
@@ -19,31 +23,45 @@ export interface Store<Node> {
   /** A root is its own parent. */
   parentOf(directory: Node): Node;
   pathOf(node: Node): string;
+  /** For a store that takes the way to a node on trust: `pathOf`, once that way is made sure of. */
+  realPathOf?(node: Node): Task<string>;
   typeOf(node: Node): EntryType;
-  /** Refuses when the caller lacks the right. */
-  demand(node: Node, right: Right): Task;
+  /** Whether two names are known to be those of one file. */
+  isSameFile(a: Node, b: Node): boolean;
+  /** For a store that spans devices: refuses with `EXDEV` if no name can pass between two directories. */
+  demandPassage?(from: Node, to: Node): Task;
+  /** Refuses when the caller lacks the right. One that `isUsedNext` may be left to that use to refuse. */
+  demand(node: Node, right: Right, isUsedNext?: boolean): Task;
 
   stat(node: Node): Task<Stat>;
   list(directory: Node): Task<DirectoryEntry[]>;
   target(link: Node): Task<string>;
   read(file: Node): Task<Uint8Array>;
-  openToRead(file: Node): Task<Pick<HandleIo, 'read' | 'close'>>;
+  capabilities(node: Node): Task<Capabilities>;
   flush(node: Node): Task;
 
-  // These three create the file at a vacant place, or write over the one that is there. `exclusive`
-  // is for a store in which another call may have filled the place since it was found vacant.
+  // These four create the file at a vacant place, or take the one that is there. `exclusive` is
+  // for a store in which another call may have filled the place since it was found vacant.
   write(place: Place<Node>, bytes: Uint8Array, mode: number, exclusive: boolean): Task;
-  openToWrite(place: Place<Node>, exclusive: boolean): Task<Pick<HandleIo, 'write' | 'close'>>;
+  open(place: Place<Node>, opening: Opening): Task<FileIo>;
+  /** For a store on a base: a file that is only gone through in order takes the base's `open`. */
+  openInOrder?(place: Place<Node>, opening: Opening): Task<InOrder>;
   copy(file: Node, place: Place<Node>): Task;
 
   makeDirectory(place: Place<Node>, mode: number): Task;
   makeLink(place: Place<Node>, target: string): Task;
+  /** Gives a file or a link one more name. */
+  addName(node: Node, place: Place<Node>): Task;
   /** Replaces what is at the place. Refuses with `ENOTEMPTY` when that holds anything. */
   move(node: Node, place: Place<Node>): Task;
+  /** For a store that may ignore case: a rename that leads to the very file that it moves. */
+  respell?(node: Node, place: Place<Node>): Task;
   /** Refuses with `ENOTEMPTY` when the node holds anything. */
   remove(node: Node): Task;
   setMode(node: Node, mode: number): Task;
   setMtime(node: Node, mtimeMs: number): Task;
+  setTimes(node: Node, times: Times): Task;
+  setOwner(node: Node, owner: Owner): Task;
 }
 
 /** Where a path leads: a name in a directory, and what is there, if anything. */
@@ -56,9 +74,12 @@ export interface Place<Node> {
   readonly slash: boolean;
 }
 
-/** `'own'` is the right to set a mode or a time. */
+/** `'own'` is the right to set a mode, a time or an owner. */
 export type Right = 'read' | 'write' | 'search' | 'own';
 
+const SET_USER_ID = 0o4000;
+const SET_GROUP_ID = 0o2000;
+const GROUP_MAY_RUN = 0o010;
 const OWNER_BITS = { read: 0o400, write: 0o200, search: 0o100, own: 0 };
 
 /** Refuses as Linux refuses the owner of a file with this mode. */
@@ -72,5 +93,15 @@ export function changesStorage(right: Right): boolean {
 
 /** A new directory keeps the sticky bit that was asked for, and inherits set-group-id. */
 export function newDirectoryMode(requested: number, umask: number, parentMode: number): number {
-  return (requested & 0o1777 & ~umask) | (parentMode & 0o2000);
+  return (requested & 0o1777 & ~umask) | (parentMode & SET_GROUP_ID);
+}
+
+/** What is left of a mode when Linux takes the right to run as its owner or group from a file. */
+export function withoutSetIds(mode: number): number {
+  return mode & ~(mode & GROUP_MAY_RUN ? SET_USER_ID | SET_GROUP_ID : SET_USER_ID);
+}
+
+/** Who owns what the caller creates in a directory. */
+export function newOwner(caller: Owner, directory: Pick<Stat, 'mode' | 'gid'>): Owner {
+  return { uid: caller.uid, gid: directory.mode & SET_GROUP_ID ? directory.gid : caller.gid };
 }

@@ -1,106 +1,96 @@
-import { FileSystemError, restate } from '../errors.ts';
-import { OPERATIONS, pathArgument, type FileSystem, type Operation } from '../port.ts';
+import { restate, withoutCause } from '../errors.ts';
+import {
+  OPERATION_TABLE,
+  pathArgument,
+  signExtras,
+  type CallRow,
+  type CallTable,
+} from '../operations.ts';
+import type { FileSystem, Operation } from '../port.ts';
 import { checkArguments } from './arguments.ts';
-import { eagerForms, type HandleIo, type Io } from './io.ts';
-import { hasTimeLeft, inNextSlice } from './pace.ts';
+import { eagerForms, type Io } from './io.ts';
+import { paced } from './pace.ts';
 import { isPromise, runEagerly, runSync, type Task } from './task.ts';
 
-/** An operation of the port or of a handle. */
-export type CallName = Operation | keyof HandleIo;
+/** One call of the port or of a handle, as an adapter's `schedule` sees it. */
+export interface CallInfo extends CallRow {
+  readonly name: string;
+  /** For a call of a handle, the path that was opened. */
+  readonly openPath: string | undefined;
+}
 
 export interface AdapterSettings {
   /** Whether to offer `sync`. */
   readonly sync: boolean;
-  /** Drives each call; an adapter replaces these to take a lock. */
-  readonly driveSync?: <T>(task: Task<T>, name: CallName) => T;
-  readonly driveAsync?: <T>(task: Task<T>, name: CallName) => T | Promise<T>;
-  /** Keeps nothing of an error but its code. */
+  /** Gives the task that is driven for a call, which may wait its turn, or `start` it again. */
+  readonly schedule?: <T>(start: () => Task<T>, call: CallInfo) => Task<T>;
+  /** Keeps nothing of an error from another file system but its code. */
   readonly hideCauses?: boolean;
 }
 
-type Start = (first?: unknown, second?: unknown, third?: unknown) => Task<unknown>;
-type Tasks = Partial<Record<CallName, Start>>;
+type Start = (...args: unknown[]) => Task<unknown>;
+type Tasks = Partial<Record<string, Start>>;
 export type Method = (...args: unknown[]) => unknown;
-
-const HANDLE = ['read', 'write', 'close'] as const;
+type MakeMethod = (call: CallInfo, start: Start) => Method;
 
 /** Makes a file system, async and sync, from one set of tasks: the reverse of `ioOf`. */
-export function adapterOf(io: Io, settings: AdapterSettings): FileSystem {
-  const { driveSync = runSync, driveAsync = runEagerly, hideCauses } = settings;
-
-  function fail(error: unknown, name: string, path: string): never {
-    const restated = restate(error, name, path);
-    throw hideCauses ? new FileSystemError(restated.code, name, path) : restated;
+export function adapterOf(io: Io, { sync, schedule, hideCauses }: AdapterSettings): FileSystem {
+  function fail(error: unknown, { name, openPath }: CallInfo, args: unknown[]): never {
+    const path = openPath ?? pathArgument(name as Operation, args);
+    throw restate(hideCauses ? withoutCause(error) : error, name, path);
   }
 
-  function syncMethod(name: CallName, start: Start, openPath?: string): Method {
-    return (first, second, third) => {
+  function taskOf(call: CallInfo, start: Start, args: unknown[]): Task<unknown> {
+    checkArguments(call, args);
+    return schedule ? schedule(() => start(...args), call) : start(...args);
+  }
+
+  const syncMethod: MakeMethod =
+    (call, start) =>
+    (...args) => {
       try {
-        checkArguments(name, first, second, third);
-        const result = driveSync(start(first, second, third), name);
-        return name === 'open' ? methods(result as Tasks, syncMethod, first as string) : result;
+        return answer(runSync(taskOf(call, start, args)), call, args, syncMethod);
       } catch (error) {
-        fail(error, name, openPath ?? pathArgument(name, [first, second]));
+        fail(error, call, args);
       }
     };
-  }
 
-  function asyncMethod(name: CallName, start: Start, openPath?: string): Method {
-    const reject = (error: unknown, args: unknown[]) =>
-      fail(error, name, openPath ?? pathArgument(name, args));
-    const settle = (result: unknown, args: unknown[]) =>
-      name === 'open' ? methods(result as Tasks, asyncMethod, args[0] as string) : result;
-
-    function drive(args: unknown[]): unknown {
+  const asyncMethod: MakeMethod = (call, start) =>
+    pacedMethod((args) => {
       try {
-        checkArguments(name, args[0], args[1], args[2]);
-        const result = driveAsync(start(args[0], args[1], args[2]), name);
-        if (!isPromise(result)) return settle(result, args);
+        const result = runEagerly(taskOf(call, start, args));
+        if (!isPromise(result)) return answer(result, call, args, asyncMethod);
         return result.then(
-          (value) => settle(value, args),
-          (error) => reject(error, args),
+          (value) => answer(value, call, args, asyncMethod),
+          (error) => fail(error, call, args),
         );
       } catch (error) {
-        reject(error, args);
+        fail(error, call, args);
       }
-    }
+    });
 
-    return pacedMethod(drive);
-  }
-
-  const fs = methods(io as Tasks, asyncMethod);
-  return (settings.sync ? { ...fs, sync: methods(io as Tasks, syncMethod) } : fs) as FileSystem;
+  const fs = methods(OPERATION_TABLE, io as Tasks, asyncMethod);
+  if (sync) fs.sync = methods(OPERATION_TABLE, io as Tasks, syncMethod);
+  return signExtras(fs as unknown as FileSystem);
 }
 
 /** An async method out of work that gives a promise only when it has to wait. */
 export function pacedMethod(work: (args: unknown[]) => unknown): Method {
-  const eager: Method = (...args) => (hasTimeLeft() ? work(args) : inNextSlice(work, args));
-  const method: Method = (...args) => new Promise((resolve) => resolve(eager(...args)));
+  const eager: Method = (...args) => paced(work, args);
+  const method: Method = (...args) => new Promise((resolve) => resolve(paced(work, args)));
   eagerForms.set(method, eager);
   return method;
 }
 
-/** The methods of a file system or, given the path that it has open, of a handle. */
-function methods(
-  tasks: Tasks,
-  make: (name: CallName, start: Start, openPath?: string) => Method,
-  openPath?: string,
-): object {
-  const names = openPath === undefined ? OPERATIONS : HANDLE;
-  return Object.fromEntries(
-    names.flatMap((name) => (tasks[name] ? [[name, make(name, tasks[name], openPath)]] : [])),
-  );
+/** A handle is sync or async as the call that opened it was. */
+function answer(result: unknown, { opens }: CallInfo, args: unknown[], make: MakeMethod): unknown {
+  return opens ? methods(opens, result as Tasks, make, args[0] as string) : result;
 }
 
-/** The calls that change nothing. */
-export const READING_CALLS: ReadonlySet<CallName> = new Set([
-  'readdir',
-  'stat',
-  'lstat',
-  'realpath',
-  'readFile',
-  'readlink',
-  'access',
-  'flush',
-  'read',
-]);
+function methods(table: CallTable, tasks: Tasks, make: MakeMethod, openPath?: string) {
+  const made: Record<string, unknown> = {};
+  for (const [name, { takes, writes, opens }] of Object.entries(table)) {
+    if (tasks[name]) made[name] = make({ name, takes, writes, opens, openPath }, tasks[name]);
+  }
+  return made;
+}

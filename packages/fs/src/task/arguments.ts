@@ -1,44 +1,37 @@
 import { refuse } from '../errors.ts';
 import { isBytes, isCanonical } from '../names.ts';
-import type { CallName } from './adapter.ts';
+import type { ArgumentKind, CallRow } from '../operations.ts';
+
+type Fields = Record<string, unknown>;
+
+/** The system takes the next number to mean "leave it as it is". */
+const MAX_OWNER = 2 ** 32 - 2;
+const OPEN_FLAGS = ['read', 'write', 'append', 'create', 'exclusive', 'truncate'];
+
+const CHECKS: Record<ArgumentKind, (value: unknown) => void> = {
+  path: checkPathText,
+  source: checkPathText,
+  target: checkPathText,
+  fileSystem: (fs) => check(isObject(fs) && 'readFile' in fs, 'the source must be a FileSystem'),
+  data: (data) => check(typeof data === 'string' || isBytes(data), 'data must be text or bytes'),
+  bytes: (bytes) => check(isBytes(bytes), 'the buffer must be a Uint8Array'),
+  offset: (offset) =>
+    check(isCount(offset), 'a position or size must be a whole number, 0 or more'),
+  mode: checkMode,
+  withMode: (options) => checkMode((options as Fields | undefined)?.mode ?? 0),
+  time: checkTime,
+  times: (times) => checkFields(times, ['atimeMs', 'mtimeMs'], checkTime),
+  owner: (owner) => checkFields(owner, ['uid', 'gid'], checkOwner),
+  flags: (flags) =>
+    check(flags === 'r' || flags === 'w' || flags === 'wx', "flags must be 'r', 'w' or 'wx'"),
+  openOptions: checkOpenOptions,
+  intent: (intent) =>
+    check(intent === 'read' || intent === 'write', "the intent must be 'read' or 'write'"),
+};
 
 /** Callers in plain JavaScript, and callers not to be trusted, get `EINVAL` from every adapter. */
-export function checkArguments(name: CallName, first: unknown, second: unknown, third: unknown) {
-  switch (name) {
-    case 'close':
-      return;
-    case 'read':
-    case 'write':
-      return check(isBytes(first), 'the buffer must be a Uint8Array');
-    case 'copyFrom':
-      checkPathText(second);
-      return checkPathText(third);
-    case 'rename':
-    case 'copyFile':
-    case 'symlink':
-      checkPathText(second);
-      break;
-    case 'writeFile':
-      check(typeof second === 'string' || isBytes(second), 'data must be text or bytes');
-      checkMode((third as { mode?: unknown } | undefined)?.mode ?? 0);
-      break;
-    case 'mkdir':
-      checkMode((second as { mode?: unknown } | undefined)?.mode ?? 0);
-      break;
-    case 'chmod':
-      checkMode(second);
-      break;
-    case 'setMtime':
-      check(Number.isFinite(second), 'the time must be a number of milliseconds');
-      break;
-    case 'open':
-      check(second === 'r' || second === 'w' || second === 'wx', "flags must be 'r', 'w' or 'wx'");
-      break;
-    case 'access':
-      check(second === 'read' || second === 'write', "the intent must be 'read' or 'write'");
-      break;
-  }
-  checkPathText(first);
+export function checkArguments({ takes }: CallRow, args: readonly unknown[]): void {
+  for (let at = 0; at < takes.length; at++) CHECKS[takes[at]!](args[at]);
 }
 
 function checkPathText(path: unknown): void {
@@ -48,6 +41,41 @@ function checkPathText(path: unknown): void {
 
 function checkMode(mode: unknown): void {
   check(Number.isInteger(mode) && (mode as number) >= 0, 'a mode must be a number such as 0o644');
+}
+
+function checkTime(time: unknown): void {
+  check(Number.isFinite(time), 'the time must be a number of milliseconds');
+}
+
+function checkOwner(id: unknown): void {
+  check(isCount(id) && id <= MAX_OWNER, 'an owner or group must be a whole number, 0 or more');
+}
+
+function checkOpenOptions(options: unknown = {}): void {
+  checkFields(options, [...OPEN_FLAGS, 'mode'], (value, key) =>
+    key === 'mode'
+      ? checkMode(value)
+      : check(typeof value === 'boolean', `${key} must be true or false`),
+  );
+  const { read, write, append, truncate } = options as Fields;
+  check(Boolean(write || append) || read !== false, 'a file must be opened to read or to write');
+  check(Boolean(write || append) || !truncate, 'only a file that is opened to write is emptied');
+}
+
+function checkFields(value: unknown, keys: string[], each: (field: unknown, key: string) => void) {
+  check(isObject(value), `give an object with any of ${keys.join(', ')}`);
+  for (const [key, field] of Object.entries(value as Fields)) {
+    check(keys.includes(key), `"${key}" is none of ${keys.join(', ')}`);
+    if (field !== undefined) each(field, key);
+  }
+}
+
+function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
+
+function isCount(value: unknown): value is number {
+  return Number.isSafeInteger(value) && (value as number) >= 0;
 }
 
 function check(holds: boolean, reason: string): void {

@@ -1,6 +1,13 @@
 import { FileSystemError, refuse, restate } from '../errors.ts';
-import { OPERATIONS, pathArgument } from '../port.ts';
-import type { FileSystem, SyncFileHandle, SyncOperations } from '../port.ts';
+import {
+  offers,
+  OPERATION_TABLE,
+  OPERATIONS,
+  pathArgument,
+  type CallTable,
+} from '../operations.ts';
+import type { FileSystem, Operation, SyncFileHandle, SyncOpenFile } from '../port.ts';
+import type { SyncOperations } from '../port.ts';
 import { Call } from './call.ts';
 import { attempt, isSyncMode, type Task } from './task.ts';
 
@@ -11,9 +18,10 @@ type AsTask<F> = F extends (...args: infer Args) => infer Result
   : F;
 
 export type HandleIo = AsTasks<SyncFileHandle>;
+export type FileIo = AsTasks<SyncOpenFile>;
 
 /** The operations of the port as tasks. They throw nothing but `FileSystemError`. */
-export type Io = AsTasks<SyncOperations<HandleIo>>;
+export type Io = AsTasks<SyncOperations<HandleIo, FileIo>>;
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -27,19 +35,22 @@ export const eagerForms = new WeakMap<Method, Method>();
 export function ioOf(fs: FileSystem): Io {
   const io: Record<string, unknown> = {};
   for (const name of OPERATIONS) {
-    if (fs[name]) io[name] = (...args: unknown[]) => new PortCall(fs, name, args);
+    if (!offers(fs, name)) continue;
+    const { opens } = OPERATION_TABLE[name];
+    io[name] = opens
+      ? (...args: unknown[]) => open(new PortCall(fs, name, args), opens, args[0] as string)
+      : (...args: unknown[]) => new PortCall(fs, name, args);
   }
-  if (fs.open) io.open = (path: string, flags: string) => open(fs, path, flags);
   return io as Io;
 }
 
-function* open(fs: FileSystem, path: string, flags: string): Task<HandleIo> {
-  const handle = yield* new PortCall<object>(fs, 'open', [path, flags]);
-  return {
-    read: (buffer) => new PortCall(handle, 'read', [buffer], path),
-    write: (bytes) => new PortCall(handle, 'write', [bytes], path),
-    close: () => new PortCall(handle, 'close', [], path),
-  };
+function* open(opening: Task<object>, calls: CallTable, path: string): Task<object> {
+  const handle = yield* opening;
+  const tasks: Record<string, unknown> = {};
+  for (const name of Object.keys(calls)) {
+    tasks[name] = (...args: unknown[]) => new PortCall(handle, name, args, path);
+  }
+  return tasks;
 }
 
 class PortCall<T> extends Call<T> {
@@ -62,12 +73,15 @@ class PortCall<T> extends Call<T> {
   }
 
   protected describe(error: unknown): Error {
-    return restate(error, this.name, this.path ?? pathArgument(this.name, this.args));
+    return restate(error, this.name, this.path ?? pathArgument(this.name as Operation, this.args));
   }
 }
 
 /** Runs `use` on an open file and closes it. If both fail, the error of `use` is the one thrown. */
-export function* withHandle<T>(handle: HandleIo, use: (handle: HandleIo) => Task<T>): Task<T> {
+export function* withHandle<Handle extends Pick<HandleIo, 'close'>, T>(
+  handle: Handle,
+  use: (handle: Handle) => Task<T>,
+): Task<T> {
   let result: T;
   try {
     result = yield* use(handle);

@@ -9,15 +9,19 @@ export class Lock {
   #first: Waiter | undefined;
   #last: Waiter | undefined;
 
+  get isFree(): boolean {
+    return this.#holders === 0;
+  }
+
   /** Whether the present holders leave room for one more. */
-  admits(alone: boolean): boolean {
+  #admits(alone: boolean): boolean {
     return this.#holders === 0 || !(alone || this.#heldAlone);
   }
 
   /** Runs a task under the lock. In sync mode, which cannot wait, it runs regardless. */
   *hold<T>(alone: boolean, task: Task<T>): Task<T> {
     if (isSyncMode()) return yield* task;
-    if (!this.#first && this.admits(alone)) this.#take(alone);
+    if (!this.#first && this.#admits(alone)) this.#take(alone);
     else yield new Promise<void>((wake) => this.#enqueue({ alone, wake }));
     try {
       return yield* task;
@@ -39,7 +43,7 @@ export class Lock {
 
   #release(): void {
     this.#holders--;
-    while (this.#first && this.admits(this.#first.alone)) {
+    while (this.#first && this.#admits(this.#first.alone)) {
       this.#take(this.#first.alone);
       this.#first.wake();
       this.#first = this.#first.next;

@@ -2,6 +2,8 @@
 // loop turn. After each short slice of time, calls therefore queue, in order, for the next one.
 
 const SLICE_MS = 4;
+/** Ends a slice where the clock stands still, as one does that was faked when this was loaded. */
+const SLICE_CALLS = 10_000;
 
 export const clock = performance.now.bind(performance);
 
@@ -19,11 +21,43 @@ function defer(run: () => void): void {
 }
 
 let sliceEnd = 0;
+let callsLeft = 0;
 /** Calls that found the slice used up. While any waits, a drain is scheduled. */
 let waiting: (() => void)[] = [];
 
-export function hasTimeLeft(): boolean {
-  return waiting.length === 0 && clock() < sliceEnd;
+/** How many paced calls are on the stack. */
+let depth = 0;
+
+/**
+ * Does the work now if the slice allows, and otherwise in the next. A call that is part of another
+ * gets a second slice, so that an adapter on an adapter does not stop between its checks and its write.
+ */
+export function paced<Input, T>(work: (input: Input) => T | Promise<T>, input: Input) {
+  const hasTime =
+    depth > 0
+      ? clock() < sliceEnd + SLICE_MS
+      : waiting.length === 0 && callsLeft-- > 0 && clock() < sliceEnd;
+  return hasTime ? nested(work, input) : inNextSlice(work, input);
+}
+
+/** For a little work whose answer would be another a moment later: no call that it makes is queued. */
+export function atOnce<Input, T>(work: (input: Input) => T, input: Input): T {
+  const end = sliceEnd;
+  sliceEnd = Infinity;
+  try {
+    return nested(work, input);
+  } finally {
+    sliceEnd = end;
+  }
+}
+
+function nested<Input, T>(work: (input: Input) => T, input: Input): T {
+  depth++;
+  try {
+    return work(input);
+  } finally {
+    depth--;
+  }
 }
 
 export function inNextSlice<Input, T>(
@@ -32,12 +66,13 @@ export function inNextSlice<Input, T>(
 ): Promise<T> {
   if (waiting.length === 0) defer(drain);
   return new Promise((resolve) => {
-    waiting.push(() => resolve(new Promise<T>((settle) => settle(work(input)))));
+    waiting.push(() => resolve(new Promise<T>((settle) => settle(nested(work, input)))));
   });
 }
 
 function drain(): void {
   sliceEnd = clock() + SLICE_MS;
+  callsLeft = SLICE_CALLS;
   let done = 0;
   do waiting[done++]!();
   while (done < waiting.length && clock() < sliceEnd);

@@ -1,3 +1,4 @@
+import { sharedByBuilds } from '../builds.ts';
 import { FileSystemError } from '../errors.ts';
 
 export type Mode = 'sync' | 'async';
@@ -16,10 +17,10 @@ export interface Task<T = void> {
 }
 
 /** The mode of the task that is running. Each driver sets it for as long as its task has control. */
-let mode: Mode = 'sync';
+const running = sharedByBuilds<{ mode: Mode }>('running', { mode: 'sync' });
 
 export function isSyncMode(): boolean {
-  return mode === 'sync';
+  return running.mode === 'sync';
 }
 
 export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T> {
@@ -28,8 +29,8 @@ export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T>
 
 /** Does one thing in the way that suits the mode, and waits for it if it gives a promise. */
 export function* step<T>(act: (mode: Mode) => T | PromiseLike<T>): Task<T> {
-  const value = act(mode);
-  return (mode === 'async' && isPromise(value) ? yield value : value) as T;
+  const value = act(running.mode);
+  return (running.mode === 'async' && isPromise(value) ? yield value : value) as T;
 }
 
 export function runSync<T>(task: Task<T>): T {
@@ -62,12 +63,12 @@ async function finish<T>(task: Task<T>, awaited: PromiseLike<unknown>): Promise<
 }
 
 function resume<T>(as: Mode, task: Task<T>, value?: unknown, isError = false) {
-  const outer = mode;
-  mode = as;
+  const outer = running.mode;
+  running.mode = as;
   try {
     return isError ? task.throw(value) : task.next(value);
   } finally {
-    mode = outer;
+    running.mode = outer;
   }
 }
 

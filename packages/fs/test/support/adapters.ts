@@ -1,4 +1,8 @@
+import { OPERATION_TABLE } from '@treeport/fs';
+
 const REQUIRED = 'readdir stat lstat realpath readFile writeFile mkdir rename unlink rmdir';
+
+const LATER = ['link', 'setOwner', 'setTimes', 'openFile', 'capabilities'];
 
 /** An adapter as a user might write it: the required async operations, and no ids. */
 export function minimal(base) {
@@ -23,7 +27,14 @@ export function intercept(base, wrap) {
   return { ...wrapAll(base), sync: wrapAll(base.sync), traits: base.traits };
 }
 
-const PATH_ARGUMENTS = { rename: [0, 1], copyFile: [0, 1], symlink: [1] };
+/** An adapter of the first release: `base` without what the port has gained since. */
+export function released(base) {
+  const without = (operations) => ({
+    ...operations,
+    ...Object.fromEntries(LATER.map((name) => [name, undefined])),
+  });
+  return { ...without(base), sync: without(base.sync) };
+}
 
 /** A storage that keeps a name's spelling but finds it under any with the same `fold`. */
 export function folding(base, fold = (name) => name.toLowerCase()) {
@@ -41,8 +52,8 @@ export function folding(base, fold = (name) => name.toLowerCase()) {
     return spelt || '/';
   }
   return intercept(base, (name, args, call) => {
-    const paths = PATH_ARGUMENTS[name] ?? [0];
-    return call(...args.map((arg, index) => (paths.includes(index) ? respell(arg) : arg)));
+    const { takes } = OPERATION_TABLE[name];
+    return call(...args.map((arg, index) => (takes[index] === 'path' ? respell(arg) : arg)));
   });
 }
 

@@ -4,9 +4,12 @@ import { tmpdir } from 'node:os';
 import fc from 'fast-check';
 import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync } from 'treeport';
 import { memoryFs } from 'treeport/memory';
+import { isRenameWrongTwice } from './kernels.ts';
 import { operations, play } from './operations.ts';
 import { seeded } from './seeded.ts';
 import { snapshot } from './snapshot.ts';
+
+const ALL = { times: true, owners: true };
 
 function confinedDisk(spare) {
   nodeFs.sync.mkdir(spare);
@@ -42,26 +45,23 @@ export async function checkAgainstDisk(makeStack, runs, { modes, overlayModes = 
     nodeFs.sync.mkdir(root, { recursive: true });
     const before = await playOnDisk(root, earlier);
     const after = await playOnDisk(root, later);
-    const expectedTree = snapshot(nodeFs, top);
+    const expectedTree = snapshot(nodeFs, top, { owners: true });
     reset();
 
     const { base, fs: plain = base } = makeStack(spare);
     plain.sync.mkdir(root, { recursive: true });
     await replay(isSync ? plain.sync : plain, root, before);
-    const untouched = base && snapshot(base, top, { times: true });
+    const untouched = base && snapshot(base, top, ALL);
     const fs = base ? overlayFs(base) : plain;
     await replay(isSync ? fs.sync : fs, root, after);
-    assert.deepEqual(snapshot(fs, top), expectedTree);
+    assert.deepEqual(snapshot(fs, top, { owners: true }), expectedTree);
     if (!base) return;
 
-    assert.deepEqual(snapshot(base, top, { times: true }), untouched);
-    const shown = snapshot(fs, top, { times: true });
+    assert.deepEqual(snapshot(base, top, ALL), untouched);
+    const shown = snapshot(fs, top, ALL);
     assertChangesExplain(fs.changes(), top, untouched, expectedTree);
     await (isSync ? fs.commitSync() : fs.commit());
-    assert.deepEqual(
-      withSetTimes(snapshot(base, top, { times: true }), shown),
-      withSetTimes(shown, shown),
-    );
+    assert.deepEqual(withSetTimes(snapshot(base, top, ALL), shown), withSetTimes(shown, shown));
     assert.deepEqual(fs.changes(), []);
   }
 
@@ -74,11 +74,13 @@ export async function checkAgainstDisk(makeStack, runs, { modes, overlayModes = 
   }
 }
 
-async function playOnDisk(root, calls) {
+export async function playOnDisk(root, calls) {
   const played = [];
   for (const call of calls) {
     const paths = call.filter((arg) => typeof arg === 'string' && arg.startsWith('@'));
     if (!paths.every((path) => staysInside(root, path))) continue;
+    const onDisk = paths.map((path) => root + path.slice(1));
+    if (call[0] === 'rename' && isRenameWrongTwice(...onDisk)) continue;
     // The C library's realpath, unlike the kernel, takes `.` and `..` in a directory that is shut.
     const reference = call[0] === 'realpath' && (await play(nodeFs.sync, root, ['stat', call[1]]));
     if (reference.code !== 'EACCES') {
@@ -88,7 +90,7 @@ async function playOnDisk(root, calls) {
   return played;
 }
 
-function staysInside(root, path) {
+export function staysInside(root, path) {
   const names = path.split('/').slice(1);
   return names.every((_, index) => {
     try {
@@ -106,7 +108,7 @@ async function replay(port, root, played) {
 }
 
 /** Drops the time of each directory that was shown as just changed: a commit leaves that to the base. */
-function withSetTimes(tree, shown) {
+export function withSetTimes(tree, shown) {
   const wasJustChanged = (path) => /^directory \d+ @(?!1000000000000)\d{13}/.test(shown[path]);
   const strip = ([path, text]) => [path, wasJustChanged(path) ? text.replace(/ @\d+/, '') : text];
   return Object.fromEntries(Object.entries(tree).map(strip));
@@ -126,6 +128,7 @@ function assertChangesExplain(changes, top, before, after) {
   assert.deepEqual([...paths].sort(), Object.keys(after).sort());
   const listed = new Set(changes.map(({ path }) => path.slice(top.length)));
   for (const path of paths) {
-    if (!listed.has(path)) assert.equal(before[path].replace(/ @-?\d+/, ''), after[path]);
+    if (!listed.has(path))
+      assert.equal(...[before, after].map((tree) => tree[path].replace(/ @-?\d+| x\d+/g, '')));
   }
 }

@@ -1,4 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /**
@@ -6,8 +8,13 @@ import { fileURLToPath } from 'node:url';
  * `treeport` is the source, and in a `.js` script the built package.
  */
 export function runChild(script, args = [], { nodeFlags = [], before = 'true' } = {}) {
-  const loader = script.pathname.endsWith('.ts') ? ['--import', 'tsx'] : [];
-  const node = [process.execPath, ...nodeFlags, ...loader, fileURLToPath(script), ...args];
+  const path = fileURLToPath(script);
+  const node = [
+    process.execPath,
+    ...nodeFlags,
+    path.endsWith('.ts') ? bundled(path) : path,
+    ...args,
+  ];
   const { status, stdout, stderr } = spawnSync(
     'sh',
     ['-c', `${before} && exec "$@"`, '-', ...node],
@@ -17,6 +24,23 @@ export function runChild(script, args = [], { nodeFlags = [], before = 'true' } 
   );
   if (status !== 0) throw new Error(`The child ended with status ${status}:\n${stderr}`);
   return stdout.trim();
+}
+
+const bundles = new Map();
+
+/** A loader would take seconds over the source in each child. */
+function bundled(path) {
+  if (!bundles.has(path)) {
+    // Below node_modules, where the bundle finds the dependencies.
+    const cache = new URL('../../../../node_modules/.cache/children/', import.meta.url);
+    const outfile = `${fileURLToPath(cache)}${basename(path, '.ts')}.mjs`;
+    // Children import this file too, and need no esbuild.
+    const { buildSync } = createRequire(import.meta.url)('esbuild');
+    const how = { bundle: true, packages: 'external', platform: 'node', format: 'esm' };
+    buildSync({ ...how, entryPoints: [path], outfile, target: 'node20', keepNames: true });
+    bundles.set(path, outfile);
+  }
+  return bundles.get(path);
 }
 
 /** For a child to call once its imports are loaded: no mode binds root. */

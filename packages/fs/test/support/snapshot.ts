@@ -1,15 +1,16 @@
-/** Everything below `root` by relative path: type, mode, content, and with `times` the mtime. */
-export function snapshot(fs, root, { times = false } = {}) {
+/** Everything below `root` by relative path: type, mode, content, with `times` the mtime, and with `owners` those and the count of names. */
+export function snapshot(fs, root, { times = false, owners = false } = {}) {
   const { sync } = fs;
   const found = {};
   const pending = [''];
   for (const relative of pending) {
     const path = `${root}/${relative}`.replace(/(?<=.)\/$/, '');
-    const { type, mode, mtimeMs } = sync.lstat(path);
-    const time = times ? ` @${Math.round(mtimeMs)}` : '';
+    const { type, mode, mtimeMs, uid, gid, nlink } = sync.lstat(path);
+    const owner = owners ? ` ${uid}:${gid} x${nlink}` : '';
+    const time = (times ? ` @${Math.round(mtimeMs)}` : '') + owner;
     const key = `/${relative}`;
     try {
-      if (type === 'symlink') found[key] = `-> ${sync.readlink(path)}`;
+      if (type === 'symlink') found[key] = `-> ${sync.readlink(path)}${owner}`;
       else if (type === 'file') {
         const content = Buffer.from(sync.readFile(path)).toString('latin1');
         found[key] = `file ${mode.toString(8)}${time} ${content}`;

@@ -1,16 +1,20 @@
-import { field, OPERATIONS, REQUIRED_OPERATIONS, validator, writeTree } from '@treeport/fs';
-import type { FileSystem, Mode } from '@treeport/fs';
+import { field, offers, OPERATIONS, REQUIRED_OPERATIONS, validator, writeTree } from '@treeport/fs';
+import { capabilitiesAt, ioOf, runAsync, type FileSystem, type Mode } from '@treeport/fs';
 import * as z from 'zod/mini';
 import { listing } from '../describe.ts';
 import { diffTree } from '../tree-diff.ts';
 import { demand, same, type Check } from './check.ts';
 import { subjectOf } from './subject.ts';
 import { attributes } from './topics/attributes.ts';
+import { capabilities } from './topics/capabilities.ts';
 import { copying } from './topics/copying.ts';
 import { directories } from './topics/directories.ts';
 import { files } from './topics/files.ts';
 import { handles } from './topics/handles.ts';
+import { hardLinks } from './topics/hard-links.ts';
 import { links } from './topics/links.ts';
+import { openFiles } from './topics/open-files.ts';
+import { ownersAndTimes } from './topics/owners-and-times.ts';
 import { paths } from './topics/paths.ts';
 import { renaming } from './topics/renaming.ts';
 
@@ -40,7 +44,20 @@ export interface CheckResult {
 
 type MakeFs = () => FileSystemFixture | PromiseLike<FileSystemFixture>;
 
-const TOPICS = { files, directories, renaming, paths, links, attributes, handles, copying };
+const TOPICS = {
+  files,
+  directories,
+  renaming,
+  paths,
+  links,
+  attributes,
+  handles,
+  copying,
+  'hard links': hardLinks,
+  'owners and times': ownersAndTimes,
+  'open files': openFiles,
+  capabilities,
+};
 
 const validateMakeFs = validator(field.callback);
 const validateFixture = validator(() =>
@@ -98,8 +115,8 @@ async function checkFitness({ fs, root }: FileSystemFixture): Promise<void> {
   const missing = REQUIRED_OPERATIONS.filter((name) => !offeredBy(fs).includes(name));
   demand(missing.length === 0, `the adapter lacks ${missing.join(', ')}`);
   if (fs.sync) {
-    // The library looks for an optional operation on the async side only.
-    const unmatched = offeredBy(fs).filter((name) => !offeredBy(fs.sync!).includes(name));
+    const used = offeredBy(fs).filter((name) => offers(fs, name));
+    const unmatched = used.filter((name) => !offeredBy(fs.sync!).includes(name));
     demand(unmatched.length === 0, `sync lacks ${unmatched.join(', ')}`);
   }
   await demandEmpty(fs, root);
@@ -112,12 +129,20 @@ async function demandEmpty(fs: FileSystem, root: string): Promise<void> {
 }
 
 function applies({ needs = [], needsEnforcedModes }: Check, fs: FileSystem): boolean {
-  return needs.every((name) => fs[name]) && (!needsEnforcedModes || !!fs.traits?.enforcesModes);
+  return (
+    needs.every((name) => offers(fs, name)) && (!needsEnforcedModes || !!fs.traits?.enforcesModes)
+  );
+}
+
+async function keepsWholeModes(fs: FileSystem, root: string): Promise<boolean> {
+  const { modeBits = 0o777 } = await runAsync(capabilitiesAt(ioOf(fs), root));
+  return (modeBits & 0o777) === 0o777;
 }
 
 // The async API sets up and inspects, which also shows that both APIs see the same files.
 async function runCheck(check: Check, { fs, root }: FileSystemFixture, api: Mode): Promise<void> {
   const { given = {}, leaves = given } = check;
+  if (check.needsWholeModes && !(await keepsWholeModes(fs, root))) return;
   await demandEmpty(fs, root);
   await writeTree(fs, root, given);
   await check.run(subjectOf(fs, root, api));

@@ -12,6 +12,8 @@ export interface Check {
   readonly needs?: readonly Operation[];
   /** Whether it applies only to an adapter whose traits say that modes bind the caller. */
   readonly needsEnforcedModes?: boolean;
+  /** Whether it applies only where the storage does not declare that it keeps less than a whole mode. */
+  readonly needsWholeModes?: boolean;
   /** What the root holds at the start. */
   readonly given?: Tree;
   /** Throws when the adapter breaks the clause. */
@@ -26,7 +28,9 @@ export function demand(holds: boolean, fault: string): void {
 
 export function same(subject: string, actual: unknown, expected: unknown): void {
   const fault = `${subject} should be ${describe(expected)}, but is ${describe(actual)}`;
-  demand(isDeepStrictEqual(actual, expected), fault);
+  // Under Jest, an array from `node:fs` has another prototype than one of ours.
+  const own = Array.isArray(actual) ? [...(actual as unknown[])] : actual;
+  demand(isDeepStrictEqual(own, expected), fault);
 }
 
 /** Only the code is demanded of an error: the library adds the operation and the path itself. */
@@ -60,4 +64,18 @@ export const SAMPLE: Tree = { file: 'text', empty: {}, full: { child: 'inner' } 
 
 export async function textOf(fs: Subject, path: string): Promise<string> {
   return new TextDecoder().decode(await fs.readFile(path));
+}
+
+/** An even second, which the coarsest storage can hold. */
+export const LONG_AGO = Date.UTC(2001, 1, 3, 4, 5, 6);
+
+export async function closing<Handle extends { close(): Promise<void> }>(
+  handle: Handle,
+  use: (handle: Handle) => Promise<void>,
+): Promise<void> {
+  try {
+    await use(handle);
+  } finally {
+    await handle.close();
+  }
 }

@@ -1,16 +1,8 @@
-import { joinPath, OPERATIONS } from '@treeport/fs';
-import type { FileSystem, Mode, Operation } from '@treeport/fs';
+import { joinPath, OPERATION_TABLE, OPERATIONS } from '@treeport/fs';
+import type { CallTable, FileSystem, Mode } from '@treeport/fs';
 import { demand, type Subject } from './check.ts';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
-
-/** Where an operation's own paths stand among its arguments, if not first and alone. */
-const PATHS_AT: Partial<Record<Operation, number[]>> = {
-  rename: [0, 1],
-  copyFile: [0, 1],
-  copyFrom: [2],
-  symlink: [1],
-};
 
 /** Puts either API behind promises, so that each check is written once. */
 export function subjectOf(fs: FileSystem, root: string, api: Mode): Subject {
@@ -23,14 +15,14 @@ export function subjectOf(fs: FileSystem, root: string, api: Mode): Subject {
     demand(false, `${name} should ${isPromise ? 'not ' : ''}return a promise`);
   }
 
-  const handleOf = (handle: unknown) =>
-    methods(['read', 'write', 'close'], (name, args) => call(handle, name, args));
+  const handleOf = (handle: unknown, calls: CallTable) =>
+    methods(Object.keys(calls), (name, args) => call(handle, name, args));
 
   return methods(OPERATIONS, async (name, args) => {
-    const pathsAt = PATHS_AT[name] ?? [0];
-    const rooted = args.map((arg, at) => (pathsAt.includes(at) ? below(root, arg as string) : arg));
+    const { takes, opens } = OPERATION_TABLE[name];
+    const rooted = args.map((arg, at) => (takes[at] === 'path' ? below(root, arg as string) : arg));
     const result = await call(api === 'sync' ? fs.sync : fs, name, rooted);
-    return name === 'open' ? handleOf(result) : result;
+    return opens ? handleOf(result, opens) : result;
   }) as unknown as Subject;
 }
 

@@ -1,6 +1,6 @@
 import { tmpdir } from 'node:os';
 import { field, joinPath, readTree, removeTree, validator, writeTree } from '@treeport/fs';
-import type { FullFileSystem, Tree } from '@treeport/fs';
+import type { CompleteFileSystem, Tree } from '@treeport/fs';
 import { memoryFs } from '@treeport/fs/memory';
 import { nodeFs } from '@treeport/fs/node';
 import { restoreSnapshot, takeSnapshot } from './snapshot.ts';
@@ -8,12 +8,12 @@ import { restoreSnapshot, takeSnapshot } from './snapshot.ts';
 /** The options of `testDrive`. */
 export interface TestDriveOptions {
   /** `'memory'` (default), or `'disk'` for a fresh temporary folder. */
-  backend?: 'memory' | 'disk';
+  backend?: 'memory' | 'disk' | undefined;
 }
 
 /** A throwaway directory, and the file system that holds it. */
 export interface TestDrive {
-  readonly fs: FullFileSystem;
+  readonly fs: CompleteFileSystem;
   /** An absolute path without links. Its last name is `drive` on both backends. */
   readonly root: string;
   /** The root joined with the names. */
@@ -72,7 +72,7 @@ export async function testDrive(
 
 /** The root's parent. It keeps other users out, so that the root can have an ordinary mode. */
 async function makeHome({ backend }: TestDriveOptions) {
-  const fs: FullFileSystem = backend === 'disk' ? nodeFs : memoryFs();
+  const fs: CompleteFileSystem = backend === 'disk' ? nodeFs : memoryFs();
   const home =
     backend === 'disk'
       ? joinPath(await fs.realpath(tmpdir()), `treeport-${crypto.randomUUID()}`)

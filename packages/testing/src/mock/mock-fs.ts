@@ -1,11 +1,23 @@
 import { field, FileSystemError, OPERATIONS, pathArgument, runAsync, runSync } from '@treeport/fs';
 import { TreeportError, validateFileSystem, validator } from '@treeport/fs';
-import type { FileSystem, Operation } from '@treeport/fs';
+import type { FileSystem, Operation, Task } from '@treeport/fs';
+import { Fault } from './fault.ts';
 import { Mock, type Method } from './mock.ts';
 import type { MockControls, MockFileSystem, MockFsOptions, RecordedCall } from './types.ts';
 
 const validate = validator(() => field.options({ strict: field.flag() }));
 const validateOperation = validator(() => field.oneOf(...OPERATIONS));
+const validateAccess = validator(() => field.oneOf('read', 'write'));
+const validateText = validator(() =>
+  field.accepting((text) => typeof text === 'string' && text, 'a string'),
+);
+
+interface Call {
+  readonly operation: Operation;
+  readonly args: unknown[];
+  readonly sync: boolean;
+  mocked: boolean;
+}
 
 /**
  * Wraps a file system so that a test can see every call, sync or async, and replace some. It offers
@@ -23,11 +35,27 @@ export function mockFs<Base extends FileSystem>(
   validate('mockFs', options);
   const { strict } = options;
   let mocks: Mock[] = [];
+  let faults: Fault[] = [];
   let calls: RecordedCall[] = [];
 
   function dispatch(operation: Operation, original: Method, args: unknown[], sync: boolean) {
     const call = { operation, args, sync, mocked: false };
     calls.push(call as RecordedCall);
+    if (faults.length === 0) return answer(call, original);
+    const checking = checkFaults(call);
+    if (!sync) return runAsync(checking).then(() => answer(call, original));
+    runSync(checking);
+    return answer(call, original);
+  }
+
+  function* checkFaults(call: Call): Task {
+    call.mocked = true;
+    for (const fault of faults) yield* fault.check(call.operation, call.args);
+    call.mocked = false;
+  }
+
+  function answer(call: Call, original: Method) {
+    const { operation, args, sync } = call;
     const mock = mocks.findLast((each) => each.takes(operation, args));
     if (mock) {
       call.mocked = true;
@@ -65,6 +93,16 @@ export function mockFs<Base extends FileSystem>(
       return { remove, [Symbol.dispose]: remove };
     },
 
+    fail(access, path, code = 'EIO') {
+      validateAccess('fail', access, 'the first argument');
+      validateText('fail', path, 'the path');
+      validateText('fail', code, 'the code');
+      const fault = new Fault(base, access, path, code);
+      faults.push(fault);
+      const remove = () => void (faults = faults.filter((each) => each !== fault));
+      return { remove, [Symbol.dispose]: remove };
+    },
+
     calls<Name extends Operation>(operation?: Name) {
       if (operation !== undefined) validateOperation('calls', operation, 'the operation');
       const wanted = calls.filter((call) => !operation || call.operation === operation);
@@ -80,6 +118,7 @@ export function mockFs<Base extends FileSystem>(
 
     reset() {
       mocks = [];
+      faults = [];
       calls = [];
     },
   };

@@ -1,8 +1,8 @@
-import type { FileHandle, FileSystem, Operation } from '@treeport/fs';
+import type { FileHandle, FileSystem, OpenFile, Operation, SyncOpenFile } from '@treeport/fs';
 import type { SyncFileHandle, SyncOperations, Wrapped } from '@treeport/fs';
 
 type Signature<Name extends Operation> = Required<
-  SyncOperations<FileHandle | SyncFileHandle>
+  SyncOperations<FileHandle | SyncFileHandle, OpenFile | SyncOpenFile>
 >[Name];
 
 export type ArgumentsOf<Name extends Operation> = Parameters<Signature<Name>>;
@@ -15,22 +15,24 @@ type Answer<Name extends Operation> = ResultOf<Name> | Promise<ResultOf<Name>>;
 /** Which calls a mock takes, and what it does. Give one of `returns`, `throws` and `does` at most. */
 export interface MockOptions<Name extends Operation = Operation> {
   /** Takes only the calls whose arguments pass. */
-  when?: (...args: ArgumentsOf<Name>) => unknown;
+  when?: ((...args: ArgumentsOf<Name>) => unknown) | undefined;
   /** Takes this many calls, and then no more. Default unlimited. */
-  times?: number;
+  times?: number | undefined;
   /** `verify` fails until this mock has taken a call. */
-  verifiable?: boolean;
+  verifiable?: boolean | undefined;
   /** The call's result. */
-  returns?: ResultOf<Name>;
+  returns?: ResultOf<Name> | undefined;
   /** A code such as `'ENOSPC'`, thrown as a `FileSystemError`, or an error to throw as it is. */
-  throws?: string | Error;
+  throws?: string | Error | undefined;
   /** Answers the call. `original` is the base's operation, sync or async as the call is. */
-  does?: (
-    original: (...args: ArgumentsOf<Name>) => Answer<Name>,
-    ...args: ArgumentsOf<Name>
-  ) => Answer<Name>;
+  does?:
+    | ((
+        original: (...args: ArgumentsOf<Name>) => Answer<Name>,
+        ...args: ArgumentsOf<Name>
+      ) => Answer<Name>)
+    | undefined;
   /** Waits first; a sync call blocks. With no other action the call then reaches the base. */
-  delayMs?: number;
+  delayMs?: number | undefined;
 }
 
 /** What `mock` returns. It also works with `using`. */
@@ -60,6 +62,11 @@ export interface MockControls {
     operation: Name,
     options?: MockOptions<Name>,
   ) => MockHandle;
+  /**
+   * Fails reading or writing one path, whichever operation does it. Writing is creating, replacing,
+   * moving or removing it. The code is `'EIO'` by default.
+   */
+  readonly fail: (access: 'read' | 'write', path: string, code?: string) => MockHandle;
   /** The calls to one operation, or to all, in the order in which they began. */
   readonly calls: <Name extends Operation = Operation>(operation?: Name) => RecordedCall<Name>[];
   /** Throws `UNVERIFIED_MOCKS`, naming each verifiable mock that never took a call. */
@@ -74,5 +81,5 @@ export type MockFileSystem<Base extends FileSystem = FileSystem> = Wrapped<Base>
 /** The options of `mockFs`. */
 export interface MockFsOptions {
   /** A call that no mock takes throws `UNMOCKED_CALL` instead of reaching the base. */
-  strict?: boolean;
+  strict?: boolean | undefined;
 }

@@ -1,5 +1,6 @@
-import type { EntryType, Operation, Tree } from '@treeport/fs';
+import type { EntryType, Operation } from '@treeport/fs';
 import { expect } from 'vitest';
+import type { ExpectedTree } from '../tree-diff.ts';
 import { toHaveInvoked, toHaveInvokedVerifiable, type InvokedOptions } from './mock-matchers.ts';
 import { toBeLike, toHaveFileContent } from './text-matchers.ts';
 import type { ContentOptions, LikeOptions } from './text-matchers.ts';
@@ -17,8 +18,11 @@ declare module 'vitest' {
       content: string | RegExp,
       options?: ContentOptions,
     ): Promise<void>;
-    /** The directory holds this tree and no more. Modes and times count where `file` gives them. */
-    toMatchTree(root: string, tree: Tree): Promise<void>;
+    /**
+     * The directory holds this tree and no more. Modes and times count where `file` gives them. A
+     * value may be a matcher, such as `expect.stringContaining`.
+     */
+    toMatchTree(root: string, tree: ExpectedTree): Promise<void>;
     /** The whole text matches `*`, `?` and `[a-z]`, in any letter case. A backtick escapes. */
     toBeLike(pattern: string, options?: LikeOptions): void;
     /** The `mockFs` had the operation called, sync or async, mocked or not. */

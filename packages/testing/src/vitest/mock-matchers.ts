@@ -6,11 +6,11 @@ import { to, type State, type Verdict } from './verdict.ts';
 
 export interface InvokedOptions<Name extends Operation = Operation> {
   /** At least this many calls; default 1. 0 means none at all. */
-  times?: number;
+  times?: number | undefined;
   /** No more than `times` either. */
-  exactly?: boolean;
+  exactly?: boolean | undefined;
   /** Counts only the calls whose arguments pass. */
-  when?: (...args: ArgumentsOf<Name>) => unknown;
+  when?: ((...args: ArgumentsOf<Name>) => unknown) | undefined;
 }
 
 const validateMock = validator(() =>

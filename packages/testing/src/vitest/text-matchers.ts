@@ -7,14 +7,14 @@ import { isLike } from './wildcards.ts';
 
 export interface LikeOptions {
   /** Default false. */
-  caseSensitive?: boolean;
+  caseSensitive?: boolean | undefined;
 }
 
 export interface ContentOptions {
   /** Default false, for a regular expression too. */
-  caseSensitive?: boolean;
+  caseSensitive?: boolean | undefined;
   /** Searches the file as one text instead of line by line. */
-  multiline?: boolean;
+  multiline?: boolean | undefined;
 }
 
 const validateText = validator(() => z.string('a string'));

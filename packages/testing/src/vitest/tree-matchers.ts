@@ -1,8 +1,8 @@
 import { compareText, exists, field, flattenTree, parentPath } from '@treeport/fs';
 import { validateFileSystem, validator } from '@treeport/fs';
-import type { EntryType, FileSystem, Tree } from '@treeport/fs';
+import type { EntryType, FileSystem } from '@treeport/fs';
 import { describe, listing } from '../describe.ts';
-import { diffTree } from '../tree-diff.ts';
+import { diffTree, settled, type ExpectedTree } from '../tree-diff.ts';
 import { to, type State, type Verdict } from './verdict.ts';
 
 const NOUNS = {
@@ -48,7 +48,7 @@ export async function toMatchTree(
   this: State,
   fs: FileSystem,
   root: string,
-  tree: Tree,
+  tree: ExpectedTree,
 ): Promise<Verdict> {
   validateFileSystem('toMatchTree', fs, 'the value');
   const differences = await diffTree(fs, root, tree);
@@ -57,7 +57,10 @@ export async function toMatchTree(
     pass: differences.length === 0,
     message: () =>
       this.isNot
-        ? listing(`${claim}, but it holds just that:`, [...flattenTree(tree).keys()].sort())
+        ? listing(
+            `${claim}, but it holds just that:`,
+            [...flattenTree(settled(tree, undefined)).keys()].sort(),
+          )
         : listing(`${claim} (- expected, + found):`, differences),
   };
 }

@@ -1,66 +1,92 @@
-import { attempt, failed, unlessAbsent } from '@treeport/fs';
-import type { DirectoryEntry, FileSystemError, Stat, Task } from '@treeport/fs';
+import { attempt, failed, type FileSystemError, type Stat, type Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
+import type { Folder, Lister } from '../lister.ts';
 import { failureOf } from '../run/problems.ts';
+import type { Run } from '../run/run.ts';
 import type { DirectoryStep } from '../traverse/traversal.ts';
-import { Agenda } from './agenda.ts';
-import type { FileCopier } from './copy-file.ts';
-import { refuseLinkIntoDestination } from './links.ts';
-import { ensureMade } from './make-way.ts';
-import { pairNames } from './names.ts';
-import { identify, identity, isSameEntry, refuseIfSource, type Identity } from './roots.ts';
-import { Target } from './target.ts';
-import type { Workspace } from './workspace.ts';
+import type { Agenda } from './agenda.ts';
+import type { Roots } from './guard/roots.ts';
+import type { SourceGuard } from './guard/source-guard.ts';
+import type { Opener } from './opener.ts';
+import type { Settings } from './options.ts';
+import type { Ledger } from './report/ledger.ts';
+import type { Losses } from './report/losses.ts';
+import type { Sides } from './sides.ts';
+import type { Backlog } from './write/backlog.ts';
+import type { Directories } from './write/directories.ts';
+import type { Drive } from './write/drive.ts';
+import type { Placer } from './write/placer.ts';
+import { Target } from './write/target.ts';
+
+export interface StepParts extends Sides {
+  readonly roots: Roots;
+  readonly drive: Drive;
+  readonly run: Run;
+  readonly lister: Lister;
+  readonly guard: SourceGuard;
+  readonly opener: Opener;
+  readonly placer: Placer;
+  readonly directories: Directories;
+  readonly backlog: Backlog;
+  readonly ledger: Ledger;
+  readonly losses: Losses;
+  readonly isWatched: boolean;
+}
+
+type StepSettings = Pick<Settings, 'visit' | 'whatIf' | 'writes' | 'deleteExtraneous'>;
 
 /** What makes a traverse a mirror: at each directory, it brings the counterpart up to date. */
 export class MirrorStep implements DirectoryStep<Agenda> {
-  readonly #workspace: Workspace;
-  readonly #copier: FileCopier | undefined;
+  readonly #parts: StepParts;
+  readonly #settings: StepSettings;
   readonly #root: Target;
   /** The counterpart of the directory that the traversal has reached and may open next. */
   #reached: Target;
   /** Opened and not yet finished, outermost first. */
   readonly #unfinished = new Set<Target>();
-  #destinationRoot: Identity | undefined;
+  /** Left by the traversal with work put off in them, innermost first. */
+  readonly #held: Target[] = [];
 
-  constructor(workspace: Workspace, copier: FileCopier | undefined) {
-    const { source, destination } = workspace.roots;
-    this.#workspace = workspace;
-    this.#copier = copier;
-    this.#root = new Target(workspace, source.entry, source.stat, workspace.ledger.root);
-    this.#root.found = destination?.stat;
+  constructor(parts: StepParts, settings: StepSettings) {
+    const { roots, drive, ledger, destination } = parts;
+    const { entry, stat } = roots.source;
+    this.#parts = parts;
+    this.#settings = settings;
+    const counterpart = { entry, sourceStat: stat, section: ledger.root };
+    this.#root = new Target(destination, counterpart, { path: roots.destinationPath, drive });
+    this.#root.found = roots.destination?.stat;
+    this.#root.isBare = roots.isForFile;
     this.#reached = this.#root;
-    this.#destinationRoot = destination && identity(destination);
   }
 
-  *reach(parent: Agenda, directory: Entry): Task<boolean> {
-    const slot = yield* parent.advanceTo(directory);
+  *reach(parent: Agenda, entry: Entry): Task<boolean> {
+    const { destination, lister, ledger } = this.#parts;
+    const slot = yield* parent.advanceTo(entry);
     if (parent.target.state === 'blocked') return false;
-    const stat = yield* attempt(this.#statUnlessDestination(directory));
-    if (failed(stat)) yield* this.#workspace.lister.report(stat);
-    if (failed(stat) || !stat) return false;
-    const section = parent.target.sectionAt(slot);
-    this.#reached = new Target(this.#workspace, directory, stat, section, parent.target);
+    const sourceStat = yield* attempt(this.#statUnlessDestination(entry));
+    if (failed(sourceStat)) yield* lister.report(sourceStat);
+    if (failed(sourceStat) || !sourceStat) return false;
+    const section = ledger.sectionIn(parent.target.section, slot);
+    this.#reached = new Target(destination, { entry, sourceStat, section }, parent.target);
     return true;
   }
 
-  *open(parent: Agenda | undefined, directory: Entry, isSelected: boolean) {
-    const { lister, roots, run, options, isWatched } = this.#workspace;
+  *open(parent: Agenda | undefined, folder: Folder, isSelected: boolean) {
+    const { lister, roots, run, opener, placer, isWatched } = this.#parts;
     const target = this.#reached;
-    const listing = parent ? yield* lister.read(directory) : roots.sourceListing;
+    const listing = yield* lister.read(folder, parent ? undefined : roots.sourceListing);
     if (failed(listing)) return void (yield* lister.report(listing));
-    if (parent && (yield* parent.collides(directory))) return undefined;
+    if (parent && (yield* placer.collides(parent.target, parent.names, folder.entry))) return;
 
     target.isSelected = isSelected;
     this.#unfinished.add(target);
-    const agenda = yield* attempt(this.#prepare(target, listing, parent));
+    const agenda = yield* attempt(opener.open(target, folder, listing, parent));
     if (failed(agenda)) yield* run.fail(failureOf(agenda));
     if (failed(agenda) || !agenda) return void (yield* this.#finish(target));
 
-    if (options.copyFiles) yield* agenda.clearLeftovers();
-    if (isWatched) yield* agenda.doFiles();
+    if (isWatched) yield* this.#doFiles(agenda);
     if (target.state === 'blocked') return void (yield* this.#finish(target));
-    if (options.visit && target.state === 'made') yield* run.succeeds(target.unlock());
+    if (this.#settings.visit && target.state === 'made') yield* run.succeeds(target.unlock());
     return agenda;
   }
 
@@ -68,21 +94,33 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     return agenda.directories;
   }
 
-  *complete(agenda: Agenda): Task {
-    yield* agenda.advanceTo(undefined);
+  complete(agenda: Agenda): Task {
+    return agenda.complete();
   }
 
   close(agenda: Agenda): Task {
     return this.#finish(agenda.target);
   }
 
+  *conclude(): Task {
+    const { run, roots, backlog, directories, losses } = this.#parts;
+    yield* backlog.settle();
+    for (const target of this.#held)
+      yield* this.#finished(target, yield* directories.finish(target));
+    for (const warning of losses.warnings(roots.destinationPath)) yield* run.warn(warning);
+    if (this.#settings.deleteExtraneous && !this.#settings.writes) {
+      const message = 'nothing is deleted, because neither directories nor files are mirrored';
+      yield* run.warn({ code: 'IGNORED_OPTION', path: roots.source.entry.path, message });
+    }
+  }
+
   contextOf(agenda: Agenda | undefined): object {
-    const { destination, ledger, roots, options } = this.#workspace;
+    const { destination, ledger, roots } = this.#parts;
     return {
       destination: agenda?.target.path ?? roots.destinationPath,
       destinationFs: destination.fs,
       copied: (agenda?.target ?? ledger).copied,
-      whatIf: options.whatIf ?? false,
+      whatIf: this.#settings.whatIf ?? false,
     };
   }
 
@@ -93,70 +131,34 @@ export class MirrorStep implements DirectoryStep<Agenda> {
 
   /** Undefined for the destination's root, which a destination inside the source would lead to. */
   *#statUnlessDestination({ path }: Entry): Task<Stat | undefined> {
-    const { source, destination, roots, isWatched } = this.#workspace;
+    const { source, guard, isWatched } = this.#parts;
     const stat = yield* source.io.stat(path);
-    if (!this.#destinationRoot && (isWatched || this.#root.state === 'made')) {
-      const root = yield* unlessAbsent(destination.io.stat(roots.destinationPath));
-      this.#destinationRoot = root && (yield* identify(destination, roots.destinationPath, root));
-    }
-    if (!this.#destinationRoot) return stat;
-    const here = yield* identify(source, path, stat);
-    return isSameEntry(this.#workspace, here, this.#destinationRoot) ? undefined : stat;
+    const mayBeNew = isWatched || this.#root.state === 'made';
+    return (yield* guard.isDestination(path, stat, mayBeNew)) ? undefined : stat;
   }
 
-  /** Looks at the counterpart, makes it if `createDirs` says so, and draws up what is to be done. */
-  *#prepare(target: Target, given: readonly DirectoryEntry[], parent: Agenda | undefined) {
-    const workspace = this.#workspace;
-    const { source, destination, lister, options, selection, isProtected } = workspace;
-    const { entry, path } = target;
-    let listing = given;
-    if (parent && workspace.writes) {
-      target.found = yield* this.#lookAt(target, parent);
-      target.isShielded =
-        parent.target.isShielded ||
-        selection.isExcluded(entry) ||
-        (isProtected !== undefined && (yield* isProtected({ ...entry, path })));
-    }
-    if (options.createDirs && target.isSelected) {
-      if (!(yield* ensureMade(workspace, target))) return undefined;
-      if (!parent && !target.found) {
-        // Making a destination inside the source changes the source.
-        target.sourceStat = yield* source.io.stat(entry.path);
-        if (workspace.roots.missingNames > 1) listing = yield* source.io.readdir(entry.path);
-      }
-    }
-    const isListable = workspace.writes && target.found?.type === 'directory';
-    if (isListable && (target.found!.mode & 0o500) !== 0o500) yield* target.unlock();
-    const existing = isListable ? yield* destination.io.readdir(path) : [];
-    const names = yield* pairNames(destination.io, path, workspace.writes ? listing : [], existing);
-    const children = yield* lister.childrenIn(entry, listing);
-    if (workspace.writes && options.symlinks === 'follow') {
-      const links = new Set(listing.flatMap(({ name, type }) => (type === 'symlink' ? name : [])));
-      for (const child of children) {
-        if (links.has(child.name)) yield* refuseLinkIntoDestination(workspace, child);
-      }
-    }
-    return new Agenda(workspace, this.#copier, target, children, names);
-  }
-
-  *#lookAt({ entry, path }: Target, parent: Agenda): Task<Stat | undefined> {
-    const workspace = this.#workspace;
-    const { state, found: parentFound } = parent.target;
-    // A callback may have written since the parent was listed. No path may lead through a link.
-    const mayBeNew = workspace.isWatched && (state === 'made' || parentFound?.type === 'directory');
-    if (!mayBeNew && !parent.names.existing.has(entry.name)) return undefined;
-    const found = yield* unlessAbsent(workspace.destination.io.lstat(path));
-    if (found?.type === 'directory') yield* refuseIfSource(workspace, workspace.roots, path, found);
-    return found;
+  /** A file may have lacked room only because others were being written beside it. */
+  *#doFiles(agenda: Agenda): Task {
+    const { backlog } = this.#parts;
+    const earlier = backlog.length;
+    yield* agenda.doFiles();
+    yield* backlog.retryFrom(earlier);
   }
 
   #finish(target: Target): Task {
-    const report = (errors: FileSystemError[]) => this.#finished(target, errors);
-    return this.#workspace.run.jobs.add(target.finish(), report, true);
+    const report = (errors: FileSystemError[] | undefined) => this.#finished(target, errors);
+    return this.#parts.run.jobs.addLast(this.#finishUnlessHeld(target), report);
   }
 
-  *#finished(target: Target, errors: FileSystemError[]): Task {
+  *#finishUnlessHeld(target: Target): Task<FileSystemError[] | undefined> {
+    return target.isHeld ? undefined : yield* this.#parts.directories.finish(target);
+  }
+
+  /** What held the directory when its job ran may have been done in its turn since. */
+  *#finished(target: Target, given: FileSystemError[] | undefined): Task {
+    const errors = given ?? (yield* this.#finishUnlessHeld(target));
+    if (!errors) return void this.#held.push(target);
     this.#unfinished.delete(target);
-    for (const error of errors) yield* this.#workspace.run.fail(failureOf(error));
+    for (const error of errors) yield* this.#parts.run.fail(failureOf(error));
   }
 }

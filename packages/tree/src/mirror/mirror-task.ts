@@ -1,12 +1,20 @@
-import { rootPath, TreeportError, type Mode, type Task } from '@treeport/fs';
+import { rootPath, spelt, type Mode, type Task } from '@treeport/fs';
+import { conclude } from '../run/run.ts';
 import { sideOf } from '../run/sides.ts';
-import { Traversal } from '../traverse/traversal.ts';
-import { FileCopier } from './copy-file.ts';
-import { MirrorStep } from './mirror-step.ts';
-import { validateMirrorOptions, type AnyMirrorOptions, type MirrorResult } from './options.ts';
-import { findRoots, mayHoldSource, refuseEmptySource } from './roots.ts';
+import { FilterAudit } from '../select/audit/audit.ts';
+import { compileFilters } from '../select/filters.ts';
+import { assemble, type Pass } from './assemble.ts';
+import { Crossings } from './guard/crossings.ts';
+import { exposureOf, NO_EXPOSURE } from './guard/exposure.ts';
+import { refuseTooMany, rehearse, type Groundwork } from './guard/rehearse.ts';
+import { findRoots, refuseEmptySource, type Roots } from './guard/roots.ts';
+import { legsOf, type Leg } from './legs.ts';
+import { judgeSources } from './named-sources.ts';
+import { validateMirrorOptions } from './options.ts';
+import type { AnyMirrorOptions, MirrorResult, Settings } from './options.ts';
+import { Relay } from './relay.ts';
+import type { Sides } from './sides.ts';
 import { holdBack } from './what-if.ts';
-import { compileFilters, openWorkspace, type Filters, type Workspace } from './workspace.ts';
 
 export interface MirrorCall {
   readonly caller: string;
@@ -15,86 +23,101 @@ export interface MirrorCall {
   readonly switches: boolean;
 }
 
+type Result = MirrorResult<unknown>;
+
 /** A whole mirror: the checks, the refusals, and then the run. */
 export function* mirrorTask(
   { caller, mode, switches }: MirrorCall,
   source: unknown,
   destination: unknown,
   given: AnyMirrorOptions = {},
-): Task<MirrorResult<unknown>> {
-  const sourcePath = rootPath(caller, 'the source', source);
-  const destinationPath = rootPath(caller, 'the destination', destination);
+): Task<Result> {
+  const listed: unknown[] = Array.isArray(source) && source.length > 0 ? source : [source];
+  const from = listed.map((each) => rootPath(caller, 'the source', each));
+  const to = rootPath(caller, 'the destination', destination);
   validateMirrorOptions(caller, given);
   const { createDirs = switches, copyFiles = switches, fs, destinationFs = fs } = given;
-  const options = { ...given, createDirs, copyFiles };
+  const writes = createDirs || copyFiles;
+  const deletes = writes && (given.deleteExtraneous ?? false);
+  const settings = { ...given, createDirs, copyFiles, writes, deletes };
   const real = {
     source: sideOf(caller, mode, fs),
     destination: sideOf(caller, mode, destinationFs, 'destinationFs'),
   };
-  const filters = compileFilters(options);
-  options.signal?.throwIfAborted();
+  const filters = compileFilters(settings);
+  settings.signal?.throwIfAborted();
 
-  const whatIf = options.whatIf ? holdBack(real) : undefined;
+  const sources: string[] = [];
+  for (const each of from) sources.push(yield* spelt(real.source, each));
+  const destinationPath = yield* spelt(real.destination, to);
+  const whatIf = settings.whatIf ? holdBack(real) : undefined;
   const sides = whatIf?.sides ?? real;
-  const roots = yield* findRoots(sides, sourcePath, destinationPath);
-  const workspace = openWorkspace(mode, sides, roots, filters, options);
-  if (workspace.deletes && !options.allowEmptySource) yield* refuseEmptySource(sides, roots);
-  yield* rehearse(mode, workspace, filters);
-  return yield* runMirror(workspace, new FileCopier(workspace), () => whatIf?.heldBack(mode));
-}
-
-function* runMirror(workspace: Workspace, copier?: FileCopier, extras?: () => object | undefined) {
-  const { source, roots, run, lister, selection, ledger, unsupported, options } = workspace;
-  const step = new MirrorStep(workspace, copier);
-  const parts = { fs: source.fs, root: roots.source.entry, run, lister, selection, step };
-  const traversal = new Traversal(parts, options);
-
-  function result(): MirrorResult<unknown> {
-    const loss = unsupported.warning(roots.destinationPath);
-    if (loss) run.warnings.push(loss);
-    return { ...traversal.result(), ...ledger.totals(), ...extras?.() };
+  const legs =
+    copyFiles || sources.length > 1
+      ? yield* legsOf(sides, sources, destinationPath)
+      : [{ source: sources[0]!, destination: destinationPath }];
+  const course = { mode, sides, filters, top: legs.length > 1 ? destinationPath : undefined };
+  const differences = legs.length > 1 ? yield* judgeSources(legs, settings, filters) : [];
+  if (legs.length > 1) {
+    // Whatever refuses a later leg must do so before the first has changed anything.
+    let deleted = 0;
+    for (const [at, leg] of legs.entries())
+      deleted += (yield* prepare(course, leg, { ...settings, ...differences[at] })).deleted;
+    refuseTooMany(deleted, settings);
   }
 
-  yield* run.guard(traversal.traverse(), result, () => step.abandon());
-  return run.conclude(result());
+  const relay = new Relay();
+  const finish = (result: Result) => whatIf?.conclude(result, mode) ?? asReal(result);
+  let result: Result | undefined;
+  for (const [at, leg] of legs.entries()) {
+    const given = relay.settingsFor({ ...settings, ...differences[at] });
+    const { pass, own } = yield* prepare(course, leg, given);
+    result = relay.add(yield* play(pass, own, (stopped) => finish(relay.with(stopped))));
+    if (result.stopped) break;
+  }
+  return conclude(finish(result!), settings);
 }
 
-/**
- * Where only a run can tell whether to refuse, makes one: on an overlay, without visits and without
- * copying. It meets the source if that is in harm's way, and counts the deletions.
- */
-function* rehearse(mode: Mode, workspace: Workspace, filters: Filters): Task {
-  const { roots, options, writes, deletes } = workspace;
-  const limit = deletes && roots.destination ? (options.maxDeletes ?? Infinity) : Infinity;
-  const mayHarmSource = options.symlinks === 'follow' || mayHoldSource(workspace, roots);
-  if (!writes || (limit === Infinity && !mayHarmSource)) return;
-
-  const quiet: AnyMirrorOptions = {
-    ...Object.fromEntries(DECIDING_OPTIONS.map((name) => [name, options[name]])),
-    errorAction: 'continue',
-    collect: false,
-    concurrency: 1,
-  };
-  const rehearsal = openWorkspace(mode, holdBack(workspace).sides, roots, filters, quiet);
-  const { deleted } = yield* runMirror(rehearsal);
-  if (deleted <= limit) return;
-  const message = `The run could delete ${deleted} ${deleted === 1 ? 'entry' : 'entries'}, more than maxDeletes allows (${limit})`;
-  throw new TreeportError('TOO_MANY_DELETES', message);
+function asReal(result: Result): Result {
+  return Object.defineProperty(result, 'whatIf', { value: false, writable: true });
 }
 
-/** The options, besides the filters, that bear on which directories are reached and what is deleted. */
-const DECIDING_OPTIONS = [
-  'createDirs',
-  'copyFiles',
-  'deleteExtraneous',
-  'overwrite',
-  'preserve',
-  'depth',
-  'prune',
-  'condition',
-  'hoist',
-  'protect',
-  'symlinks',
-  'caseSensitive',
-  'signal',
-] as const;
+/** Makes every check that comes before a leg's first change. */
+function* prepare(course: Omit<Pass, keyof Groundwork | 'isRehearsal'>, leg: Leg, given: Settings) {
+  const { sides } = course;
+  const own = leg.file ? forOneFile(given, leg.file) : given;
+  const roots = yield* findRoots(sides, leg);
+  if (own.deletes && !own.allowEmptySource) yield* refuseEmptySource(sides, roots);
+  const groundwork = yield* layGroundwork(sides, roots, own);
+  const pass = { ...course, ...groundwork, isRehearsal: false };
+  const deleted = yield* rehearse(groundwork, own, function* (quiet) {
+    const rehearsal = { ...pass, sides: holdBack(sides).sides, isRehearsal: true };
+    return (yield* play(rehearsal, quiet)).deleted;
+  });
+  return { pass, own, deleted };
+}
+
+/** A file that was named is copied as a root is: through a link, and whatever its directory ignores. */
+function forOneFile(settings: Settings, { from, to }: NonNullable<Leg['file']>): Settings {
+  const rename = from === to ? settings.rename : () => to;
+  return { ...settings, rename, deletes: false, gitignore: false, symlinks: 'follow' };
+}
+
+function* layGroundwork(sides: Sides, roots: Roots, settings: Settings): Task<Groundwork> {
+  const { source, destination, destinationPath } = roots;
+  const audit = yield* FilterAudit.open(settings, [
+    { io: sides.source.io, path: source.entry.path, realPath: source.realPath },
+    { io: sides.destination.io, path: destinationPath, realPath: destination?.realPath },
+  ]);
+  const exposure = settings.writes ? yield* exposureOf(sides, roots) : NO_EXPOSURE;
+  const mayCross = settings.writes && settings.keepDirectoryLinks && destination;
+  return { roots, audit, exposure, crossings: mayCross ? new Crossings() : undefined };
+}
+
+/** `finish` makes the result of a run that stops at a failure. */
+function* play(pass: Pass, settings: Settings, finish = (result: Result) => result): Task<Result> {
+  const { run, traversal, ledger, abandon } = yield* assemble(pass, settings);
+  const result = () => ({ ...traversal.result(), ...ledger.totals() });
+  yield* run.guard(traversal.traverse(), () => finish(result()), abandon);
+  return result();
+}

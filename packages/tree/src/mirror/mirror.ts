@@ -13,7 +13,7 @@ export type Mirror<M extends Mode, DefaultFs extends FsFor<M> = never> = <
   DestinationFs extends FsFor<M> = Fs,
   WhatIf extends boolean = false,
 >(
-  source: string | URL,
+  source: string | URL | readonly (string | URL)[],
   destination: string | URL,
   ...options: OptionsParameter<
     DefaultFs,
@@ -21,7 +21,9 @@ export type Mirror<M extends Mode, DefaultFs extends FsFor<M> = never> = <
   >
 ) => Returned<
   M,
-  WhatIf extends true ? WhatIfResult<Exchange, Product, M> : MirrorResult<Exchange, Product>
+  WhatIf extends true
+    ? WhatIfResult<Exchange, Product, M>
+    : MirrorResult<Exchange, Product> & { readonly whatIf: false }
 >;
 
 /**
@@ -37,7 +39,8 @@ export const mirror = define('mirror', 'async', false);
 export const mirrorSync = define('mirrorSync', 'sync', false);
 
 /**
- * `mirror` with both switches on: copies what is new or changed, each file atomically.
+ * `mirror` with both switches on: copies what is new or changed, each file atomically. A directory
+ * gives its contents. A file, and each of several sources, is placed as `cp` places it.
  *
  * @example
  * const { changes, commit } = await copyTree('site', 'public', { fs, whatIf: true });

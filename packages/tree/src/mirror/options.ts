@@ -1,15 +1,20 @@
 import { field, validator } from '@treeport/fs';
-import type { Change, FileSystem, Mode, Wrapped } from '@treeport/fs';
+import type { Change, FileSystem, Mode, Review, Wrapped } from '@treeport/fs';
 import * as z from 'zod/mini';
-import { entryTestField, fileFilterFields, patternsField } from '../common-options.ts';
+import { directoryFilterFields, entryTestField, fileFilterFields } from '../common-options.ts';
 import type { Awaitable, CommonOptions, EntryTest } from '../common-options.ts';
-import type { FileFilterOptions, Patterns } from '../common-options.ts';
+import type { DirectoryFilterOptions, FileFilterOptions } from '../common-options.ts';
+import type { Entry } from '../entry.ts';
 import { traverseFields } from '../traverse/options.ts';
 import type { DefaultExchange, TraverseContext } from '../traverse/options.ts';
 import type { TraverseResult, VisitOptions } from '../traverse/options.ts';
 
-/** Why something was replaced. `'target'` is a link's, and `'always'` is `overwrite: 'always'`. */
-export type UpdateReason = 'type' | 'size' | 'mtime' | 'content' | 'mode' | 'target' | 'always';
+/**
+ * Why something was replaced. `'target'` is a symbolic link's, `'link'` makes it a hard link to
+ * another copy, and `'always'` is `overwrite: 'always'`.
+ */
+export type UpdateReason =
+  'type' | 'size' | 'mtime' | 'content' | 'mode' | 'owner' | 'target' | 'link' | 'always';
 
 /** A change that a mirror made to the destination. */
 export interface MirrorChange extends Change {
@@ -50,47 +55,60 @@ export interface MirrorContext<
 export interface CopyOptions<
   DestinationFs extends FileSystem = FileSystem,
   WhatIf extends boolean = boolean,
-> extends FileFilterOptions {
+>
+  extends FileFilterOptions, DirectoryFilterOptions {
   /** Creates each selected directory. Default off; `copyTree` turns it on. */
-  createDirs?: boolean;
+  createDirs?: boolean | undefined;
   /** Copies the selected files and links of each selected directory. Default off, likewise. */
-  copyFiles?: boolean;
-  /** A directory must match one of these. A filter without a wildcard is ignored. */
-  directoryIncludes?: Patterns;
-  /** A directory other than the root must match none of these. Each needs a wildcard too. */
-  directoryExcludes?: Patterns;
+  copyFiles?: boolean | undefined;
   /** The destination's file system, when it is not `fs`. */
-  destinationFs?: DestinationFs;
+  destinationFs?: DestinationFs | undefined;
   /** Runs on an overlay and writes nothing. The result gains `pending` and `commit`. */
-  whatIf?: WhatIf;
+  whatIf?: WhatIf | undefined;
   /** Asked before each change. Declining a directory declines its contents. */
-  confirm?: (change: MirrorChange) => Awaitable<ConfirmAnswer>;
+  confirm?: ((change: MirrorChange) => Awaitable<ConfirmAnswer>) | undefined;
   /** Which existing files are replaced. Default `'changed'`. */
-  overwrite?: 'changed' | 'newer' | 'always' | 'never';
+  overwrite?: 'changed' | 'newer' | 'always' | 'never' | undefined;
   /** Changed means another size, mtime or mode; with `'content'`, other bytes in place of mtime. */
-  compare?: 'metadata' | 'content';
-  /** Times this close count as equal. Default 1; use 2000 for FAT. */
-  modifyWindowMs?: number;
+  compare?: 'metadata' | 'content' | undefined;
+  /** Times this close count as equal. Default 1. A drive's own rounding is allowed for. */
+  modifyWindowMs?: number | undefined;
   /** Removes what the filters select in the destination and the source lacks. */
-  deleteExtraneous?: boolean;
+  deleteExtraneous?: boolean | undefined;
   /** Refuses, before any change, a run that could delete more entries than this. */
-  maxDeletes?: number;
+  maxDeletes?: number | undefined;
   /** Lets a deleting run empty the destination when the source is empty. */
-  allowEmptySource?: boolean;
+  allowEmptySource?: boolean | undefined;
   /** Files and directories of the destination that are never deleted. */
-  protect?: EntryTest;
-  /** Which attributes files and directories keep. Both by default. */
-  preserve?: { mode?: boolean; times?: boolean };
+  protect?: EntryTest | undefined;
+  /** What a copy keeps of its source. `mode` and `times` are on by default. */
+  preserve?:
+    | {
+        mode?: boolean | undefined;
+        times?: boolean | undefined;
+        owner?: boolean | undefined;
+        hardLinks?: boolean | undefined;
+      }
+    | undefined;
+  /** Writes through a link to a directory where the source has a directory, as `rsync -K` does. */
+  keepDirectoryLinks?: boolean | undefined;
+  /** Gives a file, link or directory another name in the destination. Nothing keeps its own. */
+  rename?: ((entry: Entry) => Awaitable<string | undefined>) | undefined;
+  /** Gives a file other content in the destination. Nothing keeps its own. Files are read whole. */
+  transform?:
+    ((entry: Entry, bytes: Uint8Array) => Awaitable<string | Uint8Array | undefined>) | undefined;
   /** Flushes each file and its directory before going on, to survive a power cut. */
-  durable?: boolean;
+  durable?: boolean | undefined;
   /** The most file operations in flight in an async run. Default 16. */
-  concurrency?: number;
+  concurrency?: number | undefined;
   /** Told of each change once it is made. */
-  onChange?: (change: MirrorChange) => unknown;
+  onChange?: ((change: MirrorChange) => unknown) | undefined;
+  /** Told of each selected file or link that the destination keeps as it is. */
+  onUnchanged?: ((entry: Entry) => unknown) | undefined;
   /** Told after each file that is copied, and along the way through a huge one. */
-  onProgress?: (progress: Progress) => unknown;
+  onProgress?: ((progress: Progress) => unknown) | undefined;
   /** False keeps no list of changes, for trees too large for one. */
-  collect?: boolean;
+  collect?: boolean | undefined;
 }
 
 /** The options of `mirror` and `copyTree`. */
@@ -134,25 +152,32 @@ export interface WhatIfResult<
   Exchange = DefaultExchange,
   Product = unknown,
   M extends Mode = 'async',
-> extends MirrorResult<Exchange, Product> {
+>
+  extends MirrorResult<Exchange, Product>, Review<M> {
+  /** Tells this from a real run's result. It is not enumerable. */
+  readonly whatIf: true;
   /** All that was held back, the visits' writes too, by real path. */
   readonly pending: Change[];
-  /** Applies exactly `pending`, as an overlay's `commit` does. It is sync after a `…Sync` run. */
-  readonly commit: () => M extends 'sync' ? void : Promise<void>;
 }
 
 export type AnyMirrorOptions = CommonOptions &
   CopyOptions &
   VisitOptions<unknown, unknown, unknown, never>;
 
+/** The options, with what follows from them. */
+export interface Settings extends AnyMirrorOptions {
+  /** Whether either switch is on. Otherwise the destination is not even read. */
+  readonly writes: boolean;
+  readonly deletes: boolean;
+}
+
 export const validateMirrorOptions = validator(() =>
   field.options({
     ...traverseFields(),
     ...fileFilterFields(),
+    ...directoryFilterFields(),
     createDirs: field.flag(),
     copyFiles: field.flag(),
-    directoryIncludes: patternsField(),
-    directoryExcludes: patternsField(),
     destinationFs: field.fileSystem(),
     whatIf: field.flag(),
     confirm: field.callback(),
@@ -163,10 +188,19 @@ export const validateMirrorOptions = validator(() =>
     maxDeletes: field.count(),
     allowEmptySource: field.flag(),
     protect: entryTestField(),
-    preserve: field.options({ mode: field.flag(), times: field.flag() }),
+    preserve: field.options({
+      mode: field.flag(),
+      times: field.flag(),
+      owner: field.flag(),
+      hardLinks: field.flag(),
+    }),
+    keepDirectoryLinks: field.flag(),
+    rename: field.callback(),
+    transform: field.callback(),
     durable: field.flag(),
     concurrency: field.count(1),
     onChange: field.callback(),
+    onUnchanged: field.callback(),
     onProgress: field.callback(),
     collect: field.flag(),
   }),

@@ -1,30 +1,30 @@
-import { commitAll, compareText, ioOf, openOverlay } from '@treeport/fs';
-import { runAsync, runSync, type FileSystem, type Mode, type Side } from '@treeport/fs';
-import type { Sides } from './workspace.ts';
+import { Held, ioOf, Overlay, reviewOf, type FileSystem, type Mode, type Side } from '@treeport/fs';
+import type { Sides } from './sides.ts';
 
 /** Puts an overlay over each side, so that the very same run writes nothing. */
 export function holdBack(real: Sides) {
-  const overlays = new Map<FileSystem, ReturnType<typeof openOverlay>>();
+  const overlays = new Map<FileSystem, Overlay>();
 
   function cover({ fs: base }: Side): Side {
-    if (!overlays.has(base)) overlays.set(base, openOverlay(base, { live: false }));
+    if (!overlays.has(base)) overlays.set(base, new Overlay(base, { isLive: false }));
     const { fs } = overlays.get(base)!;
     return { fs, io: ioOf(fs) };
   }
 
   const destination = cover(real.destination);
   const sides: Sides = { destination, source: cover(real.source) };
-  const stores = [...overlays.values()].map(({ store }) => store);
+  const held = new Held([...overlays.values()]);
 
-  /** What the result of a what-if adds. No write after this is accepted. */
-  function heldBack(mode: Mode) {
-    const pending = stores.flatMap((store) => store.seal());
-    if (stores.length > 1) pending.sort((a, b) => compareText(a.path, b.path));
-    let committing: Promise<void> | undefined;
-    const commitOnce = () =>
-      (committing ??= runAsync(commitAll(stores)).finally(() => (committing = undefined)));
-    return { pending, commit: mode === 'sync' ? () => runSync(commitAll(stores)) : commitOnce };
+  /** Makes a run's result that of a what-if. No write after this is accepted. */
+  function conclude<Result extends object>(result: Result, mode: Mode) {
+    held.seal();
+    const { commit, ...others } = reviewOf(held, mode);
+    const whatIf = { ...result, pending: held.changesNow(), commit };
+    // These are not enumerable, so that the result less `pending` and `commit` equals the real run's.
+    for (const [name, value] of Object.entries({ ...others, whatIf: true }))
+      Object.defineProperty(whatIf, name, { value });
+    return whatIf;
   }
 
-  return { sides, heldBack };
+  return { sides, conclude };
 }

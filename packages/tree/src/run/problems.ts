@@ -1,4 +1,4 @@
-import { TreeportError, type FileSystemError } from '@treeport/fs';
+import { recogniseAcrossBuilds, TreeportError, type FileSystemError } from '@treeport/fs';
 
 /** One item that could not be done. The run goes on with the others. */
 export interface Failure {
@@ -25,6 +25,10 @@ export interface Problems {
 
 /** Some items failed, so a partial run does not pass for a whole one. Its code is `INCOMPLETE`. */
 export class IncompleteError<Result extends Problems = Problems> extends TreeportError {
+  static {
+    recogniseAcrossBuilds(this, 'IncompleteError');
+  }
+
   override readonly name: string = 'IncompleteError';
   /** What the run would have returned. */
   readonly result: Result;

@@ -1,7 +1,6 @@
 import { attempt, failed, isPromise, step, TreeportError, type Task } from '@treeport/fs';
-import type { Awaitable, CommonOptions, EntryTest } from '../common-options.ts';
+import type { Awaitable, CommonOptions } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
-import { nameRule } from '../filter/rules.ts';
 import { Jobs } from './jobs.ts';
 import {
   failureOf,
@@ -20,8 +19,6 @@ class Escape extends Error {}
 /** Ends a run at a failure, under `errorAction: 'stop'`. */
 class Stop extends Error {}
 
-export type EntryJudge = (entry: Entry) => Task<boolean>;
-
 /** What every run has: the caller's callbacks and signal, and the problems met so far. */
 export class Run implements Problems {
   readonly failures: Failure[] = [];
@@ -29,6 +26,7 @@ export class Run implements Problems {
   readonly jobs: Jobs;
   readonly #options: CommonOptions;
   #isEnding = false;
+  #stopElsewhere: (() => void) | undefined;
 
   constructor(options: CommonOptions, concurrency = 1) {
     this.#options = options;
@@ -60,20 +58,16 @@ export class Run implements Problems {
     };
   }
 
-  /** Turns patterns or a predicate into one kind of question. */
-  judge(test: EntryTest | undefined): EntryJudge | undefined {
-    if (test === undefined) return undefined;
-    if (typeof test === 'function') return (entry) => this.call(test, entry);
-    const matches = nameRule(test, this.#options.caseSensitive);
-    return function* (entry) {
-      return matches(entry);
-    };
-  }
-
   /** Throws if the caller has aborted, or if the run is ending while this job is still at work. */
   checkpoint(): void {
     const { signal } = this.#options;
     if (signal?.aborted || this.#isEnding) throw new Escape('', { cause: signal?.reason });
+  }
+
+  /** Work on another thread meets no checkpoint, so `stop` is called at an abort or an early end. */
+  stopsWith(stop: () => void): void {
+    this.#stopElsewhere = stop;
+    this.#options.signal?.addEventListener('abort', stop);
   }
 
   fail(failure: Failure): Task {
@@ -88,7 +82,7 @@ export class Run implements Problems {
   }
 
   warn(warning: Warning): Task {
-    return this.jobs.inTurn(() => step(() => void this.warnings.push(warning)));
+    return this.jobs.inTurn(() => this.#note(warning));
   }
 
   /** Runs a task, and whatever ends it early reaches the caller as the caller should see it. */
@@ -98,18 +92,25 @@ export class Run implements Problems {
       return yield* task;
     } catch (error) {
       this.#isEnding = true;
+      this.#stopElsewhere?.();
       yield* this.jobs.abandon(this.#options.signal?.aborted ?? false);
       if (cleanUp) yield* cleanUp();
       if (error instanceof Stop) throw new IncompleteError(result());
       throw error instanceof Escape ? error.cause : error;
+    } finally {
+      if (this.#stopElsewhere)
+        this.#options.signal?.removeEventListener('abort', this.#stopElsewhere);
     }
   }
 
-  /** The last word of a run that reached its end. */
   conclude<Result extends Problems>(result: Result): Result {
-    const isPartial = this.failures.some(({ operation }) => operation !== 'visit');
-    if (isPartial && this.#options.errorAction !== 'continue') throw new IncompleteError(result);
-    return result;
+    return conclude(result, this.#options);
+  }
+
+  *#note(warning: Warning): Task {
+    const { onWarning } = this.#options;
+    this.warnings.push(warning);
+    if (onWarning) yield* this.call(onWarning, warning);
   }
 
   *#record(failure: Failure): Task {
@@ -118,6 +119,16 @@ export class Run implements Problems {
     if (onFailure) yield* this.call(onFailure, failure);
     if (errorAction === 'stop') throw new Stop();
   }
+}
+
+/** The last word of a run that reached its end. */
+export function conclude<Result extends Problems>(
+  result: Result,
+  { errorAction }: CommonOptions,
+): Result {
+  const isPartial = result.failures.some(({ operation }) => operation !== 'visit');
+  if (isPartial && errorAction !== 'continue') throw new IncompleteError(result);
+  return result;
 }
 
 const SYNC_CALLBACK = 'A callback of a …Sync function returned a promise; use the async function';

@@ -68,27 +68,28 @@ type Ignored = void | null | boolean | number | Iterable<unknown>;
 /** The options that traverse and mirror share, for callbacks that take a `Context`. */
 export interface VisitOptions<Exchange, Params, Product, Context> {
   /** Called for the root and each selected directory below it. */
-  visit?: (directory: Entry, context: Context) => Awaitable<VisitResult<Product> | Ignored>;
+  visit?:
+    ((directory: Entry, context: Context) => Awaitable<VisitResult<Product> | Ignored>) | undefined;
   /** Handed to each callback as `context.params`. */
-  params?: Params;
+  params?: Params | undefined;
   /** Your own object, shared by every callback and returned. Default `{}`. */
-  exchange?: Exchange;
+  exchange?: Exchange | undefined;
   /** Selects directories. The root is judged too, but always entered. */
-  condition?: (directory: Entry) => Awaitable<boolean>;
+  condition?: ((directory: Entry) => Awaitable<boolean>) | undefined;
   /** Enters directories that are not selected, to find selected ones below them. */
-  hoist?: boolean;
+  hoist?: boolean | undefined;
   /** Called once, first. */
-  sessionHeader?: (context: Context) => unknown;
+  sessionHeader?: ((context: Context) => unknown) | undefined;
   /** Called once, last. */
-  sessionSummary?: (tally: Tally, context: Context) => unknown;
+  sessionSummary?: ((tally: Tally, context: Context) => unknown) | undefined;
   /** Called before the children of each entered directory that has child directories. */
-  onBefore?: (directory: Entry, context: Context) => unknown;
+  onBefore?: ((directory: Entry, context: Context) => unknown) | undefined;
   /** Called after `onBefore`. */
-  header?: (context: Context) => unknown;
+  header?: ((context: Context) => unknown) | undefined;
   /** Called after the children, with the sub-total of everything below the directory. */
-  summary?: (tally: Tally, context: Context) => unknown;
+  summary?: ((tally: Tally, context: Context) => unknown) | undefined;
   /** Called after `summary`. */
-  onAfter?: (directory: Entry, context: Context) => unknown;
+  onAfter?: ((directory: Entry, context: Context) => unknown) | undefined;
 }
 
 /** The options of `traverse`. */

@@ -1,31 +1,32 @@
 import type { FileSystem, Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
-import type { Lister } from '../lister.ts';
+import type { Folder, Lister } from '../lister.ts';
 import type { Failure } from '../run/problems.ts';
 import type { Run } from '../run/run.ts';
+import type { Selection } from '../select/selection.ts';
 import { isWatched } from './options.ts';
 import type { Tally, TraverseResult, VisitOptions, VisitResult } from './options.ts';
-import type { Selection } from './selection.ts';
 
 /** The work that a run does at each directory besides visiting it. `Place` is its own record. */
 export interface DirectoryStep<Place> {
   /** Called as the run comes to a child directory. False leaves it out, uncounted. */
   reach(parent: Place, directory: Entry): Task<boolean>;
   /** Called before the visit. Undefined leaves the directory and all below it out. */
-  open(parent: Place | undefined, directory: Entry, isSelected: boolean): Task<Place | undefined>;
+  open(parent: Place | undefined, folder: Folder, isSelected: boolean): Task<Place | undefined>;
   /** Called after the visit, if the run is to go below the directory. */
   childrenOf(place: Place): Task<Entry[]>;
   /** Called after the children, unless a visit has pruned the directory or stopped the run. */
   complete(place: Place): Task;
   /** Called last, for every directory that was opened. */
   close(place: Place): Task;
+  /** Called once, after the root is closed. */
+  conclude(): Task;
   /** What the step adds to a callback's context. There is no place for the session's callbacks. */
   contextOf(place: Place | undefined): object;
 }
 
 export interface TraversalParts<Place> {
   readonly fs: FileSystem;
-  readonly root: Entry;
   readonly run: Run;
   readonly lister: Lister;
   readonly selection: Selection;
@@ -36,7 +37,7 @@ export interface TraversalParts<Place> {
 export type AnyVisitOptions = VisitOptions<unknown, unknown, unknown, never>;
 
 interface Frame<Place> {
-  readonly directory: Entry;
+  readonly folder: Folder;
   readonly place: Place;
   readonly children: Entry[];
   /** The index of the next child. */
@@ -67,16 +68,19 @@ export class Traversal<Place> {
   }
 
   *traverse(): Task {
-    const { root, run } = this.#parts;
+    const { run, lister, step } = this.#parts;
+    const root = lister.top.entry;
     const { sessionHeader, sessionSummary } = this.#options;
     if (sessionHeader) yield* run.call(sessionHeader, this.#context(root, undefined));
+    yield* lister.begin();
     yield* this.#arrive(root, undefined);
     for (let frame = this.#stack.at(-1); frame; frame = this.#stack.at(-1)) {
       const child = this.#stopped ? undefined : frame.children[frame.next++];
       yield* child ? this.#arrive(child, frame) : this.#leave(frame);
     }
     yield* run.jobs.drain();
-    yield* this.#parts.lister.checkRoot();
+    yield* step.conclude();
+    yield* lister.conclude();
     run.checkpoint();
     if (sessionSummary) {
       yield* run.call(sessionSummary, this.#tally(), this.#context(root, undefined));
@@ -92,15 +96,20 @@ export class Traversal<Place> {
   *#arrive(directory: Entry, parent: Frame<Place> | undefined): Task {
     const { run, lister, selection, step } = this.#parts;
     run.checkpoint();
+    if (parent && (yield* selection.excludes(parent.folder, directory))) {
+      this.#skipped++;
+      return;
+    }
     if (parent && !(yield* step.reach(parent.place, directory))) return;
     const verdict = yield* selection.judge(directory);
     if (verdict !== 'selected') this.#skipped++;
     if (verdict === 'left out') return;
-    if (parent && !(yield* lister.admits(directory, parent.directory))) return;
+    const folder = parent ? yield* lister.enter(parent.folder, directory) : lister.top;
+    if (!folder) return;
 
     yield* this.#settle();
     const errorsBefore = run.failures.length;
-    const place = yield* step.open(parent?.place, directory, verdict === 'selected');
+    const place = yield* step.open(parent?.place, folder, verdict === 'selected');
     if (place === undefined) return;
     yield* this.#settle();
     const outcome = verdict === 'selected' ? yield* this.#visit(directory, place) : {};
@@ -109,14 +118,15 @@ export class Traversal<Place> {
     const isPruned = Boolean(outcome.prune);
     const goesBelow = !isPruned && !this.#stopped && selection.reachesBelow(directory);
     const children = goesBelow ? yield* step.childrenOf(place) : [];
-    this.#stack.push({ directory, place, children, next: 0, isPruned, tallyBefore });
+    this.#stack.push({ folder, place, children, next: 0, isPruned, tallyBefore });
     if (children.length === 0) return;
     const { onBefore, header } = this.#options;
     if (onBefore) yield* run.call(onBefore, directory, this.#context(directory, place));
     if (header) yield* run.call(header, this.#context(directory, place));
   }
 
-  *#leave({ directory, place, children, isPruned, tallyBefore }: Frame<Place>): Task {
+  *#leave({ folder, place, children, isPruned, tallyBefore }: Frame<Place>): Task {
+    const directory = folder.entry;
     const { run, step } = this.#parts;
     const { summary, onAfter } = this.#options;
     if (!isPruned && !this.#stopped) yield* step.complete(place);

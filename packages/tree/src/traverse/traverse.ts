@@ -1,13 +1,15 @@
-import { field, rootPath, runAsync, runSync, validator } from '@treeport/fs';
+import { field, rootPath, spelt, runAsync, runSync, validator } from '@treeport/fs';
 import type { FileSystem, Mode, SyncFileSystem, Task } from '@treeport/fs';
-import type { CommonOptions, OptionsParameter } from '../common-options.ts';
-import { findRoot, type Entry } from '../entry.ts';
-import { Lister } from '../lister.ts';
+import { directoryFilterFields } from '../common-options.ts';
+import type { CommonOptions, DirectoryFilterOptions, OptionsParameter } from '../common-options.ts';
+import type { Entry } from '../entry.ts';
+import { openLister, type Folder, type Lister } from '../lister.ts';
 import { Run } from '../run/run.ts';
 import { sideOf } from '../run/sides.ts';
+import { compileFilters } from '../select/filters.ts';
+import { Selection } from '../select/selection.ts';
 import { traverseFields } from './options.ts';
 import type { DefaultExchange, TraverseOptions, TraverseResult } from './options.ts';
-import { Selection } from './selection.ts';
 import { Traversal, type AnyVisitOptions, type DirectoryStep } from './traversal.ts';
 
 /** What a function that comes as twins accepts as a file system, and how it returns a value. */
@@ -38,40 +40,60 @@ export const traverse = ((root: unknown, options?: AnyOptions) =>
 export const traverseSync = ((root: unknown, options?: AnyOptions) =>
   runSync(traverseTask('traverseSync', 'sync', root, options))) as Traverse<'sync'>;
 
+/** For the command: a traverse that takes a mirror's directory filters too. */
+export function traverseFiltered<Params>(
+  root: string,
+  options: TraverseOptions<object, Params> & DirectoryFilterOptions,
+): Promise<TraverseResult<object>> {
+  const task = traverseTask('traverse', 'async', root, options, validateFiltered);
+  return runAsync(task) as Promise<TraverseResult<object>>;
+}
+
 type AnyOptions = CommonOptions & AnyVisitOptions;
 
-const validate = validator(() => field.options(traverseFields()));
+const validatePlain = validator(() => field.options(traverseFields()));
+const validateFiltered = validator(() =>
+  field.options({ ...traverseFields(), ...directoryFilterFields() }),
+);
 
-function* traverseTask(caller: string, mode: Mode, given: unknown, options: AnyOptions = {}) {
+function* traverseTask(
+  caller: string,
+  mode: Mode,
+  given: unknown,
+  options: AnyOptions = {},
+  validate = validatePlain,
+) {
   const path = rootPath(caller, 'the root', given);
   validate(caller, options);
   const { fs, io } = sideOf(caller, mode, options.fs);
   const run = new Run(options);
-  const selection = new Selection(run, options);
+  const selection = new Selection(run, compileFilters(options), options);
   options.signal?.throwIfAborted();
-  const root = yield* findRoot(io, path);
-  const lister = new Lister(io, run, root, options);
-  const parts = { fs, root: root.entry, run, lister, selection, step: listingStep(lister) };
-  const traversal = new Traversal(parts, options);
+  const lister = yield* openLister({ io, run, selection }, yield* spelt({ fs, io }, path), options);
+  const traversal = new Traversal(
+    { fs, run, lister, selection, step: listingStep(lister) },
+    options,
+  );
   yield* run.guard(traversal.traverse(), () => traversal.result());
   return run.conclude(traversal.result());
 }
 
 /** A plain traverse reads a directory only after its visit, which may change or prune it. */
-function listingStep(lister: Lister): DirectoryStep<Entry> {
+function listingStep(lister: Lister): DirectoryStep<Folder> {
   return {
     *reach() {
       return true;
     },
-    *open(_parent, directory) {
-      return directory;
+    *open(_parent, folder) {
+      return folder;
     },
-    *childrenOf(directory): Task<Entry[]> {
-      const children = yield* lister.childrenIn(directory, yield* lister.read(directory));
+    *childrenOf(folder): Task<Entry[]> {
+      const children = yield* lister.childrenIn(folder, yield* lister.read(folder));
       return children.filter(({ type }) => type === 'directory');
     },
     *complete() {},
     *close() {},
+    *conclude() {},
     contextOf: () => ({}),
   };
 }

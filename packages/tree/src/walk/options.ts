@@ -7,7 +7,7 @@ import type { CommonOptions, FileFilterOptions } from '../common-options.ts';
 export interface WalkOptions<Fs extends FileSystem = FileSystem>
   extends CommonOptions<Fs>, FileFilterOptions {
   /** Yields only entries of these types. Directories are entered all the same. */
-  types?: readonly EntryType[];
+  types?: readonly EntryType[] | undefined;
 }
 
 export const validateWalkOptions = validator(() =>

@@ -1,10 +1,11 @@
-import { rootPath, type EntryType, type Io, type Mode, type Task } from '@treeport/fs';
-import { findRoot, type Entry } from '../entry.ts';
-import { fileRule, type Test } from '../filter/rules.ts';
-import { Lister } from '../lister.ts';
+import { rootPath, spelt, type EntryType, type Side, type Mode, type Task } from '@treeport/fs';
+import type { Entry } from '../entry.ts';
+import { folderOf, openLister, type Folder, type Lister } from '../lister.ts';
 import type { Problems } from '../run/problems.ts';
-import { Run, type EntryJudge } from '../run/run.ts';
+import { Run } from '../run/run.ts';
 import { sideOf } from '../run/sides.ts';
+import { compileFilters } from '../select/filters.ts';
+import { Selection } from '../select/selection.ts';
 import { validateWalkOptions, type WalkOptions } from './options.ts';
 
 /**
@@ -14,35 +15,34 @@ import { validateWalkOptions, type WalkOptions } from './options.ts';
 export class Walker {
   readonly #options: WalkOptions;
   readonly #rootPath: string;
-  readonly #io: Io;
+  readonly #side: Side;
   readonly #run: Run;
-  readonly #depth: number;
   readonly #types: ReadonlySet<EntryType> | undefined;
-  readonly #selectsFile: Test | undefined;
-  readonly #isPruned: EntryJudge | undefined;
+  readonly #selection: Selection;
   /** Undefined until the root is found. */
   #lister: Lister | undefined;
   /** The entries still to come, the next one last. */
   readonly #stack: Entry[] = [];
+  /** One for each directory in `#stack`, in the same order. */
+  readonly #folders: Folder[] = [];
   /** A directory that was taken and is not yet read. Nothing else may be taken before it is. */
-  #unread: Entry | undefined;
+  #unread: Folder | undefined;
 
   constructor(caller: string, mode: Mode, root: unknown, options: WalkOptions = {}) {
     this.#rootPath = rootPath(caller, 'the root', root);
     validateWalkOptions(caller, options);
     this.#options = options;
-    this.#io = sideOf(caller, mode, options.fs).io;
+    this.#side = sideOf(caller, mode, options.fs);
     this.#run = new Run(options);
-    this.#depth = options.depth ?? Infinity;
     this.#types = options.types && new Set(options.types);
-    this.#selectsFile = fileRule(options, options.caseSensitive);
-    this.#isPruned = this.#run.judge(options.prune);
+    this.#selection = new Selection(this.#run, compileFilters(options), options);
   }
 
   take(): Entry | undefined {
     while (!this.#unread && !this.#options.signal?.aborted) {
       const entry = this.#stack.pop();
-      if (entry?.type === 'directory' && entry.level <= this.#depth) this.#unread = entry;
+      const folder = entry?.type === 'directory' ? this.#folders.pop() : undefined;
+      if (folder && this.#selection.reachesBelow(folder.entry)) this.#unread = folder;
       if (!entry || !this.#types || this.#types.has(entry.type)) return entry;
     }
     return undefined;
@@ -59,35 +59,53 @@ export class Walker {
 
   *#readNext(): Task<boolean> {
     if (!this.#lister) {
-      const root = yield* findRoot(this.#io, this.#rootPath);
-      this.#lister = new Lister(this.#io, this.#run, root, this.#options);
-      this.#unread = root.entry;
+      const parts = { io: this.#side.io, run: this.#run, selection: this.#selection };
+      const root = yield* spelt(this.#side, this.#rootPath);
+      this.#lister = yield* openLister(parts, root, this.#options);
+      this.#unread = this.#lister.top;
+      yield* this.#lister.begin();
     }
-    const directory = this.#unread;
-    if (!directory) {
-      yield* this.#lister.checkRoot();
+    const lister = this.#lister;
+    const folder = this.#unread;
+    if (!folder) {
+      yield* lister.conclude();
       this.#run.conclude(this.#problems());
       return false;
     }
-    let children = yield* this.#lister.childrenIn(directory, yield* this.#lister.read(directory));
-    if (this.#selectsFile || this.#isPruned || this.#options.symlinks === 'follow') {
-      children = yield* this.#select(children, directory);
-    }
-    for (let at = children.length - 1; at >= 0; at--) this.#stack.push(children[at]!);
+    const children = yield* lister.childrenIn(folder, yield* lister.read(folder));
+    if (this.#selection.takesAll && !lister.looksBeforeEntering) this.#pushAll(folder, children);
+    else yield* this.#pushSelected(folder, children);
     this.#unread = undefined;
     return true;
   }
 
-  *#select(children: Entry[], parent: Entry): Task<Entry[]> {
-    const selected: Entry[] = [];
-    for (const child of children) {
-      const isSelected =
-        child.type === 'directory'
-          ? !(this.#isPruned && (yield* this.#isPruned(child))) &&
-            (yield* this.#lister!.admits(child, parent))
-          : (this.#selectsFile?.(child) ?? true);
-      if (isSelected) selected.push(child);
+  #pushAll(parent: Folder, children: Entry[]): void {
+    for (let at = children.length - 1; at >= 0; at--) {
+      const child = children[at]!;
+      this.#stack.push(child);
+      if (child.type === 'directory') this.#folders.push(folderOf(child, parent));
     }
-    return selected;
+  }
+
+  *#pushSelected(parent: Folder, children: Entry[]): Task {
+    const selection = this.#selection;
+    const entries: Entry[] = [];
+    const folders: Folder[] = [];
+    for (const child of children) {
+      if (child.type !== 'directory') {
+        if (selection.takesEveryFile || (yield* selection.selectsFile(parent, child))) {
+          entries.push(child);
+        }
+        continue;
+      }
+      if (yield* selection.excludes(parent, child)) continue;
+      if ((yield* selection.judge(child)) !== 'selected') continue;
+      const folder = yield* this.#lister!.enter(parent, child);
+      if (!folder) continue;
+      entries.push(child);
+      folders.push(folder);
+    }
+    for (const entry of entries.reverse()) this.#stack.push(entry);
+    for (const folder of folders.reverse()) this.#folders.push(folder);
   }
 }

@@ -4,8 +4,12 @@ import { dropPrivileges } from '../../../fs/test/support/child.ts';
 
 dropPrivileges();
 const [source, destination] = process.argv.slice(2);
-const options = { deleteExtraneous: true, errorAction: 'continue' };
-const { failures, changes } = await copyTree(source, destination, { ...options, whatIf: true });
-const real = await copyTree(source, destination, options);
-assert.deepEqual({ failures, changes }, { failures: real.failures, changes: real.changes });
-console.log([...new Set(failures.map(({ code }) => code))].sort().join());
+async function play(whatIf) {
+  const options = { deleteExtraneous: true, errorAction: 'continue', whatIf };
+  const { failures, warnings, changes } = await copyTree(source, destination, options);
+  return { failures, warnings, changes };
+}
+const foreseen = await play(true);
+assert.deepEqual(foreseen, await play(false));
+const problems = [...foreseen.failures, ...foreseen.warnings];
+console.log([...new Set(problems.map(({ code }) => code))].sort().join());

@@ -56,7 +56,7 @@ export const listed = ({ changes }) =>
     [SIGNS[kind], relativePath, reason].filter(Boolean).join(' '),
   );
 
-const READS = ['readdir', 'stat', 'lstat', 'realpath', 'readlink', 'access'];
+const READS = ['readdir', 'stat', 'lstat', 'realpath', 'readlink', 'access', 'capabilities'];
 
 /** The operations, besides listing and looking, that a mock has seen. */
 export const heavyCalls = (fs) =>

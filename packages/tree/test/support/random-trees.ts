@@ -56,6 +56,7 @@ export const randomOptions = fc.record(
     maxDeletes: sometimes(0, 3, 100),
     hoist: fc.boolean(),
     depth: sometimes(0, 1),
+    exclude: sometimes(['/a/b', '*.txt'], ['b/', '!a/b/']),
     prune: sometimes(['a']),
     protect: sometimes(['b'], ['*.txt']),
     directoryIncludes: sometimes(['[ab]'], ['*.*', 's*']),

@@ -19,9 +19,9 @@ type Registry = ReadonlyMap<string, ThemeInput> | Readonly<Record<string, ThemeI
 /** The options of `getTheme`. */
 export interface GetThemeOptions {
   /** Default: the process's. */
-  env?: Environment;
+  env?: Environment | undefined;
   /** Themes by name, to search instead of the shared `themes`. */
-  themes?: Registry;
+  themes?: Registry | undefined;
 }
 
 const defaultTheme = (env?: Environment) => (isLightTerminal(env) ? lightTheme : darkTheme);

@@ -1,8 +1,5 @@
 import { file } from '@treeport/fs';
-import { demand, failsWith, refusals, same, SAMPLE, type Check } from '../check.ts';
-
-/** An even second, which the coarsest storage can hold. */
-const LONG_AGO = Date.UTC(2001, 1, 3, 4, 5, 6);
+import { demand, failsWith, LONG_AGO, refusals, same, SAMPLE, type Check } from '../check.ts';
 
 export const attributes: Check[] = [
   {
@@ -29,6 +26,7 @@ export const attributes: Check[] = [
   },
   {
     name: 'chmod sets the mode of a file or a directory',
+    needsWholeModes: true,
     needs: ['chmod'],
     given: SAMPLE,
     async run(fs) {
@@ -40,6 +38,7 @@ export const attributes: Check[] = [
   },
   {
     name: 'a mode applies to a new file or directory only',
+    needsWholeModes: true,
     needs: ['chmod'],
     async run(fs) {
       await fs.writeFile('file', 'old', { mode: 0o600 });

@@ -27,6 +27,7 @@ export const copying: Check[] = [
   },
   {
     name: 'copyFile copies the mode',
+    needsWholeModes: true,
     needs: ['copyFile', 'chmod'],
     given: { file: SCRIPT },
     run: (fs) => fs.copyFile('file', 'copy'),

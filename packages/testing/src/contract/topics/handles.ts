@@ -1,15 +1,7 @@
 import type { FileHandle } from '@treeport/fs';
-import { demand, refusals, same, SAMPLE, type Check } from '../check.ts';
+import { closing, demand, refusals, same, SAMPLE, type Check } from '../check.ts';
 
 const TEXT = 'abcdefgh';
-
-async function closing(handle: FileHandle, use: (handle: FileHandle) => Promise<void>) {
-  try {
-    await use(handle);
-  } finally {
-    await handle.close();
-  }
-}
 
 async function writeFromOneBuffer(handle: FileHandle): Promise<void> {
   const buffer = new Uint8Array(2);

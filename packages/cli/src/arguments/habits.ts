@@ -1,0 +1,64 @@
+// The flags of rsync and cp that we lack, or that mean one thing to each, and what to use instead.
+
+const NO_NETWORK = 'treeport copies between local paths. Mount the other machine, or use rsync';
+const BY_DEFAULT = 'Leave it out: that is what treeport does anyway';
+const NOT_KEPT = 'ACLs, extended attributes and devices are not copied. Use rsync for those';
+const OWNERS = 'Use --preserve-owner, or -a, for the owner and the group';
+
+const ADVICE: readonly [flags: string, advice: string][] = [
+  ['-z --compress -e --rsh --bwlimit --port --timeout', NO_NETWORK],
+  [
+    '-l',
+    "rsync's keeps links, which is the default here. cp's makes hard links, which treeport does not",
+  ],
+  ['-t', "rsync's keeps times, which is the default here. For cp's, give the destination last"],
+  ['-p --perms --times --preserve', 'Modes and times are kept by default. For owners too, use -a'],
+  [
+    '-R --relative --parents',
+    "cp's is the default here. rsync's keeps the source's whole path, which treeport does not",
+  ],
+  ['-i', "For rsync's list of changes use --verbose, and for cp's questions --confirm"],
+  ['-f', "For rsync's filter rules use --exclude. What cp's does is the default here"],
+  ['-d', "For rsync's, use treeport mirror --create-dirs. What cp's does is the default here"],
+  ['-s --link --symbolic-link --link-dest', 'treeport makes copies, not links'],
+  ['-h --human-readable', 'Sizes are always in units, and -h alone is the help. Leave it out'],
+  ['-o -g --owner --group', OWNERS],
+  ['-A -X -D --acls --xattrs --devices --specials', NOT_KEPT],
+  ['-S --sparse --reflink -W --whole-file --links --no-dereference -E --stats', BY_DEFAULT],
+  [
+    '--partial --inplace --append',
+    'Each file arrives whole or not at all, and a second run goes on',
+  ],
+  ['-T --no-target-directory', 'One source directory always means its contents. Leave it out'],
+  ['-b --backup --backup-dir', 'Use --undo PLAN, which keeps all that the run replaces or deletes'],
+  [
+    '-m --prune-empty-dirs',
+    'Use treeport mirror --copy-files, which makes only the directories that it needs',
+  ],
+  ['-C --cvs-exclude', 'Use --gitignore'],
+  ['-I --ignore-times', 'Use --checksum, or --overwrite always'],
+  ['--ignore-existing --no-clobber', 'Use --overwrite never'],
+  ['--interactive', 'Use --confirm'],
+  ['--itemize-changes', 'Use --verbose'],
+  ['--filter --include-from --files-from', 'Use --exclude, --exclude-from and --include'],
+  ['--delete-before --delete-during --delete-delay --delete-after --del', 'Use --delete'],
+  [
+    '--delete-excluded',
+    'What is excluded is never deleted. Remove it from the destination yourself',
+  ],
+  ['--info', 'Use --progress or --verbose'],
+];
+
+/** For a flag that is unknown as it was given: alone, with a value, or first in a bundle. */
+export function adviceOn(given: string): string | undefined {
+  const flag = given.startsWith('--') ? given.replace(/=.*/s, '') : given.slice(0, 2);
+  const [, advice] = ADVICE.find(([flags]) => flags.split(' ').includes(flag)) ?? [];
+  return advice && `There is no ${flag} here. ${advice}.`;
+}
+
+/** `host:path`, as rsync and scp take it. A drive, and a URL that we know, are none. */
+export function adviceOnRemote(path: string): string | undefined {
+  if (!/^(?:[^/\\:]{2,}|\[[\da-f:]+\]):/i.test(path) || /^(?:s3|file):/.test(path))
+    return undefined;
+  return `'${path}' looks like a path on another machine. ${NO_NETWORK}. For a local name, write './${path}'.`;
+}

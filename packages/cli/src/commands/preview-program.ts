@@ -1,0 +1,97 @@
+import { confineFs, mountFs, overlayFs, type SyncFileSystem } from '@treeport/fs';
+import { runProgram, type Outcome } from '@treeport/preview';
+import type { Failure } from '@treeport/tree';
+import type { PreviewFlags } from '../arguments/flags.ts';
+import type { PreviewRequest } from '../arguments/parse.ts';
+import { Refusal } from '../ending.ts';
+import { printOutside, setOutsideApart } from '../review/outside.ts';
+import { review, type Subject } from '../review/review.ts';
+import { refuseTakenUndo } from '../review/settle.ts';
+import { Prompt } from '../terminal/prompt.ts';
+import type { Context, Report } from './command.ts';
+
+const DESPITE_FAILURE = 'The program failed. Apply its changes all the same?';
+
+/** `treeport preview`. */
+export async function runPreview(request: PreviewRequest, context: Context): Promise<Report> {
+  const { program, flags } = request;
+  const { host, terminal } = context;
+  const { fs, env, preload, signal } = host;
+  if (!fs.sync || preload === undefined) {
+    throw new Refusal('CANNOT_PREVIEW', 'This host cannot run a program.');
+  }
+  const prompt = promptFor(flags, context);
+  await refuseTakenUndo(flags.undo, host);
+
+  const root = await fs.realpath('.');
+  const held = overlayFs(fs as SyncFileSystem, { conflictsFrom: 'first-read' });
+  const view = flags.hide ? hiding(held.fs, root, flags.hide) : held.fs;
+  const divertsOutput = Boolean(flags.json);
+  const outcome = await runProgram(program, {
+    fs,
+    cwd: root,
+    env,
+    view,
+    preload,
+    divertsOutput,
+    signal,
+  });
+
+  const failures = failuresOf(program[0]!, outcome);
+  // A refusal from here on must not bury why the program stopped.
+  context.failures.push(...failures);
+  const outside = await setOutsideApart(held, fs, root);
+  if (!flags.json && !flags.quiet) printOutside(terminal.out, outside).flush();
+
+  const isWhole = outcome.needs.length === 0;
+  const hasFailed = outcome.exitCode !== 0;
+  const decider = !isWhole ? 'show' : flags.apply && !hasFailed ? 'apply' : (prompt ?? 'show');
+  const subject: Subject = {
+    held,
+    root,
+    label: '.',
+    decider,
+    ...(hasFailed && { question: DESPITE_FAILURE }),
+  };
+  try {
+    const report = await review(subject, isWhole ? flags : { ...flags, save: undefined }, context);
+    return {
+      ...report,
+      result: { ...report.result, outside, program: outcome },
+      failures: [...failures, ...(report.failures ?? [])],
+    };
+  } finally {
+    prompt?.close();
+  }
+}
+
+/** Saving a plan is an answer in itself, so it is followed by no question. */
+function promptFor(flags: PreviewFlags, { host, terminal }: Context): Prompt | undefined {
+  const onlySaves = flags.save !== undefined && !flags.apply;
+  if (flags.confirm || (Prompt.isPossible(host) && !onlySaves)) return new Prompt(host, terminal);
+  if (flags.undo === undefined || flags.apply) return undefined;
+  const fault = 'Nothing would be applied, so --undo would have nothing to take back';
+  throw new Refusal('USAGE', `${fault}. Add --apply.`);
+}
+
+function hiding(fs: SyncFileSystem, root: string, hide: readonly string[]): SyncFileSystem {
+  return mountFs({ '/': fs, [root]: confineFs(fs, root, { hide }) });
+}
+
+function failuresOf(path: string, { exitCode, signal, needs }: Outcome): Failure[] {
+  const failure = (code: string, message: string) => ({
+    path,
+    operation: 'preview',
+    code,
+    message,
+  });
+  if (needs.length > 0) {
+    const upshot = 'The changes may be incomplete, so none is saved or applied';
+    return needs.map((need) =>
+      failure('CANNOT_PREVIEW', `it needs ${need}, which a preview cannot give. ${upshot}.`),
+    );
+  }
+  if (exitCode === 0) return [];
+  const how = signal ? `was ended by ${signal}` : `exited with code ${exitCode}`;
+  return [failure('PROGRAM_FAILED', `it ${how}. Its changes may be incomplete.`)];
+}

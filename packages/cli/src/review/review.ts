@@ -1,0 +1,121 @@
+// What `apply` and `preview` do with held changes: narrow them, draw them, ask, and apply.
+import { ConflictError, isWithin, pathBelow, type Conflict } from '@treeport/fs';
+import type { Failure } from '@treeport/tree';
+import { pair, type Scribbler } from '@treeport/writer';
+import type { ReviewFlags } from '../arguments/flags.ts';
+import type { Context, Report } from '../commands/command.ts';
+import { leafOf } from '../print/change.ts';
+import { countChanges, printTotals, sentenceOf } from '../print/summary.ts';
+import { printTree } from '../print/tree.ts';
+import { formatCount, quantity } from '../print/units.ts';
+import type { Prompt } from '../terminal/prompt.ts';
+import { saying } from '../terminal/status-line.ts';
+import { confirmEach, keepOnly, type HeldChanges } from './choose.ts';
+import { hazardsOf, printHazards } from './hazards.ts';
+import { printDiff } from './print-diff.ts';
+import { commitAll, printPlanHints, rootUnlessHere, saveTo } from './settle.ts';
+
+export interface Subject {
+  readonly held: HeldChanges;
+  /** The real path of the directory that all the changes are in, and what to call it. */
+  readonly root: string;
+  readonly label: string;
+  /** `'show'` writes nothing, `'apply'` asks nothing, and a prompt is asked. */
+  readonly decider: 'show' | 'apply' | Prompt;
+  /** What the prompt asks, where that is more than whether to apply. */
+  readonly question?: string;
+}
+
+export async function review(
+  subject: Subject,
+  flags: ReviewFlags,
+  context: Context,
+): Promise<Report> {
+  const { held, root, decider } = subject;
+  const { host, terminal } = context;
+  const prompt = typeof decider === 'string' ? undefined : decider;
+  if (flags.only) await keepOnly(held, root, flags.only);
+  const answered =
+    prompt && flags.confirm ? await confirmEach(held, root, prompt, terminal) : undefined;
+  const [isOneByOne, declined] = [answered !== undefined, answered ?? 0];
+
+  const view = await terminal.status.during(
+    () => viewOf(subject, flags, context),
+    saying('Comparing'),
+  );
+  const { changes, conflicts, hazards, diff } = view;
+  if (decider !== 'show' && conflicts.length > 0) throw new ConflictError(conflicts, 'applied');
+  if (flags.save !== undefined) await saveTo(flags.save, held, host);
+
+  const elsewhere = await rootUnlessHere(held);
+  const mustAsk = prompt !== undefined && !isOneByOne && changes.length > 0;
+  // What is asked about must be on the screen, wherever the output goes.
+  if (mustAsk) view.draw(flags.json || terminal.isPiped ? terminal.err : terminal.out).flush();
+  const isAgreed = mustAsk
+    ? await prompt.agree(subject.question ?? 'Apply these changes?')
+    : declined === 0 || changes.length > 0;
+  const applied = decider !== 'show' && isAgreed;
+  if (applied) await commitAll(held, flags.undo, host);
+
+  function printEnd(out: Scribbler): void {
+    const { pairs, clauses } = countChanges(changes, applied);
+    if (declined > 0) pairs.push(pair('Declined', formatCount(declined), true));
+    if (conflicts.length > 0) pairs.push(pair('Conflicts', formatCount(conflicts.length), true));
+    const sentences = [
+      clauses.length > 0 && sentenceOf(clauses),
+      declined > 0 && `Declined ${formatCount(declined)}.`,
+      conflicts.length > 0 &&
+        `There ${conflicts.length === 1 ? 'is' : 'are'} ${quantity(conflicts.length, 'conflict', 'conflicts')}.`,
+    ];
+    if (!sentences.some(Boolean)) out.textLn('There is nothing to change.');
+    else printTotals(terminal, { heading: applied ? 'Applied' : 'What if', pairs, sentences });
+    if (!applied && changes.length + declined > 0)
+      out.bold().text('Nothing was changed.').reset().ln();
+    printPlanHints(out, { save: flags.save, undo: applied ? flags.undo : undefined }, elsewhere);
+  }
+
+  const failures = conflicts.map(failureOf);
+  return {
+    result: {
+      whatIf: decider === 'show',
+      applied,
+      root,
+      changes,
+      conflicts,
+      hazards,
+      ...(flags.diff && { diff }),
+    },
+    failures,
+    printBody: mustAsk || isOneByOne ? undefined : view.draw,
+    printTotals: printEnd,
+  };
+}
+
+async function viewOf({ held, root, label }: Subject, flags: ReviewFlags, { terminal }: Context) {
+  const changes = held.changes();
+  const diff = await held.diff(flags.diff ? {} : { maxBytes: 0 });
+  const hazards = hazardsOf(diff, root);
+
+  function draw(out: Scribbler): Scribbler {
+    const inside = changes.filter(({ path }) => isWithin(root, path));
+    const leaves = inside.map((change) =>
+      leafOf({ ...change, relativePath: pathBelow(root, change.path) }),
+    );
+    if (leaves.length > 0) printTree(out, label, leaves, terminal.width).ln();
+    if (flags.diff) printDiff(terminal, out, diff);
+    return hazards.length > 0 ? printHazards(out, hazards).ln() : out;
+  }
+
+  return { changes, diff, hazards, conflicts: await held.conflicts(), draw };
+}
+
+const CONFLICTS = {
+  modified: 'it holds something else than the changes start from',
+  created: 'something that the changes do not know of is there',
+  deleted: 'it is missing',
+  replaced: 'another kind of entry is there',
+} as const;
+
+function failureOf({ path, reason }: Conflict): Failure {
+  return { path, operation: 'commit', code: 'CONFLICT', message: CONFLICTS[reason] };
+}

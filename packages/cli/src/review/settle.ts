@@ -1,0 +1,77 @@
+import {
+  exists,
+  futureRealPath,
+  heldBy,
+  ioOf,
+  runAsync,
+  savePlan,
+  TreeportError,
+  type FileSystem,
+  type Review,
+} from '@treeport/fs';
+import { isBucket } from '../locations.ts';
+import { visible, type Scribbler } from '@treeport/writer';
+import type { PlanFlags } from '../arguments/flags.ts';
+import { Breakdown, Refusal } from '../ending.ts';
+import type { Host } from '../host.ts';
+
+export async function saveTo(path: string, held: Review, { fs, signal }: Host): Promise<void> {
+  signal?.throwIfAborted();
+  await savePlan(fs, path, held);
+}
+
+/** Before a long run or a long talk, which the commit would then refuse for this. */
+export async function refuseTakenUndo(undo: string | undefined, { fs }: Host): Promise<void> {
+  if (undo === undefined || !(await exists(fs, undo))) return;
+  const fault = `'${undo}' exists, and may be the only way back from an earlier run`;
+  throw new Refusal(
+    'EEXIST',
+    `${fault}. Give --undo another name, or leave it out to finish that run.`,
+  );
+}
+
+/** A commit that fails has changed nothing, which is a refusal, unless it says otherwise. */
+export async function commitAll(held: Review, undo: string | undefined, { fs, signal }: Host) {
+  signal?.throwIfAborted();
+  try {
+    await held.commit({ undo: undo === undefined ? undo : { fs, path: undo } });
+  } catch (error) {
+    const hasChanged =
+      error instanceof TreeportError && (error.code === 'LEFT_BEHIND' || 'kept' in error);
+    throw hasChanged ? new Breakdown(error.code, error.message) : error;
+  }
+}
+
+/** A plan for a destination outside the working directory starts there. Gives its real path. */
+export async function anchorAt(destination: string, held: Review, fs: FileSystem): Promise<string> {
+  const fallback = await runAsync(futureRealPath(ioOf(fs), destination));
+  heldBy('treeport', held).roots = { fallback };
+  return fallback;
+}
+
+/** The root that a plan of these changes gets, if `apply` will have to be told it. */
+export async function rootUnlessHere(held: Review): Promise<string | undefined> {
+  const { root, isAnchored } = await heldBy('treeport', held).root();
+  return isAnchored ? root : undefined;
+}
+
+export function printPlanHints(
+  out: Scribbler,
+  { save, undo }: Pick<PlanFlags, 'save' | 'undo'>,
+  root: string | undefined,
+): void {
+  const command = (plan: string) =>
+    ['treeport apply', quoted(plan), ...(root === undefined ? [] : ['--root', quoted(root)])].join(
+      ' ',
+    );
+  if (save !== undefined) out.textLn(`To apply the plan: ${command(save)}`);
+  if (undo !== undefined) out.textLn(`To take it back: ${command(undo)}`);
+  if (undo !== undefined && root !== undefined && isBucket(root))
+    out.textLn('That restores bytes alone, without content headers or metadata.');
+}
+
+/** As a shell takes it. */
+export function quoted(path: string): string {
+  const safe = path.startsWith('-') ? `./${path}` : path;
+  return visible(/^[\w@%+=:,./-]+$/.test(safe) ? safe : `'${safe.replaceAll("'", `'\\''`)}'`);
+}

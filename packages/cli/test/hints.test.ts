@@ -1,0 +1,65 @@
+import { walkSync } from 'treeport/core';
+import { expect, test } from 'vitest';
+import { diskWith, treeport } from './support/command.ts';
+
+const src = { 'a.txt': '', 'b.log': '', 'secrets/key': '', 'secrets/deep/key': '', 'x/_/c': '' };
+const HARMLESS = 'a.txt b.log x/_/c';
+
+/** Each command line that a warning recommends in place of `flag`. */
+function hintsIn(stderr, flag) {
+  const advice = stderr.slice(stderr.indexOf('; ')).split(', or for a name with a !')[0];
+  const more = advice.includes('add --hoist') ? ['--hoist'] : [];
+  return [...advice.matchAll(/(write|--[a-z-]+) "(.*?)"/g)].map(([, word, pattern]) => [
+    ...more,
+    word === 'write' ? flag : word,
+    pattern,
+  ]);
+}
+
+test.each([
+  ['--directory-exclude secrets', HARMLESS],
+  ['--directory-exclude secrets/', HARMLESS],
+  ['--directory-exclude ./secrets/', HARMLESS],
+  ['--directory-exclude /src/secrets', HARMLESS],
+  ['--directory-exclude src/secrets/', HARMLESS],
+  ['--directory-exclude @(secrets|private)', HARMLESS],
+  ['--directory-exclude secrets/ --hoist', HARMLESS],
+  ['--directory-include secrets/', 'secrets/key'],
+  ['--directory-include ./x/_', 'x/_/c'],
+  ['--directory-include _ --hoist', 'x/_/c'],
+  ['--directory-include !secrets', HARMLESS],
+  ['--prune src/secrets', HARMLESS],
+  ['--file-exclude src/secrets', HARMLESS],
+  ['--file-include !key', HARMLESS],
+  ['--file-exclude !*.txt', 'a.txt'],
+  ['--file-include *.@(txt|log)', 'a.txt b.log'],
+])('every hint for %s, when followed, copies %s', async (line, expected) => {
+  const [flag, pattern, ...rest] = line.split(' ');
+  const { stderr } = await treeport(diskWith({ src }), [
+    'copy',
+    'src',
+    'dst',
+    flag,
+    pattern,
+    ...rest,
+  ]);
+  const hints = hintsIn(stderr, flag);
+  expect(hints, stderr).not.toEqual([]);
+  for (const hint of hints) {
+    const fs = diskWith({ src });
+    const followed = await treeport(fs, ['copy', 'src', 'dst', '--delete', ...hint, ...rest]);
+    expect(followed, hint.join(' ')).toMatchObject({ code: 0, stderr: '' });
+    const files = [...walkSync('dst', { fs, types: ['file'] })];
+    expect(files.map(({ relativePath }) => relativePath).join(' '), hint.join(' ')).toBe(expected);
+  }
+});
+
+test('traverse warns of each kind of filter', async () => {
+  const flags = '--prune src/x --directory-exclude src/sec* --file-include *.@(txt|log)';
+  const { stderr } = await treeport(diskWith({ src }), `traverse src ${flags}`);
+  expect(stderr.match(/write ".*"/g)).toEqual([
+    'write "/x"',
+    'write "/sec*"',
+    'write "*.{txt,log}"',
+  ]);
+});

@@ -1,0 +1,3 @@
+// `treeport/interop`: any adapter in the shape that other tools ask for.
+export { toJustBash, toNodeFs } from '@treeport/interop';
+export type { JustBashFs, NodeFs, ToNodeFsOptions } from '@treeport/interop';

@@ -1,0 +1,7 @@
+import { repository, succeed } from './repository.ts';
+
+export const chromiumSettings = () => ({
+  executablePath:
+    process.env.CHROMIUM ?? succeed(repository, 'sh', '-c', 'command -v chromium').trim(),
+  args: ['--disable-quic'],
+});

@@ -1,0 +1,298 @@
+// What is Windows' own: drives, backslashes, odd names, the read-only attribute and open files.
+// The trees are laid and read with node:fs, on the empty drive E:.
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import fc from 'fast-check';
+import { confineFs, copyTree, copyTreeSync, file, loadPlan, nodeFs, overlayFs } from 'treeport';
+import { readTree, removeTree, savePlan, walkSync, writeTree } from 'treeport';
+import { toNodeFs } from 'treeport/interop';
+import { memoryFs } from 'treeport/memory';
+import { mockNodeFs } from 'treeport/testing';
+import { beforeEach, describe, expect, test } from 'vitest';
+
+const START = { 'photos/a.jpg': 'photo', 'work/src/d/a.txt': 'a', 'work/victim': 'mine' };
+
+function lay(files) {
+  for (const [path, text] of Object.entries(files)) {
+    fs.mkdirSync(dirname(`E:/${path}`), { recursive: true });
+    fs.writeFileSync(`E:/${path}`, text);
+  }
+}
+
+function filesIn(root = 'E:/') {
+  const isFile = (path) => fs.statSync(join(root, path)).isFile();
+  const paths = fs.readdirSync(root, { recursive: true }).filter(isFile);
+  const read = (path) => fs.readFileSync(join(root, path), 'utf8');
+  return Object.fromEntries(paths.map((path) => [path.replaceAll('\\', '/'), read(path)]));
+}
+
+/** Runs Node in `E:\work`. Under wine its output can only go to a file. */
+function inWork(...args) {
+  const log = 'D:/output.txt';
+  const output = fs.openSync(log, 'w');
+  const options = { cwd: 'E:\\work', stdio: ['ignore', output, output] };
+  const { status } = spawnSync(process.execPath, args, options);
+  fs.closeSync(output);
+  return { status, output: fs.readFileSync(log, 'utf8') };
+}
+
+const command = (...args) => inWork('D:\\dist\\bin.js', ...args);
+
+beforeEach(() => {
+  for (const name of fs.readdirSync('E:/')) fs.rmSync(`E:/${name}`, { recursive: true });
+  lay(START);
+});
+
+describe('the command', () => {
+  test("takes a bare drive for that drive's working directory", () => {
+    lay({ 'from/victim': 'new', 'from/src/d/a.txt': 'a', 'work/extra': '' });
+    expect(command('copy', '..\\from', 'E:', '--delete')).toMatchObject({ status: 0 });
+    expect(filesIn()).toEqual({
+      ...START,
+      'work/victim': 'new',
+      'from/victim': 'new',
+      'from/src/d/a.txt': 'a',
+    });
+  });
+
+  test('refuses to delete its source by way of a bare drive', () => {
+    const { output } = command('copy', 'src', 'E:', '--delete', '--json');
+    expect([output, filesIn()]).toEqual([expect.stringContaining('SOURCE_IN_DESTINATION'), START]);
+  });
+
+  test('makes the parents of the destination, saves a plan, and takes a copy back', () => {
+    const copy = ['copy', 'src', 'backup\\2026\\dec'];
+    expect(command(...copy, '--what-if', '--save', '..\\photos\\p')).toMatchObject({ status: 0 });
+    expect(command('apply', 'E:\\photos\\p', '--yes', '--undo', 'E:\\u')).toMatchObject({
+      status: 0,
+    });
+    expect(filesIn('E:/work/backup')).toEqual({ '2026/dec/d/a.txt': 'a' });
+    expect(command('apply', '\\u', '--yes')).toMatchObject({ status: 0 });
+    expect(fs.existsSync('E:/work/backup')).toBe(false);
+    expect(command(...copy)).toMatchObject({ status: 0 });
+    expect(filesIn('E:/work/backup')).toEqual({ '2026/dec/d/a.txt': 'a' });
+  });
+});
+
+test('treeport preview holds back what a program writes', () => {
+  const program = `const fs = require('fs');
+    fs.mkdirSync(require('path').resolve('made', 'deep'), { recursive: true });
+    fs.writeFileSync('made\\\\deep\\\\new', 'new');`;
+  lay({ 'work/make.cjs': program });
+  const before = filesIn();
+  expect(command('preview', '--save', 'D:\\preview.plan', '--', '.\\make.cjs')).toMatchObject({
+    status: 0,
+  });
+  expect(filesIn()).toEqual(before);
+  expect(command('apply', 'D:\\preview.plan', '--yes')).toMatchObject({ status: 0 });
+  expect(filesIn()).toEqual({ ...before, 'work/made/deep/new': 'new' });
+});
+
+test.each([false, true])(
+  'a deleting copy leaves the source, whatever was there (whatIf: %s)',
+  async (whatIf) => {
+    const name = fc.constantFrom('a', 'b', 'c');
+    const file = fc.constantFrom('', 'x', 'yy');
+    const level = (below) => fc.dictionary(name, fc.oneof(file, below), { minKeys: 1 });
+    const flat = (tree, at) =>
+      Object.entries(tree).flatMap(([key, value]) =>
+        typeof value === 'string' ? [[`${at}/${key}`, value]] : flat(value, `${at}/${key}`),
+      );
+    const trees = fc.sample(level(level(level(file))), { seed: 7, numRuns: 8 });
+    for (const [index, tree] of trees.entries()) {
+      lay(Object.fromEntries(flat(tree, `from${index}`)));
+      const options = { deleteExtraneous: true, compare: 'content', whatIf };
+      await (await copyTree(`E:\\from${index}`, 'E:\\work', options)).commit?.();
+      expect(filesIn('E:/work')).toEqual(filesIn(`E:/from${index}`));
+    }
+  },
+);
+
+test('paths that depend on the working directory mean what they mean to Node', () => {
+  const script = `
+    const { confineFs, copyTreeSync, nodeFs, removeTreeSync, writeTreeSync } = require('D:/dist/index.cjs');
+    for (const path of ['E:', 'E:.', 'E:..', '\\\\', '.\\\\', '..\\\\', 'src\\\\d\\\\..']) {
+      assert.throws(() => removeTreeSync(nodeFs, path), { code: 'EINVAL' }, path);
+    }
+    copyTreeSync('\\\\work\\\\src', 'E:one\\\\two', { whatIf: true }).commit();
+    copyTreeSync('E:src', '\\\\three', { whatIf: true }).commit();
+    writeTreeSync(nodeFs, 'E:', { four: '4' });
+    confineFs(nodeFs, 'E:src').sync.writeFile('/five', '5');`;
+  expect(inWork('-e', script)).toEqual({ status: 0, output: '' });
+  expect(filesIn()).toEqual({
+    ...START,
+    'work/one/two/d/a.txt': 'a',
+    'three/d/a.txt': 'a',
+    'work/four': '4',
+    'work/src/five': '5',
+  });
+});
+
+test.each(['E:\\', 'e:/', '\\\\?\\E:\\', 'E:\\work\\src\\..', 'E:\\work\\.\\'])(
+  'removeTree refuses %s',
+  async (path) => {
+    await expect(removeTree(nodeFs, path)).rejects.toMatchObject({ code: 'EINVAL' });
+    expect(filesIn()).toEqual(START);
+  },
+);
+
+test.each(['E:\\new\\s', 'e:/new\\s\\', '\\\\?\\E:\\new\\s', 'E:\\none\\..\\new\\s'])(
+  'a what-if and a real run agree on %s',
+  async (to) => {
+    const held = await copyTree('\\\\?\\e:\\work\\src', to, { whatIf: true });
+    expect(filesIn()).toEqual(START);
+    await held.commit();
+    expect(filesIn(resolve(to))).toEqual({ 'd/a.txt': 'a' });
+    await removeTree(nodeFs, 'E:\\new\\');
+    expect((await copyTree('\\\\?\\e:\\work\\src', to)).changes).toEqual(held.changes);
+    expect(filesIn(resolve(to))).toEqual({ 'd/a.txt': 'a' });
+  },
+);
+
+test.each([false, true])('a missing drive is refused (whatIf: %s)', async (whatIf) => {
+  const copying = copyTree('E:\\work\\src', 'Q:\\a\\b', { whatIf });
+  await expect(copying).rejects.toThrow("The destination 'Q:/a/b' does not exist");
+});
+
+test('a walk spells its paths with slashes, and mkdir makes parents', () => {
+  nodeFs.sync.mkdir('E:\\new\\a\\b', { recursive: true });
+  nodeFs.sync.mkdir('E:\\', { recursive: true });
+  expect([...walkSync('E:\\new\\')].map(({ path }) => path)).toEqual(['E:/new/a', 'E:/new/a/b']);
+});
+
+describe.each(['..\\victim', 'a:stream', 'NUL', 'com1.txt', 'dot.', 'blank '])(
+  'the name %j',
+  (name) => {
+    const refused = { code: 'EINVAL' };
+
+    test('is a failure in a mirror, for a file and a directory, real or what-if', async () => {
+      for (const item of ['evil', { inner: 'evil' }]) {
+        for (const whatIf of [true, false]) {
+          const options = {
+            fs: memoryFs({ [name]: item, ok: 'ok' }),
+            destinationFs: nodeFs,
+            whatIf,
+          };
+          const { result } = await copyTree('/', 'E:\\work\\out', options).catch((error) => error);
+          expect(result.failures).toMatchObject([refused]);
+        }
+      }
+      expect(filesIn()).toEqual({ ...START, 'work/out/ok': 'ok' });
+    });
+
+    test('is refused by writeTree, a sandbox and a plan', async () => {
+      const tree = { first: '', [name]: 'evil' };
+      await expect(writeTree(nodeFs, 'E:\\work\\src', tree)).rejects.toMatchObject(refused);
+      const sandbox = confineFs(nodeFs, 'E:\\work\\src');
+      await expect(sandbox.writeFile(`/${name}`, 'evil')).rejects.toMatchObject(refused);
+      const memory = memoryFs();
+      const held = overlayFs(memory);
+      await writeTree(held.fs, '/', tree);
+      await savePlan(memory, '/plan', held);
+      const loading = loadPlan(memory, '/plan', nodeFs, { root: 'E:\\work\\src' });
+      await expect(loading).rejects.toMatchObject({ code: 'OUTSIDE_ROOT' });
+      expect(filesIn()).toEqual(START);
+    });
+  },
+);
+
+describe('a short name', () => {
+  const LONG = 'a long secret.text';
+
+  function shortName() {
+    const options = { windowsVerbatimArguments: true, stdio: 'ignore' };
+    spawnSync('cmd.exe', ['/c', 'dir /x E:\\work >D:\\listing.txt'], options);
+    return /\S+~\S+/.exec(fs.readFileSync('D:/listing.txt', 'latin1'))[0];
+  }
+
+  beforeEach(() => lay({ [`work/${LONG}`]: 'secret' }));
+
+  test('replaces no other file', async () => {
+    const options = { fs: memoryFs({ [shortName()]: 'evil' }), destinationFs: nodeFs };
+    await expect(copyTree('/', 'E:\\work', options)).rejects.toThrow('cannot tell this name');
+    expect(filesIn('E:/work')[LONG]).toBe('secret');
+  });
+
+  test('shows no hidden file', async () => {
+    const sandbox = confineFs(nodeFs, 'E:\\work', { hide: ['*.text'] });
+    await expect(sandbox.readFile(`/${shortName()}`)).rejects.toMatchObject({ code: 'ENOENT' });
+  });
+});
+
+describe('modes', () => {
+  const tree = {
+    'd/run': file('run', { mode: 0o755 }),
+    'd/locked': file('locked', { mode: 0o444 }),
+    'shut/a': 'a',
+  };
+
+  test.each([false, true])(
+    'a durable copy from memory is made once (whatIf: %s)',
+    async (whatIf) => {
+      const source = memoryFs(tree);
+      await source.chmod('/shut', 0o555);
+      const options = { fs: source, destinationFs: nodeFs, durable: true };
+      await (await copyTree('/', 'E:\\out', { ...options, whatIf })).commit?.();
+      expect(filesIn('E:/out')).toEqual({ 'd/run': 'run', 'd/locked': 'locked', 'shut/a': 'a' });
+      expect(fs.statSync('E:/out/d/locked').mode & 0o777).toBe(0o444);
+      expect(copyTreeSync('/', 'E:\\out', options).changes).toEqual([]);
+      await source.chmod('/d/locked', 0o644);
+      expect(copyTreeSync('/', 'E:\\out', options).changes).toMatchObject([{ reason: 'mode' }]);
+    },
+  );
+
+  test('a copy to memory can be read, and an updated file keeps its own mode', async () => {
+    const memory = memoryFs({ 'out/victim': file('old', { mode: 0o750 }) });
+    fs.chmodSync('E:/work/src/d/a.txt', 0o444);
+    await copyTree('E:\\work', '/out', { destinationFs: memory });
+    const modeOf = (path) => memory.sync.stat(`/out/${path}`).mode;
+    expect(['src', 'src/d/a.txt', 'victim'].map(modeOf)).toEqual([0o755, 0o444, 0o750]);
+    expect((await copyTree('E:\\work', '/out', { destinationFs: memory })).changes).toEqual([]);
+  });
+});
+
+describe('a destination file that is open', () => {
+  const options = { fs: memoryFs({ victim: 'newer' }), destinationFs: nodeFs };
+
+  test('is replaced once it is closed', async () => {
+    const descriptor = fs.openSync('E:/work/victim', 'r');
+    const { rename } = fs;
+    let refusals = 0;
+    fs.rename = (from, to, done) =>
+      rename(from, to, (error) => {
+        if (error && ++refusals === 2) fs.closeSync(descriptor);
+        done(error);
+      });
+    await copyTree('/', 'E:\\work', options).finally(() => (fs.rename = rename));
+    expect([refusals, filesIn()]).toEqual([2, { ...START, 'work/victim': 'newer' }]);
+  });
+
+  test('is kept if it stays open, and the failure says why', () => {
+    const descriptor = fs.openSync('E:/work/victim', 'r');
+    expect(() => copyTreeSync('/', 'E:\\work', options)).toThrow('open in another program');
+    fs.closeSync(descriptor);
+    expect(filesIn()).toEqual(START);
+  });
+});
+
+test('toNodeFs takes the paths of node:path', async () => {
+  const held = overlayFs(nodeFs);
+  await held.fs.mkdir('E:\\work\\x\\y', { recursive: true });
+  const facade = toNodeFs(held.fs, { cwd: 'E:\\work' });
+  facade.mkdirSync('a\\b', { recursive: true });
+  facade.cpSync('src\\d', 'E:\\work\\a\\b\\c', { recursive: true });
+  facade.rmSync('\\\\?\\E:\\work\\src\\', { recursive: true });
+  expect(resolve(facade.realpathSync('e:\\WORK\\a\\..\\victim'))).toBe('E:\\work\\victim');
+  expect(filesIn()).toEqual(START);
+  await held.commit();
+  expect(filesIn('E:/work')).toEqual({ 'a/b/c/a.txt': 'a', victim: 'mine' });
+});
+
+test('mockNodeFs takes them too', async () => {
+  const mock = mockNodeFs({ 'conf/a.json': '{}' }, { cwd: 'E:\\work' });
+  expect(mock.module.readFileSync(join('E:\\work', 'conf', 'a.json'), 'utf8')).toBe('{}');
+  mock.module.writeFileSync('conf\\b.json', '[]');
+  expect(await readTree(mock, 'e:\\work')).toEqual({ conf: { 'a.json': '{}', 'b.json': '[]' } });
+  expect(filesIn()).toEqual(START);
+});

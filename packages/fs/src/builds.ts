@@ -1,0 +1,19 @@
+// One program may load both the ES modules and the CommonJS build, and pass things between them.
+
+/** A value of which there is one for all builds. Its shape must therefore never change. */
+export function sharedByBuilds<T extends object>(name: string, initial: T): T {
+  const home = globalThis as Record<symbol, T | undefined>;
+  return (home[Symbol.for(`treeport.${name}`)] ??= initial);
+}
+
+/** Makes `instanceof` hold for the other build's class of this name too. A subclass is not affected. */
+export function recogniseAcrossBuilds(type: { readonly prototype: object }, name: string): void {
+  const mark = Symbol.for(`treeport.${name}`);
+  Object.defineProperty(type.prototype, mark, { value: true });
+  Object.defineProperty(type, Symbol.hasInstance, {
+    value(this: unknown, value: unknown) {
+      if (this !== type) return Function.prototype[Symbol.hasInstance].call(this, value);
+      return typeof value === 'object' && value !== null && mark in value;
+    },
+  });
+}

@@ -1,0 +1,67 @@
+import { assurancesOf, assure, type Traits } from '../declarations.ts';
+import { withoutCause } from '../errors.ts';
+import type { Intent } from '../intent.ts';
+import type { FileSystem } from '../port.ts';
+import { limitTo, posixIo } from '../posix/posix-io.ts';
+import { adapterOf, type CallInfo } from '../task/adapter.ts';
+import { ioOf } from '../task/io.ts';
+import { Serial } from '../task/serial.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
+import { ConfinedStore } from './confined-store.ts';
+import { Glance } from './glance.ts';
+import type { Quota } from './quota.ts';
+import { Root } from './root.ts';
+import { RuledStore } from './rules/ruled-store.ts';
+import type { Rules } from './rules/rules.ts';
+
+export interface SandboxSettings {
+  readonly readOnly?: boolean;
+  readonly rules?: Rules;
+  readonly quota?: Quota;
+  /** Keeps nothing of the base's errors but their codes. */
+  readonly hideCauses?: boolean;
+}
+
+/** A path is checked first and used afterwards. Only these can put a link in its way meanwhile. */
+const MAY_BRING_LINK = new Set(['rename', 'symlink', 'link']);
+
+/** A directory of `base` as a file system that resolves every link and `..` itself. */
+export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxSettings) {
+  const { readOnly = false, rules, quota, hideCauses } = settings;
+  const { traits } = base;
+  const { copyKeepsMode, foresee: inBase } = assurancesOf(base);
+  const io = ioOf(base);
+  const serial = new Serial(base.sync !== undefined);
+  const glance = new Glance();
+  const root = new Root(base, io, rootPath, glance);
+  const parts = { io, traits, foresee: inBase, root, glance, serial, quota, rules, readOnly };
+  const store = rules ? new RuledStore(parts, rules) : new ConfinedStore(parts);
+
+  // Under a quota every write runs alone, to keep the count right.
+  const runsAlone = ({ name, writes }: CallInfo) => MAY_BRING_LINK.has(name) || (writes && !!quota);
+
+  function* foresee(intent: Intent): Task {
+    const refusal = yield* attempt(serial.run(() => store.foresee(intent), false));
+    if (failed(refusal)) throw hideCauses ? withoutCause(refusal) : refusal;
+  }
+
+  const fs = adapterOf(limitTo(base, posixIo(store)), {
+    sync: base.sync !== undefined,
+    hideCauses,
+    schedule: (start, call) => serial.run(start, runsAlone(call), call.openPath !== undefined),
+  });
+  return assure<FileSystem>(
+    { ...fs, traits: traits && withPosixPaths(traits) },
+    {
+      copyKeepsMode,
+      foresee: readOnly || rules || inBase ? foresee : undefined,
+      asOneCall: (task) => glance.around(task),
+    },
+  );
+}
+
+/** Getters stay getters: the base's user may change. */
+function withPosixPaths(traits: Traits): Traits {
+  const pathSyntax = { value: 'posix', enumerable: true };
+  return Object.defineProperties({}, { ...Object.getOwnPropertyDescriptors(traits), pathSyntax });
+}

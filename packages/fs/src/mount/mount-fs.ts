@@ -1,0 +1,44 @@
+import { sandboxOf } from '../confine/sandbox.ts';
+import { assurancesOf, assure } from '../declarations.ts';
+import { offers, OPERATIONS } from '../operations.ts';
+import type { FileSystem, Operation, Wrapped } from '../port.ts';
+import { adapterOf } from '../task/adapter.ts';
+import type { Io } from '../task/io.ts';
+import { foreseeAcross, routedIo } from './routed-io.ts';
+import { MountTable } from './table.ts';
+import { commonTraits } from './traits.ts';
+
+/** These ask nothing of an adapter that lacks them. */
+const ALWAYS: readonly Operation[] = ['readlink', 'capabilities'];
+
+/**
+ * One tree from several file systems, each with its `/` at the path that is its key. Links resolve
+ * across them, and a rename or a hard link from one to another gets `EXDEV`. It offers the
+ * operations that all of them have.
+ *
+ * @example
+ * const fs = mountFs({ '/': confineFs(nodeFs, 'app'), '/tmp': memoryFs() });
+ */
+export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
+  mounts: Mounts,
+): Wrapped<Mounts[keyof Mounts]> {
+  const table = new MountTable(mounts);
+  const all = Object.values(mounts);
+  const routed = routedIo(table);
+  const offered = OPERATIONS.filter((name) =>
+    ALWAYS.includes(name)
+      ? all.some((fs) => offers(fs, name))
+      : all.every((fs) => offers(fs, name)),
+  );
+  const io = Object.fromEntries(offered.map((name) => [name, routed[name]])) as Io;
+  const router = adapterOf(io, { sync: all.every(({ sync }) => sync) });
+  const base = assure(
+    { ...router, traits: commonTraits(all) },
+    {
+      copyKeepsMode: all.every((fs) => assurancesOf(fs).copyKeepsMode),
+      foresee: (intent) => foreseeAcross(table, intent),
+    },
+  );
+  // The router goes by a path's text, so it must be given none with a link or `..` in it.
+  return sandboxOf(base, '/', {}) as Wrapped<Mounts[keyof Mounts]>;
+}

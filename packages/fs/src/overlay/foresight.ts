@@ -1,0 +1,72 @@
+import type { Foresee, Intent } from '../intent.ts';
+import { joinPath } from '../paths.ts';
+import type { EntryType } from '../port.ts';
+import { resolve } from '../posix/resolve.ts';
+import type { Place, Store } from '../posix/store.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
+import type { Name } from './inode.ts';
+
+/** Asks a base that has rules or mounts about each change, before the overlay takes it. */
+export class Foresight {
+  readonly #ask: Foresee;
+
+  constructor(ask: Foresee) {
+    this.#ask = ask;
+  }
+
+  make(place: Place<Name>, type: EntryType): Task {
+    return this.#ask({ kind: 'make', path: pathAt(place), type });
+  }
+
+  /** What the overlay has made was asked about then. */
+  *alter({ basePath }: Name): Task {
+    if (basePath !== undefined) yield* this.#ask({ kind: 'alter', path: basePath });
+  }
+
+  *remove({ basePath }: Name): Task {
+    if (basePath !== undefined) yield* this.#ask({ kind: 'remove', path: basePath });
+  }
+
+  *addName(name: Name, place: Place<Name>): Task {
+    yield* this.alter(name);
+    yield* this.make(place, name.inode.stat.type);
+  }
+
+  pass(from: Name, to: Name): Task {
+    return this.#ask({ kind: 'pass', path: from.path, to: to.path });
+  }
+
+  move(name: Name, place: Place<Name>): Task {
+    return this.#moveTo(name, pathAt(place));
+  }
+
+  /** The overlay's own `foresee`, for another that lies on it. */
+  *answer(store: Store<Name>, intent: Intent): Task {
+    if (intent.kind === 'make' || intent.kind === 'pass') return yield* this.#ask(intent);
+    const place = yield* attempt(resolve(store, intent.path, 'never'));
+    if (failed(place) || !place.node) return;
+    if (intent.kind === 'move') yield* this.#moveTo(place.node, intent.to);
+    else yield* this[intent.kind](place.node);
+  }
+
+  /** The base answers for all that it has in a directory, so only what has come in is asked about too. */
+  *#moveTo(top: Name, path: string): Task {
+    const pending = [{ name: top, to: path }];
+    for (const { name, to } of pending) {
+      const { basePath, parent, children } = name;
+      const home = name === top ? undefined : parent!.basePath;
+      if (basePath === undefined) {
+        yield* this.#ask({ kind: 'make', path: to, type: name.inode.stat.type });
+      } else if (home === undefined || basePath !== joinPath(home, name.name)) {
+        yield* this.#ask({ kind: 'move', path: basePath, to });
+      }
+      for (const [key, child] of children ?? []) {
+        if (child.isHeld) pending.push({ name: child, to: joinPath(to, key) });
+      }
+    }
+  }
+}
+
+function pathAt({ directory, name }: Place<Name>): string {
+  return joinPath(directory.path, name);
+}

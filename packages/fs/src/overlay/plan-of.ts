@@ -1,0 +1,165 @@
+import { isSameOwner } from '../attributes.ts';
+import { baseName, foldCase, joinPath, parentPath } from '../paths.ts';
+import { isElsewhere } from '../plan/content.ts';
+import { defined, differing, isRespelt } from '../plan/plan.ts';
+import type { Create, Found, Job, Step, Way } from '../plan/plan.ts';
+import { neededWays } from '../plan/ways.ts';
+import { UNSEEN } from './base-view.ts';
+import type { Inode, Name } from './inode.ts';
+import type { Layer } from './layer.ts';
+
+/** A held name with its new path, and the old path of that place. */
+interface Held {
+  readonly name: Name;
+  readonly path: string;
+  readonly slot: string | undefined;
+}
+
+/** The net effect of what a layer holds, as a plan. */
+export function planOf(layer: Layer): Job {
+  return new Planner(layer).job();
+}
+
+class Planner {
+  readonly #layer: Layer;
+  readonly #steps: Step[] = [];
+  readonly #ways: Way[] = [];
+  /** The taken entries that no step has been found for so far. What remains is removed. */
+  readonly #unclaimed: Set<string>;
+  readonly #files = new Map<Inode, Held[]>();
+  /** The taken paths, by what they are with their last name folded. */
+  #byFolded: Map<string, string> | undefined;
+
+  constructor(layer: Layer) {
+    this.#layer = layer;
+    this.#unclaimed = new Set(layer.taken.keys());
+  }
+
+  job(): Job {
+    const { roots, sides, disputes, durable } = this.#layer;
+    for (const name of heldDirectories(this.#layer)) this.#unclaimed.delete(name.basePath!);
+    const pending = [...roots.values()].map((name): Held => ({
+      name,
+      path: name.name,
+      slot: name.name,
+    }));
+    for (const directory of pending) {
+      if (!directory.name.isHeld) continue;
+      const oldPath = this.#planDirectory(directory);
+      for (const [key, name] of directory.name.children!) {
+        if (!name.isHeld) continue;
+        const slot = oldPath === undefined ? undefined : this.#slotOf(oldPath, name);
+        const held = { name, path: joinPath(directory.path, key), slot };
+        if (name.children) pending.push(held);
+        else if (!this.#files.get(name.inode)?.push(held)) this.#files.set(name.inode, [held]);
+      }
+    }
+    for (const [inode, names] of this.#files) {
+      if (inode.origin && !inode.content) this.#planKept(inode, names);
+      else this.#planWritten(inode, names);
+    }
+    const steps = this.#steps;
+    for (const path of this.#unclaimed) steps.push({ kind: 'remove', was: this.#found(path) });
+    const plan = {
+      steps,
+      ways: neededWays({ steps, ways: this.#ways, roots: [...roots.keys()] }),
+      roots: [...roots.keys()],
+      disputes: [...disputes].map(([path, reason]) => ({ path, reason })),
+      durable,
+    };
+    return { plan, sides: [...sides] };
+  }
+
+  /** Where case is ignored, a place goes by the spelling of the entry that had it. */
+  #slotOf(oldDirectory: string, { name, parent }: Name): string {
+    const slot = joinPath(oldDirectory, name);
+    if (!parent!.drive?.ignoresCase && !parent!.hasRespelt) return slot;
+    const folded = (path: string) => joinPath(parentPath(path), foldCase(baseName(path)));
+    this.#byFolded ??= new Map([...this.#layer.taken.keys()].map((path) => [folded(path), path]));
+    return this.#byFolded.get(folded(slot)) ?? slot;
+  }
+
+  /** Gives the old path of the directory that will be there, unless it is a new one. */
+  #planDirectory(held: Held): string | undefined {
+    const { name, path, slot } = held;
+    const { origin, stat, given = {}, own } = name.inode;
+    // One that is made where one was removed takes that over, so that its files are never out of reach.
+    const takesOver = !origin && this.#unclaimed.has(slot!) && !isRespelt(held);
+    const old = takesOver ? this.#found(slot!) : undefined;
+    const isRenewed = old?.stat.type === 'directory' && isSameOwner(old.stat, stat);
+    const was = isRenewed ? old : origin;
+    if (!was) return void this.#steps.push(this.#creation(held));
+
+    this.#unclaimed.delete(was.path);
+    if (was.path !== slot || isRespelt(held)) this.#steps.push({ kind: 'move', was, path, slot });
+    const { mtimeMs, atimeMs } = given;
+    const attributes = {
+      ...differing(isRenewed ? { mode: stat.mode } : given, was.stat),
+      ...defined({ mtimeMs, atimeMs }),
+    };
+    if (isRenewed || Object.keys(attributes).length > 0) {
+      // What has come back into it may need no step, and would be taken for a stranger.
+      const isBare = () =>
+        [...name.children!.values()].every(({ inode }) => !inode.origin || inode.content);
+      this.#steps.push({ kind: 'adjust', was, path, attributes, isRenewed: isRenewed && isBare() });
+    }
+    if (was.stat !== UNSEEN)
+      this.#ways.push({ ...was, keepsTime: !isRenewed && own?.mtimeMs === undefined });
+    return was.path;
+  }
+
+  /** A file or link of the base that keeps its content. Each of its names stays, moves or is added. */
+  #planKept({ origin, given = {} }: Inode, names: Held[]): void {
+    const { id } = origin!.stat;
+    const isItself = ({ name, path, slot }: Held) =>
+      slot !== undefined &&
+      !isRespelt({ path, slot }) &&
+      (slot === name.basePath || (id !== undefined && this.#layer.taken.get(slot)?.stat.id === id));
+    const staying = new Set(names.filter(isItself));
+    for (const { slot } of staying) this.#unclaimed.delete(slot!);
+    for (const held of names) {
+      const { name, path, slot } = held;
+      const moves = !staying.has(held) && this.#unclaimed.delete(name.basePath!);
+      const was = this.#found(staying.has(held) ? slot! : moves ? name.basePath! : origin!.path);
+      if (!staying.has(held)) this.#steps.push({ kind: moves ? 'move' : 'link', was, path, slot });
+      const attributes = differing(given, origin!.stat);
+      if (Object.keys(attributes).length > 0)
+        this.#steps.push({ kind: 'adjust', was, path, attributes });
+    }
+  }
+
+  #planWritten(inode: Inode, names: Held[]): void {
+    let content = inode.target === undefined ? this.#layer.contentOf(inode) : undefined;
+    if (content && isElsewhere(content)) content = this.#layer.reads.renewed(content);
+    for (const held of names) {
+      const sameAs = held === names[0] ? undefined : names[0]!.path;
+      this.#steps.push({ ...this.#creation(held), content, target: inode.target, sameAs });
+    }
+  }
+
+  #creation({ name, path, slot }: Held): Create {
+    const { stat, given = {}, hasDefaultMode } = name.inode;
+    return {
+      kind: 'create',
+      path,
+      slot,
+      stat,
+      given: defined(given),
+      hasDefaultMode,
+      formerly: name.basePath,
+    };
+  }
+
+  #found(path: string): Found {
+    const { reads, taken } = this.#layer;
+    return reads.renewed(reads.withDigest(taken.get(path)!));
+  }
+}
+
+function heldDirectories({ roots }: Layer): Name[] {
+  const found = [...roots.values()];
+  for (const { children } of found) {
+    for (const child of children!.values()) if (child.isHeld && child.children) found.push(child);
+  }
+  return found;
+}

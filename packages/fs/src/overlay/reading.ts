@@ -1,0 +1,31 @@
+// Reading a file of an overlay, and taking note of what a later commit then rests on.
+import { digestOf } from '../digest.ts';
+import { isRacyAt } from '../plan/preconditions.ts';
+import { readContent } from '../plan/read-content.ts';
+import { attempt, type Task } from '../task/task.ts';
+import { isCoarse } from './drives.ts';
+import type { Inode, Name } from './inode.ts';
+import type { Layer } from './layer.ts';
+import type { Lasting } from './session.ts';
+
+/** A file that is read is remembered by its digest up to this size. */
+const MAX_DIGESTED_BYTES = 4 * 1024 * 1024;
+
+export function* readWhole(layer: Layer, lasting: Lasting, inode: Inode): Task<Uint8Array> {
+  const content = inode.content ?? layer.contentOf(inode);
+  const isRacy = isRacyAt(lasting.clock.now(), inode.origin?.stat ?? inode.stat);
+  const bytes = yield* readContent(layer.sides, content);
+  lasting.serial.check();
+  const isDigested =
+    !inode.content && inode.stat.type === 'file' && bytes.length <= MAX_DIGESTED_BYTES;
+  layer.noteRead(inode, isDigested ? { digest: digestOf(bytes), isRacy } : undefined);
+  return bytes;
+}
+
+/** Before a file's bytes are given up. On a coarse drive, only they may show an edit yet to come. */
+export function* witness(layer: Layer, lasting: Lasting, { inode, parent }: Name): Task {
+  const { origin, isHeld, stat } = inode;
+  if (isHeld || stat.type !== 'file' || stat.etag || !isCoarse(parent!.drive ?? {})) return;
+  if (layer.reads.has(origin!.path) || stat.size > MAX_DIGESTED_BYTES) return;
+  if (isRacyAt(lasting.clock.now(), stat)) yield* attempt(readWhole(layer, lasting, inode));
+}

@@ -1,0 +1,26 @@
+// Writing a file under its own name, where the storage shows all of a write or none.
+import { assurancesOf, type Body, type Capabilities, type Put } from './declarations.ts';
+import { sizeOf, type Content } from './plan/content.ts';
+import { eachPiece } from './plan/read-content.ts';
+import type { Task } from './task/task.ts';
+import type { Side } from './transfer.ts';
+
+/** Undefined where a file needs a temporary name to appear in one step. */
+export function putOf({ fs }: Side, storage: Capabilities): Put | undefined {
+  return storage.atomicPut ? assurancesOf(fs).put : undefined;
+}
+
+export function bodyOf(
+  sides: readonly Side[],
+  content: Content,
+  afterPiece?: (bytes: number) => Task,
+): Body {
+  return {
+    size: sizeOf(content),
+    feed: (take) =>
+      eachPiece(sides, content, function* (piece) {
+        yield* take(piece);
+        if (afterPiece) yield* afterPiece(piece.length);
+      }),
+  };
+}

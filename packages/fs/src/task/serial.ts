@@ -1,0 +1,118 @@
+import { Lock } from './lock.ts';
+import { isSyncMode, runSync, type Task } from './task.ts';
+
+/** After this many tries an async call runs without waiting, so that sync calls cannot starve it. */
+const MAX_TRIES = 3;
+
+/** Ends a try. It is no `FileSystemError`, so nothing on its way takes it for an answer. */
+const AGAIN = new Error('The call must start again');
+
+/** One call, through all its tries. */
+interface Call {
+  /** Later than whatever `Serial.tick` gave before the call began. */
+  readonly startedAt: number;
+  generation: number;
+  /** Whether it is past the point where it could start again. */
+  isFinal: boolean;
+}
+
+/**
+ * Makes any mix of calls behave as some serial order. Async calls that change things take turns. A
+ * sync call cannot wait, so it goes first and moves a generation counter. An async call looks first
+ * and acts last, and starts again if the counter has moved in between.
+ */
+export class Serial {
+  readonly lock = new Lock();
+  /** The call whose code is running. */
+  current: Call | undefined;
+  readonly #hasSync: boolean;
+  #generation = 0;
+  #ticks = 0;
+
+  constructor(hasSync: boolean) {
+    this.#hasSync = hasSync;
+  }
+
+  /** A call of a handle is never started again for what it has read, which may move a position. */
+  run<T>(start: () => Task<T>, alone: boolean, isOfHandle = false): Task<T> {
+    return this.lock.hold(alone, this.#tries(start, isOfHandle));
+  }
+
+  tick(): number {
+    return ++this.#ticks;
+  }
+
+  /** Starts the call again if what it has seen may no longer be so. */
+  check(): void {
+    if (!this.current) return;
+    this.current.isFinal = false;
+    if (this.current.generation !== this.#generation) throw AGAIN;
+  }
+
+  /** To be called last before a change, with no wait in between. */
+  act(): void {
+    this.check();
+    this.disturb();
+    if (this.current) this.current.isFinal = true;
+  }
+
+  /** Tells the async calls in flight of a change that a sync call is making. */
+  disturb(): void {
+    if (!isSyncMode()) return;
+    this.#generation++;
+    if (this.current) this.current.generation = this.#generation;
+  }
+
+  restart(): never {
+    throw AGAIN;
+  }
+
+  *#tries<T>(start: () => Task<T>, isOfHandle: boolean): Task<T> {
+    const call: Call = { startedAt: this.tick(), generation: 0, isFinal: false };
+    const stands = () => call.isFinal || isOfHandle || call.generation === this.#generation;
+    for (let overtaken = 0; ;) {
+      call.generation = this.#generation;
+      call.isFinal = false;
+      try {
+        const turn = new Turn(this, call, start());
+        const mustRush = overtaken >= MAX_TRIES && this.#hasSync && !isOfHandle;
+        const value = mustRush ? runSync(turn) : yield* turn;
+        if (stands()) return value;
+      } catch (error) {
+        if (error !== AGAIN && stands()) throw error;
+      }
+      if (call.generation !== this.#generation) overtaken++;
+    }
+  }
+}
+
+/** A task whose call is the current one for as long as it has control. */
+class Turn<T> implements Task<T> {
+  constructor(
+    private readonly serial: Serial,
+    private readonly call: Call,
+    private readonly task: Task<T>,
+  ) {}
+
+  next(value?: unknown) {
+    return this.resume('next', value);
+  }
+
+  throw(error: unknown) {
+    return this.resume('throw', error);
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  private resume(how: 'next' | 'throw', value: unknown) {
+    const outer = this.serial.current;
+    this.serial.current = this.call;
+    try {
+      return this.task[how](value);
+    } finally {
+      this.serial.current = outer;
+    }
+  }
+}

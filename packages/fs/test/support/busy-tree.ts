@@ -1,0 +1,27 @@
+import fc from 'fast-check';
+import { file, symlink, writeTreeSync } from 'treeport/core';
+import { operations } from './operations.ts';
+
+/** Most short paths of the names `a`, `b` and `c` lead somewhere in it, so most random calls succeed. */
+export function layBusyTree(fs, root) {
+  const old = (content, mode = 0o644) => file(content, { mode, mtimeMs: 5000 });
+  writeTreeSync(fs, root, {
+    a: { a: old('aa'), b: { a: old('aba', 0o600), b: old('abb') }, c: symlink('a') },
+    b: { a: old('ba'), b: {}, c: old('bc', 0o755) },
+    c: old('c'),
+  });
+  fs.sync.link?.(`${root}/b/a`, `${root}/b/twin`);
+  for (const path of ['a/b', 'a', 'b/b', 'b', '.']) fs.sync.setMtime(`${root}/${path}`, 7000);
+}
+
+const name = fc.constantFrom('a', 'b', 'c', 'd');
+export const plainPath = fc
+  .oneof(fc.tuple(name), fc.tuple(name, name), fc.tuple(name, name), fc.tuple(name, name, name))
+  .map((names) => `@/${names.join('/')}`);
+
+/** Random calls with many renames, which make the chains and cycles that a commit must untangle. */
+export const busyCall = (options) =>
+  fc.oneof(
+    { weight: 3, arbitrary: operations({ path: plainPath, ...options }) },
+    { weight: 2, arbitrary: fc.tuple(fc.constant('rename'), plainPath, plainPath) },
+  );

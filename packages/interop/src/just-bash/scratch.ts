@@ -1,0 +1,22 @@
+import { adapterOf, OPERATIONS, overlayFs, POSIX_CAPABILITIES, refuse } from '@treeport/fs';
+import type { FileSystem, Io, Task } from '@treeport/fs';
+
+const ROOT = { type: 'directory', size: 0, mode: 0o777, mtimeMs: 0 } as const;
+
+const ANSWERS_AT_ROOT: Readonly<Record<string, unknown>> = {
+  stat: ROOT,
+  lstat: ROOT,
+  readdir: [],
+  realpath: '/',
+  capabilities: POSIX_CAPABILITIES,
+};
+
+/** Files in memory without loading memfs: an overlay, never committed, on an empty directory. */
+export function scratchFs(): FileSystem {
+  const answering = (name: string) =>
+    function* (path: string): Task<unknown> {
+      return path === '/' || path === '.' ? ANSWERS_AT_ROOT[name] : refuse('ENOENT');
+    };
+  const nothing = Object.fromEntries(OPERATIONS.map((name) => [name, answering(name)]));
+  return overlayFs(adapterOf(nothing as unknown as Io, { sync: true })).fs;
+}

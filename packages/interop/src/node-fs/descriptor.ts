@@ -1,0 +1,73 @@
+import { Lock, refuse, runSync, type FileIo, type Task } from '@treeport/fs';
+import { concat } from '../encodings.ts';
+import type { Flags } from './flags.ts';
+
+const CHUNK_BYTES = 64 * 1024;
+
+/** An open file with its position. Calls on it take turns, in the order in which they were made. */
+export class Descriptor {
+  readonly path: string;
+  readonly #file: FileIo;
+  readonly #flags: Flags;
+  readonly #isSync: boolean;
+  readonly #lock = new Lock();
+  #position = 0;
+
+  /** A file that was opened through `sync` is driven that way, whichever form the caller uses. */
+  constructor(path: string, file: FileIo, flags: Flags, isSync: boolean) {
+    this.path = path;
+    this.#file = file;
+    this.#flags = flags;
+    this.#isSync = isSync;
+  }
+
+  use<T>(start: (file: FileIo) => Task<T>): Task<T> {
+    return this.#inTurn(start(this.#file));
+  }
+
+  /** Without a position, it reads on from where the last such call ended. */
+  read(buffer: Uint8Array, position?: number): Task<number> {
+    return this.#inTurn(this.#read(buffer, position));
+  }
+
+  readToEnd(): Task<Uint8Array> {
+    return this.#inTurn(this.#readToEnd());
+  }
+
+  write(bytes: Uint8Array, position?: number): Task<number> {
+    return this.#inTurn(this.#write(bytes, position));
+  }
+
+  *#inTurn<T>(task: Task<T>): Task<T> {
+    return this.#isSync ? runSync(task) : yield* this.#lock.hold(true, task);
+  }
+
+  *#read(buffer: Uint8Array, position?: number): Task<number> {
+    const count = yield* this.#file.read(buffer, position ?? this.#position);
+    if (position === undefined) this.#position += count;
+    return count;
+  }
+
+  *#readToEnd(): Task<Uint8Array> {
+    const pieces: Uint8Array[] = [];
+    const expected = (yield* this.#file.stat()).size - this.#position;
+    for (let room = expected > 0 ? expected : CHUNK_BYTES; ; room = CHUNK_BYTES) {
+      const buffer = new Uint8Array(room);
+      const count = yield* this.#read(buffer);
+      if (count === 0) return concat(pieces);
+      pieces.push(buffer.subarray(0, count));
+    }
+  }
+
+  *#write(bytes: Uint8Array, position?: number): Task<number> {
+    const { write, append, durable } = this.#flags;
+    if (!write) refuse('EBADF');
+    if (bytes.length === 0) return 0;
+    yield* append ? this.#file.append(bytes) : this.#file.write(bytes, position ?? this.#position);
+    if (position === undefined) {
+      this.#position = append ? (yield* this.#file.stat()).size : this.#position + bytes.length;
+    }
+    if (durable) yield* this.#file.flush();
+    return bytes.length;
+  }
+}

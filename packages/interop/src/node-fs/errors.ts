@@ -1,0 +1,142 @@
+// Errors as Node makes them: tools branch on `code`, `errno` and `syscall`, and some on the message.
+import { failed, type FileSystemError, type Task } from '@treeport/fs';
+
+/** Linux's number and libuv's words for each code. */
+const SYSTEM_ERRORS: Readonly<Record<string, readonly [number, string]>> = {
+  EACCES: [13, 'permission denied'],
+  EAGAIN: [11, 'resource temporarily unavailable'],
+  EBADF: [9, 'bad file descriptor'],
+  EBUSY: [16, 'resource busy or locked'],
+  EDQUOT: [122, 'quota exceeded'],
+  EEXIST: [17, 'file already exists'],
+  EFBIG: [27, 'file too large'],
+  EILSEQ: [84, 'illegal byte sequence'],
+  EINVAL: [22, 'invalid argument'],
+  EIO: [5, 'i/o error'],
+  EISDIR: [21, 'illegal operation on a directory'],
+  ELOOP: [40, 'too many symbolic links encountered'],
+  EMFILE: [24, 'too many open files'],
+  EMLINK: [31, 'too many links'],
+  ENAMETOOLONG: [36, 'name too long'],
+  ENFILE: [23, 'file table overflow'],
+  ENOENT: [2, 'no such file or directory'],
+  ENOMEM: [12, 'not enough memory'],
+  ENOSPC: [28, 'no space left on device'],
+  ENOSYS: [38, 'function not implemented'],
+  ENOTDIR: [20, 'not a directory'],
+  ENOTEMPTY: [39, 'directory not empty'],
+  ENOTSUP: [95, 'operation not supported'],
+  ENXIO: [6, 'no such device or address'],
+  EPERM: [1, 'operation not permitted'],
+  EROFS: [30, 'read-only file system'],
+  ESPIPE: [29, 'invalid seek'],
+  ESTALE: [116, 'stale file handle'],
+  ETIMEDOUT: [110, 'connection timed out'],
+  ETXTBSY: [26, 'text file is busy'],
+  EXDEV: [18, 'cross-device link not permitted'],
+};
+
+const UNKNOWN_ERRNO = 4094;
+
+interface Circumstances {
+  readonly path?: string;
+  readonly dest?: string;
+  /** Said where libuv has no words for the code, or none that name the cause. */
+  readonly reason?: string;
+}
+
+export function systemError(code: string, syscall: string, about: Circumstances = {}): Error {
+  const [errno, words] = SYSTEM_ERRORS[code] ?? [UNKNOWN_ERRNO];
+  const [path, dest] = [about.path?.toWellFormed(), about.dest?.toWellFormed()];
+  const reason = (code === 'ENOSYS' ? about.reason : undefined) ?? words ?? about.reason;
+  const paths =
+    (path === undefined ? '' : ` '${path}'`) + (dest === undefined ? '' : ` -> '${dest}'`);
+  return Object.assign(
+    new Error(`${code}: ${reason}, ${syscall}${paths}`),
+    { errno: -errno, code, syscall },
+    path !== undefined && { path },
+    dest !== undefined && { dest },
+  );
+}
+
+/** A failure of the port, told as that of a system call. */
+export function retell(error: FileSystemError, syscall: string, path?: string, dest?: string) {
+  return systemError(error.code, syscall, { path, dest, reason: error.reason });
+}
+
+/** Runs a task of the port as the system call of this name. */
+export function* syscall<T>(name: string, task: Task<T>, path?: string, dest?: string): Task<T> {
+  try {
+    return yield* task;
+  } catch (error) {
+    throw failed(error) ? retell(error, name, path, dest) : error;
+  }
+}
+
+/** A refusal that Node words itself, such as `ERR_FS_EISDIR`. */
+export function refusal(code: string, summary: string, info: RefusalInfo): Error {
+  const errno = SYSTEM_ERRORS[info.code]![0];
+  const { syscall, path } = info;
+  const message = `${summary}: ${syscall} returned ${info.code} (${info.message}) ${path}`;
+  const error = Object.assign(new Error(message), {
+    code,
+    info: { ...info, errno },
+  });
+  return Object.assign(error, { name: 'SystemError', errno, syscall, path });
+}
+
+interface RefusalInfo {
+  readonly code: string;
+  readonly message: string;
+  readonly syscall: string;
+  readonly path: string;
+}
+
+export function codedError(code: string, message: string): Error {
+  return Object.assign(new Error(message), { code });
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (!signal?.aborted) return;
+  const error = new Error('The operation was aborted', {
+    cause: signal.reason,
+  });
+  throw Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
+}
+
+/** A caller's mistake, which even a function with a callback throws. */
+export function isMistake(error: unknown): boolean {
+  return mistakes.has(error as object);
+}
+
+const mistakes = new WeakSet<object>();
+
+export function mistake(code: string, message: string): Error {
+  const Kind = code === 'ERR_OUT_OF_RANGE' ? RangeError : TypeError;
+  const error = Object.assign(new Kind(message), { code });
+  mistakes.add(error);
+  return error;
+}
+
+export function wrongType(name: string, wanted: string, value: unknown): Error {
+  const message = `The "${name}" argument must be ${wanted}. Received ${describe(value)}`;
+  return mistake('ERR_INVALID_ARG_TYPE', message);
+}
+
+export function wrongValue(name: string, fault: string, value: unknown): Error {
+  const message = `The argument '${name}' ${fault}. Received ${describe(value)}`;
+  return mistake('ERR_INVALID_ARG_VALUE', message);
+}
+
+export function outOfRange(name: string, range: string, value: number | bigint): Error {
+  const message = `The value of "${name}" is out of range. It must be ${range}. Received ${value}`;
+  return mistake('ERR_OUT_OF_RANGE', message);
+}
+
+function describe(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (typeof value === 'function') return `function ${value.name}`;
+  if (typeof value === 'object') return `an instance of ${value.constructor?.name ?? 'Object'}`;
+  const text = (value as string | number).toString();
+  return `type ${typeof value} (${typeof value === 'string' ? `'${text}'` : text})`;
+}

@@ -1,0 +1,171 @@
+import type { Task } from '@treeport/fs';
+import { hostModule } from '../host.ts';
+import { optionsOf } from './arguments.ts';
+import { readFile, writing } from './calls/contents.ts';
+import * as descriptors from './calls/descriptors.ts';
+import { systemError } from './errors.ts';
+import { runSoon, type Call } from './forms.ts';
+import type { Streams } from './streams.ts';
+import type { System } from './system.ts';
+
+const CLOSED = -1;
+const CHUNK_BYTES = 16_384;
+
+const writeFile = writing('w', true);
+
+/** In Node a handle is an event emitter, which tells of its `close`. */
+const Emitter: new () => { emit?(event: string): unknown } =
+  hostModule('node:events')?.EventEmitter ?? class {};
+
+/** What `promises.open` gives: the functions on a descriptor, as methods. */
+export class FileHandle extends Emitter {
+  readonly #system: System;
+  readonly #streams: Streams;
+  #fd: number;
+  #closing: Promise<void> | undefined;
+  /** The calls under way, which `close` waits for. */
+  readonly #pending = new Set<Promise<unknown>>();
+
+  constructor(system: System, streams: Streams, fd: number) {
+    super();
+    this.#system = system;
+    this.#streams = streams;
+    this.#fd = fd;
+  }
+
+  get fd(): number {
+    return this.#fd;
+  }
+
+  async read(...args: unknown[]) {
+    const [bytesRead, buffer] = await this.#run('read', descriptors.read, args);
+    return { bytesRead, buffer };
+  }
+
+  async readv(...args: unknown[]) {
+    const [bytesRead, buffers] = await this.#run('readv', descriptors.readv, args);
+    return { bytesRead, buffers };
+  }
+
+  async write(...args: unknown[]) {
+    const [bytesWritten, buffer] = await this.#run('write', descriptors.write, args);
+    return { bytesWritten, buffer };
+  }
+
+  async writev(...args: unknown[]) {
+    const [bytesWritten, buffers] = await this.#run('writev', descriptors.writev, args);
+    return { bytesWritten, buffers };
+  }
+
+  readFile(...args: unknown[]) {
+    return this.#run('readFile', readFile, args);
+  }
+
+  writeFile(...args: unknown[]) {
+    return this.#run('writeFile', writeFile, args);
+  }
+
+  /** Where the bytes go was settled when the file was opened. */
+  appendFile(...args: unknown[]) {
+    return this.writeFile(...args);
+  }
+
+  stat(...args: unknown[]) {
+    return this.#run('fstat', descriptors.fstat, args);
+  }
+
+  truncate(...args: unknown[]) {
+    return this.#run('ftruncate', descriptors.ftruncate, args);
+  }
+
+  chmod(...args: unknown[]) {
+    return this.#run('fchmod', descriptors.fchmod, args);
+  }
+
+  chown(...args: unknown[]) {
+    return this.#run('fchown', descriptors.fchown, args);
+  }
+
+  utimes(...args: unknown[]) {
+    return this.#run('futimes', descriptors.futimes, args);
+  }
+
+  sync() {
+    return this.#run('fsync', descriptors.fsync, []);
+  }
+
+  datasync() {
+    return this.#run('fdatasync', descriptors.fdatasync, []);
+  }
+
+  createReadStream(options?: unknown) {
+    return this.#streams.createReadStream(undefined, {
+      ...optionsOf(options),
+      fd: this,
+    });
+  }
+
+  createWriteStream(options?: unknown) {
+    return this.#streams.createWriteStream(undefined, {
+      ...optionsOf(options),
+      fd: this,
+    });
+  }
+
+  readLines(options?: unknown) {
+    const input = this.createReadStream(options) as NodeJS.ReadableStream;
+    return hostModule('node:readline')!.createInterface({
+      input,
+      crlfDelay: Infinity,
+    });
+  }
+
+  readableWebStream(options?: unknown): ReadableStream<Uint8Array> {
+    const finish = () => (optionsOf(options).autoClose ? this.close() : undefined);
+    return new ReadableStream({
+      cancel: finish,
+      pull: async (controller) => {
+        const chunk = new Uint8Array(CHUNK_BYTES);
+        const { bytesRead } = await this.read(chunk);
+        if (bytesRead > 0) return controller.enqueue(chunk.subarray(0, bytesRead));
+        await finish();
+        controller.close();
+      },
+    });
+  }
+
+  /** Bound, as in Node. */
+  readonly close = (): Promise<void> => (this.#closing ??= this.#close());
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #close(): Promise<void> {
+    const fd = this.#fd;
+    this.#fd = CLOSED;
+    this.emit?.('close');
+    await Promise.allSettled(this.#pending);
+    await runSoon(this.#system.close(fd));
+  }
+
+  async #run<T>(name: string, call: Call<T>, args: unknown[]): Promise<T> {
+    if (this.#fd === CLOSED) throw systemError('EBADF', name);
+    const running = runSoon(call(this.#system, this.#fd, ...args));
+    this.#pending.add(running);
+    try {
+      return await running;
+    } finally {
+      this.#pending.delete(running);
+    }
+  }
+}
+
+/** Lets a promise function take a `FileHandle` in place of its path. */
+export function takingHandle<T>(call: Call<T>): Call<T> {
+  return function* (system, file, ...args): Task<T> {
+    if (!(file instanceof FileHandle)) return yield* call(system, file, ...args);
+    if (file.fd === CLOSED) throw systemError('EBADF', 'fstat');
+    return yield* call(system, file.fd, ...args);
+  };
+}

@@ -1,0 +1,107 @@
+import { TYPE_BITS, type EntryType, type Stat } from '@treeport/fs';
+import { numbersOf } from '../storage/identity.ts';
+
+const TYPE_MASK = 0o170000;
+const BLOCK_BYTES = 4096;
+
+/** The port does not say what kind of `'other'` a file is, so such a one is of no kind. */
+const bitsOf = (type: EntryType) => (type === 'other' ? 0 : TYPE_BITS[type]);
+
+abstract class Typed {
+  protected abstract typeBits(): number;
+
+  isFile(): boolean {
+    return this.typeBits() === TYPE_BITS.file;
+  }
+  isDirectory(): boolean {
+    return this.typeBits() === TYPE_BITS.directory;
+  }
+  isSymbolicLink(): boolean {
+    return this.typeBits() === TYPE_BITS.symlink;
+  }
+  isFIFO(): boolean {
+    return false;
+  }
+  isSocket(): boolean {
+    return false;
+  }
+  isBlockDevice(): boolean {
+    return false;
+  }
+  isCharacterDevice(): boolean {
+    return false;
+  }
+}
+
+export class Dirent extends Typed {
+  name: string | Buffer;
+  parentPath: string;
+  /** Node's older name for `parentPath`. */
+  path: string;
+  readonly #type: EntryType;
+
+  constructor(name: string | Buffer, type: EntryType, parentPath: string) {
+    super();
+    this.name = name;
+    this.parentPath = this.path = parentPath;
+    this.#type = type;
+  }
+
+  protected typeBits(): number {
+    return bitsOf(this.#type);
+  }
+}
+
+export class Stats extends Typed {
+  declare mode: number | bigint;
+
+  protected typeBits(): number {
+    return Number(this.mode) & TYPE_MASK;
+  }
+}
+
+type Fields = Record<string, number | bigint | Date>;
+
+/** `path` stands for the file where the adapter gives no id. */
+export function statsOf(stat: Stat, path: string, bigint: unknown): Stats {
+  const { size, mtimeMs, ctimeMs = mtimeMs, atimeMs = mtimeMs } = stat;
+  const [dev, ino] = numbersOf(stat, path);
+  // The port knows no time of birth. It is no later than this.
+  const birthtimeMs = Math.min(mtimeMs, ctimeMs);
+  const stats = new Stats() as Stats & Fields;
+  stats.dev = dev;
+  stats.mode = bitsOf(stat.type) | stat.mode;
+  stats.nlink = stat.nlink ?? 1;
+  stats.uid = stat.uid ?? 0;
+  stats.gid = stat.gid ?? 0;
+  stats.rdev = 0;
+  stats.blksize = BLOCK_BYTES;
+  stats.ino = Number(ino);
+  stats.size = size;
+  stats.blocks = Math.ceil(size / BLOCK_BYTES) * (BLOCK_BYTES / 512);
+  stats.atimeMs = atimeMs;
+  stats.mtimeMs = mtimeMs;
+  stats.ctimeMs = ctimeMs;
+  stats.birthtimeMs = birthtimeMs;
+  if (bigint) widen(stats, ino);
+  stats.atime = dateOf(stats.atimeMs);
+  stats.mtime = dateOf(stats.mtimeMs);
+  stats.ctime = dateOf(stats.ctimeMs);
+  stats.birthtime = dateOf(stats.birthtimeMs);
+  return stats;
+}
+
+function dateOf(ms: number | bigint): Date {
+  return new Date(Math.round(Number(ms)));
+}
+
+function widen(stats: Fields, ino: string | number): void {
+  for (const [name, value] of Object.entries(stats) as [string, number][]) {
+    const whole = Math.floor(value);
+    stats[name] = BigInt(whole);
+    if (!name.endsWith('Ms')) continue;
+    const microseconds = BigInt(whole) * 1000n + BigInt(Math.round((value - whole) * 1000));
+    stats[name.replace('Ms', 'Ns')] = microseconds * 1000n;
+  }
+  stats.ino = BigInt(ino);
+}

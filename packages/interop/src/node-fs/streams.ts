@@ -1,0 +1,70 @@
+// Node's own file streams, which take the functions that they call as an option.
+import { hostModule } from '../host.ts';
+import { optionsOf, type Options } from './arguments.ts';
+import { systemError } from './errors.ts';
+
+type Kind = 'ReadStream' | 'WriteStream';
+type StreamClass = (this: object | undefined, path: unknown, options?: unknown) => object;
+
+/** What a stream needs of a `FileHandle`. */
+interface Handle {
+  readonly fd: number;
+  close(): Promise<void>;
+}
+
+const host = hostModule('node:fs');
+const HOST_CLASSES = host && {
+  ReadStream: host.ReadStream,
+  WriteStream: host.WriteStream,
+};
+
+/** The stream classes and their factories, over the callback functions of `fs`. */
+export function streamsOn(fs: object) {
+  const ReadStream = streamClass('ReadStream', fs);
+  const WriteStream = streamClass('WriteStream', fs);
+  return {
+    ReadStream,
+    WriteStream,
+    FileReadStream: ReadStream,
+    FileWriteStream: WriteStream,
+    createReadStream: (path: unknown, options?: unknown) =>
+      ReadStream.call(undefined, path, options),
+    createWriteStream: (path: unknown, options?: unknown) =>
+      WriteStream.call(undefined, path, options),
+  };
+}
+
+export type Streams = ReturnType<typeof streamsOn>;
+
+/** A function and no class, because graceful-fs extends it by calling it on an object of its own. */
+function streamClass(kind: Kind, fs: object): StreamClass {
+  const Base = HOST_CLASSES?.[kind] as unknown as StreamClass | undefined;
+
+  function Stream(this: object | undefined, path: unknown, options?: unknown): object {
+    if (!Base) throw systemError('ENOSYS', kind, { reason: 'streams need Node' });
+    const stream =
+      this instanceof Stream ? this : (Object.create(Stream.prototype as object) as object);
+    Base.call(stream, path, withFunctions(optionsOf(options), fs));
+    return stream;
+  }
+
+  if (Base) Object.setPrototypeOf(Stream.prototype, Base.prototype as object);
+  return Object.defineProperty(Stream, 'name', { value: kind });
+}
+
+function withFunctions(given: Options, fs: object): Options {
+  // Node counts inherited options too, and graceful-fs passes its own that way.
+  const options: Record<string, unknown> = {};
+  for (const name in given) options[name] = given[name];
+  if (typeof options.fd !== 'object' || options.fd === null)
+    return { ...options, fs: options.fs ?? fs };
+
+  const handle = options.fd as Handle;
+  const close = (_: number, done: (error?: unknown) => void) =>
+    void handle.close().then(() => done(), done);
+  return {
+    ...options,
+    fd: handle.fd,
+    fs: Object.create(fs, { close: { value: close } }),
+  };
+}

@@ -1,0 +1,34 @@
+import type * as nodeFs from 'node:fs';
+import { field, rootPath, validateFileSystem, validator, type FileSystem } from '@treeport/fs';
+import { assemble } from './assemble.ts';
+import { System, type SystemSettings } from './system.ts';
+
+/** What `toNodeFs` returns: the type of `node:fs` itself. */
+export type NodeFs = Omit<typeof nodeFs, 'default'>;
+
+/** The options of `toNodeFs`. */
+export interface ToNodeFsOptions {
+  /** Where relative paths start. Default: where the adapter's own do. */
+  cwd?: string | URL | undefined;
+}
+
+const validate = validator(() => field.options({ cwd: field.anything() }));
+
+/**
+ * Shows any adapter in the shape of `node:fs`, for a library that takes an `fs`. It patches nothing.
+ *
+ * @example
+ * const overlay = overlayFs(nodeFs);
+ * await git.commit({ fs: toNodeFs(overlay), dir: '.', message: 'Try it' });
+ */
+export function toNodeFs(fs: FileSystem, options: ToNodeFsOptions = {}): NodeFs {
+  validateFileSystem('toNodeFs', fs, 'the first argument');
+  validate('toNodeFs', options);
+  const cwd =
+    options.cwd === undefined ? undefined : rootPath('toNodeFs', 'option "cwd"', options.cwd);
+  return facadeOf(fs, cwd === undefined ? {} : { cwd: () => cwd });
+}
+
+export function facadeOf(fs: FileSystem, settings: SystemSettings): NodeFs {
+  return assemble(new System(fs, settings)) as NodeFs;
+}

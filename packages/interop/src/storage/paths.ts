@@ -1,0 +1,45 @@
+import { baseName, declaredSyntax, isRealRoot, joinPath, OPERATION_TABLE } from '@treeport/fs';
+import { parentPath, plainNames, POSIX_PATHS, spelt } from '@treeport/fs';
+import type { Io, Operation, Task, Traits } from '@treeport/fs';
+
+export function isAbsolute(path: string, traits?: Traits): boolean {
+  const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;
+  return syntax.startOf(syntax.spell(path)) !== undefined;
+}
+
+/** Takes `.`, `..` and extra slashes out of a path as text, as `node:path` does. */
+export function normalise(given: string, traits?: Traits): string {
+  const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;
+  const path = syntax.spell(given);
+  const root = syntax.rootOf(path) ?? '';
+  return root + plainNames(path.slice(root.length), root !== '').join('/') || '.';
+}
+
+/** Where a name lies, or would: its directory's real path, and the name itself, link or not. */
+export function* locate(io: Pick<Io, 'realpath'>, given: string): Task<string> {
+  const path = yield* spelt({ io }, given);
+  const parent = yield* io.realpath(parentPath(path));
+  const name = baseName(path);
+  if (name === '..') return isRealRoot(parent) ? parent : parentPath(parent);
+  return name === '.' || name === '' ? parent : joinPath(parent, name);
+}
+
+/** The operations of a port, in any of its forms, with relative paths starting from `cwd()`. */
+export function startingAt<Operations extends object>(
+  operations: Operations,
+  cwd: () => string,
+  traits?: Traits,
+): Operations {
+  const place = (path: unknown) =>
+    typeof path !== 'string' || path === '' || isAbsolute(path, traits)
+      ? path
+      : joinPath(cwd(), path);
+  const placed = { ...operations } as Partial<Record<Operation, (...args: unknown[]) => unknown>>;
+  for (const [name, { takes }] of Object.entries(OPERATION_TABLE)) {
+    const call = placed[name as Operation];
+    if (!call) continue;
+    placed[name as Operation] = (...args) =>
+      call(...args.map((arg, at) => (takes[at] === 'path' ? place(arg) : arg)));
+  }
+  return placed as Operations;
+}

@@ -1,0 +1,68 @@
+import { attempt, demandOfOwner, ioOf, refuse } from '@treeport/fs';
+import type { FileSystem, Io, Task } from '@treeport/fs';
+import { withBufferedFiles } from './buffered-files.ts';
+import { startingAt } from './paths.ts';
+
+/** Every operation that a facade needs, whatever its adapter has. What cannot be had is `ENOSYS`. */
+export type Storage = Required<Omit<Io, 'open' | 'copyFrom' | 'capabilities'>>;
+
+export function storageOf(fs: FileSystem, cwd?: () => string): Storage {
+  const io = ioOf(fs);
+  const derived = { ...standInsFor(io), ...io };
+  const storage = derived.openFile ? (derived as Storage) : withBufferedFiles(derived);
+  return cwd ? startingAt(storage, cwd, fs.traits) : storage;
+}
+
+/** Does without what the adapter cannot keep, such as a mode. */
+export function* ifSupported(task: Task): Task {
+  try {
+    yield* task;
+  } catch (error) {
+    if ((error as { code?: unknown }).code !== 'ENOSYS') throw error;
+  }
+}
+
+function standInsFor(io: Io): Omit<Storage, keyof RequiredIo | 'openFile'> {
+  const lacking = (name: string) =>
+    function* (): Task<never> {
+      return refuse('ENOSYS', `the file system has no ${name}`);
+    };
+
+  return {
+    symlink: lacking('symlink'),
+    link: lacking('link'),
+    chmod: lacking('chmod'),
+    setOwner: lacking('setOwner'),
+    setMtime: lacking('setMtime'),
+
+    *flush() {},
+
+    *readlink(path) {
+      if ((yield* io.lstat(path)).type !== 'symlink') refuse('EINVAL');
+      return yield* lacking('readlink')();
+    },
+
+    *setTimes(path, { mtimeMs }) {
+      const isLink = (yield* io.lstat(path)).type === 'symlink';
+      if (isLink || !io.setMtime) return yield* lacking('setTimes')();
+      if (mtimeMs !== undefined) yield* io.setMtime(path, mtimeMs);
+    },
+
+    *access(path, intent) {
+      demandOfOwner((yield* io.stat(path)).mode, intent);
+    },
+
+    *copyFile(from, to) {
+      const { mode } = yield* io.stat(from);
+      const bytes = yield* io.readFile(from);
+      const target = yield* attempt(io.realpath(to));
+      if (target === (yield* io.realpath(from))) return;
+      yield* io.writeFile(to, bytes, { mode });
+      if (io.chmod) yield* io.chmod(to, mode);
+    },
+  };
+}
+
+type RequiredIo = {
+  [Name in keyof Io as undefined extends Io[Name] ? never : Name]: true;
+};

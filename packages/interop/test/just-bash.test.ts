@@ -1,0 +1,86 @@
+import { Bash } from 'just-bash';
+import { confineFs, mountFs, overlayFs, readTree, symlink } from 'treeport';
+import { toJustBash } from 'treeport/interop';
+import { memoryFs } from 'treeport/memory';
+import { expect, test } from 'vitest';
+import { minimal } from '../../fs/test/support/adapters.ts';
+
+const shellOn = (fs, cwd = '/') => new Bash({ fs: toJustBash(fs), cwd });
+
+test('what the shell expects of a system leaves no change in the project', async () => {
+  const held = overlayFs(memoryFs({ 'a.txt': 'a\n' }));
+  const ran = await shellOn(held.fs).exec(`
+    cat a.txt > /dev/null; echo more >> /dev/null; cp a.txt /dev/null; cat /dev/null
+    t=$(mktemp); cat a.txt > $t; mkdir -p /tmp/d; cp $t /tmp/d/b; /bin/cat /tmp/d/b <(echo b)
+    test -d /bin && test -d /dev && which ls && ls -A && find /`);
+  expect(ran).toMatchObject({
+    stdout: 'a\nb\n/usr/bin/ls\na.txt\n/\n/a.txt\n',
+    stderr: '',
+  });
+  expect(held.changes()).toEqual([]);
+});
+
+test("a project's own bin, dev and tmp are its own, and so are those that a script makes", async () => {
+  const fs = memoryFs({ bin: { old: '' }, tmp: {} });
+  const ran = await shellOn(fs).exec(`
+    echo 1 > bin/new; echo 2 > tmp/new; mkdir -p dev usr; echo 3 > dev/new; echo > /dev/null; ls bin`);
+  expect(ran).toMatchObject({ stdout: 'new\nold\n', stderr: '' });
+  expect(await readTree(fs, '/')).toEqual({
+    bin: { new: '1\n', old: '' },
+    dev: { new: '3\n' },
+    tmp: { new: '2\n' },
+    usr: {},
+  });
+});
+
+test('a project that is mounted below the root can make a tmp too', async () => {
+  const fs = memoryFs();
+  const script = 'echo a > /tmp/a; mkdir tmp bin; mv /tmp/a tmp/; ls /tmp';
+  expect(await shellOn(mountFs({ '/app': fs }), '/app').exec(script)).toMatchObject({
+    stdout: '',
+    stderr: '',
+  });
+  expect(await readTree(fs, '/')).toEqual({ tmp: { a: 'a\n' }, bin: {} });
+});
+
+test('it works on an adapter with the required operations alone', async () => {
+  const fs = memoryFs({ a: 'é\n' });
+  const ran = await shellOn(minimal(fs)).exec(
+    'cat a >> b; cat a >> b; mkdir d; cp b d; cp -r d e; mv a /tmp; rm -r d',
+  );
+  expect(ran).toMatchObject({ exitCode: 0, stderr: '' });
+  expect(await readTree(fs, '/')).toEqual({ b: 'é\né\n', e: { b: 'é\né\n' } });
+});
+
+test.each([
+  ['cat none', 'No such file or directory'],
+  ['cat .env', 'No such file or directory'],
+  ['rmdir d', 'not empty'],
+  ['mkdir d', 'File exists'],
+  ['cp -r d d/inside', 'itself'],
+  ['rm -r .git', 'read-only'],
+  ['echo x | tee .git/HEAD', '.git/HEAD'],
+  ['mv d/a /dev/null', 'not permitted'],
+])('%s fails, says why, and changes nothing', async (script, words) => {
+  const base = memoryFs({ '.env': 'key', '.git/HEAD': 'main', 'd/a': 'a' });
+  const held = overlayFs(confineFs(base, '/', { hide: '.env', readOnly: '.git' }));
+  const { exitCode, stderr } = await shellOn(held.fs).exec(script);
+  expect([exitCode > 0, stderr]).toEqual([true, expect.stringContaining(words)]);
+  expect(held.changes()).toEqual([]);
+});
+
+test('a redirection that is refused ends the script, as on the file systems of just-bash', async () => {
+  const shell = shellOn(confineFs(memoryFs(), '/', { readOnly: true }));
+  await expect(shell.exec('echo x > a')).rejects.toThrow(/^EROFS: .* '\/a'$/);
+});
+
+test('mv from the scratch space does what a rename would, and half of it loses nothing', async () => {
+  const tree = { target: 'T', link: symlink('target'), e: { mine: '' }, d: { a: 'A', '.env': '' } };
+  const disk = memoryFs({ app: tree });
+  const shell = shellOn(mountFs({ '/app': confineFs(disk, '/app', { hide: ['.env'] }) }), '/app');
+  await shell.exec('echo -n N > /tmp/n; mv /tmp/n link; mkdir /tmp/e; touch /tmp/e/theirs');
+  for (const script of ['mv /tmp/e .', 'mv d /tmp/d']) {
+    expect((await shell.exec(script)).exitCode, script).toBe(1);
+  }
+  expect(await readTree(disk, '/app')).toEqual({ ...tree, link: 'N' });
+});

@@ -1,0 +1,148 @@
+import realFs from 'node:fs';
+import { Bash } from 'just-bash';
+import { confineFs, nodeFs, overlayFs, readTree, symlink } from 'treeport';
+import { toJustBash, toNodeFs } from 'treeport/interop';
+import { memoryFs } from 'treeport/memory';
+import { testDrive } from 'treeport/testing';
+import { expect, test } from 'vitest';
+import { succeed } from '../../entry/test/support/repository.ts';
+import { newestNode, requireTool } from '../../entry/test/support/tools.ts';
+import { minimal } from '../../fs/test/support/adapters.ts';
+import { snapshot } from '../../fs/test/support/snapshot.ts';
+
+const TREE = {
+  'README.md': '# A project\n',
+  '.config': { 'a.json': '{}' },
+  src: {
+    'index.js': "import { name } from './lib/name.js';\nconsole.log(`Hello, ${name}`);\n",
+    lib: {
+      'name.js': "export const name = 'wörld';\n",
+      '.hidden.js': '',
+      'notes.txt': 'b\na\n',
+    },
+    'link.js': symlink('lib/name.js'),
+  },
+};
+
+const onDisk = (tree = TREE) => testDrive(tree, { backend: 'disk' });
+
+test.each([
+  ['an overlay', (fs) => fs],
+  ['an overlay with few operations', (fs) => ({ ...minimal(fs), readlink: fs.readlink })],
+])('isomorphic-git commits in %s, and git finds the result sound', async (_, narrow) => {
+  const git = requireTool('isomorphic-git');
+  await using drive = await onDisk();
+  const before = await drive.tree();
+  const held = overlayFs(nodeFs);
+  const repo = { fs: toNodeFs(narrow(held.fs)), dir: drive.root };
+  const author = { name: 'Test', email: 'test@example.com' };
+
+  await git.init(repo);
+  await git.add({ ...repo, filepath: '.' });
+  await git.commit({ ...repo, author, message: 'First' });
+  await repo.fs.promises.appendFile(drive.path('README.md'), 'More.\n');
+  await git.add({ ...repo, filepath: 'README.md' });
+  await git.commit({ ...repo, author, message: 'Second' });
+  expect(await drive.tree()).toEqual(before);
+
+  await held.commit();
+  expect(succeed(drive.root, 'git', 'fsck', '--strict')).toBe('');
+  expect(succeed(drive.root, 'git', 'status', '--porcelain')).toBe('');
+  expect(succeed(drive.root, 'git', 'log', '--format=%s')).toBe('Second\nFirst\n');
+});
+
+const PATTERNS = [
+  '**',
+  '**/*.js',
+  'src/*',
+  '*/lib/*.{js,txt}',
+  '.config/*',
+  'src/**',
+  '**/.*',
+  '*/',
+];
+
+test.each([
+  ['fast-glob', (...args) => requireTool('fast-glob')(...args)],
+  ['fast-glob, sync', (...args) => requireTool('fast-glob').sync(...args)],
+  ['globby', (...args) => requireTool('globby').globby(...args)],
+  ['tinyglobby', async (...args) => (await import('tinyglobby')).glob(...args)],
+])('%s finds in memory what it finds on the disk', async (_, find) => {
+  await using drive = await onDisk();
+  const fs = toNodeFs(memoryFs({ 'only-in-memory': TREE }));
+  for (const pattern of PATTERNS) {
+    const expected = (await find(pattern, { cwd: drive.root })).sort();
+    expect((await find(pattern, { cwd: '/only-in-memory', fs })).sort()).toEqual(expected);
+  }
+  expect(await find('**/*.js', { cwd: '/only-in-memory', fs })).toContain('src/lib/name.js');
+});
+
+test('glob finds what the newest Node finds', async () => {
+  await using drive = await onDisk();
+  const cases = [...PATTERNS, './src/../*.md', 'src/lib/nam?.[jt]s', 'none/*', 'README.md'].flatMap(
+    (pattern) => [
+      [pattern, {}],
+      [pattern, { exclude: ['src/lib', '*.md'] }],
+    ],
+  );
+  const script = `JSON.stringify(${JSON.stringify(cases)}.map((each) => fs.globSync(...each).sort()))`;
+  const expected = JSON.parse(succeed(drive.root, newestNode, '-p', script));
+  const fs = toNodeFs(memoryFs(TREE));
+  for (const [at, each] of cases.entries()) {
+    expect([each, fs.globSync(...each).sort()]).toEqual([each, expected[at]]);
+  }
+});
+
+test('webpack reads from an overlay and writes to it what it would to the disk', async () => {
+  await using drive = await onDisk();
+  const build = (fs) => {
+    const output = { path: drive.path('dist') };
+    const compiler = requireTool('webpack')({
+      mode: 'production',
+      context: drive.root,
+      output,
+    });
+    if (fs) Object.assign(compiler, { inputFileSystem: fs, outputFileSystem: fs });
+    return new Promise((resolve, reject) =>
+      compiler.run((error, stats) =>
+        error || stats.hasErrors() ? reject(error ?? stats.toString()) : resolve(),
+      ),
+    );
+  };
+  const held = overlayFs(nodeFs);
+  const edited = [drive.path('src/lib/name.js'), "export const name = 'edited';"];
+  await held.writeFile(...edited);
+  await build(toNodeFs(held.fs));
+  expect(realFs.existsSync(drive.path('dist'))).toBe(false);
+  const built = await readTree(held, drive.path('dist'));
+  held.discard();
+
+  realFs.writeFileSync(...edited);
+  await build();
+  expect(built).toEqual(await readTree(nodeFs, drive.path('dist')));
+  expect(built['main.js']).toContain('edited');
+});
+
+test.each([
+  'sed -i s/wörld/there/ src/lib/*.js && cat src/link.js',
+  'mkdir -p bin/deep && echo "echo hi" > bin/run && chmod +x bin/run && ls bin',
+  'cp -r src copy && mv copy/lib moved && rm copy/index.js && find copy moved -type f | sort',
+  'sort src/lib/notes.txt > /tmp/treeport-$$ && mv /tmp/treeport-$$ sorted && cat sorted',
+  'ls none 2> /dev/null || echo gone >> README.md; cat README.md > /dev/null; cat /dev/null',
+  'rm -rf src .config none && ls -A',
+  'ln -s README.md a && ln README.md b && echo more >> a && cat b && readlink a',
+  'printf "\\x00\\x01" > raw && cat raw raw > twice && wc -c < twice',
+  'diff <(echo a) <(echo a) && grep -rl name src | sort',
+  'mkdir empty && rmdir empty && touch new && mv new src/ && ls src',
+])('just-bash on an overlay ends as bash does: %s', async (script) => {
+  await using twin = await onDisk();
+  await using drive = await onDisk();
+  const held = overlayFs(confineFs(nodeFs, drive.root));
+  const ran = await new Bash({ fs: toJustBash(held.fs), cwd: '/' }).exec(script);
+  expect(ran).toMatchObject({
+    stderr: '',
+    stdout: succeed(twin.root, 'bash', '-c', `export LC_ALL=C; ${script}`),
+  });
+  await held.commit();
+  expect(snapshot(nodeFs, drive.root)).toEqual(snapshot(nodeFs, twin.root));
+});

@@ -1,0 +1,1 @@
+export { opfsFs } from './opfs-fs.ts';

@@ -1,0 +1,18 @@
+import { isPromise, plainFs, show, TreeportError, type FileSystem } from '@treeport/fs';
+import type { DirectoryHandle } from './handles.ts';
+import { HandleStore } from './store.ts';
+
+/**
+ * A browser's `FileSystemDirectoryHandle` as a file system: the origin's private storage, or a folder
+ * that the user picked. It keeps no modes, times or links, and has no `sync`.
+ *
+ * @example
+ * const fs = opfsFs(await navigator.storage.getDirectory());
+ */
+export function opfsFs(directoryHandle: { readonly kind: 'directory' }): FileSystem {
+  const handle = directoryHandle as DirectoryHandle;
+  if (typeof handle?.getDirectoryHandle === 'function') return plainFs(new HandleStore(handle));
+  const given = isPromise(handle) ? 'a promise; await it' : show(handle);
+  const message = `opfsFs: give a FileSystemDirectoryHandle, but got ${given}`;
+  throw new TreeportError('INVALID_OPTIONS', message);
+}

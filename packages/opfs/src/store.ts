@@ -1,0 +1,118 @@
+import { pathOfNode, refuse } from '@treeport/fs';
+import type {
+  DirectoryEntry,
+  Opening,
+  Place,
+  PlainFile,
+  PlainNode,
+  PlainStore,
+} from '@treeport/fs';
+import { translated, unless } from './errors.ts';
+import type { DirectoryHandle, FileHandle } from './handles.ts';
+import { namerFor, type Namer } from './identity.ts';
+import { createAlone, findHandle, startWriting } from './writing.ts';
+
+interface Node extends PlainNode {
+  readonly handle: DirectoryHandle | FileHandle;
+}
+
+/** How browsers decline a move that a copy can stand in for. */
+const DECLINED = ['NotSupportedError', 'NotAllowedError', 'InvalidModificationError'];
+
+/** The tree below a directory handle. Handles are found anew for each call, so none goes stale. */
+export class HandleStore implements PlainStore<Node> {
+  /** A new file shows empty before it shows whole, and a directory moves file by file. */
+  readonly capabilities = { atomicPut: false, atomicRename: false };
+  readonly #root: Node;
+  #namer: Promise<Namer> | undefined;
+
+  constructor(handle: DirectoryHandle) {
+    this.#root = { parent: undefined, name: '/', type: 'directory', handle };
+  }
+
+  start(path: string): Promise<[Node, string]> {
+    return Promise.resolve([this.#root, path]);
+  }
+
+  async lookup(parent: Node, name: string, isLast: boolean): Promise<Node | undefined> {
+    const handle = await findHandle(directoryOf(parent), name, isLast);
+    return handle && { parent, name, type: handle.kind, handle };
+  }
+
+  async describe(node: Node) {
+    const nameOf = await (this.#namer ??= namerFor(directoryOf(this.#root)));
+    const { size = 0, lastModified = 0 } = node.type === 'file' ? await snapshotOf(node) : {};
+    return { size, mtimeMs: lastModified, id: nameOf(pathOfNode(node)) };
+  }
+
+  list(directory: Node): Promise<DirectoryEntry[]> {
+    return translated(entriesOf(directoryOf(directory)));
+  }
+
+  async read(file: Node): Promise<Uint8Array> {
+    return bytesOf(await snapshotOf(file));
+  }
+
+  async write(place: Place<Node>, data: Uint8Array | Blob, exclusive: boolean): Promise<void> {
+    const writing = await writingAt(place, exclusive);
+    await writing.write(data);
+    await writing.close();
+  }
+
+  async open(place: Place<Node>, { read, exclusive }: Opening): Promise<PlainFile> {
+    if (!read) return writingAt(place, exclusive);
+    const snapshot = await snapshotOf(place.node!);
+    return {
+      async read(buffer, position) {
+        const bytes = await bytesOf(snapshot.slice(position, position + buffer.length));
+        buffer.set(bytes);
+        return bytes.length;
+      },
+    };
+  }
+
+  async copy(file: Node, place: Place<Node>): Promise<void> {
+    await this.write(place, await snapshotOf(file), false);
+  }
+
+  async makeDirectory({ directory, name }: Place<Node>): Promise<void> {
+    const parent = directoryOf(directory);
+    await createAlone(parent, name, () => parent.getDirectoryHandle(name, { create: true }));
+  }
+
+  async moveFile(file: Node, place: Place<Node>): Promise<void> {
+    const moving = fileOf(file).move?.(directoryOf(place.directory), place.name);
+    if (
+      moving &&
+      (await unless(
+        DECLINED,
+        moving.then(() => true),
+      ))
+    )
+      return;
+    await this.copy(file, place);
+    await this.remove(file);
+  }
+
+  remove({ parent, name }: Node): Promise<void> {
+    return translated(directoryOf(parent ?? refuse('EBUSY')).removeEntry(name));
+  }
+}
+
+const directoryOf = ({ handle }: Node) => handle as DirectoryHandle;
+const fileOf = ({ handle }: Node) => handle as FileHandle;
+const snapshotOf = (file: Node) => translated(fileOf(file).getFile());
+
+async function bytesOf(blob: Blob): Promise<Uint8Array> {
+  return new Uint8Array(await translated(blob.arrayBuffer()));
+}
+
+async function entriesOf(directory: DirectoryHandle): Promise<DirectoryEntry[]> {
+  const entries: DirectoryEntry[] = [];
+  for await (const { name, kind } of directory.values()) entries.push({ name, type: kind });
+  return entries;
+}
+
+function writingAt({ directory, name, node }: Place<Node>, exclusive: boolean) {
+  return startWriting(directoryOf(directory), name, { old: node && fileOf(node), exclusive });
+}

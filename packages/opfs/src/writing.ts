@@ -1,0 +1,68 @@
+import { refuse, type PlainFile } from '@treeport/fs';
+import { translated, unless } from './errors.ts';
+import type { DirectoryHandle, FileHandle, Writable } from './handles.ts';
+
+type Locks = { request<T>(name: string, work: () => Promise<T>): Promise<T> };
+
+/** Undefined for a name that is not there, or that the browser would not allow. */
+export async function findHandle(directory: DirectoryHandle, name: string, isLikelyFile = true) {
+  const asFile = () => directory.getFileHandle(name);
+  const asDirectory = () => directory.getDirectoryHandle(name);
+  const [first, second] = isLikelyFile ? [asFile, asDirectory] : [asDirectory, asFile];
+  const finding: Promise<FileHandle | DirectoryHandle> = first().catch((error: Error) =>
+    error.name === 'TypeMismatchError' ? second() : Promise.reject(error),
+  );
+  return unless(['NotFoundError', 'TypeError'], finding);
+}
+
+/** The API cannot create exclusively. A lock makes up for that, among all tabs and workers. */
+export function createAlone<T>(directory: DirectoryHandle, name: string, create: () => Promise<T>) {
+  async function ifVacant(): Promise<T> {
+    if (await findHandle(directory, name)) refuse('EEXIST');
+    return translated(create());
+  }
+
+  const { locks } = (globalThis as { navigator?: { locks?: Locks } }).navigator ?? {};
+  return locks ? locks.request(`treeport:${name}`, ifVacant) : ifVacant();
+}
+
+export interface Writing extends PlainFile {
+  write(data: Uint8Array | Blob): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Nothing of a failed write stays: an old file keeps its bytes, and a new one is removed. */
+export async function startWriting(
+  directory: DirectoryHandle,
+  name: string,
+  { old, exclusive }: { old: FileHandle | undefined; exclusive: boolean },
+): Promise<Writing> {
+  const create = () => directory.getFileHandle(name, { create: true });
+  const file =
+    old ?? (await (exclusive ? createAlone(directory, name, create) : translated(create())));
+  let writable: Writable | undefined = undefined;
+  let failure: Error | undefined;
+
+  async function guarded<T>(start: () => Promise<T>): Promise<T> {
+    if (failure) throw failure;
+    try {
+      return await translated(start());
+    } catch (error) {
+      failure = error as Error;
+      await writable?.abort().catch(() => {});
+      if (!old) await removeIfEmpty(directory, name, file).catch(() => {});
+      throw error;
+    }
+  }
+
+  const stream = (writable = await guarded(() => file.createWritable()));
+  return {
+    write: (data) => guarded(() => stream.write(data)),
+    close: () => guarded(() => stream.close()),
+  };
+}
+
+/** Another writer may have filled it meanwhile. */
+async function removeIfEmpty(directory: DirectoryHandle, name: string, file: FileHandle) {
+  if ((await file.getFile()).size === 0) await directory.removeEntry(name);
+}

@@ -1,0 +1,84 @@
+// As much of the File System API as `npm test` needs. `npm run test:browser` has the real one.
+
+const fail = (name) => {
+  throw new DOMException(name, name);
+};
+
+function checkName(name) {
+  if (name.includes('\\')) throw new TypeError('Name is not allowed.');
+}
+
+/** `fault(call, name)` may name an error for that call to throw. */
+export function pretendDirectory({ canMove = true, ignoresCase = false, fault = () => {} } = {}) {
+  const keyOf = (name) => (ignoresCase ? name.toLowerCase() : name);
+  const check = (call, name) => {
+    const error = fault(call, name);
+    if (error) fail(error);
+  };
+  let time = 0;
+
+  function makeFile(name, parent) {
+    let blob = new File([], name, { lastModified: ++time });
+    const file = {
+      kind: 'file',
+      name,
+      getFile: async () => blob,
+      async createWritable() {
+        const pieces = [];
+        return {
+          write: async (data) => void (check('write', file.name), pieces.push(new Blob([data]))),
+          close: async () => void (blob = new File(pieces, name, { lastModified: ++time })),
+          abort: async () => {},
+        };
+      },
+    };
+    async function move(directory, to) {
+      check('move', file.name);
+      checkName(to);
+      parent.entries.delete(keyOf(file.name));
+      (parent = directory).entries.set(keyOf(to), Object.assign(file, { name: to }));
+    }
+    return canMove ? Object.assign(file, { move }) : file;
+  }
+
+  function makeDirectory(name, parent) {
+    const entries = new Map();
+    const getter =
+      (kind, make) =>
+      async (name, { create } = {}) => {
+        checkName(name);
+        if (create && !entries.has(keyOf(name))) entries.set(keyOf(name), make(name, directory));
+        const entry = entries.get(keyOf(name)) ?? fail('NotFoundError');
+        return entry.kind === kind ? entry : fail('TypeMismatchError');
+      };
+    const directory = {
+      kind: 'directory',
+      name,
+      parent,
+      entries,
+      getFileHandle: getter('file', makeFile),
+      getDirectoryHandle: getter('directory', makeDirectory),
+      async removeEntry(name) {
+        check('remove', name);
+        if (entries.get(keyOf(name))?.entries?.size) fail('InvalidModificationError');
+        if (!entries.delete(keyOf(name))) fail('NotFoundError');
+      },
+      async resolve(other) {
+        if (other === directory) return [];
+        const above = other.parent && (await directory.resolve(other.parent));
+        return above ? [...above, other.name] : null;
+      },
+      async *values() {
+        yield* [...entries.values()];
+      },
+    };
+    return directory;
+  }
+
+  return makeDirectory('');
+}
+
+export function pretendLocks() {
+  let last = Promise.resolve();
+  return { request: (_name, work) => (last = last.then(work, work)) };
+}

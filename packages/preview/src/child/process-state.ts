@@ -1,0 +1,55 @@
+// The parts of `process` that bear on files, which the command's file system cannot see.
+import { parseEnv } from 'node:util';
+import { attempt, failed, type Task } from '@treeport/fs';
+import type { NodeFs } from '@treeport/interop';
+import type { RemoteIo } from './remote-io.ts';
+
+/** The real working directory could not enter one that the preview has made. */
+export function keepWorkingDirectory(fs: NodeFs, state: { cwd: string }): void {
+  process.cwd = () => state.cwd;
+  process.chdir = (path) => {
+    try {
+      const next = fs.realpathSync.native(`${path}/`);
+      fs.accessSync(next, fs.constants.X_OK);
+      state.cwd = next;
+    } catch (error) {
+      throw Object.assign(error as Error, { syscall: 'chdir', path: state.cwd, dest: path });
+    }
+  };
+}
+
+/** Node would read the file natively, hidden or changed as it may be. */
+export function leadEnvFiles(fs: NodeFs): void {
+  process.loadEnvFile = (path = '.env') => {
+    for (const [name, value] of Object.entries(parseEnv(fs.readFileSync(path, 'utf8')))) {
+      process.env[name] ??= value as string;
+    }
+  };
+}
+
+/** The command's umask applies to new files, so they get their mode anew if the program sets another. */
+export function withOwnUmask(io: RemoteIo, inherited: number): RemoteIo {
+  let umask = inherited;
+  const setUmask: (mask?: string | number) => number = process.umask.bind(process);
+  process.umask = (mask?: string | number) => {
+    const old = setUmask(mask);
+    umask = setUmask();
+    return old;
+  };
+
+  function* making<T>(path: string, mode: number, task: Task<T>): Task<T> {
+    const isNew = umask !== inherited && failed(yield* attempt(io.stat(path)));
+    const result = yield* task;
+    if (isNew)
+      yield* io.chmod(path, ((yield* io.stat(path)).mode & ~0o777) | (mode & 0o777 & ~umask));
+    return result;
+  }
+
+  return {
+    ...io,
+    mkdir: (path, options) => making(path, options?.mode ?? 0o777, io.mkdir(path, options)),
+    openFile: (path, options) => making(path, options?.mode ?? 0o666, io.openFile(path, options)),
+    writeFile: (path, data, options) =>
+      making(path, options?.mode ?? 0o666, io.writeFile(path, data, options)),
+  };
+}

@@ -1,0 +1,1 @@
+export { runProgram, type Outcome } from './run-program.ts';

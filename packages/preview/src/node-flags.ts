@@ -1,0 +1,59 @@
+// Which of Node's own flags a preview takes, and which it adds.
+import { TreeportError } from '@treeport/fs';
+
+const words = (text: string) => text.trim().split(/\s+/);
+
+/** These take the next argument as their value, unless it follows a `=`. */
+const WITH_VALUE = new Set(
+  words(`-e --eval -p --print -pe -r --require --import -C --conditions --input-type --title
+    --disable-warning --unhandled-rejections --dns-result-order --env-file --env-file-if-exists
+    --max-http-header-size --experimental-default-type`),
+);
+
+/** Many flags make Node itself write, or start a program, past the permission model. These do neither. */
+const HARMLESS = new Set([
+  ...WITH_VALUE,
+  ...words(`-c --check -v --version -h --help --enable-source-maps --expose-gc --no-warnings
+    --no-deprecation --pending-deprecation --throw-deprecation --trace-deprecation --trace-warnings
+    --trace-uncaught --trace-exit --preserve-symlinks --preserve-symlinks-main --max-old-space-size
+    --max-semi-space-size --stack-size --stack-trace-limit --use-openssl-ca --use-system-ca
+    --use-bundled-ca --openssl-legacy-provider --experimental-vm-modules --experimental-strip-types
+    --experimental-transform-types --experimental-import-meta-resolve --experimental-json-modules
+    --experimental-wasm-modules --experimental-detect-module --experimental-require-module`),
+]);
+
+/** Refuses the first flag before the script that is not known to be harmless. */
+export function checkNodeFlags(args: readonly string[], where: string): void {
+  for (let at = 0; /^-(?!-?$)/.test(args[at] ?? ''); at++) {
+    const flag = args[at]!.split('=')[0]!.replaceAll('_', '-');
+    if (!HARMLESS.has(flag)) {
+      const fault = `Node's flag ${flag}, ${where}, could write for real, or start a program that does`;
+      throw new TreeportError('CANNOT_PREVIEW', `${fault}. Leave it out.`);
+    }
+    // `-p` may stand alone before `-e`, and Node takes no flag for a value.
+    if (WITH_VALUE.has(args[at]!) && !args[at + 1]?.startsWith('-')) at++;
+  }
+}
+
+/** Every word of NODE_OPTIONS that looks like a flag is taken for one. */
+export function checkNodeOptions(text: string): void {
+  for (const word of words(text.replaceAll('"', ''))) checkNodeFlags([word], 'in NODE_OPTIONS');
+}
+
+/** The flags that let this version of Node read everything, and write nothing. */
+export function permissionFlags(version: string): string[] {
+  const [major = 0, minor = 0] = (/^v(\d+)\.(\d+)/.exec(version) ?? []).slice(1).map(Number);
+  const isAtLeast = (a: number, b: number) => major > a || (major === a && minor >= b);
+  // The preload is an ES module that `--require` loads.
+  if (!isAtLeast(22, 12) && !(major === 20 && minor >= 19)) {
+    const message = `A preview needs Node 20.19, 22.12 or later, but the program's is '${version}'.`;
+    throw new TreeportError('CANNOT_PREVIEW', message);
+  }
+  const isStable = major === 22 ? minor >= 13 : isAtLeast(23, 5);
+  return [
+    isStable ? '--permission' : '--experimental-permission',
+    '--allow-fs-read=*',
+    ...(major >= 25 ? ['--allow-net'] : []),
+    '--disable-warning=ExperimentalWarning',
+  ];
+}

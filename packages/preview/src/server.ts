@@ -1,0 +1,83 @@
+import { failed, isBytes, OPERATION_TABLE, refuse } from '@treeport/fs';
+import type { Operation, Stat, SyncFileSystem, SyncOpenFile } from '@treeport/fs';
+import { piecesOf, type Frame, type PortRequest, type Request } from './wire.ts';
+
+type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
+
+/** These would wait on a FIFO, or hold back what a device should have got. */
+const TOUCHING_CONTENT = new Set(['readFile', 'writeFile', 'openFile', 'copyFile']);
+
+/** Answers a program's calls from a file system. */
+export class Server {
+  /** What the program asked for and a preview cannot give, in words. */
+  readonly needs = new Set<string>();
+  readonly #fs: SyncFileSystem;
+  readonly #files = new Map<number, SyncOpenFile>();
+  #opened = 0;
+
+  constructor(fs: SyncFileSystem) {
+    this.#fs = fs;
+  }
+
+  /** The pieces of the reply. */
+  answer({ message, bytes }: Frame<Request>): Uint8Array[] {
+    try {
+      const value = this.#do(message, bytes);
+      return isBytes(value) ? piecesOf({}, value) : piecesOf({ value });
+    } catch (error) {
+      if (!failed(error)) throw error;
+      return piecesOf({ code: error.code, reason: error.reason });
+    }
+  }
+
+  /** What the system does for a process that ends. */
+  closeAll(): void {
+    for (const file of this.#files.values()) file.close();
+    this.#files.clear();
+  }
+
+  #do(request: Request, bytes: Uint8Array): unknown {
+    if ('need' in request) return void this.needs.add(request.need);
+    if (!('args' in request)) return this.#fs.traits;
+    const value =
+      request.file === undefined ? this.#byPath(request, bytes) : this.#onFile(request, bytes);
+    const isStat = request.name === 'stat' || request.name === 'lstat';
+    return isStat ? { ...(value as Stat), atimeMs: (value as Stat).atimeMs } : value;
+  }
+
+  #byPath({ name, args }: PortRequest, bytes: Uint8Array): unknown {
+    const { sync } = this.#fs;
+    if (TOUCHING_CONTENT.has(name)) {
+      const { takes } = OPERATION_TABLE[name as Operation];
+      for (const path of args.filter((_, at) => takes[at] === 'path'))
+        this.#refuseSpecial(path as string);
+    }
+    const call = (sync as unknown as Methods)[name] ?? refuse('ENOSYS');
+    const value = call(...(name === 'writeFile' ? args.with(1, bytes) : args));
+    if (name !== 'openFile') return value;
+    this.#files.set(++this.#opened, value as SyncOpenFile);
+    return this.#opened;
+  }
+
+  #onFile({ name, args, file: number }: PortRequest, bytes: Uint8Array): unknown {
+    const file = this.#files.get(number!) ?? refuse('EBADF');
+    if (name === 'close') this.#files.delete(number!);
+    if (name === 'read') {
+      const buffer = new Uint8Array(args[0] as number);
+      return buffer.subarray(0, file.read(buffer, args[1] as number));
+    }
+    const isWrite = name === 'write' || name === 'append';
+    return (file as unknown as Methods)[name]!(...(isWrite ? args.with(0, bytes) : args));
+  }
+
+  #refuseSpecial(path: string): void {
+    try {
+      if (this.#fs.sync.stat(path).type !== 'other') return;
+    } catch {
+      // The call itself will say what is wrong with the path.
+      return;
+    }
+    this.needs.add(`a device, FIFO or socket (${path})`);
+    refuse('EACCES');
+  }
+}

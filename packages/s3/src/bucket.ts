@@ -1,0 +1,64 @@
+import type { S3Client } from '@aws-sdk/client-s3';
+import { hasCode, translate } from './errors.ts';
+
+/** What a write or a removal may demand of the object that is there. */
+export interface Condition {
+  readonly IfMatch?: string;
+  readonly IfNoneMatch?: '*';
+}
+
+export const IF_VACANT: Condition = { IfNoneMatch: '*' };
+
+/** How many parts may be on their way at once, of all uploads together. This bounds the memory. */
+const MAX_FLYING_PARTS = 4;
+
+/** One bucket and the client that reaches it. Whatever fails here is a `FileSystemError`. */
+export class Bucket {
+  /** The kinds of request for which the server has turned a condition down. */
+  readonly #unconditional = new Set<string>();
+  readonly #flying = new Set<Promise<unknown>>();
+
+  constructor(
+    private readonly client: S3Client,
+    readonly name: string,
+  ) {}
+
+  async ask<T>(request: (client: S3Client) => Promise<T>): Promise<T> {
+    try {
+      return await request(this.client);
+    } catch (error) {
+      throw translate(error, this.name);
+    }
+  }
+
+  /** As `ask`, with a condition if the server has them for this kind of request. */
+  async askIf<T>(
+    kind: string,
+    condition: Condition,
+    request: (client: S3Client, condition: Condition) => Promise<T>,
+  ): Promise<T> {
+    if ((condition.IfMatch ?? condition.IfNoneMatch) && !this.#unconditional.has(kind)) {
+      try {
+        return await this.ask((client) => request(client, condition));
+      } catch (error) {
+        if (!hasCode(error, 'ENOTSUP')) throw error;
+        this.#unconditional.add(kind);
+      }
+    }
+    return this.ask((client) => request(client, {}));
+  }
+
+  /** Waits for room, and starts the sending of a part, which must not reject. */
+  async fly(send: () => Promise<void>): Promise<void> {
+    while (this.#flying.size >= MAX_FLYING_PARTS) await Promise.race(this.#flying);
+    const flight: Promise<unknown> = send().finally(() => this.#flying.delete(flight));
+    this.#flying.add(flight);
+  }
+
+  /** The same for one bucket of one server, whichever client reaches it. */
+  async identity(): Promise<string> {
+    const endpoint = await this.ask(async ({ config }) => config.endpoint?.());
+    const server = endpoint ? `@${endpoint.hostname}:${endpoint.port ?? ''}` : '';
+    return encodeURIComponent(this.name + server);
+  }
+}

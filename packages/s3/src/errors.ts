@@ -1,0 +1,110 @@
+// What the SDK throws, as errors of the port. The SDK's own may hold a key's id, a signature or a
+// session token, so nothing of one is kept but its name.
+import { FileSystemError } from '@treeport/fs';
+
+type Cause = readonly [code: string, reason?: string];
+
+interface SdkError {
+  readonly name?: string;
+  readonly code?: string;
+  readonly message?: string;
+  readonly $metadata?: { readonly httpStatusCode?: number; readonly attempts?: number };
+}
+
+export const CHANGED = 'another writer has changed the object';
+
+const throttled: Cause = ['EAGAIN', 'the server is throttling requests'];
+const wrongRegion: Cause = ['EINVAL', 'the bucket is in another region than the client'];
+const changed: Cause = ['ESTALE', CHANGED];
+
+const BY_NAME: Readonly<Record<string, Cause>> = {
+  NoSuchKey: ['ENOENT'],
+  NotFound: ['ENOENT'],
+  InvalidAccessKeyId: ['EACCES', 'the server does not know the access key'],
+  SignatureDoesNotMatch: ['EACCES', 'the secret key is not the one for the access key'],
+  ExpiredToken: ['EACCES', 'the session token has expired'],
+  InvalidToken: ['EACCES', 'the session token is not valid'],
+  RequestTimeTooSkewed: ['EACCES', "this machine's clock is too far from the server's"],
+  CredentialsProviderError: ['EACCES', 'no credentials were found'],
+  InvalidObjectState: ['EACCES', 'the object is archived, and must be restored first'],
+  QuotaExceeded: ['EDQUOT'],
+  EntityTooLarge: ['EFBIG'],
+  KeyTooLongError: ['ENAMETOOLONG'],
+  InvalidObjectName: ['EINVAL', 'the server takes no such key'],
+  InvalidBucketName: ['ENODEV', 'no bucket can have this name'],
+  PermanentRedirect: wrongRegion,
+  AuthorizationHeaderMalformed: wrongRegion,
+  ConditionalRequestConflict: changed,
+  SlowDown: throttled,
+  BadDigest: ['EIO', 'the bytes were damaged on their way'],
+};
+
+const BY_STATUS: Readonly<Record<number, Cause>> = {
+  301: wrongRegion,
+  401: ['EACCES', 'the server denied access'],
+  403: ['EACCES', 'the server denied access'],
+  412: changed,
+  416: ['ERANGE', 'the object ends before this position'],
+  429: throttled,
+  501: ['ENOTSUP', 'the server does not implement this request'],
+  503: ['EAGAIN', 'the server is unavailable, or is throttling requests'],
+  507: ['ENOSPC'],
+};
+
+const NETWORK: Readonly<Record<string, string>> = {
+  ECONNREFUSED: 'it refuses the connection',
+  ECONNRESET: 'the connection broke off',
+  EPIPE: 'the connection broke off',
+  ENOTFOUND: 'its name is not known',
+  EAI_AGAIN: 'its name cannot be looked up',
+  EHOSTUNREACH: 'there is no route to it',
+  ENETUNREACH: 'there is no route to it',
+  ETIMEDOUT: 'it does not answer in time',
+  TimeoutError: 'it does not answer in time',
+};
+
+export function translate(error: unknown, bucket: string): FileSystemError {
+  if (error instanceof FileSystemError) return error;
+  const given = Object(error) as SdkError;
+  const [code, reason] = causeOf(given, bucket);
+  return new RequestError(code, reason, (given.$metadata?.attempts ?? 1) > 1);
+}
+
+class RequestError extends FileSystemError {
+  constructor(
+    code: string,
+    reason: string | undefined,
+    readonly wasRetried: boolean,
+  ) {
+    super(code, '', '', { reason });
+  }
+}
+
+/** Whether an earlier try of the same request may have taken effect. */
+export function wasRetried(error: unknown): boolean {
+  return error instanceof RequestError && error.wasRetried;
+}
+
+export function hasCode(error: unknown, code: string): boolean {
+  return error instanceof FileSystemError && error.code === code;
+}
+
+/** For `catch`: swallows these codes, and throws any other error on. */
+export function ignoring(...codes: string[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!codes.some((code) => hasCode(error, code))) throw error;
+  };
+}
+
+function causeOf({ name = '', code = name, message, $metadata }: SdkError, bucket: string): Cause {
+  // As `ENOENT`, it would pass for a directory that is yet to be made, or for a file that is gone.
+  if (name === 'NoSuchBucket') return ['ENODEV', `the bucket '${bucket}' does not exist`];
+  const status = $metadata?.httpStatusCode;
+  const known = BY_NAME[name] ?? BY_STATUS[status ?? 0];
+  if (known) return known;
+  const fault = NETWORK[code];
+  if (fault) return ['EHOSTUNREACH', `the server cannot be reached: ${fault}`];
+  if (status === undefined) return ['EIO', `the request was not made: ${message ?? code}`];
+  if (status < 300) return ['EIO', "the server's answer cannot be read"];
+  return ['EIO', `the server answered ${status}${/^\w{1,40}$/.test(name) ? ` (${name})` : ''}`];
+}

@@ -1,0 +1,70 @@
+// An etag is mostly the MD5 of the object, or the MD5 of its parts' MD5s with their number.
+import { createHash, type Hash } from 'node:crypto';
+import type { EtagCheck, Stat } from '@treeport/fs';
+
+const MIB = 1024 * 1024;
+export const MAX_PARTS = 10_000;
+
+/** An etag does not tell the size of the parts. These are what common tools choose. */
+const USUAL_PART_BYTES = [5, 8, 15, 16, 32, 64, 128].map((mebibytes) => mebibytes * MIB);
+
+/** The size of our own parts, for an object of this size. */
+export function partBytesFor(size: number): number {
+  let bytes = 8 * MIB;
+  while (bytes * MAX_PARTS < size) bytes *= 2;
+  return bytes;
+}
+
+/** Without its quotes, which some servers will not take in a condition. */
+export function bare(etag: string | undefined): string | undefined {
+  return etag?.replaceAll('"', '');
+}
+
+export function md5(bytes: Uint8Array): Buffer {
+  return createHash('md5').update(bytes).digest();
+}
+
+export function checkEtag({ etag = '', size }: Pick<Stat, 'etag' | 'size'>): EtagCheck | undefined {
+  const [, digest, parts] = /^([\da-f]{32})(?:-(\d+))?$/.exec(etag) ?? [];
+  if (digest === undefined) return undefined;
+  const guesses = [...new Set([partBytesFor(size), ...USUAL_PART_BYTES])];
+  const sums =
+    parts === undefined
+      ? [createHash('md5')]
+      : guesses
+          .filter((bytes) => Math.ceil(size / bytes) === Number(parts))
+          .map((bytes) => new SumOfParts(bytes));
+  return {
+    add: (piece) => sums.forEach((sum) => sum.update(piece)),
+    matches: () => sums.some((sum) => sum.digest().toString('hex') === digest),
+  };
+}
+
+class SumOfParts {
+  readonly #whole = createHash('md5');
+  #part: Hash = createHash('md5');
+  #filled = 0;
+
+  constructor(private readonly partBytes: number) {}
+
+  update(piece: Uint8Array): void {
+    for (let rest = piece; rest.length > 0;) {
+      const head = rest.subarray(0, this.partBytes - this.#filled);
+      this.#part.update(head);
+      this.#filled += head.length;
+      rest = rest.subarray(head.length);
+      if (this.#filled === this.partBytes) this.#endPart();
+    }
+  }
+
+  digest(): Buffer {
+    if (this.#filled > 0) this.#endPart();
+    return this.#whole.digest();
+  }
+
+  #endPart(): void {
+    this.#whole.update(this.#part.digest());
+    this.#part = createHash('md5');
+    this.#filled = 0;
+  }
+}

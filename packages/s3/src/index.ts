@@ -1,0 +1,2 @@
+export { s3Fs, type S3Options } from './s3-fs.ts';
+export { s3UrlFs } from './url.ts';

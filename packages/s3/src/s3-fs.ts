@@ -1,0 +1,96 @@
+import type { S3Client } from '@aws-sdk/client-s3';
+import { assure, failed, placeToWrite, plainFs, refuse, restate } from '@treeport/fs';
+import { step, storeOf, validator, field } from '@treeport/fs';
+import type { Body, FileSystem, Stat, Task } from '@treeport/fs';
+import * as z from 'zod/mini';
+import { Bucket, IF_VACANT } from './bucket.ts';
+import { CHANGED } from './errors.ts';
+import { checkEtag } from './etags.ts';
+import { BucketStore } from './store.ts';
+
+/** What `s3Fs` takes. */
+export interface S3Options {
+  /** Brings the credentials, the endpoint and the retries. */
+  client: S3Client;
+  bucket: string;
+  /** The folder that is the file system's `/`, such as `'www'`. Default: the whole bucket. */
+  prefix?: string | undefined;
+}
+
+const validateOptions = validator(() =>
+  field.options({
+    client: z.custom(isClient, 'an S3Client from @aws-sdk/client-s3'),
+    bucket: z.custom(isBucketName, "a bucket's name, without s3:// or a slash"),
+    prefix: z.custom(isPlainPrefix, "a folder such as 'sites/www', without //, . or .."),
+  }),
+);
+
+/**
+ * The objects of a bucket as files. It keeps no modes, times or links, and has no `sync`.
+ *
+ * @example
+ * const destinationFs = s3Fs({ client: new S3Client(), bucket: 'example', prefix: 'www' });
+ * await copyTree('site', '/', { destinationFs });
+ */
+export function s3Fs(options: S3Options): FileSystem {
+  validateOptions('s3Fs', options);
+  // What is left out is checked as null, which names it.
+  validateOptions('s3Fs', { client: options.client ?? null, bucket: options.bucket ?? null });
+  const { client, bucket, prefix = '' } = options;
+  return fileSystemOf(new BucketStore(new Bucket(client, bucket), keyOf(namesOf(prefix))));
+}
+
+export function fileSystemOf(store: BucketStore): FileSystem {
+  const resolving = storeOf(store);
+
+  function* putOrThrow(path: string, body: Body, expected?: Stat | 'nothing'): Task {
+    if (!path.isWellFormed()) refuse('EILSEQ');
+    const place = yield* placeToWrite(resolving, path, expected === 'nothing');
+    const etag = expected === 'nothing' ? undefined : expected?.etag;
+    // Not every server has conditions.
+    if (etag !== undefined && etag !== place.node?.etag) refuse('ESTALE', CHANGED);
+    const condition = expected === 'nothing' ? IF_VACANT : { IfMatch: etag };
+    const { add, abort, finish } = store.startWriting(place, condition, body.size);
+    try {
+      yield* body.feed((piece) => step(() => add(piece)));
+    } catch (error) {
+      yield* step(abort);
+      throw error;
+    }
+    yield* step(finish);
+  }
+
+  function* put(path: string, body: Body, expected?: Stat | 'nothing'): Task {
+    try {
+      yield* putOrThrow(path, body, expected);
+    } catch (error) {
+      // The body's errors name its own file already.
+      throw failed(error) && error.operation === '' ? restate(error, 'writeFile', path) : error;
+    }
+  }
+
+  return assure({ ...plainFs(store), traits: { checkEtag } }, { put });
+}
+
+/** One slash at either end says nothing. */
+export function namesOf(prefix: string): string[] {
+  const trimmed = prefix.replace(/^\/|\/$/g, '');
+  return trimmed === '' ? [] : trimmed.split('/');
+}
+
+export function keyOf(names: readonly string[]): string {
+  return names.map((name) => `${name}/`).join('');
+}
+
+export function isPlainPrefix(value: unknown): boolean {
+  const isText = typeof value === 'string' && value.isWellFormed();
+  return isText && namesOf(value).every((name) => !/^\.{0,2}$/.test(name));
+}
+
+export function isBucketName(value: unknown): boolean {
+  return typeof value === 'string' && /^(?!\.+$)[\w.-]+$/.test(value);
+}
+
+function isClient(value: unknown): boolean {
+  return typeof (value as Partial<S3Client> | null)?.send === 'function';
+}

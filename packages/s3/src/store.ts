@@ -1,0 +1,185 @@
+import { exceedsBytes, refuse } from '@treeport/fs';
+import type { Opening, Place, PlainFile, PlainNode, PlainStore } from '@treeport/fs';
+import { IF_VACANT, type Bucket, type Condition } from './bucket.ts';
+import { Catalogue } from './catalogue.ts';
+import { ignoring } from './errors.ts';
+import { FILE_SUFFIX, segmentOf } from './keys.ts';
+import { firstWith, folderAt, isMarker, type Item } from './listing.ts';
+import { contentTypeOf, copyObject, download, readerOf, removeObject } from './objects.ts';
+import { Upload } from './upload.ts';
+
+const MAX_KEY_BYTES = 1024;
+const HIDDEN =
+  'one key names both an object and a folder. Delete the folder first, in a run without a commit';
+
+export interface Node extends PlainNode, Item {}
+
+/** An upload that keeps the catalogue informed. */
+export type Writing = Pick<Upload, 'add' | 'finish' | 'abort'>;
+
+/** The keys below a prefix, as a tree. An empty directory is kept by a marker: a key with a final slash. */
+export class BucketStore implements PlainStore<Node> {
+  readonly capabilities = { ignoresCase: false, atomicPut: true, atomicRename: false };
+  protected readonly root: Node;
+  readonly #bucket: Bucket;
+  readonly #catalogue: Catalogue;
+  /** The root needs no key to exist, but it does need its bucket. */
+  #isReached = false;
+  #identity: string | undefined;
+
+  constructor(bucket: Bucket, prefix: string, rootPath = '/') {
+    this.root = { ...folderAt(prefix), parent: undefined, name: rootPath };
+    this.#bucket = bucket;
+    this.#catalogue = new Catalogue(bucket);
+  }
+
+  start(path: string): Promise<[Node, string]> {
+    return Promise.resolve([this.root, path]);
+  }
+
+  async lookup(parent: Node, name: string): Promise<Node | undefined> {
+    const item = await this.#catalogue.find(parent.key, name);
+    return item && { ...item, parent, name };
+  }
+
+  async describe({ parent, key, size, mtimeMs, etag }: Node) {
+    if (!parent && !this.#isReached) {
+      await firstWith(this.#bucket, this.grantedPrefix());
+      this.#isReached = true;
+    }
+    this.#identity ??= await this.#bucket.identity();
+    const id = `s3:${this.#identity}:${encodeURIComponent(`/${key}`)}`;
+    return { size, mtimeMs, id, ...(etag !== undefined && { etag }) };
+  }
+
+  async list(directory: Node) {
+    const { items, isMarked } = await this.#catalogue.list(directory.key);
+    const { parent, name } = directory;
+    if (parent && items.size === 0 && !isMarked) {
+      this.#catalogue.changed(parent.key, name);
+      refuse('ENOENT');
+    }
+    return [...items].map(([name, { type }]) => ({ name, type }));
+  }
+
+  async read({ key }: Node): Promise<Uint8Array> {
+    return (await download(this.#bucket, key)).bytes;
+  }
+
+  async write(place: Place<Node>, bytes: Uint8Array, exclusive: boolean): Promise<void> {
+    const writing = this.startWriting(place, exclusive ? IF_VACANT : {}, bytes.length);
+    // Whatever fails here, `finish` clears up and throws.
+    await writing.add(bytes).catch(() => {});
+    await writing.finish();
+  }
+
+  open(place: Place<Node>, { read, exclusive }: Opening): Promise<PlainFile> {
+    if (read) return Promise.resolve(readerOf(this.#bucket, place.node!.key));
+    const { add, finish } = this.startWriting(place, exclusive ? IF_VACANT : {});
+    return Promise.resolve({ write: add, close: finish });
+  }
+
+  startWriting(place: Place<Node>, condition: Condition, size?: number): Writing {
+    const key = keyAt(place, 'file');
+    const headers = { ContentType: contentTypeOf(key) };
+    const upload = new Upload(this.#bucket, { key, headers, condition }, size);
+    let sent = 0;
+    return {
+      add: (piece) => ((sent += piece.length), upload.add(piece)),
+      abort: () => upload.abort(),
+      finish: async () => {
+        refuseMarker(key, sent);
+        await this.#changing(place, upload.finish());
+      },
+    };
+  }
+
+  async copy(file: Node, place: Place<Node>): Promise<void> {
+    const key = keyAt(place, 'file');
+    refuseMarker(key, file.size);
+    try {
+      await this.#changing(place, copyObject(this.#bucket, file, key));
+    } catch (error) {
+      // It may have failed because the file is no longer as it was listed.
+      this.#catalogue.changed(file.parent!.key, file.name);
+      throw error;
+    }
+  }
+
+  async makeDirectory(place: Place<Node>): Promise<void> {
+    const key = keyAt(place, 'directory');
+    await this.#changing(place, this.#mark(key));
+    this.#catalogue.changed(place.directory.key, place.name, folderAt(key));
+    this.#catalogue.made(key);
+  }
+
+  /** Without its folder a hidden file would take that name, which is then not free to move back to. */
+  async checkMovable(node: Node): Promise<void> {
+    if (node.type === 'file') return refuseHidden(node);
+    const key = node.key.slice(0, -1);
+    const first = await firstWith(this.#bucket, key).catch(ignoring('EACCES'));
+    if (first?.key === key && !isMarker(first)) refuse('EPERM', HIDDEN);
+  }
+
+  async moveFile(file: Node, place: Place<Node>): Promise<void> {
+    await this.copy(file, place);
+    await this.remove(file, file.etag);
+  }
+
+  async remove(node: Node, etag?: string): Promise<void> {
+    const parent = node.parent ?? refuse('EBUSY');
+    if (node.type === 'directory') {
+      if ((await this.#catalogue.list(node.key)).items.size > 0) refuse('ENOTEMPTY');
+      this.#catalogue.forget(node.key);
+    } else {
+      refuseHidden(node);
+    }
+    await this.#keep(parent);
+    await this.#changing(placeOf(node), removeObject(this.#bucket, node.key, etag));
+    if (node.type === 'file') this.#catalogue.changed(parent.key, node.name, 'gone');
+    // A file that the folder hid has its own name from now on.
+    else this.#catalogue.changed(parent.key, node.name + FILE_SUFFIX);
+  }
+
+  /** Where the caller is sure to be allowed to list. */
+  protected grantedPrefix(): string {
+    return this.root.key;
+  }
+
+  /** A folder without a marker would vanish with its last key. One who may only delete still can. */
+  async #keep({ parent, key }: Node): Promise<void> {
+    if (!parent || this.#catalogue.isMarked(key)) return;
+    await this.#mark(key).catch(ignoring('EEXIST', 'EACCES', 'EDQUOT', 'ENOSPC'));
+    this.#catalogue.noteMarked(key);
+  }
+
+  #mark(key: string): Promise<void> {
+    const headers = { ContentType: 'application/x-directory' };
+    return new Upload(this.#bucket, { key, headers, condition: IF_VACANT }).finish();
+  }
+
+  /** A request that fails may still have taken effect. */
+  #changing({ directory, name }: Place<Node>, request: Promise<void>): Promise<void> {
+    return request.finally(() => this.#catalogue.changed(directory.key, name));
+  }
+}
+
+function placeOf(node: Node): Place<Node> {
+  return { directory: node.parent!, name: node.name, node, slash: false };
+}
+
+/** No filter has seen such a file's true name, and no key could be given back to it. */
+function refuseHidden({ parent, name, key }: Node): void {
+  if (key !== parent!.key + segmentOf(name)) refuse('EPERM', HIDDEN);
+}
+
+function refuseMarker(key: string, size: number): void {
+  if (!isMarker({ key, size })) return;
+  refuse('EINVAL', "an empty file of this name would be taken for its folder's marker");
+}
+
+function keyAt({ directory, name, node }: Place<Node>, type: Node['type']): string {
+  const key = node?.key ?? directory.key + segmentOf(name) + (type === 'file' ? '' : '/');
+  if (exceedsBytes(key, MAX_KEY_BYTES)) refuse('ENAMETOOLONG', 'a key may have 1,024 bytes');
+  return key;
+}

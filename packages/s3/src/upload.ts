@@ -1,0 +1,165 @@
+import {
+  AbortMultipartUploadCommand,
+  CompleteMultipartUploadCommand,
+  CreateMultipartUploadCommand,
+  PutObjectCommand,
+  UploadPartCommand,
+  type CompletedPart,
+  type CreateMultipartUploadRequest,
+} from '@aws-sdk/client-s3';
+import { refuse } from '@treeport/fs';
+import type { Bucket, Condition } from './bucket.ts';
+import { CHANGED, hasCode, wasRetried } from './errors.ts';
+import { MAX_PARTS, md5, partBytesFor } from './etags.ts';
+import { firstWith } from './listing.ts';
+
+/** What is stored with an object besides its bytes. */
+export type Headers = Pick<
+  CreateMultipartUploadRequest,
+  | 'ContentType'
+  | 'CacheControl'
+  | 'ContentDisposition'
+  | 'ContentEncoding'
+  | 'ContentLanguage'
+  | 'Metadata'
+  | 'StorageClass'
+>;
+
+export interface Destination {
+  readonly key: string;
+  readonly headers: Headers;
+  readonly condition: Condition;
+}
+
+/** One object on its way: in one request if it is small, else in parts. It appears at `finish`. */
+export class Upload {
+  readonly #bucket: Bucket;
+  readonly #to: Destination;
+  readonly #object: { readonly Bucket: string; readonly Key: string };
+  readonly #expectedBytes: number;
+  readonly #partBytes: number;
+  #buffer = new Uint8Array(0);
+  #filled = 0;
+  /** Set once a part has been sent. */
+  #id: string | undefined;
+  /** These never reject: an error is kept in `#failure`. */
+  readonly #flights: Promise<void>[] = [];
+  readonly #parts: CompletedPart[] = [];
+  readonly #digests: Buffer[] = [];
+  #failure: Error | undefined;
+
+  constructor(bucket: Bucket, to: Destination, expectedBytes = 0) {
+    this.#bucket = bucket;
+    this.#to = to;
+    this.#object = { Bucket: bucket.name, Key: to.key };
+    this.#expectedBytes = expectedBytes;
+    this.#partBytes = partBytesFor(expectedBytes);
+  }
+
+  async add(piece: Uint8Array): Promise<void> {
+    try {
+      for (let rest = piece; rest.length > 0;) {
+        if (this.#filled === this.#partBytes) await this.#sendPart();
+        const head = rest.subarray(0, this.#partBytes - this.#filled);
+        this.#makeRoom(head.length);
+        this.#buffer.set(head, this.#filled);
+        this.#filled += head.length;
+        rest = rest.subarray(head.length);
+      }
+    } catch (error) {
+      throw (this.#failure = error as Error);
+    }
+  }
+
+  /** An upload that has lost a piece never becomes an object. */
+  async finish(): Promise<void> {
+    try {
+      if (this.#failure) throw this.#failure;
+      await (this.#id === undefined ? this.#putWhole() : this.#complete());
+    } catch (error) {
+      await this.abort();
+      throw error;
+    }
+  }
+
+  /** Frees the parts that the server holds. Another error is on its way, so this adds none. */
+  async abort(): Promise<void> {
+    await Promise.all(this.#flights);
+    if (this.#id === undefined) return;
+    const command = new AbortMultipartUploadCommand({ ...this.#object, UploadId: this.#id });
+    await this.#bucket.ask((client) => client.send(command)).catch(() => {});
+  }
+
+  #makeRoom(more: number): void {
+    const needed = this.#filled + more;
+    if (needed <= this.#buffer.length) return;
+    const wanted = needed <= this.#expectedBytes ? this.#expectedBytes : 2 * needed;
+    const larger = new Uint8Array(Math.min(wanted, this.#partBytes));
+    larger.set(this.#buffer);
+    this.#buffer = larger;
+  }
+
+  #take() {
+    const Body = this.#buffer.subarray(0, this.#filled);
+    const digest = md5(Body);
+    this.#digests.push(digest);
+    [this.#buffer, this.#filled] = [new Uint8Array(0), 0];
+    return { Body, ContentMD5: digest.toString('base64') };
+  }
+
+  #putWhole(): Promise<void> {
+    const input = { ...this.#object, ...this.#to.headers, ...this.#take() };
+    const sending = this.#bucket.askIf('put', this.#to.condition, (client, condition) =>
+      client.send(new PutObjectCommand({ ...input, ...condition })),
+    );
+    return this.#settle(sending, this.#digests[0]!.toString('hex'));
+  }
+
+  async #sendPart(): Promise<void> {
+    const bucket = this.#bucket;
+    if (this.#failure) throw this.#failure;
+    if (this.#digests.length === MAX_PARTS) refuse('EFBIG');
+    if (this.#id === undefined) {
+      const command = new CreateMultipartUploadCommand({ ...this.#object, ...this.#to.headers });
+      this.#id = (await bucket.ask((client) => client.send(command))).UploadId;
+    }
+    const PartNumber = this.#digests.length + 1;
+    const input = { ...this.#object, UploadId: this.#id, PartNumber, ...this.#take() };
+    await bucket.fly(() => {
+      const flight = bucket
+        .ask((client) => client.send(new UploadPartCommand(input)))
+        .then(
+          ({ ETag }) => void (this.#parts[PartNumber - 1] = { PartNumber, ETag }),
+          (error: Error) => void (this.#failure ??= error),
+        );
+      this.#flights.push(flight);
+      return flight;
+    });
+  }
+
+  async #complete(): Promise<void> {
+    await this.#sendPart();
+    await Promise.all(this.#flights);
+    if (this.#failure) throw this.#failure;
+    const input = { ...this.#object, UploadId: this.#id, MultipartUpload: { Parts: this.#parts } };
+    const sending = this.#bucket.askIf('complete', this.#to.condition, (client, condition) =>
+      client.send(new CompleteMultipartUploadCommand({ ...input, ...condition })),
+    );
+    const etag = `${md5(Buffer.concat(this.#digests)).toString('hex')}-${this.#parts.length}`;
+    await this.#settle(sending, etag);
+  }
+
+  /** When an answer is lost the client tries again, and its condition then fails on our own write. */
+  async #settle(sending: Promise<unknown>, etag: string): Promise<void> {
+    try {
+      await sending;
+    } catch (error) {
+      const { IfMatch, IfNoneMatch } = this.#to.condition;
+      if (!hasCode(error, 'ESTALE') && !(IfMatch && hasCode(error, 'ENOENT'))) throw error;
+      const now = wasRetried(error) ? await firstWith(this.#bucket, this.#to.key) : undefined;
+      if (now?.key === this.#to.key && now.etag === etag) return;
+      if (IfNoneMatch) refuse('EEXIST');
+      refuse('ESTALE', CHANGED);
+    }
+  }
+}

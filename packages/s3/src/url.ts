@@ -1,0 +1,89 @@
+// For the command: a bucket whose paths are `s3://` URLs, so that every message spells them so.
+import { S3Client } from '@aws-sdk/client-s3';
+import { isWithin, refuse, TreeportError, trimSlashes, type FileSystem } from '@treeport/fs';
+import { Bucket } from './bucket.ts';
+import { folderAt } from './listing.ts';
+import { fileSystemOf, isBucketName, isPlainPrefix, keyOf, namesOf } from './s3-fs.ts';
+import { BucketStore, type Node } from './store.ts';
+
+const SCHEME = 's3://';
+
+type Environment = Readonly<Record<string, string | undefined>>;
+
+interface Location {
+  readonly bucket: string;
+  readonly names: string[];
+}
+
+/** Its root is the folder above the URLs', so that a URL's own may be missing, or be a file. */
+class UrlStore extends BucketStore {
+  readonly #top: string;
+  readonly #granted: string;
+
+  constructor(bucket: Bucket, [names, ...others]: [string[], ...string[][]]) {
+    const above = names.slice(0, -1);
+    const isAbove = (other: string[]) => keyOf(other.slice(0, -1)).startsWith(keyOf(above));
+    while (!others.every(isAbove)) above.pop();
+    super(bucket, keyOf(above), SCHEME + [bucket.name, ...above].join('/'));
+    this.#top = SCHEME + bucket.name;
+    this.#granted = keyOf(names);
+  }
+
+  /** The way to the root is taken on trust, since a policy may not let it be listed. No path is relative. */
+  override async start(given: string): Promise<[Node, string]> {
+    const { root } = this;
+    if (isWithin(root.name, given)) return [root, given.slice(root.name.length)];
+    const path = given === SCHEME ? given : trimSlashes(given);
+    if (!path.startsWith(SCHEME) || !isWithin(path, root.name)) refuse('ENOENT');
+    const key = path === SCHEME ? '/' : keyOf(namesOf(path.slice(this.#top.length)));
+    return Promise.resolve([{ ...folderAt(key), parent: undefined, name: path }, '']);
+  }
+
+  protected override grantedPrefix(): string {
+    return this.#granted;
+  }
+}
+
+/** The file system in which the URLs are paths. The SDK finds the credentials in its usual places. */
+export async function s3UrlFs(urls: readonly string[], env: Environment): Promise<FileSystem> {
+  const [{ bucket, names }, ...others] = urls.map(parse) as [Location, ...Location[]];
+  if (others.some((other) => other.bucket !== bucket)) {
+    throw new TreeportError(
+      'USAGE',
+      'The sources are in several buckets. Copy each in its own run.',
+    );
+  }
+  const reached = new Bucket(await clientFor(env), bucket);
+  return fileSystemOf(new UrlStore(reached, [names, ...others.map((other) => other.names)]));
+}
+
+function parse(url: string): Location {
+  const [, bucket = '', prefix = ''] = /^s3:\/\/([^/]*)(.*)$/s.exec(url) ?? [];
+  if (isBucketName(bucket) && isPlainPrefix(prefix)) return { bucket, names: namesOf(prefix) };
+  // It is not repeated, because people put passwords in URLs.
+  const message = 'An S3 location must be s3://BUCKET or s3://BUCKET/FOLDER, without //, . or ..';
+  throw new TreeportError('USAGE', message);
+}
+
+async function clientFor(env: Environment): Promise<S3Client> {
+  const endpoint = env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined;
+  if (endpoint !== undefined && !(/^https?:\/\//.test(endpoint) && URL.canParse(endpoint))) {
+    throw new TreeportError('USAGE', 'AWS_ENDPOINT_URL must be a URL such as https://HOST:PORT');
+  }
+  return new S3Client({
+    region: env.AWS_REGION || env.AWS_DEFAULT_REGION || (await regionOfProfile()),
+    followRegionRedirects: true,
+    // A server of one's own seldom has a host name for each bucket.
+    ...(endpoint !== undefined && { endpoint, forcePathStyle: true }),
+    // Each upload has its MD5, which every server takes. Not all take the SDK's own checksums.
+    requestChecksumCalculation: 'WHEN_REQUIRED',
+    cacheMiddleware: true,
+    // The SDK would wait for ever.
+    requestHandler: { connectionTimeout: 10_000, socketTimeout: 120_000 },
+  });
+}
+
+/** Any region will do for a start: a bucket elsewhere says where it is. */
+function regionOfProfile(): Promise<string> {
+  return new S3Client().config.region().catch(() => 'us-east-1');
+}

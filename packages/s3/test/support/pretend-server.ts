@@ -1,0 +1,143 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+
+const md5 = (bytes) => createHash('md5').update(bytes).digest();
+const element = (name, ...content) => `<${name}>${content.join('')}</${name}>`;
+const fields = (object) => Object.entries(object).map(([name, value]) => element(name, value));
+const encode = (key) => encodeURIComponent(key).replaceAll('%20', '+');
+
+export function answer(statusCode, body = '', headers = {}) {
+  return { response: { statusCode, headers, body: Readable.from([Buffer.from(body)]) } };
+}
+
+export const refusal = (status, Code, more = {}) =>
+  answer(status, element('Error', ...fields({ Code, ...more })));
+
+/**
+ * As much of S3 as `npm test` needs, as a request handler of the SDK. `npm run test:s3` runs the same
+ * tests against a real server, which keeps this one honest.
+ */
+export function pretendServer() {
+  const buckets = new Map();
+
+  async function handle({ method, path, query, headers, body = '' }) {
+    const [, name, rest = ''] = /^\/([^/]+)(?:\/(.*))?$/.exec(path);
+    const key = decodeURIComponent(rest);
+    if (method === 'PUT' && key === '')
+      buckets.set(name, { objects: new Map(), uploads: new Map() });
+    if (!buckets.has(name)) return refusal(404, 'NoSuchBucket');
+    const bucket = buckets.get(name);
+    if (key !== '') return onObject(bucket, key, { method, query, headers, body });
+    if ('uploads' in query) {
+      const uploads = [...bucket.uploads.keys()].map((id) =>
+        element('Upload', element('UploadId', id)),
+      );
+      return answer(200, element('ListMultipartUploadsResult', ...uploads));
+    }
+    return answer(200, method === 'GET' ? listing(bucket.objects, query) : '');
+  }
+
+  function onObject({ objects, uploads }, key, { method, query, headers, body }) {
+    const old = objects.get(key);
+    const kept = Object.entries(headers).filter(([name]) =>
+      /^(content-type|cache-c|x-amz-meta-)/.test(name),
+    );
+    const upload = uploads.get(query.uploadId);
+
+    function store(bytes, etag, stored = kept) {
+      if (headers['if-none-match'] && old) return refusal(412, 'PreconditionFailed');
+      if (headers['if-match'] && headers['if-match'] !== old?.etag)
+        return refusal(412, 'PreconditionFailed');
+      objects.set(key, { bytes, etag, headers: Object.fromEntries(stored), time: new Date() });
+      uploads.delete(query.uploadId);
+      return answer(200, element('Result', element('ETag', etag)), { etag: `"${etag}"` });
+    }
+
+    if ('uploads' in query) {
+      const UploadId = crypto.randomUUID();
+      uploads.set(UploadId, { parts: [], kept });
+      return answer(200, element('Result', ...fields({ UploadId })));
+    }
+    if (method === 'DELETE') {
+      if (query.uploadId) uploads.delete(query.uploadId);
+      else objects.delete(key);
+      return answer(204);
+    }
+    if (method === 'POST') {
+      const digest = md5(Buffer.concat(upload.parts.map(md5))).toString('hex');
+      return store(Buffer.concat(upload.parts), `${digest}-${upload.parts.length}`, upload.kept);
+    }
+    if (upload) {
+      upload.parts[query.partNumber - 1] = Buffer.from(body);
+      return answer(200, '', { etag: `"${query.partNumber}"` });
+    }
+    if (method === 'PUT') {
+      const source = headers['x-amz-copy-source']?.replace(/^[^/]+\//, '');
+      const bytes = source ? objects.get(decodeURIComponent(source)).bytes : Buffer.from(body);
+      return store(bytes, md5(bytes).toString('hex'));
+    }
+    return old ? reading(old, method, headers.range) : refusal(404, 'NoSuchKey');
+  }
+
+  return { handle };
+}
+
+function reading({ bytes, etag, headers }, method, range) {
+  const [first, last] = range?.match(/\d+/g).map(Number) ?? [0, bytes.length];
+  if (range && first >= bytes.length) return refusal(416, 'InvalidRange');
+  const body = method === 'HEAD' ? '' : bytes.subarray(first, last + 1);
+  const extent = range && { 'content-range': `bytes ${first}-${last}/${bytes.length}` };
+  return answer(200, body, { ...headers, ...extent, etag: `"${etag}"` });
+}
+
+function listing(objects, { prefix = '', delimiter, ...query }) {
+  const isEncoded = query['encoding-type'] === 'url';
+  const spell = isEncoded ? encode : (key) => key;
+  const entries = new Map();
+  for (const key of [...objects.keys()].filter((each) => each.startsWith(prefix)).sort()) {
+    const folder = delimiter && key.slice(0, key.indexOf('/', prefix.length) + 1);
+    const { bytes, etag, time } = objects.get(key);
+    const facts = {
+      Key: spell(key),
+      Size: bytes.length,
+      ETag: `"${etag}"`,
+      LastModified: time.toISOString(),
+    };
+    if (folder) entries.set(folder, element('CommonPrefixes', element('Prefix', spell(folder))));
+    else entries.set(key, element('Contents', ...fields(facts)));
+  }
+  const from = Number(query['continuation-token'] ?? 0);
+  const page = [...entries.values()].slice(from, from + Number(query['max-keys'] ?? 1000));
+  const next = from + page.length;
+  const head = {
+    ...(isEncoded && { EncodingType: 'url' }),
+    IsTruncated: next < entries.size,
+    ...(next < entries.size && { NextContinuationToken: next }),
+    KeyCount: page.length,
+  };
+  return element('ListBucketResult', ...fields(head), ...page);
+}
+
+/** The same on a loopback port, for a client that the test cannot hand anything. */
+export async function listening() {
+  const { handle } = pretendServer();
+  const http = createServer(async (request, reply) => {
+    const { method, headers } = request;
+    const { pathname: path, searchParams } = new URL(request.url, 'http://127.0.0.1');
+    const query = Object.fromEntries(searchParams);
+    const { response } = await handle({
+      method,
+      headers,
+      path,
+      query,
+      body: await buffer(request),
+    });
+    response.body.pipe(reply.writeHead(response.statusCode, response.headers));
+  });
+  await once(http.listen(0, '127.0.0.1'), 'listening');
+  const close = () => void http.close().closeAllConnections();
+  return { endpoint: `http://127.0.0.1:${http.address().port}`, close };
+}

@@ -1,0 +1,82 @@
+import { syntaxOfRealPath, WINDOWS_PATHS } from '@treeport/fs';
+import { tmpdir } from 'node:os';
+import { field, OPERATIONS, rootPath, validator, writeTreeSync } from '@treeport/fs';
+import type { CompleteFileSystem, Tree } from '@treeport/fs';
+import { memoryFs } from '@treeport/fs/memory';
+import { startingAt, toNodeFs, type NodeFs } from '@treeport/interop';
+import { mockFs } from './mock-fs.ts';
+import type { MockFileSystem } from './types.ts';
+import { withDrives } from './with-drives.ts';
+
+/** The options of `mockNodeFs`. */
+export interface MockNodeFsOptions {
+  /** Where the tree is laid, and relative paths start. Default `process.cwd()`. */
+  cwd?: string | URL | undefined;
+}
+
+/** What `mockNodeFs` returns: a `mockFs` in memory, and the two modules that lead to it. */
+export type MockNodeFs = MockFileSystem<CompleteFileSystem> & {
+  /** For `vi.mock('node:fs')`. */
+  readonly module: NodeFs & { readonly default: NodeFs };
+  /** For `vi.mock('node:fs/promises')`. */
+  readonly promisesModule: NodeFs['promises'] & {
+    readonly default: NodeFs['promises'];
+  };
+  /** Forgets every file, mock and call, and lays a tree: by default the first one again. */
+  startOver(tree?: Tree): void;
+};
+
+const validate = validator(() => field.options({ cwd: field.anything() }));
+
+/**
+ * A drive in memory for code that imports `node:fs` itself. It holds `tree` in the working directory,
+ * and an empty temporary directory. It patches nothing: the test runner puts its modules in place.
+ *
+ * @example
+ * const fs = await vi.hoisted(async () => (await import('treeport/testing')).mockNodeFs());
+ * vi.mock('node:fs', () => fs.module);
+ * vi.mock('node:fs/promises', () => fs.promisesModule);
+ */
+export function mockNodeFs(tree: Tree = {}, options: MockNodeFsOptions = {}): MockNodeFs {
+  validate('mockNodeFs', options);
+  const cwd = rootPath('mockNodeFs', 'option "cwd"', options.cwd ?? process.cwd());
+  let drive = driveWith(tree, cwd);
+  const fs = mockFs({
+    ...startingAt(
+      forwardTo(() => drive),
+      () => cwd,
+      drive.traits,
+    ),
+    sync: startingAt(
+      forwardTo(() => drive.sync),
+      () => cwd,
+      drive.traits,
+    ),
+    traits: drive.traits,
+  });
+  const facade = toNodeFs(fs);
+  return Object.assign(fs, {
+    module: { ...facade, default: facade },
+    promisesModule: { ...facade.promises, default: facade.promises },
+    startOver(next = tree) {
+      drive = driveWith(next, cwd);
+      fs.reset();
+    },
+  });
+}
+
+function driveWith(tree: Tree, cwd: string): CompleteFileSystem {
+  const drive = syntaxOfRealPath(cwd) === WINDOWS_PATHS ? withDrives(memoryFs(), cwd) : memoryFs();
+  drive.sync.mkdir(tmpdir(), { recursive: true });
+  writeTreeSync(drive, cwd, tree);
+  return drive;
+}
+
+/** The operations of whatever `current` gives at the time of each call. */
+function forwardTo<Operations extends object>(current: () => Operations): Operations {
+  const methods = () => current() as Record<string, (...args: unknown[]) => unknown>;
+  const offered = OPERATIONS.filter((name) => name in current());
+  return Object.fromEntries(
+    offered.map((name) => [name, (...args: unknown[]) => methods()[name]!(...args)]),
+  ) as Operations;
+}

@@ -1,0 +1,128 @@
+// The one place that knows every part of a mirror, and hands each what it needs.
+import type { Mode, Task } from '@treeport/fs';
+import { Lister } from '../lister.ts';
+import { Run } from '../run/run.ts';
+import type { Filters } from '../select/filters.ts';
+import { IgnoreFiles } from '../select/ignore-files.ts';
+import { Placings } from '../select/placings.ts';
+import { Selection } from '../select/selection.ts';
+import { isWatched as watches } from '../traverse/options.ts';
+import { Traversal } from '../traverse/traversal.ts';
+import { Extraneous } from './delete/extraneous.ts';
+import { Obstacles } from './delete/make-way.ts';
+import { Planner } from './delete/plan.ts';
+import { Remover } from './delete/remove.ts';
+import type { Groundwork } from './guard/rehearse.ts';
+import { SourceGuard } from './guard/source-guard.ts';
+import { MirrorStep } from './mirror-step.ts';
+import { Opener } from './opener.ts';
+import type { Settings } from './options.ts';
+import { Ledger } from './report/ledger.ts';
+import { Losses } from './report/losses.ts';
+import type { Sides } from './sides.ts';
+import { Backlog } from './write/backlog.ts';
+import { FileCopier } from './write/copy-file.ts';
+import { Directories } from './write/directories.ts';
+import { Drive } from './write/drive.ts';
+import { Errands } from './write/errands.ts';
+import { Placer } from './write/placer.ts';
+
+const DEFAULT_CONCURRENCY = 16;
+
+/** One pass over the two trees. */
+export interface Pass extends Groundwork {
+  readonly mode: Mode;
+  readonly sides: Sides;
+  readonly filters: Filters;
+  readonly isRehearsal: boolean;
+  /** The whole destination, where this pass writes to a directory in it. */
+  readonly top: string | undefined;
+}
+
+export function* assemble(pass: Pass, settings: Settings) {
+  const { sides, roots, exposure, audit, crossings, isRehearsal } = pass;
+  const { source, destination } = sides;
+  const { io } = destination;
+  const { missingNames } = roots;
+  const { deletes, durable = false, copyFiles: copiesFiles = false } = settings;
+  const isWatched = watches(settings);
+
+  const concurrency = concurrencyOf(pass.mode, settings);
+  const run = new Run(settings, concurrency);
+  const renames = settings.rename !== undefined;
+  // The destination's own relative paths, where they are not the source's.
+  const top = pass.top ?? (renames ? roots.destinationPath : undefined);
+  const placings = new Placings([roots.destinationPath, top ?? roots.destinationPath]);
+  const selection = new Selection(run, pass.filters, settings, placings);
+  const lister = new Lister({ io: source.io, run, root: roots.source, selection, audit }, settings);
+  const guard = new SourceGuard(sides, { roots, exposure, deletes, renames, crossings });
+  const ledger = new Ledger(run, settings, top);
+  const losses = new Losses(settings.preserve);
+
+  const ignoreFiles = settings.gitignore ? new IgnoreFiles(io, run) : undefined;
+  const planner = new Planner({
+    destination,
+    run,
+    selection,
+    lister,
+    audit,
+    guard,
+    crossings,
+    ignoreFiles,
+  });
+  const maxDeletes = (deletes ? settings.maxDeletes : undefined) ?? Infinity;
+  const remover = new Remover({ io, run, ledger, guard, durable, maxDeletes });
+  const obstacles = new Obstacles({ io, run, planner, remover, deletes });
+  const extraneous = new Extraneous({ destination, run, planner, remover });
+
+  // With nothing to delete, a run that is to stop at a failure has no reason to go on past one.
+  const backlog = new Backlog(run.jobs, deletes || settings.errorAction !== 'stop');
+  const writing = { run, ledger, losses, backlog };
+  const isVisited = settings.visit !== undefined;
+  const directories = new Directories({
+    ...writing,
+    io,
+    obstacles,
+    missingNames,
+    durable,
+    isVisited,
+    isWatched,
+  });
+  // A callback at each directory waits for its files, and a low concurrency asks for a light load.
+  // Through a kept link two files can meet at one name, where the later must win.
+  const mayBatch = concurrency >= DEFAULT_CONCURRENCY && !isWatched && !settings.keepDirectoryLinks;
+  const errands = mayBatch ? Errands.open({ ...sides, run, losses }, settings) : undefined;
+  const copier = new FileCopier({ ...sides, ...writing, guard, errands }, settings);
+  const followsLinks = settings.symlinks === 'follow';
+  const placer = new Placer({
+    ...sides,
+    ...writing,
+    guard,
+    selection,
+    directories,
+    obstacles,
+    copier,
+    followsLinks,
+    isRehearsal,
+  });
+
+  const agendaParts = { run, selection, lister, ledger, placer, extraneous, copiesFiles };
+  const opener = new Opener(
+    { ...sides, ...agendaParts, audit, guard, crossings, planner, placings, roots, isWatched },
+    settings,
+  );
+  const sourceGround = { path: roots.source.entry.path, stat: roots.source.stat };
+  const drive = yield* Drive.at(sides, settings, sourceGround, roots.foundation);
+  const step = new MirrorStep(
+    { ...sides, ...writing, roots, drive, lister, guard, opener, placer, directories, isWatched },
+    settings,
+  );
+  const traversal = new Traversal({ fs: source.fs, run, lister, selection, step }, settings);
+  return { run, traversal, ledger, abandon: (): Task => step.abandon() };
+}
+
+/** Questions come one at a time, and `'stop'` means that nothing after the failure is touched. */
+function concurrencyOf(mode: Mode, { confirm, errorAction, concurrency }: Settings): number {
+  if (mode === 'sync' || confirm || errorAction === 'stop') return 1;
+  return concurrency ?? DEFAULT_CONCURRENCY;
+}

@@ -1,0 +1,166 @@
+import { capabilitiesAt, joinPath, unlessAbsent } from '@treeport/fs';
+import type { DirectoryEntry, Side, Stat, Task } from '@treeport/fs';
+import { isOnOtherDevice, type Entry, type Root } from '../../entry.ts';
+import { entriesOf, type Lister } from '../../lister.ts';
+import type { Run } from '../../run/run.ts';
+import type { FilterAudit } from '../../select/audit/audit.ts';
+import { isIgnored, type IgnoreChain } from '../../select/ignore-chain.ts';
+import { IGNORE_FILE, type IgnoreFiles } from '../../select/ignore-files.ts';
+import type { Scope, Selection, Verdict } from '../../select/selection.ts';
+import type { Crossings } from '../guard/crossings.ts';
+import type { SourceGuard } from '../guard/source-guard.ts';
+import { isLeftover, isReserved } from './leftovers.ts';
+
+/** Something in the destination that a deletion has looked at. */
+export interface Doomed {
+  /** As the source would have it, so that one selection judges both trees. */
+  readonly entry: Entry;
+  readonly path: string;
+  readonly stat: Stat;
+  readonly parent: Doomed | undefined;
+  /** Whatever stays keeps its parents. */
+  stays: boolean;
+}
+
+/** A directory of the destination, as far as it bears on what may go in it. */
+export interface Site extends Scope {
+  /** Undefined if the run has made it. */
+  readonly stat: Stat | undefined;
+  readonly isSelected: boolean;
+  /** The ignore files that only the destination has. They can only spare more. */
+  readonly ownIgnores: IgnoreChain | undefined;
+}
+
+export interface Candidate {
+  readonly entry: Entry;
+  readonly path: string;
+  readonly site: Site;
+  readonly parent?: Doomed;
+}
+
+export interface PlannerParts {
+  readonly destination: Side;
+  readonly run: Run;
+  readonly selection: Selection;
+  readonly lister: Pick<Lister, 'sorted'>;
+  readonly audit: FilterAudit;
+  readonly guard: SourceGuard;
+  readonly crossings: Crossings | undefined;
+  /** The destination's, where ignore files are obeyed. */
+  readonly ignoreFiles: IgnoreFiles | undefined;
+}
+
+export function spare(doomed: Doomed | undefined): void {
+  for (let each = doomed; each && !each.stays; each = each.parent) each.stays = true;
+}
+
+/** Whether this is an ignore file that has spared something. Without it, the next run would not. */
+export function isSparing({ name, level, relativePath }: Entry, { ownIgnores }: Site): boolean {
+  const cut = level === 1 ? 0 : relativePath.length - name.length;
+  return name === IGNORE_FILE && ownIgnores?.cut === cut && ownIgnores.hasIgnored;
+}
+
+/** Finds out what may go of an entry that the source lacks. It changes nothing. */
+export class Planner {
+  readonly #parts: PlannerParts;
+
+  constructor(parts: PlannerParts) {
+    this.#parts = parts;
+  }
+
+  /** In walk order. The entry itself comes first, unless it is spared outright. */
+  *plan(top: Candidate): Task<Doomed[]> {
+    const { run } = this.#parts;
+    const plan = new Map<Doomed, Site>();
+    const pending = [top];
+    for (let candidate = pending.pop(); candidate; candidate = pending.pop()) {
+      run.checkpoint();
+      const isExamined = yield* run.succeeds(this.#examine(candidate, plan, pending));
+      if (!isExamined) spare(candidate.parent);
+    }
+    for (const [doomed, site] of plan) if (isSparing(doomed.entry, site)) spare(doomed);
+    return [...plan.keys()];
+  }
+
+  /** Whether an entry must stay even where the run would put something else in its place. */
+  *isUntouchable({ entry, path, site }: Candidate): Task<boolean> {
+    const { selection } = this.#parts;
+    return (yield* selection.excludes(site, entry)) || (yield* selection.shields(entry, path));
+  }
+
+  /** What the destination's own repository ignores. If that is all of it, as with `dist`, it says nothing. */
+  *aboveRoot(root: Root | undefined): Task<Pick<Site, 'ownIgnores'>> {
+    const above = root && this.#parts.ignoreFiles && (yield* this.#parts.ignoreFiles.above(root));
+    return { ownIgnores: above?.ignoredAs === undefined ? above?.chain : undefined };
+  }
+
+  /** Adds the ignore file among what only the destination has in a directory. */
+  *ownIgnoresIn(
+    outer: Pick<Site, 'ownIgnores'> | undefined,
+    directory: Entry,
+    extra: readonly DirectoryEntry[],
+  ) {
+    const { ignoreFiles } = this.#parts;
+    return ignoreFiles && (yield* ignoreFiles.own(outer?.ownIgnores, directory, extra));
+  }
+
+  /** Adds the candidate to the plan and its children to what is pending, or spares its parents. */
+  *#examine(candidate: Candidate, plan: Map<Doomed, Site>, pending: Candidate[]): Task {
+    const { destination, lister, audit, guard, crossings } = this.#parts;
+    const { entry, path, site, parent } = candidate;
+    const verdict = yield* this.#judge(candidate);
+    if (verdict === 'left out') return spare(parent);
+    const stat = yield* unlessAbsent(destination.io.lstat(path));
+    if (!stat) return;
+    if (stat.type !== entry.type) return spare(parent);
+    if (crossings && (yield* crossings.isInUse(destination, path, stat))) return spare(parent);
+    const doomed = { entry, path, stat, parent, stays: false };
+    if (stat.type === 'directory') {
+      if (yield* this.#isMounted(path, stat, site)) return spare(parent);
+      yield* guard.checkEntering(path, stat, true);
+      const listing = yield* destination.io.readdir(path);
+      const ownIgnores = yield* this.ownIgnoresIn(site, { ...entry, path }, listing);
+      const inner = { ignores: site.ignores, ownIgnores, stat, isSelected: verdict === 'selected' };
+      const children = lister.sorted(entriesOf(entry, listing));
+      audit.observe(children);
+      for (const child of children.reverse()) {
+        pending.push({
+          entry: child,
+          path: joinPath(path, child.name),
+          site: inner,
+          parent: doomed,
+        });
+      }
+    }
+    plan.set(doomed, site);
+    if (verdict === 'hoisted') spare(doomed);
+  }
+
+  /** What the run would have made of the entry, had the source held it. */
+  *#judge({ entry, path, site }: Candidate): Task<Verdict> {
+    const { selection, destination, run } = this.#parts;
+    if (yield* isReserved(destination, run, entry, path)) return 'left out';
+    const isDirectory = entry.type === 'directory';
+    if (isDirectory || isLeftover(entry)) {
+      if (yield* this.isUntouchable({ entry, path, site })) return 'left out';
+    } else {
+      if (!site.isSelected || !(yield* selection.selectsFile(site, entry))) return 'left out';
+      if (yield* selection.shields(entry, path)) return 'left out';
+    }
+    if (isIgnored(site.ownIgnores, entry)) return 'left out';
+    if (!isDirectory) return 'selected';
+    const isWithinDepth = selection.reachesBelow({ level: entry.level - 1 });
+    return isWithinDepth ? yield* selection.judge(entry) : 'left out';
+  }
+
+  *#isMounted(path: string, stat: Stat, site: Site): Task<boolean> {
+    const { destination, run } = this.#parts;
+    const isMounted =
+      (site.stat && isOnOtherDevice(stat, site.stat)) ||
+      (yield* capabilitiesAt(destination.io, path)).isMountPoint;
+    if (!isMounted) return false;
+    const message = 'another file system is mounted here, so it is not deleted';
+    yield* run.warn({ code: 'MOUNT_POINT', path, message });
+    return true;
+  }
+}

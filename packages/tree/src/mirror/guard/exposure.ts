@@ -1,0 +1,39 @@
+import type { Stat, Task } from '@treeport/fs';
+import type { Sides } from '../sides.ts';
+import { indexAmong, type Spot } from './identity.ts';
+import { spotOf, type Roots } from './roots.ts';
+import { lineOf, routeOf } from './route.ts';
+
+/** What the two roots' paths pass inside the destination, where the run could change it. */
+export interface Exposure {
+  readonly source: readonly Spot[];
+  readonly destination: readonly Spot[];
+  /** False is certain. Between two adapters of one storage, paths cannot rule it out. */
+  readonly isAny: boolean;
+}
+
+export const NO_EXPOSURE: Exposure = { source: [], destination: [], isAny: false };
+
+export function* exposureOf(sides: Sides, { source, destination }: Roots): Task<Exposure> {
+  if (!destination) return NO_EXPOSURE;
+  const root = spotOf(sides.destination, destination);
+  function* after(route: Spot[]): Task<Spot[]> {
+    const at = yield* indexAmong(route, root);
+    return at < 0 ? [] : route.slice(at + 1);
+  }
+  const storeOf = ({ id }: Stat) => id?.replace(/:[^:]*:[^:]*$|^[^:]*$/, '');
+  const store = storeOf(source.stat);
+  const isHidden =
+    sides.source.fs !== sides.destination.fs &&
+    store !== undefined &&
+    store === storeOf(destination.stat);
+  const route = yield* routeOf(sides.source, source.entry.path);
+  // The route may have stopped short, at a directory that the caller cannot search.
+  if (route.at(-1)?.path !== source.realPath)
+    route.push(...(yield* lineOf(sides.source, source.realPath)));
+  const exposed = {
+    source: isHidden ? route : yield* after(route),
+    destination: yield* after(yield* routeOf(sides.destination, destination.entry.path)),
+  };
+  return { ...exposed, isAny: exposed.source.length + exposed.destination.length > 0 };
+}

@@ -1,0 +1,22 @@
+/** Another way to read a pattern than the way it is matched. */
+export interface Reading {
+  readonly patterns: readonly string[];
+  /** Whether it is what was meant even if it matches nothing. */
+  readonly isSure: boolean;
+}
+
+/** A reason to think that a pattern does not do what its author meant. */
+export interface Doubt {
+  /** Completes the sentence "The pattern …". */
+  readonly fault: string;
+  /** What may have been meant, the likeliest first. */
+  readonly readings: readonly Reading[];
+  /** False where it takes a reading that matches something to show the mistake. */
+  readonly isEvident: boolean;
+  /** Whether the readings match more than was meant. */
+  readonly isWider?: boolean;
+  /** What to do where no reading can be recommended. */
+  readonly advice?: string;
+  /** For a path that may be sound: its first name, which the root would then have. */
+  readonly firstName?: string;
+}

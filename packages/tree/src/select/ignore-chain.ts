@@ -1,0 +1,29 @@
+import type { IgnoreRules } from '@treeport/match';
+import type { Entry } from '../entry.ts';
+
+/** The ignore files that bear on one directory. The nearest comes first, and has the last word. */
+export interface IgnoreChain {
+  readonly rules: IgnoreRules;
+  /** From the file's directory down to the root, with a final slash; empty at or below the root. */
+  readonly prefix: string;
+  /** How much of a path from the root leads to the file's directory. */
+  readonly cut: number;
+  readonly outer: IgnoreChain | undefined;
+  /** The repository's `core.ignoreCase`. */
+  readonly ignoresCase: boolean;
+  /** Whether this file has left anything out so far. */
+  hasIgnored: boolean;
+}
+
+export function isIgnored(
+  chain: IgnoreChain | undefined,
+  { relativePath, type }: Pick<Entry, 'relativePath' | 'type'>,
+): boolean {
+  for (let file = chain; file; file = file.outer) {
+    const verdict = file.rules(file.prefix + relativePath.slice(file.cut), type === 'directory');
+    if (verdict === undefined) continue;
+    file.hasIgnored ||= verdict;
+    return verdict;
+  }
+  return false;
+}

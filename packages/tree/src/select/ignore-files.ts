@@ -1,0 +1,110 @@
+import { attempt, baseName, failed, FileSystemError, isMissing } from '@treeport/fs';
+import { joinPath, parentPath, type DirectoryEntry, type Io, type Task } from '@treeport/fs';
+import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
+import type { Entry, Root } from '../entry.ts';
+import type { Run } from '../run/run.ts';
+import { isIgnored, type IgnoreChain } from './ignore-chain.ts';
+import { GIT, repositoryAt, type Repository } from './repository.ts';
+
+export const IGNORE_FILE = '.gitignore';
+
+type Chain = IgnoreChain | undefined;
+type Anchor = Pick<IgnoreChain, 'prefix' | 'cut'>;
+
+/** Reads the ignore files of one tree. One that cannot be read is an error, never an empty one. */
+export class IgnoreFiles {
+  readonly #io: Io;
+  readonly #run: Run;
+
+  constructor(io: Io, run: Run) {
+    this.#io = io;
+    this.#run = run;
+  }
+
+  /** What bears on the root's children, from the top of the repository down. */
+  *atRoot(root: Root, listing: readonly DirectoryEntry[]): Task<Chain> {
+    const { chain, ignoredAs } = yield* this.above(root);
+    if (ignoredAs === undefined) return yield* this.own(chain, root.entry, listing);
+    const message = `git ignores '${ignoredAs}', so all of this is left out`;
+    yield* this.#run.warn({ code: 'IGNORED_ROOT', path: root.entry.path, message });
+    return { ...chain!, rules: () => true };
+  }
+
+  /** The same without the root's own file. `ignoredAs` is a directory at or above it that is ignored. */
+  *above({ realPath }: Root): Task<{ chain?: Chain; ignoredAs?: string }> {
+    /** The names that lead from `directory` down to the root. */
+    const names: string[] = [];
+    let directory = realPath;
+    let repository: Repository | undefined;
+    while (!(repository = yield* repositoryAt(this.#io, directory))) {
+      const parent = parentPath(directory);
+      if (parent === directory || parent === '.') return {};
+      names.unshift(baseName(directory));
+      directory = parent;
+    }
+
+    let chain = yield* this.#begin(repository, { prefix: '', cut: 0 });
+    for (const name of names) {
+      chain = (yield* this.#add(chain, joinPath(directory, IGNORE_FILE), { prefix: '', cut: 0 }))!;
+      if (isIgnored(chain, { relativePath: name, type: 'directory' })) {
+        return { chain, ignoredAs: joinPath(directory, name) };
+      }
+      chain = movedInto(chain, name);
+      directory = joinPath(directory, name);
+    }
+    return { chain };
+  }
+
+  /** What bears on the children of a directory below the root. A repository there starts afresh. */
+  *below(outer: Chain, directory: Entry, listing: readonly DirectoryEntry[]): Task<Chain> {
+    const mayBeTop = listing.some(({ name }) => name === GIT);
+    const repository = mayBeTop ? yield* repositoryAt(this.#io, directory.path) : undefined;
+    const chain = repository?.isWhole ? yield* this.#begin(repository, anchorAt(directory)) : outer;
+    return yield* this.own(chain, directory, listing);
+  }
+
+  /** Adds the directory's own file, if it has one. */
+  *own(outer: Chain, directory: Entry, listing: readonly DirectoryEntry[]): Task<Chain> {
+    if (!listing.some(({ name }) => name === IGNORE_FILE)) return outer;
+    return yield* this.#add(outer, joinPath(directory.path, IGNORE_FILE), anchorAt(directory));
+  }
+
+  *#begin({ excludePath, ignoresCase }: Repository, anchor: Anchor): Task<IgnoreChain> {
+    const empty = { ...anchor, rules: () => undefined, outer: undefined, hasIgnored: false };
+    return (yield* this.#add({ ...empty, ignoresCase }, excludePath, anchor, 'stat'))!;
+  }
+
+  /** Git follows a link to `info/exclude`, but not one that is named .gitignore. */
+  *#add(outer: Chain, path: string, anchor: Anchor, look: 'stat' | 'lstat' = 'lstat'): Task<Chain> {
+    const stat = yield* attempt(this.#io[look](path));
+    if (failed(stat) && !isMissing(stat)) throw stat;
+    if (!failed(stat) && stat.type === 'symlink') {
+      yield* this.#warn(path, 'it is a link, so it is not obeyed, as in git. Put the file here');
+    }
+    if (failed(stat) || stat.type !== 'file') return outer;
+    const { lines, oddity } = readIgnoreFile(yield* this.#io.readFile(path));
+    if (oddity) yield* this.#warn(path, oddity);
+    const ignoresCase = outer?.ignoresCase ?? false;
+    try {
+      const rules = compileIgnoreRules(lines, { ignoresCase, isBytes: true });
+      return { ...anchor, rules, outer, ignoresCase, hasIgnored: false };
+    } catch (error) {
+      if (!(error instanceof PatternError)) throw error;
+      throw new FileSystemError('PATTERN_TOO_COMPLEX', 'readFile', path, { reason: error.message });
+    }
+  }
+
+  #warn(path: string, message: string): Task {
+    return this.#run.warn({ code: 'ODD_IGNORE_FILE', path, message });
+  }
+}
+
+function anchorAt({ level, relativePath }: Entry): Anchor {
+  return { prefix: '', cut: level === 0 ? 0 : relativePath.length + 1 };
+}
+
+/** The same files, for paths that start one directory further down. */
+function movedInto(chain: IgnoreChain, name: string): IgnoreChain {
+  const outer = chain.outer && movedInto(chain.outer, name);
+  return { ...chain, prefix: `${chain.prefix}${name}/`, outer };
+}

@@ -1,0 +1,27 @@
+import fc from 'fast-check';
+import { copyTree, existsSync, walkSync } from 'treeport/core';
+import { memoryFs } from 'treeport/memory';
+import { expect, test } from 'vitest';
+import { seeded } from '../../fs/test/support/seeded.ts';
+import { snapshot } from '../../fs/test/support/snapshot.ts';
+import { randomTree } from './support/random-trees.ts';
+
+test('however kept links cross, a run that reports success has left no file of the source out', () =>
+  fc.assert(
+    fc.asyncProperty(randomTree(), randomTree(), async (src, dst) => {
+      const fs = memoryFs({ src, dst });
+      const before = snapshot(fs, '/src');
+      const options = { deleteExtraneous: true, allowEmptySource: true, errorAction: 'continue' };
+      const { failures } = await copyTree('/src', '/dst', {
+        fs,
+        keepDirectoryLinks: true,
+        ...options,
+      });
+      expect(snapshot(fs, '/src')).toEqual(before);
+      if (failures.length > 0) return;
+      const files = [...walkSync('/src', { fs, types: ['file'] })].map((each) => each.relativePath);
+      const missing = files.filter((path) => !existsSync(fs, `/dst/${path}`));
+      expect(missing).toEqual([]);
+    }),
+    seeded(200),
+  ));

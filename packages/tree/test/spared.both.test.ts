@@ -1,0 +1,85 @@
+// What a filter names in the destination stays, by whatever path the run comes to it.
+import { confineFs, copyTree, readTree, symlink } from 'treeport/core';
+import { testDrive } from 'treeport/testing';
+import { expect, onTestFinished, test } from 'vitest';
+import { codeOf, folding } from '../../fs/test/support/adapters.ts';
+
+async function given(tree, wrap = (fs) => fs) {
+  const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
+  onTestFinished(() => drive.dispose());
+  const fs = confineFs(drive.fs, drive.root);
+  const copy = (options, to = '/t') =>
+    copyTree('/s', to, { fs: wrap(fs), deleteExtraneous: true, ...options });
+  return { fs, copy, result: (path = '/t') => readTree(fs, path) };
+}
+
+test.each([
+  [{ protect: '/real/up' }, { up: { k: '' } }],
+  [{ exclude: 'real/up/k' }, { up: { k: '' } }],
+  [{ protect: 'real' }, { up: { k: '' }, old: '' }],
+  [{ exclude: '/real' }, { up: { k: '' }, old: '' }],
+  [{ exclude: '/other' }, {}],
+])('through a kept link, with %j', async (filter, kept) => {
+  const { copy, result } = await given({
+    's/l/a': '',
+    t: { real: { up: { k: '' }, old: '' }, l: symlink('real') },
+  });
+  await copy({ keepDirectoryLinks: true, ...filter });
+  expect(await result('/t/real')).toEqual({ a: '', ...kept });
+});
+
+test('under another spelling', async () => {
+  const { copy, result } = await given(
+    { s: { Keep: {}, '.ENV': 'new' }, t: { 'keep/k': '', '.env': 'secret' } },
+    folding,
+  );
+  await copy({ exclude: ['/keep/k', '.env'] });
+  expect(await result()).toEqual({ keep: { k: '' }, '.env': 'secret' });
+});
+
+test.each([
+  ['info/exclude', '/t', { '.git/info/exclude': '.env' }],
+  ['an ignore file above it', '/t/site', { '.gitignore': '.env' }],
+])("by the destination's own %s", async (_, to, ignoring) => {
+  const { copy, result } = await given({
+    's/a': '',
+    t: { '.git/HEAD': '', ...ignoring },
+    [`${to}/.env`]: '',
+    [`${to}/old`]: '',
+  });
+  await copy({ gitignore: true }, to);
+  expect(Object.keys(await result(to)).filter((name) => name !== '.git')).toEqual(['.env', 'a']);
+});
+
+test('but a destination that is ignored as a whole is still cleared', async () => {
+  const { copy, result } = await given({
+    's/a': '',
+    t: { '.git/HEAD': '', '.gitignore': 'dist', 'dist/old': '' },
+  });
+  await copy({ gitignore: true }, '/t/dist');
+  expect(await result('/t/dist')).toEqual({ a: '' });
+});
+
+test('an exception in exclude counts for more than an ignore file', async () => {
+  const { copy, result } = await given({ s: { '.gitignore': '.*', '.env': '', '.cache': '' } });
+  await copy({ gitignore: true, exclude: '!.env' });
+  expect(await result()).toEqual({ '.env': '' });
+});
+
+test.each([{ exclude: '#recycle' }, { protect: '.' }, { protect: '/' }, { exclude: '.' }])(
+  '%j would spare nothing, and refuses the run',
+  async (filter) => {
+    const { copy } = await given({ 's/a': '', 't/#recycle/k': '' });
+    expect(await codeOf(() => copy(filter))).toBe('IGNORED_FILTER');
+  },
+);
+
+test("a hard link is not made to another file's copy that has taken the place", async () => {
+  const { fs, copy, result } = await given({
+    s: { 'a/f': 'one', 'b/f': 'other', c: {} },
+    t: { a: {}, b: symlink('a') },
+  });
+  await fs.link('/s/a/f', '/s/c/g');
+  await copy({ keepDirectoryLinks: true, preserve: { hardLinks: true }, concurrency: 1 });
+  expect(await result('/t/c')).toEqual({ g: 'one' });
+});

@@ -1,0 +1,99 @@
+// Real file systems for a test. It takes root, and `npm run test:mounts` gives it a namespace.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { copyTree, copyTreeSync, file, nodeFs, readTreeSync, writeTreeSync } from 'treeport';
+import { describe, onTestFinished } from 'vitest';
+
+export const run = (program, ...args) =>
+  execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe' });
+
+/** A folder that any user may enter, with `tree` laid in it, and ways to mount drives there. */
+export function yard(tree = {}) {
+  const root = fs.realpathSync(fs.mkdtempSync(`${tmpdir()}/treeport-mounts-`));
+  const mounted = [];
+  fs.chmodSync(root, 0o755);
+  onTestFinished(() => {
+    for (const place of mounted.reverse()) run('umount', '--lazy', place);
+    fs.rmSync(root, { recursive: true });
+  });
+  const path = (name) => `${root}/${name}`;
+  const write = (more) => writeTreeSync(nodeFs, root, more);
+  write(tree);
+
+  function mount(name, program, ...args) {
+    fs.mkdirSync(path(name), { recursive: true });
+    run(program, ...args, path(name));
+    mounted.push(path(name));
+  }
+
+  function image(mkfs, size) {
+    run('truncate', '--size', size, path('image'));
+    run(mkfs, path('image'));
+    return path('image');
+  }
+
+  function mountExfat(name, ...flags) {
+    const device = run('losetup', '--find', '--show', path('image')).trim();
+    try {
+      mount(name, 'mount.exfat-fuse', ...flags, device);
+    } finally {
+      // It is let go once the drive is unmounted.
+      run('losetup', '--detach', device);
+    }
+  }
+
+  return {
+    path,
+    write,
+    tree: (name) => readTreeSync(nodeFs, path(name)),
+    stat: (name) => fs.lstatSync(path(name)),
+    tmpfs: (name, options = 'size=8m') =>
+      mount(name, 'mount', '-t', 'tmpfs', '-o', options, 'tmpfs'),
+    bind: (name, from) => mount(name, 'mount', '--bind', path(from)),
+    bindfs: (name, from, ...flags) => mount(name, 'bindfs', ...flags, path(from)),
+    btrfs: (name) => mount(name, 'mount', '-o', 'loop', image('mkfs.btrfs', '1G')),
+    exfat: (name, ...flags) => (image('mkfs.exfat', '32M'), mountExfat(name, ...flags)),
+    /** Has Linux forget what it has cached of a drive, as it does when memory is short. */
+    forget: (name) => run('mount', '--internal-only', '-o', 'remount', path(name)),
+    /** Unplugs the drive and plugs it in again, so that no cache answers for it. */
+    replug(name) {
+      run('umount', mounted.pop());
+      mountExfat(name);
+    },
+  };
+}
+
+async function previewAndCommit(source, destination, options) {
+  const result = await copyTree(source, destination, { ...options, whatIf: true });
+  await result.commit();
+  return result;
+}
+
+const WAYS = {
+  async: copyTree,
+  sync: async (...args) => copyTreeSync(...args),
+  'what-if and commit': previewAndCommit,
+};
+
+/** Defines the tests once for each way to copy. `given` makes a yard whose `copy` takes its names. */
+export function inEveryWay(defineTests) {
+  describe.each(Object.keys(WAYS))('%s', (way) =>
+    defineTests(
+      (tree) => {
+        const made = yard(tree);
+        const copy = (from, to, options) => WAYS[way](made.path(from), made.path(to), options);
+        return { ...made, copy };
+      },
+      { isPreview: WAYS[way] === previewAndCommit },
+    ),
+  );
+}
+
+/** Files with what a card cannot keep. */
+export const album = {
+  'Live/01.flac': file('one', { mtimeMs: 1_600_000_001_750 }),
+  'run.sh': file('two', { mode: 0o4755 }),
+  'from 1970': file('old', { mtimeMs: 1000 }),
+  private: file('four', { mode: 0o600 }),
+};
