@@ -31,7 +31,11 @@ function timeCommand(command: string[]) {
   const { status, stderr, error } = spawnSync(program!, args, { encoding: 'utf8' });
   const ms = performance.now() - start;
   if (status !== 0) throw new Error(`${command[0]} failed: ${error?.message ?? stderr}`);
-  return { value: undefined, ms, peakMiB: isMetered ? Number(stderr) / 1024 : undefined };
+  return {
+    value: undefined,
+    ms,
+    peakMiB: isMetered ? Number(stderr.trim().split('\n').at(-1)) / 1024 : undefined,
+  };
 }
 
 async function playRound(contender: Contender, scene: Scene): Promise<Sample> {

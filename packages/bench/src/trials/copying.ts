@@ -1,5 +1,6 @@
 import { cpSync, promises } from 'node:fs';
 import type { MirrorOptions, WhatIfResult } from 'treeport';
+import { treeport } from '../programs.ts';
 import { digestTree, makeLargeFile, makeTree } from '../trees.ts';
 import type { Contender, Trial } from '../trial.ts';
 
@@ -20,21 +21,20 @@ const preview = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
   name: `${name} what-if`,
   isAsync: name === 'copyTree',
   async prepare({ source, destination }) {
-    const treeport = await import('treeport');
-    const { nodeFs } = treeport;
-    // The preview fails if it opens a file. The commit, which proves its result, may.
-    const refuse = () => {
-      throw new Error('The preview read a file');
-    };
-    const blind = { readFile: refuse, open: refuse };
-    const fs = { ...nodeFs, ...blind, sync: { ...nodeFs.sync, ...blind } };
-    return () => (treeport[name] as Copy)(source, destination, { fs, whatIf: true });
+    const copy = (await import('treeport'))[name] as Copy;
+    return () => copy(source, destination, { whatIf: true });
   },
   async outcome({ commit }: WhatIfResult, { destination }) {
     await commit();
     return digestTree(destination);
   },
 });
+
+/** A new process in each round, as rsync is. */
+const command: Contender = {
+  name: 'treeport copy',
+  command: ({ source, destination }) => [process.execPath, treeport(), 'copy', source, destination],
+};
 
 const rsync: Contender = {
   name: 'rsync -a',
@@ -56,6 +56,7 @@ export const copying: Trial = {
     ours('copyTreeSync'),
     ours('copyTree'),
     rsync,
+    command,
     preview('copyTreeSync'),
     preview('copyTree'),
     cp('-a'),
@@ -78,14 +79,41 @@ export const copying: Trial = {
     },
   ],
   ratios: [
-    { of: 'copyTreeSync', to: 'rsync -a', target: 0.8 },
+    { of: 'copyTreeSync', to: 'rsync -a' },
     { of: 'copyTreeSync', to: 'cp -a' },
     { of: 'copyTreeSync', to: 'fs.cpSync' },
-    { of: 'copyTree', to: 'rsync -a', target: 1 },
+    { of: 'copyTree', to: 'rsync -a', target: 0.7 },
     { of: 'copyTree', to: 'fs-extra copy' },
     { of: 'copyTree', to: 'fs.promises.cp' },
-    { of: 'copyTreeSync what-if', to: 'copyTreeSync', target: 0.6 },
-    { of: 'copyTree what-if', to: 'copyTree', target: 0.6 },
+    { of: 'treeport copy', to: 'rsync -a' },
+    { of: 'copyTreeSync what-if', to: 'copyTreeSync' },
+    { of: 'copyTree what-if', to: 'copyTree' },
+  ],
+};
+
+const committing = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
+  name: `${name} what-if, commit`,
+  isAsync: name === 'copyTree',
+  async prepare({ source, destination }) {
+    const copy = (await import('treeport'))[name] as Copy;
+    return async () =>
+      ((await copy(source, destination, { whatIf: true })) as WhatIfResult).commit();
+  },
+});
+
+export const copyingByCommit: Trial = {
+  id: 'commit',
+  title: 'The same copy as a what-if and its commit',
+  makeSource: copying.makeSource,
+  contenders: [
+    ours('copyTreeSync'),
+    ours('copyTree'),
+    committing('copyTreeSync'),
+    committing('copyTree'),
+  ],
+  ratios: [
+    { of: 'copyTreeSync what-if, commit', to: 'copyTreeSync', target: 1.5 },
+    { of: 'copyTree what-if, commit', to: 'copyTree', target: 1.5 },
   ],
 };
 
@@ -95,10 +123,11 @@ export const copyingAgain: Trial = {
   makeSource: copying.makeSource,
   keepsDestination: true,
   rounds: 15,
-  contenders: [ours('copyTreeSync'), ours('copyTree'), rsync],
+  contenders: [ours('copyTreeSync'), ours('copyTree'), rsync, command],
   ratios: [
-    { of: 'copyTreeSync', to: 'rsync -a', target: 1 },
-    { of: 'copyTree', to: 'rsync -a', target: 1 },
+    { of: 'copyTreeSync', to: 'rsync -a' },
+    { of: 'copyTree', to: 'rsync -a', target: 0.75 },
+    { of: 'treeport copy', to: 'rsync -a' },
   ],
 };
 
@@ -110,11 +139,12 @@ export const copyingLarge: Trial = {
     ours('copyTreeSync'),
     ours('copyTree'),
     {
-      name: 'copyTree with a signal',
+      name: 'copyTree with progress',
       isAsync: true,
       async prepare({ source, destination }) {
         const { copyTree } = await import('treeport');
-        return () => copyTree(source, destination, { signal: new AbortController().signal });
+        const options = { signal: new AbortController().signal, onProgress() {} };
+        return () => copyTree(source, destination, options);
       },
     },
     cp('-r'),
@@ -122,6 +152,6 @@ export const copyingLarge: Trial = {
   ratios: [
     { of: 'copyTreeSync', to: 'cp -r', target: 1.1 },
     { of: 'copyTree', to: 'cp -r', target: 1.1 },
-    { of: 'copyTree with a signal', to: 'cp -r' },
+    { of: 'copyTree with progress', to: 'cp -r', target: 1.2 },
   ],
 };

@@ -3,12 +3,12 @@ import { makeTree } from '../trees.ts';
 import type { Contender, Scene, Trial } from '../trial.ts';
 
 /** Readies work on a source of `size` entries. The work says how many entries it met. */
-type Counting = (scene: Scene, size: number) => Promise<() => Promise<number>>;
+export type Counting = (scene: Scene, size: number) => Promise<() => Promise<number>>;
 
 const label = (name: string, size: number) => `${name}, ${size.toLocaleString('en')}`;
 
 /** Each work at two sizes, and the ratio of the larger to the smaller. */
-function atSizes(sizes: [number, number], target: number, works: Record<string, Counting>) {
+export function atSizes(sizes: [number, number], target: number, works: Record<string, Counting>) {
   const contenders = Object.entries(works).flatMap(([name, ready]) =>
     sizes.map((size): Contender => ({
       name: label(name, size),

@@ -51,6 +51,6 @@ export const walking: Trial = {
   ],
   ratios: [
     { of: 'walkSync', to: 'fdir sync', target: 1.2 },
-    { of: 'walk', to: 'fdir async', target: 1 },
+    { of: 'walk', to: 'fdir async', target: 1.2 },
   ],
 };

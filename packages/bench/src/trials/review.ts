@@ -1,0 +1,76 @@
+import { cpSync, mkdirSync, rmSync } from 'node:fs';
+import { makeLargeFile, makeTree } from '../trees.ts';
+import type { Trial } from '../trial.ts';
+import { atSizes, type Counting } from './scaling.ts';
+
+const CHANGED: [number, number] = [1000, 10_000];
+
+type Held = import('treeport').OverlayFileSystem;
+
+/** Gives each file new text, in an overlay. `finish` says how many files it met. */
+function reviewingBy(finish: (held: Held, files: string[]) => Promise<number>): Counting {
+  return async ({ source, destination }) => {
+    const { nodeFs, overlayFs, walkSync } = await import('treeport');
+    cpSync(source, destination, { recursive: true });
+    const files = [...walkSync(destination, { types: ['file'] })].map(({ path }) => path);
+    const text = (word: string) =>
+      Array.from({ length: 40 }, (_, line) => `${line % 10 ? 'line' : word} ${line}\n`).join('');
+    const held = overlayFs(nodeFs);
+    for (const path of files) {
+      nodeFs.sync.writeFile(path, text('old'));
+      held.sync.writeFile(path, text('new'));
+    }
+    return () => finish(held, files);
+  };
+}
+
+export const reviewing: Trial = {
+  id: 'review',
+  rounds: 3,
+  title: 'Ten times the changed files (quadratic work would give 100)',
+  makeSource(source) {
+    for (const files of CHANGED) makeTree(`${source}/${files}`, { files, directories: files / 20 });
+  },
+  ...atSizes(CHANGED, 12, {
+    diff: reviewingBy(async (held) => (await held.diff()).length),
+    commit: reviewingBy(async (held, files) => (await held.commit(), files.length)),
+    'commit in two halves': reviewingBy(async (held, files) => {
+      await held.commit({ only: files.filter((_, index) => index % 2) });
+      await held.commit();
+      return files.length;
+    }),
+  }),
+};
+
+export const planning: Trial = {
+  id: 'plan',
+  rounds: 3,
+  title: 'Save and apply a plan with one file of 1 GiB, with a heap of 64 MiB',
+  nodeFlags: ['--max-old-space-size=64'],
+  makeSource: (source) => makeLargeFile(source, 1024),
+  contenders: [
+    {
+      name: 'savePlan, loadPlan, commit',
+      isAsync: true,
+      async prepare({ source, destination }) {
+        const { copyTree, loadPlan, nodeFs, savePlan } = await import('treeport');
+        const plan = `${destination}.plan`;
+        return async () => {
+          await savePlan(nodeFs, plan, await copyTree(source, destination, { whatIf: true }));
+          await (await loadPlan(nodeFs, plan, nodeFs)).commit();
+          rmSync(plan);
+        };
+      },
+    },
+    {
+      name: 'tar -c, sha256sum, tar -x',
+      command({ source, destination }) {
+        mkdirSync(destination);
+        const script =
+          'tar -cf "$2.tar" -C "$1" . && sha256sum "$2.tar" && tar -xf "$2.tar" -C "$2" && rm "$2.tar"';
+        return ['sh', '-c', script, '-', source, destination];
+      },
+    },
+  ],
+  ratios: [{ of: 'savePlan, loadPlan, commit', to: 'tar -c, sha256sum, tar -x' }],
+};
