@@ -170,6 +170,19 @@ test('a copy that fails leaves its destination as it was', async () => {
   expect([fs.readFileSync('/kept', 'utf8'), fs.existsSync('/new')]).toEqual(['old', false]);
 });
 
+test.each([
+  ['a file onto a directory', 'new', { old: 'old' }, 'ERR_FS_CP_NON_DIR_TO_DIR'],
+  ['a directory onto a file', { new: 'new' }, 'old', 'ERR_FS_CP_DIR_TO_NON_DIR'],
+  ['a link onto a file', symlink('a'), 'old', 'EEXIST'],
+  ['a file that exists', 'new', 'old', 'ERR_FS_CP_EEXIST', { force: false, errorOnExist: true }],
+])('cp stops at %s, and keeps what was there', async (_, source, existing, code, options) => {
+  const from = { a: 'A', m: source, z: 'Z' };
+  const memory = memoryFs({ from, to: { m: existing } });
+  const copy = () => toNodeFs(memory).cpSync('/from', '/to', { recursive: true, ...options });
+  expect(await codeOf(copy)).toBe(code);
+  expect(await readTree(memory, '/')).toEqual({ from, to: { a: 'A', m: existing } });
+});
+
 test('mkdtemp, opendir, glob and openAsBlob', async () => {
   const fs = toNodeFs(memoryFs({ d: { 'a.js': 'A', '.b.js': '', e: { 'c.js': '' } } }));
   expect(fs.statSync(fs.mkdtempSync('/t-')).mode).toBe(0o40700);

@@ -20,6 +20,22 @@ const isBrokenLink = (path) => succeeds(() => realFs.lstatSync(path)) && !realFs
 const isEmpty = (data, options) =>
   (typeof data === 'string' ? Buffer.from(data, options?.encoding) : data).length === 0;
 
+const look = (path) => realFs.lstatSync(path, { throwIfNoEntry: false });
+
+/** Whether `cp` could refuse something inside the directory `from`, when it may have copied others. */
+function mayStopHalfway(from, to, options) {
+  if (options.dereference) return isDirectory(from);
+  if (from === to || !look(from)?.isDirectory() || !look(to)?.isDirectory()) return false;
+  const refusesFiles = options.errorOnExist && options.force === false;
+  return realFs.readdirSync(from).some((name) => {
+    const pair = [`${from}/${name}`, `${to}/${name}`];
+    const [source, existing] = pair.map(look);
+    if (!existing) return false;
+    if (source.isDirectory() && existing.isDirectory()) return mayStopHalfway(...pair, options);
+    return !source.isFile() || !existing.isFile() || source.ino === existing.ino || refusesFiles;
+  });
+}
+
 /** Where Node harms a file, or its own forms or versions disagree, it is no oracle. */
 export function isFair(form, [name, ...args], player) {
   const [first, second, third] = args.map((arg) => player.argument(arg));
@@ -45,7 +61,7 @@ export function isFair(form, [name, ...args], player) {
       return !second.withFileTypes || (args[0].as !== 'bytes' && (IS_NODE_20 || !second.recursive));
     case 'cp':
       // A copy that fails halfway leaves what the disk happened to list first.
-      return IS_NODE_20 && !(third.dereference && isDirectory(first));
+      return IS_NODE_20 && !mayStopHalfway(first, second, third);
     case 'rename':
       return !isRenameWrongTwice(pathOf(first), pathOf(second));
     case 'rm':
