@@ -13,6 +13,9 @@ export const field = {
   /** `expected` says in words what passes the test. */
   accepting: (test: (value: unknown) => unknown, expected: string) => z.custom(test, expected),
   path: () => z.custom(isPath, 'a path'),
+  patterns: () => z.custom(isPatterns, 'a pattern or an array of patterns'),
+  patternsOr: (type: 'boolean' | 'function', expected: string) =>
+    z.custom((value) => typeof value === type || isPatterns(value), expected),
   oneOf: (...values: string[]) =>
     z.enum(values, `one of ${values.map((value) => `'${value}'`).join(', ')}`),
   count: (least = 0) =>
@@ -70,6 +73,10 @@ export function show(value: unknown): string {
 
 export function isPath(value: unknown): value is string {
   return typeof value === 'string' && value !== '' && !value.includes('\0');
+}
+
+function isPatterns(value: unknown): boolean {
+  return [value].flat().every((each) => typeof each === 'string');
 }
 
 function missingOperations(value: unknown): string[] {

@@ -64,12 +64,7 @@ export interface DirectoryFilterOptions {
   directoryExcludes?: Patterns | undefined;
 }
 
-const isPatterns = (value: unknown) => [value].flat().every((each) => typeof each === 'string');
-
-export const patternsField = () => z.custom(isPatterns, 'a pattern or an array of patterns');
-
-export const entryTestField = () =>
-  z.custom((value) => typeof value === 'function' || isPatterns(value), 'patterns or a function');
+export const entryTestField = () => field.patternsOr('function', 'patterns or a function');
 
 export const commonFields = () => ({
   fs: field.fileSystem(),
@@ -91,13 +86,13 @@ export const commonFields = () => ({
 });
 
 export const directoryFilterFields = () => ({
-  directoryIncludes: patternsField(),
-  directoryExcludes: patternsField(),
+  directoryIncludes: field.patterns(),
+  directoryExcludes: field.patterns(),
 });
 
 export const fileFilterFields = () => ({
-  fileIncludes: patternsField(),
-  fileExcludes: patternsField(),
+  fileIncludes: field.patterns(),
+  fileExcludes: field.patterns(),
 });
 
 /**

@@ -1,4 +1,3 @@
-import * as z from 'zod/mini';
 import type { FileSystem, Wrapped } from '../port.ts';
 import { rootPath } from '../root-path.ts';
 import { field, validateFileSystem, validator } from '../validate.ts';
@@ -22,15 +21,10 @@ export interface ConfineOptions {
   maxEntries?: number | undefined;
 }
 
-const isPatterns = (value: unknown) => [value].flat().every((each) => typeof each === 'string');
-
 const validate = validator(() =>
   field.options({
-    hide: z.custom(isPatterns, 'a pattern or an array of patterns'),
-    readOnly: z.custom(
-      (value) => typeof value === 'boolean' || isPatterns(value),
-      'true, false, a pattern or an array of patterns',
-    ),
+    hide: field.patterns(),
+    readOnly: field.patternsOr('boolean', 'true, false, a pattern or an array of patterns'),
     maxBytes: field.count(),
     maxEntries: field.count(),
   }),

@@ -1,6 +1,6 @@
 import { field, validator } from '@treeport/fs';
 import * as z from 'zod/mini';
-import { patternsField, type Patterns } from '../common-options.ts';
+import type { Patterns } from '../common-options.ts';
 import { directoryRule, type Test } from './rules.ts';
 
 /** The options of `selectName`. */
@@ -14,8 +14,8 @@ export interface SelectNameOptions {
 
 const validate = validator(() =>
   field.options({
-    includes: patternsField(),
-    excludes: patternsField(),
+    includes: field.patterns(),
+    excludes: field.patterns(),
     caseSensitive: field.flag(),
   }),
 );
