@@ -22,8 +22,8 @@ export async function setOutsideApart(
   root: string,
 ): Promise<Change[]> {
   if ((await rootUnlessHere(held)) === undefined) return [];
-  const outside = held.changes().filter(({ path }) => !isWithin(root, path));
-  await refuseMovesOut(held, base, root);
+  const changes = held.changes();
+  await refuseMovesOut(changes, held, base, root);
   try {
     heldBy('treeport', held).discardOutside(root);
   } catch (error) {
@@ -32,12 +32,17 @@ export async function setOutsideApart(
     const fault = `The program's changes to '${one}' and '${other}' cannot be parted: ${error.reason}`;
     throw new Refusal(error.code, `${fault}. ${ADVICE}.`);
   }
-  return outside;
+  return changes.filter(({ path }) => !isWithin(root, path));
 }
 
 /** A program may move a file by copying and deleting it. Applying only the deletion would lose it. */
-async function refuseMovesOut(held: HeldChanges & FileSystem, base: FileSystem, root: string) {
-  const files = held.changes().filter(({ type, size }) => type === 'file' && size > 0);
+async function refuseMovesOut(
+  changes: readonly Change[],
+  held: FileSystem,
+  base: FileSystem,
+  root: string,
+) {
+  const files = changes.filter(({ type, size }) => type === 'file' && size > 0);
   const sizesOutside = new Set(
     files.flatMap(({ path, size }) => (isWithin(root, path) ? [] : size)),
   );
