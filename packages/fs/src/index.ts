@@ -86,6 +86,7 @@ export {
   pathBelow,
   trimSlashes,
 } from './paths.ts';
+export { isEntryName, MAX_LINKS } from './posix/resolve.ts';
 export { bodyOf, putOf } from './put.ts';
 export { rootPath } from './root-path.ts';
 export { deviceOf } from './stat.ts';

@@ -48,6 +48,11 @@ export function splitLines(text: string): string[] {
   return text.split('\n').map((line) => (line.endsWith('\r') ? line.slice(0, -1) : line));
 }
 
+/** A pattern may be the whole text of a file. */
+export function ignoreLinesOf(patterns: string | readonly string[]): string[] {
+  return [patterns].flat().flatMap((text) => splitLines(text.replace(/^\ufeff/, '')));
+}
+
 /** Blanks at the end do not count, unless a backslash comes first. */
 export function trimLine(line: string): string {
   let end = 0;

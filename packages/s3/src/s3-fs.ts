@@ -1,6 +1,6 @@
 import type { S3Client } from '@aws-sdk/client-s3';
 import { assure, failed, placeToWrite, plainFs, refuse, restate } from '@treeport/fs';
-import { step, storeOf, validator, field } from '@treeport/fs';
+import { isEntryName, step, storeOf, validator, field } from '@treeport/fs';
 import type { Body, FileSystem, Stat, Task } from '@treeport/fs';
 import * as z from 'zod/mini';
 import { Bucket, IF_VACANT } from './bucket.ts';
@@ -84,7 +84,7 @@ export function keyOf(names: readonly string[]): string {
 
 export function isPlainPrefix(value: unknown): boolean {
   const isText = typeof value === 'string' && value.isWellFormed();
-  return isText && namesOf(value).every((name) => !/^\.{0,2}$/.test(name));
+  return isText && namesOf(value).every(isEntryName);
 }
 
 export function isBucketName(value: unknown): boolean {

@@ -1,6 +1,5 @@
 import { compareText } from '../paths.ts';
-import { isElsewhere } from '../plan/content.ts';
-import { departuresOf, typeOf, type Placement, type Plan } from '../plan/plan.ts';
+import { departuresOf, originalOf, typeOf, type Placement, type Plan } from '../plan/plan.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 
 export interface Turn {
@@ -80,7 +79,5 @@ function isDirectory({ step }: Node): boolean {
 
 /** The old path that a step's bytes come from. */
 function inputOf(step: Placement): string | undefined {
-  if (step.kind !== 'create') return step.was.path;
-  const { content } = step;
-  return content && isElsewhere(content) && content.side === 0 ? content.path : undefined;
+  return (step.kind === 'create' ? originalOf(step) : step.was)?.path;
 }

@@ -3,7 +3,7 @@ import type { Body, Put } from '../declarations.ts';
 import { digester } from '../digest.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
 import { isElsewhere, type Content } from '../plan/content.ts';
-import type { Create, Job } from '../plan/plan.ts';
+import { originalOf, type Create, type Job } from '../plan/plan.ts';
 import { differenceOf, ifThere } from '../plan/preconditions.ts';
 import { digestOfContent } from '../plan/read-content.ts';
 import type { Stat } from '../port.ts';
@@ -23,10 +23,12 @@ export class DirectWrite {
   ) {}
 
   /** Bytes that lie in the base are staged all the same, since the commit may replace them. */
-  static of({ sides }: Job, { path, content }: Create, { drive }: Surroundings) {
+  static of({ sides }: Job, step: Create, { drive }: Surroundings) {
+    const { path, content } = step;
     const put = putOf(sides[0], drive.storage);
-    const isInBase = content && isElsewhere(content) && content.side === 0;
-    return put && content && !isInBase ? new DirectWrite(sides, put, path, content) : undefined;
+    return put && content && !originalOf(step)
+      ? new DirectWrite(sides, put, path, content)
+      : undefined;
   }
 
   get mayHaveLanded(): boolean {

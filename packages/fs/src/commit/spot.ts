@@ -1,6 +1,6 @@
 import { baseName, joinPath, parentPath } from '../paths.ts';
 import { isPlacement, type Placement, type Plan } from '../plan/plan.ts';
-import { ancestorsOf } from '../plan/ways.ts';
+import { ancestorsOf, unknownWayTo } from '../plan/ways.ts';
 
 /** A name in a directory. A root has no directory, and its path as its name. */
 export interface Location {
@@ -55,12 +55,7 @@ export class Spots {
 
   /** The entry that had this old path. */
   old(path: string): Spot {
-    const unknown: string[] = this.#old.has(path) ? [] : [path];
-    for (const above of unknown.length > 0 ? ancestorsOf(path, this.#roots) : []) {
-      if (this.#old.has(above)) break;
-      unknown.push(above);
-    }
-    for (const each of unknown.reverse())
+    for (const each of unknownWayTo(this.#old, path, this.#roots))
       this.#old.set(each, { at: this.homeOf(each), label: each });
     return this.#old.get(path)!;
   }

@@ -1,7 +1,7 @@
 import { removeAll } from '../helpers/remove-tree.ts';
 import { compareText, joinPath, parentPath } from '../paths.ts';
-import { isElsewhere } from '../plan/content.ts';
-import { departuresOf, oldPathsOf, type Adjust, type Create, type Plan } from '../plan/plan.ts';
+import { departuresOf, oldPathsOf, sourceOf } from '../plan/plan.ts';
+import type { Adjust, Create, Plan } from '../plan/plan.ts';
 import { withAncestors } from '../plan/ways.ts';
 import { needed } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
@@ -64,11 +64,7 @@ export function* stage(shop: Workshop): Task<Staged> {
       (path) => make(step, path, around),
       isDirectory ? 'rmdir' : 'unlink',
     );
-    yield* blaming(
-      step.path,
-      creating,
-      step.content && isElsewhere(step.content) ? step.content.path : undefined,
-    );
+    yield* blaming(step.path, creating, sourceOf(step)?.path);
   }
   return staged;
 }
@@ -101,9 +97,7 @@ function* openDirectories({ job, spots, directories }: Workshop): Task<Spot[]> {
 }
 
 function pathsInUse({ steps, ways, roots }: Plan): Set<string> {
-  const sources = steps.flatMap((step) =>
-    step.kind === 'create' && step.content && isElsewhere(step.content) ? step.content.path : [],
-  );
+  const sources = steps.flatMap((step) => sourceOf(step)?.path ?? []);
   return withAncestors(
     [...steps.flatMap(oldPathsOf), ...ways.map(({ path }) => path), ...sources],
     roots,

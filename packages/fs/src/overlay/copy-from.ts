@@ -73,6 +73,5 @@ export function* adopt(store: OverlayStore, path: string, { content, sides, mode
     ? { ...content, side: layer.indexOf(sides[content.side]!) }
     : content;
   yield* store.adopt(place, own, mode);
-  if (isElsewhere(own) && own.side === 0 && !own.part)
-    layer.reads.noteIfCurrent({ path: own.path, stat: own.stat });
+  layer.noteReadOfCopy(own);
 }

@@ -1,7 +1,7 @@
 import { baseName, compareText, parentPath } from '../paths.ts';
 import { departuresOf, isPlacement, isRespelt } from '../plan/plan.ts';
 import type { Create, Found, Job, Placement, Plan } from '../plan/plan.ts';
-import { ancestorsOf } from '../plan/ways.ts';
+import { ancestorsOf, unknownWayTo } from '../plan/ways.ts';
 import { UNSEEN } from './base-view.ts';
 import { Inode, Name } from './inode.ts';
 import { Layer } from './layer.ts';
@@ -92,12 +92,8 @@ class Builder {
   }
 
   #oldName(path: string): Name {
-    const unknown = this.#old.has(path) ? [] : [path];
-    for (const above of unknown.length > 0 ? ancestorsOf(path, this.#plan.roots) : []) {
-      if (this.#old.has(above)) break;
-      unknown.push(above);
-    }
-    for (const each of unknown.reverse()) this.#old.set(each, this.#meet(each));
+    for (const each of unknownWayTo(this.#old, path, this.#plan.roots))
+      this.#old.set(each, this.#meet(each));
     return this.#old.get(path)!;
   }
 

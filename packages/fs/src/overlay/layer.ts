@@ -63,12 +63,15 @@ export class Layer {
   /** To be called when content is read or copied. */
   noteRead(inode: Inode, known?: Pick<Found, 'digest' | 'isRacy'>): void {
     const { content, origin } = inode;
-    if (!content) {
-      // A held file's origin is as it was then, and the bytes that were read now may be others.
-      if (inode.isHeld) this.reads.noteIfCurrent(origin!);
-      else this.reads.note({ ...origin!, ...known });
-    } else if (isElsewhere(content) && content.side === 0 && !content.part) {
+    if (content) return this.noteReadOfCopy(content);
+    // A held file's origin is as it was then, and the bytes that were read now may be others.
+    if (inode.isHeld) this.reads.noteIfCurrent(origin!);
+    else this.reads.note({ ...origin!, ...known });
+  }
+
+  /** Content that only notes a file of the base stands for that file. */
+  noteReadOfCopy(content: Content): void {
+    if (isElsewhere(content) && content.side === 0 && !content.part)
       this.reads.noteIfCurrent({ path: content.path, stat: content.stat });
-    }
   }
 }

@@ -1,5 +1,4 @@
-import { isElsewhere } from '../plan/content.ts';
-import type { Found, Job } from '../plan/plan.ts';
+import { sourceOf, type Found, type Job } from '../plan/plan.ts';
 import type { Stat } from '../port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Reads } from './reads.ts';
@@ -18,7 +17,8 @@ export function* renewAfterRollback(
 ): Task {
   const files = plan.steps.flatMap((step): [Found, number][] => {
     if (step.kind !== 'create') return step.was.stat.type === 'directory' ? [] : [[step.was, 0]];
-    return step.content && isElsewhere(step.content) ? [[step.content, step.content.side]] : [];
+    const source = sourceOf(step);
+    return source ? [[source, source.side]] : [];
   });
   for (const [found, side] of files) {
     const now = yield* attempt(sides[side]!.io.lstat(found.path));

@@ -6,7 +6,7 @@
 import { baseName } from '../paths.ts';
 import type { Stat } from '../port.ts';
 import type { Side } from '../transfer.ts';
-import type { Content } from './content.ts';
+import { isElsewhere, type Content, type Elsewhere } from './content.ts';
 
 /** An entry of the base, at its old path. That it is still like this is a precondition. */
 export interface Found {
@@ -120,6 +120,18 @@ export function typeOf(step: Step): Stat['type'] {
 export function oldPathsOf(step: Step): string[] {
   const paths = step.kind === 'create' ? [] : [step.was.path];
   return isPlacement(step) && step.slot !== undefined ? [...paths, step.slot] : paths;
+}
+
+/** The file that a step copies, on whichever side. */
+export function sourceOf(step: Step): Elsewhere | undefined {
+  const content = step.kind === 'create' ? step.content : undefined;
+  return content && isElsewhere(content) ? content : undefined;
+}
+
+/** The same, if that is a file of the base. */
+export function originalOf(step: Step): Elsewhere | undefined {
+  const source = sourceOf(step);
+  return source?.side === 0 ? source : undefined;
 }
 
 /** The steps that take an entry from its old path, by that path. */

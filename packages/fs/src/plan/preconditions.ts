@@ -4,8 +4,14 @@ import { isMissing } from '../errors.ts';
 import { compareText, joinPath } from '../paths.ts';
 import type { Stat } from '../port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { isElsewhere } from './content.ts';
-import { departuresOf, isPlacement, type Conflict, type Found, type Job } from './plan.ts';
+import {
+  departuresOf,
+  isPlacement,
+  sourceOf,
+  type Conflict,
+  type Found,
+  type Job,
+} from './plan.ts';
 import { digestOfContent } from './read-content.ts';
 
 /** More than the coarsest clock of a storage, which is FAT's. */
@@ -71,9 +77,9 @@ export function* inspect(
       const holds = yield* expect(step.was);
       if (holds && isEmptied && step.was.stat.type === 'directory')
         yield* expectNoMore(step.was.path);
-    } else if (step.content && isElsewhere(step.content)) {
-      yield* expect(step.content, step.content.side);
     }
+    const source = sourceOf(step);
+    if (source) yield* expect(source, source.side);
     const slot = isPlacement(step) ? step.slot : undefined;
     if (slot === undefined || departures.has(slot) || isOwn(slot)) continue;
     if (yield* ifThere(io.lstat(slot))) reasons.set(slot, 'created');

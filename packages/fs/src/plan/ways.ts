@@ -6,6 +6,21 @@ export function* ancestorsOf(path: string, roots: readonly string[]): Generator<
   for (let at = path; !roots.includes(at) && parentPath(at) !== at;) yield (at = parentPath(at));
 }
 
+/** The path and the directories above it, as far as they are not known yet. Outermost first. */
+export function unknownWayTo(
+  known: Pick<ReadonlySet<string>, 'has'>,
+  path: string,
+  roots: readonly string[],
+): string[] {
+  if (known.has(path)) return [];
+  const unknown = [path];
+  for (const above of ancestorsOf(path, roots)) {
+    if (known.has(above)) break;
+    unknown.push(above);
+  }
+  return unknown.reverse();
+}
+
 /** Whether the path, or a directory above it, is one of these. */
 export function isAtOrBelow(
   paths: Pick<ReadonlySet<string>, 'has' | 'size'>,

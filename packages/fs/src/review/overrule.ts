@@ -1,8 +1,7 @@
 // `force`: a plan is rewritten to start from what is in the base now, and to end where it did.
 import { baseName, joinPath, parentPath } from '../paths.ts';
-import { isElsewhere } from '../plan/content.ts';
 import { Moves } from '../plan/moves.ts';
-import { departuresOf, isPlacement, typeOf } from '../plan/plan.ts';
+import { departuresOf, isPlacement, sourceOf, typeOf } from '../plan/plan.ts';
 import type { Create, Found, Job, Plan, Step, Way } from '../plan/plan.ts';
 import { ifThere, inspect } from '../plan/preconditions.ts';
 import { ancestorsOf, isAtOrBelow, neededWays } from '../plan/ways.ts';
@@ -60,8 +59,9 @@ function* withPresentSources(
 ): Task<Plan> {
   const steps = [...plan.steps];
   for (const [at, step] of steps.entries()) {
-    if (step.kind !== 'create' || !step.content || !isElsewhere(step.content)) continue;
-    const { side, path, part } = step.content;
+    const source = sourceOf(step);
+    if (step.kind !== 'create' || !source) continue;
+    const { side, path, part } = source;
     const stat = isForced(path) && !part && (yield* ifThere(sides[side]!.io.lstat(path)));
     if (!stat || stat.type !== 'file') continue;
     const shown = changedStat(step.stat, { size: stat.size });

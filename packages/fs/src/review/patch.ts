@@ -1,3 +1,4 @@
+import { SET_ID_BITS } from '../attributes.ts';
 import { TreeportError } from '../errors.ts';
 import { encodeName } from '../names.ts';
 import { isWithin, pathBelow, trimSlashes } from '../paths.ts';
@@ -96,7 +97,7 @@ function headersOf(old: Version | undefined, now: Version | undefined): string[]
 
 /** git cannot carry a set-id bit, but a reader must not miss one. It passes over such a line. */
 function noteOn(old: Version | undefined, now: Version | undefined): string[] {
-  if (!now || (now.mode & ~(old?.mode ?? 0) & 0o6000) === 0) return [];
+  if (!now || (now.mode & ~(old?.mode ?? 0) & SET_ID_BITS) === 0) return [];
   return [`# ${quote(now.name)} gets the mode ${now.mode.toString(8)}, which git does not apply`];
 }
 

@@ -1,8 +1,8 @@
 // What is left of a plan once a part of it has been committed.
 import { baseName, joinPath, parentPath } from '../paths.ts';
-import { holdBytes, isElsewhere, type Elsewhere } from '../plan/content.ts';
+import { holdBytes } from '../plan/content.ts';
 import { Moves } from '../plan/moves.ts';
-import { departuresOf, isPlacement, keyOf, typeOf } from '../plan/plan.ts';
+import { departuresOf, isPlacement, keyOf, originalOf, typeOf } from '../plan/plan.ts';
 import type { Found, Job, Plan, Step, Way } from '../plan/plan.ts';
 import { differenceOf, ifThere } from '../plan/preconditions.ts';
 import { readContent } from '../plan/read-content.ts';
@@ -95,10 +95,4 @@ export function* rebase(done: Plan, { plan, sides }: Job): Task<Job> {
   const disputes = plan.disputes.map((each) => ({ ...each, path: moves.apply(each.path) }));
   const needed = neededWays({ steps, ways: [...byPath.values()], roots: plan.roots });
   return { plan: { ...plan, steps, ways: needed, disputes }, sides };
-}
-
-/** The file of the base that a step copies. */
-function originalOf(step: Step): Elsewhere | undefined {
-  const content = step.kind === 'create' ? step.content : undefined;
-  return content && isElsewhere(content) && content.side === 0 ? content : undefined;
 }

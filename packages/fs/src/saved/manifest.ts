@@ -3,6 +3,7 @@ import * as z from 'zod/mini';
 import { TreeportError } from '../errors.ts';
 import { decodeUtf8, isCanonical } from '../names.ts';
 import { parentPath } from '../paths.ts';
+import { isEntryName } from '../posix/resolve.ts';
 import { show } from '../validate.ts';
 import { isSameState, MAX_ENTRIES, MAX_PATH_LENGTH, TOP } from './format.ts';
 import type { Entry, Manifest } from './format.ts';
@@ -108,8 +109,7 @@ function isText(text: string): boolean {
 }
 
 function staysInRoot(path: string): boolean {
-  const isPlain = (name: string) => name !== '' && name !== '.' && name !== '..';
-  return path === TOP || (isText(path) && path.split('/').every(isPlain));
+  return path === TOP || (isText(path) && path.split('/').every(isEntryName));
 }
 
 /** Whatever is there, before or after, must be in a directory: above all, not beyond a link. */

@@ -2,7 +2,7 @@
 // placed as `cp` places it.
 import { attempt, baseName, failed, foldName, joinPath, parentPath } from '@treeport/fs';
 import { FileSystemError, futureRealPath, TreeportError, type Task } from '@treeport/fs';
-import { objectionTo, syntaxOf } from '@treeport/fs';
+import { isEntryName, objectionTo, syntaxOf } from '@treeport/fs';
 import { refusal } from '../entry.ts';
 import { isSameEntry } from './guard/identity.ts';
 import { routeOf } from './guard/route.ts';
@@ -85,7 +85,7 @@ function refuseTwins(sources: readonly string[]): void {
   for (const source of sources) {
     const name = baseName(source);
     const twin = byName.get(foldName(name));
-    const fault = ['', '.', '..'].includes(name)
+    const fault = !isEntryName(name)
       ? `Of several sources each is placed under its name, and '${source}' has none`
       : twin && `The sources '${twin}' and '${source}' could land on each other`;
     if (fault) throw new TreeportError('INVALID_OPTIONS', `${fault}. Copy it in a run of its own`);

@@ -1,6 +1,6 @@
 // What each kind of filter makes of its patterns.
 import { TreeportError } from '@treeport/fs';
-import { compileIgnoreRules, compilePattern, PatternError, splitLines } from '@treeport/match';
+import { compileIgnoreRules, compilePattern, ignoreLinesOf, PatternError } from '@treeport/match';
 import type { Named, Pattern } from '@treeport/match';
 import type { Patterns } from '../common-options.ts';
 
@@ -30,20 +30,15 @@ export const fileRule: Rule = (filters, caseSensitive = false) =>
 
 /** The rule of `exclude`, in the syntax of .gitignore. */
 export const excludeRule: Rule = (filters) => {
-  const rules = withinLimits(() => compileIgnoreRules(excludeLines(filters)));
+  const rules = withinLimits(() => compileIgnoreRules(ignoreLinesOf(filters)));
   return ({ relativePath, type }) => rules(relativePath, type === 'directory') ?? false;
 };
 
 /** Whether `exclude` takes an entry back with a `!`. That counts for more than an ignore file, as in git. */
 export const exceptionRule: Rule = (filters) => {
-  const rules = withinLimits(() => compileIgnoreRules(excludeLines(filters)));
+  const rules = withinLimits(() => compileIgnoreRules(ignoreLinesOf(filters)));
   return ({ relativePath, type }) => rules(relativePath, type === 'directory') === false;
 };
-
-/** A pattern may be the whole text of a file. */
-export function excludeLines(filters: Patterns): string[] {
-  return [filters].flat().flatMap((text) => splitLines(text.replace(/^\ufeff/, '')));
-}
 
 export function hasWildcard(filter: string): boolean {
   return withinLimits(() => compilePattern(filter, true).hasWildcard);

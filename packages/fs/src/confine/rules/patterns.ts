@@ -1,4 +1,10 @@
-import { compileIgnoreRules, PatternError, respell, splitLines, trimLine } from '@treeport/match';
+import {
+  compileIgnoreRules,
+  ignoreLinesOf,
+  PatternError,
+  respell,
+  trimLine,
+} from '@treeport/match';
 import type { IgnoreRules } from '@treeport/match';
 import { TreeportError } from '../../errors.ts';
 import { foldName } from '../../paths.ts';
@@ -29,10 +35,9 @@ export class PathSet {
 
   /** Undefined where there is no pattern. */
   static of(option: string, patterns: PathPatterns = []): PathSet | undefined {
-    const lines = [patterns]
-      .flat()
-      .flatMap((text) => splitLines(text.replace(/^\ufeff/, '')))
-      .filter((line) => trimLine(line) !== '' && !line.startsWith('#'));
+    const lines = ignoreLinesOf(patterns).filter(
+      (line) => trimLine(line) !== '' && !line.startsWith('#'),
+    );
     try {
       for (const line of lines) checkLine(option, trimLine(line));
       return lines.length > 0 ? new PathSet(lines) : undefined;

@@ -1,5 +1,6 @@
 import {
   baseName,
+  isEntryName,
   parentPath,
   show,
   TreeportError,
@@ -94,5 +95,5 @@ function nameIn(given: string, { relativePath }: Entry, directory: string): stri
     (given === `${above}/${name}` &&
       depth(given) === depth(relativePath) &&
       (above === parentPath(relativePath) || `/${directory}`.endsWith(`/${above}`)));
-  return isAtHome && !['', '.', '..'].includes(name) && !name.includes('\0') ? name : undefined;
+  return isAtHome && isEntryName(name) && !name.includes('\0') ? name : undefined;
 }

@@ -1,8 +1,6 @@
 import { attempt, failed, isRealRoot, joinPath, parentPath, syntaxOf } from '@treeport/fs';
-import type { Side, Task } from '@treeport/fs';
+import { MAX_LINKS, type Side, type Task } from '@treeport/fs';
 import type { Spot } from './identity.ts';
-
-const MAX_LINKS = 40;
 
 /**
  * Every directory and link that a path passes, in order, from the top down to where it ends. If one

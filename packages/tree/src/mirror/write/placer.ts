@@ -25,8 +25,8 @@ export interface PlacerParts extends Sides {
   readonly backlog: Backlog;
   readonly copier: FileCopier;
   readonly followsLinks: boolean;
-  /** A rehearsal makes way for files, but copies none. */
   readonly selection: Pick<Selection, 'excludes'>;
+  /** A rehearsal makes way for files, but copies none. */
   readonly isRehearsal: boolean;
 }
 

@@ -1,10 +1,10 @@
 import { TreeportError, type Task } from '@treeport/fs';
-import { expandBraces } from '@treeport/match';
+import { expandBraces, ignoreLinesOf } from '@treeport/match';
 import type { Entry } from '../../entry.ts';
 import type { Warning } from '../../run/problems.ts';
 import { FILTER_NAMES, patternsOf, RULES } from '../filters.ts';
 import type { FilterName, FilterOptions } from '../filters.ts';
-import { excludeLines, nameRule, type Test } from '../rules.ts';
+import { nameRule, type Test } from '../rules.ts';
 import type { Doubt, Reading } from './doubt.ts';
 import { doubtAbout } from './doubts.ts';
 import type { Origin } from './misplaced.ts';
@@ -44,7 +44,7 @@ export class FilterAudit {
     const audit = new FilterAudit(origins[0]!.path);
     for (const option of FILTER_NAMES) {
       const given = patternsOf(options, option) ?? [];
-      for (const pattern of option === 'exclude' ? excludeLines(given) : [given].flat()) {
+      for (const pattern of option === 'exclude' ? ignoreLinesOf(given) : [given].flat()) {
         if (pattern === '') continue;
         const complaint = { option, pattern, hoist: options.hoist ?? false };
         const sign = option === 'exclude' && pattern.startsWith('!') ? '!' : '';
