@@ -243,7 +243,7 @@ test.each([
   [{ readOnly: ['a\\b'] }, 'of "readOnly" has \\ between names'],
   [{ hide: '[abc' }, 'has a [ that begins no set'],
   [{ hide: '../x' }, 'leads out of the root'],
-  [{ readOnly: '/' }, 'names nothing below the root'],
+  [{ readOnly: '/' }, 'names the root, which no pattern matches'],
   [{ hide: '*'.repeat(2000) }, 'is longer than 1024 characters'],
   [{ hide: true }, 'option "hide" must be a pattern or an array of patterns, but got true'],
   [{ readOnly: [/x/] }, 'option "readOnly" must be true, false, a pattern or an array'],

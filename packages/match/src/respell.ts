@@ -30,7 +30,8 @@ const RANGE = /(?<!\\)\{(-?\d+|[a-z])\.\.(-?\d+|[a-z])(?:\.\.-?(\d+))?\}/gi;
 const REPEATS = /(?<!\\)[+*]\(/;
 const SEPARATING_BACKSLASH = /\\(?:[\p{L}\d_]|$)|[^/\\*]\\[*?.]/u;
 const WORDS_IN_SET = /(?<!\\)\[(\w{2,}(?:[|,] *\w{2,})+)\]/g;
-const BETWEEN_PATTERNS = /[,;] *|\r?\n| +(?=\*\.)/;
+/** A separator outside of any set. A blank is one only before a dot file or a suffix. */
+const BETWEEN_PATTERNS = /(?: ?[,;\t\r\n]\s*| +(?=\*?\.))(?![^[]*\])/;
 const never = () => false;
 
 /** In the order in which they are mended. */
@@ -46,6 +47,11 @@ const HABITS: readonly Habit[] = [
   {
     fault: 'has blanks around it',
     mend: (text) => (text.endsWith('\\ ') ? text : text.trim()),
+    isEvident: never,
+  },
+  {
+    fault: 'has a comment after it, which is part of the name',
+    mend: (text) => text.replace(/(?<=[^\s\\])\s+#.*/, ''),
     isEvident: never,
   },
   {
@@ -90,7 +96,7 @@ const HABITS: readonly Habit[] = [
   },
   {
     fault: 'is a list',
-    mend: (text) => (/[{[]/.test(text) ? text : anyOf(text.split(BETWEEN_PATTERNS))),
+    mend: (text) => (text.includes('{') ? text : anyOf(text.split(BETWEEN_PATTERNS))),
     isEvident: never,
   },
   {

@@ -6,7 +6,7 @@ import { limitTo, posixIo } from '../posix/posix-io.ts';
 import { adapterOf, type CallInfo } from '../task/adapter.ts';
 import { ioOf } from '../task/io.ts';
 import { Serial } from '../task/serial.ts';
-import { attempt, failed, type Task } from '../task/task.ts';
+import { attempt, failed, runSync, type Task } from '../task/task.ts';
 import { ConfinedStore } from './confined-store.ts';
 import { Glance } from './glance.ts';
 import type { Quota } from './quota.ts';
@@ -34,6 +34,8 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
   const serial = new Serial(base.sync !== undefined);
   const glance = new Glance();
   const root = new Root(base, io, rootPath, glance);
+  // A base without sync calls can be asked only once the first call comes.
+  if (rules && base.sync) runSync(rules.anchorAt(io, rootPath));
   const parts = { io, traits, foresee: inBase, root, glance, serial, quota, rules, readOnly };
   const store = rules ? new RuledStore(parts, rules) : new ConfinedStore(parts);
 

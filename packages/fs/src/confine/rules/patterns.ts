@@ -1,13 +1,11 @@
-import {
-  compileIgnoreRules,
-  ignoreLinesOf,
-  PatternError,
-  respell,
-  trimLine,
-} from '@treeport/match';
+import { compileIgnoreRules, ignoreLinesOf, PatternError, trimLine } from '@treeport/match';
 import type { IgnoreRules } from '@treeport/match';
 import { TreeportError } from '../../errors.ts';
-import { foldName } from '../../paths.ts';
+import type { Doubt } from '../../lint/doubt.ts';
+import { lintIgnoreLine } from '../../lint/lint-pattern.ts';
+import type { Origin } from '../../lint/misplaced.ts';
+import { foldName, joinPath } from '../../paths.ts';
+import { attempt, failed, runSync, type Task } from '../../task/task.ts';
 
 /** Lines in the syntax of .gitignore. One string may hold many. */
 export type PathPatterns = string | readonly string[];
@@ -23,24 +21,37 @@ const IDLE_ENDING = /([^/. ])[. ]+(?=\/|$)/g;
  * for the same. Most storages cannot say whether they ignore case, so all are taken to.
  */
 export class PathSet {
-  readonly #exact: IgnoreRules;
-  readonly #folded: IgnoreRules;
+  readonly #option: string;
+  readonly #lines: readonly string[];
+  #exact!: IgnoreRules;
+  #folded!: IgnoreRules;
   readonly #directories = new Map<string, boolean>();
   readonly #others = new Map<string, boolean>();
 
-  private constructor(lines: readonly string[]) {
-    this.#exact = compileIgnoreRules(lines);
-    this.#folded = compileIgnoreRules(lines.map(fold), { ignoresCase: true });
+  private constructor(option: string, lines: readonly string[]) {
+    this.#option = option;
+    this.#lines = lines;
+    runSync(this.compile([]));
   }
 
-  /** Undefined where there is no pattern. */
+  /** Undefined where there is no pattern. Throws for a fault that shows without the root. */
   static of(option: string, patterns: PathPatterns = []): PathSet | undefined {
     const lines = ignoreLinesOf(patterns).filter(
       (line) => trimLine(line) !== '' && !line.startsWith('#'),
     );
+    return lines.length > 0 ? new PathSet(option, lines) : undefined;
+  }
+
+  /** Lints the patterns against the root, if one is given, and adds what else they may mean. */
+  *compile(origins: Origin[]): Task {
     try {
-      for (const line of lines) checkLine(option, trimLine(line));
-      return lines.length > 0 ? new PathSet(lines) : undefined;
+      const lines: string[] = [];
+      for (const line of this.#lines)
+        lines.push(line, ...(yield* otherReadings(this.#option, line, origins)));
+      this.#exact = compileIgnoreRules(lines);
+      this.#folded = compileIgnoreRules(lines.map(fold), { ignoresCase: true });
+      this.#directories.clear();
+      this.#others.clear();
     } catch (error) {
       if (!(error instanceof PatternError)) throw error;
       throw new TreeportError('PATTERN_TOO_COMPLEX', `confineFs: ${error.message}`);
@@ -77,20 +88,43 @@ function fold(text: string): string {
   return foldName(text.replace(INVISIBLE, ''));
 }
 
-/** Git passes over a line that it cannot read. Here that would leave a secret in view. */
-function checkLine(option: string, line: string): void {
+/**
+ * What a line may also mean, such as `/.env` for the file's path on the host. A sandbox cannot wait for
+ * evidence as a run does, so it protects every reading, and throws where it has none to rely on.
+ */
+function* otherReadings(option: string, line: string, origins: Origin[]): Task<string[]> {
+  const doubt = /^!?\/?\.\.(?:\/|$)/.test(trimLine(line))
+    ? LEAVES_ROOT
+    : ((yield* lintIgnoreLine(line, origins)) ?? (yield* asHostPath(line, origins)));
+  if (!doubt) return [];
   const sign = line.startsWith('!') ? '!' : '';
-  const pattern = line.slice(sign.length);
-  const habit = respell(pattern, 'ignore');
-  const leavesRoot = /^\/?\.\.(?:\/|$)/.test(pattern);
-  const isRoot = /^\.?\/*$/.test(pattern);
-  if (!habit?.isEvident && !leavesRoot && !isRoot) return;
-  const mended = habit?.patterns.map((each) => JSON.stringify(sign + each)).join(', ');
-  const fault = leavesRoot
-    ? 'leads out of the root'
-    : isRoot
-      ? 'names nothing below the root; for all of it write "*"'
-      : habit!.fault + (mended ? `; write ${mended}` : '');
-  const message = `confineFs: the pattern ${JSON.stringify(line)} of "${option}" ${fault}`;
-  throw new TreeportError('INVALID_OPTIONS', message);
+  if (doubt.isEvident && !doubt.isHostPath && !(yield* rootHas(origins, doubt.firstName))) {
+    const meant = doubt.readings.find(({ isSure }) => isSure)?.patterns;
+    const spellings = meant?.map((each) => JSON.stringify(sign + each)).join(', ');
+    const advice = spellings ? `write ${spellings}` : doubt.advice;
+    const message = `confineFs: the pattern ${JSON.stringify(trimLine(line))} of "${option}" ${doubt.fault}; ${advice}`;
+    throw new TreeportError('INVALID_OPTIONS', message);
+  }
+  // A guess may protect more, but never less: no exception is added.
+  return (sign ? [] : doubt.readings)
+    .flatMap(({ patterns, isSuffix }) => (isSuffix ? [] : patterns))
+    .filter((pattern) => !pattern.startsWith('!'));
+}
+
+/** A tool that writes to `/home/u/app/x` in the sandbox must not make that path look sound. */
+function* asHostPath(line: string, origins: Origin[]): Task<Doubt | undefined> {
+  const doubt = yield* lintIgnoreLine(line, origins, []);
+  return doubt?.isHostPath && doubt.isEvident ? doubt : undefined;
+}
+
+const LEAVES_ROOT: Doubt = {
+  fault: 'leads out of the root',
+  readings: [],
+  isEvident: true,
+  advice: 'give the path below the root, or drop it',
+};
+
+function* rootHas([origin]: Origin[], name: string | undefined): Task<boolean> {
+  if (!origin || name === undefined) return false;
+  return !failed(yield* attempt(origin.io.lstat(joinPath(origin.path, name))));
 }

@@ -1,4 +1,4 @@
-import { refuse } from '../../errors.ts';
+import { refuse, TreeportError } from '../../errors.ts';
 import type { Intent } from '../../intent.ts';
 import { SHORT_NAME } from '../../path-syntax.ts';
 import { foldName, isWithin, joinPath, parentPath } from '../../paths.ts';
@@ -6,7 +6,7 @@ import type { EntryType, Owner, Times } from '../../port.ts';
 import type { InOrder, Opening } from '../../posix/open-file.ts';
 import { resolve } from '../../posix/resolve.ts';
 import { changesStorage, type Place, type Right } from '../../posix/store.ts';
-import type { FileIo } from '../../task/io.ts';
+import type { FileIo, Io } from '../../task/io.ts';
 import { attempt, failed, type Task } from '../../task/task.ts';
 import { ConfinedStore, type ConfinedParts } from '../confined-store.ts';
 import { identityOf, type HostEntry } from '../host-entry.ts';
@@ -22,6 +22,7 @@ interface Move {
 
 /** A sandbox's store with `hide` and `readOnly` patterns. Links are resolved by now, so paths are real. */
 export class RuledStore extends ConfinedStore {
+  readonly #io: Io;
   readonly #root: Root;
   readonly #rules: Rules;
   readonly #twins: Twins;
@@ -31,6 +32,7 @@ export class RuledStore extends ConfinedStore {
 
   constructor(parts: ConfinedParts, rules: Rules) {
     super(parts);
+    this.#io = parts.io;
     this.#root = parts.root;
     this.#rules = rules;
     this.#twins = new Twins(parts, rules);
@@ -39,6 +41,7 @@ export class RuledStore extends ConfinedStore {
 
   override *start(path: string): Task<[HostEntry, string]> {
     const started = yield* super.start(path);
+    if (!this.#rules.isAnchored) yield* this.#anchorRules();
     const skipped = started[0].path;
     const mustJudge = this.#rules.mayHide(skipped) || SHORT_NAME.test(skipped);
     return mustJudge ? [this.#root.entry, path] : started;
@@ -149,6 +152,7 @@ export class RuledStore extends ConfinedStore {
 
   override *foresee(intent: Intent): Task {
     const guard = this.#guard;
+    if (!this.#rules.isAnchored) yield* this.start('/');
     if (intent.kind === 'make') {
       guard.demandToMake(intent.path, intent.type);
       yield* this.#foreseeArrival(intent.path);
@@ -166,6 +170,16 @@ export class RuledStore extends ConfinedStore {
       }
     }
     yield* super.foresee(intent);
+  }
+
+  /** A call keeps only the code of a foreign error, so the linter's message is made the reason. */
+  *#anchorRules(): Task {
+    try {
+      yield* this.#rules.anchorAt(this.#io, this.#root.hostPath);
+    } catch (error) {
+      if (error instanceof TreeportError && !failed(error)) refuse(error.code, error.message);
+      throw error;
+    }
   }
 
   *#foreseeArrival(path: string): Task {

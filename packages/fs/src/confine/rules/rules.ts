@@ -1,5 +1,8 @@
 import { isWithin } from '../../paths.ts';
 import type { EntryType } from '../../port.ts';
+import { futureRealPath } from '../../real-path.ts';
+import type { Io } from '../../task/io.ts';
+import { attempt, failed, type Task } from '../../task/task.ts';
 import type { PathSet } from './patterns.ts';
 
 /** What the rules say of a path. Undefined stands for nothing. */
@@ -19,10 +22,20 @@ export class Rules {
   readonly #hidden: PathSet | undefined;
   readonly #readOnly: PathSet | undefined;
   readonly #ownWorking = new Set<string>();
+  /** Whether the patterns have been linted against the root. No path may be judged before that. */
+  isAnchored = false;
 
   constructor(hidden: PathSet | undefined, readOnly: PathSet | undefined) {
     this.#hidden = hidden;
     this.#readOnly = readOnly;
+  }
+
+  /** Lints the patterns against the root, which need not exist yet, to find the host paths among them. */
+  *anchorAt(io: Io, root: string): Task {
+    const real = yield* attempt(futureRealPath(io, root));
+    const origins = [{ io, path: root, realPath: failed(real) ? undefined : real }];
+    for (const set of [this.#hidden, this.#readOnly]) if (set) yield* set.compile(origins);
+    this.isAnchored = !failed(real);
   }
 
   get hidesAny(): boolean {

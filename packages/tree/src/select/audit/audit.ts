@@ -1,13 +1,11 @@
-import { TreeportError, type Task } from '@treeport/fs';
+import { TreeportError, type Doubt, type Origin, type Reading, type Task } from '@treeport/fs';
 import { expandBraces, ignoreLinesOf } from '@treeport/match';
 import type { Entry } from '../../entry.ts';
 import type { Warning } from '../../run/problems.ts';
 import { FILTER_NAMES, patternsOf, RULES } from '../filters.ts';
 import type { FilterName, FilterOptions } from '../filters.ts';
 import { nameRule, type Test } from '../rules.ts';
-import type { Doubt, Reading } from './doubt.ts';
 import { doubtAbout } from './doubts.ts';
-import type { Origin } from './misplaced.ts';
 import { describeDoubt, describeIgnored, lacksWildcard, type Complaint } from './wording.ts';
 
 /** A doubt about one pattern, and what the tree has said to it so far. */

@@ -1,6 +1,6 @@
+import type { Doubt } from '@treeport/fs';
 import type { FilterName } from '../filters.ts';
 import { hasWildcard } from '../rules.ts';
-import type { Doubt } from './doubt.ts';
 
 export interface Complaint {
   readonly option: FilterName;

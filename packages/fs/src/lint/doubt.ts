@@ -3,6 +3,8 @@ export interface Reading {
   readonly patterns: readonly string[];
   /** Whether it is what was meant even if it matches nothing. */
   readonly isSure: boolean;
+  /** Whether it merely drops leading names, with nothing to show that they spell the root. */
+  readonly isSuffix?: boolean;
 }
 
 /** A reason to think that a pattern does not do what its author meant. */
@@ -13,6 +15,8 @@ export interface Doubt {
   readonly readings: readonly Reading[];
   /** False where it takes a reading that matches something to show the mistake. */
   readonly isEvident: boolean;
+  /** Whether its only fault is to be an absolute path that leads into the root. */
+  readonly isHostPath?: boolean;
   /** Whether the readings match more than was meant. */
   readonly isWider?: boolean;
   /** What to do where no reading can be recommended. */

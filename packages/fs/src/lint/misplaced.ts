@@ -1,10 +1,11 @@
 // Paths that are spelt from somewhere other than the root.
-import { attempt, failed, isWithin, joinPath, type Io, type Task } from '@treeport/fs';
-import { escapePattern } from '@treeport/match';
-import { nameRule } from '../rules.ts';
+import { compilePattern, escapePattern } from '@treeport/match';
+import { isWithin, joinPath } from '../paths.ts';
+import type { Io } from '../task/io.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
 import type { Doubt, Reading } from './doubt.ts';
 
-/** A root of the run, from which patterns start. */
+/** The root of a run or of a sandbox, from which patterns start. */
 export interface Origin {
   readonly io: Io;
   readonly path: string;
@@ -51,18 +52,21 @@ export function* misplacedPath(
 
   const isBeside = isAbsolute && origins.some((origin) => liesBeside(origin, names));
   const isEvident = isOutside || isBeside || readings.some(({ isSure }) => isSure);
+  const isHostPath = isAbsolute && readings.length > 0;
   if (isEvident) {
     for (let at = 1; at < Math.min(names.length, MAX_NAMES); at++) {
-      if (names[at] !== '..') readings.push(reading(names.slice(at), false));
+      if (names[at] !== '..') readings.push({ ...reading(names.slice(at), false), isSuffix: true });
     }
   }
   if (!isEvident && readings.length === 0) return undefined;
   if (!isOutside && (yield* isInAny(homes, names))) return undefined;
+  const root = origins.at(-1);
   return {
     fault: 'is not spelt from the root',
     readings,
     isEvident,
-    advice: `give the path below '${origins.at(-1)!.path}', or drop it`,
+    isHostPath,
+    advice: `give the path below ${root ? `'${root.path}'` : 'the root'}, or drop it`,
     firstName: isOutside ? undefined : names[0],
   };
 }
@@ -118,7 +122,7 @@ function namesThatMatchRoot({ path, realPath = path }: Origin, names: string[]):
     if (given === undefined || (at === 0 && given.includes('*'))) return 0;
     // It stands for the rest of the root, and for any names below it.
     if (given === '**') return at;
-    if (!nameRule(given)({ name, relativePath: name })) return 0;
+    if (!compilePattern(given, false).matches({ name, relativePath: name })) return 0;
   }
   return root.length;
 }
