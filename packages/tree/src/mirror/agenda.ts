@@ -5,8 +5,8 @@ import type { Run } from '../run/run.ts';
 import { IGNORE_FILE } from '../select/ignore-files.ts';
 import type { Selection } from '../select/selection.ts';
 import type { Names } from './decide/names.ts';
+import type { DestinationIgnores } from './delete/destination-ignores.ts';
 import type { Extraneous } from './delete/extraneous.ts';
-import { isSparing } from './delete/plan.ts';
 import type { Ledger } from './report/ledger.ts';
 import type { Placer } from './write/placer.ts';
 import type { Target } from './write/target.ts';
@@ -18,7 +18,17 @@ export interface AgendaParts {
   readonly ledger: Pick<Ledger, 'sectionIn'>;
   readonly placer: Placer;
   readonly extraneous: Extraneous;
+  /** Given in a deleting run that obeys ignore files. */
+  readonly ignores: DestinationIgnores | undefined;
   readonly copiesFiles: boolean;
+}
+
+/** A change to the directory's ignore file. It waits until all below the directory has been judged. */
+interface IgnoreFileChange {
+  readonly entry: Entry;
+  readonly slot: number;
+  /** The lines that it would have. Undefined if it would be deleted. */
+  readonly lines?: readonly string[];
 }
 
 /**
@@ -35,8 +45,7 @@ export class Agenda {
   /** The index of the next item, and so the slot of the last one in the target's section. */
   #next = 0;
   #filesAreDone = false;
-  /** An ignore file that only the destination has. Whether it may go is known only at the end. */
-  #ignoreFile: { readonly entry: Entry; readonly slot: number } | undefined;
+  #ignoreFile: IgnoreFileChange | undefined;
 
   constructor(parts: AgendaParts, target: Target, names: Names, children: Entry[], extra: Entry[]) {
     this.#parts = parts;
@@ -69,21 +78,49 @@ export class Agenda {
 
   *complete(): Task {
     yield* this.advanceTo(undefined);
-    const last = this.#ignoreFile;
-    if (last && !isSparing(last.entry, this.target.site))
-      yield* this.#delete(last.entry, last.slot);
+    yield* this.#changeIgnoreFile(true);
+  }
+
+  /** To be called last, also if a visit has cut the directory short. */
+  close(): Task {
+    return this.#changeIgnoreFile(false);
   }
 
   *#do(entry: Entry, slot: number): Task {
-    const { run, selection, placer, copiesFiles } = this.#parts;
+    const { run, selection, placer, ignores, copiesFiles } = this.#parts;
     const { target } = this;
     run.checkpoint();
     if (this.#extra.has(entry)) {
-      if (entry.name === IGNORE_FILE && target.site.ownIgnores) this.#ignoreFile = { entry, slot };
+      if (ignores && entry.name === IGNORE_FILE) this.#ignoreFile = { entry, slot };
       else yield* this.#delete(entry, slot);
     } else if (copiesFiles && target.isSelected) {
       if (!selection.takesEveryFile && !(yield* selection.selectsFile(target.site, entry))) return;
-      yield* placer.placeFile(target, this.names, entry, slot);
+      const lines =
+        ignores &&
+        target.site.stat &&
+        (yield* ignores.narrowerLines(entry, target.pathOf(entry.name)));
+      if (lines) this.#ignoreFile = { entry, slot, lines };
+      else yield* placer.placeFile(target, this.names, entry, slot);
+    }
+  }
+
+  *#changeIgnoreFile(isComplete: boolean): Task {
+    const { run, placer, ignores } = this.#parts;
+    if (!this.#ignoreFile || !ignores) return;
+    const { entry, slot, lines } = this.#ignoreFile;
+    this.#ignoreFile = undefined;
+    const { target, names } = this;
+    const path = target.pathOf(entry.name);
+    const exposed = yield* ignores.exposedBy(path, lines ?? []);
+    const isSafe =
+      !exposed && isComplete && (yield* ignores.hasJudgedAllIn(target.path, target.entry.path));
+    if (isSafe) {
+      yield* lines ? placer.placeFile(target, names, entry, slot) : this.#delete(entry, slot);
+    } else if (lines) {
+      const message = exposed
+        ? `it is not updated, because the source's would not ignore '${exposed}' and the next run would delete that. Add the rule to the source's`
+        : 'it is not updated, because the run did not get to see all that it may ignore';
+      yield* run.warn({ code: 'IGNORE_FILE_KEPT', path, message });
     }
   }
 

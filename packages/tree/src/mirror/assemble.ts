@@ -3,11 +3,11 @@ import type { Mode, Task } from '@treeport/fs';
 import { Lister } from '../lister.ts';
 import { Run } from '../run/run.ts';
 import type { Filters } from '../select/filters.ts';
-import { IgnoreFiles } from '../select/ignore-files.ts';
 import { Placings } from '../select/placings.ts';
 import { Selection } from '../select/selection.ts';
 import { isWatched as watches } from '../traverse/options.ts';
 import { Traversal } from '../traverse/traversal.ts';
+import { DestinationIgnores, type SparedEntries } from './delete/destination-ignores.ts';
 import { Extraneous } from './delete/extraneous.ts';
 import { Obstacles } from './delete/make-way.ts';
 import { Planner } from './delete/plan.ts';
@@ -37,6 +37,8 @@ export interface Pass extends Groundwork {
   readonly isRehearsal: boolean;
   /** The whole destination, where this pass writes to a directory in it. */
   readonly top: string | undefined;
+  /** Given in a deleting run that obeys ignore files. */
+  readonly spared: SparedEntries | undefined;
 }
 
 export function* assemble(pass: Pass, settings: Settings) {
@@ -59,7 +61,17 @@ export function* assemble(pass: Pass, settings: Settings) {
   const ledger = new Ledger(run, settings, top);
   const losses = new Losses(settings.preserve);
 
-  const ignoreFiles = settings.gitignore ? new IgnoreFiles(io, run) : undefined;
+  const { spared } = pass;
+  const keepsLinks = settings.keepDirectoryLinks ?? false;
+  const ignores =
+    spared &&
+    new DestinationIgnores({
+      ...sides,
+      run,
+      spared,
+      keepsLinks,
+      top: pass.top ?? roots.destinationPath,
+    });
   const planner = new Planner({
     destination,
     run,
@@ -68,7 +80,7 @@ export function* assemble(pass: Pass, settings: Settings) {
     audit,
     guard,
     crossings,
-    ignoreFiles,
+    ignores,
   });
   const maxDeletes = (deletes ? settings.maxDeletes : undefined) ?? Infinity;
   const remover = new Remover({ io, run, ledger, guard, durable, maxDeletes });
@@ -90,7 +102,7 @@ export function* assemble(pass: Pass, settings: Settings) {
   });
   // A callback at each directory waits for its files, and a low concurrency asks for a light load.
   // Through a kept link two files can meet at one name, where the later must win.
-  const mayBatch = concurrency >= DEFAULT_CONCURRENCY && !isWatched && !settings.keepDirectoryLinks;
+  const mayBatch = concurrency >= DEFAULT_CONCURRENCY && !isWatched && !keepsLinks;
   const errands = mayBatch ? Errands.open({ ...sides, run, losses }, settings) : undefined;
   const copier = new FileCopier({ ...sides, ...writing, guard, errands }, settings);
   const followsLinks = settings.symlinks === 'follow';
@@ -106,7 +118,7 @@ export function* assemble(pass: Pass, settings: Settings) {
     isRehearsal,
   });
 
-  const agendaParts = { run, selection, lister, ledger, placer, extraneous, copiesFiles };
+  const agendaParts = { run, selection, lister, ledger, placer, extraneous, ignores, copiesFiles };
   const opener = new Opener(
     { ...sides, ...agendaParts, audit, guard, crossings, planner, placings, roots, isWatched },
     settings,

@@ -98,8 +98,9 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     return agenda.complete();
   }
 
-  close(agenda: Agenda): Task {
-    return this.#finish(agenda.target);
+  *close(agenda: Agenda): Task {
+    yield* agenda.close();
+    yield* this.#finish(agenda.target);
   }
 
   *conclude(): Task {

@@ -4,12 +4,13 @@ import { sideOf } from '../run/sides.ts';
 import { FilterAudit } from '../select/audit/audit.ts';
 import { compileFilters } from '../select/filters.ts';
 import { assemble, type Pass } from './assemble.ts';
+import { SparedEntries } from './delete/destination-ignores.ts';
 import { Crossings } from './guard/crossings.ts';
 import { exposureOf, NO_EXPOSURE } from './guard/exposure.ts';
 import { refuseTooMany, rehearse, type Groundwork } from './guard/rehearse.ts';
 import { findRoots, refuseEmptySource, type Roots } from './guard/roots.ts';
 import { legsOf, type Leg } from './legs.ts';
-import { judgeSources } from './named-sources.ts';
+import { judgeSources, type JudgedLeg } from './named-sources.ts';
 import { validateMirrorOptions } from './options.ts';
 import type { AnyMirrorOptions, MirrorResult, Settings } from './options.ts';
 import { Relay } from './relay.ts';
@@ -52,27 +53,30 @@ export function* mirrorTask(
   const destinationPath = yield* spelt(real.destination, to);
   const whatIf = settings.whatIf ? holdBack(real) : undefined;
   const sides = whatIf?.sides ?? real;
-  const legs =
+  const placed =
     copyFiles || sources.length > 1
       ? yield* legsOf(sides, sources, destinationPath)
       : [{ source: sources[0]!, destination: destinationPath }];
-  const course = { mode, sides, filters, top: legs.length > 1 ? destinationPath : undefined };
-  const differences = legs.length > 1 ? yield* judgeSources(legs, settings, filters) : [];
+  const top = placed.length > 1 ? destinationPath : undefined;
+  const spared = deletes && settings.gitignore ? new SparedEntries() : undefined;
+  const course = { mode, sides, filters, top, spared };
+  const legs: JudgedLeg[] = top ? yield* judgeSources(placed, settings, filters) : placed;
   if (legs.length > 1) {
     // Whatever refuses a later leg must do so before the first has changed anything.
     let deleted = 0;
-    for (const [at, leg] of legs.entries())
-      deleted += (yield* prepare(course, leg, { ...settings, ...differences[at] })).deleted;
+    for (const leg of legs)
+      deleted += (yield* prepare(course, leg, { ...settings, ...leg.overrides })).deleted;
     refuseTooMany(deleted, settings);
   }
 
   const relay = new Relay();
   const finish = (result: Result) => whatIf?.conclude(result, mode) ?? asReal(result);
   let result: Result | undefined;
-  for (const [at, leg] of legs.entries()) {
-    const given = relay.settingsFor({ ...settings, ...differences[at] });
+  for (const leg of legs) {
+    const given = relay.settingsFor({ ...settings, ...leg.overrides });
     const { pass, own } = yield* prepare(course, leg, given);
     result = relay.add(yield* play(pass, own, (stopped) => finish(relay.with(stopped))));
+    if (spared && result.failures.length > 0) spared.isComplete = false;
     if (result.stopped) break;
   }
   return conclude(finish(result!), settings);

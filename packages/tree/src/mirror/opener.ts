@@ -146,8 +146,7 @@ export class Opener {
   }
 
   *#drawUp(target: Target, folder: Folder, listing: Listing): Task<Agenda> {
-    const { destination, run, lister, audit, planner, extraneous, roots, copiesFiles } =
-      this.#parts;
+    const { destination, run, lister, audit, ignores, extraneous, copiesFiles } = this.#parts;
     const { writes, deletes, symlinks, keepDirectoryLinks, rename } = this.#settings;
     const { entry, path, isSelected } = target;
     const stat = writes && target.found?.type === 'directory' ? target.found : undefined;
@@ -173,12 +172,8 @@ export class Opener {
     const mayDelete = deletes && !target.isShielded && (renames?.areAllKnown ?? true);
     const doomed = mayDelete ? extra.filter((each) => !isLeftover(each)) : [];
     if (doomed.length > 0) yield* this.#checkMounts(target);
-    const outer =
-      target.parent?.site ?? (deletes ? yield* planner.aboveRoot(roots.destination) : undefined);
-    const ownIgnores = deletes
-      ? yield* planner.ownIgnoresIn(outer, { ...entry, path }, doomed)
-      : undefined;
-    target.site = { ignores: folder.ignores, ownIgnores, stat, isSelected };
+    if (stat && ignores) yield* ignores.read(path, existing);
+    target.site = { ignores: folder.ignores, stat, isSelected };
     if (copiesFiles) yield* extraneous.clearLeftovers(target, extra.filter(isLeftover));
     return new Agenda(this.#parts, target, names, children, doomed);
   }

@@ -3,6 +3,9 @@ import type { Entry } from '../entry.ts';
 
 /** The ignore files that bear on one directory. The nearest comes first, and has the last word. */
 export interface IgnoreChain {
+  /** The file that the rules come from. */
+  readonly path: string;
+  readonly lines: readonly string[];
   readonly rules: IgnoreRules;
   /** From the file's directory down to the root, with a final slash; empty at or below the root. */
   readonly prefix: string;
@@ -11,19 +14,16 @@ export interface IgnoreChain {
   readonly outer: IgnoreChain | undefined;
   /** The repository's `core.ignoreCase`. */
   readonly ignoresCase: boolean;
-  /** Whether this file has left anything out so far. */
-  hasIgnored: boolean;
 }
 
-export function isIgnored(
+/** The file whose rule ignores the entry, if any does. */
+export function ignoredBy(
   chain: IgnoreChain | undefined,
   { relativePath, type }: Pick<Entry, 'relativePath' | 'type'>,
-): boolean {
+): IgnoreChain | undefined {
   for (let file = chain; file; file = file.outer) {
     const verdict = file.rules(file.prefix + relativePath.slice(file.cut), type === 'directory');
-    if (verdict === undefined) continue;
-    file.hasIgnored ||= verdict;
-    return verdict;
+    if (verdict !== undefined) return verdict ? file : undefined;
   }
-  return false;
+  return undefined;
 }

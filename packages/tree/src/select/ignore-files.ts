@@ -3,13 +3,16 @@ import { joinPath, parentPath, type DirectoryEntry, type Io, type Task } from '@
 import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
 import type { Entry, Root } from '../entry.ts';
 import type { Run } from '../run/run.ts';
-import { isIgnored, type IgnoreChain } from './ignore-chain.ts';
+import { ignoredBy, type IgnoreChain } from './ignore-chain.ts';
 import { GIT, repositoryAt, type Repository } from './repository.ts';
 
 export const IGNORE_FILE = '.gitignore';
 
 type Chain = IgnoreChain | undefined;
 type Anchor = Pick<IgnoreChain, 'prefix' | 'cut'>;
+type Directory = Pick<Entry, 'path' | 'relativePath'>;
+/** Undefined where the directory has not been listed. Its files are then looked up by name. */
+type Listing = readonly DirectoryEntry[] | undefined;
 
 /** Reads the ignore files of one tree. One that cannot be read is an error, never an empty one. */
 export class IgnoreFiles {
@@ -31,7 +34,7 @@ export class IgnoreFiles {
   }
 
   /** The same without the root's own file. `ignoredAs` is a directory at or above it that is ignored. */
-  *above({ realPath }: Root): Task<{ chain?: Chain; ignoredAs?: string }> {
+  *above({ realPath }: Pick<Root, 'realPath'>): Task<{ chain?: Chain; ignoredAs?: string }> {
     /** The names that lead from `directory` down to the root. */
     const names: string[] = [];
     let directory = realPath;
@@ -46,7 +49,7 @@ export class IgnoreFiles {
     let chain = yield* this.#begin(repository, { prefix: '', cut: 0 });
     for (const name of names) {
       chain = (yield* this.#add(chain, joinPath(directory, IGNORE_FILE), { prefix: '', cut: 0 }))!;
-      if (isIgnored(chain, { relativePath: name, type: 'directory' })) {
+      if (ignoredBy(chain, { relativePath: name, type: 'directory' })) {
         return { chain, ignoredAs: joinPath(directory, name) };
       }
       chain = movedInto(chain, name);
@@ -55,23 +58,33 @@ export class IgnoreFiles {
     return { chain };
   }
 
-  /** What bears on the children of a directory below the root. A repository there starts afresh. */
-  *below(outer: Chain, directory: Entry, listing: readonly DirectoryEntry[]): Task<Chain> {
-    const mayBeTop = listing.some(({ name }) => name === GIT);
-    const repository = mayBeTop ? yield* repositoryAt(this.#io, directory.path) : undefined;
-    const chain = repository?.isWhole ? yield* this.#begin(repository, anchorAt(directory)) : outer;
+  /**
+   * What bears on the children of a directory below the root. A repository there starts afresh, or
+   * from `fallback`, which then decides what the repository's own files do not.
+   */
+  *below(outer: Chain, directory: Directory, listing: Listing, fallback?: Chain): Task<Chain> {
+    const repository = mayHold(listing, GIT)
+      ? yield* repositoryAt(this.#io, directory.path)
+      : undefined;
+    const chain = repository?.isWhole
+      ? yield* this.#begin(repository, anchorAt(directory), fallback)
+      : outer;
     return yield* this.own(chain, directory, listing);
   }
 
   /** Adds the directory's own file, if it has one. */
-  *own(outer: Chain, directory: Entry, listing: readonly DirectoryEntry[]): Task<Chain> {
-    if (!listing.some(({ name }) => name === IGNORE_FILE)) return outer;
+  *own(outer: Chain, directory: Directory, listing: Listing): Task<Chain> {
+    if (!mayHold(listing, IGNORE_FILE)) return outer;
     return yield* this.#add(outer, joinPath(directory.path, IGNORE_FILE), anchorAt(directory));
   }
 
-  *#begin({ excludePath, ignoresCase }: Repository, anchor: Anchor): Task<IgnoreChain> {
-    const empty = { ...anchor, rules: () => undefined, outer: undefined, hasIgnored: false };
-    return (yield* this.#add({ ...empty, ignoresCase }, excludePath, anchor, 'stat'))!;
+  *#begin(
+    { excludePath: path, ignoresCase }: Repository,
+    anchor: Anchor,
+    outer?: Chain,
+  ): Task<IgnoreChain> {
+    const empty = { ...anchor, path, lines: [], rules: () => undefined, outer, ignoresCase };
+    return (yield* this.#add(empty, path, anchor, 'stat'))!;
   }
 
   /** Git follows a link to `info/exclude`, but not one that is named .gitignore. */
@@ -87,7 +100,7 @@ export class IgnoreFiles {
     const ignoresCase = outer?.ignoresCase ?? false;
     try {
       const rules = compileIgnoreRules(lines, { ignoresCase, isBytes: true });
-      return { ...anchor, rules, outer, ignoresCase, hasIgnored: false };
+      return { ...anchor, path, lines, rules, outer, ignoresCase };
     } catch (error) {
       if (!(error instanceof PatternError)) throw error;
       throw new FileSystemError('PATTERN_TOO_COMPLEX', 'readFile', path, { reason: error.message });
@@ -99,8 +112,12 @@ export class IgnoreFiles {
   }
 }
 
-function anchorAt({ level, relativePath }: Entry): Anchor {
-  return { prefix: '', cut: level === 0 ? 0 : relativePath.length + 1 };
+function mayHold(listing: Listing, name: string): boolean {
+  return listing?.some((entry) => entry.name === name) ?? true;
+}
+
+function anchorAt({ relativePath }: Directory): Anchor {
+  return { prefix: '', cut: relativePath === '' ? 0 : relativePath.length + 1 };
 }
 
 /** The same files, for paths that start one directory further down. */

@@ -2,7 +2,7 @@ import { baseName, type Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
 import type { Run } from '../run/run.ts';
 import { patternsOf, type FilterOptions, type Filters } from './filters.ts';
-import { isIgnored, type IgnoreChain } from './ignore-chain.ts';
+import { ignoredBy, type IgnoreChain } from './ignore-chain.ts';
 import type { Placings } from './placings.ts';
 import { GIT } from './repository.ts';
 import { exceptionRule, type Test } from './rules.ts';
@@ -53,7 +53,7 @@ export class Selection {
 
   /** Whether `exclude` or `gitignore` leaves an entry out. No other option then hears of it. */
   *excludes(scope: Scope, entry: Entry): Task<boolean> {
-    if (this.#options.gitignore && (entry.name === GIT || isIgnored(scope.ignores, entry))) {
+    if (this.#options.gitignore && (entry.name === GIT || ignoredBy(scope.ignores, entry))) {
       return !this.#isExcepted?.(entry);
     }
     return yield* this.#ask('exclude', entry);

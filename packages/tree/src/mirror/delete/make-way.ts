@@ -58,7 +58,10 @@ export class Obstacles {
         yield* run.fail(failureOf(stat));
         return false;
       }
-      const stays = parent.isShielded || (yield* planner.isUntouchable(candidate));
+      const stays =
+        parent.isShielded ||
+        (yield* planner.isUntouchable(candidate)) ||
+        (yield* planner.isSpared(candidate));
       plan = [{ entry: candidate.entry, path, stat, parent: undefined, stays }];
     } else {
       if (!deletes) return yield* fail('replacing it takes deleteExtraneous');

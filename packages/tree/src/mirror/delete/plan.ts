@@ -1,14 +1,14 @@
 import { capabilitiesAt, joinPath, unlessAbsent } from '@treeport/fs';
-import type { DirectoryEntry, Side, Stat, Task } from '@treeport/fs';
-import { isOnOtherDevice, type Entry, type Root } from '../../entry.ts';
+import type { Side, Stat, Task } from '@treeport/fs';
+import { isOnOtherDevice, type Entry } from '../../entry.ts';
 import { entriesOf, type Lister } from '../../lister.ts';
 import type { Run } from '../../run/run.ts';
 import type { FilterAudit } from '../../select/audit/audit.ts';
-import { isIgnored, type IgnoreChain } from '../../select/ignore-chain.ts';
-import { IGNORE_FILE, type IgnoreFiles } from '../../select/ignore-files.ts';
+import { IGNORE_FILE } from '../../select/ignore-files.ts';
 import type { Scope, Selection, Verdict } from '../../select/selection.ts';
 import type { Crossings } from '../guard/crossings.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
+import type { DestinationIgnores } from './destination-ignores.ts';
 import { isLeftover, isReserved } from './leftovers.ts';
 
 /** Something in the destination that a deletion has looked at. */
@@ -27,8 +27,6 @@ export interface Site extends Scope {
   /** Undefined if the run has made it. */
   readonly stat: Stat | undefined;
   readonly isSelected: boolean;
-  /** The ignore files that only the destination has. They can only spare more. */
-  readonly ownIgnores: IgnoreChain | undefined;
 }
 
 export interface Candidate {
@@ -46,18 +44,11 @@ export interface PlannerParts {
   readonly audit: FilterAudit;
   readonly guard: SourceGuard;
   readonly crossings: Crossings | undefined;
-  /** The destination's, where ignore files are obeyed. */
-  readonly ignoreFiles: IgnoreFiles | undefined;
+  readonly ignores: DestinationIgnores | undefined;
 }
 
 export function spare(doomed: Doomed | undefined): void {
   for (let each = doomed; each && !each.stays; each = each.parent) each.stays = true;
-}
-
-/** Whether this is an ignore file that has spared something. Without it, the next run would not. */
-export function isSparing({ name, level, relativePath }: Entry, { ownIgnores }: Site): boolean {
-  const cut = level === 1 ? 0 : relativePath.length - name.length;
-  return name === IGNORE_FILE && ownIgnores?.cut === cut && ownIgnores.hasIgnored;
 }
 
 /** Finds out what may go of an entry that the source lacks. It changes nothing. */
@@ -70,16 +61,22 @@ export class Planner {
 
   /** In walk order. The entry itself comes first, unless it is spared outright. */
   *plan(top: Candidate): Task<Doomed[]> {
-    const { run } = this.#parts;
-    const plan = new Map<Doomed, Site>();
+    const { run, ignores } = this.#parts;
+    const plan: Doomed[] = [];
     const pending = [top];
+    let hasExaminedAll = true;
     for (let candidate = pending.pop(); candidate; candidate = pending.pop()) {
       run.checkpoint();
       const isExamined = yield* run.succeeds(this.#examine(candidate, plan, pending));
       if (!isExamined) spare(candidate.parent);
+      hasExaminedAll &&= isExamined;
     }
-    for (const [doomed, site] of plan) if (isSparing(doomed.entry, site)) spare(doomed);
-    return [...plan.keys()];
+    // Without the ignore file that has spared something, the next run would delete that.
+    for (const doomed of ignores ? plan : []) {
+      if (doomed.entry.name !== IGNORE_FILE) continue;
+      if (!hasExaminedAll || (yield* ignores!.exposedBy(doomed.path, []))) spare(doomed);
+    }
+    return plan;
   }
 
   /** Whether an entry must stay even where the run would put something else in its place. */
@@ -88,25 +85,15 @@ export class Planner {
     return (yield* selection.excludes(site, entry)) || (yield* selection.shields(entry, path));
   }
 
-  /** What the destination's own repository ignores. If that is all of it, as with `dist`, it says nothing. */
-  *aboveRoot(root: Root | undefined): Task<Pick<Site, 'ownIgnores'>> {
-    const above = root && this.#parts.ignoreFiles && (yield* this.#parts.ignoreFiles.above(root));
-    return { ownIgnores: above?.ignoredAs === undefined ? above?.chain : undefined };
-  }
-
-  /** Adds the ignore file among what only the destination has in a directory. */
-  *ownIgnoresIn(
-    outer: Pick<Site, 'ownIgnores'> | undefined,
-    directory: Entry,
-    extra: readonly DirectoryEntry[],
-  ) {
-    const { ignoreFiles } = this.#parts;
-    return ignoreFiles && (yield* ignoreFiles.own(outer?.ownIgnores, directory, extra));
+  /** Whether the destination's own rules keep an entry that the filters would let go. */
+  *isSpared({ entry, path }: Candidate): Task<boolean> {
+    const { ignores } = this.#parts;
+    return !!ignores && (yield* ignores.spares(path, entry.type));
   }
 
   /** Adds the candidate to the plan and its children to what is pending, or spares its parents. */
-  *#examine(candidate: Candidate, plan: Map<Doomed, Site>, pending: Candidate[]): Task {
-    const { destination, lister, audit, guard, crossings } = this.#parts;
+  *#examine(candidate: Candidate, plan: Doomed[], pending: Candidate[]): Task {
+    const { destination, lister, audit, guard, crossings, ignores } = this.#parts;
     const { entry, path, site, parent } = candidate;
     const verdict = yield* this.#judge(candidate);
     if (verdict === 'left out') return spare(parent);
@@ -119,8 +106,8 @@ export class Planner {
       if (yield* this.#isMounted(path, stat, site)) return spare(parent);
       yield* guard.checkEntering(path, stat, true);
       const listing = yield* destination.io.readdir(path);
-      const ownIgnores = yield* this.ownIgnoresIn(site, { ...entry, path }, listing);
-      const inner = { ignores: site.ignores, ownIgnores, stat, isSelected: verdict === 'selected' };
+      if (ignores) yield* ignores.read(path, listing);
+      const inner = { ignores: site.ignores, stat, isSelected: verdict === 'selected' };
       const children = lister.sorted(entriesOf(entry, listing));
       audit.observe(children);
       for (const child of children.reverse()) {
@@ -132,7 +119,7 @@ export class Planner {
         });
       }
     }
-    plan.set(doomed, site);
+    plan.push(doomed);
     if (verdict === 'hoisted') spare(doomed);
   }
 
@@ -147,7 +134,7 @@ export class Planner {
       if (!site.isSelected || !(yield* selection.selectsFile(site, entry))) return 'left out';
       if (yield* selection.shields(entry, path)) return 'left out';
     }
-    if (isIgnored(site.ownIgnores, entry)) return 'left out';
+    if (!isLeftover(entry) && (yield* this.isSpared({ entry, path, site }))) return 'left out';
     if (!isDirectory) return 'selected';
     const isWithinDepth = selection.reachesBelow({ level: entry.level - 1 });
     return isWithinDepth ? yield* selection.judge(entry) : 'left out';

@@ -1,0 +1,177 @@
+// With `gitignore`, a deleting mirror spares what the destination's own rules ignored when it began.
+//
+// Two invariants keep that true, also for the next run. A directory's rules are read before anything in
+// it changes. And an ignore file is replaced or deleted only after all that lies below it has been
+// judged, and only if every entry that it spared would stay ignored.
+import { attempt, baseName, failed, futureRealPath, isWithin, joinPath } from '@treeport/fs';
+import { parentPath, pathBelow, realPathOfName, trimSlashes } from '@treeport/fs';
+import type { DirectoryEntry, EntryType, Task } from '@treeport/fs';
+import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
+import type { Entry } from '../../entry.ts';
+import type { Failure } from '../../run/problems.ts';
+import type { Run } from '../../run/run.ts';
+import { ignoredBy, type IgnoreChain } from '../../select/ignore-chain.ts';
+import { IGNORE_FILE, IgnoreFiles } from '../../select/ignore-files.ts';
+import type { Sides } from '../sides.ts';
+
+/** An entry of the destination, and the ignore file whose rule matches it. */
+interface Ignored {
+  readonly path: string;
+  readonly type: EntryType;
+  readonly by: IgnoreChain;
+}
+
+/** What the destination's rules have spared so far, over all the sources of a run. */
+export class SparedEntries {
+  readonly entries = new Set<Ignored>();
+  /** False once an earlier source has had a failure, which may have hidden more. */
+  isComplete = true;
+}
+
+/** The rules that hold in one directory. */
+interface Scope {
+  /** The directory from which `chain` spells paths. */
+  readonly start: string;
+  readonly chain: IgnoreChain | undefined;
+  /** The directory itself or an ancestor, if that is ignored. So is then all that it holds. */
+  readonly ignoredAncestor: Ignored | undefined;
+}
+
+export interface DestinationIgnoresParts extends Sides {
+  readonly run: Run;
+  readonly spared: SparedEntries;
+  /** The whole destination, also where there are several sources. */
+  readonly top: string;
+  readonly keepsLinks: boolean;
+}
+
+export class DestinationIgnores {
+  readonly #parts: DestinationIgnoresParts;
+  readonly #top: string;
+  readonly #files: IgnoreFiles;
+  readonly #scopes = new Map<string, Scope>();
+
+  constructor(parts: DestinationIgnoresParts) {
+    this.#parts = parts;
+    this.#top = trimSlashes(parts.top);
+    this.#files = new IgnoreFiles(parts.destination.io, parts.run);
+  }
+
+  /** To be called for a directory before anything in it changes. */
+  *read(directory: string, listing: readonly DirectoryEntry[]): Task {
+    for (const path of yield* this.#spellingsOf(directory, true))
+      yield* this.#scopeOf(path, listing);
+  }
+
+  /** Whether an entry that would otherwise be deleted is ignored. If so, it is recorded as spared. */
+  *spares(path: string, type: EntryType): Task<boolean> {
+    for (const spelling of yield* this.#spellingsOf(path, false)) {
+      const ignored = match(yield* this.#scopeOf(parentPath(spelling)), spelling, type);
+      if (ignored) this.#parts.spared.entries.add(ignored);
+      if (ignored) return true;
+    }
+    return false;
+  }
+
+  /** The lines of a source file that is to become the ignore file at `path`, if they may ignore less. */
+  *narrowerLines(source: Entry, path: string): Task<readonly string[] | undefined> {
+    if (baseName(path) !== IGNORE_FILE) return undefined;
+    const own = this.#fromTop(path);
+    const { chain } = yield* this.#scopeOf(parentPath(own));
+    if (!chain) return undefined;
+    // Git does not follow a link of this name. A file that cannot be read will fail when it is copied.
+    const bytes =
+      source.type === 'file' && (yield* attempt(this.#parts.source.io.readFile(source.path)));
+    const lines = !bytes || failed(bytes) ? [] : readIgnoreFile(bytes).lines;
+    const old = chain.path === own ? chain.lines : [];
+    const present = new Set(lines);
+    const isWider =
+      old.every((line) => present.has(line)) && !lines.some((line) => line.startsWith('!'));
+    return isWider || lines.join('\n') === old.join('\n') ? undefined : lines;
+  }
+
+  /** A spared entry that would no longer be ignored if the file at `path` held these lines. */
+  *exposedBy(path: string, lines: readonly string[]): Task<string | undefined> {
+    const rules = compileOrIgnoreNothing(lines);
+    for (const file of yield* this.#spellingsOf(path, false)) {
+      const directory = parentPath(file);
+      for (const { path: spared, type, by } of this.#parts.spared.entries) {
+        if (spared === directory || !isWithin(directory, spared)) continue;
+        const verdict = rules(pathBelow(directory, spared), type === 'directory');
+        if (verdict === false || (by.path === file && !verdict)) return spared;
+      }
+    }
+    return undefined;
+  }
+
+  /** False if something has failed in a directory, as either side spells it. That may hide an entry. */
+  *hasJudgedAllIn(...directories: string[]): Task<boolean> {
+    const { run, spared } = this.#parts;
+    yield* run.jobs.drain();
+    const isInside = ({ path }: Failure) => directories.some((each) => isWithin(each, path));
+    return spared.isComplete && !run.failures.some(isInside);
+  }
+
+  /** The path as the run spells it and, through a kept link, as git would. */
+  *#spellingsOf(path: string, followsLast: boolean): Task<string[]> {
+    const { destination, keepsLinks } = this.#parts;
+    const own = this.#fromTop(path);
+    if (!keepsLinks) return [own];
+    const realTop = yield* futureRealPath(destination.io, this.#top);
+    const real = yield* (followsLast ? futureRealPath : realPathOfName)(destination.io, path);
+    return [
+      ...new Set([own, isWithin(realTop, real) ? this.#below(pathBelow(realTop, real)) : real]),
+    ];
+  }
+
+  #fromTop(path: string): string {
+    return this.#below(pathBelow(this.#top, path).replace(/^\/+/, ''));
+  }
+
+  #below(relativePath: string): string {
+    return relativePath === '' ? this.#top : joinPath(this.#top, relativePath);
+  }
+
+  *#scopeOf(path: string, listing?: readonly DirectoryEntry[]): Task<Scope> {
+    let scope = this.#scopes.get(path);
+    if (scope) return scope;
+    if (path !== this.#top && isWithin(this.#top, path)) {
+      const outer = yield* this.#scopeOf(parentPath(path));
+      const directory = { path, relativePath: pathBelow(outer.start, path) };
+      const ignoredAncestor = match(outer, path, 'directory');
+      // The outer rules still count in a nested repository, where they can only spare more.
+      const chain = ignoredAncestor
+        ? undefined
+        : yield* this.#files.below(outer.chain, directory, listing, outer.chain);
+      scope = { start: outer.start, chain, ignoredAncestor };
+    } else {
+      const realPath = yield* futureRealPath(this.#parts.destination.io, path);
+      const above = yield* this.#files.above({ realPath });
+      // A destination that is ignored as a whole, such as `dist`, is meant to be cleared.
+      const outer = above.ignoredAs === undefined ? above.chain : undefined;
+      const chain = yield* this.#files.own(outer, { path, relativePath: '' }, listing);
+      scope = { start: path, chain, ignoredAncestor: undefined };
+    }
+    this.#scopes.set(path, scope);
+    return scope;
+  }
+}
+
+function match(
+  { start, chain, ignoredAncestor }: Scope,
+  path: string,
+  type: EntryType,
+): Ignored | undefined {
+  const by = ignoredBy(chain, { relativePath: pathBelow(start, path), type });
+  return ignoredAncestor ?? (by && { path, type, by });
+}
+
+/** A file with a pattern past a limit cannot be relied on to ignore anything. */
+function compileOrIgnoreNothing(lines: readonly string[]) {
+  try {
+    return compileIgnoreRules(lines, { isBytes: true });
+  } catch (error) {
+    if (error instanceof PatternError) return () => false;
+    throw error;
+  }
+}
