@@ -86,3 +86,8 @@ function matcherOf(pattern: string, ignoresCase: boolean): Rule['matches'] | und
   const expression = new RegExp(`^${pathSource(tokens)}$`, ignoresCase ? 'iu' : 'u');
   return (subject) => expression.test(subject);
 }
+
+/** Whether a pattern is stars with a final slash, and so matches every directory. */
+export function matchesEveryDirectory(pattern: string): boolean {
+  return /^(?:\*+\/)+$/.test(trimLine(pattern));
+}

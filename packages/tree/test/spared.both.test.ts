@@ -83,3 +83,31 @@ test("a hard link is not made to another file's copy that has taken the place", 
   await copy({ keepDirectoryLinks: true, preserve: { hardLinks: true }, concurrency: 1 });
   expect(await result('/t/c')).toEqual({ g: 'one' });
 });
+
+test.each([
+  ['!node_modules/mine', { mine: { 'a.js': '', lib: { 'b.js': '' } } }],
+  ['!node_modules/*/a.js', { mine: { 'a.js': '' }, other: { 'a.js': '' } }],
+  ['!/node_modules/mine/lib/', { mine: { lib: { 'b.js': '' } } }],
+])('the exception %s reaches below an ignored directory', async (exclude, expected) => {
+  const mine = { 'a.js': '', 'a.log': '', 'lib/b.js': '' };
+  const { copy, result } = await given({
+    s: { '.gitignore': 'node_modules\n*.log', node_modules: { mine, 'other/a.js': '', x: '' } },
+    't/node_modules/kept': '',
+  });
+  await copy({ gitignore: true, exclude });
+  expect(await result('/t/node_modules')).toEqual({ ...expected, kept: '' });
+});
+
+test.each([[['!*/']], [['*', '!**/', '!*.js']], [['!.*']]])(
+  'the exceptions %j bring back neither .git nor what ignored directories hold',
+  async (exclude) => {
+    const t = { '.git': { HEAD: 'theirs', refs: {}, 'a.js': '' }, data: { 'b.js': '' } };
+    const { copy, result } = await given({
+      s: { '.git/HEAD': 'ours', '.gitignore': 'data', 'data/c.js': '', 'a.js': '' },
+      t,
+    });
+    await copy({ gitignore: true, exclude });
+    const { '.git': git, data } = await result();
+    expect({ '.git': git, data }).toEqual(t);
+  },
+);

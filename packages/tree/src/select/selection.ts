@@ -1,11 +1,11 @@
-import { baseName, type Task } from '@treeport/fs';
+import { baseName, parentPath, type Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
 import type { Run } from '../run/run.ts';
+import { compileExceptions, type ExceptionVerdict } from './exceptions.ts';
 import { patternsOf, type FilterOptions, type Filters } from './filters.ts';
 import { ignoredBy, type IgnoreChain } from './ignore-chain.ts';
 import type { Placings } from './placings.ts';
 import { GIT } from './repository.ts';
-import { exceptionRule, type Test } from './rules.ts';
 
 /** `'hoisted'`: not selected, but entered to look for directories that are. */
 export type Verdict = 'selected' | 'hoisted' | 'left out';
@@ -27,7 +27,9 @@ export class Selection {
   readonly #run: Run;
   readonly #filters: Filters;
   readonly #options: FilterOptions;
-  readonly #isExcepted: Test | undefined;
+  readonly #exceptionFor: ((entry: Entry) => ExceptionVerdict) | undefined;
+  /** The ignored directories that are entered only for an exception. All in them is ignored too. */
+  readonly #onTheWay = new Set<string>();
   readonly #placings: Placings | undefined;
 
   constructor(run: Run, filters: Filters, options: FilterOptions, placings?: Placings) {
@@ -35,7 +37,7 @@ export class Selection {
     const { directoryIncludes, directoryExcludes } = options;
     const isNone = (...given: unknown[]) => given.every((each) => each === undefined);
     const excepting = gitignore && patternsOf(options, 'exclude');
-    this.#isExcepted = excepting ? exceptionRule(excepting) : undefined;
+    this.#exceptionFor = excepting ? compileExceptions(excepting) : undefined;
     this.#placings = placings;
     this.#run = run;
     this.#filters = filters;
@@ -53,8 +55,10 @@ export class Selection {
 
   /** Whether `exclude` or `gitignore` leaves an entry out. No other option then hears of it. */
   *excludes(scope: Scope, entry: Entry): Task<boolean> {
-    if (this.#options.gitignore && (entry.name === GIT || ignoredBy(scope.ignores, entry))) {
-      return !this.#isExcepted?.(entry);
+    if (this.#options.gitignore && this.#isIgnored(scope, entry)) {
+      const verdict = this.#exceptionFor?.(entry);
+      if (verdict !== 'on the way') return verdict === undefined;
+      this.#onTheWay.add(entry.relativePath);
     }
     return yield* this.#ask('exclude', entry);
   }
@@ -107,6 +111,11 @@ export class Selection {
         return true;
     }
     return false;
+  }
+
+  #isIgnored({ ignores }: Scope, entry: Entry): boolean {
+    if (entry.name === GIT || ignoredBy(ignores, entry)) return true;
+    return this.#onTheWay.size > 0 && this.#onTheWay.has(parentPath(entry.relativePath));
   }
 
   #isUnwanted(directory: Entry): boolean {

@@ -1,0 +1,45 @@
+// The `!` lines of `exclude`, as exceptions to what `gitignore` leaves out.
+import { ignoreLinesOf, matchesEveryDirectory, trimLine } from '@treeport/match';
+import type { Patterns } from '../common-options.ts';
+import type { Entry } from '../entry.ts';
+import { GIT } from './repository.ts';
+import { excludeRule, exceptionRule, type Test } from './rules.ts';
+
+/**
+ * `'taken'`: the entry is selected although it is ignored. `'on the way'`: it is a directory that an
+ * exception's path leads through, and is entered for just that.
+ */
+export type ExceptionVerdict = 'taken' | 'on the way' | undefined;
+
+/** Compiles the exceptions among the patterns. Ask it only about entries that are ignored. */
+export function compileExceptions(patterns: Patterns): (entry: Entry) => ExceptionVerdict {
+  // `!*/` is the idiom for descending past `*`, and no wish to have every ignored directory.
+  const lines = ignoreLinesOf(patterns).filter(
+    (line) => !line.startsWith('!') || !matchesEveryDirectory(line.slice(1)),
+  );
+  const forGit = lines.filter((line) => !line.startsWith('!') || namesIn(line).includes(GIT));
+  const [general, git] = [verdictsOf(lines), verdictsOf(forGit)];
+  // No wildcard brings back a repository.
+  return (entry) => (entry.name === GIT ? git : general)(entry);
+}
+
+function verdictsOf(lines: readonly string[]): (entry: Entry) => ExceptionVerdict {
+  const isTaken = exceptionRule(lines);
+  const isOnTheWay: Test = excludeRule(
+    lines.filter((line) => line.startsWith('!')).flatMap(parentsOf),
+  );
+  return (entry) => (isTaken(entry) ? 'taken' : isOnTheWay(entry) ? 'on the way' : undefined);
+}
+
+function namesIn(exception: string): string[] {
+  return trimLine(exception).slice(1).split('/').filter(Boolean);
+}
+
+/** `!a/b/c` gives `/a/` and `/a/b/`. A parent of stars alone names no directory, and gives nothing. */
+function parentsOf(exception: string): string[] {
+  const names = namesIn(exception);
+  return names
+    .slice(0, -1)
+    .map((_, at) => `/${names.slice(0, at + 1).join('/')}/`)
+    .filter((parent) => /[^*/]/.test(parent));
+}
