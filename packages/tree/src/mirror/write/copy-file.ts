@@ -1,4 +1,4 @@
-import { failed, putOf, unlessAbsent, type Attribute, type Task } from '@treeport/fs';
+import { attempt, failed, putOf, unlessAbsent, type Attribute, type Task } from '@treeport/fs';
 import type { Entry } from '../../entry.ts';
 import { vanished } from '../../run/problems.ts';
 import type { Run } from '../../run/run.ts';
@@ -19,7 +19,8 @@ import { HardLinks, hasOtherNames } from './hard-links.ts';
 import { changeOf, type Item, type Outcome, type Pair } from './item.ts';
 import type { Target } from './target.ts';
 import { transformed } from './transform.ts';
-import { copiedInOneStep, createCopy, putAtomically, putInPlace, type Fill } from './write-file.ts';
+import { copiedInOneStep, createCopy, needsExclusiveCreate } from './write-file.ts';
+import { putAtomically, putInPlace, type Fill } from './write-file.ts';
 
 export interface CopierParts extends Sides {
   readonly run: Run;
@@ -105,11 +106,20 @@ export class FileCopier {
       return isInTurn ? yield* this.#updateLinked(pair) : { is: 'needs its turn' };
     } catch (error) {
       if (!failed(error)) throw error;
+      if (error.code === 'EEXIST' && (yield* this.#isTakenMeanwhile(item)))
+        return { is: 'unchanged' };
       const { fs, destinationFs = fs } = this.#settings;
       const isOneCall = fs === destinationFs && fs!.copyFile !== undefined;
       const failure = yield* blame(error, { source: source.io, from: entry.path, to, isOneCall });
       return failure ? { is: 'failed', failure } : { is: 'vanished' };
     }
+  }
+
+  /** An exclusive create that finds a file keeps it, as if the listing had shown it. */
+  *#isTakenMeanwhile({ target, to }: Item): Task<boolean> {
+    if (!needsExclusiveCreate(target)) return false;
+    const found = yield* attempt(this.#parts.destination.io.lstat(to));
+    return !failed(found) && found.type !== 'directory';
   }
 
   *#update(pair: Pair, isInTurn: boolean): Task<Outcome> {
@@ -167,7 +177,7 @@ export class FileCopier {
     if (existing) yield* guard.checkRemoving(item.to, existing);
     const change = changeOf(pair, existing && 'link');
     if (!(yield* this.#allows(item, change))) return { is: 'declined' };
-    const isLinked = yield* this.#put(item, (temporary) => this.#hardLinks.link(copy, temporary));
+    const isLinked = yield* this.#put(item, (path) => this.#hardLinks.link(copy, path), true);
     return isLinked ? { is: 'copied', change } : undefined;
   }
 
@@ -204,13 +214,17 @@ export class FileCopier {
     const from = item.bytes ?? { side: source, path: item.entry.path, stat };
     const put = putOf(destination, policy.destination);
     if (put) return putInPlace(put, item.target, item.to, from, file);
-    return this.#put(item, (path) => createCopy(destination, path, from, file));
+    return this.#put(
+      item,
+      (path) => createCopy(destination, path, from, file),
+      stat.type === 'symlink',
+    );
   }
 
-  #put({ target, to }: Item, fill: Fill): Task<boolean> {
+  #put({ target, to }: Item, fill: Fill, isLink: boolean): Task<boolean> {
     const { destination, run } = this.#parts;
     const durable = this.#settings.durable ?? false;
-    return putAtomically({ io: destination.io, run, durable }, target, to, fill);
+    return putAtomically({ io: destination.io, run, durable }, target, to, fill, isLink);
   }
 
   /** Only what was asked for is missed. */

@@ -7,6 +7,7 @@ import type { Settings } from '../options.ts';
 import type { Losses } from '../report/losses.ts';
 import type { Sides } from '../sides.ts';
 import { changeOf, type Item, type Outcome } from './item.ts';
+import { needsExclusiveCreate } from './write-file.ts';
 
 interface ErrandParts extends Sides {
   readonly run: Run;
@@ -43,6 +44,8 @@ export class Errands {
   takes({ target, entry, to, mayExist }: Item): boolean {
     const { policy } = target.drive;
     if (entry.type !== 'file' || policy.keepsHardLinks) return false;
+    // A batch renames its copies into place, which is no exclusive create.
+    if (!mayExist && needsExclusiveCreate(target)) return false;
     const isFit = mayExist
       ? policy.overwrite !== 'always' && !policy.comparesContent
       : !this.durable && copiesAsItIs(policy) && !target.drive.wantsProbeIn(target.path);

@@ -1,6 +1,6 @@
 import { bodyOf, createFile, discardTemporary, giveOwner, isSameOwner } from '@treeport/fs';
 import { assurancesOf, attempt, failed, temporaryPath, tolerating } from '@treeport/fs';
-import type { Io, NewFile, Put, Side, SourceFile, Task } from '@treeport/fs';
+import type { Body, Io, NewFile, Put, Side, SourceFile, Task } from '@treeport/fs';
 import type { Run } from '../../run/run.ts';
 import { copiesAsItIs } from '../decide/attributes.ts';
 import type { Settings } from '../options.ts';
@@ -14,31 +14,59 @@ interface Writer {
   readonly durable: boolean;
 }
 
-/** Fills a temporary name, and says whether it could. */
-export type Fill = (temporary: string) => Task<boolean>;
+/** Creates an entry at a vacant path, and says whether it could. */
+export type Fill = (path: string) => Task<boolean>;
 
 /**
  * Makes an entry under a temporary name beside its place and renames it. So the place holds its
  * whole old self until it holds its whole new one, and nothing is written through a link there.
+ * Under `overwrite: 'never'` it fails with `EEXIST` if the place is taken by then.
  */
 export function* putAtomically(
   { io, run, durable }: Writer,
   directory: Target,
   to: string,
   fill: Fill,
+  isLink: boolean,
 ): Task<boolean> {
   yield* directory.prepareToWrite();
-  const temporary = temporaryPath(directory.path);
-  try {
-    if (!(yield* fill(temporary))) return false;
-    run.checkpoint();
-    yield* io.rename(temporary, to);
-  } catch (error) {
-    yield* discardTemporary(io, temporary);
-    throw error;
+  const isExclusive = needsExclusiveCreate(directory);
+  if (isExclusive && isLink) {
+    // symlink(2) and link(2) are atomic, and replace nothing.
+    if (!(yield* fill(to))) return false;
+  } else {
+    const temporary = temporaryPath(directory.path);
+    try {
+      if (!(yield* fill(temporary))) return false;
+      run.checkpoint();
+      yield* isExclusive ? renameNoReplace(io, directory, temporary, to) : io.rename(temporary, to);
+    } catch (error) {
+      yield* discardTemporary(io, temporary);
+      throw error;
+    }
   }
   if (durable && io.flush) yield* io.flush(directory.path);
   return true;
+}
+
+/** A name that was vacant in the listing may have been taken since, and must then be left alone. */
+export function needsExclusiveCreate({ drive }: Target): boolean {
+  return drive.policy.overwrite === 'never';
+}
+
+/** Node has no RENAME_NOREPLACE. A hard link does as well, and so nearly does an empty placeholder. */
+function* renameNoReplace(io: Io, { drive }: Target, from: string, to: string): Task {
+  const mayLink = io.link && drive.policy.destination.hardLinks !== false;
+  const linked = mayLink ? yield* attempt(io.link!(from, to)) : false;
+  if (linked === undefined) return yield* io.unlink(from);
+  if (failed(linked) && linked.code === 'EEXIST') throw linked;
+  yield* io.writeFile(to, new Uint8Array(), { exclusive: true });
+  try {
+    yield* io.rename(from, to);
+  } catch (error) {
+    yield* discardTemporary(io, to);
+    throw error;
+  }
 }
 
 /** A what-if needs no temporary name for a plain new file. After a refusal, the long way says why. */
@@ -64,8 +92,11 @@ export function* putInPlace(
   { afterChunk }: NewFile,
 ): Task<boolean> {
   yield* directory.prepareToWrite();
-  if ('stat' in from) yield* put(to, bodyOf([from.side], { ...from, side: 0 }, afterChunk));
-  else yield* put(to, { size: from.length, feed: (take) => take(from) });
+  const body: Body =
+    'stat' in from
+      ? bodyOf([from.side], { ...from, side: 0 }, afterChunk)
+      : { size: from.length, feed: (take) => take(from) };
+  yield* put(to, body, needsExclusiveCreate(directory) ? 'nothing' : undefined);
   return true;
 }
 
