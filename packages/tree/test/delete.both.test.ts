@@ -21,7 +21,7 @@ inBothModes((given) => {
     [{ fileIncludes: 'flac' }, 'kept/sub/b.flac old/c.flac'],
     [{ fileExcludes: 'flac' }, 'kept/a.mp3 link old/deep old/deep/d.mp3'],
     [{ depth: 0 }, 'kept/a.mp3 link old/c.flac'],
-    [{ prune: ['deep', 'kept'] }, 'link old/c.flac'],
+    [{ prune: ['deep', 'kept'], allowEmptySource: true }, 'link old/c.flac'],
     [{ condition: ({ name }) => name !== 'old' }, 'kept/a.mp3 kept/sub/b.flac link'],
     [{ directoryExcludes: ['k*', 'o*'], hoist: true }, 'link'],
     [

@@ -43,11 +43,11 @@ inBothModes((given) => {
 
   test('an excluded link is not followed far enough to fail', async () => {
     const t = await given({
-      src: { loop: symlink('loop'), in: symlink('../dst/x') },
+      src: { loop: symlink('loop'), in: symlink('../dst/x'), y: '' },
       dst: { x: '' },
     });
     const options = { symlinks: 'follow', exclude: ['loop', 'in'], deleteExtraneous: true };
-    expect(listed(await t.copy(options))).toEqual(['- x']);
+    expect(listed(await t.copy(options))).toEqual(['- x', '+ y']);
   });
 
   test('gitignore obeys the files above the root, up to the top of the repository', async () => {

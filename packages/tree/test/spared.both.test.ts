@@ -111,3 +111,22 @@ test.each([[['!*/']], [['*', '!**/', '!*.js']], [['!.*']]])(
     expect({ '.git': git, data }).toEqual(t);
   },
 );
+
+test.each([
+  { exclude: 'lost+found' },
+  { exclude: ({ name }) => name === 'lost+found' },
+  { prune: 'lost+found' },
+  { directoryExcludes: 'lost*' },
+])('a source with only excluded entries counts as empty: %j', async (filter) => {
+  const { fs, copy, result } = await given({
+    s: { 'lost+found': {}, '.git': {}, 'a.tmp': '' },
+    't/photo': '',
+  });
+  const options = { ...filter, gitignore: true, fileExcludes: 'tmp' };
+  expect(await codeOf(() => copy(options))).toBe('EMPTY_SOURCE');
+  expect(await result()).toEqual({ photo: '' });
+  expect((await copy({ ...options, allowEmptySource: true })).deleted).toBe(1);
+  // With nothing to delete, there is nothing to refuse.
+  await fs.mkdir('/t/.git');
+  expect((await copy(options)).changes).toEqual([]);
+});

@@ -6,15 +6,15 @@ import { compileFilters } from '../select/filters.ts';
 import { assemble, type Pass } from './assemble.ts';
 import { SparedEntries } from './delete/destination-ignores.ts';
 import { Crossings } from './guard/crossings.ts';
+import { checkEmptySource } from './guard/empty-source.ts';
 import { exposureOf, NO_EXPOSURE } from './guard/exposure.ts';
 import { refuseTooMany, rehearse, type Groundwork } from './guard/rehearse.ts';
-import { findRoots, refuseEmptySource, type Roots } from './guard/roots.ts';
+import { findRoots, type Roots } from './guard/roots.ts';
 import { legsOf, type Leg } from './legs.ts';
 import { judgeSources, type JudgedLeg } from './named-sources.ts';
 import { validateMirrorOptions } from './options.ts';
 import type { AnyMirrorOptions, MirrorResult, Settings } from './options.ts';
 import { Relay } from './relay.ts';
-import type { Sides } from './sides.ts';
 import { holdBack } from './what-if.ts';
 
 export interface MirrorCall {
@@ -25,6 +25,9 @@ export interface MirrorCall {
 }
 
 type Result = MirrorResult<unknown>;
+
+/** What all the legs of a run have in common. */
+type Course = Omit<Pass, keyof Groundwork | 'isRehearsal'>;
 
 /** A whole mirror: the checks, the refusals, and then the run. */
 export function* mirrorTask(
@@ -87,12 +90,11 @@ function asReal(result: Result): Result {
 }
 
 /** Makes every check that comes before a leg's first change. */
-function* prepare(course: Omit<Pass, keyof Groundwork | 'isRehearsal'>, leg: Leg, given: Settings) {
+function* prepare(course: Course, leg: Leg, given: Settings) {
   const { sides } = course;
   const own = leg.file ? forOneFile(given, leg.file) : given;
   const roots = yield* findRoots(sides, leg);
-  if (own.deletes && !own.allowEmptySource) yield* refuseEmptySource(sides, roots);
-  const groundwork = yield* layGroundwork(sides, roots, own);
+  const groundwork = yield* layGroundwork(course, roots, own);
   const pass = { ...course, ...groundwork, isRehearsal: false };
   const deleted = yield* rehearse(groundwork, own, function* (quiet) {
     const rehearsal = { ...pass, sides: holdBack(sides).sides, isRehearsal: true };
@@ -107,7 +109,15 @@ function forOneFile(settings: Settings, { from, to }: NonNullable<Leg['file']>):
   return { ...settings, rename, deletes: false, gitignore: false, symlinks: 'follow' };
 }
 
-function* layGroundwork(sides: Sides, roots: Roots, settings: Settings): Task<Groundwork> {
+function* layGroundwork(
+  { sides, filters }: Course,
+  roots: Roots,
+  settings: Settings,
+): Task<Groundwork> {
+  const isAllExcluded =
+    settings.deletes &&
+    !settings.allowEmptySource &&
+    (yield* checkEmptySource(sides, roots, settings, filters));
   const { source, destination, destinationPath } = roots;
   const audit = yield* FilterAudit.open(settings, [
     { io: sides.source.io, path: source.entry.path, realPath: source.realPath },
@@ -115,7 +125,13 @@ function* layGroundwork(sides: Sides, roots: Roots, settings: Settings): Task<Gr
   ]);
   const exposure = settings.writes ? yield* exposureOf(sides, roots) : NO_EXPOSURE;
   const mayCross = settings.writes && settings.keepDirectoryLinks && destination;
-  return { roots, audit, exposure, crossings: mayCross ? new Crossings() : undefined };
+  return {
+    roots,
+    audit,
+    exposure,
+    isAllExcluded,
+    crossings: mayCross ? new Crossings() : undefined,
+  };
 }
 
 /** `finish` makes the result of a run that stops at a failure. */

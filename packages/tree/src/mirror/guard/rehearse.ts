@@ -2,6 +2,7 @@ import { TreeportError, type Task } from '@treeport/fs';
 import type { FilterAudit } from '../../select/audit/audit.ts';
 import type { Settings } from '../options.ts';
 import type { Crossings } from './crossings.ts';
+import { refuseToEmpty } from './empty-source.ts';
 import type { Exposure } from './exposure.ts';
 import type { Roots } from './roots.ts';
 
@@ -11,6 +12,8 @@ export interface Groundwork {
   readonly exposure: Exposure;
   readonly audit: FilterAudit;
   readonly crossings: Crossings | undefined;
+  /** Whether the filters leave nothing of the source, which then must not lead to any deletion. */
+  readonly isAllExcluded: boolean;
 }
 
 /** Makes a run on overlays that copies no file, and says how much it deleted. */
@@ -21,7 +24,7 @@ export type Play = (settings: Settings) => Task<number>;
  * way, shows the tree to the audit of the filters, and counts the deletions.
  */
 export function* rehearse(groundwork: Groundwork, settings: Settings, play: Play): Task<number> {
-  const { roots, exposure, audit, crossings } = groundwork;
+  const { roots, exposure, audit, crossings, isAllExcluded } = groundwork;
   const { writes, deletes, symlinks, maxDeletes = Infinity } = settings;
   if (!writes) return 0;
   if (deletes && !audit.needsEvidence) audit.refuseToDelete();
@@ -33,10 +36,12 @@ export function* rehearse(groundwork: Groundwork, settings: Settings, play: Play
   }
   const limit = deletes && roots.destination ? maxDeletes : Infinity;
   const mayHarmSource = exposure.isAny || symlinks === 'follow' || crossings;
-  if (limit === Infinity && !mayHarmSource && !(deletes && audit.needsEvidence)) return 0;
+  const mustCount = limit < Infinity || isAllExcluded;
+  if (!mustCount && !mayHarmSource && !(deletes && audit.needsEvidence)) return 0;
 
   const deleted = yield* play(quiet);
   if (deletes) audit.refuseToDelete();
+  if (isAllExcluded) refuseToEmpty(roots, deleted);
   refuseTooMany(deleted, settings);
   return deleted;
 }

@@ -1,4 +1,4 @@
-import { attempt, baseName, failed, FileSystemError, joinPath, parentPath } from '@treeport/fs';
+import { attempt, baseName, failed, FileSystemError, parentPath } from '@treeport/fs';
 import { isRoot, TreeportError, type Side, type Stat, type Task } from '@treeport/fs';
 import { findRoot, refusal, type Root } from '../../entry.ts';
 import type { Listing } from '../../lister.ts';
@@ -46,23 +46,6 @@ export function spotOf(side: Side, { entry, stat, realPath }: Root): Spot {
 
 function isDestination(sides: Sides, inSource: Root, destination: Root): Task<boolean> {
   return isSameEntry(spotOf(sides.source, inSource), spotOf(sides.destination, destination));
-}
-
-/** Refuses to empty a destination because its source is empty, as an unmounted disk is. */
-export function* refuseEmptySource(sides: Sides, roots: Roots): Task {
-  const { source, sourceListing, destination } = roots;
-  if (!destination || failed(sourceListing) || sourceListing.length > 1) return;
-  const [only] = sourceListing;
-  if (only) {
-    if (only.type !== 'directory') return;
-    const inside = yield* findRoot(sides.source.io, joinPath(source.entry.path, only.name));
-    if (!(yield* isDestination(sides, inside, destination))) return;
-  }
-  if ((yield* sides.destination.io.readdir(roots.destinationPath)).length === 0) return;
-  const message =
-    `The source '${source.entry.path}' is empty and the destination is not, so everything there ` +
-    'would be deleted. Is a disk not mounted? If this is meant, set allowEmptySource';
-  throw new TreeportError('EMPTY_SOURCE', message);
 }
 
 /** How many names at the end of the path do not exist yet, and the directory that does. */
