@@ -132,6 +132,30 @@ inBothModes((given) => {
     expect(listed(await t.copy(deleting))).toEqual([]);
   });
 
+  test('an ignored file among several sources is left out, with a warning', async () => {
+    const src = {
+      '.git': git,
+      '.gitignore': '*.pem\nbuild',
+      'a.pem': '',
+      'b.pem': '',
+      'build/c': '',
+      d: '',
+    };
+    const t = await given({ src });
+    const sources = ['a.pem', 'b.pem', 'build/c', 'd'].map((name) => t.path(`src/${name}`));
+    const { warnings } = await t.copy({ gitignore: true, exclude: '!b.pem' }, sources);
+    expect(await t.tree()).toEqual({ 'b.pem': '', d: '' });
+    expect(warnings).toMatchObject(
+      [sources[0], sources[2]].map((path) => ({ code: 'IGNORED_ROOT', path })),
+    );
+  });
+
+  test('an ignored file that is the only source is copied, with a warning', async () => {
+    const t = await given({ src: { '.gitignore': '*.pem', 'a.pem': '' }, dst: {} });
+    const result = await t.copy({ gitignore: true }, t.path('src/a.pem'));
+    expect(result).toMatchObject({ copied: 1, warnings: [{ code: 'IGNORED_ROOT' }] });
+  });
+
   test('the count for maxDeletes knows every filter', async () => {
     const t = await given({ src: { '.gitignore': 'a' }, dst: { a: '', b: '', c: '' } });
     expect((await t.copy({ ...deleting, exclude: 'b', maxDeletes: 1 })).deleted).toBe(1);

@@ -11,7 +11,7 @@ import { exposureOf, NO_EXPOSURE } from './guard/exposure.ts';
 import { refuseTooMany, rehearse, type Groundwork } from './guard/rehearse.ts';
 import { findRoots, type Roots } from './guard/roots.ts';
 import { legsOf, type Leg } from './legs.ts';
-import { judgeSources, type JudgedLeg } from './named-sources.ts';
+import { judgeSources } from './named-sources.ts';
 import { validateMirrorOptions } from './options.ts';
 import type { AnyMirrorOptions, MirrorResult, Settings } from './options.ts';
 import { Relay } from './relay.ts';
@@ -63,7 +63,7 @@ export function* mirrorTask(
   const top = placed.length > 1 ? destinationPath : undefined;
   const spared = deletes && settings.gitignore ? new SparedEntries() : undefined;
   const course = { mode, sides, filters, top, spared };
-  const legs: JudgedLeg[] = top ? yield* judgeSources(placed, settings, filters) : placed;
+  const { legs, warnings } = yield* judgeSources(sides.source, placed, settings, filters);
   if (legs.length > 1) {
     // Whatever refuses a later leg must do so before the first has changed anything.
     let deleted = 0;
@@ -72,17 +72,17 @@ export function* mirrorTask(
     refuseTooMany(deleted, settings);
   }
 
-  const relay = new Relay();
+  const relay = new Relay(warnings);
   const finish = (result: Result) => whatIf?.conclude(result, mode) ?? asReal(result);
-  let result: Result | undefined;
   for (const leg of legs) {
     const given = relay.settingsFor({ ...settings, ...leg.overrides });
     const { pass, own } = yield* prepare(course, leg, given);
-    result = relay.add(yield* play(pass, own, (stopped) => finish(relay.with(stopped))));
+    const result = yield* play(pass, own, (stopped) => finish(relay.total(stopped)));
+    relay.add(result);
     if (spared && result.failures.length > 0) spared.isComplete = false;
     if (result.stopped) break;
   }
-  return conclude(finish(result!), settings);
+  return conclude(finish(relay.total()), settings);
 }
 
 function asReal(result: Result): Result {

@@ -1,10 +1,12 @@
 // Each of several sources is the root of a leg, and no option is asked about a root. But a shell's
 // `*` names them all, so here they are judged as the entries that they will be in the destination.
-import { baseName, foldName, joinPath, TreeportError, type Task } from '@treeport/fs';
-import type { Entry } from '../entry.ts';
+import { attempt, baseName, failed, foldName, joinPath, TreeportError } from '@treeport/fs';
+import type { Io, Side, Task } from '@treeport/fs';
+import { findRoot, refusal, type Entry } from '../entry.ts';
 import { Run } from '../run/run.ts';
 import type { Filters } from '../select/filters.ts';
-import { IGNORE_FILE } from '../select/ignore-files.ts';
+import type { IgnoreChain } from '../select/ignore-chain.ts';
+import { IGNORE_FILE, IgnoreFiles } from '../select/ignore-files.ts';
 import { Selection } from '../select/selection.ts';
 import type { Leg } from './legs.ts';
 import type { Settings } from './options.ts';
@@ -14,10 +16,30 @@ export interface JudgedLeg extends Leg {
   readonly overrides?: Partial<Settings>;
 }
 
-/** The legs in the order in which they are to run. */
-export function judgeSources(legs: readonly Leg[], settings: Settings, filters: Filters) {
+/** Gives the legs in the order in which they are to run, and the warnings about them. */
+export function* judgeSources(
+  source: Side,
+  legs: readonly Leg[],
+  settings: Settings,
+  filters: Filters,
+) {
   const run = new Run(settings);
-  return run.guard(judge(legs, settings, filters, run), () => run);
+  const ignored = settings.gitignore ? new IgnoredFiles(source, run, settings) : undefined;
+  const judging =
+    legs.length > 1
+      ? judgeSeveral(legs, settings, filters, run, ignored)
+      : judgeOne(legs[0]!, run, ignored);
+  return { legs: yield* run.guard(judging, () => run), warnings: run.warnings };
+}
+
+/** One file that was named alone is copied in any case. */
+function* judgeOne(leg: Leg, run: Run, ignored: IgnoredFiles | undefined): Task<JudgedLeg[]> {
+  const entry = entryOf(leg);
+  if (leg.file && ignored && (yield* attempt(ignored.has(leg.source, entry))) === true) {
+    const message = 'git ignores this file. It is copied, because it is the only source';
+    yield* run.warn({ code: 'IGNORED_ROOT', path: entry.path, message });
+  }
+  return [leg];
 }
 
 const NOTHING = { createDirs: false, copyFiles: false, writes: false, deletes: false };
@@ -28,11 +50,12 @@ const LEFT_OUT: Partial<Settings> = {
   depth: 0,
 };
 
-function* judge(
+function* judgeSeveral(
   legs: readonly Leg[],
   settings: Settings,
   filters: Filters,
   run: Run,
+  ignored: IgnoredFiles | undefined,
 ): Task<JudgedLeg[]> {
   const { exclude, prune, protect, gitignore, rename } = settings;
   const leaving = new Selection(
@@ -47,16 +70,18 @@ function* judge(
   const taken = new Map<string, string>();
   for (const leg of legs) {
     const { source, file } = leg;
-    const name = file?.from ?? baseName(source);
-    const path = file ? joinPath(source, name) : source;
-    const entry: Entry = {
-      name,
-      type: file ? 'file' : 'directory',
-      path,
-      relativePath: name,
-      level: 1,
-    };
-    if (yield* leaving.sparesAs(entry)) {
+    const entry = entryOf(leg);
+    const { name, path } = entry;
+    let isLeftOut = yield* leaving.sparesAs(entry);
+    // An ignored directory is left out by its own leg.
+    if (!isLeftOut && file && ignored) {
+      const isIgnored = yield* attempt(ignored.has(source, entry));
+      if (failed(isIgnored)) throw refusal(isIgnored, 'ignore file');
+      const message = 'git ignores this file, so it is left out';
+      if (isIgnored) yield* run.warn({ code: 'IGNORED_ROOT', path, message });
+      isLeftOut = isIgnored;
+    }
+    if (isLeftOut) {
       judged.push({ ...leg, overrides: LEFT_OUT });
       continue;
     }
@@ -67,6 +92,36 @@ function* judge(
     (waits ? last : judged).push({ ...leg, overrides });
   }
   return [...judged, ...last];
+}
+
+function entryOf({ source, file }: Leg): Entry {
+  const name = file?.from ?? baseName(source);
+  const path = file ? joinPath(source, name) : source;
+  return { name, type: file ? 'file' : 'directory', path, relativePath: name, level: 1 };
+}
+
+/** Says whether git ignores a file source. The rules of each directory are read once. */
+class IgnoredFiles {
+  readonly #io: Io;
+  readonly #files: IgnoreFiles;
+  readonly #selection: Selection;
+  readonly #chains = new Map<string, IgnoreChain | undefined>();
+
+  constructor({ io }: Side, run: Run, { exclude }: Settings) {
+    this.#io = io;
+    this.#files = new IgnoreFiles(io, run);
+    // Of `exclude`, only the exceptions count here.
+    const exceptions = typeof exclude === 'function' ? undefined : exclude;
+    this.#selection = new Selection(run, {}, { gitignore: true, exclude: exceptions });
+  }
+
+  *has(directory: string, file: Entry): Task<boolean> {
+    if (!this.#chains.has(directory)) {
+      const root = yield* findRoot(this.#io, directory, 'source');
+      this.#chains.set(directory, (yield* this.#files.forChildren(root, undefined)).chain);
+    }
+    return yield* this.#selection.excludes({ ignores: this.#chains.get(directory) }, file);
+  }
 }
 
 function refuseTaken(taken: Map<string, string>, path: string, name: unknown): void {

@@ -1,5 +1,6 @@
 // Several legs, one after the other, told as one run.
 import { isPromise } from '@treeport/fs';
+import type { Warning } from '../run/problems.ts';
 import type { ConfirmAnswer, MirrorResult, Settings } from './options.ts';
 
 type Result = MirrorResult<unknown>;
@@ -14,16 +15,25 @@ const SUMS = [
   'deleted',
   'bytes',
 ] as const;
-const LISTS = ['products', 'failures', 'warnings', 'changes'] as const;
+const LISTS = ['products', 'failures', 'changes'] as const;
 
 export class Relay {
-  #sofar: Result | undefined;
+  readonly #warnings: readonly Warning[];
+  readonly #results: Result[] = [];
+  #copied = 0;
+  #bytes = 0;
   #standing: ConfirmAnswer | undefined;
+
+  /** Takes the warnings that came before the first leg. */
+  constructor(warnings: readonly Warning[]) {
+    this.#warnings = warnings;
+  }
 
   /** The settings for the next leg, which goes on from the exchange, the answers and the progress so far. */
   settingsFor(settings: Settings): Settings {
     const { confirm, onProgress } = settings;
-    const { exchange = settings.exchange, copied = 0, bytes = 0 } = this.#sofar ?? {};
+    const [copied, bytes] = [this.#copied, this.#bytes];
+    const exchange = this.#results.at(-1)?.exchange ?? settings.exchange;
     const remember = (answer: ConfirmAnswer) => {
       if (answer === 'all' || answer === 'none') this.#standing = answer;
       return answer;
@@ -43,19 +53,22 @@ export class Relay {
     };
   }
 
-  /** The result of the whole, if this leg is the last. */
-  with(leg: Result): Result {
-    const earlier = this.#sofar;
-    if (!earlier) return leg;
-    return {
-      ...leg,
-      ...Object.fromEntries(SUMS.map((key) => [key, earlier[key] + leg[key]])),
-      ...Object.fromEntries(LISTS.map((key) => [key, [...earlier[key], ...leg[key]]])),
-      triggered: earlier.triggered || leg.triggered,
-    };
+  add(leg: Result): void {
+    this.#results.push(leg);
+    this.#copied += leg.copied;
+    this.#bytes += leg.bytes;
   }
 
-  add(leg: Result): Result {
-    return (this.#sofar = this.with(leg));
+  /** The result of the legs so far, and of one that has stopped short. */
+  total(unfinished?: Result): Result {
+    const legs = unfinished ? [...this.#results, unfinished] : this.#results;
+    const sumOf = (key: (typeof SUMS)[number]) => legs.reduce((sum, leg) => sum + leg[key], 0);
+    return {
+      ...legs.at(-1)!,
+      ...Object.fromEntries(SUMS.map((key) => [key, sumOf(key)])),
+      ...Object.fromEntries(LISTS.map((key) => [key, legs.flatMap((leg) => leg[key])])),
+      warnings: [...this.#warnings, ...legs.flatMap((leg) => leg.warnings)],
+      triggered: legs.some((leg) => leg.triggered),
+    };
   }
 }

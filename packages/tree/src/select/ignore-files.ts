@@ -24,13 +24,20 @@ export class IgnoreFiles {
     this.#run = run;
   }
 
-  /** What bears on the root's children, from the top of the repository down. */
-  *atRoot(root: Root, listing: readonly DirectoryEntry[]): Task<Chain> {
-    const { chain, ignoredAs } = yield* this.above(root);
-    if (ignoredAs === undefined) return yield* this.own(chain, root.entry, listing);
+  /** What bears on the root's children, with a warning if the root itself is ignored. */
+  *atRoot(root: Root, listing: Listing): Task<Chain> {
+    const { chain, ignoredAs } = yield* this.forChildren(root, listing);
+    if (ignoredAs === undefined) return chain;
     const message = `git ignores '${ignoredAs}', so all of this is left out`;
     yield* this.#run.warn({ code: 'IGNORED_ROOT', path: root.entry.path, message });
-    return { ...chain!, rules: () => true };
+    return chain;
+  }
+
+  /** What bears on the root's children, from the top of the repository down. */
+  *forChildren(root: Root, listing: Listing): Task<{ chain: Chain; ignoredAs?: string }> {
+    const { chain, ignoredAs } = yield* this.above(root);
+    if (ignoredAs !== undefined) return { chain: { ...chain!, rules: () => true }, ignoredAs };
+    return { chain: yield* this.own(chain, root.entry, listing) };
   }
 
   /** The same without the root's own file. `ignoredAs` is a directory at or above it that is ignored. */
