@@ -1,12 +1,12 @@
 import fc from 'fast-check';
-import { copyTree, existsSync, walkSync } from 'treeport/core';
+import { copyTree, readTextSync, walkSync } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { seeded } from '../../fs/test/support/seeded.ts';
 import { snapshot } from '../../fs/test/support/snapshot.ts';
 import { randomTree } from './support/random-trees.ts';
 
-test('however kept links cross, a run that reports success has left no file of the source out', () =>
+test('however kept links cross, a run that reports success has a true copy of every file', () =>
   fc.assert(
     fc.asyncProperty(randomTree(), randomTree(), async (src, dst) => {
       const fs = memoryFs({ src, dst });
@@ -15,13 +15,14 @@ test('however kept links cross, a run that reports success has left no file of t
       const { failures } = await copyTree('/src', '/dst', {
         fs,
         keepDirectoryLinks: true,
+        compare: 'content',
         ...options,
       });
       expect(snapshot(fs, '/src')).toEqual(before);
       if (failures.length > 0) return;
       const files = [...walkSync('/src', { fs, types: ['file'] })].map((each) => each.relativePath);
-      const missing = files.filter((path) => !existsSync(fs, `/dst/${path}`));
-      expect(missing).toEqual([]);
+      const textsIn = (root) => files.map((path) => readTextSync(fs, `${root}/${path}`));
+      expect(textsIn('/dst')).toEqual(textsIn('/src'));
     }),
     seeded(200),
   ));

@@ -74,14 +74,31 @@ test.each([{ exclude: '#recycle' }, { protect: '.' }, { protect: '/' }, { exclud
   },
 );
 
-test("a hard link is not made to another file's copy that has taken the place", async () => {
-  const { fs, copy, result } = await given({
-    s: { 'a/f': 'one', 'b/f': 'other', c: {} },
+test('of two files that meet through a kept link, the second is a failure', async () => {
+  const { copy, result } = await given({
+    s: { a: { f: 'one', same: 'x' }, b: { f: 'other', same: 'x', g: '' } },
     t: { a: {}, b: symlink('a') },
   });
-  await fs.link('/s/a/f', '/s/c/g');
-  await copy({ keepDirectoryLinks: true, preserve: { hardLinks: true }, concurrency: 1 });
-  expect(await result('/t/c')).toEqual({ g: 'one' });
+  const options = { keepDirectoryLinks: true, errorAction: 'continue' };
+  const { failures } = await copy(options);
+  expect(failures).toMatchObject([
+    { path: '/t/b/f', code: 'EEXIST', message: expect.stringContaining("'/s/a/f'") },
+  ]);
+  expect(await result('/t/a')).toEqual({ f: 'one', same: 'x', g: '' });
+});
+
+test('a kept link that leads from one source to the copy of another loses neither', async () => {
+  const { fs, result } = await given({
+    s: { a: { f: 'one', own: '' }, b: { l: { f: 'other', g: '' } } },
+    t: { a: {}, 'b/l': symlink('../a') },
+  });
+  const options = { fs, keepDirectoryLinks: true, deleteExtraneous: true, errorAction: 'continue' };
+  for (let run = 0; run < 2; run++) {
+    expect((await copyTree(['/s/a', '/s/b'], '/t', options)).failures).toMatchObject([
+      { path: '/t/b/l/f' },
+    ]);
+    expect(await result('/t/a')).toEqual({ f: 'one', own: '', g: '' });
+  }
 });
 
 test.each([

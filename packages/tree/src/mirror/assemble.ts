@@ -12,6 +12,7 @@ import { Extraneous } from './delete/extraneous.ts';
 import { Obstacles } from './delete/make-way.ts';
 import { Planner } from './delete/plan.ts';
 import { Remover } from './delete/remove.ts';
+import type { Claims } from './guard/claims.ts';
 import type { Groundwork } from './guard/rehearse.ts';
 import { SourceGuard } from './guard/source-guard.ts';
 import { MirrorStep } from './mirror-step.ts';
@@ -39,6 +40,8 @@ export interface Pass extends Groundwork {
   readonly top: string | undefined;
   /** Given in a deleting run that obeys ignore files. */
   readonly spared: SparedEntries | undefined;
+  /** Given where links to directories are kept, but not to a rehearsal. */
+  readonly claims: Claims | undefined;
 }
 
 export function* assemble(pass: Pass, settings: Settings) {
@@ -101,7 +104,7 @@ export function* assemble(pass: Pass, settings: Settings) {
     isWatched,
   });
   // A callback at each directory waits for its files, and a low concurrency asks for a light load.
-  // Through a kept link two files can meet at one name, where the later must win.
+  // Through a kept link two equal files can meet at one name, and must not be written at once.
   const mayBatch = concurrency >= DEFAULT_CONCURRENCY && !isWatched && !keepsLinks;
   const errands = mayBatch ? Errands.open({ ...sides, run, losses }, settings) : undefined;
   const copier = new FileCopier({ ...sides, ...writing, guard, errands }, settings);
@@ -110,6 +113,7 @@ export function* assemble(pass: Pass, settings: Settings) {
     ...sides,
     ...writing,
     guard,
+    claims: pass.claims,
     selection,
     directories,
     obstacles,

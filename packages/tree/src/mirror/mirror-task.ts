@@ -5,13 +5,14 @@ import { FilterAudit } from '../select/audit/audit.ts';
 import { compileFilters } from '../select/filters.ts';
 import { assemble, type Pass } from './assemble.ts';
 import { SparedEntries } from './delete/destination-ignores.ts';
+import { Claims } from './guard/claims.ts';
 import { Crossings } from './guard/crossings.ts';
 import { checkEmptySource } from './guard/empty-source.ts';
 import { exposureOf, NO_EXPOSURE } from './guard/exposure.ts';
-import { refuseTooMany, rehearse, type Groundwork } from './guard/rehearse.ts';
+import { refuseTooMany, rehearse, withoutObservers, type Groundwork } from './guard/rehearse.ts';
 import { findRoots, type Roots } from './guard/roots.ts';
 import { legsOf, type Leg } from './legs.ts';
-import { judgeSources } from './named-sources.ts';
+import { judgeSources, type JudgedLeg } from './named-sources.ts';
 import { validateMirrorOptions } from './options.ts';
 import type { AnyMirrorOptions, MirrorResult, Settings } from './options.ts';
 import { Relay } from './relay.ts';
@@ -27,7 +28,7 @@ export interface MirrorCall {
 type Result = MirrorResult<unknown>;
 
 /** What all the legs of a run have in common. */
-type Course = Omit<Pass, keyof Groundwork | 'isRehearsal'>;
+type Course = Omit<Pass, keyof Groundwork | 'isRehearsal'> & Pick<Groundwork, 'crossings'>;
 
 /** A whole mirror: the checks, the refusals, and then the run. */
 export function* mirrorTask(
@@ -62,8 +63,11 @@ export function* mirrorTask(
       : [{ source: sources[0]!, destination: destinationPath }];
   const top = placed.length > 1 ? destinationPath : undefined;
   const spared = deletes && settings.gitignore ? new SparedEntries() : undefined;
-  const course = { mode, sides, filters, top, spared };
+  const keepsLinks = writes && settings.keepDirectoryLinks;
+  const [crossings, claims] = keepsLinks ? [new Crossings(), new Claims(sides)] : [];
+  const course = { mode, sides, filters, top, spared, crossings, claims };
   const { legs, warnings } = yield* judgeSources(sides.source, placed, settings, filters);
+  if (crossings) yield* survey(course, legs, settings);
   if (legs.length > 1) {
     // Whatever refuses a later leg must do so before the first has changed anything.
     let deleted = 0;
@@ -89,18 +93,36 @@ function asReal(result: Result): Result {
   return Object.defineProperty(result, 'whatIf', { value: false, writable: true });
 }
 
+/** Finds every way through the kept links, over all the legs: one source's link may lead to another's copy. */
+function* survey(course: Course, legs: readonly JudgedLeg[], settings: Settings): Task {
+  for (const leg of legs) {
+    const { pass, own } = yield* passOf(course, leg, {
+      ...settings,
+      ...leg.overrides,
+      deletes: false,
+    });
+    if (pass.crossings) yield* playOnOverlays(pass, withoutObservers(own));
+  }
+  course.crossings!.endSurvey();
+}
+
 /** Makes every check that comes before a leg's first change. */
 function* prepare(course: Course, leg: Leg, given: Settings) {
-  const { sides } = course;
-  const own = leg.file ? forOneFile(given, leg.file) : given;
-  const roots = yield* findRoots(sides, leg);
-  const groundwork = yield* layGroundwork(course, roots, own);
-  const pass = { ...course, ...groundwork, isRehearsal: false };
-  const deleted = yield* rehearse(groundwork, own, function* (quiet) {
-    const rehearsal = { ...pass, sides: holdBack(sides).sides, isRehearsal: true };
-    return (yield* play(rehearsal, quiet)).deleted;
-  });
+  const { pass, own } = yield* passOf(course, leg, given);
+  const deleted = yield* rehearse(pass, own, (quiet) => playOnOverlays(pass, quiet));
   return { pass, own, deleted };
+}
+
+function* passOf(course: Course, leg: Leg, given: Settings): Task<{ pass: Pass; own: Settings }> {
+  const own = leg.file ? forOneFile(given, leg.file) : given;
+  const groundwork = yield* layGroundwork(course, yield* findRoots(course.sides, leg), own);
+  return { pass: { ...course, ...groundwork, isRehearsal: false }, own };
+}
+
+/** Says how many entries the pass would delete. */
+function* playOnOverlays(pass: Pass, settings: Settings): Task<number> {
+  const { sides } = holdBack(pass.sides);
+  return (yield* play({ ...pass, sides, claims: undefined, isRehearsal: true }, settings)).deleted;
 }
 
 /** A file that was named is copied as a root is: through a link, and whatever its directory ignores. */
@@ -110,7 +132,7 @@ function forOneFile(settings: Settings, { from, to }: NonNullable<Leg['file']>):
 }
 
 function* layGroundwork(
-  { sides, filters }: Course,
+  { sides, filters, crossings }: Course,
   roots: Roots,
   settings: Settings,
 ): Task<Groundwork> {
@@ -124,13 +146,13 @@ function* layGroundwork(
     { io: sides.destination.io, path: destinationPath, realPath: destination?.realPath },
   ]);
   const exposure = settings.writes ? yield* exposureOf(sides, roots) : NO_EXPOSURE;
-  const mayCross = settings.writes && settings.keepDirectoryLinks && destination;
+  const mayCross = settings.writes && destination;
   return {
     roots,
     audit,
     exposure,
     isAllExcluded,
-    crossings: mayCross ? new Crossings() : undefined,
+    crossings: mayCross ? crossings : undefined,
   };
 }
 

@@ -28,18 +28,14 @@ export function* rehearse(groundwork: Groundwork, settings: Settings, play: Play
   const { writes, deletes, symlinks, maxDeletes = Infinity } = settings;
   if (!writes) return 0;
   if (deletes && !audit.needsEvidence) audit.refuseToDelete();
-  const quiet = withoutObservers(settings);
-  if (crossings) {
-    yield* play({ ...quiet, deletes: false });
-    crossings.endSurvey();
-    if (!deletes) return 0;
-  }
+  // The survey of the crossings has been such a run.
+  if (crossings && !deletes) return 0;
   const limit = deletes && roots.destination ? maxDeletes : Infinity;
-  const mayHarmSource = exposure.isAny || symlinks === 'follow' || crossings;
+  const mayHarmSource = exposure.isAny || (symlinks === 'follow' && !roots.isForFile) || crossings;
   const mustCount = limit < Infinity || isAllExcluded;
   if (!mustCount && !mayHarmSource && !(deletes && audit.needsEvidence)) return 0;
 
-  const deleted = yield* play(quiet);
+  const deleted = yield* play(withoutObservers(settings));
   if (deletes) audit.refuseToDelete();
   if (isAllExcluded) refuseToEmpty(roots, deleted);
   refuseTooMany(deleted, settings);
@@ -56,7 +52,7 @@ export function refuseTooMany(
 }
 
 /** Every other option takes part, so one that is added later cannot be forgotten here. */
-function withoutObservers(settings: Settings): Settings {
+export function withoutObservers(settings: Settings): Settings {
   const unseen = Object.fromEntries(OBSERVERS.map((name) => [name, undefined]));
   const unhindered = { errorAction: 'continue', maxDeletes: undefined, durable: false } as const;
   return { ...settings, ...unseen, ...unhindered, collect: false, concurrency: 1 };
