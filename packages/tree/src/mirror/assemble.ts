@@ -7,6 +7,7 @@ import { Placings } from '../select/placings.ts';
 import { Selection } from '../select/selection.ts';
 import { isWatched as watches } from '../traverse/options.ts';
 import { Traversal } from '../traverse/traversal.ts';
+import type { SharedListing } from './decide/shared-listing.ts';
 import { DestinationIgnores, type SparedEntries } from './delete/destination-ignores.ts';
 import { Extraneous } from './delete/extraneous.ts';
 import { Obstacles } from './delete/make-way.ts';
@@ -42,10 +43,11 @@ export interface Pass extends Groundwork {
   readonly spared: SparedEntries | undefined;
   /** Given where links to directories are kept, but not to a rehearsal. */
   readonly claims: Claims | undefined;
+  readonly sharedListing: SharedListing;
 }
 
 export function* assemble(pass: Pass, settings: Settings) {
-  const { sides, roots, exposure, audit, crossings, isRehearsal } = pass;
+  const { sides, roots, exposure, audit, crossings, spared, sharedListing, isRehearsal } = pass;
   const { source, destination } = sides;
   const { io } = destination;
   const { missingNames } = roots;
@@ -64,7 +66,6 @@ export function* assemble(pass: Pass, settings: Settings) {
   const ledger = new Ledger(run, settings, top);
   const losses = new Losses(settings.preserve);
 
-  const { spared } = pass;
   const keepsLinks = settings.keepDirectoryLinks ?? false;
   const ignores =
     spared &&
@@ -124,7 +125,19 @@ export function* assemble(pass: Pass, settings: Settings) {
 
   const agendaParts = { run, selection, lister, ledger, placer, extraneous, ignores, copiesFiles };
   const opener = new Opener(
-    { ...sides, ...agendaParts, audit, guard, crossings, planner, placings, roots, isWatched },
+    {
+      ...sides,
+      ...agendaParts,
+      audit,
+      guard,
+      crossings,
+      planner,
+      placings,
+      roots,
+      sharedListing,
+      isRehearsal,
+      isWatched,
+    },
     settings,
   );
   const sourceGround = { path: roots.source.entry.path, stat: roots.source.stat };

@@ -4,6 +4,7 @@ import { sideOf } from '../run/sides.ts';
 import { FilterAudit } from '../select/audit/audit.ts';
 import { compileFilters } from '../select/filters.ts';
 import { assemble, type Pass } from './assemble.ts';
+import { SharedListing } from './decide/shared-listing.ts';
 import { SparedEntries } from './delete/destination-ignores.ts';
 import { Claims } from './guard/claims.ts';
 import { Crossings } from './guard/crossings.ts';
@@ -65,7 +66,16 @@ export function* mirrorTask(
   const spared = deletes && settings.gitignore ? new SparedEntries() : undefined;
   const keepsLinks = writes && settings.keepDirectoryLinks;
   const [crossings, claims] = keepsLinks ? [new Crossings(), new Claims(sides)] : [];
-  const course = { mode, sides, filters, top, spared, crossings, claims };
+  const course = {
+    mode,
+    sides,
+    filters,
+    top,
+    spared,
+    crossings,
+    claims,
+    sharedListing: new SharedListing(),
+  };
   const { legs, warnings } = yield* judgeSources(sides.source, placed, settings, filters);
   if (crossings) yield* survey(course, legs, settings);
   if (legs.length > 1) {

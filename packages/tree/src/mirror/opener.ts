@@ -15,6 +15,7 @@ import type { Placings } from '../select/placings.ts';
 import { Agenda, type AgendaParts } from './agenda.ts';
 import { pairNames } from './decide/names.ts';
 import { Renames } from './decide/renames.ts';
+import type { SharedListing } from './decide/shared-listing.ts';
 import { isLeftover } from './delete/leftovers.ts';
 import type { Planner } from './delete/plan.ts';
 import type { Crossings } from './guard/crossings.ts';
@@ -32,6 +33,8 @@ export interface OpenerParts extends Sides, AgendaParts {
   readonly planner: Planner;
   readonly placings: Placings;
   readonly roots: Roots;
+  readonly sharedListing: SharedListing;
+  readonly isRehearsal: boolean;
   /** Whether a callback looks on at directories, and may write in them. */
   readonly isWatched: boolean;
 }
@@ -146,23 +149,22 @@ export class Opener {
   }
 
   *#drawUp(target: Target, folder: Folder, listing: Listing): Task<Agenda> {
-    const { destination, run, lister, audit, ignores, extraneous, copiesFiles } = this.#parts;
+    const { destination, run, lister, audit, ignores, extraneous, roots, copiesFiles } =
+      this.#parts;
     const { writes, deletes, symlinks, keepDirectoryLinks, rename } = this.#settings;
     const { entry, path, isSelected } = target;
     const stat = writes && target.found?.type === 'directory' ? target.found : undefined;
     if (stat && (stat.mode & 0o500) !== 0o500) yield* target.unlock();
     // Jobs may be at work here by way of a link, and their files must not pass for leftovers.
     if (stat && keepDirectoryLinks) yield* run.jobs.drain();
-    const existing = stat ? yield* destination.io.readdir(path) : [];
+    const listed = stat && !roots.isForFile ? yield* destination.io.readdir(path) : [];
     const { ignoresCase } = target.drive.policy.destination;
     const directory = { io: destination.io, path, ignoresCase };
     const children = yield* lister.childrenIn(folder, listing);
     const renames = rename && (yield* Renames.ask(rename, run, children, path));
-    const paired = yield* pairNames(
-      directory,
-      writes ? (renames?.applyTo(listing) ?? listing) : [],
-      existing,
-    );
+    const wanted = writes ? (renames?.applyTo(listing) ?? listing) : [];
+    const existing = stat && roots.isForFile ? yield* this.#lookUp(path, wanted) : listed;
+    const paired = yield* pairNames(directory, wanted, existing);
     const names = renames?.restate(paired) ?? paired;
     target.spellings = names.spellings;
     if (writes && symlinks === 'follow') yield* this.#checkLinks(folder, listing, children);
@@ -172,10 +174,17 @@ export class Opener {
     const mayDelete = deletes && !target.isShielded && (renames?.areAllKnown ?? true);
     const doomed = mayDelete ? extra.filter((each) => !isLeftover(each)) : [];
     if (doomed.length > 0) yield* this.#checkMounts(target);
-    if (stat && ignores) yield* ignores.read(path, existing);
+    if (stat && ignores) yield* ignores.read(path, roots.isForFile ? undefined : existing);
     target.site = { ignores: folder.ignores, stat, isSelected };
     if (copiesFiles) yield* extraneous.clearLeftovers(target, extra.filter(isLeftover));
     return new Agenda(this.#parts, target, names, children, doomed);
+  }
+
+  /** The part of a directory's listing that bears on a file source. */
+  *#lookUp(path: string, wanted: Listing): Task<Listing> {
+    const { destination, sharedListing, isRehearsal, copiesFiles } = this.#parts;
+    const found = yield* sharedListing.lookUp(destination.io, path, wanted);
+    return isRehearsal || !copiesFiles ? found : [...found, ...sharedListing.takeLeftovers()];
   }
 
   *#checkMounts(target: Target): Task {

@@ -78,7 +78,7 @@ function* findAlias({ io, path, ignoresCase }: Directory, name: string, candidat
   return candidates.find((each) => each.normalize() === name.normalize()) ?? sure ?? candidates[0];
 }
 
-function byFoldedName(names: string[]): Map<string, string[]> {
+export function byFoldedName(names: string[]): Map<string, string[]> {
   const groups = new Map<string, string[]>();
   for (const name of names) {
     const key = keyOf(name);
@@ -90,7 +90,7 @@ function byFoldedName(names: string[]): Map<string, string[]> {
 }
 
 /** FAT drops the dots at the end of a name, and Windows the blanks too. */
-function keyOf(name: string): string {
+export function keyOf(name: string): string {
   let end = name.length;
   while (name[end - 1] === '.' || name[end - 1] === ' ') end--;
   return foldName(name.slice(0, end));

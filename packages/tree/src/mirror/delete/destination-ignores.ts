@@ -58,7 +58,7 @@ export class DestinationIgnores {
   }
 
   /** To be called for a directory before anything in it changes. */
-  *read(directory: string, listing: readonly DirectoryEntry[]): Task {
+  *read(directory: string, listing?: readonly DirectoryEntry[]): Task {
     for (const path of yield* this.#spellingsOf(directory, true))
       yield* this.#scopeOf(path, listing);
   }

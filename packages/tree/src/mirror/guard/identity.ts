@@ -39,7 +39,18 @@ function* isOtherSpelling(a: Spot, b: Spot): Task<boolean> {
     if (first === second) return true;
     if (foldName(first) !== foldName(second)) return false;
   }
+  // Comparing the directories spares listing them once for each of many files.
+  if (
+    a.stat.type === 'file' &&
+    !(yield* isSameEntry(yield* parentOf(a, first), yield* parentOf(b, second)))
+  )
+    return false;
   return (yield* listedIdentity(a.side.io, first)) === (yield* listedIdentity(b.side.io, second));
+}
+
+function* parentOf({ side }: Spot, realPath: string): Task<Spot> {
+  const path = parentPath(realPath);
+  return { side, path, realPath: path, stat: yield* side.io.stat(path) };
 }
 
 /** A link is an entry of its own, and is not followed. */
