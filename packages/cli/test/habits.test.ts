@@ -92,7 +92,7 @@ test.each([
   ['copy -avz src dst', /no -z here.*local paths/],
   ['copy -avh src dst', /no -h here/],
   ['copy -rl src dst', /no -l here\. rsync's .* cp's/],
-  ['copy src dst --delete-after', /Use --delete\./],
+  ['copy src dst --delete-before', /Use --delete\./],
   ['copy src dst --backup-dir=old', /Use --undo PLAN/],
   ['copy src me@host:/srv/www', /another machine.*use rsync/],
   ['traverse host:', /another machine/],

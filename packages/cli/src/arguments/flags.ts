@@ -50,6 +50,7 @@ type SpeltAlike =
   | 'overwrite'
   | 'compare'
   | 'modifyWindowMs'
+  | 'deleteAfter'
   | 'maxDeletes'
   | 'allowEmptySource'
   | 'protect'
@@ -209,6 +210,7 @@ export const copyingFlags = () =>
 export const deletingFlags = () =>
   group('Deleting:', [
     flag('--delete', 'delete what the source lacks'),
+    flag('--delete-after', 'the same, but only once all is copied').implies({ delete: true }),
     count('--max-deletes', 'refuse a run that could delete more'),
     flag('--allow-empty-source', 'let an empty source empty the destination'),
     patterns('--protect', 'never delete these'),

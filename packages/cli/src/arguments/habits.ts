@@ -41,7 +41,8 @@ const ADVICE: readonly [flags: string, advice: string][] = [
   ['--interactive', 'Use --confirm'],
   ['--itemize-changes', 'Use --verbose'],
   ['--filter --include-from --files-from', 'Use --exclude, --exclude-from and --include'],
-  ['--delete-before --delete-during --delete-delay --delete-after --del', 'Use --delete'],
+  ['--delete-before --delete-during --del', 'Use --delete'],
+  ['--delete-delay', 'Use --delete-after'],
   [
     '--delete-excluded',
     'What is excluded is never deleted. Remove it from the destination yourself',

@@ -132,6 +132,7 @@ function mirrorOptions(flags: MirrorFlags, isToBucket: boolean) {
     directoryIncludes: flags.directoryInclude,
     directoryExcludes: flags.directoryExclude,
     deleteExtraneous: flags.delete,
+    deleteAfter: flags.deleteAfter,
     // No one expects them of a bucket, so no run need warn that they are lost.
     preserve: {
       mode: !isToBucket && flags.preserveMode,

@@ -8,6 +8,7 @@ import { Selection } from '../select/selection.ts';
 import { isWatched as watches } from '../traverse/options.ts';
 import { Traversal } from '../traverse/traversal.ts';
 import type { SharedListing } from './decide/shared-listing.ts';
+import { DelayedDeletions } from './delete/delayed.ts';
 import { DestinationIgnores, type SparedEntries } from './delete/destination-ignores.ts';
 import { Extraneous } from './delete/extraneous.ts';
 import { Obstacles } from './delete/make-way.ts';
@@ -89,7 +90,6 @@ export function* assemble(pass: Pass, settings: Settings) {
   const maxDeletes = (deletes ? settings.maxDeletes : undefined) ?? Infinity;
   const remover = new Remover({ io, run, ledger, guard, durable, maxDeletes });
   const obstacles = new Obstacles({ io, run, planner, remover, deletes });
-  const extraneous = new Extraneous({ destination, run, planner, remover });
 
   // With nothing to delete, a run that is to stop at a failure has no reason to go on past one.
   const backlog = new Backlog(run.jobs, deletes || settings.errorAction !== 'stop');
@@ -104,6 +104,9 @@ export function* assemble(pass: Pass, settings: Settings) {
     isVisited,
     isWatched,
   });
+  const { deleteAfter } = settings;
+  const delayed = new DelayedDeletions({ io, run, remover, directories, deleteAfter, isWatched });
+  const extraneous = new Extraneous({ destination, run, planner, remover, delayed });
   // A callback at each directory waits for its files, and a low concurrency asks for a light load.
   // Through a kept link two equal files can meet at one name, and must not be written at once.
   const mayBatch = concurrency >= DEFAULT_CONCURRENCY && !isWatched && !keepsLinks;
@@ -143,11 +146,24 @@ export function* assemble(pass: Pass, settings: Settings) {
   const sourceGround = { path: roots.source.entry.path, stat: roots.source.stat };
   const drive = yield* Drive.at(sides, settings, sourceGround, roots.foundation);
   const step = new MirrorStep(
-    { ...sides, ...writing, roots, drive, lister, guard, opener, placer, directories, isWatched },
+    {
+      ...sides,
+      ...writing,
+      roots,
+      drive,
+      lister,
+      guard,
+      opener,
+      placer,
+      directories,
+      isWatched,
+      // Of several sources, none deletes before the last is copied.
+      delayed: pass.top === undefined ? delayed : undefined,
+    },
     settings,
   );
   const traversal = new Traversal({ fs: source.fs, run, lister, selection, step }, settings);
-  return { run, traversal, ledger, abandon: (): Task => step.abandon() };
+  return { run, traversal, ledger, delayed, abandon: (): Task => step.abandon() };
 }
 
 /** Questions come one at a time, and `'stop'` means that nothing after the failure is touched. */

@@ -5,6 +5,7 @@ import { failureOf } from '../run/problems.ts';
 import type { Run } from '../run/run.ts';
 import type { DirectoryStep } from '../traverse/traversal.ts';
 import type { Agenda } from './agenda.ts';
+import type { DelayedDeletions } from './delete/delayed.ts';
 import type { Roots } from './guard/roots.ts';
 import type { SourceGuard } from './guard/source-guard.ts';
 import type { Opener } from './opener.ts';
@@ -28,6 +29,8 @@ export interface StepParts extends Sides {
   readonly placer: Placer;
   readonly directories: Directories;
   readonly backlog: Backlog;
+  /** Given if this step is to carry them out. */
+  readonly delayed: DelayedDeletions | undefined;
   readonly ledger: Ledger;
   readonly losses: Losses;
   readonly isWatched: boolean;
@@ -103,11 +106,12 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     yield* this.#finish(agenda.target);
   }
 
-  *conclude(): Task {
-    const { run, roots, backlog, directories, losses } = this.#parts;
+  *conclude(isStopped: boolean): Task {
+    const { run, roots, backlog, directories, delayed, losses } = this.#parts;
     yield* backlog.settle();
     for (const target of this.#held)
       yield* this.#finished(target, yield* directories.finish(target));
+    if (delayed) yield* delayed.carryOut(!isStopped && run.failures.length === 0);
     for (const warning of losses.warnings(roots.destinationPath)) yield* run.warn(warning);
     if (this.#settings.deleteExtraneous && !this.#settings.writes) {
       const message = 'nothing is deleted, because neither directories nor files are mirrored';

@@ -28,6 +28,13 @@ export interface MirrorCall {
 
 type Result = MirrorResult<unknown>;
 
+/** One leg, ready to run. */
+interface LegRunner {
+  readonly result: () => Result;
+  run(): Task;
+  deleteDelayed(isComplete: boolean): Task;
+}
+
 /** What all the legs of a run have in common. */
 type Course = Omit<Pass, keyof Groundwork | 'isRehearsal'> & Pick<Groundwork, 'crossings'>;
 
@@ -87,16 +94,27 @@ export function* mirrorTask(
   }
 
   const relay = new Relay(warnings);
-  const finish = (result: Result) => whatIf?.conclude(result, mode) ?? asReal(result);
+  const finish = () => whatIf?.conclude(relay.total(), mode) ?? asReal(relay.total());
+  const deleting: LegRunner[] = [];
+  let isComplete = true;
   for (const leg of legs) {
-    const given = relay.settingsFor({ ...settings, ...leg.overrides });
-    const { pass, own } = yield* prepare(course, leg, given);
-    const result = yield* play(pass, own, (stopped) => finish(relay.total(stopped)));
-    relay.add(result);
-    if (spared && result.failures.length > 0) spared.isComplete = false;
+    const { pass, own } = yield* prepare(
+      course,
+      leg,
+      relay.settingsFor({ ...settings, ...leg.overrides }),
+    );
+    const runner = yield* runnerOf(pass, own, finish);
+    relay.add(runner.result);
+    yield* runner.run();
+    const result = runner.result();
+    relay.carryOn(result);
+    if (own.deletes) deleting.push(runner);
+    isComplete &&= result.failures.length === 0 && !result.stopped;
+    if (spared) spared.isComplete = isComplete;
     if (result.stopped) break;
   }
-  return conclude(finish(relay.total()), settings);
+  for (const runner of deleting) yield* runner.deleteDelayed(isComplete);
+  return conclude(finish(), settings);
 }
 
 function asReal(result: Result): Result {
@@ -111,7 +129,7 @@ function* survey(course: Course, legs: readonly JudgedLeg[], settings: Settings)
       ...leg.overrides,
       deletes: false,
     });
-    if (pass.crossings) yield* playOnOverlays(pass, withoutObservers(own));
+    if (pass.crossings) yield* dryRun(pass, withoutObservers(own));
   }
   course.crossings!.endSurvey();
 }
@@ -119,7 +137,7 @@ function* survey(course: Course, legs: readonly JudgedLeg[], settings: Settings)
 /** Makes every check that comes before a leg's first change. */
 function* prepare(course: Course, leg: Leg, given: Settings) {
   const { pass, own } = yield* passOf(course, leg, given);
-  const deleted = yield* rehearse(pass, own, (quiet) => playOnOverlays(pass, quiet));
+  const deleted = yield* rehearse(pass, own, (quiet) => dryRun(pass, quiet));
   return { pass, own, deleted };
 }
 
@@ -130,9 +148,14 @@ function* passOf(course: Course, leg: Leg, given: Settings): Task<{ pass: Pass; 
 }
 
 /** Says how many entries the pass would delete. */
-function* playOnOverlays(pass: Pass, settings: Settings): Task<number> {
+function* dryRun(pass: Pass, settings: Settings): Task<number> {
   const { sides } = holdBack(pass.sides);
-  return (yield* play({ ...pass, sides, claims: undefined, isRehearsal: true }, settings)).deleted;
+  const runner = yield* runnerOf(
+    { ...pass, sides, claims: undefined, isRehearsal: true },
+    settings,
+  );
+  yield* runner.run();
+  return runner.result().deleted;
 }
 
 /** A file that was named is copied as a root is: through a link, and whatever its directory ignores. */
@@ -167,9 +190,12 @@ function* layGroundwork(
 }
 
 /** `finish` makes the result of a run that stops at a failure. */
-function* play(pass: Pass, settings: Settings, finish = (result: Result) => result): Task<Result> {
-  const { run, traversal, ledger, abandon } = yield* assemble(pass, settings);
+function* runnerOf(pass: Pass, settings: Settings, finish?: () => Result): Task<LegRunner> {
+  const { run, traversal, ledger, delayed, abandon } = yield* assemble(pass, settings);
   const result = () => ({ ...traversal.result(), ...ledger.totals() });
-  yield* run.guard(traversal.traverse(), () => finish(result()), abandon);
-  return result();
+  return {
+    result,
+    run: () => run.guard(traversal.traverse(), finish ?? result, abandon),
+    deleteDelayed: (isComplete) => run.guard(delayed.carryOut(isComplete), finish ?? result),
+  };
 }

@@ -75,6 +75,11 @@ export interface CopyOptions<
   modifyWindowMs?: number | undefined;
   /** Removes what the filters select in the destination and the source lacks. */
   deleteExtraneous?: boolean | undefined;
+  /**
+   * With `deleteExtraneous`: deletes only once everything is copied, and nothing if anything failed.
+   * Default on for an object store, unless there is a `visit` or a directory hook.
+   */
+  deleteAfter?: boolean | undefined;
   /** Refuses, before any change, a run that could delete more entries than this. */
   maxDeletes?: number | undefined;
   /** Lets a deleting run empty the destination when the source is empty. */
@@ -185,6 +190,7 @@ export const validateMirrorOptions = validator(() =>
     compare: field.oneOf('metadata', 'content'),
     modifyWindowMs: z.custom((ms) => typeof ms === 'number' && ms >= 0, 'a number, 0 or more'),
     deleteExtraneous: field.flag(),
+    deleteAfter: field.flag(),
     maxDeletes: field.count(),
     allowEmptySource: field.flag(),
     protect: entryTestField(),

@@ -19,7 +19,9 @@ const LISTS = ['products', 'failures', 'changes'] as const;
 
 export class Relay {
   readonly #warnings: readonly Warning[];
-  readonly #results: Result[] = [];
+  /** Each gives a leg's result as it stands, since a leg may delete after later ones have run. */
+  readonly #legs: (() => Result)[] = [];
+  #exchange: Settings['exchange'];
   #copied = 0;
   #bytes = 0;
   #standing: ConfirmAnswer | undefined;
@@ -33,7 +35,7 @@ export class Relay {
   settingsFor(settings: Settings): Settings {
     const { confirm, onProgress } = settings;
     const [copied, bytes] = [this.#copied, this.#bytes];
-    const exchange = this.#results.at(-1)?.exchange ?? settings.exchange;
+    const exchange = this.#exchange ?? settings.exchange;
     const remember = (answer: ConfirmAnswer) => {
       if (answer === 'all' || answer === 'none') this.#standing = answer;
       return answer;
@@ -53,15 +55,20 @@ export class Relay {
     };
   }
 
-  add(leg: Result): void {
-    this.#results.push(leg);
-    this.#copied += leg.copied;
-    this.#bytes += leg.bytes;
+  /** To be called before a leg runs. */
+  add(result: () => Result): void {
+    this.#legs.push(result);
   }
 
-  /** The result of the legs so far, and of one that has stopped short. */
-  total(unfinished?: Result): Result {
-    const legs = unfinished ? [...this.#results, unfinished] : this.#results;
+  /** To be called with its result once it has. */
+  carryOn({ exchange, copied, bytes }: Result): void {
+    this.#exchange = exchange;
+    this.#copied += copied;
+    this.#bytes += bytes;
+  }
+
+  total(): Result {
+    const legs = this.#legs.map((result) => result());
     const sumOf = (key: (typeof SUMS)[number]) => legs.reduce((sum, leg) => sum + leg[key], 0);
     return {
       ...legs.at(-1)!,

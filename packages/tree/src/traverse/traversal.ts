@@ -20,7 +20,7 @@ export interface DirectoryStep<Place> {
   /** Called last, for every directory that was opened. */
   close(place: Place): Task;
   /** Called once, after the root is closed. */
-  conclude(): Task;
+  conclude(isStopped: boolean): Task;
   /** What the step adds to a callback's context. There is no place for the session's callbacks. */
   contextOf(place: Place | undefined): object;
 }
@@ -79,7 +79,7 @@ export class Traversal<Place> {
       yield* child ? this.#arrive(child, frame) : this.#leave(frame);
     }
     yield* run.jobs.drain();
-    yield* step.conclude();
+    yield* step.conclude(this.#stopped);
     yield* lister.conclude();
     run.checkpoint();
     if (sessionSummary) {

@@ -3,6 +3,7 @@ import type { Entry } from '../../entry.ts';
 import type { Run } from '../../run/run.ts';
 import type { Section } from '../report/ledger.ts';
 import type { Target } from '../write/target.ts';
+import type { DelayedDeletions } from './delayed.ts';
 import { isReserved } from './leftovers.ts';
 import type { Planner } from './plan.ts';
 import type { Remover } from './remove.ts';
@@ -12,6 +13,7 @@ export interface ExtraneousParts {
   readonly run: Run;
   readonly planner: Planner;
   readonly remover: Remover;
+  readonly delayed: DelayedDeletions;
 }
 
 /** Removes what the destination has and the source lacks. */
@@ -23,14 +25,12 @@ export class Extraneous {
   }
 
   *delete(target: Target, entry: Entry, section: Section): Task {
-    const { planner, remover } = this.#parts;
+    const { planner, remover, delayed } = this.#parts;
     if (target.state === 'blocked') return;
     const path = joinPath(target.path, entry.name);
-    yield* remover.carryOut(
-      target,
-      yield* planner.plan({ entry, path, site: target.site }),
-      section,
-    );
+    const plan = yield* planner.plan({ entry, path, site: target.site });
+    if (delayed.appliesIn(target)) delayed.add({ target, plan, section });
+    else yield* remover.carryOut(target, plan, section);
   }
 
   *clearLeftovers(target: Target, leftovers: Entry[]): Task {

@@ -55,7 +55,14 @@ export function refuseTooMany(
 export function withoutObservers(settings: Settings): Settings {
   const unseen = Object.fromEntries(OBSERVERS.map((name) => [name, undefined]));
   const unhindered = { errorAction: 'continue', maxDeletes: undefined, durable: false } as const;
-  return { ...settings, ...unseen, ...unhindered, collect: false, concurrency: 1 };
+  return {
+    ...settings,
+    ...unseen,
+    ...unhindered,
+    deleteAfter: false,
+    collect: false,
+    concurrency: 1,
+  };
 }
 
 /** The callbacks that look on, or have their say only in the run itself. */
