@@ -177,3 +177,73 @@ test('progress counts the files checked, and once it has a total, gives the time
   expect(stderr).toContain('0:01  1 file checked');
   expect(stderr).toContain('0:04  2 of 4 files checked  0:04 left');
 });
+
+const site = { 'app.conf': '', 'secret.conf': '', lib: { 'a.js': '' } };
+const server = { 'local.conf': '', 'old.conf': '', lib: { tmp: { x: '' }, 'old.js': '' } };
+
+test.each([
+  [
+    '- local.conf\n- secret.conf\n+ *.conf\n- *',
+    '',
+    'app.conf lib/old.js lib/tmp/x local.conf',
+    [],
+  ],
+  [
+    '+ *.conf\n- *',
+    '--exclude secret.conf --exclude local.conf',
+    'app.conf lib/old.js lib/tmp/x local.conf',
+    [],
+  ],
+  ['- *.conf \n- tmp/***', '', 'lib/a.js lib/tmp/x local.conf old.conf', []],
+  ['; logs go to D:\\logs\n;*.js\n*.conf', '', 'lib/a.js local.conf old.conf', []],
+  ['*.conf\ntmp/x', '', 'lib/a.js lib/tmp/x local.conf old.conf', ['SPARED']],
+  ['*.conf\n!old.conf', '', 'lib/a.js local.conf old.conf', ['SPARED']],
+  ['- *.conf\nP tmp', '', 'lib/a.js lib/tmp/x local.conf old.conf', ['SPARED']],
+  ['- *.conf\n!app.conf', '', 'lib/a.js local.conf old.conf', ['ODD_IGNORE_FILE']],
+])('the pattern file %j after %j', async (rules, flags, expected, codes) => {
+  const fs = diskWith({ site, server, rules });
+  const { stdout } = await treeport(
+    fs,
+    `copy site server --delete --json ${flags} --exclude-from rules`,
+  );
+  expect(namesIn(await readTree(fs, '/server')).join(' ')).toBe(expected);
+  expect(JSON.parse(stdout).warnings.map(({ code }) => code)).toEqual(codes);
+});
+
+test('a rule file outranks an --exclude that follows it', async () => {
+  const fs = diskWith({ site, rules: '+ app.conf' });
+  await treeport(fs, 'copy site out --exclude-from rules --exclude *');
+  expect(await readTree(fs, '/out')).toEqual({ 'app.conf': '' });
+});
+
+test("a rule that begins with the source's name is refused, since paths start below that", async () => {
+  const fs = diskWith({ site, server, rules: '- site/local.conf' });
+  expect(await treeport(fs, 'copy site server --delete --exclude-from rules')).toMatchObject({
+    code: 2,
+  });
+});
+
+test.each([
+  '--gitignore --include */',
+  '--exclude .git --include */',
+  '--include */ --exclude .*',
+  '--include */ --include *.js --exclude *',
+  '--exclude-from rules',
+])('%s deletes nothing in .git', async (flags) => {
+  const git = { HEAD: 'ref', refs: { heads: {} }, hooks: { 'a.js': '' } };
+  const fs = diskWith({
+    site,
+    server: { '.git': git, lib: { '.git': git, 'old.js': '' } },
+    rules: '+ */\n+ *.js\n- *',
+  });
+  expect(await treeport(fs, `copy --delete site server ${flags}`)).toMatchObject({ code: 0 });
+  const { '.git': top, lib } = await readTree(fs, '/server');
+  expect([top, lib]).toEqual([git, { '.git': git, 'a.js': '' }]);
+});
+
+test('--delete-after implies --delete, and deletes last', async () => {
+  const fs = diskWith({ site: { z: '' }, server: { a: '' } });
+  expect((await treeport(fs, 'copy site server --delete-after -v')).stdout).toMatch(
+    /\+ .*z[^]*- .*a/,
+  );
+});

@@ -25,3 +25,7 @@ export { walk, walkSync, type Walk, type WalkSync } from './walk/walk.ts';
 // For the command, whose `traverse` takes the filters of a mirror.
 export { compileFilters } from './select/filters.ts';
 export { traverseFiltered } from './traverse/traverse.ts';
+
+// For the command, which reads rsync's rules too.
+export { mirrorWith } from './mirror/mirror.ts';
+export type { MirrorHooks } from './mirror/options.ts';

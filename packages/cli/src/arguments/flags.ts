@@ -26,6 +26,8 @@ export interface CommonFlags
   extends OutputFlags, Pick<MirrorOptions, 'hoist' | 'depth' | 'symlinks' | 'caseSensitive'> {
   readonly exclude?: string[];
   readonly excludeFrom?: string[];
+  /** Which of those two flags stood at each place, since rsync's rules rank by that. */
+  readonly excludeOrder?: ('exclude' | 'exclude-from')[];
   readonly include?: string[];
   readonly gitignore?: boolean;
   readonly oneFileSystem?: boolean;

@@ -1,7 +1,8 @@
 import { CommanderError, type Command } from 'commander';
 import { trimSlashes } from '@treeport/fs';
 import { Refusal } from '../ending.ts';
-import type { ApplyFlags, MirrorFlags, OutputFlags, PreviewFlags, TraverseFlags } from './flags.ts';
+import type { ApplyFlags, CommonFlags, MirrorFlags, OutputFlags } from './flags.ts';
+import type { PreviewFlags, TraverseFlags } from './flags.ts';
 import { adviceOn } from './habits.ts';
 import { createProgram } from './program.ts';
 
@@ -61,6 +62,7 @@ export function parseArguments(argv: readonly string[], columns: number): Reques
       getOutHelpWidth: () => columns,
       getErrHelpWidth: () => columns,
     });
+    recordExcludeOrder(command);
   }
   program.hook('preSubcommand', (_program, command) => void (chosen = command));
 
@@ -89,6 +91,16 @@ export function skimFlags(argv: readonly string[]): OutputFlags {
     json: flags.includes('--json'),
     color: !flags.includes('--no-color') && !flags.includes('--no-colour'),
   };
+}
+
+function recordExcludeOrder(command: Command): void {
+  const order: CommonFlags['excludeOrder'] = [];
+  for (const flag of ['exclude', 'exclude-from'] as const) {
+    command.on(`option:${flag}`, () => {
+      order.push(flag);
+      command.setOptionValue('excludeOrder', order);
+    });
+  }
 }
 
 function requestOf(command: Command): Request {

@@ -1,5 +1,5 @@
 import { baseName, exists, joinPath, trimSlashes, type FileSystem } from '@treeport/fs';
-import { mirror, type Entry, type MirrorChange, type MirrorResult } from '@treeport/tree';
+import { mirrorWith, type Entry, type MirrorChange, type MirrorResult } from '@treeport/tree';
 import type { WalkOptions, WhatIfResult } from '@treeport/tree';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import type { MirrorRequest } from '../arguments/parse.ts';
@@ -37,7 +37,7 @@ export async function runMirror(request: MirrorRequest, context: Context): Promi
   await refuseTakenUndo(undo, host);
   const fs = await fileSystemOf(sources, host);
   const destinationFs = await fileSystemOf([request.destination], host);
-  const { exclude, warnings: early } = await excludesOf(flags, host.fs);
+  const { exclude, hooks, warnings: early } = await excludesOf(flags, host.fs);
   const isOneFile = sources.length === 1 && (await isFile(fs, sources[0]!));
   const destination =
     isOneFile && request.isInto ? joinPath(request.destination, '') : request.destination;
@@ -65,7 +65,7 @@ export async function runMirror(request: MirrorRequest, context: Context): Promi
   }
 
   const start = (sessionHeader: () => void) =>
-    mirror(sources, destination, {
+    mirrorWith(hooks)(sources, destination, {
       ...visitingOptions(flags, context),
       ...mirrorOptions(flags, isBucket(destination)),
       fs,

@@ -1,5 +1,5 @@
 // The one place that knows every part of a mirror, and hands each what it needs.
-import type { Mode, Task } from '@treeport/fs';
+import { pathBelow, type Mode, type Task } from '@treeport/fs';
 import { Lister } from '../lister.ts';
 import { Run } from '../run/run.ts';
 import type { Filters } from '../select/filters.ts';
@@ -19,7 +19,7 @@ import type { Groundwork } from './guard/rehearse.ts';
 import { SourceGuard } from './guard/source-guard.ts';
 import { MirrorStep } from './mirror-step.ts';
 import { Opener } from './opener.ts';
-import type { Settings } from './options.ts';
+import type { MirrorHooks, Settings } from './options.ts';
 import { Ledger } from './report/ledger.ts';
 import { Losses } from './report/losses.ts';
 import type { Sides } from './sides.ts';
@@ -37,6 +37,9 @@ export interface Pass extends Groundwork {
   readonly mode: Mode;
   readonly sides: Sides;
   readonly filters: Filters;
+  /** The run's own filters, where a hook has given this source others. */
+  readonly filtersFromTop?: Filters;
+  readonly hooks: MirrorHooks;
   readonly isRehearsal: boolean;
   /** The whole destination, where this pass writes to a directory in it. */
   readonly top: string | undefined;
@@ -60,13 +63,15 @@ export function* assemble(pass: Pass, settings: Settings) {
   const renames = settings.rename !== undefined;
   // The destination's own relative paths, where they are not the source's.
   const top = pass.top ?? (renames ? roots.destinationPath : undefined);
-  const placings = new Placings([roots.destinationPath, top ?? roots.destinationPath]);
-  const selection = new Selection(run, pass.filters, settings, placings);
+  const placings = new Placings(roots.destinationPath, top);
+  const fromTop = pass.filtersFromTop && new Selection(run, pass.filtersFromTop, settings);
+  const selection = new Selection(run, pass.filters, settings, placings, fromTop);
   const lister = new Lister({ io: source.io, run, root: roots.source, selection, audit }, settings);
   const guard = new SourceGuard(sides, { roots, exposure, deletes, renames, crossings });
   const ledger = new Ledger(run, settings, top);
   const losses = new Losses(settings.preserve);
 
+  const whole = pass.top ?? roots.destinationPath;
   const keepsLinks = settings.keepDirectoryLinks ?? false;
   const ignores =
     spared &&
@@ -75,9 +80,12 @@ export function* assemble(pass: Pass, settings: Settings) {
       run,
       spared,
       keepsLinks,
-      top: pass.top ?? roots.destinationPath,
+      top: whole,
     });
+  const { reasonToSpare } = pass.hooks;
   const planner = new Planner({
+    reasonToSpare:
+      reasonToSpare && ((path, isDirectory) => reasonToSpare(pathBelow(whole, path), isDirectory)),
     destination,
     run,
     selection,

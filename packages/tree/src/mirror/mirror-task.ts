@@ -1,4 +1,4 @@
-import { rootPath, spelt, type Mode, type Task } from '@treeport/fs';
+import { baseName, rootPath, spelt, type Mode, type Task } from '@treeport/fs';
 import { conclude } from '../run/run.ts';
 import { sideOf } from '../run/sides.ts';
 import { FilterAudit } from '../select/audit/audit.ts';
@@ -15,7 +15,7 @@ import { findRoots, type Roots } from './guard/roots.ts';
 import { legsOf, type Leg } from './legs.ts';
 import { judgeSources, type JudgedLeg } from './named-sources.ts';
 import { validateMirrorOptions } from './options.ts';
-import type { AnyMirrorOptions, MirrorResult, Settings } from './options.ts';
+import type { AnyMirrorOptions, MirrorHooks, MirrorResult, Settings } from './options.ts';
 import { Relay } from './relay.ts';
 import { holdBack } from './what-if.ts';
 
@@ -24,6 +24,7 @@ export interface MirrorCall {
   readonly mode: Mode;
   /** What `createDirs` and `copyFiles` are unless the options say. */
   readonly switches: boolean;
+  readonly hooks: MirrorHooks;
 }
 
 type Result = MirrorResult<unknown>;
@@ -40,7 +41,7 @@ type Course = Omit<Pass, keyof Groundwork | 'isRehearsal'> & Pick<Groundwork, 'c
 
 /** A whole mirror: the checks, the refusals, and then the run. */
 export function* mirrorTask(
-  { caller, mode, switches }: MirrorCall,
+  { caller, mode, switches, hooks }: MirrorCall,
   source: unknown,
   destination: unknown,
   given: AnyMirrorOptions = {},
@@ -77,6 +78,7 @@ export function* mirrorTask(
     mode,
     sides,
     filters,
+    hooks,
     top,
     spared,
     crossings,
@@ -141,8 +143,12 @@ function* prepare(course: Course, leg: Leg, given: Settings) {
   return { pass, own, deleted };
 }
 
-function* passOf(course: Course, leg: Leg, given: Settings): Task<{ pass: Pass; own: Settings }> {
-  const own = leg.file ? forOneFile(given, leg.file) : given;
+function* passOf(whole: Course, leg: Leg, given: Settings): Task<{ pass: Pass; own: Settings }> {
+  let [course, own] = [whole, leg.file ? forOneFile(given, leg.file) : given];
+  if (whole.top !== undefined && !leg.file && whole.hooks.excludeIn) {
+    own = { ...own, exclude: whole.hooks.excludeIn(baseName(leg.source)) };
+    course = { ...whole, filters: compileFilters(own), filtersFromTop: whole.filters };
+  }
   const groundwork = yield* layGroundwork(course, yield* findRoots(course.sides, leg), own);
   return { pass: { ...course, ...groundwork, isRehearsal: false }, own };
 }

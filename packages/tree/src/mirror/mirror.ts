@@ -3,7 +3,8 @@ import type { OptionsParameter } from '../common-options.ts';
 import type { DefaultExchange } from '../traverse/options.ts';
 import type { FsFor, Returned } from '../traverse/traverse.ts';
 import { mirrorTask } from './mirror-task.ts';
-import type { AnyMirrorOptions, MirrorOptions, MirrorResult, WhatIfResult } from './options.ts';
+import type { AnyMirrorOptions, MirrorHooks, MirrorOptions } from './options.ts';
+import type { MirrorResult, WhatIfResult } from './options.ts';
 
 export type Mirror<M extends Mode, DefaultFs extends FsFor<M> = never> = <
   Exchange extends object = DefaultExchange,
@@ -50,8 +51,20 @@ export const copyTree = define('copyTree', 'async', true);
 /** The sync twin of `copyTree`. */
 export const copyTreeSync = define('copyTreeSync', 'sync', true);
 
-function define<M extends Mode>(caller: string, mode: M, switches: boolean): Mirror<M> {
+/** `mirror` with hooks. */
+export function mirrorWith(hooks: MirrorHooks): Mirror<'async'> {
+  return define('mirror', 'async', false, hooks);
+}
+
+function define<M extends Mode>(
+  caller: string,
+  mode: M,
+  switches: boolean,
+  hooks: MirrorHooks = {},
+): Mirror<M> {
   const drive = mode === 'sync' ? runSync : runAsync;
   return ((source: unknown, destination: unknown, options?: AnyMirrorOptions) =>
-    drive(mirrorTask({ caller, mode, switches }, source, destination, options))) as Mirror<M>;
+    drive(
+      mirrorTask({ caller, mode, switches, hooks }, source, destination, options),
+    )) as Mirror<M>;
 }

@@ -165,6 +165,15 @@ export interface WhatIfResult<
   readonly pending: Change[];
 }
 
+/** What the command adds to a mirror, and no option says. */
+export interface MirrorHooks {
+  /** The patterns that take the place of `exclude` inside the source of this name, among several. */
+  readonly excludeIn?: ((name: string) => string[]) | undefined;
+  /** Why an entry that the filters would delete must stay, if it must. Its path starts at the destination. */
+  readonly reasonToSpare?:
+    ((relativePath: string, isDirectory: boolean) => string | undefined) | undefined;
+}
+
 export type AnyMirrorOptions = CommonOptions &
   CopyOptions &
   VisitOptions<unknown, unknown, unknown, never>;

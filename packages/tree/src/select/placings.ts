@@ -5,11 +5,14 @@ import { isWithin, pathBelow } from '@treeport/fs';
  * source's under `rename`, where case is ignored, with several sources, and through a kept link.
  */
 export class Placings {
-  /** Directories as the run spells them, each with its path from a root. */
+  /** Directories as the run spells them, each with its path from the run's own destination. */
   readonly #starts: [path: string, relativePath: string][];
+  readonly #top: string | undefined;
 
-  constructor(roots: readonly string[]) {
-    this.#starts = [...new Set(roots)].map((root) => [root, '']);
+  /** `top` is the whole destination, where `root` is only the copy of one source. */
+  constructor(root: string, top: string | undefined) {
+    this.#starts = [[root, '']];
+    this.#top = top === root ? undefined : top;
   }
 
   add(path: string, relativePath: string): void {
@@ -21,5 +24,12 @@ export class Placings {
       .filter(([start]) => isWithin(start, path))
       .map(([start, above]) => [above, pathBelow(start, path)].filter(Boolean).join('/'))
       .filter(Boolean);
+  }
+
+  /** The path from the whole destination, if that is another. */
+  fromTop(path: string): string | undefined {
+    return this.#top !== undefined && isWithin(this.#top, path)
+      ? pathBelow(this.#top, path)
+      : undefined;
   }
 }

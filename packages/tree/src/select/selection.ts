@@ -31,14 +31,23 @@ export class Selection {
   /** The ignored directories that are entered only for an exception. All in them is ignored too. */
   readonly #onTheWay = new Set<string>();
   readonly #placings: Placings | undefined;
+  readonly #fromTop: Selection;
 
-  constructor(run: Run, filters: Filters, options: FilterOptions, placings?: Placings) {
+  /** `fromTop` judges paths that start at the whole destination, where those have other patterns. */
+  constructor(
+    run: Run,
+    filters: Filters,
+    options: FilterOptions,
+    placings?: Placings,
+    fromTop?: Selection,
+  ) {
     const { exclude, gitignore, fileIncludes, fileExcludes, prune, condition } = options;
     const { directoryIncludes, directoryExcludes } = options;
     const isNone = (...given: unknown[]) => given.every((each) => each === undefined);
     const excepting = gitignore && patternsOf(options, 'exclude');
     this.#exceptionFor = excepting ? compileExceptions(excepting) : undefined;
     this.#placings = placings;
+    this.#fromTop = fromTop ?? this;
     this.#run = run;
     this.#filters = filters;
     this.#options = options;
@@ -96,7 +105,8 @@ export class Selection {
       )
         return true;
     }
-    return false;
+    const relativePath = this.#placings?.fromTop(path);
+    return !!relativePath && (yield* this.#fromTop.sparesAs({ ...entry, path, relativePath }));
   }
 
   /** Whether a filter names an entry of the destination as that spells it. */

@@ -45,6 +45,7 @@ export interface PlannerParts {
   readonly guard: SourceGuard;
   readonly crossings: Crossings | undefined;
   readonly ignores: DestinationIgnores | undefined;
+  readonly reasonToSpare: ((path: string, isDirectory: boolean) => string | undefined) | undefined;
 }
 
 export function spare(doomed: Doomed | undefined): void {
@@ -85,10 +86,14 @@ export class Planner {
     return (yield* selection.excludes(site, entry)) || (yield* selection.shields(entry, path));
   }
 
-  /** Whether the destination's own rules keep an entry that the filters would let go. */
+  /** Whether the destination's own rules, or a hook, keep an entry that the filters would let go. */
   *isSpared({ entry, path }: Candidate): Task<boolean> {
-    const { ignores } = this.#parts;
-    return !!ignores && (yield* ignores.spares(path, entry.type));
+    const { run, ignores, reasonToSpare } = this.#parts;
+    if (ignores && (yield* ignores.spares(path, entry.type))) return true;
+    const reason = reasonToSpare?.(path, entry.type === 'directory');
+    if (reason)
+      yield* run.warn({ code: 'SPARED', path, message: `it is not deleted, because ${reason}` });
+    return reason !== undefined;
   }
 
   /** Adds the candidate to the plan and its children to what is pending, or spares its parents. */

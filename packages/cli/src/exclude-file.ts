@@ -1,0 +1,82 @@
+// Reads the file of `--exclude-from`, which is in the syntax of .gitignore or in rsync's.
+import { decodeName, restate, type FileSystem } from '@treeport/fs';
+import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/match';
+import type { Warning } from '@treeport/tree';
+import { Refusal } from './ending.ts';
+
+const MAX_FILE_BYTES = 10_000_000;
+/** Rules of rsync's `--filter`. In an exclude file it takes the whole line for a name. */
+const FILTER_RULE = /^(?:P|H|protect|hide|exclude|-[/sprx,]+) (.+)/;
+
+export interface ExcludeFile {
+  readonly path: string;
+  /** Whether a line starts with `- ` or `+ `, which makes all of it follow rsync. */
+  readonly isRsync: boolean;
+  /** The file as .gitignore reads it. */
+  readonly lines: string[];
+  /** The file as rsync reads it. */
+  readonly rules: RsyncRule[];
+  /** The patterns of lines such as `P uploads`, whose author evidently meant to protect something. */
+  readonly filterPatterns: string[];
+  readonly warnings: Warning[];
+}
+
+/** The file may have any encoding and any line ends, and may be indented. */
+export async function readExcludeFile(fs: FileSystem, path: string): Promise<ExcludeFile> {
+  const warnings: Warning[] = [];
+  const warn = (at: number, fault: string) =>
+    warnings.push({ code: 'ODD_IGNORE_FILE', path, message: `line ${at + 1} ${fault}` });
+  const given = readIgnoreFile(await readSmallFile(fs, path)).lines.map(bytesOfText);
+  const isRsync = given.some((bytes) => /^[ \t]*[-+] +\S/.test(decodeName(bytes)));
+
+  const lines: string[] = [];
+  for (const [at, bytes] of given.entries()) {
+    const line = dedent(decodeName(bytes));
+    lines.push(line);
+    if (isRsync && /^!./.test(line))
+      warn(
+        at,
+        "starts with !, which is part of the name in rsync's rules. Put '+ ' in its place, above the exclude",
+      );
+    if (line.isWellFormed() || /^[#;]/.test(line)) continue;
+    lines.push(dedent(new TextDecoder('windows-1252').decode(bytes)));
+    warn(at, 'is not UTF-8, so it was read as Windows-1252 too. Save it as UTF-8');
+  }
+  return {
+    path,
+    isRsync,
+    lines: lines.flatMap(asIgnoreLine),
+    rules: parseRsyncRules(lines).flatMap(alsoTrimmed),
+    filterPatterns: lines.flatMap((line) => FILTER_RULE.exec(line)?.[1] ?? []),
+    warnings,
+  };
+}
+
+function dedent(line: string): string {
+  return line.replace(/^[ \t]+/, '');
+}
+
+/** A `;` starts a comment for rsync. What could be a name still counts as one, in a spelling that passes the linter. */
+function asIgnoreLine(line: string): string[] {
+  const trimmed = line.replace(/\t[ \t]*$/, '');
+  if (!trimmed.startsWith(';')) return [trimmed];
+  return /^;[\w.*?-]+$/.test(trimmed) ? [`[;]${trimmed.slice(1)}`] : [];
+}
+
+/** Rsync takes stray blanks for part of the name. An exclude holds without them too; an include does not. */
+function alsoTrimmed(rule: RsyncRule): RsyncRule[] {
+  const pattern = rule.pattern.trim();
+  return rule.excludes && pattern !== '' && pattern !== rule.pattern
+    ? [rule, { ...rule, pattern }]
+    : [rule];
+}
+
+async function readSmallFile(fs: FileSystem, path: string): Promise<Uint8Array> {
+  let fault = 'it is larger than 10 MB';
+  try {
+    if ((await fs.stat(path)).size <= MAX_FILE_BYTES) return await fs.readFile(path);
+  } catch (error) {
+    fault = restate(error, 'readFile', path).reason;
+  }
+  throw new Refusal('USAGE', `The patterns in '${path}' cannot be read: ${fault}.`);
+}
