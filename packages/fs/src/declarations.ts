@@ -123,6 +123,11 @@ export interface Assurances {
   readonly copyNew?: (from: string, to: string, mtimeMs: number) => Task;
   /** Gives a batch for one async run, or nothing where that would go round someone's methods. */
   readonly openBatch?: () => Batch | undefined;
+  /**
+   * For an adapter that cancels its calls at a signal: suspends that until the result is called. A
+   * commit needs its calls to complete, or it could neither finish nor roll back.
+   */
+  readonly suspendCancellation?: () => () => void;
 }
 
 /**

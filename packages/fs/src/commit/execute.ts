@@ -1,3 +1,4 @@
+import { assurancesOf } from '../declarations.ts';
 import { restate, type FileSystemError } from '../errors.ts';
 import { baseName, compareText } from '../paths.ts';
 import { refuseAliases } from '../plan/aliases.ts';
@@ -35,12 +36,16 @@ interface Disposal {
 export function* execute(jobs: readonly Job[], hooks: Hooks = {}): Task<Error | undefined> {
   yield* refuseConflicts(jobs);
   for (const job of jobs) yield* refuseAliases(job);
-  const release = claim(jobs);
+  const releases = [claim(jobs)];
   try {
     if (hooks.beforeChange) yield* hooks.beforeChange();
+    for (const { sides } of jobs) {
+      const resume = assurancesOf(sides[0].fs).suspendCancellation?.();
+      if (resume) releases.push(resume);
+    }
     return yield* carryOut(jobs, hooks);
   } finally {
-    release();
+    for (const release of releases) release();
   }
 }
 
