@@ -47,7 +47,18 @@ export class DirectWrite {
   /** Whether the file there has the bytes that were sent, and so may go without loss. */
   *isAt(path: string, stat: Stat): Task<boolean> {
     if (stat.type !== 'file') return false;
+    if ((yield* attempt(this.#matchesEtag(stat))) === true) return true;
     return this.#digest === (yield* digestOfContent(this.sides, { side: 0, path, stat }));
+  }
+
+  /** Needs no download, so a rollback also works with credentials that may not read. */
+  *#matchesEtag(stat: Stat): Task<boolean> {
+    const check = this.sides[0].fs.traits?.checkEtag?.(stat);
+    if (!check) return false;
+    yield* bodyOf(this.sides, this.content).feed(function* (piece) {
+      check.add(piece);
+    });
+    return check.matches();
   }
 
   #body(): Body {
