@@ -34,6 +34,11 @@ export interface Traits {
   };
   /** Where an `etag` may be a checksum: lets bytes be compared with a file without reading it. */
   readonly checkEtag?: (stat: Stat) => EtagCheck | undefined;
+  /**
+   * Asked when an `etag` has not proved a file equal. True counts it as different without reading
+   * it: because its etag is certainly a checksum, or because it cannot be read.
+   */
+  readonly isEtagMismatchFinal?: (stat: Stat) => Promise<boolean>;
 }
 
 /** Is fed some bytes piece by piece. A match proves them a file's, and no match proves nothing. */

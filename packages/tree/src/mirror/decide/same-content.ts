@@ -1,5 +1,5 @@
-import { bodyOf, CHUNK_BYTES, withHandle } from '@treeport/fs';
-import type { HandleIo, SourceFile, Task } from '@treeport/fs';
+import { attempt, bodyOf, CHUNK_BYTES, failed, step, withHandle } from '@treeport/fs';
+import type { Body, HandleIo, SourceFile, Task } from '@treeport/fs';
 
 /** Whether two files of one size hold the same bytes, or two links the same target. */
 export function* hasSameContent(a: SourceFile, b: SourceFile): Task<boolean> {
@@ -7,27 +7,58 @@ export function* hasSameContent(a: SourceFile, b: SourceFile): Task<boolean> {
   if (a.stat.type === 'symlink') {
     return !!ioB.readlink && (yield* ioA.readlink!(a.path)) === (yield* ioB.readlink(b.path));
   }
-  if ((a.stat.etag ?? b.stat.etag) && (yield* isProvenByEtag(a, b))) return true;
+  const [tagged, other] = b.stat.etag ? [b, a] : [a, b];
+  if (!tagged.stat.etag) return yield* compareFiles(a, b);
+  const { side, path, stat } = other;
+  const checkEtag = tagged.side.fs.traits?.checkEtag;
+  const isSameEtag = stat.etag === tagged.stat.etag && side.fs.traits?.checkEtag === checkEtag;
+  if (isSameEtag && checkEtag?.(tagged.stat)) return true;
+  const body = bodyOf([side], { side: 0, path, stat });
+  return yield* compareWithObject(tagged, body, compareFiles(a, b));
+}
+
+/** Whether a file of this size holds these bytes. */
+export function* holdsBytes(file: SourceFile, bytes: Uint8Array): Task<boolean> {
+  function* compare(): Task<boolean> {
+    return isEqual(bytes, yield* file.side.io.readFile(file.path));
+  }
+  if (!file.stat.etag) return yield* compare();
+  return yield* compareWithObject(file, { feed: (take) => take(bytes) }, compare());
+}
+
+/**
+ * Compares a body with a file that has an etag, and runs `download` only if the etag cannot decide.
+ * An object that may not be read counts as different, so that it can still be replaced.
+ */
+function* compareWithObject(
+  { side, stat }: SourceFile,
+  body: Pick<Body, 'feed'>,
+  download: Task<boolean>,
+): Task<boolean> {
+  const { checkEtag, isEtagMismatchFinal } = side.fs.traits ?? {};
+  const check = checkEtag?.(stat);
+  if (check) {
+    yield* body.feed(function* (piece) {
+      check.add(piece);
+    });
+    if (check.matches()) return true;
+  }
+  // If asking fails, the download decides, or reports the failure with the file's path.
+  const isFinal = isEtagMismatchFinal && (yield* attempt(step(() => isEtagMismatchFinal(stat))));
+  if (isFinal === true) return false;
+  const outcome = yield* attempt(download);
+  if (failed(outcome) && outcome.code !== 'EACCES') throw outcome;
+  return outcome === true;
+}
+
+function* compareFiles(a: SourceFile, b: SourceFile): Task<boolean> {
+  const [ioA, ioB] = [a.side.io, b.side.io];
   if (a.stat.size <= CHUNK_BYTES || !ioA.open || !ioB.open) {
     return isEqual(yield* ioA.readFile(a.path), yield* ioB.readFile(b.path));
   }
   return yield* withHandle(yield* ioA.open(a.path, 'r'), function* (fileA) {
     return yield* withHandle(yield* ioB.open!(b.path, 'r'), (fileB) => compareChunks(fileA, fileB));
   });
-}
-
-/** Spares reading a file whose etag is a checksum. */
-function* isProvenByEtag(a: SourceFile, b: SourceFile): Task<boolean> {
-  const [tagged, other] = b.stat.etag ? [b, a] : [a, b];
-  const { checkEtag } = tagged.side.fs.traits ?? {};
-  const check = checkEtag?.(tagged.stat);
-  if (!check) return false;
-  const { side, path, stat } = other;
-  if (stat.etag === tagged.stat.etag && side.fs.traits?.checkEtag === checkEtag) return true;
-  yield* bodyOf([side], { side: 0, path, stat }).feed(function* (piece) {
-    check.add(piece);
-  });
-  return check.matches();
 }
 
 function* compareChunks(a: HandleIo, b: HandleIo): Task<boolean> {
@@ -48,7 +79,7 @@ function* fill(file: HandleIo, buffer: Uint8Array): Task<Uint8Array> {
   return buffer.subarray(0, length);
 }
 
-export function isEqual(a: Uint8Array, b: Uint8Array): boolean {
+function isEqual(a: Uint8Array, b: Uint8Array): boolean {
   if (a.length !== b.length) return false;
   for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
   return true;

@@ -5,7 +5,7 @@ import type { Run } from '../../run/run.ts';
 import { attributesFor } from '../decide/attributes.ts';
 import { decide, difference, type Decision } from '../decide/decide.ts';
 import type { Policy } from '../decide/policy.ts';
-import { hasSameContent, isEqual } from '../decide/same-content.ts';
+import { hasSameContent, holdsBytes } from '../decide/same-content.ts';
 import { timeForCopy } from '../decide/times.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
 import type { MirrorChange, Settings } from '../options.ts';
@@ -188,7 +188,7 @@ export class FileCopier {
   *#byContent({ item, stat, existing }: Pair, judge: typeof decide) {
     const { source, destination } = this.#parts;
     const isSame = item.bytes
-      ? isEqual(item.bytes, yield* destination.io.readFile(item.to))
+      ? yield* holdsBytes({ side: destination, path: item.to, stat: existing! }, item.bytes)
       : yield* hasSameContent(
           { side: source, path: item.entry.path, stat },
           { side: destination, path: item.to, stat: existing! },
