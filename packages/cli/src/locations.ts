@@ -22,5 +22,5 @@ export async function fileSystemOf(locations: readonly string[], host: Host): Pr
     const advice = `Install it where treeport is installed: npm install ${SDK}`;
     throw new Refusal('MISSING_PACKAGE', `s3:// needs the AWS SDK. ${advice}`);
   });
-  return s3UrlFs(locations, host.env);
+  return s3UrlFs(locations, host.env, host.signal);
 }

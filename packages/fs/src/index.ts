@@ -74,7 +74,7 @@ export { heldBy, reviewOf } from './review/review.ts';
 export { rangesOf } from './review/patch.ts';
 export { holdPlan } from './saved/load-plan.ts';
 export { futureRealPath, realPathOfName } from './real-path.ts';
-export { temporaryStateOf } from './commit/temporaries.ts';
+export { isMadeByCommit, temporaryStateOf } from './commit/temporaries.ts';
 export { removeAll } from './helpers/remove-tree.ts';
 export { declaredSyntax, isRealRoot, isRoot, plainNames, POSIX_PATHS } from './path-syntax.ts';
 export { SHORT_NAME, spelt, syntaxOf, syntaxOfRealPath, WINDOWS_PATHS } from './path-syntax.ts';
@@ -105,7 +105,7 @@ export {
   unlessAbsent,
 } from './task/task.ts';
 export type { Mode, Task } from './task/task.ts';
-export { discardTemporary, temporaryPath } from './temporary.ts';
+export { discardTemporary, isTemporaryName, temporaryPath } from './temporary.ts';
 export { CHUNK_BYTES } from './pour.ts';
 export { createFile, type NewFile, type Side, type SourceFile } from './transfer.ts';
 export { OWNER_ALL, unlock } from './unlock.ts';

@@ -1,5 +1,7 @@
-import type { S3Client } from '@aws-sdk/client-s3';
-import { hasCode, translate } from './errors.ts';
+import { HeadObjectCommand, type HeadObjectOutput, type S3Client } from '@aws-sdk/client-s3';
+import type { Cancellation } from './cancellation.ts';
+import { hasCode, isConflict, translate } from './errors.ts';
+import { backOff, MAX_ATTEMPTS } from './retry.ts';
 
 /** What a write or a removal may demand of the object that is there. */
 export interface Condition {
@@ -21,14 +23,24 @@ export class Bucket {
   constructor(
     private readonly client: S3Client,
     readonly name: string,
+    private readonly cancellation?: Cancellation,
   ) {}
 
+  /** Makes a request. It retries a 409, which says that another write to the key was in progress. */
   async ask<T>(request: (client: S3Client) => Promise<T>): Promise<T> {
-    try {
-      return await request(this.client);
-    } catch (error) {
-      throw translate(error, this.name);
+    for (let attempt = 1; ; attempt++) {
+      try {
+        const response = request(this.client);
+        return await (this.cancellation?.race(response) ?? response);
+      } catch (error) {
+        if (!isConflict(error) || attempt === MAX_ATTEMPTS) throw translate(error, this.name);
+      }
+      await backOff(attempt);
     }
+  }
+
+  head(Key: string): Promise<HeadObjectOutput> {
+    return this.ask((client) => client.send(new HeadObjectCommand({ Bucket: this.name, Key })));
   }
 
   /** As `ask`, with a condition if the server has them for this kind of request. */

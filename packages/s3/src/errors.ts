@@ -20,6 +20,8 @@ const changed: Cause = ['ESTALE', CHANGED];
 const BY_NAME: Readonly<Record<string, Cause>> = {
   NoSuchKey: ['ENOENT'],
   NotFound: ['ENOENT'],
+  NoSuchVersion: ['ENOENT'],
+  NoSuchUpload: ['EIO', 'the server no longer knows the multipart upload'],
   InvalidAccessKeyId: ['EACCES', 'the server does not know the access key'],
   SignatureDoesNotMatch: ['EACCES', 'the secret key is not the one for the access key'],
   ExpiredToken: ['EACCES', 'the session token has expired'],
@@ -67,22 +69,29 @@ export function translate(error: unknown, bucket: string): FileSystemError {
   if (error instanceof FileSystemError) return error;
   const given = Object(error) as SdkError;
   const [code, reason] = causeOf(given, bucket);
-  return new RequestError(code, reason, (given.$metadata?.attempts ?? 1) > 1);
+  const wasRetried = (given.$metadata?.attempts ?? 1) > 1;
+  const isUncertain = wasRetried || code === 'EHOSTUNREACH' || given.name === 'NoSuchUpload';
+  return new RequestError(code, reason, isUncertain);
+}
+
+/** Whether an error of the SDK is a 409. */
+export function isConflict(error: unknown): boolean {
+  return (Object(error) as SdkError).$metadata?.httpStatusCode === 409;
 }
 
 class RequestError extends FileSystemError {
   constructor(
     code: string,
     reason: string | undefined,
-    readonly wasRetried: boolean,
+    readonly isUncertain: boolean,
   ) {
     super(code, '', '', { reason });
   }
 }
 
-/** Whether an earlier try of the same request may have taken effect. */
-export function wasRetried(error: unknown): boolean {
-  return error instanceof RequestError && error.wasRetried;
+/** Whether the request may have taken effect, with only its response lost. */
+export function mayHaveSucceeded(error: unknown): boolean {
+  return error instanceof RequestError && error.isUncertain;
 }
 
 export function hasCode(error: unknown, code: string): boolean {

@@ -1,5 +1,6 @@
 // An etag is mostly the MD5 of the object, or the MD5 of its parts' MD5s with their number.
 import { createHash, type Hash } from 'node:crypto';
+import type { HeadObjectOutput } from '@aws-sdk/client-s3';
 import type { EtagCheck, Stat } from '@treeport/fs';
 
 const MIB = 1024 * 1024;
@@ -38,6 +39,15 @@ export function checkEtag({ etag = '', size }: Pick<Stat, 'etag' | 'size'>): Eta
     add: (piece) => sums.forEach((sum) => sum.update(piece)),
     matches: () => sums.some((sum) => sum.digest().toString('hex') === digest),
   };
+}
+
+/** Whether a download would be useless: the object is archived, or its etag is the MD5 of its bytes. */
+export function isEtagMismatchFinal(head: HeadObjectOutput, listedEtag = ''): boolean {
+  const { StorageClass, ArchiveStatus, Restore, ServerSideEncryption } = head;
+  const isArchived = ArchiveStatus || StorageClass === 'GLACIER' || StorageClass === 'DEEP_ARCHIVE';
+  if (isArchived && !Restore?.includes('ongoing-request="false"')) return true;
+  if (ServerSideEncryption?.startsWith('aws:kms')) return false;
+  return /^[\da-f]{32}$/.test(listedEtag) && bare(head.ETag) === listedEtag;
 }
 
 class SumOfParts {

@@ -1,5 +1,6 @@
 // Between the segments of a key and the names of the port. A key may hold an empty segment, `.` or
 // `..`, which as a name would lead elsewhere. Each is shown as its full-width twin, as rclone does.
+import { isMadeByCommit, isTemporaryName, type PlainNode } from '@treeport/fs';
 
 const TWINS = new Map([
   ['', '／'],
@@ -26,4 +27,17 @@ export function segmentOf(name: string): string {
 /** Keeps the slashes, as a copy's source must. */
 export function encodeKey(key: string): string {
   return key.split('/').map(encodeURIComponent).join('/');
+}
+
+/** The extension of one of treeport's temporary names. Undefined for any other name. */
+export function temporaryKindOf(name: string): 'tmp' | 'kept' | undefined {
+  if (isTemporaryName(name)) return 'tmp';
+  return isMadeByCommit(name) ? 'kept' : undefined;
+}
+
+/** Whether the entry, or a directory between it and the root, has a temporary name. */
+export function isTemporary({ directory, name }: { directory?: PlainNode; name: string }): boolean {
+  if (!directory) return false;
+  if (temporaryKindOf(name)) return true;
+  return isTemporary({ directory: directory.parent, name: directory.name });
 }

@@ -1,77 +1,21 @@
-// Reading, copying and removing single objects.
-import {
-  CopyObjectCommand,
-  DeleteObjectCommand,
-  GetObjectCommand,
-  HeadObjectCommand,
-} from '@aws-sdk/client-s3';
-import { refuse, type PlainFile } from '@treeport/fs';
-import mime from 'mime';
+// Copying and removing single objects.
+import { DeleteObjectCommand, GetObjectTaggingCommand } from '@aws-sdk/client-s3';
+import { refuse } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
+import { CopyObjectCommand } from './commands.ts';
+import { RANGE_BYTES, readerOf } from './download.ts';
 import { CHANGED, ignoring } from './errors.ts';
 import { bare } from './etags.ts';
+import type { Headers } from './headers.ts';
 import { encodeKey } from './keys.ts';
 import type { Item } from './listing.ts';
-import { Upload, type Headers } from './upload.ts';
+import { Upload } from './upload.ts';
 
-/** A file that is streamed is fetched in ranges, so that no connection waits for a slow reader. */
-const RANGE_BYTES = 8 * 1024 * 1024;
 /** The most that a server copies in one request. */
 const MAX_COPY_BYTES = 5 * 1024 ** 3;
 
-export function contentTypeOf(key: string): string {
-  // Without a slash, a file named `html` would count as an extension.
-  return mime.getType(`/${key}`) ?? 'application/octet-stream';
-}
-
-export function download(bucket: Bucket, Key: string, Range?: string) {
-  return bucket.ask(async (client) => {
-    const answer = await client.send(new GetObjectCommand({ Bucket: bucket.name, Key, Range }));
-    const bytes = await answer.Body!.transformToByteArray();
-    if (bytes.length < (answer.ContentLength ?? 0)) refuse('EIO', 'the download was cut short');
-    const size = Number(answer.ContentRange?.split('/')[1] ?? bytes.length);
-    return { bytes, size, etag: answer.ETag };
-  });
-}
-
-/** Reads one version of an object from start to end, or fails: it never mixes two. */
-export function readerOf(bucket: Bucket, key: string): Required<Pick<PlainFile, 'read'>> {
-  let version: { size: number; etag: string | undefined } | undefined;
-  let rest: Uint8Array = new Uint8Array(0);
-
-  async function fetchFrom(position: number): Promise<Uint8Array> {
-    const range = `bytes=${position}-${position + RANGE_BYTES - 1}`;
-    const found = await download(bucket, key, range).catch(ignoring('ERANGE'));
-    const { bytes = new Uint8Array(0), size = 0, etag } = found ?? {};
-    version ??= { size, etag };
-    if (etag !== version.etag || size !== version.size) refuse('ESTALE', CHANGED);
-    return bytes;
-  }
-
-  return {
-    async read(buffer, position) {
-      if (rest.length === 0 && position < (version?.size ?? 1)) rest = await fetchFrom(position);
-      const piece = rest.subarray(0, buffer.length);
-      buffer.set(piece);
-      rest = rest.subarray(piece.length);
-      return piece.length;
-    },
-  };
-}
-
-/** Copies with the metadata. A content type that only went by the old name goes by the new one. */
-export async function copyObject(bucket: Bucket, from: Item, key: string): Promise<void> {
-  const asking = new HeadObjectCommand({ Bucket: bucket.name, Key: from.key });
-  const head = await bucket.ask((client) => client.send(asking));
-  if (bare(head.ETag) !== from.etag) refuse('ESTALE', CHANGED);
-  const { CacheControl, ContentDisposition, ContentEncoding, ContentLanguage } = head;
-  const isByName = head.ContentType === contentTypeOf(from.key);
-  const headers: Headers = {
-    ...{ CacheControl, ContentDisposition, ContentEncoding, ContentLanguage },
-    Metadata: head.Metadata,
-    StorageClass: head.StorageClass,
-    ContentType: isByName ? contentTypeOf(key) : head.ContentType,
-  };
+/** Copies the bytes and the tags, and gives the copy these headers. */
+export async function copyObject(bucket: Bucket, from: Item, key: string, headers: Headers) {
   if (from.size > MAX_COPY_BYTES) return copyThrough(bucket, from, key, headers);
   const copying = new CopyObjectCommand({
     ...headers,
@@ -84,7 +28,8 @@ export async function copyObject(bucket: Bucket, from: Item, key: string): Promi
   await bucket.ask((client) => client.send(copying));
 }
 
-async function copyThrough(bucket: Bucket, from: Item, key: string, headers: Headers) {
+async function copyThrough(bucket: Bucket, from: Item, key: string, stored: Headers) {
+  const headers = async () => ({ ...stored, Tagging: await tagsOf(bucket, from.key) });
   const upload = new Upload(bucket, { key, headers, condition: {} }, from.size);
   const reader = readerOf(bucket, from.key);
   const buffer = new Uint8Array(RANGE_BYTES);
@@ -99,6 +44,18 @@ async function copyThrough(bucket: Bucket, from: Item, key: string, headers: Hea
   await upload.finish();
 }
 
+/** The object's tags as a query string. Undefined if it has none, or if they cannot be read. */
+async function tagsOf(bucket: Bucket, Key: string): Promise<string | undefined> {
+  const command = new GetObjectTaggingCommand({ Bucket: bucket.name, Key });
+  const response = await bucket
+    .ask((client) => client.send(command))
+    .catch(ignoring('EACCES', 'ENOTSUP'));
+  const pairs = response?.TagSet?.map(({ Key = '', Value = '' }) =>
+    [Key, Value].map(encodeURIComponent).join('='),
+  );
+  return pairs?.join('&') || undefined;
+}
+
 /** With an etag, another version of the object stays, if the server has such conditions. */
 export async function removeObject(bucket: Bucket, Key: string, IfMatch?: string): Promise<void> {
   await bucket
@@ -106,4 +63,26 @@ export async function removeObject(bucket: Bucket, Key: string, IfMatch?: string
       client.send(new DeleteObjectCommand({ Bucket: bucket.name, Key, ...condition })),
     )
     .catch(ignoring('ENOENT'));
+}
+
+/**
+ * Removes an object with its versions, and leaves no delete marker. A retried write can have made
+ * several. Where versions may not be deleted, or there are none, it is `removeObject`.
+ */
+export async function removeVersions(bucket: Bucket, Key: string, etag?: string): Promise<void> {
+  for (const tried = new Set<string>(); ;) {
+    const head = await bucket.head(Key).catch(ignoring('ENOENT', 'EACCES'));
+    if (!head && tried.size > 0) return;
+    const VersionId = head?.VersionId;
+    // A version that is still there was refused: by a policy, or by Object Lock.
+    if (VersionId === undefined || tried.has(VersionId)) return removeObject(bucket, Key, etag);
+    if (tried.size === 0 && etag !== undefined && etag !== bare(head!.ETag)) {
+      refuse('ESTALE', CHANGED);
+    }
+    tried.add(VersionId);
+    const command = new DeleteObjectCommand({ Bucket: bucket.name, Key, VersionId });
+    await bucket
+      .ask((client) => client.send(command))
+      .catch(ignoring('ENOENT', 'EACCES', 'ENOTSUP'));
+  }
 }

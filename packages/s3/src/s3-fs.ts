@@ -4,8 +4,10 @@ import { isEntryName, step, storeOf, validator, field } from '@treeport/fs';
 import type { Body, FileSystem, Stat, Task } from '@treeport/fs';
 import * as z from 'zod/mini';
 import { Bucket, IF_VACANT } from './bucket.ts';
+import type { Cancellation } from './cancellation.ts';
 import { CHANGED } from './errors.ts';
 import { checkEtag } from './etags.ts';
+import type { S3Headers } from './headers.ts';
 import { BucketStore } from './store.ts';
 
 /** What `s3Fs` takes. */
@@ -15,6 +17,8 @@ export interface S3Options {
   bucket: string;
   /** The folder that is the file system's `/`, such as `'www'`. Default: the whole bucket. */
   prefix?: string | undefined;
+  /** Gives the headers for a file that is written, from its path, such as `'/css/site.css'`. */
+  headers?: ((path: string) => S3Headers | undefined) | undefined;
 }
 
 const validateOptions = validator(() =>
@@ -22,6 +26,7 @@ const validateOptions = validator(() =>
     client: z.custom(isClient, 'an S3Client from @aws-sdk/client-s3'),
     bucket: z.custom(isBucketName, "a bucket's name, without s3:// or a slash"),
     prefix: z.custom(isPlainPrefix, "a folder such as 'sites/www', without //, . or .."),
+    headers: field.callback(),
   }),
 );
 
@@ -36,11 +41,12 @@ export function s3Fs(options: S3Options): FileSystem {
   validateOptions('s3Fs', options);
   // What is left out is checked as null, which names it.
   validateOptions('s3Fs', { client: options.client ?? null, bucket: options.bucket ?? null });
-  const { client, bucket, prefix = '' } = options;
-  return fileSystemOf(new BucketStore(new Bucket(client, bucket), keyOf(namesOf(prefix))));
+  const { client, bucket, prefix = '', headers } = options;
+  const root = keyOf(namesOf(prefix));
+  return fileSystemOf(new BucketStore(new Bucket(client, bucket), root, '/', headers));
 }
 
-export function fileSystemOf(store: BucketStore): FileSystem {
+export function fileSystemOf(store: BucketStore, cancellation?: Cancellation): FileSystem {
   const resolving = storeOf(store);
 
   function* putOrThrow(path: string, body: Body, expected?: Stat | 'nothing'): Task {
@@ -69,7 +75,12 @@ export function fileSystemOf(store: BucketStore): FileSystem {
     }
   }
 
-  return assure({ ...plainFs(store), traits: { checkEtag } }, { put });
+  const traits = {
+    checkEtag,
+    isEtagMismatchFinal: (stat: Stat) => store.isEtagMismatchFinal(stat),
+  };
+  const suspendCancellation = cancellation && (() => cancellation.suspend());
+  return assure({ ...plainFs(store), traits }, { put, suspendCancellation });
 }
 
 /** One slash at either end says nothing. */

@@ -1,11 +1,14 @@
 import { exceedsBytes, refuse } from '@treeport/fs';
-import type { Opening, Place, PlainFile, PlainNode, PlainStore } from '@treeport/fs';
+import type { Opening, Place, PlainFile, PlainNode, PlainStore, Stat } from '@treeport/fs';
 import { IF_VACANT, type Bucket, type Condition } from './bucket.ts';
 import { Catalogue } from './catalogue.ts';
+import { download, readerOf } from './download.ts';
 import { ignoring } from './errors.ts';
-import { FILE_SUFFIX, segmentOf } from './keys.ts';
+import { isEtagMismatchFinal } from './etags.ts';
+import { HeaderPolicy, type HeadersCallback } from './headers.ts';
+import { FILE_SUFFIX, isTemporary, segmentOf } from './keys.ts';
 import { firstWith, folderAt, isMarker, type Item } from './listing.ts';
-import { contentTypeOf, copyObject, download, readerOf, removeObject } from './objects.ts';
+import { copyObject, removeObject, removeVersions } from './objects.ts';
 import { Upload } from './upload.ts';
 
 const MAX_KEY_BYTES = 1024;
@@ -23,14 +26,16 @@ export class BucketStore implements PlainStore<Node> {
   protected readonly root: Node;
   readonly #bucket: Bucket;
   readonly #catalogue: Catalogue;
+  readonly #headers: HeaderPolicy;
   /** The root needs no key to exist, but it does need its bucket. */
   #isReached = false;
-  #identity: string | undefined;
+  #idPrefix: string | undefined;
 
-  constructor(bucket: Bucket, prefix: string, rootPath = '/') {
+  constructor(bucket: Bucket, prefix: string, rootPath = '/', headers?: HeadersCallback) {
     this.root = { ...folderAt(prefix), parent: undefined, name: rootPath };
     this.#bucket = bucket;
     this.#catalogue = new Catalogue(bucket);
+    this.#headers = new HeaderPolicy(bucket, headers);
   }
 
   start(path: string): Promise<[Node, string]> {
@@ -47,9 +52,17 @@ export class BucketStore implements PlainStore<Node> {
       await firstWith(this.#bucket, this.grantedPrefix());
       this.#isReached = true;
     }
-    this.#identity ??= await this.#bucket.identity();
-    const id = `s3:${this.#identity}:${encodeURIComponent(`/${key}`)}`;
+    this.#idPrefix ??= `s3:${await this.#bucket.identity()}:${encodeURIComponent('/')}`;
+    const id = this.#idPrefix + encodeURIComponent(key);
     return { size, mtimeMs, id, ...(etag !== undefined && { etag }) };
+  }
+
+  /** Finds the object by its `id`, which unlike its path is the same behind every wrapper. */
+  async isEtagMismatchFinal({ id, etag }: Stat): Promise<boolean> {
+    if (this.#idPrefix === undefined || !id?.startsWith(this.#idPrefix)) return false;
+    const key = decodeURIComponent(id.slice(this.#idPrefix.length));
+    const head = await this.#bucket.head(key).catch(ignoring('EACCES', 'ENOENT'));
+    return !head || isEtagMismatchFinal(head, etag);
   }
 
   async list(directory: Node) {
@@ -81,7 +94,7 @@ export class BucketStore implements PlainStore<Node> {
 
   startWriting(place: Place<Node>, condition: Condition, size?: number): Writing {
     const key = keyAt(place, 'file');
-    const headers = { ContentType: contentTypeOf(key) };
+    const headers = () => this.#headers.forWrite(place, key);
     const upload = new Upload(this.#bucket, { key, headers, condition }, size);
     let sent = 0;
     return {
@@ -94,11 +107,12 @@ export class BucketStore implements PlainStore<Node> {
     };
   }
 
-  async copy(file: Node, place: Place<Node>): Promise<void> {
+  async copy(file: Node, place: Place<Node>, isMove = false): Promise<void> {
     const key = keyAt(place, 'file');
     refuseMarker(key, file.size);
     try {
-      await this.#changing(place, copyObject(this.#bucket, file, key));
+      const headers = await this.#headers.forCopy(file, place, key, isMove);
+      await this.#changing(place, copyObject(this.#bucket, file, key, headers));
     } catch (error) {
       // It may have failed because the file is no longer as it was listed.
       this.#catalogue.changed(file.parent!.key, file.name);
@@ -122,7 +136,7 @@ export class BucketStore implements PlainStore<Node> {
   }
 
   async moveFile(file: Node, place: Place<Node>): Promise<void> {
-    await this.copy(file, place);
+    await this.copy(file, place, true);
     await this.remove(file, file.etag);
   }
 
@@ -135,7 +149,10 @@ export class BucketStore implements PlainStore<Node> {
       refuseHidden(node);
     }
     await this.#keep(parent);
-    await this.#changing(placeOf(node), removeObject(this.#bucket, node.key, etag));
+    const place = placeOf(node);
+    const remove = isTemporary(place) ? removeVersions : removeObject;
+    await this.#changing(place, remove(this.#bucket, node.key, etag));
+    this.#headers.forget(node.key);
     if (node.type === 'file') this.#catalogue.changed(parent.key, node.name, 'gone');
     // A file that the folder hid has its own name from now on.
     else this.#catalogue.changed(parent.key, node.name + FILE_SUFFIX);
@@ -154,7 +171,7 @@ export class BucketStore implements PlainStore<Node> {
   }
 
   #mark(key: string): Promise<void> {
-    const headers = { ContentType: 'application/x-directory' };
+    const headers = () => ({ ContentType: 'application/x-directory' });
     return new Upload(this.#bucket, { key, headers, condition: IF_VACANT }).finish();
   }
 

@@ -1,33 +1,20 @@
 import {
   AbortMultipartUploadCommand,
   CompleteMultipartUploadCommand,
-  CreateMultipartUploadCommand,
-  PutObjectCommand,
-  UploadPartCommand,
   type CompletedPart,
-  type CreateMultipartUploadRequest,
 } from '@aws-sdk/client-s3';
 import { refuse } from '@treeport/fs';
 import type { Bucket, Condition } from './bucket.ts';
-import { CHANGED, hasCode, wasRetried } from './errors.ts';
-import { MAX_PARTS, md5, partBytesFor } from './etags.ts';
+import { CreateMultipartUploadCommand, PutObjectCommand, UploadPartCommand } from './commands.ts';
+import { CHANGED, hasCode, mayHaveSucceeded } from './errors.ts';
+import { bare, MAX_PARTS, md5, partBytesFor } from './etags.ts';
+import type { Headers } from './headers.ts';
 import { firstWith } from './listing.ts';
-
-/** What is stored with an object besides its bytes. */
-export type Headers = Pick<
-  CreateMultipartUploadRequest,
-  | 'ContentType'
-  | 'CacheControl'
-  | 'ContentDisposition'
-  | 'ContentEncoding'
-  | 'ContentLanguage'
-  | 'Metadata'
-  | 'StorageClass'
->;
 
 export interface Destination {
   readonly key: string;
-  readonly headers: Headers;
+  /** Called once, just before the first request. */
+  readonly headers: () => Headers | Promise<Headers>;
   readonly condition: Condition;
 }
 
@@ -107,8 +94,8 @@ export class Upload {
     return { Body, ContentMD5: digest.toString('base64') };
   }
 
-  #putWhole(): Promise<void> {
-    const input = { ...this.#object, ...this.#to.headers, ...this.#take() };
+  async #putWhole(): Promise<void> {
+    const input = { ...this.#object, ...(await this.#to.headers()), ...this.#take() };
     const sending = this.#bucket.askIf('put', this.#to.condition, (client, condition) =>
       client.send(new PutObjectCommand({ ...input, ...condition })),
     );
@@ -120,7 +107,8 @@ export class Upload {
     if (this.#failure) throw this.#failure;
     if (this.#digests.length === MAX_PARTS) refuse('EFBIG');
     if (this.#id === undefined) {
-      const command = new CreateMultipartUploadCommand({ ...this.#object, ...this.#to.headers });
+      const headers = await this.#to.headers();
+      const command = new CreateMultipartUploadCommand({ ...this.#object, ...headers });
       this.#id = (await bucket.ask((client) => client.send(command))).UploadId;
     }
     const PartNumber = this.#digests.length + 1;
@@ -149,17 +137,35 @@ export class Upload {
     await this.#settle(sending, etag);
   }
 
-  /** When an answer is lost the client tries again, and its condition then fails on our own write. */
+  /**
+   * When a response is lost the client retries, and the retry fails because of our own write: on its
+   * condition, or with NoSuchUpload. The object's etag then shows that the write took effect.
+   */
   async #settle(sending: Promise<unknown>, etag: string): Promise<void> {
     try {
       await sending;
     } catch (error) {
       const { IfMatch, IfNoneMatch } = this.#to.condition;
-      if (!hasCode(error, 'ESTALE') && !(IfMatch && hasCode(error, 'ENOENT'))) throw error;
-      const now = wasRetried(error) ? await firstWith(this.#bucket, this.#to.key) : undefined;
-      if (now?.key === this.#to.key && now.etag === etag) return;
+      const isUnmet = hasCode(error, 'ESTALE') || (IfMatch && hasCode(error, 'ENOENT'));
+      // Any other failed put is not checked: an old object with the same bytes would pass for it.
+      const isChecked = mayHaveSucceeded(error) && (isUnmet || this.#id !== undefined);
+      if (isChecked && (await this.#currentEtag()) === etag) return;
+      if (!isUnmet) throw error;
       if (IfNoneMatch) refuse('EEXIST');
       refuse('ESTALE', CHANGED);
+    }
+  }
+
+  /** The etag of the object at the key, from a listing where the credentials may not read. */
+  async #currentEtag(): Promise<string | undefined> {
+    const { key } = this.#to;
+    try {
+      return bare((await this.#bucket.head(key)).ETag);
+    } catch (error) {
+      if (hasCode(error, 'ENOENT')) return undefined;
+      if (!hasCode(error, 'EACCES')) throw error;
+      const listed = await firstWith(this.#bucket, key);
+      return listed?.key === key ? listed.etag : undefined;
     }
   }
 }

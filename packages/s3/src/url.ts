@@ -2,6 +2,7 @@
 import { S3Client } from '@aws-sdk/client-s3';
 import { isWithin, refuse, TreeportError, trimSlashes, type FileSystem } from '@treeport/fs';
 import { Bucket } from './bucket.ts';
+import { Cancellation } from './cancellation.ts';
 import { folderAt } from './listing.ts';
 import { fileSystemOf, isBucketName, isPlainPrefix, keyOf, namesOf } from './s3-fs.ts';
 import { BucketStore, type Node } from './store.ts';
@@ -44,8 +45,15 @@ class UrlStore extends BucketStore {
   }
 }
 
-/** The file system in which the URLs are paths. The SDK finds the credentials in its usual places. */
-export async function s3UrlFs(urls: readonly string[], env: Environment): Promise<FileSystem> {
+/**
+ * The file system in which the URLs are paths. The SDK finds the credentials in its usual places.
+ * The signal cancels requests that stall.
+ */
+export async function s3UrlFs(
+  urls: readonly string[],
+  env: Environment,
+  signal?: AbortSignal,
+): Promise<FileSystem> {
   const [{ bucket, names }, ...others] = urls.map(parse) as [Location, ...Location[]];
   if (others.some((other) => other.bucket !== bucket)) {
     throw new TreeportError(
@@ -53,8 +61,10 @@ export async function s3UrlFs(urls: readonly string[], env: Environment): Promis
       'The sources are in several buckets. Copy each in its own run.',
     );
   }
-  const reached = new Bucket(await clientFor(env), bucket);
-  return fileSystemOf(new UrlStore(reached, [names, ...others.map((other) => other.names)]));
+  const cancellation = signal && new Cancellation(signal);
+  const reached = new Bucket(await clientFor(env), bucket, cancellation);
+  const store = new UrlStore(reached, [names, ...others.map((other) => other.names)]);
+  return fileSystemOf(store, cancellation);
 }
 
 function parse(url: string): Location {

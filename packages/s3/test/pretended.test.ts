@@ -3,12 +3,16 @@ import { expect, test } from 'vitest';
 import { describeBehaviour } from './support/behaviour.ts';
 import { clientOf, pretendedServer } from './support/bucket.ts';
 import { describeCommits } from './support/commits.ts';
+import { describeDeploys } from './support/deploys.ts';
 import { describeFaults } from './support/faults.ts';
+import { describeRetries } from './support/retries.ts';
 
 const server = pretendedServer();
 describeBehaviour(server);
 describeFaults(server);
 describeCommits(server);
+describeDeploys(server);
+describeRetries(server);
 
 const client = clientOf(server);
 
@@ -18,6 +22,7 @@ test.each([
   [{ client }, `"bucket" must be a bucket's name`],
   [{ client, bucket: 's3://b' }, 'without s3://'],
   [{ client, bucket: 'b', prefix: 'a/../b' }, 'without //, . or ..'],
+  [{ client, bucket: 'b', headers: {} }, '"headers" must be a function'],
   [{ client, bucket: 'b', prefx: 'a' }, 'did you mean "prefix"'],
 ])('bad options are refused: %#', (options, words) => {
   expect(() => s3Fs(options)).toThrow(words);

@@ -65,6 +65,7 @@ export async function bucketWith(server, objects = {}, { prefix, ...settings } =
       const request = {
         kind,
         ...args.input,
+        headers: args.request.headers,
         line: `${kind} ${args.input.Key ?? args.input.Prefix}`,
       };
       bucket.requests.push({ kind, line: request.line });

@@ -9,10 +9,10 @@ import { upload } from './behaviour.ts';
 import { bucketWith, isReal, noise } from './bucket.ts';
 import { answer, refusal } from './pretend-server.ts';
 
-const networkError = (code) => Object.assign(new Error('socket'), { code });
+export const networkError = (code) => Object.assign(new Error('socket'), { code });
 
 /** Rewrites the listings of one folder. */
-function tamper(bucket, folder, rewrite) {
+export function tamper(bucket, folder, rewrite) {
   bucket.meddle = async ({ kind, Prefix, MaxKeys }, send) => {
     if (kind !== 'ListObjectsV2' || Prefix !== folder || MaxKeys) return;
     return rewrite(await text((await send()).response.body));

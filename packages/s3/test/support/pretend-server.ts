@@ -9,6 +9,9 @@ const element = (name, ...content) => `<${name}>${content.join('')}</${name}>`;
 const fields = (object) => Object.entries(object).map(([name, value]) => element(name, value));
 const encode = (key) => encodeURIComponent(key).replaceAll('%20', '+');
 
+const STORED =
+  /^(content-(type|disp|enc|lang)|cache-c|expires|x-amz-(meta-|storage-class|website|server-side|tagging$))/;
+
 export function answer(statusCode, body = '', headers = {}) {
   return { response: { statusCode, headers, body: Readable.from([Buffer.from(body)]) } };
 }
@@ -26,11 +29,18 @@ export function pretendServer() {
   async function handle({ method, path, query, headers, body = '' }) {
     const [, name, rest = ''] = /^\/([^/]+)(?:\/(.*))?$/.exec(path);
     const key = decodeURIComponent(rest);
-    if (method === 'PUT' && key === '')
-      buckets.set(name, { objects: new Map(), uploads: new Map() });
+    if (method === 'PUT' && key === '' && !buckets.has(name))
+      buckets.set(name, { objects: new Map(), uploads: new Map(), history: undefined });
     if (!buckets.has(name)) return refusal(404, 'NoSuchBucket');
     const bucket = buckets.get(name);
     if (key !== '') return onObject(bucket, key, { method, query, headers, body });
+    if ('versioning' in query) bucket.history = [];
+    if ('versions' in query) {
+      const versions = bucket.history.map(({ key, object }) =>
+        element(object ? 'Version' : 'DeleteMarker', element('Key', key)),
+      );
+      return answer(200, element('ListVersionsResult', ...versions));
+    }
     if ('uploads' in query) {
       const uploads = [...bucket.uploads.keys()].map((id) =>
         element('Upload', element('UploadId', id)),
@@ -40,18 +50,21 @@ export function pretendServer() {
     return answer(200, method === 'GET' ? listing(bucket.objects, query) : '');
   }
 
-  function onObject({ objects, uploads }, key, { method, query, headers, body }) {
+  function onObject({ objects, uploads, history }, key, { method, query, headers, body }) {
     const old = objects.get(key);
-    const kept = Object.entries(headers).filter(([name]) =>
-      /^(content-type|cache-c|x-amz-meta-)/.test(name),
-    );
+    const kept = Object.entries(headers).filter(([name]) => STORED.test(name));
     const upload = uploads.get(query.uploadId);
 
     function store(bytes, etag, stored = kept) {
       if (headers['if-none-match'] && old) return refusal(412, 'PreconditionFailed');
       if (headers['if-match'] && headers['if-match'] !== old?.etag)
         return refusal(412, 'PreconditionFailed');
-      objects.set(key, { bytes, etag, headers: Object.fromEntries(stored), time: new Date() });
+      const object = { bytes, etag, headers: Object.fromEntries(stored), time: new Date() };
+      objects.set(key, object);
+      if (history) {
+        const id = (object.headers['x-amz-version-id'] = crypto.randomUUID());
+        history.push({ key, id, object });
+      }
       uploads.delete(query.uploadId);
       return answer(200, element('Result', element('ETag', etag)), { etag: `"${etag}"` });
     }
@@ -61,9 +74,20 @@ export function pretendServer() {
       uploads.set(UploadId, { parts: [], kept });
       return answer(200, element('Result', ...fields({ UploadId })));
     }
+    if (query.uploadId && !upload) return refusal(404, 'NoSuchUpload');
+    if ('tagging' in query) {
+      const tags = [...new URLSearchParams(old.headers['x-amz-tagging'])].map(([Key, Value]) =>
+        element('Tag', ...fields({ Key, Value })),
+      );
+      return answer(200, element('Tagging', element('TagSet', ...tags)));
+    }
     if (method === 'DELETE') {
       if (query.uploadId) uploads.delete(query.uploadId);
-      else objects.delete(key);
+      else if (query.versionId) removeVersion(objects, history, key, query.versionId);
+      else {
+        objects.delete(key);
+        history?.push({ key });
+      }
       return answer(204);
     }
     if (method === 'POST') {
@@ -85,12 +109,21 @@ export function pretendServer() {
   return { handle };
 }
 
+function removeVersion(objects, history, key, versionId) {
+  const index = history.findIndex(({ id }) => id === versionId);
+  if (index >= 0) history.splice(index, 1);
+  const latest = history.findLast((version) => version.key === key)?.object;
+  if (latest) objects.set(key, latest);
+  else objects.delete(key);
+}
+
 function reading({ bytes, etag, headers }, method, range) {
-  const [first, last] = range?.match(/\d+/g).map(Number) ?? [0, bytes.length];
+  const [first = 0, last = bytes.length] = range?.match(/\d+/g).map(Number) ?? [];
   if (range && first >= bytes.length) return refusal(416, 'InvalidRange');
   const body = method === 'HEAD' ? '' : bytes.subarray(first, last + 1);
   const extent = range && { 'content-range': `bytes ${first}-${last}/${bytes.length}` };
-  return answer(200, body, { ...headers, ...extent, etag: `"${etag}"` });
+  const length = { 'content-length': String((method === 'HEAD' ? bytes : body).length) };
+  return answer(200, body, { ...headers, ...extent, ...length, etag: `"${etag}"` });
 }
 
 function listing(objects, { prefix = '', delimiter, ...query }) {

@@ -1,0 +1,57 @@
+// The SDK's commands that write, with the request headers corrected. Each is a subclass because a
+// client with `cacheMiddleware` caches by class, and the caller's own commands must stay as they are.
+import * as sdk from '@aws-sdk/client-s3';
+
+/** An `Expires` header as text. The SDK's own field is a `Date`, which cannot hold `0` or `-1`. */
+export interface RawExpires {
+  readonly ExpiresString?: string | undefined;
+}
+
+const SDK_CHECKSUM = /^x-amz-(?:checksum-|sdk-checksum-algorithm$)/i;
+
+/** After the SDK has added its checksum, and before it signs the request. */
+const POSITION = { step: 'build', priority: 'low' } as const;
+
+/**
+ * Sends `ExpiresString`, and removes the checksum that a default client adds. Every body has a
+ * Content-MD5, which all servers accept, and some refuse a request with two checksums.
+ */
+function correctHeaders<Args extends { input: object; request: unknown }, Result>(
+  next: (args: Args) => Result,
+) {
+  return (args: Args): Result => {
+    const { headers } = args.request as { headers: Record<string, string> };
+    for (const name of Object.keys(headers)) if (SDK_CHECKSUM.test(name)) delete headers[name];
+    const { ExpiresString } = args.input as RawExpires;
+    if (ExpiresString !== undefined) headers.expires = ExpiresString;
+    return next(args);
+  };
+}
+
+export class PutObjectCommand extends sdk.PutObjectCommand {
+  constructor(input: sdk.PutObjectCommandInput & RawExpires) {
+    super(input);
+    this.middlewareStack.add(correctHeaders, POSITION);
+  }
+}
+
+export class CopyObjectCommand extends sdk.CopyObjectCommand {
+  constructor(input: sdk.CopyObjectCommandInput & RawExpires) {
+    super(input);
+    this.middlewareStack.add(correctHeaders, POSITION);
+  }
+}
+
+export class CreateMultipartUploadCommand extends sdk.CreateMultipartUploadCommand {
+  constructor(input: sdk.CreateMultipartUploadCommandInput & RawExpires) {
+    super(input);
+    this.middlewareStack.add(correctHeaders, POSITION);
+  }
+}
+
+export class UploadPartCommand extends sdk.UploadPartCommand {
+  constructor(input: sdk.UploadPartCommandInput) {
+    super(input);
+    this.middlewareStack.add(correctHeaders, POSITION);
+  }
+}

@@ -1,0 +1,124 @@
+// Reading objects. The SDK retries a request only until its headers arrive, so a body that breaks
+// off or stalls is resumed here.
+import { Readable } from 'node:stream';
+import { GetObjectCommand, type GetObjectCommandOutput } from '@aws-sdk/client-s3';
+import { refuse, type PlainFile } from '@treeport/fs';
+import type { Bucket } from './bucket.ts';
+import { CHANGED, hasCode, ignoring } from './errors.ts';
+import { backOff, MAX_ATTEMPTS } from './retry.ts';
+
+/** A file that is streamed is fetched in ranges, so that no connection waits for a slow reader. */
+export const RANGE_BYTES = 8 * 1024 * 1024;
+/** A body that delivers nothing for this long counts as broken off. */
+const IDLE_MS = 120_000;
+
+/** What tells one version of an object from another. */
+interface Version {
+  readonly size: number;
+  readonly etag: string | undefined;
+}
+
+/** Reads an object, or `length` bytes of it from `start`. All bytes are of one version. */
+export async function download(
+  bucket: Bucket,
+  Key: string,
+  start = 0,
+  length = Infinity,
+): Promise<Version & { bytes: Uint8Array }> {
+  const last = length === Infinity ? '' : start + length - 1;
+  const chunks: Uint8Array[] = [];
+  let version: Version | undefined;
+  for (let position = start, failures = 0; ;) {
+    const Range = position === 0 && last === '' ? undefined : `bytes=${position}-${last}`;
+    const command = new GetObjectCommand({ Bucket: bucket.name, Key, Range });
+    const response = await bucket
+      .ask((client) => client.send(command))
+      .catch((error: unknown) => {
+        if (position > start && hasCode(error, 'ERANGE')) refuse('ESTALE', CHANGED);
+        throw error;
+      });
+    const { received, error } = await bucket.ask(() => readBody(response));
+    const count = lengthOf(received);
+    const total = response.ContentRange?.split('/')[1] ?? response.ContentLength ?? count;
+    const found = { size: Number(total), etag: response.ETag };
+    requireSame((version ??= found), found);
+    if (position > 0 && !response.ContentRange) refuse('EIO', 'the server ignored the range');
+
+    const isShort = count < (response.ContentLength ?? 0);
+    if (!error && !isShort) return { ...version, bytes: concat([...chunks, ...received]) };
+    // A whole body with an error has failed its checksum. Without an etag, two could be mixed.
+    const isResumable = isShort && count > 0 && version.etag !== undefined;
+    if (isResumable) {
+      for (const chunk of received) chunks.push(chunk);
+      position += count;
+    }
+    failures = isResumable ? 1 : failures + 1;
+    if (failures === MAX_ATTEMPTS) {
+      if (isShort) refuse('EHOSTUNREACH', 'the download keeps breaking off');
+      refuse('EIO', 'the download keeps arriving damaged');
+    }
+    await backOff(failures);
+  }
+}
+
+/** Reads one version of an object from start to end, or fails: it never mixes two. */
+export function readerOf(bucket: Bucket, key: string): Required<Pick<PlainFile, 'read'>> {
+  let version: Version | undefined;
+  let rest: Uint8Array = new Uint8Array(0);
+
+  async function fetchFrom(position: number): Promise<Uint8Array> {
+    const found = await download(bucket, key, position, RANGE_BYTES).catch(ignoring('ERANGE'));
+    const { bytes = new Uint8Array(0), size = 0, etag } = found ?? {};
+    requireSame((version ??= { size, etag }), { size, etag });
+    return bytes;
+  }
+
+  return {
+    async read(buffer, position) {
+      if (rest.length === 0 && position < (version?.size ?? 1)) rest = await fetchFrom(position);
+      const piece = rest.subarray(0, buffer.length);
+      buffer.set(piece);
+      rest = rest.subarray(piece.length);
+      return piece.length;
+    },
+  };
+}
+
+function requireSame(first: Version, now: Version): void {
+  if (first.etag !== now.etag || first.size !== now.size) refuse('ESTALE', CHANGED);
+}
+
+/** Gives the bytes that arrived, and the error that ended the body early, if any. */
+async function readBody({ Body }: GetObjectCommandOutput) {
+  const body = Body instanceof Readable ? Body : Readable.fromWeb(Body!.transformToWebStream());
+  // In some SDK versions the stream that validates a checksum drops its source's errors, and hangs.
+  (body as { source?: Readable }).source?.on('error', (error) => body.destroy(error));
+  const idle = setTimeout(() => body.destroy(new Error('idle')), IDLE_MS);
+  const received: Uint8Array[] = [];
+  try {
+    for await (const chunk of body) {
+      received.push(chunk as Uint8Array);
+      idle.refresh();
+    }
+    return { received };
+  } catch (error) {
+    return { received, error };
+  } finally {
+    clearTimeout(idle);
+  }
+}
+
+function lengthOf(chunks: readonly Uint8Array[]): number {
+  return chunks.reduce((sum, { length }) => sum + length, 0);
+}
+
+/** Unlike `Buffer.concat`, it never returns a view of Node's shared pool. */
+function concat(chunks: readonly Uint8Array[]): Uint8Array {
+  const bytes = new Uint8Array(lengthOf(chunks));
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return bytes;
+}
