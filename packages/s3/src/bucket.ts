@@ -9,6 +9,8 @@ export interface Condition {
   readonly IfNoneMatch?: '*';
 }
 
+export type ConditionalRequest<T> = (client: S3Client, condition: Condition) => Promise<T>;
+
 export const IF_VACANT: Condition = { IfNoneMatch: '*' };
 
 /** How many parts may be on their way at once, of all uploads together. This bounds the memory. */
@@ -44,11 +46,7 @@ export class Bucket {
   }
 
   /** As `ask`, with a condition if the server has them for this kind of request. */
-  async askIf<T>(
-    kind: string,
-    condition: Condition,
-    request: (client: S3Client, condition: Condition) => Promise<T>,
-  ): Promise<T> {
+  async askIf<T>(kind: string, condition: Condition, request: ConditionalRequest<T>): Promise<T> {
     if ((condition.IfMatch ?? condition.IfNoneMatch) && !this.#unconditional.has(kind)) {
       try {
         return await this.ask((client) => request(client, condition));

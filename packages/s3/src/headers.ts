@@ -32,10 +32,14 @@ const NO_TYPE = /^(?:application|binary)\/octet-stream$/;
 const MAX_UNTYPED = 1000;
 
 /** What is stored with an object besides its bytes. */
-export type Headers = Pick<
-  CreateMultipartUploadRequest & RawExpires,
-  (typeof STORED)[number] | 'Tagging'
->;
+export type Headers = Pick<CreateMultipartUploadRequest & RawExpires, (typeof STORED)[number]>;
+
+/** The headers that a copy is to have. */
+export interface CopyHeaders {
+  readonly headers: Headers;
+  /** Whether its content headers differ from the source's. */
+  readonly replaces: boolean;
+}
 
 /** The headers that the caller sets on an object. */
 export interface S3Headers {
@@ -100,7 +104,12 @@ export class HeaderPolicy {
    * For a copy of `file`. A rename and a rollback keep every header. Any other copy is a write,
    * and so is the rename that puts a staged file in its place.
    */
-  async forCopy(file: Node, place: Place<Node>, key: string, isMove: boolean): Promise<Headers> {
+  async forCopy(
+    file: Node,
+    place: Place<Node>,
+    key: string,
+    isMove: boolean,
+  ): Promise<CopyHeaders> {
     const head = await this.bucket.head(file.key);
     if (bare(head.ETag) !== file.etag) refuse('ESTALE', CHANGED);
     const stored: Headers = Object.fromEntries(STORED.map((name) => [name, head[name]]));
@@ -113,16 +122,22 @@ export class HeaderPolicy {
     };
     if (isTemporary(place)) {
       this.#origins.set(key, origin);
-      // No class means STANDARD. The others charge for a minimum time, or cannot be copied back.
-      return { ...stored, StorageClass: undefined };
+      // Other classes charge for a minimum time, or cannot be copied back.
+      stored.StorageClass &&= 'STANDARD';
+      return { headers: stored, replaces: false };
     }
     stored.StorageClass = origin.storageClass;
     if (origin.key === key || (isMove && origin.isRenamed)) {
       this.#untyped.delete(key);
-      return stored;
+      return { headers: stored, replaces: false };
     }
     if (stored.ContentType === contentTypeOf(origin.key)) stored.ContentType = contentTypeOf(key);
-    return this.forWrite(place, key, stored);
+    const headers = await this.forWrite(place, key, stored);
+    const { ContentType, CacheControl } = headers;
+    return {
+      headers,
+      replaces: ContentType !== head.ContentType || CacheControl !== head.CacheControl,
+    };
   }
 
   /** To be called when an object has been removed. */

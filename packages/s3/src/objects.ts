@@ -1,12 +1,16 @@
 // Copying and removing single objects.
-import { DeleteObjectCommand, GetObjectTaggingCommand } from '@aws-sdk/client-s3';
+import {
+  DeleteObjectCommand,
+  GetObjectTaggingCommand,
+  PutObjectTaggingCommand,
+} from '@aws-sdk/client-s3';
 import { refuse } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
 import { CopyObjectCommand } from './commands.ts';
 import { RANGE_BYTES, readerOf } from './download.ts';
 import { CHANGED, ignoring } from './errors.ts';
 import { bare } from './etags.ts';
-import type { Headers } from './headers.ts';
+import type { CopyHeaders, Headers } from './headers.ts';
 import { encodeKey } from './keys.ts';
 import type { Item } from './listing.ts';
 import { Upload } from './upload.ts';
@@ -15,7 +19,8 @@ import { Upload } from './upload.ts';
 const MAX_COPY_BYTES = 5 * 1024 ** 3;
 
 /** Copies the bytes and the tags, and gives the copy these headers. */
-export async function copyObject(bucket: Bucket, from: Item, key: string, headers: Headers) {
+export async function copyObject(bucket: Bucket, from: Item, key: string, wanted: CopyHeaders) {
+  const { headers, replaces } = wanted;
   if (from.size > MAX_COPY_BYTES) return copyThrough(bucket, from, key, headers);
   const copying = new CopyObjectCommand({
     ...headers,
@@ -23,14 +28,21 @@ export async function copyObject(bucket: Bucket, from: Item, key: string, header
     Key: key,
     CopySource: `${bucket.name}/${encodeKey(from.key)}`,
     CopySourceIfMatch: from.etag,
-    MetadataDirective: 'REPLACE',
+    // COPY also keeps what HEAD does not show. With REPLACE, Ceph drops the tags.
+    MetadataDirective: replaces ? 'REPLACE' : 'COPY',
   });
   await bucket.ask((client) => client.send(copying));
+  if (!replaces) return;
+  // SeaweedFS ignores new content headers in a copy.
+  const { ContentType, CacheControl } = await bucket.head(key);
+  if (ContentType !== headers.ContentType || CacheControl !== headers.CacheControl) {
+    await copyThrough(bucket, from, key, headers);
+  }
 }
 
-async function copyThrough(bucket: Bucket, from: Item, key: string, stored: Headers) {
-  const headers = async () => ({ ...stored, Tagging: await tagsOf(bucket, from.key) });
-  const upload = new Upload(bucket, { key, headers, condition: {} }, from.size);
+/** Copies by a download and an upload. */
+async function copyThrough(bucket: Bucket, from: Item, key: string, headers: Headers) {
+  const upload = new Upload(bucket, { key, headers: () => headers, condition: {} }, from.size);
   const reader = readerOf(bucket, from.key);
   const buffer = new Uint8Array(RANGE_BYTES);
   try {
@@ -42,18 +54,19 @@ async function copyThrough(bucket: Bucket, from: Item, key: string, stored: Head
     throw error;
   }
   await upload.finish();
+  await copyTags(bucket, from.key, key);
 }
 
-/** The object's tags as a query string. Undefined if it has none, or if they cannot be read. */
-async function tagsOf(bucket: Bucket, Key: string): Promise<string | undefined> {
-  const command = new GetObjectTaggingCommand({ Bucket: bucket.name, Key });
-  const response = await bucket
-    .ask((client) => client.send(command))
+/** Tags that cannot be read are taken to be absent, since most credentials have no use for any. */
+async function copyTags(bucket: Bucket, from: string, Key: string): Promise<void> {
+  const reading = new GetObjectTaggingCommand({ Bucket: bucket.name, Key: from });
+  const found = await bucket
+    .ask((client) => client.send(reading))
     .catch(ignoring('EACCES', 'ENOTSUP'));
-  const pairs = response?.TagSet?.map(({ Key = '', Value = '' }) =>
-    [Key, Value].map(encodeURIComponent).join('='),
-  );
-  return pairs?.join('&') || undefined;
+  if (!found?.TagSet?.length) return;
+  const Tagging = { TagSet: found.TagSet };
+  const writing = new PutObjectTaggingCommand({ Bucket: bucket.name, Key, Tagging });
+  await bucket.ask((client) => client.send(writing));
 }
 
 /** With an etag, another version of the object stays, if the server has such conditions. */

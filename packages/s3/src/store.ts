@@ -7,7 +7,7 @@ import { ignoring } from './errors.ts';
 import { isEtagMismatchFinal } from './etags.ts';
 import { HeaderPolicy, type HeadersCallback } from './headers.ts';
 import { FILE_SUFFIX, isTemporary, segmentOf } from './keys.ts';
-import { firstWith, folderAt, isMarker, type Item } from './listing.ts';
+import { firstWith, folderAt, isMarker, type Item, type Listing } from './listing.ts';
 import { copyObject, removeObject, removeVersions } from './objects.ts';
 import { Upload } from './upload.ts';
 
@@ -143,7 +143,7 @@ export class BucketStore implements PlainStore<Node> {
   async remove(node: Node, etag?: string): Promise<void> {
     const parent = node.parent ?? refuse('EBUSY');
     if (node.type === 'directory') {
-      if ((await this.#catalogue.list(node.key)).items.size > 0) refuse('ENOTEMPTY');
+      if (await this.#holdsKeys((await this.#catalogue.list(node.key)).items)) refuse('ENOTEMPTY');
       this.#catalogue.forget(node.key);
     } else {
       refuseHidden(node);
@@ -161,6 +161,16 @@ export class BucketStore implements PlainStore<Node> {
   /** Where the caller is sure to be allowed to list. */
   protected grantedPrefix(): string {
     return this.root.key;
+  }
+
+  /** In a versioned bucket, some servers still list a folder that holds only deleted objects. */
+  async #holdsKeys(items: Listing['items']): Promise<boolean> {
+    if ([...items.values()].some(({ type }) => type === 'file')) return true;
+    for (const { key } of items.values()) {
+      const inner = await this.#catalogue.list(key);
+      if (inner.isMarked || (await this.#holdsKeys(inner.items))) return true;
+    }
+    return false;
   }
 
   /** A folder without a marker would vanish with its last key. One who may only delete still can. */

@@ -4,7 +4,7 @@ import {
   type CompletedPart,
 } from '@aws-sdk/client-s3';
 import { refuse } from '@treeport/fs';
-import type { Bucket, Condition } from './bucket.ts';
+import type { Bucket, Condition, ConditionalRequest } from './bucket.ts';
 import { CreateMultipartUploadCommand, PutObjectCommand, UploadPartCommand } from './commands.ts';
 import { CHANGED, hasCode, mayHaveSucceeded } from './errors.ts';
 import { bare, MAX_PARTS, md5, partBytesFor } from './etags.ts';
@@ -96,10 +96,9 @@ export class Upload {
 
   async #putWhole(): Promise<void> {
     const input = { ...this.#object, ...(await this.#to.headers()), ...this.#take() };
-    const sending = this.#bucket.askIf('put', this.#to.condition, (client, condition) =>
+    await this.#publish('put', this.#digests[0]!.toString('hex'), (client, condition) =>
       client.send(new PutObjectCommand({ ...input, ...condition })),
     );
-    return this.#settle(sending, this.#digests[0]!.toString('hex'));
   }
 
   async #sendPart(): Promise<void> {
@@ -130,42 +129,46 @@ export class Upload {
     await Promise.all(this.#flights);
     if (this.#failure) throw this.#failure;
     const input = { ...this.#object, UploadId: this.#id, MultipartUpload: { Parts: this.#parts } };
-    const sending = this.#bucket.askIf('complete', this.#to.condition, (client, condition) =>
+    const etag = `${md5(Buffer.concat(this.#digests)).toString('hex')}-${this.#parts.length}`;
+    await this.#publish('complete', etag, (client, condition) =>
       client.send(new CompleteMultipartUploadCommand({ ...input, ...condition })),
     );
-    const etag = `${md5(Buffer.concat(this.#digests)).toString('hex')}-${this.#parts.length}`;
-    await this.#settle(sending, etag);
   }
 
   /**
-   * When a response is lost the client retries, and the retry fails because of our own write: on its
-   * condition, or with NoSuchUpload. The object's etag then shows that the write took effect.
+   * Sends the request that makes the object appear. When its response is lost the client retries,
+   * and the retry fails because of our own write: on its condition, or with NoSuchUpload. The
+   * object's etag then shows that the write took effect.
    */
-  async #settle(sending: Promise<unknown>, etag: string): Promise<void> {
+  async #publish(kind: string, etag: string, request: ConditionalRequest<unknown>): Promise<void> {
+    const { IfMatch, IfNoneMatch } = this.#to.condition;
     try {
-      await sending;
+      await this.#bucket.askIf(kind, this.#to.condition, request);
     } catch (error) {
-      const { IfMatch, IfNoneMatch } = this.#to.condition;
       const isUnmet = hasCode(error, 'ESTALE') || (IfMatch && hasCode(error, 'ENOENT'));
       // Any other failed put is not checked: an old object with the same bytes would pass for it.
-      const isChecked = mayHaveSucceeded(error) && (isUnmet || this.#id !== undefined);
-      if (isChecked && (await this.#currentEtag()) === etag) return;
+      const mayBeOurs = mayHaveSucceeded(error) && (isUnmet || kind === 'complete');
+      const now = mayBeOurs || (isUnmet && IfMatch) ? await this.#current() : undefined;
+      if (mayBeOurs && now?.etag === etag) return;
       if (!isUnmet) throw error;
       if (IfNoneMatch) refuse('EEXIST');
-      refuse('ESTALE', CHANGED);
+      // In a versioned bucket, Ceph 16 refuses every If-Match, even a true one.
+      if (!now?.isVersioned || now.etag !== IfMatch) refuse('ESTALE', CHANGED);
+      await this.#bucket.askIf(kind, {}, request);
     }
   }
 
-  /** The etag of the object at the key, from a listing where the credentials may not read. */
-  async #currentEtag(): Promise<string | undefined> {
+  /** The object that is at the key, from a listing where the credentials may not read. */
+  async #current(): Promise<{ etag?: string; isVersioned?: boolean } | undefined> {
     const { key } = this.#to;
     try {
-      return bare((await this.#bucket.head(key)).ETag);
+      const { ETag, VersionId } = await this.#bucket.head(key);
+      return { etag: bare(ETag), isVersioned: VersionId !== undefined };
     } catch (error) {
       if (hasCode(error, 'ENOENT')) return undefined;
       if (!hasCode(error, 'EACCES')) throw error;
       const listed = await firstWith(this.#bucket, key);
-      return listed?.key === key ? listed.etag : undefined;
+      return listed?.key === key ? listed : undefined;
     }
   }
 }

@@ -20,6 +20,7 @@ const ALL = {
   WebsiteRedirectLocation: '/elsewhere',
   Metadata: { by: 'me' },
 };
+const TAGS = { TagSet: [{ Key: 'a b', Value: 'c' }] };
 
 const isDownload = (line) => line.startsWith('GetObject ');
 const isTemporary = (key) => key.includes('.treeport-');
@@ -147,6 +148,18 @@ export function describeDeploys(server) {
     });
   });
 
+  test('a copy gets its headers from a server that ignores REPLACE', async () => {
+    const bucket = await bucketWith(server, { a: 'new' });
+    await bucket.put('b', 'old', KEPT);
+    bucket.meddle = async ({ kind }) => {
+      if (kind !== 'CopyObject') return;
+      await bucket.put('b', 'new');
+      return answer(200, '<CopyObjectResult><ETag>0</ETag></CopyObjectResult>');
+    };
+    await bucket.fs.copyFile('/a', '/b');
+    expect(await bucket.head('b')).toMatchObject(KEPT);
+  });
+
   test('the caller sets the headers of a new file too', async () => {
     const { client, name, head } = await bucketWith(server);
     const headers = () => ({ contentType: KEPT.ContentType, cacheControl: KEPT.CacheControl });
@@ -191,7 +204,8 @@ export function describeDeploys(server) {
 
     test('a rename of an object that is too large for one copy request', async () => {
       const bucket = await stored();
-      await bucket.put('d/a.html', noise(9), { ...ALL, Tagging: 'a%20b=c' });
+      await bucket.put('d/a.html', noise(9), ALL);
+      await bucket.send('PutObjectTagging', { Key: 'd/a.html', Tagging: TAGS });
       tamper(bucket, 'd/', (xml) =>
         answer(200, xml.replace(/<Size>\d{7}/, `<Size>${6 * 2 ** 30}`)),
       );
@@ -199,8 +213,14 @@ export function describeDeploys(server) {
       await bucket.fs.rename('/d/a.html', '/b');
       expect(bucket.taken()).toContain('UploadPart b');
       expect(await bucket.head('b')).toMatchObject(ALL);
-      const { TagSet } = await bucket.send('GetObjectTagging', { Key: 'b' });
-      expect(TagSet).toEqual([{ Key: 'a b', Value: 'c' }]);
+      expect(await bucket.send('GetObjectTagging', { Key: 'b' })).toMatchObject(TAGS);
+    });
+
+    test.runIf(isReal(server))('and so do the tags', async () => {
+      const { fs, send } = await stored();
+      await send('PutObjectTagging', { Key: 'd/a.html', Tagging: TAGS });
+      await fs.rename('/d/a.html', '/b');
+      expect(await send('GetObjectTagging', { Key: 'b' })).toMatchObject(TAGS);
     });
 
     describe.each([ALL, { ContentType: 'application/octet-stream' }])('a rollback: %#', (all) => {
@@ -217,14 +237,18 @@ export function describeDeploys(server) {
       });
     });
 
-    test.runIf(!isReal(server))('an encryption key, and an Expires that is no date', async () => {
-      const bucket = await bucketWith(server);
-      const encrypted = { ServerSideEncryption: 'aws:kms', SSEKMSKeyId: 'k' };
-      await bucket.put('a', 'A', encrypted);
-      describeAs(bucket, { expires: 'never' });
-      await bucket.fs.rename('/a', '/b');
-      expect(await bucket.head('b')).toMatchObject({ ...encrypted, ExpiresString: 'never' });
-    });
+    test.runIf(!isReal(server))(
+      'an encryption key, and an Expires that is no date, in a copy',
+      async () => {
+        const bucket = await bucketWith(server);
+        const encrypted = { ServerSideEncryption: 'aws:kms', SSEKMSKeyId: 'k' };
+        await bucket.put('a', 'A', encrypted);
+        await bucket.put('b', 'B', KEPT);
+        describeAs(bucket, { expires: 'never' });
+        await bucket.fs.copyFile('/a', '/b');
+        expect(await bucket.head('b')).toMatchObject({ ...encrypted, ExpiresString: 'never' });
+      },
+    );
   });
 
   // The test server of `npm run test:s3` has one storage class.
@@ -287,6 +311,31 @@ export function describeDeploys(server) {
       };
       await committed(deploy(bucket.fs));
       expect((await bucket.history()).filter(isTemporary)).toEqual([]);
+    });
+
+    test('takes a commit on a server that refuses a true If-Match', async () => {
+      const bucket = await versioned();
+      bucket.meddle = ({ kind, IfMatch }) =>
+        kind === 'PutObject' && IfMatch ? refusal(412, 'PreconditionFailed') : undefined;
+      await committed(deploy(bucket.fs));
+      expect(await bucket.objects()).toEqual({ a: 'new' });
+    });
+
+    test('still has a conflict with a writer who gets in before the put', async () => {
+      const bucket = await versioned();
+      bucket.meddle = async ({ line }) =>
+        void (line === 'PutObject a' && (await bucket.put('a', 'theirs')));
+      await expect(committed(deploy(bucket.fs))).rejects.toMatchObject({ code: 'CONFLICT' });
+      expect(await bucket.objects()).toMatchObject({ a: 'theirs', z: 'old' });
+    });
+
+    test('lets a folder be removed whose listing still shows a deleted subfolder', async () => {
+      const bucket = await versioned();
+      await removeTree(bucket.fs, '/d/e');
+      const stale = '<CommonPrefixes><Prefix>d/e/</Prefix></CommonPrefixes>';
+      tamper(bucket, 'd/', (xml) => answer(200, xml.replace('</ListBucketResult>', `${stale}$&`)));
+      await bucket.fs.rmdir('/d');
+      expect(await bucket.keys()).toEqual(['a', 'b', 'z']);
     });
 
     test('takes a commit from credentials that may not delete versions', async () => {

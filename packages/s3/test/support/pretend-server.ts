@@ -10,7 +10,7 @@ const fields = (object) => Object.entries(object).map(([name, value]) => element
 const encode = (key) => encodeURIComponent(key).replaceAll('%20', '+');
 
 const STORED =
-  /^(content-(type|disp|enc|lang)|cache-c|expires|x-amz-(meta-|storage-class|website|server-side|tagging$))/;
+  /^(content-(type|disp|enc|lang)|cache-c|expires|x-amz-(meta-|storage-class|website|server-side))/;
 
 export function answer(statusCode, body = '', headers = {}) {
   return { response: { statusCode, headers, body: Readable.from([Buffer.from(body)]) } };
@@ -76,10 +76,8 @@ export function pretendServer() {
     }
     if (query.uploadId && !upload) return refusal(404, 'NoSuchUpload');
     if ('tagging' in query) {
-      const tags = [...new URLSearchParams(old.headers['x-amz-tagging'])].map(([Key, Value]) =>
-        element('Tag', ...fields({ Key, Value })),
-      );
-      return answer(200, element('Tagging', element('TagSet', ...tags)));
+      if (method === 'PUT') old.tags = String(body);
+      return answer(200, old.tags);
     }
     if (method === 'DELETE') {
       if (query.uploadId) uploads.delete(query.uploadId);
@@ -100,8 +98,14 @@ export function pretendServer() {
     }
     if (method === 'PUT') {
       const source = headers['x-amz-copy-source']?.replace(/^[^/]+\//, '');
-      const bytes = source ? objects.get(decodeURIComponent(source)).bytes : Buffer.from(body);
-      return store(bytes, md5(bytes).toString('hex'));
+      const { bytes = Buffer.from(body), ...original } =
+        (source && objects.get(decodeURIComponent(source))) ?? {};
+      const isRequested = ([name]) => /^x-amz-(storage-class|website|server-side)/.test(name);
+      const copied = headers['x-amz-metadata-directive'] === 'COPY' && [
+        ...Object.entries(original.headers).filter((header) => !isRequested(header)),
+        ...kept.filter(isRequested),
+      ];
+      return store(bytes, md5(bytes).toString('hex'), copied || kept);
     }
     return old ? reading(old, method, headers.range) : refusal(404, 'NoSuchKey');
   }
