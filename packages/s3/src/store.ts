@@ -9,6 +9,7 @@ import { HeaderPolicy, type HeadersCallback } from './headers.ts';
 import { FILE_SUFFIX, isTemporary, segmentOf } from './keys.ts';
 import { firstWith, folderAt, isMarker, type Item, type Listing } from './listing.ts';
 import { copyObject, removeObject, removeVersions } from './objects.ts';
+import { TemporaryFolders } from './temporary-folders.ts';
 import { Upload } from './upload.ts';
 
 const MAX_KEY_BYTES = 1024;
@@ -27,6 +28,7 @@ export class BucketStore implements PlainStore<Node> {
   readonly #bucket: Bucket;
   readonly #catalogue: Catalogue;
   readonly #headers: HeaderPolicy;
+  readonly #temporaryFolders = new TemporaryFolders();
   /** The root needs no key to exist, but it does need its bucket. */
   #isReached = false;
   #idPrefix: string | undefined;
@@ -43,7 +45,9 @@ export class BucketStore implements PlainStore<Node> {
   }
 
   async lookup(parent: Node, name: string): Promise<Node | undefined> {
-    const item = await this.#catalogue.find(parent.key, name);
+    const item =
+      this.#temporaryFolders.in(parent.key)?.get(name) ??
+      (await this.#catalogue.find(parent.key, name));
     return item && { ...item, parent, name };
   }
 
@@ -66,9 +70,9 @@ export class BucketStore implements PlainStore<Node> {
   }
 
   async list(directory: Node) {
-    const { items, isMarked } = await this.#catalogue.list(directory.key);
+    const { items, isMarked } = await this.#listingOf(directory.key);
     const { parent, name } = directory;
-    if (parent && items.size === 0 && !isMarked) {
+    if (parent && items.size === 0 && !isMarked && !this.#temporaryFolders.has(directory)) {
       this.#catalogue.changed(parent.key, name);
       refuse('ENOENT');
     }
@@ -122,7 +126,8 @@ export class BucketStore implements PlainStore<Node> {
 
   async makeDirectory(place: Place<Node>): Promise<void> {
     const key = keyAt(place, 'directory');
-    await this.#changing(place, this.#mark(key));
+    if (isTemporary(place)) this.#temporaryFolders.add(place.directory.key, place.name, key);
+    else await this.#changing(place, this.#mark(key));
     this.#catalogue.changed(place.directory.key, place.name, folderAt(key));
     this.#catalogue.made(key);
   }
@@ -143,8 +148,14 @@ export class BucketStore implements PlainStore<Node> {
   async remove(node: Node, etag?: string): Promise<void> {
     const parent = node.parent ?? refuse('EBUSY');
     if (node.type === 'directory') {
-      if (await this.#holdsKeys((await this.#catalogue.list(node.key)).items)) refuse('ENOTEMPTY');
+      const { items } = await this.#catalogue.list(node.key);
+      if (this.#temporaryFolders.in(node.key) || (await this.#holdsKeys(items)))
+        refuse('ENOTEMPTY');
       this.#catalogue.forget(node.key);
+      if (this.#temporaryFolders.delete(parent.key, node.name)) {
+        this.#catalogue.changed(parent.key, node.name, 'gone');
+        return this.#keep(parent);
+      }
     } else {
       refuseHidden(node);
     }
@@ -163,6 +174,13 @@ export class BucketStore implements PlainStore<Node> {
     return this.root.key;
   }
 
+  /** The server's listing, with the temporary folders that have no key yet. */
+  async #listingOf(key: string): Promise<Listing> {
+    const listing = await this.#catalogue.list(key);
+    const temporary = this.#temporaryFolders.in(key);
+    return temporary ? { ...listing, items: new Map([...listing.items, ...temporary]) } : listing;
+  }
+
   /** In a versioned bucket, some servers still list a folder that holds only deleted objects. */
   async #holdsKeys(items: Listing['items']): Promise<boolean> {
     if ([...items.values()].some(({ type }) => type === 'file')) return true;
@@ -174,8 +192,9 @@ export class BucketStore implements PlainStore<Node> {
   }
 
   /** A folder without a marker would vanish with its last key. One who may only delete still can. */
-  async #keep({ parent, key }: Node): Promise<void> {
-    if (!parent || this.#catalogue.isMarked(key)) return;
+  async #keep(folder: Node): Promise<void> {
+    const { parent, key } = folder;
+    if (!parent || this.#catalogue.isMarked(key) || this.#temporaryFolders.has(folder)) return;
     await this.#mark(key).catch(ignoring('EEXIST', 'EACCES', 'EDQUOT', 'ENOSPC'));
     this.#catalogue.noteMarked(key);
   }
