@@ -23,6 +23,7 @@ export async function translated<T>(call: Promise<T>): Promise<T> {
   try {
     return await call;
   } catch (error) {
+    if (error instanceof FileSystemError) throw error;
     const { name, message } = error as Error;
     const [code, reason] = CAUSES[name] ?? ['EIO', message];
     throw new FileSystemError(code, '', '', { reason, cause: error });

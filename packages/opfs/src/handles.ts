@@ -14,7 +14,8 @@ export interface FileHandle {
   readonly kind: 'file';
   /** A snapshot, which cannot be read once the file has changed. */
   getFile(): Promise<Blob & { readonly lastModified: number }>;
-  createWritable(): Promise<Writable>;
+  /** Missing in Safari before 26. */
+  createWritable?(): Promise<Writable>;
   /** Not in every browser, and not for every folder. */
   move?(directory: DirectoryHandle, name: string): Promise<void>;
 }

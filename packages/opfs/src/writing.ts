@@ -55,11 +55,22 @@ export async function startWriting(
     }
   }
 
-  const stream = (writable = await guarded(() => file.createWritable()));
+  const stream = (writable = await guarded(() => openWritable(file)));
   return {
-    write: (data) => guarded(() => stream.write(data)),
+    write: (data) => guarded(() => stream.write(withOwnBuffer(data))),
     close: () => guarded(() => stream.close()),
   };
+}
+
+async function openWritable(file: FileHandle): Promise<Writable> {
+  if (file.createWritable) return file.createWritable();
+  refuse('ENOTSUP', 'this browser cannot write files, since it has no createWritable');
+}
+
+/** Safari 26 writes the whole `ArrayBuffer` of a view, so a partial view is copied. */
+function withOwnBuffer(data: Uint8Array | Blob): Uint8Array | Blob {
+  const isPartial = ArrayBuffer.isView(data) && data.byteLength !== data.buffer.byteLength;
+  return isPartial ? new Uint8Array(data) : data;
 }
 
 /** Another writer may have filled it meanwhile. */

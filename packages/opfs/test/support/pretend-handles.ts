@@ -8,8 +8,17 @@ function checkName(name) {
   if (name.includes('\\')) throw new TypeError('Name is not allowed.');
 }
 
-/** `fault(call, name)` may name an error for that call to throw. */
-export function pretendDirectory({ canMove = true, ignoresCase = false, fault = () => {} } = {}) {
+/**
+ * `fault(call, name)` may name an error for that call to throw. `writesWholeBuffer` stands in for
+ * Safari 26.
+ */
+export function pretendDirectory({
+  canMove = true,
+  ignoresCase = false,
+  writesWholeBuffer = false,
+  fault = () => {},
+} = {}) {
+  const blobOf = (data) => new Blob([(writesWholeBuffer && data.buffer) || data]);
   const keyOf = (name) => (ignoresCase ? name.toLowerCase() : name);
   const check = (call, name) => {
     const error = fault(call, name);
@@ -26,7 +35,7 @@ export function pretendDirectory({ canMove = true, ignoresCase = false, fault = 
       async createWritable() {
         const pieces = [];
         return {
-          write: async (data) => void (check('write', file.name), pieces.push(new Blob([data]))),
+          write: async (data) => void (check('write', file.name), pieces.push(blobOf(data))),
           close: async () => void (blob = new File(pieces, name, { lastModified: ++time })),
           abort: async () => {},
         };
