@@ -158,10 +158,14 @@ function listing(objects, { prefix = '', delimiter, ...query }) {
   return element('ListBucketResult', ...fields(head), ...page);
 }
 
-/** The same on a loopback port, for a client that the test cannot hand anything. */
-export async function listening() {
+/**
+ * The same on a loopback port, for a client that the test cannot hand anything. `intercept` sees
+ * each request first, and returns true if it has dealt with it.
+ */
+export async function listening(intercept) {
   const { handle } = pretendServer();
   const http = createServer(async (request, reply) => {
+    if (await intercept?.(request, reply)) return;
     const { method, headers } = request;
     const { pathname: path, searchParams } = new URL(request.url, 'http://127.0.0.1');
     const query = Object.fromEntries(searchParams);
@@ -173,6 +177,11 @@ export async function listening() {
       body: await buffer(request),
     });
     response.body.pipe(reply.writeHead(response.statusCode, response.headers));
+  });
+  // As Go's servers do, it sends no 100 for an empty body.
+  http.on('checkContinue', (request, reply) => {
+    if (request.headers['content-length'] !== '0') reply.writeContinue();
+    http.emit('request', request, reply);
   });
   await once(http.listen(0, '127.0.0.1'), 'listening');
   const close = () => void http.close().closeAllConnections();
