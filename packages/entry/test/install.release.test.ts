@@ -1,7 +1,11 @@
+import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { nodeFs, readTree } from 'treeport';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { promisify } from 'node:util';
+import { nodeFs, readTree, writeTree } from 'treeport';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { bucketWith, credentials } from '../../s3/test/support/bucket.ts';
+import { listening } from '../../s3/test/support/pretend-server.ts';
 import { repository, succeed, tool } from './support/repository.ts';
 
 const music = `${repository}/test-data/music`;
@@ -139,4 +143,63 @@ describe('in a CommonJS project', () => {
       succeed(project, tool('tsc'), '--noEmit', '--strict', ...settings, 'main.ts');
     },
   );
+});
+
+describe('with the oldest version that a peer range allows', () => {
+  const { peerDependencies } = JSON.parse(readFileSync(`${repository}/package.json`, 'utf8'));
+
+  /** A project that has that version already, as npm checks the range against it. */
+  function projectWithOldest(peer) {
+    const [major, minor = 0, patch = 0] = peerDependencies[peer].match(/\d+/g);
+    const project = mkdtempSync(`${scratch}/peer-`);
+    writeFileSync(`${project}/package.json`, '{ "type": "module" }');
+    for (const wanted of [`${peer}@${major}.${minor}.${patch}`, tarball()]) {
+      succeed(project, 'npm', 'install', '--prefer-offline', '--save-exact', wanted);
+    }
+    return project;
+  }
+
+  test('vitest runs the tests of the matchers and fixtures, and they have their types', () => {
+    const project = projectWithOldest('vitest');
+    const files = ['matchers.test.ts', 'fixtures.both.test.ts', 'mocking-node-fs.test.ts'];
+    for (const file of [...files, 'support/counter.ts']) {
+      cpSync(`${repository}/packages/testing/test/${file}`, `${project}/${file}`);
+    }
+    expect(succeed(project, 'npx', 'vitest', 'run')).toMatch(/Test Files +3 passed \(3\)/);
+
+    cpSync(`${import.meta.dirname}/children/typed-vitest.ts`, `${project}/main.ts`);
+    const types = ['--typeRoots', `${repository}/node_modules/@types`, '--types', 'node'];
+    const settings = ['--strict', '--skipLibCheck', '--module', 'nodenext', ...types];
+    succeed(project, tool('tsc'), '--noEmit', ...settings, 'main.ts');
+  });
+
+  test('the AWS SDK copies up and down, and the command exits', async () => {
+    const project = projectWithOldest('@aws-sdk/client-s3');
+    const { endpoint, close } = await listening();
+    onTestFinished(close);
+    const { name } = await bucketWith({ endpoint });
+    const env = {
+      AWS_ENDPOINT_URL: endpoint,
+      AWS_REGION: 'us-east-1',
+      AWS_ACCESS_KEY_ID: credentials.accessKeyId,
+      AWS_SECRET_ACCESS_KEY: credentials.secretAccessKey,
+      AWS_EC2_METADATA_DISABLED: 'true',
+      AWS_CONFIG_FILE: '/dev/null',
+      AWS_SHARED_CREDENTIALS_FILE: '/dev/null',
+    };
+    // The limit must stay below the two minutes for which a timer of the SDK could keep it alive.
+    const options = { cwd: project, env, timeout: 60_000, killSignal: 'SIGKILL' };
+    const copy = (...args) =>
+      promisify(execFile)(
+        process.execPath,
+        ['node_modules/.bin/treeport', 'copy', ...args],
+        options,
+      );
+
+    const site = { empty: '', d: { a: 'A' } };
+    await writeTree(nodeFs, `${project}/site`, site);
+    await copy('site', `s3://${name}/www`);
+    await copy(`s3://${name}/www`, 'back');
+    expect(await readTree(nodeFs, `${project}/back`)).toEqual(site);
+  });
 });
