@@ -187,7 +187,7 @@ describe('with the oldest version that a peer range allows', () => {
       AWS_CONFIG_FILE: '/dev/null',
       AWS_SHARED_CREDENTIALS_FILE: '/dev/null',
     };
-    // The limit must stay below the two minutes for which a timer of the SDK could keep it alive.
+    // A request that the SDK never ends would keep the command alive for as long as the server.
     const options = { cwd: project, env, timeout: 60_000, killSignal: 'SIGKILL' };
     const copy = (...args) =>
       promisify(execFile)(

@@ -12,16 +12,16 @@ const SDK_CHECKSUM = /^x-amz-(?:checksum-|sdk-checksum-algorithm$)/i;
 /** After the SDK has added its checksum, and before it signs the request. */
 const POSITION = { step: 'build', priority: 'low' } as const;
 
-/**
- * Sends `ExpiresString`, and removes the checksum that a default client adds. Every body has a
- * Content-MD5, which all servers accept, and some refuse a request with two checksums.
- */
 function correctHeaders<Args extends { input: object; request: unknown }, Result>(
   next: (args: Args) => Result,
 ) {
   return (args: Args): Result => {
     const { headers } = args.request as { headers: Record<string, string> };
+    // Every body has a Content-MD5 already, and some servers refuse a second checksum.
     for (const name of Object.keys(headers)) if (SDK_CHECKSUM.test(name)) delete headers[name];
+    // A server may answer an empty put without a 100 Continue. SDK 3.700 then never ends the
+    // request, whose socket keeps the process alive.
+    if (headers['content-length'] === '0') delete headers.Expect;
     const { ExpiresString } = args.input as RawExpires;
     if (ExpiresString !== undefined) headers.expires = ExpiresString;
     return next(args);

@@ -80,7 +80,7 @@ async function clientFor(env: Environment): Promise<S3Client> {
   if (endpoint !== undefined && !(/^https?:\/\//.test(endpoint) && URL.canParse(endpoint))) {
     throw new TreeportError('USAGE', 'AWS_ENDPOINT_URL must be a URL such as https://HOST:PORT');
   }
-  const client = new S3Client({
+  return new S3Client({
     region: env.AWS_REGION || env.AWS_DEFAULT_REGION || (await regionOfProfile()),
     followRegionRedirects: true,
     // A server of one's own seldom has a host name for each bucket.
@@ -91,12 +91,6 @@ async function clientFor(env: Environment): Promise<S3Client> {
     // The SDK would wait for ever.
     requestHandler: { connectionTimeout: 10_000, socketTimeout: 120_000 },
   });
-  // SDKs without this setting send `Expect: 100-continue` with every put. If the server responds
-  // without a 100, some leave a timer of `socketTimeout` running, which keeps the process alive.
-  if (client.config.expectContinueHeader === undefined) {
-    client.middlewareStack.remove('addExpectContinueMiddleware');
-  }
-  return client;
 }
 
 /** Any region will do for a start: a bucket elsewhere says where it is. */

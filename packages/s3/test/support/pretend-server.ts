@@ -178,9 +178,11 @@ export async function listening(intercept) {
     });
     response.body.pipe(reply.writeHead(response.statusCode, response.headers));
   });
-  // As Go's servers do, it sends no 100 for an empty body.
+  // As Go's servers do, it sends no 100 for an empty body, and keeps idle connections open.
+  http.keepAliveTimeout = 0;
   http.on('checkContinue', (request, reply) => {
-    if (request.headers['content-length'] !== '0') reply.writeContinue();
+    if (request.headers['content-length'] === '0') reply.setHeader('connection', 'keep-alive');
+    else reply.writeContinue();
     http.emit('request', request, reply);
   });
   await once(http.listen(0, '127.0.0.1'), 'listening');
