@@ -11,7 +11,7 @@ import type { OverlayStore } from './overlay-store.ts';
 
 /** An overlay's `pin`. */
 export function* pinIn(store: OverlayStore, path: string): Task<Pinned> {
-  const file = nodeAt(store, yield* resolve(store, path, 'always'));
+  const file = nodeAt(store, yield* resolve(store, path, 'always', 'read'));
   if (file.children) refuse('EISDIR');
   yield* store.demand(file, 'read');
   const { layer, serial } = store.session;

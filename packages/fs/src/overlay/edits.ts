@@ -1,5 +1,4 @@
 import type { ChangeClock } from '../change-clock.ts';
-import { joinPath } from '../paths.ts';
 import { sizeOf, type Content } from '../plan/content.ts';
 import { defined, type Attributes } from '../plan/plan.ts';
 import type { EntryType, Owner, Stat } from '../port.ts';
@@ -101,11 +100,7 @@ export class Edits {
   }
 
   #enter(name: Name): Name {
-    const { basePath, children, spellings } = name.parent!;
-    const slot = basePath === undefined ? undefined : joinPath(basePath, name.name);
-    const { taken, reads, disputes } = this.#layer;
-    if (slot !== undefined && !taken.has(slot) && reads.isContradicted(slot, false))
-      disputes.set(slot, 'deleted');
+    const { children, spellings } = name.parent!;
     // A name that is remembered there was not found in the base a moment ago.
     children!.get(name.name)?.leave('forgotten');
     this.#namesChanged(name.parent!);

@@ -22,6 +22,8 @@ export class Inode {
   /** The target of a link made in the overlay. */
   target: string | undefined;
   hasDefaultMode = false;
+  /** Whether `content` has been read, so that the file joins the read set once it is committed. */
+  wasRead = false;
   /** The names that lead to it now, as far as the overlay has met them. */
   readonly names: Name[] = [];
   isHeld: boolean;

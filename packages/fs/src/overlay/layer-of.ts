@@ -12,7 +12,9 @@ export function layerOf({ plan, sides }: Job, previous: Layer, now: number): Lay
   layer.sides.push(...sides.slice(1));
   layer.durable = plan.durable;
   for (const [path, entries] of previous.listings) layer.listings.set(path, entries);
-  for (const { path, reason } of plan.disputes) layer.disputes.set(path, reason);
+  for (const { path, reason, isDerived } of plan.disputes) {
+    if (!isDerived) layer.disputes.set(path, reason);
+  }
   new Builder(layer, plan).build(now);
   return layer;
 }
@@ -83,12 +85,13 @@ class Builder {
     return new Name(undefined, '', old.inode);
   }
 
-  #written({ stat, given, content, target, hasDefaultMode }: Create, former?: Found): Inode {
+  #written(step: Create, former?: Found): Inode {
+    const { stat, given, content, target, hasDefaultMode, wasRead = false } = step;
     const inode = new Inode(stat, former);
     // The file's other names, once they are met, lead to the new content too.
     if (former?.stat.id !== undefined && former.stat.id === stat.id && (stat.nlink ?? 1) > 1)
       this.#layer.linked.set(former.stat.id, inode);
-    return Object.assign(inode, { given, content, target, hasDefaultMode, isHeld: true });
+    return Object.assign(inode, { given, content, target, hasDefaultMode, wasRead, isHeld: true });
   }
 
   #oldName(path: string): Name {

@@ -4,7 +4,7 @@ import type { Stat } from '../port.ts';
 import type { Side } from '../transfer.ts';
 import { Draft } from './draft.ts';
 import type { Inode, Name } from './inode.ts';
-import type { Reads } from './reads.ts';
+import type { Digest, Reads } from './reads.ts';
 
 /** What an overlay holds back: a tree of names, and what the base had where they differ. */
 export class Layer {
@@ -15,6 +15,8 @@ export class Layer {
   readonly linked = new Map<string, Inode>();
   /** Conflicts that are known already, by the base's path. */
   readonly disputes = new Map<string, Conflict['reason']>();
+  /** The base's paths that a write reached through a link which an earlier read did not follow. */
+  readonly redirected = new Set<string>();
   /** Listings of moved directories, by the base's path, where the base cannot be asked without waiting. */
   readonly listings = new Map<string, (readonly [string, Stat])[]>();
   readonly reads: Reads;
@@ -47,8 +49,6 @@ export class Layer {
     if (basePath !== undefined && !this.taken.has(basePath)) {
       const now = { path: basePath, stat: inode.origin!.stat };
       this.taken.set(basePath, name.children ? now : this.reads.expectedOf(now));
-      if (!name.children && this.reads.isContradicted(basePath, true))
-        this.disputes.set(basePath, 'created');
       if (!inode.isHeld) inode.origin = now;
     }
     inode.isHeld = true;
@@ -61,9 +61,12 @@ export class Layer {
   }
 
   /** To be called when content is read or copied. */
-  noteRead(inode: Inode, known?: Pick<Found, 'digest' | 'isRacy'>): void {
+  noteRead(inode: Inode, known?: Digest): void {
     const { content, origin } = inode;
-    if (content) return this.noteReadOfCopy(content);
+    if (content) {
+      inode.wasRead = true;
+      return this.noteReadOfCopy(content);
+    }
     // A held file's origin is as it was then, and the bytes that were read now may be others.
     if (inode.isHeld) this.reads.noteIfCurrent(origin!);
     else this.reads.note({ ...origin!, ...known });

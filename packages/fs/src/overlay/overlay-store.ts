@@ -9,7 +9,7 @@ import type { EntryType, Owner, Stat, Times } from '../port.ts';
 import type { Opening } from '../posix/open-file.ts';
 import { nodeAt, resolve } from '../posix/resolve.ts';
 import { changesStorage, newDirectoryMode } from '../posix/store.ts';
-import type { Place, Right, Store } from '../posix/store.ts';
+import type { Lookup, Place, Right, Store } from '../posix/store.ts';
 import { changedStat } from '../stat.ts';
 import type { Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
@@ -19,6 +19,7 @@ import type { Name } from './inode.ts';
 import { rememberListings } from './listings.ts';
 import { OpenInode } from './open-inode.ts';
 import { PathStarts } from './path-start.ts';
+import { noteLookup, noteWrite } from './read-conflicts.ts';
 import { readWhole, witness } from './reading.ts';
 import { areApart } from './rights.ts';
 import type { Lasting, Session } from './session.ts';
@@ -83,6 +84,10 @@ export class OverlayStore implements Store<Name> {
   peek(directory: Name, name: string): Name | undefined {
     this.#lasting.rights.demandToSearch(directory);
     return this.session.view.known(directory, name);
+  }
+
+  noteLookup(lookup: Lookup<Name>): void {
+    noteLookup(this.session.layer, lookup);
   }
 
   parentOf(directory: Name): Name {
@@ -161,7 +166,8 @@ export class OverlayStore implements Store<Name> {
     if (write && place.node) yield* witness(this.session.layer, this.#lasting, place.node);
     const name = truncate || !place.node ? yield* this.#fill(place, EMPTY, mode) : place.node;
     this.#lasting.serial.act();
-    if (read && !name.children) this.session.layer.noteRead(name.inode);
+    if (write) noteWrite(this.session.layer, place);
+    if (read && !truncate && !name.children) this.session.layer.noteRead(name.inode);
     return yield* new OpenInode(this.session, name, jumps).open(read);
   }
 
@@ -222,6 +228,7 @@ export class OverlayStore implements Store<Name> {
       yield* rememberListings(this.session.layer, name.basePath);
     }
     const edits = this.#act();
+    noteWrite(this.session.layer, place);
     if (place.node) edits.remove(place.node);
     edits.move(name, place);
   }
@@ -282,6 +289,7 @@ export class OverlayStore implements Store<Name> {
   }
 
   *#fill(place: Place<Name>, content: Content, mode: number): Task<Name> {
+    noteWrite(this.session.layer, place);
     if (place.node) {
       refuseSpecial(place.node);
       yield* witness(this.session.layer, this.#lasting, place.node);

@@ -40,14 +40,14 @@ export class Overlay {
   commits = 0;
   readonly #lasting: Lasting;
   readonly #asOneCall: Assurances['asOneCall'];
-  readonly #conflictsFrom: ConflictsFrom;
+  readonly #reads: Reads;
   /** Held by each `copyFrom` from its start, since it takes its turn only for its last step. */
   readonly #copying = new Lock();
   readonly #sources = new WeakMap<FileSystem, Side>();
 
   constructor(base: FileSystem, { conflictsFrom = 'last-read', isLive = true }: OverlaySettings) {
     this.base = { fs: base, io: ioOf(base) };
-    this.#conflictsFrom = conflictsFrom;
+    this.#reads = new Reads(conflictsFrom);
     const { foresee: inBase, asOneCall } = assurancesOf(base);
     this.#asOneCall = asOneCall;
     const foresight = inBase && new Foresight(inBase);
@@ -153,6 +153,7 @@ export class Overlay {
   }
 
   #emptyLayer(): Layer {
-    return new Layer(this.base, new Reads(this.#conflictsFrom));
+    this.#reads.forgetDigests();
+    return new Layer(this.base, this.#reads);
   }
 }

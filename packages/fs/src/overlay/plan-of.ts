@@ -7,6 +7,7 @@ import { neededWays } from '../plan/ways.ts';
 import { UNSEEN } from './base-view.ts';
 import type { Inode, Name } from './inode.ts';
 import type { Layer } from './layer.ts';
+import { readConflictsOf } from './read-conflicts.ts';
 
 /** A held name with its new path, and the old path of that place. */
 interface Held {
@@ -64,10 +65,12 @@ class Planner {
       steps,
       ways: neededWays({ steps, ways: this.#ways, roots: [...roots.keys()] }),
       roots: [...roots.keys()],
-      disputes: [...disputes].map(([path, reason]) => ({ path, reason })),
+      disputes: [],
       durable,
     };
-    return { plan, sides: [...sides] };
+    const known = [...disputes].map(([path, reason]) => ({ path, reason }));
+    const all = [...readConflictsOf(plan, this.#layer), ...known];
+    return { plan: { ...plan, disputes: all }, sides: [...sides] };
   }
 
   /** Where case is ignored, a place goes by the spelling of the entry that had it. */
@@ -138,7 +141,7 @@ class Planner {
   }
 
   #creation({ name, path, slot }: Held): Create {
-    const { stat, given = {}, hasDefaultMode } = name.inode;
+    const { stat, given = {}, hasDefaultMode, wasRead } = name.inode;
     return {
       kind: 'create',
       path,
@@ -147,6 +150,7 @@ class Planner {
       given: defined(given),
       hasDefaultMode,
       formerly: name.basePath,
+      wasRead,
     };
   }
 

@@ -2,14 +2,14 @@
 import { digestOf } from '../digest.ts';
 import { isRacyAt } from '../plan/preconditions.ts';
 import { readContent } from '../plan/read-content.ts';
-import { attempt, type Task } from '../task/task.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
 import { isCoarse } from './drives.ts';
 import type { Inode, Name } from './inode.ts';
 import type { Layer } from './layer.ts';
 import type { Lasting } from './session.ts';
 
 /** A file that is read is remembered by its digest up to this size. */
-const MAX_DIGESTED_BYTES = 4 * 1024 * 1024;
+export const MAX_DIGESTED_BYTES = 4 * 1024 * 1024;
 
 export function* readWhole(layer: Layer, lasting: Lasting, inode: Inode): Task<Uint8Array> {
   const content = inode.content ?? layer.contentOf(inode);
@@ -26,6 +26,8 @@ export function* readWhole(layer: Layer, lasting: Lasting, inode: Inode): Task<U
 export function* witness(layer: Layer, lasting: Lasting, { inode, parent }: Name): Task {
   const { origin, isHeld, stat } = inode;
   if (isHeld || stat.type !== 'file' || stat.etag || !isCoarse(parent!.drive ?? {})) return;
-  if (layer.reads.has(origin!.path) || stat.size > MAX_DIGESTED_BYTES) return;
-  if (isRacyAt(lasting.clock.now(), stat)) yield* attempt(readWhole(layer, lasting, inode));
+  if (stat.size > MAX_DIGESTED_BYTES || !isRacyAt(lasting.clock.now(), stat)) return;
+  const bytes = yield* attempt(readContent(layer.sides, layer.contentOf(inode)));
+  lasting.serial.check();
+  if (!failed(bytes)) layer.reads.learnDigest(origin!, { digest: digestOf(bytes), isRacy: true });
 }

@@ -1,5 +1,5 @@
 import type { Traits } from '../declarations.ts';
-import { refuse } from '../errors.ts';
+import { isMissing, refuse } from '../errors.ts';
 import type { Owner } from '../port.ts';
 import { changesStorage, demandOfOwner, type Right } from '../posix/store.ts';
 import { deviceOf } from '../stat.ts';
@@ -38,6 +38,8 @@ export class Rights {
       const outcome =
         inode.stat.type === 'symlink' || (yield* attempt(this.#access(inode.origin!.path, intent)));
       if (!failed(outcome)) inode.isWritable ||= right !== 'read';
+      // Held bytes outlast their origin, whose loss is a conflict for the commit to name.
+      else if (inode.content && isMissing(outcome)) this.#demandOfMode(inode, right);
       // The owner may set the mode of what it may not write, but not on a read-only storage.
       else if (right !== 'own' || outcome.code !== 'EACCES') throw outcome;
     }

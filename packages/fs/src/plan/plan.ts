@@ -56,6 +56,8 @@ export interface Create extends Placing {
   readonly sameAs?: string;
   /** The old path of the file that was written over to give this one. */
   readonly formerly?: string;
+  /** The file was read while it was held. */
+  readonly wasRead?: boolean;
 }
 
 /** Sets attributes of an entry that stays or is carried. */
@@ -85,14 +87,20 @@ export interface Conflict {
   readonly reason: 'modified' | 'created' | 'deleted' | 'replaced';
 }
 
+/** A conflict that is known before any look at the base. */
+export interface Dispute extends Conflict {
+  /** It follows from the overlay's read set and a step, so it lasts only as long as that step. */
+  readonly isDerived?: boolean;
+}
+
 export interface Plan {
   /** The order says nothing: the executor finds its own. */
   readonly steps: readonly Step[];
   readonly ways: readonly Way[];
   /** The paths that have no parent, such as `/`. */
   readonly roots: readonly string[];
-  /** Conflicts that were known before any look at the base, by old path. */
-  readonly disputes: readonly Conflict[];
+  /** By old path. */
+  readonly disputes: readonly Dispute[];
   /** Whether to flush what is written. */
   readonly durable: boolean;
 }

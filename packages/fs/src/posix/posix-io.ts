@@ -27,7 +27,7 @@ export function posixIo<Node>(store: Store<Node>): Io {
   }
 
   function* stat(path: string) {
-    return yield* store.stat(yield* find(path));
+    return yield* store.stat(nodeAt(store, yield* resolve(store, path, 'always', 'stat')));
   }
 
   function* makeAll(path: string, make: (path: string) => Task): Task {
@@ -45,7 +45,7 @@ export function posixIo<Node>(store: Store<Node>): Io {
     stat,
 
     *lstat(path) {
-      return yield* store.stat(nodeAt(store, yield* resolve(store, path, 'with-slash')));
+      return yield* store.stat(nodeAt(store, yield* resolve(store, path, 'with-slash', 'stat')));
     },
 
     *realpath(path) {
@@ -67,7 +67,7 @@ export function posixIo<Node>(store: Store<Node>): Io {
     },
 
     *readFile(path) {
-      const node = nodeAt(store, yield* resolve(store, path, 'always'));
+      const node = nodeAt(store, yield* resolve(store, path, 'always', 'read'));
       yield* store.demand(node, 'read', !isDirectory(node));
       if (isDirectory(node)) refuse('EISDIR');
       return yield* store.read(node);
@@ -97,7 +97,7 @@ export function posixIo<Node>(store: Store<Node>): Io {
     },
 
     *copyFile(from, to) {
-      const file = nodeAt(store, yield* resolve(store, from, 'always'));
+      const file = nodeAt(store, yield* resolve(store, from, 'always', 'read'));
       if (isDirectory(file)) refuse('EISDIR');
       yield* store.demand(file, 'read');
       const place = yield* placeToWrite(store, to, false);
@@ -220,7 +220,8 @@ export function placeToWrite<Node>(store: Store<Node>, path: string, exclusive: 
 function* placeToOpen<Node>(store: Store<Node>, path: string, opening: Opening): Task<Place<Node>> {
   const { read, write, create, exclusive } = opening;
   const follow = exclusive ? 'never' : create ? 'without-slash' : 'always';
-  const place = yield* resolve(store, path, follow);
+  const isRead = read && !create && !opening.truncate;
+  const place = yield* resolve(store, path, follow, isRead ? 'read' : undefined);
   if (create && place.slash && isEntryName(place.name)) refuse('EISDIR');
   if (exclusive || (create && !place.node)) {
     checkVacant(place);

@@ -1,7 +1,7 @@
 import { refuse } from '../errors.ts';
 import { exceedsBytes } from '../names.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Place, Store } from './store.ts';
+import type { FollowedLink, Lookup, Place, Store } from './store.ts';
 
 // Linux's limits.
 export const MAX_NAME_BYTES = 255;
@@ -11,15 +11,19 @@ export const MAX_LINKS = 40;
 /** When a link that is the path's last name is followed, going by the path's trailing slash. */
 export type Follow = 'always' | 'never' | 'with-slash' | 'without-slash';
 
-/** Walks a path name by name, as the kernel does. Only its last name may be missing. */
+/**
+ * Walks a path name by name, as the kernel does. Only its last name may be missing.
+ * With a `purpose`, the store's `noteLookup` is told of it.
+ */
 export function* resolve<Node>(
   store: Store<Node>,
   path: string,
   follow: Follow,
+  purpose?: Lookup<Node>['purpose'],
 ): Task<Place<Node>> {
   checkPath(path);
   let [directory, rest] = yield* store.start(path);
-  let links = 0;
+  let links: FollowedLink<Node>[] | undefined;
   let at = skipSlashes(rest, 0);
   while (at < rest.length) {
     const slashAt = rest.indexOf('/', at);
@@ -35,13 +39,20 @@ export function* resolve<Node>(
         (yield* store.lookup(directory, name, isLast)));
     const type = node && store.typeOf(node);
 
-    if (node && type === 'symlink' && (!isLast || follows(follow, slash))) {
-      if (++links > MAX_LINKS) refuse('ELOOP');
+    const isFollowed = node && type === 'symlink' && (!isLast || follows(follow, slash));
+    if (purpose && (!node || (links && isLast && !isFollowed))) {
+      const missing = node ? undefined : { directory, name, rest: rest.slice(end) };
+      store.noteLookup?.({ purpose, links, missing });
+    }
+
+    if (isFollowed) {
+      (links ??= []).push({ directory, name, rest: rest.slice(end), link: node });
+      if (links.length > MAX_LINKS) refuse('ELOOP');
       const target = yield* store.target(node);
       [directory, rest] = yield* store.startTarget(target + rest.slice(end), directory);
       at = skipSlashes(rest, 0);
     } else if (isLast) {
-      return { directory, name, node, slash };
+      return { directory, name, node, slash, links };
     } else {
       if (!node) refuseMissing(name);
       if (type !== 'directory') refuse('ENOTDIR');

@@ -20,6 +20,8 @@ export interface Store<Node> {
   lookup(directory: Node, name: string, isLast: boolean): Task<Node | undefined>;
   /** A shortcut for the way to a path's last name: the child, if it is at hand without a task. */
   peek?(directory: Node, name: string): Node | undefined;
+  /** For a store that keeps a read set: told of a lookup that followed a link or found nothing. */
+  noteLookup?(lookup: Lookup<Node>): void;
   /** A root is its own parent. */
   parentOf(directory: Node): Node;
   pathOf(node: Node): string;
@@ -72,6 +74,28 @@ export interface Place<Node> {
   readonly node: Node | undefined;
   /** The path ended in a slash, so it can only mean a directory. */
   readonly slash: boolean;
+  /** The symbolic links that led here, if any. */
+  readonly links?: readonly FollowedLink<Node>[] | undefined;
+}
+
+/** A point in the resolution of a path: a name in a directory, and the text after that name. */
+export interface Unresolved<Node> {
+  readonly directory: Node;
+  readonly name: string;
+  readonly rest: string;
+}
+
+/** A point at which the resolution of a path followed a symbolic link. */
+export interface FollowedLink<Node> extends Unresolved<Node> {
+  readonly link: Node;
+}
+
+/** What the resolution of a path met, when it was made to read a file or to describe one. */
+export interface Lookup<Node> {
+  readonly purpose: 'read' | 'stat';
+  readonly links: readonly FollowedLink<Node>[] | undefined;
+  /** Where it ended, if a name was missing. */
+  readonly missing: Unresolved<Node> | undefined;
 }
 
 /** `'own'` is the right to set a mode, a time or an owner. */

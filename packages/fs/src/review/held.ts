@@ -4,13 +4,13 @@ import { TreeportError } from '../errors.ts';
 import { listerAtOnce, listerOf } from '../overlay/listings.ts';
 import type { Overlay } from '../overlay/overlay.ts';
 import { planOf } from '../overlay/plan-of.ts';
+import { ReadsRebase, releaseDiscarded } from '../overlay/rebase-reads.ts';
 import { renewAfterRollback } from '../overlay/renew.ts';
 import { compareText } from '../paths.ts';
 import { changesAt, differencesOf } from '../plan/differences.ts';
-import { oldPathsOf, typeOf, type Conflict, type Job, type Plan } from '../plan/plan.ts';
+import { type Conflict, type Job } from '../plan/plan.ts';
 import { inspect } from '../plan/preconditions.ts';
 import { rootOf, type RootChoice } from '../plan/root.ts';
-import { isAtOrBelow } from '../plan/ways.ts';
 import type { FileSystem } from '../port.ts';
 import { writePlan, writeUndoPlan, type PlanFile } from '../saved/write-plan.ts';
 import { ioOf } from '../task/io.ts';
@@ -186,7 +186,9 @@ export class Held {
     for (const { overlay, job, differences } of selected?.views ?? (yield* this.#views(listing))) {
       const [{ io }, { reads }] = [overlay.base, overlay.layer];
       const { root } = yield* rootOf(io, job.plan, this.roots);
-      const comparer = new Comparer(job.sides, maxBytes, (...known) => reads.learnDigest(...known));
+      const comparer = new Comparer(job.sides, maxBytes, (found, digest) =>
+        reads.learnDigest(found, { digest }),
+      );
       lists.push(yield* diffOf(differences, { io, comparer, root, picks: selected?.picks }));
     }
     return this.#merged(lists);
@@ -214,10 +216,9 @@ export class Held {
   }
 
   *#discard(only: Selection | Outside | undefined): Task {
-    const parts = only === undefined ? undefined : yield* this.#parts(only, 'discard', 'discard');
-    for (const [at, overlay] of this.#overlays.entries()) {
-      const part = parts?.[at];
-      yield* part ? holdOnly(overlay, part.rest!, part.job.plan) : overlay.replaceLayer();
+    for (const { overlay, job, rest } of yield* this.#parts(only, 'discard', 'discard')) {
+      releaseDiscarded(overlay.layer.reads, job.plan, rest?.plan);
+      yield* rest ? overlay.hold(rest) : overlay.replaceLayer();
     }
   }
 
@@ -231,12 +232,16 @@ export class Held {
       rests.push(rest && (yield* rescueCopies(jobs.at(-1)!.plan, rest)));
     }
 
+    const rebases: (ReadsRebase | undefined)[] = [];
+    for (const [at, part] of parts.entries()) rebases.push(yield* prepareRebase(part, jobs[at]!));
+
     const untidy = yield* this.#execute(jobs, undo && this.#planFile(undo));
     for (const [at, overlay] of this.#overlays.entries()) {
       const [{ plan }, rest] = [jobs[at]!, rests[at]];
+      if (rebases[at]) yield* rebases[at].apply();
       if (!rest) yield* overlay.replaceLayer();
       else {
-        yield* holdOnly(overlay, yield* rebase(plan, rest), plan);
+        yield* overlay.hold(yield* rebase(plan, rest));
         yield* attempt(overlay.listMovedAgain());
       }
     }
@@ -257,18 +262,16 @@ export class Held {
   }
 }
 
-/** Goes on with the rest. A later write where something is `settled` no longer rests on an earlier read. */
-function* holdOnly(overlay: Overlay, rest: Job, settled: Plan): Task {
-  const { reads } = overlay.layer;
-  const held = new Set(rest.plan.steps.flatMap(oldPathsOf));
-  const done = new Set([
-    ...settled.steps.flatMap((step) =>
-      step.kind === 'adjust' && typeOf(step) === 'directory' ? [] : oldPathsOf(step),
-    ),
-    ...settled.disputes.map(({ path }) => path),
-  ]);
-  reads.forget((path) => !held.has(path) && isAtOrBelow(done, path, settled.roots));
-  yield* overlay.hold(rest);
+/** `forced` is the part's job as it will be carried out. */
+function* prepareRebase({ overlay, job, rest }: Part, forced: Job): Task<ReadsRebase | undefined> {
+  // A sealed overlay with nothing left to commit never consults its read set again.
+  if (!rest && overlay.store.session.view.isSealed) return undefined;
+  // Forcing drops the removal of a file that is gone already, and its entry must go all the same.
+  const removals = forced === job ? [] : job.plan.steps.filter(({ kind }) => kind === 'remove');
+  const plan = { ...forced.plan, steps: [...removals, ...forced.plan.steps] };
+  const rebasing = new ReadsRebase(overlay.layer.reads, { ...forced, plan });
+  yield* rebasing.prepare();
+  return rebasing;
 }
 
 function soleJob(jobs: readonly Job[]): Job {

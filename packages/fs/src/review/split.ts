@@ -1,6 +1,7 @@
 import { TreeportError } from '../errors.ts';
 import { changesAt, type Difference } from '../plan/differences.ts';
 import { oldPathsOf, typeOf, type Plan, type Step } from '../plan/plan.ts';
+import { slotsOf } from '../plan/slots.ts';
 import { neededWays, withAncestors } from '../plan/ways.ts';
 import { needsOf, type Bond, type Need } from './needs.ts';
 import type { End, Picks } from './selection.ts';
@@ -63,7 +64,8 @@ export function split(
   );
   const own = steps.filter((_, at) => picked.has(plan.steps[at]!));
   const others = steps.filter((_, at) => !picked.has(plan.steps[at]!));
-  const [ownPaths, otherPaths] = [reachOf(own, plan), reachOf(others, plan)];
+  const slots = plan.disputes.length > 0 ? slotsOf({ ...plan, steps }) : new Map<Step, string>();
+  const [ownPaths, otherPaths] = [reachOf(own, plan, slots), reachOf(others, plan, slots)];
   return {
     picked: partOf(plan, own, (path) => ownPaths.has(path) || picks.has(path)),
     rest: partOf(
@@ -144,8 +146,9 @@ function pathOf(step: Step): string {
 }
 
 /** The old paths that steps act on or pass through. */
-function reachOf(steps: readonly Step[], { roots }: Plan): Set<string> {
-  return withAncestors(steps.flatMap(oldPathsOf), roots);
+function reachOf(steps: readonly Step[], { roots }: Plan, slots: ReadonlyMap<Step, string>) {
+  const paths = steps.flatMap((step) => oldPathsOf(step).concat(slots.get(step) ?? []));
+  return withAncestors(paths, roots);
 }
 
 function partOf(plan: Plan, steps: Step[], hasDispute: (path: string) => boolean): Plan {
