@@ -1,10 +1,11 @@
 import { assurancesOf, type Pinned } from '../declarations.ts';
 import { refuse } from '../errors.ts';
 import { holdBytes, isElsewhere } from '../plan/content.ts';
+import { demandUnchanged } from '../plan/stale-copy.ts';
 import type { Stat } from '../port.ts';
 import { placeToWrite } from '../posix/posix-io.ts';
 import { nodeAt, resolve } from '../posix/resolve.ts';
-import type { Task } from '../task/task.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { kept } from './drives.ts';
 import type { OverlayStore } from './overlay-store.ts';
@@ -14,10 +15,11 @@ export function* pinIn(store: OverlayStore, path: string): Task<Pinned> {
   const file = nodeAt(store, yield* resolve(store, path, 'always', 'read'));
   if (file.children) refuse('EISDIR');
   yield* store.demand(file, 'read');
+  const content = yield* store.contentToCopy(file);
   const { layer, serial } = store.session;
   serial.check();
   layer.noteRead(file.inode);
-  return { content: layer.contentOf(file.inode), sides: layer.sides, mode: file.inode.stat.mode };
+  return { content, sides: layer.sides, mode: file.inode.stat.mode };
 }
 
 /** An overlay's `copyNew`. */
@@ -61,8 +63,12 @@ function* followed(store: OverlayStore, pinned: Pinned): Task<Pinned> {
   const home = homeOf(pinned);
   if (!home || !isElsewhere(content) || content.part || home.fs === store.session.layer.sides[0].fs)
     return pinned;
-  const deeper = yield* findSource(store, home, content.path);
-  return homeOf(deeper)?.fs === home.fs ? pinned : { ...deeper, mode };
+  const deeper = yield* attempt(findSource(store, home, content.path));
+  if (!failed(deeper) && homeOf(deeper)?.fs === home.fs) return pinned;
+  // The deeper note is of the file as it is now, and replaces the one that would show a change.
+  yield* demandUnchanged(pinned.sides, content);
+  if (failed(deeper)) throw deeper;
+  return { ...deeper, mode };
 }
 
 /** The second half. */

@@ -60,6 +60,12 @@ export class Layer {
     return content ?? { side: 0, path: origin!.path, stat: origin!.stat };
   }
 
+  /** The same, for a copy to keep. A known digest shows an edit that a coarse clock would hide. */
+  contentToCopy(inode: Inode): Content {
+    const content = this.contentOf(inode);
+    return inode.content || !isElsewhere(content) ? content : this.reads.withDigest(content);
+  }
+
   /** To be called when content is read or copied. */
   noteRead(inode: Inode, known?: Digest): void {
     const { content, origin } = inode;

@@ -1,8 +1,7 @@
-import { underOldId } from '../drive/ids.ts';
 import { refuse } from '../errors.ts';
 import { isElsewhere, readHeld, sizeOf, type Content, type Elsewhere } from '../plan/content.ts';
-import { differenceOf, ifThere } from '../plan/preconditions.ts';
 import { drain, openContent, type Reader } from '../plan/read-content.ts';
+import { openCopy } from '../plan/stale-copy.ts';
 import type { Attributes } from '../plan/plan.ts';
 import type { Owner, Stat, Times } from '../port.ts';
 import { changedStat } from '../stat.ts';
@@ -101,20 +100,9 @@ export class OpenInode {
         draft.write(piece, draft.size);
       };
       yield* drain(yield* this.#readerOf(content), add, Math.min(2 ** 20, sizeOf(content) + 4096));
-      if (content !== this.#original) yield* this.#demandUnchanged(content);
     }
     yield* this.#prepare();
     return draft;
-  }
-
-  /** The note of a copy's original is a precondition, and it ends here. */
-  *#demandUnchanged(content: Elsewhere): Task {
-    const { sides, reads } = this.#session.layer;
-    const { io } = sides[content.side]!;
-    const { path, stat } = reads.renewed(content);
-    const now = yield* ifThere(io.stat(path));
-    if (differenceOf(stat, now && (yield* underOldId(io, path, stat, now))))
-      refuse('ESTALE', `it is a copy of '${path}', which has changed since`);
   }
 
   *#set(attributes: Times & { mode?: number }): Task {
@@ -160,7 +148,10 @@ export class OpenInode {
   *#readerOf(content: Elsewhere): Task<Reader> {
     if (this.#reader?.of === content) return this.#reader.reader;
     yield* this.#closeReader();
-    const reader = yield* openContent(this.#session.layer.sides, content, this.#jumps);
+    const { sides, reads } = this.#session.layer;
+    const reader = yield* content === this.#original
+      ? openContent(sides, content, this.#jumps)
+      : openCopy(sides, reads.renewed(content), this.#jumps);
     this.#reader = { of: content, reader };
     return reader;
   }

@@ -175,10 +175,16 @@ export class OverlayStore implements Store<Name> {
     return this.open(place, opening, false);
   }
 
-  *copy({ inode }: Name, place: Place<Name>): Task {
+  *copy(file: Name, place: Place<Name>): Task {
+    const { inode } = file;
+    yield* this.adopt(place, yield* this.contentToCopy(file), inode.stat.mode);
+    this.session.layer.noteRead(inode);
+  }
+
+  *contentToCopy(file: Name): Task<Content> {
     const { layer } = this.session;
-    yield* this.adopt(place, layer.contentOf(inode), inode.stat.mode);
-    layer.noteRead(inode);
+    yield* witness(layer, this.#lasting, file);
+    return layer.contentToCopy(file.inode);
   }
 
   /** Makes the file at `place` a copy of content that lies anywhere, without reading it. */

@@ -1,7 +1,9 @@
 // Reading a file of an overlay, and taking note of what a later commit then rests on.
 import { digestOf } from '../digest.ts';
+import { isElsewhere } from '../plan/content.ts';
 import { isRacyAt } from '../plan/preconditions.ts';
 import { readContent } from '../plan/read-content.ts';
+import { whileUnchanged } from '../plan/stale-copy.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { isCoarse } from './drives.ts';
 import type { Inode, Name } from './inode.ts';
@@ -14,7 +16,10 @@ export const MAX_DIGESTED_BYTES = 4 * 1024 * 1024;
 export function* readWhole(layer: Layer, lasting: Lasting, inode: Inode): Task<Uint8Array> {
   const content = inode.content ?? layer.contentOf(inode);
   const isRacy = isRacyAt(lasting.clock.now(), inode.origin?.stat ?? inode.stat);
-  const bytes = yield* readContent(layer.sides, content);
+  const reading = readContent(layer.sides, content);
+  const bytes = yield* inode.content && isElsewhere(content)
+    ? whileUnchanged(layer.sides, layer.reads.renewed(content), reading)
+    : reading;
   lasting.serial.check();
   const isDigested =
     !inode.content && inode.stat.type === 'file' && bytes.length <= MAX_DIGESTED_BYTES;
@@ -22,7 +27,7 @@ export function* readWhole(layer: Layer, lasting: Lasting, inode: Inode): Task<U
   return bytes;
 }
 
-/** Before a file's bytes are given up. On a coarse drive, only they may show an edit yet to come. */
+/** Before a file's bytes are given up or copied. On a coarse drive, only they may show an edit yet to come. */
 export function* witness(layer: Layer, lasting: Lasting, { inode, parent }: Name): Task {
   const { origin, isHeld, stat } = inode;
   if (isHeld || stat.type !== 'file' || stat.etag || !isCoarse(parent!.drive ?? {})) return;

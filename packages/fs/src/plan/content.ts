@@ -14,6 +14,9 @@ export interface Elsewhere {
   readonly side: number;
   readonly path: string;
   readonly stat: Stat;
+  /** As in a `Found`: the file's digest if it was known, and whether its times may hide a change. */
+  readonly digest?: string;
+  readonly isRacy?: boolean;
   /** Given when the bytes are only a part of that file. */
   readonly part?: { readonly offset: number; readonly size: number };
 }

@@ -4,6 +4,7 @@ import { isMissing } from '../errors.ts';
 import { compareText, joinPath } from '../paths.ts';
 import type { Stat } from '../port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
+import type { Side } from '../transfer.ts';
 import {
   departuresOf,
   isPlacement,
@@ -43,19 +44,11 @@ export function* inspect(
   const checked = new Map<string, Stat>();
 
   function* expect(found: Found, side = 0): Task<boolean> {
-    const { path, stat, digest } = found;
+    const { path, stat } = found;
     if (side === 0 && checked.get(path) === stat) return !reasons.has(path);
     if (side === 0) checked.set(path, stat);
-    const seen = yield* ifThere(side === 0 ? io.lstat(path) : sides[side]!.io.stat(path));
-    const now = seen && (yield* underOldId(sides[side]!.io, path, stat, seen));
-    let reason = differenceOf(stat, now);
-    const isInDoubt = reason ? reason === 'modified' && mayBeResaved(stat, now!) : found.isRacy;
-    if (isInDoubt && digest !== undefined) {
-      const found = yield* attempt(digestOfContent(sides, { side, path, stat: now! }));
-      if (failed(found) && found.code !== 'EACCES') throw found;
-      if (found === digest && reason) resaved.set(path, now!);
-      if (!failed(found)) reason = found === digest ? undefined : 'modified';
-    }
+    const { reason, now } = yield* recheck(sides, found, side);
+    if (!reason && differenceOf(stat, now)) resaved.set(path, now!);
     if (reason) reasons.set(path, reason);
     return !reason;
   }
@@ -86,6 +79,22 @@ export function* inspect(
   }
   const conflicts = [...reasons].map(([path, reason]) => ({ path, reason }));
   return { conflicts: conflicts.sort((a, b) => compareText(a.path, b.path)), resaved };
+}
+
+/** Checks one precondition. With no `reason` it holds, though the same bytes may have been saved again. */
+export function* recheck(sides: readonly Side[], found: Found, side: number) {
+  const { path, stat, digest } = found;
+  const { io } = sides[side]!;
+  const seen = yield* ifThere(side === 0 ? io.lstat(path) : io.stat(path));
+  const now = seen && (yield* underOldId(io, path, stat, seen));
+  let reason = differenceOf(stat, now);
+  const isInDoubt = reason ? reason === 'modified' && mayBeResaved(stat, now!) : found.isRacy;
+  if (isInDoubt && digest !== undefined) {
+    const present = yield* attempt(digestOfContent(sides, { side, path, stat: now! }));
+    if (failed(present) && present.code !== 'EACCES') throw present;
+    if (!failed(present)) reason = present === digest ? undefined : 'modified';
+  }
+  return { reason, now };
 }
 
 export function* ifThere(looking: Task<Stat>): Task<Stat | undefined> {

@@ -5,6 +5,7 @@ import { EMPTY, isElsewhere, sizeOf, type Content } from '../plan/content.ts';
 import type { Found } from '../plan/plan.ts';
 import { differenceOf, ifThere } from '../plan/preconditions.ts';
 import { digestOfContent, fill, openContent, readContent } from '../plan/read-content.ts';
+import { whileUnchanged } from '../plan/stale-copy.ts';
 import { withHandle } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
@@ -38,9 +39,19 @@ export class Comparer {
     this.#room = Math.max(LEAST_ROOM, maxBytes * FILES_OF_LARGEST_SIZE);
   }
 
-  /** No hunks means the same bytes. A file that cannot be read does not fail the whole diff. */
-  *compare(old: Found | undefined, content: Content = EMPTY): Task<Hunk[] | Omission> {
-    const outcome = yield* attempt(this.#compare(old, content));
+  /**
+   * No hunks means the same bytes. A file that cannot be read does not fail the whole diff, and
+   * neither does a pending copy whose source has changed.
+   */
+  *compare(
+    old: Found | undefined,
+    content: Content = EMPTY,
+    isCopy = false,
+  ): Task<Hunk[] | Omission> {
+    const comparing = this.#compare(old, content);
+    const outcome = yield* attempt(
+      isCopy && isElsewhere(content) ? whileUnchanged(this.#sides, content, comparing) : comparing,
+    );
     return failed(outcome) ? 'unreadable' : outcome;
   }
 

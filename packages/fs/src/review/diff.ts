@@ -119,7 +119,9 @@ function* entryOf(pair: Pair, { io, comparer, root }: DiffSetting): Task<DiffEnt
   const old = before?.type === 'file' ? pair.before : undefined;
   const content = after?.type === 'file' ? contentOf(pair.after!) : undefined;
   const isSameFile = old !== undefined && pair.after?.origin?.path === old.path;
-  const compared = (old || content) && !isSameFile ? yield* comparer.compare(old, content) : [];
+  const isWritten = pair.after?.step?.kind === 'create';
+  const compared =
+    (old || content) && !isSameFile ? yield* comparer.compare(old, content, isWritten) : [];
 
   const isAlike = before && after && compared.length === 0 && areAlike(before, after);
   if (isAlike && from === undefined) return undefined;
