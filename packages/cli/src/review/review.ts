@@ -81,7 +81,8 @@ export async function review(
       applied,
       root,
       changes,
-      conflicts,
+      // The command has no `force`, which is all that a conflict's version serves.
+      conflicts: conflicts.map(({ path, reason }) => ({ path, reason })),
       hazards,
       ...(flags.diff && { diff }),
     },

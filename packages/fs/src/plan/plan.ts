@@ -85,6 +85,11 @@ export interface Conflict {
   readonly path: string;
   /** What has happened there since. `'replaced'` is by another type of entry, or another directory. */
   readonly reason: 'modified' | 'created' | 'deleted' | 'replaced';
+  /**
+   * Identifies what was there when the conflict was found, so that `force` overwrites nothing newer.
+   * It is opaque and not enumerable, but `JSON.stringify` includes it.
+   */
+  readonly version?: string;
 }
 
 /** A conflict that is known before any look at the base. */

@@ -7,8 +7,9 @@ import { planOf } from '../overlay/plan-of.ts';
 import { ReadsRebase, releaseDiscarded } from '../overlay/rebase-reads.ts';
 import { renewAfterRollback } from '../overlay/renew.ts';
 import { compareText } from '../paths.ts';
+import { ConflictError } from '../plan/conflict-error.ts';
 import { changesAt, differencesOf } from '../plan/differences.ts';
-import { type Conflict, type Job } from '../plan/plan.ts';
+import type { Conflict, Job } from '../plan/plan.ts';
 import { inspect } from '../plan/preconditions.ts';
 import { rootOf, type RootChoice } from '../plan/root.ts';
 import type { FileSystem } from '../port.ts';
@@ -17,11 +18,12 @@ import { ioOf } from '../task/io.ts';
 import { inNextSlice } from '../task/pace.ts';
 import { attempt, runEagerly, runSync, type Mode, type Task } from '../task/task.ts';
 import { Comparer } from './compare.ts';
+import { ConflictVersions, versionsIn } from './conflict-versions.ts';
 import { diffOf, type DiffEntry } from './diff.ts';
 import type { CommitOptions, DiffOptions, DiscardOptions, PlanLocation } from './options.ts';
-import { overrule } from './overrule.ts';
+import { overrule, type Forced } from './overrule.ts';
 import { rebase, rescueCopies } from './remainder.ts';
-import { Outside, picksOf, type Selection } from './selection.ts';
+import { Outside, picksOf, type Paths, type Selection } from './selection.ts';
 import { split, type Fate } from './split.ts';
 
 const DEFAULT_MAX_BYTES = 4 * 1024 * 1024;
@@ -43,6 +45,7 @@ export class Held {
   /** Where the paths of a patch or a saved plan start, unless the user says. */
   roots: Omit<RootChoice, 'root'> = {};
   readonly #overlays: readonly Overlay[];
+  readonly #versions = new ConflictVersions();
 
   constructor(overlays: readonly Overlay[]) {
     this.#overlays = overlays;
@@ -196,14 +199,39 @@ export class Held {
 
   *#conflicts(only: Selection | undefined): Task<Conflict[]> {
     const lists: Conflict[][] = [];
-    for (const { job } of yield* this.#parts(only, 'conflicts'))
-      lists.push((yield* inspect(job)).conflicts);
-    return this.#merged(lists);
+    const parts = yield* this.#parts(only, 'conflicts');
+    for (const { job } of parts) lists.push((yield* inspect(job)).conflicts);
+    const conflicts = this.#merged(lists);
+    if (conflicts.length > 0) yield* this.#versions.attach(conflicts, versionsOf(parts), true);
+    return conflicts;
+  }
+
+  /** The conflicts of an error can be forced like those of `conflicts()`, so they get versions too. */
+  *#withVersions<T>(parts: readonly Part[], task: Task<T>, isNewList = true): Task<T> {
+    try {
+      return yield* task;
+    } catch (error) {
+      if (error instanceof ConflictError)
+        yield* this.#versions.attach(error.conflicts, versionsOf(parts), isNewList);
+      throw error;
+    }
+  }
+
+  *#forced(force: Paths, parts: readonly Part[]): Task<Forced> {
+    const versions = new Map<string, string>();
+    const paths = (typeof force === 'string' ? [force] : force).filter((each) => {
+      const isConflict = typeof each !== 'string' && 'reason' in each;
+      const version = isConflict ? this.#versions.use(each as Conflict) : undefined;
+      if (version !== undefined) versions.set((each as Conflict).path, version);
+      return version === undefined;
+    });
+    return { picks: (yield* this.#select(paths)).picks, versions, versionAt: versionsOf(parts) };
   }
 
   *#save(to: PlanLocation, only: Selection | undefined): Task {
     const parts = yield* this.#parts(only, 'savePlan');
-    yield* writePlan(soleJob(parts.map(({ job }) => job)), this.#planFile(to));
+    const writing = writePlan(soleJob(parts.map(({ job }) => job)), this.#planFile(to));
+    yield* this.#withVersions(parts, writing);
   }
 
   #planFile({ fs, path, root }: PlanLocation): PlanFile {
@@ -220,11 +248,12 @@ export class Held {
       releaseDiscarded(overlay.layer.reads, job.plan, rest?.plan);
       yield* rest ? overlay.hold(rest) : overlay.replaceLayer();
     }
+    if (only === undefined) this.#versions.spendAll();
   }
 
   *#commit({ only, force, undo }: CommitOptions): Task {
     const parts = yield* this.#parts(only, 'commit');
-    const forced = force === undefined ? undefined : (yield* this.#select(force)).picks;
+    const forced = force === undefined ? undefined : yield* this.#forced(force, parts);
     const jobs: Job[] = [];
     const rests: (Job | undefined)[] = [];
     for (const { job, rest } of parts) {
@@ -235,7 +264,9 @@ export class Held {
     const rebases: (ReadsRebase | undefined)[] = [];
     for (const [at, part] of parts.entries()) rebases.push(yield* prepareRebase(part, jobs[at]!));
 
-    const untidy = yield* this.#execute(jobs, undo && this.#planFile(undo));
+    const executing = this.#execute(jobs, undo && this.#planFile(undo));
+    const untidy = yield* this.#withVersions(parts, executing, !forced);
+    if (only === undefined) this.#versions.spendAll();
     for (const [at, overlay] of this.#overlays.entries()) {
       const [{ plan }, rest] = [jobs[at]!, rests[at]];
       if (rebases[at]) yield* rebases[at].apply();
@@ -272,6 +303,10 @@ function* prepareRebase({ overlay, job, rest }: Part, forced: Job): Task<ReadsRe
   const rebasing = new ReadsRebase(overlay.layer.reads, { ...forced, plan });
   yield* rebasing.prepare();
   return rebasing;
+}
+
+function versionsOf(parts: readonly Part[]) {
+  return versionsIn(parts.map(({ job }) => job));
 }
 
 function soleJob(jobs: readonly Job[]): Job {

@@ -23,7 +23,10 @@ export interface PlanLocation {
 
 /** The options of `commit`. */
 export interface CommitOptions extends DiscardOptions {
-  /** Overwrites the conflicts at these paths, and below them. It takes what `conflicts()` gives. */
+  /**
+   * Overwrites the conflicts at these paths, and below them. It also takes what `conflicts()` gives,
+   * and then overwrites only what has not changed again since that list was made.
+   */
   force?: Paths | undefined;
   /** Before any change, writes the plan that takes the commit back. The file must not exist. */
   undo?: PlanLocation | undefined;

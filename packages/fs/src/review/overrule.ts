@@ -8,15 +8,40 @@ import { ancestorsOf, isAtOrBelow, neededWays } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
 import { changedStat } from '../stat.ts';
 import type { Task } from '../task/task.ts';
+import type { VersionAt } from './conflict-versions.ts';
 import type { Picks } from './selection.ts';
 
 /** What the base has now at the paths whose conflicts are being settled. */
 type Present = ReadonlyMap<string, Stat | undefined>;
 
+/** What `force` names. */
+export interface Forced {
+  /** Paths, old or new, that are overwritten whatever they hold. */
+  readonly picks: Picks;
+  /** Listed conflicts: the version that may be overwritten, by old path. */
+  readonly versions: ReadonlyMap<string, string>;
+  readonly versionAt: VersionAt;
+}
+
+/** A listed conflict that has changed again is not forced, and so stops the commit if it still is one. */
+export function* overrule(given: Job, { picks, versions, versionAt }: Forced): Task<Job> {
+  const listed = new Set(versions.keys());
+  for (;;) {
+    // The versions are checked last. A change after that fails the preconditions taken here.
+    const job = yield* overruleAt(given, picks, listed);
+    const count = listed.size;
+    for (const path of listed) {
+      if ((yield* versionAt(path)) !== versions.get(path)) listed.delete(path);
+    }
+    if (listed.size === count) return job;
+  }
+}
+
 /** A conflict stays where there is nothing to force, as when a file that is to be renamed has gone. */
-export function* overrule(given: Job, picks: Picks): Task<Job> {
+function* overruleAt(given: Job, picks: Picks, listed: ReadonlySet<string>): Task<Job> {
   const moves = Moves.of(given.plan);
-  const isForced = (path: string) => picks.has(path) || picks.has(moves.apply(path));
+  const isForced = (path: string) =>
+    picks.has(path) || picks.has(moves.apply(path)) || isAtOrBelow(listed, path, given.plan.roots);
   const { sides } = given;
   const disputes = given.plan.disputes.filter(({ path }) => !isForced(path));
   let plan = yield* withPresentSources({ plan: { ...given.plan, disputes }, sides }, isForced);
