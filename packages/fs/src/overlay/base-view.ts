@@ -26,6 +26,8 @@ export class BaseView {
   readonly #isLive: boolean;
   /** The directories in which every name has been looked at, in search of hard links. */
   readonly #searched = new WeakSet<Name>();
+  /** For `isEmpty`: names that a directory had, and may still have. */
+  readonly #lastListed = new WeakMap<Name, string[]>();
   /** A copy names one file several times in a row. */
   #lastFile: Name | undefined;
 
@@ -93,6 +95,25 @@ export class BaseView {
       if (child.isHeld) entries.push({ name, type: child.inode.stat.type });
     }
     return entries;
+  }
+
+  /**
+   * One entry that is still there proves a directory not empty, so the names of its last listing are
+   * tried first. Each is dropped once it is gone, which keeps an `rmdir` after each `unlink` linear.
+   */
+  *isEmpty(directory: Name): Task<boolean> {
+    const known = this.#lastListed.get(directory);
+    for (let name; (name = known?.at(-1)) !== undefined;) {
+      const child = yield* attempt(this.child(directory, name, true));
+      if (failed(child)) break;
+      if (child) return false;
+      if (known!.at(-1) === name) known!.pop();
+    }
+    // The base's entries may all be whiteouts by now, and listing those again would cost as much.
+    const held = known ? [...directory.children!.values()].filter(({ isHeld }) => isHeld) : [];
+    const names = (held.length > 0 ? held : yield* this.list(directory)).map(({ name }) => name);
+    this.#lastListed.set(directory, names);
+    return names.length === 0;
   }
 
   /** Whether it is a directory of the base that the running call has not looked at. */

@@ -290,7 +290,7 @@ export class OverlayStore implements Store<Name> {
   *#demandRemovable(name: Name): Task {
     this.#lasting.rights.demandToRemove(name);
     if (this.#foresight) yield* this.#foresight.remove(name);
-    if (name.children && (yield* this.list(name)).length > 0) refuse('ENOTEMPTY');
+    if (name.children && !(yield* this.session.view.isEmpty(name))) refuse('ENOTEMPTY');
     yield* witness(this.session.layer, this.#lasting, name);
   }
 
