@@ -116,6 +116,17 @@ export interface Assurances {
   readonly copyKeepsMode?: boolean;
   /** Says where the bytes that `readFile` would give lie, whatever is written to the adapter later. */
   readonly pin?: (path: string) => Task<Pinned>;
+  /** Makes a file a pending copy of pinned bytes. Gives the way to read them into memory after all. */
+  readonly adopt?: (path: string, source: Pinned) => Task<CopyUp>;
+  /**
+   * For a wrapper with an overlay beneath it: checks the right to an existing path, and runs `use`
+   * on the base's path for it. Gives undefined where no base holds the path.
+   */
+  readonly withBasePath?: <T>(
+    path: string,
+    right: 'read' | 'write',
+    use: UseBasePath<T>,
+  ) => Task<T | undefined>;
   /** Lets an overlay refuse at once what a sandbox's rules or a mount would refuse its commit. */
   readonly foresee?: Foresee;
   /** Takes the reads that a task makes without waiting for one call, and checks their way once. */
@@ -140,6 +151,12 @@ export interface Assurances {
  * fails with `EEXIST` or `ESTALE` when something else is there.
  */
 export type Put = (path: string, body: Body, expected?: Stat | 'nothing') => Task;
+
+/** Reads the source of pending copies into memory, so that they outlast a change to it. */
+export type CopyUp = () => Task;
+
+/** Works on a path of a wrapper's base. */
+export type UseBasePath<T> = (base: FileSystem, path: string) => Task<T>;
 
 export interface Body {
   /** As far as it is known beforehand. */

@@ -108,6 +108,14 @@ export class ConfinedStore implements Store<HostEntry> {
       yield* this.#traffic.read(hostPath, this.#io.access(hostPath, right));
   }
 
+  /** Runs a task that reads or writes the file at its host path, guarded against a symlink race. */
+  onHostPath<T>({ hostPath }: HostEntry, right: 'read' | 'write', task: Task<T>): Task<T> {
+    const traffic = this.#traffic;
+    return right === 'read'
+      ? traffic.read(hostPath, task)
+      : traffic.write(following(hostPath), task);
+  }
+
   *stat(node: HostEntry): Task<Stat> {
     return node.stat ?? (yield* this.#io.lstat(node.hostPath));
   }

@@ -1,8 +1,10 @@
-import { assurancesOf, assure, type Traits } from '../declarations.ts';
+import { assurancesOf, assure, type Traits, type UseBasePath } from '../declarations.ts';
 import { withoutCause } from '../errors.ts';
 import type { Intent } from '../intent.ts';
+import { mayReachOverlay } from '../overlay/beneath.ts';
 import type { FileSystem } from '../port.ts';
 import { limitTo, posixIo } from '../posix/posix-io.ts';
+import { nodeAt, resolve } from '../posix/resolve.ts';
 import { adapterOf, type CallInfo } from '../task/adapter.ts';
 import { ioOf } from '../task/io.ts';
 import { Serial } from '../task/serial.ts';
@@ -47,6 +49,17 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
     if (failed(refusal)) throw hideCauses ? withoutCause(refusal) : refusal;
   }
 
+  function* withBasePath<T>(path: string, right: 'read' | 'write', use: UseBasePath<T>): Task<T> {
+    function* start(): Task<T> {
+      const node = nodeAt(store, yield* resolve(store, path, 'always'));
+      yield* store.demand(node, right);
+      return yield* store.onHostPath(node, right, use(base, node.hostPath));
+    }
+    const outcome = yield* attempt(serial.run(start, false));
+    if (failed(outcome)) throw hideCauses ? withoutCause(outcome) : outcome;
+    return outcome;
+  }
+
   const fs = adapterOf(limitTo(base, posixIo(store)), {
     sync: base.sync !== undefined,
     hideCauses,
@@ -57,6 +70,8 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
     {
       copyKeepsMode,
       foresee: readOnly || rules || inBase ? foresee : undefined,
+      // A quota must count every write, so none may reach the base by another way.
+      withBasePath: !quota && mayReachOverlay(base) ? withBasePath : undefined,
       asOneCall: (task) => glance.around(task),
     },
   );

@@ -1,0 +1,29 @@
+import { assurancesOf, type Assurances, type UseBasePath } from '../declarations.ts';
+import type { FileSystem } from '../port.ts';
+import type { Task } from '../task/task.ts';
+
+/** What an overlay offers for a copy that reads no bytes. */
+export type OverlayAccess = Required<Pick<Assurances, 'pin' | 'adopt'>>;
+
+/** Whether it is an overlay, or a sandbox or a mount tree with one beneath it. */
+export function mayReachOverlay(fs: FileSystem): boolean {
+  const { adopt, withBasePath } = assurancesOf(fs);
+  return Boolean(adopt ?? withBasePath);
+}
+
+/**
+ * Runs `use` on the overlay that holds an existing path, beneath any sandboxes and mounts, whose
+ * rules apply. Gives undefined if no overlay holds it.
+ */
+export function* withOverlayAt<T>(
+  fs: FileSystem,
+  path: string,
+  right: 'read' | 'write',
+  use: (overlay: OverlayAccess, path: string) => Task<T>,
+): Task<T | undefined> {
+  const { pin, adopt, withBasePath } = assurancesOf(fs);
+  if (pin && adopt) return yield* use({ pin, adopt }, path);
+  const inBase: UseBasePath<T | undefined> = (base, inner) =>
+    withOverlayAt(base, inner, right, use);
+  return withBasePath && (yield* withBasePath(path, right, inBase));
+}
