@@ -1,6 +1,8 @@
 import { giveOwner, isRefusal, isSameOwner, keptSetIdBits, SET_ID_BITS } from './attributes.ts';
 import { tolerating, type Attribute } from './attributes.ts';
 import { assurancesOf, capabilitiesAt, type Capabilities } from './declarations.ts';
+import { isOnOverlay } from './overlay/beneath.ts';
+import { parentPath } from './paths.ts';
 import type { FileSystem, Owner, Stat } from './port.ts';
 import { CHUNK_BYTES, pour, pourReadingAhead } from './pour.ts';
 import { withHandle, type Io } from './task/io.ts';
@@ -59,7 +61,7 @@ export function* createFile(
   /** The mode that the file has, where that is known. */
   let modeNow: number | undefined;
 
-  if ('side' in content && (yield* copiesInOneCall(target, content, attributes))) {
+  if ('side' in content && (yield* copiesInOneCall(target, path, content, attributes))) {
     const resetMode = mode === undefined ? assurancesOf(target.fs).resetMode : undefined;
     if (chmod && !resetMode) mode ??= yield* defaultModeAt(io, path);
     if (yield* copyInOneCall(target, path, content)) {
@@ -104,7 +106,12 @@ function* set(attribute: Attribute, setting: Task, onRefusal: NewFile['onRefusal
   }
 }
 
-function* copiesInOneCall({ fs, io }: Side, source: SourceFile, file: NewFile): Task<boolean> {
+function* copiesInOneCall(
+  { fs, io }: Side,
+  path: string,
+  source: SourceFile,
+  file: NewFile,
+): Task<boolean> {
   const { side, stat } = source;
   if (io.copyFrom) return true;
   if (side.fs !== fs || !io.copyFile) return false;
@@ -113,6 +120,8 @@ function* copiesInOneCall({ fs, io }: Side, source: SourceFile, file: NewFile): 
     return false;
   }
   if (stat.size < HUGE_BYTES || !file.afterChunk || !io.open) return true;
+  // There the call reads nothing, and a stream would end in memory.
+  if (yield* isOnOverlay(fs, parentPath(path))) return true;
   const group = file.storage?.cloneGroup;
   return group !== undefined && group === (yield* capabilitiesAt(io, source.path)).cloneGroup;
 }

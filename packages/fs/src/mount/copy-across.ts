@@ -1,14 +1,21 @@
+import type { Pinned } from '../declarations.ts';
+import { mayReachOverlay, withOverlayAt } from '../overlay/beneath.ts';
+import { isElsewhere } from '../plan/content.ts';
+import { eachPiece, readContent } from '../plan/read-content.ts';
+import type { Stat } from '../port.ts';
+import { CHUNK_BYTES } from '../pour.ts';
 import { withHandle } from '../task/io.ts';
 import { unlessAbsent, type Task } from '../task/task.ts';
-import { eachPiece, readContent } from '../plan/read-content.ts';
-import { CHUNK_BYTES } from '../pour.ts';
+import type { CopySources } from './copy-sources.ts';
 import type { Route } from './table.ts';
 
 const OWNER_WRITE = 0o200;
 const PERMISSIONS = 0o777;
 
 /** `copyFile` from one mount to another. Set-id bits stay behind, as the copy has another owner. */
-export function* copyAcross(from: Route, { mount: { io }, path }: Route): Task {
+export function* copyAcross(from: Route, to: Route, sources: CopySources): Task {
+  const { mount, path } = to;
+  const { io } = mount;
   const stat = yield* from.mount.io.stat(from.path);
   const old = yield* unlessAbsent(io.stat(path));
   // Two mounts may show one file, and opening the copy would empty it.
@@ -21,8 +28,26 @@ export function* copyAcross(from: Route, { mount: { io }, path }: Route): Task {
   const modeMeanwhile = io.chmod ? mode | OWNER_WRITE : mode;
   if (old && io.chmod && old.mode & ~modeMeanwhile) yield* io.chmod(path, old.mode & modeMeanwhile);
   yield* io.writeFile(path, bytes ?? '', { mode: modeMeanwhile });
-  if (!bytes) {
-    yield* withHandle(yield* io.open!(path, 'w'), (to) => eachPiece(sides, content, to.write));
+  if (!bytes && !(yield* copyOntoOverlay(from, stat, to, sources))) {
+    yield* withHandle(yield* io.open!(path, 'w'), (file) => eachPiece(sides, content, file.write));
   }
   if (io.chmod) yield* io.chmod(path, mode);
+}
+
+/** An overlay would keep streamed bytes in memory, so it gets a pending copy. False if there is none. */
+function* copyOntoOverlay(from: Route, stat: Stat, to: Route, sources: CopySources): Task<boolean> {
+  if (!mayReachOverlay(to.mount.fs)) return false;
+  const held = yield* withOverlayAt(from.mount.fs, from.path, 'read', function* (overlay, path) {
+    return { overlay, pinned: yield* overlay.pin(path) };
+  });
+  const inMount = { content: { side: 0, path: from.path, stat }, sides: [from.mount] };
+  const pinned: Pinned = { ...(held?.pinned ?? inMount), mode: stat.mode & PERMISSIONS };
+  const isCopied = yield* withOverlayAt(to.mount.fs, to.path, 'write', function* ({ adopt }, path) {
+    const copyUp = yield* adopt(path, pinned);
+    // An overlay's own writes never disturb its copies.
+    if (isElsewhere(pinned.content) && adopt !== held?.overlay.adopt)
+      sources.add(from, stat, copyUp);
+    return true;
+  });
+  return isCopied ?? false;
 }

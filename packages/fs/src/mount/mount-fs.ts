@@ -1,10 +1,12 @@
 import { sandboxOf } from '../confine/sandbox.ts';
 import { assurancesOf, assure } from '../declarations.ts';
 import { offers, OPERATIONS } from '../operations.ts';
+import { mayReachOverlay } from '../overlay/beneath.ts';
 import type { FileSystem, Operation, Wrapped } from '../port.ts';
 import { adapterOf } from '../task/adapter.ts';
 import type { Io } from '../task/io.ts';
-import { foreseeAcross, routedIo } from './routed-io.ts';
+import { CopySources } from './copy-sources.ts';
+import { foreseeAcross, routedIo, withMountPath } from './routed-io.ts';
 import { MountTable } from './table.ts';
 import { commonTraits } from './traits.ts';
 
@@ -24,7 +26,10 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
 ): Wrapped<Mounts[keyof Mounts]> {
   const table = new MountTable(mounts);
   const all = Object.values(mounts);
-  const routed = routedIo(table);
+  const hasOverlay = all.some(mayReachOverlay);
+  const sources = new CopySources();
+  const unguarded = routedIo(table, sources);
+  const routed = hasOverlay ? sources.guard(unguarded) : unguarded;
   const offered = OPERATIONS.filter((name) =>
     ALWAYS.includes(name)
       ? all.some((fs) => offers(fs, name))
@@ -37,6 +42,7 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
     {
       copyKeepsMode: all.every((fs) => assurancesOf(fs).copyKeepsMode),
       foresee: (intent) => foreseeAcross(table, intent),
+      withBasePath: hasOverlay ? (path, _, use) => withMountPath(table, path, use) : undefined,
     },
   );
   // The router goes by a path's text, so it must be given none with a link or `..` in it.

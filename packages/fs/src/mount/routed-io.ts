@@ -1,4 +1,4 @@
-import { assurancesOf, type Capabilities } from '../declarations.ts';
+import { assurancesOf, type Capabilities, type UseBasePath } from '../declarations.ts';
 import { refuse } from '../errors.ts';
 import { withPaths, type Intent } from '../intent.ts';
 import { OPERATION_TABLE, OPERATIONS } from '../operations.ts';
@@ -8,6 +8,7 @@ import { needed, type Io } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
 import { randomName } from '../temporary.ts';
 import { copyAcross } from './copy-across.ts';
+import type { CopySources } from './copy-sources.ts';
 import { pathIn, type MountTable, type Route } from './table.ts';
 
 type Start = (...args: unknown[]) => Task<unknown>;
@@ -15,7 +16,7 @@ type Start = (...args: unknown[]) => Task<unknown>;
 const STAND_IN: Stat = { type: 'directory', size: 0, mode: 0o555, mtimeMs: 0, nlink: 1 };
 
 /** Every operation of the port, handed to the mount that holds its path. No path may hold a link. */
-export function routedIo(table: MountTable): Io {
+export function routedIo(table: MountTable, sources: CopySources): Io {
   const tag = randomName();
   const standIns = new Map<string, Stat>();
 
@@ -91,7 +92,7 @@ export function routedIo(table: MountTable): Io {
 
     *copyFile(from, to) {
       const [source, target] = [(yield* routeToRead(from))!, yield* routeToWrite(to)];
-      if (source.mount !== target.mount) yield* copyAcross(source, target);
+      if (source.mount !== target.mount) yield* copyAcross(source, target, sources);
       else yield* source.mount.io.copyFile!(source.path, target.path);
     },
 
@@ -126,6 +127,12 @@ export function* foreseeAcross(table: MountTable, intent: Intent): Task {
   const { mount } = (yield* table.route(intent.path)) ?? refuseStandIn();
   const { foresee } = assurancesOf(mount.fs);
   if (foresee) yield* foresee(withPaths(intent, (path) => pathIn(mount, path)));
+}
+
+/** The router's `withBasePath`. The mount itself checks the right. */
+export function* withMountPath<T>(table: MountTable, path: string, use: UseBasePath<T>) {
+  const route = yield* table.route(path);
+  return route && (yield* use(route.mount.fs, route.path));
 }
 
 function demandOneMount(table: MountTable, a: string, b: string): void {

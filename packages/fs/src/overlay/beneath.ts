@@ -1,6 +1,6 @@
 import { assurancesOf, type Assurances, type UseBasePath } from '../declarations.ts';
 import type { FileSystem } from '../port.ts';
-import type { Task } from '../task/task.ts';
+import { attempt, type Task } from '../task/task.ts';
 
 /** What an overlay offers for a copy that reads no bytes. */
 export type OverlayAccess = Required<Pick<Assurances, 'pin' | 'adopt'>>;
@@ -26,4 +26,12 @@ export function* withOverlayAt<T>(
   const inBase: UseBasePath<T | undefined> = (base, inner) =>
     withOverlayAt(base, inner, right, use);
   return withBasePath && (yield* withBasePath(path, right, inBase));
+}
+
+/** Whether an overlay holds the path. False too where that cannot be found out. */
+export function* isOnOverlay(fs: FileSystem, path: string): Task<boolean> {
+  const finding = withOverlayAt(fs, path, 'read', function* () {
+    return true;
+  });
+  return (yield* attempt(finding)) === true;
 }

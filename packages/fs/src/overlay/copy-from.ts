@@ -56,7 +56,7 @@ export function* findSource(store: OverlayStore, side: Side, path: string): Task
 }
 
 /** Another overlay's bytes may lie in its base, and that may be this overlay, or lead to it. */
-function* followed(store: OverlayStore, pinned: Pinned): Task<Pinned> {
+export function* followed(store: OverlayStore, pinned: Pinned): Task<Pinned> {
   const homeOf = ({ content, sides }: Pinned) =>
     isElsewhere(content) ? sides[content.side] : undefined;
   const { content, mode } = pinned;

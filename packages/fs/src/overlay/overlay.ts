@@ -1,7 +1,14 @@
 import { ChangeClock } from '../change-clock.ts';
-import { assurancesOf, assure, type Assurances } from '../declarations.ts';
+import {
+  assurancesOf,
+  assure,
+  type Assurances,
+  type CopyUp,
+  type Pinned,
+} from '../declarations.ts';
 import { FileSystemError } from '../errors.ts';
 import type { Intent } from '../intent.ts';
+import { isElsewhere } from '../plan/content.ts';
 import { typeOf, type Job } from '../plan/plan.ts';
 import type { FileSystem } from '../port.ts';
 import { limitTo, posixIo } from '../posix/posix-io.ts';
@@ -11,7 +18,8 @@ import { Lock } from '../task/lock.ts';
 import { Serial } from '../task/serial.ts';
 import { isSyncMode, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
-import { adopt, copyNew, findSource, pinIn } from './copy-from.ts';
+import { adopt, copyNew, findSource, followed, pinIn } from './copy-from.ts';
+import { copyUp } from './copy-up.ts';
 import { Foresight } from './foresight.ts';
 import { layerOf } from './layer-of.ts';
 import { Layer } from './layer.ts';
@@ -80,6 +88,8 @@ export class Overlay {
     this.fs = assure(Object.assign(fs, { traits: base.traits }), {
       copyKeepsMode: true,
       pin,
+      adopt: (...args) =>
+        this.#schedule(() => this.#adopt(...args), { name: 'copyFrom', writes: true }),
       resetMode,
       foresee,
       // A live overlay is in a user's hands, who may have replaced the methods that this goes round.
@@ -146,6 +156,16 @@ export class Overlay {
     if (source === this.fs) return yield* serial.run(() => this.#copyWithin(from, to), true);
     const found = yield* findSource(this.store, side, from);
     yield* serial.run(() => adopt(this.store, to, found), true);
+  }
+
+  *#adopt(path: string, pinned: Pinned): Task<CopyUp> {
+    const found = yield* followed(this.store, pinned);
+    yield* this.#lasting.serial.run(() => adopt(this.store, path, found), true);
+    return () => this.#schedule(() => this.#copyUp(found), { name: 'copyFile', writes: true });
+  }
+
+  *#copyUp({ content, sides }: Pinned): Task {
+    if (isElsewhere(content)) yield* copyUp(this.store.session, sides[content.side]!, content);
   }
 
   *#copyWithin(from: string, to: string): Task {

@@ -1,0 +1,96 @@
+import { confineFs, copyTree, file, mountFs, overlayFs } from 'treeport/core';
+import { expect, test } from 'vitest';
+import { codeOf } from './support/adapters.ts';
+import { driveWith } from './support/overlaid.ts';
+
+const FILM = Buffer.alloc(1_500_000, 'film');
+const isFilm = (bytes) => FILM.equals(bytes);
+const readsOf = (...drives) =>
+  drives.flatMap((drive) => ['readFile', 'open', 'openFile'].flatMap((name) => drive.calls(name)));
+
+async function given(mounts = (held, assets) => ({ '/': held, '/assets': assets })) {
+  const laid = { d: { film: file(FILM, { mode: 0o4640 }) }, other: '' };
+  const [project, assets] = [await driveWith({ assets: laid }), await driveWith(laid)];
+  const held = overlayFs(project);
+  return { project, assets, held, tree: mountFs(mounts(held.fs, assets)) };
+}
+
+test.each([
+  ['an overlay', undefined],
+  [
+    'a sandbox on one',
+    (held, assets) => ({ '/': confineFs(held, '/', { hide: ['.env'] }), '/assets': assets }),
+  ],
+  ['a mount tree on one', (held, assets) => ({ '/': mountFs({ '/': held }), '/assets': assets })],
+  ['an overlay, from another', (held, assets) => ({ '/': held, '/assets': overlayFs(assets).fs })],
+  [
+    'an overlay, from a sandbox on it',
+    (held) => ({ '/': held, '/assets': confineFs(held, '/assets') }),
+  ],
+])('a copy across mounts onto %s reads nothing until the commit', async (_, mounts) => {
+  const { project, assets, held, tree } = await given(mounts);
+  await tree.copyFile('/assets/d/film', '/film');
+  tree.sync.copyFile('/assets/d/film', '/again');
+  expect(readsOf(project, assets)).toEqual([]);
+  await held.commit();
+  for (const path of ['/film', '/again']) expect(isFilm(await project.readFile(path))).toBe(true);
+  expect((await project.stat('/film')).mode).toBe(0o640);
+});
+
+test('so does a mirror of a huge file that reports its progress', async () => {
+  const { project, assets, held, tree } = await given();
+  const huge = await assets.openFile('/d/film', { write: true });
+  await huge.truncate(70_000_000);
+  await huge.close();
+  await assets.chmod('/d/film', 0o644);
+  await copyTree('/assets/d', '/out', { fs: tree, onProgress() {} });
+  expect(held.changes()).toContainEqual(expect.objectContaining({ size: 70_000_000 }));
+  // The one call is this test's own.
+  expect(readsOf(project, assets)).toHaveLength(1);
+});
+
+test.each([
+  ['deleted', (tree) => tree.unlink('/assets/d/film')],
+  ['written over', (tree) => tree.writeFile('/assets/d/film', '')],
+  ['renamed over', (tree) => tree.rename('/assets/other', '/assets/d/film')],
+  ['copied over', (tree) => tree.copyFile('/assets/other', '/assets/d/film')],
+  ['moved with its directory', (tree) => tree.sync.rename('/assets/d', '/assets/e')],
+  ['given another mode', (tree) => tree.chmod('/assets/d/film', 0o600)],
+  ['cut through a file that was open', (_, open) => open.truncate(0)],
+])('the copy and its copies keep their bytes when the source is then %s', async (_, change) => {
+  const { project, held, tree } = await given();
+  const open = await tree.openFile('/assets/d/film', { write: true });
+  await tree.copyFile('/assets/d/film', '/film');
+  await tree.copyFile('/film', '/again');
+  await change(tree, open);
+  await open.close();
+  await held.commit();
+  for (const path of ['/film', '/again']) expect(isFilm(await project.readFile(path))).toBe(true);
+});
+
+test('a source that cannot be read for its copy is not deleted', async () => {
+  const { assets, tree } = await given();
+  await tree.copyFile('/assets/d/film', '/film');
+  assets.mock('open', { throws: 'EIO' });
+  expect(await codeOf(() => tree.unlink('/assets/d/film'))).toBe('EIO');
+  expect(isFilm(await assets.readFile('/d/film'))).toBe(true);
+});
+
+test('an outside change to the source gives ESTALE', async () => {
+  const { assets, tree } = await given();
+  await tree.copyFile('/assets/d/film', '/film');
+  await assets.writeFile('/d/film', 'edited outside');
+  expect(await codeOf(() => tree.readFile('/film'))).toBe('ESTALE');
+});
+
+test.each([
+  [{ hide: ['film'] }, 'EACCES'],
+  [{ readOnly: true }, 'EROFS'],
+  [{ maxBytes: 2_000_000 }, 'EDQUOT'],
+])('a sandbox with %j still refuses the copy', async (options, code) => {
+  const { tree } = await given((held, assets) => ({
+    '/': confineFs(held, '/', options),
+    '/assets': assets,
+  }));
+  expect(await codeOf(() => tree.copyFile('/assets/d/film', '/film'))).toBe(code);
+});
