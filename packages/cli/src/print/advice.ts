@@ -56,6 +56,8 @@ const SELF_ADVISING = new Set([
   'ODD_IGNORE_FILE',
   'PROGRAM_FAILED',
   'CANNOT_PREVIEW',
+  'POSSIBLE_BACKUP',
+  'NOT_CONFIRMED',
 ]);
 
 /** What to do, for the codes whose message gives only the cause. */
