@@ -23,6 +23,8 @@ export interface Outcome {
   readonly signal: string | null;
   /** What it asked for and a preview cannot give. With any, its changes may be incomplete. */
   readonly needs: string[];
+  /** Whether it called `os.tmpdir()`. */
+  readonly usedTmpdir: boolean;
 }
 
 /** With these, Node itself would write. */
@@ -63,7 +65,7 @@ export async function runProgram(
       void,
     ];
     signal?.throwIfAborted();
-    return { exitCode, signal: killedBy, needs: [...server.needs] };
+    return { exitCode, signal: killedBy, needs: [...server.needs], usedTmpdir: server.usedTmpdir };
   } finally {
     signal?.removeEventListener('abort', stop);
     child.kill('SIGKILL');

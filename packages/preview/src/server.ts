@@ -11,6 +11,8 @@ const TOUCHING_CONTENT = new Set(['readFile', 'writeFile', 'openFile', 'copyFile
 export class Server {
   /** What the program asked for and a preview cannot give, in words. */
   readonly needs = new Set<string>();
+  /** Whether the program has called `os.tmpdir()`. */
+  usedTmpdir = false;
   readonly #fs: SyncFileSystem;
   readonly #files = new Map<number, SyncOpenFile>();
   #opened = 0;
@@ -38,6 +40,7 @@ export class Server {
 
   #do(request: Request, bytes: Uint8Array): unknown {
     if ('need' in request) return void this.needs.add(request.need);
+    if (request.name === 'tmpdir') return void (this.usedTmpdir = true);
     if (!('args' in request)) return this.#fs.traits;
     const value =
       request.file === undefined ? this.#byPath(request, bytes) : this.#onFile(request, bytes);

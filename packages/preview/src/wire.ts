@@ -18,7 +18,8 @@ export interface PortRequest {
   readonly file?: number;
 }
 
-export type Request = PortRequest | { readonly name: 'traits' } | { readonly need: string };
+export type Request =
+  PortRequest | { readonly name: 'traits' | 'tmpdir' } | { readonly need: string };
 
 /** Bytes that were read go beside it. */
 export type Reply =

@@ -1,22 +1,8 @@
-import { startingAt } from '@treeport/interop';
 import { file, nodeFs, readTree, symlink } from 'treeport';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { treeport } from '../../cli/test/support/command.ts';
-import { repository } from '../../entry/test/support/repository.ts';
-import { onDisk, PROJECT } from './support/previews.ts';
-
-const diskAt = (cwd) => ({
-  ...startingAt(nodeFs, () => cwd),
-  sync: startingAt(nodeFs.sync, () => cwd),
-});
-
-/** Runs the command in this process, and the program for real. */
-function preview(drive, flags, program, { fs = diskAt(drive.root), ...host } = {}) {
-  const command = Array.isArray(program) ? program : ['node', '-e', program];
-  const argv = ['preview', ...flags.split(' ').filter(Boolean), '--', ...command];
-  return treeport(fs, argv, { preload: `${repository}/dist/preload.js`, ...host });
-}
+import { diskAt, onDisk, preview, PROJECT } from './support/previews.ts';
 
 const EDIT = "fs.writeFileSync('a.txt', 'new\\n'); fs.rmSync('d', { recursive: true });";
 const EDITED = { 'a.txt': 'new\n', 'old.txt': 'old\n' };
@@ -159,14 +145,6 @@ test.each([
   await using drive = await onDisk(PROGRAMS);
   const ran = await preview(drive, flags, line.split(' '), { env: { NODE_OPTIONS } });
   expect([ran.code, ran.stderr]).toEqual([2, expect.stringContaining(words)]);
-});
-
-test('a file that is moved out by copying and deleting is not lost', async () => {
-  await using drive = await onDisk({ app: PROJECT });
-  const script = "fs.writeFileSync('../a', fs.readFileSync('a.txt')); fs.unlinkSync('a.txt')";
-  const ran = await preview({ root: drive.path('app') }, '--apply', script);
-  expect(ran).toMatchObject({ code: 2, stderr: expect.stringContaining('cannot be parted') });
-  expect(await drive.tree()).toEqual({ app: PROJECT });
 });
 
 test('a program that replaces process.cwd has not moved', async () => {

@@ -4,6 +4,7 @@ import type { Failure } from '@treeport/tree';
 import type { PreviewFlags } from '../arguments/flags.ts';
 import type { PreviewRequest } from '../arguments/parse.ts';
 import { Refusal } from '../ending.ts';
+import { Backups } from '../review/backups.ts';
 import { printOutside, setOutsideApart } from '../review/outside.ts';
 import { review, type Subject } from '../review/review.ts';
 import { refuseTakenUndo } from '../review/settle.ts';
@@ -27,7 +28,7 @@ export async function runPreview(request: PreviewRequest, context: Context): Pro
   const held = overlayFs(fs as SyncFileSystem, { conflictsFrom: 'first-read' });
   const view = flags.hide ? hiding(held.fs, root, flags.hide) : held.fs;
   const divertsOutput = Boolean(flags.json);
-  const outcome = await runProgram(program, {
+  const { usedTmpdir, ...outcome } = await runProgram(program, {
     fs,
     cwd: root,
     env,
@@ -40,7 +41,8 @@ export async function runPreview(request: PreviewRequest, context: Context): Pro
   const failures = failuresOf(program[0]!, outcome);
   // A refusal from here on must not bury why the program stopped.
   context.failures.push(...failures);
-  const outside = await setOutsideApart(held, fs, root);
+  const backups = await Backups.find(held, { root, usedTmpdir }, host);
+  const outside = await setOutsideApart(held, root);
   if (!flags.json && !flags.quiet) printOutside(terminal.out, outside).flush();
 
   const isWhole = outcome.needs.length === 0;
@@ -51,6 +53,7 @@ export async function runPreview(request: PreviewRequest, context: Context): Pro
     root,
     label: '.',
     decider,
+    safeguard: { check: () => backups.check(), prompt },
     ...(hasFailed && { question: DESPITE_FAILURE }),
   };
   try {
@@ -78,7 +81,10 @@ function hiding(fs: SyncFileSystem, root: string, hide: readonly string[]): Sync
   return mountFs({ '/': fs, [root]: confineFs(fs, root, { hide }) });
 }
 
-function failuresOf(path: string, { exitCode, signal, needs }: Outcome): Failure[] {
+function failuresOf(
+  path: string,
+  { exitCode, signal, needs }: Omit<Outcome, 'usedTmpdir'>,
+): Failure[] {
   const failure = (code: string, message: string) => ({
     path,
     operation: 'preview',

@@ -1,10 +1,11 @@
 // What `apply` and `preview` do with held changes: narrow them, draw them, ask, and apply.
 import { ConflictError, isWithin, pathBelow, type Conflict } from '@treeport/fs';
-import type { Failure } from '@treeport/tree';
+import type { Failure, Warning } from '@treeport/tree';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { ReviewFlags } from '../arguments/flags.ts';
 import type { Context, Report } from '../commands/command.ts';
 import { leafOf } from '../print/change.ts';
+import { printProblems } from '../print/problems.ts';
 import { countChanges, printTotals, sentenceOf } from '../print/summary.ts';
 import { printTree } from '../print/tree.ts';
 import { formatCount, quantity } from '../print/units.ts';
@@ -24,20 +25,35 @@ export interface Subject {
   readonly decider: 'show' | 'apply' | Prompt;
   /** What the prompt asks, where that is more than whether to apply. */
   readonly question?: string;
+  readonly safeguard?: Safeguard;
 }
+
+/** A check of the changes that were chosen. It may refuse them, and a warning makes them need a yes. */
+export interface Safeguard {
+  check(): Promise<Warning[]>;
+  /** Asks for that yes where the decider would not, if there is a terminal. */
+  readonly prompt: Prompt | undefined;
+}
+
+const DESPITE_WARNINGS = 'Apply these changes in spite of the warnings?';
 
 export async function review(
   subject: Subject,
   flags: ReviewFlags,
   context: Context,
 ): Promise<Report> {
-  const { held, root, decider } = subject;
+  const { held, root, safeguard } = subject;
   const { host, terminal } = context;
-  const prompt = typeof decider === 'string' ? undefined : decider;
   if (flags.only) await keepOnly(held, root, flags.only);
   const answered =
-    prompt && flags.confirm ? await confirmEach(held, root, prompt, terminal) : undefined;
+    typeof subject.decider !== 'string' && flags.confirm
+      ? await confirmEach(held, root, subject.decider, terminal)
+      : undefined;
   const [isOneByOne, declined] = [answered !== undefined, answered ?? 0];
+  const warnings = (await safeguard?.check()) ?? [];
+  const isHeldUp = warnings.length > 0 && subject.decider === 'apply';
+  const decider = isHeldUp ? (safeguard!.prompt ?? 'show') : subject.decider;
+  const prompt = typeof decider === 'string' ? undefined : decider;
 
   const view = await terminal.status.during(
     () => viewOf(subject, flags, context),
@@ -48,11 +64,14 @@ export async function review(
   if (flags.save !== undefined) await saveTo(flags.save, held, host);
 
   const elsewhere = await rootUnlessHere(held);
-  const mustAsk = prompt !== undefined && !isOneByOne && changes.length > 0;
+  const mustAsk =
+    prompt !== undefined && (!isOneByOne || warnings.length > 0) && changes.length > 0;
   // What is asked about must be on the screen, wherever the output goes.
   if (mustAsk) view.draw(flags.json || terminal.isPiped ? terminal.err : terminal.out).flush();
+  if (mustAsk) printProblems(terminal, [], warnings);
+  const question = warnings.length > 0 ? DESPITE_WARNINGS : 'Apply these changes?';
   const isAgreed = mustAsk
-    ? await prompt.agree(subject.question ?? 'Apply these changes?')
+    ? await prompt.agree(subject.question ?? question)
     : declined === 0 || changes.length > 0;
   const applied = decider !== 'show' && isAgreed;
   if (applied) await commitAll(held, flags.undo, host);
@@ -75,6 +94,9 @@ export async function review(
   }
 
   const failures = conflicts.map(failureOf);
+  // A plan does not carry the warnings, so the exit code must stop a script that would apply it.
+  const isUnconfirmed = warnings.length > 0 && !prompt && (isHeldUp || flags.save !== undefined);
+  if (isUnconfirmed) failures.push(notConfirmed(root, flags));
   return {
     result: {
       whatIf: decider === 'show',
@@ -84,9 +106,11 @@ export async function review(
       // The command has no `force`, which is all that a conflict's version serves.
       conflicts: conflicts.map(({ path, reason }) => ({ path, reason })),
       hazards,
+      ...(safeguard && { warnings }),
       ...(flags.diff && { diff }),
     },
     failures,
+    warnings: mustAsk ? [] : warnings,
     printBody: mustAsk || isOneByOne ? undefined : view.draw,
     printTotals: printEnd,
   };
@@ -116,6 +140,15 @@ const CONFLICTS = {
   deleted: 'it is missing',
   replaced: 'another kind of entry is there',
 } as const;
+
+function notConfirmed(path: string, { save }: ReviewFlags): Failure {
+  const way =
+    save === undefined
+      ? 'Answer on a terminal, or use --save and then treeport apply'
+      : 'The plan is saved without these warnings, so apply it only if no backup is needed';
+  const message = `nothing was applied, because the warnings need a yes. ${way}.`;
+  return { path, operation: 'preview', code: 'NOT_CONFIRMED', message };
+}
 
 function failureOf({ path, reason }: Conflict): Failure {
   return { path, operation: 'commit', code: 'CONFLICT', message: CONFLICTS[reason] };

@@ -17,6 +17,8 @@ export class Layer {
   readonly disputes = new Map<string, Conflict['reason']>();
   /** The base's paths that a write reached through a link which an earlier read did not follow. */
   readonly redirected = new Set<string>();
+  /** The base's files that were read after a write, and so may have given some of their old bytes. */
+  readonly readAfterWrite = new Set<string>();
   /** Listings of moved directories, by the base's path, where the base cannot be asked without waiting. */
   readonly listings = new Map<string, (readonly [string, Stat])[]>();
   readonly reads: Reads;
@@ -71,6 +73,7 @@ export class Layer {
     const { content, origin } = inode;
     if (content) {
       inode.wasRead = true;
+      if (origin) this.readAfterWrite.add(origin.path);
       return this.noteReadOfCopy(content);
     }
     // A held file's origin is as it was then, and the bytes that were read now may be others.

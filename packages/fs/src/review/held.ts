@@ -65,6 +65,13 @@ export class Held {
     return inNextSlice(runEagerly, this.#alone(task));
   }
 
+  /** Whether the base's file at this path was read, before or after a write that is still held. */
+  wasRead(path: string): boolean {
+    return this.#overlays.some(
+      ({ layer }) => layer.reads.get(path)?.found !== undefined || layer.readAfterWrite.has(path),
+    );
+  }
+
   changesNow(): Change[] {
     return runSync(this.changes(listingAtOnce));
   }

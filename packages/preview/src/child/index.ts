@@ -6,7 +6,7 @@ import { Channel } from './channel.ts';
 import { withOutlets } from './devices.ts';
 import { enforceLimits } from './limits.ts';
 import { findHeldModules } from './modules.ts';
-import { keepWorkingDirectory, leadEnvFiles, withOwnUmask } from './process-state.ts';
+import { keepWorkingDirectory, leadEnvFiles, watchTmpdir, withOwnUmask } from './process-state.ts';
 import { remoteIo } from './remote-io.ts';
 import { replaceFs } from './replace-fs.ts';
 
@@ -29,6 +29,7 @@ export function enterPreview(): void {
   enforceLimits(report);
   keepWorkingDirectory(facade, state);
   leadEnvFiles(facade);
+  watchTmpdir(() => channel.ask({ name: 'tmpdir' }));
   findHeldModules(facade);
   replaceFs(facade);
   syncBuiltinESMExports();

@@ -1,4 +1,5 @@
 // The parts of `process` that bear on files, which the command's file system cannot see.
+import os from 'node:os';
 import { parseEnv } from 'node:util';
 import { attempt, failed, type Task } from '@treeport/fs';
 import type { NodeFs } from '@treeport/interop';
@@ -52,4 +53,17 @@ export function withOwnUmask(io: RemoteIo, inherited: number): RemoteIo {
     writeFile: (path, data, options) =>
       making(path, options?.mode ?? 0o666, io.writeFile(path, data, options)),
   };
+}
+
+/** Reports the first call of `os.tmpdir()`, which helps to tell temporary files from backups. */
+export function watchTmpdir(report: () => void): void {
+  const original = os.tmpdir;
+  let isReported = false;
+  function tmpdir(): string {
+    if (!isReported) report();
+    isReported = true;
+    return original();
+  }
+  // Node's own function converts to its result, as in `${os.tmpdir}`.
+  os.tmpdir = Object.assign(tmpdir, { [Symbol.toPrimitive]: tmpdir });
 }

@@ -1,8 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { dirname } from 'node:path';
+import { startingAt } from '@treeport/interop';
 import { nodeFs } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect } from 'vitest';
+import { treeport } from '../../../cli/test/support/command.ts';
 import { repository } from '../../../entry/test/support/repository.ts';
 import { snapshot } from '../../../fs/test/support/snapshot.ts';
 
@@ -11,6 +13,18 @@ export const BUSY = ['node', `${import.meta.dirname}/../children/busy.js`, '--js
 export const PROJECT = { 'a.txt': 'a\n', 'old.txt': 'old\n', d: { 'b.txt': 'b\n' } };
 
 export const onDisk = (tree = PROJECT) => testDrive(tree, { backend: 'disk' });
+
+export const diskAt = (cwd) => ({
+  ...startingAt(nodeFs, () => cwd),
+  sync: startingAt(nodeFs.sync, () => cwd),
+});
+
+/** Runs the command in this process, and the program for real. */
+export function preview(drive, flags, program, { fs = diskAt(drive.root), ...host } = {}) {
+  const command = Array.isArray(program) ? program : ['node', '-e', program];
+  const argv = ['preview', ...flags.split(' ').filter(Boolean), '--', ...command];
+  return treeport(fs, argv, { preload: `${repository}/dist/preload.js`, ...host });
+}
 
 /** Runs a command whose output is a pipe, as in a shell. `node` is the first on its PATH. */
 export function runIn(cwd, command, { node = process.execPath, bins = [], env = {} } = {}) {

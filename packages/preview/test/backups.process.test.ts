@@ -1,0 +1,114 @@
+// The drive lies in the system's temporary directory, so every project here does too.
+import { expect, test } from 'vitest';
+import { treeport } from '../../cli/test/support/command.ts';
+import { diskAt, onDisk, preview } from './support/previews.ts';
+
+const APP = { log: 'a year of records\n', other: 'o', cache: { notes: 'mine\n' } };
+const TREE = { app: APP, kept: { all: 'earlier\n' }, scratch: {}, home: { '.cache': {} } };
+
+const EMPTY = "fs.writeFileSync('log', '')";
+const COPY = "fs.copyFileSync('log', '../kept/log')";
+const GZIP = "fs.writeFileSync('../kept/log.gz', zlib.gzipSync(fs.readFileSync('log')))";
+
+async function run(drive, flags, script, host = {}) {
+  const env = { NO_COLOR: '1', PATH: process.env.PATH, ...host.env };
+  const ran = await preview({ root: drive.path('app') }, flags, script, { ...host, env });
+  return { ...ran, tree: await drive.tree() };
+}
+
+test.each([
+  `${COPY}; fs.unlinkSync('log')`,
+  `${COPY}; fs.unlinkSync('log'); ${EMPTY}`,
+  `${COPY}; fs.renameSync('other', 'log')`,
+  `fs.renameSync('log', '../kept/log'); ${EMPTY}`,
+  `fs.linkSync('log', '../kept/log'); fs.unlinkSync('log'); ${EMPTY}`,
+  `fs.writeFileSync('../log', fs.readFileSync('log')); fs.truncateSync('log')`,
+  `fs.appendFileSync('../kept/all', fs.readFileSync('log')); ${EMPTY}`,
+  `fs.createReadStream('log').pipe(fs.createWriteStream('../kept/log')).on('close', () => ${EMPTY})`,
+  "fs.cpSync('cache', '../kept/cache', { recursive: true }); fs.rmSync('cache', { recursive: true })",
+])('a backup outside is refused: %s', async (script) => {
+  await using drive = await onDisk(TREE);
+  const ran = await run(drive, '--apply --json --save ../plan', script);
+  expect(JSON.parse(ran.stdout)).toMatchObject({
+    status: 'refused',
+    error: { code: 'INSEPARABLE' },
+  });
+  expect([ran.code, ran.tree]).toEqual([2, TREE]);
+});
+
+test.each([
+  ['', `${GZIP}; ${EMPTY}`],
+  ['--hide .env', `${GZIP}; fs.unlinkSync('log')`],
+  ['', `fs.appendFileSync('log', 'end'); ${GZIP}; fs.unlinkSync('log')`],
+  ['', `fs.renameSync('log', 'x'); ${GZIP.replace("('log')", "('x')")}; fs.unlinkSync('x')`],
+])('a possible backup is named, and --apply is no yes: %s %s', async (flags, script) => {
+  await using drive = await onDisk(TREE);
+  const ran = await run(drive, `--apply --json ${flags}`, script);
+  expect(JSON.parse(ran.stdout)).toMatchObject({
+    applied: false,
+    warnings: [{ code: 'POSSIBLE_BACKUP', path: drive.path('app/log') }],
+  });
+  expect(ran.stderr).toContain(drive.path('kept/log.gz'));
+  expect([ran.code, ran.tree]).toEqual([1, TREE]);
+});
+
+test.each([
+  ['--apply', 'n\n', APP.log],
+  ['--apply --quiet', 'y\n', ''],
+  ['--confirm', 'y\nn\n', APP.log],
+])('with %s, the warning comes before a question', async (flags, typed, left) => {
+  await using drive = await onDisk(TREE);
+  const ran = await run(drive, flags, `${GZIP}; ${EMPTY}`, { columns: 200, typed });
+  expect(ran.screen).toMatch(/warning: .*app\/log.*in spite of the warnings\?/s);
+  expect(ran.tree.app.log).toBe(left);
+});
+
+test('--save writes the plan and fails, and apply needs its own yes', async () => {
+  await using drive = await onDisk(TREE);
+  const ran = await run(drive, '--save ../plan', `${GZIP}; ${EMPTY}`);
+  expect([ran.code, ran.stderr]).toEqual([1, expect.stringMatching(/warning: .*app\/log/)]);
+  await treeport(diskAt(drive.path('app')), 'apply ../plan');
+  expect((await drive.tree()).app).toEqual(APP);
+  await treeport(diskAt(drive.path('app')), 'apply ../plan --yes');
+  expect((await drive.tree()).app.log).toBe('');
+});
+
+test('only the changes that --only leaves are judged', async () => {
+  await using drive = await onDisk(TREE);
+  const script = `${COPY}; fs.copyFileSync('log', 'log.1'); ${EMPTY}; fs.writeFileSync('new', '')`;
+  expect(await run(drive, '--apply --only /log', script)).toMatchObject({ code: 2, tree: TREE });
+  const part = await run(drive, '--apply --only new', script);
+  expect([part.code, part.tree.app]).toEqual([0, { ...APP, new: '' }]);
+  const whole = await run(drive, '--apply', script);
+  expect([whole.code, whole.tree.app]).toEqual([0, { ...APP, log: '', 'log.1': APP.log, new: '' }]);
+});
+
+test.each([
+  ["fs.copyFileSync('log', fs.mkdtempSync(`${os.tmpdir()}/tool-`) + '/log')", {}],
+  ["fs.copyFileSync('log', `${os.tmpdir()}/log`)", { TMPDIR: 'scratch' }],
+  ["fs.copyFileSync('log', `${os.tmpdir()}/tool-1`)", { TMPDIR: '' }],
+  ["fs.copyFileSync('log', '../scratch/log')", { XDG_CACHE_HOME: 'scratch' }],
+  ["fs.copyFileSync('log', `${os.homedir()}/.cache/log`)", { HOME: 'home' }],
+  ["fs.readFileSync('log'); fs.writeFileSync('../.toolcache', 'hash')", {}],
+  ["fs.writeFileSync('../kept/report', 'the program never read the log')", {}],
+])('this is no backup: %s with %j', async (script, places) => {
+  await using drive = await onDisk(TREE);
+  const env = Object.fromEntries(Object.entries(places).map(([key, at]) => [key, drive.path(at)]));
+  const ran = await run(drive, '--apply', `${script}; ${EMPTY}`, { env });
+  expect([ran.code, ran.stderr, ran.tree.app.log]).toEqual([0, '', '']);
+});
+
+test.each([
+  `${COPY}; ${EMPTY}`,
+  `os.tmpdir(); fs.mkdirSync('../backups'); fs.copyFileSync('log', '../backups/log'); ${EMPTY}`,
+])('a project directly in the temporary directory keeps its backups: %s', async (script) => {
+  await using drive = await onDisk(TREE);
+  const ran = await run(drive, '--apply', script, { env: { TMPDIR: drive.root } });
+  expect([ran.code, ran.tree]).toEqual([2, TREE]);
+});
+
+test('a backup that the disk has already is not lost', async () => {
+  await using drive = await onDisk({ ...TREE, kept: { log: APP.log } });
+  const ran = await run(drive, '--apply', `${COPY}; ${EMPTY}`);
+  expect([ran.code, ran.tree.app.log]).toEqual([0, '']);
+});
