@@ -3,21 +3,26 @@
 import { digester } from '../digest.ts';
 import { toBytes } from '../names.ts';
 import { compareText, joinPath } from '../paths.ts';
+import { ConflictError } from '../plan/conflict-error.ts';
 import { sourceOf, type Conflict, type Job } from '../plan/plan.ts';
 import { digestOfContent } from '../plan/read-content.ts';
 import type { Stat } from '../port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
+import type { Located, Paths } from './selection.ts';
 
 /** For one conflict, this much is compared by content, and the rest by its `Stat`. */
 const MAX_DIGESTED_BYTES = 16 * 1024 * 1024;
 const VERSION_LENGTH = 32;
 
+type Parts = readonly { readonly job: Job }[];
+
 /** Gives the present version at a conflict's path. */
 export type VersionAt = (path: string) => Task<string>;
 
 /** A conflict may be in any job's base, or at the source of a copy from another file system. */
-export function versionsIn(jobs: readonly Job[]): VersionAt {
+export function versionsIn(parts: Parts): VersionAt {
+  const jobs = parts.map(({ job }) => job);
   const bases = jobs.map(({ sides }) => sides[0]);
   const sources = new Map<string, Set<Side>>();
   for (const { plan, sides } of jobs) {
@@ -73,7 +78,9 @@ export class ConflictVersions {
   readonly #spent = new Set<string>();
 
   /** `isNewList` is false for the error of a forced commit, which a blind retry never looks at. */
-  *attach(conflicts: readonly Conflict[], versionAt: VersionAt, isNewList: boolean): Task {
+  *attach(conflicts: readonly Conflict[], parts: Parts, isNewList = true): Task {
+    if (conflicts.length === 0) return;
+    const versionAt = versionsIn(parts);
     for (const conflict of conflicts) {
       const { path, reason } = conflict;
       const version = yield* versionAt(path);
@@ -87,10 +94,28 @@ export class ConflictVersions {
     }
   }
 
-  /** The version that forcing this conflict may overwrite. Undefined if it was never reported. */
-  use({ path, version }: Conflict): string | undefined {
-    if (this.#oldest.has(path)) this.#spent.add(path);
-    return version ?? this.#oldest.get(path);
+  /** The conflicts of a task's error can be forced like those of `conflicts()`. */
+  *attachToError<T>(task: Task<T>, parts: Parts, isNewList = true): Task<T> {
+    try {
+      return yield* task;
+    } catch (error) {
+      if (error instanceof ConflictError) yield* this.attach(error.conflicts, parts, isNewList);
+      throw error;
+    }
+  }
+
+  /** Divides `force` into conflicts with a known version, by path, and the rest, which are paths. */
+  resolve(force: Paths) {
+    const versions = new Map<string, string>();
+    const paths: (string | Located)[] = [];
+    for (const each of typeof force === 'string' ? [force] : force) {
+      const conflict = typeof each !== 'string' && 'reason' in each && (each as Conflict);
+      const version = conflict ? (conflict.version ?? this.#oldest.get(conflict.path)) : undefined;
+      if (conflict && version !== undefined) versions.set(conflict.path, version);
+      else paths.push(each);
+    }
+    for (const path of versions.keys()) if (this.#oldest.has(path)) this.#spent.add(path);
+    return { paths, versions };
   }
 
   /** For when no change is held any more. */

@@ -7,7 +7,6 @@ import { planOf } from '../overlay/plan-of.ts';
 import { ReadsRebase, releaseDiscarded } from '../overlay/rebase-reads.ts';
 import { renewAfterRollback } from '../overlay/renew.ts';
 import { compareText } from '../paths.ts';
-import { ConflictError } from '../plan/conflict-error.ts';
 import { changesAt, differencesOf } from '../plan/differences.ts';
 import type { Conflict, Job } from '../plan/plan.ts';
 import { inspect } from '../plan/preconditions.ts';
@@ -209,36 +208,19 @@ export class Held {
     const parts = yield* this.#parts(only, 'conflicts');
     for (const { job } of parts) lists.push((yield* inspect(job)).conflicts);
     const conflicts = this.#merged(lists);
-    if (conflicts.length > 0) yield* this.#versions.attach(conflicts, versionsOf(parts), true);
+    yield* this.#versions.attach(conflicts, parts);
     return conflicts;
   }
 
-  /** The conflicts of an error can be forced like those of `conflicts()`, so they get versions too. */
-  *#withVersions<T>(parts: readonly Part[], task: Task<T>, isNewList = true): Task<T> {
-    try {
-      return yield* task;
-    } catch (error) {
-      if (error instanceof ConflictError)
-        yield* this.#versions.attach(error.conflicts, versionsOf(parts), isNewList);
-      throw error;
-    }
-  }
-
   *#forced(force: Paths, parts: readonly Part[]): Task<Forced> {
-    const versions = new Map<string, string>();
-    const paths = (typeof force === 'string' ? [force] : force).filter((each) => {
-      const isConflict = typeof each !== 'string' && 'reason' in each;
-      const version = isConflict ? this.#versions.use(each as Conflict) : undefined;
-      if (version !== undefined) versions.set((each as Conflict).path, version);
-      return version === undefined;
-    });
-    return { picks: (yield* this.#select(paths)).picks, versions, versionAt: versionsOf(parts) };
+    const { paths, versions } = this.#versions.resolve(force);
+    return { picks: (yield* this.#select(paths)).picks, versions, versionAt: versionsIn(parts) };
   }
 
   *#save(to: PlanLocation, only: Selection | undefined): Task {
     const parts = yield* this.#parts(only, 'savePlan');
     const writing = writePlan(soleJob(parts.map(({ job }) => job)), this.#planFile(to));
-    yield* this.#withVersions(parts, writing);
+    yield* this.#versions.attachToError(writing, parts);
   }
 
   #planFile({ fs, path, root }: PlanLocation): PlanFile {
@@ -272,7 +254,7 @@ export class Held {
     for (const [at, part] of parts.entries()) rebases.push(yield* prepareRebase(part, jobs[at]!));
 
     const executing = this.#execute(jobs, undo && this.#planFile(undo));
-    const untidy = yield* this.#withVersions(parts, executing, !forced);
+    const untidy = yield* this.#versions.attachToError(executing, parts, !forced);
     if (only === undefined) this.#versions.spendAll();
     for (const [at, overlay] of this.#overlays.entries()) {
       const [{ plan }, rest] = [jobs[at]!, rests[at]];
@@ -310,10 +292,6 @@ function* prepareRebase({ overlay, job, rest }: Part, forced: Job): Task<ReadsRe
   const rebasing = new ReadsRebase(overlay.layer.reads, { ...forced, plan });
   yield* rebasing.prepare();
   return rebasing;
-}
-
-function versionsOf(parts: readonly Part[]) {
-  return versionsIn(parts.map(({ job }) => job));
 }
 
 function soleJob(jobs: readonly Job[]): Job {
