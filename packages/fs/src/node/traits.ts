@@ -1,6 +1,8 @@
+import os from 'node:os';
 import type { Traits } from '../declarations.ts';
 import { digestOf } from '../digest.ts';
 import { toBytes } from '../names.ts';
+import { randomName } from '../temporary.ts';
 import { readProc, readProcLink } from './proc.ts';
 
 let ownName: string | undefined;
@@ -43,8 +45,20 @@ export const traits: Traits = {
 
 /** A process number means something only on one machine, since it booted, and in one container. */
 function placeName(): string {
-  const describe = () => readProc('sys/kernel/random/boot_id') + readProcLink('self/ns/pid');
-  return (ownPlace ??= digestOf(toBytes(describe())).slice(0, 8));
+  return (ownPlace ??= digestOf(toBytes(describeMachine())).slice(0, 8));
+}
+
+function describeMachine(): string {
+  const boot = readProc('sys/kernel/random/boot_id');
+  if (boot) return boot + readProcLink('self/ns/pid');
+  try {
+    // Host names repeat. If an address changes, this machine's earlier processes merely go unseen.
+    const addresses = Object.values(os.networkInterfaces()).flatMap((each) => each?.map(({ mac }) => mac) ?? []);
+    return [os.hostname(), ...new Set(addresses.sort())].join(' ');
+  } catch {
+    // A runtime that may not ask shares its place with no other process.
+    return randomName();
+  }
 }
 
 function exists(pid: number): boolean {
