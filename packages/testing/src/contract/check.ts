@@ -34,12 +34,18 @@ export function same(subject: string, actual: unknown, expected: unknown): void 
 }
 
 /** Only the code is demanded of an error: the library adds the operation and the path itself. */
-export async function failsWith(code: string, call: Promise<unknown>): Promise<void> {
+export async function failsWith(
+  code: string,
+  call: Promise<unknown>,
+  ...alternatives: string[]
+): Promise<void> {
   const outcome = await call.then(
     () => 'it succeeded',
     (error: unknown) => {
       const given = (error as { code?: unknown } | null)?.code;
-      return given === code ? undefined : `its code is ${describe(given)} (${String(error)})`;
+      return [code, ...alternatives].includes(given as string)
+        ? undefined
+        : `its code is ${describe(given)} (${String(error)})`;
     },
   );
   demand(outcome === undefined, `the call should fail with ${code}, but ${outcome}`);

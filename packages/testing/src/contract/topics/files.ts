@@ -1,4 +1,4 @@
-import { demand, refusals, same, SAMPLE, textOf, type Check } from '../check.ts';
+import { demand, failsWith, refusals, same, SAMPLE, textOf, type Check } from '../check.ts';
 
 const EVERY_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 const NAMES = ['a', 'b', 'c', 'd', 'e', 'f'];
@@ -73,6 +73,11 @@ export const files: Check[] = [
     ['EISDIR', 'writeFile', 'empty', 'x'],
     ['EEXIST', 'writeFile', 'file', 'x', { exclusive: true }],
     ['ENOENT', 'unlink', 'missing'],
-    ['EISDIR', 'unlink', 'empty'],
   ]),
+  {
+    name: "unlink('empty') fails with EISDIR, or with EPERM as on macOS",
+    needs: ['unlink'],
+    given: SAMPLE,
+    run: (fs) => failsWith('EISDIR', fs.unlink('empty'), 'EPERM'),
+  },
 ];
