@@ -88,3 +88,12 @@ test.each([
   expect(await codeOf(fs.commit)).toBe(code);
   expect(await readTree(base, '/')).toEqual(tree);
 });
+
+test('a commit is refused if two of its paths are one file, by a rule that no one has declared', async () => {
+  const base = memoryFs({ a: 'the only copy', b: 'other' });
+  const held = overlayFs(folding(base, (name) => name.replace(/_$/, '')));
+  await held.rename('/b', '/a_');
+  await held.unlink('/a');
+  await expect(held.commit()).rejects.toThrow('for one name');
+  expect(await readTree(base, '/')).toEqual({ a: 'the only copy', b: 'other' });
+});
