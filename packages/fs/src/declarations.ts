@@ -51,6 +51,8 @@ export interface EtagCheck {
 export interface Capabilities {
   /** Whether names that differ only in case are one name. */
   readonly ignoresCase?: boolean;
+  /** Whether the composed and the decomposed form of an accent (NFC and NFD) are one name. */
+  readonly ignoresNormalization?: boolean;
   /** A modification time that is set comes back less than this far off. `Infinity`: none can be. */
   readonly timeStepMs?: number;
   /** The first and the last modification time that are sure to be kept. */

@@ -6,10 +6,11 @@ import type { Stat } from '../port.ts';
 import type { Io } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { locate, mountHolding, type Mount } from './mounts.ts';
+import { detectNameFolding } from './name-folding.ts';
 import { rawPath } from './raw-path.ts';
 import { traits } from './traits.ts';
 
-/** Most of these can be told to ignore case. */
+/** Most of these can be told to ignore case, directory by directory. */
 const MADE_FOR_LINUX: Capabilities = { ...POSIX_CAPABILITIES, ignoresCase: undefined };
 
 const FAT: Capabilities = {
@@ -51,9 +52,20 @@ const statfs = asTask<{ type: number }>(fs, 'statfs');
 /** What the mount that holds a path can do. It writes nothing to find out. */
 export function* diskCapabilities(io: Io, path: string): Task<Capabilities> {
   const stat = yield* io.stat(path);
-  const found = process.platform === 'linux' ? yield* attempt(statfs(rawPath(path))) : undefined;
-  if (!found || failed(found)) return {};
-  const realPath = yield* locate(io, path);
+  const isLinux = process.platform === 'linux';
+  const realPath = yield* attempt(isLinux ? locate(io, path) : io.realpath(path));
+  if (failed(realPath)) return {};
+  const declared = isLinux ? yield* onLinux(path, realPath, stat) : {};
+  if (declared.ignoresCase !== undefined) return declared;
+  const folding = yield* detectNameFolding(io, realPath, stat);
+  // APFS and HFS+ ignore normalisation, whether they ignore case or not.
+  const assumed = process.platform === 'darwin' && { ignoresNormalization: true };
+  return { ...declared, ...assumed, ...folding };
+}
+
+function* onLinux(path: string, realPath: string, stat: Stat): Task<Capabilities> {
+  const found = yield* attempt(statfs(rawPath(path)));
+  if (failed(found)) return {};
   const mount = mountHolding(realPath);
   const { type } = found;
   const known = type === FUSE ? behindFuse(mount, stat) : BY_TYPE[type];

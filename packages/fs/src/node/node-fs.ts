@@ -16,6 +16,7 @@ import { IS_DENO, withDenoMended } from './deno.ts';
 import { withFastLane } from './fast-lane.ts';
 import { openToWrite } from './holes.ts';
 import { inlineWhenQuick } from './inline.ts';
+import { detectNameFolding } from './name-folding.ts';
 import { batchesFor } from './threads/disk-batch.ts';
 import { timeStepsPerSecond } from './time-steps.ts';
 import { traits } from './traits.ts';
@@ -68,7 +69,21 @@ function onPosix(api: typeof fs): Io {
 
 function onWindows(api: typeof fs): Io {
   const [native, walking] = [nodeLikeIo(api, SETTINGS), nodeLikeIo(fs, SETTINGS)];
-  return windowsIo({ ...native, realpath: (path) => realPathOnAnyDrive(native, walking, path) });
+  const io = windowsIo({
+    ...native,
+    realpath: (path) => realPathOnAnyDrive(native, walking, path),
+  });
+  return {
+    ...io,
+    // A share of WSL's or of Samba's may mind case.
+    *capabilities(path) {
+      const declared = yield* io.capabilities!(path);
+      return {
+        ...declared,
+        ...(yield* detectNameFolding(io, yield* io.realpath(path), yield* io.stat(path))),
+      };
+    },
+  };
 }
 
 /** The disk. Names that are not valid UTF-8 are listed, read and copied byte for byte. */

@@ -33,11 +33,13 @@ export class Drives {
     const device = deviceOf(ground.inode.stat);
     const known = ground.drive ?? (device === undefined ? undefined : this.#byDevice.get(device));
     const drive = known ?? (yield* capabilitiesAt(this.#io, ground.basePath!));
-    if (device !== undefined) this.#byDevice.set(device, drive);
+    // On a drive of unknown kind, such as WSL's, each directory may treat names in its own way.
+    if (device !== undefined && (drive.modeBits !== undefined || drive.ignoresCase === undefined))
+      this.#byDevice.set(device, drive);
     return (directory.drive = drive);
   }
 
-  /** The spelling under which a directory that ignores case has this name, if it has it. */
+  /** The spelling under which a directory that folds names has this name, if it has it. */
   *spell(directory: Name, name: string): Task<string> {
     const { children, basePath } = directory;
     const spellings = directory.spellings ?? (yield* this.#list(directory));
@@ -52,7 +54,10 @@ export class Drives {
   *#list(directory: Name): Task<Spellings> {
     const { basePath } = directory;
     const entries = basePath === undefined ? [] : yield* attempt(this.#io.readdir(basePath));
-    const spellings = (directory.spellings ??= new Spellings(directory.children!.keys()));
+    const spellings = (directory.spellings ??= new Spellings(
+      directory.drive!,
+      directory.children!.keys(),
+    ));
     if (!failed(entries)) spellings.noteListing(entries);
     return spellings;
   }

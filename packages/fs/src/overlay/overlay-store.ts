@@ -23,6 +23,7 @@ import { noteLookup, noteWrite } from './read-conflicts.ts';
 import { readWhole, witness } from './reading.ts';
 import { areApart } from './rights.ts';
 import type { Lasting, Session } from './session.ts';
+import { mayHaveOtherSpelling, nameKeyOn } from './spellings.ts';
 
 /**
  * The store of an overlay: it reads through to the base and keeps every change in its layer. Each
@@ -67,7 +68,7 @@ export class OverlayStore implements Store<Name> {
   lookup(directory: Name, name: string, isLast: boolean) {
     this.#lasting.serial.check();
     this.#lasting.rights.demandToSearch(directory);
-    const isPlain = directory.drive && !directory.drive.ignoresCase;
+    const isPlain = directory.drive && !mayHaveOtherSpelling(directory.drive, name);
     return isPlain
       ? this.session.view.child(directory, name, isLast)
       : this.#lookupOnDrive(directory, name, isLast);
@@ -75,8 +76,8 @@ export class OverlayStore implements Store<Name> {
 
   *#lookupOnDrive(directory: Name, name: string, isLast: boolean): Task<Name | undefined> {
     const { drives, view } = this.session;
-    const { ignoresCase } = yield* drives.of(directory);
-    const listed = ignoresCase ? yield* drives.spell(directory, name) : name;
+    const isFolded = mayHaveOtherSpelling(yield* drives.of(directory), name);
+    const listed = isFolded ? yield* drives.spell(directory, name) : name;
     this.#lasting.serial.check();
     return yield* view.child(directory, listed, isLast);
   }
@@ -241,7 +242,9 @@ export class OverlayStore implements Store<Name> {
 
   *respell(name: Name, place: Place<Name>): Task {
     if (name.parent !== place.directory || name.name === place.name) return;
-    if (foldName(name.name) !== foldName(place.name) || !place.directory.drive?.ignoresCase) return;
+    const { drive = {} } = place.directory;
+    const key = drive.ignoresCase ? foldName : nameKeyOn(drive);
+    if (key(name.name) !== key(place.name)) return;
     yield* this.demand(place.directory, 'write');
     yield* this.move(name, { ...place, node: undefined });
   }

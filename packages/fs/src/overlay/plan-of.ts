@@ -1,13 +1,15 @@
 import { isSameOwner } from '../attributes.ts';
-import { baseName, foldCase, joinPath, parentPath } from '../paths.ts';
+import { baseName, foldName, joinPath, parentPath } from '../paths.ts';
 import { isElsewhere } from '../plan/content.ts';
 import { defined, differing, isRespelt } from '../plan/plan.ts';
 import type { Create, Found, Job, Step, Way } from '../plan/plan.ts';
 import { neededWays } from '../plan/ways.ts';
+import type { Stat } from '../port.ts';
 import { UNSEEN } from './base-view.ts';
 import type { Inode, Name } from './inode.ts';
 import type { Layer } from './layer.ts';
 import { readConflictsOf } from './read-conflicts.ts';
+import { mayHaveOtherSpelling, nameKeyOn } from './spellings.ts';
 
 /** A held name with its new path, and the old path of that place. */
 interface Held {
@@ -29,7 +31,7 @@ class Planner {
   readonly #unclaimed: Set<string>;
   readonly #files = new Map<Inode, Held[]>();
   /** The taken paths, by what they are with their last name folded. */
-  #byFolded: Map<string, string> | undefined;
+  #byFolded: Map<string, string[]> | undefined;
 
   constructor(layer: Layer) {
     this.#layer = layer;
@@ -76,10 +78,15 @@ class Planner {
   /** Where case is ignored, a place goes by the spelling of the entry that had it. */
   #slotOf(oldDirectory: string, { name, parent }: Name): string {
     const slot = joinPath(oldDirectory, name);
-    if (!parent!.drive?.ignoresCase && !parent!.hasRespelt) return slot;
-    const folded = (path: string) => joinPath(parentPath(path), foldCase(baseName(path)));
-    this.#byFolded ??= new Map([...this.#layer.taken.keys()].map((path) => [folded(path), path]));
-    return this.#byFolded.get(folded(slot)) ?? slot;
+    const { drive = {}, hasRespelt } = parent!;
+    if (!hasRespelt && !mayHaveOtherSpelling(drive, name)) return slot;
+    // A loaded plan has no drive to ask, and has shown by a respelling that names are folded.
+    const key = (path: string) => (hasRespelt ? foldName : nameKeyOn(drive))(baseName(path));
+    this.#byFolded ??= groupByFoldedName(this.#layer.taken.keys());
+    const candidates = this.#byFolded.get(joinPath(oldDirectory, foldName(name))) ?? [];
+    return candidates.includes(slot)
+      ? slot
+      : (candidates.find((path) => key(path) === key(slot)) ?? slot);
   }
 
   /** Gives the old path of the directory that will be there, unless it is a new one. */
@@ -112,8 +119,9 @@ class Planner {
   }
 
   /** A file or link of the base that keeps its content. Each of its names stays, moves or is added. */
-  #planKept({ origin, given = {} }: Inode, names: Held[]): void {
+  #planKept({ origin, given = {} }: Inode, held: Held[]): void {
     const { id } = origin!.stat;
+    const names = held.map((each) => this.#withoutAlias(each, origin!.stat));
     const isItself = ({ name, path, slot }: Held) =>
       slot !== undefined &&
       !isRespelt({ path, slot }) &&
@@ -129,6 +137,21 @@ class Planner {
       if (Object.keys(attributes).length > 0)
         this.#steps.push({ kind: 'adjust', was, path, attributes });
     }
+  }
+
+  /**
+   * A file with one link that was found at two paths has one name, spelt two ways, on a base that has
+   * not declared it. Removing the old spelling would remove the file, so the rename is a respelling.
+   */
+  #withoutAlias(held: Held, { id, nlink = 1 }: Stat): Held {
+    const {
+      slot,
+      name: { basePath },
+    } = held;
+    if (slot === undefined || slot === basePath || id === undefined || nlink > 1) return held;
+    if (this.#layer.taken.get(slot)?.stat.id !== id || basePath === undefined) return held;
+    this.#unclaimed.delete(slot);
+    return { ...held, slot: basePath };
   }
 
   #planWritten(inode: Inode, names: Held[]): void {
@@ -158,6 +181,15 @@ class Planner {
     const { reads, taken } = this.#layer;
     return reads.renewed(reads.withDigest(taken.get(path)!));
   }
+}
+
+function groupByFoldedName(paths: Iterable<string>): Map<string, string[]> {
+  const groups = new Map<string, string[]>();
+  for (const path of paths) {
+    const key = joinPath(parentPath(path), foldName(baseName(path)));
+    if (!groups.get(key)?.push(path)) groups.set(key, [path]);
+  }
+  return groups;
 }
 
 function heldDirectories({ roots }: Layer): Name[] {

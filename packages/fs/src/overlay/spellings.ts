@@ -1,33 +1,50 @@
+import type { Capabilities } from '../declarations.ts';
 import { foldCase, foldName } from '../paths.ts';
 import type { DirectoryEntry } from '../port.ts';
 
-/** How the names are spelt in one directory of a drive that ignores case. */
+/** Whether the drive takes some other spelling for this name. */
+export function mayHaveOtherSpelling(drive: Capabilities, name: string): boolean {
+  if (drive.ignoresCase) return true;
+  return !!drive.ignoresNormalization && name.normalize('NFC') !== name.normalize('NFD');
+}
+
+/** Two names with the same key are one name on this drive. */
+export function nameKeyOn({ ignoresCase, ignoresNormalization }: Capabilities) {
+  return (name: string): string => {
+    const normal = ignoresNormalization ? name.normalize() : name;
+    return ignoresCase ? foldCase(normal) : normal;
+  };
+}
+
+/** How the names are spelt in one directory of a drive that ignores case or normalisation. */
 export class Spellings {
+  readonly #keyOf: (name: string) => string;
   /** By folded name, how the overlay last spelt it. */
   readonly #given = new Map<string, string>();
   /** The same for the base, as it was last listed. */
   #listed = new Map<string, string>();
   #names = new Set<string>();
 
-  constructor(given: Iterable<string>) {
+  constructor(drive: Capabilities, given: Iterable<string>) {
+    this.#keyOf = nameKeyOn(drive);
     for (const name of given) this.noteGiven(name);
   }
 
   noteGiven(name: string): void {
-    this.#given.set(foldCase(name), name);
+    this.#given.set(this.#keyOf(name), name);
   }
 
   noteListing(entries: readonly DirectoryEntry[]): void {
     this.#names = new Set(entries.map(({ name }) => name));
-    this.#listed = new Map(entries.map(({ name }) => [foldCase(name), name]));
+    this.#listed = new Map(entries.map(({ name }) => [this.#keyOf(name), name]));
   }
 
   given(name: string): string | undefined {
-    return this.#given.get(foldCase(name));
+    return this.#given.get(this.#keyOf(name));
   }
 
   listed(name: string): string | undefined {
-    return this.#names.has(name) ? name : this.#listed.get(foldCase(name));
+    return this.#names.has(name) ? name : this.#listed.get(this.#keyOf(name));
   }
 
   /** For a name that the base is known to find, by rules of its own. */

@@ -158,8 +158,8 @@ export class Opener {
     // Jobs may be at work here by way of a link, and their files must not pass for leftovers.
     if (stat && keepDirectoryLinks) yield* run.jobs.drain();
     const listed = stat && !roots.isForFile ? yield* destination.io.readdir(path) : [];
-    const { ignoresCase } = target.drive.policy.destination;
-    const directory = { io: destination.io, path, ignoresCase };
+    const { ignoresCase, stableIds } = target.drive.policy.destination;
+    const directory = { io: destination.io, path, ignoresCase, stableIds };
     const children = yield* lister.childrenIn(folder, listing);
     const renames = rename && (yield* Renames.ask(rename, run, children, path));
     const wanted = writes ? (renames?.applyTo(listing) ?? listing) : [];

@@ -24,6 +24,7 @@ interface Directory {
   readonly io: Io;
   readonly path: string;
   readonly ignoresCase: boolean | undefined;
+  readonly stableIds: boolean | undefined;
 }
 
 /**
@@ -67,9 +68,14 @@ export function* pairNames(
   return { existing, spellings, extra: [...unpaired.values()], mayCollide };
 }
 
-function* findAlias({ io, path, ignoresCase }: Directory, name: string, candidates: string[]) {
+function* findAlias(
+  { io, path, ignoresCase, stableIds }: Directory,
+  name: string,
+  candidates: string[],
+) {
   const sure = candidates.find((each) => foldCase(each) === foldCase(name));
-  if (sure !== undefined && ignoresCase) return sure;
+  // FAT may cache each spelling apart, so it is not asked. Elsewhere one directory may mind case.
+  if (sure !== undefined && ignoresCase && stableIds === false) return sure;
   const stat = yield* attempt(io.lstat(joinPath(path, name)));
   if (failed(stat)) {
     if (stat.code === 'ENOENT') return undefined;
