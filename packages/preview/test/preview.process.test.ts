@@ -69,18 +69,21 @@ test('a need that the program swallows is named, and nothing is saved or applied
   expect([ran.code, await drive.tree()]).toEqual([1, { app: PROJECT }]);
 });
 
-test('--hide keeps a file from every way of reading it', async () => {
-  await using drive = await onDisk({ '.env': 'KEY=1', 'key.json': '1', l: symlink('.env') });
-  const script = `fs.writeFileSync('seen', [
+test.each(['--hide .env --hide *.json', '--hide $PWD/.env,*.json'])(
+  '%s keeps a file from every way of reading it',
+  async (hide) => {
+    await using drive = await onDisk({ '.env': 'KEY=1', 'key.json': '1', l: symlink('.env') });
+    const script = `fs.writeFileSync('seen', [
     () => fs.readFileSync('.env'), () => fs.readFileSync('l'), () => fs.copyFileSync('.env', 'c'),
     () => process.loadEnvFile(), () => require('./key.json'), () => fs.writeFileSync('.env', ''),
     () => fs.readFileSync('/proc/self/cwd/.env'), () => fs.readdirSync('.'),
   ].map((act) => { try { return act(); } catch ({ code }) { return code; } }).join(' '))`;
-  await preview(drive, '--hide .env --hide *.json --apply', script);
-  expect((await drive.tree()).seen).toBe(
-    'ENOENT ENOENT ENOENT ENOENT MODULE_NOT_FOUND EACCES ENOENT l',
-  );
-});
+    await preview(drive, `${hide.replace('$PWD', drive.root)} --apply`, script);
+    expect((await drive.tree()).seen).toBe(
+      'ENOENT ENOENT ENOENT ENOENT MODULE_NOT_FOUND EACCES ENOENT l',
+    );
+  },
+);
 
 test('an outside change after the first read is a conflict', async () => {
   await using drive = await onDisk({ ...PROJECT, cue: '' });
@@ -140,6 +143,8 @@ test.each([
   ['', './flagged', '--prof, in the first line'],
   ['', 'node', '--allow-child-process, in NODE_OPTIONS', '--no-warnings "--allow-child-process"'],
   ['--undo back', 'node', 'Add --apply'],
+  [`--hide ${process.execPath}`, 'node', 'of --hide names something outside'],
+  ['--hide ~/.ssh', 'node', 'of --hide is not spelt from the root'],
   ['--hide ../up', 'node', 'of --hide leads out of the root'],
 ])('refuses %s -- %s before it runs', async (flags, line, words, NODE_OPTIONS) => {
   await using drive = await onDisk(PROGRAMS);

@@ -1,10 +1,11 @@
-import { confineFs, mountFs, overlayFs, type SyncFileSystem } from '@treeport/fs';
+import { overlayFs, type SyncFileSystem } from '@treeport/fs';
 import { runProgram, type Outcome } from '@treeport/preview';
 import type { Failure } from '@treeport/tree';
 import type { PreviewFlags } from '../arguments/flags.ts';
 import type { PreviewRequest } from '../arguments/parse.ts';
 import { Refusal } from '../ending.ts';
 import { Backups } from '../review/backups.ts';
+import { hiding } from '../review/hiding.ts';
 import { printOutside, setOutsideApart } from '../review/outside.ts';
 import { review, type Subject } from '../review/review.ts';
 import { refuseTakenUndo } from '../review/settle.ts';
@@ -26,7 +27,7 @@ export async function runPreview(request: PreviewRequest, context: Context): Pro
 
   const root = await fs.realpath('.');
   const held = overlayFs(fs as SyncFileSystem, { conflictsFrom: 'first-read' });
-  const view = flags.hide ? hiding(held.fs, root, flags.hide) : held.fs;
+  const view = flags.hide ? await hiding(held.fs, fs as SyncFileSystem, root, flags.hide) : held.fs;
   const divertsOutput = Boolean(flags.json);
   const { usedTmpdir, ...outcome } = await runProgram(program, {
     fs,
@@ -75,10 +76,6 @@ function promptFor(flags: PreviewFlags, { host, terminal }: Context): Prompt | u
   if (flags.undo === undefined || flags.apply) return undefined;
   const fault = 'Nothing would be applied, so --undo would have nothing to take back';
   throw new Refusal('USAGE', `${fault}. Add --apply.`);
-}
-
-function hiding(fs: SyncFileSystem, root: string, hide: readonly string[]): SyncFileSystem {
-  return mountFs({ '/': fs, [root]: confineFs(fs, root, { hide }) });
 }
 
 function failuresOf(

@@ -1,0 +1,40 @@
+// `--hide`: the view of the disk that a previewed program gets.
+import { confineFs, exists, isWithin, joinPath, mountFs, realPathOfName } from '@treeport/fs';
+import { ioOf, runSync, type SyncFileSystem } from '@treeport/fs';
+import { ignoreLinesOf } from '@treeport/match';
+import { Refusal } from '../ending.ts';
+
+/** `view` with the matching paths below `root` hidden. `disk` is only looked at. */
+export async function hiding(
+  view: SyncFileSystem,
+  disk: SyncFileSystem,
+  root: string,
+  hide: readonly string[],
+): Promise<SyncFileSystem> {
+  for (const pattern of ignoreLinesOf(hide).flatMap((line) => line.split(',')))
+    await refuseOutside(disk, root, pattern.trim());
+  return mountFs({ '/': view, [root]: confineFs(view, root, { hide }) });
+}
+
+/** Unlike a sandboxed tool, the program can read outside the root, where no pattern reaches. */
+async function refuseOutside(disk: SyncFileSystem, root: string, pattern: string): Promise<void> {
+  // The names before the first wildcard. One alone, such as `/tmp`, is taken to start at the root.
+  const path = /^(?:\/[^/*?[]+){2,}(?=\/|$)/.exec(pattern)?.[0];
+  const isThere = (each: string) => exists(disk, each).catch(() => false);
+  if (
+    path === undefined ||
+    !(await isThere(path)) ||
+    (await isThere(joinPath(root, path.slice(1))))
+  )
+    return;
+  const spellings = [
+    runSync(realPathOfName(ioOf(disk), path)),
+    await disk.realpath(path).catch(() => path),
+  ];
+  if (spellings.some((each) => isWithin(root, each))) return;
+  const advice = 'Only paths in the working directory can be hidden';
+  throw new Refusal(
+    'INVALID_OPTIONS',
+    `The pattern "${pattern}" of --hide names something outside '${root}'. ${advice}.`,
+  );
+}
