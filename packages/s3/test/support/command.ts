@@ -1,6 +1,7 @@
 // The command on a bucket. The SDK takes its credentials from the process, as it does for a user.
 import { readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
+import { mockFs } from 'treeport/testing';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { treeport } from '../../../cli/test/support/command.ts';
 import { bucketWith, credentials } from './bucket.ts';
@@ -29,6 +30,25 @@ export function describeCommand(server) {
     expect(await objects()).toMatchObject({ 'sites/www/d/b': 'B', 'copy/a.html': 'A' });
     expect((await run(fs, `traverse s3://${name} --files`)).stdout).toContain('a.html');
   });
+
+  test.each(['site', 'site/assets site/pages'])(
+    'copy %s --delete deletes last, and not after a failure',
+    async (sources) => {
+      const before = { 'assets/app.js': 'old', 'pages/index.html': 'app.js' };
+      const { name, objects } = await bucketWith(server, before);
+      const base = memoryFs({ site: { 'assets/new.js': 'new', 'pages/index.html': 'now new.js' } });
+      const fs = mockFs(base);
+      const line = `copy ${sources} s3://${name} --delete -v`;
+      fs.fail('read', '/site/pages/index.html', 'EIO');
+      expect(await run(fs, line)).toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining('not deleted'),
+      });
+      expect(await objects()).toMatchObject(before);
+      expect((await run(base, line)).stdout).toMatch(/~ .*index\.html[^]*- .*app\.js/);
+      expect(await objects()).not.toHaveProperty(['assets/app.js']);
+    },
+  );
 
   test('single files and several sources go up and down', async () => {
     const { name, objects } = await bucketWith(server, { 'x/y/far': 'far' });
