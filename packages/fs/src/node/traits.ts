@@ -53,7 +53,9 @@ function describeMachine(): string {
   if (boot) return boot + readProcLink('self/ns/pid');
   try {
     // Host names repeat. If an address changes, this machine's earlier processes merely go unseen.
-    const addresses = Object.values(os.networkInterfaces()).flatMap((each) => each?.map(({ mac }) => mac) ?? []);
+    const addresses = Object.values(os.networkInterfaces()).flatMap(
+      (each) => each?.map(({ mac }) => mac) ?? [],
+    );
     return [os.hostname(), ...new Set(addresses.sort())].join(' ');
   } catch {
     // A runtime that may not ask shares its place with no other process.
