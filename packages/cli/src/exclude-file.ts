@@ -38,6 +38,8 @@ export async function readExcludeFile(fs: FileSystem, path: string): Promise<Exc
         at,
         "starts with !, which is part of the name in rsync's rules. Put '+ ' in its place, above the exclude",
       );
+    if (/^\+ (?:\s+\S|.*\S\s+$)/.test(line))
+      warn(at, "has blanks around its pattern, which are part of the name in rsync's rules");
     if (line.isWellFormed() || /^[#;]/.test(line)) continue;
     lines.push(dedent(new TextDecoder('windows-1252').decode(bytes)));
     warn(at, 'is not UTF-8, so it was read as Windows-1252 too. Save it as UTF-8');

@@ -198,6 +198,7 @@ test.each([
   ['; logs go to D:\\logs\n;*.js\n*.conf', '', 'lib/a.js local.conf old.conf', []],
   ['*.conf\ntmp/x', '', 'lib/a.js lib/tmp/x local.conf old.conf', ['SPARED']],
   ['*.conf\n!old.conf', '', 'lib/a.js local.conf old.conf', ['SPARED']],
+  ['+ old.conf \n- *.conf', '', 'lib/a.js local.conf old.conf', ['ODD_IGNORE_FILE']],
   ['- *.conf\nP tmp', '', 'lib/a.js lib/tmp/x local.conf old.conf', ['SPARED']],
   ['- *.conf\n!app.conf', '', 'lib/a.js local.conf old.conf', ['ODD_IGNORE_FILE']],
 ])('the pattern file %j after %j', async (rules, flags, expected, codes) => {
