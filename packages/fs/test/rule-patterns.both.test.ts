@@ -1,5 +1,6 @@
 // Patterns of `hide` and `readOnly` that are not written as .gitignore would have them.
 import { confineFs, exists, symlink, writeTree } from 'treeport/core';
+import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { codeOf, minimal } from './support/adapters.ts';
@@ -35,6 +36,7 @@ describe.each([
     ['.env\t', '.env'],
     ['.env # the keys', '.env'],
     ['.env,.npmrc', '.env .npmrc'],
+    ['.env keys', '.env keys/a.pem'],
     ['.env .npmrc', '.env .npmrc'],
     ['.env; [ab].pem', '.env keys/a.pem'],
     [' ROOT/.env, .npmrc', '.env .npmrc'],
@@ -48,18 +50,24 @@ describe.each([
       expect(await codeOf(() => box.unlink(path))).toBe('EROFS');
   });
 
-  test.each(['~/x', '$PWD/keys', '${HOME}/.env', 'C:/app/.env', '.env,~/x', 'HOME/other/.env'])(
-    '%j is refused',
-    async (pattern) => {
-      const { fs, home, root } = await given();
-      const hide = pattern.replace(/^HOME/, home);
-      const read = async () => confineFs(baseOf(fs), root, { hide }).readFile('.env');
-      await expect(read()).rejects.toMatchObject({
-        code: 'INVALID_OPTIONS',
-        message: expect.stringMatching(/of "hide" is not spelt from the root/),
-      });
-    },
-  );
+  test.each([
+    '~/x',
+    '$PWD/keys',
+    '$(pwd)/keys',
+    '$pwd/keys',
+    '${HOME}/.env',
+    'C:/app/.env',
+    '.env,~/x',
+    'HOME/other/.env',
+  ])('%j is refused', async (pattern) => {
+    const { fs, home, root } = await given();
+    const hide = pattern.replace(/^HOME/, home);
+    const read = async () => confineFs(baseOf(fs), root, { hide }).readFile('.env');
+    await expect(read()).rejects.toMatchObject({
+      code: 'INVALID_OPTIONS',
+      message: expect.stringMatching(/of "hide" is not spelt from the root/),
+    });
+  });
 });
 
 test.each(['a, b', '[slug]', 'v #2'])('a host path works in a root named %j', async (name) => {
@@ -80,9 +88,28 @@ test('a host path still works once the root holds a directory of that path', asy
   expect(await missingIn(confineFs(fs, root, { hide: `${root}/keys/*.pem` }))).toBe('keys/a.pem');
 });
 
-test('a path that is sound as it stands hides nothing else', async () => {
-  const { fs, root } = await given();
-  await writeTree(fs, root, { 'project/main.js': '' });
-  const box = confineFs(fs, root, { hide: 'project/main.js' });
-  expect([await exists(box, 'project/main.js'), await missingIn(box)]).toEqual([false, '']);
+test.each(['project/main.js', 'project/*.js', 'project/**', '*.js,cover', '*,v', '*,x'])(
+  '%s is sound as it stands, and hides nothing else',
+  async (hide) => {
+    const { fs, root } = await given();
+    await writeTree(fs, root, { 'project/main.js': '' });
+    expect(await missingIn(confineFs(fs, root, { hide }))).toBe('');
+  },
+);
+
+test.each(['ROOT/[id].js', ' [id].js', '.env,[id].js'])(
+  '%j protects a name with brackets',
+  async (pattern) => {
+    const { fs, root } = await given();
+    await writeTree(fs, root, { '[id].js': '' });
+    const box = confineFs(fs, root, { hide: pattern.replace('ROOT', root) });
+    expect(await exists(box, '[id].js')).toBe(false);
+  },
+);
+
+test('in the root /app, /app is the root unless that has a child of this name', async () => {
+  const fs = memoryFs({ app: project });
+  expect(await missingIn(confineFs(fs, '/app', { hide: '/app' }))).toContain('main.js');
+  await fs.mkdir('/app/app');
+  expect(await missingIn(confineFs(fs, '/app', { hide: ['/app', '/app/**'] }))).toBe('');
 });

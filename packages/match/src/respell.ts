@@ -96,7 +96,7 @@ const HABITS: readonly Habit[] = [
   },
   {
     fault: 'is a list',
-    mend: (text) => (text.includes('{') ? text : anyOf(text.split(BETWEEN_PATTERNS))),
+    mend: (text) => (text.includes('{') ? text : anyOf(splitList(text))),
     isEvident: never,
   },
   {
@@ -138,6 +138,17 @@ export function expandBraces(pattern: string): string[] {
   return parsePattern(pattern)
     .map((tokens) => tokens.map(({ text }) => text).join(''))
     .reverse();
+}
+
+/** The items of what looks like a list, or else the text alone. */
+function splitList(text: string): string[] {
+  // RCS and coverage.py name their files so.
+  if (/,(?:v|cover)$/.test(text)) return [text];
+  const isOfDotFiles = /^\*?\.\w/.test(text);
+  const items = text
+    .split(BETWEEN_PATTERNS)
+    .flatMap((item) => (isOfDotFiles ? item.split(/(?<!\\) +(?![^[]*\])/) : item));
+  return items.some((item) => /^\*+$/.test(item)) ? [text] : items;
 }
 
 function isExpression(text: string): boolean {

@@ -37,7 +37,7 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
   const glance = new Glance();
   const root = new Root(base, io, rootPath, glance);
   // A base without sync calls can be asked only once the first call comes.
-  if (rules && base.sync) runSync(rules.anchorAt(io, rootPath));
+  if (rules && base.sync) runSync(rules.resolveAgainst(io, rootPath));
   const parts = { io, traits, foresee: inBase, root, glance, serial, quota, rules, readOnly };
   const store = rules ? new RuledStore(parts, rules) : new ConfinedStore(parts);
 

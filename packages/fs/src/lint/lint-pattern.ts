@@ -100,9 +100,14 @@ export function respellWithinLimits(pattern: string, dialect: Dialect) {
 
 /** In .gitignore's syntax, `[slug].js` does not match the file of that name. */
 function literalSet(pattern: string): Doubt | undefined {
-  if (!/(?<!\\)\[/.test(pattern)) return undefined;
-  const escaped = pattern.replace(/(?<!\\)\[/g, escapePattern);
+  const escaped = withLiteralBrackets(pattern);
+  if (escaped === pattern) return undefined;
   return { fault: 'has a [ that begins a set', readings: [guess(escaped)], isEvident: false };
+}
+
+/** The pattern with each `[` escaped, so that it begins no set. */
+export function withLiteralBrackets(pattern: string): string {
+  return pattern.replace(/(?<!\\)\[/g, escapePattern);
 }
 
 function guess(pattern: string): Reading {

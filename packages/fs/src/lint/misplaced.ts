@@ -14,7 +14,8 @@ export interface Origin {
 }
 
 /** A parent, a home directory, a variable or a drive. */
-const OUTSIDE = /^(?:\.\.|~[\w-]*|\$[A-Z_]+|\$\{\w+\}|%\w+%|[A-Za-z]:)\//;
+const OUTSIDE =
+  /^(?:\.\.|~[\w-]*|\$[A-Z_]+|\$(?:pwd|home|env:\w+|\(\w+\))|`\w+`|\$\{\w+\}|%\w+%|[A-Za-z]:)\//;
 /** Past this many names, no one has spelt a root by hand. */
 const MAX_NAMES = 64;
 

@@ -2,9 +2,9 @@ import { compileIgnoreRules, ignoreLinesOf, PatternError, trimLine } from '@tree
 import type { IgnoreRules } from '@treeport/match';
 import { TreeportError } from '../../errors.ts';
 import type { Doubt } from '../../lint/doubt.ts';
-import { lintIgnoreLine } from '../../lint/lint-pattern.ts';
+import { lintIgnoreLine, withLiteralBrackets } from '../../lint/lint-pattern.ts';
 import type { Origin } from '../../lint/misplaced.ts';
-import { foldName, joinPath } from '../../paths.ts';
+import { foldName, joinPath, trimSlashes } from '../../paths.ts';
 import { attempt, failed, runSync, type Task } from '../../task/task.ts';
 
 /** Lines in the syntax of .gitignore. One string may hold many. */
@@ -96,9 +96,12 @@ function* otherReadings(option: string, line: string, origins: Origin[]): Task<s
   const doubt = /^!?\/?\.\.(?:\/|$)/.test(trimLine(line))
     ? LEAVES_ROOT
     : ((yield* lintIgnoreLine(line, origins)) ?? (yield* asHostPath(line, origins)));
-  if (!doubt) return [];
   const sign = line.startsWith('!') ? '!' : '';
-  if (doubt.isEvident && !doubt.isHostPath && !(yield* rootHas(origins, doubt.firstName))) {
+  if (!doubt) return !sign && (yield* isRootItself(line, origins)) ? ['*'] : [];
+  // `mysite/*.py` is sound in a root `mysite` that has a child of that name. So is `/app/x` in `/app`.
+  const isBelowChild = yield* rootHas(origins, doubt.firstName);
+  if (isBelowChild && !(doubt.isEvident && doubt.isHostPath && isDeep(origins))) return [];
+  if (doubt.isEvident && !doubt.isHostPath) {
     const meant = doubt.readings.find(({ isSure }) => isSure)?.patterns;
     const spellings = meant?.map((each) => JSON.stringify(sign + each)).join(', ');
     const advice = spellings ? `write ${spellings}` : doubt.advice;
@@ -108,7 +111,19 @@ function* otherReadings(option: string, line: string, origins: Origin[]): Task<s
   // A guess may protect more, but never less: no exception is added.
   return (sign ? [] : doubt.readings)
     .flatMap(({ patterns, isSuffix }) => (isSuffix ? [] : patterns))
-    .filter((pattern) => !pattern.startsWith('!'));
+    .filter((pattern) => !pattern.startsWith('!'))
+    .flatMap((pattern) => [pattern, withLiteralBrackets(pattern)]);
+}
+
+/** `/app` in the root `/app`. The linter takes that for a child's name, which it is only if there is one. */
+function* isRootItself(line: string, origins: Origin[]): Task<boolean> {
+  const path = trimSlashes(line.trim());
+  return path === origins[0]?.realPath && !(yield* rootHas(origins, path.slice(1)));
+}
+
+/** Whether the root's path has several names, which no pattern repeats by chance. */
+function isDeep([origin]: Origin[]): boolean {
+  return (origin?.realPath ?? '').lastIndexOf('/') > 0;
 }
 
 /** A tool that writes to `/home/u/app/x` in the sandbox must not make that path look sound. */

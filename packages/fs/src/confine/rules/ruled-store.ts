@@ -41,7 +41,7 @@ export class RuledStore extends ConfinedStore {
 
   override *start(path: string): Task<[HostEntry, string]> {
     const started = yield* super.start(path);
-    if (!this.#rules.isAnchored) yield* this.#anchorRules();
+    if (!this.#rules.isResolved) yield* this.#resolveRules();
     const skipped = started[0].path;
     const mustJudge = this.#rules.mayHide(skipped) || SHORT_NAME.test(skipped);
     return mustJudge ? [this.#root.entry, path] : started;
@@ -152,7 +152,7 @@ export class RuledStore extends ConfinedStore {
 
   override *foresee(intent: Intent): Task {
     const guard = this.#guard;
-    if (!this.#rules.isAnchored) yield* this.start('/');
+    if (!this.#rules.isResolved) yield* this.start('/');
     if (intent.kind === 'make') {
       guard.demandToMake(intent.path, intent.type);
       yield* this.#foreseeArrival(intent.path);
@@ -173,9 +173,9 @@ export class RuledStore extends ConfinedStore {
   }
 
   /** A call keeps only the code of a foreign error, so the linter's message is made the reason. */
-  *#anchorRules(): Task {
+  *#resolveRules(): Task {
     try {
-      yield* this.#rules.anchorAt(this.#io, this.#root.hostPath);
+      yield* this.#rules.resolveAgainst(this.#io, this.#root.hostPath);
     } catch (error) {
       if (error instanceof TreeportError && !failed(error)) refuse(error.code, error.message);
       throw error;

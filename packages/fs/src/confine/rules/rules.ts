@@ -23,7 +23,7 @@ export class Rules {
   readonly #readOnly: PathSet | undefined;
   readonly #ownWorking = new Set<string>();
   /** Whether the patterns have been linted against the root. No path may be judged before that. */
-  isAnchored = false;
+  isResolved = false;
 
   constructor(hidden: PathSet | undefined, readOnly: PathSet | undefined) {
     this.#hidden = hidden;
@@ -31,11 +31,11 @@ export class Rules {
   }
 
   /** Lints the patterns against the root, which need not exist yet, to find the host paths among them. */
-  *anchorAt(io: Io, root: string): Task {
+  *resolveAgainst(io: Io, root: string): Task {
     const real = yield* attempt(futureRealPath(io, root));
     const origins = [{ io, path: root, realPath: failed(real) ? undefined : real }];
     for (const set of [this.#hidden, this.#readOnly]) if (set) yield* set.compile(origins);
-    this.isAnchored = !failed(real);
+    this.isResolved = !failed(real);
   }
 
   get hidesAny(): boolean {
