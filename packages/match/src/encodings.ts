@@ -1,6 +1,6 @@
 // Splits a pattern file into runs of one encoding. Shells append in their own encoding, whatever the
 // file has: PowerShell's `>>` adds UTF-16 to UTF-8, and `echo` in bash adds UTF-8 to UTF-16.
-import { asBytes, textOfBytes } from './bytes.ts';
+import { asBytes, bytesOfText, textOfBytes } from './bytes.ts';
 
 /** A part of a file that is in one encoding. */
 export interface EncodedRun {
@@ -21,7 +21,7 @@ const BYTE_ORDER_MARK = /\xff\xfe|\0\0\xfe\xff|\xfe\xff/;
 /** A character whose high byte is zero. One alone is a stray NUL, so another or a newline must follow. */
 const WIDE_CHARACTER = /[^\0]\0(?:(?:\0\0)?[^\0]\0|(?:[^]{2}){1,255}?\n\0)|\n\0(?!\0)/;
 const WIDE_START = new RegExp(`${BYTE_ORDER_MARK.source}|${WIDE_CHARACTER.source}`, 'g');
-const ASCII_TEXT = /^[\t\r -~]*$/;
+const utf8 = new TextDecoder();
 
 /** The runs of a file, in order. Most files have one. */
 export function splitByEncoding(bytes: Uint8Array): EncodedRun[] {
@@ -55,7 +55,7 @@ function findWideStart(raw: string, from: number): WideStart | undefined {
   const isPartOfLine =
     mark !== '\xff\xfe' &&
     (offset - lineStart) % width === 0 &&
-    !ASCII_TEXT.test(raw.slice(lineStart, offset));
+    !isUtf8Text(raw.slice(lineStart, offset));
   return { offset: isPartOfLine ? lineStart : offset, width, isLittleEndian: true };
 }
 
@@ -85,7 +85,7 @@ function findWideEnd(raw: string, start: WideStart): number {
  */
 function isNarrow(raw: string, from: number, to: number, newline: string): boolean {
   const text = raw.slice(from, to);
-  if (to === raw.length) return text.includes('\n') || ASCII_TEXT.test(text);
+  if (to === raw.length) return text.includes('\n') || isUtf8Text(text);
   // The last byte before a zero belongs to a wide character in little-endian text.
   const lines = text.slice(
     0,
@@ -95,6 +95,11 @@ function isNarrow(raw: string, from: number, to: number, newline: string): boole
   if (lines === '' || /^(?:[^\n]\n)+$/.test(lines)) return false;
   const next = raw.indexOf(newline, from + lines.length);
   return ((next < 0 ? raw.length : next) - from - lines.length) % newline.length === 0;
+}
+
+/** Whether the bytes are UTF-8 without control characters, which wide text seldom is by chance. */
+function isUtf8Text(raw: string): boolean {
+  return !/[^\P{Cc}\t\r]|\ufffd/u.test(utf8.decode(bytesOfText(raw)));
 }
 
 function decodeWide(bytes: Uint8Array, { width, isLittleEndian }: WideStart): EncodedRun {

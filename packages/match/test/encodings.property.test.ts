@@ -48,6 +48,7 @@ test('every line is read, whichever shells have appended to the file', () =>
 
 test.each([
   ['UTF-16 after an unfinished line', [Buffer.from('dist'), utf16('.env\r\n')]],
+  ['UTF-16 after a mark and an unfinished line', [Buffer.from('\ufeffdist'), utf16('.env\r\n')]],
   ['UTF-8 after an unfinished line', [utf16('\ufeffdist'), Buffer.from('.env\n')]],
   ['UTF-8 without a final newline', [utf16('\ufeffdist\r\n'), Buffer.from('.env')]],
   ['UTF-8 after a blank line', [utf16('\ufeffdist\r\n'), Buffer.from('\n.env\n')]],
@@ -56,4 +57,8 @@ test.each([
   ['a stray NUL', [Buffer.from('dist\0\n.env\n\0\0\0')]],
 ])('%s', (_, parts) => {
   expect(linesOf(Buffer.concat(parts))).toEqual(['dist', '.env']);
+});
+
+test.each(['résumé.doc', 'café'])('UTF-16 after the unfinished line %s', (name) => {
+  expect(linesOf(Buffer.concat([Buffer.from(name), utf16('.env\r\n')]))).toEqual([name, '.env']);
 });
