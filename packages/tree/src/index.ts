@@ -29,3 +29,4 @@ export { traverseFiltered } from './traverse/traverse.ts';
 // For the command, which reads rsync's rules too.
 export { mirrorWith } from './mirror/mirror.ts';
 export type { MirrorHooks } from './mirror/options.ts';
+export { restrictExceptions } from './select/exceptions.ts';

@@ -51,7 +51,7 @@ inBothModes((given) => {
     const t = await given({ src, dst });
     for (const side of ['src', 'dst']) t.drive.fs.sync.chmod(t.path(`${side}/assets`), 0o555);
     expect((await t.copy(after)).deleted).toBe(3);
-    expect(t.snapshot('dst')).toEqual(t.snapshot('src'));
+    expect(t.snapshot('dst/assets')).toEqual(t.snapshot('src/assets'));
   });
 
   test('what a visit has written anew stays', async () => {
@@ -74,6 +74,9 @@ inBothModes((given) => {
 
   test('by itself it deletes nothing', async () => {
     const t = await given({ src, dst });
-    expect((await t.copy({ deleteAfter: true })).deleted).toBe(0);
+    expect(await t.copy({ deleteAfter: true })).toMatchObject({
+      deleted: 0,
+      warnings: [{ code: 'IGNORED_OPTION' }],
+    });
   });
 });

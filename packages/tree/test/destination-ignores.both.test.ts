@@ -94,6 +94,39 @@ inBothModes((given) => {
     expect(listed(await t.copy({ ...deploy, keepDirectoryLinks: true }))).toEqual(['- current/b']);
   });
 
+  test.each([
+    ['dst\n.env', ['- old']],
+    ['*', ['- .env', '- old']],
+  ])(
+    'in a destination that is ignored as a whole, the rules %j leave %j',
+    async (rules, expected) => {
+      const t = await given({
+        ...repository,
+        '.gitignore': rules,
+        src: { '.git/HEAD': '' },
+        dst: { '.env': '', old: '' },
+      });
+      expect(listed(await t.copy(deploy))).toEqual(expected);
+    },
+  );
+
+  test.each([
+    ['a link', { '.gitignore': symlink('../rules') }],
+    ['Latin-1', { '.gitignore': Uint8Array.from(Buffer.from('caf\u00e9', 'latin1')) }],
+    ['in another normal form', { '.gitignore': 'cafe\u0301' }],
+    [
+      "the repository's core.excludesFile",
+      { '.git': { HEAD: '', config: '[core]\n\texcludesFile = ../rules' } },
+    ],
+  ])('an ignore file spares if it is %s', async (_, own) => {
+    const t = await given({
+      rules: 'caf\u00e9',
+      src: {},
+      dst: { ...own, 'caf\u00e9': '', old: '' },
+    });
+    expect(listed(await t.copy(deploy))).toEqual(['- old']);
+  });
+
   test('an ignored link does not give way to a directory', async () => {
     const dst = { '.gitignore': 'uploads', uploads: symlink('../data') };
     const t = await given({ src: { 'uploads/.keep': '' }, dst });

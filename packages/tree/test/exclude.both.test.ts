@@ -150,6 +150,34 @@ inBothModes((given) => {
     );
   });
 
+  test.each([
+    ['a link', { '.git': git, secrets: symlink('../vault') }],
+    ['a repository', { '.git': git, secrets: { '.git': git, key: '' } }],
+    ['outside of any repository', { secrets: { key: '' } }],
+  ])('so is an ignored directory that is %s', async (_, more) => {
+    const t = await given({ 'vault/key': '', src: { '.gitignore': 'secrets', a: '', ...more } });
+    const { warnings } = await t.copy({ gitignore: true }, [
+      t.path('src/a'),
+      t.path('src/secrets'),
+    ]);
+    expect([await t.tree(), warnings[0].code]).toEqual([{ a: '' }, 'IGNORED_ROOT']);
+  });
+
+  test('an exception brings a whole directory out of an ignored root', async () => {
+    const build = { pub: { 'a.js': '', 'a.log': '' }, other: '' };
+    const t = await given({ src: { '.git': git, '.gitignore': 'build\n*.log', build } });
+    await t.copy({ gitignore: true, exclude: '!/pub' }, t.path('src/build'));
+    expect(await t.tree()).toEqual({ pub: { 'a.js': '' } });
+  });
+
+  test('core.precomposeUnicode makes a rule match a decomposed name', async () => {
+    const config = '[core]\n\tprecomposeunicode = true';
+    const t = await given({
+      src: { '.git': { HEAD: '', config }, '.gitignore': 'caf\u00e9', 'cafe\u0301': '' },
+    });
+    expect(listed(await t.copy({ gitignore: true }))).toEqual(['+', '+ .gitignore']);
+  });
+
   test('an ignored file that is the only source is copied, with a warning', async () => {
     const t = await given({ src: { '.gitignore': '*.pem', 'a.pem': '' }, dst: {} });
     const result = await t.copy({ gitignore: true }, t.path('src/a.pem'));

@@ -58,7 +58,7 @@ function describeMachine(): string {
     );
     return [os.hostname(), ...new Set(addresses.sort())].join(' ');
   } catch {
-    // A runtime that may not ask shares its place with no other process.
+    // Without permission to ask, a random identity makes every other process count as unseen.
     return randomName();
   }
 }

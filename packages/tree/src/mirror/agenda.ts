@@ -98,7 +98,7 @@ export class Agenda {
       const lines =
         ignores &&
         target.site.stat &&
-        (yield* ignores.narrowerLines(entry, target.pathOf(entry.name)));
+        (yield* ignores.linesIfCopyMustWait(entry, target.pathOf(entry.name)));
       if (lines) this.#ignoreFile = { entry, slot, lines };
       else yield* placer.placeFile(target, this.names, entry, slot);
     }
@@ -118,8 +118,8 @@ export class Agenda {
       yield* lines ? placer.placeFile(target, names, entry, slot) : this.#delete(entry, slot);
     } else if (lines) {
       const message = exposed
-        ? `it is not updated, because the source's would not ignore '${exposed}' and the next run would delete that. Add the rule to the source's`
-        : 'it is not updated, because the run did not get to see all that it may ignore';
+        ? `it is not updated, because the source's version does not ignore '${exposed}', which the next run would then delete. Add that rule to the source's ${IGNORE_FILE}`
+        : 'it is not updated, because the run did not get to see all that it may ignore. Run again';
       yield* run.warn({ code: 'IGNORE_FILE_KEPT', path, message });
     }
   }

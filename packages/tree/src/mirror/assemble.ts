@@ -14,7 +14,7 @@ import { Extraneous } from './delete/extraneous.ts';
 import { Obstacles } from './delete/make-way.ts';
 import { Planner } from './delete/plan.ts';
 import { Remover } from './delete/remove.ts';
-import type { Claims } from './guard/claims.ts';
+import type { Collisions } from './guard/collisions.ts';
 import type { Groundwork } from './guard/rehearse.ts';
 import { SourceGuard } from './guard/source-guard.ts';
 import { MirrorStep } from './mirror-step.ts';
@@ -46,7 +46,7 @@ export interface Pass extends Groundwork {
   /** Given in a deleting run that obeys ignore files. */
   readonly spared: SparedEntries | undefined;
   /** Given where links to directories are kept, but not to a rehearsal. */
-  readonly claims: Claims | undefined;
+  readonly collisions: Collisions | undefined;
   readonly sharedListing: SharedListing;
 }
 
@@ -125,7 +125,7 @@ export function* assemble(pass: Pass, settings: Settings) {
     ...sides,
     ...writing,
     guard,
-    claims: pass.claims,
+    collisions: pass.collisions,
     selection,
     directories,
     obstacles,

@@ -36,7 +36,7 @@ export function* survey(
       ...leg.overrides,
       deletes: false,
     });
-    if (pass.crossings) yield* dryRun(pass, withoutObservers(own));
+    if (pass.crossings) yield* runRehearsal(pass, withoutObservers(own));
   }
   shared.crossings!.endSurvey();
 }
@@ -44,7 +44,7 @@ export function* survey(
 /** Makes every check that comes before a leg's first change. */
 export function* prepare(shared: SharedByLegs, leg: Leg, given: Settings) {
   const { pass, own } = yield* passOf(shared, leg, given);
-  const deleted = yield* rehearse(pass, own, (quiet) => dryRun(pass, quiet));
+  const deleted = yield* rehearse(pass, own, (quiet) => runRehearsal(pass, quiet));
   return { pass, own, deleted };
 }
 
@@ -63,10 +63,10 @@ function* passOf(
 }
 
 /** Says how many entries the pass would delete. */
-function* dryRun(pass: Pass, settings: Settings): Task<number> {
+function* runRehearsal(pass: Pass, settings: Settings): Task<number> {
   const { sides } = holdBack(pass.sides);
   const runner = yield* runnerOf(
-    { ...pass, sides, claims: undefined, isRehearsal: true },
+    { ...pass, sides, collisions: undefined, isRehearsal: true },
     settings,
   );
   yield* runner.run();

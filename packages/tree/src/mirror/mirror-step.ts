@@ -29,14 +29,17 @@ export interface StepParts extends Sides {
   readonly placer: Placer;
   readonly directories: Directories;
   readonly backlog: Backlog;
-  /** Given if this step is to carry them out. */
+  /** Undefined among several sources, whose delayed deletions wait for the last of them. */
   readonly delayed: DelayedDeletions | undefined;
   readonly ledger: Ledger;
   readonly losses: Losses;
   readonly isWatched: boolean;
 }
 
-type StepSettings = Pick<Settings, 'visit' | 'whatIf' | 'writes' | 'deleteExtraneous'>;
+type StepSettings = Pick<
+  Settings,
+  'visit' | 'whatIf' | 'writes' | 'deleteExtraneous' | 'deleteAfter'
+>;
 
 /** What makes a traverse a mirror: at each directory, it brings the counterpart up to date. */
 export class MirrorStep implements DirectoryStep<Agenda> {
@@ -113,6 +116,10 @@ export class MirrorStep implements DirectoryStep<Agenda> {
       yield* this.#finished(target, yield* directories.finish(target));
     if (delayed) yield* delayed.carryOut(!isStopped && run.failures.length === 0);
     for (const warning of losses.warnings(roots.destinationPath)) yield* run.warn(warning);
+    if (this.#settings.deleteAfter && this.#settings.deleteExtraneous === undefined) {
+      const message = 'nothing is deleted, because deleteAfter needs deleteExtraneous';
+      yield* run.warn({ code: 'IGNORED_OPTION', path: roots.source.entry.path, message });
+    }
     if (this.#settings.deleteExtraneous && !this.#settings.writes) {
       const message = 'nothing is deleted, because neither directories nor files are mirrored';
       yield* run.warn({ code: 'IGNORED_OPTION', path: roots.source.entry.path, message });

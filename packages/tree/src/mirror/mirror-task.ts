@@ -4,7 +4,7 @@ import { sideOf } from '../run/sides.ts';
 import { compileFilters } from '../select/filters.ts';
 import { SharedListing } from './decide/shared-listing.ts';
 import { SparedEntries } from './delete/destination-ignores.ts';
-import { Claims } from './guard/claims.ts';
+import { Collisions } from './guard/collisions.ts';
 import { Crossings } from './guard/crossings.ts';
 import { refuseTooMany } from './guard/rehearse.ts';
 import { prepare, runnerOf, survey, type LegRunner } from './leg-runner.ts';
@@ -59,7 +59,7 @@ export function* mirrorTask(
   const top = placed.length > 1 ? destinationPath : undefined;
   const spared = deletes && settings.gitignore ? new SparedEntries() : undefined;
   const keepsLinks = writes && settings.keepDirectoryLinks;
-  const [crossings, claims] = keepsLinks ? [new Crossings(), new Claims(sides)] : [];
+  const [crossings, collisions] = keepsLinks ? [new Crossings(), new Collisions(sides)] : [];
   const shared = {
     mode,
     sides,
@@ -68,7 +68,7 @@ export function* mirrorTask(
     top,
     spared,
     crossings,
-    claims,
+    collisions,
     sharedListing: new SharedListing(),
   };
   const { legs, warnings } = yield* judgeSources(sides.source, placed, settings, filters);
@@ -95,7 +95,7 @@ export function* mirrorTask(
     relay.add(runner.result);
     yield* runner.run();
     const result = runner.result();
-    relay.carryOn(result);
+    relay.record(result);
     if (own.deletes) deleting.push(runner);
     isComplete &&= result.failures.length === 0 && !result.stopped;
     if (spared) spared.isComplete = isComplete;

@@ -1,6 +1,14 @@
 // Each of several sources is the root of a leg, and no option is asked about a root. But a shell's
 // `*` names them all, so here they are judged as the entries that they will be in the destination.
-import { attempt, baseName, failed, foldName, joinPath, TreeportError } from '@treeport/fs';
+import {
+  attempt,
+  baseName,
+  failed,
+  foldName,
+  joinPath,
+  parentPath,
+  TreeportError,
+} from '@treeport/fs';
 import type { Io, Side, Task } from '@treeport/fs';
 import { findRoot, refusal, type Entry } from '../entry.ts';
 import { Run } from '../run/run.ts';
@@ -24,7 +32,7 @@ export function* judgeSources(
   filters: Filters,
 ) {
   const run = new Run(settings);
-  const ignored = settings.gitignore ? new IgnoredFiles(source, run, settings) : undefined;
+  const ignored = settings.gitignore ? new IgnoredSources(source, run, settings) : undefined;
   const judging =
     legs.length > 1
       ? judgeSeveral(legs, settings, filters, run, ignored)
@@ -33,7 +41,7 @@ export function* judgeSources(
 }
 
 /** One file that was named alone is copied in any case. */
-function* judgeOne(leg: Leg, run: Run, ignored: IgnoredFiles | undefined): Task<JudgedLeg[]> {
+function* judgeOne(leg: Leg, run: Run, ignored: IgnoredSources | undefined): Task<JudgedLeg[]> {
   const entry = entryOf(leg);
   if (leg.file && ignored && (yield* attempt(ignored.has(leg.source, entry))) === true) {
     const message = 'git ignores this file. It is copied, because it is the only source';
@@ -55,7 +63,7 @@ function* judgeSeveral(
   settings: Settings,
   filters: Filters,
   run: Run,
-  ignored: IgnoredFiles | undefined,
+  ignored: IgnoredSources | undefined,
 ): Task<JudgedLeg[]> {
   const { exclude, prune, protect, gitignore, rename } = settings;
   const leaving = new Selection(
@@ -73,11 +81,12 @@ function* judgeSeveral(
     const entry = entryOf(leg);
     const { name, path } = entry;
     let isLeftOut = yield* leaving.sparesAs(entry);
-    // An ignored directory is left out by its own leg.
-    if (!isLeftOut && file && ignored) {
-      const isIgnored = yield* attempt(ignored.has(source, entry));
+    if (!isLeftOut && ignored) {
+      const isIgnored = yield* attempt(
+        file ? ignored.has(source, entry) : ignored.hasDirectory(entry),
+      );
       if (failed(isIgnored)) throw refusal(isIgnored, 'ignore file');
-      const message = 'git ignores this file, so it is left out';
+      const message = 'git ignores this, so it is left out';
       if (isIgnored) yield* run.warn({ code: 'IGNORED_ROOT', path, message });
       isLeftOut = isIgnored;
     }
@@ -100,8 +109,8 @@ function entryOf({ source, file }: Leg): Entry {
   return { name, type: file ? 'file' : 'directory', path, relativePath: name, level: 1 };
 }
 
-/** Says whether git ignores a file source. The rules of each directory are read once. */
-class IgnoredFiles {
+/** Says whether git ignores a source. The rules of each directory are read once. */
+class IgnoredSources {
   readonly #io: Io;
   readonly #files: IgnoreFiles;
   readonly #selection: Selection;
@@ -115,12 +124,22 @@ class IgnoredFiles {
     this.#selection = new Selection(run, {}, { gitignore: true, exclude: exceptions });
   }
 
-  *has(directory: string, file: Entry): Task<boolean> {
+  /**
+   * False where the directory's own leg finds it ignored, and can still honour an exception. That leg
+   * cannot for a link, for the top of a repository, or outside of any repository.
+   */
+  *hasDirectory(entry: Entry): Task<boolean> {
+    if (!(yield* this.has(parentPath(entry.path), entry))) return false;
+    const root = yield* findRoot(this.#io, entry.path, 'source');
+    return (yield* this.#files.above(root)).ignoredAs === undefined;
+  }
+
+  *has(directory: string, entry: Entry): Task<boolean> {
     if (!this.#chains.has(directory)) {
       const root = yield* findRoot(this.#io, directory, 'source');
       this.#chains.set(directory, (yield* this.#files.forChildren(root, undefined)).chain);
     }
-    return yield* this.#selection.excludes({ ignores: this.#chains.get(directory) }, file);
+    return yield* this.#selection.excludes({ ignores: this.#chains.get(directory) }, entry);
   }
 }
 

@@ -60,8 +60,8 @@ export class Relay {
     this.#legs.push(result);
   }
 
-  /** To be called with its result once it has. */
-  carryOn({ exchange, copied, bytes }: Result): void {
+  /** Records what the next leg continues from. To be called after a leg has run. */
+  record({ exchange, copied, bytes }: Result): void {
     this.#exchange = exchange;
     this.#copied += copied;
     this.#bytes += bytes;

@@ -6,15 +6,27 @@ import { GIT } from './repository.ts';
 import { excludeRule, exceptionRule, type Test } from './rules.ts';
 
 /**
- * `'taken'`: the entry is selected although it is ignored. `'on the way'`: it is a directory that an
+ * `'included'`: the entry is selected although it is ignored. `'ancestor'`: it is a directory that an
  * exception's path leads through, and is entered for just that.
  */
-export type ExceptionVerdict = 'taken' | 'on the way' | undefined;
+export type ExceptionVerdict = 'included' | 'ancestor' | undefined;
+
+/** By a list of patterns, the lines whose exceptions count against ignore files, if not all do. */
+const restricted = new WeakMap<readonly string[], readonly string[]>();
+
+/**
+ * For the command, which translates rsync's `+` to `!`. Such a rule only ends the search for an
+ * exclude, so `+ src/***` must not publish what git ignores in `src`.
+ */
+export function restrictExceptions(patterns: readonly string[], lines: readonly string[]): void {
+  restricted.set(patterns, lines);
+}
 
 /** Compiles the exceptions among the patterns. Ask it only about entries that are ignored. */
 export function compileExceptions(patterns: Patterns): (entry: Entry) => ExceptionVerdict {
+  const given = (typeof patterns !== 'string' && restricted.get(patterns)) || patterns;
   // `!*/` is the idiom for descending past `*`, and no wish to have every ignored directory.
-  const lines = ignoreLinesOf(patterns).filter(
+  const lines = ignoreLinesOf(given).filter(
     (line) => !line.startsWith('!') || !matchesEveryDirectory(line.slice(1)),
   );
   const forGit = lines.filter((line) => !line.startsWith('!') || namesIn(line).includes(GIT));
@@ -24,11 +36,11 @@ export function compileExceptions(patterns: Patterns): (entry: Entry) => Excepti
 }
 
 function verdictsOf(lines: readonly string[]): (entry: Entry) => ExceptionVerdict {
-  const isTaken = exceptionRule(lines);
-  const isOnTheWay: Test = excludeRule(
+  const isIncluded = exceptionRule(lines);
+  const isAncestor: Test = excludeRule(
     lines.filter((line) => line.startsWith('!')).flatMap(parentsOf),
   );
-  return (entry) => (isTaken(entry) ? 'taken' : isOnTheWay(entry) ? 'on the way' : undefined);
+  return (entry) => (isIncluded(entry) ? 'included' : isAncestor(entry) ? 'ancestor' : undefined);
 }
 
 function namesIn(exception: string): string[] {

@@ -14,6 +14,8 @@ export interface IgnoreChain {
   readonly outer: IgnoreChain | undefined;
   /** The repository's `core.ignoreCase`. */
   readonly ignoresCase: boolean;
+  /** The repository's `core.precomposeUnicode`. */
+  readonly precomposes: boolean;
 }
 
 /** The file whose rule ignores the entry, if any does. */

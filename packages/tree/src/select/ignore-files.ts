@@ -1,6 +1,7 @@
-import { attempt, baseName, failed, FileSystemError, isMissing } from '@treeport/fs';
+import { attempt, baseName, decodeUtf8, failed, FileSystemError, isMissing } from '@treeport/fs';
 import { joinPath, parentPath, type DirectoryEntry, type Io, type Task } from '@treeport/fs';
-import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
+import { bytesOfText, compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
+import type { IgnoreRules } from '@treeport/match';
 import type { Entry, Root } from '../entry.ts';
 import type { Run } from '../run/run.ts';
 import { ignoredBy, type IgnoreChain } from './ignore-chain.ts';
@@ -18,10 +19,16 @@ type Listing = readonly DirectoryEntry[] | undefined;
 export class IgnoreFiles {
   readonly #io: Io;
   readonly #run: Run;
+  readonly #isLenient: boolean;
 
-  constructor(io: Io, run: Run) {
+  /**
+   * `isLenient` is for rules that only spare files. It also obeys an ignore file that is a link, and
+   * matches a line in any encoding and normal form.
+   */
+  constructor(io: Io, run: Run, isLenient = false) {
     this.#io = io;
     this.#run = run;
+    this.#isLenient = isLenient;
   }
 
   /** What bears on the root's children, with a warning if the root itself is ignored. */
@@ -35,9 +42,12 @@ export class IgnoreFiles {
 
   /** What bears on the root's children, from the top of the repository down. */
   *forChildren(root: Root, listing: Listing): Task<{ chain: Chain; ignoredAs?: string }> {
-    const { chain, ignoredAs } = yield* this.above(root);
-    if (ignoredAs !== undefined) return { chain: { ...chain!, rules: () => true }, ignoredAs };
-    return { chain: yield* this.own(chain, root.entry, listing) };
+    const above = yield* this.above(root);
+    const chain = yield* this.own(above.chain, root.entry, listing);
+    if (above.ignoredAs === undefined) return { chain };
+    // Only the children need be ignored. What an exception brings back of them has the usual rules.
+    const rules = (path: string) => (path.includes('/') ? undefined : true);
+    return { ...above, chain: { ...chain!, rules, prefix: '', cut: 0, outer: chain } };
   }
 
   /** The same without the root's own file. `ignoredAs` is a directory at or above it that is ignored. */
@@ -54,15 +64,14 @@ export class IgnoreFiles {
     }
 
     let chain = yield* this.#begin(repository, { prefix: '', cut: 0 });
+    let ignoredAs: string | undefined;
     for (const name of names) {
       chain = (yield* this.#add(chain, joinPath(directory, IGNORE_FILE), { prefix: '', cut: 0 }))!;
-      if (ignoredBy(chain, { relativePath: name, type: 'directory' })) {
-        return { chain, ignoredAs: joinPath(directory, name) };
-      }
-      chain = movedInto(chain, name);
       directory = joinPath(directory, name);
+      if (ignoredBy(chain, { relativePath: name, type: 'directory' })) ignoredAs ??= directory;
+      chain = movedInto(chain, name);
     }
-    return { chain };
+    return { chain, ignoredAs };
   }
 
   /**
@@ -85,18 +94,17 @@ export class IgnoreFiles {
     return yield* this.#add(outer, joinPath(directory.path, IGNORE_FILE), anchorAt(directory));
   }
 
-  *#begin(
-    { excludePath: path, ignoresCase }: Repository,
-    anchor: Anchor,
-    outer?: Chain,
-  ): Task<IgnoreChain> {
-    const empty = { ...anchor, path, lines: [], rules: () => undefined, outer, ignoresCase };
-    return (yield* this.#add(empty, path, anchor, 'stat'))!;
+  *#begin(repository: Repository, anchor: Anchor, outer?: Chain): Task<IgnoreChain> {
+    const { excludePaths, ignoresCase, precomposes } = repository;
+    const none = { path: '', lines: [], rules: () => undefined };
+    let chain: IgnoreChain = { ...anchor, ...none, outer, ignoresCase, precomposes };
+    for (const path of excludePaths) chain = (yield* this.#add(chain, path, anchor, 'stat'))!;
+    return chain;
   }
 
   /** Git follows a link to `info/exclude`, but not one that is named .gitignore. */
   *#add(outer: Chain, path: string, anchor: Anchor, look: 'stat' | 'lstat' = 'lstat'): Task<Chain> {
-    const stat = yield* attempt(this.#io[look](path));
+    const stat = yield* attempt(this.#io[this.#isLenient ? 'stat' : look](path));
     if (failed(stat) && !isMissing(stat)) throw stat;
     if (!failed(stat) && stat.type === 'symlink') {
       yield* this.#warn(path, 'it is a link, so it is not obeyed, as in git. Put the file here');
@@ -104,10 +112,12 @@ export class IgnoreFiles {
     if (failed(stat) || stat.type !== 'file') return outer;
     const { lines, oddity } = readIgnoreFile(yield* this.#io.readFile(path));
     if (oddity) yield* this.#warn(path, oddity);
-    const ignoresCase = outer?.ignoresCase ?? false;
+    const { ignoresCase = false, precomposes = false } = outer ?? {};
     try {
-      const rules = compileIgnoreRules(lines, { ignoresCase, isBytes: true });
-      return { ...anchor, path, lines, rules, outer, ignoresCase };
+      const exact = compileIgnoreRules(lines, { ignoresCase, isBytes: true });
+      const asText = (this.#isLenient || precomposes) && compileAsText(lines, ignoresCase);
+      const rules: IgnoreRules = asText ? (...entry) => asText(...entry) ?? exact(...entry) : exact;
+      return { ...anchor, path, lines, rules, outer, ignoresCase, precomposes };
     } catch (error) {
       if (!(error instanceof PatternError)) throw error;
       throw new FileSystemError('PATTERN_TOO_COMPLEX', 'readFile', path, { reason: error.message });
@@ -117,6 +127,14 @@ export class IgnoreFiles {
   #warn(path: string, message: string): Task {
     return this.#run.warn({ code: 'ODD_IGNORE_FILE', path, message });
   }
+}
+
+/** Rules that match in any normal form, from UTF-8 or else Latin-1. Undefined for plain ASCII. */
+function compileAsText(lines: readonly string[], ignoresCase: boolean): IgnoreRules | undefined {
+  if (!lines.some((line) => /[^\0-~]/.test(line))) return undefined;
+  const decode = (bytes: Uint8Array) =>
+    decodeUtf8(bytes) ?? Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+  return compileIgnoreRules(lines.map(bytesOfText).map(decode), { ignoresCase });
 }
 
 function mayHold(listing: Listing, name: string): boolean {

@@ -5,9 +5,11 @@ import type { Io, Task } from '@treeport/fs';
 export const GIT = '.git';
 
 export interface Repository {
-  /** The path of `info/exclude`, which need not exist. */
-  readonly excludePath: string;
+  /** Its own `core.excludesFile`, if any, and then `info/exclude`. Neither need exist. */
+  readonly excludePaths: readonly string[];
   readonly ignoresCase: boolean;
+  /** `core.precomposeUnicode`, which git sets on macOS. */
+  readonly precomposes: boolean;
   /** Whether git itself would take it for one. */
   readonly isWhole: boolean;
 }
@@ -24,17 +26,33 @@ export function* repositoryAt(io: Io, top: string): Task<Repository | undefined>
   const isWhole = !failed(yield* attempt(io.lstat(joinPath(store, 'HEAD'))));
   store = (yield* pointedTo(io, joinPath(store, 'commondir'), store, '')) ?? store;
   const config = yield* readIfThere(io, joinPath(store, 'config'));
-  const ignoresCase = /^[ \t]*ignorecase[ \t]*=[ \t]*(true|yes|on|1)\b/im.test(config);
-  return { excludePath: joinPath(store, 'info/exclude'), ignoresCase, isWhole };
+  const isOn = (key: string) => /^(?:true|yes|on|1)\b/i.test(settingIn(config, key) ?? '');
+  const own = settingIn(config, 'excludesfile');
+  // The home directory is not known here.
+  const ownPaths = own && !own.startsWith('~') ? [takenFrom(top, own)] : [];
+  return {
+    excludePaths: [...ownPaths, joinPath(store, 'info/exclude')],
+    ignoresCase: isOn('ignorecase'),
+    precomposes: isOn('precomposeunicode'),
+    isWhole,
+  };
+}
+
+function settingIn(config: string, key: string): string | undefined {
+  return new RegExp(`^[ \\t]*${key}[ \\t]*=[ \\t]*"?([^"\\r\\n]*)`, 'im')
+    .exec(config)?.[1]!
+    .trimEnd();
+}
+
+function takenFrom(base: string, path: string): string {
+  return syntaxOfRealPath(base).rootOf(path) === undefined ? joinPath(base, path) : path;
 }
 
 /** The path that a file holds after `label`, taken from `base`. */
 function* pointedTo(io: Io, file: string, base: string, label: string) {
   const text = yield* readIfThere(io, file);
   const path = text.startsWith(label) ? text.slice(label.length).trimEnd() : '';
-  if (path === '') return undefined;
-  const syntax = syntaxOfRealPath(base);
-  return syntax.rootOf(path) === undefined ? joinPath(base, path) : path;
+  return path === '' ? undefined : takenFrom(base, path);
 }
 
 function* readIfThere(io: Io, path: string): Task<string> {

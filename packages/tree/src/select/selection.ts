@@ -29,7 +29,7 @@ export class Selection {
   readonly #options: FilterOptions;
   readonly #exceptionFor: ((entry: Entry) => ExceptionVerdict) | undefined;
   /** The ignored directories that are entered only for an exception. All in them is ignored too. */
-  readonly #onTheWay = new Set<string>();
+  readonly #ancestors = new Set<string>();
   readonly #placings: Placings | undefined;
   readonly #fromTop: Selection;
 
@@ -66,8 +66,8 @@ export class Selection {
   *excludes(scope: Scope, entry: Entry): Task<boolean> {
     if (this.#options.gitignore && this.#isIgnored(scope, entry)) {
       const verdict = this.#exceptionFor?.(entry);
-      if (verdict !== 'on the way') return verdict === undefined;
-      this.#onTheWay.add(entry.relativePath);
+      if (verdict !== 'ancestor') return verdict === undefined;
+      this.#ancestors.add(entry.relativePath);
     }
     return yield* this.#ask('exclude', entry);
   }
@@ -125,7 +125,7 @@ export class Selection {
 
   #isIgnored({ ignores }: Scope, entry: Entry): boolean {
     if (entry.name === GIT || ignoredBy(ignores, entry)) return true;
-    return this.#onTheWay.size > 0 && this.#onTheWay.has(parentPath(entry.relativePath));
+    return this.#ancestors.size > 0 && this.#ancestors.has(parentPath(entry.relativePath));
   }
 
   #isUnwanted(directory: Entry): boolean {

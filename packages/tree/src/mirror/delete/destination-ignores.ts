@@ -23,9 +23,21 @@ interface Ignored {
 
 /** What the destination's rules have spared so far, over all the sources of a run. */
 export class SparedEntries {
-  readonly entries = new Set<Ignored>();
   /** False once an earlier source has had a failure, which may have hidden more. */
   isComplete = true;
+  /** Each entry is listed under every directory above it. */
+  readonly #byAncestor = new Map<string, Set<Ignored>>();
+
+  add(entry: Ignored): void {
+    for (let path = entry.path, above; (above = parentPath(path)) !== path; path = above) {
+      const entries = this.#byAncestor.get(above) ?? new Set();
+      this.#byAncestor.set(above, entries.add(entry));
+    }
+  }
+
+  below(directory: string): Iterable<Ignored> {
+    return this.#byAncestor.get(directory) ?? [];
+  }
 }
 
 /** The rules that hold in one directory. */
@@ -36,6 +48,9 @@ interface Scope {
   /** The directory itself or an ancestor, if that is ignored. So is then all that it holds. */
   readonly ignoredAncestor: Ignored | undefined;
 }
+
+/** No pattern but a catch-all matches this. */
+const ANY_FILE = { relativePath: '\u0001', type: 'file' } as const;
 
 export interface DestinationIgnoresParts extends Sides {
   readonly run: Run;
@@ -54,7 +69,7 @@ export class DestinationIgnores {
   constructor(parts: DestinationIgnoresParts) {
     this.#parts = parts;
     this.#top = trimSlashes(parts.top);
-    this.#files = new IgnoreFiles(parts.destination.io, parts.run);
+    this.#files = new IgnoreFiles(parts.destination.io, parts.run, true);
   }
 
   /** To be called for a directory before anything in it changes. */
@@ -64,17 +79,20 @@ export class DestinationIgnores {
   }
 
   /** Whether an entry that would otherwise be deleted is ignored. If so, it is recorded as spared. */
-  *spares(path: string, type: EntryType): Task<boolean> {
+  *recordIfIgnored(path: string, type: EntryType): Task<boolean> {
     for (const spelling of yield* this.#spellingsOf(path, false)) {
       const ignored = match(yield* this.#scopeOf(parentPath(spelling)), spelling, type);
-      if (ignored) this.#parts.spared.entries.add(ignored);
+      if (ignored) this.#parts.spared.add(ignored);
       if (ignored) return true;
     }
     return false;
   }
 
-  /** The lines of a source file that is to become the ignore file at `path`, if they may ignore less. */
-  *narrowerLines(source: Entry, path: string): Task<readonly string[] | undefined> {
+  /**
+   * For a source file that is to be copied to `path`: its lines, if that is an ignore file and might
+   * ignore less afterwards. Undefined if the copy need not wait.
+   */
+  *linesIfCopyMustWait(source: Entry, path: string): Task<readonly string[] | undefined> {
     if (baseName(path) !== IGNORE_FILE) return undefined;
     const own = this.#fromTop(path);
     const { chain } = yield* this.#scopeOf(parentPath(own));
@@ -95,8 +113,7 @@ export class DestinationIgnores {
     const rules = compileOrIgnoreNothing(lines);
     for (const file of yield* this.#spellingsOf(path, false)) {
       const directory = parentPath(file);
-      for (const { path: spared, type, by } of this.#parts.spared.entries) {
-        if (spared === directory || !isWithin(directory, spared)) continue;
+      for (const { path: spared, type, by } of this.#parts.spared.below(directory)) {
         const verdict = rules(pathBelow(directory, spared), type === 'directory');
         if (verdict === false || (by.path === file && !verdict)) return spared;
       }
@@ -147,8 +164,10 @@ export class DestinationIgnores {
     } else {
       const realPath = yield* futureRealPath(this.#parts.destination.io, path);
       const above = yield* this.#files.above({ realPath });
-      // A destination that is ignored as a whole, such as `dist`, is meant to be cleared.
-      const outer = above.ignoredAs === undefined ? above.chain : undefined;
+      // A destination that is ignored as a whole, such as `dist`, is meant to be cleared. Rules such as
+      // `.env` still count there, unless they ignore any name at all, as `*` does.
+      const ignoresAll = above.ignoredAs !== undefined && ignoredBy(above.chain, ANY_FILE);
+      const outer = ignoresAll ? undefined : above.chain;
       const chain = yield* this.#files.own(outer, { path, relativePath: '' }, listing);
       scope = { start: path, chain, ignoredAncestor: undefined };
     }

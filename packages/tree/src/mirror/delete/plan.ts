@@ -89,7 +89,7 @@ export class Planner {
   /** Whether the destination's own rules, or a hook, keep an entry that the filters would let go. */
   *isSpared({ entry, path }: Candidate): Task<boolean> {
     const { run, ignores, reasonToSpare } = this.#parts;
-    if (ignores && (yield* ignores.spares(path, entry.type))) return true;
+    if (ignores && (yield* ignores.recordIfIgnored(path, entry.type))) return true;
     const reason = reasonToSpare?.(path, entry.type === 'directory');
     if (reason)
       yield* run.warn({ code: 'SPARED', path, message: `it is not deleted, because ${reason}` });

@@ -28,7 +28,7 @@ export function* rehearse(groundwork: Groundwork, settings: Settings, play: Play
   const { writes, deletes, symlinks, maxDeletes = Infinity } = settings;
   if (!writes) return 0;
   if (deletes && !audit.needsEvidence) audit.refuseToDelete();
-  // The survey of the crossings has been such a run.
+  // The survey of kept links has already rehearsed a run that deletes nothing.
   if (crossings && !deletes) return 0;
   const limit = deletes && roots.destination ? maxDeletes : Infinity;
   const mayHarmSource = exposure.isAny || (symlinks === 'follow' && !roots.isForFile) || crossings;

@@ -6,7 +6,7 @@ import { failureOf } from '../../run/problems.ts';
 import type { Run } from '../../run/run.ts';
 import type { Names } from '../decide/names.ts';
 import type { Obstacles } from '../delete/make-way.ts';
-import type { Claims } from '../guard/claims.ts';
+import type { Collisions } from '../guard/collisions.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
 import type { Ledger } from '../report/ledger.ts';
 import type { Losses } from '../report/losses.ts';
@@ -21,7 +21,7 @@ export interface PlacerParts extends Sides {
   readonly ledger: Pick<Ledger, 'sectionIn'>;
   readonly losses: Losses;
   readonly guard: SourceGuard;
-  readonly claims: Claims | undefined;
+  readonly collisions: Collisions | undefined;
   readonly directories: Directories;
   readonly obstacles: Obstacles;
   readonly backlog: Backlog;
@@ -42,7 +42,7 @@ export class Placer {
 
   /** For anything but a directory. */
   *placeFile(target: Target, names: Names, entry: Entry, slot: number): Task {
-    const { source, run, ledger, guard, claims, directories, obstacles, backlog, copier } =
+    const { source, run, ledger, guard, collisions, directories, obstacles, backlog, copier } =
       this.#parts;
     const unfit = names.renames?.claim(entry);
     if (unfit) return yield* run.fail(unfit);
@@ -66,7 +66,7 @@ export class Placer {
       return backlog.add(target, () => this.placeFile(target, names, entry, slot));
     }
     if (names.mayCollide.size > 0 && (yield* this.collides(target, names, entry))) return;
-    const clash = claims && (yield* claims.claim(target, entry));
+    const clash = collisions && (yield* collisions.check(target, entry));
     if (clash) return yield* run.fail(clash);
 
     if (foundType === 'directory') {

@@ -54,7 +54,10 @@ export function needsExclusiveCreate({ drive }: Target): boolean {
   return drive.policy.overwrite === 'never';
 }
 
-/** Node has no RENAME_NOREPLACE. A hard link does as well, and so nearly does an empty placeholder. */
+/**
+ * Node has no RENAME_NOREPLACE, but link(2) fails with EEXIST too. Without hard links, the name is
+ * reserved by an exclusive create of an empty file, which the rename then replaces.
+ */
 function* renameNoReplace(io: Io, { drive }: Target, from: string, to: string): Task {
   const mayLink = io.link && drive.policy.destination.hardLinks !== false;
   const linked = mayLink ? yield* attempt(io.link!(from, to)) : false;

@@ -9,7 +9,7 @@ import type { Target } from '../write/target.ts';
  * With `keepDirectoryLinks`, two directories of the source can lead to one of the destination. This
  * records which source file each real path is for, so that no second one overwrites its copy.
  */
-export class Claims {
+export class Collisions {
   readonly #sides: Sides;
   readonly #realPaths = new WeakMap<Target, string>();
   /** By the real path of a copy, its source. */
@@ -19,16 +19,16 @@ export class Claims {
     this.#sides = sides;
   }
 
-  /** Claims an entry's place in a directory that exists. A failure if other content has claimed it. */
-  *claim(target: Target, entry: Entry): Task<Failure | undefined> {
-    const rival = yield* attempt(this.#rivalOf(target, entry));
-    if (rival === undefined) return undefined;
-    if (failed(rival)) return failureOf(rival);
-    const message = `a kept link leads both '${rival}' and '${entry.path}' here, so the second is not copied`;
+  /** Records an entry's place in a directory that exists. A failure if an earlier source with other content has it. */
+  *check(target: Target, entry: Entry): Task<Failure | undefined> {
+    const earlier = yield* attempt(this.#earlierSourceAt(target, entry));
+    if (earlier === undefined) return undefined;
+    if (failed(earlier)) return failureOf(earlier);
+    const message = `a kept link leads both '${earlier}' and '${entry.path}' here, so the second is not copied`;
     return { path: target.pathOf(entry.name), operation: 'rename', code: 'EEXIST', message };
   }
 
-  *#rivalOf(target: Target, entry: Entry): Task<string | undefined> {
+  *#earlierSourceAt(target: Target, entry: Entry): Task<string | undefined> {
     const { source, destination } = this.#sides;
     const directory = this.#realPaths.get(target) ?? (yield* destination.io.realpath(target.path));
     this.#realPaths.set(target, directory);
