@@ -199,6 +199,7 @@ test.each([
   ['*.conf\ntmp/x', '', 'lib/a.js lib/tmp/x local.conf old.conf', ['SPARED']],
   ['*.conf\n!old.conf', '', 'lib/a.js local.conf old.conf', ['SPARED']],
   ['+ old.conf \n- *.conf', '', 'lib/a.js local.conf old.conf', ['ODD_IGNORE_FILE']],
+  ['- *.conf\n !', '', 'lib/a.js local.conf old.conf', []],
   ['- *.conf\nP tmp', '', 'lib/a.js lib/tmp/x local.conf old.conf', ['SPARED']],
   ['- *.conf\n!app.conf', '', 'lib/a.js local.conf old.conf', ['ODD_IGNORE_FILE']],
 ])('the pattern file %j after %j', async (rules, flags, expected, codes) => {
@@ -247,4 +248,20 @@ test('--delete-after implies --delete, and deletes last', async () => {
   expect((await treeport(fs, 'copy site server --delete-after -v')).stdout).toMatch(
     /\+ .*z[^]*- .*a/,
   );
+});
+
+test("rsync's + is no exception to --gitignore", async () => {
+  const fs = diskWith({
+    site: { '.gitignore': '*.pem\nuploads/', app: { a: '', 'id.pem': '' } },
+    'server/app/uploads/x': '',
+    rules: '+ /app/***\n- *',
+  });
+  await treeport(fs, 'copy site server --delete --gitignore --exclude-from rules');
+  expect(namesIn(await readTree(fs, '/server'))).toEqual(['app/a', 'app/uploads/x']);
+});
+
+test("--exclude takes rsync's '- ' too", async () => {
+  const fs = diskWith({ site: { a: '' }, server: { y: '' } });
+  await treeport(fs, ['copy', 'site', 'server', '--delete', '--exclude=- y']);
+  expect(await readTree(fs, '/server')).toEqual({ a: '', y: '' });
 });

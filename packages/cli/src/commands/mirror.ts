@@ -3,7 +3,7 @@ import { mirrorWith, type Entry, type MirrorChange, type MirrorResult } from '@t
 import type { WalkOptions, WhatIfResult } from '@treeport/tree';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import type { MirrorRequest } from '../arguments/parse.ts';
-import { excludesOf } from '../excludes.ts';
+import { excludesOf } from '../excludes/excludes.ts';
 import { Refusal } from '../ending.ts';
 import { fileSystemOf, isBucket } from '../locations.ts';
 import { printChange } from '../print/change.ts';

@@ -2,7 +2,7 @@ import { compileFilters, traverseFiltered, walk } from '@treeport/tree';
 import type { Entry, Failure, TraverseResult, Warning } from '@treeport/tree';
 import { pair } from '@treeport/writer';
 import type { TraverseRequest } from '../arguments/parse.ts';
-import { excludesOf, type Excludes } from '../excludes.ts';
+import { excludesOf, type Excludes } from '../excludes/excludes.ts';
 import { fileSystemOf } from '../locations.ts';
 import { countVisits, printSummary, sentenceOf } from '../print/summary.ts';
 import { printTree } from '../print/tree.ts';

@@ -58,6 +58,8 @@ const SELF_ADVISING = new Set([
   'CANNOT_PREVIEW',
   'POSSIBLE_BACKUP',
   'NOT_CONFIRMED',
+  'IGNORE_FILE_KEPT',
+  'SPARED',
 ]);
 
 /** What to do, for the codes whose message gives only the cause. */
@@ -80,6 +82,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   EINVAL: 'Rename it, or leave it out',
   SPECIAL_FILE: 'Leave it out with --exclude',
   IGNORED_ROOT: 'To have it all the same, drop --gitignore',
+  DELETIONS_SKIPPED: 'The next run that copies everything will delete them',
   VANISHED: 'Run again if it should be there',
   IGNORED_OPTION: 'Use treeport copy --delete, or drop --delete',
   MOUNT_POINT: 'Unmount it to have it deleted, or keep it with --protect',

@@ -2,7 +2,7 @@
 import { decodeName, restate, type FileSystem } from '@treeport/fs';
 import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/match';
 import type { Warning } from '@treeport/tree';
-import { Refusal } from './ending.ts';
+import { Refusal } from '../ending.ts';
 
 const MAX_FILE_BYTES = 10_000_000;
 /** Rules of rsync's `--filter`. In an exclude file it takes the whole line for a name. */
@@ -32,6 +32,8 @@ export async function readExcludeFile(fs: FileSystem, path: string): Promise<Exc
   const lines: string[] = [];
   for (const [at, bytes] of given.entries()) {
     const line = dedent(decodeName(bytes));
+    // For rsync an indented `!` is a name, and clears nothing.
+    if (line === '!' && bytes.length > 1) continue;
     lines.push(line);
     if (isRsync && /^!./.test(line))
       warn(
