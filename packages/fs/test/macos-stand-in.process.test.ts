@@ -59,8 +59,12 @@ test.each([
   expect(tree).toEqual({ [to]: 'the only copy' });
 });
 
-test('so does a rename of its directory, and one to the same file by another way', async () => {
-  expect((await onMac({ 'Src/a': 'x' }, renaming('Src', 'src'))).tree).toEqual({ src: { a: 'x' } });
+test.each(['darwin', 'linux'])('so does a rename of its directory, on %s', async (PLATFORM) => {
+  const { tree } = await onMac({ 'Src/a': 'x' }, renaming('Src', 'src'), { PLATFORM });
+  expect(tree).toEqual({ src: { a: 'x' } });
+});
+
+test('so does a rename onto the same file, by another spelling of its directory', async () => {
   const { tree } = await onMac({ 'Src/a': 'x' }, renaming('Src/a', 'src/a'), { PLATFORM: 'linux' });
   expect(tree).toEqual({ Src: { a: 'x' } });
 });

@@ -23,7 +23,7 @@ import { noteLookup, noteWrite } from './read-conflicts.ts';
 import { readWhole, witness } from './reading.ts';
 import { areApart } from './rights.ts';
 import type { Lasting, Session } from './session.ts';
-import { mayHaveOtherSpelling, nameKeyOn } from './spellings.ts';
+import { areAliases, mayHaveOtherSpelling, nameKeyOn } from './spellings.ts';
 
 /**
  * The store of an overlay: it reads through to the base and keeps every change in its layer. Each
@@ -109,7 +109,7 @@ export class OverlayStore implements Store<Name> {
   }
 
   isSameFile(a: Name, b: Name): boolean {
-    return a.inode === b.inode || (a.parent === b.parent && a.name === b.name);
+    return a.inode === b.inode || (a.parent === b.parent && a.name === b.name) || areAliases(a, b);
   }
 
   *demandPassage(from: Name, to: Name): Task {
@@ -244,9 +244,11 @@ export class OverlayStore implements Store<Name> {
     if (name.parent !== place.directory || name.name === place.name) return;
     const { drive = {} } = place.directory;
     const key = drive.ignoresCase ? foldName : nameKeyOn(drive);
-    if (key(name.name) !== key(place.name)) return;
+    const isUndeclared = !!place.node && areAliases(name, place.node);
+    if (!isUndeclared && key(name.name) !== key(place.name)) return;
     yield* this.demand(place.directory, 'write');
     yield* this.move(name, { ...place, node: undefined });
+    place.directory.hasRespelt ||= isUndeclared;
   }
 
   *remove(name: Name): Task {

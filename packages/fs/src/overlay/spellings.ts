@@ -1,6 +1,7 @@
 import type { Capabilities } from '../declarations.ts';
 import { foldCase, foldName } from '../paths.ts';
 import type { DirectoryEntry } from '../port.ts';
+import type { Name } from './inode.ts';
 
 /** Whether the drive takes some other spelling for this name. */
 export function mayHaveOtherSpelling(drive: Capabilities, name: string): boolean {
@@ -14,6 +15,15 @@ export function nameKeyOn({ ignoresCase, ignoresNormalization }: Capabilities) {
     const normal = ignoresNormalization ? name.normalize() : name;
     return ignoresCase ? foldCase(normal) : normal;
   };
+}
+
+/** Whether the base has shown one entry under two spellings, in a directory that was not known to fold names. */
+export function areAliases(a: Name, b: Name): boolean {
+  const [first, second] = [a.inode.origin?.stat, b.inode.origin?.stat];
+  if (a.parent !== b.parent || b.isHeld || first?.id === undefined || first.id !== second?.id)
+    return false;
+  const hasOneName = first.type === 'directory' || first.nlink === 1;
+  return hasOneName && foldName(a.name) === foldName(b.name);
 }
 
 /** How the names are spelt in one directory of a drive that ignores case or normalisation. */
