@@ -127,6 +127,16 @@ inBothModes((given) => {
     expect(listed(await t.copy(deploy))).toEqual(['- old']);
   });
 
+  test.each([{ 'info/exclude': '# none' }, {}])(
+    'a copy of .git keeps its excludes: %j',
+    async (git) => {
+      const dst = { '.git': { HEAD: '', info: { exclude: '.env' } }, '.env': '' };
+      const t = await given({ src: { '.git': { HEAD: '', ...git } }, dst });
+      for (let run = 0; run < 2; run++) await t.copy({ ...deploy, exclude: '!.git' });
+      expect(await t.tree()).toEqual(dst);
+    },
+  );
+
   test('an ignored link does not give way to a directory', async () => {
     const dst = { '.gitignore': 'uploads', uploads: symlink('../data') };
     const t = await given({ src: { 'uploads/.keep': '' }, dst });

@@ -95,13 +95,23 @@ export class Agenda {
       else yield* this.#delete(entry, slot);
     } else if (copiesFiles && target.isSelected) {
       if (!selection.takesEveryFile && !(yield* selection.selectsFile(target.site, entry))) return;
-      const lines =
-        ignores &&
-        target.site.stat &&
-        (yield* ignores.linesIfCopyMustWait(entry, target.pathOf(entry.name)));
-      if (lines) this.#ignoreFile = { entry, slot, lines };
-      else yield* placer.placeFile(target, this.names, entry, slot);
+      if (ignores && target.site.stat && (yield* this.#holdsBack(ignores, entry, slot))) return;
+      yield* placer.placeFile(target, this.names, entry, slot);
     }
+  }
+
+  /** Delays or skips the copy of a file that could make the destination ignore less. */
+  *#holdsBack(ignores: DestinationIgnores, entry: Entry, slot: number): Task<boolean> {
+    const path = this.target.pathOf(entry.name);
+    if (yield* ignores.wouldLoseExcludes(path, entry)) {
+      const message =
+        "it is not updated, because it has rules that the source's version lacks. Add them there";
+      yield* this.#parts.run.warn({ code: 'IGNORE_FILE_KEPT', path, message });
+      return true;
+    }
+    const lines = yield* ignores.linesIfCopyMustWait(entry, path);
+    if (lines) this.#ignoreFile = { entry, slot, lines };
+    return lines !== undefined;
   }
 
   *#changeIgnoreFile(isComplete: boolean): Task {

@@ -5,13 +5,14 @@
 // judged, and only if every entry that it spared would stay ignored.
 import { attempt, baseName, failed, futureRealPath, isWithin, joinPath } from '@treeport/fs';
 import { parentPath, pathBelow, realPathOfName, trimSlashes } from '@treeport/fs';
-import type { DirectoryEntry, EntryType, Task } from '@treeport/fs';
+import type { DirectoryEntry, EntryType, Side, Task } from '@treeport/fs';
 import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
 import type { Entry } from '../../entry.ts';
 import type { Failure } from '../../run/problems.ts';
 import type { Run } from '../../run/run.ts';
 import { ignoredBy, type IgnoreChain } from '../../select/ignore-chain.ts';
 import { IGNORE_FILE, IgnoreFiles } from '../../select/ignore-files.ts';
+import { GIT } from '../../select/repository.ts';
 import type { Sides } from '../sides.ts';
 
 /** An entry of the destination, and the ignore file whose rule matches it. */
@@ -97,15 +98,20 @@ export class DestinationIgnores {
     const own = this.#fromTop(path);
     const { chain } = yield* this.#scopeOf(parentPath(own));
     if (!chain) return undefined;
-    // Git does not follow a link of this name. A file that cannot be read will fail when it is copied.
-    const bytes =
-      source.type === 'file' && (yield* attempt(this.#parts.source.io.readFile(source.path)));
-    const lines = !bytes || failed(bytes) ? [] : readIgnoreFile(bytes).lines;
-    const old = chain.path === own ? chain.lines : [];
-    const present = new Set(lines);
-    const isWider =
-      old.every((line) => present.has(line)) && !lines.some((line) => line.startsWith('!'));
-    return isWider || lines.join('\n') === old.join('\n') ? undefined : lines;
+    const lines = yield* linesIn(this.#parts.source, source.path, source.type);
+    return isSafeChange(chain.path === own ? chain.lines : [], lines) ? undefined : lines;
+  }
+
+  /**
+   * Whether a repository's `info/exclude` would lose a rule by the copy of `source`, or by being
+   * deleted. It bears on entries that the walk has yet to reach, so it cannot wait for them.
+   */
+  *wouldLoseExcludes(path: string, source?: Entry): Task<boolean> {
+    if (!path.endsWith(`/${GIT}/info/exclude`)) return false;
+    const rulesIn = (lines: string[]) => lines.filter((line) => !/^(?:#|$)/.test(line));
+    const old = yield* linesIn(this.#parts.destination, path, 'file');
+    const lines = source ? yield* linesIn(this.#parts.source, source.path, source.type) : [];
+    return rulesIn(old).length > 0 && !isSafeChange(rulesIn(old), rulesIn(lines));
   }
 
   /** A spared entry that would no longer be ignored if the file at `path` held these lines. */
@@ -183,6 +189,19 @@ function match(
 ): Ignored | undefined {
   const by = ignoredBy(chain, { relativePath: pathBelow(start, path), type });
   return ignoredAncestor ?? (by && { path, type, by });
+}
+
+/** Git does not follow a link to an ignore file. A file that cannot be read will fail when it is copied. */
+function* linesIn({ io }: Side, path: string, type: EntryType): Task<string[]> {
+  const bytes = type === 'file' && (yield* attempt(io.readFile(path)));
+  return !bytes || failed(bytes) ? [] : readIgnoreFile(bytes).lines;
+}
+
+/** Whether the new lines are sure to ignore all that the old ones did. */
+function isSafeChange(old: readonly string[], lines: readonly string[]): boolean {
+  if (lines.join('\n') === old.join('\n')) return true;
+  const present = new Set(lines);
+  return old.every((line) => present.has(line)) && !lines.some((line) => line.startsWith('!'));
 }
 
 /** A file with a pattern past a limit cannot be relied on to ignore anything. */

@@ -90,6 +90,7 @@ export class Planner {
   *isSpared({ entry, path }: Candidate): Task<boolean> {
     const { run, ignores, reasonToSpare } = this.#parts;
     if (ignores && (yield* ignores.recordIfIgnored(path, entry.type))) return true;
+    if (ignores && (yield* ignores.wouldLoseExcludes(path))) return true;
     const reason = reasonToSpare?.(path, entry.type === 'directory');
     if (reason)
       yield* run.warn({ code: 'SPARED', path, message: `it is not deleted, because ${reason}` });
