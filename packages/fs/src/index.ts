@@ -71,7 +71,7 @@ export { REQUIRED_OPERATIONS, type CallTable } from './operations.ts';
 export { Overlay } from './overlay/overlay.ts';
 export { Held } from './review/held.ts';
 export { heldBy, reviewOf } from './review/review.ts';
-export { digestOfContent } from './plan/read-content.ts';
+export { digestOfContent, readContent } from './plan/read-content.ts';
 export { rangesOf } from './review/patch.ts';
 export { holdPlan } from './saved/load-plan.ts';
 export { futureRealPath, realPathOfName } from './real-path.ts';

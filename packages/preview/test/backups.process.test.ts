@@ -10,6 +10,10 @@ const EMPTY = "fs.writeFileSync('log', '')";
 const COPY = "fs.copyFileSync('log', '../kept/log')";
 const GZIP = "fs.writeFileSync('../kept/log.gz', zlib.gzipSync(fs.readFileSync('log')))";
 
+const writing = (path, content = "'some state'") =>
+  `fs.mkdirSync(path.dirname('${path}'), { recursive: true }); fs.writeFileSync('${path}', ${content})`;
+const copyingTo = (path) => writing(path, "fs.readFileSync('log')");
+
 async function run(drive, flags, script, host = {}) {
   const env = { NO_COLOR: '1', PATH: process.env.PATH, ...host.env };
   const ran = await preview({ root: drive.path('app') }, flags, script, { ...host, env });
@@ -63,10 +67,10 @@ test.each([
   expect(ran.tree.app.log).toBe(left);
 });
 
-test('--save writes the plan and fails, and apply needs its own yes', async () => {
+test('--save warns and writes the plan, and apply needs its own yes', async () => {
   await using drive = await onDisk(TREE);
   const ran = await run(drive, '--save ../plan', `${GZIP}; ${EMPTY}`);
-  expect([ran.code, ran.stderr]).toEqual([1, expect.stringMatching(/warning: .*app\/log/)]);
+  expect([ran.code, ran.stderr]).toEqual([0, expect.stringMatching(/warning: .*app\/log/)]);
   await treeport(diskAt(drive.path('app')), 'apply ../plan');
   expect((await drive.tree()).app).toEqual(APP);
   await treeport(diskAt(drive.path('app')), 'apply ../plan --yes');
@@ -90,6 +94,8 @@ test.each([
   ["fs.copyFileSync('log', '../scratch/log')", { XDG_CACHE_HOME: 'scratch' }],
   ["fs.copyFileSync('log', `${os.homedir()}/.cache/log`)", { HOME: 'home' }],
   ["fs.readFileSync('log'); fs.writeFileSync('../.toolcache', 'hash')", {}],
+  [`fs.readFileSync('log'); ${writing('../home/.config/configstore/tool.json')}`, {}],
+  [`fs.readFileSync('log'); ${writing('../node_modules/.vite/deps.json')}`, {}],
   ["fs.writeFileSync('../kept/report', 'the program never read the log')", {}],
 ])('this is no backup: %s with %j', async (script, places) => {
   await using drive = await onDisk(TREE);
@@ -111,4 +117,46 @@ test('a backup that the disk has already is not lost', async () => {
   await using drive = await onDisk({ ...TREE, kept: { log: APP.log } });
   const ran = await run(drive, '--apply', `${COPY}; ${EMPTY}`);
   expect([ran.code, ran.tree.app.log]).toEqual([0, '']);
+});
+
+test.each([
+  ['../home/.cache/tool/log', "fs.unlinkSync('log')"],
+  ['../scratch/log', "fs.unlinkSync('log')"],
+  ['../node_modules/.tool/log', "fs.unlinkSync('log')"],
+  ['../home/.cache/tool/backups/log', EMPTY],
+  ['../home/tmp/backup/log', EMPTY],
+  ['../scratch/log.bak', EMPTY],
+  ['../site-cache/log', EMPTY],
+])('a copy to %s and then %s is refused', async (path, loss) => {
+  await using drive = await onDisk(TREE);
+  const env = { HOME: drive.path('home'), TMPDIR: drive.path('scratch') };
+  const ran = await run(drive, '--apply', `${copyingTo(path)}; ${loss}`, { env });
+  expect([ran.code, ran.tree]).toEqual([2, TREE]);
+});
+
+test('an append loses no byte of the original', async () => {
+  await using drive = await onDisk(TREE);
+  const ran = await run(drive, '--apply', `${COPY}; fs.appendFileSync('log', 'more')`);
+  expect([ran.code, ran.stderr, ran.tree.app.log]).toEqual([0, '', `${APP.log}more`]);
+});
+
+test.each([{}, { columns: 200, typed: 'y\n' }])(
+  'a dry run shows what could not be applied, and warns: %j',
+  async (host) => {
+    await using drive = await onDisk(TREE);
+    const ran = await run(drive, '--diff', `${COPY}; ${EMPTY}`, host);
+    expect(ran.stdout).toContain('a year of records');
+    expect(ran.stderr).toContain('cannot be applied');
+    expect([ran.code, ran.tree]).toEqual([0, TREE]);
+  },
+);
+
+test.each([
+  [`'{"checked":1700000000}'`, 0],
+  ["zlib.brotliCompressSync(fs.readFileSync('log'))", 1],
+])('an outside file must be large enough to be a backup: %s', async (content, code) => {
+  const log = Array.from({ length: 5000 }, (_, at) => `record ${at}\n`).join('');
+  await using drive = await onDisk({ ...TREE, app: { log } });
+  const script = `fs.readFileSync('log'); ${writing('../kept/file', content)}; ${EMPTY}`;
+  expect((await run(drive, '--apply', script)).code).toBe(code);
 });

@@ -1,14 +1,14 @@
 // A preview drops what the program wrote outside the working directory. If that is the backup of a
 // file which the program then deletes or replaces, applying the rest would lose the only copy.
-import { attempt, digestOfContent, failed, heldBy, ioOf, isWithin, runAsync } from '@treeport/fs';
-import type { Change, FileSystem, Task } from '@treeport/fs';
-import type { Warning } from '@treeport/tree';
+import { heldBy, isWithin, type Change, type FileSystem } from '@treeport/fs';
 import { Refusal } from '../ending.ts';
 import type { Host } from '../host.ts';
 import { formatCount } from '../print/units.ts';
 import type { HeldChanges } from './choose.ts';
 import { disposableTest, type Run } from './disposable.ts';
-import { ADVICE } from './outside.ts';
+import { digestAt, fileSizeAt, mayFitIn, startsWith } from './file-content.ts';
+import { WORKING_DIRECTORY_ADVICE } from './outside.ts';
+import type { Findings } from './review.ts';
 
 const MAX_NAMED = 3;
 
@@ -26,9 +26,11 @@ export class Backups {
   readonly #held: Held;
   readonly #base: FileSystem;
   #originals: Original[] = [];
-  /** The outside files that get new content, and are neither caches nor temporary. */
-  readonly #written: string[] = [];
-  /** Of those, the ones that may hold an original's very bytes, by the digest of these. */
+  /** The outside files that get new content and are not disposable, largest first. */
+  readonly #candidates: Change[] = [];
+  /** By digest, the candidates that may be an original's exact copy, or have one appended. */
+  readonly #backups = new Map<string, string>();
+  /** By digest, the outside files that may be an original's exact copy, disposable or not. */
   readonly #copies = new Map<string, string>();
 
   private constructor(held: Held, base: FileSystem) {
@@ -47,56 +49,76 @@ export class Backups {
     const paths = originals.map(({ path }) => path);
     const isDisposable = await disposableTest(run, paths, host);
     const sizes = new Set(originals.map(({ size }) => size));
-    for (const change of sizes.size > 0 ? outside : []) {
-      if (!isDisposable(change.path)) await backups.#add(change, sizes);
+    for (const change of sizes.size > 0 ? outside.sort((a, b) => b.size - a.size) : []) {
+      await backups.#indexOutsideFile(change, sizes, isDisposable(change.path));
     }
     return backups;
   }
 
   /**
-   * Judges the changes that are held now, which may be only some. Refuses if they lose a file whose
-   * copy was dropped, and gives a warning for each that may have had a backup in another form.
+   * Judges the changes that are held now, which may be only some.
+   *
+   * @throws Refusal if they delete a file that the program has moved outside by copying it.
    */
-  async check(): Promise<Warning[]> {
-    if (this.#written.length === 0) return [];
+  async check(): Promise<Findings> {
+    const findings: Findings = { warnings: [] };
+    if (this.#candidates.length + this.#copies.size === 0) return findings;
     const changes = this.#held.changes();
     const kinds = new Map(changes.toReversed().map(({ path, kind }) => [path, kind]));
     const isKept = keptTest(changes, this.#held);
-    const warnings: Warning[] = [];
+    const candidateBytes = this.#candidates.reduce((sum, { size }) => sum + size, 0);
     for (const { path, size, wasRead } of this.#originals) {
-      if (!kinds.has(path) || (!wasRead && this.#copies.size === 0)) continue;
+      if (!kinds.has(path) || (!wasRead && this.#copies.size + this.#backups.size === 0)) continue;
+      const isDeleted = kinds.get(path) === 'delete';
       const digest = await digestAt(this.#base, path);
       if (digest !== undefined && (await isKept(size, digest))) continue;
-      const verb = kinds.get(path) === 'delete' ? 'deletes' : 'replaces';
-      const copy = this.#copies.get(digest!);
-      if (copy !== undefined) {
-        const fault = `The program copies '${path}' to '${copy}' and ${verb} it, and the two changes cannot be parted`;
-        throw new Refusal('INSEPARABLE', `${fault}. ${ADVICE}.`);
-      }
-      if (!wasRead) continue;
-      const risk = `the program reads and ${verb} it, and ${this.#named()} may be its backup`;
-      warnings.push({ code: 'POSSIBLE_BACKUP', path, message: `${risk}. ${ADVICE}.` });
+      if (!isDeleted && (await startsWith(this.#held, path, size, digest))) continue;
+
+      const verb = isDeleted ? 'deletes' : 'replaces';
+      const movedTo = isDeleted ? this.#copies.get(digest!) : undefined;
+      if (movedTo !== undefined) throw inseparable(path, movedTo, verb);
+      const backup = this.#backups.get(digest!);
+      let risk: string;
+      if (backup !== undefined) {
+        findings.refusal ??= inseparable(path, backup, verb);
+        risk = `the program copies it to '${backup}' and ${verb} it, so this cannot be applied`;
+      } else if (wasRead && (await mayFitIn(candidateBytes, this.#base, path, size))) {
+        risk = `the program reads and ${verb} it, and ${this.#candidateNames()} may be its backup`;
+      } else continue;
+      const message = `${risk}. ${WORKING_DIRECTORY_ADVICE}.`;
+      findings.warnings.push({ code: 'POSSIBLE_BACKUP', path, message });
     }
-    return warnings;
+    return findings;
   }
 
-  async #add({ path, size }: Change, sizes: ReadonlySet<number>): Promise<void> {
+  /** `sizes` are those of the originals. Only content of such a size is hashed. */
+  async #indexOutsideFile(change: Change, sizes: ReadonlySet<number>, isDisposable: boolean) {
+    const { path, size } = change;
+    if (isDisposable && !sizes.has(size)) return;
     const oldSize = await fileSizeAt(this.#base, path);
     const digest =
       sizes.has(size) || size === oldSize ? await digestAt(this.#held, path) : undefined;
     // The disk has these bytes there already, so dropping the write loses nothing.
     if (size === oldSize && digest && digest === (await digestAt(this.#base, path))) return;
-    this.#written.push(path);
-    const isAppended = oldSize > 0 && sizes.has(size - oldSize);
-    const tail = isAppended ? await digestAt(this.#held, path, oldSize) : undefined;
-    for (const each of [digest, tail]) if (each !== undefined) this.#copies.set(each, path);
+    if (digest !== undefined) this.#copies.set(digest, path);
+    if (isDisposable) return;
+    this.#candidates.push(change);
+    const appended = { offset: oldSize, size: size - oldSize };
+    const mayBeAppended = oldSize > 0 && sizes.has(appended.size);
+    const tail = mayBeAppended ? await digestAt(this.#held, path, appended) : undefined;
+    for (const each of [digest, tail]) if (each !== undefined) this.#backups.set(each, path);
   }
 
-  #named(): string {
-    const named = this.#written.slice(0, MAX_NAMED).map((path) => `'${path}'`);
-    const more = this.#written.length - named.length;
+  #candidateNames(): string {
+    const named = this.#candidates.slice(0, MAX_NAMED).map(({ path }) => `'${path}'`);
+    const more = this.#candidates.length - named.length;
     return [...named, ...(more > 0 ? [`${formatCount(more)} more`] : [])].join(' or ');
   }
+}
+
+function inseparable(path: string, copy: string, verb: string): Refusal {
+  const fault = `The program copies '${path}' to '${copy}' and ${verb} it, and the two changes cannot be parted`;
+  return new Refusal('INSEPARABLE', `${fault}. ${WORKING_DIRECTORY_ADVICE}.`);
 }
 
 function isWritten({ kind, type, size }: Change): boolean {
@@ -124,22 +146,4 @@ function keptTest(changes: readonly Change[], held: Held) {
     unhashed.delete(size);
     return digests.has(digest);
   };
-}
-
-/** 0 for anything but a file. */
-async function fileSizeAt(fs: FileSystem, path: string): Promise<number> {
-  const stat = await runAsync(attempt(ioOf(fs).lstat(path)));
-  return failed(stat) || stat.type !== 'file' ? 0 : stat.size;
-}
-
-/** Of a file's bytes from `offset` on, which it streams. Undefined if it cannot be read. */
-async function digestAt(fs: FileSystem, path: string, offset = 0): Promise<string | undefined> {
-  const io = ioOf(fs);
-  function* digesting(): Task<string> {
-    const stat = yield* io.lstat(path);
-    const part = offset > 0 ? { offset, size: stat.size - offset } : undefined;
-    return yield* digestOfContent([{ fs, io }], { side: 0, path, stat, part });
-  }
-  const digest = await runAsync(attempt(digesting()));
-  return failed(digest) ? undefined : digest;
 }

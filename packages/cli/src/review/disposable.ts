@@ -14,9 +14,11 @@ const VARIABLES = [
 ];
 const IN_HOME = ['.cache', '.npm', 'Library/Caches'];
 
-const DISPOSABLE_DIRECTORY = /^\.?te?mp$|(?:^|[-_.])caches?$/i;
-/** Such as `.eslintcache`. */
+const DISPOSABLE_DIRECTORY = /^\.?(?:te?mp|caches?)$/i;
+/** A file or a directory, such as `.eslintcache` or `.parcel-cache`. */
 const CACHE_DOTFILE = /^\..*cache$/i;
+/** Where tools keep their own state. */
+const TOOL_STATE = /\/(?:node_modules\/\.[^/]+\/|configstore\/|update-notifier-[^/]*$)/;
 const BACKUP_NAME = /backup|archive|trash|(?:^|[^a-z])(?:bak|old|orig)(?:$|[^a-z])/i;
 
 /** What is known of a previewed run. */
@@ -35,33 +37,36 @@ export async function disposableTest(run: Run, originals: readonly string[], hos
   const directories = await disposableDirectories(host);
   const repeated = new Set(originals.flatMap((path) => pathBelow(run.root, path).split('/')));
 
-  function isNamedDisposable(path: string): boolean {
-    let shared = run.root;
-    while (!isWithin(shared, path) && parentPath(shared) !== shared) shared = parentPath(shared);
-    const names = pathBelow(shared, path).split('/');
-    for (const [at, name] of names.entries()) {
-      if (BACKUP_NAME.test(name)) return false;
-      const isDirectory = at < names.length - 1;
-      const matches = CACHE_DOTFILE.test(name) || (isDirectory && DISPOSABLE_DIRECTORY.test(name));
-      if (matches && !repeated.has(name)) return true;
-    }
-    return false;
-  }
+  const isDisposableName = (name: string, at: number, names: readonly string[]) =>
+    !repeated.has(name) &&
+    (CACHE_DOTFILE.test(name) || (at < names.length - 1 && DISPOSABLE_DIRECTORY.test(name)));
 
-  return (path: string) =>
-    directories.some((directory) => isDisposableIn(directory, path, run)) ||
-    isNamedDisposable(path);
+  return (path: string) => {
+    // The names that lead to the working directory too say nothing about this file.
+    const relative = pathBelow(commonAncestor(run.root, path), path);
+    if (BACKUP_NAME.test(relative)) return false;
+    return (
+      directories.some((directory) => isDisposableIn(directory, path, run)) ||
+      TOOL_STATE.test(`/${relative}`) ||
+      relative.split('/').some(isDisposableName)
+    );
+  };
+}
+
+function commonAncestor(directory: string, path: string): string {
+  let above = directory;
+  while (!isWithin(above, path) && parentPath(above) !== above) above = parentPath(above);
+  return above;
 }
 
 /** A project may lie in a temporary directory itself, and what is kept beside it is not temporary. */
 function isDisposableIn(directory: string, path: string, { root, usedTmpdir }: Run): boolean {
   if (!isWithin(directory, path)) return false;
   if (!isWithin(directory, root)) return true;
-  const below = pathBelow(directory, path);
   // Here `..` and the temporary directory are one, and only the program's request tells which it meant.
-  if (parentPath(root) === directory) return usedTmpdir && !BACKUP_NAME.test(below);
+  if (parentPath(root) === directory) return usedTmpdir;
   const projectTop = joinPath(directory, pathBelow(directory, root).split('/')[0]!);
-  return !isWithin(projectTop, path) && !BACKUP_NAME.test(parentPath(below));
+  return !isWithin(projectTop, path);
 }
 
 async function disposableDirectories({ fs, env }: Host): Promise<string[]> {

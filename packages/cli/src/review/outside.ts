@@ -11,7 +11,7 @@ import { rootUnlessHere } from './settle.ts';
 const MAX_LISTED = 10;
 
 /** What to do when a change inside depends on one outside. */
-export const ADVICE =
+export const WORKING_DIRECTORY_ADVICE =
   'Only changes in the working directory are applied, so start from one that holds both';
 
 /** Discards all that is held outside `root`, the working directory, and gives the changes among it. */
@@ -24,7 +24,7 @@ export async function setOutsideApart(held: HeldChanges, root: string): Promise<
     if (!isInseparable(error)) throw error;
     const [one, other] = error.paths;
     const fault = `The program's changes to '${one}' and '${other}' cannot be parted: ${error.reason}`;
-    throw new Refusal(error.code, `${fault}. ${ADVICE}.`);
+    throw new Refusal(error.code, `${fault}. ${WORKING_DIRECTORY_ADVICE}.`);
   }
   return changes.filter(({ path }) => !isWithin(root, path));
 }

@@ -28,10 +28,18 @@ export interface Subject {
   readonly safeguard?: Safeguard;
 }
 
-/** A check of the changes that were chosen. It may refuse them, and a warning makes them need a yes. */
+/** What a safeguard found in the changes that were chosen. */
+export interface Findings {
+  /** With any, applying the changes needs a yes. */
+  readonly warnings: Warning[];
+  /** Set if the changes may be shown, but neither applied nor saved. */
+  refusal?: Error;
+}
+
+/** A last check of the changes that were chosen. */
 export interface Safeguard {
-  check(): Promise<Warning[]>;
-  /** Asks for that yes where the decider would not, if there is a terminal. */
+  check(): Promise<Findings>;
+  /** Asks about the warnings where the decider would not, if there is a terminal. */
   readonly prompt: Prompt | undefined;
 }
 
@@ -50,9 +58,12 @@ export async function review(
       ? await confirmEach(held, root, subject.decider, terminal)
       : undefined;
   const [isOneByOne, declined] = [answered !== undefined, answered ?? 0];
-  const warnings = (await safeguard?.check()) ?? [];
-  const isHeldUp = warnings.length > 0 && subject.decider === 'apply';
-  const decider = isHeldUp ? (safeguard!.prompt ?? 'show') : subject.decider;
+  const { warnings, refusal }: Findings = (await safeguard?.check()) ?? { warnings: [] };
+  if (refusal && (subject.decider === 'apply' || isOneByOne || flags.save !== undefined))
+    throw refusal;
+  const needsConfirmation = warnings.length > 0 && subject.decider === 'apply';
+  const asked = needsConfirmation ? safeguard!.prompt : subject.decider;
+  const decider = refusal ? 'show' : (asked ?? 'show');
   const prompt = typeof decider === 'string' ? undefined : decider;
 
   const view = await terminal.status.during(
@@ -94,9 +105,7 @@ export async function review(
   }
 
   const failures = conflicts.map(failureOf);
-  // A plan does not carry the warnings, so the exit code must stop a script that would apply it.
-  const isUnconfirmed = warnings.length > 0 && !prompt && (isHeldUp || flags.save !== undefined);
-  if (isUnconfirmed) failures.push(notConfirmed(root, flags));
+  if (needsConfirmation && !prompt) failures.push(notConfirmed(root));
   return {
     result: {
       whatIf: decider === 'show',
@@ -141,11 +150,8 @@ const CONFLICTS = {
   replaced: 'another kind of entry is there',
 } as const;
 
-function notConfirmed(path: string, { save }: ReviewFlags): Failure {
-  const way =
-    save === undefined
-      ? 'Answer on a terminal, or use --save and then treeport apply'
-      : 'The plan is saved without these warnings, so apply it only if no backup is needed';
+function notConfirmed(path: string): Failure {
+  const way = 'Answer on a terminal, or use --save and then treeport apply';
   const message = `nothing was applied, because the warnings need a yes. ${way}.`;
   return { path, operation: 'preview', code: 'NOT_CONFIRMED', message };
 }
