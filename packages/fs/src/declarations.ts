@@ -116,6 +116,8 @@ export function* capabilitiesAt(io: Io, path: string): Task<Capabilities> {
 export interface Assurances {
   /** Its `copyFile` gives a copy the read, write and execute bits of the source. */
   readonly copyKeepsMode?: boolean;
+  /** All its files are on the disk, so a pending copy may read them later. */
+  readonly isDisk?: boolean;
   /** Says where the bytes that `readFile` would give lie, whatever is written to the adapter later. */
   readonly pin?: (path: string) => Task<Pinned>;
   /** Makes a file a pending copy of pinned bytes. Gives the way to read them into memory after all. */

@@ -31,7 +31,7 @@ const MAY_BRING_LINK = new Set(['rename', 'symlink', 'link']);
 export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxSettings) {
   const { readOnly = false, rules, quota, hideCauses } = settings;
   const { traits } = base;
-  const { copyKeepsMode, foresee: inBase } = assurancesOf(base);
+  const { copyKeepsMode, isDisk, foresee: inBase } = assurancesOf(base);
   const io = ioOf(base);
   const serial = new Serial(base.sync !== undefined);
   const glance = new Glance();
@@ -69,6 +69,7 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
     { ...fs, traits: traits && withPosixPaths(traits) },
     {
       copyKeepsMode,
+      isDisk,
       foresee: readOnly || rules || inBase ? foresee : undefined,
       // A quota must count every write, so none may reach the base by another way.
       withBasePath: !quota && mayReachOverlay(base) ? withBasePath : undefined,

@@ -41,6 +41,7 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
     { ...router, traits: commonTraits(all) },
     {
       copyKeepsMode: all.every((fs) => assurancesOf(fs).copyKeepsMode),
+      isDisk: all.every((fs) => assurancesOf(fs).isDisk),
       foresee: (intent) => foreseeAcross(table, intent),
       withBasePath: hasOverlay ? (path, _, use) => withMountPath(table, path, use) : undefined,
     },

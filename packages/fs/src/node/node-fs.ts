@@ -53,7 +53,7 @@ function diskAdapter({ neverBlock }: NodeFsOptions): CompleteFileSystem {
   const inline = neverBlock ? undefined : inlineWhenQuick(pooled, sync, isWindows ? MAY_PAUSE : []);
   const adapter = signExtras({ ...pooled, ...inline?.methods, sync, traits });
   const openBatch = inline && !isWindows ? batchesFor(adapter, inline.isSlow) : undefined;
-  return assure(adapter, { copyKeepsMode: true, openBatch });
+  return assure(adapter, { copyKeepsMode: true, isDisk: true, openBatch });
 }
 
 function onPosix(api: typeof fs): Io {
