@@ -1,6 +1,7 @@
 // What an adapter says of itself, so that no caller has to find it out by trying.
 import type { Batch } from './batch.ts';
 import type { Foresee } from './intent.ts';
+import type { DependentCopies } from './overlay/dependent-copies.ts';
 import type { Content } from './plan/content.ts';
 import type { FileSystem, Stat } from './port.ts';
 import type { Io } from './task/io.ts';
@@ -120,8 +121,8 @@ export interface Assurances {
   readonly isDisk?: boolean;
   /** Says where the bytes that `readFile` would give lie, whatever is written to the adapter later. */
   readonly pin?: (path: string) => Task<Pinned>;
-  /** Makes a file a pending copy of pinned bytes. Gives the way to read them into memory after all. */
-  readonly adopt?: (path: string, source: Pinned) => Task<CopyUp>;
+  /** For an overlay: lets a wrapper make a pending copy on it, or from it. */
+  readonly pendingCopies?: PendingCopies;
   /**
    * For a wrapper with an overlay beneath it: checks the right to an existing path, and runs `use`
    * on the base's path for it. Gives undefined where no base holds the path.
@@ -155,6 +156,16 @@ export interface Assurances {
  * fails with `EEXIST` or `ESTALE` when something else is there.
  */
 export type Put = (path: string, body: Body, expected?: Stat | 'nothing') => Task;
+
+/** An overlay's part in a copy across file systems that reads no bytes. */
+export interface PendingCopies {
+  /** Makes a file a pending copy of pinned bytes. Gives the way to read them into memory after all. */
+  readonly adopt: (path: string, source: Pinned) => Task<CopyUp>;
+  /** The pending copies that other overlays have of its base's files. */
+  readonly dependents: DependentCopies;
+  /** Whether its base leads to another overlay, to which a commit would pass a pending copy on. */
+  readonly isStacked: boolean;
+}
 
 /** Reads the source of pending copies into memory, so that they outlast a change to it. */
 export type CopyUp = () => Task;

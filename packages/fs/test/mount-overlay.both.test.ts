@@ -1,5 +1,7 @@
 import { confineFs, copyTree, file, mountFs, overlayFs } from 'treeport/core';
+import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
+import { assure } from '../src/declarations.ts';
 import { codeOf } from './support/adapters.ts';
 import { driveWith } from './support/overlaid.ts';
 
@@ -11,6 +13,8 @@ const readsOf = (...drives) =>
 async function given(mounts = (held, assets) => ({ '/': held, '/assets': assets })) {
   const laid = { d: { film: file(FILM, { mode: 0o4640 }) }, other: '' };
   const [project, assets] = [await driveWith({ assets: laid }), await driveWith(laid)];
+  // The mock that counts the reads is a wrapper, so it must be told that it stands for the disk.
+  assure(assets, { isDisk: true });
   const held = overlayFs(project);
   return { project, assets, held, tree: mountFs(mounts(held.fs, assets)) };
 }
@@ -93,4 +97,54 @@ test.each([
     '/assets': assets,
   }));
   expect(await codeOf(() => tree.copyFile('/assets/d/film', '/film'))).toBe(code);
+});
+
+test.each([
+  ['deletes it', (source) => source.unlink('/d/film')],
+  ['writes over it', (source) => source.writeFile('/d/film', '')],
+  ['renames its directory', (source) => source.rename('/d', '/e')],
+  ['gives it another name', (source) => source.link('/d/film', '/too')],
+])('a copy from another overlay outlasts a commit that %s', async (_, change) => {
+  const { project, assets, held } = await given();
+  const source = overlayFs(assets);
+  await mountFs({ '/': held.fs, '/assets': source.fs }).copyFile('/assets/d/film', '/film');
+  await change(source);
+  await source.commit();
+  await held.commit();
+  expect(isFilm(await project.readFile('/film'))).toBe(true);
+});
+
+test('two overlays that move files to each other can commit at once', async () => {
+  const disks = [(await given()).assets, (await given()).assets];
+  const [a, b] = disks.map((disk) => overlayFs(disk));
+  const tree = mountFs({ '/a': a.fs, '/b': b.fs });
+  await tree.copyFile('/a/d/film', '/b/moved');
+  await tree.copyFile('/b/d/film', '/a/moved');
+  for (const each of [a, b]) await each.unlink('/d/film');
+  await Promise.all([a.commit(), b.commit()]);
+  for (const disk of disks) expect(isFilm(await disk.readFile('/moved'))).toBe(true);
+});
+
+test.each([
+  ['memory', (memory) => memory],
+  ['a sandbox on memory', (memory) => confineFs(memory, '/')],
+  ['an overlay on memory', (memory) => overlayFs(memory).fs],
+])('a copy from %s outlasts its source', async (_, wrap) => {
+  const { project, held } = await given();
+  const memory = memoryFs({ film: FILM });
+  await mountFs({ '/': held.fs, '/tmp': wrap(memory) }).copyFile('/tmp/film', '/film');
+  await memory.unlink('/film');
+  await held.commit();
+  expect(isFilm(await project.readFile('/film'))).toBe(true);
+});
+
+test('a move onto an overlay of an overlay outlasts the upper commit', async () => {
+  const { project, assets, held } = await given();
+  const upper = overlayFs(held.fs);
+  const tree = mountFs({ '/': upper.fs, '/assets': assets });
+  await tree.copyFile('/assets/d/film', '/film');
+  await upper.commit();
+  await tree.unlink('/assets/d/film');
+  await held.commit();
+  expect(isFilm(await project.readFile('/film'))).toBe(true);
 });

@@ -1,4 +1,4 @@
-import type { Pinned } from '../declarations.ts';
+import { assurancesOf, type Pinned } from '../declarations.ts';
 import { mayReachOverlay, withOverlayAt } from '../overlay/beneath.ts';
 import { isElsewhere } from '../plan/content.ts';
 import { eachPiece, readContent } from '../plan/read-content.ts';
@@ -34,7 +34,10 @@ export function* copyAcross(from: Route, to: Route, sources: CopySources): Task 
   if (io.chmod) yield* io.chmod(path, mode);
 }
 
-/** An overlay would keep streamed bytes in memory, so it gets a pending copy. False if there is none. */
+/**
+ * Makes the copy a pending one, since an overlay would keep streamed bytes in memory. False if the
+ * target is on no overlay, or if the source could go without the copy getting its bytes first.
+ */
 function* copyOntoOverlay(from: Route, stat: Stat, to: Route, sources: CopySources): Task<boolean> {
   if (!mayReachOverlay(to.mount.fs)) return false;
   const held = yield* withOverlayAt(from.mount.fs, from.path, 'read', function* (overlay, path) {
@@ -42,11 +45,20 @@ function* copyOntoOverlay(from: Route, stat: Stat, to: Route, sources: CopySourc
   });
   const inMount = { content: { side: 0, path: from.path, stat }, sides: [from.mount] };
   const pinned: Pinned = { ...(held?.pinned ?? inMount), mode: stat.mode & PERMISSIONS };
-  const isCopied = yield* withOverlayAt(to.mount.fs, to.path, 'write', function* ({ adopt }, path) {
-    const copyUp = yield* adopt(path, pinned);
-    // An overlay's own writes never disturb its copies.
-    if (isElsewhere(pinned.content) && adopt !== held?.overlay.adopt)
-      sources.add(from, stat, copyUp);
+  const { content, sides } = pinned;
+  const isCopied = yield* withOverlayAt(to.mount.fs, to.path, 'write', function* (target, path) {
+    // Bytes in memory never change, and an overlay's own writes never disturb its copies.
+    if (!isElsewhere(content) || target.adopt === held?.overlay.adopt) {
+      yield* target.adopt(path, pinned);
+      return true;
+    }
+    const isOnDisk = content.side === 0 && assurancesOf(sides[0]!.fs).isDisk;
+    // A commit waits for its dependents' locks, so the overlays must not depend on each other.
+    const mayDeadlock = held !== undefined && !target.dependents.isEmpty;
+    if (!isOnDisk || target.isStacked || mayDeadlock) return false;
+    const copyUp = yield* target.adopt(path, pinned);
+    sources.add(from, stat, copyUp);
+    held?.overlay.dependents.add(content, copyUp);
     return true;
   });
   return isCopied ?? false;

@@ -1,14 +1,19 @@
-import { assurancesOf, type Assurances, type UseBasePath } from '../declarations.ts';
+import {
+  assurancesOf,
+  type Assurances,
+  type PendingCopies,
+  type UseBasePath,
+} from '../declarations.ts';
 import type { FileSystem } from '../port.ts';
 import { attempt, type Task } from '../task/task.ts';
 
 /** What an overlay offers for a copy that reads no bytes. */
-export type OverlayAccess = Required<Pick<Assurances, 'pin' | 'adopt'>>;
+export type OverlayAccess = PendingCopies & Required<Pick<Assurances, 'pin'>>;
 
 /** Whether it is an overlay, or a sandbox or a mount tree with one beneath it. */
 export function mayReachOverlay(fs: FileSystem): boolean {
-  const { adopt, withBasePath } = assurancesOf(fs);
-  return Boolean(adopt ?? withBasePath);
+  const { pendingCopies, withBasePath } = assurancesOf(fs);
+  return Boolean(pendingCopies ?? withBasePath);
 }
 
 /**
@@ -21,8 +26,8 @@ export function* withOverlayAt<T>(
   right: 'read' | 'write',
   use: (overlay: OverlayAccess, path: string) => Task<T>,
 ): Task<T | undefined> {
-  const { pin, adopt, withBasePath } = assurancesOf(fs);
-  if (pin && adopt) return yield* use({ pin, adopt }, path);
+  const { pin, pendingCopies, withBasePath } = assurancesOf(fs);
+  if (pin && pendingCopies) return yield* use({ pin, ...pendingCopies }, path);
   const inBase: UseBasePath<T | undefined> = (base, inner) =>
     withOverlayAt(base, inner, right, use);
   return withBasePath && (yield* withBasePath(path, right, inBase));

@@ -18,8 +18,10 @@ import { Lock } from '../task/lock.ts';
 import { Serial } from '../task/serial.ts';
 import { isSyncMode, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
+import { mayReachOverlay } from './beneath.ts';
 import { adopt, copyNew, findSource, followed, pinIn } from './copy-from.ts';
 import { copyUp } from './copy-up.ts';
+import { DependentCopies } from './dependent-copies.ts';
 import { Foresight } from './foresight.ts';
 import { layerOf } from './layer-of.ts';
 import { Layer } from './layer.ts';
@@ -44,6 +46,7 @@ export class Overlay {
   readonly fs: FileSystem;
   readonly base: Side;
   readonly store: OverlayStore;
+  readonly dependents = new DependentCopies();
   /** How many async commits are under way or waiting. */
   commits = 0;
   readonly #lasting: Lasting;
@@ -88,8 +91,12 @@ export class Overlay {
     this.fs = assure(Object.assign(fs, { traits: base.traits }), {
       copyKeepsMode: true,
       pin,
-      adopt: (...args) =>
-        this.#schedule(() => this.#adopt(...args), { name: 'copyFrom', writes: true }),
+      pendingCopies: {
+        adopt: (...args) =>
+          this.#schedule(() => this.#adopt(...args), { name: 'copyFrom', writes: true }),
+        dependents: this.dependents,
+        isStacked: mayReachOverlay(base),
+      },
       resetMode,
       foresee,
       // A live overlay is in a user's hands, who may have replaced the methods that this goes round.

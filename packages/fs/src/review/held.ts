@@ -250,6 +250,9 @@ export class Held {
       rests.push(rest && (yield* rescueCopies(jobs.at(-1)!.plan, rest)));
     }
 
+    for (const [at, { overlay }] of parts.entries())
+      yield* overlay.dependents.copyUpBefore(jobs[at]!.plan);
+
     const rebases: (ReadsRebase | undefined)[] = [];
     for (const [at, part] of parts.entries()) rebases.push(yield* prepareRebase(part, jobs[at]!));
 

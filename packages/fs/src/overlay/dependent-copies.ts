@@ -1,0 +1,39 @@
+import type { CopyUp } from '../declarations.ts';
+import type { Found, Plan } from '../plan/plan.ts';
+import { typeOf } from '../plan/plan.ts';
+import { isAtOrBelow } from '../plan/ways.ts';
+import type { Task } from '../task/task.ts';
+
+/**
+ * The pending copies that other overlays have of files in one overlay's base. A commit that changes
+ * such a file first has them read it into memory, or a move between two overlays would lose it.
+ */
+export class DependentCopies {
+  readonly #sources = new Map<CopyUp, Found>();
+
+  get isEmpty(): boolean {
+    return this.#sources.size === 0;
+  }
+
+  add(source: Found, copyUp: CopyUp): void {
+    this.#sources.set(copyUp, source);
+  }
+
+  /** Copies up the sources that the plan changes. If this fails, the plan must not be carried out. */
+  *copyUpBefore({ steps, roots }: Plan): Task {
+    if (this.isEmpty) return;
+    const changed = steps.flatMap((step) =>
+      step.kind === 'create' || (step.kind === 'adjust' && typeOf(step) === 'directory')
+        ? []
+        : step.was,
+    );
+    const paths = new Set(changed.map(({ path }) => path));
+    // A change to one hard link of a file moves the ctime of all.
+    const ids = new Set(changed.flatMap(({ stat }) => stat.id ?? []));
+    for (const [copyUp, { path, stat }] of this.#sources) {
+      if (!ids.has(stat.id!) && !isAtOrBelow(paths, path, roots)) continue;
+      yield* copyUp();
+      this.#sources.delete(copyUp);
+    }
+  }
+}
