@@ -28,7 +28,7 @@ describe.each([
     for (let tries = 0; tries < 3; tries++)
       await expect(fs.commit({ force })).rejects.toMatchObject({ paths: ['/a'] });
     expect(await readText(base, '/a')).toBe('theirs 2');
-    await fs.commit({ force: await list(fs) });
+    await fs.commit({ force: await fs.conflicts() });
     expect(await readText(base, '/a')).toBe('mine');
   });
 
@@ -101,4 +101,34 @@ test('a path forces whatever is there', async () => {
   await base.writeFile('/a', 'theirs 2');
   await fs.commit({ force: '/a' });
   expect(await readText(base, '/a')).toBe('mine');
+});
+
+test('a copied list forces nothing once its path was listed with two versions', async () => {
+  const { base, fs } = await inConflict();
+  const force = structuredClone(await fs.conflicts());
+  await base.writeFile('/a', 'theirs 2');
+  for (let tries = 0; tries < 2; tries++) {
+    await expect(fs.commit({ force })).rejects.toThrow(
+      'the listed objects themselves, or the path',
+    );
+    await fs.writeFile('/other', String(tries));
+    await fs.commit({ only: '/other' });
+    await fs.conflicts();
+  }
+  expect(await readText(base, '/a')).toBe('theirs 2');
+});
+
+test.each([
+  ['a commit', (fs) => fs.commit({ force: '/a' })],
+  ['a partial commit', (fs) => fs.commit({ force: '/a', only: '/a' })],
+  ['a partial discard', (fs) => fs.discard({ only: '/a' })],
+])('after %s, a copy of a new list forces again', async (_, settle) => {
+  const { base, fs } = await inConflict();
+  await fs.writeFile('/other', '');
+  await fs.conflicts();
+  await settle(fs);
+  await fs.writeFile('/a', 'mine again');
+  await base.writeFile('/a', 'theirs 2');
+  await fs.commit({ force: structuredClone(await fs.conflicts()) });
+  expect(await readText(base, '/a')).toBe('mine again');
 });

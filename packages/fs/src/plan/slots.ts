@@ -1,5 +1,12 @@
 import { baseName, joinPath, parentPath } from '../paths.ts';
-import { departuresOf, isPlacement, typeOf, type Placement, type Plan } from './plan.ts';
+import {
+  departuresOf,
+  isPlacement,
+  oldPathsOf,
+  typeOf,
+  type Placement,
+  type Plan,
+} from './plan.ts';
 
 /**
  * Each placement's slot, extended into new directories: there it is the old path that the place had
@@ -35,4 +42,10 @@ export function slotsOf(plan: Plan): Map<Placement, string> {
 /** Whether the step makes a directory, as opposed to moving one with all that it holds. */
 export function isNewDirectory(step: Placement): boolean {
   return step.kind === 'create' && typeOf(step) === 'directory';
+}
+
+/** The old paths that a plan changes, fills or has a known conflict at. */
+export function touchedPathsOf(plan: Plan): string[] {
+  const disputed = plan.disputes.map(({ path }) => path);
+  return [...plan.steps.flatMap(oldPathsOf), ...slotsOf(plan).values(), ...disputed];
 }

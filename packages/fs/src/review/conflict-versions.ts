@@ -4,15 +4,17 @@ import { digester } from '../digest.ts';
 import { toBytes } from '../names.ts';
 import { compareText, joinPath } from '../paths.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
-import { sourceOf, type Conflict, type Job } from '../plan/plan.ts';
+import { sourceOf, type Conflict, type Job, type Plan } from '../plan/plan.ts';
 import { digestOfContent } from '../plan/read-content.ts';
+import { touchedPathsOf } from '../plan/slots.ts';
+import { isAtOrBelow, withAncestors } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import type { Located, Paths } from './selection.ts';
 
 /** For one conflict, this much is compared by content, and the rest by its `Stat`. */
-const MAX_DIGESTED_BYTES = 16 * 1024 * 1024;
+const MAX_HASHED_BYTES_PER_CONFLICT = 16 * 1024 * 1024;
 const VERSION_LENGTH = 32;
 
 type Parts = readonly { readonly job: Job }[];
@@ -38,7 +40,7 @@ export function versionsIn(parts: Parts): VersionAt {
 function* versionOf(sides: readonly Side[], top: string): Task<string> {
   const digest = digester();
   const add = (...facts: unknown[]) => digest.add(toBytes(JSON.stringify(facts)));
-  let room = MAX_DIGESTED_BYTES;
+  let room = MAX_HASHED_BYTES_PER_CONFLICT;
 
   function* contentOf(side: Side, path: string, stat: Stat): Task<unknown> {
     if (stat.etag !== undefined) return stat.etag;
@@ -67,18 +69,33 @@ function* versionOf(sides: readonly Side[], top: string): Task<string> {
   return digest.finish().slice(0, VERSION_LENGTH);
 }
 
+/** Equals no version, so that a conflict which is given it is never forced. */
+const AMBIGUOUS = 'ambiguous';
+
+const COPIED_CONFLICT_ADVICE =
+  'A copied conflict has no version, and its path has changed between two listings. ' +
+  'To force it, pass the listed objects themselves, or the path';
+
+/** What the `force` option names. */
+export interface ForceList {
+  /** Overwritten whatever they hold. */
+  readonly paths: (string | Located)[];
+  /** By path, the version that may be overwritten. */
+  readonly versions: Map<string, string>;
+  /** The paths of the conflicts that came without a version. */
+  readonly unversioned: Set<string>;
+}
+
 /** The versions of the conflicts that one set of held changes has reported. */
 export class ConflictVersions {
   /**
-   * By path, the oldest version that a caller may still hold a copy of. A copy made by spreading
-   * has lost its own version, and the oldest is the safe one to assume.
+   * By path, the version reported since its last commit or discard, or `AMBIGUOUS` if there were
+   * several. A copy such as `{ ...conflict }` has lost its version, and may be of any of those.
    */
-  readonly #oldest = new Map<string, string>();
-  /** The paths whose lists have been used or outdated, so that the next list takes their place. */
-  readonly #spent = new Set<string>();
+  readonly #reported = new Map<string, string>();
 
-  /** `isNewList` is false for the error of a forced commit, which a blind retry never looks at. */
-  *attach(conflicts: readonly Conflict[], parts: Parts, isNewList = true): Task {
+  /** Gives each conflict the present version at its path. */
+  *attach(conflicts: readonly Conflict[], parts: Parts): Task {
     if (conflicts.length === 0) return;
     const versionAt = versionsIn(parts);
     for (const conflict of conflicts) {
@@ -89,37 +106,60 @@ export class ConflictVersions {
         version: { value: version, configurable: true },
         toJSON: { value: () => ({ path, reason, version }), configurable: true },
       });
-      if (!this.#oldest.has(path) || (isNewList && this.#spent.delete(path)))
-        this.#oldest.set(path, version);
+      const isOnlyVersion = (this.#reported.get(path) ?? version) === version;
+      this.#reported.set(path, isOnlyVersion ? version : AMBIGUOUS);
     }
   }
 
   /** The conflicts of a task's error can be forced like those of `conflicts()`. */
-  *attachToError<T>(task: Task<T>, parts: Parts, isNewList = true): Task<T> {
+  *attachToError<T>(task: Task<T>, parts: Parts, force?: ForceList): Task<T> {
     try {
       return yield* task;
     } catch (error) {
-      if (error instanceof ConflictError) yield* this.attach(error.conflicts, parts, isNewList);
+      if (!(error instanceof ConflictError)) throw error;
+      yield* this.attach(error.conflicts, parts);
+      const isAmbiguous = (path: string) =>
+        force?.unversioned.has(path) && this.#reported.get(path) === AMBIGUOUS;
+      if (error.paths.some(isAmbiguous)) appendToMessage(error, COPIED_CONFLICT_ADVICE);
       throw error;
     }
   }
 
-  /** Divides `force` into conflicts with a known version, by path, and the rest, which are paths. */
-  resolve(force: Paths) {
-    const versions = new Map<string, string>();
-    const paths: (string | Located)[] = [];
+  /** A conflict without a version gets the reported one. If there is none, it counts as a path. */
+  resolve(force: Paths): ForceList {
+    const list: ForceList = { paths: [], versions: new Map(), unversioned: new Set() };
     for (const each of typeof force === 'string' ? [force] : force) {
       const conflict = typeof each !== 'string' && 'reason' in each && (each as Conflict);
-      const version = conflict ? (conflict.version ?? this.#oldest.get(conflict.path)) : undefined;
-      if (conflict && version !== undefined) versions.set(conflict.path, version);
-      else paths.push(each);
+      const version = conflict
+        ? (conflict.version ?? this.#reported.get(conflict.path))
+        : undefined;
+      if (conflict && version !== undefined) list.versions.set(conflict.path, version);
+      else list.paths.push(each);
+      if (conflict && conflict.version === undefined) list.unversioned.add(conflict.path);
     }
-    for (const path of versions.keys()) if (this.#oldest.has(path)) this.#spent.add(path);
-    return { paths, versions };
+    return list;
   }
 
-  /** For when no change is held any more. */
-  spendAll(): void {
-    for (const path of this.#oldest.keys()) this.#spent.add(path);
+  /** After a commit or a discard: forgets the paths on which no remaining change depends. */
+  keepOnlyFor(remaining: readonly Plan[]): void {
+    if (this.#reported.size === 0) return;
+    const roots = remaining.flatMap((plan) => plan.roots);
+    const changed = new Set(remaining.flatMap(pathsOf));
+    const above = withAncestors(changed, roots);
+    for (const path of this.#reported.keys()) {
+      if (!above.has(path) && !isAtOrBelow(changed, path, roots)) this.#reported.delete(path);
+    }
   }
+}
+
+function pathsOf(plan: Plan): string[] {
+  const sources = plan.steps.flatMap((step) => sourceOf(step)?.path ?? []);
+  return [...touchedPathsOf(plan), ...sources];
+}
+
+/** An uncaught error prints its stack, which repeats the message. */
+function appendToMessage(error: Error, sentence: string): void {
+  const message = `${error.message}. ${sentence}`;
+  error.stack = error.stack?.replace(error.message, () => message);
+  error.message = message;
 }

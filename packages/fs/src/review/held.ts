@@ -17,12 +17,12 @@ import { ioOf } from '../task/io.ts';
 import { inNextSlice } from '../task/pace.ts';
 import { attempt, runEagerly, runSync, type Mode, type Task } from '../task/task.ts';
 import { Comparer } from './compare.ts';
-import { ConflictVersions, versionsIn } from './conflict-versions.ts';
+import { ConflictVersions, versionsIn, type ForceList } from './conflict-versions.ts';
 import { diffOf, type DiffEntry } from './diff.ts';
 import type { CommitOptions, DiffOptions, DiscardOptions, PlanLocation } from './options.ts';
 import { overrule, type Forced } from './overrule.ts';
 import { rebase, rescueCopies } from './remainder.ts';
-import { Outside, picksOf, type Paths, type Selection } from './selection.ts';
+import { Outside, picksOf, type Selection } from './selection.ts';
 import { split, type Fate } from './split.ts';
 
 const DEFAULT_MAX_BYTES = 4 * 1024 * 1024;
@@ -212,8 +212,7 @@ export class Held {
     return conflicts;
   }
 
-  *#forced(force: Paths, parts: readonly Part[]): Task<Forced> {
-    const { paths, versions } = this.#versions.resolve(force);
+  *#forced({ paths, versions }: ForceList, parts: readonly Part[]): Task<Forced> {
     return { picks: (yield* this.#select(paths)).picks, versions, versionAt: versionsIn(parts) };
   }
 
@@ -233,16 +232,18 @@ export class Held {
   }
 
   *#discard(only: Selection | Outside | undefined): Task {
-    for (const { overlay, job, rest } of yield* this.#parts(only, 'discard', 'discard')) {
+    const parts = yield* this.#parts(only, 'discard', 'discard');
+    for (const { overlay, job, rest } of parts) {
       releaseDiscarded(overlay.layer.reads, job.plan, rest?.plan);
       yield* rest ? overlay.hold(rest) : overlay.replaceLayer();
     }
-    if (only === undefined) this.#versions.spendAll();
+    this.#versions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
   }
 
   *#commit({ only, force, undo }: CommitOptions): Task {
     const parts = yield* this.#parts(only, 'commit');
-    const forced = force === undefined ? undefined : yield* this.#forced(force, parts);
+    const forceList = force === undefined ? undefined : this.#versions.resolve(force);
+    const forced = forceList && (yield* this.#forced(forceList, parts));
     const jobs: Job[] = [];
     const rests: (Job | undefined)[] = [];
     for (const { job, rest } of parts) {
@@ -257,8 +258,8 @@ export class Held {
     for (const [at, part] of parts.entries()) rebases.push(yield* prepareRebase(part, jobs[at]!));
 
     const executing = this.#execute(jobs, undo && this.#planFile(undo));
-    const untidy = yield* this.#versions.attachToError(executing, parts, !forced);
-    if (only === undefined) this.#versions.spendAll();
+    const untidy = yield* this.#versions.attachToError(executing, parts, forceList);
+    this.#versions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
     for (const [at, overlay] of this.#overlays.entries()) {
       const [{ plan }, rest] = [jobs[at]!, rests[at]];
       if (rebases[at]) yield* rebases[at].apply();
