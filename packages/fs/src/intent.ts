@@ -6,7 +6,9 @@ export type Intent =
   /** A new entry, whose directory need not exist yet. */
   | { readonly kind: 'make'; readonly path: string; readonly type: EntryType }
   /** To `'alter'` an entry is to change its content or attributes, or to give it another name. */
-  | { readonly kind: 'alter' | 'remove'; readonly path: string }
+  | { readonly kind: 'alter'; readonly path: string }
+  /** `hasEntries`: the caller knows that the directory is not empty, so it need not be listed. */
+  | { readonly kind: 'remove'; readonly path: string; readonly hasEntries?: boolean }
   /** An entry and all below it, to a place that need not exist yet. */
   | { readonly kind: 'move'; readonly path: string; readonly to: string }
   /** A rename or a hard link from one directory to another. Neither need exist yet. */

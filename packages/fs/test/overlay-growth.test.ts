@@ -1,10 +1,10 @@
 // Costs are counted in the base's calls and listed entries, never timed.
-import { overlayFs } from 'treeport/core';
+import { confineFs, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { codeOf, intercept } from './support/adapters.ts';
 
-async function costOf(count, work) {
+async function costOf(count, work, wrap = (base) => base) {
   const names = Array.from({ length: count }, (_, at) => `/d/${String(at).padStart(4, '0')}`);
   const base = memoryFs({ ...Object.fromEntries(names.map((name) => [name.slice(1), ''])), e: {} });
   let cost = 0;
@@ -12,7 +12,7 @@ async function costOf(count, work) {
     cost += 1 + (name === 'readdir' ? base.sync.readdir(...args).length : 0);
     return call(...args);
   });
-  await work(overlayFs(counted).sync, names);
+  await work(overlayFs(wrap(counted)).sync, names);
   return cost;
 }
 
@@ -50,4 +50,9 @@ test('rmdir sees what the base has gained and lost since it was last refused', a
   expect(await codeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
   await base.unlink('/d/b');
   expect(await codeOf(() => fs.rmdir('/d'))).toBe('no error');
+});
+
+test('rmdir after each unlink is linear on a sandbox that hides files', async () => {
+  const cost = (count) => costOf(count, emptying, (base) => confineFs(base, '/', { hide: '.env' }));
+  expect(await cost(400)).toBeLessThan((await cost(100)) * 4.2);
 });

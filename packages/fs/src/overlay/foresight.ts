@@ -23,8 +23,8 @@ export class Foresight {
     if (basePath !== undefined) yield* this.#ask({ kind: 'alter', path: basePath });
   }
 
-  *remove({ basePath }: Name): Task {
-    if (basePath !== undefined) yield* this.#ask({ kind: 'remove', path: basePath });
+  *remove({ basePath }: Name, hasEntries?: boolean): Task {
+    if (basePath !== undefined) yield* this.#ask({ kind: 'remove', path: basePath, hasEntries });
   }
 
   *addName(name: Name, place: Place<Name>): Task {
@@ -46,7 +46,8 @@ export class Foresight {
     const place = yield* attempt(resolve(store, intent.path, 'never'));
     if (failed(place) || !place.node) return;
     if (intent.kind === 'move') yield* this.#moveTo(place.node, intent.to);
-    else yield* this[intent.kind](place.node);
+    else if (intent.kind === 'remove') yield* this.remove(place.node, intent.hasEntries);
+    else yield* this.alter(place.node);
   }
 
   /** The base answers for all that it has in a directory, so only what has come in is asked about too. */

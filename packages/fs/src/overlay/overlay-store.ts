@@ -11,7 +11,7 @@ import { nodeAt, resolve } from '../posix/resolve.ts';
 import { changesStorage, newDirectoryMode } from '../posix/store.ts';
 import type { Lookup, Place, Right, Store } from '../posix/store.ts';
 import { changedStat } from '../stat.ts';
-import type { Task } from '../task/task.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { demandToLink, demandToName, groundOf, kept } from './drives.ts';
 import type { Foresight } from './foresight.ts';
@@ -294,8 +294,11 @@ export class OverlayStore implements Store<Name> {
 
   *#demandRemovable(name: Name): Task {
     this.#lasting.rights.demandToRemove(name);
-    if (this.#foresight) yield* this.#foresight.remove(name);
-    if (name.children && !(yield* this.session.view.isEmpty(name))) refuse('ENOTEMPTY');
+    const isEmpty = !name.children || (yield* attempt(this.session.view.isEmpty(name)));
+    // The base's own refusal, such as `EROFS`, takes precedence.
+    if (this.#foresight) yield* this.#foresight.remove(name, isEmpty === false);
+    if (failed(isEmpty)) throw isEmpty;
+    if (!isEmpty) refuse('ENOTEMPTY');
     yield* witness(this.session.layer, this.#lasting, name);
   }
 

@@ -162,7 +162,7 @@ export class RuledStore extends ConfinedStore {
       if (node && intent.kind === 'alter') yield* guard.demandToAlter(node);
       if (node && intent.kind === 'remove') {
         guard.demandToRemove(node);
-        yield* guard.demandNothingHidden(node);
+        if (!intent.hasEntries) yield* guard.demandNothingHidden(node);
       }
       if (node && intent.kind === 'move') {
         yield* guard.demandToMove(node, intent.to);
