@@ -1,7 +1,7 @@
 import { giveOwner, isRefusal, isSameOwner, keptSetIdBits, SET_ID_BITS } from './attributes.ts';
 import { tolerating, type Attribute } from './attributes.ts';
 import { assurancesOf, capabilitiesAt, type Capabilities } from './declarations.ts';
-import { isOnOverlay } from './overlay/beneath.ts';
+import { isOnOverlay, mayReachOverlay, withOverlayAt } from './overlay/beneath.ts';
 import { parentPath } from './paths.ts';
 import type { FileSystem, Owner, Stat } from './port.ts';
 import { CHUNK_BYTES, pour, pourReadingAhead } from './pour.ts';
@@ -71,10 +71,10 @@ export function* createFile(
       const mayHaveIt = stat.mode === mode && side.fs === target.fs;
       if (mayHaveIt && (yield* copyHasMode(target, path, stat.mode))) modeNow = mode;
     } else {
-      yield* writeBytes(io, path, content, attributes);
+      yield* writeBytes(target, path, content, attributes);
     }
   } else {
-    yield* writeBytes(io, path, content, attributes);
+    yield* writeBytes(target, path, content, attributes);
   }
 
   const hasSetId = setIdOwner && mode !== undefined && (mode & SET_ID_BITS) !== 0;
@@ -176,7 +176,13 @@ function* timeOfWritingIfLost(io: Io, copy: string, source: Stat): Task<number |
   return isLost ? ctimeMs : undefined;
 }
 
-function* writeBytes(io: Io, path: string, content: SourceFile | Uint8Array, file: NewFile): Task {
+function* writeBytes(
+  target: Side,
+  path: string,
+  content: SourceFile | Uint8Array,
+  file: NewFile,
+): Task {
+  const { io } = target;
   const mode = (file.mode ?? 0o666) & 0o777;
   if (!('side' in content)) return yield* io.writeFile(path, content, { mode, exclusive: true });
   const source = content.side.io;
@@ -189,7 +195,25 @@ function* writeBytes(io: Io, path: string, content: SourceFile | Uint8Array, fil
   yield* withHandle(yield* source.open(content.path, 'r'), function* (from) {
     // `open` takes no mode, and a private file must not be open to others even while it grows.
     yield* io.writeFile(path, '', { mode: mode | 0o200, exclusive: true });
+    if (yield* makePendingCopy(target, path, content)) return;
     const copy = content.stat.size < HUGE_BYTES ? pour : pourReadingAhead;
     yield* withHandle(yield* io.open!(path, 'w'), (to) => copy(from, to, file.afterChunk));
   });
+}
+
+/**
+ * Makes an existing file a pending copy of one on the disk, since an overlay beneath the target would
+ * keep streamed bytes in memory. False if there is no such overlay, or the source is not on the disk.
+ */
+function* makePendingCopy(target: Side, path: string, source: SourceFile): Task<boolean> {
+  const { side } = source;
+  if (!mayReachOverlay(target.fs) || !assurancesOf(side.fs).isDisk) return false;
+  // The path may be relative, and the working directory may change before the commit.
+  const realPath = yield* side.io.realpath(source.path);
+  const content = { side: 0, path: realPath, stat: yield* side.io.lstat(realPath) };
+  const { mode } = yield* target.io.lstat(path);
+  const copyUp = yield* withOverlayAt(target.fs, path, 'write', (overlay, inOverlay) =>
+    overlay.adopt(inOverlay, { content, sides: [side], mode }),
+  );
+  return copyUp !== undefined;
 }

@@ -148,3 +148,19 @@ test('a move onto an overlay of an overlay outlasts the upper commit', async () 
   await held.commit();
   expect(isFilm(await project.readFile('/film'))).toBe(true);
 });
+
+test.each([
+  ['a mount tree', (fs) => mountFs({ '/': fs })],
+  ['a sandbox', (fs) => confineFs(fs, '/', { hide: '.env' })],
+])('copyTree from the disk onto %s on an overlay holds no bytes', async (_, wrap) => {
+  const { project, assets, held } = await given();
+  await assets.chmod('/d/film', 0o440);
+  await copyTree('/d', '/out', { fs: assets, destinationFs: wrap(held.fs) });
+  await held.commit();
+  expect(isFilm(await project.readFile('/out/film'))).toBe(true);
+  expect((await project.stat('/out/film')).mode).toBe(0o440);
+
+  await copyTree('/d', '/again', { fs: assets, destinationFs: wrap(held.fs) });
+  await assets.unlink('/d/film');
+  expect(await codeOf(() => held.readFile('/again/film'))).toBe('ESTALE');
+});
