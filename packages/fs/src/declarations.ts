@@ -4,6 +4,7 @@ import type { Foresee } from './intent.ts';
 import type { DependentCopies } from './overlay/dependent-copies.ts';
 import type { Content } from './plan/content.ts';
 import type { FileSystem, Stat } from './port.ts';
+import type { NoteResolution } from './resolution-event.ts';
 import type { Io } from './task/io.ts';
 import { attempt, failed, type Task } from './task/task.ts';
 import type { Side } from './transfer.ts';
@@ -132,6 +133,8 @@ export interface Assurances {
     right: 'read' | 'write',
     use: UseBasePath<T>,
   ) => Task<T | undefined>;
+  /** For an overlay, and a wrapper with one beneath it: adds to the overlay's read set. */
+  readonly noteResolution?: NoteResolution;
   /** Lets an overlay refuse at once what a sandbox's rules or a mount would refuse its commit. */
   readonly foresee?: Foresee;
   /** Takes the reads that a task makes without waiting for one call, and checks their way once. */

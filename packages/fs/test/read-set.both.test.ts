@@ -1,4 +1,4 @@
-import { exists, removeTree, symlink } from 'treeport/core';
+import { confineFs, exists, mountFs, removeTree, symlink } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
 import { codeOf, minimal } from './support/adapters.ts';
 import { overlaid } from './support/overlaid.ts';
@@ -159,9 +159,91 @@ describe.each(['first-read', 'last-read'])('from the %s', (conflictsFrom) => {
     }
   });
 
-  test('a file that was never read, or that the overlay deleted, may change between commits', async () => {
+  test.each([
+    ['deleted', (fs) => fs.unlink('/d/c')],
+    ['renamed', (fs) => fs.rename('/d/c', '/d/c.bak')],
+    ['moved with its directory', (fs) => fs.rename('/d', '/e')],
+  ])('a file that a commit %s is missing, so one made there outside conflicts', async (_, edit) => {
     const { base, fs, conflicts } = await given();
-    await fs.readFile('/b');
+    await fs.readFile('/d/c');
+    await edit(fs);
+    await fs.commit();
+    await base.mkdir('/d', { recursive: true });
+    await base.writeFile('/d/c', 'theirs');
+    await fs.writeFile('/d/c', 'mine');
+    expect(await conflicts()).toEqual(['/d/c created']);
+    fs.discard();
+    await fs.readFile('/d/c');
+    await fs.writeFile('/d/c', 'mine');
+    expect(await conflicts()).toEqual([]);
+  });
+
+  test('a conflict with the read of another hard link can be resolved', async () => {
+    const { base, fs, conflicts } = await given();
+    await base.link('/a', '/d/too');
+    await fs.readFile('/a');
+    await base.writeFile('/a', 'theirs');
+    await fs.writeFile('/d/too', 'mine');
+    expect(await conflicts()).toContain('/d/too modified');
+    fs.discard();
+    await fs.readFile('/d/too');
+    await fs.writeFile('/d/too', 'mine');
+    expect(await conflicts()).toEqual([]);
+  });
+
+  describe.each([
+    ['directly', (fs) => fs, ''],
+    ['through a sandbox', (fs) => confineFs(fs, '/', { hide: '.env', maxBytes: 1e6 }), ''],
+    ['through a mount', (fs) => mountFs({ '/m': fs }), '/m'],
+    ['through both', (fs) => confineFs(mountFs({ '/m': confineFs(fs, '/') }), '/m'), ''],
+  ])('%s,', (_, wrap, top) => {
+    test.each(['/new', '/e/new'])(
+      'a read that misses %s conflicts with its creation',
+      async (path) => {
+        const { base, fs, conflicts } = await given();
+        const tool = wrap(fs.fs);
+        expect(await codeOf(() => tool.readFile(top + path))).toBe('ENOENT');
+        await base.mkdir('/e');
+        await base.writeFile(path, 'theirs');
+        await tool.writeFile(top + path, 'mine');
+        expect(await conflicts()).toEqual([`${path} created`]);
+      },
+    );
+
+    test('a read that finds a committed file deleted is a new read', async () => {
+      const { base, fs, conflicts } = await given();
+      const tool = wrap(fs.fs);
+      await tool.readFile(`${top}/b`);
+      await tool.writeFile(`${top}/b`, 'mine');
+      await fs.commit();
+      await base.unlink('/b');
+      expect(await codeOf(() => tool.readFile(`${top}/b`))).toBe('ENOENT');
+      await tool.writeFile(`${top}/b`, 'mine again');
+      expect(await conflicts()).toEqual([]);
+    });
+
+    test.each([
+      ['a write', (tool, path) => tool.writeFile(path, 'mine')],
+      ['an unlink', (tool, path) => tool.unlink(path)],
+      ['a rename', (tool, path) => tool.rename(path, `${top}/moved`)],
+      ['a chmod', (tool, path) => tool.chmod(path, 0o600)],
+    ])('%s through a retargeted link conflicts until it is read again', async (_, edit) => {
+      const { base, fs, conflicts } = await given();
+      const [tool, path] = [wrap(fs.fs), `${top}/current/c`];
+      await base.symlink('d', '/current');
+      await tool.readFile(path);
+      await relink(base, 'twin', '/current');
+      await edit(tool, path);
+      expect(await conflicts()).toEqual(['/twin/c replaced']);
+      fs.discard();
+      await tool.readFile(path);
+      await edit(tool, path);
+      expect(await conflicts()).toEqual([]);
+    });
+  });
+
+  test('a file that was never read may change between commits', async () => {
+    const { base, fs, conflicts } = await given();
     await fs.unlink('/b');
     await fs.writeFile('/a', 'mine');
     await fs.commit();
@@ -179,4 +261,15 @@ test('a commit looks at no file of the read set that it does not affect', async 
   await fs.commit();
   const paths = base.calls('lstat').map(({ args }) => args[0]);
   expect(paths.slice(before)).not.toContain('/twin/c');
+});
+
+test('from the first read, a discard excuses no edit of a file that had no change', async () => {
+  const { base, fs, conflicts } = await overlaid(tree, { conflictsFrom: 'first-read' });
+  await fs.readFile('/a');
+  await fs.writeFile('/b', 'mine');
+  fs.discard();
+  await base.writeFile('/a', 'theirs');
+  await fs.readFile('/a');
+  await fs.writeFile('/a', 'mine');
+  expect(await conflicts()).toEqual(['/a modified']);
 });

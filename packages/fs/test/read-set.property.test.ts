@@ -36,7 +36,7 @@ class Model {
   directory = { base: 'd', shown: 'd' };
   /** By file: the version in the base. */
   stored = new Map(FILES.map((name) => [name, name]));
-  /** By file: `{ version, isLookup, isReleased }`. */
+  /** By file: `{ version, isLookup, isReplaceable }`. */
   seen = new Map();
   /** By file: `{ version, from, wasRead }`, where `from` was in the base at the first change. */
   pending = new Map();
@@ -58,7 +58,7 @@ class Model {
     assert.equal(code, this.versionOf(name) === MISSING ? 'ENOENT' : 'no error');
     const [change, seen] = [this.pending.get(name), this.seen.get(name)];
     if (change) change.wasRead = change.version !== MISSING;
-    else if (this.keepsFirst && seen && !seen.isReleased) seen.isLookup = false;
+    else if (this.keepsFirst && seen && !seen.isReplaceable) seen.isLookup = false;
     else this.seen.set(name, { version: this.stored.get(name) });
   }
 
@@ -116,8 +116,8 @@ class Model {
       const seen = this.seen.get(name);
       this.stored.set(name, version);
       this.pending.delete(name);
-      if (version !== MISSING && (wasRead || (seen && !seen.isLookup)))
-        this.seen.set(name, { version, isReleased: true });
+      if ((version !== MISSING && wasRead) || (seen && !seen.isLookup))
+        this.seen.set(name, { version, isReplaceable: true });
       else this.seen.delete(name);
     }
   }
@@ -151,11 +151,11 @@ class Model {
     if (name !== null && (!this.pending.has(name) || this.isBound(name))) return;
     this.fs.discard(name === null ? {} : { only: this.shown(name) });
     if (name === null) this.directory.shown = this.directory.base;
-    for (const each of name === null ? FILES : [name]) {
+    for (const each of name === null ? [...this.pending.keys()] : [name]) {
       this.pending.delete(each);
       const seen = this.seen.get(each);
       if (seen?.isLookup) this.seen.delete(each);
-      else if (seen) seen.isReleased = true;
+      else if (seen) seen.isReplaceable = true;
     }
   }
 

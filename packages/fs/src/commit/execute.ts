@@ -36,16 +36,16 @@ interface Disposal {
 export function* execute(jobs: readonly Job[], hooks: Hooks = {}): Task<Error | undefined> {
   yield* refuseConflicts(jobs);
   for (const job of jobs) yield* refuseAliases(job);
-  const releases = [claim(jobs)];
+  const cleanups = [claim(jobs)];
   try {
     if (hooks.beforeChange) yield* hooks.beforeChange();
     for (const { sides } of jobs) {
       const resume = assurancesOf(sides[0].fs).suspendCancellation?.();
-      if (resume) releases.push(resume);
+      if (resume) cleanups.push(resume);
     }
     return yield* carryOut(jobs, hooks);
   } finally {
-    for (const release of releases) release();
+    for (const cleanup of cleanups) cleanup();
   }
 }
 

@@ -5,6 +5,8 @@ import { joinPath } from '../paths.ts';
 import type { EntryType, Owner, Stat, Times } from '../port.ts';
 import type { InOrder, Opening } from '../posix/open-file.ts';
 import { changesStorage, type Place, type Right, type Store } from '../posix/store.ts';
+import type { Lookup, Unresolved } from '../posix/store.ts';
+import type { NoteResolution, ResolutionEvent } from '../resolution-event.ts';
 import type { FileIo, Io } from '../task/io.ts';
 import type { Serial } from '../task/serial.ts';
 import { unlessAbsent, type Task } from '../task/task.ts';
@@ -22,6 +24,8 @@ export interface ConfinedParts {
   readonly traits: Traits | undefined;
   /** The base's own. */
   readonly foresee: Foresee | undefined;
+  /** The base's own, if an overlay is beneath it. */
+  readonly noteResolution: NoteResolution | undefined;
   readonly root: Root;
   readonly glance: Glance;
   readonly serial: Serial;
@@ -37,6 +41,7 @@ export interface ConfinedParts {
 export class ConfinedStore implements Store<HostEntry> {
   readonly #io: Io;
   readonly #foresee: Foresee | undefined;
+  readonly #noteInBase: NoteResolution | undefined;
   readonly #root: Root;
   readonly #glance: Glance;
   readonly #serial: Serial;
@@ -44,7 +49,9 @@ export class ConfinedStore implements Store<HostEntry> {
   readonly #readOnly: boolean;
   readonly #traffic: Traffic;
 
-  constructor({ io, foresee, root, glance, serial, quota, rules, readOnly }: ConfinedParts) {
+  constructor(parts: ConfinedParts) {
+    const { io, foresee, root, glance, serial, quota, rules, readOnly } = parts;
+    this.#noteInBase = parts.noteResolution;
     this.#io = io;
     this.#foresee = foresee;
     this.#root = root;
@@ -71,6 +78,29 @@ export class ConfinedStore implements Store<HostEntry> {
     if (seen?.stat) return seen;
     const stat = yield* unlessAbsent(this.#io.lstat(hostPath));
     return stat && this.#glance.note({ path, hostPath, type: stat.type, stat });
+  }
+
+  /** A `stat` needs no event, since `lookup` has made one of the base. */
+  *noteLookup({ purpose, links = [], missing }: Lookup<HostEntry>): Task {
+    if (purpose !== 'read') return;
+    for (const link of links) yield* this.#noteStep('read-link', link);
+    if (missing) yield* this.#noteStep('missing', missing);
+  }
+
+  *noteChange({ directory, name, links = [] }: Place<HostEntry>): Task {
+    let isRedirected = false;
+    for (const link of links) if (yield* this.#noteStep('write-link', link)) isRedirected = true;
+    if (isRedirected) yield* this.#noteStep('redirected', { directory, name, rest: '' });
+  }
+
+  /** Passes on the event of a wrapper above this sandbox, which has resolved the path through it. */
+  *noteResolution(event: ResolutionEvent): Task<boolean> {
+    const path = joinPath(this.#root.hostPath, event.path.slice(1));
+    return this.#noteInBase !== undefined && (yield* this.#noteInBase({ ...event, path }));
+  }
+
+  #noteStep(kind: ResolutionEvent['kind'], { directory, name, rest }: Unresolved<HostEntry>) {
+    return this.noteResolution({ kind, path: joinPath(directory.path, name), rest });
   }
 
   readonly parentOf = parentOf;

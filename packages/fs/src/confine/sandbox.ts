@@ -31,14 +31,25 @@ const MAY_BRING_LINK = new Set(['rename', 'symlink', 'link']);
 export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxSettings) {
   const { readOnly = false, rules, quota, hideCauses } = settings;
   const { traits } = base;
-  const { copyKeepsMode, isDisk, foresee: inBase } = assurancesOf(base);
+  const { copyKeepsMode, isDisk, noteResolution, foresee: inBase } = assurancesOf(base);
   const io = ioOf(base);
   const serial = new Serial(base.sync !== undefined);
   const glance = new Glance();
   const root = new Root(base, io, rootPath, glance);
   // A base without sync calls can be asked only once the first call comes.
   if (rules && base.sync) runSync(rules.resolveAgainst(io, rootPath));
-  const parts = { io, traits, foresee: inBase, root, glance, serial, quota, rules, readOnly };
+  const parts = {
+    io,
+    traits,
+    foresee: inBase,
+    noteResolution,
+    root,
+    glance,
+    serial,
+    quota,
+    rules,
+    readOnly,
+  };
   const store = rules ? new RuledStore(parts, rules) : new ConfinedStore(parts);
 
   // Under a quota every write runs alone, to keep the count right.
@@ -73,6 +84,7 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
       foresee: readOnly || rules || inBase ? foresee : undefined,
       // A quota must count every write, so none may reach the base by another way.
       withBasePath: !quota && mayReachOverlay(base) ? withBasePath : undefined,
+      noteResolution: noteResolution && ((event) => store.noteResolution(event)),
       asOneCall: (task) => glance.around(task),
     },
   );

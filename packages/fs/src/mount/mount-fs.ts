@@ -6,7 +6,7 @@ import type { FileSystem, Operation, Wrapped } from '../port.ts';
 import { adapterOf } from '../task/adapter.ts';
 import type { Io } from '../task/io.ts';
 import { CopySources } from './copy-sources.ts';
-import { foreseeAcross, routedIo, withMountPath } from './routed-io.ts';
+import { foreseeAcross, noteInMount, routedIo, withMountPath } from './routed-io.ts';
 import { MountTable } from './table.ts';
 import { commonTraits } from './traits.ts';
 
@@ -43,6 +43,9 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
       copyKeepsMode: all.every((fs) => assurancesOf(fs).copyKeepsMode),
       isDisk: all.every((fs) => assurancesOf(fs).isDisk),
       foresee: (intent) => foreseeAcross(table, intent),
+      noteResolution: all.some((fs) => assurancesOf(fs).noteResolution)
+        ? (event) => noteInMount(table, event)
+        : undefined,
       withBasePath: hasOverlay ? (path, _, use) => withMountPath(table, path, use) : undefined,
     },
   );

@@ -4,6 +4,7 @@ import { withPaths, type Intent } from '../intent.ts';
 import { OPERATION_TABLE, OPERATIONS } from '../operations.ts';
 import { joinPath } from '../paths.ts';
 import type { DirectoryEntry, Operation, Stat } from '../port.ts';
+import type { ResolutionEvent } from '../resolution-event.ts';
 import { needed, type Io } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
 import { randomName } from '../temporary.ts';
@@ -133,6 +134,13 @@ export function* foreseeAcross(table: MountTable, intent: Intent): Task {
 export function* withMountPath<T>(table: MountTable, path: string, use: UseBasePath<T>) {
   const route = yield* table.route(path);
   return route && (yield* use(route.mount.fs, route.path));
+}
+
+/** The router's `noteResolution`. */
+export function* noteInMount(table: MountTable, event: ResolutionEvent): Task<boolean> {
+  const route = yield* table.route(event.path);
+  const note = route && assurancesOf(route.mount.fs).noteResolution;
+  return note ? yield* note({ ...event, path: route.path }) : false;
 }
 
 function demandOneMount(table: MountTable, a: string, b: string): void {

@@ -65,7 +65,7 @@ export function* followed(store: OverlayStore, pinned: Pinned): Task<Pinned> {
     return pinned;
   const deeper = yield* attempt(findSource(store, home, content.path));
   if (!failed(deeper) && homeOf(deeper)?.fs === home.fs) return pinned;
-  // The deeper note is of the file as it is now, and replaces the one that would show a change.
+  // `deeper` describes the source as it is now, so it would hide a change since `content` was pinned.
   yield* demandUnchanged(pinned.sides, content);
   if (failed(deeper)) throw deeper;
   return { ...deeper, mode };

@@ -10,14 +10,14 @@ import type { Session } from './session.ts';
 
 /** Gives every pending copy of a file its bytes in memory. What the overlay shows stays the same. */
 export function* copyUp({ layer, serial }: Session, side: Side, file: Elsewhere): Task {
-  const current = layer.reads.renewed(file);
+  const current = layer.reads.versions.renewed(file);
   const copies = new Set<Inode>();
   const names = [...layer.roots.values()];
   for (const { inode, children } of names) {
     for (const child of children?.values() ?? []) if (child.isHeld) names.push(child);
     const { content } = inode;
     if (!content || !isElsewhere(content) || layer.sides[content.side]!.fs !== side.fs) continue;
-    const isSameFile = keyOf(layer.reads.renewed(content)) === keyOf(current);
+    const isSameFile = keyOf(layer.reads.versions.renewed(content)) === keyOf(current);
     if (isSameFile && content.part?.offset === file.part?.offset) copies.add(inode);
   }
   if (copies.size === 0) return;

@@ -12,8 +12,8 @@ export function layerOf({ plan, sides }: Job, previous: Layer, now: number): Lay
   layer.sides.push(...sides.slice(1));
   layer.durable = plan.durable;
   for (const [path, entries] of previous.listings) layer.listings.set(path, entries);
-  for (const { path, reason, isDerived } of plan.disputes) {
-    if (!isDerived) layer.disputes.set(path, reason);
+  for (const { path, reason, isFromReadSet } of plan.disputes) {
+    if (!isFromReadSet) layer.disputes.set(path, reason);
   }
   new Builder(layer, plan).build(now);
   return layer;

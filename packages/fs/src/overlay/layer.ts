@@ -3,8 +3,9 @@ import type { Conflict, Found } from '../plan/plan.ts';
 import type { Stat } from '../port.ts';
 import type { Side } from '../transfer.ts';
 import { Draft } from './draft.ts';
+import type { Digest } from './file-versions.ts';
 import type { Inode, Name } from './inode.ts';
-import type { Digest, Reads } from './reads.ts';
+import type { Reads } from './reads.ts';
 
 /** What an overlay holds back: a tree of names, and what the base had where they differ. */
 export class Layer {
@@ -15,7 +16,7 @@ export class Layer {
   readonly linked = new Map<string, Inode>();
   /** Conflicts that are known already, by the base's path. */
   readonly disputes = new Map<string, Conflict['reason']>();
-  /** The base's paths that a write reached through a link which an earlier read did not follow. */
+  /** The base's paths that a change reached through a link which an earlier read did not follow. */
   readonly redirected = new Set<string>();
   /** The base's files that were read after a write, and so may have given some of their old bytes. */
   readonly readAfterWrite = new Set<string>();
@@ -81,7 +82,7 @@ export class Layer {
     else this.reads.note({ ...origin!, ...known });
   }
 
-  /** Content that only notes a file of the base stands for that file. */
+  /** A read of a pending copy counts as a read of its source, if that is a file of the base. */
   noteReadOfCopy(content: Content): void {
     if (isElsewhere(content) && content.side === 0 && !content.part)
       this.reads.noteIfCurrent({ path: content.path, stat: content.stat });

@@ -151,7 +151,7 @@ export class OpenInode {
     const { sides, reads } = this.#session.layer;
     const reader = yield* content === this.#original
       ? openContent(sides, content, this.#jumps)
-      : openCopy(sides, reads.renewed(content), this.#jumps);
+      : openCopy(sides, reads.versions.renewed(content), this.#jumps);
     this.#reader = { of: content, reader };
     return reader;
   }

@@ -18,8 +18,8 @@ import type { Foresight } from './foresight.ts';
 import type { Name } from './inode.ts';
 import { rememberListings } from './listings.ts';
 import { OpenInode } from './open-inode.ts';
+import { noteChange, noteLookup } from './note-paths.ts';
 import { PathStarts } from './path-start.ts';
-import { noteLookup, noteWrite } from './read-conflicts.ts';
 import { readWhole, witness } from './reading.ts';
 import { areApart } from './rights.ts';
 import type { Lasting, Session } from './session.ts';
@@ -87,8 +87,13 @@ export class OverlayStore implements Store<Name> {
     return this.session.view.known(directory, name);
   }
 
-  noteLookup(lookup: Lookup<Name>): void {
+  *noteLookup(lookup: Lookup<Name>): Task {
     noteLookup(this.session.layer, lookup);
+  }
+
+  *noteChange(place: Place<Name>): Task {
+    this.#lasting.serial.check();
+    noteChange(this.session.layer, place);
   }
 
   parentOf(directory: Name): Name {
@@ -167,7 +172,6 @@ export class OverlayStore implements Store<Name> {
     if (write && place.node) yield* witness(this.session.layer, this.#lasting, place.node);
     const name = truncate || !place.node ? yield* this.#fill(place, EMPTY, mode) : place.node;
     this.#lasting.serial.act();
-    if (write) noteWrite(this.session.layer, place);
     if (read && !truncate && !name.children) this.session.layer.noteRead(name.inode);
     return yield* new OpenInode(this.session, name, jumps).open(read);
   }
@@ -235,7 +239,6 @@ export class OverlayStore implements Store<Name> {
       yield* rememberListings(this.session.layer, name.basePath);
     }
     const edits = this.#act();
-    noteWrite(this.session.layer, place);
     if (place.node) edits.remove(place.node);
     edits.move(name, place);
   }
@@ -303,7 +306,6 @@ export class OverlayStore implements Store<Name> {
   }
 
   *#fill(place: Place<Name>, content: Content, mode: number): Task<Name> {
-    noteWrite(this.session.layer, place);
     if (place.node) {
       refuseSpecial(place.node);
       yield* witness(this.session.layer, this.#lasting, place.node);

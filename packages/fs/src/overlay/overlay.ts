@@ -12,11 +12,13 @@ import { isElsewhere } from '../plan/content.ts';
 import { typeOf, type Job } from '../plan/plan.ts';
 import type { FileSystem } from '../port.ts';
 import { limitTo, posixIo } from '../posix/posix-io.ts';
+import { resolve } from '../posix/resolve.ts';
+import type { ResolutionEvent } from '../resolution-event.ts';
 import { adapterOf, type CallInfo } from '../task/adapter.ts';
 import { ioOf, type Io } from '../task/io.ts';
 import { Lock } from '../task/lock.ts';
 import { Serial } from '../task/serial.ts';
-import { isSyncMode, type Task } from '../task/task.ts';
+import { attempt, failed, isSyncMode, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
 import { mayReachOverlay } from './beneath.ts';
 import { adopt, copyNew, findSource, followed, pinIn } from './copy-from.ts';
@@ -26,6 +28,7 @@ import { Foresight } from './foresight.ts';
 import { layerOf } from './layer-of.ts';
 import { Layer } from './layer.ts';
 import { rememberListings } from './listings.ts';
+import { noteEvent } from './note-paths.ts';
 import { OverlayStore } from './overlay-store.ts';
 import { planOf } from './plan-of.ts';
 import { Reads, type ConflictsFrom } from './reads.ts';
@@ -97,6 +100,8 @@ export class Overlay {
         dependents: this.dependents,
         isStacked: mayReachOverlay(base),
       },
+      noteResolution: (event) =>
+        this.#schedule(() => this.#noteResolution(event), { name: 'lstat', writes: false }),
       resetMode,
       foresee,
       // A live overlay is in a user's hands, who may have replaced the methods that this goes round.
@@ -171,6 +176,12 @@ export class Overlay {
     return () => this.#schedule(() => this.#copyUp(found), { name: 'copyFile', writes: true });
   }
 
+  *#noteResolution(event: ResolutionEvent): Task<boolean> {
+    const place = yield* attempt(resolve(this.store, event.path, 'never'));
+    this.#lasting.serial.check();
+    return !failed(place) && noteEvent(this.layer, place, event);
+  }
+
   *#copyUp({ content, sides }: Pinned): Task {
     if (isElsewhere(content)) yield* copyUp(this.store.session, sides[content.side]!, content);
   }
@@ -180,7 +191,7 @@ export class Overlay {
   }
 
   #emptyLayer(): Layer {
-    this.#reads.forgetDigests();
+    this.#reads.versions.forgetDigests();
     return new Layer(this.base, this.#reads);
   }
 }

@@ -156,7 +156,7 @@ class Planner {
 
   #planWritten(inode: Inode, names: Held[]): void {
     let content = inode.target === undefined ? this.#layer.contentOf(inode) : undefined;
-    if (content && isElsewhere(content)) content = this.#layer.reads.renewed(content);
+    if (content && isElsewhere(content)) content = this.#layer.reads.versions.renewed(content);
     for (const held of names) {
       const sameAs = held === names[0] ? undefined : names[0]!.path;
       this.#steps.push({ ...this.#creation(held), content, target: inode.target, sameAs });
@@ -179,7 +179,7 @@ class Planner {
 
   #found(path: string): Found {
     const { reads, taken } = this.#layer;
-    return reads.renewed(reads.withDigest(taken.get(path)!));
+    return reads.versions.renewed(reads.withDigest(taken.get(path)!));
   }
 }
 

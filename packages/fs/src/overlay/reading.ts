@@ -18,7 +18,7 @@ export function* readWhole(layer: Layer, lasting: Lasting, inode: Inode): Task<U
   const isRacy = isRacyAt(lasting.clock.now(), inode.origin?.stat ?? inode.stat);
   const reading = readContent(layer.sides, content);
   const bytes = yield* inode.content && isElsewhere(content)
-    ? whileUnchanged(layer.sides, layer.reads.renewed(content), reading)
+    ? whileUnchanged(layer.sides, layer.reads.versions.renewed(content), reading)
     : reading;
   lasting.serial.check();
   const isDigested =
@@ -34,5 +34,6 @@ export function* witness(layer: Layer, lasting: Lasting, { inode, parent }: Name
   if (stat.size > MAX_DIGESTED_BYTES || !isRacyAt(lasting.clock.now(), stat)) return;
   const bytes = yield* attempt(readContent(layer.sides, layer.contentOf(inode)));
   lasting.serial.check();
-  if (!failed(bytes)) layer.reads.learnDigest(origin!, { digest: digestOf(bytes), isRacy: true });
+  if (!failed(bytes))
+    layer.reads.versions.learnDigest(origin!, { digest: digestOf(bytes), isRacy: true });
 }

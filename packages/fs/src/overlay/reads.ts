@@ -1,12 +1,11 @@
 import { keyOf, type Found } from '../plan/plan.ts';
 import type { Stat } from '../port.ts';
+import { FileVersions } from './file-versions.ts';
+import { HardLinkReads } from './hard-link-reads.ts';
 import { PathMap } from './path-map.ts';
 
 /** From which read of a file an outside change counts as a conflict. */
 export type ConflictsFrom = 'first-read' | 'last-read';
-
-/** What identifies a file's bytes where its `Stat` may not. */
-export type Digest = Pick<Found, 'digest' | 'isRacy'>;
 
 /** One entry of the read set. */
 export interface Read {
@@ -14,29 +13,24 @@ export interface Read {
   readonly found: Found | undefined;
   /** The path was only looked up and found missing, perhaps by the write that then created it. */
   readonly isLookup?: boolean;
-  /** The entry is released, so that even `'first-read'` replaces it, once this is not the current one. */
-  readonly epoch: number;
+  /**
+   * The next read replaces this entry even under `'first-read'`, because a change to its file has
+   * been committed or discarded. Until that read, it is still the precondition.
+   */
+  readonly isReplaceable?: boolean;
 }
-
-/** The epoch of an entry that is released on its own. */
-export const RELEASED = -1;
 
 /**
  * The overlay's read set, by the base's paths. It supplies the preconditions of later writes, and
  * lasts as long as the overlay: its callers keep what they read across a commit or a discard.
  */
 export class Reads {
+  readonly versions = new FileVersions();
   readonly #keepsFirst: boolean;
   readonly #byPath = new PathMap<Read>();
-  /** For a file with hard links, by id: the names that were read, and the one whose read counts. */
-  readonly #byId = new Map<string, { readonly paths: Set<string>; counted: string }>();
+  readonly #hardLinks = new HardLinkReads();
   /** Paths that were deleted outside, and whose conflicting write has been discarded. */
   readonly #knownDeleted = new Set<string>();
-  /** A file as it is after a rollback, by what it was before. */
-  readonly #renewed = new Map<string, Stat>();
-  /** Digests that the overlay took for itself, which is no read by the code that it serves. */
-  readonly #digests = new Map<string, Digest>();
-  #epoch = 0;
 
   constructor(from: ConflictsFrom) {
     this.#keepsFirst = from === 'first-read';
@@ -48,10 +42,9 @@ export class Reads {
 
   get(path: string): Read | undefined {
     const read = this.#byPath.get(path);
-    if (read?.isLookup && read.epoch !== this.#epoch) return undefined;
-    return read?.found && this.#renewed.size > 0
-      ? { ...read, found: this.renewed(read.found) }
-      : read;
+    if (!read?.found) return read;
+    const found = this.versions.renewed(read.found);
+    return found === read.found ? read : { ...read, found };
   }
 
   /** Whether the path has been read, or a read of it has failed because it was missing. */
@@ -65,19 +58,17 @@ export class Reads {
   }
 
   /** The names by which a file with hard links was read. */
-  pathsOfFile({ id }: Stat): Iterable<string> {
-    return this.#byId.get(id!)?.paths ?? [];
+  pathsOfFile(stat: Stat): Iterable<string> {
+    return this.#hardLinks.pathsOf(stat);
   }
 
   set(path: string, read: Read): void {
-    const counted = this.#byId.get(linkedIdOf(read)!)?.counted;
-    const keepsCounted = counted !== undefined && this.#isFixed(this.#byPath.get(counted));
+    const stat = read.found?.stat;
+    const earlier = stat && this.#hardLinks.baselineOf(stat);
+    const keepsBaseline = earlier !== undefined && this.#survivesReread(this.#byPath.get(earlier));
     this.#unindex(path);
     this.#byPath.set(path, read);
-    const id = linkedIdOf(read);
-    if (id === undefined) return;
-    const paths = (this.#byId.get(id)?.paths ?? new Set()).add(path);
-    this.#byId.set(id, { paths, counted: keepsCounted ? counted : path });
+    if (stat) this.#hardLinks.add(path, stat, keepsBaseline ? earlier : path);
   }
 
   delete(path: string): void {
@@ -88,7 +79,7 @@ export class Reads {
   note(found: Found): void {
     const earlier = this.get(found.path)?.found;
     const isSameAgain = earlier !== undefined && keyOf(earlier) === keyOf(found);
-    if (isSameAgain && earlier.digest === undefined) this.#setCurrent(found.path, found);
+    if (isSameAgain && earlier.digest === undefined) this.set(found.path, { found });
     else this.#record(found.path, isSameAgain && !found.digest ? earlier : found);
   }
 
@@ -105,8 +96,7 @@ export class Reads {
 
   /** Notes any lookup that found nothing. Only `'first-read'` counts those. */
   noteAbsent(path: string): void {
-    if (this.#keepsFirst && !this.get(path))
-      this.set(path, { found: undefined, isLookup: true, epoch: this.#epoch });
+    if (this.#keepsFirst && !this.get(path)) this.set(path, { found: undefined, isLookup: true });
   }
 
   /**
@@ -122,8 +112,8 @@ export class Reads {
   expectedOf(now: Found): Found {
     const byPath = this.get(now.path)?.found;
     if (byPath && byPath.stat.id !== now.stat.id) return byPath;
-    const counted = this.#byId.get(now.stat.id!)?.counted;
-    if (counted !== undefined) return { ...this.get(counted)!.found!, path: now.path };
+    const baseline = this.#hardLinks.baselineOf(now.stat);
+    if (baseline !== undefined) return { ...this.get(baseline)!.found!, path: now.path };
     return byPath ?? now;
   }
 
@@ -131,28 +121,17 @@ export class Reads {
   withDigest<Kind extends Found>(found: Kind): Kind {
     if (found.digest !== undefined) return found;
     const read = this.get(found.path)?.found;
-    const isSame = read?.digest !== undefined && keyOf(read) === keyOf(this.renewed(found));
-    const known = isSame ? read : this.#digests.get(keyOf(found));
+    const isSame =
+      read?.digest !== undefined && keyOf(read) === keyOf(this.versions.renewed(found));
+    const known = isSame ? read : this.versions.digestOf(found);
     return known ? { ...found, digest: known.digest, isRacy: known.isRacy } : found;
   }
 
-  learnDigest(found: Found, digest: Digest): void {
-    this.#digests.set(keyOf(found), digest);
-  }
-
-  /** For when no change is held any more, so that no precondition needs them. */
-  forgetDigests(): void {
-    this.#digests.clear();
-  }
-
-  /** Lets the next read of the path replace its entry. Until then the entry still counts. */
-  release(path: string): void {
+  /** Lets the next read of the path replace its entry. A mere lookup is dropped at once. */
+  makeReplaceable(path: string): void {
     const read = this.#byPath.get(path);
-    if (read) this.#byPath.set(path, { ...read, epoch: RELEASED });
-  }
-
-  releaseAll(): void {
-    this.#epoch++;
+    if (read?.isLookup) this.delete(path);
+    else if (read) this.#byPath.set(path, { ...read, isReplaceable: true });
   }
 
   /** Lets a failed `stat` of the path remove its entry: see `noteFailedStat`. */
@@ -160,46 +139,19 @@ export class Reads {
     if (this.has(path)) this.#knownDeleted.add(path);
   }
 
-  renew(then: Found, now: Stat): void {
-    if (keyOf(then) !== keyOf({ ...then, stat: now })) this.#renewed.set(keyOf(then), now);
-  }
-
-  /** A precondition, less what the overlay's own failed commits did to the file. */
-  renewed<Kind extends Found>(found: Kind): Kind {
-    let current = found;
-    for (let left = this.#renewed.size; left > 0 && this.#renewed.has(keyOf(current)); left--) {
-      current = { ...current, stat: this.#renewed.get(keyOf(current))! };
-    }
-    return current;
-  }
-
   #record(path: string, found: Found | undefined): void {
     const earlier = this.get(path);
-    if (!this.#isFixed(earlier)) this.#setCurrent(path, found);
-    else if (earlier.isLookup) this.#setCurrent(path, undefined);
+    if (!this.#survivesReread(earlier)) this.set(path, { found });
+    else if (earlier.isLookup) this.set(path, { found: undefined });
   }
 
-  #setCurrent(path: string, found: Found | undefined): void {
-    this.set(path, { found, epoch: this.#epoch });
-  }
-
-  /** Whether a later read leaves this entry as it is. */
-  #isFixed(read: Read | undefined): read is Read {
-    return this.#keepsFirst && read?.epoch === this.#epoch;
+  #survivesReread(read: Read | undefined): read is Read {
+    return this.#keepsFirst && read !== undefined && !read.isReplaceable;
   }
 
   #unindex(path: string): void {
     this.#knownDeleted.delete(path);
-    const id = linkedIdOf(this.#byPath.get(path));
-    const names = this.#byId.get(id!);
-    if (!names?.paths.delete(path)) return;
-    const [other] = names.paths;
-    if (other === undefined) this.#byId.delete(id!);
-    else if (names.counted === path) names.counted = other;
+    const stat = this.#byPath.get(path)?.found?.stat;
+    if (stat) this.#hardLinks.remove(path, stat);
   }
-}
-
-function linkedIdOf(read: Read | undefined): string | undefined {
-  const stat = read?.found?.stat;
-  return stat?.type === 'file' && (stat.nlink ?? 1) > 1 ? stat.id : undefined;
 }

@@ -2,20 +2,21 @@
 // outside change differs from it.
 import { capabilitiesAt } from '../declarations.ts';
 import { underOldId } from '../drive/ids.ts';
+import { isMissing } from '../errors.ts';
 import { isElsewhere } from '../plan/content.ts';
 import { Moves } from '../plan/moves.ts';
 import { departuresOf, oldPathsOf, typeOf } from '../plan/plan.ts';
 import type { Attributes, Found, Job, Placement, Plan } from '../plan/plan.ts';
 import { differenceOf } from '../plan/preconditions.ts';
 import { digestOfContent } from '../plan/read-content.ts';
-import { isNewDirectory, slotsOf } from '../plan/slots.ts';
+import { isNewDirectory, slotsOf, touchedPathsOf } from '../plan/slots.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
 import { changedStat } from '../stat.ts';
 import type { Io } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { MAX_DIGESTED_BYTES } from './reading.ts';
-import { RELEASED, type Read, type Reads } from './reads.ts';
+import type { Read, Reads } from './reads.ts';
 
 /** A modification time that a commit sets may come back rounded by this much on any storage. */
 const TIME_ROUNDING_MS = 1;
@@ -28,10 +29,12 @@ export class ReadsRebase {
   readonly #io: Io;
   /** The old paths of the entries that the commit affects. */
   readonly #affected = new Set<string>();
-  /** Their successors, by new path. */
+  /** The entries that replace the affected ones, by new path. */
   readonly #entries = new Map<string, Read>();
-  /** Of those, the files that should be as their entry says, but for what only the base can tell. */
+  /** The new paths of entries whose id and ctime must be fetched from the base after the commit. */
   readonly #toRefresh = new Set<string>();
+  /** The paths, old and new, of affected files that were read. The commit may leave them empty. */
+  readonly #mayBeVacated = new Set<string>();
   /** The attributes that the commit sets, by the file's id or else its old path. */
   readonly #adjusted = new Map<string, Attributes>();
 
@@ -66,6 +69,13 @@ export class ReadsRebase {
       // An outside edit may have come before this look, so a later commit compares the digest too.
       this.#entries.set(path, { ...read, found: { ...expected, stat: now, isRacy: !now.etag } });
     }
+    // A file that someone creates where the commit removed one must conflict with the earlier read.
+    for (const path of this.#mayBeVacated) {
+      if (this.#entries.has(path)) continue;
+      const now = yield* attempt(this.#io.lstat(path));
+      if (failed(now) && isMissing(now))
+        this.#entries.set(path, { found: undefined, isReplaceable: true });
+    }
     for (const path of this.#affected) this.#reads.delete(path);
     for (const [path, read] of this.#entries) this.#reads.set(path, read);
   }
@@ -92,14 +102,17 @@ export class ReadsRebase {
     const changed = new Set(this.#plan.steps.flatMap(oldPathsOf));
     for (const old of this.#affected) {
       const read = this.#reads.get(old);
-      if (!read || !isKept(old)) continue;
+      if (!read) continue;
       const path = moves.apply(old);
+      if (!read.isLookup) this.#mayBeVacated.add(old).add(path);
+      if (!isKept(old)) continue;
       let found = read.found && { ...read.found, path };
       if (found && (yield* isCurrent(this.#io, read.found!))) {
         found = { ...found, stat: this.#adjustedStat(read.found!) };
         this.#toRefresh.add(path);
       }
-      this.#entries.set(path, { ...read, found, epoch: changed.has(old) ? RELEASED : read.epoch });
+      if (!changed.has(old)) this.#entries.set(path, { ...read, found });
+      else if (!read.isLookup) this.#entries.set(path, { found, isReplaceable: true });
     }
   }
 
@@ -114,7 +127,7 @@ export class ReadsRebase {
     const content = created?.content;
     const isDigested = content && !isElsewhere(content) && content.size <= MAX_DIGESTED_BYTES;
     const digest = isDigested ? yield* digestOfContent(this.#sides, content) : undefined;
-    this.#entries.set(path, { found: { path, stat, digest }, epoch: RELEASED });
+    this.#entries.set(path, { found: { path, stat, digest }, isReplaceable: true });
     this.#toRefresh.add(path);
   }
 
@@ -123,17 +136,23 @@ export class ReadsRebase {
   }
 }
 
-/** Releases the entries of discarded changes, so that their files can be read and changed anew. */
-export function releaseDiscarded(reads: Reads, discarded: Plan, rest?: Plan): void {
-  const pathsOf = (plan: Plan) => [...plan.steps.flatMap(oldPathsOf), ...slotsOf(plan).values()];
+/** Lets the files of discarded changes be read and changed anew. All other entries stay as they are. */
+export function resetDiscarded(reads: Reads, discarded: Plan, rest?: Plan): void {
   for (const { path, reason } of discarded.disputes) {
     if (reason === 'deleted') reads.acknowledgeDeletion(path);
   }
-  if (!rest) return reads.releaseAll();
-  const held = new Set(pathsOf(rest));
-  for (const path of [...pathsOf(discarded), ...discarded.disputes.map((each) => each.path)]) {
-    if (!held.has(path)) reads.release(path);
+  const held = new Set(rest && touchedPathsOf(rest));
+  for (const path of touchedPathsOf(discarded)) {
+    if (!held.has(path)) reads.makeReplaceable(path);
   }
+  // The precondition of a file with hard links may be the read of another of its names.
+  for (const stat of statsOfChangedFiles(discarded)) {
+    for (const path of reads.pathsOfFile(stat)) if (!held.has(path)) reads.makeReplaceable(path);
+  }
+}
+
+function statsOfChangedFiles({ steps }: Plan): Stat[] {
+  return steps.flatMap((step) => (step.kind === 'create' ? [] : step.was.stat));
 }
 
 function identityOf({ path, stat }: Found): string {

@@ -26,7 +26,7 @@ export function* renewAfterRollback(
     const isSameFile = now.id !== undefined && now.id === found.stat.id;
     const mayBeCopy = side === 0 && replaced.has(found.path) && !isSameFile;
     if (mayBeCopy ? now.size === found.stat.size : isAsBefore(found.stat, now))
-      reads.renew(found, now);
+      reads.versions.renew(found, now);
   }
 }
 

@@ -94,8 +94,8 @@ export interface Conflict {
 
 /** A conflict that is known before any look at the base. */
 export interface Dispute extends Conflict {
-  /** It follows from the overlay's read set and a step, so it lasts only as long as that step. */
-  readonly isDerived?: boolean;
+  /** The conflict is between a step and the read set, and is found anew for each plan. */
+  readonly isFromReadSet?: boolean;
 }
 
 export interface Plan {

@@ -1,4 +1,4 @@
-// A pending copy only notes where its bytes are, so each read of it must check that they still are.
+// A pending copy holds only a reference to its source, so each read must check that source first.
 import { refuse } from '../errors.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
@@ -6,7 +6,10 @@ import type { Elsewhere } from './content.ts';
 import { recheck } from './preconditions.ts';
 import { openContent, type Reader } from './read-content.ts';
 
-/** Refuses with `ESTALE` if the source has changed. Gives a note that its `Stat` alone can check. */
+/**
+ * Refuses with `ESTALE` if the source has changed. Gives a reference with the source's present `Stat`
+ * and no digest, so that later checks need not hash the file again.
+ */
 export function* demandUnchanged(sides: readonly Side[], source: Elsewhere): Task<Elsewhere> {
   const { reason, now } = yield* recheck(sides, source, source.side);
   if (reason) refuse('ESTALE', `it is a copy of '${source.path}', which has changed since`);

@@ -21,8 +21,10 @@ export function posixIo<Node>(store: Store<Node>): Io {
   }
 
   function* findPermitted(path: string, right: Right, follow: Follow = 'always'): Task<Node> {
-    const node = nodeAt(store, yield* resolve(store, path, follow));
+    const place = yield* resolve(store, path, follow);
+    const node = nodeAt(store, place);
     yield* store.demand(node, right);
+    if (right === 'own' && place.links) yield* noteChange(store, place);
     return node;
   }
 
@@ -38,6 +40,7 @@ export function posixIo<Node>(store: Store<Node>): Io {
     const place = yield* resolve(store, path, 'never');
     checkVacant(place);
     yield* store.demand(place.directory, 'write');
+    if (place.links) yield* noteChange(store, place);
     yield* store.makeDirectory(place, mode);
   }
 
@@ -116,6 +119,7 @@ export function posixIo<Node>(store: Store<Node>): Io {
       checkVacant(place);
       if (place.slash) refuse('ENOENT');
       yield* store.demand(place.directory, 'write');
+      if (place.links) yield* noteChange(store, place);
       yield* store.makeLink(place, target);
     },
 
@@ -130,6 +134,7 @@ export function posixIo<Node>(store: Store<Node>): Io {
       if (store.demandPassage) yield* store.demandPassage(home, place.directory);
       yield* store.demand(place.directory, 'write');
       if (isDirectory(node)) refuse('EPERM');
+      if (place.links) yield* noteChange(store, place);
       yield* store.addName(node, place);
     },
 
@@ -161,6 +166,7 @@ export function posixIo<Node>(store: Store<Node>): Io {
       if (movesDirectory && store.pathOf(from.directory) !== store.pathOf(to.directory)) {
         yield* store.demand(node, 'write');
       }
+      for (const place of [from, to]) if (place.links) yield* noteChange(store, place);
       yield* store.move(node, to);
     },
 
@@ -170,15 +176,18 @@ export function posixIo<Node>(store: Store<Node>): Io {
       const node = nodeAt(store, place);
       if (!place.slash) yield* store.demand(place.directory, 'write');
       if (isDirectory(node)) refuse('EISDIR');
+      if (place.links) yield* noteChange(store, place);
       yield* store.remove(node);
     },
 
     *rmdir(path) {
-      const { directory, name, node } = yield* resolve(store, path, 'never');
+      const place = yield* resolve(store, path, 'never');
+      const { directory, name, node } = place;
       if (!isEntryName(name)) refuse(name === '' ? 'EBUSY' : name === '.' ? 'EINVAL' : 'ENOTEMPTY');
       if (!node) refuseMissing(name);
       yield* store.demand(directory, 'write');
       if (!isDirectory(node)) refuse('ENOTDIR');
+      if (place.links) yield* noteChange(store, place);
       yield* store.remove(node);
     },
 
@@ -226,13 +235,19 @@ function* placeToOpen<Node>(store: Store<Node>, path: string, opening: Opening):
   if (exclusive || (create && !place.node)) {
     checkVacant(place);
     yield* store.demand(place.directory, 'write');
+    if (place.links) yield* noteChange(store, place);
     return place;
   }
   const node = nodeAt(store, place);
   if ((write || create) && store.typeOf(node) === 'directory') refuse('EISDIR');
   if (write) yield* store.demand(node, 'write');
   if (read) yield* store.demand(node, 'read');
+  if (write && place.links) yield* noteChange(store, place);
   return place;
+}
+
+function* noteChange<Node>(store: Store<Node>, place: Place<Node>): Task {
+  if (store.noteChange) yield* store.noteChange(place);
 }
 
 /** Takes out the operations that the base lacks, except those that need nothing of it. */

@@ -40,9 +40,9 @@ export function* resolve<Node>(
     const type = node && store.typeOf(node);
 
     const isFollowed = node && type === 'symlink' && (!isLast || follows(follow, slash));
-    if (purpose && (!node || (links && isLast && !isFollowed))) {
+    if (purpose && store.noteLookup && (!node || (links && isLast && !isFollowed))) {
       const missing = node ? undefined : { directory, name, rest: rest.slice(end) };
-      store.noteLookup?.({ purpose, links, missing });
+      yield* store.noteLookup({ purpose, links, missing });
     }
 
     if (isFollowed) {

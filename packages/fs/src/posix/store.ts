@@ -21,7 +21,9 @@ export interface Store<Node> {
   /** A shortcut for the way to a path's last name: the child, if it is at hand without a task. */
   peek?(directory: Node, name: string): Node | undefined;
   /** For a store that keeps a read set: told of a lookup that followed a link or found nothing. */
-  noteLookup?(lookup: Lookup<Node>): void;
+  noteLookup?(lookup: Lookup<Node>): Task;
+  /** For such a store: told of a place that is about to change, if links led to it. */
+  noteChange?(place: Place<Node>): Task;
   /** A root is its own parent. */
   parentOf(directory: Node): Node;
   pathOf(node: Node): string;

@@ -4,7 +4,7 @@ import { TreeportError } from '../errors.ts';
 import { listerAtOnce, listerOf } from '../overlay/listings.ts';
 import type { Overlay } from '../overlay/overlay.ts';
 import { planOf } from '../overlay/plan-of.ts';
-import { ReadsRebase, releaseDiscarded } from '../overlay/rebase-reads.ts';
+import { ReadsRebase, resetDiscarded } from '../overlay/rebase-reads.ts';
 import { renewAfterRollback } from '../overlay/renew.ts';
 import { compareText } from '../paths.ts';
 import { changesAt, differencesOf } from '../plan/differences.ts';
@@ -196,7 +196,7 @@ export class Held {
       const [{ io }, { reads }] = [overlay.base, overlay.layer];
       const { root } = yield* rootOf(io, job.plan, this.roots);
       const comparer = new Comparer(job.sides, maxBytes, (found, digest) =>
-        reads.learnDigest(found, { digest }),
+        reads.versions.learnDigest(found, { digest }),
       );
       lists.push(yield* diffOf(differences, { io, comparer, root, picks: selected?.picks }));
     }
@@ -234,7 +234,7 @@ export class Held {
   *#discard(only: Selection | Outside | undefined): Task {
     const parts = yield* this.#parts(only, 'discard', 'discard');
     for (const { overlay, job, rest } of parts) {
-      releaseDiscarded(overlay.layer.reads, job.plan, rest?.plan);
+      resetDiscarded(overlay.layer.reads, job.plan, rest?.plan);
       yield* rest ? overlay.hold(rest) : overlay.replaceLayer();
     }
     this.#versions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
