@@ -19,6 +19,8 @@ export interface Ending {
   readonly exitCode: number;
   readonly code: string;
   readonly message: string;
+  /** With an interruption: what else went wrong and left changes behind, such as a failed rollback. */
+  readonly breakdown?: string | undefined;
 }
 
 export function endingOf(
@@ -29,7 +31,10 @@ export function endingOf(
   if (signal?.aborted) {
     const names = Object.keys(SIGNAL_EXIT) as (keyof typeof SIGNAL_EXIT)[];
     const code = names.find((name) => name === signal.reason) ?? 'SIGINT';
-    return { status: 'interrupted', exitCode: SIGNAL_EXIT[code], code, message: 'Interrupted' };
+    // The message of a failed rollback names where the only copies are kept.
+    const breakdown = error instanceof Breakdown ? error.message : undefined;
+    const exitCode = SIGNAL_EXIT[code];
+    return { status: 'interrupted', exitCode, code, message: 'Interrupted', breakdown };
   }
   const isKnown = error instanceof TreeportError || error instanceof WriterError;
   const status = isKnown && !(error instanceof Breakdown) ? 'refused' : 'incomplete';

@@ -77,11 +77,12 @@ function end(
   isWriting: boolean,
   counts?: Counts,
 ): number {
-  const { status, code, message, exitCode } = ending;
+  const { status, code, message, exitCode, breakdown } = ending;
   const done = status === 'interrupted' ? counts : undefined;
   printEnding(err, ending, isWriting, done);
   const { copied, unchanged, deleted, bytes } = done ?? {};
   const figures = done && { copied, unchanged, deleted, bytes };
-  if (flags.json) printJson(out, { status, error: { code, message }, ...figures });
+  const error = { code, message: breakdown ? `${message}. ${breakdown}` : message };
+  if (flags.json) printJson(out, { status, error, ...figures });
   return exitCode;
 }

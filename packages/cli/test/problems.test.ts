@@ -110,6 +110,30 @@ describe('an interruption', () => {
     expect(JSON.parse(stdout)).toMatchObject({ status: 'interrupted', error: { code: 'SIGINT' } });
   });
 
+  test.each([
+    [
+      'is cancelled',
+      () => Promise.reject(Object.assign(new Error('cancelled'), { code: 'EINTR' })),
+    ],
+    ['completes', (read, path) => read(path)],
+  ])('during a read for --diff that %s shows no diff', async (_, then) => {
+    const fs = diskWith({ src: { a: 'new' }, dst: { a: 'older' } });
+    const controller = new AbortController();
+    fs.mock('readFile', { does: (...args) => (controller.abort(), then(...args)) });
+    const outcome = await treeport(fs, 'copy src dst -n --diff', { signal: controller.signal });
+    expect(outcome).toMatchObject({ code: 130, screen: 'Interrupted.\n' });
+  });
+
+  test('does not hide where a failed rollback has kept a file', async () => {
+    const fs = diskWith({ src: { a: 'new', b: 'new' }, dst: { a: 'older', b: 'older' } });
+    const controller = new AbortController();
+    const when = (_, to) => (to === '/dst/b' && controller.abort(), controller.signal.aborted);
+    fs.mock('rename', { when, throws: 'EIO' });
+    const { signal } = controller;
+    const { code, stderr } = await treeport(fs, 'copy src dst --undo plan', { signal });
+    expect([code, stderr]).toEqual([130, expect.stringContaining("'/dst/a' is kept as")]);
+  });
+
   test('of a preview leaves no job to finish', async () => {
     const signal = AbortSignal.abort();
     const outcome = await treeport(diskWith({ src }), 'copy src dst -n', { signal });

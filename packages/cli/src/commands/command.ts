@@ -62,7 +62,8 @@ export async function resultOf<Result>(
     return await start(() => (hasBegun = true));
   } catch (error) {
     if (error instanceof IncompleteError) return error.result as Result;
-    const isLate = hasBegun && error instanceof TreeportError;
+    // A cancelled request is the interruption itself, and no further failure.
+    const isLate = hasBegun && error instanceof TreeportError && error.code !== 'EINTR';
     throw isLate ? new Breakdown(error.code, error.message) : error;
   }
 }

@@ -26,6 +26,7 @@ export async function reportPreview(
 ): Promise<Report> {
   const { changes, failures, warnings } = result;
   const diff = flags.diff ? await result.diff() : undefined;
+  host.signal?.throwIfAborted();
   const hazards = diff && hazardsOf(diff, root);
   if (flags.save !== undefined) await saveTo(flags.save, result, host);
   const elsewhere = flags.save === undefined ? undefined : await rootUnlessHere(result);

@@ -31,11 +31,12 @@ export function printEnding(
   isWriting: boolean,
   counts?: Counts,
 ): void {
-  const { status, code, message } = ending;
+  const { status, code, message, breakdown } = ending;
   if (status !== 'interrupted') return printLine(err, 'error', message);
+  if (breakdown) printLine(err, 'error', breakdown);
   if (code === 'SIGPIPE') return;
   err.darkYellow().bold().text(`${message}.`).reset();
   err.textLn(counts ? ` ${describeCounts(counts)}` : '');
-  if (isWriting) err.textLn('Run it again to finish the job.');
+  if (isWriting && !breakdown) err.textLn('Run it again to finish the job.');
   err.flush();
 }

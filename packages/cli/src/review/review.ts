@@ -70,6 +70,7 @@ export async function review(
     () => viewOf(subject, flags, context),
     saying('Comparing'),
   );
+  host.signal?.throwIfAborted();
   const { changes, conflicts, hazards, diff } = view;
   if (decider !== 'show' && conflicts.length > 0) throw new ConflictError(conflicts, 'applied');
   if (flags.save !== undefined) await saveTo(flags.save, held, host);

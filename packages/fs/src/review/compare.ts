@@ -52,6 +52,8 @@ export class Comparer {
     const outcome = yield* attempt(
       isCopy && isElsewhere(content) ? whileUnchanged(this.#sides, content, comparing) : comparing,
     );
+    // A cancelled read says nothing about the file.
+    if (failed(outcome) && outcome.code === 'EINTR') throw outcome;
     return failed(outcome) ? 'unreadable' : outcome;
   }
 
