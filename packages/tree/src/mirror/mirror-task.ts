@@ -11,7 +11,7 @@ import { prepare, runnerOf, survey, type LegRunner } from './leg-runner.ts';
 import { legsOf } from './legs.ts';
 import { judgeSources } from './named-sources.ts';
 import { validateMirrorOptions } from './options.ts';
-import type { AnyMirrorOptions, MirrorHooks, MirrorResult, Settings } from './options.ts';
+import type { AnyMirrorOptions, MirrorHooks, MirrorResult } from './options.ts';
 import { Relay } from './relay.ts';
 import { holdBack } from './what-if.ts';
 
