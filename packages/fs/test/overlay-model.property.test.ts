@@ -125,7 +125,9 @@ class Model {
     const files = this.pairs.filter(({ type }) => type === 'file');
     const edited = index === null ? undefined : files[index % files.length];
     const inTwin = edited ? this.twinPathsOf(edited) : [];
-    if (edited) this.base.sync.writeFile(edited.path, 'edited outside');
+    // Saving the same bytes again is no conflict, so each edit has its own.
+    const edit = `edited outside ${this.outsiders++}`;
+    if (edited) this.base.sync.writeFile(edited.path, edit);
     const before = look(this.base);
     const error = await (async () => (isSync ? this.fs.commitSync() : this.fs.commit()))().catch(
       (thrown) => thrown,
@@ -142,10 +144,12 @@ class Model {
         edited.content,
         'it was overwritten',
       );
-      this.twin.sync.writeFile(inTwin[0], 'edited outside');
+      this.twin.sync.writeFile(inTwin[0], edit);
     }
     assert.deepEqual(look(this.base), look(this.twin));
     assert.deepEqual(this.fs.changes(), []);
+    // The read set outlasts a commit, so the outside edit is a conflict until the file is read again.
+    assert.deepEqual(look(this.fs), look(this.twin));
     await this.startOver();
   }
 }

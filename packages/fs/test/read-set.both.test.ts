@@ -273,3 +273,12 @@ test('from the first read, a discard excuses no edit of a file that had no chang
   await fs.writeFile('/a', 'mine');
   expect(await conflicts()).toEqual(['/a modified']);
 });
+
+test('a read through a link is no conflict once the overlay has removed its other hard link', async () => {
+  const { base, fs, conflicts } = await overlaid(tree);
+  await base.link('/l', '/second');
+  await fs.unlink('/second');
+  await fs.readFile('/l');
+  await fs.unlink('/l');
+  expect(await conflicts()).toEqual([]);
+});

@@ -1,6 +1,7 @@
 // What the resolution of a path means for the read set: the links it followed and a missing name.
 import { joinPath } from '../paths.ts';
 import { differenceOf } from '../plan/preconditions.ts';
+import type { Stat } from '../port.ts';
 import type { FollowedLink, Lookup, Place, Unresolved } from '../posix/store.ts';
 import type { ResolutionEvent } from '../resolution-event.ts';
 import type { Name } from './inode.ts';
@@ -46,17 +47,22 @@ function noteMissing(layer: Layer, missing: Unresolved<Name>): void {
 
 function noteLinkOfRead(layer: Layer, { link, ...from }: FollowedLink<Name>): void {
   const path = link.isHeld ? undefined : basePathOf(layer, from);
-  if (path !== undefined) layer.reads.note({ path, stat: link.inode.stat });
+  if (path !== undefined) layer.reads.note({ path, stat: statInBase(link) });
 }
 
 /** Gives whether the read of the same path met something other than this link. */
 function noteLinkOfChange(layer: Layer, { link, ...from }: FollowedLink<Name>): boolean {
   const path = link.isHeld ? undefined : basePathOf(layer, from);
   const read = path === undefined ? undefined : layer.reads.get(path);
-  if (!read || (read.found && !differenceOf(read.found.stat, link.inode.stat))) return false;
+  if (!read || (read.found && !differenceOf(read.found.stat, statInBase(link)))) return false;
   // The conflict is kept at the link's target, and no discard there would reach this entry.
   layer.reads.makeReplaceable(path!);
   return true;
+}
+
+/** The link's own `stat` may show a pending change to another of its hard links. */
+function statInBase({ inode }: Name): Stat {
+  return inode.origin!.stat;
 }
 
 function markRedirected(layer: Layer, { directory, name, node }: Place<Name>): void {
