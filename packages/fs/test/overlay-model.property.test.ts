@@ -119,6 +119,11 @@ class Model {
     await this.startOver();
   }
 
+  /** The read set outlasts a commit or discard, so an outside edit conflicts until it is read. */
+  readAgain() {
+    assert.deepEqual(look(this.fs), look(this.twin));
+  }
+
   /** An outside edit comes first. It must stop the commit, or else be in the result. */
   async commit(isSync, index) {
     assert.deepEqual(look(this.fs), look(this.twin));
@@ -135,7 +140,8 @@ class Model {
     if (error) {
       assert.ok(edited && error.code === 'CONFLICT', error);
       assert.deepEqual(look(this.base), before);
-      return this.discard();
+      await this.discard();
+      return this.readAgain();
     }
     if (edited) {
       assert.notDeepEqual(inTwin, [], 'the edit was deleted');
@@ -148,9 +154,8 @@ class Model {
     }
     assert.deepEqual(look(this.base), look(this.twin));
     assert.deepEqual(this.fs.changes(), []);
-    // The read set outlasts a commit, so the outside edit is a conflict until the file is read again.
-    assert.deepEqual(look(this.fs), look(this.twin));
     await this.startOver();
+    this.readAgain();
   }
 }
 
