@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import nodeApi from 'node:fs';
+import { encodeName } from '@treeport/fs';
 import fc from 'fast-check';
 import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
@@ -28,6 +29,8 @@ const moves = fc.array(
   { maxLength: 70, size: 'max' },
 );
 
+/** A name that is not UTF-8 must reach `node:fs` as bytes. */
+const raw = (path) => Buffer.from(encodeName(path));
 const look = (fs) => snapshot(fs, '/', { owners: true });
 
 class Model {
@@ -51,9 +54,9 @@ class Model {
     for (const { relativePath, type } of walkSync(this.basePath, {
       types: ['file', 'directory'],
     })) {
-      const descriptor = nodeApi.openSync(`${this.twinPath}/${relativePath}`, 'r');
+      const descriptor = nodeApi.openSync(raw(`${this.twinPath}/${relativePath}`), 'r');
       const content =
-        type === 'file' && nodeApi.readFileSync(`${this.twinPath}/${relativePath}`, 'latin1');
+        type === 'file' && nodeApi.readFileSync(raw(`${this.twinPath}/${relativePath}`), 'latin1');
       this.pairs.push({ path: `/${relativePath}`, type, descriptor, content });
     }
   }
@@ -66,7 +69,7 @@ class Model {
   twinPathsOf({ descriptor }) {
     const { ino } = nodeApi.fstatSync(descriptor);
     const entries = [...walkSync(this.twinPath)].filter(
-      ({ path }) => nodeApi.lstatSync(path).ino === ino,
+      ({ path }) => nodeApi.lstatSync(raw(path)).ino === ino,
     );
     return entries.map(({ relativePath }) => `/${relativePath}`);
   }
@@ -146,7 +149,7 @@ class Model {
     if (edited) {
       assert.notDeepEqual(inTwin, [], 'the edit was deleted');
       assert.equal(
-        nodeApi.readFileSync(this.twinPath + inTwin[0], 'latin1'),
+        nodeApi.readFileSync(raw(this.twinPath + inTwin[0]), 'latin1'),
         edited.content,
         'it was overwritten',
       );
