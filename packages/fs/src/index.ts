@@ -91,7 +91,7 @@ export {
   trimSlashes,
 } from './paths.ts';
 export { isEntryName, MAX_LINKS } from './posix/resolve.ts';
-export { bodyOf, putOf } from './put.ts';
+export { bodyOf, matchesEtag, putOf } from './put.ts';
 export { rootPath } from './root-path.ts';
 export { deviceOf } from './stat.ts';
 export { ioOf, needed, withHandle, type HandleIo, type Io } from './task/io.ts';

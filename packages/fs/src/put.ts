@@ -2,6 +2,7 @@
 import { assurancesOf, type Body, type Capabilities, type Put } from './declarations.ts';
 import { sizeOf, type Content } from './plan/content.ts';
 import { eachPiece } from './plan/read-content.ts';
+import type { Stat } from './port.ts';
 import type { Task } from './task/task.ts';
 import type { Side } from './transfer.ts';
 
@@ -23,4 +24,14 @@ export function bodyOf(
         if (afterPiece) yield* afterPiece(piece.length);
       }),
   };
+}
+
+/** Whether a file's etag proves that it holds the body's bytes. False proves nothing. */
+export function* matchesEtag({ fs }: Side, stat: Stat, body: Pick<Body, 'feed'>): Task<boolean> {
+  const check = fs.traits?.checkEtag?.(stat);
+  if (!check) return false;
+  yield* body.feed(function* (piece) {
+    check.add(piece);
+  });
+  return check.matches();
 }

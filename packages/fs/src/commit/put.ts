@@ -7,7 +7,7 @@ import { originalOf, type Create, type Job } from '../plan/plan.ts';
 import { differenceOf, ifThere } from '../plan/preconditions.ts';
 import { digestOfContent } from '../plan/read-content.ts';
 import type { Stat } from '../port.ts';
-import { bodyOf, putOf } from '../put.ts';
+import { bodyOf, matchesEtag, putOf } from '../put.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Surroundings } from './write-entry.ts';
 
@@ -47,18 +47,10 @@ export class DirectWrite {
   /** Whether the file there has the bytes that were sent, and so may go without loss. */
   *isAt(path: string, stat: Stat): Task<boolean> {
     if (stat.type !== 'file') return false;
-    if ((yield* attempt(this.#matchesEtag(stat))) === true) return true;
+    // The etag needs no download, so a rollback also works with credentials that may not read.
+    const body = bodyOf(this.sides, this.content);
+    if ((yield* attempt(matchesEtag(this.sides[0], stat, body))) === true) return true;
     return this.#digest === (yield* digestOfContent(this.sides, { side: 0, path, stat }));
-  }
-
-  /** Needs no download, so a rollback also works with credentials that may not read. */
-  *#matchesEtag(stat: Stat): Task<boolean> {
-    const check = this.sides[0].fs.traits?.checkEtag?.(stat);
-    if (!check) return false;
-    yield* bodyOf(this.sides, this.content).feed(function* (piece) {
-      check.add(piece);
-    });
-    return check.matches();
   }
 
   #body(): Body {

@@ -1,4 +1,4 @@
-import { attempt, bodyOf, CHUNK_BYTES, failed, step, withHandle } from '@treeport/fs';
+import { attempt, bodyOf, CHUNK_BYTES, failed, matchesEtag, step, withHandle } from '@treeport/fs';
 import type { Body, HandleIo, SourceFile, Task } from '@treeport/fs';
 
 /** Whether two files of one size hold the same bytes, or two links the same target. */
@@ -35,14 +35,8 @@ function* compareWithObject(
   body: Pick<Body, 'feed'>,
   download: Task<boolean>,
 ): Task<boolean> {
-  const { checkEtag, isEtagMismatchFinal } = side.fs.traits ?? {};
-  const check = checkEtag?.(stat);
-  if (check) {
-    yield* body.feed(function* (piece) {
-      check.add(piece);
-    });
-    if (check.matches()) return true;
-  }
+  if (yield* matchesEtag(side, stat, body)) return true;
+  const { isEtagMismatchFinal } = side.fs.traits ?? {};
   // If asking fails, the download decides, or reports the failure with the file's path.
   const isFinal = isEtagMismatchFinal && (yield* attempt(step(() => isEtagMismatchFinal(stat))));
   if (isFinal === true) return false;
