@@ -87,6 +87,11 @@ function matcherOf(pattern: string, ignoresCase: boolean): Rule['matches'] | und
   return (subject) => expression.test(subject);
 }
 
+/** The lines without the exceptions that match every directory, and so only let a walk descend. */
+export function withoutDirectoryExceptions(lines: readonly string[]): string[] {
+  return lines.filter((line) => !(line.startsWith('!') && matchesEveryDirectory(line.slice(1))));
+}
+
 /** Whether a pattern is stars with a final slash, and so matches every directory. */
 export function matchesEveryDirectory(pattern: string): boolean {
   return /^(?:\*+\/)+$/.test(trimLine(pattern));

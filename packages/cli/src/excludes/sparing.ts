@@ -1,6 +1,10 @@
 // What `--delete` spares although no pattern excludes it, since the user may have meant to keep it.
 import { baseName } from '@treeport/fs';
-import { compileIgnoreRules, ignoreLinesForRsync, matchesEveryDirectory } from '@treeport/match';
+import {
+  compileIgnoreRules,
+  ignoreLinesForRsync,
+  withoutDirectoryExceptions,
+} from '@treeport/match';
 import type { MirrorHooks } from '@treeport/tree';
 import type { ExcludeFile } from './exclude-file.ts';
 import { withIncludes } from './includes.ts';
@@ -28,9 +32,7 @@ export function sparing(
     rules: compileIgnoreRules(withIncludes(ignoreLinesForRsync(rules), include)),
     reason,
   }));
-  const narrower = exclude.filter(
-    (line) => !(line.startsWith('!') && matchesEveryDirectory(line.slice(1))),
-  );
+  const narrower = withoutDirectoryExceptions(exclude);
   const withoutDescent =
     narrower.length < exclude.length ? compileIgnoreRules(narrower) : undefined;
   if (compiled.length === 0 && !withoutDescent) return undefined;

@@ -1,5 +1,5 @@
 // The `!` lines of `exclude`, as exceptions to what `gitignore` leaves out.
-import { ignoreLinesOf, matchesEveryDirectory, trimLine } from '@treeport/match';
+import { ignoreLinesOf, trimLine, withoutDirectoryExceptions } from '@treeport/match';
 import type { Patterns } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
 import { GIT } from './repository.ts';
@@ -26,9 +26,7 @@ export function restrictExceptions(patterns: readonly string[], lines: readonly 
 export function compileExceptions(patterns: Patterns): (entry: Entry) => ExceptionVerdict {
   const given = (typeof patterns !== 'string' && restricted.get(patterns)) || patterns;
   // `!*/` is the idiom for descending past `*`, and no wish to have every ignored directory.
-  const lines = ignoreLinesOf(given).filter(
-    (line) => !line.startsWith('!') || !matchesEveryDirectory(line.slice(1)),
-  );
+  const lines = withoutDirectoryExceptions(ignoreLinesOf(given));
   const forGit = lines.filter((line) => !line.startsWith('!') || namesIn(line).includes(GIT));
   const [general, git] = [verdictsOf(lines), verdictsOf(forGit)];
   // No wildcard brings back a repository.
