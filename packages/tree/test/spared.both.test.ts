@@ -1,5 +1,5 @@
 // What a filter names in the destination stays, by whatever path the run comes to it.
-import { confineFs, copyTree, readTree, symlink } from 'treeport/core';
+import { confineFs, copyTree, file, readTree, symlink } from 'treeport/core';
 import { testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { codeOf, folding } from '../../fs/test/support/adapters.ts';
@@ -85,6 +85,16 @@ test('of two files that meet through a kept link, the second is a failure', asyn
     { path: '/t/b/f', code: 'EEXIST', message: expect.stringContaining("'/s/a/f'") },
   ]);
   expect(await result('/t/a')).toEqual({ f: 'one', same: 'x', g: '' });
+});
+
+test("a hard link is not made to another file's copy that has taken the place", async () => {
+  const { fs, copy } = await given({
+    s: { 'a/f': file('same', { mode: 0o600 }), 'b/f': file('same', { mode: 0o644 }), c: {} },
+    t: { a: {}, b: symlink('a') },
+  });
+  await fs.link('/s/a/f', '/s/c/g');
+  await copy({ keepDirectoryLinks: true, preserve: { hardLinks: true }, concurrency: 1 });
+  expect((await fs.stat('/t/c/g')).mode).toBe(0o600);
 });
 
 test('a kept link that leads from one source to the copy of another loses neither', async () => {
