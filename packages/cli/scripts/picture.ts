@@ -1,11 +1,11 @@
 // Makes docs/what-if.svg from what the command prints: `npx tsx packages/cli/scripts/picture.ts`.
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { run } from '@treeport/cli';
 import { confineFs, overlayFs, removeTree, writeTree } from '@treeport/fs';
 import { nodeFs } from '@treeport/fs/node';
 import { copyTree } from '@treeport/tree';
 import { toSpans } from '@treeport/writer';
+import { run } from '../src/run.ts';
 import { terminalSvg } from './terminal-svg.ts';
 
 const COLUMNS = 80;

@@ -1,6 +1,13 @@
 import { restate, type FileSystem } from '@treeport/fs';
-import { darkTheme, getTheme, maxThemeFileBytes, parseThemeFile } from '@treeport/writer';
-import { requireTheme, WriterError, type Theme } from '@treeport/writer';
+import {
+  darkTheme,
+  getTheme,
+  maxThemeFileBytes,
+  parseThemeFile,
+  requireTheme,
+  WriterError,
+  type Theme,
+} from '@treeport/writer';
 import { Refusal } from './ending.ts';
 import type { Host } from './host.ts';
 

@@ -1,8 +1,8 @@
-import { listFlags } from '@treeport/cli';
 import { expect, test } from 'vitest';
-import manifest from '../../../package.json' with { type: 'json' };
 import { parseArguments } from '../src/arguments/parse.ts';
+import { listFlags } from '../src/arguments/program.ts';
 import { diskWith, treeport } from './support/command.ts';
+import manifest from '../../../package.json' with { type: 'json' };
 
 const commands = Object.keys(listFlags());
 

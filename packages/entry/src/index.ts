@@ -1,7 +1,8 @@
 // `treeport`: the core, with the disk as the default file system.
 import type { CompleteFileSystem as Disk } from '@treeport/fs';
 import { nodeFs } from '@treeport/fs/node';
-import * as tree from '@treeport/tree';
+import type { Mirror, Traverse, Walk, WalkOptions, WalkSync, Warning } from '@treeport/tree';
+import * as core from './core.ts';
 
 export * from './core.ts';
 export { createNodeFs, nodeFs, type NodeFsOptions } from '@treeport/fs/node';
@@ -13,10 +14,10 @@ export { createNodeFs, nodeFs, type NodeFsOptions } from '@treeport/fs/node';
  * @example
  * for await (const { path } of walk('music', { fileIncludes: ['flac'] })) console.log(path);
  */
-export const walk = onDisk<tree.Walk<Disk>>(tree.walk, 1, { onWarning });
+export const walk = onDisk<Walk<Disk>>(core.walk, 1, { onWarning });
 
 /** The sync twin of `walk`. */
-export const walkSync = onDisk<tree.WalkSync<Disk>>(tree.walkSync, 1, { onWarning });
+export const walkSync = onDisk<WalkSync<Disk>>(core.walkSync, 1, { onWarning });
 
 /**
  * Calls `visit` for the root and each selected directory below it, with hooks around each
@@ -25,10 +26,10 @@ export const walkSync = onDisk<tree.WalkSync<Disk>>(tree.walkSync, 1, { onWarnin
  * @example
  * const { products } = await traverse('music', { visit: ({ name }) => ({ product: name }) });
  */
-export const traverse = onDisk<tree.Traverse<'async', Disk>>(tree.traverse, 1);
+export const traverse = onDisk<Traverse<'async', Disk>>(core.traverse, 1);
 
 /** The sync twin of `traverse`. */
-export const traverseSync = onDisk<tree.Traverse<'sync', Disk>>(tree.traverseSync, 1);
+export const traverseSync = onDisk<Traverse<'sync', Disk>>(core.traverseSync, 1);
 
 /**
  * A traverse of the source that reproduces it in the destination: its directories with `createDirs`,
@@ -37,10 +38,10 @@ export const traverseSync = onDisk<tree.Traverse<'sync', Disk>>(tree.traverseSyn
  * @example
  * await mirror('music', 'phone', { copyFiles: true, fileIncludes: ['flac'] });
  */
-export const mirror = onDisk<tree.Mirror<'async', Disk>>(tree.mirror, 2);
+export const mirror = onDisk<Mirror<'async', Disk>>(core.mirror, 2);
 
 /** The sync twin of `mirror`. */
-export const mirrorSync = onDisk<tree.Mirror<'sync', Disk>>(tree.mirrorSync, 2);
+export const mirrorSync = onDisk<Mirror<'sync', Disk>>(core.mirrorSync, 2);
 
 /**
  * `mirror` with both switches on: copies what is new or changed, each file atomically.
@@ -48,28 +49,28 @@ export const mirrorSync = onDisk<tree.Mirror<'sync', Disk>>(tree.mirrorSync, 2);
  * @example
  * const { changes, commit } = await copyTree('site', 'public', { whatIf: true });
  */
-export const copyTree = onDisk<tree.Mirror<'async', Disk>>(tree.copyTree, 2);
+export const copyTree = onDisk<Mirror<'async', Disk>>(core.copyTree, 2);
 
 /** The sync twin of `copyTree`. */
-export const copyTreeSync = onDisk<tree.Mirror<'sync', Disk>>(tree.copyTreeSync, 2);
+export const copyTreeSync = onDisk<Mirror<'sync', Disk>>(core.copyTreeSync, 2);
 
 /** A walk has no result to hold its warnings, and no filter may fail in silence. */
-function onWarning({ code, path, message }: tree.Warning): void {
+function onWarning({ code, path, message }: Warning): void {
   if (code !== 'VANISHED') process.emitWarning(`${path}: ${message}`, { type: 'Treeport', code });
 }
 
 function onDisk<Signature>(
-  core: (...args: never) => unknown,
+  portable: (...args: never) => unknown,
   optionsAt: number,
-  defaults?: Pick<tree.WalkOptions, 'onWarning'>,
+  defaults?: Pick<WalkOptions, 'onWarning'>,
 ): Signature {
   return ((...args: unknown[]) => {
     const options = args[optionsAt] === undefined ? {} : args[optionsAt];
     // Anything but an object goes on as it is, for the core to refuse by name.
     if (typeof options === 'object' && options !== null && !Array.isArray(options)) {
-      const { fs = nodeFs, onWarning = defaults?.onWarning } = options as tree.WalkOptions;
+      const { fs = nodeFs, onWarning = defaults?.onWarning } = options as WalkOptions;
       args[optionsAt] = { ...options, fs, onWarning };
     }
-    return core(...(args as never));
+    return portable(...(args as never));
   }) as Signature;
 }

@@ -1,5 +1,12 @@
-import { giveOwner, isRefusal, isSameOwner, keptSetIdBits, SET_ID_BITS } from './attributes.ts';
-import { tolerating, type Attribute } from './attributes.ts';
+import {
+  giveOwner,
+  isRefusal,
+  isSameOwner,
+  keptSetIdBits,
+  SET_ID_BITS,
+  tolerating,
+  type Attribute,
+} from './attributes.ts';
 import { assurancesOf, capabilitiesAt, type Capabilities } from './declarations.ts';
 import { isOnOverlay, mayReachOverlay, withOverlayAt } from './overlay/beneath.ts';
 import { parentPath } from './paths.ts';

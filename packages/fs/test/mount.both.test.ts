@@ -1,5 +1,13 @@
-import { confineFs, copyTree, file, mountFs, overlayFs, readText, readTree } from 'treeport/core';
-import { symlink } from 'treeport/core';
+import {
+  confineFs,
+  copyTree,
+  file,
+  mountFs,
+  overlayFs,
+  readText,
+  readTree,
+  symlink,
+} from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';

@@ -1,16 +1,16 @@
 // An overlay on one folder of the disk, against the same calls made for real in a twin folder.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import nodeApi from 'node:fs';
-import { encodeName } from '@treeport/fs';
-import fc from 'fast-check';
 import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { test } from 'vitest';
+import { encodeName } from '../src/names.ts';
 import { busyCall, layBusyTree, plainPath } from './support/busy-tree.ts';
 import { fileCalls, openings, play, playOnFile } from './support/operations.ts';
 import { seeded } from './support/seeded.ts';
 import { snapshot } from './support/snapshot.ts';
+import nodeApi from 'node:fs';
+import fc from 'fast-check';
 
 const move = (weight, name, ...args) => ({
   weight,

@@ -1,5 +1,16 @@
-import { confineFs, copyTree, copyTreeSync, file, formatPatch } from 'treeport/core';
-import { overlayFs, preview, readText, readTree, removeTree, symlink } from 'treeport/core';
+import {
+  confineFs,
+  copyTree,
+  copyTreeSync,
+  file,
+  formatPatch,
+  overlayFs,
+  preview,
+  readText,
+  readTree,
+  removeTree,
+  symlink,
+} from 'treeport/core';
 import { mockFs, testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { codeOf, folding, minimal } from './support/adapters.ts';

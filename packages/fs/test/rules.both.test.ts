@@ -1,5 +1,12 @@
-import { confineFs, copyTree, overlayFs, readText, readTree, removeTree } from 'treeport/core';
-import { symlink } from 'treeport/core';
+import {
+  confineFs,
+  copyTree,
+  overlayFs,
+  readText,
+  readTree,
+  removeTree,
+  symlink,
+} from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';

@@ -1,5 +1,17 @@
-import { confineFs, copyTree, file, loadPlan, loadPlanSync, overlayFs } from 'treeport/core';
-import { readTree, removeTree, savePlan, savePlanSync, symlink, writeTree } from 'treeport/core';
+import {
+  confineFs,
+  copyTree,
+  file,
+  loadPlan,
+  loadPlanSync,
+  overlayFs,
+  readTree,
+  removeTree,
+  savePlan,
+  savePlanSync,
+  symlink,
+  writeTree,
+} from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs, testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';

@@ -1,12 +1,13 @@
 // What wine cannot show. The stand-in is memory with the rules that libuv's and Node's source give
 // for Windows, so these tests hold the code to that reading, and not to Windows itself.
-import { adapterOf, ioOf } from '@treeport/fs';
 import { copyTree, file, readTree, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { realPathOnAnyDrive } from '../src/node-like/windows/real-path.ts';
 import { windowsIo } from '../src/node-like/windows/windows-io.ts';
+import { adapterOf } from '../src/task/adapter.ts';
+import { ioOf } from '../src/task/io.ts';
 import { runAsync } from '../src/task/task.ts';
 import { codeOf, intercept } from './support/adapters.ts';
 

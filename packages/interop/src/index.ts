@@ -1,11 +1,8 @@
 export { toJustBash } from './just-bash/to-just-bash.ts';
 export type { JustBashFs } from './just-bash/types.ts';
-export { toNodeFs, type NodeFs, type ToNodeFsOptions } from './node-fs/to-node-fs.ts';
-
-// What the other packages build on.
-export { startingAt } from './storage/paths.ts';
 export { pathOf } from './node-fs/arguments.ts';
 export { flagsOf } from './node-fs/flags.ts';
 export { streamsOn } from './node-fs/streams.ts';
 export { FIRST_DESCRIPTOR } from './node-fs/system.ts';
-export { facadeOf } from './node-fs/to-node-fs.ts';
+export { facadeOf, toNodeFs, type NodeFs, type ToNodeFsOptions } from './node-fs/to-node-fs.ts';
+export { startingAt } from './storage/paths.ts';

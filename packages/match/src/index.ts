@@ -1,7 +1,13 @@
 export { bytesOfText } from './bytes.ts';
 export { readIgnoreFile } from './ignore-file.ts';
-export { compileIgnoreRules, ignoreLinesOf, trimLine, type IgnoreRules } from './ignore-rules.ts';
-export { matchesEveryDirectory, withoutDirectoryExceptions } from './ignore-rules.ts';
+export {
+  compileIgnoreRules,
+  ignoreLinesOf,
+  matchesEveryDirectory,
+  trimLine,
+  withoutDirectoryExceptions,
+  type IgnoreRules,
+} from './ignore-rules.ts';
 export { PatternError } from './limits.ts';
 export { compilePattern, type Named, type Pattern } from './pattern.ts';
 export { escapePattern, expandBraces, respell, type Dialect } from './respell.ts';

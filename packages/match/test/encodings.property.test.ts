@@ -1,7 +1,8 @@
-import { bytesOfText, readIgnoreFile } from '@treeport/match';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '../../fs/test/support/seeded.ts';
+import { bytesOfText } from '../src/bytes.ts';
+import { readIgnoreFile } from '../src/ignore-file.ts';
+import fc from 'fast-check';
 
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 const ENCODERS = {

@@ -1,5 +1,7 @@
-import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
 import { expect, test } from 'vitest';
+import { readIgnoreFile } from '../src/ignore-file.ts';
+import { compileIgnoreRules } from '../src/ignore-rules.ts';
+import { PatternError } from '../src/limits.ts';
 
 /** A final slash marks a directory. */
 const verdict = (lines, path, settings) =>

@@ -1,11 +1,12 @@
-import { pathOfNode, refuse } from '@treeport/fs';
-import type {
-  DirectoryEntry,
-  Opening,
-  Place,
-  PlainFile,
-  PlainNode,
-  PlainStore,
+import {
+  pathOfNode,
+  refuse,
+  type DirectoryEntry,
+  type Opening,
+  type Place,
+  type PlainFile,
+  type PlainNode,
+  type PlainStore,
 } from '@treeport/fs';
 import { translated, unless } from './errors.ts';
 import type { DirectoryHandle, FileHandle } from './handles.ts';

@@ -1,6 +1,12 @@
 import { delimiter } from 'node:path';
-import { baseName, joinPath, parentPath, syntaxOfRealPath, TreeportError } from '@treeport/fs';
-import type { FileSystem } from '@treeport/fs';
+import {
+  baseName,
+  joinPath,
+  parentPath,
+  syntaxOfRealPath,
+  TreeportError,
+  type FileSystem,
+} from '@treeport/fs';
 import { checkNodeFlags } from './node-flags.ts';
 
 /** A Node, and what to give it. */

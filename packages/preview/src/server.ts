@@ -1,5 +1,13 @@
-import { failed, isBytes, OPERATION_TABLE, refuse } from '@treeport/fs';
-import type { Operation, Stat, SyncFileSystem, SyncOpenFile } from '@treeport/fs';
+import {
+  failed,
+  isBytes,
+  OPERATION_TABLE,
+  refuse,
+  type Operation,
+  type Stat,
+  type SyncFileSystem,
+  type SyncOpenFile,
+} from '@treeport/fs';
 import { piecesOf, type Frame, type PortRequest, type Request } from './wire.ts';
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;

@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { createHeader, createSummary, rules } from '@treeport/report';
 import { captureWriter } from '@treeport/testing';
 import { line, pair } from '@treeport/writer';
 import { refusal } from '../../writer/test/support/refusal.ts';
+import { createHeader } from '../src/header.ts';
+import { rules } from '../src/rules.ts';
+import { createSummary } from '../src/summary.ts';
 
 const context = { directory: { path: '/r' } };
 const tally = { count: 2, skipped: 1, errors: 0, triggered: true, triggerCount: 1 };

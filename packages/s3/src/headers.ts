@@ -1,14 +1,13 @@
 // Decides which headers an object gets when it is written, copied or renamed.
 import type { CreateMultipartUploadRequest } from '@aws-sdk/client-s3';
-import { field, pathOfNode, refuse, validator } from '@treeport/fs';
-import type { Place, PlainNode } from '@treeport/fs';
-import mime from 'mime';
+import { field, pathOfNode, refuse, validator, type Place, type PlainNode } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
 import type { RawExpires } from './commands.ts';
 import { CHANGED, ignoring } from './errors.ts';
 import { bare } from './etags.ts';
 import { isTemporary, temporaryKindOf } from './keys.ts';
 import type { Item } from './listing.ts';
+import mime from 'mime';
 
 /** The fields of a HEAD response that a copy has to send again. */
 const STORED = [

@@ -1,14 +1,28 @@
 import type { S3Client } from '@aws-sdk/client-s3';
-import { assure, failed, placeToWrite, plainFs, refuse, restate } from '@treeport/fs';
-import { isEntryName, step, storeOf, validator, field } from '@treeport/fs';
-import type { Body, FileSystem, Stat, Task } from '@treeport/fs';
-import * as z from 'zod/mini';
+import {
+  assure,
+  failed,
+  field,
+  isEntryName,
+  placeToWrite,
+  plainFs,
+  refuse,
+  restate,
+  step,
+  storeOf,
+  validator,
+  type Body,
+  type FileSystem,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { Bucket, IF_VACANT } from './bucket.ts';
 import type { Cancellation } from './cancellation.ts';
 import { CHANGED } from './errors.ts';
 import { checkEtag } from './etags.ts';
 import type { S3Headers } from './headers.ts';
 import { BucketStore } from './store.ts';
+import * as z from 'zod/mini';
 
 /** What `s3Fs` takes. */
 export interface S3Options {

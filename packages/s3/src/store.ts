@@ -1,5 +1,13 @@
-import { exceedsBytes, refuse } from '@treeport/fs';
-import type { Opening, Place, PlainFile, PlainNode, PlainStore, Stat } from '@treeport/fs';
+import {
+  exceedsBytes,
+  refuse,
+  type Opening,
+  type Place,
+  type PlainFile,
+  type PlainNode,
+  type PlainStore,
+  type Stat,
+} from '@treeport/fs';
 import { IF_VACANT, type Bucket, type Condition } from './bucket.ts';
 import { Catalogue } from './catalogue.ts';
 import { download, readerOf } from './download.ts';

@@ -1,6 +1,13 @@
 import { field, validator } from '@treeport/fs';
-import { createKrayon, createScribbler, toSpans } from '@treeport/writer';
-import type { Krayon, KrayonOptions, Scribbler, Span } from '@treeport/writer';
+import {
+  createKrayon,
+  createScribbler,
+  toSpans,
+  type Krayon,
+  type KrayonOptions,
+  type Scribbler,
+  type Span,
+} from '@treeport/writer';
 import * as z from 'zod/mini';
 
 /** The options of `captureWriter`. */

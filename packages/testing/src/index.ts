@@ -1,8 +1,13 @@
 export { captureWriter, type CapturedWriter, type CaptureWriterOptions } from './capture-writer.ts';
-export { checkFileSystem } from './contract/check-file-system.ts';
-export type { CheckFailure, CheckResult, FileSystemFixture } from './contract/check-file-system.ts';
+export {
+  checkFileSystem,
+  type CheckFailure,
+  type CheckResult,
+  type FileSystemFixture,
+} from './contract/check-file-system.ts';
 export { testDrive, type TestDrive, type TestDriveOptions } from './drive/test-drive.ts';
 export { mockFs } from './mock/mock-fs.ts';
+export { mockNodeFs, type MockNodeFs, type MockNodeFsOptions } from './mock/mock-node-fs.ts';
 export type {
   MockFileSystem,
   MockFsOptions,
@@ -10,4 +15,3 @@ export type {
   MockOptions,
   RecordedCall,
 } from './mock/types.ts';
-export { mockNodeFs, type MockNodeFs, type MockNodeFsOptions } from './mock/mock-node-fs.ts';

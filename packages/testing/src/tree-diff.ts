@@ -1,5 +1,14 @@
-import { compareText, decodeUtf8, flattenTree, joinPath, readTree, toBytes } from '@treeport/fs';
-import type { FileSystem, Tree, TreeItem } from '@treeport/fs';
+import {
+  compareText,
+  decodeUtf8,
+  flattenTree,
+  joinPath,
+  readTree,
+  toBytes,
+  type FileSystem,
+  type Tree,
+  type TreeItem,
+} from '@treeport/fs';
 import { describe } from './describe.ts';
 import { sameBytes } from './same-bytes.ts';
 

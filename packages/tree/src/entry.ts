@@ -1,5 +1,16 @@
-import { baseName, deviceOf, FileSystemError, joinPath, TreeportError } from '@treeport/fs';
-import { attempt, failed, type EntryType, type Io, type Stat, type Task } from '@treeport/fs';
+import {
+  attempt,
+  baseName,
+  deviceOf,
+  failed,
+  FileSystemError,
+  joinPath,
+  TreeportError,
+  type EntryType,
+  type Io,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 
 /** A file, directory or link that a walk has reached. */
 export interface Entry {

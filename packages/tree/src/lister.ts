@@ -1,5 +1,14 @@
-import { attempt, failed, FileSystemError, isMissing, joinPath } from '@treeport/fs';
-import type { DirectoryEntry, Io, Stat, Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  FileSystemError,
+  isMissing,
+  joinPath,
+  type DirectoryEntry,
+  type Io,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import type { CommonOptions } from './common-options.ts';
 import {
   childEntry,

@@ -5,8 +5,14 @@ import { copyTree, copyTreeSync, nodeFs } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { snapshot } from '../../fs/test/support/snapshot.ts';
-import { contentOf, filesIn, makeFiles, untilThreadsTakePart } from './support/threads.js';
-import { warmUp, workers } from './support/threads.js';
+import {
+  contentOf,
+  filesIn,
+  makeFiles,
+  untilThreadsTakePart,
+  warmUp,
+  workers,
+} from './support/threads.js';
 
 const COUNT = 400;
 

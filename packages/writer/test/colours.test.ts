@@ -1,7 +1,8 @@
 import { $ } from 'kleur/colors';
 import { describe, expect, test, vi } from 'vitest';
-import { colours, showColours } from '@treeport/writer';
 import { captureWriter } from '@treeport/testing';
+import { colours } from '../src/colours.ts';
+import { showColours } from '../src/show-colours.ts';
 import { record, runs, written } from './support/recorder.ts';
 import { refusal } from './support/refusal.ts';
 

@@ -1,10 +1,6 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import {
-  createKrayon,
-  getDefaultColours,
-  getEnvironmentVariable,
-  isLightTerminal,
-} from '@treeport/writer';
+import { getDefaultColours, getEnvironmentVariable, isLightTerminal } from '../src/environment.ts';
+import { createKrayon } from '../src/krayon.ts';
 import { record } from './support/recorder.ts';
 import { refusal } from './support/refusal.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { line, pair } from '@treeport/writer';
 import { parseMarkup } from '../src/markup/parse.ts';
+import { line, pair } from '../src/pairs.ts';
 import { brackets, record, written } from './support/recorder.ts';
 import { refusal } from './support/refusal.ts';
 

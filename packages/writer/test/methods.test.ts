@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { getTheme, line, pair } from '@treeport/writer';
+import { line, pair } from '../src/pairs.ts';
+import { getTheme } from '../src/theme/registry.ts';
 import { runs, written } from './support/recorder.ts';
 import { refusal } from './support/refusal.ts';
 

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { createScribbler, pair } from '@treeport/writer';
 import { captureWriter } from '@treeport/testing';
+import { pair } from '../src/pairs.ts';
+import { createScribbler } from '../src/scribbler.ts';
 import { record } from './support/recorder.ts';
 import { refusal } from './support/refusal.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { displayWidth, truncate, visible } from '@treeport/writer';
+import { displayWidth, truncate, visible } from '../src/text.ts';
 
 test.each([
   ['an escape sequence', '\x1b]0;title\x07', '\\x1b]0;title\\x07'],

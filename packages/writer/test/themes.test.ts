@@ -1,13 +1,9 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import {
-  darkTheme,
-  getTheme,
-  lightTheme,
-  pair,
-  parseTheme,
-  parseThemeFile,
-  themes,
-} from '@treeport/writer';
+import { pair } from '../src/pairs.ts';
+import { darkTheme, lightTheme } from '../src/theme/built-in.ts';
+import { parseThemeFile } from '../src/theme/file.ts';
+import { parseTheme } from '../src/theme/parse.ts';
+import { getTheme, themes } from '../src/theme/registry.ts';
 import { record, written } from './support/recorder.ts';
 import { refusal } from './support/refusal.ts';
 

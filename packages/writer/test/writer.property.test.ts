@@ -1,7 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { colours, displayWidth, pair, truncate, visible, WriterError } from '@treeport/writer';
 import { seeded } from '../../fs/test/support/seeded.ts';
+import { colours } from '../src/colours.ts';
+import { WriterError } from '../src/errors.ts';
+import { pair } from '../src/pairs.ts';
+import { displayWidth, truncate, visible } from '../src/text.ts';
 import { brackets, record, written } from './support/recorder.ts';
 
 const delimiters = [undefined, brackets, { open: '%%', close: '%%' }, { open: '🙂', close: '🙃,' }];

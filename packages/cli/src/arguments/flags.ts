@@ -1,5 +1,5 @@
-import type { MirrorOptions } from '@treeport/tree';
 import { Option } from 'commander';
+import type { MirrorOptions } from '@treeport/tree';
 import {
   addFileName,
   addParam,
@@ -8,8 +8,9 @@ import {
   readFileName,
   readMilliseconds,
   readVisitName,
+  type Params,
+  type VisitName,
 } from './values.ts';
-import type { Params, VisitName } from './values.ts';
 
 export interface OutputFlags {
   readonly verbose?: boolean;

@@ -1,8 +1,14 @@
 import { CommanderError, type Command } from 'commander';
 import { trimSlashes } from '@treeport/fs';
 import { Refusal } from '../ending.ts';
-import type { ApplyFlags, CommonFlags, MirrorFlags, OutputFlags } from './flags.ts';
-import type { PreviewFlags, TraverseFlags } from './flags.ts';
+import type {
+  ApplyFlags,
+  CommonFlags,
+  MirrorFlags,
+  OutputFlags,
+  PreviewFlags,
+  TraverseFlags,
+} from './flags.ts';
 import { adviceOn } from './habits.ts';
 import { createProgram } from './program.ts';
 

@@ -1,10 +1,16 @@
 import { baseName, exists, joinPath, trimSlashes, type FileSystem } from '@treeport/fs';
-import { mirrorWith, type Entry, type MirrorChange, type MirrorResult } from '@treeport/tree';
-import type { WalkOptions, WhatIfResult } from '@treeport/tree';
+import {
+  mirrorWith,
+  type Entry,
+  type MirrorChange,
+  type MirrorResult,
+  type WalkOptions,
+  type WhatIfResult,
+} from '@treeport/tree';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import type { MirrorRequest } from '../arguments/parse.ts';
-import { excludesOf } from '../excludes/excludes.ts';
 import { Refusal } from '../ending.ts';
+import { excludesOf } from '../excludes/excludes.ts';
 import { fileSystemOf, isBucket } from '../locations.ts';
 import { printChange } from '../print/change.ts';
 import { copyTotals } from '../print/copy-totals.ts';
@@ -16,8 +22,8 @@ import {
   refuseTakenUndo,
   rootUnlessHere,
 } from '../review/settle.ts';
-import { Prompt } from '../terminal/prompt.ts';
 import { CopyProgress } from '../terminal/progress.ts';
+import { Prompt } from '../terminal/prompt.ts';
 import { saying } from '../terminal/status-line.ts';
 import { findTotal } from '../terminal/total.ts';
 import { loadVisit } from '../visit.ts';

@@ -6,8 +6,8 @@ import {
   showColours,
   themes,
   visible,
+  type Theme,
 } from '@treeport/writer';
-import type { Theme } from '@treeport/writer';
 import type { OutputFlags } from '../arguments/flags.ts';
 import { printPairs } from '../print/summary.ts';
 import { anyBackgroundTheme } from '../theme.ts';

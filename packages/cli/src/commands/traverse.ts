@@ -1,5 +1,12 @@
-import { compileFilters, traverseFiltered, walk } from '@treeport/tree';
-import type { Entry, Failure, TraverseResult, Warning } from '@treeport/tree';
+import {
+  compileFilters,
+  traverseFiltered,
+  walk,
+  type Entry,
+  type Failure,
+  type TraverseResult,
+  type Warning,
+} from '@treeport/tree';
 import { pair } from '@treeport/writer';
 import type { TraverseRequest } from '../arguments/parse.ts';
 import { excludesOf, type Excludes } from '../excludes/excludes.ts';

@@ -1,7 +1,14 @@
 import type { Change } from '@treeport/fs';
 import type { Tally, TraverseResult } from '@treeport/tree';
-import { blank, createKrayon, displayWidth, pair } from '@treeport/writer';
-import type { Pair, Scribbler, Theme } from '@treeport/writer';
+import {
+  blank,
+  createKrayon,
+  displayWidth,
+  pair,
+  type Pair,
+  type Scribbler,
+  type Theme,
+} from '@treeport/writer';
 import type { Terminal } from '../terminal/terminal.ts';
 import { formatCount, quantity } from './units.ts';
 

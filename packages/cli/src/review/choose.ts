@@ -1,6 +1,13 @@
 // `--only` and `--confirm`. Both discard what is not wanted, so that what is left is shown and applied.
-import { isWithin, parentPath, pathBelow, TreeportError } from '@treeport/fs';
-import type { Change, DiffEntry, Review } from '@treeport/fs';
+import {
+  isWithin,
+  parentPath,
+  pathBelow,
+  TreeportError,
+  type Change,
+  type DiffEntry,
+  type Review,
+} from '@treeport/fs';
 import { visible } from '@treeport/writer';
 import { Refusal } from '../ending.ts';
 import type { Prompt } from '../terminal/prompt.ts';

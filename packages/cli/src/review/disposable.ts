@@ -1,6 +1,13 @@
 // Tells caches and temporary files, which a program can do without, from what may be a backup.
-import { futureRealPath, ioOf, isWithin, joinPath } from '@treeport/fs';
-import { parentPath, pathBelow, runAsync } from '@treeport/fs';
+import {
+  futureRealPath,
+  ioOf,
+  isWithin,
+  joinPath,
+  parentPath,
+  pathBelow,
+  runAsync,
+} from '@treeport/fs';
 import type { Host } from '../host.ts';
 
 const FIXED_DIRECTORIES = ['/tmp', '/var/tmp', '/dev/shm', '/var/cache'];

@@ -1,6 +1,14 @@
 // Questions about a file's bytes, for the backup check. None holds a whole file in memory.
-import { attempt, digestOfContent, failed, ioOf, readContent, runAsync } from '@treeport/fs';
-import type { FileSystem, Task } from '@treeport/fs';
+import {
+  attempt,
+  digestOfContent,
+  failed,
+  ioOf,
+  readContent,
+  runAsync,
+  type FileSystem,
+  type Task,
+} from '@treeport/fs';
 
 const SAMPLE_BYTES = 32 * 1024;
 /** No compressor is assumed to beat deflate on the sample by more than this factor. */

@@ -1,6 +1,15 @@
 // `--hide`: the view of the disk that a previewed program gets.
-import { confineFs, exists, isWithin, joinPath, mountFs, realPathOfName } from '@treeport/fs';
-import { ioOf, runSync, type SyncFileSystem } from '@treeport/fs';
+import {
+  confineFs,
+  exists,
+  ioOf,
+  isWithin,
+  joinPath,
+  mountFs,
+  realPathOfName,
+  runSync,
+  type SyncFileSystem,
+} from '@treeport/fs';
 import { ignoreLinesOf } from '@treeport/match';
 import { Refusal } from '../ending.ts';
 

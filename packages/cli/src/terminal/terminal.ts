@@ -1,5 +1,10 @@
-import { createKrayon, createScribbler } from '@treeport/writer';
-import type { Scribbler, Sink, Theme } from '@treeport/writer';
+import {
+  createKrayon,
+  createScribbler,
+  type Scribbler,
+  type Sink,
+  type Theme,
+} from '@treeport/writer';
 import type { OutputFlags } from '../arguments/flags.ts';
 import { systemClock, type Clock, type Host, type StreamName } from '../host.ts';
 import { anyBackgroundTheme } from '../theme.ts';

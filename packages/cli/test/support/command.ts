@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
-import { run } from '@treeport/cli';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
+import { run } from '../../src/run.ts';
 
 export const diskWith = (tree = {}) => mockFs(memoryFs(tree, { now: () => 1_000_000 }));
 

@@ -1,11 +1,21 @@
 // Compiled by a test, never run.
 import type { IFileSystem } from 'just-bash';
 import { glob } from 'tinyglobby';
-import { confineFs, copyTree, copyTreeSync, nodeFs, overlayFs, preview } from 'treeport';
-import { traverse, traverseSync, walkSync, type FileSystem } from 'treeport';
-import * as core from 'treeport/core';
+import {
+  confineFs,
+  copyTree,
+  copyTreeSync,
+  nodeFs,
+  overlayFs,
+  preview,
+  traverse,
+  traverseSync,
+  walkSync,
+  type FileSystem,
+} from 'treeport';
 import { toJustBash, toNodeFs } from 'treeport/interop';
 import { expectTypeOf } from 'vitest';
+import * as core from 'treeport/core';
 
 declare const asyncOnly: FileSystem;
 

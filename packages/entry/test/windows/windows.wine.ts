@@ -1,15 +1,27 @@
 // What is Windows' own: drives, backslashes, odd names, the read-only attribute and open files.
 // The trees are laid and read with node:fs, on the empty drive E:.
 import { spawnSync } from 'node:child_process';
-import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import fc from 'fast-check';
-import { confineFs, copyTree, copyTreeSync, file, loadPlan, nodeFs, overlayFs } from 'treeport';
-import { readTree, removeTree, savePlan, walkSync, writeTree } from 'treeport';
+import {
+  confineFs,
+  copyTree,
+  copyTreeSync,
+  file,
+  loadPlan,
+  nodeFs,
+  overlayFs,
+  readTree,
+  removeTree,
+  savePlan,
+  walkSync,
+  writeTree,
+} from 'treeport';
 import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { mockNodeFs } from 'treeport/testing';
 import { beforeEach, describe, expect, test } from 'vitest';
+import fs from 'node:fs';
+import fc from 'fast-check';
 
 const START = { 'photos/a.jpg': 'photo', 'work/src/d/a.txt': 'a', 'work/victim': 'mine' };
 

@@ -3,8 +3,17 @@ import { passesBy } from '../operations.ts';
 import { foldName, joinPath, parentPath } from '../paths.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
 import { isElsewhere } from '../plan/content.ts';
-import { departuresOf, isPlacement, isRespelt, typeOf } from '../plan/plan.ts';
-import type { Carry, Conflict, Found, Placement, Remove } from '../plan/plan.ts';
+import {
+  departuresOf,
+  isPlacement,
+  isRespelt,
+  typeOf,
+  type Carry,
+  type Conflict,
+  type Found,
+  type Placement,
+  type Remove,
+} from '../plan/plan.ts';
 import { ifThere, looksAlike } from '../plan/preconditions.ts';
 import { withAncestors } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';

@@ -1,7 +1,13 @@
 import { removeAll } from '../helpers/remove-tree.ts';
 import { compareText, joinPath, parentPath } from '../paths.ts';
-import { departuresOf, oldPathsOf, sourceOf } from '../plan/plan.ts';
-import type { Adjust, Create, Plan } from '../plan/plan.ts';
+import {
+  departuresOf,
+  oldPathsOf,
+  sourceOf,
+  type Adjust,
+  type Create,
+  type Plan,
+} from '../plan/plan.ts';
 import { withAncestors } from '../plan/ways.ts';
 import { needed } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';

@@ -4,8 +4,14 @@ import { withPaths, type Foresee, type Intent } from '../intent.ts';
 import { joinPath } from '../paths.ts';
 import type { EntryType, Owner, Stat, Times } from '../port.ts';
 import type { InOrder, Opening } from '../posix/open-file.ts';
-import { changesStorage, type Place, type Right, type Store } from '../posix/store.ts';
-import type { Lookup, Unresolved } from '../posix/store.ts';
+import {
+  changesStorage,
+  type Lookup,
+  type Place,
+  type Right,
+  type Store,
+  type Unresolved,
+} from '../posix/store.ts';
 import type { NoteResolution, ResolutionEvent } from '../resolution-event.ts';
 import type { FileIo, Io } from '../task/io.ts';
 import type { Serial } from '../task/serial.ts';

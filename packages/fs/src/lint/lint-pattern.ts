@@ -1,8 +1,14 @@
 // The pattern linter, shared by the filters of a run and by a sandbox's `hide` and `readOnly`. It says
 // why a pattern may not match what its author meant, and what else it could mean. The caller decides
 // what follows: a run looks for evidence in the tree, and a sandbox protects every reading.
-import { escapePattern, expandBraces, PatternError, respell, trimLine } from '@treeport/match';
-import type { Dialect } from '@treeport/match';
+import {
+  escapePattern,
+  expandBraces,
+  PatternError,
+  respell,
+  trimLine,
+  type Dialect,
+} from '@treeport/match';
 import type { Task } from '../task/task.ts';
 import type { Doubt, Reading } from './doubt.ts';
 import { misplacedPath, type Origin } from './misplaced.ts';

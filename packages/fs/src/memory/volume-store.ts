@@ -5,8 +5,16 @@ import { TYPE_BITS, typeOfMode } from '../node-like/conversions.ts';
 import type { DirectoryEntry, EntryType, Owner, Stat, Times } from '../port.ts';
 import type { Opening } from '../posix/open-file.ts';
 import { isEntryName } from '../posix/resolve.ts';
-import { changesStorage, demandOfOwner, newDirectoryMode } from '../posix/store.ts';
-import { newOwner, withoutSetIds, type Place, type Right, type Store } from '../posix/store.ts';
+import {
+  changesStorage,
+  demandOfOwner,
+  newDirectoryMode,
+  newOwner,
+  withoutSetIds,
+  type Place,
+  type Right,
+  type Store,
+} from '../posix/store.ts';
 import { withAccessTime } from '../stat.ts';
 import type { FileIo } from '../task/io.ts';
 import { step, type Task } from '../task/task.ts';

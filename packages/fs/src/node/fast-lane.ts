@@ -1,7 +1,13 @@
 /* eslint no-empty: ['error', { allowEmptyCatch: true }] */
 import fs from 'node:fs';
-import { DISK_STORE, isGarbled, isRounded, statOf } from '../node-like/conversions.ts';
-import { toEntries, toSeconds } from '../node-like/conversions.ts';
+import {
+  DISK_STORE,
+  isGarbled,
+  isRounded,
+  statOf,
+  toEntries,
+  toSeconds,
+} from '../node-like/conversions.ts';
 import type { CompleteFileSystem } from '../port.ts';
 import { isOrdinary } from './copy-file.ts';
 import { isSurelyReal } from './link-free.ts';

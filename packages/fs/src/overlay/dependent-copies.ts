@@ -1,6 +1,5 @@
 import type { CopyUp } from '../declarations.ts';
-import type { Found, Plan } from '../plan/plan.ts';
-import { typeOf } from '../plan/plan.ts';
+import { typeOf, type Found, type Plan } from '../plan/plan.ts';
 import { isAtOrBelow } from '../plan/ways.ts';
 import type { Task } from '../task/task.ts';
 

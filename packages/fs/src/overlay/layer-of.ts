@@ -1,6 +1,14 @@
 import { baseName, compareText, parentPath } from '../paths.ts';
-import { departuresOf, isPlacement, isRespelt } from '../plan/plan.ts';
-import type { Create, Found, Job, Placement, Plan } from '../plan/plan.ts';
+import {
+  departuresOf,
+  isPlacement,
+  isRespelt,
+  type Create,
+  type Found,
+  type Job,
+  type Placement,
+  type Plan,
+} from '../plan/plan.ts';
 import { ancestorsOf, unknownWayTo } from '../plan/ways.ts';
 import { UNSEEN } from './base-view.ts';
 import { Inode, Name } from './inode.ts';

@@ -8,8 +8,14 @@ import type { Attributes } from '../plan/plan.ts';
 import type { EntryType, Owner, Stat, Times } from '../port.ts';
 import type { Opening } from '../posix/open-file.ts';
 import { nodeAt, resolve } from '../posix/resolve.ts';
-import { changesStorage, newDirectoryMode } from '../posix/store.ts';
-import type { Lookup, Place, Right, Store } from '../posix/store.ts';
+import {
+  changesStorage,
+  newDirectoryMode,
+  type Lookup,
+  type Place,
+  type Right,
+  type Store,
+} from '../posix/store.ts';
 import { changedStat } from '../stat.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Side } from '../transfer.ts';
@@ -17,8 +23,8 @@ import { demandToLink, demandToName, groundOf, kept } from './drives.ts';
 import type { Foresight } from './foresight.ts';
 import type { Name } from './inode.ts';
 import { rememberListings } from './listings.ts';
-import { OpenInode } from './open-inode.ts';
 import { noteChange, noteLookup } from './note-paths.ts';
+import { OpenInode } from './open-inode.ts';
 import { PathStarts } from './path-start.ts';
 import { readWhole, witness } from './reading.ts';
 import { areApart } from './rights.ts';

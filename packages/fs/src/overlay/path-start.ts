@@ -1,5 +1,11 @@
-import { declaredSyntax, mayBeForeign, syntaxOfRealPath } from '../path-syntax.ts';
-import { POSIX_PATHS, WINDOWS_PATHS, type PathSyntax } from '../path-syntax.ts';
+import {
+  declaredSyntax,
+  mayBeForeign,
+  POSIX_PATHS,
+  syntaxOfRealPath,
+  WINDOWS_PATHS,
+  type PathSyntax,
+} from '../path-syntax.ts';
 import { joinPath } from '../paths.ts';
 import type { Io } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';

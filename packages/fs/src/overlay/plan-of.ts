@@ -1,8 +1,16 @@
 import { isSameOwner } from '../attributes.ts';
 import { baseName, foldName, joinPath, parentPath } from '../paths.ts';
 import { isElsewhere } from '../plan/content.ts';
-import { defined, differing, isRespelt } from '../plan/plan.ts';
-import type { Create, Found, Job, Step, Way } from '../plan/plan.ts';
+import {
+  defined,
+  differing,
+  isRespelt,
+  type Create,
+  type Found,
+  type Job,
+  type Step,
+  type Way,
+} from '../plan/plan.ts';
 import { neededWays } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
 import { UNSEEN } from './base-view.ts';

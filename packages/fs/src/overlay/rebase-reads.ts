@@ -5,8 +5,16 @@ import { underOldId } from '../drive/ids.ts';
 import { isMissing } from '../errors.ts';
 import { isElsewhere } from '../plan/content.ts';
 import { Moves } from '../plan/moves.ts';
-import { departuresOf, oldPathsOf, typeOf } from '../plan/plan.ts';
-import type { Attributes, Found, Job, Placement, Plan } from '../plan/plan.ts';
+import {
+  departuresOf,
+  oldPathsOf,
+  typeOf,
+  type Attributes,
+  type Found,
+  type Job,
+  type Placement,
+  type Plan,
+} from '../plan/plan.ts';
 import { differenceOf } from '../plan/preconditions.ts';
 import { digestOfContent } from '../plan/read-content.ts';
 import { isNewDirectory, slotsOf, touchedPathsOf } from '../plan/slots.ts';

@@ -6,8 +6,15 @@ import { changedStat } from '../stat.ts';
 import { needed, type Io } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
 import type { Content } from './content.ts';
-import { departuresOf, type Adjust, type Carry, type Create, type Found } from './plan.ts';
-import type { Plan, Remove } from './plan.ts';
+import {
+  departuresOf,
+  type Adjust,
+  type Carry,
+  type Create,
+  type Found,
+  type Plan,
+  type Remove,
+} from './plan.ts';
 
 /** What lies at a path once a plan is carried out. */
 export interface After {

@@ -1,15 +1,28 @@
 import { refuse } from '../errors.ts';
 import { toBytes } from '../names.ts';
-import { compareText, isWithin } from '../paths.ts';
 import { offers, OPERATIONS } from '../operations.ts';
+import { compareText, isWithin } from '../paths.ts';
 import type { FileSystem, Operation } from '../port.ts';
 import type { Io } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
 import { makeWithParents } from './make-parents.ts';
-import { guardFile, guardHandle, handleOver, OPENINGS } from './open-file.ts';
-import { settleOpenOptions, type Opening } from './open-file.ts';
-import { checkName, checkPath, isEntryName, nodeAt, refuseMissing, resolve } from './resolve.ts';
-import type { Follow } from './resolve.ts';
+import {
+  guardFile,
+  guardHandle,
+  handleOver,
+  OPENINGS,
+  settleOpenOptions,
+  type Opening,
+} from './open-file.ts';
+import {
+  checkName,
+  checkPath,
+  isEntryName,
+  nodeAt,
+  refuseMissing,
+  resolve,
+  type Follow,
+} from './resolve.ts';
 import type { Place, Right, Store } from './store.ts';
 
 /** The port's operations on a store. Each makes Linux's checks, in Linux's order. */

@@ -1,7 +1,13 @@
 import { isSameOwner } from '../attributes.ts';
 import { isWithin, pathBelow } from '../paths.ts';
-import { contentOf, formerPathOf, targetOf, unchanged } from '../plan/differences.ts';
-import type { After, Difference } from '../plan/differences.ts';
+import {
+  contentOf,
+  formerPathOf,
+  targetOf,
+  unchanged,
+  type After,
+  type Difference,
+} from '../plan/differences.ts';
 import type { Found } from '../plan/plan.ts';
 import type { EntryType } from '../port.ts';
 import type { Io } from '../task/io.ts';

@@ -1,6 +1,12 @@
 import { parentPath } from '../paths.ts';
-import { departuresOf, isPlacement, typeOf } from '../plan/plan.ts';
-import type { Placement, Plan, Step } from '../plan/plan.ts';
+import {
+  departuresOf,
+  isPlacement,
+  typeOf,
+  type Placement,
+  type Plan,
+  type Step,
+} from '../plan/plan.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 
 /** Why one step cannot be carried out without another. */

@@ -1,8 +1,18 @@
 // `force`: a plan is rewritten to start from what is in the base now, and to end where it did.
 import { baseName, joinPath, parentPath } from '../paths.ts';
 import { Moves } from '../plan/moves.ts';
-import { departuresOf, isPlacement, sourceOf, typeOf } from '../plan/plan.ts';
-import type { Create, Found, Job, Plan, Step, Way } from '../plan/plan.ts';
+import {
+  departuresOf,
+  isPlacement,
+  sourceOf,
+  typeOf,
+  type Create,
+  type Found,
+  type Job,
+  type Plan,
+  type Step,
+  type Way,
+} from '../plan/plan.ts';
 import { ifThere, inspect } from '../plan/preconditions.ts';
 import { ancestorsOf, isAtOrBelow, neededWays } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';

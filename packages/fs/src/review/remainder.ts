@@ -2,8 +2,18 @@
 import { baseName, joinPath, parentPath } from '../paths.ts';
 import { holdBytes } from '../plan/content.ts';
 import { Moves } from '../plan/moves.ts';
-import { departuresOf, isPlacement, keyOf, originalOf, typeOf } from '../plan/plan.ts';
-import type { Found, Job, Plan, Step, Way } from '../plan/plan.ts';
+import {
+  departuresOf,
+  isPlacement,
+  keyOf,
+  originalOf,
+  typeOf,
+  type Found,
+  type Job,
+  type Plan,
+  type Step,
+  type Way,
+} from '../plan/plan.ts';
 import { differenceOf, ifThere } from '../plan/preconditions.ts';
 import { readContent } from '../plan/read-content.ts';
 import { neededWays } from '../plan/ways.ts';

@@ -4,8 +4,14 @@ import type { Mode } from '../task/task.ts';
 import { requireSync, show } from '../validate.ts';
 import type { DiffEntry } from './diff.ts';
 import type { Held } from './held.ts';
-import { checkCommitOptions, checkDiffOptions, checkDiscardOptions } from './options.ts';
-import type { CommitOptions, DiffOptions, DiscardOptions } from './options.ts';
+import {
+  checkCommitOptions,
+  checkDiffOptions,
+  checkDiscardOptions,
+  type CommitOptions,
+  type DiffOptions,
+  type DiscardOptions,
+} from './options.ts';
 
 type Answer<M extends Mode, T> = M extends 'sync' ? T : Promise<T>;
 

@@ -5,8 +5,14 @@ import { decodeUtf8, isCanonical } from '../names.ts';
 import { parentPath } from '../paths.ts';
 import { isEntryName } from '../posix/resolve.ts';
 import { show } from '../validate.ts';
-import { isSameState, MAX_ENTRIES, MAX_PATH_LENGTH, TOP } from './format.ts';
-import type { Entry, Manifest } from './format.ts';
+import {
+  isSameState,
+  MAX_ENTRIES,
+  MAX_PATH_LENGTH,
+  TOP,
+  type Entry,
+  type Manifest,
+} from './format.ts';
 
 /** The fault completes the sentence "The plan …". */
 export function invalidPlan(path: string, fault: string, code = 'INVALID_PLAN'): TreeportError {

@@ -4,12 +4,19 @@ import { decodeUtf8 } from '../names.ts';
 import { holdBytes, type Content } from '../plan/content.ts';
 import { differenceOf } from '../plan/preconditions.ts';
 import { fill, openPath, type Reader } from '../plan/read-content.ts';
+import { CHUNK_BYTES } from '../pour.ts';
 import { withHandle, type Io } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { CHUNK_BYTES } from '../pour.ts';
 import type { Side } from '../transfer.ts';
-import { checksumText, FORMAT_VERSION, MAX_ENTRIES, MAX_MANIFEST_BYTES } from './format.ts';
-import { MEMBERS, versionText, type Manifest } from './format.ts';
+import {
+  checksumText,
+  FORMAT_VERSION,
+  MAX_ENTRIES,
+  MAX_MANIFEST_BYTES,
+  MEMBERS,
+  versionText,
+  type Manifest,
+} from './format.ts';
 import { altered, invalidPlan, parseManifest } from './manifest.ts';
 import { BLOCK_BYTES, END_BYTES, memberOf, paddingOf, type Member } from './tar.ts';
 

@@ -2,8 +2,7 @@
 import { UNSEEN } from '../overlay/base-view.ts';
 import { baseName, joinPath } from '../paths.ts';
 import type { Content } from '../plan/content.ts';
-import { isRespelt } from '../plan/plan.ts';
-import type { Create, Plan, Step, Way } from '../plan/plan.ts';
+import { isRespelt, type Create, type Plan, type Step, type Way } from '../plan/plan.ts';
 import { ancestorsOf, neededWays } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
 import type { Task } from '../task/task.ts';

@@ -5,13 +5,21 @@ import { toBytes } from '../names.ts';
 import { spelt } from '../path-syntax.ts';
 import { joinPath, parentPath } from '../paths.ts';
 import { ifThere } from '../plan/preconditions.ts';
+import { CHUNK_BYTES } from '../pour.ts';
 import { withHandle, type Io } from '../task/io.ts';
 import { failed, type Task } from '../task/task.ts';
 import { discardTemporary } from '../temporary.ts';
-import { CHUNK_BYTES } from '../pour.ts';
 import type { Side } from '../transfer.ts';
-import { checksumText, FORMAT_VERSION, manifestText, MAX_ENTRIES } from './format.ts';
-import { MAX_MANIFEST_BYTES, MEMBERS, versionText, type Manifest } from './format.ts';
+import {
+  checksumText,
+  FORMAT_VERSION,
+  manifestText,
+  MAX_ENTRIES,
+  MAX_MANIFEST_BYTES,
+  MEMBERS,
+  versionText,
+  type Manifest,
+} from './format.ts';
 import { parseManifest } from './manifest.ts';
 import { isUndoPlan } from './read-archive.ts';
 import { END_BYTES, headerOf, paddingOf } from './tar.ts';

@@ -6,8 +6,13 @@ import {
   pathArgument,
   type CallTable,
 } from '../operations.ts';
-import type { FileSystem, Operation, SyncFileHandle, SyncOpenFile } from '../port.ts';
-import type { SyncOperations } from '../port.ts';
+import type {
+  FileSystem,
+  Operation,
+  SyncFileHandle,
+  SyncOpenFile,
+  SyncOperations,
+} from '../port.ts';
 import { Call } from './call.ts';
 import { attempt, isSyncMode, type Task } from './task.ts';
 

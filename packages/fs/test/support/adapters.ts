@@ -1,4 +1,4 @@
-import { OPERATION_TABLE } from '@treeport/fs';
+import { OPERATION_TABLE } from '../../src/operations.ts';
 
 const REQUIRED = 'readdir stat lstat realpath readFile writeFile mkdir rename unlink rmdir';
 

@@ -6,9 +6,11 @@ import {
   joinPath,
   parentPath,
   refuse,
+  temporaryPath,
   unlessAbsent,
+  withHandle,
+  type Task,
 } from '@treeport/fs';
-import { temporaryPath, withHandle, type Task } from '@treeport/fs';
 import { locate } from '../storage/paths.ts';
 import { removeDirectory } from '../storage/remove.ts';
 import { ifSupported, type Storage } from '../storage/storage.ts';

@@ -1,5 +1,15 @@
-import { attempt, failed, ioOf, isWithin, mountFs, parentPath, runSync } from '@treeport/fs';
-import type { DirectoryEntry, FileSystem, Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  ioOf,
+  isWithin,
+  mountFs,
+  parentPath,
+  runSync,
+  type DirectoryEntry,
+  type FileSystem,
+  type Task,
+} from '@treeport/fs';
 import { storageOf, type Storage } from '../storage/storage.ts';
 import { scratchFs } from './scratch.ts';
 

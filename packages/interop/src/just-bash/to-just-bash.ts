@@ -1,6 +1,17 @@
-import { attempt, compareText, failed, joinPath, restate, runAsync } from '@treeport/fs';
-import { unlessAbsent, validateFileSystem } from '@treeport/fs';
-import type { EntryType, FileSystem, Stat, Task } from '@treeport/fs';
+import {
+  attempt,
+  compareText,
+  failed,
+  joinPath,
+  restate,
+  runAsync,
+  unlessAbsent,
+  validateFileSystem,
+  type EntryType,
+  type FileSystem,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { decode, encode } from '../encodings.ts';
 import { normalise } from '../storage/paths.ts';
 import type { Storage } from '../storage/storage.ts';

@@ -1,24 +1,42 @@
 // Which task stands behind each name of `node:fs`.
 import type { Task } from '@treeport/fs';
 import { optionsOf, secondsOf } from './arguments.ts';
-import { access, chmod, chown, describing, exists, lchmod } from './calls/attributes.ts';
-import { lchown, lutimes, utimes } from './calls/attributes.ts';
+import {
+  access,
+  chmod,
+  chown,
+  describing,
+  exists,
+  lchmod,
+  lchown,
+  lutimes,
+  utimes,
+} from './calls/attributes.ts';
 import { copyFile, readFile, truncate, writing } from './calls/contents.ts';
 import { cp } from './calls/cp.ts';
-import * as descriptors from './calls/descriptors.ts';
 import { mkdir, mkdtemp, readdir } from './calls/directories.ts';
 import { glob } from './calls/glob.ts';
-import { link, nativeRealpath, readlink, realpath, rename, rm, rmdir } from './calls/names.ts';
-import { symlink, unlink } from './calls/names.ts';
+import {
+  link,
+  nativeRealpath,
+  readlink,
+  realpath,
+  rename,
+  rm,
+  rmdir,
+  symlink,
+  unlink,
+} from './calls/names.ts';
 import { constants } from './constants.ts';
 import { Dir, opendir } from './dir.ts';
+import { wrongType } from './errors.ts';
 import { FileHandle, takingHandle } from './file-handle.ts';
 import { callbackForm, promiseForm, syncForm, withCallback, type Call } from './forms.ts';
-import { wrongType } from './errors.ts';
 import { Dirent, Stats } from './stats.ts';
 import { streamsOn, type Streams } from './streams.ts';
 import type { System } from './system.ts';
 import { promisedRefusals, refusals } from './unsupported.ts';
+import * as descriptors from './calls/descriptors.ts';
 
 type Calls = Readonly<Record<string, Call>>;
 

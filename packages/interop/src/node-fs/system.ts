@@ -1,14 +1,17 @@
 import {
-  declaredSyntax,
   attempt,
+  declaredSyntax,
   failed,
   joinPath,
   refuse,
   runSync,
   step,
   withHandle,
+  type FileIo,
+  type FileSystem,
+  type Task,
+  type Traits,
 } from '@treeport/fs';
-import type { FileIo, FileSystem, Task, Traits } from '@treeport/fs';
 import { isAbsolute, normalise } from '../storage/paths.ts';
 import { storageOf, type Storage } from '../storage/storage.ts';
 import { integerOf } from './arguments.ts';

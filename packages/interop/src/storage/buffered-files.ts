@@ -1,7 +1,21 @@
 // `openFile` for an adapter that can only read and write a file whole.
-import { attempt, changedStat, Draft, failed, guardFile, holdBytes, isWithin } from '@treeport/fs';
-import { Lock, readHeld, refuse, settleOpenOptions } from '@treeport/fs';
-import type { FileIo, Opening, Stat, Task } from '@treeport/fs';
+import {
+  attempt,
+  changedStat,
+  Draft,
+  failed,
+  guardFile,
+  holdBytes,
+  isWithin,
+  Lock,
+  readHeld,
+  refuse,
+  settleOpenOptions,
+  type FileIo,
+  type Opening,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { locate } from './paths.ts';
 import type { Storage } from './storage.ts';
 

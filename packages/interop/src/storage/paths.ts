@@ -1,6 +1,18 @@
-import { baseName, declaredSyntax, isRealRoot, joinPath, OPERATION_TABLE } from '@treeport/fs';
-import { parentPath, plainNames, POSIX_PATHS, spelt } from '@treeport/fs';
-import type { Io, Operation, Task, Traits } from '@treeport/fs';
+import {
+  baseName,
+  declaredSyntax,
+  isRealRoot,
+  joinPath,
+  OPERATION_TABLE,
+  parentPath,
+  plainNames,
+  POSIX_PATHS,
+  spelt,
+  type Io,
+  type Operation,
+  type Task,
+  type Traits,
+} from '@treeport/fs';
 
 export function isAbsolute(path: string, traits?: Traits): boolean {
   const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;

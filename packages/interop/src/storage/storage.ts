@@ -1,5 +1,12 @@
-import { attempt, demandOfOwner, ioOf, refuse } from '@treeport/fs';
-import type { FileSystem, Io, Task } from '@treeport/fs';
+import {
+  attempt,
+  demandOfOwner,
+  ioOf,
+  refuse,
+  type FileSystem,
+  type Io,
+  type Task,
+} from '@treeport/fs';
 import { withBufferedFiles } from './buffered-files.ts';
 import { startingAt } from './paths.ts';
 

@@ -1,6 +1,16 @@
-import { field, offers, OPERATIONS, REQUIRED_OPERATIONS, validator, writeTree } from '@treeport/fs';
-import { capabilitiesAt, ioOf, runAsync, type FileSystem, type Mode } from '@treeport/fs';
-import * as z from 'zod/mini';
+import {
+  capabilitiesAt,
+  field,
+  ioOf,
+  offers,
+  OPERATIONS,
+  REQUIRED_OPERATIONS,
+  runAsync,
+  validator,
+  writeTree,
+  type FileSystem,
+  type Mode,
+} from '@treeport/fs';
 import { listing } from '../describe.ts';
 import { diffTree } from '../tree-diff.ts';
 import { demand, same, type Check } from './check.ts';
@@ -17,6 +27,7 @@ import { openFiles } from './topics/open-files.ts';
 import { ownersAndTimes } from './topics/owners-and-times.ts';
 import { paths } from './topics/paths.ts';
 import { renaming } from './topics/renaming.ts';
+import * as z from 'zod/mini';
 
 /** A fresh file system for one check. A `TestDrive` is one. */
 export interface FileSystemFixture {

@@ -1,5 +1,11 @@
-import { joinPath, OPERATION_TABLE, OPERATIONS } from '@treeport/fs';
-import type { CallTable, FileSystem, Mode } from '@treeport/fs';
+import {
+  joinPath,
+  OPERATION_TABLE,
+  OPERATIONS,
+  type CallTable,
+  type FileSystem,
+  type Mode,
+} from '@treeport/fs';
 import { demand, type Subject } from './check.ts';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;

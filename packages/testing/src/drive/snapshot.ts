@@ -1,5 +1,12 @@
-import { exists, FileSystemError, joinPath, OWNER_ALL, removeTree } from '@treeport/fs';
-import type { FullFileSystem, Stat } from '@treeport/fs';
+import {
+  exists,
+  FileSystemError,
+  joinPath,
+  OWNER_ALL,
+  removeTree,
+  type FullFileSystem,
+  type Stat,
+} from '@treeport/fs';
 import { sameBytes } from '../same-bytes.ts';
 
 /** All that it takes to put a path, and everything below it, back as it was. */

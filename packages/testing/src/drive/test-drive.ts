@@ -1,6 +1,14 @@
 import { tmpdir } from 'node:os';
-import { field, joinPath, readTree, removeTree, validator, writeTree } from '@treeport/fs';
-import type { CompleteFileSystem, Tree } from '@treeport/fs';
+import {
+  field,
+  joinPath,
+  readTree,
+  removeTree,
+  validator,
+  writeTree,
+  type CompleteFileSystem,
+  type Tree,
+} from '@treeport/fs';
 import { memoryFs } from '@treeport/fs/memory';
 import { nodeFs } from '@treeport/fs/node';
 import { restoreSnapshot, takeSnapshot } from './snapshot.ts';

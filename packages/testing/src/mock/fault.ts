@@ -1,5 +1,15 @@
-import { attempt, failed, FileSystemError, ioOf, realPathOfName, trimSlashes } from '@treeport/fs';
-import { futureRealPath, type FileSystem, type Operation, type Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  FileSystemError,
+  futureRealPath,
+  ioOf,
+  realPathOfName,
+  trimSlashes,
+  type FileSystem,
+  type Operation,
+  type Task,
+} from '@treeport/fs';
 
 export type Access = 'read' | 'write';
 

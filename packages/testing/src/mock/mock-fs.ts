@@ -1,6 +1,17 @@
-import { field, FileSystemError, OPERATIONS, pathArgument, runAsync, runSync } from '@treeport/fs';
-import { TreeportError, validateFileSystem, validator } from '@treeport/fs';
-import type { FileSystem, Operation, Task } from '@treeport/fs';
+import {
+  field,
+  FileSystemError,
+  OPERATIONS,
+  pathArgument,
+  runAsync,
+  runSync,
+  TreeportError,
+  validateFileSystem,
+  validator,
+  type FileSystem,
+  type Operation,
+  type Task,
+} from '@treeport/fs';
 import { Fault } from './fault.ts';
 import { Mock, type Method } from './mock.ts';
 import type { MockControls, MockFileSystem, MockFsOptions, RecordedCall } from './types.ts';

@@ -1,7 +1,15 @@
-import { syntaxOfRealPath, WINDOWS_PATHS } from '@treeport/fs';
 import { tmpdir } from 'node:os';
-import { field, OPERATIONS, rootPath, validator, writeTreeSync } from '@treeport/fs';
-import type { CompleteFileSystem, Tree } from '@treeport/fs';
+import {
+  field,
+  OPERATIONS,
+  rootPath,
+  syntaxOfRealPath,
+  validator,
+  WINDOWS_PATHS,
+  writeTreeSync,
+  type CompleteFileSystem,
+  type Tree,
+} from '@treeport/fs';
 import { memoryFs } from '@treeport/fs/memory';
 import { startingAt, toNodeFs, type NodeFs } from '@treeport/interop';
 import { mockFs } from './mock-fs.ts';

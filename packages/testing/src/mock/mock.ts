@@ -1,5 +1,14 @@
-import { field, FileSystemError, pathArgument, step, TreeportError, validator } from '@treeport/fs';
-import type { Mode, Operation, Task } from '@treeport/fs';
+import {
+  field,
+  FileSystemError,
+  pathArgument,
+  step,
+  TreeportError,
+  validator,
+  type Mode,
+  type Operation,
+  type Task,
+} from '@treeport/fs';
 import * as z from 'zod/mini';
 
 export type Method = (...args: unknown[]) => unknown;

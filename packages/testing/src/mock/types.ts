@@ -1,5 +1,13 @@
-import type { FileHandle, FileSystem, OpenFile, Operation, SyncOpenFile } from '@treeport/fs';
-import type { SyncFileHandle, SyncOperations, Wrapped } from '@treeport/fs';
+import type {
+  FileHandle,
+  FileSystem,
+  OpenFile,
+  Operation,
+  SyncFileHandle,
+  SyncOpenFile,
+  SyncOperations,
+  Wrapped,
+} from '@treeport/fs';
 
 type Signature<Name extends Operation> = Required<
   SyncOperations<FileHandle | SyncFileHandle, OpenFile | SyncOpenFile>

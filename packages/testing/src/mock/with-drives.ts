@@ -1,5 +1,13 @@
-import { adapterOf, ioOf, OPERATION_TABLE, OPERATIONS, WINDOWS_PATHS } from '@treeport/fs';
-import type { CompleteFileSystem, Io, Task } from '@treeport/fs';
+import {
+  adapterOf,
+  ioOf,
+  OPERATION_TABLE,
+  OPERATIONS,
+  WINDOWS_PATHS,
+  type CompleteFileSystem,
+  type Io,
+  type Task,
+} from '@treeport/fs';
 
 type Start = (...args: unknown[]) => Task<unknown>;
 

@@ -1,9 +1,13 @@
-import type { EntryType, Operation } from '@treeport/fs';
 import { expect } from 'vitest';
+import type { EntryType, Operation } from '@treeport/fs';
 import type { ExpectedTree } from '../tree-diff.ts';
 import { toHaveInvoked, toHaveInvokedVerifiable, type InvokedOptions } from './mock-matchers.ts';
-import { toBeLike, toHaveFileContent } from './text-matchers.ts';
-import type { ContentOptions, LikeOptions } from './text-matchers.ts';
+import {
+  toBeLike,
+  toHaveFileContent,
+  type ContentOptions,
+  type LikeOptions,
+} from './text-matchers.ts';
 import { toHavePath, toMatchTree } from './tree-matchers.ts';
 
 export { test } from './fixtures.ts';

@@ -1,9 +1,15 @@
-import { field, readText, TreeportError, validateFileSystem, validator } from '@treeport/fs';
-import type { FileSystem } from '@treeport/fs';
-import * as z from 'zod/mini';
+import {
+  field,
+  readText,
+  TreeportError,
+  validateFileSystem,
+  validator,
+  type FileSystem,
+} from '@treeport/fs';
 import { describe, listing } from '../describe.ts';
 import { to, type State, type Verdict } from './verdict.ts';
 import { isLike } from './wildcards.ts';
+import * as z from 'zod/mini';
 
 export interface LikeOptions {
   /** Default false. */

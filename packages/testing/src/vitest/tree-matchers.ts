@@ -1,6 +1,14 @@
-import { compareText, exists, field, flattenTree, parentPath } from '@treeport/fs';
-import { validateFileSystem, validator } from '@treeport/fs';
-import type { EntryType, FileSystem } from '@treeport/fs';
+import {
+  compareText,
+  exists,
+  field,
+  flattenTree,
+  parentPath,
+  validateFileSystem,
+  validator,
+  type EntryType,
+  type FileSystem,
+} from '@treeport/fs';
 import { describe, listing } from '../describe.ts';
 import { diffTree, settled, type ExpectedTree } from '../tree-diff.ts';
 import { to, type State, type Verdict } from './verdict.ts';

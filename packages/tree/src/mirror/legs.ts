@@ -1,8 +1,20 @@
 // Where each source goes. One directory gives its contents; a file, and each of several sources, is
 // placed as `cp` places it.
-import { attempt, baseName, failed, foldName, joinPath, parentPath } from '@treeport/fs';
-import { FileSystemError, futureRealPath, TreeportError, type Task } from '@treeport/fs';
-import { isEntryName, objectionTo, syntaxOf } from '@treeport/fs';
+import {
+  attempt,
+  baseName,
+  failed,
+  FileSystemError,
+  foldName,
+  futureRealPath,
+  isEntryName,
+  joinPath,
+  objectionTo,
+  parentPath,
+  syntaxOf,
+  TreeportError,
+  type Task,
+} from '@treeport/fs';
 import { refusal } from '../entry.ts';
 import { isSameEntry } from './guard/identity.ts';
 import { routeOf } from './guard/route.ts';

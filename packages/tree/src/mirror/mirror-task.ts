@@ -10,8 +10,12 @@ import { refuseTooMany } from './guard/rehearse.ts';
 import { prepare, runnerOf, survey, type LegRunner } from './leg-runner.ts';
 import { legsOf } from './legs.ts';
 import { judgeSources } from './named-sources.ts';
-import { validateMirrorOptions } from './options.ts';
-import type { AnyMirrorOptions, MirrorHooks, MirrorResult } from './options.ts';
+import {
+  validateMirrorOptions,
+  type AnyMirrorOptions,
+  type MirrorHooks,
+  type MirrorResult,
+} from './options.ts';
 import { Relay } from './relay.ts';
 import { holdBack } from './what-if.ts';
 

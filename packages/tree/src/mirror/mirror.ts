@@ -3,8 +3,13 @@ import type { OptionsParameter } from '../common-options.ts';
 import type { DefaultExchange } from '../traverse/options.ts';
 import type { FsFor, Returned } from '../traverse/traverse.ts';
 import { mirrorTask } from './mirror-task.ts';
-import type { AnyMirrorOptions, MirrorHooks, MirrorOptions } from './options.ts';
-import type { MirrorResult, WhatIfResult } from './options.ts';
+import type {
+  AnyMirrorOptions,
+  MirrorHooks,
+  MirrorOptions,
+  MirrorResult,
+  WhatIfResult,
+} from './options.ts';
 
 export type Mirror<M extends Mode, DefaultFs extends FsFor<M> = never> = <
   Exchange extends object = DefaultExchange,

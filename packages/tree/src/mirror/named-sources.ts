@@ -8,8 +8,10 @@ import {
   joinPath,
   parentPath,
   TreeportError,
+  type Io,
+  type Side,
+  type Task,
 } from '@treeport/fs';
-import type { Io, Side, Task } from '@treeport/fs';
 import { findRoot, refusal, type Entry } from '../entry.ts';
 import { Run } from '../run/run.ts';
 import type { Filters } from '../select/filters.ts';

@@ -6,8 +6,9 @@ import {
   parentPath,
   pathBelow,
   unlessAbsent,
+  type DirectoryEntry,
+  type Task,
 } from '@treeport/fs';
-import type { DirectoryEntry, Task } from '@treeport/fs';
 import { childEntry, isOnOtherDevice, type Entry } from '../entry.ts';
 import type { Folder, Lister } from '../lister.ts';
 import type { FilterAudit } from '../select/audit/audit.ts';

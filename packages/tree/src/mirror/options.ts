@@ -1,13 +1,31 @@
-import { field, validator } from '@treeport/fs';
-import type { Change, FileSystem, Mode, Review, Wrapped } from '@treeport/fs';
-import * as z from 'zod/mini';
-import { directoryFilterFields, entryTestField, fileFilterFields } from '../common-options.ts';
-import type { Awaitable, CommonOptions, EntryTest } from '../common-options.ts';
-import type { DirectoryFilterOptions, FileFilterOptions } from '../common-options.ts';
+import {
+  field,
+  validator,
+  type Change,
+  type FileSystem,
+  type Mode,
+  type Review,
+  type Wrapped,
+} from '@treeport/fs';
+import {
+  directoryFilterFields,
+  entryTestField,
+  fileFilterFields,
+  type Awaitable,
+  type CommonOptions,
+  type DirectoryFilterOptions,
+  type EntryTest,
+  type FileFilterOptions,
+} from '../common-options.ts';
 import type { Entry } from '../entry.ts';
-import { traverseFields } from '../traverse/options.ts';
-import type { DefaultExchange, TraverseContext } from '../traverse/options.ts';
-import type { TraverseResult, VisitOptions } from '../traverse/options.ts';
+import {
+  traverseFields,
+  type DefaultExchange,
+  type TraverseContext,
+  type TraverseResult,
+  type VisitOptions,
+} from '../traverse/options.ts';
+import * as z from 'zod/mini';
 
 /**
  * Why something was replaced. `'target'` is a symbolic link's, `'link'` makes it a hard link to

@@ -1,5 +1,11 @@
-import { ioOf, requireSync, TreeportError } from '@treeport/fs';
-import type { FileSystem, Mode, Side } from '@treeport/fs';
+import {
+  ioOf,
+  requireSync,
+  TreeportError,
+  type FileSystem,
+  type Mode,
+  type Side,
+} from '@treeport/fs';
 
 /** The file system that an option names, checked for the function that will use it. */
 export function sideOf(

@@ -1,5 +1,11 @@
-import type { Awaitable, CommonOptions, EntryTest } from '../common-options.ts';
-import type { DirectoryFilterOptions, FileFilterOptions, Patterns } from '../common-options.ts';
+import type {
+  Awaitable,
+  CommonOptions,
+  DirectoryFilterOptions,
+  EntryTest,
+  FileFilterOptions,
+  Patterns,
+} from '../common-options.ts';
 import type { Entry } from '../entry.ts';
 import { directoryRule, excludeRule, fileRule, nameRule, type Rule, type Test } from './rules.ts';
 

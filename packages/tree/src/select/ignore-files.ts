@@ -1,7 +1,23 @@
-import { attempt, baseName, decodeUtf8, failed, FileSystemError, isMissing } from '@treeport/fs';
-import { joinPath, parentPath, type DirectoryEntry, type Io, type Task } from '@treeport/fs';
-import { bytesOfText, compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
-import type { IgnoreRules } from '@treeport/match';
+import {
+  attempt,
+  baseName,
+  decodeUtf8,
+  failed,
+  FileSystemError,
+  isMissing,
+  joinPath,
+  parentPath,
+  type DirectoryEntry,
+  type Io,
+  type Task,
+} from '@treeport/fs';
+import {
+  bytesOfText,
+  compileIgnoreRules,
+  PatternError,
+  readIgnoreFile,
+  type IgnoreRules,
+} from '@treeport/match';
 import type { Entry, Root } from '../entry.ts';
 import type { Run } from '../run/run.ts';
 import { ignoredBy, type IgnoreChain } from './ignore-chain.ts';

@@ -1,6 +1,13 @@
 // Where git keeps the settings that bear on what is ignored.
-import { attempt, failed, isMissing, joinPath, syntaxOfRealPath } from '@treeport/fs';
-import type { Io, Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  isMissing,
+  joinPath,
+  syntaxOfRealPath,
+  type Io,
+  type Task,
+} from '@treeport/fs';
 
 export const GIT = '.git';
 

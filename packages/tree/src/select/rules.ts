@@ -1,7 +1,13 @@
 // What each kind of filter makes of its patterns.
 import { TreeportError } from '@treeport/fs';
-import { compileIgnoreRules, compilePattern, ignoreLinesOf, PatternError } from '@treeport/match';
-import type { Named, Pattern } from '@treeport/match';
+import {
+  compileIgnoreRules,
+  compilePattern,
+  ignoreLinesOf,
+  PatternError,
+  type Named,
+  type Pattern,
+} from '@treeport/match';
 import type { Patterns } from '../common-options.ts';
 
 export type Test = (entry: Named & { readonly type?: string }) => boolean;

@@ -4,8 +4,13 @@ import type { Folder, Lister } from '../lister.ts';
 import type { Failure } from '../run/problems.ts';
 import type { Run } from '../run/run.ts';
 import type { Selection } from '../select/selection.ts';
-import { isWatched } from './options.ts';
-import type { Tally, TraverseResult, VisitOptions, VisitResult } from './options.ts';
+import {
+  isWatched,
+  type Tally,
+  type TraverseResult,
+  type VisitOptions,
+  type VisitResult,
+} from './options.ts';
 
 /** The work that a run does at each directory besides visiting it. `Place` is its own record. */
 export interface DirectoryStep<Place> {

@@ -1,15 +1,33 @@
-import { field, rootPath, spelt, runAsync, runSync, validator } from '@treeport/fs';
-import type { FileSystem, Mode, SyncFileSystem, Task } from '@treeport/fs';
-import { directoryFilterFields } from '../common-options.ts';
-import type { CommonOptions, DirectoryFilterOptions, OptionsParameter } from '../common-options.ts';
+import {
+  field,
+  rootPath,
+  runAsync,
+  runSync,
+  spelt,
+  validator,
+  type FileSystem,
+  type Mode,
+  type SyncFileSystem,
+  type Task,
+} from '@treeport/fs';
+import {
+  directoryFilterFields,
+  type CommonOptions,
+  type DirectoryFilterOptions,
+  type OptionsParameter,
+} from '../common-options.ts';
 import type { Entry } from '../entry.ts';
 import { openLister, type Folder, type Lister } from '../lister.ts';
 import { Run } from '../run/run.ts';
 import { sideOf } from '../run/sides.ts';
 import { compileFilters } from '../select/filters.ts';
 import { Selection } from '../select/selection.ts';
-import { traverseFields } from './options.ts';
-import type { DefaultExchange, TraverseOptions, TraverseResult } from './options.ts';
+import {
+  traverseFields,
+  type DefaultExchange,
+  type TraverseOptions,
+  type TraverseResult,
+} from './options.ts';
 import { Traversal, type AnyVisitOptions, type DirectoryStep } from './traversal.ts';
 
 /** What a function that comes as twins accepts as a file system, and how it returns a value. */

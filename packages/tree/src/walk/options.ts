@@ -1,7 +1,11 @@
 import { field, validator, type EntryType, type FileSystem } from '@treeport/fs';
+import {
+  commonFields,
+  fileFilterFields,
+  type CommonOptions,
+  type FileFilterOptions,
+} from '../common-options.ts';
 import * as z from 'zod/mini';
-import { commonFields, fileFilterFields } from '../common-options.ts';
-import type { CommonOptions, FileFilterOptions } from '../common-options.ts';
 
 /** The options of `walk`. */
 export interface WalkOptions<Fs extends FileSystem = FileSystem>

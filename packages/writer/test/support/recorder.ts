@@ -1,4 +1,6 @@
-import { createKrayon, createScribbler, toSpans } from '@treeport/writer';
+import { createKrayon } from '../../src/krayon.ts';
+import { createScribbler } from '../../src/scribbler.ts';
+import { toSpans } from '../../src/sgr.ts';
 
 export const brackets = { open: '&[', close: ']' };
 

@@ -1,5 +1,10 @@
-import { compileIgnoreRules, ignoreLinesOf, PatternError, trimLine } from '@treeport/match';
-import type { IgnoreRules } from '@treeport/match';
+import {
+  compileIgnoreRules,
+  ignoreLinesOf,
+  PatternError,
+  trimLine,
+  type IgnoreRules,
+} from '@treeport/match';
 import { TreeportError } from '../../errors.ts';
 import type { Doubt } from '../../lint/doubt.ts';
 import { lintIgnoreLine, withLiteralBrackets } from '../../lint/lint-pattern.ts';

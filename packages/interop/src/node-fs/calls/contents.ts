@@ -1,7 +1,18 @@
 // The functions that read, write or copy a file whole.
 import { attempt, failed, refuse, step, type Task } from '@treeport/fs';
-import { contentAs, dataOf, encodingOf, flagIn, integerOf, lengthOf } from '../arguments.ts';
-import { modeOf, optionsOf, pathOf, signalOf, type Encoding } from '../arguments.ts';
+import {
+  contentAs,
+  dataOf,
+  encodingOf,
+  flagIn,
+  integerOf,
+  lengthOf,
+  modeOf,
+  optionsOf,
+  pathOf,
+  signalOf,
+  type Encoding,
+} from '../arguments.ts';
 import { constants } from '../constants.ts';
 import type { Descriptor } from '../descriptor.ts';
 import { retell, syscall, throwIfAborted } from '../errors.ts';

@@ -1,5 +1,14 @@
-import { attempt, failed, isPromise, isWithin, joinPath, parentPath, step } from '@treeport/fs';
-import type { Stat, Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  isPromise,
+  isWithin,
+  joinPath,
+  parentPath,
+  step,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { isAbsolute } from '../../storage/paths.ts';
 import { ifSupported } from '../../storage/storage.ts';
 import { flagIn, integerOf, objectOf, pathOf } from '../arguments.ts';

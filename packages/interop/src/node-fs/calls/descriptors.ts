@@ -1,8 +1,20 @@
 // The functions that take a file descriptor.
 import type { FileIo, Task } from '@treeport/fs';
 import { asBuffer, concat } from '../../encodings.ts';
-import { dataOf, encodingOf, integerOf, lengthOf, modeOf, objectOf } from '../arguments.ts';
-import { optionsOf, ownerOf, pathOf, timesOf, viewOf, type Options } from '../arguments.ts';
+import {
+  dataOf,
+  encodingOf,
+  integerOf,
+  lengthOf,
+  modeOf,
+  objectOf,
+  optionsOf,
+  ownerOf,
+  pathOf,
+  timesOf,
+  viewOf,
+  type Options,
+} from '../arguments.ts';
 import { syscall, wrongType } from '../errors.ts';
 import { flagsOf } from '../flags.ts';
 import { statsOf } from '../stats.ts';

@@ -1,9 +1,23 @@
 // The functions that make and list directories.
-import { attempt, compareText, failed, joinPath, makeWithParents } from '@treeport/fs';
-import type { DirectoryEntry, Task } from '@treeport/fs';
+import {
+  attempt,
+  compareText,
+  failed,
+  joinPath,
+  makeWithParents,
+  type DirectoryEntry,
+  type Task,
+} from '@treeport/fs';
 import { normalise } from '../../storage/paths.ts';
-import { encodingOf, flagIn, modeOf, nameAs, optionsOf, pathOf } from '../arguments.ts';
-import type { Options } from '../arguments.ts';
+import {
+  encodingOf,
+  flagIn,
+  modeOf,
+  nameAs,
+  optionsOf,
+  pathOf,
+  type Options,
+} from '../arguments.ts';
 import { retell, syscall } from '../errors.ts';
 import { Dirent } from '../stats.ts';
 import type { System } from '../system.ts';

@@ -1,5 +1,12 @@
-import { attempt, baseName, failed, joinPath, parentPath } from '@treeport/fs';
-import type { EntryType, Task } from '@treeport/fs';
+import {
+  attempt,
+  baseName,
+  failed,
+  joinPath,
+  parentPath,
+  type EntryType,
+  type Task,
+} from '@treeport/fs';
 import { compilePattern, expandBraces } from '@treeport/match';
 import { isAbsolute, normalise } from '../../storage/paths.ts';
 import { objectOf, pathOf } from '../arguments.ts';

@@ -1,6 +1,14 @@
 import { file, toBytes, type OpenFile, type OpenFileOptions, type Tree } from '@treeport/fs';
-import { closing, failsWith, LONG_AGO, refusals, same, SAMPLE } from '../check.ts';
-import type { Check, Subject } from '../check.ts';
+import {
+  closing,
+  failsWith,
+  LONG_AGO,
+  refusals,
+  same,
+  SAMPLE,
+  type Check,
+  type Subject,
+} from '../check.ts';
 
 const BOTH = { read: true, write: true };
 

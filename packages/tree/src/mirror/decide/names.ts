@@ -1,5 +1,15 @@
-import { attempt, failed, foldCase, foldName, joinPath, SHORT_NAME } from '@treeport/fs';
-import type { DirectoryEntry, EntryType, Io, Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  foldCase,
+  foldName,
+  joinPath,
+  SHORT_NAME,
+  type DirectoryEntry,
+  type EntryType,
+  type Io,
+  type Task,
+} from '@treeport/fs';
 import type { Renames } from './renames.ts';
 
 /** How the names of a source directory stand to those of its counterpart. */

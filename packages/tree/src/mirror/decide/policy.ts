@@ -1,5 +1,4 @@
-import { modeBitsFor } from '@treeport/fs';
-import type { Capabilities, EntryType, Traits } from '@treeport/fs';
+import { modeBitsFor, type Capabilities, type EntryType, type Traits } from '@treeport/fs';
 import type { CopyOptions } from '../options.ts';
 import type { Sides } from '../sides.ts';
 

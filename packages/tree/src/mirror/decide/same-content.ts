@@ -1,5 +1,16 @@
-import { attempt, bodyOf, CHUNK_BYTES, failed, matchesEtag, step, withHandle } from '@treeport/fs';
-import type { Body, HandleIo, SourceFile, Task } from '@treeport/fs';
+import {
+  attempt,
+  bodyOf,
+  CHUNK_BYTES,
+  failed,
+  matchesEtag,
+  step,
+  withHandle,
+  type Body,
+  type HandleIo,
+  type SourceFile,
+  type Task,
+} from '@treeport/fs';
 
 /** Whether two files of one size hold the same bytes, or two links the same target. */
 export function* hasSameContent(a: SourceFile, b: SourceFile): Task<boolean> {

@@ -1,5 +1,13 @@
-import { attempt, failed, joinPath, unlessAbsent } from '@treeport/fs';
-import type { DirectoryEntry, Io, Stat, Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  joinPath,
+  unlessAbsent,
+  type DirectoryEntry,
+  type Io,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { isLeftover } from '../delete/leftovers.ts';
 import { byFoldedName, keyOf } from './names.ts';
 

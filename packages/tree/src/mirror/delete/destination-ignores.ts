@@ -3,9 +3,22 @@
 // Two invariants keep that true, also for the next run. A directory's rules are read before anything in
 // it changes. And an ignore file is replaced or deleted only after all that lies below it has been
 // judged, and only if every entry that it spared would stay ignored.
-import { attempt, baseName, failed, futureRealPath, isWithin, joinPath } from '@treeport/fs';
-import { parentPath, pathBelow, realPathOfName, trimSlashes } from '@treeport/fs';
-import type { DirectoryEntry, EntryType, Side, Task } from '@treeport/fs';
+import {
+  attempt,
+  baseName,
+  failed,
+  futureRealPath,
+  isWithin,
+  joinPath,
+  parentPath,
+  pathBelow,
+  realPathOfName,
+  trimSlashes,
+  type DirectoryEntry,
+  type EntryType,
+  type Side,
+  type Task,
+} from '@treeport/fs';
 import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/match';
 import type { Entry } from '../../entry.ts';
 import type { Failure } from '../../run/problems.ts';

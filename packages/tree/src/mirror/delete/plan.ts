@@ -1,5 +1,11 @@
-import { capabilitiesAt, joinPath, unlessAbsent } from '@treeport/fs';
-import type { Side, Stat, Task } from '@treeport/fs';
+import {
+  capabilitiesAt,
+  joinPath,
+  unlessAbsent,
+  type Side,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { isOnOtherDevice, type Entry } from '../../entry.ts';
 import { entriesOf, type Lister } from '../../lister.ts';
 import type { Run } from '../../run/run.ts';

@@ -1,14 +1,19 @@
 // Whether two paths are one entry. Equal ids say so, but different ones do not say otherwise.
 import {
-  isRealRoot,
   attempt,
   baseName,
   capabilitiesAt,
   deviceOf,
   failed,
   foldName,
+  isRealRoot,
+  joinPath,
+  parentPath,
+  type Io,
+  type Side,
+  type Stat,
+  type Task,
 } from '@treeport/fs';
-import { joinPath, parentPath, type Io, type Side, type Stat, type Task } from '@treeport/fs';
 
 /** An entry on one side of a mirror. */
 export interface Spot {

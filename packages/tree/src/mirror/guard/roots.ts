@@ -1,5 +1,15 @@
-import { attempt, baseName, failed, FileSystemError, parentPath } from '@treeport/fs';
-import { isRoot, TreeportError, type Side, type Stat, type Task } from '@treeport/fs';
+import {
+  attempt,
+  baseName,
+  failed,
+  FileSystemError,
+  isRoot,
+  parentPath,
+  TreeportError,
+  type Side,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { findRoot, refusal, type Root } from '../../entry.ts';
 import type { Listing } from '../../lister.ts';
 import type { Leg } from '../legs.ts';

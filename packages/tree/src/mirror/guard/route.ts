@@ -1,5 +1,14 @@
-import { attempt, failed, isRealRoot, joinPath, parentPath, syntaxOf } from '@treeport/fs';
-import { MAX_LINKS, type Side, type Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  isRealRoot,
+  joinPath,
+  MAX_LINKS,
+  parentPath,
+  syntaxOf,
+  type Side,
+  type Task,
+} from '@treeport/fs';
 import type { Spot } from './identity.ts';
 
 /**

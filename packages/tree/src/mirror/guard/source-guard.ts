@@ -1,5 +1,15 @@
-import { attempt, baseName, failed, foldName, TreeportError, unlessAbsent } from '@treeport/fs';
-import { FileSystemError, parentPath, type Stat, type Task } from '@treeport/fs';
+import {
+  attempt,
+  baseName,
+  failed,
+  FileSystemError,
+  foldName,
+  parentPath,
+  TreeportError,
+  unlessAbsent,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { identityOf, type Entry } from '../../entry.ts';
 import type { Sides } from '../sides.ts';
 import { isMountedFrom } from './bind-mounts.ts';

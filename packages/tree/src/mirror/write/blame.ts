@@ -1,5 +1,12 @@
-import { attempt, baseName, explainedByName, failed } from '@treeport/fs';
-import type { FileSystemError, Io, Task } from '@treeport/fs';
+import {
+  attempt,
+  baseName,
+  explainedByName,
+  failed,
+  type FileSystemError,
+  type Io,
+  type Task,
+} from '@treeport/fs';
 import { failureOf, type Failure } from '../../run/problems.ts';
 
 /** The calls that may carry a file's bytes. Which one does depends on its size, and on what-if. */

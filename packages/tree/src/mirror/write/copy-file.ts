@@ -19,8 +19,14 @@ import { HardLinks, hasOtherNames } from './hard-links.ts';
 import { changeOf, type Item, type Outcome, type Pair } from './item.ts';
 import type { Target } from './target.ts';
 import { transformed } from './transform.ts';
-import { copiedInOneStep, createCopy, needsExclusiveCreate } from './write-file.ts';
-import { putAtomically, putInPlace, type Fill } from './write-file.ts';
+import {
+  copiedInOneStep,
+  createCopy,
+  needsExclusiveCreate,
+  putAtomically,
+  putInPlace,
+  type Fill,
+} from './write-file.ts';
 
 export interface CopierParts extends Sides {
   readonly run: Run;

@@ -1,14 +1,20 @@
 import {
   attempt,
   baseName,
+  explainedByName,
   failed,
   giveOwner,
   isSameOwner,
+  objectionTo,
   OWNER_ALL,
   parentPath,
+  tolerating,
+  trimSlashes,
+  type FileSystemError,
+  type Io,
+  type Stat,
+  type Task,
 } from '@treeport/fs';
-import { explainedByName, objectionTo, tolerating, trimSlashes } from '@treeport/fs';
-import type { FileSystemError, Io, Stat, Task } from '@treeport/fs';
 import { failureOf } from '../../run/problems.ts';
 import type { Run } from '../../run/run.ts';
 import { attainableOwner, directoryMode, modeOf } from '../decide/attributes.ts';

@@ -1,5 +1,12 @@
-import { capabilitiesAt, needsProbe, probe, syntaxOf } from '@treeport/fs';
-import type { Capabilities, Stat, Task } from '@treeport/fs';
+import {
+  capabilitiesAt,
+  needsProbe,
+  probe,
+  syntaxOf,
+  type Capabilities,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import { isOnOtherDevice } from '../../entry.ts';
 import { policyOf, type Policy, type PolicyOptions } from '../decide/policy.ts';
 import type { Sides } from '../sides.ts';

@@ -1,5 +1,13 @@
-import { assurancesOf, attempt, discardTemporary } from '@treeport/fs';
-import { failed, temporaryPath, type Answer, type Batch, type Task } from '@treeport/fs';
+import {
+  assurancesOf,
+  attempt,
+  discardTemporary,
+  failed,
+  temporaryPath,
+  type Answer,
+  type Batch,
+  type Task,
+} from '@treeport/fs';
 import type { Run } from '../../run/run.ts';
 import { copiesAsItIs } from '../decide/attributes.ts';
 import { decide } from '../decide/decide.ts';

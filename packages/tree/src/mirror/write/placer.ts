@@ -1,9 +1,16 @@
-import { attempt, failed, FileSystemError, objectionTo, unlessAbsent } from '@treeport/fs';
-import type { EntryType, Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  FileSystemError,
+  objectionTo,
+  unlessAbsent,
+  type EntryType,
+  type Task,
+} from '@treeport/fs';
 import { childEntry, type Entry } from '../../entry.ts';
-import type { Selection } from '../../select/selection.ts';
 import { failureOf } from '../../run/problems.ts';
 import type { Run } from '../../run/run.ts';
+import type { Selection } from '../../select/selection.ts';
 import type { Names } from '../decide/names.ts';
 import type { Obstacles } from '../delete/make-way.ts';
 import type { Collisions } from '../guard/collisions.ts';

@@ -1,5 +1,12 @@
-import { joinPath, OWNER_ALL, tolerating, unlock } from '@treeport/fs';
-import type { Side, Stat, Task } from '@treeport/fs';
+import {
+  joinPath,
+  OWNER_ALL,
+  tolerating,
+  unlock,
+  type Side,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import type { Entry } from '../../entry.ts';
 import type { Site } from '../delete/plan.ts';
 import type { Section } from '../report/ledger.ts';

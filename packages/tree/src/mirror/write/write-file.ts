@@ -1,6 +1,22 @@
-import { bodyOf, createFile, discardTemporary, giveOwner, isSameOwner } from '@treeport/fs';
-import { assurancesOf, attempt, failed, temporaryPath, tolerating } from '@treeport/fs';
-import type { Body, Io, NewFile, Put, Side, SourceFile, Task } from '@treeport/fs';
+import {
+  assurancesOf,
+  attempt,
+  bodyOf,
+  createFile,
+  discardTemporary,
+  failed,
+  giveOwner,
+  isSameOwner,
+  temporaryPath,
+  tolerating,
+  type Body,
+  type Io,
+  type NewFile,
+  type Put,
+  type Side,
+  type SourceFile,
+  type Task,
+} from '@treeport/fs';
 import type { Run } from '../../run/run.ts';
 import { copiesAsItIs } from '../decide/attributes.ts';
 import type { Settings } from '../options.ts';

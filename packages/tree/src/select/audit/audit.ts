@@ -2,8 +2,13 @@ import { TreeportError, type Doubt, type Origin, type Reading, type Task } from 
 import { expandBraces, ignoreLinesOf } from '@treeport/match';
 import type { Entry } from '../../entry.ts';
 import type { Warning } from '../../run/problems.ts';
-import { FILTER_NAMES, patternsOf, RULES } from '../filters.ts';
-import type { FilterName, FilterOptions } from '../filters.ts';
+import {
+  FILTER_NAMES,
+  patternsOf,
+  RULES,
+  type FilterName,
+  type FilterOptions,
+} from '../filters.ts';
 import { nameRule, type Test } from '../rules.ts';
 import { doubtAbout } from './doubts.ts';
 import { describeDoubt, describeIgnored, lacksWildcard, type Complaint } from './wording.ts';

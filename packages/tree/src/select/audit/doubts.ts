@@ -1,5 +1,12 @@
-import { lintGlob, lintIgnoreLine, namesRoot, respellWithinLimits } from '@treeport/fs';
-import type { Doubt, Origin, Task } from '@treeport/fs';
+import {
+  lintGlob,
+  lintIgnoreLine,
+  namesRoot,
+  respellWithinLimits,
+  type Doubt,
+  type Origin,
+  type Task,
+} from '@treeport/fs';
 import type { FilterName } from '../filters.ts';
 
 /** The option that says what a negated pattern would. */
