@@ -14,14 +14,9 @@ export { isMadeByCommit, temporaryStateOf } from './commit/temporaries.ts';
 export { confineFs, type ConfineOptions } from './confine/confine-fs.ts';
 export {
   ALL_MODE_BITS,
-  assurancesOf,
-  assure,
-  capabilitiesAt,
   POSIX_CAPABILITIES,
-  type Body,
   type Capabilities,
   type EtagCheck,
-  type Put,
   type Traits,
 } from './declarations.ts';
 export { modeBitsFor } from './drive/modes.ts';
@@ -42,12 +37,12 @@ export {
   type TreeSymlink,
 } from './helpers/tree-literal.ts';
 export { writeTree, writeTreeSync } from './helpers/write-tree.ts';
+export { assurancesOf, assure, type Body, type Put } from './hooks.ts';
 export type { Doubt, Reading } from './lint/doubt.ts';
 export { lintGlob, lintIgnoreLine, namesRoot, respellWithinLimits } from './lint/lint-pattern.ts';
 export type { Origin } from './lint/misplaced.ts';
 export { mountFs } from './mount/mount-fs.ts';
 export { decodeName, decodeUtf8, encodeName, exceedsBytes, isBytes, toBytes } from './names.ts';
-export { TYPE_BITS } from './node-like/conversions.ts';
 export { fromNodeFs } from './node-like/from-node-fs.ts';
 export {
   offers,
@@ -126,9 +121,17 @@ export type { Selection } from './review/selection.ts';
 export { rootPath } from './root-path.ts';
 export { holdPlan, loadPlan, loadPlanSync } from './saved/load-plan.ts';
 export { savePlan, savePlanSync } from './saved/save-plan.ts';
-export { changedStat, deviceOf } from './stat.ts';
+export { changedStat, deviceOf, TYPE_BITS } from './stat.ts';
 export { adapterOf } from './task/adapter.ts';
-export { ioOf, withHandle, type FileIo, type HandleIo, type Io } from './task/io.ts';
+export {
+  capabilitiesAt,
+  ioOf,
+  withHandle,
+  type FileIo,
+  type HandleIo,
+  type Io,
+  type Side,
+} from './task/io.ts';
 export { Lock } from './task/lock.ts';
 export { paced } from './task/pace.ts';
 export {
@@ -144,6 +147,6 @@ export {
   type Task,
 } from './task/task.ts';
 export { discardTemporary, isTemporaryName, temporaryPath } from './temporary.ts';
-export { createFile, type NewFile, type Side, type SourceFile } from './transfer.ts';
+export { createFile, type NewFile, type SourceFile } from './transfer.ts';
 export { OWNER_ALL, unlock } from './unlock.ts';
 export { field, requireSync, show, validateFileSystem, validator } from './validate.ts';

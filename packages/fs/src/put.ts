@@ -1,10 +1,11 @@
 // Writing a file under its own name, where the storage shows all of a write or none.
-import { assurancesOf, type Body, type Capabilities, type Put } from './declarations.ts';
+import type { Capabilities } from './declarations.ts';
+import { assurancesOf, type Body, type Put } from './hooks.ts';
 import { sizeOf, type Content } from './plan/content.ts';
 import { eachPiece } from './plan/read-content.ts';
 import type { Stat } from './port.ts';
+import type { Side } from './task/io.ts';
 import type { Task } from './task/task.ts';
-import type { Side } from './transfer.ts';
 
 /** Undefined where a file needs a temporary name to appear in one step. */
 export function putOf({ fs }: Side, storage: Capabilities): Put | undefined {

@@ -18,3 +18,5 @@ export function changedStat(stat: Stat, changed?: Partial<Stat>): Stat {
 export function deviceOf({ id }: Stat): string | undefined {
   return id && /^[^:]+:[^:]+(?=:[^:]+$)/.exec(id)?.[0];
 }
+
+export const TYPE_BITS = { file: 0o100000, directory: 0o040000, symlink: 0o120000 };

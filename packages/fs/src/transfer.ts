@@ -7,19 +7,14 @@ import {
   tolerating,
   type Attribute,
 } from './attributes.ts';
-import { assurancesOf, capabilitiesAt, type Capabilities } from './declarations.ts';
+import type { Capabilities } from './declarations.ts';
+import { assurancesOf } from './hooks.ts';
 import { isOnOverlay, mayReachOverlay, withOverlayAt } from './overlay/beneath.ts';
 import { parentPath } from './paths.ts';
-import type { FileSystem, Owner, Stat } from './port.ts';
+import type { Owner, Stat } from './port.ts';
 import { CHUNK_BYTES, pour, pourReadingAhead } from './pour.ts';
-import { withHandle, type Io } from './task/io.ts';
+import { capabilitiesAt, withHandle, type Io, type Side } from './task/io.ts';
 import { attempt, failed, unlessAbsent, type Task } from './task/task.ts';
-
-/** A file system, with its operations as tasks. */
-export interface Side {
-  readonly fs: FileSystem;
-  readonly io: Io;
-}
 
 /** A file whose bytes are to be had, as it was when last seen. */
 export interface SourceFile {

@@ -1,7 +1,7 @@
 import { confineFs, copyTree, file, mountFs, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { assure } from '../src/declarations.ts';
+import { assure } from '../src/hooks.ts';
 import { codeOf } from './support/adapters.ts';
 import { driveWith } from './support/overlaid.ts';
 

@@ -1,10 +1,9 @@
-import { capabilitiesAt, type Capabilities } from '../declarations.ts';
+import type { Capabilities } from '../declarations.ts';
 import { needsProbe, probe } from '../drive/probe.ts';
 import type { Stat } from '../port.ts';
 import { deviceOf } from '../stat.ts';
-import type { Io } from '../task/io.ts';
+import { capabilitiesAt, type Io, type Side } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 
 /** One drive of the base. What it cannot keep is left out of a commit, and is no failure. */
 export interface Drive {

@@ -1,5 +1,5 @@
-import { assurancesOf } from '../declarations.ts';
 import { restate, type FileSystemError } from '../errors.ts';
+import { assurancesOf } from '../hooks.ts';
 import { baseName, compareText } from '../paths.ts';
 import { refuseAliases } from '../plan/aliases.ts';
 import { ConflictError } from '../plan/conflict-error.ts';

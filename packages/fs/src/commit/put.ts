@@ -1,6 +1,6 @@
 // A file that needs no staging: where a put is one step, it is written straight to its name.
-import type { Body, Put } from '../declarations.ts';
 import { digester } from '../digest.ts';
+import type { Body, Put } from '../hooks.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
 import { isElsewhere, type Content } from '../plan/content.ts';
 import { originalOf, type Create, type Job } from '../plan/plan.ts';

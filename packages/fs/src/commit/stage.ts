@@ -9,9 +9,8 @@ import {
   type Plan,
 } from '../plan/plan.ts';
 import { withAncestors } from '../plan/ways.ts';
-import { needed } from '../task/io.ts';
+import { needed, type Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { blaming } from './journal.ts';
 import { DirectWrite } from './put.ts';
 import { pathOf, type Spot } from './spot.ts';

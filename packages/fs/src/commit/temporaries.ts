@@ -1,7 +1,7 @@
 import type { Traits } from '../declarations.ts';
 import type { DirectoryEntry } from '../port.ts';
+import type { Side } from '../task/io.ts';
 import { isTemporaryName, randomName } from '../temporary.ts';
-import type { Side } from '../transfer.ts';
 
 /**
  * `.treeport-PROCESS_REALM_COMMIT_COUNT.tmp`, with `_TIME` before the dot for a spare, or `.kept`

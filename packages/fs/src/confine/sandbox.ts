@@ -1,5 +1,6 @@
-import { assurancesOf, assure, type Traits, type UseBasePath } from '../declarations.ts';
+import type { Traits } from '../declarations.ts';
 import { withoutCause } from '../errors.ts';
+import { assurancesOf, assure, type UseBasePath } from '../hooks.ts';
 import type { Intent } from '../intent.ts';
 import { mayReachOverlay } from '../overlay/beneath.ts';
 import type { FileSystem } from '../port.ts';

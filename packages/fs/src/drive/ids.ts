@@ -1,7 +1,6 @@
-import { capabilitiesAt } from '../declarations.ts';
 import type { Stat } from '../port.ts';
 import { changedStat, deviceOf } from '../stat.ts';
-import type { Io } from '../task/io.ts';
+import { capabilitiesAt, type Io } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
 
 /** What is at a path `now`, with the id that it had `then` if its drive changes ids of itself. */

@@ -2,10 +2,9 @@
 import { giveOwner, isSameOwner, tolerating } from '../attributes.ts';
 import { ALL_MODE_BITS, type Capabilities, type Traits } from '../declarations.ts';
 import type { Owner } from '../port.ts';
-import type { Io } from '../task/io.ts';
+import type { Io, Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { discardTemporary, temporaryPath } from '../temporary.ts';
-import type { Side } from '../transfer.ts';
 
 /** Falls just short of an even second, so that rounding it down shows the whole step. */
 const PROBE_TIME_MS = 1_000_000_001_999;

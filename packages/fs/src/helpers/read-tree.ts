@@ -3,9 +3,8 @@ import { decodeUtf8 } from '../names.ts';
 import { spelt } from '../path-syntax.ts';
 import { compareText, joinPath } from '../paths.ts';
 import type { EntryType, FileSystem, SyncFileSystem } from '../port.ts';
-import { needed, type Io } from '../task/io.ts';
+import { needed, type Io, type Side } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { symlink, type Tree } from './tree-literal.ts';
 import { onAsync, onSync } from './twins.ts';
 

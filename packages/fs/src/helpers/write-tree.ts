@@ -1,12 +1,10 @@
-import { capabilitiesAt } from '../declarations.ts';
 import { objectionTo } from '../drive/odd-names.ts';
 import { FileSystemError } from '../errors.ts';
 import { syntaxOf, WINDOWS_PATHS } from '../path-syntax.ts';
 import { joinPath } from '../paths.ts';
 import type { FileSystem, SyncFileSystem } from '../port.ts';
-import { needed, type Io } from '../task/io.ts';
+import { capabilitiesAt, needed, type Io, type Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
 import { onAsync, onSync } from './twins.ts';
 

@@ -1,13 +1,13 @@
-import { assure } from '../declarations.ts';
 import type { Tree } from '../helpers/tree-literal.ts';
 import { writeTreeSync } from '../helpers/write-tree.ts';
+import { assure } from '../hooks.ts';
 import { storeName } from '../node-like/conversions.ts';
 import type { CompleteFileSystem } from '../port.ts';
 import { posixIo } from '../posix/posix-io.ts';
 import { adapterOf } from '../task/adapter.ts';
 import { field, validator } from '../validate.ts';
-import { Volume, type NodeApi } from './volume.ts';
 import { UMASK, VolumeStore } from './volume-store.ts';
+import { Volume, type NodeApi } from './volume.ts';
 
 /** The options of `memoryFs`. */
 export interface MemoryFsOptions {

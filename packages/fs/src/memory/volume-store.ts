@@ -1,7 +1,7 @@
 import { POSIX_CAPABILITIES } from '../declarations.ts';
 import { refuse } from '../errors.ts';
 import { encodeName } from '../names.ts';
-import { TYPE_BITS, typeOfMode } from '../node-like/conversions.ts';
+import { typeOfMode } from '../node-like/conversions.ts';
 import type { DirectoryEntry, EntryType, Owner, Stat, Times } from '../port.ts';
 import type { Opening } from '../posix/open-file.ts';
 import { isEntryName } from '../posix/resolve.ts';
@@ -15,7 +15,7 @@ import {
   type Right,
   type Store,
 } from '../posix/store.ts';
-import { withAccessTime } from '../stat.ts';
+import { TYPE_BITS, withAccessTime } from '../stat.ts';
 import type { FileIo } from '../task/io.ts';
 import { step, type Task } from '../task/task.ts';
 import { Stamps } from './times.ts';

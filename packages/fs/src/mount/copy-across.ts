@@ -1,4 +1,4 @@
-import { assurancesOf, type Pinned } from '../declarations.ts';
+import { assurancesOf, type Pinned } from '../hooks.ts';
 import { mayReachOverlay, withOverlayAt } from '../overlay/beneath.ts';
 import { isElsewhere } from '../plan/content.ts';
 import { eachPiece, readContent } from '../plan/read-content.ts';

@@ -1,4 +1,4 @@
-import type { CopyUp } from '../declarations.ts';
+import type { CopyUp } from '../hooks.ts';
 import { OPERATION_TABLE, OPERATIONS, type CallTable } from '../operations.ts';
 import { isWithin, joinPath } from '../paths.ts';
 import type { OpenFileOptions, Operation, Stat } from '../port.ts';

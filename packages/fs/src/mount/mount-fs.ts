@@ -1,5 +1,5 @@
 import { sandboxOf } from '../confine/sandbox.ts';
-import { assurancesOf, assure } from '../declarations.ts';
+import { assurancesOf, assure } from '../hooks.ts';
 import { offers, OPERATIONS } from '../operations.ts';
 import { mayReachOverlay } from '../overlay/beneath.ts';
 import type { FileSystem, Operation, Wrapped } from '../port.ts';

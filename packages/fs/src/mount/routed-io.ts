@@ -1,5 +1,6 @@
-import { assurancesOf, type Capabilities, type UseBasePath } from '../declarations.ts';
+import type { Capabilities } from '../declarations.ts';
 import { refuse } from '../errors.ts';
+import { assurancesOf, type UseBasePath } from '../hooks.ts';
 import { withPaths, type Intent } from '../intent.ts';
 import { OPERATION_TABLE, OPERATIONS } from '../operations.ts';
 import { joinPath } from '../paths.ts';

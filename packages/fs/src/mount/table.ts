@@ -3,9 +3,8 @@ import { isCanonical } from '../names.ts';
 import { baseName, isWithin, parentPath, trimSlashes } from '../paths.ts';
 import type { FileSystem } from '../port.ts';
 import { isEntryName } from '../posix/resolve.ts';
-import { ioOf } from '../task/io.ts';
+import { ioOf, type Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { show, validateFileSystem } from '../validate.ts';
 
 export interface Mount extends Side {

@@ -1,6 +1,6 @@
 import { sharedByBuilds } from '../builds.ts';
 import type { DirectoryEntry, EntryType, Stat } from '../port.ts';
-import { withAccessTime } from '../stat.ts';
+import { TYPE_BITS, withAccessTime } from '../stat.ts';
 
 export interface NodeStats extends Omit<NodeDirent, 'name'> {
   readonly dev: number;
@@ -21,8 +21,6 @@ export interface NodeDirent<Name = string> {
   isDirectory(): boolean;
   isSymbolicLink(): boolean;
 }
-
-export const TYPE_BITS = { file: 0o100000, directory: 0o040000, symlink: 0o120000 };
 
 export function typeOfMode(mode: number): EntryType {
   const bits = mode & 0o170000;

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
+import { assure } from '../hooks.ts';
+import { DISK_STORE } from '../node-like/conversions.ts';
 import { asTask } from '../node-like/node-function.ts';
 import { nodeLikeIo } from '../node-like/node-like-io.ts';
-import { DISK_STORE } from '../node-like/conversions.ts';
-import { assure } from '../declarations.ts';
 import { realPathOnAnyDrive } from '../node-like/windows/real-path.ts';
 import { MAY_PAUSE, windowsIo } from '../node-like/windows/windows-io.ts';
 import { signExtras } from '../operations.ts';

@@ -1,17 +1,14 @@
 import { isMadeByCommit } from '../commit/temporaries.ts';
 import { underOldId } from '../drive/ids.ts';
-import { isMissing, refuse, type FileSystemError } from '../errors.ts';
+import { isMissing, refuse } from '../errors.ts';
 import { joinPath } from '../paths.ts';
-import { looksAlike } from '../plan/preconditions.ts';
+import { looksAlike, statOf, UNSEEN } from '../plan/preconditions.ts';
 import type { DirectoryEntry, Stat } from '../port.ts';
 import type { Io } from '../task/io.ts';
 import type { Serial } from '../task/serial.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { Inode, Name } from './inode.ts';
 import type { Layer } from './layer.ts';
-
-/** Stands in for a directory that paths may lead through but that the base will not describe. */
-export const UNSEEN: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
 
 /**
  * Finds names: the layer's own where it has any, and otherwise the base's. It remembers the base's
@@ -215,15 +212,6 @@ export class BaseView {
     this.#serial.check();
     return statOf(stat, isLast);
   }
-}
-
-/** What an `lstat` of the base gave, for the last name of a path or for one on its way. */
-export function statOf(outcome: Stat | FileSystemError, isLast: boolean): Stat | undefined {
-  if (!failed(outcome)) return outcome;
-  if (outcome.code === 'ENOENT') return undefined;
-  // Node's permission model hides the ancestors of a folder that it grants.
-  if (outcome.code === 'ERR_ACCESS_DENIED' && !isLast) return UNSEEN;
-  throw outcome;
 }
 
 export function isInTree(name: Name): boolean {

@@ -1,9 +1,4 @@
-import {
-  assurancesOf,
-  type Assurances,
-  type PendingCopies,
-  type UseBasePath,
-} from '../declarations.ts';
+import { assurancesOf, type Assurances, type PendingCopies, type UseBasePath } from '../hooks.ts';
 import type { FileSystem } from '../port.ts';
 import { attempt, type Task } from '../task/task.ts';
 

@@ -1,12 +1,12 @@
-import { assurancesOf, type Pinned } from '../declarations.ts';
 import { refuse } from '../errors.ts';
+import { assurancesOf, type Pinned } from '../hooks.ts';
 import { holdBytes, isElsewhere } from '../plan/content.ts';
 import { demandUnchanged } from '../plan/stale-copy.ts';
 import type { Stat } from '../port.ts';
 import { placeToWrite } from '../posix/posix-io.ts';
 import { nodeAt, resolve } from '../posix/resolve.ts';
+import type { Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { kept } from './drives.ts';
 import type { OverlayStore } from './overlay-store.ts';
 

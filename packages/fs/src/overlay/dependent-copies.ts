@@ -1,4 +1,4 @@
-import type { CopyUp } from '../declarations.ts';
+import type { CopyUp } from '../hooks.ts';
 import { typeOf, type Found, type Plan } from '../plan/plan.ts';
 import { isAtOrBelow } from '../plan/ways.ts';
 import type { Task } from '../task/task.ts';

@@ -1,5 +1,5 @@
 import { isSameOwner } from '../attributes.ts';
-import { capabilitiesAt, type Capabilities } from '../declarations.ts';
+import type { Capabilities } from '../declarations.ts';
 import { keptMode } from '../drive/modes.ts';
 import { cannotHold, objectionTo } from '../drive/odd-names.ts';
 import { refuse } from '../errors.ts';
@@ -8,7 +8,7 @@ import type { Attributes } from '../plan/plan.ts';
 import type { Stat } from '../port.ts';
 import type { Place } from '../posix/store.ts';
 import { deviceOf } from '../stat.ts';
-import type { Io } from '../task/io.ts';
+import { capabilitiesAt, type Io } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { Name } from './inode.ts';
 import { Spellings } from './spellings.ts';

@@ -9,8 +9,8 @@ import {
   type Placement,
   type Plan,
 } from '../plan/plan.ts';
+import { UNSEEN } from '../plan/preconditions.ts';
 import { ancestorsOf, unknownWayTo } from '../plan/ways.ts';
-import { UNSEEN } from './base-view.ts';
 import { Inode, Name } from './inode.ts';
 import { Layer } from './layer.ts';
 

@@ -1,7 +1,7 @@
 import { isElsewhere, type Content } from '../plan/content.ts';
 import type { Conflict, Found } from '../plan/plan.ts';
 import type { Stat } from '../port.ts';
-import type { Side } from '../transfer.ts';
+import type { Side } from '../task/io.ts';
 import { Draft } from './draft.ts';
 import type { Digest } from './file-versions.ts';
 import type { Inode, Name } from './inode.ts';

@@ -1,31 +1,8 @@
-import { isMissing } from '../errors.ts';
 import { joinPath } from '../paths.ts';
-import type { ListBase } from '../plan/differences.ts';
+import { listerOf, type ListBase } from '../plan/differences.ts';
 import type { Stat } from '../port.ts';
-import type { Io } from '../task/io.ts';
-import { attempt, failed, type Task } from '../task/task.ts';
+import type { Task } from '../task/task.ts';
 import type { Layer } from './layer.ts';
-
-// A moved directory is one step, and what is below it is listed only when someone asks what changes.
-
-/** Lists the base as it is now. What it will not show is left out, unless that must not happen. */
-export function listerOf(io: Io, mustSeeAll = false): ListBase {
-  function* ifVisible<T>(task: Task<T>): Task<T | undefined> {
-    const outcome = yield* attempt(task);
-    if (!failed(outcome)) return outcome;
-    if (isMissing(outcome) || (outcome.code === 'EACCES' && !mustSeeAll)) return undefined;
-    throw outcome;
-  }
-
-  return function* (directory) {
-    const entries: [string, Stat][] = [];
-    for (const { name } of (yield* ifVisible(io.readdir(directory))) ?? []) {
-      const stat = yield* ifVisible(io.lstat(joinPath(directory, name)));
-      if (stat) entries.push([name, stat]);
-    }
-    return entries;
-  };
-}
 
 /** `changes()` cannot wait, so a base without `sync` is listed when the directory moves. */
 export function* rememberListings({ listings, sides }: Layer, top: string): Task {

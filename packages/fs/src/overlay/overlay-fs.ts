@@ -1,5 +1,5 @@
 import type { Change } from '../change.ts';
-import { assurancesOf, assure } from '../declarations.ts';
+import { assurancesOf, assure } from '../hooks.ts';
 import type { FileSystem, SyncFileSystem, SyncOperations, Wrapped } from '../port.ts';
 import { Held } from '../review/held.ts';
 import { reviewOf, type Review, type SyncReview } from '../review/review.ts';

@@ -17,8 +17,8 @@ import {
   type Store,
 } from '../posix/store.ts';
 import { changedStat } from '../stat.ts';
+import type { Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { demandToLink, demandToName, groundOf, kept } from './drives.ts';
 import type { Foresight } from './foresight.ts';
 import type { Name } from './inode.ts';

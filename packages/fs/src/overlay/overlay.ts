@@ -1,12 +1,6 @@
 import { ChangeClock } from '../change-clock.ts';
-import {
-  assurancesOf,
-  assure,
-  type Assurances,
-  type CopyUp,
-  type Pinned,
-} from '../declarations.ts';
 import { FileSystemError } from '../errors.ts';
+import { assurancesOf, assure, type Assurances, type CopyUp, type Pinned } from '../hooks.ts';
 import type { Intent } from '../intent.ts';
 import { isElsewhere } from '../plan/content.ts';
 import { typeOf, type Job } from '../plan/plan.ts';
@@ -15,11 +9,10 @@ import { limitTo, posixIo } from '../posix/posix-io.ts';
 import { resolve } from '../posix/resolve.ts';
 import type { ResolutionEvent } from '../resolution-event.ts';
 import { adapterOf, type CallInfo } from '../task/adapter.ts';
-import { ioOf, type Io } from '../task/io.ts';
+import { ioOf, type Io, type Side } from '../task/io.ts';
 import { Lock } from '../task/lock.ts';
 import { Serial } from '../task/serial.ts';
 import { attempt, failed, isSyncMode, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { mayReachOverlay } from './beneath.ts';
 import { adopt, copyNew, findSource, followed, pinIn } from './copy-from.ts';
 import { copyUp } from './copy-up.ts';

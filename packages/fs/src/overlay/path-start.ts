@@ -7,9 +7,8 @@ import {
   type PathSyntax,
 } from '../path-syntax.ts';
 import { joinPath } from '../paths.ts';
-import type { Io } from '../task/io.ts';
+import type { Io, Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 
 /** A root of the base, and the part of a path that lies below it. */
 export type RootedPath = [root: string, rest: string];

@@ -11,9 +11,9 @@ import {
   type Step,
   type Way,
 } from '../plan/plan.ts';
+import { UNSEEN } from '../plan/preconditions.ts';
 import { neededWays } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
-import { UNSEEN } from './base-view.ts';
 import type { Inode, Name } from './inode.ts';
 import type { Layer } from './layer.ts';
 import { readConflictsOf } from './read-conflicts.ts';

@@ -1,6 +1,5 @@
 // Keeps the read set true across the overlay's own commits and discards, so that afterwards only an
 // outside change differs from it.
-import { capabilitiesAt } from '../declarations.ts';
 import { underOldId } from '../drive/ids.ts';
 import { isMissing } from '../errors.ts';
 import { isElsewhere } from '../plan/content.ts';
@@ -21,7 +20,7 @@ import { isNewDirectory, slotsOf, touchedPathsOf } from '../plan/slots.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
 import { changedStat } from '../stat.ts';
-import type { Io } from '../task/io.ts';
+import { capabilitiesAt, type Io } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { MAX_DIGESTED_BYTES } from './reading.ts';
 import type { Read, Reads } from './reads.ts';

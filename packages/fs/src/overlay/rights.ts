@@ -3,9 +3,8 @@ import { isMissing, refuse } from '../errors.ts';
 import type { Owner } from '../port.ts';
 import { changesStorage, demandOfOwner, type Right } from '../posix/store.ts';
 import { deviceOf } from '../stat.ts';
-import type { Io } from '../task/io.ts';
+import type { Io, Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import type { Inode, Name } from './inode.ts';
 
 const READABLE_BY_ALL = 0o444;

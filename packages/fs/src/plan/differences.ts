@@ -1,10 +1,11 @@
 import { isSameOwner } from '../attributes.ts';
 import { changeOf, type Change } from '../change.ts';
+import { isMissing } from '../errors.ts';
 import { compareText, joinPath } from '../paths.ts';
 import type { Stat } from '../port.ts';
 import { changedStat } from '../stat.ts';
 import { needed, type Io } from '../task/io.ts';
-import type { Task } from '../task/task.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
 import type { Content } from './content.ts';
 import {
   departuresOf,
@@ -130,4 +131,25 @@ export function changesAt({ path, before, after }: Difference): Change[] {
   const onlyTimeDiffers =
     old.type === 'directory' && old.mode === now.mode && isSameOwner(old, now);
   return onlyTimeDiffers ? [] : [changeOf('update', path, now)];
+}
+
+// A moved directory is one step, and what is below it is listed only when someone asks what changes.
+
+/** Lists the base as it is now. What it will not show is left out, unless that must not happen. */
+export function listerOf(io: Io, mustSeeAll = false): ListBase {
+  function* ifVisible<T>(task: Task<T>): Task<T | undefined> {
+    const outcome = yield* attempt(task);
+    if (!failed(outcome)) return outcome;
+    if (isMissing(outcome) || (outcome.code === 'EACCES' && !mustSeeAll)) return undefined;
+    throw outcome;
+  }
+
+  return function* (directory) {
+    const entries: [string, Stat][] = [];
+    for (const { name } of (yield* ifVisible(io.readdir(directory))) ?? []) {
+      const stat = yield* ifVisible(io.lstat(joinPath(directory, name)));
+      if (stat) entries.push([name, stat]);
+    }
+    return entries;
+  };
 }

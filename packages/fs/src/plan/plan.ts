@@ -5,7 +5,7 @@
 // where it lies before the first step, and a *new* path is where it lies after the last.
 import { baseName } from '../paths.ts';
 import type { Stat } from '../port.ts';
-import type { Side } from '../transfer.ts';
+import type { Side } from '../task/io.ts';
 import { isElsewhere, type Content, type Elsewhere } from './content.ts';
 
 /** An entry of the base, at its old path. That it is still like this is a precondition. */

@@ -1,10 +1,10 @@
 import { isSameOwner } from '../attributes.ts';
 import { underOldId } from '../drive/ids.ts';
-import { isMissing } from '../errors.ts';
+import { isMissing, type FileSystemError } from '../errors.ts';
 import { compareText, joinPath } from '../paths.ts';
 import type { Stat } from '../port.ts';
+import type { Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import {
   departuresOf,
   isPlacement,
@@ -121,4 +121,16 @@ export function looksAlike(then: Stat, now: Stat): boolean {
 
 function mayBeResaved(then: Stat, now: Stat): boolean {
   return then.size === now.size && then.mode === now.mode && isSameOwner(then, now);
+}
+
+/** Stands in for a directory that paths may lead through but that the base will not describe. */
+export const UNSEEN: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
+
+/** What an `lstat` of the base gave, for the last name of a path or for one on its way. */
+export function statOf(outcome: Stat | FileSystemError, isLast: boolean): Stat | undefined {
+  if (!failed(outcome)) return outcome;
+  if (outcome.code === 'ENOENT') return undefined;
+  // Node's permission model hides the ancestors of a folder that it grants.
+  if (outcome.code === 'ERR_ACCESS_DENIED' && !isLast) return UNSEEN;
+  throw outcome;
 }

@@ -1,9 +1,8 @@
 import { digester } from '../digest.ts';
 import { FileSystemError } from '../errors.ts';
-import { withHandle, type HandleIo, type Io } from '../task/io.ts';
-import type { Task } from '../task/task.ts';
 import { CHUNK_BYTES } from '../pour.ts';
-import type { Side } from '../transfer.ts';
+import { withHandle, type HandleIo, type Io, type Side } from '../task/io.ts';
+import type { Task } from '../task/task.ts';
 import {
   holdBytes,
   isElsewhere,

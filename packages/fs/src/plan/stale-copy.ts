@@ -1,7 +1,7 @@
 // A pending copy holds only a reference to its source, so each read must check that source first.
 import { refuse } from '../errors.ts';
+import type { Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import type { Elsewhere } from './content.ts';
 import { recheck } from './preconditions.ts';
 import { openContent, type Reader } from './read-content.ts';

@@ -6,9 +6,8 @@ import type { Found } from '../plan/plan.ts';
 import { differenceOf, ifThere } from '../plan/preconditions.ts';
 import { digestOfContent, fill, openContent, readContent } from '../plan/read-content.ts';
 import { whileUnchanged } from '../plan/stale-copy.ts';
-import { withHandle } from '../task/io.ts';
+import { withHandle, type Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { hunksOf, type Hunk } from './hunks.ts';
 
 /** Why content that differs is not shown. `'binary'` is a zero byte, or anything but UTF-8. */

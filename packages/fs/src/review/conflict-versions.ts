@@ -9,8 +9,8 @@ import { digestOfContent } from '../plan/read-content.ts';
 import { touchedPathsOf } from '../plan/slots.ts';
 import { isAtOrBelow, withAncestors } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
+import type { Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import type { Located, Paths } from './selection.ts';
 
 /** For one conflict, this much is compared by content, and the rest by its `Stat`. */

@@ -1,13 +1,13 @@
 import type { Change } from '../change.ts';
 import { execute } from '../commit/execute.ts';
 import { TreeportError } from '../errors.ts';
-import { listerAtOnce, listerOf } from '../overlay/listings.ts';
+import { listerAtOnce } from '../overlay/listings.ts';
 import type { Overlay } from '../overlay/overlay.ts';
 import { planOf } from '../overlay/plan-of.ts';
 import { ReadsRebase, resetDiscarded } from '../overlay/rebase-reads.ts';
 import { renewAfterRollback } from '../overlay/renew.ts';
 import { compareText } from '../paths.ts';
-import { changesAt, differencesOf } from '../plan/differences.ts';
+import { changesAt, differencesOf, listerOf } from '../plan/differences.ts';
 import type { Conflict, Job } from '../plan/plan.ts';
 import { inspect } from '../plan/preconditions.ts';
 import { rootOf, type RootChoice } from '../plan/root.ts';

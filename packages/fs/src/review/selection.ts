@@ -1,10 +1,9 @@
 import type { Change } from '../change.ts';
-import { capabilitiesAt } from '../declarations.ts';
 import { TreeportError } from '../errors.ts';
 import { foldName, isWithin, parentPath, trimSlashes } from '../paths.ts';
 import { isAtOrBelow, withAncestors } from '../plan/ways.ts';
 import { futureRealPath, realPathOfName } from '../real-path.ts';
-import type { Io } from '../task/io.ts';
+import { capabilitiesAt, type Io } from '../task/io.ts';
 import { attempt, failed, isPromise, type Task } from '../task/task.ts';
 
 /** Anything with a path: a change, an entry of a diff, or a conflict. */

@@ -8,7 +8,7 @@ import { defined, differing, type Attributes, type Create } from '../plan/plan.t
 import type { Owner, Stat } from '../port.ts';
 import { newDirectoryMode } from '../posix/store.ts';
 import { changedStat } from '../stat.ts';
-import type { Side } from '../transfer.ts';
+import type { Side } from '../task/io.ts';
 import type { Outcome, State } from './format.ts';
 
 /** Times that were set come back this far off on the best of drives. */

@@ -5,9 +5,8 @@ import { holdBytes, type Content } from '../plan/content.ts';
 import { differenceOf } from '../plan/preconditions.ts';
 import { fill, openPath, type Reader } from '../plan/read-content.ts';
 import { CHUNK_BYTES } from '../pour.ts';
-import { withHandle, type Io } from '../task/io.ts';
+import { withHandle, type Io, type Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import {
   checksumText,
   FORMAT_VERSION,

@@ -1,11 +1,10 @@
-import { capabilitiesAt } from '../declarations.ts';
 import { FileSystemError } from '../errors.ts';
 import { misreadByWindows, syntaxOfRealPath, WINDOWS_PATHS } from '../path-syntax.ts';
 import type { Job } from '../plan/plan.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 import { futureRealPath } from '../real-path.ts';
+import { capabilitiesAt, type Side } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { show } from '../validate.ts';
 import { Chart } from './chart.ts';
 import { TOP, type Manifest } from './format.ts';

@@ -1,8 +1,8 @@
 // Turns a saved plan into the steps that take this base from where it stands to the plan's end.
-import { UNSEEN } from '../overlay/base-view.ts';
 import { baseName, joinPath } from '../paths.ts';
 import type { Content } from '../plan/content.ts';
 import { isRespelt, type Create, type Plan, type Step, type Way } from '../plan/plan.ts';
+import { UNSEEN } from '../plan/preconditions.ts';
 import { ancestorsOf, neededWays } from '../plan/ways.ts';
 import type { Stat } from '../port.ts';
 import type { Task } from '../task/task.ts';

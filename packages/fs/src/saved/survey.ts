@@ -1,11 +1,10 @@
-import { statOf, UNSEEN } from '../overlay/base-view.ts';
 import { foldName, isWithin, joinPath, parentPath } from '../paths.ts';
 import type { Found } from '../plan/plan.ts';
-import { isRacyAt } from '../plan/preconditions.ts';
+import { isRacyAt, statOf, UNSEEN } from '../plan/preconditions.ts';
 import { digestOfContent } from '../plan/read-content.ts';
 import { ancestorsOf } from '../plan/ways.ts';
+import type { Side } from '../task/io.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import type { State } from './format.ts';
 
 /** An entry of the base, with what it holds. */

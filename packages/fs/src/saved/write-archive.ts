@@ -6,10 +6,9 @@ import { spelt } from '../path-syntax.ts';
 import { joinPath, parentPath } from '../paths.ts';
 import { ifThere } from '../plan/preconditions.ts';
 import { CHUNK_BYTES } from '../pour.ts';
-import { withHandle, type Io } from '../task/io.ts';
+import { withHandle, type Io, type Side } from '../task/io.ts';
 import { failed, type Task } from '../task/task.ts';
 import { discardTemporary } from '../temporary.ts';
-import type { Side } from '../transfer.ts';
 import {
   checksumText,
   FORMAT_VERSION,

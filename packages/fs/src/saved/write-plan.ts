@@ -1,13 +1,12 @@
 import { FileSystemError, TreeportError } from '../errors.ts';
-import { listerOf } from '../overlay/listings.ts';
 import { compareText, isWithin } from '../paths.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
-import { pathsOf } from '../plan/differences.ts';
+import { listerOf, pathsOf } from '../plan/differences.ts';
 import type { Job, Step } from '../plan/plan.ts';
 import { ifThere, inspect } from '../plan/preconditions.ts';
 import { firstOutside, rootOf, type RootChoice } from '../plan/root.ts';
+import type { Side } from '../task/io.ts';
 import type { Task } from '../task/task.ts';
-import type { Side } from '../transfer.ts';
 import { Recorder } from './record.ts';
 import { backwards, forwards } from './transitions.ts';
 import { writeArchive } from './write-archive.ts';

@@ -1,3 +1,4 @@
+import type { Capabilities } from '../declarations.ts';
 import { FileSystemError, refuse, restate } from '../errors.ts';
 import {
   offers,
@@ -14,7 +15,7 @@ import type {
   SyncOperations,
 } from '../port.ts';
 import { Call } from './call.ts';
-import { attempt, isSyncMode, type Task } from './task.ts';
+import { attempt, failed, isSyncMode, type Task } from './task.ts';
 
 type AsTasks<T> = { [Name in keyof T]: AsTask<T[Name]> };
 
@@ -103,4 +104,16 @@ export function needed<Name extends keyof Io>(io: Io, name: Name, path: string) 
   const operation = io[name];
   if (operation) return operation as NonNullable<Io[Name]>;
   throw new FileSystemError('ENOTSUP', name, path, { reason: `the file system has no ${name}` });
+}
+
+/** A file system, with its operations as tasks. */
+export interface Side {
+  readonly fs: FileSystem;
+  readonly io: Io;
+}
+
+/** Asking is never a reason to fail: where there is no answer, nothing is known. */
+export function* capabilitiesAt(io: Io, path: string): Task<Capabilities> {
+  const outcome = io.capabilities && (yield* attempt(io.capabilities(path)));
+  return !outcome || failed(outcome) ? {} : outcome;
 }
