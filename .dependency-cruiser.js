@@ -1,18 +1,41 @@
 /** What each package's source may import besides itself. */
 const mayImport = {
-  match: [],
-  fs: ['match'],
-  interop: ['fs', 'match'],
-  s3: ['fs'],
-  opfs: ['fs'],
-  preview: ['fs', 'interop'],
-  writer: [],
-  tree: ['fs', 'match'],
-  report: ['writer', 'tree'],
-  cli: ['report', 'writer', 'tree', 'fs', 'preview', 'match', 's3'],
-  testing: ['fs', 'interop', 'tree', 'writer'],
-  examples: ['entry'],
-  bench: ['entry'],
+  fs: [],
+  glob: ['fs'],
+  adapters: ['fs'],
+  sandbox: ['fs', 'glob'],
+  changeset: ['fs'],
+  overlay: ['fs', 'changeset'],
+  tree: ['fs', 'glob'],
+  mirror: ['fs', 'glob', 'overlay', 'tree'],
+  interop: ['fs', 'glob', 'sandbox', 'overlay'],
+  runner: ['fs', 'adapters', 'interop'],
+  writer: ['tree', 'mirror'],
+  testing: [
+    'fs',
+    'adapters',
+    'sandbox',
+    'changeset',
+    'overlay',
+    'tree',
+    'mirror',
+    'interop',
+    'writer',
+  ],
+  cli: [
+    'fs',
+    'glob',
+    'adapters',
+    'sandbox',
+    'changeset',
+    'overlay',
+    'tree',
+    'mirror',
+    'runner',
+    'writer',
+  ],
+  examples: ['treeport'],
+  bench: ['treeport'],
 };
 
 const source = (names) => `^packages/(${names})/src/`;
@@ -29,14 +52,14 @@ export default {
       from: { path: source('[^/]+') },
       to: {
         path: '^packages/',
-        pathNot: ['^packages/$1/', '/index\\.ts$', source('entry')],
+        pathNot: ['^packages/$1/', '/index\\.ts$', source('treeport')],
       },
     },
     {
       name: 'only-the-disk-adapter-imports-node-fs',
       from: {
         path: source('[^/]+'),
-        pathNot: ['^packages/fs/src/node/', '^packages/preview/src/child/', source('bench')],
+        pathNot: ['^packages/adapters/src/node/', '^packages/runner/src/child/', source('bench')],
       },
       to: {
         dependencyTypes: ['core'],
@@ -46,23 +69,23 @@ export default {
     },
     {
       name: 'portable-entries-reach-no-node-module',
-      from: { path: '^packages/entry/src/(core|memory|opfs|writer)\\.ts$' },
+      from: { path: '^packages/treeport/src/(core|memory|opfs|writer)\\.ts$' },
       to: {
-        path: ['^packages/fs/src/node/', '^(node:)?(fs|path|os|url|util|tty)$'],
+        path: ['^packages/adapters/src/node/', '^(node:)?(fs|path|os|url|util|tty)$'],
         reachable: true,
       },
     },
     {
       name: 'only-memory-and-the-kit-load-memfs',
       from: {
-        path: '^packages/entry/src/(index|core|interop|writer|bin)\\.ts$',
+        path: '^packages/treeport/src/(index|core|interop|writer|bin)\\.ts$',
       },
-      to: { path: '^packages/fs/src/memory/', reachable: true },
+      to: { path: '^packages/adapters/src/memory/', reachable: true },
     },
     {
       name: 'only-its-entry-and-the-command-load-s3',
-      from: { path: source('entry'), pathNot: '/(s3|bin)\\.ts$' },
-      to: { path: source('s3'), reachable: true },
+      from: { path: source('treeport'), pathNot: '/(s3|bin)\\.ts$' },
+      to: { path: '^packages/adapters/src/s3/', reachable: true },
     },
     {
       name: 'no-cycles',

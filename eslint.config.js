@@ -12,7 +12,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   {
-    files: ['packages/*/test/**/*.{js,mjs}'],
+    files: ['packages/{*/test,test-support}/**/*.{js,mjs}'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly' } },
   },
   {
@@ -28,8 +28,8 @@ export default defineConfig(
     rules: { 'require-yield': 'off' },
   },
   {
-    files: ['packages/{match,fs,opfs,tree}/src/**'],
-    ignores: ['packages/fs/src/node/**'],
+    files: ['packages/{glob,fs,adapters,sandbox,changeset,overlay,tree,mirror}/src/**'],
+    ignores: ['packages/adapters/src/{node,s3}/**'],
     rules: { 'no-restricted-globals': ['error', 'process', 'console', 'Buffer'] },
   },
 );

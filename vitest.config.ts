@@ -7,10 +7,11 @@ const sources = (path: string) => `${import.meta.dirname}/packages/${path}`;
 export default defineConfig({
   resolve: {
     alias: [
-      { find: /^@treeport\/(\w+)\/(\w+)$/, replacement: sources('$1/src/$2/index.ts') },
+      { find: /^@treeport\/test-support\/(.+)$/, replacement: sources('test-support/$1.ts') },
+      { find: /^@treeport\/(\w+)\/([\w-]+)$/, replacement: sources('$1/src/$2/index.ts') },
       { find: /^@treeport\/(\w+)$/, replacement: sources('$1/src/index.ts') },
-      { find: /^treeport\/(\w+)$/, replacement: sources('entry/src/$1.ts') },
-      { find: /^treeport$/, replacement: sources('entry/src/index.ts') },
+      { find: /^treeport\/(\w+)$/, replacement: sources('treeport/src/$1.ts') },
+      { find: /^treeport$/, replacement: sources('treeport/src/index.ts') },
     ],
   },
   test: {
@@ -43,7 +44,7 @@ export default defineConfig({
         test: {
           name,
           include: [tests(`.${name}`)],
-          globalSetup: 'packages/entry/test/support/build.ts',
+          globalSetup: 'packages/treeport/test/support/build.ts',
           testTimeout: 600_000,
         },
       })),
@@ -51,7 +52,7 @@ export default defineConfig({
     coverage: {
       include: ['packages/*/src/**'],
       // The preload runs only inside the programs that the tests start.
-      exclude: ['packages/bench/**', 'packages/preview/src/child/**'],
+      exclude: ['packages/bench/**', 'packages/runner/src/child/**'],
       reporter: ['text-summary', 'cobertura'],
       reportsDirectory: 'reports/coverage',
       thresholds: { lines: 90, branches: 90 },

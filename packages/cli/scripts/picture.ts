@@ -1,9 +1,11 @@
 // Makes docs/what-if.svg from what the command prints: `npx tsx packages/cli/scripts/picture.ts`.
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { confineFs, overlayFs, removeTree, writeTree } from '@treeport/fs';
-import { nodeFs } from '@treeport/fs/node';
-import { copyTree } from '@treeport/tree';
+import { nodeFs } from '@treeport/adapters/node';
+import { removeTree, writeTree } from '@treeport/fs';
+import { copyTree } from '@treeport/mirror';
+import { overlayFs } from '@treeport/overlay';
+import { confineFs } from '@treeport/sandbox';
 import { toSpans } from '@treeport/writer';
 import { run } from '../src/run.ts';
 import { terminalSvg } from './terminal-svg.ts';

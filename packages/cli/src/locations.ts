@@ -17,10 +17,12 @@ export async function fileSystemOf(locations: readonly string[], host: Host): Pr
       'USAGE',
       'Some sources are in a bucket and some are not. Copy them in two runs.',
     );
-  const { s3UrlFs } = await import('@treeport/s3').catch((error: NodeJS.ErrnoException) => {
-    if (!error.code?.endsWith('MODULE_NOT_FOUND') || !error.message.includes(SDK)) throw error;
-    const advice = `Install it where treeport is installed: npm install ${SDK}`;
-    throw new Refusal('MISSING_PACKAGE', `s3:// needs the AWS SDK. ${advice}`);
-  });
+  const { s3UrlFs } = await import('@treeport/adapters/s3').catch(
+    (error: NodeJS.ErrnoException) => {
+      if (!error.code?.endsWith('MODULE_NOT_FOUND') || !error.message.includes(SDK)) throw error;
+      const advice = `Install it where treeport is installed: npm install ${SDK}`;
+      throw new Refusal('MISSING_PACKAGE', `s3:// needs the AWS SDK. ${advice}`);
+    },
+  );
   return s3UrlFs(locations, host.env, host.signal);
 }

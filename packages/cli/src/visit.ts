@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { FileSystemError } from '@treeport/fs';
-import { createHeader } from '@treeport/report';
 import type { Entry, TraverseContext, VisitResult } from '@treeport/tree';
+import { createHeader } from '@treeport/writer/report';
 import type { CommonFlags } from './arguments/flags.ts';
 import type { Params, VisitName } from './arguments/values.ts';
 import type { Context } from './commands/command.ts';

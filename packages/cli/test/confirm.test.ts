@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { readTree } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, manualClock, treeport } from './support/command.ts';
+import { diskWith, manualClock, treeport } from '@treeport/test-support/command';
 
 const trees = { src: { a: 'new', b: 'b', c: 'c' }, dst: { a: 'x', z: 'z' } };
 const line = 'copy src dst --confirm --delete';

@@ -1,6 +1,6 @@
 import { file, readTree, symlink } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
-import { diskWith, lines, manualClock, treeport } from './support/command.ts';
+import { diskWith, lines, manualClock, treeport } from '@treeport/test-support/command';
 
 const music = { 'a.flac': 'aa', 'b.mp3': 'b', Live: { 'c.FLAC': 'c', deep: { 'd.flac': 'd' } } };
 

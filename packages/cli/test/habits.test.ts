@@ -1,7 +1,7 @@
 // What people type first.
 import { file, readTree, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, manualClock, treeport } from './support/command.ts';
+import { diskWith, manualClock, treeport } from '@treeport/test-support/command';
 
 const src = {
   'a.js': '',

@@ -1,6 +1,6 @@
 import { walkSync } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, treeport } from './support/command.ts';
+import { diskWith, treeport } from '@treeport/test-support/command';
 
 const src = { 'a.txt': '', 'b.log': '', 'secrets/key': '', 'secrets/deep/key': '', 'x/_/c': '' };
 const HARMLESS = 'a.txt b.log x/_/c';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { seeded } from '../../fs/test/support/seeded.ts';
-import { diskWith, manualClock, treeport } from './support/command.ts';
+import { diskWith, manualClock, treeport } from '@treeport/test-support/command';
+import { seeded } from '@treeport/test-support/seeded';
 
 const awkward = ['\x1b[2J', '\r', '\n', '\t', '\x07', '\x7f', '\x9b', '\u202e', '\u2028', '\udce9'];
 const name = fc

@@ -1,6 +1,6 @@
 import { readTree } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
-import { diskWith, lines, treeport } from './support/command.ts';
+import { diskWith, lines, treeport } from '@treeport/test-support/command';
 
 const src = { a: 'a', b: 'b', c: 'c' };
 

@@ -1,7 +1,7 @@
-import { displayWidth } from '@treeport/writer';
 import { expect, test } from 'vitest';
+import { diskWith, manualClock, treeport } from '@treeport/test-support/command';
+import { displayWidth } from '@treeport/writer';
 import { formatBytes, formatDuration } from '../src/print/units.ts';
-import { diskWith, manualClock, treeport } from './support/command.ts';
 
 const ERASE = '\x1b[K';
 const src = { one: { a: 'a'.repeat(1000) }, two: { b: 'b' } };

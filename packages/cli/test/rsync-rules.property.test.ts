@@ -1,11 +1,11 @@
 // `--exclude-from` against rsync itself.
 import { execFileSync, spawnSync } from 'node:child_process';
-import fc from 'fast-check';
 import { nodeFs, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { seeded } from '../../fs/test/support/seeded.ts';
-import { treeport } from './support/command.ts';
+import { treeport } from '@treeport/test-support/command';
+import { seeded } from '@treeport/test-support/seeded';
+import fc from 'fast-check';
 
 // CI installs rsync, so there these tests fail rather than skip.
 const withRsync = test.skipIf(spawnSync('rsync', ['--version']).status !== 0 && !process.env.CI);

@@ -1,6 +1,6 @@
-import { colours, getTheme, themes, toSpans } from '@treeport/writer';
 import { expect, test } from 'vitest';
-import { diskWith, treeport } from './support/command.ts';
+import { diskWith, treeport } from '@treeport/test-support/command';
+import { colours, getTheme, themes, toSpans } from '@treeport/writer';
 
 const mine = JSON.stringify({ ...getTheme('ROUND-THEME'), open: '<<', close: '>>' });
 const files = {

@@ -1,6 +1,6 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, lines, treeport } from './support/command.ts';
+import { diskWith, lines, treeport } from '@treeport/test-support/command';
 
 const r = { 'top.txt': '', a: { 'a.txt': '', Live: { 'x.flac': '', 'y.mp3': '' } }, b: {} };
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { diskWith, treeport } from '@treeport/test-support/command';
 import { parseArguments } from '../src/arguments/parse.ts';
 import { listFlags } from '../src/arguments/program.ts';
-import { diskWith, treeport } from './support/command.ts';
 import manifest from '../../../package.json' with { type: 'json' };
 
 const commands = Object.keys(listFlags());

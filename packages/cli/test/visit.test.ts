@@ -1,6 +1,6 @@
 import { readTree, TreeportError } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, lines, treeport } from './support/command.ts';
+import { diskWith, lines, treeport } from '@treeport/test-support/command';
 
 const tree = { 'v.mjs': '', 'c#/v.mjs': '', src: { 'a.flac': 'a', sub: {} } };
 

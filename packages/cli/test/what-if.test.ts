@@ -1,7 +1,7 @@
-import { toSpans } from '@treeport/writer';
 import { readTree } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, lines, treeport } from './support/command.ts';
+import { diskWith, lines, treeport } from '@treeport/test-support/command';
+import { toSpans } from '@treeport/writer';
 
 const trees = {
   src: { kept: { 'same.txt': 's', 'grown.txt': 'longer' }, new: { 'n.txt': 'n' }, swap: 'file' },

@@ -1,28 +1,26 @@
 // What users get, by way of the entry points.
 export {
-  giveOwner,
-  isRefusal,
-  isSameOwner,
-  keptSetIdBits,
-  tolerating,
-  type Attribute,
-} from './attributes.ts';
-export type { Answer, Batch } from './batch.ts';
-export { recogniseAcrossBuilds } from './builds.ts';
-export { changeOf, type Change } from './change.ts';
-export { isMadeByCommit, temporaryStateOf } from './commit/temporaries.ts';
-export { confineFs, type ConfineOptions } from './confine/confine-fs.ts';
+  EMPTY,
+  holdBytes,
+  isElsewhere,
+  readHeld,
+  sizeOf,
+  type Content,
+  type Elsewhere,
+} from './content/content.ts';
+export { Draft } from './content/cow-buffer.ts';
+export { digester, digestOf } from './content/digest.ts';
+export { CHUNK_BYTES, pour } from './content/pipe.ts';
 export {
-  ALL_MODE_BITS,
-  POSIX_CAPABILITIES,
-  type Capabilities,
-  type EtagCheck,
-  type Traits,
-} from './declarations.ts';
-export { modeBitsFor } from './drive/modes.ts';
-export { explainedByName, objectionTo } from './drive/odd-names.ts';
-export { needsProbe, probe } from './drive/probe.ts';
-export { FileSystemError, isMissing, refuse, restate, TreeportError } from './errors.ts';
+  digestOfContent,
+  drain,
+  eachPiece,
+  fill,
+  openContent,
+  openPath,
+  readContent,
+  type Reader,
+} from './content/read-content.ts';
 export { exists, existsSync } from './helpers/exists.ts';
 export { readText, readTextSync } from './helpers/read-text.ts';
 export { readTree, readTreeSync } from './helpers/read-tree.ts';
@@ -37,29 +35,29 @@ export {
   type TreeSymlink,
 } from './helpers/tree-literal.ts';
 export { writeTree, writeTreeSync } from './helpers/write-tree.ts';
-export { assurancesOf, assure, type Body, type Put } from './hooks.ts';
-export type { Doubt, Reading } from './lint/doubt.ts';
-export { lintGlob, lintIgnoreLine, namesRoot, respellWithinLimits } from './lint/lint-pattern.ts';
-export type { Origin } from './lint/misplaced.ts';
-export { mountFs } from './mount/mount-fs.ts';
-export { decodeName, decodeUtf8, encodeName, exceedsBytes, isBytes, toBytes } from './names.ts';
-export { fromNodeFs } from './node-like/from-node-fs.ts';
+export type { Answer, Batch } from './hooks/batch.ts';
 export {
-  offers,
-  OPERATION_TABLE,
-  OPERATIONS,
-  pathArgument,
-  REQUIRED_OPERATIONS,
-  type CallTable,
-} from './operations.ts';
-export { Draft } from './overlay/draft.ts';
-export { overlayFs, type OverlayFileSystem, type OverlayOptions } from './overlay/overlay-fs.ts';
-export { Overlay } from './overlay/overlay.ts';
-export { preview, type Preview } from './overlay/preview.ts';
+  assurancesOf,
+  assure,
+  type Assurances,
+  type Body,
+  type CopyUp,
+  type Pinned,
+  type Put,
+  type UseBasePath,
+} from './hooks/hooks.ts';
+export { withPaths, type Foresee, type Intent } from './hooks/preflight.ts';
+export type { NoteResolution, ResolutionEvent } from './hooks/resolution-event.ts';
+export { mayReachOverlay, withOverlayAt } from './hooks/underlying-overlay.ts';
+export { pathOfNode, plainFs, storeOf } from './object-store/object-store-fs.ts';
+export type { PlainFile, PlainNode, PlainStore } from './object-store/store.ts';
 export {
+  absolutePath,
   declaredSyntax,
   isRealRoot,
   isRoot,
+  mayBeForeign,
+  misreadByWindows,
   plainNames,
   POSIX_PATHS,
   SHORT_NAME,
@@ -67,7 +65,8 @@ export {
   syntaxOf,
   syntaxOfRealPath,
   WINDOWS_PATHS,
-} from './path-syntax.ts';
+  type PathSyntax,
+} from './path/path-syntax.ts';
 export {
   baseName,
   compareText,
@@ -78,13 +77,46 @@ export {
   parentPath,
   pathBelow,
   trimSlashes,
-} from './paths.ts';
-export { pathOfNode, plainFs, storeOf } from './plain/plain-fs.ts';
-export type { PlainFile, PlainNode, PlainStore } from './plain/store.ts';
-export { ConflictError } from './plan/conflict-error.ts';
-export { holdBytes, readHeld } from './plan/content.ts';
-export type { Conflict } from './plan/plan.ts';
-export { digestOfContent, readContent } from './plan/read-content.ts';
+} from './path/paths.ts';
+export { futureRealPath, realPathOfName } from './path/real-path.ts';
+export { rootPath } from './path/root-path.ts';
+export {
+  ALL_MODE_BITS,
+  POSIX_CAPABILITIES,
+  type Capabilities,
+  type EtagCheck,
+  type Traits,
+} from './port/capabilities.ts';
+export { changeOf, type Change } from './port/change.ts';
+export { recogniseAcrossBuilds, sharedByBuilds } from './port/dual-package.ts';
+export {
+  FileSystemError,
+  isMissing,
+  refuse,
+  restate,
+  TreeportError,
+  withoutCause,
+} from './port/errors.ts';
+export {
+  decodeName,
+  decodeUtf8,
+  encodeName,
+  exceedsBytes,
+  hasRawBytes,
+  isBytes,
+  isCanonical,
+  toBytes,
+} from './port/filename-encoding.ts';
+export {
+  offers,
+  OPERATION_TABLE,
+  OPERATIONS,
+  passesBy,
+  pathArgument,
+  REQUIRED_OPERATIONS,
+  signExtras,
+  type CallTable,
+} from './port/operations.ts';
 export type {
   CompleteFileSystem,
   DirectoryEntry,
@@ -101,43 +133,64 @@ export type {
   SyncFileSystem,
   SyncOpenFile,
   SyncOperations,
+  Times,
   Wrapped,
-} from './port.ts';
+} from './port/port.ts';
+export { changedStat, deviceOf, TYPE_BITS, withAccessTime } from './port/stat.ts';
+export {
+  field,
+  isPath,
+  requireSync,
+  show,
+  validateFileSystem,
+  validator,
+} from './port/validate.ts';
+export { ChangeClock } from './posix/change-clock.ts';
 export { makeWithParents } from './posix/make-parents.ts';
-export { guardFile, settleOpenOptions, type Opening } from './posix/open-file.ts';
-export { placeToWrite } from './posix/posix-io.ts';
-export { isEntryName, MAX_LINKS } from './posix/resolve.ts';
-export { demandOfOwner, type Place } from './posix/store.ts';
-export { CHUNK_BYTES } from './pour.ts';
-export { bodyOf, matchesEtag, putOf } from './put.ts';
-export { futureRealPath, realPathOfName } from './real-path.ts';
-export type { DiffEntry, DiffSide } from './review/diff.ts';
-export { Held } from './review/held.ts';
-export type { Hunk } from './review/hunks.ts';
-export type { CommitOptions } from './review/options.ts';
-export { formatPatch, rangesOf } from './review/patch.ts';
-export { heldBy, reviewOf, type Review } from './review/review.ts';
-export type { Selection } from './review/selection.ts';
-export { rootPath } from './root-path.ts';
-export { holdPlan, loadPlan, loadPlanSync } from './saved/load-plan.ts';
-export { savePlan, savePlanSync } from './saved/save-plan.ts';
-export { changedStat, deviceOf, TYPE_BITS } from './stat.ts';
-export { adapterOf } from './task/adapter.ts';
+export { newStat } from './posix/new-stat.ts';
+export {
+  guardFile,
+  guardHandle,
+  OPENINGS,
+  settleOpenOptions,
+  type InOrder,
+  type Opening,
+} from './posix/open-file.ts';
+export { limitTo, placeToWrite, posixIo } from './posix/posix-io.ts';
+export { isEntryName, MAX_LINKS, MAX_NAME_BYTES, nodeAt, resolve } from './posix/resolve.ts';
+export {
+  changesStorage,
+  demandOfOwner,
+  newDirectoryMode,
+  newOwner,
+  withoutSetIds,
+  type FollowedLink,
+  type Lookup,
+  type Place,
+  type Right,
+  type Store,
+  type Unresolved,
+} from './posix/store.ts';
+export { Call } from './task/call.ts';
+export { adapterOf, pacedMethod, type CallInfo, type Method } from './task/from-task-fs.ts';
+export { Lock } from './task/rw-lock.ts';
+export { atOnce, clock, inNextSlice, paced } from './task/scheduler.ts';
+export { Serial } from './task/serial.ts';
 export {
   capabilitiesAt,
   ioOf,
+  needed,
   withHandle,
   type FileIo,
   type HandleIo,
   type Io,
   type Side,
-} from './task/io.ts';
-export { Lock } from './task/lock.ts';
-export { paced } from './task/pace.ts';
+} from './task/task-fs.ts';
 export {
   attempt,
   failed,
   isPromise,
+  isSyncMode,
   runAsync,
   runEagerly,
   runSync,
@@ -146,7 +199,32 @@ export {
   type Mode,
   type Task,
 } from './task/task.ts';
-export { discardTemporary, isTemporaryName, temporaryPath } from './temporary.ts';
-export { createFile, type NewFile, type SourceFile } from './transfer.ts';
-export { OWNER_ALL, unlock } from './unlock.ts';
-export { field, requireSync, show, validateFileSystem, validator } from './validate.ts';
+export { cannotHold, explainedByName, objectionTo } from './volume/filenames.ts';
+export { underOldId } from './volume/ids.ts';
+export { isReadOnly, keptMode, modeBitsFor, WINDOWS_MODES, windowsMode } from './volume/modes.ts';
+export { bodyOf, matchesEtag, putOf } from './write/atomic-put.ts';
+export {
+  giveOwner,
+  isRefusal,
+  isSameOwner,
+  keptSetIdBits,
+  SET_ID_BITS,
+  tolerating,
+  type Attribute,
+} from './write/attributes.ts';
+export { createFile, defaultModeAt, type NewFile, type SourceFile } from './write/create-file.ts';
+export { needsProbe, probe } from './write/probe.ts';
+export {
+  discardTemporary,
+  isTemporaryName,
+  randomName,
+  temporaryPath,
+} from './write/temp-files.ts';
+export {
+  commitStateOf,
+  isMadeByCommit,
+  Temporaries,
+  temporaryStateOf,
+  type Purpose,
+} from './write/temporaries.ts';
+export { OWNER_ALL, unlock } from './write/unlock.ts';

@@ -1,7 +1,7 @@
 import { confineFs, FileSystemError, overlayFs, symlink } from 'treeport/core';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, test } from 'vitest';
-import { codeOf } from './support/adapters.ts';
+import { codeOf } from '@treeport/test-support/adapters';
 
 const tree = { f: 'file', d: { sub: {}, x: 'x' }, full: { g: '' }, l: symlink('d/sub') };
 

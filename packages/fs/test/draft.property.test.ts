@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Draft } from '../src/overlay/draft.ts';
-import { HELD_CHUNK_BYTES, readHeld } from '../src/plan/content.ts';
-import { seeded } from './support/seeded.ts';
+import { seeded } from '@treeport/test-support/seeded';
+import { HELD_CHUNK_BYTES, readHeld } from '../src/content/content.ts';
+import { Draft } from '../src/content/cow-buffer.ts';
 
 const nearEdge = fc
   .tuple(fc.nat(3), fc.integer({ min: -3, max: 300 }))

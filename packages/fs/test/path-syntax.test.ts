@@ -1,11 +1,11 @@
 import { win32 } from 'node:path';
-import fc from 'fast-check';
 import { copyTree, readTree, removeTree, walkSync, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockNodeFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { WINDOWS_PATHS } from '../src/path-syntax.ts';
-import { joinPath } from '../src/paths.ts';
+import { WINDOWS_PATHS } from '../src/path/path-syntax.ts';
+import { joinPath } from '../src/path/paths.ts';
+import fc from 'fast-check';
 
 test('a Windows path, spelt and joined to a name, leads where node:path says', () => {
   const start = fc.constantFrom('', 'D:', 'd:\\', 'E:/', '\\', '\\\\host\\share\\');

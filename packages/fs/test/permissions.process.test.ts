@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { runChild } from './support/child.ts';
+import { runChild } from '@treeport/test-support/child';
 
 const script = new URL('children/against-disk-unprivileged.ts', import.meta.url);
 

@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import { inspect, isDeepStrictEqual } from 'node:util';
-import fc from 'fast-check';
 import { confineFs, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { test } from 'vitest';
-import { intercept } from './support/adapters.ts';
-import { busyCall, layBusyTree } from './support/busy-tree.ts';
-import { play } from './support/operations.ts';
-import { seeded } from './support/seeded.ts';
-import { snapshot } from './support/snapshot.ts';
+import { intercept } from '@treeport/test-support/adapters';
+import { busyCall, layBusyTree } from '@treeport/test-support/busy-tree';
+import { play } from '@treeport/test-support/operations';
+import { seeded } from '@treeport/test-support/seeded';
+import { snapshot } from '@treeport/test-support/snapshot';
+import fc from 'fast-check';
 
 const stacks = {
   'an overlay': (base) => overlayFs(base),

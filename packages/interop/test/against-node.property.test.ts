@@ -1,15 +1,15 @@
 import realFs from 'node:fs';
 import { tmpdir } from 'node:os';
-import fc from 'fast-check';
 import { confineFs, nodeFs, overlayFs, removeTreeSync, writeTreeSync } from 'treeport';
 import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { afterAll, expect, test } from 'vitest';
-import { minimal } from '../../fs/test/support/adapters.ts';
-import { seeded } from '../../fs/test/support/seeded.ts';
-import { snapshot } from '../../fs/test/support/snapshot.ts';
+import { minimal } from '@treeport/test-support/adapters';
+import { seeded } from '@treeport/test-support/seeded';
+import { snapshot } from '@treeport/test-support/snapshot';
 import { calls, Player } from './support/calls.ts';
 import { isFair } from './support/fair.ts';
+import fc from 'fast-check';
 
 const scratch = realFs.realpathSync(realFs.mkdtempSync(`${tmpdir()}/treeport-`));
 afterAll(() => removeTreeSync(nodeFs, scratch));

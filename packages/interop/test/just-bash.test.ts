@@ -3,7 +3,7 @@ import { confineFs, mountFs, overlayFs, readTree, symlink } from 'treeport';
 import { toJustBash } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { minimal } from '../../fs/test/support/adapters.ts';
+import { minimal } from '@treeport/test-support/adapters';
 
 const shellOn = (fs, cwd = '/') => new Bash({ fs: toJustBash(fs), cwd });
 

@@ -5,10 +5,10 @@ import { toJustBash, toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { succeed } from '../../entry/test/support/repository.ts';
-import { newestNode, requireTool } from '../../entry/test/support/tools.ts';
-import { minimal } from '../../fs/test/support/adapters.ts';
-import { snapshot } from '../../fs/test/support/snapshot.ts';
+import { minimal } from '@treeport/test-support/adapters';
+import { succeed } from '@treeport/test-support/repository';
+import { snapshot } from '@treeport/test-support/snapshot';
+import { newestNode, requireTool } from '@treeport/test-support/tools';
 
 const TREE = {
   'README.md': '# A project\n',

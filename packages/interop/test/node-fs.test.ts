@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import realFs from 'node:fs';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
@@ -9,7 +8,8 @@ import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { codeOf, minimal, released } from '../../fs/test/support/adapters.ts';
+import { codeOf, minimal, released } from '@treeport/test-support/adapters';
+import realFs from 'node:fs';
 
 const functionsOf = (module) =>
   Object.keys(module).filter((key) => typeof module[key] === 'function');

@@ -2,7 +2,7 @@ import nodeApi from 'node:fs';
 import { createNodeFs, fromNodeFs, nodeFs } from 'treeport';
 import { checkFileSystem, testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { stack, STACKS } from './support/stacks.ts';
+import { stack, STACKS } from '@treeport/test-support/stacks';
 
 const PASSED = { passed: true, failures: [] };
 const onDisk = () => testDrive({}, { backend: 'disk' });

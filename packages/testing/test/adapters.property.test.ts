@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { memoryFs } from 'treeport/memory';
 import { checkFileSystem } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { seeded } from '../../fs/test/support/seeded.ts';
+import { seeded } from '@treeport/test-support/seeded';
+import { stack, STACKS } from '@treeport/test-support/stacks';
 import { PlainFs } from './support/plain-fs.ts';
-import { stack, STACKS } from './support/stacks.ts';
 
 const anyStack = fc
   .array(fc.constantFrom('overlay', 'mock', 'confined', 'quota'), { minLength: 1, maxLength: 3 })

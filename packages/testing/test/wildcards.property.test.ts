@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { seeded } from '../../fs/test/support/seeded.ts';
+import { seeded } from '@treeport/test-support/seeded';
 import { isLike } from '../src/vitest/wildcards.ts';
 
 const SOURCES = { a: 'a', B: 'B', '/': '/', '*': '.*', '?': '.', '[a-b]': '[a-b]', '`*': '\\*' };

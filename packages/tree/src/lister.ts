@@ -18,13 +18,13 @@ import {
   type Entry,
   type Root,
 } from './entry.ts';
+import { FilterAudit } from './filter/audit/audit.ts';
+import type { FilterOptions } from './filter/filters.ts';
+import type { IgnoreChain } from './filter/ignore-chain.ts';
+import { IgnoreFiles } from './filter/ignore-files.ts';
+import type { Scope, Selection } from './filter/selection.ts';
 import { failureOf, vanished } from './run/problems.ts';
 import type { Run } from './run/run.ts';
-import { FilterAudit } from './select/audit/audit.ts';
-import type { FilterOptions } from './select/filters.ts';
-import type { IgnoreChain } from './select/ignore-chain.ts';
-import { IgnoreFiles } from './select/ignore-files.ts';
-import type { Scope, Selection } from './select/selection.ts';
 
 /** What reading a directory gave. */
 export type Listing = readonly DirectoryEntry[] | FileSystemError;

@@ -1,6 +1,6 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes, listed, relativePaths } from './support/modes.ts';
+import { inBothModes, listed, relativePaths } from '@treeport/test-support/modes';
 
 const project = {
   'a.js': '',

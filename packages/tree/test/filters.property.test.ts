@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import micromatch from 'micromatch';
 import { selectName } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { seeded } from '../../fs/test/support/seeded.ts';
+import { seeded } from '@treeport/test-support/seeded';
 
 const joined = (part, separator, maxLength) =>
   fc.array(part, { minLength: 1, maxLength }).map((parts) => parts.join(separator));

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import fc from 'fast-check';
 import { copyTreeSync, walkSync, writeTreeSync } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { seeded } from '../../fs/test/support/seeded.ts';
+import { seeded } from '@treeport/test-support/seeded';
+import fc from 'fast-check';
 
 const NAMES = [
   'a',

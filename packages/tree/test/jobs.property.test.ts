@@ -1,8 +1,8 @@
-import { runAsync } from '@treeport/fs';
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { seeded } from '../../fs/test/support/seeded.ts';
+import { runAsync } from '@treeport/fs';
+import { seeded } from '@treeport/test-support/seeded';
 import { Jobs } from '../src/run/jobs.ts';
+import fc from 'fast-check';
 
 const job = fc.record({ how: fc.constantFrom('add', 'addLast', 'addLater'), waits: fc.nat(2) });
 

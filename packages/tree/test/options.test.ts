@@ -1,10 +1,10 @@
 import nodeApi from 'node:fs';
 import { copyTree, copyTreeSync, mirror, traverse, traverseSync, walk, walkSync } from 'treeport';
-import * as core from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { minimal } from '../../fs/test/support/adapters.ts';
+import { minimal } from '@treeport/test-support/adapters';
+import * as core from 'treeport/core';
 
 test.each([
   [{ copyFile: true }, 'unknown option "copyFile" (did you mean "copyFiles"?)'],

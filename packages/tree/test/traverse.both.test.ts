@@ -1,6 +1,6 @@
 import { FileSystemError, IncompleteError, selectName, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes } from './support/modes.ts';
+import { inBothModes } from '@treeport/test-support/modes';
 
 /** Every callback, each noting its call. */
 function recording(visit = () => {}) {

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { IncompleteError, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes, relativePaths } from './support/modes.ts';
+import { inBothModes, relativePaths } from '@treeport/test-support/modes';
 
 const src = { b: { 'z.flac': '', deep: { 'x.mp3': '' } }, 'a.txt': '', B: {}, 'b.txt': '' };
 

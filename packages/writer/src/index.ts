@@ -5,10 +5,9 @@ export {
   isLightTerminal,
   type Environment,
 } from './environment.ts';
-export { isObject, WriterError } from './errors.ts';
+export { WriterError } from './errors.ts';
 export { createKrayon, type Krayon, type KrayonOptions } from './krayon.ts';
-export { option, readOptions } from './options.ts';
-export { checkPairs, isIterable, line, pair, type Line, type Pair, type Pairs } from './pairs.ts';
+export { line, pair, type Line, type Pair } from './pairs.ts';
 export { createScribbler, type Scribbler, type ScribblerOptions } from './scribbler.ts';
 export { toSpans, type Span } from './sgr.ts';
 export { showColours } from './show-colours.ts';

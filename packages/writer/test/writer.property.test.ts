@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { seeded } from '../../fs/test/support/seeded.ts';
+import { seeded } from '@treeport/test-support/seeded';
 import { colours } from '../src/colours.ts';
 import { WriterError } from '../src/errors.ts';
 import { pair } from '../src/pairs.ts';

@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import type { MirrorOptions } from '@treeport/tree';
+import type { MirrorOptions } from '@treeport/mirror';
 import {
   addFileName,
   addParam,

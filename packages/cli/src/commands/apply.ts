@@ -1,4 +1,5 @@
-import { futureRealPath, holdPlan, ioOf, runAsync } from '@treeport/fs';
+import { futureRealPath, ioOf, runAsync } from '@treeport/fs';
+import { holdPlan } from '@treeport/overlay';
 import type { ApplyRequest } from '../arguments/parse.ts';
 import { Refusal } from '../ending.ts';
 import { fileSystemOf } from '../locations.ts';

@@ -1,12 +1,11 @@
 import { baseName, exists, joinPath, trimSlashes, type FileSystem } from '@treeport/fs';
 import {
   mirrorWith,
-  type Entry,
   type MirrorChange,
   type MirrorResult,
-  type WalkOptions,
   type WhatIfResult,
-} from '@treeport/tree';
+} from '@treeport/mirror';
+import type { Entry, WalkOptions } from '@treeport/tree';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import type { MirrorRequest } from '../arguments/parse.ts';
 import { Refusal } from '../ending.ts';

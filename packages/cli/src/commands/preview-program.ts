@@ -1,5 +1,6 @@
-import { overlayFs, type SyncFileSystem } from '@treeport/fs';
-import { runProgram, type Outcome } from '@treeport/preview';
+import type { SyncFileSystem } from '@treeport/fs';
+import { overlayFs } from '@treeport/overlay';
+import { runProgram, type Outcome } from '@treeport/runner';
 import type { Failure } from '@treeport/tree';
 import type { PreviewFlags } from '../arguments/flags.ts';
 import type { PreviewRequest } from '../arguments/parse.ts';

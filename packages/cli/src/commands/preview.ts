@@ -1,5 +1,5 @@
 import { isWithin, pathBelow, type Change } from '@treeport/fs';
-import type { MirrorChange, WhatIfResult } from '@treeport/tree';
+import type { MirrorChange, WhatIfResult } from '@treeport/mirror';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { MirrorRequest } from '../arguments/parse.ts';
 import { leafOf, printChange } from '../print/change.ts';

@@ -1,6 +1,6 @@
 // Reads the file of `--exclude-from`, which is in the syntax of .gitignore or in rsync's.
 import { decodeName, restate, type FileSystem } from '@treeport/fs';
-import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/match';
+import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/glob';
 import type { Warning } from '@treeport/tree';
 import { Refusal } from '../ending.ts';
 

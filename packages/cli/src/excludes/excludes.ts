@@ -8,8 +8,9 @@ import {
   ignoreLinesForRsync,
   parseRsyncRules,
   PatternError,
-} from '@treeport/match';
-import { restrictExceptions, type MirrorHooks, type Warning } from '@treeport/tree';
+} from '@treeport/glob';
+import type { MirrorHooks } from '@treeport/mirror';
+import { restrictExceptions, type Warning } from '@treeport/tree';
 import type { CommonFlags } from '../arguments/flags.ts';
 import { Refusal } from '../ending.ts';
 import { readExcludeFile, type ExcludeFile } from './exclude-file.ts';

@@ -1,5 +1,5 @@
 // `--include`, as exceptions after the excluding lines.
-import { compileIgnoreRules, matchesEveryDirectory, trimLine } from '@treeport/match';
+import { compileIgnoreRules, matchesEveryDirectory, trimLine } from '@treeport/glob';
 
 /** A pattern that names nothing in particular. */
 const CATCH_ALL = /^(?:\/?(?:\*+\/?)+|\*\.\*)$/;

@@ -4,8 +4,8 @@ import {
   compileIgnoreRules,
   ignoreLinesForRsync,
   withoutDirectoryExceptions,
-} from '@treeport/match';
-import type { MirrorHooks } from '@treeport/tree';
+} from '@treeport/glob';
+import type { MirrorHooks } from '@treeport/mirror';
 import type { ExcludeFile } from './exclude-file.ts';
 import { withIncludes } from './includes.ts';
 

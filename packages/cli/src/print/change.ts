@@ -1,5 +1,5 @@
 import type { Change } from '@treeport/fs';
-import type { MirrorChange } from '@treeport/tree';
+import type { MirrorChange } from '@treeport/mirror';
 import type { Scribbler } from '@treeport/writer';
 import { nameOf, type Leaf } from './tree.ts';
 import { formatBytes } from './units.ts';

@@ -1,4 +1,4 @@
-import type { MirrorResult } from '@treeport/tree';
+import type { MirrorResult } from '@treeport/mirror';
 import { pair, type Pair } from '@treeport/writer';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import { countVisits, sentenceOf, type Totals } from './summary.ts';

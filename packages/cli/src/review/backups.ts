@@ -1,6 +1,7 @@
 // A preview drops what the program wrote outside the working directory. If that is the backup of a
 // file which the program then deletes or replaces, applying the rest would lose the only copy.
-import { heldBy, isWithin, type Change, type FileSystem } from '@treeport/fs';
+import { isWithin, type Change, type FileSystem } from '@treeport/fs';
+import { heldBy } from '@treeport/overlay';
 import { Refusal } from '../ending.ts';
 import type { Host } from '../host.ts';
 import { formatCount } from '../print/units.ts';

@@ -1,13 +1,7 @@
 // `--only` and `--confirm`. Both discard what is not wanted, so that what is left is shown and applied.
-import {
-  isWithin,
-  parentPath,
-  pathBelow,
-  TreeportError,
-  type Change,
-  type DiffEntry,
-  type Review,
-} from '@treeport/fs';
+import type { DiffEntry } from '@treeport/changeset';
+import { isWithin, parentPath, pathBelow, TreeportError, type Change } from '@treeport/fs';
+import type { Review } from '@treeport/overlay';
 import { visible } from '@treeport/writer';
 import { Refusal } from '../ending.ts';
 import type { Prompt } from '../terminal/prompt.ts';

@@ -1,4 +1,5 @@
-import { isWithin, parentPath, type DiffEntry } from '@treeport/fs';
+import type { DiffEntry } from '@treeport/changeset';
+import { isWithin, parentPath } from '@treeport/fs';
 import { visible, type Scribbler } from '@treeport/writer';
 
 /** A change that is easy to overlook, and can do harm outside the tree. */

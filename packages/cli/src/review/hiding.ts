@@ -1,16 +1,15 @@
 // `--hide`: the view of the disk that a previewed program gets.
 import {
-  confineFs,
   exists,
   ioOf,
   isWithin,
   joinPath,
-  mountFs,
   realPathOfName,
   runSync,
   type SyncFileSystem,
 } from '@treeport/fs';
-import { ignoreLinesOf } from '@treeport/match';
+import { ignoreLinesOf } from '@treeport/glob';
+import { confineFs, mountFs } from '@treeport/sandbox';
 import { Refusal } from '../ending.ts';
 
 /** `view` with the matching paths below `root` hidden. `disk` is only looked at. */

@@ -1,5 +1,5 @@
 import { isWithin, parentPath, pathBelow, type Change } from '@treeport/fs';
-import { compileIgnoreRules, expandBraces, PatternError } from '@treeport/match';
+import { compileIgnoreRules, expandBraces, PatternError } from '@treeport/glob';
 import { Refusal } from '../ending.ts';
 
 type Item = Pick<Change, 'path' | 'type'>;

@@ -1,5 +1,6 @@
 // What a previewed program wrote outside the working directory: listed apart, and never applied.
-import { heldBy, isWithin, type Change } from '@treeport/fs';
+import { isWithin, type Change } from '@treeport/fs';
+import { heldBy } from '@treeport/overlay';
 import type { Scribbler } from '@treeport/writer';
 import { Refusal } from '../ending.ts';
 import { printChange } from '../print/change.ts';

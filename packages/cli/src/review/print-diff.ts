@@ -1,4 +1,5 @@
-import { formatPatch, isSameOwner, rangesOf, type DiffEntry, type DiffSide } from '@treeport/fs';
+import { formatPatch, rangesOf, type DiffEntry, type DiffSide } from '@treeport/changeset';
+import { isSameOwner } from '@treeport/fs';
 import { visible, type Scribbler, type Theme } from '@treeport/writer';
 import { LOOKS } from '../print/change.ts';
 import { nameOf } from '../print/tree.ts';

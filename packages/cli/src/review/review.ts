@@ -1,5 +1,6 @@
 // What `apply` and `preview` do with held changes: narrow them, draw them, ask, and apply.
-import { ConflictError, isWithin, pathBelow, type Conflict } from '@treeport/fs';
+import { ConflictError, type Conflict } from '@treeport/changeset';
+import { isWithin, pathBelow } from '@treeport/fs';
 import type { Failure, Warning } from '@treeport/tree';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { ReviewFlags } from '../arguments/flags.ts';

@@ -1,19 +1,17 @@
 import {
   exists,
   futureRealPath,
-  heldBy,
   ioOf,
   runAsync,
-  savePlan,
   TreeportError,
   type FileSystem,
-  type Review,
 } from '@treeport/fs';
-import { isBucket } from '../locations.ts';
+import { heldBy, savePlan, type Review } from '@treeport/overlay';
 import { visible, type Scribbler } from '@treeport/writer';
 import type { PlanFlags } from '../arguments/flags.ts';
 import { Breakdown, Refusal } from '../ending.ts';
 import type { Host } from '../host.ts';
+import { isBucket } from '../locations.ts';
 
 export async function saveTo(path: string, held: Review, { fs, signal }: Host): Promise<void> {
   signal?.throwIfAborted();

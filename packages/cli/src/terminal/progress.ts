@@ -1,4 +1,5 @@
-import type { Entry, Progress } from '@treeport/tree';
+import type { Progress } from '@treeport/mirror';
+import type { Entry } from '@treeport/tree';
 import { formatBytes, formatCount, formatElapsed, quantity } from '../print/units.ts';
 import type { Status, StatusSource } from './status-line.ts';
 import type { Total } from './total.ts';

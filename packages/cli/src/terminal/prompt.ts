@@ -1,5 +1,5 @@
 import { createInterface, type Interface } from 'node:readline';
-import type { ConfirmAnswer, MirrorChange } from '@treeport/tree';
+import type { ConfirmAnswer, MirrorChange } from '@treeport/mirror';
 import { Refusal } from '../ending.ts';
 import type { Host } from '../host.ts';
 import { printChange } from '../print/change.ts';

@@ -1,8 +1,8 @@
-import { isMissing } from '../errors.ts';
-import type { FileSystem, SyncFileSystem } from '../port.ts';
-import type { Io } from '../task/io.ts';
+import { isMissing } from '../port/errors.ts';
+import type { FileSystem, SyncFileSystem } from '../port/port.ts';
+import type { Io } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { onAsync, onSync } from './twins.ts';
+import { onAsync, onSync } from './run-helper.ts';
 
 /** Whether anything is at the path, a dangling link too. Throws when it cannot tell. */
 export function exists(fs: FileSystem, path: string): Promise<boolean> {

@@ -1,7 +1,7 @@
-import type { FileSystem, SyncFileSystem } from '../port.ts';
-import type { Io } from '../task/io.ts';
+import type { FileSystem, SyncFileSystem } from '../port/port.ts';
+import type { Io } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
-import { onAsync, onSync } from './twins.ts';
+import { onAsync, onSync } from './run-helper.ts';
 
 /** A file's content read as UTF-8, as Node reads it: a byte-order mark stays. */
 export function readText(fs: FileSystem, path: string): Promise<string> {

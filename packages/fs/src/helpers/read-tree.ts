@@ -1,12 +1,12 @@
-import { FileSystemError } from '../errors.ts';
-import { decodeUtf8 } from '../names.ts';
-import { spelt } from '../path-syntax.ts';
-import { compareText, joinPath } from '../paths.ts';
-import type { EntryType, FileSystem, SyncFileSystem } from '../port.ts';
-import { needed, type Io, type Side } from '../task/io.ts';
+import { spelt } from '../path/path-syntax.ts';
+import { compareText, joinPath } from '../path/paths.ts';
+import { FileSystemError } from '../port/errors.ts';
+import { decodeUtf8 } from '../port/filename-encoding.ts';
+import type { EntryType, FileSystem, SyncFileSystem } from '../port/port.ts';
+import { needed, type Io, type Side } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
+import { onAsync, onSync } from './run-helper.ts';
 import { symlink, type Tree } from './tree-literal.ts';
-import { onAsync, onSync } from './twins.ts';
 
 /**
  * Reads a directory into a nested tree literal: a string for a file of valid UTF-8, bytes for any

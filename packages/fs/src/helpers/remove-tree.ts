@@ -1,11 +1,11 @@
-import { FileSystemError } from '../errors.ts';
-import { endsInName, mayBeForeign, POSIX_PATHS, syntaxOf } from '../path-syntax.ts';
-import { joinPath, trimSlashes } from '../paths.ts';
-import type { FileSystem, SyncFileSystem } from '../port.ts';
-import type { Io } from '../task/io.ts';
+import { endsInName, mayBeForeign, POSIX_PATHS, syntaxOf } from '../path/path-syntax.ts';
+import { joinPath, trimSlashes } from '../path/paths.ts';
+import { FileSystemError } from '../port/errors.ts';
+import type { FileSystem, SyncFileSystem } from '../port/port.ts';
+import type { Io } from '../task/task-fs.ts';
 import { unlessAbsent, type Task } from '../task/task.ts';
-import { unlock } from '../unlock.ts';
-import { onAsync, onSync } from './twins.ts';
+import { unlock } from '../write/unlock.ts';
+import { onAsync, onSync } from './run-helper.ts';
 
 /**
  * Removes what is at the path and all below it, read-only directories too. A link is removed, never

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import { TreeportError } from '../errors.ts';
-import { isBytes } from '../names.ts';
-import { field, show, validator } from '../validate.ts';
+import { TreeportError } from '../port/errors.ts';
+import { isBytes } from '../port/filename-encoding.ts';
+import { field, show, validator } from '../port/validate.ts';
 
 /**
  * A directory written as an object. A key is a name or a path with `/`. A string or bytes are a

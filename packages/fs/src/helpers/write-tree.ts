@@ -1,12 +1,12 @@
-import { objectionTo } from '../drive/odd-names.ts';
-import { FileSystemError } from '../errors.ts';
-import { syntaxOf, WINDOWS_PATHS } from '../path-syntax.ts';
-import { joinPath } from '../paths.ts';
-import type { FileSystem, SyncFileSystem } from '../port.ts';
-import { capabilitiesAt, needed, type Io, type Side } from '../task/io.ts';
+import { syntaxOf, WINDOWS_PATHS } from '../path/path-syntax.ts';
+import { joinPath } from '../path/paths.ts';
+import { FileSystemError } from '../port/errors.ts';
+import type { FileSystem, SyncFileSystem } from '../port/port.ts';
+import { capabilitiesAt, needed, type Io, type Side } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
+import { objectionTo } from '../volume/filenames.ts';
+import { onAsync, onSync } from './run-helper.ts';
 import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
-import { onAsync, onSync } from './twins.ts';
 
 /**
  * Lays a tree literal at `root`, over what is there, and creates `root` if need be. The whole

@@ -1,6 +1,6 @@
-import { refuse } from '../errors.ts';
-import { parentPath } from '../paths.ts';
-import type { Stat } from '../port.ts';
+import { parentPath } from '../path/paths.ts';
+import { refuse } from '../port/errors.ts';
+import type { Stat } from '../port/port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 
 /** A recursive `mkdir` out of plain ones, so that every adapter gives the same errors. */

@@ -1,7 +1,7 @@
-import { refuse } from '../errors.ts';
-import type { OpenFileOptions } from '../port.ts';
-import type { FileIo, HandleIo } from '../task/io.ts';
-import { Lock } from '../task/lock.ts';
+import { refuse } from '../port/errors.ts';
+import type { OpenFileOptions } from '../port/port.ts';
+import { Lock } from '../task/rw-lock.ts';
+import type { FileIo, HandleIo } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 
 /** The options of `openFile` with their defaults, and with what each implies. */

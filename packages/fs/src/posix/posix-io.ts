@@ -1,9 +1,9 @@
-import { refuse } from '../errors.ts';
-import { toBytes } from '../names.ts';
-import { offers, OPERATIONS } from '../operations.ts';
-import { compareText, isWithin } from '../paths.ts';
-import type { FileSystem, Operation } from '../port.ts';
-import type { Io } from '../task/io.ts';
+import { compareText, isWithin } from '../path/paths.ts';
+import { refuse } from '../port/errors.ts';
+import { toBytes } from '../port/filename-encoding.ts';
+import { offers, OPERATIONS } from '../port/operations.ts';
+import type { FileSystem, Operation } from '../port/port.ts';
+import type { Io } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 import { makeWithParents } from './make-parents.ts';
 import {

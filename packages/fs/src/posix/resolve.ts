@@ -1,5 +1,5 @@
-import { refuse } from '../errors.ts';
-import { exceedsBytes } from '../names.ts';
+import { refuse } from '../port/errors.ts';
+import { exceedsBytes } from '../port/filename-encoding.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import type { FollowedLink, Lookup, Place, Store } from './store.ts';
 

@@ -1,7 +1,7 @@
-import type { Capabilities } from '../declarations.ts';
-import { refuse } from '../errors.ts';
-import type { DirectoryEntry, EntryType, Owner, Stat, Times } from '../port.ts';
-import type { FileIo } from '../task/io.ts';
+import type { Capabilities } from '../port/capabilities.ts';
+import { refuse } from '../port/errors.ts';
+import type { DirectoryEntry, EntryType, Owner, Stat, Times } from '../port/port.ts';
+import type { FileIo } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 import type { InOrder, Opening } from './open-file.ts';
 

@@ -1,6 +1,6 @@
-import { refuse } from '../errors.ts';
-import { isBytes, isCanonical } from '../names.ts';
-import type { ArgumentKind, CallRow } from '../operations.ts';
+import { refuse } from '../port/errors.ts';
+import { isBytes, isCanonical } from '../port/filename-encoding.ts';
+import type { ArgumentKind, CallRow } from '../port/operations.ts';
 
 type Fields = Record<string, unknown>;
 

@@ -1,4 +1,4 @@
-import { Lock } from './lock.ts';
+import { Lock } from './rw-lock.ts';
 import { isSyncMode, runSync, type Task } from './task.ts';
 
 /** After this many tries an async call runs without waiting, so that sync calls cannot starve it. */

@@ -1,5 +1,5 @@
-import { sharedByBuilds } from '../builds.ts';
-import { FileSystemError } from '../errors.ts';
+import { sharedByBuilds } from '../port/dual-package.ts';
+import { FileSystemError } from '../port/errors.ts';
 
 export type Mode = 'sync' | 'async';
 

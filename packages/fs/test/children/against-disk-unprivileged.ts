@@ -1,5 +1,5 @@
-import { checkAgainstDisk, stacks } from '../support/against-disk.ts';
-import { dropPrivileges } from '../support/child.ts';
+import { checkAgainstDisk, stacks } from '@treeport/test-support/against-disk';
+import { dropPrivileges } from '@treeport/test-support/child';
 
 dropPrivileges();
 const [name] = process.argv.slice(2);

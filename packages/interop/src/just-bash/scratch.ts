@@ -1,13 +1,13 @@
 import {
   adapterOf,
   OPERATIONS,
-  overlayFs,
   POSIX_CAPABILITIES,
   refuse,
   type FileSystem,
   type Io,
   type Task,
 } from '@treeport/fs';
+import { overlayFs } from '@treeport/overlay';
 
 const ROOT = { type: 'directory', size: 0, mode: 0o777, mtimeMs: 0 } as const;
 

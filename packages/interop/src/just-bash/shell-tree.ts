@@ -3,13 +3,13 @@ import {
   failed,
   ioOf,
   isWithin,
-  mountFs,
   parentPath,
   runSync,
   type DirectoryEntry,
   type FileSystem,
   type Task,
 } from '@treeport/fs';
+import { mountFs } from '@treeport/sandbox';
 import { storageOf, type Storage } from '../storage/storage.ts';
 import { scratchFs } from './scratch.ts';
 

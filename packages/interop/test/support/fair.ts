@@ -1,6 +1,6 @@
 import realFs from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { isRenameWrongTwice } from '../../../fs/test/support/kernels.ts';
+import { isRenameWrongTwice } from '@treeport/test-support/kernels';
 
 /** Later versions changed `cp`, `rmSync` and how a recursive `readdir` treats links. */
 const IS_NODE_20 = process.version.startsWith('v20.');

@@ -1,4 +1,6 @@
 import { tmpdir } from 'node:os';
+import { memoryFs } from '@treeport/adapters/memory';
+import { nodeFs } from '@treeport/adapters/node';
 import {
   field,
   joinPath,
@@ -9,8 +11,6 @@ import {
   type CompleteFileSystem,
   type Tree,
 } from '@treeport/fs';
-import { memoryFs } from '@treeport/fs/memory';
-import { nodeFs } from '@treeport/fs/node';
 import { restoreSnapshot, takeSnapshot } from './snapshot.ts';
 
 /** The options of `testDrive`. */

@@ -1,4 +1,5 @@
 import { tmpdir } from 'node:os';
+import { memoryFs } from '@treeport/adapters/memory';
 import {
   field,
   OPERATIONS,
@@ -10,7 +11,6 @@ import {
   type CompleteFileSystem,
   type Tree,
 } from '@treeport/fs';
-import { memoryFs } from '@treeport/fs/memory';
 import { startingAt, toNodeFs, type NodeFs } from '@treeport/interop';
 import { mockFs } from './mock-fs.ts';
 import type { MockFileSystem } from './types.ts';

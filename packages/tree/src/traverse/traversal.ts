@@ -1,9 +1,9 @@
 import type { FileSystem, Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
+import type { Selection } from '../filter/selection.ts';
 import type { Folder, Lister } from '../lister.ts';
 import type { Failure } from '../run/problems.ts';
 import type { Run } from '../run/run.ts';
-import type { Selection } from '../select/selection.ts';
 import {
   isWatched,
   type Tally,

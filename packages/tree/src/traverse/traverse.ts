@@ -17,11 +17,11 @@ import {
   type OptionsParameter,
 } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
+import { compileFilters } from '../filter/filters.ts';
+import { Selection } from '../filter/selection.ts';
 import { openLister, type Folder, type Lister } from '../lister.ts';
 import { Run } from '../run/run.ts';
 import { sideOf } from '../run/sides.ts';
-import { compileFilters } from '../select/filters.ts';
-import { Selection } from '../select/selection.ts';
 import {
   traverseFields,
   type DefaultExchange,

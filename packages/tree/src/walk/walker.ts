@@ -1,11 +1,11 @@
-import { rootPath, spelt, type EntryType, type Side, type Mode, type Task } from '@treeport/fs';
+import { rootPath, spelt, type EntryType, type Mode, type Side, type Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
+import { compileFilters } from '../filter/filters.ts';
+import { Selection } from '../filter/selection.ts';
 import { folderOf, openLister, type Folder, type Lister } from '../lister.ts';
 import type { Problems } from '../run/problems.ts';
 import { Run } from '../run/run.ts';
 import { sideOf } from '../run/sides.ts';
-import { compileFilters } from '../select/filters.ts';
-import { Selection } from '../select/selection.ts';
 import { validateWalkOptions, type WalkOptions } from './options.ts';
 
 /**

@@ -7,7 +7,7 @@ import {
   type EntryType,
   type Task,
 } from '@treeport/fs';
-import { compilePattern, expandBraces } from '@treeport/match';
+import { compilePattern, expandBraces } from '@treeport/glob';
 import { isAbsolute, normalise } from '../../storage/paths.ts';
 import { objectOf, pathOf } from '../arguments.ts';
 import { wrongType } from '../errors.ts';

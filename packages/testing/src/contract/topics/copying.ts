@@ -1,5 +1,5 @@
+import { memoryFs } from '@treeport/adapters/memory';
 import { file } from '@treeport/fs';
-import { memoryFs } from '@treeport/fs/memory';
 import { failsWith, refusals, SAMPLE, type Check } from '../check.ts';
 
 const SCRIPT = file('text', { mode: 0o750 });

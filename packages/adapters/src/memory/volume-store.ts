@@ -1,0 +1,228 @@
+import {
+  changesStorage,
+  demandOfOwner,
+  encodeName,
+  isEntryName,
+  newDirectoryMode,
+  newOwner,
+  POSIX_CAPABILITIES,
+  refuse,
+  step,
+  TYPE_BITS,
+  withAccessTime,
+  withoutSetIds,
+  type DirectoryEntry,
+  type EntryType,
+  type FileIo,
+  type Opening,
+  type Owner,
+  type Place,
+  type Right,
+  type Stat,
+  type Store,
+  type Task,
+  type Times,
+} from '@treeport/fs';
+import { typeOfMode } from '../node-like/conversions.ts';
+import { Stamps } from './times.ts';
+import { bytesOf, replaceBytes, writeBytes, type Inode, type Link, type Volume } from './volume.ts';
+
+export const UMASK = 0o022;
+/** memfs holds a file in one buffer, whose room it doubles. */
+const MAX_FILE_BYTES = 2 ** 32;
+
+/** A memfs volume as a store. No call has to wait, so each is done whole before the next begins. */
+export class VolumeStore implements Store<Link> {
+  readOnly = false;
+  readonly #volume: Volume;
+  readonly #name: string;
+  readonly #stamps: Stamps;
+
+  constructor(volume: Volume, name: string, now: () => number) {
+    this.#volume = volume;
+    this.#name = name;
+    this.#stamps = new Stamps(now);
+    volume.root.node.perm = 0o777 & ~UMASK;
+    this.#stamps.created(volume.root.node);
+  }
+
+  start(path: string) {
+    return this.startTarget(path, this.#volume.root);
+  }
+
+  *startTarget(target: string, directory: Link): Task<[Link, string]> {
+    return [target.startsWith('/') ? this.#volume.root : directory, target];
+  }
+
+  *lookup(directory: Link, name: string) {
+    return this.peek(directory, name);
+  }
+
+  peek(directory: Link, name: string): Link | undefined {
+    demandOfOwner(directory.node.mode, 'search');
+    return directory.children.get(name);
+  }
+
+  parentOf(directory: Link): Link {
+    return directory.parent ?? directory;
+  }
+
+  pathOf(link: Link): string {
+    return link.getPath() || '/';
+  }
+
+  typeOf(link: Link): EntryType {
+    return typeOfMode(link.node.mode);
+  }
+
+  isSameFile(a: Link, b: Link): boolean {
+    return a.node === b.node;
+  }
+
+  *demand(link: Link, right: Right): Task {
+    if (this.readOnly && changesStorage(right)) refuse('EROFS');
+    demandOfOwner(link.node.mode, right);
+  }
+
+  *stat({ node }: Link): Task<Stat> {
+    const type = typeOfMode(node.mode);
+    const { atimeMs, mtimeMs, ctimeMs } = this.#stamps.of(node);
+    const size = type === 'symlink' ? encodeName(node.symlink).length : node.getSize();
+    const mode = type === 'symlink' ? 0o777 : node.perm;
+    const id = `${this.#name}:0:${node.ino}`;
+    const nlink = type === 'directory' ? 1 : node.nlink;
+    const { uid, gid } = node;
+    return withAccessTime({ type, size, mode, mtimeMs, ctimeMs, id, uid, gid, nlink }, atimeMs);
+  }
+
+  *capabilities() {
+    return POSIX_CAPABILITIES;
+  }
+
+  *list(directory: Link): Task<DirectoryEntry[]> {
+    const entries: DirectoryEntry[] = [];
+    for (const [name, link] of directory.children) {
+      if (link && isEntryName(name)) entries.push({ name, type: this.typeOf(link) });
+    }
+    return entries;
+  }
+
+  *target(link: Link): Task<string> {
+    return link.node.symlink;
+  }
+
+  *read(file: Link): Task<Uint8Array> {
+    return new Uint8Array(bytesOf(file.node));
+  }
+
+  *flush(): Task {}
+
+  *write(place: Place<Link>, bytes: Uint8Array, mode: number): Task {
+    this.#fill(place, bytes, mode);
+  }
+
+  *open(place: Place<Link>, { truncate, mode }: Opening): Task<FileIo> {
+    const link = truncate || !place.node ? this.#fill(place, new Uint8Array(), mode) : place.node;
+    const { node } = link;
+    const owned = (task: Task) => (this.readOnly ? refuse('EROFS') : task);
+    return {
+      *read(buffer, position) {
+        const bytes = bytesOf(node).subarray(position, position + buffer.length);
+        buffer.set(bytes);
+        return bytes.length;
+      },
+      write: (bytes, position) => this.#writeAt(node, bytes, position),
+      append: (bytes) => this.#writeAt(node, bytes),
+      truncate: (size) => this.#truncate(node, size),
+      stat: () => this.stat(link),
+      chmod: (mode) => owned(this.setMode(link, mode)),
+      setOwner: (owner) => owned(this.setOwner(link, owner)),
+      setTimes: (times) => owned(this.setTimes(link, times)),
+      flush: () => this.flush(),
+      close: () => step(() => {}),
+    };
+  }
+
+  *copy(file: Link, place: Place<Link>): Task {
+    this.#fill(place, bytesOf(file.node), 0).node.mode = file.node.mode;
+  }
+
+  *makeDirectory(place: Place<Link>, mode: number): Task {
+    const permissions = newDirectoryMode(mode, UMASK, place.directory.node.mode);
+    this.#create(place, TYPE_BITS.directory | permissions);
+  }
+
+  *makeLink(place: Place<Link>, target: string): Task {
+    this.#create(place, TYPE_BITS.symlink | 0o777).node.symlink = target;
+  }
+
+  *addName({ node }: Link, { directory, name }: Place<Link>): Task {
+    this.#volume.addName(directory, name, node);
+    this.#stamps.changed(node);
+    this.#stamps.modified(directory.node);
+  }
+
+  *move(link: Link, { directory, name, node: replaced }: Place<Link>): Task {
+    if (replaced) yield* this.remove(replaced);
+    const left = this.parentOf(link);
+    this.#volume.move(link, directory, name);
+    this.#stamps.modified(left.node);
+    this.#stamps.modified(directory.node);
+    this.#stamps.changed(link.node);
+  }
+
+  *remove(link: Link): Task {
+    if (link.length > 0) refuse('ENOTEMPTY');
+    this.#volume.remove(link);
+    this.#stamps.modified(this.parentOf(link).node);
+    this.#stamps.changed(link.node);
+  }
+
+  *setMode({ node }: Link, mode: number): Task {
+    node.perm = mode;
+    this.#stamps.changed(node);
+  }
+
+  setMtime(link: Link, mtimeMs: number): Task {
+    return this.setTimes(link, { mtimeMs });
+  }
+
+  *setTimes({ node }: Link, times: Times): Task {
+    this.#stamps.set(node, times);
+  }
+
+  *setOwner({ node }: Link, { uid = node.uid, gid = node.gid }: Owner): Task {
+    Object.assign(node, { uid, gid });
+    if (!node.isDirectory()) node.perm = withoutSetIds(node.perm);
+    this.#stamps.changed(node);
+  }
+
+  #create({ directory, name }: Place<Link>, mode: number): Link {
+    const link = this.#volume.create(directory, name, mode);
+    const { gid } = newOwner(link.node, directory.node);
+    if (gid !== link.node.gid) link.node.gid = gid!;
+    this.#stamps.created(link.node);
+    this.#stamps.modified(directory.node);
+    return link;
+  }
+
+  #fill(place: Place<Link>, bytes: Uint8Array, mode: number): Link {
+    const link = place.node ?? this.#create(place, TYPE_BITS.file | (mode & ~UMASK));
+    replaceBytes(link.node, bytes);
+    this.#stamps.modified(link.node);
+    return link;
+  }
+
+  *#writeAt(node: Inode, bytes: Uint8Array, position = node.getSize()): Task {
+    if (bytes.length === 0) return;
+    if (position + bytes.length > MAX_FILE_BYTES) refuse('EFBIG');
+    writeBytes(node, bytes, position);
+    this.#stamps.modified(node);
+  }
+
+  *#truncate(node: Inode, size: number): Task {
+    if (size > MAX_FILE_BYTES) refuse('EFBIG');
+    node.truncate(size);
+    this.#stamps.modified(node);
+  }
+}

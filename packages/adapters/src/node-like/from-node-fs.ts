@@ -1,0 +1,72 @@
+import {
+  adapterOf,
+  REQUIRED_OPERATIONS,
+  runSync,
+  syntaxOf,
+  TreeportError,
+  WINDOWS_PATHS,
+  type FileSystem,
+  type FullFileSystem,
+  type Io,
+  type Operation,
+} from '@treeport/fs';
+import { DISK_STORE, storeName } from './conversions.ts';
+import { DESCRIPTOR_FUNCTIONS } from './descriptors.ts';
+import { withImitationsMended } from './imitation.ts';
+import { offers, type NodeFsLike } from './node-function.ts';
+import { nodeLikeIo } from './node-like-io.ts';
+import { walkRealPath } from './walk-real-path.ts';
+import { windowsIo } from './windows/windows-io.ts';
+
+/** The functions of `node:fs` that each optional operation rests on. */
+const NEEDS = {
+  open: ['open', 'read', 'write', 'close'],
+  flush: ['open', 'fsync', 'close'],
+  copyFile: ['copyFile'],
+  readlink: ['readlink'],
+  symlink: ['symlink'],
+  chmod: ['chmod'],
+  setMtime: ['utimes'],
+  access: ['access'],
+  link: ['link'],
+  setOwner: ['lchown'],
+  setTimes: ['lutimes'],
+  openFile: DESCRIPTOR_FUNCTIONS,
+} satisfies Partial<Record<Operation, string[]>>;
+
+/**
+ * Wraps an object shaped like `node:fs`, such as memfs, unionfs, ZenFS or lightning-fs. The result
+ * has `sync` when the object has the `…Sync` functions.
+ */
+export function fromNodeFs<
+  Api extends NodeFsLike & ({ readdir: unknown } | { readdirSync: unknown }),
+>(api: Api): Api extends { readdirSync: unknown } ? FullFileSystem : FileSystem;
+export function fromNodeFs(api: NodeFsLike): FileSystem {
+  const missing = REQUIRED_OPERATIONS.filter(
+    (name) => name !== 'realpath' && !offers(api ?? {}, name),
+  );
+  if (missing.length > 0) {
+    const message = `fromNodeFs: the object is not like node:fs; it lacks ${missing.join(', ')}`;
+    throw new TreeportError('INVALID_OPTIONS', message);
+  }
+  if (offers(api, 'open') && !offers(api, 'close') && !api.readdirSync) {
+    const message = 'fromNodeFs: this looks like `fs.promises`; pass `fs` itself';
+    throw new TreeportError('INVALID_OPTIONS', message);
+  }
+  const hasRealPath = offers(api, 'realpath');
+  // Imitations report device 0, or have no `realpath`. Any other device is one that `nodeFs` sees too.
+  const own = storeName(api);
+  const io = nodeLikeIo(api, { store: (device) => (device && hasRealPath ? DISK_STORE : own) });
+  for (const [operation, needs] of Object.entries(NEEDS)) {
+    if (!needs.every((name) => offers(api, name))) delete io[operation as keyof typeof NEEDS];
+  }
+  if (!hasRealPath) io.realpath = (path) => walkRealPath(io, path);
+  const sync = api.readdirSync !== undefined;
+  if (!sync || !isDiskOfWindows(io)) return adapterOf(withImitationsMended(io), { sync });
+  return { ...adapterOf(windowsIo(io), { sync }), traits: { pathSyntax: 'windows' } };
+}
+
+/** memfs is the same on every system, so it is the object that is asked. */
+function isDiskOfWindows(io: Io): boolean {
+  return runSync(syntaxOf({ io })) === WINDOWS_PATHS;
+}

@@ -1,0 +1,1 @@
+export { fromNodeFs } from './from-node-fs.ts';

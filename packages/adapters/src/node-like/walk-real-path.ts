@@ -1,0 +1,25 @@
+import { joinPath, MAX_LINKS, parentPath, refuse, type Io, type Task } from '@treeport/fs';
+
+/** `realpath` for a storage that lacks it. Such a one has no working directory but its root. */
+export function* walkRealPath(io: Pick<Io, 'lstat' | 'readlink'>, path: string): Task<string> {
+  if (path === '') refuse('ENOENT');
+  /** The names still to pass, the next one last. */
+  const pending = path.split('/').reverse();
+  let here = '/';
+  for (let links = 0, name; (name = pending.pop()) !== undefined;) {
+    if (name === '..') here = parentPath(here);
+    if (name === '' || name === '.' || name === '..') continue;
+    const next = joinPath(here, name);
+    const { type } = yield* io.lstat(next);
+    if (type === 'symlink' && io.readlink) {
+      if (++links > MAX_LINKS) refuse('ELOOP');
+      const target = yield* io.readlink(next);
+      if (target.startsWith('/')) here = '/';
+      pending.push(...target.split('/').reverse());
+    } else {
+      if (pending.length > 0 && type === 'file') refuse('ENOTDIR');
+      here = next;
+    }
+  }
+  return here;
+}

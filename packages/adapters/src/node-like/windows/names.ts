@@ -1,0 +1,83 @@
+// Renaming and removing as POSIX does, where Windows does otherwise.
+import {
+  attempt,
+  baseName,
+  failed,
+  foldCase,
+  isReadOnly,
+  isWithin,
+  joinPath,
+  parentPath,
+  refuse,
+  unlessAbsent,
+  WINDOWS_PATHS,
+  type Io,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
+import { mayBeInUse, patiently } from './patience.ts';
+
+export function* rename(io: Io, from: string, to: string): Task {
+  const moved = yield* io.lstat(from);
+  const found = yield* unlessAbsent(io.lstat(to));
+  const isDirectory = moved.type === 'directory';
+  if (!found && !isDirectory) return yield* patiently(() => io.rename(from, to));
+
+  const [source, target] = [yield* placeOf(io, from), yield* placeOf(io, to)];
+  // Only the spelling changes.
+  if (source === target) return yield* patiently(() => io.rename(from, to));
+  if (isWithin(source, target)) refuse('EINVAL');
+  if (found?.id !== undefined && found.id === moved.id) return;
+  if (isWithin(target, source)) refuse('ENOTEMPTY');
+  // Windows would let a directory take the place of a file.
+  if (found && isDirectory !== (found.type === 'directory'))
+    refuse(isDirectory ? 'ENOTDIR' : 'EISDIR');
+
+  if (found && isDirectory) return yield* replaceDirectory(io, from, to);
+  const replace = () => patiently(() => io.rename(from, to));
+  yield* found ? despiteReadOnly(io, to, found, replace) : replace();
+}
+
+export function* unlink(io: Io, path: string): Task {
+  const outcome = yield* attempt(io.unlink(path));
+  if (!failed(outcome)) return;
+  if (!mayBeInUse(outcome)) throw outcome;
+  if ((yield* io.lstat(path)).type === 'directory') refuse('EISDIR');
+  yield* patiently(() => io.unlink(path));
+}
+
+export function* rmdir(io: Io, path: string): Task {
+  // Windows would remove a link to a directory.
+  const stat = yield* io.lstat(path);
+  if (stat.type !== 'directory') refuse('ENOTDIR');
+  yield* despiteReadOnly(io, path, stat, () => patiently(() => io.rmdir(path)));
+}
+
+/** Takes the read-only attribute away for an act that ends the entry, and gives it back if that fails. */
+function* despiteReadOnly(io: Io, path: string, { type, mode }: Stat, act: () => Task): Task {
+  if (type === 'symlink' || !isReadOnly(mode) || !io.chmod) return yield* act();
+  yield* io.chmod(path, 0o666);
+  try {
+    yield* act();
+  } catch (error) {
+    yield* attempt(io.chmod(path, mode));
+    throw error;
+  }
+}
+
+/** Windows renames nothing over a directory, even an empty one. */
+function* replaceDirectory(io: Io, from: string, to: string): Task {
+  yield* rmdir(io, to);
+  try {
+    yield* patiently(() => io.rename(from, to));
+  } catch (error) {
+    yield* attempt(io.mkdir(to));
+    throw error;
+  }
+}
+
+/** The same for every spelling of a name. */
+function* placeOf(io: Io, given: string): Task<string> {
+  const path = WINDOWS_PATHS.spell(given);
+  return foldCase(joinPath(yield* io.realpath(parentPath(path)), baseName(path)));
+}

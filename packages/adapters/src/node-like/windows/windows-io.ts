@@ -1,0 +1,130 @@
+import {
+  attempt,
+  cannotHold,
+  changedStat,
+  failed,
+  isReadOnly,
+  isSameOwner,
+  makeWithParents,
+  refuse,
+  WINDOWS_MODES,
+  WINDOWS_PATHS,
+  windowsMode,
+  withHandle,
+  type Capabilities,
+  type FileIo,
+  type Io,
+  type Operation,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
+import { withPosixCodes } from './codes.ts';
+import { rename, rmdir, unlink } from './names.ts';
+
+/** How fine times are, and whether there are links, depends on the drive. */
+const CAPABILITIES: Capabilities = {
+  ...WINDOWS_PATHS.limits,
+  ...WINDOWS_MODES,
+  ignoresCase: true,
+  owners: false,
+  typedLinks: true,
+  atomicPut: false,
+};
+
+/** The operations that wait for another program to close a file. */
+export const MAY_PAUSE: readonly Operation[] = ['rename', 'unlink', 'rmdir'];
+
+/** The port's contract on top of `node:fs` as it behaves on Windows. */
+export function windowsIo(io: Io): Io {
+  const stat = (path: string) => withMode(io.stat(path));
+  const makeOne = (path: string) => makeDirectory(io, path);
+
+  const mended: Io = {
+    ...io,
+    stat,
+    lstat: (path) => withMode(io.lstat(path)),
+    rename: (from, to) => rename(io, from, to),
+    unlink: (path) => unlink(io, path),
+    rmdir: (path) => rmdir(io, path),
+    flush: (path) => flush(io, path),
+
+    mkdir: (path, options) =>
+      options?.recursive
+        ? makeWithParents(WINDOWS_PATHS.spell(path), makeOne, stat)
+        : makeOne(path),
+
+    // Node turns the slashes of a target round when it makes the link.
+    *readlink(path) {
+      return (yield* io.readlink!(path)).replaceAll('\\', '/');
+    },
+
+    // On a directory the read-only attribute stops no write. Explorer takes it to mean "customised".
+    *chmod(path, mode) {
+      if ((yield* io.stat(path)).type !== 'directory') yield* io.chmod!(path, mode);
+    },
+
+    // Node reports success, and sets nothing.
+    *setOwner(path, owner) {
+      if (!isSameOwner(yield* io.lstat(path), owner)) refuse('EPERM', cannotHold('an owner'));
+    },
+
+    *open(path, flags) {
+      if (flags !== 'r') yield* refuseDirectory(io, path, flags === 'wx');
+      return yield* io.open!(path, flags);
+    },
+
+    *openFile(path, options = {}) {
+      if (options.write || options.append) yield* refuseDirectory(io, path, options.exclusive);
+      const file = yield* io.openFile!(path, options);
+      return { ...file, stat: () => withMode(file.stat()) } satisfies FileIo;
+    },
+
+    *capabilities(path) {
+      yield* io.stat(path);
+      return CAPABILITIES;
+    },
+  };
+  return withPosixCodes(io, mended);
+}
+
+/** Node shows a directory as 0o666, which anywhere else would shut everyone out. */
+function* withMode(looking: Task<Stat>): Task<Stat> {
+  const stat = yield* looking;
+  return changedStat(stat, { mode: windowsMode(stat.type, stat.mode) });
+}
+
+/** Asked to make a drive's root, Windows says that it may not. */
+function* makeDirectory(io: Io, path: string): Task {
+  const outcome = yield* attempt(io.mkdir(path));
+  if (!failed(outcome)) return;
+  if (outcome.code === 'EPERM' && !failed(yield* attempt(io.lstat(path)))) refuse('EEXIST');
+  throw outcome;
+}
+
+/** Windows opens a directory to write. */
+function* refuseDirectory(io: Io, path: string, isExclusive = false): Task {
+  const stat = yield* attempt(io.stat(path));
+  if (!failed(stat) && stat.type === 'directory') refuse(isExclusive ? 'EEXIST' : 'EISDIR');
+}
+
+/** Only what is open to write can be flushed. */
+function* flush(io: Io, path: string): Task {
+  function* throughHandle(): Task {
+    yield* withHandle(yield* io.openFile!(path, { write: true }), (file) => file.flush());
+  }
+
+  const { type, mode } = yield* io.stat(path);
+  if (type === 'directory') {
+    // Not every drive lets a directory be flushed, nor every user.
+    const outcome = yield* attempt(throughHandle());
+    if (failed(outcome) && (outcome.code === 'EIO' || outcome.code === 'ENOSPC')) throw outcome;
+    return;
+  }
+  if (!isReadOnly(mode)) return yield* throughHandle();
+  yield* io.chmod!(path, 0o666);
+  try {
+    yield* throughHandle();
+  } finally {
+    yield* io.chmod!(path, mode);
+  }
+}

@@ -1,0 +1,106 @@
+import fs from 'node:fs';
+import {
+  attempt,
+  failed,
+  POSIX_CAPABILITIES,
+  WINDOWS_PATHS,
+  type Capabilities,
+  type Io,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
+import { asTask } from '../node-like/node-function.ts';
+import { locate, mountHolding, type Mount } from './mounts.ts';
+import { detectNameFolding } from './name-folding.ts';
+import { rawPath } from './raw-path.ts';
+import { traits } from './traits.ts';
+
+/** Most of these can be told to ignore case, directory by directory. */
+const MADE_FOR_LINUX: Capabilities = { ...POSIX_CAPABILITIES, ignoresCase: undefined };
+
+const FAT: Capabilities = {
+  ignoresCase: true,
+  timeStepMs: 2000,
+  // It counts in local time, so a day is left at each end.
+  timeRangeMs: [Date.UTC(1980, 0, 2), Date.UTC(2107, 11, 31)],
+  modeBits: 0,
+  owners: false,
+  symlinks: false,
+  hardLinks: false,
+  // It has no inodes. Linux makes numbers up, and forgets them with its cache.
+  stableIds: false,
+  atomicPut: false,
+  forbiddenCharacters: WINDOWS_PATHS.limits.forbiddenCharacters,
+};
+
+const EXFAT: Capabilities = { ...FAT, timeStepMs: 10, unicodeNames: true };
+
+const BTRFS = 0x9123683e;
+const XFS = 0x58465342;
+const FUSE = 0x65735546;
+
+/** By the number that Linux's `statfs` gives each kind of file system. */
+const BY_TYPE: Readonly<Record<number, Capabilities>> = {
+  0xef53: MADE_FOR_LINUX, // ext2, ext3, ext4
+  0x01021994: MADE_FOR_LINUX, // tmpfs
+  0x794c7630: MADE_FOR_LINUX, // overlayfs
+  0x2fc12fc1: MADE_FOR_LINUX, // ZFS
+  0xf2f52010: MADE_FOR_LINUX, // F2FS
+  0x4d44: FAT,
+  0x2011bab0: EXFAT,
+  [XFS]: MADE_FOR_LINUX,
+  [BTRFS]: POSIX_CAPABILITIES,
+};
+
+const statfs = asTask<{ type: number }>(fs, 'statfs');
+
+/** What the mount that holds a path can do. It writes nothing to find out. */
+export function* diskCapabilities(io: Io, path: string): Task<Capabilities> {
+  const stat = yield* io.stat(path);
+  const isLinux = process.platform === 'linux';
+  const realPath = yield* attempt(isLinux ? locate(io, path) : io.realpath(path));
+  if (failed(realPath)) return {};
+  const declared = isLinux ? yield* onLinux(path, realPath, stat) : {};
+  if (declared.ignoresCase !== undefined) return declared;
+  const folding = yield* detectNameFolding(io, realPath, stat);
+  // APFS and HFS+ ignore normalisation, whether they ignore case or not.
+  const assumed = process.platform === 'darwin' && { ignoresNormalization: true };
+  return { ...declared, ...assumed, ...folding };
+}
+
+function* onLinux(path: string, realPath: string, stat: Stat): Task<Capabilities> {
+  const found = yield* attempt(statfs(rawPath(path)));
+  if (failed(found)) return {};
+  const mount = mountHolding(realPath);
+  const { type } = found;
+  const known = type === FUSE ? behindFuse(mount, stat) : BY_TYPE[type];
+  return {
+    ...known,
+    ...(known?.owners === false && !maySetTimes(stat, type) && { timeStepMs: Infinity }),
+    ...(mount && { isMountPoint: mount.path === realPath }),
+    ...(mount && (type === BTRFS || type === XFS) && { cloneGroup: mount.device }),
+  };
+}
+
+/**
+ * On a drive without owners, every file belongs to the user that it was mounted for. Linux's own
+ * drivers let a group that may write set times too.
+ */
+function maySetTimes({ uid, gid, mode }: Stat, type: number): boolean {
+  if (traits.uid === 0 || traits.uid === uid) return true;
+  if (type === FUSE) return false;
+  const isMember = traits.gid === gid || traits.groups?.includes(gid!);
+  return (mode & (isMember ? 0o022 : 0o002)) !== 0;
+}
+
+/**
+ * FUSE does not say what it serves, but nothing can set a ctime: one without a fraction shows whole
+ * seconds. The drivers of drives that give no name of their own are exFAT's and NTFS's, and NTFS
+ * has finer times.
+ */
+function behindFuse(mount: Mount | undefined, { ctimeMs }: Stat): Capabilities {
+  const hasWholeSeconds = ctimeMs! % 1000 === 0;
+  if (mount?.type === 'fuseblk') return hasWholeSeconds ? { ...EXFAT, timeStepMs: 1000 } : {};
+  const isNamed = mount?.type.includes('.');
+  return { borrowsInodes: true, ...(isNamed && hasWholeSeconds && { timeStepMs: 1000 }) };
+}

@@ -1,0 +1,64 @@
+// Where Deno's `node:fs` differs from Node's.
+import {
+  attempt,
+  baseName,
+  failed,
+  parentPath,
+  refuse,
+  unlessAbsent,
+  type Io,
+  type Task,
+} from '@treeport/fs';
+import { isGarbled } from '../node-like/conversions.ts';
+
+export const IS_DENO = 'deno' in process.versions;
+
+/** `overwrite` is `copyFile` without the flag that forbids it. */
+export function withDenoMended(io: Io, overwrite: (from: string, to: string) => Task): Io {
+  return {
+    ...io,
+    stat: (path) => tellingOfLostBytes(io, path, io.stat(path)),
+    lstat: (path) => tellingOfLostBytes(io, path, io.lstat(path)),
+    readdir: (path) => tellingOfLostBytes(io, path, io.readdir(path)),
+    readFile: (path) => tellingOfLostBytes(io, path, io.readFile(path)),
+
+    // Its refusal to overwrite has no code, and it will not copy a file onto itself.
+    *copyFile(from, to) {
+      const outcome = yield* attempt(io.copyFile!(from, to));
+      if (!failed(outcome)) return;
+      const found =
+        ['UNKNOWN', 'EINVAL'].includes(outcome.code) && (yield* unlessAbsent(io.stat(to)));
+      if (!found) throw outcome;
+      if (found.type === 'directory') refuse('EISDIR');
+      if (found.id !== (yield* io.stat(from)).id) yield* overwrite(from, to);
+    },
+
+    // It would remove an empty directory.
+    *unlink(path) {
+      if ((yield* io.lstat(path)).type === 'directory') refuse('EISDIR');
+      yield* io.unlink(path);
+    },
+
+    // It would give the mode to a file that is there already.
+    *writeFile(path, data, options) {
+      const found = options?.exclusive ? undefined : yield* unlessAbsent(io.stat(path));
+      yield* io.writeFile(path, data, found ? { mode: found.mode } : options);
+    },
+
+    *capabilities(path) {
+      const found = yield* io.capabilities!(path);
+      return found.timeStepMs ? { ...found, timeStepMs: Math.max(found.timeStepMs, 1) } : found;
+    },
+  };
+}
+
+/** Deno lists a name that is not UTF-8 without its bytes. Such an entry must not pass for one that has gone. */
+function* tellingOfLostBytes<T>(io: Io, path: string, call: Task<T>): Task<T> {
+  const outcome = yield* attempt(call);
+  if (!failed(outcome)) return outcome;
+  const name = baseName(path);
+  if (outcome.code !== 'ENOENT' || !isGarbled({ name })) throw outcome;
+  const isListed = (yield* io.readdir(parentPath(path))).some((entry) => entry.name === name);
+  if (isListed) refuse('EILSEQ', 'Deno cannot reach a name that is not UTF-8');
+  throw outcome;
+}

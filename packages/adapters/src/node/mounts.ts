@@ -1,0 +1,51 @@
+import fs from 'node:fs';
+import { attempt, decodeName, failed, isWithin, type Io, type Task } from '@treeport/fs';
+import { asTask } from '../node-like/node-function.ts';
+import { readProc } from './proc.ts';
+import { rawPath } from './raw-path.ts';
+
+export interface Mount {
+  readonly path: string;
+  /** Such as `btrfs`, `fuseblk` or `fuse.sshfs`. */
+  readonly type: string;
+  /** `major:minor`, the same for every mount and subvolume of one file system. */
+  readonly device: string;
+}
+
+/** The table is read each time, since it may change at any moment, but parsed only if it has. */
+let known = { text: '', mounts: [] as Mount[] };
+
+/** Linux's flag for a descriptor that only names a place, and takes no right to read it. */
+const O_PATH = 0o10000000;
+const open = asTask<number>(fs, 'open');
+
+/** The real path. `realpath` looks up every prefix, which in a deep tree takes far longer. */
+export function* locate(io: Io, path: string): Task<string> {
+  const descriptor = yield* attempt(open(rawPath(path), O_PATH));
+  if (failed(descriptor)) return yield* io.realpath(path);
+  const realPath = yield* attempt(io.readlink!(`/proc/self/fd/${descriptor}`));
+  fs.closeSync(descriptor);
+  return failed(realPath) ? yield* io.realpath(path) : realPath;
+}
+
+/** The mount that holds a real path, where Linux tells. */
+export function mountHolding(realPath: string): Mount | undefined {
+  const text = readProc('self/mountinfo');
+  if (text !== known.text) known = { text, mounts: text.split('\n').flatMap(parseLine) };
+  let nearest: Mount | undefined;
+  for (const mount of known.mounts) {
+    const isNearer = mount.path.length >= (nearest?.path.length ?? 0);
+    if (isNearer && isWithin(mount.path, realPath)) nearest = mount;
+  }
+  return nearest;
+}
+
+function parseLine(line: string): Mount[] {
+  const [, , device, , escaped, ...rest] = line.split(' ');
+  const type = rest[rest.indexOf('-') + 1];
+  if (!device || !escaped || !type) return [];
+  const bytes = escaped.replace(/\\([0-7]{3})/g, (_, octal: string) =>
+    String.fromCharCode(parseInt(octal, 8)),
+  );
+  return [{ path: decodeName(Buffer.from(bytes, 'latin1')), type, device }];
+}

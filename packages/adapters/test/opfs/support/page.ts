@@ -1,0 +1,95 @@
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { tmpdir } from 'node:os';
+import { build } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { chromiumSettings } from '@treeport/test-support/chromium';
+import { repository } from '@treeport/test-support/repository';
+import { tools } from '@treeport/test-support/tools';
+
+/** Gives a page the built package as `treeport`, isomorphic-git as `git`, and its storage as `fs`. */
+const SCRIPT = `
+  import { Buffer } from 'buffer';
+  import git from 'isomorphic-git';
+  import * as core from 'treeport/core';
+  import { toNodeFs } from 'treeport/interop';
+  import { memoryFs } from 'treeport/memory';
+  import { opfsFs } from 'treeport/opfs';
+
+  Object.assign(globalThis, { Buffer, git, treeport: { ...core, memoryFs, opfsFs, toNodeFs } });
+  globalThis.ready = navigator.storage.getDirectory().then((root) => {
+    Object.assign(globalThis, { root, fs: opfsFs(root) });
+  });
+`;
+
+/** A Chromium with a profile on disk, since a private window keeps its storage in memory. */
+export async function startBrowser() {
+  const { outputFiles } = await build({
+    stdin: { contents: SCRIPT, resolveDir: repository },
+    nodePaths: [`${tools}/node_modules`],
+    bundle: true,
+    platform: 'browser',
+    write: false,
+    tsconfigRaw: {},
+  });
+  const profile = mkdtempSync(`${tmpdir()}/treeport-`);
+  const context = await chromium.launchPersistentContext(profile, chromiumSettings());
+  const servers = [];
+
+  async function visit(origin) {
+    const page = await context.newPage();
+    await page.goto(origin);
+    const [error] = await page.pageErrors();
+    if (error) throw error;
+    await page.evaluate('ready');
+    return page;
+  }
+
+  return {
+    visit,
+    /** Each has a port, and so a storage, of its own. */
+    async newOrigin() {
+      const server = createServer(({ url }, reply) => {
+        const isScript = url === '/app.js';
+        reply.setHeader('content-type', isScript ? 'text/javascript; charset=utf-8' : 'text/html');
+        reply.end(isScript ? outputFiles[0].text : '<script src="app.js"></script>');
+      });
+      servers.push(server);
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      const origin = `http://127.0.0.1:${server.address().port}`;
+      const page = await visit(origin);
+      return { origin, page, devtools: await context.newCDPSession(page) };
+    },
+    async stop() {
+      await context.close();
+      for (const server of servers) server.close();
+      rmSync(profile, { recursive: true });
+    },
+  };
+}
+
+/** The page's `fs` as a file system of this process, call for call. */
+export async function remoteFs(page) {
+  async function call(target, name, ...args) {
+    const outcome = await target.evaluateHandle(
+      (object, [name, args]) =>
+        object[name](...args).then(
+          (value) => ({ value, args }),
+          ({ code, message }) => ({ error: { code, message } }),
+        ),
+      [name, args],
+    );
+    const { value, error, args: [filled] = [] } = await outcome.jsonValue();
+    if (error) throw Object.assign(new Error(), error);
+    if (name === 'read') args[0].set(filled);
+    return name === 'open' ? proxyOf(await outcome.getProperty('value')) : value;
+  }
+
+  async function proxyOf(target) {
+    const names = await target.evaluate((object) => Object.keys(object));
+    return Object.fromEntries(names.map((name) => [name, call.bind(null, target, name)]));
+  }
+
+  return proxyOf(await page.evaluateHandle('fs'));
+}

@@ -1,0 +1,86 @@
+// What wine cannot show. The stand-in is memory with the rules that libuv's and Node's source give
+// for Windows, so these tests hold the code to that reading, and not to Windows itself.
+import { copyTree, file, readTree, symlink, writeTree } from 'treeport/core';
+import { memoryFs } from 'treeport/memory';
+import { mockFs } from 'treeport/testing';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { adapterOf, ioOf, runAsync } from '@treeport/fs';
+import { codeOf, intercept } from '@treeport/test-support/adapters';
+import { realPathOnAnyDrive } from '../src/node-like/windows/real-path.ts';
+import { windowsIo } from '../src/node-like/windows/windows-io.ts';
+
+function standIn(tree, isOpen = () => false) {
+  const memory = memoryFs(tree);
+  const kinds = {};
+  const node = intercept(memory, (name, args, call) => {
+    if (name === 'rename') {
+      const found = tryStat(memory, args[1]);
+      const isRefused = found && (found.type === 'directory' || !(found.mode & 0o200));
+      if (isRefused || isOpen()) throw Object.assign(new Error(), { code: 'EPERM' });
+    }
+    if (name === 'symlink') kinds[args[0]] = args[2]?.toDirectory ? 'directory' : 'file';
+    return call(...args);
+  });
+  return { fs: adapterOf(windowsIo(ioOf(node)), { sync: true }), memory, kinds };
+}
+
+function tryStat(fs, path) {
+  try {
+    return fs.sync.lstat(path);
+  } catch {
+    return undefined;
+  }
+}
+
+const locked = file('old', { mode: 0o444 });
+
+test.each([false, true])('a read-only file is replaced (whatIf: %s)', async (whatIf) => {
+  const { fs, memory } = standIn({ 'src/a': file('newer', { mode: 0o444 }), 'dst/a': locked });
+  await (await copyTree('/src', '/dst', { fs, whatIf, durable: true })).commit?.();
+  expect(await readTree(memory, '/dst')).toEqual({ a: 'newer' });
+  expect((await memory.stat('/dst/a')).mode).toBe(0o444);
+});
+
+test('a read-only file that stays open is tried seven times, and left read-only', async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  let tries = 0;
+  const { fs, memory } = standIn({ a: 'new', b: locked }, () => ++tries > 0);
+  let outcome;
+  fs.rename('/a', '/b').catch((error) => (outcome = error));
+  while (!outcome) await vi.advanceTimersByTimeAsync(100);
+  expect([tries, outcome.reason]).toEqual([7, expect.stringContaining('open in another program')]);
+  expect((await memory.stat('/b')).mode).toBe(0o444);
+});
+
+test.each([false, true])(
+  'a link is told that it leads to a directory (whatIf: %s)',
+  async (whatIf) => {
+    const { fs, kinds } = standIn({});
+    const source = memoryFs({ a: symlink('z'), b: symlink('z/f'), 'z/f': '' });
+    await (await copyTree('/', '/dst', { fs: source, destinationFs: fs, whatIf })).commit?.();
+    expect(kinds).toEqual({ z: 'directory', 'z/f': 'file' });
+  },
+);
+
+test('a target reads with slashes, however Node has turned them', async () => {
+  const { fs, memory } = standIn({});
+  await writeTree(memory, '/', { link: symlink('..\\a\\b') });
+  expect(await fs.readlink('/link')).toBe('../a/b');
+});
+
+test('a directory takes the place of an empty one, and of nothing else', async () => {
+  const { fs, memory } = standIn({ 'a/x': 'x', 'full/y': 'y', empty: {}, file: '' });
+  const codes = ['/full', '/file', '/a/in'].map((to) => codeOf(() => fs.sync.rename('/a', to)));
+  expect(await Promise.all(codes)).toEqual(['ENOTEMPTY', 'ENOTDIR', 'EINVAL']);
+  await fs.rename('/a', '/empty');
+  expect(await readTree(memory, '/')).toEqual({ empty: { x: 'x' }, full: { y: 'y' }, file: '' });
+});
+
+test('where the native realpath fails, as on a RAM disk, the way is walked', async () => {
+  const memory = memoryFs({ 'd/a': '', link: symlink('d') });
+  const native = mockFs(memory);
+  native.mock('realpath', { throws: 'EISDIR' });
+  const real = realPathOnAnyDrive(ioOf(native), ioOf(memory), '/link/a');
+  expect(await runAsync(real)).toBe('/d/a');
+});

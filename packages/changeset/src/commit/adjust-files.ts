@@ -1,0 +1,46 @@
+import { SET_ID_BITS, type Io, type Task, type Times } from '@treeport/fs';
+import type { Adjust } from '../plan/plan.ts';
+import { demandMode, demandOwner, setTimes } from './attributes.ts';
+import type { Workshop } from './workshop.ts';
+
+/** Before a file moves, it loses the rights that it is not to have in the end. */
+export function* narrowFile({ job, journal }: Workshop, { was, attributes }: Adjust): Task {
+  const { io } = job.sides[0];
+  const mode = was.stat.mode & (attributes.mode ?? was.stat.mode);
+  if (mode === was.stat.mode) return;
+  journal.note(was.path, () => restoreMode(io, was.path, was.stat.mode));
+  yield* demandMode(io, was.path, mode);
+}
+
+/** Gives a file or link, at its new path, the attributes that a step sets. */
+export function* adjustFile({ job, journal }: Workshop, { was, path, attributes }: Adjust): Task {
+  const { io } = job.sides[0];
+  const old = was.stat;
+  const { mode = old.mode, uid, gid, mtimeMs, atimeMs } = attributes;
+  const changesOwner = uid !== undefined || gid !== undefined;
+  // A change of owner takes the set-id bits away.
+  const setsMode = mode !== old.mode || (changesOwner && (mode & SET_ID_BITS) !== 0);
+
+  if (setsMode) journal.note(path, () => restoreMode(io, path, old.mode));
+  if (changesOwner) {
+    journal.note(path, () => demandOwner(io, path, old));
+    yield* demandOwner(io, path, { uid, gid });
+  }
+  if (setsMode) yield* demandMode(io, path, mode);
+  if (mtimeMs === undefined && atimeMs === undefined) return;
+  const oldTimes = { mtimeMs: old.mtimeMs, atimeMs: atimeMs === undefined ? atimeMs : old.atimeMs };
+  journal.note(path, () => restoreTimes(io, path, oldTimes));
+  yield* setTimes(io, path, old.type, { mtimeMs, atimeMs });
+}
+
+// A call that was refused has changed nothing, and its inverse would be refused too. So these look first.
+
+function* restoreMode(io: Io, path: string, mode: number): Task {
+  if ((yield* io.lstat(path)).mode !== mode) yield* demandMode(io, path, mode);
+}
+
+function* restoreTimes(io: Io, path: string, times: Times): Task {
+  const { type, mtimeMs, atimeMs } = yield* io.lstat(path);
+  const isSame = mtimeMs === times.mtimeMs && atimeMs === (times.atimeMs ?? atimeMs);
+  if (!isSame) yield* setTimes(io, path, type, times);
+}

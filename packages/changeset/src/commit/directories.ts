@@ -1,0 +1,177 @@
+import {
+  attempt,
+  failed,
+  isRefusal,
+  newOwner,
+  OWNER_ALL,
+  SET_ID_BITS,
+  unlock,
+  type Side,
+  type Stat,
+  type Task,
+  type Times,
+  type Traits,
+} from '@treeport/fs';
+import type { Adjust, Attributes, Job } from '../plan/plan.ts';
+import { demandMode, demandOwner, setTimes } from './attributes.ts';
+import { Drives, type Drive } from './drives.ts';
+import { blaming, type Journal } from './journal.ts';
+import { lineOf, pathOf, type Spot } from './spot.ts';
+import type { Surroundings } from './write-entry.ts';
+
+/** What a directory is left with, once nothing more is written in it. */
+interface Ending {
+  readonly drive: Drive;
+  /** The mode that it has while the commit is at work in it. */
+  readonly openMode: number;
+  readonly mode: number | undefined;
+  readonly times: Times;
+  /** A time to put back if that is allowed. Anyone who may write there can commit, owner or not. */
+  readonly oldTime: number | undefined;
+}
+
+/**
+ * The directories in which a commit works. Each is open to its owner meanwhile, and to others no
+ * more than both its old and its new mode allow.
+ */
+export class Directories {
+  readonly #base: Side;
+  readonly #drives: Drives;
+  readonly #durable: boolean;
+  readonly #journal: Journal;
+  readonly #moving: ReadonlySet<Spot>;
+  readonly #endings = new Map<Spot, Ending>();
+  readonly #surroundings = new Map<Spot, Surroundings>();
+  /** Read once, since the disk's are getters that cost a system call. */
+  readonly #traits: Traits;
+
+  constructor({ plan, sides }: Job, journal: Journal, moving: ReadonlySet<Spot>) {
+    this.#base = sides[0];
+    this.#drives = new Drives(this.#base);
+    this.#durable = plan.durable;
+    this.#journal = journal;
+    this.#moving = moving;
+    const { uid, gid, umask, enforcesModes } = this.#base.fs.traits ?? {};
+    this.#traits = { uid, gid, umask, enforcesModes };
+  }
+
+  /** Takes a directory of the base into use. Those above it must come first. */
+  *open(spot: Spot, adjust: Adjust | undefined, keepsTime: boolean): Task {
+    const path = pathOf(spot);
+    const found = yield* this.#base.io.lstat(path);
+    const { mode, uid, gid, mtimeMs, atimeMs } = adjust?.attributes ?? {};
+    const oldTimes = {
+      mtimeMs: found.mtimeMs,
+      atimeMs: atimeMs === undefined ? atimeMs : found.atimeMs,
+    };
+    this.#journal.note(spot.label, () => this.#tryTimes(path, oldTimes));
+    const drive = yield* this.#drives.at(path, found, () => this.#tryTimes(path, oldTimes));
+    const { io, storage } = drive;
+
+    const needsKey = this.#traits.enforcesModes !== false;
+    let openMode = found.mode;
+    const isChanged = (mode ?? uid ?? gid) !== undefined || (needsKey && ~found.mode & OWNER_ALL);
+    if (isChanged) this.#journal.note(spot.label, () => this.#putBack(path, found));
+    if (mode !== undefined) {
+      openMode = (found.mode & mode) | (needsKey ? OWNER_ALL : 0);
+      yield* demandMode(io, path, openMode);
+    } else if (needsKey && (yield* unlock(io, path, found.mode))) {
+      openMode |= OWNER_ALL;
+    }
+    let last = mode ?? found.mode;
+    if ((uid ?? gid) !== undefined) {
+      if (storage.owners === false) last &= found.mode | ~SET_ID_BITS;
+      else yield* demandOwner(io, path, { uid, gid });
+    }
+    this.#endings.set(spot, {
+      drive,
+      openMode,
+      mode: last === openMode ? undefined : last,
+      times: { mtimeMs, atimeMs },
+      oldTime: keepsTime ? found.mtimeMs : undefined,
+    });
+  }
+
+  /** Takes note of a directory that the commit has made. */
+  made(spot: Spot, drive: Drive, mode: number | undefined, { mtimeMs, atimeMs }: Attributes): void {
+    this.#endings.set(spot, {
+      drive,
+      openMode: OWNER_ALL,
+      mode,
+      times: { mtimeMs, atimeMs },
+      oldTime: undefined,
+    });
+  }
+
+  *surroundingsIn(spot: Spot): Task<Surroundings> {
+    let found = this.#surroundings.get(spot);
+    if (found) return found;
+    const path = pathOf(spot);
+    const stat = yield* this.#base.io.lstat(path);
+    const drive = yield* this.#drives.at(path, stat);
+    const owner = drive.storage.owners === false ? stat : newOwner(this.#traits, stat);
+    const isMoving =
+      this.#moving.size > 0 && [...lineOf(spot)].some((each) => this.#moving.has(each));
+    this.#surroundings.set(
+      spot,
+      (found = {
+        drive,
+        owner,
+        umask: this.#traits.umask,
+        setGroupId: stat.mode & 0o2000,
+        isMoving,
+      }),
+    );
+    return found;
+  }
+
+  /**
+   * Gives each directory its ending, while that can still be taken back. One from which spares are
+   * yet to be removed only shows that it could; the tasks that end it later are returned.
+   */
+  *close(spares: Iterable<Spot>, isGoing: (spot: Spot) => boolean): Task<(() => Task)[]> {
+    const busy = new Set<Spot>();
+    for (const spare of spares) {
+      for (const above of lineOf(spare.at.directory!)) {
+        if (busy.has(above)) break;
+        busy.add(above);
+      }
+    }
+    const later: (() => Task)[] = [];
+    const staying = [...this.#endings].filter(([spot]) => !isGoing(spot));
+    const located = staying.map(([spot, ending]) => ({ spot, ending, path: pathOf(spot) }));
+    // Innermost first: a final mode may shut the way to them.
+    for (const { spot, ending, path } of located.sort((a, b) => b.path.length - a.path.length)) {
+      const { io } = ending.drive;
+      if (busy.has(spot)) later.push(() => this.#end(path, ending));
+      else if (ending.mode !== undefined && io.chmod) {
+        this.#journal.note(spot.label, () => io.chmod!(path, ending.openMode));
+      }
+      yield* blaming(
+        path,
+        this.#end(path, busy.has(spot) ? { ...ending, mode: undefined } : ending),
+      );
+    }
+    return later;
+  }
+
+  *#end(path: string, { drive: { io }, mode, times, oldTime }: Ending): Task {
+    if (oldTime !== undefined) yield* this.#tryTimes(path, { mtimeMs: oldTime });
+    yield* setTimes(io, path, 'directory', times);
+    if (this.#durable && io.flush) yield* io.flush(path);
+    if (mode !== undefined) yield* demandMode(io, path, mode);
+  }
+
+  *#tryTimes(path: string, times: Times): Task {
+    const outcome = yield* attempt(setTimes(this.#base.io, path, 'directory', times));
+    if (failed(outcome) && !isRefusal(outcome) && !['EACCES', 'EROFS'].includes(outcome.code))
+      throw outcome;
+  }
+
+  *#putBack(path: string, found: Stat): Task {
+    const { io } = this.#base;
+    const now = yield* io.lstat(path);
+    if (now.uid !== found.uid || now.gid !== found.gid) yield* demandOwner(io, path, found);
+    if (now.mode !== found.mode) yield* demandMode(io, path, found.mode);
+  }
+}

@@ -1,0 +1,80 @@
+// A file that needs no staging: where a put is one step, it is written straight to its name.
+import {
+  attempt,
+  bodyOf,
+  digester,
+  digestOfContent,
+  failed,
+  isElsewhere,
+  matchesEtag,
+  putOf,
+  type Body,
+  type Content,
+  type Put,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
+import { ConflictError } from '../plan/conflict-error.ts';
+import { originalOf, type Create, type Job } from '../plan/plan.ts';
+import { differenceOf, ifThere } from '../plan/preconditions.ts';
+import type { Surroundings } from './write-entry.ts';
+
+export class DirectWrite {
+  /** Of the bytes that were sent. Without it, the write cannot have taken effect. */
+  #digest: string | undefined;
+
+  private constructor(
+    private readonly sides: Job['sides'],
+    private readonly put: Put,
+    private readonly label: string,
+    private readonly content: Content,
+  ) {}
+
+  /** Bytes that lie in the base are staged all the same, since the commit may replace them. */
+  static of({ sides }: Job, step: Create, { drive }: Surroundings) {
+    const { path, content } = step;
+    const put = putOf(sides[0], drive.storage);
+    return put && content && !originalOf(step)
+      ? new DirectWrite(sides, put, path, content)
+      : undefined;
+  }
+
+  get mayHaveLanded(): boolean {
+    return this.#digest !== undefined;
+  }
+
+  /** The storage itself checks that it replaces `old` and nothing else. */
+  *to(path: string, old: Stat | undefined): Task {
+    const outcome = yield* attempt(this.put(path, this.#body(), old ?? 'nothing'));
+    if (!failed(outcome)) return;
+    if (outcome.path !== path || !['EEXIST', 'ESTALE'].includes(outcome.code)) throw outcome;
+    this.#digest = undefined;
+    throw new ConflictError([{ path: this.label, reason: old ? 'modified' : 'created' }]);
+  }
+
+  /** Whether the file there has the bytes that were sent, and so may go without loss. */
+  *isAt(path: string, stat: Stat): Task<boolean> {
+    if (stat.type !== 'file') return false;
+    // The etag needs no download, so a rollback also works with credentials that may not read.
+    const body = bodyOf(this.sides, this.content);
+    if ((yield* attempt(matchesEtag(this.sides[0], stat, body))) === true) return true;
+    return this.#digest === (yield* digestOfContent(this.sides, { side: 0, path, stat }));
+  }
+
+  #body(): Body {
+    const body = bodyOf(this.sides, this.content);
+    return { size: body.size, feed: (take) => this.#feed(body, take) };
+  }
+
+  *#feed(body: Body, take: (piece: Uint8Array) => Task): Task {
+    const digest = digester();
+    yield* body.feed((piece) => (digest.add(piece), take(piece)));
+    // It is read after the last look at the preconditions.
+    if (isElsewhere(this.content)) {
+      const { side, path, stat } = this.content;
+      const reason = differenceOf(stat, yield* ifThere(this.sides[side]!.io.stat(path)));
+      if (reason) throw new ConflictError([{ path, reason }]);
+    }
+    this.#digest = digest.finish();
+  }
+}

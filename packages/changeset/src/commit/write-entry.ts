@@ -1,0 +1,148 @@
+import {
+  attempt,
+  cannotHold,
+  CHUNK_BYTES,
+  createFile,
+  defaultModeAt,
+  eachPiece,
+  failed,
+  FileSystemError,
+  isElsewhere,
+  isRefusal,
+  isSameOwner,
+  keptSetIdBits,
+  needed,
+  OWNER_ALL,
+  readContent,
+  SET_ID_BITS,
+  sizeOf,
+  withHandle,
+  type Content,
+  type Owner,
+  type Task,
+} from '@treeport/fs';
+import type { Create, Job } from '../plan/plan.ts';
+import { checkSetIds, demandMode, demandOwner, setTimes } from './attributes.ts';
+import type { Drive } from './drives.ts';
+import { leadsToPlannedDirectory } from './link-kind.ts';
+
+/** Up to this size, bytes that are in memory go to the base in one call. */
+const WHOLE_BYTES = 64 * CHUNK_BYTES;
+const OWNER_READ_WRITE = 0o600;
+/** The bits of a file's mode that open it, or its owner's rights, to others. */
+const EXPOSING_BITS = 0o6066;
+
+export type Wanted = Pick<Create, 'stat' | 'given' | 'hasDefaultMode' | 'content' | 'target'> &
+  Partial<Pick<Create, 'path'>>;
+
+/** What is known of the directory in which an entry is made. */
+export interface Surroundings {
+  readonly drive: Drive;
+  /** Who owns what is created there. */
+  readonly owner: Owner;
+  readonly umask: number | undefined;
+  /** That bit of its mode, which a new directory inherits. */
+  readonly setGroupId: number;
+  /** It is yet to move, perhaps to a place that fewer may enter. */
+  readonly isMoving: boolean;
+}
+
+/**
+ * Makes a file, a link or a directory at a vacant path. At no moment may anyone read it who may not
+ * read it in the end. Gives the mode that is still to be set, if any.
+ */
+export function* writeEntry(job: Job, path: string, asked: Wanted, around: Surroundings) {
+  const { io, storage } = around.drive;
+  const wanted = storage.owners === false ? withoutOwner(asked, around.owner) : asked;
+  const { stat, given, content } = wanted;
+  const isOwnerSure = getsItsOwner(wanted, around);
+  const isShut = io.chmod !== undefined && (around.isMoving || !isOwnerSure);
+  const widest = stat.type === 'directory' ? 0o777 : 0o666;
+  const isLeftToBase =
+    wanted.hasDefaultMode &&
+    !isShut &&
+    around.umask !== undefined &&
+    stat.mode === ((widest & ~around.umask) | (stat.type === 'directory' ? around.setGroupId : 0));
+  const mode = isLeftToBase ? undefined : isShut ? stat.mode & OWNER_ALL : stat.mode;
+
+  if (stat.type === 'symlink') yield* makeLink(job, around.drive, wanted, path);
+  else if (content) yield* writeFile(job, around.drive, path, content, mode, stat.mtimeMs);
+  else yield* io.mkdir(path, { mode: (mode ?? widest) | OWNER_ALL });
+
+  // Newer Node's `copyFile` brings the source's owner along.
+  const mayHaveOther = content && isElsewhere(content) && !isSameOwner(content.stat, stat);
+  const checksOwner = !isOwnerSure || mayHaveOther;
+  if (checksOwner) yield* demandOwner(io, path, stat);
+  if (stat.type === 'directory') return isLeftToBase ? undefined : stat.mode;
+  if (stat.type === 'symlink' || given.atimeMs !== undefined) {
+    yield* setTimes(io, path, stat.type, given);
+  }
+  if (stat.type === 'symlink' || !io.chmod) return undefined;
+  if (around.isMoving) return stat.mode;
+  if (isShut || (checksOwner && stat.mode & SET_ID_BITS)) yield* demandMode(io, path, stat.mode);
+  else if (stat.mode & SET_ID_BITS) yield* checkSetIds(io, path, stat.mode);
+  return undefined;
+}
+
+/** What is left of an entry on a drive that gives all of them one owner. */
+function withoutOwner(wanted: Wanted, owner: Owner): Wanted {
+  const { stat } = wanted;
+  const mode = keptSetIdBits(stat.mode, stat, owner);
+  return { ...wanted, stat: { ...stat, mode, uid: undefined, gid: undefined } };
+}
+
+function* makeLink({ plan }: Job, { io, storage }: Drive, link: Wanted, path: string): Task {
+  const [symlink, target] = [needed(io, 'symlink', path), link.target!];
+  const toDirectory =
+    storage.typedLinks && leadsToPlannedDirectory(plan, link.path ?? path, target);
+  const outcome = yield* attempt(
+    toDirectory ? symlink(target, path, { toDirectory }) : symlink(target, path),
+  );
+  if (!failed(outcome)) return;
+  const reason = isRefusal(outcome) ? cannotHold('a symbolic link') : outcome.reason;
+  throw new FileSystemError(outcome.code, 'symlink', path, { reason });
+}
+
+function getsItsOwner({ stat, given }: Wanted, { owner }: Surroundings): boolean {
+  const gets = (id: 'uid' | 'gid') =>
+    stat[id] === undefined || (stat[id] === owner[id] && given[id] === undefined);
+  return gets('uid') && gets('gid');
+}
+
+/** Without a mode, the file gets what the base gives any new one. */
+function* writeFile(
+  job: Job,
+  { io, storage }: Drive,
+  path: string,
+  content: Content,
+  mode: number | undefined,
+  mtimeMs: number,
+) {
+  const {
+    sides,
+    plan: { durable },
+  } = job;
+  if (isElsewhere(content) && !content.part) {
+    // Only a large file gains by a clone, which takes finding out the default mode.
+    const isWorthIt = mode === undefined && io.chmod && sizeOf(content) > CHUNK_BYTES;
+    const last = isWorthIt ? yield* defaultModeAt(io, path) : mode;
+    // A copy is born with its source's mode.
+    if (last !== undefined && (content.stat.mode & ~last & EXPOSING_BITS) === 0) {
+      const source = { ...content, side: sides[content.side]! };
+      const file = { mode: last, mtimeMs: io.setMtime && mtimeMs, durable, storage };
+      return yield* createFile(sides[0], path, source, file);
+    }
+  }
+  // It may have to be opened again, to be filled or flushed.
+  const extra = io.chmod ? OWNER_READ_WRITE : 0;
+  const options = { mode: mode === undefined ? mode : (mode & 0o777) | extra, exclusive: true };
+  if (!io.open || sizeOf(content) <= (isElsewhere(content) ? CHUNK_BYTES : WHOLE_BYTES)) {
+    yield* io.writeFile(path, yield* readContent(sides, content), options);
+  } else {
+    yield* io.writeFile(path, '', options);
+    yield* withHandle(yield* io.open(path, 'w'), (to) => eachPiece(sides, content, to.write));
+  }
+  yield* setTimes(io, path, 'file', { mtimeMs });
+  if (durable && io.flush) yield* io.flush(path);
+  if (mode !== undefined && io.chmod) yield* io.chmod(path, mode);
+}

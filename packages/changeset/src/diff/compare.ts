@@ -1,0 +1,120 @@
+import {
+  attempt,
+  decodeUtf8,
+  digestOf,
+  digestOfContent,
+  EMPTY,
+  failed,
+  fill,
+  isElsewhere,
+  openContent,
+  readContent,
+  refuse,
+  sizeOf,
+  withHandle,
+  type Content,
+  type Side,
+  type Task,
+} from '@treeport/fs';
+import type { Found } from '../plan/plan.ts';
+import { differenceOf, ifThere } from '../plan/preconditions.ts';
+import { whileUnchanged } from '../plan/stale-copy.ts';
+import { hunksOf, type Hunk } from './hunks.ts';
+
+/** Why content that differs is not shown. `'binary'` is a zero byte, or anything but UTF-8. */
+export type Omission = 'binary' | 'large' | 'unreadable';
+
+/** As git does, this looks for a zero byte at the start of a file before it reads on. */
+const SNIFFED_BYTES = 8000;
+const UNSNIFFED_BYTES = 64 * 1024;
+/** A whole diff holds the text of about this many files of the largest size. */
+const FILES_OF_LARGEST_SIZE = 32;
+const LEAST_ROOM = 128 * 1024 * 1024;
+
+/** Compares files' bytes for one diff. */
+export class Comparer {
+  readonly #sides: readonly Side[];
+  readonly #maxBytes: number;
+  readonly #onDigest: (found: Found, digest: string) => void;
+  #room: number;
+
+  constructor(
+    sides: readonly Side[],
+    maxBytes: number,
+    onDigest: (found: Found, digest: string) => void,
+  ) {
+    this.#sides = sides;
+    this.#maxBytes = maxBytes;
+    this.#onDigest = onDigest;
+    this.#room = Math.max(LEAST_ROOM, maxBytes * FILES_OF_LARGEST_SIZE);
+  }
+
+  /**
+   * No hunks means the same bytes. A file that cannot be read does not fail the whole diff, and
+   * neither does a pending copy whose source has changed.
+   */
+  *compare(
+    old: Found | undefined,
+    content: Content = EMPTY,
+    isCopy = false,
+  ): Task<Hunk[] | Omission> {
+    const comparing = this.#compare(old, content);
+    const outcome = yield* attempt(
+      isCopy && isElsewhere(content) ? whileUnchanged(this.#sides, content, comparing) : comparing,
+    );
+    // A cancelled read says nothing about the file.
+    if (failed(outcome) && outcome.code === 'EINTR') throw outcome;
+    return failed(outcome) ? 'unreadable' : outcome;
+  }
+
+  *#compare(old: Found | undefined, after: Content): Task<Hunk[] | Omission> {
+    const before = yield* this.#present(old ? { side: 0, ...old } : EMPTY);
+    after = yield* this.#present(after);
+    const omission = (yield* this.#omission(before)) ?? (yield* this.#omission(after));
+    if (omission) {
+      if (sizeOf(before) !== sizeOf(after)) return omission;
+      const digest = yield* digestOfContent(this.#sides, before);
+      yield* this.#learn(old, digest);
+      return digest === (yield* digestOfContent(this.#sides, after)) ? [] : omission;
+    }
+
+    const oldBytes = yield* readContent(this.#sides, before);
+    const newBytes = yield* readContent(this.#sides, after);
+    const digest = digestOf(oldBytes);
+    yield* this.#learn(old, digest);
+    if (oldBytes.length === newBytes.length && digest === digestOf(newBytes)) return [];
+    const [oldText, newText] = [oldBytes, newBytes].map(textOf);
+    if (oldText === undefined || newText === undefined) return 'binary';
+    // A line that is cut from a text keeps all of that text in memory.
+    this.#room -= oldBytes.length + newBytes.length;
+    return hunksOf(oldText, newText);
+  }
+
+  /** What lies elsewhere may have grown since, or have become a FIFO, whose reading never ends. */
+  *#present(content: Content): Task<Content> {
+    if (!isElsewhere(content) || content.part) return content;
+    const stat = yield* this.#sides[content.side]!.io.lstat(content.path);
+    return stat.type === 'file' ? { ...content, stat } : refuse('EINVAL');
+  }
+
+  *#omission(content: Content): Task<Omission | undefined> {
+    const size = sizeOf(content);
+    if (size > Math.min(this.#maxBytes, Math.max(0, this.#room))) return 'large';
+    if (size <= UNSNIFFED_BYTES) return undefined;
+    const start = new Uint8Array(SNIFFED_BYTES);
+    const reader = yield* openContent(this.#sides, content);
+    const count = yield* withHandle(reader, () => fill(reader, start, 0));
+    return start.subarray(0, count).includes(0) ? 'binary' : undefined;
+  }
+
+  /** The digest is that of the file which the change rests on only if that is still there. */
+  *#learn(old: Found | undefined, digest: string): Task {
+    if (!old || old.digest !== undefined) return;
+    const now = yield* ifThere(this.#sides[0]!.io.lstat(old.path));
+    if (!differenceOf(old.stat, now)) this.#onDigest(old, digest);
+  }
+}
+
+function textOf(bytes: Uint8Array): string | undefined {
+  return bytes.includes(0) ? undefined : decodeUtf8(bytes);
+}

@@ -1,0 +1,166 @@
+import {
+  attempt,
+  failed,
+  isSameOwner,
+  isWithin,
+  pathBelow,
+  type EntryType,
+  type Io,
+  type Task,
+} from '@treeport/fs';
+import {
+  contentOf,
+  formerPathOf,
+  targetOf,
+  unchanged,
+  type After,
+  type Difference,
+} from '../plan/differences.ts';
+import type { Found } from '../plan/plan.ts';
+import type { Picks } from '../select/selection.ts';
+import type { Comparer, Omission } from './compare.ts';
+import type { Hunk } from './hunks.ts';
+
+/** What is at a path on one side of a diff. */
+export interface DiffSide {
+  readonly type: EntryType;
+  readonly mode: number;
+  readonly size: number;
+  /** A link's. */
+  readonly target?: string;
+  readonly uid?: number;
+  readonly gid?: number;
+}
+
+/**
+ * What is different at one path. A directory that takes the place of anything else, or gives its
+ * place up, is a delete and then a create.
+ */
+export interface DiffEntry {
+  readonly kind: 'create' | 'update' | 'delete' | 'rename';
+  /** The new type, or for a delete the old one. */
+  readonly type: EntryType;
+  /** The real path. */
+  readonly path: string;
+  /** The path from the working directory, if every change is within that, and else from the root. */
+  readonly relativePath: string;
+  /** For a rename, the real path that it had. */
+  readonly from?: string;
+  readonly before?: DiffSide;
+  readonly after?: DiffSide;
+  /** The lines that differ. Empty where the bytes are the same, or `omitted`. */
+  readonly hunks: Hunk[];
+  /** Given where the bytes differ, or may, but are not shown. */
+  readonly omitted?: Omission;
+}
+
+/** An old entry and the new one that it is compared with. One may be missing. */
+interface Pair {
+  readonly path: string;
+  readonly before?: Found | undefined;
+  readonly after?: After | undefined;
+}
+
+export interface DiffSetting {
+  readonly io: Io;
+  readonly comparer: Comparer;
+  readonly root: string;
+  readonly picks: Picks | undefined;
+}
+
+export function* diffOf(differences: readonly Difference[], setting: DiffSetting) {
+  const { picks } = setting;
+  const entries: DiffEntry[] = [];
+  for (const pair of pairsOf(differences)) {
+    const { path, before, after } = pair;
+    const isPicked =
+      !picks || (before && picks.has(before.path, 'before')) || (after && picks.has(path, 'after'));
+    const entry = isPicked && (yield* entryOf(pair, setting));
+    if (entry) entries.push(entry);
+  }
+  return entries;
+}
+
+function pairsOf(differences: readonly Difference[]): Pair[] {
+  const byPath = new Map(differences.map((each) => [each.path, each]));
+  const renames = renamesOf(byPath);
+  const renamed = new Set(renames.values());
+  return differences.flatMap(({ path, before, after }): Pair[] => {
+    if (renames.has(path)) return [{ path, before: byPath.get(renames.get(path)!)!.before, after }];
+    if (renamed.has(path)) return after ? [{ path, after }] : [];
+    if (!before || !after || isDirectory(before) === isDirectory(after))
+      return [{ path, before, after }];
+    return [
+      { path, before },
+      { path, after },
+    ];
+  });
+}
+
+/** Old paths by new ones. A rename over something shows as an update, so that what is lost is seen. */
+function renamesOf(byPath: ReadonlyMap<string, Difference>): Map<string, string> {
+  const renames = new Map<string, string>();
+  const renamed = new Set<string>();
+  for (const [path, difference] of byPath) {
+    const from = formerPathOf(difference);
+    if (from === undefined || !byPath.get(from)?.before || renamed.has(from)) continue;
+    renames.set(path, from);
+    renamed.add(from);
+  }
+  const doubtful = [...renames.keys()];
+  for (const path of doubtful) {
+    const from = renames.get(path);
+    if (from === undefined || !byPath.get(path)!.before || renamed.has(path)) continue;
+    renames.delete(path);
+    renamed.delete(from);
+    doubtful.push(from);
+  }
+  return renames;
+}
+
+function isDirectory({ stat }: Found | After): boolean {
+  return stat.type === 'directory';
+}
+
+function* entryOf(pair: Pair, { io, comparer, root }: DiffSetting): Task<DiffEntry | undefined> {
+  const { path } = pair;
+  const before = pair.before && (yield* sideOf(io, unchanged(pair.before)));
+  const after = pair.after && (yield* sideOf(io, pair.after));
+  const from = pair.before?.path === path ? undefined : pair.before?.path;
+  const old = before?.type === 'file' ? pair.before : undefined;
+  const content = after?.type === 'file' ? contentOf(pair.after!) : undefined;
+  const isSameFile = old !== undefined && pair.after?.origin?.path === old.path;
+  const isWritten = pair.after?.step?.kind === 'create';
+  const compared =
+    (old || content) && !isSameFile ? yield* comparer.compare(old, content, isWritten) : [];
+
+  const isAlike = before && after && compared.length === 0 && areAlike(before, after);
+  if (isAlike && from === undefined) return undefined;
+  return {
+    kind: !before ? 'create' : !after ? 'delete' : from === undefined ? 'update' : 'rename',
+    type: (after ?? before!).type,
+    path,
+    relativePath: isWithin(root, path) ? pathBelow(root, path) : path,
+    ...(from !== undefined && { from }),
+    ...(before && { before }),
+    ...(after && { after }),
+    ...(typeof compared === 'string' ? { hunks: [], omitted: compared } : { hunks: compared }),
+  };
+}
+
+function* sideOf(io: Io, entry: After): Task<DiffSide> {
+  const { type, mode, size, uid, gid } = entry.stat;
+  const target = type === 'symlink' ? yield* attempt(targetOf(io, entry)) : undefined;
+  return {
+    type,
+    mode,
+    size: type === 'directory' ? 0 : size,
+    ...(target !== undefined && !failed(target) && { target }),
+    ...(uid !== undefined && { uid }),
+    ...(gid !== undefined && { gid }),
+  };
+}
+
+function areAlike(a: DiffSide, b: DiffSide): boolean {
+  return a.type === b.type && a.mode === b.mode && a.target === b.target && isSameOwner(a, b);
+}

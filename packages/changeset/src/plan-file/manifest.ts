@@ -1,0 +1,163 @@
+// A plan may come from anywhere, so nothing in its manifest is used before this has passed it.
+import * as z from 'zod/mini';
+import {
+  decodeUtf8,
+  isCanonical,
+  isEntryName,
+  parentPath,
+  show,
+  TreeportError,
+} from '@treeport/fs';
+import {
+  isSameState,
+  MAX_ENTRIES,
+  MAX_PATH_LENGTH,
+  TOP,
+  type Entry,
+  type Manifest,
+} from './format.ts';
+
+/** The fault completes the sentence "The plan …". */
+export function invalidPlan(path: string, fault: string, code = 'INVALID_PLAN'): TreeportError {
+  return new TreeportError(code, `The plan '${path}' ${fault}`);
+}
+
+export function altered(path: string): TreeportError {
+  return invalidPlan(path, 'has been altered or damaged since it was saved');
+}
+
+function makeSchema() {
+  const whole = (most: number) => z.int().check(z.minimum(0), z.maximum(most));
+  const text = z.string().check(z.minLength(1), z.maxLength(MAX_PATH_LENGTH));
+  const state = <Extra extends z.core.$ZodLooseShape>(extra: Extra) =>
+    z.optional(
+      z.discriminatedUnion('type', [
+        z.strictObject({
+          type: z.literal('file'),
+          size: whole(Number.MAX_SAFE_INTEGER),
+          sha256: z.string().check(z.regex(/^[\da-f]{64}$/)),
+          ...extra,
+        }),
+        z.strictObject({ type: z.literal('symlink'), target: text, ...extra }),
+        z.strictObject({ type: z.enum(['directory', 'other']), ...extra }),
+      ]),
+    );
+  const mode = z.optional(whole(0o7777));
+  const id = z.optional(whole(2 ** 32 - 2));
+  const time = z.optional(z.number().check(z.minimum(-8.64e15), z.maximum(8.64e15)));
+  const entry = z.strictObject({
+    path: text,
+    before: state({ mode }),
+    after: state({ mode, mtimeMs: time, uid: id, gid: id }),
+    from: z.optional(text),
+    sameAs: z.optional(text),
+    fresh: z.optional(z.boolean()),
+  });
+  const top = { root: z.optional(text), durable: z.optional(z.boolean()) };
+  return { top: z.strictObject({ ...top, entries: z.custom(Array.isArray) }), entry };
+}
+
+let schema: ReturnType<typeof makeSchema> | undefined;
+
+/** `stored` has the sizes of the files that the plan holds, by their digests. */
+export function parseManifest(
+  name: string,
+  bytes: Uint8Array,
+  stored: ReadonlyMap<string, number>,
+): Manifest {
+  const refuse = (fault: string): never => {
+    throw invalidPlan(name, `is not sound: ${fault}`);
+  };
+  const check = (shape: z.ZodMiniType, value: unknown, where: string) => {
+    const [issue] = z.safeParse(shape, value).error?.issues ?? [];
+    if (issue) refuse(`${[where, ...issue.path].join('.')} is not as the format has it`);
+  };
+
+  const manifest = (parseJson(bytes) ?? refuse('its manifest is not JSON')) as Manifest;
+  schema ??= makeSchema();
+  check(schema.top, manifest, 'manifest');
+  const { entries, root = '' } = manifest;
+  if (entries.length > MAX_ENTRIES) refuse(`it has more than ${MAX_ENTRIES} entries`);
+  if (!isText(root)) refuse('its root is no path');
+  const byPath = new Map<string, Entry>();
+  for (const [index, entry] of entries.entries()) {
+    check(schema.entry, entry, `entries.${index}`);
+    const { path } = entry;
+    if (!staysInRoot(path))
+      throw invalidPlan(
+        name,
+        `has the path ${show(path)}, which is not a plain path below its root`,
+        'OUTSIDE_ROOT',
+      );
+    if (byPath.has(path)) refuse(`'${path}' is in it twice`);
+    byPath.set(path, entry);
+  }
+
+  const wanted = new Set(entries.map(({ after }) => after?.sha256));
+  if ([...stored.keys()].some((digest) => !wanted.has(digest))) throw altered(name);
+  const moved = new Set<string>();
+  for (const entry of entries) {
+    const fault = faultOfPlace(entry, byPath) ?? faultOfContent(entry, byPath, stored);
+    if (fault) refuse(`'${entry.path}' ${fault}`);
+    if (moved.has(entry.from!)) refuse(`'${entry.from}' is moved twice`);
+    if (entry.from !== undefined) moved.add(entry.from);
+  }
+  return manifest;
+}
+
+function parseJson(bytes: Uint8Array): unknown {
+  try {
+    return JSON.parse(decodeUtf8(bytes) ?? '');
+  } catch {
+    return undefined;
+  }
+}
+
+function isText(text: string): boolean {
+  return !text.includes('\0') && isCanonical(text);
+}
+
+function staysInRoot(path: string): boolean {
+  return path === TOP || (isText(path) && path.split('/').every(isEntryName));
+}
+
+/** Whatever is there, before or after, must be in a directory: above all, not beyond a link. */
+function faultOfPlace(entry: Entry, byPath: ReadonlyMap<string, Entry>): string | undefined {
+  const { path, before, after, from } = entry;
+  if (!before && !after) return 'is neither there before nor after';
+  if (path === TOP) {
+    const isPlain = [before, after].every((state) => !state || state.type === 'directory');
+    return isPlain && from === undefined ? undefined : 'is the root, and must stay a directory';
+  }
+  if (from === TOP) return 'would take the root away';
+  let above = parentPath(path);
+  while (above !== TOP && !byPath.has(above)) above = parentPath(above);
+  const outer = byPath.get(above);
+  for (const end of outer ? (['before', 'after'] as const) : []) {
+    if (entry[end] && outer![end]?.type !== 'directory')
+      return `lies in '${above}', which is no directory ${end} the change`;
+  }
+  return undefined;
+}
+
+function faultOfContent(
+  { before, after, from, sameAs }: Entry,
+  byPath: ReadonlyMap<string, Entry>,
+  stored: ReadonlyMap<string, number>,
+): string | undefined {
+  if (!after) return (from ?? sameAs) === undefined ? undefined : 'is both deleted and placed';
+  const former = byPath.get(from!)?.before;
+  if (from !== undefined && former?.type !== after.type) return `cannot come from '${from}'`;
+  if (after.target !== undefined && !isText(after.target)) return 'has a target that is no path';
+  if (sameAs !== undefined) {
+    const first = byPath.get(sameAs);
+    const isTwin = first?.sameAs === undefined && isSameState(first?.after, after);
+    const fits = isTwin && after.type !== 'directory' && first!.after!.size === after.size;
+    return fits ? undefined : `cannot be a name of '${sameAs}'`;
+  }
+  if (after.type === 'directory' || after.type === 'symlink') return undefined;
+  const size = after.type === 'file' ? stored.get(after.sha256!) : undefined;
+  if (size !== undefined)
+    return size === after.size ? undefined : 'has another size than its content';
+  return isSameState(after, former ?? before) ? undefined : 'has no content in the plan';
+}

@@ -1,0 +1,45 @@
+import { baseName, FileSystemError, foldName, parentPath, type Task } from '@treeport/fs';
+import type { Job, Plan } from './plan.ts';
+
+/**
+ * Refuses a plan that has one entry of the base under two spellings, as it can where the base
+ * ignores case. It took them for two, so its steps on one would undo its steps on the other.
+ */
+export function* refuseAliases({ plan, sides: [base] }: Job): Task {
+  refuseSharedIds(plan);
+  const found = [...plan.ways, ...plan.steps.flatMap((step) => ('was' in step ? step.was : []))];
+  const spellings = new Map<string, string>();
+  const listings = new Map<string, Set<string>>();
+  for (const path of new Set(found.map((each) => each.path))) {
+    const twin = spellings.get(foldName(path));
+    spellings.set(foldName(path), path);
+    for (const each of twin === undefined ? [] : [twin, path]) {
+      const directory = parentPath(each);
+      if (!listings.has(directory)) {
+        listings.set(
+          directory,
+          new Set((yield* base.io.readdir(directory)).map(({ name }) => name)),
+        );
+      }
+      if (listings.get(directory)!.has(baseName(each))) continue;
+      refuseAlias(path, twin!);
+    }
+  }
+}
+
+/** A file with one link has one name, so two paths with its id are aliases by whatever rule. */
+function refuseSharedIds({ steps }: Plan): void {
+  const paths = new Map<string, string>();
+  for (const { path, stat } of steps.flatMap((step) => ('was' in step ? step.was : []))) {
+    if (stat.type === 'directory' || stat.id === undefined || stat.nlink !== 1) continue;
+    const key = `${stat.id} ${stat.ctimeMs}`;
+    const first = paths.get(key) ?? path;
+    if (first !== path) refuseAlias(path, first);
+    paths.set(key, path);
+  }
+}
+
+function refuseAlias(path: string, other: string): never {
+  const reason = `nothing was committed, because the base takes this and '${other}' for one name`;
+  throw new FileSystemError('EEXIST', 'commit', path, { reason });
+}

@@ -1,0 +1,54 @@
+import { parentPath } from '@treeport/fs';
+import { oldPathsOf, type Plan, type Way } from './plan.ts';
+
+/** The directories above a path, innermost first. */
+export function* ancestorsOf(path: string, roots: readonly string[]): Generator<string, undefined> {
+  for (let at = path; !roots.includes(at) && parentPath(at) !== at;) yield (at = parentPath(at));
+}
+
+/** The path and the directories above it, as far as they are not known yet. Outermost first. */
+export function unknownWayTo(
+  known: Pick<ReadonlySet<string>, 'has'>,
+  path: string,
+  roots: readonly string[],
+): string[] {
+  if (known.has(path)) return [];
+  const unknown = [path];
+  for (const above of ancestorsOf(path, roots)) {
+    if (known.has(above)) break;
+    unknown.push(above);
+  }
+  return unknown.reverse();
+}
+
+/** Whether the path, or a directory above it, is one of these. */
+export function isAtOrBelow(
+  paths: Pick<ReadonlySet<string>, 'has' | 'size'>,
+  path: string,
+  roots: readonly string[],
+): boolean {
+  if (paths.size === 0) return false;
+  return paths.has(path) || [...ancestorsOf(path, roots)].some((above) => paths.has(above));
+}
+
+/** The paths, and every directory above them. */
+export function withAncestors(paths: Iterable<string>, roots: readonly string[]): Set<string> {
+  const all = new Set<string>();
+  for (const path of paths) {
+    all.add(path);
+    for (const above of ancestorsOf(path, roots)) {
+      if (all.has(above)) break;
+      all.add(above);
+    }
+  }
+  return all;
+}
+
+/** Of the plan's ways, those that some step needs. */
+export function neededWays({ steps, ways, roots }: Pick<Plan, 'steps' | 'ways' | 'roots'>): Way[] {
+  const parents = steps
+    .flatMap(oldPathsOf)
+    .flatMap((path) => ancestorsOf(path, roots).next().value ?? []);
+  const needed = withAncestors(parents, roots);
+  return ways.filter(({ path }) => needed.has(path));
+}

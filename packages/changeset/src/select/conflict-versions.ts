@@ -1,0 +1,170 @@
+// A listed conflict carries the version of what was in the base then, as an HTTP validator does.
+// `force` overwrites it only while that version is still there.
+import {
+  attempt,
+  compareText,
+  digester,
+  digestOfContent,
+  failed,
+  joinPath,
+  toBytes,
+  type Side,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
+import { ConflictError } from '../plan/conflict-error.ts';
+import { sourceOf, type Conflict, type Job, type Plan } from '../plan/plan.ts';
+import { touchedPathsOf } from '../plan/slots.ts';
+import { isAtOrBelow, withAncestors } from '../plan/ways.ts';
+import type { Located, Paths } from './selection.ts';
+
+/** For one conflict, this much is compared by content, and the rest by its `Stat`. */
+const MAX_HASHED_BYTES_PER_CONFLICT = 16 * 1024 * 1024;
+const VERSION_LENGTH = 32;
+
+type Parts = readonly { readonly job: Job }[];
+
+/** Gives the present version at a conflict's path. */
+export type VersionAt = (path: string) => Task<string>;
+
+/** A conflict may be in any job's base, or at the source of a copy from another file system. */
+export function versionsIn(parts: Parts): VersionAt {
+  const jobs = parts.map(({ job }) => job);
+  const bases = jobs.map(({ sides }) => sides[0]);
+  const sources = new Map<string, Set<Side>>();
+  for (const { plan, sides } of jobs) {
+    for (const source of plan.steps.map(sourceOf)) {
+      if (!source || source.side === 0) continue;
+      sources.set(source.path, (sources.get(source.path) ?? new Set()).add(sides[source.side]!));
+    }
+  }
+  return (path) => versionOf([...bases, ...(sources.get(path) ?? [])], path);
+}
+
+/** Covers all below a directory, since forcing its conflict may delete or overwrite any of that. */
+function* versionOf(sides: readonly Side[], top: string): Task<string> {
+  const digest = digester();
+  const add = (...facts: unknown[]) => digest.add(toBytes(JSON.stringify(facts)));
+  let room = MAX_HASHED_BYTES_PER_CONFLICT;
+
+  function* contentOf(side: Side, path: string, stat: Stat): Task<unknown> {
+    if (stat.etag !== undefined) return stat.etag;
+    if (stat.type === 'file' && stat.size <= room) {
+      room -= stat.size;
+      const found = yield* attempt(digestOfContent([side], { side: 0, path, stat }));
+      if (!failed(found)) return found;
+    }
+    return [stat.id, stat.size, stat.mtimeMs, stat.ctimeMs];
+  }
+
+  for (const side of sides) {
+    const paths = [top];
+    for (const path of paths) {
+      const stat = yield* attempt(side.io.lstat(path));
+      if (failed(stat)) add(path, stat.code);
+      else if (stat.type !== 'directory') add(path, stat.mode, yield* contentOf(side, path, stat));
+      else {
+        const entries = yield* attempt(side.io.readdir(path));
+        add(path, stat.type, failed(entries) && entries.code);
+        const names = failed(entries) ? [] : entries.map(({ name }) => name).sort(compareText);
+        for (const name of names) paths.push(joinPath(path, name));
+      }
+    }
+  }
+  return digest.finish().slice(0, VERSION_LENGTH);
+}
+
+/** Equals no version, so that a conflict which is given it is never forced. */
+const AMBIGUOUS = 'ambiguous';
+
+const COPIED_CONFLICT_ADVICE =
+  'A copied conflict has no version, and its path has changed between two listings. ' +
+  'To force it, pass the listed objects themselves, or the path';
+
+/** What the `force` option names. */
+export interface ForceList {
+  /** Overwritten whatever they hold. */
+  readonly paths: (string | Located)[];
+  /** By path, the version that may be overwritten. */
+  readonly versions: Map<string, string>;
+  /** The paths of the conflicts that came without a version. */
+  readonly unversioned: Set<string>;
+}
+
+/** The versions of the conflicts that one set of held changes has reported. */
+export class ConflictVersions {
+  /**
+   * By path, the version reported since its last commit or discard, or `AMBIGUOUS` if there were
+   * several. A copy such as `{ ...conflict }` has lost its version, and may be of any of those.
+   */
+  readonly #reported = new Map<string, string>();
+
+  /** Gives each conflict the present version at its path. */
+  *attach(conflicts: readonly Conflict[], parts: Parts): Task {
+    if (conflicts.length === 0) return;
+    const versionAt = versionsIn(parts);
+    for (const conflict of conflicts) {
+      const { path, reason } = conflict;
+      const version = yield* versionAt(path);
+      // Not enumerable, so that a conflict still equals `{ path, reason }`.
+      Object.defineProperties(conflict, {
+        version: { value: version, configurable: true },
+        toJSON: { value: () => ({ path, reason, version }), configurable: true },
+      });
+      const isOnlyVersion = (this.#reported.get(path) ?? version) === version;
+      this.#reported.set(path, isOnlyVersion ? version : AMBIGUOUS);
+    }
+  }
+
+  /** The conflicts of a task's error can be forced like those of `conflicts()`. */
+  *attachToError<T>(task: Task<T>, parts: Parts, force?: ForceList): Task<T> {
+    try {
+      return yield* task;
+    } catch (error) {
+      if (!(error instanceof ConflictError)) throw error;
+      yield* this.attach(error.conflicts, parts);
+      const isAmbiguous = (path: string) =>
+        force?.unversioned.has(path) && this.#reported.get(path) === AMBIGUOUS;
+      if (error.paths.some(isAmbiguous)) appendToMessage(error, COPIED_CONFLICT_ADVICE);
+      throw error;
+    }
+  }
+
+  /** A conflict without a version gets the reported one. If there is none, it counts as a path. */
+  resolve(force: Paths): ForceList {
+    const list: ForceList = { paths: [], versions: new Map(), unversioned: new Set() };
+    for (const each of typeof force === 'string' ? [force] : force) {
+      const conflict = typeof each !== 'string' && 'reason' in each && (each as Conflict);
+      const version = conflict
+        ? (conflict.version ?? this.#reported.get(conflict.path))
+        : undefined;
+      if (conflict && version !== undefined) list.versions.set(conflict.path, version);
+      else list.paths.push(each);
+      if (conflict && conflict.version === undefined) list.unversioned.add(conflict.path);
+    }
+    return list;
+  }
+
+  /** After a commit or a discard: forgets the paths on which no remaining change depends. */
+  keepOnlyFor(remaining: readonly Plan[]): void {
+    if (this.#reported.size === 0) return;
+    const roots = remaining.flatMap((plan) => plan.roots);
+    const changed = new Set(remaining.flatMap(pathsOf));
+    const above = withAncestors(changed, roots);
+    for (const path of this.#reported.keys()) {
+      if (!above.has(path) && !isAtOrBelow(changed, path, roots)) this.#reported.delete(path);
+    }
+  }
+}
+
+function pathsOf(plan: Plan): string[] {
+  const sources = plan.steps.flatMap((step) => sourceOf(step)?.path ?? []);
+  return [...touchedPathsOf(plan), ...sources];
+}
+
+/** An uncaught error prints its stack, which repeats the message. */
+function appendToMessage(error: Error, sentence: string): void {
+  const message = `${error.message}. ${sentence}`;
+  error.stack = error.stack?.replace(error.message, () => message);
+  error.message = message;
+}

@@ -1,0 +1,134 @@
+import { loadPlan, readText, savePlan } from 'treeport/core';
+import { memoryFs } from 'treeport/memory';
+import { describe, expect, test } from 'vitest';
+import { codeOf } from '@treeport/test-support/adapters';
+import { driveWith, overlaid } from '@treeport/test-support/overlaid';
+
+const tree = { a: 'A', d: { c: 'C' } };
+const throughJson = (list) => JSON.parse(JSON.stringify(list));
+
+async function inConflict() {
+  const given = await overlaid(tree);
+  await given.fs.writeFile('/a', 'mine');
+  await given.base.writeFile('/a', 'theirs 1');
+  return given;
+}
+
+describe.each([
+  ['as it is', (fs) => fs.conflicts()],
+  ['through JSON', async (fs) => throughJson(await fs.conflicts())],
+  ['cloned', async (fs) => structuredClone(await fs.conflicts())],
+  ['from an error', async (fs) => (await fs.commit().catch((error) => error)).conflicts],
+])('a list of conflicts, %s,', (_, list) => {
+  test('forces nothing that has changed again, however often it is tried', async () => {
+    const { base, fs } = await inConflict();
+    const force = await list(fs);
+    await base.writeFile('/a', 'theirs 2');
+    await fs.conflicts();
+    for (let tries = 0; tries < 3; tries++)
+      await expect(fs.commit({ force })).rejects.toMatchObject({ paths: ['/a'] });
+    expect(await readText(base, '/a')).toBe('theirs 2');
+    await fs.commit({ force: await fs.conflicts() });
+    expect(await readText(base, '/a')).toBe('mine');
+  });
+
+  test('does not force a file that has come back', async () => {
+    const { base, fs } = await inConflict();
+    await base.unlink('/a');
+    const force = await list(fs);
+    await base.writeFile('/a', 'restored');
+    expect(await codeOf(() => fs.commit({ force }))).toBe('CONFLICT');
+  });
+
+  test('does not delete what has come into a directory that is in the way', async () => {
+    const { base, fs, stored } = await overlaid(tree);
+    await fs.writeFile('/new', 'mine');
+    await base.mkdir('/new/sub', { recursive: true });
+    const force = await list(fs);
+    await base.writeFile('/new/sub/work', 'theirs');
+    expect(await codeOf(() => fs.commit({ force }))).toBe('CONFLICT');
+    expect(await stored()).toMatchObject({ new: { sub: { work: 'theirs' } } });
+  });
+});
+
+test('a conflict at the new name of a directory does not force a later one in it', async () => {
+  const { base, fs } = await overlaid(tree);
+  await fs.rename('/d', '/e');
+  await fs.writeFile('/e/c', 'mine');
+  await base.writeFile('/e', 'in the way');
+  const force = await fs.conflicts();
+  await base.writeFile('/d/c', 'theirs');
+  await expect(fs.commit({ force })).rejects.toMatchObject({ paths: ['/d/c'] });
+});
+
+test("a copy's source on another file system must not have changed again either", async () => {
+  const [{ fs }, source] = [await overlaid({}), await driveWith(tree)];
+  await fs.copyFrom(source, '/a', '/copy');
+  await source.writeFile('/a', 'theirs 1');
+  const force = await fs.conflicts();
+  await source.writeFile('/a', 'theirs 2');
+  expect(await codeOf(() => fs.commit({ force }))).toBe('CONFLICT');
+});
+
+test('JSON carries the version to another overlay of the same plan', async () => {
+  const [{ base, fs }, plans] = [await overlaid(tree), memoryFs()];
+  await fs.writeFile('/a', 'mine');
+  await savePlan(plans, '/plan', fs);
+  const load = () => loadPlan(plans, '/plan', base);
+  await base.writeFile('/a', 'theirs 1');
+  const old = throughJson(await (await load()).conflicts());
+  await base.writeFile('/a', 'theirs 2');
+  const current = throughJson(await (await load()).conflicts());
+  await expect((await load()).commit({ force: old })).rejects.toMatchObject({ paths: ['/a'] });
+  await (await load()).commit({ force: current });
+  expect(await readText(base, '/a')).toBe('mine');
+});
+
+test('a list keeps its shape, and outlasts a commit that was rolled back', async () => {
+  const { base, fs } = await inConflict();
+  await fs.writeFile('/z', '');
+  const force = await fs.conflicts();
+  expect(force).toStrictEqual([{ path: '/a', reason: 'modified' }]);
+  base.mock('rename', { when: (_, to) => to === '/z', throws: 'EIO', times: 1 });
+  expect(await codeOf(() => fs.commit({ force }))).toBe('EIO');
+  await fs.commit({ force });
+  expect(await readText(base, '/a')).toBe('mine');
+});
+
+test('a path forces whatever is there', async () => {
+  const { base, fs } = await inConflict();
+  await fs.conflicts();
+  await base.writeFile('/a', 'theirs 2');
+  await fs.commit({ force: '/a' });
+  expect(await readText(base, '/a')).toBe('mine');
+});
+
+test('a copied list forces nothing once its path was listed with two versions', async () => {
+  const { base, fs } = await inConflict();
+  const force = structuredClone(await fs.conflicts());
+  await base.writeFile('/a', 'theirs 2');
+  for (let tries = 0; tries < 2; tries++) {
+    await expect(fs.commit({ force })).rejects.toThrow(
+      'the listed objects themselves, or the path',
+    );
+    await fs.writeFile('/other', String(tries));
+    await fs.commit({ only: '/other' });
+    await fs.conflicts();
+  }
+  expect(await readText(base, '/a')).toBe('theirs 2');
+});
+
+test.each([
+  ['a commit', (fs) => fs.commit({ force: '/a' })],
+  ['a partial commit', (fs) => fs.commit({ force: '/a', only: '/a' })],
+  ['a partial discard', (fs) => fs.discard({ only: '/a' })],
+])('after %s, a copy of a new list forces again', async (_, settle) => {
+  const { base, fs } = await inConflict();
+  await fs.writeFile('/other', '');
+  await fs.conflicts();
+  await settle(fs);
+  await fs.writeFile('/a', 'mine again');
+  await base.writeFile('/a', 'theirs 2');
+  await fs.commit({ force: structuredClone(await fs.conflicts()) });
+  expect(await readText(base, '/a')).toBe('mine again');
+});

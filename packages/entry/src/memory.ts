@@ -1,2 +1,0 @@
-// `treeport/memory`: apart from the rest, so that only those who want memfs load it.
-export { memoryFs, type MemoryFileSystem, type MemoryFsOptions } from '@treeport/fs/memory';

@@ -1,2 +1,0 @@
-// `treeport/opfs`: a browser's directory handle as a file system.
-export { opfsFs } from '@treeport/opfs';

@@ -1,4 +1,0 @@
-// What `treeport preview` has Node load before the program. It is no entry point for users.
-import { enterPreview } from '@treeport/preview/child';
-
-enterPreview();

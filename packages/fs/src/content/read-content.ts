@@ -1,0 +1,126 @@
+import { FileSystemError } from '../port/errors.ts';
+import { withHandle, type HandleIo, type Io, type Side } from '../task/task-fs.ts';
+import type { Task } from '../task/task.ts';
+import {
+  holdBytes,
+  isElsewhere,
+  readHeld,
+  sizeOf,
+  type Content,
+  type HeldBytes,
+} from './content.ts';
+import { digester } from './digest.ts';
+import { CHUNK_BYTES } from './pipe.ts';
+
+export interface Reader {
+  read(buffer: Uint8Array, position: number): Task<number>;
+  close(): Task;
+}
+
+/**
+ * Reading in order goes through `open`, so that a wrapper which replaces that is not passed by. A
+ * reader that will jump about takes `openFile` where there is one.
+ */
+export function* openContent(
+  sides: readonly Side[],
+  content: Content,
+  jumps = false,
+): Task<Reader> {
+  if (!isElsewhere(content)) return heldReader(content);
+  const { path, part } = content;
+  const { io } = sides[content.side]!;
+  const reader = yield* openPath(io, path, jumps || part !== undefined);
+  if (!part) return reader;
+  return {
+    *read(buffer, position) {
+      const wanted = buffer.subarray(0, Math.max(0, part.size - position));
+      const count = wanted.length && (yield* reader.read(wanted, part.offset + position));
+      if (count > 0 || wanted.length === 0) return count;
+      throw new FileSystemError('EIO', 'read', path, { reason: 'the file has been cut short' });
+    },
+    close: () => reader.close(),
+  };
+}
+
+export function* openPath(io: Io, path: string, jumps: boolean): Task<Reader> {
+  if (jumps && io.openFile) return yield* io.openFile(path);
+  if (io.open) return seekingReader(io, path, yield* io.open(path, 'r'));
+  return heldReader(holdBytes(yield* io.readFile(path)));
+}
+
+/** A copy of all the bytes, which the caller may keep. */
+export function* readContent(sides: readonly Side[], content: Content): Task<Uint8Array> {
+  if (isElsewhere(content) && !content.part)
+    return yield* sides[content.side]!.io.readFile(content.path);
+  const bytes = new Uint8Array(sizeOf(content));
+  if (!isElsewhere(content)) readHeld(content, bytes, 0);
+  else yield* withHandle(yield* openContent(sides, content), (reader) => fill(reader, bytes, 0));
+  return bytes;
+}
+
+/** Hands over the bytes piece by piece. A piece is only lent. */
+export function* eachPiece(
+  sides: readonly Side[],
+  content: Content,
+  use: (piece: Uint8Array) => Task,
+): Task {
+  if (sizeOf(content) <= CHUNK_BYTES) return yield* use(yield* readContent(sides, content));
+  yield* withHandle(yield* openContent(sides, content), (reader) => drain(reader, use));
+}
+
+export function* drain(reader: Reader, use: (piece: Uint8Array) => Task, size = CHUNK_BYTES): Task {
+  const buffer = new Uint8Array(size);
+  for (let at = 0, count; (count = yield* reader.read(buffer, at)) > 0; at += count) {
+    yield* use(buffer.subarray(0, count));
+  }
+}
+
+export function* digestOfContent(sides: readonly Side[], content: Content): Task<string> {
+  const digest = digester();
+  yield* eachPiece(sides, content, function* (piece) {
+    digest.add(piece);
+  });
+  return digest.finish();
+}
+
+/** Reads until the buffer is full or the file ends, and returns how many bytes that was. */
+export function* fill(reader: Reader, buffer: Uint8Array, position: number): Task<number> {
+  let length = 0;
+  for (let count = 1; count > 0 && length < buffer.length; length += count) {
+    count = yield* reader.read(buffer.subarray(length), position + length);
+  }
+  return length;
+}
+
+function heldReader(held: HeldBytes): Reader {
+  return {
+    *read(buffer, position) {
+      return readHeld(held, buffer, position);
+    },
+    *close() {},
+  };
+}
+
+/** A handle cannot seek. So this reads on to go forward, and opens the file anew to go back. */
+function seekingReader(io: Io, path: string, first: HandleIo): Reader {
+  let handle = first;
+  let at = 0;
+  return {
+    *read(buffer, position) {
+      if (position < at) {
+        const spent = handle;
+        [handle, at] = [yield* io.open!(path, 'r'), 0];
+        yield* spent.close();
+      }
+      while (at < position) {
+        const skipped = yield* handle.read(new Uint8Array(Math.min(position - at, CHUNK_BYTES)));
+        if (skipped === 0) return 0;
+        at += skipped;
+      }
+      const count = yield* handle.read(buffer);
+      at += count;
+      return count;
+    },
+    close: () => handle.close(),
+  };
+}

@@ -1,6 +1,0 @@
-import { encodeName, hasRawBytes } from '../names.ts';
-
-/** A path as `node:fs` takes it, with the bytes that are not UTF-8 put back. */
-export function rawPath(path: string): string | Buffer {
-  return hasRawBytes(path) ? Buffer.from(encodeName(path)) : path;
-}

@@ -1,0 +1,96 @@
+import { restate, withoutCause } from '../port/errors.ts';
+import {
+  OPERATION_TABLE,
+  pathArgument,
+  signExtras,
+  type CallRow,
+  type CallTable,
+} from '../port/operations.ts';
+import type { FileSystem, Operation } from '../port/port.ts';
+import { checkArguments } from './arguments.ts';
+import { paced } from './scheduler.ts';
+import { eagerForms, type Io } from './task-fs.ts';
+import { isPromise, runEagerly, runSync, type Task } from './task.ts';
+
+/** One call of the port or of a handle, as an adapter's `schedule` sees it. */
+export interface CallInfo extends CallRow {
+  readonly name: string;
+  /** For a call of a handle, the path that was opened. */
+  readonly openPath: string | undefined;
+}
+
+export interface AdapterSettings {
+  /** Whether to offer `sync`. */
+  readonly sync: boolean;
+  /** Gives the task that is driven for a call, which may wait its turn, or `start` it again. */
+  readonly schedule?: <T>(start: () => Task<T>, call: CallInfo) => Task<T>;
+  /** Keeps nothing of an error from another file system but its code. */
+  readonly hideCauses?: boolean;
+}
+
+type Start = (...args: unknown[]) => Task<unknown>;
+type Tasks = Partial<Record<string, Start>>;
+export type Method = (...args: unknown[]) => unknown;
+type MakeMethod = (call: CallInfo, start: Start) => Method;
+
+/** Makes a file system, async and sync, from one set of tasks: the reverse of `ioOf`. */
+export function adapterOf(io: Io, { sync, schedule, hideCauses }: AdapterSettings): FileSystem {
+  function fail(error: unknown, { name, openPath }: CallInfo, args: unknown[]): never {
+    const path = openPath ?? pathArgument(name as Operation, args);
+    throw restate(hideCauses ? withoutCause(error) : error, name, path);
+  }
+
+  function taskOf(call: CallInfo, start: Start, args: unknown[]): Task<unknown> {
+    checkArguments(call, args);
+    return schedule ? schedule(() => start(...args), call) : start(...args);
+  }
+
+  const syncMethod: MakeMethod =
+    (call, start) =>
+    (...args) => {
+      try {
+        return answer(runSync(taskOf(call, start, args)), call, args, syncMethod);
+      } catch (error) {
+        fail(error, call, args);
+      }
+    };
+
+  const asyncMethod: MakeMethod = (call, start) =>
+    pacedMethod((args) => {
+      try {
+        const result = runEagerly(taskOf(call, start, args));
+        if (!isPromise(result)) return answer(result, call, args, asyncMethod);
+        return result.then(
+          (value) => answer(value, call, args, asyncMethod),
+          (error) => fail(error, call, args),
+        );
+      } catch (error) {
+        fail(error, call, args);
+      }
+    });
+
+  const fs = methods(OPERATION_TABLE, io as Tasks, asyncMethod);
+  if (sync) fs.sync = methods(OPERATION_TABLE, io as Tasks, syncMethod);
+  return signExtras(fs as unknown as FileSystem);
+}
+
+/** An async method out of work that gives a promise only when it has to wait. */
+export function pacedMethod(work: (args: unknown[]) => unknown): Method {
+  const eager: Method = (...args) => paced(work, args);
+  const method: Method = (...args) => new Promise((resolve) => resolve(paced(work, args)));
+  eagerForms.set(method, eager);
+  return method;
+}
+
+/** A handle is sync or async as the call that opened it was. */
+function answer(result: unknown, { opens }: CallInfo, args: unknown[], make: MakeMethod): unknown {
+  return opens ? methods(opens, result as Tasks, make, args[0] as string) : result;
+}
+
+function methods(table: CallTable, tasks: Tasks, make: MakeMethod, openPath?: string) {
+  const made: Record<string, unknown> = {};
+  for (const [name, { takes, writes, opens }] of Object.entries(table)) {
+    if (tasks[name]) made[name] = make({ name, takes, writes, opens, openPath }, tasks[name]);
+  }
+  return made;
+}

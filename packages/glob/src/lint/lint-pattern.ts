@@ -1,0 +1,116 @@
+// The pattern linter, shared by the filters of a run and by a sandbox's `hide` and `readOnly`. It says
+// why a pattern may not match what its author meant, and what else it could mean. The caller decides
+// what follows: a run looks for evidence in the tree, and a sandbox protects every reading.
+import type { Task } from '@treeport/fs';
+import { trimLine } from '../ignore-rules.ts';
+import { PatternError } from '../limits.ts';
+import type { Doubt, Reading } from './doubt.ts';
+import { misplacedPath, type Origin } from './misplaced.ts';
+import { escapePattern, expandBraces, respell, type Dialect } from './respell.ts';
+
+/**
+ * Lints a line in the syntax of .gitignore. The readings of an exception lack its `!`. A path that
+ * leads to something from one of the `homes` is sound.
+ */
+export function* lintIgnoreLine(
+  line: string,
+  origins: Origin[],
+  homes = origins,
+): Task<Doubt | undefined> {
+  // `!(a)` is more likely a shell's group than an exception for the name `(a)`.
+  const pattern = trimLine(line.replace(/^!(?!\(.*\)$)/, ''));
+  if (pattern.startsWith('#')) {
+    if (!/^#\S*[^#\s]\S*$/.test(pattern)) return undefined;
+    return { fault: 'is a comment', readings: [guess(`\\${pattern}`)], isEvident: false };
+  }
+  return (
+    namesRoot(pattern) ?? (yield* lint(pattern, 'ignore', origins, homes)) ?? literalSet(pattern)
+  );
+}
+
+/** Lints a glob, likewise. */
+export function lintGlob(pattern: string, origins: Origin[], homes = origins) {
+  return lint(pattern, 'glob', origins, homes);
+}
+
+/** For `.`, `./` and `/`. */
+export function namesRoot(pattern: string): Doubt | undefined {
+  if (!/^(?:\.\/?|\/)$/.test(pattern)) return undefined;
+  const fault = 'names the root, which no pattern matches';
+  return { fault, readings: [{ patterns: ['*'], isSure: true }], isEvident: true };
+}
+
+/** Corrects the syntax first, so that a path is found in any spelling. */
+function* lint(
+  pattern: string,
+  dialect: Dialect,
+  origins: Origin[],
+  homes: Origin[],
+): Task<Doubt | undefined> {
+  const syntax = respellWithinLimits(pattern, dialect);
+  const asGiven = yield* misplacedPath(pattern, origins, homes);
+  if (!syntax) return asGiven ?? (yield* misplacedChoice(pattern, origins, homes));
+  // The root's own path may hold what looks like a list, or like another syntax.
+  const [belowRoot] = asGiven?.readings.find(({ isSure }) => isSure)?.patterns ?? [];
+  if (belowRoot !== undefined && asGiven?.isHostPath && !respellWithinLimits(belowRoot, dialect))
+    return asGiven;
+
+  const { patterns } = syntax;
+  const places: (Doubt | undefined)[] = [];
+  for (const each of patterns) places.push(yield* misplacedPath(each, origins, homes));
+  const evident = places.find((each) => each?.isEvident);
+  const place = evident ?? places.find(Boolean);
+  const moved = (place?.readings ?? []).map((reading, at) => ({
+    ...reading,
+    patterns: patterns.flatMap((each, i) => places[i]?.readings[at]?.patterns ?? each),
+  }));
+  const inPlace = evident || patterns.length === 0 ? [] : [{ patterns, isSure: true }];
+  return {
+    fault: evident ? `${evident.fault}, and ${syntax.fault}` : syntax.fault,
+    readings: [...inPlace, ...moved],
+    isEvident: syntax.isEvident || evident !== undefined,
+    isHostPath: !syntax.isEvident && places.every((each) => !each?.isEvident || each.isHostPath),
+    isWider: syntax.isWider,
+    advice: evident?.advice ?? 'say it with *, ?, [a-z] and **, in several patterns if need be',
+  };
+}
+
+/** `{/srv/site/a,/b}` holds whole patterns, each of which starts somewhere. */
+function* misplacedChoice(pattern: string, origins: Origin[], homes: Origin[]) {
+  const choices = /^\{.*\/.*\}$/.test(pattern) ? expandBraces(pattern) : [];
+  const meant: string[] = [];
+  let doubt: Doubt | undefined;
+  for (const choice of choices) {
+    const place = yield* misplacedPath(choice, origins, homes);
+    const sure = place?.readings.find(({ isSure }) => isSure);
+    if (sure) doubt = place;
+    meant.push(...(sure?.patterns ?? [choice]));
+  }
+  return doubt && { ...doubt, readings: [{ patterns: meant, isSure: true }], firstName: undefined };
+}
+
+/** Like `respell`, but a pattern past a limit is a fault, not an error. */
+export function respellWithinLimits(pattern: string, dialect: Dialect) {
+  try {
+    return respell(pattern, dialect);
+  } catch (error) {
+    if (!(error instanceof PatternError)) throw error;
+    return { fault: 'is too long to be read', patterns: [], isEvident: false, isWider: false };
+  }
+}
+
+/** In .gitignore's syntax, `[slug].js` does not match the file of that name. */
+function literalSet(pattern: string): Doubt | undefined {
+  const escaped = withLiteralBrackets(pattern);
+  if (escaped === pattern) return undefined;
+  return { fault: 'has a [ that begins a set', readings: [guess(escaped)], isEvident: false };
+}
+
+/** The pattern with each `[` escaped, so that it begins no set. */
+export function withLiteralBrackets(pattern: string): string {
+  return pattern.replace(/(?<!\\)\[/g, escapePattern);
+}
+
+function guess(pattern: string): Reading {
+  return { patterns: [pattern], isSure: false };
+}

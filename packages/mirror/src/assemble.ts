@@ -1,0 +1,183 @@
+// The one place that knows every part of a mirror, and hands each what it needs.
+import { pathBelow, type Mode, type Task } from '@treeport/fs';
+import {
+  isWatched as watches,
+  Lister,
+  Placings,
+  Run,
+  Selection,
+  Traversal,
+  type Filters,
+} from '@treeport/tree';
+import type { SharedListing } from './decide/shared-listing.ts';
+import { DelayedDeletions } from './delete/delayed.ts';
+import { DestinationIgnores, type SparedEntries } from './delete/destination-ignores.ts';
+import { Extraneous } from './delete/extraneous.ts';
+import { Obstacles } from './delete/make-way.ts';
+import { Planner } from './delete/plan.ts';
+import { Remover } from './delete/remove.ts';
+import type { Collisions } from './guard/collisions.ts';
+import type { Groundwork } from './guard/rehearse.ts';
+import { SourceGuard } from './guard/source-guard.ts';
+import { MirrorStep } from './mirror-step.ts';
+import { Opener } from './opener.ts';
+import type { MirrorHooks, Settings } from './options.ts';
+import { Ledger } from './report/ledger.ts';
+import { Losses } from './report/losses.ts';
+import type { Sides } from './sides.ts';
+import { Backlog } from './write/backlog.ts';
+import { FileCopier } from './write/copy-file.ts';
+import { Directories } from './write/directories.ts';
+import { Drive } from './write/drive.ts';
+import { Errands } from './write/errands.ts';
+import { Placer } from './write/placer.ts';
+
+const DEFAULT_CONCURRENCY = 16;
+
+/** One pass over the two trees. */
+export interface Pass extends Groundwork {
+  readonly mode: Mode;
+  readonly sides: Sides;
+  readonly filters: Filters;
+  /** The run's own filters, where a hook has given this source others. */
+  readonly filtersFromTop?: Filters;
+  readonly hooks: MirrorHooks;
+  readonly isRehearsal: boolean;
+  /** The whole destination, where this pass writes to a directory in it. */
+  readonly top: string | undefined;
+  /** Given in a deleting run that obeys ignore files. */
+  readonly spared: SparedEntries | undefined;
+  /** Given where links to directories are kept, but not to a rehearsal. */
+  readonly collisions: Collisions | undefined;
+  readonly sharedListing: SharedListing;
+}
+
+export function* assemble(pass: Pass, settings: Settings) {
+  const { sides, roots, exposure, audit, crossings, spared, sharedListing, isRehearsal } = pass;
+  const { source, destination } = sides;
+  const { io } = destination;
+  const { missingNames } = roots;
+  const { deletes, durable = false, copyFiles: copiesFiles = false } = settings;
+  const isWatched = watches(settings);
+
+  const concurrency = concurrencyOf(pass.mode, settings);
+  const run = new Run(settings, concurrency);
+  const renames = settings.rename !== undefined;
+  // The destination's own relative paths, where they are not the source's.
+  const top = pass.top ?? (renames ? roots.destinationPath : undefined);
+  const placings = new Placings(roots.destinationPath, top);
+  const fromTop = pass.filtersFromTop && new Selection(run, pass.filtersFromTop, settings);
+  const selection = new Selection(run, pass.filters, settings, placings, fromTop);
+  const lister = new Lister({ io: source.io, run, root: roots.source, selection, audit }, settings);
+  const guard = new SourceGuard(sides, { roots, exposure, deletes, renames, crossings });
+  const ledger = new Ledger(run, settings, top);
+  const losses = new Losses(settings.preserve);
+
+  const whole = pass.top ?? roots.destinationPath;
+  const keepsLinks = settings.keepDirectoryLinks ?? false;
+  const ignores =
+    spared &&
+    new DestinationIgnores({
+      ...sides,
+      run,
+      spared,
+      keepsLinks,
+      top: whole,
+    });
+  const { reasonToSpare } = pass.hooks;
+  const planner = new Planner({
+    reasonToSpare:
+      reasonToSpare && ((path, isDirectory) => reasonToSpare(pathBelow(whole, path), isDirectory)),
+    destination,
+    run,
+    selection,
+    lister,
+    audit,
+    guard,
+    crossings,
+    ignores,
+  });
+  const maxDeletes = (deletes ? settings.maxDeletes : undefined) ?? Infinity;
+  const remover = new Remover({ io, run, ledger, guard, durable, maxDeletes });
+  const obstacles = new Obstacles({ io, run, planner, remover, deletes });
+
+  // With nothing to delete, a run that is to stop at a failure has no reason to go on past one.
+  const backlog = new Backlog(run.jobs, deletes || settings.errorAction !== 'stop');
+  const writing = { run, ledger, losses, backlog };
+  const isVisited = settings.visit !== undefined;
+  const directories = new Directories({
+    ...writing,
+    io,
+    obstacles,
+    missingNames,
+    durable,
+    isVisited,
+    isWatched,
+  });
+  const { deleteAfter } = settings;
+  const delayed = new DelayedDeletions({ io, run, remover, directories, deleteAfter, isWatched });
+  const extraneous = new Extraneous({ destination, run, planner, remover, delayed });
+  // A callback at each directory waits for its files, and a low concurrency asks for a light load.
+  // Through a kept link two equal files can meet at one name, and must not be written at once.
+  const mayBatch = concurrency >= DEFAULT_CONCURRENCY && !isWatched && !keepsLinks;
+  const errands = mayBatch ? Errands.open({ ...sides, run, losses }, settings) : undefined;
+  const copier = new FileCopier({ ...sides, ...writing, guard, errands }, settings);
+  const followsLinks = settings.symlinks === 'follow';
+  const placer = new Placer({
+    ...sides,
+    ...writing,
+    guard,
+    collisions: pass.collisions,
+    selection,
+    directories,
+    obstacles,
+    copier,
+    followsLinks,
+    isRehearsal,
+  });
+
+  const agendaParts = { run, selection, lister, ledger, placer, extraneous, ignores, copiesFiles };
+  const opener = new Opener(
+    {
+      ...sides,
+      ...agendaParts,
+      audit,
+      guard,
+      crossings,
+      planner,
+      placings,
+      roots,
+      sharedListing,
+      isRehearsal,
+      isWatched,
+    },
+    settings,
+  );
+  const sourceGround = { path: roots.source.entry.path, stat: roots.source.stat };
+  const drive = yield* Drive.at(sides, settings, sourceGround, roots.foundation);
+  const step = new MirrorStep(
+    {
+      ...sides,
+      ...writing,
+      roots,
+      drive,
+      lister,
+      guard,
+      opener,
+      placer,
+      directories,
+      isWatched,
+      // Of several sources, none deletes before the last is copied.
+      delayed: pass.top === undefined ? delayed : undefined,
+    },
+    settings,
+  );
+  const traversal = new Traversal({ fs: source.fs, run, lister, selection, step }, settings);
+  return { run, traversal, ledger, delayed, abandon: (): Task => step.abandon() };
+}
+
+/** Questions come one at a time, and `'stop'` means that nothing after the failure is touched. */
+function concurrencyOf(mode: Mode, { confirm, errorAction, concurrency }: Settings): number {
+  if (mode === 'sync' || confirm || errorAction === 'stop') return 1;
+  return concurrency ?? DEFAULT_CONCURRENCY;
+}

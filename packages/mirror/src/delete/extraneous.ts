@@ -1,0 +1,45 @@
+import { joinPath, removeAll, type Side, type Task } from '@treeport/fs';
+import type { Entry, Run } from '@treeport/tree';
+import type { Section } from '../report/ledger.ts';
+import type { Target } from '../write/target.ts';
+import type { DelayedDeletions } from './delayed.ts';
+import { isReserved } from './leftovers.ts';
+import type { Planner } from './plan.ts';
+import type { Remover } from './remove.ts';
+
+export interface ExtraneousParts {
+  readonly destination: Side;
+  readonly run: Run;
+  readonly planner: Planner;
+  readonly remover: Remover;
+  readonly delayed: DelayedDeletions;
+}
+
+/** Removes what the destination has and the source lacks. */
+export class Extraneous {
+  readonly #parts: ExtraneousParts;
+
+  constructor(parts: ExtraneousParts) {
+    this.#parts = parts;
+  }
+
+  *delete(target: Target, entry: Entry, section: Section): Task {
+    const { planner, remover, delayed } = this.#parts;
+    if (target.state === 'blocked') return;
+    const path = joinPath(target.path, entry.name);
+    const plan = yield* planner.plan({ entry, path, site: target.site });
+    if (delayed.appliesIn(target)) delayed.add({ target, plan, section });
+    else yield* remover.carryOut(target, plan, section);
+  }
+
+  *clearLeftovers(target: Target, leftovers: Entry[]): Task {
+    const { destination, run, planner } = this.#parts;
+    for (const entry of leftovers) {
+      const path = joinPath(target.path, entry.name);
+      if (yield* isReserved(destination, run, entry, path)) continue;
+      if (yield* planner.isUntouchable({ entry, path, site: target.site })) continue;
+      if (!(yield* run.succeeds(target.prepareToWrite()))) return;
+      yield* run.succeeds(removeAll(destination.io, path));
+    }
+  }
+}

@@ -1,0 +1,130 @@
+import { unlessAbsent, unlock, type Io, type Task } from '@treeport/fs';
+import type { Run } from '@treeport/tree';
+import type { SourceGuard } from '../guard/source-guard.ts';
+import { mirrorChange, type Ledger, type Section } from '../report/ledger.ts';
+import type { Target } from '../write/target.ts';
+import { isLeftover } from './leftovers.ts';
+import { spare, type Doomed } from './plan.ts';
+
+export interface RemoverParts {
+  readonly io: Io;
+  readonly run: Run;
+  readonly ledger: Ledger;
+  readonly guard: SourceGuard;
+  readonly durable: boolean;
+  readonly maxDeletes: number;
+}
+
+/** Carries out deletion plans. */
+export class Remover {
+  readonly #parts: RemoverParts;
+
+  constructor(parts: RemoverParts) {
+    this.#parts = parts;
+  }
+
+  /** Says whether the plan's first entry, which lies in `target`, is gone. */
+  *carryOut(target: Target, plan: Doomed[], section: Section): Task<boolean> {
+    const { ledger, run, guard } = this.#parts;
+    if (ledger.asks) yield* this.#ask(plan);
+    const going = plan.filter(({ stays }) => !stays);
+    if (going.length === 0) return false;
+    for (const { path, stat } of going) {
+      if (!(yield* run.succeeds(guard.checkRemoving(path, stat)))) return false;
+    }
+    // An earlier report may end the run, and nothing is deleted after that.
+    yield* run.jobs.drain();
+    if (!(yield* this.#isWithinLimit(going))) return false;
+    const top = plan[0]!;
+    if (!top.stays && !(yield* run.succeeds(target.prepareToWrite()))) return false;
+
+    const removal = new Removal(this.#parts, going);
+    try {
+      yield* removal.remove();
+    } finally {
+      yield* removal.closeWhatStays();
+      // Even when the run is ending, the caller learns what is gone.
+      for (const doomed of going) {
+        if (!removal.gone.has(doomed) || isLeftover(doomed.entry)) continue;
+        yield* ledger.record(section, changeOf(doomed));
+      }
+    }
+    return removal.gone.has(top);
+  }
+
+  *#ask(plan: Doomed[]): Task {
+    const { ledger } = this.#parts;
+    const declined = new Set<Doomed | undefined>();
+    for (const doomed of plan) {
+      const isAsked = !doomed.stays && !isLeftover(doomed.entry);
+      if (declined.has(doomed.parent) || (isAsked && !(yield* ledger.allows(changeOf(doomed))))) {
+        declined.add(doomed);
+        spare(doomed);
+      }
+    }
+  }
+
+  /** The count beforehand cannot know what visits, or other programs, add to the destination. */
+  *#isWithinLimit(going: Doomed[]): Task<boolean> {
+    const { ledger, run, maxDeletes } = this.#parts;
+    const count = going.filter(({ entry }) => !isLeftover(entry)).length;
+    if (ledger.deleted + count <= maxDeletes) return true;
+    const message = `deleting it would exceed the limit of ${maxDeletes} deletions`;
+    yield* run.fail({
+      path: going[0]!.path,
+      operation: 'unlink',
+      code: 'TOO_MANY_DELETES',
+      message,
+    });
+    return false;
+  }
+}
+
+type RemovalParts = Pick<RemoverParts, 'io' | 'run' | 'durable'>;
+
+class Removal {
+  readonly gone = new Set<Doomed>();
+  readonly #parts: RemovalParts;
+  readonly #going: Doomed[];
+  /** The directories in which something is to go, parents first, and whether each was unlocked. */
+  readonly #opened = new Map<Doomed, boolean>();
+
+  constructor(parts: RemovalParts, going: Doomed[]) {
+    this.#parts = parts;
+    this.#going = going;
+  }
+
+  *remove(): Task {
+    const { run, io } = this.#parts;
+    for (const { parent } of this.#going) {
+      if (parent && !this.#opened.has(parent)) yield* run.succeeds(this.#open(parent));
+    }
+    for (const doomed of this.#going.toReversed()) {
+      run.checkpoint();
+      if (doomed.stays) continue;
+      const remove = doomed.stat.type === 'directory' ? io.rmdir : io.unlink;
+      if (yield* run.succeeds(unlessAbsent(remove(doomed.path)))) this.gone.add(doomed);
+      else spare(doomed);
+    }
+  }
+
+  *closeWhatStays(): Task {
+    const { run, io, durable } = this.#parts;
+    const { chmod, flush } = io;
+    for (const [directory, wasUnlocked] of [...this.#opened].reverse()) {
+      if (this.gone.has(directory)) continue;
+      if (durable && flush) yield* run.succeeds(flush(directory.path));
+      if (wasUnlocked) yield* run.succeeds(chmod!(directory.path, directory.stat.mode));
+    }
+  }
+
+  *#open(directory: Doomed): Task {
+    this.#opened.set(directory, false);
+    const { io } = this.#parts;
+    this.#opened.set(directory, yield* unlock(io, directory.path, directory.stat.mode));
+  }
+}
+
+function changeOf({ entry, path, stat }: Doomed) {
+  return mirrorChange('delete', { path, relativePath: entry.relativePath }, stat);
+}

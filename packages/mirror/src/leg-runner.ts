@@ -1,0 +1,115 @@
+// One leg of a mirror, which is the copy of one source: its preflight checks, and then its run.
+import { baseName, type Task } from '@treeport/fs';
+import { compileFilters, FilterAudit } from '@treeport/tree';
+import { assemble, type Pass } from './assemble.ts';
+import { checkEmptySource } from './guard/empty-source.ts';
+import { exposureOf, NO_EXPOSURE } from './guard/exposure.ts';
+import { rehearse, withoutObservers, type Groundwork } from './guard/rehearse.ts';
+import { findRoots, type Roots } from './guard/roots.ts';
+import type { Leg } from './legs.ts';
+import type { JudgedLeg } from './named-sources.ts';
+import type { MirrorResult, Settings } from './options.ts';
+import { holdBack } from './what-if.ts';
+
+type Result = MirrorResult<unknown>;
+
+/** One leg, ready to run. */
+export interface LegRunner {
+  readonly result: () => Result;
+  run(): Task;
+  deleteDelayed(isComplete: boolean): Task;
+}
+
+/** What all the legs of a run have in common. */
+type SharedByLegs = Omit<Pass, keyof Groundwork | 'isRehearsal'> & Pick<Groundwork, 'crossings'>;
+
+/** Finds every way through the kept links, over all the legs: one source's link may lead to another's copy. */
+export function* survey(
+  shared: SharedByLegs,
+  legs: readonly JudgedLeg[],
+  settings: Settings,
+): Task {
+  for (const leg of legs) {
+    const { pass, own } = yield* passOf(shared, leg, {
+      ...settings,
+      ...leg.overrides,
+      deletes: false,
+    });
+    if (pass.crossings) yield* runRehearsal(pass, withoutObservers(own));
+  }
+  shared.crossings!.endSurvey();
+}
+
+/** Makes every check that comes before a leg's first change. */
+export function* prepare(shared: SharedByLegs, leg: Leg, given: Settings) {
+  const { pass, own } = yield* passOf(shared, leg, given);
+  const deleted = yield* rehearse(pass, own, (quiet) => runRehearsal(pass, quiet));
+  return { pass, own, deleted };
+}
+
+function* passOf(
+  all: SharedByLegs,
+  leg: Leg,
+  given: Settings,
+): Task<{ pass: Pass; own: Settings }> {
+  let [shared, own] = [all, leg.file ? forOneFile(given, leg.file) : given];
+  if (all.top !== undefined && !leg.file && all.hooks.excludeIn) {
+    own = { ...own, exclude: all.hooks.excludeIn(baseName(leg.source)) };
+    shared = { ...all, filters: compileFilters(own), filtersFromTop: all.filters };
+  }
+  const groundwork = yield* layGroundwork(shared, yield* findRoots(shared.sides, leg), own);
+  return { pass: { ...shared, ...groundwork, isRehearsal: false }, own };
+}
+
+/** Says how many entries the pass would delete. */
+function* runRehearsal(pass: Pass, settings: Settings): Task<number> {
+  const { sides } = holdBack(pass.sides);
+  const runner = yield* runnerOf(
+    { ...pass, sides, collisions: undefined, isRehearsal: true },
+    settings,
+  );
+  yield* runner.run();
+  return runner.result().deleted;
+}
+
+/** A file that was named is copied as a root is: through a link, and whatever its directory ignores. */
+function forOneFile(settings: Settings, { from, to }: NonNullable<Leg['file']>): Settings {
+  const rename = from === to ? settings.rename : () => to;
+  return { ...settings, rename, deletes: false, gitignore: false, symlinks: 'follow' };
+}
+
+function* layGroundwork(
+  { sides, filters, crossings }: SharedByLegs,
+  roots: Roots,
+  settings: Settings,
+): Task<Groundwork> {
+  const isAllExcluded =
+    settings.deletes &&
+    !settings.allowEmptySource &&
+    (yield* checkEmptySource(sides, roots, settings, filters));
+  const { source, destination, destinationPath } = roots;
+  const audit = yield* FilterAudit.open(settings, [
+    { io: sides.source.io, path: source.entry.path, realPath: source.realPath },
+    { io: sides.destination.io, path: destinationPath, realPath: destination?.realPath },
+  ]);
+  const exposure = settings.writes ? yield* exposureOf(sides, roots) : NO_EXPOSURE;
+  const mayCross = settings.writes && destination;
+  return {
+    roots,
+    audit,
+    exposure,
+    isAllExcluded,
+    crossings: mayCross ? crossings : undefined,
+  };
+}
+
+/** `finish` makes the result of a run that stops at a failure. */
+export function* runnerOf(pass: Pass, settings: Settings, finish?: () => Result): Task<LegRunner> {
+  const { run, traversal, ledger, delayed, abandon } = yield* assemble(pass, settings);
+  const result = () => ({ ...traversal.result(), ...ledger.totals() });
+  return {
+    result,
+    run: () => run.guard(traversal.traverse(), finish ?? result, abandon),
+    deleteDelayed: (isComplete) => run.guard(delayed.carryOut(isComplete), finish ?? result),
+  };
+}

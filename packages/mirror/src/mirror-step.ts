@@ -1,0 +1,179 @@
+import { attempt, failed, type FileSystemError, type Stat, type Task } from '@treeport/fs';
+import {
+  failureOf,
+  type DirectoryStep,
+  type Entry,
+  type Folder,
+  type Lister,
+  type Run,
+} from '@treeport/tree';
+import type { Agenda } from './agenda.ts';
+import type { DelayedDeletions } from './delete/delayed.ts';
+import type { Roots } from './guard/roots.ts';
+import type { SourceGuard } from './guard/source-guard.ts';
+import type { Opener } from './opener.ts';
+import type { Settings } from './options.ts';
+import type { Ledger } from './report/ledger.ts';
+import type { Losses } from './report/losses.ts';
+import type { Sides } from './sides.ts';
+import type { Backlog } from './write/backlog.ts';
+import type { Directories } from './write/directories.ts';
+import type { Drive } from './write/drive.ts';
+import type { Placer } from './write/placer.ts';
+import { Target } from './write/target.ts';
+
+export interface StepParts extends Sides {
+  readonly roots: Roots;
+  readonly drive: Drive;
+  readonly run: Run;
+  readonly lister: Lister;
+  readonly guard: SourceGuard;
+  readonly opener: Opener;
+  readonly placer: Placer;
+  readonly directories: Directories;
+  readonly backlog: Backlog;
+  /** Undefined among several sources, whose delayed deletions wait for the last of them. */
+  readonly delayed: DelayedDeletions | undefined;
+  readonly ledger: Ledger;
+  readonly losses: Losses;
+  readonly isWatched: boolean;
+}
+
+type StepSettings = Pick<
+  Settings,
+  'visit' | 'whatIf' | 'writes' | 'deleteExtraneous' | 'deleteAfter'
+>;
+
+/** What makes a traverse a mirror: at each directory, it brings the counterpart up to date. */
+export class MirrorStep implements DirectoryStep<Agenda> {
+  readonly #parts: StepParts;
+  readonly #settings: StepSettings;
+  readonly #root: Target;
+  /** The counterpart of the directory that the traversal has reached and may open next. */
+  #reached: Target;
+  /** Opened and not yet finished, outermost first. */
+  readonly #unfinished = new Set<Target>();
+  /** Left by the traversal with work put off in them, innermost first. */
+  readonly #held: Target[] = [];
+
+  constructor(parts: StepParts, settings: StepSettings) {
+    const { roots, drive, ledger, destination } = parts;
+    const { entry, stat } = roots.source;
+    this.#parts = parts;
+    this.#settings = settings;
+    const counterpart = { entry, sourceStat: stat, section: ledger.root };
+    this.#root = new Target(destination, counterpart, { path: roots.destinationPath, drive });
+    this.#root.found = roots.destination?.stat;
+    this.#root.isBare = roots.isForFile;
+    this.#reached = this.#root;
+  }
+
+  *reach(parent: Agenda, entry: Entry): Task<boolean> {
+    const { destination, lister, ledger } = this.#parts;
+    const slot = yield* parent.advanceTo(entry);
+    if (parent.target.state === 'blocked') return false;
+    const sourceStat = yield* attempt(this.#statUnlessDestination(entry));
+    if (failed(sourceStat)) yield* lister.report(sourceStat);
+    if (failed(sourceStat) || !sourceStat) return false;
+    const section = ledger.sectionIn(parent.target.section, slot);
+    this.#reached = new Target(destination, { entry, sourceStat, section }, parent.target);
+    return true;
+  }
+
+  *open(parent: Agenda | undefined, folder: Folder, isSelected: boolean) {
+    const { lister, roots, run, opener, placer, isWatched } = this.#parts;
+    const target = this.#reached;
+    const listing = yield* lister.read(folder, parent ? undefined : roots.sourceListing);
+    if (failed(listing)) return void (yield* lister.report(listing));
+    if (parent && (yield* placer.collides(parent.target, parent.names, folder.entry))) return;
+
+    target.isSelected = isSelected;
+    this.#unfinished.add(target);
+    const agenda = yield* attempt(opener.open(target, folder, listing, parent));
+    if (failed(agenda)) yield* run.fail(failureOf(agenda));
+    if (failed(agenda) || !agenda) return void (yield* this.#finish(target));
+
+    if (isWatched) yield* this.#doFiles(agenda);
+    if (target.state === 'blocked') return void (yield* this.#finish(target));
+    if (this.#settings.visit && target.state === 'made') yield* run.succeeds(target.unlock());
+    return agenda;
+  }
+
+  *childrenOf(agenda: Agenda): Task<Entry[]> {
+    return agenda.directories;
+  }
+
+  complete(agenda: Agenda): Task {
+    return agenda.complete();
+  }
+
+  *close(agenda: Agenda): Task {
+    yield* agenda.close();
+    yield* this.#finish(agenda.target);
+  }
+
+  *conclude(isStopped: boolean): Task {
+    const { run, roots, backlog, directories, delayed, losses } = this.#parts;
+    yield* backlog.settle();
+    for (const target of this.#held)
+      yield* this.#finished(target, yield* directories.finish(target));
+    if (delayed) yield* delayed.carryOut(!isStopped && run.failures.length === 0);
+    for (const warning of losses.warnings(roots.destinationPath)) yield* run.warn(warning);
+    if (this.#settings.deleteAfter && this.#settings.deleteExtraneous === undefined) {
+      const message = 'nothing is deleted, because deleteAfter needs deleteExtraneous';
+      yield* run.warn({ code: 'IGNORED_OPTION', path: roots.source.entry.path, message });
+    }
+    if (this.#settings.deleteExtraneous && !this.#settings.writes) {
+      const message = 'nothing is deleted, because neither directories nor files are mirrored';
+      yield* run.warn({ code: 'IGNORED_OPTION', path: roots.source.entry.path, message });
+    }
+  }
+
+  contextOf(agenda: Agenda | undefined): object {
+    const { destination, ledger, roots } = this.#parts;
+    return {
+      destination: agenda?.target.path ?? roots.destinationPath,
+      destinationFs: destination.fs,
+      copied: (agenda?.target ?? ledger).copied,
+      whatIf: this.#settings.whatIf ?? false,
+    };
+  }
+
+  /** After an error or an abort: closes the directories that were opened up to write in them. */
+  *abandon(): Task {
+    for (const target of [...this.#unfinished].reverse()) yield* attempt(target.restoreMode());
+  }
+
+  /** Undefined for the destination's root, which a destination inside the source would lead to. */
+  *#statUnlessDestination({ path }: Entry): Task<Stat | undefined> {
+    const { source, guard, isWatched } = this.#parts;
+    const stat = yield* source.io.stat(path);
+    const mayBeNew = isWatched || this.#root.state === 'made';
+    return (yield* guard.isDestination(path, stat, mayBeNew)) ? undefined : stat;
+  }
+
+  /** A file may have lacked room only because others were being written beside it. */
+  *#doFiles(agenda: Agenda): Task {
+    const { backlog } = this.#parts;
+    const earlier = backlog.length;
+    yield* agenda.doFiles();
+    yield* backlog.retryFrom(earlier);
+  }
+
+  #finish(target: Target): Task {
+    const report = (errors: FileSystemError[] | undefined) => this.#finished(target, errors);
+    return this.#parts.run.jobs.addLast(this.#finishUnlessHeld(target), report);
+  }
+
+  *#finishUnlessHeld(target: Target): Task<FileSystemError[] | undefined> {
+    return target.isHeld ? undefined : yield* this.#parts.directories.finish(target);
+  }
+
+  /** What held the directory when its job ran may have been done in its turn since. */
+  *#finished(target: Target, given: FileSystemError[] | undefined): Task {
+    const errors = given ?? (yield* this.#finishUnlessHeld(target));
+    if (!errors) return void this.#held.push(target);
+    this.#unfinished.delete(target);
+    for (const error of errors) yield* this.#parts.run.fail(failureOf(error));
+  }
+}

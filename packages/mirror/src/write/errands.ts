@@ -1,0 +1,103 @@
+import {
+  assurancesOf,
+  attempt,
+  discardTemporary,
+  failed,
+  temporaryPath,
+  type Answer,
+  type Batch,
+  type Task,
+} from '@treeport/fs';
+import type { Run } from '@treeport/tree';
+import { copiesAsItIs } from '../decide/attributes.ts';
+import { decide } from '../decide/decide.ts';
+import type { Settings } from '../options.ts';
+import type { Losses } from '../report/losses.ts';
+import type { Sides } from '../sides.ts';
+import { changeOf, type Item, type Outcome } from './item.ts';
+import { needsExclusiveCreate } from './write-file.ts';
+
+interface ErrandParts extends Sides {
+  readonly run: Run;
+  readonly losses: Losses;
+}
+
+type ErrandSettings = Pick<Settings, 'durable' | 'transform'>;
+
+/** Does an item from the start, by single calls of the port. */
+type Fallback = (item: Item) => Task<Outcome>;
+
+const UNCHANGED: Outcome = { is: 'unchanged' };
+
+/**
+ * Hands the two commonest cases to the adapter's batch: a file that is new, and one that proves
+ * unchanged. All else comes back and is looked at afresh, so nothing is replaced on an old look.
+ */
+export class Errands {
+  private constructor(
+    private readonly parts: ErrandParts,
+    private readonly batch: Batch,
+    private readonly durable: boolean,
+  ) {}
+
+  static open(parts: ErrandParts, { durable = false, transform }: ErrandSettings) {
+    const { source, destination, run } = parts;
+    const batch =
+      source.fs === destination.fs && !transform && assurancesOf(source.fs).openBatch?.();
+    if (!batch) return undefined;
+    run.stopsWith(() => batch.cancel());
+    return new Errands(parts, batch, durable);
+  }
+
+  takes({ target, entry, to, mayExist }: Item): boolean {
+    const { policy } = target.drive;
+    if (entry.type !== 'file' || policy.keepsHardLinks) return false;
+    // A batch renames its copies into place, which is no exclusive create.
+    if (!mayExist && needsExclusiveCreate(target)) return false;
+    const isFit = mayExist
+      ? policy.overwrite !== 'always' && !policy.comparesContent
+      : !this.durable && copiesAsItIs(policy) && !target.drive.wantsProbeIn(target.path);
+    return isFit && this.batch.takes(mayExist ? 'look' : 'copy', entry.path, to);
+  }
+
+  *send(item: Item, report: (outcome: Outcome) => Task, fallback: Fallback): Task {
+    const { jobs } = this.parts.run;
+    const { target, entry, to, mayExist } = item;
+    if (!mayExist && failed(yield* attempt(target.prepareToWrite())))
+      return yield* jobs.add(fallback(item), report);
+    const temporary = mayExist ? undefined : temporaryPath(target.path);
+    yield* jobs.addLater((goOn) => {
+      const answer: Answer = (given) => goOn(this.#conclude(item, given, temporary, fallback));
+      if (temporary === undefined) this.batch.look(entry.path, to, answer);
+      else this.batch.copy(entry.path, to, temporary, answer);
+    }, report);
+  }
+
+  *#conclude(
+    item: Item,
+    answer: Parameters<Answer>[0],
+    temporary: string | undefined,
+    fallback: Fallback,
+  ): Task<Outcome> {
+    const { run, losses, destination } = this.parts;
+    const { policy } = item.target.drive;
+    if (answer instanceof Error) {
+      if (temporary !== undefined) yield* discardTemporary(destination.io, temporary);
+      const operation = temporary === undefined ? 'lstat' : 'copyFile';
+      const failure = { path: item.to, operation, code: 'EIO', message: answer.message };
+      return { is: 'failed', failure };
+    }
+    const [stat, existing] = answer ?? [];
+    if (stat && !existing) {
+      losses.wrote(stat, policy);
+      return { is: 'copied', change: changeOf({ item, stat, existing }) };
+    }
+    if (stat?.type === 'file' && existing) {
+      const decision = decide(stat, existing, policy);
+      if (decision === 'same') losses.kept(stat, existing, policy);
+      if (decision === 'same' || decision === 'keep') return UNCHANGED;
+    }
+    run.checkpoint();
+    return yield* fallback(item);
+  }
+}

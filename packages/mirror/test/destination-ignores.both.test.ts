@@ -1,0 +1,158 @@
+// A deleting mirror with `gitignore` spares what the destination's own rules ignored when it began.
+import { symlink } from 'treeport/core';
+import { expect, test } from 'vitest';
+import { inBothModes, listed } from '@treeport/test-support/modes';
+
+const deploy = { gitignore: true, deleteExtraneous: true, allowEmptySource: true };
+const repository = { '.git': { HEAD: 'ref: refs/heads/main' } };
+const codes = ({ warnings }) => warnings.map(({ code }) => code);
+
+inBothModes((given) => {
+  test("its ignore file stays while the source's would expose what it spares", async () => {
+    const own = { '.gitignore': 'uploads/\n.env\n', '.env': 'KEY', uploads: { 'a.jpg': 'only' } };
+    const t = await given({
+      src: { '.gitignore': 'node_modules\n', 'index.html': 'new' },
+      dst: { ...own, stale: '' },
+    });
+    const first = await t.copy(deploy);
+    expect(listed(first)).toEqual(['+ index.html', '- stale']);
+    expect(first.warnings).toMatchObject([
+      { code: 'IGNORE_FILE_KEPT', message: expect.stringContaining("dst/.env'") },
+    ]);
+    expect(listed(await t.copy(deploy))).toEqual([]);
+    expect(await t.tree()).toEqual({ ...own, 'index.html': 'new' });
+
+    await t.write({ 'src/.gitignore': 'node_modules\nuploads\n/.env\n' });
+    const adopted = await t.copy(deploy);
+    expect([listed(adopted), codes(adopted)]).toEqual([['~ .gitignore size'], []]);
+  });
+
+  test('an ignore file that spares nothing is replaced', async () => {
+    const t = await given({
+      src: { '.gitignore': 'a\n', z: '' },
+      dst: { '.gitignore': 'uploads/\n' },
+    });
+    expect(listed(await t.copy(deploy))).toEqual(['~ .gitignore size', '+ z']);
+  });
+
+  test('no new ignore file takes back a rule that spares something', async () => {
+    const t = await given({
+      src: { logs: { '.gitignore': '!*.log' }, other: { '.gitignore': '!*.log' } },
+      dst: { '.gitignore': '*.log', logs: { 'a.log': '' }, other: {} },
+    });
+    expect(listed(await t.copy(deploy))).toEqual(['+ other/.gitignore']);
+    expect(listed(await t.copy(deploy))).toEqual([]);
+  });
+
+  test('an ignored directory is spared although the source has it too', async () => {
+    const t = await given({
+      src: { uploads: { '.keep': '', deep: {} } },
+      dst: { '.gitignore': 'uploads/', uploads: { a: '', deep: { b: '' } } },
+    });
+    expect(listed(await t.copy(deploy))).toEqual(['+ uploads/.keep']);
+  });
+
+  test.each(['app', 'other'])('the repository at %s has rules of its own', async (name) => {
+    const inner = { '.git': { HEAD: '', 'info/exclude': 'local.db' }, 'local.db': '', old: '' };
+    const t = await given({ src: { app: {} }, dst: { app: {}, [name]: inner } });
+    expect(listed(await t.copy(deploy))).toEqual([`- ${name}/old`]);
+  });
+
+  test.each([
+    ['in a repository', repository],
+    ['outside of any', {}],
+  ])('the rules at the top hold for several sources, %s', async (_, git) => {
+    const t = await given({
+      src: { '.gitignore': 'x', app: {}, media: {} },
+      dst: {
+        ...git,
+        '.gitignore': '/app/uploads\nmedia',
+        app: { uploads: '', old: '' },
+        'media/a': '',
+      },
+    });
+    const sources = ['.gitignore', 'app', 'media'].map((name) => t.path(`src/${name}`));
+    const first = await t.copy(deploy, sources);
+    expect([listed(first), codes(first)]).toEqual([['- app/old'], ['IGNORE_FILE_KEPT']]);
+    expect(listed(await t.copy(deploy, sources))).toEqual([]);
+  });
+
+  test("the rules go by the destination's names", async () => {
+    const t = await given({
+      src: { _gitignore: 'x', _public: {} },
+      dst: { '.gitignore': '/public/a', public: { a: '', b: '' } },
+    });
+    const rename = ({ name }) => ({ _gitignore: '.gitignore', _public: 'public' })[name];
+    expect(listed(await t.copy({ ...deploy, rename }))).toEqual(['- public/b']);
+  });
+
+  test('the rules hold for what a kept link leads to', async () => {
+    const t = await given({
+      src: { current: {} },
+      dst: { '.gitignore': '/v2/a', current: symlink('v2'), v2: { a: '', b: '' } },
+    });
+    expect(listed(await t.copy({ ...deploy, keepDirectoryLinks: true }))).toEqual(['- current/b']);
+  });
+
+  test.each([
+    ['dst\n.env', ['- old']],
+    ['*', ['- .env', '- old']],
+  ])(
+    'in a destination that is ignored as a whole, the rules %j leave %j',
+    async (rules, expected) => {
+      const t = await given({
+        ...repository,
+        '.gitignore': rules,
+        src: { '.git/HEAD': '' },
+        dst: { '.env': '', old: '' },
+      });
+      expect(listed(await t.copy(deploy))).toEqual(expected);
+    },
+  );
+
+  test.each([
+    ['a link', { '.gitignore': symlink('../rules') }],
+    ['Latin-1', { '.gitignore': Uint8Array.from(Buffer.from('caf\u00e9', 'latin1')) }],
+    ['in another normal form', { '.gitignore': 'cafe\u0301' }],
+    [
+      "the repository's core.excludesFile",
+      { '.git': { HEAD: '', config: '[core]\n\texcludesFile = ../rules' } },
+    ],
+  ])('an ignore file spares if it is %s', async (_, own) => {
+    const t = await given({
+      rules: 'caf\u00e9',
+      src: {},
+      dst: { ...own, 'caf\u00e9': '', old: '' },
+    });
+    expect(listed(await t.copy(deploy))).toEqual(['- old']);
+  });
+
+  test.each([{ 'info/exclude': '# none' }, {}])(
+    'a copy of .git keeps its excludes: %j',
+    async (git) => {
+      const dst = { '.git': { HEAD: '', info: { exclude: '.env' } }, '.env': '' };
+      const t = await given({ src: { '.git': { HEAD: '', ...git } }, dst });
+      for (let run = 0; run < 2; run++) await t.copy({ ...deploy, exclude: '!.git' });
+      expect(await t.tree()).toEqual(dst);
+    },
+  );
+
+  test('an ignored link does not give way to a directory', async () => {
+    const dst = { '.gitignore': 'uploads', uploads: symlink('../data') };
+    const t = await given({ src: { 'uploads/.keep': '' }, dst });
+    await expect(t.copy(deploy)).rejects.toThrow('something that must stay');
+    expect(await t.tree()).toEqual(dst);
+  });
+
+  test.each([
+    ['a directory cannot be read', (t) => void t.fs.fail('read', t.path('dst/sub'), 'EIO')],
+    ['a visit prunes the run', () => ({ visit: () => ({ prune: true }) })],
+  ])('the ignore file stays if %s', async (_, hinder) => {
+    const t = await given({
+      src: { '.gitignore': 'x', sub: {} },
+      dst: { '.gitignore': '*.db', 'sub/a.db': '' },
+    });
+    const result = await t.copy({ ...deploy, errorAction: 'continue', ...hinder(t) });
+    expect([listed(result), codes(result)]).toEqual([[], ['IGNORE_FILE_KEPT']]);
+  });
+});

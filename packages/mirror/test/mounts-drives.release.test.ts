@@ -1,0 +1,216 @@
+import fs from 'node:fs';
+import { copyTree, file, nodeFs, symlink, walkSync } from 'treeport';
+import { checkFileSystem } from 'treeport/testing';
+import { expect, test } from 'vitest';
+import { listed, relativePaths } from '@treeport/test-support/modes';
+import { album, inEveryWay, run, yard } from '@treeport/test-support/mounts';
+
+const deleting = { deleteExtraneous: true };
+const WITH_OR_WITHOUT = [{}, { onProgress() {} }, { preserve: { mode: false } }];
+const bytes = (count) => 'x'.repeat(count);
+
+inEveryWay((given, { isPreview }) => {
+  test('a source whose path runs through a link in the destination is safe', async () => {
+    const t = given({ real: { a: 'only copy' }, dst: { way: symlink('../real'), old: '' } });
+    const before = t.tree('');
+    await expect(t.copy('dst/way', 'dst', deleting)).rejects.toMatchObject({
+      code: 'SOURCE_IN_DESTINATION',
+    });
+    expect(t.tree('')).toEqual(before);
+  });
+
+  test('nothing is deleted in a directory of the source that is mounted in the destination', async () => {
+    const t = given({ src: { m: {}, sub: { k: 'only copy' } } });
+    t.bind('dst/m', 'src/sub');
+    await expect(t.copy('src', 'dst', deleting)).rejects.toMatchObject({
+      code: 'SOURCE_IN_DESTINATION',
+    });
+    expect(t.tree('src/sub')).toEqual({ k: 'only copy' });
+  });
+
+  test("overwrite: 'newer' sees a link that leads elsewhere now", async () => {
+    const t = given({ src: {} });
+    t.tmpfs('dst');
+    for (const [target, seconds] of Object.entries({ one: 1000, two: 2000 })) {
+      t.write({ 'src/l': symlink(target) });
+      fs.lutimesSync(t.path('src/l'), seconds, seconds);
+      await t.copy('src', 'dst', { overwrite: 'newer' });
+      expect(t.stat('dst/l').mtimeMs).toBe(seconds * 1000);
+      expect(fs.readlinkSync(t.path('dst/l'))).toBe(target);
+    }
+  });
+
+  test('keepDirectoryLinks leads to another drive, with its own rules', async () => {
+    const t = given({ src: { d: album }, dst: { d: symlink('../card') } });
+    t.exfat('card');
+    t.write({ 'card/old': '' });
+    const options = { ...deleting, keepDirectoryLinks: true };
+    await t.copy('src', 'dst', options);
+    expect(t.tree('card')).toEqual(t.tree('src/d'));
+    expect(t.tree('dst')).toEqual({ d: symlink('../card') });
+    expect(listed(await t.copy('src', 'dst', options))).toEqual([]);
+  });
+
+  test('a source that the destination shows through bindfs is safe', async () => {
+    const t = given({ real: { new: { a: 'only copy' }, old: '' } });
+    t.bindfs('view', 'real');
+    for (const [from, to] of [
+      ['real/new', 'view'],
+      ['view/new', 'real'],
+    ]) {
+      await expect(t.copy(from, to, deleting)).rejects.toMatchObject({
+        code: 'SOURCE_IN_DESTINATION',
+      });
+    }
+    expect(t.tree('real')).toEqual({ new: { a: 'only copy' }, old: '' });
+  });
+
+  test.each([
+    ['--chmod-deny', true],
+    ['--chmod-deny', false],
+    ['--chmod-ignore', true],
+  ])('through bindfs %s content arrives, with preserve.mode %s', async (flag, mode) => {
+    const src = { ...album, shared: file('', { mode: 0o666 }), large: bytes(2 ** 21) };
+    const t = given({ src, real: {} });
+    fs.chmodSync(t.path('src/Live'), 0o775);
+    t.bindfs('view', 'real', flag);
+    const options = { preserve: { mode } };
+    await t.copy('src', 'view', options);
+    expect(t.tree('real')).toEqual(t.tree('src'));
+    if (flag === '--chmod-deny')
+      expect(t.stat('real/private').mode & 0o777).toBe(mode ? 0o600 : 0o644);
+    t.write({ 'src/private': 'edited' });
+    await t.copy('src', 'view', options);
+    expect(t.tree('real')).toEqual(t.tree('src'));
+    const { changes, warnings } = await copyTree(t.path('src'), t.path('view'), options);
+    expect([changes, warnings.map(({ code }) => code)]).toEqual([[], mode ? ['UNSUPPORTED'] : []]);
+  });
+
+  test.each([
+    ['bytes', 'size=1m', { a: bytes(350_000), b: bytes(350_000) }],
+    ['entries', 'nr_inodes=8', { d: { e: { f: '' } }, g: '' }],
+  ])('a renamed folder on a drive that is short of %s', async (_, limit, folder) => {
+    const t = given({ src: { new: folder } });
+    t.tmpfs('dst', limit);
+    t.write({ dst: { old: folder } });
+    fs.chmodSync(t.path('src/new'), 0o555);
+    const copying = t.copy('src', 'dst', deleting);
+    if (isPreview) {
+      await expect(copying).rejects.toMatchObject({ code: 'ENOSPC' });
+      expect(t.tree('dst')).toEqual({ old: folder });
+    } else {
+      await copying;
+      expect(run('rsync', '-acni', '--delete', t.path('src/'), t.path('dst'))).toBe('');
+    }
+  });
+
+  test.each(['tmpfs', 'bind'])(
+    'a %s mount on an extraneous directory is left alone',
+    async (kind) => {
+      const t = given({ src: { a: '' }, dst: { old: { b: '' } }, elsewhere: {} });
+      t[kind]('dst/old/my usb', kind === 'bind' ? 'elsewhere' : undefined);
+      t.write({ 'dst/old/my usb/photo': 'only copy' });
+      const { warnings } = await t.copy('src', 'dst', { ...deleting, maxDeletes: 1 });
+      expect(warnings).toMatchObject([{ code: 'MOUNT_POINT', path: t.path('dst/old/my usb') }]);
+      expect(t.tree('dst')).toEqual({ a: '', old: { 'my usb': { photo: 'only copy' } } });
+    },
+  );
+
+  test('oneFileSystem does what rsync -x does', async () => {
+    const kept = { m: { kept: '' } };
+    const t = given({ src: { a: '' }, ours: kept, theirs: kept });
+    t.tmpfs('src/m');
+    t.tmpfs('src/d/n');
+    t.write({ 'src/m/b': '', 'src/d/n/c': '' });
+    run('rsync', '-ax', '--delete', t.path('src/'), t.path('theirs'));
+    await t.copy('src', 'ours', { ...deleting, oneFileSystem: true });
+    expect(t.tree('ours')).toEqual(t.tree('theirs'));
+    expect(t.tree('ours')).toEqual({ a: '', d: { n: {} }, ...kept });
+    expect(relativePaths([...walkSync(t.path('src'), { oneFileSystem: true })])).toEqual([
+      'a',
+      'd',
+      'd/n',
+      'm',
+    ]);
+  });
+
+  test('hard links that cannot be made across a mount are copies', async () => {
+    const t = given({ src: { a: 'one', m: {} } });
+    t.tmpfs('dst/m');
+    for (const name of ['b', 'c']) fs.linkSync(t.path('src/a'), t.path(`src/m/${name}`));
+    const options = { preserve: { hardLinks: true } };
+    expect((await t.copy('src', 'dst', options)).warnings).toMatchObject([{ code: 'UNSUPPORTED' }]);
+    expect(['a', 'm/b', 'm/c'].map((name) => t.stat(`dst/${name}`).nlink)).toEqual([1, 2, 2]);
+    expect(listed(await t.copy('src', 'dst', options))).toEqual([]);
+  });
+
+  test('without preserve.mode, a default ACL applies as it does to any new file', async () => {
+    const t = given({
+      src: { a: file('a', { mode: 0o600 }), d: { large: bytes(2 ** 21) } },
+      dst: {},
+    });
+    run('setfacl', '--default', '--modify', 'u::rwx,g::rwx,o::-,u:1234:rw', t.path('dst'));
+    await t.copy('src', 'dst', { preserve: { mode: false } });
+    fs.writeFileSync(t.path('dst/file'), '');
+    fs.mkdirSync(t.path('dst/directory'));
+    const acls = (...names) =>
+      names.map((name) => run('getfacl', '--omit-header', t.path(`dst/${name}`)));
+    expect(acls('a', 'd', 'd/large')).toEqual(acls('file', 'directory', 'file'));
+  });
+
+  test('files whose size is not what stat says are read to their end', async () => {
+    const t = given();
+    t.bind('src', '../../../../../../../proc/sys/kernel/random');
+    await t.copy('src', 'dst', { fileIncludes: 'poolsize' });
+    expect(t.tree('dst')).toEqual({ poolsize: run('cat', t.path('src/poolsize')) });
+  });
+
+  test.each(WITH_OR_WITHOUT)('with %o, the holes of a 1 GB file stay', async (options) => {
+    const t = given({ src: {} });
+    t.tmpfs('small');
+    const descriptor = fs.openSync(t.path('src/sparse'), 'w');
+    for (const at of [5, 2 ** 29 - 2]) fs.writeSync(descriptor, 'data', at);
+    fs.ftruncateSync(descriptor, 1e9);
+    fs.closeSync(descriptor);
+    await t.copy('src', 'small', options);
+    run('cmp', t.path('src/sparse'), t.path('small/sparse'));
+    expect(t.stat('small/sparse').blocks * 512).toBeLessThan(2 ** 16);
+  });
+
+  test.each(WITH_OR_WITHOUT)('with %o, 200 MB within btrfs are cloned', async (options) => {
+    const t = given();
+    t.btrfs('b');
+    run('btrfs', 'subvolume', 'create', t.path('b/src'));
+    fs.writeFileSync(t.path('b/src/big'), Buffer.alloc(2e8, 'text'));
+    const used = () => {
+      run('sync', '--file-system', t.path('b'));
+      const { blocks, bfree, bsize } = fs.statfsSync(t.path('b'));
+      return (blocks - bfree) * bsize;
+    };
+    const before = used();
+    await t.copy('b/src', 'b/dst', options);
+    run('cmp', t.path('b/src/big'), t.path('b/dst/big'));
+    expect(used() - before).toBeLessThan(1e7);
+  });
+});
+
+test('a btrfs snapshot is a source like any other', async () => {
+  const t = yard();
+  t.btrfs('b');
+  run('btrfs', 'subvolume', 'create', t.path('b/live'));
+  t.write({ 'b/live/d/a': 'good' });
+  run('btrfs', 'subvolume', 'snapshot', t.path('b/live'), t.path('b/snapshot'));
+  fs.writeFileSync(t.path('b/live/d/a'), 'spoilt');
+  await copyTree(t.path('b/snapshot/d'), t.path('b/live/d'));
+  expect(t.tree('b/live')).toEqual({ d: { a: 'good' } });
+});
+
+test('what the disk declares of btrfs is so', async () => {
+  const t = yard();
+  t.btrfs('b');
+  const { failures } = await checkFileSystem(() => ({
+    fs: nodeFs,
+    root: fs.mkdtempSync(t.path('b/check-')),
+  }));
+  expect(failures).toEqual([]);
+});

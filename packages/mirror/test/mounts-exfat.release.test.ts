@@ -1,0 +1,189 @@
+import fs from 'node:fs';
+import fc from 'fast-check';
+import { confineFs, copyTree, file, nodeFs, symlink, walkSync } from 'treeport';
+import { expect, test } from 'vitest';
+import { listed } from '@treeport/test-support/modes';
+import { album, inEveryWay, run, yard } from '@treeport/test-support/mounts';
+import { seeded } from '@treeport/test-support/seeded';
+import { randomTree } from './support/random-trees.ts';
+
+const deleting = { deleteExtraneous: true };
+
+inEveryWay((given, { isPreview }) => {
+  test('a second copy to exFAT changes nothing, with one warning a run, and edits are seen', async () => {
+    const t = given({ src: { ...album, link: symlink('private') } });
+    t.exfat('card');
+    const message = `the file system cannot carry over modes, times finer than 1 s, symbolic links (1 left out, first '${t.path('src/link')}')`;
+    const warnings = [{ code: 'UNSUPPORTED', path: t.path('card/music'), message }];
+    expect(await t.copy('src', 'card/music', deleting)).toMatchObject({ copied: 4, warnings });
+    t.replug('card');
+    const again = await t.copy('src', 'card/music', deleting);
+    expect(again).toMatchObject({ changes: [], unchanged: 4, warnings });
+    expect(again.pending ?? []).toEqual([]);
+
+    t.write({
+      'src/Live/01.flac': file('ONE', { mtimeMs: 1_600_000_002_000 }),
+      'src/from 1970': file('OLD', { mtimeMs: 2000 }),
+    });
+    expect(listed(await t.copy('src', 'card/music'))).toEqual([
+      '~ Live/01.flac mtime',
+      '~ from 1970 mtime',
+    ]);
+    expect(
+      run('rsync', '-rcni', '--no-links', '--info=nonreg0', t.path('src/'), t.path('card/music')),
+    ).toBe('');
+  });
+
+  test('on exFAT, any tree replaces any other, whatever the case of their names', async () => {
+    const t = given();
+    t.exfat('card');
+    // A file's size goes with its content, and no two names of one tree differ only in case.
+    const tree = randomTree({ contents: ['', 'x', 'xyz'] });
+    const lay = (given, isUpper) => {
+      fs.rmSync(t.path('src'), { recursive: true, force: true });
+      t.write({ src: given });
+      const childrenFirst = () => [...walkSync(t.path('src'))].reverse();
+      for (const { name, path, type } of childrenFirst()) {
+        if (name === 'B' || type === 'symlink') fs.rmSync(path, { recursive: true });
+      }
+      for (const { name, path } of isUpper ? childrenFirst() : []) {
+        fs.renameSync(path, path.slice(0, -name.length) + name.toUpperCase());
+      }
+    };
+    const folded = (name) =>
+      [...walkSync(t.path(name))]
+        .map(
+          ({ relativePath, path, type }) =>
+            `${relativePath.toLowerCase()} ${type === 'file' && fs.readFileSync(path)}`,
+        )
+        .sort();
+    const options = { ...deleting, allowEmptySource: true };
+    const property = fc.asyncProperty(tree, fc.boolean(), async (given, isUpper) => {
+      lay(given, isUpper);
+      await t.copy('src', 'card', options);
+      expect(folded('card')).toEqual(folded('src'));
+      expect(listed(await t.copy('src', 'card', options))).toEqual([]);
+    });
+    await fc.assert(property, { ...seeded(30), endOnFailure: true });
+  });
+
+  test('an edit within the second in which the file went to exFAT is seen', async () => {
+    const t = given();
+    t.exfat('card');
+    for (const text of ['1', '2', '3', '4']) {
+      t.write({ 'src/a': text });
+      await t.copy('src', 'card');
+      expect(t.tree('card')).toEqual({ a: text });
+      expect(listed(await t.copy('src', 'card'))).toEqual([]);
+    }
+  });
+
+  test('copying back from exFAT finds no difference, and keeps modes', async () => {
+    const t = given({ src: album });
+    t.exfat('card');
+    await t.copy('src', 'card');
+    expect(listed(await t.copy('card', 'src'))).toEqual([]);
+    t.write({ 'card/private': 'edited' });
+    expect(listed(await t.copy('card', 'src'))).toEqual(['~ private size']);
+    expect(t.stat('src/private').mode & 0o777).toBe(0o600);
+
+    await t.copy('card', 'ours');
+    run('cp', '--recursive', t.path('card'), t.path('theirs'));
+    const modes = (root) => ['Live', 'private'].map((name) => t.stat(`${root}/${name}`).mode);
+    expect(modes('ours')).toEqual(modes('theirs'));
+  });
+
+  test('names that exFAT cannot hold, or cannot tell apart, are failures that say so', async () => {
+    const t = given({
+      src: { 'what?.txt': '', 'a:b': { c: '' }, 'caf\udce9': '', A: '1', a: '22', 'R.E.M.': '' },
+    });
+    t.exfat('card');
+    const { failures } = await t.copy('src', 'card', { errorAction: 'continue' });
+    expect(failures.map(({ path, message }) => [path.split('/').pop(), message])).toEqual([
+      ['a', 'the destination cannot tell this name from another in the same directory'],
+      ['a:b', "the drive cannot hold a name with ':'"],
+      ['caf\udce9', 'the drive cannot hold a name that is not valid UTF-8'],
+      ['what?.txt', "the drive cannot hold a name with '?'"],
+    ]);
+    expect(t.tree('card')).toEqual({ A: '1', 'R.E.M.': '' });
+  });
+
+  test.each(['what?', 'what?/below/'])('nor can exFAT hold the destination %s', async (to) => {
+    const t = given({ src: { a: '' } });
+    t.exfat('card');
+    const { failures } = await t.copy('src', `card/${to}`, { errorAction: 'continue' });
+    expect(failures).toMatchObject([{ message: "the drive cannot hold a name with '?'" }]);
+  });
+
+  test('exFAT mounted below the destination has its own rules', async () => {
+    const t = given({ src: { link: symlink('card'), card: album } });
+    t.exfat('dst/card');
+    await t.copy('src', 'dst');
+    expect(await t.copy('src', 'dst')).toMatchObject({ changes: [], unchanged: 5 });
+  });
+
+  test('exFAT behind a mount that declares nothing is found out', async () => {
+    const t = given({ src: { ...album, 'from 1970': 'new', link: symlink('private') } });
+    t.exfat('card');
+    t.bindfs('view', 'card');
+    if (isPreview) fs.unlinkSync(t.path('src/link'));
+    await t.copy('src', 'view');
+    const options = { errorAction: 'continue' };
+    t.write({ 'src/what?': '' });
+    expect(await copyTree(t.path('src'), t.path('view'), options)).toMatchObject({
+      changes: [],
+      warnings: [{ code: 'UNSUPPORTED' }],
+      failures: [{ path: t.path('view/what?'), message: 'the drive cannot hold this name' }],
+    });
+  });
+
+  test.each([
+    ['m/music/new', 'm/Music', 'SOURCE_IN_DESTINATION'],
+    ['m/MUSIC/NEW', 'm/music', 'SOURCE_IN_DESTINATION'],
+    ['m/music/new', 'm', 'SOURCE_IN_DESTINATION'],
+    ['m/music', 'm/Music', 'SAME_DIRECTORY'],
+  ])('on exFAT, copying %s to %s is %s', async (from, to, code) => {
+    const t = given();
+    t.exfat('m');
+    const tree = { Music: { new: { a: 'only copy' }, old: '' } };
+    t.write({ m: tree });
+    await expect(t.copy(from, to, deleting)).rejects.toMatchObject({ code });
+    const jailed = { ...deleting, fs: confineFs(nodeFs, t.path('m')), destinationFs: nodeFs };
+    await expect(copyTree(from.slice(1), t.path(to), jailed)).rejects.toMatchObject({ code });
+    expect(t.tree('m')).toEqual(tree);
+  });
+
+  test('on exFAT, a destination inside the source is left out under any spelling', async () => {
+    const t = given();
+    t.exfat('m');
+    t.write({ 'm/Music': { a: '', Backup: {} } });
+    await t.copy('m/music', 'm/MUSIC/backup');
+    expect(t.tree('m/Music')).toEqual({ a: '', Backup: { a: '' } });
+  });
+
+  test('on exFAT, hard links are copies, with the warning', async () => {
+    const t = given({ src: { a: 'one' } });
+    t.exfat('card');
+    fs.linkSync(t.path('src/a'), t.path('src/b'));
+    const options = { preserve: { hardLinks: true, owner: true } };
+    const { warnings } = await t.copy('src', 'card', options);
+    expect(warnings).toMatchObject([{ message: expect.stringContaining('owners, hard links') }]);
+    expect(t.tree('card')).toEqual({ a: 'one', b: 'one' });
+    expect(listed(await t.copy('src', 'card', options))).toEqual([]);
+  });
+});
+
+test('on exFAT, a source is safe in a sandbox whose root is spelt otherwise', async () => {
+  const t = yard();
+  t.exfat('m');
+  t.write({ 'm/Music/new/a': 'only copy' });
+  const options = {
+    ...deleting,
+    fs: confineFs(nodeFs, t.path('m/music/new')),
+    destinationFs: nodeFs,
+  };
+  await expect(copyTree('/', t.path('m/Music'), options)).rejects.toMatchObject({
+    code: 'SOURCE_IN_DESTINATION',
+  });
+  expect(t.tree('m/Music/new')).toEqual({ a: 'only copy' });
+});

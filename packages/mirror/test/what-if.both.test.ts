@@ -1,0 +1,82 @@
+import { confineFs, copyTree, overlayFs, readTree, symlink, writeTree } from 'treeport/core';
+import { memoryFs } from 'treeport/memory';
+import { mockFs } from 'treeport/testing';
+import { expect, test, vi } from 'vitest';
+import { heavyCalls, inBothModes } from '@treeport/test-support/modes';
+
+const src = { a: 'longer', d: { b: 'b' }, l: symlink('a') };
+const dst = { a: 'old', extra: '' };
+const short = (pending, root) =>
+  pending.map(({ kind, path }) => `${kind} ${path.slice(root.length)}`);
+
+inBothModes((given) => {
+  test('reads no content, writes nothing, and gives the result of the real run', async () => {
+    const t = await given({ src, dst });
+    const before = t.snapshot();
+    const { pending, commit, ...preview } = await t.copy({ whatIf: true, deleteExtraneous: true });
+    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(t.snapshot()).toEqual(before);
+    expect(short(pending, t.dst)).toEqual([
+      'update /a',
+      'create /d',
+      'create /d/b',
+      'delete /extra',
+      'create /l',
+    ]);
+    expect(preview).toStrictEqual(await t.copy({ deleteExtraneous: true }));
+    await expect(async () => commit()).rejects.toMatchObject({ code: 'CONFLICT' });
+  });
+
+  test("holds back a visit's writes, lets it read the copies, and commits them all", async () => {
+    const t = await given({ src });
+    const other = mockFs(memoryFs());
+    let late;
+    const visit = ({ name, path }, { fs, destination, destinationFs, whatIf }) => {
+      if (name !== 'd') return;
+      destinationFs.sync.writeFile(
+        `${destination}/list`,
+        destinationFs.sync.readFile(`${destination}/b`),
+      );
+      fs.sync.unlink(`${path}/b`);
+      late = () => fs.sync.unlink(`${t.src}/a`);
+      return { product: whatIf };
+    };
+    const result = await t.copy({ whatIf: true, destinationFs: other, visit }, t.src, '/zz');
+    expect(result.products).toEqual([true]);
+    expect([heavyCalls(t.fs), heavyCalls(other)]).toEqual([['readFile'], []]);
+    expect(result.pending).toHaveLength(result.changes.length + 2);
+    expect(late).toThrow('the preview has ended');
+
+    await result.commit();
+    expect(await readTree(other, '/zz')).toEqual({ ...src, d: { b: 'b', list: 'b' } });
+    expect(await t.tree('src')).toEqual({ ...src, d: {} });
+  });
+
+  test('a commit is refused if a source file has changed since', async () => {
+    const t = await given({ src });
+    const { commit } = await t.copy({ whatIf: true });
+    await t.write({ 'src/d/b': 'changed' });
+    await expect(async () => commit()).rejects.toMatchObject({ paths: [`${t.src}/d/b`] });
+    expect(Object.keys(await t.drive.tree())).toEqual(['src']);
+  });
+
+  test('foresees the failures of a read-only destination', async () => {
+    const t = await given({ src, dst });
+    const destinationFs = confineFs(t.fs, t.dst, { readOnly: true });
+    const resultOf = (whatIf) =>
+      t.copy({ destinationFs, whatIf }, t.src, '/').catch((e) => e.result);
+    const { failures } = await resultOf(false);
+    expect(
+      failures.slice(0, 3).map(({ operation, code, path }) => [operation, code, path].join()),
+    ).toEqual(['writeFile,EROFS,/a', 'mkdir,EROFS,/d', 'symlink,EROFS,/l']);
+    expect((await resultOf(true)).failures).toEqual(failures);
+  });
+});
+
+test('a copy on an overlay does not go round a spy on it', async () => {
+  const fs = overlayFs(memoryFs());
+  await writeTree(fs, '/src', { a: 'a' });
+  const rename = vi.spyOn(fs, 'rename');
+  await copyTree('/src', '/dst', { fs });
+  expect(rename.mock.calls.map(([, to]) => to)).toEqual(['/dst/a']);
+});

@@ -1,0 +1,104 @@
+import type { Attributes } from '@treeport/changeset';
+import {
+  attempt,
+  cannotHold,
+  capabilitiesAt,
+  deviceOf,
+  failed,
+  isSameOwner,
+  joinPath,
+  keptMode,
+  objectionTo,
+  refuse,
+  type Capabilities,
+  type Io,
+  type Place,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
+import type { Name } from './inode.ts';
+import { Spellings } from './spellings.ts';
+
+/** A clock with a step from here on often gives two changes the same time. */
+const COARSE_MS = 10;
+
+/** Asks the base what its drives can do, once for each. */
+export class Drives {
+  readonly #io: Io;
+  readonly #byDevice = new Map<string, Capabilities>();
+
+  constructor(io: Io) {
+    this.#io = io;
+  }
+
+  /** Whatever is made in the overlay will be on the drive of the nearest directory of the base. */
+  *of(name: Name): Task<Capabilities> {
+    const directory = name.children ? name : name.parent!;
+    if (directory.drive) return directory.drive;
+    const ground = groundOf(directory);
+    const device = deviceOf(ground.inode.stat);
+    const known = ground.drive ?? (device === undefined ? undefined : this.#byDevice.get(device));
+    const drive = known ?? (yield* capabilitiesAt(this.#io, ground.basePath!));
+    // On a drive of unknown kind, such as WSL's, each directory may treat names in its own way.
+    if (device !== undefined && (drive.modeBits !== undefined || drive.ignoresCase === undefined))
+      this.#byDevice.set(device, drive);
+    return (directory.drive = drive);
+  }
+
+  /** The spelling under which a directory that folds names has this name, if it has it. */
+  *spell(directory: Name, name: string): Task<string> {
+    const { children, basePath } = directory;
+    const spellings = directory.spellings ?? (yield* this.#list(directory));
+    const given = spellings.given(name);
+    if (given !== undefined && children!.get(given)?.isHeld) return given;
+    const listed = spellings.listed(name);
+    if (listed !== undefined || basePath === undefined) return listed ?? name;
+    if (failed(yield* attempt(this.#io.lstat(joinPath(basePath, name))))) return name;
+    return (yield* this.#list(directory)).found(name) ?? name;
+  }
+
+  *#list(directory: Name): Task<Spellings> {
+    const { basePath } = directory;
+    const entries = basePath === undefined ? [] : yield* attempt(this.#io.readdir(basePath));
+    const spellings = (directory.spellings ??= new Spellings(
+      directory.drive!,
+      directory.children!.keys(),
+    ));
+    if (!failed(entries)) spellings.noteListing(entries);
+    return spellings;
+  }
+}
+
+/** The nearest directory that the base has. */
+export function groundOf(name: Name): Name {
+  let at = name;
+  while (!at.children || at.basePath === undefined) at = at.parent!;
+  return at;
+}
+
+// The rest foresees what a drive is declared to refuse or to round. A place has had its drive asked.
+
+export function demandToName({ directory, name }: Place<Name>): void {
+  const objection = objectionTo(name, directory.drive ?? {});
+  if (objection) refuse('EINVAL', objection);
+}
+
+export function demandToLink({ directory }: Place<Name>, kind: 'symlinks' | 'hardLinks'): void {
+  if (directory.drive?.[kind] !== false) return;
+  refuse('EPERM', cannotHold(kind === 'symlinks' ? 'a symbolic link' : 'a hard link'));
+}
+
+/** What the drive makes of attributes that are set on an entry. */
+export function kept(drive: Capabilities, now: Stat, wanted: Attributes): Attributes {
+  const { timeStepMs: step = 0 } = drive;
+  let { mode, mtimeMs } = wanted;
+  if (step === Infinity && (mtimeMs ?? wanted.atimeMs) !== undefined) refuse('EPERM');
+  if (drive.owners === false && !isSameOwner(now, wanted)) refuse('EPERM', cannotHold('an owner'));
+  if (mode !== undefined) mode = keptMode(drive, now.type, mode, now.mode);
+  if (mtimeMs !== undefined && isCoarse(drive)) mtimeMs = Math.floor(mtimeMs / step) * step;
+  return { mode, mtimeMs, atimeMs: wanted.atimeMs, uid: wanted.uid, gid: wanted.gid };
+}
+
+export function isCoarse({ timeStepMs = 0 }: Capabilities): boolean {
+  return timeStepMs >= COARSE_MS;
+}

@@ -1,0 +1,214 @@
+import {
+  defined,
+  differing,
+  isRespelt,
+  neededWays,
+  UNSEEN,
+  type Create,
+  type Found,
+  type Job,
+  type Step,
+  type Way,
+} from '@treeport/changeset';
+import {
+  baseName,
+  foldName,
+  isElsewhere,
+  isSameOwner,
+  joinPath,
+  parentPath,
+  type Stat,
+} from '@treeport/fs';
+import type { Inode, Name } from './inode.ts';
+import type { Layer } from './layer.ts';
+import { readConflictsOf } from './read-conflicts.ts';
+import { mayHaveOtherSpelling, nameKeyOn } from './spellings.ts';
+
+/** A held name with its new path, and the old path of that place. */
+interface Held {
+  readonly name: Name;
+  readonly path: string;
+  readonly slot: string | undefined;
+}
+
+/** The net effect of what a layer holds, as a plan. */
+export function planOf(layer: Layer): Job {
+  return new Planner(layer).job();
+}
+
+class Planner {
+  readonly #layer: Layer;
+  readonly #steps: Step[] = [];
+  readonly #ways: Way[] = [];
+  /** The taken entries that no step has been found for so far. What remains is removed. */
+  readonly #unclaimed: Set<string>;
+  readonly #files = new Map<Inode, Held[]>();
+  /** The taken paths, by what they are with their last name folded. */
+  #byFolded: Map<string, string[]> | undefined;
+
+  constructor(layer: Layer) {
+    this.#layer = layer;
+    this.#unclaimed = new Set(layer.taken.keys());
+  }
+
+  job(): Job {
+    const { roots, sides, disputes, durable } = this.#layer;
+    for (const name of heldDirectories(this.#layer)) this.#unclaimed.delete(name.basePath!);
+    const pending = [...roots.values()].map((name): Held => ({
+      name,
+      path: name.name,
+      slot: name.name,
+    }));
+    for (const directory of pending) {
+      if (!directory.name.isHeld) continue;
+      const oldPath = this.#planDirectory(directory);
+      for (const [key, name] of directory.name.children!) {
+        if (!name.isHeld) continue;
+        const slot = oldPath === undefined ? undefined : this.#slotOf(oldPath, name);
+        const held = { name, path: joinPath(directory.path, key), slot };
+        if (name.children) pending.push(held);
+        else if (!this.#files.get(name.inode)?.push(held)) this.#files.set(name.inode, [held]);
+      }
+    }
+    for (const [inode, names] of this.#files) {
+      if (inode.origin && !inode.content) this.#planKept(inode, names);
+      else this.#planWritten(inode, names);
+    }
+    const steps = this.#steps;
+    for (const path of this.#unclaimed) steps.push({ kind: 'remove', was: this.#found(path) });
+    const plan = {
+      steps,
+      ways: neededWays({ steps, ways: this.#ways, roots: [...roots.keys()] }),
+      roots: [...roots.keys()],
+      disputes: [],
+      durable,
+    };
+    const known = [...disputes].map(([path, reason]) => ({ path, reason }));
+    const all = [...readConflictsOf(plan, this.#layer), ...known];
+    return { plan: { ...plan, disputes: all }, sides: [...sides] };
+  }
+
+  /** Where case is ignored, a place goes by the spelling of the entry that had it. */
+  #slotOf(oldDirectory: string, { name, parent }: Name): string {
+    const slot = joinPath(oldDirectory, name);
+    const { drive = {}, hasRespelt } = parent!;
+    if (!hasRespelt && !mayHaveOtherSpelling(drive, name)) return slot;
+    // A loaded plan has no drive to ask, and has shown by a respelling that names are folded.
+    const key = (path: string) => (hasRespelt ? foldName : nameKeyOn(drive))(baseName(path));
+    this.#byFolded ??= groupByFoldedName(this.#layer.taken.keys());
+    const candidates = this.#byFolded.get(joinPath(oldDirectory, foldName(name))) ?? [];
+    return candidates.includes(slot)
+      ? slot
+      : (candidates.find((path) => key(path) === key(slot)) ?? slot);
+  }
+
+  /** Gives the old path of the directory that will be there, unless it is a new one. */
+  #planDirectory(held: Held): string | undefined {
+    const { name, path, slot } = held;
+    const { origin, stat, given = {}, own } = name.inode;
+    // One that is made where one was removed takes that over, so that its files are never out of reach.
+    const takesOver = !origin && this.#unclaimed.has(slot!) && !isRespelt(held);
+    const old = takesOver ? this.#found(slot!) : undefined;
+    const isRenewed = old?.stat.type === 'directory' && isSameOwner(old.stat, stat);
+    const was = isRenewed ? old : origin;
+    if (!was) return void this.#steps.push(this.#creation(held));
+
+    this.#unclaimed.delete(was.path);
+    if (was.path !== slot || isRespelt(held)) this.#steps.push({ kind: 'move', was, path, slot });
+    const { mtimeMs, atimeMs } = given;
+    const attributes = {
+      ...differing(isRenewed ? { mode: stat.mode } : given, was.stat),
+      ...defined({ mtimeMs, atimeMs }),
+    };
+    if (isRenewed || Object.keys(attributes).length > 0) {
+      // What has come back into it may need no step, and would be taken for a stranger.
+      const isBare = () =>
+        [...name.children!.values()].every(({ inode }) => !inode.origin || inode.content);
+      this.#steps.push({ kind: 'adjust', was, path, attributes, isRenewed: isRenewed && isBare() });
+    }
+    if (was.stat !== UNSEEN)
+      this.#ways.push({ ...was, keepsTime: !isRenewed && own?.mtimeMs === undefined });
+    return was.path;
+  }
+
+  /** A file or link of the base that keeps its content. Each of its names stays, moves or is added. */
+  #planKept({ origin, given = {} }: Inode, held: Held[]): void {
+    const { id } = origin!.stat;
+    const names = held.map((each) => this.#withoutAlias(each, origin!.stat));
+    const isItself = ({ name, path, slot }: Held) =>
+      slot !== undefined &&
+      !isRespelt({ path, slot }) &&
+      (slot === name.basePath || (id !== undefined && this.#layer.taken.get(slot)?.stat.id === id));
+    const staying = new Set(names.filter(isItself));
+    for (const { slot } of staying) this.#unclaimed.delete(slot!);
+    for (const held of names) {
+      const { name, path, slot } = held;
+      const moves = !staying.has(held) && this.#unclaimed.delete(name.basePath!);
+      const was = this.#found(staying.has(held) ? slot! : moves ? name.basePath! : origin!.path);
+      if (!staying.has(held)) this.#steps.push({ kind: moves ? 'move' : 'link', was, path, slot });
+      const attributes = differing(given, origin!.stat);
+      if (Object.keys(attributes).length > 0)
+        this.#steps.push({ kind: 'adjust', was, path, attributes });
+    }
+  }
+
+  /**
+   * A file with one link that was found at two paths has one name, spelt two ways, on a base that has
+   * not declared it. Removing the old spelling would remove the file, so the rename is a respelling.
+   */
+  #withoutAlias(held: Held, { id, nlink = 1 }: Stat): Held {
+    const {
+      slot,
+      name: { basePath },
+    } = held;
+    if (slot === undefined || slot === basePath || id === undefined || nlink > 1) return held;
+    if (this.#layer.taken.get(slot)?.stat.id !== id || basePath === undefined) return held;
+    this.#unclaimed.delete(slot);
+    return { ...held, slot: basePath };
+  }
+
+  #planWritten(inode: Inode, names: Held[]): void {
+    let content = inode.target === undefined ? this.#layer.contentOf(inode) : undefined;
+    if (content && isElsewhere(content)) content = this.#layer.reads.versions.renewed(content);
+    for (const held of names) {
+      const sameAs = held === names[0] ? undefined : names[0]!.path;
+      this.#steps.push({ ...this.#creation(held), content, target: inode.target, sameAs });
+    }
+  }
+
+  #creation({ name, path, slot }: Held): Create {
+    const { stat, given = {}, hasDefaultMode, wasRead } = name.inode;
+    return {
+      kind: 'create',
+      path,
+      slot,
+      stat,
+      given: defined(given),
+      hasDefaultMode,
+      formerly: name.basePath,
+      wasRead,
+    };
+  }
+
+  #found(path: string): Found {
+    const { reads, taken } = this.#layer;
+    return reads.versions.renewed(reads.withDigest(taken.get(path)!));
+  }
+}
+
+function groupByFoldedName(paths: Iterable<string>): Map<string, string[]> {
+  const groups = new Map<string, string[]>();
+  for (const path of paths) {
+    const key = joinPath(parentPath(path), foldName(baseName(path)));
+    if (!groups.get(key)?.push(path)) groups.set(key, [path]);
+  }
+  return groups;
+}
+
+function heldDirectories({ roots }: Layer): Name[] {
+  const found = [...roots.values()];
+  for (const { children } of found) {
+    for (const child of children!.values()) if (child.isHeld && child.children) found.push(child);
+  }
+  return found;
+}

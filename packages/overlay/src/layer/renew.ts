@@ -1,0 +1,35 @@
+import { sourceOf, type Found, type Job } from '@treeport/changeset';
+import { attempt, failed, type Stat, type Task } from '@treeport/fs';
+import type { Reads } from './reads.ts';
+
+/** A time that was put back has lost what is finer than a microsecond. */
+const TIME_ERROR_MS = 0.002;
+
+/**
+ * A rollback leaves each file as it was, but for its ctime, and a file that was `replaced` may be a
+ * copy. So that the commit can be tried again, this takes note of how they are now.
+ */
+export function* renewAfterRollback(
+  { plan, sides }: Job,
+  replaced: ReadonlySet<string>,
+  reads: Reads,
+): Task {
+  const files = plan.steps.flatMap((step): [Found, number][] => {
+    if (step.kind !== 'create') return step.was.stat.type === 'directory' ? [] : [[step.was, 0]];
+    const source = sourceOf(step);
+    return source ? [[source, source.side]] : [];
+  });
+  for (const [found, side] of files) {
+    const now = yield* attempt(sides[side]!.io.lstat(found.path));
+    if (failed(now)) continue;
+    const isSameFile = now.id !== undefined && now.id === found.stat.id;
+    const mayBeCopy = side === 0 && replaced.has(found.path) && !isSameFile;
+    if (mayBeCopy ? now.size === found.stat.size : isAsBefore(found.stat, now))
+      reads.versions.renew(found, now);
+  }
+}
+
+export function isAsBefore(then: Stat, now: Stat): boolean {
+  const isSameFile = then.id === now.id && then.size === now.size && then.mode === now.mode;
+  return isSameFile && Math.abs(then.mtimeMs - now.mtimeMs) < TIME_ERROR_MS;
+}

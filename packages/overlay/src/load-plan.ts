@@ -1,0 +1,85 @@
+import { readPlan, type ChooseRoot } from '@treeport/changeset';
+import {
+  field,
+  ioOf,
+  isSyncMode,
+  requireSync,
+  rootPath,
+  runAsync,
+  runSync,
+  validateFileSystem,
+  validator,
+  type FileSystem,
+  type SyncFileSystem,
+  type Task,
+} from '@treeport/fs';
+import { Overlay } from './layer/overlay.ts';
+import { exposed, type OverlayFileSystem } from './overlay-fs.ts';
+import { Held } from './review/held.ts';
+
+/** The options of `loadPlan`. */
+export interface LoadPlanOptions {
+  /**
+   * The directory of the base in which the plan is applied. Nothing outside it is touched. Default:
+   * the working directory, unless the plan has whole paths.
+   */
+  root?: string | undefined;
+}
+
+const validateOptions = validator(() => field.options({ root: field.path() }));
+
+/**
+ * An overlay on `base` that holds what is left to do of the plan at `path` on `fs`. Where the base
+ * has other content than the plan expects, the overlay has a conflict. The plan's file must stay as
+ * it is until the commit.
+ *
+ * @example
+ * const held = await loadPlan(nodeFs, 'fix.plan', nodeFs, { root: 'checkout' });
+ * await held.commit();
+ */
+export function loadPlan<Base extends FileSystem>(
+  fs: FileSystem,
+  path: string | URL,
+  base: Base,
+  options: LoadPlanOptions = {},
+): Promise<OverlayFileSystem<Base>> {
+  return runAsync(checked('loadPlan', fs, path, base, options));
+}
+
+/** The sync twin of `loadPlan`. */
+export function loadPlanSync<Base extends SyncFileSystem>(
+  fs: SyncFileSystem,
+  path: string | URL,
+  base: Base,
+  options: LoadPlanOptions = {},
+): OverlayFileSystem<Base> {
+  return runSync(checked('loadPlanSync', fs, path, base, options));
+}
+
+function* checked<Base extends FileSystem>(
+  caller: string,
+  fs: FileSystem,
+  given: unknown,
+  base: Base,
+  options: LoadPlanOptions,
+) {
+  validateFileSystem(caller, fs, 'the first argument');
+  const path = rootPath(caller, 'the second argument', given);
+  validateFileSystem(caller, base, 'the base');
+  validateOptions(caller, options);
+  for (const each of isSyncMode() ? [fs, base] : []) requireSync(caller, each);
+  return yield* holdPlan(fs, path, base, (anchor) => options.root ?? anchor ?? '.');
+}
+
+export function* holdPlan<Base extends FileSystem>(
+  fs: FileSystem,
+  path: string,
+  base: Base,
+  chooseRoot: ChooseRoot,
+): Task<OverlayFileSystem<Base>> {
+  const overlay = new Overlay(base, {});
+  const { job, root } = yield* readPlan({ fs, io: ioOf(fs) }, path, overlay.base, chooseRoot);
+  yield* overlay.hold(job);
+  yield* overlay.listMovedAgain();
+  return exposed(overlay, Object.assign(new Held([overlay]), { roots: { preferred: root } }));
+}

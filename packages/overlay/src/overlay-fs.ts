@@ -1,0 +1,76 @@
+import {
+  assurancesOf,
+  assure,
+  field,
+  validateFileSystem,
+  validator,
+  type Change,
+  type FileSystem,
+  type SyncFileSystem,
+  type SyncOperations,
+  type Wrapped,
+} from '@treeport/fs';
+import { Overlay } from './layer/overlay.ts';
+import type { ConflictsFrom } from './layer/reads.ts';
+import { Held } from './review/held.ts';
+import { reviewOf, type Review, type SyncReview } from './review/review.ts';
+
+/** The options of `overlayFs` and `preview`. */
+export interface OverlayOptions {
+  /**
+   * An outside change to a file that the overlay goes on to change is a conflict if it comes after
+   * this read of it. Default `'last-read'`.
+   */
+  conflictsFrom?: ConflictsFrom | undefined;
+}
+
+export const validateOverlayOptions = validator(() =>
+  field.options({ conflictsFrom: field.oneOf('first-read', 'last-read') }),
+);
+
+/** The operations that an overlay offers whatever its base. */
+type Always = 'open' | 'copyFile' | 'copyFrom' | 'access';
+
+/** An overlay as the code that works on it sees it. */
+export type Overlaid<Base extends FileSystem> = Wrapped<Base> & {
+  [Name in Always]: NonNullable<FileSystem[Name]>;
+} & (Base extends SyncFileSystem
+    ? { readonly sync: Required<Pick<SyncOperations, Always>> }
+    : unknown);
+
+/** What `overlayFs` returns: a file system like its base, and the changes that it holds back. */
+export type OverlayFileSystem<Base extends FileSystem = FileSystem> = Overlaid<Base> & {
+  /** The same files without `commit`, `discard` or `changes`: what to hand to a tool. */
+  readonly fs: Overlaid<Base>;
+  /** The net changes so far, sorted by real path. */
+  changes(): Change[];
+} & Review &
+  (Base extends SyncFileSystem ? SyncReview : unknown);
+
+/**
+ * A copy-on-write view of `base`: reads see the base plus the overlay's own writes, and the base is
+ * not written until `commit`. A copy or a rename notes where the bytes are and reads none.
+ */
+export function overlayFs<Base extends FileSystem>(
+  base: Base,
+  options: OverlayOptions = {},
+): OverlayFileSystem<Base> {
+  validateFileSystem('overlayFs', base, 'the base');
+  validateOverlayOptions('overlayFs', options);
+  const overlay = new Overlay(base, options);
+  return exposed(overlay, new Held([overlay]));
+}
+
+export function exposed<Base extends FileSystem>(overlay: Overlay, held: Held) {
+  const members = {
+    fs: copyOf(overlay.fs),
+    changes: () => held.changesNow(),
+    ...reviewOf(held, 'async'),
+  };
+  return Object.assign(overlay.fs, members) as unknown as OverlayFileSystem<Base>;
+}
+
+/** Whatever a tool does to its own object leaves the host's as it was. */
+function copyOf(fs: FileSystem): FileSystem {
+  return assure({ ...fs, ...(fs.sync && { sync: { ...fs.sync } }) }, assurancesOf(fs));
+}

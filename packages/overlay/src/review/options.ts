@@ -1,0 +1,92 @@
+import type { Paths, Selection } from '@treeport/changeset';
+import { field, isPath, validator, type FileSystem } from '@treeport/fs';
+
+/** The options of `discard` and `conflicts`. */
+export interface DiscardOptions {
+  /** Just these changes: paths, changes, entries of a diff, or a predicate. Default: all. */
+  only?: Selection | undefined;
+}
+
+/** The options of `diff`. */
+export interface DiffOptions extends DiscardOptions {
+  /** A larger file gets no hunks, and is marked `'large'`. Default 4 MiB. */
+  maxBytes?: number | undefined;
+}
+
+export interface PlanLocation {
+  fs: FileSystem;
+  path: string;
+  /** As for `savePlan`. */
+  root?: string | undefined;
+}
+
+/** The options of `commit`. */
+export interface CommitOptions extends DiscardOptions {
+  /**
+   * Overwrites the conflicts at these paths, and below them. It also takes what `conflicts()` gives,
+   * and then overwrites only what has not changed again since that list was made.
+   */
+  force?: Paths | undefined;
+  /** Before any change, writes the plan that takes the commit back. The file must not exist. */
+  undo?: PlanLocation | undefined;
+}
+
+const KINDS: unknown[] = [undefined, 'create', 'update', 'delete', 'rename'];
+
+function isLocated(value: unknown): boolean {
+  const { path, kind, from = path } = Object(value) as Record<string, unknown>;
+  return isPath(value) || (isPath(path) && isPath(from) && KINDS.includes(kind));
+}
+
+function arePaths(value: unknown): boolean {
+  return Array.isArray(value) ? [...(value as unknown[])].every(isLocated) : isPath(value);
+}
+
+export const onlyField = () =>
+  field.accepting(
+    (value) => typeof value === 'function' || arePaths(value),
+    'a path, an array of paths or changes, or a predicate',
+  );
+
+const undoField = () =>
+  field.accepting((value) => {
+    const { fs, path } = Object(value) as Record<string, unknown>;
+    return fs !== undefined && path !== undefined;
+  }, 'an object with `fs` and `path`');
+
+const validateLocation = validator(() =>
+  field.options({ fs: field.fileSystem(), path: field.path(), root: field.path() }),
+);
+
+/** An array or a function in place of the options was surely meant as a selection. */
+function checking<Options>(makeShape: () => Parameters<typeof field.options>[0]) {
+  const validate = validator(() => field.options(makeShape()));
+  return (caller: string, options: unknown = {}): Options => {
+    const isSelection = typeof options === 'function' || arePaths(options);
+    validate(
+      caller,
+      options,
+      isSelection ? 'a selection goes in `{ only }`: the argument' : undefined,
+    );
+    return options as Options;
+  };
+}
+
+export const checkDiscardOptions = checking<DiscardOptions>(() => ({ only: onlyField() }));
+
+export const checkDiffOptions = checking<DiffOptions>(() => ({
+  only: onlyField(),
+  maxBytes: field.count(),
+}));
+
+const checkCommitShape = checking<CommitOptions>(() => ({
+  only: onlyField(),
+  force: field.accepting(arePaths, 'a path, or an array of paths or conflicts'),
+  undo: undoField(),
+}));
+
+export function checkCommitOptions(caller: string, given: unknown): CommitOptions {
+  const options = checkCommitShape(caller, given);
+  if (options.undo) validateLocation(`${caller}, in "undo"`, options.undo);
+  return options;
+}

@@ -1,0 +1,78 @@
+import type { Conflict, DiffEntry } from '@treeport/changeset';
+import { requireSync, show, TreeportError, type Mode } from '@treeport/fs';
+import type { Held } from './held.ts';
+import {
+  checkCommitOptions,
+  checkDiffOptions,
+  checkDiscardOptions,
+  type CommitOptions,
+  type DiffOptions,
+  type DiscardOptions,
+} from './options.ts';
+
+type Answer<M extends Mode, T> = M extends 'sync' ? T : Promise<T>;
+
+/** What an overlay, a preview and a what-if all offer for the changes that they hold. */
+export interface Review<M extends Mode = 'async'> {
+  /** What differs at each path, sorted. A rewrite of the same bytes, or a new time, is no difference. */
+  diff: (options?: DiffOptions) => Answer<M, DiffEntry[]>;
+  /** What `commit` would refuse, sorted by path. */
+  conflicts: (options?: DiscardOptions) => Answer<M, Conflict[]>;
+  /**
+   * Applies the changes to the base, all or nothing, and forgets them. Throws a `ConflictError` if
+   * the base has changed where the commit would act.
+   */
+  commit: (options?: CommitOptions) => Answer<M, void>;
+  /** Forgets the changes. */
+  discard: (options?: DiscardOptions) => void;
+}
+
+/** The sync twins, for a base that has `sync`. */
+export interface SyncReview {
+  diffSync: Review<'sync'>['diff'];
+  conflictsSync: Review<'sync'>['conflicts'];
+  commitSync: Review<'sync'>['commit'];
+}
+
+const CHECKS = {
+  diff: checkDiffOptions,
+  conflicts: checkDiscardOptions,
+  commit: checkCommitOptions,
+};
+
+/** It is on the `commit` function, and so comes along into a copy of the object. */
+const HELD = Symbol.for('treeport.held');
+
+/** The members of a `Review`, whose plain names are sync or async as `mode` says. */
+export function reviewOf<M extends Mode>(held: Held, mode: M): Review<M> & SyncReview {
+  function member(name: keyof typeof CHECKS, as: Mode, caller: string = name) {
+    const call = (given: unknown) => {
+      const options: CommitOptions & DiffOptions = CHECKS[name](caller, given);
+      for (const base of as === 'sync' ? held.bases : []) requireSync(caller, base, 'the base');
+      if (as === 'sync' && options.undo) requireSync(caller, options.undo.fs, 'the `fs` in "undo"');
+      return held[name](as, options);
+    };
+    return as === 'sync' ? call : async (given: unknown) => call(given);
+  }
+
+  return {
+    diff: member('diff', mode),
+    conflicts: member('conflicts', mode),
+    commit: Object.defineProperty(member('commit', mode), HELD, { value: held }),
+    discard: (given: unknown) => held.discard(checkDiscardOptions('discard', given)),
+    diffSync: member('diff', 'sync', 'diffSync'),
+    conflictsSync: member('conflicts', 'sync', 'conflictsSync'),
+    commitSync: member('commit', 'sync', 'commitSync'),
+  } as unknown as Review<M> & SyncReview;
+}
+
+export function heldBy(caller: string, review: unknown): Held {
+  const { commit } = Object(review) as { commit?: unknown };
+  const held = typeof commit === 'function' && (Reflect.get(commit, HELD) as Held | undefined);
+  if (held) return held;
+  const expected = 'an overlay, or the result of a preview or a what-if';
+  throw new TreeportError(
+    'INVALID_OPTIONS',
+    `${caller}: the changes must be ${expected}, but got ${show(review)}`,
+  );
+}

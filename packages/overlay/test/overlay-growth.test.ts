@@ -1,0 +1,58 @@
+// Costs are counted in the base's calls and listed entries, never timed.
+import { confineFs, overlayFs } from 'treeport/core';
+import { memoryFs } from 'treeport/memory';
+import { expect, test } from 'vitest';
+import { codeOf, intercept } from '@treeport/test-support/adapters';
+
+async function costOf(count, work, wrap = (base) => base) {
+  const names = Array.from({ length: count }, (_, at) => `/d/${String(at).padStart(4, '0')}`);
+  const base = memoryFs({ ...Object.fromEntries(names.map((name) => [name.slice(1), ''])), e: {} });
+  let cost = 0;
+  const counted = intercept(base, (name, args, call) => {
+    cost += 1 + (name === 'readdir' ? base.sync.readdir(...args).length : 0);
+    return call(...args);
+  });
+  await work(overlayFs(wrap(counted)).sync, names);
+  return cost;
+}
+
+async function emptying(fs, names, removeDirectory = () => fs.rmdir('/d')) {
+  for (const name of names) {
+    fs.unlink(name);
+    expect(await codeOf(removeDirectory)).toBe(name === names.at(-1) ? 'no error' : 'ENOTEMPTY');
+  }
+}
+
+test.each([
+  ['rmdir after each unlink', emptying],
+  ['the same in reverse order', (fs, names) => emptying(fs, names.toReversed())],
+  ['a rename over the directory', (fs, names) => emptying(fs, names, () => fs.rename('/e', '/d'))],
+  [
+    'rmdir while new files come and go among whiteouts',
+    async (fs, names) => {
+      for (const name of names) fs.unlink(name);
+      for (const name of names) {
+        fs.writeFile(`${name}.new`, '');
+        expect(await codeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
+        fs.unlink(`${name}.new`);
+      }
+    },
+  ],
+])('%s is linear', async (_, work) => {
+  expect(await costOf(400, work)).toBeLessThan((await costOf(100, work)) * 4.2);
+});
+
+test('rmdir sees what the base has gained and lost since it was last refused', async () => {
+  const base = memoryFs({ d: { a: '' } });
+  const fs = overlayFs(base);
+  expect(await codeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
+  await base.rename('/d/a', '/d/b');
+  expect(await codeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
+  await base.unlink('/d/b');
+  expect(await codeOf(() => fs.rmdir('/d'))).toBe('no error');
+});
+
+test('rmdir after each unlink is linear on a sandbox that hides files', async () => {
+  const cost = (count) => costOf(count, emptying, (base) => confineFs(base, '/', { hide: '.env' }));
+  expect(await cost(400)).toBeLessThan((await cost(100)) * 4.2);
+});

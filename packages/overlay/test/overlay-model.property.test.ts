@@ -1,0 +1,184 @@
+// An overlay on one folder of the disk, against the same calls made for real in a twin folder.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync, walkSync } from 'treeport';
+import { testDrive } from 'treeport/testing';
+import { test } from 'vitest';
+import { encodeName } from '@treeport/fs';
+import { busyCall, layBusyTree, plainPath } from '@treeport/test-support/busy-tree';
+import { fileCalls, openings, play, playOnFile } from '@treeport/test-support/operations';
+import { seeded } from '@treeport/test-support/seeded';
+import { snapshot } from '@treeport/test-support/snapshot';
+import nodeApi from 'node:fs';
+import fc from 'fast-check';
+
+const move = (weight, name, ...args) => ({
+  weight,
+  arbitrary: fc.tuple(fc.constant(name), ...args),
+});
+const moves = fc.array(
+  fc.oneof(
+    move(20, 'call', busyCall(), fc.boolean()),
+    move(4, 'open', plainPath, openings, fc.boolean()),
+    move(8, 'use', fc.nat(), fileCalls()),
+    move(1, 'close'),
+    move(2, 'addOutside', fc.nat()),
+    move(1, 'discard'),
+    move(2, 'commit', fc.boolean(), fc.option(fc.nat())),
+  ),
+  { maxLength: 70, size: 'max' },
+);
+
+/** A name that is not UTF-8 must reach `node:fs` as bytes. */
+const raw = (path) => Buffer.from(encodeName(path));
+const look = (fs) => snapshot(fs, '/', { owners: true });
+
+class Model {
+  open = [];
+  /** Each entry of the base, with its twin held open, so that the twin is found wherever it moves. */
+  pairs = [];
+  outsiders = 0;
+
+  constructor(drive, disk) {
+    [this.basePath, this.twinPath] = [drive.path('base'), drive.path('twin')];
+    this.base = confineFs(disk, this.basePath);
+    this.twin = confineFs(nodeFs, this.twinPath);
+    this.fs = overlayFs(this.base);
+    layBusyTree(nodeFs, this.basePath);
+  }
+
+  async startOver() {
+    await this.end();
+    removeTreeSync(nodeFs, this.twinPath);
+    execFileSync('cp', ['-a', this.basePath, this.twinPath]);
+    for (const { relativePath, type } of walkSync(this.basePath, {
+      types: ['file', 'directory'],
+    })) {
+      const descriptor = nodeApi.openSync(raw(`${this.twinPath}/${relativePath}`), 'r');
+      const content =
+        type === 'file' && nodeApi.readFileSync(raw(`${this.twinPath}/${relativePath}`), 'latin1');
+      this.pairs.push({ path: `/${relativePath}`, type, descriptor, content });
+    }
+  }
+
+  async end() {
+    while (this.open.length > 0) await this.close();
+    for (const { descriptor } of this.pairs.splice(0)) nodeApi.closeSync(descriptor);
+  }
+
+  twinPathsOf({ descriptor }) {
+    const { ino } = nodeApi.fstatSync(descriptor);
+    const entries = [...walkSync(this.twinPath)].filter(
+      ({ path }) => nodeApi.lstatSync(raw(path)).ino === ino,
+    );
+    return entries.map(({ relativePath }) => `/${relativePath}`);
+  }
+
+  async call(call, isSync) {
+    const answer = await play(isSync ? this.fs.sync : this.fs, '', call);
+    assert.deepEqual({ call, answer }, { call, answer: await play(this.twin.sync, '', call) });
+  }
+
+  async openFile(path, options, isSync) {
+    const opening = (port) =>
+      (async () => port.openFile(path.slice(1), options))().catch(({ code }) => code);
+    const files = [await opening(isSync ? this.fs.sync : this.fs), await opening(this.twin.sync)];
+    if (files.some((file) => typeof file === 'string')) assert.equal(...files);
+    else this.open.push(files);
+  }
+
+  async use(index, call) {
+    const [ours, theirs] = this.open[index % this.open.length] ?? [];
+    if (ours)
+      assert.deepEqual(
+        [call, await playOnFile(ours, call)],
+        [call, await playOnFile(theirs, call)],
+      );
+  }
+
+  async close() {
+    for (const file of this.open.shift() ?? []) await file.close();
+  }
+
+  /** A new file in a directory that the overlay still has shows through, wherever that has moved. */
+  addOutside(index) {
+    const directories = this.pairs.filter(({ type }) => type === 'directory');
+    const pair = directories[index % directories.length];
+    const [inTwin] = pair ? this.twinPathsOf(pair) : [];
+    if (inTwin === undefined) return;
+    const name = `outsider-${this.outsiders++}`;
+    for (const [fs, path] of [
+      [this.base, pair.path],
+      [this.twin, inTwin],
+    ]) {
+      fs.sync.writeFile(`${path}/${name}`, name);
+      // An overlay that has changed a directory shows the time of its own change.
+      for (const each of fs === this.twin ? [this.fs, fs] : []) each.sync.setMtime(path, 1000);
+    }
+  }
+
+  async discard() {
+    this.fs.discard();
+    await this.startOver();
+  }
+
+  /** The read set outlasts a commit or discard, so an outside edit conflicts until it is read. */
+  readAgain() {
+    assert.deepEqual(look(this.fs), look(this.twin));
+  }
+
+  /** An outside edit comes first. It must stop the commit, or else be in the result. */
+  async commit(isSync, index) {
+    assert.deepEqual(look(this.fs), look(this.twin));
+    const files = this.pairs.filter(({ type }) => type === 'file');
+    const edited = index === null ? undefined : files[index % files.length];
+    const inTwin = edited ? this.twinPathsOf(edited) : [];
+    // Saving the same bytes again is no conflict, so each edit has its own.
+    const edit = `edited outside ${this.outsiders++}`;
+    if (edited) this.base.sync.writeFile(edited.path, edit);
+    const before = look(this.base);
+    const error = await (async () => (isSync ? this.fs.commitSync() : this.fs.commit()))().catch(
+      (thrown) => thrown,
+    );
+    if (error) {
+      assert.ok(edited && error.code === 'CONFLICT', error);
+      assert.deepEqual(look(this.base), before);
+      await this.discard();
+      return this.readAgain();
+    }
+    if (edited) {
+      assert.notDeepEqual(inTwin, [], 'the edit was deleted');
+      assert.equal(
+        nodeApi.readFileSync(raw(this.twinPath + inTwin[0]), 'latin1'),
+        edited.content,
+        'it was overwritten',
+      );
+      this.twin.sync.writeFile(inTwin[0], edit);
+    }
+    assert.deepEqual(look(this.base), look(this.twin));
+    assert.deepEqual(this.fs.changes(), []);
+    await this.startOver();
+    this.readAgain();
+  }
+}
+
+test.each([
+  ['inline', nodeFs],
+  ['on the thread pool', createNodeFs({ neverBlock: true })],
+])('with calls run %s, an overlay through its whole life is the disk', (_, disk) =>
+  fc.assert(
+    fc.asyncProperty(moves, async (all) => {
+      await using drive = await testDrive({}, { backend: 'disk' });
+      const model = new Model(drive, disk);
+      try {
+        await model.startOver();
+        for (const [name, ...args] of all)
+          await model[name === 'open' ? 'openFile' : name](...args);
+        await model.commit(false, null);
+      } finally {
+        await model.end();
+      }
+    }),
+    seeded(15),
+  ),
+);

@@ -1,0 +1,35 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { seeded } from '@treeport/test-support/seeded';
+import { permissionFlags } from '../src/node-flags.ts';
+import { FrameReader, piecesOf } from '../src/wire.ts';
+
+test('a frame comes through whole, however it is cut', () => {
+  const sizes = fc.constantFrom(0, 1, 300, 20_000);
+  const cuts = fc.array(fc.integer({ min: 1, max: 40 }));
+  const reader = new FrameReader();
+  const property = fc.property(fc.string({ unit: 'binary' }), sizes, cuts, (text, size, steps) => {
+    const message = { need: `${text}\udc80` };
+    const bytes = Uint8Array.from({ length: size }, (_, at) => at % 251);
+    let rest = Buffer.concat(piecesOf(message, bytes));
+    for (const step of steps) {
+      if (step >= rest.length) break;
+      expect(reader.add(rest.subarray(0, step))).toBeUndefined();
+      rest.fill(0, 0, step);
+      rest = rest.subarray(step);
+    }
+    const frame = reader.add(rest);
+    expect([frame.message, Buffer.compare(frame.bytes, bytes)]).toEqual([message, 0]);
+  });
+  fc.assert(property, seeded(50));
+});
+
+test('each version of Node gets its own flag, and one too old is refused', () => {
+  const flags = ['v20.19.0', 'v22.12.0', 'v22.13.0', 'v23.4.0', 'v24.0.0'].map(
+    (each) => permissionFlags(each)[0],
+  );
+  expect(flags.map((flag) => flag === '--permission')).toEqual([false, false, true, false, true]);
+  for (const version of ['v20.18.3', 'v21.7.0', '1.2.0']) {
+    expect(() => permissionFlags(version)).toThrow('A preview needs Node 20.19');
+  }
+});

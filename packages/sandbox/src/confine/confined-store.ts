@@ -1,0 +1,276 @@
+import {
+  changesStorage,
+  joinPath,
+  refuse,
+  unlessAbsent,
+  withPaths,
+  type EntryType,
+  type FileIo,
+  type Foresee,
+  type InOrder,
+  type Intent,
+  type Io,
+  type Lookup,
+  type NoteResolution,
+  type Opening,
+  type Owner,
+  type Place,
+  type ResolutionEvent,
+  type Right,
+  type Serial,
+  type Stat,
+  type Store,
+  type Task,
+  type Times,
+  type Traits,
+  type Unresolved,
+} from '@treeport/fs';
+import type { Glance } from '../base/glance.ts';
+import { hostPathOf, identityOf, parentOf, type HostEntry } from '../base/host-entry.ts';
+import type { Root } from '../base/root.ts';
+import { following, Traffic, type Use } from '../base/traffic.ts';
+import type { Rules } from '../policy/rules.ts';
+import { snapshot } from '../quota/counted-file.ts';
+import type { Quota } from '../quota/quota.ts';
+import { Writes } from './writes.ts';
+
+export interface ConfinedParts {
+  readonly io: Io;
+  readonly traits: Traits | undefined;
+  /** The base's own. */
+  readonly foresee: Foresee | undefined;
+  /** The base's own, if an overlay is beneath it. */
+  readonly noteResolution: NoteResolution | undefined;
+  readonly root: Root;
+  readonly glance: Glance;
+  readonly serial: Serial;
+  readonly quota: Quota | undefined;
+  readonly rules: Rules | undefined;
+  readonly readOnly: boolean;
+}
+
+/**
+ * A directory of the base as a store. Links and `..` are resolved above this, so the base only ever
+ * acts on paths that it cannot take to mean anywhere else.
+ */
+export class ConfinedStore implements Store<HostEntry> {
+  readonly #io: Io;
+  readonly #foresee: Foresee | undefined;
+  readonly #noteInBase: NoteResolution | undefined;
+  readonly #root: Root;
+  readonly #glance: Glance;
+  readonly #serial: Serial;
+  readonly #writes: Writes;
+  readonly #readOnly: boolean;
+  readonly #traffic: Traffic;
+
+  constructor(parts: ConfinedParts) {
+    const { io, foresee, root, glance, serial, quota, rules, readOnly } = parts;
+    this.#noteInBase = parts.noteResolution;
+    this.#io = io;
+    this.#foresee = foresee;
+    this.#root = root;
+    this.#glance = glance;
+    this.#serial = serial;
+    this.#readOnly = readOnly;
+    this.#traffic = new Traffic(serial, glance);
+    this.#writes = new Writes({ io, root, serial, quota, rules, traffic: this.#traffic });
+  }
+
+  start(path: string) {
+    return this.#root.start(path);
+  }
+
+  *startTarget(target: string, directory: HostEntry): Task<[HostEntry, string]> {
+    return [target.startsWith('/') ? this.#root.entry : directory, target];
+  }
+
+  *lookup(directory: HostEntry, name: string): Task<HostEntry | undefined> {
+    const hostPath = hostPathOf({ directory, name });
+    const path = joinPath(directory.path, name);
+    this.#serial.check();
+    const seen = this.#glance.recall(path);
+    if (seen?.stat) return seen;
+    const stat = yield* unlessAbsent(this.#io.lstat(hostPath));
+    return stat && this.#glance.note({ path, hostPath, type: stat.type, stat });
+  }
+
+  /** A `stat` needs no event, since `lookup` has made one of the base. */
+  *noteLookup({ purpose, links = [], missing }: Lookup<HostEntry>): Task {
+    if (purpose !== 'read') return;
+    for (const link of links) yield* this.#noteStep('read-link', link);
+    if (missing) yield* this.#noteStep('missing', missing);
+  }
+
+  *noteChange({ directory, name, links = [] }: Place<HostEntry>): Task {
+    let isRedirected = false;
+    for (const link of links) if (yield* this.#noteStep('write-link', link)) isRedirected = true;
+    if (isRedirected) yield* this.#noteStep('redirected', { directory, name, rest: '' });
+  }
+
+  /** Passes on the event of a wrapper above this sandbox, which has resolved the path through it. */
+  *noteResolution(event: ResolutionEvent): Task<boolean> {
+    const path = joinPath(this.#root.hostPath, event.path.slice(1));
+    return this.#noteInBase !== undefined && (yield* this.#noteInBase({ ...event, path }));
+  }
+
+  #noteStep(kind: ResolutionEvent['kind'], { directory, name, rest }: Unresolved<HostEntry>) {
+    return this.noteResolution({ kind, path: joinPath(directory.path, name), rest });
+  }
+
+  readonly parentOf = parentOf;
+
+  pathOf(node: HostEntry): string {
+    return node.path;
+  }
+
+  typeOf(node: HostEntry): EntryType {
+    return node.type;
+  }
+
+  /** The base knows about hard links, and about a rename that changes only the case of a name. */
+  isSameFile(a: HostEntry, b: HostEntry): boolean {
+    return a.path === b.path;
+  }
+
+  *demandPassage(from: HostEntry, to: HostEntry): Task {
+    if (this.#foresee) yield* this.#foresee({ kind: 'pass', path: from.hostPath, to: to.hostPath });
+  }
+
+  *foresee(intent: Intent): Task {
+    if (this.#readOnly && intent.kind !== 'pass') refuse('EROFS');
+    if (!this.#foresee) return;
+    const [{ hostPath }] = yield* this.#root.start('/');
+    const inBase = (path: string) => (path === '/' ? hostPath : joinPath(hostPath, path.slice(1)));
+    yield* this.#foresee(withPaths(intent, inBase));
+  }
+
+  *demand({ hostPath }: HostEntry, right: Right, isUsedNext = false): Task {
+    if (this.#readOnly && changesStorage(right)) refuse('EROFS');
+    if (isUsedNext) return;
+    if (right === 'search') yield* this.#io.lstat(joinPath(hostPath, '.'));
+    else if (right !== 'own' && this.#io.access)
+      yield* this.#traffic.read(hostPath, this.#io.access(hostPath, right));
+  }
+
+  /** Runs a task that reads or writes the file at its host path, guarded against a symlink race. */
+  onHostPath<T>({ hostPath }: HostEntry, right: 'read' | 'write', task: Task<T>): Task<T> {
+    const traffic = this.#traffic;
+    return right === 'read'
+      ? traffic.read(hostPath, task)
+      : traffic.write(following(hostPath), task);
+  }
+
+  *stat(node: HostEntry): Task<Stat> {
+    return node.stat ?? (yield* this.#io.lstat(node.hostPath));
+  }
+
+  *list({ hostPath }: HostEntry) {
+    return [...(yield* this.#traffic.read(hostPath, this.#io.readdir(hostPath)))];
+  }
+
+  target(link: HostEntry): Task<string> {
+    return (this.#io.readlink ?? refuse('EACCES'))(link.hostPath);
+  }
+
+  read(file: HostEntry) {
+    const reading = this.#traffic.read(file.hostPath, this.#io.readFile(file.hostPath));
+    // The reader of a FIFO waits for its writer.
+    return file.type === 'file' ? this.#traffic.inTurn(file.hostPath, false, reading) : reading;
+  }
+
+  flush({ hostPath }: HostEntry) {
+    return this.#traffic.read(hostPath, this.#io.flush!(hostPath));
+  }
+
+  capabilities({ hostPath }: HostEntry) {
+    return this.#traffic.read(hostPath, this.#io.capabilities!(hostPath));
+  }
+
+  write(place: Place<HostEntry>, given: Uint8Array, mode: number, exclusive: boolean): Task {
+    const bytes = snapshot(given);
+    const write = (path: string, mustBeNew: boolean) =>
+      this.#io.writeFile(path, bytes, { mode, exclusive: mustBeNew });
+    return this.#writes.fill(place, bytes.length, exclusive, write);
+  }
+
+  copy({ hostPath: from, stat }: HostEntry, place: Place<HostEntry>): Task {
+    const copy = (path: string, mustBeNew: boolean) =>
+      mustBeNew ? refuse('EBUSY') : this.#io.copyFile!(from, path);
+    return this.#writes.fill(place, stat!.size, false, copy, from);
+  }
+
+  *open(place: Place<HostEntry>, opening: Opening): Task<FileIo> {
+    const open = (path: string, exclusive: boolean) =>
+      this.#io.openFile!(path, { ...opening, exclusive });
+    const file = yield* this.#writes.open(place, opening, open);
+    const refuseWrite = () => refuse('EROFS');
+    const owned = { chmod: refuseWrite, setOwner: refuseWrite, setTimes: refuseWrite };
+    if (this.#readOnly) return { ...file, ...owned };
+    return { ...file, chmod: (mode) => this.#writes.changeMode({ paths: [] }, file.chmod(mode)) };
+  }
+
+  openInOrder(place: Place<HostEntry>, opening: Opening): Task<InOrder> {
+    const io = this.#io;
+    return this.#writes.open(place, opening, function* (path, exclusive): Task<InOrder> {
+      const handle = yield* io.open!(path, opening.read ? 'r' : exclusive ? 'wx' : 'w');
+      return {
+        ...handle,
+        read: (buffer) => handle.read(buffer),
+        write: (bytes) => handle.write(bytes),
+      };
+    });
+  }
+
+  makeDirectory(place: Place<HostEntry>, mode: number): Task {
+    const path = hostPathOf(place);
+    return this.#writes.add({ paths: [path] }, this.#io.mkdir(path, { mode }));
+  }
+
+  makeLink(place: Place<HostEntry>, target: string): Task {
+    const path = hostPathOf(place);
+    const use = { paths: [path], brings: { path, isLink: true } };
+    return this.#writes.add(use, this.#io.symlink!(target, path));
+  }
+
+  addName(node: HostEntry, place: Place<HostEntry>): Task {
+    const linking = this.#io.link!(node.hostPath, hostPathOf(place));
+    return this.#writes.add(passage(node, place), linking, node);
+  }
+
+  move(node: HostEntry, place: Place<HostEntry>): Task {
+    const renaming = this.#io.rename(node.hostPath, hostPathOf(place));
+    // Onto another name or spelling of the same file, a rename frees nothing.
+    const isOther = place.node && identityOf(place.node) !== identityOf(node);
+    return this.#writes.free(isOther ? place.node : undefined, passage(node, place), renaming);
+  }
+
+  remove(node: HostEntry): Task {
+    const removal = node.type === 'directory' ? this.#io.rmdir : this.#io.unlink;
+    return this.#writes.free(node, { paths: [node.hostPath] }, removal(node.hostPath));
+  }
+
+  setMode({ hostPath }: HostEntry, mode: number): Task {
+    return this.#writes.changeMode(following(hostPath), this.#io.chmod!(hostPath, mode));
+  }
+
+  setMtime({ hostPath }: HostEntry, mtimeMs: number): Task {
+    return this.#traffic.write(following(hostPath), this.#io.setMtime!(hostPath, mtimeMs));
+  }
+
+  setTimes({ hostPath }: HostEntry, times: Times): Task {
+    return this.#traffic.write({ paths: [hostPath] }, this.#io.setTimes!(hostPath, times));
+  }
+
+  setOwner({ hostPath }: HostEntry, owner: Owner): Task {
+    return this.#traffic.write({ paths: [hostPath] }, this.#io.setOwner!(hostPath, owner));
+  }
+}
+
+/** A rename or a hard link, either of which may carry a symbolic link to a new place. */
+function passage(node: HostEntry, place: Place<HostEntry>): Use {
+  const path = hostPathOf(place);
+  const mayLead = node.type === 'symlink' || node.type === 'directory';
+  const brings = mayLead ? { path, isLink: node.type === 'symlink' } : undefined;
+  return { paths: [node.hostPath, path], brings };
+}

@@ -1,0 +1,60 @@
+import {
+  adapterOf,
+  assurancesOf,
+  assure,
+  mayReachOverlay,
+  offers,
+  OPERATIONS,
+  type FileSystem,
+  type Io,
+  type Operation,
+  type Wrapped,
+} from '@treeport/fs';
+import { sandboxOf } from '../confine/sandbox.ts';
+import { CopySources } from './copy-sources.ts';
+import { foreseeAcross, noteInMount, routedIo, withMountPath } from './routed-io.ts';
+import { MountTable } from './table.ts';
+import { commonTraits } from './traits.ts';
+
+/** These ask nothing of an adapter that lacks them. */
+const ALWAYS: readonly Operation[] = ['readlink', 'capabilities'];
+
+/**
+ * One tree from several file systems, each with its `/` at the path that is its key. Links resolve
+ * across them, and a rename or a hard link from one to another gets `EXDEV`. It offers the
+ * operations that all of them have.
+ *
+ * @example
+ * const fs = mountFs({ '/': confineFs(nodeFs, 'app'), '/tmp': memoryFs() });
+ */
+export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
+  mounts: Mounts,
+): Wrapped<Mounts[keyof Mounts]> {
+  const table = new MountTable(mounts);
+  const all = Object.values(mounts);
+  const hasOverlay = all.some(mayReachOverlay);
+  const sources = new CopySources();
+  const unguarded = routedIo(table, sources);
+  const routed = hasOverlay ? sources.guard(unguarded) : unguarded;
+  const offered = OPERATIONS.filter((name) =>
+    ALWAYS.includes(name)
+      ? all.some((fs) => offers(fs, name))
+      : all.every((fs) => offers(fs, name)),
+  );
+  const io = Object.fromEntries(offered.map((name) => [name, routed[name]])) as Io;
+  const router = adapterOf(io, { sync: all.every(({ sync }) => sync) });
+  const base = assure(
+    { ...router, traits: commonTraits(all) },
+    {
+      copyKeepsMode: all.every((fs) => assurancesOf(fs).copyKeepsMode),
+      isDisk: all.every((fs) => assurancesOf(fs).isDisk),
+      foresee: (intent) => foreseeAcross(table, intent),
+      noteResolution: all.some((fs) => assurancesOf(fs).noteResolution)
+        ? (event) => noteInMount(table, event)
+        : undefined,
+      withBasePath: hasOverlay ? (path, _, use) => withMountPath(table, path, use) : undefined,
+    },
+  );
+  // The router goes by a path's text, so it must be given none with a link or `..` in it.
+  return sandboxOf(base, '/', {}) as Wrapped<Mounts[keyof Mounts]>;
+}

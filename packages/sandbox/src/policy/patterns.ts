@@ -1,0 +1,158 @@
+import {
+  attempt,
+  failed,
+  foldName,
+  joinPath,
+  runSync,
+  TreeportError,
+  trimSlashes,
+  type Task,
+} from '@treeport/fs';
+import {
+  compileIgnoreRules,
+  ignoreLinesOf,
+  lintIgnoreLine,
+  PatternError,
+  trimLine,
+  withLiteralBrackets,
+  type Doubt,
+  type IgnoreRules,
+  type Origin,
+} from '@treeport/glob';
+
+/** Lines in the syntax of .gitignore. One string may hold many. */
+export type PathPatterns = string | readonly string[];
+
+const MAX_REMEMBERED = 4096;
+/** HFS+ and ext4's case folding skip these in a name. */
+const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
+/** FAT and Windows drop these from the end of a name. */
+const IDLE_ENDING = /([^/. ])[. ]+(?=\/|$)/g;
+
+/**
+ * The paths that some patterns name, and all below them, in every spelling that a storage may take
+ * for the same. Most storages cannot say whether they ignore case, so all are taken to.
+ */
+export class PathSet {
+  readonly #option: string;
+  readonly #lines: readonly string[];
+  #exact!: IgnoreRules;
+  #folded!: IgnoreRules;
+  readonly #directories = new Map<string, boolean>();
+  readonly #others = new Map<string, boolean>();
+
+  private constructor(option: string, lines: readonly string[]) {
+    this.#option = option;
+    this.#lines = lines;
+    runSync(this.compile([]));
+  }
+
+  /** Undefined where there is no pattern. Throws for a fault that shows without the root. */
+  static of(option: string, patterns: PathPatterns = []): PathSet | undefined {
+    const lines = ignoreLinesOf(patterns).filter(
+      (line) => trimLine(line) !== '' && !line.startsWith('#'),
+    );
+    return lines.length > 0 ? new PathSet(option, lines) : undefined;
+  }
+
+  /** Lints the patterns against the root, if one is given, and adds what else they may mean. */
+  *compile(origins: Origin[]): Task {
+    try {
+      const lines: string[] = [];
+      for (const line of this.#lines)
+        lines.push(line, ...(yield* otherReadings(this.#option, line, origins)));
+      this.#exact = compileIgnoreRules(lines);
+      this.#folded = compileIgnoreRules(lines.map(fold), { ignoresCase: true });
+      this.#directories.clear();
+      this.#others.clear();
+    } catch (error) {
+      if (!(error instanceof PatternError)) throw error;
+      throw new TreeportError('PATTERN_TOO_COMPLEX', `confineFs: ${error.message}`);
+    }
+  }
+
+  /** Takes a real path of the sandbox. The root is in no set. */
+  has(path: string, isDirectory: boolean): boolean {
+    if (path.length <= 1) return false;
+    const judged = isDirectory ? this.#directories : this.#others;
+    let found = judged.get(path);
+    if (found === undefined) {
+      found = this.#judge(path, isDirectory);
+      if (judged.size >= MAX_REMEMBERED) judged.clear();
+      judged.set(path, found);
+    }
+    return found;
+  }
+
+  #judge(path: string, isDirectory: boolean): boolean {
+    if (this.has(path.slice(0, path.lastIndexOf('/')), true)) return true;
+    const relative = path.slice(1);
+    const folded = fold(relative);
+    const trimmed = /[. ](?:\/|$)/.test(folded) ? folded.replace(IDLE_ENDING, '$1') : folded;
+    return Boolean(
+      this.#exact(relative, isDirectory) ||
+      this.#folded(folded, isDirectory) ||
+      (trimmed !== folded && this.#folded(trimmed, isDirectory)),
+    );
+  }
+}
+
+function fold(text: string): string {
+  return foldName(text.replace(INVISIBLE, ''));
+}
+
+/**
+ * What a line may also mean, such as `/.env` for the file's path on the host. A sandbox cannot wait for
+ * evidence as a run does, so it protects every reading, and throws where it has none to rely on.
+ */
+function* otherReadings(option: string, line: string, origins: Origin[]): Task<string[]> {
+  const doubt = /^!?\/?\.\.(?:\/|$)/.test(trimLine(line))
+    ? LEAVES_ROOT
+    : ((yield* lintIgnoreLine(line, origins)) ?? (yield* asHostPath(line, origins)));
+  const sign = line.startsWith('!') ? '!' : '';
+  if (!doubt) return !sign && (yield* isRootItself(line, origins)) ? ['*'] : [];
+  // `mysite/*.py` is sound in a root `mysite` that has a child of that name. So is `/app/x` in `/app`.
+  const isBelowChild = yield* rootHas(origins, doubt.firstName);
+  if (isBelowChild && !(doubt.isEvident && doubt.isHostPath && isDeep(origins))) return [];
+  if (doubt.isEvident && !doubt.isHostPath) {
+    const meant = doubt.readings.find(({ isSure }) => isSure)?.patterns;
+    const spellings = meant?.map((each) => JSON.stringify(sign + each)).join(', ');
+    const advice = spellings ? `write ${spellings}` : doubt.advice;
+    const message = `confineFs: the pattern ${JSON.stringify(trimLine(line))} of "${option}" ${doubt.fault}; ${advice}`;
+    throw new TreeportError('INVALID_OPTIONS', message);
+  }
+  // A guess may protect more, but never less: no exception is added.
+  return (sign ? [] : doubt.readings)
+    .flatMap(({ patterns, isSuffix }) => (isSuffix ? [] : patterns))
+    .filter((pattern) => !pattern.startsWith('!'))
+    .flatMap((pattern) => [pattern, withLiteralBrackets(pattern)]);
+}
+
+/** `/app` in the root `/app`. The linter takes that for a child's name, which it is only if there is one. */
+function* isRootItself(line: string, origins: Origin[]): Task<boolean> {
+  const path = trimSlashes(line.trim());
+  return path === origins[0]?.realPath && !(yield* rootHas(origins, path.slice(1)));
+}
+
+/** Whether the root's path has several names, which no pattern repeats by chance. */
+function isDeep([origin]: Origin[]): boolean {
+  return (origin?.realPath ?? '').lastIndexOf('/') > 0;
+}
+
+/** A tool that writes to `/home/u/app/x` in the sandbox must not make that path look sound. */
+function* asHostPath(line: string, origins: Origin[]): Task<Doubt | undefined> {
+  const doubt = yield* lintIgnoreLine(line, origins, []);
+  return doubt?.isHostPath && doubt.isEvident ? doubt : undefined;
+}
+
+const LEAVES_ROOT: Doubt = {
+  fault: 'leads out of the root',
+  readings: [],
+  isEvident: true,
+  advice: 'give the path below the root, or drop it',
+};
+
+function* rootHas([origin]: Origin[], name: string | undefined): Task<boolean> {
+  if (!origin || name === undefined) return false;
+  return !failed(yield* attempt(origin.io.lstat(joinPath(origin.path, name))));
+}

@@ -1,0 +1,134 @@
+import { refuse, type Task } from '@treeport/fs';
+import type { Measurement, Usage } from './measure.ts';
+
+/** Errors that come before anything is written. */
+const REFUSALS = new Set(['EACCES', 'EBUSY', 'EEXIST', 'ENOTEMPTY', 'EPERM']);
+
+/** What a write adds, or with a negative number frees. */
+export interface Cost extends Usage {
+  /** What it could add if a sync call took the file that it writes over away meanwhile. */
+  readonly atWorst?: Usage;
+}
+
+/** A file that is open. It takes up room until it is closed, even once it is removed. */
+export interface OpenRecord {
+  size: number;
+  handles: number;
+}
+
+/**
+ * Counts what a sandbox holds. Async writes come one at a time, but sync ones may come during one,
+ * so room is taken before a write and given back after it.
+ */
+export class Quota {
+  readonly #limit: Usage;
+  #used: Usage = { bytes: 0, entries: 0 };
+  #isMeasured = false;
+  /** Whether a directory could not be read when it was last measured. */
+  #hasShut = false;
+  readonly #inFlight = new Set<Cost>();
+  /** How many names each file with several has under the root. Its bytes count once. */
+  #names = new Map<string, number>();
+  readonly #open = new Map<string, OpenRecord>();
+  readonly #removedWhileOpen = new Set<OpenRecord>();
+
+  constructor({ maxBytes = Infinity, maxEntries = Infinity }) {
+    this.#limit = { bytes: maxBytes, entries: maxEntries };
+  }
+
+  /** True at first, and again after a write whose effect is not known. */
+  get needsMeasuring(): boolean {
+    return !this.#isMeasured && this.#inFlight.size === 0;
+  }
+
+  take({ bytes, entries, names, hasShut }: Measurement): void {
+    for (const { size } of this.#removedWhileOpen) bytes += size;
+    // What was counted before may lie in the directories that are shut now.
+    const floor = hasShut ? this.#used : { bytes: 0, entries: 0 };
+    this.#used = { bytes: Math.max(bytes, floor.bytes), entries: Math.max(entries, floor.entries) };
+    [this.#names, this.#hasShut, this.#isMeasured] = [names, hasShut, true];
+  }
+
+  /** A directory that was shut may have been opened. */
+  modeChanged(): void {
+    if (this.#hasShut) this.#isMeasured = false;
+  }
+
+  /**
+   * Runs a write, or refuses it. Shrinking is allowed even over the limit. One that `crosses` a write
+   * in flight is charged for the worse of the two orders, and all is measured anew afterwards.
+   */
+  *spend<T>(cost: Cost, crosses: boolean, write: Task<T>): Task<T> {
+    const used = this.#used;
+    let { bytes, entries } = cost;
+    for (const { atWorst } of crosses ? this.#inFlight : []) {
+      // Of two writes over one file, only one stays.
+      if (cost.atWorst) bytes = Math.max(0, bytes);
+      else [bytes, entries] = [bytes + (atWorst?.bytes ?? 0), entries + (atWorst?.entries ?? 0)];
+      this.#isMeasured = false;
+    }
+    if (bytes > 0 && used.bytes + bytes > this.#limit.bytes) refuse('EDQUOT');
+    if (entries > 0 && used.entries + entries > this.#limit.entries) refuse('EDQUOT');
+    this.#add(Math.max(0, bytes), Math.max(0, entries));
+    const flight = { ...cost };
+    this.#inFlight.add(flight);
+    try {
+      const result = yield* write;
+      this.#add(Math.min(0, bytes), Math.min(0, entries));
+      return result;
+    } catch (error) {
+      const { code } = error as { code?: string };
+      if (code !== undefined && !REFUSALS.has(code)) this.#isMeasured = false;
+      else this.#add(-Math.max(0, bytes), -Math.max(0, entries));
+      throw error;
+    } finally {
+      this.#inFlight.delete(flight);
+    }
+  }
+
+  /** Whether the file's bytes go with this name of it. */
+  isLastHold(id: string): boolean {
+    return !this.#open.has(id) && !this.#names.has(id);
+  }
+
+  named(id: string): void {
+    this.#names.set(id, (this.#names.get(id) ?? 1) + 1);
+  }
+
+  unnamed(id: string): void {
+    const names = this.#names.get(id) ?? 1;
+    if (names > 2) this.#names.set(id, names - 1);
+    else this.#names.delete(id);
+    const file = names === 1 && this.#open.get(id);
+    if (!file) return;
+    // A storage may give a removed file's id to the next one, so its record is set apart.
+    this.#open.delete(id);
+    this.#removedWhileOpen.add(file);
+  }
+
+  resized(id: string, size: number): void {
+    const file = this.#open.get(id);
+    if (file) file.size = size;
+  }
+
+  opened(id: string, size: number): OpenRecord {
+    const file = this.#open.get(id) ?? { size, handles: 0 };
+    file.size = size;
+    file.handles++;
+    this.#open.set(id, file);
+    return file;
+  }
+
+  closed(id: string, file: OpenRecord): void {
+    if (--file.handles > 0) return;
+    if (this.#removedWhileOpen.delete(file)) this.#add(-file.size, 0);
+    else this.#open.delete(id);
+  }
+
+  #add(bytes: number, entries: number): void {
+    this.#used.bytes += bytes;
+    this.#used.entries += entries;
+    // What was removed had come from outside, uncounted.
+    if (this.#used.bytes < 0 || this.#used.entries < 0) this.#isMeasured = false;
+  }
+}

@@ -1,0 +1,158 @@
+import fc from 'fast-check';
+import { confineFs, overlayFs, symlink } from 'treeport';
+import { memoryFs } from 'treeport/memory';
+import { testDrive } from 'treeport/testing';
+import { expect, test } from 'vitest';
+import { folding } from '@treeport/test-support/adapters';
+import { operations, play } from '@treeport/test-support/operations';
+import { seeded } from '@treeport/test-support/seeded';
+import { snapshot } from '@treeport/test-support/snapshot';
+
+const RULES = { hide: ['.env', 'keys/', '/b/c', '*.tmp'], readOnly: ['.git', '/a/b'] };
+/** The same rules, and the hard links that lead past them, told without the matcher. */
+const RULED = /\/\.env(\/|$)|\/keys\/|^\/b\/c(\/|$)|\/\.git(\/|$)|^\/a\/b(\/|$)/i;
+
+const NAMES = ['a', 'a', 'a', 'b', 'b', 'b', 'c', 'c', 'd', '.env', 'keys', '.git', 'twin', 'way'];
+const ODD_NAMES = ['..', '.treeport-1.tmp'];
+const pathOf = (names) =>
+  fc
+    .tuple(fc.constantFrom(1, 1, 1, 2, 2, 3), fc.array(fc.constantFrom(...names), { minLength: 3 }))
+    .map(([depth, all]) => `/${all.slice(0, depth).join('/')}`);
+const callsOn = (names, modes) =>
+  fc.array(operations({ path: pathOf(names), modes }), { maxLength: 50, size: 'max' });
+
+async function given(secret, backend) {
+  const drive = await testDrive(
+    {
+      '.env': secret,
+      '.git': { config: 'C', c: 'C', b: {} },
+      a: { b: 'kept', c: { c: 'free' } },
+      c: { c: 'free', keys: { a: secret, [secret]: '' }, '.treeport-2.tmp': secret },
+      d: { b: 'free', a: { '.env': secret } },
+      way: symlink('c/keys'),
+    },
+    { backend },
+  );
+  drive.fs.sync.link(drive.path('.git/config'), drive.path('twin'));
+  return drive;
+}
+
+function ruledPart(drive) {
+  const isRuled = ([path, text]) => RULED.test(text.startsWith('directory') ? `${path}/` : path);
+  return Object.entries(snapshot(drive.fs, drive.root, { times: true }))
+    .filter(isRuled)
+    .filter(([path]) => !path.includes('/.treeport-1.tmp/'));
+}
+
+/** The caller's own directories may have been shut. */
+function reopen({ fs: { sync } }, path) {
+  if (sync.lstat(path).type !== 'directory') return;
+  if (~sync.lstat(path).mode & 0o700) sync.chmod(path, 0o755);
+  for (const { name } of sync.readdir(path)) reopen({ fs: { sync } }, `${path}/${name}`);
+}
+
+const inCapitals = [...NAMES, 'A', 'B', 'C', '.ENV', 'Keys', '.Git'];
+
+test.each([
+  ['memory', 'memory', (fs) => fs, NAMES, 60],
+  ['the disk', 'disk', (fs) => fs, NAMES, 15],
+  ['a storage that ignores case', 'memory', folding, inCapitals, 40],
+])('on %s, no answer depends on what is hidden, and nothing ruled changes', (...row) => {
+  const [, backend, wrap, names, runs] = row;
+  async function answersWith(secret, calls) {
+    await using drive = await given(secret, backend);
+    const before = ruledPart(drive);
+    const fs = confineFs(wrap(drive.fs), drive.root, { ...RULES, maxBytes: 40, maxEntries: 18 });
+    const answers = [];
+    for (const [at, call] of calls.entries())
+      answers.push(await play(at % 2 ? fs : fs.sync, '', call));
+    reopen(drive, drive.root);
+    expect(ruledPart(drive)).toEqual(before);
+    return answers;
+  }
+  return fc.assert(
+    fc.asyncProperty(callsOn([...names, ...ODD_NAMES], [0o700, 0o755, 0o300]), async (calls) => {
+      expect(await answersWith('x', calls)).toEqual(await answersWith('A-LONGER-SECRET', calls));
+    }),
+    seeded(runs),
+  );
+});
+
+test('calls that overlap reach no hidden byte by any name', () =>
+  fc.assert(
+    fc.asyncProperty(callsOn([...NAMES, ...ODD_NAMES], [0o700, 0o300]), async (calls) => {
+      await using drive = await given('SECRET', 'memory');
+      drive.fs.sync.link(drive.path('.env'), drive.path('a/twin'));
+      const before = ruledPart(drive);
+      const slow = Object.entries(drive.fs.sync).map(([name]) => [
+        name,
+        (...args) => Promise.resolve().then(() => drive.fs[name](...args)),
+      ]);
+      const fs = confineFs({ ...drive.fs, ...Object.fromEntries(slow) }, drive.root, RULES);
+      const playing = [];
+      for (const [at, call] of [...calls, ['readFile', '/a/twin']].entries()) {
+        playing.push(play(at % 3 === 2 ? fs.sync : fs, '', call));
+        for (let turn = 0; turn < at % 7; turn++) await Promise.resolve();
+      }
+      const text = (_, value) => (value instanceof Uint8Array ? `${Buffer.from(value)}` : value);
+      expect(JSON.stringify(await Promise.all(playing), text)).not.toMatch(/SECR|"SE"/);
+      reopen(drive, drive.root);
+      expect(ruledPart(drive)).toEqual(before);
+      const copies = Object.values(snapshot(drive.fs, drive.root)).filter((each) =>
+        each.endsWith('SECRET'),
+      );
+      expect(copies.length).toBeLessThanOrEqual(5);
+    }),
+    seeded(40),
+  ));
+
+test.each([
+  ['an overlay', (fs) => [overlayFs(fs)]],
+  ['two overlays', (fs, lower = overlayFs(fs)) => [overlayFs(lower), lower]],
+])('%s on the sandbox answers as the sandbox does, and the commit goes through', (_, stack) =>
+  fc.assert(
+    fc.asyncProperty(callsOn(NAMES), async (calls) => {
+      await using direct = await given('SECRET', 'memory');
+      await using held = await given('SECRET', 'memory');
+      const sandbox = confineFs(direct.fs, direct.root, RULES);
+      const overlays = stack(confineFs(held.fs, held.root, RULES));
+      for (const call of calls) {
+        const answer = await play(overlays[0], '', call);
+        // An overlay also judges a moved directory by what the base still has in it.
+        if (call[0] === 'rename' && /in the directory would be/.test(answer?.message)) continue;
+        const expected = await play(sandbox, '', call);
+        const told = (each) => each?.code ?? each;
+        expect({ call, answer: told(answer) }).toEqual({ call, answer: told(expected) });
+      }
+      for (const overlay of overlays) await overlay.commit();
+      expect(snapshot(held.fs, held.root)).toEqual(snapshot(direct.fs, direct.root));
+    }),
+    seeded(60),
+  ),
+);
+
+test('whatever moves an overlay has taken, its commit breaks no rule on the way', () => {
+  const path = pathOf([...'abcd']);
+  const call = fc.oneof(
+    { weight: 4, arbitrary: fc.tuple(fc.constant('rename'), path, path) },
+    fc.tuple(fc.constant('writeFile'), path, fc.constant('new')),
+    { weight: 3, arbitrary: fc.tuple(fc.constantFrom('mkdir', 'rmdir', 'unlink'), path) },
+  );
+  return fc.assert(
+    fc.asyncProperty(fc.array(call, { minLength: 40, maxLength: 40 }), async (calls) => {
+      const base = memoryFs({
+        'a/a/c': '1',
+        b: { a: '2', d: {} },
+        c: { 'b/d': '3', c: {} },
+        d: {},
+      });
+      const rules = { hide: ['/b/c', '/d/*/c', '/a/d/'], readOnly: ['/a/b', '/*/d/a'] };
+      const fs = overlayFs(confineFs(base, '/', rules));
+      for (const each of calls) await play(fs.sync, '', each);
+      const shown = snapshot(fs, '');
+      fs.commitSync();
+      expect(snapshot(base, '')).toEqual(shown);
+    }),
+    seeded(60),
+  );
+});

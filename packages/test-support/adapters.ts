@@ -1,0 +1,68 @@
+import { OPERATION_TABLE } from '@treeport/fs';
+
+const REQUIRED = 'readdir stat lstat realpath readFile writeFile mkdir rename unlink rmdir';
+
+const LATER = ['link', 'setOwner', 'setTimes', 'openFile', 'capabilities'];
+
+/** An adapter as a user might write it: the required async operations, and no ids. */
+export function minimal(base) {
+  const fs = Object.fromEntries(REQUIRED.split(' ').map((name) => [name, base[name]]));
+  for (const name of ['stat', 'lstat']) {
+    fs[name] = async (path) => {
+      const { type, size, mode, mtimeMs } = await base[name](path);
+      return { type, size, mode, mtimeMs };
+    };
+  }
+  return fs;
+}
+
+/** `base` with some operations, sync and async, going through `wrap(name, args, call)`. */
+export function intercept(base, wrap) {
+  const wrapAll = (operations) =>
+    Object.fromEntries(
+      Object.entries(operations)
+        .filter(([, value]) => typeof value === 'function')
+        .map(([name, call]) => [name, (...args) => wrap(name, args, call)]),
+    );
+  return { ...wrapAll(base), sync: wrapAll(base.sync), traits: base.traits };
+}
+
+/** An adapter of the first release: `base` without what the port has gained since. */
+export function released(base) {
+  const without = (operations) => ({
+    ...operations,
+    ...Object.fromEntries(LATER.map((name) => [name, undefined])),
+  });
+  return { ...without(base), sync: without(base.sync) };
+}
+
+/** A storage that keeps a name's spelling but finds it under any with the same `fold`. */
+export function folding(base, fold = (name) => name.toLowerCase()) {
+  function respell(path) {
+    let spelt = '';
+    for (const name of path.split('/').filter(Boolean)) {
+      let names = [];
+      try {
+        names = base.sync.readdir(spelt || '/').map((entry) => entry.name);
+      } catch {
+        // The operation itself will say that the directory is missing.
+      }
+      spelt += `/${names.find((each) => fold(each) === fold(name)) ?? name}`;
+    }
+    return spelt || '/';
+  }
+  return intercept(base, (name, args, call) => {
+    const { takes } = OPERATION_TABLE[name];
+    return call(...args.map((arg, index) => (takes[index] === 'path' ? respell(arg) : arg)));
+  });
+}
+
+/** The code of the error that `act` throws or rejects with. */
+export async function codeOf(act) {
+  try {
+    await act();
+  } catch (error) {
+    return error.code;
+  }
+  return 'no error';
+}
