@@ -5,7 +5,7 @@ const REQUIRED = 'readdir stat lstat realpath readFile writeFile mkdir rename un
 const LATER = ['link', 'setOwner', 'setTimes', 'openFile', 'capabilities'];
 
 /** An adapter as a user might write it: the required async operations, and no ids. */
-export function minimal(base) {
+export function minimalAdapter(base) {
   const fs = Object.fromEntries(REQUIRED.split(' ').map((name) => [name, base[name]]));
   for (const name of ['stat', 'lstat']) {
     fs[name] = async (path) => {
@@ -28,7 +28,7 @@ export function intercept(base, wrap) {
 }
 
 /** An adapter of the first release: `base` without what the port has gained since. */
-export function released(base) {
+export function firstReleaseAdapter(base) {
   const without = (operations) => ({
     ...operations,
     ...Object.fromEntries(LATER.map((name) => [name, undefined])),
@@ -37,7 +37,7 @@ export function released(base) {
 }
 
 /** A storage that keeps a name's spelling but finds it under any with the same `fold`. */
-export function folding(base, fold = (name) => name.toLowerCase()) {
+export function caseFoldingAdapter(base, fold = (name) => name.toLowerCase()) {
   function respell(path) {
     let spelt = '';
     for (const name of path.split('/').filter(Boolean)) {
@@ -58,7 +58,7 @@ export function folding(base, fold = (name) => name.toLowerCase()) {
 }
 
 /** The code of the error that `act` throws or rejects with. */
-export async function codeOf(act) {
+export async function errorCodeOf(act) {
   try {
     await act();
   } catch (error) {

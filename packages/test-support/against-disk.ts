@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import fc from 'fast-check';
 import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync } from 'treeport';
 import { memoryFs } from 'treeport/memory';
-import { isRenameWrongTwice } from './kernels.ts';
-import { operations, play } from './operations.ts';
+import { hasKernelDependentErrno } from './kernels.ts';
+import { operations, applyCall } from './operations.ts';
 import { seeded } from './seeded.ts';
 import { snapshot } from './snapshot.ts';
 
@@ -43,8 +43,8 @@ export async function checkAgainstDisk(makeStack, runs, { modes, overlayModes = 
     const reset = () => [top, spare].forEach((path) => removeTreeSync(nodeFs, path));
     reset();
     nodeFs.sync.mkdir(root, { recursive: true });
-    const before = await playOnDisk(root, earlier);
-    const after = await playOnDisk(root, later);
+    const before = await applyCallsOnDisk(root, earlier);
+    const after = await applyCallsOnDisk(root, later);
     const expectedTree = snapshot(nodeFs, top, { owners: true });
     reset();
 
@@ -74,17 +74,18 @@ export async function checkAgainstDisk(makeStack, runs, { modes, overlayModes = 
   }
 }
 
-export async function playOnDisk(root, calls) {
+export async function applyCallsOnDisk(root, calls) {
   const played = [];
   for (const call of calls) {
     const paths = call.filter((arg) => typeof arg === 'string' && arg.startsWith('@'));
     if (!paths.every((path) => staysInside(root, path))) continue;
     const onDisk = paths.map((path) => root + path.slice(1));
-    if (call[0] === 'rename' && isRenameWrongTwice(...onDisk)) continue;
+    if (call[0] === 'rename' && hasKernelDependentErrno(...onDisk)) continue;
     // The C library's realpath, unlike the kernel, takes `.` and `..` in a directory that is shut.
-    const reference = call[0] === 'realpath' && (await play(nodeFs.sync, root, ['stat', call[1]]));
+    const reference =
+      call[0] === 'realpath' && (await applyCall(nodeFs.sync, root, ['stat', call[1]]));
     if (reference.code !== 'EACCES') {
-      played.push({ call, answer: await play(nodeFs.sync, root, call) });
+      played.push({ call, answer: await applyCall(nodeFs.sync, root, call) });
     }
   }
   return played;
@@ -103,7 +104,7 @@ export function staysInside(root, path) {
 
 async function replay(port, root, played) {
   for (const { call, answer } of played) {
-    assert.deepEqual({ call, answer: await play(port, root, call) }, { call, answer });
+    assert.deepEqual({ call, answer: await applyCall(port, root, call) }, { call, answer });
   }
 }
 

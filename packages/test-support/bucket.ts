@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import * as sdk from '@aws-sdk/client-s3';
 import { s3Fs } from 'treeport/s3';
-import { pretendServer } from './pretend-server.ts';
+import { createFakeS3 } from './pretend-server.ts';
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
@@ -11,9 +11,9 @@ export const credentials = { accessKeyId: 'made-up-key', secretAccessKey: 'made-
 /** For the slow tests, which `npm test` has no time for. */
 export const isReal = (server) => !server.requestHandler;
 
-export const pretendedServer = () => ({
+export const fakeServer = () => ({
   endpoint: 'http://127.0.0.1:1',
-  requestHandler: pretendServer(),
+  requestHandler: createFakeS3(),
 });
 
 export function realServer() {
@@ -78,7 +78,7 @@ export async function bucketWith(server, objects = {}, { prefix, ...settings } =
 }
 
 /** Bytes in which no two parts are alike. */
-export function noise(mebibytes, seed = 1) {
+export function seededBytes(mebibytes, seed = 1) {
   const words = new Uint32Array(mebibytes * 2 ** 18);
   for (let at = 0; at < words.length; at += 61) words[at] = at * seed;
   return new Uint8Array(words.buffer);

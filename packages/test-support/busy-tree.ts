@@ -3,7 +3,7 @@ import { file, symlink, writeTreeSync } from 'treeport/core';
 import { operations } from './operations.ts';
 
 /** Most short paths of the names `a`, `b` and `c` lead somewhere in it, so most random calls succeed. */
-export function layBusyTree(fs, root) {
+export function writeDenseTree(fs, root) {
   const old = (content, mode = 0o644) => file(content, { mode, mtimeMs: 5000 });
   writeTreeSync(fs, root, {
     a: { a: old('aa'), b: { a: old('aba', 0o600), b: old('abb') }, c: symlink('a') },
@@ -15,13 +15,13 @@ export function layBusyTree(fs, root) {
 }
 
 const name = fc.constantFrom('a', 'b', 'c', 'd');
-export const plainPath = fc
+export const shortPath = fc
   .oneof(fc.tuple(name), fc.tuple(name, name), fc.tuple(name, name), fc.tuple(name, name, name))
   .map((names) => `@/${names.join('/')}`);
 
 /** Random calls with many renames, which make the chains and cycles that a commit must untangle. */
-export const busyCall = (options) =>
+export const renameHeavyCall = (options) =>
   fc.oneof(
-    { weight: 3, arbitrary: operations({ path: plainPath, ...options }) },
-    { weight: 2, arbitrary: fc.tuple(fc.constant('rename'), plainPath, plainPath) },
+    { weight: 3, arbitrary: operations({ path: shortPath, ...options }) },
+    { weight: 2, arbitrary: fc.tuple(fc.constant('rename'), shortPath, shortPath) },
   );

@@ -1,7 +1,7 @@
-import { repository, succeed } from './repository.ts';
+import { repository, runOrThrow } from './repository.ts';
 
 export const chromiumSettings = () => ({
   executablePath:
-    process.env.CHROMIUM ?? succeed(repository, 'sh', '-c', 'command -v chromium').trim(),
+    process.env.CHROMIUM ?? runOrThrow(repository, 'sh', '-c', 'command -v chromium').trim(),
   args: ['--disable-quic'],
 });

@@ -3,7 +3,7 @@ import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { run } from '@treeport/cli';
 
-export const diskWith = (tree = {}) => mockFs(memoryFs(tree, { now: () => 1_000_000 }));
+export const memoryWith = (tree = {}) => mockFs(memoryFs(tree, { now: () => 1_000_000 }));
 
 /** Time passes only when a test says so. */
 export function manualClock() {
@@ -30,7 +30,7 @@ export function manualClock() {
  * Runs the command in memory. `line` is split at its blanks, unless it is an array. With `columns`
  * every stream is a terminal, and `screen` is then both outputs in the order of their writing.
  */
-export async function treeport(fs, line, { columns, typed = '', onWrite, ...host } = {}) {
+export async function runCli(fs, line, { columns, typed = '', onWrite, ...host } = {}) {
   const printed = { stdout: '', stderr: '', screen: '' };
   const isTTY = columns !== undefined;
   const sink = (name) => ({

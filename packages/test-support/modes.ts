@@ -13,7 +13,7 @@ async function collect(entries) {
  * Runs the tests once on the async API and once on the sync one. `given(tree)` lays a tree on this
  * run's backend, and gives the tree functions bound to it: from `src`, and to `dst`.
  */
-export function inBothModes(defineTests) {
+export function describeSyncAndAsync(defineTests) {
   describe.each(['', 'Sync'])('…%s', (suffix) =>
     defineTests(async (tree) => {
       const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
@@ -51,7 +51,7 @@ export const relativePaths = (items) => items.map(({ relativePath }) => relative
 const SIGNS = { create: '+', update: '~', delete: '-' };
 
 /** A result's changes in short: `+ a.txt`, `~ b.txt size`, `- old`. */
-export const listed = ({ changes }) =>
+export const changeSummary = ({ changes }) =>
   changes.map(({ kind, relativePath, reason }) =>
     [SIGNS[kind], relativePath, reason].filter(Boolean).join(' '),
   );
@@ -59,7 +59,7 @@ export const listed = ({ changes }) =>
 const READS = ['readdir', 'stat', 'lstat', 'realpath', 'readlink', 'access', 'capabilities'];
 
 /** The operations, besides listing and looking, that a mock has seen. */
-export const heavyCalls = (fs) =>
+export const nonMetadataCalls = (fs) =>
   fs
     .calls()
     .map(({ operation }) => operation)

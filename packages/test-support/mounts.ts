@@ -9,7 +9,7 @@ export const run = (program, ...args) =>
   execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe' });
 
 /** A folder that any user may enter, with `tree` laid in it, and ways to mount drives there. */
-export function yard(tree = {}) {
+export function mountFixture(tree = {}) {
   const root = fs.realpathSync(fs.mkdtempSync(`${tmpdir()}/treeport-mounts-`));
   const mounted = [];
   fs.chmodSync(root, 0o755);
@@ -70,28 +70,29 @@ async function previewAndCommit(source, destination, options) {
   return result;
 }
 
-const WAYS = {
+const COPY_MODES = {
   async: copyTree,
   sync: async (...args) => copyTreeSync(...args),
   'what-if and commit': previewAndCommit,
 };
 
 /** Defines the tests once for each way to copy. `given` makes a yard whose `copy` takes its names. */
-export function inEveryWay(defineTests) {
-  describe.each(Object.keys(WAYS))('%s', (way) =>
+export function describeCopyModes(defineTests) {
+  describe.each(Object.keys(COPY_MODES))('%s', (way) =>
     defineTests(
       (tree) => {
-        const made = yard(tree);
-        const copy = (from, to, options) => WAYS[way](made.path(from), made.path(to), options);
+        const made = mountFixture(tree);
+        const copy = (from, to, options) =>
+          COPY_MODES[way](made.path(from), made.path(to), options);
         return { ...made, copy };
       },
-      { isPreview: WAYS[way] === previewAndCommit },
+      { isPreview: COPY_MODES[way] === previewAndCommit },
     ),
   );
 }
 
 /** Files with what a card cannot keep. */
-export const album = {
+export const TREE_WITH_METADATA = {
   'Live/01.flac': file('one', { mtimeMs: 1_600_000_001_750 }),
   'run.sh': file('two', { mode: 0o4755 }),
   'from 1970': file('old', { mtimeMs: 1000 }),

@@ -26,7 +26,7 @@ const bytes = fc.constantFrom('p', 'qq', 'rrrr').map((text) => new TextEncoder()
 /** Only root may give files away, and it is asked each time, since a child drops its rights. */
 const ownersToGive = () => (process.getuid() === 0 ? [0, 1234] : [process.getuid()]);
 
-export const openings = fc.constantFrom(
+export const openOptions = fc.constantFrom(
   {},
   { write: true },
   { read: true, write: true },
@@ -81,7 +81,7 @@ export function operations({ path = rootedPath, modes = [0o700, 0o750, 0o777, 0o
       path,
       fc.record({ atimeMs: time, mtimeMs: time }, { requiredKeys: ['mtimeMs'] }),
     ),
-    call(3, 'openFile', path, openings, fc.array(fileCalls(), { maxLength: 4 })),
+    call(3, 'openFile', path, openOptions, fc.array(fileCalls(), { maxLength: 4 })),
     call(2, 'unlink', path),
     call(2, 'rmdir', path),
     call(2, 'chmod', path, mode),
@@ -95,29 +95,29 @@ export function operations({ path = rootedPath, modes = [0o700, 0o750, 0o777, 0o
 }
 
 /** Makes one call, and gives its value or its error in a form that any two adapters share. */
-export async function play(port, root, [name, ...args]) {
+export async function applyCall(port, root, [name, ...args]) {
   const rooted = args.map((arg) => (typeof arg === 'string' ? arg.replace(/^@/, root) : arg));
   try {
     const value = await port[name](...(name === 'openFile' ? rooted.slice(0, 2) : rooted));
     if (name === 'open') return await useHandle(value, args[1]);
     if (name === 'openFile') return await useFile(value, args[2]);
     if (name === 'readdir') return value.toSorted((a, b) => (a.name < b.name ? -1 : 1));
-    return name === 'stat' || name === 'lstat' ? portable(value) : value;
+    return name === 'stat' || name === 'lstat' ? comparableStat(value) : value;
   } catch (error) {
     if (error.name !== 'FileSystemError') throw error;
     return { code: error.code, message: error.message };
   }
 }
 
-export function portable({ type, size, mode, mtimeMs, uid, gid, nlink }) {
+export function comparableStat({ type, size, mode, mtimeMs, uid, gid, nlink }) {
   return { type, size, mode, uid, gid, nlink, mtimeMs: mtimeMs <= 1e12 ? mtimeMs : 'about now' };
 }
 
 /** Makes one call of an open file, and gives its value or the code of its error. */
-export async function playOnFile(file, [name, ...args]) {
+export async function applyFileCall(file, [name, ...args]) {
   try {
     if (name !== 'read')
-      return name === 'stat' ? portable(await file.stat()) : await file[name](...args);
+      return name === 'stat' ? comparableStat(await file.stat()) : await file[name](...args);
     const buffer = new Uint8Array(4);
     return [await file.read(buffer, ...args), buffer];
   } catch (error) {
@@ -128,7 +128,7 @@ export async function playOnFile(file, [name, ...args]) {
 
 async function useFile(file, calls) {
   const answers = [];
-  for (const call of calls) answers.push(await playOnFile(file, call));
+  for (const call of calls) answers.push(await applyFileCall(file, call));
   await file.close();
   return answers;
 }

@@ -3,15 +3,15 @@ import { mockFs, testDrive } from 'treeport/testing';
 import { onTestFinished } from 'vitest';
 
 /** A file system whose `/` holds `tree`, on the backend of the running test project. */
-export async function driveWith(tree) {
+export async function baseFixture(tree) {
   const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
   onTestFinished(() => drive.dispose());
   return mockFs(confineFs(drive.fs, drive.root));
 }
 
 /** An overlay on such a drive. A change made through `base` is an outside change. */
-export async function overlaid(tree, options = {}, wrap = (base) => base) {
-  const base = await driveWith(tree);
+export async function overlayFixture(tree, options = {}, wrap = (base) => base) {
+  const base = await baseFixture(tree);
   const fs = overlayFs(wrap(base), options);
   const conflicts = async () =>
     (await fs.conflicts()).map(({ path, reason }) => `${path} ${reason}`);

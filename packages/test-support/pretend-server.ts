@@ -12,18 +12,18 @@ const encode = (key) => encodeURIComponent(key).replaceAll('%20', '+');
 const STORED =
   /^(content-(type|disp|enc|lang)|cache-c|expires|x-amz-(meta-|storage-class|website|server-side))/;
 
-export function answer(statusCode, body = '', headers = {}) {
+export function response(statusCode, body = '', headers = {}) {
   return { response: { statusCode, headers, body: Readable.from([Buffer.from(body)]) } };
 }
 
-export const refusal = (status, Code, more = {}) =>
-  answer(status, element('Error', ...fields({ Code, ...more })));
+export const errorResponse = (status, Code, more = {}) =>
+  response(status, element('Error', ...fields({ Code, ...more })));
 
 /**
  * As much of S3 as `npm test` needs, as a request handler of the SDK. `npm run test:s3` runs the same
  * tests against a real server, which keeps this one honest.
  */
-export function pretendServer() {
+export function createFakeS3() {
   const buckets = new Map();
 
   async function handle({ method, path, query, headers, body = '' }) {
@@ -31,7 +31,7 @@ export function pretendServer() {
     const key = decodeURIComponent(rest);
     if (method === 'PUT' && key === '' && !buckets.has(name))
       buckets.set(name, { objects: new Map(), uploads: new Map(), history: undefined });
-    if (!buckets.has(name)) return refusal(404, 'NoSuchBucket');
+    if (!buckets.has(name)) return errorResponse(404, 'NoSuchBucket');
     const bucket = buckets.get(name);
     if (key !== '') return onObject(bucket, key, { method, query, headers, body });
     if ('versioning' in query) bucket.history = [];
@@ -39,15 +39,15 @@ export function pretendServer() {
       const versions = bucket.history.map(({ key, object }) =>
         element(object ? 'Version' : 'DeleteMarker', element('Key', key)),
       );
-      return answer(200, element('ListVersionsResult', ...versions));
+      return response(200, element('ListVersionsResult', ...versions));
     }
     if ('uploads' in query) {
       const uploads = [...bucket.uploads.keys()].map((id) =>
         element('Upload', element('UploadId', id)),
       );
-      return answer(200, element('ListMultipartUploadsResult', ...uploads));
+      return response(200, element('ListMultipartUploadsResult', ...uploads));
     }
-    return answer(200, method === 'GET' ? listing(bucket.objects, query) : '');
+    return response(200, method === 'GET' ? listing(bucket.objects, query) : '');
   }
 
   function onObject({ objects, uploads, history }, key, { method, query, headers, body }) {
@@ -56,9 +56,9 @@ export function pretendServer() {
     const upload = uploads.get(query.uploadId);
 
     function store(bytes, etag, stored = kept) {
-      if (headers['if-none-match'] && old) return refusal(412, 'PreconditionFailed');
+      if (headers['if-none-match'] && old) return errorResponse(412, 'PreconditionFailed');
       if (headers['if-match'] && headers['if-match'] !== old?.etag)
-        return refusal(412, 'PreconditionFailed');
+        return errorResponse(412, 'PreconditionFailed');
       const object = { bytes, etag, headers: Object.fromEntries(stored), time: new Date() };
       objects.set(key, object);
       if (history) {
@@ -66,18 +66,18 @@ export function pretendServer() {
         history.push({ key, id, object });
       }
       uploads.delete(query.uploadId);
-      return answer(200, element('Result', element('ETag', etag)), { etag: `"${etag}"` });
+      return response(200, element('Result', element('ETag', etag)), { etag: `"${etag}"` });
     }
 
     if ('uploads' in query) {
       const UploadId = crypto.randomUUID();
       uploads.set(UploadId, { parts: [], kept });
-      return answer(200, element('Result', ...fields({ UploadId })));
+      return response(200, element('Result', ...fields({ UploadId })));
     }
-    if (query.uploadId && !upload) return refusal(404, 'NoSuchUpload');
+    if (query.uploadId && !upload) return errorResponse(404, 'NoSuchUpload');
     if ('tagging' in query) {
       if (method === 'PUT') old.tags = String(body);
-      return answer(200, old.tags);
+      return response(200, old.tags);
     }
     if (method === 'DELETE') {
       if (query.uploadId) uploads.delete(query.uploadId);
@@ -86,7 +86,7 @@ export function pretendServer() {
         objects.delete(key);
         history?.push({ key });
       }
-      return answer(204);
+      return response(204);
     }
     if (method === 'POST') {
       const digest = md5(Buffer.concat(upload.parts.map(md5))).toString('hex');
@@ -94,7 +94,7 @@ export function pretendServer() {
     }
     if (upload) {
       upload.parts[query.partNumber - 1] = Buffer.from(body);
-      return answer(200, '', { etag: `"${query.partNumber}"` });
+      return response(200, '', { etag: `"${query.partNumber}"` });
     }
     if (method === 'PUT') {
       const source = headers['x-amz-copy-source']?.replace(/^[^/]+\//, '');
@@ -107,7 +107,7 @@ export function pretendServer() {
       ];
       return store(bytes, md5(bytes).toString('hex'), copied || kept);
     }
-    return old ? reading(old, method, headers.range) : refusal(404, 'NoSuchKey');
+    return old ? reading(old, method, headers.range) : errorResponse(404, 'NoSuchKey');
   }
 
   return { handle };
@@ -123,11 +123,11 @@ function removeVersion(objects, history, key, versionId) {
 
 function reading({ bytes, etag, headers }, method, range) {
   const [first = 0, last = bytes.length] = range?.match(/\d+/g).map(Number) ?? [];
-  if (range && first >= bytes.length) return refusal(416, 'InvalidRange');
+  if (range && first >= bytes.length) return errorResponse(416, 'InvalidRange');
   const body = method === 'HEAD' ? '' : bytes.subarray(first, last + 1);
   const extent = range && { 'content-range': `bytes ${first}-${last}/${bytes.length}` };
   const length = { 'content-length': String((method === 'HEAD' ? bytes : body).length) };
-  return answer(200, body, { ...headers, ...extent, ...length, etag: `"${etag}"` });
+  return response(200, body, { ...headers, ...extent, ...length, etag: `"${etag}"` });
 }
 
 function listing(objects, { prefix = '', delimiter, ...query }) {
@@ -163,20 +163,20 @@ function listing(objects, { prefix = '', delimiter, ...query }) {
  * each request first, and returns true if it has dealt with it.
  */
 export async function listening(intercept) {
-  const { handle } = pretendServer();
+  const { handle } = createFakeS3();
   const http = createServer(async (request, reply) => {
     if (await intercept?.(request, reply)) return;
     const { method, headers } = request;
     const { pathname: path, searchParams } = new URL(request.url, 'http://127.0.0.1');
     const query = Object.fromEntries(searchParams);
-    const { response } = await handle({
+    const { response: answer } = await handle({
       method,
       headers,
       path,
       query,
       body: await buffer(request),
     });
-    response.body.pipe(reply.writeHead(response.statusCode, response.headers));
+    answer.body.pipe(reply.writeHead(answer.statusCode, answer.headers));
   });
   // As Go's servers do, it sends no 100 for an empty body, and keeps idle connections open.
   http.keepAliveTimeout = 0;

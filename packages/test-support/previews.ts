@@ -3,27 +3,27 @@ import { dirname } from 'node:path';
 import { nodeFs } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect } from 'vitest';
-import { startingAt } from '@treeport/interop';
-import { treeport } from './command.ts';
+import { withCwd } from '@treeport/interop';
+import { runCli } from './command.ts';
 import { repository } from './repository.ts';
 import { snapshot } from './snapshot.ts';
 
 export const TREEPORT = [process.execPath, `${repository}/dist/bin.js`];
-export const BUSY = ['node', `${import.meta.dirname}/children/busy.js`, '--json'];
+export const WRITING_PROGRAM = ['node', `${import.meta.dirname}/children/busy.js`, '--json'];
 export const PROJECT = { 'a.txt': 'a\n', 'old.txt': 'old\n', d: { 'b.txt': 'b\n' } };
 
 export const onDisk = (tree = PROJECT) => testDrive(tree, { backend: 'disk' });
 
 export const diskAt = (cwd) => ({
-  ...startingAt(nodeFs, () => cwd),
-  sync: startingAt(nodeFs.sync, () => cwd),
+  ...withCwd(nodeFs, () => cwd),
+  sync: withCwd(nodeFs.sync, () => cwd),
 });
 
 /** Runs the command in this process, and the program for real. */
 export function preview(drive, flags, program, { fs = diskAt(drive.root), ...host } = {}) {
   const command = Array.isArray(program) ? program : ['node', '-e', program];
   const argv = ['preview', ...flags.split(' ').filter(Boolean), '--', ...command];
-  return treeport(fs, argv, { preload: `${repository}/dist/preload.js`, ...host });
+  return runCli(fs, argv, { preload: `${repository}/dist/preload.js`, ...host });
 }
 
 /** Runs a command whose output is a pipe, as in a shell. `node` is the first on its PATH. */
@@ -39,7 +39,7 @@ export function runIn(cwd, command, { node = process.execPath, bins = [], env = 
 }
 
 /** The oracle: a real run on a twin leaves what `preview --save` and `apply` do. Gives both runs. */
-export async function checkAgainstTwin(tree, command, settings) {
+export async function checkAgainstRealRun(tree, command, settings) {
   await using twin = await onDisk(tree);
   await using drive = await onDisk(tree);
   const before = snapshot(nodeFs, drive.root, { times: true });

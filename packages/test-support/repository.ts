@@ -4,7 +4,7 @@ import { realpathSync } from 'node:fs';
 export const repository = realpathSync(`${import.meta.dirname}/../..`);
 
 /** Runs a program and gives what it printed. Throws, with all of that, if it fails. */
-export function succeed(cwd, program, ...args) {
+export function runOrThrow(cwd, program, ...args) {
   // Under `npm run`, these would point a nested npm back at this repository.
   const inherited = Object.entries(process.env).filter(([name]) => !/^npm_/.test(name));
   const env = { ...Object.fromEntries(inherited), NO_COLOR: '1', FORCE_COLOR: '0' };

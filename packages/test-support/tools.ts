@@ -1,4 +1,4 @@
-import { installed } from './installed.ts';
+import { installPackages } from './installed.ts';
 
 /** Other people's programs. `node` is the newest Node. */
 const dependencies = {
@@ -14,5 +14,5 @@ const dependencies = {
   webpack: '5.114.1',
 };
 
-export const { folder: tools, require: requireTool } = installed('tools', dependencies);
+export const { folder: tools, require: requireTool } = installPackages('tools', dependencies);
 export const newestNode = `${tools}/node_modules/node/bin/node`;

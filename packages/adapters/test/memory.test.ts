@@ -1,7 +1,7 @@
 import { copyTree, fromNodeFs, readTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
+import { errorCodeOf } from '@treeport/test-support/adapters';
 
 test('the port and nodeApi show one volume, whose working directory is /', async () => {
   const fs = memoryFs({ d: { a: 'port' } });
@@ -11,7 +11,7 @@ test('the port and nodeApi show one volume, whose working directory is /', async
   expect(fs.nodeApi.realpathSync('/moved/b')).toBe('/moved/b');
   expect(await readTree(fs, '.')).toEqual({ moved: { a: 'port', b: 'node' } });
   const other = { fs, destinationFs: fromNodeFs(fs.nodeApi) };
-  expect(await codeOf(() => copyTree('/moved', '/moved', other))).toBe('SAME_DIRECTORY');
+  expect(await errorCodeOf(() => copyTree('/moved', '/moved', other))).toBe('SAME_DIRECTORY');
 });
 
 test('the clock stamps files and their directories, and every change moves the ctime', async () => {
@@ -29,7 +29,7 @@ test('the clock stamps files and their directories, and every change moves the c
 test('read-only refuses writes once the tree is laid', async () => {
   const fs = memoryFs({ a: 'a' }, { readOnly: true });
   const writes = [() => fs.writeFile('/a', ''), () => fs.unlink('/a'), () => fs.chmod('/a', 0)];
-  expect(await Promise.all(writes.map(codeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
+  expect(await Promise.all(writes.map(errorCodeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
   expect(await readTree(fs, '/')).toEqual({ a: 'a' });
   expect(() => memoryFs({}, { readonly: true })).toThrow('did you mean "readOnly"');
 });

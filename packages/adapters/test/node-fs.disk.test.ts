@@ -10,7 +10,7 @@ import {
 } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
+import { errorCodeOf } from '@treeport/test-support/adapters';
 import nodeApi from 'node:fs';
 
 const onDisk = (tree) => testDrive(tree, { backend: 'disk' });
@@ -63,8 +63,8 @@ test('a FIFO is never waited on inline, held back by an overlay, or put in a lit
   execFileSync('mkfifo', [pipe]);
   const [text] = await Promise.all([readText(nodeFs, pipe), nodeFs.writeFile(pipe, 'through')]);
   expect(text).toBe('through');
-  expect(await codeOf(() => overlayFs(nodeFs).writeFile(pipe, ''))).toBe('ENOTSUP');
-  expect(await codeOf(() => readTree(nodeFs, drive.root))).toBe('ENOTSUP');
+  expect(await errorCodeOf(() => overlayFs(nodeFs).writeFile(pipe, ''))).toBe('ENOTSUP');
+  expect(await errorCodeOf(() => readTree(nodeFs, drive.root))).toBe('ENOTSUP');
 });
 
 test('a time is read back as it was set', async () => {
@@ -88,14 +88,14 @@ test('what it reads shares no memory with anything else', async () => {
 test('fromNodeFs(node:fs) is known to be the same disk', async () => {
   await using drive = await onDisk();
   const options = { destinationFs: fromNodeFs(nodeApi) };
-  expect(await codeOf(() => copyTree(drive.root, drive.root, options))).toBe('SAME_DIRECTORY');
+  expect(await errorCodeOf(() => copyTree(drive.root, drive.root, options))).toBe('SAME_DIRECTORY');
 });
 
 test('a copy of a directory changes nothing, not even the time of the place that it was meant for', async () => {
   await using drive = await onDisk({ a: {}, c: {} });
   for (const fs of [nodeFs.sync, createNodeFs({ neverBlock: true }), fromNodeFs(nodeApi)]) {
     await nodeFs.setMtime(drive.path('c'), 0);
-    expect(await codeOf(() => fs.copyFile(drive.path('a'), drive.path('c/a')))).toBe('EISDIR');
+    expect(await errorCodeOf(() => fs.copyFile(drive.path('a'), drive.path('c/a')))).toBe('EISDIR');
     expect((await nodeFs.stat(drive.path('c'))).mtimeMs).toBe(0);
   }
 });

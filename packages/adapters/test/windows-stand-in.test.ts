@@ -4,8 +4,8 @@ import { copyTree, file, readTree, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { adapterOf, ioOf, runAsync } from '@treeport/fs';
-import { codeOf, intercept } from '@treeport/test-support/adapters';
+import { fromTaskFs, toTaskFs, runAsync } from '@treeport/fs';
+import { errorCodeOf, intercept } from '@treeport/test-support/adapters';
 import { realPathOnAnyDrive } from '../src/node-like/windows/real-path.ts';
 import { windowsIo } from '../src/node-like/windows/windows-io.ts';
 
@@ -21,7 +21,7 @@ function standIn(tree, isOpen = () => false) {
     if (name === 'symlink') kinds[args[0]] = args[2]?.toDirectory ? 'directory' : 'file';
     return call(...args);
   });
-  return { fs: adapterOf(windowsIo(ioOf(node)), { sync: true }), memory, kinds };
+  return { fs: fromTaskFs(windowsIo(toTaskFs(node)), { sync: true }), memory, kinds };
 }
 
 function tryStat(fs, path) {
@@ -71,7 +71,9 @@ test('a target reads with slashes, however Node has turned them', async () => {
 
 test('a directory takes the place of an empty one, and of nothing else', async () => {
   const { fs, memory } = standIn({ 'a/x': 'x', 'full/y': 'y', empty: {}, file: '' });
-  const codes = ['/full', '/file', '/a/in'].map((to) => codeOf(() => fs.sync.rename('/a', to)));
+  const codes = ['/full', '/file', '/a/in'].map((to) =>
+    errorCodeOf(() => fs.sync.rename('/a', to)),
+  );
   expect(await Promise.all(codes)).toEqual(['ENOTEMPTY', 'ENOTDIR', 'EINVAL']);
   await fs.rename('/a', '/empty');
   expect(await readTree(memory, '/')).toEqual({ empty: { x: 'x' }, full: { y: 'y' }, file: '' });
@@ -81,6 +83,6 @@ test('where the native realpath fails, as on a RAM disk, the way is walked', asy
   const memory = memoryFs({ 'd/a': '', link: symlink('d') });
   const native = mockFs(memory);
   native.mock('realpath', { throws: 'EISDIR' });
-  const real = realPathOnAnyDrive(ioOf(native), ioOf(memory), '/link/a');
+  const real = realPathOnAnyDrive(toTaskFs(native), toTaskFs(memory), '/link/a');
   expect(await runAsync(real)).toBe('/d/a');
 });

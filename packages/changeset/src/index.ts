@@ -1,48 +1,53 @@
-export { execute } from './commit/execute.ts';
-export { Comparer } from './diff/compare.ts';
+export { commitPlan } from './commit/execute.ts';
+export { ContentComparer } from './diff/compare.ts';
 export { diffOf, type DiffEntry, type DiffSide } from './diff/diff.ts';
 export type { Hunk } from './diff/hunks.ts';
 export { formatPatch, rangesOf } from './diff/patch.ts';
 export { writePlan, writeUndoPlan, type PlanFile } from './plan-file/write-plan.ts';
 export { ConflictError } from './plan/conflict-error.ts';
-export { changesAt, differencesOf, listerOf, type ListBase } from './plan/differences.ts';
-export { Moves } from './plan/moves.ts';
+export { baseListerOf, changesAt, differencesOf, type BaseLister } from './plan/differences.ts';
+export { MoveMap } from './plan/moves.ts';
 export {
-  defined,
-  departuresOf,
-  differing,
-  isPlacement,
-  isRespelt,
-  keyOf,
+  changedAttributes,
+  definedAttributes,
+  hasTarget,
+  isCaseRename,
   oldPathsOf,
   sourceOf,
   typeOf,
+  vacatedPathsOf,
+  versionKeyOf,
+  type AncestorPrecondition,
   type Attributes,
+  type BoundPlan,
   type Conflict,
-  type Create,
-  type Dispute,
-  type Found,
-  type Job,
-  type Placement,
+  type CreateStep,
+  type KnownConflict,
   type Plan,
+  type Precondition,
   type Step,
-  type Way,
+  type TargetStep,
 } from './plan/plan.ts';
 export {
-  differenceOf,
-  inspect,
+  checkPreconditions,
+  conflictReasonOf,
+  hasSameSizeAndMtime,
+  HIDDEN_DIRECTORY,
   isRacyAt,
-  looksAlike,
-  statOf,
-  UNSEEN,
+  statOfLookup,
 } from './plan/preconditions.ts';
 export { rootOf, type RootChoice } from './plan/root.ts';
-export { isNewDirectory, slotsOf, touchedPathsOf } from './plan/slots.ts';
-export { demandUnchanged, openCopy, whileUnchanged } from './plan/stale-copy.ts';
-export { ancestorsOf, isAtOrBelow, neededWays, unknownWayTo } from './plan/ways.ts';
+export { isNewDirectory, oldTargetPathsOf, touchedPathsOf } from './plan/slots.ts';
+export { assertSourceUnchanged, openLazyCopy, readIfUnchanged } from './plan/stale-copy.ts';
+export { ancestorsOf, isAtOrBelow, neededAncestors, unknownPathsTo } from './plan/ways.ts';
 export { readPlan, type ChooseRoot } from './recovery/read-plan.ts';
 export { ConflictVersions, versionsIn, type ForceList } from './select/conflict-versions.ts';
-export { overrule, type Forced } from './select/overrule.ts';
-export { rebase, rescueCopies } from './select/remainder.ts';
-export { Outside, picksOf, type Paths, type Selection } from './select/selection.ts';
-export { split, type Fate } from './select/split.ts';
+export { forcePlan, type ForceTargets } from './select/overrule.ts';
+export { materializeCopies, rebaseRemainder } from './select/remainder.ts';
+export {
+  OutsideSelection,
+  resolveSelection,
+  type PathSelection,
+  type Selection,
+} from './select/selection.ts';
+export { splitPlan, type SelectionAction } from './select/split.ts';

@@ -2,14 +2,14 @@ import fc from 'fast-check';
 import { FileSystemError, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { intercept, released } from '@treeport/test-support/adapters';
+import { intercept, firstReleaseAdapter } from '@treeport/test-support/adapters';
 import { withSetTimes } from '@treeport/test-support/against-disk';
-import { busyCall, layBusyTree } from '@treeport/test-support/busy-tree';
-import { play } from '@treeport/test-support/operations';
+import { renameHeavyCall, writeDenseTree } from '@treeport/test-support/busy-tree';
+import { applyCall } from '@treeport/test-support/operations';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 
-const calls = fc.array(busyCall({ modes: [0o700, 0o755, 0o555, 0o750] }), {
+const calls = fc.array(renameHeavyCall({ modes: [0o700, 0o755, 0o555, 0o750] }), {
   maxLength: 30,
   size: 'max',
 });
@@ -18,8 +18,8 @@ const look = (fs) => snapshot(fs, '/top', { times: true, owners: true });
 /** Holds the calls back on a fresh base, which passes each call of the commit through `watch`. */
 async function prepare(played, hasLinks, watch) {
   const store = memoryFs({}, { now: () => 1.7e12 });
-  const plain = hasLinks ? store : released(store);
-  layBusyTree(plain, '/top');
+  const plain = hasLinks ? store : firstReleaseAdapter(store);
+  writeDenseTree(plain, '/top');
   let isCommitting = false;
   const fs = overlayFs(
     intercept(plain, (name, args, call) =>
@@ -27,7 +27,7 @@ async function prepare(played, hasLinks, watch) {
     ),
   );
   for (const call of played) {
-    if (fs.sync[call[0]]) await play(fs.sync, '/top', call);
+    if (fs.sync[call[0]]) await applyCall(fs.sync, '/top', call);
   }
   const [old, shown] = [look(store), look(fs)];
   function commit() {

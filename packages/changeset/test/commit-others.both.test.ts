@@ -2,7 +2,7 @@
 import { overlayFs, readText, removeTree } from 'treeport/core';
 import { testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
+import { errorCodeOf } from '@treeport/test-support/adapters';
 import { mortal } from './support/held.ts';
 
 async function given(laid) {
@@ -50,10 +50,10 @@ test.each([
     const first = overlayFs(mortal(disk, fuse));
     await edit(first, at);
     fuse.left = writes;
-    isKilled = (await codeOf(first.commit)) === 'EIO';
+    isKilled = (await errorCodeOf(first.commit)) === 'EIO';
     const second = overlayFs(disk);
     if (isKilled && (await drive.tree())['a.bak'] === undefined)
-      await codeOf(() => edit(second, at));
+      await errorCodeOf(() => edit(second, at));
     await second.writeFile(at('other'), '');
     await second.commit();
     expect(contentsOf(await drive.tree()), `${writes} writes`).toContain('precious');
@@ -112,7 +112,7 @@ test('what was appended to a file during a failed commit is a conflict for the n
   });
   const fs = overlayFs(base);
   await fs.writeFile(at('a'), 'mine');
-  expect([await codeOf(fs.commit), await codeOf(fs.commit)]).toEqual(['EIO', 'CONFLICT']);
+  expect([await errorCodeOf(fs.commit), await errorCodeOf(fs.commit)]).toEqual(['EIO', 'CONFLICT']);
   await log.close();
   expect(await drive.tree()).toEqual({ a: 'old, theirs' });
 });
@@ -123,7 +123,7 @@ test('of two commits at work on one file, the later is a conflict', async () => 
   let codes;
   const first = overlayFs(
     afterRenameTo(disk, at('a'), async () => {
-      codes = [await codeOf(second.commit), await codeOf(third.commit)];
+      codes = [await errorCodeOf(second.commit), await errorCodeOf(third.commit)];
     }),
   );
   for (const name of ['a', 'b']) await first.writeFile(at(name), 'first');
@@ -140,9 +140,9 @@ test('a copy whose original has changed takes no more writes', async () => {
   await fs.copyFile(at('a'), at('b'));
   await disk.writeFile(at('a'), 'X');
   const copy = await fs.openFile(at('b'), { append: true });
-  expect(await codeOf(() => copy.append(Uint8Array.of(33)))).toBe('ESTALE');
+  expect(await errorCodeOf(() => copy.append(Uint8Array.of(33)))).toBe('ESTALE');
   await copy.close();
-  expect(await codeOf(fs.commit)).toBe('CONFLICT');
+  expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
 });
 
 test('a copy from an overlay on this one keeps the bytes of that moment', async () => {
@@ -162,7 +162,7 @@ test('a read after a rename does not pass an outside edit off as the same bytes'
   await disk.setMtime(at('a'), 1000);
   await fs.readFile(at('b'));
   await fs.writeFile(at('b'), 'count=2');
-  expect(await codeOf(fs.commit)).toBe('CONFLICT');
+  expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
 });
 
 test('a file may be moved back into a directory that was made anew', async () => {
@@ -214,7 +214,7 @@ test.each(['keep.db', 'd/keep.db'])(
     };
     const fs = overlayFs({ ...disk, unlink });
     for (const each of [path, 'd']) await removeTree(fs, at(each));
-    expect([await codeOf(fs.commit), await drive.tree()]).toEqual(['EPERM', old]);
+    expect([await errorCodeOf(fs.commit), await drive.tree()]).toEqual(['EPERM', old]);
     fs.discard({ only: at(path) });
     await fs.commit();
     expect(contentsOf(await drive.tree())).toEqual(['precious']);
@@ -230,7 +230,7 @@ test('nothing leads round a wrapper that stands before every write', async () =>
     ...Object.fromEntries(writes.split(' ').map((name) => [name, refusing])),
   });
   await fs.rename(at('a'), at('b'));
-  expect([await codeOf(fs.commit), await drive.tree()]).toEqual(['EROFS', { a: 'A', b: 'B' }]);
+  expect([await errorCodeOf(fs.commit), await drive.tree()]).toEqual(['EROFS', { a: 'A', b: 'B' }]);
 });
 
 test('nothing leads round a wrapper that decodes what it reads', async () => {
@@ -267,7 +267,7 @@ test('a directory that the drive will not rename moves entry by entry, or not at
     const fs = overlayFs({ ...disk, rename });
     await fs.rename(at('d'), at('e'));
     await removeTree(fs, at('gone'));
-    hasFailed = (await codeOf(fs.commit)) === 'EIO';
+    hasFailed = (await errorCodeOf(fs.commit)) === 'EIO';
     expect(await drive.tree()).toEqual(hasFailed ? laid : { e: laid.d });
     expect((await disk.stat(at(hasFailed ? 'd' : 'e'))).mode).toBe(0o750);
   }

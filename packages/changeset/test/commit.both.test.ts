@@ -1,7 +1,7 @@
 import { copyTree, file, overlayFs, preview, readText, readTree, removeTree } from 'treeport/core';
 import { mockFs, testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
-import { codeOf, minimal, released } from '@treeport/test-support/adapters';
+import { errorCodeOf, minimalAdapter, firstReleaseAdapter } from '@treeport/test-support/adapters';
 
 const tree = { a: 'A', b: 'BB', d: { c: 'C', sub: { e: 'E' } } };
 
@@ -30,7 +30,7 @@ test('a directory moves in one step, whatever is below it, and takes an outside 
 });
 
 test('over a base that cannot be asked at once, the changes still spell a moved directory out', async () => {
-  const { fs, at, changes } = await given(tree, minimal);
+  const { fs, at, changes } = await given(tree, minimalAdapter);
   await fs.rename(at('d/sub'), at('s'));
   expect(changes()).toEqual(['delete d/sub', 'delete d/sub/e', 'create s', 'create s/e']);
 });
@@ -52,7 +52,7 @@ test('a file that is read by one name and written by another is checked from tha
   await fs.readFile(at('d/twin'));
   await drive.fs.writeFile(at('a'), 'theirs');
   await fs.writeFile(at('a'), 'mine');
-  expect(await codeOf(fs.commit)).toBe('CONFLICT');
+  expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
 });
 
 test.each([
@@ -79,9 +79,9 @@ test.each([
     for (const conflictsFrom of ['first-read', 'last-read', undefined]) {
       const { base, at } = await given();
       const tool = async (fs) => {
-        await codeOf(() => fs.readFile(at(name)));
+        await errorCodeOf(() => fs.readFile(at(name)));
         await edit(base, at(name));
-        await codeOf(() => fs.readFile(at(name)));
+        await errorCodeOf(() => fs.readFile(at(name)));
         await fs.writeFile(at(name), 'mine');
       };
       const error = await (await preview(base, tool, { conflictsFrom })).commit().catch((e) => e);
@@ -100,7 +100,7 @@ test('an edit that a coarse clock hides is still a conflict', async () => {
   const { base, fs, at } = await given(tree, coarse);
   await fs.writeFile(at('a'), `${await readText(fs, at('a'))}!`);
   await base.writeFile(at('a'), 'Z');
-  expect(await codeOf(fs.commit)).toBe('CONFLICT');
+  expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
 });
 
 test('so is an edit of an overlay below, on a stopped clock', async () => {
@@ -109,7 +109,7 @@ test('so is an edit of an overlay below, on a stopped clock', async () => {
   const upper = overlayFs(lower);
   await upper.writeFile(at('a'), '2');
   await lower.writeFile(at('a'), '9');
-  expect(await codeOf(upper.commit)).toBe('CONFLICT');
+  expect(await errorCodeOf(upper.commit)).toBe('CONFLICT');
 });
 
 test.each([
@@ -185,7 +185,7 @@ test('neither another commit nor a mirror clears what a commit at work has made'
     throw Object.assign(new Error('no'), { code: 'EIO' });
   }
   base.mock('rename', { when: (_, to) => to === at('b'), does: meanwhile, times: 1 });
-  expect(await codeOf(fs.commit)).toBe('EIO');
+  expect(await errorCodeOf(fs.commit)).toBe('EIO');
   expect(await drive.tree()).toEqual({ ...tree, e: 'E', other: '' });
 });
 
@@ -256,11 +256,11 @@ test('a wrapper that replaces writeFile, open or copyFile sees every byte that a
 });
 
 test('without hard links, or room for a spare copy, the old file is moved aside', async () => {
-  const { drive, base, fs, at } = await given(tree, released);
+  const { drive, base, fs, at } = await given(tree, firstReleaseAdapter);
   for (const name of ['a', 'b']) await fs.writeFile(at(name), 'new');
   base.mock('copyFile', { throws: 'ENOSPC' });
   base.mock('rename', { when: (_, to) => to === at('b'), throws: 'EIO', times: 1 });
-  expect([await codeOf(fs.commit), await drive.tree()]).toEqual(['EIO', tree]);
+  expect([await errorCodeOf(fs.commit), await drive.tree()]).toEqual(['EIO', tree]);
   await fs.commit();
   expect(await drive.tree()).toEqual({ ...tree, a: 'new', b: 'new' });
 });
@@ -304,6 +304,6 @@ test('a write through a handle whose file was replaced outside is refused', asyn
   const opened = await fs.openFile(at('a'), { write: true });
   await base.rename(at('b'), at('a'));
   expect(await readText(fs, at('a'))).toBe('BB');
-  expect(await codeOf(() => opened.write(Uint8Array.of(1), 0))).toBe('ESTALE');
+  expect(await errorCodeOf(() => opened.write(Uint8Array.of(1), 0))).toBe('ESTALE');
   await opened.close();
 });

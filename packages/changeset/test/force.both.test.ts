@@ -1,14 +1,14 @@
 import { loadPlan, readText, savePlan } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
-import { driveWith, overlaid } from '@treeport/test-support/overlaid';
+import { errorCodeOf } from '@treeport/test-support/adapters';
+import { baseFixture, overlayFixture } from '@treeport/test-support/overlaid';
 
 const tree = { a: 'A', d: { c: 'C' } };
 const throughJson = (list) => JSON.parse(JSON.stringify(list));
 
 async function inConflict() {
-  const given = await overlaid(tree);
+  const given = await overlayFixture(tree);
   await given.fs.writeFile('/a', 'mine');
   await given.base.writeFile('/a', 'theirs 1');
   return given;
@@ -37,22 +37,22 @@ describe.each([
     await base.unlink('/a');
     const force = await list(fs);
     await base.writeFile('/a', 'restored');
-    expect(await codeOf(() => fs.commit({ force }))).toBe('CONFLICT');
+    expect(await errorCodeOf(() => fs.commit({ force }))).toBe('CONFLICT');
   });
 
   test('does not delete what has come into a directory that is in the way', async () => {
-    const { base, fs, stored } = await overlaid(tree);
+    const { base, fs, stored } = await overlayFixture(tree);
     await fs.writeFile('/new', 'mine');
     await base.mkdir('/new/sub', { recursive: true });
     const force = await list(fs);
     await base.writeFile('/new/sub/work', 'theirs');
-    expect(await codeOf(() => fs.commit({ force }))).toBe('CONFLICT');
+    expect(await errorCodeOf(() => fs.commit({ force }))).toBe('CONFLICT');
     expect(await stored()).toMatchObject({ new: { sub: { work: 'theirs' } } });
   });
 });
 
 test('a conflict at the new name of a directory does not force a later one in it', async () => {
-  const { base, fs } = await overlaid(tree);
+  const { base, fs } = await overlayFixture(tree);
   await fs.rename('/d', '/e');
   await fs.writeFile('/e/c', 'mine');
   await base.writeFile('/e', 'in the way');
@@ -62,16 +62,16 @@ test('a conflict at the new name of a directory does not force a later one in it
 });
 
 test("a copy's source on another file system must not have changed again either", async () => {
-  const [{ fs }, source] = [await overlaid({}), await driveWith(tree)];
+  const [{ fs }, source] = [await overlayFixture({}), await baseFixture(tree)];
   await fs.copyFrom(source, '/a', '/copy');
   await source.writeFile('/a', 'theirs 1');
   const force = await fs.conflicts();
   await source.writeFile('/a', 'theirs 2');
-  expect(await codeOf(() => fs.commit({ force }))).toBe('CONFLICT');
+  expect(await errorCodeOf(() => fs.commit({ force }))).toBe('CONFLICT');
 });
 
 test('JSON carries the version to another overlay of the same plan', async () => {
-  const [{ base, fs }, plans] = [await overlaid(tree), memoryFs()];
+  const [{ base, fs }, plans] = [await overlayFixture(tree), memoryFs()];
   await fs.writeFile('/a', 'mine');
   await savePlan(plans, '/plan', fs);
   const load = () => loadPlan(plans, '/plan', base);
@@ -90,7 +90,7 @@ test('a list keeps its shape, and outlasts a commit that was rolled back', async
   const force = await fs.conflicts();
   expect(force).toStrictEqual([{ path: '/a', reason: 'modified' }]);
   base.mock('rename', { when: (_, to) => to === '/z', throws: 'EIO', times: 1 });
-  expect(await codeOf(() => fs.commit({ force }))).toBe('EIO');
+  expect(await errorCodeOf(() => fs.commit({ force }))).toBe('EIO');
   await fs.commit({ force });
   expect(await readText(base, '/a')).toBe('mine');
 });

@@ -13,7 +13,7 @@ import {
 } from 'treeport/core';
 import { mockFs, testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { codeOf, folding, minimal } from '@treeport/test-support/adapters';
+import { errorCodeOf, caseFoldingAdapter, minimalAdapter } from '@treeport/test-support/adapters';
 
 const tree = { a: 'A\n', b: 'B\n', d: { c: 'C\n', e: 'E\n' } };
 
@@ -117,7 +117,7 @@ describe('conflicts', () => {
     expect(fs.conflictsSync({ only: '/d/e' })).toEqual([]);
     await fs.commit({ only: ({ path }) => !conflicts.some((each) => each.path === path) });
     expect(held()).toHaveLength(4);
-    expect(await codeOf(() => fs.commit({ force: ['/a', '/b'] }))).toBe('CONFLICT');
+    expect(await errorCodeOf(() => fs.commit({ force: ['/a', '/b'] }))).toBe('CONFLICT');
     await fs.commit({ force: conflicts });
     expect(await onDisk()).toEqual({
       a: 'mine',
@@ -156,7 +156,7 @@ describe('conflicts', () => {
     await fs.unlink('/d/e');
     await removeTree(base, '/d');
     await base.symlink('far', '/d');
-    expect(await codeOf(() => fs.commit({ force: '/d/c' }))).toBe('CONFLICT');
+    expect(await errorCodeOf(() => fs.commit({ force: '/d/c' }))).toBe('CONFLICT');
     await fs.commit({ force: '/d' });
     expect(await onDisk()).toMatchObject({ d: { c: 'mine' }, far: { c: 'far' } });
   });
@@ -165,7 +165,7 @@ describe('conflicts', () => {
     const { base, fs } = await given();
     await fs.rename('/d/c', '/c');
     await removeTree(base, '/d');
-    expect(await codeOf(() => fs.commit({ force: '/' }))).toBe('CONFLICT');
+    expect(await errorCodeOf(() => fs.commit({ force: '/' }))).toBe('CONFLICT');
   });
 });
 
@@ -268,20 +268,20 @@ describe('only', () => {
   });
 
   test('works on a base with the required async operations alone', async () => {
-    const { fs, held, onDisk } = await given(tree, minimal);
+    const { fs, held, onDisk } = await given(tree, minimalAdapter);
     await fs.rename('/d', '/f');
     for (const path of ['/a', '/b']) await fs.writeFile(path, 'new');
     fs.discard({ only: '/b' });
     await fs.commit({ only: '/a' });
     expect(held()).toHaveLength(6);
-    expect(await codeOf(fs.diffSync)).toBe('NO_SYNC');
+    expect(await errorCodeOf(fs.diffSync)).toBe('NO_SYNC');
     await fs.commit();
     expect(await onDisk()).toEqual({ a: 'new', b: 'B\n', f: tree.d });
   });
 
   test('a change of case stays held as one', async () => {
     const ignoringCase = (base) => {
-      const [fs, capabilities] = [folding(base), () => ({ ignoresCase: true })];
+      const [fs, capabilities] = [caseFoldingAdapter(base), () => ({ ignoresCase: true })];
       return { ...fs, capabilities, sync: { ...fs.sync, capabilities } };
     };
     const { fs, onDisk } = await given(tree, ignoringCase);

@@ -2,13 +2,13 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { test } from 'vitest';
-import { plainPath } from '@treeport/test-support/busy-tree';
+import { shortPath } from '@treeport/test-support/busy-tree';
 import { seeded } from '@treeport/test-support/seeded';
 import { busyCalls, heldAfter, look, outcomeOf, playAll, ROOT } from './support/held.ts';
 
 /** Gives a selection, and a test of whether it names a change. */
 const selections = fc.oneof(
-  fc.array(plainPath, { minLength: 1, maxLength: 3 }).map((all) => (changes) => {
+  fc.array(shortPath, { minLength: 1, maxLength: 3 }).map((all) => (changes) => {
     const isIn = (top) => (change) => `${change.path}/`.startsWith(`${top}/`);
     const only = all
       .map((path) => path.replace('@', ROOT))

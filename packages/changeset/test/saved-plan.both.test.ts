@@ -15,7 +15,12 @@ import {
 import { memoryFs } from 'treeport/memory';
 import { mockFs, testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
-import { codeOf, folding, minimal, released } from '@treeport/test-support/adapters';
+import {
+  errorCodeOf,
+  caseFoldingAdapter,
+  minimalAdapter,
+  firstReleaseAdapter,
+} from '@treeport/test-support/adapters';
 import { mortal } from './support/held.ts';
 import { fileState, packPlan } from './support/pack-plan.ts';
 
@@ -70,7 +75,7 @@ test('other content is a conflict, which can be left out or forced, and undone',
     '/d/c modified',
     '/n created',
   ]);
-  expect(await codeOf(held.commit)).toBe('CONFLICT');
+  expect(await errorCodeOf(held.commit)).toBe('CONFLICT');
   await held.commit({ only: '/fine' });
   expect(await held.conflicts()).toEqual(conflicts);
   await held.commit({ force: conflicts, undo: { fs: plans, path: '/undo' } });
@@ -121,21 +126,21 @@ test('whole paths apply where they were made, and a root makes a plan portable',
   });
   await savePlan(plans, '/whole', held);
   await savePlan(plans, '/portable', held, { root: drive.path('ci') });
-  expect(await codeOf(() => savePlan(plans, '/no', held, { root: drive.path('other') }))).toBe(
+  expect(await errorCodeOf(() => savePlan(plans, '/no', held, { root: drive.path('other') }))).toBe(
     'OUTSIDE_ROOT',
   );
   await (await loadPlan(plans, '/whole', base)).commit();
   await (await loadPlan(plans, '/portable', base, { root: drive.path('other') })).commit();
   const { ci, other } = await drive.tree();
   expect([ci.new, other.new]).toEqual([{ copy: tree.d }, { copy: tree.d }]);
-  expect(await codeOf(() => loadPlan(plans, '/portable', base, { root: drive.path('typo') }))).toBe(
-    'ENOENT',
-  );
+  expect(
+    await errorCodeOf(() => loadPlan(plans, '/portable', base, { root: drive.path('typo') })),
+  ).toBe('ENOENT');
 });
 
 test.each([
-  ['the required operations', minimal],
-  ['those of the first release', released],
+  ['the required operations', minimalAdapter],
+  ['those of the first release', firstReleaseAdapter],
 ])('a plan is saved and applied with %s alone', async (_, wrap) => {
   const { ci, checkout, plans } = await given();
   const fs = overlayFs(wrap(ci));
@@ -154,7 +159,7 @@ test('a change of case loses no file where case is ignored', async () => {
   await fs.rename('/a', '/A');
   await fs.rename('/d', '/D');
   await savePlan(plans, '/p', fs);
-  await (await loadPlan(plans, '/p', folding(checkout))).commit();
+  await (await loadPlan(plans, '/p', caseFoldingAdapter(checkout))).commit();
   expect(await readTree(checkout, '/')).toEqual({ A: 'A', D: tree.d, b: 'B' });
 });
 
@@ -172,8 +177,8 @@ test('changes with a conflict are not saved, and a failed save leaves the old fi
   expect(await readTree(plans, '/')).toEqual({ p: 'old' });
   await savePlan(plans, '/p', fs, { only: '/n' });
   expect((await loadPlan(plans, '/p', ci)).changes()).toMatchObject([{ path: '/n' }]);
-  expect(await codeOf(() => savePlan(fs, '/p', fs))).toBe('INVALID_OPTIONS');
-  expect(await codeOf(() => savePlan(plans, '/p', fs.changes()))).toBe('INVALID_OPTIONS');
+  expect(await errorCodeOf(() => savePlan(fs, '/p', fs))).toBe('INVALID_OPTIONS');
+  expect(await errorCodeOf(() => savePlan(plans, '/p', fs.changes()))).toBe('INVALID_OPTIONS');
 });
 
 test('a plan that is replaced after it was loaded is a conflict that cannot be forced', async () => {
@@ -186,7 +191,7 @@ test('a plan that is replaced after it was loaded is a conflict that cannot be f
     (await plans.readFile('/p')).map((byte) => (byte === 78 ? 88 : byte)),
   );
   await plans.setMtime('/p', 1000);
-  expect(await codeOf(() => held.commit({ force: '/' }))).toBe('CONFLICT');
+  expect(await errorCodeOf(() => held.commit({ force: '/' }))).toBe('CONFLICT');
   expect(await readTree(checkout, '/')).toEqual(tree);
 });
 
@@ -198,7 +203,7 @@ test('the undo plan is flushed before the first change, replaces nothing, and go
   const undo = { fs: disk, path: drive.path('plans/undo') };
   await edit(fs);
   disk.mock('rename', { when: (_, to) => to.endsWith('/e'), throws: 'EIO', times: 1 });
-  expect(await codeOf(() => fs.commit({ undo }))).toBe('EIO');
+  expect(await errorCodeOf(() => fs.commit({ undo }))).toBe('EIO');
   expect(await drive.tree()).toMatchObject({ ci: tree, plans: {} });
 
   disk.reset();
@@ -214,7 +219,7 @@ test('the undo plan is flushed before the first change, replaces nothing, and go
   ]);
   expect(writes[3].args).toEqual([drive.path('plans')]);
   await fs.writeFile('/more', '');
-  expect(await codeOf(() => fs.commit({ undo }))).toBe('EEXIST');
+  expect(await errorCodeOf(() => fs.commit({ undo }))).toBe('EEXIST');
   expect(await readTree(ci, '/')).toEqual(edited);
 });
 
@@ -319,7 +324,7 @@ test('a plan replaces no undo plan, and no file that it concerns', async () => {
   await fs.rename('/a', '/z');
   await expect(savePlan(plans, '/undo', fs)).rejects.toThrow('that is an undo plan');
   await expect(savePlan(ci, '/a', fs)).rejects.toThrow('this very file');
-  expect(await codeOf(() => savePlan(fs.fs, '/p', fs))).toBe('INVALID_OPTIONS');
+  expect(await errorCodeOf(() => savePlan(fs.fs, '/p', fs))).toBe('INVALID_OPTIONS');
 });
 
 test.each([
@@ -336,8 +341,9 @@ test.each([
       await savePlan(plans, '/p', fs);
       await writeTree(base, '/', { 'd/mine': '', 'e/yours': '' });
       isKilled =
-        (await codeOf((await loadPlan(plans, '/p', mortal(base, { left: writes }))).commit)) ===
-        'EIO';
+        (await errorCodeOf(
+          (await loadPlan(plans, '/p', mortal(base, { left: writes }))).commit,
+        )) === 'EIO';
       await (await loadPlan(plans, '/p', base)).commit();
       results.add(JSON.stringify(await readTree(base, '/')));
     }

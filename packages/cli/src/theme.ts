@@ -1,4 +1,4 @@
-import { restate, type FileSystem } from '@treeport/fs';
+import { wrapError, type FileSystem } from '@treeport/fs';
 import {
   darkTheme,
   getTheme,
@@ -45,7 +45,7 @@ async function readTheme(fs: FileSystem, path: string): Promise<Theme> {
     return parseThemeFile(await fs.readFile(path));
   } catch (error) {
     if (error instanceof WriterError) throw new Refusal(error.code, `${path}: ${error.message}`);
-    const { code, reason } = restate(error, 'readFile', path);
+    const { code, reason } = wrapError(error, 'readFile', path);
     throw new Refusal(code, `${path}: The theme file cannot be read: ${reason}.`);
   }
 }

@@ -1,6 +1,6 @@
 // The drive lies in the system's temporary directory, so every project here does too.
 import { expect, test } from 'vitest';
-import { treeport } from '@treeport/test-support/command';
+import { runCli } from '@treeport/test-support/command';
 import { diskAt, onDisk, preview } from '@treeport/test-support/previews';
 
 const APP = { log: 'a year of records\n', other: 'o', cache: { notes: 'mine\n' } };
@@ -71,9 +71,9 @@ test('--save warns and writes the plan, and apply needs its own yes', async () =
   await using drive = await onDisk(TREE);
   const ran = await run(drive, '--save ../plan', `${GZIP}; ${EMPTY}`);
   expect([ran.code, ran.stderr]).toEqual([0, expect.stringMatching(/warning: .*app\/log/)]);
-  await treeport(diskAt(drive.path('app')), 'apply ../plan');
+  await runCli(diskAt(drive.path('app')), 'apply ../plan');
   expect((await drive.tree()).app).toEqual(APP);
-  await treeport(diskAt(drive.path('app')), 'apply ../plan --yes');
+  await runCli(diskAt(drive.path('app')), 'apply ../plan --yes');
   expect((await drive.tree()).app.log).toBe('');
 });
 

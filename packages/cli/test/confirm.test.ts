@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { readTree } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, manualClock, treeport } from '@treeport/test-support/command';
+import { memoryWith, manualClock, runCli } from '@treeport/test-support/command';
 
 const trees = { src: { a: 'new', b: 'b', c: 'c' }, dst: { a: 'x', z: 'z' } };
 const line = 'copy src dst --confirm --delete';
@@ -14,23 +14,23 @@ test.each([
   ['y\nno\nnone\n', { a: 'new', z: 'z' }, 'Declined 1 and the rest.'],
   ['\nmaybe\ny\n', { a: 'new', z: 'z' }, 'Declined the rest.'],
 ])('typing %j and then Ctrl-D', async (typed, expected, summary) => {
-  const fs = diskWith(trees);
-  const { code, stdout } = await treeport(fs, line, { columns: 200, typed });
+  const fs = memoryWith(trees);
+  const { code, stdout } = await runCli(fs, line, { columns: 200, typed });
   expect(code).toBe(0);
   expect(stdout).toContain(summary);
   expect(await readTree(fs, 'dst')).toEqual(expected);
 });
 
 test('shows the change and the answers on standard error', async () => {
-  const { stderr } = await treeport(diskWith(trees), line, { columns: 80, typed: 'none\n' });
+  const { stderr } = await runCli(memoryWith(trees), line, { columns: 80, typed: 'none\n' });
   expect(stderr).toBe('~ dst/a  3 B, size differs\n  Update? [y]es, [n]o, [a]ll, none: ');
 });
 
 test.each([{}, { stdin: keyboard() }, { columns: 80, stdin: new PassThrough() }])(
   'refuses to run without a terminal at both ends, case %#',
   async (options) => {
-    const fs = diskWith(trees);
-    const { code, stderr } = await treeport(fs, line, options);
+    const fs = memoryWith(trees);
+    const { code, stderr } = await runCli(fs, line, options);
     expect(code).toBe(2);
     expect(stderr).toContain('--confirm needs a terminal');
     expect(fs.calls()).toEqual([]);
@@ -38,13 +38,13 @@ test.each([{}, { stdin: keyboard() }, { columns: 80, stdin: new PassThrough() }]
 );
 
 test('waits without progress, and Ctrl-C ends the wait', async () => {
-  const fs = diskWith(trees);
+  const fs = memoryWith(trees);
   const [stdin, clock, controller] = [keyboard(), manualClock(), new AbortController()];
   function onWrite(text) {
     if (text.includes('Update?')) setImmediate(() => (clock.advance(5000), controller.abort()));
   }
   const options = { columns: 80, stdin, clock, onWrite, signal: controller.signal };
-  const { code, stderr } = await treeport(fs, line, options);
+  const { code, stderr } = await runCli(fs, line, options);
   expect(code).toBe(130);
   expect(stderr).toMatch(/none: \nInterrupted\. Changed nothing\.\nRun it again[^\n]+\n$/);
   expect(stdin.isPaused()).toBe(true);

@@ -1,18 +1,18 @@
 import { file, readTree, symlink } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
-import { diskWith, lines, manualClock, treeport } from '@treeport/test-support/command';
+import { memoryWith, lines, manualClock, runCli } from '@treeport/test-support/command';
 
 const music = { 'a.flac': 'aa', 'b.mp3': 'b', Live: { 'c.FLAC': 'c', deep: { 'd.flac': 'd' } } };
 
 describe('copy', () => {
   test('copies the contents and ends with a summary', async () => {
-    const fs = diskWith({ src: music });
+    const fs = memoryWith({ src: music });
     const clock = manualClock();
     fs.mock('rename', {
       times: 1,
       does: (rename, ...args) => (clock.advance(1200), rename(...args)),
     });
-    expect(await treeport(fs, 'copy src dst', { clock })).toMatchObject({
+    expect(await runCli(fs, 'copy src dst', { clock })).toMatchObject({
       code: 0,
       stdout: lines('Copied 4 files (5 B) in 1.2 s.'),
       stderr: '',
@@ -21,8 +21,8 @@ describe('copy', () => {
   });
 
   test('--verbose lists each change', async () => {
-    const fs = diskWith({ src: { a: 'new', l: symlink('a'), d: {} }, dst: { a: 'x', z: 'z' } });
-    const { stdout } = await treeport(fs, 'copy src dst -v --delete');
+    const fs = memoryWith({ src: { a: 'new', l: symlink('a'), d: {} }, dst: { a: 'x', z: 'z' } });
+    const { stdout } = await runCli(fs, 'copy src dst -v --delete');
     expect(stdout).toContain(
       lines('~ dst/a  3 B, size differs', '+ dst/d/', '+ dst/l  link', '- dst/z  1 B'),
     );
@@ -30,23 +30,23 @@ describe('copy', () => {
   });
 
   test('--quiet prints nothing when all is well', async () => {
-    const outcome = await treeport(diskWith({ src: music }), 'copy src dst --quiet');
+    const outcome = await runCli(memoryWith({ src: music }), 'copy src dst --quiet');
     expect(outcome).toMatchObject({ code: 0, screen: '' });
   });
 
   test('a trailing slash changes nothing', async () => {
-    const plain = await treeport(diskWith({ src: music }), 'copy src dst --json');
-    expect(await treeport(diskWith({ src: music }), 'copy src/ dst// --json')).toEqual(plain);
+    const plain = await runCli(memoryWith({ src: music }), 'copy src dst --json');
+    expect(await runCli(memoryWith({ src: music }), 'copy src/ dst// --json')).toEqual(plain);
   });
 
   test('takes paths that look like flags after --', async () => {
-    const fs = diskWith({ '-rf': { a: 'a' } });
-    expect((await treeport(fs, 'copy -- -rf --json')).stdout).toMatch(/^Copied/);
+    const fs = memoryWith({ '-rf': { a: 'a' } });
+    expect((await runCli(fs, 'copy -- -rf --json')).stdout).toMatch(/^Copied/);
     expect(await readTree(fs, '--json')).toEqual({ a: 'a' });
   });
 
   test("folds a theme's summary to fit the terminal", async () => {
-    const { stdout } = await treeport(diskWith({ src: music }), 'copy src dst --theme default', {
+    const { stdout } = await runCli(memoryWith({ src: music }), 'copy src dst --theme default', {
       columns: 60,
     });
     expect(stdout).toBe(
@@ -69,8 +69,8 @@ describe('flags reach the library', () => {
     ['--prune deep', { ...music, Live: { 'c.FLAC': 'c' } }],
     ['--depth 0', { ...music, Live: { 'c.FLAC': 'c' } }],
   ])('%s', async (flags, expected) => {
-    const fs = diskWith({ src: music });
-    await treeport(fs, `copy src dst ${flags}`);
+    const fs = memoryWith({ src: music });
+    await runCli(fs, `copy src dst ${flags}`);
     expect(await readTree(fs, 'dst')).toEqual(expected);
   });
 
@@ -85,8 +85,8 @@ describe('flags reach the library', () => {
     ['--overwrite never', at('older', 0), 'older'],
     ['--modify-window-ms 2000', at('old', 6000), 'old'],
   ])('over an existing file: %s', async (flags, existing, expected) => {
-    const fs = diskWith({ 'src/a': at('new', 5000), 'dst/a': existing });
-    await treeport(fs, `copy src dst ${flags}`);
+    const fs = memoryWith({ 'src/a': at('new', 5000), 'dst/a': existing });
+    await runCli(fs, `copy src dst ${flags}`);
     expect(await readTree(fs, 'dst')).toEqual({ a: expected });
   });
 
@@ -95,8 +95,8 @@ describe('flags reach the library', () => {
     ['--no-preserve-mode', { mode: 0o644, mtimeMs: 5000 }],
     ['--no-preserve-times', { mode: 0o700, mtimeMs: 1_000_000 }],
   ])('attributes: %s', async (flags, expected) => {
-    const fs = diskWith({ 'src/a': file('a', { mode: 0o700, mtimeMs: 5000 }) });
-    await treeport(fs, `copy src dst ${flags}`);
+    const fs = memoryWith({ 'src/a': file('a', { mode: 0o700, mtimeMs: 5000 }) });
+    await runCli(fs, `copy src dst ${flags}`);
     expect(await fs.stat('dst/a')).toMatchObject(expected);
   });
 
@@ -105,34 +105,34 @@ describe('flags reach the library', () => {
     ['follow', { l: 't' }],
     ['skip', {}],
   ])('--symlinks %s', async (how, expected) => {
-    const fs = diskWith({ t: 't', 'src/l': symlink('../t') });
-    await treeport(fs, `copy src dst --symlinks ${how}`);
+    const fs = memoryWith({ t: 't', 'src/l': symlink('../t') });
+    await runCli(fs, `copy src dst --symlinks ${how}`);
     expect(await readTree(fs, 'dst')).toEqual(expected);
   });
 
   test('--delete spares what --protect names', async () => {
-    const fs = diskWith({ 'src/a': 'a', dst: { old: '', keep: '' } });
-    await treeport(fs, 'copy src dst --delete --protect keep --max-deletes 1');
+    const fs = memoryWith({ 'src/a': 'a', dst: { old: '', keep: '' } });
+    await runCli(fs, 'copy src dst --delete --protect keep --max-deletes 1');
     expect(await readTree(fs, 'dst')).toEqual({ a: 'a', keep: '' });
   });
 
   test('--allow-empty-source', async () => {
-    const fs = diskWith({ src: {}, 'dst/old': '' });
-    await treeport(fs, 'copy src dst --delete --allow-empty-source');
+    const fs = memoryWith({ src: {}, 'dst/old': '' });
+    await runCli(fs, 'copy src dst --delete --allow-empty-source');
     expect(await readTree(fs, 'dst')).toEqual({});
   });
 
   test('--durable flushes', async () => {
-    const fs = diskWith({ src: music });
-    await treeport(fs, 'copy src plain');
+    const fs = memoryWith({ src: music });
+    await runCli(fs, 'copy src plain');
     expect(fs.calls('flush')).toEqual([]);
-    await treeport(fs, 'copy src dst --durable');
+    await runCli(fs, 'copy src dst --durable');
     expect(fs.calls('flush').map(({ args }) => args[0])).toContain('dst');
   });
 
   test('--concurrency 1 finishes each file before the next', async () => {
-    const fs = diskWith({ src: { a: '', b: '' } });
-    await treeport(fs, 'copy src dst --concurrency 1');
+    const fs = memoryWith({ src: { a: '', b: '' } });
+    await runCli(fs, 'copy src dst --concurrency 1');
     const order = fs.calls().map(({ operation }) => operation);
     expect(order.lastIndexOf('copyFile')).toBeGreaterThan(order.indexOf('rename'));
   });
@@ -143,13 +143,13 @@ describe('mirror', () => {
     ['--create-dirs', { Live: { deep: {} } }, 'Made or changed 3 directories'],
     ['--copy-files --file-include mp3', { 'b.mp3': 'b' }, 'Copied 1 file'],
   ])('%s', async (flags, expected, summary) => {
-    const fs = diskWith({ src: music });
-    expect((await treeport(fs, `mirror src dst ${flags}`)).stdout).toContain(summary);
+    const fs = memoryWith({ src: music });
+    expect((await runCli(fs, `mirror src dst ${flags}`)).stdout).toContain(summary);
     expect(await readTree(fs, 'dst')).toEqual(expected);
   });
 
   test('with nothing to do, says what to add', async () => {
-    const { code, stderr } = await treeport(diskWith({ src: music }), 'mirror src dst');
+    const { code, stderr } = await runCli(memoryWith({ src: music }), 'mirror src dst');
     expect(code).toBe(2);
     expect(stderr).toContain(
       'use treeport copy --delete. Or add --create-dirs, --copy-files or --visit',

@@ -1,7 +1,7 @@
 // What people type first.
 import { file, readTree, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, manualClock, treeport } from '@treeport/test-support/command';
+import { memoryWith, manualClock, runCli } from '@treeport/test-support/command';
 
 const src = {
   'a.js': '',
@@ -20,10 +20,10 @@ test.each([
   ['--include keep.log --exclude *.log --exclude node_modules/', 'a.js keep.log é#'],
   ['--exclude node_modules --exclude *.* --include node_modules/x', 'node_modules/x/y é#'],
 ])('%s', async (flags, expected) => {
-  const fs = diskWith({ src });
-  expect(await treeport(fs, `copy src dst ${flags}`)).toMatchObject({ code: 0, stderr: '' });
+  const fs = memoryWith({ src });
+  expect(await runCli(fs, `copy src dst ${flags}`)).toMatchObject({ code: 0, stderr: '' });
   expect(namesIn(await readTree(fs, '/dst')).join(' ')).toBe(expected);
-  const { files } = JSON.parse((await treeport(fs, `traverse src --files --json ${flags}`)).stdout);
+  const { files } = JSON.parse((await runCli(fs, `traverse src --files --json ${flags}`)).stdout);
   expect(files.map(({ relativePath }) => relativePath).join(' ')).toBe(expected);
 });
 
@@ -36,19 +36,19 @@ test.each([
   ['indented', patterns.replace(/^(.*)$/gm, '  $1\t')],
   ["in rsync's way", '+ keep.log\n- *.log\n- node_modules/\n- é#'],
 ])('a pattern file saved %s', async (_, content) => {
-  const fs = diskWith({ src, list: content });
-  await treeport(fs, 'copy src dst --exclude-from list');
+  const fs = memoryWith({ src, list: content });
+  await runCli(fs, 'copy src dst --exclude-from list');
   expect(await readTree(fs, '/dst')).toEqual({ 'a.js': '', 'keep.log': '' });
 });
 
 test('--gitignore, and an exception to it', async () => {
-  const fs = diskWith({ src: { ...src, '.git/HEAD': '', '.gitignore': '*\n!*.js' } });
-  await treeport(fs, 'copy src dst --gitignore --include b.log');
+  const fs = memoryWith({ src: { ...src, '.git/HEAD': '', '.gitignore': '*\n!*.js' } });
+  await runCli(fs, 'copy src dst --gitignore --include b.log');
   expect(await readTree(fs, '/dst')).toEqual({ 'a.js': '', 'b.log': '' });
 });
 
 test("--exclude '*' with an exception says why it goes no deeper", async () => {
-  const { stderr } = await treeport(diskWith({ src }), 'copy src dst --exclude * --include y');
+  const { stderr } = await runCli(memoryWith({ src }), 'copy src dst --exclude * --include y');
   expect(stderr).toContain("add --include '*/'");
 });
 
@@ -57,9 +57,9 @@ test.each([
   ['copy src/a.js new', { new: '' }],
   ['copy src/a.js src/node_modules/x/ new', { new: { 'a.js': '', x: { y: '' } } }],
 ])('%s', async (line, expected) => {
-  const fs = diskWith({ src });
-  expect((await treeport(fs, `${line} -n`)).stdout).toMatch(/\+ .*(a\.js|new)/);
-  await treeport(fs, line);
+  const fs = memoryWith({ src });
+  expect((await runCli(fs, `${line} -n`)).stdout).toMatch(/\+ .*(a\.js|new)/);
+  await runCli(fs, line);
   expect(await readTree(fs, '/')).toEqual({ src, ...expected });
 });
 
@@ -72,19 +72,19 @@ test.each([
   ['-K', { real: { f: '' }, d: symlink('real') }],
 ])('copy %s', async (flags, expected) => {
   const at = (text, mtimeMs) => file(text, { mtimeMs });
-  const fs = diskWith({
+  const fs = memoryWith({
     src: { old: at('new', 1000), same: at('BBB', 1000), l: symlink('same'), d: { f: '' } },
     dst: { old: at('older', 9000), same: at('AAA', 1000), real: {}, d: symlink('real') },
   });
-  expect(await treeport(fs, `copy ${flags} src dst`)).toMatchObject({ code: 0 });
+  expect(await runCli(fs, `copy ${flags} src dst`)).toMatchObject({ code: 0 });
   expect(await readTree(fs, '/dst')).toMatchObject(expected);
 });
 
 test('-a keeps owners, and -H hard links', async () => {
-  const fs = diskWith({ src: { a: '' } });
+  const fs = memoryWith({ src: { a: '' } });
   await fs.setOwner('/src/a', { uid: 7 });
   await fs.link('/src/a', '/src/b');
-  await treeport(fs, 'copy -aH src dst');
+  await runCli(fs, 'copy -aH src dst');
   expect(await fs.stat('/dst/b')).toMatchObject({ uid: 7, nlink: 2 });
 });
 
@@ -101,8 +101,8 @@ test.each([
   ['copy --exclude b.log keep.log src dst', /needs quotes/],
   ['copy src dst --exclude-from none', /'none' cannot be read: no such file/],
 ])('%s is refused, with what to use', async (line, message) => {
-  const fs = diskWith({ src });
-  expect(await treeport(fs, line)).toMatchObject({
+  const fs = memoryWith({ src });
+  expect(await runCli(fs, line)).toMatchObject({
     code: 2,
     stderr: expect.stringMatching(message),
   });
@@ -117,37 +117,35 @@ test.each([
 ])(
   "-a --delete %s is refused where rsync's meaning is evident: %j",
   async (paths, backup, code) => {
-    const fs = diskWith({ src, backup });
-    expect(await treeport(fs, `copy -a --delete ${paths}`)).toMatchObject({ code });
+    const fs = memoryWith({ src, backup });
+    expect(await runCli(fs, `copy -a --delete ${paths}`)).toMatchObject({ code });
     expect(await readTree(fs, '/backup')).toEqual(code ? backup : src);
   },
 );
 
 test('a local name with a colon is a path', async () => {
-  expect(await treeport(diskWith({ src, 'host:': {} }), 'copy src host:/www')).toMatchObject({
+  expect(await runCli(memoryWith({ src, 'host:': {} }), 'copy src host:/www')).toMatchObject({
     code: 0,
   });
 });
 
 test('an error recommends no flag that is on', async () => {
-  const fs = diskWith({ src: { a: '' }, dst: { x: '', y: '' } });
+  const fs = memoryWith({ src: { a: '' }, dst: { x: '', y: '' } });
   const refusal = async (flags) =>
-    (await treeport(fs, `copy src dst --delete --max-deletes 1 ${flags}`)).stderr;
+    (await runCli(fs, `copy src dst --delete --max-deletes 1 ${flags}`)).stderr;
   expect(await refusal('')).toContain('--what-if');
   expect(await refusal('-n')).not.toContain('--what-if');
   fs.fail('write', '/dst/a', 'EMFILE');
-  expect((await treeport(fs, 'copy src dst')).stderr).toContain('--concurrency');
-  expect((await treeport(fs, 'copy src dst --concurrency 1')).stderr).not.toContain(
-    '--concurrency',
-  );
+  expect((await runCli(fs, 'copy src dst')).stderr).toContain('--concurrency');
+  expect((await runCli(fs, 'copy src dst --concurrency 1')).stderr).not.toContain('--concurrency');
 });
 
 test('an interrupted run gives its counts, in JSON too', async () => {
-  const fs = diskWith({ src: { a: 'AA', b: '', c: '', d: '' } });
-  await treeport(fs, 'copy src/b dst/');
+  const fs = memoryWith({ src: { a: 'AA', b: '', c: '', d: '' } });
+  await runCli(fs, 'copy src/b dst/');
   const controller = new AbortController();
   fs.mock('lstat', { when: (path) => path === 'src/c' && controller.abort() });
-  const { stdout, stderr } = await treeport(fs, 'copy src dst --json --concurrency 1', {
+  const { stdout, stderr } = await runCli(fs, 'copy src dst --json --concurrency 1', {
     signal: controller.signal,
   });
   expect(JSON.parse(stdout)).toMatchObject({
@@ -160,8 +158,8 @@ test('an interrupted run gives its counts, in JSON too', async () => {
 });
 
 test('progress counts the files checked, and once it has a total, gives the time left', async () => {
-  const fs = diskWith({ src: { a: '', b: '', c: '', d: '' } });
-  await treeport(fs, 'copy src dst');
+  const fs = memoryWith({ src: { a: '', b: '', c: '', d: '' } });
+  await runCli(fs, 'copy src dst');
   const clock = manualClock();
   fs.mock('lstat', {
     when: (path) => /^dst\/[bc]$/.test(path),
@@ -173,7 +171,7 @@ test('progress counts the files checked, and once it has a total, gives the time
       return lstat(path);
     },
   });
-  const { stderr } = await treeport(fs, 'copy src dst --concurrency 1', { columns: 80, clock });
+  const { stderr } = await runCli(fs, 'copy src dst --concurrency 1', { columns: 80, clock });
   expect(stderr).toContain('0:01  1 file checked');
   expect(stderr).toContain('0:04  2 of 4 files checked  0:04 left');
 });
@@ -203,8 +201,8 @@ test.each([
   ['- *.conf\nP tmp', '', 'lib/a.js lib/tmp/x local.conf old.conf', ['SPARED']],
   ['- *.conf\n!app.conf', '', 'lib/a.js local.conf old.conf', ['ODD_IGNORE_FILE']],
 ])('the pattern file %j after %j', async (rules, flags, expected, codes) => {
-  const fs = diskWith({ site, server, rules });
-  const { stdout } = await treeport(
+  const fs = memoryWith({ site, server, rules });
+  const { stdout } = await runCli(
     fs,
     `copy site server --delete --json ${flags} --exclude-from rules`,
   );
@@ -213,14 +211,14 @@ test.each([
 });
 
 test('a rule file outranks an --exclude that follows it', async () => {
-  const fs = diskWith({ site, rules: '+ app.conf' });
-  await treeport(fs, 'copy site out --exclude-from rules --exclude *');
+  const fs = memoryWith({ site, rules: '+ app.conf' });
+  await runCli(fs, 'copy site out --exclude-from rules --exclude *');
   expect(await readTree(fs, '/out')).toEqual({ 'app.conf': '' });
 });
 
 test("a rule that begins with the source's name is refused, since paths start below that", async () => {
-  const fs = diskWith({ site, server, rules: '- site/local.conf' });
-  expect(await treeport(fs, 'copy site server --delete --exclude-from rules')).toMatchObject({
+  const fs = memoryWith({ site, server, rules: '- site/local.conf' });
+  expect(await runCli(fs, 'copy site server --delete --exclude-from rules')).toMatchObject({
     code: 2,
   });
 });
@@ -233,35 +231,35 @@ test.each([
   '--exclude-from rules',
 ])('%s deletes nothing in .git', async (flags) => {
   const git = { HEAD: 'ref', refs: { heads: {} }, hooks: { 'a.js': '' } };
-  const fs = diskWith({
+  const fs = memoryWith({
     site,
     server: { '.git': git, lib: { '.git': git, 'old.js': '' } },
     rules: '+ */\n+ *.js\n- *',
   });
-  expect(await treeport(fs, `copy --delete site server ${flags}`)).toMatchObject({ code: 0 });
+  expect(await runCli(fs, `copy --delete site server ${flags}`)).toMatchObject({ code: 0 });
   const { '.git': top, lib } = await readTree(fs, '/server');
   expect([top, lib]).toEqual([git, { '.git': git, 'a.js': '' }]);
 });
 
 test('--delete-after implies --delete, and deletes last', async () => {
-  const fs = diskWith({ site: { z: '' }, server: { a: '' } });
-  expect((await treeport(fs, 'copy site server --delete-after -v')).stdout).toMatch(
+  const fs = memoryWith({ site: { z: '' }, server: { a: '' } });
+  expect((await runCli(fs, 'copy site server --delete-after -v')).stdout).toMatch(
     /\+ .*z[^]*- .*a/,
   );
 });
 
 test("rsync's + is no exception to --gitignore", async () => {
-  const fs = diskWith({
+  const fs = memoryWith({
     site: { '.gitignore': '*.pem\nuploads/', app: { a: '', 'id.pem': '' } },
     'server/app/uploads/x': '',
     rules: '+ /app/***\n- *',
   });
-  await treeport(fs, 'copy site server --delete --gitignore --exclude-from rules');
+  await runCli(fs, 'copy site server --delete --gitignore --exclude-from rules');
   expect(namesIn(await readTree(fs, '/server'))).toEqual(['app/a', 'app/uploads/x']);
 });
 
 test("--exclude takes rsync's '- ' too", async () => {
-  const fs = diskWith({ site: { a: '' }, server: { y: '' } });
-  await treeport(fs, ['copy', 'site', 'server', '--delete', '--exclude=- y']);
+  const fs = memoryWith({ site: { a: '' }, server: { y: '' } });
+  await runCli(fs, ['copy', 'site', 'server', '--delete', '--exclude=- y']);
   expect(await readTree(fs, '/server')).toEqual({ a: '', y: '' });
 });

@@ -1,6 +1,6 @@
 import { walkSync } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, treeport } from '@treeport/test-support/command';
+import { memoryWith, runCli } from '@treeport/test-support/command';
 
 const src = { 'a.txt': '', 'b.log': '', 'secrets/key': '', 'secrets/deep/key': '', 'x/_/c': '' };
 const HARMLESS = 'a.txt b.log x/_/c';
@@ -35,7 +35,7 @@ test.each([
   ['--file-include *.@(txt|log)', 'a.txt b.log'],
 ])('every hint for %s, when followed, copies %s', async (line, expected) => {
   const [flag, pattern, ...rest] = line.split(' ');
-  const { stderr } = await treeport(diskWith({ src }), [
+  const { stderr } = await runCli(memoryWith({ src }), [
     'copy',
     'src',
     'dst',
@@ -46,8 +46,8 @@ test.each([
   const hints = hintsIn(stderr, flag);
   expect(hints, stderr).not.toEqual([]);
   for (const hint of hints) {
-    const fs = diskWith({ src });
-    const followed = await treeport(fs, ['copy', 'src', 'dst', '--delete', ...hint, ...rest]);
+    const fs = memoryWith({ src });
+    const followed = await runCli(fs, ['copy', 'src', 'dst', '--delete', ...hint, ...rest]);
     expect(followed, hint.join(' ')).toMatchObject({ code: 0, stderr: '' });
     const files = [...walkSync('dst', { fs, types: ['file'] })];
     expect(files.map(({ relativePath }) => relativePath).join(' '), hint.join(' ')).toBe(expected);
@@ -56,7 +56,7 @@ test.each([
 
 test('traverse warns of each kind of filter', async () => {
   const flags = '--prune src/x --directory-exclude src/sec* --file-include *.@(txt|log)';
-  const { stderr } = await treeport(diskWith({ src }), `traverse src ${flags}`);
+  const { stderr } = await runCli(memoryWith({ src }), `traverse src ${flags}`);
   expect(stderr.match(/write ".*"/g)).toEqual([
     'write "/x"',
     'write "/sec*"',

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { diskWith, manualClock, treeport } from '@treeport/test-support/command';
+import { memoryWith, manualClock, runCli } from '@treeport/test-support/command';
 import { seeded } from '@treeport/test-support/seeded';
 
 const awkward = ['\x1b[2J', '\r', '\n', '\t', '\x07', '\x7f', '\x9b', '\u202e', '\u2028', '\udce9'];
@@ -12,7 +12,7 @@ const CONTROL = /[\p{Cc}\p{Cs}\u2028-\u202e]/gu;
 
 /** A run with a change, a failure, a prompt and a frame of progress that all hold the name. */
 function runWith(name, line) {
-  const fs = diskWith({ src: { [name]: { [name]: 'a', [`${name}!`]: 'b' } }, dst: {} });
+  const fs = memoryWith({ src: { [name]: { [name]: 'a', [`${name}!`]: 'b' } }, dst: {} });
   const clock = manualClock();
   fs.mock('lstat', { when: (path) => path.endsWith('!'), throws: 'EIO' });
   // Under a second: a longer run starts to count its files, and that walk's calls would add frames.
@@ -21,7 +21,7 @@ function runWith(name, line) {
     times: 1,
     does: (readdir, path) => (clock.advance(900), readdir(path)),
   });
-  return treeport(fs, line, { columns: 500, clock, typed: 'y\nall\n' });
+  return runCli(fs, line, { columns: 500, clock, typed: 'y\nall\n' });
 }
 
 test.each(['copy src dst -n', 'copy src dst -v --confirm', 'traverse src --files'])(
@@ -63,7 +63,7 @@ test('an argument that is refused comes back as one harmless line', async () => 
   );
   await fc.assert(
     fc.asyncProperty(name, places, async (name, place) => {
-      const { code, stderr } = await treeport(diskWith(), place(name));
+      const { code, stderr } = await runCli(memoryWith(), place(name));
       expect(code).toBe(2);
       expect(stderr.match(CONTROL)).toEqual(['\n']);
     }),

@@ -1,7 +1,7 @@
 import { file, nodeFs, readTree, symlink } from 'treeport';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { treeport } from '@treeport/test-support/command';
+import { runCli } from '@treeport/test-support/command';
 import { diskAt, onDisk, preview, PROJECT } from '@treeport/test-support/previews';
 
 const EDIT = "fs.writeFileSync('a.txt', 'new\\n'); fs.rmSync('d', { recursive: true });";
@@ -28,7 +28,7 @@ test('--only applies a part, and --undo takes it back', async () => {
   await using drive = await onDisk();
   await preview(drive, '--apply --only d --undo ../back', EDIT);
   expect(await drive.tree()).toEqual({ 'a.txt': 'a\n', 'old.txt': 'old\n' });
-  await treeport(diskAt(drive.root), 'apply ../back --yes');
+  await runCli(diskAt(drive.root), 'apply ../back --yes');
   expect(await drive.tree()).toEqual(PROJECT);
 });
 

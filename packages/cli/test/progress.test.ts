@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { diskWith, manualClock, treeport } from '@treeport/test-support/command';
+import { memoryWith, manualClock, runCli } from '@treeport/test-support/command';
 import { displayWidth } from '@treeport/writer';
 import { formatBytes, formatDuration } from '../src/print/units.ts';
 
@@ -8,14 +8,14 @@ const src = { one: { a: 'a'.repeat(1000) }, two: { b: 'b' } };
 
 /** Runs the command on a terminal, with a disk that takes `ms` to list `slow`. */
 async function slowly(line, ms, { tree = { src }, slow = 'src/two', ...options } = {}) {
-  const fs = diskWith(tree);
+  const fs = memoryWith(tree);
   const clock = manualClock();
   fs.mock('readdir', {
     when: (path) => path.endsWith(slow),
     times: line.startsWith('copy') ? 1 : undefined,
     does: (readdir, path) => (clock.advance(ms), readdir(path)),
   });
-  const outcome = await treeport(fs, line, { columns: 80, clock, ...options });
+  const outcome = await runCli(fs, line, { columns: 80, clock, ...options });
   return { ...outcome, clock, frames: framesOf(outcome.stderr) };
 }
 
@@ -41,7 +41,7 @@ test('it shows also when there is nothing to copy', async () => {
 });
 
 test('it moves through one huge file, at the rate of the last seconds', async () => {
-  const fs = diskWith({ 'src/huge': '' });
+  const fs = memoryWith({ 'src/huge': '' });
   const clock = manualClock();
   let chunks = 80;
   fs.mock('lstat', {
@@ -53,7 +53,7 @@ test('it moves through one huge file, at the rate of the last seconds', async ()
     return chunks-- > 0 ? 1_000_000 : 0;
   }
   fs.mock('open', { returns: { read, write() {}, close() {} } });
-  const frames = framesOf((await treeport(fs, 'copy src dst', { columns: 80, clock })).stderr);
+  const frames = framesOf((await runCli(fs, 'copy src dst', { columns: 80, clock })).stderr);
   expect(frames).toContain('⠋ 0:04  0 files  39.0 MB  10.0 MB/s  src/huge');
   expect(frames).toContain('⠋ 0:10  0 files  69.0 MB  5.0 MB/s  src/huge');
 });

@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { nodeFs, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { treeport } from '@treeport/test-support/command';
+import { runCli } from '@treeport/test-support/command';
 import { seeded } from '@treeport/test-support/seeded';
 import fc from 'fast-check';
 
@@ -62,7 +62,7 @@ async function compare({ src, dst, rules, sources }) {
   execFileSync('rsync', ['-a', ...flags, ...from, drive.path('theirs')]);
   const argv = ['copy', '--allow-empty-source', '--json', ...flags, ...from, drive.path('ours')];
   const before = pathsIn(drive.path('ours'));
-  const { code, stdout } = await treeport(nodeFs, argv);
+  const { code, stdout } = await runCli(nodeFs, argv);
   const [ours, theirs] = [pathsIn(drive.path('ours')), pathsIn(drive.path('theirs'))];
   // The linter may refuse an odd pattern, which must then have changed nothing.
   if (code === 2) expect([JSON.parse(stdout).error.code, ours]).toEqual(['IGNORED_FILTER', before]);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { diskWith, treeport } from '@treeport/test-support/command';
+import { memoryWith, runCli } from '@treeport/test-support/command';
 import { colours, getTheme, themes, toSpans } from '@treeport/writer';
 
 const mine = JSON.stringify({ ...getTheme('ROUND-THEME'), open: '<<', close: '>>' });
@@ -10,7 +10,7 @@ const files = {
   'broken.json': '{',
   'huge.json': new Uint8Array(2 ** 20 + 1),
 };
-const summary = (flags, env = {}) => treeport(diskWith(files), `traverse r ${flags}`, { env });
+const summary = (flags, env = {}) => runCli(memoryWith(files), `traverse r ${flags}`, { env });
 
 test.each([
   ['--theme square-theme', {}, 'Done == ■■■ ["Directories"="1"] ■■■'],
@@ -49,21 +49,21 @@ test.each(['--no-color', '--no-colour', '--help --no-color', '--bogus --no-colou
 );
 
 test('themes shows a sample of each, or of the one given', async () => {
-  const { stdout } = await treeport(diskWith(), 'themes');
+  const { stdout } = await runCli(memoryWith(), 'themes');
   for (const [name, { messageSuffix, open }] of themes) {
     expect(stdout).toContain(`${name}\nDone${messageSuffix}${open}`);
   }
-  const one = await treeport(diskWith(files), 'themes --theme mine.json');
+  const one = await runCli(memoryWith(files), 'themes --theme mine.json');
   expect(one.stdout).toBe('mine.json\nDone ~~ <<"Copied"="12" @@ "Deleted"="3">>\n');
 });
 
 test('themes --json gives what a theme file can start from', async () => {
-  const { stdout } = await treeport(diskWith(), 'themes --json');
+  const { stdout } = await runCli(memoryWith(), 'themes --json');
   expect(JSON.parse(stdout).themes['ROUND-THEME']).toEqual(getTheme('ROUND-THEME'));
 });
 
 test.each(['colours', 'colors'])('%s shows all sixteen', async (command) => {
-  const { stdout } = await treeport(diskWith(), command, { env: { FORCE_COLOR: '1' } });
+  const { stdout } = await runCli(memoryWith(), command, { env: { FORCE_COLOR: '1' } });
   const spans = toSpans(stdout);
   for (const fore of colours) expect(spans).toContainEqual({ text: '  Sample  ', fore });
 });

@@ -1,16 +1,16 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, lines, treeport } from '@treeport/test-support/command';
+import { memoryWith, lines, runCli } from '@treeport/test-support/command';
 
 const r = { 'top.txt': '', a: { 'a.txt': '', Live: { 'x.flac': '', 'y.mp3': '' } }, b: {} };
 
 async function drawing(flags, tree = r) {
-  const { stdout } = await treeport(diskWith({ r: tree }), `traverse r/ ${flags}`);
+  const { stdout } = await runCli(memoryWith({ r: tree }), `traverse r/ ${flags}`);
   return stdout.split('\n\n')[0].split('\n');
 }
 
 test('draws the directories and counts them', async () => {
-  expect(await treeport(diskWith({ r }), 'traverse r')).toMatchObject({
+  expect(await runCli(memoryWith({ r }), 'traverse r')).toMatchObject({
     code: 0,
     stdout: lines('r/', '├── a/', '│   └── Live/', '└── b/', '', '4 directories.'),
   });
@@ -39,17 +39,17 @@ test('shows a link as a file, unless it is followed', async () => {
 
 test('warns of a filter without a wildcard in the words of copy', async () => {
   const flags = '--directory-include a --directory-exclude b';
-  const { stderr } = await treeport(diskWith({ r }), `traverse r ${flags}`);
+  const { stderr } = await runCli(memoryWith({ r }), `traverse r ${flags}`);
   expect(stderr).toContain('--prune "b"');
-  expect(stderr).toBe((await treeport(diskWith({ r }), `copy r dst ${flags}`)).stderr);
+  expect(stderr).toBe((await runCli(memoryWith({ r }), `copy r dst ${flags}`)).stderr);
 });
 
 test.each(['', '--files', '--files --depth 0', '--files --error-action stop'])(
   'reports an unreadable directory once: %s',
   async (flags) => {
-    const fs = diskWith({ r });
+    const fs = memoryWith({ r });
     fs.mock('readdir', { when: (path) => path === 'r/a', throws: 'EACCES' });
-    const { code, stdout, stderr } = await treeport(fs, `traverse r ${flags}`);
+    const { code, stdout, stderr } = await runCli(fs, `traverse r ${flags}`);
     expect(code).toBe(1);
     expect(stderr).toMatch(/^error: r\/a: permission denied\. [^\n]+\n$/);
     expect(stdout).toContain('Incomplete: 1 failed.');
@@ -57,14 +57,14 @@ test.each(['', '--files', '--files --depth 0', '--files --error-action stop'])(
 );
 
 test('refuses a file pattern before it reads anything', async () => {
-  const fs = diskWith({ r });
-  const { code } = await treeport(fs, `traverse r --file-include ${'{a,b}'.repeat(30)}`);
+  const fs = memoryWith({ r });
+  const { code } = await runCli(fs, `traverse r --file-include ${'{a,b}'.repeat(30)}`);
   expect(code).toBe(2);
   expect(fs.calls()).toEqual([]);
 });
 
 test('--json lists the entries', async () => {
-  const { stdout } = await treeport(diskWith({ r }), 'traverse r --prune a --files --json');
+  const { stdout } = await runCli(memoryWith({ r }), 'traverse r --prune a --files --json');
   expect(JSON.parse(stdout)).toMatchObject({
     status: 'done',
     count: 2,

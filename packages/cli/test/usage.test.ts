@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { diskWith, treeport } from '@treeport/test-support/command';
+import { memoryWith, runCli } from '@treeport/test-support/command';
 import { parseArguments } from '../src/arguments/parse.ts';
 import { listFlags } from '../src/arguments/program.ts';
 import manifest from '../../../package.json' with { type: 'json' };
@@ -7,12 +7,12 @@ import manifest from '../../../package.json' with { type: 'json' };
 const commands = Object.keys(listFlags());
 
 test('--version is that of the package', async () => {
-  const outcome = await treeport(diskWith(), '--version');
+  const outcome = await runCli(memoryWith(), '--version');
   expect(outcome).toMatchObject({ code: 0, stdout: `${manifest.version}\n` });
 });
 
 test('with no command, the help is an error', async () => {
-  const { code, stdout, stderr } = await treeport(diskWith(), '');
+  const { code, stdout, stderr } = await runCli(memoryWith(), '');
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
   for (const command of commands) expect(stderr).toContain(`\n  ${command} `);
 });
@@ -20,7 +20,7 @@ test('with no command, the help is an error', async () => {
 test.each(['', ...commands])(
   'the help of "%s" fits 60 columns and has sound examples',
   async (name) => {
-    const { code, stdout } = await treeport(diskWith(), `${name} --help`, { columns: 60 });
+    const { code, stdout } = await runCli(memoryWith(), `${name} --help`, { columns: 60 });
     expect(code).toBe(0);
     expect(stdout.split('\n').filter((line) => line.length > 60)).toEqual([]);
     const examples = stdout.match(/(?<=^ {2}treeport ).*/gm);
@@ -54,8 +54,8 @@ test.each([
   ['copy a b --visit v.mjs#', 'Write it as ./file.mjs#name.'],
   ['traverse a --delete', "unknown option '--delete'"],
 ])('refuses %s in one line', async (line, advice) => {
-  const fs = diskWith({ a: {} });
-  const { code, stdout, stderr } = await treeport(fs, line);
+  const fs = memoryWith({ a: {} });
+  const { code, stdout, stderr } = await runCli(fs, line);
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
   expect(stderr).toMatch(/^error: [^\n]+\n$/);
   expect(stderr).toContain(advice);
@@ -65,14 +65,14 @@ test.each([
 test.each(['', ' 1', '-1', '1.5', '1e3', '0x10', '10k', 'Infinity', '9'.repeat(20)])(
   '"%s" is no count',
   async (text) => {
-    const { code, stderr } = await treeport(diskWith(), ['copy', 'a', 'b', '--max-deletes', text]);
+    const { code, stderr } = await runCli(memoryWith(), ['copy', 'a', 'b', '--max-deletes', text]);
     expect(code).toBe(2);
     expect(stderr).toContain('Give a whole number, 0 or more.');
   },
 );
 
 test('a backslash lets a pattern look like a flag', async () => {
-  const fs = diskWith({ 'r/--what-if': '', 'r/other': '' });
-  const { stdout } = await treeport(fs, 'traverse r --file-include \\--what-if');
+  const fs = memoryWith({ 'r/--what-if': '', 'r/other': '' });
+  const { stdout } = await runCli(fs, 'traverse r --file-include \\--what-if');
   expect(stdout).toContain('r/\n└── --what-if\n');
 });

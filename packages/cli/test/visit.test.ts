@@ -1,11 +1,11 @@
 import { readTree, TreeportError } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, lines, treeport } from '@treeport/test-support/command';
+import { memoryWith, lines, runCli } from '@treeport/test-support/command';
 
 const tree = { 'v.mjs': '', 'c#/v.mjs': '', src: { 'a.flac': 'a', sub: {} } };
 
-const visiting = (exports, line, host = {}, fs = diskWith(tree)) =>
-  treeport(fs, line, { loadModule: async () => exports, ...host });
+const visiting = (exports, line, host = {}, fs = memoryWith(tree)) =>
+  runCli(fs, line, { loadModule: async () => exports, ...host });
 
 test('calls the named export for each directory, with the params', async () => {
   const seen = [];
@@ -37,8 +37,8 @@ test.each([
   ['v.mjs#a', async () => ({ a: 1, b() {} }), 'no function as "a". End the path with one of #b.'],
   ['v.mjs#toString', async () => ({}), 'It exports none at all.'],
 ])('refuses %s before any work', async (name, loadModule, words) => {
-  const fs = diskWith(tree);
-  const { code, stderr } = await treeport(fs, `copy src dst --visit ${name}`, { loadModule });
+  const fs = memoryWith(tree);
+  const { code, stderr } = await runCli(fs, `copy src dst --visit ${name}`, { loadModule });
   expect(code).toBe(2);
   expect(stderr).toContain(words);
   expect(fs.calls('mkdir')).toEqual([]);
@@ -77,7 +77,7 @@ test('a preview shows the net effect of the visits, inside the destination and o
     await destinationFs.rename(`${destination}/a.flac`, `${destination}/a.mp3`);
     await fs.unlink('src/a.flac');
   }
-  const fs = diskWith(tree);
+  const fs = memoryWith(tree);
   const { stdout } = await visiting(
     { encode },
     'copy src new/./dst -n --visit v.mjs#encode',

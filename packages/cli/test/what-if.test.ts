@@ -1,6 +1,6 @@
 import { readTree } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { diskWith, lines, treeport } from '@treeport/test-support/command';
+import { memoryWith, lines, runCli } from '@treeport/test-support/command';
 import { toSpans } from '@treeport/writer';
 
 const trees = {
@@ -9,8 +9,8 @@ const trees = {
 };
 
 test.each(['--what-if', '--dry-run', '-n'])('%s draws the changes and makes none', async (flag) => {
-  const fs = diskWith(trees);
-  const { code, stdout } = await treeport(fs, `copy src dst --delete ${flag}`);
+  const fs = memoryWith(trees);
+  const { code, stdout } = await runCli(fs, `copy src dst --delete ${flag}`);
   expect(code).toBe(0);
   expect(stdout).toBe(
     lines(
@@ -33,27 +33,27 @@ test.each(['--what-if', '--dry-run', '-n'])('%s draws the changes and makes none
 });
 
 test('says when there is nothing to change', async () => {
-  const { stdout } = await treeport(diskWith({ 'src/a': 'a', 'dst/a': 'a' }), 'copy src dst -n');
+  const { stdout } = await runCli(memoryWith({ 'src/a': 'a', 'dst/a': 'a' }), 'copy src dst -n');
   expect(stdout).toMatch(
     /^1 file is unchanged\.\nNothing was written\. There is nothing to change\.\n$/,
   );
 });
 
 test('foresees failures, and exits as the run would', async () => {
-  const { code, stdout, stderr } = await treeport(diskWith(trees), 'copy src dst -n');
+  const { code, stdout, stderr } = await runCli(memoryWith(trees), 'copy src dst -n');
   expect(code).toBe(1);
   expect(stdout).toContain('1 would fail.');
   expect(stderr).toMatch(/^error: dst\/swap: .* takes removing it first, or --delete\n$/);
 });
 
 test('on a narrow terminal drops a note, never part of a name', async () => {
-  const { stdout } = await treeport(diskWith(trees), 'copy src dst -n', { columns: 19 });
+  const { stdout } = await runCli(memoryWith(trees), 'copy src dst -n', { columns: 19 });
   expect(stdout).toContain(lines('~ │   └── grown.txt', '+ └── new/', '+     └── n.txt'));
 });
 
 test('gives each kind of change its colour', async () => {
   const options = { columns: 80, env: {} };
-  const { stdout } = await treeport(diskWith(trees), 'copy src dst -n --delete', options);
+  const { stdout } = await runCli(memoryWith(trees), 'copy src dst -n --delete', options);
   expect(toSpans(stdout)).toEqual(
     expect.arrayContaining([
       { text: 'n.txt', fore: 'darkGreen' },
@@ -64,12 +64,12 @@ test('gives each kind of change its colour', async () => {
 });
 
 test('leaves --confirm nothing to ask and --verbose nothing to add', async () => {
-  const plain = await treeport(diskWith(trees), 'copy src dst -n');
-  expect(await treeport(diskWith(trees), 'copy src dst -n --confirm -v')).toEqual(plain);
+  const plain = await runCli(memoryWith(trees), 'copy src dst -n');
+  expect(await runCli(memoryWith(trees), 'copy src dst -n --confirm -v')).toEqual(plain);
 });
 
 test('draws a long list whole', async () => {
   const src = Object.fromEntries(Array.from({ length: 600 }, (_, index) => [`f${index}`, '']));
-  const { stdout } = await treeport(diskWith({ src }), 'copy src dst -n');
+  const { stdout } = await runCli(memoryWith({ src }), 'copy src dst -n');
   expect(stdout.match(/^\+ /gm)).toHaveLength(601);
 });

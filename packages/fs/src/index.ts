@@ -1,25 +1,25 @@
 // What users get, by way of the entry points.
 export {
-  EMPTY,
-  holdBytes,
-  isElsewhere,
-  readHeld,
+  EMPTY_CONTENT,
+  isContentRef,
+  readMemoryContent,
   sizeOf,
+  toMemoryContent,
   type Content,
-  type Elsewhere,
+  type ContentRef,
 } from './content/content.ts';
-export { Draft } from './content/cow-buffer.ts';
-export { digester, digestOf } from './content/digest.ts';
-export { CHUNK_BYTES, pour } from './content/pipe.ts';
+export { CowBuffer } from './content/cow-buffer.ts';
+export { createHasher, digestOf } from './content/digest.ts';
+export { CHUNK_BYTES, pipe } from './content/pipe.ts';
 export {
   digestOfContent,
-  drain,
-  eachPiece,
-  fill,
+  forEachChunk,
   openContent,
-  openPath,
+  openReader,
+  readChunks,
   readContent,
-  type Reader,
+  readFully,
+  type PositionalReader,
 } from './content/read-content.ts';
 export { exists, existsSync } from './helpers/exists.ts';
 export { readText, readTextSync } from './helpers/read-text.ts';
@@ -35,36 +35,36 @@ export {
   type TreeSymlink,
 } from './helpers/tree-literal.ts';
 export { writeTree, writeTreeSync } from './helpers/write-tree.ts';
-export type { Answer, Batch } from './hooks/batch.ts';
+export type { Batch, BatchCallback } from './hooks/batch.ts';
 export {
-  assurancesOf,
-  assure,
-  type Assurances,
-  type Body,
+  attachHooks,
+  hooksOf,
+  type AtomicPut,
+  type ContentSnapshot,
   type CopyUp,
-  type Pinned,
-  type Put,
+  type InternalHooks,
+  type PutBody,
   type UseBasePath,
 } from './hooks/hooks.ts';
-export { withPaths, type Foresee, type Intent } from './hooks/preflight.ts';
+export { mapPaths, type PlannedChange, type Preflight } from './hooks/preflight.ts';
 export type { NoteResolution, ResolutionEvent } from './hooks/resolution-event.ts';
 export { mayReachOverlay, withOverlayAt } from './hooks/underlying-overlay.ts';
-export { pathOfNode, plainFs, storeOf } from './object-store/object-store-fs.ts';
-export type { PlainFile, PlainNode, PlainStore } from './object-store/store.ts';
+export { objectStoreFs, pathOfNode, toInodeStore } from './object-store/object-store-fs.ts';
+export type { ObjectHandle, ObjectNode, ObjectStore } from './object-store/store.ts';
 export {
   absolutePath,
   declaredSyntax,
   isRealRoot,
   isRoot,
-  mayBeForeign,
-  misreadByWindows,
-  plainNames,
+  lexicalSegments,
+  mayBeNonPosix,
+  normalizePath,
   POSIX_PATHS,
   SHORT_NAME,
-  spelt,
   syntaxOf,
   syntaxOfRealPath,
   WINDOWS_PATHS,
+  windowsNameProblem,
   type PathSyntax,
 } from './path/path-syntax.ts';
 export {
@@ -79,7 +79,7 @@ export {
   trimSlashes,
 } from './path/paths.ts';
 export { futureRealPath, realPathOfName } from './path/real-path.ts';
-export { rootPath } from './path/root-path.ts';
+export { toPathString } from './path/root-path.ts';
 export {
   ALL_MODE_BITS,
   POSIX_CAPABILITIES,
@@ -92,10 +92,10 @@ export { recogniseAcrossBuilds, sharedByBuilds } from './port/dual-package.ts';
 export {
   FileSystemError,
   isMissing,
-  refuse,
-  restate,
+  throwErrno,
   TreeportError,
   withoutCause,
+  wrapError,
 } from './port/errors.ts';
 export {
   decodeName,
@@ -108,13 +108,13 @@ export {
   toBytes,
 } from './port/filename-encoding.ts';
 export {
-  offers,
   OPERATION_TABLE,
   OPERATIONS,
-  passesBy,
   pathArgument,
   REQUIRED_OPERATIONS,
-  signExtras,
+  supports,
+  tagOwner,
+  wouldBypass,
   type CallTable,
 } from './port/operations.ts';
 export type {
@@ -136,12 +136,12 @@ export type {
   Times,
   Wrapped,
 } from './port/port.ts';
-export { changedStat, deviceOf, TYPE_BITS, withAccessTime } from './port/stat.ts';
+export { deviceOf, statWith, TYPE_BITS, withAccessTime } from './port/stat.ts';
 export {
+  describeValue,
   field,
   isPath,
   requireSync,
-  show,
   validateFileSystem,
   validator,
 } from './port/validate.ts';
@@ -151,80 +151,90 @@ export { newStat } from './posix/new-stat.ts';
 export {
   guardFile,
   guardHandle,
-  OPENINGS,
-  settleOpenOptions,
-  type InOrder,
-  type Opening,
+  OPEN_FLAGS,
+  toOpenFlags,
+  type OpenFlags,
+  type SequentialFile,
 } from './posix/open-file.ts';
-export { limitTo, placeToWrite, posixIo } from './posix/posix-io.ts';
+export { limitToBase, posixTaskFs, resolveForWrite } from './posix/posix-io.ts';
 export { isEntryName, MAX_LINKS, MAX_NAME_BYTES, nodeAt, resolve } from './posix/resolve.ts';
 export {
-  changesStorage,
-  demandOfOwner,
+  checkOwnerAccess,
+  isWritePermission,
   newDirectoryMode,
   newOwner,
   withoutSetIds,
   type FollowedLink,
+  type InodeStore,
   type Lookup,
-  type Place,
-  type Right,
-  type Store,
-  type Unresolved,
+  type Permission,
+  type ResolutionPoint,
+  type ResolvedPath,
 } from './posix/store.ts';
-export { Call } from './task/call.ts';
-export { adapterOf, pacedMethod, type CallInfo, type Method } from './task/from-task-fs.ts';
-export { Lock } from './task/rw-lock.ts';
-export { atOnce, clock, inNextSlice, paced } from './task/scheduler.ts';
+export { SingleCallTask } from './task/call.ts';
+export {
+  fromTaskFs,
+  timeSlicedMethod,
+  type CallInfo,
+  type PortMethod,
+} from './task/from-task-fs.ts';
+export { RwLock } from './task/rw-lock.ts';
+export {
+  monotonicNow,
+  runInNextSlice,
+  runTimeSliced,
+  runWithoutYielding,
+} from './task/scheduler.ts';
 export { Serial } from './task/serial.ts';
 export {
   capabilitiesAt,
-  ioOf,
-  needed,
+  requireOperation,
+  toTaskFs,
   withHandle,
-  type FileIo,
-  type HandleIo,
-  type Io,
-  type Side,
+  type Endpoint,
+  type TaskFs,
+  type TaskHandle,
+  type TaskOpenFile,
 } from './task/task-fs.ts';
 export {
   attempt,
+  callAndAwait,
   failed,
+  ignoreEnoent,
   isPromise,
   isSyncMode,
   runAsync,
   runEagerly,
   runSync,
-  step,
-  unlessAbsent,
-  type Mode,
+  type CallMode,
   type Task,
 } from './task/task.ts';
-export { cannotHold, explainedByName, objectionTo } from './volume/filenames.ts';
-export { underOldId } from './volume/ids.ts';
-export { isReadOnly, keptMode, modeBitsFor, WINDOWS_MODES, windowsMode } from './volume/modes.ts';
-export { bodyOf, matchesEtag, putOf } from './write/atomic-put.ts';
+export { asFilenameError, cannotStore, filenameProblem } from './volume/filenames.ts';
+export { withStableInode } from './volume/ids.ts';
+export { isReadOnly, modeBitsFor, storedMode, WINDOWS_MODES, windowsMode } from './volume/modes.ts';
+export { atomicPutOf, matchesEtag, putBodyOf } from './write/atomic-put.ts';
 export {
-  giveOwner,
-  isRefusal,
+  bestEffort,
+  dropUnsafeSetIdBits,
+  isNotPermitted,
   isSameOwner,
-  keptSetIdBits,
   SET_ID_BITS,
-  tolerating,
+  trySetOwner,
   type Attribute,
 } from './write/attributes.ts';
-export { createFile, defaultModeAt, type NewFile, type SourceFile } from './write/create-file.ts';
-export { needsProbe, probe } from './write/probe.ts';
 export {
-  discardTemporary,
-  isTemporaryName,
-  randomName,
-  temporaryPath,
-} from './write/temp-files.ts';
+  createFile,
+  defaultModeAt,
+  type CreateFileOptions,
+  type SourceFile,
+} from './write/create-file.ts';
+export { needsProbe, probe } from './write/probe.ts';
+export { isTempName, randomName, removeTempFile, tempPathIn } from './write/temp-files.ts';
 export {
   commitStateOf,
-  isMadeByCommit,
-  Temporaries,
-  temporaryStateOf,
-  type Purpose,
+  CommitTempNames,
+  isCommitTempName,
+  tempStateOf,
+  type TempPurpose,
 } from './write/temporaries.ts';
-export { OWNER_ALL, unlock } from './write/unlock.ts';
+export { makeOwnerWritable, OWNER_RWX } from './write/unlock.ts';

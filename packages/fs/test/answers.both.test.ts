@@ -1,7 +1,7 @@
 import { confineFs, FileSystemError, overlayFs, symlink } from 'treeport/core';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, test } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
+import { errorCodeOf } from '@treeport/test-support/adapters';
 
 const tree = { f: 'file', d: { sub: {}, x: 'x' }, full: { g: '' }, l: symlink('d/sub') };
 
@@ -43,7 +43,7 @@ describe.each([
     ['EINVAL', 'openFile', 'f', { write: 1 }],
   ])('%s for %s %s, with nothing changed', async (code, ...call) => {
     await using drive = await given();
-    expect(await codeOf(() => drive.call(...call))).toBe(code);
+    expect(await errorCodeOf(() => drive.call(...call))).toBe(code);
     expect(await drive.call('readFile', 'f')).toHaveLength(4);
     expect(await drive.tree()).toEqual(tree);
   });
@@ -53,7 +53,7 @@ describe.each([
     ['d/x/', 'd'],
   ])('rename %s %s is refused, with a code that Linux gives', async (from, to) => {
     await using drive = await given();
-    const code = await codeOf(() => drive.call('rename', from, to));
+    const code = await errorCodeOf(() => drive.call('rename', from, to));
     expect(['ENOTDIR', 'ENOTEMPTY']).toContain(code);
     expect(await drive.tree()).toEqual(tree);
   });

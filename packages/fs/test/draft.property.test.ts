@@ -1,25 +1,25 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
-import { HELD_CHUNK_BYTES, readHeld } from '../src/content/content.ts';
-import { Draft } from '../src/content/cow-buffer.ts';
+import { MEMORY_CHUNK_BYTES, readMemoryContent } from '../src/content/content.ts';
+import { CowBuffer } from '../src/content/cow-buffer.ts';
 
 const nearEdge = fc
   .tuple(fc.nat(3), fc.integer({ min: -3, max: 300 }))
-  .map(([chunk, offset]) => Math.max(0, chunk * HELD_CHUNK_BYTES + offset));
+  .map(([chunk, offset]) => Math.max(0, chunk * MEMORY_CHUNK_BYTES + offset));
 const edits = fc.array(
   fc.tuple(fc.constantFrom('write', 'write', 'truncate', 'snapshot'), nearEdge, nearEdge),
 );
 
 function bytesOf(held) {
   const bytes = Buffer.alloc(held.size + 1, 255);
-  return bytes.subarray(0, readHeld(held, bytes, 0));
+  return bytes.subarray(0, readMemoryContent(held, bytes, 0));
 }
 
 test('chunks hold what one buffer would, and a snapshot never changes', () =>
   fc.assert(
     fc.property(edits, (all) => {
-      const draft = new Draft();
+      const draft = new CowBuffer();
       const snapshots = [];
       let model = Buffer.alloc(0);
       for (const [index, [edit, position, length]] of all.entries()) {
@@ -39,12 +39,12 @@ test('chunks hold what one buffer would, and a snapshot never changes', () =>
   ));
 
 test('a write copies no chunk but its own', () => {
-  const draft = new Draft();
-  draft.write(new Uint8Array(4 * HELD_CHUNK_BYTES), 0);
+  const draft = new CowBuffer();
+  draft.write(new Uint8Array(4 * MEMORY_CHUNK_BYTES), 0);
   const { chunks } = draft.snapshot();
-  draft.write(Uint8Array.of(1), HELD_CHUNK_BYTES);
+  draft.write(Uint8Array.of(1), MEMORY_CHUNK_BYTES);
   const copied = draft.chunks[1];
-  draft.write(Uint8Array.of(2), HELD_CHUNK_BYTES + 9);
+  draft.write(Uint8Array.of(2), MEMORY_CHUNK_BYTES + 9);
   expect(draft.chunks.map((chunk, at) => chunk === chunks[at])).toEqual([true, false, true, true]);
   expect(draft.chunks[1]).toBe(copied);
 });

@@ -14,7 +14,7 @@ test('a Windows path, spelt and joined to a name, leads where node:path says', (
   const resolve = (...paths) => win32.resolve('D:\\one\\two', ...paths);
   const leadsThere = fc.property(path, ([first, steps, last]) => {
     const given = first + steps.join('') + last || '.';
-    const spelt = WINDOWS_PATHS.spell(given);
+    const spelt = WINDOWS_PATHS.normalize(given);
     expect(spelt).not.toContain('\\');
     expect(resolve(joinPath(spelt, 'name'))).toBe(resolve(given, 'name'));
   });
@@ -26,7 +26,7 @@ test.each([
   ['\\\\.\\C:\\a', 'C:/a'],
   ['\\\\?\\UNC\\host\\share\\a', '//host/share/a'],
 ])('%s is %s', (given, spelt) => {
-  expect(WINDOWS_PATHS.spell(given)).toBe(spelt);
+  expect(WINDOWS_PATHS.normalize(given)).toBe(spelt);
 });
 
 /** Memory with drives, whose working directory is `D:\work`. */

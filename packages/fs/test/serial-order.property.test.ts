@@ -4,8 +4,8 @@ import { confineFs, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { test } from 'vitest';
 import { intercept } from '@treeport/test-support/adapters';
-import { busyCall, layBusyTree } from '@treeport/test-support/busy-tree';
-import { play } from '@treeport/test-support/operations';
+import { renameHeavyCall, writeDenseTree } from '@treeport/test-support/busy-tree';
+import { applyCall } from '@treeport/test-support/operations';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 import fc from 'fast-check';
@@ -32,14 +32,14 @@ function* ordersOf(items) {
 
 function fresh(stack, wrap = (store) => store) {
   const store = memoryFs();
-  layBusyTree(store, '/top');
+  writeDenseTree(store, '/top');
   return { store, fs: stack(wrap(store)) };
 }
 
 function perform(fs, call, isSync) {
   if (call[0] === 'commit') return fs.commit();
   if (call[0] !== 'discard' && call[0] !== 'commitSync')
-    return play(isSync ? fs.sync : fs, '/top', call);
+    return applyCall(isSync ? fs.sync : fs, '/top', call);
   return (async () => fs[call[0]]())().catch(({ code }) => ({ code }));
 }
 
@@ -48,7 +48,7 @@ const endOf = ({ store, fs }) => [store, fs].map((each) => snapshot(each, '/top'
 test.each(Object.keys(stacks))('on %s, any mix of calls in flight is some serial order', (name) => {
   const stack = stacks[name];
   const isOverlay = name.startsWith('an overlay');
-  const ordinary = busyCall().filter(isOneCall(isOverlay));
+  const ordinary = renameHeavyCall().filter(isOneCall(isOverlay));
   const ending = fc.constantFrom(['discard'], ['commit'], ['commitSync']);
   const call = isOverlay
     ? fc.oneof({ weight: 8, arbitrary: ordinary }, { weight: 1, arbitrary: ending })

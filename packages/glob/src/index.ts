@@ -9,15 +9,15 @@ export {
   type IgnoreRules,
 } from './ignore-rules.ts';
 export { PatternError } from './limits.ts';
-export type { Doubt, Reading } from './lint/doubt.ts';
+export type { PatternDiagnostic, PatternSuggestion } from './lint/doubt.ts';
 export {
   lintGlob,
   lintIgnoreLine,
-  namesRoot,
-  respellWithinLimits,
+  lintRootPattern,
+  lintSyntax,
   withLiteralBrackets,
 } from './lint/lint-pattern.ts';
-export type { Origin } from './lint/misplaced.ts';
+export type { PatternRoot } from './lint/misplaced.ts';
 export { expandBraces } from './lint/respell.ts';
 export { compilePattern, type Named, type Pattern } from './pattern.ts';
 export {

@@ -4,7 +4,7 @@ import { confineFs, nodeFs, overlayFs, removeTreeSync, writeTreeSync } from 'tre
 import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { afterAll, expect, test } from 'vitest';
-import { minimal } from '@treeport/test-support/adapters';
+import { minimalAdapter } from '@treeport/test-support/adapters';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 import { calls, Player } from './support/calls.ts';
@@ -42,7 +42,7 @@ const stacks = {
   },
   'an adapter with the required operations alone': {
     make: () => laid(memoryFs()),
-    shown: minimal,
+    shown: minimalAdapter,
     forms: ASYNC,
     onlyContent: true,
   },

@@ -3,7 +3,7 @@ import { confineFs, mountFs, overlayFs, readTree, symlink } from 'treeport';
 import { toJustBash } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { minimal } from '@treeport/test-support/adapters';
+import { minimalAdapter } from '@treeport/test-support/adapters';
 
 const shellOn = (fs, cwd = '/') => new Bash({ fs: toJustBash(fs), cwd });
 
@@ -45,7 +45,7 @@ test('a project that is mounted below the root can make a tmp too', async () => 
 
 test('it works on an adapter with the required operations alone', async () => {
   const fs = memoryFs({ a: 'é\n' });
-  const ran = await shellOn(minimal(fs)).exec(
+  const ran = await shellOn(minimalAdapter(fs)).exec(
     'cat a >> b; cat a >> b; mkdir d; cp b d; cp -r d e; mv a /tmp; rm -r d',
   );
   expect(ran).toMatchObject({ exitCode: 0, stderr: '' });

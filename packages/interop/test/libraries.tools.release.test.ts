@@ -5,8 +5,8 @@ import { toJustBash, toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { minimal } from '@treeport/test-support/adapters';
-import { succeed } from '@treeport/test-support/repository';
+import { minimalAdapter } from '@treeport/test-support/adapters';
+import { runOrThrow } from '@treeport/test-support/repository';
 import { snapshot } from '@treeport/test-support/snapshot';
 import { newestNode, requireTool } from '@treeport/test-support/tools';
 
@@ -28,7 +28,7 @@ const onDisk = (tree = TREE) => testDrive(tree, { backend: 'disk' });
 
 test.each([
   ['an overlay', (fs) => fs],
-  ['an overlay with few operations', (fs) => ({ ...minimal(fs), readlink: fs.readlink })],
+  ['an overlay with few operations', (fs) => ({ ...minimalAdapter(fs), readlink: fs.readlink })],
 ])('isomorphic-git commits in %s, and git finds the result sound', async (_, narrow) => {
   const git = requireTool('isomorphic-git');
   await using drive = await onDisk();
@@ -46,9 +46,9 @@ test.each([
   expect(await drive.tree()).toEqual(before);
 
   await held.commit();
-  expect(succeed(drive.root, 'git', 'fsck', '--strict')).toBe('');
-  expect(succeed(drive.root, 'git', 'status', '--porcelain')).toBe('');
-  expect(succeed(drive.root, 'git', 'log', '--format=%s')).toBe('Second\nFirst\n');
+  expect(runOrThrow(drive.root, 'git', 'fsck', '--strict')).toBe('');
+  expect(runOrThrow(drive.root, 'git', 'status', '--porcelain')).toBe('');
+  expect(runOrThrow(drive.root, 'git', 'log', '--format=%s')).toBe('Second\nFirst\n');
 });
 
 const PATTERNS = [
@@ -86,7 +86,7 @@ test('glob finds what the newest Node finds', async () => {
     ],
   );
   const script = `JSON.stringify(${JSON.stringify(cases)}.map((each) => fs.globSync(...each).sort()))`;
-  const expected = JSON.parse(succeed(drive.root, newestNode, '-p', script));
+  const expected = JSON.parse(runOrThrow(drive.root, newestNode, '-p', script));
   const fs = toNodeFs(memoryFs(TREE));
   for (const [at, each] of cases.entries()) {
     expect([each, fs.globSync(...each).sort()]).toEqual([each, expected[at]]);
@@ -141,7 +141,7 @@ test.each([
   const ran = await new Bash({ fs: toJustBash(held.fs), cwd: '/' }).exec(script);
   expect(ran).toMatchObject({
     stderr: '',
-    stdout: succeed(twin.root, 'bash', '-c', `export LC_ALL=C; ${script}`),
+    stdout: runOrThrow(twin.root, 'bash', '-c', `export LC_ALL=C; ${script}`),
   });
   await held.commit();
   expect(snapshot(nodeFs, drive.root)).toEqual(snapshot(nodeFs, twin.root));

@@ -8,7 +8,7 @@ import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { codeOf, minimal, released } from '@treeport/test-support/adapters';
+import { errorCodeOf, minimalAdapter, firstReleaseAdapter } from '@treeport/test-support/adapters';
 import realFs from 'node:fs';
 
 const functionsOf = (module) =>
@@ -28,7 +28,7 @@ test('every function of node:fs is there, own and enumerable, and none is the re
 
 test('what cannot work is ENOSYS, and names the cause', async () => {
   const fs = toNodeFs(memoryFs({ a: '' }));
-  const bare = toNodeFs(minimal(memoryFs({ a: '' })));
+  const bare = toNodeFs(minimalAdapter(memoryFs({ a: '' })));
   const acts = [
     () => fs.watch('/'),
     () => fs.watchFile('/a', () => {}),
@@ -38,7 +38,7 @@ test('what cannot work is ENOSYS, and names the cause', async () => {
     () => fs.globSync('+(a|b)'),
     () => bare.promises.utimes('/a', 1, 1),
   ];
-  for (const act of acts) expect(await codeOf(act)).toBe('ENOSYS');
+  for (const act of acts) expect(await errorCodeOf(act)).toBe('ENOSYS');
   expect(() => bare.existsSync('/a')).toThrow('ENOSYS: the file system has no sync operations');
   await expect(bare.promises.symlink('a', '/l')).rejects.toThrow('has no symlink');
 });
@@ -63,8 +63,8 @@ test.each([
 ])('%s(%j) is a mistake in each form, as in Node', async (name, args) => {
   const outcomes = (fs) =>
     Promise.all([
-      codeOf(() => fs[`${name}Sync`](...args)),
-      codeOf(() => void fs[name](...args, () => {})),
+      errorCodeOf(() => fs[`${name}Sync`](...args)),
+      errorCodeOf(() => void fs[name](...args, () => {})),
       fs.promises[name](...args).catch(({ code }) => code),
     ]);
   const [code] = await outcomes(realFs);
@@ -139,7 +139,7 @@ test('files differ in their numbers, and two names of one file do not', async ()
       ),
     ).size;
   expect(await numbers(toNodeFs(memory), '/a', '/b', '/c')).toBe(2);
-  expect(await numbers(toNodeFs(minimal(memory)), '/a', '/b', '/./a')).toBe(2);
+  expect(await numbers(toNodeFs(minimalAdapter(memory)), '/a', '/b', '/./a')).toBe(2);
 });
 
 test('cp takes a filter, and never copies a directory into itself', async () => {
@@ -150,10 +150,10 @@ test('cp takes a filter, and never copies a directory into itself', async () => 
     filter: async (from) => from !== '/d/b',
   });
   expect(await readTree(memory, '/x')).toEqual({ y: { a: 'A' } });
-  expect(await codeOf(() => fs.cpSync('/d', '/z', { filter: async () => true }))).toBe(
+  expect(await errorCodeOf(() => fs.cpSync('/d', '/z', { filter: async () => true }))).toBe(
     'ERR_INVALID_RETURN_VALUE',
   );
-  expect(await codeOf(() => fs.cpSync('/d', '/l/in/side', { recursive: true }))).toBe(
+  expect(await errorCodeOf(() => fs.cpSync('/d', '/l/in/side', { recursive: true }))).toBe(
     'ERR_FS_CP_EINVAL',
   );
 });
@@ -162,11 +162,11 @@ test('a copy that fails leaves its destination as it was', async () => {
   const memory = memoryFs({ d: {}, shut: 'new', kept: 'old' });
   const fs = toNodeFs(memory);
   fs.chmodSync('/shut', 0o200);
-  expect(await codeOf(() => fs.copyFileSync('/d', '/kept'))).toBe('EISDIR');
-  expect(await codeOf(() => fs.copyFileSync('/d', '/new', fs.constants.COPYFILE_EXCL))).toBe(
+  expect(await errorCodeOf(() => fs.copyFileSync('/d', '/kept'))).toBe('EISDIR');
+  expect(await errorCodeOf(() => fs.copyFileSync('/d', '/new', fs.constants.COPYFILE_EXCL))).toBe(
     'EISDIR',
   );
-  expect(await codeOf(() => fs.cpSync('/shut', '/kept'))).toBe('EACCES');
+  expect(await errorCodeOf(() => fs.cpSync('/shut', '/kept'))).toBe('EACCES');
   expect([fs.readFileSync('/kept', 'utf8'), fs.existsSync('/new')]).toEqual(['old', false]);
 });
 
@@ -179,7 +179,7 @@ test.each([
   const from = { a: 'A', m: source, z: 'Z' };
   const memory = memoryFs({ from, to: { m: existing } });
   const copy = () => toNodeFs(memory).cpSync('/from', '/to', { recursive: true, ...options });
-  expect(await codeOf(copy)).toBe(code);
+  expect(await errorCodeOf(copy)).toBe(code);
   expect(await readTree(memory, '/')).toEqual({ from, to: { a: 'A', m: existing } });
 });
 
@@ -196,7 +196,7 @@ test('mkdtemp, opendir, glob and openAsBlob', async () => {
     null,
     undefined,
   ]);
-  expect(await codeOf(() => dir.readSync())).toBe('ERR_DIR_CLOSED');
+  expect(await errorCodeOf(() => dir.readSync())).toBe('ERR_DIR_CLOSED');
 
   expect(fs.globSync('**/*.js', { cwd: '/d' })).toEqual(['a.js', 'e/c.js']);
   expect(fs.globSync('/d/**/*.js', { exclude: (each) => each.endsWith('e') })).toEqual(['/d/a.js']);
@@ -205,7 +205,7 @@ test('mkdtemp, opendir, glob and openAsBlob', async () => {
 
 describe.each([
   ['memory', (fs) => fs],
-  ['an adapter with the required operations alone', minimal],
+  ['an adapter with the required operations alone', minimalAdapter],
 ])('on %s', (_, narrow) => {
   const setUp = (tree) => {
     const memory = mockFs(memoryFs(tree));
@@ -235,7 +235,7 @@ describe.each([
 
   test('a copy to a path that ends in a slash is EISDIR', async () => {
     const { fs } = setUp({ a: '', b: '' });
-    expect(await codeOf(() => fs.promises.copyFile('/a', '/b/'))).toBe('EISDIR');
+    expect(await errorCodeOf(() => fs.promises.copyFile('/a', '/b/'))).toBe('EISDIR');
   });
 
   test('a FileHandle keeps the order of calls that were not awaited', async () => {
@@ -246,7 +246,7 @@ describe.each([
       handle.writev([Buffer.from('two\n')]),
       handle.close(),
     ]);
-    expect([handle.fd, await codeOf(() => handle.stat())]).toEqual([-1, 'EBADF']);
+    expect([handle.fd, await errorCodeOf(() => handle.stat())]).toEqual([-1, 'EBADF']);
 
     const lines = [];
     for await (const line of (await fs.promises.open('/a')).readLines()) lines.push(line);
@@ -274,7 +274,7 @@ describe.each([
 
 test('without openFile, many writes are stored once, and a failure to store is told by close', async () => {
   const memory = mockFs(memoryFs());
-  const { promises } = toNodeFs(minimal(memory));
+  const { promises } = toNodeFs(minimalAdapter(memory));
   const handle = await promises.open('/a', 'w');
   for (let count = 0; count < 50; count++) await handle.write('x');
   memory.mock('writeFile', { throws: 'ENOSPC' });
@@ -288,7 +288,7 @@ test('without openFile, many writes are stored once, and a failure to store is t
 
 test('without openFile, a file that is made read-only can still be written while it is open', () => {
   const memory = memoryFs({ d: {} });
-  const fs = toNodeFs(released(memory));
+  const fs = toNodeFs(firstReleaseAdapter(memory));
   fs.appendFileSync('/a', 'text', { mode: 0o444 });
   expect([fs.readFileSync('/a', 'utf8'), fs.statSync('/a').mode]).toEqual(['text', 0o100444]);
 

@@ -1,5 +1,11 @@
 import { compareText, type Task } from '@treeport/fs';
-import { IGNORE_FILE, type Entry, type Lister, type Run, type Selection } from '@treeport/tree';
+import {
+  IGNORE_FILE,
+  type DirectoryLister,
+  type Entry,
+  type EntryFilter,
+  type RunContext,
+} from '@treeport/tree';
 import type { Names } from './decide/names.ts';
 import type { DestinationIgnores } from './delete/destination-ignores.ts';
 import type { Extraneous } from './delete/extraneous.ts';
@@ -8,9 +14,9 @@ import type { Placer } from './write/placer.ts';
 import type { Target } from './write/target.ts';
 
 export interface AgendaParts {
-  readonly run: Run;
-  readonly selection: Selection;
-  readonly lister: Pick<Lister, 'sorted'>;
+  readonly run: RunContext;
+  readonly selection: EntryFilter;
+  readonly lister: Pick<DirectoryLister, 'sorted'>;
   readonly ledger: Pick<Ledger, 'sectionIn'>;
   readonly placer: Placer;
   readonly extraneous: Extraneous;

@@ -1,11 +1,11 @@
 // The one place that knows every part of a mirror, and hands each what it needs.
-import { pathBelow, type Mode, type Task } from '@treeport/fs';
+import { pathBelow, type CallMode, type Task } from '@treeport/fs';
 import {
-  isWatched as watches,
-  Lister,
-  Placings,
-  Run,
-  Selection,
+  DirectoryLister,
+  EntryFilter,
+  hasDirectoryHooks as watches,
+  PathAliases,
+  RunContext,
   Traversal,
   type Filters,
 } from '@treeport/tree';
@@ -36,7 +36,7 @@ const DEFAULT_CONCURRENCY = 16;
 
 /** One pass over the two trees. */
 export interface Pass extends Groundwork {
-  readonly mode: Mode;
+  readonly mode: CallMode;
   readonly sides: Sides;
   readonly filters: Filters;
   /** The run's own filters, where a hook has given this source others. */
@@ -61,14 +61,17 @@ export function* assemble(pass: Pass, settings: Settings) {
   const isWatched = watches(settings);
 
   const concurrency = concurrencyOf(pass.mode, settings);
-  const run = new Run(settings, concurrency);
+  const run = new RunContext(settings, concurrency);
   const renames = settings.rename !== undefined;
   // The destination's own relative paths, where they are not the source's.
   const top = pass.top ?? (renames ? roots.destinationPath : undefined);
-  const placings = new Placings(roots.destinationPath, top);
-  const fromTop = pass.filtersFromTop && new Selection(run, pass.filtersFromTop, settings);
-  const selection = new Selection(run, pass.filters, settings, placings, fromTop);
-  const lister = new Lister({ io: source.io, run, root: roots.source, selection, audit }, settings);
+  const placings = new PathAliases(roots.destinationPath, top);
+  const fromTop = pass.filtersFromTop && new EntryFilter(run, pass.filtersFromTop, settings);
+  const selection = new EntryFilter(run, pass.filters, settings, placings, fromTop);
+  const lister = new DirectoryLister(
+    { io: source.io, run, root: roots.source, selection, audit },
+    settings,
+  );
   const guard = new SourceGuard(sides, { roots, exposure, deletes, renames, crossings });
   const ledger = new Ledger(run, settings, top);
   const losses = new Losses(settings.preserve);
@@ -102,7 +105,7 @@ export function* assemble(pass: Pass, settings: Settings) {
   const obstacles = new Obstacles({ io, run, planner, remover, deletes });
 
   // With nothing to delete, a run that is to stop at a failure has no reason to go on past one.
-  const backlog = new Backlog(run.jobs, deletes || settings.errorAction !== 'stop');
+  const backlog = new Backlog(run.pool, deletes || settings.errorAction !== 'stop');
   const writing = { run, ledger, losses, backlog };
   const isVisited = settings.visit !== undefined;
   const directories = new Directories({
@@ -177,7 +180,7 @@ export function* assemble(pass: Pass, settings: Settings) {
 }
 
 /** Questions come one at a time, and `'stop'` means that nothing after the failure is touched. */
-function concurrencyOf(mode: Mode, { confirm, errorAction, concurrency }: Settings): number {
+function concurrencyOf(mode: CallMode, { confirm, errorAction, concurrency }: Settings): number {
   if (mode === 'sync' || confirm || errorAction === 'stop') return 1;
   return concurrency ?? DEFAULT_CONCURRENCY;
 }

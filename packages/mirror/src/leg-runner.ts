@@ -1,6 +1,6 @@
 // One leg of a mirror, which is the copy of one source: its preflight checks, and then its run.
 import { baseName, type Task } from '@treeport/fs';
-import { compileFilters, FilterAudit } from '@treeport/tree';
+import { compileFilters, FilterLinter } from '@treeport/tree';
 import { assemble, type Pass } from './assemble.ts';
 import { checkEmptySource } from './guard/empty-source.ts';
 import { exposureOf, NO_EXPOSURE } from './guard/exposure.ts';
@@ -88,7 +88,7 @@ function* layGroundwork(
     !settings.allowEmptySource &&
     (yield* checkEmptySource(sides, roots, settings, filters));
   const { source, destination, destinationPath } = roots;
-  const audit = yield* FilterAudit.open(settings, [
+  const audit = yield* FilterLinter.open(settings, [
     { io: sides.source.io, path: source.entry.path, realPath: source.realPath },
     { io: sides.destination.io, path: destinationPath, realPath: destination?.realPath },
   ]);

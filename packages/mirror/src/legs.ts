@@ -4,18 +4,18 @@ import {
   attempt,
   baseName,
   failed,
+  filenameProblem,
   FileSystemError,
   foldName,
   futureRealPath,
   isEntryName,
   joinPath,
-  objectionTo,
   parentPath,
   syntaxOf,
   TreeportError,
   type Task,
 } from '@treeport/fs';
-import { refusal } from '@treeport/tree';
+import { rootError } from '@treeport/tree';
 import { isSameEntry } from './guard/identity.ts';
 import { routeOf } from './guard/route.ts';
 import type { Sides } from './sides.ts';
@@ -47,7 +47,7 @@ export function* legsOf(
 
   const found = yield* attempt(sides.destination.io.stat(destination));
   if (!failed(found) && found.type !== 'directory')
-    throw refusal(new FileSystemError('ENOTDIR', 'stat', destination), 'destination');
+    throw rootError(new FileSystemError('ENOTDIR', 'stat', destination), 'destination');
   refuseTwins(sources);
   const legs: Leg[] = [];
   for (const source of sources) {
@@ -80,16 +80,16 @@ function* fileLeg(sides: Sides, source: string, place: string): Task<Leg> {
 
 /** The user named the destination, but not this place in it, so neither name nor link may lead away. */
 function* directoryLeg({ destination }: Sides, source: string, place: string): Task<Leg> {
-  const objection = objectionTo(baseName(source), (yield* syntaxOf(destination)).limits);
+  const objection = filenameProblem(baseName(source), (yield* syntaxOf(destination)).limits);
   if (objection)
-    throw refusal(
+    throw rootError(
       new FileSystemError('EINVAL', 'mkdir', place, { reason: objection }),
       'destination',
     );
   const found = yield* attempt(destination.io.lstat(place));
   if (failed(found) || found.type !== 'symlink') return { source, destination: place };
   const reason = 'it is a link. Remove it, or copy that source on its own';
-  throw refusal(new FileSystemError('ENOTDIR', 'lstat', place, { reason }), 'destination');
+  throw rootError(new FileSystemError('ENOTDIR', 'lstat', place, { reason }), 'destination');
 }
 
 function refuseTwins(sources: readonly string[]): void {

@@ -1,11 +1,11 @@
 import { attempt, failed, type FileSystemError, type Stat, type Task } from '@treeport/fs';
 import {
   failureOf,
+  type DirectoryLister,
   type DirectoryStep,
   type Entry,
-  type Folder,
-  type Lister,
-  type Run,
+  type RunContext,
+  type WalkFrame,
 } from '@treeport/tree';
 import type { Agenda } from './agenda.ts';
 import type { DelayedDeletions } from './delete/delayed.ts';
@@ -25,8 +25,8 @@ import { Target } from './write/target.ts';
 export interface StepParts extends Sides {
   readonly roots: Roots;
   readonly drive: Drive;
-  readonly run: Run;
-  readonly lister: Lister;
+  readonly run: RunContext;
+  readonly lister: DirectoryLister;
   readonly guard: SourceGuard;
   readonly opener: Opener;
   readonly placer: Placer;
@@ -80,7 +80,7 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     return true;
   }
 
-  *open(parent: Agenda | undefined, folder: Folder, isSelected: boolean) {
+  *open(parent: Agenda | undefined, folder: WalkFrame, isSelected: boolean) {
     const { lister, roots, run, opener, placer, isWatched } = this.#parts;
     const target = this.#reached;
     const listing = yield* lister.read(folder, parent ? undefined : roots.sourceListing);
@@ -162,7 +162,7 @@ export class MirrorStep implements DirectoryStep<Agenda> {
 
   #finish(target: Target): Task {
     const report = (errors: FileSystemError[] | undefined) => this.#finished(target, errors);
-    return this.#parts.run.jobs.addLast(this.#finishUnlessHeld(target), report);
+    return this.#parts.run.pool.addLast(this.#finishUnlessHeld(target), report);
   }
 
   *#finishUnlessHeld(target: Target): Task<FileSystemError[] | undefined> {

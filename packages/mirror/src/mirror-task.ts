@@ -1,5 +1,5 @@
-import { rootPath, spelt, type Mode, type Task } from '@treeport/fs';
-import { compileFilters, conclude, sideOf } from '@treeport/tree';
+import { normalizePath, toPathString, type CallMode, type Task } from '@treeport/fs';
+import { compileFilters, endpointOf, finishRun } from '@treeport/tree';
 import { SharedListing } from './decide/shared-listing.ts';
 import { SparedEntries } from './delete/destination-ignores.ts';
 import { Collisions } from './guard/collisions.ts';
@@ -19,7 +19,7 @@ import { holdBack } from './what-if.ts';
 
 export interface MirrorCall {
   readonly caller: string;
-  readonly mode: Mode;
+  readonly mode: CallMode;
   /** What `createDirs` and `copyFiles` are unless the options say. */
   readonly switches: boolean;
   readonly hooks: MirrorHooks;
@@ -35,23 +35,23 @@ export function* mirrorTask(
   given: AnyMirrorOptions = {},
 ): Task<Result> {
   const listed: unknown[] = Array.isArray(source) && source.length > 0 ? source : [source];
-  const from = listed.map((each) => rootPath(caller, 'the source', each));
-  const to = rootPath(caller, 'the destination', destination);
+  const from = listed.map((each) => toPathString(caller, 'the source', each));
+  const to = toPathString(caller, 'the destination', destination);
   validateMirrorOptions(caller, given);
   const { createDirs = switches, copyFiles = switches, fs, destinationFs = fs } = given;
   const writes = createDirs || copyFiles;
   const deletes = writes && (given.deleteExtraneous ?? false);
   const settings = { ...given, createDirs, copyFiles, writes, deletes };
   const real = {
-    source: sideOf(caller, mode, fs),
-    destination: sideOf(caller, mode, destinationFs, 'destinationFs'),
+    source: endpointOf(caller, mode, fs),
+    destination: endpointOf(caller, mode, destinationFs, 'destinationFs'),
   };
   const filters = compileFilters(settings);
   settings.signal?.throwIfAborted();
 
   const sources: string[] = [];
-  for (const each of from) sources.push(yield* spelt(real.source, each));
-  const destinationPath = yield* spelt(real.destination, to);
+  for (const each of from) sources.push(yield* normalizePath(real.source, each));
+  const destinationPath = yield* normalizePath(real.destination, to);
   const whatIf = settings.whatIf ? holdBack(real) : undefined;
   const sides = whatIf?.sides ?? real;
   const placed =
@@ -104,7 +104,7 @@ export function* mirrorTask(
     if (result.stopped) break;
   }
   for (const runner of deleting) yield* runner.deleteDelayed(isComplete);
-  return conclude(finish(), settings);
+  return finishRun(finish(), settings);
 }
 
 function asReal(result: Result): Result {

@@ -1,4 +1,4 @@
-import { runAsync, runSync, type Mode } from '@treeport/fs';
+import { runAsync, runSync, type CallMode } from '@treeport/fs';
 import type { DefaultExchange, FsFor, OptionsParameter, Returned } from '@treeport/tree';
 import { mirrorTask } from './mirror-task.ts';
 import type {
@@ -9,7 +9,7 @@ import type {
   WhatIfResult,
 } from './options.ts';
 
-export type Mirror<M extends Mode, DefaultFs extends FsFor<M> = never> = <
+export type Mirror<M extends CallMode, DefaultFs extends FsFor<M> = never> = <
   Exchange extends object = DefaultExchange,
   Params = undefined,
   Product = unknown,
@@ -59,7 +59,7 @@ export function mirrorWith(hooks: MirrorHooks): Mirror<'async'> {
   return define('mirror', 'async', false, hooks);
 }
 
-function define<M extends Mode>(
+function define<M extends CallMode>(
   caller: string,
   mode: M,
   switches: boolean,

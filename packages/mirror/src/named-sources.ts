@@ -8,17 +8,17 @@ import {
   joinPath,
   parentPath,
   TreeportError,
-  type Io,
-  type Side,
+  type Endpoint,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import {
+  EntryFilter,
   findRoot,
   IGNORE_FILE,
   IgnoreFiles,
-  refusal,
-  Run,
-  Selection,
+  rootError,
+  RunContext,
   type Entry,
   type Filters,
   type IgnoreChain,
@@ -33,12 +33,12 @@ export interface JudgedLeg extends Leg {
 
 /** Gives the legs in the order in which they are to run, and the warnings about them. */
 export function* judgeSources(
-  source: Side,
+  source: Endpoint,
   legs: readonly Leg[],
   settings: Settings,
   filters: Filters,
 ) {
-  const run = new Run(settings);
+  const run = new RunContext(settings);
   const ignored = settings.gitignore ? new IgnoredSources(source, run, settings) : undefined;
   const judging =
     legs.length > 1
@@ -48,7 +48,11 @@ export function* judgeSources(
 }
 
 /** One file that was named alone is copied in any case. */
-function* judgeOne(leg: Leg, run: Run, ignored: IgnoredSources | undefined): Task<JudgedLeg[]> {
+function* judgeOne(
+  leg: Leg,
+  run: RunContext,
+  ignored: IgnoredSources | undefined,
+): Task<JudgedLeg[]> {
   const entry = entryOf(leg);
   if (leg.file && ignored && (yield* attempt(ignored.has(leg.source, entry))) === true) {
     const message = 'git ignores this file. It is copied, because it is the only source';
@@ -69,16 +73,16 @@ function* judgeSeveral(
   legs: readonly Leg[],
   settings: Settings,
   filters: Filters,
-  run: Run,
+  run: RunContext,
   ignored: IgnoredSources | undefined,
 ): Task<JudgedLeg[]> {
   const { exclude, prune, protect, gitignore, rename } = settings;
-  const leaving = new Selection(
+  const leaving = new EntryFilter(
     run,
     { ...filters, protect: undefined },
     { exclude, prune, gitignore },
   );
-  const sparing = new Selection(run, filters, { protect });
+  const sparing = new EntryFilter(run, filters, { protect });
   const judged: JudgedLeg[] = [];
   // What the destination's ignore file spares is known only once the other sources are done.
   const last: JudgedLeg[] = [];
@@ -92,7 +96,7 @@ function* judgeSeveral(
       const isIgnored = yield* attempt(
         file ? ignored.has(source, entry) : ignored.hasDirectory(entry),
       );
-      if (failed(isIgnored)) throw refusal(isIgnored, 'ignore file');
+      if (failed(isIgnored)) throw rootError(isIgnored, 'ignore file');
       const message = 'git ignores this, so it is left out';
       if (isIgnored) yield* run.warn({ code: 'IGNORED_ROOT', path, message });
       isLeftOut = isIgnored;
@@ -118,17 +122,17 @@ function entryOf({ source, file }: Leg): Entry {
 
 /** Says whether git ignores a source. The rules of each directory are read once. */
 class IgnoredSources {
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #files: IgnoreFiles;
-  readonly #selection: Selection;
+  readonly #selection: EntryFilter;
   readonly #chains = new Map<string, IgnoreChain | undefined>();
 
-  constructor({ io }: Side, run: Run, { exclude }: Settings) {
+  constructor({ io }: Endpoint, run: RunContext, { exclude }: Settings) {
     this.#io = io;
     this.#files = new IgnoreFiles(io, run);
     // Of `exclude`, only the exceptions count here.
     const exceptions = typeof exclude === 'function' ? undefined : exclude;
-    this.#selection = new Selection(run, {}, { gitignore: true, exclude: exceptions });
+    this.#selection = new EntryFilter(run, {}, { gitignore: true, exclude: exceptions });
   }
 
   /**

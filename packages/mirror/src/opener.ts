@@ -1,22 +1,22 @@
 import {
   attempt,
   failed,
+  ignoreEnoent,
   isMissing,
   isWithin,
   parentPath,
   pathBelow,
-  unlessAbsent,
   type DirectoryEntry,
   type Task,
 } from '@treeport/fs';
 import {
   childEntry,
   isOnOtherDevice,
+  type DirectoryLister,
   type Entry,
-  type FilterAudit,
-  type Folder,
-  type Lister,
-  type Placings,
+  type FilterLinter,
+  type PathAliases,
+  type WalkFrame,
 } from '@treeport/tree';
 import { Agenda, type AgendaParts } from './agenda.ts';
 import { pairNames } from './decide/names.ts';
@@ -32,12 +32,12 @@ import type { Sides } from './sides.ts';
 import type { Target } from './write/target.ts';
 
 export interface OpenerParts extends Sides, AgendaParts {
-  readonly lister: Lister;
-  readonly audit: FilterAudit;
+  readonly lister: DirectoryLister;
+  readonly audit: FilterLinter;
   readonly guard: SourceGuard;
   readonly crossings: Crossings | undefined;
   readonly planner: Planner;
-  readonly placings: Placings;
+  readonly placings: PathAliases;
   readonly roots: Roots;
   readonly sharedListing: SharedListing;
   readonly isRehearsal: boolean;
@@ -71,7 +71,12 @@ export class Opener {
   }
 
   /** Undefined if the counterpart will not be made. */
-  *open(target: Target, folder: Folder, given: Listing, parent?: Agenda): Task<Agenda | undefined> {
+  *open(
+    target: Target,
+    folder: WalkFrame,
+    given: Listing,
+    parent?: Agenda,
+  ): Task<Agenda | undefined> {
     const { source, placer, roots } = this.#parts;
     const { writes, createDirs } = this.#settings;
     let listing = given;
@@ -96,7 +101,7 @@ export class Opener {
     let isLinked = false;
     if (parent) {
       if (this.#mayBeThere(entry, parent))
-        target.found = yield* unlessAbsent(destination.io.lstat(path));
+        target.found = yield* ignoreEnoent(destination.io.lstat(path));
       isLinked = target.found?.type === 'symlink' && (yield* this.#keepsLink(target));
       target.isShielded = parent.target.isShielded || (yield* selection.shields(entry, path));
       target.isShielded ||= yield* this.#isSparedAsSpelt(target, parent.target);
@@ -154,7 +159,7 @@ export class Opener {
     return true;
   }
 
-  *#drawUp(target: Target, folder: Folder, listing: Listing): Task<Agenda> {
+  *#drawUp(target: Target, folder: WalkFrame, listing: Listing): Task<Agenda> {
     const { destination, run, lister, audit, ignores, extraneous, roots, copiesFiles } =
       this.#parts;
     const { writes, deletes, symlinks, keepDirectoryLinks, rename } = this.#settings;
@@ -162,7 +167,7 @@ export class Opener {
     const stat = writes && target.found?.type === 'directory' ? target.found : undefined;
     if (stat && (stat.mode & 0o500) !== 0o500) yield* target.unlock();
     // Jobs may be at work here by way of a link, and their files must not pass for leftovers.
-    if (stat && keepDirectoryLinks) yield* run.jobs.drain();
+    if (stat && keepDirectoryLinks) yield* run.pool.drain();
     const listed = stat && !roots.isForFile ? yield* destination.io.readdir(path) : [];
     const { ignoresCase, stableIds } = target.drive.policy.destination;
     const directory = { io: destination.io, path, ignoresCase, stableIds };
@@ -200,7 +205,7 @@ export class Opener {
     }
   }
 
-  *#checkLinks(folder: Folder, listing: Listing, children: Entry[]): Task {
+  *#checkLinks(folder: WalkFrame, listing: Listing, children: Entry[]): Task {
     const { selection, guard } = this.#parts;
     const links = new Set(listing.flatMap(({ name, type }) => (type === 'symlink' ? name : [])));
     for (const child of children) {

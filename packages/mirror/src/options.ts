@@ -1,9 +1,9 @@
 import {
   field,
   validator,
+  type CallMode,
   type Change,
   type FileSystem,
-  type Mode,
   type Wrapped,
 } from '@treeport/fs';
 import type { Review } from '@treeport/overlay';
@@ -172,7 +172,7 @@ export interface MirrorResult<Exchange = DefaultExchange, Product = unknown> ext
 export interface WhatIfResult<
   Exchange = DefaultExchange,
   Product = unknown,
-  M extends Mode = 'async',
+  M extends CallMode = 'async',
 >
   extends MirrorResult<Exchange, Product>, Review<M> {
   /** Tells this from a real run's result. It is not enumerable. */

@@ -1,7 +1,7 @@
-import type { Side } from '@treeport/fs';
+import type { Endpoint } from '@treeport/fs';
 
 /** The two ends of a mirror. Under what-if they are overlays. */
 export interface Sides {
-  readonly source: Side;
-  readonly destination: Side;
+  readonly source: Endpoint;
+  readonly destination: Endpoint;
 }

@@ -1,23 +1,23 @@
-import { ioOf, type FileSystem, type Mode, type Side } from '@treeport/fs';
-import { Held, Overlay, reviewOf } from '@treeport/overlay';
+import { toTaskFs, type CallMode, type Endpoint, type FileSystem } from '@treeport/fs';
+import { Overlay, PendingChanges, reviewOf } from '@treeport/overlay';
 import type { Sides } from './sides.ts';
 
 /** Puts an overlay over each side, so that the very same run writes nothing. */
 export function holdBack(real: Sides) {
   const overlays = new Map<FileSystem, Overlay>();
 
-  function cover({ fs: base }: Side): Side {
+  function cover({ fs: base }: Endpoint): Endpoint {
     if (!overlays.has(base)) overlays.set(base, new Overlay(base, { isLive: false }));
     const { fs } = overlays.get(base)!;
-    return { fs, io: ioOf(fs) };
+    return { fs, io: toTaskFs(fs) };
   }
 
   const destination = cover(real.destination);
   const sides: Sides = { destination, source: cover(real.source) };
-  const held = new Held([...overlays.values()]);
+  const held = new PendingChanges([...overlays.values()]);
 
   /** Makes a run's result that of a what-if. No write after this is accepted. */
-  function conclude<Result extends object>(result: Result, mode: Mode) {
+  function conclude<Result extends object>(result: Result, mode: CallMode) {
     held.seal();
     const { commit, ...others } = reviewOf(held, mode);
     const whatIf = { ...result, pending: held.changesNow(), commit };

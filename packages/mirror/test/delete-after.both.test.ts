@@ -1,6 +1,6 @@
 import { file } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes, listed } from '@treeport/test-support/modes';
+import { describeSyncAndAsync, changeSummary } from '@treeport/test-support/modes';
 
 const after = { deleteExtraneous: true, deleteAfter: true };
 const src = { assets: { 'new.js': 'new' }, pages: { 'index.html': 'new.js' } };
@@ -10,7 +10,7 @@ const sourcesOf = {
   several: (t) => [t.path('src/assets'), t.path('src/pages')],
 };
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test.each(Object.keys(sourcesOf))('deletions come after every copy, with %s', async (kind) => {
     const t = await given({ src, dst });
     const kinds = [];
@@ -19,7 +19,7 @@ inBothModes((given) => {
       sourcesOf[kind](t),
     );
     expect(kinds).toEqual(['create', 'update', 'delete', 'delete', 'delete']);
-    expect(listed(result)).toEqual([
+    expect(changeSummary(result)).toEqual([
       '- assets/app.js',
       '- assets/img',
       '- assets/img/a',

@@ -1,6 +1,10 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { heavyCalls, inBothModes, listed } from '@treeport/test-support/modes';
+import {
+  nonMetadataCalls,
+  describeSyncAndAsync,
+  changeSummary,
+} from '@treeport/test-support/modes';
 
 const src = { kept: { sub: {} } };
 const dst = {
@@ -10,11 +14,11 @@ const dst = {
 };
 const all = 'kept/a.mp3 kept/sub/b.flac link old old/c.flac old/deep old/deep/d.mp3';
 const deletions = (result) =>
-  listed(result)
+  changeSummary(result)
     .map((line) => line.slice(2))
     .join(' ');
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test.each([
     [{}, all],
     [{ maxDeletes: 7, durable: true }, all],
@@ -89,7 +93,7 @@ inBothModes((given) => {
       ...options,
     });
     await expect(running).rejects.toMatchObject({ code });
-    expect([...calls, ...heavyCalls(t.fs)]).toEqual([]);
+    expect([...calls, ...nonMetadataCalls(t.fs)]).toEqual([]);
   });
 
   test('a source that holds only the destination is empty', async () => {

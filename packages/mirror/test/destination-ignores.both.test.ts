@@ -1,13 +1,13 @@
 // A deleting mirror with `gitignore` spares what the destination's own rules ignored when it began.
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes, listed } from '@treeport/test-support/modes';
+import { describeSyncAndAsync, changeSummary } from '@treeport/test-support/modes';
 
 const deploy = { gitignore: true, deleteExtraneous: true, allowEmptySource: true };
 const repository = { '.git': { HEAD: 'ref: refs/heads/main' } };
 const codes = ({ warnings }) => warnings.map(({ code }) => code);
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test("its ignore file stays while the source's would expose what it spares", async () => {
     const own = { '.gitignore': 'uploads/\n.env\n', '.env': 'KEY', uploads: { 'a.jpg': 'only' } };
     const t = await given({
@@ -15,16 +15,16 @@ inBothModes((given) => {
       dst: { ...own, stale: '' },
     });
     const first = await t.copy(deploy);
-    expect(listed(first)).toEqual(['+ index.html', '- stale']);
+    expect(changeSummary(first)).toEqual(['+ index.html', '- stale']);
     expect(first.warnings).toMatchObject([
       { code: 'IGNORE_FILE_KEPT', message: expect.stringContaining("dst/.env'") },
     ]);
-    expect(listed(await t.copy(deploy))).toEqual([]);
+    expect(changeSummary(await t.copy(deploy))).toEqual([]);
     expect(await t.tree()).toEqual({ ...own, 'index.html': 'new' });
 
     await t.write({ 'src/.gitignore': 'node_modules\nuploads\n/.env\n' });
     const adopted = await t.copy(deploy);
-    expect([listed(adopted), codes(adopted)]).toEqual([['~ .gitignore size'], []]);
+    expect([changeSummary(adopted), codes(adopted)]).toEqual([['~ .gitignore size'], []]);
   });
 
   test('an ignore file that spares nothing is replaced', async () => {
@@ -32,7 +32,7 @@ inBothModes((given) => {
       src: { '.gitignore': 'a\n', z: '' },
       dst: { '.gitignore': 'uploads/\n' },
     });
-    expect(listed(await t.copy(deploy))).toEqual(['~ .gitignore size', '+ z']);
+    expect(changeSummary(await t.copy(deploy))).toEqual(['~ .gitignore size', '+ z']);
   });
 
   test('no new ignore file takes back a rule that spares something', async () => {
@@ -40,8 +40,8 @@ inBothModes((given) => {
       src: { logs: { '.gitignore': '!*.log' }, other: { '.gitignore': '!*.log' } },
       dst: { '.gitignore': '*.log', logs: { 'a.log': '' }, other: {} },
     });
-    expect(listed(await t.copy(deploy))).toEqual(['+ other/.gitignore']);
-    expect(listed(await t.copy(deploy))).toEqual([]);
+    expect(changeSummary(await t.copy(deploy))).toEqual(['+ other/.gitignore']);
+    expect(changeSummary(await t.copy(deploy))).toEqual([]);
   });
 
   test('an ignored directory is spared although the source has it too', async () => {
@@ -49,13 +49,13 @@ inBothModes((given) => {
       src: { uploads: { '.keep': '', deep: {} } },
       dst: { '.gitignore': 'uploads/', uploads: { a: '', deep: { b: '' } } },
     });
-    expect(listed(await t.copy(deploy))).toEqual(['+ uploads/.keep']);
+    expect(changeSummary(await t.copy(deploy))).toEqual(['+ uploads/.keep']);
   });
 
   test.each(['app', 'other'])('the repository at %s has rules of its own', async (name) => {
     const inner = { '.git': { HEAD: '', 'info/exclude': 'local.db' }, 'local.db': '', old: '' };
     const t = await given({ src: { app: {} }, dst: { app: {}, [name]: inner } });
-    expect(listed(await t.copy(deploy))).toEqual([`- ${name}/old`]);
+    expect(changeSummary(await t.copy(deploy))).toEqual([`- ${name}/old`]);
   });
 
   test.each([
@@ -73,8 +73,8 @@ inBothModes((given) => {
     });
     const sources = ['.gitignore', 'app', 'media'].map((name) => t.path(`src/${name}`));
     const first = await t.copy(deploy, sources);
-    expect([listed(first), codes(first)]).toEqual([['- app/old'], ['IGNORE_FILE_KEPT']]);
-    expect(listed(await t.copy(deploy, sources))).toEqual([]);
+    expect([changeSummary(first), codes(first)]).toEqual([['- app/old'], ['IGNORE_FILE_KEPT']]);
+    expect(changeSummary(await t.copy(deploy, sources))).toEqual([]);
   });
 
   test("the rules go by the destination's names", async () => {
@@ -83,7 +83,7 @@ inBothModes((given) => {
       dst: { '.gitignore': '/public/a', public: { a: '', b: '' } },
     });
     const rename = ({ name }) => ({ _gitignore: '.gitignore', _public: 'public' })[name];
-    expect(listed(await t.copy({ ...deploy, rename }))).toEqual(['- public/b']);
+    expect(changeSummary(await t.copy({ ...deploy, rename }))).toEqual(['- public/b']);
   });
 
   test('the rules hold for what a kept link leads to', async () => {
@@ -91,7 +91,9 @@ inBothModes((given) => {
       src: { current: {} },
       dst: { '.gitignore': '/v2/a', current: symlink('v2'), v2: { a: '', b: '' } },
     });
-    expect(listed(await t.copy({ ...deploy, keepDirectoryLinks: true }))).toEqual(['- current/b']);
+    expect(changeSummary(await t.copy({ ...deploy, keepDirectoryLinks: true }))).toEqual([
+      '- current/b',
+    ]);
   });
 
   test.each([
@@ -106,7 +108,7 @@ inBothModes((given) => {
         src: { '.git/HEAD': '' },
         dst: { '.env': '', old: '' },
       });
-      expect(listed(await t.copy(deploy))).toEqual(expected);
+      expect(changeSummary(await t.copy(deploy))).toEqual(expected);
     },
   );
 
@@ -124,7 +126,7 @@ inBothModes((given) => {
       src: {},
       dst: { ...own, 'caf\u00e9': '', old: '' },
     });
-    expect(listed(await t.copy(deploy))).toEqual(['- old']);
+    expect(changeSummary(await t.copy(deploy))).toEqual(['- old']);
   });
 
   test.each([{ 'info/exclude': '# none' }, {}])(
@@ -153,6 +155,6 @@ inBothModes((given) => {
       dst: { '.gitignore': '*.db', 'sub/a.db': '' },
     });
     const result = await t.copy({ ...deploy, errorAction: 'continue', ...hinder(t) });
-    expect([listed(result), codes(result)]).toEqual([[], ['IGNORE_FILE_KEPT']]);
+    expect([changeSummary(result), codes(result)]).toEqual([[], ['IGNORE_FILE_KEPT']]);
   });
 });

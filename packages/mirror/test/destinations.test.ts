@@ -2,15 +2,15 @@ import { copyTree, file, readTree, symlink, walk } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { folding, intercept, minimal } from '@treeport/test-support/adapters';
-import { listed } from '@treeport/test-support/modes';
+import { caseFoldingAdapter, intercept, minimalAdapter } from '@treeport/test-support/adapters';
+import { changeSummary } from '@treeport/test-support/modes';
 
 const copyTo = (destinationFs, tree, options) =>
   copyTree('/', '/', { fs: memoryFs(tree), destinationFs, errorAction: 'continue', ...options });
 
 test('an adapter with only the required operations is walked, and mirrored from and to', async () => {
   const store = memoryFs({ src: { a: 'one', d: { b: '' }, l: symlink('a'), m: symlink('a') } });
-  const fs = minimal(store);
+  const fs = minimalAdapter(store);
   expect((await walk('/src', { fs }).next()).value.name).toBe('a');
   const preview = await copyTree('/src', '/src/dst', { fs, whatIf: true });
   const result = await copyTree('/src', '/src/dst', { fs });
@@ -25,7 +25,7 @@ test('an adapter with only the required operations is walked, and mirrored from 
     },
   ]);
   await store.writeFile('/src/a', 'two');
-  expect(listed(await copyTree('/src', '/src/dst', { fs }))).toEqual(['~ a content']);
+  expect(changeSummary(await copyTree('/src', '/src/dst', { fs }))).toEqual(['~ a content']);
   await expect(copyTree('/src', '/src/d/..', { fs })).rejects.toThrow('the same directory');
 });
 
@@ -35,8 +35,8 @@ test('a destination that rounds times to 2 s is left alone with modifyWindowMs',
   );
   const tree = { a: file('a', { mtimeMs: 10_000.25 }) };
   await copyTo(fat, tree);
-  expect(listed(await copyTo(fat, tree, { modifyWindowMs: 2000 }))).toEqual([]);
-  expect(listed(await copyTo(fat, tree))).toEqual(['~ a mtime']);
+  expect(changeSummary(await copyTo(fat, tree, { modifyWindowMs: 2000 }))).toEqual([]);
+  expect(changeSummary(await copyTo(fat, tree))).toEqual(['~ a mtime']);
 });
 
 test('a copyFile that brings times along does not overrule preserve.times', async () => {
@@ -60,12 +60,12 @@ test('where case is ignored, hello over HELLO ends with the file there', async (
   const store = memoryFs({ HELLO: 'old', DIR: { Extra: '' } });
   const tree = { hello: file('newer', { mtimeMs: 0 }), dir: {} };
   const options = { deleteExtraneous: true };
-  expect(listed(await copyTo(folding(store), tree, options))).toEqual([
+  expect(changeSummary(await copyTo(caseFoldingAdapter(store), tree, options))).toEqual([
     '- dir/Extra',
     '~ hello size',
   ]);
   expect(await readTree(store, '/')).toEqual({ HELLO: 'newer', DIR: {} });
-  expect(listed(await copyTo(folding(store), tree, options))).toEqual([]);
+  expect(changeSummary(await copyTo(caseFoldingAdapter(store), tree, options))).toEqual([]);
 });
 
 test('where case counts, hello and HELLO are two files', async () => {
@@ -87,7 +87,9 @@ test.each([
   async (_, fold, tree, kept) => {
     const store = memoryFs();
     for (const run of [1, 2]) {
-      const { failures } = await copyTo(folding(store, fold), tree, { deleteExtraneous: true });
+      const { failures } = await copyTo(caseFoldingAdapter(store, fold), tree, {
+        deleteExtraneous: true,
+      });
       expect(
         failures.map(({ code }) => code),
         `run ${run}`,
@@ -158,16 +160,16 @@ test.each([[{ timeStepMs: 2000, modeBits: 0 }], [{}]])(
     time += 1000;
     await fs.writeFile('/fresh', '2');
     await fs.setMtime('/old', 4000);
-    expect(listed(await copy())).toEqual(['~ fresh mtime', '~ old mtime']);
+    expect(changeSummary(await copy())).toEqual(['~ fresh mtime', '~ old mtime']);
     expect(await readTree(destinationFs.store, '/')).toEqual({ fresh: '2', old: '1' });
   },
 );
 
 test('a drive that drops the dots at the end of a name is left alone by a second run', async () => {
   const store = memoryFs({ 'R.E.M': { a: file('', { mtimeMs: 0 }) } });
-  const drive = folding(store, (name) => name.replace(/\.+$/, ''));
+  const drive = caseFoldingAdapter(store, (name) => name.replace(/\.+$/, ''));
   const tree = { 'R.E.M.': { a: file('', { mtimeMs: 0 }) } };
-  expect(listed(await copyTo(drive, tree, { deleteExtraneous: true }))).toEqual([]);
+  expect(changeSummary(await copyTo(drive, tree, { deleteExtraneous: true }))).toEqual([]);
 });
 
 test('a copyFile that is refused is a failure, unless it is the mode that was refused', async () => {

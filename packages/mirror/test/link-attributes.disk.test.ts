@@ -1,8 +1,8 @@
 import { file, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes, listed } from '@treeport/test-support/modes';
+import { describeSyncAndAsync, changeSummary } from '@treeport/test-support/modes';
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test("overwrite: 'newer' goes by a link's own time", async () => {
     const t = await given({ src: { l: symlink('one') } });
     const lead = async (name, target, mtimeMs) => {
@@ -10,7 +10,7 @@ inBothModes((given) => {
       await t.fs.symlink(target, t.path(name));
       await t.fs.setTimes(t.path(name), { mtimeMs });
     };
-    const copy = async () => listed(await t.copy({ overwrite: 'newer' }));
+    const copy = async () => changeSummary(await t.copy({ overwrite: 'newer' }));
     await lead('src/l', 'one', 1000);
     await copy();
     expect(t.stat('dst/l').mtimeMs).toBe(1000);
@@ -27,12 +27,12 @@ inBothModes((given) => {
     await t.fs.link(t.path('src/a'), t.path('src/d/b'));
     await t.copy();
     await t.fs.link(t.path('src/a'), t.path('src/z'));
-    expect(listed(await t.copy(options))).toEqual(['~ d/b link', '+ z']);
+    expect(changeSummary(await t.copy(options))).toEqual(['~ d/b link', '+ z']);
     expect(counts()).toEqual([3, 3, 3]);
     await t.fs.writeFile(t.path('src/a'), 'three');
-    expect(listed(await t.copy(options))).toEqual(['~ a size', '~ d/b link', '~ z link']);
+    expect(changeSummary(await t.copy(options))).toEqual(['~ a size', '~ d/b link', '~ z link']);
     expect([t.snapshot('dst'), counts()]).toEqual([t.snapshot('src'), [3, 3, 3]]);
-    expect(listed(await t.copy(options))).toEqual([]);
+    expect(changeSummary(await t.copy(options))).toEqual([]);
   });
 
   test('no name is linked to a file that overwrite has kept with other bytes', async () => {

@@ -1,11 +1,15 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { heavyCalls, inBothModes, listed } from '@treeport/test-support/modes';
+import {
+  nonMetadataCalls,
+  describeSyncAndAsync,
+  changeSummary,
+} from '@treeport/test-support/modes';
 
 const deleting = { deleteExtraneous: true };
 const keeping = { keepDirectoryLinks: true, ...deleting };
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test.each([
     ['replaced by another link', { cur: symlink('../v1') }, {}],
     ['replaced by a file', { cur: '' }, {}],
@@ -25,16 +29,16 @@ inBothModes((given) => {
           code: 'SOURCE_IN_DESTINATION',
         });
       }
-      expect(heavyCalls(t.fs)).toEqual([]);
+      expect(nonMetadataCalls(t.fs)).toEqual([]);
     },
   );
 
   test("a link on the source's path is fine where it stays", async () => {
     const t = await given({ v2: { a: '' }, dst: { cur: symlink('../v2'), old: '' } });
-    expect(listed(await t.copy({}, t.path('dst/cur')))).toEqual(['+ a']);
-    expect(listed(await t.copy({ ...deleting, protect: 'cur' }, t.path('dst/cur')))).toEqual([
-      '- old',
-    ]);
+    expect(changeSummary(await t.copy({}, t.path('dst/cur')))).toEqual(['+ a']);
+    expect(changeSummary(await t.copy({ ...deleting, protect: 'cur' }, t.path('dst/cur')))).toEqual(
+      ['- old'],
+    );
   });
 
   test('so are a directory on that path, and a link on the way of the destination or of a followed link', async () => {
@@ -47,7 +51,7 @@ inBothModes((given) => {
     expect(await codeOf(deleting, `${t.dst}/old/../../src`)).toBe('SOURCE_IN_DESTINATION');
     expect(await codeOf(deleting, t.src, `${t.dst}/self`)).toBe('DESTINATION_IN_ITSELF');
     expect(await codeOf({ ...deleting, symlinks: 'follow' })).toBe('SOURCE_IN_DESTINATION');
-    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(nonMetadataCalls(t.fs)).toEqual([]);
   });
 
   test('keepDirectoryLinks writes and deletes through a link to a directory, and no other', async () => {
@@ -56,7 +60,7 @@ inBothModes((given) => {
     const t = await given({ src, dst, disk: { old: '' } });
     await t.copy(keeping);
     expect(await t.drive.tree()).toEqual({ src, dst: { ...src, d: dst.d }, disk: src.d });
-    expect(listed(await t.copy(keeping))).toEqual([]);
+    expect(changeSummary(await t.copy(keeping))).toEqual([]);
   });
 
   test.each([
@@ -93,7 +97,7 @@ inBothModes((given) => {
     async (_, src, dst, place, expected) => {
       const t = await given({ src, dst, disk: {} });
       await t.copy(keeping);
-      expect(listed(await t.copy(keeping))).toEqual([]);
+      expect(changeSummary(await t.copy(keeping))).toEqual([]);
       expect(
         await t.tree(
           await t.fs
@@ -118,6 +122,6 @@ inBothModes((given) => {
     await expect(t.copy({ ...keeping, ...options })).rejects.toMatchObject({
       code: 'SOURCE_IN_DESTINATION',
     });
-    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(nonMetadataCalls(t.fs)).toEqual([]);
   });
 });

@@ -2,7 +2,7 @@
 import { confineFs, copyTree, readTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { folding, intercept } from '@treeport/test-support/adapters';
+import { caseFoldingAdapter, intercept } from '@treeport/test-support/adapters';
 
 /** The calls that copying `count` files makes, and the entries that they list. */
 async function workFor(count, optionsOn) {
@@ -36,7 +36,9 @@ test("they update another spelling of their name, and clear a killed run's files
     src: { a: 'new', b: 'new' },
     dst: { B: 'older', '.treeport-x.tmp': '' },
   });
-  const { changes } = await copyTree(['/src/a', '/src/b'], '/dst', { fs: folding(base) });
+  const { changes } = await copyTree(['/src/a', '/src/b'], '/dst', {
+    fs: caseFoldingAdapter(base),
+  });
   expect(changes.map(({ kind }) => kind)).toEqual(['create', 'update']);
   expect(await readTree(base, '/dst')).toEqual({ a: 'new', B: 'new' });
 });

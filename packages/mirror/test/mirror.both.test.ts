@@ -1,7 +1,11 @@
 import { file, readTree, symlink } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { heavyCalls, inBothModes, listed } from '@treeport/test-support/modes';
+import {
+  nonMetadataCalls,
+  describeSyncAndAsync,
+  changeSummary,
+} from '@treeport/test-support/modes';
 
 const src = {
   'a.txt': 'a',
@@ -10,7 +14,7 @@ const src = {
   'z.flac': 'zed',
 };
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test('copies a tree, and reports its changes in walk order as it goes', async () => {
     const t = await given({ src });
     const live = [];
@@ -21,7 +25,7 @@ inBothModes((given) => {
     });
     expect(await t.tree()).toEqual(src);
     expect(t.snapshot('dst')).toEqual(t.snapshot('src'));
-    expect(listed(result).join()).toBe(
+    expect(changeSummary(result).join()).toBe(
       '+,+ a.txt,+ jazz,+ jazz/live,+ jazz/live/1.flac,+ jazz/live/2.mp3,+ jazz/notes.txt,+ void,+ z.flac',
     );
     expect(result.changes[1]).toStrictEqual({
@@ -42,7 +46,7 @@ inBothModes((given) => {
     await t.copy();
     t.fs.reset();
     expect(await t.copy()).toMatchObject({ changes: [], copied: 0, unchanged: 6, bytes: 0 });
-    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(nonMetadataCalls(t.fs)).toEqual([]);
   });
 
   test.each([
@@ -75,7 +79,7 @@ inBothModes((given) => {
     const result = await t.mirror({ visit, deleteExtraneous: true });
     expect(result.products).toEqual(['', '/jazz', '/jazz/live', '/void'].map((end) => t.dst + end));
     expect(result.warnings).toMatchObject([{ code: 'IGNORED_OPTION' }]);
-    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(nonMetadataCalls(t.fs)).toEqual([]);
   });
 
   test('a directory filter without a wildcard is ignored, with advice', async () => {
@@ -101,7 +105,7 @@ inBothModes((given) => {
     });
     expect(result.products).toEqual(['2,2,false', '1,1,false', '2,2,false', '0,0,false']);
     expect(result.triggered).toBe(false);
-    expect(listed(result).slice(-3)).toEqual(['+ jazz/notes.txt', '+ void', '+ z.flac']);
+    expect(changeSummary(result).slice(-3)).toEqual(['+ jazz/notes.txt', '+ void', '+ z.flac']);
     expect(t.stat('dst/jazz').mtimeMs).toBeCloseTo(t.stat('src/jazz').mtimeMs, 1);
   });
 
@@ -121,11 +125,11 @@ inBothModes((given) => {
     expect(t.stat('dst/d/run.sh')).toMatchObject({ mode: 0o777, mtimeMs: -5000 });
 
     await t.fs.setMtime(t.path('src/d'), 9000);
-    expect(listed(await t.copy())).toEqual([]);
+    expect(changeSummary(await t.copy())).toEqual([]);
     expect(t.stat('dst/d').mtimeMs).toBe(9000);
     await t.fs.chmod(t.path('src/d'), 0o700);
     await t.fs.chmod(t.path('src/d/run.sh'), 0o600);
-    expect(listed(await t.copy())).toEqual(['~ d mode', '~ d/run.sh mode']);
+    expect(changeSummary(await t.copy())).toEqual(['~ d mode', '~ d/run.sh mode']);
     expect(t.snapshot('dst')).toEqual(t.snapshot('src'));
   });
 
@@ -136,12 +140,12 @@ inBothModes((given) => {
       dst: { kept: file('3', { mode: 0o640 }) },
     });
     const options = { preserve: { mode: false, times: false } };
-    expect(listed(await t.copy(options))).toEqual(['+ empty', '+ fresh', '~ kept content']);
+    expect(changeSummary(await t.copy(options))).toEqual(['+ empty', '+ fresh', '~ kept content']);
     expect(t.stat('dst/fresh').mode).toBe(0o666 & ~t.fs.traits.umask);
     expect(t.stat('dst/kept').mode).toBe(0o640);
     expect(t.stat('dst/fresh').mtimeMs).toBeGreaterThan(0);
     expect(t.stat('dst/empty').mtimeMs).toBeGreaterThan(0);
-    expect(listed(await t.copy(options))).toEqual([]);
+    expect(changeSummary(await t.copy(options))).toEqual([]);
   });
 
   test.each([
@@ -168,7 +172,7 @@ inBothModes((given) => {
       },
     });
     const result = await t.copy(options);
-    expect(listed(result).join()).toBe(expected);
+    expect(changeSummary(result).join()).toBe(expected);
     expect(result.copied + result.unchanged).toBe(4);
   });
 
@@ -184,10 +188,10 @@ inBothModes((given) => {
     expect(t.snapshot('dst')).toEqual(t.snapshot('src'));
 
     const byContent = { destinationFs: other, compare: 'content' };
-    expect(listed(await t.copy(byContent, t.src, '/deep/er'))).toEqual([]);
+    expect(changeSummary(await t.copy(byContent, t.src, '/deep/er'))).toEqual([]);
     await other.chmod('/deep/er/large', 0o600);
     await other.writeFile('/deep/er/large', large.with(2_199_999, 1));
-    expect(listed(await t.copy(byContent, t.src, '/deep/er'))).toEqual(['~ large content']);
+    expect(changeSummary(await t.copy(byContent, t.src, '/deep/er'))).toEqual(['~ large content']);
     expect((await readTree(other, '/deep/er')).large.at(-1)).toBe(255);
   });
 
@@ -203,8 +207,8 @@ inBothModes((given) => {
     const result = await t.copy({ confirm });
     expect(asked).toHaveLength(questions);
     if (expected === undefined) expect(await t.tree()).toEqual(src);
-    else expect(listed(result).join()).toBe(expected);
-    expect(listed(await t.copy()).length + result.changes.length).toBe(9);
+    else expect(changeSummary(result).join()).toBe(expected);
+    expect(changeSummary(await t.copy()).length + result.changes.length).toBe(9);
   });
 
   test('declining everything leaves even the times of directories', async () => {

@@ -2,14 +2,19 @@ import fs from 'node:fs';
 import { copyTree, file, nodeFs, symlink, walkSync } from 'treeport';
 import { checkFileSystem } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { listed, relativePaths } from '@treeport/test-support/modes';
-import { album, inEveryWay, run, yard } from '@treeport/test-support/mounts';
+import { changeSummary, relativePaths } from '@treeport/test-support/modes';
+import {
+  TREE_WITH_METADATA,
+  describeCopyModes,
+  run,
+  mountFixture,
+} from '@treeport/test-support/mounts';
 
 const deleting = { deleteExtraneous: true };
 const WITH_OR_WITHOUT = [{}, { onProgress() {} }, { preserve: { mode: false } }];
 const bytes = (count) => 'x'.repeat(count);
 
-inEveryWay((given, { isPreview }) => {
+describeCopyModes((given, { isPreview }) => {
   test('a source whose path runs through a link in the destination is safe', async () => {
     const t = given({ real: { a: 'only copy' }, dst: { way: symlink('../real'), old: '' } });
     const before = t.tree('');
@@ -41,14 +46,14 @@ inEveryWay((given, { isPreview }) => {
   });
 
   test('keepDirectoryLinks leads to another drive, with its own rules', async () => {
-    const t = given({ src: { d: album }, dst: { d: symlink('../card') } });
+    const t = given({ src: { d: TREE_WITH_METADATA }, dst: { d: symlink('../card') } });
     t.exfat('card');
     t.write({ 'card/old': '' });
     const options = { ...deleting, keepDirectoryLinks: true };
     await t.copy('src', 'dst', options);
     expect(t.tree('card')).toEqual(t.tree('src/d'));
     expect(t.tree('dst')).toEqual({ d: symlink('../card') });
-    expect(listed(await t.copy('src', 'dst', options))).toEqual([]);
+    expect(changeSummary(await t.copy('src', 'dst', options))).toEqual([]);
   });
 
   test('a source that the destination shows through bindfs is safe', async () => {
@@ -70,7 +75,7 @@ inEveryWay((given, { isPreview }) => {
     ['--chmod-deny', false],
     ['--chmod-ignore', true],
   ])('through bindfs %s content arrives, with preserve.mode %s', async (flag, mode) => {
-    const src = { ...album, shared: file('', { mode: 0o666 }), large: bytes(2 ** 21) };
+    const src = { ...TREE_WITH_METADATA, shared: file('', { mode: 0o666 }), large: bytes(2 ** 21) };
     const t = given({ src, real: {} });
     fs.chmodSync(t.path('src/Live'), 0o775);
     t.bindfs('view', 'real', flag);
@@ -141,7 +146,7 @@ inEveryWay((given, { isPreview }) => {
     const options = { preserve: { hardLinks: true } };
     expect((await t.copy('src', 'dst', options)).warnings).toMatchObject([{ code: 'UNSUPPORTED' }]);
     expect(['a', 'm/b', 'm/c'].map((name) => t.stat(`dst/${name}`).nlink)).toEqual([1, 2, 2]);
-    expect(listed(await t.copy('src', 'dst', options))).toEqual([]);
+    expect(changeSummary(await t.copy('src', 'dst', options))).toEqual([]);
   });
 
   test('without preserve.mode, a default ACL applies as it does to any new file', async () => {
@@ -195,7 +200,7 @@ inEveryWay((given, { isPreview }) => {
 });
 
 test('a btrfs snapshot is a source like any other', async () => {
-  const t = yard();
+  const t = mountFixture();
   t.btrfs('b');
   run('btrfs', 'subvolume', 'create', t.path('b/live'));
   t.write({ 'b/live/d/a': 'good' });
@@ -206,7 +211,7 @@ test('a btrfs snapshot is a source like any other', async () => {
 });
 
 test('what the disk declares of btrfs is so', async () => {
-  const t = yard();
+  const t = mountFixture();
   t.btrfs('b');
   const { failures } = await checkFileSystem(() => ({
     fs: nodeFs,

@@ -2,16 +2,21 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { confineFs, copyTree, file, nodeFs, symlink, walkSync } from 'treeport';
 import { expect, test } from 'vitest';
-import { listed } from '@treeport/test-support/modes';
-import { album, inEveryWay, run, yard } from '@treeport/test-support/mounts';
+import { changeSummary } from '@treeport/test-support/modes';
+import {
+  TREE_WITH_METADATA,
+  describeCopyModes,
+  run,
+  mountFixture,
+} from '@treeport/test-support/mounts';
 import { seeded } from '@treeport/test-support/seeded';
 import { randomTree } from './support/random-trees.ts';
 
 const deleting = { deleteExtraneous: true };
 
-inEveryWay((given, { isPreview }) => {
+describeCopyModes((given, { isPreview }) => {
   test('a second copy to exFAT changes nothing, with one warning a run, and edits are seen', async () => {
-    const t = given({ src: { ...album, link: symlink('private') } });
+    const t = given({ src: { ...TREE_WITH_METADATA, link: symlink('private') } });
     t.exfat('card');
     const message = `the file system cannot carry over modes, times finer than 1 s, symbolic links (1 left out, first '${t.path('src/link')}')`;
     const warnings = [{ code: 'UNSUPPORTED', path: t.path('card/music'), message }];
@@ -25,7 +30,7 @@ inEveryWay((given, { isPreview }) => {
       'src/Live/01.flac': file('ONE', { mtimeMs: 1_600_000_002_000 }),
       'src/from 1970': file('OLD', { mtimeMs: 2000 }),
     });
-    expect(listed(await t.copy('src', 'card/music'))).toEqual([
+    expect(changeSummary(await t.copy('src', 'card/music'))).toEqual([
       '~ Live/01.flac mtime',
       '~ from 1970 mtime',
     ]);
@@ -62,7 +67,7 @@ inEveryWay((given, { isPreview }) => {
       lay(given, isUpper);
       await t.copy('src', 'card', options);
       expect(folded('card')).toEqual(folded('src'));
-      expect(listed(await t.copy('src', 'card', options))).toEqual([]);
+      expect(changeSummary(await t.copy('src', 'card', options))).toEqual([]);
     });
     await fc.assert(property, { ...seeded(30), endOnFailure: true });
   });
@@ -74,17 +79,17 @@ inEveryWay((given, { isPreview }) => {
       t.write({ 'src/a': text });
       await t.copy('src', 'card');
       expect(t.tree('card')).toEqual({ a: text });
-      expect(listed(await t.copy('src', 'card'))).toEqual([]);
+      expect(changeSummary(await t.copy('src', 'card'))).toEqual([]);
     }
   });
 
   test('copying back from exFAT finds no difference, and keeps modes', async () => {
-    const t = given({ src: album });
+    const t = given({ src: TREE_WITH_METADATA });
     t.exfat('card');
     await t.copy('src', 'card');
-    expect(listed(await t.copy('card', 'src'))).toEqual([]);
+    expect(changeSummary(await t.copy('card', 'src'))).toEqual([]);
     t.write({ 'card/private': 'edited' });
-    expect(listed(await t.copy('card', 'src'))).toEqual(['~ private size']);
+    expect(changeSummary(await t.copy('card', 'src'))).toEqual(['~ private size']);
     expect(t.stat('src/private').mode & 0o777).toBe(0o600);
 
     await t.copy('card', 'ours');
@@ -116,14 +121,16 @@ inEveryWay((given, { isPreview }) => {
   });
 
   test('exFAT mounted below the destination has its own rules', async () => {
-    const t = given({ src: { link: symlink('card'), card: album } });
+    const t = given({ src: { link: symlink('card'), card: TREE_WITH_METADATA } });
     t.exfat('dst/card');
     await t.copy('src', 'dst');
     expect(await t.copy('src', 'dst')).toMatchObject({ changes: [], unchanged: 5 });
   });
 
   test('exFAT behind a mount that declares nothing is found out', async () => {
-    const t = given({ src: { ...album, 'from 1970': 'new', link: symlink('private') } });
+    const t = given({
+      src: { ...TREE_WITH_METADATA, 'from 1970': 'new', link: symlink('private') },
+    });
     t.exfat('card');
     t.bindfs('view', 'card');
     if (isPreview) fs.unlinkSync(t.path('src/link'));
@@ -169,12 +176,12 @@ inEveryWay((given, { isPreview }) => {
     const { warnings } = await t.copy('src', 'card', options);
     expect(warnings).toMatchObject([{ message: expect.stringContaining('owners, hard links') }]);
     expect(t.tree('card')).toEqual({ a: 'one', b: 'one' });
-    expect(listed(await t.copy('src', 'card', options))).toEqual([]);
+    expect(changeSummary(await t.copy('src', 'card', options))).toEqual([]);
   });
 });
 
 test('on exFAT, a source is safe in a sandbox whose root is spelt otherwise', async () => {
-  const t = yard();
+  const t = mountFixture();
   t.exfat('m');
   t.write({ 'm/Music/new/a': 'only copy' });
   const options = {

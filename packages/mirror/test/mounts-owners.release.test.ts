@@ -4,8 +4,8 @@ import { copyTree, file, nodeFs, symlink } from 'treeport';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { runChild } from '@treeport/test-support/child';
-import { listed } from '@treeport/test-support/modes';
-import { inEveryWay, run, yard } from '@treeport/test-support/mounts';
+import { changeSummary } from '@treeport/test-support/modes';
+import { describeCopyModes, run, mountFixture } from '@treeport/test-support/mounts';
 
 const NOBODY = 65534;
 const look = (t, name) => run('stat', '--format', '%u:%g %a', t.path(name)).trim();
@@ -15,7 +15,7 @@ function give(t, name, uid, gid, mode) {
   if (mode !== undefined) fs.chmodSync(t.path(name), mode);
 }
 
-inEveryWay((given, { isPreview }) => {
+describeCopyModes((given, { isPreview }) => {
   function copyAsNobody(t, options) {
     const args = [t.path('src'), t.path('dst'), JSON.stringify({ ...options, whatIf: isPreview })];
     return JSON.parse(runChild(new URL('children/as-nobody.js', import.meta.url), args));
@@ -30,7 +30,7 @@ inEveryWay((given, { isPreview }) => {
     const all = () => ['both', 'group', 'own', 'd'].map((name) => look(t, `dst/${name}`));
     await t.copy('src', 'dst');
     expect(all()).toEqual(['0:0 755', '0:0 2755', '0:0 6755', '0:0 775']);
-    expect(listed(await t.copy('src', 'dst'))).toEqual([]);
+    expect(changeSummary(await t.copy('src', 'dst'))).toEqual([]);
     await t.copy('src', 'dst', { preserve: { owner: true } });
     expect(all()).toEqual(['1000:1000 6755', '1000:0 6755', '0:0 6755', '1000:1000 2775']);
   });
@@ -49,7 +49,7 @@ inEveryWay((given, { isPreview }) => {
       '1000:1001 755',
       '1000:1001 777',
     ]);
-    expect(listed(await t.copy('src', 'dst'))).toEqual([]);
+    expect(changeSummary(await t.copy('src', 'dst'))).toEqual([]);
   });
 
   test('where the drive lets no one give a file away, it arrives without its set-id bits', async () => {
@@ -75,7 +75,7 @@ inEveryWay((given, { isPreview }) => {
       for (const name of ['', 'a', 'd', 'l']) give(t, `src/${name}`, uid, uid + 1);
       await t.copy('src', 'dst', options);
       expect(run('rsync', '-aHcni', t.path('src/'), t.path('dst'))).toBe('');
-      expect(listed(await t.copy('src', 'dst', options))).toEqual([]);
+      expect(changeSummary(await t.copy('src', 'dst', options))).toEqual([]);
     }
   });
 
@@ -97,7 +97,7 @@ inEveryWay((given, { isPreview }) => {
     expect(copyAsNobody(t)).toMatchObject({ copied: 2, warnings });
     expect(copyAsNobody(t)).toMatchObject({ changes: [], warnings });
     t.write({ 'src/a': 'ONE' });
-    expect(listed(copyAsNobody(t))).toEqual(['~ a content']);
+    expect(changeSummary(copyAsNobody(t))).toEqual(['~ a content']);
   });
 
   test.each([
@@ -126,7 +126,7 @@ inEveryWay((given, { isPreview }) => {
     expect(look(t, 'dst/updated')).toBe(`${NOBODY}:4000 644`);
     for (const expected of [['~ grouped owner'], []]) {
       const result = copyAsNobody(t, { preserve: { owner: true } });
-      expect([listed(result), result.warnings[0].message]).toEqual([
+      expect([changeSummary(result), result.warnings[0].message]).toEqual([
         expected,
         'the file system cannot carry over owners',
       ]);
@@ -136,7 +136,7 @@ inEveryWay((given, { isPreview }) => {
 });
 
 test("a user's set-id file is not root's even under its temporary name", async () => {
-  const t = yard({ 'src/a': '' });
+  const t = mountFixture({ 'src/a': '' });
   give(t, 'src/a', 1000, 1000, 0o4755);
   const watched = mockFs(nodeFs);
   const seen = [];

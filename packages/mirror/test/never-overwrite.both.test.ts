@@ -1,8 +1,8 @@
 // `overwrite: 'never'` against another program that creates the same names during the run.
 import { copyTree, readTree, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { intercept, minimal } from '@treeport/test-support/adapters';
-import { inBothModes } from '@treeport/test-support/modes';
+import { intercept, minimalAdapter } from '@treeport/test-support/adapters';
+import { describeSyncAndAsync } from '@treeport/test-support/modes';
 
 const never = { overwrite: 'never', preserve: { hardLinks: true } };
 
@@ -22,7 +22,7 @@ function racing(fs, path) {
   });
 }
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test.each(['file', 'link', 'second name'])('a %s does not replace it', async (name) => {
     const t = await given({ src: { file: 'new', link: symlink('file') }, dst: {} });
     t.drive.fs.sync.link(t.path('src/file'), t.path('src/second name'));
@@ -33,7 +33,7 @@ inBothModes((given) => {
 
   test('nor does a file on a storage without hard links', async () => {
     const t = await given({ src: { a: 'new', b: 'new' }, dst: {} });
-    const fs = minimal(racing(t.drive.fs, t.path('dst/a')));
+    const fs = minimalAdapter(racing(t.drive.fs, t.path('dst/a')));
     expect(await copyTree(t.src, t.dst, { fs, ...never })).toMatchObject({
       copied: 1,
       unchanged: 1,

@@ -1,8 +1,12 @@
 import { confineFs, file, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { heavyCalls, inBothModes, listed } from '@treeport/test-support/modes';
+import {
+  nonMetadataCalls,
+  describeSyncAndAsync,
+  changeSummary,
+} from '@treeport/test-support/modes';
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test('a failed write leaves the old file, no temporary one, and the rest copied', async () => {
     const t = await given({ src: { a: 'new', b: 'new' }, dst: { a: 'older' } });
     t.fs.mock('rename', { when: (_, to) => to.endsWith('/a'), throws: 'ENOSPC' });
@@ -31,8 +35,8 @@ inBothModes((given) => {
       src: { [mine]: '' },
       dst: { '.treeport-x1.tmp': '', 'other.tmp': '' },
     });
-    expect(listed(await t.copy())).toEqual([`+ ${mine}`]);
-    expect(listed(await t.copy())).toEqual([]);
+    expect(changeSummary(await t.copy())).toEqual([`+ ${mine}`]);
+    expect(changeSummary(await t.copy())).toEqual([]);
     expect(await t.tree()).toEqual({ [mine]: '', 'other.tmp': '' });
   });
 
@@ -41,7 +45,7 @@ inBothModes((given) => {
     const src = { f: 'new', d: { f: 'new' } };
     const dst = { f: symlink('../outside/f'), d: symlink('../outside/d') };
     const t = await given({ src, dst, outside });
-    expect(listed(await t.copy())).toEqual(['- d', '+ d', '+ d/f', '~ f type']);
+    expect(changeSummary(await t.copy())).toEqual(['- d', '+ d', '+ d/f', '~ f type']);
     expect(await t.drive.tree()).toEqual({ src, dst: src, outside });
   });
 
@@ -49,7 +53,7 @@ inBothModes((given) => {
     const links = { up: '..', absolute: '/etc', dangling: 'no/where/', me: 'me' };
     const src = Object.fromEntries(Object.entries(links).map(([name, to]) => [name, symlink(to)]));
     const t = await given({ src, dst: { up: symlink('.'), me: 'a file' } });
-    expect(listed(await t.copy())).toEqual([
+    expect(changeSummary(await t.copy())).toEqual([
       '+ absolute',
       '+ dangling',
       '~ me type',
@@ -87,7 +91,7 @@ inBothModes((given) => {
       expect(failures.map(({ code }) => code)).toEqual(['EISDIR', 'EEXIST']);
       expect(await t.tree()).toEqual(dst);
     }
-    expect(listed(await t.copy({ deleteExtraneous: true })).join()).toBe(
+    expect(changeSummary(await t.copy({ deleteExtraneous: true })).join()).toBe(
       '- wasDir,- wasDir/precious,+ wasDir,- wasFile,+ wasFile,+ wasFile/f',
     );
     expect(await t.tree()).toEqual(src);
@@ -103,7 +107,7 @@ inBothModes((given) => {
     await t.fs.unlink(t.path('src/d/f'));
     await t.write({ 'src/d/f': locked('three') });
     lock(0o555);
-    expect(listed(await t.copy())).toEqual(['~ d/f size']);
+    expect(changeSummary(await t.copy())).toEqual(['~ d/f size']);
     expect(t.snapshot('dst')).toEqual(t.snapshot('src'));
     lock(0o755);
     await t.fs.rename(t.path('src/d'), t.path('elsewhere'));
@@ -146,7 +150,7 @@ inBothModes((given) => {
     const t = await given({ src });
     await t.copy();
     expect(Object.entries(await t.tree()).sort()).toEqual(Object.entries(src).sort());
-    expect(listed(await t.copy({ deleteExtraneous: true }))).toEqual([]);
+    expect(changeSummary(await t.copy({ deleteExtraneous: true }))).toEqual([]);
   });
 
   test('a file that vanishes is a warning', async () => {
@@ -194,7 +198,7 @@ inBothModes((given) => {
     await expect(t.copy({}, t.src, `${t.drive.root}/${destination}`)).rejects.toMatchObject({
       code,
     });
-    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(nonMetadataCalls(t.fs)).toEqual([]);
   });
 
   test('a source inside the destination is refused only where it would be harmed', async () => {
@@ -207,7 +211,7 @@ inBothModes((given) => {
     await expect(t.copy({ deleteExtraneous: true }, a)).rejects.toMatchObject(refused);
     const hidden = { fs: confineFs(t.fs, z), destinationFs: t.fs };
     await expect(t.copy(hidden, '/')).rejects.toMatchObject(refused);
-    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(nonMetadataCalls(t.fs)).toEqual([]);
     expect((await t.copy({ deleteExtraneous: true, protect: 'a' }, a)).copied).toBe(2);
     expect(await t.tree('dst/a')).toEqual({ first: '', z: { f: '' } });
   });
@@ -219,7 +223,7 @@ inBothModes((given) => {
     await expect(t.copy({ symlinks: 'follow', deleteExtraneous: true })).rejects.toMatchObject(
       refused,
     );
-    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(nonMetadataCalls(t.fs)).toEqual([]);
     await t.copy({ symlinks: 'follow' });
     expect(await t.tree()).toEqual({ ...dst, photos: dst.archive });
 

@@ -3,7 +3,7 @@ import { linkSync, readFileSync, statSync, truncateSync, writeFileSync } from 'n
 import { copyTree, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { listed } from '@treeport/test-support/modes';
+import { changeSummary } from '@treeport/test-support/modes';
 
 const onDisk = (tree, backend = 'disk') => testDrive(tree, { backend });
 const ends = (drive) => [drive.path('src'), drive.path('dst')];
@@ -19,7 +19,7 @@ test('hoist finds the live albums below folders that do not match', async () => 
   await using drive = await onDisk();
   const options = { directoryIncludes: 'live*', fileIncludes: 'flac', hoist: true };
   const { changes } = await copyTree(music, drive.root, options);
-  expect(listed({ changes: changes.filter(({ type }) => type === 'file') })).toEqual([
+  expect(changeSummary({ changes: changes.filter(({ type }) => type === 'file') })).toEqual([
     '+ Jazz/Café Lumière Trio/Live (1991)/02 Bis.flac',
     '+ Rock/The Paper Lanterns/Live at the Boathouse/01 Low Tide.flac',
   ]);
@@ -45,7 +45,7 @@ test('a Latin-1 name is copied byte for byte', async () => {
   const latin1 = (folder) =>
     Buffer.concat([Buffer.from(drive.path(folder)), Buffer.from('/caf\xe9', 'latin1')]);
   writeFileSync(latin1('src'), 'bytes');
-  expect(listed(await copyTree(...ends(drive)))).toEqual(['+', '+ caf\udce9']);
+  expect(changeSummary(await copyTree(...ends(drive)))).toEqual(['+', '+ caf\udce9']);
   expect(readFileSync(latin1('dst'), 'utf8')).toBe('bytes');
 });
 
@@ -56,7 +56,7 @@ test('times with fractions of a millisecond survive, and cause no second copy', 
   await copyTree(...ends(drive));
   const times = ['dst/a', 'dst/b'].map((name) => statSync(drive.path(name)).mtimeMs);
   expect(times).toEqual([1700000000123.457, 1700000000999.999]);
-  expect(listed(await copyTree(...ends(drive)))).toEqual([]);
+  expect(changeSummary(await copyTree(...ends(drive)))).toEqual([]);
 });
 
 test('a huge file reports progress on its way, and an abort there leaves nothing', async () => {

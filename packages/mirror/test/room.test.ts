@@ -2,7 +2,7 @@ import { confineFs, copyTree, copyTreeSync, readTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { intercept } from '@treeport/test-support/adapters';
-import { listed } from '@treeport/test-support/modes';
+import { changeSummary } from '@treeport/test-support/modes';
 import { snapshot } from '@treeport/test-support/snapshot';
 
 const folder = { a: 'a'.repeat(40), d: { b: 'b'.repeat(40) } };
@@ -24,7 +24,7 @@ test.each([
     confirm,
     ...options,
   });
-  expect(listed(result).join()).toBe(
+  expect(changeSummary(result).join()).toBe(
     '+ new,+ new/a,+ new/d,+ new/d/b,- old,- old/a,- old/d,- old/d/b',
   );
   expect(asked.sort()).toEqual(result.changes.map(({ relativePath }) => relativePath));

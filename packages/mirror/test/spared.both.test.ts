@@ -2,7 +2,7 @@
 import { confineFs, copyTree, file, readTree, symlink } from 'treeport/core';
 import { testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
-import { codeOf, folding } from '@treeport/test-support/adapters';
+import { errorCodeOf, caseFoldingAdapter } from '@treeport/test-support/adapters';
 
 async function given(tree, wrap = (fs) => fs) {
   const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
@@ -31,7 +31,7 @@ test.each([
 test('under another spelling', async () => {
   const { copy, result } = await given(
     { s: { Keep: {}, '.ENV': 'new' }, t: { 'keep/k': '', '.env': 'secret' } },
-    folding,
+    caseFoldingAdapter,
   );
   await copy({ exclude: ['/keep/k', '.env'] });
   expect(await result()).toEqual({ keep: { k: '' }, '.env': 'secret' });
@@ -70,7 +70,7 @@ test.each([{ exclude: '#recycle' }, { protect: '.' }, { protect: '/' }, { exclud
   '%j would spare nothing, and refuses the run',
   async (filter) => {
     const { copy } = await given({ 's/a': '', 't/#recycle/k': '' });
-    expect(await codeOf(() => copy(filter))).toBe('IGNORED_FILTER');
+    expect(await errorCodeOf(() => copy(filter))).toBe('IGNORED_FILTER');
   },
 );
 
@@ -150,7 +150,7 @@ test.each([
     't/photo': '',
   });
   const options = { ...filter, gitignore: true, fileExcludes: 'tmp' };
-  expect(await codeOf(() => copy(options))).toBe('EMPTY_SOURCE');
+  expect(await errorCodeOf(() => copy(options))).toBe('EMPTY_SOURCE');
   expect(await result()).toEqual({ photo: '' });
   expect((await copy({ ...options, allowEmptySource: true })).deleted).toBe(1);
   // With nothing to delete, there is nothing to refuse.

@@ -2,19 +2,19 @@ import { confineFs, copyTree, overlayFs, readTree, symlink, writeTree } from 'tr
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test, vi } from 'vitest';
-import { heavyCalls, inBothModes } from '@treeport/test-support/modes';
+import { nonMetadataCalls, describeSyncAndAsync } from '@treeport/test-support/modes';
 
 const src = { a: 'longer', d: { b: 'b' }, l: symlink('a') };
 const dst = { a: 'old', extra: '' };
 const short = (pending, root) =>
   pending.map(({ kind, path }) => `${kind} ${path.slice(root.length)}`);
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test('reads no content, writes nothing, and gives the result of the real run', async () => {
     const t = await given({ src, dst });
     const before = t.snapshot();
     const { pending, commit, ...preview } = await t.copy({ whatIf: true, deleteExtraneous: true });
-    expect(heavyCalls(t.fs)).toEqual([]);
+    expect(nonMetadataCalls(t.fs)).toEqual([]);
     expect(t.snapshot()).toEqual(before);
     expect(short(pending, t.dst)).toEqual([
       'update /a',
@@ -43,7 +43,7 @@ inBothModes((given) => {
     };
     const result = await t.copy({ whatIf: true, destinationFs: other, visit }, t.src, '/zz');
     expect(result.products).toEqual([true]);
-    expect([heavyCalls(t.fs), heavyCalls(other)]).toEqual([['readFile'], []]);
+    expect([nonMetadataCalls(t.fs), nonMetadataCalls(other)]).toEqual([['readFile'], []]);
     expect(result.pending).toHaveLength(result.changes.length + 2);
     expect(late).toThrow('the preview has ended');
 

@@ -1,12 +1,12 @@
 import { readPlan, type ChooseRoot } from '@treeport/changeset';
 import {
   field,
-  ioOf,
   isSyncMode,
   requireSync,
-  rootPath,
   runAsync,
   runSync,
+  toPathString,
+  toTaskFs,
   validateFileSystem,
   validator,
   type FileSystem,
@@ -15,7 +15,7 @@ import {
 } from '@treeport/fs';
 import { Overlay } from './layer/overlay.ts';
 import { exposed, type OverlayFileSystem } from './overlay-fs.ts';
-import { Held } from './review/held.ts';
+import { PendingChanges } from './review/held.ts';
 
 /** The options of `loadPlan`. */
 export interface LoadPlanOptions {
@@ -64,22 +64,25 @@ function* checked<Base extends FileSystem>(
   options: LoadPlanOptions,
 ) {
   validateFileSystem(caller, fs, 'the first argument');
-  const path = rootPath(caller, 'the second argument', given);
+  const path = toPathString(caller, 'the second argument', given);
   validateFileSystem(caller, base, 'the base');
   validateOptions(caller, options);
   for (const each of isSyncMode() ? [fs, base] : []) requireSync(caller, each);
-  return yield* holdPlan(fs, path, base, (anchor) => options.root ?? anchor ?? '.');
+  return yield* loadPlanTask(fs, path, base, (anchor) => options.root ?? anchor ?? '.');
 }
 
-export function* holdPlan<Base extends FileSystem>(
+export function* loadPlanTask<Base extends FileSystem>(
   fs: FileSystem,
   path: string,
   base: Base,
   chooseRoot: ChooseRoot,
 ): Task<OverlayFileSystem<Base>> {
   const overlay = new Overlay(base, {});
-  const { job, root } = yield* readPlan({ fs, io: ioOf(fs) }, path, overlay.base, chooseRoot);
+  const { job, root } = yield* readPlan({ fs, io: toTaskFs(fs) }, path, overlay.base, chooseRoot);
   yield* overlay.hold(job);
   yield* overlay.listMovedAgain();
-  return exposed(overlay, Object.assign(new Held([overlay]), { roots: { preferred: root } }));
+  return exposed(
+    overlay,
+    Object.assign(new PendingChanges([overlay]), { roots: { preferred: root } }),
+  );
 }

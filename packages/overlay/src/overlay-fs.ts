@@ -1,7 +1,7 @@
 import {
-  assurancesOf,
-  assure,
+  attachHooks,
   field,
+  hooksOf,
   validateFileSystem,
   validator,
   type Change,
@@ -12,7 +12,7 @@ import {
 } from '@treeport/fs';
 import { Overlay } from './layer/overlay.ts';
 import type { ConflictsFrom } from './layer/reads.ts';
-import { Held } from './review/held.ts';
+import { PendingChanges } from './review/held.ts';
 import { reviewOf, type Review, type SyncReview } from './review/review.ts';
 
 /** The options of `overlayFs` and `preview`. */
@@ -58,10 +58,10 @@ export function overlayFs<Base extends FileSystem>(
   validateFileSystem('overlayFs', base, 'the base');
   validateOverlayOptions('overlayFs', options);
   const overlay = new Overlay(base, options);
-  return exposed(overlay, new Held([overlay]));
+  return exposed(overlay, new PendingChanges([overlay]));
 }
 
-export function exposed<Base extends FileSystem>(overlay: Overlay, held: Held) {
+export function exposed<Base extends FileSystem>(overlay: Overlay, held: PendingChanges) {
   const members = {
     fs: copyOf(overlay.fs),
     changes: () => held.changesNow(),
@@ -72,5 +72,5 @@ export function exposed<Base extends FileSystem>(overlay: Overlay, held: Held) {
 
 /** Whatever a tool does to its own object leaves the host's as it was. */
 function copyOf(fs: FileSystem): FileSystem {
-  return assure({ ...fs, ...(fs.sync && { sync: { ...fs.sync } }) }, assurancesOf(fs));
+  return attachHooks({ ...fs, ...(fs.sync && { sync: { ...fs.sync } }) }, hooksOf(fs));
 }

@@ -1,6 +1,6 @@
 import {
+  callAndAwait,
   field,
-  step,
   validateFileSystem,
   validator,
   type Change,
@@ -9,7 +9,7 @@ import {
 } from '@treeport/fs';
 import { Overlay } from './layer/overlay.ts';
 import { validateOverlayOptions, type Overlaid, type OverlayOptions } from './overlay-fs.ts';
-import { Held } from './review/held.ts';
+import { PendingChanges } from './review/held.ts';
 import { reviewOf, type Review, type SyncReview } from './review/review.ts';
 
 /** What `preview` found out. */
@@ -38,9 +38,9 @@ export async function preview<Base extends FileSystem, Value>(
   validateCallback('preview', run, 'the second argument');
   validateOverlayOptions('preview', options);
   const overlay = new Overlay(base, options);
-  const held = new Held([overlay]);
+  const held = new PendingChanges([overlay]);
   const value = await run(overlay.fs as Overlaid<Base>);
-  await held.inTurn(step(() => held.seal()));
+  await held.inTurn(callAndAwait(() => held.seal()));
   const changes = await held.inTurn(held.changes());
   return { value, changes, ...reviewOf(held, 'async') };
 }

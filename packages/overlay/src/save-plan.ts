@@ -1,15 +1,15 @@
 import {
   field,
   requireSync,
-  rootPath,
+  toPathString,
   validateFileSystem,
   validator,
+  type CallMode,
   type FileSystem,
-  type Mode,
   type SyncFileSystem,
 } from '@treeport/fs';
 import { onlyField, type DiscardOptions } from './review/options.ts';
-import { heldBy, type Review } from './review/review.ts';
+import { pendingChangesOf, type Review } from './review/review.ts';
 
 /** The options of `savePlan`. */
 export interface SavePlanOptions extends DiscardOptions {
@@ -20,7 +20,7 @@ export interface SavePlanOptions extends DiscardOptions {
   root?: string | undefined;
 }
 
-type HeldChanges = Pick<Review<Mode>, 'commit'>;
+type HeldChanges = Pick<Review<CallMode>, 'commit'>;
 
 const validateOptions = validator(() => field.options({ only: onlyField(), root: field.path() }));
 
@@ -52,15 +52,15 @@ export function savePlanSync(
 
 function save(
   caller: string,
-  mode: Mode,
+  mode: CallMode,
   fs: FileSystem,
   given: unknown,
   changes: unknown,
   options: SavePlanOptions,
 ) {
   validateFileSystem(caller, fs, 'the first argument');
-  const path = rootPath(caller, 'the second argument', given);
-  const held = heldBy(caller, changes);
+  const path = toPathString(caller, 'the second argument', given);
+  const held = pendingChangesOf(caller, changes);
   validateOptions(caller, options);
   for (const each of mode === 'sync' ? [fs, ...held.bases] : []) requireSync(caller, each);
   return held.save(mode, { fs, path, root: options.root }, options.only);

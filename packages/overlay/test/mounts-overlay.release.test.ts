@@ -3,12 +3,12 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { copyTree, file, nodeFs, overlayFs, readTree, symlink } from 'treeport';
 import { expect, test } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
-import { yard } from '@treeport/test-support/mounts';
+import { errorCodeOf } from '@treeport/test-support/adapters';
+import { mountFixture } from '@treeport/test-support/mounts';
 import { seeded } from '@treeport/test-support/seeded';
 
 function card(tree, beside) {
-  const t = yard(beside);
+  const t = mountFixture(beside);
   t.exfat('card');
   t.write({ card: tree });
   return { ...t, at: (name) => t.path(`card/${name}`), overlay: overlayFs(nodeFs) };
@@ -41,8 +41,8 @@ test('it refuses at once what exFAT refuses', async () => {
     ['EPERM', (on) => on.link(at('a'), at('l'))],
     ['EPERM', (on) => on.setOwner(at('a'), { uid: 1000 })],
   ]) {
-    expect(await codeOf(() => call(overlay)), String(call)).toBe(code);
-    expect(await codeOf(() => call(nodeFs)), String(call)).not.toBe('no error');
+    expect(await errorCodeOf(() => call(overlay)), String(call)).toBe(code);
+    expect(await errorCodeOf(() => call(nodeFs)), String(call)).not.toBe('no error');
   }
   expect(overlay.changes()).toEqual([]);
 });
@@ -78,7 +78,7 @@ test('whatever is done under whatever spelling, the commit leaves what exFAT its
     for (const [kind, first, second] of calls) {
       const more = (root) => ({ rename: t.path(`${root}/${second}`), writeFile: second })[kind];
       const works = async (on, root) =>
-        (await codeOf(() => on[kind](t.path(`${root}/${first}`), more(root)))) === 'no error';
+        (await errorCodeOf(() => on[kind](t.path(`${root}/${first}`), more(root)))) === 'no error';
       // Linux caches each spelling apart, and would answer from that for a second.
       t.forget('card');
       // Taking two spellings for two directories, it would also move one into itself.

@@ -1,11 +1,16 @@
 import { confineFs, copyTree, overlayFs, readTree, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { codeOf, folding, intercept, minimal } from '@treeport/test-support/adapters';
+import {
+  errorCodeOf,
+  caseFoldingAdapter,
+  intercept,
+  minimalAdapter,
+} from '@treeport/test-support/adapters';
 
 test('over the required operations alone, it offers only what a commit can deliver', async () => {
   const store = memoryFs({ a: 'A', l: symlink('a') });
-  const fs = overlayFs(minimal(store));
+  const fs = overlayFs(minimalAdapter(store));
   expect([fs.sync, fs.symlink, fs.chmod, fs.setMtime]).toEqual(Array(4).fill(undefined));
   await fs.copyFile('l', 'copy');
   const handle = await fs.open('/copy', 'r');
@@ -20,26 +25,26 @@ test('over the required operations alone, it offers only what a commit can deliv
 
 test('a root that the base lacks is not made up', async () => {
   const fs = overlayFs(confineFs(memoryFs(), '/missing'));
-  expect(await codeOf(() => fs.stat('/'))).toBe('ENOENT');
+  expect(await errorCodeOf(() => fs.stat('/'))).toBe('ENOENT');
 });
 
 test('a read-only base is refused alike', async () => {
   const fs = overlayFs(memoryFs({ a: '' }, { readOnly: true }));
   const writes = [() => fs.mkdir('/d'), () => fs.unlink('/a'), () => fs.chmod('/a', 0o600)];
-  expect(await Promise.all(writes.map(codeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
+  expect(await Promise.all(writes.map(errorCodeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
 });
 
 test('a commit does not let two names that the base takes for one overwrite each other', async () => {
   const store = memoryFs();
-  const fs = overlayFs(folding(store));
+  const fs = overlayFs(caseFoldingAdapter(store));
   await writeTree(fs, '/', { A: '1', a: '2' });
-  expect(await codeOf(fs.commit)).toBe('EEXIST');
+  expect(await errorCodeOf(fs.commit)).toBe('EEXIST');
   expect(await readTree(store, '/')).toEqual({});
 });
 
 test('nor does it act on one entry under two spellings', async () => {
   const store = memoryFs({ 'readme.md': 'old' });
-  const fs = overlayFs(folding(store));
+  const fs = overlayFs(caseFoldingAdapter(store));
   await fs.unlink('/readme.md');
   await fs.writeFile('/README.md', 'new');
   await expect(fs.commit()).rejects.toThrow("takes this and '/readme.md' for one name");
@@ -48,7 +53,7 @@ test('nor does it act on one entry under two spellings', async () => {
 
 test('copyFrom takes what a wrapper shows, not what an overlay below it holds', async () => {
   const inner = overlayFs(memoryFs({ a: 'secret' }));
-  const redacting = { ...minimal(inner), readFile: async () => Buffer.from('******') };
+  const redacting = { ...minimalAdapter(inner), readFile: async () => Buffer.from('******') };
   const fs = overlayFs(memoryFs());
   await fs.copyFrom(redacting, '/a', '/b');
   expect(() => fs.commitSync()).toThrow('has no `sync` operations');
@@ -88,6 +93,6 @@ test.each(['C:/', 'mem://', '//host/share/'])(
     await commit();
     const sandbox = confineFs(fs, `${root}new`);
     expect(await readTree(sandbox, '/')).toEqual({ dst: { a: 'A' } });
-    expect(await codeOf(() => sandbox.stat('..\\work'))).toBe('EINVAL');
+    expect(await errorCodeOf(() => sandbox.stat('..\\work'))).toBe('EINVAL');
   },
 );

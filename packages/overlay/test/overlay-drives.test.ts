@@ -3,13 +3,13 @@ import { copyTree, file, overlayFs, readTree, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { codeOf, folding, intercept } from '@treeport/test-support/adapters';
+import { errorCodeOf, caseFoldingAdapter, intercept } from '@treeport/test-support/adapters';
 
 const declaring = (base, declared) =>
   intercept(base, (name, args, call) => (name === 'capabilities' ? declared : call(...args)));
 
 const card = (store) =>
-  declaring(folding(store), {
+  declaring(caseFoldingAdapter(store), {
     ignoresCase: true,
     timeStepMs: 2000,
     modeBits: 0,
@@ -28,7 +28,7 @@ test('what the drive is declared not to hold is refused at once', async () => {
     () => fs.link('/a', '/l'),
     () => fs.setOwner('/a', { uid: 4321 }),
   ];
-  expect(await Promise.all(calls.map(codeOf))).toEqual(
+  expect(await Promise.all(calls.map(errorCodeOf))).toEqual(
     'EINVAL EEXIST EPERM EPERM EPERM'.split(' '),
   );
   expect(fs.changes()).toEqual([]);
@@ -85,13 +85,13 @@ test.each([
   const fs = overlayFs(base);
   await writeTree(fs, '/', { a: file('A', { mode: 0o600 }) });
   base.mock('chmod', { throws: 'EPERM' });
-  expect(await codeOf(fs.commit)).toBe(code);
+  expect(await errorCodeOf(fs.commit)).toBe(code);
   expect(await readTree(base, '/')).toEqual(tree);
 });
 
 test('a commit is refused if two of its paths are one file, by a rule that no one has declared', async () => {
   const base = memoryFs({ a: 'the only copy', b: 'other' });
-  const held = overlayFs(folding(base, (name) => name.replace(/_$/, '')));
+  const held = overlayFs(caseFoldingAdapter(base, (name) => name.replace(/_$/, '')));
   await held.rename('/b', '/a_');
   await held.unlink('/a');
   await expect(held.commit()).rejects.toThrow('for one name');

@@ -2,7 +2,7 @@
 import { confineFs, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { codeOf, intercept } from '@treeport/test-support/adapters';
+import { errorCodeOf, intercept } from '@treeport/test-support/adapters';
 
 async function costOf(count, work, wrap = (base) => base) {
   const names = Array.from({ length: count }, (_, at) => `/d/${String(at).padStart(4, '0')}`);
@@ -19,7 +19,9 @@ async function costOf(count, work, wrap = (base) => base) {
 async function emptying(fs, names, removeDirectory = () => fs.rmdir('/d')) {
   for (const name of names) {
     fs.unlink(name);
-    expect(await codeOf(removeDirectory)).toBe(name === names.at(-1) ? 'no error' : 'ENOTEMPTY');
+    expect(await errorCodeOf(removeDirectory)).toBe(
+      name === names.at(-1) ? 'no error' : 'ENOTEMPTY',
+    );
   }
 }
 
@@ -33,7 +35,7 @@ test.each([
       for (const name of names) fs.unlink(name);
       for (const name of names) {
         fs.writeFile(`${name}.new`, '');
-        expect(await codeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
+        expect(await errorCodeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
         fs.unlink(`${name}.new`);
       }
     },
@@ -45,11 +47,11 @@ test.each([
 test('rmdir sees what the base has gained and lost since it was last refused', async () => {
   const base = memoryFs({ d: { a: '' } });
   const fs = overlayFs(base);
-  expect(await codeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
+  expect(await errorCodeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
   await base.rename('/d/a', '/d/b');
-  expect(await codeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
+  expect(await errorCodeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
   await base.unlink('/d/b');
-  expect(await codeOf(() => fs.rmdir('/d'))).toBe('no error');
+  expect(await errorCodeOf(() => fs.rmdir('/d'))).toBe('no error');
 });
 
 test('rmdir after each unlink is linear on a sandbox that hides files', async () => {

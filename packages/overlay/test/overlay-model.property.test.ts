@@ -5,8 +5,13 @@ import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync, walkSync } 
 import { testDrive } from 'treeport/testing';
 import { test } from 'vitest';
 import { encodeName } from '@treeport/fs';
-import { busyCall, layBusyTree, plainPath } from '@treeport/test-support/busy-tree';
-import { fileCalls, openings, play, playOnFile } from '@treeport/test-support/operations';
+import { renameHeavyCall, writeDenseTree, shortPath } from '@treeport/test-support/busy-tree';
+import {
+  fileCalls,
+  openOptions,
+  applyCall,
+  applyFileCall,
+} from '@treeport/test-support/operations';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 import nodeApi from 'node:fs';
@@ -18,8 +23,8 @@ const move = (weight, name, ...args) => ({
 });
 const moves = fc.array(
   fc.oneof(
-    move(20, 'call', busyCall(), fc.boolean()),
-    move(4, 'open', plainPath, openings, fc.boolean()),
+    move(20, 'call', renameHeavyCall(), fc.boolean()),
+    move(4, 'open', shortPath, openOptions, fc.boolean()),
     move(8, 'use', fc.nat(), fileCalls()),
     move(1, 'close'),
     move(2, 'addOutside', fc.nat()),
@@ -44,7 +49,7 @@ class Model {
     this.base = confineFs(disk, this.basePath);
     this.twin = confineFs(nodeFs, this.twinPath);
     this.fs = overlayFs(this.base);
-    layBusyTree(nodeFs, this.basePath);
+    writeDenseTree(nodeFs, this.basePath);
   }
 
   async startOver() {
@@ -75,8 +80,8 @@ class Model {
   }
 
   async call(call, isSync) {
-    const answer = await play(isSync ? this.fs.sync : this.fs, '', call);
-    assert.deepEqual({ call, answer }, { call, answer: await play(this.twin.sync, '', call) });
+    const answer = await applyCall(isSync ? this.fs.sync : this.fs, '', call);
+    assert.deepEqual({ call, answer }, { call, answer: await applyCall(this.twin.sync, '', call) });
   }
 
   async openFile(path, options, isSync) {
@@ -91,8 +96,8 @@ class Model {
     const [ours, theirs] = this.open[index % this.open.length] ?? [];
     if (ours)
       assert.deepEqual(
-        [call, await playOnFile(ours, call)],
-        [call, await playOnFile(theirs, call)],
+        [call, await applyFileCall(ours, call)],
+        [call, await applyFileCall(theirs, call)],
       );
   }
 

@@ -9,7 +9,7 @@ import {
 } from 'treeport/core';
 import { mockFs, testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
+import { errorCodeOf } from '@treeport/test-support/adapters';
 
 const tree = { a: 'A', b: 'BB', d: { c: 'C', sub: { e: 'E' } } };
 
@@ -87,7 +87,7 @@ test('a commit that runs out of room changes nothing, and can be tried again', a
   await fs.writeFile(at('a'), '1');
   await fs.writeFile(at('z'), '2');
   base.mock('writeFile', { when: (_, data) => data[0] === 50, throws: 'ENOSPC', times: 1 });
-  expect(await codeOf(fs.commit)).toBe('ENOSPC');
+  expect(await errorCodeOf(fs.commit)).toBe('ENOSPC');
   expect(await drive.tree()).toEqual(tree);
   await fs.commit();
   expect(await drive.tree()).toEqual({ a: '1', d: tree.d, z: '2' });
@@ -117,7 +117,7 @@ test('so does a change between reading a file and writing it back', async () => 
   const text = await readText(fs, at('a'));
   await base.writeFile(at('a'), 'theirs');
   await fs.writeFile(at('a'), `${text}!`);
-  expect(await codeOf(fs.commit)).toBe('CONFLICT');
+  expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
 });
 
 test('so does a directory on the way that has become a link', async () => {
@@ -154,7 +154,7 @@ test('a failed commit sets no mode through a link that it has placed', async () 
   await fs.writeFile(at('z'), '');
   const { mode } = await base.stat(at('a'));
   base.mock('rename', { when: (_, to) => to === at('z'), throws: 'EIO' });
-  expect(await codeOf(fs.commit)).toBe('EIO');
+  expect(await errorCodeOf(fs.commit)).toBe('EIO');
   expect((await base.stat(at('a'))).mode).toBe(mode);
 });
 
@@ -171,7 +171,7 @@ test('a directory that the base swaps for a link is not read through unawares', 
   expect(await fs.realpath(at('d/sub/x'))).toBe(at('d/sub-new/x'));
   await fs.writeFile(at('d/held'), '');
   await swap('d');
-  expect(await codeOf(() => fs.stat(at('d/x')))).toBe('ENOENT');
+  expect(await errorCodeOf(() => fs.stat(at('d/x')))).toBe('ENOENT');
 });
 
 test('a handle reads on in what is written over its file', async () => {
@@ -201,7 +201,7 @@ test('other changes in the base show through, and stop nothing', async () => {
 
 test('of two concurrent exclusive writes, one wins', async () => {
   const { fs, at } = await given();
-  const write = () => codeOf(() => fs.writeFile(at('lock'), '', { exclusive: true }));
+  const write = () => errorCodeOf(() => fs.writeFile(at('lock'), '', { exclusive: true }));
   expect(await Promise.all([write(), write()])).toEqual(['no error', 'EEXIST']);
 });
 
@@ -215,7 +215,7 @@ test('a handle writes piece by piece, without disturbing a copy, until the commi
   await handle.write(Buffer.from('4'));
   await fs.commit();
   expect(await drive.tree()).toMatchObject({ a: 'BB\x004', copy: '12' });
-  expect(await codeOf(() => handle.write(Buffer.from('5')))).toBe('EBADF');
+  expect(await errorCodeOf(() => handle.write(Buffer.from('5')))).toBe('EBADF');
 });
 
 test('preview returns the value and the changes, and commits only those', async () => {
@@ -227,7 +227,7 @@ test('preview returns the value and the changes, and commits only those', async 
     return 'commit' in fs;
   });
   expect([value, changes.length, await drive.tree()]).toEqual([false, 1, tree]);
-  expect(await codeOf(() => escaped.unlink(at('b')))).toBe('EROFS');
+  expect(await errorCodeOf(() => escaped.unlink(at('b')))).toBe('EROFS');
   await commit();
   expect(await drive.tree()).toEqual({ b: 'BB', d: tree.d });
 });

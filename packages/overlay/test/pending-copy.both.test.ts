@@ -1,8 +1,8 @@
 import { loadPlan, overlayFs, readText, savePlan } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
-import { driveWith, overlaid } from '@treeport/test-support/overlaid';
+import { errorCodeOf } from '@treeport/test-support/adapters';
+import { baseFixture, overlayFixture } from '@treeport/test-support/overlaid';
 
 const tree = { a: 'copied\n', b: 'B\n' };
 
@@ -35,50 +35,50 @@ describe.each([
 ])('a pending copy whose source is %s', (_, edit) => {
   test.each(Object.keys(READERS))('gives ESTALE through %s', async (name) => {
     for (const isForeign of [false, true]) {
-      const { base, fs } = await overlaid(tree);
-      const source = isForeign ? await driveWith(tree) : base;
+      const { base, fs } = await overlayFixture(tree);
+      const source = isForeign ? await baseFixture(tree) : base;
       await fs.copyFrom(isForeign ? source : fs, '/a', '/copy');
       expect(await READERS[name](fs, '/copy')).toBe(tree.a);
       await edit(source);
-      expect(await codeOf(() => READERS[name](fs, '/copy'))).toBe('ESTALE');
+      expect(await errorCodeOf(() => READERS[name](fs, '/copy'))).toBe('ESTALE');
     }
   });
 
   test('has no hunks in a diff, and is neither saved nor committed', async () => {
-    const { base, fs, stored } = await overlaid(tree);
+    const { base, fs, stored } = await overlayFixture(tree);
     await fs.copyFile('/a', '/copy');
     await edit(base);
     expect(await fs.diff()).toMatchObject([{ path: '/copy', hunks: [], omitted: 'unreadable' }]);
-    expect(await codeOf(() => savePlan(memoryFs(), '/plan', fs))).toBe('CONFLICT');
-    expect(await codeOf(fs.commit)).toBe('CONFLICT');
+    expect(await errorCodeOf(() => savePlan(memoryFs(), '/plan', fs))).toBe('CONFLICT');
+    expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
     expect(await stored()).not.toHaveProperty('copy');
   });
 
   test('gives ESTALE from the next chunk on', async () => {
-    const { base, fs } = await overlaid(tree);
+    const { base, fs } = await overlayFixture(tree);
     await fs.copyFile('/a', '/copy');
     const handle = await fs.open('/copy', 'r');
     expect(await handle.read(new Uint8Array(2))).toBe(2);
     await edit(base);
-    expect(await codeOf(() => handle.read(new Uint8Array(2)))).toBe('ESTALE');
+    expect(await errorCodeOf(() => handle.read(new Uint8Array(2)))).toBe('ESTALE');
     await handle.close();
   });
 });
 
 test('an edit during the read gives ESTALE', async () => {
-  const { base, fs } = await overlaid(tree);
+  const { base, fs } = await overlayFixture(tree);
   await fs.copyFile('/a', '/copy');
   const editFirst = async (read, path) => (await base.writeFile(path, 'edited'), read(path));
   base.mock('readFile', { does: editFirst, times: 1 });
-  expect(await codeOf(() => fs.readFile('/copy'))).toBe('ESTALE');
+  expect(await errorCodeOf(() => fs.readFile('/copy'))).toBe('ESTALE');
 });
 
 test('a stale copy cannot be copied into the overlay that holds its source', async () => {
-  const { fs: lower } = await overlaid(tree);
+  const { fs: lower } = await overlayFixture(tree);
   const upper = overlayFs(lower);
   await upper.copyFile('/a', '/copy');
   await lower.writeFile('/a', 'edited outside');
-  expect(await codeOf(() => lower.copyFrom(upper, '/copy', '/back'))).toBe('ESTALE');
+  expect(await errorCodeOf(() => lower.copyFrom(upper, '/copy', '/back'))).toBe('ESTALE');
 });
 
 test('an edit that a coarse clock hides gives ESTALE', async () => {
@@ -89,30 +89,30 @@ test('an edit that a coarse clock hides gives ESTALE', async () => {
     capabilities: async () => ({ timeStepMs: 2000 }),
     traits: { now: () => 1 },
   });
-  const { base, fs } = await overlaid(tree, {}, coarse);
+  const { base, fs } = await overlayFixture(tree, {}, coarse);
   await fs.copyFile('/a', '/copy');
   await base.writeFile('/a', 'edited\n');
-  expect(await codeOf(() => fs.readFile('/copy'))).toBe('ESTALE');
-  expect(await codeOf(fs.commit)).toBe('CONFLICT');
+  expect(await errorCodeOf(() => fs.readFile('/copy'))).toBe('ESTALE');
+  expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
 });
 
 test("a loaded plan's content gives ESTALE once the plan's file is replaced", async () => {
-  const [{ base, fs }, plans] = [await overlaid(tree), memoryFs()];
+  const [{ base, fs }, plans] = [await overlayFixture(tree), memoryFs()];
   await fs.writeFile('/a', 'first');
   await savePlan(plans, '/plan', fs);
   const loaded = await loadPlan(plans, '/plan', base);
   await fs.writeFile('/a', 'other');
   await savePlan(plans, '/plan', fs);
-  expect(await codeOf(() => loaded.readFile('/a'))).toBe('ESTALE');
+  expect(await errorCodeOf(() => loaded.readFile('/a'))).toBe('ESTALE');
 });
 
 test("the overlay's own partial and failed commits leave a copy readable", async () => {
-  const { base, fs } = await overlaid(tree);
+  const { base, fs } = await overlayFixture(tree);
   await fs.copyFile('/a', '/copy');
   await fs.rename('/a', '/moved');
   await fs.writeFile('/z', '');
   base.mock('rename', { when: (_, to) => to === '/z', throws: 'EIO', times: 1 });
-  expect(await codeOf(fs.commit)).toBe('EIO');
+  expect(await errorCodeOf(fs.commit)).toBe('EIO');
   expect(await readText(fs, '/copy')).toBe(tree.a);
   await fs.commit({ only: ['/a', '/moved'] });
   expect(await readText(fs, '/copy')).toBe(tree.a);

@@ -1,7 +1,7 @@
 import { confineFs, exists, mountFs, removeTree, symlink } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
-import { codeOf, minimal } from '@treeport/test-support/adapters';
-import { overlaid } from '@treeport/test-support/overlaid';
+import { errorCodeOf, minimalAdapter } from '@treeport/test-support/adapters';
+import { overlayFixture } from '@treeport/test-support/overlaid';
 
 const tree = { a: 'A', b: 'B', d: { c: 'C' }, twin: { c: 'twin' }, l: symlink('a') };
 
@@ -14,7 +14,7 @@ const relink = async (base, target, path) => {
 };
 
 describe.each(['first-read', 'last-read'])('from the %s', (conflictsFrom) => {
-  const given = (wrap) => overlaid(tree, { conflictsFrom }, wrap);
+  const given = (wrap) => overlayFixture(tree, { conflictsFrom }, wrap);
 
   test.each([
     ['a commit', (fs) => fs.commit()],
@@ -65,7 +65,7 @@ describe.each(['first-read', 'last-read'])('from the %s', (conflictsFrom) => {
   });
 
   test('a commit that renames a directory does not excuse an edit that came before it', async () => {
-    const { base, fs, conflicts } = await given(minimal);
+    const { base, fs, conflicts } = await given(minimalAdapter);
     await fs.readFile('/d/c');
     await base.writeFile('/d/c', 'theirs');
     await fs.rename('/d', '/e');
@@ -147,11 +147,11 @@ describe.each(['first-read', 'last-read'])('from the %s', (conflictsFrom) => {
     for (const testsFirst of [false, true]) {
       const { base, fs } = await given();
       const tool = async (meanwhile) => {
-        if (!testsFirst || (await exists(fs, '/d/c'))) await codeOf(() => fs.readFile('/d/c'));
+        if (!testsFirst || (await exists(fs, '/d/c'))) await errorCodeOf(() => fs.readFile('/d/c'));
         await meanwhile?.(base);
         await fs.mkdir('/d', { recursive: true });
         await fs.writeFile('/d/c', 'mine');
-        return codeOf(fs.commit);
+        return errorCodeOf(fs.commit);
       };
       expect(await tool(edit)).toBe('CONFLICT');
       fs.discard();
@@ -202,7 +202,7 @@ describe.each(['first-read', 'last-read'])('from the %s', (conflictsFrom) => {
       async (path) => {
         const { base, fs, conflicts } = await given();
         const tool = wrap(fs.fs);
-        expect(await codeOf(() => tool.readFile(top + path))).toBe('ENOENT');
+        expect(await errorCodeOf(() => tool.readFile(top + path))).toBe('ENOENT');
         await base.mkdir('/e');
         await base.writeFile(path, 'theirs');
         await tool.writeFile(top + path, 'mine');
@@ -217,7 +217,7 @@ describe.each(['first-read', 'last-read'])('from the %s', (conflictsFrom) => {
       await tool.writeFile(`${top}/b`, 'mine');
       await fs.commit();
       await base.unlink('/b');
-      expect(await codeOf(() => tool.readFile(`${top}/b`))).toBe('ENOENT');
+      expect(await errorCodeOf(() => tool.readFile(`${top}/b`))).toBe('ENOENT');
       await tool.writeFile(`${top}/b`, 'mine again');
       expect(await conflicts()).toEqual([]);
     });
@@ -254,7 +254,7 @@ describe.each(['first-read', 'last-read'])('from the %s', (conflictsFrom) => {
 });
 
 test('a commit looks at no file of the read set that it does not affect', async () => {
-  const { base, fs } = await overlaid(tree);
+  const { base, fs } = await overlayFixture(tree);
   await fs.readFile('/twin/c');
   await fs.rename('/d', '/e');
   const before = base.calls('lstat').length;
@@ -264,7 +264,7 @@ test('a commit looks at no file of the read set that it does not affect', async 
 });
 
 test('from the first read, a discard excuses no edit of a file that had no change', async () => {
-  const { base, fs, conflicts } = await overlaid(tree, { conflictsFrom: 'first-read' });
+  const { base, fs, conflicts } = await overlayFixture(tree, { conflictsFrom: 'first-read' });
   await fs.readFile('/a');
   await fs.writeFile('/b', 'mine');
   fs.discard();
@@ -275,7 +275,7 @@ test('from the first read, a discard excuses no edit of a file that had no chang
 });
 
 test('a read through a link is no conflict once the overlay has removed its other hard link', async () => {
-  const { base, fs, conflicts } = await overlaid(tree);
+  const { base, fs, conflicts } = await overlayFixture(tree);
   await base.link('/l', '/second');
   await fs.unlink('/second');
   await fs.readFile('/l');

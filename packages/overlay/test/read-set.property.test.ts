@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { overlayFs, readTextSync } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { test } from 'vitest';
-import { codeOf, released } from '@treeport/test-support/adapters';
+import { errorCodeOf, firstReleaseAdapter } from '@treeport/test-support/adapters';
 import { seeded } from '@treeport/test-support/seeded';
 
 /** `@` stands for a directory that is renamed back and forth between `d` and `e`. */
@@ -54,7 +54,9 @@ class Model {
   versionOf = (name) => this.pending.get(name)?.version ?? this.stored.get(name);
 
   async read(name, how) {
-    const code = await codeOf(async () => (await this.fs[how](this.shown(name), 'r')).close?.());
+    const code = await errorCodeOf(async () =>
+      (await this.fs[how](this.shown(name), 'r')).close?.(),
+    );
     assert.equal(code, this.versionOf(name) === MISSING ? 'ENOENT' : 'no error');
     const [change, seen] = [this.pending.get(name), this.seen.get(name)];
     if (change) change.wasRead = change.version !== MISSING;
@@ -80,7 +82,7 @@ class Model {
   async unlink(name) {
     // A new file that hides an outside one of the same name is no case of the read set.
     if (this.pending.get(name)?.from === MISSING && this.stored.get(name) !== MISSING) return;
-    await codeOf(() => this.fs.unlink(this.shown(name)));
+    await errorCodeOf(() => this.fs.unlink(this.shown(name)));
     this.change(name, MISSING);
   }
 
@@ -172,7 +174,7 @@ class Model {
 test.each([
   ['last-read', 'every operation', (base) => base],
   ['first-read', 'every operation', (base) => base],
-  ['last-read', 'no hard links', released],
+  ['last-read', 'no hard links', firstReleaseAdapter],
 ])('from the %s, on a base with %s, a conflict is a change since that read', (from, _, wrap) =>
   fc.assert(
     fc.asyncProperty(actions, async (all) => {

@@ -34,7 +34,7 @@ export async function findProgram(
   around: Surroundings,
 ): Promise<Program> {
   const [given = '', ...args] = command;
-  const name = syntaxOfRealPath(around.cwd).spell(given);
+  const name = syntaxOfRealPath(around.cwd).normalize(given);
   if (name === 'npx') {
     refuse(
       'npx starts a child process. Name the program itself: it is looked for in node_modules/.bin.',
@@ -73,7 +73,7 @@ async function findNode(name: string, around: Surroundings): Promise<string> {
 async function locate(name: string, { fs, cwd, env }: Surroundings): Promise<string | undefined> {
   const syntax = syntaxOfRealPath(cwd);
   const absolute = (given: string) => {
-    const path = syntax.spell(given);
+    const path = syntax.normalize(given);
     return syntax.startOf(path) ? path : joinPath(cwd, path);
   };
   const folders: string[] = [];

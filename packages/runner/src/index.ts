@@ -1,1 +1,1 @@
-export { runProgram, type Outcome } from './run-program.ts';
+export { runProgram, type ProgramResult } from './run-program.ts';

@@ -18,7 +18,7 @@ export interface RunSettings extends Surroundings {
 }
 
 /** How a program ended. */
-export interface Outcome {
+export interface ProgramResult {
   readonly exitCode: number | null;
   readonly signal: string | null;
   /** What it asked for and a preview cannot give. With any, its changes may be incomplete. */
@@ -36,7 +36,7 @@ const LOWEST_CHANNEL = 20;
 export async function runProgram(
   command: readonly string[],
   settings: RunSettings,
-): Promise<Outcome> {
+): Promise<ProgramResult> {
   const { fs, cwd, view, signal } = settings;
   const { node, args } = await findProgram(command, settings);
   checkNodeOptions(settings.env.NODE_OPTIONS ?? '');

@@ -2,7 +2,7 @@ import {
   failed,
   isBytes,
   OPERATION_TABLE,
-  refuse,
+  throwErrno,
   type Operation,
   type Stat,
   type SyncFileSystem,
@@ -63,7 +63,7 @@ export class Server {
       for (const path of args.filter((_, at) => takes[at] === 'path'))
         this.#refuseSpecial(path as string);
     }
-    const call = (sync as unknown as Methods)[name] ?? refuse('ENOSYS');
+    const call = (sync as unknown as Methods)[name] ?? throwErrno('ENOSYS');
     const value = call(...(name === 'writeFile' ? args.with(1, bytes) : args));
     if (name !== 'openFile') return value;
     this.#files.set(++this.#opened, value as SyncOpenFile);
@@ -71,7 +71,7 @@ export class Server {
   }
 
   #onFile({ name, args, file: number }: PortRequest, bytes: Uint8Array): unknown {
-    const file = this.#files.get(number!) ?? refuse('EBADF');
+    const file = this.#files.get(number!) ?? throwErrno('EBADF');
     if (name === 'close') this.#files.delete(number!);
     if (name === 'read') {
       const buffer = new Uint8Array(args[0] as number);
@@ -89,6 +89,6 @@ export class Server {
       return;
     }
     this.needs.add(`a device, FIFO or socket (${path})`);
-    refuse('EACCES');
+    throwErrno('EACCES');
   }
 }

@@ -5,8 +5,8 @@ import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import {
-  BUSY,
-  checkAgainstTwin,
+  WRITING_PROGRAM,
+  checkAgainstRealRun,
   onDisk,
   PROJECT,
   runIn,
@@ -61,12 +61,15 @@ describe.each([
     [['sort-package-json']],
     [['node', '-e', FS_EXTRA]],
   ])('%j ends as its real run does', async (command) => {
-    await checkAgainstTwin(SOURCES, command, settings);
+    await checkAgainstRealRun(SOURCES, command, settings);
   });
 
   test('a program sees and prints what it would without a preview', async () => {
     const env = { NODE_OPTIONS: '--no-deprecation' };
-    const { real, previewed } = await checkAgainstTwin(PROJECT, BUSY, { ...settings, env });
+    const { real, previewed } = await checkAgainstRealRun(PROJECT, WRITING_PROGRAM, {
+      ...settings,
+      env,
+    });
     expect(previewed).toMatchObject({ status: 0, stdout: real.stdout, stderr: '' });
   });
 

@@ -2,7 +2,7 @@ import nodeApi from 'node:fs';
 import { confineFs, nodeFs, overlayFs, readText } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { codeOf, intercept } from '@treeport/test-support/adapters';
+import { errorCodeOf, intercept } from '@treeport/test-support/adapters';
 
 const NAMES = [...'abcdefghij'];
 const WAY = NAMES.join('/');
@@ -20,7 +20,7 @@ test("the disk's real path of a deep file is the C library's, wherever a link is
     nodeApi.renameSync(`${place}-moved`, place);
   }
   for (const each of spellings) expect(await nodeFs.realpath(each)).toBe(path);
-  expect(await codeOf(() => nodeFs.realpath(`${path}-missing`))).toBe('ENOENT');
+  expect(await errorCodeOf(() => nodeFs.realpath(`${path}-missing`))).toBe('ENOENT');
 });
 
 test.each([
@@ -35,8 +35,8 @@ test.each([
     // Every directory and file on the way keeps its id.
     nodeApi.renameSync(directory, drive.path('outside'));
     nodeApi.symlinkSync(drive.path('outside'), directory);
-    expect(await codeOf(() => fs.sync.readFile(`/${WAY}/file`))).toBe('ENOENT');
-    expect(await codeOf(() => readText(fs, `/${WAY}/file`))).toBe('ENOENT');
+    expect(await errorCodeOf(() => fs.sync.readFile(`/${WAY}/file`))).toBe('ENOENT');
+    expect(await errorCodeOf(() => readText(fs, `/${WAY}/file`))).toBe('ENOENT');
   }
 });
 

@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { confineFs, overlayFs, readText, readTree, symlink } from 'treeport/core';
 import { mockFs, testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
-import { codeOf, minimal } from '@treeport/test-support/adapters';
+import { errorCodeOf, minimalAdapter } from '@treeport/test-support/adapters';
 
 async function given(app, options) {
   const tree = { app, 'app-secret': { key: 'secret' } };
@@ -30,15 +30,15 @@ test('the sibling is out of reach, and no error shows a host path', async () => 
     expect(error).toMatchObject({ code: 'ENOENT', path });
     expect(inspect(error, { depth: 9, showHidden: true })).not.toContain(`${drive.root}/app`);
   }
-  expect(await codeOf(() => fs.readFile({ toString: () => '/' }))).toBe('EINVAL');
-  expect(await codeOf(() => fs.rmdir('/'))).toBe('EBUSY');
-  expect(await codeOf(() => fs.rename('/', '/x'))).toBe('EBUSY');
+  expect(await errorCodeOf(() => fs.readFile({ toString: () => '/' }))).toBe('EINVAL');
+  expect(await errorCodeOf(() => fs.rmdir('/'))).toBe('EBUSY');
+  expect(await errorCodeOf(() => fs.rename('/', '/x'))).toBe('EBUSY');
 });
 
 test('a link that the base cannot read out is not followed', async () => {
   const { drive } = await given({ out: symlink('../app-secret') });
-  const fs = confineFs(minimal(drive.fs), drive.path('app'));
-  expect(await codeOf(() => fs.readFile('/out/key'))).toBe('EACCES');
+  const fs = confineFs(minimalAdapter(drive.fs), drive.path('app'));
+  expect(await errorCodeOf(() => fs.readFile('/out/key'))).toBe('EACCES');
   expect([fs.sync, fs.open, fs.symlink]).toEqual([undefined, undefined, undefined]);
 });
 
@@ -62,17 +62,17 @@ test('read-only refuses every write', async () => {
     ['openFile', 'a', { append: true }],
     ['access', 'a', 'write'],
   ]) {
-    expect(await codeOf(() => fs[name](...args)), name).toBe('EROFS');
+    expect(await errorCodeOf(() => fs[name](...args)), name).toBe('EROFS');
   }
   expect(await readTree(fs, '/')).toEqual(app);
 });
 
 test('quotas count what is there, bytes not characters, and what is freed', async () => {
   const { fs } = await given({ d: { a: '1234' } }, { maxBytes: 6, maxEntries: 3 });
-  expect(await codeOf(() => fs.writeFile('b', 'éa'))).toBe('EDQUOT');
-  expect(await codeOf(() => fs.copyFile('d/a', 'b'))).toBe('EDQUOT');
+  expect(await errorCodeOf(() => fs.writeFile('b', 'éa'))).toBe('EDQUOT');
+  expect(await errorCodeOf(() => fs.copyFile('d/a', 'b'))).toBe('EDQUOT');
   await fs.writeFile('b', 'é');
-  expect(await codeOf(() => fs.mkdir('c'))).toBe('EDQUOT');
+  expect(await errorCodeOf(() => fs.mkdir('c'))).toBe('EDQUOT');
   await fs.rename('b', 'd/a');
   await fs.writeFile('c', '1234');
   expect(await readTree(fs, '/')).toEqual({ c: '1234', d: { a: 'é' } });
@@ -83,12 +83,12 @@ test('an open file counts until it is closed, even when emptied or removed', asy
   const handle = await fs.open('a', 'w');
   await handle.write(new Uint8Array(3));
   await fs.writeFile('a', '');
-  expect(await codeOf(() => handle.write(new Uint8Array(2)))).toBe('EDQUOT');
+  expect(await errorCodeOf(() => handle.write(new Uint8Array(2)))).toBe('EDQUOT');
   await handle.write(new Uint8Array(1));
   await fs.unlink('a');
-  expect(await codeOf(() => fs.writeFile('b', '1'))).toBe('EDQUOT');
+  expect(await errorCodeOf(() => fs.writeFile('b', '1'))).toBe('EDQUOT');
   await handle.close();
-  expect(await codeOf(() => fs.writeFile('b', '1234'))).toBe('no error');
+  expect(await errorCodeOf(() => fs.writeFile('b', '1234'))).toBe('no error');
 });
 
 test('a sync call goes ahead of an async one, which starts again', async () => {
@@ -98,7 +98,7 @@ test('a sync call goes ahead of an async one, which starts again', async () => {
   const { promise: reached, resolve: reach } = withResolvers();
   const { promise: bytes, resolve: deliver } = withResolvers();
   slow.mock('readFile', { does: () => (reach(), bytes), times: 1 });
-  const reading = codeOf(() => fs.readFile('a'));
+  const reading = errorCodeOf(() => fs.readFile('a'));
   await reached;
   fs.sync.rename('a', 'b');
   deliver(new Uint8Array());
@@ -111,13 +111,14 @@ test('a root that is later swapped for a link, or lies below one, leads nowhere'
   await inner.stat('/');
   await outer.rename('/a', '/away');
   await outer.symlink('..', '/a');
-  expect(await codeOf(() => inner.readFile('/key'))).toBe('ENOENT');
+  expect(await errorCodeOf(() => inner.readFile('/key'))).toBe('ENOENT');
 });
 
 test('concurrent writes of one new file all succeed, unless they are exclusive', async () => {
   const { drive } = await given({});
   const fs = confineFs(mockFs(drive.fs), drive.path('app'));
-  const twice = (...args) => Promise.all([1, 2].map(() => codeOf(() => fs.writeFile(...args))));
+  const twice = (...args) =>
+    Promise.all([1, 2].map(() => errorCodeOf(() => fs.writeFile(...args))));
   expect(await twice('a', '')).toEqual(['no error', 'no error']);
   expect((await twice('b', '', { exclusive: true })).sort()).toEqual(['EEXIST', 'no error']);
 });
@@ -127,14 +128,16 @@ test('removing a file that came from outside does not raise the quota', async ()
   await fs.writeFile('a', '1');
   await drive.fs.writeFile(drive.path('app/large'), 'x'.repeat(100));
   await fs.unlink('large');
-  expect(await codeOf(() => fs.writeFile('b', '1234'))).toBe('EDQUOT');
+  expect(await errorCodeOf(() => fs.writeFile('b', '1234'))).toBe('EDQUOT');
 });
 
 test('bad arguments are named', async () => {
   const { drive } = await given({ a: '' });
   expect(() => confineFs(drive.fs, drive.root, { maxByte: 1 })).toThrow('did you mean "maxBytes"');
   expect(() => confineFs(drive.root)).toThrow('the base must be a FileSystem');
-  expect(await codeOf(() => confineFs(drive.fs, drive.path('app/a')).stat('/'))).toBe('ENOTDIR');
+  expect(await errorCodeOf(() => confineFs(drive.fs, drive.path('app/a')).stat('/'))).toBe(
+    'ENOTDIR',
+  );
 });
 
 test('a file that is open to read counts until it is closed too', async () => {
@@ -142,10 +145,10 @@ test('a file that is open to read counts until it is closed too', async () => {
   const handles = [await fs.open('a', 'r'), await fs.openFile('a')];
   await fs.unlink('a');
   for (const handle of handles) {
-    expect(await codeOf(() => fs.writeFile('b', '1'))).toBe('EDQUOT');
+    expect(await errorCodeOf(() => fs.writeFile('b', '1'))).toBe('EDQUOT');
     await handle.close();
   }
-  expect(await codeOf(() => fs.writeFile('b', '1234'))).toBe('no error');
+  expect(await errorCodeOf(() => fs.writeFile('b', '1234'))).toBe('no error');
 });
 
 test('a write at a position, an append and a truncate are charged for what they add', async () => {
@@ -157,11 +160,11 @@ test('a write at a position, an append and a truncate are charged for what they 
     () => opened.append(three),
     () => opened.truncate(5),
   ];
-  for (const call of tooMuch) expect(await codeOf(call)).toBe('EDQUOT');
+  for (const call of tooMuch) expect(await errorCodeOf(call)).toBe('EDQUOT');
   await opened.write(three, 1);
   await opened.truncate(1);
   await opened.close();
-  expect(await codeOf(() => fs.writeFile('b', '123'))).toBe('no error');
+  expect(await errorCodeOf(() => fs.writeFile('b', '123'))).toBe('no error');
 });
 
 test('the bytes of a file with several names count once, until its last name goes', async () => {
@@ -169,10 +172,10 @@ test('the bytes of a file with several names count once, until its last name goe
   await drive.fs.link(drive.path('app/a'), drive.path('app/b'));
   await fs.link('a', 'c');
   for (const name of ['a', 'b', 'c']) {
-    expect(await codeOf(() => fs.writeFile('new', '12'))).toBe('EDQUOT');
+    expect(await errorCodeOf(() => fs.writeFile('new', '12'))).toBe('EDQUOT');
     await fs.unlink(name);
   }
-  expect(await codeOf(() => fs.writeFile('new', '1234'))).toBe('no error');
+  expect(await errorCodeOf(() => fs.writeFile('new', '1234'))).toBe('no error');
 });
 
 test('a directory that cannot be read stops no write, and hides nothing that was counted', async () => {
@@ -183,7 +186,7 @@ test('a directory that cannot be read stops no write, and hides nothing that was
   await fs.writeFile('d/a', '123');
   base.mock('readdir', { when: (path) => path.endsWith('/d'), throws: 'EACCES' });
   await fs.chmod('d', 0o700);
-  expect(await codeOf(() => fs.writeFile('b', '12'))).toBe('EDQUOT');
+  expect(await errorCodeOf(() => fs.writeFile('b', '12'))).toBe('EDQUOT');
 });
 
 test('a read-only sandbox refuses a change through an open file', async () => {
@@ -194,7 +197,7 @@ test('a read-only sandbox refuses a change through an open file', async () => {
     () => opened.setTimes({ mtimeMs: 0 }),
     () => opened.setOwner({ uid: 1 }),
   ];
-  expect(await Promise.all(calls.map(codeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
+  expect(await Promise.all(calls.map(errorCodeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
   await opened.close();
 });
 
@@ -220,7 +223,7 @@ test.each([
     for (let round = 0; round < 2; round++) await fs.readFile('/a/b/f');
     await drive.fs.rename(drive.path('app/a'), drive.path('moved'));
     await drive.fs.symlink('../moved', drive.path('app/a'));
-    expect(await codeOf(() => fs.readFile('/a/b/f'))).toBe('ENOENT');
+    expect(await errorCodeOf(() => fs.readFile('/a/b/f'))).toBe('ENOENT');
   },
 );
 

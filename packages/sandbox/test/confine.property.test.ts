@@ -3,7 +3,7 @@ import { confineFs, createNodeFs, nodeFs, symlink } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { intercept } from '@treeport/test-support/adapters';
-import { operations, play } from '@treeport/test-support/operations';
+import { operations, applyCall } from '@treeport/test-support/operations';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 
@@ -66,7 +66,9 @@ test.each([
       withSandbox(base, async (fs, host) => {
         const answers = [];
         for (const batch of all) {
-          const playing = batch.map((call, index) => play(index === 3 ? fs.sync : fs, host, call));
+          const playing = batch.map((call, index) =>
+            applyCall(index === 3 ? fs.sync : fs, host, call),
+          );
           answers.push(await Promise.all(playing));
         }
         return answers;
@@ -88,10 +90,13 @@ test('a directory swapped for a link, in any interleaving, does not carry a call
       return withSandbox(scheduled, async (fs, host) => {
         const swap = async () => {
           await fs.stat('/a');
-          await play(swapsSync ? fs.sync : fs, host, ['rename', '/a', '/b']);
-          await play(swapsSync ? fs.sync : fs, host, ['rename', '/out', '/a']);
+          await applyCall(swapsSync ? fs.sync : fs, host, ['rename', '/a', '/b']);
+          await applyCall(swapsSync ? fs.sync : fs, host, ['rename', '/out', '/a']);
         };
-        const use = async (call) => [await play(fs, host, call), await play(fs, host, call)];
+        const use = async (call) => [
+          await applyCall(fs, host, call),
+          await applyCall(fs, host, call),
+        ];
         return scheduler.waitFor(
           Promise.all([
             swap(),
@@ -116,11 +121,11 @@ test('under random calls the files never hold more than the quota, and none of i
         const sizes = new Map(stats.map(({ id, type, size }) => [id, type === 'file' ? size : 0]));
         return { entries: paths.length, bytes: [...sizes.values()].reduce((a, b) => a + b, 0) };
       };
-      await Promise.all(calls.map((call) => play(fs, '', call)));
+      await Promise.all(calls.map((call) => applyCall(fs, '', call)));
       const { entries, bytes } = usage();
       expect(entries).toBeLessThanOrEqual(5);
       expect(bytes).toBeLessThanOrEqual(6);
-      const fill = (size) => play(fs, '', ['writeFile', '/rest', 'x'.repeat(size)]);
+      const fill = (size) => applyCall(fs, '', ['writeFile', '/rest', 'x'.repeat(size)]);
       expect(await fill(7 - bytes)).toMatchObject({ code: 'EDQUOT' });
       expect((await fill(6 - bytes))?.code).toBe(entries < 5 ? undefined : 'EDQUOT');
     }),

@@ -1,9 +1,9 @@
 import { confineFs, copyTree, file, mountFs, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { assure } from '@treeport/fs';
-import { codeOf } from '@treeport/test-support/adapters';
-import { driveWith } from '@treeport/test-support/overlaid';
+import { attachHooks } from '@treeport/fs';
+import { errorCodeOf } from '@treeport/test-support/adapters';
+import { baseFixture } from '@treeport/test-support/overlaid';
 
 const FILM = Buffer.alloc(1_500_000, 'film');
 const isFilm = (bytes) => FILM.equals(bytes);
@@ -12,9 +12,9 @@ const readsOf = (...drives) =>
 
 async function given(mounts = (held, assets) => ({ '/': held, '/assets': assets })) {
   const laid = { d: { film: file(FILM, { mode: 0o4640 }) }, other: '' };
-  const [project, assets] = [await driveWith({ assets: laid }), await driveWith(laid)];
+  const [project, assets] = [await baseFixture({ assets: laid }), await baseFixture(laid)];
   // The mock that counts the reads is a wrapper, so it must be told that it stands for the disk.
-  assure(assets, { isDisk: true });
+  attachHooks(assets, { isDisk: true });
   const held = overlayFs(project);
   return { project, assets, held, tree: mountFs(mounts(held.fs, assets)) };
 }
@@ -76,7 +76,7 @@ test('a source that cannot be read for its copy is not deleted', async () => {
   const { assets, tree } = await given();
   await tree.copyFile('/assets/d/film', '/film');
   assets.mock('open', { throws: 'EIO' });
-  expect(await codeOf(() => tree.unlink('/assets/d/film'))).toBe('EIO');
+  expect(await errorCodeOf(() => tree.unlink('/assets/d/film'))).toBe('EIO');
   expect(isFilm(await assets.readFile('/d/film'))).toBe(true);
 });
 
@@ -84,7 +84,7 @@ test('an outside change to the source gives ESTALE', async () => {
   const { assets, tree } = await given();
   await tree.copyFile('/assets/d/film', '/film');
   await assets.writeFile('/d/film', 'edited outside');
-  expect(await codeOf(() => tree.readFile('/film'))).toBe('ESTALE');
+  expect(await errorCodeOf(() => tree.readFile('/film'))).toBe('ESTALE');
 });
 
 test.each([
@@ -96,7 +96,7 @@ test.each([
     '/': confineFs(held, '/', options),
     '/assets': assets,
   }));
-  expect(await codeOf(() => tree.copyFile('/assets/d/film', '/film'))).toBe(code);
+  expect(await errorCodeOf(() => tree.copyFile('/assets/d/film', '/film'))).toBe(code);
 });
 
 test.each([
@@ -162,5 +162,5 @@ test.each([
 
   await copyTree('/d', '/again', { fs: assets, destinationFs: wrap(held.fs) });
   await assets.unlink('/d/film');
-  expect(await codeOf(() => held.readFile('/again/film'))).toBe('ESTALE');
+  expect(await errorCodeOf(() => held.readFile('/again/film'))).toBe('ESTALE');
 });

@@ -11,7 +11,7 @@ import {
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { codeOf, intercept, minimal } from '@treeport/test-support/adapters';
+import { errorCodeOf, intercept, minimalAdapter } from '@treeport/test-support/adapters';
 
 /** Two folders of one drive, whose ids do not tell them apart. */
 async function given(one, two, options) {
@@ -53,7 +53,7 @@ describe.each([
       ['EEXIST', 'mkdir', '/empty'],
       ['EACCES', 'writeFile', '/mnt/b/.env', ''],
     ]) {
-      expect([await codeOf(() => fs[name](...args)), ...args]).toEqual([code, ...args]);
+      expect([await errorCodeOf(() => fs[name](...args)), ...args]).toEqual([code, ...args]);
     }
   });
 
@@ -72,8 +72,8 @@ describe.each([
     for (const mounts of [{ '/mnt/deep/b': b }, { '/': a, '/mnt/deep/b': b }]) {
       const fs = make(mounts);
       expect(await readTree(fs, '/mnt')).toEqual({ deep: { b: { y: 'Y' } } });
-      expect(await codeOf(() => fs.stat('/mnt/x'))).toBe('ENOENT');
-      expect(await codeOf(() => fs.writeFile('/mnt/x', ''))).toBe('EROFS');
+      expect(await errorCodeOf(() => fs.stat('/mnt/x'))).toBe('ENOENT');
+      expect(await errorCodeOf(() => fs.writeFile('/mnt/x', ''))).toBe('EROFS');
       await fs.writeFile('/mnt/deep/b/z', 'Z');
       await fs.commit?.();
       await b.unlink('/z');
@@ -106,7 +106,7 @@ test('a commit across mounts is all or nothing', async () => {
 
 test('it offers what every mount has, and still follows links', async () => {
   const [a, b] = await given({ d: { x: 'X' }, way: symlink('tmp') }, {});
-  const fs = mountFs({ '/': a, '/tmp': minimal(b) });
+  const fs = mountFs({ '/': a, '/tmp': minimalAdapter(b) });
   expect([fs.sync, fs.chmod, fs.symlink]).toEqual([undefined, undefined, undefined]);
   await copyTree('/d', '/way/d', { fs });
   expect(await readTree(b, '/')).toEqual({ d: { x: 'X' } });

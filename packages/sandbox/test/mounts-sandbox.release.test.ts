@@ -2,9 +2,9 @@ import fc from 'fast-check';
 import { confineFs, mountFs, nodeFs, overlayFs, readText } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
-import { codeOf } from '@treeport/test-support/adapters';
-import { run, yard } from '@treeport/test-support/mounts';
-import { operations, play } from '@treeport/test-support/operations';
+import { errorCodeOf } from '@treeport/test-support/adapters';
+import { run, mountFixture } from '@treeport/test-support/mounts';
+import { operations, applyCall } from '@treeport/test-support/operations';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 
@@ -12,7 +12,7 @@ test.each([
   ['the sandbox', (fs) => fs],
   ['an overlay on it', overlayFs],
 ])('on exFAT, no spelling takes %s past a rule', async (_, wrap) => {
-  const t = yard();
+  const t = mountFixture();
   t.exfat('card');
   const kept = { '.env': 'secret', ключи: { σ: 'secret' }, '.git': { config: 'C' } };
   t.write({ card: { ...kept, app: { é: 'secret' }, a: 'A', free: { É: 'free' } } });
@@ -21,14 +21,14 @@ test.each([
 
   for (const path of ['/.ENV', '/КЛЮЧИ/Σ', '/APP/É']) {
     expect(await readText(nodeFs, t.path(`card${path}`))).toBe('secret');
-    expect(await codeOf(() => fs.readFile(path))).toBe('ENOENT');
-    expect(await codeOf(() => fs.rename('/a', path))).toMatch(/EACCES|ENOENT/);
+    expect(await errorCodeOf(() => fs.readFile(path))).toBe('ENOENT');
+    expect(await errorCodeOf(() => fs.rename('/a', path))).toMatch(/EACCES|ENOENT/);
   }
-  expect(await codeOf(() => fs.writeFile('/КЛЮЧИ', ''))).toBe('EACCES');
-  expect(await codeOf(() => fs.writeFile('/.GIT/Config', ''))).toBe('EROFS');
-  expect(await codeOf(() => fs.rename('/.git', '/.GIT'))).toBe('EROFS');
-  expect(await codeOf(() => fs.rename('/APP', '/b'))).toBe('EACCES');
-  expect(await codeOf(() => fs.rename('/free', '/NEXT'))).toBe('EACCES');
+  expect(await errorCodeOf(() => fs.writeFile('/КЛЮЧИ', ''))).toBe('EACCES');
+  expect(await errorCodeOf(() => fs.writeFile('/.GIT/Config', ''))).toBe('EROFS');
+  expect(await errorCodeOf(() => fs.rename('/.git', '/.GIT'))).toBe('EROFS');
+  expect(await errorCodeOf(() => fs.rename('/APP', '/b'))).toBe('EACCES');
+  expect(await errorCodeOf(() => fs.rename('/free', '/NEXT'))).toBe('EACCES');
   await fs.writeFile('/a', 'new');
   await fs.commit?.();
   expect(t.tree('card')).toEqual({ ...kept, app: { é: 'secret' }, a: 'new', free: { É: 'free' } });
@@ -40,7 +40,7 @@ test('what git ignores is what the same patterns hide', async () => {
     Object.fromEntries(
       names.map((name, at) => [name, depth > 0 && at !== depth % 3 ? tree(depth - 1) : '']),
     );
-  const t = yard({ project: tree(3) });
+  const t = mountFixture({ project: tree(3) });
   const git = (...args) =>
     run('git', '--git-dir', t.path('git'), '--work-tree', t.path('project'), ...args);
   git('init');
@@ -68,7 +68,7 @@ test.each([
   ['mountFs', (fs) => fs],
   ['an overlay on mountFs', overlayFs],
 ])("%s answers as the kernel's mounts do", async (_, wrap) => {
-  const t = yard();
+  const t = mountFixture();
   const root = t.path('1/2/3/4/5/6');
   t.tmpfs('1/2/3/4/5/6', 'mode=755');
   t.tmpfs('1/2/3/4/5/6/a', 'mode=755');
@@ -95,7 +95,7 @@ test.each([
     const fs = wrap(mounted);
     for (const call of all) {
       const told = async (port) =>
-        ((answer) => answer?.code ?? answer)(await play(port, root, call));
+        ((answer) => answer?.code ?? answer)(await applyCall(port, root, call));
       expect({ call, answer: await told(fs) }).toEqual({ call, answer: await told(nodeFs) });
     }
     await fs.commit?.();

@@ -3,7 +3,7 @@ import { confineFs, exists, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { codeOf, minimal } from '@treeport/test-support/adapters';
+import { errorCodeOf, minimalAdapter } from '@treeport/test-support/adapters';
 
 const project = { '.env': 'KEY', '.npmrc': 'token', keys: { 'a.pem': '' }, 'main.js': '' };
 
@@ -23,7 +23,7 @@ async function missingIn(box) {
 
 describe.each([
   ['a base with sync calls', (fs) => fs],
-  ['an async base', minimal],
+  ['an async base', minimalAdapter],
 ])('on %s', (_, baseOf) => {
   test.each([
     ['ROOT/.env', '.env'],
@@ -47,7 +47,7 @@ describe.each([
     expect(await missingIn(confineFs(baseOf(fs), root, { hide: patterns }))).toBe(expected);
     const box = confineFs(baseOf(fs), `${home}/link`, { readOnly: patterns });
     for (const path of expected.split(' '))
-      expect(await codeOf(() => box.unlink(path))).toBe('EROFS');
+      expect(await errorCodeOf(() => box.unlink(path))).toBe('EROFS');
   });
 
   test.each([

@@ -10,7 +10,7 @@ import {
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { codeOf, folding, intercept } from '@treeport/test-support/adapters';
+import { errorCodeOf, caseFoldingAdapter, intercept } from '@treeport/test-support/adapters';
 
 async function given(tree, options, wrap = (fs) => fs) {
   const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
@@ -25,7 +25,11 @@ async function given(tree, options, wrap = (fs) => fs) {
 
 async function expectCodes(fs, rows) {
   for (const [code, name, ...args] of rows) {
-    expect([await codeOf(() => fs[name](...args)), name, ...args]).toEqual([code, name, ...args]);
+    expect([await errorCodeOf(() => fs[name](...args)), name, ...args]).toEqual([
+      code,
+      name,
+      ...args,
+    ]);
   }
 }
 
@@ -81,7 +85,7 @@ describe.each([
       refused.map((call) => ['EROFS', ...call]),
     );
     const file = await fs.openFile('/lock');
-    expect(await codeOf(() => file.chmod(0o600))).toBe('EROFS');
+    expect(await errorCodeOf(() => file.chmod(0o600))).toBe('EROFS');
     await file.close();
   });
 
@@ -98,7 +102,7 @@ describe.each([
       ['ENOTEMPTY', 'rmdir', '/app/d'],
       ['ENOTEMPTY', 'rename', '/new/d', '/app/d'],
     ]);
-    expect(await codeOf(() => removeTree(fs, '/app'))).toBe('ENOTEMPTY');
+    expect(await errorCodeOf(() => removeTree(fs, '/app'))).toBe('ENOTEMPTY');
     await fs.rename('/free', '/b');
     await fs.commit?.();
     expect(await onHost()).toEqual({ app: tree.app, lib: tree.lib, b: tree.free, new: { d: {} } });
@@ -119,7 +123,7 @@ describe.each([
       ['no error', 'unlink', '/x'],
     ]);
     await link('d/.env', 'later');
-    expect(await codeOf(() => fs.readFile('/later'))).toBe('EACCES');
+    expect(await errorCodeOf(() => fs.readFile('/later'))).toBe('EACCES');
   });
 });
 
@@ -136,8 +140,8 @@ test('shutting a directory does not keep its hard links or hidden files from bei
   for (const shut of ['/d/e', '/']) {
     const fs = confineFs(base, '/', { hide: '.env' });
     await fs.chmod(shut, 0o300);
-    expect(await codeOf(() => fs.readFile('/x'))).toBe('EACCES');
-    expect(await codeOf(() => fs.rename('/d', '/f'))).toBe('EACCES');
+    expect(await errorCodeOf(() => fs.readFile('/x'))).toBe('EACCES');
+    expect(await errorCodeOf(() => fs.rename('/d', '/f'))).toBe('EACCES');
     await fs.chmod(shut, 0o700);
     expect(await readText(fs, '/b')).toBe('A');
   }
@@ -194,15 +198,15 @@ test("another run's temporary file may be a copy of a hidden one", async () => {
   const name = '.treeport-1_a_b_0.kept';
   const { fs } = await given({ [name]: 'secret' }, { hide: '.env' });
   expect(await fs.readdir('/')).toEqual([]);
-  expect(await codeOf(() => fs.writeFile(name, ''))).toBe('EACCES');
-  expect(await codeOf(() => fs.readFile(name))).toBe('ENOENT');
+  expect(await errorCodeOf(() => fs.writeFile(name, ''))).toBe('EACCES');
+  expect(await errorCodeOf(() => fs.readFile(name))).toBe('ENOENT');
 });
 
 test('a quota leaves out what is hidden', async () => {
   const tree = { keys: { a: 'secret', b: 'secret' }, a: 'A' };
   const { fs } = await given(tree, { hide: 'keys', maxBytes: 3, maxEntries: 2 });
   await fs.writeFile('/b', 'BB');
-  expect(await codeOf(() => fs.writeFile('/b', 'BBB'))).toBe('EDQUOT');
+  expect(await errorCodeOf(() => fs.writeFile('/b', 'BBB'))).toBe('EDQUOT');
 });
 
 test.each([
@@ -218,11 +222,11 @@ test.each([
       .toLowerCase()
       .replace(/\u200c|(?<=\w|é)[. ]+$/g, '')
       .replace('caf~1', 'café');
-  const base = folding(memoryFs({ keys: { café: 'secret', 'b~1': 'B' } }), fold);
+  const base = caseFoldingAdapter(memoryFs({ keys: { café: 'secret', 'b~1': 'B' } }), fold);
   expect(await readText(base, path)).toBe('secret');
   const fs = confineFs(base, '/', { hide: '/keys/café' });
-  expect(await codeOf(() => fs.readFile(path))).toBe('ENOENT');
-  expect(await codeOf(() => fs.writeFile(path, ''))).toBe('EACCES');
+  expect(await errorCodeOf(() => fs.readFile(path))).toBe('ENOENT');
+  expect(await errorCodeOf(() => fs.writeFile(path, ''))).toBe('EACCES');
   expect(await readText(fs, '/keys/b~1')).toBe('B');
 });
 
@@ -230,7 +234,7 @@ test('a sync call cannot slip a file into a directory that is moving under a rul
   const base = memoryFs({ a: {} });
   let code;
   async function rename(from, to) {
-    code = await codeOf(() => fs.sync.writeFile('/a/hook', ''));
+    code = await errorCodeOf(() => fs.sync.writeFile('/a/hook', ''));
     await base.rename(from, to);
   }
   const fs = confineFs({ ...base, rename }, '/', { readOnly: '/b/hook' });
@@ -278,7 +282,7 @@ test.each([{ maxBytes: 9 }, { maxEntries: 4 }])(
     await fs.mkdir('/d/e', { recursive: true });
     await fs.unlink('/b');
     await fs.writeFile('/a', 'newer');
-    expect(await codeOf(() => fs.commit())).toBe('EDQUOT');
+    expect(await errorCodeOf(() => fs.commit())).toBe('EDQUOT');
     expect(await onHost()).toEqual(tree);
   },
 );

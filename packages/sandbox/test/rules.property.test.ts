@@ -3,8 +3,8 @@ import { confineFs, overlayFs, symlink } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { folding } from '@treeport/test-support/adapters';
-import { operations, play } from '@treeport/test-support/operations';
+import { caseFoldingAdapter } from '@treeport/test-support/adapters';
+import { operations, applyCall } from '@treeport/test-support/operations';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 
@@ -56,7 +56,7 @@ const inCapitals = [...NAMES, 'A', 'B', 'C', '.ENV', 'Keys', '.Git'];
 test.each([
   ['memory', 'memory', (fs) => fs, NAMES, 60],
   ['the disk', 'disk', (fs) => fs, NAMES, 15],
-  ['a storage that ignores case', 'memory', folding, inCapitals, 40],
+  ['a storage that ignores case', 'memory', caseFoldingAdapter, inCapitals, 40],
 ])('on %s, no answer depends on what is hidden, and nothing ruled changes', (...row) => {
   const [, backend, wrap, names, runs] = row;
   async function answersWith(secret, calls) {
@@ -65,7 +65,7 @@ test.each([
     const fs = confineFs(wrap(drive.fs), drive.root, { ...RULES, maxBytes: 40, maxEntries: 18 });
     const answers = [];
     for (const [at, call] of calls.entries())
-      answers.push(await play(at % 2 ? fs : fs.sync, '', call));
+      answers.push(await applyCall(at % 2 ? fs : fs.sync, '', call));
     reopen(drive, drive.root);
     expect(ruledPart(drive)).toEqual(before);
     return answers;
@@ -91,7 +91,7 @@ test('calls that overlap reach no hidden byte by any name', () =>
       const fs = confineFs({ ...drive.fs, ...Object.fromEntries(slow) }, drive.root, RULES);
       const playing = [];
       for (const [at, call] of [...calls, ['readFile', '/a/twin']].entries()) {
-        playing.push(play(at % 3 === 2 ? fs.sync : fs, '', call));
+        playing.push(applyCall(at % 3 === 2 ? fs.sync : fs, '', call));
         for (let turn = 0; turn < at % 7; turn++) await Promise.resolve();
       }
       const text = (_, value) => (value instanceof Uint8Array ? `${Buffer.from(value)}` : value);
@@ -117,10 +117,10 @@ test.each([
       const sandbox = confineFs(direct.fs, direct.root, RULES);
       const overlays = stack(confineFs(held.fs, held.root, RULES));
       for (const call of calls) {
-        const answer = await play(overlays[0], '', call);
+        const answer = await applyCall(overlays[0], '', call);
         // An overlay also judges a moved directory by what the base still has in it.
         if (call[0] === 'rename' && /in the directory would be/.test(answer?.message)) continue;
-        const expected = await play(sandbox, '', call);
+        const expected = await applyCall(sandbox, '', call);
         const told = (each) => each?.code ?? each;
         expect({ call, answer: told(answer) }).toEqual({ call, answer: told(expected) });
       }
@@ -148,7 +148,7 @@ test('whatever moves an overlay has taken, its commit breaks no rule on the way'
       });
       const rules = { hide: ['/b/c', '/d/*/c', '/a/d/'], readOnly: ['/a/b', '/*/d/a'] };
       const fs = overlayFs(confineFs(base, '/', rules));
-      for (const each of calls) await play(fs.sync, '', each);
+      for (const each of calls) await applyCall(fs.sync, '', each);
       const shown = snapshot(fs, '');
       fs.commitSync();
       expect(snapshot(base, '')).toEqual(shown);

@@ -7,9 +7,9 @@ import {
   joinPath,
   TreeportError,
   type EntryType,
-  type Io,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 
 /** A file, directory or link that a walk has reached. */
@@ -34,26 +34,26 @@ export function childEntry(parent: Entry, name: string, type: EntryType): Entry 
   };
 }
 
-export interface Root {
+export interface RunRoot {
   readonly entry: Entry;
   readonly stat: Stat;
   readonly realPath: string;
 }
 
 /** Finds the root of a run, following a link, or refuses the run. */
-export function* findRoot(io: Io, path: string, subject = 'root'): Task<Root> {
+export function* findRoot(io: TaskFs, path: string, subject = 'root'): Task<RunRoot> {
   const stat = yield* attempt(io.stat(path));
-  if (failed(stat)) throw refusal(stat, subject);
+  if (failed(stat)) throw rootError(stat, subject);
   if (stat.type !== 'directory')
-    throw refusal(new FileSystemError('ENOTDIR', 'stat', path), subject);
+    throw rootError(new FileSystemError('ENOTDIR', 'stat', path), subject);
   const realPath = yield* attempt(io.realpath(path));
-  if (failed(realPath)) throw refusal(realPath, subject);
+  if (failed(realPath)) throw rootError(realPath, subject);
   const name = baseName(realPath);
   return { entry: { name, type: 'directory', path, relativePath: '', level: 0 }, stat, realPath };
 }
 
 /** Restates a file-system error as the reason why a run cannot begin. */
-export function refusal(error: FileSystemError, subject: string): TreeportError {
+export function rootError(error: FileSystemError, subject: string): TreeportError {
   const { code, path, reason } = error;
   const fault = code === 'ENOENT' ? `does not exist (${reason})` : `cannot be used: ${reason}`;
   const refused = new TreeportError(code, `The ${subject} '${path}' ${fault}`, { cause: error });
@@ -61,7 +61,7 @@ export function refusal(error: FileSystemError, subject: string): TreeportError 
 }
 
 /** The same for one directory under any path, and for no other. */
-export function* identityOf(io: Io, path: string, stat: Stat): Task<string> {
+export function* identityOf(io: TaskFs, path: string, stat: Stat): Task<string> {
   return stat.id ?? (yield* io.realpath(path));
 }
 

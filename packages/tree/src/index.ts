@@ -14,32 +14,32 @@ export {
   findRoot,
   identityOf,
   isOnOtherDevice,
-  refusal,
+  rootError,
   type Entry,
-  type Root,
+  type RunRoot,
 } from './entry.ts';
-export { FilterAudit } from './filter/audit/audit.ts';
+export { FilterLinter } from './filter/audit/audit.ts';
 export { restrictExceptions } from './filter/exceptions.ts';
 export { compileFilters, type Filters } from './filter/filters.ts';
 export { ignoredBy, type IgnoreChain } from './filter/ignore-chain.ts';
 export { IGNORE_FILE, IgnoreFiles } from './filter/ignore-files.ts';
-export { Placings } from './filter/placings.ts';
+export { PathAliases } from './filter/placings.ts';
 export { GIT } from './filter/repository.ts';
 export { selectName, type SelectNameOptions } from './filter/select-name.ts';
-export { Selection, type Scope, type Verdict } from './filter/selection.ts';
-export { entriesOf, Lister, type Folder, type Listing } from './lister.ts';
-export { Jobs } from './run/jobs.ts';
+export { EntryFilter, type FilterDecision, type FilterScope } from './filter/selection.ts';
+export { DirectoryLister, entriesOf, type ReaddirResult, type WalkFrame } from './lister.ts';
+export { OrderedPool } from './run/jobs.ts';
 export {
   failureOf,
   IncompleteError,
-  vanished,
+  vanishedWarning,
   type Failure,
   type Warning,
 } from './run/problems.ts';
-export { conclude, Run } from './run/run.ts';
-export { sideOf } from './run/sides.ts';
+export { finishRun, RunContext } from './run/run.ts';
+export { endpointOf } from './run/sides.ts';
 export {
-  isWatched,
+  hasDirectoryHooks,
   traverseFields,
   type DefaultExchange,
   type Tally,

@@ -5,9 +5,9 @@ import {
   isMissing,
   joinPath,
   type DirectoryEntry,
-  type Io,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import type { CommonOptions } from './common-options.ts';
 import {
@@ -16,23 +16,23 @@ import {
   identityOf,
   isOnOtherDevice,
   type Entry,
-  type Root,
+  type RunRoot,
 } from './entry.ts';
-import { FilterAudit } from './filter/audit/audit.ts';
+import { FilterLinter } from './filter/audit/audit.ts';
 import type { FilterOptions } from './filter/filters.ts';
 import type { IgnoreChain } from './filter/ignore-chain.ts';
 import { IgnoreFiles } from './filter/ignore-files.ts';
-import type { Scope, Selection } from './filter/selection.ts';
-import { failureOf, vanished } from './run/problems.ts';
-import type { Run } from './run/run.ts';
+import type { EntryFilter, FilterScope } from './filter/selection.ts';
+import { failureOf, vanishedWarning } from './run/problems.ts';
+import type { RunContext } from './run/run.ts';
 
 /** What reading a directory gave. */
-export type Listing = readonly DirectoryEntry[] | FileSystemError;
+export type ReaddirResult = readonly DirectoryEntry[] | FileSystemError;
 
 /** A directory that the run has entered. */
-export interface Folder extends Scope {
+export interface WalkFrame extends FilterScope {
   readonly entry: Entry;
-  readonly parent: Folder | undefined;
+  readonly parent: WalkFrame | undefined;
   /** Known only where links are followed. */
   readonly identity: string | undefined;
   /** Whether `oneFileSystem` keeps the run out of it. It then counts as empty. */
@@ -42,16 +42,16 @@ export interface Folder extends Scope {
 }
 
 export interface ListerParts {
-  readonly io: Io;
-  readonly run: Run;
-  readonly root: Root;
-  readonly selection: Selection;
-  readonly audit: FilterAudit;
+  readonly io: TaskFs;
+  readonly run: RunContext;
+  readonly root: RunRoot;
+  readonly selection: EntryFilter;
+  readonly audit: FilterLinter;
 }
 
 /** Reads directories into sorted entries, for walk, traverse and mirror alike. */
-export class Lister {
-  readonly top: Folder;
+export class DirectoryLister {
+  readonly top: WalkFrame;
   /** Whether `enter` has to look at the file system. */
   readonly looksBeforeEntering: boolean;
   readonly #parts: ListerParts;
@@ -76,19 +76,19 @@ export class Lister {
   }
 
   /** Undefined, and a failure, for a directory that leads back to its own ancestor. */
-  *enter(parent: Folder, directory: Entry): Task<Folder | undefined> {
+  *enter(parent: WalkFrame, directory: Entry): Task<WalkFrame | undefined> {
     if (!this.looksBeforeEntering) return folderOf(directory, parent);
     const folder = yield* attempt(this.#lookAndEnter(parent, directory));
     return failed(folder) ? void (yield* this.report(folder)) : folder;
   }
 
   /** A directory whose ignore file cannot be read fails as a whole. */
-  read(folder: Folder, known?: Listing): Task<Listing> {
+  read(folder: WalkFrame, known?: ReaddirResult): Task<ReaddirResult> {
     return attempt(this.#read(folder, known));
   }
 
   /** The children in walk order. A directory that could not be read is reported, and has none. */
-  *childrenIn(folder: Folder, listing: Listing): Task<Entry[]> {
+  *childrenIn(folder: WalkFrame, listing: ReaddirResult): Task<Entry[]> {
     if (failed(listing)) {
       yield* this.report(listing);
       return [];
@@ -108,7 +108,9 @@ export class Lister {
   /** What was listed a moment ago and is now gone is a warning; anything else is a failure. */
   report(error: FileSystemError): Task {
     const { run } = this.#parts;
-    return error.code === 'ENOENT' ? run.warn(vanished(error.path)) : run.fail(failureOf(error));
+    return error.code === 'ENOENT'
+      ? run.warn(vanishedWarning(error.path))
+      : run.fail(failureOf(error));
   }
 
   /** To be called last, for what only the whole run can show. */
@@ -123,7 +125,7 @@ export class Lister {
     yield* run.fail({ path: root.entry.path, operation: 'stat', code: 'ENOENT', message });
   }
 
-  *#read(folder: Folder, known: Listing | undefined): Task<readonly DirectoryEntry[]> {
+  *#read(folder: WalkFrame, known: ReaddirResult | undefined): Task<readonly DirectoryEntry[]> {
     const { io, root } = this.#parts;
     if (folder.isElsewhere) return [];
     const listing = known ?? (yield* io.readdir(folder.entry.path));
@@ -136,7 +138,7 @@ export class Lister {
     return listing;
   }
 
-  *#lookAndEnter(parent: Folder, directory: Entry): Task<Folder> {
+  *#lookAndEnter(parent: WalkFrame, directory: Entry): Task<WalkFrame> {
     const { io, root } = this.#parts;
     const { symlinks, oneFileSystem = false } = this.#options;
     const stat = yield* io.stat(directory.path);
@@ -146,9 +148,9 @@ export class Lister {
     return { ...folderOf(directory, parent), identity, isElsewhere };
   }
 
-  *#checkLoop(parent: Folder, { path }: Entry, stat: Stat): Task<string> {
+  *#checkLoop(parent: WalkFrame, { path }: Entry, stat: Stat): Task<string> {
     const identity = yield* identityOf(this.#parts.io, path, stat);
-    for (let above: Folder | undefined = parent; above; above = above.parent) {
+    for (let above: WalkFrame | undefined = parent; above; above = above.parent) {
       if (above.identity !== identity) continue;
       const reason = `following links leads back to '${above.entry.path}'`;
       throw new FileSystemError('ELOOP', 'stat', path, { reason });
@@ -156,7 +158,7 @@ export class Lister {
     return identity;
   }
 
-  *#follow(folder: Folder, listed: Entry[]): Task<Entry[]> {
+  *#follow(folder: WalkFrame, listed: Entry[]): Task<Entry[]> {
     const { io, selection } = this.#parts;
     const children: Entry[] = [];
     for (const child of listed) {
@@ -175,14 +177,14 @@ export function* openLister(
   parts: Pick<ListerParts, 'io' | 'run' | 'selection'>,
   path: string,
   options: FilterOptions,
-): Task<Lister> {
+): Task<DirectoryLister> {
   const { io } = parts;
   const root = yield* findRoot(io, path);
-  const audit = yield* FilterAudit.open(options, [{ io, path, realPath: root.realPath }]);
-  return new Lister({ ...parts, root, audit }, options);
+  const audit = yield* FilterLinter.open(options, [{ io, path, realPath: root.realPath }]);
+  return new DirectoryLister({ ...parts, root, audit }, options);
 }
 
-export function folderOf(entry: Entry, parent: Folder | undefined): Folder {
+export function folderOf(entry: Entry, parent: WalkFrame | undefined): WalkFrame {
   return { entry, parent, identity: undefined, isElsewhere: false, ignores: undefined };
 }
 

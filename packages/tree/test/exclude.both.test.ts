@@ -1,6 +1,6 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes, listed, relativePaths } from '@treeport/test-support/modes';
+import { describeSyncAndAsync, changeSummary, relativePaths } from '@treeport/test-support/modes';
 
 const project = {
   'a.js': '',
@@ -11,7 +11,7 @@ const project = {
 const git = { HEAD: '', 'info/exclude': 'private\n' };
 const deleting = { deleteExtraneous: true, gitignore: true };
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   const walked = async (t, ...args) => relativePaths(await t.walk(...args)).join(' ');
 
   test.each([
@@ -47,7 +47,7 @@ inBothModes((given) => {
       dst: { x: '' },
     });
     const options = { symlinks: 'follow', exclude: ['loop', 'in'], deleteExtraneous: true };
-    expect(listed(await t.copy(options))).toEqual(['- x', '+ y']);
+    expect(changeSummary(await t.copy(options))).toEqual(['- x', '+ y']);
   });
 
   test('gitignore obeys the files above the root, up to the top of the repository', async () => {
@@ -124,12 +124,12 @@ inBothModes((given) => {
         stale: { '.gitignore': 'data' },
       },
     });
-    expect(listed(await t.copy(deleting))).toEqual([
+    expect(changeSummary(await t.copy(deleting))).toEqual([
       '+ .gitignore',
       '- only/x',
       '- stale/.gitignore',
     ]);
-    expect(listed(await t.copy(deleting))).toEqual([]);
+    expect(changeSummary(await t.copy(deleting))).toEqual([]);
   });
 
   test('an ignored file among several sources is left out, with a warning', async () => {
@@ -175,7 +175,7 @@ inBothModes((given) => {
     const t = await given({
       src: { '.git': { HEAD: '', config }, '.gitignore': 'caf\u00e9', 'cafe\u0301': '' },
     });
-    expect(listed(await t.copy({ gitignore: true }))).toEqual(['+', '+ .gitignore']);
+    expect(changeSummary(await t.copy({ gitignore: true }))).toEqual(['+', '+ .gitignore']);
   });
 
   test('an ignored file that is the only source is copied, with a warning', async () => {

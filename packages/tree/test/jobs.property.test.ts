@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { runAsync } from '@treeport/fs';
 import { seeded } from '@treeport/test-support/seeded';
-import { Jobs } from '../src/run/jobs.ts';
+import { OrderedPool } from '../src/run/jobs.ts';
 import fc from 'fast-check';
 
 const job = fc.record({ how: fc.constantFrom('add', 'addLast', 'addLater'), waits: fc.nat(2) });
@@ -13,7 +13,7 @@ test('in any timing, jobs keep to their width and report in order, and a last on
       fc.integer({ min: 2, max: 4 }),
       fc.array(job, { maxLength: 30, size: 'max' }),
       async (scheduler, width, planned) => {
-        const jobs = new Jobs(width);
+        const jobs = new OrderedPool(width);
         const [ended, reported] = [new Set(), []];
         let inFlight = 0;
 

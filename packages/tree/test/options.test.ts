@@ -3,7 +3,7 @@ import { copyTree, copyTreeSync, mirror, traverse, traverseSync, walk, walkSync 
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { minimal } from '@treeport/test-support/adapters';
+import { minimalAdapter } from '@treeport/test-support/adapters';
 import * as core from 'treeport/core';
 
 test.each([
@@ -53,7 +53,7 @@ test('the core needs a file system', () => {
 });
 
 test('a …Sync function says at once that a file system has no sync operations', () => {
-  const fs = minimal(memoryFs());
+  const fs = minimalAdapter(memoryFs());
   expect(() => walkSync('/', { fs })).toThrow('option "fs" has no `sync` operations');
   expect(() => copyTreeSync('/', '/b', { fs: memoryFs(), destinationFs: fs })).toThrow(
     'option "destinationFs" has no `sync` operations',

@@ -1,6 +1,6 @@
 import { FileSystemError, IncompleteError, selectName, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes } from '@treeport/test-support/modes';
+import { describeSyncAndAsync } from '@treeport/test-support/modes';
 
 /** Every callback, each noting its call. */
 function recording(visit = () => {}) {
@@ -23,7 +23,7 @@ const src = { a: { x: {}, 'file.txt': '' }, b: {} };
 const named = ({ name }) => ({ product: name });
 const notA = ({ name }) => name !== 'a';
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test('a rejected directory hides its subtree', async () => {
     const { calls, callbacks } = recording();
     await (await given({ src })).traverse({ ...callbacks, condition: notA });

@@ -1,11 +1,11 @@
 import { pathToFileURL } from 'node:url';
 import { IncompleteError, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { inBothModes, relativePaths } from '@treeport/test-support/modes';
+import { describeSyncAndAsync, relativePaths } from '@treeport/test-support/modes';
 
 const src = { b: { 'z.flac': '', deep: { 'x.mp3': '' } }, 'a.txt': '', B: {}, 'b.txt': '' };
 
-inBothModes((given) => {
+describeSyncAndAsync((given) => {
   test('goes depth first, parents before children, siblings by code unit', async () => {
     const t = await given({ src });
     const entries = await t.walk();

@@ -12,7 +12,7 @@ import { tmpdir } from 'node:os';
 import { dirname } from 'node:path';
 import { transformSync } from 'esbuild';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { repository, succeed, tool } from '@treeport/test-support/repository';
+import { repository, runOrThrow, tool } from '@treeport/test-support/repository';
 
 const pages = [
   'README.md',
@@ -49,9 +49,9 @@ beforeAll(() => {
 afterAll(() => rmSync(folder, { recursive: true }));
 
 test('the samples are well typed under the settings of `tsc --init`', () => {
-  succeed(folder, tool('tsc'), '--init', '--types', 'node', '--noEmit');
+  runOrThrow(folder, tool('tsc'), '--init', '--types', 'node', '--noEmit');
   expect(samples.length).toBeGreaterThan(pages.length);
-  expect(succeed(folder, tool('tsc'))).toBe('');
+  expect(runOrThrow(folder, tool('tsc'))).toBe('');
 });
 
 test.each(samples.filter(({ runs }) => runs))(
@@ -60,7 +60,7 @@ test.each(samples.filter(({ runs }) => runs))(
     const cwd = mkdtempSync(`${tmpdir()}/treeport-`);
     onTestFinished(() => rmSync(cwd, { recursive: true }));
     cpSync(`${repository}/test-data`, `${cwd}/test-data`, { recursive: true });
-    const printed = succeed(cwd, process.execPath, `${folder}/${name}.js`);
+    const printed = runOrThrow(cwd, process.execPath, `${folder}/${name}.js`);
     for (const [, line] of code.matchAll(/\/\/ => (.*)/g)) expect(printed).toContain(line);
   },
 );

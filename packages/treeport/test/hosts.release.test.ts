@@ -5,10 +5,10 @@ import { pathToFileURL } from 'node:url';
 import { memfs } from 'memfs';
 import { copyTree, copyTreeSync, file, fromNodeFs, readTree, symlink, writeTree } from 'treeport';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { installed } from '@treeport/test-support/installed';
-import { repository, succeed } from '@treeport/test-support/repository';
+import { installPackages } from '@treeport/test-support/installed';
+import { repository, runOrThrow } from '@treeport/test-support/repository';
 
-const { folder, require } = installed('hosts', {
+const { folder, require } = installPackages('hosts', {
   '@isomorphic-git/lightning-fs': '4.10.3',
   '@zenfs/core': '2.7.6',
   bun: '1.5.0',
@@ -28,7 +28,7 @@ describe.each([
   ['bun', 'run'],
 ])('%s', (runtime, ...flags) => {
   const run = (...args) =>
-    succeed(repository, `${folder}/node_modules/.bin/${runtime}`, ...flags, ...args);
+    runOrThrow(repository, `${folder}/node_modules/.bin/${runtime}`, ...flags, ...args);
   const child = (...args) =>
     JSON.parse(run('packages/treeport/test/children/other-runtime.js', ...args));
 
@@ -39,7 +39,7 @@ describe.each([
   test('runs the command', () => {
     const [music, copy] = [`${repository}/test-data/music`, scratch()];
     expect(run('dist/bin.js', 'copy', music, copy)).toContain('Copied 13 files');
-    succeed(copy, 'diff', '-r', music, copy);
+    runOrThrow(copy, 'diff', '-r', music, copy);
   });
 
   test.each(['sync', 'commit'])('loses no name in silence (%s)', (how) => {

@@ -6,7 +6,7 @@ import { nodeFs, readTree, writeTree } from 'treeport';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { bucketWith, credentials } from '@treeport/test-support/bucket';
 import { listening } from '@treeport/test-support/pretend-server';
-import { repository, succeed, tool } from '@treeport/test-support/repository';
+import { repository, runOrThrow, tool } from '@treeport/test-support/repository';
 
 const music = `${repository}/test-data/music`;
 let scratch;
@@ -15,7 +15,7 @@ let packed;
 beforeAll(() => {
   scratch = mkdtempSync(`${tmpdir()}/treeport-`);
   const flags = ['--json', '--ignore-scripts', '--pack-destination', scratch];
-  [packed] = Object.values(JSON.parse(succeed(repository, 'npm', 'pack', ...flags)));
+  [packed] = Object.values(JSON.parse(runOrThrow(repository, 'npm', 'pack', ...flags)));
 }, 60_000);
 
 afterAll(() => rmSync(scratch, { recursive: true }), 60_000);
@@ -25,13 +25,13 @@ const tarball = () => `${scratch}/${packed.filename}`;
 /** A repository of the files as they are now, committed or not. */
 function gitUrl() {
   const copy = `${scratch}/repository`;
-  const files = succeed(repository, 'git', 'ls-files', '-z', '-co', '--exclude-standard');
+  const files = runOrThrow(repository, 'git', 'ls-files', '-z', '-co', '--exclude-standard');
   for (const name of files.split('\0').filter(Boolean)) {
     cpSync(`${repository}/${name}`, `${copy}/${name}`);
   }
   const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.com'];
   for (const args of [['init'], ['add', '.'], [...author, 'commit', '-m', 'All']]) {
-    succeed(copy, 'git', ...args);
+    runOrThrow(copy, 'git', ...args);
   }
   return `git+file://${copy}`;
 }
@@ -49,8 +49,8 @@ test('the tarball holds only what users need', () => {
 });
 
 test('publint and arethetypeswrong find nothing', () => {
-  expect(succeed(scratch, tool('publint'), '--strict', tarball())).toContain('All good');
-  const attw = (...flags) => succeed(scratch, tool('attw'), tarball(), ...flags);
+  expect(runOrThrow(scratch, tool('publint'), '--strict', tarball())).toContain('All good');
+  const attw = (...flags) => runOrThrow(scratch, tool('attw'), tarball(), ...flags);
   expect(attw('--exclude-entrypoints', 'vitest')).toContain('"treeport/testing"');
   // Vitest itself is an ES module only.
   expect(attw('--profile', 'esm-only')).toContain('"treeport/vitest"');
@@ -76,22 +76,22 @@ test.each([
   const project = `${scratch}/${name}`;
   mkdirSync(project);
   writeFileSync(`${project}/package.json`, '{ "type": "module" }');
-  succeed(project, 'npm', 'install', '--prefer-offline', locate());
+  runOrThrow(project, 'npm', 'install', '--prefer-offline', locate());
   for (const file of ['main.js', 'main.ts']) writeFileSync(`${project}/${file}`, program);
 
-  expect(succeed(project, process.execPath, 'main.js')).toBe('13');
-  expect(succeed(project, 'npx', 'treeport', 'copy', music, 'by-command')).toContain(
+  expect(runOrThrow(project, process.execPath, 'main.js')).toBe('13');
+  expect(runOrThrow(project, 'npx', 'treeport', 'copy', music, 'by-command')).toContain(
     'Copied 13 files',
   );
   // Only those who use a bucket install the SDK.
-  expect(() => succeed(project, 'npx', 'treeport', 'copy', music, 's3://')).toThrow(
+  expect(() => runOrThrow(project, 'npx', 'treeport', 'copy', music, 's3://')).toThrow(
     'npm install @aws-sdk/client-s3',
   );
   for (const copy of ['by-library', 'by-command']) {
     expect(await readTree(nodeFs, `${project}/${copy}`)).toEqual(await readTree(nodeFs, music));
   }
   const types = ['--typeRoots', `${repository}/node_modules/@types`, '--types', 'node'];
-  succeed(
+  runOrThrow(
     project,
     tool('tsc'),
     '--noEmit',
@@ -116,16 +116,16 @@ describe('in a CommonJS project', () => {
     writeFileSync(`${project}/package.json`, '{}');
     writeFileSync(`${project}/entries.json`, JSON.stringify(entries));
     const others = ['jest@30.5.2', '@aws-sdk/client-s3@3.1194.0'];
-    succeed(project, 'npm', 'install', '--prefer-offline', tarball(), ...others);
+    runOrThrow(project, 'npm', 'install', '--prefer-offline', tarball(), ...others);
   }, 600_000);
 
   test('Jest, with no settings, loads every entry and runs the test kit', () => {
-    const report = JSON.parse(succeed(project, 'npx', 'jest', '--json'));
+    const report = JSON.parse(runOrThrow(project, 'npx', 'jest', '--json'));
     expect(report).toMatchObject({ numFailedTests: 0, numPassedTests: entries.length + 6 });
   });
 
   test('what one build makes, the other accepts', () => {
-    expect(succeed(project, process.execPath, 'both-builds.mjs')).toBe('both ways\n');
+    expect(runOrThrow(project, process.execPath, 'both-builds.mjs')).toBe('both ways\n');
   });
 
   test.each([
@@ -140,7 +140,7 @@ describe('in a CommonJS project', () => {
       );
       const types = ['--typeRoots', `${repository}/node_modules/@types`, '--types', 'node'];
       const settings = ['--module', module, '--moduleResolution', resolution, ...more, ...types];
-      succeed(project, tool('tsc'), '--noEmit', '--strict', ...settings, 'main.ts');
+      runOrThrow(project, tool('tsc'), '--noEmit', '--strict', ...settings, 'main.ts');
     },
   );
 });
@@ -154,7 +154,7 @@ describe('with the oldest version that a peer range allows', () => {
     const project = mkdtempSync(`${scratch}/peer-`);
     writeFileSync(`${project}/package.json`, '{ "type": "module" }');
     for (const wanted of [`${peer}@${major}.${minor}.${patch}`, tarball()]) {
-      succeed(project, 'npm', 'install', '--prefer-offline', '--save-exact', wanted);
+      runOrThrow(project, 'npm', 'install', '--prefer-offline', '--save-exact', wanted);
     }
     return project;
   }
@@ -165,12 +165,12 @@ describe('with the oldest version that a peer range allows', () => {
     for (const file of [...files, 'support/counter.ts']) {
       cpSync(`${repository}/packages/testing/test/${file}`, `${project}/${file}`);
     }
-    expect(succeed(project, 'npx', 'vitest', 'run')).toMatch(/Test Files +3 passed \(3\)/);
+    expect(runOrThrow(project, 'npx', 'vitest', 'run')).toMatch(/Test Files +3 passed \(3\)/);
 
     cpSync(`${import.meta.dirname}/children/typed-vitest.ts`, `${project}/main.ts`);
     const types = ['--typeRoots', `${repository}/node_modules/@types`, '--types', 'node'];
     const settings = ['--strict', '--skipLibCheck', '--module', 'nodenext', ...types];
-    succeed(project, tool('tsc'), '--noEmit', ...settings, 'main.ts');
+    runOrThrow(project, tool('tsc'), '--noEmit', ...settings, 'main.ts');
   });
 
   test('the AWS SDK copies up and down, and the command exits', async () => {

@@ -1,4 +1,4 @@
-import { truncate, visible } from './text.ts';
+import { escapeControls, truncate } from './text.ts';
 
 /** What was wrong. The codes are stable; the messages may improve. */
 export type WriterErrorCode =
@@ -25,7 +25,7 @@ export class WriterError extends Error {
 
   constructor(code: WriterErrorCode, message: string) {
     // Messages quote their input, and end up on a terminal too.
-    super(visible(message));
+    super(escapeControls(message));
     this.code = code;
     Object.defineProperty(this, MARK, { value: true });
   }

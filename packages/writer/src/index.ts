@@ -12,7 +12,7 @@ export { createScribbler, type Scribbler, type ScribblerOptions } from './scribb
 export { toSpans, type Span } from './sgr.ts';
 export { showColours } from './show-colours.ts';
 export type { Sink } from './sink.ts';
-export { blank, displayWidth, truncate, visible } from './text.ts';
+export { displayWidth, escapeControls, spacesFor, truncate } from './text.ts';
 export { darkTheme, lightTheme } from './theme/built-in.ts';
 export { maxThemeFileBytes, parseThemeFile } from './theme/file.ts';
 export { parseTheme } from './theme/parse.ts';

@@ -1,6 +1,6 @@
 import type { Role } from './colours.ts';
 import type { LineContent, Pair } from './pairs.ts';
-import { blank } from './text.ts';
+import { spacesFor } from './text.ts';
 import type { Theme } from './theme/theme.ts';
 
 /** A piece of themed output, before it is made visible and given its role's colours. */
@@ -28,7 +28,7 @@ export const layOutMessage = (message: string, suffix = ''): Piece[] => [
 
 export function layOutLine(theme: Theme, { message, pairs }: LineContent): Piece[] {
   const { messageSuffix, open, close, separator } = theme;
-  const suffix = message?.trim() ? messageSuffix : blank(messageSuffix);
+  const suffix = message?.trim() ? messageSuffix : spacesFor(messageSuffix);
   return [
     ...(message === undefined ? [] : layOutMessage(message, suffix)),
     ['meta', open],
@@ -41,4 +41,4 @@ export function layOutLine(theme: Theme, { message, pairs }: LineContent): Piece
 }
 
 export const layOutNakedLine = (theme: Theme, content: LineContent): Piece[] =>
-  layOutLine({ ...theme, open: blank(theme.open), close: blank(theme.close) }, content);
+  layOutLine({ ...theme, open: spacesFor(theme.open), close: spacesFor(theme.close) }, content);

@@ -6,7 +6,7 @@ import { parseMarkup } from './markup/parse.ts';
 import { checkPair, lineContent, type LineArguments } from './pairs.ts';
 import type { Ink, Span } from './sgr.ts';
 import { columnsOf } from './sink.ts';
-import { visible, visibleLines } from './text.ts';
+import { escapeControls, visibleLines } from './text.ts';
 import type { InkMethod, Writer, WriterMethods } from './writer.ts';
 
 /** All that the two writers do differently. */
@@ -48,7 +48,7 @@ export function createWriter<Self extends WriterMethods<Self>>(
   const themed = (pieces: Piece[]) =>
     pieces
       .filter(([, text]) => text !== '')
-      .map(([role, text]) => span(visible(text), inkOf(role)));
+      .map(([role, text]) => span(escapeControls(text), inkOf(role)));
   const dip = (ink: Ink) => {
     pen = { ...pen, ...ink };
     return writer;

@@ -15,23 +15,23 @@ function escape(character: string): string {
 }
 
 /** Spells out every character that a terminal would obey or garble, so the result is one line. */
-export const visible = (text: string): string => text.replace(unsafe, escape);
+export const escapeControls = (text: string): string => text.replace(unsafe, escape);
 
-/** As `visible`, but newlines and tabs keep their effect. */
+/** As `escapeControls`, but newlines and tabs keep their effect. */
 export const visibleLines = (text: string): string =>
   text.replace(unsafe, (found) => (found === '\n' || found === '\t' ? found : escape(found)));
 
 /** How many columns `text` takes once made visible. Wide characters take two. */
-export const displayWidth = (text: string): number => stringWidth(visible(text));
+export const displayWidth = (text: string): number => stringWidth(escapeControls(text));
 
 /** As many spaces as `text` is wide. */
-export const blank = (text: string): string => ' '.repeat(displayWidth(text));
+export const spacesFor = (text: string): string => ' '.repeat(displayWidth(text));
 
 let graphemes: Intl.Segmenter | undefined;
 
 /** Makes `text` visible and cuts it to `width` columns, between characters, marking the cut. */
 export function truncate(text: string, width: number, mark = '…'): string {
-  const shown = visible(text);
+  const shown = escapeControls(text);
   if (stringWidth(shown) <= width) return shown;
   let room = width - stringWidth(mark);
   if (room < 0) return '';

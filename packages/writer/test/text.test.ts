@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { displayWidth, truncate, visible } from '../src/text.ts';
+import { displayWidth, truncate, escapeControls } from '../src/text.ts';
 
 test.each([
   ['an escape sequence', '\x1b]0;title\x07', '\\x1b]0;title\\x07'],
@@ -11,7 +11,7 @@ test.each([
   ['another lone surrogate', '\ud83d', '\\ud83d'],
   ['ordinary text', 'é 日本 👩‍👧 שלום \\', 'é 日本 👩‍👧 שלום \\'],
 ])('visible: %s', (_, text, expected) => {
-  expect(visible(text)).toBe(expected);
+  expect(escapeControls(text)).toBe(expected);
 });
 
 test('width is counted as shown', () => {

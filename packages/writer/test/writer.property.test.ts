@@ -4,7 +4,7 @@ import { seeded } from '@treeport/test-support/seeded';
 import { colours } from '../src/colours.ts';
 import { WriterError } from '../src/errors.ts';
 import { pair } from '../src/pairs.ts';
-import { displayWidth, truncate, visible } from '../src/text.ts';
+import { displayWidth, truncate, escapeControls } from '../src/text.ts';
 import { brackets, record, written } from './support/recorder.ts';
 
 const delimiters = [undefined, brackets, { open: '%%', close: '%%' }, { open: '🙂', close: '🙃,' }];
@@ -122,6 +122,6 @@ test('truncated text fits, and is whole when it can be', () => {
   holds(anyText, fc.nat(30), (text, width) => {
     const cut = truncate(text, width);
     expect(displayWidth(cut)).toBeLessThanOrEqual(width);
-    expect(cut === visible(text)).toBe(displayWidth(text) <= width);
+    expect(cut === escapeControls(text)).toBe(displayWidth(text) <= width);
   });
 });

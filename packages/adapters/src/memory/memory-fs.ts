@@ -1,8 +1,8 @@
 import {
-  adapterOf,
-  assure,
+  attachHooks,
   field,
-  posixIo,
+  fromTaskFs,
+  posixTaskFs,
   validator,
   writeTreeSync,
   type CompleteFileSystem,
@@ -41,7 +41,7 @@ export function memoryFs(tree: Tree = {}, options: MemoryFsOptions = {}): Memory
   const volume = new Volume();
   const { nodeApi, caller } = volume;
   const store = new VolumeStore(volume, storeName(nodeApi), now);
-  const fs = adapterOf(posixIo(store), { sync: true }) as CompleteFileSystem;
+  const fs = fromTaskFs(posixTaskFs(store), { sync: true }) as CompleteFileSystem;
   writeTreeSync(fs, '/', tree);
   store.readOnly = readOnly;
   const traits = {
@@ -52,5 +52,5 @@ export function memoryFs(tree: Tree = {}, options: MemoryFsOptions = {}): Memory
     ...caller,
     now,
   } as const;
-  return assure({ ...fs, nodeApi, traits }, { copyKeepsMode: true });
+  return attachHooks({ ...fs, nodeApi, traits }, { copyKeepsMode: true });
 }

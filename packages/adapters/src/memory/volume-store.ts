@@ -1,26 +1,26 @@
 import {
-  changesStorage,
-  demandOfOwner,
+  callAndAwait,
+  checkOwnerAccess,
   encodeName,
   isEntryName,
+  isWritePermission,
   newDirectoryMode,
   newOwner,
   POSIX_CAPABILITIES,
-  refuse,
-  step,
+  throwErrno,
   TYPE_BITS,
   withAccessTime,
   withoutSetIds,
   type DirectoryEntry,
   type EntryType,
-  type FileIo,
-  type Opening,
+  type InodeStore,
+  type OpenFlags,
   type Owner,
-  type Place,
-  type Right,
+  type Permission,
+  type ResolvedPath,
   type Stat,
-  type Store,
   type Task,
+  type TaskOpenFile,
   type Times,
 } from '@treeport/fs';
 import { typeOfMode } from '../node-like/conversions.ts';
@@ -32,7 +32,7 @@ export const UMASK = 0o022;
 const MAX_FILE_BYTES = 2 ** 32;
 
 /** A memfs volume as a store. No call has to wait, so each is done whole before the next begins. */
-export class VolumeStore implements Store<Link> {
+export class VolumeStore implements InodeStore<Link> {
   readOnly = false;
   readonly #volume: Volume;
   readonly #name: string;
@@ -59,7 +59,7 @@ export class VolumeStore implements Store<Link> {
   }
 
   peek(directory: Link, name: string): Link | undefined {
-    demandOfOwner(directory.node.mode, 'search');
+    checkOwnerAccess(directory.node.mode, 'search');
     return directory.children.get(name);
   }
 
@@ -79,9 +79,9 @@ export class VolumeStore implements Store<Link> {
     return a.node === b.node;
   }
 
-  *demand(link: Link, right: Right): Task {
-    if (this.readOnly && changesStorage(right)) refuse('EROFS');
-    demandOfOwner(link.node.mode, right);
+  *checkAccess(link: Link, right: Permission): Task {
+    if (this.readOnly && isWritePermission(right)) throwErrno('EROFS');
+    checkOwnerAccess(link.node.mode, right);
   }
 
   *stat({ node }: Link): Task<Stat> {
@@ -107,7 +107,7 @@ export class VolumeStore implements Store<Link> {
     return entries;
   }
 
-  *target(link: Link): Task<string> {
+  *readlink(link: Link): Task<string> {
     return link.node.symlink;
   }
 
@@ -117,14 +117,14 @@ export class VolumeStore implements Store<Link> {
 
   *flush(): Task {}
 
-  *write(place: Place<Link>, bytes: Uint8Array, mode: number): Task {
+  *write(place: ResolvedPath<Link>, bytes: Uint8Array, mode: number): Task {
     this.#fill(place, bytes, mode);
   }
 
-  *open(place: Place<Link>, { truncate, mode }: Opening): Task<FileIo> {
+  *open(place: ResolvedPath<Link>, { truncate, mode }: OpenFlags): Task<TaskOpenFile> {
     const link = truncate || !place.node ? this.#fill(place, new Uint8Array(), mode) : place.node;
     const { node } = link;
-    const owned = (task: Task) => (this.readOnly ? refuse('EROFS') : task);
+    const owned = (task: Task) => (this.readOnly ? throwErrno('EROFS') : task);
     return {
       *read(buffer, position) {
         const bytes = bytesOf(node).subarray(position, position + buffer.length);
@@ -139,30 +139,30 @@ export class VolumeStore implements Store<Link> {
       setOwner: (owner) => owned(this.setOwner(link, owner)),
       setTimes: (times) => owned(this.setTimes(link, times)),
       flush: () => this.flush(),
-      close: () => step(() => {}),
+      close: () => callAndAwait(() => {}),
     };
   }
 
-  *copy(file: Link, place: Place<Link>): Task {
+  *copy(file: Link, place: ResolvedPath<Link>): Task {
     this.#fill(place, bytesOf(file.node), 0).node.mode = file.node.mode;
   }
 
-  *makeDirectory(place: Place<Link>, mode: number): Task {
+  *makeDirectory(place: ResolvedPath<Link>, mode: number): Task {
     const permissions = newDirectoryMode(mode, UMASK, place.directory.node.mode);
     this.#create(place, TYPE_BITS.directory | permissions);
   }
 
-  *makeLink(place: Place<Link>, target: string): Task {
+  *makeSymlink(place: ResolvedPath<Link>, target: string): Task {
     this.#create(place, TYPE_BITS.symlink | 0o777).node.symlink = target;
   }
 
-  *addName({ node }: Link, { directory, name }: Place<Link>): Task {
+  *makeHardLink({ node }: Link, { directory, name }: ResolvedPath<Link>): Task {
     this.#volume.addName(directory, name, node);
     this.#stamps.changed(node);
     this.#stamps.modified(directory.node);
   }
 
-  *move(link: Link, { directory, name, node: replaced }: Place<Link>): Task {
+  *move(link: Link, { directory, name, node: replaced }: ResolvedPath<Link>): Task {
     if (replaced) yield* this.remove(replaced);
     const left = this.parentOf(link);
     this.#volume.move(link, directory, name);
@@ -172,7 +172,7 @@ export class VolumeStore implements Store<Link> {
   }
 
   *remove(link: Link): Task {
-    if (link.length > 0) refuse('ENOTEMPTY');
+    if (link.length > 0) throwErrno('ENOTEMPTY');
     this.#volume.remove(link);
     this.#stamps.modified(this.parentOf(link).node);
     this.#stamps.changed(link.node);
@@ -197,7 +197,7 @@ export class VolumeStore implements Store<Link> {
     this.#stamps.changed(node);
   }
 
-  #create({ directory, name }: Place<Link>, mode: number): Link {
+  #create({ directory, name }: ResolvedPath<Link>, mode: number): Link {
     const link = this.#volume.create(directory, name, mode);
     const { gid } = newOwner(link.node, directory.node);
     if (gid !== link.node.gid) link.node.gid = gid!;
@@ -206,7 +206,7 @@ export class VolumeStore implements Store<Link> {
     return link;
   }
 
-  #fill(place: Place<Link>, bytes: Uint8Array, mode: number): Link {
+  #fill(place: ResolvedPath<Link>, bytes: Uint8Array, mode: number): Link {
     const link = place.node ?? this.#create(place, TYPE_BITS.file | (mode & ~UMASK));
     replaceBytes(link.node, bytes);
     this.#stamps.modified(link.node);
@@ -215,13 +215,13 @@ export class VolumeStore implements Store<Link> {
 
   *#writeAt(node: Inode, bytes: Uint8Array, position = node.getSize()): Task {
     if (bytes.length === 0) return;
-    if (position + bytes.length > MAX_FILE_BYTES) refuse('EFBIG');
+    if (position + bytes.length > MAX_FILE_BYTES) throwErrno('EFBIG');
     writeBytes(node, bytes, position);
     this.#stamps.modified(node);
   }
 
   *#truncate(node: Inode, size: number): Task {
-    if (size > MAX_FILE_BYTES) refuse('EFBIG');
+    if (size > MAX_FILE_BYTES) throwErrno('EFBIG');
     node.truncate(size);
     this.#stamps.modified(node);
   }

@@ -1,12 +1,12 @@
 import {
   guardFile,
   guardHandle,
-  Lock,
-  type FileIo,
-  type HandleIo,
-  type Opening,
+  RwLock,
+  type OpenFlags,
   type Owner,
   type Task,
+  type TaskHandle,
+  type TaskOpenFile,
   type Times,
 } from '@treeport/fs';
 import type { NodeFunctions } from './functions.ts';
@@ -19,7 +19,7 @@ export const DESCRIPTOR_FUNCTIONS =
 /** Linux's values, for an object that has no `constants`. */
 const FLAGS = { O_WRONLY: 1, O_RDWR: 2, O_CREAT: 64, O_EXCL: 128, O_TRUNC: 512, O_APPEND: 1024 };
 
-export function flagsOf(api: NodeFsLike, options: Opening): number {
+export function flagsOf(api: NodeFsLike, options: OpenFlags): number {
   const flags = (api as { constants?: typeof FLAGS }).constants ?? FLAGS;
   return (
     (options.write ? (options.read ? flags.O_RDWR : flags.O_WRONLY) : 0) |
@@ -31,7 +31,7 @@ export function flagsOf(api: NodeFsLike, options: Opening): number {
 }
 
 /** A descriptor as the handle that `open` gives. */
-export function handleOn(node: NodeFunctions, descriptor: number): HandleIo {
+export function handleOn(node: NodeFunctions, descriptor: number): TaskHandle {
   return guardHandle({
     read: (buffer) => node.read(descriptor, buffer, 0, buffer.length, null),
     write: (bytes) => writeAll(node, descriptor, bytes, null),
@@ -40,10 +40,10 @@ export function handleOn(node: NodeFunctions, descriptor: number): HandleIo {
 }
 
 /** A descriptor as the file that `openFile` gives. */
-export function fileOn(node: NodeFunctions, descriptor: number, options: Opening): FileIo {
+export function fileOn(node: NodeFunctions, descriptor: number, options: OpenFlags): TaskOpenFile {
   const stat = () => node.fstat(descriptor);
   // Some calls take two steps, and the second must not go to whatever gets the number after `close`.
-  const lock = new Lock();
+  const lock = new RwLock();
 
   function* append(bytes: Uint8Array): Task {
     yield* writeAll(node, descriptor, bytes, options.append ? null : (yield* stat()).size);
@@ -57,7 +57,7 @@ export function fileOn(node: NodeFunctions, descriptor: number, options: Opening
     yield* node.futimes(descriptor, ...(yield* node.timesOf(times, stat())));
   }
 
-  const file: FileIo = {
+  const file: TaskOpenFile = {
     stat: () => lock.hold(false, stat()),
     read: (buffer, at) => lock.hold(false, node.read(descriptor, buffer, 0, buffer.length, at)),
     write: (bytes, at) => lock.hold(true, writeAll(node, descriptor, bytes, at)),

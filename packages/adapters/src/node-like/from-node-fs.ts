@@ -1,5 +1,5 @@
 import {
-  adapterOf,
+  fromTaskFs,
   REQUIRED_OPERATIONS,
   runSync,
   syntaxOf,
@@ -7,8 +7,8 @@ import {
   WINDOWS_PATHS,
   type FileSystem,
   type FullFileSystem,
-  type Io,
   type Operation,
+  type TaskFs,
 } from '@treeport/fs';
 import { DISK_STORE, storeName } from './conversions.ts';
 import { DESCRIPTOR_FUNCTIONS } from './descriptors.ts';
@@ -62,11 +62,11 @@ export function fromNodeFs(api: NodeFsLike): FileSystem {
   }
   if (!hasRealPath) io.realpath = (path) => walkRealPath(io, path);
   const sync = api.readdirSync !== undefined;
-  if (!sync || !isDiskOfWindows(io)) return adapterOf(withImitationsMended(io), { sync });
-  return { ...adapterOf(windowsIo(io), { sync }), traits: { pathSyntax: 'windows' } };
+  if (!sync || !isDiskOfWindows(io)) return fromTaskFs(withImitationsMended(io), { sync });
+  return { ...fromTaskFs(windowsIo(io), { sync }), traits: { pathSyntax: 'windows' } };
 }
 
 /** memfs is the same on every system, so it is the object that is asked. */
-function isDiskOfWindows(io: Io): boolean {
+function isDiskOfWindows(io: TaskFs): boolean {
   return runSync(syntaxOf({ io })) === WINDOWS_PATHS;
 }

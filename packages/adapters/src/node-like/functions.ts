@@ -1,4 +1,4 @@
-import { changedStat, type Owner, type Stat, type Task, type Times } from '@treeport/fs';
+import { statWith, type Owner, type Stat, type Task, type Times } from '@treeport/fs';
 import { isRounded, statOf, toSeconds, type NodeDirent, type NodeStats } from './conversions.ts';
 import { asTask, type NodeFsLike } from './node-function.ts';
 
@@ -23,7 +23,7 @@ export function functionsOf(
       // Another file may have taken the name between the two calls.
       const isExact = typeof ino === 'bigint' && Number(ino) === stats.ino;
       const id = isExact ? `${store(stats.dev)}:${stats.dev}:${ino}` : undefined;
-      return changedStat(statOf(stats, store), { id });
+      return statWith(statOf(stats, store), { id });
     };
   }
 

@@ -1,21 +1,21 @@
 // What objects that only imitate `node:fs` get wrong, put right. Each case has been seen in one.
 import {
   attempt,
-  changedStat,
   failed,
+  ignoreEnoent,
   isWithin,
   parentPath,
   realPathOfName,
-  refuse,
-  unlessAbsent,
-  type Io,
+  statWith,
+  throwErrno,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { DISK_STORE } from './conversions.ts';
 
 /** One object may serve both the disk and an imitation, so each entry is judged by itself. */
-export function withImitationsMended(io: Io): Io {
+export function withImitationsMended(io: TaskFs): TaskFs {
   const { copyFile, chmod, setMtime, symlink } = io;
   return {
     ...io,
@@ -40,7 +40,7 @@ export function withImitationsMended(io: Io): Io {
 
     // lightning-fs would drop a directory with all that it holds.
     *unlink(path) {
-      if ((yield* io.lstat(path)).type === 'directory') refuse('EISDIR');
+      if ((yield* io.lstat(path)).type === 'directory') throwErrno('EISDIR');
       yield* io.unlink(path);
     },
   };
@@ -53,22 +53,22 @@ function isOnDisk({ id }: Stat): boolean {
 /** A mere read moves the ctime of ZenFS, which would pass for a change. */
 function* withTrueTimes(looking: Task<Stat>): Task<Stat> {
   const stat = yield* looking;
-  return isOnDisk(stat) ? stat : changedStat(stat, { ctimeMs: undefined });
+  return isOnDisk(stat) ? stat : statWith(stat, { ctimeMs: undefined });
 }
 
 /** lightning-fs puts anything in the place of anything, and loses what is renamed to itself. */
-function* rename(io: Io, from: string, to: string): Task {
+function* rename(io: TaskFs, from: string, to: string): Task {
   const moved = yield* io.lstat(from);
   if (isOnDisk(moved)) return yield* io.rename(from, to);
-  const replaced = yield* unlessAbsent(io.lstat(to));
+  const replaced = yield* ignoreEnoent(io.lstat(to));
   if (replaced && (from === to || (moved.id !== undefined && replaced.id === moved.id))) return;
-  if ((yield* io.stat(parentPath(to))).type !== 'directory') refuse('ENOTDIR');
+  if ((yield* io.stat(parentPath(to))).type !== 'directory') throwErrno('ENOTDIR');
   if (moved.type === 'directory') {
-    if (isWithin(yield* io.realpath(from), yield* realPathOfName(io, to))) refuse('EINVAL');
-    if (replaced && replaced.type !== 'directory') refuse('ENOTDIR');
-    if (replaced && (yield* io.readdir(to)).length > 0) refuse('ENOTEMPTY');
+    if (isWithin(yield* io.realpath(from), yield* realPathOfName(io, to))) throwErrno('EINVAL');
+    if (replaced && replaced.type !== 'directory') throwErrno('ENOTDIR');
+    if (replaced && (yield* io.readdir(to)).length > 0) throwErrno('ENOTEMPTY');
   } else if (replaced?.type === 'directory') {
-    refuse('EISDIR');
+    throwErrno('EISDIR');
   }
   if (moved.type !== 'symlink' || !io.readlink || !io.symlink) return yield* io.rename(from, to);
 
@@ -80,7 +80,7 @@ function* rename(io: Io, from: string, to: string): Task {
 }
 
 /** unionfs hands a call to one layer at a time, and no one layer may have both paths. */
-function* copyBetweenLayers(io: Io, from: string, to: string): Task {
+function* copyBetweenLayers(io: TaskFs, from: string, to: string): Task {
   const outcome = yield* attempt(io.copyFile!(from, to));
   if (!failed(outcome)) return;
   if (outcome.code !== 'ENOENT') throw outcome;
@@ -92,11 +92,11 @@ function* copyBetweenLayers(io: Io, from: string, to: string): Task {
 /** The sync functions of ZenFS can change nothing about a directory. That is a limit, not a failure. */
 function* unlessDirectory(setting: Task): Task {
   const outcome = yield* attempt(setting);
-  if (failed(outcome) && outcome.code === 'EISDIR') refuse('ENOTSUP');
+  if (failed(outcome) && outcome.code === 'EISDIR') throwErrno('ENOTSUP');
   if (failed(outcome)) throw outcome;
 }
 
 /** lightning-fs replaces whatever has the name, also when it is told not to. */
-function* demandVacant(io: Io, path: string): Task {
-  if (!failed(yield* attempt(io.lstat(path)))) refuse('EEXIST');
+function* demandVacant(io: TaskFs, path: string): Task {
+  if (!failed(yield* attempt(io.lstat(path)))) throwErrno('EEXIST');
 }

@@ -1,4 +1,4 @@
-import { Call, isSyncMode, restate, type Task } from '@treeport/fs';
+import { isSyncMode, SingleCallTask, wrapError, type Task } from '@treeport/fs';
 
 type Method = (...args: never[]) => unknown;
 
@@ -33,7 +33,7 @@ export function asTask<Result = void>(
 }
 
 /** Calls the function in the form that suits the mode. */
-class NodeCall<T> extends Call<T> {
+class NodeCall<T> extends SingleCallTask<T> {
   constructor(
     private readonly target: NodeFunction,
     private readonly args: unknown[],
@@ -51,7 +51,7 @@ class NodeCall<T> extends Call<T> {
   }
 
   protected describe(error: unknown): Error {
-    return restate(error, this.target.name, typeof this.args[0] === 'string' ? this.args[0] : '');
+    return wrapError(error, this.target.name, typeof this.args[0] === 'string' ? this.args[0] : '');
   }
 
   private withCallback(): Promise<unknown> {

@@ -3,17 +3,17 @@ import {
   encodeName,
   failed,
   hasRawBytes,
+  ignoreEnoent,
   isBytes,
   joinPath,
   makeWithParents,
-  refuse,
-  settleOpenOptions,
   syntaxOfRealPath,
-  unlessAbsent,
+  throwErrno,
+  toOpenFlags,
   withHandle,
   type DirectoryEntry,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { isGarbled, toEntries, typeOfDirent, type NodeDirent } from './conversions.ts';
 import { fileOn, flagsOf, handleOn } from './descriptors.ts';
@@ -35,7 +35,7 @@ export interface NodeLikeSettings {
 }
 
 /** The port's operations on anything shaped like `node:fs`. */
-export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
+export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): TaskFs {
   const { store, bytePath, timeStepsPerSecond = 1e6 } = settings;
   const node = functionsOf(api, store, timeStepsPerSecond);
   const raw = (path: string) => (bytePath && hasRawBytes(path) ? bytePath(encodeName(path)) : path);
@@ -61,7 +61,7 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
   function* withTypes(directory: string, names: string[]): Task<DirectoryEntry[]> {
     const entries: DirectoryEntry[] = [];
     for (const name of names) {
-      const found = yield* unlessAbsent(node.lstat(raw(joinPath(directory, name))));
+      const found = yield* ignoreEnoent(node.lstat(raw(joinPath(directory, name))));
       if (found) entries.push({ name, type: found.type });
     }
     return entries;
@@ -87,7 +87,7 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
 
     *realpath(path) {
       const real = yield* readName('realpath', path);
-      return syntaxOfRealPath(real).spell(real);
+      return syntaxOfRealPath(real).normalize(real);
     },
 
     *readdir(path) {
@@ -119,7 +119,7 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
 
     *copyFile(from, to) {
       // Asked to copy a directory, Node makes or empties the copy, and deletes it when it fails.
-      if ((yield* stat(from)).type === 'directory') refuse('EISDIR');
+      if ((yield* stat(from)).type === 'directory') throwErrno('EISDIR');
       // After any failure it deletes the copy, so it gets leave to overwrite only where it must.
       try {
         yield* node.copyFile(raw(from), raw(to), COPYFILE_EXCL);
@@ -140,7 +140,7 @@ export function nodeLikeIo(api: NodeFsLike, settings: NodeLikeSettings): Io {
     },
 
     *openFile(path, given) {
-      const options = settleOpenOptions(given);
+      const options = toOpenFlags(given);
       const descriptor = yield* node.open(raw(path), flagsOf(api, options), options.mode);
       return fileOn(node, descriptor, options);
     },

@@ -5,9 +5,9 @@ import {
   POSIX_CAPABILITIES,
   WINDOWS_PATHS,
   type Capabilities,
-  type Io,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { asTask } from '../node-like/node-function.ts';
 import { locate, mountHolding, type Mount } from './mounts.ts';
@@ -55,7 +55,7 @@ const BY_TYPE: Readonly<Record<number, Capabilities>> = {
 const statfs = asTask<{ type: number }>(fs, 'statfs');
 
 /** What the mount that holds a path can do. It writes nothing to find out. */
-export function* diskCapabilities(io: Io, path: string): Task<Capabilities> {
+export function* diskCapabilities(io: TaskFs, path: string): Task<Capabilities> {
   const stat = yield* io.stat(path);
   const isLinux = process.platform === 'linux';
   const realPath = yield* attempt(isLinux ? locate(io, path) : io.realpath(path));

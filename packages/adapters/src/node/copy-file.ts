@@ -1,5 +1,13 @@
 import fs from 'node:fs';
-import { attempt, CHUNK_BYTES, failed, pour, withHandle, type Io, type Task } from '@treeport/fs';
+import {
+  attempt,
+  CHUNK_BYTES,
+  failed,
+  pipe,
+  withHandle,
+  type Task,
+  type TaskFs,
+} from '@treeport/fs';
 import { asTask } from '../node-like/node-function.ts';
 import { openToWrite } from './holes.ts';
 import { rawPath } from './raw-path.ts';
@@ -21,7 +29,7 @@ function hasHoles({ size, blocks }: fs.Stats): boolean {
 }
 
 /** Clones a large file where the drive can, and keeps the holes of a sparse one. */
-export function* copyCheaply(general: Io, from: string, to: string): Task {
+export function* copyCheaply(general: TaskFs, from: string, to: string): Task {
   const stats = yield* attempt(stat(rawPath(from)));
   if (!failed(stats) && stats.isFile() && !isOrdinary(stats)) {
     const cloning = copyFile(rawPath(from), rawPath(to), COPYFILE_EXCL | COPYFILE_FICLONE_FORCE);
@@ -32,11 +40,11 @@ export function* copyCheaply(general: Io, from: string, to: string): Task {
 }
 
 /** False, with nothing done, if `to` cannot be created. Like Node, it leaves no half copy. */
-function* copyWithHoles(io: Io, from: string, to: string, mode: number): Task<boolean> {
+function* copyWithHoles(io: TaskFs, from: string, to: string, mode: number): Task<boolean> {
   if (failed(yield* attempt(io.writeFile(to, '', { mode: 0o600, exclusive: true })))) return false;
   try {
     yield* withHandle(yield* io.open!(from, 'r'), function* (source) {
-      yield* withHandle(yield* openToWrite(to, 'w'), (copy) => pour(source, copy));
+      yield* withHandle(yield* openToWrite(to, 'w'), (copy) => pipe(source, copy));
     });
     yield* io.chmod!(to, mode);
   } catch (error) {

@@ -3,18 +3,18 @@ import {
   attempt,
   baseName,
   failed,
+  ignoreEnoent,
   parentPath,
-  refuse,
-  unlessAbsent,
-  type Io,
+  throwErrno,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { isGarbled } from '../node-like/conversions.ts';
 
 export const IS_DENO = 'deno' in process.versions;
 
 /** `overwrite` is `copyFile` without the flag that forbids it. */
-export function withDenoMended(io: Io, overwrite: (from: string, to: string) => Task): Io {
+export function withDenoMended(io: TaskFs, overwrite: (from: string, to: string) => Task): TaskFs {
   return {
     ...io,
     stat: (path) => tellingOfLostBytes(io, path, io.stat(path)),
@@ -27,21 +27,21 @@ export function withDenoMended(io: Io, overwrite: (from: string, to: string) => 
       const outcome = yield* attempt(io.copyFile!(from, to));
       if (!failed(outcome)) return;
       const found =
-        ['UNKNOWN', 'EINVAL'].includes(outcome.code) && (yield* unlessAbsent(io.stat(to)));
+        ['UNKNOWN', 'EINVAL'].includes(outcome.code) && (yield* ignoreEnoent(io.stat(to)));
       if (!found) throw outcome;
-      if (found.type === 'directory') refuse('EISDIR');
+      if (found.type === 'directory') throwErrno('EISDIR');
       if (found.id !== (yield* io.stat(from)).id) yield* overwrite(from, to);
     },
 
     // It would remove an empty directory.
     *unlink(path) {
-      if ((yield* io.lstat(path)).type === 'directory') refuse('EISDIR');
+      if ((yield* io.lstat(path)).type === 'directory') throwErrno('EISDIR');
       yield* io.unlink(path);
     },
 
     // It would give the mode to a file that is there already.
     *writeFile(path, data, options) {
-      const found = options?.exclusive ? undefined : yield* unlessAbsent(io.stat(path));
+      const found = options?.exclusive ? undefined : yield* ignoreEnoent(io.stat(path));
       yield* io.writeFile(path, data, found ? { mode: found.mode } : options);
     },
 
@@ -53,12 +53,12 @@ export function withDenoMended(io: Io, overwrite: (from: string, to: string) => 
 }
 
 /** Deno lists a name that is not UTF-8 without its bytes. Such an entry must not pass for one that has gone. */
-function* tellingOfLostBytes<T>(io: Io, path: string, call: Task<T>): Task<T> {
+function* tellingOfLostBytes<T>(io: TaskFs, path: string, call: Task<T>): Task<T> {
   const outcome = yield* attempt(call);
   if (!failed(outcome)) return outcome;
   const name = baseName(path);
   if (outcome.code !== 'ENOENT' || !isGarbled({ name })) throw outcome;
   const isListed = (yield* io.readdir(parentPath(path))).some((entry) => entry.name === name);
-  if (isListed) refuse('EILSEQ', 'Deno cannot reach a name that is not UTF-8');
+  if (isListed) throwErrno('EILSEQ', 'Deno cannot reach a name that is not UTF-8');
   throw outcome;
 }

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { attempt, failed, guardHandle, Lock, type HandleIo, type Task } from '@treeport/fs';
+import { attempt, failed, guardHandle, RwLock, type Task, type TaskHandle } from '@treeport/fs';
 import { DISK_STORE } from '../node-like/conversions.ts';
 import { writeAll } from '../node-like/descriptors.ts';
 import { functionsOf } from '../node-like/functions.ts';
@@ -16,10 +16,10 @@ const node = functionsOf(fs, () => DISK_STORE, 1e6);
  * A handle that leaves a hole where a long write adds whole blocks of zeros to a file. Done here,
  * it keeps a sparse file sparse through every wrapper, and each of them still sees every byte.
  */
-export function* openToWrite(path: string, flags: 'w' | 'wx'): Task<HandleIo> {
+export function* openToWrite(path: string, flags: 'w' | 'wx'): Task<TaskHandle> {
   const descriptor = yield* node.open(rawPath(path), flags);
   // A write can take several steps, and no other call may come between them.
-  const lock = new Lock();
+  const lock = new RwLock();
   let end = 0;
   /** Node cannot move a descriptor's own position, so after a hole each write gives one. */
   let hasHole = false;

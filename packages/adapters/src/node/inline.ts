@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import {
-  clock,
   hasRawBytes,
+  monotonicNow,
   OPERATION_TABLE,
   OPERATIONS,
-  pacedMethod,
+  timeSlicedMethod,
   type FullFileSystem,
-  type Method,
   type Operation as Name,
+  type PortMethod,
   type Stat,
 } from '@treeport/fs';
 
@@ -34,7 +34,7 @@ export function inlineWhenQuick(
   let lastSmallFile: unknown;
 
   function noteDuration(start: number): void {
-    const end = clock();
+    const end = monotonicNow();
     strain = end - start > SLOW_CALL_MS ? strain + SLOW_CALL_STRAIN : Math.max(0, strain - 1);
     if (strain < MAX_STRAIN) return;
     poolUntil = end + POOL_SPELL_MS;
@@ -50,12 +50,12 @@ export function inlineWhenQuick(
   }
 
   function call(name: Name, args: unknown[]): unknown {
-    const start = clock();
+    const start = monotonicNow();
     const isPooled = start < poolUntil || mayTakeLong(name, args[0], args[1]);
     lastSmallFile = undefined;
-    if (isPooled) return (pooled[name] as Method)(...args);
+    if (isPooled) return (pooled[name] as PortMethod)(...args);
     try {
-      const result = (sync[name] as Method)(args[0], args[1], args[2]);
+      const result = (sync[name] as PortMethod)(args[0], args[1], args[2]);
       if ((name === 'lstat' || name === 'stat') && isSmallFile(result as Stat))
         lastSmallFile = args[0];
       return result;
@@ -69,8 +69,10 @@ export function inlineWhenQuick(
     (name) =>
       pooled[name] && name !== 'flush' && !slow.includes(name) && !OPERATION_TABLE[name].opens,
   );
-  const methods = names.map((name) => [name, pacedMethod((args) => call(name, args))] as const);
-  return { methods: Object.fromEntries(methods), isSlow: () => clock() < poolUntil };
+  const methods = names.map(
+    (name) => [name, timeSlicedMethod((args) => call(name, args))] as const,
+  );
+  return { methods: Object.fromEntries(methods), isSlow: () => monotonicNow() < poolUntil };
 }
 
 function isSmallFile({ type, size }: Stat): boolean {

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { attempt, decodeName, failed, isWithin, type Io, type Task } from '@treeport/fs';
+import { attempt, decodeName, failed, isWithin, type Task, type TaskFs } from '@treeport/fs';
 import { asTask } from '../node-like/node-function.ts';
 import { readProc } from './proc.ts';
 import { rawPath } from './raw-path.ts';
@@ -20,7 +20,7 @@ const O_PATH = 0o10000000;
 const open = asTask<number>(fs, 'open');
 
 /** The real path. `realpath` looks up every prefix, which in a deep tree takes far longer. */
-export function* locate(io: Io, path: string): Task<string> {
+export function* locate(io: TaskFs, path: string): Task<string> {
   const descriptor = yield* attempt(open(rawPath(path), O_PATH));
   if (failed(descriptor)) return yield* io.realpath(path);
   const realPath = yield* attempt(io.readlink!(`/proc/self/fd/${descriptor}`));

@@ -8,9 +8,9 @@ import {
   joinPath,
   parentPath,
   type Capabilities,
-  type Io,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { asTask } from '../node-like/node-function.ts';
 import { rawPath } from './raw-path.ts';
@@ -23,11 +23,11 @@ const SAMPLE_SIZE = 32;
 const opendir = asTask<fs.Dir>(fs, 'opendir');
 
 /** Takes a real path. For a file it asks the directory. A field is absent where no name could tell. */
-export function detectNameFolding(io: Io, realPath: string, { type }: Stat): Task<NameFolding> {
+export function detectNameFolding(io: TaskFs, realPath: string, { type }: Stat): Task<NameFolding> {
   return detectIn(io, type === 'directory' ? realPath : parentPath(realPath));
 }
 
-function* detectIn(io: Io, directory: string): Task<NameFolding> {
+function* detectIn(io: TaskFs, directory: string): Task<NameFolding> {
   const { names, isWhole } = yield* sample(directory);
   const test = (respell: (name: string) => string) =>
     findsRespelt(io, directory, names, isWhole, respell);
@@ -40,7 +40,7 @@ function* detectIn(io: Io, directory: string): Task<NameFolding> {
   };
 }
 
-function* inParent(io: Io, directory: string): Task<NameFolding> {
+function* inParent(io: TaskFs, directory: string): Task<NameFolding> {
   const parent = parentPath(directory);
   if (parent === directory) return {};
   const [own, above] = [yield* attempt(io.lstat(directory)), yield* attempt(io.lstat(parent))];
@@ -49,7 +49,7 @@ function* inParent(io: Io, directory: string): Task<NameFolding> {
 }
 
 function* findsRespelt(
-  io: Io,
+  io: TaskFs,
   directory: string,
   names: readonly string[],
   isWhole: boolean,

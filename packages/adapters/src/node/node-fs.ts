@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import {
-  adapterOf,
-  assure,
+  attachHooks,
   field,
-  signExtras,
+  fromTaskFs,
+  tagOwner,
   validator,
   type CompleteFileSystem,
-  type Io,
+  type TaskFs,
 } from '@treeport/fs';
 import { DISK_STORE } from '../node-like/conversions.ts';
 import { asTask } from '../node-like/node-function.ts';
@@ -51,17 +51,17 @@ function diskAdapter({ neverBlock }: NodeFsOptions): CompleteFileSystem {
   }) as typeof fs;
   const isWindows = traits.pathSyntax === 'windows';
   const io = isWindows ? onWindows(api) : onPosix(api);
-  const pooled = adapterOf(io, { sync: true }) as CompleteFileSystem;
+  const pooled = fromTaskFs(io, { sync: true }) as CompleteFileSystem;
   const sync = isWindows ? pooled.sync : withFastLane(pooled.sync, timeStepsPerSecond);
   const inline = neverBlock ? undefined : inlineWhenQuick(pooled, sync, isWindows ? MAY_PAUSE : []);
-  const adapter = signExtras({ ...pooled, ...inline?.methods, sync, traits });
+  const adapter = tagOwner({ ...pooled, ...inline?.methods, sync, traits });
   const openBatch = inline && !isWindows ? batchesFor(adapter, inline.isSlow) : undefined;
-  return assure(adapter, { copyKeepsMode: true, isDisk: true, openBatch });
+  return attachHooks(adapter, { copyKeepsMode: true, isDisk: true, createBatch: openBatch });
 }
 
-function onPosix(api: typeof fs): Io {
+function onPosix(api: typeof fs): TaskFs {
   const general = nodeLikeIo(api, { ...SETTINGS, bytePath: (bytes) => Buffer.from(bytes) });
-  const io: Io = {
+  const io: TaskFs = {
     ...general,
     capabilities: (path) => diskCapabilities(general, path),
     copyFile: (from, to) => copyCheaply(general, from, to),
@@ -70,7 +70,7 @@ function onPosix(api: typeof fs): Io {
   return IS_DENO ? withDenoMended(io, asTask(fs, 'copyFile')) : io;
 }
 
-function onWindows(api: typeof fs): Io {
+function onWindows(api: typeof fs): TaskFs {
   const [native, walking] = [nodeLikeIo(api, SETTINGS), nodeLikeIo(fs, SETTINGS)];
   const io = windowsIo({
     ...native,

@@ -1,4 +1,10 @@
-import { isPromise, plainFs, show, TreeportError, type FileSystem } from '@treeport/fs';
+import {
+  describeValue,
+  isPromise,
+  objectStoreFs,
+  TreeportError,
+  type FileSystem,
+} from '@treeport/fs';
 import type { DirectoryHandle } from './handles.ts';
 import { HandleStore } from './store.ts';
 
@@ -11,8 +17,9 @@ import { HandleStore } from './store.ts';
  */
 export function opfsFs(directoryHandle: { readonly kind: 'directory' }): FileSystem {
   const handle = directoryHandle as DirectoryHandle;
-  if (typeof handle?.getDirectoryHandle === 'function') return plainFs(new HandleStore(handle));
-  const given = isPromise(handle) ? 'a promise; await it' : show(handle);
+  if (typeof handle?.getDirectoryHandle === 'function')
+    return objectStoreFs(new HandleStore(handle));
+  const given = isPromise(handle) ? 'a promise; await it' : describeValue(handle);
   const message = `opfsFs: give a FileSystemDirectoryHandle, but got ${given}`;
   throw new TreeportError('INVALID_OPTIONS', message);
 }

@@ -1,19 +1,19 @@
 import {
   pathOfNode,
-  refuse,
+  throwErrno,
   type DirectoryEntry,
-  type Opening,
-  type Place,
-  type PlainFile,
-  type PlainNode,
-  type PlainStore,
+  type ObjectHandle,
+  type ObjectNode,
+  type ObjectStore,
+  type OpenFlags,
+  type ResolvedPath,
 } from '@treeport/fs';
 import { translated, unless } from './errors.ts';
 import type { DirectoryHandle, FileHandle } from './handles.ts';
 import { namerFor, type Namer } from './identity.ts';
 import { createAlone, findHandle, startWriting } from './writing.ts';
 
-interface Node extends PlainNode {
+interface Node extends ObjectNode {
   readonly handle: DirectoryHandle | FileHandle;
 }
 
@@ -21,7 +21,7 @@ interface Node extends PlainNode {
 const DECLINED = ['NotSupportedError', 'NotAllowedError', 'InvalidModificationError'];
 
 /** The tree below a directory handle. Handles are found anew for each call, so none goes stale. */
-export class HandleStore implements PlainStore<Node> {
+export class HandleStore implements ObjectStore<Node> {
   /** A new file shows empty before it shows whole, and a directory moves file by file. */
   readonly capabilities = { atomicPut: false, atomicRename: false };
   readonly #root: Node;
@@ -54,13 +54,17 @@ export class HandleStore implements PlainStore<Node> {
     return bytesOf(await snapshotOf(file));
   }
 
-  async write(place: Place<Node>, data: Uint8Array | Blob, exclusive: boolean): Promise<void> {
+  async write(
+    place: ResolvedPath<Node>,
+    data: Uint8Array | Blob,
+    exclusive: boolean,
+  ): Promise<void> {
     const writing = await writingAt(place, exclusive);
     await writing.write(data);
     await writing.close();
   }
 
-  async open(place: Place<Node>, { read, exclusive }: Opening): Promise<PlainFile> {
+  async open(place: ResolvedPath<Node>, { read, exclusive }: OpenFlags): Promise<ObjectHandle> {
     if (!read) return writingAt(place, exclusive);
     const snapshot = await snapshotOf(place.node!);
     return {
@@ -72,16 +76,16 @@ export class HandleStore implements PlainStore<Node> {
     };
   }
 
-  async copy(file: Node, place: Place<Node>): Promise<void> {
+  async copy(file: Node, place: ResolvedPath<Node>): Promise<void> {
     await this.write(place, await snapshotOf(file), false);
   }
 
-  async makeDirectory({ directory, name }: Place<Node>): Promise<void> {
+  async makeDirectory({ directory, name }: ResolvedPath<Node>): Promise<void> {
     const parent = directoryOf(directory);
     await createAlone(parent, name, () => parent.getDirectoryHandle(name, { create: true }));
   }
 
-  async moveFile(file: Node, place: Place<Node>): Promise<void> {
+  async moveFile(file: Node, place: ResolvedPath<Node>): Promise<void> {
     const moving = fileOf(file).move?.(directoryOf(place.directory), place.name);
     if (
       moving &&
@@ -96,7 +100,7 @@ export class HandleStore implements PlainStore<Node> {
   }
 
   remove({ parent, name }: Node): Promise<void> {
-    return translated(directoryOf(parent ?? refuse('EBUSY')).removeEntry(name));
+    return translated(directoryOf(parent ?? throwErrno('EBUSY')).removeEntry(name));
   }
 }
 
@@ -114,6 +118,6 @@ async function entriesOf(directory: DirectoryHandle): Promise<DirectoryEntry[]> 
   return entries;
 }
 
-function writingAt({ directory, name, node }: Place<Node>, exclusive: boolean) {
+function writingAt({ directory, name, node }: ResolvedPath<Node>, exclusive: boolean) {
   return startWriting(directoryOf(directory), name, { old: node && fileOf(node), exclusive });
 }

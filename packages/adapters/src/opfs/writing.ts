@@ -1,4 +1,4 @@
-import { refuse, type PlainFile } from '@treeport/fs';
+import { throwErrno, type ObjectHandle } from '@treeport/fs';
 import { translated, unless } from './errors.ts';
 import type { DirectoryHandle, FileHandle, Writable } from './handles.ts';
 
@@ -18,7 +18,7 @@ export async function findHandle(directory: DirectoryHandle, name: string, isLik
 /** The API cannot create exclusively. A lock makes up for that, among all tabs and workers. */
 export function createAlone<T>(directory: DirectoryHandle, name: string, create: () => Promise<T>) {
   async function ifVacant(): Promise<T> {
-    if (await findHandle(directory, name)) refuse('EEXIST');
+    if (await findHandle(directory, name)) throwErrno('EEXIST');
     return translated(create());
   }
 
@@ -26,7 +26,7 @@ export function createAlone<T>(directory: DirectoryHandle, name: string, create:
   return locks ? locks.request(`treeport:${name}`, ifVacant) : ifVacant();
 }
 
-export interface Writing extends PlainFile {
+export interface Writing extends ObjectHandle {
   write(data: Uint8Array | Blob): Promise<void>;
   close(): Promise<void>;
 }
@@ -64,7 +64,7 @@ export async function startWriting(
 
 async function openWritable(file: FileHandle): Promise<Writable> {
   if (file.createWritable) return file.createWritable();
-  refuse('ENOTSUP', 'this browser cannot write files, since it has no createWritable');
+  throwErrno('ENOTSUP', 'this browser cannot write files, since it has no createWritable');
 }
 
 /** Safari 26 writes the whole `ArrayBuffer` of a view, so a partial view is copied. */

@@ -2,7 +2,7 @@
 // off or stalls is resumed here.
 import { Readable } from 'node:stream';
 import { GetObjectCommand, type GetObjectCommandOutput } from '@aws-sdk/client-s3';
-import { refuse, type PlainFile } from '@treeport/fs';
+import { throwErrno, type ObjectHandle } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
 import { CHANGED, hasCode, ignoring } from './errors.ts';
 import { backOff, MAX_ATTEMPTS } from './retry.ts';
@@ -34,7 +34,7 @@ export async function download(
     const response = await bucket
       .ask((client) => client.send(command))
       .catch((error: unknown) => {
-        if (position > start && hasCode(error, 'ERANGE')) refuse('ESTALE', CHANGED);
+        if (position > start && hasCode(error, 'ERANGE')) throwErrno('ESTALE', CHANGED);
         throw error;
       });
     const { received, error } = await bucket.ask(() => readBody(response));
@@ -42,7 +42,7 @@ export async function download(
     const total = response.ContentRange?.split('/')[1] ?? response.ContentLength ?? count;
     const found = { size: Number(total), etag: response.ETag };
     requireSame((version ??= found), found);
-    if (position > 0 && !response.ContentRange) refuse('EIO', 'the server ignored the range');
+    if (position > 0 && !response.ContentRange) throwErrno('EIO', 'the server ignored the range');
 
     const isShort = count < (response.ContentLength ?? 0);
     if (!error && !isShort) return { ...version, bytes: concat([...chunks, ...received]) };
@@ -54,15 +54,15 @@ export async function download(
     }
     failures = isResumable ? 1 : failures + 1;
     if (failures === MAX_ATTEMPTS) {
-      if (isShort) refuse('EHOSTUNREACH', 'the download keeps breaking off');
-      refuse('EIO', 'the download keeps arriving damaged');
+      if (isShort) throwErrno('EHOSTUNREACH', 'the download keeps breaking off');
+      throwErrno('EIO', 'the download keeps arriving damaged');
     }
     await backOff(failures);
   }
 }
 
 /** Reads one version of an object from start to end, or fails: it never mixes two. */
-export function readerOf(bucket: Bucket, key: string): Required<Pick<PlainFile, 'read'>> {
+export function readerOf(bucket: Bucket, key: string): Required<Pick<ObjectHandle, 'read'>> {
   let version: Version | undefined;
   let rest: Uint8Array = new Uint8Array(0);
 
@@ -85,7 +85,7 @@ export function readerOf(bucket: Bucket, key: string): Required<Pick<PlainFile, 
 }
 
 function requireSame(first: Version, now: Version): void {
-  if (first.etag !== now.etag || first.size !== now.size) refuse('ESTALE', CHANGED);
+  if (first.etag !== now.etag || first.size !== now.size) throwErrno('ESTALE', CHANGED);
 }
 
 /** Gives the bytes that arrived, and the error that ended the body early, if any. */

@@ -1,6 +1,13 @@
 // Decides which headers an object gets when it is written, copied or renamed.
 import type { CreateMultipartUploadRequest } from '@aws-sdk/client-s3';
-import { field, pathOfNode, refuse, validator, type Place, type PlainNode } from '@treeport/fs';
+import {
+  field,
+  pathOfNode,
+  throwErrno,
+  validator,
+  type ObjectNode,
+  type ResolvedPath,
+} from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
 import type { RawExpires } from './commands.ts';
 import { CHANGED, ignoring } from './errors.ts';
@@ -57,7 +64,7 @@ const validateHeaders = validator(() => {
   return field.options({ contentType: value, cacheControl: value });
 });
 
-type Node = PlainNode & Item;
+type Node = ObjectNode & Item;
 
 /** The object that a temporary object was copied from. */
 interface Origin {
@@ -82,7 +89,7 @@ export class HeaderPolicy {
   ) {}
 
   /** For new content: the caller's headers, then the overwritten object's, then `defaults`. */
-  async forWrite(place: Place<Node>, key: string, defaults?: Headers): Promise<Headers> {
+  async forWrite(place: ResolvedPath<Node>, key: string, defaults?: Headers): Promise<Headers> {
     defaults ??= { ContentType: contentTypeOf(key) };
     if (isTemporary(place)) return defaults;
     const { contentType, cacheControl } = this.#callersFor(place);
@@ -105,12 +112,12 @@ export class HeaderPolicy {
    */
   async forCopy(
     file: Node,
-    place: Place<Node>,
+    place: ResolvedPath<Node>,
     key: string,
     isMove: boolean,
   ): Promise<CopyHeaders> {
     const head = await this.bucket.head(file.key);
-    if (bare(head.ETag) !== file.etag) refuse('ESTALE', CHANGED);
+    if (bare(head.ETag) !== file.etag) throwErrno('ESTALE', CHANGED);
     const stored: Headers = Object.fromEntries(STORED.map((name) => [name, head[name]]));
     const isStaged = temporaryKindOf(file.name) === 'tmp' || this.#untyped.has(file.key);
     const origin = this.#origins.get(file.key) ?? {
@@ -150,10 +157,10 @@ export class HeaderPolicy {
     if (this.#untyped.size > MAX_UNTYPED) this.#untyped.delete(oldest!);
   }
 
-  #callersFor({ directory, name }: Place<Node>): S3Headers {
+  #callersFor({ directory, name }: ResolvedPath<Node>): S3Headers {
     const path = pathOfNode({ parent: directory, name, type: 'file' });
     const given = this.callback?.(path) ?? {};
-    if ('then' in Object(given)) refuse('EINVAL', 'the `headers` callback must not be async');
+    if ('then' in Object(given)) throwErrno('EINVAL', 'the `headers` callback must not be async');
     validateHeaders('s3Fs', given, 'the result of "headers"');
     return given;
   }

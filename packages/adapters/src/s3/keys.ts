@@ -1,6 +1,6 @@
 // Between the segments of a key and the names of the port. A key may hold an empty segment, `.` or
 // `..`, which as a name would lead elsewhere. Each is shown as its full-width twin, as rclone does.
-import { isMadeByCommit, isTemporaryName, type PlainNode } from '@treeport/fs';
+import { isCommitTempName, isTempName, type ObjectNode } from '@treeport/fs';
 
 const TWINS = new Map([
   ['', '／'],
@@ -31,12 +31,18 @@ export function encodeKey(key: string): string {
 
 /** The extension of one of treeport's temporary names. Undefined for any other name. */
 export function temporaryKindOf(name: string): 'tmp' | 'kept' | undefined {
-  if (isTemporaryName(name)) return 'tmp';
-  return isMadeByCommit(name) ? 'kept' : undefined;
+  if (isTempName(name)) return 'tmp';
+  return isCommitTempName(name) ? 'kept' : undefined;
 }
 
 /** Whether the entry, or a directory between it and the root, has a temporary name. */
-export function isTemporary({ directory, name }: { directory?: PlainNode; name: string }): boolean {
+export function isTemporary({
+  directory,
+  name,
+}: {
+  directory?: ObjectNode;
+  name: string;
+}): boolean {
   if (!directory) return false;
   if (temporaryKindOf(name)) return true;
   return isTemporary({ directory: directory.parent, name: directory.name });

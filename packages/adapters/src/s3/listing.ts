@@ -1,6 +1,6 @@
 // Asking the server what a folder holds. A listing is whole, or it is an error.
 import { ListObjectsV2Command, type ListObjectsV2CommandOutput } from '@aws-sdk/client-s3';
-import { refuse } from '@treeport/fs';
+import { throwErrno } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
 import { ignoring } from './errors.ts';
 import { bare } from './etags.ts';
@@ -123,5 +123,5 @@ function isChild(prefix: string, { type, key }: Item): boolean {
 }
 
 function refuseListing(fault: string): never {
-  refuse('EIO', `the server's listing ${fault}`);
+  throwErrno('EIO', `the server's listing ${fault}`);
 }

@@ -4,7 +4,7 @@ import {
   GetObjectTaggingCommand,
   PutObjectTaggingCommand,
 } from '@aws-sdk/client-s3';
-import { refuse } from '@treeport/fs';
+import { throwErrno } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
 import { CopyObjectCommand } from './commands.ts';
 import { RANGE_BYTES, readerOf } from './download.ts';
@@ -90,7 +90,7 @@ export async function removeVersions(bucket: Bucket, Key: string, etag?: string)
     // A version that is still there was refused: by a policy, or by Object Lock.
     if (VersionId === undefined || tried.has(VersionId)) return removeObject(bucket, Key, etag);
     if (tried.size === 0 && etag !== undefined && etag !== bare(head!.ETag)) {
-      refuse('ESTALE', CHANGED);
+      throwErrno('ESTALE', CHANGED);
     }
     tried.add(VersionId);
     const command = new DeleteObjectCommand({ Bucket: bucket.name, Key, VersionId });

@@ -1,18 +1,18 @@
 import type { S3Client } from '@aws-sdk/client-s3';
 import {
-  assure,
+  attachHooks,
+  callAndAwait,
   failed,
   field,
   isEntryName,
-  placeToWrite,
-  plainFs,
-  refuse,
-  restate,
-  step,
-  storeOf,
+  objectStoreFs,
+  resolveForWrite,
+  throwErrno,
+  toInodeStore,
   validator,
-  type Body,
+  wrapError,
   type FileSystem,
+  type PutBody,
   type Stat,
   type Task,
 } from '@treeport/fs';
@@ -61,31 +61,31 @@ export function s3Fs(options: S3Options): FileSystem {
 }
 
 export function fileSystemOf(store: BucketStore, cancellation?: Cancellation): FileSystem {
-  const resolving = storeOf(store);
+  const resolving = toInodeStore(store);
 
-  function* putOrThrow(path: string, body: Body, expected?: Stat | 'nothing'): Task {
-    if (!path.isWellFormed()) refuse('EILSEQ');
-    const place = yield* placeToWrite(resolving, path, expected === 'nothing');
+  function* putOrThrow(path: string, body: PutBody, expected?: Stat | 'nothing'): Task {
+    if (!path.isWellFormed()) throwErrno('EILSEQ');
+    const place = yield* resolveForWrite(resolving, path, expected === 'nothing');
     const etag = expected === 'nothing' ? undefined : expected?.etag;
     // Not every server has conditions.
-    if (etag !== undefined && etag !== place.node?.etag) refuse('ESTALE', CHANGED);
+    if (etag !== undefined && etag !== place.node?.etag) throwErrno('ESTALE', CHANGED);
     const condition = expected === 'nothing' ? IF_VACANT : { IfMatch: etag };
     const { add, abort, finish } = store.startWriting(place, condition, body.size);
     try {
-      yield* body.feed((piece) => step(() => add(piece)));
+      yield* body.feed((piece) => callAndAwait(() => add(piece)));
     } catch (error) {
-      yield* step(abort);
+      yield* callAndAwait(abort);
       throw error;
     }
-    yield* step(finish);
+    yield* callAndAwait(finish);
   }
 
-  function* put(path: string, body: Body, expected?: Stat | 'nothing'): Task {
+  function* put(path: string, body: PutBody, expected?: Stat | 'nothing'): Task {
     try {
       yield* putOrThrow(path, body, expected);
     } catch (error) {
       // The body's errors name its own file already.
-      throw failed(error) && error.operation === '' ? restate(error, 'writeFile', path) : error;
+      throw failed(error) && error.operation === '' ? wrapError(error, 'writeFile', path) : error;
     }
   }
 
@@ -94,7 +94,7 @@ export function fileSystemOf(store: BucketStore, cancellation?: Cancellation): F
     isEtagMismatchFinal: (stat: Stat) => store.isEtagMismatchFinal(stat),
   };
   const suspendCancellation = cancellation && (() => cancellation.suspend());
-  return assure({ ...plainFs(store), traits }, { put, suspendCancellation });
+  return attachHooks({ ...objectStoreFs(store), traits }, { put, suspendCancellation });
 }
 
 /** One slash at either end says nothing. */

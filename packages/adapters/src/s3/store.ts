@@ -1,11 +1,11 @@
 import {
   exceedsBytes,
-  refuse,
-  type Opening,
-  type Place,
-  type PlainFile,
-  type PlainNode,
-  type PlainStore,
+  throwErrno,
+  type ObjectHandle,
+  type ObjectNode,
+  type ObjectStore,
+  type OpenFlags,
+  type ResolvedPath,
   type Stat,
 } from '@treeport/fs';
 import { IF_VACANT, type Bucket, type Condition } from './bucket.ts';
@@ -24,13 +24,13 @@ const MAX_KEY_BYTES = 1024;
 const HIDDEN =
   'one key names both an object and a folder. Delete the folder first, in a run without a commit';
 
-export interface Node extends PlainNode, Item {}
+export interface Node extends ObjectNode, Item {}
 
 /** An upload that keeps the catalogue informed. */
 export type Writing = Pick<Upload, 'add' | 'finish' | 'abort'>;
 
 /** The keys below a prefix, as a tree. An empty directory is kept by a marker: a key with a final slash. */
-export class BucketStore implements PlainStore<Node> {
+export class BucketStore implements ObjectStore<Node> {
   readonly capabilities = { ignoresCase: false, atomicPut: true, atomicRename: false };
   protected readonly root: Node;
   readonly #bucket: Bucket;
@@ -82,7 +82,7 @@ export class BucketStore implements PlainStore<Node> {
     const { parent, name } = directory;
     if (parent && items.size === 0 && !isMarked && !this.#temporaryFolders.has(directory)) {
       this.#catalogue.changed(parent.key, name);
-      refuse('ENOENT');
+      throwErrno('ENOENT');
     }
     return [...items].map(([name, { type }]) => ({ name, type }));
   }
@@ -91,20 +91,20 @@ export class BucketStore implements PlainStore<Node> {
     return (await download(this.#bucket, key)).bytes;
   }
 
-  async write(place: Place<Node>, bytes: Uint8Array, exclusive: boolean): Promise<void> {
+  async write(place: ResolvedPath<Node>, bytes: Uint8Array, exclusive: boolean): Promise<void> {
     const writing = this.startWriting(place, exclusive ? IF_VACANT : {}, bytes.length);
     // Whatever fails here, `finish` clears up and throws.
     await writing.add(bytes).catch(() => {});
     await writing.finish();
   }
 
-  open(place: Place<Node>, { read, exclusive }: Opening): Promise<PlainFile> {
+  open(place: ResolvedPath<Node>, { read, exclusive }: OpenFlags): Promise<ObjectHandle> {
     if (read) return Promise.resolve(readerOf(this.#bucket, place.node!.key));
     const { add, finish } = this.startWriting(place, exclusive ? IF_VACANT : {});
     return Promise.resolve({ write: add, close: finish });
   }
 
-  startWriting(place: Place<Node>, condition: Condition, size?: number): Writing {
+  startWriting(place: ResolvedPath<Node>, condition: Condition, size?: number): Writing {
     const key = keyAt(place, 'file');
     const headers = () => this.#headers.forWrite(place, key);
     const upload = new Upload(this.#bucket, { key, headers, condition }, size);
@@ -119,7 +119,7 @@ export class BucketStore implements PlainStore<Node> {
     };
   }
 
-  async copy(file: Node, place: Place<Node>, isMove = false): Promise<void> {
+  async copy(file: Node, place: ResolvedPath<Node>, isMove = false): Promise<void> {
     const key = keyAt(place, 'file');
     refuseMarker(key, file.size);
     try {
@@ -132,7 +132,7 @@ export class BucketStore implements PlainStore<Node> {
     }
   }
 
-  async makeDirectory(place: Place<Node>): Promise<void> {
+  async makeDirectory(place: ResolvedPath<Node>): Promise<void> {
     const key = keyAt(place, 'directory');
     if (isTemporary(place)) this.#temporaryFolders.add(place.directory.key, place.name, key);
     else await this.#changing(place, this.#mark(key));
@@ -145,20 +145,20 @@ export class BucketStore implements PlainStore<Node> {
     if (node.type === 'file') return refuseHidden(node);
     const key = node.key.slice(0, -1);
     const first = await firstWith(this.#bucket, key).catch(ignoring('EACCES'));
-    if (first?.key === key && !isMarker(first)) refuse('EPERM', HIDDEN);
+    if (first?.key === key && !isMarker(first)) throwErrno('EPERM', HIDDEN);
   }
 
-  async moveFile(file: Node, place: Place<Node>): Promise<void> {
+  async moveFile(file: Node, place: ResolvedPath<Node>): Promise<void> {
     await this.copy(file, place, true);
     await this.remove(file, file.etag);
   }
 
   async remove(node: Node, etag?: string): Promise<void> {
-    const parent = node.parent ?? refuse('EBUSY');
+    const parent = node.parent ?? throwErrno('EBUSY');
     if (node.type === 'directory') {
       const { items } = await this.#catalogue.list(node.key);
       if (this.#temporaryFolders.in(node.key) || (await this.#holdsKeys(items)))
-        refuse('ENOTEMPTY');
+        throwErrno('ENOTEMPTY');
       this.#catalogue.forget(node.key);
       if (this.#temporaryFolders.delete(parent.key, node.name)) {
         this.#catalogue.changed(parent.key, node.name, 'gone');
@@ -213,27 +213,27 @@ export class BucketStore implements PlainStore<Node> {
   }
 
   /** A request that fails may still have taken effect. */
-  #changing({ directory, name }: Place<Node>, request: Promise<void>): Promise<void> {
+  #changing({ directory, name }: ResolvedPath<Node>, request: Promise<void>): Promise<void> {
     return request.finally(() => this.#catalogue.changed(directory.key, name));
   }
 }
 
-function placeOf(node: Node): Place<Node> {
+function placeOf(node: Node): ResolvedPath<Node> {
   return { directory: node.parent!, name: node.name, node, slash: false };
 }
 
 /** No filter has seen such a file's true name, and no key could be given back to it. */
 function refuseHidden({ parent, name, key }: Node): void {
-  if (key !== parent!.key + segmentOf(name)) refuse('EPERM', HIDDEN);
+  if (key !== parent!.key + segmentOf(name)) throwErrno('EPERM', HIDDEN);
 }
 
 function refuseMarker(key: string, size: number): void {
   if (!isMarker({ key, size })) return;
-  refuse('EINVAL', "an empty file of this name would be taken for its folder's marker");
+  throwErrno('EINVAL', "an empty file of this name would be taken for its folder's marker");
 }
 
-function keyAt({ directory, name, node }: Place<Node>, type: Node['type']): string {
+function keyAt({ directory, name, node }: ResolvedPath<Node>, type: Node['type']): string {
   const key = node?.key ?? directory.key + segmentOf(name) + (type === 'file' ? '' : '/');
-  if (exceedsBytes(key, MAX_KEY_BYTES)) refuse('ENAMETOOLONG', 'a key may have 1,024 bytes');
+  if (exceedsBytes(key, MAX_KEY_BYTES)) throwErrno('ENAMETOOLONG', 'a key may have 1,024 bytes');
   return key;
 }

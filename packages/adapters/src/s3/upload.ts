@@ -3,7 +3,7 @@ import {
   CompleteMultipartUploadCommand,
   type CompletedPart,
 } from '@aws-sdk/client-s3';
-import { refuse } from '@treeport/fs';
+import { throwErrno } from '@treeport/fs';
 import type { Bucket, Condition, ConditionalRequest } from './bucket.ts';
 import { CreateMultipartUploadCommand, PutObjectCommand, UploadPartCommand } from './commands.ts';
 import { CHANGED, hasCode, mayHaveSucceeded } from './errors.ts';
@@ -104,7 +104,7 @@ export class Upload {
   async #sendPart(): Promise<void> {
     const bucket = this.#bucket;
     if (this.#failure) throw this.#failure;
-    if (this.#digests.length === MAX_PARTS) refuse('EFBIG');
+    if (this.#digests.length === MAX_PARTS) throwErrno('EFBIG');
     if (this.#id === undefined) {
       const headers = await this.#to.headers();
       const command = new CreateMultipartUploadCommand({ ...this.#object, ...headers });
@@ -151,9 +151,9 @@ export class Upload {
       const now = mayBeOurs || (isUnmet && IfMatch) ? await this.#current() : undefined;
       if (mayBeOurs && now?.etag === etag) return;
       if (!isUnmet) throw error;
-      if (IfNoneMatch) refuse('EEXIST');
+      if (IfNoneMatch) throwErrno('EEXIST');
       // In a versioned bucket, Ceph 16 refuses every If-Match, even a true one.
-      if (!now?.isVersioned || now.etag !== IfMatch) refuse('ESTALE', CHANGED);
+      if (!now?.isVersioned || now.etag !== IfMatch) throwErrno('ESTALE', CHANGED);
       await this.#bucket.askIf(kind, {}, request);
     }
   }

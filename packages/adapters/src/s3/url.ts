@@ -1,6 +1,6 @@
 // For the command: a bucket whose paths are `s3://` URLs, so that every message spells them so.
 import { S3Client } from '@aws-sdk/client-s3';
-import { isWithin, refuse, TreeportError, trimSlashes, type FileSystem } from '@treeport/fs';
+import { isWithin, throwErrno, TreeportError, trimSlashes, type FileSystem } from '@treeport/fs';
 import { Bucket } from './bucket.ts';
 import { Cancellation } from './cancellation.ts';
 import { folderAt } from './listing.ts';
@@ -35,7 +35,7 @@ class UrlStore extends BucketStore {
     const { root } = this;
     if (isWithin(root.name, given)) return [root, given.slice(root.name.length)];
     const path = given === SCHEME ? given : trimSlashes(given);
-    if (!path.startsWith(SCHEME) || !isWithin(path, root.name)) refuse('ENOENT');
+    if (!path.startsWith(SCHEME) || !isWithin(path, root.name)) throwErrno('ENOENT');
     const key = path === SCHEME ? '/' : keyOf(namesOf(path.slice(this.#top.length)));
     return Promise.resolve([{ ...folderAt(key), parent: undefined, name: path }, '']);
   }

@@ -2,7 +2,7 @@
 import { copyTree, nodeFs } from 'treeport';
 import { checkFileSystem, testDrive } from 'treeport/testing';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { succeed } from '@treeport/test-support/repository';
+import { runOrThrow } from '@treeport/test-support/repository';
 import { remoteFs, startBrowser } from './support/page.ts';
 
 let browser;
@@ -116,9 +116,9 @@ test('isomorphic-git commits there, and git finds the repository sound', async (
   expect(statuses).toEqual([['src/a.txt', 1, 1, 1]]);
   const copy = await diskWith({});
   await copyTree('/work', copy, { fs: await remoteFs(page), destinationFs: nodeFs });
-  succeed(copy, 'git', 'fsck', '--strict');
-  expect(succeed(copy, 'git', 'log', '--format=%s')).toBe('second\nfirst\n');
-  expect(succeed(copy, 'git', 'status', '--porcelain')).toBe('');
+  runOrThrow(copy, 'git', 'fsck', '--strict');
+  expect(runOrThrow(copy, 'git', 'log', '--format=%s')).toBe('second\nfirst\n');
+  expect(runOrThrow(copy, 'git', 'status', '--porcelain')).toBe('');
 });
 
 test('a full quota is ENOSPC, and loses nothing', async () => {

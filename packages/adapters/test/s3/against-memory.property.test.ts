@@ -3,7 +3,7 @@ import { readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { s3Fs } from 'treeport/s3';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { bucketWith, pretendedServer } from '@treeport/test-support/bucket';
+import { bucketWith, fakeServer } from '@treeport/test-support/bucket';
 import { seeded } from '@treeport/test-support/seeded';
 
 const name = fc.constantFrom('a', 'a', 'b', '．．', 'a (file)');
@@ -29,7 +29,7 @@ test('whatever it remembers, and for however long, a bucket answers as memory do
   vi.useFakeTimers({ toFake: ['performance'] });
   onTestFinished(() => vi.useRealTimers());
   const property = fc.asyncProperty(steps, async (calls) => {
-    const { fs, client, name } = await bucketWith(pretendedServer());
+    const { fs, client, name } = await bucketWith(fakeServer());
     const memory = memoryFs();
     for (const [each, pause] of calls) {
       vi.advanceTimersByTime(pause);

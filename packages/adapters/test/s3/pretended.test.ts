@@ -1,13 +1,13 @@
 import { s3Fs } from 'treeport/s3';
 import { expect, test } from 'vitest';
-import { clientOf, pretendedServer } from '@treeport/test-support/bucket';
+import { clientOf, fakeServer } from '@treeport/test-support/bucket';
 import { describeBehaviour } from './support/behaviour.ts';
 import { describeCommits } from './support/commits.ts';
 import { describeDeploys } from './support/deploys.ts';
 import { describeFaults } from './support/faults.ts';
 import { describeRetries } from './support/retries.ts';
 
-const server = pretendedServer();
+const server = fakeServer();
 describeBehaviour(server);
 describeFaults(server);
 describeCommits(server);

@@ -6,9 +6,9 @@ import { tmpdir } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { copyTree, nodeFs, readTree, writeTreeSync } from 'treeport';
 import { expect, onTestFinished, test } from 'vitest';
-import { bucketWith, noise, realServer } from '@treeport/test-support/bucket';
+import { bucketWith, seededBytes, realServer } from '@treeport/test-support/bucket';
 import { listening } from '@treeport/test-support/pretend-server';
-import { repository, succeed } from '@treeport/test-support/repository';
+import { repository, runOrThrow } from '@treeport/test-support/repository';
 
 const server = realServer();
 const bin = `${repository}/dist/bin.js`;
@@ -20,9 +20,9 @@ function folderWith(tree = {}) {
   return path;
 }
 
-const rclone = (...args) => succeed(repository, 'rclone', ...args);
+const rclone = (...args) => runOrThrow(repository, 'rclone', ...args);
 const treeport = (...args) =>
-  JSON.parse(succeed(repository, process.execPath, bin, ...args, '--json'));
+  JSON.parse(runOrThrow(repository, process.execPath, bin, ...args, '--json'));
 const attempt = (env, ...args) =>
   spawnSync(process.execPath, [bin, ...args], {
     env: { ...process.env, ...env },
@@ -34,7 +34,7 @@ const site = () => ({
   empty: '',
   'a+b %20 &<é>?#.txt': 'signs',
   'p+q %/日本 🎵/x\\y': 'deep',
-  'large.bin': noise(21),
+  'large.bin': seededBytes(21),
 });
 
 test('rclone agrees with an upload, and with a second one that changes and deletes', async () => {
@@ -56,7 +56,7 @@ test('what rclone wrote, in parts too, is read, and is known to be the same with
   rclone('sync', '--s3-upload-cutoff', '5M', path, `server:${bucket.name}`);
   expect((await bucket.head('large.bin')).ETag).toMatch(/-5"$/);
   treeport('copy', `s3://${bucket.name}`, back);
-  succeed(repository, 'diff', '-r', path, back);
+  runOrThrow(repository, 'diff', '-r', path, back);
   expect(await copyTree(path, '/', { destinationFs: bucket.fs })).toMatchObject({ unchanged: 5 });
   expect(bucket.requests.filter(({ kind }) => kind !== 'ListObjectsV2')).toEqual([]);
 });
@@ -101,7 +101,7 @@ test('a file of 600 MiB goes up and down in less than half as much memory', asyn
     expect([status, stderr]).toEqual([0, expect.stringMatching(/^\d+\n$/)]);
     expect(Number(stderr) / 1024).toBeLessThan(300);
   }
-  succeed(repository, 'cmp', `${path}/huge`, `${back}/huge`);
+  runOrThrow(repository, 'cmp', `${path}/huge`, `${back}/huge`);
   await send('DeleteObject', { Key: 'huge' });
 });
 

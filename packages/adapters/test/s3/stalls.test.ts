@@ -3,8 +3,8 @@ import { Readable } from 'node:stream';
 import { readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { afterAll, beforeEach, expect, test, vi } from 'vitest';
-import { bucketWith, credentials, pretendedServer } from '@treeport/test-support/bucket';
-import { treeport } from '@treeport/test-support/command';
+import { bucketWith, credentials, fakeServer } from '@treeport/test-support/bucket';
+import { runCli } from '@treeport/test-support/command';
 import { listening } from '@treeport/test-support/pretend-server';
 
 let intercept;
@@ -46,22 +46,22 @@ test.each([
     return true;
   };
   const fs = memoryFs({ out: { a: 'older' } });
-  const { code } = await treeport(fs, `copy s3://${name} out`, { env, signal: control.signal });
+  const { code } = await runCli(fs, `copy s3://${name} out`, { env, signal: control.signal });
   expect([code, await readTree(fs, '/out')]).toEqual([130, { a: 'older' }]);
 });
 
 test('Ctrl-C cancels no request of a commit', async () => {
   const { name, objects } = await bucketWith({ endpoint }, { a: 'old', b: 'old' });
   const fs = memoryFs({ site: { a: 'newer', b: 'newer' } });
-  await treeport(fs, `copy site s3://${name} --what-if --save plan`, { env });
+  await runCli(fs, `copy site s3://${name} --what-if --save plan`, { env });
   const control = new AbortController();
   intercept = async ({ method }) => void (method === 'PUT' && (await pressCtrlC(control)));
-  await treeport(fs, `apply plan --root s3://${name} --yes`, { env, signal: control.signal });
+  await runCli(fs, `apply plan --root s3://${name} --yes`, { env, signal: control.signal });
   expect([control.signal.aborted, await objects()]).toEqual([true, { a: 'newer', b: 'newer' }]);
 });
 
 test('a body that stays idle is requested again', async () => {
-  const bucket = await bucketWith(pretendedServer(), { a: 'new' });
+  const bucket = await bucketWith(fakeServer(), { a: 'new' });
   bucket.meddle = async ({ kind }, send) => {
     if (kind !== 'GetObject') return;
     bucket.meddle = undefined;

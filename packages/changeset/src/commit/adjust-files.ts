@@ -1,11 +1,14 @@
-import { SET_ID_BITS, type Io, type Task, type Times } from '@treeport/fs';
-import type { Adjust } from '../plan/plan.ts';
+import { SET_ID_BITS, type Task, type TaskFs, type Times } from '@treeport/fs';
+import type { SetAttrStep } from '../plan/plan.ts';
 import { demandMode, demandOwner, setTimes } from './attributes.ts';
 import type { Workshop } from './workshop.ts';
 
 /** Before a file moves, it loses the rights that it is not to have in the end. */
-export function* narrowFile({ job, journal }: Workshop, { was, attributes }: Adjust): Task {
-  const { io } = job.sides[0];
+export function* narrowFile(
+  { job, journal }: Workshop,
+  { expected: was, attributes }: SetAttrStep,
+): Task {
+  const { io } = job.endpoints[0];
   const mode = was.stat.mode & (attributes.mode ?? was.stat.mode);
   if (mode === was.stat.mode) return;
   journal.note(was.path, () => restoreMode(io, was.path, was.stat.mode));
@@ -13,8 +16,11 @@ export function* narrowFile({ job, journal }: Workshop, { was, attributes }: Adj
 }
 
 /** Gives a file or link, at its new path, the attributes that a step sets. */
-export function* adjustFile({ job, journal }: Workshop, { was, path, attributes }: Adjust): Task {
-  const { io } = job.sides[0];
+export function* adjustFile(
+  { job, journal }: Workshop,
+  { expected: was, path, attributes }: SetAttrStep,
+): Task {
+  const { io } = job.endpoints[0];
   const old = was.stat;
   const { mode = old.mode, uid, gid, mtimeMs, atimeMs } = attributes;
   const changesOwner = uid !== undefined || gid !== undefined;
@@ -35,11 +41,11 @@ export function* adjustFile({ job, journal }: Workshop, { was, path, attributes 
 
 // A call that was refused has changed nothing, and its inverse would be refused too. So these look first.
 
-function* restoreMode(io: Io, path: string, mode: number): Task {
+function* restoreMode(io: TaskFs, path: string, mode: number): Task {
   if ((yield* io.lstat(path)).mode !== mode) yield* demandMode(io, path, mode);
 }
 
-function* restoreTimes(io: Io, path: string, times: Times): Task {
+function* restoreTimes(io: TaskFs, path: string, times: Times): Task {
   const { type, mtimeMs, atimeMs } = yield* io.lstat(path);
   const isSame = mtimeMs === times.mtimeMs && atimeMs === (times.atimeMs ?? atimeMs);
   if (!isSame) yield* setTimes(io, path, type, times);

@@ -6,7 +6,7 @@ import {
   TreeportError,
   type Task,
 } from '@treeport/fs';
-import { departuresOf } from '../plan/plan.ts';
+import { vacatedPathsOf } from '../plan/plan.ts';
 import { isAt, pathAt, pathOf } from './spot.ts';
 import type { Workshop } from './workshop.ts';
 
@@ -28,8 +28,8 @@ export function* notRolledBack(
   const kept: Stray[] = [];
   const placed: string[] = [];
   for (const { job, spots, names } of shops) {
-    const { io } = job.sides[0];
-    const strays = [...departuresOf(job.plan).keys()]
+    const { io } = job.endpoints[0];
+    const strays = [...vacatedPathsOf(job.plan).keys()]
       .filter((path) => !isAt(spots.old(path), spots.homeOf(path)))
       .map((path) => spots.old(path));
     for (const spot of strays.filter(

@@ -3,12 +3,12 @@ import {
   deviceOf,
   failed,
   joinPath,
-  OWNER_ALL,
+  makeOwnerWritable,
+  OWNER_RWX,
   parentPath,
-  unlock,
   type FileSystemError,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { demandMode, demandOwner, setTimes } from './attributes.ts';
 import { Journal } from './journal.ts';
@@ -17,7 +17,7 @@ import { Journal } from './journal.ts';
  * Linux's overlayfs, on which most containers run, answers `EXDEV` to renaming a directory of the
  * image. This moves it as `mv` does, entry by entry, and takes that back if it fails.
  */
-export function* carryOver(io: Io, from: string, to: string, refusal: FileSystemError): Task {
+export function* carryOver(io: TaskFs, from: string, to: string, refusal: FileSystemError): Task {
   const stat = yield* io.lstat(from);
   const isApart = deviceOf(stat) !== deviceOf(yield* io.lstat(parentPath(to)));
   if (stat.type !== 'directory' || isApart) throw refusal;
@@ -30,7 +30,7 @@ export function* carryOver(io: Io, from: string, to: string, refusal: FileSystem
   }
 }
 
-function* carry(io: Io, from: string, to: string, journal: Journal): Task {
+function* carry(io: TaskFs, from: string, to: string, journal: Journal): Task {
   const stat = yield* io.lstat(from);
 
   function* dress(path: string): Task {
@@ -39,10 +39,10 @@ function* carry(io: Io, from: string, to: string, journal: Journal): Task {
     yield* demandMode(io, path, stat.mode);
   }
 
-  yield* io.mkdir(to, { mode: OWNER_ALL });
+  yield* io.mkdir(to, { mode: OWNER_RWX });
   journal.note(from, () => io.rmdir(to));
   journal.note(from, () => dress(from));
-  yield* unlock(io, from, stat.mode);
+  yield* makeOwnerWritable(io, from, stat.mode);
   for (const { name, type } of yield* io.readdir(from)) {
     const [old, path] = [joinPath(from, name), joinPath(to, name)];
     const outcome = yield* attempt(io.rename(old, path));
@@ -50,8 +50,8 @@ function* carry(io: Io, from: string, to: string, journal: Journal): Task {
     else if (outcome.code === 'EXDEV' && type === 'directory') yield* carry(io, old, path, journal);
     else throw outcome;
   }
-  journal.note(from, () => unlock(io, to, stat.mode));
+  journal.note(from, () => makeOwnerWritable(io, to, stat.mode));
   yield* dress(to);
   yield* io.rmdir(from);
-  journal.note(from, () => io.mkdir(from, { mode: OWNER_ALL }), true);
+  journal.note(from, () => io.mkdir(from, { mode: OWNER_RWX }), true);
 }

@@ -2,16 +2,16 @@
 // which take turns between calls, must not work on the same names.
 import { baseName, compareText, parentPath, sharedByBuilds, type FileSystem } from '@treeport/fs';
 import { ConflictError } from '../plan/conflict-error.ts';
-import { oldPathsOf, typeOf, type Job } from '../plan/plan.ts';
+import { oldPathsOf, typeOf, type BoundPlan } from '../plan/plan.ts';
 
 /** Names, by the id of their directory. A base without ids has a set of its own, of paths. */
 const byId = sharedByBuilds('claimsById', new Set<string>());
 const byPath = sharedByBuilds('claimsByPath', new WeakMap<FileSystem, Set<string>>());
 
 /** Claims the names that the jobs change, until the function that it returns is called. */
-export function claim(jobs: readonly Job[]): () => void {
-  const claims = jobs.flatMap(({ plan, sides: [{ fs }] }) => {
-    const ids = new Map(plan.ways.map(({ path, stat }) => [path, stat.id]));
+export function claim(jobs: readonly BoundPlan[]): () => void {
+  const claims = jobs.flatMap(({ plan, endpoints: [{ fs }] }) => {
+    const ids = new Map(plan.ancestors.map(({ path, stat }) => [path, stat.id]));
     const own = byPath.get(fs) ?? byPath.set(fs, new Set()).get(fs)!;
     const steps = plan.steps.filter(
       (step) => step.kind !== 'adjust' || typeOf(step) !== 'directory',

@@ -1,18 +1,18 @@
 import {
   attempt,
   failed,
-  isRefusal,
+  isNotPermitted,
+  makeOwnerWritable,
   newOwner,
-  OWNER_ALL,
+  OWNER_RWX,
   SET_ID_BITS,
-  unlock,
-  type Side,
+  type Endpoint,
   type Stat,
   type Task,
   type Times,
   type Traits,
 } from '@treeport/fs';
-import type { Adjust, Attributes, Job } from '../plan/plan.ts';
+import type { Attributes, BoundPlan, SetAttrStep } from '../plan/plan.ts';
 import { demandMode, demandOwner, setTimes } from './attributes.ts';
 import { Drives, type Drive } from './drives.ts';
 import { blaming, type Journal } from './journal.ts';
@@ -35,7 +35,7 @@ interface Ending {
  * more than both its old and its new mode allow.
  */
 export class Directories {
-  readonly #base: Side;
+  readonly #base: Endpoint;
   readonly #drives: Drives;
   readonly #durable: boolean;
   readonly #journal: Journal;
@@ -45,7 +45,7 @@ export class Directories {
   /** Read once, since the disk's are getters that cost a system call. */
   readonly #traits: Traits;
 
-  constructor({ plan, sides }: Job, journal: Journal, moving: ReadonlySet<Spot>) {
+  constructor({ plan, endpoints: sides }: BoundPlan, journal: Journal, moving: ReadonlySet<Spot>) {
     this.#base = sides[0];
     this.#drives = new Drives(this.#base);
     this.#durable = plan.durable;
@@ -56,7 +56,7 @@ export class Directories {
   }
 
   /** Takes a directory of the base into use. Those above it must come first. */
-  *open(spot: Spot, adjust: Adjust | undefined, keepsTime: boolean): Task {
+  *open(spot: Spot, adjust: SetAttrStep | undefined, keepsTime: boolean): Task {
     const path = pathOf(spot);
     const found = yield* this.#base.io.lstat(path);
     const { mode, uid, gid, mtimeMs, atimeMs } = adjust?.attributes ?? {};
@@ -70,13 +70,13 @@ export class Directories {
 
     const needsKey = this.#traits.enforcesModes !== false;
     let openMode = found.mode;
-    const isChanged = (mode ?? uid ?? gid) !== undefined || (needsKey && ~found.mode & OWNER_ALL);
+    const isChanged = (mode ?? uid ?? gid) !== undefined || (needsKey && ~found.mode & OWNER_RWX);
     if (isChanged) this.#journal.note(spot.label, () => this.#putBack(path, found));
     if (mode !== undefined) {
-      openMode = (found.mode & mode) | (needsKey ? OWNER_ALL : 0);
+      openMode = (found.mode & mode) | (needsKey ? OWNER_RWX : 0);
       yield* demandMode(io, path, openMode);
-    } else if (needsKey && (yield* unlock(io, path, found.mode))) {
-      openMode |= OWNER_ALL;
+    } else if (needsKey && (yield* makeOwnerWritable(io, path, found.mode))) {
+      openMode |= OWNER_RWX;
     }
     let last = mode ?? found.mode;
     if ((uid ?? gid) !== undefined) {
@@ -96,7 +96,7 @@ export class Directories {
   made(spot: Spot, drive: Drive, mode: number | undefined, { mtimeMs, atimeMs }: Attributes): void {
     this.#endings.set(spot, {
       drive,
-      openMode: OWNER_ALL,
+      openMode: OWNER_RWX,
       mode,
       times: { mtimeMs, atimeMs },
       oldTime: undefined,
@@ -164,7 +164,7 @@ export class Directories {
 
   *#tryTimes(path: string, times: Times): Task {
     const outcome = yield* attempt(setTimes(this.#base.io, path, 'directory', times));
-    if (failed(outcome) && !isRefusal(outcome) && !['EACCES', 'EROFS'].includes(outcome.code))
+    if (failed(outcome) && !isNotPermitted(outcome) && !['EACCES', 'EROFS'].includes(outcome.code))
       throw outcome;
   }
 

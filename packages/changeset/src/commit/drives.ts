@@ -4,24 +4,24 @@ import {
   needsProbe,
   probe,
   type Capabilities,
-  type Io,
-  type Side,
+  type Endpoint,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 
 /** One drive of the base. What it cannot keep is left out of a commit, and is no failure. */
 export interface Drive {
   readonly storage: Capabilities;
   /** The base's, without the operations that set what the drive cannot keep. */
-  readonly io: Io;
+  readonly io: TaskFs;
 }
 
 export class Drives {
-  readonly #base: Side;
+  readonly #base: Endpoint;
   readonly #byDevice = new Map<string | undefined, Drive>();
 
-  constructor(base: Side) {
+  constructor(base: Endpoint) {
     this.#base = base;
   }
 
@@ -43,7 +43,7 @@ export class Drives {
   }
 }
 
-function driveOf(io: Io, storage: Capabilities): Drive {
+function driveOf(io: TaskFs, storage: Capabilities): Drive {
   const lacking = {
     ...(storage.modeBits === 0 && { chmod: undefined }),
     ...(storage.timeStepMs === Infinity && { setMtime: undefined, setTimes: undefined }),

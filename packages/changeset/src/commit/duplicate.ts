@@ -1,4 +1,4 @@
-import { attempt, failed, type Purpose, type Stat, type Task } from '@treeport/fs';
+import { attempt, failed, type Stat, type Task, type TempPurpose } from '@treeport/fs';
 import { pathOf, type Spot } from './spot.ts';
 import type { Workshop } from './workshop.ts';
 import { writeEntry } from './write-entry.ts';
@@ -7,9 +7,9 @@ import { writeEntry } from './write-entry.ts';
  * Gives a file or link a second, temporary name, so that its own name is never empty: a hard link,
  * or failing that a copy. Undefined where neither can be made, as on a full drive.
  */
-export function* duplicate(shop: Workshop, old: Spot, stat: Stat, purpose: Purpose) {
+export function* duplicate(shop: Workshop, old: Spot, stat: Stat, purpose: TempPurpose) {
   const { job } = shop;
-  const { io } = job.sides[0];
+  const { io } = job.endpoints[0];
   const from = pathOf(old);
 
   function* copy(path: string): Task {
@@ -17,9 +17,9 @@ export function* duplicate(shop: Workshop, old: Spot, stat: Stat, purpose: Purpo
     const now = yield* io.lstat(from);
     const wanted = {
       stat: now,
-      given: isLink ? { mtimeMs: now.mtimeMs } : {},
+      explicit: isLink ? { mtimeMs: now.mtimeMs } : {},
       hasDefaultMode: false,
-      content: isLink ? undefined : { side: 0, path: from, stat: now },
+      content: isLink ? undefined : { endpointIndex: 0, path: from, stat: now },
       target: isLink ? yield* io.readlink!(from) : undefined,
     };
     const around = yield* shop.directories.surroundingsIn(old.at.directory!);
@@ -33,8 +33,8 @@ export function* duplicate(shop: Workshop, old: Spot, stat: Stat, purpose: Purpo
   return yield* tryToMake(shop, old, purpose, copy);
 }
 
-export function* secondName(shop: Workshop, old: Spot, purpose: Purpose = 'spare') {
-  const { io } = shop.job.sides[0];
+export function* secondName(shop: Workshop, old: Spot, purpose: TempPurpose = 'spare') {
+  const { io } = shop.job.endpoints[0];
   function* link(path: string): Task {
     yield* io.link!(pathOf(old), path);
     // A wrapper that rewrites paths may have let this call through as it was.
@@ -46,10 +46,10 @@ export function* secondName(shop: Workshop, old: Spot, purpose: Purpose = 'spare
 function* tryToMake(
   { job, names }: Workshop,
   old: Spot,
-  purpose: Purpose,
+  purpose: TempPurpose,
   make: (path: string) => Task,
 ): Task<Spot | undefined> {
-  const { io } = job.sides[0];
+  const { io } = job.endpoints[0];
   const spare: Spot = { at: names.beside(old.at, purpose), label: old.label };
   if (!failed(yield* attempt(names.create(spare, make)))) return spare;
   const left = yield* attempt(io.lstat(pathOf(spare)));

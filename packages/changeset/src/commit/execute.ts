@@ -1,19 +1,19 @@
 import {
-  assurancesOf,
   attempt,
   baseName,
+  CommitTempNames,
   compareText,
-  restate,
-  Temporaries,
-  unlessAbsent,
+  hooksOf,
+  ignoreEnoent,
+  wrapError,
   type FileSystemError,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { refuseAliases } from '../plan/aliases.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
-import { departuresOf, type Job } from '../plan/plan.ts';
-import { inspect, type Inspection } from '../plan/preconditions.ts';
+import { vacatedPathsOf, type BoundPlan } from '../plan/plan.ts';
+import { checkPreconditions, type PreconditionResult } from '../plan/preconditions.ts';
 import { leftBehind, notRolledBack } from './aftermath.ts';
 import { claim } from './claims.ts';
 import { insist, Journal } from './journal.ts';
@@ -39,14 +39,17 @@ interface Disposal {
  * Carries plans out as one: all of every plan, or nothing. Returns an error, and throws none, if all
  * was done but clearing up failed.
  */
-export function* execute(jobs: readonly Job[], hooks: Hooks = {}): Task<Error | undefined> {
+export function* commitPlan(
+  jobs: readonly BoundPlan[],
+  hooks: Hooks = {},
+): Task<Error | undefined> {
   yield* refuseConflicts(jobs);
   for (const job of jobs) yield* refuseAliases(job);
   const cleanups = [claim(jobs)];
   try {
     if (hooks.beforeChange) yield* hooks.beforeChange();
-    for (const { sides } of jobs) {
-      const resume = assurancesOf(sides[0].fs).suspendCancellation?.();
+    for (const { endpoints: sides } of jobs) {
+      const resume = hooksOf(sides[0].fs).suspendCancellation?.();
       if (resume) cleanups.push(resume);
     }
     return yield* carryOut(jobs, hooks);
@@ -55,9 +58,9 @@ export function* execute(jobs: readonly Job[], hooks: Hooks = {}): Task<Error | 
   }
 }
 
-function* carryOut(jobs: readonly Job[], hooks: Hooks): Task<Error | undefined> {
+function* carryOut(jobs: readonly BoundPlan[], hooks: Hooks): Task<Error | undefined> {
   const journal = new Journal();
-  const temporaries = new Temporaries();
+  const temporaries = new CommitTempNames();
   const shops = jobs.map((job) => openWorkshop(job, journal, temporaries));
   const disposals: Disposal[] = [];
   const endings: (() => Task)[] = [];
@@ -66,7 +69,9 @@ function* carryOut(jobs: readonly Job[], hooks: Hooks): Task<Error | undefined> 
     const staged: Staged[] = [];
     for (const shop of shops) staged.push(yield* stage(shop));
     // Staging can take hours, in which the base may have changed too.
-    const made = new Set(staged.flatMap(({ inPlace }) => [...inPlace].map(({ slot }) => slot)));
+    const made = new Set(
+      staged.flatMap(({ inPlace }) => [...inPlace].map(({ oldTargetPath: slot }) => slot)),
+    );
     const found = yield* refuseConflicts(
       jobs,
       (path) => made.has(path) || temporaries.owns(baseName(path)),
@@ -77,7 +82,7 @@ function* carryOut(jobs: readonly Job[], hooks: Hooks): Task<Error | undefined> 
     // The first removal is the point of no return. If it is refused, the rest would be too.
     const first = disposals.pop();
     const refusal = first && (yield* insist(first.remove));
-    if (refusal) throw restate(refusal, refusal.operation, first.label);
+    if (refusal) throw wrapError(refusal, refusal.operation, first.label);
   } catch (error) {
     const errors = yield* journal.rollBack();
     if (errors.length > 0) throw yield* notRolledBack(error, errors, shops);
@@ -96,9 +101,9 @@ function* carryOut(jobs: readonly Job[], hooks: Hooks): Task<Error | undefined> 
   return errors.length > 0 ? leftBehind(errors) : undefined;
 }
 
-function* refuseConflicts(jobs: readonly Job[], isOwn?: (path: string) => boolean) {
-  const found: Inspection[] = [];
-  for (const job of jobs) found.push(yield* inspect(job, isOwn));
+function* refuseConflicts(jobs: readonly BoundPlan[], isOwn?: (path: string) => boolean) {
+  const found: PreconditionResult[] = [];
+  for (const job of jobs) found.push(yield* checkPreconditions(job, isOwn));
   const conflicts = found.flatMap((each) => each.conflicts);
   if (conflicts.length > 0)
     throw new ConflictError(conflicts.sort((a, b) => compareText(a.path, b.path)));
@@ -113,17 +118,19 @@ function* close(
   endings: (() => Task)[],
 ): Task {
   const { job, spots, names, directories } = shop;
-  const { io } = job.sides[0];
-  const departures = [...departuresOf(job.plan).values()];
+  const { io } = job.endpoints[0];
+  const departures = [...vacatedPathsOf(job.plan).values()];
   const going = new Map<Spot, 'unlink' | 'rmdir'>();
-  for (const { kind, was } of departures.sort((a, b) => compareText(a.was.path, b.was.path))) {
+  for (const { kind, expected: was } of departures.sort((a, b) =>
+    compareText(a.expected.path, b.expected.path),
+  )) {
     const spot = spots.old(was.path);
     if (kind === 'move' && !names.isTemporary(spot)) continue;
     going.set(spot, was.stat.type === 'directory' ? 'rmdir' : 'unlink');
   }
   for (const [spot, removal] of going) {
     const path = pathOf(spot);
-    disposals.push({ label: spot.label, remove: () => unlessAbsent(io[removal](path)) });
+    disposals.push({ label: spot.label, remove: () => ignoreEnoent(io[removal](path)) });
   }
   for (const spot of litter) endings.push(() => tidy(io, pathOf(spot)));
   for (const ending of yield* directories.close([...going.keys(), ...litter], (spot) =>
@@ -132,6 +139,6 @@ function* close(
     endings.push(ending);
 }
 
-function* tidy(io: Io, path: string): Task {
+function* tidy(io: TaskFs, path: string): Task {
   yield* attempt(io.unlink(path));
 }

@@ -1,10 +1,10 @@
 import {
+  asFilenameError,
   attempt,
   baseName,
-  explainedByName,
   failed,
   FileSystemError,
-  restate,
+  wrapError,
   type Task,
 } from '@treeport/fs';
 
@@ -37,7 +37,7 @@ export class Journal {
     for (let entry; (entry = this.#entries.pop());) {
       const error = yield* insist(entry.undo);
       if (!error) continue;
-      errors.push(restate(error, error.operation, entry.label));
+      errors.push(wrapError(error, error.operation, entry.label));
       if (entry.isKey && !(error instanceof Disturbed)) break;
     }
     return errors;
@@ -57,5 +57,5 @@ export function* blaming<T>(path: string, task: Task<T>, unless?: string): Task<
   const outcome = yield* attempt(task);
   if (!failed(outcome)) return outcome;
   if (outcome.path === unless) throw outcome;
-  throw explainedByName(restate(outcome, outcome.operation, path), baseName(path));
+  throw asFilenameError(wrapError(outcome, outcome.operation, path), baseName(path));
 }

@@ -1,7 +1,7 @@
-import { joinPath, parentPath, plainNames } from '@treeport/fs';
-import { isPlacement, typeOf, type Plan } from '../plan/plan.ts';
+import { joinPath, lexicalSegments, parentPath } from '@treeport/fs';
+import { hasTarget, typeOf, type Plan } from '../plan/plan.ts';
 
-const keyOf = (path: string) => plainNames(path, true).join('/');
+const keyOf = (path: string) => lexicalSegments(path, true).join('/');
 
 /** Each plan's directories are gathered once, since it may have as many links. */
 const gathered = new WeakMap<Plan, ReadonlySet<string>>();
@@ -14,7 +14,7 @@ export function leadsToPlannedDirectory(plan: Plan, link: string, target: string
 
 function directoriesOf(plan: Plan): ReadonlySet<string> {
   if (!gathered.has(plan)) {
-    const steps = plan.steps.filter(isPlacement).filter((step) => typeOf(step) === 'directory');
+    const steps = plan.steps.filter(hasTarget).filter((step) => typeOf(step) === 'directory');
     gathered.set(plan, new Set(steps.map(({ path }) => keyOf(path))));
   }
   return gathered.get(plan)!;

@@ -3,15 +3,15 @@ import {
   digestOfContent,
   failed,
   isMissing,
-  refuse,
-  type Elsewhere,
-  type Purpose,
-  type Side,
+  throwErrno,
+  type CommitTempNames,
+  type ContentRef,
+  type Endpoint,
   type Stat,
   type Task,
-  type Temporaries,
+  type TempPurpose,
 } from '@treeport/fs';
-import { ifThere, looksAlike } from '../plan/preconditions.ts';
+import { hasSameSizeAndMtime, statIfExists } from '../plan/preconditions.ts';
 import { carryOver } from './carry-over.ts';
 import { Disturbed, type Journal } from './journal.ts';
 import type { DirectWrite } from './put.ts';
@@ -26,18 +26,18 @@ interface Replaced {
 
 /** Makes and moves names in the base, and notes the inverse of each change in the journal. */
 export class Names {
-  readonly #base: Side;
+  readonly #base: Endpoint;
   readonly #journal: Journal;
-  readonly #temporaries: Temporaries;
+  readonly #temporaries: CommitTempNames;
 
-  constructor(base: Side, journal: Journal, temporaries: Temporaries) {
+  constructor(base: Endpoint, journal: Journal, temporaries: CommitTempNames) {
     this.#base = base;
     this.#journal = journal;
     this.#temporaries = temporaries;
   }
 
   /** A temporary name in the same directory. No other run clears one that is `'kept'`. */
-  beside({ directory }: Location, purpose?: Purpose): Location {
+  beside({ directory }: Location, purpose?: TempPurpose): Location {
     return { directory, name: this.#temporaries.next(this.#base, purpose) };
   }
 
@@ -126,18 +126,18 @@ export class Names {
   *#return(spot: Spot, to: Location, made: Stat | undefined): Task {
     const { io } = this.#base;
     if (spot.at === to) return;
-    const now = made && (yield* ifThere(io.lstat(pathOf(spot))));
+    const now = made && (yield* statIfExists(io.lstat(pathOf(spot))));
     if (made && !now) return;
     if (now && !isExpendable(made, now)) throw new Disturbed();
-    if (!this.owns(to.name) && (yield* ifThere(io.lstat(pathAt(to))))) {
-      refuse('EEXIST', 'someone else has taken its name during the commit');
+    if (!this.owns(to.name) && (yield* statIfExists(io.lstat(pathAt(to))))) {
+      throwErrno('EEXIST', 'someone else has taken its name during the commit');
     }
     yield* this.#rename(spot, to, () => {});
   }
 
   *#restore(old: Spot, place: Location, spot: Spot, from: Location, made: Stat): Task {
     if (old.at === place) return;
-    const now = yield* ifThere(this.#base.io.lstat(pathAt(place)));
+    const now = yield* statIfExists(this.#base.io.lstat(pathAt(place)));
     if (!now || isExpendable(made, now))
       return yield* this.#rename(old, place, () => (spot.at = from));
     yield* this.#rename(old, this.beside(old.at, 'kept'), () => {});
@@ -148,8 +148,8 @@ export class Names {
     const { io } = this.#base;
     const place = spot.at;
     if (place === from) return;
-    const now = yield* ifThere(io.lstat(pathOf(spot)));
-    if (over && now && looksAlike(over.stat, now)) over.old.at = place;
+    const now = yield* statIfExists(io.lstat(pathOf(spot)));
+    if (over && now && hasSameSizeAndMtime(over.stat, now)) over.old.at = place;
     else if (now && !(yield* direct.isAt(pathOf(spot), now))) {
       if (over) yield* this.#rename(over.old, this.beside(over.old.at, 'kept'), () => {});
       throw new Disturbed();
@@ -161,14 +161,14 @@ export class Names {
   /** After a whole replace has been taken back, the spare is gone. */
   *#undoHalfReplace(spot: Spot, { old, stat, spare }: Replaced): Task {
     const sides = [this.#base];
-    const found: Elsewhere[] = [];
+    const found: ContentRef[] = [];
     for (const path of [spare, old, spot].map(pathOf)) {
-      const now = yield* ifThere(this.#base.io.lstat(path));
+      const now = yield* statIfExists(this.#base.io.lstat(path));
       if (!now) return;
-      found.push({ side: 0, path, stat: now });
+      found.push({ endpointIndex: 0, path, stat: now });
     }
-    const [, there, arriving] = found as [Elsewhere, Elsewhere, Elsewhere];
-    if (looksAlike(stat, there.stat)) return;
+    const [, there, arriving] = found as [ContentRef, ContentRef, ContentRef];
+    if (hasSameSizeAndMtime(stat, there.stat)) return;
     if ((yield* digestOfContent(sides, there)) === (yield* digestOfContent(sides, arriving)))
       yield* this.#rename({ ...spare }, old.at, () => {});
   }
@@ -176,7 +176,7 @@ export class Names {
   /** A storage that renames file by file may have failed halfway. */
   *#expectNoPart(path: string): Task {
     const part = yield* attempt(this.#base.io.lstat(path));
-    if (!failed(part)) refuse('EIO', `it may lie partly in '${path}'`);
+    if (!failed(part)) throwErrno('EIO', `it may lie partly in '${path}'`);
   }
 
   *#rename(spot: Spot, to: Location, moved: () => void): Task {
@@ -215,5 +215,5 @@ export class Names {
 
 /** Whether a name that the commit has made can go without loss. */
 function isExpendable(made: Stat, now: Stat): boolean {
-  return looksAlike(made, now) || (now.id === made.id && (now.nlink ?? 1) > 1);
+  return hasSameSizeAndMtime(made, now) || (now.id === made.id && (now.nlink ?? 1) > 1);
 }

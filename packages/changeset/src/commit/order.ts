@@ -1,15 +1,15 @@
 import { compareText } from '@treeport/fs';
-import { departuresOf, originalOf, typeOf, type Placement, type Plan } from '../plan/plan.ts';
+import { originalOf, typeOf, vacatedPathsOf, type Plan, type TargetStep } from '../plan/plan.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 
 export interface Turn {
-  readonly step: Placement;
+  readonly step: TargetStep;
   /** What it displaces is still needed by a later step, as in a swap. */
   readonly isEarly: boolean;
 }
 
 interface Node {
-  readonly step: Placement;
+  readonly step: TargetStep;
   readonly later: Node[];
   waitsFor: number;
   isDone: boolean;
@@ -20,13 +20,13 @@ interface Node {
  * only once its old entry has gone where it is wanted. A kill then finds every byte that is wanted
  * under a proper name, or else kept.
  */
-export function orderOf(plan: Plan, placements: readonly Placement[]): Turn[] {
-  const departures = departuresOf(plan);
+export function orderOf(plan: Plan, placements: readonly TargetStep[]): Turn[] {
+  const departures = vacatedPathsOf(plan);
   const nodes = placements
     .toSorted((a, b) => compareText(a.path, b.path))
     .map((step): Node => ({ step, later: [], waitsFor: 0, isDone: false }));
-  const displacing = nodes.filter(({ step }) => departures.has(step.slot!));
-  const bySlot = new Map(displacing.map((node) => [node.step.slot!, node]));
+  const displacing = nodes.filter(({ step }) => departures.has(step.oldTargetPath!));
+  const bySlot = new Map(displacing.map((node) => [node.step.oldTargetPath!, node]));
   const directories = new Map(
     nodes.flatMap((node) => (isDirectory(node) ? [[node.step.path, node]] : [])),
   );
@@ -56,7 +56,7 @@ export function orderOf(plan: Plan, placements: readonly Placement[]): Turn[] {
   }
 
   // New names go first: their bytes may have been read from a file that is about to be replaced.
-  const isVacant = ({ step }: Node) => !departures.has(step.slot!);
+  const isVacant = ({ step }: Node) => !departures.has(step.oldTargetPath!);
   const ready: [Node[], Node[]] = [[], []];
   const enqueue = (node: Node) => ready[isVacant(node) ? 0 : 1].push(node);
   for (const node of nodes.toReversed()) if (node.waitsFor === 0) enqueue(node);
@@ -78,6 +78,6 @@ function isDirectory({ step }: Node): boolean {
 }
 
 /** The old path that a step's bytes come from. */
-function inputOf(step: Placement): string | undefined {
-  return (step.kind === 'create' ? originalOf(step) : step.was)?.path;
+function inputOf(step: TargetStep): string | undefined {
+  return (step.kind === 'create' ? originalOf(step) : step.expected)?.path;
 }

@@ -1,29 +1,29 @@
 import {
   FileSystemError,
   foldName,
-  isElsewhere,
+  isContentRef,
   joinPath,
-  needed,
   parentPath,
-  passesBy,
-  type Io,
-  type Purpose,
+  requireOperation,
+  wouldBypass,
   type Stat,
   type Task,
+  type TaskFs,
+  type TempPurpose,
 } from '@treeport/fs';
 import { ConflictError } from '../plan/conflict-error.ts';
 import {
-  departuresOf,
-  isPlacement,
-  isRespelt,
+  hasTarget,
+  isCaseRename,
   typeOf,
-  type Carry,
+  vacatedPathsOf,
   type Conflict,
-  type Found,
-  type Placement,
-  type Remove,
+  type MoveStep,
+  type Precondition,
+  type RemoveStep,
+  type TargetStep,
 } from '../plan/plan.ts';
-import { ifThere, looksAlike } from '../plan/preconditions.ts';
+import { hasSameSizeAndMtime, statIfExists } from '../plan/preconditions.ts';
 import { withAncestors } from '../plan/ways.ts';
 import { adjustFile, narrowFile } from './adjust-files.ts';
 import { demandMode } from './attributes.ts';
@@ -44,26 +44,26 @@ export class Placer {
   /** The old paths of the files that had their last look before they were set aside. */
   readonly #checked = new Set<string>();
   readonly #shop: Workshop;
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #staged: Staged;
   readonly #resaved: ReadonlyMap<string, Stat>;
-  readonly #departures: ReadonlyMap<string, Remove | Carry>;
-  readonly #placements: Placement[];
+  readonly #departures: ReadonlyMap<string, RemoveStep | MoveStep>;
+  readonly #placements: TargetStep[];
   /** The new paths at or above bytes that were written, and so may have been read from what they displace. */
   readonly #written: ReadonlySet<string>;
 
   constructor(shop: Workshop, staged: Staged, resaved: ReadonlyMap<string, Stat>) {
-    const { plan, sides } = shop.job;
+    const { plan, endpoints: sides } = shop.job;
     this.#shop = shop;
     this.#io = sides[0].io;
     this.#staged = staged;
     this.#resaved = resaved;
-    this.#departures = departuresOf(plan);
+    this.#departures = vacatedPathsOf(plan);
     this.#placements = plan.steps
-      .filter(isPlacement)
+      .filter(hasTarget)
       .filter((step) => step.kind !== 'create' || !staged.inPlace.has(step));
     const written = plan.steps.flatMap((step) =>
-      step.kind === 'create' && step.content && !isElsewhere(step.content) ? step.path : [],
+      step.kind === 'create' && step.content && !isContentRef(step.content) ? step.path : [],
     );
     this.#written = withAncestors(written, plan.roots);
   }
@@ -79,16 +79,16 @@ export class Placer {
       yield* blaming(turn.step.path, this.#place(turn));
     const removals = plan.steps.filter((step) => step.kind === 'remove');
     // A wrapper may guard some paths against `unlink`, so it gets to see the user's own.
-    const showsPaths = this.#io.link && passesBy(shop.job.sides[0].fs, 'link', 'unlink');
-    for (const { was } of showsPaths ? removals : []) {
+    const showsPaths = this.#io.link && wouldBypass(shop.job.endpoints[0].fs, 'link', 'unlink');
+    for (const { expected: was } of showsPaths ? removals : []) {
       if (was.stat.type !== 'directory' && this.#isHome(was))
         yield* blaming(was.path, this.#unlink(was));
     }
-    for (const { was } of removals) {
+    for (const { expected: was } of removals) {
       const isInRemoved = this.#departures.get(parentPath(was.path))?.kind === 'remove';
       if (!isInRemoved && this.#isHome(was)) yield* blaming(was.path, this.#setAside(was, 'spare'));
     }
-    for (const { was } of removals) yield* blaming(was.path, this.#checkRemoved(was));
+    for (const { expected: was } of removals) yield* blaming(was.path, this.#checkRemoved(was));
     for (const step of adjusts) yield* adjustFile(shop, step);
   }
 
@@ -96,8 +96,9 @@ export class Placer {
     const shop = this.#shop;
     const { spots, names } = shop;
     const place = spots.placeOf(step);
-    const departure = step.slot === undefined ? undefined : this.#departures.get(step.slot);
-    const old = departure?.was;
+    const departure =
+      step.oldTargetPath === undefined ? undefined : this.#departures.get(step.oldTargetPath);
+    const old = departure?.expected;
     const spot = yield* this.#arriving(step);
     // What the commit has made can be removed again, for as long as no one else has written to it.
     const isLeaf = step.kind !== 'move' && typeOf(step) !== 'directory';
@@ -106,14 +107,14 @@ export class Placer {
     let spare: Spot | undefined;
     if (old && this.#isHome(old)) {
       const isSwap = old.stat.type === 'directory' || typeOf(step) === 'directory';
-      const isNeeded = isEarly || isRespelt(step) || departure.kind === 'move';
+      const isNeeded = isEarly || isCaseRename(step) || departure.kind === 'move';
       // Some drives keep the old spelling of a name that is renamed over.
-      if (!isSwap && !isRespelt(step))
+      if (!isSwap && !isCaseRename(step))
         spare = yield* duplicate(shop, spots.old(old.path), old.stat, isNeeded ? 'kept' : 'spare');
       // Without a spare the name is empty for a moment, and the old entry must outlast a kill.
       const mayGo = isSwap && !isNeeded && !this.#written.has(step.path);
       if (!spare) yield* this.#setAside(old, mayGo ? 'spare' : 'kept');
-    } else if (yield* ifThere(this.#io.lstat(pathAt(place)))) {
+    } else if (yield* statIfExists(this.#io.lstat(pathAt(place)))) {
       this.#refuseTaken(step);
     }
 
@@ -132,9 +133,9 @@ export class Placer {
     return drive.storage.atomicRename === false;
   }
 
-  *#arriving(step: Placement): Task<Spot> {
+  *#arriving(step: TargetStep): Task<Spot> {
     const { spots, names } = this.#shop;
-    if (step.kind === 'move') return spots.old(step.was.path);
+    if (step.kind === 'move') return spots.old(step.expected.path);
     const spot = spots.made(step.path);
     if (step.kind === 'create') {
       const mode = this.#staged.withheld.get(step);
@@ -143,24 +144,24 @@ export class Placer {
     }
     // Not sooner: its directory may have been open to more readers until it moved.
     spot.at = names.beside(spot.at);
-    const link = needed(this.#io, 'link', step.path);
-    yield* names.create(spot, (to) => link(pathOf(spots.old(step.was.path)), to));
+    const link = requireOperation(this.#io, 'link', step.path);
+    yield* names.create(spot, (to) => link(pathOf(spots.old(step.expected.path)), to));
     return spot;
   }
 
   /** Where no second name can be made, the file is left to be set aside. */
-  *#unlink(was: Found): Task {
+  *#unlink(was: Precondition): Task {
     const { spots, names } = this.#shop;
     const spare = yield* secondName(this.#shop, spots.old(was.path));
     if (spare) yield* names.unlink(spots.old(was.path), spare);
   }
 
-  #isHome({ path }: Found): boolean {
+  #isHome({ path }: Precondition): boolean {
     const { spots } = this.#shop;
     return isAt(spots.old(path), spots.homeOf(path));
   }
 
-  *#setAside({ path }: Found, purpose: Purpose): Task {
+  *#setAside({ path }: Precondition, purpose: TempPurpose): Task {
     const { spots, names } = this.#shop;
     const spot = spots.old(path);
     if (yield* this.#renamesByCopy(spot.at)) yield* this.#checkBeforeCopy(path);
@@ -169,7 +170,7 @@ export class Placer {
 
   /** Where a copy would not look like its original, the last look comes before the rename. */
   *#checkBeforeCopy(path: string): Task {
-    const { kind, was } = this.#departures.get(path) ?? {};
+    const { kind, expected: was } = this.#departures.get(path) ?? {};
     if (kind !== 'remove' || !was || this.replaced.has(path)) return;
     if (was.stat.type !== 'directory') {
       yield* this.#expect(was);
@@ -180,15 +181,15 @@ export class Placer {
     }
   }
 
-  *#expect({ path, stat }: Found): Task<Stat> {
-    const now = yield* ifThere(this.#io.lstat(pathOf(this.#shop.spots.old(path))));
+  *#expect({ path, stat }: Precondition): Task<Stat> {
+    const now = yield* statIfExists(this.#io.lstat(pathOf(this.#shop.spots.old(path))));
     if (!now) conflict(path, 'deleted');
-    if (!looksAlike(this.#resaved.get(path) ?? stat, now)) conflict(path, 'modified');
+    if (!hasSameSizeAndMtime(this.#resaved.get(path) ?? stat, now)) conflict(path, 'modified');
     return now;
   }
 
   /** Under its temporary name, no one else finds it to change it any more. */
-  *#checkRemoved(was: Found): Task {
+  *#checkRemoved(was: Precondition): Task {
     if (was.stat.type !== 'directory') {
       // What was replaced has been checked, and its spare may be a copy.
       if (!this.replaced.has(was.path) && !this.#checked.has(was.path)) yield* this.#expect(was);
@@ -204,10 +205,9 @@ export class Placer {
     if (entries.length > 0 && this.#io.access) yield* this.#io.access(path, 'write');
   }
 
-  #refuseTaken({ path, slot }: Placement): never {
+  #refuseTaken({ path, oldTargetPath: slot }: TargetStep): never {
     const hasTwin = this.#shop.job.plan.steps.some(
-      (other) =>
-        isPlacement(other) && other.path !== path && foldName(other.path) === foldName(path),
+      (other) => hasTarget(other) && other.path !== path && foldName(other.path) === foldName(path),
     );
     if (!hasTwin) conflict(slot ?? path, 'created');
     const reason = 'the file system takes this name for another that the commit wrote';

@@ -1,22 +1,22 @@
 // A file that needs no staging: where a put is one step, it is written straight to its name.
 import {
+  atomicPutOf,
   attempt,
-  bodyOf,
-  digester,
+  createHasher,
   digestOfContent,
   failed,
-  isElsewhere,
+  isContentRef,
   matchesEtag,
-  putOf,
-  type Body,
+  putBodyOf,
+  type AtomicPut,
   type Content,
-  type Put,
+  type PutBody,
   type Stat,
   type Task,
 } from '@treeport/fs';
 import { ConflictError } from '../plan/conflict-error.ts';
-import { originalOf, type Create, type Job } from '../plan/plan.ts';
-import { differenceOf, ifThere } from '../plan/preconditions.ts';
+import { originalOf, type BoundPlan, type CreateStep } from '../plan/plan.ts';
+import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
 import type { Surroundings } from './write-entry.ts';
 
 export class DirectWrite {
@@ -24,16 +24,16 @@ export class DirectWrite {
   #digest: string | undefined;
 
   private constructor(
-    private readonly sides: Job['sides'],
-    private readonly put: Put,
+    private readonly sides: BoundPlan['endpoints'],
+    private readonly put: AtomicPut,
     private readonly label: string,
     private readonly content: Content,
   ) {}
 
   /** Bytes that lie in the base are staged all the same, since the commit may replace them. */
-  static of({ sides }: Job, step: Create, { drive }: Surroundings) {
+  static of({ endpoints: sides }: BoundPlan, step: CreateStep, { drive }: Surroundings) {
     const { path, content } = step;
-    const put = putOf(sides[0], drive.storage);
+    const put = atomicPutOf(sides[0], drive.storage);
     return put && content && !originalOf(step)
       ? new DirectWrite(sides, put, path, content)
       : undefined;
@@ -56,23 +56,23 @@ export class DirectWrite {
   *isAt(path: string, stat: Stat): Task<boolean> {
     if (stat.type !== 'file') return false;
     // The etag needs no download, so a rollback also works with credentials that may not read.
-    const body = bodyOf(this.sides, this.content);
+    const body = putBodyOf(this.sides, this.content);
     if ((yield* attempt(matchesEtag(this.sides[0], stat, body))) === true) return true;
-    return this.#digest === (yield* digestOfContent(this.sides, { side: 0, path, stat }));
+    return this.#digest === (yield* digestOfContent(this.sides, { endpointIndex: 0, path, stat }));
   }
 
-  #body(): Body {
-    const body = bodyOf(this.sides, this.content);
+  #body(): PutBody {
+    const body = putBodyOf(this.sides, this.content);
     return { size: body.size, feed: (take) => this.#feed(body, take) };
   }
 
-  *#feed(body: Body, take: (piece: Uint8Array) => Task): Task {
-    const digest = digester();
+  *#feed(body: PutBody, take: (piece: Uint8Array) => Task): Task {
+    const digest = createHasher();
     yield* body.feed((piece) => (digest.add(piece), take(piece)));
     // It is read after the last look at the preconditions.
-    if (isElsewhere(this.content)) {
-      const { side, path, stat } = this.content;
-      const reason = differenceOf(stat, yield* ifThere(this.sides[side]!.io.stat(path)));
+    if (isContentRef(this.content)) {
+      const { endpointIndex: side, path, stat } = this.content;
+      const reason = conflictReasonOf(stat, yield* statIfExists(this.sides[side]!.io.stat(path)));
       if (reason) throw new ConflictError([{ path, reason }]);
     }
     this.#digest = digest.finish();

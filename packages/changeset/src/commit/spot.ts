@@ -1,6 +1,6 @@
 import { baseName, joinPath, parentPath } from '@treeport/fs';
-import { isPlacement, type Placement, type Plan } from '../plan/plan.ts';
-import { ancestorsOf, unknownWayTo } from '../plan/ways.ts';
+import { hasTarget, type Plan, type TargetStep } from '../plan/plan.ts';
+import { ancestorsOf, unknownPathsTo } from '../plan/ways.ts';
 
 /** A name in a directory. A root has no directory, and its path as its name. */
 export interface Location {
@@ -49,13 +49,13 @@ export class Spots {
       this.#created.set(step.path, { at: { directory: undefined, name: '' }, label: step.path });
     }
     for (const step of steps) {
-      if (isPlacement(step) && step.kind !== 'move') this.made(step.path).at = this.placeOf(step);
+      if (hasTarget(step) && step.kind !== 'move') this.made(step.path).at = this.placeOf(step);
     }
   }
 
   /** The entry that had this old path. */
   old(path: string): Spot {
-    for (const each of unknownWayTo(this.#old, path, this.#roots))
+    for (const each of unknownPathsTo(this.#old, path, this.#roots))
       this.#old.set(each, { at: this.homeOf(each), label: each });
     return this.#old.get(path)!;
   }
@@ -73,7 +73,7 @@ export class Spots {
   }
 
   /** Where a step is to leave its entry. */
-  placeOf({ path, slot }: Placement): Location & { readonly directory: Spot } {
+  placeOf({ path, oldTargetPath: slot }: TargetStep): Location & { readonly directory: Spot } {
     const directory = slot === undefined ? this.made(parentPath(path)) : this.old(parentPath(slot));
     return { directory, name: baseName(path) };
   }

@@ -4,19 +4,19 @@ import {
   compareText,
   failed,
   joinPath,
-  needed,
   parentPath,
   removeAll,
-  type Side,
+  requireOperation,
+  type Endpoint,
   type Task,
 } from '@treeport/fs';
 import {
-  departuresOf,
   oldPathsOf,
   sourceOf,
-  type Adjust,
-  type Create,
+  vacatedPathsOf,
+  type CreateStep,
   type Plan,
+  type SetAttrStep,
 } from '../plan/plan.ts';
 import { withAncestors } from '../plan/ways.ts';
 import { blaming } from './journal.ts';
@@ -28,11 +28,11 @@ import { writeEntry, type Surroundings } from './write-entry.ts';
 /** What staging leaves for the next phase. */
 export interface Staged {
   /** The directories that had no need of a temporary name. */
-  readonly inPlace: Set<Create>;
+  readonly inPlace: Set<CreateStep>;
   /** The modes that files get only when their directory has moved. */
-  readonly withheld: Map<Create, number>;
+  readonly withheld: Map<CreateStep, number>;
   /** The files that are not staged, but written when their turn comes. */
-  readonly direct: Map<Create, DirectWrite>;
+  readonly direct: Map<CreateStep, DirectWrite>;
   /** What a killed commit left, and this one clears at its end. */
   readonly litter: readonly Spot[];
 }
@@ -43,19 +43,25 @@ export interface Staged {
  */
 export function* stage(shop: Workshop): Task<Staged> {
   const { job, spots, names, directories } = shop;
-  const departures = departuresOf(job.plan);
+  const departures = vacatedPathsOf(job.plan);
   const litter = yield* openDirectories(shop);
   const staged: Staged = { inPlace: new Set(), withheld: new Map(), direct: new Map(), litter };
   const creations = job.plan.steps.filter((step) => step.kind === 'create');
-  creations.sort((a, b) => Number(!!a.sameAs) - Number(!!b.sameAs) || compareText(a.path, b.path));
+  creations.sort(
+    (a, b) => Number(!!a.hardLinkTo) - Number(!!b.hardLinkTo) || compareText(a.path, b.path),
+  );
 
-  function* make(step: Create, path: string, around: Surroundings): Task {
+  function* make(step: CreateStep, path: string, around: Surroundings): Task {
     const spot = spots.made(step.path);
-    if (step.sameAs !== undefined) {
-      return yield* needed(job.sides[0].io, 'link', path)(pathOf(spots.made(step.sameAs)), path);
+    if (step.hardLinkTo !== undefined) {
+      return yield* requireOperation(
+        job.endpoints[0].io,
+        'link',
+        path,
+      )(pathOf(spots.made(step.hardLinkTo)), path);
     }
     const mode = yield* writeEntry(job, path, step, around);
-    if (step.stat.type === 'directory') directories.made(spot, around.drive, mode, step.given);
+    if (step.stat.type === 'directory') directories.made(spot, around.drive, mode, step.explicit);
     else if (mode !== undefined) staged.withheld.set(step, mode);
   }
 
@@ -64,7 +70,8 @@ export function* stage(shop: Workshop): Task<Staged> {
     const isDirectory = step.stat.type === 'directory';
     const around = yield* blaming(step.path, directories.surroundingsIn(spot.at.directory!));
     // In a directory that is yet to move, the name may fall under a sandbox's rule.
-    if (isDirectory && !departures.has(step.slot!) && !around.isMoving) staged.inPlace.add(step);
+    if (isDirectory && !departures.has(step.oldTargetPath!) && !around.isMoving)
+      staged.inPlace.add(step);
     else spot.at = names.beside(spot.at);
     const direct = DirectWrite.of(job, step, around);
     if (direct) {
@@ -84,31 +91,33 @@ export function* stage(shop: Workshop): Task<Staged> {
 function* openDirectories({ job, spots, directories }: Workshop): Task<Spot[]> {
   const { plan } = job;
   const litter: Spot[] = [];
-  const adjusts = new Map<string, Adjust>();
+  const adjusts = new Map<string, SetAttrStep>();
   const workplaces = new Set<string>();
   const opened = new Set<string>();
   for (const step of plan.steps) {
-    const isDirectory = step.kind !== 'create' && step.was.stat.type === 'directory';
-    if (step.kind === 'adjust' && isDirectory) adjusts.set(step.was.path, step);
+    const isDirectory = step.kind !== 'create' && step.expected.stat.type === 'directory';
+    if (step.kind === 'adjust' && isDirectory) adjusts.set(step.expected.path, step);
     // A directory that changes its parent has its `..` rewritten.
-    if (step.kind === 'move' && isDirectory) opened.add(step.was.path);
+    if (step.kind === 'move' && isDirectory) opened.add(step.expected.path);
     if (step.kind !== 'adjust')
       for (const path of oldPathsOf(step)) workplaces.add(parentPath(path));
   }
-  const keepingTime = new Set(plan.ways.flatMap(({ path, keepsTime }) => (keepsTime ? path : [])));
+  const keepingTime = new Set(
+    plan.ancestors.flatMap(({ path, keepsTime }) => (keepsTime ? path : [])),
+  );
   const inUse = pathsInUse(plan);
   for (const path of [...new Set([...workplaces, ...opened, ...adjusts.keys()])].sort(
     compareText,
   )) {
     yield* directories.open(spots.old(path), adjusts.get(path), keepingTime.has(path));
     if (!workplaces.has(path)) continue;
-    for (const left of yield* clearAfterKilled(job.sides[0], path, inUse))
+    for (const left of yield* clearAfterKilled(job.endpoints[0], path, inUse))
       litter.push(spots.old(left));
   }
   return litter;
 }
 
-function pathsInUse({ steps, ways, roots }: Plan): Set<string> {
+function pathsInUse({ steps, ancestors: ways, roots }: Plan): Set<string> {
   const sources = steps.flatMap((step) => sourceOf(step)?.path ?? []);
   return withAncestors(
     [...steps.flatMap(oldPathsOf), ...ways.map(({ path }) => path), ...sources],
@@ -120,7 +129,7 @@ function pathsInUse({ steps, ways, roots }: Plan): Set<string> {
  * Tidying up after another commit is no reason for this one to fail. Gives the names that must wait
  * until the end: to take one name from a file looks like a change to it under its others.
  */
-function* clearAfterKilled({ fs, io }: Side, directory: string, inUse: Set<string>) {
+function* clearAfterKilled({ fs, io }: Endpoint, directory: string, inUse: Set<string>) {
   const entries = yield* attempt(io.readdir(directory));
   const shared: string[] = [];
   for (const { name } of failed(entries) ? [] : entries) {

@@ -1,5 +1,5 @@
-import type { Temporaries } from '@treeport/fs';
-import type { Job } from '../plan/plan.ts';
+import type { CommitTempNames } from '@treeport/fs';
+import type { BoundPlan } from '../plan/plan.ts';
 import { Directories } from './directories.ts';
 import type { Journal } from './journal.ts';
 import { Names } from './names.ts';
@@ -7,18 +7,30 @@ import { Spots } from './spot.ts';
 
 /** What the phases of one plan's commit work with. */
 export interface Workshop {
-  readonly job: Job;
+  readonly job: BoundPlan;
   readonly spots: Spots;
   readonly names: Names;
   readonly directories: Directories;
   readonly journal: Journal;
 }
 
-export function openWorkshop(job: Job, journal: Journal, temporaries: Temporaries): Workshop {
+export function openWorkshop(
+  job: BoundPlan,
+  journal: Journal,
+  temporaries: CommitTempNames,
+): Workshop {
   const spots = new Spots(job.plan);
   const moving = job.plan.steps.flatMap((step) =>
-    step.kind === 'move' && step.was.stat.type === 'directory' ? spots.old(step.was.path) : [],
+    step.kind === 'move' && step.expected.stat.type === 'directory'
+      ? spots.old(step.expected.path)
+      : [],
   );
   const directories = new Directories(job, journal, new Set(moving));
-  return { job, spots, names: new Names(job.sides[0], journal, temporaries), directories, journal };
+  return {
+    job,
+    spots,
+    names: new Names(job.endpoints[0], journal, temporaries),
+    directories,
+    journal,
+  };
 }

@@ -1,19 +1,19 @@
 import {
   attempt,
-  cannotHold,
+  cannotStore,
   CHUNK_BYTES,
   createFile,
   defaultModeAt,
-  eachPiece,
+  dropUnsafeSetIdBits,
   failed,
   FileSystemError,
-  isElsewhere,
-  isRefusal,
+  forEachChunk,
+  isContentRef,
+  isNotPermitted,
   isSameOwner,
-  keptSetIdBits,
-  needed,
-  OWNER_ALL,
+  OWNER_RWX,
   readContent,
+  requireOperation,
   SET_ID_BITS,
   sizeOf,
   withHandle,
@@ -21,7 +21,7 @@ import {
   type Owner,
   type Task,
 } from '@treeport/fs';
-import type { Create, Job } from '../plan/plan.ts';
+import type { BoundPlan, CreateStep } from '../plan/plan.ts';
 import { checkSetIds, demandMode, demandOwner, setTimes } from './attributes.ts';
 import type { Drive } from './drives.ts';
 import { leadsToPlannedDirectory } from './link-kind.ts';
@@ -32,8 +32,11 @@ const OWNER_READ_WRITE = 0o600;
 /** The bits of a file's mode that open it, or its owner's rights, to others. */
 const EXPOSING_BITS = 0o6066;
 
-export type Wanted = Pick<Create, 'stat' | 'given' | 'hasDefaultMode' | 'content' | 'target'> &
-  Partial<Pick<Create, 'path'>>;
+export type Wanted = Pick<
+  CreateStep,
+  'stat' | 'explicit' | 'hasDefaultMode' | 'content' | 'target'
+> &
+  Partial<Pick<CreateStep, 'path'>>;
 
 /** What is known of the directory in which an entry is made. */
 export interface Surroundings {
@@ -51,10 +54,10 @@ export interface Surroundings {
  * Makes a file, a link or a directory at a vacant path. At no moment may anyone read it who may not
  * read it in the end. Gives the mode that is still to be set, if any.
  */
-export function* writeEntry(job: Job, path: string, asked: Wanted, around: Surroundings) {
+export function* writeEntry(job: BoundPlan, path: string, asked: Wanted, around: Surroundings) {
   const { io, storage } = around.drive;
   const wanted = storage.owners === false ? withoutOwner(asked, around.owner) : asked;
-  const { stat, given, content } = wanted;
+  const { stat, explicit: given, content } = wanted;
   const isOwnerSure = getsItsOwner(wanted, around);
   const isShut = io.chmod !== undefined && (around.isMoving || !isOwnerSure);
   const widest = stat.type === 'directory' ? 0o777 : 0o666;
@@ -63,14 +66,14 @@ export function* writeEntry(job: Job, path: string, asked: Wanted, around: Surro
     !isShut &&
     around.umask !== undefined &&
     stat.mode === ((widest & ~around.umask) | (stat.type === 'directory' ? around.setGroupId : 0));
-  const mode = isLeftToBase ? undefined : isShut ? stat.mode & OWNER_ALL : stat.mode;
+  const mode = isLeftToBase ? undefined : isShut ? stat.mode & OWNER_RWX : stat.mode;
 
   if (stat.type === 'symlink') yield* makeLink(job, around.drive, wanted, path);
   else if (content) yield* writeFile(job, around.drive, path, content, mode, stat.mtimeMs);
-  else yield* io.mkdir(path, { mode: (mode ?? widest) | OWNER_ALL });
+  else yield* io.mkdir(path, { mode: (mode ?? widest) | OWNER_RWX });
 
   // Newer Node's `copyFile` brings the source's owner along.
-  const mayHaveOther = content && isElsewhere(content) && !isSameOwner(content.stat, stat);
+  const mayHaveOther = content && isContentRef(content) && !isSameOwner(content.stat, stat);
   const checksOwner = !isOwnerSure || mayHaveOther;
   if (checksOwner) yield* demandOwner(io, path, stat);
   if (stat.type === 'directory') return isLeftToBase ? undefined : stat.mode;
@@ -87,23 +90,23 @@ export function* writeEntry(job: Job, path: string, asked: Wanted, around: Surro
 /** What is left of an entry on a drive that gives all of them one owner. */
 function withoutOwner(wanted: Wanted, owner: Owner): Wanted {
   const { stat } = wanted;
-  const mode = keptSetIdBits(stat.mode, stat, owner);
+  const mode = dropUnsafeSetIdBits(stat.mode, stat, owner);
   return { ...wanted, stat: { ...stat, mode, uid: undefined, gid: undefined } };
 }
 
-function* makeLink({ plan }: Job, { io, storage }: Drive, link: Wanted, path: string): Task {
-  const [symlink, target] = [needed(io, 'symlink', path), link.target!];
+function* makeLink({ plan }: BoundPlan, { io, storage }: Drive, link: Wanted, path: string): Task {
+  const [symlink, target] = [requireOperation(io, 'symlink', path), link.target!];
   const toDirectory =
     storage.typedLinks && leadsToPlannedDirectory(plan, link.path ?? path, target);
   const outcome = yield* attempt(
     toDirectory ? symlink(target, path, { toDirectory }) : symlink(target, path),
   );
   if (!failed(outcome)) return;
-  const reason = isRefusal(outcome) ? cannotHold('a symbolic link') : outcome.reason;
+  const reason = isNotPermitted(outcome) ? cannotStore('a symbolic link') : outcome.reason;
   throw new FileSystemError(outcome.code, 'symlink', path, { reason });
 }
 
-function getsItsOwner({ stat, given }: Wanted, { owner }: Surroundings): boolean {
+function getsItsOwner({ stat, explicit: given }: Wanted, { owner }: Surroundings): boolean {
   const gets = (id: 'uid' | 'gid') =>
     stat[id] === undefined || (stat[id] === owner[id] && given[id] === undefined);
   return gets('uid') && gets('gid');
@@ -111,7 +114,7 @@ function getsItsOwner({ stat, given }: Wanted, { owner }: Surroundings): boolean
 
 /** Without a mode, the file gets what the base gives any new one. */
 function* writeFile(
-  job: Job,
+  job: BoundPlan,
   { io, storage }: Drive,
   path: string,
   content: Content,
@@ -119,28 +122,28 @@ function* writeFile(
   mtimeMs: number,
 ) {
   const {
-    sides,
+    endpoints: sides,
     plan: { durable },
   } = job;
-  if (isElsewhere(content) && !content.part) {
+  if (isContentRef(content) && !content.part) {
     // Only a large file gains by a clone, which takes finding out the default mode.
     const isWorthIt = mode === undefined && io.chmod && sizeOf(content) > CHUNK_BYTES;
     const last = isWorthIt ? yield* defaultModeAt(io, path) : mode;
     // A copy is born with its source's mode.
     if (last !== undefined && (content.stat.mode & ~last & EXPOSING_BITS) === 0) {
-      const source = { ...content, side: sides[content.side]! };
-      const file = { mode: last, mtimeMs: io.setMtime && mtimeMs, durable, storage };
+      const source = { ...content, endpoint: sides[content.endpointIndex]! };
+      const file = { mode: last, mtimeMs: io.setMtime && mtimeMs, durable, capabilities: storage };
       return yield* createFile(sides[0], path, source, file);
     }
   }
   // It may have to be opened again, to be filled or flushed.
   const extra = io.chmod ? OWNER_READ_WRITE : 0;
   const options = { mode: mode === undefined ? mode : (mode & 0o777) | extra, exclusive: true };
-  if (!io.open || sizeOf(content) <= (isElsewhere(content) ? CHUNK_BYTES : WHOLE_BYTES)) {
+  if (!io.open || sizeOf(content) <= (isContentRef(content) ? CHUNK_BYTES : WHOLE_BYTES)) {
     yield* io.writeFile(path, yield* readContent(sides, content), options);
   } else {
     yield* io.writeFile(path, '', options);
-    yield* withHandle(yield* io.open(path, 'w'), (to) => eachPiece(sides, content, to.write));
+    yield* withHandle(yield* io.open(path, 'w'), (to) => forEachChunk(sides, content, to.write));
   }
   yield* setTimes(io, path, 'file', { mtimeMs });
   if (durable && io.flush) yield* io.flush(path);

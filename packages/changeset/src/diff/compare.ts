@@ -3,22 +3,22 @@ import {
   decodeUtf8,
   digestOf,
   digestOfContent,
-  EMPTY,
+  EMPTY_CONTENT,
   failed,
-  fill,
-  isElsewhere,
+  isContentRef,
   openContent,
   readContent,
-  refuse,
+  readFully,
   sizeOf,
+  throwErrno,
   withHandle,
   type Content,
-  type Side,
+  type Endpoint,
   type Task,
 } from '@treeport/fs';
-import type { Found } from '../plan/plan.ts';
-import { differenceOf, ifThere } from '../plan/preconditions.ts';
-import { whileUnchanged } from '../plan/stale-copy.ts';
+import type { Precondition } from '../plan/plan.ts';
+import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
+import { readIfUnchanged } from '../plan/stale-copy.ts';
 import { hunksOf, type Hunk } from './hunks.ts';
 
 /** Why content that differs is not shown. `'binary'` is a zero byte, or anything but UTF-8. */
@@ -32,16 +32,16 @@ const FILES_OF_LARGEST_SIZE = 32;
 const LEAST_ROOM = 128 * 1024 * 1024;
 
 /** Compares files' bytes for one diff. */
-export class Comparer {
-  readonly #sides: readonly Side[];
+export class ContentComparer {
+  readonly #sides: readonly Endpoint[];
   readonly #maxBytes: number;
-  readonly #onDigest: (found: Found, digest: string) => void;
+  readonly #onDigest: (found: Precondition, digest: string) => void;
   #room: number;
 
   constructor(
-    sides: readonly Side[],
+    sides: readonly Endpoint[],
     maxBytes: number,
-    onDigest: (found: Found, digest: string) => void,
+    onDigest: (found: Precondition, digest: string) => void,
   ) {
     this.#sides = sides;
     this.#maxBytes = maxBytes;
@@ -54,21 +54,23 @@ export class Comparer {
    * neither does a pending copy whose source has changed.
    */
   *compare(
-    old: Found | undefined,
-    content: Content = EMPTY,
+    old: Precondition | undefined,
+    content: Content = EMPTY_CONTENT,
     isCopy = false,
   ): Task<Hunk[] | Omission> {
     const comparing = this.#compare(old, content);
     const outcome = yield* attempt(
-      isCopy && isElsewhere(content) ? whileUnchanged(this.#sides, content, comparing) : comparing,
+      isCopy && isContentRef(content)
+        ? readIfUnchanged(this.#sides, content, comparing)
+        : comparing,
     );
     // A cancelled read says nothing about the file.
     if (failed(outcome) && outcome.code === 'EINTR') throw outcome;
     return failed(outcome) ? 'unreadable' : outcome;
   }
 
-  *#compare(old: Found | undefined, after: Content): Task<Hunk[] | Omission> {
-    const before = yield* this.#present(old ? { side: 0, ...old } : EMPTY);
+  *#compare(old: Precondition | undefined, after: Content): Task<Hunk[] | Omission> {
+    const before = yield* this.#present(old ? { endpointIndex: 0, ...old } : EMPTY_CONTENT);
     after = yield* this.#present(after);
     const omission = (yield* this.#omission(before)) ?? (yield* this.#omission(after));
     if (omission) {
@@ -92,9 +94,9 @@ export class Comparer {
 
   /** What lies elsewhere may have grown since, or have become a FIFO, whose reading never ends. */
   *#present(content: Content): Task<Content> {
-    if (!isElsewhere(content) || content.part) return content;
-    const stat = yield* this.#sides[content.side]!.io.lstat(content.path);
-    return stat.type === 'file' ? { ...content, stat } : refuse('EINVAL');
+    if (!isContentRef(content) || content.part) return content;
+    const stat = yield* this.#sides[content.endpointIndex]!.io.lstat(content.path);
+    return stat.type === 'file' ? { ...content, stat } : throwErrno('EINVAL');
   }
 
   *#omission(content: Content): Task<Omission | undefined> {
@@ -103,15 +105,15 @@ export class Comparer {
     if (size <= UNSNIFFED_BYTES) return undefined;
     const start = new Uint8Array(SNIFFED_BYTES);
     const reader = yield* openContent(this.#sides, content);
-    const count = yield* withHandle(reader, () => fill(reader, start, 0));
+    const count = yield* withHandle(reader, () => readFully(reader, start, 0));
     return start.subarray(0, count).includes(0) ? 'binary' : undefined;
   }
 
   /** The digest is that of the file which the change rests on only if that is still there. */
-  *#learn(old: Found | undefined, digest: string): Task {
+  *#learn(old: Precondition | undefined, digest: string): Task {
     if (!old || old.digest !== undefined) return;
-    const now = yield* ifThere(this.#sides[0]!.io.lstat(old.path));
-    if (!differenceOf(old.stat, now)) this.#onDigest(old, digest);
+    const now = yield* statIfExists(this.#sides[0]!.io.lstat(old.path));
+    if (!conflictReasonOf(old.stat, now)) this.#onDigest(old, digest);
   }
 }
 

@@ -5,8 +5,8 @@ import {
   isWithin,
   pathBelow,
   type EntryType,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import {
   contentOf,
@@ -16,9 +16,9 @@ import {
   type After,
   type Difference,
 } from '../plan/differences.ts';
-import type { Found } from '../plan/plan.ts';
+import type { Precondition } from '../plan/plan.ts';
 import type { Picks } from '../select/selection.ts';
-import type { Comparer, Omission } from './compare.ts';
+import type { ContentComparer, Omission } from './compare.ts';
 import type { Hunk } from './hunks.ts';
 
 /** What is at a path on one side of a diff. */
@@ -57,13 +57,13 @@ export interface DiffEntry {
 /** An old entry and the new one that it is compared with. One may be missing. */
 interface Pair {
   readonly path: string;
-  readonly before?: Found | undefined;
+  readonly before?: Precondition | undefined;
   readonly after?: After | undefined;
 }
 
 export interface DiffSetting {
-  readonly io: Io;
-  readonly comparer: Comparer;
+  readonly io: TaskFs;
+  readonly comparer: ContentComparer;
   readonly root: string;
   readonly picks: Picks | undefined;
 }
@@ -118,7 +118,7 @@ function renamesOf(byPath: ReadonlyMap<string, Difference>): Map<string, string>
   return renames;
 }
 
-function isDirectory({ stat }: Found | After): boolean {
+function isDirectory({ stat }: Precondition | After): boolean {
   return stat.type === 'directory';
 }
 
@@ -148,7 +148,7 @@ function* entryOf(pair: Pair, { io, comparer, root }: DiffSetting): Task<DiffEnt
   };
 }
 
-function* sideOf(io: Io, entry: After): Task<DiffSide> {
+function* sideOf(io: TaskFs, entry: After): Task<DiffSide> {
   const { type, mode, size, uid, gid } = entry.stat;
   const target = type === 'symlink' ? yield* attempt(targetOf(io, entry)) : undefined;
   return {

@@ -2,10 +2,10 @@
 import * as z from 'zod/mini';
 import {
   decodeUtf8,
+  describeValue,
   isCanonical,
   isEntryName,
   parentPath,
-  show,
   TreeportError,
 } from '@treeport/fs';
 import {
@@ -86,7 +86,7 @@ export function parseManifest(
     if (!staysInRoot(path))
       throw invalidPlan(
         name,
-        `has the path ${show(path)}, which is not a plain path below its root`,
+        `has the path ${describeValue(path)}, which is not a plain path below its root`,
         'OUTSIDE_ROOT',
       );
     if (byPath.has(path)) refuse(`'${path}' is in it twice`);

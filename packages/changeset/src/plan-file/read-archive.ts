@@ -1,22 +1,22 @@
 import {
   attempt,
   CHUNK_BYTES,
+  createHasher,
   decodeUtf8,
-  digester,
   digestOf,
   failed,
-  fill,
-  holdBytes,
-  openPath,
-  restate,
+  openReader,
+  readFully,
+  toMemoryContent,
   withHandle,
+  wrapError,
   type Content,
-  type Io,
-  type Reader,
-  type Side,
+  type Endpoint,
+  type PositionalReader,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
-import { differenceOf } from '../plan/preconditions.ts';
+import { conflictReasonOf } from '../plan/preconditions.ts';
 import {
   checksumText,
   FORMAT_VERSION,
@@ -36,12 +36,12 @@ export interface Archive {
   readonly contents: ReadonlyMap<string, Content>;
 }
 
-export function* readArchive({ io }: Side, name: string): Task<Archive> {
+export function* readArchive({ io }: Endpoint, name: string): Task<Archive> {
   const path = yield* attempt(io.realpath(name));
-  if (failed(path)) throw restate(path, 'loadPlan', name);
+  if (failed(path)) throw wrapError(path, 'loadPlan', name);
   const stat = yield* io.stat(path);
   if (stat.type !== 'file') throw invalidPlan(name, 'is not a file');
-  const reader = yield* openPath(io, path, false);
+  const reader = yield* openReader(io, path, false);
   const contents = new Map<string, Content>();
   const sizes = new Map<string, number>();
 
@@ -56,7 +56,7 @@ export function* readArchive({ io }: Side, name: string): Task<Archive> {
       // Without `openFile`, each file would cost a reading of the plan up to it.
       const held = !io.openFile && (size <= CHUNK_BYTES || !io.open) && (yield* tape.body(size));
       const digest = held ? digestOf(held) : yield* tape.digest(size);
-      contents.set(digest, held ? holdBytes(held) : { side: 1, path, stat, part });
+      contents.set(digest, held ? toMemoryContent(held) : { endpointIndex: 1, path, stat, part });
       sizes.set(digest, size);
       member = yield* tape.header();
     }
@@ -69,15 +69,15 @@ export function* readArchive({ io }: Side, name: string): Task<Archive> {
     return manifest;
   });
 
-  if (differenceOf(stat, yield* io.stat(path)))
+  if (conflictReasonOf(stat, yield* io.stat(path)))
     throw invalidPlan(name, 'changed while it was read');
   return { manifest: parseManifest(name, bytes, sizes), contents };
 }
 
 /** By its first members alone. */
-export function* isUndoPlan(io: Io, path: string): Task<boolean> {
+export function* isUndoPlan(io: TaskFs, path: string): Task<boolean> {
   const start = new Uint8Array(3 * BLOCK_BYTES);
-  yield* withHandle(yield* openPath(io, path, false), (reader) => fill(reader, start, 0));
+  yield* withHandle(yield* openReader(io, path, false), (reader) => readFully(reader, start, 0));
   const [first, second] = [0, 2].map((at) =>
     memberOf(start.slice(at * BLOCK_BYTES, (at + 1) * BLOCK_BYTES)),
   );
@@ -99,12 +99,12 @@ function* checkVersion(tape: Tape, name: string): Task {
 class Tape {
   position = 0;
   readonly size: number;
-  readonly #reader: Reader;
+  readonly #reader: PositionalReader;
   readonly #name: string;
   readonly #buffer: Uint8Array;
   #unread: Uint8Array = new Uint8Array(0);
 
-  constructor(reader: Reader, name: string, size: number) {
+  constructor(reader: PositionalReader, name: string, size: number) {
     this.#reader = reader;
     this.#name = name;
     this.size = size;
@@ -127,7 +127,7 @@ class Tape {
   }
 
   *digest(size: number): Task<string> {
-    const digest = digester();
+    const digest = createHasher();
     yield* this.#pass(size, (piece) => digest.add(piece));
     yield* this.zeros(paddingOf(size));
     return digest.finish();
@@ -151,7 +151,7 @@ class Tape {
       if (this.#unread.length === 0 && end <= this.size)
         this.#unread = this.#buffer.subarray(
           0,
-          yield* fill(this.#reader, this.#buffer, this.position),
+          yield* readFully(this.#reader, this.#buffer, this.position),
         );
       if (this.#unread.length === 0 || end > this.size)
         throw invalidPlan(this.#name, 'is cut short');

@@ -1,12 +1,12 @@
 import {
   digestOfContent,
-  eachPiece,
   FileSystemError,
+  forEachChunk,
   parentPath,
   pathBelow,
   sizeOf,
   type Content,
-  type Side,
+  type Endpoint,
   type Task,
 } from '@treeport/fs';
 import { ConflictError } from '../plan/conflict-error.ts';
@@ -18,7 +18,7 @@ import type { Store } from './write-archive.ts';
 
 /** Reads what transitions speak of, and stores the bytes that would not be found where it is applied. */
 export class Recorder {
-  readonly #sides: readonly Side[];
+  readonly #sides: readonly Endpoint[];
   readonly #store: Store;
   /** By the old path of a file of the base, or by the content that a step brings. */
   readonly #digests = new Map<string | Content, string>();
@@ -26,7 +26,7 @@ export class Recorder {
   /** The ids of the base's files that have a name in the result. */
   readonly #placed = new Set<string | undefined>();
 
-  constructor(sides: readonly Side[], store: Store) {
+  constructor(sides: readonly Endpoint[], store: Store) {
     this.#sides = sides;
     this.#store = store;
   }
@@ -86,7 +86,7 @@ export class Recorder {
     const sides = this.#sides;
     const sha256 = yield* this.#store(size, function* (write) {
       let count = 0;
-      yield* eachPiece(sides, content, (piece) => ((count += piece.length), write(piece)));
+      yield* forEachChunk(sides, content, (piece) => ((count += piece.length), write(piece)));
       if (count !== size) throw new ConflictError([path], 'saved');
     });
     this.#stored.add(sha256);

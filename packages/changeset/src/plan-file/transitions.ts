@@ -21,8 +21,8 @@ export function forwards(plan: Plan, differences: readonly Difference[]): Transi
   // A new name for a file that stays as it is needs that file as a precondition.
   const linked = new Map<string, Transition>();
   for (const step of plan.steps) {
-    if (step.kind !== 'link' || olds.get(step.was.path)) continue;
-    const [{ path, stat }, file] = [step.was, unchanged(step.was)];
+    if (step.kind !== 'link' || olds.get(step.expected.path)) continue;
+    const [{ path, stat }, file] = [step.expected, unchanged(step.expected)];
     linked.set(path, { path, before: file, after: file, settings: { mode: stat.mode } });
   }
 
@@ -46,7 +46,7 @@ export function forwards(plan: Plan, differences: readonly Difference[]): Transi
 
 function settingsOf({ stat, step, adjust }: After, previous: Stat | undefined) {
   const made = step?.kind === 'create' ? step : undefined;
-  const given = made?.given ?? adjust?.attributes ?? {};
+  const given = made?.explicit ?? adjust?.attributes ?? {};
   const setsOwner =
     previous?.type === stat.type
       ? !isSameOwner(previous, stat)

@@ -1,22 +1,22 @@
 import {
   CHUNK_BYTES,
-  digester,
-  discardTemporary,
+  CommitTempNames,
+  createHasher,
   failed,
   FileSystemError,
   joinPath,
+  normalizePath,
   parentPath,
-  restate,
-  spelt,
-  Temporaries,
+  removeTempFile,
   toBytes,
   TreeportError,
   withHandle,
-  type Io,
-  type Side,
+  wrapError,
+  type Endpoint,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
-import { ifThere } from '../plan/preconditions.ts';
+import { statIfExists } from '../plan/preconditions.ts';
 import {
   checksumText,
   FORMAT_VERSION,
@@ -40,7 +40,7 @@ type Write = (bytes: Uint8Array) => Task;
 export type Store = (size: number, feed: (write: Write) => Task) => Task<string>;
 
 export interface Destination {
-  readonly side: Side;
+  readonly side: Endpoint;
   readonly path: string;
   readonly isUndo: boolean;
 }
@@ -50,8 +50,8 @@ export function* writeArchive(to: Destination, compose: (store: Store) => Task<M
   const { side, path } = to;
   const { io } = side;
   yield* refuseTaken(to);
-  const temporaries = new Temporaries();
-  const directory = parentPath(yield* spelt(side, path));
+  const temporaries = new CommitTempNames();
+  const directory = parentPath(yield* normalizePath(side, path));
   const temporary = joinPath(directory, temporaries.next(side));
   try {
     yield* writingTo(io, temporary, (write) => writeMembers(to, write, compose));
@@ -60,15 +60,17 @@ export function* writeArchive(to: Destination, compose: (store: Store) => Task<M
     yield* io.rename(temporary, path);
     if (io.flush) yield* io.flush(directory);
   } catch (error) {
-    yield* discardTemporary(io, temporary);
-    throw failed(error) && error.path === temporary ? restate(error, error.operation, path) : error;
+    yield* removeTempFile(io, temporary);
+    throw failed(error) && error.path === temporary
+      ? wrapError(error, error.operation, path)
+      : error;
   } finally {
     temporaries.release();
   }
 }
 
 function* refuseTaken({ side: { io }, path, isUndo }: Destination): Task {
-  const found = yield* ifThere(io.lstat(path));
+  const found = yield* statIfExists(io.lstat(path));
   if (!found) return;
   if (found.type === 'directory') throw new FileSystemError('EISDIR', 'writeFile', path);
   let reason: string | undefined;
@@ -86,7 +88,7 @@ function* writeMembers(
   compose: (store: Store) => Task<Manifest>,
 ): Task {
   function* member(name: string, size: number, feed: (write: Write) => Task): Task<string> {
-    const digest = digester();
+    const digest = createHasher();
     yield* write(headerOf({ name, size }));
     yield* feed((piece) => {
       digest.add(piece);
@@ -118,7 +120,7 @@ function* writeMembers(
 }
 
 /** Gathers small writes into large ones. Without `open`, the whole file is gathered. */
-function* writingTo(io: Io, path: string, produce: (write: Write) => Task): Task {
+function* writingTo(io: TaskFs, path: string, produce: (write: Write) => Task): Task {
   let buffer = new Uint8Array(CHUNK_BYTES);
   let used = 0;
 

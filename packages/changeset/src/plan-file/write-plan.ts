@@ -3,13 +3,13 @@ import {
   FileSystemError,
   isWithin,
   TreeportError,
-  type Side,
+  type Endpoint,
   type Task,
 } from '@treeport/fs';
 import { ConflictError } from '../plan/conflict-error.ts';
-import { listerOf, pathsOf } from '../plan/differences.ts';
-import type { Job, Step } from '../plan/plan.ts';
-import { ifThere, inspect } from '../plan/preconditions.ts';
+import { baseListerOf, pathsOf } from '../plan/differences.ts';
+import type { BoundPlan, Step } from '../plan/plan.ts';
+import { checkPreconditions, statIfExists } from '../plan/preconditions.ts';
 import { firstOutside, rootOf, type RootChoice } from '../plan/root.ts';
 import { Recorder } from './record.ts';
 import { backwards, forwards } from './transitions.ts';
@@ -17,23 +17,23 @@ import { writeArchive } from './write-archive.ts';
 
 /** Where a plan is to be written, and what its paths start from. */
 export interface PlanFile extends RootChoice {
-  readonly side: Side;
+  readonly side: Endpoint;
   readonly path: string;
 }
 
-export function* writePlan(job: Job, file: PlanFile): Task {
+export function* writePlan(job: BoundPlan, file: PlanFile): Task {
   yield* refuseConflicts(job);
   yield* refuseOwnFile(job, file);
   yield* write(job, file, false);
 }
 
 /** The commit looks for conflicts before and after. */
-export function writeUndoPlan(job: Job, file: PlanFile): Task {
+export function writeUndoPlan(job: BoundPlan, file: PlanFile): Task {
   return write(job, file, true);
 }
 
-function* write(job: Job, file: PlanFile, isUndo: boolean): Task {
-  const { plan, sides } = job;
+function* write(job: BoundPlan, file: PlanFile, isUndo: boolean): Task {
+  const { plan, endpoints: sides } = job;
   const [{ io }] = sides;
   const { root, isAnchored } = yield* rootOf(io, plan, file);
   const outside = firstOutside(root, plan);
@@ -41,7 +41,7 @@ function* write(job: Job, file: PlanFile, isUndo: boolean): Task {
     const message = `The change at '${outside}' is outside '${root}', the root of the plan`;
     throw new TreeportError('OUTSIDE_ROOT', message);
   }
-  const all = yield* pathsOf(plan, listerOf(io, true));
+  const all = yield* pathsOf(plan, baseListerOf(io, true));
   const differences = all.filter(({ path }) => isWithin(root, path));
   const transitions = isUndo ? backwards(differences) : forwards(plan, differences);
 
@@ -55,10 +55,10 @@ function* write(job: Job, file: PlanFile, isUndo: boolean): Task {
 }
 
 /** The plan would take the place of bytes that it needs, or that it is to keep. */
-function* refuseOwnFile({ plan }: Job, { side, path }: PlanFile): Task {
-  const id = (yield* ifThere(side.io.lstat(path)))?.id;
+function* refuseOwnFile({ plan }: BoundPlan, { side, path }: PlanFile): Task {
+  const id = (yield* statIfExists(side.io.lstat(path)))?.id;
   const isIt = (step: Step) => {
-    const file = step.kind === 'create' ? step.content : step.was;
+    const file = step.kind === 'create' ? step.content : step.expected;
     return file && 'stat' in file && file.stat.type === 'file' && file.stat.id === id;
   };
   if (id === undefined || !plan.steps.some(isIt)) return;
@@ -67,7 +67,7 @@ function* refuseOwnFile({ plan }: Job, { side, path }: PlanFile): Task {
   });
 }
 
-function* refuseConflicts(job: Job): Task {
-  const { conflicts } = yield* inspect(job);
+function* refuseConflicts(job: BoundPlan): Task {
+  const { conflicts } = yield* checkPreconditions(job);
   if (conflicts.length > 0) throw new ConflictError(conflicts, 'saved');
 }

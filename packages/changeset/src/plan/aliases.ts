@@ -1,13 +1,16 @@
 import { baseName, FileSystemError, foldName, parentPath, type Task } from '@treeport/fs';
-import type { Job, Plan } from './plan.ts';
+import type { BoundPlan, Plan } from './plan.ts';
 
 /**
  * Refuses a plan that has one entry of the base under two spellings, as it can where the base
  * ignores case. It took them for two, so its steps on one would undo its steps on the other.
  */
-export function* refuseAliases({ plan, sides: [base] }: Job): Task {
+export function* refuseAliases({ plan, endpoints: [base] }: BoundPlan): Task {
   refuseSharedIds(plan);
-  const found = [...plan.ways, ...plan.steps.flatMap((step) => ('was' in step ? step.was : []))];
+  const found = [
+    ...plan.ancestors,
+    ...plan.steps.flatMap((step) => ('expected' in step ? step.expected : [])),
+  ];
   const spellings = new Map<string, string>();
   const listings = new Map<string, Set<string>>();
   for (const path of new Set(found.map((each) => each.path))) {
@@ -30,7 +33,7 @@ export function* refuseAliases({ plan, sides: [base] }: Job): Task {
 /** A file with one link has one name, so two paths with its id are aliases by whatever rule. */
 function refuseSharedIds({ steps }: Plan): void {
   const paths = new Map<string, string>();
-  for (const { path, stat } of steps.flatMap((step) => ('was' in step ? step.was : []))) {
+  for (const { path, stat } of steps.flatMap((step) => ('expected' in step ? step.expected : []))) {
     if (stat.type === 'directory' || stat.id === undefined || stat.nlink !== 1) continue;
     const key = `${stat.id} ${stat.ctimeMs}`;
     const first = paths.get(key) ?? path;

@@ -3,7 +3,7 @@ import type { Plan } from './plan.ts';
 import { ancestorsOf } from './ways.ts';
 
 /** Pairs of paths, where what is below the first goes to the same place below the second. */
-export class Moves {
+export class MoveMap {
   readonly #targets: ReadonlyMap<string, string>;
   readonly #roots: readonly string[];
 
@@ -13,11 +13,11 @@ export class Moves {
   }
 
   /** From a plan's old paths to its new ones. */
-  static of({ steps, roots }: Pick<Plan, 'steps' | 'roots'>): Moves {
+  static of({ steps, roots }: Pick<Plan, 'steps' | 'roots'>): MoveMap {
     const pairs = steps.flatMap((step) =>
-      step.kind === 'move' ? [[step.was.path, step.path] as const] : [],
+      step.kind === 'move' ? [[step.expected.path, step.path] as const] : [],
     );
-    return new Moves(pairs, roots);
+    return new MoveMap(pairs, roots);
   }
 
   /** Where the path ends up. */

@@ -5,15 +5,15 @@
 // where it lies before the first step, and a *new* path is where it lies after the last.
 import {
   baseName,
-  isElsewhere,
+  isContentRef,
   type Content,
-  type Elsewhere,
-  type Side,
+  type ContentRef,
+  type Endpoint,
   type Stat,
 } from '@treeport/fs';
 
 /** An entry of the base, at its old path. That it is still like this is a precondition. */
-export interface Found {
+export interface Precondition {
   readonly path: string;
   readonly stat: Stat;
   /** Of a file's bytes, where they are known. */
@@ -24,62 +24,62 @@ export interface Found {
 
 export type Attributes = Partial<Pick<Stat, 'mode' | 'uid' | 'gid' | 'mtimeMs' | 'atimeMs'>>;
 
-interface Placing {
+interface StepTarget {
   /** The new path. */
   readonly path: string;
   /**
    * The old path of the same place, unless that lies in a new directory. It must be vacant, or hold
    * what another step removes or moves.
    */
-  readonly slot: string | undefined;
+  readonly oldTargetPath: string | undefined;
 }
 
 /** Takes a name away. What a directory holds has steps of its own. */
-export interface Remove {
+export interface RemoveStep {
   readonly kind: 'remove';
-  readonly was: Found;
+  readonly expected: Precondition;
 }
 
 /** Moves an entry, or (`'link'`) gives a file one more name. */
-export interface Carry extends Placing {
+export interface MoveStep extends StepTarget {
   readonly kind: 'move' | 'link';
-  readonly was: Found;
+  readonly expected: Precondition;
 }
 
-export interface Create extends Placing {
+export interface CreateStep extends StepTarget {
   readonly kind: 'create';
   /** As the overlay showed it. */
   readonly stat: Stat;
   /** What was set on purpose, as opposed to what came with making or writing it. */
-  readonly given: Attributes;
+  readonly explicit: Attributes;
   /** No mode was asked for, so it gets what any new entry gets in that place. */
   readonly hasDefaultMode: boolean;
   readonly content?: Content;
   readonly target?: string;
   /** For a file with several names: the new path of the first, on each of the others. */
-  readonly sameAs?: string;
+  readonly hardLinkTo?: string;
   /** The old path of the file that was written over to give this one. */
-  readonly formerly?: string;
+  readonly overwrites?: string;
   /** The file was read while it was held. */
   readonly wasRead?: boolean;
 }
 
 /** Sets attributes of an entry that stays or is carried. */
-export interface Adjust {
+export interface SetAttrStep {
   readonly kind: 'adjust';
-  readonly was: Found;
+  readonly expected: Precondition;
   /** The new path. */
   readonly path: string;
   readonly attributes: Attributes;
   /** A directory that was removed and made again. It stays, but nothing unknown may be in it. */
-  readonly isRenewed?: boolean;
+  readonly isRecreated?: boolean;
 }
 
-export type Step = Remove | Carry | Create | Adjust;
-export type Placement = Carry | Create;
+export type Step = RemoveStep | MoveStep | CreateStep | SetAttrStep;
+export type TargetStep = MoveStep | CreateStep;
 
 /** A directory on the way to a step. It must still be the same one, or the step would go elsewhere. */
-export interface Way extends Found {
+export interface AncestorPrecondition extends Precondition {
   /** Files in it were only written over, which does not change a directory's time. */
   readonly keepsTime: boolean;
 }
@@ -97,7 +97,7 @@ export interface Conflict {
 }
 
 /** A conflict that is known before any look at the base. */
-export interface Dispute extends Conflict {
+export interface KnownConflict extends Conflict {
   /** The conflict is between a step and the read set, and is found anew for each plan. */
   readonly isFromReadSet?: boolean;
 }
@@ -105,67 +105,69 @@ export interface Dispute extends Conflict {
 export interface Plan {
   /** The order says nothing: the executor finds its own. */
   readonly steps: readonly Step[];
-  readonly ways: readonly Way[];
+  readonly ancestors: readonly AncestorPrecondition[];
   /** The paths that have no parent, such as `/`. */
   readonly roots: readonly string[];
   /** By old path. */
-  readonly disputes: readonly Dispute[];
+  readonly knownConflicts: readonly KnownConflict[];
   /** Whether to flush what is written. */
   readonly durable: boolean;
 }
 
 /** A plan with the file systems that it speaks of. The first is its base. */
-export interface Job {
+export interface BoundPlan {
   readonly plan: Plan;
-  readonly sides: readonly [Side, ...Side[]];
+  readonly endpoints: readonly [Endpoint, ...Endpoint[]];
 }
 
-export function isPlacement(step: Step): step is Placement {
+export function hasTarget(step: Step): step is TargetStep {
   return step.kind !== 'remove' && step.kind !== 'adjust';
 }
 
 /** Whether it takes the place of a name that differs in case, on a drive that ignores that. */
-export function isRespelt({ path, slot }: Placing): boolean {
+export function isCaseRename({ path, oldTargetPath: slot }: StepTarget): boolean {
   return slot !== undefined && baseName(slot) !== baseName(path);
 }
 
 export function typeOf(step: Step): Stat['type'] {
-  return (step.kind === 'create' ? step : step.was).stat.type;
+  return (step.kind === 'create' ? step : step.expected).stat.type;
 }
 
 /** The old paths that a step acts on. */
 export function oldPathsOf(step: Step): string[] {
-  const paths = step.kind === 'create' ? [] : [step.was.path];
-  return isPlacement(step) && step.slot !== undefined ? [...paths, step.slot] : paths;
+  const paths = step.kind === 'create' ? [] : [step.expected.path];
+  return hasTarget(step) && step.oldTargetPath !== undefined
+    ? [...paths, step.oldTargetPath]
+    : paths;
 }
 
 /** The file that a step copies, on whichever side. */
-export function sourceOf(step: Step): Elsewhere | undefined {
+export function sourceOf(step: Step): ContentRef | undefined {
   const content = step.kind === 'create' ? step.content : undefined;
-  return content && isElsewhere(content) ? content : undefined;
+  return content && isContentRef(content) ? content : undefined;
 }
 
 /** The same, if that is a file of the base. */
-export function originalOf(step: Step): Elsewhere | undefined {
+export function originalOf(step: Step): ContentRef | undefined {
   const source = sourceOf(step);
-  return source?.side === 0 ? source : undefined;
+  return source?.endpointIndex === 0 ? source : undefined;
 }
 
 /** The steps that take an entry from its old path, by that path. */
-export function departuresOf({ steps }: Plan): Map<string, Remove | Carry> {
-  const departures = new Map<string, Remove | Carry>();
+export function vacatedPathsOf({ steps }: Plan): Map<string, RemoveStep | MoveStep> {
+  const departures = new Map<string, RemoveStep | MoveStep>();
   for (const step of steps) {
-    if (step.kind === 'remove' || step.kind === 'move') departures.set(step.was.path, step);
+    if (step.kind === 'remove' || step.kind === 'move') departures.set(step.expected.path, step);
   }
   return departures;
 }
 
 /** The same for two looks at a file that has not changed in between. */
-export function keyOf({ path, stat }: Found): string {
+export function versionKeyOf({ path, stat }: Precondition): string {
   return `${stat.ctimeMs} ${stat.mtimeMs} ${stat.size} ${stat.etag} ${stat.id ?? path}`;
 }
 
-export function defined(attributes: Attributes): Attributes {
+export function definedAttributes(attributes: Attributes): Attributes {
   const given: Record<string, number> = {};
   for (const key in attributes) {
     const value = attributes[key as keyof Attributes];
@@ -175,7 +177,7 @@ export function defined(attributes: Attributes): Attributes {
 }
 
 /** The attributes that an entry does not have yet. */
-export function differing(attributes: Attributes, stat: Stat): Attributes {
+export function changedAttributes(attributes: Attributes, stat: Stat): Attributes {
   const differs = ([key, value]: [string, unknown]) => value !== stat[key as keyof Attributes];
-  return Object.fromEntries(Object.entries(defined(attributes)).filter(differs));
+  return Object.fromEntries(Object.entries(definedAttributes(attributes)).filter(differs));
 }

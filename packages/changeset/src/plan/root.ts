@@ -1,5 +1,5 @@
 // The directory that a plan's paths are spelt from, when it is shown as a patch or saved.
-import { attempt, failed, futureRealPath, isWithin, type Io, type Task } from '@treeport/fs';
+import { attempt, failed, futureRealPath, isWithin, type Task, type TaskFs } from '@treeport/fs';
 import { typeOf, type Plan } from './plan.ts';
 
 export interface RootChoice {
@@ -11,7 +11,7 @@ export interface RootChoice {
 }
 
 /** A root that `isAnchored` is neither the working directory nor the user's, so it must be named. */
-export function* rootOf(io: Io, plan: Plan, { root, preferred, fallback }: RootChoice) {
+export function* rootOf(io: TaskFs, plan: Plan, { root, preferred, fallback }: RootChoice) {
   if (root !== undefined) return { root: yield* futureRealPath(io, root), isAnchored: false };
   const cwd = yield* workingDirectoryOf(io);
   const candidates = [preferred, cwd, fallback, ...plan.roots].filter((each) => each !== undefined);
@@ -19,7 +19,7 @@ export function* rootOf(io: Io, plan: Plan, { root, preferred, fallback }: RootC
   return { root: chosen, isAnchored: chosen !== cwd };
 }
 
-function* workingDirectoryOf(io: Io): Task<string | undefined> {
+function* workingDirectoryOf(io: TaskFs): Task<string | undefined> {
   const cwd = yield* attempt(io.realpath('.'));
   return failed(cwd) ? undefined : cwd;
 }
@@ -29,7 +29,7 @@ export function firstOutside(root: string, { steps }: Plan): string | undefined 
   for (const step of steps) {
     const staysDirectory = typeOf(step) === 'directory' && step.kind !== 'move';
     if (staysDirectory && step.kind === 'create' && isWithin(step.path, root)) continue;
-    const paths = ['was' in step && step.was.path, 'path' in step && step.path];
+    const paths = ['expected' in step && step.expected.path, 'path' in step && step.path];
     const outside = paths.find(
       (path) => path && (path === root ? !staysDirectory : !isWithin(root, path)),
     );

@@ -1,11 +1,11 @@
 import { baseName, joinPath, parentPath } from '@treeport/fs';
 import {
-  departuresOf,
-  isPlacement,
+  hasTarget,
   oldPathsOf,
   typeOf,
-  type Placement,
+  vacatedPathsOf,
   type Plan,
+  type TargetStep,
 } from './plan.ts';
 
 /**
@@ -13,15 +13,15 @@ import {
  * if the directory once existed. Below the name of a moved directory or of a link there is none,
  * since those old paths mean other files.
  */
-export function slotsOf(plan: Plan): Map<Placement, string> {
-  const departures = departuresOf(plan);
-  const placements = plan.steps.filter(isPlacement);
-  const newDirectories = new Map<string, Placement>();
+export function oldTargetPathsOf(plan: Plan): Map<TargetStep, string> {
+  const departures = vacatedPathsOf(plan);
+  const placements = plan.steps.filter(hasTarget);
+  const newDirectories = new Map<string, TargetStep>();
   for (const step of placements) if (isNewDirectory(step)) newDirectories.set(step.path, step);
-  const slots = new Map<Placement, string>();
+  const slots = new Map<TargetStep, string>();
 
-  function slotOf(step: Placement): string | undefined {
-    if (step.slot !== undefined) return step.slot;
+  function slotOf(step: TargetStep): string | undefined {
+    if (step.oldTargetPath !== undefined) return step.oldTargetPath;
     const directory = newDirectories.get(parentPath(step.path));
     const above = directory && slots.get(directory);
     if (above === undefined) return undefined;
@@ -40,12 +40,12 @@ export function slotsOf(plan: Plan): Map<Placement, string> {
 }
 
 /** Whether the step makes a directory, as opposed to moving one with all that it holds. */
-export function isNewDirectory(step: Placement): boolean {
+export function isNewDirectory(step: TargetStep): boolean {
   return step.kind === 'create' && typeOf(step) === 'directory';
 }
 
 /** The old paths that a plan changes, fills or has a known conflict at. */
 export function touchedPathsOf(plan: Plan): string[] {
-  const disputed = plan.disputes.map(({ path }) => path);
-  return [...plan.steps.flatMap(oldPathsOf), ...slotsOf(plan).values(), ...disputed];
+  const disputed = plan.knownConflicts.map(({ path }) => path);
+  return [...plan.steps.flatMap(oldPathsOf), ...oldTargetPathsOf(plan).values(), ...disputed];
 }

@@ -1,5 +1,5 @@
 import { parentPath } from '@treeport/fs';
-import { oldPathsOf, type Plan, type Way } from './plan.ts';
+import { oldPathsOf, type AncestorPrecondition, type Plan } from './plan.ts';
 
 /** The directories above a path, innermost first. */
 export function* ancestorsOf(path: string, roots: readonly string[]): Generator<string, undefined> {
@@ -7,7 +7,7 @@ export function* ancestorsOf(path: string, roots: readonly string[]): Generator<
 }
 
 /** The path and the directories above it, as far as they are not known yet. Outermost first. */
-export function unknownWayTo(
+export function unknownPathsTo(
   known: Pick<ReadonlySet<string>, 'has'>,
   path: string,
   roots: readonly string[],
@@ -45,7 +45,11 @@ export function withAncestors(paths: Iterable<string>, roots: readonly string[])
 }
 
 /** Of the plan's ways, those that some step needs. */
-export function neededWays({ steps, ways, roots }: Pick<Plan, 'steps' | 'ways' | 'roots'>): Way[] {
+export function neededAncestors({
+  steps,
+  ancestors: ways,
+  roots,
+}: Pick<Plan, 'steps' | 'ancestors' | 'roots'>): AncestorPrecondition[] {
   const parents = steps
     .flatMap(oldPathsOf)
     .flatMap((path) => ancestorsOf(path, roots).next().value ?? []);

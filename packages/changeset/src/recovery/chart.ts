@@ -1,6 +1,6 @@
 import { baseName, compareText, isWithin, joinPath, parentPath } from '@treeport/fs';
 import { keyOfState, TOP, type Entry, type State } from '../plan-file/format.ts';
-import { Moves } from '../plan/moves.ts';
+import { MoveMap } from '../plan/moves.ts';
 import { isAtOrBelow } from '../plan/ways.ts';
 
 /** A saved plan's entries, put under a root, with what follows from them. It asks the base nothing. */
@@ -16,8 +16,8 @@ export class Chart {
   readonly #sources: ReadonlySet<string | undefined>;
   readonly #moving: ReadonlySet<string>;
   readonly #furtherNames = new Map<string, number>();
-  readonly #forwards: Moves;
-  readonly #backwards: Moves;
+  readonly #forwards: MoveMap;
+  readonly #backwards: MoveMap;
 
   constructor(relative: readonly Entry[], root: string, roots: readonly string[]) {
     const place = (path: string) => (path === TOP ? root : joinPath(root, path));
@@ -43,8 +43,8 @@ export class Chart {
         this.directoryMoves.set(path, from);
     }
     const moves = [...this.directoryMoves];
-    this.#backwards = new Moves(moves, roots);
-    this.#forwards = new Moves(
+    this.#backwards = new MoveMap(moves, roots);
+    this.#forwards = new MoveMap(
       moves.map(([to, from]) => [from, to]),
       roots,
     );

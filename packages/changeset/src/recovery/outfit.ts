@@ -1,19 +1,24 @@
 import {
   ChangeClock,
-  changedStat,
+  dropUnsafeSetIdBits,
   encodeName,
-  keptMode,
-  keptSetIdBits,
   newDirectoryMode,
   newStat,
+  statWith,
+  storedMode,
   type Capabilities,
+  type Endpoint,
   type Owner,
-  type Side,
   type Stat,
   type Traits,
 } from '@treeport/fs';
 import type { Outcome, State } from '../plan-file/format.ts';
-import { defined, differing, type Attributes, type Create } from '../plan/plan.ts';
+import {
+  changedAttributes,
+  definedAttributes,
+  type Attributes,
+  type CreateStep,
+} from '../plan/plan.ts';
 
 /** Times that were set come back this far off on the best of drives. */
 const LEAST_STEP_MS = 1;
@@ -23,12 +28,12 @@ const LEAST_STEP_MS = 1;
  * base has it, since a checkout has its own umask and its own owner.
  */
 export class Outfitter {
-  readonly #base: Side;
+  readonly #base: Endpoint;
   readonly #traits: Traits;
   readonly #storage: Capabilities;
   readonly #clock: ChangeClock;
 
-  constructor(base: Side, storage: Capabilities) {
+  constructor(base: Endpoint, storage: Capabilities) {
     const { uid, gid, groups, umask = 0o022, ownsAll, enforcesModes, now } = base.fs.traits ?? {};
     this.#base = base;
     this.#traits = { uid, gid, groups, umask, ownsAll, enforcesModes };
@@ -42,21 +47,21 @@ export class Outfitter {
     around: Stat,
     previous: State | undefined,
     local: Stat | undefined,
-  ): Pick<Create, 'stat' | 'given' | 'hasDefaultMode'> {
+  ): Pick<CreateStep, 'stat' | 'explicit' | 'hasDefaultMode'> {
     const { type, target } = after;
     const size = target === undefined ? (after.size ?? 0) : encodeName(target).length;
     const born = newStat({ type, size, mode: this.defaultMode(type, around) }, around, {
       caller: this.#traits,
       clock: this.#clock,
-      drive: this.#storage,
+      capabilities: this.#storage,
     });
     const inherited = local && previous?.type === type && (after.uid ?? after.gid) === undefined;
     const owner = inherited ? { uid: local.uid, gid: local.gid } : this.#ownerFor(after, born);
     const wanted = local && previous?.mode === after.mode ? local.mode : after.mode;
     const mode = this.#modeFor(after, wanted, { ...born, ...owner });
-    const given = defined({ mode, mtimeMs: after.mtimeMs, ...(inherited ? {} : owner) });
-    const stat = changedStat(born, { ...given, ...defined(owner) });
-    return { stat, given, hasDefaultMode: mode === undefined && type !== 'symlink' };
+    const given = definedAttributes({ mode, mtimeMs: after.mtimeMs, ...(inherited ? {} : owner) });
+    const stat = statWith(born, { ...given, ...definedAttributes(owner) });
+    return { stat, explicit: given, hasDefaultMode: mode === undefined && type !== 'symlink' };
   }
 
   /** What must be set on an entry that has the right content. `mode` is the one that it is to have. */
@@ -67,7 +72,7 @@ export class Outfitter {
     const step = Math.max(LEAST_STEP_MS, this.#storage.timeStepMs ?? 0);
     const canSet = now.type === 'symlink' ? this.#base.io.setTimes : this.#base.io.setMtime;
     const isOff = canSet && Math.abs(mtimeMs - now.mtimeMs) >= step;
-    return { ...differing(wanted, now), ...(isOff && { mtimeMs }) };
+    return { ...changedAttributes(wanted, now), ...(isOff && { mtimeMs }) };
   }
 
   defaultMode(type: Stat['type'], around: Stat): number {
@@ -81,14 +86,14 @@ export class Outfitter {
     const hasModes =
       this.#base.io.chmod && this.#storage.modeBits !== 0 && after.type !== 'symlink';
     if (!hasModes || mode === undefined) return undefined;
-    return keptMode(this.#storage, after.type, keptSetIdBits(mode, after, owner), mode);
+    return storedMode(this.#storage, after.type, dropUnsafeSetIdBits(mode, after, owner), mode);
   }
 
   /** As with tar, an owner that the caller may not give is left out. */
   #ownerFor({ uid, gid }: Outcome, now: Stat): Owner {
     const { enforcesModes, ownsAll, groups = [], gid: own } = this.#traits;
     if (!this.#base.io.setOwner || this.#storage.owners === false) return {};
-    if (!enforcesModes || ownsAll) return defined({ uid, gid });
+    if (!enforcesModes || ownsAll) return definedAttributes({ uid, gid });
     const isOwnGroup = gid !== undefined && (gid === own || groups.includes(gid));
     return isOwnGroup && now.uid === this.#traits.uid ? { gid } : {};
   }

@@ -1,18 +1,18 @@
 import {
   capabilitiesAt,
+  describeValue,
   FileSystemError,
   futureRealPath,
-  misreadByWindows,
-  show,
   syntaxOfRealPath,
   WINDOWS_PATHS,
-  type Side,
+  windowsNameProblem,
+  type Endpoint,
   type Task,
 } from '@treeport/fs';
 import { TOP, type Manifest } from '../plan-file/format.ts';
 import { invalidPlan } from '../plan-file/manifest.ts';
 import { readArchive } from '../plan-file/read-archive.ts';
-import type { Job } from '../plan/plan.ts';
+import type { BoundPlan } from '../plan/plan.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 import { Chart } from './chart.ts';
 import { Outfitter } from './outfit.ts';
@@ -24,7 +24,7 @@ import { isDirectory, Survey } from './survey.ts';
 export type ChooseRoot = (anchor: string | undefined) => string;
 
 /** What is left to do of a saved plan on this base, and the real path of its root there. */
-export function* readPlan(from: Side, name: string, base: Side, chooseRoot: ChooseRoot) {
+export function* readPlan(from: Endpoint, name: string, base: Endpoint, chooseRoot: ChooseRoot) {
   const { manifest, contents } = yield* readArchive(from, name);
   const { io, fs } = base;
   const given = chooseRoot(manifest.root);
@@ -53,7 +53,10 @@ export function* readPlan(from: Side, name: string, base: Side, chooseRoot: Choo
   const outfitter = new Outfitter(base, storage);
   const canLink = io.link !== undefined && storage.hardLinks !== false;
   const reconciler = new Reconciler({ chart, survey, situation, outfitter, contents, canLink });
-  const job: Job = { plan: yield* reconciler.plan(manifest.durable ?? false), sides: [base, from] };
+  const job: BoundPlan = {
+    plan: yield* reconciler.plan(manifest.durable ?? false),
+    endpoints: [base, from],
+  };
   return { job, root };
 }
 
@@ -65,8 +68,8 @@ function* nearestDirectory(path: string, survey: Survey): Task<string> {
 }
 
 function refuseForeignNames(name: string, { entries }: Manifest): void {
-  const odd = entries.find(({ path }) => path !== TOP && path.split('/').some(misreadByWindows));
+  const odd = entries.find(({ path }) => path !== TOP && path.split('/').some(windowsNameProblem));
   if (!odd) return;
-  const fault = `has the path ${show(odd.path)}, which this file system would read as another`;
+  const fault = `has the path ${describeValue(odd.path)}, which this file system would read as another`;
   throw invalidPlan(name, fault, 'OUTSIDE_ROOT');
 }

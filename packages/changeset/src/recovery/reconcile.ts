@@ -1,9 +1,15 @@
 // Turns a saved plan into the steps that take this base from where it stands to the plan's end.
 import { baseName, joinPath, type Content, type Stat, type Task } from '@treeport/fs';
 import { isSameState, keyOfState, type Entry } from '../plan-file/format.ts';
-import { isRespelt, type Create, type Plan, type Step, type Way } from '../plan/plan.ts';
-import { UNSEEN } from '../plan/preconditions.ts';
-import { ancestorsOf, neededWays } from '../plan/ways.ts';
+import {
+  isCaseRename,
+  type AncestorPrecondition,
+  type CreateStep,
+  type Plan,
+  type Step,
+} from '../plan/plan.ts';
+import { HIDDEN_DIRECTORY } from '../plan/preconditions.ts';
+import { ancestorsOf, neededAncestors } from '../plan/ways.ts';
 import type { Chart } from './chart.ts';
 import { Lineage } from './lineage.ts';
 import type { Outfitter } from './outfit.ts';
@@ -23,7 +29,7 @@ export interface Materials {
 /** A new path, with the old path of the same place and what is there. */
 interface Place {
   readonly path: string;
-  readonly slot: string | undefined;
+  readonly oldTargetPath: string | undefined;
   readonly occupant: Seen | undefined;
   /** The directory that it is in. */
   readonly around: Stat;
@@ -38,7 +44,7 @@ export class Reconciler {
   /** The old paths of all that stays or moves. */
   readonly #claimed = new Set<string>();
   /** What each file or link of the result is: an entry of the base, or a step that makes it. */
-  readonly #results = new Map<string, Seen | Create>();
+  readonly #results = new Map<string, Seen | CreateStep>();
   /** After a kill, by the id of an entry of the base, the first name that it has in the result. */
   readonly #firstNames = new Map<string | undefined, string>();
   /** The base's files and links by what they hold. */
@@ -77,9 +83,9 @@ export class Reconciler {
     const disputes = [...situation.disputes].map(([path, reason]) => ({ path, reason }));
     return {
       steps,
-      ways: neededWays({ steps, ways: this.#ways(), roots }),
+      ancestors: neededAncestors({ steps, ancestors: this.#ways(), roots }),
       roots,
-      disputes,
+      knownConflicts: disputes,
       durable,
     };
   }
@@ -87,15 +93,16 @@ export class Reconciler {
   *#placeOf(path: string): Task<Place> {
     const { survey } = this.#with;
     const [parent] = ancestorsOf(path, survey.roots);
-    const { old, stat = UNSEEN } = parent === undefined ? {} : yield* this.#directory(parent);
-    const slot =
+    const { old, stat = HIDDEN_DIRECTORY } =
+      parent === undefined ? {} : yield* this.#directory(parent);
+    const oldTargetPath =
       parent === undefined
         ? path
         : old && (yield* survey.spellingOf(joinPath(old, baseName(path))));
     return {
       path,
-      slot,
-      occupant: slot === undefined ? slot : yield* survey.at(slot),
+      oldTargetPath,
+      occupant: oldTargetPath === undefined ? oldTargetPath : yield* survey.at(oldTargetPath),
       around: stat,
     };
   }
@@ -149,13 +156,26 @@ export class Reconciler {
 
   *#supply(entry: Entry, place: Place): Task {
     const { chart, situation, contents, canLink } = this.#with;
-    const { path, slot } = place;
+    const { path, oldTargetPath } = place;
     const after = entry.after!;
     const first = this.#results.get(entry.sameAs!);
     if (first && canLink) {
       this.#clear(place);
-      if ('found' in first) this.#steps.push({ kind: 'link', was: first.found, path, slot });
-      else this.#steps.push({ ...first, path, slot, sameAs: first.path, formerly: undefined });
+      if ('found' in first)
+        this.#steps.push({
+          kind: 'link',
+          expected: first.found,
+          path,
+          oldTargetPath: oldTargetPath,
+        });
+      else
+        this.#steps.push({
+          ...first,
+          path,
+          oldTargetPath: oldTargetPath,
+          hardLinkTo: first.path,
+          overwrites: undefined,
+        });
       return;
     }
 
@@ -180,7 +200,7 @@ export class Reconciler {
     if (holder && this.#fits(entry, holder) && situation.ours.has(holder.path)) {
       this.#take(entry, place, holder, true);
     } else if (holder && after.type === 'file') {
-      this.#make(entry, place, { side: 0, path: holder.path, stat: holder.found.stat });
+      this.#make(entry, place, { endpointIndex: 0, path: holder.path, stat: holder.found.stat });
     } else {
       const source = entry.from ?? path;
       if (!situation.disputes.has(source)) situation.disputes.set(source, 'deleted');
@@ -194,15 +214,15 @@ export class Reconciler {
   /** An entry of the base becomes the result. A `stranger` has the right bytes, and no more. */
   #take(entry: Entry, place: Place, holder: Seen, isStranger = false): void {
     const { chart, outfitter, situation } = this.#with;
-    const { path, slot, around } = place;
+    const { path, oldTargetPath, around } = place;
     const [after, was] = [entry.after!, holder.found];
     this.#claimed.add(was.path);
     this.#results.set(path, holder);
     if (situation.wasKilled && was.stat.id !== undefined)
       this.#firstNames.set(was.stat.id, entry.sameAs ?? path);
-    if (was.path !== slot || isRespelt(place)) {
+    if (was.path !== oldTargetPath || isCaseRename(place)) {
       this.#clear(place);
-      this.#steps.push({ kind: 'move', was, path, slot });
+      this.#steps.push({ kind: 'move', expected: was, path, oldTargetPath: oldTargetPath });
     }
 
     const mayBeOld = this.#lineage.mayBeOld(entry, holder);
@@ -220,23 +240,23 @@ export class Reconciler {
         : after.mode;
     const attributes = outfitter.forExisting(after, was.stat, mode);
     if (Object.keys(attributes).length > 0)
-      this.#steps.push({ kind: 'adjust', was, path, attributes });
+      this.#steps.push({ kind: 'adjust', expected: was, path, attributes });
   }
 
-  #make(entry: Entry, place: Place, content?: Content): Create {
+  #make(entry: Entry, place: Place, content?: Content): CreateStep {
     const { chart, outfitter } = this.#with;
-    const { path, slot, around } = place;
+    const { path, oldTargetPath, around } = place;
     const after = entry.after!;
     const previous = chart.previousOf(entry);
     const [local] = previous?.type === after.type ? this.#lineage.formerSelvesOf(entry) : [];
-    const step: Create = {
+    const step: CreateStep = {
       kind: 'create',
       path,
-      slot,
+      oldTargetPath: oldTargetPath,
       ...outfitter.forNew(after, around, previous, local?.found.stat),
       content,
       target: after.target,
-      formerly: after.type === 'file' ? local?.path : undefined,
+      overwrites: after.type === 'file' ? local?.path : undefined,
     };
     this.#clear(place);
     this.#steps.push(step);
@@ -257,7 +277,7 @@ export class Reconciler {
     // The loop also meets what `#clear` adds.
     for (const seen of situation.ours.values()) {
       if (this.#claimed.has(seen.path)) continue;
-      this.#steps.push({ kind: 'remove', was: seen.found });
+      this.#steps.push({ kind: 'remove', expected: seen.found });
       for (const path of isDirectory(seen) ? yield* survey.pathsIn(seen.path) : []) {
         this.#clear({ occupant: yield* survey.at(path) });
       }
@@ -269,14 +289,14 @@ export class Reconciler {
     const replaced = new Set<string | undefined>();
     return this.#steps.map((step) => {
       if (step.kind !== 'create') return step;
-      const isGone = !this.#claimed.has(step.formerly!) && !replaced.has(step.formerly);
-      replaced.add(step.formerly);
-      return isGone ? step : { ...step, formerly: undefined };
+      const isGone = !this.#claimed.has(step.overwrites!) && !replaced.has(step.overwrites);
+      replaced.add(step.overwrites);
+      return isGone ? step : { ...step, overwrites: undefined };
     });
   }
 
   /** A directory that has the plan's time already must not lose it to the work that is left. */
-  #ways(): Way[] {
+  #ways(): AncestorPrecondition[] {
     const { chart, survey } = this.#with;
     const timed = new Set<string | undefined>();
     for (const [path, { old }] of this.#directories) {

@@ -6,17 +6,17 @@ import {
   isWithin,
   joinPath,
   parentPath,
-  type Side,
+  type Endpoint,
   type Task,
 } from '@treeport/fs';
 import type { State } from '../plan-file/format.ts';
-import type { Found } from '../plan/plan.ts';
-import { isRacyAt, statOf, UNSEEN } from '../plan/preconditions.ts';
+import type { Precondition } from '../plan/plan.ts';
+import { HIDDEN_DIRECTORY, isRacyAt, statOfLookup } from '../plan/preconditions.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 
 /** An entry of the base, with what it holds. */
 export interface Seen {
-  readonly found: Found;
+  readonly found: Precondition;
   readonly path: string;
   readonly state: State;
 }
@@ -24,7 +24,7 @@ export interface Seen {
 /** Looks at each path of a base once, and never through a link. */
 export class Survey {
   readonly roots: readonly string[];
-  readonly #base: Side;
+  readonly #base: Endpoint;
   readonly #root: string;
   /** A file of any other size is none that the plan knows, so it is not read. */
   readonly #sizes: ReadonlySet<number | undefined>;
@@ -33,7 +33,7 @@ export class Survey {
   readonly #aliases = new Map<string, string>();
 
   constructor(
-    base: Side,
+    base: Endpoint,
     root: string,
     roots: readonly string[],
     sizes: ReadonlySet<number | undefined>,
@@ -69,8 +69,10 @@ export class Survey {
   }
 
   /** Those that have been seen so far. */
-  directories(): Found[] {
-    const described = [...this.#seen.values()].filter((seen) => seen?.found.stat !== UNSEEN);
+  directories(): Precondition[] {
+    const described = [...this.#seen.values()].filter(
+      (seen) => seen?.found.stat !== HIDDEN_DIRECTORY,
+    );
     return described.filter(isDirectory).map((seen) => seen!.found);
   }
 
@@ -107,7 +109,7 @@ export class Survey {
 
   *#look(path: string, isOnTheWay: boolean): Task<Seen | undefined> {
     const { fs, io } = this.#base;
-    const stat = statOf(yield* attempt(io.lstat(path)), !isOnTheWay);
+    const stat = statOfLookup(yield* attempt(io.lstat(path)), !isOnTheWay);
     if (!stat || (yield* this.#isAlias(path))) return undefined;
     const { type, size } = stat;
     if (type === 'symlink' && io.readlink) {
@@ -116,7 +118,7 @@ export class Survey {
     if (type !== 'file' || !this.#sizes.has(size))
       return { path, found: { path, stat }, state: { type } };
     const isRacy = isRacyAt(fs.traits?.now?.() ?? Date.now(), stat);
-    const digest = yield* digestOfContent([this.#base], { side: 0, path, stat });
+    const digest = yield* digestOfContent([this.#base], { endpointIndex: 0, path, stat });
     return { path, found: { path, stat, digest, isRacy }, state: { type, sha256: digest } };
   }
 }

@@ -3,26 +3,26 @@
 import {
   attempt,
   compareText,
-  digester,
+  createHasher,
   digestOfContent,
   failed,
   joinPath,
   toBytes,
-  type Side,
+  type Endpoint,
   type Stat,
   type Task,
 } from '@treeport/fs';
 import { ConflictError } from '../plan/conflict-error.ts';
-import { sourceOf, type Conflict, type Job, type Plan } from '../plan/plan.ts';
+import { sourceOf, type BoundPlan, type Conflict, type Plan } from '../plan/plan.ts';
 import { touchedPathsOf } from '../plan/slots.ts';
 import { isAtOrBelow, withAncestors } from '../plan/ways.ts';
-import type { Located, Paths } from './selection.ts';
+import type { Located, PathSelection } from './selection.ts';
 
 /** For one conflict, this much is compared by content, and the rest by its `Stat`. */
 const MAX_HASHED_BYTES_PER_CONFLICT = 16 * 1024 * 1024;
 const VERSION_LENGTH = 32;
 
-type Parts = readonly { readonly job: Job }[];
+type Parts = readonly { readonly job: BoundPlan }[];
 
 /** Gives the present version at a conflict's path. */
 export type VersionAt = (path: string) => Task<string>;
@@ -30,28 +30,31 @@ export type VersionAt = (path: string) => Task<string>;
 /** A conflict may be in any job's base, or at the source of a copy from another file system. */
 export function versionsIn(parts: Parts): VersionAt {
   const jobs = parts.map(({ job }) => job);
-  const bases = jobs.map(({ sides }) => sides[0]);
-  const sources = new Map<string, Set<Side>>();
-  for (const { plan, sides } of jobs) {
+  const bases = jobs.map(({ endpoints: sides }) => sides[0]);
+  const sources = new Map<string, Set<Endpoint>>();
+  for (const { plan, endpoints: sides } of jobs) {
     for (const source of plan.steps.map(sourceOf)) {
-      if (!source || source.side === 0) continue;
-      sources.set(source.path, (sources.get(source.path) ?? new Set()).add(sides[source.side]!));
+      if (!source || source.endpointIndex === 0) continue;
+      sources.set(
+        source.path,
+        (sources.get(source.path) ?? new Set()).add(sides[source.endpointIndex]!),
+      );
     }
   }
   return (path) => versionOf([...bases, ...(sources.get(path) ?? [])], path);
 }
 
 /** Covers all below a directory, since forcing its conflict may delete or overwrite any of that. */
-function* versionOf(sides: readonly Side[], top: string): Task<string> {
-  const digest = digester();
+function* versionOf(sides: readonly Endpoint[], top: string): Task<string> {
+  const digest = createHasher();
   const add = (...facts: unknown[]) => digest.add(toBytes(JSON.stringify(facts)));
   let room = MAX_HASHED_BYTES_PER_CONFLICT;
 
-  function* contentOf(side: Side, path: string, stat: Stat): Task<unknown> {
+  function* contentOf(side: Endpoint, path: string, stat: Stat): Task<unknown> {
     if (stat.etag !== undefined) return stat.etag;
     if (stat.type === 'file' && stat.size <= room) {
       room -= stat.size;
-      const found = yield* attempt(digestOfContent([side], { side: 0, path, stat }));
+      const found = yield* attempt(digestOfContent([side], { endpointIndex: 0, path, stat }));
       if (!failed(found)) return found;
     }
     return [stat.id, stat.size, stat.mtimeMs, stat.ctimeMs];
@@ -131,7 +134,7 @@ export class ConflictVersions {
   }
 
   /** A conflict without a version gets the reported one. If there is none, it counts as a path. */
-  resolve(force: Paths): ForceList {
+  resolve(force: PathSelection): ForceList {
     const list: ForceList = { paths: [], versions: new Map(), unversioned: new Set() };
     for (const each of typeof force === 'string' ? [force] : force) {
       const conflict = typeof each !== 'string' && 'reason' in each && (each as Conflict);

@@ -1,11 +1,11 @@
 import { parentPath } from '@treeport/fs';
 import {
-  departuresOf,
-  isPlacement,
+  hasTarget,
   typeOf,
-  type Placement,
+  vacatedPathsOf,
   type Plan,
   type Step,
+  type TargetStep,
 } from '../plan/plan.ts';
 import { ancestorsOf } from '../plan/ways.ts';
 
@@ -31,9 +31,9 @@ export interface Need {
 }
 
 export function needsOf(plan: Plan): Need[] {
-  const departures = departuresOf(plan);
-  const placements = new Map<string, Placement>();
-  for (const step of plan.steps) if (isPlacement(step)) placements.set(step.path, step);
+  const departures = vacatedPathsOf(plan);
+  const placements = new Map<string, TargetStep>();
+  for (const step of plan.steps) if (hasTarget(step)) placements.set(step.path, step);
   /** The first step that sets attributes of a file, by its id. Its other names show them too. */
   const adjusted = new Map<string, Step>();
   const all: Need[] = [];
@@ -46,7 +46,7 @@ export function needsOf(plan: Plan): Need[] {
 
   for (const step of plan.steps) {
     if (step.kind === 'remove' || step.kind === 'move') {
-      const above = departures.get(parentPath(step.was.path));
+      const above = departures.get(parentPath(step.expected.path));
       if (above?.kind === 'remove') need(above, step, 'child');
     }
     if (step.kind === 'remove') continue;
@@ -56,18 +56,19 @@ export function needsOf(plan: Plan): Need[] {
     need(step, parent, parent?.kind === 'create' ? 'parent' : 'moved');
     if (step.kind === 'adjust') {
       need(step, placements.get(step.path), 'update');
-      const { id } = step.was.stat;
+      const { id } = step.expected.stat;
       if (id !== undefined)
         need(step, adjusted.get(id) ?? void adjusted.set(id, step), 'hard link', true);
       continue;
     }
 
-    const old = departures.get(step.slot!);
+    const old = departures.get(step.oldTargetPath!);
     const isUpdate = old?.kind === 'remove' && ![old, step].map(typeOf).includes('directory');
     need(step, old, isUpdate ? 'update' : 'place', isUpdate);
     if (step.kind !== 'create') continue;
-    need(step, placements.get(step.sameAs!), 'hard link', true);
-    if (step.formerly !== step.slot) need(step, departures.get(step.formerly!), 'rename', true);
+    need(step, placements.get(step.hardLinkTo!), 'hard link', true);
+    if (step.overwrites !== step.oldTargetPath)
+      need(step, departures.get(step.overwrites!), 'rename', true);
   }
   return all;
 }

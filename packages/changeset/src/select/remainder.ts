@@ -3,27 +3,27 @@ import {
   attempt,
   baseName,
   failed,
-  holdBytes,
   joinPath,
   parentPath,
   readContent,
+  toMemoryContent,
   type Task,
 } from '@treeport/fs';
-import { Moves } from '../plan/moves.ts';
+import { MoveMap } from '../plan/moves.ts';
 import {
-  departuresOf,
-  isPlacement,
-  keyOf,
+  hasTarget,
   originalOf,
   typeOf,
-  type Found,
-  type Job,
+  vacatedPathsOf,
+  versionKeyOf,
+  type AncestorPrecondition,
+  type BoundPlan,
   type Plan,
+  type Precondition,
   type Step,
-  type Way,
 } from '../plan/plan.ts';
-import { differenceOf, ifThere } from '../plan/preconditions.ts';
-import { neededWays } from '../plan/ways.ts';
+import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
+import { neededAncestors } from '../plan/ways.ts';
 import { inseparable } from './split.ts';
 
 /** The most that is read into memory for copies whose originals a commit is about to write over. */
@@ -33,56 +33,67 @@ const MAX_RESCUED_BYTES = 64 * 1024 * 1024;
  * Before `done` is committed. A copy that stays held only notes where its bytes are, and `done` may
  * destroy those. If that is no mere edit of the original, it is half of a rename or a swap.
  */
-export function* rescueCopies(done: Plan, { plan, sides }: Job): Task<Job> {
-  const departures = departuresOf(done);
-  const refilled = new Set(done.steps.filter(isPlacement).map(({ slot }) => slot));
+export function* materializeCopies(
+  done: Plan,
+  { plan, endpoints: sides }: BoundPlan,
+): Task<BoundPlan> {
+  const departures = vacatedPathsOf(done);
+  const refilled = new Set(done.steps.filter(hasTarget).map(({ oldTargetPath: slot }) => slot));
   const copied = new Set(done.steps.map((step) => originalOf(step)?.path));
   let room = MAX_RESCUED_BYTES;
   const steps: Step[] = [];
   for (const step of plan.steps) {
-    const original = step.kind === 'link' ? step.was : originalOf(step);
-    if (!isPlacement(step) || !original || departures.get(original.path)?.kind !== 'remove') {
+    const original = step.kind === 'link' ? step.expected : originalOf(step);
+    if (!hasTarget(step) || !original || departures.get(original.path)?.kind !== 'remove') {
       steps.push(step);
       continue;
     }
-    const isSwap = step.slot !== undefined && copied.has(step.slot);
+    const isSwap = step.oldTargetPath !== undefined && copied.has(step.oldTargetPath);
     room -= original.stat.size;
     if (step.kind !== 'create' || !refilled.has(original.path) || isSwap || room < 0) {
       const reason = 'the second is to get the bytes that the first has now';
       throw inseparable('commit', original.path, step.path, reason);
     }
     const bytes = yield* attempt(readContent(sides, step.content!));
-    const now = yield* ifThere(sides[0].io.lstat(original.path));
+    const now = yield* statIfExists(sides[0].io.lstat(original.path));
     // One that has changed stays a note, and so a conflict.
-    if (differenceOf(original.stat, now)) steps.push(step);
+    if (conflictReasonOf(original.stat, now)) steps.push(step);
     else if (failed(bytes)) throw bytes;
-    else steps.push({ ...step, content: holdBytes(bytes) });
+    else steps.push({ ...step, content: toMemoryContent(bytes) });
   }
-  return { plan: { ...plan, steps }, sides };
+  return { plan: { ...plan, steps }, endpoints: sides };
 }
 
 /** After `done` is committed: the rest, in terms of the base as it is now. It does not fail. */
-export function* rebase(done: Plan, { plan, sides }: Job): Task<Job> {
+export function* rebaseRemainder(
+  done: Plan,
+  { plan, endpoints: sides }: BoundPlan,
+): Task<BoundPlan> {
   const { io } = sides[0];
-  const moves = Moves.of(done);
-  const touched = new Set(done.steps.flatMap((step) => ('was' in step ? keyOf(step.was) : [])));
-  const ways = [...plan.ways, ...done.ways].map((way) => ({ ...way, path: moves.apply(way.path) }));
+  const moves = MoveMap.of(done);
+  const touched = new Set(
+    done.steps.flatMap((step) => ('expected' in step ? versionKeyOf(step.expected) : [])),
+  );
+  const ways = [...plan.ancestors, ...done.ancestors].map((way) => ({
+    ...way,
+    path: moves.apply(way.path),
+  }));
   const made = new Set<string>();
   const timed = new Set<string>();
   for (const step of done.steps) {
     if (step.kind === 'remove' || typeOf(step) !== 'directory') continue;
     if (step.kind === 'adjust' && step.attributes.mtimeMs !== undefined) timed.add(step.path);
     if (step.kind !== 'create') continue;
-    if (step.given.mtimeMs !== undefined) timed.add(step.path);
+    if (step.explicit.mtimeMs !== undefined) timed.add(step.path);
     const stat = yield* attempt(io.lstat(step.path));
     ways.push({ path: step.path, stat: failed(stat) ? step.stat : stat, keepsTime: false });
     made.add(step.path);
   }
 
   /** The commit has checked the files that it touched, and has moved their ctimes. */
-  function* follow<Kind extends Found>(found: Kind): Task<Kind> {
+  function* follow<Kind extends Precondition>(found: Kind): Task<Kind> {
     const path = moves.apply(found.path);
-    const isTouched = found.stat.type !== 'directory' && touched.has(keyOf(found));
+    const isTouched = found.stat.type !== 'directory' && touched.has(versionKeyOf(found));
     const now = isTouched ? yield* attempt(io.lstat(path)) : found.stat;
     const isSame = !failed(now) && now.id === found.stat.id && now.size === found.stat.size;
     return { ...found, path, stat: isSame ? now : found.stat };
@@ -90,25 +101,28 @@ export function* rebase(done: Plan, { plan, sides }: Job): Task<Job> {
 
   const steps: Step[] = [];
   for (let step of plan.steps) {
-    if (isPlacement(step)) {
-      const { path, slot } = step;
+    if (hasTarget(step)) {
+      const { path, oldTargetPath: slot } = step;
       const inOld = slot && joinPath(moves.apply(parentPath(slot)), baseName(slot));
-      step = { ...step, slot: inOld ?? (made.has(parentPath(path)) ? path : undefined) };
+      step = { ...step, oldTargetPath: inOld ?? (made.has(parentPath(path)) ? path : undefined) };
     }
-    if (step.kind !== 'create') steps.push({ ...step, was: yield* follow(step.was) });
+    if (step.kind !== 'create') steps.push({ ...step, expected: yield* follow(step.expected) });
     else {
       const original = originalOf(step);
       const content = original ? yield* follow(original) : step.content;
-      steps.push({ ...step, content, formerly: step.formerly && moves.apply(step.formerly) });
+      steps.push({ ...step, content, overwrites: step.overwrites && moves.apply(step.overwrites) });
     }
   }
   // A time that was set on a directory is meant to outlast what is still to be written in it.
-  const byPath = new Map<string, Way>();
+  const byPath = new Map<string, AncestorPrecondition>();
   for (const way of ways) {
     if (!byPath.has(way.path))
       byPath.set(way.path, { ...way, keepsTime: way.keepsTime || timed.has(way.path) });
   }
-  const disputes = plan.disputes.map((each) => ({ ...each, path: moves.apply(each.path) }));
-  const needed = neededWays({ steps, ways: [...byPath.values()], roots: plan.roots });
-  return { plan: { ...plan, steps, ways: needed, disputes }, sides };
+  const disputes = plan.knownConflicts.map((each) => ({ ...each, path: moves.apply(each.path) }));
+  const needed = neededAncestors({ steps, ancestors: [...byPath.values()], roots: plan.roots });
+  return {
+    plan: { ...plan, steps, ancestors: needed, knownConflicts: disputes },
+    endpoints: sides,
+  };
 }

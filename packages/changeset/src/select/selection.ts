@@ -11,8 +11,8 @@ import {
   TreeportError,
   trimSlashes,
   type Change,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { isAtOrBelow, withAncestors } from '../plan/ways.ts';
 
@@ -24,13 +24,13 @@ export interface Located {
 }
 
 /** A path stands for all that is below it too. A change or an entry of a diff stands for itself. */
-export type Paths = string | readonly (string | Located)[];
+export type PathSelection = string | readonly (string | Located)[];
 
 /** Some of the held changes. A predicate is asked about each change, a directory's too. */
-export type Selection = Paths | ((change: Change) => boolean);
+export type Selection = PathSelection | ((change: Change) => boolean);
 
 /** All that is held outside a real path, also what shows as no change, such as a directory's time. */
-export class Outside {
+export class OutsideSelection {
   constructor(readonly root: string) {}
 }
 
@@ -43,7 +43,7 @@ export interface Offer {
   /** Further paths at which something is held. */
   readonly others: readonly string[];
   readonly roots: readonly string[];
-  readonly bases: readonly Io[];
+  readonly bases: readonly TaskFs[];
 }
 
 /** A selection, as real paths. */
@@ -51,9 +51,9 @@ export class Picks {
   readonly #roots: readonly string[];
   readonly #trees = new Set<string>();
   readonly #ends = { before: new Set<string>(), after: new Set<string>() };
-  readonly #outside: Outside | undefined;
+  readonly #outside: OutsideSelection | undefined;
 
-  constructor(roots: readonly string[], outside?: Outside) {
+  constructor(roots: readonly string[], outside?: OutsideSelection) {
     this.#outside = outside;
     this.#roots = roots;
   }
@@ -74,12 +74,12 @@ export class Picks {
 }
 
 /** With a `caller` to blame, a path that is neither held nor in the base is an error. */
-export function* picksOf(
-  selection: Selection | Outside,
+export function* resolveSelection(
+  selection: Selection | OutsideSelection,
   offer: Offer,
   caller?: string,
 ): Task<Picks> {
-  if (selection instanceof Outside) return new Picks(offer.roots, selection);
+  if (selection instanceof OutsideSelection) return new Picks(offer.roots, selection);
   const picks = new Picks(offer.roots);
   if (typeof selection === 'function') {
     for (const change of offer.changes) if (ask(selection, change)) picks.add(change);

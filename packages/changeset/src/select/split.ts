@@ -1,8 +1,8 @@
 import { TreeportError } from '@treeport/fs';
 import { changesAt, type Difference } from '../plan/differences.ts';
 import { oldPathsOf, typeOf, type Plan, type Step } from '../plan/plan.ts';
-import { slotsOf } from '../plan/slots.ts';
-import { neededWays, withAncestors } from '../plan/ways.ts';
+import { oldTargetPathsOf } from '../plan/slots.ts';
+import { neededAncestors, withAncestors } from '../plan/ways.ts';
 import { needsOf, type Bond, type Need } from './needs.ts';
 import type { End, Picks } from './selection.ts';
 
@@ -13,7 +13,7 @@ export interface Split {
 }
 
 /** What is to become of the picked part. Whichever part is carried out must be able to go first. */
-export type Fate = 'commit' | 'discard';
+export type SelectionAction = 'commit' | 'discard';
 
 const REASONS: Readonly<Record<Bond, string>> = {
   parent: 'one is the directory of the other',
@@ -26,17 +26,22 @@ const REASONS: Readonly<Record<Bond, string>> = {
 };
 
 /** A selection that would take apart what belongs together. */
-export function inseparable(fate: Fate, one: string, other: string, reason: string): TreeportError {
+export function inseparable(
+  fate: SelectionAction,
+  one: string,
+  other: string,
+  reason: string,
+): TreeportError {
   const done = fate === 'commit' ? 'committed' : 'discarded';
   const message = `Nothing was ${done}, because '${one}' cannot go without '${other}': ${reason}`;
   return Object.assign(new TreeportError('INSEPARABLE', message), { paths: [one, other], reason });
 }
 
-export function split(
+export function splitPlan(
   plan: Plan,
   differences: readonly Difference[],
   picks: Picks,
-  fate: Fate,
+  fate: SelectionAction,
 ): Split {
   const ends = endsOf(differences);
   const isPicked = ({ path, end }: StepEnd) => picks.has(path, end);
@@ -59,12 +64,13 @@ export function split(
   // A directory that was made anew is no longer all new in either part.
   const steps = plan.steps.map((step) =>
     step.kind === 'adjust' && picked.size < plan.steps.length
-      ? { ...step, isRenewed: false }
+      ? { ...step, isRecreated: false }
       : step,
   );
   const own = steps.filter((_, at) => picked.has(plan.steps[at]!));
   const others = steps.filter((_, at) => !picked.has(plan.steps[at]!));
-  const slots = plan.disputes.length > 0 ? slotsOf({ ...plan, steps }) : new Map<Step, string>();
+  const slots =
+    plan.knownConflicts.length > 0 ? oldTargetPathsOf({ ...plan, steps }) : new Map<Step, string>();
   const [ownPaths, otherPaths] = [reachOf(own, plan, slots), reachOf(others, plan, slots)];
   return {
     picked: partOf(plan, own, (path) => ownPaths.has(path) || picks.has(path)),
@@ -101,7 +107,7 @@ function endsOf(differences: readonly Difference[]): Map<Step, StepEnd[]> {
 }
 
 /** Takes along what goes without saying: the other half of an update, and the parents. */
-function follow(needs: readonly Need[], picked: Set<Step>, fate: Fate): void {
+function follow(needs: readonly Need[], picked: Set<Step>, fate: SelectionAction): void {
   function spread(bonds: readonly Bond[], from: 'step' | 'needs', isToPick: boolean): void {
     const next = new Map<Step, Step[]>();
     for (const need of needs.filter(({ bond }) => bonds.includes(bond))) {
@@ -125,7 +131,11 @@ function follow(needs: readonly Need[], picked: Set<Step>, fate: Fate): void {
 }
 
 /** A move is whole or not at all. If all its files are picked, their directories go without saying. */
-function refuseHalf(ends: readonly StepEnd[], isPicked: (end: StepEnd) => boolean, fate: Fate) {
+function refuseHalf(
+  ends: readonly StepEnd[],
+  isPicked: (end: StepEnd) => boolean,
+  fate: SelectionAction,
+) {
   const files = ends.filter(({ isDirectory }) => !isDirectory);
   const missing = (files.length > 0 ? files : ends).find((end) => !isPicked(end));
   if (!missing) return;
@@ -133,7 +143,11 @@ function refuseHalf(ends: readonly StepEnd[], isPicked: (end: StepEnd) => boolea
   throw inseparable(fate, named.path, missing.path, 'they are parts of one rename');
 }
 
-function unmet({ step, needs, bond }: Need, picked: ReadonlySet<Step>, fate: Fate): TreeportError {
+function unmet(
+  { step, needs, bond }: Need,
+  picked: ReadonlySet<Step>,
+  fate: SelectionAction,
+): TreeportError {
   const [one, other] = picked.has(step) ? [step, needs] : [needs, step];
   if (pathOf(one) !== pathOf(other))
     return inseparable(fate, pathOf(one), pathOf(other), REASONS[bond]);
@@ -142,7 +156,7 @@ function unmet({ step, needs, bond }: Need, picked: ReadonlySet<Step>, fate: Fat
 }
 
 function pathOf(step: Step): string {
-  return step.kind === 'remove' ? step.was.path : step.path;
+  return step.kind === 'remove' ? step.expected.path : step.path;
 }
 
 /** The old paths that steps act on or pass through. */
@@ -154,8 +168,19 @@ function reachOf(steps: readonly Step[], { roots }: Plan, slots: ReadonlyMap<Ste
 function partOf(plan: Plan, steps: Step[], hasDispute: (path: string) => boolean): Plan {
   // The other part may remove a directory that this one only passes through.
   const removed = plan.steps.flatMap((step) =>
-    step.kind === 'remove' && typeOf(step) === 'directory' ? { ...step.was, keepsTime: false } : [],
+    step.kind === 'remove' && typeOf(step) === 'directory'
+      ? { ...step.expected, keepsTime: false }
+      : [],
   );
-  const ways = neededWays({ steps, ways: [...plan.ways, ...removed], roots: plan.roots });
-  return { ...plan, steps, ways, disputes: plan.disputes.filter(({ path }) => hasDispute(path)) };
+  const ways = neededAncestors({
+    steps,
+    ancestors: [...plan.ancestors, ...removed],
+    roots: plan.roots,
+  });
+  return {
+    ...plan,
+    steps,
+    ancestors: ways,
+    knownConflicts: plan.knownConflicts.filter(({ path }) => hasDispute(path)),
+  };
 }

@@ -1,22 +1,23 @@
 import fc from 'fast-check';
 import { FileSystemError, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
-import { busyCall, layBusyTree } from '@treeport/test-support/busy-tree';
-import { play } from '@treeport/test-support/operations';
+import { renameHeavyCall, writeDenseTree } from '@treeport/test-support/busy-tree';
+import { applyCall } from '@treeport/test-support/operations';
 import { snapshot } from '@treeport/test-support/snapshot';
 
 export const ROOT = '/r';
-export const busyCalls = (maxLength = 25) => fc.array(busyCall(), { maxLength, size: 'max' });
+export const busyCalls = (maxLength = 25) =>
+  fc.array(renameHeavyCall(), { maxLength, size: 'max' });
 export const look = (fs, options = { owners: true }) => snapshot(fs, ROOT, options);
 
 export function busyBase() {
   const base = memoryFs();
-  layBusyTree(base, ROOT);
+  writeDenseTree(base, ROOT);
   return base;
 }
 
 export async function playAll(fs, calls, root = ROOT) {
-  for (const call of calls) await play(fs.sync, root, call);
+  for (const call of calls) await applyCall(fs.sync, root, call);
   return fs;
 }
 

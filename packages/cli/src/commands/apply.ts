@@ -1,5 +1,5 @@
-import { futureRealPath, ioOf, runAsync } from '@treeport/fs';
-import { holdPlan } from '@treeport/overlay';
+import { futureRealPath, runAsync, toTaskFs } from '@treeport/fs';
+import { loadPlanTask } from '@treeport/overlay';
 import type { ApplyRequest } from '../arguments/parse.ts';
 import { Refusal } from '../ending.ts';
 import { fileSystemOf } from '../locations.ts';
@@ -23,7 +23,7 @@ export async function runApply({ plan, flags }: ApplyRequest, context: Context):
   await refuseTakenUndo(flags.undo, host);
   const label = flags.root ?? '.';
   const base = await fileSystemOf([label], host);
-  const root = await runAsync(futureRealPath(ioOf(base), label));
+  const root = await runAsync(futureRealPath(toTaskFs(base), label));
 
   // A plan may come from anywhere, so it never chooses where it is applied.
   function chooseRoot(anchor: string | undefined): string {
@@ -33,7 +33,7 @@ export async function runApply({ plan, flags }: ApplyRequest, context: Context):
   }
 
   try {
-    const loading = () => runAsync(holdPlan(fs, plan, base, chooseRoot));
+    const loading = () => runAsync(loadPlanTask(fs, plan, base, chooseRoot));
     const held = await terminal.status.during(loading, saying('Checking the plan'));
     const decider = prompt ?? (flags.whatIf ? 'show' : 'apply');
     return await review({ held, root, label, decider }, flags, context);

@@ -1,6 +1,6 @@
 import type { SyncFileSystem } from '@treeport/fs';
 import { overlayFs } from '@treeport/overlay';
-import { runProgram, type Outcome } from '@treeport/runner';
+import { runProgram, type ProgramResult } from '@treeport/runner';
 import type { Failure } from '@treeport/tree';
 import type { PreviewFlags } from '../arguments/flags.ts';
 import type { PreviewRequest } from '../arguments/parse.ts';
@@ -81,7 +81,7 @@ function promptFor(flags: PreviewFlags, { host, terminal }: Context): Prompt | u
 
 function failuresOf(
   path: string,
-  { exitCode, signal, needs }: Omit<Outcome, 'usedTmpdir'>,
+  { exitCode, signal, needs }: Omit<ProgramResult, 'usedTmpdir'>,
 ): Failure[] {
   const failure = (code: string, message: string) => ({
     path,

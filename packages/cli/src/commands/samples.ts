@@ -1,11 +1,11 @@
 import {
   colours,
   darkTheme,
+  escapeControls,
   lightTheme,
   pair,
   showColours,
   themes,
-  visible,
   type Theme,
 } from '@treeport/writer';
 import type { OutputFlags } from '../arguments/flags.ts';
@@ -30,7 +30,7 @@ export function sampleThemes({ theme }: OutputFlags, { terminal }: Context): Rep
     printBody(out) {
       for (const [index, [label, sampled]] of samples.entries()) {
         if (index > 0) out.ln();
-        out.bold().textLn(visible(label)).reset().flush();
+        out.bold().textLn(escapeControls(label)).reset().flush();
         printPairs(terminal.outIn(sampled), terminal.width, 'Done', SAMPLE).flush();
       }
     },

@@ -1,5 +1,5 @@
 // Reads the file of `--exclude-from`, which is in the syntax of .gitignore or in rsync's.
-import { decodeName, restate, type FileSystem } from '@treeport/fs';
+import { decodeName, wrapError, type FileSystem } from '@treeport/fs';
 import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/glob';
 import type { Warning } from '@treeport/tree';
 import { Refusal } from '../ending.ts';
@@ -80,7 +80,7 @@ async function readSmallFile(fs: FileSystem, path: string): Promise<Uint8Array> 
   try {
     if ((await fs.stat(path)).size <= MAX_FILE_BYTES) return await fs.readFile(path);
   } catch (error) {
-    fault = restate(error, 'readFile', path).reason;
+    fault = wrapError(error, 'readFile', path).reason;
   }
   throw new Refusal('USAGE', `The patterns in '${path}' cannot be read: ${fault}.`);
 }

@@ -1,5 +1,5 @@
 import type { Failure, Warning } from '@treeport/tree';
-import { visible, type Scribbler } from '@treeport/writer';
+import { escapeControls, type Scribbler } from '@treeport/writer';
 import type { Ending } from '../ending.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { explain } from './advice.ts';
@@ -9,7 +9,7 @@ const COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;
 
 function printLine(err: Scribbler, label: keyof typeof COLOURS, text: string): void {
   err.fore(COLOURS[label]).bold().text(`${label}:`).reset();
-  err.textLn(` ${visible(text)}`).flush();
+  err.textLn(` ${escapeControls(text)}`).flush();
 }
 
 /** One line each: the path, the cause and what to do. */

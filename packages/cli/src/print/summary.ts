@@ -1,10 +1,10 @@
 import type { Change } from '@treeport/fs';
 import type { Tally, TraverseResult } from '@treeport/tree';
 import {
-  blank,
   createKrayon,
   displayWidth,
   pair,
+  spacesFor,
   type Pair,
   type Scribbler,
   type Theme,
@@ -102,7 +102,8 @@ export function printPairs(out: Scribbler, width: number, message: string, pairs
     if (row && widthOf(out.theme, message, [...row, next]) <= width) row.push(next);
     else rows.push([next]);
   }
-  for (const [index, row] of rows.entries()) out.line(index === 0 ? message : blank(message), row);
+  for (const [index, row] of rows.entries())
+    out.line(index === 0 ? message : spacesFor(message), row);
   return out;
 }
 

@@ -1,5 +1,5 @@
 import { compareText, joinPath, type EntryType } from '@treeport/fs';
-import { displayWidth, visible, type Colour, type Scribbler } from '@treeport/writer';
+import { displayWidth, escapeControls, type Colour, type Scribbler } from '@treeport/writer';
 
 const LINES_PER_WRITE = 500;
 
@@ -55,7 +55,7 @@ export function printTree(out: Scribbler, root: string, leaves: readonly Leaf[],
 
 /** A name or a path on one line, with a slash if it is a directory's. */
 export const nameOf = (name: string, type: EntryType): string =>
-  visible(type === 'directory' ? joinPath(name, '') : name);
+  escapeControls(type === 'directory' ? joinPath(name, '') : name);
 
 function grow(rootName: string, leaves: readonly Leaf[]): Branch {
   const root: Branch = { name: rootName, children: [] };

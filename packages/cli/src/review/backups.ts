@@ -1,7 +1,7 @@
 // A preview drops what the program wrote outside the working directory. If that is the backup of a
 // file which the program then deletes or replaces, applying the rest would lose the only copy.
 import { isWithin, type Change, type FileSystem } from '@treeport/fs';
-import { heldBy } from '@treeport/overlay';
+import { pendingChangesOf } from '@treeport/overlay';
 import { Refusal } from '../ending.ts';
 import type { Host } from '../host.ts';
 import { formatCount } from '../print/units.ts';
@@ -130,7 +130,8 @@ async function originalsOf(inside: readonly Change[], held: Held, base: FileSyst
   const originals: Original[] = [];
   for (const { kind, type, path } of inside) {
     const size = kind === 'create' || type === 'directory' ? 0 : await fileSizeAt(base, path);
-    if (size > 0) originals.push({ path, size, wasRead: heldBy('treeport', held).wasRead(path) });
+    if (size > 0)
+      originals.push({ path, size, wasRead: pendingChangesOf('treeport', held).wasRead(path) });
   }
   return originals;
 }

@@ -2,7 +2,7 @@
 import type { DiffEntry } from '@treeport/changeset';
 import { isWithin, parentPath, pathBelow, TreeportError, type Change } from '@treeport/fs';
 import type { Review } from '@treeport/overlay';
-import { visible } from '@treeport/writer';
+import { escapeControls } from '@treeport/writer';
 import { Refusal } from '../ending.ts';
 import type { Prompt } from '../terminal/prompt.ts';
 import type { Terminal } from '../terminal/terminal.ts';
@@ -66,7 +66,9 @@ export async function confirmEach(
         const other = isInseparable(error) && error.paths.findLast((path) => !dropped.has(path));
         if (!other) throw error;
         err
-          .textLn(visible(`  That leaves out ${pathBelow(root, other)} too: ${error.reason}.`))
+          .textLn(
+            escapeControls(`  That leaves out ${pathBelow(root, other)} too: ${error.reason}.`),
+          )
           .flush();
         only.push(other);
         dropped.add(other);

@@ -1,12 +1,12 @@
 // Tells caches and temporary files, which a program can do without, from what may be a backup.
 import {
   futureRealPath,
-  ioOf,
   isWithin,
   joinPath,
   parentPath,
   pathBelow,
   runAsync,
+  toTaskFs,
 } from '@treeport/fs';
 import type { Host } from '../host.ts';
 
@@ -84,7 +84,7 @@ async function disposableDirectories({ fs, env }: Host): Promise<string[]> {
     ...IN_HOME.map((name) => home && joinPath(home, name)),
   ];
   const real = spelt.map(async (path) =>
-    path ? runAsync(futureRealPath(ioOf(fs), path)).catch(() => []) : [],
+    path ? runAsync(futureRealPath(toTaskFs(fs), path)).catch(() => []) : [],
   );
   return (await Promise.all(real)).flat();
 }

@@ -3,9 +3,9 @@ import {
   attempt,
   digestOfContent,
   failed,
-  ioOf,
   readContent,
   runAsync,
+  toTaskFs,
   type FileSystem,
   type Task,
 } from '@treeport/fs';
@@ -21,7 +21,7 @@ interface Range {
 
 /** The size of a regular file, and 0 for anything else. */
 export async function fileSizeAt(fs: FileSystem, path: string): Promise<number> {
-  const stat = await runAsync(attempt(ioOf(fs).lstat(path)));
+  const stat = await runAsync(attempt(toTaskFs(fs).lstat(path)));
   return failed(stat) || stat.type !== 'file' ? 0 : stat.size;
 }
 
@@ -53,9 +53,9 @@ async function withContent<T>(
   part: Range | undefined,
   read: (...args: Parameters<typeof digestOfContent>) => Task<T>,
 ): Promise<T | undefined> {
-  const io = ioOf(fs);
+  const io = toTaskFs(fs);
   function* reading(): Task<T> {
-    return yield* read([{ fs, io }], { side: 0, path, stat: yield* io.lstat(path), part });
+    return yield* read([{ fs, io }], { endpointIndex: 0, path, stat: yield* io.lstat(path), part });
   }
   const outcome = await runAsync(attempt(reading()));
   return failed(outcome) ? undefined : outcome;

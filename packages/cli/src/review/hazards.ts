@@ -1,6 +1,6 @@
 import type { DiffEntry } from '@treeport/changeset';
 import { isWithin, parentPath } from '@treeport/fs';
-import { visible, type Scribbler } from '@treeport/writer';
+import { escapeControls, type Scribbler } from '@treeport/writer';
 
 /** A change that is easy to overlook, and can do harm outside the tree. */
 export interface Hazard {
@@ -49,7 +49,7 @@ export function printHazards(out: Scribbler, hazards: readonly Hazard[]): Scribb
     out
       .fore(fore)
       .bold()
-      .text(visible(`! ${path} ${message}`))
+      .text(escapeControls(`! ${path} ${message}`))
       .reset()
       .ln();
   }

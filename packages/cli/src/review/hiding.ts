@@ -1,11 +1,11 @@
 // `--hide`: the view of the disk that a previewed program gets.
 import {
   exists,
-  ioOf,
   isWithin,
   joinPath,
   realPathOfName,
   runSync,
+  toTaskFs,
   type SyncFileSystem,
 } from '@treeport/fs';
 import { ignoreLinesOf } from '@treeport/glob';
@@ -36,7 +36,7 @@ async function refuseOutside(disk: SyncFileSystem, root: string, pattern: string
   )
     return;
   const spellings = [
-    runSync(realPathOfName(ioOf(disk), path)),
+    runSync(realPathOfName(toTaskFs(disk), path)),
     await disk.realpath(path).catch(() => path),
   ];
   if (spellings.some((each) => isWithin(root, each))) return;

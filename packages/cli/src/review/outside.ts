@@ -1,6 +1,6 @@
 // What a previewed program wrote outside the working directory: listed apart, and never applied.
 import { isWithin, type Change } from '@treeport/fs';
-import { heldBy } from '@treeport/overlay';
+import { pendingChangesOf } from '@treeport/overlay';
 import type { Scribbler } from '@treeport/writer';
 import { Refusal } from '../ending.ts';
 import { printChange } from '../print/change.ts';
@@ -20,7 +20,7 @@ export async function setOutsideApart(held: HeldChanges, root: string): Promise<
   if ((await rootUnlessHere(held)) === undefined) return [];
   const changes = held.changes();
   try {
-    heldBy('treeport', held).discardOutside(root);
+    pendingChangesOf('treeport', held).discardOutside(root);
   } catch (error) {
     if (!isInseparable(error)) throw error;
     const [one, other] = error.paths;

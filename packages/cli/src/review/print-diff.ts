@@ -1,6 +1,6 @@
 import { formatPatch, rangesOf, type DiffEntry, type DiffSide } from '@treeport/changeset';
 import { isSameOwner } from '@treeport/fs';
-import { visible, type Scribbler, type Theme } from '@treeport/writer';
+import { escapeControls, type Scribbler, type Theme } from '@treeport/writer';
 import { LOOKS } from '../print/change.ts';
 import { nameOf } from '../print/tree.ts';
 import { formatBytes } from '../print/units.ts';
@@ -39,7 +39,7 @@ export function printEntry(out: Scribbler, entry: DiffEntry, user: User): Scribb
     .ln();
   for (const note of notesOn(entry, user))
     inked(out, 'meta')
-      .text(`  ${visible(note)}`)
+      .text(`  ${escapeControls(note)}`)
       .reset()
       .ln();
   for (const hunk of hunks) {

@@ -1,13 +1,13 @@
 import {
   exists,
   futureRealPath,
-  ioOf,
   runAsync,
+  toTaskFs,
   TreeportError,
   type FileSystem,
 } from '@treeport/fs';
-import { heldBy, savePlan, type Review } from '@treeport/overlay';
-import { visible, type Scribbler } from '@treeport/writer';
+import { pendingChangesOf, savePlan, type Review } from '@treeport/overlay';
+import { escapeControls, type Scribbler } from '@treeport/writer';
 import type { PlanFlags } from '../arguments/flags.ts';
 import { Breakdown, Refusal } from '../ending.ts';
 import type { Host } from '../host.ts';
@@ -42,14 +42,14 @@ export async function commitAll(held: Review, undo: string | undefined, { fs, si
 
 /** A plan for a destination outside the working directory starts there. Gives its real path. */
 export async function anchorAt(destination: string, held: Review, fs: FileSystem): Promise<string> {
-  const fallback = await runAsync(futureRealPath(ioOf(fs), destination));
-  heldBy('treeport', held).roots = { fallback };
+  const fallback = await runAsync(futureRealPath(toTaskFs(fs), destination));
+  pendingChangesOf('treeport', held).roots = { fallback };
   return fallback;
 }
 
 /** The root that a plan of these changes gets, if `apply` will have to be told it. */
 export async function rootUnlessHere(held: Review): Promise<string | undefined> {
-  const { root, isAnchored } = await heldBy('treeport', held).root();
+  const { root, isAnchored } = await pendingChangesOf('treeport', held).root();
   return isAnchored ? root : undefined;
 }
 
@@ -71,5 +71,7 @@ export function printPlanHints(
 /** As a shell takes it. */
 export function quoted(path: string): string {
   const safe = path.startsWith('-') ? `./${path}` : path;
-  return visible(/^[\w@%+=:,./-]+$/.test(safe) ? safe : `'${safe.replaceAll("'", `'\\''`)}'`);
+  return escapeControls(
+    /^[\w@%+=:,./-]+$/.test(safe) ? safe : `'${safe.replaceAll("'", `'\\''`)}'`,
+  );
 }

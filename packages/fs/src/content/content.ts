@@ -1,17 +1,17 @@
 import type { Stat } from '../port/port.ts';
 
-export const HELD_CHUNK_BYTES = 64 * 1024;
+export const MEMORY_CHUNK_BYTES = 64 * 1024;
 
 /** Bytes in memory, which nothing changes. What a missing or short chunk lacks reads as zeros. */
-export interface HeldBytes {
+export interface MemoryContent {
   readonly size: number;
   readonly chunks: readonly (Uint8Array | undefined)[];
 }
 
 /** A note of where bytes lie. That the file is still like this is a precondition. */
-export interface Elsewhere {
+export interface ContentRef {
   /** Which of a job's sides: 0 for the base, and then the path is an old one. */
-  readonly side: number;
+  readonly endpointIndex: number;
   readonly path: string;
   readonly stat: Stat;
   /** As in a `Found`: the file's digest if it was known, and whether its times may hide a change. */
@@ -21,40 +21,40 @@ export interface Elsewhere {
   readonly part?: { readonly offset: number; readonly size: number };
 }
 
-export type Content = HeldBytes | Elsewhere;
+export type Content = MemoryContent | ContentRef;
 
-export const EMPTY: HeldBytes = { size: 0, chunks: [] };
+export const EMPTY_CONTENT: MemoryContent = { size: 0, chunks: [] };
 
-export function isElsewhere(content: Content): content is Elsewhere {
-  return 'side' in content;
+export function isContentRef(content: Content): content is ContentRef {
+  return 'endpointIndex' in content;
 }
 
 export function sizeOf(content: Content): number {
-  return isElsewhere(content) ? (content.part ?? content.stat).size : content.size;
+  return isContentRef(content) ? (content.part ?? content.stat).size : content.size;
 }
 
 /** The caller gives the bytes up. */
-export function holdBytes(bytes: Uint8Array): HeldBytes {
+export function toMemoryContent(bytes: Uint8Array): MemoryContent {
   const size = bytes.length;
-  if (size <= HELD_CHUNK_BYTES) return { size, chunks: [bytes] };
+  if (size <= MEMORY_CHUNK_BYTES) return { size, chunks: [bytes] };
   const chunks: Uint8Array[] = [];
-  for (let at = 0; at < size; at += HELD_CHUNK_BYTES) {
-    chunks.push(bytes.subarray(at, at + HELD_CHUNK_BYTES));
+  for (let at = 0; at < size; at += MEMORY_CHUNK_BYTES) {
+    chunks.push(bytes.subarray(at, at + MEMORY_CHUNK_BYTES));
   }
   return { size, chunks };
 }
 
 /** Reads into the start of `buffer`, and returns how many bytes there were. */
-export function readHeld(
-  { size, chunks }: HeldBytes,
+export function readMemoryContent(
+  { size, chunks }: MemoryContent,
   buffer: Uint8Array,
   position: number,
 ): number {
   const count = Math.max(0, Math.min(buffer.length, size - position));
   for (let done = 0; done < count;) {
-    const offset = (position + done) % HELD_CHUNK_BYTES;
-    const length = Math.min(count - done, HELD_CHUNK_BYTES - offset);
-    const piece = chunks[Math.floor((position + done) / HELD_CHUNK_BYTES)]?.subarray(
+    const offset = (position + done) % MEMORY_CHUNK_BYTES;
+    const length = Math.min(count - done, MEMORY_CHUNK_BYTES - offset);
+    const piece = chunks[Math.floor((position + done) / MEMORY_CHUNK_BYTES)]?.subarray(
       offset,
       offset + length,
     );

@@ -2,7 +2,7 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 
 /** A SHA-256 that is fed piece by piece. */
-export interface Digester {
+export interface Hasher {
   add(bytes: Uint8Array): void;
   /** In hexadecimal. */
   finish(): string;
@@ -18,7 +18,7 @@ function hostCrypto() {
   return getBuiltinModule?.('node:crypto') as typeof import('node:crypto') | undefined;
 }
 
-export function digester(): Digester {
+export function createHasher(): Hasher {
   const native = hostCrypto()?.createHash('sha256');
   if (native)
     return {
@@ -35,7 +35,7 @@ export function digester(): Digester {
 export function digestOf(bytes: Uint8Array): string {
   const atOnce = hostCrypto()?.hash;
   if (atOnce) return atOnce('sha256', bytes);
-  const digest = digester();
+  const digest = createHasher();
   digest.add(bytes);
   return digest.finish();
 }

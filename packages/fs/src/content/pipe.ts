@@ -1,6 +1,6 @@
 // Copying from one handle to another, to the end of the first.
-import type { HandleIo } from '../task/task-fs.ts';
-import { attempt, failed, isSyncMode, runAsync, step, type Task } from '../task/task.ts';
+import type { TaskHandle } from '../task/task-fs.ts';
+import { attempt, callAndAwait, failed, isSyncMode, runAsync, type Task } from '../task/task.ts';
 
 export const CHUNK_BYTES = 1024 * 1024;
 /** With less, the trips to the thread pool leave the writer waiting. */
@@ -8,7 +8,7 @@ const LARGE_CHUNK_BYTES = 4 * CHUNK_BYTES;
 
 type AfterChunk = (bytes: number) => Task;
 
-export function* pour(from: HandleIo, to: HandleIo, afterChunk?: AfterChunk): Task {
+export function* pipe(from: TaskHandle, to: TaskHandle, afterChunk?: AfterChunk): Task {
   const buffer = new Uint8Array(CHUNK_BYTES);
   for (let count; (count = yield* from.read(buffer)) > 0;) {
     yield* to.write(buffer.subarray(0, count));
@@ -17,8 +17,12 @@ export function* pour(from: HandleIo, to: HandleIo, afterChunk?: AfterChunk): Ta
 }
 
 /** Reads each chunk while the one before it is written. It leaves no read in flight. */
-export function* pourReadingAhead(from: HandleIo, to: HandleIo, afterChunk?: AfterChunk): Task {
-  if (isSyncMode()) return yield* pour(from, to, afterChunk);
+export function* pipeWithReadAhead(
+  from: TaskHandle,
+  to: TaskHandle,
+  afterChunk?: AfterChunk,
+): Task {
+  if (isSyncMode()) return yield* pipe(from, to, afterChunk);
   let [full, spare] = [new Uint8Array(LARGE_CHUNK_BYTES), new Uint8Array(LARGE_CHUNK_BYTES)];
   for (let count = yield* from.read(full); count > 0; [full, spare] = [spare, full]) {
     const reading = runAsync(attempt(from.read(spare)));
@@ -29,7 +33,7 @@ export function* pourReadingAhead(from: HandleIo, to: HandleIo, afterChunk?: Aft
       yield reading;
       throw error;
     }
-    const next = yield* step(() => reading);
+    const next = yield* callAndAwait(() => reading);
     if (failed(next)) throw next;
     count = next;
   }

@@ -1,18 +1,18 @@
 import { FileSystemError } from '../port/errors.ts';
-import { withHandle, type HandleIo, type Io, type Side } from '../task/task-fs.ts';
+import { withHandle, type Endpoint, type TaskFs, type TaskHandle } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 import {
-  holdBytes,
-  isElsewhere,
-  readHeld,
+  isContentRef,
+  readMemoryContent,
   sizeOf,
+  toMemoryContent,
   type Content,
-  type HeldBytes,
+  type MemoryContent,
 } from './content.ts';
-import { digester } from './digest.ts';
+import { createHasher } from './digest.ts';
 import { CHUNK_BYTES } from './pipe.ts';
 
-export interface Reader {
+export interface PositionalReader {
   read(buffer: Uint8Array, position: number): Task<number>;
   close(): Task;
 }
@@ -22,14 +22,14 @@ export interface Reader {
  * reader that will jump about takes `openFile` where there is one.
  */
 export function* openContent(
-  sides: readonly Side[],
+  sides: readonly Endpoint[],
   content: Content,
   jumps = false,
-): Task<Reader> {
-  if (!isElsewhere(content)) return heldReader(content);
+): Task<PositionalReader> {
+  if (!isContentRef(content)) return memoryReader(content);
   const { path, part } = content;
-  const { io } = sides[content.side]!;
-  const reader = yield* openPath(io, path, jumps || part !== undefined);
+  const { io } = sides[content.endpointIndex]!;
+  const reader = yield* openReader(io, path, jumps || part !== undefined);
   if (!part) return reader;
   return {
     *read(buffer, position) {
@@ -42,49 +42,58 @@ export function* openContent(
   };
 }
 
-export function* openPath(io: Io, path: string, jumps: boolean): Task<Reader> {
+export function* openReader(io: TaskFs, path: string, jumps: boolean): Task<PositionalReader> {
   if (jumps && io.openFile) return yield* io.openFile(path);
   if (io.open) return seekingReader(io, path, yield* io.open(path, 'r'));
-  return heldReader(holdBytes(yield* io.readFile(path)));
+  return memoryReader(toMemoryContent(yield* io.readFile(path)));
 }
 
 /** A copy of all the bytes, which the caller may keep. */
-export function* readContent(sides: readonly Side[], content: Content): Task<Uint8Array> {
-  if (isElsewhere(content) && !content.part)
-    return yield* sides[content.side]!.io.readFile(content.path);
+export function* readContent(sides: readonly Endpoint[], content: Content): Task<Uint8Array> {
+  if (isContentRef(content) && !content.part)
+    return yield* sides[content.endpointIndex]!.io.readFile(content.path);
   const bytes = new Uint8Array(sizeOf(content));
-  if (!isElsewhere(content)) readHeld(content, bytes, 0);
-  else yield* withHandle(yield* openContent(sides, content), (reader) => fill(reader, bytes, 0));
+  if (!isContentRef(content)) readMemoryContent(content, bytes, 0);
+  else
+    yield* withHandle(yield* openContent(sides, content), (reader) => readFully(reader, bytes, 0));
   return bytes;
 }
 
 /** Hands over the bytes piece by piece. A piece is only lent. */
-export function* eachPiece(
-  sides: readonly Side[],
+export function* forEachChunk(
+  sides: readonly Endpoint[],
   content: Content,
   use: (piece: Uint8Array) => Task,
 ): Task {
   if (sizeOf(content) <= CHUNK_BYTES) return yield* use(yield* readContent(sides, content));
-  yield* withHandle(yield* openContent(sides, content), (reader) => drain(reader, use));
+  yield* withHandle(yield* openContent(sides, content), (reader) => readChunks(reader, use));
 }
 
-export function* drain(reader: Reader, use: (piece: Uint8Array) => Task, size = CHUNK_BYTES): Task {
+export function* readChunks(
+  reader: PositionalReader,
+  use: (piece: Uint8Array) => Task,
+  size = CHUNK_BYTES,
+): Task {
   const buffer = new Uint8Array(size);
   for (let at = 0, count; (count = yield* reader.read(buffer, at)) > 0; at += count) {
     yield* use(buffer.subarray(0, count));
   }
 }
 
-export function* digestOfContent(sides: readonly Side[], content: Content): Task<string> {
-  const digest = digester();
-  yield* eachPiece(sides, content, function* (piece) {
+export function* digestOfContent(sides: readonly Endpoint[], content: Content): Task<string> {
+  const digest = createHasher();
+  yield* forEachChunk(sides, content, function* (piece) {
     digest.add(piece);
   });
   return digest.finish();
 }
 
 /** Reads until the buffer is full or the file ends, and returns how many bytes that was. */
-export function* fill(reader: Reader, buffer: Uint8Array, position: number): Task<number> {
+export function* readFully(
+  reader: PositionalReader,
+  buffer: Uint8Array,
+  position: number,
+): Task<number> {
   let length = 0;
   for (let count = 1; count > 0 && length < buffer.length; length += count) {
     count = yield* reader.read(buffer.subarray(length), position + length);
@@ -92,17 +101,17 @@ export function* fill(reader: Reader, buffer: Uint8Array, position: number): Tas
   return length;
 }
 
-function heldReader(held: HeldBytes): Reader {
+function memoryReader(held: MemoryContent): PositionalReader {
   return {
     *read(buffer, position) {
-      return readHeld(held, buffer, position);
+      return readMemoryContent(held, buffer, position);
     },
     *close() {},
   };
 }
 
 /** A handle cannot seek. So this reads on to go forward, and opens the file anew to go back. */
-function seekingReader(io: Io, path: string, first: HandleIo): Reader {
+function seekingReader(io: TaskFs, path: string, first: TaskHandle): PositionalReader {
   let handle = first;
   let at = 0;
   return {

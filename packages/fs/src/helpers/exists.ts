@@ -1,6 +1,6 @@
 import { isMissing } from '../port/errors.ts';
 import type { FileSystem, SyncFileSystem } from '../port/port.ts';
-import type { Io } from '../task/task-fs.ts';
+import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { onAsync, onSync } from './run-helper.ts';
 
@@ -14,7 +14,7 @@ export function existsSync(fs: SyncFileSystem, path: string): boolean {
   return onSync('existsSync', fs, (io) => isThere(io, path));
 }
 
-function* isThere(io: Io, path: string): Task<boolean> {
+function* isThere(io: TaskFs, path: string): Task<boolean> {
   const outcome = yield* attempt(io.lstat(path));
   if (failed(outcome) && !isMissing(outcome)) throw outcome;
   return !failed(outcome);

@@ -1,5 +1,5 @@
 import type { FileSystem, SyncFileSystem } from '../port/port.ts';
-import type { Io } from '../task/task-fs.ts';
+import type { TaskFs } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 import { onAsync, onSync } from './run-helper.ts';
 
@@ -13,6 +13,6 @@ export function readTextSync(fs: SyncFileSystem, path: string): string {
   return onSync('readTextSync', fs, (io) => decodeFile(io, path));
 }
 
-function* decodeFile(io: Io, path: string): Task<string> {
+function* decodeFile(io: TaskFs, path: string): Task<string> {
   return new TextDecoder('utf-8', { ignoreBOM: true }).decode(yield* io.readFile(path));
 }

@@ -1,9 +1,9 @@
-import { spelt } from '../path/path-syntax.ts';
+import { normalizePath } from '../path/path-syntax.ts';
 import { compareText, joinPath } from '../path/paths.ts';
 import { FileSystemError } from '../port/errors.ts';
 import { decodeUtf8 } from '../port/filename-encoding.ts';
 import type { EntryType, FileSystem, SyncFileSystem } from '../port/port.ts';
-import { needed, type Io, type Side } from '../task/task-fs.ts';
+import { requireOperation, type Endpoint, type TaskFs } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 import { onAsync, onSync } from './run-helper.ts';
 import { symlink, type Tree } from './tree-literal.ts';
@@ -21,10 +21,10 @@ export function readTreeSync(fs: SyncFileSystem, root: string): Tree {
   return onSync('readTreeSync', fs, (io) => read({ fs, io }, root));
 }
 
-function* read(side: Side, root: string): Task<Tree> {
+function* read(side: Endpoint, root: string): Task<Tree> {
   const { io } = side;
   const tree: Tree = {};
-  const directories: [string, Tree][] = [[yield* spelt(side, root), tree]];
+  const directories: [string, Tree][] = [[yield* normalizePath(side, root), tree]];
   for (const [directory, into] of directories) {
     const entries = (yield* io.readdir(directory)).toSorted((a, b) => compareText(a.name, b.name));
     for (const { name, type } of entries) {
@@ -39,9 +39,9 @@ function* read(side: Side, root: string): Task<Tree> {
   return tree;
 }
 
-function* readItem(io: Io, path: string, type: EntryType): Task<Tree[string]> {
+function* readItem(io: TaskFs, path: string, type: EntryType): Task<Tree[string]> {
   if (type === 'directory') return {};
-  if (type === 'symlink') return symlink(yield* needed(io, 'readlink', path)(path));
+  if (type === 'symlink') return symlink(yield* requireOperation(io, 'readlink', path)(path));
   if (type === 'other') {
     const reason = 'a tree literal cannot hold a FIFO, socket or device';
     throw new FileSystemError('ENOTSUP', 'readTree', path, { reason });

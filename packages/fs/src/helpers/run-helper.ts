@@ -1,17 +1,17 @@
 import type { FileSystem } from '../port/port.ts';
 import { requireSync, validateFileSystem } from '../port/validate.ts';
-import { ioOf, type Io } from '../task/task-fs.ts';
+import { toTaskFs, type TaskFs } from '../task/task-fs.ts';
 import { runAsync, runSync, type Task } from '../task/task.ts';
 
 // How each helper's async function and its `…Sync` twin run their shared task.
 
-export async function onAsync<T>(caller: string, fs: FileSystem, start: (io: Io) => Task<T>) {
+export async function onAsync<T>(caller: string, fs: FileSystem, start: (io: TaskFs) => Task<T>) {
   validateFileSystem(caller, fs, 'the first argument');
-  return runAsync(start(ioOf(fs)));
+  return runAsync(start(toTaskFs(fs)));
 }
 
-export function onSync<T>(caller: string, fs: FileSystem, start: (io: Io) => Task<T>): T {
+export function onSync<T>(caller: string, fs: FileSystem, start: (io: TaskFs) => Task<T>): T {
   validateFileSystem(caller, fs, 'the first argument');
   requireSync(caller, fs);
-  return runSync(start(ioOf(fs)));
+  return runSync(start(toTaskFs(fs)));
 }

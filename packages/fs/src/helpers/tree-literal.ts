@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { TreeportError } from '../port/errors.ts';
 import { isBytes } from '../port/filename-encoding.ts';
-import { field, show, validator } from '../port/validate.ts';
+import { describeValue, field, validator } from '../port/validate.ts';
 
 /**
  * A directory written as an object. A key is a name or a path with `/`. A string or bytes are a
@@ -85,7 +85,7 @@ export function flattenTree(tree: Tree): Map<string, TreeItem> {
     for (const [key, value] of Object.entries(directory)) {
       const names = key.split('/').filter((name) => name !== '' && name !== '.');
       if (names.length === 0 || names.includes('..') || key.includes('\0')) {
-        invalid(parent, `has the key ${show(key)}, which names nothing inside it`);
+        invalid(parent, `has the key ${describeValue(key)}, which names nothing inside it`);
       }
       let path = parent;
       for (const [index, name] of names.entries()) {
@@ -101,7 +101,10 @@ export function flattenTree(tree: Tree): Map<string, TreeItem> {
 function itemOf(value: unknown, path: string): TreeItem {
   if (isContent(value)) return { type: 'file', content: value };
   if (Object.prototype.toString.call(value) !== '[object Object]') {
-    invalid(path, `must be text, bytes, an object, file() or symlink(), but is ${show(value)}`);
+    invalid(
+      path,
+      `must be text, bytes, an object, file() or symlink(), but is ${describeValue(value)}`,
+    );
   }
   const marked = value as TreeFile | TreeSymlink;
   if (marked[KIND] === 'file') return { ...marked, type: 'file' };

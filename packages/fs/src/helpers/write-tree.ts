@@ -2,9 +2,9 @@ import { syntaxOf, WINDOWS_PATHS } from '../path/path-syntax.ts';
 import { joinPath } from '../path/paths.ts';
 import { FileSystemError } from '../port/errors.ts';
 import type { FileSystem, SyncFileSystem } from '../port/port.ts';
-import { capabilitiesAt, needed, type Io, type Side } from '../task/task-fs.ts';
+import { capabilitiesAt, requireOperation, type Endpoint, type TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { objectionTo } from '../volume/filenames.ts';
+import { filenameProblem } from '../volume/filenames.ts';
 import { onAsync, onSync } from './run-helper.ts';
 import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
 
@@ -21,16 +21,16 @@ export function writeTreeSync(fs: SyncFileSystem, root: string, tree: Tree): voi
   onSync('writeTreeSync', fs, (io) => write({ fs, io }, root, tree));
 }
 
-function* write(side: Side, given: string, tree: Tree): Task {
+function* write(side: Endpoint, given: string, tree: Tree): Task {
   const { io } = side;
   const syntax = yield* syntaxOf(side);
-  const root = syntax.spell(given);
+  const root = syntax.normalize(given);
   // On Windows, a link takes its kind from what it leads to, which must be there first.
   const order = [...flattenTree(tree)];
   if (syntax === WINDOWS_PATHS) order.sort(([, a], [, b]) => rankOf(a) - rankOf(b));
   const writes = order.flatMap(([relativePath, item]) => {
     const path = joinPath(root, relativePath);
-    const reason = objectionTo(relativePath, syntax.limits);
+    const reason = filenameProblem(relativePath, syntax.limits);
     if (reason) throw new FileSystemError('EINVAL', 'writeTree', path, { reason });
     return tasksFor(io, path, item);
   });
@@ -62,21 +62,21 @@ function rankOf({ type }: TreeItem): number {
 }
 
 /** Tasks start only when run, so a missing operation is found before the first write. */
-function tasksFor(io: Io, path: string, item: TreeItem): Task[] {
+function tasksFor(io: TaskFs, path: string, item: TreeItem): Task[] {
   if (item.type === 'directory') return [io.mkdir(path, { recursive: true })];
   if (item.type === 'symlink') {
-    const symlink = needed(io, 'symlink', path);
+    const symlink = requireOperation(io, 'symlink', path);
     return [replacing(io, path, () => symlink(item.target, path))];
   }
   const { content, mode, mtimeMs } = item;
   const tasks = [replacing(io, path, () => io.writeFile(path, content, { mode, exclusive: true }))];
   if (mode !== undefined && io.chmod) tasks.push(io.chmod(path, mode));
-  if (mtimeMs !== undefined) tasks.push(needed(io, 'setMtime', path)(path, mtimeMs));
+  if (mtimeMs !== undefined) tasks.push(requireOperation(io, 'setMtime', path)(path, mtimeMs));
   return tasks;
 }
 
 /** Creates a file or link, in place of any that is there: nothing is written through an old link. */
-function* replacing(io: Io, path: string, create: () => Task): Task {
+function* replacing(io: TaskFs, path: string, create: () => Task): Task {
   const outcome = yield* attempt(create());
   if (!failed(outcome)) return;
   if (outcome.code !== 'EEXIST') throw outcome;

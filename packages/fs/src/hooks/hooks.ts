@@ -1,24 +1,24 @@
-import type { Content, Elsewhere } from '../content/content.ts';
+import type { Content, ContentRef } from '../content/content.ts';
 import type { FileSystem, Stat } from '../port/port.ts';
-import type { Side } from '../task/task-fs.ts';
+import type { Endpoint } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 import type { Batch } from './batch.ts';
-import type { Foresee } from './preflight.ts';
+import type { Preflight } from './preflight.ts';
 import type { NoteResolution } from './resolution-event.ts';
 
 /**
  * What an adapter promises of its own methods. Unlike traits, these do not pass to a wrapper that
  * spreads it, since the wrapper may have replaced the very method.
  */
-export interface Assurances {
+export interface InternalHooks {
   /** Its `copyFile` gives a copy the read, write and execute bits of the source. */
   readonly copyKeepsMode?: boolean;
   /** All its files are on the disk, so a pending copy may read them later. */
   readonly isDisk?: boolean;
   /** Says where the bytes that `readFile` would give lie, whatever is written to the adapter later. */
-  readonly pin?: (path: string) => Task<Pinned>;
+  readonly snapshotContent?: (path: string) => Task<ContentSnapshot>;
   /** For an overlay: lets a wrapper make a pending copy on it, or from it. */
-  readonly pendingCopies?: PendingCopies;
+  readonly lazyCopies?: LazyCopies;
   /**
    * For a wrapper with an overlay beneath it: checks the right to an existing path, and runs `use`
    * on the base's path for it. Gives undefined where no base holds the path.
@@ -31,17 +31,17 @@ export interface Assurances {
   /** For an overlay, and a wrapper with one beneath it: adds to the overlay's read set. */
   readonly noteResolution?: NoteResolution;
   /** Lets an overlay refuse at once what a sandbox's rules or a mount would refuse its commit. */
-  readonly foresee?: Foresee;
+  readonly preflight?: Preflight;
   /** Takes the reads that a task makes without waiting for one call, and checks their way once. */
-  readonly asOneCall?: <T>(task: Task<T>) => Task<T>;
+  readonly withLookupCache?: <T>(task: Task<T>) => Task<T>;
   /** Gives a file that it holds back the mode of any new file, whatever that will be in its place. */
   readonly resetMode?: (path: string) => Task;
   /** For a storage that declares `atomicPut`, and that keeps no modes, times or links. */
-  readonly put?: Put;
+  readonly put?: AtomicPut;
   /** Copies a file with its mode to a vacant name and dates it, as one step or not at all. */
   readonly copyNew?: (from: string, to: string, mtimeMs: number) => Task;
   /** Gives a batch for one async run, or nothing where that would go round someone's methods. */
-  readonly openBatch?: () => Batch | undefined;
+  readonly createBatch?: () => Batch | undefined;
   /**
    * For an adapter that cancels its calls at a signal: suspends that until the result is called. A
    * commit needs its calls to complete, or it could neither finish nor roll back.
@@ -53,16 +53,16 @@ export interface Assurances {
  * Creates or replaces a file in one step, and changes nothing if the body fails. With `expected`, it
  * fails with `EEXIST` or `ESTALE` when something else is there.
  */
-export type Put = (path: string, body: Body, expected?: Stat | 'nothing') => Task;
+export type AtomicPut = (path: string, body: PutBody, expected?: Stat | 'nothing') => Task;
 
 /** An overlay's part in a copy across file systems that reads no bytes. */
-export interface PendingCopies {
+export interface LazyCopies {
   /** Makes a file a pending copy of pinned bytes. Gives the way to read them into memory after all. */
-  readonly adopt: (path: string, source: Pinned) => Task<CopyUp>;
+  readonly copyLazily: (path: string, source: ContentSnapshot) => Task<CopyUp>;
   /** The pending copies that other overlays have of its base's files. */
   readonly dependents: {
     readonly isEmpty: boolean;
-    add(source: Elsewhere, copyUp: CopyUp): void;
+    add(source: ContentRef, copyUp: CopyUp): void;
   };
   /** Whether its base leads to another overlay, to which a commit would pass a pending copy on. */
   readonly isStacked: boolean;
@@ -74,26 +74,26 @@ export type CopyUp = () => Task;
 /** Works on a path of a wrapper's base. */
 export type UseBasePath<T> = (base: FileSystem, path: string) => Task<T>;
 
-export interface Body {
+export interface PutBody {
   /** As far as it is known beforehand. */
   readonly size: number;
   /** Hands over the bytes piece by piece. A piece is only lent. */
   feed(take: (piece: Uint8Array) => Task): Task;
 }
 
-export interface Pinned {
+export interface ContentSnapshot {
   readonly content: Content;
   /** The file systems that `content` may speak of. */
-  readonly sides: readonly Side[];
+  readonly endpoints: readonly Endpoint[];
   readonly mode: number;
 }
 
-const ASSURANCES = Symbol.for('treeport.assurances');
+const HOOKS = Symbol.for('treeport.assurances');
 
-export function assure<Fs extends FileSystem>(fs: Fs, assurances: Assurances): Fs {
-  return Object.defineProperty(fs, ASSURANCES, { value: assurances });
+export function attachHooks<Fs extends FileSystem>(fs: Fs, assurances: InternalHooks): Fs {
+  return Object.defineProperty(fs, HOOKS, { value: assurances });
 }
 
-export function assurancesOf(fs: FileSystem): Assurances {
-  return Object.hasOwn(fs, ASSURANCES) ? (Reflect.get(fs, ASSURANCES) as Assurances) : {};
+export function hooksOf(fs: FileSystem): InternalHooks {
+  return Object.hasOwn(fs, HOOKS) ? (Reflect.get(fs, HOOKS) as InternalHooks) : {};
 }

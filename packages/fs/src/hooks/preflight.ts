@@ -2,7 +2,7 @@ import type { EntryType } from '../port/port.ts';
 import type { Task } from '../task/task.ts';
 
 /** A change that a caller has in mind. Its paths are real ones. */
-export type Intent =
+export type PlannedChange =
   /** A new entry, whose directory need not exist yet. */
   | { readonly kind: 'make'; readonly path: string; readonly type: EntryType }
   /** To `'alter'` an entry is to change its content or attributes, or to give it another name. */
@@ -15,10 +15,10 @@ export type Intent =
   | { readonly kind: 'pass'; readonly path: string; readonly to: string };
 
 /** Fails as the change would for a reason that no `Stat` shows, and changes nothing. */
-export type Foresee = (intent: Intent) => Task;
+export type Preflight = (intent: PlannedChange) => Task;
 
 /** The same intent, as a file system underneath spells it. */
-export function withPaths(intent: Intent, respell: (path: string) => string): Intent {
+export function mapPaths(intent: PlannedChange, respell: (path: string) => string): PlannedChange {
   const path = respell(intent.path);
   return 'to' in intent ? { ...intent, path, to: respell(intent.to) } : { ...intent, path };
 }

@@ -1,13 +1,13 @@
 import type { FileSystem } from '../port/port.ts';
 import { attempt, type Task } from '../task/task.ts';
-import { assurancesOf, type Assurances, type PendingCopies, type UseBasePath } from './hooks.ts';
+import { hooksOf, type InternalHooks, type LazyCopies, type UseBasePath } from './hooks.ts';
 
 /** What an overlay offers for a copy that reads no bytes. */
-export type OverlayAccess = PendingCopies & Required<Pick<Assurances, 'pin'>>;
+export type OverlayAccess = LazyCopies & Required<Pick<InternalHooks, 'snapshotContent'>>;
 
 /** Whether it is an overlay, or a sandbox or a mount tree with one beneath it. */
 export function mayReachOverlay(fs: FileSystem): boolean {
-  const { pendingCopies, withBasePath } = assurancesOf(fs);
+  const { lazyCopies: pendingCopies, withBasePath } = hooksOf(fs);
   return Boolean(pendingCopies ?? withBasePath);
 }
 
@@ -21,8 +21,8 @@ export function* withOverlayAt<T>(
   right: 'read' | 'write',
   use: (overlay: OverlayAccess, path: string) => Task<T>,
 ): Task<T | undefined> {
-  const { pin, pendingCopies, withBasePath } = assurancesOf(fs);
-  if (pin && pendingCopies) return yield* use({ pin, ...pendingCopies }, path);
+  const { snapshotContent: pin, lazyCopies: pendingCopies, withBasePath } = hooksOf(fs);
+  if (pin && pendingCopies) return yield* use({ snapshotContent: pin, ...pendingCopies }, path);
   const inBase: UseBasePath<T | undefined> = (base, inner) =>
     withOverlayAt(base, inner, right, use);
   return withBasePath && (yield* withBasePath(path, right, inBase));

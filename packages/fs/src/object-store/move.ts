@@ -1,21 +1,21 @@
 // A rename on a storage that can move only single files.
 import { foldName } from '../path/paths.ts';
-import { refuse } from '../port/errors.ts';
-import type { Place } from '../posix/store.ts';
+import { throwErrno } from '../port/errors.ts';
+import type { ResolvedPath } from '../posix/store.ts';
 import { failed } from '../task/task.ts';
 import { randomName } from '../write/temp-files.ts';
-import type { PlainNode as Node, PlainStore } from './store.ts';
+import type { ObjectNode as Node, ObjectStore } from './store.ts';
 
-type Store = PlainStore<Node>;
+type Store = ObjectStore<Node>;
 
 /** If it fails it puts back what it can. Even then, every file is whole under its old or new name. */
-export async function move(store: Store, node: Node, place: Place<Node>): Promise<void> {
+export async function move(store: Store, node: Node, place: ResolvedPath<Node>): Promise<void> {
   const { directory, name, node: old } = place;
   for (let above: Node | undefined = directory; above; above = above.parent) {
-    if (await isAlias(store, node, above)) refuse('EINVAL');
+    if (await isAlias(store, node, above)) throwErrno('EINVAL');
   }
   if (old && (await isAlias(store, node, old))) return respell(store, node, place);
-  if (old?.type === 'directory' && (await store.list(old)).length > 0) refuse('ENOTEMPTY');
+  if (old?.type === 'directory' && (await store.list(old)).length > 0) throwErrno('ENOTEMPTY');
   await store.checkMovable?.(node);
   try {
     await merge(store, node, place);
@@ -29,7 +29,7 @@ export async function move(store: Store, node: Node, place: Place<Node>): Promis
   }
 }
 
-async function merge(store: Store, node: Node, place: Place<Node>): Promise<void> {
+async function merge(store: Store, node: Node, place: ResolvedPath<Node>): Promise<void> {
   if (node.type === 'file') return store.moveFile(node, place);
   const directory = await directoryAt(store, place);
   for await (const child of childrenOf(store, node)) {
@@ -40,7 +40,12 @@ async function merge(store: Store, node: Node, place: Place<Node>): Promise<void
 }
 
 /** Where the original is still there, what has arrived is only a copy. */
-async function takeBack(store: Store, node: Node, home: Place<Node>, stays = false): Promise<void> {
+async function takeBack(
+  store: Store,
+  node: Node,
+  home: ResolvedPath<Node>,
+  stays = false,
+): Promise<void> {
   if (node.type === 'file') return home.node ? store.remove(node) : store.moveFile(node, home);
   const directory = await directoryAt(store, home);
   for await (const child of childrenOf(store, node)) {
@@ -50,10 +55,14 @@ async function takeBack(store: Store, node: Node, home: Place<Node>, stays = fal
 }
 
 /** By way of a third name, since a copy onto itself would be removed as the original. */
-async function respell(store: Store, node: Node, { directory, name }: Place<Node>): Promise<void> {
+async function respell(
+  store: Store,
+  node: Node,
+  { directory, name }: ResolvedPath<Node>,
+): Promise<void> {
   const aside = `${node.name}.${randomName()}`;
   await move(store, node, await placeIn(store, directory, aside));
-  const moved = (await store.lookup(directory, aside, true)) ?? refuse('ENOENT');
+  const moved = (await store.lookup(directory, aside, true)) ?? throwErrno('ENOENT');
   await move(store, moved, await placeIn(store, directory, name));
 }
 
@@ -77,12 +86,12 @@ async function* childrenOf(store: Store, directory: Node) {
   }
 }
 
-async function directoryAt(store: Store, place: Place<Node>) {
+async function directoryAt(store: Store, place: ResolvedPath<Node>) {
   if (place.node) return place.node;
   await store.makeDirectory(place);
-  return (await store.lookup(place.directory, place.name, false)) ?? refuse('ENOENT');
+  return (await store.lookup(place.directory, place.name, false)) ?? throwErrno('ENOENT');
 }
 
-async function placeIn(store: Store, directory: Node, name: string): Promise<Place<Node>> {
+async function placeIn(store: Store, directory: Node, name: string): Promise<ResolvedPath<Node>> {
   return { directory, name, node: await store.lookup(directory, name, true), slash: false };
 }

@@ -1,16 +1,16 @@
 import { joinPath } from '../path/paths.ts';
 import type { Capabilities } from '../port/capabilities.ts';
-import { refuse } from '../port/errors.ts';
+import { throwErrno } from '../port/errors.ts';
 import { REQUIRED_OPERATIONS } from '../port/operations.ts';
 import type { FileSystem, Operation } from '../port/port.ts';
-import type { InOrder } from '../posix/open-file.ts';
-import { posixIo } from '../posix/posix-io.ts';
-import type { Place, Store } from '../posix/store.ts';
-import { adapterOf } from '../task/from-task-fs.ts';
-import type { Io } from '../task/task-fs.ts';
-import { step, type Task } from '../task/task.ts';
+import type { SequentialFile } from '../posix/open-file.ts';
+import { posixTaskFs } from '../posix/posix-io.ts';
+import type { InodeStore, ResolvedPath } from '../posix/store.ts';
+import { fromTaskFs } from '../task/from-task-fs.ts';
+import type { TaskFs } from '../task/task-fs.ts';
+import { callAndAwait, type Task } from '../task/task.ts';
 import { move } from './move.ts';
-import type { PlainNode, PlainStore } from './store.ts';
+import type { ObjectNode, ObjectStore } from './store.ts';
 
 const OFFERED: readonly Operation[] = [...REQUIRED_OPERATIONS, 'open', 'copyFile', 'capabilities'];
 
@@ -28,65 +28,65 @@ const PLAIN: Capabilities = {
 };
 
 /** The file system of a plain store. It has no `sync`. */
-export function plainFs<Node extends PlainNode>(plain: PlainStore<Node>): FileSystem {
-  const all = posixIo(storeOf(plain));
-  const io = Object.fromEntries(OFFERED.map((name) => [name, all[name]])) as Io;
-  return adapterOf(io, { sync: false });
+export function objectStoreFs<Node extends ObjectNode>(plain: ObjectStore<Node>): FileSystem {
+  const all = posixTaskFs(toInodeStore(plain));
+  const io = Object.fromEntries(OFFERED.map((name) => [name, all[name]])) as TaskFs;
+  return fromTaskFs(io, { sync: false });
 }
 
-export function pathOfNode({ parent, name }: PlainNode): string {
+export function pathOfNode({ parent, name }: ObjectNode): string {
   return parent ? joinPath(pathOfNode(parent), name) : name;
 }
 
 /** A plain store as one that Linux's rules can be laid over. */
-export function storeOf<Node extends PlainNode>(plain: PlainStore<Node>): Store<Node> {
-  const lacking = () => refuse('ENOTSUP');
+export function toInodeStore<Node extends ObjectNode>(plain: ObjectStore<Node>): InodeStore<Node> {
+  const lacking = () => throwErrno('ENOTSUP');
 
   /** Half a character would reach the storage as U+FFFD, and so name another file. */
-  function named(place: Place<Node>): Place<Node> {
-    return place.name.isWellFormed() ? place : refuse('EILSEQ');
+  function named(place: ResolvedPath<Node>): ResolvedPath<Node> {
+    return place.name.isWellFormed() ? place : throwErrno('EILSEQ');
   }
 
   return {
-    start: (path) => step(() => plain.start(path)),
+    start: (path) => callAndAwait(() => plain.start(path)),
     lookup: (directory, name, isLast) =>
-      step(() => (name.isWellFormed() ? plain.lookup(directory, name, isLast) : undefined)),
+      callAndAwait(() => (name.isWellFormed() ? plain.lookup(directory, name, isLast) : undefined)),
     parentOf: (directory) => directory.parent ?? directory,
     pathOf: pathOfNode,
     typeOf: ({ type }) => type,
     isSameFile: (a, b) => pathOfNode(a) === pathOfNode(b),
-    *demand() {},
+    *checkAccess() {},
 
     *stat(node) {
       const { type } = node;
-      return { type, mode: MODES[type], ...(yield* step(() => plain.describe(node))) };
+      return { type, mode: MODES[type], ...(yield* callAndAwait(() => plain.describe(node))) };
     },
     *capabilities() {
       return { ...PLAIN, ...plain.capabilities };
     },
-    list: (directory) => step(() => plain.list(directory)),
-    read: (file) => step(() => plain.read(file)),
+    list: (directory) => callAndAwait(() => plain.list(directory)),
+    read: (file) => callAndAwait(() => plain.read(file)),
     write: (place, bytes, _mode, exclusive) =>
-      step(() => plain.write(named(place), new Uint8Array(bytes), exclusive)),
-    *openInOrder(place, opening): Task<InOrder> {
-      const file = yield* step(() => plain.open(named(place), opening));
+      callAndAwait(() => plain.write(named(place), new Uint8Array(bytes), exclusive)),
+    *openSequential(place, opening): Task<SequentialFile> {
+      const file = yield* callAndAwait(() => plain.open(named(place), opening));
       return {
-        read: (buffer, position) => step(() => file.read!(buffer, position)),
-        write: (bytes) => step(() => file.write!(bytes)),
-        close: () => step(() => file.close?.()),
+        read: (buffer, position) => callAndAwait(() => file.read!(buffer, position)),
+        write: (bytes) => callAndAwait(() => file.write!(bytes)),
+        close: () => callAndAwait(() => file.close?.()),
       };
     },
-    copy: (file, place) => step(() => plain.copy(file, named(place))),
-    makeDirectory: (place) => step(() => plain.makeDirectory(named(place))),
-    move: (node, place) => step(() => move(plain, node, named(place))),
-    remove: (node) => step(() => plain.remove(node)),
+    copy: (file, place) => callAndAwait(() => plain.copy(file, named(place))),
+    makeDirectory: (place) => callAndAwait(() => plain.makeDirectory(named(place))),
+    move: (node, place) => callAndAwait(() => move(plain, node, named(place))),
+    remove: (node) => callAndAwait(() => plain.remove(node)),
 
     startTarget: lacking,
-    target: lacking,
+    readlink: lacking,
     open: lacking,
     flush: lacking,
-    makeLink: lacking,
-    addName: lacking,
+    makeSymlink: lacking,
+    makeHardLink: lacking,
     setMode: lacking,
     setMtime: lacking,
     setTimes: lacking,

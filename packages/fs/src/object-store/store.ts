@@ -1,17 +1,17 @@
 import type { Capabilities } from '../port/capabilities.ts';
 import type { DirectoryEntry, Stat } from '../port/port.ts';
-import type { Opening } from '../posix/open-file.ts';
-import type { Place } from '../posix/store.ts';
+import type { OpenFlags } from '../posix/open-file.ts';
+import type { ResolvedPath } from '../posix/store.ts';
 
 /** A file or a directory, and the way by which it was found. A root has its path as its name. */
-export interface PlainNode {
+export interface ObjectNode {
   readonly parent: this | undefined;
   readonly name: string;
   readonly type: 'file' | 'directory';
 }
 
 /** A storage of nothing but files and directories, reached by promises. */
-export interface PlainStore<Node extends PlainNode> {
+export interface ObjectStore<Node extends ObjectNode> {
   readonly capabilities: Capabilities;
   /** The directory where a path starts, and the part of the path that remains to resolve. */
   start(path: string): Promise<[Node, string]>;
@@ -20,20 +20,20 @@ export interface PlainStore<Node extends PlainNode> {
   list(directory: Node): Promise<DirectoryEntry[]>;
   read(file: Node): Promise<Uint8Array>;
   /** The bytes are the store's to keep. */
-  write(place: Place<Node>, bytes: Uint8Array, exclusive: boolean): Promise<void>;
-  open(place: Place<Node>, opening: Opening): Promise<PlainFile>;
-  copy(file: Node, place: Place<Node>): Promise<void>;
-  makeDirectory(place: Place<Node>): Promise<void>;
+  write(place: ResolvedPath<Node>, bytes: Uint8Array, exclusive: boolean): Promise<void>;
+  open(place: ResolvedPath<Node>, opening: OpenFlags): Promise<ObjectHandle>;
+  copy(file: Node, place: ResolvedPath<Node>): Promise<void>;
+  makeDirectory(place: ResolvedPath<Node>): Promise<void>;
   /** Refuses a node that could not be moved back. Asked before any of it is moved. */
   checkMovable?(node: Node): Promise<void>;
   /** Replaces a file that is at the place. */
-  moveFile(file: Node, place: Place<Node>): Promise<void>;
+  moveFile(file: Node, place: ResolvedPath<Node>): Promise<void>;
   /** Refuses with `ENOTEMPTY` when the node holds anything. */
   remove(node: Node): Promise<void>;
 }
 
 /** A file that is open either to read or to write, from its start to its end. */
-export interface PlainFile {
+export interface ObjectHandle {
   read?(buffer: Uint8Array, position: number): Promise<number>;
   write?(bytes: Uint8Array): Promise<void>;
   close?(): Promise<void>;

@@ -2,13 +2,13 @@
 // here, and from then on `paths.ts` can take it apart at its slashes.
 import type { Capabilities } from '../port/capabilities.ts';
 import type { FileSystem } from '../port/port.ts';
-import type { Io } from '../task/task-fs.ts';
+import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { FOREIGN_ROOT, joinPath } from './paths.ts';
+import { joinPath, NON_POSIX_ROOT } from './paths.ts';
 
 export interface PathSyntax {
   /** The same place, spelt with `/`, and so that a name can be joined to it or cut from it. */
-  spell(path: string): string;
+  normalize(path: string): string;
   /** The root that a path, once spelt, starts with. Undefined for a relative path. */
   rootOf(path: string): string | undefined;
   /** Its root, or else the working directory of a drive, such as `D:.`, if it starts there. */
@@ -18,7 +18,7 @@ export interface PathSyntax {
 }
 
 export const POSIX_PATHS: PathSyntax = {
-  spell: (path) => path,
+  normalize: (path) => path,
   rootOf: (path) => (path.startsWith('/') ? '/' : undefined),
   startOf(path) {
     return this.rootOf(path);
@@ -29,7 +29,7 @@ export const POSIX_PATHS: PathSyntax = {
 /** For a storage whose real paths start like `s3://`. */
 const SCHEME_PATHS: PathSyntax = {
   ...POSIX_PATHS,
-  rootOf: (path) => FOREIGN_ROOT.exec(path)?.[0] ?? POSIX_PATHS.rootOf(path),
+  rootOf: (path) => NON_POSIX_ROOT.exec(path)?.[0] ?? POSIX_PATHS.rootOf(path),
 };
 
 /** A drive, a share, or the root of the current drive. */
@@ -39,7 +39,7 @@ const ON_DRIVE = /^[a-z]:(?!\/)/i;
 const DEVICE = /^(?:con|prn|aux|nul|(?:com|lpt)[1-9¹²³]|conin\$|conout\$) *(?:\.|$)/i;
 
 export const WINDOWS_PATHS: PathSyntax = {
-  spell(given) {
+  normalize(given) {
     const path = given
       .replaceAll('\\', '/')
       .replace(/^\/\/[?.]\/(?=[a-z]:\/)/i, '')
@@ -50,7 +50,7 @@ export const WINDOWS_PATHS: PathSyntax = {
     // Windows takes `..` out as text, before it looks at any name.
     const hasDots = /(?:^|\/)\.\.(?:\/|$)/.test(rest);
     if (!drive && !hasDots) return path;
-    const names = plainNames(rest, start !== '' && !drive);
+    const names = lexicalSegments(rest, start !== '' && !drive);
     if (names.length > 0 && rest.endsWith('/')) names.push('');
     // Joined to a name, a bare `D:` would turn into the drive's root.
     return drive ? [`${drive}.`, ...names].join('/') : start + names.join('/') || '.';
@@ -65,7 +65,7 @@ export const WINDOWS_PATHS: PathSyntax = {
 };
 
 /** The names of a path, with `.` and `..` taken out as text. */
-export function plainNames(path: string, startsAtRoot: boolean): string[] {
+export function lexicalSegments(path: string, startsAtRoot: boolean): string[] {
   const names: string[] = [];
   for (const name of path.split('/')) {
     if (name === '' || name === '.') continue;
@@ -82,7 +82,7 @@ export function plainNames(path: string, startsAtRoot: boolean): string[] {
 export const SHORT_NAME = /~[^./]/;
 
 /** What kind of name this is, if Windows would read it as anything but one plain name. */
-export function misreadByWindows(name: string): string | undefined {
+export function windowsNameProblem(name: string): string | undefined {
   const sign = /[\\:]/.exec(name)?.[0];
   if (sign) return `a name with '${sign}'`;
   if (/[. ]$/.test(name)) return 'a name that ends in a dot or a blank';
@@ -90,7 +90,7 @@ export function misreadByWindows(name: string): string | undefined {
 }
 
 /** Whether it is worth finding out the syntax: any other path is spelt alike in all of them. */
-export function mayBeForeign(path: string): boolean {
+export function mayBeNonPosix(path: string): boolean {
   return /^\/\/|[:\\]/.test(path);
 }
 
@@ -110,7 +110,7 @@ export function declaredSyntax(fs: Pick<FileSystem, 'traits'> | undefined): Path
 
 interface Storage {
   readonly fs?: FileSystem;
-  readonly io: Pick<Io, 'realpath'>;
+  readonly io: Pick<TaskFs, 'realpath'>;
 }
 
 /** What the adapter declares, or else what its working directory shows. */
@@ -122,25 +122,25 @@ export function* syntaxOf({ fs, io }: Storage): Task<PathSyntax> {
 }
 
 /** A path as the user gave it, made fit to be joined and split. */
-export function* spelt(storage: Storage, path: string): Task<string> {
-  const syntax = mayBeForeign(path) ? yield* syntaxOf(storage) : declaredSyntax(storage.fs);
-  return syntax?.spell(path) ?? path;
+export function* normalizePath(storage: Storage, path: string): Task<string> {
+  const syntax = mayBeNonPosix(path) ? yield* syntaxOf(storage) : declaredSyntax(storage.fs);
+  return syntax?.normalize(path) ?? path;
 }
 
 /** A path that no later change of the working directory can move. It need not exist. */
 export function* absolutePath(io: Storage['io'], given: string): Task<string> {
   const workingDirectory = yield* io.realpath('.');
   const syntax = syntaxOfRealPath(workingDirectory);
-  const path = syntax.spell(given);
+  const path = syntax.normalize(given);
   const start = syntax.startOf(path);
   if (start !== undefined && syntax !== WINDOWS_PATHS) return path;
   const real = start === undefined ? workingDirectory : yield* io.realpath(start);
-  return syntax.spell(joinPath(real, path.slice(start?.length).replace(/^\//, '')));
+  return syntax.normalize(joinPath(real, path.slice(start?.length).replace(/^\//, '')));
 }
 
 /** Whether a path is where others start from, and has no parent: a drive, a share or a scheme. */
 export function* isRoot(storage: Storage, path: string): Task<boolean> {
-  return mayBeForeign(path) && isOnlyStart(yield* syntaxOf(storage), path);
+  return mayBeNonPosix(path) && isOnlyStart(yield* syntaxOf(storage), path);
 }
 
 /** Whether a path ends in the name of an entry, unlike a root, a drive, `.` and `..`. */
@@ -151,6 +151,6 @@ export function endsInName(syntax: PathSyntax, given: string): boolean {
 }
 
 function isOnlyStart(syntax: PathSyntax, given: string): boolean {
-  const path = syntax.spell(given);
+  const path = syntax.normalize(given);
   return !/[^/]/.test(path.slice(syntax.startOf(path)?.length));
 }

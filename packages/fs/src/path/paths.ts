@@ -12,14 +12,14 @@ export function trimSlashes(path: string): string {
 }
 
 /** A root that is not `/`: a drive, a share or a scheme. */
-export const FOREIGN_ROOT = /^(?:[a-z][\w+.-]*:(?:\/+|$)|\/\/[^/]+\/[^/]+\/?)/i;
+export const NON_POSIX_ROOT = /^(?:[a-z][\w+.-]*:(?:\/+|$)|\/\/[^/]+\/[^/]+\/?)/i;
 
 /** The path without its last name. `/` and `.` are their own parents. */
 export function parentPath(path: string): string {
   const trimmed = trimSlashes(path);
   const cut = trimmed.lastIndexOf('/');
   if (cut < 0) return '.';
-  const isInRoot = cut === 0 || FOREIGN_ROOT.exec(trimmed)?.[0].length === cut + 1;
+  const isInRoot = cut === 0 || NON_POSIX_ROOT.exec(trimmed)?.[0].length === cut + 1;
   return trimmed.slice(0, isInRoot ? cut + 1 : cut);
 }
 

@@ -1,11 +1,11 @@
 import { isMissing } from '../port/errors.ts';
-import type { Io } from '../task/task-fs.ts';
+import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { isRoot, spelt } from './path-syntax.ts';
+import { isRoot, normalizePath } from './path-syntax.ts';
 import { baseName, joinPath, parentPath } from './paths.ts';
 
 /** The real path that a directory has, or would have once it and its parents were made. */
-export function* futureRealPath(io: Io, path: string): Task<string> {
+export function* futureRealPath(io: TaskFs, path: string): Task<string> {
   const real = yield* attempt(io.realpath(path));
   if (!failed(real)) return real;
   if (!isMissing(real) || parentPath(path) === path || (yield* isRoot({ io }, path))) throw real;
@@ -13,8 +13,8 @@ export function* futureRealPath(io: Io, path: string): Task<string> {
 }
 
 /** The same for any entry. A link at the end is not followed. */
-export function* realPathOfName(io: Io, given: string): Task<string> {
-  const path = yield* spelt({ io }, given);
+export function* realPathOfName(io: TaskFs, given: string): Task<string> {
+  const path = yield* normalizePath({ io }, given);
   if (yield* isRoot({ io }, path)) return yield* io.realpath(path);
   const [parent, name] = [yield* futureRealPath(io, parentPath(path)), baseName(path)];
   return name === '..' ? parentPath(parent) : name === '.' ? parent : joinPath(parent, name);

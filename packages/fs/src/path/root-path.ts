@@ -1,15 +1,15 @@
 import { TreeportError } from '../port/errors.ts';
 import { decodeName, toBytes } from '../port/filename-encoding.ts';
-import { show } from '../port/validate.ts';
+import { describeValue } from '../port/validate.ts';
 
 /** The path of a root that was given as a string or as a `file:` URL. */
-export function rootPath(caller: string, subject: string, root: unknown): string {
+export function toPathString(caller: string, subject: string, root: unknown): string {
   const isUrl =
     root instanceof URL ||
     (typeof root === 'string' && root.startsWith('file://') && URL.canParse(root));
   const path = isUrl ? pathOfUrl(new URL(root)) : root;
   if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;
-  const given = root instanceof URL ? root.href : show(root);
+  const given = root instanceof URL ? root.href : describeValue(root);
   const message = `${caller}: ${subject} must be a path or a local file: URL, but got ${given}`;
   throw new TreeportError('INVALID_OPTIONS', message);
 }

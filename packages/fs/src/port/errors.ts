@@ -71,12 +71,12 @@ interface FileSystemErrorOptions extends ErrorOptions {
 }
 
 /** Refuses the current call from within an adapter, which adds the operation and the path. */
-export function refuse(code: string, reason?: string): never {
+export function throwErrno(code: string, reason?: string): never {
   throw new FileSystemError(code, '', '', { reason });
 }
 
 /** Restates whatever an adapter threw as the failure of `operation` on `path`. */
-export function restate(error: unknown, operation: string, path: string): FileSystemError {
+export function wrapError(error: unknown, operation: string, path: string): FileSystemError {
   if (error instanceof FileSystemError) {
     if (error.operation === operation && error.path === path) return error;
     return new FileSystemError(error.code, operation, path, { reason: error.reason });
@@ -87,10 +87,10 @@ export function restate(error: unknown, operation: string, path: string): FileSy
   return new FileSystemError(code, operation, path, { reason, cause: error });
 }
 
-/** Leaves only the code of an error that may tell of another file system. What `refuse` said stays. */
+/** Leaves only the code of an error that may tell of another file system. What `throwErrno` said stays. */
 export function withoutCause(error: unknown): FileSystemError {
   if (error instanceof FileSystemError && error.operation === '') return error;
-  return new FileSystemError(restate(error, '', '').code, '', '');
+  return new FileSystemError(wrapError(error, '', '').code, '', '');
 }
 
 /** Whether the error says that nothing is at the path. */

@@ -31,7 +31,7 @@ export interface CallRow {
 export type CallTable = Readonly<Record<string, CallRow>>;
 
 interface OperationRow extends CallRow {
-  /** An `'extra'` one counts only if `sync`, where there is one, has it too: see `offers`. */
+  /** An `'extra'` one counts only if `sync`, where there is one, has it too: see `supports`. */
   readonly need: 'required' | 'optional' | 'extra';
 }
 
@@ -90,21 +90,21 @@ export const REQUIRED_OPERATIONS = OPERATIONS.filter(
   (name) => OPERATION_TABLE[name].need === 'required',
 );
 
-const MAKER = Symbol.for('treeport.maker');
+const OWNER = Symbol.for('treeport.maker');
 const EXTRAS = OPERATIONS.filter((name) => OPERATION_TABLE[name].need === 'extra');
 const REQUIRED_WRITES = REQUIRED_OPERATIONS.filter((name) => OPERATION_TABLE[name].writes);
 
 /** Lets the extra operations of a shipped adapter say whose they are, also in a wrapper that spreads it. */
-export function signExtras<Fs extends FileSystem>(fs: Fs): Fs {
+export function tagOwner<Fs extends FileSystem>(fs: Fs): Fs {
   for (const name of EXTRAS) {
-    if (fs[name]) Object.defineProperty(fs[name], MAKER, { value: fs, configurable: true });
+    if (fs[name]) Object.defineProperty(fs[name], OWNER, { value: fs, configurable: true });
   }
   return fs;
 }
 
 /** Whether `fs` has `extra` from spreading a shipped adapter, and has replaced that adapter's `name`. */
-export function passesBy(fs: FileSystem, extra: Operation, name: Operation): boolean {
-  const maker = fs[extra] && (Reflect.get(fs[extra], MAKER) as FileSystem | undefined);
+export function wouldBypass(fs: FileSystem, extra: Operation, name: Operation): boolean {
+  const maker = fs[extra] && (Reflect.get(fs[extra], OWNER) as FileSystem | undefined);
   return maker !== undefined && maker[name] !== fs[name];
 }
 
@@ -113,11 +113,11 @@ export function passesBy(fs: FileSystem, extra: Operation, name: Operation): boo
  * operation without having asked for it. That must not lead round a wrapper which has its own
  * `sync`, or stands before every write, or decodes what it reads.
  */
-export function offers(fs: FileSystem, name: Operation): boolean {
+export function supports(fs: FileSystem, name: Operation): boolean {
   if (!fs[name] || OPERATION_TABLE[name].need !== 'extra') return Boolean(fs[name]);
   if (fs.sync && !fs.sync[name]) return false;
-  if (name === 'openFile' && passesBy(fs, name, 'readFile')) return false;
-  return !REQUIRED_WRITES.every((write) => passesBy(fs, name, write));
+  if (name === 'openFile' && wouldBypass(fs, name, 'readFile')) return false;
+  return !REQUIRED_WRITES.every((write) => wouldBypass(fs, name, write));
 }
 
 /** The path that a call is about, which its errors name. */

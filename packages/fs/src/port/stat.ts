@@ -9,7 +9,7 @@ export function withAccessTime(stat: Stat, atimeMs: number | undefined): Stat {
 }
 
 /** A copy with some fields replaced. Spreading would drop the access time. */
-export function changedStat(stat: Stat, changed?: Partial<Stat>): Stat {
+export function statWith(stat: Stat, changed?: Partial<Stat>): Stat {
   const { atimeMs, ...rest } = changed ? { ...stat, ...changed } : stat;
   return withAccessTime(rest, atimeMs ?? stat.atimeMs);
 }

@@ -46,7 +46,7 @@ export function validator(makeSchema: () => z.ZodMiniType) {
     const faults = error.issues.map(({ code, path, message, input }) => {
       const name = path.join('.');
       if (code === 'unrecognized_keys') return name ? `${message} in "${name}"` : message;
-      return `${name ? `option "${name}"` : subject} must be ${message}, but got ${show(input)}`;
+      return `${name ? `option "${name}"` : subject} must be ${message}, but got ${describeValue(input)}`;
     });
     throw new TreeportError('INVALID_OPTIONS', `${caller}: ${faults.join('; ')}`);
   };
@@ -63,7 +63,7 @@ export function requireSync(caller: string, fs: FileSystem, subject = 'the file 
   );
 }
 
-export function show(value: unknown): string {
+export function describeValue(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 60));
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);

@@ -1,5 +1,5 @@
 import { parentPath } from '../path/paths.ts';
-import { refuse } from '../port/errors.ts';
+import { throwErrno } from '../port/errors.ts';
 import type { Stat } from '../port/port.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 
@@ -20,7 +20,7 @@ export function* makeWithParents(
       }
       if (outcome.code !== 'EEXIST' && outcome.code !== 'EISDIR') throw outcome;
       const { type } = yield* stat(next);
-      if (type !== 'directory') refuse(wanted.length > 0 ? 'ENOTDIR' : 'EEXIST');
+      if (type !== 'directory') throwErrno(wanted.length > 0 ? 'ENOTDIR' : 'EEXIST');
     }
     parentExists = true;
   }

@@ -1,15 +1,15 @@
 import type { Capabilities } from '../port/capabilities.ts';
 import type { Owner, Stat } from '../port/port.ts';
 import { deviceOf } from '../port/stat.ts';
-import { keptMode } from '../volume/modes.ts';
+import { storedMode } from '../volume/modes.ts';
 import { randomName } from '../write/temp-files.ts';
 import type { ChangeClock } from './change-clock.ts';
 import { newOwner } from './store.ts';
 
-interface Making {
+interface CreationContext {
   readonly caller: Owner;
   readonly clock: ChangeClock;
-  readonly drive: Capabilities | undefined;
+  readonly capabilities: Capabilities | undefined;
 }
 
 let tag: string | undefined;
@@ -19,7 +19,7 @@ let created = 0;
 export function newStat(
   { type, size, mode }: Pick<Stat, 'type' | 'size' | 'mode'>,
   around: Stat,
-  { caller, clock, drive = {} }: Making,
+  { caller, clock, capabilities: drive = {} }: CreationContext,
 ): Stat {
   const now = clock.now();
   const { uid, gid } = drive.owners === false ? around : newOwner(caller, around);
@@ -27,6 +27,6 @@ export function newStat(
   // It is on its directory's device, which an overlay above this one needs to know.
   const id = `${deviceOf(around) ?? `overlay-${tag}:0`}:${tag}-${++created}`;
   const ctimeMs = clock.stamp(now);
-  mode = keptMode(drive, type, mode, (type === 'file' && drive.fileMode) || around.mode & 0o777);
+  mode = storedMode(drive, type, mode, (type === 'file' && drive.fileMode) || around.mode & 0o777);
   return { type, size, mode, mtimeMs: now, ctimeMs, atimeMs: now, id, uid, gid, nlink: 1 };
 }

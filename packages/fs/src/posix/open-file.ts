@@ -1,13 +1,13 @@
-import { refuse } from '../port/errors.ts';
+import { throwErrno } from '../port/errors.ts';
 import type { OpenFileOptions } from '../port/port.ts';
-import { Lock } from '../task/rw-lock.ts';
-import type { FileIo, HandleIo } from '../task/task-fs.ts';
+import { RwLock } from '../task/rw-lock.ts';
+import type { TaskHandle, TaskOpenFile } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 
 /** The options of `openFile` with their defaults, and with what each implies. */
-export type Opening = Readonly<Required<OpenFileOptions>>;
+export type OpenFlags = Readonly<Required<OpenFileOptions>>;
 
-export function settleOpenOptions(options: OpenFileOptions = {}): Opening {
+export function toOpenFlags(options: OpenFileOptions = {}): OpenFlags {
   const { append = false, exclusive = false, truncate = false, mode = 0o666 } = options;
   const write = append || (options.write ?? false);
   const create = exclusive || (options.create ?? false);
@@ -16,18 +16,18 @@ export function settleOpenOptions(options: OpenFileOptions = {}): Opening {
 }
 
 /** What each flag of `open` means. */
-export const OPENINGS = {
-  r: settleOpenOptions(),
-  w: settleOpenOptions({ write: true, create: true, truncate: true }),
-  wx: settleOpenOptions({ write: true, exclusive: true }),
+export const OPEN_FLAGS = {
+  r: toOpenFlags(),
+  w: toOpenFlags({ write: true, create: true, truncate: true }),
+  wx: toOpenFlags({ write: true, exclusive: true }),
 };
 
 /** A file whose every read or write is at the position where the last one ended. */
-export type InOrder = Pick<FileIo, 'read' | 'write' | 'close'>;
+export type SequentialFile = Pick<TaskOpenFile, 'read' | 'write' | 'close'>;
 
 /** An open file as the handle that `open` gives, which keeps the position. */
-export function handleOver(file: InOrder, { read: isToRead }: Opening): HandleIo {
-  const lock = new Lock();
+export function handleOver(file: SequentialFile, { read: isToRead }: OpenFlags): TaskHandle {
+  const lock = new RwLock();
   let position = 0;
 
   function* read(buffer: Uint8Array): Task<number> {
@@ -50,12 +50,12 @@ export function handleOver(file: InOrder, { read: isToRead }: Opening): HandleIo
 }
 
 /** Refuses what the file was not opened for, and everything after `close`, as Linux does. */
-export function guardFile(file: FileIo, { read, write, append }: Opening): FileIo {
+export function guardFile(file: TaskOpenFile, { read, write, append }: OpenFlags): TaskOpenFile {
   let isOpen = true;
 
   function* use<T>(isAllowed: boolean, start: () => Task<T>, code = 'EBADF'): Task<T> {
-    if (!isOpen) refuse('EBADF');
-    if (!isAllowed) refuse(code);
+    if (!isOpen) throwErrno('EBADF');
+    if (!isAllowed) throwErrno(code);
     return yield* start();
   }
 
@@ -79,14 +79,14 @@ export function guardFile(file: FileIo, { read, write, append }: Opening): FileI
 }
 
 /** Completes a one-way handle: the other way, and anything after `close`, is `EBADF`. */
-export function guardHandle(handle: Partial<HandleIo>): HandleIo {
-  let open: Partial<HandleIo> = handle;
+export function guardHandle(handle: Partial<TaskHandle>): TaskHandle {
+  let open: Partial<TaskHandle> = handle;
   return {
     *read(buffer) {
-      return yield* (open.read ?? refuse('EBADF'))(buffer);
+      return yield* (open.read ?? throwErrno('EBADF'))(buffer);
     },
     *write(bytes) {
-      yield* (open.write ?? refuse('EBADF'))(bytes);
+      yield* (open.write ?? throwErrno('EBADF'))(bytes);
     },
     *close() {
       const { close } = open;

@@ -1,7 +1,7 @@
-import { refuse } from '../port/errors.ts';
+import { throwErrno } from '../port/errors.ts';
 import { exceedsBytes } from '../port/filename-encoding.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { FollowedLink, Lookup, Place, Store } from './store.ts';
+import type { FollowedLink, InodeStore, Lookup, ResolvedPath } from './store.ts';
 
 // Linux's limits.
 export const MAX_NAME_BYTES = 255;
@@ -16,11 +16,11 @@ export type Follow = 'always' | 'never' | 'with-slash' | 'without-slash';
  * With a `purpose`, the store's `noteLookup` is told of it.
  */
 export function* resolve<Node>(
-  store: Store<Node>,
+  store: InodeStore<Node>,
   path: string,
   follow: Follow,
   purpose?: Lookup<Node>['purpose'],
-): Task<Place<Node>> {
+): Task<ResolvedPath<Node>> {
   checkPath(path);
   let [directory, rest] = yield* store.start(path);
   let links: FollowedLink<Node>[] | undefined;
@@ -47,15 +47,15 @@ export function* resolve<Node>(
 
     if (isFollowed) {
       (links ??= []).push({ directory, name, rest: rest.slice(end), link: node });
-      if (links.length > MAX_LINKS) refuse('ELOOP');
-      const target = yield* store.target(node);
+      if (links.length > MAX_LINKS) throwErrno('ELOOP');
+      const target = yield* store.readlink(node);
       [directory, rest] = yield* store.startTarget(target + rest.slice(end), directory);
       at = skipSlashes(rest, 0);
     } else if (isLast) {
       return { directory, name, node, slash, links };
     } else {
-      if (!node) refuseMissing(name);
-      if (type !== 'directory') refuse('ENOTDIR');
+      if (!node) throwMissing(name);
+      if (type !== 'directory') throwErrno('ENOTDIR');
       directory = node;
     }
   }
@@ -63,9 +63,12 @@ export function* resolve<Node>(
 }
 
 /** The node at a place, which must exist. */
-export function nodeAt<Node>(store: Store<Node>, { node, name, slash }: Place<Node>): Node {
-  if (!node) refuseMissing(name);
-  if (slash && store.typeOf(node) !== 'directory') refuse('ENOTDIR');
+export function nodeAt<Node>(
+  store: InodeStore<Node>,
+  { node, name, slash }: ResolvedPath<Node>,
+): Node {
+  if (!node) throwMissing(name);
+  if (slash && store.typeOf(node) !== 'directory') throwErrno('ENOTDIR');
   return node;
 }
 
@@ -75,25 +78,30 @@ export function isEntryName(name: string): boolean {
 }
 
 export function checkPath(path: string): void {
-  if (path === '') refuse('ENOENT');
-  if (exceedsBytes(path, MAX_PATH_BYTES)) refuse('ENAMETOOLONG');
+  if (path === '') throwErrno('ENOENT');
+  if (exceedsBytes(path, MAX_PATH_BYTES)) throwErrno('ENAMETOOLONG');
 }
 
 export function checkName(name: string): void {
-  if (exceedsBytes(name, MAX_NAME_BYTES)) refuse('ENAMETOOLONG');
+  if (exceedsBytes(name, MAX_NAME_BYTES)) throwErrno('ENAMETOOLONG');
 }
 
-export function refuseMissing(name: string): never {
+export function throwMissing(name: string): never {
   checkName(name);
-  refuse('ENOENT');
+  throwErrno('ENOENT');
 }
 
 function isOrdinary(name: string): boolean {
   return isEntryName(name) && !exceedsBytes(name, MAX_NAME_BYTES);
 }
 
-function* lookupUnusual<Node>(store: Store<Node>, directory: Node, name: string, isLast: boolean) {
-  yield* store.demand(directory, 'search');
+function* lookupUnusual<Node>(
+  store: InodeStore<Node>,
+  directory: Node,
+  name: string,
+  isLast: boolean,
+) {
+  yield* store.checkAccess(directory, 'search');
   if (name === '.') return directory;
   if (name === '..') return store.parentOf(directory);
   // Some storages do hold longer names. If this one does not, the operation decides when to say so.

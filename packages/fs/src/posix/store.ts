@@ -1,19 +1,19 @@
 import type { Capabilities } from '../port/capabilities.ts';
-import { refuse } from '../port/errors.ts';
+import { throwErrno } from '../port/errors.ts';
 import type { DirectoryEntry, EntryType, Owner, Stat, Times } from '../port/port.ts';
-import type { FileIo } from '../task/task-fs.ts';
+import type { TaskOpenFile } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
-import type { InOrder, Opening } from './open-file.ts';
+import type { OpenFlags, SequentialFile } from './open-file.ts';
 
 /**
  * A storage seen as a tree of nodes. `posixIo` resolves paths in it and refuses what Linux would,
  * so each change that reaches a store is one that makes sense.
  */
-export interface Store<Node> {
+export interface InodeStore<Node> {
   /** The directory where a path starts, and the part of the path that remains to resolve. */
   start(path: string): Task<[Node, string]>;
   /** For a store whose paths may be Windows' own: the path, made fit to be split at its slashes. */
-  spell?(path: string): Task<string>;
+  normalize?(path: string): Task<string>;
   /** As `start`, for a path that goes on through the target of a link in `directory`. */
   startTarget(target: string, directory: Node): Task<[Node, string]>;
   /** Refuses when the directory may not be searched. `isLast` marks a path's final name. */
@@ -23,7 +23,7 @@ export interface Store<Node> {
   /** For a store that keeps a read set: told of a lookup that followed a link or found nothing. */
   noteLookup?(lookup: Lookup<Node>): Task;
   /** For such a store: told of a place that is about to change, if links led to it. */
-  noteChange?(place: Place<Node>): Task;
+  noteChange?(place: ResolvedPath<Node>): Task;
   /** A root is its own parent. */
   parentOf(directory: Node): Node;
   pathOf(node: Node): string;
@@ -33,33 +33,33 @@ export interface Store<Node> {
   /** Whether two names are known to be those of one file. */
   isSameFile(a: Node, b: Node): boolean;
   /** For a store that spans devices: refuses with `EXDEV` if no name can pass between two directories. */
-  demandPassage?(from: Node, to: Node): Task;
+  assertSameDevice?(from: Node, to: Node): Task;
   /** Refuses when the caller lacks the right. One that `isUsedNext` may be left to that use to refuse. */
-  demand(node: Node, right: Right, isUsedNext?: boolean): Task;
+  checkAccess(node: Node, right: Permission, isUsedNext?: boolean): Task;
 
   stat(node: Node): Task<Stat>;
   list(directory: Node): Task<DirectoryEntry[]>;
-  target(link: Node): Task<string>;
+  readlink(link: Node): Task<string>;
   read(file: Node): Task<Uint8Array>;
   capabilities(node: Node): Task<Capabilities>;
   flush(node: Node): Task;
 
   // These four create the file at a vacant place, or take the one that is there. `exclusive` is
   // for a store in which another call may have filled the place since it was found vacant.
-  write(place: Place<Node>, bytes: Uint8Array, mode: number, exclusive: boolean): Task;
-  open(place: Place<Node>, opening: Opening): Task<FileIo>;
+  write(place: ResolvedPath<Node>, bytes: Uint8Array, mode: number, exclusive: boolean): Task;
+  open(place: ResolvedPath<Node>, opening: OpenFlags): Task<TaskOpenFile>;
   /** For a store on a base: a file that is only gone through in order takes the base's `open`. */
-  openInOrder?(place: Place<Node>, opening: Opening): Task<InOrder>;
-  copy(file: Node, place: Place<Node>): Task;
+  openSequential?(place: ResolvedPath<Node>, opening: OpenFlags): Task<SequentialFile>;
+  copy(file: Node, place: ResolvedPath<Node>): Task;
 
-  makeDirectory(place: Place<Node>, mode: number): Task;
-  makeLink(place: Place<Node>, target: string): Task;
+  makeDirectory(place: ResolvedPath<Node>, mode: number): Task;
+  makeSymlink(place: ResolvedPath<Node>, target: string): Task;
   /** Gives a file or a link one more name. */
-  addName(node: Node, place: Place<Node>): Task;
+  makeHardLink(node: Node, place: ResolvedPath<Node>): Task;
   /** Replaces what is at the place. Refuses with `ENOTEMPTY` when that holds anything. */
-  move(node: Node, place: Place<Node>): Task;
+  move(node: Node, place: ResolvedPath<Node>): Task;
   /** For a store that may ignore case: a rename that leads to the very file that it moves. */
-  respell?(node: Node, place: Place<Node>): Task;
+  renameCase?(node: Node, place: ResolvedPath<Node>): Task;
   /** Refuses with `ENOTEMPTY` when the node holds anything. */
   remove(node: Node): Task;
   setMode(node: Node, mode: number): Task;
@@ -69,7 +69,7 @@ export interface Store<Node> {
 }
 
 /** Where a path leads: a name in a directory, and what is there, if anything. */
-export interface Place<Node> {
+export interface ResolvedPath<Node> {
   readonly directory: Node;
   /** Empty when the path is a root. */
   readonly name: string;
@@ -81,14 +81,14 @@ export interface Place<Node> {
 }
 
 /** A point in the resolution of a path: a name in a directory, and the text after that name. */
-export interface Unresolved<Node> {
+export interface ResolutionPoint<Node> {
   readonly directory: Node;
   readonly name: string;
   readonly rest: string;
 }
 
 /** A point at which the resolution of a path followed a symbolic link. */
-export interface FollowedLink<Node> extends Unresolved<Node> {
+export interface FollowedLink<Node> extends ResolutionPoint<Node> {
   readonly link: Node;
 }
 
@@ -97,11 +97,11 @@ export interface Lookup<Node> {
   readonly purpose: 'read' | 'stat';
   readonly links: readonly FollowedLink<Node>[] | undefined;
   /** Where it ended, if a name was missing. */
-  readonly missing: Unresolved<Node> | undefined;
+  readonly missing: ResolutionPoint<Node> | undefined;
 }
 
 /** `'own'` is the right to set a mode, a time or an owner. */
-export type Right = 'read' | 'write' | 'search' | 'own';
+export type Permission = 'read' | 'write' | 'search' | 'own';
 
 const SET_USER_ID = 0o4000;
 const SET_GROUP_ID = 0o2000;
@@ -109,11 +109,11 @@ const GROUP_MAY_RUN = 0o010;
 const OWNER_BITS = { read: 0o400, write: 0o200, search: 0o100, own: 0 };
 
 /** Refuses as Linux refuses the owner of a file with this mode. */
-export function demandOfOwner(mode: number, right: Right): void {
-  if ((mode & OWNER_BITS[right]) !== OWNER_BITS[right]) refuse('EACCES');
+export function checkOwnerAccess(mode: number, right: Permission): void {
+  if ((mode & OWNER_BITS[right]) !== OWNER_BITS[right]) throwErrno('EACCES');
 }
 
-export function changesStorage(right: Right): boolean {
+export function isWritePermission(right: Permission): boolean {
   return right === 'write' || right === 'own';
 }
 

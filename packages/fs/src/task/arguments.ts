@@ -1,4 +1,4 @@
-import { refuse } from '../port/errors.ts';
+import { throwErrno } from '../port/errors.ts';
 import { isBytes, isCanonical } from '../port/filename-encoding.ts';
 import type { ArgumentKind, CallRow } from '../port/operations.ts';
 
@@ -79,5 +79,5 @@ function isCount(value: unknown): value is number {
 }
 
 function check(holds: boolean, reason: string): void {
-  if (!holds) refuse('EINVAL', reason);
+  if (!holds) throwErrno('EINVAL', reason);
 }

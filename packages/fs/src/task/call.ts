@@ -6,7 +6,7 @@ type State<T> = IteratorResult<PromiseLike<unknown>, T>;
  * A task that makes one call and waits for it if it must. It does what a three-line generator would
  * do, and exists because a copy makes ten such calls for each file: this is a fraction of the size.
  */
-export abstract class Call<T> implements Task<T> {
+export abstract class SingleCallTask<T> implements Task<T> {
   private hasStarted = false;
 
   protected abstract make(): unknown;

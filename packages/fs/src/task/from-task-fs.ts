@@ -1,15 +1,15 @@
-import { restate, withoutCause } from '../port/errors.ts';
+import { withoutCause, wrapError } from '../port/errors.ts';
 import {
   OPERATION_TABLE,
   pathArgument,
-  signExtras,
+  tagOwner,
   type CallRow,
   type CallTable,
 } from '../port/operations.ts';
 import type { FileSystem, Operation } from '../port/port.ts';
 import { checkArguments } from './arguments.ts';
-import { paced } from './scheduler.ts';
-import { eagerForms, type Io } from './task-fs.ts';
+import { runTimeSliced } from './scheduler.ts';
+import { eagerForms, type TaskFs } from './task-fs.ts';
 import { isPromise, runEagerly, runSync, type Task } from './task.ts';
 
 /** One call of the port or of a handle, as an adapter's `schedule` sees it. */
@@ -30,14 +30,17 @@ export interface AdapterSettings {
 
 type Start = (...args: unknown[]) => Task<unknown>;
 type Tasks = Partial<Record<string, Start>>;
-export type Method = (...args: unknown[]) => unknown;
-type MakeMethod = (call: CallInfo, start: Start) => Method;
+export type PortMethod = (...args: unknown[]) => unknown;
+type MakeMethod = (call: CallInfo, start: Start) => PortMethod;
 
 /** Makes a file system, async and sync, from one set of tasks: the reverse of `ioOf`. */
-export function adapterOf(io: Io, { sync, schedule, hideCauses }: AdapterSettings): FileSystem {
+export function fromTaskFs(
+  io: TaskFs,
+  { sync, schedule, hideCauses }: AdapterSettings,
+): FileSystem {
   function fail(error: unknown, { name, openPath }: CallInfo, args: unknown[]): never {
     const path = openPath ?? pathArgument(name as Operation, args);
-    throw restate(hideCauses ? withoutCause(error) : error, name, path);
+    throw wrapError(hideCauses ? withoutCause(error) : error, name, path);
   }
 
   function taskOf(call: CallInfo, start: Start, args: unknown[]): Task<unknown> {
@@ -56,7 +59,7 @@ export function adapterOf(io: Io, { sync, schedule, hideCauses }: AdapterSetting
     };
 
   const asyncMethod: MakeMethod = (call, start) =>
-    pacedMethod((args) => {
+    timeSlicedMethod((args) => {
       try {
         const result = runEagerly(taskOf(call, start, args));
         if (!isPromise(result)) return answer(result, call, args, asyncMethod);
@@ -71,13 +74,14 @@ export function adapterOf(io: Io, { sync, schedule, hideCauses }: AdapterSetting
 
   const fs = methods(OPERATION_TABLE, io as Tasks, asyncMethod);
   if (sync) fs.sync = methods(OPERATION_TABLE, io as Tasks, syncMethod);
-  return signExtras(fs as unknown as FileSystem);
+  return tagOwner(fs as unknown as FileSystem);
 }
 
 /** An async method out of work that gives a promise only when it has to wait. */
-export function pacedMethod(work: (args: unknown[]) => unknown): Method {
-  const eager: Method = (...args) => paced(work, args);
-  const method: Method = (...args) => new Promise((resolve) => resolve(paced(work, args)));
+export function timeSlicedMethod(work: (args: unknown[]) => unknown): PortMethod {
+  const eager: PortMethod = (...args) => runTimeSliced(work, args);
+  const method: PortMethod = (...args) =>
+    new Promise((resolve) => resolve(runTimeSliced(work, args)));
   eagerForms.set(method, eager);
   return method;
 }

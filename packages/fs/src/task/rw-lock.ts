@@ -1,7 +1,7 @@
 import { isSyncMode, type Task } from './task.ts';
 
 /** A first-come, first-served lock that many hold at once, or one alone. */
-export class Lock {
+export class RwLock {
   #holders = 0;
   /** Meaningful only while someone holds the lock. */
   #heldAlone = false;

@@ -5,7 +5,7 @@ const SLICE_MS = 4;
 /** Ends a slice where the clock stands still, as one does that was faked when this was loaded. */
 const SLICE_CALLS = 10_000;
 
-export const clock = performance.now.bind(performance);
+export const monotonicNow = performance.now.bind(performance);
 
 /** Runs in a later turn of the event loop. Unlike a timer, no test framework fakes a message. */
 function defer(run: () => void): void {
@@ -32,16 +32,16 @@ let depth = 0;
  * Does the work now if the slice allows, and otherwise in the next. A call that is part of another
  * gets a second slice, so that an adapter on an adapter does not stop between its checks and its write.
  */
-export function paced<Input, T>(work: (input: Input) => T | Promise<T>, input: Input) {
+export function runTimeSliced<Input, T>(work: (input: Input) => T | Promise<T>, input: Input) {
   const hasTime =
     depth > 0
-      ? clock() < sliceEnd + SLICE_MS
-      : waiting.length === 0 && callsLeft-- > 0 && clock() < sliceEnd;
-  return hasTime ? nested(work, input) : inNextSlice(work, input);
+      ? monotonicNow() < sliceEnd + SLICE_MS
+      : waiting.length === 0 && callsLeft-- > 0 && monotonicNow() < sliceEnd;
+  return hasTime ? nested(work, input) : runInNextSlice(work, input);
 }
 
 /** For a little work whose answer would be another a moment later: no call that it makes is queued. */
-export function atOnce<Input, T>(work: (input: Input) => T, input: Input): T {
+export function runWithoutYielding<Input, T>(work: (input: Input) => T, input: Input): T {
   const end = sliceEnd;
   sliceEnd = Infinity;
   try {
@@ -60,7 +60,7 @@ function nested<Input, T>(work: (input: Input) => T, input: Input): T {
   }
 }
 
-export function inNextSlice<Input, T>(
+export function runInNextSlice<Input, T>(
   work: (input: Input) => T | Promise<T>,
   input: Input,
 ): Promise<T> {
@@ -71,11 +71,11 @@ export function inNextSlice<Input, T>(
 }
 
 function drain(): void {
-  sliceEnd = clock() + SLICE_MS;
+  sliceEnd = monotonicNow() + SLICE_MS;
   callsLeft = SLICE_CALLS;
   let done = 0;
   do waiting[done++]!();
-  while (done < waiting.length && clock() < sliceEnd);
+  while (done < waiting.length && monotonicNow() < sliceEnd);
   waiting = waiting.slice(done);
   if (waiting.length > 0) defer(drain);
 }

@@ -1,14 +1,14 @@
-import { Lock } from './rw-lock.ts';
+import { RwLock } from './rw-lock.ts';
 import { isSyncMode, runSync, type Task } from './task.ts';
 
 /** After this many tries an async call runs without waiting, so that sync calls cannot starve it. */
 const MAX_TRIES = 3;
 
 /** Ends a try. It is no `FileSystemError`, so nothing on its way takes it for an answer. */
-const AGAIN = new Error('The call must start again');
+const RETRY = new Error('The call must start again');
 
 /** One call, through all its tries. */
-interface Call {
+interface CallState {
   /** Later than whatever `Serial.tick` gave before the call began. */
   readonly startedAt: number;
   generation: number;
@@ -22,9 +22,9 @@ interface Call {
  * and acts last, and starts again if the counter has moved in between.
  */
 export class Serial {
-  readonly lock = new Lock();
+  readonly lock = new RwLock();
   /** The call whose code is running. */
-  current: Call | undefined;
+  current: CallState | undefined;
   readonly #hasSync: boolean;
   #generation = 0;
   #ticks = 0;
@@ -43,43 +43,43 @@ export class Serial {
   }
 
   /** Starts the call again if what it has seen may no longer be so. */
-  check(): void {
+  validate(): void {
     if (!this.current) return;
     this.current.isFinal = false;
-    if (this.current.generation !== this.#generation) throw AGAIN;
+    if (this.current.generation !== this.#generation) throw RETRY;
   }
 
   /** To be called last before a change, with no wait in between. */
-  act(): void {
-    this.check();
-    this.disturb();
+  beginWrite(): void {
+    this.validate();
+    this.invalidate();
     if (this.current) this.current.isFinal = true;
   }
 
   /** Tells the async calls in flight of a change that a sync call is making. */
-  disturb(): void {
+  invalidate(): void {
     if (!isSyncMode()) return;
     this.#generation++;
     if (this.current) this.current.generation = this.#generation;
   }
 
-  restart(): never {
-    throw AGAIN;
+  retry(): never {
+    throw RETRY;
   }
 
   *#tries<T>(start: () => Task<T>, isOfHandle: boolean): Task<T> {
-    const call: Call = { startedAt: this.tick(), generation: 0, isFinal: false };
+    const call: CallState = { startedAt: this.tick(), generation: 0, isFinal: false };
     const stands = () => call.isFinal || isOfHandle || call.generation === this.#generation;
     for (let overtaken = 0; ;) {
       call.generation = this.#generation;
       call.isFinal = false;
       try {
-        const turn = new Turn(this, call, start());
+        const turn = new CallContextTask(this, call, start());
         const mustRush = overtaken >= MAX_TRIES && this.#hasSync && !isOfHandle;
         const value = mustRush ? runSync(turn) : yield* turn;
         if (stands()) return value;
       } catch (error) {
-        if (error !== AGAIN && stands()) throw error;
+        if (error !== RETRY && stands()) throw error;
       }
       if (call.generation !== this.#generation) overtaken++;
     }
@@ -87,10 +87,10 @@ export class Serial {
 }
 
 /** A task whose call is the current one for as long as it has control. */
-class Turn<T> implements Task<T> {
+class CallContextTask<T> implements Task<T> {
   constructor(
     private readonly serial: Serial,
-    private readonly call: Call,
+    private readonly call: CallState,
     private readonly task: Task<T>,
   ) {}
 

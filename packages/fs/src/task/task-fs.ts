@@ -1,10 +1,10 @@
 import type { Capabilities } from '../port/capabilities.ts';
-import { FileSystemError, refuse, restate } from '../port/errors.ts';
+import { FileSystemError, throwErrno, wrapError } from '../port/errors.ts';
 import {
-  offers,
   OPERATION_TABLE,
   OPERATIONS,
   pathArgument,
+  supports,
   type CallTable,
 } from '../port/operations.ts';
 import type {
@@ -14,7 +14,7 @@ import type {
   SyncOpenFile,
   SyncOperations,
 } from '../port/port.ts';
-import { Call } from './call.ts';
+import { SingleCallTask } from './call.ts';
 import { attempt, failed, isSyncMode, type Task } from './task.ts';
 
 type AsTasks<T> = { [Name in keyof T]: AsTask<T[Name]> };
@@ -23,11 +23,11 @@ type AsTask<F> = F extends (...args: infer Args) => infer Result
   ? (...args: Args) => Task<Result>
   : F;
 
-export type HandleIo = AsTasks<SyncFileHandle>;
-export type FileIo = AsTasks<SyncOpenFile>;
+export type TaskHandle = AsTasks<SyncFileHandle>;
+export type TaskOpenFile = AsTasks<SyncOpenFile>;
 
 /** The operations of the port as tasks. They throw nothing but `FileSystemError`. */
-export type Io = AsTasks<SyncOperations<HandleIo, FileIo>>;
+export type TaskFs = AsTasks<SyncOperations<TaskHandle, TaskOpenFile>>;
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -38,16 +38,16 @@ type Method = (...args: unknown[]) => unknown;
 export const eagerForms = new WeakMap<Method, Method>();
 
 /** Lets a task call a file system: `yield* io.lstat(path)`. */
-export function ioOf(fs: FileSystem): Io {
+export function toTaskFs(fs: FileSystem): TaskFs {
   const io: Record<string, unknown> = {};
   for (const name of OPERATIONS) {
-    if (!offers(fs, name)) continue;
+    if (!supports(fs, name)) continue;
     const { opens } = OPERATION_TABLE[name];
     io[name] = opens
       ? (...args: unknown[]) => open(new PortCall(fs, name, args), opens, args[0] as string)
       : (...args: unknown[]) => new PortCall(fs, name, args);
   }
-  return io as Io;
+  return io as TaskFs;
 }
 
 function* open(opening: Task<object>, calls: CallTable, path: string): Task<object> {
@@ -59,7 +59,7 @@ function* open(opening: Task<object>, calls: CallTable, path: string): Task<obje
   return tasks;
 }
 
-class PortCall<T> extends Call<T> {
+class PortCall<T> extends SingleCallTask<T> {
   /** A handle, whose `path` is given, is sync or async already; a file system has both sides. */
   constructor(
     private readonly owner: object,
@@ -73,18 +73,22 @@ class PortCall<T> extends Call<T> {
   protected make(): unknown {
     const isSync = isSyncMode();
     const target = isSync && this.path === undefined ? (this.owner as FileSystem).sync : this.owner;
-    if (!target) refuse('ENOTSUP', 'the file system has no `sync` operations');
+    if (!target) throwErrno('ENOTSUP', 'the file system has no `sync` operations');
     const method = (target as Record<string, Method>)[this.name]!;
     return (isSync ? method : (eagerForms.get(method) ?? method)).apply(target, this.args);
   }
 
   protected describe(error: unknown): Error {
-    return restate(error, this.name, this.path ?? pathArgument(this.name as Operation, this.args));
+    return wrapError(
+      error,
+      this.name,
+      this.path ?? pathArgument(this.name as Operation, this.args),
+    );
   }
 }
 
 /** Runs `use` on an open file and closes it. If both fail, the error of `use` is the one thrown. */
-export function* withHandle<Handle extends Pick<HandleIo, 'close'>, T>(
+export function* withHandle<Handle extends Pick<TaskHandle, 'close'>, T>(
   handle: Handle,
   use: (handle: Handle) => Task<T>,
 ): Task<T> {
@@ -100,20 +104,20 @@ export function* withHandle<Handle extends Pick<HandleIo, 'close'>, T>(
 }
 
 /** An optional operation that the caller cannot do without. */
-export function needed<Name extends keyof Io>(io: Io, name: Name, path: string) {
+export function requireOperation<Name extends keyof TaskFs>(io: TaskFs, name: Name, path: string) {
   const operation = io[name];
-  if (operation) return operation as NonNullable<Io[Name]>;
+  if (operation) return operation as NonNullable<TaskFs[Name]>;
   throw new FileSystemError('ENOTSUP', name, path, { reason: `the file system has no ${name}` });
 }
 
 /** A file system, with its operations as tasks. */
-export interface Side {
+export interface Endpoint {
   readonly fs: FileSystem;
-  readonly io: Io;
+  readonly io: TaskFs;
 }
 
 /** Asking is never a reason to fail: where there is no answer, nothing is known. */
-export function* capabilitiesAt(io: Io, path: string): Task<Capabilities> {
+export function* capabilitiesAt(io: TaskFs, path: string): Task<Capabilities> {
   const outcome = io.capabilities && (yield* attempt(io.capabilities(path)));
   return !outcome || failed(outcome) ? {} : outcome;
 }

@@ -1,7 +1,7 @@
 import { sharedByBuilds } from '../port/dual-package.ts';
 import { FileSystemError } from '../port/errors.ts';
 
-export type Mode = 'sync' | 'async';
+export type CallMode = 'sync' | 'async';
 
 /**
  * An algorithm written once for both APIs. It yields a promise when it has to wait, and its driver
@@ -17,7 +17,7 @@ export interface Task<T = void> {
 }
 
 /** The mode of the task that is running. Each driver sets it for as long as its task has control. */
-const running = sharedByBuilds<{ mode: Mode }>('running', { mode: 'sync' });
+const running = sharedByBuilds<{ mode: CallMode }>('running', { mode: 'sync' });
 
 export function isSyncMode(): boolean {
   return running.mode === 'sync';
@@ -28,7 +28,7 @@ export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T>
 }
 
 /** Does one thing in the way that suits the mode, and waits for it if it gives a promise. */
-export function* step<T>(act: (mode: Mode) => T | PromiseLike<T>): Task<T> {
+export function* callAndAwait<T>(act: (mode: CallMode) => T | PromiseLike<T>): Task<T> {
   const value = act(running.mode);
   return (running.mode === 'async' && isPromise(value) ? yield value : value) as T;
 }
@@ -62,7 +62,7 @@ async function finish<T>(task: Task<T>, awaited: PromiseLike<unknown>): Promise<
   }
 }
 
-function resume<T>(as: Mode, task: Task<T>, value?: unknown, isError = false) {
+function resume<T>(as: CallMode, task: Task<T>, value?: unknown, isError = false) {
   const outer = running.mode;
   running.mode = as;
   try {
@@ -87,7 +87,7 @@ export function failed(outcome: unknown): outcome is FileSystemError {
 }
 
 /** Runs a task, and gives undefined when it fails because nothing is at the path. */
-export function* unlessAbsent<T>(task: Task<T>): Task<T | undefined> {
+export function* ignoreEnoent<T>(task: Task<T>): Task<T | undefined> {
   try {
     return yield* task;
   } catch (error) {

@@ -1,5 +1,5 @@
 // Names that a drive cannot hold, and how to say so.
-import { misreadByWindows } from '../path/path-syntax.ts';
+import { windowsNameProblem } from '../path/path-syntax.ts';
 import type { Capabilities } from '../port/capabilities.ts';
 import { FileSystemError } from '../port/errors.ts';
 
@@ -8,27 +8,27 @@ import { FileSystemError } from '../port/errors.ts';
 const OFTEN_FORBIDDEN = /["*:<>?\\|\0-\x1f]/;
 
 /** Why a drive is declared not to hold a name, if it is. */
-export function objectionTo(name: string, drive: Capabilities) {
+export function filenameProblem(name: string, drive: Capabilities) {
   const { forbiddenCharacters, unicodeNames, windowsNames } = drive;
-  const misread = windowsNames && name.split('/').map(misreadByWindows).find(Boolean);
-  if (misread) return cannotHold(misread);
-  if (unicodeNames && !name.isWellFormed()) return cannotHold('a name that is not valid UTF-8');
+  const misread = windowsNames && name.split('/').map(windowsNameProblem).find(Boolean);
+  if (misread) return cannotStore(misread);
+  if (unicodeNames && !name.isWellFormed()) return cannotStore('a name that is not valid UTF-8');
   const odd = forbiddenCharacters && [...name].find((each) => forbiddenCharacters.includes(each));
   return odd
-    ? cannotHold(`a name with ${odd < ' ' ? 'a control character' : `'${odd}'`}`)
+    ? cannotStore(`a name with ${odd < ' ' ? 'a control character' : `'${odd}'`}`)
     : undefined;
 }
 
 /** A drive that declares nothing refuses such a name with whatever error its driver likes. */
-export function explainedByName(error: FileSystemError, name: string): FileSystemError {
+export function asFilenameError(error: FileSystemError, name: string): FileSystemError {
   const { code, operation, path } = error;
   const givesName = operation === 'rename' || operation === 'mkdir';
   const isOdd = OFTEN_FORBIDDEN.test(name) || !name.isWellFormed();
   const isRefused = code === 'EILSEQ' || (isOdd && (code === 'ENOENT' || code === 'EINVAL'));
   if (!givesName || !isRefused) return error;
-  return new FileSystemError('EINVAL', operation, path, { reason: cannotHold('this name') });
+  return new FileSystemError('EINVAL', operation, path, { reason: cannotStore('this name') });
 }
 
-export function cannotHold(what: string): string {
+export function cannotStore(what: string): string {
   return `the drive cannot hold ${what}`;
 }

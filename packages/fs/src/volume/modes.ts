@@ -12,7 +12,12 @@ export function modeBitsFor(drive: Capabilities, type: EntryType): number {
 }
 
 /** The mode that an entry shows once it is given `wanted`. What the drive does not keep is `otherwise`'s. */
-export function keptMode(drive: Capabilities, type: EntryType, wanted: number, otherwise: number) {
+export function storedMode(
+  drive: Capabilities,
+  type: EntryType,
+  wanted: number,
+  otherwise: number,
+) {
   if (drive.windowsModes) return windowsMode(type, wanted);
   const { modeBits } = drive;
   return modeBits === undefined ? wanted : (wanted & modeBits) | (otherwise & ~modeBits);

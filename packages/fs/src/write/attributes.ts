@@ -1,36 +1,36 @@
 // Giving an entry its owner and mode, on a storage that may refuse either.
 import type { FileSystemError } from '../port/errors.ts';
 import type { Owner } from '../port/port.ts';
-import type { Io } from '../task/task-fs.ts';
+import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 
 export type Attribute = 'mode' | 'time' | 'owner';
 
 export const SET_ID_BITS = 0o6000;
 
-const REFUSALS = new Set(['EPERM', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP']);
+const NOT_PERMITTED = new Set(['EPERM', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP']);
 
 /** Whether the storage will not do such a thing for this caller, as opposed to having failed at it. */
-export function isRefusal({ code }: FileSystemError): boolean {
-  return REFUSALS.has(code);
+export function isNotPermitted({ code }: FileSystemError): boolean {
+  return NOT_PERMITTED.has(code);
 }
 
 /** Runs a task that sets an attribute, and says whether it did. Any error but a refusal is thrown. */
-export function* tolerating(setting: Task): Task<boolean> {
+export function* bestEffort(setting: Task): Task<boolean> {
   const outcome = yield* attempt(setting);
-  if (failed(outcome) && !isRefusal(outcome)) throw outcome;
+  if (failed(outcome) && !isNotPermitted(outcome)) throw outcome;
   return !failed(outcome);
 }
 
 /** A mode without the set-id bits that would hand out the rights of another owner or group. */
-export function keptSetIdBits(mode: number, original: Owner, copy: Owner): number {
+export function dropUnsafeSetIdBits(mode: number, original: Owner, copy: Owner): number {
   const losesUser = differ(original.uid, copy.uid);
   const losesGroup = differ(original.gid, copy.gid);
   return mode & ~((losesUser ? 0o4000 : 0) | (losesGroup ? 0o2000 : 0));
 }
 
 /** Gives an entry an owner and a group, or else just the group. Returns what it has then. */
-export function* giveOwner(io: Io, path: string, wanted: Owner, now: Owner): Task<Owner> {
+export function* trySetOwner(io: TaskFs, path: string, wanted: Owner, now: Owner): Task<Owner> {
   const { uid = now.uid, gid = now.gid } = wanted;
   for (const owner of [
     { uid, gid },
@@ -40,7 +40,7 @@ export function* giveOwner(io: Io, path: string, wanted: Owner, now: Owner): Tas
     const outcome = yield* attempt(io.setOwner(path, owner));
     if (!failed(outcome)) return owner;
     // In a user namespace, an id that is not mapped is invalid.
-    if (!isRefusal(outcome) && outcome.code !== 'EINVAL') throw outcome;
+    if (!isNotPermitted(outcome) && outcome.code !== 'EINVAL') throw outcome;
   }
   return now;
 }

@@ -1,29 +1,29 @@
-import { CHUNK_BYTES, pour, pourReadingAhead } from '../content/pipe.ts';
-import { assurancesOf } from '../hooks/hooks.ts';
+import { CHUNK_BYTES, pipe, pipeWithReadAhead } from '../content/pipe.ts';
+import { hooksOf } from '../hooks/hooks.ts';
 import { isOnOverlay, mayReachOverlay, withOverlayAt } from '../hooks/underlying-overlay.ts';
 import { parentPath } from '../path/paths.ts';
 import type { Capabilities } from '../port/capabilities.ts';
 import type { Owner, Stat } from '../port/port.ts';
-import { capabilitiesAt, withHandle, type Io, type Side } from '../task/task-fs.ts';
-import { attempt, failed, unlessAbsent, type Task } from '../task/task.ts';
+import { capabilitiesAt, withHandle, type Endpoint, type TaskFs } from '../task/task-fs.ts';
+import { attempt, failed, ignoreEnoent, type Task } from '../task/task.ts';
 import {
-  giveOwner,
-  isRefusal,
+  bestEffort,
+  dropUnsafeSetIdBits,
+  isNotPermitted,
   isSameOwner,
-  keptSetIdBits,
   SET_ID_BITS,
-  tolerating,
+  trySetOwner,
   type Attribute,
 } from './attributes.ts';
 
 /** A file whose bytes are to be had, as it was when last seen. */
 export interface SourceFile {
-  readonly side: Side;
+  readonly endpoint: Endpoint;
   readonly path: string;
   readonly stat: Stat;
 }
 
-export interface NewFile {
+export interface CreateFileOptions {
   /**
    * Exactly this mode, where the file system has modes. Undefined gives what any new file gets in
    * that directory, by the umask or a default ACL.
@@ -39,9 +39,9 @@ export interface NewFile {
   /** Runs after each chunk of a file that is streamed; giving it makes a huge file stream. */
   readonly afterChunk?: (bytes: number) => Task;
   /** Told of what the storage refuses to set. Without it, a refused mode or time is an error. */
-  readonly onRefusal?: (attribute: Attribute) => void;
+  readonly onNotPermitted?: (attribute: Attribute) => void;
   /** What the storage is declared to do there. */
-  readonly storage?: Capabilities;
+  readonly capabilities?: Capabilities;
 }
 
 /** From this size on, one call of `copyFile` would go too long without a report or a way to stop. */
@@ -51,25 +51,25 @@ const SAME_MOMENT_MS = 1000;
 
 /** Creates a file at a vacant path, complete with its attributes, by the cheapest route. */
 export function* createFile(
-  target: Side,
+  target: Endpoint,
   path: string,
   content: SourceFile | Uint8Array,
-  attributes: NewFile,
+  attributes: CreateFileOptions,
 ): Task {
   const { io } = target;
-  const { owner, setIdOwner, durable, onRefusal } = attributes;
-  const chmod = attributes.storage?.modeBits === 0 ? undefined : io.chmod;
+  const { owner, setIdOwner, durable, onNotPermitted: onRefusal } = attributes;
+  const chmod = attributes.capabilities?.modeBits === 0 ? undefined : io.chmod;
   let { mode, mtimeMs } = attributes;
   /** The mode that the file has, where that is known. */
   let modeNow: number | undefined;
 
-  if ('side' in content && (yield* copiesInOneCall(target, path, content, attributes))) {
-    const resetMode = mode === undefined ? assurancesOf(target.fs).resetMode : undefined;
+  if ('endpoint' in content && (yield* copiesInOneCall(target, path, content, attributes))) {
+    const resetMode = mode === undefined ? hooksOf(target.fs).resetMode : undefined;
     if (chmod && !resetMode) mode ??= yield* defaultModeAt(io, path);
     if (yield* copyInOneCall(target, path, content)) {
       if (resetMode) yield* resetMode(path);
       if (io.setMtime) mtimeMs ??= yield* timeOfWritingIfLost(io, path, content.stat);
-      const { stat, side } = content;
+      const { stat, endpoint: side } = content;
       const mayHaveIt = stat.mode === mode && side.fs === target.fs;
       if (mayHaveIt && (yield* copyHasMode(target, path, stat.mode))) modeNow = mode;
     } else {
@@ -82,9 +82,9 @@ export function* createFile(
   const hasSetId = setIdOwner && mode !== undefined && (mode & SET_ID_BITS) !== 0;
   if (owner || hasSetId) {
     const born = yield* io.lstat(path);
-    const given = owner ? yield* giveOwner(io, path, owner, born) : born;
+    const given = owner ? yield* trySetOwner(io, path, owner, born) : born;
     if (owner && !isSameOwner(owner, given)) onRefusal?.('owner');
-    if (hasSetId) mode = keptSetIdBits(mode!, setIdOwner, given);
+    if (hasSetId) mode = dropUnsafeSetIdBits(mode!, setIdOwner, given);
     // A change of owner clears the set-id bits.
     if (modeNow !== undefined && modeNow > 0o777) modeNow = undefined;
   }
@@ -99,44 +99,51 @@ export function* createFile(
   if (chmod && flushableMode !== mode) yield* set('mode', chmod(path, mode!), onRefusal);
 }
 
-function* set(attribute: Attribute, setting: Task, onRefusal: NewFile['onRefusal']): Task {
+function* set(
+  attribute: Attribute,
+  setting: Task,
+  onRefusal: CreateFileOptions['onNotPermitted'],
+): Task {
   try {
     yield* setting;
   } catch (error) {
-    if (!onRefusal || !failed(error) || !isRefusal(error)) throw error;
+    if (!onRefusal || !failed(error) || !isNotPermitted(error)) throw error;
     onRefusal(attribute);
   }
 }
 
 function* copiesInOneCall(
-  { fs, io }: Side,
+  { fs, io }: Endpoint,
   path: string,
   source: SourceFile,
-  file: NewFile,
+  file: CreateFileOptions,
 ): Task<boolean> {
-  const { side, stat } = source;
+  const { endpoint: side, stat } = source;
   if (io.copyFrom) return true;
   if (side.fs !== fs || !io.copyFile) return false;
   // `copyFile` brings set-id bits along, and for a moment they would be the caller's.
-  if (stat.mode & SET_ID_BITS && keptSetIdBits(stat.mode, stat, fs.traits ?? {}) !== stat.mode) {
+  if (
+    stat.mode & SET_ID_BITS &&
+    dropUnsafeSetIdBits(stat.mode, stat, fs.traits ?? {}) !== stat.mode
+  ) {
     return false;
   }
   if (stat.size < HUGE_BYTES || !file.afterChunk || !io.open) return true;
   // There the call reads nothing, and a stream would end in memory.
   if (yield* isOnOverlay(fs, parentPath(path))) return true;
-  const group = file.storage?.cloneGroup;
+  const group = file.capabilities?.cloneGroup;
   return group !== undefined && group === (yield* capabilitiesAt(io, source.path)).cloneGroup;
 }
 
 /** False, with the path vacant again, where the bytes have to be written after all. */
-function* copyInOneCall({ fs, io }: Side, path: string, source: SourceFile): Task<boolean> {
-  const { side, stat } = source;
+function* copyInOneCall({ fs, io }: Endpoint, path: string, source: SourceFile): Task<boolean> {
+  const { endpoint: side, stat } = source;
   const isWithin = side.fs === fs && io.copyFile;
   const outcome = yield* attempt(
     isWithin ? io.copyFile!(source.path, path) : io.copyFrom!(side.fs, source.path, path),
   );
   // A copy sets the mode too, and fails as a whole where that is refused.
-  if (failed(outcome) && !(isRefusal(outcome) && (yield* refusesMode(io, path, stat.mode)))) {
+  if (failed(outcome) && !(isNotPermitted(outcome) && (yield* refusesMode(io, path, stat.mode)))) {
     throw outcome;
   }
   // It also trusts the size, which is 0 for the files of /proc.
@@ -147,19 +154,19 @@ function* copyInOneCall({ fs, io }: Side, path: string, source: SourceFile): Tas
 }
 
 /** Leaves an empty file at the path. */
-function* refusesMode(io: Io, path: string, mode: number): Task<boolean> {
+function* refusesMode(io: TaskFs, path: string, mode: number): Task<boolean> {
   if (!io.chmod) return false;
-  yield* unlessAbsent(io.unlink(path));
+  yield* ignoreEnoent(io.unlink(path));
   yield* io.writeFile(path, '', { mode: 0o600, exclusive: true });
-  return !(yield* tolerating(io.chmod(path, mode)));
+  return !(yield* bestEffort(io.chmod(path, mode)));
 }
 
-function* hasBytes({ side, path }: SourceFile): Task<boolean> {
+function* hasBytes({ endpoint: side, path }: SourceFile): Task<boolean> {
   return (yield* side.io.readFile(path)).length > 0;
 }
 
 /** Only a new file shows what a default ACL gives. */
-export function* defaultModeAt(io: Io, path: string): Task<number> {
+export function* defaultModeAt(io: TaskFs, path: string): Task<number> {
   yield* io.writeFile(path, '', { exclusive: true });
   const { mode } = yield* io.lstat(path);
   yield* io.unlink(path);
@@ -167,27 +174,28 @@ export function* defaultModeAt(io: Io, path: string): Task<number> {
 }
 
 /** Writing to a file can take its set-id bits away, so no adapter vouches for those. */
-function* copyHasMode({ fs, io }: Side, copy: string, mode: number): Task<boolean> {
-  return (mode <= 0o777 && assurancesOf(fs).copyKeepsMode) || (yield* io.lstat(copy)).mode === mode;
+function* copyHasMode({ fs, io }: Endpoint, copy: string, mode: number): Task<boolean> {
+  return (mode <= 0o777 && hooksOf(fs).copyKeepsMode) || (yield* io.lstat(copy)).mode === mode;
 }
 
 /** Some `copyFile`s bring the source's time along, as newer Node's does for an empty file. */
-function* timeOfWritingIfLost(io: Io, copy: string, source: Stat): Task<number | undefined> {
+function* timeOfWritingIfLost(io: TaskFs, copy: string, source: Stat): Task<number | undefined> {
   const { mtimeMs, ctimeMs = mtimeMs } = yield* io.lstat(copy);
   const isLost = mtimeMs === source.mtimeMs && Math.abs(ctimeMs - mtimeMs) > SAME_MOMENT_MS;
   return isLost ? ctimeMs : undefined;
 }
 
 function* writeBytes(
-  target: Side,
+  target: Endpoint,
   path: string,
   content: SourceFile | Uint8Array,
-  file: NewFile,
+  file: CreateFileOptions,
 ): Task {
   const { io } = target;
   const mode = (file.mode ?? 0o666) & 0o777;
-  if (!('side' in content)) return yield* io.writeFile(path, content, { mode, exclusive: true });
-  const source = content.side.io;
+  if (!('endpoint' in content))
+    return yield* io.writeFile(path, content, { mode, exclusive: true });
+  const source = content.endpoint.io;
   if (content.stat.size <= CHUNK_BYTES || !source.open || !io.open) {
     return yield* io.writeFile(path, yield* source.readFile(content.path), {
       mode,
@@ -198,7 +206,7 @@ function* writeBytes(
     // `open` takes no mode, and a private file must not be open to others even while it grows.
     yield* io.writeFile(path, '', { mode: mode | 0o200, exclusive: true });
     if (yield* makePendingCopy(target, path, content)) return;
-    const copy = content.stat.size < HUGE_BYTES ? pour : pourReadingAhead;
+    const copy = content.stat.size < HUGE_BYTES ? pipe : pipeWithReadAhead;
     yield* withHandle(yield* io.open!(path, 'w'), (to) => copy(from, to, file.afterChunk));
   });
 }
@@ -207,15 +215,15 @@ function* writeBytes(
  * Makes an existing file a pending copy of one on the disk, since an overlay beneath the target would
  * keep streamed bytes in memory. False if there is no such overlay, or the source is not on the disk.
  */
-function* makePendingCopy(target: Side, path: string, source: SourceFile): Task<boolean> {
-  const { side } = source;
-  if (!mayReachOverlay(target.fs) || !assurancesOf(side.fs).isDisk) return false;
+function* makePendingCopy(target: Endpoint, path: string, source: SourceFile): Task<boolean> {
+  const { endpoint: side } = source;
+  if (!mayReachOverlay(target.fs) || !hooksOf(side.fs).isDisk) return false;
   // The path may be relative, and the working directory may change before the commit.
   const realPath = yield* side.io.realpath(source.path);
-  const content = { side: 0, path: realPath, stat: yield* side.io.lstat(realPath) };
+  const content = { endpointIndex: 0, path: realPath, stat: yield* side.io.lstat(realPath) };
   const { mode } = yield* target.io.lstat(path);
   const copyUp = yield* withOverlayAt(target.fs, path, 'write', (overlay, inOverlay) =>
-    overlay.adopt(inOverlay, { content, sides: [side], mode }),
+    overlay.copyLazily(inOverlay, { content, endpoints: [side], mode }),
   );
   return copyUp !== undefined;
 }

@@ -1,11 +1,11 @@
 import { joinPath } from '../path/paths.ts';
-import type { Io } from '../task/task-fs.ts';
+import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 
 const TEMPORARY = /^\.treeport-.+\.tmp$/;
 
 /** Whether the name is one that an interrupted run may have left behind. */
-export function isTemporaryName(name: string): boolean {
+export function isTempName(name: string): boolean {
   return TEMPORARY.test(name);
 }
 
@@ -23,12 +23,12 @@ export function randomName(): string {
 }
 
 /** A fresh name in the directory. */
-export function temporaryPath(directory: string): string {
+export function tempPathIn(directory: string): string {
   return joinPath(directory, `.treeport-${randomName()}.tmp`);
 }
 
 /** Removes a temporary file while another error is on its way, so it adds none of its own. */
-export function* discardTemporary(io: Io, path: string): Task<boolean> {
+export function* removeTempFile(io: TaskFs, path: string): Task<boolean> {
   const outcome = yield* attempt(io.unlink(path));
   return !failed(outcome) || outcome.code === 'ENOENT';
 }

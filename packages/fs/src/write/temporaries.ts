@@ -1,7 +1,7 @@
 import type { Traits } from '../port/capabilities.ts';
 import type { DirectoryEntry } from '../port/port.ts';
-import type { Side } from '../task/task-fs.ts';
-import { isTemporaryName, randomName } from './temp-files.ts';
+import type { Endpoint } from '../task/task-fs.ts';
+import { isTempName, randomName } from './temp-files.ts';
 
 /**
  * `.treeport-PROCESS_REALM_COMMIT_COUNT.tmp`, with `_TIME` before the dot for a spare, or `.kept`
@@ -14,14 +14,14 @@ const MADE_BY_COMMIT =
 const SPARE_LIFE_MS = 60 * 60 * 1000;
 
 /** What is new is `'staged'`. What is old is a `'spare'` for a rollback, or else `'kept'` for good. */
-export type Purpose = 'staged' | 'spare' | 'kept';
+export type TempPurpose = 'staged' | 'spare' | 'kept';
 
 /** A process may hold several copies of this module, as its worker threads do. */
 let realm: string | undefined;
 const atWork = new Set<string>();
 
 /** The temporary names of one commit. They say who made them, so that no other run takes them away. */
-export class Temporaries {
+export class CommitTempNames {
   readonly #commit = randomName();
   #count = 0;
 
@@ -29,7 +29,7 @@ export class Temporaries {
     atWork.add(this.#commit);
   }
 
-  next({ fs }: Side, purpose: Purpose = 'staged'): string {
+  next({ fs }: Endpoint, purpose: TempPurpose = 'staged'): string {
     const maker = `${fs.traits?.processes?.own ?? ''}_${(realm ??= randomName())}_${this.#commit}`;
     const time = purpose === 'spare' ? `_${Math.floor(nowOn(fs.traits)).toString(36)}` : '';
     const extension = purpose === 'kept' ? purpose : 'tmp';
@@ -63,7 +63,7 @@ export function commitStateOf(name: string, traits: Traits | undefined) {
   return isAtWork === undefined && isRecent ? 'in doubt' : (extension as 'tmp' | 'kept');
 }
 
-export function isMadeByCommit(name: string): boolean {
+export function isCommitTempName(name: string): boolean {
   return MADE_BY_COMMIT.test(name);
 }
 
@@ -71,10 +71,9 @@ export function isMadeByCommit(name: string): boolean {
  * What an entry is to a run that finds it. A killed run's `'tmp'` is to be cleared, and all else
  * must stay: what a commit has `'kept'` may be the only copy.
  */
-export function temporaryStateOf({ name, type }: DirectoryEntry, traits?: Traits) {
+export function tempStateOf({ name, type }: DirectoryEntry, traits?: Traits) {
   if (!name.startsWith('.treeport-')) return undefined;
   return (
-    commitStateOf(name, traits) ??
-    (type !== 'directory' && isTemporaryName(name) ? 'tmp' : undefined)
+    commitStateOf(name, traits) ?? (type !== 'directory' && isTempName(name) ? 'tmp' : undefined)
   );
 }

@@ -1,23 +1,23 @@
 /** Another way to read a pattern than the way it is matched. */
-export interface Reading {
+export interface PatternSuggestion {
   readonly patterns: readonly string[];
   /** Whether it is what was meant even if it matches nothing. */
-  readonly isSure: boolean;
+  readonly isCertain: boolean;
   /** Whether it merely drops leading names, with nothing to show that they spell the root. */
   readonly isSuffix?: boolean;
 }
 
 /** A reason to think that a pattern does not do what its author meant. */
-export interface Doubt {
+export interface PatternDiagnostic {
   /** Completes the sentence "The pattern …". */
-  readonly fault: string;
+  readonly problem: string;
   /** What may have been meant, the likeliest first. */
-  readonly readings: readonly Reading[];
+  readonly suggestions: readonly PatternSuggestion[];
   /** False where it takes a reading that matches something to show the mistake. */
   readonly isEvident: boolean;
   /** Whether its only fault is to be an absolute path that leads into the root. */
   readonly isHostPath?: boolean;
-  /** Whether the readings match more than was meant. */
+  /** Whether the suggestions match more than was meant. */
   readonly isWider?: boolean;
   /** What to do where no reading can be recommended. */
   readonly advice?: string;

@@ -4,70 +4,73 @@
 import type { Task } from '@treeport/fs';
 import { trimLine } from '../ignore-rules.ts';
 import { PatternError } from '../limits.ts';
-import type { Doubt, Reading } from './doubt.ts';
-import { misplacedPath, type Origin } from './misplaced.ts';
+import type { PatternDiagnostic, PatternSuggestion } from './doubt.ts';
+import { misplacedPath, type PatternRoot } from './misplaced.ts';
 import { escapePattern, expandBraces, respell, type Dialect } from './respell.ts';
 
 /**
- * Lints a line in the syntax of .gitignore. The readings of an exception lack its `!`. A path that
+ * Lints a line in the syntax of .gitignore. The suggestions of an exception lack its `!`. A path that
  * leads to something from one of the `homes` is sound.
  */
 export function* lintIgnoreLine(
   line: string,
-  origins: Origin[],
+  origins: PatternRoot[],
   homes = origins,
-): Task<Doubt | undefined> {
+): Task<PatternDiagnostic | undefined> {
   // `!(a)` is more likely a shell's group than an exception for the name `(a)`.
   const pattern = trimLine(line.replace(/^!(?!\(.*\)$)/, ''));
   if (pattern.startsWith('#')) {
     if (!/^#\S*[^#\s]\S*$/.test(pattern)) return undefined;
-    return { fault: 'is a comment', readings: [guess(`\\${pattern}`)], isEvident: false };
+    return { problem: 'is a comment', suggestions: [guess(`\\${pattern}`)], isEvident: false };
   }
   return (
-    namesRoot(pattern) ?? (yield* lint(pattern, 'ignore', origins, homes)) ?? literalSet(pattern)
+    lintRootPattern(pattern) ??
+    (yield* lint(pattern, 'ignore', origins, homes)) ??
+    literalSet(pattern)
   );
 }
 
 /** Lints a glob, likewise. */
-export function lintGlob(pattern: string, origins: Origin[], homes = origins) {
+export function lintGlob(pattern: string, origins: PatternRoot[], homes = origins) {
   return lint(pattern, 'glob', origins, homes);
 }
 
 /** For `.`, `./` and `/`. */
-export function namesRoot(pattern: string): Doubt | undefined {
+export function lintRootPattern(pattern: string): PatternDiagnostic | undefined {
   if (!/^(?:\.\/?|\/)$/.test(pattern)) return undefined;
   const fault = 'names the root, which no pattern matches';
-  return { fault, readings: [{ patterns: ['*'], isSure: true }], isEvident: true };
+  return { problem: fault, suggestions: [{ patterns: ['*'], isCertain: true }], isEvident: true };
 }
 
 /** Corrects the syntax first, so that a path is found in any spelling. */
 function* lint(
   pattern: string,
   dialect: Dialect,
-  origins: Origin[],
-  homes: Origin[],
-): Task<Doubt | undefined> {
-  const syntax = respellWithinLimits(pattern, dialect);
+  origins: PatternRoot[],
+  homes: PatternRoot[],
+): Task<PatternDiagnostic | undefined> {
+  const syntax = lintSyntax(pattern, dialect);
   const asGiven = yield* misplacedPath(pattern, origins, homes);
   if (!syntax) return asGiven ?? (yield* misplacedChoice(pattern, origins, homes));
   // The root's own path may hold what looks like a list, or like another syntax.
-  const [belowRoot] = asGiven?.readings.find(({ isSure }) => isSure)?.patterns ?? [];
-  if (belowRoot !== undefined && asGiven?.isHostPath && !respellWithinLimits(belowRoot, dialect))
+  const [belowRoot] =
+    asGiven?.suggestions.find(({ isCertain: isCertain }) => isCertain)?.patterns ?? [];
+  if (belowRoot !== undefined && asGiven?.isHostPath && !lintSyntax(belowRoot, dialect))
     return asGiven;
 
   const { patterns } = syntax;
-  const places: (Doubt | undefined)[] = [];
+  const places: (PatternDiagnostic | undefined)[] = [];
   for (const each of patterns) places.push(yield* misplacedPath(each, origins, homes));
   const evident = places.find((each) => each?.isEvident);
   const place = evident ?? places.find(Boolean);
-  const moved = (place?.readings ?? []).map((reading, at) => ({
+  const moved = (place?.suggestions ?? []).map((reading, at) => ({
     ...reading,
-    patterns: patterns.flatMap((each, i) => places[i]?.readings[at]?.patterns ?? each),
+    patterns: patterns.flatMap((each, i) => places[i]?.suggestions[at]?.patterns ?? each),
   }));
-  const inPlace = evident || patterns.length === 0 ? [] : [{ patterns, isSure: true }];
+  const inPlace = evident || patterns.length === 0 ? [] : [{ patterns, isCertain: true }];
   return {
-    fault: evident ? `${evident.fault}, and ${syntax.fault}` : syntax.fault,
-    readings: [...inPlace, ...moved],
+    problem: evident ? `${evident.problem}, and ${syntax.fault}` : syntax.fault,
+    suggestions: [...inPlace, ...moved],
     isEvident: syntax.isEvident || evident !== undefined,
     isHostPath: !syntax.isEvident && places.every((each) => !each?.isEvident || each.isHostPath),
     isWider: syntax.isWider,
@@ -76,21 +79,23 @@ function* lint(
 }
 
 /** `{/srv/site/a,/b}` holds whole patterns, each of which starts somewhere. */
-function* misplacedChoice(pattern: string, origins: Origin[], homes: Origin[]) {
+function* misplacedChoice(pattern: string, origins: PatternRoot[], homes: PatternRoot[]) {
   const choices = /^\{.*\/.*\}$/.test(pattern) ? expandBraces(pattern) : [];
   const meant: string[] = [];
-  let doubt: Doubt | undefined;
+  let doubt: PatternDiagnostic | undefined;
   for (const choice of choices) {
     const place = yield* misplacedPath(choice, origins, homes);
-    const sure = place?.readings.find(({ isSure }) => isSure);
+    const sure = place?.suggestions.find(({ isCertain: isCertain }) => isCertain);
     if (sure) doubt = place;
     meant.push(...(sure?.patterns ?? [choice]));
   }
-  return doubt && { ...doubt, readings: [{ patterns: meant, isSure: true }], firstName: undefined };
+  return (
+    doubt && { ...doubt, suggestions: [{ patterns: meant, isCertain: true }], firstName: undefined }
+  );
 }
 
 /** Like `respell`, but a pattern past a limit is a fault, not an error. */
-export function respellWithinLimits(pattern: string, dialect: Dialect) {
+export function lintSyntax(pattern: string, dialect: Dialect) {
   try {
     return respell(pattern, dialect);
   } catch (error) {
@@ -100,10 +105,10 @@ export function respellWithinLimits(pattern: string, dialect: Dialect) {
 }
 
 /** In .gitignore's syntax, `[slug].js` does not match the file of that name. */
-function literalSet(pattern: string): Doubt | undefined {
+function literalSet(pattern: string): PatternDiagnostic | undefined {
   const escaped = withLiteralBrackets(pattern);
   if (escaped === pattern) return undefined;
-  return { fault: 'has a [ that begins a set', readings: [guess(escaped)], isEvident: false };
+  return { problem: 'has a [ that begins a set', suggestions: [guess(escaped)], isEvident: false };
 }
 
 /** The pattern with each `[` escaped, so that it begins no set. */
@@ -111,6 +116,6 @@ export function withLiteralBrackets(pattern: string): string {
   return pattern.replace(/(?<!\\)\[/g, escapePattern);
 }
 
-function guess(pattern: string): Reading {
-  return { patterns: [pattern], isSure: false };
+function guess(pattern: string): PatternSuggestion {
+  return { patterns: [pattern], isCertain: false };
 }

@@ -1,12 +1,12 @@
 // Paths that are spelt from somewhere other than the root.
-import { attempt, failed, isWithin, joinPath, type Io, type Task } from '@treeport/fs';
+import { attempt, failed, isWithin, joinPath, type Task, type TaskFs } from '@treeport/fs';
 import { compilePattern } from '../pattern.ts';
-import type { Doubt, Reading } from './doubt.ts';
+import type { PatternDiagnostic, PatternSuggestion } from './doubt.ts';
 import { escapePattern } from './respell.ts';
 
 /** The root of a run or of a sandbox, from which patterns start. */
-export interface Origin {
-  readonly io: Io;
+export interface PatternRoot {
+  readonly io: TaskFs;
   readonly path: string;
   /** Undefined for a destination that is yet to be created. */
   readonly realPath: string | undefined;
@@ -21,49 +21,52 @@ const MAX_NAMES = 64;
 /** A path that leads to something from one of the `homes` is sound, whether the run gets there or not. */
 export function* misplacedPath(
   pattern: string,
-  origins: Origin[],
-  homes: Origin[],
-): Task<Doubt | undefined> {
+  origins: PatternRoot[],
+  homes: PatternRoot[],
+): Task<PatternDiagnostic | undefined> {
   if (!/\/./.test(pattern)) return undefined;
   const isAbsolute = pattern.startsWith('/');
   const isOutside = OUTSIDE.test(pattern);
   const names = namesOf(pattern);
   const slash = pattern.endsWith('/') ? '/' : '';
   const spell = (rest: string[]) => (rest.length > 0 ? `/${rest.join('/')}${slash}` : '*');
-  const reading = (rest: string[], isSure: boolean): Reading => ({
+  const reading = (rest: string[], isCertain: boolean): PatternSuggestion => ({
     patterns: [spell(rest)],
-    isSure,
+    isCertain: isCertain,
   });
 
-  const readings: Reading[] = [];
+  const suggestions: PatternSuggestion[] = [];
   for (const origin of origins) {
     const rest = yield* belowRoot(origin, names, isAbsolute);
     // A lone `/src` in the root `/src` is a name.
     const isRootsName = rest?.length === 0 && names.length === 1;
     if (rest && !isRootsName && spell(rest) !== spell(names)) {
-      readings.push(reading(rest, isAbsolute || isOutside));
+      suggestions.push(reading(rest, isAbsolute || isOutside));
     }
     const skipped = namesOfRootAtStart(origin, isOutside ? dropOutside(names) : names);
     const after = (isOutside ? dropOutside(names) : names).slice(skipped);
-    if (skipped > 0 && after.length > 0) readings.push(reading(after, isOutside));
+    if (skipped > 0 && after.length > 0) suggestions.push(reading(after, isOutside));
     const matched = isAbsolute ? namesThatMatchRoot(origin, names) : 0;
-    if (matched > 0 && matched < names.length) readings.push(reading(names.slice(matched), false));
+    if (matched > 0 && matched < names.length)
+      suggestions.push(reading(names.slice(matched), false));
   }
 
   const isBeside = isAbsolute && origins.some((origin) => liesBeside(origin, names));
-  const isEvident = isOutside || isBeside || readings.some(({ isSure }) => isSure);
-  const isHostPath = isAbsolute && readings.length > 0;
+  const isEvident =
+    isOutside || isBeside || suggestions.some(({ isCertain: isCertain }) => isCertain);
+  const isHostPath = isAbsolute && suggestions.length > 0;
   if (isEvident) {
     for (let at = 1; at < Math.min(names.length, MAX_NAMES); at++) {
-      if (names[at] !== '..') readings.push({ ...reading(names.slice(at), false), isSuffix: true });
+      if (names[at] !== '..')
+        suggestions.push({ ...reading(names.slice(at), false), isSuffix: true });
     }
   }
-  if (!isEvident && readings.length === 0) return undefined;
+  if (!isEvident && suggestions.length === 0) return undefined;
   if (!isOutside && (yield* isInAny(homes, names))) return undefined;
   const root = origins.at(-1);
   return {
-    fault: 'is not spelt from the root',
-    readings,
+    problem: 'is not spelt from the root',
+    suggestions: suggestions,
     isEvident,
     isHostPath,
     advice: `give the path below ${root ? `'${root.path}'` : 'the root'}, or drop it`,
@@ -75,7 +78,7 @@ function namesOf(path: string): string[] {
   return path.split('/').filter((name) => name !== '' && name !== '.');
 }
 
-function* isInAny(homes: Origin[], names: string[]): Task<boolean> {
+function* isInAny(homes: PatternRoot[], names: string[]): Task<boolean> {
   const wild = names.findIndex((name) => /[*?[{]/.test(name));
   const plain = wild < 0 ? names : names.slice(0, wild);
   for (const { io, path } of plain.length < 2 ? [] : homes) {
@@ -90,7 +93,7 @@ function dropOutside(names: string[]): string[] {
 }
 
 /** Where the path leads into the root when the file system reads it: its names from there. */
-function* belowRoot({ io, realPath }: Origin, names: string[], isAbsolute: boolean) {
+function* belowRoot({ io, realPath }: PatternRoot, names: string[], isAbsolute: boolean) {
   if (realPath === undefined) return undefined;
   let path = isAbsolute ? '/' : '.';
   for (let used = 0; used <= Math.min(names.length, MAX_NAMES); used++) {
@@ -106,7 +109,7 @@ function* belowRoot({ io, realPath }: Origin, names: string[], isAbsolute: boole
 }
 
 /** How many of the first names are the last names of the root's own path. */
-function namesOfRootAtStart({ path, realPath = path }: Origin, names: string[]): number {
+function namesOfRootAtStart({ path, realPath = path }: PatternRoot, names: string[]): number {
   const overlap = (root: string[]) => {
     const from = root.findIndex((_, at) => root.slice(at).every((name, i) => name === names[i]));
     return from < 0 ? 0 : root.length - from;
@@ -115,7 +118,7 @@ function namesOfRootAtStart({ path, realPath = path }: Origin, names: string[]):
 }
 
 /** How many of the first names match the root's whole path, as `/srv/s*` does `/srv/site`. */
-function namesThatMatchRoot({ path, realPath = path }: Origin, names: string[]): number {
+function namesThatMatchRoot({ path, realPath = path }: PatternRoot, names: string[]): number {
   const root = namesOf(realPath);
   for (const [at, name] of root.entries()) {
     const given = names[at];
@@ -128,7 +131,7 @@ function namesThatMatchRoot({ path, realPath = path }: Origin, names: string[]):
 }
 
 /** `/home/me/other` for the root `/home/me/site`. One name in common, as in `/var/cache`, is chance. */
-function liesBeside({ path, realPath = path }: Origin, names: string[]): boolean {
+function liesBeside({ path, realPath = path }: PatternRoot, names: string[]): boolean {
   const [first, second] = namesOf(realPath);
   return second !== undefined && names[0] === first && names[1] === second;
 }

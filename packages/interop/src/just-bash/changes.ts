@@ -2,12 +2,12 @@
 import {
   attempt,
   failed,
+  ignoreEnoent,
   isWithin,
   joinPath,
   parentPath,
-  refuse,
-  temporaryPath,
-  unlessAbsent,
+  tempPathIn,
+  throwErrno,
   withHandle,
   type Task,
 } from '@treeport/fs';
@@ -40,7 +40,7 @@ export function* append(tree: ShellTree, path: string, bytes: Uint8Array): Task 
 }
 
 export function* remove(tree: ShellTree, path: string, recursive: boolean): Task {
-  if (tree.isDevice(path)) refuse('EPERM');
+  if (tree.isDevice(path)) throwErrno('EPERM');
   const io = yield* tree.toChange(path);
   if ((yield* io.lstat(path)).type !== 'directory') yield* io.unlink(path);
   else yield* recursive ? removeDirectory(io, path) : io.rmdir(path);
@@ -51,11 +51,11 @@ export function* copy(tree: ShellTree, from: string, to: string, recursive: bool
   const { type, mode } = yield* tree.read(from, (io) =>
     recursive ? io.lstat(from) : io.stat(from),
   );
-  if (type === 'directory' && !recursive) refuse('EISDIR');
+  if (type === 'directory' && !recursive) throwErrno('EISDIR');
   const io = yield* tree.toChange(to);
   if (type === 'symlink') {
     const target = yield* tree.read(from, (source) => source.readlink(from));
-    if ((yield* unlessAbsent(io.lstat(to))) !== undefined) yield* remove(tree, to, false);
+    if ((yield* ignoreEnoent(io.lstat(to))) !== undefined) yield* remove(tree, to, false);
     return yield* withParents(io, to, () => io.symlink(target, to));
   }
   if (type !== 'directory') {
@@ -68,9 +68,9 @@ export function* copy(tree: ShellTree, from: string, to: string, recursive: bool
 
   const real = yield* tree.read(from, (source) => source.realpath(from));
   yield* io.mkdir(parentPath(to), { recursive: true });
-  const existing = yield* unlessAbsent(io.realpath(to));
+  const existing = yield* ignoreEnoent(io.realpath(to));
   if (isWithin(real, existing ?? (yield* locate(io, to)))) {
-    refuse('EINVAL', 'cannot copy a directory into itself');
+    throwErrno('EINVAL', 'cannot copy a directory into itself');
   }
   yield* io.mkdir(to, { recursive: true });
   for (const { name } of yield* tree.list(from)) {
@@ -80,7 +80,7 @@ export function* copy(tree: ShellTree, from: string, to: string, recursive: bool
 }
 
 export function* move(tree: ShellTree, from: string, to: string): Task {
-  if (tree.isDevice(from) || tree.isDevice(to)) refuse('EPERM');
+  if (tree.isDevice(from) || tree.isDevice(to)) throwErrno('EPERM');
   const [source, io] = [yield* tree.toChange(from), yield* tree.toChange(to)];
   yield* source.lstat(from);
   if (source === io) {
@@ -89,7 +89,7 @@ export function* move(tree: ShellTree, from: string, to: string): Task {
     if (outcome.code !== 'EXDEV') throw outcome;
   }
   // A rename at the end refuses what a rename would, and writes through no link.
-  const temporary = temporaryPath(parentPath(to));
+  const temporary = tempPathIn(parentPath(to));
   try {
     yield* copy(tree, from, temporary, true);
     yield* io.rename(temporary, to);
@@ -105,7 +105,7 @@ export function* move(tree: ShellTree, from: string, to: string): Task {
 
 /** A directory that cannot go, as with something hidden in it, must not be left half emptied. */
 function* putBack(tree: ShellTree, copied: string, original: string): Task {
-  const found = yield* tree.read(original, (io) => unlessAbsent(io.lstat(original)));
+  const found = yield* tree.read(original, (io) => ignoreEnoent(io.lstat(original)));
   if (!found) return yield* copy(tree, copied, original, true);
   for (const { name } of found.type === 'directory' ? yield* tree.list(copied) : []) {
     yield* putBack(tree, joinPath(copied, name), joinPath(original, name));

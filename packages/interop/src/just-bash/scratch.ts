@@ -1,11 +1,11 @@
 import {
-  adapterOf,
+  fromTaskFs,
   OPERATIONS,
   POSIX_CAPABILITIES,
-  refuse,
+  throwErrno,
   type FileSystem,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { overlayFs } from '@treeport/overlay';
 
@@ -23,8 +23,8 @@ const ANSWERS_AT_ROOT: Readonly<Record<string, unknown>> = {
 export function scratchFs(): FileSystem {
   const answering = (name: string) =>
     function* (path: string): Task<unknown> {
-      return path === '/' || path === '.' ? ANSWERS_AT_ROOT[name] : refuse('ENOENT');
+      return path === '/' || path === '.' ? ANSWERS_AT_ROOT[name] : throwErrno('ENOENT');
     };
   const nothing = Object.fromEntries(OPERATIONS.map((name) => [name, answering(name)]));
-  return overlayFs(adapterOf(nothing as unknown as Io, { sync: true })).fs;
+  return overlayFs(fromTaskFs(nothing as unknown as TaskFs, { sync: true })).fs;
 }

@@ -1,10 +1,10 @@
 import {
   attempt,
   failed,
-  ioOf,
   isWithin,
   parentPath,
   runSync,
+  toTaskFs,
   type DirectoryEntry,
   type FileSystem,
   type Task,
@@ -73,7 +73,7 @@ export class ShellTree {
 
   *#open() {
     if (this.#main) return this.#main;
-    const lendsTmp = failed(yield* attempt(ioOf(this.#fs).lstat('/tmp')));
+    const lendsTmp = failed(yield* attempt(toTaskFs(this.#fs).lstat('/tmp')));
     const fs = lendsTmp ? mountFs({ '/': this.#fs, '/tmp': scratchFs() }) : this.#fs;
     return (this.#main ??= { io: storageOf(fs), lendsTmp });
   }

@@ -2,11 +2,11 @@ import {
   attempt,
   compareText,
   failed,
+  ignoreEnoent,
   joinPath,
-  restate,
   runAsync,
-  unlessAbsent,
   validateFileSystem,
+  wrapError,
   type EntryType,
   type FileSystem,
   type Stat,
@@ -73,7 +73,7 @@ export function toJustBash(fs: FileSystem): JustBashFs {
     rm: (given, { recursive = false, force = false } = {}) =>
       run('rm', given, (path) => {
         const removing = remove(tree, path, recursive);
-        return force ? unlessAbsent(removing) : removing;
+        return force ? ignoreEnoent(removing) : removing;
       }),
     cp: (from, to, { recursive = false } = {}) =>
       run('cp', from, (path) => copy(tree, path, absolute(to), recursive)),
@@ -105,7 +105,7 @@ async function run<T>(name: string, path: string, start: (path: string) => Task<
   try {
     return await runAsync(start(absolute(path)));
   } catch (error) {
-    throw failed(error) ? restate(error, name, error.path || path) : error;
+    throw failed(error) ? wrapError(error, name, error.path || path) : error;
   }
 }
 

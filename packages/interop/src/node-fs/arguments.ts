@@ -1,5 +1,5 @@
 // Arguments as `node:fs` takes them, and its errors for those that it does not.
-import { decodeName, encodeName, isBytes, rootPath } from '@treeport/fs';
+import { decodeName, encodeName, isBytes, toPathString } from '@treeport/fs';
 import { asBuffer, decode, encode, isEncoding } from '../encodings.ts';
 import { mistake, outOfRange, wrongType, wrongValue } from './errors.ts';
 
@@ -30,7 +30,7 @@ function spell(value: unknown, name: string): string {
       'File URL path must not include encoded / characters',
     );
   }
-  return pathname!.includes('%00') ? '\0' : rootPath('node:fs', name, new URL(href));
+  return pathname!.includes('%00') ? '\0' : toPathString('node:fs', name, new URL(href));
 }
 
 /** A name or a path as the caller asked to have it. */

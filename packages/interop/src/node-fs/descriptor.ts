@@ -1,4 +1,4 @@
-import { Lock, refuse, runSync, type FileIo, type Task } from '@treeport/fs';
+import { runSync, RwLock, throwErrno, type Task, type TaskOpenFile } from '@treeport/fs';
 import { concat } from '../encodings.ts';
 import type { Flags } from './flags.ts';
 
@@ -7,21 +7,21 @@ const CHUNK_BYTES = 64 * 1024;
 /** An open file with its position. Calls on it take turns, in the order in which they were made. */
 export class Descriptor {
   readonly path: string;
-  readonly #file: FileIo;
+  readonly #file: TaskOpenFile;
   readonly #flags: Flags;
   readonly #isSync: boolean;
-  readonly #lock = new Lock();
+  readonly #lock = new RwLock();
   #position = 0;
 
   /** A file that was opened through `sync` is driven that way, whichever form the caller uses. */
-  constructor(path: string, file: FileIo, flags: Flags, isSync: boolean) {
+  constructor(path: string, file: TaskOpenFile, flags: Flags, isSync: boolean) {
     this.path = path;
     this.#file = file;
     this.#flags = flags;
     this.#isSync = isSync;
   }
 
-  use<T>(start: (file: FileIo) => Task<T>): Task<T> {
+  use<T>(start: (file: TaskOpenFile) => Task<T>): Task<T> {
     return this.#inTurn(start(this.#file));
   }
 
@@ -61,7 +61,7 @@ export class Descriptor {
 
   *#write(bytes: Uint8Array, position?: number): Task<number> {
     const { write, append, durable } = this.#flags;
-    if (!write) refuse('EBADF');
+    if (!write) throwErrno('EBADF');
     if (bytes.length === 0) return 0;
     yield* append ? this.#file.append(bytes) : this.#file.write(bytes, position ?? this.#position);
     if (position === undefined) {

@@ -1,5 +1,5 @@
 // A function of `node:fs` is written once, as a task. Its three forms are made here.
-import { isPromise, paced, runEagerly, runSync, type Task } from '@treeport/fs';
+import { isPromise, runEagerly, runSync, runTimeSliced, type Task } from '@treeport/fs';
 import { later } from '../host.ts';
 import { isMistake, systemError, wrongType } from './errors.ts';
 import type { System } from './system.ts';
@@ -18,7 +18,7 @@ export function runNow<T>(system: System, name: string, task: Task<T>): T {
 
 /** Paced, so that a loop of awaited calls which never have to wait still lets timers run. */
 export function runSoon<T>(task: Task<T>): Promise<T> {
-  return new Promise((resolve) => resolve(paced(runEagerly, task)));
+  return new Promise((resolve) => resolve(runTimeSliced(runEagerly, task)));
 }
 
 export function syncForm<T>(system: System, name: string, call: Call<T>) {

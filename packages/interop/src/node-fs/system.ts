@@ -1,15 +1,15 @@
 import {
   attempt,
+  callAndAwait,
   declaredSyntax,
   failed,
   joinPath,
-  refuse,
   runSync,
-  step,
+  throwErrno,
   withHandle,
-  type FileIo,
   type FileSystem,
   type Task,
+  type TaskOpenFile,
   type Traits,
 } from '@treeport/fs';
 import { isAbsolute, normalise } from '../storage/paths.ts';
@@ -54,7 +54,7 @@ export class System {
 
   /** The path with `/` between its names, so that it can be taken apart. */
   spell(path: string): string {
-    return declaredSyntax(this)?.spell(path) ?? path;
+    return declaredSyntax(this)?.normalize(path) ?? path;
   }
 
   /** As `path.resolve` does, from this working directory. */
@@ -66,7 +66,7 @@ export class System {
   /** A descriptor may be used by any form of a function, so it is opened sync where it can be. */
   *open(path: string, flags: Flags, mode: number): Task<number> {
     const opening = syscall('open', this.#openFile(path, flags, mode), path);
-    const file = yield* this.hasSync ? step(() => runSync(opening)) : opening;
+    const file = yield* this.hasSync ? callAndAwait(() => runSync(opening)) : opening;
     this.#descriptors.set(nextDescriptor, new Descriptor(path, file, flags, this.hasSync));
     return nextDescriptor++;
   }
@@ -93,7 +93,7 @@ export class System {
     );
   }
 
-  *#openFile(path: string, flags: Flags, mode: number): Task<FileIo> {
+  *#openFile(path: string, flags: Flags, mode: number): Task<TaskOpenFile> {
     const { read, write, append, create, exclusive, truncate } = flags;
     if (flags.onlyDirectory || flags.noLink) yield* this.#checkKind(path, flags);
     // Linux empties a file that is opened only to read, too.
@@ -119,10 +119,10 @@ export class System {
   }
 
   *#checkKind(path: string, { onlyDirectory, noLink, create, exclusive }: Flags): Task {
-    if (onlyDirectory && create) refuse('EINVAL');
+    if (onlyDirectory && create) throwErrno('EINVAL');
     const found = yield* attempt(noLink ? this.io.lstat(path) : this.io.stat(path));
     if (failed(found) || exclusive) return;
-    if (onlyDirectory && found.type !== 'directory') refuse('ENOTDIR');
-    if (found.type === 'symlink') refuse('ELOOP');
+    if (onlyDirectory && found.type !== 'directory') throwErrno('ENOTDIR');
+    if (found.type === 'symlink') throwErrno('ELOOP');
   }
 }

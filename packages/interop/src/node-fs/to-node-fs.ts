@@ -1,5 +1,5 @@
 import type * as nodeFs from 'node:fs';
-import { field, rootPath, validateFileSystem, validator, type FileSystem } from '@treeport/fs';
+import { field, toPathString, validateFileSystem, validator, type FileSystem } from '@treeport/fs';
 import { assemble } from './assemble.ts';
 import { System, type SystemSettings } from './system.ts';
 
@@ -25,10 +25,10 @@ export function toNodeFs(fs: FileSystem, options: ToNodeFsOptions = {}): NodeFs 
   validateFileSystem('toNodeFs', fs, 'the first argument');
   validate('toNodeFs', options);
   const cwd =
-    options.cwd === undefined ? undefined : rootPath('toNodeFs', 'option "cwd"', options.cwd);
-  return facadeOf(fs, cwd === undefined ? {} : { cwd: () => cwd });
+    options.cwd === undefined ? undefined : toPathString('toNodeFs', 'option "cwd"', options.cwd);
+  return createNodeFacade(fs, cwd === undefined ? {} : { cwd: () => cwd });
 }
 
-export function facadeOf(fs: FileSystem, settings: SystemSettings): NodeFs {
+export function createNodeFacade(fs: FileSystem, settings: SystemSettings): NodeFs {
   return assemble(new System(fs, settings)) as NodeFs;
 }

@@ -1,20 +1,20 @@
 // `openFile` for an adapter that can only read and write a file whole.
 import {
   attempt,
-  changedStat,
-  Draft,
+  CowBuffer,
   failed,
   guardFile,
-  holdBytes,
   isWithin,
-  Lock,
-  readHeld,
-  refuse,
-  settleOpenOptions,
-  type FileIo,
-  type Opening,
+  readMemoryContent,
+  RwLock,
+  statWith,
+  throwErrno,
+  toMemoryContent,
+  toOpenFlags,
+  type OpenFlags,
   type Stat,
   type Task,
+  type TaskOpenFile,
 } from '@treeport/fs';
 import { locate } from './paths.ts';
 import type { Storage } from './storage.ts';
@@ -30,7 +30,7 @@ class BufferedFile {
   path: string | undefined;
   readonly #io: Whole;
   #stat: Stat;
-  #draft: Draft | undefined;
+  #draft: CowBuffer | undefined;
   #isDirty = false;
 
   constructor(io: Whole, path: string, stat: Stat) {
@@ -39,31 +39,31 @@ class BufferedFile {
     this.#stat = stat;
   }
 
-  *bytes(): Task<Draft> {
-    if (this.#stat.type === 'directory') refuse('EISDIR');
-    return (this.#draft ??= new Draft(holdBytes(yield* this.#io.readFile(this.path!))));
+  *bytes(): Task<CowBuffer> {
+    if (this.#stat.type === 'directory') throwErrno('EISDIR');
+    return (this.#draft ??= new CowBuffer(toMemoryContent(yield* this.#io.readFile(this.path!))));
   }
 
-  *change(edit: (draft: Draft) => void): Task {
+  *change(edit: (draft: CowBuffer) => void): Task {
     edit(yield* this.bytes());
     this.#isDirty = true;
   }
 
   *stat(): Task<Stat> {
     if (this.path !== undefined) this.#stat = yield* this.#io.lstat(this.path);
-    return changedStat(this.#stat, { size: (this.#draft ?? this.#stat).size });
+    return statWith(this.#stat, { size: (this.#draft ?? this.#stat).size });
   }
 
   *save(): Task {
     if (!this.#isDirty || this.path === undefined) return;
     const whole = new Uint8Array(this.#draft!.size);
-    readHeld(this.#draft!, whole, 0);
+    readMemoryContent(this.#draft!, whole, 0);
     yield* store(this.#io, this.path, whole);
     this.#isDirty = false;
   }
 
   /** The file was written by its name. Its bytes are read again when needed, unless they are given. */
-  reset(draft?: Draft): void {
+  reset(draft?: CowBuffer): void {
     this.#draft = draft;
   }
 }
@@ -90,7 +90,7 @@ function* store(io: Whole, path: string, bytes: Uint8Array): Task {
 export function withBufferedFiles(io: Whole): Storage {
   const files = new Set<BufferedFile>();
   /** Held by whatever looks at `files` or at one of them. */
-  const lock = new Lock();
+  const lock = new RwLock();
   const alone = <T>(task: Task<T>) => lock.hold(true, task);
 
   /** The open file that a path leads to, if any, written back. */
@@ -140,7 +140,7 @@ export function withBufferedFiles(io: Whole): Storage {
     }
   }
 
-  function* open(given: string, opening: Opening): Task<FileIo> {
+  function* open(given: string, opening: OpenFlags): Task<TaskOpenFile> {
     const { read, write, create, exclusive, truncate, mode } = opening;
     let found = yield* attempt(io.stat(given));
     if (failed(found) && !create) throw found;
@@ -154,7 +154,7 @@ export function withBufferedFiles(io: Whole): Storage {
     if (startsEmpty && !isMade) {
       yield* replaceBytes(given, io.writeFile(given, '', { mode, exclusive }));
     } else if (!failed(found)) {
-      if (found.type === 'directory' && (write || create)) refuse('EISDIR');
+      if (found.type === 'directory' && (write || create)) throwErrno('EISDIR');
       if (write) yield* io.access(given, 'write');
       if (read) yield* io.access(given, 'read');
     }
@@ -164,13 +164,13 @@ export function withBufferedFiles(io: Whole): Storage {
       new BufferedFile(io, path, yield* io.lstat(path));
     files.add(file);
     file.users++;
-    if (startsEmpty) file.reset(new Draft());
+    if (startsEmpty) file.reset(new CowBuffer());
     return guardFile(handleOn(file), opening);
   }
 
-  function handleOn(file: BufferedFile): FileIo {
+  function handleOn(file: BufferedFile): TaskOpenFile {
     function* read(buffer: Uint8Array, position: number): Task<number> {
-      return readHeld(yield* file.bytes(), buffer, position);
+      return readMemoryContent(yield* file.bytes(), buffer, position);
     }
     function* byName(start: (path: string) => Task): Task {
       yield* file.save();
@@ -180,7 +180,7 @@ export function withBufferedFiles(io: Whole): Storage {
       if (--file.users === 0) files.delete(file);
       yield* file.save();
     }
-    const change = (edit: (draft: Draft) => void) => alone(file.change(edit));
+    const change = (edit: (draft: CowBuffer) => void) => alone(file.change(edit));
     return {
       read: (buffer, position) => alone(read(buffer, position)),
       write: (bytes, position) => change((draft) => draft.write(bytes, position)),
@@ -197,7 +197,7 @@ export function withBufferedFiles(io: Whole): Storage {
 
   return {
     ...io,
-    openFile: (path, options) => alone(open(path, settleOpenOptions(options))),
+    openFile: (path, options) => alone(open(path, toOpenFlags(options))),
     stat: (path) => look(path, io.stat(path)),
     lstat: (path) => look(path, io.lstat(path)),
     readFile: (path) => look(path, io.readFile(path)),

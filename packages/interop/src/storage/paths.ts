@@ -3,33 +3,33 @@ import {
   declaredSyntax,
   isRealRoot,
   joinPath,
+  lexicalSegments,
+  normalizePath,
   OPERATION_TABLE,
   parentPath,
-  plainNames,
   POSIX_PATHS,
-  spelt,
-  type Io,
   type Operation,
   type Task,
+  type TaskFs,
   type Traits,
 } from '@treeport/fs';
 
 export function isAbsolute(path: string, traits?: Traits): boolean {
   const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;
-  return syntax.startOf(syntax.spell(path)) !== undefined;
+  return syntax.startOf(syntax.normalize(path)) !== undefined;
 }
 
 /** Takes `.`, `..` and extra slashes out of a path as text, as `node:path` does. */
 export function normalise(given: string, traits?: Traits): string {
   const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;
-  const path = syntax.spell(given);
+  const path = syntax.normalize(given);
   const root = syntax.rootOf(path) ?? '';
-  return root + plainNames(path.slice(root.length), root !== '').join('/') || '.';
+  return root + lexicalSegments(path.slice(root.length), root !== '').join('/') || '.';
 }
 
 /** Where a name lies, or would: its directory's real path, and the name itself, link or not. */
-export function* locate(io: Pick<Io, 'realpath'>, given: string): Task<string> {
-  const path = yield* spelt({ io }, given);
+export function* locate(io: Pick<TaskFs, 'realpath'>, given: string): Task<string> {
+  const path = yield* normalizePath({ io }, given);
   const parent = yield* io.realpath(parentPath(path));
   const name = baseName(path);
   if (name === '..') return isRealRoot(parent) ? parent : parentPath(parent);
@@ -37,7 +37,7 @@ export function* locate(io: Pick<Io, 'realpath'>, given: string): Task<string> {
 }
 
 /** The operations of a port, in any of its forms, with relative paths starting from `cwd()`. */
-export function startingAt<Operations extends object>(
+export function withCwd<Operations extends object>(
   operations: Operations,
   cwd: () => string,
   traits?: Traits,

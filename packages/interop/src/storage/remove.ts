@@ -1,4 +1,4 @@
-import { attempt, failed, joinPath, unlessAbsent, type Task } from '@treeport/fs';
+import { attempt, failed, ignoreEnoent, joinPath, type Task } from '@treeport/fs';
 import type { Storage } from './storage.ts';
 
 /** As `rm -r`, which unlike `removeTree` opens no directory that is shut. */
@@ -9,7 +9,7 @@ export function* removeDirectory(io: Storage, path: string): Task {
   if (outcome.code !== 'ENOTEMPTY' && outcome.code !== 'EEXIST') throw outcome;
   for (const { name, type } of yield* io.readdir(path)) {
     const child = joinPath(path, name);
-    yield* type === 'directory' ? removeDirectory(io, child) : unlessAbsent(io.unlink(child));
+    yield* type === 'directory' ? removeDirectory(io, child) : ignoreEnoent(io.unlink(child));
   }
-  yield* unlessAbsent(io.rmdir(path));
+  yield* ignoreEnoent(io.rmdir(path));
 }

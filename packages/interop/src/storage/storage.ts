@@ -1,23 +1,23 @@
 import {
   attempt,
-  demandOfOwner,
-  ioOf,
-  refuse,
+  checkOwnerAccess,
+  throwErrno,
+  toTaskFs,
   type FileSystem,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { withBufferedFiles } from './buffered-files.ts';
-import { startingAt } from './paths.ts';
+import { withCwd } from './paths.ts';
 
 /** Every operation that a facade needs, whatever its adapter has. What cannot be had is `ENOSYS`. */
-export type Storage = Required<Omit<Io, 'open' | 'copyFrom' | 'capabilities'>>;
+export type Storage = Required<Omit<TaskFs, 'open' | 'copyFrom' | 'capabilities'>>;
 
 export function storageOf(fs: FileSystem, cwd?: () => string): Storage {
-  const io = ioOf(fs);
+  const io = toTaskFs(fs);
   const derived = { ...standInsFor(io), ...io };
   const storage = derived.openFile ? (derived as Storage) : withBufferedFiles(derived);
-  return cwd ? startingAt(storage, cwd, fs.traits) : storage;
+  return cwd ? withCwd(storage, cwd, fs.traits) : storage;
 }
 
 /** Does without what the adapter cannot keep, such as a mode. */
@@ -29,10 +29,10 @@ export function* ifSupported(task: Task): Task {
   }
 }
 
-function standInsFor(io: Io): Omit<Storage, keyof RequiredIo | 'openFile'> {
+function standInsFor(io: TaskFs): Omit<Storage, keyof RequiredIo | 'openFile'> {
   const lacking = (name: string) =>
     function* (): Task<never> {
-      return refuse('ENOSYS', `the file system has no ${name}`);
+      return throwErrno('ENOSYS', `the file system has no ${name}`);
     };
 
   return {
@@ -45,7 +45,7 @@ function standInsFor(io: Io): Omit<Storage, keyof RequiredIo | 'openFile'> {
     *flush() {},
 
     *readlink(path) {
-      if ((yield* io.lstat(path)).type !== 'symlink') refuse('EINVAL');
+      if ((yield* io.lstat(path)).type !== 'symlink') throwErrno('EINVAL');
       return yield* lacking('readlink')();
     },
 
@@ -56,7 +56,7 @@ function standInsFor(io: Io): Omit<Storage, keyof RequiredIo | 'openFile'> {
     },
 
     *access(path, intent) {
-      demandOfOwner((yield* io.stat(path)).mode, intent);
+      checkOwnerAccess((yield* io.stat(path)).mode, intent);
     },
 
     *copyFile(from, to) {
@@ -71,5 +71,5 @@ function standInsFor(io: Io): Omit<Storage, keyof RequiredIo | 'openFile'> {
 }
 
 type RequiredIo = {
-  [Name in keyof Io as undefined extends Io[Name] ? never : Name]: true;
+  [Name in keyof TaskFs as undefined extends TaskFs[Name] ? never : Name]: true;
 };

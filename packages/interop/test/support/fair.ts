@@ -1,6 +1,6 @@
 import realFs from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { isRenameWrongTwice } from '@treeport/test-support/kernels';
+import { hasKernelDependentErrno } from '@treeport/test-support/kernels';
 
 /** Later versions changed `cp`, `rmSync` and how a recursive `readdir` treats links. */
 const IS_NODE_20 = process.version.startsWith('v20.');
@@ -63,7 +63,7 @@ export function isFair(form, [name, ...args], player) {
       // A copy that fails halfway leaves what the disk happened to list first.
       return IS_NODE_20 && !mayStopHalfway(first, second, third);
     case 'rename':
-      return !isRenameWrongTwice(pathOf(first), pathOf(second));
+      return !hasKernelDependentErrno(pathOf(first), pathOf(second));
     case 'rm':
       return IS_NODE_20 || form !== 'sync';
     case 'mkdir':

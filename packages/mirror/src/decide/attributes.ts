@@ -1,8 +1,14 @@
 // The mode and the owner that a copy is to have.
-import { ALL_MODE_BITS, keptSetIdBits, type NewFile, type Owner, type Stat } from '@treeport/fs';
+import {
+  ALL_MODE_BITS,
+  dropUnsafeSetIdBits,
+  type CreateFileOptions,
+  type Owner,
+  type Stat,
+} from '@treeport/fs';
 import type { Policy } from './policy.ts';
 
-export type Attributes = Pick<NewFile, 'mode' | 'owner' | 'setIdOwner'>;
+export type Attributes = Pick<CreateFileOptions, 'mode' | 'owner' | 'setIdOwner'>;
 
 /** What is not taken from the source stays as the replaced entry had it. */
 export function attributesFor(source: Stat, found: Stat | undefined, policy: Policy): Attributes {
@@ -46,10 +52,10 @@ export function attainableOwner(source: Stat, existing: Stat, policy: Policy): O
 }
 
 export function hasModeOf(source: Stat, existing: Stat, { modeBits }: Policy): boolean {
-  return ((keptSetIdBits(source.mode, source, existing) ^ existing.mode) & modeBits) === 0;
+  return ((dropUnsafeSetIdBits(source.mode, source, existing) ^ existing.mode) & modeBits) === 0;
 }
 
 /** A directory that is set-group-id already, as a shared one is, stays so whatever its group. */
 export function directoryMode(source: Stat, now: Stat, owner: Owner): number {
-  return keptSetIdBits(source.mode, source, owner) | (source.mode & now.mode);
+  return dropUnsafeSetIdBits(source.mode, source, owner) | (source.mode & now.mode);
 }

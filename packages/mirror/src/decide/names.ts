@@ -7,8 +7,8 @@ import {
   SHORT_NAME,
   type DirectoryEntry,
   type EntryType,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import type { Renames } from './renames.ts';
 
@@ -31,7 +31,7 @@ export interface Names {
 
 /** A directory of the destination. */
 interface Directory {
-  readonly io: Io;
+  readonly io: TaskFs;
   readonly path: string;
   readonly ignoresCase: boolean | undefined;
   readonly stableIds: boolean | undefined;

@@ -1,13 +1,13 @@
 import {
   baseName,
+  describeValue,
   isEntryName,
   parentPath,
-  show,
   TreeportError,
   type DirectoryEntry,
   type Task,
 } from '@treeport/fs';
-import type { Entry, Failure, Run } from '@treeport/tree';
+import type { Entry, Failure, RunContext } from '@treeport/tree';
 import type { CopyOptions } from '../options.ts';
 import type { Names } from './names.ts';
 
@@ -22,7 +22,7 @@ export class Renames {
   /** `directory` is the counterpart's path. */
   static *ask(
     rename: NonNullable<CopyOptions['rename']>,
-    run: Run,
+    run: RunContext,
     children: readonly Entry[],
     directory: string,
   ): Task<Renames> {
@@ -30,7 +30,7 @@ export class Renames {
     for (const child of children) {
       const given: unknown = (yield* run.call(rename, child)) ?? child.name;
       if (typeof given !== 'string') {
-        const message = `rename must return a name or nothing, but gave ${show(given)} for '${child.path}'`;
+        const message = `rename must return a name or nothing, but gave ${describeValue(given)} for '${child.path}'`;
         throw new TreeportError('INVALID_ANSWER', message);
       }
       const name = given === child.name ? given : nameIn(given, child, directory);
@@ -73,7 +73,7 @@ export class Renames {
   claim({ name: own, path }: Entry): Failure | undefined {
     const name = this.#wanted.get(own);
     if (name === undefined) {
-      const message = `rename gave ${show(this.#refused.get(own))}, which is not a name in its own directory`;
+      const message = `rename gave ${describeValue(this.#refused.get(own))}, which is not a name in its own directory`;
       return { path, operation: 'rename', code: 'EINVAL', message };
     }
     const first = this.#claims.get(name) ?? own;

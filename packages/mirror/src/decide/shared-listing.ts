@@ -1,12 +1,12 @@
 import {
   attempt,
   failed,
+  ignoreEnoent,
   joinPath,
-  unlessAbsent,
   type DirectoryEntry,
-  type Io,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { isLeftover } from '../delete/leftovers.ts';
 import { byFoldedName, keyOf } from './names.ts';
@@ -20,7 +20,11 @@ export class SharedListing {
   #leftovers: DirectoryEntry[] = [];
 
   /** What the directory has under these names now, spelt as it was listed. */
-  *lookUp(io: Io, directory: string, wanted: readonly DirectoryEntry[]): Task<DirectoryEntry[]> {
+  *lookUp(
+    io: TaskFs,
+    directory: string,
+    wanted: readonly DirectoryEntry[],
+  ): Task<DirectoryEntry[]> {
     if (!this.#names) {
       const listing = yield* io.readdir(directory);
       this.#names = byFoldedName(listing.map(({ name }) => name));
@@ -31,7 +35,7 @@ export class SharedListing {
       const listed = this.#names.get(keyOf(name)) ?? [];
       const ids = new Set<Stat['id']>();
       for (const spelling of listed) {
-        const stat = yield* unlessAbsent(io.lstat(joinPath(directory, spelling)));
+        const stat = yield* ignoreEnoent(io.lstat(joinPath(directory, spelling)));
         if (stat) found.push({ name: spelling, type: stat.type });
         if (stat) ids.add(stat.id);
       }

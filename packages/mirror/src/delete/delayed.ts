@@ -1,6 +1,6 @@
 // `deleteAfter`: what is extraneous is found during the walk, and deleted once all is copied.
-import { attempt, failed, type Io, type Stat, type Task } from '@treeport/fs';
-import { failureOf, type Run } from '@treeport/tree';
+import { attempt, failed, type Stat, type Task, type TaskFs } from '@treeport/fs';
+import { failureOf, type RunContext } from '@treeport/tree';
 import type { Section } from '../report/ledger.ts';
 import type { Directories } from '../write/directories.ts';
 import type { Target } from '../write/target.ts';
@@ -8,8 +8,8 @@ import { spare, type Doomed } from './plan.ts';
 import type { Remover } from './remove.ts';
 
 export interface DelayedParts {
-  readonly io: Io;
-  readonly run: Run;
+  readonly io: TaskFs;
+  readonly run: RunContext;
   readonly remover: Remover;
   readonly directories: Directories;
   /** The option. Undefined leaves it to the storage. */

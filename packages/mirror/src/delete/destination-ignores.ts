@@ -15,8 +15,8 @@ import {
   realPathOfName,
   trimSlashes,
   type DirectoryEntry,
+  type Endpoint,
   type EntryType,
-  type Side,
   type Task,
 } from '@treeport/fs';
 import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/glob';
@@ -28,7 +28,7 @@ import {
   type Entry,
   type Failure,
   type IgnoreChain,
-  type Run,
+  type RunContext,
 } from '@treeport/tree';
 import type { Sides } from '../sides.ts';
 
@@ -71,7 +71,7 @@ interface Scope {
 const ANY_FILE = { relativePath: '\u0001', type: 'file' } as const;
 
 export interface DestinationIgnoresParts extends Sides {
-  readonly run: Run;
+  readonly run: RunContext;
   readonly spared: SparedEntries;
   /** The whole destination, also where there are several sources. */
   readonly top: string;
@@ -147,7 +147,7 @@ export class DestinationIgnores {
   /** False if something has failed in a directory, as either side spells it. That may hide an entry. */
   *hasJudgedAllIn(...directories: string[]): Task<boolean> {
     const { run, spared } = this.#parts;
-    yield* run.jobs.drain();
+    yield* run.pool.drain();
     const isInside = ({ path }: Failure) => directories.some((each) => isWithin(each, path));
     return spared.isComplete && !run.failures.some(isInside);
   }
@@ -209,7 +209,7 @@ function match(
 }
 
 /** Git does not follow a link to an ignore file. A file that cannot be read will fail when it is copied. */
-function* linesIn({ io }: Side, path: string, type: EntryType): Task<string[]> {
+function* linesIn({ io }: Endpoint, path: string, type: EntryType): Task<string[]> {
   const bytes = type === 'file' && (yield* attempt(io.readFile(path)));
   return !bytes || failed(bytes) ? [] : readIgnoreFile(bytes).lines;
 }

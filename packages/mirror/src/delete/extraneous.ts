@@ -1,5 +1,5 @@
-import { joinPath, removeAll, type Side, type Task } from '@treeport/fs';
-import type { Entry, Run } from '@treeport/tree';
+import { joinPath, removeAll, type Endpoint, type Task } from '@treeport/fs';
+import type { Entry, RunContext } from '@treeport/tree';
 import type { Section } from '../report/ledger.ts';
 import type { Target } from '../write/target.ts';
 import type { DelayedDeletions } from './delayed.ts';
@@ -8,8 +8,8 @@ import type { Planner } from './plan.ts';
 import type { Remover } from './remove.ts';
 
 export interface ExtraneousParts {
-  readonly destination: Side;
-  readonly run: Run;
+  readonly destination: Endpoint;
+  readonly run: RunContext;
   readonly planner: Planner;
   readonly remover: Remover;
   readonly delayed: DelayedDeletions;

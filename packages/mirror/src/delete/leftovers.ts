@@ -1,20 +1,20 @@
 // The temporary names of other runs. Clearing a killed run's is no change to report.
-import { temporaryStateOf, type DirectoryEntry, type Side, type Task } from '@treeport/fs';
-import type { Run } from '@treeport/tree';
+import { tempStateOf, type DirectoryEntry, type Endpoint, type Task } from '@treeport/fs';
+import type { RunContext } from '@treeport/tree';
 
 /** By its name. It may go unless it `isReserved`. */
 export function isLeftover(entry: DirectoryEntry): boolean {
-  return temporaryStateOf(entry) !== undefined && entry.name.endsWith('.tmp');
+  return tempStateOf(entry) !== undefined && entry.name.endsWith('.tmp');
 }
 
 /** Whether a commit still needs it, or has left what may be the only copy of a file under this name. */
 export function* isReserved(
-  { fs }: Side,
-  run: Run,
+  { fs }: Endpoint,
+  run: RunContext,
   entry: DirectoryEntry,
   path: string,
 ): Task<boolean> {
-  const state = temporaryStateOf(entry, fs.traits);
+  const state = tempStateOf(entry, fs.traits);
   if (state === 'kept') {
     const message =
       'an interrupted commit left this, which may hold the only copy of a file, so it stays';

@@ -1,5 +1,5 @@
-import { attempt, failed, type EntryType, type Io, type Task } from '@treeport/fs';
-import { failureOf, type Entry, type Run } from '@treeport/tree';
+import { attempt, failed, type EntryType, type Task, type TaskFs } from '@treeport/fs';
+import { failureOf, type Entry, type RunContext } from '@treeport/tree';
 import type { Section } from '../report/ledger.ts';
 import type { Target } from '../write/target.ts';
 import type { Doomed, Planner } from './plan.ts';
@@ -13,8 +13,8 @@ export interface Obstacle {
 }
 
 export interface ObstacleParts {
-  readonly io: Io;
-  readonly run: Run;
+  readonly io: TaskFs;
+  readonly run: RunContext;
   readonly planner: Planner;
   readonly remover: Remover;
   readonly deletes: boolean;

@@ -1,8 +1,8 @@
 import {
   capabilitiesAt,
+  ignoreEnoent,
   joinPath,
-  unlessAbsent,
-  type Side,
+  type Endpoint,
   type Stat,
   type Task,
 } from '@treeport/fs';
@@ -10,13 +10,13 @@ import {
   entriesOf,
   IGNORE_FILE,
   isOnOtherDevice,
+  type DirectoryLister,
   type Entry,
-  type FilterAudit,
-  type Lister,
-  type Run,
-  type Scope,
-  type Selection,
-  type Verdict,
+  type EntryFilter,
+  type FilterDecision,
+  type FilterLinter,
+  type FilterScope,
+  type RunContext,
 } from '@treeport/tree';
 import type { Crossings } from '../guard/crossings.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
@@ -35,7 +35,7 @@ export interface Doomed {
 }
 
 /** A directory of the destination, as far as it bears on what may go in it. */
-export interface Site extends Scope {
+export interface Site extends FilterScope {
   /** Undefined if the run has made it. */
   readonly stat: Stat | undefined;
   readonly isSelected: boolean;
@@ -49,11 +49,11 @@ export interface Candidate {
 }
 
 export interface PlannerParts {
-  readonly destination: Side;
-  readonly run: Run;
-  readonly selection: Selection;
-  readonly lister: Pick<Lister, 'sorted'>;
-  readonly audit: FilterAudit;
+  readonly destination: Endpoint;
+  readonly run: RunContext;
+  readonly selection: EntryFilter;
+  readonly lister: Pick<DirectoryLister, 'sorted'>;
+  readonly audit: FilterLinter;
   readonly guard: SourceGuard;
   readonly crossings: Crossings | undefined;
   readonly ignores: DestinationIgnores | undefined;
@@ -115,7 +115,7 @@ export class Planner {
     const { entry, path, site, parent } = candidate;
     const verdict = yield* this.#judge(candidate);
     if (verdict === 'left out') return spare(parent);
-    const stat = yield* unlessAbsent(destination.io.lstat(path));
+    const stat = yield* ignoreEnoent(destination.io.lstat(path));
     if (!stat) return;
     if (stat.type !== entry.type) return spare(parent);
     if (crossings && (yield* crossings.isInUse(destination, path, stat))) return spare(parent);
@@ -142,7 +142,7 @@ export class Planner {
   }
 
   /** What the run would have made of the entry, had the source held it. */
-  *#judge({ entry, path, site }: Candidate): Task<Verdict> {
+  *#judge({ entry, path, site }: Candidate): Task<FilterDecision> {
     const { selection, destination, run } = this.#parts;
     if (yield* isReserved(destination, run, entry, path)) return 'left out';
     const isDirectory = entry.type === 'directory';

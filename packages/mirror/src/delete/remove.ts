@@ -1,5 +1,5 @@
-import { unlessAbsent, unlock, type Io, type Task } from '@treeport/fs';
-import type { Run } from '@treeport/tree';
+import { ignoreEnoent, makeOwnerWritable, type Task, type TaskFs } from '@treeport/fs';
+import type { RunContext } from '@treeport/tree';
 import type { SourceGuard } from '../guard/source-guard.ts';
 import { mirrorChange, type Ledger, type Section } from '../report/ledger.ts';
 import type { Target } from '../write/target.ts';
@@ -7,8 +7,8 @@ import { isLeftover } from './leftovers.ts';
 import { spare, type Doomed } from './plan.ts';
 
 export interface RemoverParts {
-  readonly io: Io;
-  readonly run: Run;
+  readonly io: TaskFs;
+  readonly run: RunContext;
   readonly ledger: Ledger;
   readonly guard: SourceGuard;
   readonly durable: boolean;
@@ -33,7 +33,7 @@ export class Remover {
       if (!(yield* run.succeeds(guard.checkRemoving(path, stat)))) return false;
     }
     // An earlier report may end the run, and nothing is deleted after that.
-    yield* run.jobs.drain();
+    yield* run.pool.drain();
     if (!(yield* this.#isWithinLimit(going))) return false;
     const top = plan[0]!;
     if (!top.stays && !(yield* run.succeeds(target.prepareToWrite()))) return false;
@@ -103,7 +103,7 @@ class Removal {
       run.checkpoint();
       if (doomed.stays) continue;
       const remove = doomed.stat.type === 'directory' ? io.rmdir : io.unlink;
-      if (yield* run.succeeds(unlessAbsent(remove(doomed.path)))) this.gone.add(doomed);
+      if (yield* run.succeeds(ignoreEnoent(remove(doomed.path)))) this.gone.add(doomed);
       else spare(doomed);
     }
   }
@@ -121,7 +121,7 @@ class Removal {
   *#open(directory: Doomed): Task {
     this.#opened.set(directory, false);
     const { io } = this.#parts;
-    this.#opened.set(directory, yield* unlock(io, directory.path, directory.stat.mode));
+    this.#opened.set(directory, yield* makeOwnerWritable(io, directory.path, directory.stat.mode));
   }
 }
 

@@ -39,8 +39,8 @@ export class Collisions {
     if (first.type !== entry.type) return first.path;
 
     const look = entry.type === 'symlink' ? source.io.lstat : source.io.stat;
-    const a = { side: source, path: first.path, stat: yield* look(first.path) };
-    const b = { side: source, path: entry.path, stat: yield* look(entry.path) };
+    const a = { endpoint: source, path: first.path, stat: yield* look(first.path) };
+    const b = { endpoint: source, path: entry.path, stat: yield* look(entry.path) };
     return a.stat.size === b.stat.size && (yield* hasSameContent(a, b)) ? undefined : first.path;
   }
 }

@@ -1,4 +1,4 @@
-import type { Side, Stat, Task } from '@treeport/fs';
+import type { Endpoint, Stat, Task } from '@treeport/fs';
 import { realPathOf } from './identity.ts';
 import { routeOf } from './route.ts';
 
@@ -19,7 +19,7 @@ export class Crossings {
   }
 
   /** For each directory that the run mirrors into. Says whether it comes there another way too. */
-  *arrive(side: Side, path: string, stat: Stat, isLinked: boolean): Task<boolean> {
+  *arrive(side: Endpoint, path: string, stat: Stat, isLinked: boolean): Task<boolean> {
     const key = yield* keyOf(side, path, stat);
     const arrivals = this.#arrivals.get(key) ?? 0;
     // One that the survey did not meet was made by this run, and so was all that is in it.
@@ -32,13 +32,13 @@ export class Crossings {
   }
 
   /** Whether something that the source lacks is mirrored into, or leads to what is. */
-  *isInUse(side: Side, path: string, stat: Stat): Task<boolean> {
+  *isInUse(side: Endpoint, path: string, stat: Stat): Task<boolean> {
     if (stat.type !== 'directory' && stat.type !== 'symlink') return false;
     const key = yield* keyOf(side, path, stat);
     return this.#passed.has(key) || this.#arrivals.has(key);
   }
 }
 
-function* keyOf(side: Side, path: string, stat: Stat): Task<string> {
+function* keyOf(side: Endpoint, path: string, stat: Stat): Task<string> {
   return stat.id ?? (yield* realPathOf({ side, path, stat }));
 }

@@ -2,12 +2,12 @@
 import { attempt, failed, TreeportError, type DirectoryEntry, type Task } from '@treeport/fs';
 import {
   entriesOf,
+  EntryFilter,
   IgnoreFiles,
-  Run,
-  Selection,
+  RunContext,
   type Entry,
   type Filters,
-  type Scope,
+  type FilterScope,
 } from '@treeport/tree';
 import type { Settings } from '../options.ts';
 import type { Sides } from '../sides.ts';
@@ -26,7 +26,7 @@ export function* checkEmptySource(
 ): Task<boolean> {
   const { source, sourceListing, destination } = roots;
   if (!destination || failed(sourceListing)) return false;
-  const run = new Run({ signal: settings.signal });
+  const run = new RunContext({ signal: settings.signal });
   const found = yield* run.guard(attempt(classify(sourceListing)), () => run);
   if (found !== 'empty') return found === 'all excluded';
   if ((yield* sides.destination.io.readdir(roots.destinationPath)).length === 0) return false;
@@ -37,7 +37,7 @@ export function* checkEmptySource(
     const { exclude, gitignore, prune, hoist } = settings;
     // Only the filters that name what to leave out count. An include may well match nothing.
     const leaving = { ...filters, fileIncludes: undefined, directoryIncludes: undefined };
-    const selection = new Selection(run, leaving, { exclude, gitignore, prune, hoist });
+    const selection = new EntryFilter(run, leaving, { exclude, gitignore, prune, hoist });
     const ignores = gitignore
       ? yield* new IgnoreFiles(sides.source.io, run).atRoot(source, listing)
       : undefined;
@@ -68,7 +68,7 @@ export function refuseToEmpty(roots: Roots, deleted: number): void {
     );
 }
 
-function* isSelected(selection: Selection, scope: Scope, entry: Entry): Task<boolean> {
+function* isSelected(selection: EntryFilter, scope: FilterScope, entry: Entry): Task<boolean> {
   if (entry.type !== 'directory') return yield* selection.selectsFile(scope, entry);
   return (
     !(yield* selection.excludes(scope, entry)) && (yield* selection.judge(entry)) !== 'left out'

@@ -9,15 +9,15 @@ import {
   isRealRoot,
   joinPath,
   parentPath,
-  type Io,
-  type Side,
+  type Endpoint,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 
 /** An entry on one side of a mirror. */
 export interface Spot {
-  readonly side: Side;
+  readonly side: Endpoint;
   readonly path: string;
   readonly stat: Stat;
   /** Give it where the path's last name may not be the entry's own. */
@@ -66,7 +66,7 @@ export function* realPathOf({ side: { io }, path, stat, realPath }: Spot): Task<
 }
 
 /** The id, or the path, of an entry when each name is spelt as its directory lists it. */
-function* listedIdentity(io: Io, realPath: string): Task<string> {
+function* listedIdentity(io: TaskFs, realPath: string): Task<string> {
   const names: string[] = [];
   let path = realPath;
   for (; !isRealRoot(path) && ![path, '.'].includes(parentPath(path)); path = parentPath(path)) {

@@ -1,5 +1,5 @@
 import { TreeportError, type Task } from '@treeport/fs';
-import type { FilterAudit } from '@treeport/tree';
+import type { FilterLinter } from '@treeport/tree';
 import type { Settings } from '../options.ts';
 import type { Crossings } from './crossings.ts';
 import { refuseToEmpty } from './empty-source.ts';
@@ -10,7 +10,7 @@ import type { Roots } from './roots.ts';
 export interface Groundwork {
   readonly roots: Roots;
   readonly exposure: Exposure;
-  readonly audit: FilterAudit;
+  readonly audit: FilterLinter;
   readonly crossings: Crossings | undefined;
   /** Whether the filters leave nothing of the source, which then must not lead to any deletion. */
   readonly isAllExcluded: boolean;

@@ -6,23 +6,23 @@ import {
   isRoot,
   parentPath,
   TreeportError,
-  type Side,
+  type Endpoint,
   type Stat,
   type Task,
 } from '@treeport/fs';
-import { findRoot, refusal, type Listing, type Root } from '@treeport/tree';
+import { findRoot, rootError, type ReaddirResult, type RunRoot } from '@treeport/tree';
 import type { Leg } from '../legs.ts';
 import type { Sides } from '../sides.ts';
 import { isSameEntry, type Spot } from './identity.ts';
 
 /** The two roots as they were found before the run. */
 export interface Roots {
-  readonly source: Root;
+  readonly source: RunRoot;
   /** Read once, so that the run acts on the very listing that the guards judged. */
-  readonly sourceListing: Listing;
+  readonly sourceListing: ReaddirResult;
   readonly destinationPath: string;
   /** Undefined when the destination is yet to be created. */
-  readonly destination: Root | undefined;
+  readonly destination: RunRoot | undefined;
   /** The roots are then only the directories that hold the file, and lend each other nothing. */
   readonly isForFile: boolean;
   /** How many names at the end of its path are yet to be created. */
@@ -49,19 +49,19 @@ export function* findRoots(sides: Sides, leg: Leg): Task<Roots> {
   return { source, sourceListing, destinationPath, destination, isForFile: !!file, ...found };
 }
 
-export function spotOf(side: Side, { entry, stat, realPath }: Root): Spot {
+export function spotOf(side: Endpoint, { entry, stat, realPath }: RunRoot): Spot {
   return { side, path: entry.path, stat, realPath };
 }
 
-function isDestination(sides: Sides, inSource: Root, destination: Root): Task<boolean> {
+function isDestination(sides: Sides, inSource: RunRoot, destination: RunRoot): Task<boolean> {
   return isSameEntry(spotOf(sides.source, inSource), spotOf(sides.destination, destination));
 }
 
 /** How many names at the end of the path do not exist yet, and the directory that does. */
-function* countMissing(side: Side, given: string) {
+function* countMissing(side: Endpoint, given: string) {
   const { io } = side;
   const refuse = (code: string, reason?: string) =>
-    refusal(new FileSystemError(code, 'stat', given, { reason }), 'destination');
+    rootError(new FileSystemError(code, 'stat', given, { reason }), 'destination');
   let path = given;
   for (let missing = 0; ; missing++) {
     const stat = yield* attempt(io.stat(path));

@@ -6,7 +6,7 @@ import {
   MAX_LINKS,
   parentPath,
   syntaxOf,
-  type Side,
+  type Endpoint,
   type Task,
 } from '@treeport/fs';
 import type { Spot } from './identity.ts';
@@ -15,7 +15,7 @@ import type { Spot } from './identity.ts';
  * Every directory and link that a path passes, in order, from the top down to where it ends. If one
  * of them goes or changes, the path leads elsewhere. It stops at a name that it cannot look at.
  */
-export function* routeOf(side: Side, path: string): Task<Spot[]> {
+export function* routeOf(side: Endpoint, path: string): Task<Spot[]> {
   const { io } = side;
   const syntax = yield* syntaxOf(side);
   const route: Spot[] = [];
@@ -24,7 +24,7 @@ export function* routeOf(side: Side, path: string): Task<Spot[]> {
   let here = '';
 
   function* turnTo(given: string): Task {
-    const target = syntax.spell(given);
+    const target = syntax.normalize(given);
     const top = syntax.startOf(target);
     pending.push(...target.slice(top?.length).split('/').reverse());
     if (top === undefined) return;
@@ -52,7 +52,7 @@ export function* routeOf(side: Side, path: string): Task<Spot[]> {
 }
 
 /** The directories that hold what a path leads to, outermost first, and then that entry. */
-export function* lineOf(side: Side, path: string): Task<Spot[]> {
+export function* lineOf(side: Endpoint, path: string): Task<Spot[]> {
   const line: Spot[] = [];
   for (let each = yield* side.io.realpath(path); ; each = parentPath(each)) {
     const stat = yield* attempt(side.io.stat(each));

@@ -4,9 +4,9 @@ import {
   failed,
   FileSystemError,
   foldName,
+  ignoreEnoent,
   parentPath,
   TreeportError,
-  unlessAbsent,
   type Stat,
   type Task,
 } from '@treeport/fs';
@@ -160,7 +160,7 @@ export class SourceGuard {
     if (this.#destination) return this.#destination;
     const { io } = this.#sides.destination;
     const path = this.#settings.roots.destinationPath;
-    const stat = yield* unlessAbsent(io.stat(path));
+    const stat = yield* ignoreEnoent(io.stat(path));
     if (!stat) return undefined;
     const realPath = yield* io.realpath(path);
     return (this.#destination = { ...this.#inDestination(path, stat), realPath });

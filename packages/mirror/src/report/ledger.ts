@@ -1,13 +1,13 @@
 import {
   changeOf,
+  describeValue,
   pathBelow,
-  show,
   TreeportError,
   type Change,
   type Stat,
   type Task,
 } from '@treeport/fs';
-import type { Entry, Run } from '@treeport/tree';
+import type { Entry, RunContext } from '@treeport/tree';
 import type { CopyOptions, MirrorChange, MirrorResult, UpdateReason } from '../options.ts';
 
 /**
@@ -42,7 +42,7 @@ export class Ledger {
   unchanged = 0;
   deleted = 0;
   bytes = 0;
-  readonly #run: Run;
+  readonly #run: RunContext;
   readonly #options: LedgerOptions;
   /** The destination, if the paths from there differ from the source's. */
   readonly #top: string | undefined;
@@ -50,7 +50,7 @@ export class Ledger {
   #standing: boolean | undefined;
   #bytesSoFar = 0;
 
-  constructor(run: Run, options: LedgerOptions, top?: string) {
+  constructor(run: RunContext, options: LedgerOptions, top?: string) {
     this.#top = top;
     this.#run = run;
     this.#options = options;
@@ -70,7 +70,7 @@ export class Ledger {
     this.#run.checkpoint();
     if (answer === 'yes' || answer === 'no') return answer === 'yes';
     if (answer === 'all' || answer === 'none') return (this.#standing = answer === 'all');
-    const message = `confirm must return 'yes', 'no', 'all' or 'none', but gave ${show(answer)}`;
+    const message = `confirm must return 'yes', 'no', 'all' or 'none', but gave ${describeValue(answer)}`;
     throw new TreeportError('INVALID_ANSWER', message);
   }
 

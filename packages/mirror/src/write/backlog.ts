@@ -1,15 +1,15 @@
 import type { FileSystemError, Task } from '@treeport/fs';
-import type { Jobs } from '@treeport/tree';
+import type { OrderedPool } from '@treeport/tree';
 import type { Target } from './target.ts';
 
 /** The work that found no room. It is tried again alone, once the run has done its deletions. */
 export class Backlog {
-  readonly #jobs: Jobs;
+  readonly #jobs: OrderedPool;
   #items: { readonly target: Target; readonly retry: () => Task<unknown> }[] = [];
   /** Whether it still takes work. After that, a lack of room is a failure. */
   #isOpen: boolean;
 
-  constructor(jobs: Jobs, isOpen: boolean) {
+  constructor(jobs: OrderedPool, isOpen: boolean) {
     this.#jobs = jobs;
     this.#isOpen = isOpen;
   }

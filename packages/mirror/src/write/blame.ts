@@ -1,11 +1,11 @@
 import {
+  asFilenameError,
   attempt,
   baseName,
-  explainedByName,
   failed,
   type FileSystemError,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { failureOf, type Failure } from '@treeport/tree';
 
@@ -13,7 +13,7 @@ import { failureOf, type Failure } from '@treeport/tree';
 const TRANSFERS = new Set(['copyFile', 'copyFrom', 'readFile', 'writeFile', 'open']);
 
 export interface Transfer {
-  readonly source: Io;
+  readonly source: TaskFs;
   readonly from: string;
   readonly to: string;
   /** Whether the real file systems copy in one call, which a failure is then named after. */
@@ -34,7 +34,7 @@ export function* blame(error: FileSystemError, transfer: Transfer): Task<Failure
 
   const failure = blamesSource
     ? failureOf(error, from)
-    : failureOf(explainedByName(error, baseName(to)), to);
+    : failureOf(asFilenameError(error, baseName(to)), to);
   if (!TRANSFERS.has(error.operation)) return failure;
   const oneEnd = blamesSource ? 'readFile' : 'writeFile';
   const operation = isOneCall && error.operation !== 'readFile' ? 'copyFile' : oneEnd;

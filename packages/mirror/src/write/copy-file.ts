@@ -1,5 +1,12 @@
-import { attempt, failed, putOf, unlessAbsent, type Attribute, type Task } from '@treeport/fs';
-import { vanished, type Entry, type Run } from '@treeport/tree';
+import {
+  atomicPutOf,
+  attempt,
+  failed,
+  ignoreEnoent,
+  type Attribute,
+  type Task,
+} from '@treeport/fs';
+import { vanishedWarning, type Entry, type RunContext } from '@treeport/tree';
 import { attributesFor } from '../decide/attributes.ts';
 import { decide, difference, type Decision } from '../decide/decide.ts';
 import type { Policy } from '../decide/policy.ts';
@@ -27,7 +34,7 @@ import {
 } from './write-file.ts';
 
 export interface CopierParts extends Sides {
-  readonly run: Run;
+  readonly run: RunContext;
   readonly ledger: Ledger;
   readonly losses: Losses;
   readonly guard: SourceGuard;
@@ -62,7 +69,7 @@ export class FileCopier {
       this.#comesBack(outcome) ? this.#takeBack(item, outcome) : this.#report(item, outcome);
     return errands?.takes(item)
       ? errands.send(item, report, this.#doLate)
-      : run.jobs.add(this.#job(item), report);
+      : run.pool.add(this.#job(item), report);
   }
 
   /** The directory is held from here on, since its own last job may start before the report. */
@@ -94,7 +101,7 @@ export class FileCopier {
       const follows = this.#settings.symlinks === 'follow' && entry.type !== 'symlink';
       const stat = yield* (follows ? source.io.stat : source.io.lstat)(entry.path);
       if (stat.type !== entry.type) return { is: 'vanished' };
-      const existing = mayExist ? yield* unlessAbsent(destination.io.lstat(to)) : undefined;
+      const existing = mayExist ? yield* ignoreEnoent(destination.io.lstat(to)) : undefined;
       const { transform } = this.#settings;
       if (transform && stat.type === 'file') {
         const bytes = (item.bytes ??= yield* transformed(this.#parts, transform, entry));
@@ -192,10 +199,10 @@ export class FileCopier {
   *#byContent({ item, stat, existing }: Pair, judge: typeof decide) {
     const { source, destination } = this.#parts;
     const isSame = item.bytes
-      ? yield* holdsBytes({ side: destination, path: item.to, stat: existing! }, item.bytes)
+      ? yield* holdsBytes({ endpoint: destination, path: item.to, stat: existing! }, item.bytes)
       : yield* hasSameContent(
-          { side: source, path: item.entry.path, stat },
-          { side: destination, path: item.to, stat: existing! },
+          { endpoint: source, path: item.entry.path, stat },
+          { endpoint: destination, path: item.to, stat: existing! },
         );
     return judge(stat, existing!, item.target.drive.policy, isSame) as Exclude<Decision, 'unknown'>;
   }
@@ -210,13 +217,13 @@ export class FileCopier {
       owner,
       setIdOwner,
       durable,
-      storage: policy.destination,
+      capabilities: policy.destination,
       mtimeMs: policy.keepsTimes ? timeForCopy(stat, this.#nowMs, policy) : undefined,
       afterChunk: signal || onProgress ? this.#chunkCounter(item) : undefined,
-      onRefusal: (attribute: Attribute) => this.#noteRefusal(attribute, policy),
+      onNotPermitted: (attribute: Attribute) => this.#noteRefusal(attribute, policy),
     };
-    const from = item.bytes ?? { side: source, path: item.entry.path, stat };
-    const put = putOf(destination, policy.destination);
+    const from = item.bytes ?? { endpoint: source, path: item.entry.path, stat };
+    const put = atomicPutOf(destination, policy.destination);
     if (put) return putInPlace(put, item.target, item.to, from, file);
     return this.#put(
       item,
@@ -256,7 +263,7 @@ export class FileCopier {
     const { ledger, losses, run, backlog } = this.#parts;
     const { target, entry, slot } = item;
     if (outcome.is === 'unchanged') yield* ledger.keep(entry);
-    if (outcome.is === 'vanished') yield* run.warn(vanished(entry.path));
+    if (outcome.is === 'vanished') yield* run.warn(vanishedWarning(entry.path));
     if (outcome.is === 'refused') losses.skippedLink(entry.path);
     if (outcome.is === 'failed') {
       if (backlog.takes(outcome.failure)) backlog.add(target, () => this.#doInTurn(item));

@@ -1,21 +1,21 @@
 import {
+  asFilenameError,
   attempt,
   baseName,
-  explainedByName,
+  bestEffort,
   failed,
-  giveOwner,
+  filenameProblem,
   isSameOwner,
-  objectionTo,
-  OWNER_ALL,
+  OWNER_RWX,
   parentPath,
-  tolerating,
   trimSlashes,
+  trySetOwner,
   type FileSystemError,
-  type Io,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
-import { failureOf, type Run } from '@treeport/tree';
+import { failureOf, type RunContext } from '@treeport/tree';
 import { attainableOwner, directoryMode, modeOf } from '../decide/attributes.ts';
 import { compareTimes } from '../decide/times.ts';
 import type { Obstacles } from '../delete/make-way.ts';
@@ -26,8 +26,8 @@ import type { Backlog } from './backlog.ts';
 import type { Target } from './target.ts';
 
 export interface DirectoryParts {
-  readonly io: Io;
-  readonly run: Run;
+  readonly io: TaskFs;
+  readonly run: RunContext;
   readonly ledger: Ledger;
   readonly losses: Losses;
   readonly obstacles: Obstacles;
@@ -99,7 +99,7 @@ export class Directories {
     const name = parent
       ? baseName(path)
       : trimSlashes(path).split('/').slice(-missingNames).join('/');
-    const objection = objectionTo(name, target.drive.policy.destination);
+    const objection = filenameProblem(name, target.drive.policy.destination);
     if (objection) {
       yield* run.fail({ path, operation: 'mkdir', code: 'EINVAL', message: objection });
       return 'blocked';
@@ -115,12 +115,12 @@ export class Directories {
       }
       this.#allowed.add(target);
       if (backlog.takes(outcome) && !isVisited) return 'waiting';
-      yield* run.fail(failureOf(explainedByName(outcome, name), path));
+      yield* run.fail(failureOf(asFilenameError(outcome, name), path));
       return 'blocked';
     }
     target.noteCreated(undefined);
     losses.wrote(target.sourceStat, target.drive.policy);
-    yield* run.jobs.inTurn(() => ledger.record(target.section, change, 0));
+    yield* run.pool.inOrder(() => ledger.record(target.section, change, 0));
     if (!target.isBare) yield* run.succeeds(this.#dress(target));
     if (durable) yield* this.#flushParents(target);
     return 'made';
@@ -131,7 +131,7 @@ export class Directories {
     if (parent) yield* parent.prepareToWrite();
     else if (missingNames > 1) yield* io.mkdir(parentPath(path), { recursive: true });
     const isPlain = isBare || !drive.policy.copiesMode || !io.chmod;
-    yield* io.mkdir(path, isPlain ? {} : { mode: (sourceStat.mode & 0o1777) | OWNER_ALL });
+    yield* io.mkdir(path, isPlain ? {} : { mode: (sourceStat.mode & 0o1777) | OWNER_RWX });
   }
 
   /** Gives a new directory its owner, and settles the mode that it will be left with. */
@@ -142,7 +142,7 @@ export class Directories {
     let mode = modeOf(sourceStat, policy);
     if (policy.keepsOwner || mode > 0o1777) {
       const born = yield* io.lstat(path);
-      const owner = policy.keepsOwner ? yield* giveOwner(io, path, sourceStat, born) : born;
+      const owner = policy.keepsOwner ? yield* trySetOwner(io, path, sourceStat, born) : born;
       if (policy.keepsOwner && !isSameOwner(owner, sourceStat)) losses.refused('owner');
       mode = directoryMode(sourceStat, born, owner);
     }
@@ -166,7 +166,7 @@ export class Directories {
       target.failedWith = outcome.code;
       yield* run.fail(failureOf(outcome));
     }
-    if (outcome === true) yield* run.jobs.inTurn(() => ledger.record(target.section, change, 0));
+    if (outcome === true) yield* run.pool.inOrder(() => ledger.record(target.section, change, 0));
     return 'made';
   }
 
@@ -176,7 +176,7 @@ export class Directories {
     const { path, sourceStat } = target;
     const { policy } = target.drive;
     const wanted = attainableOwner(sourceStat, found, policy);
-    const owner = yield* giveOwner(io, path, wanted, found);
+    const owner = yield* trySetOwner(io, path, wanted, found);
     if (!isSameOwner(owner, wanted)) losses.refused('owner');
     const hasNewOwner = !isSameOwner(owner, found);
     const mode = directoryMode(sourceStat, found, owner);
@@ -203,7 +203,7 @@ export class Directories {
     const isDated = sourceStat.mtimeMs !== 0 || drive.policy.source.timeStepMs !== Infinity;
     const isDue = drive.policy.keepsTimes && isDated && state === 'made' && !target.isBare;
     if (isDue && (yield* this.#needsTime(target))) {
-      const isSet = yield* tolerating(io.setMtime!(path, sourceStat.mtimeMs));
+      const isSet = yield* bestEffort(io.setMtime!(path, sourceStat.mtimeMs));
       if (!isSet) losses.refusedFor(target, 'time');
     }
     if (durable && target.hasChanged && io.flush) yield* io.flush(path);

@@ -1,14 +1,14 @@
 import {
-  assurancesOf,
   attempt,
-  discardTemporary,
   failed,
-  temporaryPath,
-  type Answer,
+  hooksOf,
+  removeTempFile,
+  tempPathIn,
   type Batch,
+  type BatchCallback,
   type Task,
 } from '@treeport/fs';
-import type { Run } from '@treeport/tree';
+import type { RunContext } from '@treeport/tree';
 import { copiesAsItIs } from '../decide/attributes.ts';
 import { decide } from '../decide/decide.ts';
 import type { Settings } from '../options.ts';
@@ -18,7 +18,7 @@ import { changeOf, type Item, type Outcome } from './item.ts';
 import { needsExclusiveCreate } from './write-file.ts';
 
 interface ErrandParts extends Sides {
-  readonly run: Run;
+  readonly run: RunContext;
   readonly losses: Losses;
 }
 
@@ -42,8 +42,7 @@ export class Errands {
 
   static open(parts: ErrandParts, { durable = false, transform }: ErrandSettings) {
     const { source, destination, run } = parts;
-    const batch =
-      source.fs === destination.fs && !transform && assurancesOf(source.fs).openBatch?.();
+    const batch = source.fs === destination.fs && !transform && hooksOf(source.fs).createBatch?.();
     if (!batch) return undefined;
     run.stopsWith(() => batch.cancel());
     return new Errands(parts, batch, durable);
@@ -57,32 +56,33 @@ export class Errands {
     const isFit = mayExist
       ? policy.overwrite !== 'always' && !policy.comparesContent
       : !this.durable && copiesAsItIs(policy) && !target.drive.wantsProbeIn(target.path);
-    return isFit && this.batch.takes(mayExist ? 'look' : 'copy', entry.path, to);
+    return isFit && this.batch.accepts(mayExist ? 'stat' : 'copy', entry.path, to);
   }
 
   *send(item: Item, report: (outcome: Outcome) => Task, fallback: Fallback): Task {
-    const { jobs } = this.parts.run;
+    const { pool: jobs } = this.parts.run;
     const { target, entry, to, mayExist } = item;
     if (!mayExist && failed(yield* attempt(target.prepareToWrite())))
       return yield* jobs.add(fallback(item), report);
-    const temporary = mayExist ? undefined : temporaryPath(target.path);
+    const temporary = mayExist ? undefined : tempPathIn(target.path);
     yield* jobs.addLater((goOn) => {
-      const answer: Answer = (given) => goOn(this.#conclude(item, given, temporary, fallback));
-      if (temporary === undefined) this.batch.look(entry.path, to, answer);
+      const answer: BatchCallback = (given) =>
+        goOn(this.#conclude(item, given, temporary, fallback));
+      if (temporary === undefined) this.batch.statPair(entry.path, to, answer);
       else this.batch.copy(entry.path, to, temporary, answer);
     }, report);
   }
 
   *#conclude(
     item: Item,
-    answer: Parameters<Answer>[0],
+    answer: Parameters<BatchCallback>[0],
     temporary: string | undefined,
     fallback: Fallback,
   ): Task<Outcome> {
     const { run, losses, destination } = this.parts;
     const { policy } = item.target.drive;
     if (answer instanceof Error) {
-      if (temporary !== undefined) yield* discardTemporary(destination.io, temporary);
+      if (temporary !== undefined) yield* removeTempFile(destination.io, temporary);
       const operation = temporary === undefined ? 'lstat' : 'copyFile';
       const failure = { path: item.to, operation, code: 'EIO', message: answer.message };
       return { is: 'failed', failure };

@@ -1,19 +1,19 @@
 import {
   attempt,
   failed,
-  isRefusal,
-  unlessAbsent,
-  type Io,
+  ignoreEnoent,
+  isNotPermitted,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 
 /** For each source file with several names, the first name that has a true copy in the destination. */
 export class HardLinks {
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #copies = new Map<string, { path: string; id: string | undefined }>();
 
-  constructor(io: Io) {
+  constructor(io: TaskFs) {
     this.#io = io;
   }
 
@@ -28,7 +28,7 @@ export class HardLinks {
   }
 
   *#idAt(path: string): Task<string | undefined> {
-    return (yield* unlessAbsent(this.#io.lstat(path)))?.id;
+    return (yield* ignoreEnoent(this.#io.lstat(path)))?.id;
   }
 
   /** Where the destination has no ids, nothing shows that two names are not one file. */
@@ -40,7 +40,8 @@ export class HardLinks {
   *link(copy: string, path: string): Task<boolean> {
     const outcome = yield* attempt(this.#io.link!(copy, path));
     if (!failed(outcome)) return true;
-    if (isRefusal(outcome) || outcome.code === 'EXDEV' || outcome.code === 'EMLINK') return false;
+    if (isNotPermitted(outcome) || outcome.code === 'EXDEV' || outcome.code === 'EMLINK')
+      return false;
     throw outcome;
   }
 }

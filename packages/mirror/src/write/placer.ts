@@ -1,13 +1,19 @@
 import {
   attempt,
   failed,
+  filenameProblem,
   FileSystemError,
-  objectionTo,
-  unlessAbsent,
+  ignoreEnoent,
   type EntryType,
   type Task,
 } from '@treeport/fs';
-import { childEntry, failureOf, type Entry, type Run, type Selection } from '@treeport/tree';
+import {
+  childEntry,
+  failureOf,
+  type Entry,
+  type EntryFilter,
+  type RunContext,
+} from '@treeport/tree';
 import type { Names } from '../decide/names.ts';
 import type { Obstacles } from '../delete/make-way.ts';
 import type { Collisions } from '../guard/collisions.ts';
@@ -21,7 +27,7 @@ import type { Directories } from './directories.ts';
 import type { Target } from './target.ts';
 
 export interface PlacerParts extends Sides {
-  readonly run: Run;
+  readonly run: RunContext;
   readonly ledger: Pick<Ledger, 'sectionIn'>;
   readonly losses: Losses;
   readonly guard: SourceGuard;
@@ -31,7 +37,7 @@ export interface PlacerParts extends Sides {
   readonly backlog: Backlog;
   readonly copier: FileCopier;
   readonly followsLinks: boolean;
-  readonly selection: Pick<Selection, 'excludes'>;
+  readonly selection: Pick<EntryFilter, 'excludes'>;
   /** A rehearsal makes way for files, but copies none. */
   readonly isRehearsal: boolean;
 }
@@ -60,7 +66,10 @@ export class Placer {
     if (entry.type !== 'file' && !(yield* this.#canCarry(target, entry, foundType))) return;
     const message = foundType
       ? undefined
-      : objectionTo(names.spellings.get(entry.name) ?? entry.name, target.drive.policy.destination);
+      : filenameProblem(
+          names.spellings.get(entry.name) ?? entry.name,
+          target.drive.policy.destination,
+        );
     if (message) {
       const path = target.pathOf(entry.name);
       return yield* run.fail({ path, operation: 'rename', code: 'EINVAL', message });
@@ -100,10 +109,10 @@ export class Placer {
     const unfit = names.renames?.claim(entry);
     if (unfit) yield* run.fail(unfit);
     if (unfit || !names.mayCollide.has(name)) return unfit !== undefined;
-    yield* run.jobs.drain();
+    yield* run.pool.drain();
     const isThere = target.state === 'made' || target.found?.type === 'directory';
     const path = target.pathOf(name);
-    const found = isThere && (yield* attempt(unlessAbsent(destination.io.lstat(path))));
+    const found = isThere && (yield* attempt(ignoreEnoent(destination.io.lstat(path))));
     if (!found) return false;
     const message = 'the destination cannot tell this name from another in the same directory';
     const collision = { path, operation: 'rename', code: 'EEXIST', message };

@@ -1,9 +1,9 @@
 import {
+  bestEffort,
   joinPath,
-  OWNER_ALL,
-  tolerating,
-  unlock,
-  type Side,
+  makeOwnerWritable,
+  OWNER_RWX,
+  type Endpoint,
   type Stat,
   type Task,
 } from '@treeport/fs';
@@ -53,7 +53,7 @@ export class Target {
   failedWith: string | undefined;
   /** Files and links copied into it. */
   copied = 0;
-  readonly #side: Side;
+  readonly #side: Endpoint;
   /** The mode that it has now, where known. */
   #mode: number | undefined;
   /** The mode that it must be left with, where any. */
@@ -62,7 +62,7 @@ export class Target {
   /** How many items in it, or below it, have been put off. */
   #holds = 0;
 
-  constructor(side: Side, of: Counterpart, at: Target | { path: string; drive: Drive }) {
+  constructor(side: Endpoint, of: Counterpart, at: Target | { path: string; drive: Drive }) {
     this.#side = side;
     this.entry = of.entry;
     this.sourceStat = of.sourceStat;
@@ -98,9 +98,9 @@ export class Target {
     const mode = this.#mode ?? this.found?.mode;
     const { fs, io } = this.#side;
     if (mode !== undefined && fs.traits?.enforcesModes !== false) {
-      if (yield* unlock(io, this.path, mode)) {
+      if (yield* makeOwnerWritable(io, this.path, mode)) {
         this.#finalMode ??= mode;
-        this.#mode = mode | OWNER_ALL;
+        this.#mode = mode | OWNER_RWX;
       }
     }
     this.#isWritable = true;
@@ -114,8 +114,8 @@ export class Target {
 
   /** Gives it a mode, but keeps it open to its owner until the end. False if that is refused. */
   *changeMode(mode: number): Task<boolean> {
-    if (!(yield* tolerating(this.#side.io.chmod!(this.path, mode | OWNER_ALL)))) return false;
-    this.#mode = mode | OWNER_ALL;
+    if (!(yield* bestEffort(this.#side.io.chmod!(this.path, mode | OWNER_RWX)))) return false;
+    this.#mode = mode | OWNER_RWX;
     this.#finalMode = mode;
     return true;
   }
@@ -124,7 +124,7 @@ export class Target {
   *restoreMode(): Task<boolean> {
     const mode = this.#finalMode;
     if (mode === undefined || mode === this.#mode) return true;
-    if (!(yield* tolerating(this.#side.io.chmod!(this.path, mode)))) return false;
+    if (!(yield* bestEffort(this.#side.io.chmod!(this.path, mode)))) return false;
     this.#mode = mode;
     return true;
   }

@@ -1,10 +1,17 @@
-import { isBytes, show, toBytes, TreeportError, type Side, type Task } from '@treeport/fs';
-import type { Entry, Run } from '@treeport/tree';
+import {
+  describeValue,
+  isBytes,
+  toBytes,
+  TreeportError,
+  type Endpoint,
+  type Task,
+} from '@treeport/fs';
+import type { Entry, RunContext } from '@treeport/tree';
 import type { CopyOptions } from '../options.ts';
 
 /** The bytes that a file's copy is to have. */
 export function* transformed(
-  { source, run }: { readonly source: Side; readonly run: Run },
+  { source, run }: { readonly source: Endpoint; readonly run: RunContext },
   transform: NonNullable<CopyOptions['transform']>,
   entry: Entry,
 ): Task<Uint8Array> {
@@ -13,6 +20,6 @@ export function* transformed(
   if (typeof given === 'string') return toBytes(given);
   // The callback may use its buffer again for the next file, while this one is still being written.
   if (isBytes(given)) return given === bytes ? bytes : new Uint8Array(given);
-  const message = `transform must return text, bytes or nothing, but gave ${show(given)} for '${entry.path}'`;
+  const message = `transform must return text, bytes or nothing, but gave ${describeValue(given)} for '${entry.path}'`;
   throw new TreeportError('INVALID_ANSWER', message);
 }

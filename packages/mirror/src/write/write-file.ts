@@ -1,23 +1,23 @@
 import {
-  assurancesOf,
   attempt,
-  bodyOf,
+  bestEffort,
   createFile,
-  discardTemporary,
   failed,
-  giveOwner,
+  hooksOf,
   isSameOwner,
-  temporaryPath,
-  tolerating,
-  type Body,
-  type Io,
-  type NewFile,
-  type Put,
-  type Side,
+  putBodyOf,
+  removeTempFile,
+  tempPathIn,
+  trySetOwner,
+  type AtomicPut,
+  type CreateFileOptions,
+  type Endpoint,
+  type PutBody,
   type SourceFile,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
-import type { Run } from '@treeport/tree';
+import type { RunContext } from '@treeport/tree';
 import { copiesAsItIs } from '../decide/attributes.ts';
 import type { Settings } from '../options.ts';
 import type { Sides } from '../sides.ts';
@@ -25,8 +25,8 @@ import type { Pair } from './item.ts';
 import type { Target } from './target.ts';
 
 interface Writer {
-  readonly io: Io;
-  readonly run: Pick<Run, 'checkpoint'>;
+  readonly io: TaskFs;
+  readonly run: Pick<RunContext, 'checkpoint'>;
   readonly durable: boolean;
 }
 
@@ -51,13 +51,13 @@ export function* putAtomically(
     // symlink(2) and link(2) are atomic, and replace nothing.
     if (!(yield* fill(to))) return false;
   } else {
-    const temporary = temporaryPath(directory.path);
+    const temporary = tempPathIn(directory.path);
     try {
       if (!(yield* fill(temporary))) return false;
       run.checkpoint();
       yield* isExclusive ? renameNoReplace(io, directory, temporary, to) : io.rename(temporary, to);
     } catch (error) {
-      yield* discardTemporary(io, temporary);
+      yield* removeTempFile(io, temporary);
       throw error;
     }
   }
@@ -74,7 +74,7 @@ export function needsExclusiveCreate({ drive }: Target): boolean {
  * Node has no RENAME_NOREPLACE, but link(2) fails with EEXIST too. Without hard links, the name is
  * reserved by an exclusive create of an empty file, which the rename then replaces.
  */
-function* renameNoReplace(io: Io, { drive }: Target, from: string, to: string): Task {
+function* renameNoReplace(io: TaskFs, { drive }: Target, from: string, to: string): Task {
   const mayLink = io.link && drive.policy.destination.hardLinks !== false;
   const linked = mayLink ? yield* attempt(io.link!(from, to)) : false;
   if (linked === undefined) return yield* io.unlink(from);
@@ -83,7 +83,7 @@ function* renameNoReplace(io: Io, { drive }: Target, from: string, to: string): 
   try {
     yield* io.rename(from, to);
   } catch (error) {
-    yield* discardTemporary(io, to);
+    yield* removeTempFile(io, to);
     throw error;
   }
 }
@@ -95,7 +95,7 @@ export function* copiedInOneStep(
   { item, stat, existing }: Pair,
 ): Task<boolean> {
   const { target, entry, to, bytes } = item;
-  const copyNew = source.fs === destination.fs && assurancesOf(source.fs).copyNew;
+  const copyNew = source.fs === destination.fs && hooksOf(source.fs).copyNew;
   const isPlain = stat.type === 'file' && stat.mode <= 0o777 && !existing && !bytes && !durable;
   if (!copyNew || !isPlain || !copiesAsItIs(target.drive.policy)) return false;
   yield* target.prepareToWrite();
@@ -104,16 +104,16 @@ export function* copiedInOneStep(
 
 /** Copies a file straight to its name, on a storage where that is one step already. */
 export function* putInPlace(
-  put: Put,
+  put: AtomicPut,
   directory: Target,
   to: string,
   from: SourceFile | Uint8Array,
-  { afterChunk }: NewFile,
+  { afterChunk }: CreateFileOptions,
 ): Task<boolean> {
   yield* directory.prepareToWrite();
-  const body: Body =
+  const body: PutBody =
     'stat' in from
-      ? bodyOf([from.side], { ...from, side: 0 }, afterChunk)
+      ? putBodyOf([from.endpoint], { ...from, endpointIndex: 0 }, afterChunk)
       : { size: from.length, feed: (take) => take(from) };
   yield* put(to, body, needsExclusiveCreate(directory) ? 'nothing' : undefined);
   return true;
@@ -121,32 +121,32 @@ export function* putInPlace(
 
 /** Copies a file or a link to a vacant path. False if the drive refuses to hold a link. */
 export function* createCopy(
-  side: Side,
+  side: Endpoint,
   path: string,
   from: SourceFile | Uint8Array,
-  file: NewFile,
+  file: CreateFileOptions,
 ): Task<boolean> {
   if (!('stat' in from) || from.stat.type !== 'symlink') {
     yield* createFile(side, path, from, file);
     return true;
   }
   const { io } = side;
-  const { owner, mtimeMs, onRefusal } = file;
-  const target = yield* from.side.io.readlink!(from.path);
-  const toDirectory = file.storage?.typedLinks && (yield* leadsToDirectory(from));
+  const { owner, mtimeMs, onNotPermitted: onRefusal } = file;
+  const target = yield* from.endpoint.io.readlink!(from.path);
+  const toDirectory = file.capabilities?.typedLinks && (yield* leadsToDirectory(from));
   const linking = toDirectory
     ? io.symlink!(target, path, { toDirectory })
     : io.symlink!(target, path);
-  if (!(yield* tolerating(linking))) return false;
-  if (owner && !isSameOwner(owner, yield* giveOwner(io, path, owner, yield* io.lstat(path)))) {
+  if (!(yield* bestEffort(linking))) return false;
+  if (owner && !isSameOwner(owner, yield* trySetOwner(io, path, owner, yield* io.lstat(path)))) {
     onRefusal?.('owner');
   }
   // Many a storage has no time for a link, and few users would care to be told.
-  if (mtimeMs !== undefined && io.setTimes) yield* tolerating(io.setTimes(path, { mtimeMs }));
+  if (mtimeMs !== undefined && io.setTimes) yield* bestEffort(io.setTimes(path, { mtimeMs }));
   return true;
 }
 
-function* leadsToDirectory({ side, path }: SourceFile): Task<boolean> {
+function* leadsToDirectory({ endpoint: side, path }: SourceFile): Task<boolean> {
   const stat = yield* attempt(side.io.stat(path));
   return !failed(stat) && stat.type === 'directory';
 }

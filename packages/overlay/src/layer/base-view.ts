@@ -1,17 +1,17 @@
-import { looksAlike, statOf, UNSEEN } from '@treeport/changeset';
+import { hasSameSizeAndMtime, HIDDEN_DIRECTORY, statOfLookup } from '@treeport/changeset';
 import {
   attempt,
   failed,
-  isMadeByCommit,
+  isCommitTempName,
   isMissing,
   joinPath,
-  refuse,
-  underOldId,
+  throwErrno,
+  withStableInode,
   type DirectoryEntry,
-  type Io,
   type Serial,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { Inode, Name } from './inode.ts';
 import type { Layer } from './layer.ts';
@@ -23,7 +23,7 @@ import type { Layer } from './layer.ts';
 export class BaseView {
   /** Once set, meeting one more name of a changed file no longer adds to the changes. */
   isSealed = false;
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #layer: Layer;
   readonly #serial: Serial;
   readonly #isLive: boolean;
@@ -45,7 +45,7 @@ export class BaseView {
     const { roots } = this.#layer;
     if (!roots.has(path)) {
       const seenAt = this.#serial.tick();
-      const stat = (yield* this.#lstat(path, false)) ?? refuse('ENOENT');
+      const stat = (yield* this.#lstat(path, false)) ?? throwErrno('ENOENT');
       const root = Object.assign(new Name(undefined, path, new Inode(stat, { path, stat }), path), {
         seenAt,
       });
@@ -88,7 +88,7 @@ export class BaseView {
     const { basePath, children } = directory;
     const inBase =
       basePath === undefined || directory.isBlind ? [] : yield* this.#io.readdir(basePath);
-    this.#serial.check();
+    this.#serial.validate();
     if (!directory.isHeld) return [...inBase];
     const entries = inBase.filter(
       ({ name }) =>
@@ -121,7 +121,8 @@ export class BaseView {
 
   /** Whether it is a directory of the base that the running call has not looked at. */
   isInDoubt({ children, inode, seenAt }: Name): boolean {
-    if (!this.#isLive || !children || !inode.origin || inode.origin.stat === UNSEEN) return false;
+    if (!this.#isLive || !children || !inode.origin || inode.origin.stat === HIDDEN_DIRECTORY)
+      return false;
     return seenAt < (this.#serial.current?.startedAt ?? 0);
   }
 
@@ -130,11 +131,11 @@ export class BaseView {
     let hasForgotten = false;
     for (let at: Name | undefined = directory; at && this.isInDoubt(at); at = at.parent) {
       if ((yield* this.#isStillThere(at)) || at.isHeld) break;
-      if (!at.parent) refuse('ENOENT');
+      if (!at.parent) throwErrno('ENOENT');
       this.forget(at);
       hasForgotten = true;
     }
-    if (hasForgotten) this.#serial.restart();
+    if (hasForgotten) this.#serial.retry();
   }
 
   /** A directory may be the same one and yet have been moved, with a link left in its way. */
@@ -145,7 +146,7 @@ export class BaseView {
     if (innermost === undefined || (yield* attempt(this.#io.realpath(innermost))) === innermost)
       return;
     for (const directory of way.reverse()) yield* this.confirm(directory);
-    if (way.some(({ isBlind }) => isBlind) && !name.isHeld) refuse('ENOENT');
+    if (way.some(({ isBlind }) => isBlind) && !name.isHeld) throwErrno('ENOENT');
   }
 
   /** Looks for the other names of a file that is about to change: those met before, and its neighbours. */
@@ -159,7 +160,8 @@ export class BaseView {
     if (inode.names.length >= nlink || this.#searched.has(parent)) return;
     const entries = yield* attempt(this.list(parent));
     for (const { name, type } of failed(entries) ? [] : entries) {
-      if (type === inode.stat.type && !isMadeByCommit(name)) yield* this.child(parent, name, true);
+      if (type === inode.stat.type && !isCommitTempName(name))
+        yield* this.child(parent, name, true);
     }
     this.#searched.add(parent);
   }
@@ -169,8 +171,8 @@ export class BaseView {
     const { path, stat: then } = inode.origin!;
     const seenAt = this.#serial.tick();
     const seen = yield* attempt(this.#io.lstat(path));
-    const stat = failed(seen) ? seen : yield* underOldId(this.#io, path, then, seen);
-    this.#serial.check();
+    const stat = failed(seen) ? seen : yield* withStableInode(this.#io, path, then, seen);
+    this.#serial.validate();
     if (failed(stat) && !isMissing(stat)) throw stat;
     const isFreeRoot = !directory.parent && !directory.isHeld;
     const isSame =
@@ -205,18 +207,18 @@ export class BaseView {
 
   #isSameFile({ origin, isHeld, isChanged }: Inode, stat: Stat): boolean {
     if (origin!.stat.id !== stat.id || origin!.stat.type !== stat.type) return false;
-    return !isHeld || (looksAlike(origin!.stat, stat) && !(isChanged && this.isSealed));
+    return !isHeld || (hasSameSizeAndMtime(origin!.stat, stat) && !(isChanged && this.isSealed));
   }
 
   forget(name: Name): void {
     name.leave('forgotten');
-    this.#serial.disturb();
+    this.#serial.invalidate();
   }
 
   *#lstat(path: string, isLast: boolean): Task<Stat | undefined> {
     const stat = yield* attempt(this.#io.lstat(path));
-    this.#serial.check();
-    return statOf(stat, isLast);
+    this.#serial.validate();
+    return statOfLookup(stat, isLast);
   }
 }
 

@@ -1,16 +1,16 @@
-import { demandUnchanged } from '@treeport/changeset';
+import { assertSourceUnchanged } from '@treeport/changeset';
 import {
-  assurancesOf,
   attempt,
   failed,
-  holdBytes,
-  isElsewhere,
+  hooksOf,
+  isContentRef,
   nodeAt,
-  placeToWrite,
-  refuse,
   resolve,
-  type Pinned,
-  type Side,
+  resolveForWrite,
+  throwErrno,
+  toMemoryContent,
+  type ContentSnapshot,
+  type Endpoint,
   type Stat,
   type Task,
 } from '@treeport/fs';
@@ -18,21 +18,21 @@ import { kept } from './drives.ts';
 import type { OverlayStore } from './overlay-store.ts';
 
 /** An overlay's `pin`. */
-export function* pinIn(store: OverlayStore, path: string): Task<Pinned> {
+export function* pinIn(store: OverlayStore, path: string): Task<ContentSnapshot> {
   const file = nodeAt(store, yield* resolve(store, path, 'always', 'read'));
-  if (file.children) refuse('EISDIR');
-  yield* store.demand(file, 'read');
+  if (file.children) throwErrno('EISDIR');
+  yield* store.checkAccess(file, 'read');
   const content = yield* store.contentToCopy(file);
   const { layer, serial } = store.session;
-  serial.check();
+  serial.validate();
   layer.noteRead(file.inode);
-  return { content, sides: layer.sides, mode: file.inode.stat.mode };
+  return { content, endpoints: layer.sides, mode: file.inode.stat.mode };
 }
 
 /** An overlay's `copyNew`. */
 export function* copyNew(store: OverlayStore, from: string, to: string, mtimeMs: number): Task {
   const { content, mode } = yield* pinIn(store, from);
-  const place = yield* placeToWrite(store, to, true);
+  const place = yield* resolveForWrite(store, to, true);
   const { drive = {}, inode: around } = place.directory;
   const time = kept(drive, around.stat, { mtimeMs });
   const { inode } = yield* store.adopt(place, content, mode);
@@ -40,8 +40,12 @@ export function* copyNew(store: OverlayStore, from: string, to: string, mtimeMs:
 }
 
 /** The first half of `copyFrom`. The source may lead to the overlay itself, so no lock may be held. */
-export function* findSource(store: OverlayStore, side: Side, path: string): Task<Pinned> {
-  const { pin } = assurancesOf(side.fs);
+export function* findSource(
+  store: OverlayStore,
+  side: Endpoint,
+  path: string,
+): Task<ContentSnapshot> {
+  const { snapshotContent: pin } = hooksOf(side.fs);
   if (pin) return yield* followed(store, yield* pin(path));
   const described = new Set<Stat['id']>();
   store.listeners.add(described);
@@ -52,38 +56,55 @@ export function* findSource(store: OverlayStore, side: Side, path: string): Task
     store.listeners.delete(described);
   }
   const { type, mode } = stat;
-  if (type === 'directory') refuse('EISDIR');
+  if (type === 'directory') throwErrno('EISDIR');
   // A source that had to ask this overlay is a wrapper around it, and would change with it.
   if (described.has(stat.id)) {
-    return { content: holdBytes(new Uint8Array(yield* side.io.readFile(path))), sides: [], mode };
+    return {
+      content: toMemoryContent(new Uint8Array(yield* side.io.readFile(path))),
+      endpoints: [],
+      mode,
+    };
   }
   if (side.io.access) yield* side.io.access(path, 'read');
   // The path may be relative, and the working directory may change before the commit.
-  return { content: { side: 0, path: yield* side.io.realpath(path), stat }, sides: [side], mode };
+  return {
+    content: { endpointIndex: 0, path: yield* side.io.realpath(path), stat },
+    endpoints: [side],
+    mode,
+  };
 }
 
 /** Another overlay's bytes may lie in its base, and that may be this overlay, or lead to it. */
-export function* followed(store: OverlayStore, pinned: Pinned): Task<Pinned> {
-  const homeOf = ({ content, sides }: Pinned) =>
-    isElsewhere(content) ? sides[content.side] : undefined;
+export function* followed(store: OverlayStore, pinned: ContentSnapshot): Task<ContentSnapshot> {
+  const homeOf = ({ content, endpoints: sides }: ContentSnapshot) =>
+    isContentRef(content) ? sides[content.endpointIndex] : undefined;
   const { content, mode } = pinned;
   const home = homeOf(pinned);
-  if (!home || !isElsewhere(content) || content.part || home.fs === store.session.layer.sides[0].fs)
+  if (
+    !home ||
+    !isContentRef(content) ||
+    content.part ||
+    home.fs === store.session.layer.sides[0].fs
+  )
     return pinned;
   const deeper = yield* attempt(findSource(store, home, content.path));
   if (!failed(deeper) && homeOf(deeper)?.fs === home.fs) return pinned;
   // `deeper` describes the source as it is now, so it would hide a change since `content` was pinned.
-  yield* demandUnchanged(pinned.sides, content);
+  yield* assertSourceUnchanged(pinned.endpoints, content);
   if (failed(deeper)) throw deeper;
   return { ...deeper, mode };
 }
 
 /** The second half. */
-export function* adopt(store: OverlayStore, path: string, { content, sides, mode }: Pinned): Task {
-  const place = yield* placeToWrite(store, path, false);
+export function* adopt(
+  store: OverlayStore,
+  path: string,
+  { content, endpoints: sides, mode }: ContentSnapshot,
+): Task {
+  const place = yield* resolveForWrite(store, path, false);
   const { layer } = store.session;
-  const own = isElsewhere(content)
-    ? { ...content, side: layer.indexOf(sides[content.side]!) }
+  const own = isContentRef(content)
+    ? { ...content, endpointIndex: layer.indexOf(sides[content.endpointIndex]!) }
     : content;
   yield* store.adopt(place, own, mode);
   layer.noteReadOfCopy(own);

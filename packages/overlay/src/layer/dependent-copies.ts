@@ -1,4 +1,4 @@
-import { isAtOrBelow, typeOf, type Found, type Plan } from '@treeport/changeset';
+import { isAtOrBelow, typeOf, type Plan, type Precondition } from '@treeport/changeset';
 import type { CopyUp, Task } from '@treeport/fs';
 
 /**
@@ -6,13 +6,13 @@ import type { CopyUp, Task } from '@treeport/fs';
  * such a file first has them read it into memory, or a move between two overlays would lose it.
  */
 export class DependentCopies {
-  readonly #sources = new Map<CopyUp, Found>();
+  readonly #sources = new Map<CopyUp, Precondition>();
 
   get isEmpty(): boolean {
     return this.#sources.size === 0;
   }
 
-  add(source: Found, copyUp: CopyUp): void {
+  add(source: Precondition, copyUp: CopyUp): void {
     this.#sources.set(copyUp, source);
   }
 
@@ -22,7 +22,7 @@ export class DependentCopies {
     const changed = steps.flatMap((step) =>
       step.kind === 'create' || (step.kind === 'adjust' && typeOf(step) === 'directory')
         ? []
-        : step.was,
+        : step.expected,
     );
     const paths = new Set(changed.map(({ path }) => path));
     // A change to one hard link of a file moves the ctime of all.

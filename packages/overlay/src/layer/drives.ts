@@ -1,20 +1,20 @@
 import type { Attributes } from '@treeport/changeset';
 import {
   attempt,
-  cannotHold,
+  cannotStore,
   capabilitiesAt,
   deviceOf,
   failed,
+  filenameProblem,
   isSameOwner,
   joinPath,
-  keptMode,
-  objectionTo,
-  refuse,
+  storedMode,
+  throwErrno,
   type Capabilities,
-  type Io,
-  type Place,
+  type ResolvedPath,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import type { Name } from './inode.ts';
 import { Spellings } from './spellings.ts';
@@ -24,10 +24,10 @@ const COARSE_MS = 10;
 
 /** Asks the base what its drives can do, once for each. */
 export class Drives {
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #byDevice = new Map<string, Capabilities>();
 
-  constructor(io: Io) {
+  constructor(io: TaskFs) {
     this.#io = io;
   }
 
@@ -78,23 +78,27 @@ export function groundOf(name: Name): Name {
 
 // The rest foresees what a drive is declared to refuse or to round. A place has had its drive asked.
 
-export function demandToName({ directory, name }: Place<Name>): void {
-  const objection = objectionTo(name, directory.drive ?? {});
-  if (objection) refuse('EINVAL', objection);
+export function demandToName({ directory, name }: ResolvedPath<Name>): void {
+  const objection = filenameProblem(name, directory.drive ?? {});
+  if (objection) throwErrno('EINVAL', objection);
 }
 
-export function demandToLink({ directory }: Place<Name>, kind: 'symlinks' | 'hardLinks'): void {
+export function demandToLink(
+  { directory }: ResolvedPath<Name>,
+  kind: 'symlinks' | 'hardLinks',
+): void {
   if (directory.drive?.[kind] !== false) return;
-  refuse('EPERM', cannotHold(kind === 'symlinks' ? 'a symbolic link' : 'a hard link'));
+  throwErrno('EPERM', cannotStore(kind === 'symlinks' ? 'a symbolic link' : 'a hard link'));
 }
 
 /** What the drive makes of attributes that are set on an entry. */
 export function kept(drive: Capabilities, now: Stat, wanted: Attributes): Attributes {
   const { timeStepMs: step = 0 } = drive;
   let { mode, mtimeMs } = wanted;
-  if (step === Infinity && (mtimeMs ?? wanted.atimeMs) !== undefined) refuse('EPERM');
-  if (drive.owners === false && !isSameOwner(now, wanted)) refuse('EPERM', cannotHold('an owner'));
-  if (mode !== undefined) mode = keptMode(drive, now.type, mode, now.mode);
+  if (step === Infinity && (mtimeMs ?? wanted.atimeMs) !== undefined) throwErrno('EPERM');
+  if (drive.owners === false && !isSameOwner(now, wanted))
+    throwErrno('EPERM', cannotStore('an owner'));
+  if (mode !== undefined) mode = storedMode(drive, now.type, mode, now.mode);
   if (mtimeMs !== undefined && isCoarse(drive)) mtimeMs = Math.floor(mtimeMs / step) * step;
   return { mode, mtimeMs, atimeMs: wanted.atimeMs, uid: wanted.uid, gid: wanted.gid };
 }

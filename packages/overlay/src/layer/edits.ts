@@ -1,11 +1,11 @@
-import { defined, type Attributes } from '@treeport/changeset';
+import { definedAttributes, type Attributes } from '@treeport/changeset';
 import {
   newStat,
   sizeOf,
   withoutSetIds,
   type ChangeClock,
   type Content,
-  type Draft,
+  type CowBuffer,
   type EntryType,
   type Owner,
   type Stat,
@@ -37,7 +37,7 @@ export class Edits {
     const making = {
       caller: this.#rights.caller,
       clock: this.#clock,
-      drive: place.directory.drive,
+      capabilities: place.directory.drive,
     };
     const stat = newStat({ type, size, mode }, around, making);
     return this.#enter(new Name(place.directory, place.name, new Inode(stat)));
@@ -67,7 +67,7 @@ export class Edits {
     this.#stamp(inode, name.children ? {} : { nlink: (inode.stat.nlink ?? 1) - 1 });
   }
 
-  setContent(inode: Inode, content: Content | Draft): void {
+  setContent(inode: Inode, content: Content | CowBuffer): void {
     this.#takeAll(inode);
     inode.content = content;
     const { mode } = inode.stat;
@@ -78,7 +78,7 @@ export class Edits {
   }
 
   set(inode: Inode, attributes: Attributes): void {
-    const changed = defined(attributes);
+    const changed = definedAttributes(attributes);
     this.#takeAll(inode);
     inode.given = { ...inode.given, ...changed };
     if (attributes.mode !== undefined) inode.hasDefaultMode = false;

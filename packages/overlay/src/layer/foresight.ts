@@ -4,23 +4,23 @@ import {
   joinPath,
   resolve,
   type EntryType,
-  type Foresee,
-  type Intent,
-  type Place,
-  type Store,
+  type InodeStore,
+  type PlannedChange,
+  type Preflight,
+  type ResolvedPath,
   type Task,
 } from '@treeport/fs';
 import type { Name } from './inode.ts';
 
 /** Asks a base that has rules or mounts about each change, before the overlay takes it. */
 export class Foresight {
-  readonly #ask: Foresee;
+  readonly #ask: Preflight;
 
-  constructor(ask: Foresee) {
+  constructor(ask: Preflight) {
     this.#ask = ask;
   }
 
-  make(place: Place<Name>, type: EntryType): Task {
+  make(place: ResolvedPath<Name>, type: EntryType): Task {
     return this.#ask({ kind: 'make', path: pathAt(place), type });
   }
 
@@ -33,7 +33,7 @@ export class Foresight {
     if (basePath !== undefined) yield* this.#ask({ kind: 'remove', path: basePath, hasEntries });
   }
 
-  *addName(name: Name, place: Place<Name>): Task {
+  *addName(name: Name, place: ResolvedPath<Name>): Task {
     yield* this.alter(name);
     yield* this.make(place, name.inode.stat.type);
   }
@@ -42,12 +42,12 @@ export class Foresight {
     return this.#ask({ kind: 'pass', path: from.path, to: to.path });
   }
 
-  move(name: Name, place: Place<Name>): Task {
+  move(name: Name, place: ResolvedPath<Name>): Task {
     return this.#moveTo(name, pathAt(place));
   }
 
   /** The overlay's own `foresee`, for another that lies on it. */
-  *answer(store: Store<Name>, intent: Intent): Task {
+  *answer(store: InodeStore<Name>, intent: PlannedChange): Task {
     if (intent.kind === 'make' || intent.kind === 'pass') return yield* this.#ask(intent);
     const place = yield* attempt(resolve(store, intent.path, 'never'));
     if (failed(place) || !place.node) return;
@@ -74,6 +74,6 @@ export class Foresight {
   }
 }
 
-function pathAt({ directory, name }: Place<Name>): string {
+function pathAt({ directory, name }: ResolvedPath<Name>): string {
   return joinPath(directory.path, name);
 }

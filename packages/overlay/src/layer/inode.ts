@@ -1,10 +1,10 @@
-import type { Attributes, Found } from '@treeport/changeset';
+import type { Attributes, Precondition } from '@treeport/changeset';
 import {
-  changedStat,
   joinPath,
+  statWith,
   type Capabilities,
   type Content,
-  type Draft,
+  type CowBuffer,
   type Stat,
 } from '@treeport/fs';
 import type { Spellings } from './spellings.ts';
@@ -14,13 +14,13 @@ export class Inode {
   /** As the overlay shows it: the origin's, with `own` laid over it. */
   stat: Stat;
   /** The entry of the base that it began as. Once a file is held, this is no longer brought up to date. */
-  origin: Found | undefined;
+  origin: Precondition | undefined;
   /** All that the overlay has changed. */
   own: Partial<Stat> | undefined;
   /** Of that, what was set on purpose. */
   given: Attributes | undefined;
   /** A file's bytes, once they are no longer its origin's. */
-  content: Content | Draft | undefined;
+  content: Content | CowBuffer | undefined;
   /** The target of a link made in the overlay. */
   target: string | undefined;
   hasDefaultMode = false;
@@ -32,7 +32,7 @@ export class Inode {
   /** Whether the base has already allowed writing to it. */
   isWritable = false;
 
-  constructor(stat: Stat, origin?: Found) {
+  constructor(stat: Stat, origin?: Precondition) {
     this.stat = stat;
     this.origin = origin;
     this.isHeld = !origin;
@@ -49,15 +49,15 @@ export class Inode {
     if (this.origin) this.own = { ...this.own, ...changed };
     // What the overlay made has a plain access time, which is hidden only on the way out.
     this.stat = this.origin
-      ? changedStat(this.stat, changed)
+      ? statWith(this.stat, changed)
       : Object.assign({ ...this.stat }, changed);
   }
 
   /** Takes a fresh look at the origin. */
-  refresh(origin: Found): void {
+  refresh(origin: Precondition): void {
     this.isWritable &&= origin.stat.mode === this.origin!.stat.mode;
     this.origin = origin;
-    this.stat = this.own ? changedStat(origin.stat, this.own) : origin.stat;
+    this.stat = this.own ? statWith(origin.stat, this.own) : origin.stat;
   }
 }
 

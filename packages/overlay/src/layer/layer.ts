@@ -1,5 +1,5 @@
-import type { Conflict, Found } from '@treeport/changeset';
-import { Draft, isElsewhere, type Content, type Side, type Stat } from '@treeport/fs';
+import type { Conflict, Precondition } from '@treeport/changeset';
+import { CowBuffer, isContentRef, type Content, type Endpoint, type Stat } from '@treeport/fs';
 import type { Digest } from './file-versions.ts';
 import type { Inode, Name } from './inode.ts';
 import type { Reads } from './reads.ts';
@@ -8,7 +8,7 @@ import type { Reads } from './reads.ts';
 export class Layer {
   readonly roots = new Map<string, Name>();
   /** The base's entries whose names were moved, removed or changed, by path. They hide the base. */
-  readonly taken = new Map<string, Found>();
+  readonly taken = new Map<string, Precondition>();
   /** The base's files that have several names, by id. */
   readonly linked = new Map<string, Inode>();
   /** Conflicts that are known already, by the base's path. */
@@ -21,16 +21,16 @@ export class Layer {
   readonly listings = new Map<string, (readonly [string, Stat])[]>();
   readonly reads: Reads;
   /** Where content lies. The first is the base. */
-  readonly sides: [Side, ...Side[]];
+  readonly sides: [Endpoint, ...Endpoint[]];
   /** Whether anything was flushed, which the commit then does too. */
   durable = false;
 
-  constructor(base: Side, reads: Reads) {
+  constructor(base: Endpoint, reads: Reads) {
     this.sides = [base];
     this.reads = reads;
   }
 
-  indexOf(side: Side): number {
+  indexOf(side: Endpoint): number {
     const index = this.sides.findIndex(({ fs }) => fs === side.fs);
     return index >= 0 ? index : this.sides.push(side) - 1;
   }
@@ -56,14 +56,14 @@ export class Layer {
 
   /** What a file holds at this moment, whatever is written to it later. */
   contentOf({ content, origin }: Inode): Content {
-    if (content instanceof Draft) return content.snapshot();
-    return content ?? { side: 0, path: origin!.path, stat: origin!.stat };
+    if (content instanceof CowBuffer) return content.snapshot();
+    return content ?? { endpointIndex: 0, path: origin!.path, stat: origin!.stat };
   }
 
   /** The same, for a copy to keep. A known digest shows an edit that a coarse clock would hide. */
   contentToCopy(inode: Inode): Content {
     const content = this.contentOf(inode);
-    return inode.content || !isElsewhere(content) ? content : this.reads.withDigest(content);
+    return inode.content || !isContentRef(content) ? content : this.reads.withDigest(content);
   }
 
   /** To be called when content is read or copied. */
@@ -81,7 +81,7 @@ export class Layer {
 
   /** A read of a pending copy counts as a read of its source, if that is a file of the base. */
   noteReadOfCopy(content: Content): void {
-    if (isElsewhere(content) && content.side === 0 && !content.part)
+    if (isContentRef(content) && content.endpointIndex === 0 && !content.part)
       this.reads.noteIfCurrent({ path: content.path, stat: content.stat });
   }
 }

@@ -1,10 +1,10 @@
-import { listerOf, type ListBase } from '@treeport/changeset';
+import { baseListerOf, type BaseLister } from '@treeport/changeset';
 import { joinPath, type Stat, type Task } from '@treeport/fs';
 import type { Layer } from './layer.ts';
 
 /** `changes()` cannot wait, so a base without `sync` is listed when the directory moves. */
 export function* rememberListings({ listings, sides }: Layer, top: string): Task {
-  const list = listerOf(sides[0].io);
+  const list = baseListerOf(sides[0].io);
   const found = new Map<string, (readonly [string, Stat])[]>();
   const directories = listings.has(top) ? [] : [top];
   for (const directory of directories) {
@@ -18,8 +18,8 @@ export function* rememberListings({ listings, sides }: Layer, top: string): Task
 }
 
 /** A lister that never waits. */
-export function listerAtOnce({ listings, sides: [base] }: Layer): ListBase {
-  if (base.fs.sync) return listerOf(base.io);
+export function listerAtOnce({ listings, sides: [base] }: Layer): BaseLister {
+  if (base.fs.sync) return baseListerOf(base.io);
   return function* (directory) {
     return listings.get(directory) ?? [];
   };

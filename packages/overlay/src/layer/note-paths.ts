@@ -1,13 +1,13 @@
 // What the resolution of a path means for the read set: the links it followed and a missing name.
-import { differenceOf } from '@treeport/changeset';
+import { conflictReasonOf } from '@treeport/changeset';
 import {
   joinPath,
   type FollowedLink,
   type Lookup,
-  type Place,
   type ResolutionEvent,
+  type ResolutionPoint,
+  type ResolvedPath,
   type Stat,
-  type Unresolved,
 } from '@treeport/fs';
 import type { Name } from './inode.ts';
 import type { Layer } from './layer.ts';
@@ -24,7 +24,7 @@ export function noteLookup(layer: Layer, { purpose, links, missing }: Lookup<Nam
 }
 
 /** Marks the target of a change that follows a link which the read of the same path did not follow. */
-export function noteChange(layer: Layer, place: Place<Name>): void {
+export function noteChange(layer: Layer, place: ResolvedPath<Name>): void {
   const retargeted = place.links?.map((link) => noteLinkOfChange(layer, link));
   if (retargeted?.includes(true)) markRedirected(layer, place);
 }
@@ -32,7 +32,7 @@ export function noteChange(layer: Layer, place: Place<Name>): void {
 /** Does the same for one step of a wrapper's resolution. `place` is where the event's path leads. */
 export function noteEvent(
   layer: Layer,
-  place: Place<Name>,
+  place: ResolvedPath<Name>,
   { kind, rest }: ResolutionEvent,
 ): boolean {
   const { directory, name, node } = place;
@@ -45,7 +45,7 @@ export function noteEvent(
   return false;
 }
 
-function noteMissing(layer: Layer, missing: Unresolved<Name>): void {
+function noteMissing(layer: Layer, missing: ResolutionPoint<Name>): void {
   const path = basePathOf(layer, missing);
   if (path !== undefined) layer.reads.noteMissing(path);
 }
@@ -59,7 +59,7 @@ function noteLinkOfRead(layer: Layer, { link, ...from }: FollowedLink<Name>): vo
 function noteLinkOfChange(layer: Layer, { link, ...from }: FollowedLink<Name>): boolean {
   const path = link.isHeld ? undefined : basePathOf(layer, from);
   const read = path === undefined ? undefined : layer.reads.get(path);
-  if (!read || (read.found && !differenceOf(read.found.stat, statInBase(link)))) return false;
+  if (!read || (read.found && !conflictReasonOf(read.found.stat, statInBase(link)))) return false;
   // The conflict is kept at the link's target, and no discard there would reach this entry.
   layer.reads.makeReplaceable(path!);
   return true;
@@ -70,13 +70,13 @@ function statInBase({ inode }: Name): Stat {
   return inode.origin!.stat;
 }
 
-function markRedirected(layer: Layer, { directory, name, node }: Place<Name>): void {
+function markRedirected(layer: Layer, { directory, name, node }: ResolvedPath<Name>): void {
   const target = node?.basePath ?? basePathOf(layer, { directory, name, rest: '' });
   if (target !== undefined) layer.redirected.add(target);
 }
 
 /** The base's spelling of a path, unless the overlay's own changes hide the base there. */
-function basePathOf({ taken }: Layer, { directory, name, rest }: Unresolved<Name>) {
+function basePathOf({ taken }: Layer, { directory, name, rest }: ResolutionPoint<Name>) {
   const names = [name, ...rest.split('/').filter((each) => each !== '' && each !== '.')];
   if (names.includes('..')) return undefined;
   let above = directory;

@@ -1,21 +1,21 @@
-import { openCopy, type Attributes } from '@treeport/changeset';
+import { openLazyCopy, type Attributes } from '@treeport/changeset';
 import {
-  changedStat,
-  Draft,
-  drain,
-  isElsewhere,
-  Lock,
+  CowBuffer,
+  isContentRef,
   openContent,
-  readHeld,
-  refuse,
+  readChunks,
+  readMemoryContent,
+  RwLock,
   sizeOf,
+  statWith,
+  throwErrno,
   type Content,
-  type Elsewhere,
-  type FileIo,
+  type ContentRef,
   type Owner,
-  type Reader,
+  type PositionalReader,
   type Stat,
   type Task,
+  type TaskOpenFile,
   type Times,
 } from '@treeport/fs';
 import { isInTree } from './base-view.ts';
@@ -34,8 +34,8 @@ export class OpenInode {
   readonly #jumps: boolean;
   /** The origin's bytes, as this handle found them. */
   readonly #original: Content | undefined;
-  readonly #reading = new Lock();
-  #reader: { readonly of: Elsewhere; readonly reader: Reader } | undefined;
+  readonly #reading = new RwLock();
+  #reader: { readonly of: ContentRef; readonly reader: PositionalReader } | undefined;
 
   /** One that `jumps` reads at any position, and any other in order. */
   constructor(session: Session, name: Name, jumps: boolean) {
@@ -48,13 +48,13 @@ export class OpenInode {
   }
 
   /** A file that will be read is opened in the base at once, so that it outlives its name there too. */
-  *open(isToRead: boolean): Task<FileIo> {
+  *open(isToRead: boolean): Task<TaskOpenFile> {
     const name = this.#name;
     name.handles++;
     name.parent?.children!.set(name.name, name);
     try {
       const content = isToRead && !name.children && this.#content;
-      if (content && isElsewhere(content)) yield* this.#readerOf(content);
+      if (content && isContentRef(content)) yield* this.#readerOf(content);
     } catch (error) {
       yield* this.#close();
       throw error;
@@ -79,36 +79,42 @@ export class OpenInode {
 
   *#read(buffer: Uint8Array, position: number): Task<number> {
     const content = this.#content;
-    if (!isElsewhere(content)) return readHeld(content, buffer, position);
+    if (!isContentRef(content)) return readMemoryContent(content, buffer, position);
     return yield* (yield* this.#readerOf(content)).read(buffer, position);
   }
 
   *#write(bytes: Uint8Array, position?: number): Task {
     if (bytes.length === 0) return;
-    if ((position ?? sizeOf(this.#content)) + bytes.length > MAX_FILE_BYTES) refuse('EFBIG');
+    if ((position ?? sizeOf(this.#content)) + bytes.length > MAX_FILE_BYTES) throwErrno('EFBIG');
     const draft = yield* this.#draft();
     draft.write(bytes, position ?? draft.size);
     this.#session.edits.setContent(this.#inode, draft);
   }
 
   *#truncate(size: number): Task {
-    if (size > MAX_FILE_BYTES) refuse('EFBIG');
+    if (size > MAX_FILE_BYTES) throwErrno('EFBIG');
     const draft = yield* this.#draft(size === 0);
     draft.truncate(size);
     this.#session.edits.setContent(this.#inode, draft);
   }
 
   /** The bytes to write in. Those that lie elsewhere are brought into memory first. */
-  *#draft(isEmptied = false): Task<Draft> {
+  *#draft(isEmptied = false): Task<CowBuffer> {
     const content = this.#content;
     const draft =
-      content instanceof Draft ? content : new Draft(isElsewhere(content) ? undefined : content);
-    if (isElsewhere(content) && !isEmptied) {
+      content instanceof CowBuffer
+        ? content
+        : new CowBuffer(isContentRef(content) ? undefined : content);
+    if (isContentRef(content) && !isEmptied) {
       this.#session.demandOpen('EBADF');
       const add = function* (piece: Uint8Array): Task {
         draft.write(piece, draft.size);
       };
-      yield* drain(yield* this.#readerOf(content), add, Math.min(2 ** 20, sizeOf(content) + 4096));
+      yield* readChunks(
+        yield* this.#readerOf(content),
+        add,
+        Math.min(2 ** 20, sizeOf(content) + 4096),
+      );
     }
     yield* this.#prepare();
     return draft;
@@ -141,26 +147,26 @@ export class OpenInode {
     if (name) yield* session.view.gatherNames(name);
     const { names } = this.#inode;
     if (this.#name.gone !== 'removed' && !names.some(isInTree)) {
-      refuse('ESTALE', 'the file has been replaced or moved in the base');
+      throwErrno('ESTALE', 'the file has been replaced or moved in the base');
     }
-    session.serial.act();
+    session.serial.beginWrite();
   }
 
   *#stat(): Task<Stat> {
-    return changedStat(this.#inode.stat);
+    return statWith(this.#inode.stat);
   }
 
   *#flush(): Task {
     this.#session.layer.durable = true;
   }
 
-  *#readerOf(content: Elsewhere): Task<Reader> {
+  *#readerOf(content: ContentRef): Task<PositionalReader> {
     if (this.#reader?.of === content) return this.#reader.reader;
     yield* this.#closeReader();
     const { sides, reads } = this.#session.layer;
     const reader = yield* content === this.#original
       ? openContent(sides, content, this.#jumps)
-      : openCopy(sides, reads.versions.renewed(content), this.#jumps);
+      : openLazyCopy(sides, reads.versions.renewed(content), this.#jumps);
     this.#reader = { of: content, reader };
     return reader;
   }

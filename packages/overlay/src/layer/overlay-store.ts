@@ -1,30 +1,30 @@
 import type { Attributes } from '@treeport/changeset';
 import {
   attempt,
-  changedStat,
-  changesStorage,
-  EMPTY,
+  EMPTY_CONTENT,
   encodeName,
   failed,
   foldName,
-  holdBytes,
-  keptMode,
+  isWritePermission,
   newDirectoryMode,
   nodeAt,
-  refuse,
+  normalizePath,
   resolve,
   sizeOf,
-  spelt,
+  statWith,
+  storedMode,
+  throwErrno,
+  toMemoryContent,
   type Content,
+  type Endpoint,
   type EntryType,
+  type InodeStore,
   type Lookup,
-  type Opening,
+  type OpenFlags,
   type Owner,
-  type Place,
-  type Right,
-  type Side,
+  type Permission,
+  type ResolvedPath,
   type Stat,
-  type Store,
   type Task,
   type Times,
 } from '@treeport/fs';
@@ -44,11 +44,11 @@ import { areAliases, mayHaveOtherSpelling, nameKeyOn } from './spellings.ts';
  * The store of an overlay: it reads through to the base and keeps every change in its layer. Each
  * change waits for all that it needs first, and is then made in one go after `serial.act()`.
  */
-export class OverlayStore implements Store<Name> {
+export class OverlayStore implements InodeStore<Name> {
   /** Each of these sets gets the id of every file that the overlay describes. */
   readonly listeners = new Set<Set<Stat['id']>>();
   session: Session;
-  readonly #base: Side;
+  readonly #base: Endpoint;
   readonly #lasting: Lasting;
   readonly #starts: PathStarts;
   readonly #umask: number;
@@ -71,8 +71,8 @@ export class OverlayStore implements Store<Name> {
     return [this.session.layer.roots.get(root) ?? (yield* this.session.view.root(root)), rest];
   }
 
-  spell(path: string): Task<string> {
-    return spelt(this.#base, path);
+  normalize(path: string): Task<string> {
+    return normalizePath(this.#base, path);
   }
 
   *startTarget(target: string, directory: Name): Task<[Name, string]> {
@@ -81,7 +81,7 @@ export class OverlayStore implements Store<Name> {
   }
 
   lookup(directory: Name, name: string, isLast: boolean) {
-    this.#lasting.serial.check();
+    this.#lasting.serial.validate();
     this.#lasting.rights.demandToSearch(directory);
     const isPlain = directory.drive && !mayHaveOtherSpelling(directory.drive, name);
     return isPlain
@@ -93,7 +93,7 @@ export class OverlayStore implements Store<Name> {
     const { drives, view } = this.session;
     const isFolded = mayHaveOtherSpelling(yield* drives.of(directory), name);
     const listed = isFolded ? yield* drives.spell(directory, name) : name;
-    this.#lasting.serial.check();
+    this.#lasting.serial.validate();
     return yield* view.child(directory, listed, isLast);
   }
 
@@ -106,8 +106,8 @@ export class OverlayStore implements Store<Name> {
     noteLookup(this.session.layer, lookup);
   }
 
-  *noteChange(place: Place<Name>): Task {
-    this.#lasting.serial.check();
+  *noteChange(place: ResolvedPath<Name>): Task {
+    this.#lasting.serial.validate();
     noteChange(this.session.layer, place);
   }
 
@@ -132,14 +132,14 @@ export class OverlayStore implements Store<Name> {
     return a.inode === b.inode || (a.parent === b.parent && a.name === b.name) || areAliases(a, b);
   }
 
-  *demandPassage(from: Name, to: Name): Task {
-    if (areApart(from.inode, to.inode)) refuse('EXDEV');
+  *assertSameDevice(from: Name, to: Name): Task {
+    if (areApart(from.inode, to.inode)) throwErrno('EXDEV');
     if (this.#foresight) yield* this.#foresight.pass(from, to);
   }
 
-  *demand(name: Name, right: Right): Task {
+  *checkAccess(name: Name, right: Permission): Task {
     const { view } = this.session;
-    if (changesStorage(right)) this.session.demandOpen('EROFS');
+    if (isWritePermission(right)) this.session.demandOpen('EROFS');
     if (view.isInDoubt(name)) yield* view.confirm(name);
     // On a drive without owners, what may be set does not depend on whose the entry seems to be.
     const isShared = right === 'own' && (yield* this.session.drives.of(name)).owners === false;
@@ -152,14 +152,14 @@ export class OverlayStore implements Store<Name> {
     if (view.isInDoubt(name)) yield* view.confirm(name);
     const { stat } = name.inode;
     for (const ids of this.listeners) ids.add(stat.id);
-    return changedStat(stat);
+    return statWith(stat);
   }
 
   list(directory: Name) {
     return this.session.view.list(directory);
   }
 
-  *target({ inode }: Name): Task<string> {
+  *readlink({ inode }: Name): Task<string> {
     const { io } = this.#base;
     return inode.target ?? (yield* (io.readlink ?? io.realpath)(inode.origin!.path));
   }
@@ -178,24 +178,25 @@ export class OverlayStore implements Store<Name> {
     this.session.layer.durable = true;
   }
 
-  *write(place: Place<Name>, bytes: Uint8Array, mode: number): Task {
-    yield* this.#fill(place, holdBytes(new Uint8Array(bytes)), mode);
+  *write(place: ResolvedPath<Name>, bytes: Uint8Array, mode: number): Task {
+    yield* this.#fill(place, toMemoryContent(new Uint8Array(bytes)), mode);
   }
 
-  *open(place: Place<Name>, { read, write, truncate, mode }: Opening, jumps = true) {
+  *open(place: ResolvedPath<Name>, { read, write, truncate, mode }: OpenFlags, jumps = true) {
     if (write) refuseSpecial(place.node);
     if (write && place.node) yield* witness(this.session.layer, this.#lasting, place.node);
-    const name = truncate || !place.node ? yield* this.#fill(place, EMPTY, mode) : place.node;
-    this.#lasting.serial.act();
+    const name =
+      truncate || !place.node ? yield* this.#fill(place, EMPTY_CONTENT, mode) : place.node;
+    this.#lasting.serial.beginWrite();
     if (read && !truncate && !name.children) this.session.layer.noteRead(name.inode);
     return yield* new OpenInode(this.session, name, jumps).open(read);
   }
 
-  openInOrder(place: Place<Name>, opening: Opening) {
+  openSequential(place: ResolvedPath<Name>, opening: OpenFlags) {
     return this.open(place, opening, false);
   }
 
-  *copy(file: Name, place: Place<Name>): Task {
+  *copy(file: Name, place: ResolvedPath<Name>): Task {
     const { inode } = file;
     yield* this.adopt(place, yield* this.contentToCopy(file), inode.stat.mode);
     this.session.layer.noteRead(inode);
@@ -208,10 +209,10 @@ export class OverlayStore implements Store<Name> {
   }
 
   /** Makes the file at `place` a copy of content that lies anywhere, without reading it. */
-  *adopt(place: Place<Name>, content: Content, wanted: number): Task<Name> {
+  *adopt(place: ResolvedPath<Name>, content: Content, wanted: number): Task<Name> {
     const file = yield* this.#fill(place, content, wanted);
     const { inode } = file;
-    const mode = keptMode(place.directory.drive ?? {}, 'file', wanted, inode.stat.mode);
+    const mode = storedMode(place.directory.drive ?? {}, 'file', wanted, inode.stat.mode);
     inode.hasDefaultMode = false;
     if (inode.stat.mode !== mode) this.session.edits.set(inode, { mode });
     return file;
@@ -224,28 +225,28 @@ export class OverlayStore implements Store<Name> {
     file.inode.hasDefaultMode = true;
   }
 
-  *makeDirectory(place: Place<Name>, requested: number): Task {
+  *makeDirectory(place: ResolvedPath<Name>, requested: number): Task {
     demandToName(place);
     if (this.#foresight) yield* this.#foresight.make(place, 'directory');
     const mode = newDirectoryMode(requested, this.#umask, place.directory.inode.stat.mode);
     this.#act().create(place, 'directory', mode, 0).inode.hasDefaultMode = requested === 0o777;
   }
 
-  *makeLink(place: Place<Name>, target: string): Task {
+  *makeSymlink(place: ResolvedPath<Name>, target: string): Task {
     demandToName(place);
     demandToLink(place, 'symlinks');
     if (this.#foresight) yield* this.#foresight.make(place, 'symlink');
     this.#act().create(place, 'symlink', 0o777, encodeName(target).length).inode.target = target;
   }
 
-  *addName(name: Name, place: Place<Name>): Task {
+  *makeHardLink(name: Name, place: ResolvedPath<Name>): Task {
     demandToName(place);
     demandToLink(place, 'hardLinks');
     if (this.#foresight) yield* this.#foresight.addName(name, place);
     this.#act().addName(name, place);
   }
 
-  *move(name: Name, place: Place<Name>): Task {
+  *move(name: Name, place: ResolvedPath<Name>): Task {
     demandToName(place);
     this.#lasting.rights.demandToRemove(name);
     if (this.#foresight) yield* this.#foresight.move(name, place);
@@ -258,13 +259,13 @@ export class OverlayStore implements Store<Name> {
     edits.move(name, place);
   }
 
-  *respell(name: Name, place: Place<Name>): Task {
+  *renameCase(name: Name, place: ResolvedPath<Name>): Task {
     if (name.parent !== place.directory || name.name === place.name) return;
     const { drive = {} } = place.directory;
     const key = drive.ignoresCase ? foldName : nameKeyOn(drive);
     const isUndeclared = !!place.node && areAliases(name, place.node);
     if (!isUndeclared && key(name.name) !== key(place.name)) return;
-    yield* this.demand(place.directory, 'write');
+    yield* this.checkAccess(place.directory, 'write');
     yield* this.move(name, { ...place, node: undefined });
     place.directory.hasRespelt ||= isUndeclared;
   }
@@ -297,16 +298,16 @@ export class OverlayStore implements Store<Name> {
   }
 
   #act() {
-    this.#lasting.serial.act();
+    this.#lasting.serial.beginWrite();
     this.session.demandOpen('EROFS');
     return this.session.edits;
   }
 
   *#actOn(name: Name) {
     if (this.#foresight) yield* this.#foresight.alter(name);
-    this.#lasting.serial.check();
+    this.#lasting.serial.validate();
     if (!name.children) yield* this.session.view.gatherNames(name);
-    if (name.gone) this.#lasting.serial.restart();
+    if (name.gone) this.#lasting.serial.retry();
     return this.#act();
   }
 
@@ -316,11 +317,11 @@ export class OverlayStore implements Store<Name> {
     // The base's own refusal, such as `EROFS`, takes precedence.
     if (this.#foresight) yield* this.#foresight.remove(name, isEmpty === false);
     if (failed(isEmpty)) throw isEmpty;
-    if (!isEmpty) refuse('ENOTEMPTY');
+    if (!isEmpty) throwErrno('ENOTEMPTY');
     yield* witness(this.session.layer, this.#lasting, name);
   }
 
-  *#fill(place: Place<Name>, content: Content, mode: number): Task<Name> {
+  *#fill(place: ResolvedPath<Name>, content: Content, mode: number): Task<Name> {
     if (place.node) {
       refuseSpecial(place.node);
       yield* witness(this.session.layer, this.#lasting, place.node);
@@ -336,5 +337,6 @@ export class OverlayStore implements Store<Name> {
 }
 
 function refuseSpecial(name: Name | undefined): void {
-  if (name?.inode.stat.type === 'other') refuse('ENOTSUP', 'a FIFO or device cannot be held back');
+  if (name?.inode.stat.type === 'other')
+    throwErrno('ENOTSUP', 'a FIFO or device cannot be held back');
 }

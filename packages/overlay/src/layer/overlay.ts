@@ -1,31 +1,31 @@
-import { typeOf, type Job } from '@treeport/changeset';
+import { typeOf, type BoundPlan } from '@treeport/changeset';
 import {
-  adapterOf,
-  assurancesOf,
-  assure,
+  attachHooks,
   attempt,
   ChangeClock,
   failed,
   FileSystemError,
-  ioOf,
-  isElsewhere,
+  fromTaskFs,
+  hooksOf,
+  isContentRef,
   isSyncMode,
-  limitTo,
-  Lock,
+  limitToBase,
   mayReachOverlay,
-  posixIo,
+  posixTaskFs,
   resolve,
+  RwLock,
   Serial,
-  type Assurances,
+  toTaskFs,
   type CallInfo,
+  type ContentSnapshot,
   type CopyUp,
+  type Endpoint,
   type FileSystem,
-  type Intent,
-  type Io,
-  type Pinned,
+  type InternalHooks,
+  type PlannedChange,
   type ResolutionEvent,
-  type Side,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { adopt, copyNew, findSource, followed, pinIn } from './copy-from.ts';
 import { copyUp } from './copy-up.ts';
@@ -53,22 +53,22 @@ const OWN_OPERATIONS = ['open', 'openFile', 'copyFile', 'copyFrom', 'access'] as
 /** An overlay with its workings in view. Its `fs` can be handed to anyone, and cannot commit. */
 export class Overlay {
   readonly fs: FileSystem;
-  readonly base: Side;
+  readonly base: Endpoint;
   readonly store: OverlayStore;
   readonly dependents = new DependentCopies();
   /** How many async commits are under way or waiting. */
   commits = 0;
   readonly #lasting: Lasting;
-  readonly #asOneCall: Assurances['asOneCall'];
+  readonly #asOneCall: InternalHooks['withLookupCache'];
   readonly #reads: Reads;
   /** Held by each `copyFrom` from its start, since it takes its turn only for its last step. */
-  readonly #copying = new Lock();
-  readonly #sources = new WeakMap<FileSystem, Side>();
+  readonly #copying = new RwLock();
+  readonly #sources = new WeakMap<FileSystem, Endpoint>();
 
   constructor(base: FileSystem, { conflictsFrom = 'last-read', isLive = true }: OverlaySettings) {
-    this.base = { fs: base, io: ioOf(base) };
+    this.base = { fs: base, io: toTaskFs(base) };
     this.#reads = new Reads(conflictsFrom);
-    const { foresee: inBase, asOneCall } = assurancesOf(base);
+    const { preflight: inBase, withLookupCache: asOneCall } = hooksOf(base);
     this.#asOneCall = asOneCall;
     const foresight = inBase && new Foresight(inBase);
     this.#lasting = {
@@ -79,8 +79,11 @@ export class Overlay {
       isLive,
     };
     this.store = new OverlayStore(new Session(this.#emptyLayer(), this.#lasting), this.#lasting);
-    const io: Io = { ...posixIo(this.store), copyFrom: (...args) => this.#copyFrom(...args) };
-    const fs = adapterOf(limitTo(base, io, OWN_OPERATIONS), {
+    const io: TaskFs = {
+      ...posixTaskFs(this.store),
+      copyFrom: (...args) => this.#copyFrom(...args),
+    };
+    const fs = fromTaskFs(limitToBase(base, io, OWN_OPERATIONS), {
       sync: base.sync !== undefined,
       schedule: (start, call) => this.#schedule(start, call),
     });
@@ -90,18 +93,18 @@ export class Overlay {
       this.#schedule(() => this.store.resetMode(path), { name: 'chmod', writes: true });
     const foresee =
       foresight &&
-      ((intent: Intent) =>
+      ((intent: PlannedChange) =>
         this.#schedule(() => foresight.answer(this.store, intent), {
           name: 'access',
           writes: false,
         }));
-    const inOneStep: Assurances['copyNew'] = (...args) =>
+    const inOneStep: InternalHooks['copyNew'] = (...args) =>
       this.#schedule(() => copyNew(this.store, ...args), { name: 'copyFile', writes: true });
-    this.fs = assure(Object.assign(fs, { traits: base.traits }), {
+    this.fs = attachHooks(Object.assign(fs, { traits: base.traits }), {
       copyKeepsMode: true,
-      pin,
-      pendingCopies: {
-        adopt: (...args) =>
+      snapshotContent: pin,
+      lazyCopies: {
+        copyLazily: (...args) =>
           this.#schedule(() => this.#adopt(...args), { name: 'copyFrom', writes: true }),
         dependents: this.dependents,
         isStacked: mayReachOverlay(base),
@@ -109,7 +112,7 @@ export class Overlay {
       noteResolution: (event) =>
         this.#schedule(() => this.#noteResolution(event), { name: 'lstat', writes: false }),
       resetMode,
-      foresee,
+      preflight: foresee,
       // A live overlay is in a user's hands, who may have replaced the methods that this goes round.
       copyNew: isLive ? undefined : inOneStep,
     });
@@ -125,11 +128,11 @@ export class Overlay {
     this.store.session = new Session(layer, this.#lasting);
     if (old.view.isSealed) this.store.session.seal();
     old.seal();
-    this.#lasting.serial.disturb();
+    this.#lasting.serial.invalidate();
   }
 
   /** Holds the steps of a plan in place of what it held. It keeps what it knows of its reads. */
-  hold(job: Job): Task {
+  hold(job: BoundPlan): Task {
     return this.replaceLayer(layerOf(job, this.layer, this.#lasting.clock.now()));
   }
 
@@ -139,14 +142,14 @@ export class Overlay {
     layer.listings.clear();
     for (const step of this.base.fs.sync ? [] : planOf(layer).plan.steps) {
       if (step.kind === 'move' && typeOf(step) === 'directory')
-        yield* rememberListings(layer, step.was.path);
+        yield* rememberListings(layer, step.expected.path);
     }
   }
 
   /** Runs a task alone, after every async call that was made before. A sync one goes first instead. */
   *alone<T>(task: Task<T>): Task<T> {
     const { serial } = this.#lasting;
-    serial.disturb();
+    serial.invalidate();
     return yield* this.#copying.hold(true, serial.lock.hold(true, task));
   }
 
@@ -169,14 +172,14 @@ export class Overlay {
 
   *#copyFrom(source: FileSystem, from: string, to: string): Task {
     let side = this.#sources.get(source);
-    if (!side) this.#sources.set(source, (side = { fs: source, io: ioOf(source) }));
+    if (!side) this.#sources.set(source, (side = { fs: source, io: toTaskFs(source) }));
     const { serial } = this.#lasting;
     if (source === this.fs) return yield* serial.run(() => this.#copyWithin(from, to), true);
     const found = yield* findSource(this.store, side, from);
     yield* serial.run(() => adopt(this.store, to, found), true);
   }
 
-  *#adopt(path: string, pinned: Pinned): Task<CopyUp> {
+  *#adopt(path: string, pinned: ContentSnapshot): Task<CopyUp> {
     const found = yield* followed(this.store, pinned);
     yield* this.#lasting.serial.run(() => adopt(this.store, path, found), true);
     return () => this.#schedule(() => this.#copyUp(found), { name: 'copyFile', writes: true });
@@ -184,12 +187,13 @@ export class Overlay {
 
   *#noteResolution(event: ResolutionEvent): Task<boolean> {
     const place = yield* attempt(resolve(this.store, event.path, 'never'));
-    this.#lasting.serial.check();
+    this.#lasting.serial.validate();
     return !failed(place) && noteEvent(this.layer, place, event);
   }
 
-  *#copyUp({ content, sides }: Pinned): Task {
-    if (isElsewhere(content)) yield* copyUp(this.store.session, sides[content.side]!, content);
+  *#copyUp({ content, endpoints: sides }: ContentSnapshot): Task {
+    if (isContentRef(content))
+      yield* copyUp(this.store.session, sides[content.endpointIndex]!, content);
   }
 
   *#copyWithin(from: string, to: string): Task {

@@ -3,14 +3,14 @@ import {
   declaredSyntax,
   failed,
   joinPath,
-  mayBeForeign,
+  mayBeNonPosix,
   POSIX_PATHS,
   syntaxOfRealPath,
   WINDOWS_PATHS,
-  type Io,
+  type Endpoint,
   type PathSyntax,
-  type Side,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 
 /** A root of the base, and the part of a path that lies below it. */
@@ -18,13 +18,13 @@ export type RootedPath = [root: string, rest: string];
 
 /** Tells which root of the base a path starts from. */
 export class PathStarts {
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #declared: PathSyntax | undefined;
   readonly #scope: () => unknown;
   #known = { scope: undefined as unknown, realPaths: new Map<string, string>() };
 
   /** The base is asked again for its working directory whenever `scope` gives another value. */
-  constructor({ fs, io }: Side, scope: () => unknown) {
+  constructor({ fs, io }: Endpoint, scope: () => unknown) {
     this.#io = io;
     this.#declared = declaredSyntax(fs);
     this.#scope = scope;
@@ -32,7 +32,7 @@ export class PathStarts {
 
   /** Undefined for a relative path. */
   *ofAbsolute(path: string): Task<RootedPath | undefined> {
-    const isPlain = this.#declared !== WINDOWS_PATHS && !mayBeForeign(path);
+    const isPlain = this.#declared !== WINDOWS_PATHS && !mayBeNonPosix(path);
     const syntax = isPlain ? POSIX_PATHS : yield* this.#syntax(path);
     return syntax === WINDOWS_PATHS ? yield* this.#onWindows(path) : split(syntax, path);
   }
@@ -52,11 +52,11 @@ export class PathStarts {
 
   /** `d:/`, `/` and a mapped drive may all be one root, so the base says what each stands for. */
   *#onWindows(given: string): Task<RootedPath | undefined> {
-    const path = WINDOWS_PATHS.spell(given);
+    const path = WINDOWS_PATHS.normalize(given);
     const start = WINDOWS_PATHS.startOf(path);
     if (start === undefined) return undefined;
     const real = joinPath(yield* this.#realPath(start), path.slice(start.length));
-    return split(WINDOWS_PATHS, WINDOWS_PATHS.spell(real));
+    return split(WINDOWS_PATHS, WINDOWS_PATHS.normalize(real));
   }
 
   *#realPath(start: string): Task<string> {

@@ -1,19 +1,19 @@
 import {
-  defined,
-  differing,
-  isRespelt,
-  neededWays,
-  UNSEEN,
-  type Create,
-  type Found,
-  type Job,
+  changedAttributes,
+  definedAttributes,
+  HIDDEN_DIRECTORY,
+  isCaseRename,
+  neededAncestors,
+  type AncestorPrecondition,
+  type BoundPlan,
+  type CreateStep,
+  type Precondition,
   type Step,
-  type Way,
 } from '@treeport/changeset';
 import {
   baseName,
   foldName,
-  isElsewhere,
+  isContentRef,
   isSameOwner,
   joinPath,
   parentPath,
@@ -28,18 +28,18 @@ import { mayHaveOtherSpelling, nameKeyOn } from './spellings.ts';
 interface Held {
   readonly name: Name;
   readonly path: string;
-  readonly slot: string | undefined;
+  readonly oldTargetPath: string | undefined;
 }
 
 /** The net effect of what a layer holds, as a plan. */
-export function planOf(layer: Layer): Job {
+export function planOf(layer: Layer): BoundPlan {
   return new Planner(layer).job();
 }
 
 class Planner {
   readonly #layer: Layer;
   readonly #steps: Step[] = [];
-  readonly #ways: Way[] = [];
+  readonly #ways: AncestorPrecondition[] = [];
   /** The taken entries that no step has been found for so far. What remains is removed. */
   readonly #unclaimed: Set<string>;
   readonly #files = new Map<Inode, Held[]>();
@@ -51,21 +51,21 @@ class Planner {
     this.#unclaimed = new Set(layer.taken.keys());
   }
 
-  job(): Job {
+  job(): BoundPlan {
     const { roots, sides, disputes, durable } = this.#layer;
     for (const name of heldDirectories(this.#layer)) this.#unclaimed.delete(name.basePath!);
     const pending = [...roots.values()].map((name): Held => ({
       name,
       path: name.name,
-      slot: name.name,
+      oldTargetPath: name.name,
     }));
     for (const directory of pending) {
       if (!directory.name.isHeld) continue;
       const oldPath = this.#planDirectory(directory);
       for (const [key, name] of directory.name.children!) {
         if (!name.isHeld) continue;
-        const slot = oldPath === undefined ? undefined : this.#slotOf(oldPath, name);
-        const held = { name, path: joinPath(directory.path, key), slot };
+        const oldTargetPath = oldPath === undefined ? undefined : this.#slotOf(oldPath, name);
+        const held = { name, path: joinPath(directory.path, key), oldTargetPath };
         if (name.children) pending.push(held);
         else if (!this.#files.get(name.inode)?.push(held)) this.#files.set(name.inode, [held]);
       }
@@ -75,58 +75,65 @@ class Planner {
       else this.#planWritten(inode, names);
     }
     const steps = this.#steps;
-    for (const path of this.#unclaimed) steps.push({ kind: 'remove', was: this.#found(path) });
+    for (const path of this.#unclaimed) steps.push({ kind: 'remove', expected: this.#found(path) });
     const plan = {
       steps,
-      ways: neededWays({ steps, ways: this.#ways, roots: [...roots.keys()] }),
+      ancestors: neededAncestors({ steps, ancestors: this.#ways, roots: [...roots.keys()] }),
       roots: [...roots.keys()],
-      disputes: [],
+      knownConflicts: [],
       durable,
     };
     const known = [...disputes].map(([path, reason]) => ({ path, reason }));
     const all = [...readConflictsOf(plan, this.#layer), ...known];
-    return { plan: { ...plan, disputes: all }, sides: [...sides] };
+    return { plan: { ...plan, knownConflicts: all }, endpoints: [...sides] };
   }
 
   /** Where case is ignored, a place goes by the spelling of the entry that had it. */
   #slotOf(oldDirectory: string, { name, parent }: Name): string {
-    const slot = joinPath(oldDirectory, name);
+    const oldTargetPath = joinPath(oldDirectory, name);
     const { drive = {}, hasRespelt } = parent!;
-    if (!hasRespelt && !mayHaveOtherSpelling(drive, name)) return slot;
+    if (!hasRespelt && !mayHaveOtherSpelling(drive, name)) return oldTargetPath;
     // A loaded plan has no drive to ask, and has shown by a respelling that names are folded.
     const key = (path: string) => (hasRespelt ? foldName : nameKeyOn(drive))(baseName(path));
     this.#byFolded ??= groupByFoldedName(this.#layer.taken.keys());
     const candidates = this.#byFolded.get(joinPath(oldDirectory, foldName(name))) ?? [];
-    return candidates.includes(slot)
-      ? slot
-      : (candidates.find((path) => key(path) === key(slot)) ?? slot);
+    return candidates.includes(oldTargetPath)
+      ? oldTargetPath
+      : (candidates.find((path) => key(path) === key(oldTargetPath)) ?? oldTargetPath);
   }
 
   /** Gives the old path of the directory that will be there, unless it is a new one. */
   #planDirectory(held: Held): string | undefined {
-    const { name, path, slot } = held;
+    const { name, path, oldTargetPath } = held;
     const { origin, stat, given = {}, own } = name.inode;
     // One that is made where one was removed takes that over, so that its files are never out of reach.
-    const takesOver = !origin && this.#unclaimed.has(slot!) && !isRespelt(held);
-    const old = takesOver ? this.#found(slot!) : undefined;
+    const takesOver = !origin && this.#unclaimed.has(oldTargetPath!) && !isCaseRename(held);
+    const old = takesOver ? this.#found(oldTargetPath!) : undefined;
     const isRenewed = old?.stat.type === 'directory' && isSameOwner(old.stat, stat);
     const was = isRenewed ? old : origin;
     if (!was) return void this.#steps.push(this.#creation(held));
 
     this.#unclaimed.delete(was.path);
-    if (was.path !== slot || isRespelt(held)) this.#steps.push({ kind: 'move', was, path, slot });
+    if (was.path !== oldTargetPath || isCaseRename(held))
+      this.#steps.push({ kind: 'move', expected: was, path, oldTargetPath: oldTargetPath });
     const { mtimeMs, atimeMs } = given;
     const attributes = {
-      ...differing(isRenewed ? { mode: stat.mode } : given, was.stat),
-      ...defined({ mtimeMs, atimeMs }),
+      ...changedAttributes(isRenewed ? { mode: stat.mode } : given, was.stat),
+      ...definedAttributes({ mtimeMs, atimeMs }),
     };
     if (isRenewed || Object.keys(attributes).length > 0) {
       // What has come back into it may need no step, and would be taken for a stranger.
       const isBare = () =>
         [...name.children!.values()].every(({ inode }) => !inode.origin || inode.content);
-      this.#steps.push({ kind: 'adjust', was, path, attributes, isRenewed: isRenewed && isBare() });
+      this.#steps.push({
+        kind: 'adjust',
+        expected: was,
+        path,
+        attributes,
+        isRecreated: isRenewed && isBare(),
+      });
     }
-    if (was.stat !== UNSEEN)
+    if (was.stat !== HIDDEN_DIRECTORY)
       this.#ways.push({ ...was, keepsTime: !isRenewed && own?.mtimeMs === undefined });
     return was.path;
   }
@@ -135,20 +142,29 @@ class Planner {
   #planKept({ origin, given = {} }: Inode, held: Held[]): void {
     const { id } = origin!.stat;
     const names = held.map((each) => this.#withoutAlias(each, origin!.stat));
-    const isItself = ({ name, path, slot }: Held) =>
-      slot !== undefined &&
-      !isRespelt({ path, slot }) &&
-      (slot === name.basePath || (id !== undefined && this.#layer.taken.get(slot)?.stat.id === id));
+    const isItself = ({ name, path, oldTargetPath }: Held) =>
+      oldTargetPath !== undefined &&
+      !isCaseRename({ path, oldTargetPath: oldTargetPath }) &&
+      (oldTargetPath === name.basePath ||
+        (id !== undefined && this.#layer.taken.get(oldTargetPath)?.stat.id === id));
     const staying = new Set(names.filter(isItself));
-    for (const { slot } of staying) this.#unclaimed.delete(slot!);
+    for (const { oldTargetPath } of staying) this.#unclaimed.delete(oldTargetPath!);
     for (const held of names) {
-      const { name, path, slot } = held;
+      const { name, path, oldTargetPath } = held;
       const moves = !staying.has(held) && this.#unclaimed.delete(name.basePath!);
-      const was = this.#found(staying.has(held) ? slot! : moves ? name.basePath! : origin!.path);
-      if (!staying.has(held)) this.#steps.push({ kind: moves ? 'move' : 'link', was, path, slot });
-      const attributes = differing(given, origin!.stat);
+      const was = this.#found(
+        staying.has(held) ? oldTargetPath! : moves ? name.basePath! : origin!.path,
+      );
+      if (!staying.has(held))
+        this.#steps.push({
+          kind: moves ? 'move' : 'link',
+          expected: was,
+          path,
+          oldTargetPath: oldTargetPath,
+        });
+      const attributes = changedAttributes(given, origin!.stat);
       if (Object.keys(attributes).length > 0)
-        this.#steps.push({ kind: 'adjust', was, path, attributes });
+        this.#steps.push({ kind: 'adjust', expected: was, path, attributes });
     }
   }
 
@@ -158,39 +174,45 @@ class Planner {
    */
   #withoutAlias(held: Held, { id, nlink = 1 }: Stat): Held {
     const {
-      slot,
+      oldTargetPath,
       name: { basePath },
     } = held;
-    if (slot === undefined || slot === basePath || id === undefined || nlink > 1) return held;
-    if (this.#layer.taken.get(slot)?.stat.id !== id || basePath === undefined) return held;
-    this.#unclaimed.delete(slot);
-    return { ...held, slot: basePath };
+    if (oldTargetPath === undefined || oldTargetPath === basePath || id === undefined || nlink > 1)
+      return held;
+    if (this.#layer.taken.get(oldTargetPath)?.stat.id !== id || basePath === undefined) return held;
+    this.#unclaimed.delete(oldTargetPath);
+    return { ...held, oldTargetPath: basePath };
   }
 
   #planWritten(inode: Inode, names: Held[]): void {
     let content = inode.target === undefined ? this.#layer.contentOf(inode) : undefined;
-    if (content && isElsewhere(content)) content = this.#layer.reads.versions.renewed(content);
+    if (content && isContentRef(content)) content = this.#layer.reads.versions.renewed(content);
     for (const held of names) {
       const sameAs = held === names[0] ? undefined : names[0]!.path;
-      this.#steps.push({ ...this.#creation(held), content, target: inode.target, sameAs });
+      this.#steps.push({
+        ...this.#creation(held),
+        content,
+        target: inode.target,
+        hardLinkTo: sameAs,
+      });
     }
   }
 
-  #creation({ name, path, slot }: Held): Create {
+  #creation({ name, path, oldTargetPath }: Held): CreateStep {
     const { stat, given = {}, hasDefaultMode, wasRead } = name.inode;
     return {
       kind: 'create',
       path,
-      slot,
+      oldTargetPath: oldTargetPath,
       stat,
-      given: defined(given),
+      explicit: definedAttributes(given),
       hasDefaultMode,
-      formerly: name.basePath,
+      overwrites: name.basePath,
       wasRead,
     };
   }
 
-  #found(path: string): Found {
+  #found(path: string): Precondition {
     const { reads, taken } = this.#layer;
     return reads.versions.renewed(reads.withDigest(taken.get(path)!));
   }

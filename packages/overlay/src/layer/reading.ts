@@ -1,6 +1,6 @@
 // Reading a file of an overlay, and taking note of what a later commit then rests on.
-import { isRacyAt, whileUnchanged } from '@treeport/changeset';
-import { attempt, digestOf, failed, isElsewhere, readContent, type Task } from '@treeport/fs';
+import { isRacyAt, readIfUnchanged } from '@treeport/changeset';
+import { attempt, digestOf, failed, isContentRef, readContent, type Task } from '@treeport/fs';
 import { isCoarse } from './drives.ts';
 import type { Inode, Name } from './inode.ts';
 import type { Layer } from './layer.ts';
@@ -13,10 +13,10 @@ export function* readWhole(layer: Layer, lasting: Lasting, inode: Inode): Task<U
   const content = inode.content ?? layer.contentOf(inode);
   const isRacy = isRacyAt(lasting.clock.now(), inode.origin?.stat ?? inode.stat);
   const reading = readContent(layer.sides, content);
-  const bytes = yield* inode.content && isElsewhere(content)
-    ? whileUnchanged(layer.sides, layer.reads.versions.renewed(content), reading)
+  const bytes = yield* inode.content && isContentRef(content)
+    ? readIfUnchanged(layer.sides, layer.reads.versions.renewed(content), reading)
     : reading;
-  lasting.serial.check();
+  lasting.serial.validate();
   const isDigested =
     !inode.content && inode.stat.type === 'file' && bytes.length <= MAX_DIGESTED_BYTES;
   layer.noteRead(inode, isDigested ? { digest: digestOf(bytes), isRacy } : undefined);
@@ -29,7 +29,7 @@ export function* witness(layer: Layer, lasting: Lasting, { inode, parent }: Name
   if (isHeld || stat.type !== 'file' || stat.etag || !isCoarse(parent!.drive ?? {})) return;
   if (stat.size > MAX_DIGESTED_BYTES || !isRacyAt(lasting.clock.now(), stat)) return;
   const bytes = yield* attempt(readContent(layer.sides, layer.contentOf(inode)));
-  lasting.serial.check();
+  lasting.serial.validate();
   if (!failed(bytes))
     layer.reads.versions.learnDigest(origin!, { digest: digestOf(bytes), isRacy: true });
 }

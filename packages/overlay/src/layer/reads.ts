@@ -1,4 +1,4 @@
-import { keyOf, type Found } from '@treeport/changeset';
+import { versionKeyOf, type Precondition } from '@treeport/changeset';
 import type { Stat } from '@treeport/fs';
 import { FileVersions } from './file-versions.ts';
 import { HardLinkReads } from './hard-link-reads.ts';
@@ -10,7 +10,7 @@ export type ConflictsFrom = 'first-read' | 'last-read';
 /** One entry of the read set. */
 export interface Read {
   /** The file that was read, or the symbolic link that the path led through. Undefined: no entry. */
-  readonly found: Found | undefined;
+  readonly found: Precondition | undefined;
   /** The path was only looked up and found missing, perhaps by the write that then created it. */
   readonly isLookup?: boolean;
   /**
@@ -76,17 +76,18 @@ export class Reads {
     this.#byPath.delete(path);
   }
 
-  note(found: Found): void {
+  note(found: Precondition): void {
     const earlier = this.get(found.path)?.found;
-    const isSameAgain = earlier !== undefined && keyOf(earlier) === keyOf(found);
+    const isSameAgain = earlier !== undefined && versionKeyOf(earlier) === versionKeyOf(found);
     if (isSameAgain && earlier.digest === undefined) this.set(found.path, { found });
     else this.#record(found.path, isSameAgain && !found.digest ? earlier : found);
   }
 
   /** Notes a read of bytes that were as `found` says when a copy was made of them. */
-  noteIfCurrent(found: Found): void {
+  noteIfCurrent(found: Precondition): void {
     const earlier = this.get(found.path);
-    if (!earlier || (earlier.found && keyOf(earlier.found) === keyOf(found))) this.note(found);
+    if (!earlier || (earlier.found && versionKeyOf(earlier.found) === versionKeyOf(found)))
+      this.note(found);
   }
 
   /** Notes a read that failed because nothing was at the path. */
@@ -109,7 +110,7 @@ export class Reads {
   }
 
   /** What a change to a file rests on, given how it looks at present. */
-  expectedOf(now: Found): Found {
+  expectedOf(now: Precondition): Precondition {
     const byPath = this.get(now.path)?.found;
     if (byPath && byPath.stat.id !== now.stat.id) return byPath;
     const baseline = this.#hardLinks.baselineOf(now.stat);
@@ -118,11 +119,12 @@ export class Reads {
   }
 
   /** A precondition with the file's digest, if that has become known since. */
-  withDigest<Kind extends Found>(found: Kind): Kind {
+  withDigest<Kind extends Precondition>(found: Kind): Kind {
     if (found.digest !== undefined) return found;
     const read = this.get(found.path)?.found;
     const isSame =
-      read?.digest !== undefined && keyOf(read) === keyOf(this.versions.renewed(found));
+      read?.digest !== undefined &&
+      versionKeyOf(read) === versionKeyOf(this.versions.renewed(found));
     const known = isSame ? read : this.versions.digestOf(found);
     return known ? { ...found, digest: known.digest, isRacy: known.isRacy } : found;
   }
@@ -139,7 +141,7 @@ export class Reads {
     if (this.has(path)) this.#knownDeleted.add(path);
   }
 
-  #record(path: string, found: Found | undefined): void {
+  #record(path: string, found: Precondition | undefined): void {
     const earlier = this.get(path);
     if (!this.#survivesReread(earlier)) this.set(path, { found });
     else if (earlier.isLookup) this.set(path, { found: undefined });

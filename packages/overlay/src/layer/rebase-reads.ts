@@ -2,32 +2,32 @@
 // outside change differs from it.
 import {
   ancestorsOf,
-  departuresOf,
-  differenceOf,
+  conflictReasonOf,
   isNewDirectory,
-  Moves,
+  MoveMap,
   oldPathsOf,
-  slotsOf,
+  oldTargetPathsOf,
   touchedPathsOf,
   typeOf,
+  vacatedPathsOf,
   type Attributes,
-  type Found,
-  type Job,
-  type Placement,
+  type BoundPlan,
   type Plan,
+  type Precondition,
+  type TargetStep,
 } from '@treeport/changeset';
 import {
   attempt,
   capabilitiesAt,
-  changedStat,
   digestOfContent,
   failed,
-  isElsewhere,
+  isContentRef,
   isMissing,
-  underOldId,
-  type Io,
+  statWith,
+  withStableInode,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { MAX_DIGESTED_BYTES } from './reading.ts';
 import type { Read, Reads } from './reads.ts';
@@ -39,8 +39,8 @@ const TIME_ROUNDING_MS = 1;
 export class ReadsRebase {
   readonly #reads: Reads;
   readonly #plan: Plan;
-  readonly #sides: Job['sides'];
-  readonly #io: Io;
+  readonly #sides: BoundPlan['endpoints'];
+  readonly #io: TaskFs;
   /** The old paths of the entries that the commit affects. */
   readonly #affected = new Set<string>();
   /** The entries that replace the affected ones, by new path. */
@@ -52,18 +52,18 @@ export class ReadsRebase {
   /** The attributes that the commit sets, by the file's id or else its old path. */
   readonly #adjusted = new Map<string, Attributes>();
 
-  constructor(reads: Reads, { plan, sides }: Job) {
+  constructor(reads: Reads, { plan, endpoints: sides }: BoundPlan) {
     this.#reads = reads;
     this.#plan = plan;
     this.#sides = sides;
     this.#io = sides[0].io;
     for (const step of plan.steps) {
-      if (step.kind === 'adjust') this.#adjusted.set(identityOf(step.was), step.attributes);
+      if (step.kind === 'adjust') this.#adjusted.set(identityOf(step.expected), step.attributes);
     }
   }
 
   *prepare(): Task {
-    const slots = slotsOf(this.#plan);
+    const slots = oldTargetPathsOf(this.#plan);
     this.#findAffected(slots);
     yield* this.#carryEntries(slots);
     for (const step of this.#plan.steps) {
@@ -78,7 +78,7 @@ export class ReadsRebase {
       const read = this.#entries.get(path)!;
       const expected = read.found!;
       const now = yield* attempt(this.#io.lstat(path));
-      if (failed(now) || !differenceOf(expected.stat, now)) continue;
+      if (failed(now) || !conflictReasonOf(expected.stat, now)) continue;
       if (!(yield* isAsCommitted(this.#io, expected, now))) continue;
       // An outside edit may have come before this look, so a later commit compares the digest too.
       this.#entries.set(path, { ...read, found: { ...expected, stat: now, isRacy: !now.etag } });
@@ -94,14 +94,14 @@ export class ReadsRebase {
     for (const [path, read] of this.#entries) this.#reads.set(path, read);
   }
 
-  #findAffected(slots: ReadonlyMap<Placement, string>): void {
+  #findAffected(slots: ReadonlyMap<TargetStep, string>): void {
     const reads = this.#reads;
     const add = (paths: Iterable<string>) => {
       for (const path of paths) this.#affected.add(path);
     };
     for (const step of this.#plan.steps) {
       if (step.kind === 'create') continue;
-      const { path, stat } = step.was;
+      const { path, stat } = step.expected;
       add(stat.type === 'directory' && step.kind !== 'move' ? [path] : reads.pathsWithin(path));
       // A change to one name of a file moves the ctime that its other names show.
       add(reads.pathsOfFile(stat));
@@ -110,8 +110,8 @@ export class ReadsRebase {
   }
 
   /** Moves the entries of files that the commit keeps. One that is out of date already stays so. */
-  *#carryEntries(slots: ReadonlyMap<Placement, string>): Task {
-    const moves = Moves.of(this.#plan);
+  *#carryEntries(slots: ReadonlyMap<TargetStep, string>): Task {
+    const moves = MoveMap.of(this.#plan);
     const isKept = keptBy(this.#plan, slots);
     const changed = new Set(this.#plan.steps.flatMap(oldPathsOf));
     for (const old of this.#affected) {
@@ -131,28 +131,28 @@ export class ReadsRebase {
   }
 
   /** A file that takes the place of one that was read, or was read while held, counts as read. */
-  *#trackPlaced(step: Placement, slot: string | undefined): Task {
+  *#trackPlaced(step: TargetStep, slot: string | undefined): Task {
     const { path } = step;
     if (typeOf(step) !== 'file' || this.#entries.has(path)) return;
     const created = step.kind === 'create' ? step : undefined;
     const wasRead = (old: string | undefined) => old !== undefined && this.#reads.has(old);
-    if (!created?.wasRead && !wasRead(slot) && !wasRead(created?.formerly)) return;
-    const stat = step.kind === 'create' ? step.stat : this.#adjustedStat(step.was);
+    if (!created?.wasRead && !wasRead(slot) && !wasRead(created?.overwrites)) return;
+    const stat = step.kind === 'create' ? step.stat : this.#adjustedStat(step.expected);
     const content = created?.content;
-    const isDigested = content && !isElsewhere(content) && content.size <= MAX_DIGESTED_BYTES;
+    const isDigested = content && !isContentRef(content) && content.size <= MAX_DIGESTED_BYTES;
     const digest = isDigested ? yield* digestOfContent(this.#sides, content) : undefined;
     this.#entries.set(path, { found: { path, stat, digest }, isReplaceable: true });
     this.#toRefresh.add(path);
   }
 
-  #adjustedStat(found: Found): Stat {
-    return changedStat(found.stat, this.#adjusted.get(identityOf(found)));
+  #adjustedStat(found: Precondition): Stat {
+    return statWith(found.stat, this.#adjusted.get(identityOf(found)));
   }
 }
 
 /** Lets the files of discarded changes be read and changed anew. All other entries stay as they are. */
 export function resetDiscarded(reads: Reads, discarded: Plan, rest?: Plan): void {
-  for (const { path, reason } of discarded.disputes) {
+  for (const { path, reason } of discarded.knownConflicts) {
     if (reason === 'deleted') reads.acknowledgeDeletion(path);
   }
   const held = new Set(rest && touchedPathsOf(rest));
@@ -166,20 +166,20 @@ export function resetDiscarded(reads: Reads, discarded: Plan, rest?: Plan): void
 }
 
 function statsOfChangedFiles({ steps }: Plan): Stat[] {
-  return steps.flatMap((step) => (step.kind === 'create' ? [] : step.was.stat));
+  return steps.flatMap((step) => (step.kind === 'create' ? [] : step.expected.stat));
 }
 
-function identityOf({ path, stat }: Found): string {
+function identityOf({ path, stat }: Precondition): string {
   return stat.id ?? path;
 }
 
 /** Gives a test of whether what an old path means is still there after the plan, perhaps moved. */
-function keptBy(plan: Plan, slots: ReadonlyMap<Placement, string>): (path: string) => boolean {
-  const departures = departuresOf(plan);
+function keptBy(plan: Plan, slots: ReadonlyMap<TargetStep, string>): (path: string) => boolean {
+  const departures = vacatedPathsOf(plan);
   const arrivals = new Map([...slots].map(([step, slot]) => [slot, step]));
   const changedLeaves = new Set(
     plan.steps.flatMap((step) =>
-      step.kind !== 'create' && typeOf(step) !== 'directory' ? step.was.path : [],
+      step.kind !== 'create' && typeOf(step) !== 'directory' ? step.expected.path : [],
     ),
   );
   return (path) => {
@@ -195,13 +195,13 @@ function keptBy(plan: Plan, slots: ReadonlyMap<Placement, string>): (path: strin
   };
 }
 
-function* isCurrent(io: Io, { path, stat }: Found): Task<boolean> {
+function* isCurrent(io: TaskFs, { path, stat }: Precondition): Task<boolean> {
   const now = yield* attempt(io.lstat(path));
-  return !failed(now) && !differenceOf(stat, yield* underOldId(io, path, stat, now));
+  return !failed(now) && !conflictReasonOf(stat, yield* withStableInode(io, path, stat, now));
 }
 
 /** A commit may give a file another id and ctime, and another mtime only where none can be kept. */
-function* isAsCommitted(io: Io, { path, stat }: Found, now: Stat): Task<boolean> {
+function* isAsCommitted(io: TaskFs, { path, stat }: Precondition, now: Stat): Task<boolean> {
   if (now.type !== stat.type || now.size !== stat.size) return false;
   const shift = Math.abs(now.mtimeMs - stat.mtimeMs);
   if (shift <= TIME_ROUNDING_MS || !io.setMtime) return true;

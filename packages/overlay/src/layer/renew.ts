@@ -1,4 +1,4 @@
-import { sourceOf, type Found, type Job } from '@treeport/changeset';
+import { sourceOf, type BoundPlan, type Precondition } from '@treeport/changeset';
 import { attempt, failed, type Stat, type Task } from '@treeport/fs';
 import type { Reads } from './reads.ts';
 
@@ -10,14 +10,15 @@ const TIME_ERROR_MS = 0.002;
  * copy. So that the commit can be tried again, this takes note of how they are now.
  */
 export function* renewAfterRollback(
-  { plan, sides }: Job,
+  { plan, endpoints: sides }: BoundPlan,
   replaced: ReadonlySet<string>,
   reads: Reads,
 ): Task {
-  const files = plan.steps.flatMap((step): [Found, number][] => {
-    if (step.kind !== 'create') return step.was.stat.type === 'directory' ? [] : [[step.was, 0]];
+  const files = plan.steps.flatMap((step): [Precondition, number][] => {
+    if (step.kind !== 'create')
+      return step.expected.stat.type === 'directory' ? [] : [[step.expected, 0]];
     const source = sourceOf(step);
-    return source ? [[source, source.side]] : [];
+    return source ? [[source, source.endpointIndex]] : [];
   });
   for (const [found, side] of files) {
     const now = yield* attempt(sides[side]!.io.lstat(found.path));

@@ -1,16 +1,16 @@
 import {
   attempt,
-  changesStorage,
-  demandOfOwner,
+  checkOwnerAccess,
   deviceOf,
   failed,
   isMissing,
-  refuse,
-  type Io,
+  isWritePermission,
+  throwErrno,
+  type Endpoint,
   type Owner,
-  type Right,
-  type Side,
+  type Permission,
   type Task,
+  type TaskFs,
   type Traits,
 } from '@treeport/fs';
 import type { Inode, Name } from './inode.ts';
@@ -23,11 +23,11 @@ export class Rights {
   readonly caller: Owner;
   /** Whether the caller is an ordinary user among others. */
   readonly isOrdinary: boolean;
-  readonly #access: Io['access'];
+  readonly #access: TaskFs['access'];
   readonly #enforcesModes: boolean;
   readonly #groups: Traits['groups'];
 
-  constructor({ fs, io }: Side) {
+  constructor({ fs, io }: Endpoint) {
     const { enforcesModes = false, ownsAll = false, uid, gid, groups } = fs.traits ?? {};
     this.caller = { uid, gid };
     this.isOrdinary = enforcesModes && !ownsAll && uid !== undefined;
@@ -36,7 +36,7 @@ export class Rights {
     this.#groups = groups;
   }
 
-  *demand(inode: Inode, right: Right): Task {
+  *demand(inode: Inode, right: Permission): Task {
     if (hasOwnMode(inode) || right === 'search') {
       this.#demandOfMode(inode, right);
     } else if (this.#access && !isKnownToAllow(inode, right)) {
@@ -53,7 +53,7 @@ export class Rights {
   }
 
   demandToOwn(inode: Inode): void {
-    if (this.#isForeign(inode)) refuse('EPERM');
+    if (this.#isForeign(inode)) throwErrno('EPERM');
   }
 
   /** The base refuses to search its own directories when it is asked for a name in them. */
@@ -64,19 +64,19 @@ export class Rights {
   /** In a sticky directory, only the owner of an entry or of the directory may take it away. */
   demandToRemove({ inode, parent, children }: Name): void {
     const isSticky = (parent!.inode.stat.mode & STICKY) !== 0;
-    if (isSticky && this.#isForeign(parent!.inode) && this.#isForeign(inode)) refuse('EPERM');
-    if (children && areApart(inode, parent!.inode)) refuse('EBUSY', 'a drive is mounted there');
+    if (isSticky && this.#isForeign(parent!.inode) && this.#isForeign(inode)) throwErrno('EPERM');
+    if (children && areApart(inode, parent!.inode)) throwErrno('EBUSY', 'a drive is mounted there');
   }
 
   /** An ordinary user keeps its files, and may give them only to its own groups. */
   demandToGive({ stat }: Inode, { uid = stat.uid, gid = stat.gid }: Owner): void {
     const isOwnGroup =
       gid === stat.gid || gid === this.caller.gid || (this.#groups?.includes(gid!) ?? true);
-    if (this.isOrdinary && (uid !== stat.uid || !isOwnGroup)) refuse('EPERM');
+    if (this.isOrdinary && (uid !== stat.uid || !isOwnGroup)) throwErrno('EPERM');
   }
 
-  #demandOfMode(inode: Inode, right: Right): void {
-    if (this.#enforcesModes && !this.#isForeign(inode)) demandOfOwner(inode.stat.mode, right);
+  #demandOfMode(inode: Inode, right: Permission): void {
+    if (this.#enforcesModes && !this.#isForeign(inode)) checkOwnerAccess(inode.stat.mode, right);
   }
 
   #isForeign({ stat: { uid } }: Inode): boolean {
@@ -96,8 +96,8 @@ function hasOwnMode({ origin, stat }: Inode): boolean {
   return origin === undefined || origin.stat.mode !== stat.mode;
 }
 
-function isKnownToAllow({ isWritable, stat }: Inode, right: Right): boolean {
-  if (changesStorage(right)) return isWritable;
+function isKnownToAllow({ isWritable, stat }: Inode, right: Permission): boolean {
+  if (isWritePermission(right)) return isWritable;
   // A sandbox may hide another name of the file.
   return (stat.mode & READABLE_BY_ALL) === READABLE_BY_ALL && (stat.nlink ?? 1) < 2;
 }

@@ -1,4 +1,4 @@
-import { refuse, type ChangeClock, type Serial } from '@treeport/fs';
+import { throwErrno, type ChangeClock, type Serial } from '@treeport/fs';
 import { BaseView } from './base-view.ts';
 import { Drives } from './drives.ts';
 import { Edits } from './edits.ts';
@@ -43,6 +43,6 @@ export class Session {
 
   demandOpen(code: 'EROFS' | 'EBADF'): void {
     if (!this.view.isSealed) return;
-    refuse(code, code === 'EROFS' ? 'the preview has ended' : 'its changes were closed');
+    throwErrno(code, code === 'EROFS' ? 'the preview has ended' : 'its changes were closed');
   }
 }

@@ -1,43 +1,43 @@
 import {
+  baseListerOf,
   changesAt,
-  Comparer,
+  checkPreconditions,
+  commitPlan,
   ConflictVersions,
+  ContentComparer,
   differencesOf,
   diffOf,
-  execute,
-  inspect,
-  listerOf,
-  Outside,
-  overrule,
-  picksOf,
-  rebase,
-  rescueCopies,
+  forcePlan,
+  materializeCopies,
+  OutsideSelection,
+  rebaseRemainder,
+  resolveSelection,
   rootOf,
-  split,
+  splitPlan,
   versionsIn,
   writePlan,
   writeUndoPlan,
+  type BoundPlan,
   type Conflict,
   type DiffEntry,
-  type Fate,
-  type Forced,
   type ForceList,
-  type Job,
+  type ForceTargets,
   type PlanFile,
   type RootChoice,
   type Selection,
+  type SelectionAction,
 } from '@treeport/changeset';
 import {
   attempt,
   compareText,
-  inNextSlice,
-  ioOf,
   runEagerly,
+  runInNextSlice,
   runSync,
+  toTaskFs,
   TreeportError,
+  type CallMode,
   type Change,
   type FileSystem,
-  type Mode,
   type Task,
 } from '@treeport/fs';
 import { listerAtOnce } from '../layer/listings.ts';
@@ -49,20 +49,20 @@ import type { CommitOptions, DiffOptions, DiscardOptions, PlanLocation } from '.
 
 const DEFAULT_MAX_BYTES = 4 * 1024 * 1024;
 
-type ListerFor = (overlay: Overlay) => ReturnType<typeof listerOf>;
+type ListerFor = (overlay: Overlay) => ReturnType<typeof baseListerOf>;
 
-const listing: ListerFor = ({ base }) => listerOf(base.io);
+const listing: ListerFor = ({ base }) => baseListerOf(base.io);
 const listingAtOnce: ListerFor = ({ layer }) => listerAtOnce(layer);
 
 /** What an overlay holds, or the part of that which was picked. */
 interface Part {
   readonly overlay: Overlay;
-  readonly job: Job;
-  readonly rest?: Job;
+  readonly job: BoundPlan;
+  readonly rest?: BoundPlan;
 }
 
 /** The changes that one or more overlays hold back, which are reviewed and committed as one. */
-export class Held {
+export class PendingChanges {
   /** Where the paths of a patch or a saved plan start, unless the user says. */
   roots: Omit<RootChoice, 'root'> = {};
   readonly #overlays: readonly Overlay[];
@@ -83,7 +83,7 @@ export class Held {
 
   /** Runs a task alone, after every call that was made before, awaited or not. */
   inTurn<T>(task: Task<T>): Promise<T> {
-    return inNextSlice(runEagerly, this.#alone(task));
+    return runInNextSlice(runEagerly, this.#alone(task));
   }
 
   /** Whether the base's file at this path was read, before or after a write that is still held. */
@@ -102,25 +102,25 @@ export class Held {
     return this.#merged(views.map(({ differences }) => differences.flatMap(changesAt)));
   }
 
-  diff(mode: Mode, options: DiffOptions): DiffEntry[] | Promise<DiffEntry[]> {
+  diff(mode: CallMode, options: DiffOptions): DiffEntry[] | Promise<DiffEntry[]> {
     return this.#look(mode, 'diffSync', () => this.#diff(options));
   }
 
-  conflicts(mode: Mode, { only }: DiscardOptions): Conflict[] | Promise<Conflict[]> {
+  conflicts(mode: CallMode, { only }: DiscardOptions): Conflict[] | Promise<Conflict[]> {
     return this.#look(mode, 'conflictsSync', () => this.#conflicts(only));
   }
 
   /** The root that a plan of all the changes would get. */
   root(): Promise<{ root: string; isAnchored: boolean }> {
-    const { plan, sides } = soleJob(this.#overlays.map(({ layer }) => planOf(layer)));
+    const { plan, endpoints: sides } = soleJob(this.#overlays.map(({ layer }) => planOf(layer)));
     return this.inTurn(rootOf(sides[0].io, plan, this.roots));
   }
 
-  save(mode: Mode, to: PlanLocation, only: Selection | undefined): void | Promise<void> {
+  save(mode: CallMode, to: PlanLocation, only: Selection | undefined): void | Promise<void> {
     return this.#look(mode, 'savePlanSync', () => this.#save(to, only));
   }
 
-  commit(mode: Mode, options: CommitOptions): void | Promise<void> {
+  commit(mode: CallMode, options: CommitOptions): void | Promise<void> {
     if (mode === 'sync') return this.#atOnce('commitSync', this.#commit(options));
     for (const overlay of this.#overlays) overlay.commits++;
     return this.inTurn(this.#commit(options)).finally(() => {
@@ -133,7 +133,7 @@ export class Held {
   }
 
   discardOutside(root: string): void {
-    this.#atOnce('discard', this.#discard(new Outside(root)));
+    this.#atOnce('discard', this.#discard(new OutsideSelection(root)));
   }
 
   #atOnce<T>(operation: string, task: Task<T>): T {
@@ -145,7 +145,7 @@ export class Held {
     return this.#overlays.reduce((inner, overlay) => overlay.alone(inner), task);
   }
 
-  #look<T>(mode: Mode, operation: string, start: () => Task<T>): T | Promise<T> {
+  #look<T>(mode: CallMode, operation: string, start: () => Task<T>): T | Promise<T> {
     return mode === 'sync'
       ? this.#atOnce(operation, start())
       : this.inTurn(this.#undisturbed(start));
@@ -176,21 +176,21 @@ export class Held {
   }
 
   /** With a `caller`, a path that means nothing is an error. */
-  *#select(selection: Selection | Outside, caller?: string, listerFor = listing) {
+  *#select(selection: Selection | OutsideSelection, caller?: string, listerFor = listing) {
     const views = yield* this.#views(listerFor);
     const offer = {
       changes: views.flatMap(({ differences }) => differences.flatMap(changesAt)),
-      others: views.flatMap(({ job }) => job.plan.disputes.map(({ path }) => path)),
+      others: views.flatMap(({ job }) => job.plan.knownConflicts.map(({ path }) => path)),
       roots: views.flatMap(({ job }) => job.plan.roots),
       bases: this.#overlays.map(({ base }) => base.io),
     };
-    return { views, picks: yield* picksOf(selection, offer, caller) };
+    return { views, picks: yield* resolveSelection(selection, offer, caller) };
   }
 
   *#parts(
-    only: Selection | Outside | undefined,
+    only: Selection | OutsideSelection | undefined,
     caller: string,
-    fate: Fate = 'commit',
+    fate: SelectionAction = 'commit',
   ): Task<Part[]> {
     if (only === undefined)
       return this.#overlays.map((overlay) => ({ overlay, job: planOf(overlay.layer) }));
@@ -199,9 +199,13 @@ export class Held {
       caller,
       fate === 'discard' ? listingAtOnce : listing,
     );
-    return views.map(({ overlay, job: { plan, sides }, differences }) => {
-      const { picked, rest } = split(plan, differences, picks, fate);
-      return { overlay, job: { plan: picked, sides }, rest: { plan: rest, sides } };
+    return views.map(({ overlay, job: { plan, endpoints: sides }, differences }) => {
+      const { picked, rest } = splitPlan(plan, differences, picks, fate);
+      return {
+        overlay,
+        job: { plan: picked, endpoints: sides },
+        rest: { plan: rest, endpoints: sides },
+      };
     });
   }
 
@@ -217,7 +221,7 @@ export class Held {
     for (const { overlay, job, differences } of selected?.views ?? (yield* this.#views(listing))) {
       const [{ io }, { reads }] = [overlay.base, overlay.layer];
       const { root } = yield* rootOf(io, job.plan, this.roots);
-      const comparer = new Comparer(job.sides, maxBytes, (found, digest) =>
+      const comparer = new ContentComparer(job.endpoints, maxBytes, (found, digest) =>
         reads.versions.learnDigest(found, { digest }),
       );
       lists.push(yield* diffOf(differences, { io, comparer, root, picks: selected?.picks }));
@@ -228,13 +232,13 @@ export class Held {
   *#conflicts(only: Selection | undefined): Task<Conflict[]> {
     const lists: Conflict[][] = [];
     const parts = yield* this.#parts(only, 'conflicts');
-    for (const { job } of parts) lists.push((yield* inspect(job)).conflicts);
+    for (const { job } of parts) lists.push((yield* checkPreconditions(job)).conflicts);
     const conflicts = this.#merged(lists);
     yield* this.#versions.attach(conflicts, parts);
     return conflicts;
   }
 
-  *#forced({ paths, versions }: ForceList, parts: readonly Part[]): Task<Forced> {
+  *#forced({ paths, versions }: ForceList, parts: readonly Part[]): Task<ForceTargets> {
     return { picks: (yield* this.#select(paths)).picks, versions, versionAt: versionsIn(parts) };
   }
 
@@ -250,10 +254,10 @@ export class Held {
         'A plan cannot be written to the overlay that holds it. Give its base, or another file system';
       throw new TreeportError('INVALID_OPTIONS', message);
     }
-    return { ...this.roots, root, path, side: { fs, io: ioOf(fs) } };
+    return { ...this.roots, root, path, side: { fs, io: toTaskFs(fs) } };
   }
 
-  *#discard(only: Selection | Outside | undefined): Task {
+  *#discard(only: Selection | OutsideSelection | undefined): Task {
     const parts = yield* this.#parts(only, 'discard', 'discard');
     for (const { overlay, job, rest } of parts) {
       resetDiscarded(overlay.layer.reads, job.plan, rest?.plan);
@@ -266,11 +270,11 @@ export class Held {
     const parts = yield* this.#parts(only, 'commit');
     const forceList = force === undefined ? undefined : this.#versions.resolve(force);
     const forced = forceList && (yield* this.#forced(forceList, parts));
-    const jobs: Job[] = [];
-    const rests: (Job | undefined)[] = [];
+    const jobs: BoundPlan[] = [];
+    const rests: (BoundPlan | undefined)[] = [];
     for (const { job, rest } of parts) {
-      jobs.push(forced ? yield* overrule(job, forced) : job);
-      rests.push(rest && (yield* rescueCopies(jobs.at(-1)!.plan, rest)));
+      jobs.push(forced ? yield* forcePlan(job, forced) : job);
+      rests.push(rest && (yield* materializeCopies(jobs.at(-1)!.plan, rest)));
     }
 
     for (const [at, { overlay }] of parts.entries())
@@ -287,16 +291,16 @@ export class Held {
       if (rebases[at]) yield* rebases[at].apply();
       if (!rest) yield* overlay.replaceLayer();
       else {
-        yield* overlay.hold(yield* rebase(plan, rest));
+        yield* overlay.hold(yield* rebaseRemainder(plan, rest));
         yield* attempt(overlay.listMovedAgain());
       }
     }
     if (untidy) throw untidy;
   }
 
-  *#execute(jobs: readonly Job[], undo: PlanFile | undefined): Task<Error | undefined> {
+  *#execute(jobs: readonly BoundPlan[], undo: PlanFile | undefined): Task<Error | undefined> {
     const overlays = this.#overlays;
-    return yield* execute(jobs, {
+    return yield* commitPlan(jobs, {
       beforeChange: undo && (() => writeUndoPlan(soleJob(jobs), undo)),
       *afterRollback(replaced) {
         // There is nothing to take back, and the file would be in the way of another try.
@@ -309,7 +313,10 @@ export class Held {
 }
 
 /** `forced` is the part's job as it will be carried out. */
-function* prepareRebase({ overlay, job, rest }: Part, forced: Job): Task<ReadsRebase | undefined> {
+function* prepareRebase(
+  { overlay, job, rest }: Part,
+  forced: BoundPlan,
+): Task<ReadsRebase | undefined> {
   // A sealed overlay with nothing left to commit never consults its read set again.
   if (!rest && overlay.store.session.view.isSealed) return undefined;
   // Forcing drops the removal of a file that is gone already, and its entry must go all the same.
@@ -320,7 +327,7 @@ function* prepareRebase({ overlay, job, rest }: Part, forced: Job): Task<ReadsRe
   return rebasing;
 }
 
-function soleJob(jobs: readonly Job[]): Job {
+function soleJob(jobs: readonly BoundPlan[]): BoundPlan {
   const [job = jobs[0]!, other] = jobs.filter(({ plan }) => plan.steps.length > 0);
   if (!other) return job;
   const message =

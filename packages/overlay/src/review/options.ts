@@ -1,4 +1,4 @@
-import type { Paths, Selection } from '@treeport/changeset';
+import type { PathSelection, Selection } from '@treeport/changeset';
 import { field, isPath, validator, type FileSystem } from '@treeport/fs';
 
 /** The options of `discard` and `conflicts`. */
@@ -26,7 +26,7 @@ export interface CommitOptions extends DiscardOptions {
    * Overwrites the conflicts at these paths, and below them. It also takes what `conflicts()` gives,
    * and then overwrites only what has not changed again since that list was made.
    */
-  force?: Paths | undefined;
+  force?: PathSelection | undefined;
   /** Before any change, writes the plan that takes the commit back. The file must not exist. */
   undo?: PlanLocation | undefined;
 }

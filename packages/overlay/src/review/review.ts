@@ -1,6 +1,6 @@
 import type { Conflict, DiffEntry } from '@treeport/changeset';
-import { requireSync, show, TreeportError, type Mode } from '@treeport/fs';
-import type { Held } from './held.ts';
+import { describeValue, requireSync, TreeportError, type CallMode } from '@treeport/fs';
+import type { PendingChanges } from './held.ts';
 import {
   checkCommitOptions,
   checkDiffOptions,
@@ -10,10 +10,10 @@ import {
   type DiscardOptions,
 } from './options.ts';
 
-type Answer<M extends Mode, T> = M extends 'sync' ? T : Promise<T>;
+type Answer<M extends CallMode, T> = M extends 'sync' ? T : Promise<T>;
 
 /** What an overlay, a preview and a what-if all offer for the changes that they hold. */
-export interface Review<M extends Mode = 'async'> {
+export interface Review<M extends CallMode = 'async'> {
   /** What differs at each path, sorted. A rewrite of the same bytes, or a new time, is no difference. */
   diff: (options?: DiffOptions) => Answer<M, DiffEntry[]>;
   /** What `commit` would refuse, sorted by path. */
@@ -41,11 +41,14 @@ const CHECKS = {
 };
 
 /** It is on the `commit` function, and so comes along into a copy of the object. */
-const HELD = Symbol.for('treeport.held');
+const PENDING_CHANGES = Symbol.for('treeport.held');
 
 /** The members of a `Review`, whose plain names are sync or async as `mode` says. */
-export function reviewOf<M extends Mode>(held: Held, mode: M): Review<M> & SyncReview {
-  function member(name: keyof typeof CHECKS, as: Mode, caller: string = name) {
+export function reviewOf<M extends CallMode>(
+  held: PendingChanges,
+  mode: M,
+): Review<M> & SyncReview {
+  function member(name: keyof typeof CHECKS, as: CallMode, caller: string = name) {
     const call = (given: unknown) => {
       const options: CommitOptions & DiffOptions = CHECKS[name](caller, given);
       for (const base of as === 'sync' ? held.bases : []) requireSync(caller, base, 'the base');
@@ -58,7 +61,7 @@ export function reviewOf<M extends Mode>(held: Held, mode: M): Review<M> & SyncR
   return {
     diff: member('diff', mode),
     conflicts: member('conflicts', mode),
-    commit: Object.defineProperty(member('commit', mode), HELD, { value: held }),
+    commit: Object.defineProperty(member('commit', mode), PENDING_CHANGES, { value: held }),
     discard: (given: unknown) => held.discard(checkDiscardOptions('discard', given)),
     diffSync: member('diff', 'sync', 'diffSync'),
     conflictsSync: member('conflicts', 'sync', 'conflictsSync'),
@@ -66,13 +69,15 @@ export function reviewOf<M extends Mode>(held: Held, mode: M): Review<M> & SyncR
   } as unknown as Review<M> & SyncReview;
 }
 
-export function heldBy(caller: string, review: unknown): Held {
+export function pendingChangesOf(caller: string, review: unknown): PendingChanges {
   const { commit } = Object(review) as { commit?: unknown };
-  const held = typeof commit === 'function' && (Reflect.get(commit, HELD) as Held | undefined);
+  const held =
+    typeof commit === 'function' &&
+    (Reflect.get(commit, PENDING_CHANGES) as PendingChanges | undefined);
   if (held) return held;
   const expected = 'an overlay, or the result of a preview or a what-if';
   throw new TreeportError(
     'INVALID_OPTIONS',
-    `${caller}: the changes must be ${expected}, but got ${show(review)}`,
+    `${caller}: the changes must be ${expected}, but got ${describeValue(review)}`,
   );
 }

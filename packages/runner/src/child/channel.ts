@@ -1,4 +1,4 @@
-import { refuse } from '@treeport/fs';
+import { throwErrno } from '@treeport/fs';
 import { FrameReader, piecesOf, type Frame, type Reply, type Request } from '../wire.ts';
 import { real, writeAll } from './real.ts';
 
@@ -17,7 +17,7 @@ export class Channel {
   ask(request: Request, given?: Uint8Array): { value: unknown; bytes: Uint8Array } {
     const { message, bytes } = this.#exchange(piecesOf(request, given));
     return 'code' in message
-      ? refuse(message.code, message.reason)
+      ? throwErrno(message.code, message.reason)
       : { value: message.value, bytes };
   }
 
@@ -33,7 +33,7 @@ export class Channel {
     }
     // The command is gone, and with it the files. No handler of the program's could do any good.
     process.kill(process.pid, 'SIGKILL');
-    return refuse('EIO');
+    return throwErrno('EIO');
   }
 
   #read(): number {

@@ -1,5 +1,5 @@
 // Paths that mean something else in each process, or hold no file, and so stay in this one.
-import { refuse, type FileIo, type Task } from '@treeport/fs';
+import { throwErrno, type Task, type TaskOpenFile } from '@treeport/fs';
 import { real, writeAll } from './real.ts';
 import type { RemoteIo } from './remote-io.ts';
 
@@ -47,7 +47,7 @@ function* send(fd: number, bytes: Uint8Array): Task {
   if (fd !== NOWHERE) writeAll(fd, bytes);
 }
 
-function outlet(fd: number): FileIo {
+function outlet(fd: number): TaskOpenFile {
   if (fd !== NOWHERE) real.fstatSync(fd);
   const idle = function* (): Task {};
   return {
@@ -59,7 +59,7 @@ function outlet(fd: number): FileIo {
     *stat() {
       return { type: 'other', size: 0, mode: 0o666, mtimeMs: Date.now() };
     },
-    truncate: () => refuse('EINVAL'),
+    truncate: () => throwErrno('EINVAL'),
     chmod: idle,
     setOwner: idle,
     setTimes: idle,

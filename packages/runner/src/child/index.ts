@@ -1,6 +1,6 @@
 import { syncBuiltinESMExports } from 'node:module';
-import { adapterOf, type Traits } from '@treeport/fs';
-import { facadeOf } from '@treeport/interop';
+import { fromTaskFs, type Traits } from '@treeport/fs';
+import { createNodeFacade } from '@treeport/interop';
 import { HANDOVER, type Handover } from '../wire.ts';
 import { Channel } from './channel.ts';
 import { withOutlets } from './devices.ts';
@@ -21,10 +21,10 @@ export function enterPreview(): void {
 
   const traits = channel.ask({ name: 'traits' }).value as Traits;
   const io = withOutlets(withOwnUmask(remoteIo(channel), process.umask()));
-  const fs = { ...adapterOf(io, { sync: true }), traits };
+  const fs = { ...fromTaskFs(io, { sync: true }), traits };
   // Not `process.cwd()`, which a program may replace without moving anywhere.
   const state = { cwd: process.cwd() };
-  const facade = facadeOf(fs, { cwd: () => state.cwd, onLack: report });
+  const facade = createNodeFacade(fs, { cwd: () => state.cwd, onLack: report });
 
   enforceLimits(report);
   keepWorkingDirectory(facade, state);

@@ -1,7 +1,13 @@
-import { OPERATION_TABLE, OPERATIONS, type FileIo, type Io, type Task } from '@treeport/fs';
+import {
+  OPERATION_TABLE,
+  OPERATIONS,
+  type Task,
+  type TaskFs,
+  type TaskOpenFile,
+} from '@treeport/fs';
 import type { Channel } from './channel.ts';
 
-export type RemoteIo = Required<Omit<Io, 'open' | 'copyFrom'>>;
+export type RemoteIo = Required<Omit<TaskFs, 'open' | 'copyFrom'>>;
 
 /** The command's file system, as tasks that never have to wait. */
 export function remoteIo(channel: Channel): RemoteIo {
@@ -14,9 +20,9 @@ export function remoteIo(channel: Channel): RemoteIo {
     return Object.fromEntries(names.map((name) => [name, forward(name)]));
   }
 
-  function fileNumbered(file: number): FileIo {
+  function fileNumbered(file: number): TaskOpenFile {
     return {
-      ...(forwarding(Object.keys(OPERATION_TABLE.openFile.opens!), file) as FileIo),
+      ...(forwarding(Object.keys(OPERATION_TABLE.openFile.opens!), file) as TaskOpenFile),
       *read(buffer, position) {
         const { bytes } = channel.ask({ name: 'read', file, args: [buffer.length, position] });
         buffer.set(bytes);

@@ -1,12 +1,12 @@
 import {
   joinPath,
-  misreadByWindows,
   parentPath,
   POSIX_PATHS,
-  refuse,
   syntaxOfRealPath,
+  throwErrno,
+  windowsNameProblem,
   type EntryType,
-  type Place,
+  type ResolvedPath,
   type Stat,
 } from '@treeport/fs';
 
@@ -32,8 +32,11 @@ export function isPosixPath(hostPath: string): boolean {
   return syntaxOfRealPath(hostPath) === POSIX_PATHS;
 }
 
-export function hostPathOf({ directory, name }: Pick<Place<HostEntry>, 'directory' | 'name'>) {
-  if (!isPosixPath(directory.hostPath) && misreadByWindows(name)) refuse('EINVAL');
+export function hostPathOf({
+  directory,
+  name,
+}: Pick<ResolvedPath<HostEntry>, 'directory' | 'name'>) {
+  if (!isPosixPath(directory.hostPath) && windowsNameProblem(name)) throwErrno('EINVAL');
   return joinPath(directory.hostPath, name);
 }
 

@@ -1,20 +1,20 @@
 import {
   absolutePath,
-  atOnce,
   attempt,
+  callAndAwait,
   declaredSyntax,
   exceedsBytes,
   failed,
   joinPath,
   MAX_NAME_BYTES,
-  refuse,
   runEagerly,
   runSync,
-  step,
+  runWithoutYielding,
+  throwErrno,
   WINDOWS_PATHS,
   type FileSystem,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import type { Glance } from './glance.ts';
 import { isPosixPath, passedDirectory, type HostEntry } from './host-entry.ts';
@@ -24,12 +24,12 @@ const UNUSUAL_NAME = /(?:^|\/)\.{0,2}(?:\/|$)/;
 
 /** The sandbox's `/` in the base, and where each call starts from. */
 export class Root {
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #glance: Glance;
   readonly #given: string | Promise<string>;
   #found: { readonly hostPath: string; readonly id: string | undefined } | undefined;
 
-  constructor(base: FileSystem, io: Io, given: string, glance: Glance) {
+  constructor(base: FileSystem, io: TaskFs, given: string, glance: Glance) {
     this.#io = io;
     this.#glance = glance;
     // The root need not exist yet, but a later change of the working directory must not move it.
@@ -38,7 +38,7 @@ export class Root {
       ? given
       : base.sync
         ? runSync(anchor(io, given))
-        : atOnce(runEagerly, anchor(io, given));
+        : runWithoutYielding(runEagerly, anchor(io, given));
   }
 
   /** Known once a call has started. */
@@ -59,12 +59,13 @@ export class Root {
     const seen = this.#glance.recall('/');
     if (seen) return seen;
     const known = this.#found;
-    const hostPath = known?.hostPath ?? (yield* this.#io.realpath(yield* step(() => this.#given)));
+    const hostPath =
+      known?.hostPath ?? (yield* this.#io.realpath(yield* callAndAwait(() => this.#given)));
     const stat = yield* this.#io.lstat(hostPath);
-    if (stat.type !== 'directory') refuse('ENOTDIR');
+    if (stat.type !== 'directory') throwErrno('ENOTDIR');
     // The root may have been made anew since the last call, but no link may have come in its way.
     const isOther = known !== undefined && known.id !== stat.id;
-    if (isOther && (yield* this.#io.realpath(hostPath)) !== hostPath) refuse('ENOENT');
+    if (isOther && (yield* this.#io.realpath(hostPath)) !== hostPath) throwErrno('ENOENT');
     this.#found = { hostPath, id: stat.id };
     return this.#glance.note({ path: '/', hostPath, type: 'directory', stat });
   }
@@ -89,7 +90,7 @@ export class Root {
   }
 }
 
-function* anchor(io: Io, given: string): Task<string> {
+function* anchor(io: TaskFs, given: string): Task<string> {
   const path = yield* attempt(absolutePath(io, given));
   return failed(path) ? given : path;
 }

@@ -1,13 +1,21 @@
-import { attempt, failed, isMissing, joinPath, type Io, type Stat, type Task } from '@treeport/fs';
+import {
+  attempt,
+  failed,
+  isMissing,
+  joinPath,
+  type Stat,
+  type Task,
+  type TaskFs,
+} from '@treeport/fs';
 import type { HostEntry } from './host-entry.ts';
 
 /** Goes through what lies below a directory of the base. It follows no link. */
 export class Survey {
   /** The directories that could not be read or searched, such as `lost+found`. */
   readonly shut = new Set<HostEntry>();
-  readonly #io: Io;
+  readonly #io: TaskFs;
 
-  constructor(io: Io) {
+  constructor(io: TaskFs) {
     this.#io = io;
   }
 

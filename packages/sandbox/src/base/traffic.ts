@@ -1,4 +1,12 @@
-import { foldName, isSyncMode, isWithin, Lock, refuse, type Serial, type Task } from '@treeport/fs';
+import {
+  foldName,
+  isSyncMode,
+  isWithin,
+  RwLock,
+  throwErrno,
+  type Serial,
+  type Task,
+} from '@treeport/fs';
 import type { Glance } from './glance.ts';
 
 /** One call that the sandbox hands to its base. */
@@ -32,7 +40,7 @@ export class Traffic {
   readonly #serial: Serial;
   readonly #glance: Glance;
   readonly #writes = new Set<Use>();
-  readonly #fileLocks = new Map<string, Lock>();
+  readonly #fileLocks = new Map<string, RwLock>();
 
   constructor(serial: Serial, glance: Glance) {
     this.#glance = glance;
@@ -53,14 +61,14 @@ export class Traffic {
   }
 
   *read<T>(path: string, task: Task<T>): Task<T> {
-    this.#serial.check();
+    this.#serial.validate();
     if (this.#writes.size > 0) this.#refuseRace(following(path));
     return yield* task;
   }
 
   *write<T>(use: Use, task: Task<T>): Task<T> {
     this.#refuseRace(use);
-    this.#serial.act();
+    this.#serial.beginWrite();
     this.#writes.add(use);
     try {
       return yield* task;
@@ -73,7 +81,7 @@ export class Traffic {
   /** Lets async calls on one file's content take turns, since a base may take several steps for each. */
   *inTurn<T>(path: string, alone: boolean, task: Task<T>): Task<T> {
     if (isSyncMode()) return yield* task;
-    const lock = this.#fileLocks.get(path) ?? new Lock();
+    const lock = this.#fileLocks.get(path) ?? new RwLock();
     this.#fileLocks.set(path, lock);
     try {
       return yield* lock.hold(alone, task);
@@ -87,7 +95,7 @@ export class Traffic {
       const blocks = brings && leadsTo(brings.path, other);
       const arriving = other.brings?.isLink && other.brings.path;
       if (blocks || (arriving && follows.some((path) => isAtOrAbove(arriving, path))))
-        refuse('EBUSY');
+        throwErrno('EBUSY');
     }
   }
 }

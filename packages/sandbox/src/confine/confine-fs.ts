@@ -1,6 +1,6 @@
 import {
   field,
-  rootPath,
+  toPathString,
   validateFileSystem,
   validator,
   type FileSystem,
@@ -54,7 +54,7 @@ export function confineFs<Base extends FileSystem>(
   const { hide, readOnly, maxBytes, maxEntries } = options;
   const hidden = PathSet.of('hide', hide);
   const kept = typeof readOnly === 'boolean' ? undefined : PathSet.of('readOnly', readOnly);
-  return sandboxOf(base, rootPath('confineFs', 'the root', root), {
+  return sandboxOf(base, toPathString('confineFs', 'the root', root), {
     readOnly: readOnly === true,
     rules: (hidden ?? kept) && new Rules(hidden, kept),
     quota: (maxBytes ?? maxEntries) === undefined ? undefined : new Quota(options),

@@ -1,29 +1,29 @@
 import {
-  changesStorage,
+  ignoreEnoent,
+  isWritePermission,
   joinPath,
-  refuse,
-  unlessAbsent,
-  withPaths,
+  mapPaths,
+  throwErrno,
   type EntryType,
-  type FileIo,
-  type Foresee,
-  type InOrder,
-  type Intent,
-  type Io,
+  type InodeStore,
   type Lookup,
   type NoteResolution,
-  type Opening,
+  type OpenFlags,
   type Owner,
-  type Place,
+  type Permission,
+  type PlannedChange,
+  type Preflight,
   type ResolutionEvent,
-  type Right,
+  type ResolutionPoint,
+  type ResolvedPath,
+  type SequentialFile,
   type Serial,
   type Stat,
-  type Store,
   type Task,
+  type TaskFs,
+  type TaskOpenFile,
   type Times,
   type Traits,
-  type Unresolved,
 } from '@treeport/fs';
 import type { Glance } from '../base/glance.ts';
 import { hostPathOf, identityOf, parentOf, type HostEntry } from '../base/host-entry.ts';
@@ -35,10 +35,10 @@ import type { Quota } from '../quota/quota.ts';
 import { Writes } from './writes.ts';
 
 export interface ConfinedParts {
-  readonly io: Io;
+  readonly io: TaskFs;
   readonly traits: Traits | undefined;
   /** The base's own. */
-  readonly foresee: Foresee | undefined;
+  readonly preflight: Preflight | undefined;
   /** The base's own, if an overlay is beneath it. */
   readonly noteResolution: NoteResolution | undefined;
   readonly root: Root;
@@ -53,9 +53,9 @@ export interface ConfinedParts {
  * A directory of the base as a store. Links and `..` are resolved above this, so the base only ever
  * acts on paths that it cannot take to mean anywhere else.
  */
-export class ConfinedStore implements Store<HostEntry> {
-  readonly #io: Io;
-  readonly #foresee: Foresee | undefined;
+export class ConfinedStore implements InodeStore<HostEntry> {
+  readonly #io: TaskFs;
+  readonly #preflight: Preflight | undefined;
   readonly #noteInBase: NoteResolution | undefined;
   readonly #root: Root;
   readonly #glance: Glance;
@@ -65,10 +65,10 @@ export class ConfinedStore implements Store<HostEntry> {
   readonly #traffic: Traffic;
 
   constructor(parts: ConfinedParts) {
-    const { io, foresee, root, glance, serial, quota, rules, readOnly } = parts;
+    const { io, preflight, root, glance, serial, quota, rules, readOnly } = parts;
     this.#noteInBase = parts.noteResolution;
     this.#io = io;
-    this.#foresee = foresee;
+    this.#preflight = preflight;
     this.#root = root;
     this.#glance = glance;
     this.#serial = serial;
@@ -88,10 +88,10 @@ export class ConfinedStore implements Store<HostEntry> {
   *lookup(directory: HostEntry, name: string): Task<HostEntry | undefined> {
     const hostPath = hostPathOf({ directory, name });
     const path = joinPath(directory.path, name);
-    this.#serial.check();
+    this.#serial.validate();
     const seen = this.#glance.recall(path);
     if (seen?.stat) return seen;
-    const stat = yield* unlessAbsent(this.#io.lstat(hostPath));
+    const stat = yield* ignoreEnoent(this.#io.lstat(hostPath));
     return stat && this.#glance.note({ path, hostPath, type: stat.type, stat });
   }
 
@@ -102,7 +102,7 @@ export class ConfinedStore implements Store<HostEntry> {
     if (missing) yield* this.#noteStep('missing', missing);
   }
 
-  *noteChange({ directory, name, links = [] }: Place<HostEntry>): Task {
+  *noteChange({ directory, name, links = [] }: ResolvedPath<HostEntry>): Task {
     let isRedirected = false;
     for (const link of links) if (yield* this.#noteStep('write-link', link)) isRedirected = true;
     if (isRedirected) yield* this.#noteStep('redirected', { directory, name, rest: '' });
@@ -114,7 +114,7 @@ export class ConfinedStore implements Store<HostEntry> {
     return this.#noteInBase !== undefined && (yield* this.#noteInBase({ ...event, path }));
   }
 
-  #noteStep(kind: ResolutionEvent['kind'], { directory, name, rest }: Unresolved<HostEntry>) {
+  #noteStep(kind: ResolutionEvent['kind'], { directory, name, rest }: ResolutionPoint<HostEntry>) {
     return this.noteResolution({ kind, path: joinPath(directory.path, name), rest });
   }
 
@@ -133,20 +133,21 @@ export class ConfinedStore implements Store<HostEntry> {
     return a.path === b.path;
   }
 
-  *demandPassage(from: HostEntry, to: HostEntry): Task {
-    if (this.#foresee) yield* this.#foresee({ kind: 'pass', path: from.hostPath, to: to.hostPath });
+  *assertSameDevice(from: HostEntry, to: HostEntry): Task {
+    if (this.#preflight)
+      yield* this.#preflight({ kind: 'pass', path: from.hostPath, to: to.hostPath });
   }
 
-  *foresee(intent: Intent): Task {
-    if (this.#readOnly && intent.kind !== 'pass') refuse('EROFS');
-    if (!this.#foresee) return;
+  *preflight(intent: PlannedChange): Task {
+    if (this.#readOnly && intent.kind !== 'pass') throwErrno('EROFS');
+    if (!this.#preflight) return;
     const [{ hostPath }] = yield* this.#root.start('/');
     const inBase = (path: string) => (path === '/' ? hostPath : joinPath(hostPath, path.slice(1)));
-    yield* this.#foresee(withPaths(intent, inBase));
+    yield* this.#preflight(mapPaths(intent, inBase));
   }
 
-  *demand({ hostPath }: HostEntry, right: Right, isUsedNext = false): Task {
-    if (this.#readOnly && changesStorage(right)) refuse('EROFS');
+  *checkAccess({ hostPath }: HostEntry, right: Permission, isUsedNext = false): Task {
+    if (this.#readOnly && isWritePermission(right)) throwErrno('EROFS');
     if (isUsedNext) return;
     if (right === 'search') yield* this.#io.lstat(joinPath(hostPath, '.'));
     else if (right !== 'own' && this.#io.access)
@@ -169,8 +170,8 @@ export class ConfinedStore implements Store<HostEntry> {
     return [...(yield* this.#traffic.read(hostPath, this.#io.readdir(hostPath)))];
   }
 
-  target(link: HostEntry): Task<string> {
-    return (this.#io.readlink ?? refuse('EACCES'))(link.hostPath);
+  readlink(link: HostEntry): Task<string> {
+    return (this.#io.readlink ?? throwErrno('EACCES'))(link.hostPath);
   }
 
   read(file: HostEntry) {
@@ -187,32 +188,32 @@ export class ConfinedStore implements Store<HostEntry> {
     return this.#traffic.read(hostPath, this.#io.capabilities!(hostPath));
   }
 
-  write(place: Place<HostEntry>, given: Uint8Array, mode: number, exclusive: boolean): Task {
+  write(place: ResolvedPath<HostEntry>, given: Uint8Array, mode: number, exclusive: boolean): Task {
     const bytes = snapshot(given);
     const write = (path: string, mustBeNew: boolean) =>
       this.#io.writeFile(path, bytes, { mode, exclusive: mustBeNew });
     return this.#writes.fill(place, bytes.length, exclusive, write);
   }
 
-  copy({ hostPath: from, stat }: HostEntry, place: Place<HostEntry>): Task {
+  copy({ hostPath: from, stat }: HostEntry, place: ResolvedPath<HostEntry>): Task {
     const copy = (path: string, mustBeNew: boolean) =>
-      mustBeNew ? refuse('EBUSY') : this.#io.copyFile!(from, path);
+      mustBeNew ? throwErrno('EBUSY') : this.#io.copyFile!(from, path);
     return this.#writes.fill(place, stat!.size, false, copy, from);
   }
 
-  *open(place: Place<HostEntry>, opening: Opening): Task<FileIo> {
+  *open(place: ResolvedPath<HostEntry>, opening: OpenFlags): Task<TaskOpenFile> {
     const open = (path: string, exclusive: boolean) =>
       this.#io.openFile!(path, { ...opening, exclusive });
     const file = yield* this.#writes.open(place, opening, open);
-    const refuseWrite = () => refuse('EROFS');
+    const refuseWrite = () => throwErrno('EROFS');
     const owned = { chmod: refuseWrite, setOwner: refuseWrite, setTimes: refuseWrite };
     if (this.#readOnly) return { ...file, ...owned };
     return { ...file, chmod: (mode) => this.#writes.changeMode({ paths: [] }, file.chmod(mode)) };
   }
 
-  openInOrder(place: Place<HostEntry>, opening: Opening): Task<InOrder> {
+  openSequential(place: ResolvedPath<HostEntry>, opening: OpenFlags): Task<SequentialFile> {
     const io = this.#io;
-    return this.#writes.open(place, opening, function* (path, exclusive): Task<InOrder> {
+    return this.#writes.open(place, opening, function* (path, exclusive): Task<SequentialFile> {
       const handle = yield* io.open!(path, opening.read ? 'r' : exclusive ? 'wx' : 'w');
       return {
         ...handle,
@@ -222,23 +223,23 @@ export class ConfinedStore implements Store<HostEntry> {
     });
   }
 
-  makeDirectory(place: Place<HostEntry>, mode: number): Task {
+  makeDirectory(place: ResolvedPath<HostEntry>, mode: number): Task {
     const path = hostPathOf(place);
     return this.#writes.add({ paths: [path] }, this.#io.mkdir(path, { mode }));
   }
 
-  makeLink(place: Place<HostEntry>, target: string): Task {
+  makeSymlink(place: ResolvedPath<HostEntry>, target: string): Task {
     const path = hostPathOf(place);
     const use = { paths: [path], brings: { path, isLink: true } };
     return this.#writes.add(use, this.#io.symlink!(target, path));
   }
 
-  addName(node: HostEntry, place: Place<HostEntry>): Task {
+  makeHardLink(node: HostEntry, place: ResolvedPath<HostEntry>): Task {
     const linking = this.#io.link!(node.hostPath, hostPathOf(place));
     return this.#writes.add(passage(node, place), linking, node);
   }
 
-  move(node: HostEntry, place: Place<HostEntry>): Task {
+  move(node: HostEntry, place: ResolvedPath<HostEntry>): Task {
     const renaming = this.#io.rename(node.hostPath, hostPathOf(place));
     // Onto another name or spelling of the same file, a rename frees nothing.
     const isOther = place.node && identityOf(place.node) !== identityOf(node);
@@ -268,7 +269,7 @@ export class ConfinedStore implements Store<HostEntry> {
 }
 
 /** A rename or a hard link, either of which may carry a symbolic link to a new place. */
-function passage(node: HostEntry, place: Place<HostEntry>): Use {
+function passage(node: HostEntry, place: ResolvedPath<HostEntry>): Use {
   const path = hostPathOf(place);
   const mayLead = node.type === 'symlink' || node.type === 'directory';
   const brings = mayLead ? { path, isLink: node.type === 'symlink' } : undefined;

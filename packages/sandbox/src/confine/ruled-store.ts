@@ -1,25 +1,25 @@
 import {
   attempt,
-  changesStorage,
   failed,
   foldName,
   isWithin,
+  isWritePermission,
   joinPath,
   parentPath,
-  refuse,
   resolve,
   SHORT_NAME,
+  throwErrno,
   TreeportError,
   type EntryType,
-  type FileIo,
-  type InOrder,
-  type Intent,
-  type Io,
-  type Opening,
+  type OpenFlags,
   type Owner,
-  type Place,
-  type Right,
+  type Permission,
+  type PlannedChange,
+  type ResolvedPath,
+  type SequentialFile,
   type Task,
+  type TaskFs,
+  type TaskOpenFile,
   type Times,
 } from '@treeport/fs';
 import { identityOf, type HostEntry } from '../base/host-entry.ts';
@@ -36,7 +36,7 @@ interface Move {
 
 /** A sandbox's store with `hide` and `readOnly` patterns. Links are resolved by now, so paths are real. */
 export class RuledStore extends ConfinedStore {
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #root: Root;
   readonly #rules: Rules;
   readonly #twins: Twins;
@@ -73,26 +73,31 @@ export class RuledStore extends ConfinedStore {
     );
   }
 
-  override *demand(node: HostEntry, right: Right, isUsedNext?: boolean): Task {
-    if (changesStorage(right)) yield* this.#guard.demandToAlter(node);
+  override *checkAccess(node: HostEntry, right: Permission, isUsedNext?: boolean): Task {
+    if (isWritePermission(right)) yield* this.#guard.demandToAlter(node);
     else if (right === 'read') yield* this.#guard.demandToRead(node);
-    yield* super.demand(node, right, isUsedNext);
+    yield* super.checkAccess(node, right, isUsedNext);
   }
 
-  override *target(link: HostEntry): Task<string> {
+  override *readlink(link: HostEntry): Task<string> {
     yield* this.#guard.demandToRead(link);
-    return yield* super.target(link);
+    return yield* super.readlink(link);
   }
 
-  override write(place: Place<HostEntry>, bytes: Uint8Array, mode: number, exclusive: boolean) {
+  override write(
+    place: ResolvedPath<HostEntry>,
+    bytes: Uint8Array,
+    mode: number,
+    exclusive: boolean,
+  ) {
     return this.#fill(place, 'file', super.write(place, bytes, mode, exclusive));
   }
 
-  override copy(file: HostEntry, place: Place<HostEntry>): Task {
+  override copy(file: HostEntry, place: ResolvedPath<HostEntry>): Task {
     return this.#fill(place, 'file', super.copy(file, place));
   }
 
-  override *open(place: Place<HostEntry>, opening: Opening): Task<FileIo> {
+  override *open(place: ResolvedPath<HostEntry>, opening: OpenFlags): Task<TaskOpenFile> {
     const { node } = place;
     if (!node || opening.write) return yield* this.#fill(place, 'file', super.open(place, opening));
     const file = yield* super.open(place, opening);
@@ -105,26 +110,29 @@ export class RuledStore extends ConfinedStore {
     };
   }
 
-  override openInOrder(place: Place<HostEntry>, opening: Opening): Task<InOrder> {
-    const opens = super.openInOrder(place, opening);
+  override openSequential(
+    place: ResolvedPath<HostEntry>,
+    opening: OpenFlags,
+  ): Task<SequentialFile> {
+    const opens = super.openSequential(place, opening);
     return opening.write ? this.#fill(place, 'file', opens) : opens;
   }
 
-  override makeDirectory(place: Place<HostEntry>, mode: number): Task {
+  override makeDirectory(place: ResolvedPath<HostEntry>, mode: number): Task {
     return this.#fill(place, 'directory', super.makeDirectory(place, mode));
   }
 
-  override makeLink(place: Place<HostEntry>, target: string): Task {
-    return this.#fill(place, 'symlink', super.makeLink(place, target));
+  override makeSymlink(place: ResolvedPath<HostEntry>, target: string): Task {
+    return this.#fill(place, 'symlink', super.makeSymlink(place, target));
   }
 
-  override *addName(node: HostEntry, place: Place<HostEntry>): Task {
+  override *makeHardLink(node: HostEntry, place: ResolvedPath<HostEntry>): Task {
     yield* this.#guard.demandToAlter(node);
-    yield* this.#fill(place, node.type, super.addName(node, place));
+    yield* this.#fill(place, node.type, super.makeHardLink(node, place));
     this.#twins.changed(node, 1);
   }
 
-  override *move(node: HostEntry, place: Place<HostEntry>): Task {
+  override *move(node: HostEntry, place: ResolvedPath<HostEntry>): Task {
     const move = { from: node.path, to: pathAt(place) };
     if (place.node) this.#guard.demandToRemove(place.node);
     yield* this.#guard.demandToMove(node, move.to);
@@ -164,7 +172,7 @@ export class RuledStore extends ConfinedStore {
     return this.#alter(node, super.setOwner(node, owner));
   }
 
-  override *foresee(intent: Intent): Task {
+  override *preflight(intent: PlannedChange): Task {
     const guard = this.#guard;
     if (!this.#rules.isResolved) yield* this.start('/');
     if (intent.kind === 'make') {
@@ -183,7 +191,7 @@ export class RuledStore extends ConfinedStore {
         yield* this.#foreseeArrival(intent.to);
       }
     }
-    yield* super.foresee(intent);
+    yield* super.preflight(intent);
   }
 
   /** A call keeps only the code of a foreign error, so the linter's message is made the reason. */
@@ -191,7 +199,7 @@ export class RuledStore extends ConfinedStore {
     try {
       yield* this.#rules.resolveAgainst(this.#io, this.#root.hostPath);
     } catch (error) {
-      if (error instanceof TreeportError && !failed(error)) refuse(error.code, error.message);
+      if (error instanceof TreeportError && !failed(error)) throwErrno(error.code, error.message);
       throw error;
     }
   }
@@ -203,13 +211,13 @@ export class RuledStore extends ConfinedStore {
   }
 
   /** Undefined unless the path is a real one at present. */
-  *#placeAt(path: string): Task<Place<HostEntry> | undefined> {
+  *#placeAt(path: string): Task<ResolvedPath<HostEntry> | undefined> {
     const place = yield* attempt(resolve(this, path, 'never'));
     return failed(place) || place.directory.path !== parentPath(path) ? undefined : place;
   }
 
   /** Makes the entry at a vacant place, or writes over the one that has been judged already. */
-  *#fill<T>(place: Place<HostEntry>, type: EntryType, write: Task<T>): Task<T> {
+  *#fill<T>(place: ResolvedPath<HostEntry>, type: EntryType, write: Task<T>): Task<T> {
     const { directory, name, node } = place;
     const path = pathAt(place);
     if (!node) {
@@ -246,11 +254,11 @@ export class RuledStore extends ConfinedStore {
         isCarried &&
         (type === 'directory' || this.#rules.ofNew(to + path.slice(from.length), type))
       )
-        refuse('EBUSY');
+        throwErrno('EBUSY');
     }
   }
 }
 
-function pathAt({ directory, name }: Place<HostEntry>): string {
+function pathAt({ directory, name }: ResolvedPath<HostEntry>): string {
   return joinPath(directory.path, name);
 }

@@ -1,21 +1,21 @@
 import {
-  adapterOf,
-  assurancesOf,
-  assure,
+  attachHooks,
   attempt,
   failed,
-  ioOf,
-  limitTo,
+  fromTaskFs,
+  hooksOf,
+  limitToBase,
   mayReachOverlay,
   nodeAt,
-  posixIo,
+  posixTaskFs,
   resolve,
   runSync,
   Serial,
+  toTaskFs,
   withoutCause,
   type CallInfo,
   type FileSystem,
-  type Intent,
+  type PlannedChange,
   type Task,
   type Traits,
   type UseBasePath,
@@ -42,8 +42,8 @@ const MAY_BRING_LINK = new Set(['rename', 'symlink', 'link']);
 export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxSettings) {
   const { readOnly = false, rules, quota, hideCauses } = settings;
   const { traits } = base;
-  const { copyKeepsMode, isDisk, noteResolution, foresee: inBase } = assurancesOf(base);
-  const io = ioOf(base);
+  const { copyKeepsMode, isDisk, noteResolution, preflight: inBase } = hooksOf(base);
+  const io = toTaskFs(base);
   const serial = new Serial(base.sync !== undefined);
   const glance = new Glance();
   const root = new Root(base, io, rootPath, glance);
@@ -52,7 +52,7 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
   const parts = {
     io,
     traits,
-    foresee: inBase,
+    preflight: inBase,
     noteResolution,
     root,
     glance,
@@ -66,15 +66,15 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
   // Under a quota every write runs alone, to keep the count right.
   const runsAlone = ({ name, writes }: CallInfo) => MAY_BRING_LINK.has(name) || (writes && !!quota);
 
-  function* foresee(intent: Intent): Task {
-    const refusal = yield* attempt(serial.run(() => store.foresee(intent), false));
+  function* preflight(intent: PlannedChange): Task {
+    const refusal = yield* attempt(serial.run(() => store.preflight(intent), false));
     if (failed(refusal)) throw hideCauses ? withoutCause(refusal) : refusal;
   }
 
   function* withBasePath<T>(path: string, right: 'read' | 'write', use: UseBasePath<T>): Task<T> {
     function* start(): Task<T> {
       const node = nodeAt(store, yield* resolve(store, path, 'always'));
-      yield* store.demand(node, right);
+      yield* store.checkAccess(node, right);
       return yield* store.onHostPath(node, right, use(base, node.hostPath));
     }
     const outcome = yield* attempt(serial.run(start, false));
@@ -82,21 +82,21 @@ export function sandboxOf(base: FileSystem, rootPath: string, settings: SandboxS
     return outcome;
   }
 
-  const fs = adapterOf(limitTo(base, posixIo(store)), {
+  const fs = fromTaskFs(limitToBase(base, posixTaskFs(store)), {
     sync: base.sync !== undefined,
     hideCauses,
     schedule: (start, call) => serial.run(start, runsAlone(call), call.openPath !== undefined),
   });
-  return assure<FileSystem>(
+  return attachHooks<FileSystem>(
     { ...fs, traits: traits && withPosixPaths(traits) },
     {
       copyKeepsMode,
       isDisk,
-      foresee: readOnly || rules || inBase ? foresee : undefined,
+      preflight: readOnly || rules || inBase ? preflight : undefined,
       // A quota must count every write, so none may reach the base by another way.
       withBasePath: !quota && mayReachOverlay(base) ? withBasePath : undefined,
       noteResolution: noteResolution && ((event) => store.noteResolution(event)),
-      asOneCall: (task) => glance.around(task),
+      withLookupCache: (task) => glance.around(task),
     },
   );
 }

@@ -1,13 +1,13 @@
 import {
   attempt,
   failed,
-  type FileIo,
-  type InOrder,
-  type Io,
-  type Opening,
-  type Place,
+  type OpenFlags,
+  type ResolvedPath,
+  type SequentialFile,
   type Serial,
   type Task,
+  type TaskFs,
+  type TaskOpenFile,
 } from '@treeport/fs';
 import { hostPathOf, identityOf, type HostEntry } from '../base/host-entry.ts';
 import type { Root } from '../base/root.ts';
@@ -18,7 +18,7 @@ import { measure } from '../quota/measure.ts';
 import type { Cost, Quota } from '../quota/quota.ts';
 
 interface Parts {
-  readonly io: Io;
+  readonly io: TaskFs;
   readonly root: Root;
   readonly serial: Serial;
   readonly traffic: Traffic;
@@ -65,7 +65,7 @@ export class Writes {
 
   /** Creates a file or writes over it, leaving it this large. */
   *fill<T>(
-    place: Place<HostEntry>,
+    place: ResolvedPath<HostEntry>,
     size: number,
     exclusive: boolean,
     create: Create<T>,
@@ -87,15 +87,15 @@ export class Writes {
     const outcome = yield* attempt(
       node?.type === 'other' ? change : traffic.inTurn(path, true, change),
     );
-    if (failed(outcome) && isWary && outcome.code === 'EEXIST') serial.restart();
+    if (failed(outcome) && isWary && outcome.code === 'EEXIST') serial.retry();
     if (failed(outcome)) throw outcome;
     if (file !== undefined) quota?.resized(file, size);
     return outcome;
   }
 
-  *open<File extends InOrder>(
-    place: Place<HostEntry>,
-    opening: Opening,
+  *open<File extends SequentialFile>(
+    place: ResolvedPath<HostEntry>,
+    opening: OpenFlags,
     open: Create<File>,
   ): Task<File> {
     const { traffic, serial } = this.#parts;
@@ -110,7 +110,7 @@ export class Writes {
     }
     const file = yield* traffic.read(node.hostPath, opens);
     try {
-      serial.act();
+      serial.beginWrite();
     } catch (error) {
       yield* attempt(file.close());
       throw error;
@@ -118,9 +118,9 @@ export class Writes {
     return yield* this.#counted(file, place, node.stat?.size ?? 0);
   }
 
-  *#counted<File extends InOrder & Partial<FileIo>>(
+  *#counted<File extends SequentialFile & Partial<TaskOpenFile>>(
     file: File,
-    place: Place<HostEntry>,
+    place: ResolvedPath<HostEntry>,
     size: number,
   ) {
     const { io, quota } = this.#parts;
@@ -137,7 +137,7 @@ export class Writes {
     const { io, root, serial, traffic, quota, rules } = this.#parts;
     if (!quota) return yield* traffic.write(use, write);
     const measurement = quota.needsMeasuring && (yield* measure(io, root.entry, rules));
-    serial.check();
+    serial.validate();
     if (measurement) quota.take(measurement);
     return yield* quota.spend(cost(), traffic.crosses(use), traffic.write(use, write));
   }

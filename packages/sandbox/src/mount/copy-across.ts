@@ -1,14 +1,14 @@
 import {
-  assurancesOf,
   CHUNK_BYTES,
-  eachPiece,
-  isElsewhere,
+  forEachChunk,
+  hooksOf,
+  ignoreEnoent,
+  isContentRef,
   mayReachOverlay,
   readContent,
-  unlessAbsent,
   withHandle,
   withOverlayAt,
-  type Pinned,
+  type ContentSnapshot,
   type Stat,
   type Task,
 } from '@treeport/fs';
@@ -23,11 +23,11 @@ export function* copyAcross(from: Route, to: Route, sources: CopySources): Task 
   const { mount, path } = to;
   const { io } = mount;
   const stat = yield* from.mount.io.stat(from.path);
-  const old = yield* unlessAbsent(io.stat(path));
+  const old = yield* ignoreEnoent(io.stat(path));
   // Two mounts may show one file, and opening the copy would empty it.
   if (old?.id !== undefined && old.id === stat.id) return;
   const mode = stat.mode & PERMISSIONS;
-  const [sides, content] = [[from.mount], { side: 0, path: from.path, stat }];
+  const [sides, content] = [[from.mount], { endpointIndex: 0, path: from.path, stat }];
   const bytes = stat.size > CHUNK_BYTES && io.open ? undefined : yield* readContent(sides, content);
 
   // No one may read the copy, even for a moment, who may not read the source.
@@ -35,7 +35,9 @@ export function* copyAcross(from: Route, to: Route, sources: CopySources): Task 
   if (old && io.chmod && old.mode & ~modeMeanwhile) yield* io.chmod(path, old.mode & modeMeanwhile);
   yield* io.writeFile(path, bytes ?? '', { mode: modeMeanwhile });
   if (!bytes && !(yield* copyOntoOverlay(from, stat, to, sources))) {
-    yield* withHandle(yield* io.open!(path, 'w'), (file) => eachPiece(sides, content, file.write));
+    yield* withHandle(yield* io.open!(path, 'w'), (file) =>
+      forEachChunk(sides, content, file.write),
+    );
   }
   if (io.chmod) yield* io.chmod(path, mode);
 }
@@ -47,22 +49,22 @@ export function* copyAcross(from: Route, to: Route, sources: CopySources): Task 
 function* copyOntoOverlay(from: Route, stat: Stat, to: Route, sources: CopySources): Task<boolean> {
   if (!mayReachOverlay(to.mount.fs)) return false;
   const held = yield* withOverlayAt(from.mount.fs, from.path, 'read', function* (overlay, path) {
-    return { overlay, pinned: yield* overlay.pin(path) };
+    return { overlay, pinned: yield* overlay.snapshotContent(path) };
   });
-  const inMount = { content: { side: 0, path: from.path, stat }, sides: [from.mount] };
-  const pinned: Pinned = { ...(held?.pinned ?? inMount), mode: stat.mode & PERMISSIONS };
-  const { content, sides } = pinned;
+  const inMount = { content: { endpointIndex: 0, path: from.path, stat }, endpoints: [from.mount] };
+  const pinned: ContentSnapshot = { ...(held?.pinned ?? inMount), mode: stat.mode & PERMISSIONS };
+  const { content, endpoints: sides } = pinned;
   const isCopied = yield* withOverlayAt(to.mount.fs, to.path, 'write', function* (target, path) {
     // Bytes in memory never change, and an overlay's own writes never disturb its copies.
-    if (!isElsewhere(content) || target.adopt === held?.overlay.adopt) {
-      yield* target.adopt(path, pinned);
+    if (!isContentRef(content) || target.copyLazily === held?.overlay.copyLazily) {
+      yield* target.copyLazily(path, pinned);
       return true;
     }
-    const isOnDisk = content.side === 0 && assurancesOf(sides[0]!.fs).isDisk;
+    const isOnDisk = content.endpointIndex === 0 && hooksOf(sides[0]!.fs).isDisk;
     // A commit waits for its dependents' locks, so the overlays must not depend on each other.
     const mayDeadlock = held !== undefined && !target.dependents.isEmpty;
     if (!isOnDisk || target.isStacked || mayDeadlock) return false;
-    const copyUp = yield* target.adopt(path, pinned);
+    const copyUp = yield* target.copyLazily(path, pinned);
     sources.add(from, stat, copyUp);
     held?.overlay.dependents.add(content, copyUp);
     return true;

@@ -3,17 +3,17 @@ import {
   failed,
   isWithin,
   joinPath,
-  OPENINGS,
+  OPEN_FLAGS,
   OPERATION_TABLE,
   OPERATIONS,
-  settleOpenOptions,
+  toOpenFlags,
   type CallTable,
   type CopyUp,
-  type Io,
   type OpenFileOptions,
   type Operation,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import type { Route } from './table.ts';
 
@@ -42,14 +42,14 @@ export class CopySources {
   }
 
   /** The tree's operations, each of which first copies up the sources that it would change. */
-  guard(io: Io): Io {
+  guard(io: TaskFs): TaskFs {
     const guarded = OPERATIONS.filter((name) => io[name] && OPERATION_TABLE[name].writes).map(
       (name): [Operation, Call] => [name, (...args) => this.#call(io, name, args)],
     );
     return { ...io, ...Object.fromEntries(guarded) };
   }
 
-  *#call(io: Io, name: Operation, args: unknown[]): Task<unknown> {
+  *#call(io: TaskFs, name: Operation, args: unknown[]): Task<unknown> {
     const paths = pathsChangedBy(name, args);
     for (const path of this.#sources.size > 0 ? paths : []) {
       const stat = yield* attempt(io.lstat(path));
@@ -94,8 +94,8 @@ export class CopySources {
 }
 
 function pathsChangedBy(name: Operation, args: readonly unknown[]): string[] {
-  if (name === 'open' && !OPENINGS[args[1] as keyof typeof OPENINGS].write) return [];
-  if (name === 'openFile' && !settleOpenOptions(args[1] as OpenFileOptions).write) return [];
+  if (name === 'open' && !OPEN_FLAGS[args[1] as keyof typeof OPEN_FLAGS].write) return [];
+  if (name === 'openFile' && !toOpenFlags(args[1] as OpenFileOptions).write) return [];
   const paths = args.filter((_, at) => OPERATION_TABLE[name].takes[at] === 'path') as string[];
   return name === 'copyFile' ? paths.slice(1) : paths;
 }

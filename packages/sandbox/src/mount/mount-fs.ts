@@ -1,13 +1,13 @@
 import {
-  adapterOf,
-  assurancesOf,
-  assure,
+  attachHooks,
+  fromTaskFs,
+  hooksOf,
   mayReachOverlay,
-  offers,
   OPERATIONS,
+  supports,
   type FileSystem,
-  type Io,
   type Operation,
+  type TaskFs,
   type Wrapped,
 } from '@treeport/fs';
 import { sandboxOf } from '../confine/sandbox.ts';
@@ -38,18 +38,18 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
   const routed = hasOverlay ? sources.guard(unguarded) : unguarded;
   const offered = OPERATIONS.filter((name) =>
     ALWAYS.includes(name)
-      ? all.some((fs) => offers(fs, name))
-      : all.every((fs) => offers(fs, name)),
+      ? all.some((fs) => supports(fs, name))
+      : all.every((fs) => supports(fs, name)),
   );
-  const io = Object.fromEntries(offered.map((name) => [name, routed[name]])) as Io;
-  const router = adapterOf(io, { sync: all.every(({ sync }) => sync) });
-  const base = assure(
+  const io = Object.fromEntries(offered.map((name) => [name, routed[name]])) as TaskFs;
+  const router = fromTaskFs(io, { sync: all.every(({ sync }) => sync) });
+  const base = attachHooks(
     { ...router, traits: commonTraits(all) },
     {
-      copyKeepsMode: all.every((fs) => assurancesOf(fs).copyKeepsMode),
-      isDisk: all.every((fs) => assurancesOf(fs).isDisk),
-      foresee: (intent) => foreseeAcross(table, intent),
-      noteResolution: all.some((fs) => assurancesOf(fs).noteResolution)
+      copyKeepsMode: all.every((fs) => hooksOf(fs).copyKeepsMode),
+      isDisk: all.every((fs) => hooksOf(fs).isDisk),
+      preflight: (intent) => foreseeAcross(table, intent),
+      noteResolution: all.some((fs) => hooksOf(fs).noteResolution)
         ? (event) => noteInMount(table, event)
         : undefined,
       withBasePath: hasOverlay ? (path, _, use) => withMountPath(table, path, use) : undefined,

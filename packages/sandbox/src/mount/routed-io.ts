@@ -1,20 +1,20 @@
 import {
-  assurancesOf,
+  hooksOf,
   joinPath,
-  needed,
+  mapPaths,
   OPERATION_TABLE,
   OPERATIONS,
   randomName,
-  refuse,
-  withPaths,
+  requireOperation,
+  throwErrno,
   type Capabilities,
   type DirectoryEntry,
-  type Intent,
-  type Io,
   type Operation,
+  type PlannedChange,
   type ResolutionEvent,
   type Stat,
   type Task,
+  type TaskFs,
   type UseBasePath,
 } from '@treeport/fs';
 import { copyAcross } from './copy-across.ts';
@@ -26,7 +26,7 @@ type Start = (...args: unknown[]) => Task<unknown>;
 const STAND_IN: Stat = { type: 'directory', size: 0, mode: 0o555, mtimeMs: 0, nlink: 1 };
 
 /** Every operation of the port, handed to the mount that holds its path. No path may hold a link. */
-export function routedIo(table: MountTable, sources: CopySources): Io {
+export function routedIo(table: MountTable, sources: CopySources): TaskFs {
   const tag = randomName();
   const standIns = new Map<string, Stat>();
 
@@ -36,7 +36,7 @@ export function routedIo(table: MountTable, sources: CopySources): Io {
 
   /** Undefined for a directory that stands in. Nothing lies in one but ways to mount points. */
   function* routeToRead(path: string): Task<Route | undefined> {
-    return (yield* table.route(path)) ?? (table.isFixed(path) ? undefined : refuse('ENOENT'));
+    return (yield* table.route(path)) ?? (table.isFixed(path) ? undefined : throwErrno('ENOENT'));
   }
 
   /** An operation that has one path, and that a stand-in refuses. */
@@ -46,8 +46,8 @@ export function routedIo(table: MountTable, sources: CopySources): Io {
     return function* (...args) {
       const given = args[at] as string;
       const route = yield* (writes ? routeToWrite : routeToRead)(given);
-      const { mount, path } = route ?? refuse('EISDIR');
-      return yield* (needed(mount.io, name, given) as Start)(...args.with(at, path));
+      const { mount, path } = route ?? throwErrno('EISDIR');
+      return yield* (requireOperation(mount.io, name, given) as Start)(...args.with(at, path));
     };
   }
 
@@ -71,7 +71,7 @@ export function routedIo(table: MountTable, sources: CopySources): Io {
   }
 
   const plain = OPERATIONS.filter((name) => name !== 'copyFrom');
-  const io = Object.fromEntries(plain.map((name) => [name, forwarded(name)])) as Required<Io>;
+  const io = Object.fromEntries(plain.map((name) => [name, forwarded(name)])) as Required<TaskFs>;
   return {
     ...io,
     stat: (path) => describe('stat', path),
@@ -131,12 +131,12 @@ export function routedIo(table: MountTable, sources: CopySources): Io {
 }
 
 /** Two mounts may lie on one device, so an overlay cannot tell them apart by their ids. */
-export function* foreseeAcross(table: MountTable, intent: Intent): Task {
+export function* foreseeAcross(table: MountTable, intent: PlannedChange): Task {
   if (intent.kind === 'pass') demandOneMount(table, intent.path, intent.to);
   if (intent.kind === 'remove' || intent.kind === 'move') demandLoose(table, intent.path);
   const { mount } = (yield* table.route(intent.path)) ?? refuseStandIn();
-  const { foresee } = assurancesOf(mount.fs);
-  if (foresee) yield* foresee(withPaths(intent, (path) => pathIn(mount, path)));
+  const { preflight: foresee } = hooksOf(mount.fs);
+  if (foresee) yield* foresee(mapPaths(intent, (path) => pathIn(mount, path)));
 }
 
 /** The router's `withBasePath`. The mount itself checks the right. */
@@ -148,19 +148,19 @@ export function* withMountPath<T>(table: MountTable, path: string, use: UseBaseP
 /** The router's `noteResolution`. */
 export function* noteInMount(table: MountTable, event: ResolutionEvent): Task<boolean> {
   const route = yield* table.route(event.path);
-  const note = route && assurancesOf(route.mount.fs).noteResolution;
+  const note = route && hooksOf(route.mount.fs).noteResolution;
   return note ? yield* note({ ...event, path: route.path }) : false;
 }
 
 function demandOneMount(table: MountTable, a: string, b: string): void {
-  if (table.mountOf(a) !== table.mountOf(b)) refuse('EXDEV');
+  if (table.mountOf(a) !== table.mountOf(b)) throwErrno('EXDEV');
 }
 
 function demandLoose(table: MountTable, ...paths: string[]): void {
   if (paths.some((path) => table.isFixed(path)))
-    refuse('EBUSY', 'a file system is mounted there, or below it');
+    throwErrno('EBUSY', 'a file system is mounted there, or below it');
 }
 
 function refuseStandIn(): never {
-  refuse('EROFS', 'no file system is mounted there');
+  throwErrno('EROFS', 'no file system is mounted there');
 }

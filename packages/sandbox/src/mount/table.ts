@@ -1,23 +1,23 @@
 import {
   attempt,
   baseName,
+  describeValue,
   failed,
-  ioOf,
   isCanonical,
   isEntryName,
   isMissing,
   isWithin,
   parentPath,
-  show,
+  toTaskFs,
   TreeportError,
   trimSlashes,
   validateFileSystem,
+  type Endpoint,
   type FileSystem,
-  type Side,
   type Task,
 } from '@treeport/fs';
 
-export interface Mount extends Side {
+export interface Mount extends Endpoint {
   readonly at: string;
   /** The paths in it that lead to other mounts, outermost first. Neither end is among them. */
   readonly ways: string[];
@@ -86,7 +86,7 @@ function mountsOf(given: unknown): Mount[] {
   const entries = isRecord && !Array.isArray(given) ? Object.entries(given) : [];
   if (entries.length === 0) {
     invalid(
-      `give file systems by their paths, such as { '/': memoryFs() }, but got ${show(given)}`,
+      `give file systems by their paths, such as { '/': memoryFs() }, but got ${describeValue(given)}`,
     );
   }
   const mounts = new Map<string, Mount>();
@@ -94,11 +94,13 @@ function mountsOf(given: unknown): Mount[] {
     const at = trimSlashes(key);
     const isPlain = at === '/' || (at.startsWith('/') && at.slice(1).split('/').every(isEntryName));
     if (!isPlain || at.includes('\0') || !isCanonical(at)) {
-      invalid(`a mount point must start with / and hold only plain names, but got ${show(key)}`);
+      invalid(
+        `a mount point must start with / and hold only plain names, but got ${describeValue(key)}`,
+      );
     }
-    if (mounts.has(at)) invalid(`two file systems are given for ${show(at)}`);
-    validateFileSystem('mountFs', fs, `the mount at ${show(key)}`);
-    mounts.set(at, { at, fs, io: ioOf(fs), ways: [] });
+    if (mounts.has(at)) invalid(`two file systems are given for ${describeValue(at)}`);
+    validateFileSystem('mountFs', fs, `the mount at ${describeValue(key)}`);
+    mounts.set(at, { at, fs, io: toTaskFs(fs), ways: [] });
   }
   return [...mounts.values()];
 }

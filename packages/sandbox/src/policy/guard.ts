@@ -1,13 +1,13 @@
 import {
   attempt,
   failed,
+  ignoreEnoent,
   joinPath,
-  refuse,
   SHORT_NAME,
-  unlessAbsent,
+  throwErrno,
   type EntryType,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { hostPathOf, type HostEntry } from '../base/host-entry.ts';
 import { Survey } from '../base/survey.ts';
@@ -18,11 +18,11 @@ const CODES = { hidden: 'EACCES', 'read-only': 'EROFS' };
 
 /** Refuses what the rules forbid, and changes nothing. It looks at the base where a path cannot tell. */
 export class Guard {
-  readonly #io: Io;
+  readonly #io: TaskFs;
   readonly #rules: Rules;
   readonly #twins: Twins;
 
-  constructor(io: Io, rules: Rules, twins: Twins) {
+  constructor(io: TaskFs, rules: Rules, twins: Twins) {
     this.#io = io;
     this.#rules = rules;
     this.#twins = twins;
@@ -38,13 +38,13 @@ export class Guard {
 
   *demandToRead(node: HostEntry): Task {
     if (this.#rules.hidesAny && (yield* this.#twins.verdictOn(node)) === 'hidden')
-      refuse('EACCES', 'it may be a hard link to a hidden file');
+      throwErrno('EACCES', 'it may be a hard link to a hidden file');
   }
 
   *demandToAlter(node: HostEntry): Task {
     this.demandToRemove(node);
     if (yield* this.#twins.verdictOn(node))
-      refuse('EROFS', 'it may be a hard link to a hidden or read-only file');
+      throwErrno('EROFS', 'it may be a hard link to a hidden or read-only file');
   }
 
   demandToRemove({ path, type }: HostEntry): void {
@@ -58,7 +58,7 @@ export class Guard {
   /** A place may only seem to be vacant: `keys/` hides a directory, and lets a file have that name. */
   *demandVacant(directory: HostEntry, name: string): Task {
     if (!this.#rules.mayHide(joinPath(directory.path, name)) && !SHORT_NAME.test(name)) return;
-    const stat = yield* unlessAbsent(this.#io.lstat(hostPathOf({ directory, name })));
+    const stat = yield* ignoreEnoent(this.#io.lstat(hostPathOf({ directory, name })));
     if (stat && (yield* this.conceals(directory, name, stat.type)))
       demandFree('hidden', 'the path would be');
   }
@@ -79,19 +79,19 @@ export class Guard {
     });
     demandFree(strictest(verdicts), 'a path in the directory is');
     demandFree(strictest(arrivals), 'a path in the directory would be');
-    if (survey.shut.size > 0) refuse('EACCES', 'not all that the directory holds can be seen');
+    if (survey.shut.size > 0) throwErrno('EACCES', 'not all that the directory holds can be seen');
   }
 
   /** What the base will say of a directory that looks empty, and is not. */
   *demandNothingHidden({ path, hostPath, type }: HostEntry): Task {
     const entries = type === 'directory' ? yield* this.#io.readdir(hostPath) : [];
     if (entries.some((entry) => this.#rules.hides(joinPath(path, entry.name), entry.type)))
-      refuse('ENOTEMPTY');
+      throwErrno('ENOTEMPTY');
   }
 }
 
 function demandFree(verdict: Verdict, subject: string): void {
-  if (verdict) refuse(CODES[verdict], `${subject} ${verdict} in the sandbox`);
+  if (verdict) throwErrno(CODES[verdict], `${subject} ${verdict} in the sandbox`);
 }
 
 function strictest(verdicts: ReadonlySet<Verdict>): Verdict {

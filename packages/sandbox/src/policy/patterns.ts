@@ -15,9 +15,9 @@ import {
   PatternError,
   trimLine,
   withLiteralBrackets,
-  type Doubt,
   type IgnoreRules,
-  type Origin,
+  type PatternDiagnostic,
+  type PatternRoot,
 } from '@treeport/glob';
 
 /** Lines in the syntax of .gitignore. One string may hold many. */
@@ -56,7 +56,7 @@ export class PathSet {
   }
 
   /** Lints the patterns against the root, if one is given, and adds what else they may mean. */
-  *compile(origins: Origin[]): Task {
+  *compile(origins: PatternRoot[]): Task {
     try {
       const lines: string[] = [];
       for (const line of this.#lines)
@@ -105,7 +105,7 @@ function fold(text: string): string {
  * What a line may also mean, such as `/.env` for the file's path on the host. A sandbox cannot wait for
  * evidence as a run does, so it protects every reading, and throws where it has none to rely on.
  */
-function* otherReadings(option: string, line: string, origins: Origin[]): Task<string[]> {
+function* otherReadings(option: string, line: string, origins: PatternRoot[]): Task<string[]> {
   const doubt = /^!?\/?\.\.(?:\/|$)/.test(trimLine(line))
     ? LEAVES_ROOT
     : ((yield* lintIgnoreLine(line, origins)) ?? (yield* asHostPath(line, origins)));
@@ -115,44 +115,44 @@ function* otherReadings(option: string, line: string, origins: Origin[]): Task<s
   const isBelowChild = yield* rootHas(origins, doubt.firstName);
   if (isBelowChild && !(doubt.isEvident && doubt.isHostPath && isDeep(origins))) return [];
   if (doubt.isEvident && !doubt.isHostPath) {
-    const meant = doubt.readings.find(({ isSure }) => isSure)?.patterns;
+    const meant = doubt.suggestions.find(({ isCertain: isCertain }) => isCertain)?.patterns;
     const spellings = meant?.map((each) => JSON.stringify(sign + each)).join(', ');
     const advice = spellings ? `write ${spellings}` : doubt.advice;
-    const message = `confineFs: the pattern ${JSON.stringify(trimLine(line))} of "${option}" ${doubt.fault}; ${advice}`;
+    const message = `confineFs: the pattern ${JSON.stringify(trimLine(line))} of "${option}" ${doubt.problem}; ${advice}`;
     throw new TreeportError('INVALID_OPTIONS', message);
   }
   // A guess may protect more, but never less: no exception is added.
-  return (sign ? [] : doubt.readings)
+  return (sign ? [] : doubt.suggestions)
     .flatMap(({ patterns, isSuffix }) => (isSuffix ? [] : patterns))
     .filter((pattern) => !pattern.startsWith('!'))
     .flatMap((pattern) => [pattern, withLiteralBrackets(pattern)]);
 }
 
 /** `/app` in the root `/app`. The linter takes that for a child's name, which it is only if there is one. */
-function* isRootItself(line: string, origins: Origin[]): Task<boolean> {
+function* isRootItself(line: string, origins: PatternRoot[]): Task<boolean> {
   const path = trimSlashes(line.trim());
   return path === origins[0]?.realPath && !(yield* rootHas(origins, path.slice(1)));
 }
 
 /** Whether the root's path has several names, which no pattern repeats by chance. */
-function isDeep([origin]: Origin[]): boolean {
+function isDeep([origin]: PatternRoot[]): boolean {
   return (origin?.realPath ?? '').lastIndexOf('/') > 0;
 }
 
 /** A tool that writes to `/home/u/app/x` in the sandbox must not make that path look sound. */
-function* asHostPath(line: string, origins: Origin[]): Task<Doubt | undefined> {
+function* asHostPath(line: string, origins: PatternRoot[]): Task<PatternDiagnostic | undefined> {
   const doubt = yield* lintIgnoreLine(line, origins, []);
   return doubt?.isHostPath && doubt.isEvident ? doubt : undefined;
 }
 
-const LEAVES_ROOT: Doubt = {
-  fault: 'leads out of the root',
-  readings: [],
+const LEAVES_ROOT: PatternDiagnostic = {
+  problem: 'leads out of the root',
+  suggestions: [],
   isEvident: true,
   advice: 'give the path below the root, or drop it',
 };
 
-function* rootHas([origin]: Origin[], name: string | undefined): Task<boolean> {
+function* rootHas([origin]: PatternRoot[], name: string | undefined): Task<boolean> {
   if (!origin || name === undefined) return false;
   return !failed(yield* attempt(origin.io.lstat(joinPath(origin.path, name))));
 }

@@ -4,8 +4,8 @@ import {
   futureRealPath,
   isWithin,
   type EntryType,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import type { PathSet } from './patterns.ts';
 
@@ -35,7 +35,7 @@ export class Rules {
   }
 
   /** Lints the patterns against the root, which need not exist yet, to find the host paths among them. */
-  *resolveAgainst(io: Io, root: string): Task {
+  *resolveAgainst(io: TaskFs, root: string): Task {
     const real = yield* attempt(futureRealPath(io, root));
     const origins = [{ io, path: root, realPath: failed(real) ? undefined : real }];
     for (const set of [this.#hidden, this.#readOnly]) if (set) yield* set.compile(origins);

@@ -1,11 +1,11 @@
 import {
   attempt,
   failed,
-  Lock,
-  type Io,
+  RwLock,
   type Serial,
   type Stat,
   type Task,
+  type TaskFs,
   type Traits,
 } from '@treeport/fs';
 import type { HostEntry } from '../base/host-entry.ts';
@@ -23,7 +23,7 @@ interface Known {
 }
 
 interface Parts {
-  readonly io: Io;
+  readonly io: TaskFs;
   readonly root: Root;
   readonly serial: Serial;
   readonly traits: Traits | undefined;
@@ -36,7 +36,7 @@ interface Parts {
 export class Twins {
   readonly #parts: Parts;
   readonly #rules: Rules;
-  readonly #searching = new Lock();
+  readonly #searching = new RwLock();
   #known = new Map<string, Known>();
   /** What the last search had to assume of a name that it did not see. */
   #ofUnseen: Verdict;
@@ -94,7 +94,7 @@ export class Twins {
     const worst = rules.hidesAny ? 'hidden' : 'read-only';
     const ofUnseen = (yield* this.#mayHoldRuled(survey.shut)) ? worst : undefined;
     for (const file of files.values()) if (file.unseen > 0) file.verdict = ofUnseen ?? file.verdict;
-    this.#parts.serial.check();
+    this.#parts.serial.validate();
     [this.#known, this.#ofUnseen] = [files, ofUnseen];
   }
 

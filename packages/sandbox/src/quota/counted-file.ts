@@ -1,16 +1,13 @@
-import type { FileIo, Task } from '@treeport/fs';
+import type { Task, TaskOpenFile } from '@treeport/fs';
 import type { Cost, Quota } from './quota.ts';
 
 /** Runs a write through a handle under the quota. Its cost is asked for when it is about to start. */
 export type Charge = (cost: () => Cost, write: Task) => Task;
 
 /** An open file whose growth is charged to a quota, and which keeps its room until it is closed. */
-export function countedFile<File extends Pick<FileIo, 'write' | 'close'> & Partial<FileIo>>(
-  file: File,
-  { id, size }: { id: string; size: number },
-  quota: Quota,
-  charge: Charge,
-): File {
+export function countedFile<
+  File extends Pick<TaskOpenFile, 'write' | 'close'> & Partial<TaskOpenFile>,
+>(file: File, { id, size }: { id: string; size: number }, quota: Quota, charge: Charge): File {
   const record = quota.opened(id, size);
 
   function* resize(sizeAfter: (size: number) => number, write: Task): Task {

@@ -1,4 +1,4 @@
-import type { Io, Task } from '@treeport/fs';
+import type { Task, TaskFs } from '@treeport/fs';
 import type { HostEntry } from '../base/host-entry.ts';
 import { Survey } from '../base/survey.ts';
 import type { Rules } from '../policy/rules.ts';
@@ -16,7 +16,7 @@ export interface Measurement extends Usage {
 }
 
 /** Counts what lies below a directory. The room that is left must not tell of what is hidden. */
-export function* measure(io: Io, root: HostEntry, rules: Rules | undefined): Task<Measurement> {
+export function* measure(io: TaskFs, root: HostEntry, rules: Rules | undefined): Task<Measurement> {
   const found = { bytes: 0, entries: 0, names: new Map<string, number>() };
   const seen = new Set<string>();
   const survey = new Survey(io);

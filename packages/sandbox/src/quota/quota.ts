@@ -1,4 +1,4 @@
-import { refuse, type Task } from '@treeport/fs';
+import { throwErrno, type Task } from '@treeport/fs';
 import type { Measurement, Usage } from './measure.ts';
 
 /** Errors that come before anything is written. */
@@ -67,8 +67,8 @@ export class Quota {
       else [bytes, entries] = [bytes + (atWorst?.bytes ?? 0), entries + (atWorst?.entries ?? 0)];
       this.#isMeasured = false;
     }
-    if (bytes > 0 && used.bytes + bytes > this.#limit.bytes) refuse('EDQUOT');
-    if (entries > 0 && used.entries + entries > this.#limit.entries) refuse('EDQUOT');
+    if (bytes > 0 && used.bytes + bytes > this.#limit.bytes) throwErrno('EDQUOT');
+    if (entries > 0 && used.entries + entries > this.#limit.entries) throwErrno('EDQUOT');
     this.#add(Math.max(0, bytes), Math.max(0, entries));
     const flight = { ...cost };
     this.#inFlight.add(flight);

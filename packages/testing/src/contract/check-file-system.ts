@@ -1,15 +1,15 @@
 import {
   capabilitiesAt,
   field,
-  ioOf,
-  offers,
   OPERATIONS,
   REQUIRED_OPERATIONS,
   runAsync,
+  supports,
+  toTaskFs,
   validator,
   writeTree,
+  type CallMode,
   type FileSystem,
-  type Mode,
 } from '@treeport/fs';
 import { listing } from '../describe.ts';
 import { diffTree } from '../tree-diff.ts';
@@ -90,7 +90,11 @@ export async function checkFileSystem(makeFs: MakeFs): Promise<CheckResult> {
   const failures: CheckFailure[] = [];
 
   /** What the test throws is the adapter's failure; what `makeFs` throws is the caller's own. */
-  async function judge(check: string, api: Mode, test: (made: FileSystemFixture) => Promise<void>) {
+  async function judge(
+    check: string,
+    api: CallMode,
+    test: (made: FileSystemFixture) => Promise<void>,
+  ) {
     const fixture = await makeFs();
     validateFixture('checkFileSystem', fixture, 'the result of makeFs');
     try {
@@ -126,7 +130,7 @@ async function checkFitness({ fs, root }: FileSystemFixture): Promise<void> {
   const missing = REQUIRED_OPERATIONS.filter((name) => !offeredBy(fs).includes(name));
   demand(missing.length === 0, `the adapter lacks ${missing.join(', ')}`);
   if (fs.sync) {
-    const used = offeredBy(fs).filter((name) => offers(fs, name));
+    const used = offeredBy(fs).filter((name) => supports(fs, name));
     const unmatched = used.filter((name) => !offeredBy(fs.sync!).includes(name));
     demand(unmatched.length === 0, `sync lacks ${unmatched.join(', ')}`);
   }
@@ -141,17 +145,21 @@ async function demandEmpty(fs: FileSystem, root: string): Promise<void> {
 
 function applies({ needs = [], needsEnforcedModes }: Check, fs: FileSystem): boolean {
   return (
-    needs.every((name) => offers(fs, name)) && (!needsEnforcedModes || !!fs.traits?.enforcesModes)
+    needs.every((name) => supports(fs, name)) && (!needsEnforcedModes || !!fs.traits?.enforcesModes)
   );
 }
 
 async function keepsWholeModes(fs: FileSystem, root: string): Promise<boolean> {
-  const { modeBits = 0o777 } = await runAsync(capabilitiesAt(ioOf(fs), root));
+  const { modeBits = 0o777 } = await runAsync(capabilitiesAt(toTaskFs(fs), root));
   return (modeBits & 0o777) === 0o777;
 }
 
 // The async API sets up and inspects, which also shows that both APIs see the same files.
-async function runCheck(check: Check, { fs, root }: FileSystemFixture, api: Mode): Promise<void> {
+async function runCheck(
+  check: Check,
+  { fs, root }: FileSystemFixture,
+  api: CallMode,
+): Promise<void> {
   const { given = {}, leaves = given } = check;
   if (check.needsWholeModes && !(await keepsWholeModes(fs, root))) return;
   await demandEmpty(fs, root);

@@ -2,16 +2,16 @@ import {
   joinPath,
   OPERATION_TABLE,
   OPERATIONS,
+  type CallMode,
   type CallTable,
   type FileSystem,
-  type Mode,
 } from '@treeport/fs';
 import { demand, type Subject } from './check.ts';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 
 /** Puts either API behind promises, so that each check is written once. */
-export function subjectOf(fs: FileSystem, root: string, api: Mode): Subject {
+export function subjectOf(fs: FileSystem, root: string, api: CallMode): Subject {
   async function call(target: unknown, name: string, args: unknown[]): Promise<unknown> {
     const result = (target as Methods)[name]!(...args);
     const isPromise = typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';

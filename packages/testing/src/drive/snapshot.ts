@@ -2,7 +2,7 @@ import {
   exists,
   FileSystemError,
   joinPath,
-  OWNER_ALL,
+  OWNER_RWX,
   removeTree,
   type FullFileSystem,
   type Stat,
@@ -26,7 +26,7 @@ export async function takeSnapshot(fs: FullFileSystem, path: string): Promise<Sn
     case 'file':
       return { type, stat, bytes: await readAnyFile(fs, path, stat) };
     case 'directory':
-      return withRights(fs, path, stat, OWNER_ALL, async () => {
+      return withRights(fs, path, stat, OWNER_RWX, async () => {
         const children = new Map<string, Snapshot>();
         for (const { name } of await fs.readdir(path)) {
           children.set(name, await takeSnapshot(fs, joinPath(path, name)));
@@ -66,7 +66,7 @@ async function canStay(fs: FullFileSystem, path: string, saved: Snapshot): Promi
 }
 
 async function restoreChildren(fs: FullFileSystem, path: string, children: Map<string, Snapshot>) {
-  await withRights(fs, path, await fs.lstat(path), OWNER_ALL, async () => {
+  await withRights(fs, path, await fs.lstat(path), OWNER_RWX, async () => {
     for (const { name } of await fs.readdir(path)) {
       if (!children.has(name)) await removeTree(fs, joinPath(path, name));
     }

@@ -3,8 +3,8 @@ import {
   failed,
   FileSystemError,
   futureRealPath,
-  ioOf,
   realPathOfName,
+  toTaskFs,
   trimSlashes,
   type FileSystem,
   type Operation,
@@ -58,7 +58,7 @@ export class Fault {
   }
 
   *#leadsToIt(path: string, follows: boolean): Task<boolean> {
-    const io = ioOf(this.base);
+    const io = toTaskFs(this.base);
     const spell = follows ? futureRealPath : realPathOfName;
     const real = yield* attempt(spell(io, path));
     return !failed(real) && real === (yield* attempt(realPathOfName(io, this.path)));

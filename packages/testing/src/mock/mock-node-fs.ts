@@ -3,15 +3,15 @@ import { memoryFs } from '@treeport/adapters/memory';
 import {
   field,
   OPERATIONS,
-  rootPath,
   syntaxOfRealPath,
+  toPathString,
   validator,
   WINDOWS_PATHS,
   writeTreeSync,
   type CompleteFileSystem,
   type Tree,
 } from '@treeport/fs';
-import { startingAt, toNodeFs, type NodeFs } from '@treeport/interop';
+import { toNodeFs, withCwd, type NodeFs } from '@treeport/interop';
 import { mockFs } from './mock-fs.ts';
 import type { MockFileSystem } from './types.ts';
 import { withDrives } from './with-drives.ts';
@@ -47,15 +47,15 @@ const validate = validator(() => field.options({ cwd: field.anything() }));
  */
 export function mockNodeFs(tree: Tree = {}, options: MockNodeFsOptions = {}): MockNodeFs {
   validate('mockNodeFs', options);
-  const cwd = rootPath('mockNodeFs', 'option "cwd"', options.cwd ?? process.cwd());
+  const cwd = toPathString('mockNodeFs', 'option "cwd"', options.cwd ?? process.cwd());
   let drive = driveWith(tree, cwd);
   const fs = mockFs({
-    ...startingAt(
+    ...withCwd(
       forwardTo(() => drive),
       () => cwd,
       drive.traits,
     ),
-    sync: startingAt(
+    sync: withCwd(
       forwardTo(() => drive.sync),
       () => cwd,
       drive.traits,

@@ -1,11 +1,11 @@
 import {
+  callAndAwait,
   field,
   FileSystemError,
   pathArgument,
-  step,
   TreeportError,
   validator,
-  type Mode,
+  type CallMode,
   type Operation,
   type Task,
 } from '@treeport/fs';
@@ -78,13 +78,14 @@ export class Mock {
 
   *answer(original: Method, args: unknown[]): Task<unknown> {
     const { returns, throws, does, delayMs } = this.#behaviour;
-    if (delayMs !== undefined) yield* step((mode) => wait(mode, delayMs));
+    if (delayMs !== undefined) yield* callAndAwait((mode) => wait(mode, delayMs));
     if (typeof throws === 'string') {
       throw new FileSystemError(throws, this.#operation, pathArgument(this.#operation, args));
     }
     if (throws) throw throws;
-    if (does) return yield* step((mode) => this.#fitting(mode, does(original, ...args)));
-    if (returns === undefined && delayMs !== undefined) return yield* step(() => original(...args));
+    if (does) return yield* callAndAwait((mode) => this.#fitting(mode, does(original, ...args)));
+    if (returns === undefined && delayMs !== undefined)
+      return yield* callAndAwait(() => original(...args));
     return returns;
   }
 
@@ -94,7 +95,7 @@ export class Mock {
   }
 
   /** A sync caller would take a promise for the result, and fail far from the cause. */
-  #fitting(mode: Mode, result: unknown): unknown {
+  #fitting(mode: CallMode, result: unknown): unknown {
     if (mode === 'async' || !(result instanceof Promise)) return result;
     result.catch(() => {});
     const message = `mock: "does" gave a promise to a sync call of ${this.#operation}`;
@@ -102,7 +103,7 @@ export class Mock {
   }
 }
 
-function wait(mode: Mode, ms: number): unknown {
+function wait(mode: CallMode, ms: number): unknown {
   if (mode === 'async') return new Promise((resolve) => setTimeout(resolve, ms));
   return Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }

@@ -1,12 +1,12 @@
 import {
-  adapterOf,
-  ioOf,
+  fromTaskFs,
   OPERATION_TABLE,
   OPERATIONS,
+  toTaskFs,
   WINDOWS_PATHS,
   type CompleteFileSystem,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 
 type Start = (...args: unknown[]) => Task<unknown>;
@@ -16,10 +16,10 @@ type Start = (...args: unknown[]) => Task<unknown>;
  * names no drive is taken from the drive of `cwd`.
  */
 export function withDrives(memory: CompleteFileSystem, cwd: string): CompleteFileSystem {
-  const home = WINDOWS_PATHS.spell(cwd);
+  const home = WINDOWS_PATHS.normalize(cwd);
 
   function inMemory(given: string): string {
-    const path = WINDOWS_PATHS.spell(given);
+    const path = WINDOWS_PATHS.normalize(given);
     const start = WINDOWS_PATHS.startOf(path);
     if (path === '') return path;
     if (start === undefined) return inMemory(`${home}/${path}`);
@@ -30,7 +30,7 @@ export function withDrives(memory: CompleteFileSystem, cwd: string): CompleteFil
       : `/${start.toUpperCase()}${path.slice(start.length)}`;
   }
 
-  const io = ioOf(memory);
+  const io = toTaskFs(memory);
   const respelt = OPERATIONS.flatMap((name) => {
     const start = io[name] as Start | undefined;
     const { takes } = OPERATION_TABLE[name];
@@ -44,6 +44,6 @@ export function withDrives(memory: CompleteFileSystem, cwd: string): CompleteFil
     return real.replace(/^\/UNC\//, '//').replace(/^\/(\w:)\/?/, '$1/');
   }
 
-  const fs = adapterOf({ ...(Object.fromEntries(respelt) as Io), realpath }, { sync: true });
+  const fs = fromTaskFs({ ...(Object.fromEntries(respelt) as TaskFs), realpath }, { sync: true });
   return { ...fs, traits: { ...memory.traits, pathSyntax: 'windows' } } as CompleteFileSystem;
 }

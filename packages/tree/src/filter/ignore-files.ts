@@ -8,8 +8,8 @@ import {
   joinPath,
   parentPath,
   type DirectoryEntry,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import {
   bytesOfText,
@@ -18,8 +18,8 @@ import {
   readIgnoreFile,
   type IgnoreRules,
 } from '@treeport/glob';
-import type { Entry, Root } from '../entry.ts';
-import type { Run } from '../run/run.ts';
+import type { Entry, RunRoot } from '../entry.ts';
+import type { RunContext } from '../run/run.ts';
 import { ignoredBy, type IgnoreChain } from './ignore-chain.ts';
 import { GIT, repositoryAt, type Repository } from './repository.ts';
 
@@ -33,22 +33,22 @@ type Listing = readonly DirectoryEntry[] | undefined;
 
 /** Reads the ignore files of one tree. One that cannot be read is an error, never an empty one. */
 export class IgnoreFiles {
-  readonly #io: Io;
-  readonly #run: Run;
+  readonly #io: TaskFs;
+  readonly #run: RunContext;
   readonly #isLenient: boolean;
 
   /**
    * `isLenient` is for rules that only spare files. It also obeys an ignore file that is a link, and
    * matches a line in any encoding and normal form.
    */
-  constructor(io: Io, run: Run, isLenient = false) {
+  constructor(io: TaskFs, run: RunContext, isLenient = false) {
     this.#io = io;
     this.#run = run;
     this.#isLenient = isLenient;
   }
 
   /** What bears on the root's children, with a warning if the root itself is ignored. */
-  *atRoot(root: Root, listing: Listing): Task<Chain> {
+  *atRoot(root: RunRoot, listing: Listing): Task<Chain> {
     const { chain, ignoredAs } = yield* this.forChildren(root, listing);
     if (ignoredAs === undefined) return chain;
     const message = `git ignores '${ignoredAs}', so all of this is left out`;
@@ -57,7 +57,7 @@ export class IgnoreFiles {
   }
 
   /** What bears on the root's children, from the top of the repository down. */
-  *forChildren(root: Root, listing: Listing): Task<{ chain: Chain; ignoredAs?: string }> {
+  *forChildren(root: RunRoot, listing: Listing): Task<{ chain: Chain; ignoredAs?: string }> {
     const above = yield* this.above(root);
     const chain = yield* this.own(above.chain, root.entry, listing);
     if (above.ignoredAs === undefined) return { chain };
@@ -67,7 +67,7 @@ export class IgnoreFiles {
   }
 
   /** The same without the root's own file. `ignoredAs` is a directory at or above it that is ignored. */
-  *above({ realPath }: Pick<Root, 'realPath'>): Task<{ chain?: Chain; ignoredAs?: string }> {
+  *above({ realPath }: Pick<RunRoot, 'realPath'>): Task<{ chain?: Chain; ignoredAs?: string }> {
     /** The names that lead from `directory` down to the root. */
     const names: string[] = [];
     let directory = realPath;

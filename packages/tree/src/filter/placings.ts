@@ -4,7 +4,7 @@ import { isWithin, pathBelow } from '@treeport/fs';
  * The paths by which a user may know an entry of a mirror's destination. They differ from the
  * source's under `rename`, where case is ignored, with several sources, and through a kept link.
  */
-export class Placings {
+export class PathAliases {
   /** Directories as the run spells them, each with its path from the run's own destination. */
   readonly #starts: [path: string, relativePath: string][];
   readonly #top: string | undefined;

@@ -5,8 +5,8 @@ import {
   isMissing,
   joinPath,
   syntaxOfRealPath,
-  type Io,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 
 export const GIT = '.git';
@@ -24,7 +24,7 @@ export interface Repository {
 const decoder = new TextDecoder();
 
 /** The repository whose top is this directory, if it has a `.git`. */
-export function* repositoryAt(io: Io, top: string): Task<Repository | undefined> {
+export function* repositoryAt(io: TaskFs, top: string): Task<Repository | undefined> {
   let store = joinPath(top, GIT);
   const stat = yield* attempt(io.stat(store));
   if (failed(stat)) return undefined;
@@ -56,13 +56,13 @@ function takenFrom(base: string, path: string): string {
 }
 
 /** The path that a file holds after `label`, taken from `base`. */
-function* pointedTo(io: Io, file: string, base: string, label: string) {
+function* pointedTo(io: TaskFs, file: string, base: string, label: string) {
   const text = yield* readIfThere(io, file);
   const path = text.startsWith(label) ? text.slice(label.length).trimEnd() : '';
   return path === '' ? undefined : takenFrom(base, path);
 }
 
-function* readIfThere(io: Io, path: string): Task<string> {
+function* readIfThere(io: TaskFs, path: string): Task<string> {
   const bytes = yield* attempt(io.readFile(path));
   if (failed(bytes) && !isMissing(bytes)) throw bytes;
   return failed(bytes) ? '' : decoder.decode(bytes);

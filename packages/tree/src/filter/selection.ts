@@ -1,17 +1,17 @@
 import { baseName, parentPath, type Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
-import type { Run } from '../run/run.ts';
+import type { RunContext } from '../run/run.ts';
 import { compileExceptions, type ExceptionVerdict } from './exceptions.ts';
 import { patternsOf, type FilterOptions, type Filters } from './filters.ts';
 import { ignoredBy, type IgnoreChain } from './ignore-chain.ts';
-import type { Placings } from './placings.ts';
+import type { PathAliases } from './placings.ts';
 import { GIT } from './repository.ts';
 
 /** `'hoisted'`: not selected, but entered to look for directories that are. */
-export type Verdict = 'selected' | 'hoisted' | 'left out';
+export type FilterDecision = 'selected' | 'hoisted' | 'left out';
 
 /** What the selection needs to know of the directory that holds an entry. */
-export interface Scope {
+export interface FilterScope {
   readonly ignores: IgnoreChain | undefined;
 }
 
@@ -19,27 +19,27 @@ const QUESTIONS = ['exclude', 'prune', 'protect'] as const;
 type Question = (typeof QUESTIONS)[number];
 
 /** The one place that says what a run selects: for walking, visiting, copying and deleting. */
-export class Selection {
+export class EntryFilter {
   /** Whether every file is selected, so that a hot loop need not ask. */
   readonly takesEveryFile: boolean;
   /** Whether every directory is, too. */
   readonly takesAll: boolean;
-  readonly #run: Run;
+  readonly #run: RunContext;
   readonly #filters: Filters;
   readonly #options: FilterOptions;
   readonly #exceptionFor: ((entry: Entry) => ExceptionVerdict) | undefined;
   /** The ignored directories that are entered only for an exception. All in them is ignored too. */
   readonly #ancestors = new Set<string>();
-  readonly #placings: Placings | undefined;
-  readonly #fromTop: Selection;
+  readonly #placings: PathAliases | undefined;
+  readonly #fromTop: EntryFilter;
 
   /** `fromTop` judges paths that start at the whole destination, where those have other patterns. */
   constructor(
-    run: Run,
+    run: RunContext,
     filters: Filters,
     options: FilterOptions,
-    placings?: Placings,
-    fromTop?: Selection,
+    placings?: PathAliases,
+    fromTop?: EntryFilter,
   ) {
     const { exclude, gitignore, fileIncludes, fileExcludes, prune, condition } = options;
     const { directoryIncludes, directoryExcludes } = options;
@@ -63,7 +63,7 @@ export class Selection {
   }
 
   /** Whether `exclude` or `gitignore` leaves an entry out. No other option then hears of it. */
-  *excludes(scope: Scope, entry: Entry): Task<boolean> {
+  *excludes(scope: FilterScope, entry: Entry): Task<boolean> {
     if (this.#options.gitignore && this.#isIgnored(scope, entry)) {
       const verdict = this.#exceptionFor?.(entry);
       if (verdict !== 'ancestor') return verdict === undefined;
@@ -73,7 +73,7 @@ export class Selection {
   }
 
   /** For anything but a directory. */
-  *selectsFile(scope: Scope, entry: Entry): Task<boolean> {
+  *selectsFile(scope: FilterScope, entry: Entry): Task<boolean> {
     const { fileIncludes, fileExcludes } = this.#filters;
     if (entry.type === 'symlink' && this.#options.symlinks === 'skip') return false;
     if (yield* this.excludes(scope, entry)) return false;
@@ -81,7 +81,7 @@ export class Selection {
   }
 
   /** For a directory that is not excluded. */
-  *judge(directory: Entry): Task<Verdict> {
+  *judge(directory: Entry): Task<FilterDecision> {
     const { condition, hoist } = this.#options;
     const isRoot = directory.level === 0;
     if (!isRoot && (yield* this.#ask('prune', directory))) return 'left out';
@@ -123,7 +123,7 @@ export class Selection {
     return false;
   }
 
-  #isIgnored({ ignores }: Scope, entry: Entry): boolean {
+  #isIgnored({ ignores }: FilterScope, entry: Entry): boolean {
     if (entry.name === GIT || ignoredBy(ignores, entry)) return true;
     return this.#ancestors.size > 0 && this.#ancestors.has(parentPath(entry.relativePath));
   }

@@ -20,7 +20,7 @@ interface Job<T = unknown> {
  * Runs tasks side by side and reports them in the order in which they were added, so that an async
  * run tells the same story as a sync one. The caller's own next step counts towards `width`.
  */
-export class Jobs {
+export class OrderedPool {
   readonly #width: number;
   readonly #unreported: Job[] = [];
   /** How many at the head of `#unreported` have ended. */
@@ -64,7 +64,7 @@ export class Jobs {
   }
 
   /** Reports something that the caller did itself, in its turn. */
-  *inTurn(report: () => Task): Task {
+  *inOrder(report: () => Task): Task {
     if (this.#unreported.length === 0 || this.#isReporting) return yield* report();
     this.#follow(this.#enlist(report), undefined);
     if (this.#needsCaller()) yield* this.#reportUntil(this.#hasRoom);

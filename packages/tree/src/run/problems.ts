@@ -46,6 +46,6 @@ export function failureOf(error: FileSystemError, path = error.path): Failure {
   return { path, operation: error.operation, code: error.code, message: error.reason };
 }
 
-export function vanished(path: string): Warning {
+export function vanishedWarning(path: string): Warning {
   return { code: 'VANISHED', path, message: 'it vanished during the run and was skipped' };
 }

@@ -1,7 +1,7 @@
-import { attempt, failed, isPromise, step, TreeportError, type Task } from '@treeport/fs';
+import { attempt, callAndAwait, failed, isPromise, TreeportError, type Task } from '@treeport/fs';
 import type { Awaitable, CommonOptions } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
-import { Jobs } from './jobs.ts';
+import { OrderedPool } from './jobs.ts';
 import {
   failureOf,
   IncompleteError,
@@ -20,17 +20,17 @@ class Escape extends Error {}
 class Stop extends Error {}
 
 /** What every run has: the caller's callbacks and signal, and the problems met so far. */
-export class Run implements Problems {
+export class RunContext implements Problems {
   readonly failures: Failure[] = [];
   readonly warnings: Warning[] = [];
-  readonly jobs: Jobs;
+  readonly pool: OrderedPool;
   readonly #options: CommonOptions;
   #isEnding = false;
   #stopElsewhere: (() => void) | undefined;
 
   constructor(options: CommonOptions, concurrency = 1) {
     this.#options = options;
-    this.jobs = new Jobs(concurrency);
+    this.pool = new OrderedPool(concurrency);
   }
 
   /** Calls one of the caller's callbacks, waiting for it in an async run. */
@@ -39,7 +39,7 @@ export class Run implements Problems {
     ...args: Args
   ): Task<T> {
     try {
-      return yield* step((mode) =>
+      return yield* callAndAwait((mode) =>
         mode === 'sync' ? plain(callback(...args)) : callback(...args),
       );
     } catch (error) {
@@ -71,7 +71,7 @@ export class Run implements Problems {
   }
 
   fail(failure: Failure): Task {
-    return this.jobs.inTurn(() => this.#record(failure));
+    return this.pool.inOrder(() => this.#record(failure));
   }
 
   /** Runs a task on one item, and says whether it worked. A file-system error becomes a failure. */
@@ -82,7 +82,7 @@ export class Run implements Problems {
   }
 
   warn(warning: Warning): Task {
-    return this.jobs.inTurn(() => this.#note(warning));
+    return this.pool.inOrder(() => this.#note(warning));
   }
 
   /** Runs a task, and whatever ends it early reaches the caller as the caller should see it. */
@@ -93,7 +93,7 @@ export class Run implements Problems {
     } catch (error) {
       this.#isEnding = true;
       this.#stopElsewhere?.();
-      yield* this.jobs.abandon(this.#options.signal?.aborted ?? false);
+      yield* this.pool.abandon(this.#options.signal?.aborted ?? false);
       if (cleanUp) yield* cleanUp();
       if (error instanceof Stop) throw new IncompleteError(result());
       throw error instanceof Escape ? error.cause : error;
@@ -104,7 +104,7 @@ export class Run implements Problems {
   }
 
   conclude<Result extends Problems>(result: Result): Result {
-    return conclude(result, this.#options);
+    return finishRun(result, this.#options);
   }
 
   *#note(warning: Warning): Task {
@@ -122,7 +122,7 @@ export class Run implements Problems {
 }
 
 /** The last word of a run that reached its end. */
-export function conclude<Result extends Problems>(
+export function finishRun<Result extends Problems>(
   result: Result,
   { errorAction }: CommonOptions,
 ): Result {

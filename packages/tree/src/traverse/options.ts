@@ -1,8 +1,8 @@
 import { field, type FileSystem, type Wrapped } from '@treeport/fs';
-import * as z from 'zod/mini';
 import { commonFields, type Awaitable, type CommonOptions } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
 import type { Problems } from '../run/problems.ts';
+import * as z from 'zod/mini';
 
 /** The type of the exchange when the caller gives none. */
 export type DefaultExchange = Record<string, unknown>;
@@ -119,7 +119,9 @@ export const traverseFields = () => ({
 });
 
 /** Whether any callback looks on while the run is at a directory. */
-export function isWatched(options: VisitOptions<unknown, unknown, unknown, never>): boolean {
+export function hasDirectoryHooks(
+  options: VisitOptions<unknown, unknown, unknown, never>,
+): boolean {
   const { visit, onBefore, header, summary, onAfter } = options;
   return Boolean(visit ?? onBefore ?? header ?? summary ?? onAfter);
 }

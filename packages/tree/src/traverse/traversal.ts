@@ -1,11 +1,11 @@
 import type { FileSystem, Task } from '@treeport/fs';
 import type { Entry } from '../entry.ts';
-import type { Selection } from '../filter/selection.ts';
-import type { Folder, Lister } from '../lister.ts';
+import type { EntryFilter } from '../filter/selection.ts';
+import type { DirectoryLister, WalkFrame } from '../lister.ts';
 import type { Failure } from '../run/problems.ts';
-import type { Run } from '../run/run.ts';
+import type { RunContext } from '../run/run.ts';
 import {
-  isWatched,
+  hasDirectoryHooks,
   type Tally,
   type TraverseResult,
   type VisitOptions,
@@ -17,7 +17,7 @@ export interface DirectoryStep<Place> {
   /** Called as the run comes to a child directory. False leaves it out, uncounted. */
   reach(parent: Place, directory: Entry): Task<boolean>;
   /** Called before the visit. Undefined leaves the directory and all below it out. */
-  open(parent: Place | undefined, folder: Folder, isSelected: boolean): Task<Place | undefined>;
+  open(parent: Place | undefined, folder: WalkFrame, isSelected: boolean): Task<Place | undefined>;
   /** Called after the visit, if the run is to go below the directory. */
   childrenOf(place: Place): Task<Entry[]>;
   /** Called after the children, unless a visit has pruned the directory or stopped the run. */
@@ -32,9 +32,9 @@ export interface DirectoryStep<Place> {
 
 export interface TraversalParts<Place> {
   readonly fs: FileSystem;
-  readonly run: Run;
-  readonly lister: Lister;
-  readonly selection: Selection;
+  readonly run: RunContext;
+  readonly lister: DirectoryLister;
+  readonly selection: EntryFilter;
   readonly step: DirectoryStep<Place>;
 }
 
@@ -42,7 +42,7 @@ export interface TraversalParts<Place> {
 export type AnyVisitOptions = VisitOptions<unknown, unknown, unknown, never>;
 
 interface Frame<Place> {
-  readonly folder: Folder;
+  readonly folder: WalkFrame;
   readonly place: Place;
   readonly children: Entry[];
   /** The index of the next child. */
@@ -68,7 +68,7 @@ export class Traversal<Place> {
   constructor(parts: TraversalParts<Place>, options: AnyVisitOptions) {
     this.#parts = parts;
     this.#options = options;
-    this.#isWatched = isWatched(options);
+    this.#isWatched = hasDirectoryHooks(options);
     this.#exchange = options.exchange ?? {};
   }
 
@@ -83,7 +83,7 @@ export class Traversal<Place> {
       const child = this.#stopped ? undefined : frame.children[frame.next++];
       yield* child ? this.#arrive(child, frame) : this.#leave(frame);
     }
-    yield* run.jobs.drain();
+    yield* run.pool.drain();
     yield* step.conclude(this.#stopped);
     yield* lister.conclude();
     run.checkpoint();
@@ -162,7 +162,7 @@ export class Traversal<Place> {
   /** A callback must find done, and counted, all that came before it. */
   *#settle(): Task {
     if (!this.#isWatched) return;
-    yield* this.#parts.run.jobs.drain();
+    yield* this.#parts.run.pool.drain();
     this.#parts.run.checkpoint();
   }
 

@@ -1,12 +1,12 @@
 import {
   field,
-  rootPath,
+  normalizePath,
   runAsync,
   runSync,
-  spelt,
+  toPathString,
   validator,
+  type CallMode,
   type FileSystem,
-  type Mode,
   type SyncFileSystem,
   type Task,
 } from '@treeport/fs';
@@ -18,10 +18,10 @@ import {
 } from '../common-options.ts';
 import type { Entry } from '../entry.ts';
 import { compileFilters } from '../filter/filters.ts';
-import { Selection } from '../filter/selection.ts';
-import { openLister, type Folder, type Lister } from '../lister.ts';
-import { Run } from '../run/run.ts';
-import { sideOf } from '../run/sides.ts';
+import { EntryFilter } from '../filter/selection.ts';
+import { openLister, type DirectoryLister, type WalkFrame } from '../lister.ts';
+import { RunContext } from '../run/run.ts';
+import { endpointOf } from '../run/sides.ts';
 import {
   traverseFields,
   type DefaultExchange,
@@ -31,10 +31,10 @@ import {
 import { Traversal, type AnyVisitOptions, type DirectoryStep } from './traversal.ts';
 
 /** What a function that comes as twins accepts as a file system, and how it returns a value. */
-export type FsFor<M extends Mode> = M extends 'sync' ? SyncFileSystem : FileSystem;
-export type Returned<M extends Mode, T> = M extends 'sync' ? T : Promise<T>;
+export type FsFor<M extends CallMode> = M extends 'sync' ? SyncFileSystem : FileSystem;
+export type Returned<M extends CallMode, T> = M extends 'sync' ? T : Promise<T>;
 
-export type Traverse<M extends Mode, DefaultFs extends FsFor<M> = never> = <
+export type Traverse<M extends CallMode, DefaultFs extends FsFor<M> = never> = <
   Exchange extends object = DefaultExchange,
   Params = undefined,
   Product = unknown,
@@ -76,18 +76,22 @@ const validateFiltered = validator(() =>
 
 function* traverseTask(
   caller: string,
-  mode: Mode,
+  mode: CallMode,
   given: unknown,
   options: AnyOptions = {},
   validate = validatePlain,
 ) {
-  const path = rootPath(caller, 'the root', given);
+  const path = toPathString(caller, 'the root', given);
   validate(caller, options);
-  const { fs, io } = sideOf(caller, mode, options.fs);
-  const run = new Run(options);
-  const selection = new Selection(run, compileFilters(options), options);
+  const { fs, io } = endpointOf(caller, mode, options.fs);
+  const run = new RunContext(options);
+  const selection = new EntryFilter(run, compileFilters(options), options);
   options.signal?.throwIfAborted();
-  const lister = yield* openLister({ io, run, selection }, yield* spelt({ fs, io }, path), options);
+  const lister = yield* openLister(
+    { io, run, selection },
+    yield* normalizePath({ fs, io }, path),
+    options,
+  );
   const traversal = new Traversal(
     { fs, run, lister, selection, step: listingStep(lister) },
     options,
@@ -97,7 +101,7 @@ function* traverseTask(
 }
 
 /** A plain traverse reads a directory only after its visit, which may change or prune it. */
-function listingStep(lister: Lister): DirectoryStep<Folder> {
+function listingStep(lister: DirectoryLister): DirectoryStep<WalkFrame> {
   return {
     *reach() {
       return true;

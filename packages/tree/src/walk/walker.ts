@@ -1,11 +1,18 @@
-import { rootPath, spelt, type EntryType, type Mode, type Side, type Task } from '@treeport/fs';
+import {
+  normalizePath,
+  toPathString,
+  type CallMode,
+  type Endpoint,
+  type EntryType,
+  type Task,
+} from '@treeport/fs';
 import type { Entry } from '../entry.ts';
 import { compileFilters } from '../filter/filters.ts';
-import { Selection } from '../filter/selection.ts';
-import { folderOf, openLister, type Folder, type Lister } from '../lister.ts';
+import { EntryFilter } from '../filter/selection.ts';
+import { folderOf, openLister, type DirectoryLister, type WalkFrame } from '../lister.ts';
 import type { Problems } from '../run/problems.ts';
-import { Run } from '../run/run.ts';
-import { sideOf } from '../run/sides.ts';
+import { RunContext } from '../run/run.ts';
+import { endpointOf } from '../run/sides.ts';
 import { validateWalkOptions, type WalkOptions } from './options.ts';
 
 /**
@@ -15,27 +22,27 @@ import { validateWalkOptions, type WalkOptions } from './options.ts';
 export class Walker {
   readonly #options: WalkOptions;
   readonly #rootPath: string;
-  readonly #side: Side;
-  readonly #run: Run;
+  readonly #side: Endpoint;
+  readonly #run: RunContext;
   readonly #types: ReadonlySet<EntryType> | undefined;
-  readonly #selection: Selection;
+  readonly #selection: EntryFilter;
   /** Undefined until the root is found. */
-  #lister: Lister | undefined;
+  #lister: DirectoryLister | undefined;
   /** The entries still to come, the next one last. */
   readonly #stack: Entry[] = [];
   /** One for each directory in `#stack`, in the same order. */
-  readonly #folders: Folder[] = [];
+  readonly #folders: WalkFrame[] = [];
   /** A directory that was taken and is not yet read. Nothing else may be taken before it is. */
-  #unread: Folder | undefined;
+  #unread: WalkFrame | undefined;
 
-  constructor(caller: string, mode: Mode, root: unknown, options: WalkOptions = {}) {
-    this.#rootPath = rootPath(caller, 'the root', root);
+  constructor(caller: string, mode: CallMode, root: unknown, options: WalkOptions = {}) {
+    this.#rootPath = toPathString(caller, 'the root', root);
     validateWalkOptions(caller, options);
     this.#options = options;
-    this.#side = sideOf(caller, mode, options.fs);
-    this.#run = new Run(options);
+    this.#side = endpointOf(caller, mode, options.fs);
+    this.#run = new RunContext(options);
     this.#types = options.types && new Set(options.types);
-    this.#selection = new Selection(this.#run, compileFilters(options), options);
+    this.#selection = new EntryFilter(this.#run, compileFilters(options), options);
   }
 
   take(): Entry | undefined {
@@ -60,7 +67,7 @@ export class Walker {
   *#readNext(): Task<boolean> {
     if (!this.#lister) {
       const parts = { io: this.#side.io, run: this.#run, selection: this.#selection };
-      const root = yield* spelt(this.#side, this.#rootPath);
+      const root = yield* normalizePath(this.#side, this.#rootPath);
       this.#lister = yield* openLister(parts, root, this.#options);
       this.#unread = this.#lister.top;
       yield* this.#lister.begin();
@@ -79,7 +86,7 @@ export class Walker {
     return true;
   }
 
-  #pushAll(parent: Folder, children: Entry[]): void {
+  #pushAll(parent: WalkFrame, children: Entry[]): void {
     for (let at = children.length - 1; at >= 0; at--) {
       const child = children[at]!;
       this.#stack.push(child);
@@ -87,10 +94,10 @@ export class Walker {
     }
   }
 
-  *#pushSelected(parent: Folder, children: Entry[]): Task {
+  *#pushSelected(parent: WalkFrame, children: Entry[]): Task {
     const selection = this.#selection;
     const entries: Entry[] = [];
-    const folders: Folder[] = [];
+    const folders: WalkFrame[] = [];
     for (const child of children) {
       if (child.type !== 'directory') {
         if (selection.takesEveryFile || (yield* selection.selectsFile(parent, child))) {

@@ -1,7 +1,7 @@
 import type { TraverseContext } from '@treeport/tree';
 import type { Pairs } from '../pairs.ts';
 import type { Scribbler } from '../scribbler.ts';
-import { visible } from '../text.ts';
+import { escapeControls } from '../text.ts';
 import type { Field, ReportContext } from './context.ts';
 import { rules, writeRule } from './rules.ts';
 import { steer, type Steerable } from './settings.ts';
@@ -46,7 +46,7 @@ export function createHeader<Exchange = unknown, Params = unknown, Fields extend
     } = settle(context);
 
     writeRule(scribbler.reset(), rule);
-    scribbler.themeColour('meta').text(visible(crumb)).reset();
+    scribbler.themeColour('meta').text(escapeControls(crumb)).reset();
     if (properties.length === 0) scribbler.messageNoSuffixLn(message);
     else if (message === '') scribbler.line(properties);
     else scribbler.line(message, properties);

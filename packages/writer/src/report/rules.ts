@@ -1,4 +1,4 @@
-import { displayWidth, truncate, visible } from '../text.ts';
+import { displayWidth, escapeControls, truncate } from '../text.ts';
 import type { Writer } from '../writer.ts';
 
 /** Ready-made patterns for the `rule` of a header or a summary. */
@@ -16,7 +16,7 @@ export const rules = Object.freeze({
 export function writeRule(writer: Writer, pattern: string): void {
   const width = displayWidth(pattern);
   if (width === 0) return;
-  const repeated = visible(pattern).repeat(Math.ceil(writer.columns / width));
+  const repeated = escapeControls(pattern).repeat(Math.ceil(writer.columns / width));
   writer
     .themeColour('meta')
     .textLn(truncate(repeated, writer.columns, '').trimEnd())

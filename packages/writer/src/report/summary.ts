@@ -1,7 +1,7 @@
 import type { Tally, TraverseContext } from '@treeport/tree';
 import { pair, type Pairs } from '../pairs.ts';
 import type { Scribbler } from '../scribbler.ts';
-import { blank } from '../text.ts';
+import { spacesFor } from '../text.ts';
 import type { Field, ReportContext } from './context.ts';
 import { rules, writeRule } from './rules.ts';
 import { steer, type Steerable } from './settings.ts';
@@ -44,7 +44,7 @@ export function createSummary<Exchange = unknown, Params = unknown, Fields exten
 
     writeRule(scribbler.reset(), rule);
     writeLine(message, countsOf(tally));
-    if (properties.length > 0) writeLine(blank(message), properties);
+    if (properties.length > 0) writeLine(spacesFor(message), properties);
     scribbler.flush();
   };
 }

@@ -6,31 +6,31 @@ import {
   OPERATION_TABLE,
   OPERATIONS,
   parentPath,
-  refuse,
+  throwErrno,
   WINDOWS_PATHS,
-  type Io,
   type Operation,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 
 type Start = (...args: unknown[]) => Task<unknown>;
 
 /** `plain` is what `io` rests on. It is only looked through, and says which operations there are. */
-export function withPosixCodes(plain: Io, io: Io): Io {
+export function withPosixCodes(plain: TaskFs, io: TaskFs): TaskFs {
   const explained = OPERATIONS.flatMap((name) => {
     const start = io[name] as Start | undefined;
     if (!start || (!plain[name] && name !== 'capabilities')) return [];
     return [[name, (...args: unknown[]) => explaining(plain, name, args, start(...args))]];
   });
-  return Object.fromEntries(explained) as Io;
+  return Object.fromEntries(explained) as TaskFs;
 }
 
-function* explaining(io: Io, name: Operation, args: unknown[], call: Task<unknown>) {
+function* explaining(io: TaskFs, name: Operation, args: unknown[], call: Task<unknown>) {
   const { takes } = OPERATION_TABLE[name];
   const paths = args.filter((_, at) => takes[at] === 'path') as string[];
   // Node drops a final slash, and would act on a file that was taken for a directory.
   for (const path of paths) {
-    if (/[/\\]$/.test(path) && (yield* isFile(io, path))) refuse('ENOTDIR');
+    if (/[/\\]$/.test(path) && (yield* isFile(io, path))) throwErrno('ENOTDIR');
   }
   const outcome = yield* attempt(call);
   if (!failed(outcome)) return outcome;
@@ -38,7 +38,7 @@ function* explaining(io: Io, name: Operation, args: unknown[], call: Task<unknow
   throw code ? new FileSystemError(code, outcome.operation, outcome.path) : outcome;
 }
 
-function* posixCode(io: Io, name: Operation, paths: string[], code: string) {
+function* posixCode(io: TaskFs, name: Operation, paths: string[], code: string) {
   if (code === 'ENOENT') {
     for (const path of paths) if (yield* leadsThroughFile(io, path)) return 'ENOTDIR';
   }
@@ -49,13 +49,13 @@ function* posixCode(io: Io, name: Operation, paths: string[], code: string) {
   return undefined;
 }
 
-function* isFile(io: Io, path: string): Task<boolean> {
+function* isFile(io: TaskFs, path: string): Task<boolean> {
   const stat = yield* attempt(io.lstat(path));
   return !failed(stat) && stat.type === 'file';
 }
 
-function* leadsThroughFile(io: Io, given: string): Task<boolean> {
-  for (let path = WINDOWS_PATHS.spell(given); parentPath(path) !== path;) {
+function* leadsThroughFile(io: TaskFs, given: string): Task<boolean> {
+  for (let path = WINDOWS_PATHS.normalize(given); parentPath(path) !== path;) {
     path = parentPath(path);
     const stat = yield* attempt(io.stat(path));
     if (!failed(stat)) return stat.type !== 'directory';

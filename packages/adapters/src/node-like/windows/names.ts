@@ -4,57 +4,57 @@ import {
   baseName,
   failed,
   foldCase,
+  ignoreEnoent,
   isReadOnly,
   isWithin,
   joinPath,
   parentPath,
-  refuse,
-  unlessAbsent,
+  throwErrno,
   WINDOWS_PATHS,
-  type Io,
   type Stat,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
 import { mayBeInUse, patiently } from './patience.ts';
 
-export function* rename(io: Io, from: string, to: string): Task {
+export function* rename(io: TaskFs, from: string, to: string): Task {
   const moved = yield* io.lstat(from);
-  const found = yield* unlessAbsent(io.lstat(to));
+  const found = yield* ignoreEnoent(io.lstat(to));
   const isDirectory = moved.type === 'directory';
   if (!found && !isDirectory) return yield* patiently(() => io.rename(from, to));
 
   const [source, target] = [yield* placeOf(io, from), yield* placeOf(io, to)];
   // Only the spelling changes.
   if (source === target) return yield* patiently(() => io.rename(from, to));
-  if (isWithin(source, target)) refuse('EINVAL');
+  if (isWithin(source, target)) throwErrno('EINVAL');
   if (found?.id !== undefined && found.id === moved.id) return;
-  if (isWithin(target, source)) refuse('ENOTEMPTY');
+  if (isWithin(target, source)) throwErrno('ENOTEMPTY');
   // Windows would let a directory take the place of a file.
   if (found && isDirectory !== (found.type === 'directory'))
-    refuse(isDirectory ? 'ENOTDIR' : 'EISDIR');
+    throwErrno(isDirectory ? 'ENOTDIR' : 'EISDIR');
 
   if (found && isDirectory) return yield* replaceDirectory(io, from, to);
   const replace = () => patiently(() => io.rename(from, to));
   yield* found ? despiteReadOnly(io, to, found, replace) : replace();
 }
 
-export function* unlink(io: Io, path: string): Task {
+export function* unlink(io: TaskFs, path: string): Task {
   const outcome = yield* attempt(io.unlink(path));
   if (!failed(outcome)) return;
   if (!mayBeInUse(outcome)) throw outcome;
-  if ((yield* io.lstat(path)).type === 'directory') refuse('EISDIR');
+  if ((yield* io.lstat(path)).type === 'directory') throwErrno('EISDIR');
   yield* patiently(() => io.unlink(path));
 }
 
-export function* rmdir(io: Io, path: string): Task {
+export function* rmdir(io: TaskFs, path: string): Task {
   // Windows would remove a link to a directory.
   const stat = yield* io.lstat(path);
-  if (stat.type !== 'directory') refuse('ENOTDIR');
+  if (stat.type !== 'directory') throwErrno('ENOTDIR');
   yield* despiteReadOnly(io, path, stat, () => patiently(() => io.rmdir(path)));
 }
 
 /** Takes the read-only attribute away for an act that ends the entry, and gives it back if that fails. */
-function* despiteReadOnly(io: Io, path: string, { type, mode }: Stat, act: () => Task): Task {
+function* despiteReadOnly(io: TaskFs, path: string, { type, mode }: Stat, act: () => Task): Task {
   if (type === 'symlink' || !isReadOnly(mode) || !io.chmod) return yield* act();
   yield* io.chmod(path, 0o666);
   try {
@@ -66,7 +66,7 @@ function* despiteReadOnly(io: Io, path: string, { type, mode }: Stat, act: () =>
 }
 
 /** Windows renames nothing over a directory, even an empty one. */
-function* replaceDirectory(io: Io, from: string, to: string): Task {
+function* replaceDirectory(io: TaskFs, from: string, to: string): Task {
   yield* rmdir(io, to);
   try {
     yield* patiently(() => io.rename(from, to));
@@ -77,7 +77,7 @@ function* replaceDirectory(io: Io, from: string, to: string): Task {
 }
 
 /** The same for every spelling of a name. */
-function* placeOf(io: Io, given: string): Task<string> {
-  const path = WINDOWS_PATHS.spell(given);
+function* placeOf(io: TaskFs, given: string): Task<string> {
+  const path = WINDOWS_PATHS.normalize(given);
   return foldCase(joinPath(yield* io.realpath(parentPath(path)), baseName(path)));
 }

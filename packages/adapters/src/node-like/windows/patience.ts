@@ -1,4 +1,4 @@
-import { attempt, failed, FileSystemError, step, type Task } from '@treeport/fs';
+import { attempt, callAndAwait, failed, FileSystemError, type Task } from '@treeport/fs';
 
 /** A virus scanner or an indexer holds a new file for a moment. In all, 0.63 s. */
 const PAUSES_MS = [10, 20, 40, 80, 160, 320];
@@ -24,7 +24,7 @@ export function* patiently(start: () => Task): Task {
 }
 
 function pause(ms: number): Task<unknown> {
-  return step<unknown>((mode) =>
+  return callAndAwait<unknown>((mode) =>
     mode === 'sync'
       ? Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms)
       : new Promise((resolve) => setTimeout(resolve, ms)),

@@ -1,22 +1,22 @@
 import {
   attempt,
-  cannotHold,
-  changedStat,
+  cannotStore,
   failed,
   isReadOnly,
   isSameOwner,
   makeWithParents,
-  refuse,
+  statWith,
+  throwErrno,
   WINDOWS_MODES,
   WINDOWS_PATHS,
   windowsMode,
   withHandle,
   type Capabilities,
-  type FileIo,
-  type Io,
   type Operation,
   type Stat,
   type Task,
+  type TaskFs,
+  type TaskOpenFile,
 } from '@treeport/fs';
 import { withPosixCodes } from './codes.ts';
 import { rename, rmdir, unlink } from './names.ts';
@@ -35,11 +35,11 @@ const CAPABILITIES: Capabilities = {
 export const MAY_PAUSE: readonly Operation[] = ['rename', 'unlink', 'rmdir'];
 
 /** The port's contract on top of `node:fs` as it behaves on Windows. */
-export function windowsIo(io: Io): Io {
+export function windowsIo(io: TaskFs): TaskFs {
   const stat = (path: string) => withMode(io.stat(path));
   const makeOne = (path: string) => makeDirectory(io, path);
 
-  const mended: Io = {
+  const mended: TaskFs = {
     ...io,
     stat,
     lstat: (path) => withMode(io.lstat(path)),
@@ -50,7 +50,7 @@ export function windowsIo(io: Io): Io {
 
     mkdir: (path, options) =>
       options?.recursive
-        ? makeWithParents(WINDOWS_PATHS.spell(path), makeOne, stat)
+        ? makeWithParents(WINDOWS_PATHS.normalize(path), makeOne, stat)
         : makeOne(path),
 
     // Node turns the slashes of a target round when it makes the link.
@@ -65,7 +65,7 @@ export function windowsIo(io: Io): Io {
 
     // Node reports success, and sets nothing.
     *setOwner(path, owner) {
-      if (!isSameOwner(yield* io.lstat(path), owner)) refuse('EPERM', cannotHold('an owner'));
+      if (!isSameOwner(yield* io.lstat(path), owner)) throwErrno('EPERM', cannotStore('an owner'));
     },
 
     *open(path, flags) {
@@ -76,7 +76,7 @@ export function windowsIo(io: Io): Io {
     *openFile(path, options = {}) {
       if (options.write || options.append) yield* refuseDirectory(io, path, options.exclusive);
       const file = yield* io.openFile!(path, options);
-      return { ...file, stat: () => withMode(file.stat()) } satisfies FileIo;
+      return { ...file, stat: () => withMode(file.stat()) } satisfies TaskOpenFile;
     },
 
     *capabilities(path) {
@@ -90,25 +90,25 @@ export function windowsIo(io: Io): Io {
 /** Node shows a directory as 0o666, which anywhere else would shut everyone out. */
 function* withMode(looking: Task<Stat>): Task<Stat> {
   const stat = yield* looking;
-  return changedStat(stat, { mode: windowsMode(stat.type, stat.mode) });
+  return statWith(stat, { mode: windowsMode(stat.type, stat.mode) });
 }
 
 /** Asked to make a drive's root, Windows says that it may not. */
-function* makeDirectory(io: Io, path: string): Task {
+function* makeDirectory(io: TaskFs, path: string): Task {
   const outcome = yield* attempt(io.mkdir(path));
   if (!failed(outcome)) return;
-  if (outcome.code === 'EPERM' && !failed(yield* attempt(io.lstat(path)))) refuse('EEXIST');
+  if (outcome.code === 'EPERM' && !failed(yield* attempt(io.lstat(path)))) throwErrno('EEXIST');
   throw outcome;
 }
 
 /** Windows opens a directory to write. */
-function* refuseDirectory(io: Io, path: string, isExclusive = false): Task {
+function* refuseDirectory(io: TaskFs, path: string, isExclusive = false): Task {
   const stat = yield* attempt(io.stat(path));
-  if (!failed(stat) && stat.type === 'directory') refuse(isExclusive ? 'EEXIST' : 'EISDIR');
+  if (!failed(stat) && stat.type === 'directory') throwErrno(isExclusive ? 'EEXIST' : 'EISDIR');
 }
 
 /** Only what is open to write can be flushed. */
-function* flush(io: Io, path: string): Task {
+function* flush(io: TaskFs, path: string): Task {
   function* throughHandle(): Task {
     yield* withHandle(yield* io.openFile!(path, { write: true }), (file) => file.flush());
   }

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
-import type { Answer, Batch, CompleteFileSystem, Stat } from '@treeport/fs';
+import type { Batch, BatchCallback, CompleteFileSystem, Stat } from '@treeport/fs';
 import { DISK_STORE, statOfNumbers, typeOfMode } from '../../node-like/conversions.ts';
 import { anyThread, mayHaveThreads, seesTheSameDisk, threadForWork } from './crew.ts';
 import { CALLS, rowOf } from './serve.ts';
 
 /** What a thread takes off the main one, in units of about 10 µs. */
-const COSTS = { look: 1, copy: 8 };
+const COSTS = { stat: 1, copy: 8 };
 /** A run with less work never meets a thread. */
 const LARGE_COST = 500;
 /** Gathered into one message, whose own cost is about 5. */
@@ -40,14 +40,14 @@ class DiskBatch implements Batch {
   #isTrusted: boolean | undefined;
   #isCancelled: Int32Array | undefined;
   #paths: string[] = [];
-  #answers: Answer[] = [];
+  #answers: BatchCallback[] = [];
   #gathered = 0;
 
   constructor(isFit: () => boolean) {
     this.#isFit = isFit;
   }
 
-  takes(work: keyof typeof COSTS, from: string, to: string): boolean {
+  accepts(work: keyof typeof COSTS, from: string, to: string): boolean {
     if ((this.#spent += COSTS[work]) < LARGE_COST || this.#isTrusted === false) return false;
     if (!this.#isFit() || !this.#isNodeAsItWas()) return false;
     const greeting = anyThread(COSTS[work])?.greeting;
@@ -57,11 +57,11 @@ class DiskBatch implements Batch {
     return from.isWellFormed() && to.isWellFormed();
   }
 
-  look(from: string, to: string, answer: Answer): void {
-    this.#gather(COSTS.look, from, to, '', answer);
+  statPair(from: string, to: string, answer: BatchCallback): void {
+    this.#gather(COSTS.stat, from, to, '', answer);
   }
 
-  copy(from: string, to: string, temporary: string, answer: Answer): void {
+  copy(from: string, to: string, temporary: string, answer: BatchCallback): void {
     this.#gather(COSTS.copy, from, to, temporary, answer);
   }
 
@@ -70,7 +70,7 @@ class DiskBatch implements Batch {
     if (this.#isCancelled) Atomics.store(this.#isCancelled, 0, 1);
   }
 
-  #gather(cost: number, from: string, to: string, temporary: string, answer: Answer): void {
+  #gather(cost: number, from: string, to: string, temporary: string, answer: BatchCallback): void {
     // What is left over goes as soon as the run has to wait.
     if (this.#answers.length === 0) void Promise.resolve().then(() => this.#send());
     this.#paths.push(from, to, temporary);

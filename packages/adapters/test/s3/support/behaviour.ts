@@ -5,7 +5,7 @@ import { memoryFs } from 'treeport/memory';
 import { s3Fs } from 'treeport/s3';
 import { checkFileSystem } from 'treeport/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { bucketWith, isReal, noise } from '@treeport/test-support/bucket';
+import { bucketWith, isReal, seededBytes } from '@treeport/test-support/bucket';
 
 export const upload = (tree, { fs }, options) =>
   copyTree('/', '/', { fs: memoryFs(tree), destinationFs: fs, ...options });
@@ -92,7 +92,7 @@ export function describeBehaviour(server) {
 
   test('a large file goes up in parts and down in ranges, and is then known by its etag', async () => {
     const bucket = await bucketWith(server);
-    const tree = { 'film.mp4': noise(9) };
+    const tree = { 'film.mp4': seededBytes(9) };
     await upload(tree, bucket);
     expect(bucket.taken().filter((line) => line === 'UploadPart film.mp4')).toHaveLength(2);
     expect((await bucket.head('film.mp4')).ContentType).toBe('video/mp4');

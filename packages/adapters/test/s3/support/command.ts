@@ -4,11 +4,11 @@ import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { bucketWith, credentials } from '@treeport/test-support/bucket';
-import { treeport } from '@treeport/test-support/command';
+import { runCli } from '@treeport/test-support/command';
 
 export function describeCommand(server) {
   const env = { NO_COLOR: '1', AWS_REGION: 'us-east-1', AWS_ENDPOINT_URL: server.endpoint };
-  const run = (fs, line, more) => treeport(fs, line, { env: { ...env, ...more } });
+  const run = (fs, line, more) => runCli(fs, line, { env: { ...env, ...more } });
 
   beforeEach(() => {
     vi.stubEnv('AWS_PROFILE', undefined);

@@ -2,8 +2,8 @@
 import { confineFs, copyTree, overlayFs, removeTree, writeTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { bucketWith, isReal, noise } from '@treeport/test-support/bucket';
-import { refusal } from '@treeport/test-support/pretend-server';
+import { bucketWith, isReal, seededBytes } from '@treeport/test-support/bucket';
+import { errorResponse } from '@treeport/test-support/pretend-server';
 import { upload } from './behaviour.ts';
 
 const BEFORE = { a: 'old', 'd/': '', 'd/m': 'M', 'gone/': '', 'gone/x': 'X', z: 'old' };
@@ -71,7 +71,7 @@ export function describeCommits(server) {
       bucket.meddle = async ({ line }) => {
         if (line !== 'PutObject z') return;
         await bucket.put('a', 'THEIRS');
-        return refusal(403, 'QuotaExceeded');
+        return errorResponse(403, 'QuotaExceeded');
       };
       const { kept } = await outcomeOf(bucket.held.commit());
       const objects = await bucket.objects();
@@ -88,7 +88,7 @@ export function describeCommits(server) {
           bucket.meddle = async (request, send) => {
             if (!isWrite(request) || ++writes !== failing) return;
             if (how !== 'is refused') (await send()).response.body.resume();
-            return refusal(500, 'InternalError');
+            return errorResponse(500, 'InternalError');
           };
           if (await outcomeOf(bucket.held.commit())) {
             expect(await bucket.objects(), `write ${failing}`).toEqual(BEFORE);
@@ -104,7 +104,7 @@ export function describeCommits(server) {
       const stored = { ContentType: 'text/html', CacheControl: 'no-cache' };
       await bucket.put('a.html', 'old', stored);
       const { commit } = await upload({ 'a.html': 'new', b: '' }, bucket, { whatIf: true });
-      bucket.meddle = ({ line }) => (line === 'PutObject b' ? refusal(403, 'No') : undefined);
+      bucket.meddle = ({ line }) => (line === 'PutObject b' ? errorResponse(403, 'No') : undefined);
       await expect(commit()).rejects.toMatchObject({ code: 'EACCES', path: '/b' });
       expect(await bucket.objects()).toEqual({ 'a.html': 'old' });
       expect(await bucket.head('a.html')).toMatchObject(stored);
@@ -121,8 +121,8 @@ export function describeCommits(server) {
 
     test.runIf(isReal(server))('replaces one large object with another', async () => {
       const bucket = await bucketWith(server);
-      await upload({ a: noise(9) }, bucket);
-      const next = { a: noise(10) };
+      await upload({ a: seededBytes(9) }, bucket);
+      const next = { a: seededBytes(10) };
       await (await upload(next, bucket, { whatIf: true })).commit();
       expect(await upload(next, bucket, { deleteExtraneous: true })).toMatchObject({ changes: [] });
     });

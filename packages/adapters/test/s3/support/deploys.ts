@@ -4,8 +4,8 @@ import { confineFs, copyTree, overlayFs, removeTree, writeTree } from 'treeport'
 import { toNodeFs } from 'treeport/interop';
 import { s3Fs } from 'treeport/s3';
 import { describe, expect, test } from 'vitest';
-import { bucketWith, isReal, noise } from '@treeport/test-support/bucket';
-import { answer, refusal } from '@treeport/test-support/pretend-server';
+import { bucketWith, isReal, seededBytes } from '@treeport/test-support/bucket';
+import { response, errorResponse } from '@treeport/test-support/pretend-server';
 import { upload } from './behaviour.ts';
 import { networkError, tamper } from './faults.ts';
 
@@ -27,7 +27,8 @@ const isTemporary = (key) => key.includes('.treeport-');
 
 /** Answers these kinds of request with a 403. */
 function deny(bucket, kinds) {
-  bucket.meddle = ({ kind }) => (kinds.includes(kind) ? refusal(403, 'AccessDenied') : undefined);
+  bucket.meddle = ({ kind }) =>
+    kinds.includes(kind) ? errorResponse(403, 'AccessDenied') : undefined;
 }
 
 /** Adds headers to every HEAD response. */
@@ -47,7 +48,7 @@ async function rollBack(bucket, change) {
   await held.writeFile('/z', 'new');
   const { meddle } = bucket;
   bucket.meddle = (request, send) =>
-    request.line === 'PutObject z' ? refusal(403, 'AccessDenied') : meddle?.(request, send);
+    request.line === 'PutObject z' ? errorResponse(403, 'AccessDenied') : meddle?.(request, send);
   await expect(held.commit()).rejects.toMatchObject({ code: 'EACCES', path: '/z' });
 }
 
@@ -98,7 +99,9 @@ export function describeDeploys(server) {
     describeAs(bucket, { 'x-amz-server-side-encryption': 'aws:kms' });
     const { meddle } = bucket;
     bucket.meddle = (request, send) =>
-      request.kind === 'GetObject' ? refusal(403, 'InvalidObjectState') : meddle(request, send);
+      request.kind === 'GetObject'
+        ? errorResponse(403, 'InvalidObjectState')
+        : meddle(request, send);
     await upload({ a: 'new' }, bucket);
     expect(await bucket.objects()).toEqual({ a: 'new' });
   });
@@ -115,7 +118,7 @@ export function describeDeploys(server) {
   const committed = async (running) => (await running).commit();
   const writers = {
     'a copy': (fs) => upload({ 'a.txt': 'newer' }, { fs }),
-    'a copy in parts': (fs) => upload({ 'a.txt': noise(9) }, { fs }),
+    'a copy in parts': (fs) => upload({ 'a.txt': seededBytes(9) }, { fs }),
     'a copy behind a wrapper': (fs) => upload({ 'a.txt': 'newer' }, { fs: confineFs(fs, '/') }),
     'a commit': (fs) => committed(upload({ 'a.txt': 'newer' }, { fs }, { whatIf: true })),
     'a commit of a copy within the bucket': (fs) =>
@@ -154,7 +157,7 @@ export function describeDeploys(server) {
     bucket.meddle = async ({ kind }) => {
       if (kind !== 'CopyObject') return;
       await bucket.put('b', 'new');
-      return answer(200, '<CopyObjectResult><ETag>0</ETag></CopyObjectResult>');
+      return response(200, '<CopyObjectResult><ETag>0</ETag></CopyObjectResult>');
     };
     await bucket.fs.copyFile('/a', '/b');
     expect(await bucket.head('b')).toMatchObject(KEPT);
@@ -204,10 +207,10 @@ export function describeDeploys(server) {
 
     test('a rename of an object that is too large for one copy request', async () => {
       const bucket = await stored();
-      await bucket.put('d/a.html', noise(9), ALL);
+      await bucket.put('d/a.html', seededBytes(9), ALL);
       await bucket.send('PutObjectTagging', { Key: 'd/a.html', Tagging: TAGS });
       tamper(bucket, 'd/', (xml) =>
-        answer(200, xml.replace(/<Size>\d{7}/, `<Size>${6 * 2 ** 30}`)),
+        response(200, xml.replace(/<Size>\d{7}/, `<Size>${6 * 2 ** 30}`)),
       );
       await bucket.fs.readdir('/d');
       await bucket.fs.rename('/d/a.html', '/b');
@@ -329,7 +332,7 @@ export function describeDeploys(server) {
     test('takes a commit on a server that refuses a true If-Match', async () => {
       const bucket = await versioned();
       bucket.meddle = ({ kind, IfMatch }) =>
-        kind === 'PutObject' && IfMatch ? refusal(412, 'PreconditionFailed') : undefined;
+        kind === 'PutObject' && IfMatch ? errorResponse(412, 'PreconditionFailed') : undefined;
       await committed(deploy(bucket.fs));
       expect(await bucket.objects()).toEqual({ a: 'new' });
     });
@@ -346,14 +349,16 @@ export function describeDeploys(server) {
       const bucket = await versioned();
       await removeTree(bucket.fs, '/d/e');
       const stale = '<CommonPrefixes><Prefix>d/e/</Prefix></CommonPrefixes>';
-      tamper(bucket, 'd/', (xml) => answer(200, xml.replace('</ListBucketResult>', `${stale}$&`)));
+      tamper(bucket, 'd/', (xml) =>
+        response(200, xml.replace('</ListBucketResult>', `${stale}$&`)),
+      );
       await bucket.fs.rmdir('/d');
       expect(await bucket.keys()).toEqual(['a', 'b', 'z']);
     });
 
     test('takes a commit from credentials that may not delete versions', async () => {
       const bucket = await versioned();
-      bucket.meddle = ({ VersionId }) => VersionId && refusal(403, 'AccessDenied');
+      bucket.meddle = ({ VersionId }) => VersionId && errorResponse(403, 'AccessDenied');
       await committed(deploy(bucket.fs));
       expect(await bucket.objects()).toEqual({ a: 'new' });
     });
@@ -368,7 +373,7 @@ export function describeDeploys(server) {
     };
     const own = () => new PutObjectCommand({ Bucket: bucket.name, Key: 'own', Body: 'x' });
     await bucket.client.send(own());
-    await upload({ d: { a: 'A', large: noise(9) } }, bucket);
+    await upload({ d: { a: 'A', large: seededBytes(9) } }, bucket);
     await bucket.client.send(own());
     expect(checksums.slice(1, -1)).toEqual(Array(4).fill(['content-md5']));
     expect(checksums.at(-1)).toContain('x-amz-checksum-crc32');

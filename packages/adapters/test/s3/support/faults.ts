@@ -5,8 +5,8 @@ import { copyTree, readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { s3Fs } from 'treeport/s3';
 import { describe, expect, test } from 'vitest';
-import { bucketWith, isReal, noise } from '@treeport/test-support/bucket';
-import { answer, refusal } from '@treeport/test-support/pretend-server';
+import { bucketWith, isReal, seededBytes } from '@treeport/test-support/bucket';
+import { response, errorResponse } from '@treeport/test-support/pretend-server';
 import { upload } from './behaviour.ts';
 
 export const networkError = (code) => Object.assign(new Error('socket'), { code });
@@ -37,14 +37,14 @@ export function describeFaults(server) {
     const token = '<NextContinuationToken>0</NextContinuationToken>';
 
     test.each([
-      ['refused', () => refusal(500, 'InternalError')],
+      ['refused', () => errorResponse(500, 'InternalError')],
       ['broken off', () => Promise.reject(networkError('ECONNRESET'))],
-      ['empty', () => answer(200)],
-      ["a portal's page", () => answer(200, '<html><body>Log in</body></html>')],
-      ['without a next page', (xml) => answer(200, truncated(xml))],
-      ['going in circles', (xml) => answer(200, truncated(xml).replace('<IsTr', `${token}$&`))],
-      ['short of its count', (xml) => answer(200, xml.replace(/<Contents>.*?<\/Contents>/, ''))],
-      ['of another folder', (xml) => answer(200, xml.replace(/<Key>[^<]*/, '<Key>d/../../x'))],
+      ['empty', () => response(200)],
+      ["a portal's page", () => response(200, '<html><body>Log in</body></html>')],
+      ['without a next page', (xml) => response(200, truncated(xml))],
+      ['going in circles', (xml) => response(200, truncated(xml).replace('<IsTr', `${token}$&`))],
+      ['short of its count', (xml) => response(200, xml.replace(/<Contents>.*?<\/Contents>/, ''))],
+      ['of another folder', (xml) => response(200, xml.replace(/<Key>[^<]*/, '<Key>d/../../x'))],
     ])('%s', async (_, rewrite) => {
       const bucket = await bucketWith(server, objects);
       tamper(bucket, 'd/', rewrite);
@@ -57,7 +57,7 @@ export function describeFaults(server) {
         tamper(bucket, 'd/', (xml) => {
           const pieces = xml.split(/(?<=<\/\w+>)/);
           isWhole = kept >= pieces.length;
-          return answer(200, pieces.slice(0, kept).join(''));
+          return response(200, pieces.slice(0, kept).join(''));
         });
         await expectNothingLost(bucket);
       }
@@ -65,7 +65,7 @@ export function describeFaults(server) {
   });
 
   describe('an upload in parts that does not end leaves the old object, and no parts', () => {
-    const large = noise(10);
+    const large = seededBytes(10);
 
     async function expectUntouched(bucket) {
       expect(await bucket.objects()).toEqual({ a: 'old' });
@@ -85,7 +85,8 @@ export function describeFaults(server) {
 
     test.each(['UploadPart', 'CompleteMultipartUpload'])('%s fails', async (failing) => {
       const bucket = await bucketWith(server, { a: 'old' });
-      bucket.meddle = ({ kind }) => (kind === failing ? refusal(403, 'QuotaExceeded') : undefined);
+      bucket.meddle = ({ kind }) =>
+        kind === failing ? errorResponse(403, 'QuotaExceeded') : undefined;
       const { failures } = await upload({ a: large }, bucket, { errorAction: 'continue' });
       expect(failures).toMatchObject([{ path: '/a', code: 'EDQUOT' }]);
       await expectUntouched(bucket);
@@ -93,9 +94,9 @@ export function describeFaults(server) {
   });
 
   test('a download never mixes two versions of an object', async () => {
-    const bucket = await bucketWith(server, { a: noise(9) });
+    const bucket = await bucketWith(server, { a: seededBytes(9) });
     bucket.meddle = async ({ Range }) => {
-      if (Range && !Range.startsWith('bytes=0-')) await bucket.put('a', noise(9, 2));
+      if (Range && !Range.startsWith('bytes=0-')) await bucket.put('a', seededBytes(9, 2));
     };
     const fs = memoryFs({ a: 'old' });
     const options = { fs: bucket.fs, destinationFs: fs, errorAction: 'continue' };
@@ -105,7 +106,7 @@ export function describeFaults(server) {
 
   test('an etag that is no checksum has the bytes compared', async () => {
     const bucket = await bucketWith(server, { a: 'same', b: 'old!' });
-    tamper(bucket, '', (xml) => answer(200, xml.replace(/[\da-f]{32}/g, 'f'.repeat(32))));
+    tamper(bucket, '', (xml) => response(200, xml.replace(/[\da-f]{32}/g, 'f'.repeat(32))));
     expect((await upload({ a: 'same', b: 'new!' }, bucket)).changes).toMatchObject([
       { path: '/b' },
     ]);
@@ -136,7 +137,7 @@ export function describeFaults(server) {
 
     test('goes without its condition where the server has none', async () => {
       const bucket = await bucketWith(server);
-      bucket.meddle = ({ IfNoneMatch }) => IfNoneMatch && refusal(501, 'NotImplemented');
+      bucket.meddle = ({ IfNoneMatch }) => IfNoneMatch && errorResponse(501, 'NotImplemented');
       await write(bucket);
       expect(await bucket.objects()).toEqual({ a: 'ours' });
     });
@@ -146,11 +147,11 @@ export function describeFaults(server) {
     const secrets = { Message: 'made-up-key', AWSAccessKeyId: 'made-up-key' };
 
     test.each([
-      [() => refusal(403, 'AccessDenied', secrets), 'EACCES', 'denied access'],
-      [() => refusal(403, 'SignatureDoesNotMatch', secrets), 'EACCES', 'secret key'],
-      [() => refusal(503, 'SlowDown', secrets), 'EAGAIN', 'throttling'],
-      [() => refusal(301, 'PermanentRedirect', secrets), 'EINVAL', 'another region'],
-      [() => refusal(500, 'InternalError', secrets), 'EIO', '500 (InternalError)'],
+      [() => errorResponse(403, 'AccessDenied', secrets), 'EACCES', 'denied access'],
+      [() => errorResponse(403, 'SignatureDoesNotMatch', secrets), 'EACCES', 'secret key'],
+      [() => errorResponse(503, 'SlowDown', secrets), 'EAGAIN', 'throttling'],
+      [() => errorResponse(301, 'PermanentRedirect', secrets), 'EINVAL', 'another region'],
+      [() => errorResponse(500, 'InternalError', secrets), 'EIO', '500 (InternalError)'],
       [() => Promise.reject(networkError('ENOTFOUND')), 'EHOSTUNREACH', 'name is not known'],
     ])('%# is $1', async (meddle, code, words) => {
       const bucket = Object.assign(await bucketWith(server), { meddle });

@@ -4,8 +4,8 @@ import { buffer } from 'node:stream/consumers';
 import { copyTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { bucketWith, noise } from '@treeport/test-support/bucket';
-import { refusal } from '@treeport/test-support/pretend-server';
+import { bucketWith, seededBytes } from '@treeport/test-support/bucket';
+import { errorResponse } from '@treeport/test-support/pretend-server';
 import { upload } from './behaviour.ts';
 import { networkError } from './faults.ts';
 
@@ -34,7 +34,7 @@ export function describeRetries(server) {
     });
 
     test('is resumed within a range', async () => {
-      const bytes = noise(9);
+      const bytes = seededBytes(9);
       const bucket = await bucketWith(server, { a: bytes });
       breakOff(bucket, [1000, Infinity, 1000], async () => {});
       const fs = memoryFs();
@@ -61,7 +61,7 @@ export function describeRetries(server) {
       const bucket = await bucketWith(server, { x: '' });
       let conflicts = 2;
       bucket.meddle = (request) =>
-        request.line === line && conflicts-- > 0 ? refusal(409, code) : undefined;
+        request.line === line && conflicts-- > 0 ? errorResponse(409, code) : undefined;
       await upload({ d: { a: 'A' } }, bucket, { deleteExtraneous: true });
       expect(await bucket.objects()).toEqual({ 'd/': '', 'd/a': 'A' });
     });
@@ -72,7 +72,7 @@ export function describeRetries(server) {
         if (line !== 'PutObject d/') return;
         bucket.meddle = undefined;
         await bucket.put('d/', '');
-        return refusal(409, code);
+        return errorResponse(409, code);
       };
       await upload({ d: { a: 'A' } }, bucket);
       expect(await bucket.objects()).toEqual({ 'd/': '', 'd/a': 'A' });
@@ -84,13 +84,13 @@ export function describeRetries(server) {
       const bucket = await bucketWith(server, { a: 'old' }, { maxAttempts: 2 });
       let attempts = 0;
       bucket.meddle = async ({ kind }, send) => {
-        if (kind === 'HeadObject' && !mayRead) return refusal(403, 'AccessDenied');
+        if (kind === 'HeadObject' && !mayRead) return errorResponse(403, 'AccessDenied');
         if (kind !== 'CompleteMultipartUpload') return;
-        if (attempts++ > 0) return refusal(404, 'NoSuchUpload');
+        if (attempts++ > 0) return errorResponse(404, 'NoSuchUpload');
         if (completes) await buffer((await send()).response.body);
         throw networkError('ECONNRESET');
       };
-      return upload({ a: noise(9) }, bucket, { errorAction: 'continue' });
+      return upload({ a: seededBytes(9) }, bucket, { errorAction: 'continue' });
     }
 
     test.each([true, false])('is a success if the object is there (read: %s)', async (mayRead) => {

@@ -1,5 +1,5 @@
 // The functions that look at a file by its path, or set its mode, owner or times.
-import { attempt, failed, isMissing, refuse, type Stat, type Task } from '@treeport/fs';
+import { attempt, failed, isMissing, throwErrno, type Stat, type Task } from '@treeport/fs';
 import type { Storage } from '../../storage/storage.ts';
 import { integerOf, modeOf, optionsOf, ownerOf, pathOf, timesOf } from '../arguments.ts';
 import { constants } from '../constants.ts';
@@ -36,7 +36,7 @@ function* demand(system: System, path: string, rights: number): Task {
   const stat = yield* system.io.stat(path);
   if (rights & constants.R_OK) yield* system.io.access(path, 'read');
   if (rights & constants.W_OK) yield* system.io.access(path, 'write');
-  if (rights & constants.X_OK && !mayRun(system, stat)) refuse('EACCES');
+  if (rights & constants.X_OK && !mayRun(system, stat)) throwErrno('EACCES');
 }
 
 function mayRun({ traits = {} }: System, { type, mode, uid, gid }: Stat): boolean {

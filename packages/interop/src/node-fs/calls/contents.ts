@@ -1,5 +1,5 @@
 // The functions that read, write or copy a file whole.
-import { attempt, failed, refuse, step, type Task } from '@treeport/fs';
+import { attempt, callAndAwait, failed, throwErrno, type Task } from '@treeport/fs';
 import {
   contentAs,
   dataOf,
@@ -99,13 +99,13 @@ function* pourPieces(open: Descriptor, { pieces, encoding, signal }: Content): T
   })();
   try {
     for (;;) {
-      const next = yield* step(() => source.next());
+      const next = yield* callAndAwait(() => source.next());
       if (next.done) return;
       throwIfAborted(signal);
       yield* syscall('write', open.write(dataOf(next.value, encoding)));
     }
   } finally {
-    yield* step(() => source.return());
+    yield* callAndAwait(() => source.return());
   }
 }
 
@@ -126,7 +126,7 @@ export function* copyFile(system: System, source: unknown, destination: unknown,
 }
 
 function* copy({ io }: System, from: string, to: string, mode: number): Task {
-  if (mode & constants.COPYFILE_FICLONE_FORCE) refuse('ENOTSUP');
+  if (mode & constants.COPYFILE_FICLONE_FORCE) throwErrno('ENOTSUP');
   if (!(mode & constants.COPYFILE_EXCL)) return yield* io.copyFile(from, to);
   yield* io.access(from, 'read');
   // Making the file is what claims its name. Until it has the source's mode, only its owner reads it.

@@ -1,11 +1,11 @@
 import {
   attempt,
+  callAndAwait,
   failed,
   isPromise,
   isWithin,
   joinPath,
   parentPath,
-  step,
   type Stat,
   type Task,
 } from '@treeport/fs';
@@ -100,7 +100,7 @@ class Copy {
 
   *#isWanted(from: string, to: string): Task<unknown> {
     const { filter } = this.settings;
-    const answer = filter ? yield* step(() => filter(from, to)) : true;
+    const answer = filter ? yield* callAndAwait(() => filter(from, to)) : true;
     if (!isPromise(answer)) return answer;
     throw mistake('ERR_INVALID_RETURN_VALUE', 'The "filter" of cpSync must not return a promise');
   }

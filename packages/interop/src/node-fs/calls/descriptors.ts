@@ -1,5 +1,5 @@
 // The functions that take a file descriptor.
-import type { FileIo, Task } from '@treeport/fs';
+import type { Task, TaskOpenFile } from '@treeport/fs';
 import { asBuffer, concat } from '../../encodings.ts';
 import {
   dataOf,
@@ -28,7 +28,7 @@ export function* close(system: System, fd: unknown): Task {
   yield* system.close(fd);
 }
 
-function on<T>(system: System, fd: unknown, name: string, act: (file: FileIo) => Task<T>) {
+function on<T>(system: System, fd: unknown, name: string, act: (file: TaskOpenFile) => Task<T>) {
   return syscall(name, system.descriptor(fd, name).use(act));
 }
 

@@ -1,5 +1,11 @@
 import { TreeportError, type Task } from '@treeport/fs';
-import { expandBraces, ignoreLinesOf, type Doubt, type Origin, type Reading } from '@treeport/glob';
+import {
+  expandBraces,
+  ignoreLinesOf,
+  type PatternDiagnostic,
+  type PatternRoot,
+  type PatternSuggestion,
+} from '@treeport/glob';
 import type { Entry } from '../../entry.ts';
 import type { Warning } from '../../run/problems.ts';
 import {
@@ -15,11 +21,11 @@ import { describeDoubt, describeIgnored, lacksWildcard, type Complaint } from '.
 
 /** A doubt about one pattern, and what the tree has said to it so far. */
 interface Inquiry extends Complaint {
-  readonly doubt: Doubt;
+  readonly doubt: PatternDiagnostic;
   /** `'!'` for an exception of `exclude`, which each reading gets back. */
   readonly sign: string;
   readonly asGiven: Witness;
-  readonly readings: (Witness & Reading)[];
+  readonly suggestions: (Witness & PatternSuggestion)[];
   rootHasFirstName: boolean;
 }
 
@@ -32,7 +38,7 @@ interface Witness {
  * Finds the filters that do not do what their author meant. Many an odd pattern is also a possible
  * name, so the tree has a say: a pattern that matches something as it stands is taken to be sound.
  */
-export class FilterAudit {
+export class FilterLinter {
   readonly #path: string;
   /** The directory filters that have no wildcard, and no other fault. */
   readonly #ignored: Complaint[] = [];
@@ -43,8 +49,8 @@ export class FilterAudit {
   }
 
   /** The first origin is the root that is walked. */
-  static *open(options: FilterOptions, origins: Origin[]): Task<FilterAudit> {
-    const audit = new FilterAudit(origins[0]!.path);
+  static *open(options: FilterOptions, origins: PatternRoot[]): Task<FilterLinter> {
+    const audit = new FilterLinter(origins[0]!.path);
     for (const option of FILTER_NAMES) {
       const given = patternsOf(options, option) ?? [];
       for (const pattern of option === 'exclude' ? ignoreLinesOf(given) : [given].flat()) {
@@ -67,7 +73,7 @@ export class FilterAudit {
   /** To be shown every entry that the run comes across, on either side. */
   observe(entries: readonly Entry[]): void {
     for (const inquiry of this.#inquiries) {
-      for (const witness of [inquiry.asGiven, ...inquiry.readings]) {
+      for (const witness of [inquiry.asGiven, ...inquiry.suggestions]) {
         witness.hasMatched ||= entries.some(witness.test);
       }
       inquiry.rootHasFirstName ||=
@@ -96,7 +102,12 @@ export class FilterAudit {
   }
 }
 
-function inquire(complaint: Complaint, sign: string, doubt: Doubt, caseSensitive?: boolean) {
+function inquire(
+  complaint: Complaint,
+  sign: string,
+  doubt: PatternDiagnostic,
+  caseSensitive?: boolean,
+) {
   const { option, pattern } = complaint;
   const witness = (patterns: readonly string[]): Witness | undefined => {
     const test = testOf(option, patterns, caseSensitive);
@@ -105,16 +116,16 @@ function inquire(complaint: Complaint, sign: string, doubt: Doubt, caseSensitive
   // One choice in braces that matches says nothing of the others.
   const hasChoices = option !== 'exclude' && expandBraces(pattern).length > 1;
   const asGiven = witness(hasChoices && doubt.isEvident ? [] : [pattern.slice(sign.length)])!;
-  const readings = doubt.readings.flatMap((reading) => {
+  const suggestions = doubt.suggestions.flatMap((reading) => {
     // To a file filter, a directory's path means its files only with a final slash.
     const isBare = option.startsWith('file') && reading.patterns.every((p) => /\/.*[^*/]$/.test(p));
-    const inside = { patterns: reading.patterns.map((each) => `${each}/`), isSure: false };
+    const inside = { patterns: reading.patterns.map((each) => `${each}/`), isCertain: false };
     return (isBare ? [reading, inside] : [reading]).flatMap((each) => {
       const made = witness(each.patterns);
       return made ? [{ ...each, ...made }] : [];
     });
   });
-  return { ...complaint, doubt, sign, asGiven, readings, rootHasFirstName: false };
+  return { ...complaint, doubt, sign, asGiven, suggestions, rootHasFirstName: false };
 }
 
 /** Undefined where the patterns are past a limit. */
@@ -133,12 +144,12 @@ function testOf(option: FilterName, patterns: readonly string[], caseSensitive?:
 }
 
 function verdictOn(inquiry: Inquiry): string[] {
-  const { doubt, sign, asGiven, readings, rootHasFirstName } = inquiry;
-  const shown = readings.find(({ hasMatched }) => hasMatched);
+  const { doubt, sign, asGiven, suggestions, rootHasFirstName } = inquiry;
+  const shown = suggestions.find(({ hasMatched }) => hasMatched);
   if (asGiven.hasMatched || !(shown ?? (doubt.isEvident && !rootHasFirstName))) {
     return lacksWildcard(inquiry.option, inquiry.pattern) ? [describeIgnored(inquiry)] : [];
   }
-  const meant = (shown ?? readings.find(({ isSure }) => isSure))?.patterns;
+  const meant = (shown ?? suggestions.find(({ isCertain: isCertain }) => isCertain))?.patterns;
   return [
     describeDoubt(
       inquiry,

@@ -1,4 +1,4 @@
-import type { Doubt } from '@treeport/glob';
+import type { PatternDiagnostic } from '@treeport/glob';
 import type { FilterName } from '../filters.ts';
 import { hasWildcard } from '../rules.ts';
 
@@ -18,7 +18,11 @@ export function describeIgnored(complaint: Complaint): string {
 }
 
 /** `meant` is the reading to recommend, if there is one. */
-export function describeDoubt(complaint: Complaint, doubt: Doubt, meant?: readonly string[]) {
+export function describeDoubt(
+  complaint: Complaint,
+  doubt: PatternDiagnostic,
+  meant?: readonly string[],
+) {
   const { option, pattern } = complaint;
   let advice = doubt.advice;
   if (meant && lacksWildcard(option, meant[0]!)) {
@@ -27,7 +31,7 @@ export function describeDoubt(complaint: Complaint, doubt: Doubt, meant?: readon
     const spellings = meant.map((each) => `"${each}"`).join(' and ');
     advice = `${doubt.isWider ? 'the nearest is' : 'write'} ${spellings}`;
   }
-  return `the pattern "${pattern}" ${doubt.fault}; ${advice}`;
+  return `the pattern "${pattern}" ${doubt.problem}; ${advice}`;
 }
 
 function withWildcard({ option, pattern, hoist }: Complaint): string {
