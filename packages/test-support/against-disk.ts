@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
 import { mkdtempSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import fc from 'fast-check';
 import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { hasKernelDependentErrno } from './kernels.ts';
-import { operations, applyCall } from './operations.ts';
+import { applyCall, operations } from './random-calls.ts';
 import { seeded } from './seeded.ts';
 import { snapshot } from './snapshot.ts';
+import fc from 'fast-check';
 
 const ALL = { times: true, owners: true };
 

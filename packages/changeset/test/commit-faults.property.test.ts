@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { FileSystemError, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { intercept, firstReleaseAdapter } from '@treeport/test-support/adapters';
+import { firstReleaseAdapter, intercept } from '@treeport/test-support/adapters';
 import { withSetTimes } from '@treeport/test-support/against-disk';
-import { renameHeavyCall, writeDenseTree } from '@treeport/test-support/busy-tree';
-import { applyCall } from '@treeport/test-support/operations';
+import { renameHeavyCall, writeDenseTree } from '@treeport/test-support/dense-tree';
+import { applyCall } from '@treeport/test-support/random-calls';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 

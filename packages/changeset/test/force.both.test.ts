@@ -2,7 +2,7 @@ import { loadPlan, readText, savePlan } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
-import { baseFixture, overlayFixture } from '@treeport/test-support/overlaid';
+import { baseFixture, overlayFixture } from '@treeport/test-support/overlay-fixture';
 
 const tree = { a: 'A', d: { c: 'C' } };
 const throughJson = (list) => JSON.parse(JSON.stringify(list));

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { test } from 'vitest';
-import { shortPath } from '@treeport/test-support/busy-tree';
+import { shortPath } from '@treeport/test-support/dense-tree';
 import { seeded } from '@treeport/test-support/seeded';
 import { busyCalls, heldAfter, look, outcomeOf, playAll, ROOT } from './support/held.ts';
 

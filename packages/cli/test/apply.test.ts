@@ -1,6 +1,6 @@
 import { file, overlayFs, readTree, savePlan, symlink } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
-import { memoryWith, lines, runCli } from '@treeport/test-support/command';
+import { lines, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const src = { a: 'one\ntwo\n', lib: { 'x.ts': 'x\n', 'y.md': 'y\n' } };
 const dst = { a: 'one\n', old: { o: 'o\n', p: 'p\n' } };

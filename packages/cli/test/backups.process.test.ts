@@ -1,7 +1,7 @@
 // The drive lies in the system's temporary directory, so every project here does too.
 import { expect, test } from 'vitest';
-import { runCli } from '@treeport/test-support/command';
-import { diskAt, onDisk, preview } from '@treeport/test-support/previews';
+import { diskAt, onDisk, preview } from '@treeport/test-support/preview-command';
+import { runCli } from '@treeport/test-support/run-cli';
 
 const APP = { log: 'a year of records\n', other: 'o', cache: { notes: 'mine\n' } };
 const TREE = { app: APP, kept: { all: 'earlier\n' }, scratch: {}, home: { '.cache': {} } };

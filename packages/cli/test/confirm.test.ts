@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { readTree } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { memoryWith, manualClock, runCli } from '@treeport/test-support/command';
+import { manualClock, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const trees = { src: { a: 'new', b: 'b', c: 'c' }, dst: { a: 'x', z: 'z' } };
 const line = 'copy src dst --confirm --delete';

@@ -1,6 +1,6 @@
 import { file, readTree, symlink } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
-import { memoryWith, lines, manualClock, runCli } from '@treeport/test-support/command';
+import { lines, manualClock, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const music = { 'a.flac': 'aa', 'b.mp3': 'b', Live: { 'c.FLAC': 'c', deep: { 'd.flac': 'd' } } };
 

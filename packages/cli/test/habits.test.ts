@@ -1,7 +1,7 @@
 // What people type first.
 import { file, readTree, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { memoryWith, manualClock, runCli } from '@treeport/test-support/command';
+import { manualClock, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const src = {
   'a.js': '',

@@ -1,6 +1,6 @@
 import { walkSync } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { memoryWith, runCli } from '@treeport/test-support/command';
+import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const src = { 'a.txt': '', 'b.log': '', 'secrets/key': '', 'secrets/deep/key': '', 'x/_/c': '' };
 const HARMLESS = 'a.txt b.log x/_/c';

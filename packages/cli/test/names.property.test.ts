@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { memoryWith, manualClock, runCli } from '@treeport/test-support/command';
+import { manualClock, memoryWith, runCli } from '@treeport/test-support/run-cli';
 import { seeded } from '@treeport/test-support/seeded';
 
 const awkward = ['\x1b[2J', '\r', '\n', '\t', '\x07', '\x7f', '\x9b', '\u202e', '\u2028', '\udce9'];

@@ -1,8 +1,8 @@
 import { file, nodeFs, readTree, symlink } from 'treeport';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { runCli } from '@treeport/test-support/command';
-import { diskAt, onDisk, preview, PROJECT } from '@treeport/test-support/previews';
+import { diskAt, onDisk, preview, PROJECT } from '@treeport/test-support/preview-command';
+import { runCli } from '@treeport/test-support/run-cli';
 
 const EDIT = "fs.writeFileSync('a.txt', 'new\\n'); fs.rmSync('d', { recursive: true });";
 const EDITED = { 'a.txt': 'new\n', 'old.txt': 'old\n' };

@@ -1,6 +1,6 @@
 import { readTree } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
-import { memoryWith, lines, runCli } from '@treeport/test-support/command';
+import { lines, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const src = { a: 'a', b: 'b', c: 'c' };
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { memoryWith, manualClock, runCli } from '@treeport/test-support/command';
+import { manualClock, memoryWith, runCli } from '@treeport/test-support/run-cli';
 import { displayWidth } from '@treeport/writer';
 import { formatBytes, formatDuration } from '../src/print/units.ts';
 

@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { nodeFs, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { runCli } from '@treeport/test-support/command';
+import { runCli } from '@treeport/test-support/run-cli';
 import { seeded } from '@treeport/test-support/seeded';
 import fc from 'fast-check';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { memoryWith, runCli } from '@treeport/test-support/command';
+import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 import { colours, getTheme, themes, toSpans } from '@treeport/writer';
 
 const mine = JSON.stringify({ ...getTheme('ROUND-THEME'), open: '<<', close: '>>' });

@@ -1,6 +1,6 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { memoryWith, lines, runCli } from '@treeport/test-support/command';
+import { lines, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const r = { 'top.txt': '', a: { 'a.txt': '', Live: { 'x.flac': '', 'y.mp3': '' } }, b: {} };
 

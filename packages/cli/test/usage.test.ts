@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { memoryWith, runCli } from '@treeport/test-support/command';
+import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 import { parseArguments } from '../src/arguments/parse.ts';
 import { listFlags } from '../src/arguments/program.ts';
 import manifest from '../../../package.json' with { type: 'json' };

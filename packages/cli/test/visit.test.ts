@@ -1,6 +1,6 @@
 import { readTree, TreeportError } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { memoryWith, lines, runCli } from '@treeport/test-support/command';
+import { lines, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const tree = { 'v.mjs': '', 'c#/v.mjs': '', src: { 'a.flac': 'a', sub: {} } };
 

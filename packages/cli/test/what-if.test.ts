@@ -1,6 +1,6 @@
 import { readTree } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { memoryWith, lines, runCli } from '@treeport/test-support/command';
+import { lines, memoryWith, runCli } from '@treeport/test-support/run-cli';
 import { toSpans } from '@treeport/writer';
 
 const trees = {

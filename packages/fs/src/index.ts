@@ -45,7 +45,7 @@ export {
   type InternalHooks,
   type PutBody,
   type UseBasePath,
-} from './hooks/hooks.ts';
+} from './hooks/internal-hooks.ts';
 export { mapPaths, type PlannedChange, type Preflight } from './hooks/preflight.ts';
 export type { NoteResolution, ResolutionEvent } from './hooks/resolution-event.ts';
 export { mayReachOverlay, withOverlayAt } from './hooks/underlying-overlay.ts';

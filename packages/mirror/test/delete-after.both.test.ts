@@ -1,6 +1,6 @@
 import { file } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { describeSyncAndAsync, changeSummary } from '@treeport/test-support/modes';
+import { changeSummary, describeSyncAndAsync } from '@treeport/test-support/tree-fixture';
 
 const after = { deleteExtraneous: true, deleteAfter: true };
 const src = { assets: { 'new.js': 'new' }, pages: { 'index.html': 'new.js' } };

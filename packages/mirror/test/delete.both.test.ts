@@ -1,10 +1,10 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
 import {
-  nonMetadataCalls,
-  describeSyncAndAsync,
   changeSummary,
-} from '@treeport/test-support/modes';
+  describeSyncAndAsync,
+  nonMetadataCalls,
+} from '@treeport/test-support/tree-fixture';
 
 const src = { kept: { sub: {} } };
 const dst = {

@@ -1,7 +1,7 @@
 // A deleting mirror with `gitignore` spares what the destination's own rules ignored when it began.
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { describeSyncAndAsync, changeSummary } from '@treeport/test-support/modes';
+import { changeSummary, describeSyncAndAsync } from '@treeport/test-support/tree-fixture';
 
 const deploy = { gitignore: true, deleteExtraneous: true, allowEmptySource: true };
 const repository = { '.git': { HEAD: 'ref: refs/heads/main' } };

@@ -3,7 +3,7 @@ import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { caseFoldingAdapter, intercept, minimalAdapter } from '@treeport/test-support/adapters';
-import { changeSummary } from '@treeport/test-support/modes';
+import { changeSummary } from '@treeport/test-support/tree-fixture';
 
 const copyTo = (destinationFs, tree, options) =>
   copyTree('/', '/', { fs: memoryFs(tree), destinationFs, errorAction: 'continue', ...options });

@@ -1,6 +1,6 @@
 import { file, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { describeSyncAndAsync, changeSummary } from '@treeport/test-support/modes';
+import { changeSummary, describeSyncAndAsync } from '@treeport/test-support/tree-fixture';
 
 describeSyncAndAsync((given) => {
   test("overwrite: 'newer' goes by a link's own time", async () => {

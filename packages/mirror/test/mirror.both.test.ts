@@ -2,10 +2,10 @@ import { file, readTree, symlink } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import {
-  nonMetadataCalls,
-  describeSyncAndAsync,
   changeSummary,
-} from '@treeport/test-support/modes';
+  describeSyncAndAsync,
+  nonMetadataCalls,
+} from '@treeport/test-support/tree-fixture';
 
 const src = {
   'a.txt': 'a',

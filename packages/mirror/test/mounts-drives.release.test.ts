@@ -2,13 +2,13 @@ import fs from 'node:fs';
 import { copyTree, file, nodeFs, symlink, walkSync } from 'treeport';
 import { checkFileSystem } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { changeSummary, relativePaths } from '@treeport/test-support/modes';
 import {
-  TREE_WITH_METADATA,
   describeCopyModes,
-  run,
   mountFixture,
-} from '@treeport/test-support/mounts';
+  run,
+  TREE_WITH_METADATA,
+} from '@treeport/test-support/mount-fixture';
+import { changeSummary, relativePaths } from '@treeport/test-support/tree-fixture';
 
 const deleting = { deleteExtraneous: true };
 const WITH_OR_WITHOUT = [{}, { onProgress() {} }, { preserve: { mode: false } }];

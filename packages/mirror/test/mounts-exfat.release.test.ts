@@ -2,14 +2,14 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { confineFs, copyTree, file, nodeFs, symlink, walkSync } from 'treeport';
 import { expect, test } from 'vitest';
-import { changeSummary } from '@treeport/test-support/modes';
 import {
-  TREE_WITH_METADATA,
   describeCopyModes,
-  run,
   mountFixture,
-} from '@treeport/test-support/mounts';
+  run,
+  TREE_WITH_METADATA,
+} from '@treeport/test-support/mount-fixture';
 import { seeded } from '@treeport/test-support/seeded';
+import { changeSummary } from '@treeport/test-support/tree-fixture';
 import { randomTree } from './support/random-trees.ts';
 
 const deleting = { deleteExtraneous: true };

@@ -4,8 +4,8 @@ import { copyTree, file, nodeFs, symlink } from 'treeport';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { runChild } from '@treeport/test-support/child';
-import { changeSummary } from '@treeport/test-support/modes';
-import { describeCopyModes, run, mountFixture } from '@treeport/test-support/mounts';
+import { describeCopyModes, mountFixture, run } from '@treeport/test-support/mount-fixture';
+import { changeSummary } from '@treeport/test-support/tree-fixture';
 
 const NOBODY = 65534;
 const look = (t, name) => run('stat', '--format', '%u:%g %a', t.path(name)).trim();

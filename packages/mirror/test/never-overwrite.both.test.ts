@@ -2,7 +2,7 @@
 import { copyTree, readTree, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
 import { intercept, minimalAdapter } from '@treeport/test-support/adapters';
-import { describeSyncAndAsync } from '@treeport/test-support/modes';
+import { describeSyncAndAsync } from '@treeport/test-support/tree-fixture';
 
 const never = { overwrite: 'never', preserve: { hardLinks: true } };
 

@@ -1,10 +1,10 @@
 import { confineFs, file, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
 import {
-  nonMetadataCalls,
-  describeSyncAndAsync,
   changeSummary,
-} from '@treeport/test-support/modes';
+  describeSyncAndAsync,
+  nonMetadataCalls,
+} from '@treeport/test-support/tree-fixture';
 
 describeSyncAndAsync((given) => {
   test('a failed write leaves the old file, no temporary one, and the rest copied', async () => {

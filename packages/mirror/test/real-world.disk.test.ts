@@ -3,7 +3,7 @@ import { linkSync, readFileSync, statSync, truncateSync, writeFileSync } from 'n
 import { copyTree, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { changeSummary } from '@treeport/test-support/modes';
+import { changeSummary } from '@treeport/test-support/tree-fixture';
 
 const onDisk = (tree, backend = 'disk') => testDrive(tree, { backend });
 const ends = (drive) => [drive.path('src'), drive.path('dst')];

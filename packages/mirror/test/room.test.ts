@@ -2,8 +2,8 @@ import { confineFs, copyTree, copyTreeSync, readTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { intercept } from '@treeport/test-support/adapters';
-import { changeSummary } from '@treeport/test-support/modes';
 import { snapshot } from '@treeport/test-support/snapshot';
+import { changeSummary } from '@treeport/test-support/tree-fixture';
 
 const folder = { a: 'a'.repeat(40), d: { b: 'b'.repeat(40) } };
 

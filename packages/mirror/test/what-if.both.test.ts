@@ -2,7 +2,7 @@ import { confineFs, copyTree, overlayFs, readTree, symlink, writeTree } from 'tr
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test, vi } from 'vitest';
-import { nonMetadataCalls, describeSyncAndAsync } from '@treeport/test-support/modes';
+import { describeSyncAndAsync, nonMetadataCalls } from '@treeport/test-support/tree-fixture';
 
 const src = { a: 'longer', d: { b: 'b' }, l: symlink('a') };
 const dst = { a: 'old', extra: '' };

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { copyTree, file, nodeFs, overlayFs, readTree, symlink } from 'treeport';
 import { expect, test } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
-import { mountFixture } from '@treeport/test-support/mounts';
+import { mountFixture } from '@treeport/test-support/mount-fixture';
 import { seeded } from '@treeport/test-support/seeded';
 
 function card(tree, beside) {

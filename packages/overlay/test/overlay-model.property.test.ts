@@ -5,13 +5,13 @@ import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync, walkSync } 
 import { testDrive } from 'treeport/testing';
 import { test } from 'vitest';
 import { encodeName } from '@treeport/fs';
-import { renameHeavyCall, writeDenseTree, shortPath } from '@treeport/test-support/busy-tree';
+import { renameHeavyCall, shortPath, writeDenseTree } from '@treeport/test-support/dense-tree';
 import {
-  fileCalls,
-  openOptions,
   applyCall,
   applyFileCall,
-} from '@treeport/test-support/operations';
+  fileCalls,
+  openOptions,
+} from '@treeport/test-support/random-calls';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 import nodeApi from 'node:fs';

@@ -1,7 +1,7 @@
 import { confineFs, exists, mountFs, removeTree, symlink } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
 import { errorCodeOf, minimalAdapter } from '@treeport/test-support/adapters';
-import { overlayFixture } from '@treeport/test-support/overlaid';
+import { overlayFixture } from '@treeport/test-support/overlay-fixture';
 
 const tree = { a: 'A', b: 'B', d: { c: 'C' }, twin: { c: 'twin' }, l: symlink('a') };
 

@@ -5,13 +5,13 @@ import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import {
-  WRITING_PROGRAM,
   checkAgainstRealRun,
   onDisk,
   PROJECT,
   runIn,
   TREEPORT,
-} from '@treeport/test-support/previews';
+  WRITING_PROGRAM,
+} from '@treeport/test-support/preview-command';
 import { repository } from '@treeport/test-support/repository';
 import { newestNode, tools } from '@treeport/test-support/tools';
 

@@ -3,7 +3,7 @@ import { confineFs, createNodeFs, nodeFs, symlink } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { intercept } from '@treeport/test-support/adapters';
-import { operations, applyCall } from '@treeport/test-support/operations';
+import { applyCall, operations } from '@treeport/test-support/random-calls';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 

@@ -3,7 +3,7 @@ import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { attachHooks } from '@treeport/fs';
 import { errorCodeOf } from '@treeport/test-support/adapters';
-import { baseFixture } from '@treeport/test-support/overlaid';
+import { baseFixture } from '@treeport/test-support/overlay-fixture';
 
 const FILM = Buffer.alloc(1_500_000, 'film');
 const isFilm = (bytes) => FILM.equals(bytes);

@@ -3,8 +3,8 @@ import { confineFs, mountFs, nodeFs, overlayFs, readText } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
-import { run, mountFixture } from '@treeport/test-support/mounts';
-import { operations, applyCall } from '@treeport/test-support/operations';
+import { mountFixture, run } from '@treeport/test-support/mount-fixture';
+import { applyCall, operations } from '@treeport/test-support/random-calls';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 

@@ -4,7 +4,7 @@ import { memoryFs } from 'treeport/memory';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { caseFoldingAdapter } from '@treeport/test-support/adapters';
-import { operations, applyCall } from '@treeport/test-support/operations';
+import { applyCall, operations } from '@treeport/test-support/random-calls';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 

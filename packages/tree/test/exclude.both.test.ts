@@ -1,6 +1,10 @@
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { describeSyncAndAsync, changeSummary, relativePaths } from '@treeport/test-support/modes';
+import {
+  changeSummary,
+  describeSyncAndAsync,
+  relativePaths,
+} from '@treeport/test-support/tree-fixture';
 
 const project = {
   'a.js': '',

@@ -1,6 +1,6 @@
 import { FileSystemError, IncompleteError, selectName, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { describeSyncAndAsync } from '@treeport/test-support/modes';
+import { describeSyncAndAsync } from '@treeport/test-support/tree-fixture';
 
 /** Every callback, each noting its call. */
 function recording(visit = () => {}) {

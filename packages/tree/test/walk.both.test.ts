@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { IncompleteError, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import { describeSyncAndAsync, relativePaths } from '@treeport/test-support/modes';
+import { describeSyncAndAsync, relativePaths } from '@treeport/test-support/tree-fixture';
 
 const src = { b: { 'z.flac': '', deep: { 'x.mp3': '' } }, 'a.txt': '', B: {}, 'b.txt': '' };
 

@@ -4,9 +4,9 @@ import { tmpdir } from 'node:os';
 import { promisify } from 'node:util';
 import { nodeFs, readTree, writeTree } from 'treeport';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { bucketWith, credentials } from '@treeport/test-support/bucket';
-import { listening } from '@treeport/test-support/pretend-server';
+import { listening } from '@treeport/test-support/fake-s3';
 import { repository, runOrThrow, tool } from '@treeport/test-support/repository';
+import { bucketWith, credentials } from '@treeport/test-support/s3-bucket';
 
 const music = `${repository}/test-data/music`;
 let scratch;

@@ -3,7 +3,7 @@ import { readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { s3Fs } from 'treeport/s3';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { bucketWith, fakeServer } from '@treeport/test-support/bucket';
+import { bucketWith, fakeServer } from '@treeport/test-support/s3-bucket';
 import { seeded } from '@treeport/test-support/seeded';
 
 const name = fc.constantFrom('a', 'a', 'b', '．．', 'a (file)');

@@ -1,6 +1,6 @@
 import { s3Fs } from 'treeport/s3';
 import { expect, test } from 'vitest';
-import { clientOf, fakeServer } from '@treeport/test-support/bucket';
+import { clientOf, fakeServer } from '@treeport/test-support/s3-bucket';
 import { describeBehaviour } from './support/behaviour.ts';
 import { describeCommits } from './support/commits.ts';
 import { describeDeploys } from './support/deploys.ts';

@@ -6,9 +6,9 @@ import { tmpdir } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { copyTree, nodeFs, readTree, writeTreeSync } from 'treeport';
 import { expect, onTestFinished, test } from 'vitest';
-import { bucketWith, seededBytes, realServer } from '@treeport/test-support/bucket';
-import { listening } from '@treeport/test-support/pretend-server';
+import { listening } from '@treeport/test-support/fake-s3';
 import { repository, runOrThrow } from '@treeport/test-support/repository';
+import { bucketWith, realServer, seededBytes } from '@treeport/test-support/s3-bucket';
 
 const server = realServer();
 const bin = `${repository}/dist/bin.js`;

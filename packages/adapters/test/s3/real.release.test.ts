@@ -1,4 +1,4 @@
-import { realServer } from '@treeport/test-support/bucket';
+import { realServer } from '@treeport/test-support/s3-bucket';
 import { describeBehaviour } from './support/behaviour.ts';
 import { describeCommand } from './support/command.ts';
 import { describeCommits } from './support/commits.ts';

@@ -3,9 +3,9 @@ import { Readable } from 'node:stream';
 import { readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { afterAll, beforeEach, expect, test, vi } from 'vitest';
-import { bucketWith, credentials, fakeServer } from '@treeport/test-support/bucket';
-import { runCli } from '@treeport/test-support/command';
-import { listening } from '@treeport/test-support/pretend-server';
+import { listening } from '@treeport/test-support/fake-s3';
+import { runCli } from '@treeport/test-support/run-cli';
+import { bucketWith, credentials, fakeServer } from '@treeport/test-support/s3-bucket';
 
 let intercept;
 const { endpoint, close } = await listening((...args) => intercept?.(...args));

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { FileSystemError, overlayFs } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
-import { renameHeavyCall, writeDenseTree } from '@treeport/test-support/busy-tree';
-import { applyCall } from '@treeport/test-support/operations';
+import { renameHeavyCall, writeDenseTree } from '@treeport/test-support/dense-tree';
+import { applyCall } from '@treeport/test-support/random-calls';
 import { snapshot } from '@treeport/test-support/snapshot';
 
 export const ROOT = '/r';

@@ -1,6 +1,11 @@
 import type { FileSystem } from '../port/port.ts';
 import { attempt, type Task } from '../task/task.ts';
-import { hooksOf, type InternalHooks, type LazyCopies, type UseBasePath } from './hooks.ts';
+import {
+  hooksOf,
+  type InternalHooks,
+  type LazyCopies,
+  type UseBasePath,
+} from './internal-hooks.ts';
 
 /** What an overlay offers for a copy that reads no bytes. */
 export type OverlayAccess = LazyCopies & Required<Pick<InternalHooks, 'snapshotContent'>>;

@@ -1,7 +1,7 @@
 // Writing a file under its own name, where the storage shows all of a write or none.
 import { sizeOf, type Content } from '../content/content.ts';
 import { forEachChunk } from '../content/read-content.ts';
-import { hooksOf, type AtomicPut, type PutBody } from '../hooks/hooks.ts';
+import { hooksOf, type AtomicPut, type PutBody } from '../hooks/internal-hooks.ts';
 import type { Capabilities } from '../port/capabilities.ts';
 import type { Stat } from '../port/port.ts';
 import type { Endpoint } from '../task/task-fs.ts';

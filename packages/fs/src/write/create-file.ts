@@ -1,5 +1,5 @@
 import { CHUNK_BYTES, pipe, pipeWithReadAhead } from '../content/pipe.ts';
-import { hooksOf } from '../hooks/hooks.ts';
+import { hooksOf } from '../hooks/internal-hooks.ts';
 import { isOnOverlay, mayReachOverlay, withOverlayAt } from '../hooks/underlying-overlay.ts';
 import { parentPath } from '../path/paths.ts';
 import type { Capabilities } from '../port/capabilities.ts';

@@ -5,7 +5,7 @@ import { memoryFs } from 'treeport/memory';
 import { s3Fs } from 'treeport/s3';
 import { checkFileSystem } from 'treeport/testing';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { bucketWith, isReal, seededBytes } from '@treeport/test-support/bucket';
+import { bucketWith, isReal, seededBytes } from '@treeport/test-support/s3-bucket';
 
 export const upload = (tree, { fs }, options) =>
   copyTree('/', '/', { fs: memoryFs(tree), destinationFs: fs, ...options });

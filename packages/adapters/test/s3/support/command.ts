@@ -3,8 +3,8 @@ import { readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { beforeEach, expect, test, vi } from 'vitest';
-import { bucketWith, credentials } from '@treeport/test-support/bucket';
-import { runCli } from '@treeport/test-support/command';
+import { runCli } from '@treeport/test-support/run-cli';
+import { bucketWith, credentials } from '@treeport/test-support/s3-bucket';
 
 export function describeCommand(server) {
   const env = { NO_COLOR: '1', AWS_REGION: 'us-east-1', AWS_ENDPOINT_URL: server.endpoint };

@@ -2,8 +2,8 @@
 import { confineFs, copyTree, overlayFs, removeTree, writeTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { bucketWith, isReal, seededBytes } from '@treeport/test-support/bucket';
-import { errorResponse } from '@treeport/test-support/pretend-server';
+import { errorResponse } from '@treeport/test-support/fake-s3';
+import { bucketWith, isReal, seededBytes } from '@treeport/test-support/s3-bucket';
 import { upload } from './behaviour.ts';
 
 const BEFORE = { a: 'old', 'd/': '', 'd/m': 'M', 'gone/': '', 'gone/x': 'X', z: 'old' };

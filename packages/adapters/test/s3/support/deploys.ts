@@ -4,8 +4,8 @@ import { confineFs, copyTree, overlayFs, removeTree, writeTree } from 'treeport'
 import { toNodeFs } from 'treeport/interop';
 import { s3Fs } from 'treeport/s3';
 import { describe, expect, test } from 'vitest';
-import { bucketWith, isReal, seededBytes } from '@treeport/test-support/bucket';
-import { response, errorResponse } from '@treeport/test-support/pretend-server';
+import { errorResponse, response } from '@treeport/test-support/fake-s3';
+import { bucketWith, isReal, seededBytes } from '@treeport/test-support/s3-bucket';
 import { upload } from './behaviour.ts';
 import { networkError, tamper } from './faults.ts';
 

@@ -5,8 +5,8 @@ import { copyTree, readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { s3Fs } from 'treeport/s3';
 import { describe, expect, test } from 'vitest';
-import { bucketWith, isReal, seededBytes } from '@treeport/test-support/bucket';
-import { response, errorResponse } from '@treeport/test-support/pretend-server';
+import { errorResponse, response } from '@treeport/test-support/fake-s3';
+import { bucketWith, isReal, seededBytes } from '@treeport/test-support/s3-bucket';
 import { upload } from './behaviour.ts';
 
 export const networkError = (code) => Object.assign(new Error('socket'), { code });

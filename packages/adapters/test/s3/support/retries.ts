@@ -4,8 +4,8 @@ import { buffer } from 'node:stream/consumers';
 import { copyTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { bucketWith, seededBytes } from '@treeport/test-support/bucket';
-import { errorResponse } from '@treeport/test-support/pretend-server';
+import { errorResponse } from '@treeport/test-support/fake-s3';
+import { bucketWith, seededBytes } from '@treeport/test-support/s3-bucket';
 import { upload } from './behaviour.ts';
 import { networkError } from './faults.ts';
 

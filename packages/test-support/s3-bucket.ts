@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import * as sdk from '@aws-sdk/client-s3';
 import { s3Fs } from 'treeport/s3';
-import { createFakeS3 } from './pretend-server.ts';
+import { createFakeS3 } from './fake-s3.ts';
+import * as sdk from '@aws-sdk/client-s3';
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';

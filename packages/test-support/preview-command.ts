@@ -4,12 +4,12 @@ import { nodeFs } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect } from 'vitest';
 import { withCwd } from '@treeport/interop';
-import { runCli } from './command.ts';
 import { repository } from './repository.ts';
+import { runCli } from './run-cli.ts';
 import { snapshot } from './snapshot.ts';
 
 export const TREEPORT = [process.execPath, `${repository}/dist/bin.js`];
-export const WRITING_PROGRAM = ['node', `${import.meta.dirname}/children/busy.js`, '--json'];
+export const WRITING_PROGRAM = ['node', `${import.meta.dirname}/children/writing-program.js`, '--json'];
 export const PROJECT = { 'a.txt': 'a\n', 'old.txt': 'old\n', d: { 'b.txt': 'b\n' } };
 
 export const onDisk = (tree = PROJECT) => testDrive(tree, { backend: 'disk' });

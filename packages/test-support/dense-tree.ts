@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { file, symlink, writeTreeSync } from 'treeport/core';
-import { operations } from './operations.ts';
+import { operations } from './random-calls.ts';
 
 /** Most short paths of the names `a`, `b` and `c` lead somewhere in it, so most random calls succeed. */
 export function writeDenseTree(fs, root) {
