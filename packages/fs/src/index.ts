@@ -10,8 +10,8 @@ export {
 } from './content/content.ts';
 export { CowBuffer } from './content/cow-buffer.ts';
 export { createHasher, digestOf } from './content/digest.ts';
-export { CHUNK_BYTES, pipe } from './content/pipe.ts';
 export {
+  CHUNK_BYTES,
   digestOfContent,
   forEachChunk,
   openContent,
@@ -214,11 +214,15 @@ export { withStableInode } from './volume/ids.ts';
 export { isReadOnly, modeBitsFor, storedMode, WINDOWS_MODES, windowsMode } from './volume/modes.ts';
 export { atomicPutOf, matchesEtag, putBodyOf } from './write/atomic-put.ts';
 export {
+  assertSetIdBits,
   bestEffort,
   dropUnsafeSetIdBits,
   isNotPermitted,
   isSameOwner,
   SET_ID_BITS,
+  setModeOrThrow,
+  setOwnerOrThrow,
+  setTimes,
   trySetOwner,
   type Attribute,
 } from './write/attributes.ts';
@@ -228,13 +232,17 @@ export {
   type CreateFileOptions,
   type SourceFile,
 } from './write/create-file.ts';
-export { needsProbe, probe } from './write/probe.ts';
-export { isTempName, randomName, removeTempFile, tempPathIn } from './write/temp-files.ts';
+export { makeOwnerWritable, OWNER_RWX } from './write/directory.ts';
+export { pipe } from './write/stream.ts';
 export {
   commitStateOf,
   CommitTempNames,
   isCommitTempName,
+  isTempName,
+  randomName,
+  removeTempFile,
+  tempPathIn,
   tempStateOf,
   type TempPurpose,
-} from './write/temporaries.ts';
-export { makeOwnerWritable, OWNER_RWX } from './write/unlock.ts';
+} from './write/temp-files.ts';
+export { needsProbe, probe } from './write/volume-cache.ts';

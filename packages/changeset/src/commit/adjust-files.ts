@@ -1,6 +1,13 @@
-import { SET_ID_BITS, type Task, type TaskFs, type Times } from '@treeport/fs';
+import {
+  SET_ID_BITS,
+  setModeOrThrow,
+  setOwnerOrThrow,
+  setTimes,
+  type Task,
+  type TaskFs,
+  type Times,
+} from '@treeport/fs';
 import type { SetAttrStep } from '../plan/plan.ts';
-import { demandMode, demandOwner, setTimes } from './attributes.ts';
 import type { Workshop } from './workshop.ts';
 
 /** Before a file moves, it loses the rights that it is not to have in the end. */
@@ -12,7 +19,7 @@ export function* narrowFile(
   const mode = was.stat.mode & (attributes.mode ?? was.stat.mode);
   if (mode === was.stat.mode) return;
   journal.note(was.path, () => restoreMode(io, was.path, was.stat.mode));
-  yield* demandMode(io, was.path, mode);
+  yield* setModeOrThrow(io, was.path, mode);
 }
 
 /** Gives a file or link, at its new path, the attributes that a step sets. */
@@ -29,10 +36,10 @@ export function* adjustFile(
 
   if (setsMode) journal.note(path, () => restoreMode(io, path, old.mode));
   if (changesOwner) {
-    journal.note(path, () => demandOwner(io, path, old));
-    yield* demandOwner(io, path, { uid, gid });
+    journal.note(path, () => setOwnerOrThrow(io, path, old));
+    yield* setOwnerOrThrow(io, path, { uid, gid });
   }
-  if (setsMode) yield* demandMode(io, path, mode);
+  if (setsMode) yield* setModeOrThrow(io, path, mode);
   if (mtimeMs === undefined && atimeMs === undefined) return;
   const oldTimes = { mtimeMs: old.mtimeMs, atimeMs: atimeMs === undefined ? atimeMs : old.atimeMs };
   journal.note(path, () => restoreTimes(io, path, oldTimes));
@@ -42,7 +49,7 @@ export function* adjustFile(
 // A call that was refused has changed nothing, and its inverse would be refused too. So these look first.
 
 function* restoreMode(io: TaskFs, path: string, mode: number): Task {
-  if ((yield* io.lstat(path)).mode !== mode) yield* demandMode(io, path, mode);
+  if ((yield* io.lstat(path)).mode !== mode) yield* setModeOrThrow(io, path, mode);
 }
 
 function* restoreTimes(io: TaskFs, path: string, times: Times): Task {

@@ -6,11 +6,13 @@ import {
   makeOwnerWritable,
   OWNER_RWX,
   parentPath,
+  setModeOrThrow,
+  setOwnerOrThrow,
+  setTimes,
   type FileSystemError,
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { demandMode, demandOwner, setTimes } from './attributes.ts';
 import { Journal } from './journal.ts';
 
 /**
@@ -34,9 +36,9 @@ function* carry(io: TaskFs, from: string, to: string, journal: Journal): Task {
   const stat = yield* io.lstat(from);
 
   function* dress(path: string): Task {
-    yield* demandOwner(io, path, stat);
+    yield* setOwnerOrThrow(io, path, stat);
     yield* setTimes(io, path, 'directory', { mtimeMs: stat.mtimeMs });
-    yield* demandMode(io, path, stat.mode);
+    yield* setModeOrThrow(io, path, stat.mode);
   }
 
   yield* io.mkdir(to, { mode: OWNER_RWX });

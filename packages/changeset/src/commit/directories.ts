@@ -6,6 +6,9 @@ import {
   newOwner,
   OWNER_RWX,
   SET_ID_BITS,
+  setModeOrThrow,
+  setOwnerOrThrow,
+  setTimes,
   type Endpoint,
   type Stat,
   type Task,
@@ -13,7 +16,6 @@ import {
   type Traits,
 } from '@treeport/fs';
 import type { Attributes, BoundPlan, SetAttrStep } from '../plan/plan.ts';
-import { demandMode, demandOwner, setTimes } from './attributes.ts';
 import { Drives, type Drive } from './drives.ts';
 import { blaming, type Journal } from './journal.ts';
 import { lineOf, pathOf, type Spot } from './spot.ts';
@@ -74,14 +76,14 @@ export class Directories {
     if (isChanged) this.#journal.note(spot.label, () => this.#putBack(path, found));
     if (mode !== undefined) {
       openMode = (found.mode & mode) | (needsKey ? OWNER_RWX : 0);
-      yield* demandMode(io, path, openMode);
+      yield* setModeOrThrow(io, path, openMode);
     } else if (needsKey && (yield* makeOwnerWritable(io, path, found.mode))) {
       openMode |= OWNER_RWX;
     }
     let last = mode ?? found.mode;
     if ((uid ?? gid) !== undefined) {
       if (storage.owners === false) last &= found.mode | ~SET_ID_BITS;
-      else yield* demandOwner(io, path, { uid, gid });
+      else yield* setOwnerOrThrow(io, path, { uid, gid });
     }
     this.#endings.set(spot, {
       drive,
@@ -159,7 +161,7 @@ export class Directories {
     if (oldTime !== undefined) yield* this.#tryTimes(path, { mtimeMs: oldTime });
     yield* setTimes(io, path, 'directory', times);
     if (this.#durable && io.flush) yield* io.flush(path);
-    if (mode !== undefined) yield* demandMode(io, path, mode);
+    if (mode !== undefined) yield* setModeOrThrow(io, path, mode);
   }
 
   *#tryTimes(path: string, times: Times): Task {
@@ -171,7 +173,7 @@ export class Directories {
   *#putBack(path: string, found: Stat): Task {
     const { io } = this.#base;
     const now = yield* io.lstat(path);
-    if (now.uid !== found.uid || now.gid !== found.gid) yield* demandOwner(io, path, found);
-    if (now.mode !== found.mode) yield* demandMode(io, path, found.mode);
+    if (now.uid !== found.uid || now.gid !== found.gid) yield* setOwnerOrThrow(io, path, found);
+    if (now.mode !== found.mode) yield* setModeOrThrow(io, path, found.mode);
   }
 }

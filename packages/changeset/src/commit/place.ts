@@ -5,6 +5,7 @@ import {
   joinPath,
   parentPath,
   requireOperation,
+  setModeOrThrow,
   wouldBypass,
   type Stat,
   type Task,
@@ -26,7 +27,6 @@ import {
 import { hasSameSizeAndMtime, statIfExists } from '../plan/preconditions.ts';
 import { withAncestors } from '../plan/ways.ts';
 import { adjustFile, narrowFile } from './adjust-files.ts';
-import { demandMode } from './attributes.ts';
 import { duplicate, secondName } from './duplicate.ts';
 import { blaming } from './journal.ts';
 import { orderOf, type Turn } from './order.ts';
@@ -139,7 +139,7 @@ export class Placer {
     const spot = spots.made(step.path);
     if (step.kind === 'create') {
       const mode = this.#staged.withheld.get(step);
-      if (mode !== undefined) yield* demandMode(this.#io, pathOf(spot), mode);
+      if (mode !== undefined) yield* setModeOrThrow(this.#io, pathOf(spot), mode);
       return spot;
     }
     // Not sooner: its directory may have been open to more readers until it moved.

@@ -1,4 +1,5 @@
 import {
+  assertSetIdBits,
   attempt,
   cannotStore,
   CHUNK_BYTES,
@@ -15,6 +16,9 @@ import {
   readContent,
   requireOperation,
   SET_ID_BITS,
+  setModeOrThrow,
+  setOwnerOrThrow,
+  setTimes,
   sizeOf,
   withHandle,
   type Content,
@@ -22,7 +26,6 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { BoundPlan, CreateStep } from '../plan/plan.ts';
-import { checkSetIds, demandMode, demandOwner, setTimes } from './attributes.ts';
 import type { Drive } from './drives.ts';
 import { leadsToPlannedDirectory } from './link-kind.ts';
 
@@ -75,15 +78,16 @@ export function* writeEntry(job: BoundPlan, path: string, asked: Wanted, around:
   // Newer Node's `copyFile` brings the source's owner along.
   const mayHaveOther = content && isContentRef(content) && !isSameOwner(content.stat, stat);
   const checksOwner = !isOwnerSure || mayHaveOther;
-  if (checksOwner) yield* demandOwner(io, path, stat);
+  if (checksOwner) yield* setOwnerOrThrow(io, path, stat);
   if (stat.type === 'directory') return isLeftToBase ? undefined : stat.mode;
   if (stat.type === 'symlink' || given.atimeMs !== undefined) {
     yield* setTimes(io, path, stat.type, given);
   }
   if (stat.type === 'symlink' || !io.chmod) return undefined;
   if (around.isMoving) return stat.mode;
-  if (isShut || (checksOwner && stat.mode & SET_ID_BITS)) yield* demandMode(io, path, stat.mode);
-  else if (stat.mode & SET_ID_BITS) yield* checkSetIds(io, path, stat.mode);
+  if (isShut || (checksOwner && stat.mode & SET_ID_BITS))
+    yield* setModeOrThrow(io, path, stat.mode);
+  else if (stat.mode & SET_ID_BITS) yield* assertSetIdBits(io, path, stat.mode);
   return undefined;
 }
 

@@ -10,7 +10,6 @@ import {
   type MemoryContent,
 } from './content.ts';
 import { createHasher } from './digest.ts';
-import { CHUNK_BYTES } from './pipe.ts';
 
 export interface PositionalReader {
   read(buffer: Uint8Array, position: number): Task<number>;
@@ -133,3 +132,5 @@ function seekingReader(io: TaskFs, path: string, first: TaskHandle): PositionalR
     close: () => handle.close(),
   };
 }
+
+export const CHUNK_BYTES = 1024 * 1024;

@@ -4,7 +4,7 @@ import { FileSystemError } from '../port/errors.ts';
 import type { FileSystem, SyncFileSystem } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { ignoreEnoent, type Task } from '../task/task.ts';
-import { makeOwnerWritable } from '../write/unlock.ts';
+import { makeOwnerWritable } from '../write/directory.ts';
 import { onAsync, onSync } from './run-helper.ts';
 
 /**

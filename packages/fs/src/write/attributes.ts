@@ -1,6 +1,6 @@
 // Giving an entry its owner and mode, on a storage that may refuse either.
-import type { FileSystemError } from '../port/errors.ts';
-import type { Owner } from '../port/port.ts';
+import { FileSystemError } from '../port/errors.ts';
+import type { Owner, Stat, Times } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 
@@ -52,4 +52,38 @@ export function isSameOwner(a: Owner, b: Owner): boolean {
 
 function differ(a: number | undefined, b: number | undefined): boolean {
   return a !== undefined && b !== undefined && a !== b;
+}
+
+/** Takes `setMtime` where that will do, since every adapter with times has it. */
+export function* setTimes(io: TaskFs, path: string, type: Stat['type'], times: Times): Task {
+  const { atimeMs, mtimeMs } = times;
+  if (atimeMs === undefined && mtimeMs === undefined) return;
+  if (atimeMs === undefined && type !== 'symlink' && io.setMtime)
+    yield* io.setMtime(path, mtimeMs!);
+  else if (io.setTimes) yield* io.setTimes(path, { atimeMs, mtimeMs });
+}
+
+/** Gives an entry the owner that the preview showed, unless it has that one. */
+export function* setOwnerOrThrow(io: TaskFs, path: string, { uid, gid }: Owner): Task {
+  const owner = { uid, gid };
+  if (isSameOwner(yield* io.lstat(path), owner)) return;
+  const outcome = io.setOwner && (yield* attempt(io.setOwner(path, owner)));
+  if (failed(outcome) && outcome.code !== 'EPERM') throw outcome;
+  if (isSameOwner(yield* io.lstat(path), owner)) return;
+  const whose = [uid !== undefined && `user ${uid}`, gid !== undefined && `group ${gid}`];
+  const reason = `it should belong to ${whose.filter(Boolean).join(' and ')}, which the caller cannot bring about`;
+  throw new FileSystemError('EPERM', 'setOwner', path, { reason });
+}
+
+/** Linux drops a set-group-id bit that the caller may not set, and reports success. */
+export function* setModeOrThrow(io: TaskFs, path: string, mode: number): Task {
+  if (!io.chmod) return;
+  yield* io.chmod(path, mode);
+  if (mode & SET_ID_BITS) yield* assertSetIdBits(io, path, mode);
+}
+
+export function* assertSetIdBits(io: TaskFs, path: string, mode: number): Task {
+  if ((mode & ~(yield* io.lstat(path)).mode & SET_ID_BITS) === 0) return;
+  const reason = `it should have the mode ${mode.toString(8)}, which the caller cannot bring about`;
+  throw new FileSystemError('EPERM', 'chmod', path, { reason });
 }

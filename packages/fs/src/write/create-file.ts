@@ -1,4 +1,4 @@
-import { CHUNK_BYTES, pipe, pipeWithReadAhead } from '../content/pipe.ts';
+import { CHUNK_BYTES } from '../content/read-content.ts';
 import { hooksOf } from '../hooks/internal-hooks.ts';
 import { isOnOverlay, mayReachOverlay, withOverlayAt } from '../hooks/underlying-overlay.ts';
 import { parentPath } from '../path/paths.ts';
@@ -15,6 +15,7 @@ import {
   trySetOwner,
   type Attribute,
 } from './attributes.ts';
+import { pipe, pipeWithReadAhead } from './stream.ts';
 
 /** A file whose bytes are to be had, as it was when last seen. */
 export interface SourceFile {

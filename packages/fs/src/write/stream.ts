@@ -1,8 +1,7 @@
 // Copying from one handle to another, to the end of the first.
+import { CHUNK_BYTES } from '../content/read-content.ts';
 import type { TaskHandle } from '../task/task-fs.ts';
 import { attempt, callAndAwait, failed, isSyncMode, runAsync, type Task } from '../task/task.ts';
-
-export const CHUNK_BYTES = 1024 * 1024;
 /** With less, the trips to the thread pool leave the writer waiting. */
 const LARGE_CHUNK_BYTES = 4 * CHUNK_BYTES;
 
