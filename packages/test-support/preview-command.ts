@@ -9,7 +9,11 @@ import { runCli } from './run-cli.ts';
 import { snapshot } from './snapshot.ts';
 
 export const TREEPORT = [process.execPath, `${repository}/dist/bin.js`];
-export const WRITING_PROGRAM = ['node', `${import.meta.dirname}/children/writing-program.js`, '--json'];
+export const WRITING_PROGRAM = [
+  'node',
+  `${import.meta.dirname}/children/writing-program.js`,
+  '--json',
+];
 export const PROJECT = { 'a.txt': 'a\n', 'old.txt': 'old\n', d: { 'b.txt': 'b\n' } };
 
 export const onDisk = (tree = PROJECT) => testDrive(tree, { backend: 'disk' });

@@ -225,6 +225,7 @@ export {
   setTimes,
   trySetOwner,
   type Attribute,
+  type OnNotPermitted,
 } from './write/attributes.ts';
 export {
   createFile,
@@ -232,8 +233,13 @@ export {
   type CreateFileOptions,
   type SourceFile,
 } from './write/create-file.ts';
-export { makeOwnerWritable, OWNER_RWX } from './write/directory.ts';
-export { pipe } from './write/stream.ts';
+export {
+  finalizeDirectory,
+  makeOwnerWritable,
+  OWNER_RWX,
+  type FinalAttributes,
+} from './write/directory.ts';
+export { HUGE_BYTES, pipe, sourceOfHandle, streamContent } from './write/stream.ts';
 export {
   commitStateOf,
   CommitTempNames,
@@ -245,4 +251,4 @@ export {
   tempStateOf,
   type TempPurpose,
 } from './write/temp-files.ts';
-export { needsProbe, probe } from './write/volume-cache.ts';
+export { VolumeCache, type Volume } from './write/volume-cache.ts';

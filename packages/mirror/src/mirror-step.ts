@@ -141,7 +141,7 @@ export class MirrorStep implements DirectoryStep<Agenda> {
 
   /** After an error or an abort: closes the directories that were opened up to write in them. */
   *abandon(): Task {
-    for (const target of [...this.#unfinished].reverse()) yield* attempt(target.restoreMode());
+    for (const target of [...this.#unfinished].reverse()) yield* target.finalize();
   }
 
   /** Undefined for the destination's root, which a destination inside the source would lead to. */

@@ -1,9 +1,9 @@
-import fs from 'node:fs';
 import {
   attempt,
   CHUNK_BYTES,
   failed,
   pipe,
+  sourceOfHandle,
   withHandle,
   type Task,
   type TaskFs,
@@ -11,6 +11,7 @@ import {
 import { asTask } from '../node-like/node-function.ts';
 import { openToWrite } from './holes.ts';
 import { rawPath } from './raw-path.ts';
+import fs from 'node:fs';
 
 /** A small file can lie in its inode, and then has fewer blocks than bytes without any hole. */
 export const SMALLEST_GAP_BYTES = 64 * 1024;
@@ -44,7 +45,7 @@ function* copyWithHoles(io: TaskFs, from: string, to: string, mode: number): Tas
   if (failed(yield* attempt(io.writeFile(to, '', { mode: 0o600, exclusive: true })))) return false;
   try {
     yield* withHandle(yield* io.open!(from, 'r'), function* (source) {
-      yield* withHandle(yield* openToWrite(to, 'w'), (copy) => pipe(source, copy));
+      yield* withHandle(yield* openToWrite(to, 'w'), (copy) => pipe(sourceOfHandle(source), copy));
     });
     yield* io.chmod!(to, mode);
   } catch (error) {

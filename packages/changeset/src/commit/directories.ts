@@ -1,6 +1,7 @@
 import {
   attempt,
   failed,
+  finalizeDirectory,
   isNotPermitted,
   makeOwnerWritable,
   newOwner,
@@ -9,21 +10,22 @@ import {
   setModeOrThrow,
   setOwnerOrThrow,
   setTimes,
+  VolumeCache,
   type Endpoint,
   type Stat,
   type Task,
   type Times,
   type Traits,
+  type Volume,
 } from '@treeport/fs';
 import type { Attributes, BoundPlan, SetAttrStep } from '../plan/plan.ts';
-import { Drives, type Drive } from './drives.ts';
 import { blaming, type Journal } from './journal.ts';
 import { lineOf, pathOf, type Spot } from './spot.ts';
 import type { Surroundings } from './write-entry.ts';
 
 /** What a directory is left with, once nothing more is written in it. */
 interface Ending {
-  readonly drive: Drive;
+  readonly volume: Volume;
   /** The mode that it has while the commit is at work in it. */
   readonly openMode: number;
   readonly mode: number | undefined;
@@ -38,7 +40,7 @@ interface Ending {
  */
 export class Directories {
   readonly #base: Endpoint;
-  readonly #drives: Drives;
+  readonly #volumes: VolumeCache;
   readonly #durable: boolean;
   readonly #journal: Journal;
   readonly #moving: ReadonlySet<Spot>;
@@ -49,7 +51,7 @@ export class Directories {
 
   constructor({ plan, endpoints: sides }: BoundPlan, journal: Journal, moving: ReadonlySet<Spot>) {
     this.#base = sides[0];
-    this.#drives = new Drives(this.#base);
+    this.#volumes = new VolumeCache(this.#base);
     this.#durable = plan.durable;
     this.#journal = journal;
     this.#moving = moving;
@@ -67,8 +69,8 @@ export class Directories {
       atimeMs: atimeMs === undefined ? atimeMs : found.atimeMs,
     };
     this.#journal.note(spot.label, () => this.#tryTimes(path, oldTimes));
-    const drive = yield* this.#drives.at(path, found, () => this.#tryTimes(path, oldTimes));
-    const { io, storage } = drive;
+    const volume = yield* this.#volumeAt(path, found, () => this.#tryTimes(path, oldTimes));
+    const { io, capabilities } = volume;
 
     const needsKey = this.#traits.enforcesModes !== false;
     let openMode = found.mode;
@@ -82,11 +84,11 @@ export class Directories {
     }
     let last = mode ?? found.mode;
     if ((uid ?? gid) !== undefined) {
-      if (storage.owners === false) last &= found.mode | ~SET_ID_BITS;
+      if (capabilities.owners === false) last &= found.mode | ~SET_ID_BITS;
       else yield* setOwnerOrThrow(io, path, { uid, gid });
     }
     this.#endings.set(spot, {
-      drive,
+      volume,
       openMode,
       mode: last === openMode ? undefined : last,
       times: { mtimeMs, atimeMs },
@@ -95,9 +97,14 @@ export class Directories {
   }
 
   /** Takes note of a directory that the commit has made. */
-  made(spot: Spot, drive: Drive, mode: number | undefined, { mtimeMs, atimeMs }: Attributes): void {
+  made(
+    spot: Spot,
+    volume: Volume,
+    mode: number | undefined,
+    { mtimeMs, atimeMs }: Attributes,
+  ): void {
     this.#endings.set(spot, {
-      drive,
+      volume,
       openMode: OWNER_RWX,
       mode,
       times: { mtimeMs, atimeMs },
@@ -110,14 +117,14 @@ export class Directories {
     if (found) return found;
     const path = pathOf(spot);
     const stat = yield* this.#base.io.lstat(path);
-    const drive = yield* this.#drives.at(path, stat);
-    const owner = drive.storage.owners === false ? stat : newOwner(this.#traits, stat);
+    const volume = yield* this.#volumeAt(path, stat);
+    const owner = volume.capabilities.owners === false ? stat : newOwner(this.#traits, stat);
     const isMoving =
       this.#moving.size > 0 && [...lineOf(spot)].some((each) => this.#moving.has(each));
     this.#surroundings.set(
       spot,
       (found = {
-        drive,
+        volume,
         owner,
         umask: this.#traits.umask,
         setGroupId: stat.mode & 0o2000,
@@ -144,7 +151,7 @@ export class Directories {
     const located = staying.map(([spot, ending]) => ({ spot, ending, path: pathOf(spot) }));
     // Innermost first: a final mode may shut the way to them.
     for (const { spot, ending, path } of located.sort((a, b) => b.path.length - a.path.length)) {
-      const { io } = ending.drive;
+      const { io } = ending.volume;
       if (busy.has(spot)) later.push(() => this.#end(path, ending));
       else if (ending.mode !== undefined && io.chmod) {
         this.#journal.note(spot.label, () => io.chmod!(path, ending.openMode));
@@ -157,11 +164,19 @@ export class Directories {
     return later;
   }
 
-  *#end(path: string, { drive: { io }, mode, times, oldTime }: Ending): Task {
+  *#end(path: string, { volume: { io }, mode, times, oldTime }: Ending): Task {
     if (oldTime !== undefined) yield* this.#tryTimes(path, { mtimeMs: oldTime });
-    yield* setTimes(io, path, 'directory', times);
-    if (this.#durable && io.flush) yield* io.flush(path);
-    if (mode !== undefined) yield* setModeOrThrow(io, path, mode);
+    const [error] = yield* finalizeDirectory(io, path, { times, flush: this.#durable, mode });
+    if (error) throw error;
+  }
+
+  /** `afterProbe` runs if a probe file had to be created in the directory. */
+  *#volumeAt(directory: string, stat: Stat, afterProbe?: () => Task): Task<Volume> {
+    const declared = yield* this.#volumes.at(directory, stat);
+    if (!declared.needsProbe) return declared;
+    const probed = yield* this.#volumes.probe(declared, directory);
+    if (afterProbe) yield* afterProbe();
+    return probed ?? declared;
   }
 
   *#tryTimes(path: string, times: Times): Task {

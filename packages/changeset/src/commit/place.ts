@@ -129,8 +129,8 @@ export class Placer {
 
   /** There, a file has another time after a rename, and perhaps another etag. */
   *#renamesByCopy({ directory }: Location): Task<boolean> {
-    const { drive } = yield* this.#shop.directories.surroundingsIn(directory!);
-    return drive.storage.atomicRename === false;
+    const { volume } = yield* this.#shop.directories.surroundingsIn(directory!);
+    return volume.capabilities.atomicRename === false;
   }
 
   *#arriving(step: TargetStep): Task<Spot> {

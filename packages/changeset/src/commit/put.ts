@@ -31,9 +31,9 @@ export class DirectWrite {
   ) {}
 
   /** Bytes that lie in the base are staged all the same, since the commit may replace them. */
-  static of({ endpoints: sides }: BoundPlan, step: CreateStep, { drive }: Surroundings) {
+  static of({ endpoints: sides }: BoundPlan, step: CreateStep, { volume }: Surroundings) {
     const { path, content } = step;
-    const put = atomicPutOf(sides[0], drive.storage);
+    const put = atomicPutOf(sides[0], volume.capabilities);
     return put && content && !originalOf(step)
       ? new DirectWrite(sides, put, path, content)
       : undefined;

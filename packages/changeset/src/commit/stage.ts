@@ -61,7 +61,7 @@ export function* stage(shop: Workshop): Task<Staged> {
       )(pathOf(spots.made(step.hardLinkTo)), path);
     }
     const mode = yield* writeEntry(job, path, step, around);
-    if (step.stat.type === 'directory') directories.made(spot, around.drive, mode, step.explicit);
+    if (step.stat.type === 'directory') directories.made(spot, around.volume, mode, step.explicit);
     else if (mode !== undefined) staged.withheld.set(step, mode);
   }
 

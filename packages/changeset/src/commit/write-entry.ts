@@ -8,7 +8,7 @@ import {
   dropUnsafeSetIdBits,
   failed,
   FileSystemError,
-  forEachChunk,
+  HUGE_BYTES,
   isContentRef,
   isNotPermitted,
   isSameOwner,
@@ -20,17 +20,15 @@ import {
   setOwnerOrThrow,
   setTimes,
   sizeOf,
-  withHandle,
+  streamContent,
   type Content,
   type Owner,
   type Task,
+  type Volume,
 } from '@treeport/fs';
 import type { BoundPlan, CreateStep } from '../plan/plan.ts';
-import type { Drive } from './drives.ts';
 import { leadsToPlannedDirectory } from './link-kind.ts';
 
-/** Up to this size, bytes that are in memory go to the base in one call. */
-const WHOLE_BYTES = 64 * CHUNK_BYTES;
 const OWNER_READ_WRITE = 0o600;
 /** The bits of a file's mode that open it, or its owner's rights, to others. */
 const EXPOSING_BITS = 0o6066;
@@ -43,7 +41,7 @@ export type Wanted = Pick<
 
 /** What is known of the directory in which an entry is made. */
 export interface Surroundings {
-  readonly drive: Drive;
+  readonly volume: Volume;
   /** Who owns what is created there. */
   readonly owner: Owner;
   readonly umask: number | undefined;
@@ -58,8 +56,8 @@ export interface Surroundings {
  * read it in the end. Gives the mode that is still to be set, if any.
  */
 export function* writeEntry(job: BoundPlan, path: string, asked: Wanted, around: Surroundings) {
-  const { io, storage } = around.drive;
-  const wanted = storage.owners === false ? withoutOwner(asked, around.owner) : asked;
+  const { io, capabilities } = around.volume;
+  const wanted = capabilities.owners === false ? withoutOwner(asked, around.owner) : asked;
   const { stat, explicit: given, content } = wanted;
   const isOwnerSure = getsItsOwner(wanted, around);
   const isShut = io.chmod !== undefined && (around.isMoving || !isOwnerSure);
@@ -71,8 +69,8 @@ export function* writeEntry(job: BoundPlan, path: string, asked: Wanted, around:
     stat.mode === ((widest & ~around.umask) | (stat.type === 'directory' ? around.setGroupId : 0));
   const mode = isLeftToBase ? undefined : isShut ? stat.mode & OWNER_RWX : stat.mode;
 
-  if (stat.type === 'symlink') yield* makeLink(job, around.drive, wanted, path);
-  else if (content) yield* writeFile(job, around.drive, path, content, mode, stat.mtimeMs);
+  if (stat.type === 'symlink') yield* makeLink(job, around.volume, wanted, path);
+  else if (content) yield* writeFile(job, around.volume, path, content, mode, stat.mtimeMs);
   else yield* io.mkdir(path, { mode: (mode ?? widest) | OWNER_RWX });
 
   // Newer Node's `copyFile` brings the source's owner along.
@@ -98,10 +96,15 @@ function withoutOwner(wanted: Wanted, owner: Owner): Wanted {
   return { ...wanted, stat: { ...stat, mode, uid: undefined, gid: undefined } };
 }
 
-function* makeLink({ plan }: BoundPlan, { io, storage }: Drive, link: Wanted, path: string): Task {
+function* makeLink(
+  { plan }: BoundPlan,
+  { io, capabilities }: Volume,
+  link: Wanted,
+  path: string,
+): Task {
   const [symlink, target] = [requireOperation(io, 'symlink', path), link.target!];
   const toDirectory =
-    storage.typedLinks && leadsToPlannedDirectory(plan, link.path ?? path, target);
+    capabilities.typedLinks && leadsToPlannedDirectory(plan, link.path ?? path, target);
   const outcome = yield* attempt(
     toDirectory ? symlink(target, path, { toDirectory }) : symlink(target, path),
   );
@@ -119,7 +122,7 @@ function getsItsOwner({ stat, explicit: given }: Wanted, { owner }: Surroundings
 /** Without a mode, the file gets what the base gives any new one. */
 function* writeFile(
   job: BoundPlan,
-  { io, storage }: Drive,
+  { io, capabilities }: Volume,
   path: string,
   content: Content,
   mode: number | undefined,
@@ -136,18 +139,18 @@ function* writeFile(
     // A copy is born with its source's mode.
     if (last !== undefined && (content.stat.mode & ~last & EXPOSING_BITS) === 0) {
       const source = { ...content, endpoint: sides[content.endpointIndex]! };
-      const file = { mode: last, mtimeMs: io.setMtime && mtimeMs, durable, capabilities: storage };
+      const file = { mode: last, mtimeMs: io.setMtime && mtimeMs, durable, capabilities };
       return yield* createFile(sides[0], path, source, file);
     }
   }
   // It may have to be opened again, to be filled or flushed.
   const extra = io.chmod ? OWNER_READ_WRITE : 0;
   const options = { mode: mode === undefined ? mode : (mode & 0o777) | extra, exclusive: true };
-  if (!io.open || sizeOf(content) <= (isContentRef(content) ? CHUNK_BYTES : WHOLE_BYTES)) {
+  if (!io.open || sizeOf(content) <= (isContentRef(content) ? CHUNK_BYTES : HUGE_BYTES)) {
     yield* io.writeFile(path, yield* readContent(sides, content), options);
   } else {
     yield* io.writeFile(path, '', options);
-    yield* withHandle(yield* io.open(path, 'w'), (to) => forEachChunk(sides, content, to.write));
+    yield* streamContent(io, path, sides, content);
   }
   yield* setTimes(io, path, 'file', { mtimeMs });
   if (durable && io.flush) yield* io.flush(path);

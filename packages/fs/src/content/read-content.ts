@@ -69,7 +69,7 @@ export function* forEachChunk(
 }
 
 export function* readChunks(
-  reader: PositionalReader,
+  reader: Pick<PositionalReader, 'read'>,
   use: (piece: Uint8Array) => Task,
   size = CHUNK_BYTES,
 ): Task {

@@ -87,3 +87,16 @@ export function* assertSetIdBits(io: TaskFs, path: string, mode: number): Task {
   const reason = `it should have the mode ${mode.toString(8)}, which the caller cannot bring about`;
   throw new FileSystemError('EPERM', 'chmod', path, { reason });
 }
+
+/** Told of each attribute that the volume does not permit or support. */
+export type OnNotPermitted = (attribute: Attribute) => void;
+
+/** Runs a task that sets an attribute. With `onNotPermitted`, `EPERM` and `ENOTSUP` go there. */
+export function* setAttribute(
+  attribute: Attribute,
+  setting: Task,
+  onNotPermitted?: OnNotPermitted,
+): Task {
+  if (!onNotPermitted) yield* setting;
+  else if (!(yield* bestEffort(setting))) onNotPermitted(attribute);
+}

@@ -12,10 +12,11 @@ import {
   isNotPermitted,
   isSameOwner,
   SET_ID_BITS,
+  setAttribute,
   trySetOwner,
   type Attribute,
 } from './attributes.ts';
-import { pipe, pipeWithReadAhead } from './stream.ts';
+import { HUGE_BYTES, sourceOfHandle, streamToFile } from './stream.ts';
 
 /** A file whose bytes are to be had, as it was when last seen. */
 export interface SourceFile {
@@ -45,8 +46,6 @@ export interface CreateFileOptions {
   readonly capabilities?: Capabilities;
 }
 
-/** From this size on, one call of `copyFile` would go too long without a report or a way to stop. */
-const HUGE_BYTES = 64 * CHUNK_BYTES;
 /** A file just written may have its ctime this far from its mtime. */
 const SAME_MOMENT_MS = 1000;
 
@@ -92,25 +91,12 @@ export function* createFile(
   // Flushing a file takes the right to read it.
   const flushableMode = mode !== undefined && durable ? mode | 0o400 : mode;
   if (chmod && flushableMode !== undefined && flushableMode !== modeNow) {
-    yield* set('mode', chmod(path, flushableMode), onRefusal);
+    yield* setAttribute('mode', chmod(path, flushableMode), onRefusal);
   }
   if (mtimeMs !== undefined && io.setMtime)
-    yield* set('time', io.setMtime(path, mtimeMs), onRefusal);
+    yield* setAttribute('time', io.setMtime(path, mtimeMs), onRefusal);
   if (durable && io.flush) yield* io.flush(path);
-  if (chmod && flushableMode !== mode) yield* set('mode', chmod(path, mode!), onRefusal);
-}
-
-function* set(
-  attribute: Attribute,
-  setting: Task,
-  onRefusal: CreateFileOptions['onNotPermitted'],
-): Task {
-  try {
-    yield* setting;
-  } catch (error) {
-    if (!onRefusal || !failed(error) || !isNotPermitted(error)) throw error;
-    onRefusal(attribute);
-  }
+  if (chmod && flushableMode !== mode) yield* setAttribute('mode', chmod(path, mode!), onRefusal);
 }
 
 function* copiesInOneCall(
@@ -207,8 +193,7 @@ function* writeBytes(
     // `open` takes no mode, and a private file must not be open to others even while it grows.
     yield* io.writeFile(path, '', { mode: mode | 0o200, exclusive: true });
     if (yield* makePendingCopy(target, path, content)) return;
-    const copy = content.stat.size < HUGE_BYTES ? pipe : pipeWithReadAhead;
-    yield* withHandle(yield* io.open!(path, 'w'), (to) => copy(from, to, file.afterChunk));
+    yield* streamToFile(io, path, sourceOfHandle(from), content.stat.size, file.afterChunk);
   });
 }
 

@@ -1,6 +1,14 @@
+import type { FileSystemError } from '../port/errors.ts';
+import type { Times } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { isNotPermitted } from './attributes.ts';
+import {
+  isNotPermitted,
+  setAttribute,
+  setModeOrThrow,
+  setTimes,
+  type OnNotPermitted,
+} from './attributes.ts';
 
 export const OWNER_RWX = 0o700;
 
@@ -13,4 +21,32 @@ export function* makeOwnerWritable(io: TaskFs, path: string, mode: number): Task
   const outcome = yield* attempt(io.chmod(path, mode | OWNER_RWX));
   if (failed(outcome) && !isNotPermitted(outcome) && outcome.code !== 'EROFS') throw outcome;
   return !failed(outcome);
+}
+
+/** What a directory gets once nothing more is written in it. An absent field is left as it is. */
+export interface FinalAttributes {
+  readonly times?: Times;
+  /** Whether to fsync the directory, which makes its new names durable. */
+  readonly flush?: boolean;
+  readonly mode?: number | undefined;
+}
+
+/**
+ * Sets a directory's times, flushes it, and sets its mode last, since that mode may deny the owner
+ * the read access that a flush needs. The mode is set even if an earlier call fails, so that the
+ * directory is not left more permissive than intended. Returns the errors, in that order.
+ */
+export function* finalizeDirectory(
+  io: TaskFs,
+  path: string,
+  { times = {}, flush, mode }: FinalAttributes,
+  onNotPermitted?: OnNotPermitted,
+): Task<FileSystemError[]> {
+  let first = yield* attempt(
+    setAttribute('time', setTimes(io, path, 'directory', times), onNotPermitted),
+  );
+  if (!failed(first) && flush && io.flush) first = yield* attempt(io.flush(path));
+  if (mode === undefined || !io.chmod) return failed(first) ? [first] : [];
+  const chmod = onNotPermitted ? io.chmod(path, mode) : setModeOrThrow(io, path, mode);
+  return [first, yield* attempt(setAttribute('mode', chmod, onNotPermitted))].filter(failed);
 }

@@ -1,7 +1,8 @@
 // Finding out what a drive keeps, where its adapter does not know.
 import { ALL_MODE_BITS, type Capabilities, type Traits } from '../port/capabilities.ts';
-import type { Owner } from '../port/port.ts';
-import type { Endpoint, TaskFs } from '../task/task-fs.ts';
+import type { Owner, Stat } from '../port/port.ts';
+import { deviceOf } from '../port/stat.ts';
+import { capabilitiesAt, type Endpoint, type TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { bestEffort, isSameOwner, trySetOwner } from './attributes.ts';
 import { removeTempFile, tempPathIn } from './temp-files.ts';
@@ -12,27 +13,68 @@ const STEPS_MS = [1, 10, 100, 1000, 2000];
 /** The one user besides root that every system knows. */
 const NOBODY = 65534;
 
-/** Whether the adapter, though it declares what it knows, does not know what this drive keeps. */
-export function needsProbe(io: TaskFs, { modeBits, timeStepMs }: Capabilities): boolean {
-  const isUnknown = (io.chmod && modeBits === undefined) || (io.setMtime && !timeStepMs);
-  return Boolean(io.capabilities && isUnknown);
+/** One mounted file system behind an endpoint, such as a disk partition or a FAT card. */
+export interface Volume {
+  /** The `store:device` of its entries' ids, if they have ids. */
+  readonly device: string | undefined;
+  readonly capabilities: Capabilities;
+  /** The endpoint's operations, without those that set what this volume cannot store. */
+  readonly io: TaskFs;
+  /** The adapter declares capabilities, but does not know this volume's modes or time step. */
+  readonly needsProbe: boolean;
 }
 
-/** Completes what is declared, by tries on an empty file. Undefined if the directory takes none. */
-export function* probe(
-  side: Endpoint,
-  directory: string,
-  declared: Capabilities,
-): Task<Capabilities | undefined> {
-  const path = tempPathIn(directory);
-  const found = yield* attempt(tryOut(side, path));
-  yield* removeTempFile(side.io, path);
-  if (failed(found)) return undefined;
-  const { modeBits = found.modeBits, timeStepMs = found.timeStepMs } = declared;
-  return { ...declared, modeBits, timeStepMs, owners: declared.owners ?? found.owners };
+/** The capabilities of an endpoint's volumes, asked for and probed once per device. */
+export class VolumeCache {
+  readonly #endpoint: Endpoint;
+  readonly #byDevice = new Map<string | undefined, Volume>();
+
+  constructor(endpoint: Endpoint) {
+    this.#endpoint = endpoint;
+  }
+
+  /** The volume that holds a directory, given the directory's `stat`. Writes nothing. */
+  *at(directory: string, stat: Stat): Task<Volume> {
+    const device = deviceOf(stat);
+    const known = this.#byDevice.get(device);
+    return known ?? this.#add(device, yield* capabilitiesAt(this.#endpoint.io, directory));
+  }
+
+  /**
+   * Completes a volume's capabilities by experiments on an empty temporary file, which changes the
+   * mtime of `directory`. Returns undefined if the file cannot be created there.
+   */
+  *probe({ device, capabilities: declared }: Volume, directory: string): Task<Volume | undefined> {
+    const path = tempPathIn(directory);
+    const found = yield* attempt(measure(this.#endpoint, path));
+    yield* removeTempFile(this.#endpoint.io, path);
+    if (failed(found)) return undefined;
+    const {
+      modeBits = found.modeBits,
+      timeStepMs = found.timeStepMs,
+      owners = found.owners,
+    } = declared;
+    return this.#add(device, { ...declared, modeBits, timeStepMs, owners }, true);
+  }
+
+  #add(device: string | undefined, capabilities: Capabilities, isProbed = false): Volume {
+    const { io } = this.#endpoint;
+    const { modeBits, timeStepMs, ignoresCase } = capabilities;
+    const isUnknown = (io.chmod && modeBits === undefined) || (io.setMtime && !timeStepMs);
+    const unsupported = {
+      ...(modeBits === 0 && { chmod: undefined }),
+      ...(timeStepMs === Infinity && { setMtime: undefined, setTimes: undefined }),
+    };
+    const needsProbe = !isProbed && Boolean(io.capabilities && isUnknown);
+    const volume = { device, capabilities, io: { ...io, ...unsupported }, needsProbe };
+    // On a volume of unknown type, such as WSL's drvfs, case sensitivity is set per directory.
+    const isPerDirectory = modeBits === undefined && ignoresCase !== undefined;
+    if (device !== undefined && !isPerDirectory) this.#byDevice.set(device, volume);
+    return volume;
+  }
 }
 
-function* tryOut({ fs, io }: Endpoint, path: string): Task<Capabilities> {
+function* measure({ fs, io }: Endpoint, path: string): Task<Capabilities> {
   yield* io.writeFile(path, '', { mode: 0o600, exclusive: true });
   return {
     modeBits: yield* keptModeBits(io, path),

@@ -62,7 +62,7 @@ export class DelayedDeletions {
         yield* remover.carryOut(target, plan, section);
       }
     } catch (error) {
-      for (const target of [...reopened].reverse()) yield* attempt(target.restoreMode());
+      for (const target of [...reopened].reverse()) yield* target.finalize();
       throw error;
     }
     const errors = [];

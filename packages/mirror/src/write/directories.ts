@@ -2,7 +2,6 @@ import {
   asFilenameError,
   attempt,
   baseName,
-  bestEffort,
   failed,
   filenameProblem,
   isSameOwner,
@@ -70,11 +69,16 @@ export class Directories {
 
   /** Sets the time and the final mode, once nothing more will be written in it. */
   *finish(target: Target): Task<FileSystemError[]> {
-    const timing = yield* attempt(this.#setTime(target));
-    const closing = yield* attempt(target.restoreMode());
-    if (closing === false) this.#parts.losses.refusedFor(target, 'mode');
+    const { losses, durable } = this.#parts;
+    const mtimeMs = yield* attempt(this.#finalMtime(target));
+    const attributes = failed(mtimeMs)
+      ? {}
+      : { times: { mtimeMs }, flush: durable && target.hasChanged };
+    const outcomes = yield* target.finalize(attributes, (attribute) =>
+      losses.refusedFor(target, attribute),
+    );
     // One cause is one failure, however many attributes it stood in the way of.
-    const errors = [timing, closing]
+    const errors = [mtimeMs, ...outcomes]
       .filter(failed)
       .filter(({ code }) => code !== target.failedWith);
     return errors[0]?.code === errors[1]?.code ? errors.slice(0, 1) : errors;
@@ -196,17 +200,13 @@ export class Directories {
     }
   }
 
-  *#setTime(target: Target): Task {
-    const { io, losses, durable } = this.#parts;
-    const { path, state, sourceStat, drive } = target;
+  /** Undefined if the time is to be left as it is. */
+  *#finalMtime(target: Target): Task<number | undefined> {
+    const { state, sourceStat, drive } = target;
     // A storage that keeps no times may have none at all for a directory.
     const isDated = sourceStat.mtimeMs !== 0 || drive.policy.source.timeStepMs !== Infinity;
     const isDue = drive.policy.keepsTimes && isDated && state === 'made' && !target.isBare;
-    if (isDue && (yield* this.#needsTime(target))) {
-      const isSet = yield* bestEffort(io.setMtime!(path, sourceStat.mtimeMs));
-      if (!isSet) losses.refusedFor(target, 'time');
-    }
-    if (durable && target.hasChanged && io.flush) yield* io.flush(path);
+    return isDue && (yield* this.#needsTime(target)) ? sourceStat.mtimeMs : undefined;
   }
 
   *#needsTime({ hasChanged, path, found, sourceStat, drive }: Target): Task<boolean> {

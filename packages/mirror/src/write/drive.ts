@@ -1,11 +1,11 @@
 import {
   capabilitiesAt,
-  needsProbe,
-  probe,
   syntaxOf,
+  VolumeCache,
   type Capabilities,
   type Stat,
   type Task,
+  type Volume,
 } from '@treeport/fs';
 import { isOnOtherDevice } from '@treeport/tree';
 import { policyOf, type Policy, type PolicyOptions } from '../decide/policy.ts';
@@ -20,7 +20,6 @@ export interface Ground {
 /** A part of the destination that lies on one drive, and whose source does too. */
 export class Drive {
   policy: Policy;
-  #isUnknown: boolean;
   /** The directory in which the last try to find out failed. */
   #closedDirectory: string | undefined;
 
@@ -28,10 +27,13 @@ export class Drive {
     private readonly sides: Sides,
     private readonly options: PolicyOptions,
     private readonly grounds: readonly [source: Ground, destination: Ground],
-    declared: readonly [source: Capabilities, destination: Capabilities],
+    private readonly volumes: VolumeCache,
+    private volume: Volume,
+    /** What the destination's path syntax forbids on any volume. */
+    private readonly limits: Capabilities,
+    sourceCapabilities: Capabilities,
   ) {
-    this.policy = policyOf(sides, options, ...declared);
-    this.#isUnknown = needsProbe(sides.destination.io, declared[1]);
+    this.policy = this.#policyFor(sourceCapabilities);
   }
 
   static *at(
@@ -39,17 +41,12 @@ export class Drive {
     options: PolicyOptions,
     source: Ground,
     destination: Ground,
+    volumes = new VolumeCache(sides.destination),
   ): Task<Drive> {
     const { limits } = yield* syntaxOf(sides.destination);
-    return new Drive(
-      sides,
-      options,
-      [source, destination],
-      [
-        yield* capabilitiesAt(sides.source.io, source.path),
-        { ...limits, ...(yield* capabilitiesAt(sides.destination.io, destination.path)) },
-      ],
-    );
+    const ofSource = yield* capabilitiesAt(sides.source.io, source.path);
+    const volume = yield* volumes.at(destination.path, destination.stat);
+    return new Drive(sides, options, [source, destination], volumes, volume, limits, ofSource);
   }
 
   /** The drive of a directory below: this one, unless something is mounted on either side. */
@@ -57,19 +54,31 @@ export class Drive {
     const [ownSource, ownDestination] = this.grounds;
     const isOther = found && isOnOtherDevice(found.stat, ownDestination.stat);
     if (!isOther && !isOnOtherDevice(source.stat, ownSource.stat)) return this;
-    return yield* Drive.at(this.sides, this.options, source, isOther ? found : ownDestination);
+    return yield* Drive.at(
+      this.sides,
+      this.options,
+      source,
+      isOther ? found : ownDestination,
+      this.volumes,
+    );
   }
 
   wantsProbeIn(directory: string): boolean {
-    return this.#isUnknown && this.#closedDirectory !== directory;
+    return this.volume.needsProbe && this.#closedDirectory !== directory;
   }
 
   /** Finds out what is not declared, on an empty file in a directory that is open to write. */
   *probeIn(directory: string): Task {
-    const { source, destination } = this.policy;
-    const found = yield* probe(this.sides.destination, directory, destination);
-    if (!found) return void (this.#closedDirectory = directory);
-    this.policy = policyOf(this.sides, this.options, source, found);
-    this.#isUnknown = false;
+    const probed = yield* this.volumes.probe(this.volume, directory);
+    if (!probed) return void (this.#closedDirectory = directory);
+    this.volume = probed;
+    this.policy = this.#policyFor(this.policy.source);
+  }
+
+  #policyFor(source: Capabilities): Policy {
+    return policyOf(this.sides, this.options, source, {
+      ...this.limits,
+      ...this.volume.capabilities,
+    });
   }
 }

@@ -1,9 +1,12 @@
 import {
   bestEffort,
+  finalizeDirectory,
   joinPath,
   makeOwnerWritable,
   OWNER_RWX,
   type Endpoint,
+  type FinalAttributes,
+  type OnNotPermitted,
   type Stat,
   type Task,
 } from '@treeport/fs';
@@ -120,13 +123,21 @@ export class Target {
     return true;
   }
 
-  /** False if that is refused. */
-  *restoreMode(): Task<boolean> {
-    const mode = this.#finalMode;
-    if (mode === undefined || mode === this.#mode) return true;
-    if (!(yield* bestEffort(this.#side.io.chmod!(this.path, mode)))) return false;
-    this.#mode = mode;
-    return true;
+  /** Applies `attributes` and the final mode, and returns the errors. */
+  *finalize(attributes: Omit<FinalAttributes, 'mode'> = {}, onNotPermitted?: OnNotPermitted) {
+    const mode = this.#finalMode === this.#mode ? undefined : this.#finalMode;
+    let isModeSet = mode !== undefined;
+    const errors = yield* finalizeDirectory(
+      this.#side.io,
+      this.path,
+      { ...attributes, mode },
+      (attribute) => {
+        if (attribute === 'mode') isModeSet = false;
+        onNotPermitted?.(attribute);
+      },
+    );
+    if (isModeSet && errors.at(-1)?.operation !== 'chmod') this.#mode = mode;
+    return errors;
   }
 
   /** Finds out what its drive keeps, where that is not declared. */

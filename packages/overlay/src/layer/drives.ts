@@ -2,15 +2,15 @@ import type { Attributes } from '@treeport/changeset';
 import {
   attempt,
   cannotStore,
-  capabilitiesAt,
-  deviceOf,
   failed,
   filenameProblem,
   isSameOwner,
   joinPath,
   storedMode,
   throwErrno,
+  VolumeCache,
   type Capabilities,
+  type Endpoint,
   type ResolvedPath,
   type Stat,
   type Task,
@@ -25,10 +25,11 @@ const COARSE_MS = 10;
 /** Asks the base what its drives can do, once for each. */
 export class Drives {
   readonly #io: TaskFs;
-  readonly #byDevice = new Map<string, Capabilities>();
+  readonly #volumes: VolumeCache;
 
-  constructor(io: TaskFs) {
-    this.#io = io;
+  constructor(base: Endpoint) {
+    this.#io = base.io;
+    this.#volumes = new VolumeCache(base);
   }
 
   /** Whatever is made in the overlay will be on the drive of the nearest directory of the base. */
@@ -36,13 +37,8 @@ export class Drives {
     const directory = name.children ? name : name.parent!;
     if (directory.drive) return directory.drive;
     const ground = groundOf(directory);
-    const device = deviceOf(ground.inode.stat);
-    const known = ground.drive ?? (device === undefined ? undefined : this.#byDevice.get(device));
-    const drive = known ?? (yield* capabilitiesAt(this.#io, ground.basePath!));
-    // On a drive of unknown kind, such as WSL's, each directory may treat names in its own way.
-    if (device !== undefined && (drive.modeBits !== undefined || drive.ignoresCase === undefined))
-      this.#byDevice.set(device, drive);
-    return (directory.drive = drive);
+    return (directory.drive =
+      ground.drive ?? (yield* this.#volumes.at(ground.basePath!, ground.inode.stat)).capabilities);
   }
 
   /** The spelling under which a directory that folds names has this name, if it has it. */

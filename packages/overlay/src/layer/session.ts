@@ -32,7 +32,7 @@ export class Session {
     this.rights = rights;
     this.foresight = foresight;
     this.view = new BaseView(layer, serial, isLive);
-    this.drives = new Drives(layer.sides[0].io);
+    this.drives = new Drives(layer.sides[0]);
     this.edits = new Edits(layer, rights, clock);
   }
 

@@ -1,12 +1,11 @@
 import {
   CHUNK_BYTES,
-  forEachChunk,
   hooksOf,
   ignoreEnoent,
   isContentRef,
   mayReachOverlay,
   readContent,
-  withHandle,
+  streamContent,
   withOverlayAt,
   type ContentSnapshot,
   type Stat,
@@ -35,9 +34,7 @@ export function* copyAcross(from: Route, to: Route, sources: CopySources): Task 
   if (old && io.chmod && old.mode & ~modeMeanwhile) yield* io.chmod(path, old.mode & modeMeanwhile);
   yield* io.writeFile(path, bytes ?? '', { mode: modeMeanwhile });
   if (!bytes && !(yield* copyOntoOverlay(from, stat, to, sources))) {
-    yield* withHandle(yield* io.open!(path, 'w'), (file) =>
-      forEachChunk(sides, content, file.write),
-    );
+    yield* streamContent(io, path, sides, content);
   }
   if (io.chmod) yield* io.chmod(path, mode);
 }
