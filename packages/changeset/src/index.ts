@@ -2,7 +2,7 @@ export { commitPlan } from './commit/execute.ts';
 export { ContentComparer } from './diff/compare.ts';
 export { diffOf, type DiffEntry, type DiffSide } from './diff/diff.ts';
 export type { Hunk } from './diff/hunks.ts';
-export { formatPatch, rangesOf } from './diff/patch.ts';
+export { formatPatch, rangesOf, type PatchOptions } from './diff/patch.ts';
 export { writePlan, writeUndoPlan, type PlanFile } from './plan-file/write-plan.ts';
 export { ConflictError } from './plan/conflict-error.ts';
 export { baseListerOf, changesAt, differencesOf, type BaseLister } from './plan/differences.ts';

@@ -1,6 +1,15 @@
 // `treeport/core`: everything but the disk. Each tree function needs the option `fs`.
-export { confineFs, mountFs } from '@treeport/sandbox';
-export { ConflictError, formatPatch } from '@treeport/changeset';
+export { fromNodeFs } from '@treeport/adapters/node-like';
+export {
+  ConflictError,
+  formatPatch,
+  type Conflict,
+  type DiffEntry,
+  type DiffSide,
+  type Hunk,
+  type PatchOptions,
+  type Selection,
+} from '@treeport/changeset';
 export {
   exists,
   existsSync,
@@ -16,8 +25,39 @@ export {
   TreeportError,
   writeTree,
   writeTreeSync,
+  type Capabilities,
+  type Change,
+  type CompleteFileSystem,
+  type DirectoryEntry,
+  type EntryType,
+  type FileHandle,
+  type FileSystem,
+  type FullFileSystem,
+  type OpenFile,
+  type OpenFileOptions,
+  type Stat,
+  type SyncFileHandle,
+  type SyncFileSystem,
+  type SyncOpenFile,
+  type SyncOperations,
+  type Traits,
+  type Tree,
+  type TreeFile,
+  type TreeSymlink,
 } from '@treeport/fs';
-export { fromNodeFs } from '@treeport/adapters/node-like';
+export {
+  copyTree,
+  copyTreeSync,
+  mirror,
+  mirrorSync,
+  type ConfirmAnswer,
+  type MirrorChange,
+  type MirrorContext,
+  type MirrorOptions,
+  type MirrorResult,
+  type Progress,
+  type WhatIfResult,
+} from '@treeport/mirror';
 export {
   loadPlan,
   loadPlanSync,
@@ -25,38 +65,18 @@ export {
   preview,
   savePlan,
   savePlanSync,
+  type CommitOptions,
+  type DiffOptions,
+  type DiscardOptions,
+  type LoadPlanOptions,
+  type OverlayFileSystem,
+  type OverlayOptions,
+  type Preview,
+  type Review,
+  type SavePlanOptions,
+  type SyncReview,
 } from '@treeport/overlay';
-export type {
-  Capabilities,
-  Change,
-  CompleteFileSystem,
-  DirectoryEntry,
-  EntryType,
-  FileHandle,
-  FileSystem,
-  FullFileSystem,
-  OpenFile,
-  OpenFileOptions,
-  Stat,
-  SyncFileHandle,
-  SyncFileSystem,
-  SyncOpenFile,
-  SyncOperations,
-  Traits,
-  Tree,
-  TreeFile,
-  TreeSymlink,
-} from '@treeport/fs';
-export type {
-  CommitOptions,
-  OverlayFileSystem,
-  OverlayOptions,
-  Preview,
-  Review,
-} from '@treeport/overlay';
-export type { ConfineOptions } from '@treeport/sandbox';
-export type { Conflict, DiffEntry, Hunk, Selection } from '@treeport/changeset';
-export { copyTree, copyTreeSync, mirror, mirrorSync } from '@treeport/mirror';
+export { confineFs, mountFs, type ConfineOptions } from '@treeport/sandbox';
 export {
   IncompleteError,
   selectName,
@@ -64,25 +84,14 @@ export {
   traverseSync,
   walk,
   walkSync,
-} from '@treeport/tree';
-export type {
-  ConfirmAnswer,
-  MirrorChange,
-  MirrorContext,
-  MirrorOptions,
-  MirrorResult,
-  Progress,
-  WhatIfResult,
-} from '@treeport/mirror';
-export type {
-  Entry,
-  Failure,
-  SelectNameOptions,
-  Tally,
-  TraverseContext,
-  TraverseOptions,
-  TraverseResult,
-  VisitResult,
-  WalkOptions,
-  Warning,
+  type Entry,
+  type Failure,
+  type SelectNameOptions,
+  type Tally,
+  type TraverseContext,
+  type TraverseOptions,
+  type TraverseResult,
+  type VisitResult,
+  type WalkOptions,
+  type Warning,
 } from '@treeport/tree';
