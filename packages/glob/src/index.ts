@@ -1,5 +1,4 @@
-export { bytesOfText } from './bytes.ts';
-export { readIgnoreFile } from './ignore-file.ts';
+export { bytesOfText } from './gitignore/byte-string.ts';
 export {
   compileIgnoreRules,
   ignoreLinesOf,
@@ -7,9 +6,10 @@ export {
   trimLine,
   withoutDirectoryExceptions,
   type IgnoreRules,
-} from './ignore-rules.ts';
-export { PatternError } from './limits.ts';
-export type { PatternDiagnostic, PatternSuggestion } from './lint/doubt.ts';
+} from './gitignore/compile.ts';
+export { readIgnoreFile } from './gitignore/read-file.ts';
+export { compilePattern, type Named, type Pattern } from './glob/compile.ts';
+export type { PatternDiagnostic, PatternSuggestion } from './lint/diagnostic.ts';
 export {
   lintGlob,
   lintIgnoreLine,
@@ -17,12 +17,12 @@ export {
   lintSyntax,
   withLiteralBrackets,
 } from './lint/lint-pattern.ts';
-export type { PatternRoot } from './lint/misplaced.ts';
-export { expandBraces } from './lint/respell.ts';
-export { compilePattern, type Named, type Pattern } from './pattern.ts';
+export type { PatternRoot } from './lint/path-lint.ts';
+export { expandBraces } from './lint/syntax-lint.ts';
+export { PatternError } from './matcher/limits.ts';
 export {
   ignoreLinesBelow,
   ignoreLinesForRsync,
   parseRsyncRules,
   type RsyncRule,
-} from './rsync-rules.ts';
+} from './rsync/translate.ts';

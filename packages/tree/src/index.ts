@@ -1,4 +1,13 @@
 export {
+  childEntry,
+  findRoot,
+  identityOf,
+  isOnOtherDevice,
+  rootError,
+  type Entry,
+  type RunRoot,
+} from './common/entry.ts';
+export {
   directoryFilterFields,
   entryTestField,
   fileFilterFields,
@@ -8,36 +17,32 @@ export {
   type EntryTest,
   type FileFilterOptions,
   type OptionsParameter,
-} from './common-options.ts';
-export {
-  childEntry,
-  findRoot,
-  identityOf,
-  isOnOtherDevice,
-  rootError,
-  type Entry,
-  type RunRoot,
-} from './entry.ts';
-export { FilterLinter } from './filter/audit/audit.ts';
-export { restrictExceptions } from './filter/exceptions.ts';
-export { compileFilters, type Filters } from './filter/filters.ts';
-export { ignoredBy, type IgnoreChain } from './filter/ignore-chain.ts';
-export { IGNORE_FILE, IgnoreFiles } from './filter/ignore-files.ts';
-export { PathAliases } from './filter/placings.ts';
-export { GIT } from './filter/repository.ts';
-export { selectName, type SelectNameOptions } from './filter/select-name.ts';
-export { EntryFilter, type FilterDecision, type FilterScope } from './filter/selection.ts';
-export { DirectoryLister, entriesOf, type ReaddirResult, type WalkFrame } from './lister.ts';
-export { OrderedPool } from './run/jobs.ts';
+} from './common/options.ts';
 export {
   failureOf,
   IncompleteError,
   vanishedWarning,
   type Failure,
   type Warning,
-} from './run/problems.ts';
-export { finishRun, RunContext } from './run/run.ts';
-export { endpointOf } from './run/sides.ts';
+} from './common/problems.ts';
+export { EntryFilter, type FilterDecision, type FilterScope } from './filter/entry-filter.ts';
+export { compileFilters, type Filters } from './filter/filters.ts';
+export { restrictExceptions } from './filter/ignore-exceptions.ts';
+export { PathAliases } from './filter/path-aliases.ts';
+export { selectName, type SelectNameOptions } from './filter/select-name.ts';
+export { ignoredBy, type IgnoreChain } from './gitignore/ignore-chain.ts';
+export { IGNORE_FILE, IgnoreFiles } from './gitignore/ignore-files.ts';
+export { GIT } from './gitignore/repository.ts';
+export { FilterLinter } from './lint/filter-linter.ts';
+export {
+  DirectoryLister,
+  entriesOf,
+  type ReaddirResult,
+  type WalkFrame,
+} from './listing/directory-lister.ts';
+export { OrderedPool } from './run/ordered-pool.ts';
+export { endpointOf } from './run/root.ts';
+export { finishRun, RunContext } from './run/run-context.ts';
 export {
   hasDirectoryHooks,
   traverseFields,

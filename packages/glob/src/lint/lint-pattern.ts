@@ -2,11 +2,11 @@
 // why a pattern may not match what its author meant, and what else it could mean. The caller decides
 // what follows: a run looks for evidence in the tree, and a sandbox protects every reading.
 import type { Task } from '@treeport/fs';
-import { trimLine } from '../ignore-rules.ts';
-import { PatternError } from '../limits.ts';
-import type { PatternDiagnostic, PatternSuggestion } from './doubt.ts';
-import { misplacedPath, type PatternRoot } from './misplaced.ts';
-import { escapePattern, expandBraces, respell, type Dialect } from './respell.ts';
+import { trimLine } from '../gitignore/compile.ts';
+import { PatternError } from '../matcher/limits.ts';
+import type { PatternDiagnostic, PatternSuggestion } from './diagnostic.ts';
+import { misplacedPath, type PatternRoot } from './path-lint.ts';
+import { escapePattern, expandBraces, respell, type Dialect } from './syntax-lint.ts';
 
 /**
  * Lints a line in the syntax of .gitignore. The suggestions of an exception lack its `!`. A path that

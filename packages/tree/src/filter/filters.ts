@@ -1,3 +1,4 @@
+import type { Entry } from '../common/entry.ts';
 import type {
   Awaitable,
   CommonOptions,
@@ -5,9 +6,15 @@ import type {
   EntryTest,
   FileFilterOptions,
   Patterns,
-} from '../common-options.ts';
-import type { Entry } from '../entry.ts';
-import { directoryRule, excludeRule, fileRule, nameRule, type Rule, type Test } from './rules.ts';
+} from '../common/options.ts';
+import {
+  directoryRule,
+  excludeRule,
+  fileRule,
+  nameRule,
+  type Rule,
+  type Test,
+} from './compile-filters.ts';
 
 /** The options that choose among entries. Each function accepts some of them. */
 export interface FilterOptions extends CommonOptions, FileFilterOptions, DirectoryFilterOptions {

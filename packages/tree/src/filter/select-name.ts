@@ -1,7 +1,7 @@
 import { field, validator } from '@treeport/fs';
+import type { Patterns } from '../common/options.ts';
+import { directoryRule, type Test } from './compile-filters.ts';
 import * as z from 'zod/mini';
-import type { Patterns } from '../common-options.ts';
-import { directoryRule, type Test } from './rules.ts';
 
 /** The options of `selectName`. */
 export interface SelectNameOptions {

@@ -1,7 +1,7 @@
 import { field, type FileSystem, type Wrapped } from '@treeport/fs';
-import { commonFields, type Awaitable, type CommonOptions } from '../common-options.ts';
-import type { Entry } from '../entry.ts';
-import type { Problems } from '../run/problems.ts';
+import type { Entry } from '../common/entry.ts';
+import { commonFields, type Awaitable, type CommonOptions } from '../common/options.ts';
+import type { Problems } from '../common/problems.ts';
 import * as z from 'zod/mini';
 
 /** The type of the exchange when the caller gives none. */

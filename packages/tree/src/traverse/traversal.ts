@@ -1,9 +1,9 @@
 import type { FileSystem, Task } from '@treeport/fs';
-import type { Entry } from '../entry.ts';
-import type { EntryFilter } from '../filter/selection.ts';
-import type { DirectoryLister, WalkFrame } from '../lister.ts';
-import type { Failure } from '../run/problems.ts';
-import type { RunContext } from '../run/run.ts';
+import type { Entry } from '../common/entry.ts';
+import type { Failure } from '../common/problems.ts';
+import type { EntryFilter } from '../filter/entry-filter.ts';
+import type { DirectoryLister, WalkFrame } from '../listing/directory-lister.ts';
+import type { RunContext } from '../run/run-context.ts';
 import {
   hasDirectoryHooks,
   type Tally,

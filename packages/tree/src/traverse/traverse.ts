@@ -10,18 +10,18 @@ import {
   type SyncFileSystem,
   type Task,
 } from '@treeport/fs';
+import type { Entry } from '../common/entry.ts';
 import {
   directoryFilterFields,
   type CommonOptions,
   type DirectoryFilterOptions,
   type OptionsParameter,
-} from '../common-options.ts';
-import type { Entry } from '../entry.ts';
+} from '../common/options.ts';
+import { EntryFilter } from '../filter/entry-filter.ts';
 import { compileFilters } from '../filter/filters.ts';
-import { EntryFilter } from '../filter/selection.ts';
-import { openLister, type DirectoryLister, type WalkFrame } from '../lister.ts';
-import { RunContext } from '../run/run.ts';
-import { endpointOf } from '../run/sides.ts';
+import { openLister, type DirectoryLister, type WalkFrame } from '../listing/directory-lister.ts';
+import { endpointOf } from '../run/root.ts';
+import { RunContext } from '../run/run-context.ts';
 import {
   traverseFields,
   type DefaultExchange,

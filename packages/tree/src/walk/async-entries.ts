@@ -1,5 +1,5 @@
 import { isPromise, runEagerly } from '@treeport/fs';
-import type { Entry } from '../entry.ts';
+import type { Entry } from '../common/entry.ts';
 import type { Walker } from './walker.ts';
 
 type Next = IteratorResult<Entry, void>;

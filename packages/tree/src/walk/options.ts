@@ -4,7 +4,7 @@ import {
   fileFilterFields,
   type CommonOptions,
   type FileFilterOptions,
-} from '../common-options.ts';
+} from '../common/options.ts';
 import * as z from 'zod/mini';
 
 /** The options of `walk`. */

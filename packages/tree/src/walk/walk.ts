@@ -1,6 +1,6 @@
 import { runSync, type FileSystem, type SyncFileSystem } from '@treeport/fs';
-import type { OptionsParameter } from '../common-options.ts';
-import type { Entry } from '../entry.ts';
+import type { Entry } from '../common/entry.ts';
+import type { OptionsParameter } from '../common/options.ts';
 import { AsyncEntries } from './async-entries.ts';
 import type { WalkOptions } from './options.ts';
 import { Walker } from './walker.ts';

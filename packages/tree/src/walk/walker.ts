@@ -6,13 +6,18 @@ import {
   type EntryType,
   type Task,
 } from '@treeport/fs';
-import type { Entry } from '../entry.ts';
+import type { Entry } from '../common/entry.ts';
+import type { Problems } from '../common/problems.ts';
+import { EntryFilter } from '../filter/entry-filter.ts';
 import { compileFilters } from '../filter/filters.ts';
-import { EntryFilter } from '../filter/selection.ts';
-import { folderOf, openLister, type DirectoryLister, type WalkFrame } from '../lister.ts';
-import type { Problems } from '../run/problems.ts';
-import { RunContext } from '../run/run.ts';
-import { endpointOf } from '../run/sides.ts';
+import {
+  folderOf,
+  openLister,
+  type DirectoryLister,
+  type WalkFrame,
+} from '../listing/directory-lister.ts';
+import { endpointOf } from '../run/root.ts';
+import { RunContext } from '../run/run-context.ts';
 import { validateWalkOptions, type WalkOptions } from './options.ts';
 
 /**

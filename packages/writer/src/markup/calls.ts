@@ -1,8 +1,8 @@
-import { backMethod, colours, fold, styles, toColour, toRole } from '../colours.ts';
-import { quote, WriterError } from '../errors.ts';
-import { pair, type Pair } from '../pairs.ts';
-import type { Writer } from '../writer.ts';
-import type { Cursor } from './cursor.ts';
+import type { Writer } from '../api/writer.ts';
+import { backMethod, colours, fold, styles, toColour, toRole } from '../common/colours.ts';
+import { quote, WriterError } from '../common/errors.ts';
+import { pair, type Pair } from '../common/pairs.ts';
+import type { Cursor } from './scanner.ts';
 
 /** A call whose arguments have been read and checked, so that making it cannot fail. */
 export type Call = (writer: Writer) => unknown;

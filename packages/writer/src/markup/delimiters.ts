@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { exactly, mustBe } from '../options.ts';
+import { exactly, mustBe } from '../common/validation.ts';
 
 /** What encloses a call in a structured string. */
 export interface Markup {

@@ -1,7 +1,7 @@
-import { quote, WriterError } from '../errors.ts';
+import { quote, WriterError } from '../common/errors.ts';
 import { toCallable, wrongArguments, type Call } from './calls.ts';
-import { Cursor } from './cursor.ts';
 import type { Markup } from './delimiters.ts';
+import { Cursor } from './scanner.ts';
 
 /** Reads from just after a call's open delimiter to just before its close. */
 function readCall(cursor: Cursor): Call {

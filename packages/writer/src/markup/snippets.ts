@@ -1,4 +1,10 @@
-import { checkPair, lineContent, type LineArguments, type Pair, type Pairs } from '../pairs.ts';
+import {
+  checkPair,
+  lineContent,
+  type LineArguments,
+  type Pair,
+  type Pairs,
+} from '../common/pairs.ts';
 import { toCallable, wrongArguments, type Callable } from './calls.ts';
 import { isBlank, isSyntax, type Markup } from './delimiters.ts';
 

@@ -1,10 +1,10 @@
 import type { TraverseContext } from '@treeport/tree';
-import type { Pairs } from '../pairs.ts';
-import type { Scribbler } from '../scribbler.ts';
-import { escapeControls } from '../text.ts';
+import type { Pairs } from '../common/pairs.ts';
+import { escapeControls } from '../common/text.ts';
+import type { Scribbler } from '../writers/scribbler.ts';
 import type { Field, ReportContext } from './context.ts';
+import { steer, type Steerable } from './options.ts';
 import { rules, writeRule } from './rules.ts';
-import { steer, type Steerable } from './settings.ts';
 
 /** The options of `createHeader`. Each may be a function of the context. */
 export interface HeaderOptions<Context = TraverseContext<unknown, unknown>> {

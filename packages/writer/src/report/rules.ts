@@ -1,5 +1,5 @@
-import { displayWidth, escapeControls, truncate } from '../text.ts';
-import type { Writer } from '../writer.ts';
+import type { Writer } from '../api/writer.ts';
+import { displayWidth, escapeControls, truncate } from '../common/text.ts';
 
 /** Ready-made patterns for the `rule` of a header or a summary. */
 export const rules = Object.freeze({

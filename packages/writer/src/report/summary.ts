@@ -1,10 +1,10 @@
 import type { Tally, TraverseContext } from '@treeport/tree';
-import { pair, type Pairs } from '../pairs.ts';
-import type { Scribbler } from '../scribbler.ts';
-import { spacesFor } from '../text.ts';
+import { pair, type Pairs } from '../common/pairs.ts';
+import { spacesFor } from '../common/text.ts';
+import type { Scribbler } from '../writers/scribbler.ts';
 import type { Field, ReportContext } from './context.ts';
+import { steer, type Steerable } from './options.ts';
 import { rules, writeRule } from './rules.ts';
-import { steer, type Steerable } from './settings.ts';
 
 /** The options of `createSummary`. Each may be a function of the context and the tally. */
 export interface SummaryOptions<Context = TraverseContext<unknown, unknown>> {

@@ -1,4 +1,4 @@
-import type { Colour } from '../colours.ts';
+import type { Colour } from '../common/colours.ts';
 import type { Theme, ThemeColours } from './theme.ts';
 
 const K = '<%KEY%>';

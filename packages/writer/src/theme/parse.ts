@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import { colours, findColour } from '../colours.ts';
-import { isObject, quote, WriterError } from '../errors.ts';
-import { exactly, explain, mustBe } from '../options.ts';
+import { colours, findColour } from '../common/colours.ts';
+import { isObject, quote, WriterError } from '../common/errors.ts';
+import { exactly, explain, mustBe } from '../common/validation.ts';
 import type { Theme } from './theme.ts';
 
 function buildSchema() {

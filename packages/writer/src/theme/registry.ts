@@ -3,10 +3,10 @@ import {
   getEnvironmentVariable,
   isLightTerminal,
   type Environment,
-} from '../environment.ts';
-import { isObject, quote, WriterError } from '../errors.ts';
-import { option, readOptions } from '../options.ts';
-import { isIterable } from '../pairs.ts';
+} from '../common/environment.ts';
+import { isObject, quote, WriterError } from '../common/errors.ts';
+import { isIterable } from '../common/pairs.ts';
+import { option, readOptions } from '../common/validation.ts';
 import { darkTheme, lightTheme, namedThemes } from './built-in.ts';
 import { parseTheme } from './parse.ts';
 import type { Theme, ThemeInput } from './theme.ts';

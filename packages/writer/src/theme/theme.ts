@@ -1,4 +1,4 @@
-import type { Colour, ColourName } from '../colours.ts';
+import type { Colour, ColourName } from '../common/colours.ts';
 
 /** A foreground and an optional background. */
 export type ThemeColours = readonly [fore: Colour, back?: Colour];

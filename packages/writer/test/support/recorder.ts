@@ -1,6 +1,6 @@
-import { createKrayon } from '../../src/krayon.ts';
-import { createScribbler } from '../../src/scribbler.ts';
-import { toSpans } from '../../src/sgr.ts';
+import { toSpans } from '../../src/terminal/sgr.ts';
+import { createKrayon } from '../../src/writers/krayon.ts';
+import { createScribbler } from '../../src/writers/scribbler.ts';
 
 export const brackets = { open: '&[', close: ']' };
 

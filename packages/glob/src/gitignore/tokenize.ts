@@ -1,0 +1,72 @@
+import { CHARACTER_CLASSES } from '../character-classes.ts';
+import { codePointSource, split, type Token } from '../matcher/regex.ts';
+
+const STAR: Token = { kind: '*', text: '*' };
+const SLASH: Token = { kind: '/', text: '/' };
+
+/** Reads the wildcards of a .gitignore line. Undefined where git would give up, and match nothing. */
+export function parseIgnorePattern(pattern: string): Token[] | undefined {
+  const characters = [...pattern];
+  const tokens: Token[] = [];
+  for (let at = 0; at < characters.length; at++) {
+    const character = characters[at]!;
+    if (character === '*') tokens.push(STAR);
+    else if (character === '?') tokens.push({ kind: 'any', text: '?', source: '[^/]' });
+    else if (character === '[') {
+      const set = readSet(characters, at + 1);
+      if (!set) return undefined;
+      tokens.push({ kind: 'any', text: '[', source: set.source });
+      at = set.end;
+    } else {
+      const text = character === '\\' ? characters[++at] : character;
+      if (text === undefined) return undefined;
+      tokens.push(text === '/' ? SLASH : { kind: 'literal', text });
+    }
+  }
+  return withGitsStars(tokens);
+}
+
+/** Two stars or more make a `**`, and a final one stands for at least one name. */
+function withGitsStars(tokens: Token[]): Token[] {
+  return split(tokens, (token) => token === SLASH)
+    .flatMap((name, index, { length }) => {
+      if (name.length < 2 || name.some((token) => token !== STAR)) return [SLASH, ...name];
+      return index < length - 1 ? [SLASH, STAR, STAR] : [SLASH, STAR, SLASH, STAR, STAR];
+    })
+    .slice(1);
+}
+
+/** Reads from after a `[` to its `]`, whose index is `end`. */
+function readSet(characters: string[], start: number): { source: string; end: number } | undefined {
+  const isNegated = characters[start] === '!' || characters[start] === '^';
+  let at = isNegated ? start + 1 : start;
+  let members = '';
+  /** The last member, while it could begin a range. */
+  let low: number | undefined;
+  const readMember = () => characters[characters[at] === '\\' ? ++at : at]?.codePointAt(0);
+  do {
+    const className = classNameAt(characters, at);
+    if (className !== undefined) {
+      if (!CHARACTER_CLASSES.has(className)) return undefined;
+      members += CHARACTER_CLASSES.get(className)!;
+      at = characters.indexOf(']', at);
+      low = undefined;
+      continue;
+    }
+    const isRange = low !== undefined && characters[at] === '-' && characters[at + 1] !== ']';
+    if (isRange) at++;
+    const point = readMember();
+    if (point === undefined) return undefined;
+    if (!isRange) members += codePointSource(point);
+    else if (low! <= point) members += `-${codePointSource(point)}`;
+    low = isRange ? undefined : point;
+  } while (characters[++at] !== ']');
+  return { source: `(?!/)[${isNegated ? '^' : ''}${members}]`, end: at };
+}
+
+function classNameAt(characters: string[], at: number): string | undefined {
+  if (characters[at] !== '[' || characters[at + 1] !== ':') return undefined;
+  const end = characters.indexOf(']', at);
+  const isClass = end > at + 2 && characters[end - 1] === ':';
+  return isClass ? characters.slice(at + 2, end - 1).join('') : undefined;
+}

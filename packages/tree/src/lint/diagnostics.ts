@@ -1,0 +1,52 @@
+import type { PatternDiagnostic } from '@treeport/glob';
+import { hasWildcard } from '../filter/compile-filters.ts';
+import type { FilterName } from '../filter/filters.ts';
+
+export interface Complaint {
+  readonly option: FilterName;
+  readonly pattern: string;
+  readonly hoist: boolean;
+}
+
+export function lacksWildcard(option: FilterName, pattern: string): boolean {
+  return option.startsWith('directory') && !hasWildcard(pattern);
+}
+
+export function describeIgnored(complaint: Complaint): string {
+  const { pattern } = complaint;
+  return `the directory filter "${pattern}" has no wildcard and is ignored; ${withWildcard(complaint)}`;
+}
+
+/** `meant` is the reading to recommend, if there is one. */
+export function describeDoubt(
+  complaint: Complaint,
+  doubt: PatternDiagnostic,
+  meant?: readonly string[],
+) {
+  const { option, pattern } = complaint;
+  let advice = doubt.advice;
+  if (meant && lacksWildcard(option, meant[0]!)) {
+    advice = withWildcard({ ...complaint, pattern: meant[0]! });
+  } else if (meant) {
+    const spellings = meant.map((each) => `"${each}"`).join(' and ');
+    advice = `${doubt.isWider ? 'the nearest is' : 'write'} ${spellings}`;
+  }
+  return `the pattern "${pattern}" ${doubt.problem}; ${advice}`;
+}
+
+function withWildcard({ option, pattern, hoist }: Complaint): string {
+  // A star after a final slash would match what is in the directory, and not the directory.
+  const name = pattern.replace(/(?<=[^/])\/+$/, '');
+  if (option === 'directoryExcludes') {
+    // Under hoist, the run goes on below a directory that is only excluded.
+    return hoist
+      ? `to leave it out, use prune "${name}"`
+      : `write "${name}*", or for just that name prune "${name}"`;
+  }
+  // A set of one character is a wildcard that adds no match.
+  const exact = name.replace(/(?<=^(?:\.?\/)?)(?!\.?\/)\\?([^])/u, (_, first: string) =>
+    /[!^\]\\]/.test(first) ? `[\\${first}]` : `[${first}]`,
+  );
+  const hoisting = !hoist && /[^/.]\/./.test(name) ? 'set hoist, and ' : '';
+  return `${hoisting}write "${name}*", or for just that name write "${exact}"`;
+}

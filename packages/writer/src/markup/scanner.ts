@@ -1,0 +1,70 @@
+import { WriterError } from '../common/errors.ts';
+import { isBlank, isSyntax, type Markup } from './delimiters.ts';
+
+/** A place in a structured string. It only ever moves forward, which keeps parsing linear. */
+export class Cursor {
+  readonly #source: string;
+  readonly #markup: Markup;
+  #at = 0;
+
+  constructor(source: string, markup: Markup) {
+    this.#source = source;
+    this.#markup = markup;
+  }
+
+  get at(): number {
+    return this.#at;
+  }
+
+  /** Steps over `token` if it comes next. */
+  take(token: string): boolean {
+    const found = this.#sees(token);
+    if (found) this.#at += token.length;
+    return found;
+  }
+
+  /** Reads the text up to the next call, or to the end. */
+  text(): string {
+    const start = this.#at;
+    const next = this.#source.indexOf(this.#markup.open, start);
+    this.#at = next < 0 ? this.#source.length : next;
+    return this.#source.slice(start, this.#at);
+  }
+
+  /** Reads a field of a call, without its leading blanks, up to a separator or the call's end. */
+  field(separators = ''): string {
+    const { open, close } = this.#markup;
+    while (isBlank(this.#unit())) this.#at++;
+    let field = '';
+    while (!this.#sees(close)) {
+      let unit = this.#unit();
+      if (unit === '' || this.#sees(open)) {
+        throw new WriterError('INVALID_MARKUP', `The call is not closed with ${close}.`);
+      }
+      if (separators.includes(unit)) break;
+      this.#at++;
+      // Any other backslash is itself, so that a Windows path can be typed as it is.
+      if (unit === '\\' && (isSyntax(this.#unit(), this.#markup) || isBlank(this.#unit()))) {
+        unit = this.#unit();
+        this.#at++;
+      }
+      field += unit;
+    }
+    return field;
+  }
+
+  /** Reads fields for as long as commas join them. */
+  fields(separators: string): string[] {
+    const fields = [this.field(separators)];
+    while (this.take(',')) fields.push(this.field(separators));
+    return fields;
+  }
+
+  #sees(token: string): boolean {
+    return this.#source.startsWith(token, this.#at);
+  }
+
+  #unit(): string {
+    return this.#source.charAt(this.#at);
+  }
+}
