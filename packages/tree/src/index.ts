@@ -1,12 +1,4 @@
-export {
-  childEntry,
-  findRoot,
-  identityOf,
-  isOnOtherDevice,
-  rootError,
-  type Entry,
-  type RunRoot,
-} from './common/entry.ts';
+export { childEntry, identityOf, isOnOtherDevice, type Entry } from './common/entry.ts';
 export {
   directoryFilterFields,
   entryTestField,
@@ -25,8 +17,8 @@ export {
   type Failure,
   type Warning,
 } from './common/problems.ts';
+export { compileFilters, type Filters } from './filter/compile-filters.ts';
 export { EntryFilter, type FilterDecision, type FilterScope } from './filter/entry-filter.ts';
-export { compileFilters, type Filters } from './filter/filters.ts';
 export { restrictExceptions } from './filter/ignore-exceptions.ts';
 export { PathAliases } from './filter/path-aliases.ts';
 export { selectName, type SelectNameOptions } from './filter/select-name.ts';
@@ -41,7 +33,7 @@ export {
   type WalkFrame,
 } from './listing/directory-lister.ts';
 export { OrderedPool } from './run/ordered-pool.ts';
-export { endpointOf } from './run/root.ts';
+export { endpointOf, findRoot, rootError, type RunRoot } from './run/root.ts';
 export { finishRun, RunContext } from './run/run-context.ts';
 export {
   hasDirectoryHooks,

@@ -1,4 +1,3 @@
-import { CHARACTER_CLASSES } from '../character-classes.ts';
 import { codePointSource, split, type Token } from '../matcher/regex.ts';
 
 const STAR: Token = { kind: '*', text: '*' };
@@ -70,3 +69,19 @@ function classNameAt(characters: string[], at: number): string | undefined {
   const isClass = end > at + 2 && characters[end - 1] === ':';
   return isClass ? characters.slice(at + 2, end - 1).join('') : undefined;
 }
+
+/** What each `[:name:]` holds, spelt so that both a set and a regular expression take it. */
+export const CHARACTER_CLASSES: ReadonlyMap<string, string> = new Map([
+  ['alnum', 'a-zA-Z0-9'],
+  ['alpha', 'a-zA-Z'],
+  ['blank', ' \t'],
+  ['cntrl', '\x01-\x1f\x7f'],
+  ['digit', '0-9'],
+  ['graph', '"-~!'],
+  ['lower', 'a-z'],
+  ['print', ' -~'],
+  ['punct', ':-@!-.\\[-`{-~'],
+  ['space', ' \t\n\r'],
+  ['upper', 'A-Z'],
+  ['xdigit', '0-9a-fA-F'],
+]);

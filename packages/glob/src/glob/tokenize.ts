@@ -92,3 +92,8 @@ function expandBraces(tokens: Token[]): Token[][] | undefined {
     .slice(1)
     .map((end, index) => [...before, ...tokens.slice(outermost[index]! + 1, end), ...after]);
 }
+
+/** A pattern that matches just this text, in both dialects. */
+export function escapePattern(text: string): string {
+  return text.replace(/[\\*?[{(|]|^[!#]/g, '\\$&');
+}

@@ -3,10 +3,11 @@
 // what follows: a run looks for evidence in the tree, and a sandbox protects every reading.
 import type { Task } from '@treeport/fs';
 import { trimLine } from '../gitignore/compile.ts';
+import { escapePattern } from '../glob/tokenize.ts';
 import { PatternError } from '../matcher/limits.ts';
 import type { PatternDiagnostic, PatternSuggestion } from './diagnostic.ts';
 import { misplacedPath, type PatternRoot } from './path-lint.ts';
-import { escapePattern, expandBraces, respell, type Dialect } from './syntax-lint.ts';
+import { expandBraces, respell, type Dialect } from './syntax-lint.ts';
 
 /**
  * Lints a line in the syntax of .gitignore. The suggestions of an exception lack its `!`. A path that

@@ -1,8 +1,8 @@
 // Paths that are spelt from somewhere other than the root.
 import { attempt, failed, isWithin, joinPath, type Task, type TaskFs } from '@treeport/fs';
 import { compilePattern } from '../glob/compile.ts';
+import { escapePattern } from '../glob/tokenize.ts';
 import type { PatternDiagnostic, PatternSuggestion } from './diagnostic.ts';
-import { escapePattern } from './syntax-lint.ts';
 
 /** The root of a run or of a sandbox, from which patterns start. */
 export interface PatternRoot {

@@ -1,6 +1,5 @@
 // Syntax that shells and other matchers know and ours does not, and how to say the same here.
-import { CHARACTER_CLASSES } from '../character-classes.ts';
-import { parseIgnorePattern } from '../gitignore/tokenize.ts';
+import { CHARACTER_CLASSES, parseIgnorePattern } from '../gitignore/tokenize.ts';
 import { parsePattern, piecesOf } from '../glob/tokenize.ts';
 
 /** `'glob'` is the syntax of `compilePattern`, and `'ignore'` that of .gitignore. */
@@ -125,11 +124,6 @@ export function respell(pattern: string, dialect: Dialect): Respelling | undefin
     [fault, isEvident] = ['has braces, which .gitignore does not know', true];
   }
   return fault ? { fault, patterns, isEvident, isWider: REPEATS.test(pattern) } : undefined;
-}
-
-/** A pattern that matches just this text, in both dialects. */
-export function escapePattern(text: string): string {
-  return text.replace(/[\\*?[{(|]|^[!#]/g, '\\$&');
 }
 
 /** One pattern for each choice that the braces offer. */

@@ -3,7 +3,7 @@ import type { Entry } from '../common/entry.ts';
 import { ignoredBy, type IgnoreChain } from '../gitignore/ignore-chain.ts';
 import { GIT } from '../gitignore/repository.ts';
 import type { RunContext } from '../run/run-context.ts';
-import { patternsOf, type FilterOptions, type Filters } from './filters.ts';
+import { patternsOf, type FilterOptions, type Filters } from './compile-filters.ts';
 import { compileExceptions, type ExceptionVerdict } from './ignore-exceptions.ts';
 import type { PathAliases } from './path-aliases.ts';
 

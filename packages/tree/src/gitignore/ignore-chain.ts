@@ -29,3 +29,16 @@ export function ignoredBy(
   }
   return undefined;
 }
+
+export type Anchor = Pick<IgnoreChain, 'prefix' | 'cut'>;
+export type Directory = Pick<Entry, 'path' | 'relativePath'>;
+
+export function anchorAt({ relativePath }: Directory): Anchor {
+  return { prefix: '', cut: relativePath === '' ? 0 : relativePath.length + 1 };
+}
+
+/** The same files, for paths that start one directory further down. */
+export function movedInto(chain: IgnoreChain, name: string): IgnoreChain {
+  const outer = chain.outer && movedInto(chain.outer, name);
+  return { ...chain, prefix: `${chain.prefix}${name}/`, outer };
+}

@@ -18,16 +18,21 @@ import {
   readIgnoreFile,
   type IgnoreRules,
 } from '@treeport/glob';
-import type { Entry, RunRoot } from '../common/entry.ts';
+import type { RunRoot } from '../run/root.ts';
 import type { RunContext } from '../run/run-context.ts';
-import { ignoredBy, type IgnoreChain } from './ignore-chain.ts';
+import {
+  anchorAt,
+  ignoredBy,
+  movedInto,
+  type Anchor,
+  type Directory,
+  type IgnoreChain,
+} from './ignore-chain.ts';
 import { GIT, repositoryAt, type Repository } from './repository.ts';
 
 export const IGNORE_FILE = '.gitignore';
 
 type Chain = IgnoreChain | undefined;
-type Anchor = Pick<IgnoreChain, 'prefix' | 'cut'>;
-type Directory = Pick<Entry, 'path' | 'relativePath'>;
 /** Undefined where the directory has not been listed. Its files are then looked up by name. */
 type Listing = readonly DirectoryEntry[] | undefined;
 
@@ -155,14 +160,4 @@ function compileAsText(lines: readonly string[], ignoresCase: boolean): IgnoreRu
 
 function mayHold(listing: Listing, name: string): boolean {
   return listing?.some((entry) => entry.name === name) ?? true;
-}
-
-function anchorAt({ relativePath }: Directory): Anchor {
-  return { prefix: '', cut: relativePath === '' ? 0 : relativePath.length + 1 };
-}
-
-/** The same files, for paths that start one directory further down. */
-function movedInto(chain: IgnoreChain, name: string): IgnoreChain {
-  const outer = chain.outer && movedInto(chain.outer, name);
-  return { ...chain, prefix: `${chain.prefix}${name}/`, outer };
 }

@@ -8,16 +8,22 @@ import {
 } from '@treeport/glob';
 import type { Entry } from '../common/entry.ts';
 import type { Warning } from '../common/problems.ts';
-import { nameRule, type Test } from '../filter/compile-filters.ts';
 import {
   FILTER_NAMES,
+  nameRule,
   patternsOf,
   RULES,
   type FilterName,
   type FilterOptions,
-} from '../filter/filters.ts';
-import { describeDoubt, describeIgnored, lacksWildcard, type Complaint } from './diagnostics.ts';
-import { doubtAbout } from './doubts.ts';
+  type Test,
+} from '../filter/compile-filters.ts';
+import {
+  describeDoubt,
+  describeIgnored,
+  doubtAbout,
+  lacksWildcard,
+  type Complaint,
+} from './diagnostics.ts';
 
 /** A doubt about one pattern, and what the tree has said to it so far. */
 interface Inquiry extends Complaint {

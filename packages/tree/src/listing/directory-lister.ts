@@ -9,21 +9,15 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import {
-  childEntry,
-  findRoot,
-  identityOf,
-  isOnOtherDevice,
-  type Entry,
-  type RunRoot,
-} from '../common/entry.ts';
+import { childEntry, identityOf, isOnOtherDevice, type Entry } from '../common/entry.ts';
 import type { CommonOptions } from '../common/options.ts';
 import { failureOf, vanishedWarning } from '../common/problems.ts';
+import type { FilterOptions } from '../filter/compile-filters.ts';
 import type { EntryFilter, FilterScope } from '../filter/entry-filter.ts';
-import type { FilterOptions } from '../filter/filters.ts';
 import type { IgnoreChain } from '../gitignore/ignore-chain.ts';
 import { IgnoreFiles } from '../gitignore/ignore-files.ts';
 import { FilterLinter } from '../lint/filter-linter.ts';
+import { findRoot, type RunRoot } from '../run/root.ts';
 import type { RunContext } from '../run/run-context.ts';
 
 /** What reading a directory gave. */

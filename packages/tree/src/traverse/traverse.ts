@@ -17,8 +17,8 @@ import {
   type DirectoryFilterOptions,
   type OptionsParameter,
 } from '../common/options.ts';
+import { compileFilters } from '../filter/compile-filters.ts';
 import { EntryFilter } from '../filter/entry-filter.ts';
-import { compileFilters } from '../filter/filters.ts';
 import { openLister, type DirectoryLister, type WalkFrame } from '../listing/directory-lister.ts';
 import { endpointOf } from '../run/root.ts';
 import { RunContext } from '../run/run-context.ts';

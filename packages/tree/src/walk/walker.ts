@@ -8,8 +8,8 @@ import {
 } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import type { Problems } from '../common/problems.ts';
+import { compileFilters } from '../filter/compile-filters.ts';
 import { EntryFilter } from '../filter/entry-filter.ts';
-import { compileFilters } from '../filter/filters.ts';
 import {
   folderOf,
   openLister,

@@ -1,7 +1,8 @@
+import type { Writer } from '../api/writer.ts';
+import { backMethod, colours, fold, styles, toColour, toRole } from '../common/colours.ts';
 import { quote, WriterError } from '../common/errors.ts';
-import { toCallable, wrongArguments, type Call } from './calls.ts';
-import type { Markup } from './delimiters.ts';
-import { Cursor } from './scanner.ts';
+import { pair, type Pair } from '../common/pairs.ts';
+import { Cursor, type Markup } from './scanner.ts';
 
 /** Reads from just after a call's open delimiter to just before its close. */
 function readCall(cursor: Cursor): Call {
@@ -38,3 +39,117 @@ export function parseMarkup(source: string, markup: Markup): (string | Call)[] {
     cursor.take(markup.close);
   }
 }
+
+/** A call whose arguments have been read and checked, so that making it cannot fail. */
+export type Call = (writer: Writer) => unknown;
+
+/** A method that markup can call. */
+export interface Callable {
+  takes: 'nothing' | 'one argument' | 'a pair' | 'a line';
+  /** Makes the call that has no arguments, where there is one. */
+  bare?: Call;
+  /** Reads the arguments, from just after the comma that follows the name. */
+  read?: (cursor: Cursor) => Call;
+}
+
+const invalid = (message: string) => new WriterError('INVALID_MARKUP', message);
+
+function toPair(fields: readonly string[]): Pair {
+  const [key, value, affirm = 'false'] = fields;
+  if (key === undefined || value === undefined || fields.length > 3) {
+    throw invalid('A pair is key,value or key,value,True. Write a comma in either as \\,.');
+  }
+  const flag = fold(affirm);
+  if (flag !== 'true' && flag !== 'false') {
+    throw invalid(`A pair's third field must be True or False, not ${quote(affirm)}.`);
+  }
+  return pair(key, value, flag === 'true');
+}
+
+function readLine(cursor: Cursor, method: 'line' | 'nakedLine'): Call {
+  const first = cursor.fields(',;');
+  const message = first.length === 1 ? first[0] : undefined;
+  const pairs = message === undefined ? [toPair(first)] : [];
+  while (cursor.take(';')) pairs.push(toPair(cursor.fields(',;')));
+  return (writer) =>
+    message === undefined ? writer[method](pairs) : writer[method](message, pairs);
+}
+
+function buildCallables(): Map<string, Callable> {
+  const table = new Map<string, Callable>();
+  const add = (method: string, callable: Callable) => table.set(fold(method), callable);
+  /** Reads the argument now, so that a bad one is found before anything is written. */
+  const reading =
+    <T>(read: (cursor: Cursor) => T, call: (writer: Writer, argument: T) => unknown) =>
+    (cursor: Cursor): Call => {
+      const argument = read(cursor);
+      return (writer) => call(writer, argument);
+    };
+
+  for (const method of [
+    ...colours,
+    ...colours.map(backMethod),
+    ...styles,
+    'reset',
+    'ln',
+  ] as const) {
+    add(method, { takes: 'nothing', bare: (writer) => writer[method]() });
+  }
+  for (const method of ['fore', 'back', 'defaultFore', 'defaultBack'] as const) {
+    add(method, {
+      takes: 'one argument',
+      read: reading(
+        (cursor) => toColour(cursor.field()),
+        (writer, name) => writer[method](name),
+      ),
+    });
+  }
+  add('themeColour', {
+    takes: 'one argument',
+    read: reading(
+      (cursor) => toRole(cursor.field()),
+      (writer, role) => writer.themeColour(role),
+    ),
+  });
+  for (const method of ['message', 'messageLn', 'messageNoSuffix', 'messageNoSuffixLn'] as const) {
+    add(method, {
+      takes: 'one argument',
+      read: reading(
+        (cursor) => cursor.field(),
+        (writer, message) => writer[method](message),
+      ),
+    });
+  }
+  for (const method of ['pair', 'pairLn'] as const) {
+    add(method, {
+      takes: 'a pair',
+      read: reading(
+        (cursor) => toPair(cursor.fields(',')),
+        (writer, given) => writer[method](given),
+      ),
+    });
+  }
+  for (const method of ['line', 'nakedLine'] as const) {
+    add(method, {
+      takes: 'a line',
+      bare: (writer) => writer[method]([]),
+      read: (cursor) => readLine(cursor, method),
+    });
+  }
+  return table;
+}
+
+let callables: Map<string, Callable> | undefined;
+
+/** The method of that name, in any letter case. */
+export function toCallable(name: string): Callable {
+  const callable = (callables ??= buildCallables()).get(fold(String(name)));
+  if (callable) return callable;
+  throw invalid(
+    `Unknown method ${quote(name)}. Markup can call Ln and the pair, line, message, colour and ` +
+      'style methods.',
+  );
+}
+
+export const wrongArguments = (name: string, { takes }: Callable): WriterError =>
+  invalid(`${quote(name)} takes ${takes}.`);

@@ -5,8 +5,8 @@ import {
   type Pair,
   type Pairs,
 } from '../common/pairs.ts';
-import { toCallable, wrongArguments, type Callable } from './calls.ts';
-import { isBlank, isSyntax, type Markup } from './delimiters.ts';
+import { toCallable, wrongArguments, type Callable } from './parse.ts';
+import { isBlank, isSyntax, type Markup } from './scanner.ts';
 
 /** Builds the calls of a structured string, escaped so that `scribble` gets back what went in. */
 export interface Snippets {

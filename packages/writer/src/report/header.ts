@@ -2,8 +2,7 @@ import type { TraverseContext } from '@treeport/tree';
 import type { Pairs } from '../common/pairs.ts';
 import { escapeControls } from '../common/text.ts';
 import type { Scribbler } from '../writers/scribbler.ts';
-import type { Field, ReportContext } from './context.ts';
-import { steer, type Steerable } from './options.ts';
+import { steer, type Field, type ReportContext, type Steerable } from './options.ts';
 import { rules, writeRule } from './rules.ts';
 
 /** The options of `createHeader`. Each may be a function of the context. */

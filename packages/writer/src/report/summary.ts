@@ -2,8 +2,7 @@ import type { Tally, TraverseContext } from '@treeport/tree';
 import { pair, type Pairs } from '../common/pairs.ts';
 import { spacesFor } from '../common/text.ts';
 import type { Scribbler } from '../writers/scribbler.ts';
-import type { Field, ReportContext } from './context.ts';
-import { steer, type Steerable } from './options.ts';
+import { steer, type Field, type ReportContext, type Steerable } from './options.ts';
 import { rules, writeRule } from './rules.ts';
 
 /** The options of `createSummary`. Each may be a function of the context and the tally. */

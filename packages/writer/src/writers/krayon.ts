@@ -9,8 +9,8 @@ import {
 } from '../common/environment.ts';
 import { isObject } from '../common/errors.ts';
 import { flag, option, readOptions } from '../common/validation.ts';
-import { defaultMarkup, markupOption, type Markup } from '../markup/delimiters.ts';
 import { parseMarkup } from '../markup/parse.ts';
+import { defaultMarkup, markupOption, type Markup } from '../markup/scanner.ts';
 import { defaultSink, wantsColour, type Sink } from '../terminal/sink.ts';
 import { parseTheme } from '../theme/parse.ts';
 import { getTheme, requireTheme } from '../theme/registry.ts';

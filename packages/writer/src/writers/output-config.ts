@@ -1,5 +1,5 @@
 import type { DefaultColours, Environment } from '../common/environment.ts';
-import type { Markup } from '../markup/delimiters.ts';
+import type { Markup } from '../markup/scanner.ts';
 import { paint, type Span } from '../terminal/sgr.ts';
 import type { Sink } from '../terminal/sink.ts';
 import type { Theme } from '../theme/theme.ts';
