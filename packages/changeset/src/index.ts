@@ -1,12 +1,17 @@
-export { commitPlan } from './commit/execute.ts';
-export { ContentComparer } from './diff/compare.ts';
+export { commitPlan } from './commit/commit.ts';
+export { ContentComparer } from './diff/content-comparer.ts';
 export { diffOf, type DiffEntry, type DiffSide } from './diff/diff.ts';
 export type { Hunk } from './diff/hunks.ts';
 export { formatPatch, rangesOf, type PatchOptions } from './diff/patch.ts';
+export { ConflictVersions, versionsIn, type ForceList } from './force/conflict-versions.ts';
+export { forcePlan, type ForceTargets } from './force/force.ts';
 export { writePlan, writeUndoPlan, type PlanFile } from './plan-file/write-plan.ts';
+export { ancestorsOf, isAtOrBelow, neededAncestors, unknownPathsTo } from './plan/ancestors.ts';
 export { ConflictError } from './plan/conflict-error.ts';
 export { baseListerOf, changesAt, differencesOf, type BaseLister } from './plan/differences.ts';
+export { assertSourceUnchanged, openLazyCopy, readIfUnchanged } from './plan/lazy-copy.ts';
 export { MoveMap } from './plan/moves.ts';
+export { isNewDirectory, oldTargetPathsOf, touchedPathsOf } from './plan/path-mapping.ts';
 export {
   changedAttributes,
   definedAttributes,
@@ -37,12 +42,7 @@ export {
   statOfLookup,
 } from './plan/preconditions.ts';
 export { rootOf, type RootChoice } from './plan/root.ts';
-export { isNewDirectory, oldTargetPathsOf, touchedPathsOf } from './plan/slots.ts';
-export { assertSourceUnchanged, openLazyCopy, readIfUnchanged } from './plan/stale-copy.ts';
-export { ancestorsOf, isAtOrBelow, neededAncestors, unknownPathsTo } from './plan/ways.ts';
 export { readPlan, type ChooseRoot } from './recovery/read-plan.ts';
-export { ConflictVersions, versionsIn, type ForceList } from './select/conflict-versions.ts';
-export { forcePlan, type ForceTargets } from './select/overrule.ts';
 export { materializeCopies, rebaseRemainder } from './select/remainder.ts';
 export {
   OutsideSelection,

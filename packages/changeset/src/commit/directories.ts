@@ -19,9 +19,9 @@ import {
   type Volume,
 } from '@treeport/fs';
 import type { Attributes, BoundPlan, SetAttrStep } from '../plan/plan.ts';
-import { blaming, type Journal } from './journal.ts';
-import { lineOf, pathOf, type Spot } from './spot.ts';
-import type { Surroundings } from './write-entry.ts';
+import type { Surroundings } from './create-entry.ts';
+import { lineOf, pathOf, type Spot } from './entry-tracker.ts';
+import { blaming, type Journal } from './undo-stack.ts';
 
 /** What a directory is left with, once nothing more is written in it. */
 interface Ending {

@@ -1,6 +1,6 @@
 import { compareText } from '@treeport/fs';
+import { ancestorsOf } from '../plan/ancestors.ts';
 import { originalOf, typeOf, vacatedPathsOf, type Plan, type TargetStep } from '../plan/plan.ts';
-import { ancestorsOf } from '../plan/ways.ts';
 
 export interface Turn {
   readonly step: TargetStep;

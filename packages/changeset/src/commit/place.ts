@@ -12,6 +12,7 @@ import {
   type TaskFs,
   type TempPurpose,
 } from '@treeport/fs';
+import { withAncestors } from '../plan/ancestors.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
 import {
   hasTarget,
@@ -25,14 +26,13 @@ import {
   type TargetStep,
 } from '../plan/plan.ts';
 import { hasSameSizeAndMtime, statIfExists } from '../plan/preconditions.ts';
-import { withAncestors } from '../plan/ways.ts';
-import { adjustFile, narrowFile } from './adjust-files.ts';
-import { duplicate, secondName } from './duplicate.ts';
-import { blaming } from './journal.ts';
+import { duplicate, secondName } from './backup.ts';
+import type { Workshop } from './context.ts';
+import { isAt, pathAt, pathOf, type Location, type Spot } from './entry-tracker.ts';
+import { adjustFile, narrowFile } from './file-attributes.ts';
 import { orderOf, type Turn } from './order.ts';
-import { isAt, pathAt, pathOf, type Location, type Spot } from './spot.ts';
 import type { Staged } from './stage.ts';
-import type { Workshop } from './workshop.ts';
+import { blaming } from './undo-stack.ts';
 
 /**
  * Renames everything into its place. It destroys nothing: whatever is replaced or removed stays

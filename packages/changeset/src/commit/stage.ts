@@ -10,6 +10,7 @@ import {
   type Endpoint,
   type Task,
 } from '@treeport/fs';
+import { withAncestors } from '../plan/ancestors.ts';
 import {
   oldPathsOf,
   sourceOf,
@@ -18,12 +19,11 @@ import {
   type Plan,
   type SetAttrStep,
 } from '../plan/plan.ts';
-import { withAncestors } from '../plan/ways.ts';
-import { blaming } from './journal.ts';
-import { DirectWrite } from './put.ts';
-import { pathOf, type Spot } from './spot.ts';
-import type { Workshop } from './workshop.ts';
-import { writeEntry, type Surroundings } from './write-entry.ts';
+import type { Workshop } from './context.ts';
+import { writeEntry, type Surroundings } from './create-entry.ts';
+import { DirectWrite } from './direct-write.ts';
+import { pathOf, type Spot } from './entry-tracker.ts';
+import { blaming } from './undo-stack.ts';
 
 /** What staging leaves for the next phase. */
 export interface Staged {

@@ -18,7 +18,7 @@ import {
 } from '../plan/differences.ts';
 import type { Precondition } from '../plan/plan.ts';
 import type { Picks } from '../select/selection.ts';
-import type { ContentComparer, Omission } from './compare.ts';
+import type { ContentComparer, Omission } from './content-comparer.ts';
 import type { Hunk } from './hunks.ts';
 
 /** What is at a path on one side of a diff. */

@@ -11,8 +11,8 @@ import { baseListerOf, pathsOf } from '../plan/differences.ts';
 import type { BoundPlan, Step } from '../plan/plan.ts';
 import { checkPreconditions, statIfExists } from '../plan/preconditions.ts';
 import { firstOutside, rootOf, type RootChoice } from '../plan/root.ts';
-import { Recorder } from './record.ts';
-import { backwards, forwards } from './transitions.ts';
+import { backwards, forwards } from './directions.ts';
+import { Recorder } from './entry-builder.ts';
 import { writeArchive } from './write-archive.ts';
 
 /** Where a plan is to be written, and what its paths start from. */

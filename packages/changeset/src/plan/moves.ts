@@ -1,6 +1,6 @@
 import { joinPath, pathBelow } from '@treeport/fs';
+import { ancestorsOf } from './ancestors.ts';
 import type { Plan } from './plan.ts';
-import { ancestorsOf } from './ways.ts';
 
 /** Pairs of paths, where what is below the first goes to the same place below the second. */
 export class MoveMap {

@@ -12,13 +12,13 @@ import {
 import { TOP, type Manifest } from '../plan-file/format.ts';
 import { invalidPlan } from '../plan-file/manifest.ts';
 import { readArchive } from '../plan-file/read-archive.ts';
+import { ancestorsOf } from '../plan/ancestors.ts';
 import type { BoundPlan } from '../plan/plan.ts';
-import { ancestorsOf } from '../plan/ways.ts';
-import { Chart } from './chart.ts';
-import { Outfitter } from './outfit.ts';
+import { Outfitter } from './attribute-resolver.ts';
+import { isDirectory, Survey } from './base-scanner.ts';
+import { Chart } from './manifest-index.ts';
 import { Reconciler } from './reconcile.ts';
-import { situationOf } from './situation.ts';
-import { isDirectory, Survey } from './survey.ts';
+import { situationOf } from './recovery-state.ts';
 
 /** Chooses the directory to apply a plan in, given the one that the plan names, if any. */
 export type ChooseRoot = (anchor: string | undefined) => string;

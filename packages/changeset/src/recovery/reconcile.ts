@@ -1,6 +1,7 @@
 // Turns a saved plan into the steps that take this base from where it stands to the plan's end.
 import { baseName, joinPath, type Content, type Stat, type Task } from '@treeport/fs';
 import { isSameState, keyOfState, type Entry } from '../plan-file/format.ts';
+import { ancestorsOf, neededAncestors } from '../plan/ancestors.ts';
 import {
   isCaseRename,
   type AncestorPrecondition,
@@ -9,12 +10,11 @@ import {
   type Step,
 } from '../plan/plan.ts';
 import { HIDDEN_DIRECTORY } from '../plan/preconditions.ts';
-import { ancestorsOf, neededAncestors } from '../plan/ways.ts';
-import type { Chart } from './chart.ts';
-import { Lineage } from './lineage.ts';
-import type { Outfitter } from './outfit.ts';
-import type { Situation } from './situation.ts';
-import { isDirectory, type Seen, type Survey } from './survey.ts';
+import type { Outfitter } from './attribute-resolver.ts';
+import { isDirectory, type Seen, type Survey } from './base-scanner.ts';
+import { Lineage } from './file-matcher.ts';
+import type { Chart } from './manifest-index.ts';
+import type { Situation } from './recovery-state.ts';
 
 export interface Materials {
   readonly chart: Chart;

@@ -9,6 +9,7 @@ import {
   toMemoryContent,
   type Task,
 } from '@treeport/fs';
+import { neededAncestors } from '../plan/ancestors.ts';
 import { MoveMap } from '../plan/moves.ts';
 import {
   hasTarget,
@@ -23,7 +24,6 @@ import {
   type Step,
 } from '../plan/plan.ts';
 import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
-import { neededAncestors } from '../plan/ways.ts';
 import { inseparable } from './split.ts';
 
 /** The most that is read into memory for copies whose originals a commit is about to write over. */

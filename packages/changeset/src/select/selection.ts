@@ -14,7 +14,7 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { isAtOrBelow, withAncestors } from '../plan/ways.ts';
+import { isAtOrBelow, withAncestors } from '../plan/ancestors.ts';
 
 /** Anything with a path: a change, an entry of a diff, or a conflict. */
 export interface Located {

@@ -1,9 +1,9 @@
 import { TreeportError } from '@treeport/fs';
+import { neededAncestors, withAncestors } from '../plan/ancestors.ts';
 import { changesAt, type Difference } from '../plan/differences.ts';
+import { oldTargetPathsOf } from '../plan/path-mapping.ts';
 import { oldPathsOf, typeOf, type Plan, type Step } from '../plan/plan.ts';
-import { oldTargetPathsOf } from '../plan/slots.ts';
-import { neededAncestors, withAncestors } from '../plan/ways.ts';
-import { needsOf, type Bond, type Need } from './needs.ts';
+import { needsOf, type Bond, type Need } from './dependencies.ts';
 import type { End, Picks } from './selection.ts';
 
 /** A plan in two parts. Each still speaks of the base as it is before either. */

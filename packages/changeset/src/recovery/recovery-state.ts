@@ -11,11 +11,11 @@ import {
   type Traits,
 } from '@treeport/fs';
 import { isSameState, keyOfState, type Entry, type State } from '../plan-file/format.ts';
+import { ancestorsOf, withAncestors } from '../plan/ancestors.ts';
 import type { Conflict } from '../plan/plan.ts';
-import { ancestorsOf, withAncestors } from '../plan/ways.ts';
-import type { Chart } from './chart.ts';
-import { isDirectory, type Seen, type Survey } from './survey.ts';
-import { wholeMovesOf } from './whole-moves.ts';
+import { isDirectory, type Seen, type Survey } from './base-scanner.ts';
+import { wholeMovesOf } from './directory-moves.ts';
+import type { Chart } from './manifest-index.ts';
 
 export interface Situation {
   /** What the plan may move, and removes unless it is wanted, by path. */

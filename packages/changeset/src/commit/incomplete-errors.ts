@@ -7,8 +7,8 @@ import {
   type Task,
 } from '@treeport/fs';
 import { vacatedPathsOf } from '../plan/plan.ts';
-import { isAt, pathAt, pathOf } from './spot.ts';
-import type { Workshop } from './workshop.ts';
+import type { Workshop } from './context.ts';
+import { isAt, pathAt, pathOf } from './entry-tracker.ts';
 
 const LINES_SHOWN = 50;
 

@@ -1,4 +1,5 @@
 import { parentPath } from '@treeport/fs';
+import { ancestorsOf } from '../plan/ancestors.ts';
 import {
   hasTarget,
   typeOf,
@@ -7,7 +8,6 @@ import {
   type Step,
   type TargetStep,
 } from '../plan/plan.ts';
-import { ancestorsOf } from '../plan/ways.ts';
 
 /** Why one step cannot be carried out without another. */
 export type Bond =

@@ -1,5 +1,5 @@
 import { baseName, FileSystemError, foldName, parentPath, type Task } from '@treeport/fs';
-import type { BoundPlan, Plan } from './plan.ts';
+import type { BoundPlan, Plan } from '../plan/plan.ts';
 
 /**
  * Refuses a plan that has one entry of the base under two spellings, as it can where the base

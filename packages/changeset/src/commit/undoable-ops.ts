@@ -12,10 +12,10 @@ import {
   type TempPurpose,
 } from '@treeport/fs';
 import { hasSameSizeAndMtime, statIfExists } from '../plan/preconditions.ts';
-import { carryOver } from './carry-over.ts';
-import { Disturbed, type Journal } from './journal.ts';
-import type { DirectWrite } from './put.ts';
-import { pathAt, pathOf, type Location, type Spot } from './spot.ts';
+import type { DirectWrite } from './direct-write.ts';
+import { pathAt, pathOf, type Location, type Spot } from './entry-tracker.ts';
+import { carryOver } from './exdev-fallback.ts';
+import { Disturbed, type Journal } from './undo-stack.ts';
 
 /** A file that is written over: as it was seen last, and the copy that is kept of it. */
 interface Replaced {

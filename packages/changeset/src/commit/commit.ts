@@ -10,17 +10,17 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { refuseAliases } from '../plan/aliases.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
 import { vacatedPathsOf, type BoundPlan } from '../plan/plan.ts';
 import { checkPreconditions, type PreconditionResult } from '../plan/preconditions.ts';
-import { leftBehind, notRolledBack } from './aftermath.ts';
-import { claim } from './claims.ts';
-import { insist, Journal } from './journal.ts';
+import { refuseAliases } from './case-aliases.ts';
+import { openWorkshop, type Workshop } from './context.ts';
+import { pathOf, type Spot } from './entry-tracker.ts';
+import { leftBehind, notRolledBack } from './incomplete-errors.ts';
+import { claim } from './path-locks.ts';
 import { Placer } from './place.ts';
-import { pathOf, type Spot } from './spot.ts';
 import { stage, type Staged } from './stage.ts';
-import { openWorkshop, type Workshop } from './workshop.ts';
+import { insist, Journal } from './undo-stack.ts';
 
 export interface Hooks {
   /** Runs once the plans are known to be free of conflicts, before any change. */

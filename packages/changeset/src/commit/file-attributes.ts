@@ -8,7 +8,7 @@ import {
   type Times,
 } from '@treeport/fs';
 import type { SetAttrStep } from '../plan/plan.ts';
-import type { Workshop } from './workshop.ts';
+import type { Workshop } from './context.ts';
 
 /** Before a file moves, it loses the rights that it is not to have in the end. */
 export function* narrowFile(

@@ -1,9 +1,9 @@
 import type { CommitTempNames } from '@treeport/fs';
 import type { BoundPlan } from '../plan/plan.ts';
 import { Directories } from './directories.ts';
-import type { Journal } from './journal.ts';
-import { Names } from './names.ts';
-import { Spots } from './spot.ts';
+import { Spots } from './entry-tracker.ts';
+import type { Journal } from './undo-stack.ts';
+import { Names } from './undoable-ops.ts';
 
 /** What the phases of one plan's commit work with. */
 export interface Workshop {

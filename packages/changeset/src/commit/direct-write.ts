@@ -17,7 +17,7 @@ import {
 import { ConflictError } from '../plan/conflict-error.ts';
 import { originalOf, type BoundPlan, type CreateStep } from '../plan/plan.ts';
 import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
-import type { Surroundings } from './write-entry.ts';
+import type { Surroundings } from './create-entry.ts';
 
 export class DirectWrite {
   /** Of the bytes that were sent. Without it, the write cannot have taken effect. */

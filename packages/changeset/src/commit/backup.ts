@@ -1,7 +1,7 @@
 import { attempt, failed, type Stat, type Task, type TempPurpose } from '@treeport/fs';
-import { pathOf, type Spot } from './spot.ts';
-import type { Workshop } from './workshop.ts';
-import { writeEntry } from './write-entry.ts';
+import type { Workshop } from './context.ts';
+import { writeEntry } from './create-entry.ts';
+import { pathOf, type Spot } from './entry-tracker.ts';
 
 /**
  * Gives a file or link a second, temporary name, so that its own name is never empty: a hard link,

@@ -1,9 +1,9 @@
 // A plan knows files by their bytes, and a kill can stop it at any step. So which of the base's files
 // is the one that an entry comes from has to be read from where they are, and from their modes.
 import { isSameState, keyOfState, type Entry } from '../plan-file/format.ts';
-import type { Chart } from './chart.ts';
-import type { Situation } from './situation.ts';
-import type { Seen } from './survey.ts';
+import type { Seen } from './base-scanner.ts';
+import type { Chart } from './manifest-index.ts';
+import type { Situation } from './recovery-state.ts';
 
 export class Lineage {
   readonly #chart: Chart;

@@ -13,7 +13,7 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { Journal } from './journal.ts';
+import { Journal } from './undo-stack.ts';
 
 /**
  * Linux's overlayfs, on which most containers run, answers `EXDEV` to renaming a directory of the

@@ -10,9 +10,9 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { State } from '../plan-file/format.ts';
+import { ancestorsOf } from '../plan/ancestors.ts';
 import type { Precondition } from '../plan/plan.ts';
 import { HIDDEN_DIRECTORY, isRacyAt, statOfLookup } from '../plan/preconditions.ts';
-import { ancestorsOf } from '../plan/ways.ts';
 
 /** An entry of the base, with what it holds. */
 export interface Seen {

@@ -1,6 +1,6 @@
 import { baseName, joinPath, parentPath } from '@treeport/fs';
+import { ancestorsOf, unknownPathsTo } from '../plan/ancestors.ts';
 import { hasTarget, type Plan, type TargetStep } from '../plan/plan.ts';
-import { ancestorsOf, unknownPathsTo } from '../plan/ways.ts';
 
 /** A name in a directory. A root has no directory, and its path as its name. */
 export interface Location {

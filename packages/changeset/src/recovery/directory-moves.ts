@@ -2,8 +2,8 @@
 // kill has cut short is finished in one step too, from wherever the directory is now.
 import { joinPath, pathBelow, type Task } from '@treeport/fs';
 import { isSameState } from '../plan-file/format.ts';
-import type { Chart } from './chart.ts';
-import { isDirectory, type Seen, type Survey } from './survey.ts';
+import { isDirectory, type Seen, type Survey } from './base-scanner.ts';
+import type { Chart } from './manifest-index.ts';
 
 export interface Progress {
   /** The paths at or below which something is no longer as before, and not yet as after. */

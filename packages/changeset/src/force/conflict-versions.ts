@@ -12,11 +12,11 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
+import { isAtOrBelow, withAncestors } from '../plan/ancestors.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
+import { touchedPathsOf } from '../plan/path-mapping.ts';
 import { sourceOf, type BoundPlan, type Conflict, type Plan } from '../plan/plan.ts';
-import { touchedPathsOf } from '../plan/slots.ts';
-import { isAtOrBelow, withAncestors } from '../plan/ways.ts';
-import type { Located, PathSelection } from './selection.ts';
+import type { Located, PathSelection } from '../select/selection.ts';
 
 /** For one conflict, this much is compared by content, and the rest by its `Stat`. */
 const MAX_HASHED_BYTES_PER_CONFLICT = 16 * 1024 * 1024;

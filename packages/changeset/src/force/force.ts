@@ -1,5 +1,6 @@
 // `force`: a plan is rewritten to start from what is in the base now, and to end where it did.
 import { baseName, joinPath, parentPath, statWith, type Stat, type Task } from '@treeport/fs';
+import { ancestorsOf, isAtOrBelow, neededAncestors } from '../plan/ancestors.ts';
 import { MoveMap } from '../plan/moves.ts';
 import {
   hasTarget,
@@ -14,9 +15,8 @@ import {
   type Step,
 } from '../plan/plan.ts';
 import { checkPreconditions, statIfExists } from '../plan/preconditions.ts';
-import { ancestorsOf, isAtOrBelow, neededAncestors } from '../plan/ways.ts';
+import type { Picks } from '../select/selection.ts';
 import type { VersionAt } from './conflict-versions.ts';
-import type { Picks } from './selection.ts';
 
 /** What the base has now at the paths whose conflicts are being settled. */
 type Present = ReadonlyMap<string, Stat | undefined>;

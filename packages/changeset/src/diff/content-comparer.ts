@@ -16,9 +16,9 @@ import {
   type Endpoint,
   type Task,
 } from '@treeport/fs';
+import { readIfUnchanged } from '../plan/lazy-copy.ts';
 import type { Precondition } from '../plan/plan.ts';
 import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
-import { readIfUnchanged } from '../plan/stale-copy.ts';
 import { hunksOf, type Hunk } from './hunks.ts';
 
 /** Why content that differs is not shown. `'binary'` is a zero byte, or anything but UTF-8. */

@@ -9,11 +9,11 @@ import {
   type Endpoint,
   type Task,
 } from '@treeport/fs';
+import { isAtOrBelow } from '../plan/ancestors.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
 import { contentOf, targetOf, type After } from '../plan/differences.ts';
-import { isAtOrBelow } from '../plan/ways.ts';
+import type { Transition } from './directions.ts';
 import { isSameState, keyOfState, TOP, type Entry, type State } from './format.ts';
-import type { Transition } from './transitions.ts';
 import type { Store } from './write-archive.ts';
 
 /** Reads what transitions speak of, and stores the bytes that would not be found where it is applied. */
