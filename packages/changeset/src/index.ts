@@ -10,8 +10,7 @@ export { ancestorsOf, isAtOrBelow, neededAncestors, unknownPathsTo } from './pla
 export { ConflictError } from './plan/conflict-error.ts';
 export { baseListerOf, changesAt, differencesOf, type BaseLister } from './plan/differences.ts';
 export { assertSourceUnchanged, openLazyCopy, readIfUnchanged } from './plan/lazy-copy.ts';
-export { MoveMap } from './plan/moves.ts';
-export { isNewDirectory, oldTargetPathsOf, touchedPathsOf } from './plan/path-mapping.ts';
+export { isNewDirectory, MoveMap, oldTargetPathsOf, touchedPathsOf } from './plan/path-mapping.ts';
 export {
   changedAttributes,
   definedAttributes,

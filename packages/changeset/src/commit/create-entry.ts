@@ -12,7 +12,10 @@ import {
   isContentRef,
   isNotPermitted,
   isSameOwner,
+  joinPath,
+  lexicalSegments,
   OWNER_RWX,
+  parentPath,
   readContent,
   requireOperation,
   SET_ID_BITS,
@@ -26,8 +29,7 @@ import {
   type Task,
   type Volume,
 } from '@treeport/fs';
-import type { BoundPlan, CreateStep } from '../plan/plan.ts';
-import { leadsToPlannedDirectory } from './link-kind.ts';
+import { hasTarget, typeOf, type BoundPlan, type CreateStep, type Plan } from '../plan/plan.ts';
 
 const OWNER_READ_WRITE = 0o600;
 /** The bits of a file's mode that open it, or its owner's rights, to others. */
@@ -155,4 +157,23 @@ function* writeFile(
   yield* setTimes(io, path, 'file', { mtimeMs });
   if (durable && io.flush) yield* io.flush(path);
   if (mode !== undefined && io.chmod) yield* io.chmod(path, mode);
+}
+
+const keyOf = (path: string) => lexicalSegments(path, true).join('/');
+
+/** Each plan's directories are gathered once, since it may have as many links. */
+const gathered = new WeakMap<Plan, ReadonlySet<string>>();
+
+/** Whether a link will lead to a directory that the plan has yet to put in place. */
+export function leadsToPlannedDirectory(plan: Plan, link: string, target: string): boolean {
+  const directories = directoriesOf(plan);
+  return [target, joinPath(parentPath(link), target)].some((path) => directories.has(keyOf(path)));
+}
+
+function directoriesOf(plan: Plan): ReadonlySet<string> {
+  if (!gathered.has(plan)) {
+    const steps = plan.steps.filter(hasTarget).filter((step) => typeOf(step) === 'directory');
+    gathered.set(plan, new Set(steps.map(({ path }) => keyOf(path))));
+  }
+  return gathered.get(plan)!;
 }

@@ -1,7 +1,7 @@
 // `force`: a plan is rewritten to start from what is in the base now, and to end where it did.
 import { baseName, joinPath, parentPath, statWith, type Stat, type Task } from '@treeport/fs';
 import { ancestorsOf, isAtOrBelow, neededAncestors } from '../plan/ancestors.ts';
-import { MoveMap } from '../plan/moves.ts';
+import { MoveMap } from '../plan/path-mapping.ts';
 import {
   hasTarget,
   sourceOf,

@@ -1,7 +1,7 @@
 import { baseName, compareText, isWithin, joinPath, parentPath } from '@treeport/fs';
 import { keyOfState, TOP, type Entry, type State } from '../plan-file/format.ts';
 import { isAtOrBelow } from '../plan/ancestors.ts';
-import { MoveMap } from '../plan/moves.ts';
+import { MoveMap } from '../plan/path-mapping.ts';
 
 /** A saved plan's entries, put under a root, with what follows from them. It asks the base nothing. */
 export class Chart {

@@ -10,7 +10,7 @@ import {
   type Task,
 } from '@treeport/fs';
 import { neededAncestors } from '../plan/ancestors.ts';
-import { MoveMap } from '../plan/moves.ts';
+import { MoveMap } from '../plan/path-mapping.ts';
 import {
   hasTarget,
   originalOf,
