@@ -1,8 +1,8 @@
-export { Overlay } from './layer/overlay.ts';
 export { loadPlan, loadPlanSync, loadPlanTask, type LoadPlanOptions } from './load-plan.ts';
 export { overlayFs, type OverlayFileSystem, type OverlayOptions } from './overlay-fs.ts';
 export { preview, type Preview } from './preview.ts';
-export { PendingChanges } from './review/held.ts';
 export type { CommitOptions, DiffOptions, DiscardOptions } from './review/options.ts';
+export { PendingChanges } from './review/pending-changes.ts';
 export { pendingChangesOf, reviewOf, type Review, type SyncReview } from './review/review.ts';
 export { savePlan, savePlanSync, type SavePlanOptions } from './save-plan.ts';
+export { Overlay } from './store/overlay.ts';

@@ -13,9 +13,9 @@ import {
   type SyncFileSystem,
   type Task,
 } from '@treeport/fs';
-import { Overlay } from './layer/overlay.ts';
 import { exposed, type OverlayFileSystem } from './overlay-fs.ts';
-import { PendingChanges } from './review/held.ts';
+import { PendingChanges } from './review/pending-changes.ts';
+import { Overlay } from './store/overlay.ts';
 
 /** The options of `loadPlan`. */
 export interface LoadPlanOptions {

@@ -10,10 +10,10 @@ import {
   type SyncOperations,
   type Wrapped,
 } from '@treeport/fs';
-import { Overlay } from './layer/overlay.ts';
-import type { ConflictsFrom } from './layer/reads.ts';
-import { PendingChanges } from './review/held.ts';
+import type { ConflictsFrom } from './read-set/read-set.ts';
+import { PendingChanges } from './review/pending-changes.ts';
 import { reviewOf, type Review, type SyncReview } from './review/review.ts';
+import { Overlay } from './store/overlay.ts';
 
 /** The options of `overlayFs` and `preview`. */
 export interface OverlayOptions {

@@ -7,10 +7,10 @@ import {
   type FileSystem,
   type SyncFileSystem,
 } from '@treeport/fs';
-import { Overlay } from './layer/overlay.ts';
 import { validateOverlayOptions, type Overlaid, type OverlayOptions } from './overlay-fs.ts';
-import { PendingChanges } from './review/held.ts';
+import { PendingChanges } from './review/pending-changes.ts';
 import { reviewOf, type Review, type SyncReview } from './review/review.ts';
+import { Overlay } from './store/overlay.ts';
 
 /** What `preview` found out. */
 export interface Preview<Value> extends Review {

@@ -7,7 +7,7 @@ import {
   type CowBuffer,
   type Stat,
 } from '@treeport/fs';
-import type { Spellings } from './spellings.ts';
+import type { Spellings } from './case-folding.ts';
 
 /** A file, directory or link, apart from its names. Handles and hard links hold on to this. */
 export class Inode {

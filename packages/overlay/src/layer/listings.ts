@@ -1,6 +1,6 @@
 import { baseListerOf, type BaseLister } from '@treeport/changeset';
 import { joinPath, type Stat, type Task } from '@treeport/fs';
-import type { Layer } from './layer.ts';
+import type { Layer } from './upper-layer.ts';
 
 /** `changes()` cannot wait, so a base without `sync` is listed when the directory moves. */
 export function* rememberListings({ listings, sides }: Layer, top: string): Task {

@@ -1,6 +1,5 @@
 import type { Conflict, DiffEntry } from '@treeport/changeset';
 import { describeValue, requireSync, TreeportError, type CallMode } from '@treeport/fs';
-import type { PendingChanges } from './held.ts';
 import {
   checkCommitOptions,
   checkDiffOptions,
@@ -9,6 +8,7 @@ import {
   type DiffOptions,
   type DiscardOptions,
 } from './options.ts';
+import type { PendingChanges } from './pending-changes.ts';
 
 type Answer<M extends CallMode, T> = M extends 'sync' ? T : Promise<T>;
 

@@ -16,8 +16,8 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import type { Glance } from './glance.ts';
 import { isPosixPath, passedDirectory, type HostEntry } from './host-entry.ts';
+import type { Glance } from './lookup-cache.ts';
 
 /** Finds a name that is empty, `.` or `..`. */
 const UNUSUAL_NAME = /(?:^|\/)\.{0,2}(?:\/|$)/;

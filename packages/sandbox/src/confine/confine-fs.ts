@@ -6,8 +6,8 @@ import {
   type FileSystem,
   type Wrapped,
 } from '@treeport/fs';
-import { PathSet } from '../policy/patterns.ts';
-import { Rules } from '../policy/rules.ts';
+import { Rules } from '../policy/access-policy.ts';
+import { PathSet } from '../policy/path-set.ts';
 import { Quota } from '../quota/quota.ts';
 import { sandboxOf } from './sandbox.ts';
 

@@ -25,14 +25,14 @@ import {
   type Times,
   type Traits,
 } from '@treeport/fs';
-import type { Glance } from '../base/glance.ts';
 import { hostPathOf, identityOf, parentOf, type HostEntry } from '../base/host-entry.ts';
+import type { Glance } from '../base/lookup-cache.ts';
+import { following, Traffic, type Use } from '../base/race-guard.ts';
 import type { Root } from '../base/root.ts';
-import { following, Traffic, type Use } from '../base/traffic.ts';
-import type { Rules } from '../policy/rules.ts';
+import type { Rules } from '../policy/access-policy.ts';
 import { snapshot } from '../quota/counted-file.ts';
 import type { Quota } from '../quota/quota.ts';
-import { Writes } from './writes.ts';
+import { Writes } from './base-writer.ts';
 
 export interface ConfinedParts {
   readonly io: TaskFs;

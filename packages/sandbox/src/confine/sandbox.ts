@@ -20,12 +20,12 @@ import {
   type Traits,
   type UseBasePath,
 } from '@treeport/fs';
-import { Glance } from '../base/glance.ts';
+import { Glance } from '../base/lookup-cache.ts';
 import { Root } from '../base/root.ts';
-import type { Rules } from '../policy/rules.ts';
+import type { Rules } from '../policy/access-policy.ts';
 import type { Quota } from '../quota/quota.ts';
 import { ConfinedStore } from './confined-store.ts';
-import { RuledStore } from './ruled-store.ts';
+import { RuledStore } from './policy-store.ts';
 
 export interface SandboxSettings {
   readonly readOnly?: boolean;

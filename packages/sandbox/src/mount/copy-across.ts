@@ -11,8 +11,8 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
-import type { CopySources } from './copy-sources.ts';
-import type { Route } from './table.ts';
+import type { CopySources } from './lazy-copy-sources.ts';
+import type { Route } from './mount-table.ts';
 
 const OWNER_WRITE = 0o200;
 const PERMISSIONS = 0o777;

@@ -11,9 +11,9 @@ import {
   type Wrapped,
 } from '@treeport/fs';
 import { sandboxOf } from '../confine/sandbox.ts';
-import { CopySources } from './copy-sources.ts';
-import { foreseeAcross, noteInMount, routedIo, withMountPath } from './routed-io.ts';
-import { MountTable } from './table.ts';
+import { CopySources } from './lazy-copy-sources.ts';
+import { MountTable } from './mount-table.ts';
+import { foreseeAcross, noteInMount, routedIo, withMountPath } from './router.ts';
 import { commonTraits } from './traits.ts';
 
 /** These ask nothing of an adapter that lacks them. */

@@ -1,7 +1,7 @@
 import type { Task, TaskFs } from '@treeport/fs';
 import type { HostEntry } from '../base/host-entry.ts';
-import { Survey } from '../base/survey.ts';
-import type { Rules } from '../policy/rules.ts';
+import { Survey } from '../base/tree-scanner.ts';
+import type { Rules } from '../policy/access-policy.ts';
 
 export interface Usage {
   bytes: number;

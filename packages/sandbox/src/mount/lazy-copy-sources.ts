@@ -1,0 +1,101 @@
+import {
+  attempt,
+  failed,
+  isWithin,
+  joinPath,
+  OPEN_FLAGS,
+  OPERATION_TABLE,
+  OPERATIONS,
+  toOpenFlags,
+  type CallTable,
+  type CopyUp,
+  type OpenFileOptions,
+  type Operation,
+  type Stat,
+  type Task,
+  type TaskFs,
+} from '@treeport/fs';
+import type { Route } from './mount-table.ts';
+
+type Call = (...args: unknown[]) => Task<unknown>;
+
+interface Source {
+  /** In the mount tree. */
+  readonly path: string;
+  readonly copyUps: Set<CopyUp>;
+}
+
+/**
+ * The sources of the pending copies that a mount tree has made on its overlays. Before the tree
+ * changes one, its copies read it into memory. Otherwise a move across mounts, which is a copy and
+ * an unlink, would delete the only bytes.
+ */
+export class CopySources {
+  /** By id, so that any name of the file counts, or else by path. */
+  readonly #sources = new Map<string, Source>();
+
+  add({ mount, path: inner }: Route, { id }: Stat, copyUp: CopyUp): void {
+    const path = joinPath(mount.at, inner.slice(1));
+    const source = this.#sources.get(id ?? path) ?? { path, copyUps: new Set() };
+    source.copyUps.add(copyUp);
+    this.#sources.set(id ?? path, source);
+  }
+
+  /** The tree's operations, each of which first copies up the sources that it would change. */
+  guard(io: TaskFs): TaskFs {
+    const guarded = OPERATIONS.filter((name) => io[name] && OPERATION_TABLE[name].writes).map(
+      (name): [Operation, Call] => [name, (...args) => this.#call(io, name, args)],
+    );
+    return { ...io, ...Object.fromEntries(guarded) };
+  }
+
+  *#call(io: TaskFs, name: Operation, args: unknown[]): Task<unknown> {
+    const paths = pathsChangedBy(name, args);
+    for (const path of this.#sources.size > 0 ? paths : []) {
+      const stat = yield* attempt(io.lstat(path));
+      if (failed(stat)) continue;
+      if (stat.type !== 'directory') yield* this.#copyUp(stat.id ?? path);
+      else if (name === 'rename') yield* this.#copyUpWithin(path);
+    }
+    const result = yield* (io[name] as Call)(...args);
+    const { opens } = OPERATION_TABLE[name];
+    if (!opens || paths[0] === undefined) return result;
+    // The file may become a source while it is open.
+    const stat = yield* attempt(io.lstat(paths[0]));
+    const key = (failed(stat) ? undefined : stat.id) ?? paths[0];
+    return this.#guardHandle(result as Record<string, Call>, opens, key);
+  }
+
+  #guardHandle(handle: Record<string, Call>, calls: CallTable, key: string) {
+    const names = Object.keys(calls).filter((name) => calls[name]!.writes && name !== 'close');
+    const guarded = names.map((name): [string, Call] => [
+      name,
+      (...args) => this.#afterCopyUp(key, handle[name]!, args),
+    ]);
+    return { ...handle, ...Object.fromEntries(guarded) };
+  }
+
+  *#afterCopyUp(key: string, call: Call, args: unknown[]): Task<unknown> {
+    yield* this.#copyUp(key);
+    return yield* call(...args);
+  }
+
+  *#copyUpWithin(directory: string): Task {
+    for (const [key, { path }] of this.#sources) {
+      if (isWithin(directory, path)) yield* this.#copyUp(key);
+    }
+  }
+
+  /** If this fails, so does the change, and the source stays. */
+  *#copyUp(key: string): Task {
+    for (const copyUp of this.#sources.get(key)?.copyUps ?? []) yield* copyUp();
+    this.#sources.delete(key);
+  }
+}
+
+function pathsChangedBy(name: Operation, args: readonly unknown[]): string[] {
+  if (name === 'open' && !OPEN_FLAGS[args[1] as keyof typeof OPEN_FLAGS].write) return [];
+  if (name === 'openFile' && !toOpenFlags(args[1] as OpenFileOptions).write) return [];
+  const paths = args.filter((_, at) => OPERATION_TABLE[name].takes[at] === 'path') as string[];
+  return name === 'copyFile' ? paths.slice(1) : paths;
+}

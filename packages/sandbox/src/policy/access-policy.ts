@@ -1,0 +1,103 @@
+import {
+  attempt,
+  failed,
+  futureRealPath,
+  isWithin,
+  type EntryType,
+  type Task,
+  type TaskFs,
+} from '@treeport/fs';
+import type { PathSet } from './path-set.ts';
+
+/** What the rules say of a path. Undefined stands for nothing. */
+export type Verdict = 'hidden' | 'read-only' | undefined;
+
+/** Finds the first name in a path that a commit or a mirror uses while it works, in any spelling. */
+const WORKING_NAME = /\/\.treeport-[^/]+\.(?:tmp|kept)[. ]*(?=\/|$)/iu;
+
+/**
+ * Judges paths by their text alone.
+ *
+ * A commit or a mirror works under temporary names, which a pattern such as `.*` would forbid. So
+ * those that were made through this sandbox, and what they hold, are free: nothing gets there or
+ * away from there unjudged. Any other may be a copy of a hidden file, and is hidden too.
+ */
+export class Rules {
+  readonly #hidden: PathSet | undefined;
+  readonly #readOnly: PathSet | undefined;
+  readonly #ownWorking = new Set<string>();
+  /** Whether the patterns have been linted against the root. No path may be judged before that. */
+  isResolved = false;
+
+  constructor(hidden: PathSet | undefined, readOnly: PathSet | undefined) {
+    this.#hidden = hidden;
+    this.#readOnly = readOnly;
+  }
+
+  /** Lints the patterns against the root, which need not exist yet, to find the host paths among them. */
+  *resolveAgainst(io: TaskFs, root: string): Task {
+    const real = yield* attempt(futureRealPath(io, root));
+    const origins = [{ io, path: root, realPath: failed(real) ? undefined : real }];
+    for (const set of [this.#hidden, this.#readOnly]) if (set) yield* set.compile(origins);
+    this.isResolved = !failed(real);
+  }
+
+  get hidesAny(): boolean {
+    return this.#hidden !== undefined;
+  }
+
+  /** Of an entry that is there. */
+  of(path: string, type: EntryType): Verdict {
+    const working = workingPart(path);
+    if (working !== undefined && this.#ownWorking.has(working)) return this.ofNew(path, type);
+    return working !== undefined && this.#hidden ? 'hidden' : this.#byPatterns(path, type);
+  }
+
+  /** Of an entry that the sandbox would make. */
+  ofNew(path: string, type: EntryType): Verdict {
+    const working = workingPart(path);
+    if (working === undefined) return this.#byPatterns(path, type);
+    return this.#byPatterns(working.slice(0, working.lastIndexOf('/')), 'directory');
+  }
+
+  hides(path: string, type: EntryType): boolean {
+    if (!this.#hidden) return false;
+    if (WORKING_NAME.test(path)) return this.of(path, type) === 'hidden';
+    return this.#hidden.has(path, type === 'directory');
+  }
+
+  /** Whether something at the path would be hidden, if it were of the right type. */
+  mayHide(path: string): boolean {
+    return this.hides(path, 'directory') || this.hides(path, 'file');
+  }
+
+  /** To be called before an entry is put at a path where nothing is hidden. */
+  claim(path: string): void {
+    const last = path.slice(path.lastIndexOf('/'));
+    if (workingPart(last) === last) this.#ownWorking.add(path);
+  }
+
+  removed(path: string): void {
+    this.#ownWorking.delete(path);
+  }
+
+  moved(from: string, to: string, type: EntryType): void {
+    const carried = type === 'directory' ? [...this.#ownWorking] : [from];
+    for (const path of carried.filter((each) => isWithin(from, each))) {
+      this.removed(path);
+      this.claim(to + path.slice(from.length));
+    }
+  }
+
+  #byPatterns(path: string, type: EntryType): Verdict {
+    const isDirectory = type === 'directory';
+    if (this.#hidden?.has(path, isDirectory)) return 'hidden';
+    return this.#readOnly?.has(path, isDirectory) ? 'read-only' : undefined;
+  }
+}
+
+/** The path up to the end of its first temporary name. */
+function workingPart(path: string): string | undefined {
+  const found = WORKING_NAME.exec(path);
+  return found ? path.slice(0, found.index + found[0].length) : undefined;
+}
