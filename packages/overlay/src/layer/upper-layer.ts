@@ -1,5 +1,18 @@
-import type { Conflict, Precondition } from '@treeport/changeset';
-import { CowBuffer, isContentRef, type Content, type Endpoint, type Stat } from '@treeport/fs';
+import {
+  baseListerOf,
+  type BaseLister,
+  type Conflict,
+  type Precondition,
+} from '@treeport/changeset';
+import {
+  CowBuffer,
+  isContentRef,
+  joinPath,
+  type Content,
+  type Endpoint,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import type { Digest } from '../read-set/file-versions.ts';
 import type { Reads } from '../read-set/read-set.ts';
 import type { Inode, Name } from './inode.ts';
@@ -84,4 +97,27 @@ export class Layer {
     if (isContentRef(content) && content.endpointIndex === 0 && !content.part)
       this.reads.noteIfCurrent({ path: content.path, stat: content.stat });
   }
+}
+
+/** `changes()` cannot wait, so a base without `sync` is listed when the directory moves. */
+export function* rememberListings({ listings, sides }: Layer, top: string): Task {
+  const list = baseListerOf(sides[0].io);
+  const found = new Map<string, (readonly [string, Stat])[]>();
+  const directories = listings.has(top) ? [] : [top];
+  for (const directory of directories) {
+    const entries = [...(yield* list(directory))];
+    found.set(directory, entries);
+    for (const [name, { type }] of entries) {
+      if (type === 'directory') directories.push(joinPath(directory, name));
+    }
+  }
+  for (const [directory, entries] of found) listings.set(directory, entries);
+}
+
+/** A lister that never waits. */
+export function listerAtOnce({ listings, sides: [base] }: Layer): BaseLister {
+  if (base.fs.sync) return baseListerOf(base.io);
+  return function* (directory) {
+    return listings.get(directory) ?? [];
+  };
 }

@@ -4,9 +4,14 @@ import {
   HIDDEN_DIRECTORY,
   isCaseRename,
   neededAncestors,
+  oldTargetPathsOf,
+  typeOf,
   type AncestorPrecondition,
   type BoundPlan,
+  type Conflict,
   type CreateStep,
+  type KnownConflict,
+  type Plan,
   type Precondition,
   type Step,
 } from '@treeport/changeset';
@@ -22,7 +27,6 @@ import {
 import { mayHaveOtherSpelling, nameKeyOn } from '../layer/case-folding.ts';
 import type { Inode, Name } from '../layer/inode.ts';
 import type { Layer } from '../layer/upper-layer.ts';
-import { readConflictsOf } from './read-conflicts.ts';
 
 /** A held name with its new path, and the old path of that place. */
 interface Held {
@@ -233,4 +237,27 @@ function heldDirectories({ roots }: Layer): Name[] {
     for (const child of children!.values()) if (child.isHeld && child.children) found.push(child);
   }
   return found;
+}
+
+// Conflicts with the read set that no step's precondition can express, because the step was made
+// for what the path held by then: nothing, a directory, a new file or a link to another file.
+
+/** The paths at which the plan changes something other than what the overlay read there. */
+export function readConflictsOf(plan: Plan, { reads, taken, redirected }: Layer): KnownConflict[] {
+  if (reads.isEmpty) return [];
+  const found = new Map<string, KnownConflict>();
+  function check(path: string, reason: Conflict['reason'] | undefined): void {
+    if (redirected.has(path)) found.set(path, { path, reason: 'replaced' });
+    else if (reason) found.set(path, { path, reason, isFromReadSet: true });
+  }
+  for (const step of plan.steps) {
+    if (step.kind === 'create') continue;
+    const read = reads.get(step.expected.path);
+    if (typeOf(step) === 'directory') check(step.expected.path, read?.found && 'replaced');
+    else check(step.expected.path, read && !read.found ? 'created' : undefined);
+  }
+  for (const slot of oldTargetPathsOf(plan).values()) {
+    if (!taken.has(slot)) check(slot, reads.get(slot)?.found && 'deleted');
+  }
+  return [...found.values()];
 }

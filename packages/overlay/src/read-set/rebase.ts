@@ -29,7 +29,7 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { MAX_DIGESTED_BYTES } from '../store/reading.ts';
+import { MAX_DIGESTED_BYTES } from './file-versions.ts';
 import type { Read, Reads } from './read-set.ts';
 
 /** A modification time that a commit sets may come back rounded by this much on any storage. */

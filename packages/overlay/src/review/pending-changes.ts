@@ -40,10 +40,10 @@ import {
   type FileSystem,
   type Task,
 } from '@treeport/fs';
-import { listerAtOnce } from '../layer/listings.ts';
+import { listerAtOnce } from '../layer/upper-layer.ts';
 import { planOf } from '../plan/layer-to-plan.ts';
+import { renewAfterRollback } from '../read-set/file-versions.ts';
 import { ReadsRebase, resetDiscarded } from '../read-set/rebase.ts';
-import { renewAfterRollback } from '../read-set/renew.ts';
 import type { Overlay } from '../store/overlay.ts';
 import type { CommitOptions, DiffOptions, DiscardOptions, PlanLocation } from './options.ts';
 
@@ -306,7 +306,7 @@ export class PendingChanges {
         // There is nothing to take back, and the file would be in the way of another try.
         if (undo) yield* attempt(undo.side.io.unlink(undo.path));
         for (const [at, files] of replaced.entries())
-          yield* renewAfterRollback(jobs[at]!, files, overlays[at]!.layer.reads);
+          yield* renewAfterRollback(jobs[at]!, files, overlays[at]!.layer.reads.versions);
       },
     });
   }

@@ -34,10 +34,9 @@ import type { Foresight } from '../base/preflight.ts';
 import { demandToLink, demandToName, groundOf, kept } from '../base/volumes.ts';
 import { areAliases, mayHaveOtherSpelling, nameKeyOn } from '../layer/case-folding.ts';
 import type { Name } from '../layer/inode.ts';
-import { rememberListings } from '../layer/listings.ts';
+import { rememberListings } from '../layer/upper-layer.ts';
 import { OpenInode } from './open-inode.ts';
-import { noteChange, noteLookup } from './read-tracking.ts';
-import { readWhole, witness } from './reading.ts';
+import { noteChange, noteLookup, readWhole, witness } from './read-tracking.ts';
 import type { Lasting, Session } from './session.ts';
 
 /**

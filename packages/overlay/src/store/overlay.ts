@@ -29,13 +29,11 @@ import {
 } from '@treeport/fs';
 import { Rights } from '../base/permissions.ts';
 import { Foresight } from '../base/preflight.ts';
-import { rememberListings } from '../layer/listings.ts';
-import { Layer } from '../layer/upper-layer.ts';
+import { Layer, rememberListings } from '../layer/upper-layer.ts';
 import { planOf } from '../plan/layer-to-plan.ts';
 import { layerOf } from '../plan/plan-to-layer.ts';
 import { Reads, type ConflictsFrom } from '../read-set/read-set.ts';
-import { copyUp } from './copy-up.ts';
-import { DependentCopies } from './dependent-copies.ts';
+import { copyUp, DependentCopies } from './copy-up.ts';
 import { adopt, copyNew, findSource, followed, pinIn } from './lazy-copy.ts';
 import { OverlayStore } from './overlay-store.ts';
 import { noteEvent } from './read-tracking.ts';

@@ -14,8 +14,7 @@ import { following, type Traffic, type Use } from '../base/race-guard.ts';
 import type { Root } from '../base/root.ts';
 import type { Rules } from '../policy/access-policy.ts';
 import { countedFile } from '../quota/counted-file.ts';
-import { measure } from '../quota/measure.ts';
-import type { Cost, Quota } from '../quota/quota.ts';
+import { measure, type Cost, type Quota } from '../quota/quota.ts';
 
 interface Parts {
   readonly io: TaskFs;

@@ -8,13 +8,13 @@ import {
   type FileSystem,
   type Operation,
   type TaskFs,
+  type Traits,
   type Wrapped,
 } from '@treeport/fs';
 import { sandboxOf } from '../confine/sandbox.ts';
 import { CopySources } from './lazy-copy-sources.ts';
 import { MountTable } from './mount-table.ts';
 import { foreseeAcross, noteInMount, routedIo, withMountPath } from './router.ts';
-import { commonTraits } from './traits.ts';
 
 /** These ask nothing of an adapter that lacks them. */
 const ALWAYS: readonly Operation[] = ['readlink', 'capabilities'];
@@ -57,4 +57,39 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
   );
   // The router goes by a path's text, so it must be given none with a link or `..` in it.
   return sandboxOf(base, '/', {}) as Wrapped<Mounts[keyof Mounts]>;
+}
+
+/** What holds for all of several file systems. Getters, because theirs may be. */
+export function commonTraits(all: readonly FileSystem[]): Traits {
+  const each = all.map(({ traits }) => traits ?? {});
+
+  function agreed<Name extends keyof Traits>(name: Name): Traits[Name] {
+    const [first, ...rest] = each.map((traits) => traits[name]);
+    return rest.every((value) => value === first) ? first : undefined;
+  }
+
+  const firstWith = (name: keyof Traits) => each.find((traits) => traits[name] !== undefined);
+
+  return {
+    now: agreed('now'),
+    processes: firstWith('processes')?.processes,
+    get umask() {
+      return agreed('umask');
+    },
+    get uid() {
+      return agreed('uid');
+    },
+    get gid() {
+      return agreed('gid');
+    },
+    get groups() {
+      return firstWith('groups')?.groups;
+    },
+    get enforcesModes() {
+      return agreed('enforcesModes');
+    },
+    get ownsAll() {
+      return each.every(({ ownsAll, enforcesModes }) => ownsAll || !enforcesModes);
+    },
+  };
 }
