@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { runChild } from '@treeport/test-support/child';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { headerOf, memberOf } from '../src/plan-file/tar.ts';
+import { encodeHeader, decodeHeader } from '../src/plan-file/tar.ts';
 import { editEveryWay, EVERY_KIND } from './support/every-kind.ts';
 import fc from 'fast-check';
 
@@ -53,8 +53,8 @@ test.skipIf(lacksTar && !process.env.CI)(
     expect((await drive.tree()).content).toEqual({ 0: 'new text' });
 
     const huge = { name: 'content/0', size: 2 ** 34 + 1 };
-    expect(memberOf(headerOf(huge))).toEqual(huge);
-    const { stdout } = spawnSync('tar', ['-tv'], { input: headerOf(huge), encoding: 'utf8' });
+    expect(decodeHeader(encodeHeader(huge))).toEqual(huge);
+    const { stdout } = spawnSync('tar', ['-tv'], { input: encodeHeader(huge), encoding: 'utf8' });
     expect(stdout).toContain(String(huge.size));
   },
 );

@@ -5,18 +5,18 @@ import type { BoundPlan, Plan } from '../plan/plan.ts';
  * Refuses a plan that has one entry of the base under two spellings, as it can where the base
  * ignores case. It took them for two, so its steps on one would undo its steps on the other.
  */
-export function* refuseAliases({ plan, endpoints: [base] }: BoundPlan): Task {
-  refuseSharedIds(plan);
-  const found = [
+export function* assertNoCaseAliases({ plan, endpoints: [base] }: BoundPlan): Task {
+  assertNoSharedInodes(plan);
+  const preconditions = [
     ...plan.ancestors,
     ...plan.steps.flatMap((step) => ('expected' in step ? step.expected : [])),
   ];
-  const spellings = new Map<string, string>();
+  const pathsByFoldedName = new Map<string, string>();
   const listings = new Map<string, Set<string>>();
-  for (const path of new Set(found.map((each) => each.path))) {
-    const twin = spellings.get(foldName(path));
-    spellings.set(foldName(path), path);
-    for (const each of twin === undefined ? [] : [twin, path]) {
+  for (const path of new Set(preconditions.map((each) => each.path))) {
+    const alias = pathsByFoldedName.get(foldName(path));
+    pathsByFoldedName.set(foldName(path), path);
+    for (const each of alias === undefined ? [] : [alias, path]) {
       const directory = parentPath(each);
       if (!listings.has(directory)) {
         listings.set(
@@ -25,24 +25,24 @@ export function* refuseAliases({ plan, endpoints: [base] }: BoundPlan): Task {
         );
       }
       if (listings.get(directory)!.has(baseName(each))) continue;
-      refuseAlias(path, twin!);
+      throwAliasError(path, alias!);
     }
   }
 }
 
 /** A file with one link has one name, so two paths with its id are aliases by whatever rule. */
-function refuseSharedIds({ steps }: Plan): void {
+function assertNoSharedInodes({ steps }: Plan): void {
   const paths = new Map<string, string>();
   for (const { path, stat } of steps.flatMap((step) => ('expected' in step ? step.expected : []))) {
     if (stat.type === 'directory' || stat.id === undefined || stat.nlink !== 1) continue;
     const key = `${stat.id} ${stat.ctimeMs}`;
     const first = paths.get(key) ?? path;
-    if (first !== path) refuseAlias(path, first);
+    if (first !== path) throwAliasError(path, first);
     paths.set(key, path);
   }
 }
 
-function refuseAlias(path: string, other: string): never {
+function throwAliasError(path: string, other: string): never {
   const reason = `nothing was committed, because the base takes this and '${other}' for one name`;
   throw new FileSystemError('EEXIST', 'commit', path, { reason });
 }

@@ -13,16 +13,16 @@ import {
 import { ConflictError } from '../plan/conflict-error.ts';
 import { vacatedPathsOf, type BoundPlan } from '../plan/plan.ts';
 import { checkPreconditions, type PreconditionResult } from '../plan/preconditions.ts';
-import { refuseAliases } from './case-aliases.ts';
-import { openWorkshop, type Workshop } from './context.ts';
-import { pathOf, type Spot } from './entry-tracker.ts';
-import { leftBehind, notRolledBack } from './incomplete-errors.ts';
-import { claim } from './path-locks.ts';
-import { Placer } from './place.ts';
-import { stage, type Staged } from './stage.ts';
-import { insist, Journal } from './undo-stack.ts';
+import { assertNoCaseAliases } from './case-aliases.ts';
+import { createCommitContext, type CommitContext } from './context.ts';
+import { pathOf, type TrackedEntry } from './entry-tracker.ts';
+import { cleanupFailedError, rollbackFailedError } from './incomplete-errors.ts';
+import { lockPaths } from './path-locks.ts';
+import { StepApplier } from './place.ts';
+import { stage, type StagingResult } from './stage.ts';
+import { retryOnce, UndoStack } from './undo-stack.ts';
 
-export interface Hooks {
+export interface CommitHooks {
   /** Runs once the plans are known to be free of conflicts, before any change. */
   readonly beforeChange?: (() => Task) | undefined;
   /** Runs once all is taken back. For each plan whose files were linked, moved or adjusted, it gets those that were replaced. */
@@ -30,8 +30,8 @@ export interface Hooks {
 }
 
 /** One removal of something that the commit has kept until the end. */
-interface Disposal {
-  readonly label: string;
+interface BackupRemoval {
+  readonly userPath: string;
   readonly remove: () => Task<unknown>;
 }
 
@@ -40,105 +40,114 @@ interface Disposal {
  * was done but clearing up failed.
  */
 export function* commitPlan(
-  jobs: readonly BoundPlan[],
-  hooks: Hooks = {},
+  boundPlans: readonly BoundPlan[],
+  hooks: CommitHooks = {},
 ): Task<Error | undefined> {
-  yield* refuseConflicts(jobs);
-  for (const job of jobs) yield* refuseAliases(job);
-  const cleanups = [claim(jobs)];
+  yield* assertNoConflicts(boundPlans);
+  for (const bound of boundPlans) yield* assertNoCaseAliases(bound);
+  const cleanups = [lockPaths(boundPlans)];
   try {
     if (hooks.beforeChange) yield* hooks.beforeChange();
-    for (const { endpoints: sides } of jobs) {
-      const resume = hooksOf(sides[0].fs).suspendCancellation?.();
+    for (const { endpoints } of boundPlans) {
+      const resume = hooksOf(endpoints[0].fs).suspendCancellation?.();
       if (resume) cleanups.push(resume);
     }
-    return yield* carryOut(jobs, hooks);
+    return yield* runTransaction(boundPlans, hooks);
   } finally {
     for (const cleanup of cleanups) cleanup();
   }
 }
 
-function* carryOut(jobs: readonly BoundPlan[], hooks: Hooks): Task<Error | undefined> {
-  const journal = new Journal();
-  const temporaries = new CommitTempNames();
-  const shops = jobs.map((job) => openWorkshop(job, journal, temporaries));
-  const disposals: Disposal[] = [];
-  const endings: (() => Task)[] = [];
-  let placers: Placer[] = [];
+function* runTransaction(
+  boundPlans: readonly BoundPlan[],
+  hooks: CommitHooks,
+): Task<Error | undefined> {
+  const undoStack = new UndoStack();
+  const tempNames = new CommitTempNames();
+  const contexts = boundPlans.map((bound) => createCommitContext(bound, undoStack, tempNames));
+  const removals: BackupRemoval[] = [];
+  const finalizers: (() => Task)[] = [];
+  let appliers: StepApplier[] = [];
   try {
-    const staged: Staged[] = [];
-    for (const shop of shops) staged.push(yield* stage(shop));
+    const staged: StagingResult[] = [];
+    for (const context of contexts) staged.push(yield* stage(context));
     // Staging can take hours, in which the base may have changed too.
-    const made = new Set(
-      staged.flatMap(({ inPlace }) => [...inPlace].map(({ oldTargetPath: slot }) => slot)),
+    const createdPaths = new Set(
+      staged.flatMap(({ createdInPlace: inPlace }) =>
+        [...inPlace].map(({ oldTargetPath }) => oldTargetPath),
+      ),
     );
-    const found = yield* refuseConflicts(
-      jobs,
-      (path) => made.has(path) || temporaries.owns(baseName(path)),
+    const results = yield* assertNoConflicts(
+      boundPlans,
+      (path) => createdPaths.has(path) || tempNames.owns(baseName(path)),
     );
-    placers = shops.map((shop, at) => new Placer(shop, staged[at]!, found[at]!.resaved));
-    for (const placer of placers) yield* placer.run();
-    for (const [at, shop] of shops.entries()) yield* close(shop, staged[at]!, disposals, endings);
+    appliers = contexts.map(
+      (context, index) => new StepApplier(context, staged[index]!, results[index]!.resaved),
+    );
+    for (const applier of appliers) yield* applier.run();
+    for (const [index, context] of contexts.entries())
+      yield* prepareCleanup(context, staged[index]!, removals, finalizers);
     // The first removal is the point of no return. If it is refused, the rest would be too.
-    const first = disposals.pop();
-    const refusal = first && (yield* insist(first.remove));
-    if (refusal) throw wrapError(refusal, refusal.operation, first.label);
+    const first = removals.pop();
+    const failure = first && (yield* retryOnce(first.remove));
+    if (failure) throw wrapError(failure, failure.operation, first.userPath);
   } catch (error) {
-    const errors = yield* journal.rollBack();
-    if (errors.length > 0) throw yield* notRolledBack(error, errors, shops);
-    if (hooks.afterRollback) yield* hooks.afterRollback(placers.map(({ replaced }) => replaced));
+    const errors = yield* undoStack.rollBack();
+    if (errors.length > 0) throw yield* rollbackFailedError(error, errors, contexts);
+    if (hooks.afterRollback) yield* hooks.afterRollback(appliers.map(({ replaced }) => replaced));
     throw error;
   } finally {
     // From here on, nothing under a temporary name is needed, or the user has been told of it.
-    temporaries.release();
+    tempNames.release();
   }
 
   const errors: FileSystemError[] = [];
-  for (const task of [...disposals.reverse().map(({ remove }) => remove), ...endings]) {
-    const error = yield* insist(task);
+  for (const task of [...removals.reverse().map(({ remove }) => remove), ...finalizers]) {
+    const error = yield* retryOnce(task);
     if (error) errors.push(error);
   }
-  return errors.length > 0 ? leftBehind(errors) : undefined;
+  return errors.length > 0 ? cleanupFailedError(errors) : undefined;
 }
 
-function* refuseConflicts(jobs: readonly BoundPlan[], isOwn?: (path: string) => boolean) {
-  const found: PreconditionResult[] = [];
-  for (const job of jobs) found.push(yield* checkPreconditions(job, isOwn));
-  const conflicts = found.flatMap((each) => each.conflicts);
+function* assertNoConflicts(boundPlans: readonly BoundPlan[], isOwn?: (path: string) => boolean) {
+  const results: PreconditionResult[] = [];
+  for (const bound of boundPlans) results.push(yield* checkPreconditions(bound, isOwn));
+  const conflicts = results.flatMap((each) => each.conflicts);
   if (conflicts.length > 0)
     throw new ConflictError(conflicts.sort((a, b) => compareText(a.path, b.path)));
-  return found;
+  return results;
 }
 
 /** Ends the directories, and lists what is left to do: disposals with parents first, then endings. */
-function* close(
-  shop: Workshop,
-  { litter }: Staged,
-  disposals: Disposal[],
-  endings: (() => Task)[],
+function* prepareCleanup(
+  context: CommitContext,
+  { staleLinks }: StagingResult,
+  removals: BackupRemoval[],
+  finalizers: (() => Task)[],
 ): Task {
-  const { job, spots, names, directories } = shop;
-  const { io } = job.endpoints[0];
-  const departures = [...vacatedPathsOf(job.plan).values()];
-  const going = new Map<Spot, 'unlink' | 'rmdir'>();
-  for (const { kind, expected: was } of departures.sort((a, b) =>
+  const { bound, tracker, ops, directories } = context;
+  const { io } = bound.endpoints[0];
+  const vacated = [...vacatedPathsOf(bound.plan).values()];
+  const toRemove = new Map<TrackedEntry, 'unlink' | 'rmdir'>();
+  for (const { kind, expected } of vacated.sort((a, b) =>
     compareText(a.expected.path, b.expected.path),
   )) {
-    const spot = spots.old(was.path);
-    if (kind === 'move' && !names.isTemporary(spot)) continue;
-    going.set(spot, was.stat.type === 'directory' ? 'rmdir' : 'unlink');
+    const entry = tracker.existing(expected.path);
+    if (kind === 'move' && !ops.hasTempName(entry)) continue;
+    toRemove.set(entry, expected.stat.type === 'directory' ? 'rmdir' : 'unlink');
   }
-  for (const [spot, removal] of going) {
-    const path = pathOf(spot);
-    disposals.push({ label: spot.label, remove: () => ignoreEnoent(io[removal](path)) });
+  for (const [entry, removal] of toRemove) {
+    const path = pathOf(entry);
+    removals.push({ userPath: entry.userPath, remove: () => ignoreEnoent(io[removal](path)) });
   }
-  for (const spot of litter) endings.push(() => tidy(io, pathOf(spot)));
-  for (const ending of yield* directories.close([...going.keys(), ...litter], (spot) =>
-    going.has(spot),
+  for (const entry of staleLinks) finalizers.push(() => tryUnlink(io, pathOf(entry)));
+  for (const finalizer of yield* directories.finalizeAll(
+    [...toRemove.keys(), ...staleLinks],
+    (entry) => toRemove.has(entry),
   ))
-    endings.push(ending);
+    finalizers.push(finalizer);
 }
 
-function* tidy(io: TaskFs, path: string): Task {
+function* tryUnlink(io: TaskFs, path: string): Task {
   yield* attempt(io.unlink(path));
 }

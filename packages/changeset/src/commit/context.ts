@@ -1,36 +1,36 @@
 import type { CommitTempNames } from '@treeport/fs';
 import type { BoundPlan } from '../plan/plan.ts';
-import { Directories } from './directories.ts';
-import { Spots } from './entry-tracker.ts';
-import type { Journal } from './undo-stack.ts';
-import { Names } from './undoable-ops.ts';
+import { WorkingDirectories } from './directories.ts';
+import { EntryTracker } from './entry-tracker.ts';
+import type { UndoStack } from './undo-stack.ts';
+import { UndoableOps } from './undoable-ops.ts';
 
 /** What the phases of one plan's commit work with. */
-export interface Workshop {
-  readonly job: BoundPlan;
-  readonly spots: Spots;
-  readonly names: Names;
-  readonly directories: Directories;
-  readonly journal: Journal;
+export interface CommitContext {
+  readonly bound: BoundPlan;
+  readonly tracker: EntryTracker;
+  readonly ops: UndoableOps;
+  readonly directories: WorkingDirectories;
+  readonly undoStack: UndoStack;
 }
 
-export function openWorkshop(
-  job: BoundPlan,
-  journal: Journal,
-  temporaries: CommitTempNames,
-): Workshop {
-  const spots = new Spots(job.plan);
-  const moving = job.plan.steps.flatMap((step) =>
+export function createCommitContext(
+  bound: BoundPlan,
+  undoStack: UndoStack,
+  tempNames: CommitTempNames,
+): CommitContext {
+  const tracker = new EntryTracker(bound.plan);
+  const moving = bound.plan.steps.flatMap((step) =>
     step.kind === 'move' && step.expected.stat.type === 'directory'
-      ? spots.old(step.expected.path)
+      ? tracker.existing(step.expected.path)
       : [],
   );
-  const directories = new Directories(job, journal, new Set(moving));
+  const directories = new WorkingDirectories(bound, undoStack, new Set(moving));
   return {
-    job,
-    spots,
-    names: new Names(job.endpoints[0], journal, temporaries),
+    bound,
+    tracker,
+    ops: new UndoableOps(bound.endpoints[0], undoStack, tempNames),
     directories,
-    journal,
+    undoStack,
   };
 }

@@ -35,14 +35,14 @@ const OWNER_READ_WRITE = 0o600;
 /** The bits of a file's mode that open it, or its owner's rights, to others. */
 const EXPOSING_BITS = 0o6066;
 
-export type Wanted = Pick<
+export type EntrySpec = Pick<
   CreateStep,
   'stat' | 'explicit' | 'hasDefaultMode' | 'content' | 'target'
 > &
   Partial<Pick<CreateStep, 'path'>>;
 
 /** What is known of the directory in which an entry is made. */
-export interface Surroundings {
+export interface ParentInfo {
   readonly volume: Volume;
   /** Who owns what is created there. */
   readonly owner: Owner;
@@ -57,51 +57,58 @@ export interface Surroundings {
  * Makes a file, a link or a directory at a vacant path. At no moment may anyone read it who may not
  * read it in the end. Gives the mode that is still to be set, if any.
  */
-export function* writeEntry(job: BoundPlan, path: string, asked: Wanted, around: Surroundings) {
-  const { io, capabilities } = around.volume;
-  const wanted = capabilities.owners === false ? withoutOwner(asked, around.owner) : asked;
-  const { stat, explicit: given, content } = wanted;
-  const isOwnerSure = getsItsOwner(wanted, around);
-  const isShut = io.chmod !== undefined && (around.isMoving || !isOwnerSure);
-  const widest = stat.type === 'directory' ? 0o777 : 0o666;
-  const isLeftToBase =
-    wanted.hasDefaultMode &&
-    !isShut &&
-    around.umask !== undefined &&
-    stat.mode === ((widest & ~around.umask) | (stat.type === 'directory' ? around.setGroupId : 0));
-  const mode = isLeftToBase ? undefined : isShut ? stat.mode & OWNER_RWX : stat.mode;
+export function* createEntry(
+  bound: BoundPlan,
+  path: string,
+  requested: EntrySpec,
+  parent: ParentInfo,
+) {
+  const { io, capabilities } = parent.volume;
+  const spec = capabilities.owners === false ? withoutOwner(requested, parent.owner) : requested;
+  const { stat, explicit, content } = spec;
+  const hasRightOwner = getsOwnerByDefault(spec, parent);
+  const startsPrivate = io.chmod !== undefined && (parent.isMoving || !hasRightOwner);
+  const fullMode = stat.type === 'directory' ? 0o777 : 0o666;
+  const usesDefaultMode =
+    spec.hasDefaultMode &&
+    !startsPrivate &&
+    parent.umask !== undefined &&
+    stat.mode ===
+      ((fullMode & ~parent.umask) | (stat.type === 'directory' ? parent.setGroupId : 0));
+  const mode = usesDefaultMode ? undefined : startsPrivate ? stat.mode & OWNER_RWX : stat.mode;
 
-  if (stat.type === 'symlink') yield* makeLink(job, around.volume, wanted, path);
-  else if (content) yield* writeFile(job, around.volume, path, content, mode, stat.mtimeMs);
-  else yield* io.mkdir(path, { mode: (mode ?? widest) | OWNER_RWX });
+  if (stat.type === 'symlink') yield* createSymlink(bound, parent.volume, spec, path);
+  else if (content)
+    yield* createRegularFile(bound, parent.volume, path, content, mode, stat.mtimeMs);
+  else yield* io.mkdir(path, { mode: (mode ?? fullMode) | OWNER_RWX });
 
   // Newer Node's `copyFile` brings the source's owner along.
-  const mayHaveOther = content && isContentRef(content) && !isSameOwner(content.stat, stat);
-  const checksOwner = !isOwnerSure || mayHaveOther;
-  if (checksOwner) yield* setOwnerOrThrow(io, path, stat);
-  if (stat.type === 'directory') return isLeftToBase ? undefined : stat.mode;
-  if (stat.type === 'symlink' || given.atimeMs !== undefined) {
-    yield* setTimes(io, path, stat.type, given);
+  const mayGetSourceOwner = content && isContentRef(content) && !isSameOwner(content.stat, stat);
+  const mustSetOwner = !hasRightOwner || mayGetSourceOwner;
+  if (mustSetOwner) yield* setOwnerOrThrow(io, path, stat);
+  if (stat.type === 'directory') return usesDefaultMode ? undefined : stat.mode;
+  if (stat.type === 'symlink' || explicit.atimeMs !== undefined) {
+    yield* setTimes(io, path, stat.type, explicit);
   }
   if (stat.type === 'symlink' || !io.chmod) return undefined;
-  if (around.isMoving) return stat.mode;
-  if (isShut || (checksOwner && stat.mode & SET_ID_BITS))
+  if (parent.isMoving) return stat.mode;
+  if (startsPrivate || (mustSetOwner && stat.mode & SET_ID_BITS))
     yield* setModeOrThrow(io, path, stat.mode);
   else if (stat.mode & SET_ID_BITS) yield* assertSetIdBits(io, path, stat.mode);
   return undefined;
 }
 
 /** What is left of an entry on a drive that gives all of them one owner. */
-function withoutOwner(wanted: Wanted, owner: Owner): Wanted {
-  const { stat } = wanted;
+function withoutOwner(spec: EntrySpec, owner: Owner): EntrySpec {
+  const { stat } = spec;
   const mode = dropUnsafeSetIdBits(stat.mode, stat, owner);
-  return { ...wanted, stat: { ...stat, mode, uid: undefined, gid: undefined } };
+  return { ...spec, stat: { ...stat, mode, uid: undefined, gid: undefined } };
 }
 
-function* makeLink(
+function* createSymlink(
   { plan }: BoundPlan,
   { io, capabilities }: Volume,
-  link: Wanted,
+  link: EntrySpec,
   path: string,
 ): Task {
   const [symlink, target] = [requireOperation(io, 'symlink', path), link.target!];
@@ -115,15 +122,15 @@ function* makeLink(
   throw new FileSystemError(outcome.code, 'symlink', path, { reason });
 }
 
-function getsItsOwner({ stat, explicit: given }: Wanted, { owner }: Surroundings): boolean {
+function getsOwnerByDefault({ stat, explicit }: EntrySpec, { owner }: ParentInfo): boolean {
   const gets = (id: 'uid' | 'gid') =>
-    stat[id] === undefined || (stat[id] === owner[id] && given[id] === undefined);
+    stat[id] === undefined || (stat[id] === owner[id] && explicit[id] === undefined);
   return gets('uid') && gets('gid');
 }
 
 /** Without a mode, the file gets what the base gives any new one. */
-function* writeFile(
-  job: BoundPlan,
+function* createRegularFile(
+  bound: BoundPlan,
   { io, capabilities }: Volume,
   path: string,
   content: Content,
@@ -131,49 +138,51 @@ function* writeFile(
   mtimeMs: number,
 ) {
   const {
-    endpoints: sides,
+    endpoints,
     plan: { durable },
-  } = job;
+  } = bound;
   if (isContentRef(content) && !content.part) {
     // Only a large file gains by a clone, which takes finding out the default mode.
-    const isWorthIt = mode === undefined && io.chmod && sizeOf(content) > CHUNK_BYTES;
-    const last = isWorthIt ? yield* defaultModeAt(io, path) : mode;
+    const isWorthCloning = mode === undefined && io.chmod && sizeOf(content) > CHUNK_BYTES;
+    const finalMode = isWorthCloning ? yield* defaultModeAt(io, path) : mode;
     // A copy is born with its source's mode.
-    if (last !== undefined && (content.stat.mode & ~last & EXPOSING_BITS) === 0) {
-      const source = { ...content, endpoint: sides[content.endpointIndex]! };
-      const file = { mode: last, mtimeMs: io.setMtime && mtimeMs, durable, capabilities };
-      return yield* createFile(sides[0], path, source, file);
+    if (finalMode !== undefined && (content.stat.mode & ~finalMode & EXPOSING_BITS) === 0) {
+      const source = { ...content, endpoint: endpoints[content.endpointIndex]! };
+      const file = { mode: finalMode, mtimeMs: io.setMtime && mtimeMs, durable, capabilities };
+      return yield* createFile(endpoints[0], path, source, file);
     }
   }
   // It may have to be opened again, to be filled or flushed.
-  const extra = io.chmod ? OWNER_READ_WRITE : 0;
-  const options = { mode: mode === undefined ? mode : (mode & 0o777) | extra, exclusive: true };
+  const ownerBits = io.chmod ? OWNER_READ_WRITE : 0;
+  const options = { mode: mode === undefined ? mode : (mode & 0o777) | ownerBits, exclusive: true };
   if (!io.open || sizeOf(content) <= (isContentRef(content) ? CHUNK_BYTES : HUGE_BYTES)) {
-    yield* io.writeFile(path, yield* readContent(sides, content), options);
+    yield* io.writeFile(path, yield* readContent(endpoints, content), options);
   } else {
     yield* io.writeFile(path, '', options);
-    yield* streamContent(io, path, sides, content);
+    yield* streamContent(io, path, endpoints, content);
   }
   yield* setTimes(io, path, 'file', { mtimeMs });
   if (durable && io.flush) yield* io.flush(path);
   if (mode !== undefined && io.chmod) yield* io.chmod(path, mode);
 }
 
-const keyOf = (path: string) => lexicalSegments(path, true).join('/');
+const normalizedKeyOf = (path: string) => lexicalSegments(path, true).join('/');
 
 /** Each plan's directories are gathered once, since it may have as many links. */
-const gathered = new WeakMap<Plan, ReadonlySet<string>>();
+const plannedDirectoriesCache = new WeakMap<Plan, ReadonlySet<string>>();
 
 /** Whether a link will lead to a directory that the plan has yet to put in place. */
 export function leadsToPlannedDirectory(plan: Plan, link: string, target: string): boolean {
-  const directories = directoriesOf(plan);
-  return [target, joinPath(parentPath(link), target)].some((path) => directories.has(keyOf(path)));
+  const directories = plannedDirectoriesOf(plan);
+  return [target, joinPath(parentPath(link), target)].some((path) =>
+    directories.has(normalizedKeyOf(path)),
+  );
 }
 
-function directoriesOf(plan: Plan): ReadonlySet<string> {
-  if (!gathered.has(plan)) {
+function plannedDirectoriesOf(plan: Plan): ReadonlySet<string> {
+  if (!plannedDirectoriesCache.has(plan)) {
     const steps = plan.steps.filter(hasTarget).filter((step) => typeOf(step) === 'directory');
-    gathered.set(plan, new Set(steps.map(({ path }) => keyOf(path))));
+    plannedDirectoriesCache.set(plan, new Set(steps.map(({ path }) => normalizedKeyOf(path))));
   }
-  return gathered.get(plan)!;
+  return plannedDirectoriesCache.get(plan)!;
 }

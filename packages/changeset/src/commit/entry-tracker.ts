@@ -3,78 +3,89 @@ import { ancestorsOf, unknownPathsTo } from '../plan/ancestors.ts';
 import { hasTarget, type Plan, type TargetStep } from '../plan/plan.ts';
 
 /** A name in a directory. A root has no directory, and its path as its name. */
-export interface Location {
-  readonly directory: Spot | undefined;
+export interface EntryLocation {
+  readonly directory: TrackedEntry | undefined;
   readonly name: string;
 }
 
 /** An entry that a commit deals with, and where it is at this moment. */
-export interface Spot {
-  at: Location;
+export interface TrackedEntry {
+  location: EntryLocation;
   /** The path that the user knows it by, for messages. */
-  readonly label: string;
+  readonly userPath: string;
 }
 
-export function pathAt({ directory, name }: Location): string {
+export function pathAt({ directory, name }: EntryLocation): string {
   if (!directory) return name;
   let path = name;
-  let above = directory;
-  for (; above.at.directory; above = above.at.directory) path = `${above.at.name}/${path}`;
-  return joinPath(above.at.name, path);
+  let ancestor = directory;
+  for (; ancestor.location.directory; ancestor = ancestor.location.directory)
+    path = `${ancestor.location.name}/${path}`;
+  return joinPath(ancestor.location.name, path);
 }
 
-export function pathOf(spot: Spot): string {
-  return pathAt(spot.at);
+export function pathOf(entry: TrackedEntry): string {
+  return pathAt(entry.location);
 }
 
-export function isAt({ at }: Spot, { directory, name }: Location): boolean {
-  return at.directory === directory && at.name === name;
+export function isAt({ location }: TrackedEntry, { directory, name }: EntryLocation): boolean {
+  return location.directory === directory && location.name === name;
 }
 
 /** The entry, and the directories that it is in now, innermost first. */
-export function* lineOf(spot: Spot): Generator<Spot> {
-  for (let each: Spot | undefined = spot; each; each = each.at.directory) yield each;
+export function* selfAndAncestors(entry: TrackedEntry): Generator<TrackedEntry> {
+  for (let each: TrackedEntry | undefined = entry; each; each = each.location.directory) yield each;
 }
 
 /** Follows the entries of a plan while they move, so that every step finds its own. */
-export class Spots {
+export class EntryTracker {
   readonly #roots: readonly string[];
-  readonly #old = new Map<string, Spot>();
-  readonly #created = new Map<string, Spot>();
+  readonly #existing = new Map<string, TrackedEntry>();
+  readonly #created = new Map<string, TrackedEntry>();
 
   constructor({ roots, steps }: Plan) {
     this.#roots = roots;
     for (const step of steps) {
       if (step.kind !== 'create' && step.kind !== 'link') continue;
-      this.#created.set(step.path, { at: { directory: undefined, name: '' }, label: step.path });
+      this.#created.set(step.path, {
+        location: { directory: undefined, name: '' },
+        userPath: step.path,
+      });
     }
     for (const step of steps) {
-      if (hasTarget(step) && step.kind !== 'move') this.made(step.path).at = this.placeOf(step);
+      if (hasTarget(step) && step.kind !== 'move')
+        this.created(step.path).location = this.targetLocation(step);
     }
   }
 
   /** The entry that had this old path. */
-  old(path: string): Spot {
-    for (const each of unknownPathsTo(this.#old, path, this.#roots))
-      this.#old.set(each, { at: this.homeOf(each), label: each });
-    return this.#old.get(path)!;
+  existing(path: string): TrackedEntry {
+    for (const each of unknownPathsTo(this.#existing, path, this.#roots))
+      this.#existing.set(each, { location: this.originalLocation(each), userPath: each });
+    return this.#existing.get(path)!;
   }
 
   /** The entry that a step makes for this new path. */
-  made(path: string): Spot {
+  created(path: string): TrackedEntry {
     return this.#created.get(path)!;
   }
 
   /** Where an old entry was, in its directory, wherever that is now. */
-  homeOf(oldPath: string): Location {
+  originalLocation(oldPath: string): EntryLocation {
     const [parent] = ancestorsOf(oldPath, this.#roots);
     if (parent === undefined) return { directory: undefined, name: oldPath };
-    return { directory: this.old(parent), name: baseName(oldPath) };
+    return { directory: this.existing(parent), name: baseName(oldPath) };
   }
 
   /** Where a step is to leave its entry. */
-  placeOf({ path, oldTargetPath: slot }: TargetStep): Location & { readonly directory: Spot } {
-    const directory = slot === undefined ? this.made(parentPath(path)) : this.old(parentPath(slot));
+  targetLocation({
+    path,
+    oldTargetPath,
+  }: TargetStep): EntryLocation & { readonly directory: TrackedEntry } {
+    const directory =
+      oldTargetPath === undefined
+        ? this.created(parentPath(path))
+        : this.existing(parentPath(oldTargetPath));
     return { directory, name: baseName(path) };
   }
 }

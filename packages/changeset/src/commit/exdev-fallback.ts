@@ -13,47 +13,53 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { Journal } from './undo-stack.ts';
+import { UndoStack } from './undo-stack.ts';
 
 /**
  * Linux's overlayfs, on which most containers run, answers `EXDEV` to renaming a directory of the
  * image. This moves it as `mv` does, entry by entry, and takes that back if it fails.
  */
-export function* carryOver(io: TaskFs, from: string, to: string, refusal: FileSystemError): Task {
+export function* moveDirectoryByEntries(
+  io: TaskFs,
+  from: string,
+  to: string,
+  exdevError: FileSystemError,
+): Task {
   const stat = yield* io.lstat(from);
-  const isApart = deviceOf(stat) !== deviceOf(yield* io.lstat(parentPath(to)));
-  if (stat.type !== 'directory' || isApart) throw refusal;
-  const journal = new Journal();
+  const isOtherDevice = deviceOf(stat) !== deviceOf(yield* io.lstat(parentPath(to)));
+  if (stat.type !== 'directory' || isOtherDevice) throw exdevError;
+  const undoStack = new UndoStack();
   try {
-    yield* carry(io, from, to, journal);
+    yield* moveRecursively(io, from, to, undoStack);
   } catch (error) {
-    yield* journal.rollBack();
+    yield* undoStack.rollBack();
     throw error;
   }
 }
 
-function* carry(io: TaskFs, from: string, to: string, journal: Journal): Task {
+function* moveRecursively(io: TaskFs, from: string, to: string, undoStack: UndoStack): Task {
   const stat = yield* io.lstat(from);
 
-  function* dress(path: string): Task {
+  function* copyAttributesTo(path: string): Task {
     yield* setOwnerOrThrow(io, path, stat);
     yield* setTimes(io, path, 'directory', { mtimeMs: stat.mtimeMs });
     yield* setModeOrThrow(io, path, stat.mode);
   }
 
   yield* io.mkdir(to, { mode: OWNER_RWX });
-  journal.note(from, () => io.rmdir(to));
-  journal.note(from, () => dress(from));
+  undoStack.push(from, () => io.rmdir(to));
+  undoStack.push(from, () => copyAttributesTo(from));
   yield* makeOwnerWritable(io, from, stat.mode);
   for (const { name, type } of yield* io.readdir(from)) {
     const [old, path] = [joinPath(from, name), joinPath(to, name)];
     const outcome = yield* attempt(io.rename(old, path));
-    if (!failed(outcome)) journal.note(old, () => io.rename(path, old), true);
-    else if (outcome.code === 'EXDEV' && type === 'directory') yield* carry(io, old, path, journal);
+    if (!failed(outcome)) undoStack.push(old, () => io.rename(path, old), true);
+    else if (outcome.code === 'EXDEV' && type === 'directory')
+      yield* moveRecursively(io, old, path, undoStack);
     else throw outcome;
   }
-  journal.note(from, () => makeOwnerWritable(io, to, stat.mode));
-  yield* dress(to);
+  undoStack.push(from, () => makeOwnerWritable(io, to, stat.mode));
+  yield* copyAttributesTo(to);
   yield* io.rmdir(from);
-  journal.note(from, () => io.mkdir(from, { mode: OWNER_RWX }), true);
+  undoStack.push(from, () => io.mkdir(from, { mode: OWNER_RWX }), true);
 }

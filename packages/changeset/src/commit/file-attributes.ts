@@ -8,41 +8,41 @@ import {
   type Times,
 } from '@treeport/fs';
 import type { SetAttrStep } from '../plan/plan.ts';
-import type { Workshop } from './context.ts';
+import type { CommitContext } from './context.ts';
 
 /** Before a file moves, it loses the rights that it is not to have in the end. */
-export function* narrowFile(
-  { job, journal }: Workshop,
-  { expected: was, attributes }: SetAttrStep,
+export function* restrictFileMode(
+  { bound, undoStack }: CommitContext,
+  { expected, attributes }: SetAttrStep,
 ): Task {
-  const { io } = job.endpoints[0];
-  const mode = was.stat.mode & (attributes.mode ?? was.stat.mode);
-  if (mode === was.stat.mode) return;
-  journal.note(was.path, () => restoreMode(io, was.path, was.stat.mode));
-  yield* setModeOrThrow(io, was.path, mode);
+  const { io } = bound.endpoints[0];
+  const mode = expected.stat.mode & (attributes.mode ?? expected.stat.mode);
+  if (mode === expected.stat.mode) return;
+  undoStack.push(expected.path, () => restoreMode(io, expected.path, expected.stat.mode));
+  yield* setModeOrThrow(io, expected.path, mode);
 }
 
 /** Gives a file or link, at its new path, the attributes that a step sets. */
-export function* adjustFile(
-  { job, journal }: Workshop,
-  { expected: was, path, attributes }: SetAttrStep,
+export function* setFileAttributes(
+  { bound, undoStack }: CommitContext,
+  { expected, path, attributes }: SetAttrStep,
 ): Task {
-  const { io } = job.endpoints[0];
-  const old = was.stat;
+  const { io } = bound.endpoints[0];
+  const old = expected.stat;
   const { mode = old.mode, uid, gid, mtimeMs, atimeMs } = attributes;
   const changesOwner = uid !== undefined || gid !== undefined;
   // A change of owner takes the set-id bits away.
   const setsMode = mode !== old.mode || (changesOwner && (mode & SET_ID_BITS) !== 0);
 
-  if (setsMode) journal.note(path, () => restoreMode(io, path, old.mode));
+  if (setsMode) undoStack.push(path, () => restoreMode(io, path, old.mode));
   if (changesOwner) {
-    journal.note(path, () => setOwnerOrThrow(io, path, old));
+    undoStack.push(path, () => setOwnerOrThrow(io, path, old));
     yield* setOwnerOrThrow(io, path, { uid, gid });
   }
   if (setsMode) yield* setModeOrThrow(io, path, mode);
   if (mtimeMs === undefined && atimeMs === undefined) return;
   const oldTimes = { mtimeMs: old.mtimeMs, atimeMs: atimeMs === undefined ? atimeMs : old.atimeMs };
-  journal.note(path, () => restoreTimes(io, path, oldTimes));
+  undoStack.push(path, () => restoreTimes(io, path, oldTimes));
   yield* setTimes(io, path, old.type, { mtimeMs, atimeMs });
 }
 

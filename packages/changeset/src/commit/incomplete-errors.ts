@@ -7,55 +7,56 @@ import {
   type Task,
 } from '@treeport/fs';
 import { vacatedPathsOf } from '../plan/plan.ts';
-import type { Workshop } from './context.ts';
+import type { CommitContext } from './context.ts';
 import { isAt, pathAt, pathOf } from './entry-tracker.ts';
 
-const LINES_SHOWN = 50;
+const MAX_ITEMS_SHOWN = 50;
 
 /** Where an entry lies that a commit could neither finish with nor put back. */
-interface Stray {
+interface DisplacedEntry {
   /** Where it belongs. */
   readonly path: string;
   readonly at: string;
 }
 
 /** The error of a commit whose rollback failed too. It first makes sure that no run clears an old file. */
-export function* notRolledBack(
+export function* rollbackFailedError(
   cause: unknown,
   errors: FileSystemError[],
-  shops: readonly Workshop[],
+  contexts: readonly CommitContext[],
 ): Task<Error> {
-  const kept: Stray[] = [];
+  const kept: DisplacedEntry[] = [];
   const placed: string[] = [];
-  for (const { job, spots, names } of shops) {
-    const { io } = job.endpoints[0];
-    const strays = [...vacatedPathsOf(job.plan).keys()]
-      .filter((path) => !isAt(spots.old(path), spots.homeOf(path)))
-      .map((path) => spots.old(path));
-    for (const spot of strays.filter(
-      (each) => names.isTemporary(each) && each.at.name.endsWith('.tmp'),
+  for (const { bound, tracker, ops } of contexts) {
+    const { io } = bound.endpoints[0];
+    const displaced = [...vacatedPathsOf(bound.plan).keys()]
+      .filter((path) => !isAt(tracker.existing(path), tracker.originalLocation(path)))
+      .map((path) => tracker.existing(path));
+    for (const entry of displaced.filter(
+      (each) => ops.hasTempName(each) && each.location.name.endsWith('.tmp'),
     )) {
-      const safe = names.beside(spot.at, 'kept');
-      if (!failed(yield* attempt(io.rename(pathOf(spot), pathAt(safe))))) spot.at = safe;
+      const keptLocation = ops.tempLocationBeside(entry.location, 'kept');
+      if (!failed(yield* attempt(io.rename(pathOf(entry), pathAt(keptLocation)))))
+        entry.location = keptLocation;
     }
-    for (const spot of strays) kept.push({ path: spot.label, at: pathOf(spot) });
-    for (const step of job.plan.steps) {
-      const spot =
-        step.kind === 'create' || step.kind === 'link' ? spots.made(step.path) : undefined;
-      if (spot && !names.isTemporary(spot) && !failed(yield* attempt(io.lstat(pathOf(spot)))))
-        placed.push(pathOf(spot));
+    for (const entry of displaced) kept.push({ path: entry.userPath, at: pathOf(entry) });
+    for (const step of bound.plan.steps) {
+      const entry =
+        step.kind === 'create' || step.kind === 'link' ? tracker.created(step.path) : undefined;
+      if (entry && !ops.hasTempName(entry) && !failed(yield* attempt(io.lstat(pathOf(entry)))))
+        placed.push(pathOf(entry));
     }
   }
   const lines = [
     ...kept.map(({ path, at }) => `'${path}' is kept as '${at}'`),
     ...placed.sort(compareText).map((path) => `'${path}' is new`),
   ];
-  const isExposed = kept.some(({ at }) => at.endsWith('.tmp'));
+  const isAtRisk = kept.some(({ at }) => at.endsWith('.tmp'));
   const reason = [
     failed(cause) ? cause.reason : 'the commit was stopped',
-    `and it could not all be taken back (${shown(errors.map(({ message }) => message))})`,
-    ...(lines.length > 0 ? [`so ${shown(lines)}`] : []),
-    ...(isExposed ? ['and the next run clears names that end in .tmp'] : []),
+    `and it could not all be taken back (${formatList(errors.map(({ message }) => message))})`,
+    ...(lines.length > 0 ? [`so ${formatList(lines)}`] : []),
+    ...(isAtRisk ? ['and the next run clears names that end in .tmp'] : []),
   ].join(', ');
   const { code, operation, path } = failed(cause) ? cause : errors[0]!;
   return Object.assign(new FileSystemError(code, operation, path, { reason, cause }), {
@@ -65,12 +66,12 @@ export function* notRolledBack(
 }
 
 /** The error of a commit that made every change, but could not clear up after itself. */
-export function leftBehind(errors: readonly FileSystemError[]): TreeportError {
-  const message = `Everything was committed, but clearing up failed: ${shown(errors.map((each) => each.message))}`;
+export function cleanupFailedError(errors: readonly FileSystemError[]): TreeportError {
+  const message = `Everything was committed, but clearing up failed: ${formatList(errors.map((each) => each.message))}`;
   return new TreeportError('LEFT_BEHIND', message, { cause: errors[0] });
 }
 
-function shown(lines: readonly string[]): string {
-  const more = lines.length > LINES_SHOWN ? [`and ${lines.length - LINES_SHOWN} more`] : [];
-  return [...lines.slice(0, LINES_SHOWN), ...more].join('; ');
+function formatList(lines: readonly string[]): string {
+  const more = lines.length > MAX_ITEMS_SHOWN ? [`and ${lines.length - MAX_ITEMS_SHOWN} more`] : [];
+  return [...lines.slice(0, MAX_ITEMS_SHOWN), ...more].join('; ');
 }

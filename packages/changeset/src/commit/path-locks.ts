@@ -5,28 +5,28 @@ import { ConflictError } from '../plan/conflict-error.ts';
 import { oldPathsOf, typeOf, type BoundPlan } from '../plan/plan.ts';
 
 /** Names, by the id of their directory. A base without ids has a set of its own, of paths. */
-const byId = sharedByBuilds('claimsById', new Set<string>());
-const byPath = sharedByBuilds('claimsByPath', new WeakMap<FileSystem, Set<string>>());
+const locksByDirectoryId = sharedByBuilds('claimsById', new Set<string>());
+const locksByPath = sharedByBuilds('claimsByPath', new WeakMap<FileSystem, Set<string>>());
 
 /** Claims the names that the jobs change, until the function that it returns is called. */
-export function claim(jobs: readonly BoundPlan[]): () => void {
-  const claims = jobs.flatMap(({ plan, endpoints: [{ fs }] }) => {
+export function lockPaths(boundPlans: readonly BoundPlan[]): () => void {
+  const locks = boundPlans.flatMap(({ plan, endpoints: [{ fs }] }) => {
     const ids = new Map(plan.ancestors.map(({ path, stat }) => [path, stat.id]));
-    const own = byPath.get(fs) ?? byPath.set(fs, new Set()).get(fs)!;
+    const pathLocks = locksByPath.get(fs) ?? locksByPath.set(fs, new Set()).get(fs)!;
     const steps = plan.steps.filter(
       (step) => step.kind !== 'adjust' || typeOf(step) !== 'directory',
     );
     return [...new Set(steps.flatMap(oldPathsOf))].map((path) => {
       const id = ids.get(parentPath(path));
       return id === undefined
-        ? { path, among: own, key: path }
-        : { path, among: byId, key: `${id}/${baseName(path)}` };
+        ? { path, among: pathLocks, key: path }
+        : { path, among: locksByDirectoryId, key: `${id}/${baseName(path)}` };
     });
   });
-  const taken = claims.filter(({ among, key }) => among.has(key)).map(({ path }) => path);
-  if (taken.length > 0) throw new ConflictError(taken.sort(compareText));
-  for (const { among, key } of claims) among.add(key);
+  const contended = locks.filter(({ among, key }) => among.has(key)).map(({ path }) => path);
+  if (contended.length > 0) throw new ConflictError(contended.sort(compareText));
+  for (const { among, key } of locks) among.add(key);
   return () => {
-    for (const { among, key } of claims) among.delete(key);
+    for (const { among, key } of locks) among.delete(key);
   };
 }

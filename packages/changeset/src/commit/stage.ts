@@ -19,108 +19,121 @@ import {
   type Plan,
   type SetAttrStep,
 } from '../plan/plan.ts';
-import type { Workshop } from './context.ts';
-import { writeEntry, type Surroundings } from './create-entry.ts';
+import type { CommitContext } from './context.ts';
+import { createEntry, type ParentInfo } from './create-entry.ts';
 import { DirectWrite } from './direct-write.ts';
-import { pathOf, type Spot } from './entry-tracker.ts';
-import { blaming } from './undo-stack.ts';
+import { pathOf, type TrackedEntry } from './entry-tracker.ts';
+import { withUserPath } from './undo-stack.ts';
 
 /** What staging leaves for the next phase. */
-export interface Staged {
+export interface StagingResult {
   /** The directories that had no need of a temporary name. */
-  readonly inPlace: Set<CreateStep>;
+  readonly createdInPlace: Set<CreateStep>;
   /** The modes that files get only when their directory has moved. */
-  readonly withheld: Map<CreateStep, number>;
+  readonly deferredModes: Map<CreateStep, number>;
   /** The files that are not staged, but written when their turn comes. */
-  readonly direct: Map<CreateStep, DirectWrite>;
+  readonly directWrites: Map<CreateStep, DirectWrite>;
   /** What a killed commit left, and this one clears at its end. */
-  readonly litter: readonly Spot[];
+  readonly staleLinks: readonly TrackedEntry[];
 }
 
 /**
  * Makes all that is new, and touches no file that is there. A file is written under a temporary name
  * in its own directory. A directory is made in its place, unless that is still taken.
  */
-export function* stage(shop: Workshop): Task<Staged> {
-  const { job, spots, names, directories } = shop;
-  const departures = vacatedPathsOf(job.plan);
-  const litter = yield* openDirectories(shop);
-  const staged: Staged = { inPlace: new Set(), withheld: new Map(), direct: new Map(), litter };
-  const creations = job.plan.steps.filter((step) => step.kind === 'create');
+export function* stage(context: CommitContext): Task<StagingResult> {
+  const { bound, tracker, ops, directories } = context;
+  const vacated = vacatedPathsOf(bound.plan);
+  const staleLinks = yield* prepareDirectories(context);
+  const staged: StagingResult = {
+    createdInPlace: new Set(),
+    deferredModes: new Map(),
+    directWrites: new Map(),
+    staleLinks,
+  };
+  const creations = bound.plan.steps.filter((step) => step.kind === 'create');
   creations.sort(
     (a, b) => Number(!!a.hardLinkTo) - Number(!!b.hardLinkTo) || compareText(a.path, b.path),
   );
 
-  function* make(step: CreateStep, path: string, around: Surroundings): Task {
-    const spot = spots.made(step.path);
+  function* createAt(step: CreateStep, path: string, parent: ParentInfo): Task {
+    const entry = tracker.created(step.path);
     if (step.hardLinkTo !== undefined) {
       return yield* requireOperation(
-        job.endpoints[0].io,
+        bound.endpoints[0].io,
         'link',
         path,
-      )(pathOf(spots.made(step.hardLinkTo)), path);
+      )(pathOf(tracker.created(step.hardLinkTo)), path);
     }
-    const mode = yield* writeEntry(job, path, step, around);
-    if (step.stat.type === 'directory') directories.made(spot, around.volume, mode, step.explicit);
-    else if (mode !== undefined) staged.withheld.set(step, mode);
+    const mode = yield* createEntry(bound, path, step, parent);
+    if (step.stat.type === 'directory')
+      directories.addCreated(entry, parent.volume, mode, step.explicit);
+    else if (mode !== undefined) staged.deferredModes.set(step, mode);
   }
 
   for (const step of creations) {
-    const spot = spots.made(step.path);
+    const entry = tracker.created(step.path);
     const isDirectory = step.stat.type === 'directory';
-    const around = yield* blaming(step.path, directories.surroundingsIn(spot.at.directory!));
+    const parent = yield* withUserPath(
+      step.path,
+      directories.parentInfoOf(entry.location.directory!),
+    );
     // In a directory that is yet to move, the name may fall under a sandbox's rule.
-    if (isDirectory && !departures.has(step.oldTargetPath!) && !around.isMoving)
-      staged.inPlace.add(step);
-    else spot.at = names.beside(spot.at);
-    const direct = DirectWrite.of(job, step, around);
+    if (isDirectory && !vacated.has(step.oldTargetPath!) && !parent.isMoving)
+      staged.createdInPlace.add(step);
+    else entry.location = ops.tempLocationBeside(entry.location);
+    const direct = DirectWrite.ifSupported(bound, step, parent);
     if (direct) {
-      staged.direct.set(step, direct);
+      staged.directWrites.set(step, direct);
       continue;
     }
-    const creating = names.create(
-      spot,
-      (path) => make(step, path, around),
+    const creating = ops.create(
+      entry,
+      (path) => createAt(step, path, parent),
       isDirectory ? 'rmdir' : 'unlink',
     );
-    yield* blaming(step.path, creating, sourceOf(step)?.path);
+    yield* withUserPath(step.path, creating, sourceOf(step)?.path);
   }
   return staged;
 }
 
-function* openDirectories({ job, spots, directories }: Workshop): Task<Spot[]> {
-  const { plan } = job;
-  const litter: Spot[] = [];
-  const adjusts = new Map<string, SetAttrStep>();
-  const workplaces = new Set<string>();
-  const opened = new Set<string>();
+function* prepareDirectories({ bound, tracker, directories }: CommitContext): Task<TrackedEntry[]> {
+  const { plan } = bound;
+  const staleLinks: TrackedEntry[] = [];
+  const setAttrSteps = new Map<string, SetAttrStep>();
+  const modifiedParents = new Set<string>();
+  const movedDirectories = new Set<string>();
   for (const step of plan.steps) {
     const isDirectory = step.kind !== 'create' && step.expected.stat.type === 'directory';
-    if (step.kind === 'adjust' && isDirectory) adjusts.set(step.expected.path, step);
+    if (step.kind === 'adjust' && isDirectory) setAttrSteps.set(step.expected.path, step);
     // A directory that changes its parent has its `..` rewritten.
-    if (step.kind === 'move' && isDirectory) opened.add(step.expected.path);
+    if (step.kind === 'move' && isDirectory) movedDirectories.add(step.expected.path);
     if (step.kind !== 'adjust')
-      for (const path of oldPathsOf(step)) workplaces.add(parentPath(path));
+      for (const path of oldPathsOf(step)) modifiedParents.add(parentPath(path));
   }
   const keepingTime = new Set(
     plan.ancestors.flatMap(({ path, keepsTime }) => (keepsTime ? path : [])),
   );
   const inUse = pathsInUse(plan);
-  for (const path of [...new Set([...workplaces, ...opened, ...adjusts.keys()])].sort(
-    compareText,
-  )) {
-    yield* directories.open(spots.old(path), adjusts.get(path), keepingTime.has(path));
-    if (!workplaces.has(path)) continue;
-    for (const left of yield* clearAfterKilled(job.endpoints[0], path, inUse))
-      litter.push(spots.old(left));
+  for (const path of [
+    ...new Set([...modifiedParents, ...movedDirectories, ...setAttrSteps.keys()]),
+  ].sort(compareText)) {
+    yield* directories.prepare(
+      tracker.existing(path),
+      setAttrSteps.get(path),
+      keepingTime.has(path),
+    );
+    if (!modifiedParents.has(path)) continue;
+    for (const stalePath of yield* removeStaleTempFiles(bound.endpoints[0], path, inUse))
+      staleLinks.push(tracker.existing(stalePath));
   }
-  return litter;
+  return staleLinks;
 }
 
-function pathsInUse({ steps, ancestors: ways, roots }: Plan): Set<string> {
+function pathsInUse({ steps, ancestors, roots }: Plan): Set<string> {
   const sources = steps.flatMap((step) => sourceOf(step)?.path ?? []);
   return withAncestors(
-    [...steps.flatMap(oldPathsOf), ...ways.map(({ path }) => path), ...sources],
+    [...steps.flatMap(oldPathsOf), ...ancestors.map(({ path }) => path), ...sources],
     roots,
   );
 }
@@ -129,16 +142,16 @@ function pathsInUse({ steps, ancestors: ways, roots }: Plan): Set<string> {
  * Tidying up after another commit is no reason for this one to fail. Gives the names that must wait
  * until the end: to take one name from a file looks like a change to it under its others.
  */
-function* clearAfterKilled({ fs, io }: Endpoint, directory: string, inUse: Set<string>) {
+function* removeStaleTempFiles({ fs, io }: Endpoint, directory: string, inUse: Set<string>) {
   const entries = yield* attempt(io.readdir(directory));
-  const shared: string[] = [];
+  const staleLinks: string[] = [];
   for (const { name } of failed(entries) ? [] : entries) {
     if (commitStateOf(name, fs.traits) !== 'tmp') continue;
     const path = joinPath(directory, name);
     const stat = !inUse.has(path) && (yield* attempt(io.lstat(path)));
     if (!stat || failed(stat)) continue;
-    if (stat.type !== 'directory' && (stat.nlink ?? 1) > 1) shared.push(path);
+    if (stat.type !== 'directory' && (stat.nlink ?? 1) > 1) staleLinks.push(path);
     else yield* attempt(removeAll(io, path));
   }
-  return shared;
+  return staleLinks;
 }

@@ -26,27 +26,27 @@ export type Omission = 'binary' | 'large' | 'unreadable';
 
 /** As git does, this looks for a zero byte at the start of a file before it reads on. */
 const SNIFFED_BYTES = 8000;
-const UNSNIFFED_BYTES = 64 * 1024;
+const MAX_UNSNIFFED_BYTES = 64 * 1024;
 /** A whole diff holds the text of about this many files of the largest size. */
-const FILES_OF_LARGEST_SIZE = 32;
-const LEAST_ROOM = 128 * 1024 * 1024;
+const BUDGET_IN_LARGEST_FILES = 32;
+const MIN_BUDGET_BYTES = 128 * 1024 * 1024;
 
 /** Compares files' bytes for one diff. */
 export class ContentComparer {
-  readonly #sides: readonly Endpoint[];
+  readonly #endpoints: readonly Endpoint[];
   readonly #maxBytes: number;
-  readonly #onDigest: (found: Precondition, digest: string) => void;
-  #room: number;
+  readonly #onDigest: (file: Precondition, digest: string) => void;
+  #remainingBudget: number;
 
   constructor(
-    sides: readonly Endpoint[],
+    endpoints: readonly Endpoint[],
     maxBytes: number,
-    onDigest: (found: Precondition, digest: string) => void,
+    onDigest: (file: Precondition, digest: string) => void,
   ) {
-    this.#sides = sides;
+    this.#endpoints = endpoints;
     this.#maxBytes = maxBytes;
     this.#onDigest = onDigest;
-    this.#room = Math.max(LEAST_ROOM, maxBytes * FILES_OF_LARGEST_SIZE);
+    this.#remainingBudget = Math.max(MIN_BUDGET_BYTES, maxBytes * BUDGET_IN_LARGEST_FILES);
   }
 
   /**
@@ -61,7 +61,7 @@ export class ContentComparer {
     const comparing = this.#compare(old, content);
     const outcome = yield* attempt(
       isCopy && isContentRef(content)
-        ? readIfUnchanged(this.#sides, content, comparing)
+        ? readIfUnchanged(this.#endpoints, content, comparing)
         : comparing,
     );
     // A cancelled read says nothing about the file.
@@ -70,50 +70,50 @@ export class ContentComparer {
   }
 
   *#compare(old: Precondition | undefined, after: Content): Task<Hunk[] | Omission> {
-    const before = yield* this.#present(old ? { endpointIndex: 0, ...old } : EMPTY_CONTENT);
-    after = yield* this.#present(after);
-    const omission = (yield* this.#omission(before)) ?? (yield* this.#omission(after));
+    const before = yield* this.#withCurrentStat(old ? { endpointIndex: 0, ...old } : EMPTY_CONTENT);
+    after = yield* this.#withCurrentStat(after);
+    const omission = (yield* this.#omissionOf(before)) ?? (yield* this.#omissionOf(after));
     if (omission) {
       if (sizeOf(before) !== sizeOf(after)) return omission;
-      const digest = yield* digestOfContent(this.#sides, before);
-      yield* this.#learn(old, digest);
-      return digest === (yield* digestOfContent(this.#sides, after)) ? [] : omission;
+      const digest = yield* digestOfContent(this.#endpoints, before);
+      yield* this.#reportDigest(old, digest);
+      return digest === (yield* digestOfContent(this.#endpoints, after)) ? [] : omission;
     }
 
-    const oldBytes = yield* readContent(this.#sides, before);
-    const newBytes = yield* readContent(this.#sides, after);
+    const oldBytes = yield* readContent(this.#endpoints, before);
+    const newBytes = yield* readContent(this.#endpoints, after);
     const digest = digestOf(oldBytes);
-    yield* this.#learn(old, digest);
+    yield* this.#reportDigest(old, digest);
     if (oldBytes.length === newBytes.length && digest === digestOf(newBytes)) return [];
     const [oldText, newText] = [oldBytes, newBytes].map(textOf);
     if (oldText === undefined || newText === undefined) return 'binary';
     // A line that is cut from a text keeps all of that text in memory.
-    this.#room -= oldBytes.length + newBytes.length;
+    this.#remainingBudget -= oldBytes.length + newBytes.length;
     return hunksOf(oldText, newText);
   }
 
   /** What lies elsewhere may have grown since, or have become a FIFO, whose reading never ends. */
-  *#present(content: Content): Task<Content> {
+  *#withCurrentStat(content: Content): Task<Content> {
     if (!isContentRef(content) || content.part) return content;
-    const stat = yield* this.#sides[content.endpointIndex]!.io.lstat(content.path);
+    const stat = yield* this.#endpoints[content.endpointIndex]!.io.lstat(content.path);
     return stat.type === 'file' ? { ...content, stat } : throwErrno('EINVAL');
   }
 
-  *#omission(content: Content): Task<Omission | undefined> {
+  *#omissionOf(content: Content): Task<Omission | undefined> {
     const size = sizeOf(content);
-    if (size > Math.min(this.#maxBytes, Math.max(0, this.#room))) return 'large';
-    if (size <= UNSNIFFED_BYTES) return undefined;
+    if (size > Math.min(this.#maxBytes, Math.max(0, this.#remainingBudget))) return 'large';
+    if (size <= MAX_UNSNIFFED_BYTES) return undefined;
     const start = new Uint8Array(SNIFFED_BYTES);
-    const reader = yield* openContent(this.#sides, content);
+    const reader = yield* openContent(this.#endpoints, content);
     const count = yield* withHandle(reader, () => readFully(reader, start, 0));
     return start.subarray(0, count).includes(0) ? 'binary' : undefined;
   }
 
   /** The digest is that of the file which the change rests on only if that is still there. */
-  *#learn(old: Precondition | undefined, digest: string): Task {
+  *#reportDigest(old: Precondition | undefined, digest: string): Task {
     if (!old || old.digest !== undefined) return;
-    const now = yield* statIfExists(this.#sides[0]!.io.lstat(old.path));
-    if (!conflictReasonOf(old.stat, now)) this.#onDigest(old, digest);
+    const current = yield* statIfExists(this.#endpoints[0]!.io.lstat(old.path));
+    if (!conflictReasonOf(old.stat, current)) this.#onDigest(old, digest);
   }
 }
 

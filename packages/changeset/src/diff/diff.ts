@@ -11,13 +11,13 @@ import {
 import {
   contentOf,
   formerPathOf,
-  targetOf,
-  unchanged,
-  type After,
+  stateOfBaseEntry,
+  symlinkTargetOf,
   type Difference,
+  type EntryState,
 } from '../plan/differences.ts';
 import type { Precondition } from '../plan/plan.ts';
-import type { Picks } from '../select/selection.ts';
+import type { SelectedPaths } from '../select/selection.ts';
 import type { ContentComparer, Omission } from './content-comparer.ts';
 import type { Hunk } from './hunks.ts';
 
@@ -58,24 +58,26 @@ export interface DiffEntry {
 interface Pair {
   readonly path: string;
   readonly before?: Precondition | undefined;
-  readonly after?: After | undefined;
+  readonly after?: EntryState | undefined;
 }
 
-export interface DiffSetting {
+export interface DiffContext {
   readonly io: TaskFs;
   readonly comparer: ContentComparer;
   readonly root: string;
-  readonly picks: Picks | undefined;
+  readonly picks: SelectedPaths | undefined;
 }
 
-export function* diffOf(differences: readonly Difference[], setting: DiffSetting) {
-  const { picks } = setting;
+export function* diffOf(differences: readonly Difference[], context: DiffContext) {
+  const { picks: selected } = context;
   const entries: DiffEntry[] = [];
   for (const pair of pairsOf(differences)) {
     const { path, before, after } = pair;
     const isPicked =
-      !picks || (before && picks.has(before.path, 'before')) || (after && picks.has(path, 'after'));
-    const entry = isPicked && (yield* entryOf(pair, setting));
+      !selected ||
+      (before && selected.has(before.path, 'before')) ||
+      (after && selected.has(path, 'after'));
+    const entry = isPicked && (yield* entryOf(pair, context));
     if (entry) entries.push(entry);
   }
   return entries;
@@ -107,25 +109,25 @@ function renamesOf(byPath: ReadonlyMap<string, Difference>): Map<string, string>
     renames.set(path, from);
     renamed.add(from);
   }
-  const doubtful = [...renames.keys()];
-  for (const path of doubtful) {
+  const queue = [...renames.keys()];
+  for (const path of queue) {
     const from = renames.get(path);
     if (from === undefined || !byPath.get(path)!.before || renamed.has(path)) continue;
     renames.delete(path);
     renamed.delete(from);
-    doubtful.push(from);
+    queue.push(from);
   }
   return renames;
 }
 
-function isDirectory({ stat }: Precondition | After): boolean {
+function isDirectory({ stat }: Precondition | EntryState): boolean {
   return stat.type === 'directory';
 }
 
-function* entryOf(pair: Pair, { io, comparer, root }: DiffSetting): Task<DiffEntry | undefined> {
+function* entryOf(pair: Pair, { io, comparer, root }: DiffContext): Task<DiffEntry | undefined> {
   const { path } = pair;
-  const before = pair.before && (yield* sideOf(io, unchanged(pair.before)));
-  const after = pair.after && (yield* sideOf(io, pair.after));
+  const before = pair.before && (yield* diffSideOf(io, stateOfBaseEntry(pair.before)));
+  const after = pair.after && (yield* diffSideOf(io, pair.after));
   const from = pair.before?.path === path ? undefined : pair.before?.path;
   const old = before?.type === 'file' ? pair.before : undefined;
   const content = after?.type === 'file' ? contentOf(pair.after!) : undefined;
@@ -134,8 +136,8 @@ function* entryOf(pair: Pair, { io, comparer, root }: DiffSetting): Task<DiffEnt
   const compared =
     (old || content) && !isSameFile ? yield* comparer.compare(old, content, isWritten) : [];
 
-  const isAlike = before && after && compared.length === 0 && areAlike(before, after);
-  if (isAlike && from === undefined) return undefined;
+  const isUnchanged = before && after && compared.length === 0 && hasSameMetadata(before, after);
+  if (isUnchanged && from === undefined) return undefined;
   return {
     kind: !before ? 'create' : !after ? 'delete' : from === undefined ? 'update' : 'rename',
     type: (after ?? before!).type,
@@ -148,9 +150,9 @@ function* entryOf(pair: Pair, { io, comparer, root }: DiffSetting): Task<DiffEnt
   };
 }
 
-function* sideOf(io: TaskFs, entry: After): Task<DiffSide> {
+function* diffSideOf(io: TaskFs, entry: EntryState): Task<DiffSide> {
   const { type, mode, size, uid, gid } = entry.stat;
-  const target = type === 'symlink' ? yield* attempt(targetOf(io, entry)) : undefined;
+  const target = type === 'symlink' ? yield* attempt(symlinkTargetOf(io, entry)) : undefined;
   return {
     type,
     mode,
@@ -161,6 +163,6 @@ function* sideOf(io: TaskFs, entry: After): Task<DiffSide> {
   };
 }
 
-function areAlike(a: DiffSide, b: DiffSide): boolean {
+function hasSameMetadata(a: DiffSide, b: DiffSide): boolean {
   return a.type === b.type && a.mode === b.mode && a.target === b.target && isSameOwner(a, b);
 }

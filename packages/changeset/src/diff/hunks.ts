@@ -14,16 +14,16 @@ export interface Hunk {
   readonly lines: string[];
 }
 
-const CONTEXT = 3;
+const CONTEXT_LINES = 3;
 /** The search takes time in proportion to the square of this. */
 const MAX_EDIT_LENGTH = 1000;
 const NO_NEWLINE = '\\ No newline at end of file';
 
 export function hunksOf(before: string, after: string): Hunk[] {
   if (before === after) return [];
-  const options = { context: CONTEXT, maxEditLength: MAX_EDIT_LENGTH };
+  const options = { context: CONTEXT_LINES, maxEditLength: MAX_EDIT_LENGTH };
   const patch = before && after && structuredPatch('', '', before, after, '', '', options);
-  return (patch ? patch.hunks : [replacement(before, after)]).map((hunk) => ({
+  return (patch ? patch.hunks : [singleHunk(before, after)]).map((hunk) => ({
     ...hunk,
     oldStart: hunk.oldStart - Number(hunk.oldLines === 0),
     newStart: hunk.newStart - Number(hunk.newLines === 0),
@@ -31,23 +31,26 @@ export function hunksOf(before: string, after: string): Hunk[] {
 }
 
 /** One hunk from the first line that differs to the last: not the shortest diff, but a true one. */
-function replacement(before: string, after: string): Hunk {
+function singleHunk(before: string, after: string): Hunk {
   const [old, now] = [linesOf(before), linesOf(after)];
-  const most = Math.min(old.length, now.length);
+  const maxCommon = Math.min(old.length, now.length);
   let [head, tail] = [0, 0];
-  while (head < most && old[head] === now[head]) head++;
-  while (head + tail < most && old.at(-1 - tail) === now.at(-1 - tail)) tail++;
-  const [start, beyond] = [Math.max(0, head - CONTEXT), Math.max(0, tail - CONTEXT)];
+  while (head < maxCommon && old[head] === now[head]) head++;
+  while (head + tail < maxCommon && old.at(-1 - tail) === now.at(-1 - tail)) tail++;
+  const [start, skippedAtEnd] = [
+    Math.max(0, head - CONTEXT_LINES),
+    Math.max(0, tail - CONTEXT_LINES),
+  ];
   return {
     oldStart: start + 1,
-    oldLines: old.length - start - beyond,
+    oldLines: old.length - start - skippedAtEnd,
     newStart: start + 1,
-    newLines: now.length - start - beyond,
+    newLines: now.length - start - skippedAtEnd,
     lines: [
-      marked(' ', old.slice(start, head)),
-      marked('-', old.slice(head, old.length - tail)),
-      marked('+', now.slice(head, now.length - tail)),
-      marked(' ', old.slice(old.length - tail, old.length - beyond)),
+      prefixLines(' ', old.slice(start, head)),
+      prefixLines('-', old.slice(head, old.length - tail)),
+      prefixLines('+', now.slice(head, now.length - tail)),
+      prefixLines(' ', old.slice(old.length - tail, old.length - skippedAtEnd)),
     ].flat(),
   };
 }
@@ -57,7 +60,7 @@ function linesOf(text: string): string[] {
   return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 }
 
-function marked(mark: string, lines: readonly string[]): string[] {
+function prefixLines(mark: string, lines: readonly string[]): string[] {
   return lines.flatMap((line) =>
     line.endsWith('\n') ? mark + line.slice(0, -1) : [mark + line, NO_NEWLINE],
   );

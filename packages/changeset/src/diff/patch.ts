@@ -18,7 +18,7 @@ export interface PatchOptions {
 }
 
 /** One side of a section of the patch: a file or a link, under the name that the patch gives it. */
-type Version = DiffSide & { readonly name: string };
+type PatchSide = DiffSide & { readonly name: string };
 
 const validateDiff = validator(() =>
   field.accepting(
@@ -41,16 +41,23 @@ export function formatPatch(diff: readonly DiffEntry[], options: PatchOptions = 
     .join('');
 }
 
-function linesOf(entry: DiffEntry, given: string | undefined): string[] {
+function linesOf(entry: DiffEntry, rootOption: string | undefined): string[] {
   const { path, from = path, relativePath, hunks, omitted } = entry;
-  const root = trimSlashes(given ?? path.slice(0, path.length - relativePath.length));
-  const [old, now] = [versionOf(entry.before, from, root), versionOf(entry.after, path, root)];
-  if (!old || !now || old.type === now.type) return section(old, now, hunks, omitted);
+  const root = trimSlashes(rootOption ?? path.slice(0, path.length - relativePath.length));
+  const [old, now] = [patchSideOf(entry.before, from, root), patchSideOf(entry.after, path, root)];
+  if (!old || !now || old.type === now.type) return sectionLines(old, now, hunks, omitted);
   // A file that becomes a link, or the reverse, is two sections.
-  return [...section(old, undefined, hunks, omitted), ...section(undefined, now, hunks, omitted)];
+  return [
+    ...sectionLines(old, undefined, hunks, omitted),
+    ...sectionLines(undefined, now, hunks, omitted),
+  ];
 }
 
-function versionOf(side: DiffSide | undefined, path: string, root: string): Version | undefined {
+function patchSideOf(
+  side: DiffSide | undefined,
+  path: string,
+  root: string,
+): PatchSide | undefined {
   if (side?.type !== 'file' && side?.type !== 'symlink') return undefined;
   if (root === '' || isWithin(root, path))
     return { ...side, name: root ? pathBelow(root, path) : path };
@@ -60,16 +67,16 @@ function versionOf(side: DiffSide | undefined, path: string, root: string): Vers
   );
 }
 
-function section(
-  old: Version | undefined,
-  now: Version | undefined,
-  ofFile: readonly Hunk[],
+function sectionLines(
+  old: PatchSide | undefined,
+  now: PatchSide | undefined,
+  fileHunks: readonly Hunk[],
   omitted: DiffEntry['omitted'],
 ): string[] {
   const either = now ?? old;
   if (!either) return [];
   const isLink = either.type === 'symlink';
-  const hunks = isLink ? hunksOf(old?.target ?? '', now?.target ?? '') : ofFile;
+  const hunks = isLink ? hunksOf(old?.target ?? '', now?.target ?? '') : fileHunks;
   const [a, b] = [quote(`a/${(old ?? either).name}`), quote(`b/${either.name}`)];
   const [left, right] = [old ? a : '/dev/null', now ? b : '/dev/null'];
   const lines = headersOf(old, now);
@@ -77,36 +84,36 @@ function section(
     // Without this line git would take a new file for an empty one, and not refuse it.
     lines.push('index 0000000..0000000', `Binary files ${left} and ${right} differ`);
   } else if (hunks.length > 0) {
-    lines.push(`--- ${ended(left)}`, `+++ ${ended(right)}`);
+    lines.push(`--- ${withTabTerminator(left)}`, `+++ ${withTabTerminator(right)}`);
   }
   const body = hunks.flatMap((hunk) => [rangesOf(hunk), ...hunk.lines]);
   return [
-    ...noteOn(old, now),
+    ...setIdComment(old, now),
     ...(lines.length > 0 ? [`diff --git ${a} ${b}`] : []),
     ...lines,
   ].concat(body);
 }
 
-function headersOf(old: Version | undefined, now: Version | undefined): string[] {
+function headersOf(old: PatchSide | undefined, now: PatchSide | undefined): string[] {
   if (!old) return [`new file mode ${gitMode(now!)}`];
   if (!now) return [`deleted file mode ${gitMode(old)}`];
-  const [was, is] = [gitMode(old), gitMode(now)];
+  const [expected, newMode] = [gitMode(old), gitMode(now)];
   const isRenamed = old.name !== now.name;
   // Unless git is told that a link has moved, it refuses every new path below the old name.
-  const statesMode = was !== is || (isRenamed && old.type === 'symlink');
+  const statesMode = expected !== newMode || (isRenamed && old.type === 'symlink');
   return [
-    ...(statesMode ? [`old mode ${was}`, `new mode ${is}`] : []),
+    ...(statesMode ? [`old mode ${expected}`, `new mode ${newMode}`] : []),
     ...(isRenamed ? [`rename from ${quote(old.name)}`, `rename to ${quote(now.name)}`] : []),
   ];
 }
 
 /** git cannot carry a set-id bit, but a reader must not miss one. It passes over such a line. */
-function noteOn(old: Version | undefined, now: Version | undefined): string[] {
+function setIdComment(old: PatchSide | undefined, now: PatchSide | undefined): string[] {
   if (!now || (now.mode & ~(old?.mode ?? 0) & SET_ID_BITS) === 0) return [];
   return [`# ${quote(now.name)} gets the mode ${now.mode.toString(8)}, which git does not apply`];
 }
 
-function gitMode({ type, mode }: Version): string {
+function gitMode({ type, mode }: PatchSide): string {
   return type === 'symlink' ? '120000' : mode & 0o100 ? '100755' : '100644';
 }
 
@@ -117,7 +124,7 @@ export function rangesOf({ oldStart, oldLines, newStart, newLines }: Hunk): stri
 }
 
 /** A tab ends a name that has a blank in it. */
-function ended(name: string): string {
+function withTabTerminator(name: string): string {
   return name.includes(' ') ? `${name}\t` : name;
 }
 
@@ -131,10 +138,10 @@ const ESCAPES: Readonly<Record<string, string>> = {
 /** As a C string, byte by byte, if it is anything but plain ASCII or could be read in two ways. */
 function quote(name: string): string {
   if (!/[^ -~]|["\\]| $| [ab]\//.test(name)) return name;
-  const spelt = [...encodeName(name)].map((byte) => {
+  const escaped = [...encodeName(name)].map((byte) => {
     const character = String.fromCharCode(byte);
     const isPlain = byte >= 0x20 && byte < 0x7f;
     return ESCAPES[character] ?? (isPlain ? character : `\\${byte.toString(8).padStart(3, '0')}`);
   });
-  return `"${spelt.join('')}"`;
+  return `"${escaped.join('')}"`;
 }

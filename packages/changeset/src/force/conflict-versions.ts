@@ -16,28 +16,28 @@ import { isAtOrBelow, withAncestors } from '../plan/ancestors.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
 import { touchedPathsOf } from '../plan/path-mapping.ts';
 import { sourceOf, type BoundPlan, type Conflict, type Plan } from '../plan/plan.ts';
-import type { Located, PathSelection } from '../select/selection.ts';
+import type { PathSelection, SelectionItem } from '../select/selection.ts';
 
 /** For one conflict, this much is compared by content, and the rest by its `Stat`. */
 const MAX_HASHED_BYTES_PER_CONFLICT = 16 * 1024 * 1024;
 const VERSION_LENGTH = 32;
 
-type Parts = readonly { readonly job: BoundPlan }[];
+type PlanParts = readonly { readonly job: BoundPlan }[];
 
 /** Gives the present version at a conflict's path. */
 export type VersionAt = (path: string) => Task<string>;
 
 /** A conflict may be in any job's base, or at the source of a copy from another file system. */
-export function versionsIn(parts: Parts): VersionAt {
-  const jobs = parts.map(({ job }) => job);
-  const bases = jobs.map(({ endpoints: sides }) => sides[0]);
+export function versionsIn(parts: PlanParts): VersionAt {
+  const boundPlans = parts.map(({ job: bound }) => bound);
+  const bases = boundPlans.map(({ endpoints }) => endpoints[0]);
   const sources = new Map<string, Set<Endpoint>>();
-  for (const { plan, endpoints: sides } of jobs) {
+  for (const { plan, endpoints } of boundPlans) {
     for (const source of plan.steps.map(sourceOf)) {
       if (!source || source.endpointIndex === 0) continue;
       sources.set(
         source.path,
-        (sources.get(source.path) ?? new Set()).add(sides[source.endpointIndex]!),
+        (sources.get(source.path) ?? new Set()).add(endpoints[source.endpointIndex]!),
       );
     }
   }
@@ -45,29 +45,30 @@ export function versionsIn(parts: Parts): VersionAt {
 }
 
 /** Covers all below a directory, since forcing its conflict may delete or overwrite any of that. */
-function* versionOf(sides: readonly Endpoint[], top: string): Task<string> {
+function* versionOf(endpoints: readonly Endpoint[], top: string): Task<string> {
   const digest = createHasher();
   const add = (...facts: unknown[]) => digest.add(toBytes(JSON.stringify(facts)));
-  let room = MAX_HASHED_BYTES_PER_CONFLICT;
+  let remainingBytes = MAX_HASHED_BYTES_PER_CONFLICT;
 
-  function* contentOf(side: Endpoint, path: string, stat: Stat): Task<unknown> {
+  function* fingerprintOf(endpoint: Endpoint, path: string, stat: Stat): Task<unknown> {
     if (stat.etag !== undefined) return stat.etag;
-    if (stat.type === 'file' && stat.size <= room) {
-      room -= stat.size;
-      const found = yield* attempt(digestOfContent([side], { endpointIndex: 0, path, stat }));
-      if (!failed(found)) return found;
+    if (stat.type === 'file' && stat.size <= remainingBytes) {
+      remainingBytes -= stat.size;
+      const hash = yield* attempt(digestOfContent([endpoint], { endpointIndex: 0, path, stat }));
+      if (!failed(hash)) return hash;
     }
     return [stat.id, stat.size, stat.mtimeMs, stat.ctimeMs];
   }
 
-  for (const side of sides) {
+  for (const endpoint of endpoints) {
     const paths = [top];
     for (const path of paths) {
-      const stat = yield* attempt(side.io.lstat(path));
+      const stat = yield* attempt(endpoint.io.lstat(path));
       if (failed(stat)) add(path, stat.code);
-      else if (stat.type !== 'directory') add(path, stat.mode, yield* contentOf(side, path, stat));
+      else if (stat.type !== 'directory')
+        add(path, stat.mode, yield* fingerprintOf(endpoint, path, stat));
       else {
-        const entries = yield* attempt(side.io.readdir(path));
+        const entries = yield* attempt(endpoint.io.readdir(path));
         add(path, stat.type, failed(entries) && entries.code);
         const names = failed(entries) ? [] : entries.map(({ name }) => name).sort(compareText);
         for (const name of names) paths.push(joinPath(path, name));
@@ -87,7 +88,7 @@ const COPIED_CONFLICT_ADVICE =
 /** What the `force` option names. */
 export interface ForceList {
   /** Overwritten whatever they hold. */
-  readonly paths: (string | Located)[];
+  readonly paths: (string | SelectionItem)[];
   /** By path, the version that may be overwritten. */
   readonly versions: Map<string, string>;
   /** The paths of the conflicts that came without a version. */
@@ -103,7 +104,7 @@ export class ConflictVersions {
   readonly #reported = new Map<string, string>();
 
   /** Gives each conflict the present version at its path. */
-  *attach(conflicts: readonly Conflict[], parts: Parts): Task {
+  *attach(conflicts: readonly Conflict[], parts: PlanParts): Task {
     if (conflicts.length === 0) return;
     const versionAt = versionsIn(parts);
     for (const conflict of conflicts) {
@@ -120,7 +121,7 @@ export class ConflictVersions {
   }
 
   /** The conflicts of a task's error can be forced like those of `conflicts()`. */
-  *attachToError<T>(task: Task<T>, parts: Parts, force?: ForceList): Task<T> {
+  *attachToError<T>(task: Task<T>, parts: PlanParts, force?: ForceList): Task<T> {
     try {
       return yield* task;
     } catch (error) {
@@ -136,13 +137,13 @@ export class ConflictVersions {
   /** A conflict without a version gets the reported one. If there is none, it counts as a path. */
   resolve(force: PathSelection): ForceList {
     const list: ForceList = { paths: [], versions: new Map(), unversioned: new Set() };
-    for (const each of typeof force === 'string' ? [force] : force) {
-      const conflict = typeof each !== 'string' && 'reason' in each && (each as Conflict);
+    for (const item of typeof force === 'string' ? [force] : force) {
+      const conflict = typeof item !== 'string' && 'reason' in item && (item as Conflict);
       const version = conflict
         ? (conflict.version ?? this.#reported.get(conflict.path))
         : undefined;
       if (conflict && version !== undefined) list.versions.set(conflict.path, version);
-      else list.paths.push(each);
+      else list.paths.push(item);
       if (conflict && conflict.version === undefined) list.unversioned.add(conflict.path);
     }
     return list;
@@ -152,15 +153,15 @@ export class ConflictVersions {
   keepOnlyFor(remaining: readonly Plan[]): void {
     if (this.#reported.size === 0) return;
     const roots = remaining.flatMap((plan) => plan.roots);
-    const changed = new Set(remaining.flatMap(pathsOf));
-    const above = withAncestors(changed, roots);
+    const changed = new Set(remaining.flatMap(dependedOnPathsOf));
+    const withParents = withAncestors(changed, roots);
     for (const path of this.#reported.keys()) {
-      if (!above.has(path) && !isAtOrBelow(changed, path, roots)) this.#reported.delete(path);
+      if (!withParents.has(path) && !isAtOrBelow(changed, path, roots)) this.#reported.delete(path);
     }
   }
 }
 
-function pathsOf(plan: Plan): string[] {
+function dependedOnPathsOf(plan: Plan): string[] {
   const sources = plan.steps.flatMap((step) => sourceOf(step)?.path ?? []);
   return [...touchedPathsOf(plan), ...sources];
 }

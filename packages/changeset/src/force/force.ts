@@ -15,16 +15,16 @@ import {
   type Step,
 } from '../plan/plan.ts';
 import { checkPreconditions, statIfExists } from '../plan/preconditions.ts';
-import type { Picks } from '../select/selection.ts';
+import type { SelectedPaths } from '../select/selection.ts';
 import type { VersionAt } from './conflict-versions.ts';
 
 /** What the base has now at the paths whose conflicts are being settled. */
-type Present = ReadonlyMap<string, Stat | undefined>;
+type CurrentStats = ReadonlyMap<string, Stat | undefined>;
 
 /** What `force` names. */
 export interface ForceTargets {
   /** Paths, old or new, that are overwritten whatever they hold. */
-  readonly picks: Picks;
+  readonly picks: SelectedPaths;
   /** Listed conflicts: the version that may be overwritten, by old path. */
   readonly versions: ReadonlyMap<string, string>;
   readonly versionAt: VersionAt;
@@ -32,108 +32,118 @@ export interface ForceTargets {
 
 /** A listed conflict that has changed again is not forced, and so stops the commit if it still is one. */
 export function* forcePlan(
-  given: BoundPlan,
-  { picks, versions, versionAt }: ForceTargets,
+  original: BoundPlan,
+  { picks: forcedPaths, versions, versionAt }: ForceTargets,
 ): Task<BoundPlan> {
   const listed = new Set(versions.keys());
   for (;;) {
     // The versions are checked last. A change after that fails the preconditions taken here.
-    const job = yield* overruleAt(given, picks, listed);
+    const bound = yield* resolveConflicts(original, forcedPaths, listed);
     const count = listed.size;
     for (const path of listed) {
       if ((yield* versionAt(path)) !== versions.get(path)) listed.delete(path);
     }
-    if (listed.size === count) return job;
+    if (listed.size === count) return bound;
   }
 }
 
 /** A conflict stays where there is nothing to force, as when a file that is to be renamed has gone. */
-function* overruleAt(given: BoundPlan, picks: Picks, listed: ReadonlySet<string>): Task<BoundPlan> {
-  const moves = MoveMap.of(given.plan);
+function* resolveConflicts(
+  original: BoundPlan,
+  forcedPaths: SelectedPaths,
+  listed: ReadonlySet<string>,
+): Task<BoundPlan> {
+  const moves = MoveMap.of(original.plan);
   const isForced = (path: string) =>
-    picks.has(path) || picks.has(moves.apply(path)) || isAtOrBelow(listed, path, given.plan.roots);
-  const { endpoints: sides } = given;
-  const disputes = given.plan.knownConflicts.filter(({ path }) => !isForced(path));
-  let plan = yield* withPresentSources(
-    { plan: { ...given.plan, knownConflicts: disputes }, endpoints: sides },
+    forcedPaths.has(path) ||
+    forcedPaths.has(moves.apply(path)) ||
+    isAtOrBelow(listed, path, original.plan.roots);
+  const { endpoints } = original;
+  const conflicts = original.plan.knownConflicts.filter(({ path }) => !isForced(path));
+  let plan = yield* withCurrentSources(
+    { plan: { ...original.plan, knownConflicts: conflicts }, endpoints },
     isForced,
   );
-  const settled = new Set<string>();
-  const stuck = new Set<string>();
+  const resolved = new Set<string>();
+  const unresolvable = new Set<string>();
   // Settling a directory brings the conflicts below it to light, so each round goes one level down.
   for (;;) {
-    const present = new Map<string, Stat | undefined>();
-    const vital = vitalDirectories(plan);
-    for (const { path } of (yield* checkPreconditions({ plan, endpoints: sides })).conflicts) {
-      const isDue = isForced(path) || isAtOrBelow(settled, path, plan.roots);
-      const mustWait = [present, stuck].some((paths) => isAtOrBelow(paths, path, plan.roots));
-      if (!isDue || mustWait || settled.has(path)) continue;
-      const stat = yield* statIfExists(sides[0].io.lstat(path));
-      if (vital.has(path) && stat?.type !== 'directory') stuck.add(path);
-      else present.set(path, stat);
+    const currentStats = new Map<string, Stat | undefined>();
+    const irreplaceable = irreplaceableDirectories(plan);
+    for (const { path } of (yield* checkPreconditions({ plan, endpoints })).conflicts) {
+      const shouldForce = isForced(path) || isAtOrBelow(resolved, path, plan.roots);
+      const mustWait = [currentStats, unresolvable].some((paths) =>
+        isAtOrBelow(paths, path, plan.roots),
+      );
+      if (!shouldForce || mustWait || resolved.has(path)) continue;
+      const stat = yield* statIfExists(endpoints[0].io.lstat(path));
+      if (irreplaceable.has(path) && stat?.type !== 'directory') unresolvable.add(path);
+      else currentStats.set(path, stat);
     }
-    if (present.size === 0) return { plan, endpoints: sides };
-    for (const path of present.keys()) settled.add(path);
-    plan = settle(withoutLostDirectories(plan, present, moves), present);
+    if (currentStats.size === 0) return { plan, endpoints };
+    for (const path of currentStats.keys()) resolved.add(path);
+    plan = rebaseOnCurrent(recreateLostDirectories(plan, currentStats, moves), currentStats);
   }
 }
 
 /** Those that are moved, or hold what is moved or adjusted. The plan could not make that again. */
-function vitalDirectories({ steps, roots }: Plan): Set<string> {
-  const vital = new Set<string>();
+function irreplaceableDirectories({ steps, roots }: Plan): Set<string> {
+  const irreplaceable = new Set<string>();
   for (const step of steps) {
     if (step.kind === 'create' || step.kind === 'remove') continue;
     if (typeOf(step) === 'directory' && step.kind === 'adjust') continue;
-    if (typeOf(step) === 'directory') vital.add(step.expected.path);
-    for (const above of ancestorsOf(step.expected.path, roots)) vital.add(above);
+    if (typeOf(step) === 'directory') irreplaceable.add(step.expected.path);
+    for (const above of ancestorsOf(step.expected.path, roots)) irreplaceable.add(above);
   }
-  return vital;
+  return irreplaceable;
 }
 
 /** A copy whose original has changed takes what that holds now. */
-function* withPresentSources(
-  { plan, endpoints: sides }: BoundPlan,
+function* withCurrentSources(
+  { plan, endpoints }: BoundPlan,
   isForced: (path: string) => boolean,
 ): Task<Plan> {
   const steps = [...plan.steps];
-  for (const [at, step] of steps.entries()) {
+  for (const [index, step] of steps.entries()) {
     const source = sourceOf(step);
     if (step.kind !== 'create' || !source) continue;
-    const { endpointIndex: side, path, part } = source;
-    const stat = isForced(path) && !part && (yield* statIfExists(sides[side]!.io.lstat(path)));
+    const { endpointIndex, path, part } = source;
+    const stat =
+      isForced(path) && !part && (yield* statIfExists(endpoints[endpointIndex]!.io.lstat(path)));
     if (!stat || stat.type !== 'file') continue;
     const shown = statWith(step.stat, { size: stat.size });
-    steps[at] = { ...step, stat: shown, content: { endpointIndex: side, path, stat } };
+    steps[index] = { ...step, stat: shown, content: { endpointIndex, path, stat } };
   }
   return { ...plan, steps };
 }
 
 /** Where a directory is none any more, nothing is below it. If it is to stay, it is made again. */
-function withoutLostDirectories(plan: Plan, present: Present, moves: MoveMap): Plan {
+function recreateLostDirectories(plan: Plan, currentStats: CurrentStats, moves: MoveMap): Plan {
   const { roots } = plan;
   const lost = new Set<string>();
-  for (const [path, stat] of present) if (stat?.type !== 'directory') lost.add(path);
+  for (const [path, stat] of currentStats) if (stat?.type !== 'directory') lost.add(path);
   const isBelowLost = (path: string) => isAtOrBelow(lost, parentPath(path), roots);
-  const departures = vacatedPathsOf(plan);
+  const vacated = vacatedPathsOf(plan);
   const isLost = (path: string) => isAtOrBelow(lost, path, roots);
-  const remade = new Map<string, CreateStep>();
-  const remake = ({ path, stat }: Precondition, given = {}) =>
-    remade.set(path, {
+  const recreated = new Map<string, CreateStep>();
+  const recreate = ({ path, stat }: Precondition, original = {}) =>
+    recreated.set(path, {
       kind: 'create',
       path: moves.apply(path),
       oldTargetPath: path,
-      stat: statWith(stat, given),
-      explicit: given,
+      stat: statWith(stat, original),
+      explicit: original,
       hasDefaultMode: false,
     });
-  for (const way of plan.ancestors) if (isLost(way.path) && !departures.has(way.path)) remake(way);
+  for (const ancestor of plan.ancestors)
+    if (isLost(ancestor.path) && !vacated.has(ancestor.path)) recreate(ancestor);
   const kept = plan.steps.filter((step) => {
     if (step.kind === 'adjust' && typeOf(step) === 'directory' && isLost(step.expected.path))
-      remake(step.expected, step.attributes);
+      recreate(step.expected, step.attributes);
     else return step.kind !== 'remove' || !isBelowLost(step.expected.path);
     return false;
   });
-  const steps = [...kept, ...remade.values()].map((step) =>
+  const steps = [...kept, ...recreated.values()].map((step) =>
     hasTarget(step) && step.oldTargetPath !== undefined && isBelowLost(step.oldTargetPath)
       ? { ...step, oldTargetPath: undefined }
       : step,
@@ -141,37 +151,39 @@ function withoutLostDirectories(plan: Plan, present: Present, moves: MoveMap): P
   return { ...plan, steps, ancestors: plan.ancestors.filter(({ path }) => !isLost(path)) };
 }
 
-function settle(plan: Plan, present: Present): Plan {
-  const alike = <Kind extends Precondition>(found: Kind): Kind => {
-    const stat = present.get(found.path);
-    return stat?.type === found.stat.type ? { ...found, stat, digest: undefined } : found;
+function rebaseOnCurrent(plan: Plan, currentStats: CurrentStats): Plan {
+  const refreshed = <Kind extends Precondition>(precondition: Kind): Kind => {
+    const stat = currentStats.get(precondition.path);
+    return stat?.type === precondition.stat.type
+      ? { ...precondition, stat, digest: undefined }
+      : precondition;
   };
-  const ways: AncestorPrecondition[] = plan.ancestors.map(alike);
-  const inUse = new Set(ways.map(({ path }) => path));
+  const ancestors: AncestorPrecondition[] = plan.ancestors.map(refreshed);
+  const inUse = new Set(ancestors.map(({ path }) => path));
   /** Directories that were to be made and are there already: their old paths, by their new ones. */
   const adopted = new Map<string, string>();
-  const inTheWay = new Set<string>();
-  const departures = vacatedPathsOf(plan);
+  const toRemove = new Set<string>();
+  const vacated = vacatedPathsOf(plan);
   const steps: Step[] = [];
 
   for (const step of plan.steps) {
     if (step.kind === 'remove') {
-      if (present.has(step.expected.path)) inTheWay.add(step.expected.path);
+      if (currentStats.has(step.expected.path)) toRemove.add(step.expected.path);
       else steps.push(step);
       continue;
     }
-    const slot =
-      hasTarget(step) && !departures.has(step.oldTargetPath!) ? step.oldTargetPath : undefined;
-    const stat = present.get(slot!);
+    const oldTargetPath =
+      hasTarget(step) && !vacated.has(step.oldTargetPath!) ? step.oldTargetPath : undefined;
+    const stat = currentStats.get(oldTargetPath!);
     if (step.kind === 'create' && typeOf(step) === 'directory' && stat?.type === 'directory') {
-      adopted.set(step.path, slot!);
-      ways.push({ path: slot!, stat, keepsTime: false });
-      inUse.add(slot!);
+      adopted.set(step.path, oldTargetPath!);
+      ancestors.push({ path: oldTargetPath!, stat, keepsTime: false });
+      inUse.add(oldTargetPath!);
       continue;
     }
-    if (stat) inTheWay.add(slot!);
+    if (stat) toRemove.add(oldTargetPath!);
     if (step.kind !== 'create') inUse.add(step.expected.path);
-    steps.push(step.kind === 'create' ? step : { ...step, expected: alike(step.expected) });
+    steps.push(step.kind === 'create' ? step : { ...step, expected: refreshed(step.expected) });
   }
 
   const emptied = new Set(
@@ -181,9 +193,9 @@ function settle(plan: Plan, present: Present): Plan {
         : [],
     ),
   );
-  for (const [path, stat] of present) {
-    const isStray = emptied.has(parentPath(path)) && !inUse.has(path);
-    if (stat && (inTheWay.has(path) || isStray))
+  for (const [path, stat] of currentStats) {
+    const isUnexpectedChild = emptied.has(parentPath(path)) && !inUse.has(path);
+    if (stat && (toRemove.has(path) || isUnexpectedChild))
       steps.push({ kind: 'remove', expected: { path, stat } });
   }
   const placed = steps.map((step) => {
@@ -191,10 +203,10 @@ function settle(plan: Plan, present: Present): Plan {
     return directory ? { ...step, oldTargetPath: joinPath(directory, baseName(step.path)) } : step;
   });
   // A directory that is removed is checked by its own step.
-  const passed = ways.filter(({ path }) => !inTheWay.has(path));
+  const remainingAncestors = ancestors.filter(({ path }) => !toRemove.has(path));
   return {
     ...plan,
     steps: placed,
-    ancestors: neededAncestors({ steps: placed, ancestors: passed, roots: plan.roots }),
+    ancestors: neededAncestors({ steps: placed, ancestors: remainingAncestors, roots: plan.roots }),
   };
 }

@@ -1,14 +1,19 @@
 // A plan path by path, forwards or backwards, as a saved plan will have it.
 import { isSameOwner, SET_ID_BITS, type Stat } from '@treeport/fs';
-import { formerPathOf, unchanged, type After, type Difference } from '../plan/differences.ts';
+import {
+  formerPathOf,
+  stateOfBaseEntry,
+  type Difference,
+  type EntryState,
+} from '../plan/differences.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Outcome } from './format.ts';
 
 /** An entry of a saved plan, with real paths, and with its bytes still unread. */
 export interface Transition {
   readonly path: string;
-  readonly before: After | undefined;
-  readonly after: After | undefined;
+  readonly before: EntryState | undefined;
+  readonly after: EntryState | undefined;
   readonly settings?: Pick<Outcome, 'mode' | 'mtimeMs' | 'uid' | 'gid'> | undefined;
   readonly from?: string | undefined;
   /** Whether it is another file than the one that was there, whatever it holds. */
@@ -22,7 +27,7 @@ export function forwards(plan: Plan, differences: readonly Difference[]): Transi
   const linked = new Map<string, Transition>();
   for (const step of plan.steps) {
     if (step.kind !== 'link' || olds.get(step.expected.path)) continue;
-    const [{ path, stat }, file] = [step.expected, unchanged(step.expected)];
+    const [{ path, stat }, file] = [step.expected, stateOfBaseEntry(step.expected)];
     linked.set(path, { path, before: file, after: file, settings: { mode: stat.mode } });
   }
 
@@ -34,7 +39,7 @@ export function forwards(plan: Plan, differences: readonly Difference[]): Transi
     const settings = after && settingsOf(after, previous?.stat);
     return {
       path,
-      before: before && unchanged(before),
+      before: before && stateOfBaseEntry(before),
       after,
       settings,
       from,
@@ -44,7 +49,7 @@ export function forwards(plan: Plan, differences: readonly Difference[]): Transi
   return [...linked.values(), ...transitions];
 }
 
-function settingsOf({ stat, step, adjust }: After, previous: Stat | undefined) {
+function settingsOf({ stat, step, adjust }: EntryState, previous: Stat | undefined) {
   const made = step?.kind === 'create' ? step : undefined;
   const given = made?.explicit ?? adjust?.attributes ?? {};
   const setsOwner =
@@ -78,7 +83,7 @@ export function backwards(differences: readonly Difference[]): Transition[] {
     return {
       path,
       before: after,
-      after: unchanged(before),
+      after: stateOfBaseEntry(before),
       settings,
       from: arrival?.path,
       isFresh: !isSameEntry,

@@ -19,10 +19,10 @@ export const MAX_MANIFEST_BYTES = 400 * 1024 * 1024;
 export const MAX_PATH_LENGTH = 4096;
 
 /** The path of the root itself. */
-export const TOP = '.';
+export const ROOT_PATH = '.';
 
 /** What is at a path. Two states are the same if their types and contents are. */
-export interface State {
+export interface SavedState {
   readonly type: EntryType;
   readonly size?: number;
   readonly sha256?: string;
@@ -32,15 +32,15 @@ export interface State {
 }
 
 /** What is to be at a path. A time or an owner is given only where it is to be set. */
-export interface Outcome extends State {
+export interface Outcome extends SavedState {
   readonly mtimeMs?: number;
   readonly uid?: number;
   readonly gid?: number;
 }
 
-export interface Entry {
+export interface ManifestEntry {
   readonly path: string;
-  readonly before?: State;
+  readonly before?: SavedState;
   readonly after?: Outcome;
   /** It is what was at this path, moved, and perhaps edited. */
   readonly from?: string;
@@ -54,7 +54,7 @@ export interface Manifest {
   /** The real path that the entries start from, unless that is the working directory. */
   readonly root?: string;
   readonly durable?: boolean;
-  readonly entries: readonly Entry[];
+  readonly entries: readonly ManifestEntry[];
 }
 
 export const versionText = (version: number) => `${version}\n`;
@@ -68,10 +68,10 @@ export function manifestText({ entries, ...rest }: Manifest): string {
   return `${head}\n${entries.map((entry) => JSON.stringify(entry)).join(',\n')}\n]}\n`;
 }
 
-export function isSameState(a: State | undefined, b: State | undefined): boolean {
+export function isSameState(a: SavedState | undefined, b: SavedState | undefined): boolean {
   return keyOfState(a) === keyOfState(b);
 }
 
-export function keyOfState(state: State | undefined): string {
+export function keyOfState(state: SavedState | undefined): string {
   return state ? `${state.type} ${state.sha256 ?? state.target ?? ''}` : '';
 }

@@ -12,29 +12,33 @@ import {
   isSameState,
   MAX_ENTRIES,
   MAX_PATH_LENGTH,
-  TOP,
-  type Entry,
+  ROOT_PATH,
   type Manifest,
+  type ManifestEntry,
 } from './format.ts';
 
 /** The fault completes the sentence "The plan …". */
-export function invalidPlan(path: string, fault: string, code = 'INVALID_PLAN'): TreeportError {
-  return new TreeportError(code, `The plan '${path}' ${fault}`);
+export function invalidPlanError(
+  path: string,
+  problem: string,
+  code = 'INVALID_PLAN',
+): TreeportError {
+  return new TreeportError(code, `The plan '${path}' ${problem}`);
 }
 
-export function altered(path: string): TreeportError {
-  return invalidPlan(path, 'has been altered or damaged since it was saved');
+export function damagedPlanError(path: string): TreeportError {
+  return invalidPlanError(path, 'has been altered or damaged since it was saved');
 }
 
-function makeSchema() {
-  const whole = (most: number) => z.int().check(z.minimum(0), z.maximum(most));
+function createSchema() {
+  const integer = (max: number) => z.int().check(z.minimum(0), z.maximum(max));
   const text = z.string().check(z.minLength(1), z.maxLength(MAX_PATH_LENGTH));
   const state = <Extra extends z.core.$ZodLooseShape>(extra: Extra) =>
     z.optional(
       z.discriminatedUnion('type', [
         z.strictObject({
           type: z.literal('file'),
-          size: whole(Number.MAX_SAFE_INTEGER),
+          size: integer(Number.MAX_SAFE_INTEGER),
           sha256: z.string().check(z.regex(/^[\da-f]{64}$/)),
           ...extra,
         }),
@@ -42,8 +46,8 @@ function makeSchema() {
         z.strictObject({ type: z.enum(['directory', 'other']), ...extra }),
       ]),
     );
-  const mode = z.optional(whole(0o7777));
-  const id = z.optional(whole(2 ** 32 - 2));
+  const mode = z.optional(integer(0o7777));
+  const id = z.optional(integer(2 ** 32 - 2));
   const time = z.optional(z.number().check(z.minimum(-8.64e15), z.maximum(8.64e15)));
   const entry = z.strictObject({
     path: text,
@@ -57,7 +61,7 @@ function makeSchema() {
   return { top: z.strictObject({ ...top, entries: z.custom(Array.isArray) }), entry };
 }
 
-let schema: ReturnType<typeof makeSchema> | undefined;
+let schema: ReturnType<typeof createSchema> | undefined;
 
 /** `stored` has the sizes of the files that the plan holds, by their digests. */
 export function parseManifest(
@@ -65,41 +69,41 @@ export function parseManifest(
   bytes: Uint8Array,
   stored: ReadonlyMap<string, number>,
 ): Manifest {
-  const refuse = (fault: string): never => {
-    throw invalidPlan(name, `is not sound: ${fault}`);
+  const fail = (problem: string): never => {
+    throw invalidPlanError(name, `is not sound: ${problem}`);
   };
   const check = (shape: z.ZodMiniType, value: unknown, where: string) => {
     const [issue] = z.safeParse(shape, value).error?.issues ?? [];
-    if (issue) refuse(`${[where, ...issue.path].join('.')} is not as the format has it`);
+    if (issue) fail(`${[where, ...issue.path].join('.')} is not as the format has it`);
   };
 
-  const manifest = (parseJson(bytes) ?? refuse('its manifest is not JSON')) as Manifest;
-  schema ??= makeSchema();
+  const manifest = (parseJson(bytes) ?? fail('its manifest is not JSON')) as Manifest;
+  schema ??= createSchema();
   check(schema.top, manifest, 'manifest');
   const { entries, root = '' } = manifest;
-  if (entries.length > MAX_ENTRIES) refuse(`it has more than ${MAX_ENTRIES} entries`);
-  if (!isText(root)) refuse('its root is no path');
-  const byPath = new Map<string, Entry>();
+  if (entries.length > MAX_ENTRIES) fail(`it has more than ${MAX_ENTRIES} entries`);
+  if (!isValidPathText(root)) fail('its root is no path');
+  const byPath = new Map<string, ManifestEntry>();
   for (const [index, entry] of entries.entries()) {
     check(schema.entry, entry, `entries.${index}`);
     const { path } = entry;
     if (!staysInRoot(path))
-      throw invalidPlan(
+      throw invalidPlanError(
         name,
         `has the path ${describeValue(path)}, which is not a plain path below its root`,
         'OUTSIDE_ROOT',
       );
-    if (byPath.has(path)) refuse(`'${path}' is in it twice`);
+    if (byPath.has(path)) fail(`'${path}' is in it twice`);
     byPath.set(path, entry);
   }
 
   const wanted = new Set(entries.map(({ after }) => after?.sha256));
-  if ([...stored.keys()].some((digest) => !wanted.has(digest))) throw altered(name);
+  if ([...stored.keys()].some((digest) => !wanted.has(digest))) throw damagedPlanError(name);
   const moved = new Set<string>();
   for (const entry of entries) {
-    const fault = faultOfPlace(entry, byPath) ?? faultOfContent(entry, byPath, stored);
-    if (fault) refuse(`'${entry.path}' ${fault}`);
-    if (moved.has(entry.from!)) refuse(`'${entry.from}' is moved twice`);
+    const problem = pathProblemOf(entry, byPath) ?? contentProblemOf(entry, byPath, stored);
+    if (problem) fail(`'${entry.path}' ${problem}`);
+    if (moved.has(entry.from!)) fail(`'${entry.from}' is moved twice`);
     if (entry.from !== undefined) moved.add(entry.from);
   }
   return manifest;
@@ -113,46 +117,50 @@ function parseJson(bytes: Uint8Array): unknown {
   }
 }
 
-function isText(text: string): boolean {
+function isValidPathText(text: string): boolean {
   return !text.includes('\0') && isCanonical(text);
 }
 
 function staysInRoot(path: string): boolean {
-  return path === TOP || (isText(path) && path.split('/').every(isEntryName));
+  return path === ROOT_PATH || (isValidPathText(path) && path.split('/').every(isEntryName));
 }
 
 /** Whatever is there, before or after, must be in a directory: above all, not beyond a link. */
-function faultOfPlace(entry: Entry, byPath: ReadonlyMap<string, Entry>): string | undefined {
+function pathProblemOf(
+  entry: ManifestEntry,
+  byPath: ReadonlyMap<string, ManifestEntry>,
+): string | undefined {
   const { path, before, after, from } = entry;
   if (!before && !after) return 'is neither there before nor after';
-  if (path === TOP) {
+  if (path === ROOT_PATH) {
     const isPlain = [before, after].every((state) => !state || state.type === 'directory');
     return isPlain && from === undefined ? undefined : 'is the root, and must stay a directory';
   }
-  if (from === TOP) return 'would take the root away';
-  let above = parentPath(path);
-  while (above !== TOP && !byPath.has(above)) above = parentPath(above);
-  const outer = byPath.get(above);
-  for (const end of outer ? (['before', 'after'] as const) : []) {
-    if (entry[end] && outer![end]?.type !== 'directory')
-      return `lies in '${above}', which is no directory ${end} the change`;
+  if (from === ROOT_PATH) return 'would take the root away';
+  let ancestor = parentPath(path);
+  while (ancestor !== ROOT_PATH && !byPath.has(ancestor)) ancestor = parentPath(ancestor);
+  const ancestorEntry = byPath.get(ancestor);
+  for (const side of ancestorEntry ? (['before', 'after'] as const) : []) {
+    if (entry[side] && ancestorEntry![side]?.type !== 'directory')
+      return `lies in '${ancestor}', which is no directory ${side} the change`;
   }
   return undefined;
 }
 
-function faultOfContent(
-  { before, after, from, sameAs }: Entry,
-  byPath: ReadonlyMap<string, Entry>,
+function contentProblemOf(
+  { before, after, from, sameAs }: ManifestEntry,
+  byPath: ReadonlyMap<string, ManifestEntry>,
   stored: ReadonlyMap<string, number>,
 ): string | undefined {
   if (!after) return (from ?? sameAs) === undefined ? undefined : 'is both deleted and placed';
   const former = byPath.get(from!)?.before;
   if (from !== undefined && former?.type !== after.type) return `cannot come from '${from}'`;
-  if (after.target !== undefined && !isText(after.target)) return 'has a target that is no path';
+  if (after.target !== undefined && !isValidPathText(after.target))
+    return 'has a target that is no path';
   if (sameAs !== undefined) {
     const first = byPath.get(sameAs);
-    const isTwin = first?.sameAs === undefined && isSameState(first?.after, after);
-    const fits = isTwin && after.type !== 'directory' && first!.after!.size === after.size;
+    const hasSameState = first?.sameAs === undefined && isSameState(first?.after, after);
+    const fits = hasSameState && after.type !== 'directory' && first!.after!.size === after.size;
     return fits ? undefined : `cannot be a name of '${sameAs}'`;
   }
   if (after.type === 'directory' || after.type === 'symlink') return undefined;

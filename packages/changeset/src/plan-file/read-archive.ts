@@ -26,51 +26,59 @@ import {
   versionText,
   type Manifest,
 } from './format.ts';
-import { altered, invalidPlan, parseManifest } from './manifest.ts';
-import { BLOCK_BYTES, END_BYTES, memberOf, paddingOf, type Member } from './tar.ts';
+import { damagedPlanError, invalidPlanError, parseManifest } from './manifest.ts';
+import { BLOCK_BYTES, decodeHeader, END_BYTES, paddingOf, type TarMember } from './tar.ts';
 
 /** A saved plan, every byte of which has been checked. */
-export interface Archive {
+export interface PlanArchive {
   readonly manifest: Manifest;
   /** The stored files by their digests. What lies elsewhere is on side 1: the plan's file system. */
   readonly contents: ReadonlyMap<string, Content>;
 }
 
-export function* readArchive({ io }: Endpoint, name: string): Task<Archive> {
+export function* readArchive({ io }: Endpoint, name: string): Task<PlanArchive> {
   const path = yield* attempt(io.realpath(name));
   if (failed(path)) throw wrapError(path, 'loadPlan', name);
   const stat = yield* io.stat(path);
-  if (stat.type !== 'file') throw invalidPlan(name, 'is not a file');
+  if (stat.type !== 'file') throw invalidPlanError(name, 'is not a file');
   const reader = yield* openReader(io, path, false);
   const contents = new Map<string, Content>();
   const sizes = new Map<string, number>();
 
   const bytes = yield* withHandle(reader, function* () {
-    const tape = new Tape(reader, name, stat.size);
-    yield* checkVersion(tape, name);
-    let member = yield* tape.header();
-    if (member?.name === MEMBERS.undo && member.size === 0) member = yield* tape.header();
+    const archive = new ArchiveReader(reader, name, stat.size);
+    yield* checkVersion(archive, name);
+    let member = yield* archive.readHeader();
+    if (member?.name === MEMBERS.undo && member.size === 0) member = yield* archive.readHeader();
     for (let count = 0; member?.name === MEMBERS.content(count) && count < MAX_ENTRIES; count++) {
       const { size } = member;
-      const part = { offset: tape.position, size };
+      const part = { offset: archive.position, size };
       // Without `openFile`, each file would cost a reading of the plan up to it.
-      const held = !io.openFile && (size <= CHUNK_BYTES || !io.open) && (yield* tape.body(size));
-      const digest = held ? digestOf(held) : yield* tape.digest(size);
-      contents.set(digest, held ? toMemoryContent(held) : { endpointIndex: 1, path, stat, part });
+      const inMemory =
+        !io.openFile && (size <= CHUNK_BYTES || !io.open) && (yield* archive.readBody(size));
+      const digest = inMemory ? digestOf(inMemory) : yield* archive.hashBody(size);
+      contents.set(
+        digest,
+        inMemory ? toMemoryContent(inMemory) : { endpointIndex: 1, path, stat, part },
+      );
       sizes.set(digest, size);
-      member = yield* tape.header();
+      member = yield* archive.readHeader();
     }
-    const manifest = yield* tape.expect(member, MEMBERS.manifest, MAX_MANIFEST_BYTES);
-    const checksum = yield* tape.expect(yield* tape.header(), MEMBERS.checksum, BLOCK_BYTES);
-    yield* tape.zeros(END_BYTES);
-    const isWhole =
-      tape.position === stat.size && decodeUtf8(checksum) === checksumText(digestOf(manifest));
-    if (!isWhole) throw altered(name);
+    const manifest = yield* archive.readExpected(member, MEMBERS.manifest, MAX_MANIFEST_BYTES);
+    const checksum = yield* archive.readExpected(
+      yield* archive.readHeader(),
+      MEMBERS.checksum,
+      BLOCK_BYTES,
+    );
+    yield* archive.skipZeros(END_BYTES);
+    const isIntact =
+      archive.position === stat.size && decodeUtf8(checksum) === checksumText(digestOf(manifest));
+    if (!isIntact) throw damagedPlanError(name);
     return manifest;
   });
 
   if (conflictReasonOf(stat, yield* io.stat(path)))
-    throw invalidPlan(name, 'changed while it was read');
+    throw invalidPlanError(name, 'changed while it was read');
   return { manifest: parseManifest(name, bytes, sizes), contents };
 }
 
@@ -79,24 +87,25 @@ export function* isUndoPlan(io: TaskFs, path: string): Task<boolean> {
   const start = new Uint8Array(3 * BLOCK_BYTES);
   yield* withHandle(yield* openReader(io, path, false), (reader) => readFully(reader, start, 0));
   const [first, second] = [0, 2].map((at) =>
-    memberOf(start.slice(at * BLOCK_BYTES, (at + 1) * BLOCK_BYTES)),
+    decodeHeader(start.slice(at * BLOCK_BYTES, (at + 1) * BLOCK_BYTES)),
   );
   return first?.name === MEMBERS.version && second?.name === MEMBERS.undo;
 }
 
-function* checkVersion(tape: Tape, name: string): Task {
-  const first = tape.size < BLOCK_BYTES ? undefined : yield* tape.header();
-  if (first?.name !== MEMBERS.version) throw invalidPlan(name, 'is not a plan that treeport saved');
-  const text = decodeUtf8(yield* tape.expect(first, MEMBERS.version, BLOCK_BYTES)) ?? '';
+function* checkVersion(archive: ArchiveReader, name: string): Task {
+  const first = archive.size < BLOCK_BYTES ? undefined : yield* archive.readHeader();
+  if (first?.name !== MEMBERS.version)
+    throw invalidPlanError(name, 'is not a plan that treeport saved');
+  const text = decodeUtf8(yield* archive.readExpected(first, MEMBERS.version, BLOCK_BYTES)) ?? '';
   const version = parseInt(text, 10);
-  if (text !== versionText(version) || !(version >= 1)) throw altered(name);
+  if (text !== versionText(version) || !(version >= 1)) throw damagedPlanError(name);
   if (version <= FORMAT_VERSION) return;
-  const fault = `has format ${version}, and this treeport reads up to ${FORMAT_VERSION}: upgrade it`;
-  throw invalidPlan(name, fault, 'NEWER_PLAN');
+  const problem = `has format ${version}, and this treeport reads up to ${FORMAT_VERSION}: upgrade it`;
+  throw invalidPlanError(name, problem, 'NEWER_PLAN');
 }
 
 /** Reads an archive in order, through a buffer, since most members are small. */
-class Tape {
+class ArchiveReader {
   position = 0;
   readonly size: number;
   readonly #reader: PositionalReader;
@@ -111,41 +120,42 @@ class Tape {
     this.#buffer = new Uint8Array(Math.min(size, CHUNK_BYTES));
   }
 
-  *header(): Task<Member | undefined> {
-    return memberOf(yield* this.#bytes(BLOCK_BYTES));
+  *readHeader(): Task<TarMember | undefined> {
+    return decodeHeader(yield* this.#readBytes(BLOCK_BYTES));
   }
 
-  *expect(member: Member | undefined, name: string, maxBytes: number): Task<Uint8Array> {
-    if (member?.name !== name || member.size > maxBytes) throw altered(this.#name);
-    return yield* this.body(member.size);
+  *readExpected(member: TarMember | undefined, name: string, maxBytes: number): Task<Uint8Array> {
+    if (member?.name !== name || member.size > maxBytes) throw damagedPlanError(this.#name);
+    return yield* this.readBody(member.size);
   }
 
-  *body(size: number): Task<Uint8Array> {
-    const bytes = yield* this.#bytes(size);
-    yield* this.zeros(paddingOf(size));
+  *readBody(size: number): Task<Uint8Array> {
+    const bytes = yield* this.#readBytes(size);
+    yield* this.skipZeros(paddingOf(size));
     return bytes;
   }
 
-  *digest(size: number): Task<string> {
+  *hashBody(size: number): Task<string> {
     const digest = createHasher();
-    yield* this.#pass(size, (piece) => digest.add(piece));
-    yield* this.zeros(paddingOf(size));
+    yield* this.#consume(size, (chunk) => digest.add(chunk));
+    yield* this.skipZeros(paddingOf(size));
     return digest.finish();
   }
 
-  *zeros(count: number): Task {
-    if ((yield* this.#bytes(count)).some((byte) => byte !== 0)) throw altered(this.#name);
+  *skipZeros(count: number): Task {
+    if ((yield* this.#readBytes(count)).some((byte) => byte !== 0))
+      throw damagedPlanError(this.#name);
   }
 
-  *#bytes(count: number): Task<Uint8Array> {
+  *#readBytes(count: number): Task<Uint8Array> {
     // A header may claim any size. No more is set aside than the file can hold.
     const bytes = new Uint8Array(Math.min(count, this.size - this.position));
     const start = this.position;
-    yield* this.#pass(count, (piece) => bytes.set(piece, this.position - start));
+    yield* this.#consume(count, (chunk) => bytes.set(chunk, this.position - start));
     return bytes;
   }
 
-  *#pass(count: number, use: (piece: Uint8Array) => void): Task {
+  *#consume(count: number, use: (chunk: Uint8Array) => void): Task {
     const end = this.position + count;
     while (this.position < end) {
       if (this.#unread.length === 0 && end <= this.size)
@@ -154,11 +164,11 @@ class Tape {
           yield* readFully(this.#reader, this.#buffer, this.position),
         );
       if (this.#unread.length === 0 || end > this.size)
-        throw invalidPlan(this.#name, 'is cut short');
-      const piece = this.#unread.subarray(0, end - this.position);
-      use(piece);
-      this.position += piece.length;
-      this.#unread = this.#unread.subarray(piece.length);
+        throw invalidPlanError(this.#name, 'is cut short');
+      const chunk = this.#unread.subarray(0, end - this.position);
+      use(chunk);
+      this.position += chunk.length;
+      this.#unread = this.#unread.subarray(chunk.length);
     }
   }
 }

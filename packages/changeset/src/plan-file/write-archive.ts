@@ -29,82 +29,90 @@ import {
 } from './format.ts';
 import { parseManifest } from './manifest.ts';
 import { isUndoPlan } from './read-archive.ts';
-import { END_BYTES, headerOf, paddingOf } from './tar.ts';
+import { encodeHeader, END_BYTES, paddingOf } from './tar.ts';
 
 /** It holds the bytes of files that may be private. */
 const PLAN_MODE = 0o600;
 
-type Write = (bytes: Uint8Array) => Task;
+type WriteChunk = (bytes: Uint8Array) => Task;
 
 /** Stores a file of this size, whose bytes `feed` hands over, and gives their digest. */
-export type Store = (size: number, feed: (write: Write) => Task) => Task<string>;
+export type StoreContent = (size: number, feed: (write: WriteChunk) => Task) => Task<string>;
 
-export interface Destination {
+export interface ArchiveDestination {
   readonly side: Endpoint;
   readonly path: string;
   readonly isUndo: boolean;
 }
 
 /** Writes a plan whole or not at all, and flushes it. `compose` stores its files, and then lists them. */
-export function* writeArchive(to: Destination, compose: (store: Store) => Task<Manifest>): Task {
-  const { side, path } = to;
-  const { io } = side;
-  yield* refuseTaken(to);
-  const temporaries = new CommitTempNames();
-  const directory = parentPath(yield* normalizePath(side, path));
-  const temporary = joinPath(directory, temporaries.next(side));
+export function* writeArchive(
+  to: ArchiveDestination,
+  compose: (store: StoreContent) => Task<Manifest>,
+): Task {
+  const { side: endpoint, path } = to;
+  const { io } = endpoint;
+  yield* assertReplaceable(to);
+  const tempNames = new CommitTempNames();
+  const directory = parentPath(yield* normalizePath(endpoint, path));
+  const tempPath = joinPath(directory, tempNames.next(endpoint));
   try {
-    yield* writingTo(io, temporary, (write) => writeMembers(to, write, compose));
-    if (io.flush) yield* io.flush(temporary);
-    yield* refuseTaken(to);
-    yield* io.rename(temporary, path);
+    yield* writeBuffered(io, tempPath, (write) => writeMembers(to, write, compose));
+    if (io.flush) yield* io.flush(tempPath);
+    yield* assertReplaceable(to);
+    yield* io.rename(tempPath, path);
     if (io.flush) yield* io.flush(directory);
   } catch (error) {
-    yield* removeTempFile(io, temporary);
-    throw failed(error) && error.path === temporary
+    yield* removeTempFile(io, tempPath);
+    throw failed(error) && error.path === tempPath
       ? wrapError(error, error.operation, path)
       : error;
   } finally {
-    temporaries.release();
+    tempNames.release();
   }
 }
 
-function* refuseTaken({ side: { io }, path, isUndo }: Destination): Task {
-  const found = yield* statIfExists(io.lstat(path));
-  if (!found) return;
-  if (found.type === 'directory') throw new FileSystemError('EISDIR', 'writeFile', path);
+function* assertReplaceable({ side: { io }, path, isUndo }: ArchiveDestination): Task {
+  const existing = yield* statIfExists(io.lstat(path));
+  if (!existing) return;
+  if (existing.type === 'directory') throw new FileSystemError('EISDIR', 'writeFile', path);
   let reason: string | undefined;
   if (isUndo)
     reason = 'an undo plan replaces no file, which may be the only way back from an earlier commit';
-  else if (found.type === 'other') reason = 'a plan must be saved to a regular file';
-  else if (found.type === 'file' && (yield* isUndoPlan(io, path)))
+  else if (existing.type === 'other') reason = 'a plan must be saved to a regular file';
+  else if (existing.type === 'file' && (yield* isUndoPlan(io, path)))
     reason = 'that is an undo plan, which may be the only way back from an earlier commit';
   if (reason) throw new FileSystemError('EEXIST', 'writeFile', path, { reason });
 }
 
 function* writeMembers(
-  { path, isUndo }: Destination,
-  write: Write,
-  compose: (store: Store) => Task<Manifest>,
+  { path, isUndo }: ArchiveDestination,
+  write: WriteChunk,
+  compose: (store: StoreContent) => Task<Manifest>,
 ): Task {
-  function* member(name: string, size: number, feed: (write: Write) => Task): Task<string> {
+  function* writeMember(
+    name: string,
+    size: number,
+    feed: (write: WriteChunk) => Task,
+  ): Task<string> {
     const digest = createHasher();
-    yield* write(headerOf({ name, size }));
-    yield* feed((piece) => {
-      digest.add(piece);
-      return write(piece);
+    yield* write(encodeHeader({ name, size }));
+    yield* feed((chunk) => {
+      digest.add(chunk);
+      return write(chunk);
     });
     yield* write(new Uint8Array(paddingOf(size)));
     return digest.finish();
   }
-  const whole = (name: string, bytes: Uint8Array) => member(name, bytes.length, (to) => to(bytes));
+  const writeWholeMember = (name: string, bytes: Uint8Array) =>
+    writeMember(name, bytes.length, (to) => to(bytes));
 
-  yield* whole(MEMBERS.version, toBytes(versionText(FORMAT_VERSION)));
-  if (isUndo) yield* whole(MEMBERS.undo, new Uint8Array(0));
+  yield* writeWholeMember(MEMBERS.version, toBytes(versionText(FORMAT_VERSION)));
+  if (isUndo) yield* writeWholeMember(MEMBERS.undo, new Uint8Array(0));
   let count = 0;
   const stored = new Map<string, number>();
   const manifest = yield* compose(function* (size, feed) {
-    const digest = yield* member(MEMBERS.content(count++), size, feed);
+    const digest = yield* writeMember(MEMBERS.content(count++), size, feed);
     stored.set(digest, size);
     return digest;
   });
@@ -115,23 +123,26 @@ function* writeMembers(
   }
   // An undo plan that turns out to be unreadable would do so too late.
   parseManifest(path, bytes, stored);
-  yield* whole(MEMBERS.checksum, toBytes(checksumText(yield* whole(MEMBERS.manifest, bytes))));
+  yield* writeWholeMember(
+    MEMBERS.checksum,
+    toBytes(checksumText(yield* writeWholeMember(MEMBERS.manifest, bytes))),
+  );
   yield* write(new Uint8Array(END_BYTES));
 }
 
 /** Gathers small writes into large ones. Without `open`, the whole file is gathered. */
-function* writingTo(io: TaskFs, path: string, produce: (write: Write) => Task): Task {
+function* writeBuffered(io: TaskFs, path: string, produce: (write: WriteChunk) => Task): Task {
   let buffer = new Uint8Array(CHUNK_BYTES);
   let used = 0;
 
-  function gathering(whenFull: () => Task): Write {
+  function bufferedWriter(whenFull: () => Task): WriteChunk {
     return function* (bytes) {
       for (let done = 0; done < bytes.length;) {
         if (used === buffer.length) yield* whenFull();
-        const piece = bytes.subarray(done, done + buffer.length - used);
-        buffer.set(piece, used);
-        used += piece.length;
-        done += piece.length;
+        const chunk = bytes.subarray(done, done + buffer.length - used);
+        buffer.set(chunk, used);
+        used += chunk.length;
+        done += chunk.length;
       }
     };
   }
@@ -143,16 +154,16 @@ function* writingTo(io: TaskFs, path: string, produce: (write: Write) => Task): 
 
   const options = { mode: PLAN_MODE, exclusive: true };
   if (!io.open) {
-    yield* produce(gathering(grow));
+    yield* produce(bufferedWriter(grow));
     return yield* io.writeFile(path, buffer.subarray(0, used), options);
   }
   yield* io.writeFile(path, '', options);
   yield* withHandle(yield* io.open(path, 'w'), function* (handle) {
-    function* empty(): Task {
+    function* flushBuffer(): Task {
       yield* handle.write(buffer.subarray(0, used));
       used = 0;
     }
-    yield* produce(gathering(empty));
-    yield* empty();
+    yield* produce(bufferedWriter(flushBuffer));
+    yield* flushBuffer();
   });
 }

@@ -3,7 +3,8 @@ import { oldPathsOf, type AncestorPrecondition, type Plan } from './plan.ts';
 
 /** The directories above a path, innermost first. */
 export function* ancestorsOf(path: string, roots: readonly string[]): Generator<string, undefined> {
-  for (let at = path; !roots.includes(at) && parentPath(at) !== at;) yield (at = parentPath(at));
+  for (let current = path; !roots.includes(current) && parentPath(current) !== current;)
+    yield (current = parentPath(current));
 }
 
 /** The path and the directories above it, as far as they are not known yet. Outermost first. */
@@ -14,9 +15,9 @@ export function unknownPathsTo(
 ): string[] {
   if (known.has(path)) return [];
   const unknown = [path];
-  for (const above of ancestorsOf(path, roots)) {
-    if (known.has(above)) break;
-    unknown.push(above);
+  for (const ancestor of ancestorsOf(path, roots)) {
+    if (known.has(ancestor)) break;
+    unknown.push(ancestor);
   }
   return unknown.reverse();
 }
@@ -28,7 +29,7 @@ export function isAtOrBelow(
   roots: readonly string[],
 ): boolean {
   if (paths.size === 0) return false;
-  return paths.has(path) || [...ancestorsOf(path, roots)].some((above) => paths.has(above));
+  return paths.has(path) || [...ancestorsOf(path, roots)].some((ancestor) => paths.has(ancestor));
 }
 
 /** The paths, and every directory above them. */
@@ -36,9 +37,9 @@ export function withAncestors(paths: Iterable<string>, roots: readonly string[])
   const all = new Set<string>();
   for (const path of paths) {
     all.add(path);
-    for (const above of ancestorsOf(path, roots)) {
-      if (all.has(above)) break;
-      all.add(above);
+    for (const ancestor of ancestorsOf(path, roots)) {
+      if (all.has(ancestor)) break;
+      all.add(ancestor);
     }
   }
   return all;
@@ -47,12 +48,12 @@ export function withAncestors(paths: Iterable<string>, roots: readonly string[])
 /** Of the plan's ways, those that some step needs. */
 export function neededAncestors({
   steps,
-  ancestors: ways,
+  ancestors,
   roots,
 }: Pick<Plan, 'steps' | 'ancestors' | 'roots'>): AncestorPrecondition[] {
   const parents = steps
     .flatMap(oldPathsOf)
     .flatMap((path) => ancestorsOf(path, roots).next().value ?? []);
   const needed = withAncestors(parents, roots);
-  return ways.filter(({ path }) => needed.has(path));
+  return ancestors.filter(({ path }) => needed.has(path));
 }

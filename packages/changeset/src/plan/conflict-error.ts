@@ -1,7 +1,7 @@
 import { recogniseAcrossBuilds, TreeportError } from '@treeport/fs';
 import type { Conflict } from './plan.ts';
 
-const PATHS_SHOWN = 10;
+const MAX_PATHS_SHOWN = 10;
 
 /** A commit that changed nothing because the base has changed under it. Its code is `CONFLICT`. */
 export class ConflictError extends TreeportError {
@@ -15,18 +15,15 @@ export class ConflictError extends TreeportError {
   /** The same, each with its reason. */
   readonly conflicts: readonly Conflict[];
 
-  constructor(given: readonly (string | Conflict)[], undone = 'committed') {
-    const conflicts = given.map((each): Conflict =>
-      typeof each === 'string' ? { path: each, reason: 'modified' } : each,
+  constructor(items: readonly (string | Conflict)[], verb = 'committed') {
+    const conflicts = items.map((item): Conflict =>
+      typeof item === 'string' ? { path: item, reason: 'modified' } : item,
     );
     const shown = conflicts
-      .slice(0, PATHS_SHOWN)
+      .slice(0, MAX_PATHS_SHOWN)
       .map(({ path, reason }) => `'${path}' (${reason})`);
     if (conflicts.length > shown.length) shown.push(`and ${conflicts.length - shown.length} more`);
-    super(
-      'CONFLICT',
-      `Nothing was ${undone}, because these have changed since: ${shown.join(', ')}`,
-    );
+    super('CONFLICT', `Nothing was ${verb}, because these have changed since: ${shown.join(', ')}`);
     this.paths = conflicts.map(({ path }) => path);
     this.conflicts = conflicts;
   }

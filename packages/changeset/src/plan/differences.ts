@@ -25,7 +25,7 @@ import {
 } from './plan.ts';
 
 /** What lies at a path once a plan is carried out. */
-export interface After {
+export interface EntryState {
   readonly stat: Stat;
   /** The entry of the base that it is, unless it is created. */
   readonly origin?: Precondition;
@@ -40,7 +40,7 @@ export interface Difference {
   before?: Precondition;
   /** The step that takes the old entry away: its own, or the move of a directory above it. */
   departure?: RemoveStep | MoveStep;
-  after?: After;
+  after?: EntryState;
 }
 
 /** The entries of a directory of the base. */
@@ -50,35 +50,35 @@ export type BaseLister = (
 
 /** A plan path by path, sorted, with all that moves along with a directory spelt out. */
 export function* differencesOf(plan: Plan, list: BaseLister): Task<Difference[]> {
-  return (yield* pathsOf(plan, list)).filter(isReal);
+  return (yield* allDifferencesOf(plan, list)).filter(isEffective);
 }
 
 /** The same, with the files that end where they began. */
-export function* pathsOf(plan: Plan, list: BaseLister): Task<Difference[]> {
-  const all = new Map<string, Difference>();
-  const at = (path: string) => all.get(path) ?? all.set(path, { path }).get(path)!;
-  const departures = vacatedPathsOf(plan);
+export function* allDifferencesOf(plan: Plan, list: BaseLister): Task<Difference[]> {
+  const byPath = new Map<string, Difference>();
+  const differenceAt = (path: string) => byPath.get(path) ?? byPath.set(path, { path }).get(path)!;
+  const vacated = vacatedPathsOf(plan);
 
-  function move(step: MoveStep, origin: Precondition, path: string): void {
-    Object.assign(at(origin.path), { before: origin, departure: step });
-    at(path).after = { stat: origin.stat, origin, step };
+  function recordMove(step: MoveStep, origin: Precondition, path: string): void {
+    Object.assign(differenceAt(origin.path), { before: origin, departure: step });
+    differenceAt(path).after = { stat: origin.stat, origin, step };
   }
 
   for (const step of plan.steps) {
     if (step.kind === 'remove')
-      Object.assign(at(step.expected.path), { before: step.expected, departure: step });
-    if (step.kind === 'create') at(step.path).after = { stat: step.stat, step };
+      Object.assign(differenceAt(step.expected.path), { before: step.expected, departure: step });
+    if (step.kind === 'create') differenceAt(step.path).after = { stat: step.stat, step };
     if (step.kind === 'link')
-      at(step.path).after = { stat: step.expected.stat, origin: step.expected, step };
+      differenceAt(step.path).after = { stat: step.expected.stat, origin: step.expected, step };
     if (step.kind !== 'move') continue;
-    move(step, step.expected, step.path);
+    recordMove(step, step.expected, step.path);
     const directories =
       step.expected.stat.type === 'directory' ? [[step.expected.path, step.path] as const] : [];
     for (const [from, to] of directories) {
       for (const [name, stat] of yield* list(from)) {
         const [path, moved] = [joinPath(from, name), joinPath(to, name)];
-        if (departures.has(path)) continue;
-        move(step, { path, stat }, moved);
+        if (vacated.has(path)) continue;
+        recordMove(step, { path, stat }, moved);
         if (stat.type === 'directory') directories.push([path, moved]);
       }
     }
@@ -86,17 +86,17 @@ export function* pathsOf(plan: Plan, list: BaseLister): Task<Difference[]> {
 
   for (const adjust of plan.steps) {
     if (adjust.kind !== 'adjust') continue;
-    const { expected: was, path, attributes } = adjust;
-    const difference = at(path);
-    if (!difference.after) at(was.path).before = was;
-    const { origin = was, step } = difference.after ?? {};
-    difference.after = { stat: statWith(was.stat, attributes), origin, step, adjust };
+    const { expected, path, attributes } = adjust;
+    const difference = differenceAt(path);
+    if (!difference.after) differenceAt(expected.path).before = expected;
+    const { origin = expected, step } = difference.after ?? {};
+    difference.after = { stat: statWith(expected.stat, attributes), origin, step, adjust };
   }
-  return [...all.values()].sort((a, b) => compareText(a.path, b.path));
+  return [...byPath.values()].sort((a, b) => compareText(a.path, b.path));
 }
 
 /** A file may have come back to its path by way of two moves. */
-function isReal({ path, after }: Difference): boolean {
+function isEffective({ path, after }: Difference): boolean {
   return (
     after?.origin?.path !== path || after.adjust !== undefined || after.stat.type === 'directory'
   );
@@ -115,18 +115,18 @@ export function formerPathOf({ path, after }: Difference): string | undefined {
 }
 
 /** The bytes of the file that lies there afterwards. */
-export function contentOf({ step, origin }: After): Content {
+export function contentOf({ step, origin }: EntryState): Content {
   return step?.kind === 'create' ? step.content! : { endpointIndex: 0, ...origin! };
 }
 
-export function* targetOf(io: TaskFs, { step, origin }: After): Task<string> {
+export function* symlinkTargetOf(io: TaskFs, { step, origin }: EntryState): Task<string> {
   if (step?.kind === 'create') return step.target!;
   return yield* requireOperation(io, 'readlink', origin!.path)(origin!.path);
 }
 
 /** An entry of the base that stays as it is. */
-export function unchanged(found: Precondition): After {
-  return { stat: found.stat, origin: found };
+export function stateOfBaseEntry(entry: Precondition): EntryState {
+  return { stat: entry.stat, origin: entry };
 }
 
 export function changesAt({ path, before, after }: Difference): Change[] {
@@ -144,18 +144,18 @@ export function changesAt({ path, before, after }: Difference): Change[] {
 // A moved directory is one step, and what is below it is listed only when someone asks what changes.
 
 /** Lists the base as it is now. What it will not show is left out, unless that must not happen. */
-export function baseListerOf(io: TaskFs, mustSeeAll = false): BaseLister {
-  function* ifVisible<T>(task: Task<T>): Task<T | undefined> {
+export function baseListerOf(io: TaskFs, mustListAll = false): BaseLister {
+  function* ifAccessible<T>(task: Task<T>): Task<T | undefined> {
     const outcome = yield* attempt(task);
     if (!failed(outcome)) return outcome;
-    if (isMissing(outcome) || (outcome.code === 'EACCES' && !mustSeeAll)) return undefined;
+    if (isMissing(outcome) || (outcome.code === 'EACCES' && !mustListAll)) return undefined;
     throw outcome;
   }
 
   return function* (directory) {
     const entries: [string, Stat][] = [];
-    for (const { name } of (yield* ifVisible(io.readdir(directory))) ?? []) {
-      const stat = yield* ifVisible(io.lstat(joinPath(directory, name)));
+    for (const { name } of (yield* ifAccessible(io.readdir(directory))) ?? []) {
+      const stat = yield* ifAccessible(io.lstat(joinPath(directory, name)));
       if (stat) entries.push([name, stat]);
     }
     return entries;

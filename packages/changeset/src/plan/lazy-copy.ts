@@ -16,44 +16,48 @@ import { checkPrecondition } from './preconditions.ts';
  * and no digest, so that later checks need not hash the file again.
  */
 export function* assertSourceUnchanged(
-  sides: readonly Endpoint[],
+  endpoints: readonly Endpoint[],
   source: ContentRef,
 ): Task<ContentRef> {
-  const { reason, now } = yield* checkPrecondition(sides, source, source.endpointIndex);
+  const { reason, now: current } = yield* checkPrecondition(
+    endpoints,
+    source,
+    source.endpointIndex,
+  );
   if (reason) throwErrno('ESTALE', `it is a copy of '${source.path}', which has changed since`);
-  return { ...source, stat: now!, digest: undefined };
+  return { ...source, stat: current!, digest: undefined };
 }
 
 /** Runs a task that reads the source. The first check keeps it from waiting on a FIFO in its place. */
 export function* readIfUnchanged<T>(
-  sides: readonly Endpoint[],
+  endpoints: readonly Endpoint[],
   source: ContentRef,
   reading: Task<T>,
 ) {
-  return yield* thenChecking(sides, yield* assertSourceUnchanged(sides, source), reading);
+  return yield* readThenVerify(endpoints, yield* assertSourceUnchanged(endpoints, source), reading);
 }
 
 /** As `openContent`, for a reader that returns no byte that was not copied. */
 export function* openLazyCopy(
-  sides: readonly Endpoint[],
+  endpoints: readonly Endpoint[],
   source: ContentRef,
-  jumps: boolean,
+  needsRandomAccess: boolean,
 ): Task<PositionalReader> {
-  const checked = yield* assertSourceUnchanged(sides, source);
-  const reader = yield* openContent(sides, source, jumps);
+  const checked = yield* assertSourceUnchanged(endpoints, source);
+  const reader = yield* openContent(endpoints, source, needsRandomAccess);
   return {
-    read: (buffer, position) => thenChecking(sides, checked, reader.read(buffer, position)),
+    read: (buffer, position) => readThenVerify(endpoints, checked, reader.read(buffer, position)),
     close: () => reader.close(),
   };
 }
 
-function* thenChecking<T>(
-  sides: readonly Endpoint[],
+function* readThenVerify<T>(
+  endpoints: readonly Endpoint[],
   source: ContentRef,
   reading: Task<T>,
 ): Task<T> {
   const outcome = yield* attempt(reading);
-  yield* assertSourceUnchanged(sides, source);
+  yield* assertSourceUnchanged(endpoints, source);
   if (failed(outcome)) throw outcome;
   return outcome;
 }

@@ -15,29 +15,29 @@ import {
  * since those old paths mean other files.
  */
 export function oldTargetPathsOf(plan: Plan): Map<TargetStep, string> {
-  const departures = vacatedPathsOf(plan);
-  const placements = plan.steps.filter(hasTarget);
+  const vacated = vacatedPathsOf(plan);
+  const targetSteps = plan.steps.filter(hasTarget);
   const newDirectories = new Map<string, TargetStep>();
-  for (const step of placements) if (isNewDirectory(step)) newDirectories.set(step.path, step);
-  const slots = new Map<TargetStep, string>();
+  for (const step of targetSteps) if (isNewDirectory(step)) newDirectories.set(step.path, step);
+  const oldTargets = new Map<TargetStep, string>();
 
-  function slotOf(step: TargetStep): string | undefined {
+  function resolve(step: TargetStep): string | undefined {
     if (step.oldTargetPath !== undefined) return step.oldTargetPath;
     const directory = newDirectories.get(parentPath(step.path));
-    const above = directory && slots.get(directory);
-    if (above === undefined) return undefined;
-    const departure = departures.get(above);
-    const isSamePlace =
-      !departure || (departure.kind === 'remove' && typeOf(departure) === 'directory');
-    return isSamePlace ? joinPath(above, baseName(step.path)) : undefined;
+    const oldParent = directory && oldTargets.get(directory);
+    if (oldParent === undefined) return undefined;
+    const vacatingStep = vacated.get(oldParent);
+    const isSameDirectory =
+      !vacatingStep || (vacatingStep.kind === 'remove' && typeOf(vacatingStep) === 'directory');
+    return isSameDirectory ? joinPath(oldParent, baseName(step.path)) : undefined;
   }
 
   const outermostFirst = [...newDirectories.values()].sort((a, b) => a.path.length - b.path.length);
-  for (const step of [...outermostFirst, ...placements]) {
-    const slot = slotOf(step);
-    if (slot !== undefined) slots.set(step, slot);
+  for (const step of [...outermostFirst, ...targetSteps]) {
+    const oldTargetPath = resolve(step);
+    if (oldTargetPath !== undefined) oldTargets.set(step, oldTargetPath);
   }
-  return slots;
+  return oldTargets;
 }
 
 /** Whether the step makes a directory, as opposed to moving one with all that it holds. */
@@ -47,8 +47,8 @@ export function isNewDirectory(step: TargetStep): boolean {
 
 /** The old paths that a plan changes, fills or has a known conflict at. */
 export function touchedPathsOf(plan: Plan): string[] {
-  const disputed = plan.knownConflicts.map(({ path }) => path);
-  return [...plan.steps.flatMap(oldPathsOf), ...oldTargetPathsOf(plan).values(), ...disputed];
+  const conflicting = plan.knownConflicts.map(({ path }) => path);
+  return [...plan.steps.flatMap(oldPathsOf), ...oldTargetPathsOf(plan).values(), ...conflicting];
 }
 
 /** Pairs of paths, where what is below the first goes to the same place below the second. */
@@ -71,11 +71,11 @@ export class MoveMap {
 
   /** Where the path ends up. */
   apply(path: string): string {
-    return this.each(path)[0] ?? path;
+    return this.candidates(path)[0] ?? path;
   }
 
   /** Where each move at or above the path would take it, innermost first. */
-  each(path: string): string[] {
+  candidates(path: string): string[] {
     if (this.#targets.size === 0) return [];
     return [path, ...ancestorsOf(path, this.#roots)].flatMap((from) => {
       const to = this.#targets.get(from);

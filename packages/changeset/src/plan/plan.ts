@@ -125,8 +125,8 @@ export function hasTarget(step: Step): step is TargetStep {
 }
 
 /** Whether it takes the place of a name that differs in case, on a drive that ignores that. */
-export function isCaseRename({ path, oldTargetPath: slot }: StepTarget): boolean {
-  return slot !== undefined && baseName(slot) !== baseName(path);
+export function isCaseRename({ path, oldTargetPath }: StepTarget): boolean {
+  return oldTargetPath !== undefined && baseName(oldTargetPath) !== baseName(path);
 }
 
 export function typeOf(step: Step): Stat['type'] {
@@ -148,18 +148,18 @@ export function sourceOf(step: Step): ContentRef | undefined {
 }
 
 /** The same, if that is a file of the base. */
-export function originalOf(step: Step): ContentRef | undefined {
+export function baseSourceOf(step: Step): ContentRef | undefined {
   const source = sourceOf(step);
   return source?.endpointIndex === 0 ? source : undefined;
 }
 
 /** The steps that take an entry from its old path, by that path. */
 export function vacatedPathsOf({ steps }: Plan): Map<string, RemoveStep | MoveStep> {
-  const departures = new Map<string, RemoveStep | MoveStep>();
+  const vacated = new Map<string, RemoveStep | MoveStep>();
   for (const step of steps) {
-    if (step.kind === 'remove' || step.kind === 'move') departures.set(step.expected.path, step);
+    if (step.kind === 'remove' || step.kind === 'move') vacated.set(step.expected.path, step);
   }
-  return departures;
+  return vacated;
 }
 
 /** The same for two looks at a file that has not changed in between. */
@@ -168,12 +168,12 @@ export function versionKeyOf({ path, stat }: Precondition): string {
 }
 
 export function definedAttributes(attributes: Attributes): Attributes {
-  const given: Record<string, number> = {};
+  const defined: Record<string, number> = {};
   for (const key in attributes) {
     const value = attributes[key as keyof Attributes];
-    if (value !== undefined) given[key] = value;
+    if (value !== undefined) defined[key] = value;
   }
-  return given;
+  return defined;
 }
 
 /** The attributes that an entry does not have yet. */

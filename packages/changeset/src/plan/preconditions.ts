@@ -22,11 +22,11 @@ import {
 } from './plan.ts';
 
 /** More than the coarsest clock of a storage, which is FAT's. */
-const RACY_MS = 2500;
+const RACY_WINDOW_MS = 2500;
 
 /** Whether a file changed so lately that a coarse clock may give its next change the same times. */
-export function isRacyAt(now: number, { mtimeMs, ctimeMs = mtimeMs }: Stat): boolean {
-  return Math.abs(now - ctimeMs) < RACY_MS;
+export function isRacyAt(current: number, { mtimeMs, ctimeMs = mtimeMs }: Stat): boolean {
+  return Math.abs(current - ctimeMs) < RACY_WINDOW_MS;
 }
 
 /** What a look at the base found. */
@@ -39,99 +39,119 @@ export interface PreconditionResult {
 
 /** Checks every precondition of a plan. What `isOwn` is the commit's own doing, and no conflict. */
 export function* checkPreconditions(
-  job: BoundPlan,
+  bound: BoundPlan,
   isOwn: (path: string) => boolean = () => false,
 ): Task<PreconditionResult> {
-  const { plan, endpoints: sides } = job;
-  const { io } = sides[0];
-  const departures = vacatedPathsOf(plan);
+  const { plan, endpoints } = bound;
+  const { io } = endpoints[0];
+  const vacated = vacatedPathsOf(plan);
   const reasons = new Map(plan.knownConflicts.map(({ path, reason }) => [path, reason]));
   const resaved = new Map<string, Stat>();
   const checked = new Map<string, Stat>();
 
-  function* expect(found: Precondition, side = 0): Task<boolean> {
-    const { path, stat } = found;
-    if (side === 0 && checked.get(path) === stat) return !reasons.has(path);
-    if (side === 0) checked.set(path, stat);
-    const { reason, now } = yield* checkPrecondition(sides, found, side);
-    if (!reason && conflictReasonOf(stat, now)) resaved.set(path, now!);
+  function* check(precondition: Precondition, endpointIndex = 0): Task<boolean> {
+    const { path, stat } = precondition;
+    if (endpointIndex === 0 && checked.get(path) === stat) return !reasons.has(path);
+    if (endpointIndex === 0) checked.set(path, stat);
+    const { reason, now: current } = yield* checkPrecondition(
+      endpoints,
+      precondition,
+      endpointIndex,
+    );
+    if (!reason && conflictReasonOf(stat, current)) resaved.set(path, current!);
     if (reason) reasons.set(path, reason);
     return !reason;
   }
 
-  function* expectNoMore(directory: string): Task {
+  function* checkNoExtraChildren(directory: string): Task {
     for (const { name } of yield* io.readdir(directory)) {
       const path = joinPath(directory, name);
-      if (!departures.has(path) && !known.has(path) && !isOwn(path)) reasons.set(path, 'created');
+      if (!vacated.has(path) && !adjusted.has(path) && !isOwn(path)) reasons.set(path, 'created');
     }
   }
 
-  const known = new Set(
+  const adjusted = new Set(
     plan.steps.flatMap((step) => (step.kind === 'adjust' ? step.expected.path : [])),
   );
-  for (const way of plan.ancestors) yield* expect(way);
+  for (const ancestor of plan.ancestors) yield* check(ancestor);
   for (const step of plan.steps) {
     if (step.kind !== 'create') {
-      const isEmptied = step.kind === 'adjust' ? step.isRecreated : step.kind === 'remove';
-      const holds = yield* expect(step.expected);
-      if (holds && isEmptied && step.expected.stat.type === 'directory')
-        yield* expectNoMore(step.expected.path);
+      const mustBeEmpty = step.kind === 'adjust' ? step.isRecreated : step.kind === 'remove';
+      const isMet = yield* check(step.expected);
+      if (isMet && mustBeEmpty && step.expected.stat.type === 'directory')
+        yield* checkNoExtraChildren(step.expected.path);
     }
     const source = sourceOf(step);
-    if (source) yield* expect(source, source.endpointIndex);
-    const slot = hasTarget(step) ? step.oldTargetPath : undefined;
-    if (slot === undefined || departures.has(slot) || isOwn(slot)) continue;
-    if (yield* statIfExists(io.lstat(slot))) reasons.set(slot, 'created');
+    if (source) yield* check(source, source.endpointIndex);
+    const oldTargetPath = hasTarget(step) ? step.oldTargetPath : undefined;
+    if (oldTargetPath === undefined || vacated.has(oldTargetPath) || isOwn(oldTargetPath)) continue;
+    if (yield* statIfExists(io.lstat(oldTargetPath))) reasons.set(oldTargetPath, 'created');
   }
   const conflicts = [...reasons].map(([path, reason]) => ({ path, reason }));
   return { conflicts: conflicts.sort((a, b) => compareText(a.path, b.path)), resaved };
 }
 
 /** Checks one precondition. With no `reason` it holds, though the same bytes may have been saved again. */
-export function* checkPrecondition(sides: readonly Endpoint[], found: Precondition, side: number) {
-  const { path, stat, digest } = found;
-  const { io } = sides[side]!;
-  const seen = yield* statIfExists(side === 0 ? io.lstat(path) : io.stat(path));
-  const now = seen && (yield* withStableInode(io, path, stat, seen));
-  let reason = conflictReasonOf(stat, now);
-  const isInDoubt = reason ? reason === 'modified' && mayBeResaved(stat, now!) : found.isRacy;
-  if (isInDoubt && digest !== undefined) {
-    const present = yield* attempt(
-      digestOfContent(sides, { endpointIndex: side, path, stat: now! }),
+export function* checkPrecondition(
+  endpoints: readonly Endpoint[],
+  precondition: Precondition,
+  endpointIndex: number,
+) {
+  const { path, stat, digest } = precondition;
+  const { io } = endpoints[endpointIndex]!;
+  const rawStat = yield* statIfExists(endpointIndex === 0 ? io.lstat(path) : io.stat(path));
+  const current = rawStat && (yield* withStableInode(io, path, stat, rawStat));
+  let reason = conflictReasonOf(stat, current);
+  const needsDigest = reason
+    ? reason === 'modified' && mayBeResaved(stat, current!)
+    : precondition.isRacy;
+  if (needsDigest && digest !== undefined) {
+    const currentDigest = yield* attempt(
+      digestOfContent(endpoints, { endpointIndex, path, stat: current! }),
     );
-    if (failed(present) && present.code !== 'EACCES') throw present;
-    if (!failed(present)) reason = present === digest ? undefined : 'modified';
+    if (failed(currentDigest) && currentDigest.code !== 'EACCES') throw currentDigest;
+    if (!failed(currentDigest)) reason = currentDigest === digest ? undefined : 'modified';
   }
-  return { reason, now };
+  return { reason, now: current };
 }
 
-export function* statIfExists(looking: Task<Stat>): Task<Stat | undefined> {
-  const stat = yield* attempt(looking);
+export function* statIfExists(statTask: Task<Stat>): Task<Stat | undefined> {
+  const stat = yield* attempt(statTask);
   if (failed(stat) && !isMissing(stat)) throw stat;
   return failed(stat) ? undefined : stat;
 }
 
 /** A directory need only be the same one: its time and mode change for reasons of their own. */
 export function conflictReasonOf(
-  then: Stat,
-  now: Stat | undefined,
+  expected: Stat,
+  current: Stat | undefined,
 ): Conflict['reason'] | undefined {
-  if (!now) return 'deleted';
-  if (then.type !== now.type) return 'replaced';
-  if (then.type === 'directory') return then.id === now.id ? undefined : 'replaced';
-  const isSame = then.id === now.id && then.ctimeMs === now.ctimeMs && then.mode === now.mode;
-  return isSame && hasSameSizeAndMtime(then, now) ? undefined : 'modified';
+  if (!current) return 'deleted';
+  if (expected.type !== current.type) return 'replaced';
+  if (expected.type === 'directory') return expected.id === current.id ? undefined : 'replaced';
+  const isSame =
+    expected.id === current.id &&
+    expected.ctimeMs === current.ctimeMs &&
+    expected.mode === current.mode;
+  return isSame && hasSameSizeAndMtime(expected, current) ? undefined : 'modified';
 }
 
 /** What can still be compared once a commit has linked or moved a file, which changes its ctime. */
-export function hasSameSizeAndMtime(then: Stat, now: Stat): boolean {
-  if (then.type !== now.type) return false;
-  if (then.type === 'directory') return true;
-  return then.size === now.size && (then.etag ?? then.mtimeMs) === (now.etag ?? now.mtimeMs);
+export function hasSameSizeAndMtime(expected: Stat, current: Stat): boolean {
+  if (expected.type !== current.type) return false;
+  if (expected.type === 'directory') return true;
+  return (
+    expected.size === current.size &&
+    (expected.etag ?? expected.mtimeMs) === (current.etag ?? current.mtimeMs)
+  );
 }
 
-function mayBeResaved(then: Stat, now: Stat): boolean {
-  return then.size === now.size && then.mode === now.mode && isSameOwner(then, now);
+function mayBeResaved(expected: Stat, current: Stat): boolean {
+  return (
+    expected.size === current.size &&
+    expected.mode === current.mode &&
+    isSameOwner(expected, current)
+  );
 }
 
 /** Stands in for a directory that paths may lead through but that the base will not describe. */

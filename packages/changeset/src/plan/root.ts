@@ -14,8 +14,11 @@ export interface RootChoice {
 export function* rootOf(io: TaskFs, plan: Plan, { root, preferred, fallback }: RootChoice) {
   if (root !== undefined) return { root: yield* futureRealPath(io, root), isAnchored: false };
   const cwd = yield* workingDirectoryOf(io);
-  const candidates = [preferred, cwd, fallback, ...plan.roots].filter((each) => each !== undefined);
-  const chosen = candidates.find((each) => firstOutside(each, plan) === undefined) ?? cwd ?? '/';
+  const candidates = [preferred, cwd, fallback, ...plan.roots].filter(
+    (candidate) => candidate !== undefined,
+  );
+  const chosen =
+    candidates.find((candidate) => firstPathOutside(candidate, plan) === undefined) ?? cwd ?? '/';
   return { root: chosen, isAnchored: chosen !== cwd };
 }
 
@@ -25,7 +28,7 @@ function* workingDirectoryOf(io: TaskFs): Task<string | undefined> {
 }
 
 /** The root itself may be made or removed, but not moved. The parents of a new one go without saying. */
-export function firstOutside(root: string, { steps }: Plan): string | undefined {
+export function firstPathOutside(root: string, { steps }: Plan): string | undefined {
   for (const step of steps) {
     const staysDirectory = typeOf(step) === 'directory' && step.kind !== 'move';
     if (staysDirectory && step.kind === 'create' && isWithin(step.path, root)) continue;

@@ -1,6 +1,6 @@
 // Turns a saved plan into the steps that take this base from where it stands to the plan's end.
 import { baseName, joinPath, type Content, type Stat, type Task } from '@treeport/fs';
-import { isSameState, keyOfState, type Entry } from '../plan-file/format.ts';
+import { isSameState, keyOfState, type ManifestEntry } from '../plan-file/format.ts';
 import { ancestorsOf, neededAncestors } from '../plan/ancestors.ts';
 import {
   isCaseRename,
@@ -10,276 +10,282 @@ import {
   type Step,
 } from '../plan/plan.ts';
 import { HIDDEN_DIRECTORY } from '../plan/preconditions.ts';
-import type { Outfitter } from './attribute-resolver.ts';
-import { isDirectory, type Seen, type Survey } from './base-scanner.ts';
-import { Lineage } from './file-matcher.ts';
-import type { Chart } from './manifest-index.ts';
-import type { Situation } from './recovery-state.ts';
+import type { AttributeResolver } from './attribute-resolver.ts';
+import { isDirectory, type BaseScanner, type ScannedEntry } from './base-scanner.ts';
+import { FileMatcher } from './file-matcher.ts';
+import type { ManifestIndex } from './manifest-index.ts';
+import type { RecoveryState } from './recovery-state.ts';
 
-export interface Materials {
-  readonly chart: Chart;
-  readonly survey: Survey;
-  readonly situation: Situation;
-  readonly outfitter: Outfitter;
+export interface ReconcilerContext {
+  readonly index: ManifestIndex;
+  readonly scanner: BaseScanner;
+  readonly recovery: RecoveryState;
+  readonly resolver: AttributeResolver;
   /** The plan's stored files, by digest. */
   readonly contents: ReadonlyMap<string, Content>;
   readonly canLink: boolean;
 }
 
 /** A new path, with the old path of the same place and what is there. */
-interface Place {
+interface Target {
   readonly path: string;
   readonly oldTargetPath: string | undefined;
-  readonly occupant: Seen | undefined;
+  readonly occupant: ScannedEntry | undefined;
   /** The directory that it is in. */
-  readonly around: Stat;
+  readonly parentStat: Stat;
 }
 
 export class Reconciler {
-  readonly #with: Materials;
-  readonly #lineage: Lineage;
+  readonly #context: ReconcilerContext;
+  readonly #matcher: FileMatcher;
   readonly #steps: Step[] = [];
   /** The directories of the result, by new path. One that is there already has an old path. */
   readonly #directories = new Map<string, { readonly old?: string; readonly stat: Stat }>();
   /** The old paths of all that stays or moves. */
   readonly #claimed = new Set<string>();
   /** What each file or link of the result is: an entry of the base, or a step that makes it. */
-  readonly #results = new Map<string, Seen | CreateStep>();
+  readonly #results = new Map<string, ScannedEntry | CreateStep>();
   /** After a kill, by the id of an entry of the base, the first name that it has in the result. */
-  readonly #firstNames = new Map<string | undefined, string>();
+  readonly #firstPathByInode = new Map<string | undefined, string>();
   /** The base's files and links by what they hold. */
-  readonly #holders = new Map<string, Seen[]>();
+  readonly #byContent = new Map<string, ScannedEntry[]>();
 
-  constructor(materials: Materials) {
-    this.#with = materials;
-    this.#lineage = new Lineage(materials.chart, materials.situation);
-    const { ours, borrowed, wholeMoves } = materials.situation;
-    for (const from of wholeMoves.values()) this.#claimed.add(from);
-    for (const seen of [...ours.values(), ...borrowed]) {
-      const key = keyOfState(seen.state);
-      if (!this.#holders.get(key)?.push(seen)) this.#holders.set(key, [seen]);
+  constructor(context: ReconcilerContext) {
+    this.#context = context;
+    this.#matcher = new FileMatcher(context.index, context.recovery);
+    const { managed, copyOnly, directoryMoves } = context.recovery;
+    for (const from of directoryMoves.values()) this.#claimed.add(from);
+    for (const scanned of [...managed.values(), ...copyOnly]) {
+      const key = keyOfState(scanned.state);
+      if (!this.#byContent.get(key)?.push(scanned)) this.#byContent.set(key, [scanned]);
     }
   }
 
   *plan(durable: boolean): Task<Plan> {
-    const { chart, survey, situation } = this.#with;
-    const open: [Entry, Place][] = [];
-    for (const entry of chart.entries) {
-      if (entry.after?.type === 'directory') yield* this.#directory(entry.path);
-      else if (entry.after) open.push([entry, yield* this.#placeOf(entry.path)]);
+    const { index, scanner, recovery } = this.#context;
+    const leaves: [ManifestEntry, Target][] = [];
+    for (const entry of index.entries) {
+      if (entry.after?.type === 'directory') yield* this.#planDirectory(entry.path);
+      else if (entry.after) leaves.push([entry, yield* this.#targetOf(entry.path)]);
     }
     // A file comes before its further names.
-    for (const areFurther of [false, true]) {
-      const due = open.filter(([{ sameAs }]) => (sameAs !== undefined) === areFurther);
+    for (const areExtraLinks of [false, true]) {
+      const batch = leaves.filter(([{ sameAs }]) => (sameAs !== undefined) === areExtraLinks);
       // Each takes what is rightly its own before any takes what merely has the same bytes.
-      const misplaced = due.filter(([entry, place]) => !this.#stays(entry, place));
-      const missing = misplaced.filter(([entry, place]) => !this.#moves(entry, place));
-      for (const each of missing) yield* this.#supply(...each);
+      const misplaced = batch.filter(([entry, target]) => !this.#tryKeep(entry, target));
+      const missing = misplaced.filter(([entry, target]) => !this.#tryMove(entry, target));
+      for (const each of missing) yield* this.#planMissing(...each);
     }
-    yield* this.#removeTheRest();
+    yield* this.#removeUnclaimed();
 
-    const { roots } = survey;
+    const { roots } = scanner;
     const steps = this.#finishedSteps();
-    const disputes = [...situation.disputes].map(([path, reason]) => ({ path, reason }));
+    const conflicts = [...recovery.conflicts].map(([path, reason]) => ({ path, reason }));
     return {
       steps,
-      ancestors: neededAncestors({ steps, ancestors: this.#ways(), roots }),
+      ancestors: neededAncestors({ steps, ancestors: this.#ancestors(), roots }),
       roots,
-      knownConflicts: disputes,
+      knownConflicts: conflicts,
       durable,
     };
   }
 
-  *#placeOf(path: string): Task<Place> {
-    const { survey } = this.#with;
-    const [parent] = ancestorsOf(path, survey.roots);
+  *#targetOf(path: string): Task<Target> {
+    const { scanner } = this.#context;
+    const [parent] = ancestorsOf(path, scanner.roots);
     const { old, stat = HIDDEN_DIRECTORY } =
-      parent === undefined ? {} : yield* this.#directory(parent);
+      parent === undefined ? {} : yield* this.#planDirectory(parent);
     const oldTargetPath =
       parent === undefined
         ? path
-        : old && (yield* survey.spellingOf(joinPath(old, baseName(path))));
+        : old && (yield* scanner.storedCaseOf(joinPath(old, baseName(path))));
     return {
       path,
       oldTargetPath,
-      occupant: oldTargetPath === undefined ? oldTargetPath : yield* survey.at(oldTargetPath),
-      around: stat,
+      occupant: oldTargetPath === undefined ? oldTargetPath : yield* scanner.scan(oldTargetPath),
+      parentStat: stat,
     };
   }
 
-  *#directory(path: string): Task<{ readonly old?: string; readonly stat: Stat }> {
+  *#planDirectory(path: string): Task<{ readonly old?: string; readonly stat: Stat }> {
     const known = this.#directories.get(path);
     if (known) return known;
-    const { chart, situation } = this.#with;
-    const entry = chart.byPath.get(path) ?? { path, after: { type: 'directory' } };
-    const place = yield* this.#placeOf(path);
-    const { occupant } = place;
+    const { index, recovery } = this.#context;
+    const entry = index.byPath.get(path) ?? { path, after: { type: 'directory' } };
+    const target = yield* this.#targetOf(path);
+    const { occupant } = target;
     const isFree = isDirectory(occupant) && !this.#claimed.has(occupant!.path);
-    const holder =
-      situation.ours.get(situation.wholeMoves.get(path)!) ?? (isFree ? occupant : undefined);
-    if (holder) this.#take(entry, place, holder);
-    const directory = holder
-      ? { old: holder.path, stat: holder.found.stat }
-      : this.#make(entry, place);
+    const reused =
+      recovery.managed.get(recovery.directoryMoves.get(path)!) ?? (isFree ? occupant : undefined);
+    if (reused) this.#reuse(entry, target, reused);
+    const directory = reused
+      ? { old: reused.path, stat: reused.found.stat }
+      : this.#create(entry, target);
     this.#directories.set(path, directory);
     return directory;
   }
 
   /** Whether an entry of the base can be the result. Its attributes are those of all its names. */
-  #fits(entry: Entry, { path, state, found: { stat } }: Seen): boolean {
-    const { chart, outfitter, canLink } = this.#with;
+  #canReuse(entry: ManifestEntry, { path, state, found: { stat } }: ScannedEntry): boolean {
+    const { index, resolver, canLink } = this.#context;
     const after = entry.after!;
     if (this.#claimed.has(path) || !isSameState(state, after)) return false;
     // A killed commit leaves second names, which must not make one file of two.
-    const name = this.#firstNames.get(stat.id);
+    const name = this.#firstPathByInode.get(stat.id);
     if (name !== undefined && name !== entry.sameAs) return false;
     const first = this.#results.get(entry.sameAs!);
     if (first && canLink) return 'found' in first && first.found.stat.id === stat.id;
-    if ((stat.nlink ?? 1) <= chart.namesOf(entry)) return true;
+    if ((stat.nlink ?? 1) <= index.linkCountOf(entry)) return true;
     if (entry.fresh) return false;
-    const isOldFile = isSameState(after, chart.previousOf(entry));
-    return isOldFile || Object.keys(outfitter.forExisting(after, stat, after.mode)).length === 0;
+    const isOldFile = isSameState(after, index.sourceStateOf(entry));
+    return isOldFile || Object.keys(resolver.forExisting(after, stat, after.mode)).length === 0;
   }
 
-  #stays(entry: Entry, place: Place): boolean {
-    const { occupant } = place;
-    if (occupant && this.#fits(entry, occupant) && !this.#lineage.isYetToCome(entry, occupant))
-      this.#take(entry, place, occupant);
+  #tryKeep(entry: ManifestEntry, target: Target): boolean {
+    const { occupant } = target;
+    if (
+      occupant &&
+      this.#canReuse(entry, occupant) &&
+      !this.#matcher.isAwaitingReplacement(entry, occupant)
+    )
+      this.#reuse(entry, target, occupant);
     return this.#results.has(entry.path);
   }
 
-  #moves(entry: Entry, place: Place): boolean {
-    const own = this.#lineage.formerSelvesOf(entry).find((seen) => this.#fits(entry, seen));
-    if (own) this.#take(entry, place, own);
-    return own !== undefined;
+  #tryMove(entry: ManifestEntry, target: Target): boolean {
+    const source = this.#matcher.sourcesOf(entry).find((scanned) => this.#canReuse(entry, scanned));
+    if (source) this.#reuse(entry, target, source);
+    return source !== undefined;
   }
 
-  *#supply(entry: Entry, place: Place): Task {
-    const { chart, situation, contents, canLink } = this.#with;
-    const { path, oldTargetPath } = place;
+  *#planMissing(entry: ManifestEntry, target: Target): Task {
+    const { index, recovery, contents, canLink } = this.#context;
+    const { path, oldTargetPath } = target;
     const after = entry.after!;
     const first = this.#results.get(entry.sameAs!);
     if (first && canLink) {
-      this.#clear(place);
+      this.#evict(target);
       if ('found' in first)
         this.#steps.push({
           kind: 'link',
           expected: first.found,
           path,
-          oldTargetPath: oldTargetPath,
+          oldTargetPath,
         });
       else
         this.#steps.push({
           ...first,
           path,
-          oldTargetPath: oldTargetPath,
+          oldTargetPath,
           hardLinkTo: first.path,
           overwrites: undefined,
         });
       return;
     }
 
-    const holders = this.#holders.get(keyOfState(after)) ?? [];
-    const [self] = this.#lineage.candidatesFor(entry);
+    const sameContent = this.#byContent.get(keyOfState(after)) ?? [];
+    const [source] = this.#matcher.candidatesFor(entry);
     const content = contents.get(after.sha256!);
-    const isMove = entry.from !== undefined && isSameState(after, chart.previousOf(entry));
+    const isMove = entry.from !== undefined && isSameState(after, index.sourceStateOf(entry));
     const isLost =
       entry.from !== undefined &&
-      !self &&
-      !situation.wasKilled &&
-      !chart.byPath.get(entry.from)!.after;
+      !source &&
+      !recovery.wasInterrupted &&
+      !index.byPath.get(entry.from)!.after;
     // What was changed here is in dispute, and moves as it is if the commit is forced.
-    const changed = self && situation.disputes.has(self.path) && !this.#claimed.has(self.path);
-    if (isLost) situation.disputes.set(entry.from, 'deleted');
+    const changed =
+      source && recovery.conflicts.has(source.path) && !this.#claimed.has(source.path);
+    if (isLost) recovery.conflicts.set(entry.from, 'deleted');
     if (changed && (isMove || (!content && after.type === 'file')))
-      return this.#take(entry, place, self);
-    if (content || after.type === 'symlink') return void this.#make(entry, place, content);
+      return this.#reuse(entry, target, source);
+    if (content || after.type === 'symlink') return void this.#create(entry, target, content);
 
-    while (holders.length > 1 && this.#claimed.has(holders.at(-1)!.path)) holders.pop();
-    const holder = holders.at(-1);
-    if (holder && this.#fits(entry, holder) && situation.ours.has(holder.path)) {
-      this.#take(entry, place, holder, true);
-    } else if (holder && after.type === 'file') {
-      this.#make(entry, place, { endpointIndex: 0, path: holder.path, stat: holder.found.stat });
+    while (sameContent.length > 1 && this.#claimed.has(sameContent.at(-1)!.path)) sameContent.pop();
+    const reused = sameContent.at(-1);
+    if (reused && this.#canReuse(entry, reused) && recovery.managed.has(reused.path)) {
+      this.#reuse(entry, target, reused, true);
+    } else if (reused && after.type === 'file') {
+      this.#create(entry, target, { endpointIndex: 0, path: reused.path, stat: reused.found.stat });
     } else {
       const source = entry.from ?? path;
-      if (!situation.disputes.has(source)) situation.disputes.set(source, 'deleted');
+      if (!recovery.conflicts.has(source)) recovery.conflicts.set(source, 'deleted');
       // With nothing to put in its place, what is there stays.
-      if (place.occupant)
-        for (const seen of yield* this.#with.survey.treeAt(place.occupant))
-          this.#claimed.add(seen.path);
+      if (target.occupant)
+        for (const scanned of yield* this.#context.scanner.scanTree(target.occupant))
+          this.#claimed.add(scanned.path);
     }
   }
 
   /** An entry of the base becomes the result. A `stranger` has the right bytes, and no more. */
-  #take(entry: Entry, place: Place, holder: Seen, isStranger = false): void {
-    const { chart, outfitter, situation } = this.#with;
-    const { path, oldTargetPath, around } = place;
-    const [after, was] = [entry.after!, holder.found];
-    this.#claimed.add(was.path);
-    this.#results.set(path, holder);
-    if (situation.wasKilled && was.stat.id !== undefined)
-      this.#firstNames.set(was.stat.id, entry.sameAs ?? path);
-    if (was.path !== oldTargetPath || isCaseRename(place)) {
-      this.#clear(place);
-      this.#steps.push({ kind: 'move', expected: was, path, oldTargetPath: oldTargetPath });
+  #reuse(entry: ManifestEntry, target: Target, reused: ScannedEntry, isUnrelated = false): void {
+    const { index, resolver, recovery } = this.#context;
+    const { path, oldTargetPath, parentStat } = target;
+    const [after, expected] = [entry.after!, reused.found];
+    this.#claimed.add(expected.path);
+    this.#results.set(path, reused);
+    if (recovery.wasInterrupted && expected.stat.id !== undefined)
+      this.#firstPathByInode.set(expected.stat.id, entry.sameAs ?? path);
+    if (expected.path !== oldTargetPath || isCaseRename(target)) {
+      this.#evict(target);
+      this.#steps.push({ kind: 'move', expected, path, oldTargetPath });
     }
 
-    const mayBeOld = this.#lineage.mayBeOld(entry, holder);
-    const keepsMode = !isStranger && !mayBeOld && chart.previousOf(entry)?.mode === after.mode;
+    const mayHaveWrongMode = this.#matcher.mayHaveWrongMode(entry, reused);
+    const keepsMode =
+      !isUnrelated && !mayHaveWrongMode && index.sourceStateOf(entry)?.mode === after.mode;
     // A commit keeps others out of what it makes in a moving directory, or makes for another owner.
-    const isGivenAway = after.type === 'directory' && (after.uid ?? after.gid) !== undefined;
-    const isShut =
+    const setsOwner = after.type === 'directory' && (after.uid ?? after.gid) !== undefined;
+    const mayBeLeftPrivate =
       after.mode === undefined &&
-      chart.byPath.has(path) &&
-      (isStranger || isGivenAway || chart.isMoving(path));
-    const mode = isShut
-      ? outfitter.defaultMode(after.type, around)
+      index.byPath.has(path) &&
+      (isUnrelated || setsOwner || index.isMoving(path));
+    const mode = mayBeLeftPrivate
+      ? resolver.defaultMode(after.type, parentStat)
       : keepsMode
         ? undefined
         : after.mode;
-    const attributes = outfitter.forExisting(after, was.stat, mode);
+    const attributes = resolver.forExisting(after, expected.stat, mode);
     if (Object.keys(attributes).length > 0)
-      this.#steps.push({ kind: 'adjust', expected: was, path, attributes });
+      this.#steps.push({ kind: 'adjust', expected, path, attributes });
   }
 
-  #make(entry: Entry, place: Place, content?: Content): CreateStep {
-    const { chart, outfitter } = this.#with;
-    const { path, oldTargetPath, around } = place;
+  #create(entry: ManifestEntry, target: Target, content?: Content): CreateStep {
+    const { index, resolver } = this.#context;
+    const { path, oldTargetPath, parentStat } = target;
     const after = entry.after!;
-    const previous = chart.previousOf(entry);
-    const [local] = previous?.type === after.type ? this.#lineage.formerSelvesOf(entry) : [];
+    const sourceState = index.sourceStateOf(entry);
+    const [local] = sourceState?.type === after.type ? this.#matcher.sourcesOf(entry) : [];
     const step: CreateStep = {
       kind: 'create',
       path,
-      oldTargetPath: oldTargetPath,
-      ...outfitter.forNew(after, around, previous, local?.found.stat),
+      oldTargetPath,
+      ...resolver.forNew(after, parentStat, sourceState, local?.found.stat),
       content,
       target: after.target,
       overwrites: after.type === 'file' ? local?.path : undefined,
     };
-    this.#clear(place);
+    this.#evict(target);
     this.#steps.push(step);
     this.#results.set(path, step);
     return step;
   }
 
   /** What is in the way and is none of the plan's is in dispute, and goes if the commit is forced. */
-  #clear({ occupant }: Pick<Place, 'occupant'>): void {
-    const { ours, disputes } = this.#with.situation;
-    if (!occupant || ours.has(occupant.path)) return;
-    ours.set(occupant.path, occupant);
-    disputes.set(occupant.path, 'created');
+  #evict({ occupant }: Pick<Target, 'occupant'>): void {
+    const { managed, conflicts } = this.#context.recovery;
+    if (!occupant || managed.has(occupant.path)) return;
+    managed.set(occupant.path, occupant);
+    conflicts.set(occupant.path, 'created');
   }
 
-  *#removeTheRest(): Task {
-    const { survey, situation } = this.#with;
+  *#removeUnclaimed(): Task {
+    const { scanner, recovery } = this.#context;
     // The loop also meets what `#clear` adds.
-    for (const seen of situation.ours.values()) {
-      if (this.#claimed.has(seen.path)) continue;
-      this.#steps.push({ kind: 'remove', expected: seen.found });
-      for (const path of isDirectory(seen) ? yield* survey.pathsIn(seen.path) : []) {
-        this.#clear({ occupant: yield* survey.at(path) });
+    for (const scanned of recovery.managed.values()) {
+      if (this.#claimed.has(scanned.path)) continue;
+      this.#steps.push({ kind: 'remove', expected: scanned.found });
+      for (const path of isDirectory(scanned) ? yield* scanner.list(scanned.path) : []) {
+        this.#evict({ occupant: yield* scanner.scan(path) });
       }
     }
   }
@@ -296,12 +302,14 @@ export class Reconciler {
   }
 
   /** A directory that has the plan's time already must not lose it to the work that is left. */
-  #ways(): AncestorPrecondition[] {
-    const { chart, survey } = this.#with;
-    const timed = new Set<string | undefined>();
+  #ancestors(): AncestorPrecondition[] {
+    const { index, scanner } = this.#context;
+    const withExplicitMtime = new Set<string | undefined>();
     for (const [path, { old }] of this.#directories) {
-      if (chart.byPath.get(path)?.after?.mtimeMs !== undefined) timed.add(old);
+      if (index.byPath.get(path)?.after?.mtimeMs !== undefined) withExplicitMtime.add(old);
     }
-    return survey.directories().map((found) => ({ ...found, keepsTime: timed.has(found.path) }));
+    return scanner
+      .scannedDirectories()
+      .map((found) => ({ ...found, keepsTime: withExplicitMtime.has(found.path) }));
   }
 }

@@ -10,127 +10,149 @@ import {
   type Task,
   type Traits,
 } from '@treeport/fs';
-import { isSameState, keyOfState, type Entry, type State } from '../plan-file/format.ts';
+import {
+  isSameState,
+  keyOfState,
+  type ManifestEntry,
+  type SavedState,
+} from '../plan-file/format.ts';
 import { ancestorsOf, withAncestors } from '../plan/ancestors.ts';
 import type { Conflict } from '../plan/plan.ts';
-import { isDirectory, type Seen, type Survey } from './base-scanner.ts';
-import { wholeMovesOf } from './directory-moves.ts';
-import type { Chart } from './manifest-index.ts';
+import { isDirectory, type BaseScanner, type ScannedEntry } from './base-scanner.ts';
+import { findDirectoryMoves } from './directory-moves.ts';
+import type { ManifestIndex } from './manifest-index.ts';
 
-export interface Situation {
+export interface RecoveryState {
   /** What the plan may move, and removes unless it is wanted, by path. */
-  readonly ours: Map<string, Seen>;
+  readonly managed: Map<string, ScannedEntry>;
   /** What a killed commit kept, beside things that the plan does not know. It may only be copied. */
-  readonly borrowed: readonly Seen[];
-  readonly wasKilled: boolean;
-  readonly disputes: Map<string, Conflict['reason']>;
+  readonly copyOnly: readonly ScannedEntry[];
+  readonly wasInterrupted: boolean;
+  readonly conflicts: Map<string, Conflict['reason']>;
   /** The directories that can move in one step: where they are now, by their new paths. */
-  readonly wholeMoves: ReadonlyMap<string, string>;
+  readonly directoryMoves: ReadonlyMap<string, string>;
 }
 
-export function* situationOf(
-  chart: Chart,
-  survey: Survey,
+export function* recoveryStateOf(
+  index: ManifestIndex,
+  scanner: BaseScanner,
   traits: Traits | undefined,
-): Task<Situation> {
-  const ours = new Map<string, Seen>();
-  for (const { path } of chart.entries) {
-    const seen = yield* survey.at(path);
-    if (seen) ours.set(path, seen);
+): Task<RecoveryState> {
+  const managed = new Map<string, ScannedEntry>();
+  for (const { path } of index.entries) {
+    const scanned = yield* scanner.scan(path);
+    if (scanned) managed.set(path, scanned);
   }
-  for (const [path, states] of chart.inPassing) {
-    const seen = yield* survey.at(path);
-    if (seen && states.has(keyOfState(seen.state))) ours.set(path, seen);
+  for (const [path, states] of index.transientStates) {
+    const scanned = yield* scanner.scan(path);
+    if (scanned && states.has(keyOfState(scanned.state))) managed.set(path, scanned);
   }
 
   const known = new Set(
-    chart.entries.flatMap(({ before, after }) => [before, after].map(keyOfState)),
+    index.entries.flatMap(({ before, after }) => [before, after].map(keyOfState)),
   );
-  const borrowed: Seen[] = [];
-  const kept: Seen[] = [];
-  const littered = new Set<string>();
-  for (const leftover of yield* leftoversOf(chart, survey, ours, traits)) {
-    const tree = yield* survey.treeAt(leftover);
-    const isSpare = (seen: Seen) => commitStateOf(baseName(seen.path), traits) === 'tmp';
-    const isKnown = (seen: Seen) =>
-      isSpare(seen) || isDirectory(seen) || known.has(keyOfState(seen.state));
-    const mayGo = isSpare(leftover) || tree.every(isKnown);
-    for (const seen of tree) {
-      if (mayGo || isSpare(seen)) ours.set(seen.path, seen);
-      else borrowed.push(seen);
+  const copyOnly: ScannedEntry[] = [];
+  const kept: ScannedEntry[] = [];
+  const directoriesWithTemps = new Set<string>();
+  for (const tempEntry of yield* findTempEntries(index, scanner, managed, traits)) {
+    const tree = yield* scanner.scanTree(tempEntry);
+    const isStaleTemp = (scanned: ScannedEntry) =>
+      commitStateOf(baseName(scanned.path), traits) === 'tmp';
+    const isKnown = (scanned: ScannedEntry) =>
+      isStaleTemp(scanned) || isDirectory(scanned) || known.has(keyOfState(scanned.state));
+    const isRemovable = isStaleTemp(tempEntry) || tree.every(isKnown);
+    for (const scanned of tree) {
+      if (isRemovable || isStaleTemp(scanned)) managed.set(scanned.path, scanned);
+      else copyOnly.push(scanned);
     }
-    if (leftover.path.endsWith('.kept')) kept.push(leftover);
-    littered.add(parentPath(leftover.path));
+    if (tempEntry.path.endsWith('.kept')) kept.push(tempEntry);
+    directoriesWithTemps.add(parentPath(tempEntry.path));
   }
 
-  const disputes = new Map<string, Conflict['reason']>();
+  const conflicts = new Map<string, Conflict['reason']>();
   const [notAsBefore, notAsAfter]: [string[], string[]] = [[], []];
-  for (const entry of chart.entries) {
+  for (const entry of index.entries) {
     const { path, before, after } = entry;
-    const state = ours.get(path)?.state;
-    if (!state) yield* refuseLinkOnTheWay(path, survey, ours);
+    const state = managed.get(path)?.state;
+    if (!state) yield* assertNoSymlinkAncestor(path, scanner, managed);
     const [isAsBefore, isAsAfter] = [isSameState(state, before), isSameState(state, after)];
     if (!isAsBefore) notAsBefore.push(path);
     if (!isAsAfter) notAsAfter.push(path);
-    const isInPassing = state
-      ? chart.inPassing.get(path)?.has(keyOfState(state))
-      : mayBeVacant(entry, chart) || littered.has(parentPath(path));
-    if (isAsBefore || isAsAfter || isInPassing) continue;
-    disputes.set(path, reasonOf(before, state));
+    const isTransient = state
+      ? index.transientStates.get(path)?.has(keyOfState(state))
+      : mayBeBrieflyMissing(entry, index) || directoriesWithTemps.has(parentPath(path));
+    if (isAsBefore || isAsAfter || isTransient) continue;
+    conflicts.set(path, reasonOf(before, state));
   }
 
-  const begun = withAncestors(notAsBefore, survey.roots);
-  const unfinished = withAncestors(notAsAfter, survey.roots);
-  const moves = yield* wholeMovesOf(chart, survey, { begun, unfinished, kept });
-  for (const seen of [...moves.values()].flat()) ours.set(seen.path, seen);
-  const wholeMoves = new Map([...moves].map(([to, [directory]]) => [to, directory!.path]));
-  return { ours, borrowed, wasKilled: littered.size > 0, disputes, wholeMoves };
+  const started = withAncestors(notAsBefore, scanner.roots);
+  const unfinished = withAncestors(notAsAfter, scanner.roots);
+  const moves = yield* findDirectoryMoves(index, scanner, { started, unfinished, kept });
+  for (const scanned of [...moves.values()].flat()) managed.set(scanned.path, scanned);
+  const directoryMoves = new Map([...moves].map(([to, [directory]]) => [to, directory!.path]));
+  return {
+    managed,
+    copyOnly,
+    wasInterrupted: directoriesWithTemps.size > 0,
+    conflicts,
+    directoryMoves,
+  };
 }
 
-function reasonOf(expected: State | undefined, found: State | undefined): Conflict['reason'] {
+function reasonOf(
+  expected: SavedState | undefined,
+  found: SavedState | undefined,
+): Conflict['reason'] {
   if (!found || !expected) return found ? 'created' : 'deleted';
   return expected.type === found.type ? 'modified' : 'replaced';
 }
 
 /** Between the going of one thing and the coming of another, where no single rename does both. */
-function mayBeVacant({ path, before, after }: Entry, chart: Chart): boolean {
-  return chart.isMoving(path) || (before?.type === 'directory') !== (after?.type === 'directory');
+function mayBeBrieflyMissing(
+  { path, before, after }: ManifestEntry,
+  index: ManifestIndex,
+): boolean {
+  return index.isMoving(path) || (before?.type === 'directory') !== (after?.type === 'directory');
 }
 
-function* refuseLinkOnTheWay(path: string, survey: Survey, ours: ReadonlyMap<string, Seen>): Task {
-  for (const above of ancestorsOf(path, survey.roots)) {
-    const seen = yield* survey.at(above);
-    if (!seen) continue;
+function* assertNoSymlinkAncestor(
+  path: string,
+  scanner: BaseScanner,
+  managed: ReadonlyMap<string, ScannedEntry>,
+): Task {
+  for (const ancestor of ancestorsOf(path, scanner.roots)) {
+    const scanned = yield* scanner.scan(ancestor);
+    if (!scanned) continue;
     // A link of the plan's own is never followed either: it is replaced, or it is a conflict.
-    if (seen.state.type !== 'symlink' || ours.has(above)) return;
-    const message = `The plan's path '${path}' leads through the link '${above}', and so could leave its root`;
+    if (scanned.state.type !== 'symlink' || managed.has(ancestor)) return;
+    const message = `The plan's path '${path}' leads through the link '${ancestor}', and so could leave its root`;
     throw new TreeportError('OUTSIDE_ROOT', message);
   }
 }
 
-function* leftoversOf(
-  chart: Chart,
-  survey: Survey,
-  ours: ReadonlyMap<string, Seen>,
+function* findTempEntries(
+  index: ManifestIndex,
+  scanner: BaseScanner,
+  managed: ReadonlyMap<string, ScannedEntry>,
   traits: Traits | undefined,
 ) {
   const directories = new Set([
-    ...ours.keys(),
-    ...[...chart.byPath.keys(), ...ours.keys()].map(parentPath),
+    ...managed.keys(),
+    ...[...index.byPath.keys(), ...managed.keys()].map(parentPath),
   ]);
-  const leftovers: Seen[] = [];
+  const tempEntries: ScannedEntry[] = [];
   for (const directory of directories) {
     const paths =
-      isDirectory(yield* survey.at(directory)) && (yield* attempt(survey.pathsIn(directory)));
+      isDirectory(yield* scanner.scan(directory)) && (yield* attempt(scanner.list(directory)));
     for (const path of !paths || failed(paths) ? [] : paths) {
       const state = commitStateOf(baseName(path), traits);
-      const seen =
+      const scanned =
         state !== undefined &&
         state !== 'at work' &&
-        !chart.byPath.has(path) &&
-        (yield* survey.at(path));
-      if (seen) leftovers.push(seen);
+        !index.byPath.has(path) &&
+        (yield* scanner.scan(path));
+      if (scanned) tempEntries.push(scanned);
     }
   }
-  return leftovers;
+  return tempEntries;
 }

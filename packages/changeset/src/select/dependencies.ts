@@ -10,7 +10,7 @@ import {
 } from '../plan/plan.ts';
 
 /** Why one step cannot be carried out without another. */
-export type Bond =
+export type DependencyKind =
   /** The other makes its directory. */
   | 'parent'
   /** It removes the directory that the other empties. */
@@ -18,57 +18,62 @@ export type Bond =
   /** The two are one update of a file. */
   | 'update'
   /** The other clears its place. */
-  | 'place'
+  | 'target'
   /** The other moves a directory above it. */
-  | 'moved'
+  | 'moved ancestor'
   | 'rename'
   | 'hard link';
 
-export interface Need {
+export interface StepDependency {
   readonly step: Step;
-  readonly needs: Step;
-  readonly bond: Bond;
+  readonly prerequisite: Step;
+  readonly kind: DependencyKind;
 }
 
-export function needsOf(plan: Plan): Need[] {
-  const departures = vacatedPathsOf(plan);
-  const placements = new Map<string, TargetStep>();
-  for (const step of plan.steps) if (hasTarget(step)) placements.set(step.path, step);
+export function dependenciesOf(plan: Plan): StepDependency[] {
+  const vacated = vacatedPathsOf(plan);
+  const targetSteps = new Map<string, TargetStep>();
+  for (const step of plan.steps) if (hasTarget(step)) targetSteps.set(step.path, step);
   /** The first step that sets attributes of a file, by its id. Its other names show them too. */
   const adjusted = new Map<string, Step>();
-  const all: Need[] = [];
+  const dependencies: StepDependency[] = [];
 
-  function need(step: Step, needs: Step | undefined, bond: Bond, isMutual = false): void {
-    if (!needs || needs === step) return;
-    all.push({ step, needs, bond });
-    if (isMutual) all.push({ step: needs, needs: step, bond });
+  function add(
+    step: Step,
+    prerequisite: Step | undefined,
+    kind: DependencyKind,
+    isMutual = false,
+  ): void {
+    if (!prerequisite || prerequisite === step) return;
+    dependencies.push({ step, prerequisite, kind });
+    if (isMutual) dependencies.push({ step: prerequisite, prerequisite: step, kind });
   }
 
   for (const step of plan.steps) {
     if (step.kind === 'remove' || step.kind === 'move') {
-      const above = departures.get(parentPath(step.expected.path));
-      if (above?.kind === 'remove') need(above, step, 'child');
+      const above = vacated.get(parentPath(step.expected.path));
+      if (above?.kind === 'remove') add(above, step, 'child');
     }
     if (step.kind === 'remove') continue;
 
-    const above = [...ancestorsOf(step.path, plan.roots)].find((path) => placements.has(path));
-    const parent = placements.get(above!);
-    need(step, parent, parent?.kind === 'create' ? 'parent' : 'moved');
+    const above = [...ancestorsOf(step.path, plan.roots)].find((path) => targetSteps.has(path));
+    const parent = targetSteps.get(above!);
+    add(step, parent, parent?.kind === 'create' ? 'parent' : 'moved ancestor');
     if (step.kind === 'adjust') {
-      need(step, placements.get(step.path), 'update');
+      add(step, targetSteps.get(step.path), 'update');
       const { id } = step.expected.stat;
       if (id !== undefined)
-        need(step, adjusted.get(id) ?? void adjusted.set(id, step), 'hard link', true);
+        add(step, adjusted.get(id) ?? void adjusted.set(id, step), 'hard link', true);
       continue;
     }
 
-    const old = departures.get(step.oldTargetPath!);
+    const old = vacated.get(step.oldTargetPath!);
     const isUpdate = old?.kind === 'remove' && ![old, step].map(typeOf).includes('directory');
-    need(step, old, isUpdate ? 'update' : 'place', isUpdate);
+    add(step, old, isUpdate ? 'update' : 'target', isUpdate);
     if (step.kind !== 'create') continue;
-    need(step, placements.get(step.hardLinkTo!), 'hard link', true);
+    add(step, targetSteps.get(step.hardLinkTo!), 'hard link', true);
     if (step.overwrites !== step.oldTargetPath)
-      need(step, departures.get(step.overwrites!), 'rename', true);
+      add(step, vacated.get(step.overwrites!), 'rename', true);
   }
-  return all;
+  return dependencies;
 }

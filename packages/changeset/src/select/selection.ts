@@ -17,14 +17,14 @@ import {
 import { isAtOrBelow, withAncestors } from '../plan/ancestors.ts';
 
 /** Anything with a path: a change, an entry of a diff, or a conflict. */
-export interface Located {
+export interface SelectionItem {
   readonly path: string;
   readonly kind?: Change['kind'] | 'rename';
   readonly from?: string;
 }
 
 /** A path stands for all that is below it too. A change or an entry of a diff stands for itself. */
-export type PathSelection = string | readonly (string | Located)[];
+export type PathSelection = string | readonly (string | SelectionItem)[];
 
 /** Some of the held changes. A predicate is asked about each change, a directory's too. */
 export type Selection = PathSelection | ((change: Change) => boolean);
@@ -35,10 +35,10 @@ export class OutsideSelection {
 }
 
 /** A change has up to two ends: what leaves a path, and what comes to it. */
-export type End = 'before' | 'after';
+export type ChangeSide = 'before' | 'after';
 
 /** What a selection is made from. */
-export interface Offer {
+export interface SelectionScope {
   readonly changes: readonly Change[];
   /** Further paths at which something is held. */
   readonly others: readonly string[];
@@ -47,10 +47,10 @@ export interface Offer {
 }
 
 /** A selection, as real paths. */
-export class Picks {
+export class SelectedPaths {
   readonly #roots: readonly string[];
-  readonly #trees = new Set<string>();
-  readonly #ends = { before: new Set<string>(), after: new Set<string>() };
+  readonly #subtrees = new Set<string>();
+  readonly #exactPaths = { before: new Set<string>(), after: new Set<string>() };
   readonly #outside: OutsideSelection | undefined;
 
   constructor(roots: readonly string[], outside?: OutsideSelection) {
@@ -59,78 +59,78 @@ export class Picks {
   }
 
   /** Without an `end`, either will do. */
-  has(path: string, end?: End): boolean {
+  has(path: string, side?: ChangeSide): boolean {
     if (this.#outside) return !isWithin(this.#outside.root, path);
-    const { before, after } = this.#ends;
-    const isNamed = end ? this.#ends[end].has(path) : before.has(path) || after.has(path);
-    return isNamed || isAtOrBelow(this.#trees, path, this.#roots);
+    const { before, after } = this.#exactPaths;
+    const isNamed = side ? this.#exactPaths[side].has(path) : before.has(path) || after.has(path);
+    return isNamed || isAtOrBelow(this.#subtrees, path, this.#roots);
   }
 
-  add({ path, kind, from }: Located): void {
-    if (kind === undefined) return void this.#trees.add(path);
-    if (kind !== 'create') this.#ends.before.add(from ?? path);
-    if (kind !== 'delete') this.#ends.after.add(path);
+  add({ path, kind, from }: SelectionItem): void {
+    if (kind === undefined) return void this.#subtrees.add(path);
+    if (kind !== 'create') this.#exactPaths.before.add(from ?? path);
+    if (kind !== 'delete') this.#exactPaths.after.add(path);
   }
 }
 
 /** With a `caller` to blame, a path that is neither held nor in the base is an error. */
 export function* resolveSelection(
   selection: Selection | OutsideSelection,
-  offer: Offer,
+  scope: SelectionScope,
   caller?: string,
-): Task<Picks> {
-  if (selection instanceof OutsideSelection) return new Picks(offer.roots, selection);
-  const picks = new Picks(offer.roots);
+): Task<SelectedPaths> {
+  if (selection instanceof OutsideSelection) return new SelectedPaths(scope.roots, selection);
+  const selected = new SelectedPaths(scope.roots);
   if (typeof selection === 'function') {
-    for (const change of offer.changes) if (ask(selection, change)) picks.add(change);
-    return picks;
+    for (const change of scope.changes) if (callPredicate(selection, change)) selected.add(change);
+    return selected;
   }
 
-  const held = [...offer.changes.map(({ path }) => path), ...offer.others];
-  const known = withAncestors(held, offer.roots);
+  const pendingPaths = [...scope.changes.map(({ path }) => path), ...scope.others];
+  const known = withAncestors(pendingPaths, scope.roots);
 
   // A path with a delete and a create has neither here.
   const kindAt = new Map<string, Change['kind'] | undefined>();
-  for (const { path, kind } of offer.changes) kindAt.set(path, kindAt.has(path) ? undefined : kind);
+  for (const { path, kind } of scope.changes) kindAt.set(path, kindAt.has(path) ? undefined : kind);
 
   function* resolve(given: string): Task<string> {
     const path = trimSlashes(given);
     if (known.has(path)) return path;
-    let isThere = false;
-    for (const io of offer.bases) {
-      for (const spell of [realPathOfName, futureRealPath]) {
-        const real = yield* attempt(spell(io, path));
+    let existsInBase = false;
+    for (const io of scope.bases) {
+      for (const toRealPath of [realPathOfName, futureRealPath]) {
+        const real = yield* attempt(toRealPath(io, path));
         if (!failed(real) && known.has(real)) return real;
       }
       if (failed(yield* attempt(io.lstat(path)))) continue;
-      isThere = true;
+      existsInBase = true;
       const key =
         (yield* capabilitiesAt(io, parentPath(path))).ignoresCase &&
         foldName(yield* realPathOfName(io, path));
-      const twin = key && [...known].find((each) => foldName(each) === key);
-      if (twin) return twin;
+      const alias = key && [...known].find((item) => foldName(item) === key);
+      if (alias) return alias;
     }
-    if (isThere || caller === undefined) return path;
+    if (existsInBase || caller === undefined) return path;
     const message = `${caller}: no change is held at '${given}'. Give a path as the changes spell it`;
     throw new TreeportError('NO_SUCH_CHANGE', message);
   }
 
-  for (const each of typeof selection === 'string' ? [selection] : selection) {
-    const { path, kind, from }: Located = typeof each === 'string' ? { path: each } : each;
+  for (const item of typeof selection === 'string' ? [selection] : selection) {
+    const { path, kind, from }: SelectionItem = typeof item === 'string' ? { path: item } : item;
     const real = yield* resolve(path);
-    const now = kind && caller === 'commit' ? kindAt.get(real) : undefined;
-    if (now && (now === 'delete') !== (kind === 'delete')) {
+    const currentKind = kind && caller === 'commit' ? kindAt.get(real) : undefined;
+    if (currentKind && (currentKind === 'delete') !== (kind === 'delete')) {
       const message = `commit: the change at '${path}' is no longer a ${kind === 'delete' ? 'deletion' : 'write'}. Review it again`;
       throw new TreeportError('NO_SUCH_CHANGE', message);
     }
-    picks.add({ kind, path: real, from: from && (yield* resolve(from)) });
+    selected.add({ kind, path: real, from: from && (yield* resolve(from)) });
   }
-  return picks;
+  return selected;
 }
 
-function ask(predicate: (change: Change) => unknown, change: Change): boolean {
-  const answer = predicate(change);
+function callPredicate(predicate: (change: Change) => unknown, change: Change): boolean {
+  const result = predicate(change);
   // A promise is truthy, so it would pick everything.
-  if (!isPromise(answer)) return Boolean(answer);
+  if (!isPromise(result)) return Boolean(result);
   throw new TreeportError('INVALID_OPTIONS', 'The predicate in "only" must not be async');
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { headerOf, paddingOf } from '../../src/plan-file/tar.ts';
+import { encodeHeader, paddingOf } from '../../src/plan-file/tar.ts';
 
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
 
@@ -16,7 +16,11 @@ export function packPlan(manifest, contents = [], version = 1) {
   ];
   const parts = members.flatMap(([name, text]) => {
     const bytes = Buffer.from(text);
-    return [headerOf({ name, size: bytes.length }), bytes, Buffer.alloc(paddingOf(bytes.length))];
+    return [
+      encodeHeader({ name, size: bytes.length }),
+      bytes,
+      Buffer.alloc(paddingOf(bytes.length)),
+    ];
   });
   return Buffer.concat([...parts, Buffer.alloc(1024)]);
 }
