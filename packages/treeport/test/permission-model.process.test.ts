@@ -14,7 +14,7 @@ test.each([
   const tree = { src: { a: '', d: { b: '' } } };
   await using drive = await testDrive(tree, { backend: 'disk' });
   const nodeFlags = [flag, ...readable(drive).map((path) => `--allow-fs-read=${path}`)];
-  const script = new URL('children/without-write.js', import.meta.url);
+  const script = new URL('children/without-write-permission.js', import.meta.url);
   const printed = runChild(script, [drive.path('src'), drive.path('dst')], { nodeFlags });
   expect(JSON.parse(printed)).toEqual({
     inMemory: { a: 'A' },

@@ -30,7 +30,7 @@ describe.each([
   const run = (...args) =>
     runOrThrow(repository, `${folder}/node_modules/.bin/${runtime}`, ...flags, ...args);
   const child = (...args) =>
-    JSON.parse(run('packages/treeport/test/children/other-runtime.js', ...args));
+    JSON.parse(run('packages/treeport/test/children/in-deno-or-bun.js', ...args));
 
   test('keeps the contract in memory and on the disk', () => {
     expect(child('contract')).toEqual([]);
