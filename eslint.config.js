@@ -12,7 +12,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
   },
   {
-    files: ['packages/{*/test,test-support}/**/*.{js,mjs}'],
+    files: ['packages/{*/test,test-support}/**/*.{js,mjs}', 'tools/*.js'],
     languageOptions: { globals: { process: 'readonly', console: 'readonly' } },
   },
   {
@@ -24,10 +24,11 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {
-    // A task that needs no operation is still a generator, so that callers treat all tasks alike.
+    // A task that does no I/O is still a generator, so that callers can `yield*` every task.
     rules: { 'require-yield': 'off' },
   },
   {
+    // These packages also run in browsers, so they must not use Node's globals.
     files: ['packages/{glob,fs,adapters,sandbox,changeset,overlay,tree,mirror}/src/**'],
     ignores: ['packages/adapters/src/{node,s3}/**'],
     rules: { 'no-restricted-globals': ['error', 'process', 'console', 'Buffer'] },

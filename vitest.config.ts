@@ -3,7 +3,9 @@ import { defineConfig } from 'vitest/config';
 const tests = (kind: string) => `packages/*/test/**/*${kind}.test.ts`;
 const sources = (path: string) => `${import.meta.dirname}/packages/${path}`;
 
-// A test file's name says what it needs; docs/architecture.md has the table.
+// A test file's suffix (.both, .disk, .property, .process, .release) selects its project. A release
+// test also has a topic, as in `.tools.release`, which selects its `test:*` script in package.json.
+// docs/architecture.md describes each kind.
 export default defineConfig({
   resolve: {
     alias: [
@@ -51,8 +53,13 @@ export default defineConfig({
     ],
     coverage: {
       include: ['packages/*/src/**'],
-      // The preload runs only inside the programs that the tests start.
-      exclude: ['packages/bench/**', 'packages/runner/src/child/**'],
+      exclude: [
+        'packages/bench/**',
+        // Imports just-bash, which is not installed for `npm test`. `test:tools` tests it.
+        'packages/examples/src/sandbox.ts',
+        // The preload runs only inside the programs that the tests start.
+        'packages/runner/src/child/**',
+      ],
       reporter: ['text-summary', 'cobertura'],
       reportsDirectory: 'reports/coverage',
       thresholds: { lines: 90, branches: 90 },

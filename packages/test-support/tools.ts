@@ -1,18 +1,26 @@
-import { installPackages } from './installed.ts';
+// Access to the private packages in tools/, whose dependencies the root's `npm ci` does not install.
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { repository } from './repository.ts';
 
-/** Other people's programs. `node` is the newest Node. */
-const dependencies = {
-  'fast-glob': '3.3.3',
-  'fs-extra': '11.4.1',
-  globby: '16.2.4',
-  'isomorphic-git': '1.45.12',
-  node: '26.10.0',
-  rimraf: '6.1.5',
-  shx: '0.4.0',
-  'replace-in-file': '8.3.0',
-  'sort-package-json': '3.4.0',
-  webpack: '5.114.1',
-};
+/**
+ * Locates the package `tools/<name>`. Throws if its dependencies are not installed, as happens when
+ * vitest is started directly and not by a `test:*` script.
+ */
+export function toolsPackage(name) {
+  const directory = `${repository}/tools/${name}`;
+  if (!existsSync(`${directory}/node_modules`)) {
+    throw new Error(`tools/${name} is not installed. Run: node tools/install.js tools/${name}`);
+  }
+  return {
+    directory,
+    /** Loads one of the package's dependencies. */
+    require: createRequire(`${directory}/`),
+    /** Returns the path of a program that one of the dependencies provides. */
+    bin: (program) => `${directory}/node_modules/.bin/${program}`,
+  };
+}
 
-export const { folder: tools, require: requireTool } = installPackages('tools', dependencies);
-export const newestNode = `${tools}/node_modules/node/bin/node`;
+/** Returns the path of the newest Node, for comparison with the version that runs the tests. */
+export const newestNodePath = () =>
+  `${toolsPackage('third-party').directory}/node_modules/node/bin/node`;

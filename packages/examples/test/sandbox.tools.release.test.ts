@@ -1,7 +1,7 @@
 import { symlink } from 'treeport';
-import { expect } from 'vitest';
+import { describe, expect } from 'vitest';
 import { main } from '../src/sandbox.ts';
-import { test } from './support/host.ts';
+import { testOn } from './support/host.ts';
 
 const project = {
   '.env': 'KEY=old secret\n',
@@ -12,42 +12,48 @@ const project = {
 
 const RENAME = 'grep -rl old README.md src > /tmp/found && xargs sed -i s/old/new/ < /tmp/found';
 
-test('shows the diff, and applies the part that was named', async ({ hostWith, writer }) => {
-  const host = await hostWith({ project });
-  await main(['project', RENAME, '--apply', 'src'], host);
-  expect(writer.text()).toContain('-The old way\n+The new way\n');
-  expect(writer.text()).toBeLike('*+new();\nApplied: src\nNot applied*"/README.md"*');
-  await expect(host.fs).toMatchTree('project', { ...project, src: { 'a.js': 'new();\n' } });
-});
+describe.each(['memory', 'disk'])('the sandbox example (%s)', (backend) => {
+  const test = testOn(backend);
 
-test('without --apply it changes nothing', async ({ hostWith }) => {
-  const host = await hostWith({ project });
-  await main(['project', 'rm -r src'], host);
-  await expect(host.fs).toMatchTree('project', project);
-});
-
-test('a script reads no secret and nothing outside', async ({ hostWith, writer }) => {
-  const host = await hostWith({ project: { ...project, up: symlink('..') }, outside: 'secret' });
-  await main(
-    ['project', 'cat .env up/outside ../outside; grep -r secret .e* src; cat .git/HEAD'],
-    host,
-  );
-  expect(writer.text()).toContain('refs/heads/old');
-  expect(writer.text()).not.toContain('secret');
-});
-
-test.for(['rm -r src .git', 'rm -r src; echo > .git/HEAD'])(
-  '%s fails, and nothing is applied',
-  async (script, { hostWith }) => {
+  test('shows the diff, and applies the part that was named', async ({ hostWith, writer }) => {
     const host = await hostWith({ project });
-    await expect(main(['project', script, '--apply', 'src'], host)).rejects.toThrow(/exited|EROFS/);
-    await expect(host.fs).toMatchTree('project', project);
-  },
-);
+    await main(['project', RENAME, '--apply', 'src'], host);
+    expect(writer.text()).toContain('-The old way\n+The new way\n');
+    expect(writer.text()).toBeLike('*+new();\nApplied: src\nNot applied*"/README.md"*');
+    await expect(host.fs).toMatchTree('project', { ...project, src: { 'a.js': 'new();\n' } });
+  });
 
-test.for([
-  [[], 'Usage'],
-  [['none', 'ls'], 'none is not a directory'],
-])('refuses %j', async ([args, message], { hostWith }) => {
-  await expect(main(args, await hostWith({}))).rejects.toThrow(message);
+  test('without --apply it changes nothing', async ({ hostWith }) => {
+    const host = await hostWith({ project });
+    await main(['project', 'rm -r src'], host);
+    await expect(host.fs).toMatchTree('project', project);
+  });
+
+  test('a script reads no secret and nothing outside', async ({ hostWith, writer }) => {
+    const host = await hostWith({ project: { ...project, up: symlink('..') }, outside: 'secret' });
+    await main(
+      ['project', 'cat .env up/outside ../outside; grep -r secret .e* src; cat .git/HEAD'],
+      host,
+    );
+    expect(writer.text()).toContain('refs/heads/old');
+    expect(writer.text()).not.toContain('secret');
+  });
+
+  test.for(['rm -r src .git', 'rm -r src; echo > .git/HEAD'])(
+    '%s fails, and nothing is applied',
+    async (script, { hostWith }) => {
+      const host = await hostWith({ project });
+      await expect(main(['project', script, '--apply', 'src'], host)).rejects.toThrow(
+        /exited|EROFS/,
+      );
+      await expect(host.fs).toMatchTree('project', project);
+    },
+  );
+
+  test.for([
+    [[], 'Usage'],
+    [['none', 'ls'], 'none is not a directory'],
+  ])('refuses %j', async ([args, message], { hostWith }) => {
+    await expect(main(args, await hostWith({}))).rejects.toThrow(message);
+  });
 });

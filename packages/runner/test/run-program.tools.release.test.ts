@@ -13,8 +13,10 @@ import {
   WRITING_PROGRAM,
 } from '@treeport/test-support/preview-command';
 import { repository } from '@treeport/test-support/repository';
-import { newestNode, tools } from '@treeport/test-support/tools';
+import { newestNodePath, toolsPackage } from '@treeport/test-support/tools';
 
+const tools = toolsPackage('third-party').directory;
+const newestNode = newestNodePath();
 const bins = [repository, tools].map((each) => `${each}/node_modules/.bin`);
 
 const SOURCES = {

@@ -1,7 +1,6 @@
 import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
-import { chromiumSettings } from '@treeport/test-support/chromium';
+import { chromium, launchOptions } from '@treeport/test-support/chromium';
 
 test('core, memory, interop and writer, bundled with no settings, mirror a tree in Chromium', async () => {
   const { outputFiles } = await build({
@@ -12,7 +11,7 @@ test('core, memory, interop and writer, bundled with no settings, mirror a tree 
     // Without the repository's paths, `treeport` is the built package.
     tsconfigRaw: {},
   });
-  const browser = await chromium.launch(chromiumSettings());
+  const browser = await chromium.launch(launchOptions());
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
   const logged = [];

@@ -6,6 +6,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -37,6 +38,8 @@ const folder = `${repository}/reports/samples`;
 beforeAll(() => {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
+  // Some samples import just-bash or tinyglobby, which are dependencies of the examples.
+  symlinkSync(`${repository}/packages/examples/node_modules`, `${folder}/node_modules`);
   for (const { name, code } of samples) {
     writeFileSync(`${folder}/${name}.ts`, code);
     writeFileSync(

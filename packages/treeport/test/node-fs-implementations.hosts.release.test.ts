@@ -5,17 +5,10 @@ import { pathToFileURL } from 'node:url';
 import { memfs } from 'memfs';
 import { copyTree, copyTreeSync, file, fromNodeFs, readTree, symlink, writeTree } from 'treeport';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { installPackages } from '@treeport/test-support/installed';
 import { repository, runOrThrow } from '@treeport/test-support/repository';
+import { toolsPackage } from '@treeport/test-support/tools';
 
-const { folder, require } = installPackages('hosts', {
-  '@isomorphic-git/lightning-fs': '4.10.3',
-  '@zenfs/core': '2.7.6',
-  bun: '1.5.0',
-  deno: '2.9.6',
-  'fake-indexeddb': '6.2.9',
-  unionfs: '4.6.0',
-});
+const hosts = toolsPackage('hosts');
 
 function scratch() {
   const path = fs.mkdtempSync(`${tmpdir()}/treeport-`);
@@ -27,8 +20,7 @@ describe.each([
   ['deno', 'run', '--allow-all', '--no-lock'],
   ['bun', 'run'],
 ])('%s', (runtime, ...flags) => {
-  const run = (...args) =>
-    runOrThrow(repository, `${folder}/node_modules/.bin/${runtime}`, ...flags, ...args);
+  const run = (...args) => runOrThrow(repository, hosts.bin(runtime), ...flags, ...args);
   const child = (...args) =>
     JSON.parse(run('packages/treeport/test/children/in-deno-or-bun.js', ...args));
 
@@ -57,13 +49,13 @@ describe.each([
 
 const imitations = {
   async ZenFS() {
-    const index = `${folder}/node_modules/@zenfs/core/dist/index.js`;
+    const index = `${hosts.directory}/node_modules/@zenfs/core/dist/index.js`;
     return (await import(pathToFileURL(index).href)).fs;
   },
   async 'lightning-fs'() {
-    require('fake-indexeddb/auto');
+    hosts.require('fake-indexeddb/auto');
     globalThis.navigator ??= {};
-    const LightningFs = require('@isomorphic-git/lightning-fs');
+    const LightningFs = hosts.require('@isomorphic-git/lightning-fs');
     return new LightningFs(crypto.randomUUID());
   },
 };
@@ -131,7 +123,7 @@ describe.each(Object.keys(imitations))('%s', (name) => {
 test.each([copyTree, copyTreeSync])(
   'unionfs copies from its memory layer to the disk (%#)',
   async (copy) => {
-    const { Union } = require('unionfs');
+    const { Union } = hosts.require('unionfs');
     const union = new Union().use(fs).use(memfs({ '/in-memory/d/a': 'a' }).fs);
     const root = scratch();
     await copy('/in-memory', root, { fs: fromNodeFs(union) });

@@ -7,7 +7,9 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { listening } from '@treeport/test-support/fake-s3';
 import { repository, runOrThrow, tool } from '@treeport/test-support/repository';
 import { bucketWith, credentials } from '@treeport/test-support/s3-bucket';
+import { toolsPackage } from '@treeport/test-support/tools';
 
+const linters = toolsPackage('package-linters');
 const music = `${repository}/test-data/music`;
 let scratch;
 let packed;
@@ -49,8 +51,8 @@ test('the tarball holds only what users need', () => {
 });
 
 test('publint and arethetypeswrong find nothing', () => {
-  expect(runOrThrow(scratch, tool('publint'), '--strict', tarball())).toContain('All good');
-  const attw = (...flags) => runOrThrow(scratch, tool('attw'), tarball(), ...flags);
+  expect(runOrThrow(scratch, linters.bin('publint'), '--strict', tarball())).toContain('All good');
+  const attw = (...flags) => runOrThrow(scratch, linters.bin('attw'), tarball(), ...flags);
   expect(attw('--exclude-entrypoints', 'vitest')).toContain('"treeport/testing"');
   // Vitest itself is an ES module only.
   expect(attw('--profile', 'esm-only')).toContain('"treeport/vitest"');

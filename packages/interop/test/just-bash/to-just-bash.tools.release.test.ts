@@ -1,9 +1,11 @@
-import { Bash } from 'just-bash';
 import { confineFs, mountFs, overlayFs, readTree, symlink } from 'treeport';
 import { toJustBash } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { minimalAdapter } from '@treeport/test-support/adapters';
+import { toolsPackage } from '@treeport/test-support/tools';
+
+const { Bash } = toolsPackage('third-party').require('just-bash');
 
 const shellOn = (fs, cwd = '/') => new Bash({ fs: toJustBash(fs), cwd });
 

@@ -1,5 +1,4 @@
 import realFs from 'node:fs';
-import { Bash } from 'just-bash';
 import { confineFs, nodeFs, overlayFs, readTree, symlink } from 'treeport';
 import { toJustBash, toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
@@ -8,7 +7,10 @@ import { expect, test } from 'vitest';
 import { minimalAdapter } from '@treeport/test-support/adapters';
 import { runOrThrow } from '@treeport/test-support/repository';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { newestNode, requireTool } from '@treeport/test-support/tools';
+import { newestNodePath, toolsPackage } from '@treeport/test-support/tools';
+
+const { require: requireTool } = toolsPackage('third-party');
+const { Bash } = requireTool('just-bash');
 
 const TREE = {
   'README.md': '# A project\n',
@@ -66,7 +68,7 @@ test.each([
   ['fast-glob', (...args) => requireTool('fast-glob')(...args)],
   ['fast-glob, sync', (...args) => requireTool('fast-glob').sync(...args)],
   ['globby', (...args) => requireTool('globby').globby(...args)],
-  ['tinyglobby', async (...args) => (await import('tinyglobby')).glob(...args)],
+  ['tinyglobby', (...args) => requireTool('tinyglobby').glob(...args)],
 ])('%s finds in memory what it finds on the disk', async (_, find) => {
   await using drive = await onDisk();
   const fs = toNodeFs(memoryFs({ 'only-in-memory': TREE }));
@@ -86,7 +88,7 @@ test('glob finds what the newest Node finds', async () => {
     ],
   );
   const script = `JSON.stringify(${JSON.stringify(cases)}.map((each) => fs.globSync(...each).sort()))`;
-  const expected = JSON.parse(runOrThrow(drive.root, newestNode, '-p', script));
+  const expected = JSON.parse(runOrThrow(drive.root, newestNodePath(), '-p', script));
   const fs = toNodeFs(memoryFs(TREE));
   for (const [at, each] of cases.entries()) {
     expect([each, fs.globSync(...each).sort()]).toEqual([each, expected[at]]);

@@ -1,6 +1,4 @@
-// Compiled by a test, never run.
-import type { IFileSystem } from 'just-bash';
-import { glob } from 'tinyglobby';
+// Type-checked by types.disk.test.ts, and never run.
 import {
   confineFs,
   copyTree,
@@ -13,7 +11,7 @@ import {
   walkSync,
   type FileSystem,
 } from 'treeport';
-import { toJustBash, toNodeFs } from 'treeport/interop';
+import { toNodeFs } from 'treeport/interop';
 import { expectTypeOf } from 'vitest';
 import * as core from 'treeport/core';
 
@@ -41,21 +39,19 @@ traverseSync('.', { visit: ({ name }) => new Set().add(name) });
 copyTreeSync('a', 'b', { fs: overlayFs(confineFs(nodeFs, '.')) });
 await preview(asyncOnly, (fs) => fs.copyFrom(nodeFs, 'a', 'b'));
 
-expectTypeOf(toJustBash(asyncOnly)).toExtend<IFileSystem>();
 expectTypeOf(toNodeFs(asyncOnly)).toExtend<typeof import('fs')>();
-await glob('*', { fs: toNodeFs(nodeFs) });
 
-// @ts-expect-error -- it has no `sync`
+// @ts-expect-error -- the file system has no `sync`
 traverseSync('.', { fs: asyncOnly });
-// @ts-expect-error -- it has no `sync`
+// @ts-expect-error -- the file system has no `sync`
 walkSync('.', { fs: confineFs(asyncOnly, '.') });
-// @ts-expect-error -- it has no `sync`
+// @ts-expect-error -- the file system has no `sync`
 copyTreeSync('a', 'b', { destinationFs: asyncOnly });
 // @ts-expect-error -- the core needs a file system
 await core.traverse('.');
 // @ts-expect-error -- the core needs a file system
 core.walk('.', { fs: undefined });
-// @ts-expect-error -- a misspelt option
+// @ts-expect-error -- the option is `copyFiles`
 await copyTree('a', 'b', { copyFile: true });
 
 declare const flag: boolean;

@@ -3,10 +3,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
-import { chromiumSettings } from '@treeport/test-support/chromium';
+import { chromium, launchOptions } from '@treeport/test-support/chromium';
 import { repository } from '@treeport/test-support/repository';
-import { tools } from '@treeport/test-support/tools';
+import { toolsPackage } from '@treeport/test-support/tools';
 
 /** Gives a page the built package as `treeport`, isomorphic-git as `git`, and its storage as `fs`. */
 const SCRIPT = `
@@ -27,14 +26,14 @@ const SCRIPT = `
 export async function startBrowser() {
   const { outputFiles } = await build({
     stdin: { contents: SCRIPT, resolveDir: repository },
-    nodePaths: [`${tools}/node_modules`],
+    nodePaths: [`${toolsPackage('browser').directory}/node_modules`],
     bundle: true,
     platform: 'browser',
     write: false,
     tsconfigRaw: {},
   });
   const profile = mkdtempSync(`${tmpdir()}/treeport-`);
-  const context = await chromium.launchPersistentContext(profile, chromiumSettings());
+  const context = await chromium.launchPersistentContext(profile, launchOptions());
   const servers = [];
 
   async function visit(origin) {
