@@ -1,30 +1,29 @@
+// Creates the CommonJS build by converting the ES modules in dist/ file by file, which takes a
+// fraction of the time of a second build from source. Names here are file names without extension.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build, type Plugin } from 'esbuild';
 
-/** Jest cannot load an ES module, so these dependencies go into the files that use them. */
+/** Dependencies with no CommonJS build. Jest cannot load an ES module, so they are inlined. */
 const ESM_ONLY = ['string-width'];
 
-/** The package's `imports` choose a bundle for browsers, which has no CommonJS twin. */
-const UNALIASED: Readonly<Record<string, string>> = {
+/** The packages behind the `#` aliases. The aliases' browser target has no CommonJS build. */
+const ALIASED_PACKAGES: Readonly<Record<string, string>> = {
   '#memfs': 'memfs',
   '#memfs-core': '@jsonjoy.com/fs-core',
 };
 
-const OWN_IMPORT = /(?<=(?:from |import[ (])"\.\/)([^"]+)\.js(?=")/g;
+/** Matches `name.js` in an import of `"./name.js"`, and captures `name`. */
+const RELATIVE_IMPORT = /(?<=(?:from |import[ (])"\.\/)([^"]+)\.js(?=")/g;
 
-const read = (name: string) => readFileSync(`dist/${name}`, 'utf8');
+const readDistFile = (fileName: string) => readFileSync(`dist/${fileName}`, 'utf8');
 
 /**
- * Gives the entry points in dist/, and all that they import, a CommonJS twin with types. Converting
- * what is built takes a fraction of the time of a second build. Returns the files that went in.
+ * Writes a .cjs file for each entry point and each chunk that it imports. Returns the paths of all
+ * input files, including those of inlined dependencies.
  */
-export async function addCommonJs(entries: readonly string[]): Promise<string[]> {
-  const built = new Set(readdirSync('dist'));
-  for (const name of withImports(entries, '.d.ts', built)) {
-    writeFileSync(`dist/${name}.d.cts`, read(`${name}.d.ts`).replace(OWN_IMPORT, '$1.cjs'));
-  }
+export async function convertModulesToCommonJs(entries: readonly string[]): Promise<string[]> {
   const { metafile } = await build({
-    entryPoints: withImports(entries, '.js', built).map((name) => `dist/${name}.js`),
+    entryPoints: withTransitiveImports(entries, '.js').map((name) => `dist/${name}.js`),
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
     format: 'cjs',
@@ -33,27 +32,42 @@ export async function addCommonJs(entries: readonly string[]): Promise<string[]>
     bundle: true,
     metafile: true,
     logLevel: 'error',
-    plugins: [fileByFile],
+    plugins: [keepImportsExternal],
   });
   return Object.keys(metafile.inputs);
 }
 
-function withImports(entries: readonly string[], extension: string, built: Set<string>): string[] {
+/** Writes a .d.cts file for each entry point and each declaration chunk that it imports. */
+export function convertDeclarationsToCommonJs(entries: readonly string[]): void {
+  for (const name of withTransitiveImports(entries, '.d.ts')) {
+    const declarations = readDistFile(`${name}.d.ts`);
+    writeFileSync(`dist/${name}.d.cts`, declarations.replace(RELATIVE_IMPORT, '$1.cjs'));
+  }
+}
+
+function withTransitiveImports(entries: readonly string[], extension: string): string[] {
+  const distFiles = new Set(readdirSync('dist'));
   const names = new Set(entries);
+  // Iterating a Set also visits the names that are added during the loop.
   for (const name of names) {
-    for (const [, other] of read(name + extension).matchAll(OWN_IMPORT)) {
-      if (built.has(other + extension)) names.add(other!);
+    for (const [, imported] of readDistFile(name + extension).matchAll(RELATIVE_IMPORT)) {
+      if (distFiles.has(imported + extension)) names.add(imported!);
     }
   }
   return [...names];
 }
 
-const fileByFile: Plugin = {
-  name: 'file-by-file',
+/**
+ * Stops esbuild from bundling anything but `ESM_ONLY` and its own imports. Every other import
+ * becomes a `require`, with `./chunk.js` changed to `./chunk.cjs`.
+ */
+const keepImportsExternal: Plugin = {
+  name: 'keep-imports-external',
   setup: (bundler) =>
     bundler.onResolve({ filter: /./ }, ({ path, kind, importer }) => {
       const isInDependency = !/[/\\]dist[/\\][^/\\]+$/.test(importer);
       if (kind === 'entry-point' || isInDependency || ESM_ONLY.includes(path)) return undefined;
-      return { external: true, path: UNALIASED[path] ?? path.replace(/^(\.\/.*)\.js$/, '$1.cjs') };
+      const required = ALIASED_PACKAGES[path] ?? path.replace(/^(\.\/.*)\.js$/, '$1.cjs');
+      return { external: true, path: required };
     }),
 };
