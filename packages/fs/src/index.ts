@@ -23,7 +23,7 @@ export {
 } from './content/read-content.ts';
 export { exists, existsSync } from './helpers/exists.ts';
 export { readText, readTextSync } from './helpers/read-text.ts';
-export { readTree, readTreeSync } from './helpers/read-tree.ts';
+export { readTree, readTreeSync } from './helpers/read.ts';
 export { removeAll, removeTree, removeTreeSync } from './helpers/remove-tree.ts';
 export {
   file,
@@ -34,7 +34,7 @@ export {
   type TreeItem,
   type TreeSymlink,
 } from './helpers/tree-literal.ts';
-export { writeTree, writeTreeSync } from './helpers/write-tree.ts';
+export { writeTree, writeTreeSync } from './helpers/write.ts';
 export type { Batch, BatchCallback } from './hooks/batch.ts';
 export {
   attachHooks,
@@ -50,7 +50,7 @@ export { mapPaths, type PlannedChange, type Preflight } from './hooks/preflight.
 export type { NoteResolution, ResolutionEvent } from './hooks/resolution-event.ts';
 export { mayReachOverlay, withOverlayAt } from './hooks/underlying-overlay.ts';
 export { objectStoreFs, pathOfNode, toInodeStore } from './object-store/object-store-fs.ts';
-export type { ObjectHandle, ObjectNode, ObjectStore } from './object-store/store.ts';
+export type { ObjectHandle, ObjectNode, ObjectStore } from './object-store/object-store.ts';
 export {
   absolutePath,
   declaredSyntax,
@@ -146,18 +146,6 @@ export {
   validator,
 } from './port/validate.ts';
 export { ChangeClock } from './posix/change-clock.ts';
-export { makeWithParents } from './posix/make-parents.ts';
-export { newStat } from './posix/new-stat.ts';
-export {
-  guardFile,
-  guardHandle,
-  OPEN_FLAGS,
-  toOpenFlags,
-  type OpenFlags,
-  type SequentialFile,
-} from './posix/open-file.ts';
-export { limitToBase, posixTaskFs, resolveForWrite } from './posix/posix-io.ts';
-export { isEntryName, MAX_LINKS, MAX_NAME_BYTES, nodeAt, resolve } from './posix/resolve.ts';
 export {
   checkOwnerAccess,
   isWritePermission,
@@ -170,7 +158,19 @@ export {
   type Permission,
   type ResolutionPoint,
   type ResolvedPath,
-} from './posix/store.ts';
+} from './posix/inode-store.ts';
+export { makeWithParents } from './posix/make-parents.ts';
+export { newStat } from './posix/new-inode.ts';
+export {
+  guardFile,
+  guardHandle,
+  OPEN_FLAGS,
+  toOpenFlags,
+  type OpenFlags,
+  type SequentialFile,
+} from './posix/open-file.ts';
+export { limitToBase, posixTaskFs, resolveForWrite } from './posix/posix-fs.ts';
+export { isEntryName, MAX_LINKS, MAX_NAME_BYTES, nodeAt, resolve } from './posix/resolve.ts';
 export { SingleCallTask } from './task/call.ts';
 export {
   fromTaskFs,
@@ -211,7 +211,6 @@ export {
 } from './task/task.ts';
 export { asFilenameError, cannotStore, filenameProblem } from './volume/filenames.ts';
 export { withStableInode } from './volume/ids.ts';
-export { isReadOnly, modeBitsFor, storedMode, WINDOWS_MODES, windowsMode } from './volume/modes.ts';
 export { atomicPutOf, matchesEtag, putBodyOf } from './write/atomic-put.ts';
 export {
   assertSetIdBits,
@@ -252,3 +251,10 @@ export {
   type TempPurpose,
 } from './write/temp-files.ts';
 export { VolumeCache, type Volume } from './write/volume-cache.ts';
+export {
+  isReadOnly,
+  modeBitsFor,
+  storedMode,
+  WINDOWS_MODES,
+  windowsMode,
+} from './write/volume-limits.ts';

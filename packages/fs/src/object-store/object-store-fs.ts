@@ -3,14 +3,14 @@ import type { Capabilities } from '../port/capabilities.ts';
 import { throwErrno } from '../port/errors.ts';
 import { REQUIRED_OPERATIONS } from '../port/operations.ts';
 import type { FileSystem, Operation } from '../port/port.ts';
+import type { InodeStore, ResolvedPath } from '../posix/inode-store.ts';
 import type { SequentialFile } from '../posix/open-file.ts';
-import { posixTaskFs } from '../posix/posix-io.ts';
-import type { InodeStore, ResolvedPath } from '../posix/store.ts';
+import { posixTaskFs } from '../posix/posix-fs.ts';
 import { fromTaskFs } from '../task/from-task-fs.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { callAndAwait, type Task } from '../task/task.ts';
-import { move } from './move.ts';
-import type { ObjectNode, ObjectStore } from './store.ts';
+import type { ObjectNode, ObjectStore } from './object-store.ts';
+import { move } from './rename.ts';
 
 const OFFERED: readonly Operation[] = [...REQUIRED_OPERATIONS, 'open', 'copyFile', 'capabilities'];
 

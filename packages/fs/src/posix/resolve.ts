@@ -1,7 +1,7 @@
 import { throwErrno } from '../port/errors.ts';
 import { exceedsBytes } from '../port/filename-encoding.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import type { FollowedLink, InodeStore, Lookup, ResolvedPath } from './store.ts';
+import type { FollowedLink, InodeStore, Lookup, ResolvedPath } from './inode-store.ts';
 
 // Linux's limits.
 export const MAX_NAME_BYTES = 255;

@@ -1,10 +1,10 @@
 import type { Capabilities } from '../port/capabilities.ts';
 import type { Owner, Stat } from '../port/port.ts';
 import { deviceOf } from '../port/stat.ts';
-import { storedMode } from '../volume/modes.ts';
 import { randomName } from '../write/temp-files.ts';
+import { storedMode } from '../write/volume-limits.ts';
 import type { ChangeClock } from './change-clock.ts';
-import { newOwner } from './store.ts';
+import { newOwner } from './inode-store.ts';
 
 interface CreationContext {
   readonly caller: Owner;

@@ -3,8 +3,8 @@ import { copyTree, readTree, removeTree, walkSync, writeTree } from 'treeport/co
 import { memoryFs } from 'treeport/memory';
 import { mockNodeFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
-import { WINDOWS_PATHS } from '../src/path/path-syntax.ts';
-import { joinPath } from '../src/path/paths.ts';
+import { WINDOWS_PATHS } from '../../src/path/path-syntax.ts';
+import { joinPath } from '../../src/path/paths.ts';
 import fc from 'fast-check';
 
 test('a Windows path, spelt and joined to a name, leads where node:path says', () => {

@@ -1,10 +1,10 @@
 // A rename on a storage that can move only single files.
 import { foldName } from '../path/paths.ts';
 import { throwErrno } from '../port/errors.ts';
-import type { ResolvedPath } from '../posix/store.ts';
+import type { ResolvedPath } from '../posix/inode-store.ts';
 import { failed } from '../task/task.ts';
 import { randomName } from '../write/temp-files.ts';
-import type { ObjectNode as Node, ObjectStore } from './store.ts';
+import type { ObjectNode as Node, ObjectStore } from './object-store.ts';
 
 type Store = ObjectStore<Node>;
 

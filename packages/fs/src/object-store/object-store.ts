@@ -1,7 +1,7 @@
 import type { Capabilities } from '../port/capabilities.ts';
 import type { DirectoryEntry, Stat } from '../port/port.ts';
+import type { ResolvedPath } from '../posix/inode-store.ts';
 import type { OpenFlags } from '../posix/open-file.ts';
-import type { ResolvedPath } from '../posix/store.ts';
 
 /** A file or a directory, and the way by which it was found. A root has its path as its name. */
 export interface ObjectNode {

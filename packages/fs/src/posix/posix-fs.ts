@@ -5,6 +5,7 @@ import { OPERATIONS, supports } from '../port/operations.ts';
 import type { FileSystem, Operation } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
+import type { InodeStore, Permission, ResolvedPath } from './inode-store.ts';
 import { makeWithParents } from './make-parents.ts';
 import {
   guardFile,
@@ -23,7 +24,6 @@ import {
   throwMissing,
   type Follow,
 } from './resolve.ts';
-import type { InodeStore, Permission, ResolvedPath } from './store.ts';
 
 /** The port's operations on a store. Each makes Linux's checks, in Linux's order. */
 export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
