@@ -1,5 +1,6 @@
 // What users get, by way of the entry points.
 export {
+  CowBuffer,
   EMPTY_CONTENT,
   isContentRef,
   readMemoryContent,
@@ -8,7 +9,6 @@ export {
   type Content,
   type ContentRef,
 } from './content/content.ts';
-export { CowBuffer } from './content/cow-buffer.ts';
 export { createHasher, digestOf } from './content/digest.ts';
 export {
   CHUNK_BYTES,
@@ -21,10 +21,14 @@ export {
   readFully,
   type PositionalReader,
 } from './content/read-content.ts';
-export { exists, existsSync } from './helpers/exists.ts';
-export { readText, readTextSync } from './helpers/read-text.ts';
-export { readTree, readTreeSync } from './helpers/read.ts';
-export { removeAll, removeTree, removeTreeSync } from './helpers/remove-tree.ts';
+export {
+  exists,
+  existsSync,
+  readText,
+  readTextSync,
+  readTree,
+  readTreeSync,
+} from './helpers/read.ts';
 export {
   file,
   flattenTree,
@@ -34,25 +38,34 @@ export {
   type TreeItem,
   type TreeSymlink,
 } from './helpers/tree-literal.ts';
-export { writeTree, writeTreeSync } from './helpers/write.ts';
-export type { Batch, BatchCallback } from './hooks/batch.ts';
+export {
+  removeAll,
+  removeTree,
+  removeTreeSync,
+  writeTree,
+  writeTreeSync,
+} from './helpers/write.ts';
 export {
   attachHooks,
   hooksOf,
+  mapPaths,
   type AtomicPut,
+  type Batch,
+  type BatchCallback,
   type ContentSnapshot,
   type CopyUp,
   type InternalHooks,
+  type NoteResolution,
+  type PlannedChange,
+  type Preflight,
   type PutBody,
+  type ResolutionEvent,
   type UseBasePath,
 } from './hooks/internal-hooks.ts';
-export { mapPaths, type PlannedChange, type Preflight } from './hooks/preflight.ts';
-export type { NoteResolution, ResolutionEvent } from './hooks/resolution-event.ts';
 export { mayReachOverlay, withOverlayAt } from './hooks/underlying-overlay.ts';
 export { objectStoreFs, pathOfNode, toInodeStore } from './object-store/object-store-fs.ts';
 export type { ObjectHandle, ObjectNode, ObjectStore } from './object-store/object-store.ts';
 export {
-  absolutePath,
   declaredSyntax,
   isRealRoot,
   isRoot,
@@ -78,8 +91,7 @@ export {
   pathBelow,
   trimSlashes,
 } from './path/paths.ts';
-export { futureRealPath, realPathOfName } from './path/real-path.ts';
-export { toPathString } from './path/root-path.ts';
+export { absolutePath, futureRealPath, realPathOfName } from './path/real-path.ts';
 export {
   ALL_MODE_BITS,
   POSIX_CAPABILITIES,
@@ -142,10 +154,10 @@ export {
   field,
   isPath,
   requireSync,
+  toPathString,
   validateFileSystem,
   validator,
 } from './port/validate.ts';
-export { ChangeClock } from './posix/change-clock.ts';
 export {
   checkOwnerAccess,
   isWritePermission,
@@ -159,8 +171,7 @@ export {
   type ResolutionPoint,
   type ResolvedPath,
 } from './posix/inode-store.ts';
-export { makeWithParents } from './posix/make-parents.ts';
-export { newStat } from './posix/new-inode.ts';
+export { ChangeClock, newStat } from './posix/new-inode.ts';
 export {
   guardFile,
   guardHandle,
@@ -169,15 +180,15 @@ export {
   type OpenFlags,
   type SequentialFile,
 } from './posix/open-file.ts';
-export { limitToBase, posixTaskFs, resolveForWrite } from './posix/posix-fs.ts';
+export { limitToBase, makeWithParents, posixTaskFs, resolveForWrite } from './posix/posix-fs.ts';
 export { isEntryName, MAX_LINKS, MAX_NAME_BYTES, nodeAt, resolve } from './posix/resolve.ts';
-export { SingleCallTask } from './task/call.ts';
 export {
   fromTaskFs,
   timeSlicedMethod,
   type CallInfo,
   type PortMethod,
 } from './task/from-task-fs.ts';
+export { SingleCallTask } from './task/port-call.ts';
 export { RwLock } from './task/rw-lock.ts';
 export {
   monotonicNow,
@@ -209,8 +220,6 @@ export {
   type CallMode,
   type Task,
 } from './task/task.ts';
-export { asFilenameError, cannotStore, filenameProblem } from './volume/filenames.ts';
-export { withStableInode } from './volume/ids.ts';
 export { atomicPutOf, matchesEtag, putBodyOf } from './write/atomic-put.ts';
 export {
   assertSetIdBits,
@@ -252,9 +261,13 @@ export {
 } from './write/temp-files.ts';
 export { VolumeCache, type Volume } from './write/volume-cache.ts';
 export {
+  asFilenameError,
+  cannotStore,
+  filenameProblem,
   isReadOnly,
   modeBitsFor,
   storedMode,
   WINDOWS_MODES,
   windowsMode,
+  withStableInode,
 } from './write/volume-limits.ts';

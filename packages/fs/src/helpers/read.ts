@@ -1,10 +1,10 @@
 import { normalizePath } from '../path/path-syntax.ts';
 import { compareText, joinPath } from '../path/paths.ts';
-import { FileSystemError } from '../port/errors.ts';
+import { FileSystemError, isMissing } from '../port/errors.ts';
 import { decodeUtf8 } from '../port/filename-encoding.ts';
 import type { EntryType, FileSystem, SyncFileSystem } from '../port/port.ts';
 import { requireOperation, type Endpoint, type TaskFs } from '../task/task-fs.ts';
-import type { Task } from '../task/task.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
 import { onAsync, onSync } from './run-helper.ts';
 import { symlink, type Tree } from './tree-literal.ts';
 
@@ -48,4 +48,34 @@ function* readItem(io: TaskFs, path: string, type: EntryType): Task<Tree[string]
   }
   const bytes = yield* io.readFile(path);
   return decodeUtf8(bytes) ?? bytes;
+}
+
+/** A file's content read as UTF-8, as Node reads it: a byte-order mark stays. */
+export function readText(fs: FileSystem, path: string): Promise<string> {
+  return onAsync('readText', fs, (io) => decodeFile(io, path));
+}
+
+/** The sync twin of `readText`. */
+export function readTextSync(fs: SyncFileSystem, path: string): string {
+  return onSync('readTextSync', fs, (io) => decodeFile(io, path));
+}
+
+function* decodeFile(io: TaskFs, path: string): Task<string> {
+  return new TextDecoder('utf-8', { ignoreBOM: true }).decode(yield* io.readFile(path));
+}
+
+/** Whether anything is at the path, a dangling link too. Throws when it cannot tell. */
+export function exists(fs: FileSystem, path: string): Promise<boolean> {
+  return onAsync('exists', fs, (io) => isThere(io, path));
+}
+
+/** The sync twin of `exists`. */
+export function existsSync(fs: SyncFileSystem, path: string): boolean {
+  return onSync('existsSync', fs, (io) => isThere(io, path));
+}
+
+function* isThere(io: TaskFs, path: string): Task<boolean> {
+  const outcome = yield* attempt(io.lstat(path));
+  if (failed(outcome) && !isMissing(outcome)) throw outcome;
+  return !failed(outcome);
 }

@@ -1,10 +1,7 @@
 import type { Content, ContentRef } from '../content/content.ts';
-import type { FileSystem, Stat } from '../port/port.ts';
+import type { EntryType, FileSystem, Stat } from '../port/port.ts';
 import type { Endpoint } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
-import type { Batch } from './batch.ts';
-import type { Preflight } from './preflight.ts';
-import type { NoteResolution } from './resolution-event.ts';
 
 /**
  * What an adapter promises of its own methods. Unlike traits, these do not pass to a wrapper that
@@ -96,4 +93,70 @@ export function attachHooks<Fs extends FileSystem>(fs: Fs, assurances: InternalH
 
 export function hooksOf(fs: FileSystem): InternalHooks {
   return Object.hasOwn(fs, HOOKS) ? (Reflect.get(fs, HOOKS) as InternalHooks) : {};
+}
+
+/** A change that a caller has in mind. Its paths are real ones. */
+export type PlannedChange =
+  /** A new entry, whose directory need not exist yet. */
+  | { readonly kind: 'make'; readonly path: string; readonly type: EntryType }
+  /** To `'alter'` an entry is to change its content or attributes, or to give it another name. */
+  | { readonly kind: 'alter'; readonly path: string }
+  /** `hasEntries`: the caller knows that the directory is not empty, so it need not be listed. */
+  | { readonly kind: 'remove'; readonly path: string; readonly hasEntries?: boolean }
+  /** An entry and all below it, to a place that need not exist yet. */
+  | { readonly kind: 'move'; readonly path: string; readonly to: string }
+  /** A rename or a hard link from one directory to another. Neither need exist yet. */
+  | { readonly kind: 'pass'; readonly path: string; readonly to: string };
+
+/** Fails as the change would for a reason that no `Stat` shows, and changes nothing. */
+export type Preflight = (intent: PlannedChange) => Task;
+
+/** The same intent, as a file system underneath spells it. */
+export function mapPaths(intent: PlannedChange, respell: (path: string) => string): PlannedChange {
+  const path = respell(intent.path);
+  return 'to' in intent ? { ...intent, path, to: respell(intent.to) } : { ...intent, path };
+}
+
+// A sandbox resolves paths itself, so an overlay beneath it never sees the links that were followed
+// or the read that found nothing. These events give its read set what a direct call would.
+
+/** One step in a wrapper's resolution of a path. */
+export interface ResolutionEvent {
+  /**
+   * - `'missing'`: a read found nothing at `path`.
+   * - `'read-link'`, `'write-link'`: a read or a change followed the link at `path`.
+   * - `'redirected'`: a change reached `path` through a link that has changed since the read.
+   */
+  readonly kind: 'missing' | 'read-link' | 'write-link' | 'redirected';
+  /** No name before its last is a link. */
+  readonly path: string;
+  /** The text that was still to be resolved after `path`. */
+  readonly rest: string;
+}
+
+/** Gives true only for a `'write-link'` whose link is not what the read of that path met. */
+export type NoteResolution = (event: ResolutionEvent) => Task<boolean>;
+
+// What an adapter may offer to a run over many small files: to do their calls in bulk, elsewhere.
+
+/**
+ * Is told once, and never before the call that it was given to has returned. Undefined means that
+ * nothing was done, for whatever reason: the caller makes the calls itself, and so learns why. An
+ * error means that the work was lost on the way, and that the temporary name may be in use.
+ */
+export type BatchCallback = (answer: readonly Stat[] | Error | undefined) => void;
+
+/** Takes only plain work that goes well, so it decides nothing and words no error. */
+export interface Batch {
+  /** To be asked before each file. It says no until a run is large enough to gain by it. */
+  accepts(work: 'stat' | 'copy', from: string, to: string): boolean;
+  /** Answers with what `lstat` says of both. */
+  statPair(from: string, to: string, answer: BatchCallback): void;
+  /**
+   * Copies a small regular file with its mode and time to the temporary name, and renames that.
+   * Answers with what `lstat` said of the source just before.
+   */
+  copy(from: string, to: string, temporary: string, answer: BatchCallback): void;
+  /** From now on no copy is renamed. All that was handed over is still answered. */
+  cancel(): void;
 }

@@ -4,7 +4,7 @@ import type { Capabilities } from '../port/capabilities.ts';
 import type { FileSystem } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { joinPath, NON_POSIX_ROOT } from './paths.ts';
+import { NON_POSIX_ROOT } from './paths.ts';
 
 export interface PathSyntax {
   /** The same place, spelt with `/`, and so that a name can be joined to it or cut from it. */
@@ -108,7 +108,7 @@ export function declaredSyntax(fs: Pick<FileSystem, 'traits'> | undefined): Path
   return name && (name === 'windows' ? WINDOWS_PATHS : POSIX_PATHS);
 }
 
-interface Storage {
+export interface Storage {
   readonly fs?: FileSystem;
   readonly io: Pick<TaskFs, 'realpath'>;
 }
@@ -125,17 +125,6 @@ export function* syntaxOf({ fs, io }: Storage): Task<PathSyntax> {
 export function* normalizePath(storage: Storage, path: string): Task<string> {
   const syntax = mayBeNonPosix(path) ? yield* syntaxOf(storage) : declaredSyntax(storage.fs);
   return syntax?.normalize(path) ?? path;
-}
-
-/** A path that no later change of the working directory can move. It need not exist. */
-export function* absolutePath(io: Storage['io'], given: string): Task<string> {
-  const workingDirectory = yield* io.realpath('.');
-  const syntax = syntaxOfRealPath(workingDirectory);
-  const path = syntax.normalize(given);
-  const start = syntax.startOf(path);
-  if (start !== undefined && syntax !== WINDOWS_PATHS) return path;
-  const real = start === undefined ? workingDirectory : yield* io.realpath(start);
-  return syntax.normalize(joinPath(real, path.slice(start?.length).replace(/^\//, '')));
 }
 
 /** Whether a path is where others start from, and has no parent: a drive, a share or a scheme. */

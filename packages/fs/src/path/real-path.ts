@@ -1,7 +1,13 @@
 import { isMissing } from '../port/errors.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { isRoot, normalizePath } from './path-syntax.ts';
+import {
+  isRoot,
+  normalizePath,
+  syntaxOfRealPath,
+  WINDOWS_PATHS,
+  type Storage,
+} from './path-syntax.ts';
 import { baseName, joinPath, parentPath } from './paths.ts';
 
 /** The real path that a directory has, or would have once it and its parents were made. */
@@ -18,4 +24,15 @@ export function* realPathOfName(io: TaskFs, given: string): Task<string> {
   if (yield* isRoot({ io }, path)) return yield* io.realpath(path);
   const [parent, name] = [yield* futureRealPath(io, parentPath(path)), baseName(path)];
   return name === '..' ? parentPath(parent) : name === '.' ? parent : joinPath(parent, name);
+}
+
+/** A path that no later change of the working directory can move. It need not exist. */
+export function* absolutePath(io: Storage['io'], given: string): Task<string> {
+  const workingDirectory = yield* io.realpath('.');
+  const syntax = syntaxOfRealPath(workingDirectory);
+  const path = syntax.normalize(given);
+  const start = syntax.startOf(path);
+  if (start !== undefined && syntax !== WINDOWS_PATHS) return path;
+  const real = start === undefined ? workingDirectory : yield* io.realpath(start);
+  return syntax.normalize(joinPath(real, path.slice(start?.length).replace(/^\//, '')));
 }

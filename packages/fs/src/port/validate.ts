@@ -1,6 +1,7 @@
 import leven from 'leven';
 import * as z from 'zod/mini';
 import { TreeportError } from './errors.ts';
+import { decodeName, toBytes } from './filename-encoding.ts';
 import { REQUIRED_OPERATIONS } from './operations.ts';
 import type { FileSystem } from './port.ts';
 
@@ -127,4 +128,24 @@ function describeObject(issue: z.core.$ZodRawIssue, shape: object): string {
     return `unknown option "${key}"${isClose ? ` (did you mean "${nearest}"?)` : ''}`;
   };
   return issue.keys.map(describeKey).join('; ');
+}
+
+/** The path of a root that was given as a string or as a `file:` URL. */
+export function toPathString(caller: string, subject: string, root: unknown): string {
+  const isUrl =
+    root instanceof URL ||
+    (typeof root === 'string' && root.startsWith('file://') && URL.canParse(root));
+  const path = isUrl ? pathOfUrl(new URL(root)) : root;
+  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;
+  const given = root instanceof URL ? root.href : describeValue(root);
+  const message = `${caller}: ${subject} must be a path or a local file: URL, but got ${given}`;
+  throw new TreeportError('INVALID_OPTIONS', message);
+}
+
+function pathOfUrl({ protocol, host, pathname }: URL): string | undefined {
+  if (protocol !== 'file:' || host !== '' || /%2f/i.test(pathname)) return undefined;
+  const bytes = [...pathname.matchAll(/%([\da-f]{2})|[^]/giu)].flatMap(([text, hex]) =>
+    hex ? [parseInt(hex, 16)] : [...toBytes(text)],
+  );
+  return decodeName(Uint8Array.from(bytes)).replace(/^\/(?=[a-z]:\/)/i, '');
 }

@@ -3,7 +3,6 @@ import type { Owner, Stat } from '../port/port.ts';
 import { deviceOf } from '../port/stat.ts';
 import { randomName } from '../write/temp-files.ts';
 import { storedMode } from '../write/volume-limits.ts';
-import type { ChangeClock } from './change-clock.ts';
 import { newOwner } from './inode-store.ts';
 
 interface CreationContext {
@@ -29,4 +28,20 @@ export function newStat(
   const ctimeMs = clock.stamp(now);
   mode = storedMode(drive, type, mode, (type === 'file' && drive.fileMode) || around.mode & 0o777);
   return { type, size, mode, mtimeMs: now, ctimeMs, atimeMs: now, id, uid, gid, nlink: 1 };
+}
+
+const TICK_MS = 0.001;
+
+/** Gives out ctimes. No two are the same, even on a stopped clock, so that a change always shows. */
+export class ChangeClock {
+  readonly now: () => number;
+  #last = -Infinity;
+
+  constructor(now: () => number) {
+    this.now = now;
+  }
+
+  stamp(now = this.now()): number {
+    return (this.#last = Math.max(now, this.#last + TICK_MS));
+  }
 }

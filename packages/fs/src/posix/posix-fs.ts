@@ -1,12 +1,11 @@
-import { compareText, isWithin } from '../path/paths.ts';
+import { compareText, isWithin, parentPath } from '../path/paths.ts';
 import { throwErrno } from '../port/errors.ts';
 import { toBytes } from '../port/filename-encoding.ts';
 import { OPERATIONS, supports } from '../port/operations.ts';
-import type { FileSystem, Operation } from '../port/port.ts';
+import type { FileSystem, Operation, Stat } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
-import type { Task } from '../task/task.ts';
+import { attempt, failed, type Task } from '../task/task.ts';
 import type { InodeStore, Permission, ResolvedPath } from './inode-store.ts';
-import { makeWithParents } from './make-parents.ts';
 import {
   guardFile,
   guardHandle,
@@ -277,4 +276,27 @@ export function limitToBase(base: FileSystem, io: TaskFs, own: readonly Operatio
 function checkVacant(place: ResolvedPath<unknown>): void {
   if (place.node) throwErrno('EEXIST');
   checkName(place.name);
+}
+
+/** A recursive `mkdir` out of plain ones, so that every adapter gives the same errors. */
+export function* makeWithParents(
+  path: string,
+  mkdir: (path: string) => Task,
+  stat: (path: string) => Task<Stat>,
+): Task {
+  const wanted = [path];
+  let parentExists = false;
+  for (let next = wanted.pop(); next !== undefined; next = wanted.pop()) {
+    const outcome = yield* attempt(mkdir(next));
+    if (failed(outcome)) {
+      if (outcome.code === 'ENOENT' && !parentExists && parentPath(next) !== next) {
+        wanted.push(next, parentPath(next));
+        continue;
+      }
+      if (outcome.code !== 'EEXIST' && outcome.code !== 'EISDIR') throw outcome;
+      const { type } = yield* stat(next);
+      if (type !== 'directory') throwErrno(wanted.length > 0 ? 'ENOTDIR' : 'EEXIST');
+    }
+    parentExists = true;
+  }
 }

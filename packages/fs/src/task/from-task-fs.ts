@@ -8,8 +8,9 @@ import {
 } from '../port/operations.ts';
 import type { FileSystem, Operation } from '../port/port.ts';
 import { checkArguments } from './arguments.ts';
+import { eagerForms } from './port-call.ts';
 import { runTimeSliced } from './scheduler.ts';
-import { eagerForms, type TaskFs } from './task-fs.ts';
+import type { TaskFs } from './task-fs.ts';
 import { isPromise, runEagerly, runSync, type Task } from './task.ts';
 
 /** One call of the port or of a handle, as an adapter's `schedule` sees it. */

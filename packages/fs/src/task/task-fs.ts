@@ -1,21 +1,9 @@
 import type { Capabilities } from '../port/capabilities.ts';
-import { FileSystemError, throwErrno, wrapError } from '../port/errors.ts';
-import {
-  OPERATION_TABLE,
-  OPERATIONS,
-  pathArgument,
-  supports,
-  type CallTable,
-} from '../port/operations.ts';
-import type {
-  FileSystem,
-  Operation,
-  SyncFileHandle,
-  SyncOpenFile,
-  SyncOperations,
-} from '../port/port.ts';
-import { SingleCallTask } from './call.ts';
-import { attempt, failed, isSyncMode, type Task } from './task.ts';
+import { FileSystemError } from '../port/errors.ts';
+import { OPERATION_TABLE, OPERATIONS, supports, type CallTable } from '../port/operations.ts';
+import type { FileSystem, SyncFileHandle, SyncOpenFile, SyncOperations } from '../port/port.ts';
+import { PortCall } from './port-call.ts';
+import { attempt, failed, type Task } from './task.ts';
 
 type AsTasks<T> = { [Name in keyof T]: AsTask<T[Name]> };
 
@@ -28,14 +16,6 @@ export type TaskOpenFile = AsTasks<SyncOpenFile>;
 
 /** The operations of the port as tasks. They throw nothing but `FileSystemError`. */
 export type TaskFs = AsTasks<SyncOperations<TaskHandle, TaskOpenFile>>;
-
-type Method = (...args: unknown[]) => unknown;
-
-/**
- * For each async method of a shipped adapter, a form that gives no promise when it need not wait.
- * The key is the method itself, so whatever wraps or replaces one is still called.
- */
-export const eagerForms = new WeakMap<Method, Method>();
 
 /** Lets a task call a file system: `yield* io.lstat(path)`. */
 export function toTaskFs(fs: FileSystem): TaskFs {
@@ -57,34 +37,6 @@ function* open(opening: Task<object>, calls: CallTable, path: string): Task<obje
     tasks[name] = (...args: unknown[]) => new PortCall(handle, name, args, path);
   }
   return tasks;
-}
-
-class PortCall<T> extends SingleCallTask<T> {
-  /** A handle, whose `path` is given, is sync or async already; a file system has both sides. */
-  constructor(
-    private readonly owner: object,
-    private readonly name: string,
-    private readonly args: unknown[],
-    private readonly path?: string,
-  ) {
-    super();
-  }
-
-  protected make(): unknown {
-    const isSync = isSyncMode();
-    const target = isSync && this.path === undefined ? (this.owner as FileSystem).sync : this.owner;
-    if (!target) throwErrno('ENOTSUP', 'the file system has no `sync` operations');
-    const method = (target as Record<string, Method>)[this.name]!;
-    return (isSync ? method : (eagerForms.get(method) ?? method)).apply(target, this.args);
-  }
-
-  protected describe(error: unknown): Error {
-    return wrapError(
-      error,
-      this.name,
-      this.path ?? pathArgument(this.name as Operation, this.args),
-    );
-  }
 }
 
 /** Runs `use` on an open file and closes it. If both fail, the error of `use` is the one thrown. */

@@ -1,6 +1,11 @@
 // What a drive makes of a mode.
+import { windowsNameProblem } from '../path/path-syntax.ts';
 import { ALL_MODE_BITS, type Capabilities } from '../port/capabilities.ts';
-import type { EntryType } from '../port/port.ts';
+import { FileSystemError } from '../port/errors.ts';
+import type { EntryType, Stat } from '../port/port.ts';
+import { deviceOf, statWith } from '../port/stat.ts';
+import { capabilitiesAt, type TaskFs } from '../task/task-fs.ts';
+import type { Task } from '../task/task.ts';
 
 const OWNER_WRITE = 0o200;
 
@@ -30,4 +35,43 @@ export function windowsMode(type: EntryType, mode: number): number {
 
 export function isReadOnly(mode: number): boolean {
   return (mode & OWNER_WRITE) === 0;
+}
+
+// Names that a drive cannot hold, and how to say so.
+
+/** What the drives of Windows forbid, the strictest that are in use. */
+// eslint-disable-next-line no-control-regex
+const OFTEN_FORBIDDEN = /["*:<>?\\|\0-\x1f]/;
+
+/** Why a drive is declared not to hold a name, if it is. */
+export function filenameProblem(name: string, drive: Capabilities) {
+  const { forbiddenCharacters, unicodeNames, windowsNames } = drive;
+  const misread = windowsNames && name.split('/').map(windowsNameProblem).find(Boolean);
+  if (misread) return cannotStore(misread);
+  if (unicodeNames && !name.isWellFormed()) return cannotStore('a name that is not valid UTF-8');
+  const odd = forbiddenCharacters && [...name].find((each) => forbiddenCharacters.includes(each));
+  return odd
+    ? cannotStore(`a name with ${odd < ' ' ? 'a control character' : `'${odd}'`}`)
+    : undefined;
+}
+
+/** A drive that declares nothing refuses such a name with whatever error its driver likes. */
+export function asFilenameError(error: FileSystemError, name: string): FileSystemError {
+  const { code, operation, path } = error;
+  const givesName = operation === 'rename' || operation === 'mkdir';
+  const isOdd = OFTEN_FORBIDDEN.test(name) || !name.isWellFormed();
+  const isRefused = code === 'EILSEQ' || (isOdd && (code === 'ENOENT' || code === 'EINVAL'));
+  if (!givesName || !isRefused) return error;
+  return new FileSystemError('EINVAL', operation, path, { reason: cannotStore('this name') });
+}
+
+export function cannotStore(what: string): string {
+  return `the drive cannot hold ${what}`;
+}
+
+/** What is at a path `now`, with the id that it had `then` if its drive changes ids of itself. */
+export function* withStableInode(io: TaskFs, path: string, then: Stat, now: Stat): Task<Stat> {
+  if (then.id === now.id || then.type !== now.type || deviceOf(then) !== deviceOf(now)) return now;
+  const { stableIds } = yield* capabilitiesAt(io, path);
+  return stableIds === false ? statWith(now, { id: then.id }) : now;
 }

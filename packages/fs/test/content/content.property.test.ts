@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
-import { MEMORY_CHUNK_BYTES, readMemoryContent } from '../../src/content/content.ts';
-import { CowBuffer } from '../../src/content/cow-buffer.ts';
+import { CowBuffer, MEMORY_CHUNK_BYTES, readMemoryContent } from '../../src/content/content.ts';
 
 const nearEdge = fc
   .tuple(fc.nat(3), fc.integer({ min: -3, max: 300 }))
