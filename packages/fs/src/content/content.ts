@@ -54,12 +54,12 @@ export function readMemoryContent(
   for (let done = 0; done < count;) {
     const offset = (position + done) % MEMORY_CHUNK_BYTES;
     const length = Math.min(count - done, MEMORY_CHUNK_BYTES - offset);
-    const piece = chunks[Math.floor((position + done) / MEMORY_CHUNK_BYTES)]?.subarray(
+    const chunk = chunks[Math.floor((position + done) / MEMORY_CHUNK_BYTES)]?.subarray(
       offset,
       offset + length,
     );
-    if (piece) buffer.set(piece, done);
-    buffer.fill(0, done + (piece?.length ?? 0), done + length);
+    if (chunk) buffer.set(chunk, done);
+    buffer.fill(0, done + (chunk?.length ?? 0), done + length);
     done += length;
   }
   return count;
@@ -88,10 +88,10 @@ export class CowBuffer implements MemoryContent {
   write(bytes: Uint8Array, position: number): void {
     for (let done = 0; done < bytes.length;) {
       const offset = (position + done) % MEMORY_CHUNK_BYTES;
-      const piece = bytes.subarray(done, done + MEMORY_CHUNK_BYTES - offset);
+      const chunk = bytes.subarray(done, done + MEMORY_CHUNK_BYTES - offset);
       const index = Math.floor((position + done) / MEMORY_CHUNK_BYTES);
-      this.#writable(index, offset + piece.length).set(piece, offset);
-      done += piece.length;
+      this.#writable(index, offset + chunk.length).set(chunk, offset);
+      done += chunk.length;
       this.size = Math.max(this.size, position + done);
     }
   }

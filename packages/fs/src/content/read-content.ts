@@ -21,14 +21,14 @@ export interface PositionalReader {
  * reader that will jump about takes `openFile` where there is one.
  */
 export function* openContent(
-  sides: readonly Endpoint[],
+  endpoints: readonly Endpoint[],
   content: Content,
-  jumps = false,
+  isRandomAccess = false,
 ): Task<PositionalReader> {
   if (!isContentRef(content)) return memoryReader(content);
   const { path, part } = content;
-  const { io } = sides[content.endpointIndex]!;
-  const reader = yield* openReader(io, path, jumps || part !== undefined);
+  const { io } = endpoints[content.endpointIndex]!;
+  const reader = yield* openReader(io, path, isRandomAccess || part !== undefined);
   if (!part) return reader;
   return {
     *read(buffer, position) {
@@ -41,36 +41,42 @@ export function* openContent(
   };
 }
 
-export function* openReader(io: TaskFs, path: string, jumps: boolean): Task<PositionalReader> {
-  if (jumps && io.openFile) return yield* io.openFile(path);
+export function* openReader(
+  io: TaskFs,
+  path: string,
+  isRandomAccess: boolean,
+): Task<PositionalReader> {
+  if (isRandomAccess && io.openFile) return yield* io.openFile(path);
   if (io.open) return seekingReader(io, path, yield* io.open(path, 'r'));
   return memoryReader(toMemoryContent(yield* io.readFile(path)));
 }
 
 /** A copy of all the bytes, which the caller may keep. */
-export function* readContent(sides: readonly Endpoint[], content: Content): Task<Uint8Array> {
+export function* readContent(endpoints: readonly Endpoint[], content: Content): Task<Uint8Array> {
   if (isContentRef(content) && !content.part)
-    return yield* sides[content.endpointIndex]!.io.readFile(content.path);
+    return yield* endpoints[content.endpointIndex]!.io.readFile(content.path);
   const bytes = new Uint8Array(sizeOf(content));
   if (!isContentRef(content)) readMemoryContent(content, bytes, 0);
   else
-    yield* withHandle(yield* openContent(sides, content), (reader) => readFully(reader, bytes, 0));
+    yield* withHandle(yield* openContent(endpoints, content), (reader) =>
+      readFully(reader, bytes, 0),
+    );
   return bytes;
 }
 
 /** Hands over the bytes piece by piece. A piece is only lent. */
 export function* forEachChunk(
-  sides: readonly Endpoint[],
+  endpoints: readonly Endpoint[],
   content: Content,
-  use: (piece: Uint8Array) => Task,
+  use: (chunk: Uint8Array) => Task,
 ): Task {
-  if (sizeOf(content) <= CHUNK_BYTES) return yield* use(yield* readContent(sides, content));
-  yield* withHandle(yield* openContent(sides, content), (reader) => readChunks(reader, use));
+  if (sizeOf(content) <= CHUNK_BYTES) return yield* use(yield* readContent(endpoints, content));
+  yield* withHandle(yield* openContent(endpoints, content), (reader) => readChunks(reader, use));
 }
 
 export function* readChunks(
   reader: Pick<PositionalReader, 'read'>,
-  use: (piece: Uint8Array) => Task,
+  use: (chunk: Uint8Array) => Task,
   size = CHUNK_BYTES,
 ): Task {
   const buffer = new Uint8Array(size);
@@ -79,10 +85,10 @@ export function* readChunks(
   }
 }
 
-export function* digestOfContent(sides: readonly Endpoint[], content: Content): Task<string> {
+export function* digestOfContent(endpoints: readonly Endpoint[], content: Content): Task<string> {
   const digest = createHasher();
-  yield* forEachChunk(sides, content, function* (piece) {
-    digest.add(piece);
+  yield* forEachChunk(endpoints, content, function* (chunk) {
+    digest.add(chunk);
   });
   return digest.finish();
 }
@@ -100,10 +106,10 @@ export function* readFully(
   return length;
 }
 
-function memoryReader(held: MemoryContent): PositionalReader {
+function memoryReader(content: MemoryContent): PositionalReader {
   return {
     *read(buffer, position) {
-      return readMemoryContent(held, buffer, position);
+      return readMemoryContent(content, buffer, position);
     },
     *close() {},
   };
@@ -116,9 +122,9 @@ function seekingReader(io: TaskFs, path: string, first: TaskHandle): PositionalR
   return {
     *read(buffer, position) {
       if (position < at) {
-        const spent = handle;
+        const previous = handle;
         [handle, at] = [yield* io.open!(path, 'r'), 0];
-        yield* spent.close();
+        yield* previous.close();
       }
       while (at < position) {
         const skipped = yield* handle.read(new Uint8Array(Math.min(position - at, CHUNK_BYTES)));

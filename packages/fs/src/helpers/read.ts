@@ -5,7 +5,7 @@ import { decodeUtf8 } from '../port/filename-encoding.ts';
 import type { EntryType, FileSystem, SyncFileSystem } from '../port/port.ts';
 import { requireOperation, type Endpoint, type TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
-import { onAsync, onSync } from './run-helper.ts';
+import { runHelper, runHelperSync } from './run-helper.ts';
 import { symlink, type Tree } from './tree-literal.ts';
 
 /**
@@ -13,18 +13,18 @@ import { symlink, type Tree } from './tree-literal.ts';
  * other, and `symlink(target)` for a link. Modes and times are left out.
  */
 export function readTree(fs: FileSystem, root: string): Promise<Tree> {
-  return onAsync('readTree', fs, (io) => read({ fs, io }, root));
+  return runHelper('readTree', fs, (io) => read({ fs, io }, root));
 }
 
 /** The sync twin of `readTree`. */
 export function readTreeSync(fs: SyncFileSystem, root: string): Tree {
-  return onSync('readTreeSync', fs, (io) => read({ fs, io }, root));
+  return runHelperSync('readTreeSync', fs, (io) => read({ fs, io }, root));
 }
 
-function* read(side: Endpoint, root: string): Task<Tree> {
-  const { io } = side;
+function* read(endpoint: Endpoint, root: string): Task<Tree> {
+  const { io } = endpoint;
   const tree: Tree = {};
-  const directories: [string, Tree][] = [[yield* normalizePath(side, root), tree]];
+  const directories: [string, Tree][] = [[yield* normalizePath(endpoint, root), tree]];
   for (const [directory, into] of directories) {
     const entries = (yield* io.readdir(directory)).toSorted((a, b) => compareText(a.name, b.name));
     for (const { name, type } of entries) {
@@ -52,12 +52,12 @@ function* readItem(io: TaskFs, path: string, type: EntryType): Task<Tree[string]
 
 /** A file's content read as UTF-8, as Node reads it: a byte-order mark stays. */
 export function readText(fs: FileSystem, path: string): Promise<string> {
-  return onAsync('readText', fs, (io) => decodeFile(io, path));
+  return runHelper('readText', fs, (io) => decodeFile(io, path));
 }
 
 /** The sync twin of `readText`. */
 export function readTextSync(fs: SyncFileSystem, path: string): string {
-  return onSync('readTextSync', fs, (io) => decodeFile(io, path));
+  return runHelperSync('readTextSync', fs, (io) => decodeFile(io, path));
 }
 
 function* decodeFile(io: TaskFs, path: string): Task<string> {
@@ -66,15 +66,15 @@ function* decodeFile(io: TaskFs, path: string): Task<string> {
 
 /** Whether anything is at the path, a dangling link too. Throws when it cannot tell. */
 export function exists(fs: FileSystem, path: string): Promise<boolean> {
-  return onAsync('exists', fs, (io) => isThere(io, path));
+  return runHelper('exists', fs, (io) => pathExists(io, path));
 }
 
 /** The sync twin of `exists`. */
 export function existsSync(fs: SyncFileSystem, path: string): boolean {
-  return onSync('existsSync', fs, (io) => isThere(io, path));
+  return runHelperSync('existsSync', fs, (io) => pathExists(io, path));
 }
 
-function* isThere(io: TaskFs, path: string): Task<boolean> {
+function* pathExists(io: TaskFs, path: string): Task<boolean> {
   const outcome = yield* attempt(io.lstat(path));
   if (failed(outcome) && !isMissing(outcome)) throw outcome;
   return !failed(outcome);

@@ -111,6 +111,6 @@ function itemOf(value: unknown, path: string): TreeItem {
   return marked[KIND] === 'symlink' ? { type: 'symlink', target: marked.target } : DIRECTORY;
 }
 
-function invalid(path: string, fault: string): never {
-  throw new TreeportError('INVALID_TREE', `${path ? `"${path}" in the` : 'The'} tree ${fault}`);
+function invalid(path: string, problem: string): never {
+  throw new TreeportError('INVALID_TREE', `${path ? `"${path}" in the` : 'The'} tree ${problem}`);
 }

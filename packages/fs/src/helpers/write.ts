@@ -12,7 +12,7 @@ import { capabilitiesAt, requireOperation, type Endpoint, type TaskFs } from '..
 import { attempt, failed, ignoreEnoent, type Task } from '../task/task.ts';
 import { makeOwnerWritable } from '../write/directory.ts';
 import { filenameProblem } from '../write/volume-limits.ts';
-import { onAsync, onSync } from './run-helper.ts';
+import { runHelper, runHelperSync } from './run-helper.ts';
 import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
 
 /**
@@ -20,17 +20,17 @@ import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
  * literal is checked before anything is written.
  */
 export function writeTree(fs: FileSystem, root: string, tree: Tree): Promise<void> {
-  return onAsync('writeTree', fs, (io) => write({ fs, io }, root, tree));
+  return runHelper('writeTree', fs, (io) => write({ fs, io }, root, tree));
 }
 
 /** The sync twin of `writeTree`. */
 export function writeTreeSync(fs: SyncFileSystem, root: string, tree: Tree): void {
-  onSync('writeTreeSync', fs, (io) => write({ fs, io }, root, tree));
+  runHelperSync('writeTreeSync', fs, (io) => write({ fs, io }, root, tree));
 }
 
-function* write(side: Endpoint, given: string, tree: Tree): Task {
-  const { io } = side;
-  const syntax = yield* syntaxOf(side);
+function* write(endpoint: Endpoint, given: string, tree: Tree): Task {
+  const { io } = endpoint;
+  const syntax = yield* syntaxOf(endpoint);
   const root = syntax.normalize(given);
   // On Windows, a link takes its kind from what it leads to, which must be there first.
   const order = [...flattenTree(tree)];
@@ -39,22 +39,22 @@ function* write(side: Endpoint, given: string, tree: Tree): Task {
     const path = joinPath(root, relativePath);
     const reason = filenameProblem(relativePath, syntax.limits);
     if (reason) throw new FileSystemError('EINVAL', 'writeTree', path, { reason });
-    return tasksFor(io, path, item);
+    return writeTasksFor(io, path, item);
   });
   yield* io.mkdir(root, { recursive: true });
-  const twin = caseTwinIn(order);
+  const collision = findCaseCollision(order);
   if (
-    twin !== undefined &&
+    collision !== undefined &&
     (syntax === WINDOWS_PATHS || (yield* capabilitiesAt(io, root)).ignoresCase)
   ) {
     const reason = 'the drive cannot tell this name from another in the tree';
-    throw new FileSystemError('EEXIST', 'writeTree', joinPath(root, twin), { reason });
+    throw new FileSystemError('EEXIST', 'writeTree', joinPath(root, collision), { reason });
   }
   for (const task of writes) yield* task;
 }
 
 /** A path that would replace another where case is ignored. Directories only merge. */
-function caseTwinIn(items: readonly (readonly [string, TreeItem])[]): string | undefined {
+function findCaseCollision(items: readonly (readonly [string, TreeItem])[]): string | undefined {
   const types = new Map<string, TreeItem['type']>();
   for (const [path, { type }] of items) {
     const other = types.get(path.toLowerCase());
@@ -69,21 +69,23 @@ function rankOf({ type }: TreeItem): number {
 }
 
 /** Tasks start only when run, so a missing operation is found before the first write. */
-function tasksFor(io: TaskFs, path: string, item: TreeItem): Task[] {
+function writeTasksFor(io: TaskFs, path: string, item: TreeItem): Task[] {
   if (item.type === 'directory') return [io.mkdir(path, { recursive: true })];
   if (item.type === 'symlink') {
     const symlink = requireOperation(io, 'symlink', path);
-    return [replacing(io, path, () => symlink(item.target, path))];
+    return [createOrReplace(io, path, () => symlink(item.target, path))];
   }
   const { content, mode, mtimeMs } = item;
-  const tasks = [replacing(io, path, () => io.writeFile(path, content, { mode, exclusive: true }))];
+  const tasks = [
+    createOrReplace(io, path, () => io.writeFile(path, content, { mode, exclusive: true })),
+  ];
   if (mode !== undefined && io.chmod) tasks.push(io.chmod(path, mode));
   if (mtimeMs !== undefined) tasks.push(requireOperation(io, 'setMtime', path)(path, mtimeMs));
   return tasks;
 }
 
 /** Creates a file or link, in place of any that is there: nothing is written through an old link. */
-function* replacing(io: TaskFs, path: string, create: () => Task): Task {
+function* createOrReplace(io: TaskFs, path: string, create: () => Task): Task {
   const outcome = yield* attempt(create());
   if (!failed(outcome)) return;
   if (outcome.code !== 'EEXIST') throw outcome;
@@ -96,12 +98,12 @@ function* replacing(io: TaskFs, path: string, create: () => Task): Task {
  * followed, and a missing path is no error. It refuses a root, a drive, `.` and `..`.
  */
 export function removeTree(fs: FileSystem, path: string): Promise<void> {
-  return onAsync('removeTree', fs, (io) => removeAll(io, path, fs));
+  return runHelper('removeTree', fs, (io) => removeAll(io, path, fs));
 }
 
 /** The sync twin of `removeTree`. */
 export function removeTreeSync(fs: SyncFileSystem, path: string): void {
-  onSync('removeTreeSync', fs, (io) => removeAll(io, path, fs));
+  runHelperSync('removeTreeSync', fs, (io) => removeAll(io, path, fs));
 }
 
 export function* removeAll(io: TaskFs, given: string, fs?: FileSystem): Task {

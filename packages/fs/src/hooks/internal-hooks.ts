@@ -22,7 +22,7 @@ export interface InternalHooks {
    */
   readonly withBasePath?: <T>(
     path: string,
-    right: 'read' | 'write',
+    permission: 'read' | 'write',
     use: UseBasePath<T>,
   ) => Task<T | undefined>;
   /** For an overlay, and a wrapper with one beneath it: adds to the overlay's read set. */
@@ -75,7 +75,7 @@ export interface PutBody {
   /** As far as it is known beforehand. */
   readonly size: number;
   /** Hands over the bytes piece by piece. A piece is only lent. */
-  feed(take: (piece: Uint8Array) => Task): Task;
+  feed(take: (chunk: Uint8Array) => Task): Task;
 }
 
 export interface ContentSnapshot {
@@ -109,12 +109,12 @@ export type PlannedChange =
   | { readonly kind: 'pass'; readonly path: string; readonly to: string };
 
 /** Fails as the change would for a reason that no `Stat` shows, and changes nothing. */
-export type Preflight = (intent: PlannedChange) => Task;
+export type Preflight = (change: PlannedChange) => Task;
 
 /** The same intent, as a file system underneath spells it. */
-export function mapPaths(intent: PlannedChange, respell: (path: string) => string): PlannedChange {
-  const path = respell(intent.path);
-  return 'to' in intent ? { ...intent, path, to: respell(intent.to) } : { ...intent, path };
+export function mapPaths(change: PlannedChange, mapPath: (path: string) => string): PlannedChange {
+  const path = mapPath(change.path);
+  return 'to' in change ? { ...change, path, to: mapPath(change.to) } : { ...change, path };
 }
 
 // A sandbox resolves paths itself, so an overlay beneath it never sees the links that were followed
@@ -144,19 +144,19 @@ export type NoteResolution = (event: ResolutionEvent) => Task<boolean>;
  * nothing was done, for whatever reason: the caller makes the calls itself, and so learns why. An
  * error means that the work was lost on the way, and that the temporary name may be in use.
  */
-export type BatchCallback = (answer: readonly Stat[] | Error | undefined) => void;
+export type BatchCallback = (callback: readonly Stat[] | Error | undefined) => void;
 
 /** Takes only plain work that goes well, so it decides nothing and words no error. */
 export interface Batch {
   /** To be asked before each file. It says no until a run is large enough to gain by it. */
   accepts(work: 'stat' | 'copy', from: string, to: string): boolean;
   /** Answers with what `lstat` says of both. */
-  statPair(from: string, to: string, answer: BatchCallback): void;
+  statPair(from: string, to: string, callback: BatchCallback): void;
   /**
    * Copies a small regular file with its mode and time to the temporary name, and renames that.
    * Answers with what `lstat` said of the source just before.
    */
-  copy(from: string, to: string, temporary: string, answer: BatchCallback): void;
+  copy(from: string, to: string, tempPath: string, callback: BatchCallback): void;
   /** From now on no copy is renamed. All that was handed over is still answered. */
   cancel(): void;
 }

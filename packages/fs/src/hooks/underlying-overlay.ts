@@ -12,8 +12,8 @@ export type OverlayAccess = LazyCopies & Required<Pick<InternalHooks, 'snapshotC
 
 /** Whether it is an overlay, or a sandbox or a mount tree with one beneath it. */
 export function mayReachOverlay(fs: FileSystem): boolean {
-  const { lazyCopies: pendingCopies, withBasePath } = hooksOf(fs);
-  return Boolean(pendingCopies ?? withBasePath);
+  const { lazyCopies, withBasePath } = hooksOf(fs);
+  return Boolean(lazyCopies ?? withBasePath);
 }
 
 /**
@@ -23,14 +23,14 @@ export function mayReachOverlay(fs: FileSystem): boolean {
 export function* withOverlayAt<T>(
   fs: FileSystem,
   path: string,
-  right: 'read' | 'write',
+  permission: 'read' | 'write',
   use: (overlay: OverlayAccess, path: string) => Task<T>,
 ): Task<T | undefined> {
-  const { snapshotContent: pin, lazyCopies: pendingCopies, withBasePath } = hooksOf(fs);
-  if (pin && pendingCopies) return yield* use({ snapshotContent: pin, ...pendingCopies }, path);
+  const { snapshotContent, lazyCopies, withBasePath } = hooksOf(fs);
+  if (snapshotContent && lazyCopies) return yield* use({ snapshotContent, ...lazyCopies }, path);
   const inBase: UseBasePath<T | undefined> = (base, inner) =>
-    withOverlayAt(base, inner, right, use);
-  return withBasePath && (yield* withBasePath(path, right, inBase));
+    withOverlayAt(base, inner, permission, use);
+  return withBasePath && (yield* withBasePath(path, permission, inBase));
 }
 
 /** Whether an overlay holds the path. False too where that cannot be found out. */

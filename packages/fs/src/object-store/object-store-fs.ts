@@ -10,14 +10,19 @@ import { fromTaskFs } from '../task/from-task-fs.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { callAndAwait, type Task } from '../task/task.ts';
 import type { ObjectNode, ObjectStore } from './object-store.ts';
-import { move } from './rename.ts';
+import { renameNode } from './rename.ts';
 
-const OFFERED: readonly Operation[] = [...REQUIRED_OPERATIONS, 'open', 'copyFile', 'capabilities'];
+const SUPPORTED: readonly Operation[] = [
+  ...REQUIRED_OPERATIONS,
+  'open',
+  'copyFile',
+  'capabilities',
+];
 
 const MODES = { file: 0o644, directory: 0o755 };
 
 /** What every plain store lacks. */
-const PLAIN: Capabilities = {
+const OBJECT_STORE_LIMITS: Capabilities = {
   timeStepMs: Infinity,
   modeBits: 0,
   fileMode: MODES.file,
@@ -28,9 +33,9 @@ const PLAIN: Capabilities = {
 };
 
 /** The file system of a plain store. It has no `sync`. */
-export function objectStoreFs<Node extends ObjectNode>(plain: ObjectStore<Node>): FileSystem {
-  const all = posixTaskFs(toInodeStore(plain));
-  const io = Object.fromEntries(OFFERED.map((name) => [name, all[name]])) as TaskFs;
+export function objectStoreFs<Node extends ObjectNode>(objects: ObjectStore<Node>): FileSystem {
+  const all = posixTaskFs(toInodeStore(objects));
+  const io = Object.fromEntries(SUPPORTED.map((name) => [name, all[name]])) as TaskFs;
   return fromTaskFs(io, { sync: false });
 }
 
@@ -39,18 +44,22 @@ export function pathOfNode({ parent, name }: ObjectNode): string {
 }
 
 /** A plain store as one that Linux's rules can be laid over. */
-export function toInodeStore<Node extends ObjectNode>(plain: ObjectStore<Node>): InodeStore<Node> {
-  const lacking = () => throwErrno('ENOTSUP');
+export function toInodeStore<Node extends ObjectNode>(
+  objects: ObjectStore<Node>,
+): InodeStore<Node> {
+  const unsupported = () => throwErrno('ENOTSUP');
 
   /** Half a character would reach the storage as U+FFFD, and so name another file. */
-  function named(place: ResolvedPath<Node>): ResolvedPath<Node> {
-    return place.name.isWellFormed() ? place : throwErrno('EILSEQ');
+  function withValidName(resolved: ResolvedPath<Node>): ResolvedPath<Node> {
+    return resolved.name.isWellFormed() ? resolved : throwErrno('EILSEQ');
   }
 
   return {
-    start: (path) => callAndAwait(() => plain.start(path)),
+    start: (path) => callAndAwait(() => objects.start(path)),
     lookup: (directory, name, isLast) =>
-      callAndAwait(() => (name.isWellFormed() ? plain.lookup(directory, name, isLast) : undefined)),
+      callAndAwait(() =>
+        name.isWellFormed() ? objects.lookup(directory, name, isLast) : undefined,
+      ),
     parentOf: (directory) => directory.parent ?? directory,
     pathOf: pathOfNode,
     typeOf: ({ type }) => type,
@@ -59,37 +68,38 @@ export function toInodeStore<Node extends ObjectNode>(plain: ObjectStore<Node>):
 
     *stat(node) {
       const { type } = node;
-      return { type, mode: MODES[type], ...(yield* callAndAwait(() => plain.describe(node))) };
+      return { type, mode: MODES[type], ...(yield* callAndAwait(() => objects.describe(node))) };
     },
     *capabilities() {
-      return { ...PLAIN, ...plain.capabilities };
+      return { ...OBJECT_STORE_LIMITS, ...objects.capabilities };
     },
-    list: (directory) => callAndAwait(() => plain.list(directory)),
-    read: (file) => callAndAwait(() => plain.read(file)),
-    write: (place, bytes, _mode, exclusive) =>
-      callAndAwait(() => plain.write(named(place), new Uint8Array(bytes), exclusive)),
-    *openSequential(place, opening): Task<SequentialFile> {
-      const file = yield* callAndAwait(() => plain.open(named(place), opening));
+    list: (directory) => callAndAwait(() => objects.list(directory)),
+    read: (file) => callAndAwait(() => objects.read(file)),
+    write: (resolved, bytes, _mode, exclusive) =>
+      callAndAwait(() => objects.write(withValidName(resolved), new Uint8Array(bytes), exclusive)),
+    *openSequential(resolved, flags): Task<SequentialFile> {
+      const file = yield* callAndAwait(() => objects.open(withValidName(resolved), flags));
       return {
         read: (buffer, position) => callAndAwait(() => file.read!(buffer, position)),
         write: (bytes) => callAndAwait(() => file.write!(bytes)),
         close: () => callAndAwait(() => file.close?.()),
       };
     },
-    copy: (file, place) => callAndAwait(() => plain.copy(file, named(place))),
-    makeDirectory: (place) => callAndAwait(() => plain.makeDirectory(named(place))),
-    move: (node, place) => callAndAwait(() => move(plain, node, named(place))),
-    remove: (node) => callAndAwait(() => plain.remove(node)),
+    copy: (file, resolved) => callAndAwait(() => objects.copy(file, withValidName(resolved))),
+    makeDirectory: (resolved) => callAndAwait(() => objects.makeDirectory(withValidName(resolved))),
+    move: (node, resolved) =>
+      callAndAwait(() => renameNode(objects, node, withValidName(resolved))),
+    remove: (node) => callAndAwait(() => objects.remove(node)),
 
-    startTarget: lacking,
-    readlink: lacking,
-    open: lacking,
-    flush: lacking,
-    makeSymlink: lacking,
-    makeHardLink: lacking,
-    setMode: lacking,
-    setMtime: lacking,
-    setTimes: lacking,
-    setOwner: lacking,
+    startTarget: unsupported,
+    readlink: unsupported,
+    open: unsupported,
+    flush: unsupported,
+    makeSymlink: unsupported,
+    makeHardLink: unsupported,
+    setMode: unsupported,
+    setMtime: unsupported,
+    setTimes: unsupported,
+    setOwner: unsupported,
   };
 }

@@ -20,14 +20,14 @@ export interface ObjectStore<Node extends ObjectNode> {
   list(directory: Node): Promise<DirectoryEntry[]>;
   read(file: Node): Promise<Uint8Array>;
   /** The bytes are the store's to keep. */
-  write(place: ResolvedPath<Node>, bytes: Uint8Array, exclusive: boolean): Promise<void>;
-  open(place: ResolvedPath<Node>, opening: OpenFlags): Promise<ObjectHandle>;
-  copy(file: Node, place: ResolvedPath<Node>): Promise<void>;
-  makeDirectory(place: ResolvedPath<Node>): Promise<void>;
+  write(resolved: ResolvedPath<Node>, bytes: Uint8Array, exclusive: boolean): Promise<void>;
+  open(resolved: ResolvedPath<Node>, flags: OpenFlags): Promise<ObjectHandle>;
+  copy(file: Node, resolved: ResolvedPath<Node>): Promise<void>;
+  makeDirectory(resolved: ResolvedPath<Node>): Promise<void>;
   /** Refuses a node that could not be moved back. Asked before any of it is moved. */
   checkMovable?(node: Node): Promise<void>;
   /** Replaces a file that is at the place. */
-  moveFile(file: Node, place: ResolvedPath<Node>): Promise<void>;
+  moveFile(file: Node, resolved: ResolvedPath<Node>): Promise<void>;
   /** Refuses with `ENOTEMPTY` when the node holds anything. */
   remove(node: Node): Promise<void>;
 }

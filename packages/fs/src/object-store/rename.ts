@@ -9,69 +9,74 @@ import type { ObjectNode as Node, ObjectStore } from './object-store.ts';
 type Store = ObjectStore<Node>;
 
 /** If it fails it puts back what it can. Even then, every file is whole under its old or new name. */
-export async function move(store: Store, node: Node, place: ResolvedPath<Node>): Promise<void> {
-  const { directory, name, node: old } = place;
-  for (let above: Node | undefined = directory; above; above = above.parent) {
-    if (await isAlias(store, node, above)) throwErrno('EINVAL');
+export async function renameNode(
+  store: Store,
+  node: Node,
+  resolved: ResolvedPath<Node>,
+): Promise<void> {
+  const { directory, name, node: old } = resolved;
+  for (let ancestor: Node | undefined = directory; ancestor; ancestor = ancestor.parent) {
+    if (await isCaseAlias(store, node, ancestor)) throwErrno('EINVAL');
   }
-  if (old && (await isAlias(store, node, old))) return respell(store, node, place);
+  if (old && (await isCaseAlias(store, node, old))) return renameCase(store, node, resolved);
   if (old?.type === 'directory' && (await store.list(old)).length > 0) throwErrno('ENOTEMPTY');
   await store.checkMovable?.(node);
   try {
-    await merge(store, node, place);
+    await moveTree(store, node, resolved);
   } catch (error) {
     // A file that was replaced is gone, and a name that was taken meanwhile is another writer's.
     if (old?.type === 'file' || (failed(error) && error.code === 'EEXIST')) throw error;
-    const arrived = await store.lookup(directory, name, true).catch(() => undefined);
-    const back = arrived && (await placeIn(store, node.parent!, node.name).catch(() => undefined));
-    if (back) await takeBack(store, arrived, back, old !== undefined).catch(() => {});
+    const moved = await store.lookup(directory, name, true).catch(() => undefined);
+    const back = moved && (await resolveIn(store, node.parent!, node.name).catch(() => undefined));
+    if (back) await rollBack(store, moved, back, old !== undefined).catch(() => {});
     throw error;
   }
 }
 
-async function merge(store: Store, node: Node, place: ResolvedPath<Node>): Promise<void> {
-  if (node.type === 'file') return store.moveFile(node, place);
-  const directory = await directoryAt(store, place);
+async function moveTree(store: Store, node: Node, resolved: ResolvedPath<Node>): Promise<void> {
+  if (node.type === 'file') return store.moveFile(node, resolved);
+  const directory = await directoryAt(store, resolved);
   for await (const child of childrenOf(store, node)) {
     if (child.type === 'file') await store.checkMovable?.(child);
-    await merge(store, child, { directory, name: child.name, node: undefined, slash: false });
+    await moveTree(store, child, { directory, name: child.name, node: undefined, slash: false });
   }
   await store.remove(node);
 }
 
 /** Where the original is still there, what has arrived is only a copy. */
-async function takeBack(
+async function rollBack(
   store: Store,
   node: Node,
-  home: ResolvedPath<Node>,
-  stays = false,
+  original: ResolvedPath<Node>,
+  keepsDirectory = false,
 ): Promise<void> {
-  if (node.type === 'file') return home.node ? store.remove(node) : store.moveFile(node, home);
-  const directory = await directoryAt(store, home);
+  if (node.type === 'file')
+    return original.node ? store.remove(node) : store.moveFile(node, original);
+  const directory = await directoryAt(store, original);
   for await (const child of childrenOf(store, node)) {
-    await takeBack(store, child, await placeIn(store, directory, child.name));
+    await rollBack(store, child, await resolveIn(store, directory, child.name));
   }
-  if (!stays) await store.remove(node);
+  if (!keepsDirectory) await store.remove(node);
 }
 
 /** By way of a third name, since a copy onto itself would be removed as the original. */
-async function respell(
+async function renameCase(
   store: Store,
   node: Node,
   { directory, name }: ResolvedPath<Node>,
 ): Promise<void> {
-  const aside = `${node.name}.${randomName()}`;
-  await move(store, node, await placeIn(store, directory, aside));
-  const moved = (await store.lookup(directory, aside, true)) ?? throwErrno('ENOENT');
-  await move(store, moved, await placeIn(store, directory, name));
+  const tempName = `${node.name}.${randomName()}`;
+  await renameNode(store, node, await resolveIn(store, directory, tempName));
+  const moved = (await store.lookup(directory, tempName, true)) ?? throwErrno('ENOENT');
+  await renameNode(store, moved, await resolveIn(store, directory, name));
 }
 
 /** Whether two ways lead to one entry, as they may on a drive that ignores case. */
-async function isAlias(store: Store, a: Node, b: Node): Promise<boolean> {
+async function isCaseAlias(store: Store, a: Node, b: Node): Promise<boolean> {
   if (!a.parent || !b.parent) return !a.parent && !b.parent;
   if (store.capabilities.ignoresCase === false || foldName(a.name) !== foldName(b.name))
     return false;
-  if (!(await isAlias(store, a.parent, b.parent))) return false;
+  if (!(await isCaseAlias(store, a.parent, b.parent))) return false;
   const names = a.name === b.name ? [] : (await store.list(a.parent)).map(({ name }) => name);
   return !names.includes(a.name) || !names.includes(b.name);
 }
@@ -86,12 +91,12 @@ async function* childrenOf(store: Store, directory: Node) {
   }
 }
 
-async function directoryAt(store: Store, place: ResolvedPath<Node>) {
-  if (place.node) return place.node;
-  await store.makeDirectory(place);
-  return (await store.lookup(place.directory, place.name, false)) ?? throwErrno('ENOENT');
+async function directoryAt(store: Store, resolved: ResolvedPath<Node>) {
+  if (resolved.node) return resolved.node;
+  await store.makeDirectory(resolved);
+  return (await store.lookup(resolved.directory, resolved.name, false)) ?? throwErrno('ENOENT');
 }
 
-async function placeIn(store: Store, directory: Node, name: string): Promise<ResolvedPath<Node>> {
+async function resolveIn(store: Store, directory: Node, name: string): Promise<ResolvedPath<Node>> {
   return { directory, name, node: await store.lookup(directory, name, true), slash: false };
 }

@@ -35,7 +35,7 @@ const SCHEME_PATHS: PathSyntax = {
 /** A drive, a share, or the root of the current drive. */
 const WINDOWS_ROOT = /^(?:[a-z]:\/|\/\/[^/]+\/[^/]+\/?|\/)/i;
 /** `D:` and `D:a` start from that drive's own working directory. */
-const ON_DRIVE = /^[a-z]:(?!\/)/i;
+const DRIVE_RELATIVE = /^[a-z]:(?!\/)/i;
 const DEVICE = /^(?:con|prn|aux|nul|(?:com|lpt)[1-9¹²³]|conin\$|conout\$) *(?:\.|$)/i;
 
 export const WINDOWS_PATHS: PathSyntax = {
@@ -44,7 +44,7 @@ export const WINDOWS_PATHS: PathSyntax = {
       .replaceAll('\\', '/')
       .replace(/^\/\/[?.]\/(?=[a-z]:\/)/i, '')
       .replace(/^\/\/[?.]\/UNC\//i, '//');
-    const drive = ON_DRIVE.exec(path)?.[0];
+    const drive = DRIVE_RELATIVE.exec(path)?.[0];
     const start = drive ?? this.rootOf(path) ?? '';
     const rest = path.slice(start.length);
     // Windows takes `..` out as text, before it looks at any name.
@@ -57,7 +57,7 @@ export const WINDOWS_PATHS: PathSyntax = {
   },
   rootOf: (path) => WINDOWS_ROOT.exec(path)?.[0],
   startOf: (path) =>
-    ON_DRIVE.test(path) ? path.slice(0, 'D:.'.length) : WINDOWS_ROOT.exec(path)?.[0],
+    DRIVE_RELATIVE.test(path) ? path.slice(0, 'D:.'.length) : WINDOWS_ROOT.exec(path)?.[0],
   limits: {
     forbiddenCharacters: `"*:<>?\\|${String.fromCharCode(...Array(32).keys())}`,
     windowsNames: true,
@@ -108,13 +108,13 @@ export function declaredSyntax(fs: Pick<FileSystem, 'traits'> | undefined): Path
   return name && (name === 'windows' ? WINDOWS_PATHS : POSIX_PATHS);
 }
 
-export interface Storage {
+export interface PathEndpoint {
   readonly fs?: FileSystem;
   readonly io: Pick<TaskFs, 'realpath'>;
 }
 
 /** What the adapter declares, or else what its working directory shows. */
-export function* syntaxOf({ fs, io }: Storage): Task<PathSyntax> {
+export function* syntaxOf({ fs, io }: PathEndpoint): Task<PathSyntax> {
   const declared = declaredSyntax(fs);
   if (declared) return declared;
   const workingDirectory = yield* attempt(io.realpath('.'));
@@ -122,24 +122,24 @@ export function* syntaxOf({ fs, io }: Storage): Task<PathSyntax> {
 }
 
 /** A path as the user gave it, made fit to be joined and split. */
-export function* normalizePath(storage: Storage, path: string): Task<string> {
-  const syntax = mayBeNonPosix(path) ? yield* syntaxOf(storage) : declaredSyntax(storage.fs);
+export function* normalizePath(endpoint: PathEndpoint, path: string): Task<string> {
+  const syntax = mayBeNonPosix(path) ? yield* syntaxOf(endpoint) : declaredSyntax(endpoint.fs);
   return syntax?.normalize(path) ?? path;
 }
 
 /** Whether a path is where others start from, and has no parent: a drive, a share or a scheme. */
-export function* isRoot(storage: Storage, path: string): Task<boolean> {
-  return mayBeNonPosix(path) && isOnlyStart(yield* syntaxOf(storage), path);
+export function* isRoot(endpoint: PathEndpoint, path: string): Task<boolean> {
+  return mayBeNonPosix(path) && isBareRoot(yield* syntaxOf(endpoint), path);
 }
 
 /** Whether a path ends in the name of an entry, unlike a root, a drive, `.` and `..`. */
 export function endsInName(syntax: PathSyntax, given: string): boolean {
   const separator = syntax === WINDOWS_PATHS ? /[/\\]|(?<=^[a-z]:)/i : '/';
   const last = given.split(separator).findLast((name) => name !== '');
-  return last !== undefined && last !== '.' && last !== '..' && !isOnlyStart(syntax, given);
+  return last !== undefined && last !== '.' && last !== '..' && !isBareRoot(syntax, given);
 }
 
-function isOnlyStart(syntax: PathSyntax, given: string): boolean {
+function isBareRoot(syntax: PathSyntax, given: string): boolean {
   const path = syntax.normalize(given);
   return !/[^/]/.test(path.slice(syntax.startOf(path)?.length));
 }

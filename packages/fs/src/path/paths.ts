@@ -46,11 +46,11 @@ export function compareText(a: string, b: string): number {
 const NOT_ASCII = /[\u0080-\uffff]/;
 
 /** The Latin, Greek and Cyrillic letters that the oldest tables of case have too. */
-const OLD_LETTERS = /[A-Z\u00c0-\u017f\u0386-\u03ab\u0400-\u042f]/g;
+const LEGACY_UPPER_CASE = /[A-Z\u00c0-\u017f\u0386-\u03ab\u0400-\u042f]/g;
 
 /** Two names with the same key are one on every storage that ignores case. */
 export function foldCase(name: string): string {
-  return name.replace(OLD_LETTERS, (letter) => {
+  return name.replace(LEGACY_UPPER_CASE, (letter) => {
     const lower = letter.toLowerCase();
     return lower.length === 1 && lower.toUpperCase() === letter ? lower : letter;
   });

@@ -6,7 +6,7 @@ import {
   normalizePath,
   syntaxOfRealPath,
   WINDOWS_PATHS,
-  type Storage,
+  type PathEndpoint,
 } from './path-syntax.ts';
 import { baseName, joinPath, parentPath } from './paths.ts';
 
@@ -27,7 +27,7 @@ export function* realPathOfName(io: TaskFs, given: string): Task<string> {
 }
 
 /** A path that no later change of the working directory can move. It need not exist. */
-export function* absolutePath(io: Storage['io'], given: string): Task<string> {
+export function* absolutePath(io: PathEndpoint['io'], given: string): Task<string> {
   const workingDirectory = yield* io.realpath('.');
   const syntax = syntaxOfRealPath(workingDirectory);
   const path = syntax.normalize(given);

@@ -104,8 +104,8 @@ export function tagOwner<Fs extends FileSystem>(fs: Fs): Fs {
 
 /** Whether `fs` has `extra` from spreading a shipped adapter, and has replaced that adapter's `name`. */
 export function wouldBypass(fs: FileSystem, extra: Operation, name: Operation): boolean {
-  const maker = fs[extra] && (Reflect.get(fs[extra], OWNER) as FileSystem | undefined);
-  return maker !== undefined && maker[name] !== fs[name];
+  const owner = fs[extra] && (Reflect.get(fs[extra], OWNER) as FileSystem | undefined);
+  return owner !== undefined && owner[name] !== fs[name];
 }
 
 /**

@@ -157,14 +157,20 @@ export interface SyncFileSystem extends FileSystem {
 }
 
 /** A file system, sync and async, with handles, links, modes and times: all that a mirror uses. */
-export interface FullFileSystem extends Having<Promised<SyncOperations<FileHandle>>, Common> {
-  readonly sync: Having<SyncOperations, Common>;
+export interface FullFileSystem extends WithRequired<
+  Promised<SyncOperations<FileHandle>>,
+  FullOperation
+> {
+  readonly sync: WithRequired<SyncOperations, FullOperation>;
   readonly traits?: Traits;
 }
 
 /** A file system with every operation but `copyFrom`, sync and async: the disk, or memory. */
-export interface CompleteFileSystem extends Having<Promised<SyncOperations<FileHandle>>, Own> {
-  readonly sync: Having<SyncOperations, Own>;
+export interface CompleteFileSystem extends WithRequired<
+  Promised<SyncOperations<FileHandle>>,
+  CompleteOperation
+> {
+  readonly sync: WithRequired<SyncOperations, CompleteOperation>;
   readonly traits?: Traits;
 }
 
@@ -180,10 +186,13 @@ export type Wrapped<Base extends FileSystem> = Base extends CompleteFileSystem
 /** The name of an operation of the port. */
 export type Operation = keyof SyncOperations;
 
-type Own = Exclude<Operation, 'copyFrom'>;
-type Common = Exclude<Own, 'link' | 'setOwner' | 'setTimes' | 'openFile' | 'capabilities'>;
+type CompleteOperation = Exclude<Operation, 'copyFrom'>;
+type FullOperation = Exclude<
+  CompleteOperation,
+  'link' | 'setOwner' | 'setTimes' | 'openFile' | 'capabilities'
+>;
 
-type Having<T, Names extends keyof T> = Required<Pick<T, Names>> & Omit<T, Names>;
+type WithRequired<T, Names extends keyof T> = Required<Pick<T, Names>> & Omit<T, Names>;
 
 /** A wrapper takes an optional operation away by setting it to `undefined`. */
 type Removable<T> = {

@@ -26,7 +26,7 @@ export const field = {
     ),
   fileSystem: () =>
     z.custom(isFileSystem, {
-      error: ({ input }) => `a FileSystem (${describeLack(input)})`,
+      error: ({ input }) => `a FileSystem (${describeMissing(input)})`,
     }),
   /** An object whose fields are all optional, and which has no others. */
   options: (shape: Record<string, z.ZodMiniType>) =>
@@ -44,12 +44,12 @@ export function validator(makeSchema: () => z.ZodMiniType) {
       reportInput: true,
     });
     if (!error) return;
-    const faults = error.issues.map(({ code, path, message, input }) => {
+    const problems = error.issues.map(({ code, path, message, input }) => {
       const name = path.join('.');
       if (code === 'unrecognized_keys') return name ? `${message} in "${name}"` : message;
       return `${name ? `option "${name}"` : subject} must be ${message}, but got ${describeValue(input)}`;
     });
-    throw new TreeportError('INVALID_OPTIONS', `${caller}: ${faults.join('; ')}`);
+    throw new TreeportError('INVALID_OPTIONS', `${caller}: ${problems.join('; ')}`);
   };
 }
 
@@ -93,7 +93,7 @@ function isFileSystem(value: unknown): boolean {
   return missingOperations(value).length === 0 && !isNodeLike(value);
 }
 
-function describeLack(value: unknown): string {
+function describeMissing(value: unknown): string {
   if (isNodeLike(value)) return 'wrap an object like node:fs in fromNodeFs';
   const missing = missingOperations(value);
   if (missing.length === REQUIRED_OPERATIONS.length) return 'such as nodeFs or memoryFs()';

@@ -23,7 +23,7 @@ export interface InodeStore<Node> {
   /** For a store that keeps a read set: told of a lookup that followed a link or found nothing. */
   noteLookup?(lookup: Lookup<Node>): Task;
   /** For such a store: told of a place that is about to change, if links led to it. */
-  noteChange?(place: ResolvedPath<Node>): Task;
+  noteChange?(resolved: ResolvedPath<Node>): Task;
   /** A root is its own parent. */
   parentOf(directory: Node): Node;
   pathOf(node: Node): string;
@@ -35,7 +35,7 @@ export interface InodeStore<Node> {
   /** For a store that spans devices: refuses with `EXDEV` if no name can pass between two directories. */
   assertSameDevice?(from: Node, to: Node): Task;
   /** Refuses when the caller lacks the right. One that `isUsedNext` may be left to that use to refuse. */
-  checkAccess(node: Node, right: Permission, isUsedNext?: boolean): Task;
+  checkAccess(node: Node, permission: Permission, isUsedNext?: boolean): Task;
 
   stat(node: Node): Task<Stat>;
   list(directory: Node): Task<DirectoryEntry[]>;
@@ -46,20 +46,20 @@ export interface InodeStore<Node> {
 
   // These four create the file at a vacant place, or take the one that is there. `exclusive` is
   // for a store in which another call may have filled the place since it was found vacant.
-  write(place: ResolvedPath<Node>, bytes: Uint8Array, mode: number, exclusive: boolean): Task;
-  open(place: ResolvedPath<Node>, opening: OpenFlags): Task<TaskOpenFile>;
+  write(resolved: ResolvedPath<Node>, bytes: Uint8Array, mode: number, exclusive: boolean): Task;
+  open(resolved: ResolvedPath<Node>, openFlags: OpenFlags): Task<TaskOpenFile>;
   /** For a store on a base: a file that is only gone through in order takes the base's `open`. */
-  openSequential?(place: ResolvedPath<Node>, opening: OpenFlags): Task<SequentialFile>;
-  copy(file: Node, place: ResolvedPath<Node>): Task;
+  openSequential?(resolved: ResolvedPath<Node>, openFlags: OpenFlags): Task<SequentialFile>;
+  copy(file: Node, resolved: ResolvedPath<Node>): Task;
 
-  makeDirectory(place: ResolvedPath<Node>, mode: number): Task;
-  makeSymlink(place: ResolvedPath<Node>, target: string): Task;
+  makeDirectory(resolved: ResolvedPath<Node>, mode: number): Task;
+  makeSymlink(resolved: ResolvedPath<Node>, target: string): Task;
   /** Gives a file or a link one more name. */
-  makeHardLink(node: Node, place: ResolvedPath<Node>): Task;
+  makeHardLink(node: Node, resolved: ResolvedPath<Node>): Task;
   /** Replaces what is at the place. Refuses with `ENOTEMPTY` when that holds anything. */
-  move(node: Node, place: ResolvedPath<Node>): Task;
+  move(node: Node, resolved: ResolvedPath<Node>): Task;
   /** For a store that may ignore case: a rename that leads to the very file that it moves. */
-  renameCase?(node: Node, place: ResolvedPath<Node>): Task;
+  renameCase?(node: Node, resolved: ResolvedPath<Node>): Task;
   /** Refuses with `ENOTEMPTY` when the node holds anything. */
   remove(node: Node): Task;
   setMode(node: Node, mode: number): Task;
@@ -105,16 +105,16 @@ export type Permission = 'read' | 'write' | 'search' | 'own';
 
 const SET_USER_ID = 0o4000;
 const SET_GROUP_ID = 0o2000;
-const GROUP_MAY_RUN = 0o010;
+const GROUP_EXECUTE = 0o010;
 const OWNER_BITS = { read: 0o400, write: 0o200, search: 0o100, own: 0 };
 
 /** Refuses as Linux refuses the owner of a file with this mode. */
-export function checkOwnerAccess(mode: number, right: Permission): void {
-  if ((mode & OWNER_BITS[right]) !== OWNER_BITS[right]) throwErrno('EACCES');
+export function checkOwnerAccess(mode: number, permission: Permission): void {
+  if ((mode & OWNER_BITS[permission]) !== OWNER_BITS[permission]) throwErrno('EACCES');
 }
 
-export function isWritePermission(right: Permission): boolean {
-  return right === 'write' || right === 'own';
+export function isWritePermission(permission: Permission): boolean {
+  return permission === 'write' || permission === 'own';
 }
 
 /** A new directory keeps the sticky bit that was asked for, and inherits set-group-id. */
@@ -124,7 +124,7 @@ export function newDirectoryMode(requested: number, umask: number, parentMode: n
 
 /** What is left of a mode when Linux takes the right to run as its owner or group from a file. */
 export function withoutSetIds(mode: number): number {
-  return mode & ~(mode & GROUP_MAY_RUN ? SET_USER_ID | SET_GROUP_ID : SET_USER_ID);
+  return mode & ~(mode & GROUP_EXECUTE ? SET_USER_ID | SET_GROUP_ID : SET_USER_ID);
 }
 
 /** Who owns what the caller creates in a directory. */

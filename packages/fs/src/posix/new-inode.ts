@@ -17,16 +17,21 @@ let created = 0;
 /** Describes an entry that an overlay makes in the directory `around`. */
 export function newStat(
   { type, size, mode }: Pick<Stat, 'type' | 'size' | 'mode'>,
-  around: Stat,
-  { caller, clock, capabilities: drive = {} }: CreationContext,
+  parent: Stat,
+  { caller, clock, capabilities: capabilities = {} }: CreationContext,
 ): Stat {
   const now = clock.now();
-  const { uid, gid } = drive.owners === false ? around : newOwner(caller, around);
+  const { uid, gid } = capabilities.owners === false ? parent : newOwner(caller, parent);
   tag ??= randomName();
   // It is on its directory's device, which an overlay above this one needs to know.
-  const id = `${deviceOf(around) ?? `overlay-${tag}:0`}:${tag}-${++created}`;
+  const id = `${deviceOf(parent) ?? `overlay-${tag}:0`}:${tag}-${++created}`;
   const ctimeMs = clock.stamp(now);
-  mode = storedMode(drive, type, mode, (type === 'file' && drive.fileMode) || around.mode & 0o777);
+  mode = storedMode(
+    capabilities,
+    type,
+    mode,
+    (type === 'file' && capabilities.fileMode) || parent.mode & 0o777,
+  );
   return { type, size, mode, mtimeMs: now, ctimeMs, atimeMs: now, id, uid, gid, nlink: 1 };
 }
 

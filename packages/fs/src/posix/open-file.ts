@@ -26,7 +26,10 @@ export const OPEN_FLAGS = {
 export type SequentialFile = Pick<TaskOpenFile, 'read' | 'write' | 'close'>;
 
 /** An open file as the handle that `open` gives, which keeps the position. */
-export function handleOver(file: SequentialFile, { read: isToRead }: OpenFlags): TaskHandle {
+export function toSequentialHandle(
+  file: SequentialFile,
+  { read: isToRead }: OpenFlags,
+): TaskHandle {
   const lock = new RwLock();
   let position = 0;
 

@@ -9,9 +9,9 @@ import type { InodeStore, Permission, ResolvedPath } from './inode-store.ts';
 import {
   guardFile,
   guardHandle,
-  handleOver,
   OPEN_FLAGS,
   toOpenFlags,
+  toSequentialHandle,
   type OpenFlags,
 } from './open-file.ts';
 import {
@@ -32,11 +32,15 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
     return nodeAt(store, yield* resolve(store, path, follow));
   }
 
-  function* findPermitted(path: string, right: Permission, follow: Follow = 'always'): Task<Node> {
-    const place = yield* resolve(store, path, follow);
-    const node = nodeAt(store, place);
-    yield* store.checkAccess(node, right);
-    if (right === 'own' && place.links) yield* noteChange(store, place);
+  function* findPermitted(
+    path: string,
+    permission: Permission,
+    follow: Follow = 'always',
+  ): Task<Node> {
+    const resolved = yield* resolve(store, path, follow);
+    const node = nodeAt(store, resolved);
+    yield* store.checkAccess(node, permission);
+    if (permission === 'own' && resolved.links) yield* noteChange(store, resolved);
     return node;
   }
 
@@ -44,16 +48,16 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
     return yield* store.stat(nodeAt(store, yield* resolve(store, path, 'always', 'stat')));
   }
 
-  function* makeAll(path: string, make: (path: string) => Task): Task {
+  function* mkdirRecursive(path: string, make: (path: string) => Task): Task {
     yield* makeWithParents(store.normalize ? yield* store.normalize(path) : path, make, stat);
   }
 
   function* mkdir(path: string, mode: number): Task {
-    const place = yield* resolve(store, path, 'never');
-    checkVacant(place);
-    yield* store.checkAccess(place.directory, 'write');
-    if (place.links) yield* noteChange(store, place);
-    yield* store.makeDirectory(place, mode);
+    const resolved = yield* resolve(store, path, 'never');
+    assertAbsent(resolved);
+    yield* store.checkAccess(resolved.directory, 'write');
+    if (resolved.links) yield* noteChange(store, resolved);
+    yield* store.makeDirectory(resolved, mode);
   }
 
   return {
@@ -90,64 +94,64 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
 
     *writeFile(path, data, options) {
       const exclusive = options?.exclusive ?? false;
-      const place = yield* resolveForWrite(store, path, exclusive);
-      yield* store.write(place, toBytes(data), (options?.mode ?? 0o666) & 0o7777, exclusive);
+      const resolved = yield* resolveForWrite(store, path, exclusive);
+      yield* store.write(resolved, toBytes(data), (options?.mode ?? 0o666) & 0o7777, exclusive);
     },
 
     *open(path, flags) {
-      const opening = OPEN_FLAGS[flags];
-      const place = yield* placeToOpen(store, path, opening);
-      if (place.node && isDirectory(place.node))
+      const openFlags = OPEN_FLAGS[flags];
+      const resolved = yield* resolveForOpen(store, path, openFlags);
+      if (resolved.node && isDirectory(resolved.node))
         return guardHandle({ read: () => throwErrno('EISDIR') });
-      const file = store.openSequential?.(place, opening) ?? store.open(place, opening);
-      return handleOver(yield* file, opening);
+      const file = store.openSequential?.(resolved, openFlags) ?? store.open(resolved, openFlags);
+      return toSequentialHandle(yield* file, openFlags);
     },
 
     *openFile(path, options) {
-      const opening = toOpenFlags(options);
-      const place = yield* placeToOpen(store, path, opening);
-      const file = yield* store.open(place, opening);
-      if (place.node && isDirectory(place.node)) file.read = () => throwErrno('EISDIR');
-      return guardFile(file, opening);
+      const openFlags = toOpenFlags(options);
+      const resolved = yield* resolveForOpen(store, path, openFlags);
+      const file = yield* store.open(resolved, openFlags);
+      if (resolved.node && isDirectory(resolved.node)) file.read = () => throwErrno('EISDIR');
+      return guardFile(file, openFlags);
     },
 
     *copyFile(from, to) {
       const file = nodeAt(store, yield* resolve(store, from, 'always', 'read'));
       if (isDirectory(file)) throwErrno('EISDIR');
       yield* store.checkAccess(file, 'read');
-      const place = yield* resolveForWrite(store, to, false);
-      if (place.node && store.isSameFile(place.node, file)) return;
-      yield* store.copy(file, place);
+      const resolved = yield* resolveForWrite(store, to, false);
+      if (resolved.node && store.isSameFile(resolved.node, file)) return;
+      yield* store.copy(file, resolved);
     },
 
     mkdir(path, options) {
       const make = (each: string) => mkdir(each, options?.mode ?? 0o777);
-      return options?.recursive ? makeAll(path, make) : make(path);
+      return options?.recursive ? mkdirRecursive(path, make) : make(path);
     },
 
     *symlink(target, path) {
       checkPath(target);
-      const place = yield* resolve(store, path, 'never');
-      checkVacant(place);
-      if (place.slash) throwErrno('ENOENT');
-      yield* store.checkAccess(place.directory, 'write');
-      if (place.links) yield* noteChange(store, place);
-      yield* store.makeSymlink(place, target);
+      const resolved = yield* resolve(store, path, 'never');
+      assertAbsent(resolved);
+      if (resolved.slash) throwErrno('ENOENT');
+      yield* store.checkAccess(resolved.directory, 'write');
+      if (resolved.links) yield* noteChange(store, resolved);
+      yield* store.makeSymlink(resolved, target);
     },
 
     *link(existing, path) {
       const from = yield* resolve(store, existing, 'with-slash');
       const node = nodeAt(store, from);
-      const place = yield* resolve(store, path, 'never');
-      checkVacant(place);
-      if (place.slash) throwErrno('ENOENT');
+      const resolved = yield* resolve(store, path, 'never');
+      assertAbsent(resolved);
+      if (resolved.slash) throwErrno('ENOENT');
       // A directory may be a mount point, and then lies on what is mounted.
       const home = isDirectory(node) ? node : from.directory;
-      if (store.assertSameDevice) yield* store.assertSameDevice(home, place.directory);
-      yield* store.checkAccess(place.directory, 'write');
+      if (store.assertSameDevice) yield* store.assertSameDevice(home, resolved.directory);
+      yield* store.checkAccess(resolved.directory, 'write');
       if (isDirectory(node)) throwErrno('EPERM');
-      if (place.links) yield* noteChange(store, place);
-      yield* store.makeHardLink(node, place);
+      if (resolved.links) yield* noteChange(store, resolved);
+      yield* store.makeHardLink(node, resolved);
     },
 
     *rename(fromPath, toPath) {
@@ -178,29 +182,29 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
       if (movesDirectory && store.pathOf(from.directory) !== store.pathOf(to.directory)) {
         yield* store.checkAccess(node, 'write');
       }
-      for (const place of [from, to]) if (place.links) yield* noteChange(store, place);
+      for (const resolved of [from, to]) if (resolved.links) yield* noteChange(store, resolved);
       yield* store.move(node, to);
     },
 
     *unlink(path) {
-      const place = yield* resolve(store, path, 'never');
-      if (!isEntryName(place.name)) throwErrno('EISDIR');
-      const node = nodeAt(store, place);
-      if (!place.slash) yield* store.checkAccess(place.directory, 'write');
+      const resolved = yield* resolve(store, path, 'never');
+      if (!isEntryName(resolved.name)) throwErrno('EISDIR');
+      const node = nodeAt(store, resolved);
+      if (!resolved.slash) yield* store.checkAccess(resolved.directory, 'write');
       if (isDirectory(node)) throwErrno('EISDIR');
-      if (place.links) yield* noteChange(store, place);
+      if (resolved.links) yield* noteChange(store, resolved);
       yield* store.remove(node);
     },
 
     *rmdir(path) {
-      const place = yield* resolve(store, path, 'never');
-      const { directory, name, node } = place;
+      const resolved = yield* resolve(store, path, 'never');
+      const { directory, name, node } = resolved;
       if (!isEntryName(name))
         throwErrno(name === '' ? 'EBUSY' : name === '.' ? 'EINVAL' : 'ENOTEMPTY');
       if (!node) throwMissing(name);
       yield* store.checkAccess(directory, 'write');
       if (!isDirectory(node)) throwErrno('ENOTDIR');
-      if (place.links) yield* noteChange(store, place);
+      if (resolved.links) yield* noteChange(store, resolved);
       yield* store.remove(node);
     },
 
@@ -236,35 +240,35 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
 
 /** The place of a file that is about to be created or written over. */
 export function resolveForWrite<Node>(store: InodeStore<Node>, path: string, exclusive: boolean) {
-  return placeToOpen(store, path, OPEN_FLAGS[exclusive ? 'wx' : 'w']);
+  return resolveForOpen(store, path, OPEN_FLAGS[exclusive ? 'wx' : 'w']);
 }
 
-function* placeToOpen<Node>(
+function* resolveForOpen<Node>(
   store: InodeStore<Node>,
   path: string,
-  opening: OpenFlags,
+  openFlags: OpenFlags,
 ): Task<ResolvedPath<Node>> {
-  const { read, write, create, exclusive } = opening;
+  const { read, write, create, exclusive } = openFlags;
   const follow = exclusive ? 'never' : create ? 'without-slash' : 'always';
-  const isRead = read && !create && !opening.truncate;
-  const place = yield* resolve(store, path, follow, isRead ? 'read' : undefined);
-  if (create && place.slash && isEntryName(place.name)) throwErrno('EISDIR');
-  if (exclusive || (create && !place.node)) {
-    checkVacant(place);
-    yield* store.checkAccess(place.directory, 'write');
-    if (place.links) yield* noteChange(store, place);
-    return place;
+  const isRead = read && !create && !openFlags.truncate;
+  const resolved = yield* resolve(store, path, follow, isRead ? 'read' : undefined);
+  if (create && resolved.slash && isEntryName(resolved.name)) throwErrno('EISDIR');
+  if (exclusive || (create && !resolved.node)) {
+    assertAbsent(resolved);
+    yield* store.checkAccess(resolved.directory, 'write');
+    if (resolved.links) yield* noteChange(store, resolved);
+    return resolved;
   }
-  const node = nodeAt(store, place);
+  const node = nodeAt(store, resolved);
   if ((write || create) && store.typeOf(node) === 'directory') throwErrno('EISDIR');
   if (write) yield* store.checkAccess(node, 'write');
   if (read) yield* store.checkAccess(node, 'read');
-  if (write && place.links) yield* noteChange(store, place);
-  return place;
+  if (write && resolved.links) yield* noteChange(store, resolved);
+  return resolved;
 }
 
-function* noteChange<Node>(store: InodeStore<Node>, place: ResolvedPath<Node>): Task {
-  if (store.noteChange) yield* store.noteChange(place);
+function* noteChange<Node>(store: InodeStore<Node>, resolved: ResolvedPath<Node>): Task {
+  if (store.noteChange) yield* store.noteChange(resolved);
 }
 
 /** Takes out the operations that the base lacks, except those that need nothing of it. */
@@ -273,9 +277,9 @@ export function limitToBase(base: FileSystem, io: TaskFs, own: readonly Operatio
   return { ...io, ...Object.fromEntries(lacking.map((name) => [name, undefined])) };
 }
 
-function checkVacant(place: ResolvedPath<unknown>): void {
-  if (place.node) throwErrno('EEXIST');
-  checkName(place.name);
+function assertAbsent(resolved: ResolvedPath<unknown>): void {
+  if (resolved.node) throwErrno('EEXIST');
+  checkName(resolved.name);
 }
 
 /** A recursive `mkdir` out of plain ones, so that every adapter gives the same errors. */

@@ -33,8 +33,8 @@ export function* resolve<Node>(
     const isLast = at === rest.length;
     const slash = end < rest.length;
 
-    const node = !isOrdinary(name)
-      ? yield* lookupUnusual(store, directory, name, isLast)
+    const node = !isOrdinaryName(name)
+      ? yield* lookupSpecialName(store, directory, name, isLast)
       : ((isLast ? undefined : store.peek?.(directory, name)) ??
         (yield* store.lookup(directory, name, isLast)));
     const type = node && store.typeOf(node);
@@ -91,11 +91,11 @@ export function throwMissing(name: string): never {
   throwErrno('ENOENT');
 }
 
-function isOrdinary(name: string): boolean {
+function isOrdinaryName(name: string): boolean {
   return isEntryName(name) && !exceedsBytes(name, MAX_NAME_BYTES);
 }
 
-function* lookupUnusual<Node>(
+function* lookupSpecialName<Node>(
   store: InodeStore<Node>,
   directory: Node,
   name: string,

@@ -20,7 +20,7 @@ export interface CallInfo extends CallRow {
   readonly openPath: string | undefined;
 }
 
-export interface AdapterSettings {
+export interface FromTaskFsOptions {
   /** Whether to offer `sync`. */
   readonly sync: boolean;
   /** Gives the task that is driven for a call, which may wait its turn, or `start` it again. */
@@ -37,7 +37,7 @@ type MakeMethod = (call: CallInfo, start: Start) => PortMethod;
 /** Makes a file system, async and sync, from one set of tasks: the reverse of `ioOf`. */
 export function fromTaskFs(
   io: TaskFs,
-  { sync, schedule, hideCauses }: AdapterSettings,
+  { sync, schedule, hideCauses }: FromTaskFsOptions,
 ): FileSystem {
   function fail(error: unknown, { name, openPath }: CallInfo, args: unknown[]): never {
     const path = openPath ?? pathArgument(name as Operation, args);
@@ -53,7 +53,7 @@ export function fromTaskFs(
     (call, start) =>
     (...args) => {
       try {
-        return answer(runSync(taskOf(call, start, args)), call, args, syncMethod);
+        return wrapResult(runSync(taskOf(call, start, args)), call, args, syncMethod);
       } catch (error) {
         fail(error, call, args);
       }
@@ -63,9 +63,9 @@ export function fromTaskFs(
     timeSlicedMethod((args) => {
       try {
         const result = runEagerly(taskOf(call, start, args));
-        if (!isPromise(result)) return answer(result, call, args, asyncMethod);
+        if (!isPromise(result)) return wrapResult(result, call, args, asyncMethod);
         return result.then(
-          (value) => answer(value, call, args, asyncMethod),
+          (value) => wrapResult(value, call, args, asyncMethod),
           (error) => fail(error, call, args),
         );
       } catch (error) {
@@ -88,7 +88,12 @@ export function timeSlicedMethod(work: (args: unknown[]) => unknown): PortMethod
 }
 
 /** A handle is sync or async as the call that opened it was. */
-function answer(result: unknown, { opens }: CallInfo, args: unknown[], make: MakeMethod): unknown {
+function wrapResult(
+  result: unknown,
+  { opens }: CallInfo,
+  args: unknown[],
+  make: MakeMethod,
+): unknown {
   return opens ? methods(opens, result as Tasks, make, args[0] as string) : result;
 }
 

@@ -44,13 +44,13 @@ export abstract class SingleCallTask<T> implements Task<T> {
   }
 }
 
-type Method = (...args: unknown[]) => unknown;
+type AnyMethod = (...args: unknown[]) => unknown;
 
 /**
  * For each async method of a shipped adapter, a form that gives no promise when it need not wait.
  * The key is the method itself, so whatever wraps or replaces one is still called.
  */
-export const eagerForms = new WeakMap<Method, Method>();
+export const eagerForms = new WeakMap<AnyMethod, AnyMethod>();
 
 export class PortCall<T> extends SingleCallTask<T> {
   /** A handle, whose `path` is given, is sync or async already; a file system has both sides. */
@@ -67,7 +67,7 @@ export class PortCall<T> extends SingleCallTask<T> {
     const isSync = isSyncMode();
     const target = isSync && this.path === undefined ? (this.owner as FileSystem).sync : this.owner;
     if (!target) throwErrno('ENOTSUP', 'the file system has no `sync` operations');
-    const method = (target as Record<string, Method>)[this.name]!;
+    const method = (target as Record<string, AnyMethod>)[this.name]!;
     return (isSync ? method : (eagerForms.get(method) ?? method)).apply(target, this.args);
   }
 

@@ -4,7 +4,7 @@ import { isSyncMode, type Task } from './task.ts';
 export class RwLock {
   #holders = 0;
   /** Meaningful only while someone holds the lock. */
-  #heldAlone = false;
+  #isExclusive = false;
   /** A linked queue: any number of calls may wait, and taking the first must stay cheap. */
   #first: Waiter | undefined;
   #last: Waiter | undefined;
@@ -14,15 +14,15 @@ export class RwLock {
   }
 
   /** Whether the present holders leave room for one more. */
-  #admits(alone: boolean): boolean {
-    return this.#holders === 0 || !(alone || this.#heldAlone);
+  #admits(isExclusive: boolean): boolean {
+    return this.#holders === 0 || !(isExclusive || this.#isExclusive);
   }
 
   /** Runs a task under the lock. In sync mode, which cannot wait, it runs regardless. */
-  *hold<T>(alone: boolean, task: Task<T>): Task<T> {
+  *hold<T>(isExclusive: boolean, task: Task<T>): Task<T> {
     if (isSyncMode()) return yield* task;
-    if (!this.#first && this.#admits(alone)) this.#take(alone);
-    else yield new Promise<void>((wake) => this.#enqueue({ alone, wake }));
+    if (!this.#first && this.#admits(isExclusive)) this.#acquire(isExclusive);
+    else yield new Promise<void>((wake) => this.#enqueue({ isExclusive, wake }));
     try {
       return yield* task;
     } finally {
@@ -30,9 +30,9 @@ export class RwLock {
     }
   }
 
-  #take(alone: boolean): void {
+  #acquire(isExclusive: boolean): void {
     this.#holders++;
-    this.#heldAlone = alone;
+    this.#isExclusive = alone;
   }
 
   #enqueue(waiter: Waiter): void {
@@ -43,8 +43,8 @@ export class RwLock {
 
   #release(): void {
     this.#holders--;
-    while (this.#first && this.#admits(this.#first.alone)) {
-      this.#take(this.#first.alone);
+    while (this.#first && this.#admits(this.#first.isExclusive)) {
+      this.#acquire(this.#first.isExclusive);
       this.#first.wake();
       this.#first = this.#first.next;
     }
@@ -52,7 +52,7 @@ export class RwLock {
 }
 
 interface Waiter {
-  readonly alone: boolean;
+  readonly isExclusive: boolean;
   readonly wake: () => void;
   next?: Waiter;
 }

@@ -8,21 +8,21 @@ import type { Endpoint } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 
 /** Undefined where a file needs a temporary name to appear in one step. */
-export function atomicPutOf({ fs }: Endpoint, storage: Capabilities): AtomicPut | undefined {
-  return storage.atomicPut ? hooksOf(fs).put : undefined;
+export function atomicPutOf({ fs }: Endpoint, capabilities: Capabilities): AtomicPut | undefined {
+  return capabilities.atomicPut ? hooksOf(fs).put : undefined;
 }
 
 export function putBodyOf(
-  sides: readonly Endpoint[],
+  endpoints: readonly Endpoint[],
   content: Content,
-  afterPiece?: (bytes: number) => Task,
+  afterChunk?: (bytes: number) => Task,
 ): PutBody {
   return {
     size: sizeOf(content),
     feed: (take) =>
-      forEachChunk(sides, content, function* (piece) {
-        yield* take(piece);
-        if (afterPiece) yield* afterPiece(piece.length);
+      forEachChunk(endpoints, content, function* (chunk) {
+        yield* take(chunk);
+        if (afterChunk) yield* afterChunk(chunk.length);
       }),
   };
 }
@@ -35,8 +35,8 @@ export function* matchesEtag(
 ): Task<boolean> {
   const check = fs.traits?.checkEtag?.(stat);
   if (!check) return false;
-  yield* body.feed(function* (piece) {
-    check.add(piece);
+  yield* body.feed(function* (chunk) {
+    check.add(chunk);
   });
   return check.matches();
 }

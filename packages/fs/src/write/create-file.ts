@@ -57,21 +57,21 @@ export function* createFile(
   attributes: CreateFileOptions,
 ): Task {
   const { io } = target;
-  const { owner, setIdOwner, durable, onNotPermitted: onRefusal } = attributes;
+  const { owner, setIdOwner, durable, onNotPermitted } = attributes;
   const chmod = attributes.capabilities?.modeBits === 0 ? undefined : io.chmod;
   let { mode, mtimeMs } = attributes;
   /** The mode that the file has, where that is known. */
-  let modeNow: number | undefined;
+  let currentMode: number | undefined;
 
-  if ('endpoint' in content && (yield* copiesInOneCall(target, path, content, attributes))) {
+  if ('endpoint' in content && (yield* canUseCopyFile(target, path, content, attributes))) {
     const resetMode = mode === undefined ? hooksOf(target.fs).resetMode : undefined;
     if (chmod && !resetMode) mode ??= yield* defaultModeAt(io, path);
-    if (yield* copyInOneCall(target, path, content)) {
+    if (yield* tryCopyFile(target, path, content)) {
       if (resetMode) yield* resetMode(path);
-      if (io.setMtime) mtimeMs ??= yield* timeOfWritingIfLost(io, path, content.stat);
-      const { stat, endpoint: side } = content;
-      const mayHaveIt = stat.mode === mode && side.fs === target.fs;
-      if (mayHaveIt && (yield* copyHasMode(target, path, stat.mode))) modeNow = mode;
+      if (io.setMtime) mtimeMs ??= yield* writeTimeIfOverridden(io, path, content.stat);
+      const { stat, endpoint } = content;
+      const mayHaveMode = stat.mode === mode && endpoint.fs === target.fs;
+      if (mayHaveMode && (yield* copyHasMode(target, path, stat.mode))) currentMode = mode;
     } else {
       yield* writeBytes(target, path, content, attributes);
     }
@@ -81,33 +81,34 @@ export function* createFile(
 
   const hasSetId = setIdOwner && mode !== undefined && (mode & SET_ID_BITS) !== 0;
   if (owner || hasSetId) {
-    const born = yield* io.lstat(path);
-    const given = owner ? yield* trySetOwner(io, path, owner, born) : born;
-    if (owner && !isSameOwner(owner, given)) onRefusal?.('owner');
+    const created = yield* io.lstat(path);
+    const given = owner ? yield* trySetOwner(io, path, owner, created) : created;
+    if (owner && !isSameOwner(owner, given)) onNotPermitted?.('owner');
     if (hasSetId) mode = dropUnsafeSetIdBits(mode!, setIdOwner, given);
     // A change of owner clears the set-id bits.
-    if (modeNow !== undefined && modeNow > 0o777) modeNow = undefined;
+    if (currentMode !== undefined && currentMode > 0o777) currentMode = undefined;
   }
   // Flushing a file takes the right to read it.
   const flushableMode = mode !== undefined && durable ? mode | 0o400 : mode;
-  if (chmod && flushableMode !== undefined && flushableMode !== modeNow) {
-    yield* setAttribute('mode', chmod(path, flushableMode), onRefusal);
+  if (chmod && flushableMode !== undefined && flushableMode !== currentMode) {
+    yield* setAttribute('mode', chmod(path, flushableMode), onNotPermitted);
   }
   if (mtimeMs !== undefined && io.setMtime)
-    yield* setAttribute('time', io.setMtime(path, mtimeMs), onRefusal);
+    yield* setAttribute('time', io.setMtime(path, mtimeMs), onNotPermitted);
   if (durable && io.flush) yield* io.flush(path);
-  if (chmod && flushableMode !== mode) yield* setAttribute('mode', chmod(path, mode!), onRefusal);
+  if (chmod && flushableMode !== mode)
+    yield* setAttribute('mode', chmod(path, mode!), onNotPermitted);
 }
 
-function* copiesInOneCall(
+function* canUseCopyFile(
   { fs, io }: Endpoint,
   path: string,
   source: SourceFile,
   file: CreateFileOptions,
 ): Task<boolean> {
-  const { endpoint: side, stat } = source;
+  const { endpoint, stat } = source;
   if (io.copyFrom) return true;
-  if (side.fs !== fs || !io.copyFile) return false;
+  if (endpoint.fs !== fs || !io.copyFile) return false;
   // `copyFile` brings set-id bits along, and for a moment they would be the caller's.
   if (
     stat.mode & SET_ID_BITS &&
@@ -123,33 +124,37 @@ function* copiesInOneCall(
 }
 
 /** False, with the path vacant again, where the bytes have to be written after all. */
-function* copyInOneCall({ fs, io }: Endpoint, path: string, source: SourceFile): Task<boolean> {
-  const { endpoint: side, stat } = source;
-  const isWithin = side.fs === fs && io.copyFile;
+function* tryCopyFile({ fs, io }: Endpoint, path: string, source: SourceFile): Task<boolean> {
+  const { endpoint, stat } = source;
+  const isWithin = endpoint.fs === fs && io.copyFile;
   const outcome = yield* attempt(
-    isWithin ? io.copyFile!(source.path, path) : io.copyFrom!(side.fs, source.path, path),
+    isWithin ? io.copyFile!(source.path, path) : io.copyFrom!(endpoint.fs, source.path, path),
   );
   // A copy sets the mode too, and fails as a whole where that is refused.
-  if (failed(outcome) && !(isNotPermitted(outcome) && (yield* refusesMode(io, path, stat.mode)))) {
+  if (
+    failed(outcome) &&
+    !(isNotPermitted(outcome) && (yield* isChmodNotPermitted(io, path, stat.mode)))
+  ) {
     throw outcome;
   }
   // It also trusts the size, which is 0 for the files of /proc.
-  const isCut = !failed(outcome) && stat.size === 0 && !io.copyFrom && (yield* hasBytes(source));
-  if (!failed(outcome) && !isCut) return true;
+  const isTruncated =
+    !failed(outcome) && stat.size === 0 && !io.copyFrom && (yield* hasBytes(source));
+  if (!failed(outcome) && !isTruncated) return true;
   yield* io.unlink(path);
   return false;
 }
 
 /** Leaves an empty file at the path. */
-function* refusesMode(io: TaskFs, path: string, mode: number): Task<boolean> {
+function* isChmodNotPermitted(io: TaskFs, path: string, mode: number): Task<boolean> {
   if (!io.chmod) return false;
   yield* ignoreEnoent(io.unlink(path));
   yield* io.writeFile(path, '', { mode: 0o600, exclusive: true });
   return !(yield* bestEffort(io.chmod(path, mode)));
 }
 
-function* hasBytes({ endpoint: side, path }: SourceFile): Task<boolean> {
-  return (yield* side.io.readFile(path)).length > 0;
+function* hasBytes({ endpoint, path }: SourceFile): Task<boolean> {
+  return (yield* endpoint.io.readFile(path)).length > 0;
 }
 
 /** Only a new file shows what a default ACL gives. */
@@ -166,7 +171,7 @@ function* copyHasMode({ fs, io }: Endpoint, copy: string, mode: number): Task<bo
 }
 
 /** Some `copyFile`s bring the source's time along, as newer Node's does for an empty file. */
-function* timeOfWritingIfLost(io: TaskFs, copy: string, source: Stat): Task<number | undefined> {
+function* writeTimeIfOverridden(io: TaskFs, copy: string, source: Stat): Task<number | undefined> {
   const { mtimeMs, ctimeMs = mtimeMs } = yield* io.lstat(copy);
   const isLost = mtimeMs === source.mtimeMs && Math.abs(ctimeMs - mtimeMs) > SAME_MOMENT_MS;
   return isLost ? ctimeMs : undefined;
@@ -192,7 +197,7 @@ function* writeBytes(
   yield* withHandle(yield* source.open(content.path, 'r'), function* (from) {
     // `open` takes no mode, and a private file must not be open to others even while it grows.
     yield* io.writeFile(path, '', { mode: mode | 0o200, exclusive: true });
-    if (yield* makePendingCopy(target, path, content)) return;
+    if (yield* tryLazyCopy(target, path, content)) return;
     yield* streamToFile(io, path, sourceOfHandle(from), content.stat.size, file.afterChunk);
   });
 }
@@ -201,15 +206,15 @@ function* writeBytes(
  * Makes an existing file a pending copy of one on the disk, since an overlay beneath the target would
  * keep streamed bytes in memory. False if there is no such overlay, or the source is not on the disk.
  */
-function* makePendingCopy(target: Endpoint, path: string, source: SourceFile): Task<boolean> {
-  const { endpoint: side } = source;
-  if (!mayReachOverlay(target.fs) || !hooksOf(side.fs).isDisk) return false;
+function* tryLazyCopy(target: Endpoint, path: string, source: SourceFile): Task<boolean> {
+  const { endpoint } = source;
+  if (!mayReachOverlay(target.fs) || !hooksOf(endpoint.fs).isDisk) return false;
   // The path may be relative, and the working directory may change before the commit.
-  const realPath = yield* side.io.realpath(source.path);
-  const content = { endpointIndex: 0, path: realPath, stat: yield* side.io.lstat(realPath) };
+  const realPath = yield* endpoint.io.realpath(source.path);
+  const content = { endpointIndex: 0, path: realPath, stat: yield* endpoint.io.lstat(realPath) };
   const { mode } = yield* target.io.lstat(path);
   const copyUp = yield* withOverlayAt(target.fs, path, 'write', (overlay, inOverlay) =>
-    overlay.copyLazily(inOverlay, { content, endpoints: [side], mode }),
+    overlay.copyLazily(inOverlay, { content, endpoints: [endpoint], mode }),
   );
   return copyUp !== undefined;
 }

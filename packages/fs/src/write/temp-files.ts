@@ -4,11 +4,11 @@ import type { DirectoryEntry } from '../port/port.ts';
 import type { Endpoint, TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 
-const TEMPORARY = /^\.treeport-.+\.tmp$/;
+const TEMP_NAME = /^\.treeport-.+\.tmp$/;
 
 /** Whether the name is one that an interrupted run may have left behind. */
 export function isTempName(name: string): boolean {
-  return TEMPORARY.test(name);
+  return TEMP_NAME.test(name);
 }
 
 const randoms = new Uint32Array(512);
@@ -39,18 +39,18 @@ export function* removeTempFile(io: TaskFs, path: string): Task<boolean> {
  * `.treeport-PROCESS_REALM_COMMIT_COUNT.tmp`, with `_TIME` before the dot for a spare, or `.kept`
  * for what may be the only copy of something.
  */
-const MADE_BY_COMMIT =
+const COMMIT_TEMP_NAME =
   /^\.treeport-([\da-z]*)_([\da-z]+)_([\da-z]+)_[\da-z]+(?:_([\da-z]+))?\.(tmp|kept)$/i;
 
 /** No commit needs a spare for this long: they are made only once all is staged. */
-const SPARE_LIFE_MS = 60 * 60 * 1000;
+const BACKUP_LIFETIME_MS = 60 * 60 * 1000;
 
 /** What is new is `'staged'`. What is old is a `'spare'` for a rollback, or else `'kept'` for good. */
 export type TempPurpose = 'staged' | 'spare' | 'kept';
 
 /** A process may hold several copies of this module, as its worker threads do. */
 let realm: string | undefined;
-const atWork = new Set<string>();
+const activeCommits = new Set<string>();
 
 /** The temporary names of one commit. They say who made them, so that no other run takes them away. */
 export class CommitTempNames {
@@ -58,22 +58,22 @@ export class CommitTempNames {
   #count = 0;
 
   constructor() {
-    atWork.add(this.#commit);
+    activeCommits.add(this.#commit);
   }
 
   next({ fs }: Endpoint, purpose: TempPurpose = 'staged'): string {
-    const maker = `${fs.traits?.processes?.own ?? ''}_${(realm ??= randomName())}_${this.#commit}`;
+    const owner = `${fs.traits?.processes?.own ?? ''}_${(realm ??= randomName())}_${this.#commit}`;
     const time = purpose === 'spare' ? `_${Math.floor(nowOn(fs.traits)).toString(36)}` : '';
     const extension = purpose === 'kept' ? purpose : 'tmp';
-    return `.treeport-${maker}_${(this.#count++).toString(36)}${time}.${extension}`;
+    return `.treeport-${owner}_${(this.#count++).toString(36)}${time}.${extension}`;
   }
 
   owns(name: string): boolean {
-    return MADE_BY_COMMIT.exec(name)?.[3] === this.#commit;
+    return COMMIT_TEMP_NAME.exec(name)?.[3] === this.#commit;
   }
 
   release(): void {
-    atWork.delete(this.#commit);
+    activeCommits.delete(this.#commit);
   }
 }
 
@@ -87,16 +87,17 @@ function nowOn(traits: Traits | undefined): number {
  * left, since a commit that misses it only fails and is taken back.
  */
 export function commitStateOf(name: string, traits: Traits | undefined) {
-  const [, process, madeIn, commit, time, extension] = MADE_BY_COMMIT.exec(name) ?? [];
+  const [, process, ownerRealm, commit, time, extension] = COMMIT_TEMP_NAME.exec(name) ?? [];
   if (commit === undefined) return undefined;
-  const isAtWork = madeIn === realm ? atWork.has(commit) : traits?.processes?.isRunning(process!);
-  if (isAtWork) return 'at work';
-  const isRecent = time !== undefined && nowOn(traits) - parseInt(time, 36) < SPARE_LIFE_MS;
-  return isAtWork === undefined && isRecent ? 'in doubt' : (extension as 'tmp' | 'kept');
+  const isActive =
+    ownerRealm === realm ? activeCommits.has(commit) : traits?.processes?.isRunning(process!);
+  if (isActive) return 'at work';
+  const isRecent = time !== undefined && nowOn(traits) - parseInt(time, 36) < BACKUP_LIFETIME_MS;
+  return isActive === undefined && isRecent ? 'in doubt' : (extension as 'tmp' | 'kept');
 }
 
 export function isCommitTempName(name: string): boolean {
-  return MADE_BY_COMMIT.test(name);
+  return COMMIT_TEMP_NAME.test(name);
 }
 
 /**

@@ -102,12 +102,12 @@ function* timeStep(io: TaskFs, path: string): Task<number> {
 
 /** Undefined if the caller has no other owner or group to give. */
 function* keepsOwners(io: TaskFs, path: string, caller: Traits): Task<boolean | undefined> {
-  const born = yield* io.lstat(path);
+  const created = yield* io.lstat(path);
   const other: Owner =
     caller.ownsAll || caller.uid === 0
-      ? { uid: born.uid === NOBODY ? 0 : NOBODY }
-      : { gid: caller.groups?.find((gid) => gid !== born.gid) };
-  if (isSameOwner(born, other)) return undefined;
-  yield* trySetOwner(io, path, other, born);
+      ? { uid: created.uid === NOBODY ? 0 : NOBODY }
+      : { gid: caller.groups?.find((gid) => gid !== created.gid) };
+  if (isSameOwner(created, other)) return undefined;
+  yield* trySetOwner(io, path, other, created);
   return isSameOwner(yield* io.lstat(path), other);
 }

@@ -12,19 +12,21 @@ const OWNER_WRITE = 0o200;
 /** What Windows keeps. */
 export const WINDOWS_MODES: Capabilities = { modeBits: OWNER_WRITE, windowsModes: true };
 
-export function modeBitsFor(drive: Capabilities, type: EntryType): number {
-  return drive.windowsModes && type !== 'file' ? 0 : (drive.modeBits ?? ALL_MODE_BITS);
+export function modeBitsFor(capabilities: Capabilities, type: EntryType): number {
+  return capabilities.windowsModes && type !== 'file'
+    ? 0
+    : (capabilities.modeBits ?? ALL_MODE_BITS);
 }
 
 /** The mode that an entry shows once it is given `wanted`. What the drive does not keep is `otherwise`'s. */
 export function storedMode(
-  drive: Capabilities,
+  capabilities: Capabilities,
   type: EntryType,
   wanted: number,
   otherwise: number,
 ) {
-  if (drive.windowsModes) return windowsMode(type, wanted);
-  const { modeBits } = drive;
+  if (capabilities.windowsModes) return windowsMode(type, wanted);
+  const { modeBits } = capabilities;
   return modeBits === undefined ? wanted : (wanted & modeBits) | (otherwise & ~modeBits);
 }
 
@@ -44,14 +46,15 @@ export function isReadOnly(mode: number): boolean {
 const OFTEN_FORBIDDEN = /["*:<>?\\|\0-\x1f]/;
 
 /** Why a drive is declared not to hold a name, if it is. */
-export function filenameProblem(name: string, drive: Capabilities) {
-  const { forbiddenCharacters, unicodeNames, windowsNames } = drive;
-  const misread = windowsNames && name.split('/').map(windowsNameProblem).find(Boolean);
-  if (misread) return cannotStore(misread);
+export function filenameProblem(name: string, capabilities: Capabilities) {
+  const { forbiddenCharacters, unicodeNames, windowsNames } = capabilities;
+  const problem = windowsNames && name.split('/').map(windowsNameProblem).find(Boolean);
+  if (problem) return cannotStore(problem);
   if (unicodeNames && !name.isWellFormed()) return cannotStore('a name that is not valid UTF-8');
-  const odd = forbiddenCharacters && [...name].find((each) => forbiddenCharacters.includes(each));
-  return odd
-    ? cannotStore(`a name with ${odd < ' ' ? 'a control character' : `'${odd}'`}`)
+  const forbidden =
+    forbiddenCharacters && [...name].find((each) => forbiddenCharacters.includes(each));
+  return forbidden
+    ? cannotStore(`a name with ${forbidden < ' ' ? 'a control character' : `'${forbidden}'`}`)
     : undefined;
 }
 
@@ -70,8 +73,9 @@ export function cannotStore(what: string): string {
 }
 
 /** What is at a path `now`, with the id that it had `then` if its drive changes ids of itself. */
-export function* withStableInode(io: TaskFs, path: string, then: Stat, now: Stat): Task<Stat> {
-  if (then.id === now.id || then.type !== now.type || deviceOf(then) !== deviceOf(now)) return now;
+export function* withStableInode(io: TaskFs, path: string, before: Stat, now: Stat): Task<Stat> {
+  if (before.id === now.id || before.type !== now.type || deviceOf(before) !== deviceOf(now))
+    return now;
   const { stableIds } = yield* capabilitiesAt(io, path);
-  return stableIds === false ? statWith(now, { id: then.id }) : now;
+  return stableIds === false ? statWith(now, { id: before.id }) : now;
 }
