@@ -1,4 +1,5 @@
-// What users get, by way of the entry points.
+// The `FileSystem` port and what every other package builds on: tasks, paths, POSIX semantics and
+// the write layer. It imports no Node module, so it also runs in a browser.
 export {
   CowBuffer,
   EMPTY_CONTENT,

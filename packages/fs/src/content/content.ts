@@ -1,23 +1,32 @@
+// The content of a file that is yet to be written, as overlays and plans store it.
+//
+// It is either immutable bytes in memory, or a reference to an existing file: a lazy copy, whose
+// bytes are read only when needed. A reference is plain data. It names its file system by an index
+// into a list of endpoints that travels with it. `read-content.ts` reads both kinds.
 import type { Stat } from '../port/port.ts';
 
+/** The unit of copy-on-write. */
 export const MEMORY_CHUNK_BYTES = 64 * 1024;
 
-/** Bytes in memory, which nothing changes. What a missing or short chunk lacks reads as zeros. */
+/** Immutable bytes in memory. A missing or short chunk is a hole, which reads as zeros. */
 export interface MemoryContent {
   readonly size: number;
   readonly chunks: readonly (Uint8Array | undefined)[];
 }
 
-/** A note of where bytes lie. That the file is still like this is a precondition. */
+/** A reference to a file's bytes. It is valid only while that file still matches `stat`. */
 export interface ContentRef {
-  /** Which of a job's sides: 0 for the base, and then the path is an old one. */
+  /**
+   * The index of the file's endpoint. 0 is the base, and `path` is then its path before the commit.
+   */
   readonly endpointIndex: number;
   readonly path: string;
   readonly stat: Stat;
-  /** As in a `Found`: the file's digest if it was known, and whether its times may hide a change. */
+  /** The SHA-256 of the file, if it was computed. */
   readonly digest?: string;
+  /** The file changed so recently that a further change might leave its timestamps as they are. */
   readonly isRacy?: boolean;
-  /** Given when the bytes are only a part of that file. */
+  /** Set when the content is only a byte range of the file, such as a member of an archive. */
   readonly part?: { readonly offset: number; readonly size: number };
 }
 
@@ -33,7 +42,7 @@ export function sizeOf(content: Content): number {
   return isContentRef(content) ? (content.part ?? content.stat).size : content.size;
 }
 
-/** The caller gives the bytes up. */
+/** Wraps bytes without copying them, so the caller must not modify them afterwards. */
 export function toMemoryContent(bytes: Uint8Array): MemoryContent {
   const size = bytes.length;
   if (size <= MEMORY_CHUNK_BYTES) return { size, chunks: [bytes] };
@@ -44,7 +53,7 @@ export function toMemoryContent(bytes: Uint8Array): MemoryContent {
   return { size, chunks };
 }
 
-/** Reads into the start of `buffer`, and returns how many bytes there were. */
+/** Reads from `position` into the start of `buffer`, and returns the number of bytes read. */
 export function readMemoryContent(
   { size, chunks }: MemoryContent,
   buffer: Uint8Array,
@@ -66,13 +75,14 @@ export function readMemoryContent(
 }
 
 /**
- * Bytes that a handle is writing. A write costs what it writes, not what the file holds: a chunk that
- * is shared with a snapshot is copied when it is first written to.
+ * A mutable copy-on-write buffer, behind a handle that is open for writing. A chunk that is shared
+ * with a snapshot is copied on its first write, so a write's cost is independent of the file's
+ * size.
  */
 export class CowBuffer implements MemoryContent {
   size: number;
   readonly chunks: (Uint8Array | undefined)[];
-  /** The chunks that no snapshot has. Past `size`, they hold zeros. */
+  /** The chunks that no snapshot shares. Their bytes past `size` are zeros. */
   #own = new WeakSet<Uint8Array>();
 
   constructor({ size, chunks }: MemoryContent = EMPTY_CONTENT) {
@@ -80,6 +90,7 @@ export class CowBuffer implements MemoryContent {
     this.chunks = chunks.slice();
   }
 
+  /** Returns the current bytes, which later writes do not affect. */
   snapshot(): MemoryContent {
     this.#own = new WeakSet();
     return { size: this.size, chunks: this.chunks.slice() };

@@ -1,19 +1,22 @@
+// SHA-256, from `node:crypto` where it exists, and otherwise in JavaScript.
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 
-/** A SHA-256 that is fed piece by piece. */
+/** An incremental SHA-256. */
 export interface Hasher {
   add(bytes: Uint8Array): void;
-  /** In hexadecimal. */
+  /** Returns the digest in hexadecimal. */
   finish(): string;
 }
 
 type Host = { process?: { getBuiltinModule?: (id: string) => unknown } };
 
-// Taken now: just-bash shuts this property of `process` while a script runs on an overlay.
+// Captured at load: just-bash blocks this property of `process` while it runs a script.
 const getBuiltinModule = (globalThis as Host).process?.getBuiltinModule;
 
-/** The host's own is several times faster. Asking for it by a call keeps it out of a bundle. */
+/**
+ * The native hash is several times faster. It is not imported, so browser bundles stay free of it.
+ */
 function hostCrypto() {
   return getBuiltinModule?.('node:crypto') as typeof import('node:crypto') | undefined;
 }
@@ -32,6 +35,7 @@ export function createHasher(): Hasher {
   };
 }
 
+/** The SHA-256 of the bytes, in hexadecimal. */
 export function digestOf(bytes: Uint8Array): string {
   const atOnce = hostCrypto()?.hash;
   if (atOnce) return atOnce('sha256', bytes);

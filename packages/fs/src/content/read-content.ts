@@ -1,3 +1,4 @@
+// Reads a `Content`, whole or in chunks, whether it is in memory or a reference to a file.
 import { FileSystemError } from '../port/errors.ts';
 import { withHandle, type Endpoint, type TaskFs, type TaskHandle } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
@@ -11,14 +12,15 @@ import {
 } from './content.ts';
 import { createHasher } from './digest.ts';
 
+/** Reads at any offset, like pread(2). `read` returns 0 at the end. */
 export interface PositionalReader {
   read(buffer: Uint8Array, position: number): Task<number>;
   close(): Task;
 }
 
 /**
- * Reading in order goes through `open`, so that a wrapper which replaces that is not passed by. A
- * reader that will jump about takes `openFile` where there is one.
+ * Opens content for reading. Sequential reads use `open`, so that a wrapper's override of it is not
+ * bypassed. Random access uses `openFile` where that exists.
  */
 export function* openContent(
   endpoints: readonly Endpoint[],
@@ -35,12 +37,15 @@ export function* openContent(
       const wanted = buffer.subarray(0, Math.max(0, part.size - position));
       const count = wanted.length && (yield* reader.read(wanted, part.offset + position));
       if (count > 0 || wanted.length === 0) return count;
-      throw new FileSystemError('EIO', 'read', path, { reason: 'the file has been cut short' });
+      throw new FileSystemError('EIO', 'read', path, {
+        reason: 'the file was truncated while it was read',
+      });
     },
     close: () => reader.close(),
   };
 }
 
+/** Opens a file with the best operation that the file system has, down to `readFile`. */
 export function* openReader(
   io: TaskFs,
   path: string,
@@ -51,7 +56,7 @@ export function* openReader(
   return memoryReader(toMemoryContent(yield* io.readFile(path)));
 }
 
-/** A copy of all the bytes, which the caller may keep. */
+/** Returns a copy of all the bytes, which the caller owns. */
 export function* readContent(endpoints: readonly Endpoint[], content: Content): Task<Uint8Array> {
   if (isContentRef(content) && !content.part)
     return yield* endpoints[content.endpointIndex]!.io.readFile(content.path);
@@ -64,7 +69,7 @@ export function* readContent(endpoints: readonly Endpoint[], content: Content): 
   return bytes;
 }
 
-/** Hands over the bytes piece by piece. A piece is only lent. */
+/** Calls `use` for each chunk. The buffer is reused, so `use` must copy what it keeps. */
 export function* forEachChunk(
   endpoints: readonly Endpoint[],
   content: Content,
@@ -74,6 +79,7 @@ export function* forEachChunk(
   yield* withHandle(yield* openContent(endpoints, content), (reader) => readChunks(reader, use));
 }
 
+/** Reads to the end, and calls `use` for each chunk, in a reused buffer. */
 export function* readChunks(
   reader: Pick<PositionalReader, 'read'>,
   use: (chunk: Uint8Array) => Task,
@@ -93,7 +99,7 @@ export function* digestOfContent(endpoints: readonly Endpoint[], content: Conten
   return digest.finish();
 }
 
-/** Reads until the buffer is full or the file ends, and returns how many bytes that was. */
+/** Reads until the buffer is full or the file ends, and returns the number of bytes read. */
 export function* readFully(
   reader: PositionalReader,
   buffer: Uint8Array,
@@ -115,7 +121,7 @@ function memoryReader(content: MemoryContent): PositionalReader {
   };
 }
 
-/** A handle cannot seek. So this reads on to go forward, and opens the file anew to go back. */
+/** Emulates seeking on a sequential handle: skips bytes to go forward, and reopens to go back. */
 function seekingReader(io: TaskFs, path: string, first: TaskHandle): PositionalReader {
   let handle = first;
   let at = 0;
@@ -139,4 +145,5 @@ function seekingReader(io: TaskFs, path: string, first: TaskHandle): PositionalR
   };
 }
 
+/** The chunk size for streaming. A file up to this size is read in one call. */
 export const CHUNK_BYTES = 1024 * 1024;

@@ -1,3 +1,4 @@
+// Public helpers that read through any file system: `readTree`, `readText` and `exists`.
 import { normalizePath } from '../path/path-syntax.ts';
 import { compareText, joinPath } from '../path/paths.ts';
 import { FileSystemError, isMissing } from '../port/errors.ts';
@@ -10,13 +11,24 @@ import { symlink, type Tree } from './tree-literal.ts';
 
 /**
  * Reads a directory into a nested tree literal: a string for a file of valid UTF-8, bytes for any
- * other, and `symlink(target)` for a link. Modes and times are left out.
+ * other file, and `symlink(target)` for a symlink. Modes and times are left out.
+ *
+ * @throws `FileSystemError` if an entry cannot be read, with `ENOTSUP` for a FIFO, socket or
+ *   device.
+ * @example
+ * expect(await readTree(fs, 'out')).toEqual({ docs: { 'a.txt': 'A' } });
  */
 export function readTree(fs: FileSystem, root: string): Promise<Tree> {
   return runHelper('readTree', fs, (io) => read({ fs, io }, root));
 }
 
-/** The sync twin of `readTree`. */
+/**
+ * The sync variant of {@link readTree}.
+ *
+ * @throws `NO_SYNC` if `fs` has no `sync`.
+ * @example
+ * const tree = readTreeSync(fs, 'out');
+ */
 export function readTreeSync(fs: SyncFileSystem, root: string): Tree {
   return runHelperSync('readTreeSync', fs, (io) => read({ fs, io }, root));
 }
@@ -50,12 +62,24 @@ function* readItem(io: TaskFs, path: string, type: EntryType): Task<Tree[string]
   return decodeUtf8(bytes) ?? bytes;
 }
 
-/** A file's content read as UTF-8, as Node reads it: a byte-order mark stays. */
+/**
+ * Reads a file as UTF-8. As in Node, a byte-order mark is kept.
+ *
+ * @throws `FileSystemError` if the file cannot be read.
+ * @example
+ * const config = JSON.parse(await readText(fs, 'config.json'));
+ */
 export function readText(fs: FileSystem, path: string): Promise<string> {
   return runHelper('readText', fs, (io) => decodeFile(io, path));
 }
 
-/** The sync twin of `readText`. */
+/**
+ * The sync variant of {@link readText}.
+ *
+ * @throws `NO_SYNC` if `fs` has no `sync`.
+ * @example
+ * const text = readTextSync(fs, 'notes.txt');
+ */
 export function readTextSync(fs: SyncFileSystem, path: string): string {
   return runHelperSync('readTextSync', fs, (io) => decodeFile(io, path));
 }
@@ -64,12 +88,24 @@ function* decodeFile(io: TaskFs, path: string): Task<string> {
   return new TextDecoder('utf-8', { ignoreBOM: true }).decode(yield* io.readFile(path));
 }
 
-/** Whether anything is at the path, a dangling link too. Throws when it cannot tell. */
+/**
+ * Whether the path exists. A dangling symlink does.
+ *
+ * @throws `FileSystemError` if that cannot be determined, as with `EACCES` or `ELOOP`.
+ * @example
+ * if (await exists(fs, 'config.json')) console.log('configured');
+ */
 export function exists(fs: FileSystem, path: string): Promise<boolean> {
   return runHelper('exists', fs, (io) => pathExists(io, path));
 }
 
-/** The sync twin of `exists`. */
+/**
+ * The sync variant of {@link exists}.
+ *
+ * @throws `NO_SYNC` if `fs` has no `sync`.
+ * @example
+ * const isConfigured = existsSync(fs, 'config.json');
+ */
 export function existsSync(fs: SyncFileSystem, path: string): boolean {
   return runHelperSync('existsSync', fs, (io) => pathExists(io, path));
 }

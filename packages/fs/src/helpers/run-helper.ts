@@ -1,9 +1,9 @@
+// The public convenience functions in this folder take any `FileSystem` as their first argument.
+// Each is one task, with an async and a sync variant. These runners validate `fs` and drive it.
 import type { FileSystem } from '../port/port.ts';
 import { requireSync, validateFileSystem } from '../port/validate.ts';
 import { toTaskFs, type TaskFs } from '../task/task-fs.ts';
 import { runAsync, runSync, type Task } from '../task/task.ts';
-
-// How each helper's async function and its `…Sync` twin run their shared task.
 
 export async function runHelper<T>(caller: string, fs: FileSystem, start: (io: TaskFs) => Task<T>) {
   validateFileSystem(caller, fs, 'the first argument');

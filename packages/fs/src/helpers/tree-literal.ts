@@ -1,30 +1,35 @@
+// Tree literals: directory trees written as plain objects, for fixtures and assertions.
 import * as z from 'zod/mini';
 import { TreeportError } from '../port/errors.ts';
 import { isBytes } from '../port/filename-encoding.ts';
 import { describeValue, field, validator } from '../port/validate.ts';
 
 /**
- * A directory written as an object. A key is a name or a path with `/`. A string or bytes are a
- * file, an object is a directory, and `file` and `symlink` say the rest.
+ * A directory written as an object. A key is a name, or a path with `/`. A string or bytes are a
+ * file, and an object is a directory. {@link file} adds attributes, and {@link symlink} a symlink.
  */
 export interface Tree {
   [name: string]: string | Uint8Array | TreeFile | TreeSymlink | Tree;
 }
 
-/** A symbol, so that no directory can pass for a file or a link, whatever its children's names. */
+/** A symbol key, so that a directory is never mistaken for a file because of its entries' names. */
 const KIND: unique symbol = Symbol.for('treeport.kind');
 
-/** A file with attributes in a tree literal; `file` makes one. */
+/** A file with attributes in a tree literal, as {@link file} returns it. */
 export interface TreeFile {
   readonly [KIND]: 'file';
+  /** The file's text or bytes. */
   readonly content: string | Uint8Array;
+  /** The exact permission bits. When absent, the file gets the default mode. */
   readonly mode?: number;
+  /** The modification time. When absent, it is the time of writing. */
   readonly mtimeMs?: number;
 }
 
-/** A symbolic link in a tree literal; `symlink` makes one. */
+/** A symlink in a tree literal, as {@link symlink} returns it. */
 export interface TreeSymlink {
   readonly [KIND]: 'symlink';
+  /** The path that the symlink contains. */
   readonly target: string;
 }
 
@@ -42,7 +47,13 @@ const validateAttributes = validator(() =>
   }),
 );
 
-/** A file of a tree literal that has exactly this mode or time. */
+/**
+ * Describes a file in a tree literal that has an exact mode or modification time.
+ *
+ * @throws `INVALID_OPTIONS` for invalid content or attributes.
+ * @example
+ * const fs = memoryFs({ 'run.sh': file('#!/bin/sh', { mode: 0o755 }) });
+ */
 export function file(
   content: string | Uint8Array,
   attributes: { mode?: number; mtimeMs?: number } = {},
@@ -52,22 +63,29 @@ export function file(
   return { [KIND]: 'file', content, ...attributes };
 }
 
-/** A symbolic link of a tree literal. The target is kept as written and need not exist. */
+/**
+ * Describes a symlink in a tree literal. The target is stored as written, and need not exist.
+ *
+ * @throws `INVALID_OPTIONS` if the target is not a path.
+ * @example
+ * const fs = memoryFs({ v2: {}, latest: symlink('v2') });
+ */
 export function symlink(target: string): TreeSymlink {
   validateTarget('symlink', target, 'the target');
   return { [KIND]: 'symlink', target };
 }
 
+/** One entry of a flattened literal. */
 export type TreeItem =
   | { readonly type: 'directory' }
   | ({ readonly type: 'file' } & Omit<TreeFile, typeof KIND>)
   | { readonly type: 'symlink'; readonly target: string };
 
-/** Past any real path's length, so only a literal that contains itself gets there. */
+/** Longer than any real path, so only a circular literal reaches it. */
 const MAX_PATH_LENGTH = 32_768;
 const DIRECTORY: TreeItem = { type: 'directory' };
 
-/** Checks a whole literal and lists its items by relative path, parents first. */
+/** Validates a literal and lists its entries by relative path, parents first. */
 export function flattenTree(tree: Tree): Map<string, TreeItem> {
   if (itemOf(tree, '').type !== 'directory') invalid('', 'must be an object of names');
   const items = new Map<string, TreeItem>();

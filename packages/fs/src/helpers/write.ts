@@ -1,3 +1,4 @@
+// Public helpers that create and remove whole trees on any file system: `writeTree`, `removeTree`.
 import {
   endsInName,
   mayBeNonPosix,
@@ -16,14 +17,24 @@ import { runHelper, runHelperSync } from './run-helper.ts';
 import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
 
 /**
- * Lays a tree literal at `root`, over what is there, and creates `root` if need be. The whole
- * literal is checked before anything is written.
+ * Writes a tree literal at `root`, which is created if it is missing. It replaces existing files
+ * and symlinks, and leaves other entries alone. The literal is validated before the first write.
+ *
+ * @throws `INVALID_TREE` for a malformed literal, and `FileSystemError` if a write fails.
+ * @example
+ * await writeTree(fs, 'site', { 'index.html': '<h1>Hi</h1>', assets: {} });
  */
 export function writeTree(fs: FileSystem, root: string, tree: Tree): Promise<void> {
   return runHelper('writeTree', fs, (io) => write({ fs, io }, root, tree));
 }
 
-/** The sync twin of `writeTree`. */
+/**
+ * The sync variant of {@link writeTree}.
+ *
+ * @throws `NO_SYNC` if `fs` has no `sync`.
+ * @example
+ * writeTreeSync(fs, 'site', { 'index.html': '<h1>Hi</h1>' });
+ */
 export function writeTreeSync(fs: SyncFileSystem, root: string, tree: Tree): void {
   runHelperSync('writeTreeSync', fs, (io) => write({ fs, io }, root, tree));
 }
@@ -32,7 +43,7 @@ function* write(endpoint: Endpoint, given: string, tree: Tree): Task {
   const { io } = endpoint;
   const syntax = yield* syntaxOf(endpoint);
   const root = syntax.normalize(given);
-  // On Windows, a link takes its kind from what it leads to, which must be there first.
+  // Symlinks go last on Windows, where their kind (file or directory) is taken from the target.
   const order = [...flattenTree(tree)];
   if (syntax === WINDOWS_PATHS) order.sort(([, a], [, b]) => rankOf(a) - rankOf(b));
   const writes = order.flatMap(([relativePath, item]) => {
@@ -47,13 +58,16 @@ function* write(endpoint: Endpoint, given: string, tree: Tree): Task {
     collision !== undefined &&
     (syntax === WINDOWS_PATHS || (yield* capabilitiesAt(io, root)).ignoresCase)
   ) {
-    const reason = 'the drive cannot tell this name from another in the tree';
+    const reason =
+      'the drive ignores case, and another name in the tree differs from this one only in case';
     throw new FileSystemError('EEXIST', 'writeTree', joinPath(root, collision), { reason });
   }
   for (const task of writes) yield* task;
 }
 
-/** A path that would replace another where case is ignored. Directories only merge. */
+/**
+ * Finds a path that would overwrite another on a case-insensitive volume. Directories just merge.
+ */
 function findCaseCollision(items: readonly (readonly [string, TreeItem])[]): string | undefined {
   const types = new Map<string, TreeItem['type']>();
   for (const [path, { type }] of items) {
@@ -68,7 +82,7 @@ function rankOf({ type }: TreeItem): number {
   return type === 'symlink' ? 1 : 0;
 }
 
-/** Tasks start only when run, so a missing operation is found before the first write. */
+/** Tasks are lazy, so building them all first reports a missing operation before any write. */
 function writeTasksFor(io: TaskFs, path: string, item: TreeItem): Task[] {
   if (item.type === 'directory') return [io.mkdir(path, { recursive: true })];
   if (item.type === 'symlink') {
@@ -84,7 +98,9 @@ function writeTasksFor(io: TaskFs, path: string, item: TreeItem): Task[] {
   return tasks;
 }
 
-/** Creates a file or link, in place of any that is there: nothing is written through an old link. */
+/**
+ * Creates a file or symlink. An existing one is unlinked, so no write goes through an old symlink.
+ */
 function* createOrReplace(io: TaskFs, path: string, create: () => Task): Task {
   const outcome = yield* attempt(create());
   if (!failed(outcome)) return;
@@ -94,31 +110,42 @@ function* createOrReplace(io: TaskFs, path: string, create: () => Task): Task {
 }
 
 /**
- * Removes what is at the path and all below it, read-only directories too. A link is removed, never
- * followed, and a missing path is no error. It refuses a root, a drive, `.` and `..`.
+ * Removes an entry and its subtree, like `rm -rf`, including read-only directories. Symlinks are
+ * removed, never followed. A missing path is not an error.
+ *
+ * @throws `FileSystemError`, with `EINVAL` for a root, a drive, `.` or `..`.
+ * @example
+ * await removeTree(fs, 'build');
  */
 export function removeTree(fs: FileSystem, path: string): Promise<void> {
   return runHelper('removeTree', fs, (io) => removeAll(io, path, fs));
 }
 
-/** The sync twin of `removeTree`. */
+/**
+ * The sync variant of {@link removeTree}.
+ *
+ * @throws `NO_SYNC` if `fs` has no `sync`.
+ * @example
+ * removeTreeSync(fs, 'build');
+ */
 export function removeTreeSync(fs: SyncFileSystem, path: string): void {
   runHelperSync('removeTreeSync', fs, (io) => removeAll(io, path, fs));
 }
 
+/** The task behind `removeTree`. `fs` supplies the declared path syntax. */
 export function* removeAll(io: TaskFs, given: string, fs?: FileSystem): Task {
   const syntax = mayBeNonPosix(given) ? yield* syntaxOf({ fs, io }) : POSIX_PATHS;
   if (!endsInName(syntax, given)) {
     const reason = 'give the directory by its name';
     throw new FileSystemError('EINVAL', 'removeTree', given, { reason });
   }
-  // With a trailing slash, a link would stand for the directory that it points to.
+  // With a trailing slash, `lstat` would follow a symlink to its directory.
   const root = trimSlashes(syntax.normalize(given));
   const stat = yield* ignoreEnoent(io.lstat(root));
   if (!stat) return;
   if (stat.type !== 'directory') return yield* io.unlink(root);
 
-  // The loop also meets the directories that it appends, so parents come before their children.
+  // Breadth first: the loop also visits the directories that it appends.
   const directories = [root];
   for (const directory of directories) {
     yield* makeOwnerWritable(io, directory, (yield* io.lstat(directory)).mode);

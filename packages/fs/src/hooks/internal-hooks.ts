@@ -1,162 +1,184 @@
+// Private hooks through which the built-in adapters cooperate beyond the public port: fast paths,
+// preflight checks, and lazy copies.
+//
+// Hooks are stored under a non-enumerable symbol, so `{ ...adapter }` drops them. That is intended:
+// a user's wrapper may override the very method that a hook would bypass. Every hook is optional,
+// and callers fall back to the port's operations.
 import type { Content, ContentRef } from '../content/content.ts';
 import type { EntryType, FileSystem, Stat } from '../port/port.ts';
 import type { Endpoint } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 
-/**
- * What an adapter promises of its own methods. Unlike traits, these do not pass to a wrapper that
- * spreads it, since the wrapper may have replaced the very method.
- */
+/** The hooks that a built-in adapter may have. */
 export interface InternalHooks {
-  /** Its `copyFile` gives a copy the read, write and execute bits of the source. */
+  /** `copyFile` is known to preserve the rwx bits, so the copy needs no `lstat` or `chmod`. */
   readonly copyKeepsMode?: boolean;
-  /** All its files are on the disk, so a pending copy may read them later. */
+  /** All files are on the real disk, so a lazy copy may refer to them. */
   readonly isDisk?: boolean;
-  /** Says where the bytes that `readFile` would give lie, whatever is written to the adapter later. */
+  /** Captures a file's current content. Later writes through this adapter do not affect it. */
   readonly snapshotContent?: (path: string) => Task<ContentSnapshot>;
-  /** For an overlay: lets a wrapper make a pending copy on it, or from it. */
+  /** For an overlay: lets a wrapper create lazy copies on it or from it. */
   readonly lazyCopies?: LazyCopies;
   /**
-   * For a wrapper with an overlay beneath it: checks the right to an existing path, and runs `use`
-   * on the base's path for it. Gives undefined where no base holds the path.
+   * For a wrapper above an overlay: checks the permission on an existing path, and runs `use` with
+   * the corresponding path of the base. Returns undefined if the path maps to no base.
    */
   readonly withBasePath?: <T>(
     path: string,
     permission: 'read' | 'write',
     use: UseBasePath<T>,
   ) => Task<T | undefined>;
-  /** For an overlay, and a wrapper with one beneath it: adds to the overlay's read set. */
+  /** For an overlay or a wrapper above one: records a path resolution in the overlay's read set. */
   readonly noteResolution?: NoteResolution;
-  /** Lets an overlay refuse at once what a sandbox's rules or a mount would refuse its commit. */
+  /** Lets an overlay reject a change immediately if a sandbox or mount would reject its commit. */
   readonly preflight?: Preflight;
-  /** Takes the reads that a task makes without waiting for one call, and checks their way once. */
+  /**
+   * Wraps a task so that its reads share one symlink check of their ancestors. The cache is dropped
+   * whenever the task awaits.
+   */
   readonly withLookupCache?: <T>(task: Task<T>) => Task<T>;
-  /** Gives a file that it holds back the mode of any new file, whatever that will be in its place. */
+  /**
+   * For an overlay: marks a new file as having the default mode, which the commit will determine.
+   */
   readonly resetMode?: (path: string) => Task;
-  /** For a storage that declares `atomicPut`, and that keeps no modes, times or links. */
+  /** For a file system that declares `atomicPut`, and stores no modes, times or symlinks. */
   readonly put?: AtomicPut;
-  /** Copies a file with its mode to a vacant name and dates it, as one step or not at all. */
+  /** Copies a file with its mode to a path that does not exist and sets its mtime, atomically. */
   readonly copyNew?: (from: string, to: string, mtimeMs: number) => Task;
-  /** Gives a batch for one async run, or nothing where that would go round someone's methods. */
+  /**
+   * Creates a batch for one async run. Returns undefined if that would bypass overridden methods.
+   */
   readonly createBatch?: () => Batch | undefined;
   /**
-   * For an adapter that cancels its calls at a signal: suspends that until the result is called. A
-   * commit needs its calls to complete, or it could neither finish nor roll back.
+   * For an adapter with an abort signal: ignores the signal until the returned function is called.
+   * A commit needs its calls to complete, or it could neither finish nor roll back.
    */
   readonly suspendCancellation?: () => () => void;
 }
 
 /**
- * Creates or replaces a file in one step, and changes nothing if the body fails. With `expected`, it
- * fails with `EEXIST` or `ESTALE` when something else is there.
+ * Creates or replaces a file atomically; nothing changes if the body fails. `expected` makes it
+ * conditional: it fails with `EEXIST` or `ESTALE` if the path is not in that state.
  */
 export type AtomicPut = (path: string, body: PutBody, expected?: Stat | 'nothing') => Task;
 
-/** An overlay's part in a copy across file systems that reads no bytes. */
+/** An overlay's support for copies across file systems that read no bytes until the commit. */
 export interface LazyCopies {
-  /** Makes a file a pending copy of pinned bytes. Gives the way to read them into memory after all. */
+  /** Sets an existing file's content to a snapshot. Returns a function that forces the copy-up. */
   readonly copyLazily: (path: string, source: ContentSnapshot) => Task<CopyUp>;
-  /** The pending copies that other overlays have of its base's files. */
+  /** The lazy copies in other overlays whose sources are files of this overlay's base. */
   readonly dependents: {
     readonly isEmpty: boolean;
     add(source: ContentRef, copyUp: CopyUp): void;
   };
-  /** Whether its base leads to another overlay, to which a commit would pass a pending copy on. */
+  /** Whether the base is itself above an overlay, to which a commit would pass a lazy copy on. */
   readonly isStacked: boolean;
 }
 
-/** Reads the source of pending copies into memory, so that they outlast a change to it. */
+/**
+ * Reads the source of a lazy copy into memory, so that the copy survives a change to the source.
+ */
 export type CopyUp = () => Task;
 
-/** Works on a path of a wrapper's base. */
+/** A callback that receives a wrapper's base and a path on it. */
 export type UseBasePath<T> = (base: FileSystem, path: string) => Task<T>;
 
+/** The bytes of an atomic put, as a stream. */
 export interface PutBody {
-  /** As far as it is known beforehand. */
+  /** The expected size. The stream may turn out longer or shorter. */
   readonly size: number;
-  /** Hands over the bytes piece by piece. A piece is only lent. */
+  /** Calls `take` for each chunk. The buffer is reused, so `take` must copy what it keeps. */
   feed(take: (chunk: Uint8Array) => Task): Task;
 }
 
+/** A file's content and mode at one moment. */
 export interface ContentSnapshot {
   readonly content: Content;
-  /** The file systems that `content` may speak of. */
+  /** The endpoints that `content.endpointIndex` refers to. */
   readonly endpoints: readonly Endpoint[];
   readonly mode: number;
 }
 
 const HOOKS = Symbol.for('treeport.assurances');
 
+/** Attaches hooks to an adapter, and returns that adapter. */
 export function attachHooks<Fs extends FileSystem>(fs: Fs, assurances: InternalHooks): Fs {
   return Object.defineProperty(fs, HOOKS, { value: assurances });
 }
 
+/** The adapter's own hooks. Inherited ones do not count, since a subclass may override methods. */
 export function hooksOf(fs: FileSystem): InternalHooks {
   return Object.hasOwn(fs, HOOKS) ? (Reflect.get(fs, HOOKS) as InternalHooks) : {};
 }
 
-/** A change that a caller has in mind. Its paths are real ones. */
+/** A change to check in a preflight. Its paths are real paths. */
 export type PlannedChange =
-  /** A new entry, whose directory need not exist yet. */
+  /** Create an entry. Its directory need not exist yet. */
   | { readonly kind: 'make'; readonly path: string; readonly type: EntryType }
-  /** To `'alter'` an entry is to change its content or attributes, or to give it another name. */
+  /** Change an entry's content or attributes, or add a hard link to it. */
   | { readonly kind: 'alter'; readonly path: string }
   /** `hasEntries`: the caller knows that the directory is not empty, so it need not be listed. */
   | { readonly kind: 'remove'; readonly path: string; readonly hasEntries?: boolean }
-  /** An entry and all below it, to a place that need not exist yet. */
+  /** Move an entry with its subtree. The target's directory need not exist yet. */
   | { readonly kind: 'move'; readonly path: string; readonly to: string }
-  /** A rename or a hard link from one directory to another. Neither need exist yet. */
+  /**
+   * Rename or hard-link from one directory to another: the `EXDEV` check. Neither need exist yet.
+   */
   | { readonly kind: 'pass'; readonly path: string; readonly to: string };
 
-/** Fails as the change would for a reason that no `Stat` shows, and changes nothing. */
+/** Throws the error that the change would get from a policy or a mount, and changes nothing. */
 export type Preflight = (change: PlannedChange) => Task;
 
-/** The same intent, as a file system underneath spells it. */
+/** Translates a planned change's paths, for passing it to a wrapper's base. */
 export function mapPaths(change: PlannedChange, mapPath: (path: string) => string): PlannedChange {
   const path = mapPath(change.path);
   return 'to' in change ? { ...change, path, to: mapPath(change.to) } : { ...change, path };
 }
 
-// A sandbox resolves paths itself, so an overlay beneath it never sees the links that were followed
-// or the read that found nothing. These events give its read set what a direct call would.
-
-/** One step in a wrapper's resolution of a path. */
+/**
+ * One step in a wrapper's resolution of a path. A sandbox resolves paths itself, so an overlay
+ * beneath it never sees the symlinks that were followed, or a read that found nothing. These events
+ * give the overlay's read set what a direct call would.
+ */
 export interface ResolutionEvent {
   /**
    * - `'missing'`: a read found nothing at `path`.
-   * - `'read-link'`, `'write-link'`: a read or a change followed the link at `path`.
-   * - `'redirected'`: a change reached `path` through a link that has changed since the read.
+   * - `'read-link'`, `'write-link'`: a read or a write followed the symlink at `path`.
+   * - `'redirected'`: a write reached `path` through a symlink that has changed since the read.
    */
   readonly kind: 'missing' | 'read-link' | 'write-link' | 'redirected';
-  /** No name before its last is a link. */
+  /** Only its last component may be a symlink. */
   readonly path: string;
-  /** The text that was still to be resolved after `path`. */
+  /** The part of the path that remained to be resolved after `path`. */
   readonly rest: string;
 }
 
-/** Gives true only for a `'write-link'` whose link is not what the read of that path met. */
+/**
+ * Returns true only for a `'write-link'` whose symlink differs from the one that a read followed.
+ */
 export type NoteResolution = (event: ResolutionEvent) => Task<boolean>;
 
-// What an adapter may offer to a run over many small files: to do their calls in bulk, elsewhere.
-
 /**
- * Is told once, and never before the call that it was given to has returned. Undefined means that
- * nothing was done, for whatever reason: the caller makes the calls itself, and so learns why. An
- * error means that the work was lost on the way, and that the temporary name may be in use.
+ * Called exactly once, and never synchronously. Undefined means that nothing was done: the caller
+ * repeats the work through the port, which reports any error. An `Error` means that the worker
+ * died, and that the temporary file may exist.
  */
 export type BatchCallback = (callback: readonly Stat[] | Error | undefined) => void;
 
-/** Takes only plain work that goes well, so it decides nothing and words no error. */
+/**
+ * Offloads the calls for many small files to a worker pool. It handles only the successful common
+ * case, so it needs no policy and no error messages of its own.
+ */
 export interface Batch {
-  /** To be asked before each file. It says no until a run is large enough to gain by it. */
+  /** Call before each file. False until the run is large enough to repay starting the workers. */
   accepts(work: 'stat' | 'copy', from: string, to: string): boolean;
-  /** Answers with what `lstat` says of both. */
+  /** Passes the `lstat` of both paths to the callback. */
   statPair(from: string, to: string, callback: BatchCallback): void;
   /**
-   * Copies a small regular file with its mode and time to the temporary name, and renames that.
-   * Answers with what `lstat` said of the source just before.
+   * Copies a small regular file with its mode and mtime to `tempPath`, and renames that to `to`.
+   * Passes the source's `lstat` from just before the copy to the callback.
    */
   copy(from: string, to: string, tempPath: string, callback: BatchCallback): void;
-  /** From now on no copy is renamed. All that was handed over is still answered. */
+  /** Stops all further renames. Every outstanding callback is still called. */
   cancel(): void;
 }

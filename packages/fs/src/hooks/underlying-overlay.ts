@@ -1,3 +1,5 @@
+// Finds the overlay beneath a stack of sandboxes and mounts, so that a large copy onto it can be
+// lazy instead of being streamed into memory.
 import type { FileSystem } from '../port/port.ts';
 import { attempt, type Task } from '../task/task.ts';
 import {
@@ -7,18 +9,18 @@ import {
   type UseBasePath,
 } from './internal-hooks.ts';
 
-/** What an overlay offers for a copy that reads no bytes. */
+/** The hooks of an overlay that a lazy copy needs. */
 export type OverlayAccess = LazyCopies & Required<Pick<InternalHooks, 'snapshotContent'>>;
 
-/** Whether it is an overlay, or a sandbox or a mount tree with one beneath it. */
+/** Whether `fs` is an overlay, or a sandbox or mount tree above one. */
 export function mayReachOverlay(fs: FileSystem): boolean {
   const { lazyCopies, withBasePath } = hooksOf(fs);
   return Boolean(lazyCopies ?? withBasePath);
 }
 
 /**
- * Runs `use` on the overlay that holds an existing path, beneath any sandboxes and mounts, whose
- * rules apply. Gives undefined if no overlay holds it.
+ * Runs `use` on the overlay that contains an existing path, after each sandbox and mount above it
+ * has checked `permission`. Returns undefined if the path is on no overlay.
  */
 export function* withOverlayAt<T>(
   fs: FileSystem,
@@ -33,7 +35,7 @@ export function* withOverlayAt<T>(
   return withBasePath && (yield* withBasePath(path, permission, inBase));
 }
 
-/** Whether an overlay holds the path. False too where that cannot be found out. */
+/** Whether the path is on an overlay. False if the lookup fails. */
 export function* isOnOverlay(fs: FileSystem, path: string): Task<boolean> {
   const finding = withOverlayAt(fs, path, 'read', function* () {
     return true;

@@ -1,3 +1,8 @@
+// The common base of the S3 and OPFS adapters.
+//
+// An object store has only files and directories: no modes, settable times, owners or links, and no
+// sync API. An adapter implements `ObjectStore`, and this file turns that into an `InodeStore`, so
+// that it gets Linux's errors. A directory rename is emulated, and is not atomic (`rename.ts`).
 import { joinPath } from '../path/paths.ts';
 import type { Capabilities } from '../port/capabilities.ts';
 import { throwErrno } from '../port/errors.ts';
@@ -21,7 +26,7 @@ const SUPPORTED: readonly Operation[] = [
 
 const MODES = { file: 0o644, directory: 0o755 };
 
-/** What every plain store lacks. */
+/** The limits that all object stores share. */
 const OBJECT_STORE_LIMITS: Capabilities = {
   timeStepMs: Infinity,
   modeBits: 0,
@@ -32,7 +37,7 @@ const OBJECT_STORE_LIMITS: Capabilities = {
   unicodeNames: true,
 };
 
-/** The file system of a plain store. It has no `sync`. */
+/** Creates the file system of an object store. It has no `sync`. */
 export function objectStoreFs<Node extends ObjectNode>(objects: ObjectStore<Node>): FileSystem {
   const all = posixTaskFs(toInodeStore(objects));
   const io = Object.fromEntries(SUPPORTED.map((name) => [name, all[name]])) as TaskFs;
@@ -43,13 +48,15 @@ export function pathOfNode({ parent, name }: ObjectNode): string {
   return parent ? joinPath(pathOfNode(parent), name) : name;
 }
 
-/** A plain store as one that Linux's rules can be laid over. */
+/** Adapts an object store for `posixTaskFs`. */
 export function toInodeStore<Node extends ObjectNode>(
   objects: ObjectStore<Node>,
 ): InodeStore<Node> {
   const unsupported = () => throwErrno('ENOTSUP');
 
-  /** Half a character would reach the storage as U+FFFD, and so name another file. */
+  /**
+   * Throws `EILSEQ` for a lone surrogate, which would be encoded as U+FFFD and name another file.
+   */
   function withValidName(resolved: ResolvedPath<Node>): ResolvedPath<Node> {
     return resolved.name.isWellFormed() ? resolved : throwErrno('EILSEQ');
   }

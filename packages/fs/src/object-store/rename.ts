@@ -1,4 +1,4 @@
-// A rename on a storage that can move only single files.
+// Emulates `rename` on an object store, which can move only single files.
 import { foldName } from '../path/paths.ts';
 import { throwErrno } from '../port/errors.ts';
 import type { ResolvedPath } from '../posix/inode-store.ts';
@@ -8,7 +8,10 @@ import type { ObjectNode as Node, ObjectStore } from './object-store.ts';
 
 type Store = ObjectStore<Node>;
 
-/** If it fails it puts back what it can. Even then, every file is whole under its old or new name. */
+/**
+ * Moves a file or a tree. On failure it rolls back as far as it can, and every file is still
+ * complete under its old or its new path.
+ */
 export async function renameNode(
   store: Store,
   node: Node,
@@ -24,7 +27,8 @@ export async function renameNode(
   try {
     await moveTree(store, node, resolved);
   } catch (error) {
-    // A file that was replaced is gone, and a name that was taken meanwhile is another writer's.
+    // No rollback: a replaced file cannot be restored, and after `EEXIST` the target is another
+    // writer's.
     if (old?.type === 'file' || (failed(error) && error.code === 'EEXIST')) throw error;
     const moved = await store.lookup(directory, name, true).catch(() => undefined);
     const back = moved && (await resolveIn(store, node.parent!, node.name).catch(() => undefined));
@@ -43,7 +47,7 @@ async function moveTree(store: Store, node: Node, resolved: ResolvedPath<Node>):
   await store.remove(node);
 }
 
-/** Where the original is still there, what has arrived is only a copy. */
+/** Moves a partly moved tree back. A file whose original still exists is a copy, and is deleted. */
 async function rollBack(
   store: Store,
   node: Node,
@@ -59,7 +63,7 @@ async function rollBack(
   if (!keepsDirectory) await store.remove(node);
 }
 
-/** By way of a third name, since a copy onto itself would be removed as the original. */
+/** Changes only a name's case, through a temporary name: a direct move would delete the file. */
 async function renameCase(
   store: Store,
   node: Node,
@@ -71,7 +75,7 @@ async function renameCase(
   await renameNode(store, moved, await resolveIn(store, directory, name));
 }
 
-/** Whether two ways lead to one entry, as they may on a drive that ignores case. */
+/** Whether two nodes are one entry under names that differ in case or accent form. */
 async function isCaseAlias(store: Store, a: Node, b: Node): Promise<boolean> {
   if (!a.parent || !b.parent) return !a.parent && !b.parent;
   if (store.capabilities.ignoresCase === false || foldName(a.name) !== foldName(b.name))
@@ -81,7 +85,9 @@ async function isCaseAlias(store: Store, a: Node, b: Node): Promise<boolean> {
   return !names.includes(a.name) || !names.includes(b.name);
 }
 
-/** Files first: what a file is called may depend on a directory beside it. */
+/**
+ * Yields files first: in S3, a file's name may depend on a directory of the same name beside it.
+ */
 async function* childrenOf(store: Store, directory: Node) {
   const entries = await store.list(directory);
   entries.sort((a, b) => Number(b.type === 'file') - Number(a.type === 'file'));
@@ -91,6 +97,7 @@ async function* childrenOf(store: Store, directory: Node) {
   }
 }
 
+/** Returns the directory at a resolved path, and creates it if it is missing. */
 async function directoryAt(store: Store, resolved: ResolvedPath<Node>) {
   if (resolved.node) return resolved.node;
   await store.makeDirectory(resolved);

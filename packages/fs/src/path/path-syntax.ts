@@ -1,19 +1,22 @@
-// The one place that knows how Windows spells a path. A path that comes from outside is respelt
-// here, and from then on `paths.ts` can take it apart at its slashes.
+// POSIX, Windows and URL-scheme path syntax. A user's path is normalized here to use `/`, so that
+// the rest of the library can split it with `paths.ts`.
 import type { Capabilities } from '../port/capabilities.ts';
 import type { FileSystem } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
 import { NON_POSIX_ROOT } from './paths.ts';
 
+/** The rules of one path syntax. */
 export interface PathSyntax {
-  /** The same place, spelt with `/`, and so that a name can be joined to it or cut from it. */
+  /** An equivalent path that uses `/`, and to which `joinPath` and `parentPath` can be applied. */
   normalize(path: string): string;
-  /** The root that a path, once spelt, starts with. Undefined for a relative path. */
+  /** The root of a normalized path, or undefined for a relative path. */
   rootOf(path: string): string | undefined;
-  /** Its root, or else the working directory of a drive, such as `D:.`, if it starts there. */
+  /**
+   * As `rootOf`, but returns `D:.` for a path that is relative to that drive's working directory.
+   */
   startOf(path: string): string | undefined;
-  /** What no drive with such paths can hold. */
+  /** Restrictions on names that hold on every volume with this syntax. */
   readonly limits: Capabilities;
 }
 
@@ -26,7 +29,7 @@ export const POSIX_PATHS: PathSyntax = {
   limits: {},
 };
 
-/** For a storage whose real paths start like `s3://`. */
+/** For a file system whose real paths start with a scheme, such as `s3://`. */
 const SCHEME_PATHS: PathSyntax = {
   ...POSIX_PATHS,
   rootOf: (path) => NON_POSIX_ROOT.exec(path)?.[0] ?? POSIX_PATHS.rootOf(path),
@@ -47,7 +50,7 @@ export const WINDOWS_PATHS: PathSyntax = {
     const drive = DRIVE_RELATIVE.exec(path)?.[0];
     const start = drive ?? this.rootOf(path) ?? '';
     const rest = path.slice(start.length);
-    // Windows takes `..` out as text, before it looks at any name.
+    // Windows collapses `..` lexically, before it resolves any symlink.
     const hasDots = /(?:^|\/)\.\.(?:\/|$)/.test(rest);
     if (!drive && !hasDots) return path;
     const names = lexicalSegments(rest, start !== '' && !drive);
@@ -64,7 +67,7 @@ export const WINDOWS_PATHS: PathSyntax = {
   },
 };
 
-/** The names of a path, with `.` and `..` taken out as text. */
+/** The components of a path, with `.` and `..` collapsed lexically. */
 export function lexicalSegments(path: string, startsAtRoot: boolean): string[] {
   const names: string[] = [];
   for (const name of path.split('/')) {
@@ -76,12 +79,12 @@ export function lexicalSegments(path: string, startsAtRoot: boolean): string[] {
 }
 
 /**
- * FAT and NTFS give a file a second name such as `ENV~1`, which no listing shows. Samba and wine
- * put a hash in place of the number.
+ * Matches a possible 8.3 short name such as `ENV~1`: an alias on FAT and NTFS that no listing
+ * shows. Samba and wine put a hash in place of the number.
  */
 export const SHORT_NAME = /~[^./]/;
 
-/** What kind of name this is, if Windows would read it as anything but one plain name. */
+/** Describes why Windows would not treat this as one ordinary name. Undefined if it would. */
 export function windowsNameProblem(name: string): string | undefined {
   const sign = /[\\:]/.exec(name)?.[0];
   if (sign) return `a name with '${sign}'`;
@@ -89,11 +92,12 @@ export function windowsNameProblem(name: string): string | undefined {
   return DEVICE.test(name) ? 'the name of a device' : undefined;
 }
 
-/** Whether it is worth finding out the syntax: any other path is spelt alike in all of them. */
+/** Whether the path's meaning depends on the syntax. If not, callers can skip detecting it. */
 export function mayBeNonPosix(path: string): boolean {
   return /^\/\/|[:\\]/.test(path);
 }
 
+/** Infers the syntax from the start of a real path. */
 export function syntaxOfRealPath(path: string): PathSyntax {
   if (path[0] === '/' && path[1] !== '/') return POSIX_PATHS;
   return /^(?:[a-z]:|[/\\])[/\\]/i.test(path) ? WINDOWS_PATHS : SCHEME_PATHS;
@@ -103,6 +107,7 @@ export function isRealRoot(path: string): boolean {
   return syntaxOfRealPath(path).rootOf(path) === path;
 }
 
+/** The syntax that `traits.pathSyntax` names, if any. */
 export function declaredSyntax(fs: Pick<FileSystem, 'traits'> | undefined): PathSyntax | undefined {
   const name = fs?.traits?.pathSyntax;
   return name && (name === 'windows' ? WINDOWS_PATHS : POSIX_PATHS);
@@ -113,7 +118,7 @@ export interface PathEndpoint {
   readonly io: Pick<TaskFs, 'realpath'>;
 }
 
-/** What the adapter declares, or else what its working directory shows. */
+/** The declared syntax, or else the one that the working directory's real path implies. */
 export function* syntaxOf({ fs, io }: PathEndpoint): Task<PathSyntax> {
   const declared = declaredSyntax(fs);
   if (declared) return declared;
@@ -121,18 +126,18 @@ export function* syntaxOf({ fs, io }: PathEndpoint): Task<PathSyntax> {
   return failed(workingDirectory) ? POSIX_PATHS : syntaxOfRealPath(workingDirectory);
 }
 
-/** A path as the user gave it, made fit to be joined and split. */
+/** Normalizes a user's path in the endpoint's syntax. */
 export function* normalizePath(endpoint: PathEndpoint, path: string): Task<string> {
   const syntax = mayBeNonPosix(path) ? yield* syntaxOf(endpoint) : declaredSyntax(endpoint.fs);
   return syntax?.normalize(path) ?? path;
 }
 
-/** Whether a path is where others start from, and has no parent: a drive, a share or a scheme. */
+/** Whether a path is a bare drive, UNC share or scheme. It is false for `/`. */
 export function* isRoot(endpoint: PathEndpoint, path: string): Task<boolean> {
   return mayBeNonPosix(path) && isBareRoot(yield* syntaxOf(endpoint), path);
 }
 
-/** Whether a path ends in the name of an entry, unlike a root, a drive, `.` and `..`. */
+/** Whether a path ends in an entry's name, unlike a root, a drive, `.` and `..`. */
 export function endsInName(syntax: PathSyntax, given: string): boolean {
   const separator = syntax === WINDOWS_PATHS ? /[/\\]|(?<=^[a-z]:)/i : '/';
   const last = given.split(separator).findLast((name) => name !== '');

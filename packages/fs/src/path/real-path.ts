@@ -1,3 +1,4 @@
+// Real and absolute paths for entries that may not exist yet.
 import { isMissing } from '../port/errors.ts';
 import type { TaskFs } from '../task/task-fs.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
@@ -10,7 +11,7 @@ import {
 } from './path-syntax.ts';
 import { baseName, joinPath, parentPath } from './paths.ts';
 
-/** The real path that a directory has, or would have once it and its parents were made. */
+/** The real path that a directory has, or would have after `mkdir -p`. */
 export function* futureRealPath(io: TaskFs, path: string): Task<string> {
   const real = yield* attempt(io.realpath(path));
   if (!failed(real)) return real;
@@ -18,7 +19,7 @@ export function* futureRealPath(io: TaskFs, path: string): Task<string> {
   return yield* realPathOfName(io, path);
 }
 
-/** The same for any entry. A link at the end is not followed. */
+/** As `futureRealPath`, for any entry: a symlink in the last component is not followed. */
 export function* realPathOfName(io: TaskFs, given: string): Task<string> {
   const path = yield* normalizePath({ io }, given);
   if (yield* isRoot({ io }, path)) return yield* io.realpath(path);
@@ -26,7 +27,7 @@ export function* realPathOfName(io: TaskFs, given: string): Task<string> {
   return name === '..' ? parentPath(parent) : name === '.' ? parent : joinPath(parent, name);
 }
 
-/** A path that no later change of the working directory can move. It need not exist. */
+/** Makes a path absolute, so that a later `chdir` cannot affect it. Symlinks stay unresolved. */
 export function* absolutePath(io: PathEndpoint['io'], given: string): Task<string> {
   const workingDirectory = yield* io.realpath('.');
   const syntax = syntaxOfRealPath(workingDirectory);

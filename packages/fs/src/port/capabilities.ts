@@ -1,91 +1,120 @@
-// What an adapter says of itself, so that no caller has to find it out by trying.
+// What an adapter declares about itself, so that callers need not find it out by trial and error:
+// `Traits` for the whole adapter, and `Capabilities` for each volume.
 import type { Stat } from './port.ts';
 
-/** Facts that hold for a whole adapter. A wrapper passes its base's on. */
+/** Facts that hold for a whole adapter. A wrapper passes on those of its base. */
 export interface Traits {
-  /** How paths are spelt. When absent, it is told from what `realpath` gives. */
+  /** The syntax of paths. When absent, it is inferred from the result of `realpath`. */
   readonly pathSyntax?: 'posix' | 'windows';
-  /** The bits that a new file's mode loses. Taken as `0o022` when absent. */
+  /**
+   * The permission bits that are cleared from a new file's mode.
+   * @defaultValue 0o022
+   */
   readonly umask?: number;
-  /** Whether modes bind the caller: false for root. When absent, an overlay refuses nothing for them. */
+  /**
+   * Whether permission bits restrict the caller: false for root. When absent, an overlay predicts
+   * no `EACCES` from them.
+   */
   readonly enforcesModes?: boolean;
-  /** The caller, who owns what it creates. When absent, the caller owns everything. */
+  /**
+   * The caller's user id, which owns new files. When absent, the caller counts as the owner of all.
+   */
   readonly uid?: number;
-  /** The group that a new file gets, unless its directory is set-group-id. */
+  /** The caller's group id, which a new file gets unless its directory is set-group-id. */
   readonly gid?: number;
-  /** The caller's further groups, to which it may give its own files. */
+  /** The caller's supplementary groups, to which it may chown its own files. */
   readonly groups?: readonly number[];
-  /** Whether the caller counts as the owner of every file, and may give files away. */
+  /** Whether the caller may act as any file's owner and chown it (`CAP_FOWNER`, `CAP_CHOWN`). */
   readonly ownsAll?: boolean;
-  /** The clock that stamps files. Taken as `Date.now` when absent. */
+  /**
+   * The clock behind file timestamps.
+   * @defaultValue `Date.now`
+   */
   readonly now?: () => number;
-  /** Where processes share the storage: tells a commit that is at work from one that was killed. */
+  /**
+   * For a file system that processes share: tells the temporary files of a running commit from
+   * those of a killed one.
+   */
   readonly processes?: {
-    /** Names this process, in letters and digits. */
+    /** Identifies this process, in letters and digits. */
     readonly own: string;
-    /** Undefined for one that cannot be seen from here, as in another container. */
+    /** Returns undefined for a process that is not visible from here, as in another container. */
     isRunning(name: string): boolean | undefined;
   };
-  /** Where an `etag` may be a checksum: lets bytes be compared with a file without reading it. */
+  /** For etags that may be checksums: compares bytes with a file without downloading that file. */
   readonly checkEtag?: (stat: Stat) => EtagCheck | undefined;
   /**
-   * Asked when an `etag` has not proved a file equal. True counts it as different without reading
-   * it: because its etag is certainly a checksum, or because it cannot be read.
+   * Called when `checkEtag` has not proved a file equal. True counts the file as different without
+   * reading it, because its etag is certainly a checksum or because it cannot be read.
    */
   readonly isEtagMismatchFinal?: (stat: Stat) => Promise<boolean>;
 }
 
-/** Is fed some bytes piece by piece. A match proves them a file's, and no match proves nothing. */
+/**
+ * Compares bytes, added in chunks, with an etag. A match proves equality; a mismatch proves
+ * nothing.
+ */
 export interface EtagCheck {
-  add(piece: Uint8Array): void;
+  add(chunk: Uint8Array): void;
   matches(): boolean;
 }
 
-/** What a storage can do at one place. A field that is absent is not known. */
+/** The features and limits of the volume at one path. An absent field is unknown. */
 export interface Capabilities {
-  /** Whether names that differ only in case are one name. */
+  /** Whether names that differ only in case denote the same entry. */
   readonly ignoresCase?: boolean;
-  /** Whether the composed and the decomposed form of an accent (NFC and NFD) are one name. */
+  /** Whether the NFC and NFD forms of a name denote the same entry. */
   readonly ignoresNormalization?: boolean;
-  /** A modification time that is set comes back less than this far off. `Infinity`: none can be. */
+  /** The resolution of modification times: 2000 on FAT. `Infinity` means that none can be set. */
   readonly timeStepMs?: number;
-  /** The first and the last modification time that are sure to be kept. */
+  /** The earliest and the latest modification time that the volume can store. */
   readonly timeRangeMs?: readonly [number, number];
-  /** The bits of a mode that are kept: `0o7777` for all, 0 for none. */
+  /** The mode bits that the volume stores: `0o7777` for all, 0 for none. */
   readonly modeBits?: number;
-  /** Where no bits are kept: the mode that every file shows. Default: its directory's. */
+  /**
+   * For a volume that stores no mode bits: the mode that every file reports.
+   * @defaultValue the mode of the file's directory
+   */
   readonly fileMode?: number;
-  /** Whether a file is 0o666, or 0o444 if it is read-only, and all else is 0o777, as on Windows. */
+  /**
+   * Whether modes are Windows': 0o666 for a file, 0o444 if read-only, and 0o777 for other entries.
+   */
   readonly windowsModes?: boolean;
   /** Whether each file has an owner and a group of its own. */
   readonly owners?: boolean;
+  /** Whether the volume can store symlinks. */
   readonly symlinks?: boolean;
-  /** Whether a link must be told that it leads to a directory, if that is not there yet. */
+  /** Whether file and directory symlinks are different kinds, as on Windows: see `toDirectory`. */
   readonly typedLinks?: boolean;
+  /** Whether the volume can store hard links. */
   readonly hardLinks?: boolean;
-  /** Whether an entry keeps its `id` for as long as it exists. */
+  /** Whether an entry keeps its `id` for as long as it exists. FAT's inode numbers do not. */
   readonly stableIds?: boolean;
-  /** Whether `rename` replaces its target in one step. */
+  /** Whether `rename` replaces its target atomically. */
   readonly atomicRename?: boolean;
-  /** Whether a write shows all of its content or none, so that it needs no temporary name. */
+  /** Whether writing a whole file is atomic, as in S3, so that no temporary file is needed. */
   readonly atomicPut?: boolean;
-  /** The characters that no name may hold. */
+  /** The characters that a name must not contain. */
   readonly forbiddenCharacters?: string;
-  /** Whether no name may end in a dot or a blank, or be that of a device, such as `NUL`. */
+  /** Whether Windows' rules apply: no trailing dot or space, and no device name such as `NUL`. */
   readonly windowsNames?: boolean;
   /** Whether a name must be valid Unicode. */
   readonly unicodeNames?: boolean;
-  /** Whether something is mounted at this very path. */
+  /** Whether this path is a mount point. */
   readonly isMountPoint?: boolean;
-  /** Between two places with the same value, `copyFile` shares the bytes and takes no time. */
+  /**
+   * The reflink domain: between two paths with the same value, `copyFile` clones instead of
+   * copying.
+   */
   readonly cloneGroup?: string;
-  /** Whether it may show the files of another device, with their own inode numbers. */
+  /** Whether entries may have the inode numbers of another device, as under a FUSE passthrough. */
   readonly borrowsInodes?: boolean;
 }
 
+/** The permission bits, plus set-user-id, set-group-id and sticky. */
 export const ALL_MODE_BITS = 0o7777;
 
-/** What a disk made for Linux can do. */
+/** The capabilities of a native Linux file system, such as ext4. */
 export const POSIX_CAPABILITIES: Capabilities = Object.freeze({
   ignoresCase: false,
   timeStepMs: 0.001,

@@ -1,12 +1,15 @@
-// One program may load both the ES modules and the CommonJS build, and pass things between them.
+// Guards against the dual-package hazard: one program may load both the ES module build and the
+// CommonJS build, and pass objects from one to the other.
 
-/** A value of which there is one for all builds. Its shape must therefore never change. */
+/** Returns a singleton that all loaded builds share. Its shape must therefore never change. */
 export function sharedByBuilds<T extends object>(name: string, initial: T): T {
   const home = globalThis as Record<symbol, T | undefined>;
   return (home[Symbol.for(`treeport.${name}`)] ??= initial);
 }
 
-/** Makes `instanceof` hold for the other build's class of this name too. A subclass is not affected. */
+/**
+ * Makes `instanceof` also accept the other build's class of this name. Subclasses are unaffected.
+ */
 export function recogniseAcrossBuilds(type: { readonly prototype: object }, name: string): void {
   const mark = Symbol.for(`treeport.${name}`);
   Object.defineProperty(type.prototype, mark, { value: true });

@@ -1,12 +1,14 @@
+// The library's error classes, and the conversion of an adapter's errors into them.
 import { recogniseAcrossBuilds } from './dual-package.ts';
 
-/** Every error that treeport raises. Branch on `code`, which is stable, not on the message. */
+/** The base class of the errors that treeport throws. Branch on `code`, not on the message. */
 export class TreeportError extends Error {
   static {
     recogniseAcrossBuilds(this, 'TreeportError');
   }
 
   override readonly name: string = 'TreeportError';
+  /** A stable identifier: an errno such as `ENOENT`, or a name such as `INVALID_OPTIONS`. */
   readonly code: string;
 
   constructor(code: string, message: string, options?: ErrorOptions) {
@@ -15,6 +17,7 @@ export class TreeportError extends Error {
   }
 }
 
+/** The default text for each errno, like strerror(3). */
 const REASONS: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
   EBADF: 'the file is not open for this',
@@ -48,7 +51,9 @@ export class FileSystemError extends TreeportError {
   }
 
   override readonly name: string = 'FileSystemError';
+  /** The operation that failed, such as `'readFile'`. */
   readonly operation: string;
+  /** The path that the operation was called with. */
   readonly path: string;
   /** The cause in words, without the code or the path. */
   readonly reason: string;
@@ -70,12 +75,12 @@ interface FileSystemErrorOptions extends ErrorOptions {
   reason?: string;
 }
 
-/** Refuses the current call from within an adapter, which adds the operation and the path. */
+/** Fails the current call from inside an adapter. `fromTaskFs` adds the operation and the path. */
 export function throwErrno(code: string, reason?: string): never {
   throw new FileSystemError(code, '', '', { reason });
 }
 
-/** Restates whatever an adapter threw as the failure of `operation` on `path`. */
+/** Converts whatever an adapter threw into a `FileSystemError` for `operation` on `path`. */
 export function wrapError(error: unknown, operation: string, path: string): FileSystemError {
   if (error instanceof FileSystemError) {
     if (error.operation === operation && error.path === path) return error;
@@ -87,13 +92,16 @@ export function wrapError(error: unknown, operation: string, path: string): File
   return new FileSystemError(code, operation, path, { reason, cause: error });
 }
 
-/** Leaves only the code of an error that may tell of another file system. What `throwErrno` said stays. */
+/**
+ * Reduces an error to its code, so that a sandbox does not leak its base's paths. An error from
+ * `throwErrno` has no path yet, and keeps its reason.
+ */
 export function withoutCause(error: unknown): FileSystemError {
   if (error instanceof FileSystemError && error.operation === '') return error;
   return new FileSystemError(wrapError(error, '', '').code, '', '');
 }
 
-/** Whether the error says that nothing is at the path. */
+/** Whether the error means that the path does not exist. */
 export function isMissing(error: FileSystemError): boolean {
   return error.code === 'ENOENT' || error.code === 'ENOTDIR';
 }

@@ -1,12 +1,13 @@
-// A name on disk is any bytes. A byte that is not part of valid UTF-8 is kept in the string as the
-// lone surrogate U+DC00 + byte, which no valid name holds, so every name survives the round trip.
+// Conversion between file names and strings. A POSIX name is any sequence of bytes. A byte that is
+// not part of valid UTF-8 is represented by the lone surrogate U+DC00 + byte, like Python's
+// "surrogateescape". No valid name contains one, so every name survives the round trip.
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 const ESCAPE = /([\udc80-\udcff])/u;
 const ESCAPE_BASE = 0xdc00;
 
-/** The text of valid UTF-8, a byte-order mark included, or else undefined. */
+/** Decodes strictly, keeping a byte-order mark. Returns undefined for invalid UTF-8. */
 export function decodeUtf8(bytes: Uint8Array): string | undefined {
   try {
     return decoder.decode(bytes);
@@ -19,11 +20,15 @@ export function toBytes(data: string | Uint8Array): Uint8Array {
   return typeof data === 'string' ? encoder.encode(data) : data;
 }
 
+/** Whether the name contains an escaped byte. */
 export function hasRawBytes(name: string): boolean {
   return !name.isWellFormed() && ESCAPE.test(name);
 }
 
-/** Whether no other string stands for the same bytes, so that equal names mean equal strings. */
+/**
+ * Whether `decodeName` could have returned this string. `'\udcc3\udca9'` is not canonical: its
+ * bytes are those of `'é'`. Rejecting such strings lets callers compare names as strings.
+ */
 export function isCanonical(name: string): boolean {
   return name.isWellFormed() || decodeName(encodeName(name)) === name;
 }
@@ -33,6 +38,7 @@ export function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
 }
 
+/** Converts a name's bytes to a string, escaping those that are not valid UTF-8. */
 export function decodeName(bytes: Uint8Array): string {
   let name = '';
   for (let at = 0; at < bytes.length;) {
@@ -45,6 +51,7 @@ export function decodeName(bytes: Uint8Array): string {
   return name;
 }
 
+/** The inverse of `decodeName`. */
 export function encodeName(name: string): Uint8Array {
   if (!hasRawBytes(name)) return encoder.encode(name);
   // Splitting on a capture puts the escapes at the odd indexes.

@@ -1,8 +1,9 @@
-// The one table of the port's calls. Adapters, wrappers, mocks, argument checks and the contract are
-// all built from it, so a new call is a row here, a signature in `port.ts`, and its implementations.
+// The port's operations as a table. Adapters, wrappers, mocks, argument checks and the contract
+// tests are all generated from it, so a new operation needs a row here, a signature in `port.ts`,
+// and its implementations.
 import type { FileSystem, Operation, SyncFileHandle, SyncOpenFile } from './port.ts';
 
-/** `'path'` is a place on this file system, and `'source'` one on another. */
+/** Selects an argument's validation. `'path'` is on this file system, and `'source'` on another. */
 export type ArgumentKind =
   | 'path'
   | 'source'
@@ -20,18 +21,19 @@ export type ArgumentKind =
   | 'openOptions'
   | 'intent';
 
+/** Describes one method of the port or of a handle. */
 export interface CallRow {
   readonly takes: readonly ArgumentKind[];
-  /** Whether it may change the storage. */
+  /** Whether the call may modify the file system. */
   readonly writes: boolean;
-  /** The calls of the handle that it returns. */
+  /** For a call that returns a handle: that handle's methods. */
   readonly opens?: CallTable;
 }
 
 export type CallTable = Readonly<Record<string, CallRow>>;
 
 interface OperationRow extends CallRow {
-  /** An `'extra'` one counts only if `sync`, where there is one, has it too: see `supports`. */
+  /** `'extra'` operations are optional, and are used only where `supports` finds that safe. */
   readonly need: 'required' | 'optional' | 'extra';
 }
 
@@ -94,7 +96,10 @@ const OWNER = Symbol.for('treeport.maker');
 const EXTRAS = OPERATIONS.filter((name) => OPERATION_TABLE[name].need === 'extra');
 const REQUIRED_WRITES = REQUIRED_OPERATIONS.filter((name) => OPERATION_TABLE[name].writes);
 
-/** Lets the extra operations of a shipped adapter say whose they are, also in a wrapper that spreads it. */
+/**
+ * Tags each extra operation of a built-in adapter with that adapter. The tag is on the function, so
+ * it survives `{ ...adapter }` and lets `wouldBypass` detect overridden methods.
+ */
 export function tagOwner<Fs extends FileSystem>(fs: Fs): Fs {
   for (const name of EXTRAS) {
     if (fs[name]) Object.defineProperty(fs[name], OWNER, { value: fs, configurable: true });
@@ -102,16 +107,20 @@ export function tagOwner<Fs extends FileSystem>(fs: Fs): Fs {
   return fs;
 }
 
-/** Whether `fs` has `extra` from spreading a shipped adapter, and has replaced that adapter's `name`. */
+/**
+ * Whether calling `extra` would bypass a wrapper's override of `name`. For example, in `{
+ * ...nodeFs, readFile: decrypt }`, `openFile` would read the bytes without decrypting them.
+ */
 export function wouldBypass(fs: FileSystem, extra: Operation, name: Operation): boolean {
   const owner = fs[extra] && (Reflect.get(fs[extra], OWNER) as FileSystem | undefined);
   return owner !== undefined && owner[name] !== fs[name];
 }
 
 /**
- * Whether the library may call the operation. A wrapper that spreads an adapter gets every extra
- * operation without having asked for it. That must not lead round a wrapper which has its own
- * `sync`, or stands before every write, or decodes what it reads.
+ * Whether the library may call the operation. A wrapper made by spreading an adapter inherits the
+ * extra operations, perhaps without its author knowing of them. They are ignored where they would
+ * bypass the wrapper: if its own `sync` lacks them, if it overrides every required write, or, for
+ * `openFile`, if it overrides `readFile`.
  */
 export function supports(fs: FileSystem, name: Operation): boolean {
   if (!fs[name] || OPERATION_TABLE[name].need !== 'extra') return Boolean(fs[name]);
@@ -120,7 +129,7 @@ export function supports(fs: FileSystem, name: Operation): boolean {
   return !REQUIRED_WRITES.every((write) => wouldBypass(fs, name, write));
 }
 
-/** The path that a call is about, which its errors name. */
+/** The path argument that the call's errors report. */
 export function pathArgument(operation: Operation, args: readonly unknown[]): string {
   const { takes } = OPERATION_TABLE[operation];
   const path = args[takes.findIndex((kind) => kind === 'path' || kind === 'source')];

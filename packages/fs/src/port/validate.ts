@@ -1,3 +1,5 @@
+// Validation of the arguments and options of public functions. Errors name the caller, the option
+// and the expected value, and suggest the right name for a misspelt option.
 import leven from 'leven';
 import * as z from 'zod/mini';
 import { TreeportError } from './errors.ts';
@@ -5,7 +7,7 @@ import { decodeName, toBytes } from './filename-encoding.ts';
 import { REQUIRED_OPERATIONS } from './operations.ts';
 import type { FileSystem } from './port.ts';
 
-// Each schema's message completes the sentence "… must be".
+// Schema builders for options. Each message completes the sentence "… must be".
 export const field = {
   flag: () => z.boolean('true or false'),
   callback: () => z.custom((value) => typeof value === 'function', 'a function'),
@@ -28,14 +30,14 @@ export const field = {
     z.custom(isFileSystem, {
       error: ({ input }) => `a FileSystem (${describeMissing(input)})`,
     }),
-  /** An object whose fields are all optional, and which has no others. */
+  /** An options object: every field is optional, and unknown keys are errors. */
   options: (shape: Record<string, z.ZodMiniType>) =>
     z.partial(z.strictObject(shape, { error: (issue) => describeObject(issue, shape) })),
 };
 
 /**
- * Makes a check that throws `INVALID_OPTIONS`, naming each fault. The schema is built on first use,
- * which keeps it out of the time that an import takes.
+ * Creates a function that throws `INVALID_OPTIONS`, listing each problem. The schema is built on
+ * first use, to keep the package's import time low.
  */
 export function validator(makeSchema: () => z.ZodMiniType) {
   let schema: z.ZodMiniType | undefined;
@@ -55,7 +57,7 @@ export function validator(makeSchema: () => z.ZodMiniType) {
 
 export const validateFileSystem = validator(field.fileSystem);
 
-/** The `…Sync` functions call this first, so that they fail before any work. */
+/** Throws `NO_SYNC` unless `fs` has `sync`. The `…Sync` functions call it before any work. */
 export function requireSync(caller: string, fs: FileSystem, subject = 'the file system'): void {
   if (fs.sync) return;
   throw new TreeportError(
@@ -64,6 +66,7 @@ export function requireSync(caller: string, fs: FileSystem, subject = 'the file 
   );
 }
 
+/** Describes a rejected value briefly, for an error message. */
 export function describeValue(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 60));
   if (typeof value === 'function') return 'a function';
@@ -85,6 +88,7 @@ function missingOperations(value: unknown): string[] {
   return REQUIRED_OPERATIONS.filter((name) => typeof candidate[name] !== 'function');
 }
 
+/** Detects `node:fs` and its imitations, whose callback methods have the port's names. */
 function isNodeLike(value: unknown): boolean {
   return typeof value === 'object' && value !== null && 'readdirSync' in value;
 }
@@ -100,7 +104,7 @@ function describeMissing(value: unknown): string {
   return `this one lacks ${missing.join(', ')}`;
 }
 
-/** What other tools call our options. */
+/** For "did you mean": the names that other libraries use for each of our options. */
 const SYNONYMS: Readonly<Record<string, string>> = {
   whatIf: 'dryRun dryrun dry preview simulate noop',
   exclude: 'filter ignore ignored excludes skip',
@@ -130,7 +134,7 @@ function describeObject(issue: z.core.$ZodRawIssue, shape: object): string {
   return issue.keys.map(describeKey).join('; ');
 }
 
-/** The path of a root that was given as a string or as a `file:` URL. */
+/** Converts a path or a `file:` URL to a path. Throws `INVALID_OPTIONS` for anything else. */
 export function toPathString(caller: string, subject: string, root: unknown): string {
   const isUrl =
     root instanceof URL ||
@@ -142,6 +146,7 @@ export function toPathString(caller: string, subject: string, root: unknown): st
   throw new TreeportError('INVALID_OPTIONS', message);
 }
 
+/** Like Node's `fileURLToPath`, but portable, and it keeps bytes that are not UTF-8. */
 function pathOfUrl({ protocol, host, pathname }: URL): string | undefined {
   if (protocol !== 'file:' || host !== '' || /%2f/i.test(pathname)) return undefined;
   const bytes = [...pathname.matchAll(/%([\da-f]{2})|[^]/giu)].flatMap(([text, hex]) =>

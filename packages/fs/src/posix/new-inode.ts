@@ -1,3 +1,4 @@
+// The metadata of entries that exist only in memory: their id, owner, mode and timestamps.
 import type { Capabilities } from '../port/capabilities.ts';
 import type { Owner, Stat } from '../port/port.ts';
 import { deviceOf } from '../port/stat.ts';
@@ -11,10 +12,11 @@ interface CreationContext {
   readonly capabilities: Capabilities | undefined;
 }
 
+/** Makes the ids of this process differ from all others. */
 let tag: string | undefined;
 let created = 0;
 
-/** Describes an entry that an overlay makes in the directory `around`. */
+/** The `Stat` that a new entry in `parent` would have, without creating it on the base. */
 export function newStat(
   { type, size, mode }: Pick<Stat, 'type' | 'size' | 'mode'>,
   parent: Stat,
@@ -23,7 +25,7 @@ export function newStat(
   const now = clock.now();
   const { uid, gid } = capabilities.owners === false ? parent : newOwner(caller, parent);
   tag ??= randomName();
-  // It is on its directory's device, which an overlay above this one needs to know.
+  // The id keeps the parent's device, which a stacked overlay needs for its `EXDEV` check.
   const id = `${deviceOf(parent) ?? `overlay-${tag}:0`}:${tag}-${++created}`;
   const ctimeMs = clock.stamp(now);
   mode = storedMode(
@@ -37,7 +39,9 @@ export function newStat(
 
 const TICK_MS = 0.001;
 
-/** Gives out ctimes. No two are the same, even on a stopped clock, so that a change always shows. */
+/**
+ * Issues strictly increasing ctimes, even on a frozen clock, so that every change is detectable.
+ */
 export class ChangeClock {
   readonly now: () => number;
   #last = -Infinity;

@@ -1,10 +1,11 @@
+// Open flags, and the `EBADF` checks that all adapters' handles share.
 import { throwErrno } from '../port/errors.ts';
 import type { OpenFileOptions } from '../port/port.ts';
 import { RwLock } from '../task/rw-lock.ts';
 import type { TaskHandle, TaskOpenFile } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 
-/** The options of `openFile` with their defaults, and with what each implies. */
+/** The options of `openFile`, with defaults and implied flags filled in. */
 export type OpenFlags = Readonly<Required<OpenFileOptions>>;
 
 export function toOpenFlags(options: OpenFileOptions = {}): OpenFlags {
@@ -22,10 +23,10 @@ export const OPEN_FLAGS = {
   wx: toOpenFlags({ write: true, exclusive: true }),
 };
 
-/** A file whose every read or write is at the position where the last one ended. */
+/** A positional handle that is promised to be read or written strictly in order. */
 export type SequentialFile = Pick<TaskOpenFile, 'read' | 'write' | 'close'>;
 
-/** An open file as the handle that `open` gives, which keeps the position. */
+/** Wraps a file as a sequential handle. A lock keeps concurrent calls from sharing a position. */
 export function toSequentialHandle(
   file: SequentialFile,
   { read: isToRead }: OpenFlags,
@@ -52,7 +53,7 @@ export function toSequentialHandle(
   });
 }
 
-/** Refuses what the file was not opened for, and everything after `close`, as Linux does. */
+/** Rejects calls that the flags do not allow, and all calls after `close`, with Linux's errno. */
 export function guardFile(file: TaskOpenFile, { read, write, append }: OpenFlags): TaskOpenFile {
   let isOpen = true;
 
@@ -81,7 +82,9 @@ export function guardFile(file: TaskOpenFile, { read, write, append }: OpenFlags
   };
 }
 
-/** Completes a one-way handle: the other way, and anything after `close`, is `EBADF`. */
+/**
+ * Completes a read-only or write-only handle: the other call, and any after `close`, is `EBADF`.
+ */
 export function guardHandle(handle: Partial<TaskHandle>): TaskHandle {
   let open: Partial<TaskHandle> = handle;
   return {

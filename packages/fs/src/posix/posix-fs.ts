@@ -1,3 +1,9 @@
+// Linux's file-system semantics, written once for every virtual adapter, like the kernel's VFS.
+//
+// Memory, the overlay, the sandbox and the object stores each implement a small `InodeStore`. The
+// operations here resolve paths (`resolve.ts`) and make Linux's checks in Linux's order, so all of
+// them fail with the same errno as the disk. The order of the checks is observable, and property
+// tests compare it with the real kernel.
 import { compareText, isWithin, parentPath } from '../path/paths.ts';
 import { throwErrno } from '../port/errors.ts';
 import { toBytes } from '../port/filename-encoding.ts';
@@ -24,7 +30,7 @@ import {
   type Follow,
 } from './resolve.ts';
 
-/** The port's operations on a store. Each makes Linux's checks, in Linux's order. */
+/** Implements the port's operations on an inode store. */
 export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
   const isDirectory = (node: Node) => store.typeOf(node) === 'directory';
 
@@ -145,7 +151,7 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
       const resolved = yield* resolve(store, path, 'never');
       assertAbsent(resolved);
       if (resolved.slash) throwErrno('ENOENT');
-      // A directory may be a mount point, and then lies on what is mounted.
+      // A directory may be a mount point, and is then on the mounted device, not on its parent's.
       const home = isDirectory(node) ? node : from.directory;
       if (store.assertSameDevice) yield* store.assertSameDevice(home, resolved.directory);
       yield* store.checkAccess(resolved.directory, 'write');
@@ -238,11 +244,12 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
   };
 }
 
-/** The place of a file that is about to be created or written over. */
+/** Resolves the path of a file that is about to be created or overwritten, with `open`'s checks. */
 export function resolveForWrite<Node>(store: InodeStore<Node>, path: string, exclusive: boolean) {
   return resolveForOpen(store, path, OPEN_FLAGS[exclusive ? 'wx' : 'w']);
 }
 
+/** Resolves a path and makes the checks of open(2). */
 function* resolveForOpen<Node>(
   store: InodeStore<Node>,
   path: string,
@@ -271,7 +278,7 @@ function* noteChange<Node>(store: InodeStore<Node>, resolved: ResolvedPath<Node>
   if (store.noteChange) yield* store.noteChange(resolved);
 }
 
-/** Takes out the operations that the base lacks, except those that need nothing of it. */
+/** Removes the operations that `base` lacks, except those in `own`, which do not depend on it. */
 export function limitToBase(base: FileSystem, io: TaskFs, own: readonly Operation[] = []): TaskFs {
   const lacking = OPERATIONS.filter((name) => !supports(base, name) && !own.includes(name));
   return { ...io, ...Object.fromEntries(lacking.map((name) => [name, undefined])) };
@@ -282,7 +289,9 @@ function assertAbsent(resolved: ResolvedPath<unknown>): void {
   checkName(resolved.name);
 }
 
-/** A recursive `mkdir` out of plain ones, so that every adapter gives the same errors. */
+/**
+ * `mkdir -p` on top of a non-recursive `mkdir`, so that every adapter fails with the same errors.
+ */
 export function* makeWithParents(
   path: string,
   mkdir: (path: string) => Task,

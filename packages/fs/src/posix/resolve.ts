@@ -1,3 +1,4 @@
+// Path resolution as in path_resolution(7): component by component, following symlinks.
 import { throwErrno } from '../port/errors.ts';
 import { exceedsBytes } from '../port/filename-encoding.ts';
 import { attempt, failed, type Task } from '../task/task.ts';
@@ -8,12 +9,12 @@ export const MAX_NAME_BYTES = 255;
 const MAX_PATH_BYTES = 4095;
 export const MAX_LINKS = 40;
 
-/** When a link that is the path's last name is followed, going by the path's trailing slash. */
+/** Whether a symlink in the last component is followed, which may depend on a trailing slash. */
 export type Follow = 'always' | 'never' | 'with-slash' | 'without-slash';
 
 /**
- * Walks a path name by name, as the kernel does. Only its last name may be missing.
- * With a `purpose`, the store's `noteLookup` is told of it.
+ * Resolves a path in a store. Only the last component may be missing. With a `purpose`, followed
+ * symlinks and missing names are reported to the store's `noteLookup`.
  */
 export function* resolve<Node>(
   store: InodeStore<Node>,
@@ -62,7 +63,7 @@ export function* resolve<Node>(
   return { directory, name: '', node: directory, slash: true };
 }
 
-/** The node at a place, which must exist. */
+/** The node of a resolved path. Throws `ENOENT` if there is none. */
 export function nodeAt<Node>(
   store: InodeStore<Node>,
   { node, name, slash }: ResolvedPath<Node>,
@@ -86,6 +87,7 @@ export function checkName(name: string): void {
   if (exceedsBytes(name, MAX_NAME_BYTES)) throwErrno('ENAMETOOLONG');
 }
 
+/** Throws `ENOENT`, or `ENAMETOOLONG` if the name could never exist. */
 export function throwMissing(name: string): never {
   checkName(name);
   throwErrno('ENOENT');
@@ -95,6 +97,7 @@ function isOrdinaryName(name: string): boolean {
   return isEntryName(name) && !exceedsBytes(name, MAX_NAME_BYTES);
 }
 
+/** Looks up `.`, `..` or an overlong name. */
 function* lookupSpecialName<Node>(
   store: InodeStore<Node>,
   directory: Node,
@@ -104,7 +107,7 @@ function* lookupSpecialName<Node>(
   yield* store.checkAccess(directory, 'search');
   if (name === '.') return directory;
   if (name === '..') return store.parentOf(directory);
-  // Some storages do hold longer names. If this one does not, the operation decides when to say so.
+  // Some volumes allow longer names. If this one does not, the operation throws in Linux's order.
   const node = yield* attempt(store.lookup(directory, name, isLast));
   return failed(node) ? undefined : node;
 }

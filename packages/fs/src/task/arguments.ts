@@ -1,10 +1,11 @@
+// Run-time checks of the arguments of port calls, driven by the operation table.
 import { throwErrno } from '../port/errors.ts';
 import { isBytes, isCanonical } from '../port/filename-encoding.ts';
 import type { ArgumentKind, CallRow } from '../port/operations.ts';
 
 type Fields = Record<string, unknown>;
 
-/** The system takes the next number to mean "leave it as it is". */
+/** chown(2) treats the next id, `(uid_t) -1`, as "leave unchanged". */
 const MAX_OWNER = 2 ** 32 - 2;
 const OPEN_FLAGS = ['read', 'write', 'append', 'create', 'exclusive', 'truncate'];
 
@@ -29,7 +30,7 @@ const CHECKS: Record<ArgumentKind, (value: unknown) => void> = {
     check(intent === 'read' || intent === 'write', "the intent must be 'read' or 'write'"),
 };
 
-/** Callers in plain JavaScript, and callers not to be trusted, get `EINVAL` from every adapter. */
+/** Throws `EINVAL` for a malformed argument, since callers may be untyped or untrusted. */
 export function checkArguments({ takes }: CallRow, args: readonly unknown[]): void {
   for (let at = 0; at < takes.length; at++) CHECKS[takes[at]!](args[at]);
 }

@@ -1,3 +1,5 @@
+// Builds a `FileSystem`, async and sync, from one set of tasks. The built-in adapters are made this
+// way, so they share argument checks, error wrapping and time slicing.
 import { withoutCause, wrapError } from '../port/errors.ts';
 import {
   OPERATION_TABLE,
@@ -21,11 +23,11 @@ export interface CallInfo extends CallRow {
 }
 
 export interface FromTaskFsOptions {
-  /** Whether to offer `sync`. */
+  /** Whether the result has `sync` operations. */
   readonly sync: boolean;
-  /** Gives the task that is driven for a call, which may wait its turn, or `start` it again. */
+  /** Wraps each call, for example to take a lock. It may call `start` again to retry. */
   readonly schedule?: <T>(start: () => Task<T>, call: CallInfo) => Task<T>;
-  /** Keeps nothing of an error from another file system but its code. */
+  /** Reduces errors from a base to their code: see `withoutCause`. */
   readonly hideCauses?: boolean;
 }
 
@@ -34,7 +36,7 @@ type Tasks = Partial<Record<string, Start>>;
 export type PortMethod = (...args: unknown[]) => unknown;
 type MakeMethod = (call: CallInfo, start: Start) => PortMethod;
 
-/** Makes a file system, async and sync, from one set of tasks: the reverse of `ioOf`. */
+/** The inverse of `toTaskFs`. */
 export function fromTaskFs(
   io: TaskFs,
   { sync, schedule, hideCauses }: FromTaskFsOptions,
@@ -78,7 +80,7 @@ export function fromTaskFs(
   return tagOwner(fs as unknown as FileSystem);
 }
 
-/** An async method out of work that gives a promise only when it has to wait. */
+/** Wraps `work`, which may return a plain value, as a time-sliced method that returns a promise. */
 export function timeSlicedMethod(work: (args: unknown[]) => unknown): PortMethod {
   const eager: PortMethod = (...args) => runTimeSliced(work, args);
   const method: PortMethod = (...args) =>
@@ -87,7 +89,7 @@ export function timeSlicedMethod(work: (args: unknown[]) => unknown): PortMethod
   return method;
 }
 
-/** A handle is sync or async as the call that opened it was. */
+/** Gives a returned handle sync or async methods, matching the call that opened it. */
 function wrapResult(
   result: unknown,
   { opens }: CallInfo,

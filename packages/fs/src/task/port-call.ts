@@ -1,3 +1,5 @@
+// The task that makes a single call of the port: the bridge from generators to an adapter's
+// methods.
 import { throwErrno, wrapError } from '../port/errors.ts';
 import { pathArgument } from '../port/operations.ts';
 import type { FileSystem, Operation } from '../port/port.ts';
@@ -6,18 +8,20 @@ import { isPromise, isSyncMode, type Task } from './task.ts';
 type State<T> = IteratorResult<PromiseLike<unknown>, T>;
 
 /**
- * A task that makes one call and waits for it if it must. It does what a three-line generator would
- * do, and exists because a copy makes ten such calls for each file: this is a fraction of the size.
+ * A task that makes one call, and awaits it if it returns a promise. It implements the iterator
+ * protocol by hand because it allocates far less than a generator, and a copy makes about ten such
+ * calls per file.
  */
 export abstract class SingleCallTask<T> implements Task<T> {
   private hasStarted = false;
 
+  /** Makes the call. */
   protected abstract make(): unknown;
 
-  /** What the task throws when the call fails. */
+  /** Converts the call's error to the one that the task throws. */
   protected abstract describe(error: unknown): Error;
 
-  /** What the task returns when the call gives `value`. */
+  /** Converts the call's result to the one that the task returns. */
   protected convert(value: unknown): T {
     return value as T;
   }
@@ -47,13 +51,16 @@ export abstract class SingleCallTask<T> implements Task<T> {
 type AnyMethod = (...args: unknown[]) => unknown;
 
 /**
- * For each async method of a shipped adapter, a form that gives no promise when it need not wait.
- * The key is the method itself, so whatever wraps or replaces one is still called.
+ * Maps each async method of a built-in adapter to a variant that returns a plain value when it need
+ * not wait. The key is the method itself, so a wrapper's override is never bypassed.
  */
 export const eagerForms = new WeakMap<AnyMethod, AnyMethod>();
 
+/** One call of a file system's or a handle's method, in the current mode. */
 export class PortCall<T> extends SingleCallTask<T> {
-  /** A handle, whose `path` is given, is sync or async already; a file system has both sides. */
+  /**
+   * `path` is set when `owner` is a handle, which has no `sync` member: its mode is fixed at open.
+   */
   constructor(
     private readonly owner: object,
     private readonly name: string,

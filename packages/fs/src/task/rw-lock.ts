@@ -1,11 +1,12 @@
+// A readers-writer lock for tasks.
 import { isSyncMode, type Task } from './task.ts';
 
-/** A first-come, first-served lock that many hold at once, or one alone. */
+/** A fair (FIFO) lock with any number of shared holders, or one exclusive holder. */
 export class RwLock {
   #holders = 0;
   /** Meaningful only while someone holds the lock. */
   #isExclusive = false;
-  /** A linked queue: any number of calls may wait, and taking the first must stay cheap. */
+  /** The waiters, as a linked list, so that dequeuing stays O(1) however many wait. */
   #first: Waiter | undefined;
   #last: Waiter | undefined;
 
@@ -13,12 +14,12 @@ export class RwLock {
     return this.#holders === 0;
   }
 
-  /** Whether the present holders leave room for one more. */
+  /** Whether one more holder of this kind is compatible with the current ones. */
   #admits(isExclusive: boolean): boolean {
     return this.#holders === 0 || !(isExclusive || this.#isExclusive);
   }
 
-  /** Runs a task under the lock. In sync mode, which cannot wait, it runs regardless. */
+  /** Runs a task under the lock. A sync task cannot wait, so it ignores the lock: see `Serial`. */
   *hold<T>(isExclusive: boolean, task: Task<T>): Task<T> {
     if (isSyncMode()) return yield* task;
     if (!this.#first && this.#admits(isExclusive)) this.#acquire(isExclusive);
@@ -32,7 +33,7 @@ export class RwLock {
 
   #acquire(isExclusive: boolean): void {
     this.#holders++;
-    this.#isExclusive = alone;
+    this.#isExclusive = isExclusive;
   }
 
   #enqueue(waiter: Waiter): void {

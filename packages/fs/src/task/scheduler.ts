@@ -1,13 +1,17 @@
-// An async call that need not wait is answered at once, so a chain of them would never let the event
-// loop turn. After each short slice of time, calls therefore queue, in order, for the next one.
+// Cooperative time slicing. An async call that need not wait, such as one on memory, completes
+// immediately, so a long chain of them would starve the event loop. Once a 4 ms slice is used up,
+// further calls queue in order and run in the next turn of the event loop.
 
 const SLICE_MS = 4;
-/** Ends a slice where the clock stands still, as one does that was faked when this was loaded. */
+/** Also ends a slice, in case fake timers had frozen the clock when this module was loaded. */
 const SLICE_CALLS = 10_000;
 
+/** `performance.now`, bound at load so that fake timers installed later do not affect it. */
 export const monotonicNow = performance.now.bind(performance);
 
-/** Runs in a later turn of the event loop. Unlike a timer, no test framework fakes a message. */
+/**
+ * Runs `run` in a later turn of the event loop. It uses a message, which fake timers leave alone.
+ */
 function defer(run: () => void): void {
   if (typeof MessageChannel === 'undefined') return void setTimeout(run);
   // A port that is reused would deliver message after message within one turn.
@@ -22,15 +26,15 @@ function defer(run: () => void): void {
 
 let sliceEnd = 0;
 let callsLeft = 0;
-/** Calls that found the slice used up. While any waits, a drain is scheduled. */
+/** Calls that wait for the next slice. While it is not empty, a `drain` is scheduled. */
 let waiting: (() => void)[] = [];
 
-/** How many paced calls are on the stack. */
+/** How many time-sliced calls are on the stack. */
 let depth = 0;
 
 /**
- * Does the work now if the slice allows, and otherwise in the next. A call that is part of another
- * gets a second slice, so that an adapter on an adapter does not stop between its checks and its write.
+ * Runs `work` now if the slice has time left, and otherwise in the next slice. A nested call may
+ * overrun by one slice, so that a wrapper rarely yields between its checks and its base's write.
  */
 export function runTimeSliced<Input, T>(work: (input: Input) => T | Promise<T>, input: Input) {
   const hasTime =
@@ -40,7 +44,10 @@ export function runTimeSliced<Input, T>(work: (input: Input) => T | Promise<T>, 
   return hasTime ? nested(work, input) : runInNextSlice(work, input);
 }
 
-/** For a little work whose answer would be another a moment later: no call that it makes is queued. */
+/**
+ * Runs `work` without yielding to the event loop. Use it for short reads of state that may change,
+ * such as the working directory.
+ */
 export function runWithoutYielding<Input, T>(work: (input: Input) => T, input: Input): T {
   const end = sliceEnd;
   sliceEnd = Infinity;
@@ -60,6 +67,7 @@ function nested<Input, T>(work: (input: Input) => T, input: Input): T {
   }
 }
 
+/** Queues `work` for a later turn of the event loop. */
 export function runInNextSlice<Input, T>(
   work: (input: Input) => T | Promise<T>,
   input: Input,
@@ -70,6 +78,7 @@ export function runInNextSlice<Input, T>(
   });
 }
 
+/** Starts a new slice, and runs waiting calls until it is used up. */
 function drain(): void {
   sliceEnd = monotonicNow() + SLICE_MS;
   callsLeft = SLICE_CALLS;

@@ -1,3 +1,5 @@
+// `TaskFs`: a file system whose operations are tasks. All of the library's algorithms use this
+// form.
 import type { Capabilities } from '../port/capabilities.ts';
 import { FileSystemError } from '../port/errors.ts';
 import { OPERATION_TABLE, OPERATIONS, supports, type CallTable } from '../port/operations.ts';
@@ -11,13 +13,15 @@ type AsTask<F> = F extends (...args: infer Args) => infer Result
   ? (...args: Args) => Task<Result>
   : F;
 
+/** A sequential handle whose methods are tasks. */
 export type TaskHandle = AsTasks<SyncFileHandle>;
+/** A positional handle whose methods are tasks. */
 export type TaskOpenFile = AsTasks<SyncOpenFile>;
 
 /** The operations of the port as tasks. They throw nothing but `FileSystemError`. */
 export type TaskFs = AsTasks<SyncOperations<TaskHandle, TaskOpenFile>>;
 
-/** Lets a task call a file system: `yield* io.lstat(path)`. */
+/** Lets a task call a file system: `yield* io.lstat(path)`. Unsupported operations are absent. */
 export function toTaskFs(fs: FileSystem): TaskFs {
   const io: Record<string, unknown> = {};
   for (const name of OPERATIONS) {
@@ -55,20 +59,20 @@ export function* withHandle<Handle extends Pick<TaskHandle, 'close'>, T>(
   return result;
 }
 
-/** An optional operation that the caller cannot do without. */
+/** Returns an optional operation, or throws `ENOTSUP` if the file system lacks it. */
 export function requireOperation<Name extends keyof TaskFs>(io: TaskFs, name: Name, path: string) {
   const operation = io[name];
   if (operation) return operation as NonNullable<TaskFs[Name]>;
   throw new FileSystemError('ENOTSUP', name, path, { reason: `the file system has no ${name}` });
 }
 
-/** A file system, with its operations as tasks. */
+/** A file system together with its task form: a source, a destination or a wrapper's base. */
 export interface Endpoint {
   readonly fs: FileSystem;
   readonly io: TaskFs;
 }
 
-/** Asking is never a reason to fail: where there is no answer, nothing is known. */
+/** Returns the capabilities at a path, or `{}` if the operation is missing or fails. */
 export function* capabilitiesAt(io: TaskFs, path: string): Task<Capabilities> {
   const outcome = io.capabilities && (yield* attempt(io.capabilities(path)));
   return !outcome || failed(outcome) ? {} : outcome;

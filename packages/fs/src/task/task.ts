@@ -1,14 +1,21 @@
+// Tasks: coroutines that let one algorithm serve both the async and the sync API, as in gensync.
+//
+// A task is a generator that calls the port with `yield* io.lstat(path)`. `runAsync` drives it over
+// the port's promise methods, and `runSync` over `fs.sync`. A task yields a promise only when it
+// has to wait, and never in sync mode. Other code can therefore run only at such a yield.
+// `task-fs.ts` presents a file system as tasks, and `from-task-fs.ts` does the reverse.
 import { sharedByBuilds } from '../port/dual-package.ts';
 import { FileSystemError } from '../port/errors.ts';
 
+/** Which of the port's two forms a task's calls use. */
 export type CallMode = 'sync' | 'async';
 
 /**
- * An algorithm written once for both APIs. It yields a promise when it has to wait, and its driver
- * resumes it with the value or throws the error into it. Driven in sync mode it never has to.
+ * A generator that yields a promise when it has to wait. Its driver resumes it with the value, or
+ * throws the rejection into it.
  *
- * Declare tasks at the top of a module or as methods where they run often: a generator function
- * made anew for each call costs as much as a system call.
+ * Declare frequently run tasks at module level or as methods: creating a generator function for
+ * each call costs as much as a system call.
  */
 export interface Task<T = void> {
   next(value?: unknown): IteratorResult<PromiseLike<unknown>, T>;
@@ -27,27 +34,29 @@ export function isPromise<T>(value: T | PromiseLike<T>): value is PromiseLike<T>
   return typeof (value as PromiseLike<T> | undefined)?.then === 'function';
 }
 
-/** Does one thing in the way that suits the mode, and waits for it if it gives a promise. */
+/** Calls `act` with the current mode and, in async mode, awaits the result if it is a promise. */
 export function* callAndAwait<T>(act: (mode: CallMode) => T | PromiseLike<T>): Task<T> {
   const value = act(running.mode);
   return (running.mode === 'async' && isPromise(value) ? yield value : value) as T;
 }
 
+/** Runs a task to completion in sync mode. */
 export function runSync<T>(task: Task<T>): T {
   return resume('sync', task).value as T;
 }
 
-/** Starts after the caller has its promise, so that no callback runs before the call returns. */
+/** Runs a task in async mode. It starts in a microtask, so no callback runs before this returns. */
 export function runAsync<T>(task: Task<T>): Promise<T> {
   return finish(task, Promise.resolve());
 }
 
-/** Runs in async mode from this moment on, and gives a promise only if the task has to wait. */
+/** Runs a task in async mode, starting immediately. Returns a promise only if the task waits. */
 export function runEagerly<T>(task: Task<T>): T | Promise<T> {
   const state = resume('async', task);
   return state.done ? state.value : finish(task, state.value);
 }
 
+/** The async driver: awaits each yielded promise and resumes the task with its outcome. */
 async function finish<T>(task: Task<T>, awaited: PromiseLike<unknown>): Promise<T> {
   for (let state: IteratorResult<typeof awaited, T> = { value: awaited }; ;) {
     let value: unknown;
@@ -82,11 +91,12 @@ export function* attempt<T>(task: Task<T>): Task<T | FileSystemError> {
   }
 }
 
+/** Whether an outcome of `attempt` is an error. */
 export function failed(outcome: unknown): outcome is FileSystemError {
   return outcome instanceof FileSystemError;
 }
 
-/** Runs a task, and gives undefined when it fails because nothing is at the path. */
+/** Runs a task, and returns undefined if it fails with `ENOENT`. */
 export function* ignoreEnoent<T>(task: Task<T>): Task<T | undefined> {
   try {
     return yield* task;

@@ -1,4 +1,4 @@
-// Writing a file under its own name, where the storage shows all of a write or none.
+// Writing a file directly under its final name, on an object store where an upload is atomic.
 import { sizeOf, type Content } from '../content/content.ts';
 import { forEachChunk } from '../content/read-content.ts';
 import { hooksOf, type AtomicPut, type PutBody } from '../hooks/internal-hooks.ts';
@@ -7,11 +7,14 @@ import type { Stat } from '../port/port.ts';
 import type { Endpoint } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
 
-/** Undefined where a file needs a temporary name to appear in one step. */
+/**
+ * The endpoint's atomic put. Undefined if the volume needs a temporary file and a rename instead.
+ */
 export function atomicPutOf({ fs }: Endpoint, capabilities: Capabilities): AtomicPut | undefined {
   return capabilities.atomicPut ? hooksOf(fs).put : undefined;
 }
 
+/** Streams content as the body of a put. */
 export function putBodyOf(
   endpoints: readonly Endpoint[],
   content: Content,
@@ -27,7 +30,7 @@ export function putBodyOf(
   };
 }
 
-/** Whether a file's etag proves that it holds the body's bytes. False proves nothing. */
+/** Whether a file's etag proves that it has the body's bytes. False proves nothing. */
 export function* matchesEtag(
   { fs }: Endpoint,
   stat: Stat,

@@ -1,4 +1,5 @@
-// Giving an entry its owner and mode, on a storage that may refuse either.
+// Setting an entry's owner, mode and times on a volume that may not permit it. A mirror uses the
+// best-effort functions and warns. A commit uses the `…OrThrow` ones and rolls back.
 import { FileSystemError } from '../port/errors.ts';
 import type { Owner, Stat, Times } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
@@ -6,30 +7,37 @@ import { attempt, failed, type Task } from '../task/task.ts';
 
 export type Attribute = 'mode' | 'time' | 'owner';
 
+/** Set-user-id and set-group-id. */
 export const SET_ID_BITS = 0o6000;
 
 const NOT_PERMITTED = new Set(['EPERM', 'ENOSYS', 'ENOTSUP', 'EOPNOTSUPP']);
 
-/** Whether the storage will not do such a thing for this caller, as opposed to having failed at it. */
+/** Whether the operation is denied or unsupported here, as opposed to an I/O failure. */
 export function isNotPermitted({ code }: FileSystemError): boolean {
   return NOT_PERMITTED.has(code);
 }
 
-/** Runs a task that sets an attribute, and says whether it did. Any error but a refusal is thrown. */
+/**
+ * Runs a task that sets an attribute. Returns false if it is not permitted; other errors are
+ * thrown.
+ */
 export function* bestEffort(setting: Task): Task<boolean> {
   const outcome = yield* attempt(setting);
   if (failed(outcome) && !isNotPermitted(outcome)) throw outcome;
   return !failed(outcome);
 }
 
-/** A mode without the set-id bits that would hand out the rights of another owner or group. */
+/**
+ * Clears each set-id bit whose user or group differs between the original and the copy. Otherwise,
+ * root copying a user's set-user-id program would create a set-user-id root program.
+ */
 export function dropUnsafeSetIdBits(mode: number, original: Owner, copy: Owner): number {
   const losesUser = differ(original.uid, copy.uid);
   const losesGroup = differ(original.gid, copy.gid);
   return mode & ~((losesUser ? 0o4000 : 0) | (losesGroup ? 0o2000 : 0));
 }
 
-/** Gives an entry an owner and a group, or else just the group. Returns what it has then. */
+/** Tries to set owner and group, and then only the group. Returns the resulting ownership. */
 export function* trySetOwner(io: TaskFs, path: string, wanted: Owner, now: Owner): Task<Owner> {
   const { uid = now.uid, gid = now.gid } = wanted;
   for (const owner of [
@@ -39,13 +47,13 @@ export function* trySetOwner(io: TaskFs, path: string, wanted: Owner, now: Owner
     if (!io.setOwner || !(differ(owner.uid, now.uid) || differ(owner.gid, now.gid))) break;
     const outcome = yield* attempt(io.setOwner(path, owner));
     if (!failed(outcome)) return owner;
-    // In a user namespace, an id that is not mapped is invalid.
+    // In a user namespace, chown to an unmapped id fails with `EINVAL`.
     if (!isNotPermitted(outcome) && outcome.code !== 'EINVAL') throw outcome;
   }
   return now;
 }
 
-/** An id that is not known differs from none. */
+/** Compares owner and group. An unknown id counts as equal to any. */
 export function isSameOwner(a: Owner, b: Owner): boolean {
   return !differ(a.uid, b.uid) && !differ(a.gid, b.gid);
 }
@@ -54,7 +62,7 @@ function differ(a: number | undefined, b: number | undefined): boolean {
   return a !== undefined && b !== undefined && a !== b;
 }
 
-/** Takes `setMtime` where that will do, since every adapter with times has it. */
+/** Sets the given times. It prefers `setMtime`, which more adapters have than `setTimes`. */
 export function* setTimes(io: TaskFs, path: string, type: Stat['type'], times: Times): Task {
   const { atimeMs, mtimeMs } = times;
   if (atimeMs === undefined && mtimeMs === undefined) return;
@@ -63,7 +71,7 @@ export function* setTimes(io: TaskFs, path: string, type: Stat['type'], times: T
   else if (io.setTimes) yield* io.setTimes(path, { atimeMs, mtimeMs });
 }
 
-/** Gives an entry the owner that the preview showed, unless it has that one. */
+/** Sets the owner and verifies it. Throws `EPERM` if it is still different. */
 export function* setOwnerOrThrow(io: TaskFs, path: string, { uid, gid }: Owner): Task {
   const owner = { uid, gid };
   if (isSameOwner(yield* io.lstat(path), owner)) return;
@@ -71,24 +79,27 @@ export function* setOwnerOrThrow(io: TaskFs, path: string, { uid, gid }: Owner):
   if (failed(outcome) && outcome.code !== 'EPERM') throw outcome;
   if (isSameOwner(yield* io.lstat(path), owner)) return;
   const whose = [uid !== undefined && `user ${uid}`, gid !== undefined && `group ${gid}`];
-  const reason = `it should belong to ${whose.filter(Boolean).join(' and ')}, which the caller cannot bring about`;
+  const reason = `it should belong to ${whose.filter(Boolean).join(' and ')}, which the caller is not permitted to set`;
   throw new FileSystemError('EPERM', 'setOwner', path, { reason });
 }
 
-/** Linux drops a set-group-id bit that the caller may not set, and reports success. */
+/**
+ * Sets the mode and verifies its set-id bits: chmod(2) silently drops one that is not permitted.
+ */
 export function* setModeOrThrow(io: TaskFs, path: string, mode: number): Task {
   if (!io.chmod) return;
   yield* io.chmod(path, mode);
   if (mode & SET_ID_BITS) yield* assertSetIdBits(io, path, mode);
 }
 
+/** Throws `EPERM` unless the entry has the set-id bits of `mode`. */
 export function* assertSetIdBits(io: TaskFs, path: string, mode: number): Task {
   if ((mode & ~(yield* io.lstat(path)).mode & SET_ID_BITS) === 0) return;
-  const reason = `it should have the mode ${mode.toString(8)}, which the caller cannot bring about`;
+  const reason = `it should have the mode ${mode.toString(8)}, which the caller is not permitted to set`;
   throw new FileSystemError('EPERM', 'chmod', path, { reason });
 }
 
-/** Told of each attribute that the volume does not permit or support. */
+/** Called for each attribute that the volume does not permit or support. */
 export type OnNotPermitted = (attribute: Attribute) => void;
 
 /** Runs a task that sets an attribute. With `onNotPermitted`, `EPERM` and `ENOTSUP` go there. */

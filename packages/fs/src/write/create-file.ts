@@ -1,3 +1,10 @@
+// The write layer that mirror and commit share. This file creates one file with its attributes.
+//
+// Both write a file under a temporary name (`temp-files.ts`) and rename it, or use an atomic put
+// (`atomic-put.ts`), so no reader sees it half written. Both keep a directory writable while they
+// work in it, and set its mode and time last (`directory.ts`). `volume-cache.ts` says which
+// attributes a volume can store. The order of operations is left to the callers: a mirror streams,
+// and a commit is a transaction.
 import { CHUNK_BYTES } from '../content/read-content.ts';
 import { hooksOf } from '../hooks/internal-hooks.ts';
 import { isOnOverlay, mayReachOverlay, withOverlayAt } from '../hooks/underlying-overlay.ts';
@@ -18,7 +25,7 @@ import {
 } from './attributes.ts';
 import { HUGE_BYTES, sourceOfHandle, streamToFile } from './stream.ts';
 
-/** A file whose bytes are to be had, as it was when last seen. */
+/** A file to copy from, with its most recent `stat`. */
 export interface SourceFile {
   readonly endpoint: Endpoint;
   readonly path: string;
@@ -27,29 +34,38 @@ export interface SourceFile {
 
 export interface CreateFileOptions {
   /**
-   * Exactly this mode, where the file system has modes. Undefined gives what any new file gets in
-   * that directory, by the umask or a default ACL.
+   * The exact mode, if the volume stores modes. Undefined means the default for a new file in that
+   * directory, which comes from the umask or a default ACL.
    */
   readonly mode: number | undefined;
-  /** The owner and group to give it, as far as that is allowed. */
+  /** The owner and group to set, as far as the caller is permitted to. */
   readonly owner?: Owner;
-  /** Whose rights the mode's set-id bits hand out. A bit is dropped if the file gets another's. */
+  /** The owner for whom `mode`'s set-id bits are meant. They are dropped under any other owner. */
   readonly setIdOwner?: Owner;
-  /** Undefined leaves the time of writing. */
+  /** Undefined means the time of writing. */
   readonly mtimeMs: number | undefined;
+  /** Whether to fsync the file. */
   readonly durable: boolean;
-  /** Runs after each chunk of a file that is streamed; giving it makes a huge file stream. */
+  /**
+   * Runs after each streamed chunk. When it is set, a huge file is streamed unless it can be
+   * cloned.
+   */
   readonly afterChunk?: (bytes: number) => Task;
-  /** Told of what the storage refuses to set. Without it, a refused mode or time is an error. */
+  /**
+   * Called for each attribute that cannot be set. Without it, a denied mode or mtime is an error.
+   */
   readonly onNotPermitted?: (attribute: Attribute) => void;
-  /** What the storage is declared to do there. */
+  /** The capabilities of the target's volume. */
   readonly capabilities?: Capabilities;
 }
 
-/** A file just written may have its ctime this far from its mtime. */
+/** The largest difference between the ctime and the mtime of a file that was just written. */
 const SAME_MOMENT_MS = 1000;
 
-/** Creates a file at a vacant path, complete with its attributes, by the cheapest route. */
+/**
+ * Creates a file at a path that does not exist, and sets its attributes. It uses the adapter's
+ * `copyFile` or `copyFrom` where it can, and otherwise reads and writes the bytes.
+ */
 export function* createFile(
   target: Endpoint,
   path: string,
@@ -60,7 +76,7 @@ export function* createFile(
   const { owner, setIdOwner, durable, onNotPermitted } = attributes;
   const chmod = attributes.capabilities?.modeBits === 0 ? undefined : io.chmod;
   let { mode, mtimeMs } = attributes;
-  /** The mode that the file has, where that is known. */
+  /** The file's mode, if known, which saves a `chmod`. */
   let currentMode: number | undefined;
 
   if ('endpoint' in content && (yield* canUseCopyFile(target, path, content, attributes))) {
@@ -85,10 +101,10 @@ export function* createFile(
     const given = owner ? yield* trySetOwner(io, path, owner, created) : created;
     if (owner && !isSameOwner(owner, given)) onNotPermitted?.('owner');
     if (hasSetId) mode = dropUnsafeSetIdBits(mode!, setIdOwner, given);
-    // A change of owner clears the set-id bits.
+    // chown(2) clears the set-id bits.
     if (currentMode !== undefined && currentMode > 0o777) currentMode = undefined;
   }
-  // Flushing a file takes the right to read it.
+  // `flush` opens the file for reading, so the owner keeps read permission until then.
   const flushableMode = mode !== undefined && durable ? mode | 0o400 : mode;
   if (chmod && flushableMode !== undefined && flushableMode !== currentMode) {
     yield* setAttribute('mode', chmod(path, flushableMode), onNotPermitted);
@@ -100,6 +116,7 @@ export function* createFile(
     yield* setAttribute('mode', chmod(path, mode!), onNotPermitted);
 }
 
+/** Whether one call of `copyFile` or `copyFrom` is available, safe and quick enough. */
 function* canUseCopyFile(
   { fs, io }: Endpoint,
   path: string,
@@ -109,7 +126,7 @@ function* canUseCopyFile(
   const { endpoint, stat } = source;
   if (io.copyFrom) return true;
   if (endpoint.fs !== fs || !io.copyFile) return false;
-  // `copyFile` brings set-id bits along, and for a moment they would be the caller's.
+  // `copyFile` keeps set-id bits, which would briefly grant the caller's privileges to anyone.
   if (
     stat.mode & SET_ID_BITS &&
     dropUnsafeSetIdBits(stat.mode, stat, fs.traits ?? {}) !== stat.mode
@@ -117,27 +134,27 @@ function* canUseCopyFile(
     return false;
   }
   if (stat.size < HUGE_BYTES || !file.afterChunk || !io.open) return true;
-  // There the call reads nothing, and a stream would end in memory.
+  // On an overlay `copyFile` is lazy, while a stream would be buffered in memory.
   if (yield* isOnOverlay(fs, parentPath(path))) return true;
   const group = file.capabilities?.cloneGroup;
   return group !== undefined && group === (yield* capabilitiesAt(io, source.path)).cloneGroup;
 }
 
-/** False, with the path vacant again, where the bytes have to be written after all. */
+/** Returns false, having removed the partial copy, if the bytes must be written another way. */
 function* tryCopyFile({ fs, io }: Endpoint, path: string, source: SourceFile): Task<boolean> {
   const { endpoint, stat } = source;
   const isWithin = endpoint.fs === fs && io.copyFile;
   const outcome = yield* attempt(
     isWithin ? io.copyFile!(source.path, path) : io.copyFrom!(endpoint.fs, source.path, path),
   );
-  // A copy sets the mode too, and fails as a whole where that is refused.
+  // `copyFile` also calls chmod, and fails as a whole on a volume that denies that.
   if (
     failed(outcome) &&
     !(isNotPermitted(outcome) && (yield* isChmodNotPermitted(io, path, stat.mode)))
   ) {
     throw outcome;
   }
-  // It also trusts the size, which is 0 for the files of /proc.
+  // `copyFile` trusts `st_size`, which is 0 for the files in /proc although they have content.
   const isTruncated =
     !failed(outcome) && stat.size === 0 && !io.copyFrom && (yield* hasBytes(source));
   if (!failed(outcome) && !isTruncated) return true;
@@ -145,7 +162,7 @@ function* tryCopyFile({ fs, io }: Endpoint, path: string, source: SourceFile): T
   return false;
 }
 
-/** Leaves an empty file at the path. */
+/** Tests `chmod` on an empty file, which it leaves at the path. */
 function* isChmodNotPermitted(io: TaskFs, path: string, mode: number): Task<boolean> {
   if (!io.chmod) return false;
   yield* ignoreEnoent(io.unlink(path));
@@ -157,7 +174,7 @@ function* hasBytes({ endpoint, path }: SourceFile): Task<boolean> {
   return (yield* endpoint.io.readFile(path)).length > 0;
 }
 
-/** Only a new file shows what a default ACL gives. */
+/** Finds the mode that a new file gets here by creating one, since a default ACL may decide it. */
 export function* defaultModeAt(io: TaskFs, path: string): Task<number> {
   yield* io.writeFile(path, '', { exclusive: true });
   const { mode } = yield* io.lstat(path);
@@ -165,18 +182,22 @@ export function* defaultModeAt(io: TaskFs, path: string): Task<number> {
   return mode;
 }
 
-/** Writing to a file can take its set-id bits away, so no adapter vouches for those. */
+/** `copyKeepsMode` covers only the rwx bits, since a write may clear the set-id bits. */
 function* copyHasMode({ fs, io }: Endpoint, copy: string, mode: number): Task<boolean> {
   return (mode <= 0o777 && hooksOf(fs).copyKeepsMode) || (yield* io.lstat(copy)).mode === mode;
 }
 
-/** Some `copyFile`s bring the source's time along, as newer Node's does for an empty file. */
+/**
+ * Some `copyFile`s keep the source's mtime, as newer Node's does for an empty file. Returns the
+ * time of writing (the ctime) if that has happened.
+ */
 function* writeTimeIfOverridden(io: TaskFs, copy: string, source: Stat): Task<number | undefined> {
   const { mtimeMs, ctimeMs = mtimeMs } = yield* io.lstat(copy);
   const isLost = mtimeMs === source.mtimeMs && Math.abs(ctimeMs - mtimeMs) > SAME_MOMENT_MS;
   return isLost ? ctimeMs : undefined;
 }
 
+/** Creates the file exclusively, and writes it in one call if it is small, or else as a stream. */
 function* writeBytes(
   target: Endpoint,
   path: string,
@@ -195,7 +216,7 @@ function* writeBytes(
     });
   }
   yield* withHandle(yield* source.open(content.path, 'r'), function* (from) {
-    // `open` takes no mode, and a private file must not be open to others even while it grows.
+    // `open` takes no mode, and a private file must not be readable by others while it is written.
     yield* io.writeFile(path, '', { mode: mode | 0o200, exclusive: true });
     if (yield* tryLazyCopy(target, path, content)) return;
     yield* streamToFile(io, path, sourceOfHandle(from), content.stat.size, file.afterChunk);
@@ -203,8 +224,8 @@ function* writeBytes(
 }
 
 /**
- * Makes an existing file a pending copy of one on the disk, since an overlay beneath the target would
- * keep streamed bytes in memory. False if there is no such overlay, or the source is not on the disk.
+ * Turns an existing file into a lazy copy of a file on disk, since an overlay beneath the target
+ * would buffer a stream in memory. False if there is no such overlay, or the source is not on disk.
  */
 function* tryLazyCopy(target: Endpoint, path: string, source: SourceFile): Task<boolean> {
   const { endpoint } = source;

@@ -1,3 +1,5 @@
+// Writing inside a directory: it is made writable first, and gets its final mode and times last,
+// since creating an entry changes its mtime and its final mode may be read-only.
 import type { FileSystemError } from '../port/errors.ts';
 import type { Times } from '../port/port.ts';
 import type { TaskFs } from '../task/task-fs.ts';
@@ -13,8 +15,8 @@ import {
 export const OWNER_RWX = 0o700;
 
 /**
- * Lets the owner list and change a directory whose mode forbids it, and says whether the mode
- * changed. Another user's directory is left alone: its other bits may allow what is needed.
+ * Runs `chmod u+rwx` if the mode lacks those bits, and returns whether it changed. A denied chmod
+ * is ignored: the directory is then another user's, and its group or other bits may suffice.
  */
 export function* makeOwnerWritable(io: TaskFs, path: string, mode: number): Task<boolean> {
   if (!io.chmod || (mode & OWNER_RWX) === OWNER_RWX) return false;

@@ -1,3 +1,6 @@
+// The names of temporary files, and how a later run tells stale ones from those still in use. A
+// mirror uses `.treeport-RANDOM.tmp`, and a commit `COMMIT_TEMP_NAME`. Both formats must stay
+// stable, since one release cleans up after another.
 import { joinPath } from '../path/paths.ts';
 import type { Traits } from '../port/capabilities.ts';
 import type { DirectoryEntry } from '../port/port.ts';
@@ -6,15 +9,18 @@ import { attempt, failed, type Task } from '../task/task.ts';
 
 const TEMP_NAME = /^\.treeport-.+\.tmp$/;
 
-/** Whether the name is one that an interrupted run may have left behind. */
+/** Whether the name is that of a temporary file, which an interrupted run may have left behind. */
 export function isTempName(name: string): boolean {
   return TEMP_NAME.test(name);
 }
 
+/** A pool of random numbers, refilled in bulk. */
 const randoms = new Uint32Array(512);
 let used = randoms.length;
 
-/** Letters and digits that no one can guess in order to put a link there first. */
+/**
+ * Returns unpredictable letters and digits, so that an attacker cannot plant a symlink there first.
+ */
 export function randomName(): string {
   if (used === randoms.length) {
     crypto.getRandomValues(randoms);
@@ -24,35 +30,42 @@ export function randomName(): string {
   return (randoms[used++]! >>> 2).toString(36) + (randoms[used++]! >>> 2).toString(36);
 }
 
-/** A fresh name in the directory. */
+/** Returns an unused temporary path in the directory. */
 export function tempPathIn(directory: string): string {
   return joinPath(directory, `.treeport-${randomName()}.tmp`);
 }
 
-/** Removes a temporary file while another error is on its way, so it adds none of its own. */
+/**
+ * Removes a temporary file during error handling, so it never throws. Returns whether it is gone.
+ */
 export function* removeTempFile(io: TaskFs, path: string): Task<boolean> {
   const outcome = yield* attempt(io.unlink(path));
   return !failed(outcome) || outcome.code === 'ENOENT';
 }
 
 /**
- * `.treeport-PROCESS_REALM_COMMIT_COUNT.tmp`, with `_TIME` before the dot for a spare, or `.kept`
- * for what may be the only copy of something.
+ * `.treeport-PROCESS_REALM_COMMIT_COUNT.tmp`. A backup has `_TIME` before the dot. A file that may
+ * be the only copy of a user's data ends in `.kept` instead.
  */
 const COMMIT_TEMP_NAME =
   /^\.treeport-([\da-z]*)_([\da-z]+)_([\da-z]+)_[\da-z]+(?:_([\da-z]+))?\.(tmp|kept)$/i;
 
-/** No commit needs a spare for this long: they are made only once all is staged. */
+/** No running commit has a backup this old: backups are made only after everything is staged. */
 const BACKUP_LIFETIME_MS = 60 * 60 * 1000;
 
-/** What is new is `'staged'`. What is old is a `'spare'` for a rollback, or else `'kept'` for good. */
+/**
+ * `'staged'` is new content, `'backup'` is old content for a rollback, and `'kept'` is old content
+ * that no clean-up may delete.
+ */
 export type TempPurpose = 'staged' | 'spare' | 'kept';
 
-/** A process may hold several copies of this module, as its worker threads do. */
+/** Identifies this instance of the module. A process has one per worker thread and per build. */
 let realm: string | undefined;
 const activeCommits = new Set<string>();
 
-/** The temporary names of one commit. They say who made them, so that no other run takes them away. */
+/**
+ * Generates one commit's temporary names. They identify it, so that other runs leave them alone.
+ */
 export class CommitTempNames {
   readonly #commit = randomName();
   #count = 0;
@@ -72,6 +85,7 @@ export class CommitTempNames {
     return COMMIT_TEMP_NAME.exec(name)?.[3] === this.#commit;
   }
 
+  /** Marks the commit as ended, which makes its remaining temporary files stale. */
   release(): void {
     activeCommits.delete(this.#commit);
   }
@@ -82,9 +96,10 @@ function nowOn(traits: Traits | undefined): number {
 }
 
 /**
- * What a commit that made this name is to another run: at work, or gone and leaving this kind of
- * name. Where that cannot be known, a recent spare is `'in doubt'`. What is staged then counts as
- * left, since a commit that misses it only fails and is taken back.
+ * Classifies a commit's temporary name; undefined for any other name. It is `'active'` while the
+ * commit runs, and afterwards its extension. If the process is not visible from here, a recent
+ * backup is `'unknown'`. A staged file then counts as stale: losing it only makes that commit fail
+ * and roll back.
  */
 export function commitStateOf(name: string, traits: Traits | undefined) {
   const [, process, ownerRealm, commit, time, extension] = COMMIT_TEMP_NAME.exec(name) ?? [];
@@ -101,8 +116,8 @@ export function isCommitTempName(name: string): boolean {
 }
 
 /**
- * What an entry is to a run that finds it. A killed run's `'tmp'` is to be cleared, and all else
- * must stay: what a commit has `'kept'` may be the only copy.
+ * Classifies any directory entry, as `commitStateOf` does. Only `'tmp'` may be deleted: a `'kept'`
+ * file may be the only copy of a user's data.
  */
 export function tempStateOf({ name, type }: DirectoryEntry, traits?: Traits) {
   if (!name.startsWith('.treeport-')) return undefined;

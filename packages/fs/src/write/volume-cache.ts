@@ -1,4 +1,5 @@
-// Finding out what a drive keeps, where its adapter does not know.
+// The capability cache. An adapter declares what it knows of a volume. Where it does not know the
+// mode bits or the time resolution, as for most FUSE mounts, they are probed on a temporary file.
 import { ALL_MODE_BITS, type Capabilities, type Traits } from '../port/capabilities.ts';
 import type { Owner, Stat } from '../port/port.ts';
 import { deviceOf } from '../port/stat.ts';
@@ -7,10 +8,11 @@ import { attempt, failed, type Task } from '../task/task.ts';
 import { bestEffort, isSameOwner, trySetOwner } from './attributes.ts';
 import { removeTempFile, tempPathIn } from './temp-files.ts';
 
-/** Falls just short of an even second, so that rounding it down shows the whole step. */
+/** 1 ms before an even second, so that rounding down reveals the full time resolution. */
 const PROBE_TIME_MS = 1_000_000_001_999;
+/** The time resolutions that a probe distinguishes. */
 const STEPS_MS = [1, 10, 100, 1000, 2000];
-/** The one user besides root that every system knows. */
+/** The uid of `nobody`, which exists on every system. */
 const NOBODY = 65534;
 
 /** One mounted file system behind an endpoint, such as a disk partition or a FAT card. */
@@ -95,12 +97,12 @@ function* keptModeBits(io: TaskFs, path: string): Task<number> {
 function* timeStep(io: TaskFs, path: string): Task<number> {
   if (io.setMtime) yield* bestEffort(io.setMtime(path, PROBE_TIME_MS));
   const error = Math.abs((yield* io.lstat(path)).mtimeMs - PROBE_TIME_MS);
-  // A drive that rounds up lands 1 ms away, on the even second: its step may be any.
+  // A volume that rounds up lands 1 ms later whatever its resolution, so assume the coarsest.
   if (error > 0.5 && error < 2) return 2000;
   return STEPS_MS.find((step) => error < step) ?? Infinity;
 }
 
-/** Undefined if the caller has no other owner or group to give. */
+/** Whether a chown sticks. Undefined if the caller has no other owner or group to test with. */
 function* keepsOwners(io: TaskFs, path: string, caller: Traits): Task<boolean | undefined> {
   const created = yield* io.lstat(path);
   const other: Owner =

@@ -1,4 +1,5 @@
-// What a drive makes of a mode.
+// Predicts from a volume's `Capabilities` how it will treat a mode, a file name or an inode number,
+// so that a dry run and a comparison agree with what a real write would do.
 import { windowsNameProblem } from '../path/path-syntax.ts';
 import { ALL_MODE_BITS, type Capabilities } from '../port/capabilities.ts';
 import { FileSystemError } from '../port/errors.ts';
@@ -9,16 +10,19 @@ import type { Task } from '../task/task.ts';
 
 const OWNER_WRITE = 0o200;
 
-/** What Windows keeps. */
+/** Windows stores one mode bit: whether a file is read-only. */
 export const WINDOWS_MODES: Capabilities = { modeBits: OWNER_WRITE, windowsModes: true };
 
+/** The mode bits that the volume stores for this type of entry. */
 export function modeBitsFor(capabilities: Capabilities, type: EntryType): number {
   return capabilities.windowsModes && type !== 'file'
     ? 0
     : (capabilities.modeBits ?? ALL_MODE_BITS);
 }
 
-/** The mode that an entry shows once it is given `wanted`. What the drive does not keep is `otherwise`'s. */
+/**
+ * The mode that an entry reports after a chmod to `wanted`. Unstored bits come from `otherwise`.
+ */
 export function storedMode(
   capabilities: Capabilities,
   type: EntryType,
@@ -39,13 +43,11 @@ export function isReadOnly(mode: number): boolean {
   return (mode & OWNER_WRITE) === 0;
 }
 
-// Names that a drive cannot hold, and how to say so.
-
-/** What the drives of Windows forbid, the strictest that are in use. */
+/** The characters that Windows volumes forbid, which is the strictest rule in common use. */
 // eslint-disable-next-line no-control-regex
 const OFTEN_FORBIDDEN = /["*:<>?\\|\0-\x1f]/;
 
-/** Why a drive is declared not to hold a name, if it is. */
+/** Explains why the volume cannot store this name. Undefined if nothing is declared against it. */
 export function filenameProblem(name: string, capabilities: Capabilities) {
   const { forbiddenCharacters, unicodeNames, windowsNames } = capabilities;
   const problem = windowsNames && name.split('/').map(windowsNameProblem).find(Boolean);
@@ -58,7 +60,10 @@ export function filenameProblem(name: string, capabilities: Capabilities) {
     : undefined;
 }
 
-/** A drive that declares nothing refuses such a name with whatever error its driver likes. */
+/**
+ * Rewrites an error that an illegal name probably caused. A volume that declares no limits rejects
+ * such a name with whichever errno its driver picks, such as `ENOENT`.
+ */
 export function asFilenameError(error: FileSystemError, name: string): FileSystemError {
   const { code, operation, path } = error;
   const givesName = operation === 'rename' || operation === 'mkdir';
@@ -68,11 +73,15 @@ export function asFilenameError(error: FileSystemError, name: string): FileSyste
   return new FileSystemError('EINVAL', operation, path, { reason: cannotStore('this name') });
 }
 
+/** The reason for an error. Messages for users say "drive" for a volume. */
 export function cannotStore(what: string): string {
   return `the drive cannot hold ${what}`;
 }
 
-/** What is at a path `now`, with the id that it had `then` if its drive changes ids of itself. */
+/**
+ * Returns `now` with the id of `before` if the volume's inode numbers are unstable, as on FAT, so
+ * that a changed id alone is not mistaken for a replaced file.
+ */
 export function* withStableInode(io: TaskFs, path: string, before: Stat, now: Stat): Task<Stat> {
   if (before.id === now.id || before.type !== now.type || deviceOf(before) !== deviceOf(now))
     return now;
