@@ -3,9 +3,9 @@ import { file, symlink } from 'treeport/core';
 import { testDrive } from 'treeport/testing';
 import { describe, expect, test } from 'vitest';
 
-const given = (tree) => testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
+const driveWith = (tree) => testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
 
-describe.each(['', 'Sync'])('…%s', (suffix) => {
+describe.each(['', 'Sync'])('the tree helpers (suffix "%s")', (suffix) => {
   const [exists, readText, readTree, removeTree, writeTree] =
     'exists readText readTree removeTree writeTree'.split(' ').map(
       (name) =>
@@ -13,8 +13,8 @@ describe.each(['', 'Sync'])('…%s', (suffix) => {
           treeport[name + suffix](...args),
     );
 
-  test('a literal is written, and read back nested', async () => {
-    await using drive = await given();
+  test('writeTree writes a literal that readTree reads back in nested form', async () => {
+    await using drive = await driveWith();
     const bytes = new Uint8Array([0, 255]);
     await writeTree(drive.fs, drive.path('new'), {
       'a.txt': '\ufefftext',
@@ -38,8 +38,8 @@ describe.each(['', 'Sync'])('…%s', (suffix) => {
     expect(await readText(drive.fs, drive.path('new/a.txt'))).toBe('\ufefftext');
   });
 
-  test('a literal replaces files and links, and writes through neither', async () => {
-    await using drive = await given({
+  test('writeTree replaces files and symlinks, and never writes through a symlink', async () => {
+    await using drive = await driveWith({
       kept: 'mine',
       a: symlink('kept'),
       b: symlink('kept'),
@@ -65,22 +65,22 @@ describe.each(['', 'Sync'])('…%s', (suffix) => {
     [{ '': '' }, 'has the key ""'],
     ['text', 'The tree must be an object of names'],
     [circular, 'The tree contains itself'],
-  ])('a bad literal is refused before any write (%#)', async (tree, message) => {
-    await using drive = await given();
+  ])('writeTree rejects an invalid literal before any write (%#)', async (tree, message) => {
+    await using drive = await driveWith();
     await expect(writeTree(drive.fs, drive.path('new'), tree)).rejects.toThrow(message);
     expect(await drive.tree()).toEqual({});
   });
 
-  test('exists sees a dangling link, and throws when it cannot tell', async () => {
-    await using drive = await given({ f: '', gone: symlink('nowhere'), loop: symlink('loop') });
+  test('exists is true for a dangling symlink, and throws on ELOOP', async () => {
+    await using drive = await driveWith({ f: '', gone: symlink('nowhere'), loop: symlink('loop') });
     const answers = ['f', 'gone', 'no', 'f/x'].map((name) => exists(drive.fs, drive.path(name)));
     expect(await Promise.all(answers)).toEqual([true, true, false, false]);
     await expect(exists(drive.fs, drive.path('loop/x'))).rejects.toMatchObject({ code: 'ELOOP' });
   });
 
-  test('removeTree follows no link, opens read-only directories, and refuses dots', async () => {
+  test('removeTree follows no symlink, removes read-only directories, and rejects `.`', async () => {
     const kept = { f: '' };
-    await using drive = await given({
+    await using drive = await driveWith({
       d: { sub: { l: symlink('../../kept') } },
       l: symlink('kept'),
       kept,
@@ -92,7 +92,7 @@ describe.each(['', 'Sync'])('…%s', (suffix) => {
   });
 });
 
-test('file and symlink name what is wrong', () => {
+test('file() and symlink() name the invalid argument in their errors', () => {
   expect(() => file('', { mtime: 0 })).toThrow('did you mean "mtimeMs"');
   expect(() => file('', { mode: '755' })).toThrow('permission bits such as 0o755');
   expect(() => file(5)).toThrow('the content must be a string or a Uint8Array');

@@ -7,16 +7,16 @@ import { WINDOWS_PATHS } from '../../src/path/path-syntax.ts';
 import { joinPath } from '../../src/path/paths.ts';
 import fc from 'fast-check';
 
-test('a Windows path, spelt and joined to a name, leads where node:path says', () => {
+test('a normalized Windows path joined to a name resolves as node:path resolves it', () => {
   const start = fc.constantFrom('', 'D:', 'd:\\', 'E:/', '\\', '\\\\host\\share\\');
   const step = fc.constantFrom('a\\', 'b/', '..\\', '../', '.\\');
   const path = fc.tuple(start, fc.array(step), fc.constantFrom('a', '.', '..', ''));
   const resolve = (...paths) => win32.resolve('D:\\one\\two', ...paths);
   const leadsThere = fc.property(path, ([first, steps, last]) => {
     const given = first + steps.join('') + last || '.';
-    const spelt = WINDOWS_PATHS.normalize(given);
-    expect(spelt).not.toContain('\\');
-    expect(resolve(joinPath(spelt, 'name'))).toBe(resolve(given, 'name'));
+    const normalized = WINDOWS_PATHS.normalize(given);
+    expect(normalized).not.toContain('\\');
+    expect(resolve(joinPath(normalized, 'name'))).toBe(resolve(given, 'name'));
   });
   fc.assert(leadsThere, { seed: 1, numRuns: 300 });
 });
@@ -25,8 +25,8 @@ test.each([
   ['\\\\?\\C:\\a', 'C:/a'],
   ['\\\\.\\C:\\a', 'C:/a'],
   ['\\\\?\\UNC\\host\\share\\a', '//host/share/a'],
-])('%s is %s', (given, spelt) => {
-  expect(WINDOWS_PATHS.normalize(given)).toBe(spelt);
+])('the Windows device path %s is normalized to %s', (given, normalized) => {
+  expect(WINDOWS_PATHS.normalize(given)).toBe(normalized);
 });
 
 /** Memory with drives, whose working directory is `D:\work`. */
@@ -37,7 +37,7 @@ async function windows() {
 }
 
 test.each([false, true])(
-  "a bare drive is the drive's working directory (whatIf: %s)",
+  "a bare drive letter means that drive's working directory (whatIf: %s)",
   async (whatIf) => {
     const fs = await windows();
     await (await copyTree('..\\from', 'D:', { fs, deleteExtraneous: true, whatIf })).commit?.();
@@ -47,7 +47,7 @@ test.each([false, true])(
   },
 );
 
-test('the parents of a destination with backslashes are made', async () => {
+test('the parents of a destination with backslashes are created on Windows', async () => {
   const fs = await windows();
   await copyTree('\\from', 'backup\\2026\\dec', { fs });
   expect(await readTree(fs, 'backup')).toEqual({ 2026: { dec: { victim: 'new' } } });
@@ -56,7 +56,7 @@ test('the parents of a destination with backslashes are made', async () => {
 test.each([
   ['declares its syntax', (fs) => fs],
   ['only shows it in real paths', (fs) => ({ ...fs, traits: undefined })],
-])('nothing gets out by a name or a root, where the adapter %s', async (_, wrap) => {
+])('no name or root escapes a Windows destination when the adapter %s', async (_, wrap) => {
   const fs = wrap(await windows());
   const evil = { '..\\victim': 'evil' };
   const copying = copyTree('/', 'out', { fs: memoryFs(evil), destinationFs: fs });
@@ -73,7 +73,7 @@ test.each([
   expect(await readTree(fs, '.')).toEqual({ old: '', out: {}, victim: 'mine' });
 });
 
-test('elsewhere, backslashes and colons are parts of names', async () => {
+test('under POSIX syntax, backslashes and colons are ordinary characters', async () => {
   const fs = memoryFs({ 'D:/..\\a': 'a', NUL: '' });
   await copyTree('D:', 'b\\c', { fs });
   await removeTree(fs, 'D:');

@@ -6,11 +6,11 @@ import { errorCodeOf } from '@treeport/test-support/adapters';
 const tree = { f: 'file', d: { sub: {}, x: 'x' }, full: { g: '' }, l: symlink('d/sub') };
 
 describe.each([
-  ['plain', (fs) => fs],
-  ['overlaid', overlayFs],
-  ['confined', (fs) => confineFs(fs, '/')],
-])('%s', (_, wrap) => {
-  async function given() {
+  ['the backend itself', (fs) => fs],
+  ['overlayFs', overlayFs],
+  ['confineFs', (fs) => confineFs(fs, '/')],
+])('POSIX semantics of %s', (_, wrap) => {
+  async function setUp() {
     const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
     const rooted = (arg) => (typeof arg === 'string' ? `${drive.root}/${arg}` : arg);
     const fs = wrap(drive.fs);
@@ -41,8 +41,8 @@ describe.each([
     ['EINVAL', 'setTimes', 'f', { mtime: 0 }],
     ['EINVAL', 'openFile', 'f', { truncate: true }],
     ['EINVAL', 'openFile', 'f', { write: 1 }],
-  ])('%s for %s %s, with nothing changed', async (code, ...call) => {
-    await using drive = await given();
+  ])('fails with %s for %s %s, and changes nothing', async (code, ...call) => {
+    await using drive = await setUp();
     expect(await errorCodeOf(() => drive.call(...call))).toBe(code);
     expect(await drive.call('readFile', 'f')).toHaveLength(4);
     expect(await drive.tree()).toEqual(tree);
@@ -51,21 +51,21 @@ describe.each([
   test.each([
     ['d/x', 'd/'],
     ['d/x/', 'd'],
-  ])('rename %s %s is refused, with a code that Linux gives', async (from, to) => {
-    await using drive = await given();
+  ])('rename %s %s fails with ENOTDIR or ENOTEMPTY, as Linux does', async (from, to) => {
+    await using drive = await setUp();
     const code = await errorCodeOf(() => drive.call('rename', from, to));
     expect(['ENOTDIR', 'ENOTEMPTY']).toContain(code);
     expect(await drive.tree()).toEqual(tree);
   });
 
-  test('`..` after a link leads on from its target, and a link is as large as that', async () => {
-    await using drive = await given();
+  test('`..` after a symlink starts from its target, and lstat reports the length of that target', async () => {
+    await using drive = await setUp();
     expect(await drive.call('realpath', 'l/../x')).toBe(drive.path('d/x'));
     expect(await drive.call('lstat', 'l')).toMatchObject({ type: 'symlink', size: 5 });
   });
 
   test('an error carries its code, operation and path', async () => {
-    await using drive = await given();
+    await using drive = await setUp();
     const error = await drive.call('readFile', 'no').catch((thrown) => thrown);
     const path = drive.path('no');
     expect(error).toBeInstanceOf(FileSystemError);
