@@ -1,3 +1,4 @@
+// Wrappers that make a full adapter behave like a simpler or stranger one.
 import { OPERATION_TABLE } from '@treeport/fs';
 
 const REQUIRED = 'readdir stat lstat realpath readFile writeFile mkdir rename unlink rmdir';
@@ -36,24 +37,24 @@ export function firstReleaseAdapter(base) {
   return { ...without(base), sync: without(base.sync) };
 }
 
-/** A storage that keeps a name's spelling but finds it under any with the same `fold`. */
+/** A case-preserving, case-insensitive file system: names with the same `fold` are one entry. */
 export function caseFoldingAdapter(base, fold = (name) => name.toLowerCase()) {
-  function respell(path) {
-    let spelt = '';
+  function resolveCase(path) {
+    let resolved = '';
     for (const name of path.split('/').filter(Boolean)) {
       let names = [];
       try {
-        names = base.sync.readdir(spelt || '/').map((entry) => entry.name);
+        names = base.sync.readdir(resolved || '/').map((entry) => entry.name);
       } catch {
-        // The operation itself will say that the directory is missing.
+        // The wrapped operation reports the missing directory.
       }
-      spelt += `/${names.find((each) => fold(each) === fold(name)) ?? name}`;
+      resolved += `/${names.find((each) => fold(each) === fold(name)) ?? name}`;
     }
-    return spelt || '/';
+    return resolved || '/';
   }
   return intercept(base, (name, args, call) => {
     const { takes } = OPERATION_TABLE[name];
-    return call(...args.map((arg, index) => (takes[index] === 'path' ? respell(arg) : arg)));
+    return call(...args.map((arg, index) => (takes[index] === 'path' ? resolveCase(arg) : arg)));
   });
 }
 

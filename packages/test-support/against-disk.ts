@@ -1,3 +1,5 @@
+// Differential testing: runs random calls on the real disk and on a stack of adapters, and
+// compares.
 import assert from 'node:assert/strict';
 import { mkdtempSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -16,7 +18,7 @@ function confinedDisk(spare) {
   return confineFs(nodeFs, spare, { maxBytes: 1e6 });
 }
 
-/** Each gives the adapter under test and, for an overlay, its base. */
+/** Each returns the adapter under test and, for an overlay, its base. */
 export const stacks = {
   'the disk': () => ({ fs: nodeFs }),
   'the disk on the thread pool': () => ({ fs: createNodeFs({ neverBlock: true }) }),
@@ -30,12 +32,12 @@ export const stacks = {
   'an overlay on an overlay': () => ({ base: overlayFs(memoryFs()) }),
 };
 
-/** Plays random calls on the disk and on a stack, and compares every answer and the trees. */
+/** Runs random calls on the disk and on a stack, and compares every result and the final trees. */
 export async function checkAgainstDisk(makeStack, runs, { modes, overlayModes = modes } = {}) {
   const calls = (modes) => fc.array(operations({ modes }), { maxLength: 40, size: 'max' });
   const scratch = realpathSync(mkdtempSync(`${tmpdir()}/treeport-`));
   const top = `${scratch}/top`;
-  // Links may climb a little out of the root, and must find only padding there.
+  // A random symlink may point a few levels above the root, so those levels are empty padding.
   const root = `${top}/1/2/3/4/5/6`;
   const spare = `${scratch}/spare`;
 
@@ -81,7 +83,7 @@ export async function applyCallsOnDisk(root, calls) {
     if (!paths.every((path) => staysInside(root, path))) continue;
     const onDisk = paths.map((path) => root + path.slice(1));
     if (call[0] === 'rename' && hasKernelDependentErrno(...onDisk)) continue;
-    // The C library's realpath, unlike the kernel, takes `.` and `..` in a directory that is shut.
+    // libc's realpath, unlike the kernel, accepts `.` and `..` without search permission.
     const reference =
       call[0] === 'realpath' && (await applyCall(nodeFs.sync, root, ['stat', call[1]]));
     if (reference.code !== 'EACCES') {
@@ -108,7 +110,7 @@ async function replay(port, root, played) {
   }
 }
 
-/** Drops the time of each directory that was shown as just changed: a commit leaves that to the base. */
+/** Drops the mtime of each directory that was just modified: a commit leaves that to the base. */
 export function withSetTimes(tree, shown) {
   const wasJustChanged = (path) => /^directory \d+ @(?!1000000000000)\d{13}/.test(shown[path]);
   const strip = ([path, text]) => [path, wasJustChanged(path) ? text.replace(/ @\d+/, '') : text];

@@ -1,10 +1,11 @@
+// Runs test scripts in child processes, for tests that need another user, a kill or a limit.
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 /**
- * Runs a script in a child process, and gives what it printed. Throws if it fails. In a `.ts` script
+ * Runs a script in a child process, and returns its output. Throws if it fails. In a `.ts` script
  * `treeport` is the source, and in a `.js` script the built package.
  */
 export function runChild(script, args = [], { nodeFlags = [], before = 'true' } = {}) {
@@ -28,7 +29,7 @@ export function runChild(script, args = [], { nodeFlags = [], before = 'true' } 
 
 const bundles = new Map();
 
-/** A loader would take seconds over the source in each child. */
+/** Bundles a script once, since a TypeScript loader would take seconds in each child. */
 function bundled(path) {
   if (!bundles.has(path)) {
     // Below node_modules, where the bundle finds the dependencies.
@@ -43,7 +44,9 @@ function bundled(path) {
   return bundles.get(path);
 }
 
-/** For a child to call once its imports are loaded: no mode binds root. */
+/**
+ * Switches to `nobody`, since modes do not restrict root. Call it after the imports have loaded.
+ */
 export function dropPrivileges() {
   if (process.getuid() !== 0) return;
   const nobody = 65534;

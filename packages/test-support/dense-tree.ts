@@ -1,8 +1,11 @@
+// A starting tree and random calls that collide often, for property tests of overlays and commits.
 import fc from 'fast-check';
 import { file, symlink, writeTreeSync } from 'treeport/core';
 import { operations } from './random-calls.ts';
 
-/** Most short paths of the names `a`, `b` and `c` lead somewhere in it, so most random calls succeed. */
+/**
+ * Most short paths of the names `a`, `b` and `c` exist in this tree, so most random calls succeed.
+ */
 export function writeDenseTree(fs, root) {
   const old = (content, mode = 0o644) => file(content, { mode, mtimeMs: 5000 });
   writeTreeSync(fs, root, {

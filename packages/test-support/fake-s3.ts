@@ -1,3 +1,4 @@
+// An in-process fake of S3.
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
@@ -20,8 +21,8 @@ export const errorResponse = (status, Code, more = {}) =>
   response(status, element('Error', ...fields({ Code, ...more })));
 
 /**
- * As much of S3 as `npm test` needs, as a request handler of the SDK. `npm run test:s3` runs the same
- * tests against a real server, which keeps this one honest.
+ * The part of S3 that `npm test` needs, as a request handler for the SDK. `npm run test:s3` runs
+ * the same tests against a real server, which validates this fake.
  */
 export function createFakeS3() {
   const buckets = new Map();
@@ -159,8 +160,8 @@ function listing(objects, { prefix = '', delimiter, ...query }) {
 }
 
 /**
- * The same on a loopback port, for a client that the test cannot hand anything. `intercept` sees
- * each request first, and returns true if it has dealt with it.
+ * Serves the fake on a loopback port, for a client that takes no request handler. `intercept`
+ * receives each request first, and returns true if it has handled it.
  */
 export async function listening(intercept) {
   const { handle } = createFakeS3();

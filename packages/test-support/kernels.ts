@@ -1,9 +1,10 @@
+// Calls whose errno differs between kernel versions, which differential tests must leave out.
 import { lstatSync, realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 
 /**
- * A rename of a file over a directory above it, with a slash after either path, is wrong twice.
- * Whether Linux says `ENOTDIR` or `ENOTEMPTY` depends on its version, so the disk is no oracle.
+ * Renaming a file over one of its ancestors, with a trailing slash on either path, has two errors.
+ * Whether Linux reports `ENOTDIR` or `ENOTEMPTY` depends on its version.
  */
 export function hasKernelDependentErrno(from, to) {
   const [source, target] = [from, to].map((path) => path.replace(/\/+$/, ''));

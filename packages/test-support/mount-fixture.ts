@@ -1,4 +1,5 @@
-// Real file systems for a test. It takes root, and `npm run test:mounts` gives it a namespace.
+// Mounts real file systems for a test. It needs root, and the private mount namespace that `npm run
+// test:mounts` provides.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,7 +9,9 @@ import { describe, onTestFinished } from 'vitest';
 export const run = (program, ...args) =>
   execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe' });
 
-/** A folder that any user may enter, with `tree` laid in it, and ways to mount drives there. */
+/**
+ * A world-searchable temporary directory with `tree` in it, and functions that mount volumes there.
+ */
 export function mountFixture(tree = {}) {
   const root = fs.realpathSync(fs.mkdtempSync(`${tmpdir()}/treeport-mounts-`));
   const mounted = [];
@@ -38,7 +41,7 @@ export function mountFixture(tree = {}) {
     try {
       mount(name, 'mount.exfat-fuse', ...flags, device);
     } finally {
-      // It is let go once the drive is unmounted.
+      // The kernel frees the loop device once the volume is unmounted.
       run('losetup', '--detach', device);
     }
   }
@@ -54,9 +57,11 @@ export function mountFixture(tree = {}) {
     bindfs: (name, from, ...flags) => mount(name, 'bindfs', ...flags, path(from)),
     btrfs: (name) => mount(name, 'mount', '-o', 'loop', image('mkfs.btrfs', '1G')),
     exfat: (name, ...flags) => (image('mkfs.exfat', '32M'), mountExfat(name, ...flags)),
-    /** Has Linux forget what it has cached of a drive, as it does when memory is short. */
+    /** Makes Linux drop its cached inodes for a volume, as it does under memory pressure. */
     forget: (name) => run('mount', '--internal-only', '-o', 'remount', path(name)),
-    /** Unplugs the drive and plugs it in again, so that no cache answers for it. */
+    /**
+     * Unmounts and mounts the volume again, so that results come from the medium and not a cache.
+     */
     replug(name) {
       run('umount', mounted.pop());
       mountExfat(name);
@@ -76,7 +81,7 @@ const COPY_MODES = {
   'what-if and commit': previewAndCommit,
 };
 
-/** Defines the tests once for each way to copy. `given` makes a yard whose `copy` takes its names. */
+/** Defines the tests for async, sync, and dry run plus commit. The fixture gains a bound `copy`. */
 export function describeCopyModes(defineTests) {
   describe.each(Object.keys(COPY_MODES))('%s', (way) =>
     defineTests(
@@ -91,7 +96,7 @@ export function describeCopyModes(defineTests) {
   );
 }
 
-/** Files with what a card cannot keep. */
+/** Files with metadata that FAT cannot store: fine or early times, and modes. */
 export const TREE_WITH_METADATA = {
   'Live/01.flac': file('one', { mtimeMs: 1_600_000_001_750 }),
   'run.sh': file('two', { mode: 0o4755 }),

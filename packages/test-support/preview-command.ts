@@ -1,3 +1,4 @@
+// Runs `treeport preview` on real programs, and compares the result with a real run.
 import { spawnSync } from 'node:child_process';
 import { dirname } from 'node:path';
 import { nodeFs } from 'treeport';
@@ -23,7 +24,7 @@ export const diskAt = (cwd) => ({
   sync: withCwd(nodeFs.sync, () => cwd),
 });
 
-/** Runs the command in this process, and the program for real. */
+/** Runs the command in this process, and the previewed program in a child. */
 export function preview(drive, flags, program, { fs = diskAt(drive.root), ...host } = {}) {
   const command = Array.isArray(program) ? program : ['node', '-e', program];
   const argv = ['preview', ...flags.split(' ').filter(Boolean), '--', ...command];
@@ -42,14 +43,14 @@ export function runIn(cwd, command, { node = process.execPath, bins = [], env = 
   });
 }
 
-/** The oracle: a real run on a twin leaves what `preview --save` and `apply` do. Gives both runs. */
+/** Asserts that `preview --save` and `apply` leave the same tree as a real run on a copy does. */
 export async function checkAgainstRealRun(tree, command, settings) {
-  await using twin = await onDisk(tree);
+  await using reference = await onDisk(tree);
   await using drive = await onDisk(tree);
   const before = snapshot(nodeFs, drive.root, { times: true });
-  const untouched = snapshot(nodeFs, twin.root);
-  const real = runIn(twin.root, command, settings);
-  expect(snapshot(nodeFs, twin.root), real.stderr).not.toEqual(untouched);
+  const untouched = snapshot(nodeFs, reference.root);
+  const real = runIn(reference.root, command, settings);
+  expect(snapshot(nodeFs, reference.root), real.stderr).not.toEqual(untouched);
 
   const previewed = runIn(
     drive.root,
@@ -63,6 +64,6 @@ export async function checkAgainstRealRun(tree, command, settings) {
   expect(runIn(drive.root, [...TREEPORT, 'apply', '../plan', '--yes'])).toMatchObject({
     status: 0,
   });
-  expect(snapshot(nodeFs, drive.root)).toEqual(snapshot(nodeFs, twin.root));
+  expect(snapshot(nodeFs, drive.root)).toEqual(snapshot(nodeFs, reference.root));
   return { real, previewed };
 }

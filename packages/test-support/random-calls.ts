@@ -1,3 +1,4 @@
+// fast-check generators of random port calls, and the functions that apply them to an adapter.
 import fc from 'fast-check';
 
 const names = ['a', 'b', 'c'];
@@ -23,7 +24,7 @@ export const rootedPath = relativePath.map((path) => `@/${path}`);
 
 const time = fc.constantFrom(0, 1001, 1234.5, 1e12);
 const bytes = fc.constantFrom('p', 'qq', 'rrrr').map((text) => new TextEncoder().encode(text));
-/** Only root may give files away, and it is asked each time, since a child drops its rights. */
+/** Only root may chown. The uid is checked on each use, since a child drops its privileges. */
 const ownersToGive = () => (process.getuid() === 0 ? [0, 1234] : [process.getuid()]);
 
 export const openOptions = fc.constantFrom(
@@ -94,7 +95,7 @@ export function operations({ path = rootedPath, modes = [0o700, 0o750, 0o777, 0o
   );
 }
 
-/** Makes one call, and gives its value or its error in a form that any two adapters share. */
+/** Makes one call, and returns its value or error in a form that is comparable across adapters. */
 export async function applyCall(port, root, [name, ...args]) {
   const rooted = args.map((arg) => (typeof arg === 'string' ? arg.replace(/^@/, root) : arg));
   try {
@@ -113,7 +114,7 @@ export function comparableStat({ type, size, mode, mtimeMs, uid, gid, nlink }) {
   return { type, size, mode, uid, gid, nlink, mtimeMs: mtimeMs <= 1e12 ? mtimeMs : 'about now' };
 }
 
-/** Makes one call of an open file, and gives its value or the code of its error. */
+/** Makes one call of an open file, and returns its value or its error code. */
 export async function applyFileCall(file, [name, ...args]) {
   try {
     if (name !== 'read')

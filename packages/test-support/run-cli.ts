@@ -1,3 +1,4 @@
+// Runs the `treeport` command in this process, with an injected file system, clock and streams.
 import { PassThrough } from 'node:stream';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
@@ -5,7 +6,7 @@ import { run } from '@treeport/cli';
 
 export const memoryWith = (tree = {}) => mockFs(memoryFs(tree, { now: () => 1_000_000 }));
 
-/** Time passes only when a test says so. */
+/** A clock that moves only on `advance`. */
 export function manualClock() {
   let time = 0;
   const timers = new Set();
@@ -27,8 +28,8 @@ export function manualClock() {
 }
 
 /**
- * Runs the command in memory. `line` is split at its blanks, unless it is an array. With `columns`
- * every stream is a terminal, and `screen` is then both outputs in the order of their writing.
+ * Runs the command on `fs`. `line` is split at spaces, unless it is an array. With `columns`, every
+ * stream is a terminal. `screen` has stdout and stderr interleaved.
  */
 export async function runCli(fs, line, { columns, typed = '', onWrite, ...host } = {}) {
   const printed = { stdout: '', stderr: '', screen: '' };

@@ -1,3 +1,4 @@
+// A bucket fixture, on the fake S3 or on the real server that `npm run test:s3` starts.
 import { randomUUID } from 'node:crypto';
 import { s3Fs } from 'treeport/s3';
 import { createFakeS3 } from './fake-s3.ts';
@@ -28,8 +29,8 @@ export function clientOf(server, settings = {}) {
 }
 
 /**
- * A new bucket that holds these objects. `requests` are those of `fs`, and each passes `meddle` if
- * that is set. The other functions go round the adapter, as another program would.
+ * Creates a bucket with these objects. `requests` logs the requests of `fs`, and `meddle`, if set,
+ * intercepts them. The other functions bypass the adapter, as another program would.
  */
 export async function bucketWith(server, objects = {}, { prefix, ...settings } = {}) {
   const name = `test-${randomUUID()}`;
@@ -57,7 +58,7 @@ export async function bucketWith(server, objects = {}, { prefix, ...settings } =
     /** The requests since the last call, such as `PutObject a.txt`. */
     taken: () => bucket.requests.splice(0).map(({ line }) => line),
   };
-  // Next to the wire, so that the SDK reads a meddled answer as it would any other.
+  // The lowest middleware, so that the SDK parses an intercepted response like a real one.
   const watch =
     (next, { commandName }) =>
     async (args) => {
@@ -77,7 +78,7 @@ export async function bucketWith(server, objects = {}, { prefix, ...settings } =
   return bucket;
 }
 
-/** Bytes in which no two parts are alike. */
+/** Pseudo-random bytes, so that misordered parts of an upload are detected. */
 export function seededBytes(mebibytes, seed = 1) {
   const words = new Uint32Array(mebibytes * 2 ** 18);
   for (let at = 0; at < words.length; at += 61) words[at] = at * seed;

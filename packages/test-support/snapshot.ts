@@ -1,4 +1,7 @@
-/** Everything below `root` by relative path: type, mode, content, with `times` the mtime, and with `owners` those and the count of names. */
+/**
+ * Records every entry below `root` by relative path: its type, mode and content. `times` adds the
+ * mtime, and `owners` adds the owner, the group and the link count.
+ */
 export function snapshot(fs, root, { times = false, owners = false } = {}) {
   const { sync } = fs;
   const found = {};

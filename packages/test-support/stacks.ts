@@ -1,3 +1,4 @@
+// Stacks of wrappers, on which the adapter contract must hold.
 import { confineFs, mountFs, overlayFs } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';

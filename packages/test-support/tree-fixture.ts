@@ -1,3 +1,4 @@
+// The fixture and result helpers for tests of walk, traverse and mirror.
 import * as treeport from 'treeport/core';
 import { mockFs, testDrive } from 'treeport/testing';
 import { describe, onTestFinished } from 'vitest';
@@ -10,11 +11,15 @@ async function collect(entries) {
 }
 
 /**
- * Runs the tests once on the async API and once on the sync one. `given(tree)` lays a tree on this
- * run's backend, and gives the tree functions bound to it: from `src`, and to `dst`.
+ * Defines the tests once for the async API and once for the sync one. The callback's argument
+ * writes a tree on this project's backend, and returns the tree functions bound to its `src` and
+ * `dst`.
  */
 export function describeSyncAndAsync(defineTests) {
-  describe.each(['', 'Sync'])('…%s', (suffix) =>
+  describe.each([
+    ['async', ''],
+    ['sync', 'Sync'],
+  ])('%s API', (_, suffix) =>
     defineTests(async (tree) => {
       const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
       onTestFinished(() => drive.dispose());
@@ -58,7 +63,7 @@ export const changeSummary = ({ changes }) =>
 
 const READS = ['readdir', 'stat', 'lstat', 'realpath', 'readlink', 'access', 'capabilities'];
 
-/** The operations, besides listing and looking, that a mock has seen. */
+/** The operations that a mock has recorded, other than listings and metadata reads. */
 export const nonMetadataCalls = (fs) =>
   fs
     .calls()
