@@ -1,18 +1,18 @@
 import { parseArguments, skimFlags, type Request } from './arguments/parse.ts';
 import { runApply } from './commands/apply.ts';
-import type { Context, Report } from './commands/command.ts';
 import { runMirror } from './commands/mirror.ts';
 import { runPreview } from './commands/preview-program.ts';
 import { sampleColours, sampleThemes } from './commands/samples.ts';
+import type { Context, Report } from './commands/shared.ts';
 import { runTraverse } from './commands/traverse.ts';
-import { endingOf, EXIT, type Ending } from './ending.ts';
-import type { Host } from './host.ts';
+import type { Host } from './common/host.ts';
+import { endingOf, EXIT, type Ending } from './output/abort.ts';
+import { printJson } from './output/json.ts';
 import type { Counts } from './print/copy-totals.ts';
 import { printHelp } from './print/help.ts';
-import { printJson } from './print/json.ts';
 import { printEnding, printProblems } from './print/problems.ts';
 import { Terminal } from './terminal/terminal.ts';
-import { chooseTheme } from './theme.ts';
+import { chooseTheme } from './terminal/theme.ts';
 
 /**
  * Runs the command with the arguments that follow its name, and gives the exit code. Whatever goes

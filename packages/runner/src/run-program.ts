@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { TreeportError, type FileSystem, type SyncFileSystem } from '@treeport/fs';
 import { findProgram, type Surroundings } from './find-program.ts';
+import { Server } from './fs-server.ts';
 import { checkNodeOptions, permissionFlags } from './node-flags.ts';
-import { Server } from './server.ts';
-import { FrameReader, HANDOVER, type Handover, type Request } from './wire.ts';
+import { FrameReader, HANDOVER, type Handover, type Request } from './protocol.ts';
 
 export interface RunSettings extends Surroundings {
   /** What the program sees in place of the disk. */

@@ -10,7 +10,7 @@ import {
   readVisitName,
   type Params,
   type VisitName,
-} from './values.ts';
+} from './value-parsers.ts';
 
 export interface OutputFlags {
   readonly verbose?: boolean;

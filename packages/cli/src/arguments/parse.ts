@@ -1,6 +1,6 @@
 import { CommanderError, type Command } from 'commander';
 import { trimSlashes } from '@treeport/fs';
-import { Refusal } from '../ending.ts';
+import { Refusal } from '../output/abort.ts';
 import type {
   ApplyFlags,
   CommonFlags,
@@ -9,8 +9,8 @@ import type {
   PreviewFlags,
   TraverseFlags,
 } from './flags.ts';
-import { adviceOn } from './habits.ts';
-import { createProgram } from './program.ts';
+import { adviceOn } from './rsync-hints.ts';
+import { createProgram } from './subcommands.ts';
 
 export interface MirrorRequest {
   readonly command: 'mirror';

@@ -1,13 +1,13 @@
 import { futureRealPath, runAsync, toTaskFs } from '@treeport/fs';
 import { loadPlanTask } from '@treeport/overlay';
 import type { ApplyRequest } from '../arguments/parse.ts';
-import { Refusal } from '../ending.ts';
-import { fileSystemOf } from '../locations.ts';
+import { fileSystemOf } from '../common/locations.ts';
+import { Refusal } from '../output/abort.ts';
+import { quoted, refuseTakenUndo } from '../review/pending.ts';
 import { review } from '../review/review.ts';
-import { quoted, refuseTakenUndo } from '../review/settle.ts';
 import { Prompt } from '../terminal/prompt.ts';
 import { saying } from '../terminal/status-line.ts';
-import type { Context, Report } from './command.ts';
+import type { Context, Report } from './shared.ts';
 
 const NEEDS_TERMINAL =
   'apply asks first, and there is no terminal to ask on. Add --yes, or see the changes with --what-if.';

@@ -8,26 +8,26 @@ import {
 import type { Entry, WalkOptions } from '@treeport/tree';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import type { MirrorRequest } from '../arguments/parse.ts';
-import { Refusal } from '../ending.ts';
+import { fileSystemOf, isBucket } from '../common/locations.ts';
 import { excludesOf } from '../excludes/excludes.ts';
-import { fileSystemOf, isBucket } from '../locations.ts';
-import { printChange } from '../print/change.ts';
+import { printChange } from '../format/change.ts';
+import { Refusal } from '../output/abort.ts';
+import { printSummary } from '../output/summary.ts';
 import { copyTotals } from '../print/copy-totals.ts';
-import { printSummary } from '../print/summary.ts';
 import {
   anchorAt,
   commitAll,
   printPlanHints,
   refuseTakenUndo,
   rootUnlessHere,
-} from '../review/settle.ts';
+} from '../review/pending.ts';
 import { CopyProgress } from '../terminal/progress.ts';
 import { Prompt } from '../terminal/prompt.ts';
 import { saying } from '../terminal/status-line.ts';
 import { findTotal } from '../terminal/total.ts';
-import { loadVisit } from '../visit.ts';
-import { refuseRemote, resultOf, visitingOptions, type Context, type Report } from './command.ts';
-import { reportPreview } from './preview.ts';
+import { reportPreview } from './mirror-dry-run.ts';
+import { refuseRemote, resultOf, visitingOptions, type Context, type Report } from './shared.ts';
+import { loadVisit } from './visit.ts';
 
 /** `treeport mirror` and `treeport copy`. */
 export async function runMirror(request: MirrorRequest, context: Context): Promise<Report> {

@@ -4,14 +4,14 @@ import { runProgram, type ProgramResult } from '@treeport/runner';
 import type { Failure } from '@treeport/tree';
 import type { PreviewFlags } from '../arguments/flags.ts';
 import type { PreviewRequest } from '../arguments/parse.ts';
-import { Refusal } from '../ending.ts';
-import { Backups } from '../review/backups.ts';
-import { hiding } from '../review/hiding.ts';
-import { printOutside, setOutsideApart } from '../review/outside.ts';
+import { Refusal } from '../output/abort.ts';
+import { Backups } from '../preview/backup-check.ts';
+import { hiding } from '../preview/hide.ts';
+import { printOutside, setOutsideApart } from '../preview/outside-changes.ts';
+import { refuseTakenUndo } from '../review/pending.ts';
 import { review, type Subject } from '../review/review.ts';
-import { refuseTakenUndo } from '../review/settle.ts';
 import { Prompt } from '../terminal/prompt.ts';
-import type { Context, Report } from './command.ts';
+import type { Context, Report } from './shared.ts';
 
 const DESPITE_FAILURE = 'The program failed. Apply its changes all the same?';
 

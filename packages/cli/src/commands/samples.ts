@@ -9,9 +9,9 @@ import {
   type Theme,
 } from '@treeport/writer';
 import type { OutputFlags } from '../arguments/flags.ts';
-import { printPairs } from '../print/summary.ts';
-import { anyBackgroundTheme } from '../theme.ts';
-import type { Context, Report } from './command.ts';
+import { printPairs } from '../output/summary.ts';
+import { anyBackgroundTheme } from '../terminal/theme.ts';
+import type { Context, Report } from './shared.ts';
 
 const SAMPLE = [pair('Copied', 12), pair('Deleted', 3, true)];
 

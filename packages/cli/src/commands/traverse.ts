@@ -9,13 +9,12 @@ import {
 } from '@treeport/tree';
 import { pair } from '@treeport/writer';
 import type { TraverseRequest } from '../arguments/parse.ts';
+import { fileSystemOf } from '../common/locations.ts';
 import { excludesOf, type Excludes } from '../excludes/excludes.ts';
-import { fileSystemOf } from '../locations.ts';
-import { countVisits, printSummary, sentenceOf } from '../print/summary.ts';
-import { printTree } from '../print/tree.ts';
-import { formatCount, quantity } from '../print/units.ts';
+import { printTree } from '../format/tree.ts';
+import { formatCount, quantity } from '../format/units.ts';
+import { countVisits, printSummary, sentenceOf } from '../output/summary.ts';
 import { TraverseProgress } from '../terminal/progress.ts';
-import { loadVisit, type Visit } from '../visit.ts';
 import {
   readingOptions,
   refuseRemote,
@@ -23,7 +22,8 @@ import {
   visitingOptions,
   type Context,
   type Report,
-} from './command.ts';
+} from './shared.ts';
+import { loadVisit, type Visit } from './visit.ts';
 
 /** `treeport traverse`. */
 export async function runTraverse(request: TraverseRequest, context: Context): Promise<Report> {

@@ -12,10 +12,10 @@ import {
 import type { MirrorHooks } from '@treeport/mirror';
 import { restrictExceptions, type Warning } from '@treeport/tree';
 import type { CommonFlags } from '../arguments/flags.ts';
-import { Refusal } from '../ending.ts';
+import { Refusal } from '../output/abort.ts';
+import { sparing } from './delete-protection.ts';
 import { readExcludeFile, type ExcludeFile } from './exclude-file.ts';
 import { withIncludes } from './includes.ts';
-import { sparing } from './sparing.ts';
 
 export interface Excludes {
   readonly exclude: string[] | undefined;

@@ -1,8 +1,8 @@
 import type { MirrorResult } from '@treeport/mirror';
 import { pair, type Pair } from '@treeport/writer';
 import type { MirrorFlags } from '../arguments/flags.ts';
-import { countVisits, sentenceOf, type Totals } from './summary.ts';
-import { formatBytes, formatCount, formatDuration, quantity } from './units.ts';
+import { formatBytes, formatCount, formatDuration, quantity } from '../format/units.ts';
+import { countVisits, sentenceOf, type Totals } from '../output/summary.ts';
 
 /** What a run has done so far, or in all. */
 export interface Counts extends Pick<MirrorResult, 'copied' | 'unchanged' | 'deleted' | 'bytes'> {

@@ -1,8 +1,8 @@
 import type { Failure, Warning } from '@treeport/tree';
 import { escapeControls, type Scribbler } from '@treeport/writer';
-import type { Ending } from '../ending.ts';
+import type { Ending } from '../output/abort.ts';
+import { explain } from '../output/problems.ts';
 import type { Terminal } from '../terminal/terminal.ts';
-import { explain } from './advice.ts';
 import { describeCounts, type Counts } from './copy-totals.ts';
 
 const COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;

@@ -1,6 +1,6 @@
 import { isWithin, parentPath, pathBelow, type Change } from '@treeport/fs';
 import { compileIgnoreRules, expandBraces, PatternError } from '@treeport/glob';
-import { Refusal } from '../ending.ts';
+import { Refusal } from '../output/abort.ts';
 
 type Item = Pick<Change, 'path' | 'type'>;
 

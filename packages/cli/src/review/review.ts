@@ -4,18 +4,18 @@ import { isWithin, pathBelow } from '@treeport/fs';
 import type { Failure, Warning } from '@treeport/tree';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { ReviewFlags } from '../arguments/flags.ts';
-import type { Context, Report } from '../commands/command.ts';
-import { leafOf } from '../print/change.ts';
+import type { Context, Report } from '../commands/shared.ts';
+import { leafOf } from '../format/change.ts';
+import { printTree } from '../format/tree.ts';
+import { formatCount, quantity } from '../format/units.ts';
+import { printDiff } from '../output/diff.ts';
+import { countChanges, printTotals, sentenceOf } from '../output/summary.ts';
 import { printProblems } from '../print/problems.ts';
-import { countChanges, printTotals, sentenceOf } from '../print/summary.ts';
-import { printTree } from '../print/tree.ts';
-import { formatCount, quantity } from '../print/units.ts';
 import type { Prompt } from '../terminal/prompt.ts';
 import { saying } from '../terminal/status-line.ts';
-import { confirmEach, keepOnly, type HeldChanges } from './choose.ts';
+import { confirmEach, keepOnly, type HeldChanges } from './confirm.ts';
 import { hazardsOf, printHazards } from './hazards.ts';
-import { printDiff } from './print-diff.ts';
-import { commitAll, printPlanHints, rootUnlessHere, saveTo } from './settle.ts';
+import { commitAll, printPlanHints, rootUnlessHere, saveTo } from './pending.ts';
 
 export interface Subject {
   readonly held: HeldChanges;

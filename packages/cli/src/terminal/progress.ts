@@ -1,6 +1,6 @@
 import type { Progress } from '@treeport/mirror';
 import type { Entry } from '@treeport/tree';
-import { formatBytes, formatCount, formatElapsed, quantity } from '../print/units.ts';
+import { formatBytes, formatCount, formatElapsed, quantity } from '../format/units.ts';
 import type { Status, StatusSource } from './status-line.ts';
 import type { Total } from './total.ts';
 

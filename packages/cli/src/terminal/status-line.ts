@@ -1,6 +1,6 @@
 import { displayWidth, truncate, type Scribbler, type Sink } from '@treeport/writer';
-import type { Clock } from '../host.ts';
-import { formatElapsed } from '../print/units.ts';
+import type { Clock } from '../common/host.ts';
+import { formatElapsed } from '../format/units.ts';
 
 const QUIET_START_MS = 500;
 const FRAME_MS = 100;

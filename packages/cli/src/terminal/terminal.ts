@@ -6,9 +6,9 @@ import {
   type Theme,
 } from '@treeport/writer';
 import type { OutputFlags } from '../arguments/flags.ts';
-import { systemClock, type Clock, type Host, type StreamName } from '../host.ts';
-import { anyBackgroundTheme } from '../theme.ts';
+import { systemClock, type Clock, type Host, type StreamName } from '../common/host.ts';
 import { StatusLine } from './status-line.ts';
+import { anyBackgroundTheme } from './theme.ts';
 
 /** The two output streams as writers. Nothing that they write can land on the status line. */
 export class Terminal {

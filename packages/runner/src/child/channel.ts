@@ -1,6 +1,6 @@
 import { throwErrno } from '@treeport/fs';
-import { FrameReader, piecesOf, type Frame, type Reply, type Request } from '../wire.ts';
-import { real, writeAll } from './real.ts';
+import { FrameReader, piecesOf, type Frame, type Reply, type Request } from '../protocol.ts';
+import { real, writeAll } from './real-fs.ts';
 
 const CHUNK_BYTES = 256 * 1024;
 

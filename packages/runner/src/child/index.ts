@@ -1,14 +1,14 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { fromTaskFs, type Traits } from '@treeport/fs';
 import { createNodeFacade } from '@treeport/interop';
-import { HANDOVER, type Handover } from '../wire.ts';
+import { HANDOVER, type Handover } from '../protocol.ts';
 import { Channel } from './channel.ts';
-import { withOutlets } from './devices.ts';
-import { enforceLimits } from './limits.ts';
-import { findHeldModules } from './modules.ts';
-import { keepWorkingDirectory, leadEnvFiles, watchTmpdir, withOwnUmask } from './process-state.ts';
-import { remoteIo } from './remote-io.ts';
-import { replaceFs } from './replace-fs.ts';
+import { remoteIo } from './fs-client.ts';
+import { replaceFs } from './patch-fs.ts';
+import { findHeldModules } from './patch-module-loader.ts';
+import { keepWorkingDirectory, leadEnvFiles, watchTmpdir, withOwnUmask } from './patch-process.ts';
+import { withOutlets } from './process-local-paths.ts';
+import { enforceLimits } from './unsupported-features.ts';
 
 /** Leads this process's `node:fs` to the command that started it. Only the preload calls this. */
 export function enterPreview(): void {

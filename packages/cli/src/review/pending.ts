@@ -9,9 +9,9 @@ import {
 import { pendingChangesOf, savePlan, type Review } from '@treeport/overlay';
 import { escapeControls, type Scribbler } from '@treeport/writer';
 import type { PlanFlags } from '../arguments/flags.ts';
-import { Breakdown, Refusal } from '../ending.ts';
-import type { Host } from '../host.ts';
-import { isBucket } from '../locations.ts';
+import type { Host } from '../common/host.ts';
+import { isBucket } from '../common/locations.ts';
+import { Breakdown, Refusal } from '../output/abort.ts';
 
 export async function saveTo(path: string, held: Review, { fs, signal }: Host): Promise<void> {
   signal?.throwIfAborted();

@@ -8,7 +8,7 @@ import {
   type SyncFileSystem,
   type SyncOpenFile,
 } from '@treeport/fs';
-import { piecesOf, type Frame, type PortRequest, type Request } from './wire.ts';
+import { piecesOf, type Frame, type PortRequest, type Request } from './protocol.ts';
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 

@@ -8,7 +8,7 @@ import {
   runAsync,
   toTaskFs,
 } from '@treeport/fs';
-import type { Host } from '../host.ts';
+import type { Host } from '../common/host.ts';
 
 const FIXED_DIRECTORIES = ['/tmp', '/var/tmp', '/dev/shm', '/var/cache'];
 const VARIABLES = [

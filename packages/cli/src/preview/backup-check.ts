@@ -2,14 +2,14 @@
 // file which the program then deletes or replaces, applying the rest would lose the only copy.
 import { isWithin, type Change, type FileSystem } from '@treeport/fs';
 import { pendingChangesOf } from '@treeport/overlay';
-import { Refusal } from '../ending.ts';
-import type { Host } from '../host.ts';
-import { formatCount } from '../print/units.ts';
-import type { HeldChanges } from './choose.ts';
-import { disposableTest, type Run } from './disposable.ts';
+import type { Host } from '../common/host.ts';
+import { formatCount } from '../format/units.ts';
+import { Refusal } from '../output/abort.ts';
+import type { HeldChanges } from '../review/confirm.ts';
+import type { Findings } from '../review/review.ts';
 import { digestAt, fileSizeAt, mayFitIn, startsWith } from './file-content.ts';
-import { WORKING_DIRECTORY_ADVICE } from './outside.ts';
-import type { Findings } from './review.ts';
+import { WORKING_DIRECTORY_ADVICE } from './outside-changes.ts';
+import { disposableTest, type Run } from './temp-files.ts';
 
 const MAX_NAMED = 3;
 

@@ -2,11 +2,11 @@
 import { isWithin, type Change } from '@treeport/fs';
 import { pendingChangesOf } from '@treeport/overlay';
 import type { Scribbler } from '@treeport/writer';
-import { Refusal } from '../ending.ts';
-import { printChange } from '../print/change.ts';
-import { formatCount } from '../print/units.ts';
-import { isInseparable, type HeldChanges } from './choose.ts';
-import { rootUnlessHere } from './settle.ts';
+import { printChange } from '../format/change.ts';
+import { formatCount } from '../format/units.ts';
+import { Refusal } from '../output/abort.ts';
+import { isInseparable, type HeldChanges } from '../review/confirm.ts';
+import { rootUnlessHere } from '../review/pending.ts';
 
 /** A cache can have thousands of entries. */
 const MAX_LISTED = 10;

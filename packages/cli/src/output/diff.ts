@@ -1,9 +1,9 @@
 import { formatPatch, rangesOf, type DiffEntry, type DiffSide } from '@treeport/changeset';
 import { isSameOwner } from '@treeport/fs';
 import { escapeControls, type Scribbler, type Theme } from '@treeport/writer';
-import { LOOKS } from '../print/change.ts';
-import { nameOf } from '../print/tree.ts';
-import { formatBytes } from '../print/units.ts';
+import { LOOKS } from '../format/change.ts';
+import { nameOf } from '../format/tree.ts';
+import { formatBytes } from '../format/units.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
 type Role = 'key' | 'value' | 'affirm' | 'meta';

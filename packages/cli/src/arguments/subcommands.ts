@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
+import { readPath } from './value-parsers.ts';
 import manifest from '../../../../package.json' with { type: 'json' };
 import * as flags from './flags.ts';
-import { readPath } from './values.ts';
 
 /** Without the room for a column of meanings, each is left on one line for the terminal to fold. */
 const NARROWEST_COLUMN = 24;

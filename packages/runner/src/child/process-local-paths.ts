@@ -1,7 +1,7 @@
 // Paths that mean something else in each process, or hold no file, and so stay in this one.
 import { throwErrno, type Task, type TaskOpenFile } from '@treeport/fs';
-import { real, writeAll } from './real.ts';
-import type { RemoteIo } from './remote-io.ts';
+import type { RemoteIo } from './fs-client.ts';
+import { real, writeAll } from './real-fs.ts';
 
 const OWN = /^\/(?:(?:proc|sys|dev\/fd)\/|dev\/(?:null|zero|u?random|tty|std(?:in|out|err))$)/;
 /** Ways from those back to ordinary files. */

@@ -3,7 +3,7 @@ import os from 'node:os';
 import { parseEnv } from 'node:util';
 import { attempt, failed, type Task } from '@treeport/fs';
 import type { NodeFs } from '@treeport/interop';
-import type { RemoteIo } from './remote-io.ts';
+import type { RemoteIo } from './fs-client.ts';
 
 /** The real working directory could not enter one that the preview has made. */
 export function keepWorkingDirectory(fs: NodeFs, state: { cwd: string }): void {

@@ -2,9 +2,9 @@ import { exists, TreeportError } from '@treeport/fs';
 import { IncompleteError, type Failure, type Warning } from '@treeport/tree';
 import type { Scribbler } from '@treeport/writer';
 import type { CommonFlags } from '../arguments/flags.ts';
-import { adviceOnRemote } from '../arguments/habits.ts';
-import { Breakdown, Refusal } from '../ending.ts';
-import type { Host } from '../host.ts';
+import { adviceOnRemote } from '../arguments/rsync-hints.ts';
+import type { Host } from '../common/host.ts';
+import { Breakdown, Refusal } from '../output/abort.ts';
 import type { Counts } from '../print/copy-totals.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 

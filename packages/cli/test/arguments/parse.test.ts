@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { memoryWith, runCli } from '@treeport/test-support/run-cli';
-import { parseArguments } from '../src/arguments/parse.ts';
-import { listFlags } from '../src/arguments/program.ts';
-import manifest from '../../../package.json' with { type: 'json' };
+import { parseArguments } from '../../src/arguments/parse.ts';
+import { listFlags } from '../../src/arguments/subcommands.ts';
+import manifest from '../../../../package.json' with { type: 'json' };
 
 const commands = Object.keys(listFlags());
 

@@ -2,14 +2,14 @@ import { isWithin, pathBelow, type Change } from '@treeport/fs';
 import type { MirrorChange, WhatIfResult } from '@treeport/mirror';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { MirrorRequest } from '../arguments/parse.ts';
-import { leafOf, printChange } from '../print/change.ts';
-import { countChanges, printTotals, sentenceOf, type Totals } from '../print/summary.ts';
-import { printTree } from '../print/tree.ts';
-import { formatBytes, formatCount, quantity } from '../print/units.ts';
+import { leafOf, printChange } from '../format/change.ts';
+import { printTree } from '../format/tree.ts';
+import { formatBytes, formatCount, quantity } from '../format/units.ts';
+import { printDiff } from '../output/diff.ts';
+import { countChanges, printTotals, sentenceOf, type Totals } from '../output/summary.ts';
 import { hazardsOf, printHazards } from '../review/hazards.ts';
-import { printDiff } from '../review/print-diff.ts';
-import { printPlanHints, rootUnlessHere, saveTo } from '../review/settle.ts';
-import type { Context, Report } from './command.ts';
+import { printPlanHints, rootUnlessHere, saveTo } from '../review/pending.ts';
+import type { Context, Report } from './shared.ts';
 
 interface Effects {
   readonly inside: readonly MirrorChange[];

@@ -9,8 +9,8 @@ import {
   type Scribbler,
   type Theme,
 } from '@treeport/writer';
+import { formatCount, quantity } from '../format/units.ts';
 import type { Terminal } from '../terminal/terminal.ts';
-import { formatCount, quantity } from './units.ts';
 
 const SENTENCE_COLUMNS = 80;
 

@@ -2,11 +2,11 @@ import { pathToFileURL } from 'node:url';
 import { FileSystemError } from '@treeport/fs';
 import type { Entry, TraverseContext, VisitResult } from '@treeport/tree';
 import { createHeader } from '@treeport/writer/report';
-import type { CommonFlags } from './arguments/flags.ts';
-import type { Params, VisitName } from './arguments/values.ts';
-import type { Context } from './commands/command.ts';
-import { Breakdown, messageOf, Refusal } from './ending.ts';
-import type { Host } from './host.ts';
+import type { CommonFlags } from '../arguments/flags.ts';
+import type { Params, VisitName } from '../arguments/value-parsers.ts';
+import type { Host } from '../common/host.ts';
+import { Breakdown, messageOf, Refusal } from '../output/abort.ts';
+import type { Context } from './shared.ts';
 
 export type Visit = (
   directory: Entry,

@@ -3,12 +3,12 @@ import type { DiffEntry } from '@treeport/changeset';
 import { isWithin, parentPath, pathBelow, TreeportError, type Change } from '@treeport/fs';
 import type { Review } from '@treeport/overlay';
 import { escapeControls } from '@treeport/writer';
-import { Refusal } from '../ending.ts';
+import { Refusal } from '../output/abort.ts';
+import { isOdd, printEntry } from '../output/diff.ts';
 import type { Prompt } from '../terminal/prompt.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { hazardsOf, printHazards } from './hazards.ts';
 import { matcherOf } from './only.ts';
-import { isOdd, printEntry } from './print-diff.ts';
 
 /** Changes that are held, such as a loaded plan's. */
 export type HeldChanges = Review & { changes(): Change[] };

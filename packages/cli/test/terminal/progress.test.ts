@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { manualClock, memoryWith, runCli } from '@treeport/test-support/run-cli';
 import { displayWidth } from '@treeport/writer';
-import { formatBytes, formatDuration } from '../src/print/units.ts';
+import { formatBytes, formatDuration } from '../../src/format/units.ts';
 
 const ERASE = '\x1b[K';
 const src = { one: { a: 'a'.repeat(1000) }, two: { b: 'b' } };

@@ -1,6 +1,6 @@
 import { TreeportError } from '@treeport/fs';
 import { WriterError } from '@treeport/writer';
-import { inFlags, type GivenFlags } from './print/advice.ts';
+import { inFlags, type GivenFlags } from './problems.ts';
 
 export const EXIT = { done: 0, incomplete: 1, refused: 2 } as const;
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { FIRST_DESCRIPTOR, flagsOf, pathOf, streamsOn, type NodeFs } from '@treeport/interop';
-import { isOwnPath } from './devices.ts';
-import { real } from './real.ts';
+import { isOwnPath } from './process-local-paths.ts';
+import { real } from './real-fs.ts';
 
 type Method = (...args: unknown[]) => unknown;
 type Module = Record<string, unknown>;

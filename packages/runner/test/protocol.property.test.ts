@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { permissionFlags } from '../src/node-flags.ts';
-import { FrameReader, piecesOf } from '../src/wire.ts';
+import { FrameReader, piecesOf } from '../src/protocol.ts';
 
 test('a frame comes through whole, however it is cut', () => {
   const sizes = fc.constantFrom(0, 1, 300, 20_000);
