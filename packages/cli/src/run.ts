@@ -1,7 +1,7 @@
 import { parseArguments, skimFlags, type Request } from './arguments/parse.ts';
 import { runApply } from './commands/apply.ts';
 import { runMirror } from './commands/mirror.ts';
-import { runPreview } from './commands/preview-program.ts';
+import { runPreview } from './commands/preview.ts';
 import { sampleColours, sampleThemes } from './commands/samples.ts';
 import type { Context, Report } from './commands/shared.ts';
 import { runTraverse } from './commands/traverse.ts';
