@@ -1,16 +1,15 @@
 import { parseArguments, skimFlags, type Request } from './arguments/parse.ts';
+import { printHelp } from './arguments/subcommands.ts';
 import { runApply } from './commands/apply.ts';
 import { runMirror } from './commands/mirror.ts';
 import { runPreview } from './commands/preview.ts';
 import { sampleColours, sampleThemes } from './commands/samples.ts';
-import type { Context, Report } from './commands/shared.ts';
+import type { Context } from './commands/shared.ts';
 import { runTraverse } from './commands/traverse.ts';
 import type { Host } from './common/host.ts';
-import { endingOf, EXIT, type Ending } from './output/abort.ts';
-import { printJson } from './output/json.ts';
-import type { Counts } from './print/copy-totals.ts';
-import { printHelp } from './print/help.ts';
-import { printEnding, printProblems } from './print/problems.ts';
+import { end, endingOf, EXIT } from './output/abort.ts';
+import { printProblems } from './output/problems.ts';
+import { present, type Report } from './output/report.ts';
 import { Terminal } from './terminal/terminal.ts';
 import { chooseTheme } from './terminal/theme.ts';
 
@@ -54,35 +53,4 @@ function dispatch(request: Request, context: Context): Report | Promise<Report> 
     case 'colours':
       return sampleColours();
   }
-}
-
-/** Problems come between the body and the totals, where a long listing does not bury them. */
-function present(terminal: Terminal, report: Report): number {
-  const { out, flags } = terminal;
-  const { result, failures = [], warnings = [] } = report;
-  const status = failures.length > 0 ? 'incomplete' : 'done';
-  const isForPeople = !flags.json && !flags.quiet;
-  if (isForPeople) report.printBody?.(out);
-  out.flush();
-  printProblems(terminal, failures, warnings);
-  if (isForPeople) report.printTotals?.(out);
-  if (flags.json) printJson(out, { status, ...result });
-  out.flush();
-  return EXIT[status];
-}
-
-function end(
-  { out, err, flags }: Terminal,
-  ending: Ending,
-  isWriting: boolean,
-  counts?: Counts,
-): number {
-  const { status, code, message, exitCode, breakdown } = ending;
-  const done = status === 'interrupted' ? counts : undefined;
-  printEnding(err, ending, isWriting, done);
-  const { copied, unchanged, deleted, bytes } = done ?? {};
-  const figures = done && { copied, unchanged, deleted, bytes };
-  const error = { code, message: breakdown ? `${message}. ${breakdown}` : message };
-  if (flags.json) printJson(out, { status, error, ...figures });
-  return exitCode;
 }

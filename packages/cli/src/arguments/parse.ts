@@ -1,6 +1,6 @@
 import { CommanderError, type Command } from 'commander';
 import { trimSlashes } from '@treeport/fs';
-import { Refusal } from '../output/abort.ts';
+import { Refusal } from '../common/errors.ts';
 import type {
   ApplyFlags,
   CommonFlags,

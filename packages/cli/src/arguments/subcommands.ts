@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import type { Scribbler } from '@treeport/writer';
 import { readPath } from './value-parsers.ts';
 import manifest from '../../../../package.json' with { type: 'json' };
 import * as flags from './flags.ts';
@@ -128,4 +129,14 @@ export function listFlags(): Record<string, string[]> {
   return Object.fromEntries(
     commands.map((command) => [command.name(), command.options.map(({ flags }) => flags)]),
   );
+}
+
+/** Writes commander's help with its headings in bold and its flags in colour. */
+export function printHelp(writer: Scribbler, text: string): void {
+  for (const line of text.trimEnd().split('\n')) {
+    const [, heading = '', flag = '', rest = ''] =
+      /^(Usage:|\S.*:$)?( {2}-\S+(?: \S+)*)?(.*)$/.exec(line)!;
+    writer.bold().text(heading).reset().darkCyan().text(flag).reset().textLn(rest);
+  }
+  writer.flush();
 }

@@ -1,13 +1,14 @@
 import { futureRealPath, runAsync, toTaskFs } from '@treeport/fs';
 import { loadPlanTask } from '@treeport/overlay';
 import type { ApplyRequest } from '../arguments/parse.ts';
+import { Refusal } from '../common/errors.ts';
 import { fileSystemOf } from '../common/locations.ts';
-import { Refusal } from '../output/abort.ts';
+import type { Report } from '../output/report.ts';
 import { quoted, refuseTakenUndo } from '../review/pending.ts';
 import { review } from '../review/review.ts';
 import { Prompt } from '../terminal/prompt.ts';
 import { saying } from '../terminal/status-line.ts';
-import type { Context, Report } from './shared.ts';
+import type { Context } from './shared.ts';
 
 const NEEDS_TERMINAL =
   'apply asks first, and there is no terminal to ask on. Add --yes, or see the changes with --what-if.';

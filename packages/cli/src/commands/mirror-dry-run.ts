@@ -6,10 +6,11 @@ import { leafOf, printChange } from '../format/change.ts';
 import { printTree } from '../format/tree.ts';
 import { formatBytes, formatCount, quantity } from '../format/units.ts';
 import { printDiff } from '../output/diff.ts';
+import type { Report } from '../output/report.ts';
 import { countChanges, printTotals, sentenceOf, type Totals } from '../output/summary.ts';
 import { hazardsOf, printHazards } from '../review/hazards.ts';
 import { printPlanHints, rootUnlessHere, saveTo } from '../review/pending.ts';
-import type { Context, Report } from './shared.ts';
+import type { Context } from './shared.ts';
 
 interface Effects {
   readonly inside: readonly MirrorChange[];

@@ -8,12 +8,12 @@ import {
 import type { Entry, WalkOptions } from '@treeport/tree';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import type { MirrorRequest } from '../arguments/parse.ts';
+import { Refusal } from '../common/errors.ts';
 import { fileSystemOf, isBucket } from '../common/locations.ts';
 import { excludesOf } from '../excludes/excludes.ts';
 import { printChange } from '../format/change.ts';
-import { Refusal } from '../output/abort.ts';
-import { printSummary } from '../output/summary.ts';
-import { copyTotals } from '../print/copy-totals.ts';
+import type { Report } from '../output/report.ts';
+import { copyTotals, printSummary } from '../output/summary.ts';
 import {
   anchorAt,
   commitAll,
@@ -21,12 +21,11 @@ import {
   refuseTakenUndo,
   rootUnlessHere,
 } from '../review/pending.ts';
-import { CopyProgress } from '../terminal/progress.ts';
+import { CopyProgress, findTotal } from '../terminal/progress.ts';
 import { Prompt } from '../terminal/prompt.ts';
 import { saying } from '../terminal/status-line.ts';
-import { findTotal } from '../terminal/total.ts';
 import { reportPreview } from './mirror-dry-run.ts';
-import { refuseRemote, resultOf, visitingOptions, type Context, type Report } from './shared.ts';
+import { refuseRemote, resultOf, visitingOptions, type Context } from './shared.ts';
 import { loadVisit } from './visit.ts';
 
 /** `treeport mirror` and `treeport copy`. */

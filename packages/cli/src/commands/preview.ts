@@ -4,14 +4,15 @@ import { runProgram, type ProgramResult } from '@treeport/runner';
 import type { Failure } from '@treeport/tree';
 import type { PreviewFlags } from '../arguments/flags.ts';
 import type { PreviewRequest } from '../arguments/parse.ts';
-import { Refusal } from '../output/abort.ts';
+import { Refusal } from '../common/errors.ts';
+import type { Report } from '../output/report.ts';
 import { Backups } from '../preview/backup-check.ts';
 import { hiding } from '../preview/hide.ts';
 import { printOutside, setOutsideApart } from '../preview/outside-changes.ts';
 import { refuseTakenUndo } from '../review/pending.ts';
 import { review, type Subject } from '../review/review.ts';
 import { Prompt } from '../terminal/prompt.ts';
-import type { Context, Report } from './shared.ts';
+import type { Context } from './shared.ts';
 
 const DESPITE_FAILURE = 'The program failed. Apply its changes all the same?';
 

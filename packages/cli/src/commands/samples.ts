@@ -9,9 +9,10 @@ import {
   type Theme,
 } from '@treeport/writer';
 import type { OutputFlags } from '../arguments/flags.ts';
+import type { Report } from '../output/report.ts';
 import { printPairs } from '../output/summary.ts';
 import { anyBackgroundTheme } from '../terminal/theme.ts';
-import type { Context, Report } from './shared.ts';
+import type { Context } from './shared.ts';
 
 const SAMPLE = [pair('Copied', 12), pair('Deleted', 3, true)];
 

@@ -1,11 +1,10 @@
 import { exists, TreeportError } from '@treeport/fs';
-import { IncompleteError, type Failure, type Warning } from '@treeport/tree';
-import type { Scribbler } from '@treeport/writer';
+import { IncompleteError, type Failure } from '@treeport/tree';
 import type { CommonFlags } from '../arguments/flags.ts';
 import { adviceOnRemote } from '../arguments/rsync-hints.ts';
+import { Breakdown, Refusal } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
-import { Breakdown, Refusal } from '../output/abort.ts';
-import type { Counts } from '../print/copy-totals.ts';
+import type { Counts } from '../output/summary.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
 /** What a command works with. */
@@ -16,16 +15,6 @@ export interface Context {
   readonly failures: Failure[];
   /** Set by a run that writes as it goes, for when it is interrupted. */
   counts?: Counts;
-}
-
-/** What a command hands back. Which parts are printed depends on `--json` and `--quiet`. */
-export interface Report {
-  /** The fields of the JSON document. */
-  readonly result: object;
-  readonly failures?: readonly Failure[];
-  readonly warnings?: readonly Warning[];
-  printBody?(out: Scribbler): void;
-  printTotals?(out: Scribbler): void;
 }
 
 /** `host:path` would otherwise become a local folder of that name. */

@@ -13,16 +13,10 @@ import { fileSystemOf } from '../common/locations.ts';
 import { excludesOf, type Excludes } from '../excludes/excludes.ts';
 import { printTree } from '../format/tree.ts';
 import { formatCount, quantity } from '../format/units.ts';
+import type { Report } from '../output/report.ts';
 import { countVisits, printSummary, sentenceOf } from '../output/summary.ts';
 import { TraverseProgress } from '../terminal/progress.ts';
-import {
-  readingOptions,
-  refuseRemote,
-  resultOf,
-  visitingOptions,
-  type Context,
-  type Report,
-} from './shared.ts';
+import { readingOptions, refuseRemote, resultOf, visitingOptions, type Context } from './shared.ts';
 import { loadVisit, type Visit } from './visit.ts';
 
 /** `treeport traverse`. */

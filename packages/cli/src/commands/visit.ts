@@ -4,8 +4,8 @@ import type { Entry, TraverseContext, VisitResult } from '@treeport/tree';
 import { createHeader } from '@treeport/writer/report';
 import type { CommonFlags } from '../arguments/flags.ts';
 import type { Params, VisitName } from '../arguments/value-parsers.ts';
+import { Breakdown, messageOf, Refusal } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
-import { Breakdown, messageOf, Refusal } from '../output/abort.ts';
 import type { Context } from './shared.ts';
 
 export type Visit = (

@@ -1,5 +1,5 @@
 import type { FileSystem } from '@treeport/fs';
-import { Refusal } from '../output/abort.ts';
+import { Refusal } from './errors.ts';
 import type { Host } from './host.ts';
 
 const SDK = '@aws-sdk/client-s3';

@@ -2,7 +2,7 @@
 import { decodeName, wrapError, type FileSystem } from '@treeport/fs';
 import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/glob';
 import type { Warning } from '@treeport/tree';
-import { Refusal } from '../output/abort.ts';
+import { Refusal } from '../common/errors.ts';
 
 const MAX_FILE_BYTES = 10_000_000;
 /** Rules of rsync's `--filter`. In an exclude file it takes the whole line for a name. */

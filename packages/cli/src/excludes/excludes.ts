@@ -12,7 +12,7 @@ import {
 import type { MirrorHooks } from '@treeport/mirror';
 import { restrictExceptions, type Warning } from '@treeport/tree';
 import type { CommonFlags } from '../arguments/flags.ts';
-import { Refusal } from '../output/abort.ts';
+import { Refusal } from '../common/errors.ts';
 import { sparing } from './delete-protection.ts';
 import { readExcludeFile, type ExcludeFile } from './exclude-file.ts';
 import { withIncludes } from './includes.ts';

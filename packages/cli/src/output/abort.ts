@@ -1,17 +1,15 @@
 import { TreeportError } from '@treeport/fs';
-import { WriterError } from '@treeport/writer';
-import { inFlags, type GivenFlags } from './problems.ts';
+import { WriterError, type Scribbler } from '@treeport/writer';
+import { Breakdown, messageOf } from '../common/errors.ts';
+import { Terminal } from '../terminal/terminal.ts';
+import { printJson } from './json.ts';
+import { inFlags, printLine, type GivenFlags } from './problems.ts';
+import { describeCounts, type Counts } from './summary.ts';
 
 export const EXIT = { done: 0, incomplete: 1, refused: 2 } as const;
 
 /** As a shell reports them: 128 plus the signal's number. */
 const SIGNAL_EXIT = { SIGHUP: 129, SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 } as const;
-
-/** The command will not do what was asked, and has done nothing. */
-export class Refusal extends TreeportError {}
-
-/** The run broke off when it may already have done some of its work. */
-export class Breakdown extends TreeportError {}
 
 /** Why a command has no result. */
 export interface Ending {
@@ -42,9 +40,35 @@ export function endingOf(
   return { status, exitCode: EXIT[status], code, message: inFlags(code, messageOf(error), flags) };
 }
 
-/** Anything can be thrown. */
-export function messageOf(error: unknown): string {
-  if (error instanceof Error) return error.message || error.name;
-  const { message } = Object(error) as { message?: unknown };
-  return typeof message === 'string' ? message : String(error);
+/** Says why there is no result. A reader that has closed the pipe has heard enough. */
+export function printEnding(
+  err: Scribbler,
+  ending: Ending,
+  isWriting: boolean,
+  counts?: Counts,
+): void {
+  const { status, code, message, breakdown } = ending;
+  if (status !== 'interrupted') return printLine(err, 'error', message);
+  if (breakdown) printLine(err, 'error', breakdown);
+  if (code === 'SIGPIPE') return;
+  err.darkYellow().bold().text(`${message}.`).reset();
+  err.textLn(counts ? ` ${describeCounts(counts)}` : '');
+  if (isWriting && !breakdown) err.textLn('Run it again to finish the job.');
+  err.flush();
+}
+
+export function end(
+  { out, err, flags }: Terminal,
+  ending: Ending,
+  isWriting: boolean,
+  counts?: Counts,
+): number {
+  const { status, code, message, exitCode, breakdown } = ending;
+  const done = status === 'interrupted' ? counts : undefined;
+  printEnding(err, ending, isWriting, done);
+  const { copied, unchanged, deleted, bytes } = done ?? {};
+  const figures = done && { copied, unchanged, deleted, bytes };
+  const error = { code, message: breakdown ? `${message}. ${breakdown}` : message };
+  if (flags.json) printJson(out, { status, error, ...figures });
+  return exitCode;
 }

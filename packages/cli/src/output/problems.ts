@@ -1,5 +1,7 @@
 import type { Failure, Warning } from '@treeport/tree';
+import { escapeControls, type Scribbler } from '@treeport/writer';
 import type { ApplyFlags, MirrorFlags } from '../arguments/flags.ts';
+import type { Terminal } from '../terminal/terminal.ts';
 
 /**
  * By code, where a message of the library names an option, and the same words with the flag. Each
@@ -107,4 +109,23 @@ export function explain({ code, message }: Failure | Warning, flags: GivenFlags)
   const cause = inFlags(code, message, flags);
   if (cause !== message || SELF_ADVISING.has(code)) return cause;
   return `${cause}. ${fitted(REMEDIES[code] ?? 'Put that right, or leave it out, and run again', flags)}.`;
+}
+
+const COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;
+
+export function printLine(err: Scribbler, label: keyof typeof COLOURS, text: string): void {
+  err.fore(COLOURS[label]).bold().text(`${label}:`).reset();
+  err.textLn(` ${escapeControls(text)}`).flush();
+}
+
+/** One line each: the path, the cause and what to do. */
+export function printProblems(
+  { err, flags }: Terminal,
+  failures: readonly Failure[],
+  warnings: readonly Warning[],
+): void {
+  for (const warning of warnings)
+    printLine(err, 'warning', `${warning.path}: ${explain(warning, flags)}`);
+  for (const failure of failures)
+    printLine(err, 'error', `${failure.path}: ${explain(failure, flags)}`);
 }

@@ -2,10 +2,10 @@
 // file which the program then deletes or replaces, applying the rest would lose the only copy.
 import { isWithin, type Change, type FileSystem } from '@treeport/fs';
 import { pendingChangesOf } from '@treeport/overlay';
+import { Refusal } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
 import { formatCount } from '../format/units.ts';
-import { Refusal } from '../output/abort.ts';
-import type { HeldChanges } from '../review/confirm.ts';
+import type { HeldChanges } from '../review/pending.ts';
 import type { Findings } from '../review/review.ts';
 import { digestAt, fileSizeAt, mayFitIn, startsWith } from './file-content.ts';
 import { WORKING_DIRECTORY_ADVICE } from './outside-changes.ts';

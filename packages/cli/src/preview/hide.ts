@@ -10,7 +10,7 @@ import {
 } from '@treeport/fs';
 import { ignoreLinesOf } from '@treeport/glob';
 import { confineFs, mountFs } from '@treeport/sandbox';
-import { Refusal } from '../output/abort.ts';
+import { Refusal } from '../common/errors.ts';
 
 /** `view` with the matching paths below `root` hidden. `disk` is only looked at. */
 export async function hiding(

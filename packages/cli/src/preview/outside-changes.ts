@@ -2,11 +2,10 @@
 import { isWithin, type Change } from '@treeport/fs';
 import { pendingChangesOf } from '@treeport/overlay';
 import type { Scribbler } from '@treeport/writer';
+import { Refusal } from '../common/errors.ts';
 import { printChange } from '../format/change.ts';
 import { formatCount } from '../format/units.ts';
-import { Refusal } from '../output/abort.ts';
-import { isInseparable, type HeldChanges } from '../review/confirm.ts';
-import { rootUnlessHere } from '../review/pending.ts';
+import { isInseparable, rootUnlessHere, type HeldChanges } from '../review/pending.ts';
 
 /** A cache can have thousands of entries. */
 const MAX_LISTED = 10;

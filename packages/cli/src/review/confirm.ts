@@ -1,46 +1,12 @@
 // `--only` and `--confirm`. Both discard what is not wanted, so that what is left is shown and applied.
 import type { DiffEntry } from '@treeport/changeset';
-import { isWithin, parentPath, pathBelow, TreeportError, type Change } from '@treeport/fs';
-import type { Review } from '@treeport/overlay';
+import { isWithin, parentPath, pathBelow, type Change } from '@treeport/fs';
 import { escapeControls } from '@treeport/writer';
-import { Refusal } from '../output/abort.ts';
 import { isOdd, printEntry } from '../output/diff.ts';
 import type { Prompt } from '../terminal/prompt.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { hazardsOf, printHazards } from './hazards.ts';
-import { matcherOf } from './only.ts';
-
-/** Changes that are held, such as a loaded plan's. */
-export type HeldChanges = Review & { changes(): Change[] };
-
-type Inseparable = TreeportError & { readonly paths: [string, string]; readonly reason: string };
-
-export const isInseparable = (error: unknown): error is Inseparable =>
-  error instanceof TreeportError && error.code === 'INSEPARABLE';
-
-/** The patterns have the syntax of .gitignore, and start at the root. A directory means all below it. */
-export async function keepOnly(held: HeldChanges, root: string, patterns: readonly string[]) {
-  const disputed = (await held.conflicts()).map(
-    ({ path }) => ({ path, type: 'file', kind: 'update' }) as const,
-  );
-  const changes = held.changes();
-  const changed = new Set(changes.map(({ path }) => path));
-  const all = [...changes, ...disputed.filter(({ path }) => !changed.has(path))];
-  const isWanted = matcherOf(patterns, root, all);
-  const unwanted = all.filter((change) => !isWanted(change));
-  if (all.length > 0 && unwanted.length === all.length) {
-    const advice = 'To see the changes, use --what-if without it';
-    throw new Refusal('NO_SUCH_CHANGE', `--only matches none of the changes. ${advice}.`);
-  }
-  try {
-    if (unwanted.length > 0) held.discard({ only: unwanted });
-  } catch (error) {
-    if (!isInseparable(error)) throw error;
-    const [left, taken] = error.paths.map((path) => pathBelow(root, path));
-    const fault = `--only takes '${taken}' and leaves '${left}', but ${error.reason}`;
-    throw new Refusal(error.code, `${fault}. Take both or neither.`);
-  }
-}
+import { isInseparable, type HeldChanges } from './pending.ts';
 
 /** Asks file by file, and gives how many were declined, or nothing if there is nothing to show. */
 export async function confirmEach(

@@ -1,6 +1,7 @@
 import { isWithin, parentPath, pathBelow, type Change } from '@treeport/fs';
 import { compileIgnoreRules, expandBraces, PatternError } from '@treeport/glob';
-import { Refusal } from '../output/abort.ts';
+import { Refusal } from '../common/errors.ts';
+import { isInseparable, type HeldChanges } from './pending.ts';
 
 type Item = Pick<Change, 'path' | 'type'>;
 
@@ -38,5 +39,29 @@ export function matcherOf(patterns: readonly string[], root: string, changes: re
     return (item: Item) => rules.findLast(({ test }) => test(item))?.takes ?? !rules[0]!.takes;
   } catch (error) {
     throw error instanceof PatternError ? new Refusal('PATTERN_TOO_COMPLEX', error.message) : error;
+  }
+}
+
+/** The patterns have the syntax of .gitignore, and start at the root. A directory means all below it. */
+export async function keepOnly(held: HeldChanges, root: string, patterns: readonly string[]) {
+  const disputed = (await held.conflicts()).map(
+    ({ path }) => ({ path, type: 'file', kind: 'update' }) as const,
+  );
+  const changes = held.changes();
+  const changed = new Set(changes.map(({ path }) => path));
+  const all = [...changes, ...disputed.filter(({ path }) => !changed.has(path))];
+  const isWanted = matcherOf(patterns, root, all);
+  const unwanted = all.filter((change) => !isWanted(change));
+  if (all.length > 0 && unwanted.length === all.length) {
+    const advice = 'To see the changes, use --what-if without it';
+    throw new Refusal('NO_SUCH_CHANGE', `--only matches none of the changes. ${advice}.`);
+  }
+  try {
+    if (unwanted.length > 0) held.discard({ only: unwanted });
+  } catch (error) {
+    if (!isInseparable(error)) throw error;
+    const [left, taken] = error.paths.map((path) => pathBelow(root, path));
+    const fault = `--only takes '${taken}' and leaves '${left}', but ${error.reason}`;
+    throw new Refusal(error.code, `${fault}. Take both or neither.`);
   }
 }

@@ -4,14 +4,15 @@ import {
   runAsync,
   toTaskFs,
   TreeportError,
+  type Change,
   type FileSystem,
 } from '@treeport/fs';
 import { pendingChangesOf, savePlan, type Review } from '@treeport/overlay';
 import { escapeControls, type Scribbler } from '@treeport/writer';
 import type { PlanFlags } from '../arguments/flags.ts';
+import { Breakdown, Refusal } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
 import { isBucket } from '../common/locations.ts';
-import { Breakdown, Refusal } from '../output/abort.ts';
 
 export async function saveTo(path: string, held: Review, { fs, signal }: Host): Promise<void> {
   signal?.throwIfAborted();
@@ -75,3 +76,11 @@ export function quoted(path: string): string {
     /^[\w@%+=:,./-]+$/.test(safe) ? safe : `'${safe.replaceAll("'", `'\\''`)}'`,
   );
 }
+
+/** Changes that are held, such as a loaded plan's. */
+export type HeldChanges = Review & { changes(): Change[] };
+
+type Inseparable = TreeportError & { readonly paths: [string, string]; readonly reason: string };
+
+export const isInseparable = (error: unknown): error is Inseparable =>
+  error instanceof TreeportError && error.code === 'INSEPARABLE';

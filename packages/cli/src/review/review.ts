@@ -4,18 +4,21 @@ import { isWithin, pathBelow } from '@treeport/fs';
 import type { Failure, Warning } from '@treeport/tree';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { ReviewFlags } from '../arguments/flags.ts';
-import type { Context, Report } from '../commands/shared.ts';
+import type { Host } from '../common/host.ts';
 import { leafOf } from '../format/change.ts';
 import { printTree } from '../format/tree.ts';
 import { formatCount, quantity } from '../format/units.ts';
 import { printDiff } from '../output/diff.ts';
+import { printProblems } from '../output/problems.ts';
+import type { Report } from '../output/report.ts';
 import { countChanges, printTotals, sentenceOf } from '../output/summary.ts';
-import { printProblems } from '../print/problems.ts';
 import type { Prompt } from '../terminal/prompt.ts';
 import { saying } from '../terminal/status-line.ts';
-import { confirmEach, keepOnly, type HeldChanges } from './confirm.ts';
+import type { Terminal } from '../terminal/terminal.ts';
+import { confirmEach } from './confirm.ts';
 import { hazardsOf, printHazards } from './hazards.ts';
-import { commitAll, printPlanHints, rootUnlessHere, saveTo } from './pending.ts';
+import { keepOnly } from './only.ts';
+import { commitAll, printPlanHints, rootUnlessHere, saveTo, type HeldChanges } from './pending.ts';
 
 export interface Subject {
   readonly held: HeldChanges;
@@ -49,10 +52,9 @@ const DESPITE_WARNINGS = 'Apply these changes in spite of the warnings?';
 export async function review(
   subject: Subject,
   flags: ReviewFlags,
-  context: Context,
+  { host, terminal }: { host: Host; terminal: Terminal },
 ): Promise<Report> {
   const { held, root, safeguard } = subject;
-  const { host, terminal } = context;
   if (flags.only) await keepOnly(held, root, flags.only);
   const answered =
     typeof subject.decider !== 'string' && flags.confirm
@@ -68,7 +70,7 @@ export async function review(
   const prompt = typeof decider === 'string' ? undefined : decider;
 
   const view = await terminal.status.during(
-    () => viewOf(subject, flags, context),
+    () => viewOf(subject, flags, terminal),
     saying('Comparing'),
   );
   host.signal?.throwIfAborted();
@@ -127,7 +129,7 @@ export async function review(
   };
 }
 
-async function viewOf({ held, root, label }: Subject, flags: ReviewFlags, { terminal }: Context) {
+async function viewOf({ held, root, label }: Subject, flags: ReviewFlags, terminal: Terminal) {
   const changes = held.changes();
   const diff = await held.diff(flags.diff ? {} : { maxBytes: 0 });
   const hazards = hazardsOf(diff, root);

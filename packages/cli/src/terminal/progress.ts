@@ -1,8 +1,8 @@
+import type { FileSystem } from '@treeport/fs';
 import type { Progress } from '@treeport/mirror';
-import type { Entry } from '@treeport/tree';
+import { walk, type Entry, type WalkOptions } from '@treeport/tree';
 import { formatBytes, formatCount, formatElapsed, quantity } from '../format/units.ts';
 import type { Status, StatusSource } from './status-line.ts';
-import type { Total } from './total.ts';
 
 /** The rate is that of the last few seconds, so that it shows a stall and recovers from one. */
 const RATE_WINDOW_MS = 3000;
@@ -85,5 +85,28 @@ export class TraverseProgress implements StatusSource {
     const figures = [quantity(this.#directories.length, 'directory', 'directories')];
     if (this.#files.length > 0) figures.push(quantity(this.#files.length, 'file', 'files'));
     return { figures, path: (this.#files.at(-1) ?? this.#directories.at(-1))?.path ?? '' };
+  }
+}
+
+/** How much a copy has to go through. Bytes are known only where each source is a file. */
+export type Total = { readonly files: number } | { readonly bytes: number };
+
+/** Listing the source costs a fraction of checking it. Whatever goes wrong is the run's to report. */
+export async function findTotal(
+  sources: readonly string[],
+  options: WalkOptions & { readonly fs: FileSystem },
+): Promise<Total | undefined> {
+  try {
+    const stats = await Promise.all(sources.map((path) => options.fs.stat(path)));
+    if (stats.every(({ type }) => type === 'file'))
+      return { bytes: stats.reduce((sum, { size }) => sum + size, 0) };
+    let files = 0;
+    for (const [at, source] of sources.entries()) {
+      if (stats[at]!.type === 'file') files++;
+      else for await (const { type } of walk(source, options)) files += Number(type !== 'other');
+    }
+    return { files };
+  } catch {
+    return undefined;
   }
 }

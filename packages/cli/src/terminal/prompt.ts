@@ -1,8 +1,8 @@
 import { createInterface, type Interface } from 'node:readline';
 import type { ConfirmAnswer, MirrorChange } from '@treeport/mirror';
+import { Refusal } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
 import { printChange } from '../format/change.ts';
-import { Refusal } from '../output/abort.ts';
 import type { Terminal } from './terminal.ts';
 
 const ANSWERS = new Map<string, ConfirmAnswer>([

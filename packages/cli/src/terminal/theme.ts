@@ -8,8 +8,8 @@ import {
   WriterError,
   type Theme,
 } from '@treeport/writer';
+import { Refusal } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
-import { Refusal } from '../output/abort.ts';
 
 /** The default theme's white and yellow vanish on a light background. These read on either. */
 export const anyBackgroundTheme: Theme = {
