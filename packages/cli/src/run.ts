@@ -1,15 +1,15 @@
-import { parseArguments, skimFlags, type Request } from './arguments/parse.ts';
+import { parseArguments, scanOutputFlags, type CommandRequest } from './arguments/parse.ts';
 import { printHelp } from './arguments/subcommands.ts';
 import { runApply } from './commands/apply.ts';
 import { runMirror } from './commands/mirror.ts';
 import { runPreview } from './commands/preview.ts';
-import { sampleColours, sampleThemes } from './commands/samples.ts';
-import type { Context } from './commands/shared.ts';
+import { runColours, runThemes } from './commands/samples.ts';
+import type { CommandContext } from './commands/shared.ts';
 import { runTraverse } from './commands/traverse.ts';
 import type { Host } from './common/host.ts';
-import { end, endingOf, EXIT } from './output/abort.ts';
+import { classifyAbort, EXIT_CODES, printAbort } from './output/abort.ts';
 import { printProblems } from './output/problems.ts';
-import { present, type Report } from './output/report.ts';
+import { printReport, type CommandReport } from './output/report.ts';
 import { Terminal } from './terminal/terminal.ts';
 import { chooseTheme } from './terminal/theme.ts';
 
@@ -19,26 +19,34 @@ import { chooseTheme } from './terminal/theme.ts';
  */
 export async function run(argv: readonly string[], host: Host): Promise<number> {
   // Arguments that cannot be parsed, and a theme that cannot be read, need a terminal too.
-  let terminal = new Terminal(host, skimFlags(argv));
+  let terminal = new Terminal(host, scanOutputFlags(argv));
   let isWriting = false;
-  let context: Context | undefined;
+  let context: CommandContext | undefined;
   try {
     const request = parseArguments(argv, terminal.out.columns);
     if (request.command === 'help') {
-      printHelp(request.wasAskedFor ? terminal.out : terminal.err, request.text);
-      return request.wasAskedFor ? EXIT.done : EXIT.refused;
+      printHelp(request.wasRequested ? terminal.out : terminal.err, request.text);
+      return request.wasRequested ? EXIT_CODES.done : EXIT_CODES.refused;
     }
     terminal = new Terminal(host, request.flags, await chooseTheme(host, request.flags.theme));
     isWriting = request.command === 'mirror' && !request.flags.whatIf;
     context = { host, terminal, failures: [] };
-    return present(terminal, await dispatch(request, context));
+    return printReport(terminal, await dispatch(request, context));
   } catch (error) {
     printProblems(terminal, context?.failures ?? [], []);
-    return end(terminal, endingOf(error, host.signal, terminal.flags), isWriting, context?.counts);
+    return printAbort(
+      terminal,
+      classifyAbort(error, host.signal, terminal.flags),
+      isWriting,
+      context?.counts,
+    );
   }
 }
 
-function dispatch(request: Request, context: Context): Report | Promise<Report> {
+function dispatch(
+  request: CommandRequest,
+  context: CommandContext,
+): CommandReport | Promise<CommandReport> {
   switch (request.command) {
     case 'mirror':
       return runMirror(request, context);
@@ -49,8 +57,8 @@ function dispatch(request: Request, context: Context): Report | Promise<Report> 
     case 'traverse':
       return runTraverse(request, context);
     case 'themes':
-      return sampleThemes(request.flags, context);
+      return runThemes(request.flags, context);
     case 'colours':
-      return sampleColours();
+      return runColours();
   }
 }

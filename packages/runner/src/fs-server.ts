@@ -8,71 +8,73 @@ import {
   type SyncFileSystem,
   type SyncOpenFile,
 } from '@treeport/fs';
-import { piecesOf, type Frame, type PortRequest, type Request } from './protocol.ts';
+import { encodeFrame, type ChildRequest, type Frame, type FsCall } from './protocol.ts';
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
 /** These would wait on a FIFO, or hold back what a device should have got. */
-const TOUCHING_CONTENT = new Set(['readFile', 'writeFile', 'openFile', 'copyFile']);
+const CONTENT_OPERATIONS = new Set(['readFile', 'writeFile', 'openFile', 'copyFile']);
 
 /** Answers a program's calls from a file system. */
-export class Server {
+export class FsServer {
   /** What the program asked for and a preview cannot give, in words. */
   readonly needs = new Set<string>();
   /** Whether the program has called `os.tmpdir()`. */
   usedTmpdir = false;
   readonly #fs: SyncFileSystem;
-  readonly #files = new Map<number, SyncOpenFile>();
-  #opened = 0;
+  readonly #openFiles = new Map<number, SyncOpenFile>();
+  #lastFileId = 0;
 
   constructor(fs: SyncFileSystem) {
     this.#fs = fs;
   }
 
   /** The pieces of the reply. */
-  answer({ message, bytes }: Frame<Request>): Uint8Array[] {
+  handle({ message, bytes }: Frame<ChildRequest>): Uint8Array[] {
     try {
-      const value = this.#do(message, bytes);
-      return isBytes(value) ? piecesOf({}, value) : piecesOf({ value });
+      const value = this.#dispatch(message, bytes);
+      return isBytes(value) ? encodeFrame({}, value) : encodeFrame({ value });
     } catch (error) {
       if (!failed(error)) throw error;
-      return piecesOf({ code: error.code, reason: error.reason });
+      return encodeFrame({ code: error.code, reason: error.reason });
     }
   }
 
   /** What the system does for a process that ends. */
   closeAll(): void {
-    for (const file of this.#files.values()) file.close();
-    this.#files.clear();
+    for (const file of this.#openFiles.values()) file.close();
+    this.#openFiles.clear();
   }
 
-  #do(request: Request, bytes: Uint8Array): unknown {
+  #dispatch(request: ChildRequest, bytes: Uint8Array): unknown {
     if ('need' in request) return void this.needs.add(request.need);
     if (request.name === 'tmpdir') return void (this.usedTmpdir = true);
     if (!('args' in request)) return this.#fs.traits;
     const value =
-      request.file === undefined ? this.#byPath(request, bytes) : this.#onFile(request, bytes);
+      request.file === undefined
+        ? this.#callFileSystem(request, bytes)
+        : this.#callOpenFile(request, bytes);
     const isStat = request.name === 'stat' || request.name === 'lstat';
     return isStat ? { ...(value as Stat), atimeMs: (value as Stat).atimeMs } : value;
   }
 
-  #byPath({ name, args }: PortRequest, bytes: Uint8Array): unknown {
+  #callFileSystem({ name, args }: FsCall, bytes: Uint8Array): unknown {
     const { sync } = this.#fs;
-    if (TOUCHING_CONTENT.has(name)) {
+    if (CONTENT_OPERATIONS.has(name)) {
       const { takes } = OPERATION_TABLE[name as Operation];
-      for (const path of args.filter((_, at) => takes[at] === 'path'))
-        this.#refuseSpecial(path as string);
+      for (const path of args.filter((_, index) => takes[index] === 'path'))
+        this.#rejectSpecialFile(path as string);
     }
     const call = (sync as unknown as Methods)[name] ?? throwErrno('ENOSYS');
     const value = call(...(name === 'writeFile' ? args.with(1, bytes) : args));
     if (name !== 'openFile') return value;
-    this.#files.set(++this.#opened, value as SyncOpenFile);
-    return this.#opened;
+    this.#openFiles.set(++this.#lastFileId, value as SyncOpenFile);
+    return this.#lastFileId;
   }
 
-  #onFile({ name, args, file: number }: PortRequest, bytes: Uint8Array): unknown {
-    const file = this.#files.get(number!) ?? throwErrno('EBADF');
-    if (name === 'close') this.#files.delete(number!);
+  #callOpenFile({ name, args, file: fileId }: FsCall, bytes: Uint8Array): unknown {
+    const file = this.#openFiles.get(fileId!) ?? throwErrno('EBADF');
+    if (name === 'close') this.#openFiles.delete(fileId!);
     if (name === 'read') {
       const buffer = new Uint8Array(args[0] as number);
       return buffer.subarray(0, file.read(buffer, args[1] as number));
@@ -81,7 +83,7 @@ export class Server {
     return (file as unknown as Methods)[name]!(...(isWrite ? args.with(0, bytes) : args));
   }
 
-  #refuseSpecial(path: string): void {
+  #rejectSpecialFile(path: string): void {
     try {
       if (this.#fs.sync.stat(path).type !== 'other') return;
     } catch {

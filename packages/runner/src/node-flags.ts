@@ -4,15 +4,15 @@ import { TreeportError } from '@treeport/fs';
 const words = (text: string) => text.trim().split(/\s+/);
 
 /** These take the next argument as their value, unless it follows a `=`. */
-const WITH_VALUE = new Set(
+const FLAGS_WITH_VALUE = new Set(
   words(`-e --eval -p --print -pe -r --require --import -C --conditions --input-type --title
     --disable-warning --unhandled-rejections --dns-result-order --env-file --env-file-if-exists
     --max-http-header-size --experimental-default-type`),
 );
 
 /** Many flags make Node itself write, or start a program, past the permission model. These do neither. */
-const HARMLESS = new Set([
-  ...WITH_VALUE,
+const ALLOWED_FLAGS = new Set([
+  ...FLAGS_WITH_VALUE,
   ...words(`-c --check -v --version -h --help --enable-source-maps --expose-gc --no-warnings
     --no-deprecation --pending-deprecation --throw-deprecation --trace-deprecation --trace-warnings
     --trace-uncaught --trace-exit --preserve-symlinks --preserve-symlinks-main --max-old-space-size
@@ -24,14 +24,14 @@ const HARMLESS = new Set([
 
 /** Refuses the first flag before the script that is not known to be harmless. */
 export function checkNodeFlags(args: readonly string[], where: string): void {
-  for (let at = 0; /^-(?!-?$)/.test(args[at] ?? ''); at++) {
-    const flag = args[at]!.split('=')[0]!.replaceAll('_', '-');
-    if (!HARMLESS.has(flag)) {
-      const fault = `Node's flag ${flag}, ${where}, could write for real, or start a program that does`;
-      throw new TreeportError('CANNOT_PREVIEW', `${fault}. Leave it out.`);
+  for (let index = 0; /^-(?!-?$)/.test(args[index] ?? ''); index++) {
+    const flag = args[index]!.split('=')[0]!.replaceAll('_', '-');
+    if (!ALLOWED_FLAGS.has(flag)) {
+      const problem = `Node's flag ${flag}, ${where}, could write for real, or start a program that does`;
+      throw new TreeportError('CANNOT_PREVIEW', `${problem}. Leave it out.`);
     }
     // `-p` may stand alone before `-e`, and Node takes no flag for a value.
-    if (WITH_VALUE.has(args[at]!) && !args[at + 1]?.startsWith('-')) at++;
+    if (FLAGS_WITH_VALUE.has(args[index]!) && !args[index + 1]?.startsWith('-')) index++;
   }
 }
 
@@ -49,9 +49,9 @@ export function permissionFlags(version: string): string[] {
     const message = `A preview needs Node 20.19, 22.12 or later, but the program's is '${version}'.`;
     throw new TreeportError('CANNOT_PREVIEW', message);
   }
-  const isStable = major === 22 ? minor >= 13 : isAtLeast(23, 5);
+  const hasStableFlag = major === 22 ? minor >= 13 : isAtLeast(23, 5);
   return [
-    isStable ? '--permission' : '--experimental-permission',
+    hasStableFlag ? '--permission' : '--experimental-permission',
     '--allow-fs-read=*',
     ...(major >= 25 ? ['--allow-net'] : []),
     '--disable-warning=ExperimentalWarning',

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { permissionFlags } from '../src/node-flags.ts';
-import { FrameReader, piecesOf } from '../src/protocol.ts';
+import { FrameReader, encodeFrame } from '../src/protocol.ts';
 
 test('a frame comes through whole, however it is cut', () => {
   const sizes = fc.constantFrom(0, 1, 300, 20_000);
@@ -11,7 +11,7 @@ test('a frame comes through whole, however it is cut', () => {
   const property = fc.property(fc.string({ unit: 'binary' }), sizes, cuts, (text, size, steps) => {
     const message = { need: `${text}\udc80` };
     const bytes = Uint8Array.from({ length: size }, (_, at) => at % 251);
-    let rest = Buffer.concat(piecesOf(message, bytes));
+    let rest = Buffer.concat(encodeFrame(message, bytes));
     for (const step of steps) {
       if (step >= rest.length) break;
       expect(reader.add(rest.subarray(0, step))).toBeUndefined();

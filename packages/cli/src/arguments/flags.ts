@@ -1,15 +1,15 @@
 import { Option } from 'commander';
 import type { MirrorOptions } from '@treeport/mirror';
 import {
-  addFileName,
-  addParam,
-  addPattern,
-  readCount,
-  readFileName,
-  readMilliseconds,
-  readVisitName,
-  type Params,
-  type VisitName,
+  collectFileName,
+  collectParam,
+  collectPattern,
+  countParser,
+  parseFileName,
+  parseMilliseconds,
+  parseVisitSpecifier,
+  type VisitParams,
+  type VisitSpecifier,
 } from './value-parsers.ts';
 
 export interface OutputFlags {
@@ -38,15 +38,15 @@ export interface CommonFlags
   readonly directoryExclude?: string[];
   readonly prune?: string[];
   readonly errorAction?: 'continue' | 'stop';
-  readonly visit?: VisitName;
-  readonly param?: Params;
+  readonly visit?: VisitSpecifier;
+  readonly param?: VisitParams;
 }
 
 export interface TraverseFlags extends CommonFlags {
   readonly files?: boolean;
 }
 
-type SpeltAlike =
+type SharedOptionName =
   | 'createDirs'
   | 'copyFiles'
   | 'whatIf'
@@ -84,7 +84,7 @@ export interface PreviewFlags extends ReviewFlags {
   readonly hide?: string[];
 }
 
-export interface MirrorFlags extends CommonFlags, PlanFlags, Pick<MirrorOptions, SpeltAlike> {
+export interface MirrorFlags extends CommonFlags, PlanFlags, Pick<MirrorOptions, SharedOptionName> {
   readonly confirm?: boolean;
   readonly delete?: boolean;
   readonly preserveMode: boolean;
@@ -95,26 +95,26 @@ export interface MirrorFlags extends CommonFlags, PlanFlags, Pick<MirrorOptions,
   readonly hardLinks?: boolean;
 }
 
-const flag = (spelling: string, meaning: string) => new Option(spelling, meaning);
+const flag = (syntax: string, description: string) => new Option(syntax, description);
 
 /** Another tool's spelling, which the help does not show. */
-const synonym = (spelling: string, implied: object) =>
-  new Option(spelling).implies(implied).hideHelp();
+const hiddenAlias = (syntax: string, implied: object) =>
+  new Option(syntax).implies(implied).hideHelp();
 
-const patterns = (name: string, meaning: string) =>
-  flag(`${name} <pattern>`, meaning).argParser(addPattern);
+const patternFlag = (name: string, description: string) =>
+  flag(`${name} <pattern>`, description).argParser(collectPattern);
 
-const count = (name: string, meaning: string, least = 0) =>
-  flag(`${name} <n>`, meaning).argParser(readCount(least));
+const countFlag = (name: string, description: string, minimum = 0) =>
+  flag(`${name} <n>`, description).argParser(countParser(minimum));
 
 /** The first of the words is the default. */
-const choice = (spelling: string, ...words: string[]) =>
-  flag(spelling, words.join(', ').replace(',', ' (default),')).choices(words);
+const choiceFlag = (syntax: string, ...choices: string[]) =>
+  flag(syntax, choices.join(', ').replace(',', ' (default),')).choices(choices);
 
 const group = (heading: string, options: Option[]) =>
   options.map((option) => option.helpGroup(heading));
 
-export const switchFlags = () =>
+export const mirrorModeFlags = () =>
   group('What to mirror:', [
     flag('--create-dirs', 'create each selected directory'),
     flag('--copy-files', 'copy the selected files and links'),
@@ -126,14 +126,14 @@ const whatIfFlags = () => [
 ];
 
 export const saveFlag = () =>
-  flag('--save <plan>', 'write the changes to this file').argParser(readFileName);
+  flag('--save <plan>', 'write the changes to this file').argParser(parseFileName);
 
 export const undoFlag = () =>
-  flag('--undo <plan>', 'first write the plan that takes it back').argParser(readFileName);
+  flag('--undo <plan>', 'first write the plan that takes it back').argParser(parseFileName);
 
-export const onlyFlag = () => patterns('--only', "just these changes: src, or '*.ts'");
+export const onlyFlag = () => patternFlag('--only', "just these changes: src, or '*.ts'");
 
-export const previewFlags = () =>
+export const dryRunFlags = () =>
   group('Looking first:', [
     ...whatIfFlags(),
     flag('--diff', 'with --what-if, show the changed lines'),
@@ -145,7 +145,7 @@ export const previewFlags = () =>
 export const applyFlags = () =>
   group('Applying:', [
     flag('--root <directory>', 'apply it here, not in the working directory').argParser(
-      readFileName,
+      parseFileName,
     ),
     flag('-y, --yes', 'do not ask').conflicts('confirm'),
     ...whatIfFlags(),
@@ -155,10 +155,10 @@ export const applyFlags = () =>
     undoFlag(),
   ]);
 
-export const programFlags = () =>
+export const previewFlags = () =>
   group('Previewing:', [
     flag('--diff', 'show the changed lines'),
-    patterns('--hide', "keep these from the program: '.env*'"),
+    patternFlag('--hide', "keep these from the program: '.env*'"),
     onlyFlag(),
     saveFlag(),
     flag('--apply', 'apply the changes without asking').conflicts('confirm'),
@@ -166,25 +166,25 @@ export const programFlags = () =>
     undoFlag(),
   ]);
 
-export const drawingFlags = () =>
+export const traverseFlags = () =>
   group('What to draw:', [flag('--files', 'the files too; a file filter implies it')]);
 
 export const selectionFlags = () =>
   group('Selecting (repeat a flag for more patterns):', [
-    patterns('--exclude', "leave out, as .gitignore does: '*.log'"),
-    flag('--exclude-from <file>', 'read such patterns from a file').argParser(addFileName),
-    patterns('--include', 'an exception to the excludes'),
+    patternFlag('--exclude', "leave out, as .gitignore does: '*.log'"),
+    flag('--exclude-from <file>', 'read such patterns from a file').argParser(collectFileName),
+    patternFlag('--include', 'an exception to the excludes'),
     flag('--gitignore', 'leave out what git ignores, and .git'),
-    patterns('--file-include', "only these files: flac, or '*.flac'"),
-    patterns('--file-exclude', 'not these files'),
-    patterns('--directory-include', "only these directories: 'Live*'"),
-    patterns('--directory-exclude', 'not these directories'),
-    patterns('--prune', 'never enter these: node_modules'),
+    patternFlag('--file-include', "only these files: flac, or '*.flac'"),
+    patternFlag('--file-exclude', 'not these files'),
+    patternFlag('--directory-include', "only these directories: 'Live*'"),
+    patternFlag('--directory-exclude', 'not these directories'),
+    patternFlag('--prune', 'never enter these: node_modules'),
     flag('--hoist', 'look below unselected directories too'),
-    count('--depth', '0 takes the files of the root and of its subdirectories'),
-    choice('--symlinks <how>', 'keep', 'follow', 'skip'),
+    countFlag('--depth', '0 takes the files of the root and of its subdirectories'),
+    choiceFlag('--symlinks <how>', 'keep', 'follow', 'skip'),
     flag('-L, --copy-links', 'the same as --symlinks follow').implies({ symlinks: 'follow' }),
-    synonym('--dereference', { symlinks: 'follow' }),
+    hiddenAlias('--dereference', { symlinks: 'follow' }),
     flag('-x, --one-file-system', 'do not enter other drives'),
     flag('--case-sensitive', 'the file and directory patterns mind case'),
   ]);
@@ -199,41 +199,43 @@ export const copyingFlags = () =>
     flag('-c, --checksum', 'the same as --compare content').implies({ compare: 'content' }),
     flag('-H, --hard-links', 'keep hard links'),
     flag('-K, --keep-directory-links', 'write through links to directories'),
-    synonym('--keep-dirlinks', { keepDirectoryLinks: true }),
+    hiddenAlias('--keep-dirlinks', { keepDirectoryLinks: true }),
     flag('--preserve-owner', 'copy owners and groups'),
-    choice('--overwrite <which>', 'changed', 'newer', 'always', 'never'),
-    choice('--compare <by>', 'metadata', 'content'),
-    flag('--modify-window-ms <n>', 'times this close count as equal').argParser(readMilliseconds),
+    choiceFlag('--overwrite <which>', 'changed', 'newer', 'always', 'never'),
+    choiceFlag('--compare <by>', 'metadata', 'content'),
+    flag('--modify-window-ms <n>', 'times this close count as equal').argParser(parseMilliseconds),
     flag('--no-preserve-mode', 'do not copy permissions'),
     flag('--no-preserve-times', 'do not copy modification times'),
     flag('--durable', 'flush each file, to survive a power cut'),
-    count('--concurrency', 'file operations at once (default 16)', 1),
+    countFlag('--concurrency', 'file operations at once (default 16)', 1),
   ]);
 
 export const deletingFlags = () =>
   group('Deleting:', [
     flag('--delete', 'delete what the source lacks'),
     flag('--delete-after', 'the same, but only once all is copied').implies({ delete: true }),
-    count('--max-deletes', 'refuse a run that could delete more'),
+    countFlag('--max-deletes', 'refuse a run that could delete more'),
     flag('--allow-empty-source', 'let an empty source empty the destination'),
-    patterns('--protect', 'never delete these'),
+    patternFlag('--protect', 'never delete these'),
   ]);
 
 export const runningFlags = () =>
   group('Running:', [
-    flag('--visit <file#name>', 'call this function for each directory').argParser(readVisitName),
-    flag('--param <key=value>', 'hand it this in context.params').argParser(addParam),
-    choice('--error-action <what>', 'continue', 'stop'),
+    flag('--visit <file#name>', 'call this function for each directory').argParser(
+      parseVisitSpecifier,
+    ),
+    flag('--param <key=value>', 'hand it this in context.params').argParser(collectParam),
+    choiceFlag('--error-action <what>', 'continue', 'stop'),
   ]);
 
-export const volumeFlags = () =>
+export const verbosityFlags = () =>
   group('Output:', [
     flag('-v, --verbose', 'list each change and each visit').conflicts('quiet'),
     flag('-P, --progress', 'show progress from the start').conflicts('quiet'),
     flag('-q, --quiet', 'print only warnings and errors'),
   ]);
 
-export const quietFlags = () => volumeFlags().slice(-1);
+export const quietFlags = () => verbosityFlags().slice(-1);
 
 export const outputFlags = () =>
   group('Output:', [

@@ -1,6 +1,6 @@
 import { CommanderError, type Command } from 'commander';
 import { trimSlashes } from '@treeport/fs';
-import { Refusal } from '../common/errors.ts';
+import { RefusedError } from '../common/errors.ts';
 import type {
   ApplyFlags,
   CommonFlags,
@@ -9,17 +9,17 @@ import type {
   PreviewFlags,
   TraverseFlags,
 } from './flags.ts';
-import { adviceOn } from './rsync-hints.ts';
-import { createProgram } from './subcommands.ts';
+import { hintForUnknownFlag } from './rsync-hints.ts';
+import { defineCommands } from './subcommands.ts';
 
 export interface MirrorRequest {
   readonly command: 'mirror';
   readonly sources: readonly string[];
   readonly destination: string;
   /** Whether the destination was given with a final slash, which makes it a directory for a file. */
-  readonly isInto: boolean;
+  readonly destinationHasSlash: boolean;
   /** Whether rsync, given these flags, would put the one source below the destination by its name. */
-  readonly mayMeanName: boolean;
+  readonly rsyncWouldNest: boolean;
   readonly flags: MirrorFlags;
 }
 
@@ -41,7 +41,7 @@ export interface PreviewRequest {
   readonly flags: PreviewFlags;
 }
 
-export type Request =
+export type CommandRequest =
   | PreviewRequest
   | ApplyRequest
   | MirrorRequest
@@ -49,22 +49,25 @@ export type Request =
   | { readonly command: 'themes' | 'colours'; readonly flags: OutputFlags };
 
 /** The help or the version. Help that was not asked for stands in for a missing command. */
-export interface Help {
+export interface HelpRequest {
   readonly command: 'help';
   readonly text: string;
-  readonly wasAskedFor: boolean;
+  readonly wasRequested: boolean;
 }
 
 /** Finds out what is wanted, and prints nothing. Help is folded to `columns`. */
-export function parseArguments(argv: readonly string[], columns: number): Request | Help {
-  const program = createProgram();
+export function parseArguments(
+  argv: readonly string[],
+  columns: number,
+): CommandRequest | HelpRequest {
+  const program = defineCommands();
   let chosen = program;
   let text = '';
-  const keep = (more: string) => (text += more);
+  const capture = (chunk: string) => (text += chunk);
   for (const command of [program, ...program.commands]) {
     command.exitOverride().configureOutput({
-      writeOut: keep,
-      writeErr: keep,
+      writeOut: capture,
+      writeErr: capture,
       getOutHelpWidth: () => columns,
       getErrHelpWidth: () => columns,
     });
@@ -76,22 +79,24 @@ export function parseArguments(argv: readonly string[], columns: number): Reques
     program.parse(argv, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
-    const wasAskedFor = error.exitCode === 0;
-    const bundle = wasAskedFor && argv.find((word) => /^-(?=[a-z]*h)[a-z]{2,}$/i.test(word));
-    if (bundle && isCopying(chosen)) throw misuse(chosen, adviceOn('-h')!);
-    if (wasAskedFor || error.code === 'commander.help') {
-      return { command: 'help', text, wasAskedFor };
+    const wasRequested = error.exitCode === 0;
+    const isHelpInBundle =
+      wasRequested && argv.find((word) => /^-(?=[a-z]*h)[a-z]{2,}$/i.test(word));
+    if (isHelpInBundle && isCopyCommand(chosen))
+      throw usageError(chosen, hintForUnknownFlag('-h')!);
+    if (wasRequested || error.code === 'commander.help') {
+      return { command: 'help', text, wasRequested };
     }
     const [, unknown] = /^error: unknown option '(.*?)'/.exec(error.message) ?? [];
-    const advice = unknown && isCopying(chosen) && adviceOn(unknown);
-    throw misuse(chosen, advice || describe(error, chosen === program));
+    const advice = unknown && isCopyCommand(chosen) && hintForUnknownFlag(unknown);
+    throw usageError(chosen, advice || describeCommanderError(error, chosen === program));
   }
-  refuseMisreadings(chosen, argv);
-  return requestOf(chosen);
+  rejectUnquotedPatterns(chosen, argv);
+  return toRequest(chosen);
 }
 
 /** The flags that bear on how a mistake is reported, read without relying on the rest. */
-export function skimFlags(argv: readonly string[]): OutputFlags {
+export function scanOutputFlags(argv: readonly string[]): OutputFlags {
   const flags = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
   return {
     json: flags.includes('--json'),
@@ -109,8 +114,8 @@ function recordExcludeOrder(command: Command): void {
   }
 }
 
-function requestOf(command: Command): Request {
-  const name = command.name() as Request['command'] | 'copy';
+function toRequest(command: Command): CommandRequest {
+  const name = command.name() as CommandRequest['command'] | 'copy';
   if (name === 'themes' || name === 'colours') return { command: name, flags: command.opts() };
   if (name === 'preview')
     return { command: name, program: command.processedArgs[0] as string[], flags: command.opts() };
@@ -119,21 +124,24 @@ function requestOf(command: Command): Request {
   const { include, exclude, excludeFrom, gitignore } = command.opts<MirrorFlags>();
   if (whatIf && undo !== undefined) {
     const other = save === undefined ? '--what-if' : '--save';
-    throw misuse(command, `${other} changes nothing, so --undo would have nothing to take back.`);
+    throw usageError(
+      command,
+      `${other} changes nothing, so --undo would have nothing to take back.`,
+    );
   }
   if (name === 'apply')
     return { command: name, plan: command.processedArgs[0] as string, flags: command.opts() };
-  if (diff && !whatIf) throw misuse(command, '--diff needs --what-if, or --save.');
-  if (param && !visit) throw misuse(command, '--param needs a --visit to hand it to.');
+  if (diff && !whatIf) throw usageError(command, '--diff needs --what-if, or --save.');
+  if (param && !visit) throw usageError(command, '--param needs a --visit to hand it to.');
   if (include && !(exclude ?? excludeFrom ?? gitignore)) {
     const advice = 'To copy only some files, use --file-include';
-    throw misuse(
+    throw usageError(
       command,
       `--include makes an exception, and there is nothing excluded. ${advice}.`,
     );
   }
   const paths = command.args.map(trimSlashes);
-  if (paths.includes('')) throw misuse(command, 'A path cannot be empty.');
+  if (paths.includes('')) throw usageError(command, 'A path cannot be empty.');
   if (name === 'traverse') return { command: name, root: paths[0]!, flags: command.opts() };
 
   const switches = name === 'copy' ? { createDirs: true, copyFiles: true } : {};
@@ -141,15 +149,15 @@ function requestOf(command: Command): Request {
   if (!flags.createDirs && !flags.copyFiles && !visit) {
     const advice =
       'To make the destination match the source, use treeport copy --delete. Or add --create-dirs, --copy-files or --visit';
-    throw misuse(command, `mirror has nothing to do. ${advice}.`);
+    throw usageError(command, `mirror has nothing to do. ${advice}.`);
   }
-  const isInto = command.args.at(-1)!.endsWith('/');
+  const destinationHasSlash = command.args.at(-1)!.endsWith('/');
   return {
     command: 'mirror',
     sources: paths.slice(0, -1),
     destination: paths.at(-1)!,
-    isInto,
-    mayMeanName:
+    destinationHasSlash,
+    rsyncWouldNest:
       Boolean(flags.archive ?? flags.recursive) &&
       paths.length === 2 &&
       !/(?:^\.|\/\.?)$/.test(command.args[0]!),
@@ -157,30 +165,34 @@ function requestOf(command: Command): Request {
   };
 }
 
-function isCopying(command: Command): boolean {
+function isCopyCommand(command: Command): boolean {
   return ['copy', 'mirror'].includes(command.name());
 }
 
 /** A shell turns a bare `*.log` into several words, and all but the first would pass for sources. */
-function refuseMisreadings(command: Command, argv: readonly string[]): void {
+function rejectUnquotedPatterns(command: Command, argv: readonly string[]): void {
   const { args, options } = command;
-  if (!isCopying(command) || args.length <= 2) return;
+  if (!isCopyCommand(command) || args.length <= 2) return;
   const takesPattern = (word: string) =>
     options.some(({ long, flags }) => long === word && flags.endsWith('<pattern>'));
-  const suffixOf = (word: string) => /\.[^./]+$/.exec(word)?.[0];
-  for (const [at, word] of argv.entries()) {
-    const [pattern = '', next = '-'] = argv.slice(at + 1);
+  const extensionOf = (word: string) => /\.[^./]+$/.exec(word)?.[0];
+  for (const [index, word] of argv.entries()) {
+    const [pattern = '', next = '-'] = argv.slice(index + 1);
     if (!takesPattern(word) || next.startsWith('-') || /[*?[]/.test(pattern)) continue;
-    const isAlike = (suffixOf(pattern) ?? pattern[0]) === (suffixOf(next) ?? next[0]);
-    if (!isAlike && args.indexOf(next) < 2) continue;
+    const looksLikeSameGlob =
+      (extensionOf(pattern) ?? pattern[0]) === (extensionOf(next) ?? next[0]);
+    if (!looksLikeSameGlob && args.indexOf(next) < 2) continue;
     const advice =
       'A pattern needs quotes, and a flag of its own. If it is a path, put the flags last';
-    throw misuse(command, `'${next}' seems to belong to ${word}. ${advice}.`);
+    throw usageError(command, `'${next}' seems to belong to ${word}. ${advice}.`);
   }
 }
 
 /** Commander's message as sentences on one line, with the likely cause of the common slips. */
-function describe({ code, message }: CommanderError, isBeforeCommand: boolean): string {
+function describeCommanderError(
+  { code, message }: CommanderError,
+  isBeforeCommand: boolean,
+): string {
   const sentences = message
     .replace(/^error: /, '')
     .replace(/\n\((Did you mean .*)\)$/, '. $1')
@@ -192,7 +204,7 @@ function describe({ code, message }: CommanderError, isBeforeCommand: boolean): 
   return isMisplaced ? `${sentences} Flags go after the command.` : sentences;
 }
 
-function misuse(command: Command, fault: string): Refusal {
+function usageError(command: Command, problem: string): RefusedError {
   const name = command.parent ? `treeport ${command.name()}` : 'treeport';
-  return new Refusal('USAGE', `${fault} See '${name} --help'.`);
+  return new RefusedError('USAGE', `${problem} See '${name} --help'.`);
 }

@@ -2,10 +2,10 @@
 
 const NO_NETWORK = 'treeport copies between local paths. Mount the other machine, or use rsync';
 const BY_DEFAULT = 'Leave it out: that is what treeport does anyway';
-const NOT_KEPT = 'ACLs, extended attributes and devices are not copied. Use rsync for those';
-const OWNERS = 'Use --preserve-owner, or -a, for the owner and the group';
+const NOT_COPIED = 'ACLs, extended attributes and devices are not copied. Use rsync for those';
+const USE_PRESERVE_OWNER = 'Use --preserve-owner, or -a, for the owner and the group';
 
-const ADVICE: readonly [flags: string, advice: string][] = [
+const FLAG_HINTS: readonly [flags: string, advice: string][] = [
   ['-z --compress -e --rsh --bwlimit --port --timeout', NO_NETWORK],
   [
     '-l',
@@ -22,8 +22,8 @@ const ADVICE: readonly [flags: string, advice: string][] = [
   ['-d', "For rsync's, use treeport mirror --create-dirs. What cp's does is the default here"],
   ['-s --link --symbolic-link --link-dest', 'treeport makes copies, not links'],
   ['-h --human-readable', 'Sizes are always in units, and -h alone is the help. Leave it out'],
-  ['-o -g --owner --group', OWNERS],
-  ['-A -X -D --acls --xattrs --devices --specials', NOT_KEPT],
+  ['-o -g --owner --group', USE_PRESERVE_OWNER],
+  ['-A -X -D --acls --xattrs --devices --specials', NOT_COPIED],
   ['-S --sparse --reflink -W --whole-file --links --no-dereference -E --stats', BY_DEFAULT],
   [
     '--partial --inplace --append',
@@ -51,14 +51,14 @@ const ADVICE: readonly [flags: string, advice: string][] = [
 ];
 
 /** For a flag that is unknown as it was given: alone, with a value, or first in a bundle. */
-export function adviceOn(given: string): string | undefined {
-  const flag = given.startsWith('--') ? given.replace(/=.*/s, '') : given.slice(0, 2);
-  const [, advice] = ADVICE.find(([flags]) => flags.split(' ').includes(flag)) ?? [];
-  return advice && `There is no ${flag} here. ${advice}.`;
+export function hintForUnknownFlag(argument: string): string | undefined {
+  const flag = argument.startsWith('--') ? argument.replace(/=.*/s, '') : argument.slice(0, 2);
+  const [, hint] = FLAG_HINTS.find(([flags]) => flags.split(' ').includes(flag)) ?? [];
+  return hint && `There is no ${flag} here. ${hint}.`;
 }
 
 /** `host:path`, as rsync and scp take it. A drive, and a URL that we know, are none. */
-export function adviceOnRemote(path: string): string | undefined {
+export function hintForRemotePath(path: string): string | undefined {
   if (!/^(?:[^/\\:]{2,}|\[[\da-f:]+\]):/i.test(path) || /^(?:s3|file):/.test(path))
     return undefined;
   return `'${path}' looks like a path on another machine. ${NO_NETWORK}. For a local name, write './${path}'.`;

@@ -1,13 +1,13 @@
 import { Command, Option } from 'commander';
 import type { Scribbler } from '@treeport/writer';
-import { readPath } from './value-parsers.ts';
+import { parsePath } from './value-parsers.ts';
 import manifest from '../../../../package.json' with { type: 'json' };
 import * as flags from './flags.ts';
 
 /** Without the room for a column of meanings, each is left on one line for the terminal to fold. */
-const NARROWEST_COLUMN = 24;
+const MIN_DESCRIPTION_WIDTH = 24;
 
-const EXIT_CODES = `
+const EXIT_CODES_HELP = `
 Exit codes:
   0    done
   1    some items failed
@@ -18,7 +18,7 @@ const examples = (...lines: string[]) =>
   ['\nExamples:', ...lines.map((line) => `  treeport ${line}`)].join('\n');
 
 /** The grammar of the command: its subcommands, their arguments, flags and help. It does nothing. */
-export function createProgram(): Command {
+export function defineCommands(): Command {
   const program = new Command('treeport')
     .description('Copy, mirror and draw directory trees, and see each change before it is made.')
     .usage('<command> [flags]')
@@ -27,7 +27,7 @@ export function createProgram(): Command {
     .helpCommand('help [command]', "print a command's flags")
     .enablePositionalOptions()
     .configureHelp({
-      minWidthToWrap: NARROWEST_COLUMN,
+      minWidthToWrap: MIN_DESCRIPTION_WIDTH,
       optionDescription: ({ description }) => description,
       subcommandTerm: (command) => `${command.name()} ${operandsOf(command)}`.trimEnd(),
     })
@@ -38,10 +38,10 @@ export function createProgram(): Command {
         'copy music phone --file-include flac',
         'traverse music --files',
         'copy --help',
-      ) + `\n${EXIT_CODES}`,
+      ) + `\n${EXIT_CODES_HELP}`,
     );
 
-  function add(name: string, description: string, options: Option[][], samples: string[]) {
+  function addCommand(name: string, description: string, options: Option[][], samples: string[]) {
     const command = program.command(name).description(description);
     for (const option of [...options.flat(), ...flags.outputFlags()]) command.addOption(option);
     return command
@@ -49,23 +49,28 @@ export function createProgram(): Command {
       .addHelpText('after', examples(...samples.map((sample) => `${name} ${sample}`.trimEnd())));
   }
 
-  function addMirror(name: string, description: string, own: Option[], samples: string[]) {
+  function addCopyCommand(
+    name: string,
+    description: string,
+    extraOptions: Option[],
+    samples: string[],
+  ) {
     const options = [
-      own,
-      flags.previewFlags(),
+      extraOptions,
+      flags.dryRunFlags(),
       flags.selectionFlags(),
       flags.copyingFlags(),
       flags.deletingFlags(),
       flags.runningFlags(),
-      flags.volumeFlags(),
+      flags.verbosityFlags(),
     ];
-    add(name, description, options, samples)
-      .argument('<source>', "a directory's contents, a file, or several of them", readPath)
-      .argument('<destination>', 'where they go. Either may be s3://BUCKET/FOLDER', readPath)
+    addCommand(name, description, options, samples)
+      .argument('<source>', "a directory's contents, a file, or several of them", parsePath)
+      .argument('<destination>', 'where they go. Either may be s3://BUCKET/FOLDER', parsePath)
       .allowExcessArguments();
   }
 
-  addMirror(
+  addCopyCommand(
     'copy',
     'copy what is new or changed',
     [],
@@ -76,25 +81,25 @@ export function createProgram(): Command {
       'site www --delete --max-deletes 20',
     ],
   );
-  addMirror('mirror', 'reproduce directories, files or both', flags.switchFlags(), [
+  addCopyCommand('mirror', 'reproduce directories, files or both', flags.mirrorModeFlags(), [
     'music skeleton --create-dirs',
     'music art --copy-files --file-include jpg',
     'music mp3 --visit ./encode.mjs#encode',
   ]);
-  add(
+  addCommand(
     'traverse',
     'draw the selected directories as a tree',
-    [flags.drawingFlags(), flags.selectionFlags(), flags.runningFlags(), flags.volumeFlags()],
+    [flags.traverseFlags(), flags.selectionFlags(), flags.runningFlags(), flags.verbosityFlags()],
     [
       'music --files --depth 1',
       ". --directory-include 'Live*' --hoist",
       '. --visit ./tag.mjs#tag --param by=me',
     ],
-  ).argument('<directory>', 'the root of the tree', readPath);
-  add(
+  ).argument('<directory>', 'the root of the tree', parsePath);
+  addCommand(
     'preview',
     'run a Node program, and see what it would change',
-    [flags.programFlags(), flags.quietFlags()],
+    [flags.previewFlags(), flags.quietFlags()],
     [
       '--diff -- prettier --write .',
       '--save fix.plan -- eslint --fix',
@@ -103,14 +108,14 @@ export function createProgram(): Command {
   )
     .argument('<command...>', 'the program and its arguments')
     .passThroughOptions();
-  add(
+  addCommand(
     'apply',
     'review a saved plan, and apply it',
     [flags.applyFlags(), flags.quietFlags()],
     ['fix.plan --diff', 'fix.plan --only src --undo back.plan', 'fix.plan --root ../other --yes'],
-  ).argument('<plan>', 'a file that --save or --undo wrote', readPath);
-  add('themes', 'show a sample of each theme', [], ['', '--theme ./mine.json']);
-  add('colours', 'show a sample of each colour', [], ['']).alias('colors');
+  ).argument('<plan>', 'a file that --save or --undo wrote', parsePath);
+  addCommand('themes', 'show a sample of each theme', [], ['', '--theme ./mine.json']);
+  addCommand('colours', 'show a sample of each colour', [], ['']).alias('colors');
 
   for (const command of program.commands) command.usage(usageOf(command));
   return program;
@@ -125,7 +130,7 @@ const usageOf = (command: Command) =>
 
 /** Each command's flags as its help spells them, such as `-n, --what-if` and `--depth <n>`. */
 export function listFlags(): Record<string, string[]> {
-  const { commands } = createProgram();
+  const { commands } = defineCommands();
   return Object.fromEntries(
     commands.map((command) => [command.name(), command.options.map(({ flags }) => flags)]),
   );

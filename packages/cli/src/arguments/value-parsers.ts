@@ -1,61 +1,61 @@
 // The readers of arguments. Commander puts the flag and the refused value before each message.
-import { trimSlashes } from '@treeport/fs';
 import { InvalidArgumentError } from 'commander';
+import { trimSlashes } from '@treeport/fs';
 
-export type Params = Record<string, string>;
+export type VisitParams = Record<string, string>;
 
 /** An export of a module. */
-export interface VisitName {
+export interface VisitSpecifier {
   readonly path: string;
   readonly name: string;
 }
 
-function refuse(advice: string): never {
+function throwInvalid(advice: string): never {
   throw new InvalidArgumentError(advice);
 }
 
-export const readPath = (text: string): string =>
-  text === '' ? refuse('A path cannot be empty.') : trimSlashes(text);
+export const parsePath = (text: string): string =>
+  text === '' ? throwInvalid('A path cannot be empty.') : trimSlashes(text);
 
 /** Digits only: `Number` alone would read '' as 0, and take `0x10` and `1e3` as well. */
-export const readCount = (least: number) => (text: string) =>
-  /^\d{1,15}$/.test(text) && Number(text) >= least
+export const countParser = (minimum: number) => (text: string) =>
+  /^\d{1,15}$/.test(text) && Number(text) >= minimum
     ? Number(text)
-    : refuse(`Give a whole number, ${least} or more.`);
+    : throwInvalid(`Give a whole number, ${minimum} or more.`);
 
-export const readMilliseconds = (text: string): number =>
-  /^\d{1,15}(\.\d+)?$/.test(text) ? Number(text) : refuse('Give a number, 0 or more.');
+export const parseMilliseconds = (text: string): number =>
+  /^\d{1,15}(\.\d+)?$/.test(text) ? Number(text) : throwInvalid('Give a number, 0 or more.');
 
 /** A forgotten value must not swallow the flag after it, least of all `--what-if`. */
-const LIKE_A_FLAG = /^(--[a-z]|--$|-[acHhKLnPqruvxy]+$)/;
+const LOOKS_LIKE_FLAG = /^(--[a-z]|--$|-[acHhKLnPqruvxy]+$)/;
 
-export function readFileName(text: string): string {
-  if (text === '-') refuse('Give the path of a file.');
-  if (LIKE_A_FLAG.test(text))
-    refuse(`The path seems to be missing. For such a name, write './${text}'.`);
-  return readPath(text);
+export function parseFileName(text: string): string {
+  if (text === '-') throwInvalid('Give the path of a file.');
+  if (LOOKS_LIKE_FLAG.test(text))
+    throwInvalid(`The path seems to be missing. For such a name, write './${text}'.`);
+  return parsePath(text);
 }
 
-export const addFileName = (text: string, earlier: readonly string[] = []) => [
-  ...earlier,
-  readFileName(text),
+export const collectFileName = (text: string, previous: readonly string[] = []) => [
+  ...previous,
+  parseFileName(text),
 ];
 
-export function addPattern(text: string, earlier: readonly string[] = []): string[] {
-  if (LIKE_A_FLAG.test(text)) {
-    refuse(`The pattern seems to be missing. To match such a name, write '\\${text}'.`);
+export function collectPattern(text: string, previous: readonly string[] = []): string[] {
+  if (LOOKS_LIKE_FLAG.test(text)) {
+    throwInvalid(`The pattern seems to be missing. To match such a name, write '\\${text}'.`);
   }
-  return [...earlier, text];
+  return [...previous, text];
 }
 
-export function addParam(text: string, earlier: Params = {}): Params {
-  const cut = text.indexOf('=');
-  if (cut < 1) refuse('Write it as key=value.');
-  return { ...earlier, [text.slice(0, cut)]: text.slice(cut + 1) };
+export function collectParam(text: string, previous: VisitParams = {}): VisitParams {
+  const separator = text.indexOf('=');
+  if (separator < 1) throwInvalid('Write it as key=value.');
+  return { ...previous, [text.slice(0, separator)]: text.slice(separator + 1) };
 }
 
 /** A `#` with a dot or a slash somewhere after it belongs to the path. */
-export function readVisitName(text: string): VisitName {
+export function parseVisitSpecifier(text: string): VisitSpecifier {
   const [, path, name = 'default'] = /^(.*?)(?:#([^#./\\]*))?$/s.exec(text)!;
-  return path && name ? { path, name } : refuse('Write it as ./file.mjs#name.');
+  return path && name ? { path, name } : throwInvalid('Write it as ./file.mjs#name.');
 }

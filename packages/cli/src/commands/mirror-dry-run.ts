@@ -2,43 +2,48 @@ import { isWithin, pathBelow, type Change } from '@treeport/fs';
 import type { MirrorChange, WhatIfResult } from '@treeport/mirror';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { MirrorRequest } from '../arguments/parse.ts';
-import { leafOf, printChange } from '../format/change.ts';
+import { printChange, toTreeItem } from '../format/change.ts';
 import { printTree } from '../format/tree.ts';
-import { formatBytes, formatCount, quantity } from '../format/units.ts';
+import { formatBytes, formatCount, pluralize } from '../format/units.ts';
 import { printDiff } from '../output/diff.ts';
-import type { Report } from '../output/report.ts';
-import { countChanges, printTotals, sentenceOf, type Totals } from '../output/summary.ts';
-import { hazardsOf, printHazards } from '../review/hazards.ts';
-import { printPlanHints, rootUnlessHere, saveTo } from '../review/pending.ts';
-import type { Context } from './shared.ts';
+import type { CommandReport } from '../output/report.ts';
+import {
+  joinSentence,
+  printSummary,
+  summarizeChanges,
+  type SummaryText,
+} from '../output/summary.ts';
+import { findHazards, printHazards } from '../review/hazards.ts';
+import { explicitPlanRoot, printPlanHints, writePlanFile } from '../review/pending.ts';
+import type { CommandContext } from './shared.ts';
 
-interface Effects {
+interface PartitionedChanges {
   readonly inside: readonly MirrorChange[];
   /** What visits would write outside the destination. */
   readonly outside: readonly Change[];
 }
 
 /** What `--what-if` shows: the changes as a tree, their totals, and that none was made. */
-export async function reportPreview(
+export async function reportDryRun(
   result: WhatIfResult,
   root: string,
   { destination, flags }: MirrorRequest,
-  { host, terminal }: Context,
-): Promise<Report> {
+  { host, terminal }: CommandContext,
+): Promise<CommandReport> {
   const { changes, failures, warnings } = result;
   const diff = flags.diff ? await result.diff() : undefined;
   host.signal?.throwIfAborted();
-  const hazards = diff && hazardsOf(diff, root);
-  if (flags.save !== undefined) await saveTo(flags.save, result, host);
-  const elsewhere = flags.save === undefined ? undefined : await rootUnlessHere(result);
-  const { inside, outside }: Effects = flags.visit
-    ? sortOutPending(result, root)
+  const hazards = diff && findHazards(diff, root);
+  if (flags.save !== undefined) await writePlanFile(flags.save, result, host);
+  const planRoot = flags.save === undefined ? undefined : await explicitPlanRoot(result);
+  const { inside, outside }: PartitionedChanges = flags.visit
+    ? partitionPending(result, root)
     : { inside: changes, outside: [] };
   const all = [...inside, ...outside];
 
   function printBody(out: Scribbler): void {
     if (inside.length > 0) {
-      printTree(out, destination, inside.map(leafOf), terminal.width);
+      printTree(out, destination, inside.map(toTreeItem), terminal.width);
       out.ln();
     }
     for (const change of outside) printChange(out, change).ln();
@@ -47,15 +52,15 @@ export async function reportPreview(
     if (hazards?.length) printHazards(out, hazards).ln();
   }
 
-  function printEnd(out: Scribbler): void {
-    printTotals(terminal, totalsOf(all, result));
-    const isIdle = all.length === 0 && failures.length === 0;
+  function printTotals(out: Scribbler): void {
+    printSummary(terminal, summarizeDryRun(all, result));
+    const hasNothingToDo = all.length === 0 && failures.length === 0;
     out
       .bold()
       .text(`Nothing was written${flags.save === undefined ? '' : ' but the plan'}.`)
       .reset();
-    out.textLn(isIdle ? ' There is nothing to change.' : '');
-    printPlanHints(out, flags, elsewhere);
+    out.textLn(hasNothingToDo ? ' There is nothing to change.' : '');
+    printPlanHints(out, flags, planRoot);
   }
 
   return {
@@ -63,14 +68,17 @@ export async function reportPreview(
     failures,
     warnings,
     printBody,
-    printTotals: printEnd,
+    printTotals,
   };
 }
 
-function totalsOf(changes: readonly Change[], { unchanged, failures }: WhatIfResult): Totals {
+function summarizeDryRun(
+  changes: readonly Change[],
+  { unchanged, failures }: WhatIfResult,
+): SummaryText {
   const written = changes.filter(({ kind, type }) => kind !== 'delete' && type === 'file');
   const bytes = written.reduce((sum, { size }) => sum + size, 0);
-  const { pairs, clauses } = countChanges(changes, false);
+  const { pairs, clauses } = summarizeChanges(changes, false);
   const all = [
     ...pairs,
     pair('Unchanged', formatCount(unchanged)),
@@ -78,15 +86,15 @@ function totalsOf(changes: readonly Change[], { unchanged, failures }: WhatIfRes
     ...(failures.length > 0 ? [pair('Would fail', formatCount(failures.length), true)] : []),
   ];
   const sentences = [
-    clauses.length > 0 && sentenceOf(clauses, bytes > 0 ? `, writing ${formatBytes(bytes)}` : ''),
-    unchanged > 0 && `${quantity(unchanged, 'file is', 'files are')} unchanged.`,
+    clauses.length > 0 && joinSentence(clauses, bytes > 0 ? `, writing ${formatBytes(bytes)}` : ''),
+    unchanged > 0 && `${pluralize(unchanged, 'file is', 'files are')} unchanged.`,
     failures.length > 0 && `${formatCount(failures.length)} would fail.`,
   ];
   return { heading: 'What if', pairs: all, sentences };
 }
 
 /** A visit may add to the mirror's own changes, or undo them. Only `pending` has the net effect. */
-function sortOutPending({ pending, changes }: WhatIfResult, root: string): Effects {
+function partitionPending({ pending, changes }: WhatIfResult, root: string): PartitionedChanges {
   const reasons = new Map(changes.map(({ relativePath, reason }) => [relativePath, reason]));
   const inside = pending
     .filter(({ path }) => isWithin(root, path))

@@ -8,121 +8,140 @@ import {
 import type { Entry, WalkOptions } from '@treeport/tree';
 import type { MirrorFlags } from '../arguments/flags.ts';
 import type { MirrorRequest } from '../arguments/parse.ts';
-import { Refusal } from '../common/errors.ts';
-import { fileSystemOf, isBucket } from '../common/locations.ts';
-import { excludesOf } from '../excludes/excludes.ts';
+import { RefusedError } from '../common/errors.ts';
+import { fileSystemFor, isS3Url } from '../common/locations.ts';
+import { loadExcludes } from '../excludes/excludes.ts';
 import { printChange } from '../format/change.ts';
-import type { Report } from '../output/report.ts';
-import { copyTotals, printSummary } from '../output/summary.ts';
+import type { CommandReport } from '../output/report.ts';
+import { printRunSummary, summarizeCopy } from '../output/summary.ts';
 import {
-  anchorAt,
-  commitAll,
+  commitChanges,
+  explicitPlanRoot,
   printPlanHints,
-  refuseTakenUndo,
-  rootUnlessHere,
+  rejectExistingUndoFile,
+  setFallbackPlanRoot,
 } from '../review/pending.ts';
 import { CopyProgress, findTotal } from '../terminal/progress.ts';
 import { Prompt } from '../terminal/prompt.ts';
-import { saying } from '../terminal/status-line.ts';
-import { reportPreview } from './mirror-dry-run.ts';
-import { refuseRemote, resultOf, visitingOptions, type Context } from './shared.ts';
+import { fixedStatus } from '../terminal/status-line.ts';
+import { reportDryRun } from './mirror-dry-run.ts';
+import {
+  rejectRemotePaths,
+  runTreeOperation,
+  traverseOptions,
+  type CommandContext,
+} from './shared.ts';
 import { loadVisit } from './visit.ts';
 
 /** `treeport mirror` and `treeport copy`. */
-export async function runMirror(request: MirrorRequest, context: Context): Promise<Report> {
+export async function runMirror(
+  request: MirrorRequest,
+  context: CommandContext,
+): Promise<CommandReport> {
   const { sources, flags } = request;
   const { host, terminal } = context;
   const { whatIf = false, undo } = flags;
   // To be undone, a run is held back first, and then committed as a whole.
-  const isHeld = whatIf || undo !== undefined;
+  const isDeferred = whatIf || undo !== undefined;
   // A preview changes nothing, so it has nothing to ask.
   const prompt = flags.confirm && !whatIf ? new Prompt(host, terminal) : undefined;
-  await refuseRemote([...sources, request.destination], host);
-  await refuseTakenUndo(undo, host);
-  const fs = await fileSystemOf(sources, host);
-  const destinationFs = await fileSystemOf([request.destination], host);
-  const { exclude, hooks, warnings: early } = await excludesOf(flags, host.fs);
+  await rejectRemotePaths([...sources, request.destination], host);
+  await rejectExistingUndoFile(undo, host);
+  const fs = await fileSystemFor(sources, host);
+  const destinationFs = await fileSystemFor([request.destination], host);
+  const { exclude, hooks, warnings: excludeWarnings } = await loadExcludes(flags, host.fs);
   const isOneFile = sources.length === 1 && (await isFile(fs, sources[0]!));
   const destination =
-    isOneFile && request.isInto ? joinPath(request.destination, '') : request.destination;
-  if (flags.delete && !isOneFile) await refuseRsyncSlip(request, fs, destinationFs);
+    isOneFile && request.destinationHasSlash
+      ? joinPath(request.destination, '')
+      : request.destination;
+  if (flags.delete && !isOneFile) await rejectAmbiguousDelete(request, fs, destinationFs);
   const visit = await loadVisit(flags, context);
-  const counting = new AbortController();
-  const progress = new CopyProgress(isHeld, () =>
-    totalOf(sources, flags, { fs, exclude, signal: counting.signal }),
+  const countAbort = new AbortController();
+  const progress = new CopyProgress(isDeferred, () =>
+    countSourceFiles(sources, flags, { fs, exclude, signal: countAbort.signal }),
   );
-  const began = terminal.clock.now();
+  const startTime = terminal.clock.now();
   const counts = { copied: 0, unchanged: 0, deleted: 0, bytes: 0, directories: 0 };
-  if (!isHeld) context.counts = counts;
+  if (!isDeferred) context.counts = counts;
 
   function onChange(change: MirrorChange): void {
     const { kind, type, size } = change;
     counts[kind === 'delete' ? 'deleted' : type === 'directory' ? 'directories' : 'copied']++;
     if (kind !== 'delete' && type === 'file') counts.bytes += size;
-    if (terminal.isVerbose && !isHeld) printChange(terminal.out, change).ln().flush();
+    if (terminal.isVerbose && !isDeferred) printChange(terminal.out, change).ln().flush();
   }
 
   // Unlike a visit, a condition sees each directory without making the run wait for its files.
   function condition({ path }: Entry): boolean {
-    progress.reach(path);
+    progress.setPath(path);
     return true;
   }
 
   const start = (sessionHeader: () => void) =>
     mirrorWith(hooks)(sources, destination, {
-      ...visitingOptions(flags, context),
-      ...mirrorOptions(flags, isBucket(destination)),
+      ...traverseOptions(flags, context),
+      ...mirrorOptions(flags, isS3Url(destination)),
       fs,
       destinationFs,
       exclude,
-      whatIf: isHeld,
+      whatIf: isDeferred,
       visit,
       condition,
       sessionHeader,
       onChange,
-      onUnchanged: ({ path }) => progress.pass(path, ++counts.unchanged),
+      onUnchanged: ({ path }) => progress.recordUnchanged(path, ++counts.unchanged),
       onProgress: (latest) => progress.update(latest),
-      confirm: prompt && ((change) => prompt.ask(change)),
-      collect: isHeld || Boolean(flags.json),
+      confirm: prompt && ((change) => prompt.confirmChange(change)),
+      collect: isDeferred || Boolean(flags.json),
     });
   const result = await terminal.status
-    .during(() => resultOf<MirrorResult>(start), progress)
+    .showDuring(() => runTreeOperation<MirrorResult>(start), progress)
     .finally(() => {
-      counting.abort();
+      countAbort.abort();
       prompt?.close();
     });
-  result.warnings.unshift(...early);
+  result.warnings.unshift(...excludeWarnings);
   // A file's changes are spelt from the directory that it goes to.
   const [first] = isOneFile ? result.changes : [];
-  const top = first
+  const fileDirectory = first
     ? trimSlashes(first.path.slice(0, first.path.length - first.relativePath.length))
     : undefined;
-  const placed = { ...request, destination: top ?? request.destination };
+  const reportRequest = { ...request, destination: fileDirectory ?? request.destination };
 
-  const held = result as WhatIfResult;
-  const root = isHeld ? await anchorAt(placed.destination, held, destinationFs) : destination;
-  if (whatIf) return reportPreview(held, root, placed, context);
-  const elsewhere = isHeld ? await commitRun(held, placed, context) : undefined;
+  const dryRun = result as WhatIfResult;
+  const root = isDeferred
+    ? await setFallbackPlanRoot(reportRequest.destination, dryRun, destinationFs)
+    : destination;
+  if (whatIf) return reportDryRun(dryRun, root, reportRequest, context);
+  const planRoot = isDeferred ? await commitDryRun(dryRun, reportRequest, context) : undefined;
   const { failures, warnings } = result;
-  const ms = terminal.clock.now() - began;
-  const totals = copyTotals(result, flags, { ...counts, declined: prompt?.declined, ms });
+  const ms = terminal.clock.now() - startTime;
+  const summary = summarizeCopy(result, flags, { ...counts, declined: prompt?.declinedText, ms });
   return {
     result: { whatIf, ...result },
     failures,
     warnings,
     printTotals(out) {
-      printSummary(terminal, totals, result);
-      printPlanHints(out, flags, elsewhere);
+      printRunSummary(terminal, summary, result);
+      printPlanHints(out, flags, planRoot);
     },
   };
 }
 
-async function commitRun(held: WhatIfResult, request: MirrorRequest, { host, terminal }: Context) {
-  const elsewhere = await rootUnlessHere(held);
-  await terminal.status.during(() => commitAll(held, request.flags.undo, host), saying('Applying'));
-  for (const change of terminal.isVerbose ? held.changes : [])
+async function commitDryRun(
+  dryRun: WhatIfResult,
+  request: MirrorRequest,
+  { host, terminal }: CommandContext,
+) {
+  const planRoot = await explicitPlanRoot(dryRun);
+  await terminal.status.showDuring(
+    () => commitChanges(dryRun, request.flags.undo, host),
+    fixedStatus('Applying'),
+  );
+  for (const change of terminal.isVerbose ? dryRun.changes : [])
     printChange(terminal.out, change).ln().flush();
-  return elsewhere;
+  return planRoot;
 }
 
 function mirrorOptions(flags: MirrorFlags, isToBucket: boolean) {
@@ -148,23 +167,27 @@ function mirrorOptions(flags: MirrorFlags, isToBucket: boolean) {
 }
 
 /** `rsync -a --delete photos /backup/` touches only /backup/photos, and we would clear all the rest. */
-async function refuseRsyncSlip(request: MirrorRequest, fs: FileSystem, destinationFs: FileSystem) {
+async function rejectAmbiguousDelete(
+  request: MirrorRequest,
+  fs: FileSystem,
+  destinationFs: FileSystem,
+) {
   const {
     sources: [source],
     destination,
-    isInto,
-    mayMeanName,
+    destinationHasSlash,
+    rsyncWouldNest,
   } = request;
-  if (!mayMeanName || !(await exists(destinationFs, destination))) return;
-  const named = joinPath(destination, baseName(source!));
-  const isThere = async () =>
-    (await exists(destinationFs, named)) &&
+  if (!rsyncWouldNest || !(await exists(destinationFs, destination))) return;
+  const nested = joinPath(destination, baseName(source!));
+  const wasNestedBefore = async () =>
+    (await exists(destinationFs, nested)) &&
     !(await exists(fs, joinPath(source!, baseName(source!))));
-  if (!isInto && !(await isThere())) return;
-  const choice = `For that, give '${named}' as the destination. For its contents, write '${source}/'`;
-  throw new Refusal(
+  if (!destinationHasSlash && !(await wasNestedBefore())) return;
+  const advice = `For that, give '${nested}' as the destination. For its contents, write '${source}/'`;
+  throw new RefusedError(
     'USAGE',
-    `rsync would copy '${source}' to '${named}', and delete only there. ${choice}.`,
+    `rsync would copy '${source}' to '${nested}', and delete only there. ${advice}.`,
   );
 }
 
@@ -173,21 +196,21 @@ async function isFile(fs: FileSystem, path: string): Promise<boolean> {
 }
 
 /** Only where a walk selects the same files as the run. */
-async function totalOf(
+async function countSourceFiles(
   sources: readonly string[],
   flags: MirrorFlags,
-  given: WalkOptions & { fs: FileSystem },
+  baseOptions: WalkOptions & { fs: FileSystem },
 ) {
   const { copyFiles, directoryInclude, directoryExclude, depth, visit } = flags;
   if (
     !copyFiles ||
-    sources.some(isBucket) ||
+    sources.some(isS3Url) ||
     (directoryInclude ?? directoryExclude ?? depth ?? visit) !== undefined
   )
     return undefined;
   const { prune, symlinks, caseSensitive, gitignore, oneFileSystem } = flags;
   return findTotal(sources, {
-    ...{ ...given, prune, symlinks, caseSensitive, gitignore, oneFileSystem },
+    ...{ ...baseOptions, prune, symlinks, caseSensitive, gitignore, oneFileSystem },
     ...{ fileIncludes: flags.fileInclude, fileExcludes: flags.fileExclude },
     types: ['file', 'symlink'],
     errorAction: 'continue',

@@ -4,63 +4,72 @@ import { runProgram, type ProgramResult } from '@treeport/runner';
 import type { Failure } from '@treeport/tree';
 import type { PreviewFlags } from '../arguments/flags.ts';
 import type { PreviewRequest } from '../arguments/parse.ts';
-import { Refusal } from '../common/errors.ts';
-import type { Report } from '../output/report.ts';
-import { Backups } from '../preview/backup-check.ts';
-import { hiding } from '../preview/hide.ts';
-import { printOutside, setOutsideApart } from '../preview/outside-changes.ts';
-import { refuseTakenUndo } from '../review/pending.ts';
-import { review, type Subject } from '../review/review.ts';
+import { RefusedError } from '../common/errors.ts';
+import type { CommandReport } from '../output/report.ts';
+import { BackupCheck } from '../preview/backup-check.ts';
+import { hidePaths } from '../preview/hide.ts';
+import { discardOutsideChanges, printOutsideChanges } from '../preview/outside-changes.ts';
+import { rejectExistingUndoFile } from '../review/pending.ts';
+import { reviewChanges, type ReviewInput } from '../review/review.ts';
 import { Prompt } from '../terminal/prompt.ts';
-import type { Context } from './shared.ts';
+import type { CommandContext } from './shared.ts';
 
-const DESPITE_FAILURE = 'The program failed. Apply its changes all the same?';
+const QUESTION_AFTER_FAILURE = 'The program failed. Apply its changes all the same?';
 
 /** `treeport preview`. */
-export async function runPreview(request: PreviewRequest, context: Context): Promise<Report> {
+export async function runPreview(
+  request: PreviewRequest,
+  context: CommandContext,
+): Promise<CommandReport> {
   const { program, flags } = request;
   const { host, terminal } = context;
   const { fs, env, preload, signal } = host;
   if (!fs.sync || preload === undefined) {
-    throw new Refusal('CANNOT_PREVIEW', 'This host cannot run a program.');
+    throw new RefusedError('CANNOT_PREVIEW', 'This host cannot run a program.');
   }
-  const prompt = promptFor(flags, context);
-  await refuseTakenUndo(flags.undo, host);
+  const prompt = createPrompt(flags, context);
+  await rejectExistingUndoFile(flags.undo, host);
 
   const root = await fs.realpath('.');
-  const held = overlayFs(fs as SyncFileSystem, { conflictsFrom: 'first-read' });
-  const view = flags.hide ? await hiding(held.fs, fs as SyncFileSystem, root, flags.hide) : held.fs;
-  const divertsOutput = Boolean(flags.json);
+  const overlay = overlayFs(fs as SyncFileSystem, { conflictsFrom: 'first-read' });
+  const view = flags.hide
+    ? await hidePaths(overlay.fs, fs as SyncFileSystem, root, flags.hide)
+    : overlay.fs;
+  const stdoutToStderr = Boolean(flags.json);
   const { usedTmpdir, ...outcome } = await runProgram(program, {
     fs,
     cwd: root,
     env,
     view,
     preload,
-    divertsOutput,
+    stdoutToStderr,
     signal,
   });
 
-  const failures = failuresOf(program[0]!, outcome);
+  const failures = programFailures(program[0]!, outcome);
   // A refusal from here on must not bury why the program stopped.
   context.failures.push(...failures);
-  const backups = await Backups.find(held, { root, usedTmpdir }, host);
-  const outside = await setOutsideApart(held, root);
-  if (!flags.json && !flags.quiet) printOutside(terminal.out, outside).flush();
+  const backupCheck = await BackupCheck.create(overlay, { root, usedTmpdir }, host);
+  const outside = await discardOutsideChanges(overlay, root);
+  if (!flags.json && !flags.quiet) printOutsideChanges(terminal.out, outside).flush();
 
-  const isWhole = outcome.needs.length === 0;
+  const isComplete = outcome.needs.length === 0;
   const hasFailed = outcome.exitCode !== 0;
-  const decider = !isWhole ? 'show' : flags.apply && !hasFailed ? 'apply' : (prompt ?? 'show');
-  const subject: Subject = {
-    held,
+  const approval = !isComplete ? 'show' : flags.apply && !hasFailed ? 'apply' : (prompt ?? 'show');
+  const input: ReviewInput = {
+    pending: overlay,
     root,
     label: '.',
-    decider,
-    safeguard: { check: () => backups.check(), prompt },
-    ...(hasFailed && { question: DESPITE_FAILURE }),
+    approval,
+    safeguard: { check: () => backupCheck.check(), prompt },
+    ...(hasFailed && { question: QUESTION_AFTER_FAILURE }),
   };
   try {
-    const report = await review(subject, isWhole ? flags : { ...flags, save: undefined }, context);
+    const report = await reviewChanges(
+      input,
+      isComplete ? flags : { ...flags, save: undefined },
+      context,
+    );
     return {
       ...report,
       result: { ...report.result, outside, program: outcome },
@@ -72,15 +81,15 @@ export async function runPreview(request: PreviewRequest, context: Context): Pro
 }
 
 /** Saving a plan is an answer in itself, so it is followed by no question. */
-function promptFor(flags: PreviewFlags, { host, terminal }: Context): Prompt | undefined {
+function createPrompt(flags: PreviewFlags, { host, terminal }: CommandContext): Prompt | undefined {
   const onlySaves = flags.save !== undefined && !flags.apply;
   if (flags.confirm || (Prompt.isPossible(host) && !onlySaves)) return new Prompt(host, terminal);
   if (flags.undo === undefined || flags.apply) return undefined;
-  const fault = 'Nothing would be applied, so --undo would have nothing to take back';
-  throw new Refusal('USAGE', `${fault}. Add --apply.`);
+  const problem = 'Nothing would be applied, so --undo would have nothing to take back';
+  throw new RefusedError('USAGE', `${problem}. Add --apply.`);
 }
 
-function failuresOf(
+function programFailures(
   path: string,
   { exitCode, signal, needs }: Omit<ProgramResult, 'usedTmpdir'>,
 ): Failure[] {
@@ -91,9 +100,9 @@ function failuresOf(
     message,
   });
   if (needs.length > 0) {
-    const upshot = 'The changes may be incomplete, so none is saved or applied';
+    const consequence = 'The changes may be incomplete, so none is saved or applied';
     return needs.map((need) =>
-      failure('CANNOT_PREVIEW', `it needs ${need}, which a preview cannot give. ${upshot}.`),
+      failure('CANNOT_PREVIEW', `it needs ${need}, which a preview cannot give. ${consequence}.`),
     );
   }
   if (exitCode === 0) return [];

@@ -9,15 +9,15 @@ import {
   type Theme,
 } from '@treeport/writer';
 import type { OutputFlags } from '../arguments/flags.ts';
-import type { Report } from '../output/report.ts';
+import type { CommandReport } from '../output/report.ts';
 import { printPairs } from '../output/summary.ts';
 import { anyBackgroundTheme } from '../terminal/theme.ts';
-import type { Context } from './shared.ts';
+import type { CommandContext } from './shared.ts';
 
-const SAMPLE = [pair('Copied', 12), pair('Deleted', 3, true)];
+const SAMPLE_PAIRS = [pair('Copied', 12), pair('Deleted', 3, true)];
 
 /** `treeport themes`: every built-in theme, or just the one that `--theme` gives. */
-export function sampleThemes({ theme }: OutputFlags, { terminal }: Context): Report {
+export function runThemes({ theme }: OutputFlags, { terminal }: CommandContext): CommandReport {
   const named: [string, Theme][] =
     theme === undefined ? [['default', darkTheme], ...themes] : [[theme, terminal.out.theme]];
   const unnamed: [string, Theme][] = [
@@ -32,11 +32,11 @@ export function sampleThemes({ theme }: OutputFlags, { terminal }: Context): Rep
       for (const [index, [label, sampled]] of samples.entries()) {
         if (index > 0) out.ln();
         out.bold().textLn(escapeControls(label)).reset().flush();
-        printPairs(terminal.outIn(sampled), terminal.width, 'Done', SAMPLE).flush();
+        printPairs(terminal.outWithTheme(sampled), terminal.width, 'Done', SAMPLE_PAIRS).flush();
       }
     },
   };
 }
 
 /** `treeport colours`. */
-export const sampleColours = (): Report => ({ result: { colours }, printBody: showColours });
+export const runColours = (): CommandReport => ({ result: { colours }, printBody: showColours });

@@ -1,10 +1,10 @@
 import { TreeportError } from '@treeport/fs';
 
 /** The command will not do what was asked, and has done nothing. */
-export class Refusal extends TreeportError {}
+export class RefusedError extends TreeportError {}
 
 /** The run broke off when it may already have done some of its work. */
-export class Breakdown extends TreeportError {}
+export class PartialFailureError extends TreeportError {}
 
 /** Anything can be thrown. */
 export function messageOf(error: unknown): string {

@@ -10,12 +10,12 @@ import type { ExcludeFile } from './exclude-file.ts';
 import { withIncludes } from './includes.ts';
 
 /** Undefined where nothing is in doubt. */
-export function sparing(
+export function createDeleteProtection(
   exclude: readonly string[],
   files: readonly ExcludeFile[],
   include: readonly string[],
 ): MirrorHooks['reasonToSpare'] {
-  const readings = files.flatMap(({ path, isRsync, rules, filterPatterns }) => {
+  const interpretations = files.flatMap(({ path, isRsync, rules, filterPatterns }) => {
     const filterRules = filterPatterns.map((pattern) => ({ excludes: true, pattern }));
     return [
       {
@@ -26,21 +26,23 @@ export function sparing(
         rules: filterRules,
         reason: `a --filter rule in '${path}' names it. To exclude it, start the line with '- '`,
       },
-    ].filter((reading) => reading.rules.length > 0);
+    ].filter((each) => each.rules.length > 0);
   });
-  const compiled = readings.map(({ rules, reason }) => ({
+  const compiled = interpretations.map(({ rules, reason }) => ({
     rules: compileIgnoreRules(withIncludes(ignoreLinesForRsync(rules), include)),
     reason,
   }));
-  const narrower = withoutDirectoryExceptions(exclude);
-  const withoutDescent =
-    narrower.length < exclude.length ? compileIgnoreRules(narrower) : undefined;
-  if (compiled.length === 0 && !withoutDescent) return undefined;
+  const linesWithoutDescent = withoutDirectoryExceptions(exclude);
+  const isExcludedWithoutDescent =
+    linesWithoutDescent.length < exclude.length
+      ? compileIgnoreRules(linesWithoutDescent)
+      : undefined;
+  if (compiled.length === 0 && !isExcludedWithoutDescent) return undefined;
 
   return (relativePath, isDirectory) => {
-    for (const [path, isParent] of withParents(relativePath)) {
-      const asDirectory = isParent || isDirectory;
-      if (baseName(path) === '.git' && withoutDescent?.(path, asDirectory))
+    for (const [path, isAncestor] of ancestorsAndSelf(relativePath)) {
+      const asDirectory = isAncestor || isDirectory;
+      if (baseName(path) === '.git' && isExcludedWithoutDescent?.(path, asDirectory))
         return "it is part of a .git, and '*/' does not count as including that";
       const reason = compiled.find(({ rules }) => rules(path, asDirectory))?.reason;
       if (reason) return reason;
@@ -49,7 +51,10 @@ export function sparing(
   };
 }
 
-function withParents(path: string): [path: string, isParent: boolean][] {
-  const names = path.split('/');
-  return names.map((_, at) => [names.slice(0, at + 1).join('/'), at < names.length - 1]);
+function ancestorsAndSelf(path: string): [path: string, isParent: boolean][] {
+  const components = path.split('/');
+  return components.map((_, index) => [
+    components.slice(0, index + 1).join('/'),
+    index < components.length - 1,
+  ]);
 }

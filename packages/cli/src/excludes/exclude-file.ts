@@ -2,7 +2,7 @@
 import { decodeName, wrapError, type FileSystem } from '@treeport/fs';
 import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/glob';
 import type { Warning } from '@treeport/tree';
-import { Refusal } from '../common/errors.ts';
+import { RefusedError } from '../common/errors.ts';
 
 const MAX_FILE_BYTES = 10_000_000;
 /** Rules of rsync's `--filter`. In an exclude file it takes the whole line for a name. */
@@ -24,33 +24,33 @@ export interface ExcludeFile {
 /** The file may have any encoding and any line ends, and may be indented. */
 export async function readExcludeFile(fs: FileSystem, path: string): Promise<ExcludeFile> {
   const warnings: Warning[] = [];
-  const warn = (at: number, fault: string) =>
-    warnings.push({ code: 'ODD_IGNORE_FILE', path, message: `line ${at + 1} ${fault}` });
-  const given = readIgnoreFile(await readSmallFile(fs, path)).lines.map(bytesOfText);
-  const isRsync = given.some((bytes) => /^[ \t]*[-+] +\S/.test(decodeName(bytes)));
+  const warn = (index: number, problem: string) =>
+    warnings.push({ code: 'ODD_IGNORE_FILE', path, message: `line ${index + 1} ${problem}` });
+  const rawLines = readIgnoreFile(await readSmallFile(fs, path)).lines.map(bytesOfText);
+  const isRsync = rawLines.some((bytes) => /^[ \t]*[-+] +\S/.test(decodeName(bytes)));
 
   const lines: string[] = [];
-  for (const [at, bytes] of given.entries()) {
+  for (const [index, bytes] of rawLines.entries()) {
     const line = dedent(decodeName(bytes));
     // For rsync an indented `!` is a name, and clears nothing.
     if (line === '!' && bytes.length > 1) continue;
     lines.push(line);
     if (isRsync && /^!./.test(line))
       warn(
-        at,
+        index,
         "starts with !, which is part of the name in rsync's rules. Put '+ ' in its place, above the exclude",
       );
     if (/^\+ (?:\s+\S|.*\S\s+$)/.test(line))
-      warn(at, "has blanks around its pattern, which are part of the name in rsync's rules");
+      warn(index, "has blanks around its pattern, which are part of the name in rsync's rules");
     if (line.isWellFormed() || /^[#;]/.test(line)) continue;
     lines.push(dedent(new TextDecoder('windows-1252').decode(bytes)));
-    warn(at, 'is not UTF-8, so it was read as Windows-1252 too. Save it as UTF-8');
+    warn(index, 'is not UTF-8, so it was read as Windows-1252 too. Save it as UTF-8');
   }
   return {
     path,
     isRsync,
-    lines: lines.flatMap(asIgnoreLine),
-    rules: parseRsyncRules(lines).flatMap(alsoTrimmed),
+    lines: lines.flatMap(toGitignoreLines),
+    rules: parseRsyncRules(lines).flatMap(withTrimmedVariant),
     filterPatterns: lines.flatMap((line) => FILTER_RULE.exec(line)?.[1] ?? []),
     warnings,
   };
@@ -61,14 +61,14 @@ function dedent(line: string): string {
 }
 
 /** A `;` starts a comment for rsync. What could be a name still counts as one, in a spelling that passes the linter. */
-function asIgnoreLine(line: string): string[] {
+function toGitignoreLines(line: string): string[] {
   const trimmed = line.replace(/\t[ \t]*$/, '');
   if (!trimmed.startsWith(';')) return [trimmed];
   return /^;[\w.*?-]+$/.test(trimmed) ? [`[;]${trimmed.slice(1)}`] : [];
 }
 
 /** Rsync takes stray blanks for part of the name. An exclude holds without them too; an include does not. */
-function alsoTrimmed(rule: RsyncRule): RsyncRule[] {
+function withTrimmedVariant(rule: RsyncRule): RsyncRule[] {
   const pattern = rule.pattern.trim();
   return rule.excludes && pattern !== '' && pattern !== rule.pattern
     ? [rule, { ...rule, pattern }]
@@ -76,11 +76,11 @@ function alsoTrimmed(rule: RsyncRule): RsyncRule[] {
 }
 
 async function readSmallFile(fs: FileSystem, path: string): Promise<Uint8Array> {
-  let fault = 'it is larger than 10 MB';
+  let problem = 'it is larger than 10 MB';
   try {
     if ((await fs.stat(path)).size <= MAX_FILE_BYTES) return await fs.readFile(path);
   } catch (error) {
-    fault = wrapError(error, 'readFile', path).reason;
+    problem = wrapError(error, 'readFile', path).reason;
   }
-  throw new Refusal('USAGE', `The patterns in '${path}' cannot be read: ${fault}.`);
+  throw new RefusedError('USAGE', `The patterns in '${path}' cannot be read: ${problem}.`);
 }

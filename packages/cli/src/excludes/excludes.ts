@@ -12,30 +12,30 @@ import {
 import type { MirrorHooks } from '@treeport/mirror';
 import { restrictExceptions, type Warning } from '@treeport/tree';
 import type { CommonFlags } from '../arguments/flags.ts';
-import { Refusal } from '../common/errors.ts';
-import { sparing } from './delete-protection.ts';
+import { RefusedError } from '../common/errors.ts';
+import { createDeleteProtection } from './delete-protection.ts';
 import { readExcludeFile, type ExcludeFile } from './exclude-file.ts';
 import { withIncludes } from './includes.ts';
 
-export interface Excludes {
+export interface ExcludeOptions {
   readonly exclude: string[] | undefined;
   readonly hooks: MirrorHooks;
   readonly warnings: Warning[];
 }
 
 /** Lines that rank together. */
-interface Group {
+interface RuleGroup {
   readonly lines: string[];
   readonly isRsync: boolean;
 }
 
-export async function excludesOf(flags: CommonFlags, fs: FileSystem): Promise<Excludes> {
+export async function loadExcludes(flags: CommonFlags, fs: FileSystem): Promise<ExcludeOptions> {
   const { include = [] } = flags;
   const files: ExcludeFile[] = [];
   for (const path of flags.excludeFrom ?? []) files.push(await readExcludeFile(fs, path));
   const warnings = files.flatMap((file) => file.warnings);
   try {
-    const groups = groupsOf(flags, files);
+    const groups = groupByPrecedence(flags, files);
     const excluded = groups.flatMap(({ lines }) => lines);
     if (
       include.length > 0 &&
@@ -46,26 +46,28 @@ export async function excludesOf(flags: CommonFlags, fs: FileSystem): Promise<Ex
       const message = `--exclude '*' leaves out the directories too, and all that is in them. ${advice}`;
       warnings.push({ code: 'IGNORED_FILTER', path: include[0]!, message });
     }
-    const exclude = linesOf(groups, include);
+    const exclude = mergeGroups(groups, include);
     // For rsync, a path starts above each of several sources.
-    const below = (name: string, group: Group) =>
+    const rebaseGroup = (name: string, group: RuleGroup) =>
       group.isRsync ? { ...group, lines: ignoreLinesBelow(name, group.lines) } : group;
     const excludeIn = (name: string) =>
-      linesOf(
-        groups.map((group) => below(name, group)),
+      mergeGroups(
+        groups.map((group) => rebaseGroup(name, group)),
         include,
       );
     const hooks = {
       excludeIn: files.some(({ isRsync }) => isRsync) ? excludeIn : undefined,
-      reasonToSpare: sparing(exclude, files, include),
+      reasonToSpare: createDeleteProtection(exclude, files, include),
     };
     return { exclude: exclude.length > 0 ? exclude : undefined, hooks, warnings };
   } catch (error) {
-    throw error instanceof PatternError ? new Refusal('PATTERN_TOO_COMPLEX', error.message) : error;
+    throw error instanceof PatternError
+      ? new RefusedError('PATTERN_TOO_COMPLEX', error.message)
+      : error;
   }
 }
 
-function linesOf(groups: readonly Group[], include: readonly string[]): string[] {
+function mergeGroups(groups: readonly RuleGroup[], include: readonly string[]): string[] {
   const all = withIncludes(
     groups.flatMap(({ lines }) => lines),
     include,
@@ -78,22 +80,22 @@ function linesOf(groups: readonly Group[], include: readonly string[]): string[]
 }
 
 /** On a command line a `#` starts a name, and no comment. Rsync takes a leading `- ` there too. */
-function linesOfFlag(pattern: string): string[] {
+function excludeFlagToLines(pattern: string): string[] {
   const asRule = pattern.startsWith('- ') ? ignoreLinesForRsync(parseRsyncRules([pattern])) : [];
   return [pattern.replace(/^#/, '\\#'), ...asRule];
 }
 
 /** From the weakest to the strongest, as .gitignore ranks lines. */
-function groupsOf(
+function groupByPrecedence(
   { exclude = [], excludeOrder = [] }: CommonFlags,
   files: readonly ExcludeFile[],
-): Group[] {
+): RuleGroup[] {
   const [patternsLeft, filesLeft] = [[...exclude], [...files]];
-  const groups: Group[] = [];
+  const groups: RuleGroup[] = [];
   let [fromFlags, fromFiles]: [string[], string[]] = [[], []];
   for (const flag of excludeOrder) {
     const file = flag === 'exclude-from' ? filesLeft.shift() : undefined;
-    if (!file) fromFlags.push(...linesOfFlag(patternsLeft.shift()!));
+    if (!file) fromFlags.push(...excludeFlagToLines(patternsLeft.shift()!));
     else if (!file.isRsync) fromFiles = fromFiles.concat(file.lines);
     else {
       groups.push({ lines: [...fromFlags, ...fromFiles], isRsync: false });

@@ -1,19 +1,19 @@
 import type { Change } from '@treeport/fs';
 import type { MirrorChange } from '@treeport/mirror';
 import type { Scribbler } from '@treeport/writer';
-import { nameOf, type Leaf } from './tree.ts';
+import { displayName, type TreeItem } from './tree.ts';
 import { formatBytes } from './units.ts';
 
 type AnyChange = Change & Pick<MirrorChange, 'reason'>;
 
 /** The marks keep these colours in every theme. They read on a dark and on a light background. */
-export const LOOKS = {
+export const CHANGE_STYLES = {
   create: { mark: '+', colour: 'darkGreen' },
   update: { mark: '~', colour: 'darkYellow' },
   delete: { mark: '-', colour: 'darkRed' },
 } as const;
 
-const REASONS = {
+const REASON_LABELS = {
   type: 'type differs',
   size: 'size differs',
   mtime: 'time differs',
@@ -25,21 +25,26 @@ const REASONS = {
   always: 'overwritten',
 } as const;
 
-function noteOf({ type, size, reason }: AnyChange): string {
-  const what = { file: formatBytes(size), symlink: 'link', other: 'special file', directory: '' };
-  return [what[type], reason && REASONS[reason]].filter(Boolean).join(', ');
+function changeNote({ type, size, reason }: AnyChange): string {
+  const typeLabels = {
+    file: formatBytes(size),
+    symlink: 'link',
+    other: 'special file',
+    directory: '',
+  };
+  return [typeLabels[type], reason && REASON_LABELS[reason]].filter(Boolean).join(', ');
 }
 
-export function leafOf(change: MirrorChange): Leaf {
+export function toTreeItem(change: MirrorChange): TreeItem {
   const { relativePath, type, kind } = change;
-  return { relativePath, type, ...LOOKS[kind], note: noteOf(change) };
+  return { relativePath, type, ...CHANGE_STYLES[kind], note: changeNote(change) };
 }
 
 /** Writes a change with its whole path, and leaves the line open. */
 export function printChange(writer: Scribbler, change: AnyChange): Scribbler {
-  const { mark, colour } = LOOKS[change.kind];
-  const note = noteOf(change);
-  writer.fore(colour).text(`${mark} ${nameOf(change.path, change.type)}`);
+  const { mark, colour } = CHANGE_STYLES[change.kind];
+  const note = changeNote(change);
+  writer.fore(colour).text(`${mark} ${displayName(change.path, change.type)}`);
   return writer
     .darkGray()
     .text(note && `  ${note}`)

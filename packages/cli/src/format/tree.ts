@@ -4,7 +4,7 @@ import { displayWidth, escapeControls, type Colour, type Scribbler } from '@tree
 const LINES_PER_WRITE = 500;
 
 /** Something to draw. The directories on the way to it need not be given. */
-export interface Leaf {
+export interface TreeItem {
   readonly relativePath: string;
   readonly type: EntryType;
   /** One character for the margin. */
@@ -13,33 +13,33 @@ export interface Leaf {
   readonly note?: string;
 }
 
-interface Branch {
+interface TreeNode {
   readonly name: string;
   /** Undefined for a directory that only leads to something. */
-  leaf?: Leaf;
-  readonly children: Branch[];
+  item?: TreeItem;
+  readonly children: TreeNode[];
 }
 
 interface Row {
-  readonly branch: Branch;
+  readonly node: TreeNode;
   /** The lines that lead to this row, and those that pass by the rows of its children. */
   readonly guide: string;
-  readonly guideBelow: string;
+  readonly childGuide: string;
 }
 
 /** Draws leaves below the root, siblings by name. A note goes where it fits; a name is never cut. */
-export function printTree(out: Scribbler, root: string, leaves: readonly Leaf[], width: number) {
-  const hasMargin = leaves.some(({ mark }) => mark !== undefined);
-  let lines = 0;
-  for (const { branch, guide } of rowsOf(grow(root, leaves))) {
-    const { type = 'directory', mark = ' ', colour, note } = branch.leaf ?? {};
+export function printTree(out: Scribbler, root: string, items: readonly TreeItem[], width: number) {
+  const hasMargin = items.some(({ mark }) => mark !== undefined);
+  let lineCount = 0;
+  for (const { node, guide } of flattenTree(buildTree(root, items))) {
+    const { type = 'directory', mark = ' ', colour, note } = node.item ?? {};
     const margin = hasMargin ? `${mark} ` : '';
-    const name = nameOf(branch.name, type);
-    const inked = () => (colour ? out.reset().fore(colour) : out.reset());
+    const name = displayName(node.name, type);
+    const useColour = () => (colour ? out.reset().fore(colour) : out.reset());
 
-    inked().bold().text(margin).reset().darkGray().text(guide);
-    inked();
-    if (type === 'directory' && branch.leaf) out.bold();
+    useColour().bold().text(margin).reset().darkGray().text(guide);
+    useColour();
+    if (type === 'directory' && node.item) out.bold();
     out.text(name).reset();
     if (
       note &&
@@ -48,56 +48,60 @@ export function printTree(out: Scribbler, root: string, leaves: readonly Leaf[],
       out.darkGray().text(`  ${note}`).reset();
     }
     out.ln();
-    if (++lines % LINES_PER_WRITE === 0) out.flush();
+    if (++lineCount % LINES_PER_WRITE === 0) out.flush();
   }
   return out;
 }
 
 /** A name or a path on one line, with a slash if it is a directory's. */
-export const nameOf = (name: string, type: EntryType): string =>
+export const displayName = (name: string, type: EntryType): string =>
   escapeControls(type === 'directory' ? joinPath(name, '') : name);
 
-function grow(rootName: string, leaves: readonly Leaf[]): Branch {
-  const root: Branch = { name: rootName, children: [] };
+function buildTree(rootName: string, items: readonly TreeItem[]): TreeNode {
+  const root: TreeNode = { name: rootName, children: [] };
   // A path is drawn twice when a directory replaces a file, or the reverse. Only one has children.
   const directories = new Map([['', root]]);
 
-  function sprout(parent: Branch, name: string): Branch {
-    const branch = { name, children: [] };
-    parent.children.push(branch);
-    return branch;
+  function addChild(parent: TreeNode, name: string): TreeNode {
+    const node = { name, children: [] };
+    parent.children.push(node);
+    return node;
   }
 
-  function directoryAt(names: readonly string[]): Branch {
-    const known = directories.get(names.join('/'));
-    if (known) return known;
-    let branch = root;
+  function directoryAt(names: readonly string[]): TreeNode {
+    const existing = directories.get(names.join('/'));
+    if (existing) return existing;
+    let node = root;
     let path = '';
     for (const name of names) {
       path = path === '' ? name : `${path}/${name}`;
-      branch = directories.get(path) ?? sprout(branch, name);
-      directories.set(path, branch);
+      node = directories.get(path) ?? addChild(node, name);
+      directories.set(path, node);
     }
-    return branch;
+    return node;
   }
 
-  for (const leaf of leaves) {
-    const names = leaf.relativePath.split('/');
-    if (leaf.type === 'directory') directoryAt(names).leaf = leaf;
-    else sprout(directoryAt(names.slice(0, -1)), names.at(-1)!).leaf = leaf;
+  for (const item of items) {
+    const names = item.relativePath.split('/');
+    if (item.type === 'directory') directoryAt(names).item = item;
+    else addChild(directoryAt(names.slice(0, -1)), names.at(-1)!).item = item;
   }
   return root;
 }
 
 /** Depth first on an explicit stack, since a tree may be thousands of levels deep. */
-function* rowsOf(root: Branch): Generator<Row> {
-  const stack: Row[] = [{ branch: root, guide: '', guideBelow: '' }];
+function* flattenTree(root: TreeNode): Generator<Row> {
+  const stack: Row[] = [{ node: root, guide: '', childGuide: '' }];
   for (let row; (row = stack.pop());) {
     yield row;
-    const lastFirst = row.branch.children.sort((a, b) => compareText(a.name, b.name)).reverse();
-    for (const [index, branch] of lastFirst.entries()) {
-      const [joint, rail] = index === 0 ? ['└── ', '    '] : ['├── ', '│   '];
-      stack.push({ branch, guide: row.guideBelow + joint, guideBelow: row.guideBelow + rail });
+    const lastFirst = row.node.children.sort((a, b) => compareText(a.name, b.name)).reverse();
+    for (const [index, node] of lastFirst.entries()) {
+      const [connector, continuation] = index === 0 ? ['└── ', '    '] : ['├── ', '│   '];
+      stack.push({
+        node,
+        guide: row.childGuide + connector,
+        childGuide: row.childGuide + continuation,
+      });
     }
   }
 }

@@ -2,8 +2,8 @@ const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
 
 export const formatCount = (count: number): string => count.toLocaleString('en-US');
 
-export const quantity = (count: number, one: string, many: string): string =>
-  `${formatCount(count)} ${count === 1 ? one : many}`;
+export const pluralize = (count: number, singular: string, plural: string): string =>
+  `${formatCount(count)} ${count === 1 ? singular : plural}`;
 
 /** In powers of 1000, to three digits at most. */
 export function formatBytes(bytes: number): string {

@@ -1,16 +1,20 @@
 import { formatPatch, rangesOf, type DiffEntry, type DiffSide } from '@treeport/changeset';
 import { isSameOwner } from '@treeport/fs';
 import { escapeControls, type Scribbler, type Theme } from '@treeport/writer';
-import { LOOKS } from '../format/change.ts';
-import { nameOf } from '../format/tree.ts';
+import { CHANGE_STYLES } from '../format/change.ts';
+import { displayName } from '../format/tree.ts';
 import { formatBytes } from '../format/units.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
-type Role = 'key' | 'value' | 'affirm' | 'meta';
+type ThemeRole = 'key' | 'value' | 'affirm' | 'meta';
 
-const ROLES: Readonly<Record<string, Role>> = { '+': 'value', '-': 'affirm', '\\': 'meta' };
+const ROLE_BY_LINE_PREFIX: Readonly<Record<string, ThemeRole>> = {
+  '+': 'value',
+  '-': 'affirm',
+  '\\': 'meta',
+};
 
-const OMISSIONS = {
+const OMISSION_NOTES = {
   binary: 'binary content differs',
   large: 'too large to show',
   unreadable: 'cannot be read',
@@ -20,37 +24,43 @@ const OMISSIONS = {
 export function printDiff(terminal: Terminal, out: Scribbler, diff: readonly DiffEntry[]): void {
   const isPatch = out === terminal.out && terminal.isPiped;
   for (const entry of diff) {
-    if (isPatch) terminal.pipe(formatPatch([entry]));
-    else if (entry.type !== 'directory' || entry.kind === 'update' || isOdd(entry, terminal.user))
-      printEntry(out, entry, terminal.user).ln().flush();
+    if (isPatch) terminal.writeRaw(formatPatch([entry]));
+    else if (
+      entry.type !== 'directory' ||
+      entry.kind === 'update' ||
+      hasUnusualAttributes(entry, terminal.user)
+    )
+      printDiffEntry(out, entry, terminal.user).ln().flush();
   }
   if (isPatch && diff.length > 0) out.ln();
 }
 
-export function printEntry(out: Scribbler, entry: DiffEntry, user: User): Scribbler {
+export function printDiffEntry(out: Scribbler, entry: DiffEntry, user: User): Scribbler {
   const { kind, type, path, relativePath, from, hunks } = entry;
-  const { mark } = LOOKS[kind === 'rename' ? 'update' : kind];
+  const { mark } = CHANGE_STYLES[kind === 'rename' ? 'update' : kind];
   const root = path.slice(0, path.length - relativePath.length);
-  const former = from === undefined ? '' : `${nameOf(from.slice(root.length), type)} -> `;
-  inked(out, 'key')
+  const renamePrefix =
+    from === undefined ? '' : `${displayName(from.slice(root.length), type)} -> `;
+  useColour(out, 'key')
     .bold()
-    .text(`${mark} ${former}${nameOf(relativePath || '.', type)}`)
+    .text(`${mark} ${renamePrefix}${displayName(relativePath || '.', type)}`)
     .reset()
     .ln();
-  for (const note of notesOn(entry, user))
-    inked(out, 'meta')
+  for (const note of attributeNotes(entry, user))
+    useColour(out, 'meta')
       .text(`  ${escapeControls(note)}`)
       .reset()
       .ln();
   for (const hunk of hunks) {
-    inked(out, 'meta').text(rangesOf(hunk)).reset().ln();
+    useColour(out, 'meta').text(rangesOf(hunk)).reset().ln();
     // The writer spells out every control character but the tab.
-    for (const line of hunk.lines) inked(out, ROLES[line[0]!]).text(line).reset().ln();
+    for (const line of hunk.lines)
+      useColour(out, ROLE_BY_LINE_PREFIX[line[0]!]).text(line).reset().ln();
   }
   return out;
 }
 
-function inked(out: Scribbler, role: Role | undefined): Scribbler {
+function useColour(out: Scribbler, role: ThemeRole | undefined): Scribbler {
   const [fore, back]: Partial<Theme['keyColours']> = role ? out.theme[`${role}Colours`] : [];
   if (fore) out.fore(fore);
   return back ? out.back(back) : out;
@@ -59,41 +69,43 @@ function inked(out: Scribbler, role: Role | undefined): Scribbler {
 type User = Terminal['user'];
 
 /** Whether something new has another mode or owner than a reader would take for granted. */
-export function isOdd({ kind, after }: DiffEntry, user: User): boolean {
-  return kind === 'create' && (hasOddMode(after!) || isForeign(after!, user));
+export function hasUnusualAttributes({ kind, after }: DiffEntry, user: User): boolean {
+  return kind === 'create' && (hasUnusualMode(after!) || hasOtherOwner(after!, user));
 }
 
-function hasOddMode({ type, mode }: DiffSide): boolean {
+function hasUnusualMode({ type, mode }: DiffSide): boolean {
   return type === 'directory' ? ![0o755, 0o775].includes(mode) : ![0o644, 0o664].includes(mode);
 }
 
-function isForeign(side: DiffSide, user: User): boolean {
-  return !isSameOwner(side, user);
+function hasOtherOwner(state: DiffSide, user: User): boolean {
+  return !isSameOwner(state, user);
 }
 
-function notesOn({ before, after, omitted }: DiffEntry, user: User): string[] {
-  const aspect = (
+function attributeNotes({ before, after, omitted }: DiffEntry, user: User): string[] {
+  const noteFor = (
     label: string,
-    describe: (side: DiffSide) => string | undefined,
-    ofNew = true,
+    describe: (state: DiffSide) => string | undefined,
+    showsOneSided = true,
   ) => {
-    const [old, now] = [before && describe(before), after && describe(after)];
-    if (old === now || (!ofNew && !(before && after))) return [];
-    return [`${label} ${[old, now].filter((each) => each !== undefined).join(' -> ')}`];
+    const [oldValue, newValue] = [before && describe(before), after && describe(after)];
+    if (oldValue === newValue || (!showsOneSided && !(before && after))) return [];
+    return [`${label} ${[oldValue, newValue].filter((each) => each !== undefined).join(' -> ')}`];
   };
   return [
-    ...aspect('type', ({ type }) => type, false),
-    ...aspect(
+    ...noteFor('type', ({ type }) => type, false),
+    ...noteFor(
       'mode',
       ({ type, mode }) => (type === 'symlink' ? undefined : mode.toString(8)),
-      !!after && hasOddMode(after),
+      !!after && hasUnusualMode(after),
     ),
-    ...aspect(
+    ...noteFor(
       'owner',
       ({ uid = '', gid = '' }) => `${uid}:${gid}`,
-      !!after && isForeign(after, user),
+      !!after && hasOtherOwner(after, user),
     ),
-    ...aspect('link to', ({ target }) => target),
-    ...(omitted ? [OMISSIONS[omitted], ...aspect('size', ({ size }) => formatBytes(size))] : []),
+    ...noteFor('link to', ({ target }) => target),
+    ...(omitted
+      ? [OMISSION_NOTES[omitted], ...noteFor('size', ({ size }) => formatBytes(size))]
+      : []),
   ];
 }

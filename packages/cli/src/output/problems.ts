@@ -7,7 +7,7 @@ import type { Terminal } from '../terminal/terminal.ts';
  * By code, where a message of the library names an option, and the same words with the flag. Each
  * is tied to its place in the sentence, so a path that holds such a word is left alone.
  */
-const FLAG_WORDING: readonly [codes: string[], option: RegExp, flag: string][] = [
+const OPTION_TO_FLAG: readonly [codes: string[], option: RegExp, flag: string][] = [
   [['EMPTY_SOURCE'], /set allowEmptySource$/, 'add --allow-empty-source'],
   [
     ['TOO_MANY_DELETES'],
@@ -29,10 +29,10 @@ const FLAG_WORDING: readonly [codes: string[], option: RegExp, flag: string][] =
 ];
 
 /** The flags of whatever command is running. */
-export type GivenFlags = Partial<MirrorFlags & ApplyFlags>;
+export type ActiveFlags = Partial<MirrorFlags & ApplyFlags>;
 
 /** Whether each flag that advice may name is in force already, or could not be given at all. */
-const IS_ON: Readonly<Record<string, (flags: GivenFlags) => unknown>> = {
+const IS_REDUNDANT: Readonly<Record<string, (flags: ActiveFlags) => unknown>> = {
   '--what-if': ({ whatIf }) => whatIf,
   '--delete': (flags) => flags.delete,
   '--confirm': ({ confirm, whatIf }) => confirm ?? whatIf,
@@ -44,16 +44,16 @@ const IS_ON: Readonly<Record<string, (flags: GivenFlags) => unknown>> = {
 };
 
 /** Advice in square brackets is left out if it names a flag that is on. */
-function fitted(advice: string, flags: GivenFlags): string {
-  const namesOne = (part: string) =>
-    Object.entries(IS_ON).some(([flag, isOn]) => part.includes(flag) && isOn(flags));
-  return advice.replace(/\[(.*?)\]/g, (_, part: string) => (namesOne(part) ? '' : part));
+function dropRedundantAdvice(advice: string, flags: ActiveFlags): string {
+  const isRedundant = (part: string) =>
+    Object.entries(IS_REDUNDANT).some(([flag, test]) => part.includes(flag) && test(flags));
+  return advice.replace(/\[(.*?)\]/g, (_, part: string) => (isRedundant(part) ? '' : part));
 }
 
-const permissions = 'Check its permissions and those of its directory';
+const CHECK_PERMISSIONS = 'Check its permissions and those of its directory';
 
 /** The codes whose message ends in advice of its own. */
-const SELF_ADVISING = new Set([
+const CODES_WITH_OWN_REMEDY = new Set([
   'IGNORED_FILTER',
   'ODD_IGNORE_FILE',
   'PROGRAM_FAILED',
@@ -66,8 +66,8 @@ const SELF_ADVISING = new Set([
 
 /** What to do, for the codes whose message gives only the cause. */
 const REMEDIES: Readonly<Record<string, string>> = {
-  EACCES: permissions,
-  EPERM: permissions,
+  EACCES: CHECK_PERMISSIONS,
+  EPERM: CHECK_PERMISSIONS,
   CONFLICT: 'Put it back as it was, or leave it out with --only[ or --confirm]',
   EROFS: 'Mount it for writing, or choose another destination',
   ENOSPC: 'Free some space and run again',
@@ -94,27 +94,31 @@ const REMEDIES: Readonly<Record<string, string>> = {
 };
 
 /** Words a message of the library for someone who has flags, not options. */
-export function inFlags(code: string, message: string, flags: GivenFlags): string {
-  return FLAG_WORDING.reduce(
+export function rewordForFlags(code: string, message: string, flags: ActiveFlags): string {
+  return OPTION_TO_FLAG.reduce(
     (text, [codes, option, flag]) =>
-      codes.includes(code) ? text.replace(option, fitted(flag, flags)) : text,
+      codes.includes(code) ? text.replace(option, dropRedundantAdvice(flag, flags)) : text,
     message,
   );
 }
 
 /** The cause of a problem, and what to do about it. */
-export function explain({ code, message }: Failure | Warning, flags: GivenFlags): string {
+export function explainProblem({ code, message }: Failure | Warning, flags: ActiveFlags): string {
   // A visit words its own failures.
   if (code === 'VISIT_FAILED') return `the visit failed: ${message}`;
-  const cause = inFlags(code, message, flags);
-  if (cause !== message || SELF_ADVISING.has(code)) return cause;
-  return `${cause}. ${fitted(REMEDIES[code] ?? 'Put that right, or leave it out, and run again', flags)}.`;
+  const cause = rewordForFlags(code, message, flags);
+  if (cause !== message || CODES_WITH_OWN_REMEDY.has(code)) return cause;
+  return `${cause}. ${dropRedundantAdvice(REMEDIES[code] ?? 'Put that right, or leave it out, and run again', flags)}.`;
 }
 
-const COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;
+const LABEL_COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;
 
-export function printLine(err: Scribbler, label: keyof typeof COLOURS, text: string): void {
-  err.fore(COLOURS[label]).bold().text(`${label}:`).reset();
+export function printProblemLine(
+  err: Scribbler,
+  label: keyof typeof LABEL_COLOURS,
+  text: string,
+): void {
+  err.fore(LABEL_COLOURS[label]).bold().text(`${label}:`).reset();
   err.textLn(` ${escapeControls(text)}`).flush();
 }
 
@@ -125,7 +129,7 @@ export function printProblems(
   warnings: readonly Warning[],
 ): void {
   for (const warning of warnings)
-    printLine(err, 'warning', `${warning.path}: ${explain(warning, flags)}`);
+    printProblemLine(err, 'warning', `${warning.path}: ${explainProblem(warning, flags)}`);
   for (const failure of failures)
-    printLine(err, 'error', `${failure.path}: ${explain(failure, flags)}`);
+    printProblemLine(err, 'error', `${failure.path}: ${explainProblem(failure, flags)}`);
 }

@@ -1,12 +1,12 @@
 import type { Failure, Warning } from '@treeport/tree';
 import type { Scribbler } from '@treeport/writer';
 import { Terminal } from '../terminal/terminal.ts';
-import { EXIT } from './abort.ts';
+import { EXIT_CODES } from './abort.ts';
 import { printJson } from './json.ts';
 import { printProblems } from './problems.ts';
 
 /** What a command hands back. Which parts are printed depends on `--json` and `--quiet`. */
-export interface Report {
+export interface CommandReport {
   /** The fields of the JSON document. */
   readonly result: object;
   readonly failures?: readonly Failure[];
@@ -16,16 +16,16 @@ export interface Report {
 }
 
 /** Problems come between the body and the totals, where a long listing does not bury them. */
-export function present(terminal: Terminal, report: Report): number {
+export function printReport(terminal: Terminal, report: CommandReport): number {
   const { out, flags } = terminal;
   const { result, failures = [], warnings = [] } = report;
   const status = failures.length > 0 ? 'incomplete' : 'done';
-  const isForPeople = !flags.json && !flags.quiet;
-  if (isForPeople) report.printBody?.(out);
+  const printsText = !flags.json && !flags.quiet;
+  if (printsText) report.printBody?.(out);
   out.flush();
   printProblems(terminal, failures, warnings);
-  if (isForPeople) report.printTotals?.(out);
+  if (printsText) report.printTotals?.(out);
   if (flags.json) printJson(out, { status, ...result });
   out.flush();
-  return EXIT[status];
+  return EXIT_CODES[status];
 }

@@ -11,41 +11,41 @@ import {
   type Theme,
 } from '@treeport/writer';
 import type { MirrorFlags } from '../arguments/flags.ts';
-import { formatBytes, formatCount, formatDuration, quantity } from '../format/units.ts';
+import { formatBytes, formatCount, formatDuration, pluralize } from '../format/units.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
 const SENTENCE_COLUMNS = 80;
 
 /** A command's counts, in both forms: sentences by default, and pairs where a theme is chosen. */
-export interface Totals {
+export interface SummaryText {
   readonly heading: string;
   readonly pairs: readonly Pair[];
   readonly sentences: readonly (string | false)[];
 }
 
-export function printTotals({ out, width, hasTheme }: Terminal, totals: Totals): void {
-  if (hasTheme) return void printPairs(out, width, totals.heading, totals.pairs);
-  const room = Math.min(width, SENTENCE_COLUMNS);
+export function printSummary({ out, width, hasTheme }: Terminal, summary: SummaryText): void {
+  if (hasTheme) return void printPairs(out, width, summary.heading, summary.pairs);
+  const maxWidth = Math.min(width, SENTENCE_COLUMNS);
   // A sentence is broken only if it does not fit a line of its own.
-  const pieces = totals.sentences
+  const segments = summary.sentences
     .filter((sentence) => sentence !== false)
-    .flatMap((sentence) => (sentence.length > room ? sentence.split(' ') : sentence));
+    .flatMap((sentence) => (sentence.length > maxWidth ? sentence.split(' ') : sentence));
   const lines: string[] = [];
-  for (const piece of pieces) {
-    const fits = lines.length > 0 && `${lines.at(-1)} ${piece}`.length <= room;
-    lines.push(fits ? `${lines.pop()} ${piece}` : piece);
+  for (const segment of segments) {
+    const fits = lines.length > 0 && `${lines.at(-1)} ${segment}`.length <= maxWidth;
+    lines.push(fits ? `${lines.pop()} ${segment}` : segment);
   }
   for (const line of lines) out.textLn(line);
 }
 
 /** The last word of a real run: how it ended, and its counts. */
-export function printSummary(
+export function printRunSummary(
   terminal: Terminal,
-  { pairs, sentences }: Omit<Totals, 'heading'>,
+  { pairs, sentences }: Omit<SummaryText, 'heading'>,
   { failures, stopped }: Pick<TraverseResult, 'failures' | 'stopped'>,
 ): void {
   const failed = failures.length > 0 ? [pair('Failed', formatCount(failures.length), true)] : [];
-  printTotals(terminal, {
+  printSummary(terminal, {
     heading: failed.length > 0 ? 'Incomplete' : stopped ? 'Stopped' : 'Done',
     pairs: [...failed, ...pairs],
     sentences: [
@@ -57,21 +57,21 @@ export function printSummary(
 }
 
 /** `a`, `a and b`, `a, b and c`, with a capital and a full stop. */
-export function sentenceOf(given: readonly (string | false)[], ending = ''): string {
-  const parts = given.filter((part) => part !== false);
+export function joinSentence(clauses: readonly (string | false)[], suffix = ''): string {
+  const parts = clauses.filter((part) => part !== false);
   const text = [parts.slice(0, -1).join(', '), parts.at(-1)].filter(Boolean).join(' and ');
-  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${ending}.`;
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${suffix}.`;
 }
 
 /** How many entries are, or would be, created, updated and deleted. */
-export function countChanges(changes: readonly Change[], isDone: boolean) {
+export function summarizeChanges(changes: readonly Change[], isDone: boolean) {
   const counts = { create: 0, update: 0, delete: 0 };
   for (const { kind } of changes) counts[kind]++;
   const clauses = Object.entries(counts)
     .filter(([, count]) => count > 0)
-    .map(([verb, count], at) => {
-      const what = at === 0 ? quantity(count, 'entry', 'entries') : formatCount(count);
-      return isDone ? `${verb}d ${what}` : `${at === 0 ? 'would ' : ''}${verb} ${what}`;
+    .map(([verb, count], index) => {
+      const amount = index === 0 ? pluralize(count, 'entry', 'entries') : formatCount(count);
+      return isDone ? `${verb}d ${amount}` : `${index === 0 ? 'would ' : ''}${verb} ${amount}`;
     });
   const pairs = [
     pair('Create', formatCount(counts.create)),
@@ -81,15 +81,15 @@ export function countChanges(changes: readonly Change[], isDone: boolean) {
   return { pairs, clauses };
 }
 
-export function countVisits({ count, skipped, triggerCount }: Tally) {
+export function summarizeVisits({ count, skipped, triggerCount }: Tally) {
   return {
     pairs: [
       pair('Visited', formatCount(count)),
       pair('Skipped', formatCount(skipped)),
       pair('Triggered', formatCount(triggerCount)),
     ],
-    sentence: sentenceOf([
-      `visited ${quantity(count, 'directory', 'directories')}`,
+    sentence: joinSentence([
+      `visited ${pluralize(count, 'directory', 'directories')}`,
       skipped > 0 && `skipped ${formatCount(skipped)}`,
       triggerCount > 0 && `triggered ${formatCount(triggerCount)}`,
     ]),
@@ -101,7 +101,7 @@ export function printPairs(out: Scribbler, width: number, message: string, pairs
   const rows: Pair[][] = [];
   for (const next of pairs) {
     const row = rows.at(-1);
-    if (row && widthOf(out.theme, message, [...row, next]) <= width) row.push(next);
+    if (row && renderedWidth(out.theme, message, [...row, next]) <= width) row.push(next);
     else rows.push([next]);
   }
   for (const [index, row] of rows.entries())
@@ -109,7 +109,7 @@ export function printPairs(out: Scribbler, width: number, message: string, pairs
   return out;
 }
 
-function widthOf(theme: Theme, message: string, pairs: readonly Pair[]): number {
+function renderedWidth(theme: Theme, message: string, pairs: readonly Pair[]): number {
   let line = '';
   const sink = { write: (text: string) => (line += text) };
   createKrayon({ theme, sink, colour: false, env: {} }).line(message, pairs);
@@ -117,38 +117,43 @@ function widthOf(theme: Theme, message: string, pairs: readonly Pair[]): number 
 }
 
 /** What a run has done so far, or in all. */
-export interface Counts extends Pick<MirrorResult, 'copied' | 'unchanged' | 'deleted' | 'bytes'> {
+export interface CopyCounts extends Pick<
+  MirrorResult,
+  'copied' | 'unchanged' | 'deleted' | 'bytes'
+> {
   readonly directories: number;
 }
 
-export function describeCounts(
-  { copied, bytes, unchanged, deleted, directories }: Counts,
-  ending = '',
+export function describeCopyCounts(
+  { copied, bytes, unchanged, deleted, directories }: CopyCounts,
+  suffix = '',
 ) {
   const clauses = [
-    copied > 0 && `copied ${quantity(copied, 'file', 'files')} (${formatBytes(bytes)})`,
+    copied > 0 && `copied ${pluralize(copied, 'file', 'files')} (${formatBytes(bytes)})`,
     copied === 0 &&
       directories > 0 &&
-      `made or changed ${quantity(directories, 'directory', 'directories')}`,
+      `made or changed ${pluralize(directories, 'directory', 'directories')}`,
     deleted > 0 &&
-      `deleted ${copied > 0 ? formatCount(deleted) : quantity(deleted, 'entry', 'entries')}`,
+      `deleted ${copied > 0 ? formatCount(deleted) : pluralize(deleted, 'entry', 'entries')}`,
   ];
-  const isIdle = !clauses.some(Boolean);
-  const kept = isIdle ? quantity(unchanged, 'file', 'files') : formatCount(unchanged);
-  return sentenceOf(
-    [isIdle && 'changed nothing', ...clauses],
-    `${ending}${unchanged > 0 ? `; ${kept} unchanged` : ''}`,
+  const changedNothing = !clauses.some(Boolean);
+  const unchangedText = changedNothing
+    ? pluralize(unchanged, 'file', 'files')
+    : formatCount(unchanged);
+  return joinSentence(
+    [changedNothing && 'changed nothing', ...clauses],
+    `${suffix}${unchanged > 0 ? `; ${unchangedText} unchanged` : ''}`,
   );
 }
 
 /** `declined` is in words. Of the pairs, only those appear that the flags give a meaning to. */
-export function copyTotals(
+export function summarizeCopy(
   result: MirrorResult,
   flags: MirrorFlags,
   { directories, declined, ms }: { directories: number; declined: string | undefined; ms: number },
 ) {
   const { copied, bytes, unchanged, deleted } = result;
-  const visits = flags.visit && countVisits(result);
+  const visits = flags.visit && summarizeVisits(result);
   const pairs: Pair[] = [];
   if (flags.copyFiles) {
     pairs.push(pair('Copied', formatCount(copied)), pair('Size', formatBytes(bytes)));
@@ -163,8 +168,8 @@ export function copyTotals(
   pairs.push(pair('Time', formatDuration(ms)));
 
   const writes = Boolean(flags.copyFiles || flags.createDirs);
-  const sentences: Totals['sentences'] = [
-    writes && describeCounts({ ...result, directories }, ` in ${formatDuration(ms)}`),
+  const sentences: SummaryText['sentences'] = [
+    writes && describeCopyCounts({ ...result, directories }, ` in ${formatDuration(ms)}`),
     visits?.sentence ?? false,
     !!declined && `Declined ${declined}.`,
   ];

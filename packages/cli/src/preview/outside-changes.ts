@@ -2,10 +2,10 @@
 import { isWithin, type Change } from '@treeport/fs';
 import { pendingChangesOf } from '@treeport/overlay';
 import type { Scribbler } from '@treeport/writer';
-import { Refusal } from '../common/errors.ts';
+import { RefusedError } from '../common/errors.ts';
 import { printChange } from '../format/change.ts';
 import { formatCount } from '../format/units.ts';
-import { isInseparable, rootUnlessHere, type HeldChanges } from '../review/pending.ts';
+import { explicitPlanRoot, isInseparable, type ReviewableChanges } from '../review/pending.ts';
 
 /** A cache can have thousands of entries. */
 const MAX_LISTED = 10;
@@ -15,21 +15,24 @@ export const WORKING_DIRECTORY_ADVICE =
   'Only changes in the working directory are applied, so start from one that holds both';
 
 /** Discards all that is held outside `root`, the working directory, and gives the changes among it. */
-export async function setOutsideApart(held: HeldChanges, root: string): Promise<Change[]> {
-  if ((await rootUnlessHere(held)) === undefined) return [];
-  const changes = held.changes();
+export async function discardOutsideChanges(
+  pending: ReviewableChanges,
+  root: string,
+): Promise<Change[]> {
+  if ((await explicitPlanRoot(pending)) === undefined) return [];
+  const changes = pending.changes();
   try {
-    pendingChangesOf('treeport', held).discardOutside(root);
+    pendingChangesOf('treeport', pending).discardOutside(root);
   } catch (error) {
     if (!isInseparable(error)) throw error;
     const [one, other] = error.paths;
-    const fault = `The program's changes to '${one}' and '${other}' cannot be parted: ${error.reason}`;
-    throw new Refusal(error.code, `${fault}. ${WORKING_DIRECTORY_ADVICE}.`);
+    const problem = `The program's changes to '${one}' and '${other}' cannot be parted: ${error.reason}`;
+    throw new RefusedError(error.code, `${problem}. ${WORKING_DIRECTORY_ADVICE}.`);
   }
   return changes.filter(({ path }) => !isWithin(root, path));
 }
 
-export function printOutside(out: Scribbler, outside: readonly Change[]): Scribbler {
+export function printOutsideChanges(out: Scribbler, outside: readonly Change[]): Scribbler {
   if (outside.length === 0) return out;
   out.bold().text('Outside the working directory, and never applied:').reset().ln();
   for (const change of outside.slice(0, MAX_LISTED)) printChange(out.text('  '), change).ln();

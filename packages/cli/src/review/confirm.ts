@@ -2,63 +2,70 @@
 import type { DiffEntry } from '@treeport/changeset';
 import { isWithin, parentPath, pathBelow, type Change } from '@treeport/fs';
 import { escapeControls } from '@treeport/writer';
-import { isOdd, printEntry } from '../output/diff.ts';
+import { hasUnusualAttributes, printDiffEntry } from '../output/diff.ts';
 import type { Prompt } from '../terminal/prompt.ts';
 import type { Terminal } from '../terminal/terminal.ts';
-import { hazardsOf, printHazards } from './hazards.ts';
-import { isInseparable, type HeldChanges } from './pending.ts';
+import { findHazards, printHazards } from './hazards.ts';
+import { isInseparable, type ReviewableChanges } from './pending.ts';
 
 /** Asks file by file, and gives how many were declined, or nothing if there is nothing to show. */
 export async function confirmEach(
-  held: HeldChanges,
+  pending: ReviewableChanges,
   root: string,
   prompt: Prompt,
   terminal: Terminal,
 ) {
   const { err, user } = terminal;
-  const questions = questionsOf(await held.diff(), (entry) => isOdd(entry, user));
+  const questions = groupIntoQuestions(await pending.diff(), (entry) =>
+    hasUnusualAttributes(entry, user),
+  );
   if (questions.length === 0) return undefined;
-  const dropped = new Set<string>();
+  const discardedPaths = new Set<string>();
   let declined = 0;
 
   function decline(entries: readonly DiffEntry[]): void {
     // A new directory cannot be left out without what is in it.
-    const news = entries.filter(({ kind, type }) => kind === 'create' && type === 'directory');
-    for (const { path } of news) dropped.add(path);
-    for (const only = [...entries, ...news.map(({ path }) => path)]; ;) {
+    const newDirectories = entries.filter(
+      ({ kind, type }) => kind === 'create' && type === 'directory',
+    );
+    for (const { path } of newDirectories) discardedPaths.add(path);
+    for (const only = [...entries, ...newDirectories.map(({ path }) => path)]; ;) {
       try {
-        return held.discard({ only });
+        return pending.discard({ only });
       } catch (error) {
-        const other = isInseparable(error) && error.paths.findLast((path) => !dropped.has(path));
-        if (!other) throw error;
+        const dependentPath =
+          isInseparable(error) && error.paths.findLast((path) => !discardedPaths.has(path));
+        if (!dependentPath) throw error;
         err
           .textLn(
-            escapeControls(`  That leaves out ${pathBelow(root, other)} too: ${error.reason}.`),
+            escapeControls(
+              `  That leaves out ${pathBelow(root, dependentPath)} too: ${error.reason}.`,
+            ),
           )
           .flush();
-        only.push(other);
-        dropped.add(other);
+        only.push(dependentPath);
+        discardedPaths.add(dependentPath);
       }
     }
   }
 
-  for (const [at, entries] of questions.entries()) {
-    if ([...dropped].some((path) => isWithin(path, entries[0]!.path))) continue;
-    for (const entry of entries.filter((each, index) => index === 0 || isEdited(each)))
-      printEntry(err, entry, user);
-    printHazards(err, hazardsOf(entries, root));
-    const answer = await prompt.choose('Apply?');
+  for (const [questionIndex, entries] of questions.entries()) {
+    if ([...discardedPaths].some((path) => isWithin(path, entries[0]!.path))) continue;
+    for (const entry of entries.filter((each, index) => index === 0 || isMoreThanRename(each)))
+      printDiffEntry(err, entry, user);
+    printHazards(err, findHazards(entries, root));
+    const answer = await prompt.askOneOfMany('Apply?');
     if (answer === 'all') break;
     if (answer === 'yes') continue;
-    declined += answer === 'no' ? 1 : questions.length - at;
-    decline(answer === 'no' ? entries : questions.slice(at).flat());
+    declined += answer === 'no' ? 1 : questions.length - questionIndex;
+    decline(answer === 'no' ? entries : questions.slice(questionIndex).flat());
     if (answer === 'none') break;
   }
-  if (declined > 0) dropUnasked(held, new Set(questions.flat().map(({ path }) => path)));
+  if (declined > 0) discardUnconfirmed(pending, new Set(questions.flat().map(({ path }) => path)));
   return declined;
 }
 
-function isEdited({ kind, before, after, hunks, omitted }: DiffEntry): boolean {
+function isMoreThanRename({ kind, before, after, hunks, omitted }: DiffEntry): boolean {
   return (
     kind !== 'rename' || hunks.length > 0 || omitted !== undefined || before!.mode !== after!.mode
   );
@@ -68,35 +75,38 @@ function isEdited({ kind, before, after, hunks, omitted }: DiffEntry): boolean {
  * A renamed directory is one question. A new or deleted one with something in it is none,
  * unless it stands out.
  */
-function questionsOf(
+function groupIntoQuestions(
   diff: readonly DiffEntry[],
-  standsOut: (entry: DiffEntry) => boolean,
+  isUnusual: (entry: DiffEntry) => boolean,
 ): DiffEntry[][] {
   const parents = new Set(diff.flatMap(({ path, from = path }) => [path, from].map(parentPath)));
   const questions: DiffEntry[][] = [];
-  const renamed = new Map<string, DiffEntry[]>();
+  const renamedDirectories = new Map<string, DiffEntry[]>();
   for (const entry of diff) {
     const { kind, type, path, from } = entry;
-    const around =
-      from === undefined ? undefined : renamed.get(`${parentPath(from)}\0${parentPath(path)}`);
-    const question = around ?? [];
+    const parentQuestion =
+      from === undefined
+        ? undefined
+        : renamedDirectories.get(`${parentPath(from)}\0${parentPath(path)}`);
+    const question = parentQuestion ?? [];
     question.push(entry);
-    if (type === 'directory' && from !== undefined) renamed.set(`${from}\0${path}`, question);
-    const goesWithoutSaying =
+    if (type === 'directory' && from !== undefined)
+      renamedDirectories.set(`${from}\0${path}`, question);
+    const isImplied =
       type === 'directory' &&
       parents.has(path) &&
-      (kind === 'delete' || (kind === 'create' && !standsOut(entry)));
-    if (!around && !goesWithoutSaying) questions.push(question);
+      (kind === 'delete' || (kind === 'create' && !isUnusual(entry)));
+    if (!parentQuestion && !isImplied) questions.push(question);
   }
   return questions;
 }
 
 /** New directories that no accepted file needs, and rewrites of the same bytes, were not agreed to. */
-function dropUnasked(held: HeldChanges, asked: ReadonlySet<string>): void {
-  const isIdle = ({ kind, type, path }: Change) =>
-    !asked.has(path) && (type === 'directory' ? kind === 'create' : kind === 'update');
+function discardUnconfirmed(pending: ReviewableChanges, askedPaths: ReadonlySet<string>): void {
+  const isUnconfirmed = ({ kind, type, path }: Change) =>
+    !askedPaths.has(path) && (type === 'directory' ? kind === 'create' : kind === 'update');
   try {
-    held.discard({ only: isIdle });
+    pending.discard({ only: isUnconfirmed });
   } catch (error) {
     if (!isInseparable(error)) throw error;
   }

@@ -14,12 +14,12 @@ const SET_ID_BITS = [
   [0o2000, 'gid', 'set-group-id'],
 ] as const;
 
-export function hazardsOf(diff: readonly DiffEntry[], root: string): Hazard[] {
+export function findHazards(diff: readonly DiffEntry[], root: string): Hazard[] {
   return diff.flatMap(({ kind, path, before, after, hunks, omitted }): Hazard[] => {
     if (after?.target !== undefined) {
       const isNew = kind === 'rename' || after.target !== before?.target;
       const message = `links to ${after.target}, which may be outside ${root}`;
-      return isNew && mayLeave(root, path, after.target)
+      return isNew && mayEscapeRoot(root, path, after.target)
         ? [{ code: 'LINK_LEAVES_ROOT', path, message }]
         : [];
     }
@@ -27,20 +27,21 @@ export function hazardsOf(diff: readonly DiffEntry[], root: string): Hazard[] {
     if (after?.type !== 'file') return [];
     const isSameProgram = before?.type === 'file' && hunks.length === 0 && !omitted;
     return SET_ID_BITS.flatMap(([bit, id, name]): Hazard[] => {
-      const hadIt = isSameProgram && before.mode & bit && before[id] === after[id];
+      const wasAlreadySet = isSameProgram && before.mode & bit && before[id] === after[id];
       const message = `is ${name}, with the mode ${after.mode.toString(8)}`;
-      return after.mode & bit && !hadIt ? [{ code: 'SET_ID', path, message }] : [];
+      return after.mode & bit && !wasAlreadySet ? [{ code: 'SET_ID', path, message }] : [];
     });
   });
 }
 
 /** A `..` after a name counts as leaving, since that name may be a link to anywhere in the tree. */
-function mayLeave(root: string, link: string, target: string): boolean {
-  const names = target.split(/[/\\]/).filter((name) => name !== '' && name !== '.');
-  if (/^(?:[/\\]|[a-z]:)/i.test(target)) return names.includes('..') || !isWithin(root, target);
-  let at = parentPath(link);
-  for (; names[0] === '..'; names.shift()) at = parentPath(at);
-  return names.includes('..') || !isWithin(root, at);
+function mayEscapeRoot(root: string, symlinkPath: string, target: string): boolean {
+  const components = target.split(/[/\\]/).filter((name) => name !== '' && name !== '.');
+  if (/^(?:[/\\]|[a-z]:)/i.test(target))
+    return components.includes('..') || !isWithin(root, target);
+  let directory = parentPath(symlinkPath);
+  for (; components[0] === '..'; components.shift()) directory = parentPath(directory);
+  return components.includes('..') || !isWithin(root, directory);
 }
 
 export function printHazards(out: Scribbler, hazards: readonly Hazard[]): Scribbler {

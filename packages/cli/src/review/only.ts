@@ -1,67 +1,87 @@
 import { isWithin, parentPath, pathBelow, type Change } from '@treeport/fs';
 import { compileIgnoreRules, expandBraces, PatternError } from '@treeport/glob';
-import { Refusal } from '../common/errors.ts';
-import { isInseparable, type HeldChanges } from './pending.ts';
+import { RefusedError } from '../common/errors.ts';
+import { isInseparable, type ReviewableChanges } from './pending.ts';
 
-type Item = Pick<Change, 'path' | 'type'>;
+type ChangedPath = Pick<Change, 'path' | 'type'>;
 
 /**
  * The patterns of `--only` have the syntax of .gitignore, with braces, and start at the root. Each
  * stands for all below what it matches too, and the last that matches decides. A change's own path
  * means just that, whatever characters it has.
  */
-export function matcherOf(patterns: readonly string[], root: string, changes: readonly Item[]) {
-  function* lineOf({ path, type }: Item): Generator<[relativePath: string, isDirectory: boolean]> {
-    for (let at = path; at !== root && isWithin(root, at); at = parentPath(at))
-      yield [pathBelow(root, at), at !== path || type === 'directory'];
+export function compileOnlyPatterns(
+  patterns: readonly string[],
+  root: string,
+  changes: readonly ChangedPath[],
+) {
+  function* selfAndAncestors({
+    path,
+    type,
+  }: ChangedPath): Generator<[relativePath: string, isDirectory: boolean]> {
+    for (
+      let current = path;
+      current !== root && isWithin(root, current);
+      current = parentPath(current)
+    )
+      yield [pathBelow(root, current), current !== path || type === 'directory'];
   }
-  const paths = new Set(changes.flatMap((change) => [...lineOf(change)].map(([path]) => path)));
+  const paths = new Set(
+    changes.flatMap((change) => [...selfAndAncestors(change)].map(([path]) => path)),
+  );
   const names = new Set([...paths].map((path) => path.slice(path.lastIndexOf('/') + 1)));
 
-  function testOf(given: string): (item: Item) => boolean {
-    const text = isWithin(root, given)
-      ? `/${pathBelow(root, given)}`
-      : given.replace(/^\.(?:\/|$)/, '/');
+  function compilePattern(pattern: string): (change: ChangedPath) => boolean {
+    const text = isWithin(root, pattern)
+      ? `/${pathBelow(root, pattern)}`
+      : pattern.replace(/^\.(?:\/|$)/, '/');
     if (text === '/') return () => true;
     const bare = text.replace(/^\/|\/$/g, '');
     const isLiteral = paths.has(bare) || names.has(bare);
     const lines = isLiteral ? [text.replace(/[\\*?[!# ]/g, '\\$&')] : expandBraces(text);
     const rules = compileIgnoreRules(lines);
-    return (item) => [...lineOf(item)].some((each) => rules(...each));
+    return (change) => [...selfAndAncestors(change)].some((each) => rules(...each));
   }
 
   try {
     const rules = patterns.map((pattern) => {
-      const takes = !pattern.startsWith('!') || paths.has(pattern);
-      return { takes, test: testOf(takes ? pattern : pattern.slice(1)) };
+      const includes = !pattern.startsWith('!') || paths.has(pattern);
+      return { includes, test: compilePattern(includes ? pattern : pattern.slice(1)) };
     });
     // Exceptions alone are exceptions to everything.
-    return (item: Item) => rules.findLast(({ test }) => test(item))?.takes ?? !rules[0]!.takes;
+    return (change: ChangedPath) =>
+      rules.findLast(({ test }) => test(change))?.includes ?? !rules[0]!.includes;
   } catch (error) {
-    throw error instanceof PatternError ? new Refusal('PATTERN_TOO_COMPLEX', error.message) : error;
+    throw error instanceof PatternError
+      ? new RefusedError('PATTERN_TOO_COMPLEX', error.message)
+      : error;
   }
 }
 
 /** The patterns have the syntax of .gitignore, and start at the root. A directory means all below it. */
-export async function keepOnly(held: HeldChanges, root: string, patterns: readonly string[]) {
-  const disputed = (await held.conflicts()).map(
+export async function applyOnlyFlag(
+  pending: ReviewableChanges,
+  root: string,
+  patterns: readonly string[],
+) {
+  const conflicting = (await pending.conflicts()).map(
     ({ path }) => ({ path, type: 'file', kind: 'update' }) as const,
   );
-  const changes = held.changes();
+  const changes = pending.changes();
   const changed = new Set(changes.map(({ path }) => path));
-  const all = [...changes, ...disputed.filter(({ path }) => !changed.has(path))];
-  const isWanted = matcherOf(patterns, root, all);
+  const all = [...changes, ...conflicting.filter(({ path }) => !changed.has(path))];
+  const isWanted = compileOnlyPatterns(patterns, root, all);
   const unwanted = all.filter((change) => !isWanted(change));
   if (all.length > 0 && unwanted.length === all.length) {
     const advice = 'To see the changes, use --what-if without it';
-    throw new Refusal('NO_SUCH_CHANGE', `--only matches none of the changes. ${advice}.`);
+    throw new RefusedError('NO_SUCH_CHANGE', `--only matches none of the changes. ${advice}.`);
   }
   try {
-    if (unwanted.length > 0) held.discard({ only: unwanted });
+    if (unwanted.length > 0) pending.discard({ only: unwanted });
   } catch (error) {
     if (!isInseparable(error)) throw error;
-    const [left, taken] = error.paths.map((path) => pathBelow(root, path));
-    const fault = `--only takes '${taken}' and leaves '${left}', but ${error.reason}`;
-    throw new Refusal(error.code, `${fault}. Take both or neither.`);
+    const [excludedPath, includedPath] = error.paths.map((path) => pathBelow(root, path));
+    const problem = `--only takes '${includedPath}' and leaves '${excludedPath}', but ${error.reason}`;
+    throw new RefusedError(error.code, `${problem}. Take both or neither.`);
   }
 }

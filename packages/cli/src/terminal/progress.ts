@@ -1,8 +1,8 @@
 import type { FileSystem } from '@treeport/fs';
 import type { Progress } from '@treeport/mirror';
 import { walk, type Entry, type WalkOptions } from '@treeport/tree';
-import { formatBytes, formatCount, formatElapsed, quantity } from '../format/units.ts';
-import type { Status, StatusSource } from './status-line.ts';
+import { formatBytes, formatCount, formatElapsed, pluralize } from '../format/units.ts';
+import type { StatusFrame, StatusSource } from './status-line.ts';
 
 /** The rate is that of the last few seconds, so that it shows a stall and recovers from one. */
 const RATE_WINDOW_MS = 3000;
@@ -12,16 +12,16 @@ const COUNT_AFTER_MS = 1000;
 
 /** The files, bytes and rate of a mirror, and once its total is known, the time left. */
 export class CopyProgress implements StatusSource {
-  readonly #isPreview: boolean;
+  readonly #isDryRun: boolean;
   /** One for each frame within the window, the oldest first. */
   readonly #samples: { time: number; bytes: number }[] = [];
   #latest: Progress = { files: 0, bytes: 0, path: '' };
   #unchanged = 0;
-  #findTotal: (() => Promise<Total | undefined>) | undefined;
-  #total: Total | undefined;
+  #findTotal: (() => Promise<CopyTotal | undefined>) | undefined;
+  #total: CopyTotal | undefined;
 
-  constructor(isPreview: boolean, findTotal: () => Promise<Total | undefined>) {
-    this.#isPreview = isPreview;
+  constructor(isDryRun: boolean, findTotal: () => Promise<CopyTotal | undefined>) {
+    this.#isDryRun = isDryRun;
     this.#findTotal = findTotal;
   }
 
@@ -29,17 +29,17 @@ export class CopyProgress implements StatusSource {
     this.#latest = latest;
   }
 
-  reach(path: string): void {
+  setPath(path: string): void {
     this.#latest = { ...this.#latest, path };
   }
 
   /** For a file that needs no copy. */
-  pass(path: string, unchanged: number): void {
+  recordUnchanged(path: string, unchanged: number): void {
     this.#unchanged = unchanged;
-    this.reach(path);
+    this.setPath(path);
   }
 
-  statusAt(now: number, elapsed: number): Status {
+  statusAt(now: number, elapsed: number): StatusFrame {
     if (elapsed >= COUNT_AFTER_MS) {
       void this.#findTotal?.().then((total) => (this.#total = total));
       this.#findTotal = undefined;
@@ -51,15 +51,19 @@ export class CopyProgress implements StatusSource {
     const of = (all: string | undefined) => (all === undefined ? '' : ` of ${all}`);
     const count =
       allFiles === undefined
-        ? quantity(checked, 'file', 'files')
-        : `${formatCount(checked)} of ${quantity(allFiles, 'file', 'files')}`;
+        ? pluralize(checked, 'file', 'files')
+        : `${formatCount(checked)} of ${pluralize(allFiles, 'file', 'files')}`;
     const size = formatBytes(bytes) + of(allBytes === undefined ? allBytes : formatBytes(allBytes));
     // A preview moves no bytes, so it has no rate.
-    const pace = this.#isPreview ? 'to copy' : `${formatBytes(rate)}/s`;
-    const share = allBytes === undefined ? checked / allFiles! : bytes / allBytes;
-    const left = share > 0 && share < 1 ? [`${formatElapsed(elapsed / share - elapsed)} left`] : [];
-    const figures = files + bytes === 0 && checked > 0 ? [`${count} checked`] : [count, size, pace];
-    return { figures: [...figures, ...left], path };
+    const rateText = this.#isDryRun ? 'to copy' : `${formatBytes(rate)}/s`;
+    const fractionDone = allBytes === undefined ? checked / allFiles! : bytes / allBytes;
+    const timeLeft =
+      fractionDone > 0 && fractionDone < 1
+        ? [`${formatElapsed(elapsed / fractionDone - elapsed)} left`]
+        : [];
+    const figures =
+      files + bytes === 0 && checked > 0 ? [`${count} checked`] : [count, size, rateText];
+    return { figures: [...figures, ...timeLeft], path };
   }
 
   #rateAt(now: number, bytes: number): number {
@@ -81,28 +85,28 @@ export class TraverseProgress implements StatusSource {
     this.#files = files;
   }
 
-  statusAt(): Status {
-    const figures = [quantity(this.#directories.length, 'directory', 'directories')];
-    if (this.#files.length > 0) figures.push(quantity(this.#files.length, 'file', 'files'));
+  statusAt(): StatusFrame {
+    const figures = [pluralize(this.#directories.length, 'directory', 'directories')];
+    if (this.#files.length > 0) figures.push(pluralize(this.#files.length, 'file', 'files'));
     return { figures, path: (this.#files.at(-1) ?? this.#directories.at(-1))?.path ?? '' };
   }
 }
 
 /** How much a copy has to go through. Bytes are known only where each source is a file. */
-export type Total = { readonly files: number } | { readonly bytes: number };
+export type CopyTotal = { readonly files: number } | { readonly bytes: number };
 
 /** Listing the source costs a fraction of checking it. Whatever goes wrong is the run's to report. */
 export async function findTotal(
   sources: readonly string[],
   options: WalkOptions & { readonly fs: FileSystem },
-): Promise<Total | undefined> {
+): Promise<CopyTotal | undefined> {
   try {
     const stats = await Promise.all(sources.map((path) => options.fs.stat(path)));
     if (stats.every(({ type }) => type === 'file'))
       return { bytes: stats.reduce((sum, { size }) => sum + size, 0) };
     let files = 0;
-    for (const [at, source] of sources.entries()) {
-      if (stats[at]!.type === 'file') files++;
+    for (const [index, source] of sources.entries()) {
+      if (stats[index]!.type === 'file') files++;
       else for await (const { type } of walk(source, options)) files += Number(type !== 'other');
     }
     return { files };

@@ -1,6 +1,6 @@
 import { createInterface, type Interface } from 'node:readline';
 import type { ConfirmAnswer, MirrorChange } from '@treeport/mirror';
-import { Refusal } from '../common/errors.ts';
+import { RefusedError } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
 import { printChange } from '../format/change.ts';
 import type { Terminal } from './terminal.ts';
@@ -30,8 +30,8 @@ export class Prompt {
   #input: { reader: Interface; lines: AsyncIterator<string, undefined> } | undefined;
 
   /** `refusal` is the message for when there is no terminal. */
-  constructor(host: Host, terminal: Terminal, refusal = CONFIRM_NEEDS_TERMINAL) {
-    if (!Prompt.isPossible(host)) throw new Refusal('NO_TERMINAL', refusal);
+  constructor(host: Host, terminal: Terminal, noTerminalMessage = CONFIRM_NEEDS_TERMINAL) {
+    if (!Prompt.isPossible(host)) throw new RefusedError('NO_TERMINAL', noTerminalMessage);
     this.#host = host;
     this.#terminal = terminal;
   }
@@ -40,28 +40,28 @@ export class Prompt {
     return Boolean(stdin.isTTY && stderr.isTTY);
   }
 
-  ask(change: MirrorChange): Promise<ConfirmAnswer> {
+  confirmChange(change: MirrorChange): Promise<ConfirmAnswer> {
     printChange(this.#terminal.err, change).ln();
-    return this.choose(QUESTIONS[change.kind]);
+    return this.askOneOfMany(QUESTIONS[change.kind]);
   }
 
   /** One question of many. */
-  async choose(question: string): Promise<ConfirmAnswer> {
+  async askOneOfMany(question: string): Promise<ConfirmAnswer> {
     const { status } = this.#terminal;
-    const answer = await status.hiddenDuring(() =>
-      this.#insist(`  ${question}`, '[y]es, [n]o, [a]ll, none'),
+    const answer = await status.hideDuring(() =>
+      this.#askUntilValid(`  ${question}`, '[y]es, [n]o, [a]ll, none'),
     );
     if (answer === 'no') this.#declined++;
     if (answer === 'none') this.#hasDeclinedRest = true;
     return answer;
   }
 
-  async agree(question: string): Promise<boolean> {
-    return ['yes', 'all'].includes(await this.#insist(question, '[y]es, [n]o'));
+  async askYesNo(question: string): Promise<boolean> {
+    return ['yes', 'all'].includes(await this.#askUntilValid(question, '[y]es, [n]o'));
   }
 
   /** What was declined, in words, or `''`. After `none` no one counts the changes. */
-  get declined(): string {
+  get declinedText(): string {
     return [this.#declined, this.#hasDeclinedRest && 'the rest'].filter(Boolean).join(' and ');
   }
 
@@ -70,7 +70,7 @@ export class Prompt {
     this.#input?.reader.close();
   }
 
-  async #insist(question: string, answers: string): Promise<ConfirmAnswer> {
+  async #askUntilValid(question: string, answers: string): Promise<ConfirmAnswer> {
     const { err } = this.#terminal;
     for (;;) {
       err.bold().text(`${question} `).reset().text(`${answers}: `).flush();

@@ -2,15 +2,15 @@ import { displayWidth, truncate, type Scribbler, type Sink } from '@treeport/wri
 import type { Clock } from '../common/host.ts';
 import { formatElapsed } from '../format/units.ts';
 
-const QUIET_START_MS = 500;
+const SHOW_AFTER_MS = 500;
 const FRAME_MS = 100;
 const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const ERASE_TO_END = '\x1b[K';
 /** A line that wrapped could not be erased, so there must be room for the echo of Ctrl-C. */
-const MARGIN = '^C '.length;
-const SHORTEST_PATH = 8;
+const RIGHT_MARGIN = '^C '.length;
+const MIN_PATH_WIDTH = 8;
 
-export interface Status {
+export interface StatusFrame {
   readonly figures: readonly string[];
   /** Where the work is. It gets whatever room the figures leave. */
   readonly path: string;
@@ -18,11 +18,11 @@ export interface Status {
 
 export interface StatusSource {
   /** Asked once for each frame, also for those that are not shown. */
-  statusAt(now: number, elapsed: number): Status;
+  statusAt(now: number, elapsed: number): StatusFrame;
 }
 
 /** For work that has no figures to give. */
-export const saying = (text: string): StatusSource => ({
+export const fixedStatus = (text: string): StatusSource => ({
   statusAt: () => ({ figures: [text], path: '' }),
 });
 
@@ -31,7 +31,7 @@ interface Screen {
   readonly sink: Sink;
   readonly writer: Scribbler;
   /** Whether to show quick work too. */
-  readonly isEager: boolean;
+  readonly showsImmediately: boolean;
 }
 
 /** One line that is redrawn in place. A timer drives it, so it moves also when the work does not. */
@@ -47,15 +47,15 @@ export class StatusLine {
   }
 
   /** Shows the status of `work` once it has lasted a while, and leaves no trace of it. */
-  async during<T>(work: () => Promise<T>, source: StatusSource): Promise<T> {
+  async showDuring<T>(work: () => Promise<T>, source: StatusSource): Promise<T> {
     const screen = this.#screen;
     if (!screen) return work();
-    const began = this.#clock.now();
-    this.#hiddenUntil = began + (screen.isEager ? 0 : QUIET_START_MS);
+    const startTime = this.#clock.now();
+    this.#hiddenUntil = startTime + (screen.showsImmediately ? 0 : SHOW_AFTER_MS);
     const stop = this.#clock.every(FRAME_MS, () => {
       const now = this.#clock.now();
-      const status = source.statusAt(now, now - began);
-      if (now >= this.#hiddenUntil) this.#draw(screen, status, now - began);
+      const status = source.statusAt(now, now - startTime);
+      if (now >= this.#hiddenUntil) this.#draw(screen, status, now - startTime);
     });
     try {
       return await work();
@@ -66,12 +66,12 @@ export class StatusLine {
   }
 
   /** Keeps the line away while the user is typing. */
-  async hiddenDuring<T>(work: () => Promise<T>): Promise<T> {
+  async hideDuring<T>(work: () => Promise<T>): Promise<T> {
     this.#hiddenUntil = Infinity;
     try {
       return await work();
     } finally {
-      this.#hiddenUntil = this.#clock.now() + QUIET_START_MS;
+      this.#hiddenUntil = this.#clock.now() + SHOW_AFTER_MS;
     }
   }
 
@@ -81,12 +81,12 @@ export class StatusLine {
     this.#isShown = false;
   }
 
-  #draw({ sink, writer }: Screen, { figures, path }: Status, elapsed: number): void {
-    const width = writer.columns - MARGIN;
+  #draw({ sink, writer }: Screen, { figures, path }: StatusFrame, elapsed: number): void {
+    const width = writer.columns - RIGHT_MARGIN;
     const spinner = SPINNER.charAt(Math.floor(elapsed / FRAME_MS) % SPINNER.length);
     const head = truncate(`${spinner} ${[formatElapsed(elapsed), ...figures].join('  ')}`, width);
-    const room = width - displayWidth(`${head}  `);
-    const tail = room < SHORTEST_PATH ? '' : `  ${endOf(path, room)}`;
+    const pathWidth = width - displayWidth(`${head}  `);
+    const tail = pathWidth < MIN_PATH_WIDTH ? '' : `  ${shortenPath(path, pathWidth)}`;
     sink.write('\r');
     writer.themeColour('message').text(head).reset().darkGray().text(tail).reset().flush();
     sink.write(ERASE_TO_END);
@@ -95,11 +95,11 @@ export class StatusLine {
 }
 
 /** As many of the path's last names as fit. */
-function endOf(path: string, room: number): string {
-  const names = path.split('/');
+function shortenPath(path: string, pathWidth: number): string {
+  const components = path.split('/');
   let shown = path;
-  for (let from = 1; from < names.length && displayWidth(shown) > room; from++) {
-    shown = `…/${names.slice(from).join('/')}`;
+  for (let from = 1; from < components.length && displayWidth(shown) > pathWidth; from++) {
+    shown = `…/${components.slice(from).join('/')}`;
   }
-  return truncate(shown, room);
+  return truncate(shown, pathWidth);
 }

@@ -30,12 +30,12 @@ export class Terminal {
     const showsStatus = stderr.isTTY && env.TERM !== 'dumb' && !flags.quiet;
     const screen = {
       sink: stderr,
-      writer: this.#writerOn(stderr, theme),
-      isEager: Boolean(flags.progress),
+      writer: this.#createWriter(stderr, theme),
+      showsImmediately: Boolean(flags.progress),
     };
     this.status = new StatusLine(clock, showsStatus ? screen : undefined);
-    this.out = this.#writerOn(this.#clearing(stdout), theme);
-    this.err = this.#writerOn(this.#clearing(stderr), theme);
+    this.out = this.#createWriter(this.#clearingStatusFirst(stdout), theme);
+    this.err = this.#createWriter(this.#clearingStatusFirst(stderr), theme);
   }
 
   /** The columns that a line of output should fit. A pipe or a file has no limit. */
@@ -51,9 +51,9 @@ export class Terminal {
   }
 
   /** Writes to standard output with nothing spelt out. Only for when that `isPiped`. */
-  pipe(text: string): void {
+  writeRaw(text: string): void {
     this.out.flush();
-    this.#clearing(this.#host.stdout).write(text);
+    this.#clearingStatusFirst(this.#host.stdout).write(text);
   }
 
   /** Who is running the command. */
@@ -69,17 +69,17 @@ export class Terminal {
   }
 
   /** Standard output in another theme. */
-  outIn(theme: Theme): Scribbler {
-    return this.#writerOn(this.#clearing(this.#host.stdout), theme);
+  outWithTheme(theme: Theme): Scribbler {
+    return this.#createWriter(this.#clearingStatusFirst(this.#host.stdout), theme);
   }
 
   /** Gets ready for a write by a visit, and names the stream that may take it. */
-  makeRoomFor(intended: StreamName): StreamName {
+  routeVisitOutput(intended: StreamName): StreamName {
     this.status.clear();
     return this.flags.json ? 'stderr' : intended;
   }
 
-  #writerOn(sink: Sink, theme: Theme | undefined): Scribbler {
+  #createWriter(sink: Sink, theme: Theme | undefined): Scribbler {
     const { color, json } = this.flags;
     const { env } = this.#host;
     // Neither FORCE_COLOR nor a default colour may put an escape sequence into a JSON document.
@@ -87,7 +87,7 @@ export class Terminal {
     return createScribbler({ krayon: createKrayon({ sink, theme, env, colour }) });
   }
 
-  #clearing(sink: Sink): Sink {
+  #clearingStatusFirst(sink: Sink): Sink {
     return {
       isTTY: sink.isTTY,
       get columns() {

@@ -8,7 +8,7 @@ import {
   WriterError,
   type Theme,
 } from '@treeport/writer';
-import { Refusal } from '../common/errors.ts';
+import { RefusedError } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
 
 /** The default theme's white and yellow vanish on a light background. These read on either. */
@@ -22,17 +22,20 @@ export const anyBackgroundTheme: Theme = {
 };
 
 /** Finds the theme that `--theme` names, or else the one that the environment asks for. */
-export async function chooseTheme({ fs, env }: Host, given: string | undefined): Promise<Theme> {
-  if (given === undefined) {
+export async function chooseTheme(
+  { fs, env }: Host,
+  themeFlag: string | undefined,
+): Promise<Theme> {
+  if (themeFlag === undefined) {
     const theme = getTheme(undefined, { env });
     return theme === darkTheme ? anyBackgroundTheme : theme;
   }
-  if (/[/\\]|\.json$/i.test(given)) return readTheme(fs, given);
+  if (/[/\\]|\.json$/i.test(themeFlag)) return readTheme(fs, themeFlag);
   try {
-    return requireTheme(given, env);
+    return requireTheme(themeFlag, env);
   } catch (error) {
     const { code, message } = error as WriterError;
-    throw new Refusal(code, `${message} For a file, give a path such as ./theme.json.`);
+    throw new RefusedError(code, `${message} For a file, give a path such as ./theme.json.`);
   }
 }
 
@@ -40,14 +43,16 @@ async function readTheme(fs: FileSystem, path: string): Promise<Theme> {
   try {
     // Looking first keeps a device or a huge file from being read into memory.
     const { type, size } = await fs.stat(path);
-    if (type !== 'file') throw unfit('is not a regular file.');
-    if (size > maxThemeFileBytes) throw unfit('is larger than 1 MB.');
+    if (type !== 'file') throw invalidThemeFile('is not a regular file.');
+    if (size > maxThemeFileBytes) throw invalidThemeFile('is larger than 1 MB.');
     return parseThemeFile(await fs.readFile(path));
   } catch (error) {
-    if (error instanceof WriterError) throw new Refusal(error.code, `${path}: ${error.message}`);
+    if (error instanceof WriterError)
+      throw new RefusedError(error.code, `${path}: ${error.message}`);
     const { code, reason } = wrapError(error, 'readFile', path);
-    throw new Refusal(code, `${path}: The theme file cannot be read: ${reason}.`);
+    throw new RefusedError(code, `${path}: The theme file cannot be read: ${reason}.`);
   }
 }
 
-const unfit = (fault: string) => new WriterError('INVALID_THEME_FILE', `The theme file ${fault}`);
+const invalidThemeFile = (problem: string) =>
+  new WriterError('INVALID_THEME_FILE', `The theme file ${problem}`);

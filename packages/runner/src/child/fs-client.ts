@@ -6,52 +6,58 @@ import {
   type TaskFs,
   type TaskOpenFile,
 } from '@treeport/fs';
-import { FrameReader, piecesOf, type Frame, type Reply, type Request } from '../protocol.ts';
-import { real, writeAll } from './real-fs.ts';
+import {
+  encodeFrame,
+  FrameReader,
+  type ChildRequest,
+  type Frame,
+  type ServerReply,
+} from '../protocol.ts';
+import { realFs, writeAll } from './real-fs.ts';
 
-export type RemoteIo = Required<Omit<TaskFs, 'open' | 'copyFrom'>>;
+export type RemoteTaskFs = Required<Omit<TaskFs, 'open' | 'copyFrom'>>;
 
 /** The command's file system, as tasks that never have to wait. */
-export function remoteIo(channel: Channel): RemoteIo {
-  function forwarding(names: readonly string[], file?: number): object {
+export function createRemoteTaskFs(channel: Channel): RemoteTaskFs {
+  function forwardAll(names: readonly string[], file?: number): object {
     const forward = (name: string) =>
       function* (...args: unknown[]): Task<unknown> {
         // JSON would make null of an argument that was left out.
-        return channel.ask({ name, file, args: args.filter((arg) => arg !== undefined) }).value;
+        return channel.call({ name, file, args: args.filter((arg) => arg !== undefined) }).value;
       };
     return Object.fromEntries(names.map((name) => [name, forward(name)]));
   }
 
-  function fileNumbered(file: number): TaskOpenFile {
+  function remoteFile(file: number): TaskOpenFile {
     return {
-      ...(forwarding(Object.keys(OPERATION_TABLE.openFile.opens!), file) as TaskOpenFile),
+      ...(forwardAll(Object.keys(OPERATION_TABLE.openFile.opens!), file) as TaskOpenFile),
       *read(buffer, position) {
-        const { bytes } = channel.ask({ name: 'read', file, args: [buffer.length, position] });
+        const { bytes } = channel.call({ name: 'read', file, args: [buffer.length, position] });
         buffer.set(bytes);
         return bytes.length;
       },
       *write(bytes, position) {
-        channel.ask({ name: 'write', file, args: [null, position] }, bytes);
+        channel.call({ name: 'write', file, args: [null, position] }, bytes);
       },
       *append(bytes) {
-        channel.ask({ name: 'append', file, args: [null] }, bytes);
+        channel.call({ name: 'append', file, args: [null] }, bytes);
       },
     };
   }
 
   return {
-    ...(forwarding(
+    ...(forwardAll(
       OPERATIONS.filter((name) => name !== 'open' && name !== 'copyFrom'),
-    ) as RemoteIo),
+    ) as RemoteTaskFs),
     *readFile(path) {
-      return channel.ask({ name: 'readFile', args: [path] }).bytes;
+      return channel.call({ name: 'readFile', args: [path] }).bytes;
     },
     *writeFile(path, data, options = {}) {
       const bytes = typeof data === 'string' ? Buffer.from(data) : data;
-      channel.ask({ name: 'writeFile', args: [path, null, options] }, bytes);
+      channel.call({ name: 'writeFile', args: [path, null, options] }, bytes);
     },
     *openFile(path, options = {}) {
-      return fileNumbered(channel.ask({ name: 'openFile', args: [path, options] }).value as number);
+      return remoteFile(channel.call({ name: 'openFile', args: [path, options] }).value as number);
     },
   };
 }
@@ -61,23 +67,23 @@ const CHUNK_BYTES = 256 * 1024;
 /** The program's end of the channel. Every call waits for its answer, so calls keep their order. */
 export class Channel {
   readonly #fd: number;
-  readonly #reader = new FrameReader<Reply>();
+  readonly #reader = new FrameReader<ServerReply>();
   readonly #chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES);
 
   constructor(fd: number) {
     this.#fd = fd;
   }
 
-  ask(request: Request, given?: Uint8Array): { value: unknown; bytes: Uint8Array } {
-    const { message, bytes } = this.#exchange(piecesOf(request, given));
+  call(request: ChildRequest, payload?: Uint8Array): { value: unknown; bytes: Uint8Array } {
+    const { message, bytes } = this.#exchange(encodeFrame(request, payload));
     return 'code' in message
       ? throwErrno(message.code, message.reason)
       : { value: message.value, bytes };
   }
 
-  #exchange(pieces: readonly Uint8Array[]): Frame<Reply> {
+  #exchange(chunks: readonly Uint8Array[]): Frame<ServerReply> {
     try {
-      for (const piece of pieces) writeAll(this.#fd, piece);
+      for (const chunk of chunks) writeAll(this.#fd, chunk);
       for (let count; (count = this.#read()) > 0;) {
         const frame = this.#reader.add(this.#chunk.subarray(0, count));
         if (frame) return frame;
@@ -93,7 +99,7 @@ export class Channel {
   #read(): number {
     for (;;) {
       try {
-        return real.readSync(this.#fd, this.#chunk, 0, CHUNK_BYTES, null);
+        return realFs.readSync(this.#fd, this.#chunk, 0, CHUNK_BYTES, null);
       } catch (error) {
         if ((error as NodeJS.ErrnoException).code !== 'EINTR') throw error;
       }

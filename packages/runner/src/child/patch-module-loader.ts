@@ -15,12 +15,12 @@ interface Loader {
 }
 
 /** Lets `require`, and `import` where Node allows, find a module that the program has written. */
-export function findHeldModules(fs: NodeFs): void {
+export function patchModuleLoader(fs: NodeFs): void {
   const loader = Module as unknown as Loader;
   loader._stat = (path) => {
     try {
-      const found = fs.statSync(path, { throwIfNoEntry: false });
-      return found ? Number(found.isDirectory()) : -1;
+      const stat = fs.statSync(path, { throwIfNoEntry: false });
+      return stat ? Number(stat.isDirectory()) : -1;
     } catch {
       return -1;
     }

@@ -3,10 +3,10 @@ import os from 'node:os';
 import { parseEnv } from 'node:util';
 import { attempt, failed, type Task } from '@treeport/fs';
 import type { NodeFs } from '@treeport/interop';
-import type { RemoteIo } from './fs-client.ts';
+import type { RemoteTaskFs } from './fs-client.ts';
 
 /** The real working directory could not enter one that the preview has made. */
-export function keepWorkingDirectory(fs: NodeFs, state: { cwd: string }): void {
+export function patchWorkingDirectory(fs: NodeFs, state: { cwd: string }): void {
   process.cwd = () => state.cwd;
   process.chdir = (path) => {
     try {
@@ -20,7 +20,7 @@ export function keepWorkingDirectory(fs: NodeFs, state: { cwd: string }): void {
 }
 
 /** Node would read the file natively, hidden or changed as it may be. */
-export function leadEnvFiles(fs: NodeFs): void {
+export function patchLoadEnvFile(fs: NodeFs): void {
   process.loadEnvFile = (path = '.env') => {
     for (const [name, value] of Object.entries(parseEnv(fs.readFileSync(path, 'utf8')))) {
       process.env[name] ??= value as string;
@@ -29,7 +29,7 @@ export function leadEnvFiles(fs: NodeFs): void {
 }
 
 /** The command's umask applies to new files, so they get their mode anew if the program sets another. */
-export function withOwnUmask(io: RemoteIo, inherited: number): RemoteIo {
+export function withProgramUmask(io: RemoteTaskFs, inherited: number): RemoteTaskFs {
   let umask = inherited;
   const setUmask: (mask?: string | number) => number = process.umask.bind(process);
   process.umask = (mask?: string | number) => {
@@ -38,7 +38,7 @@ export function withOwnUmask(io: RemoteIo, inherited: number): RemoteIo {
     return old;
   };
 
-  function* making<T>(path: string, mode: number, task: Task<T>): Task<T> {
+  function* createWithUmask<T>(path: string, mode: number, task: Task<T>): Task<T> {
     const isNew = umask !== inherited && failed(yield* attempt(io.stat(path)));
     const result = yield* task;
     if (isNew)
@@ -48,10 +48,12 @@ export function withOwnUmask(io: RemoteIo, inherited: number): RemoteIo {
 
   return {
     ...io,
-    mkdir: (path, options) => making(path, options?.mode ?? 0o777, io.mkdir(path, options)),
-    openFile: (path, options) => making(path, options?.mode ?? 0o666, io.openFile(path, options)),
+    mkdir: (path, options) =>
+      createWithUmask(path, options?.mode ?? 0o777, io.mkdir(path, options)),
+    openFile: (path, options) =>
+      createWithUmask(path, options?.mode ?? 0o666, io.openFile(path, options)),
     writeFile: (path, data, options) =>
-      making(path, options?.mode ?? 0o666, io.writeFile(path, data, options)),
+      createWithUmask(path, options?.mode ?? 0o666, io.writeFile(path, data, options)),
   };
 }
 
