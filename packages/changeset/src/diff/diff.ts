@@ -10,13 +10,10 @@ import {
 } from '@treeport/fs';
 import {
   contentOf,
-  formerPathOf,
-  stateOfBaseEntry,
   symlinkTargetOf,
   type Difference,
   type EntryState,
 } from '../plan/differences.ts';
-import type { Precondition } from '../plan/plan.ts';
 import type { SelectedPaths } from '../select/selection.ts';
 import type { ContentComparer, Omission } from './content-comparer.ts';
 import type { Hunk } from './hunks.ts';
@@ -54,13 +51,6 @@ export interface DiffEntry {
   readonly omitted?: Omission;
 }
 
-/** An old entry and the new one that it is compared with. One may be missing. */
-interface Pair {
-  readonly path: string;
-  readonly before?: Precondition | undefined;
-  readonly after?: EntryState | undefined;
-}
-
 export interface DiffContext {
   readonly io: TaskFs;
   readonly comparer: ContentComparer;
@@ -69,26 +59,25 @@ export interface DiffContext {
 }
 
 export function* diffOf(differences: readonly Difference[], context: DiffContext) {
-  const { picks: selected } = context;
+  const { picks } = context;
   const entries: DiffEntry[] = [];
   for (const pair of pairsOf(differences)) {
-    const { path, before, after } = pair;
+    const { path, from = path, before, after } = pair;
     const isPicked =
-      !selected ||
-      (before && selected.has(before.path, 'before')) ||
-      (after && selected.has(path, 'after'));
+      !picks || (before && picks.has(from, 'before')) || (after && picks.has(path, 'after'));
     const entry = isPicked && (yield* entryOf(pair, context));
     if (entry) entries.push(entry);
   }
   return entries;
 }
 
-function pairsOf(differences: readonly Difference[]): Pair[] {
+function pairsOf(differences: readonly Difference[]): Difference[] {
   const byPath = new Map(differences.map((each) => [each.path, each]));
   const renames = renamesOf(byPath);
   const renamed = new Set(renames.values());
-  return differences.flatMap(({ path, before, after }): Pair[] => {
-    if (renames.has(path)) return [{ path, before: byPath.get(renames.get(path)!)!.before, after }];
+  return differences.flatMap(({ path, before, after }): Difference[] => {
+    const from = renames.get(path);
+    if (from !== undefined) return [{ path, from, before: byPath.get(from)!.before, after }];
     if (renamed.has(path)) return after ? [{ path, after }] : [];
     if (!before || !after || isDirectory(before) === isDirectory(after))
       return [{ path, before, after }];
@@ -103,8 +92,7 @@ function pairsOf(differences: readonly Difference[]): Pair[] {
 function renamesOf(byPath: ReadonlyMap<string, Difference>): Map<string, string> {
   const renames = new Map<string, string>();
   const renamed = new Set<string>();
-  for (const [path, difference] of byPath) {
-    const from = formerPathOf(difference);
+  for (const [path, { from }] of byPath) {
     if (from === undefined || !byPath.get(from)?.before || renamed.has(from)) continue;
     renames.set(path, from);
     renamed.add(from);
@@ -120,16 +108,19 @@ function renamesOf(byPath: ReadonlyMap<string, Difference>): Map<string, string>
   return renames;
 }
 
-function isDirectory({ stat }: Precondition | EntryState): boolean {
+function isDirectory({ stat }: EntryState): boolean {
   return stat.type === 'directory';
 }
 
-function* entryOf(pair: Pair, { io, comparer, root }: DiffContext): Task<DiffEntry | undefined> {
-  const { path } = pair;
-  const before = pair.before && (yield* diffSideOf(io, stateOfBaseEntry(pair.before)));
+function* entryOf(
+  pair: Difference,
+  { io, comparer, root }: DiffContext,
+): Task<DiffEntry | undefined> {
+  const { path, from } = pair;
+  const before = pair.before && (yield* diffSideOf(io, pair.before));
   const after = pair.after && (yield* diffSideOf(io, pair.after));
-  const from = pair.before?.path === path ? undefined : pair.before?.path;
-  const old = before?.type === 'file' ? pair.before : undefined;
+
+  const old = before?.type === 'file' ? pair.before!.origin : undefined;
   const content = after?.type === 'file' ? contentOf(pair.after!) : undefined;
   const isSameFile = old !== undefined && pair.after?.origin?.path === old.path;
   const isWritten = pair.after?.step?.kind === 'create';

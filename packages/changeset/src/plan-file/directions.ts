@@ -1,64 +1,50 @@
 // A plan path by path, forwards or backwards, as a saved plan will have it.
 import { isSameOwner, SET_ID_BITS, type Stat } from '@treeport/fs';
-import {
-  formerPathOf,
-  stateOfBaseEntry,
-  type Difference,
-  type EntryState,
-} from '../plan/differences.ts';
+import { stateOfBaseEntry, type Difference, type EntryState } from '../plan/differences.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Outcome } from './format.ts';
 
-/** An entry of a saved plan, with real paths, and with its bytes still unread. */
-export interface Transition {
-  readonly path: string;
-  readonly before: EntryState | undefined;
-  readonly after: EntryState | undefined;
-  readonly settings?: Pick<Outcome, 'mode' | 'mtimeMs' | 'uid' | 'gid'> | undefined;
-  readonly from?: string | undefined;
-  /** Whether it is another file than the one that was there, whatever it holds. */
-  readonly isFresh?: boolean;
+type SavedAttributes = Pick<Outcome, 'mode' | 'mtimeMs' | 'uid' | 'gid'>;
+
+export interface PlanDirection {
+  readonly differences: readonly Difference[];
+  attributesOf(difference: Difference): SavedAttributes;
+  isFresh(difference: Difference): boolean;
 }
 
 /** What was not set on purpose is left to the place where the plan is applied. */
-export function forwards(plan: Plan, differences: readonly Difference[]): Transition[] {
-  const olds = new Map(differences.map(({ path, before }) => [path, before]));
-  // A new name for a file that stays as it is needs that file as a precondition.
-  const linked = new Map<string, Transition>();
+export function forwards(plan: Plan, differences: readonly Difference[]): PlanDirection {
+  const oldStates = new Map(differences.map(({ path, before }) => [path, before]));
+  const linkSources = new Map<string, Difference>();
   for (const step of plan.steps) {
-    if (step.kind !== 'link' || olds.get(step.expected.path)) continue;
-    const [{ path, stat }, file] = [step.expected, stateOfBaseEntry(step.expected)];
-    linked.set(path, { path, before: file, after: file, settings: { mode: stat.mode } });
+    if (step.kind !== 'link' || oldStates.get(step.expected.path)) continue;
+    const [{ path }, file] = [step.expected, stateOfBaseEntry(step.expected)];
+    linkSources.set(path, { path, before: file, after: file });
   }
-
-  const transitions = differences.map((difference): Transition => {
-    const { path, before, after } = difference;
-    const former = formerPathOf(difference);
-    const from = olds.get(former!) && former;
-    const previous = after?.origin ?? olds.get(from ?? path);
-    const settings = after && settingsOf(after, previous?.stat);
-    return {
-      path,
-      before: before && stateOfBaseEntry(before),
-      after,
-      settings,
-      from,
-      isFresh: after?.step?.kind === 'create',
-    };
-  });
-  return [...linked.values(), ...transitions];
+  const changed = differences.map((each) => ({
+    ...each,
+    from: oldStates.get(each.from!) && each.from,
+  }));
+  return {
+    differences: [...linkSources.values(), ...changed],
+    attributesOf({ path, before, after, from }) {
+      if (after === before) return { mode: after!.stat.mode };
+      return attributesToApply(after!, (after!.origin ?? oldStates.get(from ?? path))?.stat);
+    },
+    isFresh: ({ after }) => after?.step?.kind === 'create',
+  };
 }
 
-function settingsOf({ stat, step, adjust }: EntryState, previous: Stat | undefined) {
-  const made = step?.kind === 'create' ? step : undefined;
-  const given = made?.explicit ?? adjust?.attributes ?? {};
+function attributesToApply({ stat, step, adjust }: EntryState, previous: Stat | undefined) {
+  const creation = step?.kind === 'create' ? step : undefined;
+  const explicit = creation?.explicit ?? adjust?.attributes ?? {};
   const setsOwner =
     previous?.type === stat.type
       ? !isSameOwner(previous, stat)
-      : (given.uid ?? given.gid) !== undefined;
+      : (explicit.uid ?? explicit.gid) !== undefined;
   return {
-    mode: made?.hasDefaultMode && !previous ? undefined : stat.mode,
-    mtimeMs: given.mtimeMs,
+    mode: creation?.hasDefaultMode && !previous ? undefined : stat.mode,
+    mtimeMs: explicit.mtimeMs,
     // A set-id bit hands out the rights of this owner, and of no other.
     ...((setsOwner || (stat.type === 'file' && stat.mode & SET_ID_BITS)) && {
       uid: stat.uid,
@@ -68,25 +54,30 @@ function settingsOf({ stat, step, adjust }: EntryState, previous: Stat | undefin
 }
 
 /** What comes back gets its mode, its time and its owner again. */
-export function backwards(differences: readonly Difference[]): Transition[] {
-  const arrivals = new Map(differences.map((each) => [formerPathOf(each), each]));
-  return differences.map((difference): Transition => {
-    const { path, before, after } = difference;
-    if (!before) return { path, before: after, after: undefined };
-    const { mode, mtimeMs, uid, gid } = before.stat;
-    const arrival = arrivals.get(path);
-    const later = (arrival ?? difference).after;
-    const isSameEntry = later?.origin?.path === path;
-    const keepsTime = isSameEntry && later.adjust?.attributes.mtimeMs === undefined;
-    const keepsOwner = isSameEntry && isSameOwner(before.stat, later.stat);
-    const settings = { mode, ...(!keepsTime && { mtimeMs }), ...(!keepsOwner && { uid, gid }) };
-    return {
+export function backwards(differences: readonly Difference[]): PlanDirection {
+  const committedStates = new Map(differences.map(({ path, after }) => [path, after]));
+  const movedTo = new Map(differences.map(({ path, from }) => [from, path]));
+
+  function survivorOf({ path, from }: Difference): EntryState | undefined {
+    const state = committedStates.get(from ?? path);
+    return state?.origin?.path === path ? state : undefined;
+  }
+
+  return {
+    differences: differences.map(({ path, before, after }) => ({
       path,
       before: after,
-      after: stateOfBaseEntry(before),
-      settings,
-      from: arrival?.path,
-      isFresh: !isSameEntry,
-    };
-  });
+      after: before,
+      from: before && movedTo.get(path),
+    })),
+    attributesOf(difference) {
+      const { stat } = difference.after!;
+      const { mode, mtimeMs, uid, gid } = stat;
+      const survivor = survivorOf(difference);
+      const keepsTime = survivor && survivor.adjust?.attributes.mtimeMs === undefined;
+      const keepsOwner = survivor && isSameOwner(stat, survivor.stat);
+      return { mode, ...(!keepsTime && { mtimeMs }), ...(!keepsOwner && { uid, gid }) };
+    },
+    isFresh: (difference) => !survivorOf(difference),
+  };
 }

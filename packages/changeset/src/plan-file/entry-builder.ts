@@ -11,8 +11,13 @@ import {
 } from '@treeport/fs';
 import { isAtOrBelow } from '../plan/ancestors.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
-import { contentOf, symlinkTargetOf, type EntryState } from '../plan/differences.ts';
-import type { Transition } from './directions.ts';
+import {
+  contentOf,
+  symlinkTargetOf,
+  type Difference,
+  type EntryState,
+} from '../plan/differences.ts';
+import type { PlanDirection } from './directions.ts';
 import {
   isSameState,
   keyOfState,
@@ -37,35 +42,39 @@ export class ManifestEntryBuilder {
     this.#storeContent = storeContent;
   }
 
-  *entriesOf(transitions: readonly Transition[], root: string): Task<ManifestEntry[]> {
+  *entriesOf(direction: PlanDirection, root: string): Task<ManifestEntry[]> {
+    const { differences } = direction;
     const befores = new Map<string, SavedState | undefined>();
-    for (const { path, before } of transitions)
+    for (const { path, before } of differences)
       befores.set(path, before && (yield* this.#describe(before)));
     const firstPathByFile = new Map<string, string>();
     const entries: ManifestEntry[] = [];
     const toManifestPath = (path: string) => pathBelow(root, path) || ROOT_PATH;
     // Of the names of one file, one that is there already comes first.
-    const isAdded = ({ after }: Transition) => Number(after?.step?.kind === 'link');
-    for (const transition of transitions.toSorted((a, b) => isAdded(a) - isAdded(b))) {
-      const { path, after, settings, from } = transition;
+    const isAdded = ({ after }: Difference) => Number(after?.step?.kind === 'link');
+    for (const difference of differences.toSorted((a, b) => isAdded(a) - isAdded(b))) {
+      const { path, after, from } = difference;
       const entry = { path: toManifestPath(path), before: befores.get(path) };
       if (!after) {
         entries.push(entry);
         continue;
       }
-      const state = yield* this.#describeAndStore(transition, after, befores.get(from ?? path));
+      const state = yield* this.#describeAndStore(path, after, befores.get(from ?? path));
       const { id, type } = after.stat;
       const file = id === undefined || type === 'directory' ? path : `${id} ${keyOfState(state)}`;
       const sameAs = firstPathByFile.get(file);
       if (sameAs === undefined) firstPathByFile.set(file, entry.path);
-      const mode = type === 'symlink' ? undefined : settings?.mode;
+      const attributes = direction.attributesOf(difference);
+      const mode = type === 'symlink' ? undefined : attributes.mode;
       entries.push({
         ...entry,
-        after: { ...state, ...settings, mode },
+        after: { ...state, ...attributes, mode },
         from: from && toManifestPath(from),
         sameAs,
         fresh:
-          (transition.isFresh && type !== 'directory' && isSameState(state, entry.before)) ||
+          (direction.isFresh(difference) &&
+            type !== 'directory' &&
+            isSameState(state, entry.before)) ||
           undefined,
       });
     }
@@ -74,7 +83,7 @@ export class ManifestEntryBuilder {
 
   /** `previous` is what the plan expects to find, and so needs no copy of. */
   *#describeAndStore(
-    { path }: Transition,
+    path: string,
     after: EntryState,
     previous: SavedState | undefined,
   ): Task<SavedState> {

@@ -43,11 +43,11 @@ function* writePlanFile(bound: BoundPlan, file: PlanFile, isUndo: boolean): Task
   }
   const all = yield* allDifferencesOf(plan, baseListerOf(io, true));
   const differences = all.filter(({ path }) => isWithin(root, path));
-  const transitions = isUndo ? backwards(differences) : forwards(plan, differences);
+  const direction = isUndo ? backwards(differences) : forwards(plan, differences);
 
   yield* writeArchive({ ...file, isUndo }, function* (storeContent) {
     const entries = yield* new ManifestEntryBuilder(endpoints, storeContent).entriesOf(
-      transitions,
+      direction,
       root,
     );
     // What was read must be what the changes rest on.

@@ -37,10 +37,11 @@ export interface EntryState {
 /** A path where a plan may change something. One of the two sides is always there. */
 export interface Difference {
   readonly path: string;
-  before?: Precondition;
+  before?: EntryState;
   /** The step that takes the old entry away: its own, or the move of a directory above it. */
   departure?: RemoveStep | MoveStep;
   after?: EntryState;
+  from?: string | undefined;
 }
 
 /** The entries of a directory of the base. */
@@ -60,13 +61,16 @@ export function* allDifferencesOf(plan: Plan, list: BaseLister): Task<Difference
   const vacated = vacatedPathsOf(plan);
 
   function recordMove(step: MoveStep, origin: Precondition, path: string): void {
-    Object.assign(differenceAt(origin.path), { before: origin, departure: step });
+    Object.assign(differenceAt(origin.path), { before: stateOfBaseEntry(origin), departure: step });
     differenceAt(path).after = { stat: origin.stat, origin, step };
   }
 
   for (const step of plan.steps) {
     if (step.kind === 'remove')
-      Object.assign(differenceAt(step.expected.path), { before: step.expected, departure: step });
+      Object.assign(differenceAt(step.expected.path), {
+        before: stateOfBaseEntry(step.expected),
+        departure: step,
+      });
     if (step.kind === 'create') differenceAt(step.path).after = { stat: step.stat, step };
     if (step.kind === 'link')
       differenceAt(step.path).after = { stat: step.expected.stat, origin: step.expected, step };
@@ -88,10 +92,11 @@ export function* allDifferencesOf(plan: Plan, list: BaseLister): Task<Difference
     if (adjust.kind !== 'adjust') continue;
     const { expected, path, attributes } = adjust;
     const difference = differenceAt(path);
-    if (!difference.after) differenceAt(expected.path).before = expected;
+    if (!difference.after) differenceAt(expected.path).before = stateOfBaseEntry(expected);
     const { origin = expected, step } = difference.after ?? {};
     difference.after = { stat: statWith(expected.stat, attributes), origin, step, adjust };
   }
+  for (const difference of byPath.values()) difference.from = formerPathOf(difference);
   return [...byPath.values()].sort((a, b) => compareText(a.path, b.path));
 }
 
@@ -103,7 +108,7 @@ function isEffective({ path, after }: Difference): boolean {
 }
 
 /** The old path of what lies there afterwards, if it has come from another: moved, and perhaps edited. */
-export function formerPathOf({ path, after }: Difference): string | undefined {
+function formerPathOf({ path, after }: Difference): string | undefined {
   const step = after?.step;
   const former =
     step?.kind === 'create'
