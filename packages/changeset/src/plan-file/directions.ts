@@ -2,9 +2,9 @@
 import { isSameOwner, SET_ID_BITS, type Stat } from '@treeport/fs';
 import { stateOfBaseEntry, type Difference, type EntryState } from '../plan/differences.ts';
 import type { Plan } from '../plan/plan.ts';
-import type { Outcome } from './format.ts';
+import type { SavedState } from './format.ts';
 
-type SavedAttributes = Pick<Outcome, 'mode' | 'mtimeMs' | 'uid' | 'gid'>;
+type SavedAttributes = Pick<SavedState, 'mode' | 'mtimeMs' | 'uid' | 'gid'>;
 
 export interface PlanDirection {
   readonly differences: readonly Difference[];

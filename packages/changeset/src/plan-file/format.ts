@@ -29,10 +29,7 @@ export interface SavedState {
   readonly target?: string;
   /** Left out for a link, and for a new entry that is to get the default. */
   readonly mode?: number;
-}
 
-/** What is to be at a path. A time or an owner is given only where it is to be set. */
-export interface Outcome extends SavedState {
   readonly mtimeMs?: number;
   readonly uid?: number;
   readonly gid?: number;
@@ -41,7 +38,7 @@ export interface Outcome extends SavedState {
 export interface ManifestEntry {
   readonly path: string;
   readonly before?: SavedState;
-  readonly after?: Outcome;
+  readonly after?: SavedState;
   /** It is what was at this path, moved, and perhaps edited. */
   readonly from?: string;
   /** It is one more name of the file that is to be at this path. */

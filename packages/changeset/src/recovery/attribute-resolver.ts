@@ -12,7 +12,7 @@ import {
   type Stat,
   type Traits,
 } from '@treeport/fs';
-import type { Outcome, SavedState } from '../plan-file/format.ts';
+import type { SavedState } from '../plan-file/format.ts';
 import {
   changedAttributes,
   definedAttributes,
@@ -43,7 +43,7 @@ export class AttributeResolver {
 
   /** `local` is what this base has of `previous`. */
   forNew(
-    after: Outcome,
+    after: SavedState,
     parentStat: Stat,
     sourceState: SavedState | undefined,
     local: Stat | undefined,
@@ -69,7 +69,7 @@ export class AttributeResolver {
   }
 
   /** What must be set on an entry that has the right content. `mode` is the one that it is to have. */
-  forExisting(after: Outcome, now: Stat, mode: number | undefined): Attributes {
+  forExisting(after: SavedState, now: Stat, mode: number | undefined): Attributes {
     const owner = this.#ownerFor(after, now);
     const wanted = { ...owner, mode: this.#modeFor(after, mode, { ...now, ...owner }) };
     const { mtimeMs = now.mtimeMs } = after;
@@ -86,7 +86,7 @@ export class AttributeResolver {
   }
 
   /** A set-id bit that was meant for another owner must not hand out this one's rights. */
-  #modeFor(after: Outcome, mode: number | undefined, owner: Owner): number | undefined {
+  #modeFor(after: SavedState, mode: number | undefined, owner: Owner): number | undefined {
     const hasModes =
       this.#base.io.chmod && this.#capabilities.modeBits !== 0 && after.type !== 'symlink';
     if (!hasModes || mode === undefined) return undefined;
@@ -99,7 +99,7 @@ export class AttributeResolver {
   }
 
   /** As with tar, an owner that the caller may not give is left out. */
-  #ownerFor({ uid, gid }: Outcome, now: Stat): Owner {
+  #ownerFor({ uid, gid }: SavedState, now: Stat): Owner {
     const { enforcesModes, ownsAll, groups = [], gid: ownGid } = this.#traits;
     if (!this.#base.io.setOwner || this.#capabilities.owners === false) return {};
     if (!enforcesModes || ownsAll) return definedAttributes({ uid, gid });

@@ -15,9 +15,7 @@ import type { Precondition } from '../plan/plan.ts';
 import { HIDDEN_DIRECTORY, isRacyAt, statOfLookup } from '../plan/preconditions.ts';
 
 /** An entry of the base, with what it holds. */
-export interface ScannedEntry {
-  readonly found: Precondition;
-  readonly path: string;
+export interface ScannedEntry extends Precondition {
   readonly state: SavedState;
 }
 
@@ -73,9 +71,9 @@ export class BaseScanner {
   /** Those that have been seen so far. */
   scannedDirectories(): Precondition[] {
     const described = [...this.#scanned.values()].filter(
-      (scanned) => scanned?.found.stat !== HIDDEN_DIRECTORY,
+      (scanned) => scanned?.stat !== HIDDEN_DIRECTORY,
     );
-    return described.filter(isDirectory).map((scanned) => scanned!.found);
+    return described.filter(isDirectory) as ScannedEntry[];
   }
 
   /** The paths in a directory that has been seen. */
@@ -115,13 +113,12 @@ export class BaseScanner {
     if (!stat || (yield* this.#isCaseAlias(path))) return undefined;
     const { type, size } = stat;
     if (type === 'symlink' && io.readlink) {
-      return { path, found: { path, stat }, state: { type, target: yield* io.readlink(path) } };
+      return { path, stat, state: { type, target: yield* io.readlink(path) } };
     }
-    if (type !== 'file' || !this.#knownSizes.has(size))
-      return { path, found: { path, stat }, state: { type } };
+    if (type !== 'file' || !this.#knownSizes.has(size)) return { path, stat, state: { type } };
     const isRacy = isRacyAt(fs.traits?.now?.() ?? Date.now(), stat);
     const digest = yield* digestOfContent([this.#base], { endpointIndex: 0, path, stat });
-    return { path, found: { path, stat, digest, isRacy }, state: { type, sha256: digest } };
+    return { path, stat, digest, isRacy, state: { type, sha256: digest } };
   }
 }
 

@@ -42,8 +42,7 @@ export class FileMatcher {
   sourcesOf(entry: ManifestEntry): ScannedEntry[] {
     const sourceState = this.#index.sourceStateOf(entry);
     return this.candidatesFor(entry).filter((scanned) => {
-      const { path, state } = scanned;
-      const { stat } = scanned.found;
+      const { path, state, stat } = scanned;
       if (this.#recovery.conflicts.has(path)) return true;
       if (this.#isOtherPlanFile(entry, scanned)) return false;
       if (path === entry.path && isSameState(state, entry.after)) return true;
@@ -55,7 +54,7 @@ export class FileMatcher {
   }
 
   /** Whether `occupant`, which has the right bytes, is another file that the entry has yet to move over. */
-  isAwaitingReplacement(entry: ManifestEntry, { path, found: { stat } }: ScannedEntry): boolean {
+  isAwaitingReplacement(entry: ManifestEntry, { path, stat }: ScannedEntry): boolean {
     const { from, before, after } = entry;
     if (from === undefined || path === from) return false;
     const sourceState = this.#index.sourceStateOf(entry);
@@ -66,7 +65,7 @@ export class FileMatcher {
       const looksOld = isSameState(before, after) && stat.mode === before!.mode;
       return this.#recovery.wasInterrupted && isShared && looksOld && stat.mode !== after!.mode;
     }
-    const { mode } = source.found.stat;
+    const { mode } = source.stat;
     const successor = this.#index.byPath.get(from)!.after;
     if (isSameState(source.state, successor))
       return mode === sourceState!.mode && mode !== successor!.mode;
@@ -83,7 +82,7 @@ export class FileMatcher {
   }
 
   /** Whether `seen` has the bytes and the mode of another of the plan's files. A kill can leave one anywhere. */
-  #isOtherPlanFile(entry: ManifestEntry, { state, found: { stat } }: ScannedEntry): boolean {
+  #isOtherPlanFile(entry: ManifestEntry, { state, stat }: ScannedEntry): boolean {
     if (entry.from === undefined || !this.#modesByContent.get(keyOfState(state))?.has(stat.mode))
       return false;
     return stat.mode !== this.#index.sourceStateOf(entry)?.mode && stat.mode !== entry.after!.mode;

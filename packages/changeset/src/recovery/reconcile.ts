@@ -119,14 +119,14 @@ export class Reconciler {
       recovery.managed.get(recovery.directoryMoves.get(path)!) ?? (isFree ? occupant : undefined);
     if (reused) this.#reuse(entry, target, reused);
     const directory = reused
-      ? { old: reused.path, stat: reused.found.stat }
+      ? { old: reused.path, stat: reused.stat }
       : this.#create(entry, target);
     this.#directories.set(path, directory);
     return directory;
   }
 
   /** Whether an entry of the base can be the result. Its attributes are those of all its names. */
-  #canReuse(entry: ManifestEntry, { path, state, found: { stat } }: ScannedEntry): boolean {
+  #canReuse(entry: ManifestEntry, { path, state, stat }: ScannedEntry): boolean {
     const { index, resolver, canLink } = this.#context;
     const after = entry.after!;
     if (this.#claimed.has(path) || !isSameState(state, after)) return false;
@@ -134,7 +134,7 @@ export class Reconciler {
     const name = this.#firstPathByInode.get(stat.id);
     if (name !== undefined && name !== entry.sameAs) return false;
     const first = this.#results.get(entry.sameAs!);
-    if (first && canLink) return 'found' in first && first.found.stat.id === stat.id;
+    if (first && canLink) return 'state' in first && first.stat.id === stat.id;
     if ((stat.nlink ?? 1) <= index.linkCountOf(entry)) return true;
     if (entry.fresh) return false;
     const isOldFile = isSameState(after, index.sourceStateOf(entry));
@@ -165,10 +165,10 @@ export class Reconciler {
     const first = this.#results.get(entry.sameAs!);
     if (first && canLink) {
       this.#evict(target);
-      if ('found' in first)
+      if ('state' in first)
         this.#steps.push({
           kind: 'link',
-          expected: first.found,
+          expected: first,
           path,
           oldTargetPath,
         });
@@ -205,7 +205,7 @@ export class Reconciler {
     if (reused && this.#canReuse(entry, reused) && recovery.managed.has(reused.path)) {
       this.#reuse(entry, target, reused, true);
     } else if (reused && after.type === 'file') {
-      this.#create(entry, target, { endpointIndex: 0, path: reused.path, stat: reused.found.stat });
+      this.#create(entry, target, { endpointIndex: 0, path: reused.path, stat: reused.stat });
     } else {
       const source = entry.from ?? path;
       if (!recovery.conflicts.has(source)) recovery.conflicts.set(source, 'deleted');
@@ -220,7 +220,7 @@ export class Reconciler {
   #reuse(entry: ManifestEntry, target: Target, reused: ScannedEntry, isUnrelated = false): void {
     const { index, resolver, recovery } = this.#context;
     const { path, oldTargetPath, parentStat } = target;
-    const [after, expected] = [entry.after!, reused.found];
+    const [after, expected] = [entry.after!, reused];
     this.#claimed.add(expected.path);
     this.#results.set(path, reused);
     if (recovery.wasInterrupted && expected.stat.id !== undefined)
@@ -259,7 +259,7 @@ export class Reconciler {
       kind: 'create',
       path,
       oldTargetPath,
-      ...resolver.forNew(after, parentStat, sourceState, local?.found.stat),
+      ...resolver.forNew(after, parentStat, sourceState, local?.stat),
       content,
       target: after.target,
       overwrites: after.type === 'file' ? local?.path : undefined,
@@ -283,7 +283,7 @@ export class Reconciler {
     // The loop also meets what `#clear` adds.
     for (const scanned of recovery.managed.values()) {
       if (this.#claimed.has(scanned.path)) continue;
-      this.#steps.push({ kind: 'remove', expected: scanned.found });
+      this.#steps.push({ kind: 'remove', expected: scanned });
       for (const path of isDirectory(scanned) ? yield* scanner.list(scanned.path) : []) {
         this.#evict({ occupant: yield* scanner.scan(path) });
       }
@@ -310,6 +310,6 @@ export class Reconciler {
     }
     return scanner
       .scannedDirectories()
-      .map((found) => ({ ...found, keepsTime: withExplicitMtime.has(found.path) }));
+      .map((directory) => ({ ...directory, keepsTime: withExplicitMtime.has(directory.path) }));
   }
 }
