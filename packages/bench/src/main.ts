@@ -2,8 +2,8 @@
 import { existsSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { parseArgs } from 'node:util';
-import { runTrial } from './run-trial.ts';
-import { formatTrial } from './table.ts';
+import { formatTrial } from './harness/report.ts';
+import { runTrial } from './harness/run-trial.ts';
 import { trials } from './trials/index.ts';
 
 const { values, positionals } = parseArgs({

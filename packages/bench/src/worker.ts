@@ -3,8 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { digestTree } from './trees.ts';
-import type { Contender, Sample, Scene } from './trial.ts';
+import { digestTree } from './harness/trees.ts';
+import type { Contender, Sample, Scene } from './harness/trial.ts';
 import { trials } from './trials/index.ts';
 
 const GNU_TIME = '/usr/bin/time';

@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { Zip, ZipDeflate } from 'fflate';
 import { exists, preview, walk, type Entry, type FileSystem } from 'treeport';
 import { pair } from 'treeport/writer';
-import { runAsScript, showChanges, type Host } from './program.ts';
+import { runAsScript, showChanges, type Host } from './host.ts';
 
 export interface BackupOptions {
   source?: string;

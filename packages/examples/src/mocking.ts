@@ -1,7 +1,7 @@
 // Two small functions, here for the sake of their tests: see ../test/mocking.test.ts.
 import { exists, type FileSystem } from 'treeport';
 import type { Writer } from 'treeport/writer';
-import { runAsScript, type Host } from './program.ts';
+import { runAsScript, type Host } from './host.ts';
 
 /** Creates an empty file only if it is missing, and says whether it did. */
 export async function createIfMissing(fs: FileSystem, path: string): Promise<boolean> {

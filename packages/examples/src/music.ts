@@ -2,7 +2,7 @@
 import { parseArgs } from 'node:util';
 import { mirror, type FileSystem } from 'treeport';
 import { createHeader, createScribbler, createSummary, pair, rules } from 'treeport/writer';
-import { runAsScript, showChanges, type Host } from './program.ts';
+import { runAsScript, showChanges, type Host } from './host.ts';
 
 /** Lists a folder's tracks in its playlist, and says how many there are. */
 async function writePlaylist(fs: FileSystem, folder: string): Promise<number> {

@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 import { Bash } from 'just-bash';
 import { confineFs, exists, formatPatch, mountFs, overlayFs } from 'treeport';
 import { toJustBash } from 'treeport/interop';
-import { runAsScript, showChanges, type Host } from './program.ts';
+import { runAsScript, showChanges, type Host } from './host.ts';
 
 const USAGE = 'Usage: sandbox.ts <project> <script> [--apply <path>]...';
 const MAX_BYTES = 100_000_000;

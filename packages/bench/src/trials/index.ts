@@ -1,13 +1,13 @@
-import { copyingInMemory, copyingToSlowAdapter } from './adapters.ts';
-import { copying, copyingAgain, copyingByCommit, copyingLarge } from './copying.ts';
-import { importingThePackage } from './importing.ts';
+import { copying, copyingAgain, copyingByCommit, copyingLarge } from './copy.ts';
+import { importingThePackage } from './import.ts';
 import { throughNodeFs } from './interop.ts';
+import { copyingInMemory, copyingToSlowAdapter } from './memory.ts';
+import { previewing } from './preview.ts';
+import { planning, reviewing } from './review.ts';
 import { s3Trials } from './s3.ts';
 import { readingDeep, readingInSandbox } from './sandbox.ts';
-import { previewing } from './previewing.ts';
-import { planning, reviewing } from './review.ts';
 import { scaling, widening } from './scaling.ts';
-import { walking } from './walking.ts';
+import { walking } from './walk.ts';
 
 export const trials = [
   walking,

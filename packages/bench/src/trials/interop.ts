@@ -1,5 +1,5 @@
 import type { NodeFs } from 'treeport/interop';
-import type { Contender, Trial } from '../trial.ts';
+import type { Contender, Trial } from '../harness/trial.ts';
 
 const DIRECTORIES = Array.from({ length: 200 }, (_, index) => `/project/folder-${index}`);
 const PATHS = DIRECTORIES.flatMap((directory) =>

@@ -1,6 +1,6 @@
 import { cpSync, mkdirSync, rmSync } from 'node:fs';
-import { makeLargeFile, makeTree } from '../trees.ts';
-import type { Trial } from '../trial.ts';
+import { makeLargeFile, makeTree } from '../harness/trees.ts';
+import type { Trial } from '../harness/trial.ts';
 import { atSizes, type Counting } from './scaling.ts';
 
 const CHANGED: [number, number] = [1000, 10_000];

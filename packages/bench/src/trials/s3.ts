@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { basename, dirname } from 'node:path';
-import { treeport } from '../programs.ts';
-import { digestList, makeTree } from '../trees.ts';
-import type { Contender, Scene, Trial } from '../trial.ts';
+import { treeport } from '../harness/script-paths.ts';
+import { digestList, makeTree } from '../harness/trees.ts';
+import type { Contender, Scene, Trial } from '../harness/trial.ts';
 
 const rclone = (...args: string[]) => execFileSync('rclone', args, { encoding: 'utf8' });
 

@@ -1,7 +1,7 @@
 import type { SyncFileSystem } from 'treeport';
-import { makeTree } from '../trees.ts';
-import type { Contender, Trial } from '../trial.ts';
-import { SMALL_FILES } from './copying.ts';
+import { makeTree } from '../harness/trees.ts';
+import type { Contender, Trial } from '../harness/trial.ts';
+import { SMALL_FILES } from './copy.ts';
 
 type Treeport = typeof import('treeport');
 

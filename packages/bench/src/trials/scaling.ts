@@ -1,6 +1,6 @@
 import type { FileSystem } from 'treeport';
-import { makeTree } from '../trees.ts';
-import type { Contender, Scene, Trial } from '../trial.ts';
+import { makeTree } from '../harness/trees.ts';
+import type { Contender, Scene, Trial } from '../harness/trial.ts';
 
 /** Readies work on a source of `size` entries. The work says how many entries it met. */
 export type Counting = (scene: Scene, size: number) => Promise<() => Promise<number>>;

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
-import { pathOf, treeport } from '../programs.ts';
-import { digestTree } from '../trees.ts';
-import type { Contender, Trial } from '../trial.ts';
+import { pathOf, treeport } from '../harness/script-paths.ts';
+import { digestTree } from '../harness/trees.ts';
+import type { Contender, Trial } from '../harness/trial.ts';
 
 const prettier = () => [pathOf('prettier/bin/prettier.cjs'), '--write', '--log-level=warn', '.'];
 

@@ -1,6 +1,6 @@
 import { nodeFs } from 'treeport';
 import { afterEach, expect, test, vi } from 'vitest';
-import { runAsScript } from '../src/program.ts';
+import { runAsScript } from '../src/host.ts';
 
 const { argv, exitCode } = process;
 const script = { filename: import.meta.filename };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { checkAgreement } from '../src/run-trial.ts';
-import { formatTrial } from '../src/table.ts';
+import { formatTrial } from '../../src/harness/report.ts';
+import { checkAgreement } from '../../src/harness/run-trial.ts';
 
 const series = (...times) => {
   const samples = times.map((ms) => ({ ms, outcome: 'same' }));

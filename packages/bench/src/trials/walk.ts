@@ -1,5 +1,5 @@
-import { digestList, makeTree } from '../trees.ts';
-import type { Contender, Trial } from '../trial.ts';
+import { digestList, makeTree } from '../harness/trees.ts';
+import type { Contender, Trial } from '../harness/trial.ts';
 
 const outcome = (paths: string[]) => digestList(paths);
 

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FileSystem } from 'treeport';
 import type { MemoryFileSystem } from 'treeport/memory';
-import { digestTree, makeTree, type Shape } from '../trees.ts';
-import type { Contender, Trial } from '../trial.ts';
-import { SMALL_FILES } from './copying.ts';
+import { digestTree, makeTree, type Shape } from '../harness/trees.ts';
+import type { Contender, Trial } from '../harness/trial.ts';
+import { SMALL_FILES } from './copy.ts';
 
 type Treeport = typeof import('treeport');
 

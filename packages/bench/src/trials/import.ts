@@ -1,4 +1,4 @@
-import type { Contender, Trial } from '../trial.ts';
+import type { Contender, Trial } from '../harness/trial.ts';
 
 const importing = (name: string, load: () => Promise<object>): Contender => ({
   name: `import '${name}'`,

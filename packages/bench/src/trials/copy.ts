@@ -1,8 +1,8 @@
 import { cpSync, promises } from 'node:fs';
 import type { MirrorOptions, WhatIfResult } from 'treeport';
-import { treeport } from '../programs.ts';
-import { digestTree, makeLargeFile, makeTree } from '../trees.ts';
-import type { Contender, Trial } from '../trial.ts';
+import { treeport } from '../harness/script-paths.ts';
+import { digestTree, makeLargeFile, makeTree } from '../harness/trees.ts';
+import type { Contender, Trial } from '../harness/trial.ts';
 
 export const SMALL_FILES = { files: 20_000, directories: 2000, maxBytes: 16 * 1024 };
 
