@@ -4,13 +4,13 @@ import { existsSync } from 'node:fs';
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { digestTree } from './harness/trees.ts';
-import type { Contender, Sample, Scene } from './harness/trial.ts';
+import type { Contender, Sample, RoundPaths } from './harness/trial.ts';
 import { trials } from './trials/index.ts';
 
 const GNU_TIME = '/usr/bin/time';
 
-async function timeWork({ prepare, isAsync }: Contender, scene: Scene) {
-  const work = await prepare!(scene);
+async function timeWork({ prepare, isAsync }: Contender, paths: RoundPaths) {
+  const work = await prepare!(paths);
   const delay = monitorEventLoopDelay({ resolution: 1 });
   if (isAsync) delay.enable();
   // The monitor's timer must tick on both sides of the work, or it would miss one long stall.
@@ -25,8 +25,8 @@ async function timeWork({ prepare, isAsync }: Contender, scene: Scene) {
 }
 
 function timeCommand(command: string[]) {
-  const isMetered = process.platform === 'linux' && existsSync(GNU_TIME);
-  const [program, ...args] = isMetered ? [GNU_TIME, '-f', '%M', ...command] : command;
+  const hasGnuTime = process.platform === 'linux' && existsSync(GNU_TIME);
+  const [program, ...args] = hasGnuTime ? [GNU_TIME, '-f', '%M', ...command] : command;
   const start = performance.now();
   const { status, stderr, error } = spawnSync(program!, args, { encoding: 'utf8' });
   const ms = performance.now() - start;
@@ -34,21 +34,21 @@ function timeCommand(command: string[]) {
   return {
     value: undefined,
     ms,
-    peakMiB: isMetered ? Number(stderr.trim().split('\n').at(-1)) / 1024 : undefined,
+    peakMiB: hasGnuTime ? Number(stderr.trim().split('\n').at(-1)) / 1024 : undefined,
   };
 }
 
-async function playRound(contender: Contender, scene: Scene): Promise<Sample> {
+async function runRound(contender: Contender, paths: RoundPaths): Promise<Sample> {
   const { value, ...figures } = contender.command
-    ? timeCommand(contender.command(scene))
-    : await timeWork(contender, scene);
-  const outcome = await contender.outcome?.(value as never, scene);
-  return { ...figures, outcome: outcome ?? digestTree(scene.destination) };
+    ? timeCommand(contender.command(paths))
+    : await timeWork(contender, paths);
+  const outcome = await contender.outcome?.(value as never, paths);
+  return { ...figures, outcome: outcome ?? digestTree(paths.destination) };
 }
 
 const [id, name] = process.argv.slice(2);
 const { contenders } = trials.find((trial) => trial.id === id)!;
 const contender = contenders.find((each) => each.name === name)!;
-process.on('message', (scene: Scene) => {
-  void playRound(contender, scene).then((sample) => process.send!(sample));
+process.on('message', (paths: RoundPaths) => {
+  void runRound(contender, paths).then((sample) => process.send!(sample));
 });

@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { Zip, ZipDeflate } from 'fflate';
 import { exists, preview, walk, type Entry, type FileSystem } from 'treeport';
 import { pair } from 'treeport/writer';
-import { runAsScript, showChanges, type Host } from './host.ts';
+import { runAsScript, showChanges, type ExampleHost } from './host.ts';
 
 export interface BackupOptions {
   source?: string;
@@ -76,7 +76,7 @@ async function zip(fs: FileSystem, entries: Entry[]): Promise<Uint8Array> {
   return Buffer.concat(chunks);
 }
 
-export async function main(args: string[], { fs, krayon, now }: Host): Promise<void> {
+export async function main(args: string[], { fs, krayon, now }: ExampleHost): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,

@@ -1,9 +1,9 @@
-// What the examples share: all that a program takes from the outside world comes in as a `Host`,
+// What the examples share: all that a program takes from the outside world comes in as a `ExampleHost`,
 // so that a test can hand it a drive, a captured writer and a stopped clock.
 import { nodeFs, type Change, type FileSystem } from 'treeport';
 import { createKrayon, pair, type Krayon } from 'treeport/writer';
 
-export interface Host {
+export interface ExampleHost {
   readonly fs: FileSystem;
   readonly krayon: Krayon;
   readonly now: () => Date;
@@ -12,7 +12,7 @@ export interface Host {
 /** Runs `main` on the real host, if its module is the script that was started. */
 export async function runAsScript(
   module: ImportMeta,
-  main: (args: string[], host: Host) => Promise<void>,
+  main: (args: string[], host: ExampleHost) => Promise<void>,
 ): Promise<void> {
   const [, script = '', ...args] = process.argv;
   if (module.filename !== (await nodeFs.realpath(script).catch(() => script))) return;

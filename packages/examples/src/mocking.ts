@@ -1,7 +1,7 @@
 // Two small functions, here for the sake of their tests: see ../test/mocking.test.ts.
 import { exists, type FileSystem } from 'treeport';
 import type { Writer } from 'treeport/writer';
-import { runAsScript, type Host } from './host.ts';
+import { runAsScript, type ExampleHost } from './host.ts';
 
 /** Creates an empty file only if it is missing, and says whether it did. */
 export async function createIfMissing(fs: FileSystem, path: string): Promise<boolean> {
@@ -19,7 +19,10 @@ export async function removeOrWarn(fs: FileSystem, path: string, writer: Writer)
   return isPresent;
 }
 
-export async function main([verb, path, extra]: string[], { fs, krayon }: Host): Promise<void> {
+export async function main(
+  [verb, path, extra]: string[],
+  { fs, krayon }: ExampleHost,
+): Promise<void> {
   if (!path || extra || (verb !== 'create' && verb !== 'remove')) {
     throw new Error('Usage: mocking.ts create|remove <file>');
   }

@@ -2,7 +2,7 @@
 import { parseArgs } from 'node:util';
 import { mirror, type FileSystem } from 'treeport';
 import { createHeader, createScribbler, createSummary, pair, rules } from 'treeport/writer';
-import { runAsScript, showChanges, type Host } from './host.ts';
+import { runAsScript, showChanges, type ExampleHost } from './host.ts';
 
 /** Lists a folder's tracks in its playlist, and says how many there are. */
 async function writePlaylist(fs: FileSystem, folder: string): Promise<number> {
@@ -14,7 +14,7 @@ async function writePlaylist(fs: FileSystem, folder: string): Promise<number> {
   return tracks.length;
 }
 
-export async function main(args: string[], { fs, krayon }: Host): Promise<void> {
+export async function main(args: string[], { fs, krayon }: ExampleHost): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,

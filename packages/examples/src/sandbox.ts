@@ -3,12 +3,12 @@ import { parseArgs } from 'node:util';
 import { Bash } from 'just-bash';
 import { confineFs, exists, formatPatch, mountFs, overlayFs } from 'treeport';
 import { toJustBash } from 'treeport/interop';
-import { runAsScript, showChanges, type Host } from './host.ts';
+import { runAsScript, showChanges, type ExampleHost } from './host.ts';
 
 const USAGE = 'Usage: sandbox.ts <project> <script> [--apply <path>]...';
 const MAX_BYTES = 100_000_000;
 
-export async function main(args: string[], { fs, krayon }: Host): Promise<void> {
+export async function main(args: string[], { fs, krayon }: ExampleHost): Promise<void> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
@@ -19,20 +19,20 @@ export async function main(args: string[], { fs, krayon }: Host): Promise<void> 
   if (!(await exists(fs, `${project}/`))) throw new Error(`${project} is not a directory.`);
 
   // The script cannot see the secrets, rewrite the history, or write to the disk.
-  const held = overlayFs(confineFs(fs, project, { hide: ['.env*'], readOnly: ['.git'] }));
+  const overlay = overlayFs(confineFs(fs, project, { hide: ['.env*'], readOnly: ['.git'] }));
   // The quota bounds what it can hold in memory, and the mount keeps the shell's /tmp apart.
-  const view = mountFs({ '/project': confineFs(held.fs, '/', { maxBytes: MAX_BYTES }) });
-  const ran = await new Bash({ fs: toJustBash(view), cwd: '/project' }).exec(script);
+  const shellFs = mountFs({ '/project': confineFs(overlay.fs, '/', { maxBytes: MAX_BYTES }) });
+  const result = await new Bash({ fs: toJustBash(shellFs), cwd: '/project' }).exec(script);
 
-  printLines(ran.stdout + ran.stderr);
-  printLines(formatPatch(await held.diff()));
-  if (ran.exitCode !== 0)
-    throw new Error(`The script exited with ${ran.exitCode}. Nothing was applied.`);
+  printLines(result.stdout + result.stderr);
+  printLines(formatPatch(await overlay.diff()));
+  if (result.exitCode !== 0)
+    throw new Error(`The script exited with ${result.exitCode}. Nothing was applied.`);
   if (values.apply) {
-    await held.commit({ only: values.apply });
+    await overlay.commit({ only: values.apply });
     krayon.textLn(`Applied: ${values.apply.join(', ')}`);
   }
-  showChanges(krayon, 'Not applied; name a path with --apply to keep it:', held.changes());
+  showChanges(krayon, 'Not applied; name a path with --apply to keep it:', overlay.changes());
 
   /** A script's output and a file's content may hold what a terminal would obey. */
   function printLines(text: string): void {

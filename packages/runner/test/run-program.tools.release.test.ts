@@ -77,9 +77,16 @@ describe.each([
 
   test('--json leaves standard output to the document', async () => {
     await using drive = await onDisk();
-    const ran = preview(drive.root, '--json', '--', 'node', '-p', "fs.unlinkSync('a.txt'), 'said'");
-    expect(ran.stderr).toBe('said\n');
-    expect(JSON.parse(ran.stdout).changes).toMatchObject([
+    const result = preview(
+      drive.root,
+      '--json',
+      '--',
+      'node',
+      '-p',
+      "fs.unlinkSync('a.txt'), 'said'",
+    );
+    expect(result.stderr).toBe('said\n');
+    expect(JSON.parse(result.stdout).changes).toMatchObject([
       { kind: 'delete', path: drive.path('a.txt') },
     ]);
   });
@@ -118,11 +125,14 @@ describe.each([
     ...(node === newestNode
       ? [["new (require('node:sqlite').DatabaseSync)('real')", 'node:sqlite']]
       : []),
-  ])('%s is named, and writes nothing', async (act, words) => {
+  ])('%s is named, and writes nothing', async (statement, feature) => {
     const tree = { ...PROJECT, 'fast.node': '' };
     await using drive = await onDisk(tree);
-    const ran = preview(drive.root, '--apply', 'node', '-e', `try { ${act} } catch {}`);
-    expect(ran).toMatchObject({ status: 1, stderr: expect.stringContaining(`it needs ${words}`) });
+    const result = preview(drive.root, '--apply', 'node', '-e', `try { ${statement} } catch {}`);
+    expect(result).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(`it needs ${feature}`),
+    });
     expect(await drive.tree()).toEqual(tree);
   });
 

@@ -4,27 +4,27 @@ import { nodeFs } from '@treeport/adapters/node';
 import { run, type Host, type StreamName } from '@treeport/cli';
 
 /** A launcher such as npx passes on the Ctrl-C that it gets too, so one press can arrive twice. */
-const ECHO_MS = 1000;
+const DUPLICATE_SIGNAL_WINDOW_MS = 1000;
 
-const interruption = new AbortController();
-let hasLostOutput = false;
+const abortController = new AbortController();
+let hasOutputError = false;
 
 for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.on(name, function interrupt() {
-    interruption.abort(name);
+    abortController.abort(name);
     // After that the signal kills again, for a user whose visit or disk has hung.
-    setTimeout(() => process.off(name, interrupt), ECHO_MS).unref();
+    setTimeout(() => process.off(name, interrupt), DUPLICATE_SIGNAL_WINDOW_MS).unref();
   });
 }
 
 /** The stream as it is now, whatever `routeOutput` later does to its `write`. */
-function sinkOf(name: StreamName) {
+function createSink(name: StreamName) {
   const stream = process[name];
   stream.on('error', (error: NodeJS.ErrnoException) => {
     // Whether the reader has left or the disk is full, there is no one to work for.
-    interruption.abort('SIGPIPE');
-    if (error.code === 'EPIPE' || hasLostOutput) return;
-    hasLostOutput = true;
+    abortController.abort('SIGPIPE');
+    if (error.code === 'EPIPE' || hasOutputError) return;
+    hasOutputError = true;
     if (name === 'stdout') sinks.stderr.write(`error: cannot write the output: ${error.message}\n`);
   });
   return {
@@ -36,11 +36,11 @@ function sinkOf(name: StreamName) {
   };
 }
 
-const sinks = { stdout: sinkOf('stdout'), stderr: sinkOf('stderr') };
+const sinks = { stdout: createSink('stdout'), stderr: createSink('stderr') };
 
 // A write can fail after `run` has returned.
 process.on('exit', () => {
-  if (hasLostOutput) process.exitCode = 1;
+  if (hasOutputError) process.exitCode = 1;
 });
 
 const host: Host = {
@@ -48,17 +48,17 @@ const host: Host = {
   fs: nodeFs,
   env: process.env,
   preload: `${import.meta.dirname}/preload.js`,
-  signal: interruption.signal,
+  signal: abortController.signal,
   get stdin() {
     return process.stdin;
   },
   routeOutput(route) {
     for (const name of ['stdout', 'stderr'] as const) {
       process[name].write = (...args: unknown[]) => {
-        const taker = route(name);
-        const hasRoom = Reflect.apply(sinks[taker].write, undefined, args) as boolean;
+        const target = route(name);
+        const isBelowHighWaterMark = Reflect.apply(sinks[target].write, undefined, args) as boolean;
         // A writer told to wait would listen for 'drain' on the stream that took nothing.
-        return hasRoom || taker !== name;
+        return isBelowHighWaterMark || target !== name;
       };
     }
   },
@@ -67,4 +67,4 @@ const host: Host = {
 process.exitCode = await run(process.argv.slice(2), host);
 
 // A timer or a socket that a visit has left open must not outlast an interruption.
-if (interruption.signal.aborted) sinks.stdout.write('', () => process.exit());
+if (abortController.signal.aborted) sinks.stdout.write('', () => process.exit());

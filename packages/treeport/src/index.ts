@@ -15,10 +15,10 @@ export { createNodeFs, nodeFs, type NodeFsOptions } from '@treeport/adapters/nod
  * @example
  * for await (const { path } of walk('music', { fileIncludes: ['flac'] })) console.log(path);
  */
-export const walk = onDisk<Walk<Disk>>(core.walk, 1, { onWarning });
+export const walk = withDiskDefault<Walk<Disk>>(core.walk, 1, { onWarning });
 
 /** The sync twin of `walk`. */
-export const walkSync = onDisk<WalkSync<Disk>>(core.walkSync, 1, { onWarning });
+export const walkSync = withDiskDefault<WalkSync<Disk>>(core.walkSync, 1, { onWarning });
 
 /**
  * Calls `visit` for the root and each selected directory below it, with hooks around each
@@ -27,10 +27,10 @@ export const walkSync = onDisk<WalkSync<Disk>>(core.walkSync, 1, { onWarning });
  * @example
  * const { products } = await traverse('music', { visit: ({ name }) => ({ product: name }) });
  */
-export const traverse = onDisk<Traverse<'async', Disk>>(core.traverse, 1);
+export const traverse = withDiskDefault<Traverse<'async', Disk>>(core.traverse, 1);
 
 /** The sync twin of `traverse`. */
-export const traverseSync = onDisk<Traverse<'sync', Disk>>(core.traverseSync, 1);
+export const traverseSync = withDiskDefault<Traverse<'sync', Disk>>(core.traverseSync, 1);
 
 /**
  * A traverse of the source that reproduces it in the destination: its directories with `createDirs`,
@@ -39,10 +39,10 @@ export const traverseSync = onDisk<Traverse<'sync', Disk>>(core.traverseSync, 1)
  * @example
  * await mirror('music', 'phone', { copyFiles: true, fileIncludes: ['flac'] });
  */
-export const mirror = onDisk<Mirror<'async', Disk>>(core.mirror, 2);
+export const mirror = withDiskDefault<Mirror<'async', Disk>>(core.mirror, 2);
 
 /** The sync twin of `mirror`. */
-export const mirrorSync = onDisk<Mirror<'sync', Disk>>(core.mirrorSync, 2);
+export const mirrorSync = withDiskDefault<Mirror<'sync', Disk>>(core.mirrorSync, 2);
 
 /**
  * `mirror` with both switches on: copies what is new or changed, each file atomically.
@@ -50,28 +50,28 @@ export const mirrorSync = onDisk<Mirror<'sync', Disk>>(core.mirrorSync, 2);
  * @example
  * const { changes, commit } = await copyTree('site', 'public', { whatIf: true });
  */
-export const copyTree = onDisk<Mirror<'async', Disk>>(core.copyTree, 2);
+export const copyTree = withDiskDefault<Mirror<'async', Disk>>(core.copyTree, 2);
 
 /** The sync twin of `copyTree`. */
-export const copyTreeSync = onDisk<Mirror<'sync', Disk>>(core.copyTreeSync, 2);
+export const copyTreeSync = withDiskDefault<Mirror<'sync', Disk>>(core.copyTreeSync, 2);
 
 /** A walk has no result to hold its warnings, and no filter may fail in silence. */
 function onWarning({ code, path, message }: Warning): void {
   if (code !== 'VANISHED') process.emitWarning(`${path}: ${message}`, { type: 'Treeport', code });
 }
 
-function onDisk<Signature>(
-  portable: (...args: never) => unknown,
-  optionsAt: number,
+function withDiskDefault<Signature>(
+  coreFunction: (...args: never) => unknown,
+  optionsIndex: number,
   defaults?: Pick<WalkOptions, 'onWarning'>,
 ): Signature {
   return ((...args: unknown[]) => {
-    const options = args[optionsAt] === undefined ? {} : args[optionsAt];
+    const options = args[optionsIndex] === undefined ? {} : args[optionsIndex];
     // Anything but an object goes on as it is, for the core to refuse by name.
     if (typeof options === 'object' && options !== null && !Array.isArray(options)) {
       const { fs = nodeFs, onWarning = defaults?.onWarning } = options as WalkOptions;
-      args[optionsAt] = { ...options, fs, onWarning };
+      args[optionsIndex] = { ...options, fs, onWarning };
     }
-    return portable(...(args as never));
+    return coreFunction(...(args as never));
   }) as Signature;
 }

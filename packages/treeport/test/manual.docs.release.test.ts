@@ -33,28 +33,28 @@ const samples = pages.flatMap(({ path, text }) =>
 );
 
 // Inside the repository, where `treeport` resolves to the built package by its own name.
-const folder = `${repository}/reports/samples`;
+const sampleDirectory = `${repository}/reports/samples`;
 
 beforeAll(() => {
-  rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
+  rmSync(sampleDirectory, { recursive: true, force: true });
+  mkdirSync(sampleDirectory, { recursive: true });
   // Some samples import just-bash or tinyglobby, which are dependencies of the examples.
-  symlinkSync(`${repository}/packages/examples/node_modules`, `${folder}/node_modules`);
+  symlinkSync(`${repository}/packages/examples/node_modules`, `${sampleDirectory}/node_modules`);
   for (const { name, code } of samples) {
-    writeFileSync(`${folder}/${name}.ts`, code);
+    writeFileSync(`${sampleDirectory}/${name}.ts`, code);
     writeFileSync(
-      `${folder}/${name}.js`,
+      `${sampleDirectory}/${name}.js`,
       transformSync(code, { loader: 'ts', target: 'node20' }).code,
     );
   }
 });
 
-afterAll(() => rmSync(folder, { recursive: true }));
+afterAll(() => rmSync(sampleDirectory, { recursive: true }));
 
 test('the samples are well typed under the settings of `tsc --init`', () => {
-  runOrThrow(folder, tool('tsc'), '--init', '--types', 'node', '--noEmit');
+  runOrThrow(sampleDirectory, tool('tsc'), '--init', '--types', 'node', '--noEmit');
   expect(samples.length).toBeGreaterThan(pages.length);
-  expect(runOrThrow(folder, tool('tsc'))).toBe('');
+  expect(runOrThrow(sampleDirectory, tool('tsc'))).toBe('');
 });
 
 test.each(samples.filter(({ runs }) => runs))(
@@ -63,13 +63,13 @@ test.each(samples.filter(({ runs }) => runs))(
     const cwd = mkdtempSync(`${tmpdir()}/treeport-`);
     onTestFinished(() => rmSync(cwd, { recursive: true }));
     cpSync(`${repository}/test-data`, `${cwd}/test-data`, { recursive: true });
-    const printed = runOrThrow(cwd, process.execPath, `${folder}/${name}.js`);
+    const printed = runOrThrow(cwd, process.execPath, `${sampleDirectory}/${name}.js`);
     for (const [, line] of code.matchAll(/\/\/ => (.*)/g)) expect(printed).toContain(line);
   },
 );
 
 test.each(pages)('the links of $path lead somewhere', ({ path, text }) => {
   const targets = [...text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => target);
-  const isThere = (target) => existsSync(`${repository}/${dirname(path)}/${target}`);
-  expect(targets.filter((target) => !isThere(target))).toEqual([]);
+  const exists = (target) => existsSync(`${repository}/${dirname(path)}/${target}`);
+  expect(targets.filter((target) => !exists(target))).toEqual([]);
 });

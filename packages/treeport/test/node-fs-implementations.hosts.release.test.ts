@@ -10,7 +10,7 @@ import { toolsPackage } from '@treeport/test-support/tools';
 
 const hosts = toolsPackage('hosts');
 
-function scratch() {
+function tempDirectory() {
   const path = fs.mkdtempSync(`${tmpdir()}/treeport-`);
   onTestFinished(() => fs.rmSync(path, { recursive: true }));
   return path;
@@ -29,13 +29,13 @@ describe.each([
   });
 
   test('runs the command', () => {
-    const [music, copy] = [`${repository}/test-data/music`, scratch()];
+    const [music, copy] = [`${repository}/test-data/music`, tempDirectory()];
     expect(run('dist/bin.js', 'copy', music, copy)).toContain('Copied 13 files');
     runOrThrow(copy, 'diff', '-r', music, copy);
   });
 
   test.each(['sync', 'commit'])('loses no name in silence (%s)', (how) => {
-    const root = scratch();
+    const root = tempDirectory();
     fs.mkdirSync(`${root}/src`);
     fs.writeFileSync(`${root}/src/plain`, 'plain');
     fs.writeFileSync(Buffer.from(`${root}/src/odd\xff`, 'latin1'), 'odd');
@@ -47,7 +47,7 @@ describe.each([
   });
 });
 
-const imitations = {
+const implementations = {
   async ZenFS() {
     const index = `${hosts.directory}/node_modules/@zenfs/core/dist/index.js`;
     return (await import(pathToFileURL(index).href)).fs;
@@ -60,11 +60,11 @@ const imitations = {
   },
 };
 
-describe.each(Object.keys(imitations))('%s', (name) => {
+describe.each(Object.keys(implementations))('%s', (name) => {
   const tree = { d: { a: 'a' }, b: 'b', link: symlink('d/a') };
 
-  async function given() {
-    const api = await imitations[name]();
+  async function setUp() {
+    const api = await implementations[name]();
     const root = `/${crypto.randomUUID()}`;
     const options = { fs: fromNodeFs(api) };
     await writeTree(options.fs, `${root}/src`, { ...tree, b: file('b', { mtimeMs: 1e12 }) });
@@ -72,11 +72,11 @@ describe.each(Object.keys(imitations))('%s', (name) => {
   }
 
   test('a what-if is committed though its files were read since, and is then up to date', async () => {
-    const { api, options, src, dst } = await given();
-    const held = await copyTree(src, dst, { ...options, whatIf: true });
+    const { api, options, src, dst } = await setUp();
+    const dryRun = await copyTree(src, dst, { ...options, whatIf: true });
     await new Promise((resolve) => setTimeout(resolve, 5));
     await readTree(options.fs, src);
-    await held.commit();
+    await dryRun.commit();
     expect(await api.promises.readFile(`${dst}/d/a`, 'utf8')).toBe('a');
     expect((await api.promises.stat(`${dst}/b`)).mtimeMs).toBeCloseTo(1e12);
     expect(await readTree(options.fs, dst)).toEqual(tree);
@@ -84,17 +84,17 @@ describe.each(Object.keys(imitations))('%s', (name) => {
   });
 
   test('an edit since the what-if is a conflict', async () => {
-    const { api, options, src, dst } = await given();
-    const held = await copyTree(src, dst, { ...options, whatIf: true });
+    const { api, options, src, dst } = await setUp();
+    const dryRun = await copyTree(src, dst, { ...options, whatIf: true });
     await api.promises.writeFile(`${src}/b`, 'B');
-    await expect(held.commit()).rejects.toMatchObject({ code: 'CONFLICT' });
+    await expect(dryRun.commit()).rejects.toMatchObject({ code: 'CONFLICT' });
   });
 
   test('no rename or unlink drops a directory', async () => {
     const {
       options: { fs },
       src,
-    } = await given();
+    } = await setUp();
     await fs.rename(`${src}/d`, `${src}/d`);
     await expect(fs.rename(`${src}/b`, `${src}/d`)).rejects.toThrow('EISDIR');
     await expect(fs.rename(`${src}/d`, `${src}/d/in`)).rejects.toThrow('EINVAL');
@@ -105,13 +105,13 @@ describe.each(Object.keys(imitations))('%s', (name) => {
 
   if (name === 'ZenFS') {
     test("a sync copy warns that it cannot set a directory's time", async () => {
-      const { options, src, dst } = await given();
+      const { options, src, dst } = await setUp();
       expect(copyTreeSync(src, dst, options).warnings).toMatchObject([{ code: 'UNSUPPORTED' }]);
       expect(await readTree(options.fs, dst)).toEqual(tree);
     });
   } else {
     test('two volumes, whose inodes have the same numbers, are two storages', async () => {
-      const [one, two] = [await given(), await given()];
+      const [one, two] = [await setUp(), await setUp()];
       const options = { fs: one.options.fs, destinationFs: two.options.fs };
       await writeTree(options.fs, one.src, { more: 'more' });
       await copyTree(one.src, two.src, options);
@@ -125,7 +125,7 @@ test.each([copyTree, copyTreeSync])(
   async (copy) => {
     const { Union } = hosts.require('unionfs');
     const union = new Union().use(fs).use(memfs({ '/in-memory/d/a': 'a' }).fs);
-    const root = scratch();
+    const root = tempDirectory();
     await copy('/in-memory', root, { fs: fromNodeFs(union) });
     expect(fs.readFileSync(`${root}/d/a`, 'utf8')).toBe('a');
   },

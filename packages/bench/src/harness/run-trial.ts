@@ -1,6 +1,6 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
-import type { Sample, Scene, Trial } from './trial.ts';
+import type { Sample, RoundPaths, Trial } from './trial.ts';
 
 const DEFAULT_ROUNDS = 7;
 
@@ -15,10 +15,10 @@ export async function runTrial(trial: Trial, directory: string): Promise<Map<str
   const scratch = mkdtempSync(`${directory}/treeport-bench-`);
   const source = `${scratch}/source`;
   const workers = new Map<string, ChildProcess>();
-  const played = new Map(trial.contenders.map(({ name }) => [name, [] as Sample[]]));
+  const samplesByName = new Map(trial.contenders.map(({ name }) => [name, [] as Sample[]]));
   const warmUps = trial.isCold ? 0 : 1;
   try {
-    trial.makeSource?.(source);
+    trial.createSource?.(source);
     for (let round = 0; round < warmUps + (trial.rounds ?? DEFAULT_ROUNDS); round++) {
       const turns = [...trial.contenders.entries()];
       // No contender always follows the same one.
@@ -27,7 +27,9 @@ export async function runTrial(trial: Trial, directory: string): Promise<Map<str
         const destination = `${scratch}/destination-${index}`;
         if (trial.isCold) workers.get(name)?.kill();
         if (trial.isCold || round === 0) workers.set(name, startWorker(trial, name));
-        played.get(name)!.push(await ask(workers.get(name)!, name, { source, destination }));
+        samplesByName
+          .get(name)!
+          .push(await requestRound(workers.get(name)!, name, { source, destination }));
         if (!trial.keepsDestination) rmSync(destination, { recursive: true, force: true });
       }
     }
@@ -35,9 +37,12 @@ export async function runTrial(trial: Trial, directory: string): Promise<Map<str
     for (const worker of workers.values()) worker.kill();
     rmSync(scratch, { recursive: true });
   }
-  checkAgreement(played);
+  assertSameOutcome(samplesByName);
   return new Map(
-    [...played].map(([name, all]) => [name, { first: all[0]!, samples: all.slice(warmUps) }]),
+    [...samplesByName].map(([name, all]) => [
+      name,
+      { first: all[0]!, samples: all.slice(warmUps) },
+    ]),
   );
 }
 
@@ -45,16 +50,16 @@ function startWorker({ id, nodeFlags = [] }: Trial, name: string): ChildProcess 
   return fork(new URL('worker.js', import.meta.url), [id, name], { execArgv: [...nodeFlags] });
 }
 
-function ask(worker: ChildProcess, name: string, scene: Scene): Promise<Sample> {
+function requestRound(worker: ChildProcess, name: string, paths: RoundPaths): Promise<Sample> {
   return new Promise((resolve, reject) => {
     worker.removeAllListeners('exit');
     worker.once('exit', () => reject(new Error(`${name} ended without an answer`)));
-    worker.once('message', resolve).send(scene);
+    worker.once('message', resolve).send(paths);
   });
 }
 
-export function checkAgreement(played: ReadonlyMap<string, readonly Sample[]>): void {
-  const outcomes = [...played].flatMap(([name, all]) =>
+export function assertSameOutcome(samplesByName: ReadonlyMap<string, readonly Sample[]>): void {
+  const outcomes = [...samplesByName].flatMap(([name, all]) =>
     all.map(({ outcome }) => ({ name, outcome })),
   );
   const [first] = outcomes;

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import * as disk from 'node:fs';
 
-export interface Shape {
+export interface TreeShape {
   readonly files: number;
   readonly directories: number;
   readonly maxBytes?: number;
 }
 
-interface Writable {
+interface WritableFs {
   mkdirSync(path: string, options: { recursive: true }): unknown;
   writeFileSync(path: string, data: Uint8Array): void;
 }
@@ -19,7 +19,7 @@ function seededRandom(): (below: number) => number {
 }
 
 /** Makes a tree in which each directory holds ten more, and the files are spread evenly. */
-export function makeTree(root: string, shape: Shape, fs: Writable = disk): void {
+export function createTree(root: string, shape: TreeShape, fs: WritableFs = disk): void {
   const { files, directories, maxBytes = 0 } = shape;
   const random = seededRandom();
   const noise = Uint8Array.from({ length: maxBytes * 2 }, () => random(256));
@@ -35,17 +35,17 @@ export function makeTree(root: string, shape: Shape, fs: Writable = disk): void 
   }
 }
 
-export function makeLargeFile(root: string, mebibytes: number): void {
+export function createLargeFile(root: string, mebibytes: number): void {
   const random = seededRandom();
   const chunk = Uint8Array.from({ length: 2 ** 20 }, () => random(256));
   disk.mkdirSync(root);
   for (let count = 0; count < mebibytes; count++) disk.appendFileSync(`${root}/large.bin`, chunk);
 }
 
-type Readable = Pick<typeof disk, 'readdirSync' | 'readFileSync'>;
+type ReadableFs = Pick<typeof disk, 'readdirSync' | 'readFileSync'>;
 
 /** A digest of the names and bytes below a root, made without treeport. */
-export function digestTree(root: string, fs: Readable = disk): string {
+export function digestTree(root: string, fs: ReadableFs = disk): string {
   const hash = createHash('sha1');
   const directories = [''];
   for (const directory of directories) {

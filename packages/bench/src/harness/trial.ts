@@ -1,5 +1,5 @@
 /** Where a trial's files lie. */
-export interface Scene {
+export interface RoundPaths {
   readonly source: string;
   /** Absent before each round, unless the trial keeps it. */
   readonly destination: string;
@@ -11,11 +11,11 @@ export type Work = () => unknown;
 export interface Contender {
   readonly name: string;
   /** Runs before each round, untimed, in a process that this contender has to itself. */
-  readonly prepare?: (scene: Scene) => Work | Promise<Work>;
+  readonly prepare?: (paths: RoundPaths) => Work | Promise<Work>;
   /** In place of `prepare`: a program to run. */
-  readonly command?: (scene: Scene) => string[];
+  readonly command?: (paths: RoundPaths) => string[];
   /** Sums up the result. The default is a digest of the destination. */
-  readonly outcome?: (value: never, scene: Scene) => string | Promise<string>;
+  readonly outcome?: (value: never, paths: RoundPaths) => string | Promise<string>;
   /** Measures the event loop's delay too. */
   readonly isAsync?: boolean;
   /** For a peer that is only shown, and slow. */
@@ -31,7 +31,7 @@ export interface Ratio {
 export interface Trial {
   readonly id: string;
   readonly title: string;
-  readonly makeSource?: (source: string) => void;
+  readonly createSource?: (source: string) => void;
   readonly contenders: readonly Contender[];
   readonly ratios: readonly Ratio[];
   /** Each contender's destination lives on from round to round. */

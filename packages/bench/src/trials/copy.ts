@@ -1,7 +1,7 @@
 import { cpSync, promises } from 'node:fs';
 import type { MirrorOptions, WhatIfResult } from 'treeport';
-import { treeport } from '../harness/script-paths.ts';
-import { digestTree, makeLargeFile, makeTree } from '../harness/trees.ts';
+import { commandPath } from '../harness/script-paths.ts';
+import { digestTree, createLargeFile, createTree } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
 
 export const SMALL_FILES = { files: 20_000, directories: 2000, maxBytes: 16 * 1024 };
@@ -33,7 +33,13 @@ const preview = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
 /** A new process in each round, as rsync is. */
 const command: Contender = {
   name: 'treeport copy',
-  command: ({ source, destination }) => [process.execPath, treeport(), 'copy', source, destination],
+  command: ({ source, destination }) => [
+    process.execPath,
+    commandPath(),
+    'copy',
+    source,
+    destination,
+  ],
 };
 
 const rsync: Contender = {
@@ -48,10 +54,10 @@ const cp = (flag: string): Contender => ({
 
 const keepTimes = { recursive: true, preserveTimestamps: true };
 
-export const copying: Trial = {
+export const copyTrial: Trial = {
   id: 'copy',
   title: 'Copy 20,000 files of 0–16 KiB in 2,000 directories',
-  makeSource: (source) => makeTree(source, SMALL_FILES),
+  createSource: (source) => createTree(source, SMALL_FILES),
   contenders: [
     ours('copyTreeSync'),
     ours('copyTree'),
@@ -62,7 +68,7 @@ export const copying: Trial = {
     cp('-a'),
     {
       name: 'fs.cpSync',
-      prepare: (scene) => () => cpSync(scene.source, scene.destination, keepTimes),
+      prepare: (paths) => () => cpSync(paths.source, paths.destination, keepTimes),
     },
     {
       name: 'fs-extra copy',
@@ -75,7 +81,7 @@ export const copying: Trial = {
     {
       name: 'fs.promises.cp',
       maxRounds: 3,
-      prepare: (scene) => () => promises.cp(scene.source, scene.destination, keepTimes),
+      prepare: (paths) => () => promises.cp(paths.source, paths.destination, keepTimes),
     },
   ],
   ratios: [
@@ -101,10 +107,10 @@ const committing = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
   },
 });
 
-export const copyingByCommit: Trial = {
+export const commitTrial: Trial = {
   id: 'commit',
   title: 'The same copy as a what-if and its commit',
-  makeSource: copying.makeSource,
+  createSource: copyTrial.createSource,
   contenders: [
     ours('copyTreeSync'),
     ours('copyTree'),
@@ -117,10 +123,10 @@ export const copyingByCommit: Trial = {
   ],
 };
 
-export const copyingAgain: Trial = {
+export const unchangedCopyTrial: Trial = {
   id: 'again',
   title: 'The same copy again, with nothing to do',
-  makeSource: copying.makeSource,
+  createSource: copyTrial.createSource,
   keepsDestination: true,
   rounds: 15,
   contenders: [ours('copyTreeSync'), ours('copyTree'), rsync, command],
@@ -131,10 +137,10 @@ export const copyingAgain: Trial = {
   ],
 };
 
-export const copyingLarge: Trial = {
+export const largeFileTrial: Trial = {
   id: 'large',
   title: 'Copy one file of 1 GiB',
-  makeSource: (source) => makeLargeFile(source, 1024),
+  createSource: (source) => createLargeFile(source, 1024),
   contenders: [
     ours('copyTreeSync'),
     ours('copyTree'),

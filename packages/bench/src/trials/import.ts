@@ -6,7 +6,7 @@ const importing = (name: string, load: () => Promise<object>): Contender => ({
   outcome: (module: object) => (Object.keys(module).length > 0 ? 'loaded' : 'empty'),
 });
 
-export const importingThePackage: Trial = {
+export const importTrial: Trial = {
   id: 'import',
   title: 'Import the package in a new process',
   isCold: true,

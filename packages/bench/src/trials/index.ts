@@ -1,30 +1,30 @@
-import { copying, copyingAgain, copyingByCommit, copyingLarge } from './copy.ts';
-import { importingThePackage } from './import.ts';
-import { throughNodeFs } from './interop.ts';
-import { copyingInMemory, copyingToSlowAdapter } from './memory.ts';
-import { previewing } from './preview.ts';
-import { planning, reviewing } from './review.ts';
+import { copyTrial, unchangedCopyTrial, commitTrial, largeFileTrial } from './copy.ts';
+import { importTrial } from './import.ts';
+import { facadeTrial } from './interop.ts';
+import { memoryTrial, slowAdapterTrial } from './memory.ts';
+import { previewTrial } from './preview.ts';
+import { planTrial, reviewTrial } from './review.ts';
 import { s3Trials } from './s3.ts';
-import { readingDeep, readingInSandbox } from './sandbox.ts';
-import { scaling, widening } from './scaling.ts';
-import { walking } from './walk.ts';
+import { deepPathTrial, sandboxTrial } from './sandbox.ts';
+import { scaleTrial, wideDirectoryTrial } from './scaling.ts';
+import { walkTrial } from './walk.ts';
 
 export const trials = [
-  walking,
-  copying,
-  copyingAgain,
-  copyingByCommit,
-  copyingLarge,
-  copyingInMemory,
-  copyingToSlowAdapter,
-  throughNodeFs,
-  previewing,
-  readingInSandbox,
-  readingDeep,
-  importingThePackage,
-  scaling,
-  widening,
-  reviewing,
-  planning,
+  walkTrial,
+  copyTrial,
+  unchangedCopyTrial,
+  commitTrial,
+  largeFileTrial,
+  memoryTrial,
+  slowAdapterTrial,
+  facadeTrial,
+  previewTrial,
+  sandboxTrial,
+  deepPathTrial,
+  importTrial,
+  scaleTrial,
+  wideDirectoryTrial,
+  reviewTrial,
+  planTrial,
   ...s3Trials,
 ];

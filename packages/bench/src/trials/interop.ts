@@ -7,7 +7,7 @@ const PATHS = DIRECTORIES.flatMap((directory) =>
 );
 const CONTENT = 'A line of text.\n'.repeat(64);
 
-function lifeOfFilesSync(fs: NodeFs): number {
+function fileLifecycleSync(fs: NodeFs): number {
   let total = 0;
   for (const path of DIRECTORIES) fs.mkdirSync(path, { recursive: true });
   for (const path of PATHS) fs.writeFileSync(path, CONTENT);
@@ -17,7 +17,7 @@ function lifeOfFilesSync(fs: NodeFs): number {
   return total;
 }
 
-async function lifeOfFiles({ promises: fs }: NodeFs): Promise<number> {
+async function fileLifecycle({ promises: fs }: NodeFs): Promise<number> {
   let total = 0;
   for (const path of DIRECTORIES) await fs.mkdir(path, { recursive: true });
   for (const path of PATHS) await fs.writeFile(path, CONTENT);
@@ -39,7 +39,7 @@ async function memfs(): Promise<NodeFs> {
 function contender(name: string, make: typeof facade, work: (fs: NodeFs) => unknown): Contender {
   return {
     name,
-    isAsync: work === lifeOfFiles,
+    isAsync: work === fileLifecycle,
     async prepare() {
       const fs = await make();
       return async () => ({ fs, total: await work(fs) });
@@ -49,14 +49,14 @@ function contender(name: string, make: typeof facade, work: (fs: NodeFs) => unkn
   };
 }
 
-export const throughNodeFs: Trial = {
+export const facadeTrial: Trial = {
   id: 'facade',
   title: 'Write, stat, read and delete 20,000 files in memory, by the functions of node:fs',
   contenders: [
-    contender('toNodeFs sync', facade, lifeOfFilesSync),
-    contender('memfs sync', memfs, lifeOfFilesSync),
-    contender('toNodeFs promises', facade, lifeOfFiles),
-    contender('memfs promises', memfs, lifeOfFiles),
+    contender('toNodeFs sync', facade, fileLifecycleSync),
+    contender('memfs sync', memfs, fileLifecycleSync),
+    contender('toNodeFs promises', facade, fileLifecycle),
+    contender('memfs promises', memfs, fileLifecycle),
   ],
   ratios: [
     { of: 'toNodeFs sync', to: 'memfs sync', target: 1 },

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FileSystem } from 'treeport';
 import type { MemoryFileSystem } from 'treeport/memory';
-import { digestTree, makeTree, type Shape } from '../harness/trees.ts';
+import { digestTree, createTree, type TreeShape } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
 import { SMALL_FILES } from './copy.ts';
 
@@ -10,7 +10,7 @@ type Treeport = typeof import('treeport');
 /** A contender that copies `/src` to `/dst` within a fresh memory file system. */
 function inMemory(
   name: string,
-  shape: Shape,
+  shape: TreeShape,
   copy: (treeport: Treeport, fs: MemoryFileSystem) => unknown,
 ): Contender {
   return {
@@ -19,14 +19,14 @@ function inMemory(
     async prepare() {
       const treeport = await import('treeport');
       const fs = (await import('treeport/memory')).memoryFs();
-      makeTree('/src', shape, fs.nodeApi);
+      createTree('/src', shape, fs.nodeApi);
       return async () => (await copy(treeport, fs), fs);
     },
     outcome: ({ nodeApi }: MemoryFileSystem) => digestTree('/dst', nodeApi as never),
   };
 }
 
-export const copyingInMemory: Trial = {
+export const memoryTrial: Trial = {
   id: 'memory',
   title: 'Copy 20,000 files from memory to memory',
   contenders: [
@@ -55,7 +55,7 @@ const toSlowAdapter = (name: string, concurrency?: number) =>
     copyTree('/src', '/dst', { fs, destinationFs: delayed(fs), concurrency }),
   );
 
-export const copyingToSlowAdapter: Trial = {
+export const slowAdapterTrial: Trial = {
   id: 'slow',
   title: 'Copy 2,000 files in 200 directories to an adapter that takes 5 ms a call',
   rounds: 1,

@@ -1,14 +1,19 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
-import { pathOf, treeport } from '../harness/script-paths.ts';
+import { resolveModulePath, commandPath } from '../harness/script-paths.ts';
 import { digestTree } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
 
-const prettier = () => [pathOf('prettier/bin/prettier.cjs'), '--write', '--log-level=warn', '.'];
+const prettier = () => [
+  resolveModulePath('prettier/bin/prettier.cjs'),
+  '--write',
+  '--log-level=warn',
+  '.',
+];
 
 const runIn = (cwd: string, args: string[]) => execFileSync(process.execPath, args, { cwd });
 
-function makeSources(root: string): void {
+function createUnformattedSources(root: string): void {
   for (let file = 0; file < 1000; file++) {
     const directory = `${root}/module-${file % 50}`;
     const untidy = (n: number) =>
@@ -24,21 +29,21 @@ function formatting(name: string, flags?: string[]): Contender {
     name,
     prepare({ source, destination }) {
       cpSync(source, destination, { recursive: true });
-      const before = flags ? [treeport(), 'preview', ...flags, '--', process.execPath] : [];
+      const before = flags ? [commandPath(), 'preview', ...flags, '--', process.execPath] : [];
       return () => runIn(destination, [...before, ...prettier()]);
     },
     outcome(_, { destination }) {
-      if (flags?.[0] === '--save') runIn(destination, [treeport(), 'apply', flags[1]!, '--yes']);
+      if (flags?.[0] === '--save') runIn(destination, [commandPath(), 'apply', flags[1]!, '--yes']);
       return digestTree(destination);
     },
   };
 }
 
-export const previewing: Trial = {
+export const previewTrial: Trial = {
   id: 'preview',
   title: 'Format 1,000 files of 20 lines with prettier',
   rounds: 5,
-  makeSource: makeSources,
+  createSource: createUnformattedSources,
   contenders: [
     formatting('prettier'),
     formatting('preview --save', ['--save', '../plan']),

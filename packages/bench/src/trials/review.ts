@@ -1,53 +1,54 @@
 import { cpSync, mkdirSync, rmSync } from 'node:fs';
-import { makeLargeFile, makeTree } from '../harness/trees.ts';
+import { createLargeFile, createTree } from '../harness/trees.ts';
 import type { Trial } from '../harness/trial.ts';
-import { atSizes, type Counting } from './scaling.ts';
+import { compareSizes, type CountingWork } from './scaling.ts';
 
 const CHANGED: [number, number] = [1000, 10_000];
 
 type Held = import('treeport').OverlayFileSystem;
 
 /** Gives each file new text, in an overlay. `finish` says how many files it met. */
-function reviewingBy(finish: (held: Held, files: string[]) => Promise<number>): Counting {
+function reviewWork(finish: (overlay: Held, files: string[]) => Promise<number>): CountingWork {
   return async ({ source, destination }) => {
     const { nodeFs, overlayFs, walkSync } = await import('treeport');
     cpSync(source, destination, { recursive: true });
     const files = [...walkSync(destination, { types: ['file'] })].map(({ path }) => path);
     const text = (word: string) =>
       Array.from({ length: 40 }, (_, line) => `${line % 10 ? 'line' : word} ${line}\n`).join('');
-    const held = overlayFs(nodeFs);
+    const overlay = overlayFs(nodeFs);
     for (const path of files) {
       nodeFs.sync.writeFile(path, text('old'));
-      held.sync.writeFile(path, text('new'));
+      overlay.sync.writeFile(path, text('new'));
     }
-    return () => finish(held, files);
+    return () => finish(overlay, files);
   };
 }
 
-export const reviewing: Trial = {
+export const reviewTrial: Trial = {
   id: 'review',
   rounds: 3,
   title: 'Ten times the changed files (quadratic work would give 100)',
-  makeSource(source) {
-    for (const files of CHANGED) makeTree(`${source}/${files}`, { files, directories: files / 20 });
+  createSource(source) {
+    for (const files of CHANGED)
+      createTree(`${source}/${files}`, { files, directories: files / 20 });
   },
-  ...atSizes(CHANGED, 12, {
-    diff: reviewingBy(async (held) => (await held.diff()).length),
-    commit: reviewingBy(async (held, files) => (await held.commit(), files.length)),
-    'commit in two halves': reviewingBy(async (held, files) => {
-      await held.commit({ only: files.filter((_, index) => index % 2) });
-      await held.commit();
+  ...compareSizes(CHANGED, 12, {
+    diff: reviewWork(async (overlay) => (await overlay.diff()).length),
+    commit: reviewWork(async (overlay, files) => (await overlay.commit(), files.length)),
+    'commit in two halves': reviewWork(async (overlay, files) => {
+      await overlay.commit({ only: files.filter((_, index) => index % 2) });
+      await overlay.commit();
       return files.length;
     }),
   }),
 };
 
-export const planning: Trial = {
+export const planTrial: Trial = {
   id: 'plan',
   rounds: 3,
   title: 'Save and apply a plan with one file of 1 GiB, with a heap of 64 MiB',
   nodeFlags: ['--max-old-space-size=64'],
-  makeSource: (source) => makeLargeFile(source, 1024),
+  createSource: (source) => createLargeFile(source, 1024),
   contenders: [
     {
       name: 'savePlan, loadPlan, commit',

@@ -1,37 +1,37 @@
 import { execFileSync } from 'node:child_process';
 import { basename, dirname } from 'node:path';
-import { treeport } from '../harness/script-paths.ts';
-import { digestList, makeTree } from '../harness/trees.ts';
-import type { Contender, Scene, Trial } from '../harness/trial.ts';
+import { commandPath } from '../harness/script-paths.ts';
+import { digestList, createTree } from '../harness/trees.ts';
+import type { Contender, RoundPaths, Trial } from '../harness/trial.ts';
 
 const rclone = (...args: string[]) => execFileSync('rclone', args, { encoding: 'utf8' });
 
-const bucketOf = ({ destination }: Scene) =>
+const bucketPrefix = ({ destination }: RoundPaths) =>
   `${basename(dirname(destination))}-${basename(destination)}`.toLowerCase();
 
-/** Both are timed as whole programs. Unless `isKept`, each round gets an empty bucket. */
-function contenders(isKept: boolean): Contender[] {
+/** Both are timed as whole programs. Unless `reusesBucket`, each round gets an empty bucket. */
+function contenders(reusesBucket: boolean): Contender[] {
   let round = 0;
-  const current = (scene: Scene) => `${bucketOf(scene)}-${round}`;
+  const current = (paths: RoundPaths) => `${bucketPrefix(paths)}-${round}`;
 
-  function next(scene: Scene): string {
-    if (!isKept) round++;
-    rclone('mkdir', `server:${current(scene)}`);
-    return current(scene);
+  function next(paths: RoundPaths): string {
+    if (!reusesBucket) round++;
+    rclone('mkdir', `server:${current(paths)}`);
+    return current(paths);
   }
 
-  const outcome = (_: never, scene: Scene) =>
-    digestList(rclone('md5sum', '--fast-list', `server:${current(scene)}`).split('\n'));
+  const outcome = (_: never, paths: RoundPaths) =>
+    digestList(rclone('md5sum', '--fast-list', `server:${current(paths)}`).split('\n'));
   const sync = (name: string, ...flags: string[]): Contender => ({
     name,
-    command: (scene) => ['rclone', 'sync', ...flags, scene.source, `server:${next(scene)}`],
+    command: (paths) => ['rclone', 'sync', ...flags, paths.source, `server:${next(paths)}`],
     outcome,
   });
-  const copy = [process.execPath, treeport(), 'copy', '--delete'];
+  const copy = [process.execPath, commandPath(), 'copy', '--delete'];
   return [
     {
       name: 'treeport copy',
-      command: (scene) => [...copy, scene.source, `s3://${next(scene)}`],
+      command: (paths) => [...copy, paths.source, `s3://${next(paths)}`],
       outcome,
     },
     sync('rclone sync'),
@@ -39,12 +39,13 @@ function contenders(isKept: boolean): Contender[] {
   ];
 }
 
-const trial = (id: string, title: string, isKept: boolean): Trial => ({
+const trial = (id: string, title: string, reusesBucket: boolean): Trial => ({
   id,
   title,
-  makeSource: (source) => makeTree(source, { files: 5000, directories: 100, maxBytes: 16 * 1024 }),
-  rounds: isKept ? 5 : 3,
-  contenders: contenders(isKept),
+  createSource: (source) =>
+    createTree(source, { files: 5000, directories: 100, maxBytes: 16 * 1024 }),
+  rounds: reusesBucket ? 5 : 3,
+  contenders: contenders(reusesBucket),
   ratios: [
     { of: 'treeport copy', to: 'rclone sync', target: 1 },
     { of: 'treeport copy', to: 'rclone, tuned' },

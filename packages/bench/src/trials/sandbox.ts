@@ -1,5 +1,5 @@
 import type { SyncFileSystem } from 'treeport';
-import { makeTree } from '../harness/trees.ts';
+import { createTree } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
 import { SMALL_FILES } from './copy.ts';
 
@@ -49,10 +49,10 @@ function reading(name: string, stack: Stack, isAsync: boolean, folder = ''): Con
 const MODES = ['async', 'sync'];
 const TARGETS: Partial<Record<string, number>> = { confined: 2, 'overlay on confined': 3 };
 
-export const readingInSandbox: Trial = {
+export const sandboxTrial: Trial = {
   id: 'sandbox',
   title: 'Walk 20,000 files in 2,000 directories, and read each',
-  makeSource: (source) => makeTree(source, SMALL_FILES),
+  createSource: (source) => createTree(source, SMALL_FILES),
   contenders: MODES.flatMap((mode) =>
     Object.entries(STACKS).map(([name, stack]) =>
       reading(`${name}, ${mode}`, stack, mode === 'async'),
@@ -68,13 +68,13 @@ export const readingInSandbox: Trial = {
 const DEPTHS = [50, 200];
 const DEEP_STACKS = ['disk', 'confined', 'overlay on rules'] as const;
 
-export const readingDeep: Trial = {
+export const deepPathTrial: Trial = {
   id: 'deep',
   title: 'Read 5,000 files at four times the depth (quadratic work would give 16)',
-  makeSource(source) {
+  createSource(source) {
     for (const depth of DEPTHS) {
       const shape = { files: 5000, directories: 1, maxBytes: 1024 };
-      makeTree(`${source}/${depth}${'/d'.repeat(depth)}`, shape);
+      createTree(`${source}/${depth}${'/d'.repeat(depth)}`, shape);
     }
   },
   contenders: DEEP_STACKS.flatMap((name) =>

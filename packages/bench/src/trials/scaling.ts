@@ -1,14 +1,18 @@
 import type { FileSystem } from 'treeport';
-import { makeTree } from '../harness/trees.ts';
-import type { Contender, Scene, Trial } from '../harness/trial.ts';
+import { createTree } from '../harness/trees.ts';
+import type { Contender, RoundPaths, Trial } from '../harness/trial.ts';
 
 /** Readies work on a source of `size` entries. The work says how many entries it met. */
-export type Counting = (scene: Scene, size: number) => Promise<() => Promise<number>>;
+export type CountingWork = (paths: RoundPaths, size: number) => Promise<() => Promise<number>>;
 
 const label = (name: string, size: number) => `${name}, ${size.toLocaleString('en')}`;
 
 /** Each work at two sizes, and the ratio of the larger to the smaller. */
-export function atSizes(sizes: [number, number], target: number, works: Record<string, Counting>) {
+export function compareSizes(
+  sizes: [number, number],
+  target: number,
+  works: Record<string, CountingWork>,
+) {
   const contenders = Object.entries(works).flatMap(([name, ready]) =>
     sizes.map((size): Contender => ({
       name: label(name, size),
@@ -25,17 +29,17 @@ export function atSizes(sizes: [number, number], target: number, works: Record<s
 
 const MANY: [number, number] = [100_000, 1_000_000];
 
-export const scaling: Trial = {
+export const scaleTrial: Trial = {
   id: 'scale',
   rounds: 3,
   title: 'Ten times the entries, with a heap of 64 MiB',
   nodeFlags: ['--max-old-space-size=64'],
-  makeSource(source) {
+  createSource(source) {
     for (const size of MANY) {
-      makeTree(`${source}/${size}`, { files: size * 0.9, directories: size * 0.1 });
+      createTree(`${source}/${size}`, { files: size * 0.9, directories: size * 0.1 });
     }
   },
-  ...atSizes(MANY, 12, {
+  ...compareSizes(MANY, 12, {
     async walk({ source }) {
       const { walk } = await import('treeport');
       return async () => {
@@ -58,13 +62,13 @@ export const scaling: Trial = {
 
 const WIDE: [number, number] = [50_000, 200_000];
 
-type FsMaker = (treeport: typeof import('treeport'), source: string, files: number) => unknown;
+type FsFactory = (treeport: typeof import('treeport'), source: string, files: number) => unknown;
 
 /** Copies, and then copies again with deletion on, which pairs the two long listings. */
-function copyingTwice(makeFs: FsMaker): Counting {
+function copyTwice(createFs: FsFactory): CountingWork {
   return async ({ source, destination }, files) => {
     const treeport = await import('treeport');
-    const fs = (await makeFs(treeport, source, files)) as FileSystem;
+    const fs = (await createFs(treeport, source, files)) as FileSystem;
     return async () => {
       await treeport.copyTree(source, destination, { fs });
       const again = await treeport.copyTree(source, destination, { fs, deleteExtraneous: true });
@@ -73,20 +77,20 @@ function copyingTwice(makeFs: FsMaker): Counting {
   };
 }
 
-export const widening: Trial = {
+export const wideDirectoryTrial: Trial = {
   id: 'wide',
   rounds: 1,
   title: 'Four times the files in one directory, copied twice (quadratic work would give 16)',
-  makeSource(source) {
-    for (const files of WIDE) makeTree(`${source}/${files}`, { files, directories: 1 });
+  createSource(source) {
+    for (const files of WIDE) createTree(`${source}/${files}`, { files, directories: 1 });
   },
-  ...atSizes(WIDE, 8, {
-    disk: copyingTwice(({ nodeFs }) => nodeFs),
-    overlay: copyingTwice(({ overlayFs, nodeFs }) => overlayFs(nodeFs)),
-    confined: copyingTwice(({ confineFs, nodeFs }) => confineFs(nodeFs, '/')),
-    memory: copyingTwice(async (_, source, files) => {
+  ...compareSizes(WIDE, 8, {
+    disk: copyTwice(({ nodeFs }) => nodeFs),
+    overlay: copyTwice(({ overlayFs, nodeFs }) => overlayFs(nodeFs)),
+    confined: copyTwice(({ confineFs, nodeFs }) => confineFs(nodeFs, '/')),
+    memory: copyTwice(async (_, source, files) => {
       const fs = (await import('treeport/memory')).memoryFs();
-      makeTree(source, { files, directories: 1 }, fs.nodeApi);
+      createTree(source, { files, directories: 1 }, fs.nodeApi);
       return fs;
     }),
   }),

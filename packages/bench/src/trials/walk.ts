@@ -1,4 +1,4 @@
-import { digestList, makeTree } from '../harness/trees.ts';
+import { digestList, createTree } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
 
 const outcome = (paths: string[]) => digestList(paths);
@@ -15,10 +15,10 @@ function fdirContender(name: string, method: 'sync' | 'withPromise'): Contender 
   };
 }
 
-export const walking: Trial = {
+export const walkTrial: Trial = {
   id: 'walk',
   title: 'Walk 100,000 files in 10,000 directories',
-  makeSource: (source) => makeTree(source, { files: 100_000, directories: 10_000 }),
+  createSource: (source) => createTree(source, { files: 100_000, directories: 10_000 }),
   rounds: 15,
   contenders: [
     {

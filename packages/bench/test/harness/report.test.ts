@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { formatTrial } from '../../src/harness/report.ts';
-import { checkAgreement } from '../../src/harness/run-trial.ts';
+import { assertSameOutcome } from '../../src/harness/run-trial.ts';
 
 const series = (...times) => {
   const samples = times.map((ms) => ({ ms, outcome: 'same' }));
@@ -17,9 +17,9 @@ test('a ratio is the median of the rounds, and a missed target is said', () => {
 });
 
 test('contenders that disagree end the run', () => {
-  const played = new Map([
+  const samplesByName = new Map([
     ['a', [{ outcome: 'x' }]],
     ['b', [{ outcome: 'x' }, { outcome: 'y' }]],
   ]);
-  expect(() => checkAgreement(played)).toThrow('a gave x, but b gave y');
+  expect(() => assertSameOutcome(samplesByName)).toThrow('a gave x, but b gave y');
 });

@@ -10,23 +10,23 @@ const { Bash } = toolsPackage('third-party').require('just-bash');
 const shellOn = (fs, cwd = '/') => new Bash({ fs: toJustBash(fs), cwd });
 
 test('what the shell expects of a system leaves no change in the project', async () => {
-  const held = overlayFs(memoryFs({ 'a.txt': 'a\n' }));
-  const ran = await shellOn(held.fs).exec(`
+  const overlay = overlayFs(memoryFs({ 'a.txt': 'a\n' }));
+  const result = await shellOn(overlay.fs).exec(`
     cat a.txt > /dev/null; echo more >> /dev/null; cp a.txt /dev/null; cat /dev/null
     t=$(mktemp); cat a.txt > $t; mkdir -p /tmp/d; cp $t /tmp/d/b; /bin/cat /tmp/d/b <(echo b)
     test -d /bin && test -d /dev && which ls && ls -A && find /`);
-  expect(ran).toMatchObject({
+  expect(result).toMatchObject({
     stdout: 'a\nb\n/usr/bin/ls\na.txt\n/\n/a.txt\n',
     stderr: '',
   });
-  expect(held.changes()).toEqual([]);
+  expect(overlay.changes()).toEqual([]);
 });
 
 test("a project's own bin, dev and tmp are its own, and so are those that a script makes", async () => {
   const fs = memoryFs({ bin: { old: '' }, tmp: {} });
-  const ran = await shellOn(fs).exec(`
+  const result = await shellOn(fs).exec(`
     echo 1 > bin/new; echo 2 > tmp/new; mkdir -p dev usr; echo 3 > dev/new; echo > /dev/null; ls bin`);
-  expect(ran).toMatchObject({ stdout: 'new\nold\n', stderr: '' });
+  expect(result).toMatchObject({ stdout: 'new\nold\n', stderr: '' });
   expect(await readTree(fs, '/')).toEqual({
     bin: { new: '1\n', old: '' },
     dev: { new: '3\n' },
@@ -47,10 +47,10 @@ test('a project that is mounted below the root can make a tmp too', async () => 
 
 test('it works on an adapter with the required operations alone', async () => {
   const fs = memoryFs({ a: 'é\n' });
-  const ran = await shellOn(minimalAdapter(fs)).exec(
+  const result = await shellOn(minimalAdapter(fs)).exec(
     'cat a >> b; cat a >> b; mkdir d; cp b d; cp -r d e; mv a /tmp; rm -r d',
   );
-  expect(ran).toMatchObject({ exitCode: 0, stderr: '' });
+  expect(result).toMatchObject({ exitCode: 0, stderr: '' });
   expect(await readTree(fs, '/')).toEqual({ b: 'é\né\n', e: { b: 'é\né\n' } });
 });
 
@@ -63,12 +63,12 @@ test.each([
   ['rm -r .git', 'read-only'],
   ['echo x | tee .git/HEAD', '.git/HEAD'],
   ['mv d/a /dev/null', 'not permitted'],
-])('%s fails, says why, and changes nothing', async (script, words) => {
+])('%s fails, says why, and changes nothing', async (script, message) => {
   const base = memoryFs({ '.env': 'key', '.git/HEAD': 'main', 'd/a': 'a' });
-  const held = overlayFs(confineFs(base, '/', { hide: '.env', readOnly: '.git' }));
-  const { exitCode, stderr } = await shellOn(held.fs).exec(script);
-  expect([exitCode > 0, stderr]).toEqual([true, expect.stringContaining(words)]);
-  expect(held.changes()).toEqual([]);
+  const overlay = overlayFs(confineFs(base, '/', { hide: '.env', readOnly: '.git' }));
+  const { exitCode, stderr } = await shellOn(overlay.fs).exec(script);
+  expect([exitCode > 0, stderr]).toEqual([true, expect.stringContaining(message)]);
+  expect(overlay.changes()).toEqual([]);
 });
 
 test('a redirection that is refused ends the script, as on the file systems of just-bash', async () => {

@@ -35,8 +35,8 @@ test.each([
   const git = requireTool('isomorphic-git');
   await using drive = await onDisk();
   const before = await drive.tree();
-  const held = overlayFs(nodeFs);
-  const repo = { fs: toNodeFs(narrow(held.fs)), dir: drive.root };
+  const overlay = overlayFs(nodeFs);
+  const repo = { fs: toNodeFs(narrow(overlay.fs)), dir: drive.root };
   const author = { name: 'Test', email: 'test@example.com' };
 
   await git.init(repo);
@@ -47,7 +47,7 @@ test.each([
   await git.commit({ ...repo, author, message: 'Second' });
   expect(await drive.tree()).toEqual(before);
 
-  await held.commit();
+  await overlay.commit();
   expect(runOrThrow(drive.root, 'git', 'fsck', '--strict')).toBe('');
   expect(runOrThrow(drive.root, 'git', 'status', '--porcelain')).toBe('');
   expect(runOrThrow(drive.root, 'git', 'log', '--format=%s')).toBe('Second\nFirst\n');
@@ -111,13 +111,13 @@ test('webpack reads from an overlay and writes to it what it would to the disk',
       ),
     );
   };
-  const held = overlayFs(nodeFs);
+  const overlay = overlayFs(nodeFs);
   const edited = [drive.path('src/lib/name.js'), "export const name = 'edited';"];
-  await held.writeFile(...edited);
-  await build(toNodeFs(held.fs));
+  await overlay.writeFile(...edited);
+  await build(toNodeFs(overlay.fs));
   expect(realFs.existsSync(drive.path('dist'))).toBe(false);
-  const built = await readTree(held, drive.path('dist'));
-  held.discard();
+  const built = await readTree(overlay, drive.path('dist'));
+  overlay.discard();
 
   realFs.writeFileSync(...edited);
   await build();
@@ -137,14 +137,14 @@ test.each([
   'diff <(echo a) <(echo a) && grep -rl name src | sort',
   'mkdir empty && rmdir empty && touch new && mv new src/ && ls src',
 ])('just-bash on an overlay ends as bash does: %s', async (script) => {
-  await using twin = await onDisk();
+  await using reference = await onDisk();
   await using drive = await onDisk();
-  const held = overlayFs(confineFs(nodeFs, drive.root));
-  const ran = await new Bash({ fs: toJustBash(held.fs), cwd: '/' }).exec(script);
-  expect(ran).toMatchObject({
+  const overlay = overlayFs(confineFs(nodeFs, drive.root));
+  const result = await new Bash({ fs: toJustBash(overlay.fs), cwd: '/' }).exec(script);
+  expect(result).toMatchObject({
     stderr: '',
-    stdout: runOrThrow(twin.root, 'bash', '-c', `export LC_ALL=C; ${script}`),
+    stdout: runOrThrow(reference.root, 'bash', '-c', `export LC_ALL=C; ${script}`),
   });
-  await held.commit();
-  expect(snapshot(nodeFs, drive.root)).toEqual(snapshot(nodeFs, twin.root));
+  await overlay.commit();
+  expect(snapshot(nodeFs, drive.root)).toEqual(snapshot(nodeFs, reference.root));
 });

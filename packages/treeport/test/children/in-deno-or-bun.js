@@ -12,9 +12,9 @@ const jobs = {
   contract: async () => [...(await broken('memory')), ...(await broken('disk'))],
   sync: () => codesOf(copyTreeSync(from, to, options)),
   async commit() {
-    const held = await copyTree(from, to, { ...options, whatIf: true });
-    await held.commit();
-    return codesOf(held);
+    const dryRun = await copyTree(from, to, { ...options, whatIf: true });
+    await dryRun.commit();
+    return codesOf(dryRun);
   },
 };
 

@@ -23,9 +23,9 @@ import { beforeEach, describe, expect, test } from 'vitest';
 import fs from 'node:fs';
 import fc from 'fast-check';
 
-const START = { 'photos/a.jpg': 'photo', 'work/src/d/a.txt': 'a', 'work/victim': 'mine' };
+const INITIAL_FILES = { 'photos/a.jpg': 'photo', 'work/src/d/a.txt': 'a', 'work/victim': 'mine' };
 
-function lay(files) {
+function writeFiles(files) {
   for (const [path, text] of Object.entries(files)) {
     fs.mkdirSync(dirname(`E:/${path}`), { recursive: true });
     fs.writeFileSync(`E:/${path}`, text);
@@ -40,7 +40,7 @@ function filesIn(root = 'E:/') {
 }
 
 /** Runs Node in `E:\work`. Under wine its output can only go to a file. */
-function inWork(...args) {
+function runNode(...args) {
   const log = 'D:/output.txt';
   const output = fs.openSync(log, 'w');
   const options = { cwd: 'E:\\work', stdio: ['ignore', output, output] };
@@ -49,19 +49,19 @@ function inWork(...args) {
   return { status, output: fs.readFileSync(log, 'utf8') };
 }
 
-const command = (...args) => inWork('D:\\dist\\bin.js', ...args);
+const treeport = (...args) => runNode('D:\\dist\\bin.js', ...args);
 
 beforeEach(() => {
   for (const name of fs.readdirSync('E:/')) fs.rmSync(`E:/${name}`, { recursive: true });
-  lay(START);
+  writeFiles(INITIAL_FILES);
 });
 
 describe('the command', () => {
   test("takes a bare drive for that drive's working directory", () => {
-    lay({ 'from/victim': 'new', 'from/src/d/a.txt': 'a', 'work/extra': '' });
-    expect(command('copy', '..\\from', 'E:', '--delete')).toMatchObject({ status: 0 });
+    writeFiles({ 'from/victim': 'new', 'from/src/d/a.txt': 'a', 'work/extra': '' });
+    expect(treeport('copy', '..\\from', 'E:', '--delete')).toMatchObject({ status: 0 });
     expect(filesIn()).toEqual({
-      ...START,
+      ...INITIAL_FILES,
       'work/victim': 'new',
       'from/victim': 'new',
       'from/src/d/a.txt': 'a',
@@ -69,20 +69,23 @@ describe('the command', () => {
   });
 
   test('refuses to delete its source by way of a bare drive', () => {
-    const { output } = command('copy', 'src', 'E:', '--delete', '--json');
-    expect([output, filesIn()]).toEqual([expect.stringContaining('SOURCE_IN_DESTINATION'), START]);
+    const { output } = treeport('copy', 'src', 'E:', '--delete', '--json');
+    expect([output, filesIn()]).toEqual([
+      expect.stringContaining('SOURCE_IN_DESTINATION'),
+      INITIAL_FILES,
+    ]);
   });
 
   test('makes the parents of the destination, saves a plan, and takes a copy back', () => {
     const copy = ['copy', 'src', 'backup\\2026\\dec'];
-    expect(command(...copy, '--what-if', '--save', '..\\photos\\p')).toMatchObject({ status: 0 });
-    expect(command('apply', 'E:\\photos\\p', '--yes', '--undo', 'E:\\u')).toMatchObject({
+    expect(treeport(...copy, '--what-if', '--save', '..\\photos\\p')).toMatchObject({ status: 0 });
+    expect(treeport('apply', 'E:\\photos\\p', '--yes', '--undo', 'E:\\u')).toMatchObject({
       status: 0,
     });
     expect(filesIn('E:/work/backup')).toEqual({ '2026/dec/d/a.txt': 'a' });
-    expect(command('apply', '\\u', '--yes')).toMatchObject({ status: 0 });
+    expect(treeport('apply', '\\u', '--yes')).toMatchObject({ status: 0 });
     expect(fs.existsSync('E:/work/backup')).toBe(false);
-    expect(command(...copy)).toMatchObject({ status: 0 });
+    expect(treeport(...copy)).toMatchObject({ status: 0 });
     expect(filesIn('E:/work/backup')).toEqual({ '2026/dec/d/a.txt': 'a' });
   });
 });
@@ -91,13 +94,13 @@ test('treeport preview holds back what a program writes', () => {
   const program = `const fs = require('fs');
     fs.mkdirSync(require('path').resolve('made', 'deep'), { recursive: true });
     fs.writeFileSync('made\\\\deep\\\\new', 'new');`;
-  lay({ 'work/make.cjs': program });
+  writeFiles({ 'work/make.cjs': program });
   const before = filesIn();
-  expect(command('preview', '--save', 'D:\\preview.plan', '--', '.\\make.cjs')).toMatchObject({
+  expect(treeport('preview', '--save', 'D:\\preview.plan', '--', '.\\make.cjs')).toMatchObject({
     status: 0,
   });
   expect(filesIn()).toEqual(before);
-  expect(command('apply', 'D:\\preview.plan', '--yes')).toMatchObject({ status: 0 });
+  expect(treeport('apply', 'D:\\preview.plan', '--yes')).toMatchObject({ status: 0 });
   expect(filesIn()).toEqual({ ...before, 'work/made/deep/new': 'new' });
 });
 
@@ -113,7 +116,7 @@ test.each([false, true])(
       );
     const trees = fc.sample(level(level(level(file))), { seed: 7, numRuns: 8 });
     for (const [index, tree] of trees.entries()) {
-      lay(Object.fromEntries(flat(tree, `from${index}`)));
+      writeFiles(Object.fromEntries(flat(tree, `from${index}`)));
       const options = { deleteExtraneous: true, compare: 'content', whatIf };
       await (await copyTree(`E:\\from${index}`, 'E:\\work', options)).commit?.();
       expect(filesIn('E:/work')).toEqual(filesIn(`E:/from${index}`));
@@ -131,9 +134,9 @@ test('paths that depend on the working directory mean what they mean to Node', (
     copyTreeSync('E:src', '\\\\three', { whatIf: true }).commit();
     writeTreeSync(nodeFs, 'E:', { four: '4' });
     confineFs(nodeFs, 'E:src').sync.writeFile('/five', '5');`;
-  expect(inWork('-e', script)).toEqual({ status: 0, output: '' });
+  expect(runNode('-e', script)).toEqual({ status: 0, output: '' });
   expect(filesIn()).toEqual({
-    ...START,
+    ...INITIAL_FILES,
     'work/one/two/d/a.txt': 'a',
     'three/d/a.txt': 'a',
     'work/four': '4',
@@ -145,19 +148,19 @@ test.each(['E:\\', 'e:/', '\\\\?\\E:\\', 'E:\\work\\src\\..', 'E:\\work\\.\\'])(
   'removeTree refuses %s',
   async (path) => {
     await expect(removeTree(nodeFs, path)).rejects.toMatchObject({ code: 'EINVAL' });
-    expect(filesIn()).toEqual(START);
+    expect(filesIn()).toEqual(INITIAL_FILES);
   },
 );
 
 test.each(['E:\\new\\s', 'e:/new\\s\\', '\\\\?\\E:\\new\\s', 'E:\\none\\..\\new\\s'])(
   'a what-if and a real run agree on %s',
   async (to) => {
-    const held = await copyTree('\\\\?\\e:\\work\\src', to, { whatIf: true });
-    expect(filesIn()).toEqual(START);
-    await held.commit();
+    const dryRun = await copyTree('\\\\?\\e:\\work\\src', to, { whatIf: true });
+    expect(filesIn()).toEqual(INITIAL_FILES);
+    await dryRun.commit();
     expect(filesIn(resolve(to))).toEqual({ 'd/a.txt': 'a' });
     await removeTree(nodeFs, 'E:\\new\\');
-    expect((await copyTree('\\\\?\\e:\\work\\src', to)).changes).toEqual(held.changes);
+    expect((await copyTree('\\\\?\\e:\\work\\src', to)).changes).toEqual(dryRun.changes);
     expect(filesIn(resolve(to))).toEqual({ 'd/a.txt': 'a' });
   },
 );
@@ -176,7 +179,7 @@ test('a walk spells its paths with slashes, and mkdir makes parents', () => {
 describe.each(['..\\victim', 'a:stream', 'NUL', 'com1.txt', 'dot.', 'blank '])(
   'the name %j',
   (name) => {
-    const refused = { code: 'EINVAL' };
+    const invalidName = { code: 'EINVAL' };
 
     test('is a failure in a mirror, for a file and a directory, real or what-if', async () => {
       for (const item of ['evil', { inner: 'evil' }]) {
@@ -187,24 +190,24 @@ describe.each(['..\\victim', 'a:stream', 'NUL', 'com1.txt', 'dot.', 'blank '])(
             whatIf,
           };
           const { result } = await copyTree('/', 'E:\\work\\out', options).catch((error) => error);
-          expect(result.failures).toMatchObject([refused]);
+          expect(result.failures).toMatchObject([invalidName]);
         }
       }
-      expect(filesIn()).toEqual({ ...START, 'work/out/ok': 'ok' });
+      expect(filesIn()).toEqual({ ...INITIAL_FILES, 'work/out/ok': 'ok' });
     });
 
     test('is refused by writeTree, a sandbox and a plan', async () => {
       const tree = { first: '', [name]: 'evil' };
-      await expect(writeTree(nodeFs, 'E:\\work\\src', tree)).rejects.toMatchObject(refused);
+      await expect(writeTree(nodeFs, 'E:\\work\\src', tree)).rejects.toMatchObject(invalidName);
       const sandbox = confineFs(nodeFs, 'E:\\work\\src');
-      await expect(sandbox.writeFile(`/${name}`, 'evil')).rejects.toMatchObject(refused);
+      await expect(sandbox.writeFile(`/${name}`, 'evil')).rejects.toMatchObject(invalidName);
       const memory = memoryFs();
-      const held = overlayFs(memory);
-      await writeTree(held.fs, '/', tree);
-      await savePlan(memory, '/plan', held);
+      const dryRun = overlayFs(memory);
+      await writeTree(dryRun.fs, '/', tree);
+      await savePlan(memory, '/plan', dryRun);
       const loading = loadPlan(memory, '/plan', nodeFs, { root: 'E:\\work\\src' });
       await expect(loading).rejects.toMatchObject({ code: 'OUTSIDE_ROOT' });
-      expect(filesIn()).toEqual(START);
+      expect(filesIn()).toEqual(INITIAL_FILES);
     });
   },
 );
@@ -218,7 +221,7 @@ describe('a short name', () => {
     return /\S+~\S+/.exec(fs.readFileSync('D:/listing.txt', 'latin1'))[0];
   }
 
-  beforeEach(() => lay({ [`work/${LONG}`]: 'secret' }));
+  beforeEach(() => writeFiles({ [`work/${LONG}`]: 'secret' }));
 
   test('replaces no other file', async () => {
     const options = { fs: memoryFs({ [shortName()]: 'evil' }), destinationFs: nodeFs };
@@ -270,34 +273,34 @@ describe('a destination file that is open', () => {
   test('is replaced once it is closed', async () => {
     const descriptor = fs.openSync('E:/work/victim', 'r');
     const { rename } = fs;
-    let refusals = 0;
+    let failedRenames = 0;
     fs.rename = (from, to, done) =>
       rename(from, to, (error) => {
-        if (error && ++refusals === 2) fs.closeSync(descriptor);
+        if (error && ++failedRenames === 2) fs.closeSync(descriptor);
         done(error);
       });
     await copyTree('/', 'E:\\work', options).finally(() => (fs.rename = rename));
-    expect([refusals, filesIn()]).toEqual([2, { ...START, 'work/victim': 'newer' }]);
+    expect([failedRenames, filesIn()]).toEqual([2, { ...INITIAL_FILES, 'work/victim': 'newer' }]);
   });
 
   test('is kept if it stays open, and the failure says why', () => {
     const descriptor = fs.openSync('E:/work/victim', 'r');
     expect(() => copyTreeSync('/', 'E:\\work', options)).toThrow('open in another program');
     fs.closeSync(descriptor);
-    expect(filesIn()).toEqual(START);
+    expect(filesIn()).toEqual(INITIAL_FILES);
   });
 });
 
 test('toNodeFs takes the paths of node:path', async () => {
-  const held = overlayFs(nodeFs);
-  await held.fs.mkdir('E:\\work\\x\\y', { recursive: true });
-  const facade = toNodeFs(held.fs, { cwd: 'E:\\work' });
+  const dryRun = overlayFs(nodeFs);
+  await dryRun.fs.mkdir('E:\\work\\x\\y', { recursive: true });
+  const facade = toNodeFs(dryRun.fs, { cwd: 'E:\\work' });
   facade.mkdirSync('a\\b', { recursive: true });
   facade.cpSync('src\\d', 'E:\\work\\a\\b\\c', { recursive: true });
   facade.rmSync('\\\\?\\E:\\work\\src\\', { recursive: true });
   expect(resolve(facade.realpathSync('e:\\WORK\\a\\..\\victim'))).toBe('E:\\work\\victim');
-  expect(filesIn()).toEqual(START);
-  await held.commit();
+  expect(filesIn()).toEqual(INITIAL_FILES);
+  await dryRun.commit();
   expect(filesIn('E:/work')).toEqual({ 'a/b/c/a.txt': 'a', victim: 'mine' });
 });
 
@@ -306,5 +309,5 @@ test('mockNodeFs takes them too', async () => {
   expect(mock.module.readFileSync(join('E:\\work', 'conf', 'a.json'), 'utf8')).toBe('{}');
   mock.module.writeFileSync('conf\\b.json', '[]');
   expect(await readTree(mock, 'e:\\work')).toEqual({ conf: { 'a.json': '{}', 'b.json': '[]' } });
-  expect(filesIn()).toEqual(START);
+  expect(filesIn()).toEqual(INITIAL_FILES);
 });

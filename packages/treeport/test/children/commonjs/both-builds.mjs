@@ -2,41 +2,41 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 
 const ENTRIES = ['treeport', 'treeport/memory', 'treeport/testing', 'treeport/writer'];
-const modules = Object.assign({}, ...(await Promise.all(ENTRIES.map((name) => import(name)))));
+const esModules = Object.assign({}, ...(await Promise.all(ENTRIES.map((name) => import(name)))));
 const commonJs = Object.assign({}, ...ENTRIES.map(createRequire(import.meta.url)));
-assert.notEqual(modules.TreeportError, commonJs.TreeportError);
+assert.notEqual(esModules.TreeportError, commonJs.TreeportError);
 
-await pass(modules, commonJs);
-await pass(commonJs, modules);
+await checkInterop(esModules, commonJs);
+await checkInterop(commonJs, esModules);
 console.log('both ways');
 
-async function pass(maker, taker) {
-  const fs = maker.mockFs(maker.memoryFs({ 'src/a': maker.file('a'), 'src/b': 'b' }));
-  await assert.rejects(fs.stat('/missing'), taker.FileSystemError);
-  await assert.rejects(maker.copyTree('/src', '/src', { fs }), (error) => {
-    return error instanceof taker.TreeportError && !(error instanceof taker.FileSystemError);
+async function checkInterop(producer, consumer) {
+  const fs = producer.mockFs(producer.memoryFs({ 'src/a': producer.file('a'), 'src/b': 'b' }));
+  await assert.rejects(fs.stat('/missing'), consumer.FileSystemError);
+  await assert.rejects(producer.copyTree('/src', '/src', { fs }), (error) => {
+    return error instanceof consumer.TreeportError && !(error instanceof consumer.FileSystemError);
   });
-  class Mine extends taker.TreeportError {}
-  assert.equal(new maker.TreeportError('X', 'x') instanceof Mine, false);
+  class Mine extends consumer.TreeportError {}
+  assert.equal(new producer.TreeportError('X', 'x') instanceof Mine, false);
   assert.equal(new Mine('X', 'x') instanceof Mine, true);
 
   // With no `sync`, a task that took itself for a sync one would fail.
   const base = { ...fs, sync: undefined };
-  const held = maker.overlayFs(maker.confineFs(base, '/', { readOnly: ['kept'] }));
-  await taker.copyTree('/src', '/dst', { fs: held.fs });
-  await taker.savePlan(fs, '/plan', held);
-  await (await taker.loadPlan(fs, '/plan', base)).commit();
-  assert.deepEqual(await taker.readTree(fs, '/dst'), { a: 'a', b: 'b' });
-  await assert.rejects(held.commit(), taker.ConflictError);
+  const overlay = producer.overlayFs(producer.confineFs(base, '/', { readOnly: ['kept'] }));
+  await consumer.copyTree('/src', '/dst', { fs: overlay.fs });
+  await consumer.savePlan(fs, '/plan', overlay);
+  await (await consumer.loadPlan(fs, '/plan', base)).commit();
+  assert.deepEqual(await consumer.readTree(fs, '/dst'), { a: 'a', b: 'b' });
+  await assert.rejects(overlay.commit(), consumer.ConflictError);
 
-  const above = taker.overlayFs(maker.confineFs(base, '/', { readOnly: ['kept'] }));
-  await assert.rejects(above.fs.writeFile('/kept', ''), { code: 'EROFS' });
+  const readOnlyOverlay = consumer.overlayFs(producer.confineFs(base, '/', { readOnly: ['kept'] }));
+  await assert.rejects(readOnlyOverlay.fs.writeFile('/kept', ''), { code: 'EROFS' });
 
   fs.mock('rename', { throws: 'EIO' });
-  await assert.rejects(maker.copyTree('/src', '/other', { fs }), taker.IncompleteError);
+  await assert.rejects(producer.copyTree('/src', '/other', { fs }), consumer.IncompleteError);
 
-  assert.throws(() => maker.createKrayon({ theme: 'none such' }), taker.WriterError);
-  const { krayon, text } = maker.captureWriter();
-  taker.createScribbler({ krayon }).text('shared').flush();
+  assert.throws(() => producer.createKrayon({ theme: 'none such' }), consumer.WriterError);
+  const { krayon, text } = producer.captureWriter();
+  consumer.createScribbler({ krayon }).text('shared').flush();
   assert.equal(text(), 'shared');
 }
