@@ -1,4 +1,5 @@
-// npm run bench -- [--dir DIRECTORY] [trial …]
+// The benchmark's command: runs the named trials, or all of them, and prints a report for each.
+// Usage: npm run bench -- [--dir DIRECTORY] [TRIAL...]. harness/trial.ts describes the model.
 import { existsSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -7,15 +8,15 @@ import { runTrial } from './harness/run-trial.ts';
 import { trials } from './trials/index.ts';
 
 const { values, positionals } = parseArgs({
-  // In memory, the figures show the programs and not the drive.
+  // The default is a tmpfs, so that the figures measure the programs and not the disk.
   options: { dir: { type: 'string', default: existsSync('/dev/shm') ? '/dev/shm' : tmpdir() } },
   allowPositionals: true,
 });
 
 const ids = trials.map(({ id }) => id);
-const unknown = positionals.find((id) => !ids.includes(id));
-if (unknown) {
-  console.error(`There is no trial "${unknown}". The trials are: ${ids.join(', ')}.`);
+const unknownId = positionals.find((id) => !ids.includes(id));
+if (unknownId) {
+  console.error(`There is no trial "${unknownId}". The trials are: ${ids.join(', ')}.`);
   process.exit(2);
 }
 

@@ -1,6 +1,8 @@
+// Formats a trial's results: a table with one row per contender, and then the trial's ratios.
 import type { Series } from './run-trial.ts';
 import type { Ratio, Trial } from './trial.ts';
 
+/** A row is marked MISSED if the event loop's delay reaches this. */
 const MAX_LOOP_DELAY_MS = 20;
 
 function median(values: number[]): number {
@@ -9,12 +11,16 @@ function median(values: number[]): number {
   return (sorted[Math.floor(middle)]! + sorted[Math.ceil(middle)]!) / 2;
 }
 
-/** Each round's two times were taken close together, so their ratio sheds most of the noise. */
-export function medianRatio(of: Series, to: Series): number {
+/**
+ * Returns the median of the per-round ratios. The two times of a round are taken close together,
+ * so changes in the machine's load affect their ratio less than a ratio of two medians.
+ */
+function medianRatio(of: Series, to: Series): number {
   const rounds = of.samples.slice(0, to.samples.length);
   return median(rounds.map(({ ms }, round) => ms / to.samples[round]!.ms));
 }
 
+/** Returns the report for the results of `runTrial`. */
 export function formatTrial(trial: Trial, results: ReadonlyMap<string, Series>): string {
   const width = Math.max(...[...results.keys()].map(({ length }) => length));
   const row = (name: string, ...cells: string[]) =>
@@ -28,6 +34,7 @@ export function formatTrial(trial: Trial, results: ReadonlyMap<string, Series>):
     const cells = [
       figure(median(samples.map(({ ms }) => ms)), 'ms'),
       figure(trial.isCold || trial.keepsDestination ? undefined : first.ms, 'ms'),
+      // Later rounds' peaks would include the memory used to compute the previous outcome.
       figure(first.peakMiB, 'MiB'),
       figure(delay, 'ms'),
     ];

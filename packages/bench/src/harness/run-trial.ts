@@ -1,16 +1,22 @@
+// Runs the rounds of one trial in worker processes, and collects each contender's samples.
 import { fork, type ChildProcess } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import type { Sample, RoundPaths, Trial } from './trial.ts';
 
 const DEFAULT_ROUNDS = 7;
 
-/** A contender's samples. `first` is its process's first round, which the others exclude. */
+/** All measurements of one contender. */
 export interface Series {
+  /** The very first round, which is the warm-up unless the trial is cold. */
   readonly first: Sample;
+  /** The measured rounds, without the warm-up. */
   readonly samples: Sample[];
 }
 
-/** Lets the contenders take turns, round after round, and checks that they all did the same. */
+/**
+ * Runs a trial in a temp directory below `directory`, and returns the series by contender name.
+ * Throws if a worker exits or if the outcomes differ.
+ */
 export async function runTrial(trial: Trial, directory: string): Promise<Map<string, Series>> {
   const scratch = mkdtempSync(`${directory}/treeport-bench-`);
   const source = `${scratch}/source`;
@@ -20,9 +26,9 @@ export async function runTrial(trial: Trial, directory: string): Promise<Map<str
   try {
     trial.createSource?.(source);
     for (let round = 0; round < warmUps + (trial.rounds ?? DEFAULT_ROUNDS); round++) {
-      const turns = [...trial.contenders.entries()];
-      // No contender always follows the same one.
-      for (const [index, { name, maxRounds = Infinity }] of round % 2 ? turns.reverse() : turns) {
+      const order = [...trial.contenders.entries()];
+      // Odd rounds run in reverse order, so that no contender always runs after the same one.
+      for (const [index, { name, maxRounds = Infinity }] of round % 2 ? order.reverse() : order) {
         if (round >= warmUps + maxRounds) continue;
         const destination = `${scratch}/destination-${index}`;
         if (trial.isCold) workers.get(name)?.kill();
@@ -53,17 +59,20 @@ function startWorker({ id, nodeFlags = [] }: Trial, name: string): ChildProcess 
 function requestRound(worker: ChildProcess, name: string, paths: RoundPaths): Promise<Sample> {
   return new Promise((resolve, reject) => {
     worker.removeAllListeners('exit');
-    worker.once('exit', () => reject(new Error(`${name} ended without an answer`)));
+    worker.once('exit', () => reject(new Error(`${name} exited before it finished the round`)));
     worker.once('message', resolve).send(paths);
   });
 }
 
+/** Throws unless every sample of every contender has the same outcome. */
 export function assertSameOutcome(samplesByName: ReadonlyMap<string, readonly Sample[]>): void {
   const outcomes = [...samplesByName].flatMap(([name, all]) =>
     all.map(({ outcome }) => ({ name, outcome })),
   );
   const [first] = outcomes;
-  const other = outcomes.find(({ outcome }) => outcome !== first!.outcome);
-  if (!other) return;
-  throw new Error(`${first!.name} gave ${first!.outcome}, but ${other.name} gave ${other.outcome}`);
+  const different = outcomes.find(({ outcome }) => outcome !== first!.outcome);
+  if (!different) return;
+  throw new Error(
+    `${first!.name} gave ${first!.outcome}, but ${different.name} gave ${different.outcome}`,
+  );
 }

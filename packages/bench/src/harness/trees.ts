@@ -1,24 +1,31 @@
+// Creates the trials' reproducible input trees, and digests their output. The digests walk the
+// tree without treeport, so that they are an independent check.
 import { createHash } from 'node:crypto';
 import * as disk from 'node:fs';
 
 export interface TreeShape {
   readonly files: number;
+  /** Includes the root. */
   readonly directories: number;
+  /** File sizes are uniformly random from 0 to this. Without it, all files are empty. */
   readonly maxBytes?: number;
 }
+
+/** The input that most trials share. */
+export const SMALL_FILES: TreeShape = { files: 20_000, directories: 2000, maxBytes: 16 * 1024 };
 
 interface WritableFs {
   mkdirSync(path: string, options: { recursive: true }): unknown;
   writeFileSync(path: string, data: Uint8Array): void;
 }
 
-/** The same numbers in every run, from 0 up to but not including `below`. */
+/** Returns a Lehmer generator with a fixed seed. Each call returns an integer in [0, `below`). */
 function seededRandom(): (below: number) => number {
   let state = 1;
   return (below) => (state = (state * 48_271) % 2_147_483_647) % below;
 }
 
-/** Makes a tree in which each directory holds ten more, and the files are spread evenly. */
+/** Creates a tree with up to ten subdirectories per directory, and the files spread evenly. */
 export function createTree(root: string, shape: TreeShape, fs: WritableFs = disk): void {
   const { files, directories, maxBytes = 0 } = shape;
   const random = seededRandom();
@@ -35,6 +42,7 @@ export function createTree(root: string, shape: TreeShape, fs: WritableFs = disk
   }
 }
 
+/** Creates the directory `root` with a single file of pseudo-random bytes. */
 export function createLargeFile(root: string, mebibytes: number): void {
   const random = seededRandom();
   const chunk = Uint8Array.from({ length: 2 ** 20 }, () => random(256));
@@ -44,7 +52,7 @@ export function createLargeFile(root: string, mebibytes: number): void {
 
 type ReadableFs = Pick<typeof disk, 'readdirSync' | 'readFileSync'>;
 
-/** A digest of the names and bytes below a root, made without treeport. */
+/** Returns a digest of the relative paths and file contents below `root`. */
 export function digestTree(root: string, fs: ReadableFs = disk): string {
   const hash = createHash('sha1');
   const directories = [''];
@@ -60,6 +68,7 @@ export function digestTree(root: string, fs: ReadableFs = disk): string {
   return hash.digest('hex');
 }
 
+/** Returns a digest of the items that does not depend on their order. */
 export function digestList(items: readonly string[]): string {
   return createHash('sha1').update(items.toSorted().join('\0')).digest('hex');
 }

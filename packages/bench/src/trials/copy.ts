@@ -1,14 +1,15 @@
+// The trials `copy`, `commit`, `again` and `large`: copies on disk, compared with rsync, cp, Node's
+// own functions and fs-extra.
 import { cpSync, promises } from 'node:fs';
 import type { MirrorOptions, WhatIfResult } from 'treeport';
 import { commandPath } from '../harness/script-paths.ts';
-import { digestTree, createLargeFile, createTree } from '../harness/trees.ts';
+import { digestTree, createLargeFile, createTree, SMALL_FILES } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
 
-export const SMALL_FILES = { files: 20_000, directories: 2000, maxBytes: 16 * 1024 };
-
+type CopyName = 'copyTree' | 'copyTreeSync';
 type Copy = (source: string, destination: string, options?: MirrorOptions) => unknown;
 
-const ours = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
+const directCopy = (name: CopyName): Contender => ({
   name,
   isAsync: name === 'copyTree',
   async prepare({ source, destination }) {
@@ -17,7 +18,8 @@ const ours = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
   },
 });
 
-const preview = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
+/** Times only the dry run. The commit follows untimed, to have a destination to compare. */
+const dryRun = (name: CopyName): Contender => ({
   name: `${name} what-if`,
   isAsync: name === 'copyTree',
   async prepare({ source, destination }) {
@@ -30,8 +32,8 @@ const preview = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
   },
 });
 
-/** A new process in each round, as rsync is. */
-const command: Contender = {
+/** Starts a new process in each round, as rsync does. */
+const treeportCommand: Contender = {
   name: 'treeport copy',
   command: ({ source, destination }) => [
     process.execPath,
@@ -52,23 +54,23 @@ const cp = (flag: string): Contender => ({
   command: ({ source, destination }) => ['cp', flag, source, destination],
 });
 
-const keepTimes = { recursive: true, preserveTimestamps: true };
+const CP_OPTIONS = { recursive: true, preserveTimestamps: true };
 
 export const copyTrial: Trial = {
   id: 'copy',
   title: 'Copy 20,000 files of 0–16 KiB in 2,000 directories',
   createSource: (source) => createTree(source, SMALL_FILES),
   contenders: [
-    ours('copyTreeSync'),
-    ours('copyTree'),
+    directCopy('copyTreeSync'),
+    directCopy('copyTree'),
     rsync,
-    command,
-    preview('copyTreeSync'),
-    preview('copyTree'),
+    treeportCommand,
+    dryRun('copyTreeSync'),
+    dryRun('copyTree'),
     cp('-a'),
     {
       name: 'fs.cpSync',
-      prepare: (paths) => () => cpSync(paths.source, paths.destination, keepTimes),
+      prepare: (paths) => () => cpSync(paths.source, paths.destination, CP_OPTIONS),
     },
     {
       name: 'fs-extra copy',
@@ -81,7 +83,7 @@ export const copyTrial: Trial = {
     {
       name: 'fs.promises.cp',
       maxRounds: 3,
-      prepare: (paths) => () => promises.cp(paths.source, paths.destination, keepTimes),
+      prepare: (paths) => () => promises.cp(paths.source, paths.destination, CP_OPTIONS),
     },
   ],
   ratios: [
@@ -97,7 +99,8 @@ export const copyTrial: Trial = {
   ],
 };
 
-const committing = (name: 'copyTree' | 'copyTreeSync'): Contender => ({
+/** Times the dry run together with its commit. */
+const dryRunAndCommit = (name: CopyName): Contender => ({
   name: `${name} what-if, commit`,
   isAsync: name === 'copyTree',
   async prepare({ source, destination }) {
@@ -112,10 +115,10 @@ export const commitTrial: Trial = {
   title: 'The same copy as a what-if and its commit',
   createSource: copyTrial.createSource,
   contenders: [
-    ours('copyTreeSync'),
-    ours('copyTree'),
-    committing('copyTreeSync'),
-    committing('copyTree'),
+    directCopy('copyTreeSync'),
+    directCopy('copyTree'),
+    dryRunAndCommit('copyTreeSync'),
+    dryRunAndCommit('copyTree'),
   ],
   ratios: [
     { of: 'copyTreeSync what-if, commit', to: 'copyTreeSync', target: 1.5 },
@@ -129,7 +132,7 @@ export const unchangedCopyTrial: Trial = {
   createSource: copyTrial.createSource,
   keepsDestination: true,
   rounds: 15,
-  contenders: [ours('copyTreeSync'), ours('copyTree'), rsync, command],
+  contenders: [directCopy('copyTreeSync'), directCopy('copyTree'), rsync, treeportCommand],
   ratios: [
     { of: 'copyTreeSync', to: 'rsync -a' },
     { of: 'copyTree', to: 'rsync -a', target: 0.75 },
@@ -142,13 +145,14 @@ export const largeFileTrial: Trial = {
   title: 'Copy one file of 1 GiB',
   createSource: (source) => createLargeFile(source, 1024),
   contenders: [
-    ours('copyTreeSync'),
-    ours('copyTree'),
+    directCopy('copyTreeSync'),
+    directCopy('copyTree'),
     {
       name: 'copyTree with progress',
       isAsync: true,
       async prepare({ source, destination }) {
         const { copyTree } = await import('treeport');
+        // With these options, the file is copied in chunks instead of by one `copyFile`.
         const options = { signal: new AbortController().signal, onProgress() {} };
         return () => copyTree(source, destination, options);
       },

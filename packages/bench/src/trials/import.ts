@@ -1,6 +1,7 @@
+// The trial `import`: how long a new process takes to load the package.
 import type { Contender, Trial } from '../harness/trial.ts';
 
-const importing = (name: string, load: () => Promise<object>): Contender => ({
+const importContender = (name: string, load: () => Promise<object>): Contender => ({
   name: `import '${name}'`,
   prepare: () => load,
   outcome: (module: object) => (Object.keys(module).length > 0 ? 'loaded' : 'empty'),
@@ -12,8 +13,8 @@ export const importTrial: Trial = {
   isCold: true,
   rounds: 21,
   contenders: [
-    importing('treeport', () => import('treeport')),
-    importing('fs-extra', () => import('fs-extra')),
+    importContender('treeport', () => import('treeport')),
+    importContender('fs-extra', () => import('fs-extra')),
   ],
   ratios: [{ of: "import 'treeport'", to: "import 'fs-extra'", target: 2 }],
 };

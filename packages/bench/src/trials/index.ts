@@ -1,3 +1,6 @@
+// Every trial, in the order in which they run. Trials load treeport and its peers with `import()`
+// inside `prepare`, so that a worker loads only what its own contender uses. A static import would
+// distort the peak memory and the `import` trial. docs/performance.md has the results.
 import { copyTrial, unchangedCopyTrial, commitTrial, largeFileTrial } from './copy.ts';
 import { importTrial } from './import.ts';
 import { facadeTrial } from './interop.ts';

@@ -1,3 +1,4 @@
+// The trial `facade`: the `node:fs` API of `toNodeFs` on a memory file system, compared with memfs.
 import type { NodeFs } from 'treeport/interop';
 import type { Contender, Trial } from '../harness/trial.ts';
 
@@ -7,6 +8,7 @@ const PATHS = DIRECTORIES.flatMap((directory) =>
 );
 const CONTENT = 'A line of text.\n'.repeat(64);
 
+/** Writes, stats, reads and deletes every file. Returns the total size seen by stat and read. */
 function fileLifecycleSync(fs: NodeFs): number {
   let total = 0;
   for (const path of DIRECTORIES) fs.mkdirSync(path, { recursive: true });
@@ -27,21 +29,25 @@ async function fileLifecycle({ promises: fs }: NodeFs): Promise<number> {
   return total;
 }
 
-async function facade(): Promise<NodeFs> {
+async function createFacade(): Promise<NodeFs> {
   const { memoryFs } = await import('treeport/memory');
   return (await import('treeport/interop')).toNodeFs(memoryFs());
 }
 
-async function memfs(): Promise<NodeFs> {
+async function createMemfs(): Promise<NodeFs> {
   return (await import('memfs')).memfs().fs as unknown as NodeFs;
 }
 
-function contender(name: string, make: typeof facade, work: (fs: NodeFs) => unknown): Contender {
+function contender(
+  name: string,
+  createFs: () => Promise<NodeFs>,
+  work: (fs: NodeFs) => unknown,
+): Contender {
   return {
     name,
     isAsync: work === fileLifecycle,
     async prepare() {
-      const fs = await make();
+      const fs = await createFs();
       return async () => ({ fs, total: await work(fs) });
     },
     outcome: ({ fs, total }: { fs: NodeFs; total: number }) =>
@@ -53,10 +59,10 @@ export const facadeTrial: Trial = {
   id: 'facade',
   title: 'Write, stat, read and delete 20,000 files in memory, by the functions of node:fs',
   contenders: [
-    contender('toNodeFs sync', facade, fileLifecycleSync),
-    contender('memfs sync', memfs, fileLifecycleSync),
-    contender('toNodeFs promises', facade, fileLifecycle),
-    contender('memfs promises', memfs, fileLifecycle),
+    contender('toNodeFs sync', createFacade, fileLifecycleSync),
+    contender('memfs sync', createMemfs, fileLifecycleSync),
+    contender('toNodeFs promises', createFacade, fileLifecycle),
+    contender('memfs promises', createMemfs, fileLifecycle),
   ],
   ratios: [
     { of: 'toNodeFs sync', to: 'memfs sync', target: 1 },

@@ -1,13 +1,13 @@
+// The trials `memory` and `slow`: copies within a memory file system, without and with latency.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FileSystem } from 'treeport';
 import type { MemoryFileSystem } from 'treeport/memory';
-import { digestTree, createTree, type TreeShape } from '../harness/trees.ts';
+import { SMALL_FILES, digestTree, createTree, type TreeShape } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
-import { SMALL_FILES } from './copy.ts';
 
 type Treeport = typeof import('treeport');
 
-/** A contender that copies `/src` to `/dst` within a fresh memory file system. */
+/** Returns a contender that copies `/src` to `/dst` within a new memory file system. */
 function inMemory(
   name: string,
   shape: TreeShape,
@@ -20,7 +20,10 @@ function inMemory(
       const treeport = await import('treeport');
       const fs = (await import('treeport/memory')).memoryFs();
       createTree('/src', shape, fs.nodeApi);
-      return async () => (await copy(treeport, fs), fs);
+      return async () => {
+        await copy(treeport, fs);
+        return fs;
+      };
     },
     outcome: ({ nodeApi }: MemoryFileSystem) => digestTree('/dst', nodeApi as never),
   };
@@ -30,8 +33,10 @@ export const memoryTrial: Trial = {
   id: 'memory',
   title: 'Copy 20,000 files from memory to memory',
   contenders: [
-    inMemory('copyTreeSync', SMALL_FILES, (t, fs) => t.copyTreeSync('/src', '/dst', { fs })),
-    inMemory('copyTree', SMALL_FILES, (t, fs) => t.copyTree('/src', '/dst', { fs })),
+    inMemory('copyTreeSync', SMALL_FILES, (treeport, fs) =>
+      treeport.copyTreeSync('/src', '/dst', { fs }),
+    ),
+    inMemory('copyTree', SMALL_FILES, (treeport, fs) => treeport.copyTree('/src', '/dst', { fs })),
     inMemory('memfs cpSync', SMALL_FILES, (_, { nodeApi }) =>
       nodeApi.cpSync('/src', '/dst', { recursive: true, preserveTimestamps: true }),
     ),
@@ -42,7 +47,8 @@ export const memoryTrial: Trial = {
   ],
 };
 
-function delayed(fs: MemoryFileSystem): FileSystem {
+/** Returns an async-only wrapper that waits 5 ms before each call, like a network file system. */
+function withLatency(fs: MemoryFileSystem): FileSystem {
   const operations = Object.keys(fs.sync).map((name) => {
     const call = fs[name as 'stat'] as (...args: unknown[]) => Promise<unknown>;
     return [name, (...args: unknown[]) => sleep(5).then(() => call(...args))];
@@ -52,7 +58,7 @@ function delayed(fs: MemoryFileSystem): FileSystem {
 
 const toSlowAdapter = (name: string, concurrency?: number) =>
   inMemory(name, { files: 2000, directories: 200, maxBytes: 1024 }, ({ copyTree }, fs) =>
-    copyTree('/src', '/dst', { fs, destinationFs: delayed(fs), concurrency }),
+    copyTree('/src', '/dst', { fs, destinationFs: withLatency(fs), concurrency }),
   );
 
 export const slowAdapterTrial: Trial = {

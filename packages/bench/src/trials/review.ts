@@ -1,14 +1,20 @@
+// The trials `review` and `plan`: how diff and commit scale with the number of pending changes, and
+// whether a saved plan streams a file that is larger than the heap.
 import { cpSync, mkdirSync, rmSync } from 'node:fs';
+import type { OverlayFileSystem } from 'treeport';
 import { createLargeFile, createTree } from '../harness/trees.ts';
 import type { Trial } from '../harness/trial.ts';
 import { compareSizes, type CountingWork } from './scaling.ts';
 
-const CHANGED: [number, number] = [1000, 10_000];
+const CHANGED_FILE_COUNTS: [number, number] = [1000, 10_000];
 
-type Held = import('treeport').OverlayFileSystem;
-
-/** Gives each file new text, in an overlay. `finish` says how many files it met. */
-function reviewWork(finish: (overlay: Held, files: string[]) => Promise<number>): CountingWork {
+/**
+ * Edits 4 of 40 lines of every file in an overlay, untimed, and then times `review`, which returns
+ * the number of files that it processed.
+ */
+function reviewWork(
+  review: (overlay: OverlayFileSystem, files: string[]) => Promise<number>,
+): CountingWork {
   return async ({ source, destination }) => {
     const { nodeFs, overlayFs, walkSync } = await import('treeport');
     cpSync(source, destination, { recursive: true });
@@ -20,7 +26,7 @@ function reviewWork(finish: (overlay: Held, files: string[]) => Promise<number>)
       nodeFs.sync.writeFile(path, text('old'));
       overlay.sync.writeFile(path, text('new'));
     }
-    return () => finish(overlay, files);
+    return () => review(overlay, files);
   };
 }
 
@@ -29,10 +35,10 @@ export const reviewTrial: Trial = {
   rounds: 3,
   title: 'Ten times the changed files (quadratic work would give 100)',
   createSource(source) {
-    for (const files of CHANGED)
+    for (const files of CHANGED_FILE_COUNTS)
       createTree(`${source}/${files}`, { files, directories: files / 20 });
   },
-  ...compareSizes(CHANGED, 12, {
+  ...compareSizes(CHANGED_FILE_COUNTS, 12, {
     diff: reviewWork(async (overlay) => (await overlay.diff()).length),
     commit: reviewWork(async (overlay, files) => (await overlay.commit(), files.length)),
     'commit in two halves': reviewWork(async (overlay, files) => {

@@ -1,3 +1,5 @@
+// The trials `s3` and `s3-again`: uploads by the command, compared with rclone. They use the local
+// server that `npm run bench:s3` starts, which rclone knows as the remote `server:`.
 import { execFileSync } from 'node:child_process';
 import { basename, dirname } from 'node:path';
 import { commandPath } from '../harness/script-paths.ts';
@@ -6,40 +8,47 @@ import type { Contender, RoundPaths, Trial } from '../harness/trial.ts';
 
 const rclone = (...args: string[]) => execFileSync('rclone', args, { encoding: 'utf8' });
 
+/** Derives a name that is unique to the run and the contender from the destination's path. */
 const bucketPrefix = ({ destination }: RoundPaths) =>
   `${basename(dirname(destination))}-${basename(destination)}`.toLowerCase();
 
-/** Both are timed as whole programs. Unless `reusesBucket`, each round gets an empty bucket. */
+/** Each is timed as a whole program. Unless `reusesBucket`, each round uploads to a new bucket. */
 function contenders(reusesBucket: boolean): Contender[] {
   let round = 0;
-  const current = (paths: RoundPaths) => `${bucketPrefix(paths)}-${round}`;
+  const currentBucket = (paths: RoundPaths) => `${bucketPrefix(paths)}-${round}`;
 
-  function next(paths: RoundPaths): string {
+  function prepareBucket(paths: RoundPaths): string {
     if (!reusesBucket) round++;
-    rclone('mkdir', `server:${current(paths)}`);
-    return current(paths);
+    rclone('mkdir', `server:${currentBucket(paths)}`);
+    return currentBucket(paths);
   }
 
   const outcome = (_: never, paths: RoundPaths) =>
-    digestList(rclone('md5sum', '--fast-list', `server:${current(paths)}`).split('\n'));
-  const sync = (name: string, ...flags: string[]): Contender => ({
+    digestList(rclone('md5sum', '--fast-list', `server:${currentBucket(paths)}`).split('\n'));
+  const rcloneSync = (name: string, ...flags: string[]): Contender => ({
     name,
-    command: (paths) => ['rclone', 'sync', ...flags, paths.source, `server:${next(paths)}`],
+    command: (paths) => [
+      'rclone',
+      'sync',
+      ...flags,
+      paths.source,
+      `server:${prepareBucket(paths)}`,
+    ],
     outcome,
   });
   const copy = [process.execPath, commandPath(), 'copy', '--delete'];
   return [
     {
       name: 'treeport copy',
-      command: (paths) => [...copy, paths.source, `s3://${next(paths)}`],
+      command: (paths) => [...copy, paths.source, `s3://${prepareBucket(paths)}`],
       outcome,
     },
-    sync('rclone sync'),
-    sync('rclone, tuned', '--checksum', '--fast-list', '--transfers', '16'),
+    rcloneSync('rclone sync'),
+    rcloneSync('rclone, tuned', '--checksum', '--fast-list', '--transfers', '16'),
   ];
 }
 
-const trial = (id: string, title: string, reusesBucket: boolean): Trial => ({
+const uploadTrial = (id: string, title: string, reusesBucket: boolean): Trial => ({
   id,
   title,
   createSource: (source) =>
@@ -52,10 +61,10 @@ const trial = (id: string, title: string, reusesBucket: boolean): Trial => ({
   ],
 });
 
-/** These need the server that `npm run bench:s3` starts. */
+/** Empty unless the S3 server is running. */
 export const s3Trials = process.env.TREEPORT_S3_ENDPOINT
   ? [
-      trial('s3', 'Upload 5,000 files of 0–16 KiB in 100 directories', false),
-      trial('s3-again', 'The same upload again, with nothing to do', true),
+      uploadTrial('s3', 'Upload 5,000 files of 0–16 KiB in 100 directories', false),
+      uploadTrial('s3-again', 'The same upload again, with nothing to do', true),
     ]
   : [];

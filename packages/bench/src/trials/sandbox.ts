@@ -1,43 +1,50 @@
+// The trials `sandbox` and `deep`: the overhead of reading through `confineFs` and `overlayFs`, and
+// how it grows with the depth of a path.
 import type { SyncFileSystem } from 'treeport';
-import { createTree } from '../harness/trees.ts';
+import { SMALL_FILES, createTree } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
-import { SMALL_FILES } from './copy.ts';
 
 type Treeport = typeof import('treeport');
 
-/** Gives a file system, and the path at which it shows the source. */
+/** Builds a stack of wrappers on the disk. Returns it, with the source's path inside it. */
 type Stack = (treeport: Treeport, source: string) => [SyncFileSystem, string];
 
 const RULES = { hide: ['.env*', '*.key', 'secrets/'], readOnly: ['.git'] };
 
 const STACKS = {
   disk: ({ nodeFs }, source) => [nodeFs, source],
-  overlay: (t, source) => [t.overlayFs(t.nodeFs), source],
-  confined: (t, source) => [t.confineFs(t.nodeFs, source), '/'],
-  'overlay on confined': (t, source) => [t.overlayFs(t.confineFs(t.nodeFs, source)), '/'],
-  'overlay on rules': (t, source) => [t.overlayFs(t.confineFs(t.nodeFs, source, RULES)), '/'],
+  overlay: ({ overlayFs, nodeFs }, source) => [overlayFs(nodeFs), source],
+  confined: ({ confineFs, nodeFs }, source) => [confineFs(nodeFs, source), '/'],
+  'overlay on confined': ({ overlayFs, confineFs, nodeFs }, source) => [
+    overlayFs(confineFs(nodeFs, source)),
+    '/',
+  ],
+  'overlay on rules': ({ overlayFs, confineFs, nodeFs }, source) => [
+    overlayFs(confineFs(nodeFs, source, RULES)),
+    '/',
+  ],
 } satisfies Record<string, Stack>;
 
-/** Walks a tree and reads each file. */
-function reading(name: string, stack: Stack, isAsync: boolean, folder = ''): Contender {
+/** Returns a contender that walks the source, or a subdirectory of it, and reads every file. */
+function readAllFiles(name: string, stack: Stack, isAsync: boolean, subdirectory = ''): Contender {
   return {
     name,
     isAsync,
     async prepare({ source }) {
       const treeport = await import('treeport');
-      const [fs, root] = stack(treeport, source + folder);
+      const [fs, root] = stack(treeport, source + subdirectory);
       let [files, sum] = [0, 0];
-      const add = (bytes: Uint8Array) => {
+      const addToChecksum = (bytes: Uint8Array) => {
         files++;
         sum += bytes.length + (bytes.at(-1) ?? 0);
       };
       return async () => {
         if (isAsync) {
           for await (const { path, type } of treeport.walk(root, { fs }))
-            if (type === 'file') add(await fs.readFile(path));
+            if (type === 'file') addToChecksum(await fs.readFile(path));
         } else {
           for (const { path, type } of treeport.walkSync(root, { fs }))
-            if (type === 'file') add(fs.sync.readFile(path));
+            if (type === 'file') addToChecksum(fs.sync.readFile(path));
         }
         return `${files} files, summing to ${sum}`;
       };
@@ -47,6 +54,7 @@ function reading(name: string, stack: Stack, isAsync: boolean, folder = ''): Con
 }
 
 const MODES = ['async', 'sync'];
+/** The target ratios to the plain disk, by stack. */
 const TARGETS: Partial<Record<string, number>> = { confined: 2, 'overlay on confined': 3 };
 
 export const sandboxTrial: Trial = {
@@ -55,7 +63,7 @@ export const sandboxTrial: Trial = {
   createSource: (source) => createTree(source, SMALL_FILES),
   contenders: MODES.flatMap((mode) =>
     Object.entries(STACKS).map(([name, stack]) =>
-      reading(`${name}, ${mode}`, stack, mode === 'async'),
+      readAllFiles(`${name}, ${mode}`, stack, mode === 'async'),
     ),
   ),
   ratios: MODES.flatMap((mode) =>
@@ -78,7 +86,7 @@ export const deepPathTrial: Trial = {
     }
   },
   contenders: DEEP_STACKS.flatMap((name) =>
-    DEPTHS.map((depth) => reading(`${name}, ${depth}`, STACKS[name], true, `/${depth}`)),
+    DEPTHS.map((depth) => readAllFiles(`${name}, ${depth}`, STACKS[name], true, `/${depth}`)),
   ),
   ratios: DEEP_STACKS.map((name) => ({ of: `${name}, 200`, to: `${name}, 50`, target: 4 })),
 };

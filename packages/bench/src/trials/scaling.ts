@@ -1,24 +1,29 @@
+// The trials `scale` and `wide`, which check that time grows linearly with the size of a tree or of
+// one directory, and `compareSizes`, which builds trials of that kind.
 import type { FileSystem } from 'treeport';
 import { createTree } from '../harness/trees.ts';
 import type { Contender, RoundPaths, Trial } from '../harness/trial.ts';
 
-/** Readies work on a source of `size` entries. The work says how many entries it met. */
+/** Sets up work on a source of `size` entries. The work returns how many entries it processed. */
 export type CountingWork = (paths: RoundPaths, size: number) => Promise<() => Promise<number>>;
 
 const label = (name: string, size: number) => `${name}, ${size.toLocaleString('en')}`;
 
-/** Each work at two sizes, and the ratio of the larger to the smaller. */
+/**
+ * Returns the part of a cold trial that runs each work at two sizes, and reports the ratio of the
+ * larger to the smaller. The trial must create its inputs at `<source>/<size>`.
+ */
 export function compareSizes(
   sizes: [number, number],
   target: number,
   works: Record<string, CountingWork>,
 ) {
-  const contenders = Object.entries(works).flatMap(([name, ready]) =>
+  const contenders = Object.entries(works).flatMap(([name, setUp]) =>
     sizes.map((size): Contender => ({
       name: label(name, size),
       isAsync: true,
       prepare: ({ source, destination }) =>
-        ready({ source: `${source}/${size}`, destination }, size),
+        setUp({ source: `${source}/${size}`, destination }, size),
       outcome: (count: number) => (count === size ? 'every entry' : `${count} of ${size}`),
     })),
   );
@@ -27,7 +32,7 @@ export function compareSizes(
   return { contenders, ratios: Object.keys(works).map(ratioFor), isCold: true };
 }
 
-const MANY: [number, number] = [100_000, 1_000_000];
+const ENTRY_COUNTS: [number, number] = [100_000, 1_000_000];
 
 export const scaleTrial: Trial = {
   id: 'scale',
@@ -35,16 +40,16 @@ export const scaleTrial: Trial = {
   title: 'Ten times the entries, with a heap of 64 MiB',
   nodeFlags: ['--max-old-space-size=64'],
   createSource(source) {
-    for (const size of MANY) {
+    for (const size of ENTRY_COUNTS) {
       createTree(`${source}/${size}`, { files: size * 0.9, directories: size * 0.1 });
     }
   },
-  ...compareSizes(MANY, 12, {
+  ...compareSizes(ENTRY_COUNTS, 12, {
     async walk({ source }) {
       const { walk } = await import('treeport');
       return async () => {
         const entries = walk(source);
-        // The root counts, and is not yielded.
+        // The size includes the root, which `walk` does not yield.
         let count = 1;
         while (!(await entries.next()).done) count++;
         return count;
@@ -60,11 +65,11 @@ export const scaleTrial: Trial = {
   }),
 };
 
-const WIDE: [number, number] = [50_000, 200_000];
+const DIRECTORY_WIDTHS: [number, number] = [50_000, 200_000];
 
 type FsFactory = (treeport: typeof import('treeport'), source: string, files: number) => unknown;
 
-/** Copies, and then copies again with deletion on, which pairs the two long listings. */
+/** Copies, and then copies again with deletion on, which must match up two long listings. */
 function copyTwice(createFs: FsFactory): CountingWork {
   return async ({ source, destination }, files) => {
     const treeport = await import('treeport');
@@ -82,9 +87,10 @@ export const wideDirectoryTrial: Trial = {
   rounds: 1,
   title: 'Four times the files in one directory, copied twice (quadratic work would give 16)',
   createSource(source) {
-    for (const files of WIDE) createTree(`${source}/${files}`, { files, directories: 1 });
+    for (const files of DIRECTORY_WIDTHS)
+      createTree(`${source}/${files}`, { files, directories: 1 });
   },
-  ...compareSizes(WIDE, 8, {
+  ...compareSizes(DIRECTORY_WIDTHS, 8, {
     disk: copyTwice(({ nodeFs }) => nodeFs),
     overlay: copyTwice(({ overlayFs, nodeFs }) => overlayFs(nodeFs)),
     confined: copyTwice(({ confineFs, nodeFs }) => confineFs(nodeFs, '/')),

@@ -1,3 +1,4 @@
+// The trial `walk`: listing every path of a tree, compared with fdir.
 import { digestList, createTree } from '../harness/trees.ts';
 import type { Contender, Trial } from '../harness/trial.ts';
 
@@ -10,7 +11,7 @@ function fdirContender(name: string, method: 'sync' | 'withPromise'): Contender 
       const { fdir } = await import('fdir');
       return () => new fdir().withFullPaths().withDirs().crawl(source)[method]();
     },
-    // fdir lists the root too, and ends each directory with a slash.
+    // Unlike `walk`, fdir includes the root and ends each directory's path with a slash.
     outcome: (paths: string[]) => outcome(paths.slice(1).map((path) => path.replace(/\/$/, ''))),
   };
 }
