@@ -1,4 +1,5 @@
-// Zips a folder to backup-YYYY-MM-DD.zip. `backup` knows nothing of what-if: `preview` adds that.
+// Example: zips a directory to backup-YYYY-MM-DD.zip. `backup` has no dry-run logic of its own.
+// For --what-if, `main` runs it under `preview`, which keeps its writes in memory.
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Zip, ZipDeflate } from 'fflate';
@@ -7,19 +8,24 @@ import { pair } from 'treeport/writer';
 import { runAsScript, showChanges, type ExampleHost } from './host.ts';
 
 export interface BackupOptions {
+  /** The directory to archive. Default: `app`. */
   source?: string;
+  /** The directory to put the archive in. Default: the working directory. */
   destination?: string;
-  /** Refuses a source that has no .html, .js or .css file. */
+  /** Throws if the source has no .html, .js or .css file. Default: false. */
   webApp?: boolean;
 }
 
-// What the zip format can hold without its 64-bit extensions, and how it marks Unix modes.
+/** The limit of the zip format without its Zip64 extensions. */
 const MAX_ENTRIES = 0xffff;
+/** Modification times are clamped to this range, since a zip stores MS-DOS dates. */
 const [EARLIEST_TIME, LATEST_TIME] = [Date.UTC(1980, 0, 2), Date.UTC(2099, 0, 1)];
+/** The zip code for the creating OS that makes `unzip` read a mode from an entry's attributes. */
 const UNIX = 3;
+/** `S_IFREG` and `S_IFDIR`. */
 const TYPE_BITS = { file: 0o100000, directory: 0o040000 };
 
-/** Makes the backup for the day of `today`, and returns its path. */
+/** Creates the archive for the date of `today`, and returns its path. */
 export async function backup(fs: FileSystem, today: Date, options: BackupOptions = {}) {
   const { source = 'app', destination = '.', webApp = false } = options;
   const archive = join(destination, `backup-${localDate(today)}.zip`);
@@ -27,14 +33,14 @@ export async function backup(fs: FileSystem, today: Date, options: BackupOptions
   if (await exists(fs, archive)) throw new Error(`Today's backup ${archive} already exists.`);
 
   const entries: Entry[] = [];
-  const found = walk(source, {
+  const walker = walk(source, {
     fs,
     symlinks: 'follow',
     types: ['file', 'directory'],
-    // The destination may lie inside the source.
+    // Skips earlier backups, since the destination may be inside the source.
     fileExcludes: 'backup-????-??-??.zip*',
   });
-  for await (const entry of found) entries.push(entry);
+  for await (const entry of walker) entries.push(entry);
   if (
     webApp &&
     !entries.some(({ type, name }) => type === 'file' && /\.(html|js|css)$/i.test(name))
@@ -43,7 +49,7 @@ export async function backup(fs: FileSystem, today: Date, options: BackupOptions
   }
   if (entries.length > MAX_ENTRIES) throw new Error(`${source} has too many files for a zip.`);
 
-  // Under another name first, so that half an archive never passes for today's backup.
+  // Writes to a temp name and renames, so that a partial archive is never taken for today's backup.
   const bytes = await zip(fs, entries);
   await fs.mkdir(destination, { recursive: true });
   await fs.writeFile(`${archive}.part`, bytes);
@@ -51,6 +57,7 @@ export async function backup(fs: FileSystem, today: Date, options: BackupOptions
   return archive;
 }
 
+/** Formats a date as YYYY-MM-DD in local time. */
 function localDate(date: Date): string {
   const parts = [date.getFullYear(), date.getMonth() + 1, date.getDate()];
   return parts.map((part) => String(part).padStart(2, '0')).join('-');
@@ -68,6 +75,7 @@ async function zip(fs: FileSystem, entries: Entry[]): Promise<Uint8Array> {
     const member = new ZipDeflate(isFile ? relativePath : `${relativePath}/`);
     member.mtime = Math.min(Math.max(mtimeMs, EARLIEST_TIME), LATEST_TIME);
     member.os = UNIX;
+    // The Unix mode goes in the upper 16 bits of the external attributes.
     member.attrs = (mode | (isFile ? TYPE_BITS.file : TYPE_BITS.directory)) << 16;
     archive.add(member);
     member.push(isFile ? await fs.readFile(path) : new Uint8Array(), true);
@@ -85,8 +93,8 @@ export async function main(args: string[], { fs, krayon, now }: ExampleHost): Pr
   const [source, destination, extra] = positionals;
   if (extra) throw new Error('Usage: backup.ts [source] [destination] [--web-app] [--what-if]');
 
-  const run = (on: FileSystem) =>
-    backup(on, now(), { source, destination, webApp: values['web-app'] });
+  const run = (targetFs: FileSystem) =>
+    backup(targetFs, now(), { source, destination, webApp: values['web-app'] });
   if (values['what-if']) showChanges(krayon, 'What if:', (await preview(fs, run)).changes);
   else krayon.line('Backed up', [pair('to', await run(fs))]);
 }

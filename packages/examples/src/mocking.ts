@@ -1,17 +1,17 @@
-// Two small functions, here for the sake of their tests: see ../test/mocking.test.ts.
+// Example: two small functions whose tests, in ../test/mocking.test.ts, demonstrate `mockFs`.
 import { exists, type FileSystem } from 'treeport';
 import type { Writer } from 'treeport/writer';
 import { runAsScript, type ExampleHost } from './host.ts';
 
-/** Creates an empty file only if it is missing, and says whether it did. */
+/** Creates an empty file unless the path exists. Returns whether it created one. */
 export async function createIfMissing(fs: FileSystem, path: string): Promise<boolean> {
   if (await exists(fs, path)) return false;
-  // Exclusive, so that a file which appeared meanwhile is not emptied.
+  // An exclusive create does not truncate a file that appeared after the check.
   await fs.writeFile(path, '', { exclusive: true });
   return true;
 }
 
-/** Removes a file if it is present, and else warns. Says whether it removed one. */
+/** Removes a file, or prints a warning if it does not exist. Returns whether it removed one. */
 export async function removeOrWarn(fs: FileSystem, path: string, writer: Writer): Promise<boolean> {
   const isPresent = await exists(fs, path);
   if (isPresent) await fs.unlink(path);

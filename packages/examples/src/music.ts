@@ -1,16 +1,17 @@
-// Mirrors the flac files of a music library, and writes a playlist into each folder that has some.
+// Example: mirrors the FLAC files of a music library, and writes a playlist into each directory
+// that received a track.
 import { parseArgs } from 'node:util';
 import { mirror, type FileSystem } from 'treeport';
 import { createHeader, createScribbler, createSummary, pair, rules } from 'treeport/writer';
 import { runAsScript, showChanges, type ExampleHost } from './host.ts';
 
-/** Lists a folder's tracks in its playlist, and says how many there are. */
-async function writePlaylist(fs: FileSystem, folder: string): Promise<number> {
-  const names = (await fs.readdir(folder)).map(({ name }) => name);
+/** Writes a playlist of the directory's FLAC files, and returns their number. */
+async function writePlaylist(fs: FileSystem, directory: string): Promise<number> {
+  const names = (await fs.readdir(directory)).map(({ name }) => name);
   const tracks = names.filter((name) => /\.flac$/i.test(name)).sort();
   // Without `./`, a player would take a name that starts with `#` for a comment.
   const lines = ['#EXTM3U', ...tracks.map((name) => `./${name}`)];
-  await fs.writeFile(`${folder}/playlist.m3u8`, `${lines.join('\n')}\n`);
+  await fs.writeFile(`${directory}/playlist.m3u8`, `${lines.join('\n')}\n`);
   return tracks.length;
 }
 
@@ -32,14 +33,16 @@ export async function main(args: string[], { fs, krayon }: ExampleHost): Promise
     copyFiles: true,
     fileIncludes: 'flac',
     directoryIncludes: values.only,
-    // Albums that match are found below genres and artists that do not.
+    // Descends into genres and artists that do not match --only, to find albums that do.
     hoist: true,
 
-    // Through `destinationFs`, a what-if sees the tracks as if copied, and holds the playlist back.
-    async visit({ name }, { copied, destination: folder, destinationFs }) {
+    // In a dry run, `destinationFs` is an overlay. It lists the tracks as if they were copied, and
+    // keeps the playlist in memory.
+    async visit({ name }, { copied, destination: directory, destinationFs }) {
       if (copied === 0) return { skipped: true };
-      const tracks = await writePlaylist(destinationFs, folder);
+      const tracks = await writePlaylist(destinationFs, directory);
       krayon.line(name, [pair('copied', copied), pair('playlist', tracks)]);
+      // `trigger` tells the summaries that this visit did work.
       return { trigger: true };
     },
 

@@ -1,4 +1,5 @@
-// A host runs a shell script on a git project, shows what it would change, and applies a part of that.
+// Example: runs an untrusted shell script on a git project with just-bash, prints the diff of its
+// pending changes, and commits only the paths that are named with --apply.
 import { parseArgs } from 'node:util';
 import { Bash } from 'just-bash';
 import { confineFs, exists, formatPatch, mountFs, overlayFs } from 'treeport';
@@ -18,9 +19,9 @@ export async function main(args: string[], { fs, krayon }: ExampleHost): Promise
   if (!project || !script || extra) throw new Error(USAGE);
   if (!(await exists(fs, `${project}/`))) throw new Error(`${project} is not a directory.`);
 
-  // The script cannot see the secrets, rewrite the history, or write to the disk.
+  // The script cannot read .env files or modify .git, and its writes stay in memory.
   const overlay = overlayFs(confineFs(fs, project, { hide: ['.env*'], readOnly: ['.git'] }));
-  // The quota bounds what it can hold in memory, and the mount keeps the shell's /tmp apart.
+  // The quota limits that memory. Mounting at /project keeps the shell's /tmp out of the project.
   const shellFs = mountFs({ '/project': confineFs(overlay.fs, '/', { maxBytes: MAX_BYTES }) });
   const result = await new Bash({ fs: toJustBash(shellFs), cwd: '/project' }).exec(script);
 
@@ -34,7 +35,7 @@ export async function main(args: string[], { fs, krayon }: ExampleHost): Promise
   }
   showChanges(krayon, 'Not applied; name a path with --apply to keep it:', overlay.changes());
 
-  /** A script's output and a file's content may hold what a terminal would obey. */
+  /** Prints untrusted text. Control characters but tab become U+FFFD, to block terminal escapes. */
   function printLines(text: string): void {
     for (const line of text.match(/[^\n]*\n|[^\n]+/g) ?? []) {
       krayon.textLn(line.replace(/\n$/, '').replace(/[^\P{Cc}\t]/gu, '\ufffd'));

@@ -8,8 +8,8 @@ test.each([
   ['music', (out) => ['test-data/music', out, '--what-if'], 'playlist.m3u8'],
   ['sandbox', () => ['test-data/music', 'ls > LIST'], 'Not applied'],
   ['mocking', (out) => ['create', out], 'Created'],
-])('%s runs from the command line', async (name, argsFor, words) => {
+])('the %s example runs from the command line', async (name, argsFor, expectedOutput) => {
   await using drive = await testDrive({}, { backend: 'disk' });
   const args = ['tsx', `packages/examples/src/${name}.ts`, ...argsFor(drive.path('out'))];
-  expect((await promisify(execFile)('npx', args)).stdout).toContain(words);
+  expect((await promisify(execFile)('npx', args)).stdout).toContain(expectedOutput);
 });

@@ -10,7 +10,7 @@ afterEach(() => {
   vi.restoreAllMocks();
 });
 
-test('the script that was started gets its arguments and the real host', async () => {
+test('runAsScript calls only the main script, with its arguments and the real host', async () => {
   process.argv = ['node', script.filename, 'a'];
   const main = vi.fn();
   await runAsScript({ filename: '/another.ts' }, main);
@@ -19,7 +19,7 @@ test('the script that was started gets its arguments and the real host', async (
   expect(main.mock.calls[0][1].now()).toBeInstanceOf(Date);
 });
 
-test('an error becomes a message and the exit code 1', async () => {
+test('runAsScript prints an error to stderr, and sets the exit code to 1', async () => {
   process.argv = ['node', script.filename];
   const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   await runAsScript(script, () => Promise.reject(new Error('No luck.')));

@@ -6,11 +6,11 @@ import { createIfMissing, main, removeOrWarn } from '../src/mocking.ts';
 
 const A_FILE = { type: 'file', size: 0, mode: 0o644, mtimeMs: 0 } as const;
 
-/** Only `/present` exists. Strict is the catch-all: a call that no mock takes is an error. */
-function pretendFs() {
+/** Only `/present` exists. `strict` is the catch-all: a call that matches no mock throws. */
+function strictMockFs() {
   const fs = mockFs(memoryFs(), { strict: true });
   fs.mock('lstat', { throws: 'ENOENT' });
-  // The later mock wins, for the calls that pass its parameter filter.
+  // The later mock takes precedence for the calls that match its `when` filter.
   fs.mock('lstat', { when: (path) => path === '/present', returns: A_FILE });
   return fs;
 }
@@ -20,37 +20,37 @@ describe('createIfMissing', () => {
     { path: '/missing', created: true, writes: 1 },
     { path: '/present', created: false, writes: 0 },
   ])('writes $path $writes times', async ({ path, created, writes }) => {
-    const fs = pretendFs();
+    const fs = strictMockFs();
     fs.mock('writeFile');
     expect(await createIfMissing(fs, path)).toBe(created);
     expect(fs).toHaveInvoked('writeFile', { times: writes, exactly: true });
   });
 
-  test('never overwrites', async () => {
-    const fs = pretendFs();
+  test('creates the file exclusively', async () => {
+    const fs = strictMockFs();
     fs.mock('writeFile');
     await createIfMissing(fs, '/missing');
     expect(fs).toHaveInvoked('writeFile', { when: (path, data, options) => options?.exclusive });
   });
 
-  test('passes a full disk on', async () => {
-    const fs = pretendFs();
+  test('rejects with ENOSPC when the disk is full', async () => {
+    const fs = strictMockFs();
     fs.mock('writeFile', { throws: 'ENOSPC' });
     await expect(createIfMissing(fs, '/missing')).rejects.toMatchObject({ code: 'ENOSPC' });
   });
 });
 
 describe('removeOrWarn', () => {
-  test('removes that very file, in silence', async ({ writer }) => {
-    const fs = pretendFs();
+  test('removes the given file and prints nothing', async ({ writer }) => {
+    const fs = strictMockFs();
     fs.mock('unlink', { when: (path) => path === '/present', verifiable: true });
     await removeOrWarn(fs, '/present', writer.krayon);
     expect(fs).toHaveInvokedVerifiable();
     expect(writer.text()).toBe('');
   });
 
-  test('warns of a missing file, in yellow', async ({ writer }) => {
-    const fs = pretendFs();
+  test('prints a yellow warning for a missing file', async ({ writer }) => {
+    const fs = strictMockFs();
     await removeOrWarn(fs, '/missing', writer.krayon);
     expect(fs).not.toHaveInvoked('unlink');
     expect(writer.spans()[0]).toEqual({
@@ -59,13 +59,16 @@ describe('removeOrWarn', () => {
     });
   });
 
-  test('meets the catch-all when nothing mocks the removal', async ({ writer }) => {
-    const removal = removeOrWarn(pretendFs(), '/present', writer.krayon);
+  test('rejects with UNMOCKED_CALL when unlink is not mocked', async ({ writer }) => {
+    const removal = removeOrWarn(strictMockFs(), '/present', writer.krayon);
     await expect(removal).rejects.toMatchObject({ code: 'UNMOCKED_CALL', operation: 'unlink' });
   });
 });
 
-test('the program does both on a drive, with no mock at all', async ({ drive, writer }) => {
+test('the mocking example creates and removes a file on a test drive, without mocks', async ({
+  drive,
+  writer,
+}) => {
   const host = { fs: drive.fs, krayon: writer.krayon, now: () => new Date() };
   for (const verb of ['create', 'create', 'remove', 'remove']) {
     await main([verb, drive.path('a')], host);

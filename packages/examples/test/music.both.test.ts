@@ -9,7 +9,10 @@ const music = {
 };
 const live = { '1.flac': 'a', '2.flac': 'b', 'playlist.m3u8': '#EXTM3U\n./1.flac\n./2.flac\n' };
 
-test('mirrors the flac files, with a playlist in each folder', async ({ hostWith, writer }) => {
+test('the music example mirrors FLAC files, and writes a playlist in each directory', async ({
+  hostWith,
+  writer,
+}) => {
   const host = await hostWith({ music });
   await main(['music', 'phone'], host);
   await expect(host.fs).toMatchTree('phone', {
@@ -21,13 +24,15 @@ test('mirrors the flac files, with a playlist in each folder', async ({ hostWith
   expect(writer.text()).toBeLike('*Total*"Tracks" => "3"*');
 });
 
-test('finds albums below folders that do not match', async ({ hostWith }) => {
+test('the music example with --only finds albums below directories that do not match', async ({
+  hostWith,
+}) => {
   const host = await hostWith({ music });
   await main(['music', 'phone', '--only', 'Live*'], host);
   await expect(host.fs).toMatchTree('phone', { 'Jazz/Live (1991)': live });
 });
 
-test('a new track joins the old ones in the playlist', async ({ hostWith }) => {
+test('the music example adds a new track to the existing playlist', async ({ hostWith }) => {
   const host = await hostWith({ music });
   await main(['music', 'phone'], host);
   await host.fs.writeFile('music/Jazz/Studio/4.flac', 'd');
@@ -36,18 +41,24 @@ test('a new track joins the old ones in the playlist', async ({ hostWith }) => {
   await expect(host.fs).toHaveFileContent(playlist, './3.flac\n./4.flac', { multiline: true });
 });
 
-test('a what-if shows the playlists too, and writes nothing', async ({ hostWith, writer }) => {
+test('the music example with --what-if lists the playlists, and writes nothing', async ({
+  hostWith,
+  writer,
+}) => {
   const host = await hostWith({ music });
   await main(['music', 'phone', '--what-if'], host);
   expect(writer.text()).toBeLike('*What if:*/phone/Jazz/Studio/3.flac*Studio/playlist.m3u8*');
   await expect(host.fs).toMatchTree('/', { music });
 });
 
-test('warns of a filter without a wildcard', async ({ hostWith, writer }) => {
+test('the music example warns of an --only pattern without a wildcard', async ({
+  hostWith,
+  writer,
+}) => {
   await main(['music', 'phone', '--only', 'Live'], await hostWith({ music }));
   expect(writer.spans()).toContainEqual({ text: expect.toBeLike('*wildcard*'), fore: 'yellow' });
 });
 
-test('needs a source and a destination', async ({ hostWith }) => {
+test('the music example throws its usage if the destination is missing', async ({ hostWith }) => {
   await expect(main(['music'], await hostWith({}))).rejects.toThrow('Usage');
 });

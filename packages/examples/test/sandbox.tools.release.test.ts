@@ -15,7 +15,10 @@ const RENAME = 'grep -rl old README.md src > /tmp/found && xargs sed -i s/old/ne
 describe.each(['memory', 'disk'])('the sandbox example (%s)', (backend) => {
   const test = testOn(backend);
 
-  test('shows the diff, and applies the part that was named', async ({ hostWith, writer }) => {
+  test('prints the diff, and commits only the paths named with --apply', async ({
+    hostWith,
+    writer,
+  }) => {
     const host = await hostWith({ project });
     await main(['project', RENAME, '--apply', 'src'], host);
     expect(writer.text()).toContain('-The old way\n+The new way\n');
@@ -23,13 +26,16 @@ describe.each(['memory', 'disk'])('the sandbox example (%s)', (backend) => {
     await expect(host.fs).toMatchTree('project', { ...project, src: { 'a.js': 'new();\n' } });
   });
 
-  test('without --apply it changes nothing', async ({ hostWith }) => {
+  test('changes nothing without --apply', async ({ hostWith }) => {
     const host = await hostWith({ project });
     await main(['project', 'rm -r src'], host);
     await expect(host.fs).toMatchTree('project', project);
   });
 
-  test('a script reads no secret and nothing outside', async ({ hostWith, writer }) => {
+  test('keeps a script from reading hidden files or files outside the project', async ({
+    hostWith,
+    writer,
+  }) => {
     const host = await hostWith({ project: { ...project, up: symlink('..') }, outside: 'secret' });
     await main(
       ['project', 'cat .env up/outside ../outside; grep -r secret .e* src; cat .git/HEAD'],
@@ -40,7 +46,7 @@ describe.each(['memory', 'disk'])('the sandbox example (%s)', (backend) => {
   });
 
   test.for(['rm -r src .git', 'rm -r src; echo > .git/HEAD'])(
-    '%s fails, and nothing is applied',
+    'applies nothing when the script "%s" fails',
     async (script, { hostWith }) => {
       const host = await hostWith({ project });
       await expect(main(['project', script, '--apply', 'src'], host)).rejects.toThrow(
@@ -53,7 +59,7 @@ describe.each(['memory', 'disk'])('the sandbox example (%s)', (backend) => {
   test.for([
     [[], 'Usage'],
     [['none', 'ls'], 'none is not a directory'],
-  ])('refuses %j', async ([args, message], { hostWith }) => {
+  ])('throws for the arguments %j', async ([args, message], { hostWith }) => {
     await expect(main(args, await hostWith({}))).rejects.toThrow(message);
   });
 });
