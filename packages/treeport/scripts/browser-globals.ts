@@ -1,4 +1,5 @@
-// What memfs and the stand-ins for its Node modules take for granted, for the browser bundle alone.
+// The Node globals that memfs and its polyfills use. build.ts injects them into the browser bundle
+// of memfs, where this file also replaces `node:url`. Nothing is added to the page's globals.
 export { Buffer } from 'buffer';
 
 export const { URL } = globalThis;

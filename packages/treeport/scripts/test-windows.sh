@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
 # Runs the tests of packages/treeport/test/windows/vitest.config.js in Node for Windows, under wine.
-# Arguments go to vitest. The tests work on a copy of the repository.
+# Arguments are passed to vitest. The tests run on a copy of the repository.
 set -euo pipefail
 cd "$(dirname "$0")/../../.."
 repository=$PWD
 
-# Vite's native compiler needs a newer wine than Debian's, so it gets the one in WebAssembly.
+# Vite's native compiler needs a newer wine than Debian's, so its WebAssembly build is used.
+# The version must match the root's lock file, which is why this is not a package in tools/.
 version=$(node -p "require(require.resolve('rolldown/package.json', { paths: ['node_modules/vite'] })).version")
 compiler=${TMPDIR:-/tmp}/treeport-rolldown-$EUID-$version
 if [[ ! -f $compiler/done ]]; then

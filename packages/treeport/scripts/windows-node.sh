@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Runs Node for Windows under wine: windows-node.sh FOLDER ARGUMENT...
-# FOLDER is drive D: and the working directory, and E: is empty. Nothing else of this machine has a
-# drive letter.
+# Runs Node for Windows under wine: windows-node.sh DIRECTORY ARGUMENT...
+# DIRECTORY becomes drive D: and the working directory, and drive E: is empty. No other directory of
+# the host gets a drive letter.
 set -euo pipefail
 
 node_version=20.20.0
-folder=$(readlink -f "$1")
+directory=$(readlink -f "$1")
 shift
 
 export WINEPREFIX=${TMPDIR:-/tmp}/treeport-wine-$EUID-$node_version
@@ -17,7 +17,7 @@ if ! command -v wine >/dev/null; then
   exit 127
 fi
 
-# Node arrives last, so a setup that was cut short is done again.
+# node.exe is installed last, so an interrupted setup is repeated.
 if [[ ! -f $WINEPREFIX/drive_c/node.exe ]]; then
   if ! command -v micromamba >/dev/null; then
     echo "micromamba is not installed. It fetches conda-forge's build of Node for Windows." >&2
@@ -30,23 +30,23 @@ if [[ ! -f $WINEPREFIX/drive_c/node.exe ]]; then
     rm -rf conda
     micromamba create --yes --quiet --prefix "$PWD/conda" --platform win-64 --no-deps \
       --override-channels --channel conda-forge "nodejs=$node_version" >&2
-    # While the set-up's server runs, `dir` fails on the drives that are added below.
+    # Until the setup's wineserver exits, `dir` fails on the drives that are added below.
     wineserver --wait
     mv conda/node.exe drive_c/
   )
 fi
 
-# The drive letters belong to the prefix, so runs take turns.
+# The drive letters belong to the prefix, so a lock serializes concurrent runs.
 exec 9>"$WINEPREFIX/turn"
 flock 9
 rm -f "$WINEPREFIX"/dosdevices/[d-z]:*
-ln -s "$folder" "$WINEPREFIX/dosdevices/d:"
+ln -s "$directory" "$WINEPREFIX/dosdevices/d:"
 rm -rf "$WINEPREFIX/drive_e"
 mkdir "$WINEPREFIX/drive_e"
 ln -s ../drive_e "$WINEPREFIX/dosdevices/e:"
 
-# Under wine, Node cannot write to a pipe.
+# Under wine, Node cannot write to a pipe, so its output goes through a file.
 output=$(mktemp)
 trap 'cat "$output"; rm "$output"' EXIT
-cd "$folder"
+cd "$directory"
 wine 'C:\node.exe' "$@" </dev/null >"$output" 2>&1 9>&-

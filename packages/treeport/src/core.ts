@@ -1,4 +1,5 @@
-// `treeport/core`: everything but the disk. Each tree function needs the option `fs`.
+// The entry point `treeport/core`: the main API without the disk adapter, so it also runs in a
+// browser. There is no default file system: walk, traverse and mirror require the option `fs`.
 export { fromNodeFs } from '@treeport/adapters/node-like';
 export {
   ConflictError,

@@ -1,3 +1,3 @@
-// `treeport/interop`: any adapter in the shape that other tools ask for.
+// The entry point `treeport/interop`: exposes any adapter as `node:fs` or to just-bash.
 export { toJustBash, toNodeFs } from '@treeport/interop';
 export type { JustBashFs, NodeFs, ToNodeFsOptions } from '@treeport/interop';

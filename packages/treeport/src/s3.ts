@@ -1,2 +1,3 @@
-// `treeport/s3`: a bucket as a file system. It needs the AWS SDK.
+// The entry point `treeport/s3`: the adapter for an S3 bucket. It needs the optional peer
+// dependency @aws-sdk/client-s3.
 export { s3Fs, type S3Headers, type S3Options } from '@treeport/adapters/s3';

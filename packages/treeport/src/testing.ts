@@ -1,4 +1,4 @@
-// `treeport/testing`: the test kit, for any runner.
+// The entry point `treeport/testing`: the parts of the test kit that work with any test runner.
 export { captureWriter, checkFileSystem, mockFs, mockNodeFs, testDrive } from '@treeport/testing';
 export type {
   CapturedWriter,

@@ -1,2 +1,3 @@
-// `treeport/vitest`: importing it registers the matchers and their types.
+// The entry point `treeport/vitest`: vitest's `test` with the kit's fixtures. Importing it also
+// registers the matchers and their types.
 export { test } from '@treeport/testing/vitest';

@@ -1,3 +1,5 @@
+// The entry point `treeport/writer`: themed console output, and header and summary hooks for
+// traverse and mirror.
 export { createHeader, createSummary, rules } from '@treeport/writer/report';
 export type { HeaderOptions, SummaryOptions } from '@treeport/writer/report';
 export {
