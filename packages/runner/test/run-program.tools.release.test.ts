@@ -48,7 +48,7 @@ const FS_EXTRA = `const fs = require('${tools}/node_modules/fs-extra');
 describe.each([
   ['this Node', process.execPath],
   ['the newest Node', newestNode],
-])('on %s', (_, node) => {
+])('treeport preview on %s', (_, node) => {
   const settings = { node, bins };
   const preview = (cwd, ...args) => runIn(cwd, [...TREEPORT, 'preview', ...args], settings);
 
@@ -62,11 +62,11 @@ describe.each([
     [['replace-in-file', 'old', 'new', 'src/**/*.*']],
     [['sort-package-json']],
     [['node', '-e', FS_EXTRA]],
-  ])('%j ends as its real run does', async (command) => {
+  ])('%j produces the same files as a real run', async (command) => {
     await checkAgainstRealRun(SOURCES, command, settings);
   });
 
-  test('a program sees and prints what it would without a preview', async () => {
+  test('a program prints the same output as in a real run', async () => {
     const env = { NODE_OPTIONS: '--no-deprecation' };
     const { real, previewed } = await checkAgainstRealRun(PROJECT, WRITING_PROGRAM, {
       ...settings,
@@ -75,7 +75,7 @@ describe.each([
     expect(previewed).toMatchObject({ status: 0, stdout: real.stdout, stderr: '' });
   });
 
-  test('--json leaves standard output to the document', async () => {
+  test("--json redirects the program's stdout to stderr", async () => {
     await using drive = await onDisk();
     const result = preview(
       drive.root,
@@ -91,7 +91,7 @@ describe.each([
     ]);
   });
 
-  test("the shell's descriptors reach the program", async () => {
+  test("the program inherits the shell's file descriptors", async () => {
     await using drive = await onDisk();
     const script =
       "fs.writeSync(3, fs.readFileSync(process.argv[1])); fs.createReadStream('a.txt').pipe(process.stdout)";
@@ -104,7 +104,7 @@ describe.each([
     expect(await drive.tree()).toEqual({ ...PROJECT, log: 'piped\n', out: 'a\n' });
   });
 
-  test('the network is not held back', async () => {
+  test('the program can use the network', async () => {
     const server = createServer((_, response) => response.end('served')).listen(0, '127.0.0.1');
     onTestFinished(() => server.close());
     await once(server, 'listening');
@@ -125,7 +125,7 @@ describe.each([
     ...(node === newestNode
       ? [["new (require('node:sqlite').DatabaseSync)('real')", 'node:sqlite']]
       : []),
-  ])('%s is named, and writes nothing', async (statement, feature) => {
+  ])('%s is reported as unsupported, and nothing is written', async (statement, feature) => {
     const tree = { ...PROJECT, 'fast.node': '' };
     await using drive = await onDisk(tree);
     const result = preview(drive.root, '--apply', 'node', '-e', `try { ${statement} } catch {}`);

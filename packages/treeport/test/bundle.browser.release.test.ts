@@ -2,13 +2,13 @@ import { build } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
 import { chromium, launchOptions } from '@treeport/test-support/chromium';
 
-test('core, memory, interop and writer, bundled with no settings, mirror a tree in Chromium', async () => {
+test('core, memory, interop and writer, bundled with no configuration, mirror a tree in Chromium', async () => {
   const { outputFiles } = await build({
     entryPoints: [`${import.meta.dirname}/children/in-browser.js`],
     bundle: true,
     platform: 'browser',
     write: false,
-    // Without the repository's paths, `treeport` is the built package.
+    // Without the `paths` of tsconfig.json, `treeport` resolves to the built package.
     tsconfigRaw: {},
   });
   const browser = await chromium.launch(launchOptions());

@@ -1,3 +1,4 @@
+// Checks the README and docs/: their TypeScript samples compile and run, and their links resolve.
 import {
   cpSync,
   existsSync,
@@ -32,7 +33,7 @@ const samples = pages.flatMap(({ path, text }) =>
   })),
 );
 
-// Inside the repository, where `treeport` resolves to the built package by its own name.
+// Inside the repository, so that `treeport` resolves to the built package by self-reference.
 const sampleDirectory = `${repository}/reports/samples`;
 
 beforeAll(() => {
@@ -51,14 +52,14 @@ beforeAll(() => {
 
 afterAll(() => rmSync(sampleDirectory, { recursive: true }));
 
-test('the samples are well typed under the settings of `tsc --init`', () => {
+test('the samples in the docs type-check under the settings of `tsc --init`', () => {
   runOrThrow(sampleDirectory, tool('tsc'), '--init', '--types', 'node', '--noEmit');
   expect(samples.length).toBeGreaterThan(pages.length);
   expect(runOrThrow(sampleDirectory, tool('tsc'))).toBe('');
 });
 
 test.each(samples.filter(({ runs }) => runs))(
-  '$name runs, and prints what it says',
+  'the sample $name runs, and prints the text of its `// =>` comments',
   ({ name, code }) => {
     const cwd = mkdtempSync(`${tmpdir()}/treeport-`);
     onTestFinished(() => rmSync(cwd, { recursive: true }));
@@ -68,7 +69,7 @@ test.each(samples.filter(({ runs }) => runs))(
   },
 );
 
-test.each(pages)('the links of $path lead somewhere', ({ path, text }) => {
+test.each(pages)('every relative link in $path points to an existing file', ({ path, text }) => {
   const targets = [...text.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => target);
   const exists = (target) => existsSync(`${repository}/${dirname(path)}/${target}`);
   expect(targets.filter((target) => !exists(target))).toEqual([]);

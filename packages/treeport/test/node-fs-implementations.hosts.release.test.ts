@@ -1,51 +1,13 @@
-// Other runtimes, and other people's imitations of node:fs.
+// Runs copies through `fromNodeFs` on third-party implementations of node:fs.
 import fs from 'node:fs';
-import { tmpdir } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { memfs } from 'memfs';
 import { copyTree, copyTreeSync, file, fromNodeFs, readTree, symlink, writeTree } from 'treeport';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { repository, runOrThrow } from '@treeport/test-support/repository';
+import { testDrive } from 'treeport/testing';
+import { describe, expect, test } from 'vitest';
 import { toolsPackage } from '@treeport/test-support/tools';
 
 const hosts = toolsPackage('hosts');
-
-function tempDirectory() {
-  const path = fs.mkdtempSync(`${tmpdir()}/treeport-`);
-  onTestFinished(() => fs.rmSync(path, { recursive: true }));
-  return path;
-}
-
-describe.each([
-  ['deno', 'run', '--allow-all', '--no-lock'],
-  ['bun', 'run'],
-])('%s', (runtime, ...flags) => {
-  const run = (...args) => runOrThrow(repository, hosts.bin(runtime), ...flags, ...args);
-  const child = (...args) =>
-    JSON.parse(run('packages/treeport/test/children/in-deno-or-bun.js', ...args));
-
-  test('keeps the contract in memory and on the disk', () => {
-    expect(child('contract')).toEqual([]);
-  });
-
-  test('runs the command', () => {
-    const [music, copy] = [`${repository}/test-data/music`, tempDirectory()];
-    expect(run('dist/bin.js', 'copy', music, copy)).toContain('Copied 13 files');
-    runOrThrow(copy, 'diff', '-r', music, copy);
-  });
-
-  test.each(['sync', 'commit'])('loses no name in silence (%s)', (how) => {
-    const root = tempDirectory();
-    fs.mkdirSync(`${root}/src`);
-    fs.writeFileSync(`${root}/src/plain`, 'plain');
-    fs.writeFileSync(Buffer.from(`${root}/src/odd\xff`, 'latin1'), 'odd');
-    const failures = child(how, `${root}/src`, `${root}/dst`);
-    const names = fs.readdirSync(`${root}/dst`, 'latin1').sort();
-    expect([failures, names]).toEqual(
-      runtime === 'deno' ? [['EILSEQ'], ['plain']] : [[], ['odd\xff', 'plain']],
-    );
-  });
-});
 
 const implementations = {
   async ZenFS() {
@@ -60,7 +22,7 @@ const implementations = {
   },
 };
 
-describe.each(Object.keys(implementations))('%s', (name) => {
+describe.each(Object.keys(implementations))('fromNodeFs on %s', (name) => {
   const tree = { d: { a: 'a' }, b: 'b', link: symlink('d/a') };
 
   async function setUp() {
@@ -71,7 +33,7 @@ describe.each(Object.keys(implementations))('%s', (name) => {
     return { api, options, src: `${root}/src`, dst: `${root}/dst` };
   }
 
-  test('a what-if is committed though its files were read since, and is then up to date', async () => {
+  test('a dry run commits although its source was read since, and a second copy changes nothing', async () => {
     const { api, options, src, dst } = await setUp();
     const dryRun = await copyTree(src, dst, { ...options, whatIf: true });
     await new Promise((resolve) => setTimeout(resolve, 5));
@@ -83,14 +45,14 @@ describe.each(Object.keys(implementations))('%s', (name) => {
     expect((await copyTree(src, dst, options)).changes).toEqual([]);
   });
 
-  test('an edit since the what-if is a conflict', async () => {
+  test('a commit fails with CONFLICT if the source was edited after the dry run', async () => {
     const { api, options, src, dst } = await setUp();
     const dryRun = await copyTree(src, dst, { ...options, whatIf: true });
     await api.promises.writeFile(`${src}/b`, 'B');
     await expect(dryRun.commit()).rejects.toMatchObject({ code: 'CONFLICT' });
   });
 
-  test('no rename or unlink drops a directory', async () => {
+  test('rename, unlink and symlink never remove or replace a directory', async () => {
     const {
       options: { fs },
       src,
@@ -110,7 +72,7 @@ describe.each(Object.keys(implementations))('%s', (name) => {
       expect(await readTree(options.fs, dst)).toEqual(tree);
     });
   } else {
-    test('two volumes, whose inodes have the same numbers, are two storages', async () => {
+    test('two volumes with the same inode numbers are not mistaken for one', async () => {
       const [one, two] = [await setUp(), await setUp()];
       const options = { fs: one.options.fs, destinationFs: two.options.fs };
       await writeTree(options.fs, one.src, { more: 'more' });
@@ -121,11 +83,12 @@ describe.each(Object.keys(implementations))('%s', (name) => {
 });
 
 test.each([copyTree, copyTreeSync])(
-  'unionfs copies from its memory layer to the disk (%#)',
+  'fromNodeFs on unionfs copies from its memory layer to the disk (%#)',
   async (copy) => {
     const { Union } = hosts.require('unionfs');
     const union = new Union().use(fs).use(memfs({ '/in-memory/d/a': 'a' }).fs);
-    const root = tempDirectory();
+    await using drive = await testDrive({}, { backend: 'disk' });
+    const { root } = drive;
     await copy('/in-memory', root, { fs: fromNodeFs(union) });
     expect(fs.readFileSync(`${root}/d/a`, 'utf8')).toBe('a');
   },

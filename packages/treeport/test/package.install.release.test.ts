@@ -1,3 +1,4 @@
+// Installs the package into new projects, from the tarball and from a git URL, and uses it there.
 import { execFile } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -24,7 +25,7 @@ afterAll(() => rmSync(scratch, { recursive: true }), 60_000);
 
 const tarball = () => `${scratch}/${packed.filename}`;
 
-/** A repository of the files as they are now, committed or not. */
+/** Commits the working tree, uncommitted changes included, to a new repository. Returns its URL. */
 function gitUrl() {
   const copy = `${scratch}/repository`;
   const files = runOrThrow(repository, 'git', 'ls-files', '-z', '-co', '--exclude-standard');
@@ -38,11 +39,11 @@ function gitUrl() {
   return `git+file://${copy}`;
 }
 
-test('the tarball holds only what users need', () => {
-  const others = packed.files
+test('the tarball contains only the build, the manifest, the README and the licences', () => {
+  const extras = packed.files
     .map(({ path }) => path)
     .filter((path) => !/^dist\/[^/]+\.(c?js|d\.c?ts)$/.test(path));
-  expect(others.sort()).toEqual([
+  expect(extras.sort()).toEqual([
     'LICENSE',
     'README.md',
     'dist/THIRD-PARTY-LICENSES.txt',
@@ -50,11 +51,11 @@ test('the tarball holds only what users need', () => {
   ]);
 });
 
-test('publint and arethetypeswrong find nothing', () => {
+test('publint and arethetypeswrong report no problem with the tarball', () => {
   expect(runOrThrow(scratch, linters.bin('publint'), '--strict', tarball())).toContain('All good');
   const attw = (...flags) => runOrThrow(scratch, linters.bin('attw'), tarball(), ...flags);
   expect(attw('--exclude-entrypoints', 'vitest')).toContain('"treeport/testing"');
-  // Vitest itself is an ES module only.
+  // `treeport/vitest` has no CommonJS build, because vitest has none.
   expect(attw('--profile', 'esm-only')).toContain('"treeport/vitest"');
 });
 
@@ -74,7 +75,7 @@ const program = `
 test.each([
   ['npm pack', tarball],
   ['a git URL', gitUrl],
-])('installed from %s, the library and the command run the main job', async (name, locate) => {
+])('installed from %s, the library and the command copy a tree', async (name, locate) => {
   const project = `${scratch}/${name}`;
   mkdirSync(project);
   writeFileSync(`${project}/package.json`, '{ "type": "module" }');
@@ -85,7 +86,7 @@ test.each([
   expect(runOrThrow(project, 'npx', 'treeport', 'copy', music, 'by-command')).toContain(
     'Copied 13 files',
   );
-  // Only those who use a bucket install the SDK.
+  // The AWS SDK is an optional peer dependency, so the command must say how to install it.
   expect(() => runOrThrow(project, 'npx', 'treeport', 'copy', music, 's3://')).toThrow(
     'npm install @aws-sdk/client-s3',
   );
@@ -117,16 +118,16 @@ describe('in a CommonJS project', () => {
     cpSync(`${import.meta.dirname}/children/commonjs`, project, { recursive: true });
     writeFileSync(`${project}/package.json`, '{}');
     writeFileSync(`${project}/entries.json`, JSON.stringify(entries));
-    const others = ['jest@30.5.2', '@aws-sdk/client-s3@3.1194.0'];
-    runOrThrow(project, 'npm', 'install', '--prefer-offline', tarball(), ...others);
+    const extras = ['jest@30.5.2', '@aws-sdk/client-s3@3.1194.0'];
+    runOrThrow(project, 'npm', 'install', '--prefer-offline', tarball(), ...extras);
   }, 600_000);
 
-  test('Jest, with no settings, loads every entry and runs the test kit', () => {
+  test('Jest, with no configuration, loads every entry point and runs the test kit', () => {
     const report = JSON.parse(runOrThrow(project, 'npx', 'jest', '--json'));
     expect(report).toMatchObject({ numFailedTests: 0, numPassedTests: entries.length + 6 });
   });
 
-  test('what one build makes, the other accepts', () => {
+  test("the ES module build and the CommonJS build accept each other's objects", () => {
     expect(runOrThrow(project, process.execPath, 'both-builds.mjs')).toBe('both ways\n');
   });
 
@@ -150,7 +151,7 @@ describe('in a CommonJS project', () => {
 describe('with the oldest version that a peer range allows', () => {
   const { peerDependencies } = JSON.parse(readFileSync(`${repository}/package.json`, 'utf8'));
 
-  /** A project that has that version already, as npm checks the range against it. */
+  /** Installs the peer's oldest version first, so that npm checks it against the tarball's range. */
   function projectWithOldest(peer) {
     const [major, minor = 0, patch = 0] = peerDependencies[peer].match(/\d+/g);
     const project = mkdtempSync(`${scratch}/peer-`);
@@ -161,7 +162,7 @@ describe('with the oldest version that a peer range allows', () => {
     return project;
   }
 
-  test('vitest runs the tests of the matchers and fixtures, and they have their types', () => {
+  test('vitest runs the tests of the matchers and fixtures, and they type-check', () => {
     const project = projectWithOldest('vitest');
     const files = ['matchers.test.ts', 'fixtures.both.test.ts', 'mocking-node-fs.test.ts'];
     for (const file of [...files, 'support/counter.ts']) {
@@ -175,7 +176,7 @@ describe('with the oldest version that a peer range allows', () => {
     runOrThrow(project, tool('tsc'), '--noEmit', ...settings, 'main.ts');
   });
 
-  test('the AWS SDK copies up and down, and the command exits', async () => {
+  test('the AWS SDK uploads and downloads a tree, and the command exits', async () => {
     const project = projectWithOldest('@aws-sdk/client-s3');
     const { endpoint, close } = await listening();
     onTestFinished(close);

@@ -9,17 +9,20 @@ const flag = process.allowedNodeEnvironmentFlags.has('--permission')
 
 test.each([
   ['anything', () => ['*']],
-  ['only the project and the folder', ({ root }) => [`${repository}/*`, `${root}/*`]],
-])('with no right to write, and to read %s, memory and what-if work', async (_, readable) => {
-  const tree = { src: { a: '', d: { b: '' } } };
-  await using drive = await testDrive(tree, { backend: 'disk' });
-  const nodeFlags = [flag, ...readable(drive).map((path) => `--allow-fs-read=${path}`)];
-  const script = new URL('children/without-write-permission.js', import.meta.url);
-  const printed = runChild(script, [drive.path('src'), drive.path('dst')], { nodeFlags });
-  expect(JSON.parse(printed)).toEqual({
-    inMemory: { a: 'A' },
-    changes: 4,
-    denial: 'ERR_ACCESS_DENIED',
-  });
-  expect(await drive.tree()).toEqual(tree);
-});
+  ['only the repository and the test drive', ({ root }) => [`${repository}/*`, `${root}/*`]],
+])(
+  "memoryFs and a dry run work under Node's permission model with read-only access to %s",
+  async (_, readable) => {
+    const tree = { src: { a: '', d: { b: '' } } };
+    await using drive = await testDrive(tree, { backend: 'disk' });
+    const nodeFlags = [flag, ...readable(drive).map((path) => `--allow-fs-read=${path}`)];
+    const script = new URL('children/without-write-permission.js', import.meta.url);
+    const printed = runChild(script, [drive.path('src'), drive.path('dst')], { nodeFlags });
+    expect(JSON.parse(printed)).toEqual({
+      inMemory: { a: 'A' },
+      changes: 4,
+      denial: 'ERR_ACCESS_DENIED',
+    });
+    expect(await drive.tree()).toEqual(tree);
+  },
+);

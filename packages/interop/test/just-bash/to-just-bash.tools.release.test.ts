@@ -9,7 +9,7 @@ const { Bash } = toolsPackage('third-party').require('just-bash');
 
 const shellOn = (fs, cwd = '/') => new Bash({ fs: toJustBash(fs), cwd });
 
-test('what the shell expects of a system leaves no change in the project', async () => {
+test('toJustBash provides /bin, /dev and /tmp without changing the project', async () => {
   const overlay = overlayFs(memoryFs({ 'a.txt': 'a\n' }));
   const result = await shellOn(overlay.fs).exec(`
     cat a.txt > /dev/null; echo more >> /dev/null; cp a.txt /dev/null; cat /dev/null
@@ -22,7 +22,7 @@ test('what the shell expects of a system leaves no change in the project', async
   expect(overlay.changes()).toEqual([]);
 });
 
-test("a project's own bin, dev and tmp are its own, and so are those that a script makes", async () => {
+test('toJustBash writes to a bin, dev, tmp or usr directory that the project has or a script creates', async () => {
   const fs = memoryFs({ bin: { old: '' }, tmp: {} });
   const result = await shellOn(fs).exec(`
     echo 1 > bin/new; echo 2 > tmp/new; mkdir -p dev usr; echo 3 > dev/new; echo > /dev/null; ls bin`);
@@ -35,7 +35,7 @@ test("a project's own bin, dev and tmp are its own, and so are those that a scri
   });
 });
 
-test('a project that is mounted below the root can make a tmp too', async () => {
+test('toJustBash keeps /tmp separate from the tmp of a project that is mounted below the root', async () => {
   const fs = memoryFs();
   const script = 'echo a > /tmp/a; mkdir tmp bin; mv /tmp/a tmp/; ls /tmp';
   expect(await shellOn(mountFs({ '/app': fs }), '/app').exec(script)).toMatchObject({
@@ -45,7 +45,7 @@ test('a project that is mounted below the root can make a tmp too', async () => 
   expect(await readTree(fs, '/')).toEqual({ tmp: { a: 'a\n' }, bin: {} });
 });
 
-test('it works on an adapter with the required operations alone', async () => {
+test('toJustBash works on an adapter that has only the required operations', async () => {
   const fs = memoryFs({ a: 'é\n' });
   const result = await shellOn(minimalAdapter(fs)).exec(
     'cat a >> b; cat a >> b; mkdir d; cp b d; cp -r d e; mv a /tmp; rm -r d',
@@ -63,7 +63,7 @@ test.each([
   ['rm -r .git', 'read-only'],
   ['echo x | tee .git/HEAD', '.git/HEAD'],
   ['mv d/a /dev/null', 'not permitted'],
-])('%s fails, says why, and changes nothing', async (script, message) => {
+])('under toJustBash, "%s" fails with a message and changes nothing', async (script, message) => {
   const base = memoryFs({ '.env': 'key', '.git/HEAD': 'main', 'd/a': 'a' });
   const overlay = overlayFs(confineFs(base, '/', { hide: '.env', readOnly: '.git' }));
   const { exitCode, stderr } = await shellOn(overlay.fs).exec(script);
@@ -71,12 +71,12 @@ test.each([
   expect(overlay.changes()).toEqual([]);
 });
 
-test('a redirection that is refused ends the script, as on the file systems of just-bash', async () => {
+test("under toJustBash, a failed redirection rejects exec, as on just-bash's own file systems", async () => {
   const shell = shellOn(confineFs(memoryFs(), '/', { readOnly: true }));
   await expect(shell.exec('echo x > a')).rejects.toThrow(/^EROFS: .* '\/a'$/);
 });
 
-test('mv from the scratch space does what a rename would, and half of it loses nothing', async () => {
+test('under toJustBash, mv to or from /tmp acts like rename, and a failed mv loses nothing', async () => {
   const tree = { target: 'T', link: symlink('target'), e: { mine: '' }, d: { a: 'A', '.env': '' } };
   const disk = memoryFs({ app: tree });
   const shell = shellOn(mountFs({ '/app': confineFs(disk, '/app', { hide: ['.env'] }) }), '/app');

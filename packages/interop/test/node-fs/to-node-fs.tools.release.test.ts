@@ -31,27 +31,30 @@ const onDisk = (tree = TREE) => testDrive(tree, { backend: 'disk' });
 test.each([
   ['an overlay', (fs) => fs],
   ['an overlay with few operations', (fs) => ({ ...minimalAdapter(fs), readlink: fs.readlink })],
-])('isomorphic-git commits in %s, and git finds the result sound', async (_, narrow) => {
-  const git = requireTool('isomorphic-git');
-  await using drive = await onDisk();
-  const before = await drive.tree();
-  const overlay = overlayFs(nodeFs);
-  const repo = { fs: toNodeFs(narrow(overlay.fs)), dir: drive.root };
-  const author = { name: 'Test', email: 'test@example.com' };
+])(
+  'isomorphic-git commits through toNodeFs on %s, and the result passes git fsck',
+  async (_, wrap) => {
+    const git = requireTool('isomorphic-git');
+    await using drive = await onDisk();
+    const before = await drive.tree();
+    const overlay = overlayFs(nodeFs);
+    const repo = { fs: toNodeFs(wrap(overlay.fs)), dir: drive.root };
+    const author = { name: 'Test', email: 'test@example.com' };
 
-  await git.init(repo);
-  await git.add({ ...repo, filepath: '.' });
-  await git.commit({ ...repo, author, message: 'First' });
-  await repo.fs.promises.appendFile(drive.path('README.md'), 'More.\n');
-  await git.add({ ...repo, filepath: 'README.md' });
-  await git.commit({ ...repo, author, message: 'Second' });
-  expect(await drive.tree()).toEqual(before);
+    await git.init(repo);
+    await git.add({ ...repo, filepath: '.' });
+    await git.commit({ ...repo, author, message: 'First' });
+    await repo.fs.promises.appendFile(drive.path('README.md'), 'More.\n');
+    await git.add({ ...repo, filepath: 'README.md' });
+    await git.commit({ ...repo, author, message: 'Second' });
+    expect(await drive.tree()).toEqual(before);
 
-  await overlay.commit();
-  expect(runOrThrow(drive.root, 'git', 'fsck', '--strict')).toBe('');
-  expect(runOrThrow(drive.root, 'git', 'status', '--porcelain')).toBe('');
-  expect(runOrThrow(drive.root, 'git', 'log', '--format=%s')).toBe('Second\nFirst\n');
-});
+    await overlay.commit();
+    expect(runOrThrow(drive.root, 'git', 'fsck', '--strict')).toBe('');
+    expect(runOrThrow(drive.root, 'git', 'status', '--porcelain')).toBe('');
+    expect(runOrThrow(drive.root, 'git', 'log', '--format=%s')).toBe('Second\nFirst\n');
+  },
+);
 
 const PATTERNS = [
   '**',
@@ -69,7 +72,7 @@ test.each([
   ['fast-glob, sync', (...args) => requireTool('fast-glob').sync(...args)],
   ['globby', (...args) => requireTool('globby').globby(...args)],
   ['tinyglobby', (...args) => requireTool('tinyglobby').glob(...args)],
-])('%s finds in memory what it finds on the disk', async (_, find) => {
+])('%s finds the same paths through toNodeFs in memory as on disk', async (_, find) => {
   await using drive = await onDisk();
   const fs = toNodeFs(memoryFs({ 'only-in-memory': TREE }));
   for (const pattern of PATTERNS) {
@@ -79,7 +82,7 @@ test.each([
   expect(await find('**/*.js', { cwd: '/only-in-memory', fs })).toContain('src/lib/name.js');
 });
 
-test('glob finds what the newest Node finds', async () => {
+test("the globSync of toNodeFs returns the same paths as the newest Node's", async () => {
   await using drive = await onDisk();
   const cases = [...PATTERNS, './src/../*.md', 'src/lib/nam?.[jt]s', 'none/*', 'README.md'].flatMap(
     (pattern) => [
@@ -90,12 +93,12 @@ test('glob finds what the newest Node finds', async () => {
   const script = `JSON.stringify(${JSON.stringify(cases)}.map((each) => fs.globSync(...each).sort()))`;
   const expected = JSON.parse(runOrThrow(drive.root, newestNodePath(), '-p', script));
   const fs = toNodeFs(memoryFs(TREE));
-  for (const [at, each] of cases.entries()) {
-    expect([each, fs.globSync(...each).sort()]).toEqual([each, expected[at]]);
+  for (const [index, args] of cases.entries()) {
+    expect([args, fs.globSync(...args).sort()]).toEqual([args, expected[index]]);
   }
 });
 
-test('webpack reads from an overlay and writes to it what it would to the disk', async () => {
+test('webpack builds the same output through toNodeFs on an overlay as on disk', async () => {
   await using drive = await onDisk();
   const build = (fs) => {
     const output = { path: drive.path('dist') };
@@ -136,7 +139,7 @@ test.each([
   'printf "\\x00\\x01" > raw && cat raw raw > twice && wc -c < twice',
   'diff <(echo a) <(echo a) && grep -rl name src | sort',
   'mkdir empty && rmdir empty && touch new && mv new src/ && ls src',
-])('just-bash on an overlay ends as bash does: %s', async (script) => {
+])('just-bash on an overlay produces the same output and files as bash: %s', async (script) => {
   await using reference = await onDisk();
   await using drive = await onDisk();
   const overlay = overlayFs(confineFs(nodeFs, drive.root));

@@ -1,3 +1,4 @@
+// Bundled and run in Chromium by bundle.browser.release.test.ts.
 import { copyTree, readTree, symlink } from 'treeport/core';
 import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';

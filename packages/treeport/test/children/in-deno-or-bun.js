@@ -1,15 +1,18 @@
-// Runs in Deno and in Bun, on the built package. It prints the failures, for the test to judge.
+// Runs in Deno and in Bun, on the built package. Prints the failures of the named scenario as JSON.
 import { copyTree, copyTreeSync } from 'treeport';
 import { checkFileSystem, testDrive } from 'treeport/testing';
 
-const [job, from, to] = process.argv.slice(2);
+const [scenario, from, to] = process.argv.slice(2);
 const options = { durable: true, errorAction: 'continue' };
 const codesOf = ({ failures }) => failures.map(({ code }) => code);
-const broken = async (backend) =>
+const contractFailures = async (backend) =>
   (await checkFileSystem(() => testDrive({}, { backend }))).failures;
 
-const jobs = {
-  contract: async () => [...(await broken('memory')), ...(await broken('disk'))],
+const scenarios = {
+  contract: async () => [
+    ...(await contractFailures('memory')),
+    ...(await contractFailures('disk')),
+  ],
   sync: () => codesOf(copyTreeSync(from, to, options)),
   async commit() {
     const dryRun = await copyTree(from, to, { ...options, whatIf: true });
@@ -18,4 +21,4 @@ const jobs = {
   },
 };
 
-console.log(JSON.stringify(await jobs[job]()));
+console.log(JSON.stringify(await scenarios[scenario]()));

@@ -1,4 +1,4 @@
-// Type-checked, not run: the matchers and fixtures have their types under the installed vitest.
+// Type-checked, not run: the matchers and fixtures must be typed under the oldest supported vitest.
 import { mockFs } from 'treeport/testing';
 import { test } from 'treeport/vitest';
 import { expect } from 'vitest';

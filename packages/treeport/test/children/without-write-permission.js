@@ -1,3 +1,4 @@
+// Runs under Node's permission model with no write access, for permission-model.process.test.ts.
 import { copyTree, nodeFs, readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 

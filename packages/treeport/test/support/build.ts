@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 
-/** Child processes run the built package, so it must match the source under test. */
+/** Vitest's global setup for tests that run dist/, which must match the source under test. */
 export default function build() {
   execFileSync('npm', ['run', '--silent', 'build'], { stdio: 'inherit' });
 }

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { stack } from '@treeport/test-support/stacks';
 import { SKIPPED_CHECKS } from './skipped.js';
 
-/** Wine makes no symbolic links, so the clauses that need one do not apply. */
+/** Returns a fixture on disk without `symlink`, since wine cannot create symlinks. */
 async function onDisk(fs) {
   const drive = await testDrive({}, { backend: 'disk' });
   const { sync, ...rest } = fs ?? drive.fs;
@@ -18,8 +18,8 @@ test.each([
   ['node:fs, wrapped', () => onDisk(fromNodeFs(nodeApi))],
   ['an overlay', async () => stack('overlay', await onDisk())],
   ['a mounted sandbox with rules', async () => stack('mounted on rules', await onDisk())],
-])('%s keeps the contract', async (name, makeFs) => {
-  const { failures } = await checkFileSystem(makeFs);
+])('%s passes checkFileSystem on Windows', async (name, createFixture) => {
+  const { failures } = await checkFileSystem(createFixture);
   const skipped = name === 'memory' ? {} : SKIPPED_CHECKS;
   expect(failures.filter(({ check }) => !(check in skipped))).toEqual([]);
 });

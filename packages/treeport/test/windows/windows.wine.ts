@@ -1,5 +1,5 @@
-// What is Windows' own: drives, backslashes, odd names, the read-only attribute and open files.
-// The trees are laid and read with node:fs, on the empty drive E:.
+// Behaviour that is specific to Windows: drive letters, backslashes, reserved names, the read-only
+// attribute and open files. Fixtures are written and read with node:fs, on the empty drive E:.
 import { spawnSync } from 'node:child_process';
 import { dirname, join, resolve } from 'node:path';
 import {
@@ -56,8 +56,8 @@ beforeEach(() => {
   writeFiles(INITIAL_FILES);
 });
 
-describe('the command', () => {
-  test("takes a bare drive for that drive's working directory", () => {
+describe('the command on Windows', () => {
+  test("resolves a bare drive letter to that drive's working directory", () => {
     writeFiles({ 'from/victim': 'new', 'from/src/d/a.txt': 'a', 'work/extra': '' });
     expect(treeport('copy', '..\\from', 'E:', '--delete')).toMatchObject({ status: 0 });
     expect(filesIn()).toEqual({
@@ -68,7 +68,7 @@ describe('the command', () => {
     });
   });
 
-  test('refuses to delete its source by way of a bare drive', () => {
+  test('fails with SOURCE_IN_DESTINATION if a bare drive letter resolves to a parent of the source', () => {
     const { output } = treeport('copy', 'src', 'E:', '--delete', '--json');
     expect([output, filesIn()]).toEqual([
       expect.stringContaining('SOURCE_IN_DESTINATION'),
@@ -76,7 +76,7 @@ describe('the command', () => {
     ]);
   });
 
-  test('makes the parents of the destination, saves a plan, and takes a copy back', () => {
+  test('creates the parents of the destination, saves a plan, and undoes a copy', () => {
     const copy = ['copy', 'src', 'backup\\2026\\dec'];
     expect(treeport(...copy, '--what-if', '--save', '..\\photos\\p')).toMatchObject({ status: 0 });
     expect(treeport('apply', 'E:\\photos\\p', '--yes', '--undo', 'E:\\u')).toMatchObject({
@@ -90,7 +90,7 @@ describe('the command', () => {
   });
 });
 
-test('treeport preview holds back what a program writes', () => {
+test("treeport preview defers a program's writes until its plan is applied", () => {
   const program = `const fs = require('fs');
     fs.mkdirSync(require('path').resolve('made', 'deep'), { recursive: true });
     fs.writeFileSync('made\\\\deep\\\\new', 'new');`;
@@ -105,7 +105,7 @@ test('treeport preview holds back what a program writes', () => {
 });
 
 test.each([false, true])(
-  'a deleting copy leaves the source, whatever was there (whatIf: %s)',
+  'a deleting copy makes any destination equal to the source (whatIf: %s)',
   async (whatIf) => {
     const name = fc.constantFrom('a', 'b', 'c');
     const file = fc.constantFrom('', 'x', 'yy');
@@ -124,7 +124,7 @@ test.each([false, true])(
   },
 );
 
-test('paths that depend on the working directory mean what they mean to Node', () => {
+test('drive-relative and root-relative paths resolve as they do in Node', () => {
   const script = `
     const { confineFs, copyTreeSync, nodeFs, removeTreeSync, writeTreeSync } = require('D:/dist/index.cjs');
     for (const path of ['E:', 'E:.', 'E:..', '\\\\', '.\\\\', '..\\\\', 'src\\\\d\\\\..']) {
@@ -145,7 +145,7 @@ test('paths that depend on the working directory mean what they mean to Node', (
 });
 
 test.each(['E:\\', 'e:/', '\\\\?\\E:\\', 'E:\\work\\src\\..', 'E:\\work\\.\\'])(
-  'removeTree refuses %s',
+  'removeTree rejects %s with EINVAL',
   async (path) => {
     await expect(removeTree(nodeFs, path)).rejects.toMatchObject({ code: 'EINVAL' });
     expect(filesIn()).toEqual(INITIAL_FILES);
@@ -153,7 +153,7 @@ test.each(['E:\\', 'e:/', '\\\\?\\E:\\', 'E:\\work\\src\\..', 'E:\\work\\.\\'])(
 );
 
 test.each(['E:\\new\\s', 'e:/new\\s\\', '\\\\?\\E:\\new\\s', 'E:\\none\\..\\new\\s'])(
-  'a what-if and a real run agree on %s',
+  'a dry run and a real run report the same changes for the destination %s',
   async (to) => {
     const dryRun = await copyTree('\\\\?\\e:\\work\\src', to, { whatIf: true });
     expect(filesIn()).toEqual(INITIAL_FILES);
@@ -165,23 +165,26 @@ test.each(['E:\\new\\s', 'e:/new\\s\\', '\\\\?\\E:\\new\\s', 'E:\\none\\..\\new\
   },
 );
 
-test.each([false, true])('a missing drive is refused (whatIf: %s)', async (whatIf) => {
-  const copying = copyTree('E:\\work\\src', 'Q:\\a\\b', { whatIf });
-  await expect(copying).rejects.toThrow("The destination 'Q:/a/b' does not exist");
-});
+test.each([false, true])(
+  'copyTree rejects a destination on a missing drive (whatIf: %s)',
+  async (whatIf) => {
+    const copying = copyTree('E:\\work\\src', 'Q:\\a\\b', { whatIf });
+    await expect(copying).rejects.toThrow("The destination 'Q:/a/b' does not exist");
+  },
+);
 
-test('a walk spells its paths with slashes, and mkdir makes parents', () => {
+test('mkdir creates the parents of a path with backslashes, and walk yields forward slashes', () => {
   nodeFs.sync.mkdir('E:\\new\\a\\b', { recursive: true });
   nodeFs.sync.mkdir('E:\\', { recursive: true });
   expect([...walkSync('E:\\new\\')].map(({ path }) => path)).toEqual(['E:/new/a', 'E:/new/a/b']);
 });
 
 describe.each(['..\\victim', 'a:stream', 'NUL', 'com1.txt', 'dot.', 'blank '])(
-  'the name %j',
+  'the invalid Windows name %j',
   (name) => {
     const invalidName = { code: 'EINVAL' };
 
-    test('is a failure in a mirror, for a file and a directory, real or what-if', async () => {
+    test('is a failure in a mirror, for a file and a directory, in a real run and a dry run', async () => {
       for (const item of ['evil', { inner: 'evil' }]) {
         for (const whatIf of [true, false]) {
           const options = {
@@ -196,15 +199,15 @@ describe.each(['..\\victim', 'a:stream', 'NUL', 'com1.txt', 'dot.', 'blank '])(
       expect(filesIn()).toEqual({ ...INITIAL_FILES, 'work/out/ok': 'ok' });
     });
 
-    test('is refused by writeTree, a sandbox and a plan', async () => {
+    test('is rejected by writeTree, a sandbox and a plan', async () => {
       const tree = { first: '', [name]: 'evil' };
       await expect(writeTree(nodeFs, 'E:\\work\\src', tree)).rejects.toMatchObject(invalidName);
       const sandbox = confineFs(nodeFs, 'E:\\work\\src');
       await expect(sandbox.writeFile(`/${name}`, 'evil')).rejects.toMatchObject(invalidName);
       const memory = memoryFs();
-      const dryRun = overlayFs(memory);
-      await writeTree(dryRun.fs, '/', tree);
-      await savePlan(memory, '/plan', dryRun);
+      const overlay = overlayFs(memory);
+      await writeTree(overlay.fs, '/', tree);
+      await savePlan(memory, '/plan', overlay);
       const loading = loadPlan(memory, '/plan', nodeFs, { root: 'E:\\work\\src' });
       await expect(loading).rejects.toMatchObject({ code: 'OUTSIDE_ROOT' });
       expect(filesIn()).toEqual(INITIAL_FILES);
@@ -212,7 +215,7 @@ describe.each(['..\\victim', 'a:stream', 'NUL', 'com1.txt', 'dot.', 'blank '])(
   },
 );
 
-describe('a short name', () => {
+describe('an 8.3 short name', () => {
   const LONG = 'a long secret.text';
 
   function shortName() {
@@ -223,19 +226,19 @@ describe('a short name', () => {
 
   beforeEach(() => writeFiles({ [`work/${LONG}`]: 'secret' }));
 
-  test('replaces no other file', async () => {
+  test('cannot be used to overwrite the file with the long name', async () => {
     const options = { fs: memoryFs({ [shortName()]: 'evil' }), destinationFs: nodeFs };
     await expect(copyTree('/', 'E:\\work', options)).rejects.toThrow('cannot tell this name');
     expect(filesIn('E:/work')[LONG]).toBe('secret');
   });
 
-  test('shows no hidden file', async () => {
+  test('cannot be used to read a file that the sandbox hides', async () => {
     const sandbox = confineFs(nodeFs, 'E:\\work', { hide: ['*.text'] });
     await expect(sandbox.readFile(`/${shortName()}`)).rejects.toMatchObject({ code: 'ENOENT' });
   });
 });
 
-describe('modes', () => {
+describe('modes on Windows', () => {
   const tree = {
     'd/run': file('run', { mode: 0o755 }),
     'd/locked': file('locked', { mode: 0o444 }),
@@ -243,7 +246,7 @@ describe('modes', () => {
   };
 
   test.each([false, true])(
-    'a durable copy from memory is made once (whatIf: %s)',
+    'a durable copy from memory keeps read-only, and a second copy changes nothing (whatIf: %s)',
     async (whatIf) => {
       const source = memoryFs(tree);
       await source.chmod('/shut', 0o555);
@@ -291,20 +294,20 @@ describe('a destination file that is open', () => {
   });
 });
 
-test('toNodeFs takes the paths of node:path', async () => {
-  const dryRun = overlayFs(nodeFs);
-  await dryRun.fs.mkdir('E:\\work\\x\\y', { recursive: true });
-  const facade = toNodeFs(dryRun.fs, { cwd: 'E:\\work' });
+test('toNodeFs accepts Windows paths', async () => {
+  const overlay = overlayFs(nodeFs);
+  await overlay.fs.mkdir('E:\\work\\x\\y', { recursive: true });
+  const facade = toNodeFs(overlay.fs, { cwd: 'E:\\work' });
   facade.mkdirSync('a\\b', { recursive: true });
   facade.cpSync('src\\d', 'E:\\work\\a\\b\\c', { recursive: true });
   facade.rmSync('\\\\?\\E:\\work\\src\\', { recursive: true });
   expect(resolve(facade.realpathSync('e:\\WORK\\a\\..\\victim'))).toBe('E:\\work\\victim');
   expect(filesIn()).toEqual(INITIAL_FILES);
-  await dryRun.commit();
+  await overlay.commit();
   expect(filesIn('E:/work')).toEqual({ 'a/b/c/a.txt': 'a', victim: 'mine' });
 });
 
-test('mockNodeFs takes them too', async () => {
+test('mockNodeFs accepts Windows paths', async () => {
   const mock = mockNodeFs({ 'conf/a.json': '{}' }, { cwd: 'E:\\work' });
   expect(mock.module.readFileSync(join('E:\\work', 'conf', 'a.json'), 'utf8')).toBe('{}');
   mock.module.writeFileSync('conf\\b.json', '[]');

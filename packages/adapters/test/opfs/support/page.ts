@@ -1,3 +1,4 @@
+// Runs the built package in Chromium pages that are served on loopback, for the OPFS tests.
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -7,7 +8,7 @@ import { chromium, launchOptions } from '@treeport/test-support/chromium';
 import { repository } from '@treeport/test-support/repository';
 import { toolsPackage } from '@treeport/test-support/tools';
 
-/** Gives a page the built package as `treeport`, isomorphic-git as `git`, and its storage as `fs`. */
+/** Defines a page's globals: `treeport`, `git`, and its OPFS as `root` and `fs`. */
 const SCRIPT = `
   import { Buffer } from 'buffer';
   import git from 'isomorphic-git';
@@ -22,7 +23,7 @@ const SCRIPT = `
   });
 `;
 
-/** A Chromium with a profile on disk, since a private window keeps its storage in memory. */
+/** Starts Chromium with a profile on disk, since an incognito context keeps its OPFS in memory. */
 export async function startBrowser() {
   const { outputFiles } = await build({
     stdin: { contents: SCRIPT, resolveDir: repository },
@@ -47,7 +48,7 @@ export async function startBrowser() {
 
   return {
     visit,
-    /** Each has a port, and so a storage, of its own. */
+    /** Opens a page on a new port. That is a new origin, so its OPFS is empty. */
     async newOrigin() {
       const server = createServer(({ url }, reply) => {
         const isScript = url === '/app.js';
@@ -68,7 +69,7 @@ export async function startBrowser() {
   };
 }
 
-/** The page's `fs` as a file system of this process, call for call. */
+/** Returns a file system in this process that forwards each call to the page's `fs`. */
 export async function remoteFs(page) {
   async function call(target, name, ...args) {
     const outcome = await target.evaluateHandle(

@@ -1,3 +1,5 @@
+// Checks for the dual-package hazard: the ES module build and the CommonJS build are loaded in one
+// process, and each must accept the other's file systems, errors and writers.
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 
@@ -20,7 +22,7 @@ async function checkInterop(producer, consumer) {
   assert.equal(new producer.TreeportError('X', 'x') instanceof Mine, false);
   assert.equal(new Mine('X', 'x') instanceof Mine, true);
 
-  // With no `sync`, a task that took itself for a sync one would fail.
+  // Without `sync`, these calls fail if one build mistakes the other's async run for a sync one.
   const base = { ...fs, sync: undefined };
   const overlay = producer.overlayFs(producer.confineFs(base, '/', { readOnly: ['kept'] }));
   await consumer.copyTree('/src', '/dst', { fs: overlay.fs });

@@ -1,3 +1,4 @@
+// Run by Jest in a project that has installed the tarball, for package.install.release.test.ts.
 const { copyTree, FileSystemError, readTree } = require('treeport');
 const { memoryFs } = require('treeport/memory');
 const { checkFileSystem, mockFs, mockNodeFs, testDrive } = require('treeport/testing');
@@ -7,12 +8,12 @@ test.each(require('./entries.json'))('%s loads', (entry) => {
 });
 
 describe.each(['memory', 'disk'])('on %s', (backend) => {
-  test('the contract holds', async () => {
+  test('a test drive passes checkFileSystem', async () => {
     const { failures } = await checkFileSystem(() => testDrive({}, { backend }));
     expect(failures).toEqual([]);
   }, 120_000);
 
-  test('a what-if is committed, and what comes back is of the classes that the test knows', async () => {
+  test("a dry run commits, and results are instances of the classes of Jest's realm", async () => {
     const tree = { a: 'text', b: new Uint8Array([255]) };
     const drive = await testDrive({ src: tree }, { backend });
     const fs = mockFs(drive.fs);
@@ -24,14 +25,14 @@ describe.each(['memory', 'disk'])('on %s', (backend) => {
   });
 });
 
-test('fake timers hold nothing up', async () => {
+test('copyTree finishes under fake timers', async () => {
   jest.useFakeTimers();
   const fs = memoryFs({ 'src/a': 'a' });
   expect((await copyTree('/src', '/dst', { fs })).copied).toBe(1);
   jest.useRealTimers();
 });
 
-test('mockNodeFs stands in for node:fs', () => {
+test('mockNodeFs replaces node:fs through jest.doMock', () => {
   const fs = mockNodeFs({ 'only-in-memory.txt': 'here' });
   jest.doMock('node:fs', () => fs.module);
   expect(require('node:fs').readFileSync('only-in-memory.txt', 'utf8')).toBe('here');
