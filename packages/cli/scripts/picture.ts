@@ -1,4 +1,4 @@
-// Makes docs/what-if.svg from what the command prints: `npx tsx packages/cli/scripts/picture.ts`.
+// Generates docs/what-if.svg from the command's real output. Run it with `npm run picture`.
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { nodeFs } from '@treeport/adapters/node';
@@ -14,7 +14,7 @@ const COLUMNS = 80;
 const argv = ['copy', 'music', 'phone', '--delete', '--what-if'];
 const project = join(import.meta.dirname, '../../..');
 
-// The phone holds an older copy of the library. It is made on an overlay, so the disk stays as it is.
+// Set up `phone` as an outdated copy of `music`, on an overlay so that the disk is not changed.
 const fs = overlayFs(confineFs(nodeFs, join(project, 'test-data')));
 await copyTree('music', 'phone', { fs });
 await removeTree(fs, 'phone/Ambient/Zoë Håkansson/Fjärran Ljus (2019)');

@@ -1,5 +1,7 @@
+// Renders coloured terminal output as an SVG image.
 import { displayWidth, type Colour, type Span } from '@treeport/writer';
 
+/** The size of one character cell, in pixels. */
 const CELL = { width: 8.4, height: 20, baseline: 15 };
 const PADDING = 20;
 const FONT = "ui-monospace, SFMono-Regular, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
@@ -14,40 +16,46 @@ const PALETTE: Partial<Record<Colour, string>> = {
   darkGray: '#7f8896',
 };
 
-const [across, down] = [CELL.width / 2, CELL.height / 2];
+const [halfWidth, halfHeight] = [CELL.width / 2, CELL.height / 2];
 
-/** From a cell's centre. As glyphs they would leave gaps between the rows, in most fonts. */
+/**
+ * SVG paths for the box-drawing characters, starting at the cell's centre. In most fonts the glyphs
+ * would leave gaps between rows.
+ */
 const STROKES: Record<string, string> = {
-  '│': `m0 ${-down}v${CELL.height}`,
-  '├': `m0 ${-down}v${CELL.height}m0 ${-down}h${across}`,
-  '└': `m0 ${-down}v${down}h${across}`,
-  '─': `m${-across} 0h${CELL.width}`,
+  '│': `m0 ${-halfHeight}v${CELL.height}`,
+  '├': `m0 ${-halfHeight}v${CELL.height}m0 ${-halfHeight}h${halfWidth}`,
+  '└': `m0 ${-halfHeight}v${halfHeight}h${halfWidth}`,
+  '─': `m${-halfWidth} 0h${CELL.width}`,
 };
 
-/** A line ending, a box-drawing character, blanks, or words with single blanks between them. */
-const PIECES = /\n|[│├└─]| +|[^ \n│├└─]+(?: [^ \n│├└─]+)*/g;
+/**
+ * Matches a newline, a box-drawing character, a run of spaces, or words joined by single spaces.
+ */
+const TOKENS = /\n|[│├└─]| +|[^ \n│├└─]+(?: [^ \n│├└─]+)*/g;
 
 const escapeXml = (text: string) => text.replace(/[&<>]/g, (found) => `&#${found.charCodeAt(0)};`);
 const pixels = (length: number) => Number(length.toFixed(1));
 
-/** Draws spans as a terminal would. Each piece is pinned to its cells, whatever the viewer's font. */
+/** Returns the SVG. Each run of text has a fixed position and width, so any font lines up. */
 export function terminalSvg(title: string, columns: number, spans: readonly Span[]): string {
   const texts: string[] = [];
   let guides = '';
   let [row, column] = [0, 0];
   for (const { text, fore, styles } of spans) {
     const fill = (fore && PALETTE[fore]) ?? FOREGROUND;
-    const look = `fill="${fill}"${styles?.includes('bold') ? ' font-weight="bold"' : ''}`;
-    for (const [piece] of text.matchAll(PIECES)) {
+    const style = `fill="${fill}"${styles?.includes('bold') ? ' font-weight="bold"' : ''}`;
+    for (const [token] of text.matchAll(TOKENS)) {
       const [x, y] = [PADDING + column * CELL.width, PADDING + row * CELL.height];
-      const cells = displayWidth(piece);
-      if (piece in STROKES) guides += `M${pixels(x + across)} ${y + down}${STROKES[piece]}`;
-      else if (piece.trim() !== '') {
-        const place = `x="${pixels(x)}" y="${y + CELL.baseline}"`;
+      const cells = displayWidth(token);
+      if (token in STROKES)
+        guides += `M${pixels(x + halfWidth)} ${y + halfHeight}${STROKES[token]}`;
+      else if (token.trim() !== '') {
+        const position = `x="${pixels(x)}" y="${y + CELL.baseline}"`;
         const length = `textLength="${pixels(cells * CELL.width)}"`;
-        texts.push(`<text ${place} ${length} ${look}>${escapeXml(piece)}</text>`);
+        texts.push(`<text ${position} ${length} ${style}>${escapeXml(token)}</text>`);
       }
-      [row, column] = piece === '\n' ? [row + 1, 0] : [row, column + cells];
+      [row, column] = token === '\n' ? [row + 1, 0] : [row, column + cells];
     }
   }
   const width = pixels(columns * CELL.width + 2 * PADDING);

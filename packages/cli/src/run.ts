@@ -1,3 +1,7 @@
+// The command's entry point: parse the arguments, run one subcommand, print its report.
+//
+// All I/O goes through the injected `Host`, so tests run the command in memory. A subcommand either
+// returns a `CommandReport` or throws; both end here as printed output and an exit code.
 import { parseArguments, scanOutputFlags, type CommandRequest } from './arguments/parse.ts';
 import { printHelp } from './arguments/subcommands.ts';
 import { runApply } from './commands/apply.ts';
@@ -14,12 +18,14 @@ import { Terminal } from './terminal/terminal.ts';
 import { chooseTheme } from './terminal/theme.ts';
 
 /**
- * Runs the command with the arguments that follow its name, and gives the exit code. Whatever goes
- * wrong is printed, not thrown.
+ * Runs the command and returns its exit code. Errors are printed, not thrown.
+ *
+ * @param argv The arguments after `treeport`.
  */
 export async function run(argv: readonly string[], host: Host): Promise<number> {
-  // Arguments that cannot be parsed, and a theme that cannot be read, need a terminal too.
+  // A provisional terminal, for reporting errors in the arguments or in the theme file.
   let terminal = new Terminal(host, scanOutputFlags(argv));
+  // Whether this is a real copy, which a second run can finish after an interruption.
   let isWriting = false;
   let context: CommandContext | undefined;
   try {
@@ -34,12 +40,8 @@ export async function run(argv: readonly string[], host: Host): Promise<number> 
     return printReport(terminal, await dispatch(request, context));
   } catch (error) {
     printProblems(terminal, context?.failures ?? [], []);
-    return printAbort(
-      terminal,
-      classifyAbort(error, host.signal, terminal.flags),
-      isWriting,
-      context?.counts,
-    );
+    const abort = classifyAbort(error, host.signal, terminal.flags);
+    return printAbort(terminal, abort, isWriting, context?.counts);
   }
 }
 

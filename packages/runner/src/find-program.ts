@@ -1,3 +1,5 @@
+// Resolves the command to preview into a Node executable and its arguments. No shell is used, since
+// the permission model and the preload must apply to the first process.
 import { delimiter } from 'node:path';
 import {
   baseName,
@@ -9,12 +11,13 @@ import {
 } from '@treeport/fs';
 import { checkNodeFlags } from './node-flags.ts';
 
-/** A Node, and what to give it. */
-export interface NodeCommand {
+/** The path of a Node executable, and its arguments. */
+interface NodeCommand {
   readonly node: string;
   readonly args: readonly string[];
 }
 
+/** What the search for a program depends on. */
 export interface ProgramLookup {
   readonly fs: FileSystem;
   /** The real path of the working directory. */
@@ -24,11 +27,17 @@ export interface ProgramLookup {
 
 const NODE_NAME = /^node(?:js|\d*)(?:\.exe)?$/;
 const SCRIPT_NAME = /\.[cm]?[jt]s$/;
-/** The line by which a bin that pnpm made, a shell script, starts the real one. */
+/** pnpm installs bins as shell scripts. This matches the line that starts the real script. */
 const PNPM_SHIM = /^\s*exec node +"\$basedir\/([^"$]+)" "\$@"/m;
+/** How much of a script is read to find its shebang or its pnpm shim line. */
 const HEAD_BYTES = 8192;
 
-/** Finds a command as `npm run` does, and tells how to run it without a shell. */
+/**
+ * Resolves `command`, which starts with `node`, the path of a script or the name of a bin.
+ *
+ * @throws TreeportError `CANNOT_PREVIEW` if the program is missing, is not a Node program, or uses
+ * a Node flag that is not allowed.
+ */
 export async function findProgram(
   command: readonly string[],
   lookup: ProgramLookup,
@@ -65,6 +74,7 @@ function throwCannotPreview(message: string): never {
   throw new TreeportError('CANNOT_PREVIEW', message);
 }
 
+/** Finds a Node executable. Plain `node` falls back to the one that runs this process. */
 async function findNode(name: string, lookup: ProgramLookup): Promise<string> {
   const found = await findExecutable(name, lookup);
   return (
@@ -73,6 +83,10 @@ async function findNode(name: string, lookup: ProgramLookup): Promise<string> {
   );
 }
 
+/**
+ * Searches as `npm run` does: `node_modules/.bin` in the working directory and its ancestors, and
+ * then the PATH. A name that contains a slash is a path, and is not searched for.
+ */
 async function findExecutable(
   name: string,
   { fs, cwd, env }: ProgramLookup,
@@ -110,7 +124,10 @@ async function readHead(fs: FileSystem, path: string): Promise<string> {
   }
 }
 
-/** The program that a script's first line names, and its flags. */
+/**
+ * Returns a script's interpreter and its flags, without `/usr/bin/env`. With no shebang, a
+ * JavaScript or TypeScript extension implies `node`.
+ */
 function parseShebang(head: string, path: string): string[] {
   const line = /^#!(.*)/.exec(head)?.[1];
   if (line === undefined) return SCRIPT_NAME.test(path) ? ['node'] : [];

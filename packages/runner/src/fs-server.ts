@@ -1,3 +1,4 @@
+// The command's end of the channel: executes the previewed program's file system calls.
 import {
   failed,
   isBytes,
@@ -12,12 +13,15 @@ import { encodeFrame, type ChildRequest, type Frame, type FsCall } from './proto
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
-/** These would wait on a FIFO, or hold back what a device should have got. */
+/**
+ * Operations that are denied on special files. A read would block on a FIFO, and a write would end
+ * up in the overlay instead of the device.
+ */
 const CONTENT_OPERATIONS = new Set(['readFile', 'writeFile', 'openFile', 'copyFile']);
 
-/** Answers a program's calls from a file system. */
+/** Executes requests on a file system, synchronously, and tracks the program's open files. */
 export class FsServer {
-  /** What the program asked for and a preview cannot give, in words. */
+  /** Descriptions of the unsupported features that the program tried to use. */
   readonly needs = new Set<string>();
   /** Whether the program has called `os.tmpdir()`. */
   usedTmpdir = false;
@@ -29,7 +33,9 @@ export class FsServer {
     this.#fs = fs;
   }
 
-  /** The pieces of the reply. */
+  /**
+   * Executes a request, and returns the encoded reply. A file system error becomes an error reply.
+   */
   handle({ message, bytes }: Frame<ChildRequest>): Uint8Array[] {
     try {
       const value = this.#dispatch(message, bytes);
@@ -40,7 +46,7 @@ export class FsServer {
     }
   }
 
-  /** What the system does for a process that ends. */
+  /** Closes the files that the program left open, as the kernel does when a process exits. */
   closeAll(): void {
     for (const file of this.#openFiles.values()) file.close();
     this.#openFiles.clear();
@@ -54,6 +60,7 @@ export class FsServer {
       request.file === undefined
         ? this.#callFileSystem(request, bytes)
         : this.#callOpenFile(request, bytes);
+    // `atimeMs` is not enumerable on a `Stat`, so JSON would drop it.
     const isStat = request.name === 'stat' || request.name === 'lstat';
     return isStat ? { ...(value as Stat), atimeMs: (value as Stat).atimeMs } : value;
   }
@@ -83,11 +90,12 @@ export class FsServer {
     return (file as unknown as Methods)[name]!(...(isWrite ? args.with(0, bytes) : args));
   }
 
+  /** Throws `EACCES`, and records a need, if `path` is a device, FIFO or socket. */
   #rejectSpecialFile(path: string): void {
     try {
       if (this.#fs.sync.stat(path).type !== 'other') return;
     } catch {
-      // The call itself will say what is wrong with the path.
+      // Let the operation itself report the error, or create the missing file.
       return;
     }
     this.needs.add(`a device, FIFO or socket (${path})`);

@@ -1,42 +1,51 @@
-// What passes between the command and the program that it previews. The overlay stays in the command,
-// so the program's changes are safe there however it ends, and it has no way to commit them.
+// The messages between the command and the previewed program, and their framing. The overlay lives
+// in the command's process, so the pending changes survive a crash of the program, and the program
+// cannot commit them.
+//
+// A frame is: JSON length (4 bytes), payload length (6 bytes), the JSON message, the binary
+// payload. The child sends one request, and blocks until the reply arrives.
 
-/** The variable that tells the preload its `ChildConfig`, as JSON. */
+/** The environment variable that passes the `ChildConfig` to the preload, as JSON. */
 export const CHILD_CONFIG_VARIABLE = 'TREEPORT_PREVIEW';
 
 export interface ChildConfig {
-  /** The descriptor of the channel. */
+  /** The child's descriptor for the pipe to the command. */
   readonly channelFd: number;
-  /** The user's own, which the preload puts back. */
+  /** The user's original NODE_OPTIONS, which the preload restores. */
   readonly nodeOptions: string | undefined;
 }
 
-/** A call of the port, or of one of its open files. Bytes that it writes go beside it. */
+/** A call of a `FileSystem` method. Data to write is the frame's payload, and `null` in `args`. */
 export interface FsCall {
   readonly name: string;
   readonly args: readonly unknown[];
+  /** If set, the method is called on the open file with this id, which `openFile` returned. */
   readonly file?: number;
 }
 
+/**
+ * A file system call, a request for the file system's `traits`, a notice that the program called
+ * `os.tmpdir()`, or a notice that it needs an unsupported feature.
+ */
 export type ChildRequest =
   FsCall | { readonly name: 'traits' | 'tmpdir' } | { readonly need: string };
 
-/** Bytes that were read go beside it. */
+/** A return value or an errno. Data that was read is the frame's payload. */
 export type ServerReply =
   { readonly value?: unknown } | { readonly code: string; readonly reason: string };
 
 export interface Frame<Message> {
   readonly message: Message;
+  /** The binary payload, which may be empty. */
   readonly bytes: Uint8Array;
 }
 
-/** The lengths of the JSON and of the bytes. */
 const HEADER_BYTES = 4 + 6;
 const NO_BYTES: Uint8Array = new Uint8Array();
-/** Up to here, copying the bytes costs less than another write. */
+/** Up to this size, copying the payload into the first buffer is cheaper than a second write. */
 const MAX_INLINE_BYTES = 16_384;
 
-/** The pieces to write for one frame. */
+/** Encodes a frame as one or two buffers, to be written in order. */
 export function encodeFrame(message: ChildRequest | ServerReply, bytes = NO_BYTES): Uint8Array[] {
   const json = JSON.stringify(message);
   const [jsonBytes, isInline] = [Buffer.byteLength(json), bytes.length <= MAX_INLINE_BYTES];
@@ -49,15 +58,16 @@ export function encodeFrame(message: ChildRequest | ServerReply, bytes = NO_BYTE
   return [first];
 }
 
-/** Puts frames together. The two sides take turns, so no chunk holds parts of two. */
+/** Reassembles frames from chunks. Requests and replies alternate, so no chunk spans two frames. */
 export class FrameReader<Message> {
   #chunks: Buffer[] = [];
   #length = 0;
 
-  /** Gives the frame, once the chunk completes it. The caller may reuse the chunk. */
+  /** Adds a chunk, and returns the frame if it is now complete. The caller may reuse the chunk. */
   add(chunk: Buffer): Frame<Message> | undefined {
     const [bufferedLength, chunks] = [this.#length, this.#chunks];
     this.#length += chunk.length;
+    // The header itself may be split, over at most `HEADER_BYTES` chunks.
     const header =
       bufferedLength === 0
         ? chunk

@@ -1,3 +1,9 @@
+// Starts the previewed program, and serves its file system calls until it exits.
+//
+// The child runs under Node's permission model, which lets it read the disk but not write. A
+// preload (`child/`) replaces `node:fs` with functions that send each call over a pipe, the
+// channel, to `FsServer` in this process. A write that bypasses the preload is denied by Node. This
+// guards against accidents, not against hostile code.
 import { spawn, spawnSync, type StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
@@ -12,32 +18,42 @@ import {
   type ChildRequest,
 } from './protocol.ts';
 
-export interface RunProgramOptions extends ProgramLookup {
-  /** What the program sees in place of the disk. */
+interface RunProgramOptions extends ProgramLookup {
+  /** The file system that the program sees instead of the disk. */
   readonly view: SyncFileSystem;
   /** The path of the module that calls `enterPreview`. */
   readonly preload: string;
-  /** Sends the program's output to standard error. */
+  /** Whether to send the program's standard output to standard error, as `--json` needs. */
   readonly stdoutToStderr: boolean;
+  /** Aborting sends `SIGTERM` to the program. */
   readonly signal: AbortSignal | undefined;
 }
 
 /** How a program ended. */
 export interface ProgramResult {
+  /** Null if `signal` killed the program. */
   readonly exitCode: number | null;
   readonly signal: string | null;
-  /** What it asked for and a preview cannot give. With any, its changes may be incomplete. */
+  /**
+   * The unsupported features that the program tried to use, such as `a child process (git)`. If
+   * there are any, its changes may be incomplete.
+   */
   readonly needs: string[];
-  /** Whether it called `os.tmpdir()`. */
+  /** Whether the program called `os.tmpdir()`. */
   readonly usedTmpdir: boolean;
 }
 
-/** With these, Node itself would write. */
+/** Removed from the child's environment, because they make Node itself write files. */
 const FILE_WRITING_VARIABLES = ['NODE_COMPILE_CACHE', 'NODE_REDIRECT_WARNINGS', 'NODE_V8_COVERAGE'];
-/** Above the descriptors that a shell script names by hand. */
+/** Above the low descriptors that shell scripts use in redirections such as `3> log`. */
 const MIN_CHANNEL_FD = 20;
 
-/** Runs a Node program that has no right to write, with its `node:fs` led to `view`. */
+/**
+ * Runs `command` (a program and its arguments) with its `node:fs` redirected to `options.view`.
+ *
+ * @throws TreeportError `CANNOT_PREVIEW` if the program is missing or not for Node, its Node is too
+ * old, or a Node flag is not allowed.
+ */
 export async function runProgram(
   command: readonly string[],
   options: RunProgramOptions,
@@ -78,10 +94,11 @@ export async function runProgram(
   }
 }
 
+/** Answers the requests on the channel until it closes. */
 function serve(channel: Duplex, server: FsServer): Promise<void> {
   const reader = new FrameReader<ChildRequest>();
   return new Promise((resolve, reject) => {
-    // A program that is killed in the middle of a call breaks the channel. Its exit tells the rest.
+    // Killing the program during a call breaks the pipe. Ignore that: its exit status is reported.
     channel.on('error', () => {}).on('close', resolve);
     channel.on('data', (chunk: Buffer) => {
       try {
@@ -101,7 +118,10 @@ async function nodeVersion(node: string, fs: FileSystem): Promise<string> {
   throw new TreeportError('CANNOT_PREVIEW', `'${node}' cannot be run: ${error.message}`);
 }
 
-/** NODE_OPTIONS is read first, so only from there does the preload come before any of the user's. */
+/**
+ * The preload goes first in NODE_OPTIONS. Node reads that variable before the command line, so the
+ * preload runs before any `--require` of the user's.
+ */
 function childEnvironment({ env, preload }: RunProgramOptions, channel: number) {
   const config: ChildConfig = { channelFd: channel, nodeOptions: env.NODE_OPTIONS };
   return {
@@ -113,7 +133,11 @@ function childEnvironment({ env, preload }: RunProgramOptions, channel: number) 
   };
 }
 
-/** Those of a redirection such as `3> log` or `<(…)`. Node's own come in pairs, or share one inode. */
+/**
+ * Returns the descriptors above 2 that the shell passed to this process, as with `3> log` or
+ * `<(…)`, so that the program inherits them. They are the regular files, and the pipes or devices
+ * whose inode is open only once. Node's internal descriptors come in pairs or share an inode.
+ */
 async function inheritedDescriptors(fs: FileSystem): Promise<number[]> {
   const listed = await fs.readdir('/dev/fd').catch(() => []);
   const open = listed.map(({ name }) => Number(name)).filter((fd) => fd > 2);

@@ -1,3 +1,5 @@
+// Every flag of the command: first the types of the parsed values, then the definitions, grouped as
+// in the help. Commander names a value after its flag, so `--file-include` is `fileInclude`.
 import { Option } from 'commander';
 import type { MirrorOptions } from '@treeport/mirror';
 import {
@@ -12,22 +14,23 @@ import {
   type VisitSpecifier,
 } from './value-parsers.ts';
 
+/** The flags that control what is printed, and how. */
 export interface OutputFlags {
   readonly verbose?: boolean;
   readonly quiet?: boolean;
   readonly progress?: boolean;
   readonly json?: boolean;
   readonly theme?: string;
-  /** True unless `--no-color` was given. It is then for the terminal to say. */
+  /** False with `--no-color`. If true, the stream and the environment decide. */
   readonly color: boolean;
 }
 
-/** The flags of every command that reads a tree. */
+/** The flags of the commands that walk a tree: `copy`, `mirror` and `traverse`. */
 export interface CommonFlags
   extends OutputFlags, Pick<MirrorOptions, 'hoist' | 'depth' | 'symlinks' | 'caseSensitive'> {
   readonly exclude?: string[];
   readonly excludeFrom?: string[];
-  /** Which of those two flags stood at each place, since rsync's rules rank by that. */
+  /** The order of `--exclude` and `--exclude-from` on the command line, for rsync's precedence. */
   readonly excludeOrder?: ('exclude' | 'exclude-from')[];
   readonly include?: string[];
   readonly gitignore?: boolean;
@@ -46,6 +49,7 @@ export interface TraverseFlags extends CommonFlags {
   readonly files?: boolean;
 }
 
+/** The options of `mirror()` whose flag has the same name. */
 type SharedOptionName =
   | 'createDirs'
   | 'copyFiles'
@@ -61,13 +65,14 @@ type SharedOptionName =
   | 'keepDirectoryLinks'
   | 'concurrency';
 
+/** The flags for diffs and plan files. `save` and `undo` are paths. */
 export interface PlanFlags {
   readonly diff?: boolean | undefined;
   readonly save?: string | undefined;
   readonly undo?: string | undefined;
 }
 
-/** The flags of the commands that review held changes. */
+/** The flags of the commands that review pending changes: `apply` and `preview`. */
 export interface ReviewFlags extends OutputFlags, PlanFlags {
   readonly only?: string[];
   readonly confirm?: boolean;
@@ -97,23 +102,25 @@ export interface MirrorFlags extends CommonFlags, PlanFlags, Pick<MirrorOptions,
 
 const flag = (syntax: string, description: string) => new Option(syntax, description);
 
-/** Another tool's spelling, which the help does not show. */
+/** Another tool's name for a flag. It sets the `implied` values, and is not shown in the help. */
 const hiddenAlias = (syntax: string, implied: object) =>
   new Option(syntax).implies(implied).hideHelp();
 
+/** A repeatable flag that collects patterns. */
 const patternFlag = (name: string, description: string) =>
   flag(`${name} <pattern>`, description).argParser(collectPattern);
 
 const countFlag = (name: string, description: string, minimum = 0) =>
   flag(`${name} <n>`, description).argParser(countParser(minimum));
 
-/** The first of the words is the default. */
+/** A flag that takes one of `choices`. The help marks the first as the default. */
 const choiceFlag = (syntax: string, ...choices: string[]) =>
   flag(syntax, choices.join(', ').replace(',', ' (default),')).choices(choices);
 
 const group = (heading: string, options: Option[]) =>
   options.map((option) => option.helpGroup(heading));
 
+/** Only for `mirror`. `copy` always sets both. */
 export const mirrorModeFlags = () =>
   group('What to mirror:', [
     flag('--create-dirs', 'create each selected directory'),
@@ -125,14 +132,15 @@ const whatIfFlags = () => [
   flag('--dry-run', 'the same as --what-if').implies({ whatIf: true }),
 ];
 
-export const saveFlag = () =>
+const saveFlag = () =>
   flag('--save <plan>', 'write the changes to this file').argParser(parseFileName);
 
-export const undoFlag = () =>
+const undoFlag = () =>
   flag('--undo <plan>', 'first write the plan that takes it back').argParser(parseFileName);
 
-export const onlyFlag = () => patternFlag('--only', "just these changes: src, or '*.ts'");
+const onlyFlag = () => patternFlag('--only', "just these changes: src, or '*.ts'");
 
+/** For `copy` and `mirror`. */
 export const dryRunFlags = () =>
   group('Looking first:', [
     ...whatIfFlags(),
@@ -235,6 +243,7 @@ export const verbosityFlags = () =>
     flag('-q, --quiet', 'print only warnings and errors'),
   ]);
 
+/** Only `--quiet`, for the commands that have no `--verbose` or `--progress`. */
 export const quietFlags = () => verbosityFlags().slice(-1);
 
 export const outputFlags = () =>

@@ -1,3 +1,7 @@
+// Turns the command line into a typed request, or throws a `USAGE` error that names the cure.
+//
+// This folder touches no file system and prints nothing by itself. `flags.ts` and `subcommands.ts`
+// declare the grammar to commander; this file runs it, and adds the checks that span several flags.
 import { CommanderError, type Command } from 'commander';
 import { trimSlashes } from '@treeport/fs';
 import { RefusedError } from '../common/errors.ts';
@@ -12,13 +16,17 @@ import type {
 import { hintForUnknownFlag } from './rsync-hints.ts';
 import { defineCommands } from './subcommands.ts';
 
+/** `treeport mirror` or `treeport copy`. Trailing slashes are trimmed from the paths. */
 export interface MirrorRequest {
   readonly command: 'mirror';
   readonly sources: readonly string[];
   readonly destination: string;
-  /** Whether the destination was given with a final slash, which makes it a directory for a file. */
+  /** Whether the destination ended in `/`, so that a single source file is copied into it. */
   readonly destinationHasSlash: boolean;
-  /** Whether rsync, given these flags, would put the one source below the destination by its name. */
+  /**
+   * Whether rsync would read this command line as copying to `DESTINATION/SOURCE`: it has `-a` or
+   * `-r`, and one source without a trailing slash.
+   */
   readonly rsyncWouldNest: boolean;
   readonly flags: MirrorFlags;
 }
@@ -31,12 +39,14 @@ export interface TraverseRequest {
 
 export interface ApplyRequest {
   readonly command: 'apply';
+  /** The path of the plan file. */
   readonly plan: string;
   readonly flags: ApplyFlags;
 }
 
 export interface PreviewRequest {
   readonly command: 'preview';
+  /** The program to run, and its arguments. */
   readonly program: readonly string[];
   readonly flags: PreviewFlags;
 }
@@ -48,14 +58,19 @@ export type CommandRequest =
   | TraverseRequest
   | { readonly command: 'themes' | 'colours'; readonly flags: OutputFlags };
 
-/** The help or the version. Help that was not asked for stands in for a missing command. */
-export interface HelpRequest {
+/** The help or the version, to be printed. */
+interface HelpRequest {
   readonly command: 'help';
   readonly text: string;
+  /** False if the help is shown because the subcommand is missing, which is a usage error. */
   readonly wasRequested: boolean;
 }
 
-/** Finds out what is wanted, and prints nothing. Help is folded to `columns`. */
+/**
+ * Parses the arguments after `treeport`. Help text is wrapped to `columns`.
+ *
+ * @throws RefusedError `USAGE` if the command line is invalid.
+ */
 export function parseArguments(
   argv: readonly string[],
   columns: number,
@@ -64,6 +79,7 @@ export function parseArguments(
   let chosen = program;
   let text = '';
   const capture = (chunk: string) => (text += chunk);
+  // Make commander throw instead of exiting, and capture what it would print.
   for (const command of [program, ...program.commands]) {
     command.exitOverride().configureOutput({
       writeOut: capture,
@@ -80,6 +96,7 @@ export function parseArguments(
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     const wasRequested = error.exitCode === 0;
+    // In a bundle such as `-avh`, the user means rsync's `--human-readable` and not the help.
     const isHelpInBundle =
       wasRequested && argv.find((word) => /^-(?=[a-z]*h)[a-z]{2,}$/i.test(word));
     if (isHelpInBundle && isCopyCommand(chosen))
@@ -95,7 +112,7 @@ export function parseArguments(
   return toRequest(chosen);
 }
 
-/** The flags that bear on how a mistake is reported, read without relying on the rest. */
+/** Finds the flags that affect how an error is printed, even if the command line does not parse. */
 export function scanOutputFlags(argv: readonly string[]): OutputFlags {
   const flags = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
   return {
@@ -104,6 +121,7 @@ export function scanOutputFlags(argv: readonly string[]): OutputFlags {
   };
 }
 
+/** Sets `excludeOrder`, since commander collects the values of each flag in a separate list. */
 function recordExcludeOrder(command: Command): void {
   const order: CommonFlags['excludeOrder'] = [];
   for (const flag of ['exclude', 'exclude-from'] as const) {
@@ -114,6 +132,7 @@ function recordExcludeOrder(command: Command): void {
   }
 }
 
+/** Checks the combinations of flags, and builds the request of the parsed subcommand. */
 function toRequest(command: Command): CommandRequest {
   const name = command.name() as CommandRequest['command'] | 'copy';
   if (name === 'themes' || name === 'colours') return { command: name, flags: command.opts() };
@@ -169,7 +188,12 @@ function isCopyCommand(command: Command): boolean {
   return ['copy', 'mirror'].includes(command.name());
 }
 
-/** A shell turns a bare `*.log` into several words, and all but the first would pass for sources. */
+/**
+ * Detects a glob that the shell has expanded. `--exclude *.log` arrives as `--exclude a.log b.log`,
+ * and `b.log` would be taken for a source or the destination. The word after a pattern without
+ * wildcards is suspect if it resembles the pattern (same extension, or else same first character),
+ * or is the third path or later.
+ */
 function rejectUnquotedPatterns(command: Command, argv: readonly string[]): void {
   const { args, options } = command;
   if (!isCopyCommand(command) || args.length <= 2) return;
@@ -188,7 +212,7 @@ function rejectUnquotedPatterns(command: Command, argv: readonly string[]): void
   }
 }
 
-/** Commander's message as sentences on one line, with the likely cause of the common slips. */
+/** Rewrites commander's message as one line, and adds the likely cause of common mistakes. */
 function describeCommanderError(
   { code, message }: CommanderError,
   isBeforeCommand: boolean,

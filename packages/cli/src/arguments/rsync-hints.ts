@@ -1,10 +1,14 @@
-// The flags of rsync and cp that we lack, or that mean one thing to each, and what to use instead.
+// Error messages for users who type an rsync or cp command line: what to use instead of a flag that
+// treeport lacks, or of a remote path.
 
 const NO_NETWORK = 'treeport copies between local paths. Mount the other machine, or use rsync';
 const BY_DEFAULT = 'Leave it out: that is what treeport does anyway';
 const NOT_COPIED = 'ACLs, extended attributes and devices are not copied. Use rsync for those';
 const USE_PRESERVE_OWNER = 'Use --preserve-owner, or -a, for the owner and the group';
 
+/**
+ * Each row has space-separated flags and their hint. Some mean different things in rsync and cp.
+ */
 const FLAG_HINTS: readonly [flags: string, advice: string][] = [
   ['-z --compress -e --rsh --bwlimit --port --timeout', NO_NETWORK],
   [
@@ -50,14 +54,17 @@ const FLAG_HINTS: readonly [flags: string, advice: string][] = [
   ['--info', 'Use --progress or --verbose'],
 ];
 
-/** For a flag that is unknown as it was given: alone, with a value, or first in a bundle. */
+/** Returns the hint, if any, for an unknown flag: `--flag`, `--flag=value` or a bundle `-abc`. */
 export function hintForUnknownFlag(argument: string): string | undefined {
   const flag = argument.startsWith('--') ? argument.replace(/=.*/s, '') : argument.slice(0, 2);
   const [, hint] = FLAG_HINTS.find(([flags]) => flags.split(' ').includes(flag)) ?? [];
   return hint && `There is no ${flag} here. ${hint}.`;
 }
 
-/** `host:path`, as rsync and scp take it. A drive, and a URL that we know, are none. */
+/**
+ * Returns an error message if `path` looks like the `host:path` of rsync and scp. A Windows drive
+ * letter, `s3:` and `file:` are not hosts.
+ */
 export function hintForRemotePath(path: string): string | undefined {
   if (!/^(?:[^/\\:]{2,}|\[[\da-f:]+\]):/i.test(path) || /^(?:s3|file):/.test(path))
     return undefined;

@@ -1,10 +1,12 @@
+// Declares the subcommands to commander, with their arguments, flags and examples, and prints the
+// help that commander generates.
 import { Command, Option } from 'commander';
 import type { Scribbler } from '@treeport/writer';
 import { parsePath } from './value-parsers.ts';
 import manifest from '../../../../package.json' with { type: 'json' };
 import * as flags from './flags.ts';
 
-/** Without the room for a column of meanings, each is left on one line for the terminal to fold. */
+/** With fewer columns left for a flag's description, commander leaves wrapping to the terminal. */
 const MIN_DESCRIPTION_WIDTH = 24;
 
 const EXIT_CODES_HELP = `
@@ -17,7 +19,7 @@ Exit codes:
 const examples = (...lines: string[]) =>
   ['\nExamples:', ...lines.map((line) => `  treeport ${line}`)].join('\n');
 
-/** The grammar of the command: its subcommands, their arguments, flags and help. It does nothing. */
+/** Builds the command's grammar. It has no action handlers: `parseArguments` reads the result. */
 export function defineCommands(): Command {
   const program = new Command('treeport')
     .description('Copy, mirror and draw directory trees, and see each change before it is made.')
@@ -124,11 +126,13 @@ export function defineCommands(): Command {
 const operandsOf = ({ registeredArguments }: Command) =>
   registeredArguments.map((argument) => `<${argument.name()}>`).join(' ');
 
-/** What follows a program's name is its own, so flags come before it. */
+/**
+ * For `preview`, flags come first, since all that follows the program's name goes to the program.
+ */
 const usageOf = (command: Command) =>
   command.name() === 'preview' ? '[flags] -- <command>' : `${operandsOf(command)} [flags]`.trim();
 
-/** Each command's flags as its help spells them, such as `-n, --what-if` and `--depth <n>`. */
+/** Returns each subcommand's flags as written in its help: `-n, --what-if`, `--depth <n>`. */
 export function listFlags(): Record<string, string[]> {
   const { commands } = defineCommands();
   return Object.fromEntries(
@@ -136,7 +140,7 @@ export function listFlags(): Record<string, string[]> {
   );
 }
 
-/** Writes commander's help with its headings in bold and its flags in colour. */
+/** Prints commander's help text, with headings in bold and flags in colour. */
 export function printHelp(writer: Scribbler, text: string): void {
   for (const line of text.trimEnd().split('\n')) {
     const [, heading = '', flag = '', rest = ''] =

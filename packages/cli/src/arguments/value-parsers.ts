@@ -1,10 +1,12 @@
-// The readers of arguments. Commander puts the flag and the refused value before each message.
+// Parsers for the values of flags and arguments. Commander prefixes each error message with the
+// flag and the invalid value. A `collect…` parser accumulates the values of a repeatable flag.
 import { InvalidArgumentError } from 'commander';
 import { trimSlashes } from '@treeport/fs';
 
+/** The `--param KEY=VALUE` pairs. */
 export type VisitParams = Record<string, string>;
 
-/** An export of a module. */
+/** The value of `--visit FILE#NAME`: a module's path, and the name of one of its exports. */
 export interface VisitSpecifier {
   readonly path: string;
   readonly name: string;
@@ -17,7 +19,9 @@ function throwInvalid(advice: string): never {
 export const parsePath = (text: string): string =>
   text === '' ? throwInvalid('A path cannot be empty.') : trimSlashes(text);
 
-/** Digits only: `Number` alone would read '' as 0, and take `0x10` and `1e3` as well. */
+/**
+ * Accepts decimal digits only: `Number` alone would read `''` as 0, and accept `0x10` and `1e3`.
+ */
 export const countParser = (minimum: number) => (text: string) =>
   /^\d{1,15}$/.test(text) && Number(text) >= minimum
     ? Number(text)
@@ -26,7 +30,10 @@ export const countParser = (minimum: number) => (text: string) =>
 export const parseMilliseconds = (text: string): number =>
   /^\d{1,15}(\.\d+)?$/.test(text) ? Number(text) : throwInvalid('Give a number, 0 or more.');
 
-/** A forgotten value must not swallow the flag after it, least of all `--what-if`. */
+/**
+ * Detects a forgotten value. Commander would take the next flag as the value, so `--exclude
+ * --what-if` would start a real copy.
+ */
 const LOOKS_LIKE_FLAG = /^(--[a-z]|--$|-[acHhKLnPqruvxy]+$)/;
 
 export function parseFileName(text: string): string {
@@ -54,7 +61,10 @@ export function collectParam(text: string, previous: VisitParams = {}): VisitPar
   return { ...previous, [text.slice(0, separator)]: text.slice(separator + 1) };
 }
 
-/** A `#` with a dot or a slash somewhere after it belongs to the path. */
+/**
+ * Parses `FILE#NAME`, where `NAME` defaults to `default`. A `#` that has a dot or a slash after it
+ * is part of the path, as in `c#/visit.mjs`.
+ */
 export function parseVisitSpecifier(text: string): VisitSpecifier {
   const [, path, name = 'default'] = /^(.*?)(?:#([^#./\\]*))?$/s.exec(text)!;
   return path && name ? { path, name } : throwInvalid('Write it as ./file.mjs#name.');

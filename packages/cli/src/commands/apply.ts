@@ -1,3 +1,4 @@
+// `treeport apply`: loads a saved plan, and passes it to the review flow.
 import { futureRealPath, runAsync, toTaskFs } from '@treeport/fs';
 import { loadPlanTask } from '@treeport/overlay';
 import type { ApplyRequest } from '../arguments/parse.ts';
@@ -13,7 +14,7 @@ import type { CommandContext } from './shared.ts';
 const NEEDS_TERMINAL =
   'apply asks first, and there is no terminal to ask on. Add --yes, or see the changes with --what-if.';
 
-/** `treeport apply`. */
+/** Applies the plan in the working directory, or in `--root`. */
 export async function runApply(
   { plan, flags }: ApplyRequest,
   context: CommandContext,
@@ -29,7 +30,8 @@ export async function runApply(
   const base = await fileSystemFor([label], host);
   const root = await runAsync(futureRealPath(toTaskFs(base), label));
 
-  // A plan may come from anywhere, so it never chooses where it is applied.
+  // A plan file is untrusted, so the root saved in it is never used: the user must pass `--root`.
+  // `savedRoot` is undefined for a plan that is relative to the working directory.
   function chooseRoot(savedRoot: string | undefined): string {
     if (flags.root !== undefined || savedRoot === undefined || savedRoot === root) return label;
     const advice = `To apply it there, add --root ${shellQuote(savedRoot)}; for here, --root .`;

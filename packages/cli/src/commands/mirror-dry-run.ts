@@ -1,3 +1,5 @@
+// The report of `copy --what-if` and `copy --save`: the changes as a tree, an optional diff, and a
+// summary.
 import { isWithin, pathBelow, type Change } from '@treeport/fs';
 import type { MirrorChange, WhatIfResult } from '@treeport/mirror';
 import { pair, type Scribbler } from '@treeport/writer';
@@ -18,12 +20,15 @@ import { explicitPlanRoot, printPlanHints, writePlanFile } from '../review/pendi
 import type { CommandContext } from './shared.ts';
 
 interface PartitionedChanges {
+  /** The changes in the destination. */
   readonly inside: readonly MirrorChange[];
-  /** What visits would write outside the destination. */
+  /** The changes that `--visit` functions made elsewhere. */
   readonly outside: readonly Change[];
 }
 
-/** What `--what-if` shows: the changes as a tree, their totals, and that none was made. */
+/**
+ * Saves the plan if `--save` is set, and returns the report. `root` is the destination's real path.
+ */
 export async function reportDryRun(
   result: WhatIfResult,
   root: string,
@@ -93,7 +98,10 @@ function summarizeDryRun(
   return { heading: 'What if', pairs: all, sentences };
 }
 
-/** A visit may add to the mirror's own changes, or undo them. Only `pending` has the net effect. */
+/**
+ * Splits a dry run's net changes at `root`. It reads `pending`, because `changes` has only the
+ * mirror's own, which a visit may have added to or undone.
+ */
 function partitionPending({ pending, changes }: WhatIfResult, root: string): PartitionedChanges {
   const reasons = new Map(changes.map(({ relativePath, reason }) => [relativePath, reason]));
   const inside = pending
@@ -102,7 +110,7 @@ function partitionPending({ pending, changes }: WhatIfResult, root: string): Par
       const relativePath = pathBelow(root, change.path);
       return { ...change, relativePath, reason: reasons.get(relativePath) };
     });
-  // The destination's missing parents go without saying, as they do when there is no visit.
+  // Omit the creation of the destination's ancestors, which a run without a visit does not list.
   const outside = pending.filter(
     ({ kind, path }) => !isWithin(root, path) && !(kind === 'create' && isWithin(path, root)),
   );

@@ -1,3 +1,4 @@
+// `treeport copy` and `treeport mirror`: maps the flags to a call of the library's `mirror`.
 import { baseName, exists, joinPath, trimSlashes, type FileSystem } from '@treeport/fs';
 import {
   mirrorWith,
@@ -33,7 +34,11 @@ import {
 } from './shared.ts';
 import { loadVisit } from './visit.ts';
 
-/** `treeport mirror` and `treeport copy`. */
+/**
+ * Runs a copy in one of three modes. By default it writes directly. With `--what-if` or `--save` it
+ * is a dry run. With `--undo` it is a dry run that is then committed, since the undo plan is
+ * derived from the pending changes.
+ */
 export async function runMirror(
   request: MirrorRequest,
   context: CommandContext,
@@ -41,9 +46,8 @@ export async function runMirror(
   const { sources, flags } = request;
   const { host, terminal } = context;
   const { whatIf = false, undo } = flags;
-  // To be undone, a run is held back first, and then committed as a whole.
   const isDeferred = whatIf || undo !== undefined;
-  // A preview changes nothing, so it has nothing to ask.
+  // `--what-if` changes nothing, so there is nothing to confirm.
   const prompt = flags.confirm && !whatIf ? new Prompt(host, terminal) : undefined;
   await rejectRemotePaths([...sources, request.destination], host);
   await rejectExistingUndoFile(undo, host);
@@ -51,6 +55,7 @@ export async function runMirror(
   const destinationFs = await fileSystemFor([request.destination], host);
   const { exclude, hooks, warnings: excludeWarnings } = await loadExcludes(flags, host.fs);
   const isOneFile = sources.length === 1 && (await isFile(fs, sources[0]!));
+  // Restore the trailing slash, which tells the mirror to copy the file into that directory.
   const destination =
     isOneFile && request.destinationHasSlash
       ? joinPath(request.destination, '')
@@ -72,7 +77,7 @@ export async function runMirror(
     if (terminal.isVerbose && !isDeferred) printChange(terminal.out, change).ln().flush();
   }
 
-  // Unlike a visit, a condition sees each directory without making the run wait for its files.
+  // Used only to report progress. A `visit` would make the run wait for each directory's files.
   function condition({ path }: Entry): boolean {
     progress.setPath(path);
     return true;
@@ -102,13 +107,16 @@ export async function runMirror(
       prompt?.close();
     });
   result.warnings.unshift(...excludeWarnings);
-  // A file's changes are spelt from the directory that it goes to.
+
+  // For a single file, `relativePath` starts at the directory that receives it. Use that directory
+  // as the root of the drawn tree and of the plan.
   const [first] = isOneFile ? result.changes : [];
   const fileDirectory = first
     ? trimSlashes(first.path.slice(0, first.path.length - first.relativePath.length))
     : undefined;
   const reportRequest = { ...request, destination: fileDirectory ?? request.destination };
 
+  // The cast holds if `isDeferred`, and `dryRun` is used only then.
   const dryRun = result as WhatIfResult;
   const root = isDeferred
     ? await setFallbackPlanRoot(reportRequest.destination, dryRun, destinationFs)
@@ -129,6 +137,7 @@ export async function runMirror(
   };
 }
 
+/** Commits the dry run of a copy with `--undo`. Returns the `--root` that the undo plan needs. */
 async function commitDryRun(
   dryRun: WhatIfResult,
   request: MirrorRequest,
@@ -144,6 +153,7 @@ async function commitDryRun(
   return planRoot;
 }
 
+/** Maps the flags that only `copy` and `mirror` have to library options. */
 function mirrorOptions(flags: MirrorFlags, isToBucket: boolean) {
   const { createDirs, copyFiles, overwrite, compare, modifyWindowMs } = flags;
   const { maxDeletes, allowEmptySource, protect, durable, concurrency, keepDirectoryLinks } = flags;
@@ -156,7 +166,7 @@ function mirrorOptions(flags: MirrorFlags, isToBucket: boolean) {
     directoryExcludes: flags.directoryExclude,
     deleteExtraneous: flags.delete,
     deleteAfter: flags.deleteAfter,
-    // No one expects them of a bucket, so no run need warn that they are lost.
+    // S3 has no modes, times or owners. Not asking for them avoids a warning on every upload.
     preserve: {
       mode: !isToBucket && flags.preserveMode,
       times: !isToBucket && flags.preserveTimes,
@@ -166,7 +176,12 @@ function mirrorOptions(flags: MirrorFlags, isToBucket: boolean) {
   };
 }
 
-/** `rsync -a --delete photos /backup/` touches only /backup/photos, and we would clear all the rest. */
+/**
+ * Guards against an rsync habit. `rsync -a --delete photos /backup/` affects only `/backup/photos`,
+ * whereas treeport would delete everything else in `/backup`. Throws if the user evidently means
+ * the former: the destination ends in a slash, or `/backup/photos` exists and `photos/photos` does
+ * not.
+ */
 async function rejectAmbiguousDelete(
   request: MirrorRequest,
   fs: FileSystem,
@@ -195,7 +210,10 @@ async function isFile(fs: FileSystem, path: string): Promise<boolean> {
   return (await fs.stat(path).catch(() => undefined))?.type === 'file';
 }
 
-/** Only where a walk selects the same files as the run. */
+/**
+ * Measures the sources for the progress display. Returns undefined for S3, and for flags under
+ * which a plain walk would not select the same files as the copy.
+ */
 async function countSourceFiles(
   sources: readonly string[],
   flags: MirrorFlags,

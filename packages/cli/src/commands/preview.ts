@@ -1,3 +1,5 @@
+// `treeport preview`: runs a Node program against an overlay of the disk, and passes the overlay's
+// pending changes to the review flow.
 import type { SyncFileSystem } from '@treeport/fs';
 import { overlayFs } from '@treeport/overlay';
 import { runProgram, type ProgramResult } from '@treeport/runner';
@@ -16,7 +18,10 @@ import type { CommandContext } from './shared.ts';
 
 const QUESTION_AFTER_FAILURE = 'The program failed. Apply its changes all the same?';
 
-/** `treeport preview`. */
+/**
+ * If the program exits with an error, its changes are applied only after a prompt. If it needed an
+ * unsupported feature, they are shown but neither applied nor saved.
+ */
 export async function runPreview(
   request: PreviewRequest,
   context: CommandContext,
@@ -47,7 +52,7 @@ export async function runPreview(
   });
 
   const failures = programFailures(program[0]!, outcome);
-  // A refusal from here on must not bury why the program stopped.
+  // Record these now, so that they are still printed if a later step throws.
   context.failures.push(...failures);
   const backupCheck = await BackupCheck.create(overlay, { root, usedTmpdir }, host);
   const outside = await discardOutsideChanges(overlay, root);
@@ -80,7 +85,10 @@ export async function runPreview(
   }
 }
 
-/** Saving a plan is an answer in itself, so it is followed by no question. */
+/**
+ * Returns a prompt if the user can be asked. `--save` without `--apply` or `--confirm` asks
+ * nothing. Throws if `--undo` is set although nothing could be applied.
+ */
 function createPrompt(flags: PreviewFlags, { host, terminal }: CommandContext): Prompt | undefined {
   const onlySaves = flags.save !== undefined && !flags.apply;
   if (flags.confirm || (Prompt.isPossible(host) && !onlySaves)) return new Prompt(host, terminal);
@@ -89,6 +97,7 @@ function createPrompt(flags: PreviewFlags, { host, terminal }: CommandContext): 
   throw new RefusedError('USAGE', `${problem}. Add --apply.`);
 }
 
+/** Returns one failure per unsupported feature that the program needed, or one if it failed. */
 function programFailures(
   path: string,
   { exitCode, signal, needs }: Omit<ProgramResult, 'usedTmpdir'>,

@@ -1,3 +1,4 @@
+// `treeport themes` and `treeport colours`, which print samples.
 import {
   colours,
   darkTheme,
@@ -16,10 +17,11 @@ import type { CommandContext } from './shared.ts';
 
 const SAMPLE_PAIRS = [pair('Copied', 12), pair('Deleted', 3, true)];
 
-/** `treeport themes`: every built-in theme, or just the one that `--theme` gives. */
+/** Shows a sample line in every built-in theme, or only in the one that `--theme` names. */
 export function runThemes({ theme }: OutputFlags, { terminal }: CommandContext): CommandReport {
   const named: [string, Theme][] =
     theme === undefined ? [['default', darkTheme], ...themes] : [[theme, terminal.out.theme]];
+  // These cannot be selected by name, so `--json` omits them.
   const unnamed: [string, Theme][] = [
     ['default, with KRAYOLA_LIGHT_TERMINAL=1', lightTheme],
     ['with no theme chosen', anyBackgroundTheme],
@@ -38,5 +40,4 @@ export function runThemes({ theme }: OutputFlags, { terminal }: CommandContext):
   };
 }
 
-/** `treeport colours`. */
 export const runColours = (): CommandReport => ({ result: { colours }, printBody: showColours });

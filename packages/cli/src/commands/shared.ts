@@ -1,3 +1,8 @@
+// The context, option mapping and error handling that the subcommands share.
+//
+// Each subcommand in this folder is a function from a parsed request and a `CommandContext` to a
+// `CommandReport`. It validates its input before it changes anything, and throws `RefusedError` if
+// that fails. It prints only progress and prompts itself: `run.ts` prints the report.
 import { exists, TreeportError } from '@treeport/fs';
 import { IncompleteError, type Failure } from '@treeport/tree';
 import type { CommonFlags } from '../arguments/flags.ts';
@@ -7,17 +12,17 @@ import type { Host } from '../common/host.ts';
 import type { CopyCounts } from '../output/summary.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
-/** What a command works with. */
+/** A subcommand's dependencies, and the state that `run` reports if the subcommand throws. */
 export interface CommandContext {
   readonly host: Host;
   readonly terminal: Terminal;
-  /** Gathers failures as they happen, for a run that ends without a result to list them. */
+  /** The failures so far, which are printed if the run ends without a result. */
   readonly failures: Failure[];
-  /** Set by a run that writes as it goes, for when it is interrupted. */
+  /** The running totals of a copy that writes directly, printed if it is interrupted. */
   counts?: CopyCounts;
 }
 
-/** `host:path` would otherwise become a local folder of that name. */
+/** Throws for `host:path`, which would otherwise become a local directory, unless that exists. */
 export async function rejectRemotePaths(paths: readonly string[], { fs }: Host): Promise<void> {
   for (const path of paths) {
     const hint = hintForRemotePath(path);
@@ -27,13 +32,13 @@ export async function rejectRemotePaths(paths: readonly string[], { fs }: Host):
   }
 }
 
-/** The options that walk, traverse and mirror all take. */
+/** Maps flags to the options that `walk`, `traverse` and `mirror` all take. */
 export function walkOptions(flags: CommonFlags, { fs, signal }: Host) {
   const { symlinks, caseSensitive, gitignore, oneFileSystem, errorAction = 'continue' } = flags;
   return { fs, signal, symlinks, caseSensitive, gitignore, oneFileSystem, errorAction };
 }
 
-/** The options that traverse and mirror both take. */
+/** Maps flags to the options that `traverse` and `mirror` both take. */
 export function traverseOptions(flags: CommonFlags, { host, failures }: CommandContext) {
   const onFailure = (failure: Failure) => failures.push(failure);
   const { depth, prune, hoist, param: params = {} } = flags;
@@ -41,8 +46,10 @@ export function traverseOptions(flags: CommonFlags, { host, failures }: CommandC
 }
 
 /**
- * Gives the result of a run, also of one that stopped at a failure. `start` hands the run a
- * `sessionHeader`, which marks the point after which an error is no longer a refusal.
+ * Runs a traverse, mirror or walk and returns its result, even if it stopped at a failure.
+ *
+ * `start` must pass its argument on as the `sessionHeader` option, which the library calls once
+ * validation has passed. A treeport error after that point becomes a `PartialFailureError`.
  */
 export async function runTreeOperation<Result>(
   start: (sessionHeader: () => void) => Promise<Result>,
@@ -52,7 +59,7 @@ export async function runTreeOperation<Result>(
     return await start(() => (hasStarted = true));
   } catch (error) {
     if (error instanceof IncompleteError) return error.result as Result;
-    // A cancelled request is the interruption itself, and no further failure.
+    // `EINTR` is an S3 request that was cancelled by the interruption, and not a separate failure.
     const mayHaveWritten = hasStarted && error instanceof TreeportError && error.code !== 'EINTR';
     throw mayHaveWritten ? new PartialFailureError(error.code, error.message) : error;
   }

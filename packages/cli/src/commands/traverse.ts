@@ -1,3 +1,4 @@
+// `treeport traverse`: draws the selected directories, and optionally their files, as a tree.
 import {
   compileFilters,
   traverseFiltered,
@@ -25,7 +26,10 @@ import {
 } from './shared.ts';
 import { loadVisit, type VisitFunction } from './visit.ts';
 
-/** `treeport traverse`. */
+/**
+ * Makes up to two passes: a traverse that selects and visits the directories, and then, if files
+ * are wanted, a walk that lists the files in those directories.
+ */
 export async function runTraverse(
   request: TraverseRequest,
   context: CommandContext,
@@ -98,8 +102,9 @@ export async function runTraverse(
 }
 
 /**
- * Makes what adds the files of the visited directories to `files`, and gives the failures that are
- * news. It is one walk from the root, because a pattern with a slash is matched from there.
+ * Prepares the second pass. The returned function appends the files of the selected directories to
+ * `files`, and returns the failures that the first pass has not reported. It is a single walk from
+ * the root, because patterns with a slash are relative to the root.
  */
 function createFileLister(
   { root, flags }: TraverseRequest,
@@ -113,8 +118,9 @@ function createFileLister(
   const directoriesToEnter = new Set<string>();
   const failures: Failure[] = [];
   const { fileInclude: fileIncludes, fileExclude: fileExcludes = [] } = flags;
-  // The walk comes after the visits, which is too late to refuse a pattern.
+  // Validate the patterns now: the walk starts only after the visits have run.
   compileFilters({ fileIncludes, fileExcludes });
+  // The walk is lazy, so `directoriesToEnter` is filled before `prune` reads it.
   const entries = walk(root, {
     ...walkOptions(flags, host),
     exclude,
@@ -131,6 +137,7 @@ function createFileLister(
     knownFailures: readonly Failure[],
   ): Promise<Failure[]> => {
     const selected = new Set(directories.map(({ relativePath }) => relativePath));
+    // Enter the selected directories and their ancestors.
     for (let path of selected)
       for (; !directoriesToEnter.has(path); path = relativeParent(path))
         directoriesToEnter.add(path);
@@ -145,11 +152,11 @@ function createFileLister(
   };
 }
 
-/** Both passes audit `exclude`. */
+/** Returns a filter that drops repeated warnings. Both passes lint the `exclude` patterns. */
 function uniqueWarningFilter(): (warning: Warning) => boolean {
   const seen = new Set<string>();
   return ({ path, message }) => seen.size < seen.add(`${path} ${message}`).size;
 }
 
-/** The relative path of the directory that holds an entry. The root holds itself. */
+/** Returns the parent of a relative path. The root is `''`, and is its own parent. */
 const relativeParent = (path: string) => path.slice(0, Math.max(0, path.lastIndexOf('/')));

@@ -1,3 +1,4 @@
+// `--visit FILE#NAME`: loads the user's function, which is called for each selected directory.
 import { pathToFileURL } from 'node:url';
 import { FileSystemError } from '@treeport/fs';
 import type { Entry, TraverseContext, VisitResult } from '@treeport/tree';
@@ -16,13 +17,16 @@ export type VisitFunction = (
 const importModule = (path: string) =>
   import(pathToFileURL(path).href) as Promise<Record<string, unknown>>;
 
-/** Loads the function that `--visit` names, if it names one. */
+/**
+ * Returns the `--visit` function, wrapped to print a header with `--verbose` and to name the
+ * directory if it throws. Returns undefined without the flag.
+ */
 export async function loadVisit(
   flags: CommonFlags,
   { host, terminal }: CommandContext,
 ): Promise<VisitFunction | undefined> {
   if (!flags.visit) return undefined;
-  // Before the module is loaded, since its top level may print too.
+  // Redirect output before loading the module, whose top-level code may print too.
   host.routeOutput?.((intended) => terminal.routeVisitOutput(intended));
   const visit = await importVisit(host, flags.visit);
   const printHeader = terminal.isVerbose && createHeader({ scribbler: terminal.out, rule: '' });
@@ -32,7 +36,7 @@ export async function loadVisit(
     try {
       return await visit(directory, context);
     } catch (error) {
-      // Not even an error of treeport's own may pass for a refusal once a visit has thrown it.
+      // Wrap even a `TreeportError`, which would otherwise be reported as having changed nothing.
       const message = `${directory.path}: the visit threw "${messageOf(error)}", which ended the run`;
       throw new PartialFailureError('VISIT_THREW', message);
     }
@@ -48,7 +52,7 @@ async function importVisit(host: Host, { path, name }: VisitSpecifier): Promise<
     const cause = error instanceof FileSystemError ? error.reason : messageOf(error);
     throw new RefusedError('INVALID_VISIT', `${path}: --visit cannot load it: ${cause}`);
   }
-  // Of a CommonJS module, Node may show nothing but the default export.
+  // For a CommonJS module, Node may expose only `default`, so search its properties too.
   const functions = new Map(
     [...Object.entries(Object(exports.default) as object), ...Object.entries(exports)].filter(
       (entry): entry is [string, VisitFunction] => typeof entry[1] === 'function',

@@ -1,12 +1,13 @@
+// The command's own errors. Their class decides the exit code: see `classifyAbort`.
 import { TreeportError } from '@treeport/fs';
 
-/** The command will not do what was asked, and has done nothing. */
+/** The command stopped before it changed anything: status `refused`, exit code 2. */
 export class RefusedError extends TreeportError {}
 
-/** The run broke off when it may already have done some of its work. */
+/** The command failed after it may have changed something: status `incomplete`, exit code 1. */
 export class PartialFailureError extends TreeportError {}
 
-/** Anything can be thrown. */
+/** Returns a message for any thrown value, which need not be an `Error`. */
 export function messageOf(error: unknown): string {
   if (error instanceof Error) return error.message || error.name;
   const { message } = Object(error) as { message?: unknown };

@@ -1,32 +1,41 @@
+// The command's interface to its process. The bin passes the real streams, disk and signals, and
+// tests pass fakes. Every other folder may import this one, which imports none of them.
 import type { FileSystem } from '@treeport/fs';
 import type { Environment, Sink } from '@treeport/writer';
 
 export type StreamName = 'stdout' | 'stderr';
 
+/** The time source for progress and durations, injectable so that tests control time. */
 export interface Clock {
-  /** In milliseconds, from any origin. */
+  /** Returns the time in milliseconds from an arbitrary origin. */
   now(): number;
-  /** Calls `tick` again and again, until the function that it returns is called. */
+  /** Like `setInterval`. Returns a function that cancels the timer. */
   every(ms: number, tick: () => void): () => void;
 }
 
-/** All that the command knows of the world. */
+/** Everything outside itself that the command uses. */
 export interface Host {
   readonly fs: FileSystem;
-  /** Touched only to ask a question. */
+  /** Read only when the command prompts. */
   readonly stdin: NodeJS.ReadableStream & { readonly isTTY?: boolean };
   readonly stdout: Sink;
   readonly stderr: Sink;
   readonly env: Environment;
-  /** Ends the run. The reason names a signal, such as `'SIGPIPE'`; any other counts as Ctrl-C. */
+  /**
+   * Interrupts the run. The abort reason is a signal name, such as `'SIGPIPE'`; any other reason
+   * counts as `SIGINT`.
+   */
   readonly signal?: AbortSignal;
-  /** Default: the system's. */
+  /** Defaults to `systemClock`. */
   readonly clock?: Clock;
-  /** Gives the exports of the module at a real path, for `--visit`. Default: `import`. */
+  /** Returns the exports of the `--visit` module at a real path. Defaults to `import()`. */
   readonly loadModule?: (path: string) => Promise<Record<string, unknown>>;
-  /** The path of the module that `preview` has Node load before a program. */
+  /** The module that `preview` makes Node load before the program. Without it, `preview` fails. */
   readonly preload?: string;
-  /** From now on, whatever other code prints goes to the stream that `route` names for it. */
+  /**
+   * Intercepts later writes to `process.stdout` and `process.stderr`, such as a visit's
+   * `console.log`, and sends each to the stream that `route` returns.
+   */
   readonly routeOutput?: (route: (intended: StreamName) => StreamName) => void;
 }
 

@@ -1,15 +1,19 @@
+// Chooses the file system for a path argument: the host's, or S3 for an `s3://` URL.
 import type { FileSystem } from '@treeport/fs';
 import { RefusedError } from './errors.ts';
 import type { Host } from './host.ts';
 
 const SDK_PACKAGE = '@aws-sdk/client-s3';
 
-/** A bare `s3://` has lost its slashes by now, and must not pass for a local folder. */
+/** Also true for `s3:`, which is a bare `s3://` after its trailing slashes were trimmed. */
 export function isS3Url(location: string): boolean {
   return /^s3:(?:\/\/|$)/.test(location);
 }
 
-/** The file system in which all these arguments are paths. The SDK is loaded only for a bucket. */
+/**
+ * Returns the one file system that serves all of `locations`. The AWS SDK is an optional peer
+ * dependency, so it is imported only for an S3 URL.
+ */
 export async function fileSystemFor(locations: readonly string[], host: Host): Promise<FileSystem> {
   if (!locations.some(isS3Url)) return host.fs;
   if (!locations.every(isS3Url))

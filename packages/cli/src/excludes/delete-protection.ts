@@ -1,4 +1,5 @@
-// What `--delete` spares although no pattern excludes it, since the user may have meant to keep it.
+// Protects entries from `--delete` that no pattern excludes, but that the user probably meant to
+// keep. The mirror reports each with a `SPARED` warning.
 import { baseName } from '@treeport/fs';
 import {
   compileIgnoreRules,
@@ -9,7 +10,13 @@ import type { MirrorHooks } from '@treeport/mirror';
 import type { ExcludeFile } from './exclude-file.ts';
 import { withIncludes } from './includes.ts';
 
-/** Undefined where nothing is in doubt. */
+/**
+ * Returns the mirror hook that explains why an entry must not be deleted, or undefined if no entry
+ * can need protection. An entry is protected if it or an ancestor:
+ * - would be excluded if a .gitignore-style file were read as rsync rules;
+ * - is named by a `--filter` rule, such as `P uploads`, in a pattern file;
+ * - is a `.git` that is only reached because an include matches every directory.
+ */
 export function createDeleteProtection(
   exclude: readonly string[],
   files: readonly ExcludeFile[],
@@ -51,6 +58,7 @@ export function createDeleteProtection(
   };
 }
 
+/** For `a/b`, returns `['a', true]` and `['a/b', false]`. */
 function ancestorsAndSelf(path: string): [path: string, isParent: boolean][] {
   const components = path.split('/');
   return components.map((_, index) => [

@@ -1,27 +1,31 @@
-// Reads the file of `--exclude-from`, which is in the syntax of .gitignore or in rsync's.
+// Reads an `--exclude-from` file, which may have the syntax of .gitignore or of rsync.
 import { decodeName, wrapError, type FileSystem } from '@treeport/fs';
 import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/glob';
 import type { Warning } from '@treeport/tree';
 import { RefusedError } from '../common/errors.ts';
 
 const MAX_FILE_BYTES = 10_000_000;
-/** Rules of rsync's `--filter`. In an exclude file it takes the whole line for a name. */
+/** A rule for rsync's `--filter`. In an exclude file, rsync takes the whole line as a file name. */
 const FILTER_RULE = /^(?:P|H|protect|hide|exclude|-[/sprx,]+) (.+)/;
 
+/** A pattern file, parsed in both syntaxes. */
 export interface ExcludeFile {
   readonly path: string;
-  /** Whether a line starts with `- ` or `+ `, which makes all of it follow rsync. */
+  /** Whether any line starts with `- ` or `+ `. If so, the whole file has rsync's syntax. */
   readonly isRsync: boolean;
-  /** The file as .gitignore reads it. */
+  /** The file parsed as a .gitignore. */
   readonly lines: string[];
-  /** The file as rsync reads it. */
+  /** The file parsed as rsync rules. */
   readonly rules: RsyncRule[];
-  /** The patterns of lines such as `P uploads`, whose author evidently meant to protect something. */
+  /** The patterns of `--filter` rules such as `P uploads`, which are protected from deletion. */
   readonly filterPatterns: string[];
   readonly warnings: Warning[];
 }
 
-/** The file may have any encoding and any line ends, and may be indented. */
+/**
+ * Reads and parses a pattern file. Accepts indented lines, any line endings, UTF-16 and
+ * Windows-1252.
+ */
 export async function readExcludeFile(fs: FileSystem, path: string): Promise<ExcludeFile> {
   const warnings: Warning[] = [];
   const warn = (index: number, problem: string) =>
@@ -32,7 +36,8 @@ export async function readExcludeFile(fs: FileSystem, path: string): Promise<Exc
   const lines: string[] = [];
   for (const [index, bytes] of rawLines.entries()) {
     const line = dedent(decodeName(bytes));
-    // For rsync an indented `!` is a name, and clears nothing.
+    // A bare `!` clears rsync's rules so far, but an indented one is a file name. Skip it, since
+    // without its indentation it would clear them.
     if (line === '!' && bytes.length > 1) continue;
     lines.push(line);
     if (isRsync && /^!./.test(line))
@@ -42,6 +47,7 @@ export async function readExcludeFile(fs: FileSystem, path: string): Promise<Exc
       );
     if (/^\+ (?:\s+\S|.*\S\s+$)/.test(line))
       warn(index, "has blanks around its pattern, which are part of the name in rsync's rules");
+    // Bytes that are not UTF-8 decode to lone surrogates. Such a line is kept in both decodings.
     if (line.isWellFormed() || /^[#;]/.test(line)) continue;
     lines.push(dedent(new TextDecoder('windows-1252').decode(bytes)));
     warn(index, 'is not UTF-8, so it was read as Windows-1252 too. Save it as UTF-8');
@@ -60,14 +66,20 @@ function dedent(line: string): string {
   return line.replace(/^[ \t]+/, '');
 }
 
-/** A `;` starts a comment for rsync. What could be a name still counts as one, in a spelling that passes the linter. */
+/**
+ * Trims trailing tabs, and drops the `;` comments of rsync. A comment that could be a file name,
+ * such as `;old`, is kept as `[;]old`, which passes the pattern lint.
+ */
 function toGitignoreLines(line: string): string[] {
   const trimmed = line.replace(/\t[ \t]*$/, '');
   if (!trimmed.startsWith(';')) return [trimmed];
   return /^;[\w.*?-]+$/.test(trimmed) ? [`[;]${trimmed.slice(1)}`] : [];
 }
 
-/** Rsync takes stray blanks for part of the name. An exclude holds without them too; an include does not. */
+/**
+ * rsync treats spaces around a pattern as part of the name. To err towards excluding, an exclude
+ * rule also matches without them. An include rule does not.
+ */
 function withTrimmedVariant(rule: RsyncRule): RsyncRule[] {
   const pattern = rule.pattern.trim();
   return rule.excludes && pattern !== '' && pattern !== rule.pattern

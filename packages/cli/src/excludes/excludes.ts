@@ -1,7 +1,9 @@
-// `--exclude`, `--exclude-from` and `--include`, as the lines of one .gitignore file.
+// Combines `--exclude`, `--exclude-from` and `--include` into one list of .gitignore lines, which
+// is the library's `exclude` option.
 //
-// A rule file of rsync's ranks by its place on the command line, where the first match wins. Between
-// rule files, the other patterns keep the order of .gitignore, where the last wins. `--include` beats all.
+// The two syntaxes rank rules in opposite orders: in rsync the first match wins, and in .gitignore
+// the last. An rsync rule file ranks as in rsync, by its position on the command line. Between two
+// such files, the other patterns keep the order of .gitignore. `--include` outranks them all.
 import type { FileSystem } from '@treeport/fs';
 import {
   ignoreLinesBelow,
@@ -17,18 +19,21 @@ import { createDeleteProtection } from './delete-protection.ts';
 import { readExcludeFile, type ExcludeFile } from './exclude-file.ts';
 import { withIncludes } from './includes.ts';
 
+/** The exclude flags, translated for the library. */
 export interface ExcludeOptions {
+  /** .gitignore lines, or undefined if there are none. */
   readonly exclude: string[] | undefined;
   readonly hooks: MirrorHooks;
   readonly warnings: Warning[];
 }
 
-/** Lines that rank together. */
+/** The .gitignore lines of one rsync rule file, or of the other patterns between two such files. */
 interface RuleGroup {
   readonly lines: string[];
   readonly isRsync: boolean;
 }
 
+/** Reads the `--exclude-from` files, and translates all the exclude flags. */
 export async function loadExcludes(flags: CommonFlags, fs: FileSystem): Promise<ExcludeOptions> {
   const { include = [] } = flags;
   const files: ExcludeFile[] = [];
@@ -47,7 +52,8 @@ export async function loadExcludes(flags: CommonFlags, fs: FileSystem): Promise<
       warnings.push({ code: 'IGNORED_FILTER', path: include[0]!, message });
     }
     const exclude = mergeGroups(groups, include);
-    // For rsync, a path starts above each of several sources.
+    // With several sources, rsync matches paths that begin with the source's name, whereas the
+    // library matches paths inside each source. So rsync's rules are rewritten for each source.
     const rebaseGroup = (name: string, group: RuleGroup) =>
       group.isRsync ? { ...group, lines: ignoreLinesBelow(name, group.lines) } : group;
     const excludeIn = (name: string) =>
@@ -67,11 +73,13 @@ export async function loadExcludes(flags: CommonFlags, fs: FileSystem): Promise<
   }
 }
 
+/** Concatenates the groups' lines, and appends the exceptions for `--include`. */
 function mergeGroups(groups: readonly RuleGroup[], include: readonly string[]): string[] {
   const all = withIncludes(
     groups.flatMap(({ lines }) => lines),
     include,
   );
+  // A `!` line also overrides `--gitignore`, which one translated from rsync's `+` must not do.
   const withoutRsyncIncludes = groups.flatMap(({ lines, isRsync }) =>
     isRsync ? lines.filter((line) => !line.startsWith('!')) : lines,
   );
@@ -79,13 +87,16 @@ function mergeGroups(groups: readonly RuleGroup[], include: readonly string[]): 
   return all;
 }
 
-/** On a command line a `#` starts a name, and no comment. Rsync takes a leading `- ` there too. */
+/**
+ * Translates one `--exclude` value. A leading `#` is escaped, since here it starts a name and not a
+ * comment. A value that starts with `- ` is read both literally and as an rsync rule.
+ */
 function excludeFlagToLines(pattern: string): string[] {
   const asRule = pattern.startsWith('- ') ? ignoreLinesForRsync(parseRsyncRules([pattern])) : [];
   return [pattern.replace(/^#/, '\\#'), ...asRule];
 }
 
-/** From the weakest to the strongest, as .gitignore ranks lines. */
+/** Splits the patterns at each rsync rule file. Returns the groups, lowest precedence first. */
 function groupByPrecedence(
   { exclude = [], excludeOrder = [] }: CommonFlags,
   files: readonly ExcludeFile[],

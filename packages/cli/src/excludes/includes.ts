@@ -1,13 +1,14 @@
-// `--include`, as exceptions after the excluding lines.
+// Translates `--include` to negated .gitignore lines (`!pattern`), which follow the exclude lines.
 import { compileIgnoreRules, matchesEveryDirectory, trimLine } from '@treeport/glob';
 
-/** A pattern that names nothing in particular. */
+/** A pattern made of wildcards that names nothing in particular, such as `*`, `**` or `*.*`. */
 const CATCH_ALL = /^(?:\/?(?:\*+\/?)+|\*\.\*)$/;
 
-/** The lines, followed by those that take back what `include` names. */
+/** Returns the `excluded` lines, followed by the exceptions for the `include` patterns. */
 export function withIncludes(excluded: readonly string[], include: readonly string[]): string[] {
   let lines = [...excluded];
-  // `--include '*/'` is the idiom for descending past `--exclude '*'`. What is excluded by name stays so.
+  // `--include '*/'` is the idiom for descending past `--exclude '*'`. It re-includes every
+  // directory, so the specific excludes are repeated after it, for directories only.
   if (include.some(matchesEveryDirectory)) {
     const isCatchAll = (line: string) => CATCH_ALL.test(line.replace(/^!/, ''));
     lines = [
@@ -21,13 +22,17 @@ export function withIncludes(excluded: readonly string[], include: readonly stri
   return [...lines, ...named.map((pattern) => `!${pattern}`)];
 }
 
-/** The line, restricted to directories. */
+/** Adds a trailing slash, so that the line matches only directories. Drops comments and blanks. */
 function restrictToDirectories(line: string): string[] {
   const pattern = trimLine(line);
   return /^(?:#|!?$)/.test(pattern) ? [] : [pattern.replace(/\/?$/, '/')];
 }
 
-/** An excluded directory is never read. So one that an exception names is entered, for just that. */
+/**
+ * An excluded directory is never read, so an exception below it would have no effect. Returns lines
+ * that re-include each excluded ancestor of `pattern` without its contents: `!/a/` and `/a/*` for
+ * `a/b`. Stops at the first component with a wildcard.
+ */
 function ancestorExceptions(pattern: string, lines: readonly string[]): string[] {
   const exceptions: string[] = [];
   const components = pattern.replace(/^\/|\/$/g, '').split('/');

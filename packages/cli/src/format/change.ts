@@ -1,3 +1,4 @@
+// Formats one change, as a line (`~ dst/a  3 B, size differs`) or as an item of a drawn tree.
 import type { Change } from '@treeport/fs';
 import type { MirrorChange } from '@treeport/mirror';
 import type { Scribbler } from '@treeport/writer';
@@ -6,13 +7,14 @@ import { formatBytes } from './units.ts';
 
 type AnyChange = Change & Pick<MirrorChange, 'reason'>;
 
-/** The marks keep these colours in every theme. They read on a dark and on a light background. */
+/** The same in every theme. These colours are legible on dark and light backgrounds. */
 export const CHANGE_STYLES = {
   create: { mark: '+', colour: 'darkGreen' },
   update: { mark: '~', colour: 'darkYellow' },
   delete: { mark: '-', colour: 'darkRed' },
 } as const;
 
+/** Why a mirror updates an entry, by `MirrorChange.reason`. */
 const REASON_LABELS = {
   type: 'type differs',
   size: 'size differs',
@@ -25,6 +27,7 @@ const REASON_LABELS = {
   always: 'overwritten',
 } as const;
 
+/** Returns the grey text after a change's name, such as `3 B, size differs`. */
 function changeNote({ type, size, reason }: AnyChange): string {
   const typeLabels = {
     file: formatBytes(size),
@@ -35,12 +38,13 @@ function changeNote({ type, size, reason }: AnyChange): string {
   return [typeLabels[type], reason && REASON_LABELS[reason]].filter(Boolean).join(', ');
 }
 
+/** Converts a change to the input of `printTree`. */
 export function toTreeItem(change: MirrorChange): TreeItem {
   const { relativePath, type, kind } = change;
   return { relativePath, type, ...CHANGE_STYLES[kind], note: changeNote(change) };
 }
 
-/** Writes a change with its whole path, and leaves the line open. */
+/** Prints a change with its full path. The caller ends the line. */
 export function printChange(writer: Scribbler, change: AnyChange): Scribbler {
   const { mark, colour } = CHANGE_STYLES[change.kind];
   const note = changeNote(change);

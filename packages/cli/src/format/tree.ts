@@ -1,33 +1,40 @@
+// Draws a list of paths as a tree, in the style of the Unix `tree` command.
+//
+// The files in this folder format data for a writer that they are given. They know nothing of flags
+// or streams. File names are untrusted, so their control characters are always escaped.
 import { compareText, joinPath, type EntryType } from '@treeport/fs';
 import { displayWidth, escapeControls, type Colour, type Scribbler } from '@treeport/writer';
 
+/** The writer buffers its output, so a long listing is flushed in batches. */
 const LINES_PER_WRITE = 500;
 
-/** Something to draw. The directories on the way to it need not be given. */
+/** An entry to draw. Its ancestor directories are drawn even if they are not items themselves. */
 export interface TreeItem {
   readonly relativePath: string;
   readonly type: EntryType;
-  /** One character for the margin. */
+  /** One character for the left margin, such as `+`. */
   readonly mark?: string;
   readonly colour?: Colour;
+  /** Grey text after the name. Dropped if the line would be too wide. */
   readonly note?: string;
 }
 
 interface TreeNode {
   readonly name: string;
-  /** Undefined for a directory that only leads to something. */
+  /** Undefined for a directory that is only an ancestor of an item. */
   item?: TreeItem;
   readonly children: TreeNode[];
 }
 
 interface Row {
   readonly node: TreeNode;
-  /** The lines that lead to this row, and those that pass by the rows of its children. */
+  /** The box-drawing characters before this row's name, such as `│   ├── `. */
   readonly guide: string;
+  /** The prefix of the guides of this row's children. */
   readonly childGuide: string;
 }
 
-/** Draws leaves below the root, siblings by name. A note goes where it fits; a name is never cut. */
+/** Draws `items` under the label `root`, with siblings sorted by name. Names are never cut. */
 export function printTree(out: Scribbler, root: string, items: readonly TreeItem[], width: number) {
   const hasMargin = items.some(({ mark }) => mark !== undefined);
   let lineCount = 0;
@@ -53,13 +60,14 @@ export function printTree(out: Scribbler, root: string, items: readonly TreeItem
   return out;
 }
 
-/** A name or a path on one line, with a slash if it is a directory's. */
+/** Escapes the control characters of a name or path, and appends `/` for a directory. */
 export const displayName = (name: string, type: EntryType): string =>
   escapeControls(type === 'directory' ? joinPath(name, '') : name);
 
 function buildTree(rootName: string, items: readonly TreeItem[]): TreeNode {
   const root: TreeNode = { name: rootName, children: [] };
-  // A path is drawn twice when a directory replaces a file, or the reverse. Only one has children.
+  // Only directories are indexed by path. When a directory replaces a file, or the reverse, the
+  // path has two items and gets two rows.
   const directories = new Map([['', root]]);
 
   function addChild(parent: TreeNode, name: string): TreeNode {
@@ -68,6 +76,7 @@ function buildTree(rootName: string, items: readonly TreeItem[]): TreeNode {
     return node;
   }
 
+  /** Returns the node of a directory, and creates it and its ancestors if needed. */
   function directoryAt(names: readonly string[]): TreeNode {
     const existing = directories.get(names.join('/'));
     if (existing) return existing;
@@ -89,7 +98,9 @@ function buildTree(rootName: string, items: readonly TreeItem[]): TreeNode {
   return root;
 }
 
-/** Depth first on an explicit stack, since a tree may be thousands of levels deep. */
+/**
+ * Yields the rows depth first. Uses an explicit stack, as a tree may be thousands of levels deep.
+ */
 function* flattenTree(root: TreeNode): Generator<Row> {
   const stack: Row[] = [{ node: root, guide: '', childGuide: '' }];
   for (let row; (row = stack.pop());) {

@@ -1,26 +1,35 @@
+// Handles a command that ends without a result, through an error or a signal: chooses the exit
+// code, and prints the reason.
 import { TreeportError } from '@treeport/fs';
 import { WriterError, type Scribbler } from '@treeport/writer';
 import { messageOf, PartialFailureError } from '../common/errors.ts';
-import { Terminal } from '../terminal/terminal.ts';
+import type { Terminal } from '../terminal/terminal.ts';
 import { printJson } from './json.ts';
 import { printProblemLine, rewordForFlags, type ActiveFlags } from './problems.ts';
 import { describeCopyCounts, type CopyCounts } from './summary.ts';
 
+/** The exit code for each `status` of the `--json` document, except `interrupted`. */
 export const EXIT_CODES = { done: 0, incomplete: 1, refused: 2 } as const;
 
-/** As a shell reports them: 128 plus the signal's number. */
+/** 128 plus the signal's number, as a shell reports them. */
 const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 } as const;
 
-/** Why a command has no result. */
-export interface AbortInfo {
+/** Why a command ended without a result. */
+interface AbortInfo {
   readonly status: 'refused' | 'incomplete' | 'interrupted';
   readonly exitCode: number;
+  /** An error code, or the signal's name for an interruption. */
   readonly code: string;
   readonly message: string;
-  /** With an interruption: what else went wrong and left changes behind, such as a failed rollback. */
+  /** For an interruption: the message of an error that left changes behind. */
   readonly partialFailure?: string | undefined;
 }
 
+/**
+ * Maps a thrown error to a status and an exit code. An aborted `signal` takes precedence. Otherwise
+ * a treeport error means that nothing was changed (`refused`), unless it is a
+ * `PartialFailureError`. Any other error is unexpected, and counts as `incomplete`.
+ */
 export function classifyAbort(
   error: unknown,
   signal: AbortSignal | undefined,
@@ -29,7 +38,7 @@ export function classifyAbort(
   if (signal?.aborted) {
     const names = Object.keys(SIGNAL_EXIT_CODES) as (keyof typeof SIGNAL_EXIT_CODES)[];
     const code = names.find((name) => name === signal.reason) ?? 'SIGINT';
-    // The message of a failed rollback names where the only copies are kept.
+    // Keep this message: after a failed rollback, it names the only copies of the user's files.
     const partialFailure = error instanceof PartialFailureError ? error.message : undefined;
     const exitCode = SIGNAL_EXIT_CODES[code];
     return { status: 'interrupted', exitCode, code, message: 'Interrupted', partialFailure };
@@ -45,8 +54,8 @@ export function classifyAbort(
   };
 }
 
-/** Says why there is no result. A reader that has closed the pipe has heard enough. */
-export function printAbortMessage(
+/** Prints the reason to standard error. A closed pipe, as with `| head`, is not reported. */
+function printAbortMessage(
   err: Scribbler,
   abort: AbortInfo,
   isWriting: boolean,
@@ -62,6 +71,12 @@ export function printAbortMessage(
   err.flush();
 }
 
+/**
+ * Prints the reason and, with `--json`, the error document. Returns the exit code.
+ *
+ * @param isWriting Whether to tell the user that a second run finishes an interrupted one.
+ * @param counts The work done so far, which is reported for an interruption.
+ */
 export function printAbort(
   { out, err, flags }: Terminal,
   abort: AbortInfo,

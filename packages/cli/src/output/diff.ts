@@ -1,3 +1,4 @@
+// Prints the output of `--diff`: a coloured diff on a terminal, or a git patch into a pipe.
 import { formatPatch, rangesOf, type DiffEntry, type DiffSide } from '@treeport/changeset';
 import { isSameOwner } from '@treeport/fs';
 import { escapeControls, type Scribbler, type Theme } from '@treeport/writer';
@@ -8,19 +9,25 @@ import type { Terminal } from '../terminal/terminal.ts';
 
 type ThemeRole = 'key' | 'value' | 'affirm' | 'meta';
 
+/** The theme colour for added lines, removed lines and `\ No newline at end of file`. */
 const ROLE_BY_LINE_PREFIX: Readonly<Record<string, ThemeRole>> = {
   '+': 'value',
   '-': 'affirm',
   '\\': 'meta',
 };
 
+/** Why an entry has no hunks, by `DiffEntry.omitted`. */
 const OMISSION_NOTES = {
   binary: 'binary content differs',
   large: 'too large to show',
   unreadable: 'cannot be read',
 } as const;
 
-/** For people. Into a file or a pipe it is a patch, byte for byte, which `git apply` takes. */
+/**
+ * Prints a diff to `out`. If that is a piped standard output, the result is an unescaped patch that
+ * `git apply` accepts. Otherwise a directory is listed only if it is updated or has unusual
+ * attributes.
+ */
 export function printDiff(terminal: Terminal, out: Scribbler, diff: readonly DiffEntry[]): void {
   const isPatch = out === terminal.out && terminal.isPiped;
   for (const entry of diff) {
@@ -35,6 +42,7 @@ export function printDiff(terminal: Terminal, out: Scribbler, diff: readonly Dif
   if (isPatch && diff.length > 0) out.ln();
 }
 
+/** Prints one entry for people: its name, its changed attributes and its hunks. */
 export function printDiffEntry(out: Scribbler, entry: DiffEntry, user: User): Scribbler {
   const { kind, type, path, relativePath, from, hunks } = entry;
   const { mark } = CHANGE_STYLES[kind === 'rename' ? 'update' : kind];
@@ -53,7 +61,7 @@ export function printDiffEntry(out: Scribbler, entry: DiffEntry, user: User): Sc
       .ln();
   for (const hunk of hunks) {
     useColour(out, 'meta').text(rangesOf(hunk)).reset().ln();
-    // The writer spells out every control character but the tab.
+    // The writer escapes every control character except the tab.
     for (const line of hunk.lines)
       useColour(out, ROLE_BY_LINE_PREFIX[line[0]!]).text(line).reset().ln();
   }
@@ -68,20 +76,22 @@ function useColour(out: Scribbler, role: ThemeRole | undefined): Scribbler {
 
 type User = Terminal['user'];
 
-/** Whether something new has another mode or owner than a reader would take for granted. */
+/**
+ * Whether a new entry has a mode other than umask 022 or 002 produces, or another owner than
+ * `user`.
+ */
 export function hasUnusualAttributes({ kind, after }: DiffEntry, user: User): boolean {
-  return kind === 'create' && (hasUnusualMode(after!) || hasOtherOwner(after!, user));
+  return kind === 'create' && (hasUnusualMode(after!) || !isSameOwner(after!, user));
 }
 
 function hasUnusualMode({ type, mode }: DiffSide): boolean {
   return type === 'directory' ? ![0o755, 0o775].includes(mode) : ![0o644, 0o664].includes(mode);
 }
 
-function hasOtherOwner(state: DiffSide, user: User): boolean {
-  return !isSameOwner(state, user);
-}
-
+/** Returns the lines under an entry's name, such as `mode 644 -> 755`. */
 function attributeNotes({ before, after, omitted }: DiffEntry, user: User): string[] {
+  // Describes one attribute if it differs. A created or deleted entry has only one side, and gets
+  // the note only if `showsOneSided`.
   const noteFor = (
     label: string,
     describe: (state: DiffSide) => string | undefined,
@@ -101,7 +111,7 @@ function attributeNotes({ before, after, omitted }: DiffEntry, user: User): stri
     ...noteFor(
       'owner',
       ({ uid = '', gid = '' }) => `${uid}:${gid}`,
-      !!after && hasOtherOwner(after, user),
+      !!after && !isSameOwner(after, user),
     ),
     ...noteFor('link to', ({ target }) => target),
     ...(omitted

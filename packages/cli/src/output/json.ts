@@ -1,16 +1,20 @@
+// Prints the `--json` document.
 import type { Scribbler } from '@treeport/writer';
 
 const LINES_PER_WRITE = 500;
 
-/** What `JSON.stringify` leaves raw and a terminal would obey: DEL, C1, separators, bidi controls. */
+/**
+ * Characters that `JSON.stringify` does not escape but a terminal may interpret: DEL, the C1
+ * controls, the line and paragraph separators, and the bidirectional controls.
+ */
 const UNSAFE_CHARACTERS = /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;
 
 const unicodeEscape = (character: string) =>
   `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /**
- * Prints one JSON document, with a line for each field and for each item of a list. It is never
- * one string, which a few million changes would outgrow.
+ * Prints `document` without its methods, one line per field and per array item. The output is
+ * streamed, since a few million changes would exceed the maximum length of a string.
  */
 export function printJson(out: Scribbler, document: object): void {
   const fields = Object.entries(document).filter(([, value]) => typeof value !== 'function');
@@ -34,7 +38,9 @@ export function printJson(out: Scribbler, document: object): void {
   out.textLn('}').flush();
 }
 
-/** A visit may leave anything in the result, and the document must stay whole all the same. */
+/**
+ * Never throws: a visit may return any value, such as a cyclic one, and the JSON must stay valid.
+ */
 function toJson(value: unknown): string {
   try {
     return (JSON.stringify(value, replacer) ?? 'null').replace(UNSAFE_CHARACTERS, unicodeEscape);

@@ -1,11 +1,15 @@
+// Prints failures and warnings, one line each: the path, the cause and a remedy. The library's
+// messages name its options, so they are reworded here to name the command's flags.
+//
+// In the tables, text in [square brackets] is dropped if the flag that it suggests is redundant.
 import type { Failure, Warning } from '@treeport/tree';
 import { escapeControls, type Scribbler } from '@treeport/writer';
 import type { ApplyFlags, MirrorFlags } from '../arguments/flags.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
 /**
- * By code, where a message of the library names an option, and the same words with the flag. Each
- * is tied to its place in the sentence, so a path that holds such a word is left alone.
+ * Replacements in the library's messages, by error code. Each regular expression is anchored to its
+ * context in the message, so that a path that contains an option's name is not rewritten.
  */
 const OPTION_TO_FLAG: readonly [codes: string[], option: RegExp, flag: string][] = [
   [['EMPTY_SOURCE'], /set allowEmptySource$/, 'add --allow-empty-source'],
@@ -28,10 +32,10 @@ const OPTION_TO_FLAG: readonly [codes: string[], option: RegExp, flag: string][]
   [['EISDIR', 'EEXIST'], /overwrite is 'never'$/, '--overwrite is never'],
 ];
 
-/** The flags of whatever command is running. */
+/** The flags of the running subcommand, whichever it is. */
 export type ActiveFlags = Partial<MirrorFlags & ApplyFlags>;
 
-/** Whether each flag that advice may name is in force already, or could not be given at all. */
+/** For each flag that a remedy may suggest: is it in effect already, or not applicable? */
 const IS_REDUNDANT: Readonly<Record<string, (flags: ActiveFlags) => unknown>> = {
   '--what-if': ({ whatIf }) => whatIf,
   '--delete': (flags) => flags.delete,
@@ -39,11 +43,12 @@ const IS_REDUNDANT: Readonly<Record<string, (flags: ActiveFlags) => unknown>> = 
   '--symlinks keep': ({ symlinks = 'keep' }) => symlinks === 'keep',
   '--no-preserve-mode': ({ preserveMode }) => !preserveMode,
   '--no-preserve-times': ({ preserveTimes }) => !preserveTimes,
+  // `preserveMode` is undefined for the subcommands that have no copying flags.
   '--concurrency': ({ concurrency, confirm, preserveMode }) =>
     concurrency === 1 || confirm || preserveMode === undefined,
 };
 
-/** Advice in square brackets is left out if it names a flag that is on. */
+/** Removes each [bracketed part] that names a redundant flag, and unwraps the others. */
 function dropRedundantAdvice(advice: string, flags: ActiveFlags): string {
   const isRedundant = (part: string) =>
     Object.entries(IS_REDUNDANT).some(([flag, test]) => part.includes(flag) && test(flags));
@@ -52,7 +57,7 @@ function dropRedundantAdvice(advice: string, flags: ActiveFlags): string {
 
 const CHECK_PERMISSIONS = 'Check its permissions and those of its directory';
 
-/** The codes whose message ends in advice of its own. */
+/** The codes whose message already ends with a remedy. */
 const CODES_WITH_OWN_REMEDY = new Set([
   'IGNORED_FILTER',
   'ODD_IGNORE_FILE',
@@ -64,7 +69,7 @@ const CODES_WITH_OWN_REMEDY = new Set([
   'SPARED',
 ]);
 
-/** What to do, for the codes whose message gives only the cause. */
+/** The remedy to append, for the codes whose message states only the cause. */
 const REMEDIES: Readonly<Record<string, string>> = {
   EACCES: CHECK_PERMISSIONS,
   EPERM: CHECK_PERMISSIONS,
@@ -93,7 +98,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   UNSUPPORTED: 'To keep them, use another file system',
 };
 
-/** Words a message of the library for someone who has flags, not options. */
+/** Replaces the option names in a library message with the corresponding flags. */
 export function rewordForFlags(code: string, message: string, flags: ActiveFlags): string {
   return OPTION_TO_FLAG.reduce(
     (text, [codes, option, flag]) =>
@@ -102,17 +107,19 @@ export function rewordForFlags(code: string, message: string, flags: ActiveFlags
   );
 }
 
-/** The cause of a problem, and what to do about it. */
-export function explainProblem({ code, message }: Failure | Warning, flags: ActiveFlags): string {
-  // A visit words its own failures.
+/** Returns the cause of a problem, followed by a remedy. */
+function explainProblem({ code, message }: Failure | Warning, flags: ActiveFlags): string {
+  // The message comes from the user's visit function, so no remedy is known.
   if (code === 'VISIT_FAILED') return `the visit failed: ${message}`;
   const cause = rewordForFlags(code, message, flags);
+  // A reworded message already names the flag to use.
   if (cause !== message || CODES_WITH_OWN_REMEDY.has(code)) return cause;
   return `${cause}. ${dropRedundantAdvice(REMEDIES[code] ?? 'Put that right, or leave it out, and run again', flags)}.`;
 }
 
 const LABEL_COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;
 
+/** Prints one `error:` or `warning:` line, with control characters escaped. */
 export function printProblemLine(
   err: Scribbler,
   label: keyof typeof LABEL_COLOURS,
@@ -122,7 +129,7 @@ export function printProblemLine(
   err.textLn(` ${escapeControls(text)}`).flush();
 }
 
-/** One line each: the path, the cause and what to do. */
+/** Prints the warnings and then the failures to standard error. */
 export function printProblems(
   { err, flags }: Terminal,
   failures: readonly Failure[],

@@ -1,3 +1,5 @@
+// Builds and prints the summary that ends a command's output, such as `Copied 4 files (5 B) in 1.2
+// s.`
 import type { Change } from '@treeport/fs';
 import type { MirrorResult } from '@treeport/mirror';
 import type { Tally, TraverseResult } from '@treeport/tree';
@@ -14,19 +16,25 @@ import type { MirrorFlags } from '../arguments/flags.ts';
 import { formatBytes, formatCount, formatDuration, pluralize } from '../format/units.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
+/** Sentences wrap at this width, even in a wider terminal or a pipe. */
 const SENTENCE_COLUMNS = 80;
 
-/** A command's counts, in both forms: sentences by default, and pairs where a theme is chosen. */
+/**
+ * A summary in both of its forms. The sentences are the default. If the user has chosen a theme,
+ * the heading and the key-value pairs are printed instead: `Done // ["Copied" => "4"]`.
+ */
 export interface SummaryText {
   readonly heading: string;
   readonly pairs: readonly Pair[];
+  /** `false` items are skipped, so that callers can write `condition && sentence`. */
   readonly sentences: readonly (string | false)[];
 }
 
+/** Prints a summary to standard output, wrapped to the terminal's width. */
 export function printSummary({ out, width, hasTheme }: Terminal, summary: SummaryText): void {
   if (hasTheme) return void printPairs(out, width, summary.heading, summary.pairs);
   const maxWidth = Math.min(width, SENTENCE_COLUMNS);
-  // A sentence is broken only if it does not fit a line of its own.
+  // Wrap between sentences. Split one into words only if it is longer than a whole line.
   const segments = summary.sentences
     .filter((sentence) => sentence !== false)
     .flatMap((sentence) => (sentence.length > maxWidth ? sentence.split(' ') : sentence));
@@ -38,7 +46,7 @@ export function printSummary({ out, width, hasTheme }: Terminal, summary: Summar
   for (const line of lines) out.textLn(line);
 }
 
-/** The last word of a real run: how it ended, and its counts. */
+/** Prints the summary of a copy or a traverse, led by its outcome if it failed or was stopped. */
 export function printRunSummary(
   terminal: Terminal,
   { pairs, sentences }: Omit<SummaryText, 'heading'>,
@@ -56,14 +64,17 @@ export function printRunSummary(
   });
 }
 
-/** `a`, `a and b`, `a, b and c`, with a capital and a full stop. */
+/** Joins clauses as `A, b and c.`, skipping `false` ones. `suffix` goes before the full stop. */
 export function joinSentence(clauses: readonly (string | false)[], suffix = ''): string {
   const parts = clauses.filter((part) => part !== false);
   const text = [parts.slice(0, -1).join(', '), parts.at(-1)].filter(Boolean).join(' and ');
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}${suffix}.`;
 }
 
-/** How many entries are, or would be, created, updated and deleted. */
+/**
+ * Counts changes by kind. The clauses read `created 3 entries`, `deleted 1` if `isDone`, and
+ * otherwise `would create 3 entries`, `delete 1`.
+ */
 export function summarizeChanges(changes: readonly Change[], isDone: boolean) {
   const counts = { create: 0, update: 0, delete: 0 };
   for (const { kind } of changes) counts[kind]++;
@@ -81,6 +92,7 @@ export function summarizeChanges(changes: readonly Change[], isDone: boolean) {
   return { pairs, clauses };
 }
 
+/** Summarizes the calls of the `--visit` function. */
 export function summarizeVisits({ count, skipped, triggerCount }: Tally) {
   return {
     pairs: [
@@ -96,7 +108,7 @@ export function summarizeVisits({ count, skipped, triggerCount }: Tally) {
   };
 }
 
-/** A themed line. Where that would be wider than `width`, several, aligned below each other. */
+/** Prints a themed line of pairs. Those that exceed `width` continue, aligned, on more lines. */
 export function printPairs(out: Scribbler, width: number, message: string, pairs: readonly Pair[]) {
   const rows: Pair[][] = [];
   for (const next of pairs) {
@@ -109,6 +121,7 @@ export function printPairs(out: Scribbler, width: number, message: string, pairs
   return out;
 }
 
+/** Measures a themed line by rendering it to a string. */
 function renderedWidth(theme: Theme, message: string, pairs: readonly Pair[]): number {
   let line = '';
   const sink = { write: (text: string) => (line += text) };
@@ -116,14 +129,16 @@ function renderedWidth(theme: Theme, message: string, pairs: readonly Pair[]): n
   return displayWidth(line.replace(/\n$/, ''));
 }
 
-/** What a run has done so far, or in all. */
+/** What a copy has done, so far or in total. */
 export interface CopyCounts extends Pick<
   MirrorResult,
   'copied' | 'unchanged' | 'deleted' | 'bytes'
 > {
+  /** Directories that were created or updated. */
   readonly directories: number;
 }
 
+/** Returns a sentence such as `Copied 2 files (5 B) and deleted 1; 3 unchanged.` */
 export function describeCopyCounts(
   { copied, bytes, unchanged, deleted, directories }: CopyCounts,
   suffix = '',
@@ -146,7 +161,10 @@ export function describeCopyCounts(
   );
 }
 
-/** `declined` is in words. Of the pairs, only those appear that the flags give a meaning to. */
+/**
+ * Summarizes a finished copy, with only the pairs that are relevant to its flags. `declined` is
+ * `Prompt.declinedText`, and `ms` is the duration.
+ */
 export function summarizeCopy(
   result: MirrorResult,
   flags: MirrorFlags,

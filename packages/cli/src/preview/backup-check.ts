@@ -1,5 +1,10 @@
-// A preview drops what the program wrote outside the working directory. If that is the backup of a
-// file which the program then deletes or replaces, applying the rest would lose the only copy.
+// Detects a previewed program that backs a file up outside the working directory, and then deletes
+// or replaces the original.
+//
+// This folder holds the rules specific to `treeport preview`. The main one is that only changes
+// inside the working directory are applied. So in the case above the backup is discarded, and
+// applying the rest would destroy the only copy. An exact copy blocks the commit. A file that may
+// be a compressed or transformed copy causes a warning.
 import { isWithin, type Change, type FileSystem } from '@treeport/fs';
 import { pendingChangesOf } from '@treeport/overlay';
 import { RefusedError } from '../common/errors.ts';
@@ -15,23 +20,25 @@ const MAX_CANDIDATES_IN_MESSAGE = 3;
 
 type PreviewOverlay = ReviewableChanges & FileSystem;
 
-/** A file in the working directory, as it is on disk, that the program deletes or replaces. */
+/** A non-empty file in the working directory that the program deletes or modifies. */
 interface Original {
   readonly path: string;
+  /** The size on disk, before the program's changes. */
   readonly size: number;
+  /** Whether the program read it. If not, it cannot have written a transformed copy. */
   readonly wasRead: boolean;
 }
 
-/** The program's outside writes that may be backups. */
+/** An index of the program's outside writes, for comparing with the files that it destroys. */
 export class BackupCheck {
   readonly #overlay: PreviewOverlay;
   readonly #base: FileSystem;
   #originals: Original[] = [];
-  /** The outside files that get new content and are not disposable, largest first. */
+  /** Possible backups: the outside files with new content, except temp files. Largest first. */
   readonly #candidates: Change[] = [];
-  /** By digest, the candidates that may be an original's exact copy, or have one appended. */
+  /** Paths of candidates, by the digest of their content or of the bytes appended to them. */
   readonly #backupsByDigest = new Map<string, string>();
-  /** By digest, the outside files that may be an original's exact copy, disposable or not. */
+  /** Paths of outside files, temp files included, by the digest of their content. */
   readonly #copiesByDigest = new Map<string, string>();
 
   private constructor(overlay: PreviewOverlay, base: FileSystem) {
@@ -39,7 +46,7 @@ export class BackupCheck {
     this.#base = base;
   }
 
-  /** To be called while the outside changes are still held. */
+  /** Indexes the outside writes. Call it before `discardOutsideChanges`, which drops them. */
   static async create(
     overlay: PreviewOverlay,
     run: PreviewRunInfo,
@@ -61,14 +68,16 @@ export class BackupCheck {
   }
 
   /**
-   * Judges the changes that are held now, which may be only some.
+   * Checks the changes that are still pending after `--only` and `--confirm`.
    *
-   * @throws Refusal if they delete a file that the program has moved outside by copying it.
+   * @throws RefusedError `INSEPARABLE` if they delete a file that has an exact copy outside, even
+   * in a temp directory. That is a move.
    */
   async check(): Promise<SafeguardFindings> {
     const findings: SafeguardFindings = { warnings: [] };
     if (this.#candidates.length + this.#copiesByDigest.size === 0) return findings;
     const changes = this.#overlay.changes();
+    // If a path has two changes (a delete and a create, for a new type), the first one counts.
     const kinds = new Map(changes.toReversed().map(({ path, kind }) => [path, kind]));
     const survives = createSurvivalTest(changes, this.#overlay);
     const candidateBytes = this.#candidates.reduce((sum, { size }) => sum + size, 0);
@@ -80,6 +89,7 @@ export class BackupCheck {
         continue;
       const isDeleted = kinds.get(path) === 'delete';
       const digest = await digestAt(this.#base, path);
+      // Nothing is lost if the content stays under another name, or the file is only appended to.
       if (digest !== undefined && (await survives(size, digest))) continue;
       if (!isDeleted && (await hasPrefixDigest(this.#overlay, path, size, digest))) continue;
 
@@ -100,7 +110,7 @@ export class BackupCheck {
     return findings;
   }
 
-  /** `sizes` are those of the originals. Only content of such a size is hashed. */
+  /** Adds one file to the index. For speed, content is hashed only if its size matches. */
   async #indexOutsideFile(
     change: Change,
     originalSizes: ReadonlySet<number>,
@@ -111,7 +121,7 @@ export class BackupCheck {
     const oldSize = await fileSizeAt(this.#base, path);
     const digest =
       originalSizes.has(size) || size === oldSize ? await digestAt(this.#overlay, path) : undefined;
-    // The disk has these bytes there already, so dropping the write loses nothing.
+    // The file on disk already has this content, so discarding the write loses nothing.
     if (size === oldSize && digest && digest === (await digestAt(this.#base, path))) return;
     if (digest !== undefined) this.#copiesByDigest.set(digest, path);
     if (isTemporary) return;
@@ -153,7 +163,10 @@ async function findOriginals(inside: readonly Change[], overlay: PreviewOverlay,
   return originals;
 }
 
-/** Gives a test of whether the changes write a file with these bytes, as a rename or a copy does. */
+/**
+ * Returns a test of whether `changes` write a file with the given content, as a rename or a copy
+ * does. Files are hashed lazily, one size at a time.
+ */
 function createSurvivalTest(changes: readonly Change[], overlay: PreviewOverlay) {
   const unhashed = new Map<number, string[]>();
   for (const { path, size } of changes.filter(writesContent)) {

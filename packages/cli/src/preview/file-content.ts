@@ -1,4 +1,5 @@
-// Questions about a file's bytes, for the backup check. None holds a whole file in memory.
+// File size, digest and compressibility checks for the backup check. None of them throws a file
+// system error, or reads a whole file into memory.
 import {
   attempt,
   digestOfContent,
@@ -11,7 +12,7 @@ import {
 } from '@treeport/fs';
 
 const SAMPLE_BYTES = 32 * 1024;
-/** No compressor is assumed to beat deflate on the sample by more than this factor. */
+/** Assumes that no compressor's output is smaller than deflate's by more than this factor. */
 const MAX_GAIN_OVER_DEFLATE = 16;
 
 interface ByteRange {
@@ -19,24 +20,27 @@ interface ByteRange {
   readonly size: number;
 }
 
-/** The size of a regular file, and 0 for anything else. */
+/** Returns the size of a regular file, or 0 if the path is missing or is anything else. */
 export async function fileSizeAt(fs: FileSystem, path: string): Promise<number> {
   const stat = await runAsync(attempt(toTaskFs(fs).lstat(path)));
   return failed(stat) || stat.type !== 'file' ? 0 : stat.size;
 }
 
-/** The digest of a file or of a range of it. Undefined if it cannot be read. */
+/** Returns the digest of a file or of a range of it, or undefined if it cannot be read. */
 export function digestAt(fs: FileSystem, path: string, range?: ByteRange) {
   return withContent(fs, path, range, digestOfContent);
 }
 
-/** Whether a file's first `size` bytes have this digest, as after an append. */
+/** Whether a file's first `size` bytes have this digest, as they do after an append. */
 export async function hasPrefixDigest(fs: FileSystem, path: string, size: number, digest?: string) {
   if (digest === undefined || (await fileSizeAt(fs, path)) < size) return false;
   return digest === (await digestAt(fs, path, { offset: 0, size }));
 }
 
-/** Whether a file of `size` bytes might be compressed to `room` bytes, going by its start. */
+/**
+ * Whether the file at `path`, of `size` bytes, could be compressed into `availableBytes`. It
+ * deflates a sample from the start of the file as a lower bound, and returns true if in doubt.
+ */
 export async function mayCompressTo(
   availableBytes: number,
   fs: FileSystem,
@@ -54,6 +58,7 @@ export async function mayCompressTo(
   );
 }
 
+/** Runs `read` on a file, or on the range `part` of it. Returns undefined if that fails. */
 async function withContent<T>(
   fs: FileSystem,
   path: string,

@@ -1,4 +1,4 @@
-// `--hide`: the view of the disk that a previewed program gets.
+// `--hide`: makes paths in the working directory invisible to a previewed program.
 import {
   exists,
   isWithin,
@@ -12,7 +12,10 @@ import { ignoreLinesOf } from '@treeport/glob';
 import { confineFs, mountFs } from '@treeport/sandbox';
 import { RefusedError } from '../common/errors.ts';
 
-/** `view` with the matching paths below `root` hidden. `disk` is only looked at. */
+/**
+ * Returns `view` with the paths under `root` that match `hide` hidden. Paths outside `root` are
+ * unaffected. `disk` is used only to validate the patterns.
+ */
 export async function hidePaths(
   view: SyncFileSystem,
   disk: SyncFileSystem,
@@ -24,13 +27,17 @@ export async function hidePaths(
   return mountFs({ '/': view, [root]: confineFs(view, root, { hide }) });
 }
 
-/** Unlike a sandboxed tool, the program can read outside the root, where no pattern reaches. */
+/**
+ * Throws for a pattern such as `/etc/passwd`, which names a path that exists only outside `root`.
+ * Patterns are relative to `root`, so the program could still read that file.
+ */
 async function rejectPatternOutsideRoot(
   disk: SyncFileSystem,
   root: string,
   pattern: string,
 ): Promise<void> {
-  // The names before the first wildcard. One alone, such as `/tmp`, is taken to start at the root.
+  // The literal prefix before the first wildcard, if it has at least two components. A single one,
+  // such as `/tmp`, is taken to be anchored at `root`.
   const path = /^(?:\/[^/*?[]+){2,}(?=\/|$)/.exec(pattern)?.[0];
   const existsOnDisk = (each: string) => exists(disk, each).catch(() => false);
   if (

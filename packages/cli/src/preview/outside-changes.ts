@@ -1,4 +1,5 @@
-// What a previewed program wrote outside the working directory: listed apart, and never applied.
+// Handles what a previewed program wrote outside the working directory. Those changes are listed
+// separately, and never applied.
 import { isWithin, type Change } from '@treeport/fs';
 import { pendingChangesOf } from '@treeport/overlay';
 import type { Scribbler } from '@treeport/writer';
@@ -7,18 +8,23 @@ import { printChange } from '../format/change.ts';
 import { formatCount } from '../format/units.ts';
 import { explicitPlanRoot, isInseparable, type ReviewableChanges } from '../review/pending.ts';
 
-/** A cache can have thousands of entries. */
+/** Limits the printed list, since a cache can have thousands of entries. */
 const MAX_LISTED = 10;
 
-/** What to do when a change inside depends on one outside. */
+/** The remedy when a change inside the working directory depends on one outside. */
 export const WORKING_DIRECTORY_ADVICE =
   'Only changes in the working directory are applied, so start from one that holds both';
 
-/** Discards all that is held outside `root`, the working directory, and gives the changes among it. */
+/**
+ * Discards the pending changes outside the working directory `root`, and returns them.
+ *
+ * @throws RefusedError `INSEPARABLE` if a change crosses the boundary, as a rename may.
+ */
 export async function discardOutsideChanges(
   pending: ReviewableChanges,
   root: string,
 ): Promise<Change[]> {
+  // A plan needs no `--root` exactly when all its changes are inside the working directory.
   if ((await explicitPlanRoot(pending)) === undefined) return [];
   const changes = pending.changes();
   try {

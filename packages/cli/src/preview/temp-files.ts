@@ -1,4 +1,5 @@
-// Tells caches and temporary files, which a program can do without, from what may be a backup.
+// Recognizes caches and temp files by their path. The backup check ignores them, since many tools
+// write such files outside the working directory.
 import {
   futureRealPath,
   isWithin,
@@ -19,16 +20,18 @@ const TEMP_VARIABLES = [
   'XDG_RUNTIME_DIR',
   'npm_config_cache',
 ];
+/** Relative to the home directory. */
 const HOME_CACHE_DIRECTORIES = ['.cache', '.npm', 'Library/Caches'];
 
 const TEMP_DIRECTORY_NAME = /^\.?(?:te?mp|caches?)$/i;
-/** A file or a directory, such as `.eslintcache` or `.parcel-cache`. */
+/** Matches a file or a directory, such as `.eslintcache` or `.parcel-cache`. */
 const CACHE_DOTFILE = /^\..*cache$/i;
-/** Where tools keep their own state. */
+/** Paths where tools keep their own state, such as `node_modules/.vite/`. */
 const TOOL_STATE = /\/(?:node_modules\/\.[^/]+\/|configstore\/|update-notifier-[^/]*$)/;
+/** A path that matches is never treated as temporary, wherever it is. */
 const BACKUP_NAME = /backup|archive|trash|(?:^|[^a-z])(?:bak|old|orig)(?:$|[^a-z])/i;
 
-/** What is known of a previewed run. */
+/** The facts about a previewed run that affect which paths count as temporary. */
 export interface PreviewRunInfo {
   /** The real path of the working directory. */
   readonly root: string;
@@ -37,8 +40,10 @@ export interface PreviewRunInfo {
 }
 
 /**
- * Gives a test for real paths outside the working directory. A backup may repeat the paths of its
- * `originals`, so a name such as `cache` proves nothing if it occurs in those.
+ * Returns a test of whether a real path outside the working directory is a cache or a temp file.
+ *
+ * @param originals The files that the program destroys. A backup may repeat their paths, so a name
+ * in them is no evidence: `../kept/cache/notes` may be the backup of `cache/notes`.
  */
 export async function createTempFileTest(
   run: PreviewRunInfo,
@@ -53,7 +58,7 @@ export async function createTempFileTest(
     (CACHE_DOTFILE.test(name) || (index < names.length - 1 && TEMP_DIRECTORY_NAME.test(name)));
 
   return (path: string) => {
-    // The names that lead to the working directory too say nothing about this file.
+    // Ignore the components shared with the working directory: they say nothing about this file.
     const relative = pathBelow(commonAncestor(run.root, path), path);
     if (BACKUP_NAME.test(relative)) return false;
     return (
@@ -71,7 +76,10 @@ function commonAncestor(directory: string, path: string): string {
   return ancestor;
 }
 
-/** A project may lie in a temporary directory itself, and what is kept beside it is not temporary. */
+/**
+ * Whether `path` is a temp file because it is in the temp directory `directory`. The project may be
+ * in there too: for one in `/tmp/job/app`, nothing under `/tmp/job` is temporary.
+ */
 function isTemporaryIn(
   directory: string,
   path: string,
@@ -79,12 +87,14 @@ function isTemporaryIn(
 ): boolean {
   if (!isWithin(directory, path)) return false;
   if (!isWithin(directory, root)) return true;
-  // Here `..` and the temporary directory are one, and only the program's request tells which it meant.
+  // For a project in `/tmp/app`, `/tmp/x` may mean `../x` or a temp file. Assume a temp file only
+  // if the program called `os.tmpdir()`.
   if (parentPath(root) === directory) return usedTmpdir;
   const projectTop = joinPath(directory, pathBelow(directory, root).split('/')[0]!);
   return !isWithin(projectTop, path);
 }
 
+/** Returns the real paths of the known temp and cache directories, which need not exist. */
 async function findTempDirectories({ fs, env }: Host): Promise<string[]> {
   const home = env.HOME ?? env.USERPROFILE;
   const candidates = [

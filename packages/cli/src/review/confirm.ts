@@ -1,4 +1,5 @@
-// `--only` and `--confirm`. Both discard what is not wanted, so that what is left is shown and applied.
+// `--confirm` for `apply` and `preview`: asks about each pending change, and discards the declined
+// ones. (`copy --confirm` asks during the copy instead, through `Prompt.confirmChange`.)
 import type { DiffEntry } from '@treeport/changeset';
 import { isWithin, parentPath, pathBelow, type Change } from '@treeport/fs';
 import { escapeControls } from '@treeport/writer';
@@ -8,7 +9,10 @@ import type { Terminal } from '../terminal/terminal.ts';
 import { findHazards, printHazards } from './hazards.ts';
 import { isInseparable, type ReviewableChanges } from './pending.ts';
 
-/** Asks file by file, and gives how many were declined, or nothing if there is nothing to show. */
+/**
+ * Shows each change's diff, and asks whether to apply it. Returns the number of declined questions,
+ * or undefined if the diff has nothing to ask about.
+ */
 export async function confirmEach(
   pending: ReviewableChanges,
   root: string,
@@ -20,11 +24,14 @@ export async function confirmEach(
     hasUnusualAttributes(entry, user),
   );
   if (questions.length === 0) return undefined;
+  // Declined new directories, and paths discarded as dependencies. Questions within them are
+  // skipped.
   const discardedPaths = new Set<string>();
   let declined = 0;
 
+  /** Discards the entries. If another change cannot be separated from them, discards that too. */
   function decline(entries: readonly DiffEntry[]): void {
-    // A new directory cannot be left out without what is in it.
+    // Declining a new directory declines its contents. In `only`, a path selects its whole subtree.
     const newDirectories = entries.filter(
       ({ kind, type }) => kind === 'create' && type === 'directory',
     );
@@ -65,6 +72,7 @@ export async function confirmEach(
   return declined;
 }
 
+/** False for a rename that changes neither content nor mode. */
 function isMoreThanRename({ kind, before, after, hunks, omitted }: DiffEntry): boolean {
   return (
     kind !== 'rename' || hunks.length > 0 || omitted !== undefined || before!.mode !== after!.mode
@@ -72,8 +80,9 @@ function isMoreThanRename({ kind, before, after, hunks, omitted }: DiffEntry): b
 }
 
 /**
- * A renamed directory is one question. A new or deleted one with something in it is none,
- * unless it stands out.
+ * Groups the diff's entries, one group per question. A renamed directory and the entries that move
+ * with it are one question. A created or deleted directory gets no question if its children are in
+ * the diff, since their answers decide it; a created one that `isUnusual` still gets one.
  */
 function groupIntoQuestions(
   diff: readonly DiffEntry[],
@@ -81,6 +90,7 @@ function groupIntoQuestions(
 ): DiffEntry[][] {
   const parents = new Set(diff.flatMap(({ path, from = path }) => [path, from].map(parentPath)));
   const questions: DiffEntry[][] = [];
+  // Keyed by the old and the new path, joined by NUL.
   const renamedDirectories = new Map<string, DiffEntry[]>();
   for (const entry of diff) {
     const { kind, type, path, from } = entry;
@@ -101,7 +111,10 @@ function groupIntoQuestions(
   return questions;
 }
 
-/** New directories that no accepted file needs, and rewrites of the same bytes, were not agreed to. */
+/**
+ * Discards the changes that had no question: new directories that no accepted file needs, and
+ * rewrites with identical content. If accepted changes depend on them, they stay.
+ */
 function discardUnconfirmed(pending: ReviewableChanges, askedPaths: ReadonlySet<string>): void {
   const isUnconfirmed = ({ kind, type, path }: Change) =>
     !askedPaths.has(path) && (type === 'directory' ? kind === 'create' : kind === 'update');

@@ -1,3 +1,4 @@
+// `--only`: discards the pending changes that its patterns do not select.
 import { isWithin, parentPath, pathBelow, type Change } from '@treeport/fs';
 import { compileIgnoreRules, expandBraces, PatternError } from '@treeport/glob';
 import { RefusedError } from '../common/errors.ts';
@@ -6,11 +7,13 @@ import { isInseparable, type ReviewableChanges } from './pending.ts';
 type ChangedPath = Pick<Change, 'path' | 'type'>;
 
 /**
- * The patterns of `--only` have the syntax of .gitignore, with braces, and start at the root. Each
- * stands for all below what it matches too, and the last that matches decides. A change's own path
- * means just that, whatever characters it has.
+ * Returns a predicate for the changes that `patterns` select.
+ *
+ * The patterns have .gitignore syntax plus braces, and are relative to `root`. Each also selects
+ * everything below what it matches, and the last matching pattern wins. A pattern that equals the
+ * path or name of a change is literal, so `[id].js` needs no escaping.
  */
-export function compileOnlyPatterns(
+function compileOnlyPatterns(
   patterns: readonly string[],
   root: string,
   changes: readonly ChangedPath[],
@@ -32,6 +35,7 @@ export function compileOnlyPatterns(
   const names = new Set([...paths].map((path) => path.slice(path.lastIndexOf('/') + 1)));
 
   function compilePattern(pattern: string): (change: ChangedPath) => boolean {
+    // Rewrite an absolute path, or `./path`, as a pattern anchored at the root.
     const text = isWithin(root, pattern)
       ? `/${pathBelow(root, pattern)}`
       : pattern.replace(/^\.(?:\/|$)/, '/');
@@ -45,10 +49,11 @@ export function compileOnlyPatterns(
 
   try {
     const rules = patterns.map((pattern) => {
+      // A leading `!` negates the pattern, unless a changed path really has that name.
       const includes = !pattern.startsWith('!') || paths.has(pattern);
       return { includes, test: compilePattern(includes ? pattern : pattern.slice(1)) };
     });
-    // Exceptions alone are exceptions to everything.
+    // If no pattern matches, the change is selected only if the list starts with a negation.
     return (change: ChangedPath) =>
       rules.findLast(({ test }) => test(change))?.includes ?? !rules[0]!.includes;
   } catch (error) {
@@ -58,12 +63,18 @@ export function compileOnlyPatterns(
   }
 }
 
-/** The patterns have the syntax of .gitignore, and start at the root. A directory means all below it. */
+/**
+ * Discards the changes, and the conflicts, that `patterns` do not select.
+ *
+ * @throws RefusedError `NO_SUCH_CHANGE` if nothing matches, or `INSEPARABLE` if the selection
+ * splits dependent changes.
+ */
 export async function applyOnlyFlag(
   pending: ReviewableChanges,
   root: string,
   patterns: readonly string[],
 ) {
+  // A conflicting path may have no change of its own, but `--only` must be able to leave it out.
   const conflicting = (await pending.conflicts()).map(
     ({ path }) => ({ path, type: 'file', kind: 'update' }) as const,
   );

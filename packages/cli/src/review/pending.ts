@@ -1,3 +1,5 @@
+// Operations on pending changes that the subcommands share: save them as a plan file, commit them
+// with an optional undo plan, and tell the user how to apply either plan.
 import {
   exists,
   futureRealPath,
@@ -14,6 +16,7 @@ import { PartialFailureError, RefusedError } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
 import { isS3Url } from '../common/locations.ts';
 
+/** Implements `--save`. */
 export async function writePlanFile(
   path: string,
   pending: Review,
@@ -23,7 +26,10 @@ export async function writePlanFile(
   await savePlan(fs, path, pending);
 }
 
-/** Before a long run or a long talk, which the commit would then refuse for this. */
+/**
+ * Fails early if the `--undo` file exists. The commit would reject it too, but only after a long
+ * run or many prompts.
+ */
 export async function rejectExistingUndoFile(
   undo: string | undefined,
   { fs }: Host,
@@ -36,7 +42,13 @@ export async function rejectExistingUndoFile(
   );
 }
 
-/** A commit that fails has changed nothing, which is a refusal, unless it says otherwise. */
+/**
+ * Commits all pending changes, after writing the undo plan to the path `undo` if that is set.
+ *
+ * A failed commit normally rolls back, so its error is rethrown and counts as `refused`. If it left
+ * temp files behind, or its rollback failed (the error has `kept`), this throws a
+ * `PartialFailureError`.
+ */
 export async function commitChanges(
   pending: Review,
   undo: string | undefined,
@@ -52,7 +64,10 @@ export async function commitChanges(
   }
 }
 
-/** A plan for a destination outside the working directory starts there. Gives its real path. */
+/**
+ * A plan's paths are relative to the working directory. For changes outside that, this makes
+ * `destination` the root instead. Returns the destination's real path.
+ */
 export async function setFallbackPlanRoot(
   destination: string,
   pending: Review,
@@ -63,12 +78,13 @@ export async function setFallbackPlanRoot(
   return fallback;
 }
 
-/** The root that a plan of these changes gets, if `apply` will have to be told it. */
+/** Returns the `--root` needed to apply a plan of these changes, or undefined if none is needed. */
 export async function explicitPlanRoot(pending: Review): Promise<string | undefined> {
   const { root, isAnchored } = await pendingChangesOf('treeport', pending).root();
   return isAnchored ? root : undefined;
 }
 
+/** Prints the `treeport apply` command line for the plan files that were written. */
 export function printPlanHints(
   out: Scribbler,
   { save, undo }: Pick<PlanFlags, 'save' | 'undo'>,
@@ -86,7 +102,7 @@ export function printPlanHints(
     out.textLn('That restores bytes alone, without content headers or metadata.');
 }
 
-/** As a shell takes it. */
+/** Quotes a path for a POSIX shell. A leading `-` gets `./`, so that it is not read as a flag. */
 export function shellQuote(path: string): string {
   const safe = path.startsWith('-') ? `./${path}` : path;
   return escapeControls(
@@ -94,9 +110,10 @@ export function shellQuote(path: string): string {
   );
 }
 
-/** Changes that are held, such as a loaded plan's. */
+/** Changes that are not committed yet: the overlay of a preview, or a loaded plan. */
 export type ReviewableChanges = Review & { changes(): Change[] };
 
+/** Thrown for a selection that splits two dependent changes, such as both ends of a rename. */
 type InseparableError = TreeportError & {
   readonly paths: [string, string];
   readonly reason: string;

@@ -1,4 +1,9 @@
-// What `apply` and `preview` do with held changes: narrow them, draw them, ask, and apply.
+// The review flow of `treeport apply` and `treeport preview`: select among the pending changes,
+// show them, ask, and commit.
+//
+// `--only` and `--confirm` select by discarding what is not wanted. So the changes that remain
+// pending are exactly those that are checked, shown, saved and committed, and the commit is all or
+// nothing.
 import { ConflictError, type Conflict } from '@treeport/changeset';
 import { isWithin, pathBelow } from '@treeport/fs';
 import type { Failure, Warning } from '@treeport/tree';
@@ -26,55 +31,68 @@ import {
   type ReviewableChanges,
 } from './pending.ts';
 
+/** The changes to review, and who decides whether to apply them. */
 export interface ReviewInput {
   readonly pending: ReviewableChanges;
-  /** The real path of the directory that all the changes are in, and what to call it. */
+  /** The real path of the directory that contains all the changes. */
   readonly root: string;
+  /** The name of `root` in the drawn tree. */
   readonly label: string;
-  /** `'show'` writes nothing, `'apply'` asks nothing, and a prompt is asked. */
+  /** `'show'` never applies the changes, `'apply'` applies them without asking, a prompt asks. */
   readonly approval: 'show' | 'apply' | Prompt;
-  /** What the prompt asks, where that is more than whether to apply. */
+  /** Replaces the default question, `Apply these changes?`. */
   readonly question?: string;
   readonly safeguard?: Safeguard;
 }
 
-/** What a safeguard found in the changes that were chosen. */
+/** The result of `Safeguard.check`. */
 export interface SafeguardFindings {
-  /** With any, applying the changes needs a yes. */
+  /** If there are any, the user must confirm on a terminal, even with `--apply`. */
   readonly warnings: Warning[];
-  /** Set if the changes may be shown, but neither applied nor saved. */
+  /** If set, the changes may be shown, but an attempt to apply or save them throws this error. */
   refusal?: Error;
 }
 
-/** A last check of the changes that were chosen. */
-export interface Safeguard {
+/** A final check of the selected changes. `preview` uses it to detect lost backups. */
+interface Safeguard {
   check(): Promise<SafeguardFindings>;
-  /** Asks about the warnings where the decider would not, if there is a terminal. */
+  /** Asks about the warnings if `approval` is `'apply'`. Undefined without a terminal. */
   readonly prompt: Prompt | undefined;
 }
 
 const QUESTION_AFTER_WARNINGS = 'Apply these changes in spite of the warnings?';
 
+/**
+ * Runs the review, commits the changes if they are approved, and returns the report.
+ *
+ * @throws ConflictError if changes that would be applied conflict with the disk.
+ */
 export async function reviewChanges(
   input: ReviewInput,
   flags: ReviewFlags,
   { host, terminal }: { host: Host; terminal: Terminal },
 ): Promise<CommandReport> {
   const { pending, root, safeguard } = input;
+  // 1. Select.
   if (flags.only) await applyOnlyFlag(pending, root, flags.only);
-  const answered =
+  const declinedCount =
     typeof input.approval !== 'string' && flags.confirm
       ? await confirmEach(pending, root, input.approval, terminal)
       : undefined;
-  const [isOneByOne, declined] = [answered !== undefined, answered ?? 0];
+  const isOneByOne = declinedCount !== undefined;
+  const declined = declinedCount ?? 0;
+
+  // 2. Run the safeguard. Its warnings turn `'apply'` into a question, or into `'show'` if there
+  // is no terminal. Its refusal allows only `'show'`.
   const { warnings, refusal }: SafeguardFindings = (await safeguard?.check()) ?? { warnings: [] };
   if (refusal && (input.approval === 'apply' || isOneByOne || flags.save !== undefined))
     throw refusal;
   const needsConfirmation = warnings.length > 0 && input.approval === 'apply';
-  const asked = needsConfirmation ? safeguard!.prompt : input.approval;
-  const approval = refusal ? 'show' : (asked ?? 'show');
+  const approver = needsConfirmation ? safeguard!.prompt : input.approval;
+  const approval = refusal ? 'show' : (approver ?? 'show');
   const prompt = typeof approval === 'string' ? undefined : approval;
 
+  // 3. Compare with the disk, and save the plan.
   const view = await terminal.status.showDuring(
     () => loadView(input, flags, terminal),
     fixedStatus('Comparing'),
@@ -84,13 +102,15 @@ export async function reviewChanges(
   if (approval !== 'show' && conflicts.length > 0) throw new ConflictError(conflicts, 'applied');
   if (flags.save !== undefined) await writePlanFile(flags.save, pending, host);
 
+  // 4. Ask, and commit. After `--confirm`, only warnings need one more question.
   const planRoot = await explicitPlanRoot(pending);
   const mustAsk =
     prompt !== undefined && (!isOneByOne || warnings.length > 0) && changes.length > 0;
-  // What is asked about must be on the screen, wherever the output goes.
+  // The user must see the changes before answering, even if standard output is redirected.
   if (mustAsk) view.draw(flags.json || terminal.isPiped ? terminal.err : terminal.out).flush();
   if (mustAsk) printProblems(terminal, [], warnings);
   const question = warnings.length > 0 ? QUESTION_AFTER_WARNINGS : 'Apply these changes?';
+  // Without a question, go ahead unless `--confirm` declined every change.
   const isAgreed = mustAsk
     ? await prompt.askYesNo(input.question ?? question)
     : declined === 0 || changes.length > 0;
@@ -122,25 +142,28 @@ export async function reviewChanges(
       applied,
       root,
       changes,
-      // The command has no `force`, which is all that a conflict's version serves.
+      // Omit each conflict's `version`. It serves only the `force` option, which has no flag.
       conflicts: conflicts.map(({ path, reason }) => ({ path, reason })),
       hazards,
       ...(safeguard && { warnings }),
       ...(flags.diff && { diff }),
     },
     failures,
+    // Do not repeat what was printed with a question.
     warnings: mustAsk ? [] : warnings,
     printBody: mustAsk || isOneByOne ? undefined : view.draw,
     printTotals,
   };
 }
 
+/** Collects the changes, diff, hazards and conflicts, with a function that draws them. */
 async function loadView(
   { pending, root, label }: ReviewInput,
   flags: ReviewFlags,
   terminal: Terminal,
 ) {
   const changes = pending.changes();
+  // Hazards need the diff even without `--diff`, but not its hunks.
   const diff = await pending.diff(flags.diff ? {} : { maxBytes: 0 });
   const hazards = findHazards(diff, root);
 

@@ -1,22 +1,24 @@
+// Computes the figures that the status line shows during a copy or a traverse.
 import type { FileSystem } from '@treeport/fs';
 import type { Progress } from '@treeport/mirror';
 import { walk, type Entry, type WalkOptions } from '@treeport/tree';
 import { formatBytes, formatCount, formatElapsed, pluralize } from '../format/units.ts';
 import type { StatusFrame, StatusSource } from './status-line.ts';
 
-/** The rate is that of the last few seconds, so that it shows a stall and recovers from one. */
+/** The transfer rate is averaged over this window, so that it shows a stall and then recovers. */
 const RATE_WINDOW_MS = 3000;
 
-/** A run that is over sooner than this needs no total, and is not slowed by counting. */
+/** Counting the source costs a second walk, so it starts only once a run has lasted this long. */
 const COUNT_AFTER_MS = 1000;
 
-/** The files, bytes and rate of a mirror, and once its total is known, the time left. */
+/** Shows a copy's files, bytes and rate, and the time left once the total is known. */
 export class CopyProgress implements StatusSource {
   readonly #isDryRun: boolean;
-  /** One for each frame within the window, the oldest first. */
+  /** The byte count at each frame within the rate window, oldest first. */
   readonly #samples: { time: number; bytes: number }[] = [];
   #latest: Progress = { files: 0, bytes: 0, path: '' };
   #unchanged = 0;
+  /** Called at most once, and then cleared. */
   #findTotal: (() => Promise<CopyTotal | undefined>) | undefined;
   #total: CopyTotal | undefined;
 
@@ -33,7 +35,7 @@ export class CopyProgress implements StatusSource {
     this.#latest = { ...this.#latest, path };
   }
 
-  /** For a file that needs no copy. */
+  /** Records a file that needed no copy. `unchanged` is the number of such files so far. */
   recordUnchanged(path: string, unchanged: number): void {
     this.#unchanged = unchanged;
     this.setPath(path);
@@ -54,7 +56,7 @@ export class CopyProgress implements StatusSource {
         ? pluralize(checked, 'file', 'files')
         : `${formatCount(checked)} of ${pluralize(allFiles, 'file', 'files')}`;
     const size = formatBytes(bytes) + of(allBytes === undefined ? allBytes : formatBytes(allBytes));
-    // A preview moves no bytes, so it has no rate.
+    // A dry run copies no bytes, so it has no rate.
     const rateText = this.#isDryRun ? 'to copy' : `${formatBytes(rate)}/s`;
     const fractionDone = allBytes === undefined ? checked / allFiles! : bytes / allBytes;
     const timeLeft =
@@ -75,7 +77,7 @@ export class CopyProgress implements StatusSource {
   }
 }
 
-/** How much a traverse has found, read from the lists that it is filling. */
+/** Shows how many entries a traverse has found, by reading the arrays that it is filling. */
 export class TraverseProgress implements StatusSource {
   readonly #directories: readonly Entry[];
   readonly #files: readonly Entry[];
@@ -92,10 +94,13 @@ export class TraverseProgress implements StatusSource {
   }
 }
 
-/** How much a copy has to go through. Bytes are known only where each source is a file. */
-export type CopyTotal = { readonly files: number } | { readonly bytes: number };
+/** The size of a copy: in bytes if every source is a file, and otherwise in files. */
+type CopyTotal = { readonly files: number } | { readonly bytes: number };
 
-/** Listing the source costs a fraction of checking it. Whatever goes wrong is the run's to report. */
+/**
+ * Measures the sources by listing them, which is much cheaper than the copy's comparison. Returns
+ * undefined on any error, which the copy itself will report.
+ */
 export async function findTotal(
   sources: readonly string[],
   options: WalkOptions & { readonly fs: FileSystem },

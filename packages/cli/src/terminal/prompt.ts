@@ -1,3 +1,4 @@
+// Asks the user questions, for `--confirm` and before applying changes.
 import { createInterface, type Interface } from 'node:readline';
 import type { ConfirmAnswer, MirrorChange } from '@treeport/mirror';
 import { RefusedError } from '../common/errors.ts';
@@ -20,7 +21,10 @@ const QUESTIONS = { create: 'Create?', update: 'Update?', delete: 'Delete?' };
 const CONFIRM_NEEDS_TERMINAL =
   '--confirm needs a terminal, on standard input and standard error. To see the changes first, use --what-if.';
 
-/** The command's questions. They go to standard error, which leaves the output to the result. */
+/**
+ * Prints questions to standard error, which keeps standard output for the result, and reads answers
+ * from standard input. The owner must call `close`.
+ */
 export class Prompt {
   readonly #host: Host;
   readonly #terminal: Terminal;
@@ -29,7 +33,7 @@ export class Prompt {
   /** Opened at the first question. */
   #input: { reader: Interface; lines: AsyncIterator<string, undefined> } | undefined;
 
-  /** `refusal` is the message for when there is no terminal. */
+  /** @throws RefusedError `NO_TERMINAL`, with `noTerminalMessage`, unless `isPossible`. */
   constructor(host: Host, terminal: Terminal, noTerminalMessage = CONFIRM_NEEDS_TERMINAL) {
     if (!Prompt.isPossible(host)) throw new RefusedError('NO_TERMINAL', noTerminalMessage);
     this.#host = host;
@@ -40,12 +44,13 @@ export class Prompt {
     return Boolean(stdin.isTTY && stderr.isTTY);
   }
 
+  /** Prints a change, and asks whether to make it. This is the mirror's `confirm` callback. */
   confirmChange(change: MirrorChange): Promise<ConfirmAnswer> {
     printChange(this.#terminal.err, change).ln();
     return this.askOneOfMany(QUESTIONS[change.kind]);
   }
 
-  /** One question of many. */
+  /** Asks one question of a series. The answers `all` and `none` cover the remaining ones too. */
   async askOneOfMany(question: string): Promise<ConfirmAnswer> {
     const { status } = this.#terminal;
     const answer = await status.hideDuring(() =>
@@ -60,12 +65,15 @@ export class Prompt {
     return ['yes', 'all'].includes(await this.#askUntilValid(question, '[y]es, [n]o'));
   }
 
-  /** What was declined, in words, or `''`. After `none` no one counts the changes. */
+  /**
+   * How many changes were declined, for the summary: `2`, `2 and the rest`, `the rest` or `''`. The
+   * changes after an answer of `none` are not counted.
+   */
   get declinedText(): string {
     return [this.#declined, this.#hasDeclinedRest && 'the rest'].filter(Boolean).join(' and ');
   }
 
-  /** Lets go of standard input, which would keep the process alive. */
+  /** Releases standard input, which would otherwise keep the process alive. */
   close(): void {
     this.#input?.reader.close();
   }
@@ -76,7 +84,7 @@ export class Prompt {
       err.bold().text(`${question} `).reset().text(`${answers}: `).flush();
       const line = await this.#readLine();
       if (line === undefined) {
-        // Ctrl-C or Ctrl-D. Neither ends the line, and neither is consent.
+        // Ctrl-C or Ctrl-D. Neither echoes a newline, and both decline.
         err.ln().flush();
         return 'none';
       }
@@ -88,7 +96,7 @@ export class Prompt {
   async #readLine(): Promise<string | undefined> {
     if (!this.#input) {
       const { stdin: input, signal } = this.#host;
-      // The terminal keeps its own line editing, so Ctrl-C stays a signal and no mode needs undoing.
+      // `terminal: false` avoids raw mode: Ctrl-C stays a signal, and no mode needs restoring.
       const reader = createInterface({ input, signal, terminal: false });
       this.#input = { reader, lines: reader[Symbol.asyncIterator]() };
     }

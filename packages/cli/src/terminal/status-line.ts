@@ -1,40 +1,48 @@
+// The status line: a spinner, the elapsed time and progress figures, redrawn in place on a
+// terminal.
 import { displayWidth, truncate, type Scribbler, type Sink } from '@treeport/writer';
 import type { Clock } from '../common/host.ts';
 import { formatElapsed } from '../format/units.ts';
 
+/** Work that finishes sooner shows no status line, unless `--progress` is set. */
 const SHOW_AFTER_MS = 500;
 const FRAME_MS = 100;
 const SPINNER = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const ERASE_TO_END = '\x1b[K';
-/** A line that wrapped could not be erased, so there must be room for the echo of Ctrl-C. */
+/** A wrapped line cannot be erased, so leave room for the terminal's echo of Ctrl-C. */
 const RIGHT_MARGIN = '^C '.length;
 const MIN_PATH_WIDTH = 8;
 
+/** The content of the line at one moment. */
 export interface StatusFrame {
   readonly figures: readonly string[];
-  /** Where the work is. It gets whatever room the figures leave. */
+  /** The path being processed. It is shortened to the width that the figures leave. */
   readonly path: string;
 }
 
 export interface StatusSource {
-  /** Asked once for each frame, also for those that are not shown. */
+  /** Called once per frame, even while the line is hidden. Both times are in milliseconds. */
   statusAt(now: number, elapsed: number): StatusFrame;
 }
 
-/** For work that has no figures to give. */
+/** A constant label, for work that has no progress figures. */
 export const fixedStatus = (text: string): StatusSource => ({
   statusAt: () => ({ figures: [text], path: '' }),
 });
 
-/** Where the line is drawn. The sink takes the control sequences, which no writer lets through. */
+/** The terminal that the line is drawn on. */
 interface Screen {
+  /** The raw stream, for the control sequences that `writer` would escape. */
   readonly sink: Sink;
   readonly writer: Scribbler;
-  /** Whether to show quick work too. */
+  /** Whether to skip the delay of `SHOW_AFTER_MS`. */
   readonly showsImmediately: boolean;
 }
 
-/** One line that is redrawn in place. A timer drives it, so it moves also when the work does not. */
+/**
+ * Redrawn by a timer, so the spinner turns even while the work is stalled. Without a `screen` it
+ * draws nothing.
+ */
 export class StatusLine {
   readonly #clock: Clock;
   readonly #screen: Screen | undefined;
@@ -46,7 +54,7 @@ export class StatusLine {
     this.#screen = screen;
   }
 
-  /** Shows the status of `work` once it has lasted a while, and leaves no trace of it. */
+  /** Runs `work`, showing the status from `source` meanwhile, and erases the line afterwards. */
   async showDuring<T>(work: () => Promise<T>, source: StatusSource): Promise<T> {
     const screen = this.#screen;
     if (!screen) return work();
@@ -65,7 +73,7 @@ export class StatusLine {
     }
   }
 
-  /** Keeps the line away while the user is typing. */
+  /** Suspends redrawing while `work` runs, for when the user is answering a prompt. */
   async hideDuring<T>(work: () => Promise<T>): Promise<T> {
     this.#hiddenUntil = Infinity;
     try {
@@ -94,7 +102,7 @@ export class StatusLine {
   }
 }
 
-/** As many of the path's last names as fit. */
+/** Replaces leading components with `…` until the path fits in `pathWidth` columns. */
 function shortenPath(path: string, pathWidth: number): string {
   const components = path.split('/');
   let shown = path;

@@ -1,3 +1,4 @@
+// Chooses the colour theme, from `--theme` (a name or a JSON file) or from the environment.
 import { wrapError, type FileSystem } from '@treeport/fs';
 import {
   darkTheme,
@@ -11,7 +12,10 @@ import {
 import { RefusedError } from '../common/errors.ts';
 import type { Host } from '../common/host.ts';
 
-/** The default theme's white and yellow vanish on a light background. These read on either. */
+/**
+ * The theme when the user has chosen none. The writer's default uses white and yellow, which are
+ * illegible on a light background.
+ */
 export const anyBackgroundTheme: Theme = {
   ...darkTheme,
   keyColours: ['darkCyan'],
@@ -21,7 +25,10 @@ export const anyBackgroundTheme: Theme = {
   messageColours: ['darkCyan'],
 };
 
-/** Finds the theme that `--theme` names, or else the one that the environment asks for. */
+/**
+ * Returns the theme that `--theme` names, or else the environment's. A value that has a slash or
+ * ends in `.json` is a path.
+ */
 export async function chooseTheme(
   { fs, env }: Host,
   themeFlag: string | undefined,
@@ -41,7 +48,7 @@ export async function chooseTheme(
 
 async function readTheme(fs: FileSystem, path: string): Promise<Theme> {
   try {
-    // Looking first keeps a device or a huge file from being read into memory.
+    // Stat first, to avoid reading a device or a huge file into memory.
     const { type, size } = await fs.stat(path);
     if (type !== 'file') throw invalidThemeFile('is not a regular file.');
     if (size > maxThemeFileBytes) throw invalidThemeFile('is larger than 1 MB.');

@@ -1,3 +1,4 @@
+// The program's end of the channel: a file system whose calls are executed by the command.
 import {
   OPERATION_TABLE,
   OPERATIONS,
@@ -17,12 +18,15 @@ import { realFs, writeAll } from './real-fs.ts';
 
 export type RemoteTaskFs = Required<Omit<TaskFs, 'open' | 'copyFrom'>>;
 
-/** The command's file system, as tasks that never have to wait. */
+/**
+ * Returns the command's file system. Each call blocks on the channel, so no task ever yields.
+ * Methods that transfer file data send it as the frame's payload; the rest are forwarded as is.
+ */
 export function createRemoteTaskFs(channel: Channel): RemoteTaskFs {
   function forwardAll(names: readonly string[], file?: number): object {
     const forward = (name: string) =>
       function* (...args: unknown[]): Task<unknown> {
-        // JSON would make null of an argument that was left out.
+        // Drop omitted arguments, which JSON would turn into `null`.
         return channel.call({ name, file, args: args.filter((arg) => arg !== undefined) }).value;
       };
     return Object.fromEntries(names.map((name) => [name, forward(name)]));
@@ -64,7 +68,7 @@ export function createRemoteTaskFs(channel: Channel): RemoteTaskFs {
 
 const CHUNK_BYTES = 256 * 1024;
 
-/** The program's end of the channel. Every call waits for its answer, so calls keep their order. */
+/** A synchronous RPC client. Each call blocks until its reply arrives, so calls stay in order. */
 export class Channel {
   readonly #fd: number;
   readonly #reader = new FrameReader<ServerReply>();
@@ -74,6 +78,9 @@ export class Channel {
     this.#fd = fd;
   }
 
+  /**
+   * Sends a request, and returns the reply's value and payload. Throws if the reply is an errno.
+   */
   call(request: ChildRequest, payload?: Uint8Array): { value: unknown; bytes: Uint8Array } {
     const { message, bytes } = this.#exchange(encodeFrame(request, payload));
     return 'code' in message
@@ -89,9 +96,10 @@ export class Channel {
         if (frame) return frame;
       }
     } catch {
-      // As at the end of the channel.
+      // A broken pipe is handled like end of file, below.
     }
-    // The command is gone, and with it the files. No handler of the program's could do any good.
+    // The command has exited, and the overlay with it. Use SIGKILL, since the program's exit
+    // handlers would have no file system to work with.
     process.kill(process.pid, 'SIGKILL');
     return throwErrno('EIO');
   }

@@ -1,3 +1,8 @@
+// The preload, which runs inside the previewed program's process before the program itself.
+//
+// It builds a facade with the API of `node:fs` on top of the channel to the command, and patches it
+// into `node:fs`, `process` and the module loader. This folder imports `node:fs` directly, and
+// after the patching must use only `realFs` for real I/O.
 import { syncBuiltinESMExports } from 'node:module';
 import { fromTaskFs, type Traits } from '@treeport/fs';
 import { createNodeFacade } from '@treeport/interop';
@@ -14,10 +19,11 @@ import {
 import { withOutputDevices } from './process-local-paths.ts';
 import { blockUnsupportedFeatures } from './unsupported-features.ts';
 
-/** Leads this process's `node:fs` to the command that started it. Only the preload calls this. */
+/** Redirects this process's file access to the command that started it. Called by the preload. */
 export function enterPreview(): void {
   const channel = new Channel(takeChildConfig().channelFd);
   const reportNeed = (need: string) => void channel.call({ need });
+  // Without the permission model, a write that bypasses the patches would reach the disk.
   if (process.permission?.has('fs.write') !== false) {
     reportNeed("Node's permission model");
     process.exit(1);
@@ -26,7 +32,7 @@ export function enterPreview(): void {
   const traits = channel.call({ name: 'traits' }).value as Traits;
   const io = withOutputDevices(withProgramUmask(createRemoteTaskFs(channel), process.umask()));
   const fs = { ...fromTaskFs(io, { sync: true }), traits };
-  // Not `process.cwd()`, which a program may replace without moving anywhere.
+  // Tracked here, since a program may replace `process.cwd` without changing directory.
   const state = { cwd: process.cwd() };
   const facade = createNodeFacade(fs, { cwd: () => state.cwd, onLack: reportNeed });
 
@@ -36,10 +42,11 @@ export function enterPreview(): void {
   watchTmpdir(() => channel.call({ name: 'tmpdir' }));
   patchModuleLoader(facade);
   patchFs(facade);
+  // Make the patches visible to named imports, such as `import { readFile } from 'node:fs'`.
   syncBuiltinESMExports();
 }
 
-/** Leaves the environment as the user had it. */
+/** Reads the config from the environment, and restores the environment to what the user had. */
 function takeChildConfig(): ChildConfig {
   const { env } = process;
   if (!env[CHILD_CONFIG_VARIABLE])

@@ -1,3 +1,5 @@
+// Replaces the functions of `node:fs`. Each replacement calls the facade, except for real
+// descriptors and for reads of process-local paths, which go to the original function.
 import fs from 'node:fs';
 import { FIRST_DESCRIPTOR, flagsOf, pathOf, streamsOn, type NodeFs } from '@treeport/interop';
 import { isProcessLocalPath } from './process-local-paths.ts';
@@ -9,23 +11,24 @@ type Module = Record<string, unknown>;
 const READ_FUNCTIONS =
   /^(?:access|exists|l?stat|opendir|readdir|readFile|readlink|realpath)(?:Sync)?$/;
 const OPEN_FUNCTIONS = /^open(?:Sync)?$/;
-/** It tells nothing that a preview changes. */
+/** `statfs` reports nothing that a preview changes. */
 const UNPATCHED_FUNCTIONS = /^statfs/;
 
-/** Leads each function of `node:fs` and `node:fs/promises` to the facade. */
+/** Patches `node:fs` and `node:fs/promises` in place. */
 export function patchFs(facade: NodeFs): void {
   patchModule(fs, realFs, facade);
   patchModule(fs.promises, realFs.promises, facade.promises);
-  // A stream may be on a real descriptor, so it calls the functions that tell the two apart.
+  // A stream may be opened on a real descriptor, so streams use the patched `fs`, not the facade.
   Object.assign(fs, streamsOn(fs), { Dir: facade.Dir, Dirent: facade.Dirent, Stats: facade.Stats });
 }
 
 function patchModule(module: Module, originals: Module, facade: Module): void {
   for (const [name, original] of Object.entries(originals)) {
+    // Patch only the lower-case functions, not classes or private names.
     if (typeof original !== 'function' || !/^[a-z]/.test(name) || UNPATCHED_FUNCTIONS.test(name))
       continue;
     const replacement = createDispatcher(name, original as Method, facade[name] as Method);
-    // `realpath.native`, and what tells `util.promisify` how to call a function.
+    // Carry over `realpath.native`, and the symbols that customize `util.promisify`.
     for (const key of Reflect.ownKeys(original).filter(
       (each) => each === 'native' || typeof each === 'symbol',
     )) {
@@ -42,13 +45,17 @@ function patchModule(module: Module, originals: Module, facade: Module): void {
   }
 }
 
+/** Returns a function that chooses between the real and the facade's version on each call. */
 function createDispatcher(name: string, original: Method, virtual: Method): Method {
   const replacement: Method = (...args) => (usesRealFs(name, args) ? original : virtual)(...args);
-  // Wrappers such as fs-extra's go by a function's name.
+  // Wrappers such as fs-extra depend on a function's name.
   return Object.defineProperty(replacement, 'name', { value: original.name });
 }
 
-/** Whether the call is about a real descriptor, or only reads one of the process's own paths. */
+/**
+ * Whether a call is on a real descriptor, or only reads a process-local path. The facade numbers
+ * its own descriptors from `FIRST_DESCRIPTOR`.
+ */
 function usesRealFs(name: string, [pathOrFd, flags]: unknown[]): boolean {
   const fd = typeof pathOrFd === 'object' ? (pathOrFd as { fd?: unknown } | null)?.fd : pathOrFd;
   if (typeof fd === 'number') return fd >= 0 && fd < FIRST_DESCRIPTOR;
@@ -57,7 +64,7 @@ function usesRealFs(name: string, [pathOrFd, flags]: unknown[]): boolean {
     if (!isProcessLocalPath(pathOf(pathOrFd))) return false;
     return READ_FUNCTIONS.test(name) || typeof flags === 'function' || !flagsOf(flags).write;
   } catch {
-    // The facade words the mistake.
+    // The arguments are invalid. Let the facade throw the error that Node would.
     return false;
   }
 }

@@ -1,20 +1,24 @@
-// Node reads a module through `node:fs`, but looks for it natively, where a held file is not.
+// Lets the program load modules that it has written itself. Node reads a module through `node:fs`,
+// but resolves its path with native calls, which do not see files that exist only in the overlay.
 import Module from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { NodeFs } from '@treeport/interop';
 
 type Resolve = (specifier: string, context: { parentURL?: string }) => unknown;
 
+/** The parts of `node:module` that are patched, which its types do not declare. */
 interface Loader {
-  /** 0 for a file, 1 for a directory, and less for nothing. */
+  /**
+   * Used by `require`. Returns 0 for a file, 1 for a directory, and a negative number otherwise.
+   */
   _stat: (path: string) => number;
-  /** From Node 22.15 on. */
+  /** Available from Node 22.15. */
   registerHooks?: (hooks: {
     resolve: (...args: [...Parameters<Resolve>, Resolve]) => unknown;
   }) => void;
 }
 
-/** Lets `require`, and `import` where Node allows, find a module that the program has written. */
+/** Makes `require`, and `import` where Node has `registerHooks`, resolve modules through `fs`. */
 export function patchModuleLoader(fs: NodeFs): void {
   const loader = Module as unknown as Loader;
   loader._stat = (path) => {

@@ -1,15 +1,19 @@
-// The parts of `process` that bear on files, which the command's file system cannot see.
+// Patches the per-process state that affects file access, which the command's file system cannot
+// observe: the working directory, `.env` loading, the umask and `os.tmpdir()`.
 import os from 'node:os';
 import { parseEnv } from 'node:util';
 import { attempt, failed, type Task } from '@treeport/fs';
 import type { NodeFs } from '@treeport/interop';
 import type { RemoteTaskFs } from './fs-client.ts';
 
-/** The real working directory could not enter one that the preview has made. */
+/**
+ * Emulates `cwd` and `chdir`. A real `chdir` cannot enter a directory that only the overlay has.
+ */
 export function patchWorkingDirectory(fs: NodeFs, state: { cwd: string }): void {
   process.cwd = () => state.cwd;
   process.chdir = (path) => {
     try {
+      // The trailing slash makes this fail with `ENOTDIR` for a file.
       const next = fs.realpathSync.native(`${path}/`);
       fs.accessSync(next, fs.constants.X_OK);
       state.cwd = next;
@@ -19,7 +23,9 @@ export function patchWorkingDirectory(fs: NodeFs, state: { cwd: string }): void 
   };
 }
 
-/** Node would read the file natively, hidden or changed as it may be. */
+/**
+ * Node's `loadEnvFile` reads the disk natively, which would bypass `--hide` and pending changes.
+ */
 export function patchLoadEnvFile(fs: NodeFs): void {
   process.loadEnvFile = (path = '.env') => {
     for (const [name, value] of Object.entries(parseEnv(fs.readFileSync(path, 'utf8')))) {
@@ -28,7 +34,11 @@ export function patchLoadEnvFile(fs: NodeFs): void {
   };
 }
 
-/** The command's umask applies to new files, so they get their mode anew if the program sets another. */
+/**
+ * Makes `process.umask()` take effect. The command creates files under its own umask, `inherited`.
+ * While the program's differs, each new file or directory gets a `chmod` to the mode it should
+ * have.
+ */
 export function withProgramUmask(io: RemoteTaskFs, inherited: number): RemoteTaskFs {
   let umask = inherited;
   const setUmask: (mask?: string | number) => number = process.umask.bind(process);
@@ -57,7 +67,7 @@ export function withProgramUmask(io: RemoteTaskFs, inherited: number): RemoteTas
   };
 }
 
-/** Reports the first call of `os.tmpdir()`, which helps to tell temporary files from backups. */
+/** Reports the first call of `os.tmpdir()`, which helps to distinguish temp files from backups. */
 export function watchTmpdir(report: () => void): void {
   const original = os.tmpdir;
   let isReported = false;
@@ -66,6 +76,6 @@ export function watchTmpdir(report: () => void): void {
     isReported = true;
     return original();
   }
-  // Node's own function converts to its result, as in `${os.tmpdir}`.
+  // Like Node's own function, it converts to its result in a string: `${os.tmpdir}`.
   os.tmpdir = Object.assign(tmpdir, { [Symbol.toPrimitive]: tmpdir });
 }

@@ -1,12 +1,14 @@
-// Paths that mean something else in each process, or hold no file, and so stay in this one.
+// Paths that the child handles itself, such as `/proc/self`, `/dev/stdout` and `/dev/null`. They
+// mean something different in each process, or are devices, so the command cannot serve them.
 import { throwErrno, type Task, type TaskOpenFile } from '@treeport/fs';
 import type { RemoteTaskFs } from './fs-client.ts';
 import { realFs, writeAll } from './real-fs.ts';
 
 const PROCESS_LOCAL_PATH =
   /^\/(?:(?:proc|sys|dev\/fd)\/|dev\/(?:null|zero|u?random|tty|std(?:in|out|err))$)/;
-/** Ways from those back to ordinary files. */
+/** Components that lead back to ordinary files, as in `/proc/self/cwd/.env`. */
 const ESCAPES_TO_REGULAR_FILES = /\/(?:\.\.|cwd|root)(?:\/|$)/;
+/** A pseudo-descriptor for `/dev/null`. */
 const DISCARD = -1;
 const OUTPUT_DEVICES = new Map([
   ['/dev/null', DISCARD],
@@ -14,18 +16,21 @@ const OUTPUT_DEVICES = new Map([
   ['/dev/stderr', 2],
 ]);
 
-/** Whether reading the path is left to the real `node:fs`. */
+/** Whether reads of `path` go to the real `node:fs`. */
 export function isProcessLocalPath(path: string): boolean {
   return PROCESS_LOCAL_PATH.test(path) && !ESCAPES_TO_REGULAR_FILES.test(path);
 }
 
-/** The descriptor that a write to the path goes to, if it goes to one. */
+/** Returns the descriptor that `path` names, such as 1 for `/dev/stdout`, if it names one. */
 function outputDescriptorOf(path: string): number | undefined {
   const fd = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path)?.[1];
   return fd === undefined ? OUTPUT_DEVICES.get(path) : Number(fd);
 }
 
-/** The permission model forbids opening even these to write, so their bytes go by descriptor. */
+/**
+ * Wraps `io` so that writes to `/dev/stdout` and the like go straight to the descriptor. The
+ * permission model forbids opening even these paths for writing.
+ */
 export function withOutputDevices(io: RemoteTaskFs): RemoteTaskFs {
   return {
     ...io,
@@ -52,7 +57,9 @@ function* writeToDescriptor(fd: number, bytes: Uint8Array): Task {
   if (fd !== DISCARD) writeAll(fd, bytes);
 }
 
+/** Wraps a descriptor as a write-only open file. Closing that leaves the descriptor open. */
 function openDescriptor(fd: number): TaskOpenFile {
+  // Throws `EBADF` if the descriptor is not open.
   if (fd !== DISCARD) realFs.fstatSync(fd);
   const noop = function* (): Task {};
   return {

@@ -1,11 +1,13 @@
+// Access to the real `node:fs` from inside a preview, for the channel and the standard streams.
 import fs from 'node:fs';
 
-/** `node:fs` as it was before the preview replaced its functions. */
+/** A copy of `node:fs`, taken at import time, before `patchFs` replaces its functions. */
 export const realFs = { ...fs, promises: { ...fs.promises } };
 
+/** Never notified: `Atomics.wait` on it is a synchronous sleep. */
 const sleepCell = new Int32Array(new SharedArrayBuffer(4));
 
-/** Writes all the bytes, and waits where a pipe is full. */
+/** Writes all of `bytes`. If a non-blocking pipe is full (`EAGAIN`), sleeps 1 ms and retries. */
 export function writeAll(fd: number, bytes: Uint8Array): void {
   for (let offset = 0; offset < bytes.length;) {
     try {
