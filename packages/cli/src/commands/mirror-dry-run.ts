@@ -4,7 +4,7 @@ import { isWithin, pathBelow, type Change } from '@treeport/fs';
 import type { MirrorChange, WhatIfResult } from '@treeport/mirror';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { MirrorRequest } from '../arguments/parse.ts';
-import { printChange, toTreeItem } from '../format/change.ts';
+import { printChange, toDrawnEntry } from '../format/change.ts';
 import { printTree } from '../format/tree.ts';
 import { formatBytes, formatCount, pluralize } from '../format/units.ts';
 import { printDiff } from '../output/diff.ts';
@@ -48,7 +48,7 @@ export async function reportDryRun(
 
   function printBody(out: Scribbler): void {
     if (inside.length > 0) {
-      printTree(out, destination, inside.map(toTreeItem), terminal.width);
+      printTree(out, destination, inside.map(toDrawnEntry), terminal.width);
       out.ln();
     }
     for (const change of outside) printChange(out, change).ln();

@@ -2,7 +2,7 @@
 import type { Change } from '@treeport/fs';
 import type { MirrorChange } from '@treeport/mirror';
 import type { Scribbler } from '@treeport/writer';
-import { displayName, type TreeItem } from './tree.ts';
+import { displayName, type DrawnEntry } from './tree.ts';
 import { formatBytes } from './units.ts';
 
 type AnyChange = Change & Pick<MirrorChange, 'reason'>;
@@ -39,7 +39,7 @@ function changeNote({ type, size, reason }: AnyChange): string {
 }
 
 /** Converts a change to the input of `printTree`. */
-export function toTreeItem(change: MirrorChange): TreeItem {
+export function toDrawnEntry(change: MirrorChange): DrawnEntry {
   const { relativePath, type, kind } = change;
   return { relativePath, type, ...CHANGE_STYLES[kind], note: changeNote(change) };
 }

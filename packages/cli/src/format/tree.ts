@@ -9,7 +9,7 @@ import { displayWidth, escapeControls, type Colour, type Scribbler } from '@tree
 const LINES_PER_WRITE = 500;
 
 /** An entry to draw. Its ancestor directories are drawn even if they are not items themselves. */
-export interface TreeItem {
+export interface DrawnEntry {
   readonly relativePath: string;
   readonly type: EntryType;
   /** One character for the left margin, such as `+`. */
@@ -22,7 +22,7 @@ export interface TreeItem {
 interface TreeNode {
   readonly name: string;
   /** Undefined for a directory that is only an ancestor of an item. */
-  item?: TreeItem;
+  item?: DrawnEntry;
   readonly children: TreeNode[];
 }
 
@@ -35,7 +35,12 @@ interface Row {
 }
 
 /** Draws `items` under the label `root`, with siblings sorted by name. Names are never cut. */
-export function printTree(out: Scribbler, root: string, items: readonly TreeItem[], width: number) {
+export function printTree(
+  out: Scribbler,
+  root: string,
+  items: readonly DrawnEntry[],
+  width: number,
+) {
   const hasMargin = items.some(({ mark }) => mark !== undefined);
   let lineCount = 0;
   for (const { node, guide } of flattenTree(buildTree(root, items))) {
@@ -64,7 +69,7 @@ export function printTree(out: Scribbler, root: string, items: readonly TreeItem
 export const displayName = (name: string, type: EntryType): string =>
   escapeControls(type === 'directory' ? joinPath(name, '') : name);
 
-function buildTree(rootName: string, items: readonly TreeItem[]): TreeNode {
+function buildTree(rootName: string, items: readonly DrawnEntry[]): TreeNode {
   const root: TreeNode = { name: rootName, children: [] };
   // Only directories are indexed by path. When a directory replaces a file, or the reverse, the
   // path has two items and gets two rows.

@@ -10,7 +10,7 @@ import type { Failure, Warning } from '@treeport/tree';
 import { pair, type Scribbler } from '@treeport/writer';
 import type { ReviewFlags } from '../arguments/flags.ts';
 import type { Host } from '../common/host.ts';
-import { toTreeItem } from '../format/change.ts';
+import { toDrawnEntry } from '../format/change.ts';
 import { printTree } from '../format/tree.ts';
 import { formatCount, pluralize } from '../format/units.ts';
 import { printDiff } from '../output/diff.ts';
@@ -170,7 +170,7 @@ async function loadView(
   function draw(out: Scribbler): Scribbler {
     const inside = changes.filter(({ path }) => isWithin(root, path));
     const items = inside.map((change) =>
-      toTreeItem({ ...change, relativePath: pathBelow(root, change.path) }),
+      toDrawnEntry({ ...change, relativePath: pathBelow(root, change.path) }),
     );
     if (items.length > 0) printTree(out, label, items, terminal.width).ln();
     if (flags.diff) printDiff(terminal, out, diff);
