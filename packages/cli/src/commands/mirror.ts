@@ -187,17 +187,13 @@ async function rejectAmbiguousDelete(
   fs: FileSystem,
   destinationFs: FileSystem,
 ) {
-  const {
-    sources: [source],
-    destination,
-    destinationHasSlash,
-    rsyncWouldNest,
-  } = request;
+  const { destination, destinationHasSlash, rsyncWouldNest } = request;
+  const source = request.sources[0]!;
   if (!rsyncWouldNest || !(await exists(destinationFs, destination))) return;
-  const nested = joinPath(destination, baseName(source!));
+  const nested = joinPath(destination, baseName(source));
   const wasNestedBefore = async () =>
     (await exists(destinationFs, nested)) &&
-    !(await exists(fs, joinPath(source!, baseName(source!))));
+    !(await exists(fs, joinPath(source, baseName(source))));
   if (!destinationHasSlash && !(await wasNestedBefore())) return;
   const advice = `For that, give '${nested}' as the destination. For its contents, write '${source}/'`;
   throw new RefusedError(

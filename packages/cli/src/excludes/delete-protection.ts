@@ -59,7 +59,7 @@ export function createDeleteProtection(
 }
 
 /** For `a/b`, returns `['a', true]` and `['a/b', false]`. */
-function ancestorsAndSelf(path: string): [path: string, isParent: boolean][] {
+function ancestorsAndSelf(path: string): [path: string, isAncestor: boolean][] {
   const components = path.split('/');
   return components.map((_, index) => [
     components.slice(0, index + 1).join('/'),

@@ -61,7 +61,8 @@ export class BackupCheck {
     const paths = originals.map(({ path }) => path);
     const isTemporary = await createTempFileTest(run, paths, host);
     const originalSizes = new Set(originals.map(({ size }) => size));
-    for (const change of originalSizes.size > 0 ? outside.sort((a, b) => b.size - a.size) : []) {
+    if (originalSizes.size === 0) return backupCheck;
+    for (const change of outside.sort((a, b) => b.size - a.size)) {
       await backupCheck.#indexOutsideFile(change, originalSizes, isTemporary(change.path));
     }
     return backupCheck;
@@ -81,12 +82,9 @@ export class BackupCheck {
     const kinds = new Map(changes.toReversed().map(({ path, kind }) => [path, kind]));
     const survives = createSurvivalTest(changes, this.#overlay);
     const candidateBytes = this.#candidates.reduce((sum, { size }) => sum + size, 0);
+    const hasDigests = this.#copiesByDigest.size + this.#backupsByDigest.size > 0;
     for (const { path, size, wasRead } of this.#originals) {
-      if (
-        !kinds.has(path) ||
-        (!wasRead && this.#copiesByDigest.size + this.#backupsByDigest.size === 0)
-      )
-        continue;
+      if (!kinds.has(path) || (!wasRead && !hasDigests)) continue;
       const isDeleted = kinds.get(path) === 'delete';
       const digest = await digestAt(this.#base, path);
       // Nothing is lost if the content stays under another name, or the file is only appended to.

@@ -18,16 +18,9 @@ function compileOnlyPatterns(
   root: string,
   changes: readonly ChangedPath[],
 ) {
-  function* selfAndAncestors({
-    path,
-    type,
-  }: ChangedPath): Generator<[relativePath: string, isDirectory: boolean]> {
-    for (
-      let current = path;
-      current !== root && isWithin(root, current);
-      current = parentPath(current)
-    )
-      yield [pathBelow(root, current), current !== path || type === 'directory'];
+  function* selfAndAncestors(change: ChangedPath): Generator<[path: string, isDirectory: boolean]> {
+    for (let path = change.path; path !== root && isWithin(root, path); path = parentPath(path))
+      yield [pathBelow(root, path), path !== change.path || change.type === 'directory'];
   }
   const paths = new Set(
     changes.flatMap((change) => [...selfAndAncestors(change)].map(([path]) => path)),
