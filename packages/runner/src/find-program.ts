@@ -62,7 +62,7 @@ export async function findProgram(
   const shimTarget = head.startsWith('#!/bin/sh') ? PNPM_SHIM.exec(head)?.[1] : undefined;
   const [interpreter, ...flags] = shimTarget ? ['node'] : parseShebang(head, path);
   if (!NODE_NAME.test(baseName(interpreter ?? ''))) {
-    const kind = interpreter ? `a script for ${baseName(interpreter)}` : 'no Node program';
+    const kind = interpreter ? `a script for ${baseName(interpreter)}` : 'not a Node program';
     throwCannotPreview(`'${path}' is ${kind}. Only a Node program can be previewed.`);
   }
   checkNodeFlags(flags, `in the first line of '${path}'`);

@@ -34,7 +34,7 @@ export function checkNodeFlags(args: readonly string[], where: string): void {
   for (let index = 0; /^-(?!-?$)/.test(args[index] ?? ''); index++) {
     const flag = args[index]!.split('=')[0]!.replaceAll('_', '-');
     if (!ALLOWED_FLAGS.has(flag)) {
-      const problem = `Node's flag ${flag}, ${where}, could write for real, or start a program that does`;
+      const problem = `Node's flag ${flag}, ${where}, could write to the disk, or start a program that does`;
       throw new TreeportError('CANNOT_PREVIEW', `${problem}. Leave it out.`);
     }
     // Skip the value. Node never takes a flag as a value: in `-p -e code`, `-p` has none.

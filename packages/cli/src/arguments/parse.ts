@@ -151,7 +151,7 @@ function toRequest(command: Command): CommandRequest {
   if (name === 'apply')
     return { command: name, plan: command.processedArgs[0] as string, flags: command.opts() };
   if (diff && !whatIf) throw usageError(command, '--diff needs --what-if, or --save.');
-  if (param && !visit) throw usageError(command, '--param needs a --visit to hand it to.');
+  if (param && !visit) throw usageError(command, '--param needs a --visit function to receive it.');
   if (include && !(exclude ?? excludeFrom ?? gitignore)) {
     const advice = 'To copy only some files, use --file-include';
     throw usageError(

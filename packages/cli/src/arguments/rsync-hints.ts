@@ -31,7 +31,7 @@ const FLAG_HINTS: readonly [flags: string, advice: string][] = [
   ['-S --sparse --reflink -W --whole-file --links --no-dereference -E --stats', BY_DEFAULT],
   [
     '--partial --inplace --append',
-    'Each file arrives whole or not at all, and a second run goes on',
+    'Each file arrives whole or not at all, and a second run copies the files that remain',
   ],
   ['-T --no-target-directory', 'One source directory always means its contents. Leave it out'],
   ['-b --backup --backup-dir', 'Use --undo PLAN, which keeps all that the run replaces or deletes'],

@@ -37,7 +37,7 @@ export async function runApply(
     const advice = `To apply it there, add --root ${shellQuote(savedRoot)}; for here, --root .`;
     throw new RefusedError(
       'OUTSIDE_ROOT',
-      `'${plan}' was not made for a working directory. ${advice}`,
+      `'${plan}' was saved with a root outside the working directory. ${advice}`,
     );
   }
 

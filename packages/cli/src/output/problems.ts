@@ -73,7 +73,7 @@ const CODES_WITH_OWN_REMEDY = new Set([
 const REMEDIES: Readonly<Record<string, string>> = {
   EACCES: CHECK_PERMISSIONS,
   EPERM: CHECK_PERMISSIONS,
-  CONFLICT: 'Put it back as it was, or leave it out with --only[ or --confirm]',
+  CONFLICT: 'Restore it, or leave it out with --only[ or --confirm]',
   EROFS: 'Mount it for writing, or choose another destination',
   ENOSPC: 'Free some space and run again',
   EDQUOT: 'Free some space and run again',
@@ -84,11 +84,11 @@ const REMEDIES: Readonly<Record<string, string>> = {
   EHOSTUNREACH: 'Check the network and the endpoint, and run again',
   ESTALE: 'Run again',
   EBUSY: 'Close what is using it and run again',
-  ELOOP: 'Mend the link[, or use --symlinks keep]',
+  ELOOP: 'Fix the symlink[, or use --symlinks keep]',
   ENAMETOOLONG: 'Shorten it, or leave it out',
   EINVAL: 'Rename it, or leave it out',
   SPECIAL_FILE: 'Leave it out with --exclude',
-  IGNORED_ROOT: 'To have it all the same, drop --gitignore',
+  IGNORED_ROOT: 'To include it anyway, drop --gitignore',
   DELETIONS_SKIPPED: 'The next run that copies everything will delete them',
   VANISHED: 'Run again if it should be there',
   IGNORED_OPTION: 'Use treeport copy --delete, or drop --delete',
@@ -114,7 +114,7 @@ function explainProblem({ code, message }: Failure | Warning, flags: ActiveFlags
   const cause = rewordForFlags(code, message, flags);
   // A reworded message already names the flag to use.
   if (cause !== message || CODES_WITH_OWN_REMEDY.has(code)) return cause;
-  return `${cause}. ${dropRedundantAdvice(REMEDIES[code] ?? 'Put that right, or leave it out, and run again', flags)}.`;
+  return `${cause}. ${dropRedundantAdvice(REMEDIES[code] ?? 'Fix that, or leave it out, and run again', flags)}.`;
 }
 
 const LABEL_COLOURS = { error: 'darkRed', warning: 'darkYellow' } as const;

@@ -143,7 +143,7 @@ export class BackupCheck {
 }
 
 function inseparableError(path: string, copy: string, verb: string): RefusedError {
-  const problem = `The program copies '${path}' to '${copy}' and ${verb} it, and the two changes cannot be parted`;
+  const problem = `The program copies '${path}' to '${copy}' and ${verb} it, and the two changes cannot be separated`;
   return new RefusedError('INSEPARABLE', `${problem}. ${WORKING_DIRECTORY_ADVICE}.`);
 }
 

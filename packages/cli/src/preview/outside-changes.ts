@@ -13,7 +13,7 @@ const MAX_LISTED = 10;
 
 /** The remedy when a change inside the working directory depends on one outside. */
 export const WORKING_DIRECTORY_ADVICE =
-  'Only changes in the working directory are applied, so start from one that holds both';
+  'Only changes in the working directory are applied, so run from a directory that contains both paths';
 
 /**
  * Discards the pending changes outside the working directory `root`, and returns them.
@@ -32,7 +32,7 @@ export async function discardOutsideChanges(
   } catch (error) {
     if (!isInseparable(error)) throw error;
     const [one, other] = error.paths;
-    const problem = `The program's changes to '${one}' and '${other}' cannot be parted: ${error.reason}`;
+    const problem = `The program's changes to '${one}' and '${other}' cannot be separated: ${error.reason}`;
     throw new RefusedError(error.code, `${problem}. ${WORKING_DIRECTORY_ADVICE}.`);
   }
   return changes.filter(({ path }) => !isWithin(root, path));

@@ -181,15 +181,15 @@ async function loadView(
 }
 
 const CONFLICT_MESSAGES = {
-  modified: 'it holds something else than the changes start from',
-  created: 'something that the changes do not know of is there',
+  modified: 'it differs from the version that the changes are based on',
+  created: 'it exists, but the changes expect it not to',
   deleted: 'it is missing',
-  replaced: 'another kind of entry is there',
+  replaced: 'it has been replaced by another type of entry',
 } as const;
 
 function notConfirmedFailure(path: string): Failure {
   const advice = 'Answer on a terminal, or use --save and then treeport apply';
-  const message = `nothing was applied, because the warnings need a yes. ${advice}.`;
+  const message = `nothing was applied, because the warnings must be confirmed. ${advice}.`;
   return { path, operation: 'preview', code: 'NOT_CONFIRMED', message };
 }
 

@@ -103,7 +103,7 @@ test('a file that is moved out of the working directory is not lost', async () =
     '--apply',
     "fs.renameSync('a.txt', '../a.txt')",
   );
-  expect([ran.code, ran.stderr]).toEqual([2, expect.stringContaining('cannot be parted')]);
+  expect([ran.code, ran.stderr]).toEqual([2, expect.stringContaining('cannot be separated')]);
   expect(await readTree(nodeFs, drive.root)).toEqual({ app: PROJECT });
 });
 
@@ -135,10 +135,10 @@ test("a bin is found above the working directory, also behind pnpm's script", as
 
 test.each([
   ['', './shell-script', 'is a script for sh. Only a Node program'],
-  ['', '/bin/sh -c true', 'is no Node program'],
+  ['', '/bin/sh -c true', 'is not a Node program'],
   ['', 'nothing', "There is no program 'nothing' in node_modules/.bin or on the PATH"],
   ['', 'npx prettier', 'Name the program itself'],
-  ['', 'node --run build', '--run, in the command, could write for real'],
+  ['', 'node --run build', '--run, in the command, could write to the disk'],
   ['', 'node -p -e 1 --allow_fs_write=*', '--allow-fs-write'],
   ['', './flagged', '--prof, in the first line'],
   ['', 'node', '--allow-child-process, in NODE_OPTIONS', '--no-warnings "--allow-child-process"'],

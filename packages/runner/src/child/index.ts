@@ -50,7 +50,7 @@ export function enterPreview(): void {
 function takeChildConfig(): ChildConfig {
   const { env } = process;
   if (!env[CHILD_CONFIG_VARIABLE])
-    throw new Error('This module is loaded by `treeport preview` alone');
+    throw new Error('This module can only be loaded by `treeport preview`');
   const config = JSON.parse(env[CHILD_CONFIG_VARIABLE]) as ChildConfig;
   delete env[CHILD_CONFIG_VARIABLE];
   if (config.nodeOptions === undefined) delete env.NODE_OPTIONS;
