@@ -9,8 +9,8 @@ import {
   type Tree,
 } from '@treeport/fs';
 import { storeName } from '../node-like/conversions.ts';
-import { UMASK, VolumeStore } from './volume-store.ts';
-import { Volume, type NodeApi } from './volume.ts';
+import { Volume, type NodeApi } from './memfs-volume.ts';
+import { UMASK, VolumeStore } from './memory-store.ts';
 
 /** The options of `memoryFs`. */
 export interface MemoryFsOptions {

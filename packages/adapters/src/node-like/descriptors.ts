@@ -9,7 +9,7 @@ import {
   type TaskOpenFile,
   type Times,
 } from '@treeport/fs';
-import type { NodeFunctions } from './functions.ts';
+import type { NodeFunctions } from './node-calls.ts';
 import type { NodeFsLike } from './node-function.ts';
 
 /** The functions of `node:fs` that `openFile` rests on. */

@@ -12,11 +12,11 @@ import {
 } from '@treeport/fs';
 import { DISK_STORE, storeName } from './conversions.ts';
 import { DESCRIPTOR_FUNCTIONS } from './descriptors.ts';
-import { withImitationsMended } from './imitation.ts';
 import { offers, type NodeFsLike } from './node-function.ts';
-import { nodeLikeIo } from './node-like-io.ts';
+import { nodeLikeIo } from './node-task-fs.ts';
+import { withImitationsMended } from './quirks.ts';
 import { walkRealPath } from './walk-real-path.ts';
-import { windowsIo } from './windows/windows-io.ts';
+import { windowsIo } from './windows/windows-task-fs.ts';
 
 /** The functions of `node:fs` that each optional operation rests on. */
 const NEEDS = {

@@ -10,8 +10,8 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 import { asTask } from '../node-like/node-function.ts';
-import { locate, mountHolding, type Mount } from './mounts.ts';
 import { detectNameFolding } from './name-folding.ts';
+import { locate, mountHolding, type Mount } from './procfs.ts';
 import { rawPath } from './raw-path.ts';
 import { traits } from './traits.ts';
 

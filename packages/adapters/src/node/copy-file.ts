@@ -9,8 +9,8 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 import { asTask } from '../node-like/node-function.ts';
-import { openToWrite } from './holes.ts';
 import { rawPath } from './raw-path.ts';
+import { openToWrite } from './sparse-write.ts';
 import fs from 'node:fs';
 
 /** A small file can lie in its inode, and then has fewer blocks than bytes without any hole. */

@@ -10,19 +10,19 @@ import {
 } from '@treeport/fs';
 import { DISK_STORE } from '../node-like/conversions.ts';
 import { asTask } from '../node-like/node-function.ts';
-import { nodeLikeIo } from '../node-like/node-like-io.ts';
+import { nodeLikeIo } from '../node-like/node-task-fs.ts';
 import { realPathOnAnyDrive } from '../node-like/windows/real-path.ts';
-import { MAY_PAUSE, windowsIo } from '../node-like/windows/windows-io.ts';
+import { MAY_PAUSE, windowsIo } from '../node-like/windows/windows-task-fs.ts';
+import { inlineWhenQuick } from './adaptive-async.ts';
 import { diskCapabilities } from './capabilities.ts';
 import { copyCheaply } from './copy-file.ts';
 import { IS_DENO, withDenoMended } from './deno.ts';
-import { withFastLane } from './fast-lane.ts';
-import { openToWrite } from './holes.ts';
-import { inlineWhenQuick } from './inline.ts';
 import { detectNameFolding } from './name-folding.ts';
-import { batchesFor } from './threads/disk-batch.ts';
+import { openToWrite } from './sparse-write.ts';
+import { withFastLane } from './sync-fast-path.ts';
 import { timeStepsPerSecond } from './time-steps.ts';
 import { traits } from './traits.ts';
+import { batchesFor } from './worker-pool/worker-batch.ts';
 
 /** The options of `createNodeFs`. */
 export interface NodeFsOptions {

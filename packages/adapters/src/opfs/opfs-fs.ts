@@ -5,8 +5,8 @@ import {
   TreeportError,
   type FileSystem,
 } from '@treeport/fs';
+import { HandleStore } from './handle-store.ts';
 import type { DirectoryHandle } from './handles.ts';
-import { HandleStore } from './store.ts';
 
 /**
  * A browser's `FileSystemDirectoryHandle` as a file system: the origin's private storage, or a folder

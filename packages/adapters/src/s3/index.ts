@@ -1,3 +1,3 @@
 export type { S3Headers } from './headers.ts';
 export { s3Fs, type S3Options } from './s3-fs.ts';
-export { s3UrlFs } from './url.ts';
+export { s3UrlFs } from './url-fs.ts';

@@ -16,12 +16,12 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
+import { BucketStore } from './bucket-store.ts';
 import { Bucket, IF_VACANT } from './bucket.ts';
 import type { Cancellation } from './cancellation.ts';
 import { CHANGED } from './errors.ts';
 import { checkEtag } from './etags.ts';
 import type { S3Headers } from './headers.ts';
-import { BucketStore } from './store.ts';
 import * as z from 'zod/mini';
 
 /** What `s3Fs` takes. */

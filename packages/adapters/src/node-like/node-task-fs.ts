@@ -17,7 +17,7 @@ import {
 } from '@treeport/fs';
 import { isGarbled, toEntries, typeOfDirent, type NodeDirent } from './conversions.ts';
 import { fileOn, flagsOf, handleOn } from './descriptors.ts';
-import { functionsOf } from './functions.ts';
+import { functionsOf } from './node-calls.ts';
 import type { NodeFsLike } from './node-function.ts';
 
 // The values that POSIX, Node and its imitators share.

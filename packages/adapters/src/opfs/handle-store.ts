@@ -8,10 +8,10 @@ import {
   type OpenFlags,
   type ResolvedPath,
 } from '@treeport/fs';
-import { translated, unless } from './errors.ts';
+import { namerFor, type Namer } from './entry-ids.ts';
+import { translated, unless } from './file-system-api.ts';
 import type { DirectoryHandle, FileHandle } from './handles.ts';
-import { namerFor, type Namer } from './identity.ts';
-import { createAlone, findHandle, startWriting } from './writing.ts';
+import { createAlone, findHandle, startWriting } from './write.ts';
 
 interface Node extends ObjectNode {
   readonly handle: DirectoryHandle | FileHandle;

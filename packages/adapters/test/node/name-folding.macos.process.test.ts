@@ -15,7 +15,7 @@ async function onMac(tree, script, env = {}) {
     const { nodeFs, preview, copyTree } = treeport;
     const at = (path) => process.env.VOLUME + '/' + path;
     console.log(JSON.stringify(await (async () => { ${script} })() ?? null));`;
-  const preload = new URL('children/macos.js', import.meta.url).href;
+  const preload = new URL('support/fake-macos.js', import.meta.url).href;
   const output = execFileSync(
     process.execPath,
     ['--import', preload, '--input-type=module', '-e', program],

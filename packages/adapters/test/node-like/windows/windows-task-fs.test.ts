@@ -4,10 +4,10 @@ import { copyTree, file, readTree, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { fromTaskFs, toTaskFs, runAsync } from '@treeport/fs';
+import { fromTaskFs, runAsync, toTaskFs } from '@treeport/fs';
 import { errorCodeOf, intercept } from '@treeport/test-support/adapters';
-import { realPathOnAnyDrive } from '../src/node-like/windows/real-path.ts';
-import { windowsIo } from '../src/node-like/windows/windows-io.ts';
+import { realPathOnAnyDrive } from '../../../src/node-like/windows/real-path.ts';
+import { windowsIo } from '../../../src/node-like/windows/windows-task-fs.ts';
 
 function standIn(tree, isOpen = () => false) {
   const memory = memoryFs(tree);

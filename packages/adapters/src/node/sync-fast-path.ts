@@ -10,7 +10,7 @@ import {
   toSeconds,
 } from '../node-like/conversions.ts';
 import { isOrdinary } from './copy-file.ts';
-import { isSurelyReal } from './link-free.ts';
+import { isSurelyReal } from './symlink-free-path.ts';
 
 type Sync = CompleteFileSystem['sync'];
 

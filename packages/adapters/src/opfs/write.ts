@@ -1,5 +1,5 @@
 import { throwErrno, type ObjectHandle } from '@treeport/fs';
-import { translated, unless } from './errors.ts';
+import { translated, unless } from './file-system-api.ts';
 import type { DirectoryHandle, FileHandle, Writable } from './handles.ts';
 
 type Locks = { request<T>(name: string, work: () => Promise<T>): Promise<T> };

@@ -2,12 +2,12 @@
 // of memfs, that file is the one to change.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { bytesOf, replaceBytes, Volume, writeBytes } from '../src/memory/volume.ts';
+import { bytesOf, replaceBytes, Volume, writeBytes } from '../../src/memory/memfs-volume.ts';
 
 const [FILE, DIRECTORY] = [0o100644, 0o040755];
 
 test('the core package is the very version that memfs is built on', () => {
-  const manifest = (path) => JSON.parse(readFileSync(new URL(`../../../${path}`, import.meta.url)));
+  const manifest = (path) => JSON.parse(readFileSync(new URL(`../../../../${path}`, import.meta.url)));
   const coreOf = (path) => manifest(path).dependencies['@jsonjoy.com/fs-core'];
   expect(coreOf('package.json')).toBe(coreOf('node_modules/memfs/package.json'));
 });

@@ -24,8 +24,15 @@ import {
   type Times,
 } from '@treeport/fs';
 import { typeOfMode } from '../node-like/conversions.ts';
-import { Stamps } from './times.ts';
-import { bytesOf, replaceBytes, writeBytes, type Inode, type Link, type Volume } from './volume.ts';
+import {
+  bytesOf,
+  replaceBytes,
+  writeBytes,
+  type Inode,
+  type Link,
+  type Volume,
+} from './memfs-volume.ts';
+import { Stamps } from './timestamps.ts';
 
 export const UMASK = 0o022;
 /** memfs holds a file in one buffer, whose room it doubles. */

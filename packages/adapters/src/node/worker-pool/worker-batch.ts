@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import type { Batch, BatchCallback, CompleteFileSystem, Stat } from '@treeport/fs';
 import { DISK_STORE, statOfNumbers, typeOfMode } from '../../node-like/conversions.ts';
-import { anyThread, mayHaveThreads, seesTheSameDisk, threadForWork } from './crew.ts';
-import { CALLS, rowOf } from './serve.ts';
+import { anyThread, mayHaveThreads, seesTheSameDisk, threadForWork } from './pool.ts';
+import { CALLS, rowOf } from './worker.ts';
 
 /** What a thread takes off the main one, in units of about 10 µs. */
 const COSTS = { stat: 1, copy: 8 };

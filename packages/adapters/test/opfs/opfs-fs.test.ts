@@ -3,7 +3,7 @@ import { memoryFs } from 'treeport/memory';
 import { opfsFs } from 'treeport/opfs';
 import { checkFileSystem } from 'treeport/testing';
 import { beforeEach, describe, expect, test, vi } from 'vitest';
-import { pretendDirectory, pretendLocks } from './support/pretend-handles.ts';
+import { pretendDirectory, pretendLocks } from './support/fake-handles.ts';
 
 beforeEach(() => {
   vi.stubGlobal('navigator', { locks: pretendLocks() });

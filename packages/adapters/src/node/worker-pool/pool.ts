@@ -1,7 +1,7 @@
 // The threads that all runs in this process share.
 import fs from 'node:fs';
-import { CALLS, type Greeting } from './serve.ts';
-import { Thread } from './thread.ts';
+import { Thread } from './pool-worker.ts';
+import { CALLS, type Greeting } from './worker.ts';
 
 /** With more, the main thread's share of a run is the limit. */
 const MAX_THREADS = 4;

@@ -3,7 +3,7 @@ import { CHUNK_BYTES } from '@treeport/fs';
 import { toSeconds } from '../../node-like/conversions.ts';
 import { SMALLEST_GAP_BYTES } from '../copy-file.ts';
 import { timeStepsPerSecond } from '../time-steps.ts';
-import { CALLS, serve, type Greeting, type Request, type Settings } from './serve.ts';
+import { CALLS, serve, type Greeting, type Request, type Settings } from './worker.ts';
 
 /** An idle thread gives its memory back after this long. A new one is slow for its first run. */
 const IDLE_MS = 60_000;

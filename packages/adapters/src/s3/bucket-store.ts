@@ -9,15 +9,15 @@ import {
   type Stat,
 } from '@treeport/fs';
 import { IF_VACANT, type Bucket, type Condition } from './bucket.ts';
-import { Catalogue } from './catalogue.ts';
+import { copyObject, removeObject, removeVersions } from './copy-remove.ts';
 import { download, readerOf } from './download.ts';
 import { ignoring } from './errors.ts';
 import { isEtagMismatchFinal } from './etags.ts';
 import { HeaderPolicy, type HeadersCallback } from './headers.ts';
 import { FILE_SUFFIX, isTemporary, segmentOf } from './keys.ts';
+import { Catalogue } from './listing-cache.ts';
 import { firstWith, folderAt, isMarker, type Item, type Listing } from './listing.ts';
-import { copyObject, removeObject, removeVersions } from './objects.ts';
-import { TemporaryFolders } from './temporary-folders.ts';
+import { TemporaryFolders } from './temp-directories.ts';
 import { Upload } from './upload.ts';
 
 const MAX_KEY_BYTES = 1024;

@@ -3,7 +3,7 @@ import { copyTree, overlayFs, readTree, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { opfsFs } from 'treeport/opfs';
 import { describe, expect, test } from 'vitest';
-import { pretendDirectory } from './support/pretend-handles.ts';
+import { pretendDirectory } from './support/fake-handles.ts';
 
 describe("where a write takes a view's whole buffer", () => {
   const fresh = () => opfsFs(pretendDirectory({ writesWholeBuffer: true }));

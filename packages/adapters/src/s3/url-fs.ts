@@ -1,11 +1,11 @@
 // For the command: a bucket whose paths are `s3://` URLs, so that every message spells them so.
 import { S3Client } from '@aws-sdk/client-s3';
 import { isWithin, throwErrno, TreeportError, trimSlashes, type FileSystem } from '@treeport/fs';
+import { BucketStore, type Node } from './bucket-store.ts';
 import { Bucket } from './bucket.ts';
 import { Cancellation } from './cancellation.ts';
 import { folderAt } from './listing.ts';
 import { fileSystemOf, isBucketName, isPlainPrefix, keyOf, namesOf } from './s3-fs.ts';
-import { BucketStore, type Node } from './store.ts';
 
 const SCHEME = 's3://';
 

@@ -18,8 +18,8 @@ import {
   type TaskFs,
   type TaskOpenFile,
 } from '@treeport/fs';
-import { withPosixCodes } from './codes.ts';
-import { rename, rmdir, unlink } from './names.ts';
+import { withPosixCodes } from './error-codes.ts';
+import { rename, rmdir, unlink } from './rename-remove.ts';
 
 /** How fine times are, and whether there are links, depends on the drive. */
 const CAPABILITIES: Capabilities = {

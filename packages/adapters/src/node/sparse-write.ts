@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { attempt, failed, guardHandle, RwLock, type Task, type TaskHandle } from '@treeport/fs';
 import { DISK_STORE } from '../node-like/conversions.ts';
 import { writeAll } from '../node-like/descriptors.ts';
-import { functionsOf } from '../node-like/functions.ts';
+import { functionsOf } from '../node-like/node-calls.ts';
 import { rawPath } from './raw-path.ts';
 
 const BLOCK_BYTES = 4096;
