@@ -9,8 +9,7 @@ import {
   type TaskOpenFile,
   type Times,
 } from '@treeport/fs';
-import type { NodeFunctions } from './node-calls.ts';
-import type { NodeFsLike } from './node-function.ts';
+import type { NodeFsLike, NodeFunctions } from './node-calls.ts';
 
 /** The functions of `node:fs` that `openFile` rests on. */
 export const DESCRIPTOR_FUNCTIONS =

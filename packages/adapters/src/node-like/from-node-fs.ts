@@ -1,21 +1,25 @@
 import {
   fromTaskFs,
+  joinPath,
+  MAX_LINKS,
+  parentPath,
   REQUIRED_OPERATIONS,
   runSync,
   syntaxOf,
+  throwErrno,
   TreeportError,
   WINDOWS_PATHS,
   type FileSystem,
   type FullFileSystem,
   type Operation,
+  type Task,
   type TaskFs,
 } from '@treeport/fs';
 import { DISK_STORE, storeName } from './conversions.ts';
 import { DESCRIPTOR_FUNCTIONS } from './descriptors.ts';
-import { offers, type NodeFsLike } from './node-function.ts';
+import { offers, type NodeFsLike } from './node-calls.ts';
 import { nodeLikeIo } from './node-task-fs.ts';
 import { withImitationsMended } from './quirks.ts';
-import { walkRealPath } from './walk-real-path.ts';
 import { windowsIo } from './windows/windows-task-fs.ts';
 
 /** The functions of `node:fs` that each optional operation rests on. */
@@ -69,4 +73,28 @@ export function fromNodeFs(api: NodeFsLike): FileSystem {
 /** memfs is the same on every system, so it is the object that is asked. */
 function isDiskOfWindows(io: TaskFs): boolean {
   return runSync(syntaxOf({ io })) === WINDOWS_PATHS;
+}
+
+/** `realpath` for a storage that lacks it. Such a one has no working directory but its root. */
+export function* walkRealPath(io: Pick<TaskFs, 'lstat' | 'readlink'>, path: string): Task<string> {
+  if (path === '') throwErrno('ENOENT');
+  /** The names still to pass, the next one last. */
+  const pending = path.split('/').reverse();
+  let here = '/';
+  for (let links = 0, name; (name = pending.pop()) !== undefined;) {
+    if (name === '..') here = parentPath(here);
+    if (name === '' || name === '.' || name === '..') continue;
+    const next = joinPath(here, name);
+    const { type } = yield* io.lstat(next);
+    if (type === 'symlink' && io.readlink) {
+      if (++links > MAX_LINKS) throwErrno('ELOOP');
+      const target = yield* io.readlink(next);
+      if (target.startsWith('/')) here = '/';
+      pending.push(...target.split('/').reverse());
+    } else {
+      if (pending.length > 0 && type === 'file') throwErrno('ENOTDIR');
+      here = next;
+    }
+  }
+  return here;
 }

@@ -17,8 +17,7 @@ import {
 } from '@treeport/fs';
 import { isGarbled, toEntries, typeOfDirent, type NodeDirent } from './conversions.ts';
 import { fileOn, flagsOf, handleOn } from './descriptors.ts';
-import { functionsOf } from './node-calls.ts';
-import type { NodeFsLike } from './node-function.ts';
+import { functionsOf, type NodeFsLike } from './node-calls.ts';
 
 // The values that POSIX, Node and its imitators share.
 const COPYFILE_EXCL = 1;

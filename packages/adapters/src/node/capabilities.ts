@@ -9,7 +9,7 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { asTask } from '../node-like/node-function.ts';
+import { asTask } from '../node-like/node-calls.ts';
 import { detectNameFolding } from './name-folding.ts';
 import { locate, mountHolding, type Mount } from './procfs.ts';
 import { rawPath } from './raw-path.ts';

@@ -8,7 +8,7 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { asTask } from '../node-like/node-function.ts';
+import { asTask } from '../node-like/node-calls.ts';
 import { rawPath } from './raw-path.ts';
 import { openToWrite } from './sparse-write.ts';
 import fs from 'node:fs';

@@ -12,7 +12,7 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { asTask } from '../node-like/node-function.ts';
+import { asTask } from '../node-like/node-calls.ts';
 import { rawPath } from './raw-path.ts';
 
 type NameFolding = Pick<Capabilities, 'ignoresCase' | 'ignoresNormalization'>;

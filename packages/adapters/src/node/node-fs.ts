@@ -9,10 +9,9 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 import { DISK_STORE } from '../node-like/conversions.ts';
-import { asTask } from '../node-like/node-function.ts';
+import { asTask } from '../node-like/node-calls.ts';
 import { nodeLikeIo } from '../node-like/node-task-fs.ts';
-import { realPathOnAnyDrive } from '../node-like/windows/real-path.ts';
-import { MAY_PAUSE, windowsIo } from '../node-like/windows/windows-task-fs.ts';
+import { MAY_PAUSE, realPathOnAnyDrive, windowsIo } from '../node-like/windows/windows-task-fs.ts';
 import { inlineWhenQuick } from './adaptive-async.ts';
 import { diskCapabilities } from './capabilities.ts';
 import { copyCheaply } from './copy-file.ts';

@@ -1,19 +1,24 @@
 import fs from 'node:fs';
 import { attempt, decodeName, failed, isWithin, type Task, type TaskFs } from '@treeport/fs';
-import { asTask } from '../node-like/node-function.ts';
-import { readProc } from './proc.ts';
+import { asTask } from '../node-like/node-calls.ts';
 import { rawPath } from './raw-path.ts';
 
-export interface Mount {
-  readonly path: string;
-  /** Such as `btrfs`, `fuseblk` or `fuse.sshfs`. */
-  readonly type: string;
-  /** `major:minor`, the same for every mount and subvolume of one file system. */
-  readonly device: string;
+/** A file below /proc, a character for each byte. Empty where it cannot be read. */
+export function readProc(path: string): string {
+  try {
+    return fs.readFileSync(`/proc/${path}`, 'latin1');
+  } catch {
+    return '';
+  }
 }
 
-/** The table is read each time, since it may change at any moment, but parsed only if it has. */
-let known = { text: '', mounts: [] as Mount[] };
+export function readProcLink(path: string): string {
+  try {
+    return fs.readlinkSync(`/proc/${path}`);
+  } catch {
+    return '';
+  }
+}
 
 /** Linux's flag for a descriptor that only names a place, and takes no right to read it. */
 const O_PATH = 0o10000000;
@@ -27,6 +32,17 @@ export function* locate(io: TaskFs, path: string): Task<string> {
   fs.closeSync(descriptor);
   return failed(realPath) ? yield* io.realpath(path) : realPath;
 }
+
+export interface Mount {
+  readonly path: string;
+  /** Such as `btrfs`, `fuseblk` or `fuse.sshfs`. */
+  readonly type: string;
+  /** `major:minor`, the same for every mount and subvolume of one file system. */
+  readonly device: string;
+}
+
+/** The table is read each time, since it may change at any moment, but parsed only if it has. */
+let known = { text: '', mounts: [] as Mount[] };
 
 /** The mount that holds a real path, where Linux tells. */
 export function mountHolding(realPath: string): Mount | undefined {

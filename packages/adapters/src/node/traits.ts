@@ -1,6 +1,6 @@
 import os from 'node:os';
 import { digestOf, randomName, toBytes, type Traits } from '@treeport/fs';
-import { readProc, readProcLink } from './proc.ts';
+import { readProc, readProcLink } from './procfs.ts';
 
 let ownName: string | undefined;
 let ownPlace: string | undefined;

@@ -1,7 +1,7 @@
 // A handle has no id, and yet a mirror must know when its source lies in its destination. So the
 // roots of all adapters are compared, and a folder that two of them reach gets one id from both.
 import { isWithin, joinPath } from '@treeport/fs';
-import type { DirectoryHandle } from './handles.ts';
+import type { DirectoryHandle } from './file-system-api.ts';
 
 /** Gives the id of an entry by its path from a root. */
 export type Namer = (path: string) => string;

@@ -9,9 +9,14 @@ import {
   type ResolvedPath,
 } from '@treeport/fs';
 import { namerFor, type Namer } from './entry-ids.ts';
-import { translated, unless } from './file-system-api.ts';
-import type { DirectoryHandle, FileHandle } from './handles.ts';
-import { createAlone, findHandle, startWriting } from './write.ts';
+import {
+  findHandle,
+  translated,
+  unless,
+  type DirectoryHandle,
+  type FileHandle,
+} from './file-system-api.ts';
+import { createAlone, startWriting } from './write.ts';
 
 interface Node extends ObjectNode {
   readonly handle: DirectoryHandle | FileHandle;

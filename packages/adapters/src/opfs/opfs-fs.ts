@@ -5,8 +5,8 @@ import {
   TreeportError,
   type FileSystem,
 } from '@treeport/fs';
+import type { DirectoryHandle } from './file-system-api.ts';
 import { HandleStore } from './handle-store.ts';
-import type { DirectoryHandle } from './handles.ts';
 
 /**
  * A browser's `FileSystemDirectoryHandle` as a file system: the origin's private storage, or a folder

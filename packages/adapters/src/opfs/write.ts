@@ -1,19 +1,13 @@
 import { throwErrno, type ObjectHandle } from '@treeport/fs';
-import { translated, unless } from './file-system-api.ts';
-import type { DirectoryHandle, FileHandle, Writable } from './handles.ts';
+import {
+  findHandle,
+  translated,
+  type DirectoryHandle,
+  type FileHandle,
+  type Writable,
+} from './file-system-api.ts';
 
 type Locks = { request<T>(name: string, work: () => Promise<T>): Promise<T> };
-
-/** Undefined for a name that is not there, or that the browser would not allow. */
-export async function findHandle(directory: DirectoryHandle, name: string, isLikelyFile = true) {
-  const asFile = () => directory.getFileHandle(name);
-  const asDirectory = () => directory.getDirectoryHandle(name);
-  const [first, second] = isLikelyFile ? [asFile, asDirectory] : [asDirectory, asFile];
-  const finding: Promise<FileHandle | DirectoryHandle> = first().catch((error: Error) =>
-    error.name === 'TypeMismatchError' ? second() : Promise.reject(error),
-  );
-  return unless(['NotFoundError', 'TypeError'], finding);
-}
 
 /** The API cannot create exclusively. A lock makes up for that, among all tabs and workers. */
 export function createAlone<T>(directory: DirectoryHandle, name: string, create: () => Promise<T>) {

@@ -1,7 +1,7 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { HeadObjectCommand, type HeadObjectOutput, type S3Client } from '@aws-sdk/client-s3';
 import type { Cancellation } from './cancellation.ts';
 import { hasCode, isConflict, translate } from './errors.ts';
-import { backOff, MAX_ATTEMPTS } from './retry.ts';
 
 /** What a write or a removal may demand of the object that is there. */
 export interface Condition {
@@ -15,6 +15,16 @@ export const IF_VACANT: Condition = { IfNoneMatch: '*' };
 
 /** How many parts may be on their way at once, of all uploads together. This bounds the memory. */
 const MAX_FLYING_PARTS = 4;
+
+// The backoff for failures that the SDK does not retry itself.
+
+export const MAX_ATTEMPTS = 4;
+const FIRST_DELAY_MS = 50;
+
+/** Waits exponentially longer after each failure. The jitter keeps two writers from colliding again. */
+export function backOff(failures: number): Promise<void> {
+  return sleep(FIRST_DELAY_MS * 2 ** (failures - 1) * (1 + Math.random()));
+}
 
 /** One bucket and the client that reaches it. Whatever fails here is a `FileSystemError`. */
 export class Bucket {

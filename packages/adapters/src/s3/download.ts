@@ -3,9 +3,8 @@
 import { Readable } from 'node:stream';
 import { GetObjectCommand, type GetObjectCommandOutput } from '@aws-sdk/client-s3';
 import { throwErrno, type ObjectHandle } from '@treeport/fs';
-import type { Bucket } from './bucket.ts';
+import { backOff, MAX_ATTEMPTS, type Bucket } from './bucket.ts';
 import { CHANGED, hasCode, ignoring } from './errors.ts';
-import { backOff, MAX_ATTEMPTS } from './retry.ts';
 
 /** A file that is streamed is fetched in ranges, so that no connection waits for a slow reader. */
 export const RANGE_BYTES = 8 * 1024 * 1024;

@@ -7,7 +7,8 @@ import { bytesOf, replaceBytes, Volume, writeBytes } from '../../src/memory/memf
 const [FILE, DIRECTORY] = [0o100644, 0o040755];
 
 test('the core package is the very version that memfs is built on', () => {
-  const manifest = (path) => JSON.parse(readFileSync(new URL(`../../../../${path}`, import.meta.url)));
+  const manifest = (path) =>
+    JSON.parse(readFileSync(new URL(`../../../../${path}`, import.meta.url)));
   const coreOf = (path) => manifest(path).dependencies['@jsonjoy.com/fs-core'];
   expect(coreOf('package.json')).toBe(coreOf('node_modules/memfs/package.json'));
 });

@@ -6,8 +6,7 @@ import { mockFs } from 'treeport/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { fromTaskFs, runAsync, toTaskFs } from '@treeport/fs';
 import { errorCodeOf, intercept } from '@treeport/test-support/adapters';
-import { realPathOnAnyDrive } from '../../../src/node-like/windows/real-path.ts';
-import { windowsIo } from '../../../src/node-like/windows/windows-task-fs.ts';
+import { realPathOnAnyDrive, windowsIo } from '../../../src/node-like/windows/windows-task-fs.ts';
 
 function standIn(tree, isOpen = () => false) {
   const memory = memoryFs(tree);
