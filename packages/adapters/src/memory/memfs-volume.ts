@@ -20,7 +20,7 @@ const PROCESS: IProcess = {
   getgid: () => host?.getgid?.() ?? 0,
 };
 
-export class Volume {
+export class MemfsVolume {
   readonly #core = new Superblock({ process: PROCESS });
   readonly root = this.#core.root;
   readonly nodeApi = createFsFromVolume(new NodeVolume(this.#core));
@@ -30,7 +30,7 @@ export class Volume {
     return directory.createChild(name, this.#core.createNode(mode));
   }
 
-  addName(directory: Link, name: string, node: Node): void {
+  addHardLink(directory: Link, name: string, node: Node): void {
     directory.createChild(name, node);
     node.nlink++;
   }

@@ -8,9 +8,9 @@ import {
   type CompleteFileSystem,
   type Tree,
 } from '@treeport/fs';
-import { storeName } from '../node-like/conversions.ts';
-import { Volume, type NodeApi } from './memfs-volume.ts';
-import { UMASK, VolumeStore } from './memory-store.ts';
+import { storeNameOf } from '../node-like/conversions.ts';
+import { MemfsVolume, type NodeApi } from './memfs-volume.ts';
+import { MemoryStore, UMASK } from './memory-store.ts';
 
 /** The options of `memoryFs`. */
 export interface MemoryFsOptions {
@@ -38,9 +38,9 @@ const validate = validator(() => field.options({ now: field.callback(), readOnly
 export function memoryFs(tree: Tree = {}, options: MemoryFsOptions = {}): MemoryFileSystem {
   validate('memoryFs', options);
   const { now = () => Date.now(), readOnly = false } = options;
-  const volume = new Volume();
+  const volume = new MemfsVolume();
   const { nodeApi, caller } = volume;
-  const store = new VolumeStore(volume, storeName(nodeApi), now);
+  const store = new MemoryStore(volume, storeNameOf(nodeApi), now);
   const fs = fromTaskFs(posixTaskFs(store), { sync: true }) as CompleteFileSystem;
   writeTreeSync(fs, '/', tree);
   store.readOnly = readOnly;

@@ -30,27 +30,27 @@ import {
   writeBytes,
   type Inode,
   type Link,
-  type Volume,
+  type MemfsVolume,
 } from './memfs-volume.ts';
-import { Stamps } from './timestamps.ts';
+import { Timestamps } from './timestamps.ts';
 
 export const UMASK = 0o022;
 /** memfs holds a file in one buffer, whose room it doubles. */
 const MAX_FILE_BYTES = 2 ** 32;
 
 /** A memfs volume as a store. No call has to wait, so each is done whole before the next begins. */
-export class VolumeStore implements InodeStore<Link> {
+export class MemoryStore implements InodeStore<Link> {
   readOnly = false;
-  readonly #volume: Volume;
-  readonly #name: string;
-  readonly #stamps: Stamps;
+  readonly #volume: MemfsVolume;
+  readonly #storeName: string;
+  readonly #timestamps: Timestamps;
 
-  constructor(volume: Volume, name: string, now: () => number) {
+  constructor(volume: MemfsVolume, name: string, now: () => number) {
     this.#volume = volume;
-    this.#name = name;
-    this.#stamps = new Stamps(now);
+    this.#storeName = name;
+    this.#timestamps = new Timestamps(now);
     volume.root.node.perm = 0o777 & ~UMASK;
-    this.#stamps.created(volume.root.node);
+    this.#timestamps.created(volume.root.node);
   }
 
   start(path: string) {
@@ -86,17 +86,17 @@ export class VolumeStore implements InodeStore<Link> {
     return a.node === b.node;
   }
 
-  *checkAccess(link: Link, right: Permission): Task {
-    if (this.readOnly && isWritePermission(right)) throwErrno('EROFS');
-    checkOwnerAccess(link.node.mode, right);
+  *checkAccess(link: Link, permission: Permission): Task {
+    if (this.readOnly && isWritePermission(permission)) throwErrno('EROFS');
+    checkOwnerAccess(link.node.mode, permission);
   }
 
   *stat({ node }: Link): Task<Stat> {
     const type = typeOfMode(node.mode);
-    const { atimeMs, mtimeMs, ctimeMs } = this.#stamps.of(node);
+    const { atimeMs, mtimeMs, ctimeMs } = this.#timestamps.read(node);
     const size = type === 'symlink' ? encodeName(node.symlink).length : node.getSize();
     const mode = type === 'symlink' ? 0o777 : node.perm;
-    const id = `${this.#name}:0:${node.ino}`;
+    const id = `${this.#storeName}:0:${node.ino}`;
     const nlink = type === 'directory' ? 1 : node.nlink;
     const { uid, gid } = node;
     return withAccessTime({ type, size, mode, mtimeMs, ctimeMs, id, uid, gid, nlink }, atimeMs);
@@ -124,14 +124,17 @@ export class VolumeStore implements InodeStore<Link> {
 
   *flush(): Task {}
 
-  *write(place: ResolvedPath<Link>, bytes: Uint8Array, mode: number): Task {
-    this.#fill(place, bytes, mode);
+  *write(resolved: ResolvedPath<Link>, bytes: Uint8Array, mode: number): Task {
+    this.#createOrOverwrite(resolved, bytes, mode);
   }
 
-  *open(place: ResolvedPath<Link>, { truncate, mode }: OpenFlags): Task<TaskOpenFile> {
-    const link = truncate || !place.node ? this.#fill(place, new Uint8Array(), mode) : place.node;
+  *open(resolved: ResolvedPath<Link>, { truncate, mode }: OpenFlags): Task<TaskOpenFile> {
+    const link =
+      truncate || !resolved.node
+        ? this.#createOrOverwrite(resolved, new Uint8Array(), mode)
+        : resolved.node;
     const { node } = link;
-    const owned = (task: Task) => (this.readOnly ? throwErrno('EROFS') : task);
+    const ifWritable = (task: Task) => (this.readOnly ? throwErrno('EROFS') : task);
     return {
       *read(buffer, position) {
         const bytes = bytesOf(node).subarray(position, position + buffer.length);
@@ -142,52 +145,52 @@ export class VolumeStore implements InodeStore<Link> {
       append: (bytes) => this.#writeAt(node, bytes),
       truncate: (size) => this.#truncate(node, size),
       stat: () => this.stat(link),
-      chmod: (mode) => owned(this.setMode(link, mode)),
-      setOwner: (owner) => owned(this.setOwner(link, owner)),
-      setTimes: (times) => owned(this.setTimes(link, times)),
+      chmod: (mode) => ifWritable(this.setMode(link, mode)),
+      setOwner: (owner) => ifWritable(this.setOwner(link, owner)),
+      setTimes: (times) => ifWritable(this.setTimes(link, times)),
       flush: () => this.flush(),
       close: () => callAndAwait(() => {}),
     };
   }
 
-  *copy(file: Link, place: ResolvedPath<Link>): Task {
-    this.#fill(place, bytesOf(file.node), 0).node.mode = file.node.mode;
+  *copy(file: Link, resolved: ResolvedPath<Link>): Task {
+    this.#createOrOverwrite(resolved, bytesOf(file.node), 0).node.mode = file.node.mode;
   }
 
-  *makeDirectory(place: ResolvedPath<Link>, mode: number): Task {
-    const permissions = newDirectoryMode(mode, UMASK, place.directory.node.mode);
-    this.#create(place, TYPE_BITS.directory | permissions);
+  *makeDirectory(resolved: ResolvedPath<Link>, mode: number): Task {
+    const permissions = newDirectoryMode(mode, UMASK, resolved.directory.node.mode);
+    this.#create(resolved, TYPE_BITS.directory | permissions);
   }
 
-  *makeSymlink(place: ResolvedPath<Link>, target: string): Task {
-    this.#create(place, TYPE_BITS.symlink | 0o777).node.symlink = target;
+  *makeSymlink(resolved: ResolvedPath<Link>, target: string): Task {
+    this.#create(resolved, TYPE_BITS.symlink | 0o777).node.symlink = target;
   }
 
   *makeHardLink({ node }: Link, { directory, name }: ResolvedPath<Link>): Task {
-    this.#volume.addName(directory, name, node);
-    this.#stamps.changed(node);
-    this.#stamps.modified(directory.node);
+    this.#volume.addHardLink(directory, name, node);
+    this.#timestamps.changed(node);
+    this.#timestamps.modified(directory.node);
   }
 
   *move(link: Link, { directory, name, node: replaced }: ResolvedPath<Link>): Task {
     if (replaced) yield* this.remove(replaced);
-    const left = this.parentOf(link);
+    const oldParent = this.parentOf(link);
     this.#volume.move(link, directory, name);
-    this.#stamps.modified(left.node);
-    this.#stamps.modified(directory.node);
-    this.#stamps.changed(link.node);
+    this.#timestamps.modified(oldParent.node);
+    this.#timestamps.modified(directory.node);
+    this.#timestamps.changed(link.node);
   }
 
   *remove(link: Link): Task {
     if (link.length > 0) throwErrno('ENOTEMPTY');
     this.#volume.remove(link);
-    this.#stamps.modified(this.parentOf(link).node);
-    this.#stamps.changed(link.node);
+    this.#timestamps.modified(this.parentOf(link).node);
+    this.#timestamps.changed(link.node);
   }
 
   *setMode({ node }: Link, mode: number): Task {
     node.perm = mode;
-    this.#stamps.changed(node);
+    this.#timestamps.changed(node);
   }
 
   setMtime(link: Link, mtimeMs: number): Task {
@@ -195,28 +198,28 @@ export class VolumeStore implements InodeStore<Link> {
   }
 
   *setTimes({ node }: Link, times: Times): Task {
-    this.#stamps.set(node, times);
+    this.#timestamps.set(node, times);
   }
 
   *setOwner({ node }: Link, { uid = node.uid, gid = node.gid }: Owner): Task {
     Object.assign(node, { uid, gid });
     if (!node.isDirectory()) node.perm = withoutSetIds(node.perm);
-    this.#stamps.changed(node);
+    this.#timestamps.changed(node);
   }
 
   #create({ directory, name }: ResolvedPath<Link>, mode: number): Link {
     const link = this.#volume.create(directory, name, mode);
     const { gid } = newOwner(link.node, directory.node);
     if (gid !== link.node.gid) link.node.gid = gid!;
-    this.#stamps.created(link.node);
-    this.#stamps.modified(directory.node);
+    this.#timestamps.created(link.node);
+    this.#timestamps.modified(directory.node);
     return link;
   }
 
-  #fill(place: ResolvedPath<Link>, bytes: Uint8Array, mode: number): Link {
-    const link = place.node ?? this.#create(place, TYPE_BITS.file | (mode & ~UMASK));
+  #createOrOverwrite(resolved: ResolvedPath<Link>, bytes: Uint8Array, mode: number): Link {
+    const link = resolved.node ?? this.#create(resolved, TYPE_BITS.file | (mode & ~UMASK));
     replaceBytes(link.node, bytes);
-    this.#stamps.modified(link.node);
+    this.#timestamps.modified(link.node);
     return link;
   }
 
@@ -224,12 +227,12 @@ export class VolumeStore implements InodeStore<Link> {
     if (bytes.length === 0) return;
     if (position + bytes.length > MAX_FILE_BYTES) throwErrno('EFBIG');
     writeBytes(node, bytes, position);
-    this.#stamps.modified(node);
+    this.#timestamps.modified(node);
   }
 
   *#truncate(node: Inode, size: number): Task {
     if (size > MAX_FILE_BYTES) throwErrno('EFBIG');
     node.truncate(size);
-    this.#stamps.modified(node);
+    this.#timestamps.modified(node);
   }
 }

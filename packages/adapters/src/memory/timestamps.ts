@@ -1,6 +1,6 @@
 import { ChangeClock, type Stat, type Times } from '@treeport/fs';
 
-interface Dated {
+interface InodeTimes {
   atime: Date;
   mtime: Date;
   ctime: Date;
@@ -18,44 +18,44 @@ class ExactDate extends Date {
 
 /** Not by `instanceof`: below the `Date` of fake timers, that is true of every date. */
 const isExact = (date: Date): date is ExactDate => 'exact' in date;
-const exactly = (date: Date) => (isExact(date) ? date.exact : date.getTime());
+const exactTimeOf = (date: Date) => (isExact(date) ? date.exact : date.getTime());
 
 /** Stamps the nodes of a volume by an injected clock. */
-export class Stamps {
+export class Timestamps {
   readonly #clock: ChangeClock;
 
   constructor(now: () => number) {
     this.#clock = new ChangeClock(now);
   }
 
-  created(node: Dated): void {
+  created(node: InodeTimes): void {
     this.modified(node);
     node.atime = node.mtime;
   }
 
-  modified(node: Dated): void {
+  modified(node: InodeTimes): void {
     const now = this.#clock.now();
     node.mtime = new ExactDate(now);
     node.ctime = new ExactDate(this.#clock.stamp(now));
   }
 
-  set(node: Dated, { atimeMs, mtimeMs }: Times): void {
+  set(node: InodeTimes, { atimeMs, mtimeMs }: Times): void {
     if (atimeMs !== undefined) node.atime = new ExactDate(atimeMs);
     if (mtimeMs !== undefined) node.mtime = new ExactDate(mtimeMs);
     this.changed(node);
   }
 
-  changed(node: Dated): void {
+  changed(node: InodeTimes): void {
     node.ctime = new ExactDate(this.#clock.stamp());
   }
 
-  of(node: Dated): Required<Pick<Stat, 'atimeMs' | 'mtimeMs' | 'ctimeMs'>> {
+  read(node: InodeTimes): Required<Pick<Stat, 'atimeMs' | 'mtimeMs' | 'ctimeMs'>> {
     // A plain date was left by a change through `nodeApi`.
     if (!isExact(node.ctime)) this.changed(node);
     return {
-      atimeMs: exactly(node.atime),
-      mtimeMs: exactly(node.mtime),
-      ctimeMs: exactly(node.ctime),
+      atimeMs: exactTimeOf(node.atime),
+      mtimeMs: exactTimeOf(node.mtime),
+      ctimeMs: exactTimeOf(node.ctime),
     };
   }
 }

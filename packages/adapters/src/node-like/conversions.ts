@@ -50,12 +50,12 @@ function toEntry(dirent: NodeDirent): DirectoryEntry {
 }
 
 /** Node reads a byte that is not UTF-8 as the replacement character. */
-export function isGarbled({ name }: { readonly name: string }): boolean {
+export function hasReplacementChar({ name }: { readonly name: string }): boolean {
   return name.includes('\ufffd');
 }
 
 /** A time as `utimes` takes it, to the microsecond. */
-export function toSeconds(ms: number, stepsPerSecond: number): number | string {
+export function toUtimesSeconds(ms: number, stepsPerSecond: number): number | string {
   // Rounded down, so that no time moves into the next second, but not for the product's own error.
   const microseconds = Math.floor(ms * 1000 + 0.25);
   // Seconds are cut down to a whole step, so half of one keeps 1.001 from becoming 1.000999.
@@ -64,13 +64,13 @@ export function toSeconds(ms: number, stepsPerSecond: number): number | string {
   return seconds < 0 ? String(seconds) : seconds;
 }
 
-export function statOf(stats: NodeStats, store: (device: number) => string): Stat {
+export function toStat(stats: NodeStats, store: (device: number) => string): Stat {
   // lightning-fs keeps the type apart from the mode.
   const type = stats.mode > 0o7777 ? typeOfMode(stats.mode) : typeOfDirent(stats);
-  return withAccessTime(statOfNumbers(stats, type, store), stats.atimeMs);
+  return withAccessTime(toStatWithType(stats, type, store), stats.atimeMs);
 }
 
-export function statOfNumbers(
+export function toStatWithType(
   stats: Omit<NodeStats, keyof NodeDirent | 'atimeMs'>,
   type: EntryType,
   store: (device: number) => string,
@@ -79,13 +79,13 @@ export function statOfNumbers(
   const size = type === 'directory' ? 0 : stats.size;
   const nlink = type === 'directory' ? 1 : stats.nlink;
   // An inode number that is absent or was rounded would make two files pass for one.
-  const id = ino > 0 && !isRounded(stats) ? `${store(dev)}:${dev}:${ino}` : undefined;
+  const id = ino > 0 && !hasImpreciseInode(stats) ? `${store(dev)}:${dev}:${ino}` : undefined;
   const mode = stats.mode & 0o7777;
   return { type, size, mode, mtimeMs, ctimeMs, id, uid, gid, nlink };
 }
 
 /** Whether only `{ bigint: true }` can tell the inode number. */
-export function isRounded({ ino }: Pick<NodeStats, 'ino'>): boolean {
+export function hasImpreciseInode({ ino }: Pick<NodeStats, 'ino'>): boolean {
   return ino > Number.MAX_SAFE_INTEGER;
 }
 
@@ -94,8 +94,8 @@ export const DISK_STORE = 'disk';
 const storeNames = sharedByBuilds('storeNames', new WeakMap<object, string>());
 
 /** A name for a storage that is not the disk, the same for each adapter on the same object. */
-export function storeName(storage: object): string {
-  let name = storeNames.get(storage);
-  if (!name) storeNames.set(storage, (name = `volume-${Math.random().toString(36).slice(2)}`));
+export function storeNameOf(api: object): string {
+  let name = storeNames.get(api);
+  if (!name) storeNames.set(api, (name = `volume-${Math.random().toString(36).slice(2)}`));
   return name;
 }

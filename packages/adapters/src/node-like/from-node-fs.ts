@@ -15,15 +15,15 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { DISK_STORE, storeName } from './conversions.ts';
+import { DISK_STORE, storeNameOf } from './conversions.ts';
 import { DESCRIPTOR_FUNCTIONS } from './descriptors.ts';
-import { offers, type NodeFsLike } from './node-calls.ts';
-import { nodeLikeIo } from './node-task-fs.ts';
-import { withImitationsMended } from './quirks.ts';
-import { windowsIo } from './windows/windows-task-fs.ts';
+import { hasFunction, type NodeFsLike } from './node-calls.ts';
+import { nodeTaskFs } from './node-task-fs.ts';
+import { withQuirkWorkarounds } from './quirks.ts';
+import { windowsTaskFs } from './windows/windows-task-fs.ts';
 
 /** The functions of `node:fs` that each optional operation rests on. */
-const NEEDS = {
+const REQUIRED_FUNCTIONS = {
   open: ['open', 'read', 'write', 'close'],
   flush: ['open', 'fsync', 'close'],
   copyFile: ['copyFile'],
@@ -47,54 +47,57 @@ export function fromNodeFs<
 >(api: Api): Api extends { readdirSync: unknown } ? FullFileSystem : FileSystem;
 export function fromNodeFs(api: NodeFsLike): FileSystem {
   const missing = REQUIRED_OPERATIONS.filter(
-    (name) => name !== 'realpath' && !offers(api ?? {}, name),
+    (name) => name !== 'realpath' && !hasFunction(api ?? {}, name),
   );
   if (missing.length > 0) {
     const message = `fromNodeFs: the object is not like node:fs; it lacks ${missing.join(', ')}`;
     throw new TreeportError('INVALID_OPTIONS', message);
   }
-  if (offers(api, 'open') && !offers(api, 'close') && !api.readdirSync) {
+  if (hasFunction(api, 'open') && !hasFunction(api, 'close') && !api.readdirSync) {
     const message = 'fromNodeFs: this looks like `fs.promises`; pass `fs` itself';
     throw new TreeportError('INVALID_OPTIONS', message);
   }
-  const hasRealPath = offers(api, 'realpath');
+  const hasRealPath = hasFunction(api, 'realpath');
   // Imitations report device 0, or have no `realpath`. Any other device is one that `nodeFs` sees too.
-  const own = storeName(api);
-  const io = nodeLikeIo(api, { store: (device) => (device && hasRealPath ? DISK_STORE : own) });
-  for (const [operation, needs] of Object.entries(NEEDS)) {
-    if (!needs.every((name) => offers(api, name))) delete io[operation as keyof typeof NEEDS];
+  const ownStoreName = storeNameOf(api);
+  const io = nodeTaskFs(api, {
+    store: (device) => (device && hasRealPath ? DISK_STORE : ownStoreName),
+  });
+  for (const [operation, functions] of Object.entries(REQUIRED_FUNCTIONS)) {
+    if (!functions.every((name) => hasFunction(api, name)))
+      delete io[operation as keyof typeof REQUIRED_FUNCTIONS];
   }
   if (!hasRealPath) io.realpath = (path) => walkRealPath(io, path);
   const sync = api.readdirSync !== undefined;
-  if (!sync || !isDiskOfWindows(io)) return fromTaskFs(withImitationsMended(io), { sync });
-  return { ...fromTaskFs(windowsIo(io), { sync }), traits: { pathSyntax: 'windows' } };
+  if (!sync || !usesWindowsPaths(io)) return fromTaskFs(withQuirkWorkarounds(io), { sync });
+  return { ...fromTaskFs(windowsTaskFs(io), { sync }), traits: { pathSyntax: 'windows' } };
 }
 
 /** memfs is the same on every system, so it is the object that is asked. */
-function isDiskOfWindows(io: TaskFs): boolean {
+function usesWindowsPaths(io: TaskFs): boolean {
   return runSync(syntaxOf({ io })) === WINDOWS_PATHS;
 }
 
 /** `realpath` for a storage that lacks it. Such a one has no working directory but its root. */
-export function* walkRealPath(io: Pick<TaskFs, 'lstat' | 'readlink'>, path: string): Task<string> {
+function* walkRealPath(io: Pick<TaskFs, 'lstat' | 'readlink'>, path: string): Task<string> {
   if (path === '') throwErrno('ENOENT');
   /** The names still to pass, the next one last. */
   const pending = path.split('/').reverse();
-  let here = '/';
-  for (let links = 0, name; (name = pending.pop()) !== undefined;) {
-    if (name === '..') here = parentPath(here);
+  let resolved = '/';
+  for (let symlinkCount = 0, name; (name = pending.pop()) !== undefined;) {
+    if (name === '..') resolved = parentPath(resolved);
     if (name === '' || name === '.' || name === '..') continue;
-    const next = joinPath(here, name);
+    const next = joinPath(resolved, name);
     const { type } = yield* io.lstat(next);
     if (type === 'symlink' && io.readlink) {
-      if (++links > MAX_LINKS) throwErrno('ELOOP');
+      if (++symlinkCount > MAX_LINKS) throwErrno('ELOOP');
       const target = yield* io.readlink(next);
-      if (target.startsWith('/')) here = '/';
+      if (target.startsWith('/')) resolved = '/';
       pending.push(...target.split('/').reverse());
     } else {
       if (pending.length > 0 && type === 'file') throwErrno('ENOTDIR');
-      here = next;
+      resolved = next;
     }
   }
-  return here;
+  return resolved;
 }

@@ -8,7 +8,13 @@ import {
   type Task,
   type Times,
 } from '@treeport/fs';
-import { isRounded, statOf, toSeconds, type NodeDirent, type NodeStats } from './conversions.ts';
+import {
+  hasImpreciseInode,
+  toStat,
+  toUtimesSeconds,
+  type NodeDirent,
+  type NodeStats,
+} from './conversions.ts';
 
 type Method = (...args: never[]) => unknown;
 
@@ -21,7 +27,7 @@ export interface NodeFsLike {
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
 /** Whether the object has the named function in any of its forms. */
-export function offers(api: NodeFsLike, name: string): boolean {
+export function hasFunction(api: NodeFsLike, name: string): boolean {
   return [name, `${name}Sync`].some((form) => typeof (api as Methods)[form] === 'function');
 }
 
@@ -29,21 +35,16 @@ interface NodeFunction {
   readonly api: Methods;
   readonly name: string;
   readonly syncName: string;
-  readonly convert: ((value: never) => unknown) | undefined;
 }
 
 /** Makes a function of `node:fs` into one that gives a task. */
-export function asTask<Result = void>(
-  api: NodeFsLike,
-  name: string,
-  convert?: (value: never) => Result,
-) {
-  const target = { api: api as Methods, name, syncName: `${name}Sync`, convert };
-  return (...args: unknown[]): Task<Result> => new NodeCall<Result>(target, args);
+export function toTaskFunction<Result = void>(api: NodeFsLike, name: string) {
+  const target = { api: api as Methods, name, syncName: `${name}Sync` };
+  return (...args: unknown[]): Task<Result> => new NodeCallTask<Result>(target, args);
 }
 
 /** Calls the function in the form that suits the mode. */
-class NodeCall<T> extends SingleCallTask<T> {
+class NodeCallTask<T> extends SingleCallTask<T> {
   constructor(
     private readonly target: NodeFunction,
     private readonly args: unknown[],
@@ -54,10 +55,6 @@ class NodeCall<T> extends SingleCallTask<T> {
   protected make(): unknown {
     const { api, name, syncName } = this.target;
     return isSyncMode() || !api[name] ? api[syncName]!(...this.args) : this.withCallback();
-  }
-
-  protected override convert(value: unknown): T {
-    return (this.target.convert ? this.target.convert(value as never) : value) as T;
   }
 
   protected describe(error: unknown): Error {
@@ -74,74 +71,77 @@ class NodeCall<T> extends SingleCallTask<T> {
   }
 }
 
-export type NodeFunctions = ReturnType<typeof functionsOf>;
+export type NodeCalls = ReturnType<typeof nodeCallsOf>;
 
 /** The functions of anything shaped like `node:fs`, as tasks. */
-export function functionsOf(
+export function nodeCallsOf(
   api: NodeFsLike,
   store: (device: number) => string,
   timeStepsPerSecond: number,
 ) {
-  const giving = <Value = void>(name: string) => asTask<Value>(api, name);
-  const seconds = (ms: number) => toSeconds(ms, timeStepsPerSecond);
+  const wrap = <Value = void>(name: string) => toTaskFunction<Value>(api, name);
+  const toSeconds = (ms: number) => toUtimesSeconds(ms, timeStepsPerSecond);
 
-  function describing(name: string) {
-    const roughly = giving<NodeStats>(name);
-    const exactly = giving<{ ino: unknown }>(name);
-    return function* (subject: unknown): Task<Stat> {
-      const stats = yield* roughly(subject);
-      if (!isRounded(stats)) return statOf(stats, store);
-      const { ino } = yield* exactly(subject, { bigint: true });
+  function wrapStat(name: string) {
+    const statNumbers = wrap<NodeStats>(name);
+    const statBigInts = wrap<{ ino: unknown }>(name);
+    return function* (pathOrDescriptor: unknown): Task<Stat> {
+      const stats = yield* statNumbers(pathOrDescriptor);
+      if (!hasImpreciseInode(stats)) return toStat(stats, store);
+      const { ino } = yield* statBigInts(pathOrDescriptor, { bigint: true });
       // Another file may have taken the name between the two calls.
       const isExact = typeof ino === 'bigint' && Number(ino) === stats.ino;
       const id = isExact ? `${store(stats.dev)}:${stats.dev}:${ino}` : undefined;
-      return statWith(statOf(stats, store), { id });
+      return statWith(toStat(stats, store), { id });
     };
   }
 
   return {
-    stat: describing('stat'),
-    lstat: describing('lstat'),
-    fstat: describing('fstat'),
-    readdir: giving<NodeDirent[]>('readdir'),
-    readdirAsBytes: giving<(NodeDirent<Uint8Array> | Uint8Array)[]>('readdir'),
-    realpath: giving<string | Uint8Array>('realpath'),
-    readlink: giving<string | Uint8Array>('readlink'),
-    readFile: giving<Uint8Array>('readFile'),
-    open: giving<number>('open'),
-    read: giving<number>('read'),
-    write: giving<number>('write'),
-    close: giving('close'),
-    fsync: giving('fsync'),
-    ftruncate: giving('ftruncate'),
-    fchmod: giving('fchmod'),
-    fchown: giving('fchown'),
-    futimes: giving('futimes'),
-    writeFile: giving('writeFile'),
-    copyFile: giving('copyFile'),
-    mkdir: giving('mkdir'),
-    rename: giving('rename'),
-    unlink: giving('unlink'),
-    rmdir: giving('rmdir'),
-    link: giving('link'),
-    symlink: giving('symlink'),
-    chmod: giving('chmod'),
-    lchown: giving('lchown'),
-    utimes: giving('utimes'),
-    lutimes: giving('lutimes'),
-    access: giving('access'),
-    seconds,
+    stat: wrapStat('stat'),
+    lstat: wrapStat('lstat'),
+    fstat: wrapStat('fstat'),
+    readdir: wrap<NodeDirent[]>('readdir'),
+    readdirAsBytes: wrap<(NodeDirent<Uint8Array> | Uint8Array)[]>('readdir'),
+    realpath: wrap<string | Uint8Array>('realpath'),
+    readlink: wrap<string | Uint8Array>('readlink'),
+    readFile: wrap<Uint8Array>('readFile'),
+    open: wrap<number>('open'),
+    read: wrap<number>('read'),
+    write: wrap<number>('write'),
+    close: wrap('close'),
+    fsync: wrap('fsync'),
+    ftruncate: wrap('ftruncate'),
+    fchmod: wrap('fchmod'),
+    fchown: wrap('fchown'),
+    futimes: wrap('futimes'),
+    writeFile: wrap('writeFile'),
+    copyFile: wrap('copyFile'),
+    mkdir: wrap('mkdir'),
+    rename: wrap('rename'),
+    unlink: wrap('unlink'),
+    rmdir: wrap('rmdir'),
+    link: wrap('link'),
+    symlink: wrap('symlink'),
+    chmod: wrap('chmod'),
+    lchown: wrap('lchown'),
+    utimes: wrap('utimes'),
+    lutimes: wrap('lutimes'),
+    access: wrap('access'),
+    toSeconds,
 
     /** Node sets both times or none, so one that is left out is read first. */
-    *timesOf({ atimeMs, mtimeMs }: Times, looking: Task<Stat>): Task<unknown[]> {
-      const now = atimeMs === undefined || mtimeMs === undefined ? yield* looking : undefined;
-      return [seconds(atimeMs ?? now!.atimeMs ?? Date.now()), seconds(mtimeMs ?? now!.mtimeMs)];
+    *utimesArgs({ atimeMs, mtimeMs }: Times, statTask: Task<Stat>): Task<unknown[]> {
+      const current = atimeMs === undefined || mtimeMs === undefined ? yield* statTask : undefined;
+      return [
+        toSeconds(atimeMs ?? current!.atimeMs ?? Date.now()),
+        toSeconds(mtimeMs ?? current!.mtimeMs),
+      ];
     },
 
     /** Imitations would store the -1 that tells the system to leave an id as it is. */
-    *ownerOf({ uid, gid }: Owner, looking: Task<Stat>): Task<unknown[]> {
-      const now = uid === undefined || gid === undefined ? yield* looking : undefined;
-      return [uid ?? now!.uid, gid ?? now!.gid];
+    *chownArgs({ uid, gid }: Owner, statTask: Task<Stat>): Task<unknown[]> {
+      const current = uid === undefined || gid === undefined ? yield* statTask : undefined;
+      return [uid ?? current!.uid, gid ?? current!.gid];
     },
   };
 }

@@ -15,26 +15,26 @@ import {
 import { DISK_STORE } from './conversions.ts';
 
 /** One object may serve both the disk and an imitation, so each entry is judged by itself. */
-export function withImitationsMended(io: TaskFs): TaskFs {
+export function withQuirkWorkarounds(io: TaskFs): TaskFs {
   const { copyFile, chmod, setMtime, symlink } = io;
   return {
     ...io,
-    stat: (path) => withTrueTimes(io.stat(path)),
-    lstat: (path) => withTrueTimes(io.lstat(path)),
+    stat: (path) => dropUnreliableCtime(io.stat(path)),
+    lstat: (path) => dropUnreliableCtime(io.lstat(path)),
     rename: (from, to) => rename(io, from, to),
-    copyFile: copyFile && ((from, to) => copyBetweenLayers(io, from, to)),
-    chmod: chmod && ((path, mode) => unlessDirectory(chmod(path, mode))),
-    setMtime: setMtime && ((path, mtimeMs) => unlessDirectory(setMtime(path, mtimeMs))),
+    copyFile: copyFile && ((from, to) => copyAcrossLayers(io, from, to)),
+    chmod: chmod && ((path, mode) => eisdirAsUnsupported(chmod(path, mode))),
+    setMtime: setMtime && ((path, mtimeMs) => eisdirAsUnsupported(setMtime(path, mtimeMs))),
 
     symlink:
       symlink &&
       function* (target, path) {
-        yield* demandVacant(io, path);
+        yield* throwIfExists(io, path);
         yield* symlink(target, path);
       },
 
     *writeFile(path, data, options) {
-      if (options?.exclusive) yield* demandVacant(io, path);
+      if (options?.exclusive) yield* throwIfExists(io, path);
       yield* io.writeFile(path, data, options);
     },
 
@@ -51,8 +51,8 @@ function isOnDisk({ id }: Stat): boolean {
 }
 
 /** A mere read moves the ctime of ZenFS, which would pass for a change. */
-function* withTrueTimes(looking: Task<Stat>): Task<Stat> {
-  const stat = yield* looking;
+function* dropUnreliableCtime(statTask: Task<Stat>): Task<Stat> {
+  const stat = yield* statTask;
   return isOnDisk(stat) ? stat : statWith(stat, { ctimeMs: undefined });
 }
 
@@ -80,7 +80,7 @@ function* rename(io: TaskFs, from: string, to: string): Task {
 }
 
 /** unionfs hands a call to one layer at a time, and no one layer may have both paths. */
-function* copyBetweenLayers(io: TaskFs, from: string, to: string): Task {
+function* copyAcrossLayers(io: TaskFs, from: string, to: string): Task {
   const outcome = yield* attempt(io.copyFile!(from, to));
   if (!failed(outcome)) return;
   if (outcome.code !== 'ENOENT') throw outcome;
@@ -90,13 +90,13 @@ function* copyBetweenLayers(io: TaskFs, from: string, to: string): Task {
 }
 
 /** The sync functions of ZenFS can change nothing about a directory. That is a limit, not a failure. */
-function* unlessDirectory(setting: Task): Task {
-  const outcome = yield* attempt(setting);
+function* eisdirAsUnsupported(setAttribute: Task): Task {
+  const outcome = yield* attempt(setAttribute);
   if (failed(outcome) && outcome.code === 'EISDIR') throwErrno('ENOTSUP');
   if (failed(outcome)) throw outcome;
 }
 
 /** lightning-fs replaces whatever has the name, also when it is told not to. */
-function* demandVacant(io: TaskFs, path: string): Task {
+function* throwIfExists(io: TaskFs, path: string): Task {
   if (!failed(yield* attempt(io.lstat(path)))) throwErrno('EEXIST');
 }

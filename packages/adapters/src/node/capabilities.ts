@@ -9,14 +9,14 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { asTask } from '../node-like/node-calls.ts';
+import { toTaskFunction } from '../node-like/node-calls.ts';
 import { detectNameFolding } from './name-folding.ts';
-import { locate, mountHolding, type Mount } from './procfs.ts';
+import { findMount, realPathViaProc, type MountInfo } from './procfs.ts';
 import { rawPath } from './raw-path.ts';
 import { traits } from './traits.ts';
 
 /** Most of these can be told to ignore case, directory by directory. */
-const MADE_FOR_LINUX: Capabilities = { ...POSIX_CAPABILITIES, ignoresCase: undefined };
+const LINUX_NATIVE: Capabilities = { ...POSIX_CAPABILITIES, ignoresCase: undefined };
 
 const FAT: Capabilities = {
   ignoresCase: true,
@@ -40,27 +40,27 @@ const XFS = 0x58465342;
 const FUSE = 0x65735546;
 
 /** By the number that Linux's `statfs` gives each kind of file system. */
-const BY_TYPE: Readonly<Record<number, Capabilities>> = {
-  0xef53: MADE_FOR_LINUX, // ext2, ext3, ext4
-  0x01021994: MADE_FOR_LINUX, // tmpfs
-  0x794c7630: MADE_FOR_LINUX, // overlayfs
-  0x2fc12fc1: MADE_FOR_LINUX, // ZFS
-  0xf2f52010: MADE_FOR_LINUX, // F2FS
+const CAPABILITIES_BY_MAGIC: Readonly<Record<number, Capabilities>> = {
+  0xef53: LINUX_NATIVE, // ext2, ext3, ext4
+  0x01021994: LINUX_NATIVE, // tmpfs
+  0x794c7630: LINUX_NATIVE, // overlayfs
+  0x2fc12fc1: LINUX_NATIVE, // ZFS
+  0xf2f52010: LINUX_NATIVE, // F2FS
   0x4d44: FAT,
   0x2011bab0: EXFAT,
-  [XFS]: MADE_FOR_LINUX,
+  [XFS]: LINUX_NATIVE,
   [BTRFS]: POSIX_CAPABILITIES,
 };
 
-const statfs = asTask<{ type: number }>(fs, 'statfs');
+const statfs = toTaskFunction<{ type: number }>(fs, 'statfs');
 
 /** What the mount that holds a path can do. It writes nothing to find out. */
 export function* diskCapabilities(io: TaskFs, path: string): Task<Capabilities> {
   const stat = yield* io.stat(path);
   const isLinux = process.platform === 'linux';
-  const realPath = yield* attempt(isLinux ? locate(io, path) : io.realpath(path));
+  const realPath = yield* attempt(isLinux ? realPathViaProc(io, path) : io.realpath(path));
   if (failed(realPath)) return {};
-  const declared = isLinux ? yield* onLinux(path, realPath, stat) : {};
+  const declared = isLinux ? yield* linuxCapabilities(path, realPath, stat) : {};
   if (declared.ignoresCase !== undefined) return declared;
   const folding = yield* detectNameFolding(io, realPath, stat);
   // APFS and HFS+ ignore normalisation, whether they ignore case or not.
@@ -68,15 +68,15 @@ export function* diskCapabilities(io: TaskFs, path: string): Task<Capabilities> 
   return { ...declared, ...assumed, ...folding };
 }
 
-function* onLinux(path: string, realPath: string, stat: Stat): Task<Capabilities> {
-  const found = yield* attempt(statfs(rawPath(path)));
-  if (failed(found)) return {};
-  const mount = mountHolding(realPath);
-  const { type } = found;
-  const known = type === FUSE ? behindFuse(mount, stat) : BY_TYPE[type];
+function* linuxCapabilities(path: string, realPath: string, stat: Stat): Task<Capabilities> {
+  const fsStats = yield* attempt(statfs(rawPath(path)));
+  if (failed(fsStats)) return {};
+  const mount = findMount(realPath);
+  const { type } = fsStats;
+  const known = type === FUSE ? fuseCapabilities(mount, stat) : CAPABILITIES_BY_MAGIC[type];
   return {
     ...known,
-    ...(known?.owners === false && !maySetTimes(stat, type) && { timeStepMs: Infinity }),
+    ...(known?.owners === false && !canSetTimes(stat, type) && { timeStepMs: Infinity }),
     ...(mount && { isMountPoint: mount.path === realPath }),
     ...(mount && (type === BTRFS || type === XFS) && { cloneGroup: mount.device }),
   };
@@ -86,11 +86,11 @@ function* onLinux(path: string, realPath: string, stat: Stat): Task<Capabilities
  * On a drive without owners, every file belongs to the user that it was mounted for. Linux's own
  * drivers let a group that may write set times too.
  */
-function maySetTimes({ uid, gid, mode }: Stat, type: number): boolean {
+function canSetTimes({ uid, gid, mode }: Stat, type: number): boolean {
   if (traits.uid === 0 || traits.uid === uid) return true;
   if (type === FUSE) return false;
-  const isMember = traits.gid === gid || traits.groups?.includes(gid!);
-  return (mode & (isMember ? 0o022 : 0o002)) !== 0;
+  const isInGroup = traits.gid === gid || traits.groups?.includes(gid!);
+  return (mode & (isInGroup ? 0o022 : 0o002)) !== 0;
 }
 
 /**
@@ -98,9 +98,9 @@ function maySetTimes({ uid, gid, mode }: Stat, type: number): boolean {
  * seconds. The drivers of drives that give no name of their own are exFAT's and NTFS's, and NTFS
  * has finer times.
  */
-function behindFuse(mount: Mount | undefined, { ctimeMs }: Stat): Capabilities {
+function fuseCapabilities(mount: MountInfo | undefined, { ctimeMs }: Stat): Capabilities {
   const hasWholeSeconds = ctimeMs! % 1000 === 0;
   if (mount?.type === 'fuseblk') return hasWholeSeconds ? { ...EXFAT, timeStepMs: 1000 } : {};
-  const isNamed = mount?.type.includes('.');
-  return { borrowsInodes: true, ...(isNamed && hasWholeSeconds && { timeStepMs: 1000 }) };
+  const hasSubtype = mount?.type.includes('.');
+  return { borrowsInodes: true, ...(hasSubtype && hasWholeSeconds && { timeStepMs: 1000 }) };
 }

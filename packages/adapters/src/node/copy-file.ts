@@ -8,44 +8,46 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { asTask } from '../node-like/node-calls.ts';
+import { toTaskFunction } from '../node-like/node-calls.ts';
 import { rawPath } from './raw-path.ts';
-import { openToWrite } from './sparse-write.ts';
+import { openSparseWriter } from './sparse-write.ts';
 import fs from 'node:fs';
 
 /** A small file can lie in its inode, and then has fewer blocks than bytes without any hole. */
-export const SMALLEST_GAP_BYTES = 64 * 1024;
+export const MIN_HOLE_BYTES = 64 * 1024;
 const { COPYFILE_EXCL, COPYFILE_FICLONE_FORCE } = fs.constants;
 
-const stat = asTask<fs.Stats>(fs, 'stat');
-const copyFile = asTask(fs, 'copyFile');
+const stat = toTaskFunction<fs.Stats>(fs, 'stat');
+const copyFile = toTaskFunction(fs, 'copyFile');
 
 /** Whether there is nothing to gain over Node's own `copyFile`. */
-export function isOrdinary(stats: fs.Stats): boolean {
-  return stats.isFile() && stats.size <= CHUNK_BYTES && !hasHoles(stats);
+export function isSmallDenseFile(stats: fs.Stats): boolean {
+  return stats.isFile() && stats.size <= CHUNK_BYTES && !isSparse(stats);
 }
 
-function hasHoles({ size, blocks }: fs.Stats): boolean {
-  return size - blocks * 512 >= SMALLEST_GAP_BYTES;
+function isSparse({ size, blocks }: fs.Stats): boolean {
+  return size - blocks * 512 >= MIN_HOLE_BYTES;
 }
 
 /** Clones a large file where the drive can, and keeps the holes of a sparse one. */
-export function* copyCheaply(general: TaskFs, from: string, to: string): Task {
+export function* cloneOrCopyFile(base: TaskFs, from: string, to: string): Task {
   const stats = yield* attempt(stat(rawPath(from)));
-  if (!failed(stats) && stats.isFile() && !isOrdinary(stats)) {
-    const cloning = copyFile(rawPath(from), rawPath(to), COPYFILE_EXCL | COPYFILE_FICLONE_FORCE);
-    if (!failed(yield* attempt(cloning))) return;
-    if (hasHoles(stats) && (yield* copyWithHoles(general, from, to, stats.mode))) return;
+  if (!failed(stats) && stats.isFile() && !isSmallDenseFile(stats)) {
+    const clone = copyFile(rawPath(from), rawPath(to), COPYFILE_EXCL | COPYFILE_FICLONE_FORCE);
+    if (!failed(yield* attempt(clone))) return;
+    if (isSparse(stats) && (yield* trySparseCopy(base, from, to, stats.mode))) return;
   }
-  yield* general.copyFile!(from, to);
+  yield* base.copyFile!(from, to);
 }
 
 /** False, with nothing done, if `to` cannot be created. Like Node, it leaves no half copy. */
-function* copyWithHoles(io: TaskFs, from: string, to: string, mode: number): Task<boolean> {
+function* trySparseCopy(io: TaskFs, from: string, to: string, mode: number): Task<boolean> {
   if (failed(yield* attempt(io.writeFile(to, '', { mode: 0o600, exclusive: true })))) return false;
   try {
     yield* withHandle(yield* io.open!(from, 'r'), function* (source) {
-      yield* withHandle(yield* openToWrite(to, 'w'), (copy) => pipe(sourceOfHandle(source), copy));
+      yield* withHandle(yield* openSparseWriter(to, 'w'), (copy) =>
+        pipe(sourceOfHandle(source), copy),
+      );
     });
     yield* io.chmod!(to, mode);
   } catch (error) {

@@ -9,28 +9,31 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { isGarbled } from '../node-like/conversions.ts';
+import { hasReplacementChar } from '../node-like/conversions.ts';
 
 export const IS_DENO = 'deno' in process.versions;
 
 /** `overwrite` is `copyFile` without the flag that forbids it. */
-export function withDenoMended(io: TaskFs, overwrite: (from: string, to: string) => Task): TaskFs {
+export function withDenoWorkarounds(
+  io: TaskFs,
+  overwrite: (from: string, to: string) => Task,
+): TaskFs {
   return {
     ...io,
-    stat: (path) => tellingOfLostBytes(io, path, io.stat(path)),
-    lstat: (path) => tellingOfLostBytes(io, path, io.lstat(path)),
-    readdir: (path) => tellingOfLostBytes(io, path, io.readdir(path)),
-    readFile: (path) => tellingOfLostBytes(io, path, io.readFile(path)),
+    stat: (path) => reportNonUtf8Name(io, path, io.stat(path)),
+    lstat: (path) => reportNonUtf8Name(io, path, io.lstat(path)),
+    readdir: (path) => reportNonUtf8Name(io, path, io.readdir(path)),
+    readFile: (path) => reportNonUtf8Name(io, path, io.readFile(path)),
 
     // Its refusal to overwrite has no code, and it will not copy a file onto itself.
     *copyFile(from, to) {
       const outcome = yield* attempt(io.copyFile!(from, to));
       if (!failed(outcome)) return;
-      const found =
+      const existing =
         ['UNKNOWN', 'EINVAL'].includes(outcome.code) && (yield* ignoreEnoent(io.stat(to)));
-      if (!found) throw outcome;
-      if (found.type === 'directory') throwErrno('EISDIR');
-      if (found.id !== (yield* io.stat(from)).id) yield* overwrite(from, to);
+      if (!existing) throw outcome;
+      if (existing.type === 'directory') throwErrno('EISDIR');
+      if (existing.id !== (yield* io.stat(from)).id) yield* overwrite(from, to);
     },
 
     // It would remove an empty directory.
@@ -41,23 +44,25 @@ export function withDenoMended(io: TaskFs, overwrite: (from: string, to: string)
 
     // It would give the mode to a file that is there already.
     *writeFile(path, data, options) {
-      const found = options?.exclusive ? undefined : yield* ignoreEnoent(io.stat(path));
-      yield* io.writeFile(path, data, found ? { mode: found.mode } : options);
+      const existing = options?.exclusive ? undefined : yield* ignoreEnoent(io.stat(path));
+      yield* io.writeFile(path, data, existing ? { mode: existing.mode } : options);
     },
 
     *capabilities(path) {
-      const found = yield* io.capabilities!(path);
-      return found.timeStepMs ? { ...found, timeStepMs: Math.max(found.timeStepMs, 1) } : found;
+      const declared = yield* io.capabilities!(path);
+      return declared.timeStepMs
+        ? { ...declared, timeStepMs: Math.max(declared.timeStepMs, 1) }
+        : declared;
     },
   };
 }
 
 /** Deno lists a name that is not UTF-8 without its bytes. Such an entry must not pass for one that has gone. */
-function* tellingOfLostBytes<T>(io: TaskFs, path: string, call: Task<T>): Task<T> {
+function* reportNonUtf8Name<T>(io: TaskFs, path: string, call: Task<T>): Task<T> {
   const outcome = yield* attempt(call);
   if (!failed(outcome)) return outcome;
   const name = baseName(path);
-  if (outcome.code !== 'ENOENT' || !isGarbled({ name })) throw outcome;
+  if (outcome.code !== 'ENOENT' || !hasReplacementChar({ name })) throw outcome;
   const isListed = (yield* io.readdir(parentPath(path))).some((entry) => entry.name === name);
   if (isListed) throwErrno('EILSEQ', 'Deno cannot reach a name that is not UTF-8');
   throw outcome;

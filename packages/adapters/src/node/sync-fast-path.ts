@@ -3,19 +3,19 @@ import fs from 'node:fs';
 import type { CompleteFileSystem } from '@treeport/fs';
 import {
   DISK_STORE,
-  isGarbled,
-  isRounded,
-  statOf,
+  hasImpreciseInode,
+  hasReplacementChar,
   toEntries,
-  toSeconds,
+  toStat,
+  toUtimesSeconds,
 } from '../node-like/conversions.ts';
-import { isOrdinary } from './copy-file.ts';
-import { isSurelyReal } from './symlink-free-path.ts';
+import { isSmallDenseFile } from './copy-file.ts';
+import { isKnownRealPath } from './symlink-free-path.ts';
 
-type Sync = CompleteFileSystem['sync'];
+type SyncMethods = CompleteFileSystem['sync'];
 
 const WITH_TYPES = { withFileTypes: true } as const;
-const QUIETLY = { throwIfNoEntry: false } as const;
+const NO_THROW_IF_MISSING = { throwIfNoEntry: false } as const;
 const store = () => DISK_STORE;
 
 /**
@@ -23,75 +23,77 @@ const store = () => DISK_STORE;
  * system calls runs cold, so the general adapter's layers cost a tenth of a copy. Only plain success
  * is handled here: an odd argument or any error goes to `general`, which decides and words it.
  */
-export function withFastLane(general: Sync, timeStepsPerSecond: number): Sync {
+export function withSyncFastPath(base: SyncMethods, timeStepsPerSecond: number): SyncMethods {
   /** The last small, dense file that was looked at, which saves looking again to copy it. */
-  let lastOrdinary: unknown;
+  let lastSmallDenseFile: unknown;
 
   return {
-    ...general,
+    ...base,
 
     stat(path) {
       try {
-        const stats = isPlain(path) && fs.statSync(path, QUIETLY);
-        if (stats && !isRounded(stats)) return statOf(stats, store);
+        const stats = isUtf8Path(path) && fs.statSync(path, NO_THROW_IF_MISSING);
+        if (stats && !hasImpreciseInode(stats)) return toStat(stats, store);
       } catch {}
-      return general.stat(path);
+      return base.stat(path);
     },
 
     lstat(path) {
       try {
-        const stats = isPlain(path) && fs.lstatSync(path, QUIETLY);
-        if (stats && isOrdinary(stats)) lastOrdinary = path;
-        if (stats && !isRounded(stats)) return statOf(stats, store);
+        const stats = isUtf8Path(path) && fs.lstatSync(path, NO_THROW_IF_MISSING);
+        if (stats && isSmallDenseFile(stats)) lastSmallDenseFile = path;
+        if (stats && !hasImpreciseInode(stats)) return toStat(stats, store);
       } catch {}
-      return general.lstat(path);
+      return base.lstat(path);
     },
 
     realpath(path) {
       try {
-        if (isPlain(path) && isSurelyReal(path)) return path;
-        const name = isPlain(path) && fs.realpathSync.native(path);
-        if (name && !isGarbled({ name })) return name;
+        if (isUtf8Path(path) && isKnownRealPath(path)) return path;
+        const name = isUtf8Path(path) && fs.realpathSync.native(path);
+        if (name && !hasReplacementChar({ name })) return name;
       } catch {}
-      return general.realpath(path);
+      return base.realpath(path);
     },
 
     readdir(path) {
       try {
-        const dirents = isPlain(path) && fs.readdirSync(path, WITH_TYPES);
-        if (dirents && !dirents.some(isGarbled)) return toEntries(dirents);
+        const dirents = isUtf8Path(path) && fs.readdirSync(path, WITH_TYPES);
+        if (dirents && !dirents.some(hasReplacementChar)) return toEntries(dirents);
       } catch {}
-      return general.readdir(path);
+      return base.readdir(path);
     },
 
     copyFile(from, to) {
       try {
-        const isKnown = from === lastOrdinary;
-        lastOrdinary = undefined;
-        if (isPlain(from) && isPlain(to) && (isKnown || isOrdinary(fs.statSync(from))))
+        const wasJustChecked = from === lastSmallDenseFile;
+        lastSmallDenseFile = undefined;
+        const isUtf8 = isUtf8Path(from) && isUtf8Path(to);
+        if (isUtf8 && (wasJustChecked || isSmallDenseFile(fs.statSync(from))))
           return fs.copyFileSync(from, to, fs.constants.COPYFILE_EXCL);
       } catch {}
-      general.copyFile(from, to);
+      base.copyFile(from, to);
     },
 
     setMtime(path, mtimeMs) {
       try {
-        if (isPlain(path) && Number.isFinite(mtimeMs)) {
-          return fs.utimesSync(path, Date.now() / 1000, toSeconds(mtimeMs, timeStepsPerSecond));
+        if (isUtf8Path(path) && Number.isFinite(mtimeMs)) {
+          const mtime = toUtimesSeconds(mtimeMs, timeStepsPerSecond);
+          return fs.utimesSync(path, Date.now() / 1000, mtime);
         }
       } catch {}
-      general.setMtime(path, mtimeMs);
+      base.setMtime(path, mtimeMs);
     },
 
     rename(from, to) {
       try {
-        if (isPlain(from) && isPlain(to)) return fs.renameSync(from, to);
+        if (isUtf8Path(from) && isUtf8Path(to)) return fs.renameSync(from, to);
       } catch {}
-      general.rename(from, to);
+      base.rename(from, to);
     },
   };
 }
 
-function isPlain(path: unknown): boolean {
+function isUtf8Path(path: unknown): boolean {
   return typeof path === 'string' && path.isWellFormed();
 }

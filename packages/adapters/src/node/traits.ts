@@ -1,9 +1,9 @@
 import os from 'node:os';
 import { digestOf, randomName, toBytes, type Traits } from '@treeport/fs';
-import { readProc, readProcLink } from './procfs.ts';
+import { readProc, readProcSymlink } from './procfs.ts';
 
-let ownName: string | undefined;
-let ownPlace: string | undefined;
+let ownProcessName: string | undefined;
+let cachedMachineId: string | undefined;
 
 /** Getters, because a process can change its user and its umask at any time. */
 export const traits: Traits = {
@@ -27,27 +27,27 @@ export const traits: Traits = {
   },
   processes: {
     get own() {
-      return (ownName ??= `${process.pid}t${startOf(process.pid)}n${placeName()}`);
+      return (ownProcessName ??= `${process.pid}t${startTimeOf(process.pid)}n${machineId()}`);
     },
     isRunning(name) {
-      const [, pid, start, place] = /^([1-9]\d*)t(\d*)n([\da-f]*)$/.exec(name) ?? [];
-      if (pid === undefined || place !== placeName()) return undefined;
-      if (!exists(Number(pid))) return false;
+      const [, pid, startTime, machine] = /^([1-9]\d*)t(\d*)n([\da-f]*)$/.exec(name) ?? [];
+      if (pid === undefined || machine !== machineId()) return undefined;
+      if (!processExists(Number(pid))) return false;
       // A number is used again. Where the start is hidden, it counts.
-      const found = startOf(Number(pid));
-      return start === '' || found === '' || found === start;
+      const currentStartTime = startTimeOf(Number(pid));
+      return startTime === '' || currentStartTime === '' || currentStartTime === startTime;
     },
   },
 };
 
 /** A process number means something only on one machine, since it booted, and in one container. */
-function placeName(): string {
-  return (ownPlace ??= digestOf(toBytes(describeMachine())).slice(0, 8));
+function machineId(): string {
+  return (cachedMachineId ??= digestOf(toBytes(describeMachine())).slice(0, 8));
 }
 
 function describeMachine(): string {
-  const boot = readProc('sys/kernel/random/boot_id');
-  if (boot) return boot + readProcLink('self/ns/pid');
+  const bootId = readProc('sys/kernel/random/boot_id');
+  if (bootId) return bootId + readProcSymlink('self/ns/pid');
   try {
     // Host names repeat. If an address changes, this machine's earlier processes merely go unseen.
     const addresses = Object.values(os.networkInterfaces()).flatMap(
@@ -60,7 +60,7 @@ function describeMachine(): string {
   }
 }
 
-function exists(pid: number): boolean {
+function processExists(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {
@@ -69,8 +69,8 @@ function exists(pid: number): boolean {
 }
 
 /** When Linux started the process, in ticks since boot. Empty where that cannot be known. */
-function startOf(pid: number): string {
-  const status = readProc(`${pid}/stat`);
+function startTimeOf(pid: number): string {
+  const line = readProc(`${pid}/stat`);
   // The program's name, in brackets, may hold anything.
-  return status.slice(status.lastIndexOf(')') + 2).split(' ')[19] ?? '';
+  return line.slice(line.lastIndexOf(')') + 2).split(' ')[19] ?? '';
 }

@@ -8,70 +8,72 @@ import {
   type OpenFlags,
   type ResolvedPath,
 } from '@treeport/fs';
-import { namerFor, type Namer } from './entry-ids.ts';
+import { idResolverFor, type IdResolver } from './entry-ids.ts';
 import {
   findHandle,
-  translated,
-  unless,
-  type DirectoryHandle,
-  type FileHandle,
+  ignoreErrors,
+  translateErrors,
+  type OpfsDirectoryHandle,
+  type OpfsFileHandle,
 } from './file-system-api.ts';
-import { createAlone, startWriting } from './write.ts';
+import { createExclusively, openWriter } from './write.ts';
 
-interface Node extends ObjectNode {
-  readonly handle: DirectoryHandle | FileHandle;
+interface HandleNode extends ObjectNode {
+  readonly handle: OpfsDirectoryHandle | OpfsFileHandle;
 }
 
+type HandlePath = ResolvedPath<HandleNode>;
+
 /** How browsers decline a move that a copy can stand in for. */
-const DECLINED = ['NotSupportedError', 'NotAllowedError', 'InvalidModificationError'];
+const MOVE_FALLBACK_ERRORS = ['NotSupportedError', 'NotAllowedError', 'InvalidModificationError'];
 
 /** The tree below a directory handle. Handles are found anew for each call, so none goes stale. */
-export class HandleStore implements ObjectStore<Node> {
+export class HandleStore implements ObjectStore<HandleNode> {
   /** A new file shows empty before it shows whole, and a directory moves file by file. */
   readonly capabilities = { atomicPut: false, atomicRename: false };
-  readonly #root: Node;
-  #namer: Promise<Namer> | undefined;
+  readonly #root: HandleNode;
+  #idResolver: Promise<IdResolver> | undefined;
 
-  constructor(handle: DirectoryHandle) {
+  constructor(handle: OpfsDirectoryHandle) {
     this.#root = { parent: undefined, name: '/', type: 'directory', handle };
   }
 
-  start(path: string): Promise<[Node, string]> {
+  start(path: string): Promise<[HandleNode, string]> {
     return Promise.resolve([this.#root, path]);
   }
 
-  async lookup(parent: Node, name: string, isLast: boolean): Promise<Node | undefined> {
-    const handle = await findHandle(directoryOf(parent), name, isLast);
+  async lookup(
+    parent: HandleNode,
+    name: string,
+    isLikelyFile: boolean,
+  ): Promise<HandleNode | undefined> {
+    const handle = await findHandle(directoryOf(parent), name, isLikelyFile);
     return handle && { parent, name, type: handle.kind, handle };
   }
 
-  async describe(node: Node) {
-    const nameOf = await (this.#namer ??= namerFor(directoryOf(this.#root)));
+  async describe(node: HandleNode) {
+    const idOf = await (this.#idResolver ??= idResolverFor(directoryOf(this.#root)));
     const { size = 0, lastModified = 0 } = node.type === 'file' ? await snapshotOf(node) : {};
-    return { size, mtimeMs: lastModified, id: nameOf(pathOfNode(node)) };
+    return { size, mtimeMs: lastModified, id: idOf(pathOfNode(node)) };
   }
 
-  list(directory: Node): Promise<DirectoryEntry[]> {
-    return translated(entriesOf(directoryOf(directory)));
+  list(directory: HandleNode): Promise<DirectoryEntry[]> {
+    return translateErrors(entriesOf(directoryOf(directory)));
   }
 
-  async read(file: Node): Promise<Uint8Array> {
+  async read(file: HandleNode): Promise<Uint8Array> {
     return bytesOf(await snapshotOf(file));
   }
 
-  async write(
-    place: ResolvedPath<Node>,
-    data: Uint8Array | Blob,
-    exclusive: boolean,
-  ): Promise<void> {
-    const writing = await writingAt(place, exclusive);
-    await writing.write(data);
-    await writing.close();
+  async write(target: HandlePath, data: Uint8Array | Blob, exclusive: boolean): Promise<void> {
+    const writer = await openWriterAt(target, exclusive);
+    await writer.write(data);
+    await writer.close();
   }
 
-  async open(place: ResolvedPath<Node>, { read, exclusive }: OpenFlags): Promise<ObjectHandle> {
-    if (!read) return writingAt(place, exclusive);
-    const snapshot = await snapshotOf(place.node!);
+  async open(target: HandlePath, { read, exclusive }: OpenFlags): Promise<ObjectHandle> {
+    if (!read) return openWriterAt(target, exclusive);
+    const snapshot = await snapshotOf(target.node!);
     return {
       async read(buffer, position) {
         const bytes = await bytesOf(snapshot.slice(position, position + buffer.length));
@@ -81,48 +83,42 @@ export class HandleStore implements ObjectStore<Node> {
     };
   }
 
-  async copy(file: Node, place: ResolvedPath<Node>): Promise<void> {
-    await this.write(place, await snapshotOf(file), false);
+  async copy(file: HandleNode, target: HandlePath): Promise<void> {
+    await this.write(target, await snapshotOf(file), false);
   }
 
-  async makeDirectory({ directory, name }: ResolvedPath<Node>): Promise<void> {
+  async makeDirectory({ directory, name }: HandlePath): Promise<void> {
     const parent = directoryOf(directory);
-    await createAlone(parent, name, () => parent.getDirectoryHandle(name, { create: true }));
+    await createExclusively(parent, name, () => parent.getDirectoryHandle(name, { create: true }));
   }
 
-  async moveFile(file: Node, place: ResolvedPath<Node>): Promise<void> {
-    const moving = fileOf(file).move?.(directoryOf(place.directory), place.name);
-    if (
-      moving &&
-      (await unless(
-        DECLINED,
-        moving.then(() => true),
-      ))
-    )
-      return;
-    await this.copy(file, place);
+  async moveFile(file: HandleNode, target: HandlePath): Promise<void> {
+    const move = fileOf(file).move?.(directoryOf(target.directory), target.name);
+    const moved = move?.then(() => true);
+    if (moved && (await ignoreErrors(MOVE_FALLBACK_ERRORS, moved))) return;
+    await this.copy(file, target);
     await this.remove(file);
   }
 
-  remove({ parent, name }: Node): Promise<void> {
-    return translated(directoryOf(parent ?? throwErrno('EBUSY')).removeEntry(name));
+  remove({ parent, name }: HandleNode): Promise<void> {
+    return translateErrors(directoryOf(parent ?? throwErrno('EBUSY')).removeEntry(name));
   }
 }
 
-const directoryOf = ({ handle }: Node) => handle as DirectoryHandle;
-const fileOf = ({ handle }: Node) => handle as FileHandle;
-const snapshotOf = (file: Node) => translated(fileOf(file).getFile());
+const directoryOf = ({ handle }: HandleNode) => handle as OpfsDirectoryHandle;
+const fileOf = ({ handle }: HandleNode) => handle as OpfsFileHandle;
+const snapshotOf = (file: HandleNode) => translateErrors(fileOf(file).getFile());
 
 async function bytesOf(blob: Blob): Promise<Uint8Array> {
-  return new Uint8Array(await translated(blob.arrayBuffer()));
+  return new Uint8Array(await translateErrors(blob.arrayBuffer()));
 }
 
-async function entriesOf(directory: DirectoryHandle): Promise<DirectoryEntry[]> {
+async function entriesOf(directory: OpfsDirectoryHandle): Promise<DirectoryEntry[]> {
   const entries: DirectoryEntry[] = [];
   for await (const { name, kind } of directory.values()) entries.push({ name, type: kind });
   return entries;
 }
 
-function writingAt({ directory, name, node }: ResolvedPath<Node>, exclusive: boolean) {
-  return startWriting(directoryOf(directory), name, { old: node && fileOf(node), exclusive });
+function openWriterAt({ directory, name, node }: HandlePath, exclusive: boolean) {
+  return openWriter(directoryOf(directory), name, { existing: node && fileOf(node), exclusive });
 }

@@ -5,7 +5,7 @@ import {
   TreeportError,
   type FileSystem,
 } from '@treeport/fs';
-import type { DirectoryHandle } from './file-system-api.ts';
+import type { OpfsDirectoryHandle } from './file-system-api.ts';
 import { HandleStore } from './handle-store.ts';
 
 /**
@@ -16,10 +16,10 @@ import { HandleStore } from './handle-store.ts';
  * const fs = opfsFs(await navigator.storage.getDirectory());
  */
 export function opfsFs(directoryHandle: { readonly kind: 'directory' }): FileSystem {
-  const handle = directoryHandle as DirectoryHandle;
+  const handle = directoryHandle as OpfsDirectoryHandle;
   if (typeof handle?.getDirectoryHandle === 'function')
     return objectStoreFs(new HandleStore(handle));
-  const given = isPromise(handle) ? 'a promise; await it' : describeValue(handle);
-  const message = `opfsFs: give a FileSystemDirectoryHandle, but got ${given}`;
+  const received = isPromise(handle) ? 'a promise; await it' : describeValue(handle);
+  const message = `opfsFs: give a FileSystemDirectoryHandle, but got ${received}`;
   throw new TreeportError('INVALID_OPTIONS', message);
 }

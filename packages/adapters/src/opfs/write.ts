@@ -1,62 +1,67 @@
 import { throwErrno, type ObjectHandle } from '@treeport/fs';
 import {
   findHandle,
-  translated,
-  type DirectoryHandle,
-  type FileHandle,
-  type Writable,
+  translateErrors,
+  type OpfsDirectoryHandle,
+  type OpfsFileHandle,
+  type OpfsWritable,
 } from './file-system-api.ts';
 
-type Locks = { request<T>(name: string, work: () => Promise<T>): Promise<T> };
+type WebLocks = { request<T>(name: string, work: () => Promise<T>): Promise<T> };
 
 /** The API cannot create exclusively. A lock makes up for that, among all tabs and workers. */
-export function createAlone<T>(directory: DirectoryHandle, name: string, create: () => Promise<T>) {
-  async function ifVacant(): Promise<T> {
+export function createExclusively<T>(
+  directory: OpfsDirectoryHandle,
+  name: string,
+  create: () => Promise<T>,
+) {
+  async function createIfMissing(): Promise<T> {
     if (await findHandle(directory, name)) throwErrno('EEXIST');
-    return translated(create());
+    return translateErrors(create());
   }
 
-  const { locks } = (globalThis as { navigator?: { locks?: Locks } }).navigator ?? {};
-  return locks ? locks.request(`treeport:${name}`, ifVacant) : ifVacant();
+  const { locks } = (globalThis as { navigator?: { locks?: WebLocks } }).navigator ?? {};
+  return locks ? locks.request(`treeport:${name}`, createIfMissing) : createIfMissing();
 }
 
-export interface Writing extends ObjectHandle {
+interface OpfsWriter extends ObjectHandle {
   write(data: Uint8Array | Blob): Promise<void>;
   close(): Promise<void>;
 }
 
 /** Nothing of a failed write stays: an old file keeps its bytes, and a new one is removed. */
-export async function startWriting(
-  directory: DirectoryHandle,
+export async function openWriter(
+  directory: OpfsDirectoryHandle,
   name: string,
-  { old, exclusive }: { old: FileHandle | undefined; exclusive: boolean },
-): Promise<Writing> {
+  { existing, exclusive }: { existing: OpfsFileHandle | undefined; exclusive: boolean },
+): Promise<OpfsWriter> {
   const create = () => directory.getFileHandle(name, { create: true });
   const file =
-    old ?? (await (exclusive ? createAlone(directory, name, create) : translated(create())));
-  let writable: Writable | undefined = undefined;
+    existing ??
+    (await (exclusive ? createExclusively(directory, name, create) : translateErrors(create())));
+  let writable: OpfsWritable | undefined = undefined;
   let failure: Error | undefined;
 
-  async function guarded<T>(start: () => Promise<T>): Promise<T> {
+  async function abortOnError<T>(start: () => Promise<T>): Promise<T> {
     if (failure) throw failure;
     try {
-      return await translated(start());
+      return await translateErrors(start());
     } catch (error) {
       failure = error as Error;
       await writable?.abort().catch(() => {});
-      if (!old) await removeIfEmpty(directory, name, file).catch(() => {});
+      if (!existing) await removeIfEmpty(directory, name, file).catch(() => {});
       throw error;
     }
   }
 
-  const stream = (writable = await guarded(() => openWritable(file)));
+  const stream = (writable = await abortOnError(() => openWritable(file)));
   return {
-    write: (data) => guarded(() => stream.write(withOwnBuffer(data))),
-    close: () => guarded(() => stream.close()),
+    write: (data) => abortOnError(() => stream.write(withOwnBuffer(data))),
+    close: () => abortOnError(() => stream.close()),
   };
 }
 
-async function openWritable(file: FileHandle): Promise<Writable> {
+async function openWritable(file: OpfsFileHandle): Promise<OpfsWritable> {
   if (file.createWritable) return file.createWritable();
   throwErrno('ENOTSUP', 'this browser cannot write files, since it has no createWritable');
 }
@@ -68,6 +73,6 @@ function withOwnBuffer(data: Uint8Array | Blob): Uint8Array | Blob {
 }
 
 /** Another writer may have filled it meanwhile. */
-async function removeIfEmpty(directory: DirectoryHandle, name: string, file: FileHandle) {
+async function removeIfEmpty(directory: OpfsDirectoryHandle, name: string, file: OpfsFileHandle) {
   if ((await file.getFile()).size === 0) await directory.removeEntry(name);
 }

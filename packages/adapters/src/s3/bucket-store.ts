@@ -8,61 +8,69 @@ import {
   type ResolvedPath,
   type Stat,
 } from '@treeport/fs';
-import { IF_VACANT, type Bucket, type Condition } from './bucket.ts';
+import { IF_NOT_EXISTS, type Bucket, type WriteCondition } from './bucket.ts';
 import { copyObject, removeObject, removeVersions } from './copy-remove.ts';
-import { download, readerOf } from './download.ts';
-import { ignoring } from './errors.ts';
+import { download, openObjectReader } from './download.ts';
+import { ignoreCodes } from './errors.ts';
 import { isEtagMismatchFinal } from './etags.ts';
 import { HeaderPolicy, type HeadersCallback } from './headers.ts';
-import { FILE_SUFFIX, isTemporary, segmentOf } from './keys.ts';
-import { Catalogue } from './listing-cache.ts';
-import { firstWith, folderAt, isMarker, type Item, type Listing } from './listing.ts';
-import { TemporaryFolders } from './temp-directories.ts';
+import { FILE_SUFFIX, isInTempPath, nameToSegment } from './keys.ts';
+import { ListingCache } from './listing-cache.ts';
+import {
+  directoryItem,
+  firstWithPrefix,
+  isMarker,
+  type BucketItem,
+  type BucketListing,
+} from './listing.ts';
+import { TempDirectories } from './temp-directories.ts';
 import { Upload } from './upload.ts';
 
 const MAX_KEY_BYTES = 1024;
-const HIDDEN =
+const SHADOWED_FILE_REASON =
   'one key names both an object and a folder. Delete the folder first, in a run without a commit';
 
-export interface Node extends ObjectNode, Item {}
+export interface BucketNode extends ObjectNode, BucketItem {}
 
 /** An upload that keeps the catalogue informed. */
-export type Writing = Pick<Upload, 'add' | 'finish' | 'abort'>;
+type BucketPath = ResolvedPath<BucketNode>;
+
+type BucketUpload = Pick<Upload, 'add' | 'finish' | 'abort'>;
 
 /** The keys below a prefix, as a tree. An empty directory is kept by a marker: a key with a final slash. */
-export class BucketStore implements ObjectStore<Node> {
+export class BucketStore implements ObjectStore<BucketNode> {
   readonly capabilities = { ignoresCase: false, atomicPut: true, atomicRename: false };
-  protected readonly root: Node;
+  protected readonly root: BucketNode;
   readonly #bucket: Bucket;
-  readonly #catalogue: Catalogue;
+  readonly #cache: ListingCache;
   readonly #headers: HeaderPolicy;
-  readonly #temporaryFolders = new TemporaryFolders();
+  readonly #tempDirectories = new TempDirectories();
   /** The root needs no key to exist, but it does need its bucket. */
-  #isReached = false;
+  #isBucketChecked = false;
   #idPrefix: string | undefined;
 
   constructor(bucket: Bucket, prefix: string, rootPath = '/', headers?: HeadersCallback) {
-    this.root = { ...folderAt(prefix), parent: undefined, name: rootPath };
+    this.root = { ...directoryItem(prefix), parent: undefined, name: rootPath };
     this.#bucket = bucket;
-    this.#catalogue = new Catalogue(bucket);
+    this.#cache = new ListingCache(bucket);
     this.#headers = new HeaderPolicy(bucket, headers);
   }
 
-  start(path: string): Promise<[Node, string]> {
+  start(path: string): Promise<[BucketNode, string]> {
     return Promise.resolve([this.root, path]);
   }
 
-  async lookup(parent: Node, name: string): Promise<Node | undefined> {
+  async lookup(parent: BucketNode, name: string): Promise<BucketNode | undefined> {
     const item =
-      this.#temporaryFolders.in(parent.key)?.get(name) ??
-      (await this.#catalogue.find(parent.key, name));
+      this.#tempDirectories.childrenOf(parent.key)?.get(name) ??
+      (await this.#cache.find(parent.key, name));
     return item && { ...item, parent, name };
   }
 
-  async describe({ parent, key, size, mtimeMs, etag }: Node) {
-    if (!parent && !this.#isReached) {
-      await firstWith(this.#bucket, this.grantedPrefix());
-      this.#isReached = true;
+  async describe({ parent, key, size, mtimeMs, etag }: BucketNode) {
+    if (!parent && !this.#isBucketChecked) {
+      await firstWithPrefix(this.#bucket, this.listablePrefix());
+      this.#isBucketChecked = true;
     }
     this.#idPrefix ??= `s3:${await this.#bucket.identity()}:${encodeURIComponent('/')}`;
     const id = this.#idPrefix + encodeURIComponent(key);
@@ -73,167 +81,169 @@ export class BucketStore implements ObjectStore<Node> {
   async isEtagMismatchFinal({ id, etag }: Stat): Promise<boolean> {
     if (this.#idPrefix === undefined || !id?.startsWith(this.#idPrefix)) return false;
     const key = decodeURIComponent(id.slice(this.#idPrefix.length));
-    const head = await this.#bucket.head(key).catch(ignoring('EACCES', 'ENOENT'));
+    const head = await this.#bucket.head(key).catch(ignoreCodes('EACCES', 'ENOENT'));
     return !head || isEtagMismatchFinal(head, etag);
   }
 
-  async list(directory: Node) {
-    const { items, isMarked } = await this.#listingOf(directory.key);
+  async list(directory: BucketNode) {
+    const { items, hasMarker } = await this.#listingOf(directory.key);
     const { parent, name } = directory;
-    if (parent && items.size === 0 && !isMarked && !this.#temporaryFolders.has(directory)) {
-      this.#catalogue.changed(parent.key, name);
+    if (parent && items.size === 0 && !hasMarker && !this.#tempDirectories.has(directory)) {
+      this.#cache.recordWrite(parent.key, name);
       throwErrno('ENOENT');
     }
     return [...items].map(([name, { type }]) => ({ name, type }));
   }
 
-  async read({ key }: Node): Promise<Uint8Array> {
+  async read({ key }: BucketNode): Promise<Uint8Array> {
     return (await download(this.#bucket, key)).bytes;
   }
 
-  async write(place: ResolvedPath<Node>, bytes: Uint8Array, exclusive: boolean): Promise<void> {
-    const writing = this.startWriting(place, exclusive ? IF_VACANT : {}, bytes.length);
+  async write(target: BucketPath, bytes: Uint8Array, exclusive: boolean): Promise<void> {
+    const upload = this.startUpload(target, exclusive ? IF_NOT_EXISTS : {}, bytes.length);
     // Whatever fails here, `finish` clears up and throws.
-    await writing.add(bytes).catch(() => {});
-    await writing.finish();
+    await upload.add(bytes).catch(() => {});
+    await upload.finish();
   }
 
-  open(place: ResolvedPath<Node>, { read, exclusive }: OpenFlags): Promise<ObjectHandle> {
-    if (read) return Promise.resolve(readerOf(this.#bucket, place.node!.key));
-    const { add, finish } = this.startWriting(place, exclusive ? IF_VACANT : {});
+  open(target: BucketPath, { read, exclusive }: OpenFlags): Promise<ObjectHandle> {
+    if (read) return Promise.resolve(openObjectReader(this.#bucket, target.node!.key));
+    const { add, finish } = this.startUpload(target, exclusive ? IF_NOT_EXISTS : {});
     return Promise.resolve({ write: add, close: finish });
   }
 
-  startWriting(place: ResolvedPath<Node>, condition: Condition, size?: number): Writing {
-    const key = keyAt(place, 'file');
-    const headers = () => this.#headers.forWrite(place, key);
+  startUpload(target: BucketPath, condition: WriteCondition, size?: number): BucketUpload {
+    const key = keyAt(target, 'file');
+    const headers = () => this.#headers.forWrite(target, key);
     const upload = new Upload(this.#bucket, { key, headers, condition }, size);
-    let sent = 0;
+    let sentBytes = 0;
     return {
-      add: (piece) => ((sent += piece.length), upload.add(piece)),
+      add: (chunk) => ((sentBytes += chunk.length), upload.add(chunk)),
       abort: () => upload.abort(),
       finish: async () => {
-        refuseMarker(key, sent);
-        await this.#changing(place, upload.finish());
+        throwIfMarker(key, sentBytes);
+        await this.#invalidateAfter(target, upload.finish());
       },
     };
   }
 
-  async copy(file: Node, place: ResolvedPath<Node>, isMove = false): Promise<void> {
-    const key = keyAt(place, 'file');
-    refuseMarker(key, file.size);
+  async copy(file: BucketNode, target: BucketPath, isMove = false): Promise<void> {
+    const key = keyAt(target, 'file');
+    throwIfMarker(key, file.size);
     try {
-      const headers = await this.#headers.forCopy(file, place, key, isMove);
-      await this.#changing(place, copyObject(this.#bucket, file, key, headers));
+      const headers = await this.#headers.forCopy(file, target, key, isMove);
+      await this.#invalidateAfter(target, copyObject(this.#bucket, file, key, headers));
     } catch (error) {
       // It may have failed because the file is no longer as it was listed.
-      this.#catalogue.changed(file.parent!.key, file.name);
+      this.#cache.recordWrite(file.parent!.key, file.name);
       throw error;
     }
   }
 
-  async makeDirectory(place: ResolvedPath<Node>): Promise<void> {
-    const key = keyAt(place, 'directory');
-    if (isTemporary(place)) this.#temporaryFolders.add(place.directory.key, place.name, key);
-    else await this.#changing(place, this.#mark(key));
-    this.#catalogue.changed(place.directory.key, place.name, folderAt(key));
-    this.#catalogue.made(key);
+  async makeDirectory(target: BucketPath): Promise<void> {
+    const key = keyAt(target, 'directory');
+    if (isInTempPath(target)) this.#tempDirectories.add(target.directory.key, target.name, key);
+    else await this.#invalidateAfter(target, this.#putMarker(key));
+    this.#cache.recordWrite(target.directory.key, target.name, directoryItem(key));
+    this.#cache.recordNewDirectory(key);
   }
 
   /** Without its folder a hidden file would take that name, which is then not free to move back to. */
-  async checkMovable(node: Node): Promise<void> {
-    if (node.type === 'file') return refuseHidden(node);
+  async checkMovable(node: BucketNode): Promise<void> {
+    if (node.type === 'file') return throwIfShadowed(node);
     const key = node.key.slice(0, -1);
-    const first = await firstWith(this.#bucket, key).catch(ignoring('EACCES'));
-    if (first?.key === key && !isMarker(first)) throwErrno('EPERM', HIDDEN);
+    const first = await firstWithPrefix(this.#bucket, key).catch(ignoreCodes('EACCES'));
+    if (first?.key === key && !isMarker(first)) throwErrno('EPERM', SHADOWED_FILE_REASON);
   }
 
-  async moveFile(file: Node, place: ResolvedPath<Node>): Promise<void> {
-    await this.copy(file, place, true);
+  async moveFile(file: BucketNode, target: BucketPath): Promise<void> {
+    await this.copy(file, target, true);
     await this.remove(file, file.etag);
   }
 
-  async remove(node: Node, etag?: string): Promise<void> {
+  async remove(node: BucketNode, etag?: string): Promise<void> {
     const parent = node.parent ?? throwErrno('EBUSY');
     if (node.type === 'directory') {
-      const { items } = await this.#catalogue.list(node.key);
-      if (this.#temporaryFolders.in(node.key) || (await this.#holdsKeys(items)))
+      const { items } = await this.#cache.list(node.key);
+      if (this.#tempDirectories.childrenOf(node.key) || (await this.#containsObjects(items)))
         throwErrno('ENOTEMPTY');
-      this.#catalogue.forget(node.key);
-      if (this.#temporaryFolders.delete(parent.key, node.name)) {
-        this.#catalogue.changed(parent.key, node.name, 'gone');
-        return this.#keep(parent);
+      this.#cache.evict(node.key);
+      if (this.#tempDirectories.delete(parent.key, node.name)) {
+        this.#cache.recordWrite(parent.key, node.name, 'gone');
+        return this.#ensureMarker(parent);
       }
     } else {
-      refuseHidden(node);
+      throwIfShadowed(node);
     }
-    await this.#keep(parent);
-    const place = placeOf(node);
-    const remove = isTemporary(place) ? removeVersions : removeObject;
-    await this.#changing(place, remove(this.#bucket, node.key, etag));
+    await this.#ensureMarker(parent);
+    const target = resolvedPathOf(node);
+    const remove = isInTempPath(target) ? removeVersions : removeObject;
+    await this.#invalidateAfter(target, remove(this.#bucket, node.key, etag));
     this.#headers.forget(node.key);
-    if (node.type === 'file') this.#catalogue.changed(parent.key, node.name, 'gone');
+    if (node.type === 'file') this.#cache.recordWrite(parent.key, node.name, 'gone');
     // A file that the folder hid has its own name from now on.
-    else this.#catalogue.changed(parent.key, node.name + FILE_SUFFIX);
+    else this.#cache.recordWrite(parent.key, node.name + FILE_SUFFIX);
   }
 
   /** Where the caller is sure to be allowed to list. */
-  protected grantedPrefix(): string {
+  protected listablePrefix(): string {
     return this.root.key;
   }
 
   /** The server's listing, with the temporary folders that have no key yet. */
-  async #listingOf(key: string): Promise<Listing> {
-    const listing = await this.#catalogue.list(key);
-    const temporary = this.#temporaryFolders.in(key);
-    return temporary ? { ...listing, items: new Map([...listing.items, ...temporary]) } : listing;
+  async #listingOf(key: string): Promise<BucketListing> {
+    const listing = await this.#cache.list(key);
+    const tempDirectories = this.#tempDirectories.childrenOf(key);
+    return tempDirectories
+      ? { ...listing, items: new Map([...listing.items, ...tempDirectories]) }
+      : listing;
   }
 
   /** In a versioned bucket, some servers still list a folder that holds only deleted objects. */
-  async #holdsKeys(items: Listing['items']): Promise<boolean> {
+  async #containsObjects(items: BucketListing['items']): Promise<boolean> {
     if ([...items.values()].some(({ type }) => type === 'file')) return true;
     for (const { key } of items.values()) {
-      const inner = await this.#catalogue.list(key);
-      if (inner.isMarked || (await this.#holdsKeys(inner.items))) return true;
+      const inner = await this.#cache.list(key);
+      if (inner.hasMarker || (await this.#containsObjects(inner.items))) return true;
     }
     return false;
   }
 
   /** A folder without a marker would vanish with its last key. One who may only delete still can. */
-  async #keep(folder: Node): Promise<void> {
-    const { parent, key } = folder;
-    if (!parent || this.#catalogue.isMarked(key) || this.#temporaryFolders.has(folder)) return;
-    await this.#mark(key).catch(ignoring('EEXIST', 'EACCES', 'EDQUOT', 'ENOSPC'));
-    this.#catalogue.noteMarked(key);
+  async #ensureMarker(directory: BucketNode): Promise<void> {
+    const { parent, key } = directory;
+    if (!parent || this.#cache.hasMarker(key) || this.#tempDirectories.has(directory)) return;
+    await this.#putMarker(key).catch(ignoreCodes('EEXIST', 'EACCES', 'EDQUOT', 'ENOSPC'));
+    this.#cache.recordMarker(key);
   }
 
-  #mark(key: string): Promise<void> {
+  #putMarker(key: string): Promise<void> {
     const headers = () => ({ ContentType: 'application/x-directory' });
-    return new Upload(this.#bucket, { key, headers, condition: IF_VACANT }).finish();
+    return new Upload(this.#bucket, { key, headers, condition: IF_NOT_EXISTS }).finish();
   }
 
   /** A request that fails may still have taken effect. */
-  #changing({ directory, name }: ResolvedPath<Node>, request: Promise<void>): Promise<void> {
-    return request.finally(() => this.#catalogue.changed(directory.key, name));
+  #invalidateAfter({ directory, name }: BucketPath, request: Promise<void>): Promise<void> {
+    return request.finally(() => this.#cache.recordWrite(directory.key, name));
   }
 }
 
-function placeOf(node: Node): ResolvedPath<Node> {
+function resolvedPathOf(node: BucketNode): BucketPath {
   return { directory: node.parent!, name: node.name, node, slash: false };
 }
 
 /** No filter has seen such a file's true name, and no key could be given back to it. */
-function refuseHidden({ parent, name, key }: Node): void {
-  if (key !== parent!.key + segmentOf(name)) throwErrno('EPERM', HIDDEN);
+function throwIfShadowed({ parent, name, key }: BucketNode): void {
+  if (key !== parent!.key + nameToSegment(name)) throwErrno('EPERM', SHADOWED_FILE_REASON);
 }
 
-function refuseMarker(key: string, size: number): void {
+function throwIfMarker(key: string, size: number): void {
   if (!isMarker({ key, size })) return;
   throwErrno('EINVAL', "an empty file of this name would be taken for its folder's marker");
 }
 
-function keyAt({ directory, name, node }: ResolvedPath<Node>, type: Node['type']): string {
-  const key = node?.key ?? directory.key + segmentOf(name) + (type === 'file' ? '' : '/');
+function keyAt({ directory, name, node }: BucketPath, type: BucketNode['type']): string {
+  const key = node?.key ?? directory.key + nameToSegment(name) + (type === 'file' ? '' : '/');
   if (exceedsBytes(key, MAX_KEY_BYTES)) throwErrno('ENAMETOOLONG', 'a key may have 1,024 bytes');
   return key;
 }

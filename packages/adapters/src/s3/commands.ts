@@ -10,7 +10,7 @@ export interface RawExpires {
 const SDK_CHECKSUM = /^x-amz-(?:checksum-|sdk-checksum-algorithm$)/i;
 
 /** After the SDK has added its checksum, and before it signs the request. */
-const POSITION = { step: 'build', priority: 'low' } as const;
+const MIDDLEWARE_POSITION = { step: 'build', priority: 'low' } as const;
 
 function correctHeaders<Args extends { input: object; request: unknown }, Result>(
   next: (args: Args) => Result,
@@ -31,27 +31,27 @@ function correctHeaders<Args extends { input: object; request: unknown }, Result
 export class PutObjectCommand extends sdk.PutObjectCommand {
   constructor(input: sdk.PutObjectCommandInput & RawExpires) {
     super(input);
-    this.middlewareStack.add(correctHeaders, POSITION);
+    this.middlewareStack.add(correctHeaders, MIDDLEWARE_POSITION);
   }
 }
 
 export class CopyObjectCommand extends sdk.CopyObjectCommand {
   constructor(input: sdk.CopyObjectCommandInput & RawExpires) {
     super(input);
-    this.middlewareStack.add(correctHeaders, POSITION);
+    this.middlewareStack.add(correctHeaders, MIDDLEWARE_POSITION);
   }
 }
 
 export class CreateMultipartUploadCommand extends sdk.CreateMultipartUploadCommand {
   constructor(input: sdk.CreateMultipartUploadCommandInput & RawExpires) {
     super(input);
-    this.middlewareStack.add(correctHeaders, POSITION);
+    this.middlewareStack.add(correctHeaders, MIDDLEWARE_POSITION);
   }
 }
 
 export class UploadPartCommand extends sdk.UploadPartCommand {
   constructor(input: sdk.UploadPartCommandInput) {
     super(input);
-    this.middlewareStack.add(correctHeaders, POSITION);
+    this.middlewareStack.add(correctHeaders, MIDDLEWARE_POSITION);
   }
 }

@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { GetObjectCommand, type GetObjectCommandOutput } from '@aws-sdk/client-s3';
 import { throwErrno, type ObjectHandle } from '@treeport/fs';
 import { backOff, MAX_ATTEMPTS, type Bucket } from './bucket.ts';
-import { CHANGED, hasCode, ignoring } from './errors.ts';
+import { hasCode, ignoreCodes, OBJECT_CHANGED } from './errors.ts';
 
 /** A file that is streamed is fetched in ranges, so that no connection waits for a slow reader. */
 export const RANGE_BYTES = 8 * 1024 * 1024;
@@ -12,7 +12,7 @@ export const RANGE_BYTES = 8 * 1024 * 1024;
 const IDLE_MS = 120_000;
 
 /** What tells one version of an object from another. */
-interface Version {
+interface ObjectVersion {
   readonly size: number;
   readonly etag: string | undefined;
 }
@@ -23,37 +23,37 @@ export async function download(
   Key: string,
   start = 0,
   length = Infinity,
-): Promise<Version & { bytes: Uint8Array }> {
-  const last = length === Infinity ? '' : start + length - 1;
+): Promise<ObjectVersion & { bytes: Uint8Array }> {
+  const lastByte = length === Infinity ? '' : start + length - 1;
   const chunks: Uint8Array[] = [];
-  let version: Version | undefined;
+  let version: ObjectVersion | undefined;
   for (let position = start, failures = 0; ;) {
-    const Range = position === 0 && last === '' ? undefined : `bytes=${position}-${last}`;
+    const Range = position === 0 && lastByte === '' ? undefined : `bytes=${position}-${lastByte}`;
     const command = new GetObjectCommand({ Bucket: bucket.name, Key, Range });
     const response = await bucket
-      .ask((client) => client.send(command))
+      .request((client) => client.send(command))
       .catch((error: unknown) => {
-        if (position > start && hasCode(error, 'ERANGE')) throwErrno('ESTALE', CHANGED);
+        if (position > start && hasCode(error, 'ERANGE')) throwErrno('ESTALE', OBJECT_CHANGED);
         throw error;
       });
-    const { received, error } = await bucket.ask(() => readBody(response));
+    const { received, error } = await bucket.request(() => readBody(response));
     const count = lengthOf(received);
     const total = response.ContentRange?.split('/')[1] ?? response.ContentLength ?? count;
-    const found = { size: Number(total), etag: response.ETag };
-    requireSame((version ??= found), found);
+    const fetched = { size: Number(total), etag: response.ETag };
+    assertSameVersion((version ??= fetched), fetched);
     if (position > 0 && !response.ContentRange) throwErrno('EIO', 'the server ignored the range');
 
-    const isShort = count < (response.ContentLength ?? 0);
-    if (!error && !isShort) return { ...version, bytes: concat([...chunks, ...received]) };
+    const isTruncated = count < (response.ContentLength ?? 0);
+    if (!error && !isTruncated) return { ...version, bytes: concat([...chunks, ...received]) };
     // A whole body with an error has failed its checksum. Without an etag, two could be mixed.
-    const isResumable = isShort && count > 0 && version.etag !== undefined;
+    const isResumable = isTruncated && count > 0 && version.etag !== undefined;
     if (isResumable) {
       for (const chunk of received) chunks.push(chunk);
       position += count;
     }
     failures = isResumable ? 1 : failures + 1;
     if (failures === MAX_ATTEMPTS) {
-      if (isShort) throwErrno('EHOSTUNREACH', 'the download keeps breaking off');
+      if (isTruncated) throwErrno('EHOSTUNREACH', 'the download keeps breaking off');
       throwErrno('EIO', 'the download keeps arriving damaged');
     }
     await backOff(failures);
@@ -61,30 +61,35 @@ export async function download(
 }
 
 /** Reads one version of an object from start to end, or fails: it never mixes two. */
-export function readerOf(bucket: Bucket, key: string): Required<Pick<ObjectHandle, 'read'>> {
-  let version: Version | undefined;
-  let rest: Uint8Array = new Uint8Array(0);
+export function openObjectReader(
+  bucket: Bucket,
+  key: string,
+): Required<Pick<ObjectHandle, 'read'>> {
+  let version: ObjectVersion | undefined;
+  let buffered: Uint8Array = new Uint8Array(0);
 
   async function fetchFrom(position: number): Promise<Uint8Array> {
-    const found = await download(bucket, key, position, RANGE_BYTES).catch(ignoring('ERANGE'));
-    const { bytes = new Uint8Array(0), size = 0, etag } = found ?? {};
-    requireSame((version ??= { size, etag }), { size, etag });
+    const fetched = await download(bucket, key, position, RANGE_BYTES).catch(ignoreCodes('ERANGE'));
+    const { bytes = new Uint8Array(0), size = 0, etag } = fetched ?? {};
+    assertSameVersion((version ??= { size, etag }), { size, etag });
     return bytes;
   }
 
   return {
     async read(buffer, position) {
-      if (rest.length === 0 && position < (version?.size ?? 1)) rest = await fetchFrom(position);
-      const piece = rest.subarray(0, buffer.length);
-      buffer.set(piece);
-      rest = rest.subarray(piece.length);
-      return piece.length;
+      if (buffered.length === 0 && position < (version?.size ?? 1))
+        buffered = await fetchFrom(position);
+      const chunk = buffered.subarray(0, buffer.length);
+      buffer.set(chunk);
+      buffered = buffered.subarray(chunk.length);
+      return chunk.length;
     },
   };
 }
 
-function requireSame(first: Version, now: Version): void {
-  if (first.etag !== now.etag || first.size !== now.size) throwErrno('ESTALE', CHANGED);
+function assertSameVersion(first: ObjectVersion, current: ObjectVersion): void {
+  if (first.etag !== current.etag || first.size !== current.size)
+    throwErrno('ESTALE', OBJECT_CHANGED);
 }
 
 /** Gives the bytes that arrived, and the error that ended the body early, if any. */
@@ -92,18 +97,18 @@ async function readBody({ Body }: GetObjectCommandOutput) {
   const body = Body instanceof Readable ? Body : Readable.fromWeb(Body!.transformToWebStream());
   // In some SDK versions the stream that validates a checksum drops its source's errors, and hangs.
   (body as { source?: Readable }).source?.on('error', (error) => body.destroy(error));
-  const idle = setTimeout(() => body.destroy(new Error('idle')), IDLE_MS);
+  const idleTimer = setTimeout(() => body.destroy(new Error('idle')), IDLE_MS);
   const received: Uint8Array[] = [];
   try {
     for await (const chunk of body) {
       received.push(chunk as Uint8Array);
-      idle.refresh();
+      idleTimer.refresh();
     }
     return { received };
   } catch (error) {
     return { received, error };
   } finally {
-    clearTimeout(idle);
+    clearTimeout(idleTimer);
   }
 }
 

@@ -2,7 +2,7 @@
 // session token, so nothing of one is kept but its name.
 import { FileSystemError } from '@treeport/fs';
 
-type Cause = readonly [code: string, reason?: string];
+type Errno = readonly [code: string, reason?: string];
 
 interface SdkError {
   readonly name?: string;
@@ -11,13 +11,13 @@ interface SdkError {
   readonly $metadata?: { readonly httpStatusCode?: number; readonly attempts?: number };
 }
 
-export const CHANGED = 'another writer has changed the object';
+export const OBJECT_CHANGED = 'another writer has changed the object';
 
-const throttled: Cause = ['EAGAIN', 'the server is throttling requests'];
-const wrongRegion: Cause = ['EINVAL', 'the bucket is in another region than the client'];
-const changed: Cause = ['ESTALE', CHANGED];
+const THROTTLED: Errno = ['EAGAIN', 'the server is throttling requests'];
+const WRONG_REGION: Errno = ['EINVAL', 'the bucket is in another region than the client'];
+const STALE: Errno = ['ESTALE', OBJECT_CHANGED];
 
-const BY_NAME: Readonly<Record<string, Cause>> = {
+const ERRNO_BY_NAME: Readonly<Record<string, Errno>> = {
   NoSuchKey: ['ENOENT'],
   NotFound: ['ENOENT'],
   NoSuchVersion: ['ENOENT'],
@@ -34,26 +34,26 @@ const BY_NAME: Readonly<Record<string, Cause>> = {
   KeyTooLongError: ['ENAMETOOLONG'],
   InvalidObjectName: ['EINVAL', 'the server takes no such key'],
   InvalidBucketName: ['ENODEV', 'no bucket can have this name'],
-  PermanentRedirect: wrongRegion,
-  AuthorizationHeaderMalformed: wrongRegion,
-  ConditionalRequestConflict: changed,
-  SlowDown: throttled,
+  PermanentRedirect: WRONG_REGION,
+  AuthorizationHeaderMalformed: WRONG_REGION,
+  ConditionalRequestConflict: STALE,
+  SlowDown: THROTTLED,
   BadDigest: ['EIO', 'the bytes were damaged on their way'],
 };
 
-const BY_STATUS: Readonly<Record<number, Cause>> = {
-  301: wrongRegion,
+const ERRNO_BY_STATUS: Readonly<Record<number, Errno>> = {
+  301: WRONG_REGION,
   401: ['EACCES', 'the server denied access'],
   403: ['EACCES', 'the server denied access'],
-  412: changed,
+  412: STALE,
   416: ['ERANGE', 'the object ends before this position'],
-  429: throttled,
+  429: THROTTLED,
   501: ['ENOTSUP', 'the server does not implement this request'],
   503: ['EAGAIN', 'the server is unavailable, or is throttling requests'],
   507: ['ENOSPC'],
 };
 
-const NETWORK: Readonly<Record<string, string>> = {
+const NETWORK_REASONS: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'it refuses the connection',
   ECONNRESET: 'the connection broke off',
   EPIPE: 'the connection broke off',
@@ -65,12 +65,12 @@ const NETWORK: Readonly<Record<string, string>> = {
   TimeoutError: 'it does not answer in time',
 };
 
-export function translate(error: unknown, bucket: string): FileSystemError {
+export function toFileSystemError(error: unknown, bucket: string): FileSystemError {
   if (error instanceof FileSystemError) return error;
-  const given = Object(error) as SdkError;
-  const [code, reason] = causeOf(given, bucket);
-  const wasRetried = (given.$metadata?.attempts ?? 1) > 1;
-  const isUncertain = wasRetried || code === 'EHOSTUNREACH' || given.name === 'NoSuchUpload';
+  const sdkError = Object(error) as SdkError;
+  const [code, reason] = errnoOf(sdkError, bucket);
+  const wasRetried = (sdkError.$metadata?.attempts ?? 1) > 1;
+  const isUncertain = wasRetried || code === 'EHOSTUNREACH' || sdkError.name === 'NoSuchUpload';
   return new RequestError(code, reason, isUncertain);
 }
 
@@ -99,20 +99,20 @@ export function hasCode(error: unknown, code: string): boolean {
 }
 
 /** For `catch`: swallows these codes, and throws any other error on. */
-export function ignoring(...codes: string[]): (error: unknown) => undefined {
+export function ignoreCodes(...codes: string[]): (error: unknown) => undefined {
   return (error) => {
     if (!codes.some((code) => hasCode(error, code))) throw error;
   };
 }
 
-function causeOf({ name = '', code = name, message, $metadata }: SdkError, bucket: string): Cause {
+function errnoOf({ name = '', code = name, message, $metadata }: SdkError, bucket: string): Errno {
   // As `ENOENT`, it would pass for a directory that is yet to be made, or for a file that is gone.
   if (name === 'NoSuchBucket') return ['ENODEV', `the bucket '${bucket}' does not exist`];
   const status = $metadata?.httpStatusCode;
-  const known = BY_NAME[name] ?? BY_STATUS[status ?? 0];
+  const known = ERRNO_BY_NAME[name] ?? ERRNO_BY_STATUS[status ?? 0];
   if (known) return known;
-  const fault = NETWORK[code];
-  if (fault) return ['EHOSTUNREACH', `the server cannot be reached: ${fault}`];
+  const networkReason = NETWORK_REASONS[code];
+  if (networkReason) return ['EHOSTUNREACH', `the server cannot be reached: ${networkReason}`];
   if (status === undefined) return ['EIO', `the request was not made: ${message ?? code}`];
   if (status < 300) return ['EIO', "the server's answer cannot be read"];
   return ['EIO', `the server answered ${status}${/^\w{1,40}$/.test(name) ? ` (${name})` : ''}`];

@@ -7,7 +7,7 @@ const MIB = 1024 * 1024;
 export const MAX_PARTS = 10_000;
 
 /** An etag does not tell the size of the parts. These are what common tools choose. */
-const USUAL_PART_BYTES = [5, 8, 15, 16, 32, 64, 128].map((mebibytes) => mebibytes * MIB);
+const COMMON_PART_BYTES = [5, 8, 15, 16, 32, 64, 128].map((mebibytes) => mebibytes * MIB);
 
 /** The size of our own parts, for an object of this size. */
 export function partBytesFor(size: number): number {
@@ -17,7 +17,7 @@ export function partBytesFor(size: number): number {
 }
 
 /** Without its quotes, which some servers will not take in a condition. */
-export function bare(etag: string | undefined): string | undefined {
+export function unquoteEtag(etag: string | undefined): string | undefined {
   return etag?.replaceAll('"', '');
 }
 
@@ -26,18 +26,18 @@ export function md5(bytes: Uint8Array): Buffer {
 }
 
 export function checkEtag({ etag = '', size }: Pick<Stat, 'etag' | 'size'>): EtagCheck | undefined {
-  const [, digest, parts] = /^([\da-f]{32})(?:-(\d+))?$/.exec(etag) ?? [];
+  const [, digest, partCount] = /^([\da-f]{32})(?:-(\d+))?$/.exec(etag) ?? [];
   if (digest === undefined) return undefined;
-  const guesses = [...new Set([partBytesFor(size), ...USUAL_PART_BYTES])];
-  const sums =
-    parts === undefined
+  const partSizes = [...new Set([partBytesFor(size), ...COMMON_PART_BYTES])];
+  const hashes =
+    partCount === undefined
       ? [createHash('md5')]
-      : guesses
-          .filter((bytes) => Math.ceil(size / bytes) === Number(parts))
-          .map((bytes) => new SumOfParts(bytes));
+      : partSizes
+          .filter((bytes) => Math.ceil(size / bytes) === Number(partCount))
+          .map((bytes) => new MultipartHash(bytes));
   return {
-    add: (piece) => sums.forEach((sum) => sum.update(piece)),
-    matches: () => sums.some((sum) => sum.digest().toString('hex') === digest),
+    add: (chunk) => hashes.forEach((hash) => hash.update(chunk)),
+    matches: () => hashes.some((hash) => hash.digest().toString('hex') === digest),
   };
 }
 
@@ -47,20 +47,20 @@ export function isEtagMismatchFinal(head: HeadObjectOutput, listedEtag = ''): bo
   const isArchived = ArchiveStatus || StorageClass === 'GLACIER' || StorageClass === 'DEEP_ARCHIVE';
   if (isArchived && !Restore?.includes('ongoing-request="false"')) return true;
   if (ServerSideEncryption?.startsWith('aws:kms')) return false;
-  return /^[\da-f]{32}$/.test(listedEtag) && bare(head.ETag) === listedEtag;
+  return /^[\da-f]{32}$/.test(listedEtag) && unquoteEtag(head.ETag) === listedEtag;
 }
 
-class SumOfParts {
-  readonly #whole = createHash('md5');
-  #part: Hash = createHash('md5');
+class MultipartHash {
+  readonly #hashOfParts = createHash('md5');
+  #partHash: Hash = createHash('md5');
   #filled = 0;
 
   constructor(private readonly partBytes: number) {}
 
-  update(piece: Uint8Array): void {
-    for (let rest = piece; rest.length > 0;) {
+  update(chunk: Uint8Array): void {
+    for (let rest = chunk; rest.length > 0;) {
       const head = rest.subarray(0, this.partBytes - this.#filled);
-      this.#part.update(head);
+      this.#partHash.update(head);
       this.#filled += head.length;
       rest = rest.subarray(head.length);
       if (this.#filled === this.partBytes) this.#endPart();
@@ -69,12 +69,12 @@ class SumOfParts {
 
   digest(): Buffer {
     if (this.#filled > 0) this.#endPart();
-    return this.#whole.digest();
+    return this.#hashOfParts.digest();
   }
 
   #endPart(): void {
-    this.#whole.update(this.#part.digest());
-    this.#part = createHash('md5');
+    this.#hashOfParts.update(this.#partHash.digest());
+    this.#partHash = createHash('md5');
     this.#filled = 0;
   }
 }

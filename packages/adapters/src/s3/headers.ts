@@ -10,14 +10,14 @@ import {
 } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
 import type { RawExpires } from './commands.ts';
-import { CHANGED, ignoring } from './errors.ts';
-import { bare } from './etags.ts';
-import { isTemporary, temporaryKindOf } from './keys.ts';
-import type { Item } from './listing.ts';
+import { ignoreCodes, OBJECT_CHANGED } from './errors.ts';
+import { unquoteEtag } from './etags.ts';
+import { isInTempPath, tempKindOf } from './keys.ts';
+import type { BucketItem } from './listing.ts';
 import mime from 'mime';
 
 /** The fields of a HEAD response that a copy has to send again. */
-const STORED = [
+const STORED_HEADERS = [
   'BucketKeyEnabled',
   'CacheControl',
   'ContentDisposition',
@@ -34,17 +34,20 @@ const STORED = [
 
 const UNKNOWN_TYPE = 'application/octet-stream';
 /** What SDKs and servers store when an upload sets no type. */
-const NO_TYPE = /^(?:application|binary)\/octet-stream$/;
-const MAX_UNTYPED = 1000;
+const PLACEHOLDER_TYPE = /^(?:application|binary)\/octet-stream$/;
+const MAX_UNTYPED_KEYS = 1000;
 
 /** What is stored with an object besides its bytes. */
-export type Headers = Pick<CreateMultipartUploadRequest & RawExpires, (typeof STORED)[number]>;
+export type ObjectHeaders = Pick<
+  CreateMultipartUploadRequest & RawExpires,
+  (typeof STORED_HEADERS)[number]
+>;
 
 /** The headers that a copy is to have. */
 export interface CopyHeaders {
-  readonly headers: Headers;
+  readonly headers: ObjectHeaders;
   /** Whether its content headers differ from the source's. */
-  readonly replaces: boolean;
+  readonly differsFromSource: boolean;
 }
 
 /** The headers that the caller sets on an object. */
@@ -64,24 +67,24 @@ const validateHeaders = validator(() => {
   return field.options({ contentType: value, cacheControl: value });
 });
 
-type Node = ObjectNode & Item;
+type Node = ObjectNode & BucketItem;
 
 /** The object that a temporary object was copied from. */
-interface Origin {
+interface TempOrigin {
   readonly key: string;
-  readonly storageClass: Headers['StorageClass'];
+  readonly storageClass: ObjectHeaders['StorageClass'];
   /** Whether the temporary object stands for the original, which is being renamed. */
   readonly isRenamed: boolean;
 }
 
 export class HeaderPolicy {
   /** By the key of a temporary object, for as long as that exists. */
-  readonly #origins = new Map<string, Origin>();
+  readonly #origins = new Map<string, TempOrigin>();
   /**
    * The latest keys that were written under a name with no known type. Programs write
    * `index.html.123` and rename it, so such a file counts as staged.
    */
-  readonly #untyped = new Set<string>();
+  readonly #untypedKeys = new Set<string>();
 
   constructor(
     private readonly bucket: Bucket,
@@ -89,19 +92,24 @@ export class HeaderPolicy {
   ) {}
 
   /** For new content: the caller's headers, then the overwritten object's, then `defaults`. */
-  async forWrite(place: ResolvedPath<Node>, key: string, defaults?: Headers): Promise<Headers> {
+  async forWrite(
+    target: ResolvedPath<Node>,
+    key: string,
+    defaults?: ObjectHeaders,
+  ): Promise<ObjectHeaders> {
     defaults ??= { ContentType: contentTypeOf(key) };
-    if (isTemporary(place)) return defaults;
-    const { contentType, cacheControl } = this.#callersFor(place);
-    const needsOld = place.node && (contentType === undefined || cacheControl === undefined);
+    if (isInTempPath(target)) return defaults;
+    const { contentType, cacheControl } = this.#headersFromCallback(target);
+    const needsHead = target.node && (contentType === undefined || cacheControl === undefined);
     // Credentials that may not read must still be able to overwrite.
-    const old = needsOld
-      ? await this.bucket.head(key).catch(ignoring('EACCES', 'ENOENT'))
+    const old = needsHead
+      ? await this.bucket.head(key).catch(ignoreCodes('EACCES', 'ENOENT'))
       : undefined;
-    const oldType = NO_TYPE.test(old?.ContentType ?? '') ? undefined : old?.ContentType;
+    const oldType = PLACEHOLDER_TYPE.test(old?.ContentType ?? '') ? undefined : old?.ContentType;
     const ContentType = contentType ?? oldType ?? defaults.ContentType;
-    this.#untyped.delete(key);
-    if (!contentType && ContentType === UNKNOWN_TYPE && !knownTypeOf(key)) this.#noteUntyped(key);
+    this.#untypedKeys.delete(key);
+    if (!contentType && ContentType === UNKNOWN_TYPE && !knownTypeOf(key))
+      this.#rememberUntyped(key);
     const CacheControl = cacheControl ?? old?.CacheControl ?? defaults.CacheControl;
     return { ...defaults, ContentType, CacheControl };
   }
@@ -112,57 +120,59 @@ export class HeaderPolicy {
    */
   async forCopy(
     file: Node,
-    place: ResolvedPath<Node>,
+    target: ResolvedPath<Node>,
     key: string,
     isMove: boolean,
   ): Promise<CopyHeaders> {
     const head = await this.bucket.head(file.key);
-    if (bare(head.ETag) !== file.etag) throwErrno('ESTALE', CHANGED);
-    const stored: Headers = Object.fromEntries(STORED.map((name) => [name, head[name]]));
-    const isStaged = temporaryKindOf(file.name) === 'tmp' || this.#untyped.has(file.key);
+    if (unquoteEtag(head.ETag) !== file.etag) throwErrno('ESTALE', OBJECT_CHANGED);
+    const stored: ObjectHeaders = Object.fromEntries(
+      STORED_HEADERS.map((name) => [name, head[name]]),
+    );
+    const isStaged = tempKindOf(file.name) === 'tmp' || this.#untypedKeys.has(file.key);
     const origin = this.#origins.get(file.key) ?? {
       key: file.key,
       storageClass: head.StorageClass,
       // A commit that renames a file and also replaces it first copies it to a `.kept` name.
-      isRenamed: isMove ? !isStaged : temporaryKindOf(place.name) === 'kept',
+      isRenamed: isMove ? !isStaged : tempKindOf(target.name) === 'kept',
     };
-    if (isTemporary(place)) {
+    if (isInTempPath(target)) {
       this.#origins.set(key, origin);
       // Other classes charge for a minimum time, or cannot be copied back.
       stored.StorageClass &&= 'STANDARD';
-      return { headers: stored, replaces: false };
+      return { headers: stored, differsFromSource: false };
     }
     stored.StorageClass = origin.storageClass;
     if (origin.key === key || (isMove && origin.isRenamed)) {
-      this.#untyped.delete(key);
-      return { headers: stored, replaces: false };
+      this.#untypedKeys.delete(key);
+      return { headers: stored, differsFromSource: false };
     }
     if (stored.ContentType === contentTypeOf(origin.key)) stored.ContentType = contentTypeOf(key);
-    const headers = await this.forWrite(place, key, stored);
+    const headers = await this.forWrite(target, key, stored);
     const { ContentType, CacheControl } = headers;
     return {
       headers,
-      replaces: ContentType !== head.ContentType || CacheControl !== head.CacheControl,
+      differsFromSource: ContentType !== head.ContentType || CacheControl !== head.CacheControl,
     };
   }
 
   /** To be called when an object has been removed. */
   forget(key: string): void {
     this.#origins.delete(key);
-    this.#untyped.delete(key);
+    this.#untypedKeys.delete(key);
   }
 
-  #noteUntyped(key: string): void {
-    const [oldest] = this.#untyped.add(key);
-    if (this.#untyped.size > MAX_UNTYPED) this.#untyped.delete(oldest!);
+  #rememberUntyped(key: string): void {
+    const [oldest] = this.#untypedKeys.add(key);
+    if (this.#untypedKeys.size > MAX_UNTYPED_KEYS) this.#untypedKeys.delete(oldest!);
   }
 
-  #callersFor({ directory, name }: ResolvedPath<Node>): S3Headers {
+  #headersFromCallback({ directory, name }: ResolvedPath<Node>): S3Headers {
     const path = pathOfNode({ parent: directory, name, type: 'file' });
-    const given = this.callback?.(path) ?? {};
-    if ('then' in Object(given)) throwErrno('EINVAL', 'the `headers` callback must not be async');
-    validateHeaders('s3Fs', given, 'the result of "headers"');
-    return given;
+    const headers = this.callback?.(path) ?? {};
+    if ('then' in Object(headers)) throwErrno('EINVAL', 'the `headers` callback must not be async');
+    validateHeaders('s3Fs', headers, 'the result of "headers"');
+    return headers;
   }
 }
 

@@ -2,26 +2,30 @@
 // `..`, which as a name would lead elsewhere. Each is shown as its full-width twin, as rclone does.
 import { isCommitTempName, isTempName, type ObjectNode } from '@treeport/fs';
 
-const TWINS = new Map([
+const SUBSTITUTES = new Map([
   ['', '／'],
   ['.', '．'],
   ['..', '．．'],
 ]);
-const ORIGINALS = new Map([...TWINS].map(([segment, twin]) => [twin, segment]));
+const ORIGINALS = new Map([...SUBSTITUTES].map(([segment, substitute]) => [substitute, segment]));
 
 /** A segment that looks like a twin gets one more of these in front, so no two share a name. */
-const QUOTE = '‛';
-const LIKE_A_TWIN = /^‛*(?:／|．|．．)$/;
+const ESCAPE = '‛';
+const LOOKS_LIKE_SUBSTITUTE = /^‛*(?:／|．|．．)$/;
 
 /** Ends the name of a file whose key is a folder too. */
 export const FILE_SUFFIX = ' (file)';
 
-export function nameOf(segment: string): string {
-  return TWINS.get(segment) ?? (LIKE_A_TWIN.test(segment) ? QUOTE + segment : segment);
+export function segmentToName(segment: string): string {
+  return (
+    SUBSTITUTES.get(segment) ?? (LOOKS_LIKE_SUBSTITUTE.test(segment) ? ESCAPE + segment : segment)
+  );
 }
 
-export function segmentOf(name: string): string {
-  return ORIGINALS.get(name) ?? (LIKE_A_TWIN.test(name) ? name.slice(QUOTE.length) : name);
+export function nameToSegment(name: string): string {
+  return (
+    ORIGINALS.get(name) ?? (LOOKS_LIKE_SUBSTITUTE.test(name) ? name.slice(ESCAPE.length) : name)
+  );
 }
 
 /** Keeps the slashes, as a copy's source must. */
@@ -30,13 +34,13 @@ export function encodeKey(key: string): string {
 }
 
 /** The extension of one of treeport's temporary names. Undefined for any other name. */
-export function temporaryKindOf(name: string): 'tmp' | 'kept' | undefined {
+export function tempKindOf(name: string): 'tmp' | 'kept' | undefined {
   if (isTempName(name)) return 'tmp';
   return isCommitTempName(name) ? 'kept' : undefined;
 }
 
 /** Whether the entry, or a directory between it and the root, has a temporary name. */
-export function isTemporary({
+export function isInTempPath({
   directory,
   name,
 }: {
@@ -44,6 +48,6 @@ export function isTemporary({
   name: string;
 }): boolean {
   if (!directory) return false;
-  if (temporaryKindOf(name)) return true;
-  return isTemporary({ directory: directory.parent, name: directory.name });
+  if (tempKindOf(name)) return true;
+  return isInTempPath({ directory: directory.parent, name: directory.name });
 }

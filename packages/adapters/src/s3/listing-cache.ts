@@ -1,147 +1,150 @@
 import type { Bucket } from './bucket.ts';
-import { FILE_SUFFIX, segmentOf } from './keys.ts';
-import { findItem, listFolder, type Item, type Listing } from './listing.ts';
+import { FILE_SUFFIX, nameToSegment } from './keys.ts';
+import { findItem, listDirectory, type BucketItem, type BucketListing } from './listing.ts';
 
 /** An answer is good for this long, or for ten times as long as it took to get. */
-const FRESH_MS = 2000;
-const FRESH_PER_MS_TAKEN = 10;
+const MIN_TTL_MS = 2000;
+const TTL_PER_REQUEST_MS = 10;
 /** About this many names are remembered, besides those of the folder that was used last. */
 const MAX_NAMES = 100_000;
 
 /** Something that was asked of the server, or that this adapter did there. */
-interface Fact<T> {
+interface CacheEntry<T> {
   readonly value: Promise<T>;
   /** Of two facts, the one with the higher turn has seen all that the other has. */
-  readonly turn: number;
+  readonly sequence: number;
   /** Infinite while the answer is on its way. */
   expiresAt: number;
 }
 
-class Folder {
-  listing: Fact<Listing> | undefined;
+class CachedDirectory {
+  listing: CacheEntry<BucketListing> | undefined;
   /** What is known of single names. `null` says only that the name has been written since. */
-  readonly names = new Map<string, Fact<Item | undefined | null>>();
+  readonly names = new Map<string, CacheEntry<BucketItem | undefined | null>>();
   /** How many more names are asked for singly before a new listing is the cheaper way. */
-  patience = Infinity;
+  lookupsBeforeRelist = Infinity;
   /** What it counts for towards `MAX_NAMES`. */
   weight = 0;
-  isMarked = false;
+  hasMarker = false;
 }
 
 /**
  * Remembers for a moment what the server has listed, so that looking at each file of a folder takes
  * no request per file. It always knows of this adapter's own writes.
  */
-export class Catalogue {
+export class ListingCache {
   readonly #bucket: Bucket;
   /** By key, the one that was used last at the end. */
-  readonly #folders = new Map<string, Folder>();
-  #weight = 0;
-  #turns = 0;
+  readonly #directories = new Map<string, CachedDirectory>();
+  #totalWeight = 0;
+  #lastSequence = 0;
 
   constructor(bucket: Bucket) {
     this.#bucket = bucket;
   }
 
   /** Always asks the server. */
-  async list(key: string): Promise<Listing> {
-    const folder = this.#use(key);
-    const fact = (folder.listing = this.#ask(listFolder(this.#bucket, key)));
-    const listing = await fact.value;
-    for (const [name, { turn }] of folder.names) if (turn < fact.turn) folder.names.delete(name);
-    folder.patience = listing.requests - 1;
-    folder.isMarked = listing.isMarked;
-    this.#weigh(key, folder, listing.items.size + folder.names.size);
+  async list(prefix: string): Promise<BucketListing> {
+    const directory = this.#touch(prefix);
+    const entry = (directory.listing = this.#createEntry(listDirectory(this.#bucket, prefix)));
+    const listing = await entry.value;
+    for (const [name, { sequence }] of directory.names)
+      if (sequence < entry.sequence) directory.names.delete(name);
+    directory.lookupsBeforeRelist = listing.requestCount - 1;
+    directory.hasMarker = listing.hasMarker;
+    this.#setWeight(prefix, directory, listing.items.size + directory.names.size);
     return listing;
   }
 
-  async find(key: string, name: string): Promise<Item | undefined> {
-    const folder = this.#use(key);
-    const { listing } = folder;
-    const own = folder.names.get(name);
-    const isListed = listing && isFresh(listing);
-    if (isListed && !(own && own.turn > listing.turn)) return (await listing.value).items.get(name);
-    const known = own && isFresh(own) ? await own.value : null;
+  async find(prefix: string, name: string): Promise<BucketItem | undefined> {
+    const directory = this.#touch(prefix);
+    const { listing } = directory;
+    const nameEntry = directory.names.get(name);
+    const hasFreshListing = listing && isFresh(listing);
+    if (hasFreshListing && !(nameEntry && nameEntry.sequence > listing.sequence))
+      return (await listing.value).items.get(name);
+    const known = nameEntry && isFresh(nameEntry) ? await nameEntry.value : null;
     if (known !== null) return known;
     // Only a listing shows whether such a name stands for a file that a folder hides.
-    const needsListing = name.endsWith(FILE_SUFFIX) || (!isListed && folder.patience-- <= 0);
-    if (needsListing) return (await this.list(key)).items.get(name);
-    const asked = this.#ask(findItem(this.#bucket, key + segmentOf(name)));
-    this.#remember(key, name, asked);
-    return asked.value;
+    const needsListing =
+      name.endsWith(FILE_SUFFIX) || (!hasFreshListing && directory.lookupsBeforeRelist-- <= 0);
+    if (needsListing) return (await this.list(prefix)).items.get(name);
+    const lookup = this.#createEntry(findItem(this.#bucket, prefix + nameToSegment(name)));
+    this.#cacheName(prefix, name, lookup);
+    return lookup.value;
   }
 
   /** To be called after every write to a name, failed or not. Without `now`, the server is asked. */
-  changed(key: string, name: string, now?: Item | 'gone'): void {
-    const known = now === 'gone' ? undefined : (now ?? null);
-    this.#remember(key, name, this.#ask(Promise.resolve(known)));
+  recordWrite(prefix: string, name: string, current?: BucketItem | 'gone'): void {
+    const known = current === 'gone' ? undefined : (current ?? null);
+    this.#cacheName(prefix, name, this.#createEntry(Promise.resolve(known)));
   }
 
   /** A folder has been made, and is empty. */
-  made(key: string): void {
-    const listing = { items: new Map(), isMarked: true, requests: 1 };
-    const folder = this.#use(key);
-    folder.listing = this.#ask(Promise.resolve(listing));
-    folder.patience = 0;
-    folder.isMarked = true;
+  recordNewDirectory(prefix: string): void {
+    const listing = { items: new Map(), hasMarker: true, requestCount: 1 };
+    const directory = this.#touch(prefix);
+    directory.listing = this.#createEntry(Promise.resolve(listing));
+    directory.lookupsBeforeRelist = 0;
+    directory.hasMarker = true;
   }
 
-  forget(key: string): void {
-    this.#weight -= this.#folders.get(key)?.weight ?? 0;
-    this.#folders.delete(key);
+  evict(prefix: string): void {
+    this.#totalWeight -= this.#directories.get(prefix)?.weight ?? 0;
+    this.#directories.delete(prefix);
   }
 
   /** Whether the folder is known to have its marker. */
-  isMarked(key: string): boolean {
-    return this.#use(key).isMarked;
+  hasMarker(prefix: string): boolean {
+    return this.#touch(prefix).hasMarker;
   }
 
-  noteMarked(key: string): void {
-    this.#use(key).isMarked = true;
+  recordMarker(prefix: string): void {
+    this.#touch(prefix).hasMarker = true;
   }
 
-  #ask<T>(value: Promise<T>): Fact<T> {
-    const began = performance.now();
-    const fact: Fact<T> = { value, turn: ++this.#turns, expiresAt: Infinity };
+  #createEntry<T>(value: Promise<T>): CacheEntry<T> {
+    const startedAt = performance.now();
+    const entry: CacheEntry<T> = { value, sequence: ++this.#lastSequence, expiresAt: Infinity };
     value.then(
       () => {
         const now = performance.now();
-        fact.expiresAt = now + Math.max(FRESH_MS, (now - began) * FRESH_PER_MS_TAKEN);
+        entry.expiresAt = now + Math.max(MIN_TTL_MS, (now - startedAt) * TTL_PER_REQUEST_MS);
       },
-      () => (fact.expiresAt = -Infinity),
+      () => (entry.expiresAt = -Infinity),
     );
-    return fact;
+    return entry;
   }
 
-  #remember(key: string, name: string, fact: Fact<Item | undefined | null>): void {
-    const folder = this.#use(key);
+  #cacheName(prefix: string, name: string, entry: CacheEntry<BucketItem | undefined | null>): void {
+    const directory = this.#touch(prefix);
     // Names and listing go together: the listing alone would not know of our writes.
-    if (folder.names.size >= MAX_NAMES) {
-      this.forget(key);
+    if (directory.names.size >= MAX_NAMES) {
+      this.evict(prefix);
       return;
     }
-    if (!folder.names.has(name)) this.#weigh(key, folder, folder.weight + 1);
-    folder.names.set(name, fact);
+    if (!directory.names.has(name)) this.#setWeight(prefix, directory, directory.weight + 1);
+    directory.names.set(name, entry);
   }
 
-  #use(key: string): Folder {
-    const folder = this.#folders.get(key) ?? new Folder();
-    this.#folders.delete(key);
-    this.#folders.set(key, folder);
-    return folder;
+  #touch(prefix: string): CachedDirectory {
+    const directory = this.#directories.get(prefix) ?? new CachedDirectory();
+    this.#directories.delete(prefix);
+    this.#directories.set(prefix, directory);
+    return directory;
   }
 
-  #weigh(key: string, folder: Folder, weight: number): void {
-    if (this.#folders.get(key) !== folder) return;
-    this.#weight += weight - folder.weight;
-    folder.weight = weight;
-    for (const oldest of this.#folders.keys()) {
-      if (this.#weight - folder.weight <= MAX_NAMES) break;
-      if (oldest !== key) this.forget(oldest);
+  #setWeight(prefix: string, directory: CachedDirectory, weight: number): void {
+    if (this.#directories.get(prefix) !== directory) return;
+    this.#totalWeight += weight - directory.weight;
+    directory.weight = weight;
+    for (const oldest of this.#directories.keys()) {
+      if (this.#totalWeight - directory.weight <= MAX_NAMES) break;
+      if (oldest !== prefix) this.evict(oldest);
     }
   }
 }
 
-function isFresh({ expiresAt }: Fact<unknown>): boolean {
+function isFresh({ expiresAt }: CacheEntry<unknown>): boolean {
   return performance.now() < expiresAt;
 }

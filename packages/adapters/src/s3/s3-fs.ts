@@ -17,9 +17,9 @@ import {
   type Task,
 } from '@treeport/fs';
 import { BucketStore } from './bucket-store.ts';
-import { Bucket, IF_VACANT } from './bucket.ts';
+import { Bucket, IF_NOT_EXISTS } from './bucket.ts';
 import type { Cancellation } from './cancellation.ts';
-import { CHANGED } from './errors.ts';
+import { OBJECT_CHANGED } from './errors.ts';
 import { checkEtag } from './etags.ts';
 import type { S3Headers } from './headers.ts';
 import * as z from 'zod/mini';
@@ -39,7 +39,7 @@ const validateOptions = validator(() =>
   field.options({
     client: z.custom(isClient, 'an S3Client from @aws-sdk/client-s3'),
     bucket: z.custom(isBucketName, "a bucket's name, without s3:// or a slash"),
-    prefix: z.custom(isPlainPrefix, "a folder such as 'sites/www', without //, . or .."),
+    prefix: z.custom(isValidPrefix, "a folder such as 'sites/www', without //, . or .."),
     headers: field.callback(),
   }),
 );
@@ -56,23 +56,23 @@ export function s3Fs(options: S3Options): FileSystem {
   // What is left out is checked as null, which names it.
   validateOptions('s3Fs', { client: options.client ?? null, bucket: options.bucket ?? null });
   const { client, bucket, prefix = '', headers } = options;
-  const root = keyOf(namesOf(prefix));
-  return fileSystemOf(new BucketStore(new Bucket(client, bucket), root, '/', headers));
+  const rootKey = toDirectoryKey(splitPrefix(prefix));
+  return createBucketFs(new BucketStore(new Bucket(client, bucket), rootKey, '/', headers));
 }
 
-export function fileSystemOf(store: BucketStore, cancellation?: Cancellation): FileSystem {
-  const resolving = toInodeStore(store);
+export function createBucketFs(store: BucketStore, cancellation?: Cancellation): FileSystem {
+  const inodeStore = toInodeStore(store);
 
   function* putOrThrow(path: string, body: PutBody, expected?: Stat | 'nothing'): Task {
     if (!path.isWellFormed()) throwErrno('EILSEQ');
-    const place = yield* resolveForWrite(resolving, path, expected === 'nothing');
+    const target = yield* resolveForWrite(inodeStore, path, expected === 'nothing');
     const etag = expected === 'nothing' ? undefined : expected?.etag;
     // Not every server has conditions.
-    if (etag !== undefined && etag !== place.node?.etag) throwErrno('ESTALE', CHANGED);
-    const condition = expected === 'nothing' ? IF_VACANT : { IfMatch: etag };
-    const { add, abort, finish } = store.startWriting(place, condition, body.size);
+    if (etag !== undefined && etag !== target.node?.etag) throwErrno('ESTALE', OBJECT_CHANGED);
+    const condition = expected === 'nothing' ? IF_NOT_EXISTS : { IfMatch: etag };
+    const { add, abort, finish } = store.startUpload(target, condition, body.size);
     try {
-      yield* body.feed((piece) => callAndAwait(() => add(piece)));
+      yield* body.feed((chunk) => callAndAwait(() => add(chunk)));
     } catch (error) {
       yield* callAndAwait(abort);
       throw error;
@@ -98,18 +98,18 @@ export function fileSystemOf(store: BucketStore, cancellation?: Cancellation): F
 }
 
 /** One slash at either end says nothing. */
-export function namesOf(prefix: string): string[] {
+export function splitPrefix(prefix: string): string[] {
   const trimmed = prefix.replace(/^\/|\/$/g, '');
   return trimmed === '' ? [] : trimmed.split('/');
 }
 
-export function keyOf(names: readonly string[]): string {
+export function toDirectoryKey(names: readonly string[]): string {
   return names.map((name) => `${name}/`).join('');
 }
 
-export function isPlainPrefix(value: unknown): boolean {
+export function isValidPrefix(value: unknown): boolean {
   const isText = typeof value === 'string' && value.isWellFormed();
-  return isText && namesOf(value).every(isEntryName);
+  return isText && splitPrefix(value).every(isEntryName);
 }
 
 export function isBucketName(value: unknown): boolean {

@@ -4,51 +4,51 @@ import {
   type CompletedPart,
 } from '@aws-sdk/client-s3';
 import { throwErrno } from '@treeport/fs';
-import type { Bucket, Condition, ConditionalRequest } from './bucket.ts';
+import type { Bucket, ConditionalRequest, WriteCondition } from './bucket.ts';
 import { CreateMultipartUploadCommand, PutObjectCommand, UploadPartCommand } from './commands.ts';
-import { CHANGED, hasCode, mayHaveSucceeded } from './errors.ts';
-import { bare, MAX_PARTS, md5, partBytesFor } from './etags.ts';
-import type { Headers } from './headers.ts';
-import { firstWith } from './listing.ts';
+import { hasCode, mayHaveSucceeded, OBJECT_CHANGED } from './errors.ts';
+import { MAX_PARTS, md5, partBytesFor, unquoteEtag } from './etags.ts';
+import type { ObjectHeaders } from './headers.ts';
+import { firstWithPrefix } from './listing.ts';
 
-export interface Destination {
+interface UploadTarget {
   readonly key: string;
   /** Called once, just before the first request. */
-  readonly headers: () => Headers | Promise<Headers>;
-  readonly condition: Condition;
+  readonly headers: () => ObjectHeaders | Promise<ObjectHeaders>;
+  readonly condition: WriteCondition;
 }
 
 /** One object on its way: in one request if it is small, else in parts. It appears at `finish`. */
 export class Upload {
   readonly #bucket: Bucket;
-  readonly #to: Destination;
+  readonly #target: UploadTarget;
   readonly #object: { readonly Bucket: string; readonly Key: string };
   readonly #expectedBytes: number;
   readonly #partBytes: number;
   #buffer = new Uint8Array(0);
   #filled = 0;
   /** Set once a part has been sent. */
-  #id: string | undefined;
+  #uploadId: string | undefined;
   /** These never reject: an error is kept in `#failure`. */
-  readonly #flights: Promise<void>[] = [];
+  readonly #partUploads: Promise<void>[] = [];
   readonly #parts: CompletedPart[] = [];
   readonly #digests: Buffer[] = [];
   #failure: Error | undefined;
 
-  constructor(bucket: Bucket, to: Destination, expectedBytes = 0) {
+  constructor(bucket: Bucket, target: UploadTarget, expectedBytes = 0) {
     this.#bucket = bucket;
-    this.#to = to;
-    this.#object = { Bucket: bucket.name, Key: to.key };
+    this.#target = target;
+    this.#object = { Bucket: bucket.name, Key: target.key };
     this.#expectedBytes = expectedBytes;
     this.#partBytes = partBytesFor(expectedBytes);
   }
 
-  async add(piece: Uint8Array): Promise<void> {
+  async add(chunk: Uint8Array): Promise<void> {
     try {
-      for (let rest = piece; rest.length > 0;) {
+      for (let rest = chunk; rest.length > 0;) {
         if (this.#filled === this.#partBytes) await this.#sendPart();
         const head = rest.subarray(0, this.#partBytes - this.#filled);
-        this.#makeRoom(head.length);
+        this.#growBuffer(head.length);
         this.#buffer.set(head, this.#filled);
         this.#filled += head.length;
         rest = rest.subarray(head.length);
@@ -62,7 +62,7 @@ export class Upload {
   async finish(): Promise<void> {
     try {
       if (this.#failure) throw this.#failure;
-      await (this.#id === undefined ? this.#putWhole() : this.#complete());
+      await (this.#uploadId === undefined ? this.#putSingle() : this.#complete());
     } catch (error) {
       await this.abort();
       throw error;
@@ -71,22 +71,22 @@ export class Upload {
 
   /** Frees the parts that the server holds. Another error is on its way, so this adds none. */
   async abort(): Promise<void> {
-    await Promise.all(this.#flights);
-    if (this.#id === undefined) return;
-    const command = new AbortMultipartUploadCommand({ ...this.#object, UploadId: this.#id });
-    await this.#bucket.ask((client) => client.send(command)).catch(() => {});
+    await Promise.all(this.#partUploads);
+    if (this.#uploadId === undefined) return;
+    const command = new AbortMultipartUploadCommand({ ...this.#object, UploadId: this.#uploadId });
+    await this.#bucket.request((client) => client.send(command)).catch(() => {});
   }
 
-  #makeRoom(more: number): void {
-    const needed = this.#filled + more;
+  #growBuffer(extraBytes: number): void {
+    const needed = this.#filled + extraBytes;
     if (needed <= this.#buffer.length) return;
-    const wanted = needed <= this.#expectedBytes ? this.#expectedBytes : 2 * needed;
-    const larger = new Uint8Array(Math.min(wanted, this.#partBytes));
+    const capacity = needed <= this.#expectedBytes ? this.#expectedBytes : 2 * needed;
+    const larger = new Uint8Array(Math.min(capacity, this.#partBytes));
     larger.set(this.#buffer);
     this.#buffer = larger;
   }
 
-  #take() {
+  #takeBuffer() {
     const Body = this.#buffer.subarray(0, this.#filled);
     const digest = md5(Body);
     this.#digests.push(digest);
@@ -94,8 +94,8 @@ export class Upload {
     return { Body, ContentMD5: digest.toString('base64') };
   }
 
-  async #putWhole(): Promise<void> {
-    const input = { ...this.#object, ...(await this.#to.headers()), ...this.#take() };
+  async #putSingle(): Promise<void> {
+    const input = { ...this.#object, ...(await this.#target.headers()), ...this.#takeBuffer() };
     await this.#publish('put', this.#digests[0]!.toString('hex'), (client, condition) =>
       client.send(new PutObjectCommand({ ...input, ...condition })),
     );
@@ -105,30 +105,34 @@ export class Upload {
     const bucket = this.#bucket;
     if (this.#failure) throw this.#failure;
     if (this.#digests.length === MAX_PARTS) throwErrno('EFBIG');
-    if (this.#id === undefined) {
-      const headers = await this.#to.headers();
+    if (this.#uploadId === undefined) {
+      const headers = await this.#target.headers();
       const command = new CreateMultipartUploadCommand({ ...this.#object, ...headers });
-      this.#id = (await bucket.ask((client) => client.send(command))).UploadId;
+      this.#uploadId = (await bucket.request((client) => client.send(command))).UploadId;
     }
     const PartNumber = this.#digests.length + 1;
-    const input = { ...this.#object, UploadId: this.#id, PartNumber, ...this.#take() };
-    await bucket.fly(() => {
-      const flight = bucket
-        .ask((client) => client.send(new UploadPartCommand(input)))
+    const input = { ...this.#object, UploadId: this.#uploadId, PartNumber, ...this.#takeBuffer() };
+    await bucket.schedulePart(() => {
+      const partUpload = bucket
+        .request((client) => client.send(new UploadPartCommand(input)))
         .then(
           ({ ETag }) => void (this.#parts[PartNumber - 1] = { PartNumber, ETag }),
           (error: Error) => void (this.#failure ??= error),
         );
-      this.#flights.push(flight);
-      return flight;
+      this.#partUploads.push(partUpload);
+      return partUpload;
     });
   }
 
   async #complete(): Promise<void> {
     await this.#sendPart();
-    await Promise.all(this.#flights);
+    await Promise.all(this.#partUploads);
     if (this.#failure) throw this.#failure;
-    const input = { ...this.#object, UploadId: this.#id, MultipartUpload: { Parts: this.#parts } };
+    const input = {
+      ...this.#object,
+      UploadId: this.#uploadId,
+      MultipartUpload: { Parts: this.#parts },
+    };
     const etag = `${md5(Buffer.concat(this.#digests)).toString('hex')}-${this.#parts.length}`;
     await this.#publish('complete', etag, (client, condition) =>
       client.send(new CompleteMultipartUploadCommand({ ...input, ...condition })),
@@ -141,33 +145,34 @@ export class Upload {
    * object's etag then shows that the write took effect.
    */
   async #publish(kind: string, etag: string, request: ConditionalRequest<unknown>): Promise<void> {
-    const { IfMatch, IfNoneMatch } = this.#to.condition;
+    const { IfMatch, IfNoneMatch } = this.#target.condition;
     try {
-      await this.#bucket.askIf(kind, this.#to.condition, request);
+      await this.#bucket.requestConditionally(kind, this.#target.condition, request);
     } catch (error) {
-      const isUnmet = hasCode(error, 'ESTALE') || (IfMatch && hasCode(error, 'ENOENT'));
+      const isConditionFailure = hasCode(error, 'ESTALE') || (IfMatch && hasCode(error, 'ENOENT'));
       // Any other failed put is not checked: an old object with the same bytes would pass for it.
-      const mayBeOurs = mayHaveSucceeded(error) && (isUnmet || kind === 'complete');
-      const now = mayBeOurs || (isUnmet && IfMatch) ? await this.#current() : undefined;
-      if (mayBeOurs && now?.etag === etag) return;
-      if (!isUnmet) throw error;
+      const mayBeOwnWrite = mayHaveSucceeded(error) && (isConditionFailure || kind === 'complete');
+      const current =
+        mayBeOwnWrite || (isConditionFailure && IfMatch) ? await this.#currentObject() : undefined;
+      if (mayBeOwnWrite && current?.etag === etag) return;
+      if (!isConditionFailure) throw error;
       if (IfNoneMatch) throwErrno('EEXIST');
       // In a versioned bucket, Ceph 16 refuses every If-Match, even a true one.
-      if (!now?.isVersioned || now.etag !== IfMatch) throwErrno('ESTALE', CHANGED);
-      await this.#bucket.askIf(kind, {}, request);
+      if (!current?.isVersioned || current.etag !== IfMatch) throwErrno('ESTALE', OBJECT_CHANGED);
+      await this.#bucket.requestConditionally(kind, {}, request);
     }
   }
 
   /** The object that is at the key, from a listing where the credentials may not read. */
-  async #current(): Promise<{ etag?: string; isVersioned?: boolean } | undefined> {
-    const { key } = this.#to;
+  async #currentObject(): Promise<{ etag?: string; isVersioned?: boolean } | undefined> {
+    const { key } = this.#target;
     try {
       const { ETag, VersionId } = await this.#bucket.head(key);
-      return { etag: bare(ETag), isVersioned: VersionId !== undefined };
+      return { etag: unquoteEtag(ETag), isVersioned: VersionId !== undefined };
     } catch (error) {
       if (hasCode(error, 'ENOENT')) return undefined;
       if (!hasCode(error, 'EACCES')) throw error;
-      const listed = await firstWith(this.#bucket, key);
+      const listed = await firstWithPrefix(this.#bucket, key);
       return listed?.key === key ? listed : undefined;
     }
   }

@@ -1,47 +1,55 @@
 // For the command: a bucket whose paths are `s3://` URLs, so that every message spells them so.
 import { S3Client } from '@aws-sdk/client-s3';
 import { isWithin, throwErrno, TreeportError, trimSlashes, type FileSystem } from '@treeport/fs';
-import { BucketStore, type Node } from './bucket-store.ts';
+import { BucketStore, type BucketNode } from './bucket-store.ts';
 import { Bucket } from './bucket.ts';
 import { Cancellation } from './cancellation.ts';
-import { folderAt } from './listing.ts';
-import { fileSystemOf, isBucketName, isPlainPrefix, keyOf, namesOf } from './s3-fs.ts';
+import { directoryItem } from './listing.ts';
+import {
+  createBucketFs,
+  isBucketName,
+  isValidPrefix,
+  splitPrefix,
+  toDirectoryKey,
+} from './s3-fs.ts';
 
 const SCHEME = 's3://';
 
 type Environment = Readonly<Record<string, string | undefined>>;
 
-interface Location {
+interface S3Location {
   readonly bucket: string;
   readonly names: string[];
 }
 
 /** Its root is the folder above the URLs', so that a URL's own may be missing, or be a file. */
 class UrlStore extends BucketStore {
-  readonly #top: string;
-  readonly #granted: string;
+  readonly #bucketUrl: string;
+  readonly #listablePrefix: string;
 
   constructor(bucket: Bucket, [names, ...others]: [string[], ...string[][]]) {
-    const above = names.slice(0, -1);
-    const isAbove = (other: string[]) => keyOf(other.slice(0, -1)).startsWith(keyOf(above));
-    while (!others.every(isAbove)) above.pop();
-    super(bucket, keyOf(above), SCHEME + [bucket.name, ...above].join('/'));
-    this.#top = SCHEME + bucket.name;
-    this.#granted = keyOf(names);
+    const rootNames = names.slice(0, -1);
+    const isBelowRoot = (other: string[]) =>
+      toDirectoryKey(other.slice(0, -1)).startsWith(toDirectoryKey(rootNames));
+    while (!others.every(isBelowRoot)) rootNames.pop();
+    super(bucket, toDirectoryKey(rootNames), SCHEME + [bucket.name, ...rootNames].join('/'));
+    this.#bucketUrl = SCHEME + bucket.name;
+    this.#listablePrefix = toDirectoryKey(names);
   }
 
   /** The way to the root is taken on trust, since a policy may not let it be listed. No path is relative. */
-  override async start(given: string): Promise<[Node, string]> {
+  override async start(url: string): Promise<[BucketNode, string]> {
     const { root } = this;
-    if (isWithin(root.name, given)) return [root, given.slice(root.name.length)];
-    const path = given === SCHEME ? given : trimSlashes(given);
+    if (isWithin(root.name, url)) return [root, url.slice(root.name.length)];
+    const path = url === SCHEME ? url : trimSlashes(url);
     if (!path.startsWith(SCHEME) || !isWithin(path, root.name)) throwErrno('ENOENT');
-    const key = path === SCHEME ? '/' : keyOf(namesOf(path.slice(this.#top.length)));
-    return Promise.resolve([{ ...folderAt(key), parent: undefined, name: path }, '']);
+    const key =
+      path === SCHEME ? '/' : toDirectoryKey(splitPrefix(path.slice(this.#bucketUrl.length)));
+    return Promise.resolve([{ ...directoryItem(key), parent: undefined, name: path }, '']);
   }
 
-  protected override grantedPrefix(): string {
-    return this.#granted;
+  protected override listablePrefix(): string {
+    return this.#listablePrefix;
   }
 }
 
@@ -54,7 +62,7 @@ export async function s3UrlFs(
   env: Environment,
   signal?: AbortSignal,
 ): Promise<FileSystem> {
-  const [{ bucket, names }, ...others] = urls.map(parse) as [Location, ...Location[]];
+  const [{ bucket, names }, ...others] = urls.map(parseS3Url) as [S3Location, ...S3Location[]];
   if (others.some((other) => other.bucket !== bucket)) {
     throw new TreeportError(
       'USAGE',
@@ -62,20 +70,20 @@ export async function s3UrlFs(
     );
   }
   const cancellation = signal && new Cancellation(signal);
-  const reached = new Bucket(await clientFor(env), bucket, cancellation);
-  const store = new UrlStore(reached, [names, ...others.map((other) => other.names)]);
-  return fileSystemOf(store, cancellation);
+  const s3Bucket = new Bucket(await createClient(env), bucket, cancellation);
+  const store = new UrlStore(s3Bucket, [names, ...others.map((other) => other.names)]);
+  return createBucketFs(store, cancellation);
 }
 
-function parse(url: string): Location {
+function parseS3Url(url: string): S3Location {
   const [, bucket = '', prefix = ''] = /^s3:\/\/([^/]*)(.*)$/s.exec(url) ?? [];
-  if (isBucketName(bucket) && isPlainPrefix(prefix)) return { bucket, names: namesOf(prefix) };
+  if (isBucketName(bucket) && isValidPrefix(prefix)) return { bucket, names: splitPrefix(prefix) };
   // It is not repeated, because people put passwords in URLs.
   const message = 'An S3 location must be s3://BUCKET or s3://BUCKET/FOLDER, without //, . or ..';
   throw new TreeportError('USAGE', message);
 }
 
-async function clientFor(env: Environment): Promise<S3Client> {
+async function createClient(env: Environment): Promise<S3Client> {
   const endpoint = env.AWS_ENDPOINT_URL_S3 || env.AWS_ENDPOINT_URL || undefined;
   if (endpoint !== undefined && !(/^https?:\/\//.test(endpoint) && URL.canParse(endpoint))) {
     throw new TreeportError('USAGE', 'AWS_ENDPOINT_URL must be a URL such as https://HOST:PORT');

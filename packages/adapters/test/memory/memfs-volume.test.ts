@@ -2,7 +2,7 @@
 // of memfs, that file is the one to change.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { bytesOf, replaceBytes, Volume, writeBytes } from '../../src/memory/memfs-volume.ts';
+import { bytesOf, replaceBytes, MemfsVolume, writeBytes } from '../../src/memory/memfs-volume.ts';
 
 const [FILE, DIRECTORY] = [0o100644, 0o040755];
 
@@ -14,7 +14,7 @@ test('the core package is the very version that memfs is built on', () => {
 });
 
 test('a moved link, and all below it, is known by its new path', () => {
-  const volume = new Volume();
+  const volume = new MemfsVolume();
   const directory = volume.create(volume.root, 'old', DIRECTORY);
   const inner = volume.create(directory, 'f', FILE);
   volume.move(directory, volume.root, 'new');
@@ -24,14 +24,14 @@ test('a moved link, and all below it, is known by its new path', () => {
 });
 
 test('an inode number is not used twice', () => {
-  const volume = new Volume();
+  const volume = new MemfsVolume();
   const first = volume.create(volume.root, 'a', FILE);
   volume.remove(first);
   expect(volume.create(volume.root, 'b', FILE).node.ino).toBeGreaterThan(first.node.ino);
 });
 
 test("a file's bytes are those that memfs shows, and reading them sets no time", () => {
-  const volume = new Volume();
+  const volume = new MemfsVolume();
   const { node } = volume.create(volume.root, 'a', FILE);
   replaceBytes(node, Uint8Array.of(0, 97, 98).subarray(1));
   writeBytes(node, Uint8Array.of(99), 2);

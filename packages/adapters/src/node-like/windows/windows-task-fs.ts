@@ -19,7 +19,7 @@ import {
   type TaskFs,
   type TaskOpenFile,
 } from '@treeport/fs';
-import { withPosixCodes } from './error-codes.ts';
+import { withPosixErrorCodes } from './error-codes.ts';
 import { rename, rmdir, unlink } from './rename-remove.ts';
 
 /** How fine times are, and whether there are links, depends on the drive. */
@@ -33,17 +33,17 @@ const CAPABILITIES: Capabilities = {
 };
 
 /** The operations that wait for another program to close a file. */
-export const MAY_PAUSE: readonly Operation[] = ['rename', 'unlink', 'rmdir'];
+export const RETRYING_OPERATIONS: readonly Operation[] = ['rename', 'unlink', 'rmdir'];
 
 /** The port's contract on top of `node:fs` as it behaves on Windows. */
-export function windowsIo(io: TaskFs): TaskFs {
-  const stat = (path: string) => withMode(io.stat(path));
-  const makeOne = (path: string) => makeDirectory(io, path);
+export function windowsTaskFs(io: TaskFs): TaskFs {
+  const stat = (path: string) => withWindowsMode(io.stat(path));
+  const createOne = (path: string) => createDirectory(io, path);
 
-  const mended: TaskFs = {
+  const corrected: TaskFs = {
     ...io,
     stat,
-    lstat: (path) => withMode(io.lstat(path)),
+    lstat: (path) => withWindowsMode(io.lstat(path)),
     rename: (from, to) => rename(io, from, to),
     unlink: (path) => unlink(io, path),
     rmdir: (path) => rmdir(io, path),
@@ -51,8 +51,8 @@ export function windowsIo(io: TaskFs): TaskFs {
 
     mkdir: (path, options) =>
       options?.recursive
-        ? makeWithParents(WINDOWS_PATHS.normalize(path), makeOne, stat)
-        : makeOne(path),
+        ? makeWithParents(WINDOWS_PATHS.normalize(path), createOne, stat)
+        : createOne(path),
 
     // Node turns the slashes of a target round when it makes the link.
     *readlink(path) {
@@ -70,14 +70,14 @@ export function windowsIo(io: TaskFs): TaskFs {
     },
 
     *open(path, flags) {
-      if (flags !== 'r') yield* refuseDirectory(io, path, flags === 'wx');
+      if (flags !== 'r') yield* throwIfDirectory(io, path, flags === 'wx');
       return yield* io.open!(path, flags);
     },
 
     *openFile(path, options = {}) {
-      if (options.write || options.append) yield* refuseDirectory(io, path, options.exclusive);
+      if (options.write || options.append) yield* throwIfDirectory(io, path, options.exclusive);
       const file = yield* io.openFile!(path, options);
-      return { ...file, stat: () => withMode(file.stat()) } satisfies TaskOpenFile;
+      return { ...file, stat: () => withWindowsMode(file.stat()) } satisfies TaskOpenFile;
     },
 
     *capabilities(path) {
@@ -85,17 +85,17 @@ export function windowsIo(io: TaskFs): TaskFs {
       return CAPABILITIES;
     },
   };
-  return withPosixCodes(io, mended);
+  return withPosixErrorCodes(io, corrected);
 }
 
 /** Node shows a directory as 0o666, which anywhere else would shut everyone out. */
-function* withMode(looking: Task<Stat>): Task<Stat> {
-  const stat = yield* looking;
+function* withWindowsMode(statTask: Task<Stat>): Task<Stat> {
+  const stat = yield* statTask;
   return statWith(stat, { mode: windowsMode(stat.type, stat.mode) });
 }
 
 /** Asked to make a drive's root, Windows says that it may not. */
-function* makeDirectory(io: TaskFs, path: string): Task {
+function* createDirectory(io: TaskFs, path: string): Task {
   const outcome = yield* attempt(io.mkdir(path));
   if (!failed(outcome)) return;
   if (outcome.code === 'EPERM' && !failed(yield* attempt(io.lstat(path)))) throwErrno('EEXIST');
@@ -103,28 +103,28 @@ function* makeDirectory(io: TaskFs, path: string): Task {
 }
 
 /** Windows opens a directory to write. */
-function* refuseDirectory(io: TaskFs, path: string, isExclusive = false): Task {
+function* throwIfDirectory(io: TaskFs, path: string, isExclusive = false): Task {
   const stat = yield* attempt(io.stat(path));
   if (!failed(stat) && stat.type === 'directory') throwErrno(isExclusive ? 'EEXIST' : 'EISDIR');
 }
 
 /** Only what is open to write can be flushed. */
 function* flush(io: TaskFs, path: string): Task {
-  function* throughHandle(): Task {
+  function* openAndFlush(): Task {
     yield* withHandle(yield* io.openFile!(path, { write: true }), (file) => file.flush());
   }
 
   const { type, mode } = yield* io.stat(path);
   if (type === 'directory') {
     // Not every drive lets a directory be flushed, nor every user.
-    const outcome = yield* attempt(throughHandle());
+    const outcome = yield* attempt(openAndFlush());
     if (failed(outcome) && (outcome.code === 'EIO' || outcome.code === 'ENOSPC')) throw outcome;
     return;
   }
-  if (!isReadOnly(mode)) return yield* throughHandle();
+  if (!isReadOnly(mode)) return yield* openAndFlush();
   yield* io.chmod!(path, 0o666);
   try {
-    yield* throughHandle();
+    yield* openAndFlush();
   } finally {
     yield* io.chmod!(path, mode);
   }
@@ -134,9 +134,13 @@ function* flush(io: TaskFs, path: string): Task {
  * The native `realpath` gives each name as the drive spells it. But it asks for the name of the
  * volume, which some RAM disks and network drives do not have. There the way is walked instead.
  */
-export function* realPathOnAnyDrive(native: TaskFs, walking: TaskFs, path: string): Task<string> {
+export function* realPathWithFallback(
+  native: TaskFs,
+  fallback: TaskFs,
+  path: string,
+): Task<string> {
   const real = yield* attempt(native.realpath(path));
   if (!failed(real)) return real;
   if (isMissing(real) || real.code === 'ELOOP') throw real;
-  return yield* walking.realpath(path);
+  return yield* fallback.realpath(path);
 }

@@ -1,81 +1,83 @@
 import type { Worker } from 'node:worker_threads';
-import { CHUNK_BYTES } from '@treeport/fs';
-import { toSeconds } from '../../node-like/conversions.ts';
-import { SMALLEST_GAP_BYTES } from '../copy-file.ts';
-import { timeStepsPerSecond } from '../time-steps.ts';
-import { CALLS, serve, type Greeting, type Request, type Settings } from './worker.ts';
+import { toUtimesSeconds } from '../../node-like/conversions.ts';
+import {
+  workerMain,
+  type WorkerHandshake,
+  type WorkerRequest,
+  type WorkerSettings,
+} from './worker.ts';
 
 /** An idle thread gives its memory back after this long. A new one is slow for its first run. */
 const IDLE_MS = 60_000;
 
-const SETTINGS: Settings = {
-  calls: CALLS,
-  maxBytes: CHUNK_BYTES,
-  gapBytes: SMALLEST_GAP_BYTES,
-  timeStepsPerSecond,
-};
-
-type Receive = (reply: Float64Array | Error) => void;
+type ReplyHandler = (reply: Float64Array | Error) => void;
 
 /** One worker thread. It keeps the process alive only while it owes a reply. */
-export class Thread {
+export class PoolWorker {
   /** Undefined until it is up. Nothing may be sent before. */
-  greeting: Greeting | undefined;
+  handshake: WorkerHandshake | undefined;
   /** The cost of the work that it has yet to answer. */
   load = 0;
-  isGone = false;
+  isStopped = false;
   readonly #worker: Worker;
   /** The global ones may be a browser's, as under jsdom. */
   readonly #timers = process.getBuiltinModule('node:timers');
-  readonly #owed: { readonly cost: number; readonly receive: Receive }[] = [];
-  #idle: NodeJS.Timeout | undefined;
+  readonly #pending: { readonly cost: number; readonly onReply: ReplyHandler }[] = [];
+  #idleTimer: NodeJS.Timeout | undefined;
   #error: Error | undefined;
 
   /** Throws where there are no threads. */
-  constructor() {
+  constructor(settings: WorkerSettings) {
     const { Worker } = process.getBuiltinModule('node:worker_threads');
-    const load = (name: string) => `process.getBuiltinModule('node:${name}')`;
-    const args = [load('fs'), `${load('worker_threads')}.parentPort`, JSON.stringify(SETTINGS)];
+    const builtin = (name: string) => `process.getBuiltinModule('node:${name}')`;
+    const args = [
+      builtin('fs'),
+      `${builtin('worker_threads')}.parentPort`,
+      JSON.stringify(settings),
+    ];
     // As text it needs no file that a bundler could leave behind. Nothing is preloaded there.
-    const code = `(${String(serve)})(${args.join(', ')}, ${String(toSeconds)})`;
+    const code = `(${String(workerMain)})(${args.join(', ')}, ${String(toUtimesSeconds)})`;
     this.#worker = new Worker(code, { eval: true, execArgv: [], env: {} });
-    this.#worker.on('message', (message: Greeting | Float64Array) => this.#hear(message));
+    this.#worker.on('message', (message: WorkerHandshake | Float64Array) =>
+      this.#onMessage(message),
+    );
     this.#worker.on('error', (error) => (this.#error = error));
-    this.#worker.on('exit', () => this.#mourn());
+    this.#worker.on('exit', () => this.#onExit());
     this.#worker.unref();
   }
 
-  send(request: Request, cost: number, receive: Receive): void {
-    if (this.#owed.push({ cost, receive }) === 1) this.#worker.ref();
+  send(request: WorkerRequest, cost: number, onReply: ReplyHandler): void {
+    if (this.#pending.push({ cost, onReply }) === 1) this.#worker.ref();
     this.load += cost;
     this.#worker.postMessage(request);
   }
 
-  #hear(message: Greeting | Float64Array): void {
-    if ('sources' in message) this.greeting = message;
-    else this.#settle(message);
-    if (this.#owed.length > 0) return;
+  #onMessage(message: WorkerHandshake | Float64Array): void {
+    if ('functionSources' in message) this.handshake = message;
+    else this.#settleOldest(message);
+    if (this.#pending.length > 0) return;
     this.#worker.unref();
-    this.#idle ??= this.#timers.setTimeout(() => this.#retire(), IDLE_MS).unref();
-    this.#idle.refresh();
+    this.#idleTimer ??= this.#timers.setTimeout(() => this.#stopIfIdle(), IDLE_MS).unref();
+    this.#idleTimer.refresh();
   }
 
-  #settle(reply: Float64Array | Error): void {
-    const { cost, receive } = this.#owed.shift()!;
+  #settleOldest(reply: Float64Array | Error): void {
+    const { cost, onReply } = this.#pending.shift()!;
     this.load -= cost;
-    receive(reply);
+    onReply(reply);
   }
 
-  #retire(): void {
-    if (this.#owed.length > 0) return;
-    this.isGone = true;
+  #stopIfIdle(): void {
+    if (this.#pending.length > 0) return;
+    this.isStopped = true;
     void this.#worker.terminate();
   }
 
-  #mourn(): void {
-    this.isGone = true;
-    this.#timers.clearTimeout(this.#idle);
+  #onExit(): void {
+    this.isStopped = true;
+    this.#timers.clearTimeout(this.#idleTimer);
     const cause = this.#error ? ` (${this.#error.message})` : '';
-    while (this.#owed.length > 0) this.#settle(new Error(`the thread that had it died${cause}`));
+    while (this.#pending.length > 0)
+      this.#settleOldest(new Error(`the thread that had it died${cause}`));
   }
 }

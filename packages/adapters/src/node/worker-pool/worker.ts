@@ -3,7 +3,7 @@ import type * as NodeFs from 'node:fs';
 import type { MessagePort } from 'node:worker_threads';
 
 /** The functions of `node:fs` that a thread calls in the main thread's place. */
-export const CALLS = [
+export const WORKER_FS_FUNCTIONS = [
   'lstatSync',
   'readFileSync',
   'copyFileSync',
@@ -12,21 +12,21 @@ export const CALLS = [
   'unlinkSync',
 ] as const;
 
-export interface Settings {
-  readonly calls: typeof CALLS;
+export interface WorkerSettings {
+  readonly fsFunctions: typeof WORKER_FS_FUNCTIONS;
   readonly maxBytes: number;
   /** A file that takes this many bytes less than its size may have holes. */
-  readonly gapBytes: number;
+  readonly minHoleBytes: number;
   readonly timeStepsPerSecond: number;
 }
 
 /** A thread's first message: how it sees `node:fs`, which nothing has replaced there. */
-export interface Greeting {
-  readonly sources: readonly string[];
+export interface WorkerHandshake {
+  readonly functionSources: readonly string[];
   readonly root: readonly [device: number, inode: number];
 }
 
-export interface Request {
+export interface WorkerRequest {
   /** Three for each errand, joined by NUL: from, to, and for a copy its temporary name. */
   readonly paths: string;
   /** Its one number is not 0 once the run is ending. */
@@ -34,72 +34,72 @@ export interface Request {
 }
 
 /** What a reply has for each of an errand's two paths. A mode of 0 means that nothing was done. */
-export type Row = Pick<
+type StatRow = Pick<
   NodeFs.Stats,
   'mode' | 'dev' | 'ino' | 'uid' | 'gid' | 'nlink' | 'size' | 'mtimeMs' | 'ctimeMs'
 >;
 
 /** Reads a reply, in which `side` is 0 for the source and 1 for the destination. */
-export function rowOf(reply: Float64Array, errand: number, side: number): Row {
-  const at = (errand * 2 + side) * 9;
+export function readStatRow(reply: Float64Array, job: number, row: number): StatRow {
+  const offset = (job * 2 + row) * 9;
   return {
-    mode: reply[at]!,
-    dev: reply[at + 1]!,
-    ino: reply[at + 2]!,
-    uid: reply[at + 3]!,
-    gid: reply[at + 4]!,
-    nlink: reply[at + 5]!,
-    size: reply[at + 6]!,
-    mtimeMs: reply[at + 7]!,
-    ctimeMs: reply[at + 8]!,
+    mode: reply[offset]!,
+    dev: reply[offset + 1]!,
+    ino: reply[offset + 2]!,
+    uid: reply[offset + 3]!,
+    gid: reply[offset + 4]!,
+    nlink: reply[offset + 5]!,
+    size: reply[offset + 6]!,
+    mtimeMs: reply[offset + 7]!,
+    ctimeMs: reply[offset + 8]!,
   };
 }
 
-export function serve(
+export function workerMain(
   fs: typeof NodeFs,
   port: MessagePort,
-  { calls, maxBytes, gapBytes, timeStepsPerSecond }: Settings,
-  toSeconds: (ms: number, stepsPerSecond: number) => number | string,
+  { fsFunctions, maxBytes, minHoleBytes, timeStepsPerSecond }: WorkerSettings,
+  toUtimesSeconds: (ms: number, stepsPerSecond: number) => number | string,
 ): void {
-  function isPlain(path: string, { mode, size, blocks }: NodeFs.Stats): boolean {
+  function isSimpleFile(path: string, { mode, size, blocks }: NodeFs.Stats): boolean {
     if ((mode & ~0o777) !== fs.constants.S_IFREG) return false;
     // The files of /proc say that they are empty.
     if (size === 0) return fs.readFileSync(path).length === 0;
-    return size <= maxBytes && size - blocks * 512 < gapBytes;
+    return size <= maxBytes && size - blocks * 512 < minHoleBytes;
   }
 
-  function copy(from: string, to: string, temporary: string, isCancelled: Int32Array) {
+  function copy(from: string, to: string, tempPath: string, isCancelled: Int32Array) {
     const stats = fs.lstatSync(from);
-    if (!isPlain(from, stats)) return [];
-    fs.copyFileSync(from, temporary, fs.constants.COPYFILE_EXCL);
+    if (!isSimpleFile(from, stats)) return [];
+    fs.copyFileSync(from, tempPath, fs.constants.COPYFILE_EXCL);
     try {
-      fs.utimesSync(temporary, Date.now() / 1000, toSeconds(stats.mtimeMs, timeStepsPerSecond));
+      fs.utimesSync(
+        tempPath,
+        Date.now() / 1000,
+        toUtimesSeconds(stats.mtimeMs, timeStepsPerSecond),
+      );
       if (Atomics.load(isCancelled, 0)) throw new Error('cancelled');
-      fs.renameSync(temporary, to);
+      fs.renameSync(tempPath, to);
     } catch (error) {
-      fs.unlinkSync(temporary);
+      fs.unlinkSync(tempPath);
       throw error;
     }
     return [stats];
   }
 
-  port.on('message', ({ paths, isCancelled }: Request) => {
-    const all = paths.split('\0');
-    const count = all.length / 3;
+  port.on('message', ({ paths, isCancelled }: WorkerRequest) => {
+    const pathList = paths.split('\0');
+    const count = pathList.length / 3;
     const reply = new Float64Array(count * 2 * 9);
-    for (let errand = 0; errand < count && !Atomics.load(isCancelled, 0); errand++) {
-      const [from, to, temporary] = all.slice(errand * 3, errand * 3 + 3) as [
-        string,
-        string,
-        string,
-      ];
+    for (let job = 0; job < count && !Atomics.load(isCancelled, 0); job++) {
+      const [from, to, tempPath] = pathList.slice(job * 3, job * 3 + 3) as [string, string, string];
       try {
-        const found = temporary
-          ? copy(from, to, temporary, isCancelled)
+        const results = tempPath
+          ? copy(from, to, tempPath, isCancelled)
           : [fs.lstatSync(from), fs.lstatSync(to)];
-        found.forEach(({ mode, dev, ino, uid, gid, nlink, size, mtimeMs, ctimeMs }, side) => {
-          const row = [mode, dev, ino, uid, gid, nlink, size, mtimeMs, ctimeMs];
-          reply.set(row, (errand * 2 + side) * 9);
+        results.forEach(({ mode, dev, ino, uid, gid, nlink, size, mtimeMs, ctimeMs }, row) => {
+          const fields = [mode, dev, ino, uid, gid, nlink, size, mtimeMs, ctimeMs];
+          reply.set(fields, (job * 2 + row) * 9);
         });
       } catch {
         // The main thread tries again, and words the error.
@@ -109,6 +109,9 @@ export function serve(
   });
 
   const { dev, ino } = fs.lstatSync('/');
-  const greeting: Greeting = { sources: calls.map((name) => String(fs[name])), root: [dev, ino] };
-  port.postMessage(greeting);
+  const handshake: WorkerHandshake = {
+    functionSources: fsFunctions.map((name) => String(fs[name])),
+    root: [dev, ino],
+  };
+  port.postMessage(handshake);
 }

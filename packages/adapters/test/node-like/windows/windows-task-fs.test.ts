@@ -6,7 +6,10 @@ import { mockFs } from 'treeport/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { fromTaskFs, runAsync, toTaskFs } from '@treeport/fs';
 import { errorCodeOf, intercept } from '@treeport/test-support/adapters';
-import { realPathOnAnyDrive, windowsIo } from '../../../src/node-like/windows/windows-task-fs.ts';
+import {
+  realPathWithFallback,
+  windowsTaskFs,
+} from '../../../src/node-like/windows/windows-task-fs.ts';
 
 function standIn(tree, isOpen = () => false) {
   const memory = memoryFs(tree);
@@ -20,7 +23,7 @@ function standIn(tree, isOpen = () => false) {
     if (name === 'symlink') kinds[args[0]] = args[2]?.toDirectory ? 'directory' : 'file';
     return call(...args);
   });
-  return { fs: fromTaskFs(windowsIo(toTaskFs(node)), { sync: true }), memory, kinds };
+  return { fs: fromTaskFs(windowsTaskFs(toTaskFs(node)), { sync: true }), memory, kinds };
 }
 
 function tryStat(fs, path) {
@@ -82,6 +85,6 @@ test('where the native realpath fails, as on a RAM disk, the way is walked', asy
   const memory = memoryFs({ 'd/a': '', link: symlink('d') });
   const native = mockFs(memory);
   native.mock('realpath', { throws: 'EISDIR' });
-  const real = realPathOnAnyDrive(toTaskFs(native), toTaskFs(memory), '/link/a');
+  const real = realPathWithFallback(toTaskFs(native), toTaskFs(memory), '/link/a');
   expect(await runAsync(real)).toBe('/d/a');
 });
