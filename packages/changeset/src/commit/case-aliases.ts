@@ -1,10 +1,10 @@
+// Rejects a plan that treats two case variants of one name, such as `a` and `A`, as two entries.
+// That can happen if the base is case-insensitive without declaring it, and a step on one variant
+// would then destroy the result of a step on the other.
 import { baseName, FileSystemError, foldName, parentPath, type Task } from '@treeport/fs';
 import type { BoundPlan, Plan } from '../plan/plan.ts';
 
-/**
- * Refuses a plan that has one entry of the base under two spellings, as it can where the base
- * ignores case. It took them for two, so its steps on one would undo its steps on the other.
- */
+/** Throws `EEXIST` for two paths that differ only in case, unless `readdir` lists them both. */
 export function* assertNoCaseAliases({ plan, endpoints: [base] }: BoundPlan): Task {
   assertNoSharedInodes(plan);
   const preconditions = [
@@ -30,7 +30,7 @@ export function* assertNoCaseAliases({ plan, endpoints: [base] }: BoundPlan): Ta
   }
 }
 
-/** A file with one link has one name, so two paths with its id are aliases by whatever rule. */
+/** Two paths with one inode and `nlink` 1 are aliases, whichever way the base folds names. */
 function assertNoSharedInodes({ steps }: Plan): void {
   const paths = new Map<string, string>();
   for (const { path, stat } of steps.flatMap((step) => ('expected' in step ? step.expected : []))) {
@@ -43,6 +43,6 @@ function assertNoSharedInodes({ steps }: Plan): void {
 }
 
 function throwAliasError(path: string, other: string): never {
-  const reason = `nothing was committed, because the base takes this and '${other}' for one name`;
+  const reason = `nothing was committed, because the base treats this path and '${other}' as the same name`;
   throw new FileSystemError('EEXIST', 'commit', path, { reason });
 }

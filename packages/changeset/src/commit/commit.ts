@@ -1,3 +1,17 @@
+// Commits plans as one transaction: either every step takes effect, or none does.
+//
+// 1. Check the preconditions, and take the path locks (path-locks.ts).
+// 2. Staging: write everything new, under temp names where needed (stage.ts).
+// 3. Check the preconditions again.
+// 4. Rename entries into place, keeping a backup of whatever is replaced or removed (place.ts).
+// 5. Set the final attributes of directories (directories.ts), and delete the backups.
+//
+// Each change pushes its inverse on an undo stack, and any failure up to the first deletion of a
+// backup causes a rollback. The undo stack is in memory only: after a crash each file is wholly old
+// or wholly new, and ../recovery can finish or revert the commit from a saved plan.
+//
+// Temp names end in `.tmp` if a later run may delete them, and in `.kept` if they may be the only
+// copy of some data. A rollback never overwrites what another process has written meanwhile.
 import {
   attempt,
   baseName,
@@ -23,21 +37,24 @@ import { stage, type StagingResult } from './stage.ts';
 import { retryOnce, UndoStack } from './undo-stack.ts';
 
 export interface CommitHooks {
-  /** Runs once the plans are known to be free of conflicts, before any change. */
+  /** Runs after the first precondition check, before any write to the base. */
   readonly beforeChange?: (() => Task) | undefined;
-  /** Runs once all is taken back. For each plan whose files were linked, moved or adjusted, it gets those that were replaced. */
+  /**
+   * Runs after a complete rollback. For each plan that reached the rename phase, it receives the
+   * old paths of the files that were replaced and then restored from a backup.
+   */
   readonly afterRollback?: (replaced: ReadonlySet<string>[]) => Task;
 }
 
-/** One removal of something that the commit has kept until the end. */
+/** The deferred deletion of a backup, or of an entry inside a backed-up directory. */
 interface BackupRemoval {
   readonly userPath: string;
   readonly remove: () => Task<unknown>;
 }
 
 /**
- * Carries plans out as one: all of every plan, or nothing. Returns an error, and throws none, if all
- * was done but clearing up failed.
+ * Commits all the plans, or rolls back and throws. If every change took effect but the cleanup
+ * failed, the `LEFT_BEHIND` error is returned instead of thrown, since the commit has succeeded.
  */
 export function* commitPlan(
   boundPlans: readonly BoundPlan[],
@@ -48,6 +65,7 @@ export function* commitPlan(
   const cleanups = [lockPaths(boundPlans)];
   try {
     if (hooks.beforeChange) yield* hooks.beforeChange();
+    // An abort signal must not interrupt the transaction, least of all its rollback.
     for (const { endpoints } of boundPlans) {
       const resume = hooksOf(endpoints[0].fs).suspendCancellation?.();
       if (resume) cleanups.push(resume);
@@ -71,11 +89,9 @@ function* runTransaction(
   try {
     const staged: StagingResult[] = [];
     for (const context of contexts) staged.push(yield* stage(context));
-    // Staging can take hours, in which the base may have changed too.
+    // Staging can take hours, so the base may have changed since the first check.
     const createdPaths = new Set(
-      staged.flatMap(({ createdInPlace: inPlace }) =>
-        [...inPlace].map(({ oldTargetPath }) => oldTargetPath),
-      ),
+      staged.flatMap(({ createdInPlace }) => [...createdInPlace].map((step) => step.oldTargetPath)),
     );
     const results = yield* assertNoConflicts(
       boundPlans,
@@ -87,7 +103,8 @@ function* runTransaction(
     for (const applier of appliers) yield* applier.run();
     for (const [index, context] of contexts.entries())
       yield* prepareCleanup(context, staged[index]!, removals, finalizers);
-    // The first removal is the point of no return. If it is refused, the rest would be too.
+    // The first deletion is the point of no return. If it fails, the others probably would too, so
+    // roll back while that is still possible.
     const first = removals.pop();
     const failure = first && (yield* retryOnce(first.remove));
     if (failure) throw wrapError(failure, failure.operation, first.userPath);
@@ -97,7 +114,7 @@ function* runTransaction(
     if (hooks.afterRollback) yield* hooks.afterRollback(appliers.map(({ replaced }) => replaced));
     throw error;
   } finally {
-    // From here on, nothing under a temporary name is needed, or the user has been told of it.
+    // Other runs may now delete our `.tmp` files: they are unneeded, or an error has named them.
     tempNames.release();
   }
 
@@ -118,7 +135,10 @@ function* assertNoConflicts(boundPlans: readonly BoundPlan[], isOwn?: (path: str
   return results;
 }
 
-/** Ends the directories, and lists what is left to do: disposals with parents first, then endings. */
+/**
+ * Finalizes the directories as far as a rollback can undo that, and appends the remaining work:
+ * `removals` (parents first, to be run in reverse) and the `finalizers` that follow them.
+ */
 function* prepareCleanup(
   context: CommitContext,
   { staleLinks }: StagingResult,
@@ -141,11 +161,9 @@ function* prepareCleanup(
     removals.push({ userPath: entry.userPath, remove: () => ignoreEnoent(io[removal](path)) });
   }
   for (const entry of staleLinks) finalizers.push(() => tryUnlink(io, pathOf(entry)));
-  for (const finalizer of yield* directories.finalizeAll(
-    [...toRemove.keys(), ...staleLinks],
-    (entry) => toRemove.has(entry),
-  ))
-    finalizers.push(finalizer);
+  const pendingRemovals = [...toRemove.keys(), ...staleLinks];
+  const deferred = yield* directories.finalizeAll(pendingRemovals, (entry) => toRemove.has(entry));
+  for (const finalizer of deferred) finalizers.push(finalizer);
 }
 
 function* tryUnlink(io: TaskFs, path: string): Task {

@@ -1,3 +1,4 @@
+// The state that the phases of one plan's commit share.
 import type { CommitTempNames } from '@treeport/fs';
 import type { BoundPlan } from '../plan/plan.ts';
 import { WorkingDirectories } from './directories.ts';
@@ -5,7 +6,6 @@ import { EntryTracker } from './entry-tracker.ts';
 import type { UndoStack } from './undo-stack.ts';
 import { UndoableOps } from './undoable-ops.ts';
 
-/** What the phases of one plan's commit work with. */
 export interface CommitContext {
   readonly bound: BoundPlan;
   readonly tracker: EntryTracker;
@@ -14,6 +14,7 @@ export interface CommitContext {
   readonly undoStack: UndoStack;
 }
 
+/** All plans of one transaction share the same `undoStack` and `tempNames`. */
 export function createCommitContext(
   bound: BoundPlan,
   undoStack: UndoStack,

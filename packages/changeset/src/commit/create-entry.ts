@@ -1,3 +1,5 @@
+// Creates one file, symlink or directory with its owner, mode and times, for staging or as a
+// backup. The entry is never accessible to anyone who may not access it after the commit.
 import {
   assertSetIdBits,
   attempt,
@@ -32,30 +34,31 @@ import {
 import { hasTarget, typeOf, type BoundPlan, type CreateStep, type Plan } from '../plan/plan.ts';
 
 const OWNER_READ_WRITE = 0o600;
-/** The bits of a file's mode that open it, or its owner's rights, to others. */
+/** The set-id bits, and the read and write bits for group and others. */
 const EXPOSING_BITS = 0o6066;
 
+/** The entry to create: a create step, or the description of a backup copy. */
 export type EntrySpec = Pick<
   CreateStep,
   'stat' | 'explicit' | 'hasDefaultMode' | 'content' | 'target'
 > &
   Partial<Pick<CreateStep, 'path'>>;
 
-/** What is known of the directory in which an entry is made. */
+/** Facts about the directory in which an entry is created. */
 export interface ParentInfo {
   readonly volume: Volume;
-  /** Who owns what is created there. */
+  /** The owner that new entries get by default. */
   readonly owner: Owner;
   readonly umask: number | undefined;
-  /** That bit of its mode, which a new directory inherits. */
+  /** The directory's set-group-id bit (0 or `0o2000`), which new subdirectories inherit. */
   readonly setGroupId: number;
-  /** It is yet to move, perhaps to a place that fewer may enter. */
+  /** The directory or an ancestor has yet to be moved, perhaps into a more private directory. */
   readonly isMoving: boolean;
 }
 
 /**
- * Makes a file, a link or a directory at a vacant path. At no moment may anyone read it who may not
- * read it in the end. Gives the mode that is still to be set, if any.
+ * Creates an entry at `path`, which must not exist. Returns the mode that the caller must set
+ * later, if any: a directory's once it is filled, or a file's once its parent has moved.
  */
 export function* createEntry(
   bound: BoundPlan,
@@ -67,8 +70,10 @@ export function* createEntry(
   const spec = capabilities.owners === false ? withoutOwner(requested, parent.owner) : requested;
   const { stat, explicit, content } = spec;
   const hasRightOwner = getsOwnerByDefault(spec, parent);
+  // Allow only the owner in until the entry has its final owner and location.
   const startsPrivate = io.chmod !== undefined && (parent.isMoving || !hasRightOwner);
   const fullMode = stat.type === 'directory' ? 0o777 : 0o666;
+  // Passing no mode lets the base apply its own default, such as a default ACL.
   const usesDefaultMode =
     spec.hasDefaultMode &&
     !startsPrivate &&
@@ -82,7 +87,7 @@ export function* createEntry(
     yield* createRegularFile(bound, parent.volume, path, content, mode, stat.mtimeMs);
   else yield* io.mkdir(path, { mode: (mode ?? fullMode) | OWNER_RWX });
 
-  // Newer Node's `copyFile` brings the source's owner along.
+  // In newer Node versions, `copyFile` also copies the source's owner.
   const mayGetSourceOwner = content && isContentRef(content) && !isSameOwner(content.stat, stat);
   const mustSetOwner = !hasRightOwner || mayGetSourceOwner;
   if (mustSetOwner) yield* setOwnerOrThrow(io, path, stat);
@@ -92,13 +97,14 @@ export function* createEntry(
   }
   if (stat.type === 'symlink' || !io.chmod) return undefined;
   if (parent.isMoving) return stat.mode;
+  // `chown` clears the set-id bits.
   if (startsPrivate || (mustSetOwner && stat.mode & SET_ID_BITS))
     yield* setModeOrThrow(io, path, stat.mode);
   else if (stat.mode & SET_ID_BITS) yield* assertSetIdBits(io, path, stat.mode);
   return undefined;
 }
 
-/** What is left of an entry on a drive that gives all of them one owner. */
+/** Adapts a spec to a volume that has one fixed owner for all entries, such as FAT. */
 function withoutOwner(spec: EntrySpec, owner: Owner): EntrySpec {
   const { stat } = spec;
   const mode = dropUnsafeSetIdBits(stat.mode, stat, owner);
@@ -122,13 +128,14 @@ function* createSymlink(
   throw new FileSystemError(outcome.code, 'symlink', path, { reason });
 }
 
+/** Whether a new entry has the wanted owner without a `chown`. */
 function getsOwnerByDefault({ stat, explicit }: EntrySpec, { owner }: ParentInfo): boolean {
-  const gets = (id: 'uid' | 'gid') =>
+  const matches = (id: 'uid' | 'gid') =>
     stat[id] === undefined || (stat[id] === owner[id] && explicit[id] === undefined);
-  return gets('uid') && gets('gid');
+  return matches('uid') && matches('gid');
 }
 
-/** Without a mode, the file gets what the base gives any new one. */
+/** Creates a file exclusively. If `mode` is undefined, it gets the base's default mode. */
 function* createRegularFile(
   bound: BoundPlan,
   { io, capabilities }: Volume,
@@ -142,17 +149,17 @@ function* createRegularFile(
     plan: { durable },
   } = bound;
   if (isContentRef(content) && !content.part) {
-    // Only a large file gains by a clone, which takes finding out the default mode.
+    // `copyFile` may clone, but needs the default mode, and probing pays only for a large file.
     const isWorthCloning = mode === undefined && io.chmod && sizeOf(content) > CHUNK_BYTES;
     const finalMode = isWorthCloning ? yield* defaultModeAt(io, path) : mode;
-    // A copy is born with its source's mode.
+    // `copyFile` starts with the source's mode, so use it only if that exposes nothing more.
     if (finalMode !== undefined && (content.stat.mode & ~finalMode & EXPOSING_BITS) === 0) {
       const source = { ...content, endpoint: endpoints[content.endpointIndex]! };
       const file = { mode: finalMode, mtimeMs: io.setMtime && mtimeMs, durable, capabilities };
       return yield* createFile(endpoints[0], path, source, file);
     }
   }
-  // It may have to be opened again, to be filled or flushed.
+  // The owner may have to reopen the file, to stream into it or to flush it.
   const ownerBits = io.chmod ? OWNER_READ_WRITE : 0;
   const options = { mode: mode === undefined ? mode : (mode & 0o777) | ownerBits, exclusive: true };
   if (!io.open || sizeOf(content) <= (isContentRef(content) ? CHUNK_BYTES : HUGE_BYTES)) {
@@ -168,11 +175,14 @@ function* createRegularFile(
 
 const normalizedKeyOf = (path: string) => lexicalSegments(path, true).join('/');
 
-/** Each plan's directories are gathered once, since it may have as many links. */
+/** Computed once per plan, to avoid a pass over all steps for each symlink. */
 const plannedDirectoriesCache = new WeakMap<Plan, ReadonlySet<string>>();
 
-/** Whether a link will lead to a directory that the plan has yet to put in place. */
-export function leadsToPlannedDirectory(plan: Plan, link: string, target: string): boolean {
+/**
+ * Whether a symlink's target is a directory that the plan has yet to put in place. Windows must
+ * know at creation whether a symlink points to a directory.
+ */
+function leadsToPlannedDirectory(plan: Plan, link: string, target: string): boolean {
   const directories = plannedDirectoriesOf(plan);
   return [target, joinPath(parentPath(link), target)].some((path) =>
     directories.has(normalizedKeyOf(path)),

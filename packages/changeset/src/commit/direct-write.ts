@@ -1,4 +1,4 @@
-// A file that needs no staging: where a put is one step, it is written straight to its name.
+// Writes a file without staging, on a volume with an atomic, conditional put, such as S3.
 import {
   atomicPutOf,
   attempt,
@@ -19,8 +19,9 @@ import { baseSourceOf, type BoundPlan, type CreateStep } from '../plan/plan.ts';
 import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
 import type { ParentInfo } from './create-entry.ts';
 
+/** One file's put, which remembers enough for a rollback to recognize the result. */
 export class DirectWrite {
-  /** Of the bytes that were sent. Without it, the write cannot have taken effect. */
+  /** The digest of the bytes sent. Undefined as long as the put cannot have taken effect. */
   #digest: string | undefined;
 
   private constructor(
@@ -30,7 +31,10 @@ export class DirectWrite {
     private readonly content: Content,
   ) {}
 
-  /** Bytes that lie in the base are staged all the same, since the commit may replace them. */
+  /**
+   * Returns undefined if the step must be staged. That includes a copy of a file in the base, since
+   * the commit may replace the source before this write runs.
+   */
   static ifSupported({ endpoints }: BoundPlan, step: CreateStep, { volume }: ParentInfo) {
     const { path, content } = step;
     const put = atomicPutOf(endpoints[0], volume.capabilities);
@@ -43,7 +47,7 @@ export class DirectWrite {
     return this.#digest !== undefined;
   }
 
-  /** The storage itself checks that it replaces `old` and nothing else. */
+  /** Puts the file on condition that `path` still matches `old`, or else does not exist. */
   *writeTo(path: string, old: Stat | undefined): Task {
     const outcome = yield* attempt(this.put(path, this.#body(), old ?? 'nothing'));
     if (!failed(outcome)) return;
@@ -52,10 +56,10 @@ export class DirectWrite {
     throw new ConflictError([{ path: this.userPath, reason: old ? 'modified' : 'created' }]);
   }
 
-  /** Whether the file there has the bytes that were sent, and so may go without loss. */
+  /** Whether the file at `path` has the bytes that were sent, so that a rollback may delete it. */
   *hasSameContentAs(path: string, stat: Stat): Task<boolean> {
     if (stat.type !== 'file') return false;
-    // The etag needs no download, so a rollback also works with credentials that may not read.
+    // Try the etag first: it needs no download, so it also works with write-only credentials.
     const body = putBodyOf(this.endpoints, this.content);
     if ((yield* attempt(matchesEtag(this.endpoints[0], stat, body))) === true) return true;
     return (
@@ -71,7 +75,7 @@ export class DirectWrite {
   *#feed(body: PutBody, sendChunk: (chunk: Uint8Array) => Task): Task {
     const digest = createHasher();
     yield* body.feed((chunk) => (digest.add(chunk), sendChunk(chunk)));
-    // It is read after the last look at the preconditions.
+    // The source was read after the last precondition check, so check it before the put completes.
     if (isContentRef(this.content)) {
       const { endpointIndex, path, stat } = this.content;
       const reason = conflictReasonOf(

@@ -1,3 +1,5 @@
+// Manages the modes, owners and times of the directories that a commit writes in: makes them
+// writable beforehand, and sets their final attributes afterwards.
 import {
   attempt,
   failed,
@@ -23,30 +25,32 @@ import type { ParentInfo } from './create-entry.ts';
 import { pathOf, selfAndAncestors, type TrackedEntry } from './entry-tracker.ts';
 import { withUserPath, type UndoStack } from './undo-stack.ts';
 
-/** What a directory is left with, once nothing more is written in it. */
+/** The attributes to set on a directory after the last write in it. */
 interface FinalAttributes {
   readonly volume: Volume;
-  /** The mode that it has while the commit is at work in it. */
+  /** The mode during the commit. */
   readonly workingMode: number;
+  /** The final mode, or undefined if no `chmod` is needed. */
   readonly mode: number | undefined;
   readonly times: Times;
-  /** A time to put back if that is allowed. Anyone who may write there can commit, owner or not. */
+  /** An mtime to restore on a best-effort basis: the committer may not own the directory. */
   readonly originalMtime: number | undefined;
 }
 
 /**
- * The directories in which a commit works. Each is open to its owner meanwhile, and to others no
- * more than both its old and its new mode allow.
+ * The directories of one plan's commit. During the commit each grants `rwx` to its owner, and to
+ * others only the permissions that both its old and its new mode grant.
  */
 export class WorkingDirectories {
   readonly #base: Endpoint;
   readonly #volumes: VolumeCache;
   readonly #durable: boolean;
   readonly #undoStack: UndoStack;
+  /** The directories that the plan moves. */
   readonly #moving: ReadonlySet<TrackedEntry>;
   readonly #finalAttributes = new Map<TrackedEntry, FinalAttributes>();
   readonly #parentInfos = new Map<TrackedEntry, ParentInfo>();
-  /** Read once, since the disk's are getters that cost a system call. */
+  /** A snapshot, since the disk adapter's traits are getters that cost a system call. */
   readonly #traits: Traits;
 
   constructor(
@@ -63,34 +67,38 @@ export class WorkingDirectories {
     this.#traits = { uid, gid, umask, enforcesModes };
   }
 
-  /** Takes a directory of the base into use. Those above it must come first. */
+  /**
+   * Makes an existing directory writable, applies a new owner, and records its final attributes.
+   * Ancestors must be prepared first.
+   */
   *prepare(directory: TrackedEntry, adjust: SetAttrStep | undefined, keepsTime: boolean): Task {
     const path = pathOf(directory);
-    const found = yield* this.#base.io.lstat(path);
+    const original = yield* this.#base.io.lstat(path);
     const { mode, uid, gid, mtimeMs, atimeMs } = adjust?.attributes ?? {};
     const oldTimes = {
-      mtimeMs: found.mtimeMs,
-      atimeMs: atimeMs === undefined ? atimeMs : found.atimeMs,
+      mtimeMs: original.mtimeMs,
+      atimeMs: atimeMs === undefined ? atimeMs : original.atimeMs,
     };
     this.#undoStack.push(directory.userPath, () => this.#trySetTimes(path, oldTimes));
-    const volume = yield* this.#volumeAt(path, found, () => this.#trySetTimes(path, oldTimes));
+    const volume = yield* this.#volumeAt(path, original, () => this.#trySetTimes(path, oldTimes));
     const { io, capabilities } = volume;
 
     const needsOwnerRwx = this.#traits.enforcesModes !== false;
-    let workingMode = found.mode;
+    let workingMode = original.mode;
     const isChanged =
-      (mode ?? uid ?? gid) !== undefined || (needsOwnerRwx && ~found.mode & OWNER_RWX);
+      (mode ?? uid ?? gid) !== undefined || (needsOwnerRwx && ~original.mode & OWNER_RWX);
     if (isChanged)
-      this.#undoStack.push(directory.userPath, () => this.#restoreOwnerAndMode(path, found));
+      this.#undoStack.push(directory.userPath, () => this.#restoreOwnerAndMode(path, original));
     if (mode !== undefined) {
-      workingMode = (found.mode & mode) | (needsOwnerRwx ? OWNER_RWX : 0);
+      workingMode = (original.mode & mode) | (needsOwnerRwx ? OWNER_RWX : 0);
       yield* setModeOrThrow(io, path, workingMode);
-    } else if (needsOwnerRwx && (yield* makeOwnerWritable(io, path, found.mode))) {
+    } else if (needsOwnerRwx && (yield* makeOwnerWritable(io, path, original.mode))) {
       workingMode |= OWNER_RWX;
     }
-    let finalMode = mode ?? found.mode;
+    let finalMode = mode ?? original.mode;
     if ((uid ?? gid) !== undefined) {
-      if (capabilities.owners === false) finalMode &= found.mode | ~SET_ID_BITS;
+      // If the volume cannot store the new owner, add no set-id bit that was meant for that owner.
+      if (capabilities.owners === false) finalMode &= original.mode | ~SET_ID_BITS;
       else yield* setOwnerOrThrow(io, path, { uid, gid });
     }
     this.#finalAttributes.set(directory, {
@@ -98,11 +106,11 @@ export class WorkingDirectories {
       workingMode,
       mode: finalMode === workingMode ? undefined : finalMode,
       times: { mtimeMs, atimeMs },
-      originalMtime: keepsTime ? found.mtimeMs : undefined,
+      originalMtime: keepsTime ? original.mtimeMs : undefined,
     });
   }
 
-  /** Takes note of a directory that the commit has made. */
+  /** Records the final attributes of a directory that the commit has created. */
   addCreated(
     directory: TrackedEntry,
     volume: Volume,
@@ -119,8 +127,8 @@ export class WorkingDirectories {
   }
 
   *parentInfoOf(directory: TrackedEntry): Task<ParentInfo> {
-    let found = this.#parentInfos.get(directory);
-    if (found) return found;
+    const cached = this.#parentInfos.get(directory);
+    if (cached) return cached;
     const path = pathOf(directory);
     const stat = yield* this.#base.io.lstat(path);
     const volume = yield* this.#volumeAt(path, stat);
@@ -128,22 +136,16 @@ export class WorkingDirectories {
     const isMoving =
       this.#moving.size > 0 &&
       [...selfAndAncestors(directory)].some((each) => this.#moving.has(each));
-    this.#parentInfos.set(
-      directory,
-      (found = {
-        volume,
-        owner,
-        umask: this.#traits.umask,
-        setGroupId: stat.mode & 0o2000,
-        isMoving,
-      }),
-    );
-    return found;
+    const setGroupId = stat.mode & 0o2000;
+    const info = { volume, owner, umask: this.#traits.umask, setGroupId, isMoving };
+    this.#parentInfos.set(directory, info);
+    return info;
   }
 
   /**
-   * Gives each directory its ending, while that can still be taken back. One from which spares are
-   * yet to be removed only shows that it could; the tasks that end it later are returned.
+   * Sets each directory's final attributes while a rollback is still possible. A directory above
+   * one of the `pendingRemovals` must stay writable, so it only has its times set and is flushed
+   * now, to detect errors early. The returned tasks finalize those directories after the removals.
    */
   *finalizeAll(
     pendingRemovals: Iterable<TrackedEntry>,
@@ -158,27 +160,22 @@ export class WorkingDirectories {
     }
     const finalizers: (() => Task)[] = [];
     const staying = [...this.#finalAttributes].filter(([directory]) => !isRemoved(directory));
-    const located = staying.map(([directory, attributes]) => ({
-      spot: directory,
-      ending: attributes,
+    const withPaths = staying.map(([directory, attributes]) => ({
+      directory,
+      attributes,
       path: pathOf(directory),
     }));
-    // Innermost first: a final mode may shut the way to them.
-    for (const { spot: directory, ending: attributes, path } of located.sort(
-      (a, b) => b.path.length - a.path.length,
-    )) {
+    // Innermost first, since a parent's final mode may deny access to its children.
+    withPaths.sort((a, b) => b.path.length - a.path.length);
+    for (const { directory, attributes, path } of withPaths) {
       const { io } = attributes.volume;
-      if (awaitingCleanup.has(directory)) finalizers.push(() => this.#finalize(path, attributes));
+      const isDeferred = awaitingCleanup.has(directory);
+      if (isDeferred) finalizers.push(() => this.#finalize(path, attributes));
       else if (attributes.mode !== undefined && io.chmod) {
         this.#undoStack.push(directory.userPath, () => io.chmod!(path, attributes.workingMode));
       }
-      yield* withUserPath(
-        path,
-        this.#finalize(
-          path,
-          awaitingCleanup.has(directory) ? { ...attributes, mode: undefined } : attributes,
-        ),
-      );
+      const immediate = isDeferred ? { ...attributes, mode: undefined } : attributes;
+      yield* withUserPath(path, this.#finalize(path, immediate));
     }
     return finalizers;
   }
@@ -198,16 +195,18 @@ export class WorkingDirectories {
     return probed ?? declared;
   }
 
+  /** Sets times, and ignores a lack of permission or a read-only volume. */
   *#trySetTimes(path: string, times: Times): Task {
     const outcome = yield* attempt(setTimes(this.#base.io, path, 'directory', times));
     if (failed(outcome) && !isNotPermitted(outcome) && !['EACCES', 'EROFS'].includes(outcome.code))
       throw outcome;
   }
 
-  *#restoreOwnerAndMode(path: string, found: Stat): Task {
+  *#restoreOwnerAndMode(path: string, original: Stat): Task {
     const { io } = this.#base;
-    const now = yield* io.lstat(path);
-    if (now.uid !== found.uid || now.gid !== found.gid) yield* setOwnerOrThrow(io, path, found);
-    if (now.mode !== found.mode) yield* setModeOrThrow(io, path, found.mode);
+    const current = yield* io.lstat(path);
+    if (current.uid !== original.uid || current.gid !== original.gid)
+      yield* setOwnerOrThrow(io, path, original);
+    if (current.mode !== original.mode) yield* setModeOrThrow(io, path, original.mode);
   }
 }

@@ -1,17 +1,19 @@
+// Tracks the current path of each entry during a commit. A location refers to its parent entry and
+// not to a path, so renaming a directory implicitly updates the paths of all its descendants.
 import { baseName, joinPath, parentPath } from '@treeport/fs';
 import { ancestorsOf, unknownPathsTo } from '../plan/ancestors.ts';
 import { hasTarget, type Plan, type TargetStep } from '../plan/plan.ts';
 
-/** A name in a directory. A root has no directory, and its path as its name. */
+/** A name in a directory. A root has no directory, and its name is its path. */
 export interface EntryLocation {
   readonly directory: TrackedEntry | undefined;
   readonly name: string;
 }
 
-/** An entry that a commit deals with, and where it is at this moment. */
 export interface TrackedEntry {
+  /** Where the entry is at this moment, possibly under a temp name. */
   location: EntryLocation;
-  /** The path that the user knows it by, for messages. */
+  /** The path to show in error messages. */
   readonly userPath: string;
 }
 
@@ -32,12 +34,14 @@ export function isAt({ location }: TrackedEntry, { directory, name }: EntryLocat
   return location.directory === directory && location.name === name;
 }
 
-/** The entry, and the directories that it is in now, innermost first. */
+/** Yields the entry and its current ancestors, innermost first. */
 export function* selfAndAncestors(entry: TrackedEntry): Generator<TrackedEntry> {
   for (let each: TrackedEntry | undefined = entry; each; each = each.location.directory) yield each;
 }
 
-/** Follows the entries of a plan while they move, so that every step finds its own. */
+/**
+ * Looks up the tracked entries of one plan: existing ones by old path, created ones by new path.
+ */
 export class EntryTracker {
   readonly #roots: readonly string[];
   readonly #existing = new Map<string, TrackedEntry>();
@@ -45,6 +49,7 @@ export class EntryTracker {
 
   constructor({ roots, steps }: Plan) {
     this.#roots = roots;
+    // Two passes, since the steps are unordered and a parent may be a created entry itself.
     for (const step of steps) {
       if (step.kind !== 'create' && step.kind !== 'link') continue;
       this.#created.set(step.path, {
@@ -58,26 +63,26 @@ export class EntryTracker {
     }
   }
 
-  /** The entry that had this old path. */
+  /** Returns the base entry that had this old path. */
   existing(path: string): TrackedEntry {
     for (const each of unknownPathsTo(this.#existing, path, this.#roots))
       this.#existing.set(each, { location: this.originalLocation(each), userPath: each });
     return this.#existing.get(path)!;
   }
 
-  /** The entry that a step makes for this new path. */
+  /** Returns the entry that a create or link step produces for this new path. */
   created(path: string): TrackedEntry {
     return this.#created.get(path)!;
   }
 
-  /** Where an old entry was, in its directory, wherever that is now. */
+  /** Returns an entry's old name in its old parent, wherever that parent has moved since. */
   originalLocation(oldPath: string): EntryLocation {
     const [parent] = ancestorsOf(oldPath, this.#roots);
     if (parent === undefined) return { directory: undefined, name: oldPath };
     return { directory: this.existing(parent), name: baseName(oldPath) };
   }
 
-  /** Where a step is to leave its entry. */
+  /** Returns the location at which a step must leave its entry. */
   targetLocation({
     path,
     oldTargetPath,

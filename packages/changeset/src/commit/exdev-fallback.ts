@@ -1,3 +1,5 @@
+// The `EXDEV` fallback for renaming a directory. Linux's overlayfs, on which most containers run,
+// fails with `EXDEV` for a directory that comes from the image, even within one mount.
 import {
   attempt,
   deviceOf,
@@ -16,8 +18,8 @@ import {
 import { UndoStack } from './undo-stack.ts';
 
 /**
- * Linux's overlayfs, on which most containers run, answers `EXDEV` to renaming a directory of the
- * image. This moves it as `mv` does, entry by entry, and takes that back if it fails.
+ * Moves a directory entry by entry, as `mv` does, and rolls that back on failure. Rethrows
+ * `exdevError` if `from` is not a directory, or if `to` really is on another device.
  */
 export function* moveDirectoryByEntries(
   io: TaskFs,
@@ -51,11 +53,11 @@ function* moveRecursively(io: TaskFs, from: string, to: string, undoStack: UndoS
   undoStack.push(from, () => copyAttributesTo(from));
   yield* makeOwnerWritable(io, from, stat.mode);
   for (const { name, type } of yield* io.readdir(from)) {
-    const [old, path] = [joinPath(from, name), joinPath(to, name)];
-    const outcome = yield* attempt(io.rename(old, path));
-    if (!failed(outcome)) undoStack.push(old, () => io.rename(path, old), true);
+    const [childFrom, path] = [joinPath(from, name), joinPath(to, name)];
+    const outcome = yield* attempt(io.rename(childFrom, path));
+    if (!failed(outcome)) undoStack.push(childFrom, () => io.rename(path, childFrom), true);
     else if (outcome.code === 'EXDEV' && type === 'directory')
-      yield* moveRecursively(io, old, path, undoStack);
+      yield* moveRecursively(io, childFrom, path, undoStack);
     else throw outcome;
   }
   undoStack.push(from, () => makeOwnerWritable(io, to, stat.mode));

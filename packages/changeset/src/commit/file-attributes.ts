@@ -1,3 +1,4 @@
+// Applies set-attribute steps to existing files and symlinks. Directories are in directories.ts.
 import {
   SET_ID_BITS,
   setModeOrThrow,
@@ -10,7 +11,10 @@ import {
 import type { SetAttrStep } from '../plan/plan.ts';
 import type { CommitContext } from './context.ts';
 
-/** Before a file moves, it loses the rights that it is not to have in the end. */
+/**
+ * Runs before any rename, and clears the mode bits that the final mode lacks. Otherwise a file
+ * could be exposed briefly by moving into a more public directory.
+ */
 export function* restrictFileMode(
   { bound, undoStack }: CommitContext,
   { expected, attributes }: SetAttrStep,
@@ -22,7 +26,7 @@ export function* restrictFileMode(
   yield* setModeOrThrow(io, expected.path, mode);
 }
 
-/** Gives a file or link, at its new path, the attributes that a step sets. */
+/** Runs after all renames, and sets the step's owner, mode and times at the new path. */
 export function* setFileAttributes(
   { bound, undoStack }: CommitContext,
   { expected, path, attributes }: SetAttrStep,
@@ -31,7 +35,7 @@ export function* setFileAttributes(
   const old = expected.stat;
   const { mode = old.mode, uid, gid, mtimeMs, atimeMs } = attributes;
   const changesOwner = uid !== undefined || gid !== undefined;
-  // A change of owner takes the set-id bits away.
+  // `chown` clears the set-id bits, so they must be set again.
   const setsMode = mode !== old.mode || (changesOwner && (mode & SET_ID_BITS) !== 0);
 
   if (setsMode) undoStack.push(path, () => restoreMode(io, path, old.mode));
@@ -46,8 +50,9 @@ export function* setFileAttributes(
   yield* setTimes(io, path, old.type, { mtimeMs, atimeMs });
 }
 
-// A call that was refused has changed nothing, and its inverse would be refused too. So these look first.
-
+// These undo actions stat first. If the original call failed with `EPERM`, it changed nothing, and
+// its inverse would fail in the same way.
+//
 function* restoreMode(io: TaskFs, path: string, mode: number): Task {
   if ((yield* io.lstat(path)).mode !== mode) yield* setModeOrThrow(io, path, mode);
 }

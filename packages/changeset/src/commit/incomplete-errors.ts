@@ -1,3 +1,4 @@
+// The errors of a commit that could not finish tidily: a failed rollback, or a failed cleanup.
 import {
   attempt,
   compareText,
@@ -12,14 +13,19 @@ import { isAt, pathAt, pathOf } from './entry-tracker.ts';
 
 const MAX_ITEMS_SHOWN = 50;
 
-/** Where an entry lies that a commit could neither finish with nor put back. */
+/** An old entry that the rollback could not restore. Users receive these as `error.kept`. */
 interface DisplacedEntry {
-  /** Where it belongs. */
+  /** The original path. */
   readonly path: string;
+  /** The current path. */
   readonly at: string;
 }
 
-/** The error of a commit whose rollback failed too. It first makes sure that no run clears an old file. */
+/**
+ * Builds the error for a commit whose rollback failed too. It lists the displaced old entries as
+ * `kept`, and the new entries that remain as `placed`. Backups are first renamed from `.tmp` to
+ * `.kept`, so that no later run deletes them.
+ */
 export function* rollbackFailedError(
   cause: unknown,
   errors: FileSystemError[],
@@ -54,9 +60,9 @@ export function* rollbackFailedError(
   const isAtRisk = kept.some(({ at }) => at.endsWith('.tmp'));
   const reason = [
     failed(cause) ? cause.reason : 'the commit was stopped',
-    `and it could not all be taken back (${formatList(errors.map(({ message }) => message))})`,
+    `and the rollback failed too (${formatList(errors.map(({ message }) => message))})`,
     ...(lines.length > 0 ? [`so ${formatList(lines)}`] : []),
-    ...(isAtRisk ? ['and the next run clears names that end in .tmp'] : []),
+    ...(isAtRisk ? ['and the next run deletes names that end in .tmp'] : []),
   ].join(', ');
   const { code, operation, path } = failed(cause) ? cause : errors[0]!;
   return Object.assign(new FileSystemError(code, operation, path, { reason, cause }), {
@@ -65,9 +71,9 @@ export function* rollbackFailedError(
   });
 }
 
-/** The error of a commit that made every change, but could not clear up after itself. */
+/** Builds the error for a commit that applied every change, but could not clean up afterwards. */
 export function cleanupFailedError(errors: readonly FileSystemError[]): TreeportError {
-  const message = `Everything was committed, but clearing up failed: ${formatList(errors.map((each) => each.message))}`;
+  const message = `Everything was committed, but the cleanup failed: ${formatList(errors.map((each) => each.message))}`;
   return new TreeportError('LEFT_BEHIND', message, { cause: errors[0] });
 }
 

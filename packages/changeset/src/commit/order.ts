@@ -1,25 +1,25 @@
+// Orders a commit's renames by a topological sort. A directory is placed before its contents, and
+// data that another step needs is moved or backed up before its path is reused. After a crash, all
+// data that is still needed is therefore under a regular name or a `.kept` name.
 import { compareText } from '@treeport/fs';
 import { ancestorsOf } from '../plan/ancestors.ts';
 import { baseSourceOf, typeOf, vacatedPathsOf, type Plan, type TargetStep } from '../plan/plan.ts';
 
 export interface OrderedStep {
   readonly step: TargetStep;
-  /** What it displaces is still needed by a later step, as in a swap. */
+  /** The step runs before one that it depends on, as in a swap, so what it replaces is needed. */
   readonly breaksCycle: boolean;
 }
 
 interface GraphNode {
   readonly step: TargetStep;
+  /** The nodes that must run after this one. */
   readonly successors: GraphNode[];
+  /** The number of predecessors that have not run yet. */
   pendingCount: number;
   isDone: boolean;
 }
 
-/**
- * Orders placements so that a directory comes before what goes into it, and a name is used again
- * only once its old entry has gone where it is wanted. A kill then finds every byte that is wanted
- * under a proper name, or else kept.
- */
 export function orderSteps(plan: Plan, targetSteps: readonly TargetStep[]): OrderedStep[] {
   const vacated = vacatedPathsOf(plan);
   const nodes = targetSteps
@@ -38,6 +38,7 @@ export function orderSteps(plan: Plan, targetSteps: readonly TargetStep[]): Orde
   }
 
   for (const node of nodes) {
+    // The nearest ancestor that is itself being placed comes first.
     for (const ancestor of directories.size > 0 ? ancestorsOf(node.step.path, plan.roots) : []) {
       addEdge(directories.get(ancestor), node);
       if (directories.has(ancestor)) break;
@@ -45,31 +46,35 @@ export function orderSteps(plan: Plan, targetSteps: readonly TargetStep[]): Orde
     const input = inputPathOf(node.step);
     if (input === undefined || byOldTarget.size === 0) continue;
     const replacer = byOldTarget.get(input);
-    // A file that moves on is replaced first, and moves from its spare, so that its name is never empty.
+    // Normally a step runs before the step that replaces its input. Files are the exception: for
+    // `mv a a.bak; write a`, `a` is replaced first and its backup becomes `a.bak`, so that `a`
+    // exists at every moment.
     const isReplacedFirst =
       node.step.kind === 'move' && replacer && ![node, replacer].some(isDirectory);
     if (replacer !== node && isReplacedFirst) addEdge(replacer, node);
     else if (replacer !== node) addEdge(node, replacer);
+    // The input must also leave a removed ancestor before that ancestor is replaced.
     for (const ancestor of ancestorsOf(input, plan.roots)) {
       if (vacated.get(ancestor)?.kind !== 'remove') break;
       addEdge(node, byOldTarget.get(ancestor));
     }
   }
 
-  // New names go first: their bytes may have been read from a file that is about to be replaced.
+  // Prefer new names: their content may have been read from a file that is about to be replaced.
   const isNewName = ({ step }: GraphNode) => !vacated.has(step.oldTargetPath!);
-  const ready: [GraphNode[], GraphNode[]] = [[], []];
-  const enqueue = (node: GraphNode) => ready[isNewName(node) ? 0 : 1].push(node);
+  const readyNew: GraphNode[] = [];
+  const readyReplacing: GraphNode[] = [];
+  const enqueue = (node: GraphNode) => (isNewName(node) ? readyNew : readyReplacing).push(node);
   for (const node of nodes.toReversed()) if (node.pendingCount === 0) enqueue(node);
   const ordered: OrderedStep[] = [];
   for (let first = 0; ordered.length < nodes.length;) {
     while (nodes[first]!.isDone) first++;
-    // If none is ready, the first by path at least has its directory in place.
-    const node = ready[0].pop() ?? ready[1].pop() ?? nodes[first]!;
+    // If no node is ready, there is a cycle. Break it at the first path, whose parent is in place.
+    const node = readyNew.pop() ?? readyReplacing.pop() ?? nodes[first]!;
     node.isDone = true;
     ordered.push({ step: node.step, breaksCycle: node.pendingCount > 0 });
-    for (const replacer of node.successors.toReversed())
-      if (--replacer.pendingCount === 0 && !replacer.isDone) enqueue(replacer);
+    for (const successor of node.successors.toReversed())
+      if (--successor.pendingCount === 0 && !successor.isDone) enqueue(successor);
   }
   return ordered;
 }
@@ -78,7 +83,7 @@ function isDirectory({ step }: GraphNode): boolean {
   return typeOf(step) === 'directory';
 }
 
-/** The old path that a step's bytes come from. */
+/** Returns the old path that a step moves, links or copies, if any. */
 function inputPathOf(step: TargetStep): string | undefined {
   return (step.kind === 'create' ? baseSourceOf(step) : step.expected)?.path;
 }

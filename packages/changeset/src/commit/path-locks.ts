@@ -1,14 +1,18 @@
-// A commit looks at a name and then renames over it, in two calls. So two commits of one process,
-// which take turns between calls, must not work on the same names.
+// In-process path locks. A commit stats a path and then renames over it, which is a TOCTOU race if
+// two async commits interleave. So they may not work on the same path at the same time.
 import { baseName, compareText, parentPath, sharedByBuilds, type FileSystem } from '@treeport/fs';
 import { ConflictError } from '../plan/conflict-error.ts';
 import { oldPathsOf, typeOf, type BoundPlan } from '../plan/plan.ts';
 
-/** Names, by the id of their directory. A base without ids has a set of its own, of paths. */
+/** Keyed by the parent's inode id and the name, so that a lock holds across wrappers. */
 const locksByDirectoryId = sharedByBuilds('claimsById', new Set<string>());
+/** For a base without inode ids: the locked paths of each file system. */
 const locksByPath = sharedByBuilds('claimsByPath', new WeakMap<FileSystem, Set<string>>());
 
-/** Claims the names that the jobs change, until the function that it returns is called. */
+/**
+ * Locks the paths that the plans change, and returns the function that unlocks them. It never
+ * waits: if another commit holds one of the locks, it throws a `ConflictError`.
+ */
 export function lockPaths(boundPlans: readonly BoundPlan[]): () => void {
   const locks = boundPlans.flatMap(({ plan, endpoints: [{ fs }] }) => {
     const ids = new Map(plan.ancestors.map(({ path, stat }) => [path, stat.id]));
@@ -19,14 +23,14 @@ export function lockPaths(boundPlans: readonly BoundPlan[]): () => void {
     return [...new Set(steps.flatMap(oldPathsOf))].map((path) => {
       const id = ids.get(parentPath(path));
       return id === undefined
-        ? { path, among: pathLocks, key: path }
-        : { path, among: locksByDirectoryId, key: `${id}/${baseName(path)}` };
+        ? { path, table: pathLocks, key: path }
+        : { path, table: locksByDirectoryId, key: `${id}/${baseName(path)}` };
     });
   });
-  const contended = locks.filter(({ among, key }) => among.has(key)).map(({ path }) => path);
+  const contended = locks.filter(({ table, key }) => table.has(key)).map(({ path }) => path);
   if (contended.length > 0) throw new ConflictError(contended.sort(compareText));
-  for (const { among, key } of locks) among.add(key);
+  for (const { table, key } of locks) table.add(key);
   return () => {
-    for (const { among, key } of locks) among.delete(key);
+    for (const { table, key } of locks) table.delete(key);
   };
 }

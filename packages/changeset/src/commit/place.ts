@@ -1,3 +1,6 @@
+// The rename phase of a commit: moves staged and existing entries to their final paths. It destroys
+// nothing. Whatever is replaced or removed is checked for outside changes one last time, and stays
+// under a temp name as a backup until commit.ts deletes it.
 import {
   FileSystemError,
   foldName,
@@ -34,22 +37,23 @@ import { orderSteps, type OrderedStep } from './order.ts';
 import type { StagingResult } from './stage.ts';
 import { withUserPath } from './undo-stack.ts';
 
-/**
- * Renames everything into its place. It destroys nothing: whatever is replaced or removed stays
- * under a temporary name, and is looked at once more on its way there.
- */
+/** Applies the steps of one plan after staging. */
 export class StepApplier {
-  /** The old paths whose files were replaced. A rollback may put copies there. */
+  /** The old paths of the replaced files. A rollback may restore these from copies. */
   readonly replaced = new Set<string>();
-  /** The old paths of the files that had their last look before they were set aside. */
+  /** The old paths of the files that `#verifyBeforeCopy` has checked. */
   readonly #verifiedEarly = new Set<string>();
   readonly #context: CommitContext;
   readonly #io: TaskFs;
   readonly #staged: StagingResult;
   readonly #resaved: ReadonlyMap<string, Stat>;
   readonly #vacated: ReadonlyMap<string, RemoveStep | MoveStep>;
+  /** The steps that need a rename, which excludes directories that were created in place. */
   readonly #targetSteps: TargetStep[];
-  /** The new paths at or above bytes that were written, and so may have been read from what they displace. */
+  /**
+   * The new paths of files written from memory, and their ancestors. That content may have been
+   * read from the entry that it replaces, as when file `a` becomes `a/main`.
+   */
   readonly #writtenPaths: ReadonlySet<string>;
 
   constructor(context: CommitContext, staged: StagingResult, resaved: ReadonlyMap<string, Stat>) {
@@ -78,13 +82,15 @@ export class StepApplier {
     for (const ordered of orderSteps(plan, this.#targetSteps))
       yield* withUserPath(ordered.step.path, this.#place(ordered));
     const removals = plan.steps.filter((step) => step.kind === 'remove');
-    // A wrapper may guard some paths against `unlink`, so it gets to see the user's own.
+    // A wrapper may protect paths by overriding `unlink`, so it must be called with the user's
+    // path.
     const mustCallUnlink =
       this.#io.link && wouldBypass(context.bound.endpoints[0].fs, 'link', 'unlink');
     for (const { expected } of mustCallUnlink ? removals : []) {
       if (expected.stat.type !== 'directory' && this.#isAtOriginalLocation(expected))
         yield* withUserPath(expected.path, this.#unlinkWithBackup(expected));
     }
+    // Moving a directory aside takes its descendants along.
     for (const { expected } of removals) {
       const isInRemoved = this.#vacated.get(parentPath(expected.path))?.kind === 'remove';
       if (!isInRemoved && this.#isAtOriginalLocation(expected))
@@ -95,6 +101,7 @@ export class StepApplier {
     for (const step of setAttrSteps) yield* setFileAttributes(context, step);
   }
 
+  /** Puts one step's entry at its target, after backing up whatever is there. */
   *#place({ step, breaksCycle }: OrderedStep): Task {
     const context = this.#context;
     const { tracker, ops } = context;
@@ -103,16 +110,17 @@ export class StepApplier {
       step.oldTargetPath === undefined ? undefined : this.#vacated.get(step.oldTargetPath);
     const old = vacatingStep?.expected;
     const entry = yield* this.#prepareIncoming(step);
-    // What the commit has made can be removed again, for as long as no one else has written to it.
-    const isLeaf = step.kind !== 'move' && typeOf(step) !== 'directory';
+    // A rollback may remove a created file only if it still matches `createdStat`.
+    const isCreatedFile = step.kind !== 'move' && typeOf(step) !== 'directory';
     const direct = step.kind === 'create' ? this.#staged.directWrites.get(step) : undefined;
     const createdStat =
-      isLeaf && !direct ? { ...(yield* this.#io.lstat(pathOf(entry))) } : undefined;
+      isCreatedFile && !direct ? { ...(yield* this.#io.lstat(pathOf(entry))) } : undefined;
     let backup: TrackedEntry | undefined;
     if (old && this.#isAtOriginalLocation(old)) {
       const involvesDirectory = old.stat.type === 'directory' || typeOf(step) === 'directory';
       const isOldNeeded = breaksCycle || isCaseRename(step) || vacatingStep.kind === 'move';
-      // Some drives keep the old spelling of a name that is renamed over.
+      // Renaming over the old entry is impossible if either is a directory. It is also avoided for
+      // a case rename, since some volumes keep the old case of a name that is renamed over.
       if (!involvesDirectory && !isCaseRename(step))
         backup = yield* createBackup(
           context,
@@ -120,7 +128,8 @@ export class StepApplier {
           old.stat,
           isOldNeeded ? 'kept' : 'spare',
         );
-      // Without a spare the name is empty for a moment, and the old entry must outlast a kill.
+      // Without a backup in place, the old entry is moved aside and the path is briefly missing.
+      // The old entry must then survive a crash as `.kept`, unless nothing can depend on it.
       const isOldDisposable =
         involvesDirectory && !isOldNeeded && !this.#writtenPaths.has(step.path);
       if (!backup) yield* this.#moveAside(old, isOldDisposable ? 'spare' : 'kept');
@@ -144,12 +153,13 @@ export class StepApplier {
       Object.assign(createdStat, yield* this.#io.lstat(pathOf(entry)));
   }
 
-  /** There, a file has another time after a rename, and perhaps another etag. */
+  /** Whether a rename is a copy plus a delete, which changes the mtime and perhaps the etag. */
   *#renamesByCopy({ directory }: EntryLocation): Task<boolean> {
     const { volume } = yield* this.#context.directories.parentInfoOf(directory!);
     return volume.capabilities.atomicRename === false;
   }
 
+  /** Returns the entry to rename into place, after setting a deferred mode or creating its link. */
   *#prepareIncoming(step: TargetStep): Task<TrackedEntry> {
     const { tracker, ops } = this.#context;
     if (step.kind === 'move') return tracker.existing(step.expected.path);
@@ -159,14 +169,14 @@ export class StepApplier {
       if (mode !== undefined) yield* setModeOrThrow(this.#io, pathOf(entry), mode);
       return entry;
     }
-    // Not sooner: its directory may have been open to more readers until it moved.
+    // A hard link is not staged earlier, since its directory may be more public until it has moved.
     entry.location = ops.tempLocationBeside(entry.location);
     const link = requireOperation(this.#io, 'link', step.path);
     yield* ops.create(entry, (to) => link(pathOf(tracker.existing(step.expected.path)), to));
     return entry;
   }
 
-  /** Where no second name can be made, the file is left to be set aside. */
+  /** Does nothing if no hard link can be created, and `run` then moves the file aside instead. */
   *#unlinkWithBackup(expected: Precondition): Task {
     const { tracker, ops } = this.#context;
     const backup = yield* createLinkBackup(this.#context, tracker.existing(expected.path));
@@ -178,6 +188,7 @@ export class StepApplier {
     return isAt(tracker.existing(path), tracker.originalLocation(path));
   }
 
+  /** Renames an old entry to a temp name in its directory. */
   *#moveAside({ path }: Precondition, purpose: TempPurpose): Task {
     const { tracker, ops } = this.#context;
     const entry = tracker.existing(path);
@@ -185,7 +196,7 @@ export class StepApplier {
     yield* ops.move(entry, ops.tempLocationBeside(entry.location, purpose));
   }
 
-  /** Where a copy would not look like its original, the last look comes before the rename. */
+  /** Checks a removed tree before a rename by copy, after which its stats would no longer match. */
   *#verifyBeforeCopy(path: string): Task {
     const { kind, expected } = this.#vacated.get(path) ?? {};
     if (kind !== 'remove' || !expected || this.replaced.has(path)) return;
@@ -198,6 +209,7 @@ export class StepApplier {
     }
   }
 
+  /** Returns the entry's current stat, or throws a `ConflictError` if it has changed outside. */
   *#verifyUnchanged({ path, stat }: Precondition): Task<Stat> {
     const current = yield* statIfExists(
       this.#io.lstat(pathOf(this.#context.tracker.existing(path))),
@@ -208,10 +220,13 @@ export class StepApplier {
     return current;
   }
 
-  /** Under its temporary name, no one else finds it to change it any more. */
+  /**
+   * The last check of a removed entry. It is under a temp name by now, so no other process can
+   * change it by its path any more.
+   */
   *#verifyRemoved(expected: Precondition): Task {
     if (expected.stat.type !== 'directory') {
-      // What was replaced has been checked, and its spare may be a copy.
+      // A replaced file has been checked already, and its backup may be a copy with other times.
       if (!this.replaced.has(expected.path) && !this.#verifiedEarly.has(expected.path))
         yield* this.#verifyUnchanged(expected);
       return;
@@ -223,15 +238,18 @@ export class StepApplier {
       if (this.#vacated.get(child)?.kind !== 'remove' && !this.#context.ops.isOwnTempName(name))
         throwConflict(child, 'created');
     }
+    // Fail now, while a rollback is possible, if the children cannot be deleted.
     if (entries.length > 0 && this.#io.access) yield* this.#io.access(path, 'write');
   }
 
+  /** Throws a conflict, or `EEXIST` if the plan itself has written a case variant of the path. */
   #throwTargetExists({ path, oldTargetPath }: TargetStep): never {
     const hasCaseAlias = this.#context.bound.plan.steps.some(
       (other) => hasTarget(other) && other.path !== path && foldName(other.path) === foldName(path),
     );
     if (!hasCaseAlias) throwConflict(oldTargetPath ?? path, 'created');
-    const reason = 'the file system takes this name for another that the commit wrote';
+    const reason =
+      'the file system ignores case, and the commit also writes a case variant of this name';
     throw new FileSystemError('EEXIST', 'rename', path, { reason });
   }
 }

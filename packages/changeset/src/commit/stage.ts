@@ -1,3 +1,5 @@
+// The staging phase of a commit: creates all new entries without modifying any existing file. It
+// also deletes the stale temp files of killed commits in the directories that it writes in.
 import {
   attempt,
   commitStateOf,
@@ -25,21 +27,20 @@ import { DirectWrite } from './direct-write.ts';
 import { pathOf, type TrackedEntry } from './entry-tracker.ts';
 import { withUserPath } from './undo-stack.ts';
 
-/** What staging leaves for the next phase. */
 export interface StagingResult {
-  /** The directories that had no need of a temporary name. */
+  /** The directories that were created directly under their final names. */
   readonly createdInPlace: Set<CreateStep>;
-  /** The modes that files get only when their directory has moved. */
+  /** The modes to set on staged files only after their directory has moved. */
   readonly deferredModes: Map<CreateStep, number>;
-  /** The files that are not staged, but written when their turn comes. */
+  /** The files that are not staged, but written by an atomic put in the rename phase. */
   readonly directWrites: Map<CreateStep, DirectWrite>;
-  /** What a killed commit left, and this one clears at its end. */
+  /** Stale temp files that have other hard links, to be deleted at the end of the commit. */
   readonly staleLinks: readonly TrackedEntry[];
 }
 
 /**
- * Makes all that is new, and touches no file that is there. A file is written under a temporary name
- * in its own directory. A directory is made in its place, unless that is still taken.
+ * Stages a plan's create steps. A file or symlink gets a temp name in its target directory. A
+ * directory is created under its final name, unless an old entry still has that name.
  */
 export function* stage(context: CommitContext): Task<StagingResult> {
   const { bound, tracker, ops, directories } = context;
@@ -52,6 +53,7 @@ export function* stage(context: CommitContext): Task<StagingResult> {
     staleLinks,
   };
   const creations = bound.plan.steps.filter((step) => step.kind === 'create');
+  // Parents before children, and hard links after the files that they link to.
   creations.sort(
     (a, b) => Number(!!a.hardLinkTo) - Number(!!b.hardLinkTo) || compareText(a.path, b.path),
   );
@@ -59,11 +61,8 @@ export function* stage(context: CommitContext): Task<StagingResult> {
   function* createAt(step: CreateStep, path: string, parent: ParentInfo): Task {
     const entry = tracker.created(step.path);
     if (step.hardLinkTo !== undefined) {
-      return yield* requireOperation(
-        bound.endpoints[0].io,
-        'link',
-        path,
-      )(pathOf(tracker.created(step.hardLinkTo)), path);
+      const link = requireOperation(bound.endpoints[0].io, 'link', path);
+      return yield* link(pathOf(tracker.created(step.hardLinkTo)), path);
     }
     const mode = yield* createEntry(bound, path, step, parent);
     if (step.stat.type === 'directory')
@@ -78,7 +77,7 @@ export function* stage(context: CommitContext): Task<StagingResult> {
       step.path,
       directories.parentInfoOf(entry.location.directory!),
     );
-    // In a directory that is yet to move, the name may fall under a sandbox's rule.
+    // In a parent that has yet to move, the final name may match a sandbox rule for the old path.
     if (isDirectory && !vacated.has(step.oldTargetPath!) && !parent.isMoving)
       staged.createdInPlace.add(step);
     else entry.location = ops.tempLocationBeside(entry.location);
@@ -97,6 +96,7 @@ export function* stage(context: CommitContext): Task<StagingResult> {
   return staged;
 }
 
+/** Prepares each existing directory that the commit changes, and returns the `staleLinks`. */
 function* prepareDirectories({ bound, tracker, directories }: CommitContext): Task<TrackedEntry[]> {
   const { plan } = bound;
   const staleLinks: TrackedEntry[] = [];
@@ -106,7 +106,7 @@ function* prepareDirectories({ bound, tracker, directories }: CommitContext): Ta
   for (const step of plan.steps) {
     const isDirectory = step.kind !== 'create' && step.expected.stat.type === 'directory';
     if (step.kind === 'adjust' && isDirectory) setAttrSteps.set(step.expected.path, step);
-    // A directory that changes its parent has its `..` rewritten.
+    // Moving a directory rewrites its `..` entry, which needs write permission on it.
     if (step.kind === 'move' && isDirectory) movedDirectories.add(step.expected.path);
     if (step.kind !== 'adjust')
       for (const path of oldPathsOf(step)) modifiedParents.add(parentPath(path));
@@ -115,14 +115,10 @@ function* prepareDirectories({ bound, tracker, directories }: CommitContext): Ta
     plan.ancestors.flatMap(({ path, keepsTime }) => (keepsTime ? path : [])),
   );
   const inUse = pathsInUse(plan);
-  for (const path of [
-    ...new Set([...modifiedParents, ...movedDirectories, ...setAttrSteps.keys()]),
-  ].sort(compareText)) {
-    yield* directories.prepare(
-      tracker.existing(path),
-      setAttrSteps.get(path),
-      keepingTime.has(path),
-    );
+  const affected = new Set([...modifiedParents, ...movedDirectories, ...setAttrSteps.keys()]);
+  for (const path of [...affected].sort(compareText)) {
+    const directory = tracker.existing(path);
+    yield* directories.prepare(directory, setAttrSteps.get(path), keepingTime.has(path));
     if (!modifiedParents.has(path)) continue;
     for (const stalePath of yield* removeStaleTempFiles(bound.endpoints[0], path, inUse))
       staleLinks.push(tracker.existing(stalePath));
@@ -130,6 +126,7 @@ function* prepareDirectories({ bound, tracker, directories }: CommitContext): Ta
   return staleLinks;
 }
 
+/** Returns the old paths that the plan needs, which must be kept even if they have temp names. */
 function pathsInUse({ steps, ancestors, roots }: Plan): Set<string> {
   const sources = steps.flatMap((step) => sourceOf(step)?.path ?? []);
   return withAncestors(
@@ -139,8 +136,8 @@ function pathsInUse({ steps, ancestors, roots }: Plan): Set<string> {
 }
 
 /**
- * Tidying up after another commit is no reason for this one to fail. Gives the names that must wait
- * until the end: to take one name from a file looks like a change to it under its others.
+ * Deletes the `.tmp` entries of killed commits, and ignores errors. Files with other hard links are
+ * returned instead: unlinking one changes the inode's ctime, which would look like a conflict.
  */
 function* removeStaleTempFiles({ fs, io }: Endpoint, directory: string, inUse: Set<string>) {
   const entries = yield* attempt(io.readdir(directory));

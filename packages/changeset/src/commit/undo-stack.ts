@@ -1,3 +1,4 @@
+// The in-memory undo stack that a commit's rollback runs, and its error helpers.
 import {
   asFilenameError,
   attempt,
@@ -9,21 +10,24 @@ import {
 } from '@treeport/fs';
 
 interface UndoAction {
-  /** The user's path, for the message if it cannot be undone. */
+  /** The path to report if the action fails. */
   readonly userPath: string;
   readonly undo: () => Task<unknown>;
-  /** Whether what was done before it can be undone only once this is: true of a move. */
+  /** Earlier actions are valid only after this one succeeds. True for undoing a rename. */
   readonly isBarrier: boolean;
 }
 
-/** Someone else has written to one path meanwhile. That stays as it is, and the rest is taken back. */
+/**
+ * Another process has written to a path during the commit. The rollback leaves that path alone, and
+ * continues with the others.
+ */
 export class ConcurrentModificationError extends FileSystemError {
   constructor() {
     super('EBUSY', 'rename', '', { reason: 'someone else changed it during the commit' });
   }
 }
 
-/** The inverse of everything that a commit has done so far. */
+/** The inverse of every change that a commit has made so far. */
 export class UndoStack {
   readonly #actions: UndoAction[] = [];
 
@@ -31,7 +35,10 @@ export class UndoStack {
     this.#actions.push({ userPath, undo, isBarrier });
   }
 
-  /** Undoes all, last first, and gives the errors. It stops where going on could destroy something. */
+  /**
+   * Runs the undo actions, last first, and returns their errors. It stops at a failed barrier,
+   * since the remaining actions could then destroy data.
+   */
   *rollBack(): Task<FileSystemError[]> {
     const errors: FileSystemError[] = [];
     for (let action; (action = this.#actions.pop());) {
@@ -44,16 +51,22 @@ export class UndoStack {
   }
 }
 
-/** Tries twice what nothing could make up for, and gives the error if it still fails. */
+/**
+ * Runs a rollback or cleanup step and retries once, since it has no fallback. Returns the error
+ * instead of throwing it.
+ */
 export function* retryOnce(start: () => Task<unknown>): Task<FileSystemError | undefined> {
   const first = yield* attempt(start());
-  if (!failed(first) || first instanceof ConcurrentModificationError)
-    return failed(first) ? first : undefined;
+  if (!failed(first)) return undefined;
+  if (first instanceof ConcurrentModificationError) return first;
   const outcome = yield* attempt(start());
   return failed(outcome) ? outcome : undefined;
 }
 
-/** Runs a task on temporary names, and makes its error name the user's file instead. */
+/**
+ * Runs a task that works on temp names, and rewrites its error to name the user's `path`. An error
+ * about `exemptPath`, such as a copy's source, is left as it is.
+ */
 export function* withUserPath<T>(path: string, task: Task<T>, exemptPath?: string): Task<T> {
   const outcome = yield* attempt(task);
   if (!failed(outcome)) return outcome;

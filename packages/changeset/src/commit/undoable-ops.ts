@@ -1,3 +1,9 @@
+// The operations with which a commit creates, renames and unlinks entries. Each one updates the
+// entry's tracked location, and pushes its inverse on the undo stack.
+//
+// A call may fail and still take effect, as on a network file system, so the inverse is pushed
+// whenever the effect is possible. Undo actions are safe to retry, and never destroy data that
+// another process has written during the commit.
 import {
   attempt,
   digestOfContent,
@@ -17,14 +23,13 @@ import { pathAt, pathOf, type EntryLocation, type TrackedEntry } from './entry-t
 import { moveDirectoryByEntries } from './exdev-fallback.ts';
 import { ConcurrentModificationError, type UndoStack } from './undo-stack.ts';
 
-/** A file that is written over: as it was seen last, and the copy that is kept of it. */
+/** A file that is being replaced, with its last verified stat and its backup. */
 interface ReplacedFile {
   readonly old: TrackedEntry;
   readonly stat: Stat;
   readonly backup: TrackedEntry;
 }
 
-/** Makes and moves names in the base, and notes the inverse of each change in the journal. */
 export class UndoableOps {
   readonly #base: Endpoint;
   readonly #undoStack: UndoStack;
@@ -36,7 +41,7 @@ export class UndoableOps {
     this.#tempNames = tempNames;
   }
 
-  /** A temporary name in the same directory. No other run clears one that is `'kept'`. */
+  /** Returns a new temp name in the same directory. No later run deletes a `'kept'` one. */
   tempLocationBeside({ directory }: EntryLocation, purpose?: TempPurpose): EntryLocation {
     return { directory, name: this.#tempNames.next(this.#base, purpose) };
   }
@@ -45,11 +50,11 @@ export class UndoableOps {
     return this.#tempNames.owns(name);
   }
 
-  hasTempName({ location: at }: TrackedEntry): boolean {
-    return this.#tempNames.owns(at.name);
+  hasTempName({ location }: TrackedEntry): boolean {
+    return this.#tempNames.owns(location.name);
   }
 
-  /** Makes something new at the spot. A call that fails may still have made it. */
+  /** Runs `createAt` at the entry's location. After `EEXIST`, the path is not ours to remove. */
   *create(
     entry: TrackedEntry,
     createAt: (path: string) => Task,
@@ -63,7 +68,10 @@ export class UndoableOps {
     if (failed(outcome)) throw outcome;
   }
 
-  /** Moves an entry to a vacant name. A file that the commit has `made` comes with its description. */
+  /**
+   * Renames an entry to a name that does not exist. `createdStat` is passed for a file that the
+   * commit has created, so that a rollback can detect outside writes to it.
+   */
   *move(entry: TrackedEntry, to: EntryLocation, createdStat?: Stat): Task {
     const from = entry.location;
     try {
@@ -74,7 +82,7 @@ export class UndoableOps {
     }
   }
 
-  /** Writes a file straight to its place. */
+  /** Writes a file to its target with an atomic put. */
   *writeDirect(
     direct: DirectWrite,
     entry: TrackedEntry,
@@ -98,8 +106,8 @@ export class UndoableOps {
   }
 
   /**
-   * Moves an entry over `old`, of which `spare` is a second name or a copy. If the commit has `made`
-   * the entry, the way back is a single rename too.
+   * Renames `entry` over `old`, whose content lives on in `backup`. If the commit created the entry
+   * (`createdStat`), the undo is one atomic rename too. Otherwise both entries are moved back.
    */
   replace(entry: TrackedEntry, old: TrackedEntry, backup: TrackedEntry, createdStat?: Stat): Task {
     const [from, target] = [entry.location, old.location];
@@ -116,25 +124,23 @@ export class UndoableOps {
     });
   }
 
-  /** To be called before a `replace` by copy, which can fail when the copy has already arrived. */
+  /** Call before a `replace` that renames by copy, which can fail after overwriting the target. */
   guardAgainstPartialReplace(entry: TrackedEntry, replaced: ReplacedFile): void {
     this.#undoStack.push(entry.userPath, () => this.#undoPartialReplace(entry, replaced), true);
   }
 
-  /** Takes away the name of `old`, of which `spare` is a second one. */
+  /** Unlinks `old`, whose content lives on in the hard link `backup`. */
   *unlink(old: TrackedEntry, backup: TrackedEntry): Task {
-    const target = old.location;
+    const original = old.location;
     yield* this.#vacate(old, this.#base.io.unlink(pathOf(old)), () => {
       old.location = backup.location;
-      this.#pushMoveBack(old, target);
+      this.#pushMoveBack(old, original);
     });
   }
 
   #pushMoveBack(entry: TrackedEntry, to: EntryLocation, createdStat?: Stat): void {
     this.#undoStack.push(entry.userPath, () => this.#moveBack(entry, to, createdStat), true);
   }
-
-  // Taking back must not destroy what someone else has written meanwhile either.
 
   *#moveBack(entry: TrackedEntry, to: EntryLocation, createdStat: Stat | undefined): Task {
     const { io } = this.#base;
@@ -148,6 +154,7 @@ export class UndoableOps {
     yield* this.#rename(entry, to, () => {});
   }
 
+  /** Restores the backup, or keeps it as `.kept` if another process has written to the target. */
   *#undoReplace(
     old: TrackedEntry,
     target: EntryLocation,
@@ -159,7 +166,7 @@ export class UndoableOps {
     const current = yield* statIfExists(this.#base.io.lstat(pathAt(target)));
     if (!current || isSafeToRemove(createdStat, current))
       return yield* this.#rename(old, target, () => (entry.location = from));
-    yield* this.#rename(old, this.tempLocationBeside(old.location, 'kept'), () => {});
+    yield* this.#keepPermanently(old);
     throw new ConcurrentModificationError();
   }
 
@@ -173,22 +180,26 @@ export class UndoableOps {
     const target = entry.location;
     if (target === from) return;
     const current = yield* statIfExists(io.lstat(pathOf(entry)));
+    // If the old file is still at the target, the put had no effect.
     if (replaced && current && hasSameSizeAndMtime(replaced.stat, current))
       replaced.old.location = target;
     else if (current && !(yield* direct.hasSameContentAs(pathOf(entry), current))) {
-      if (replaced)
-        yield* this.#rename(
-          replaced.old,
-          this.tempLocationBeside(replaced.old.location, 'kept'),
-          () => {},
-        );
+      if (replaced) yield* this.#keepPermanently(replaced.old);
       throw new ConcurrentModificationError();
     } else if (replaced) yield* this.#rename(replaced.old, target, () => {});
     else if (current) yield* io.unlink(pathOf(entry));
     entry.location = from;
   }
 
-  /** After a whole replace has been taken back, the spare is gone. */
+  /** Renames a backup to a `.kept` name, so that no later run deletes it. */
+  #keepPermanently(backup: TrackedEntry): Task {
+    return this.#rename(backup, this.tempLocationBeside(backup.location, 'kept'), () => {});
+  }
+
+  /**
+   * Restores the backup if a rename copied `entry` over the target, but failed to delete `entry`.
+   * Does nothing if a complete replace has been undone already, since the backup is then gone.
+   */
   *#undoPartialReplace(entry: TrackedEntry, { old, stat, backup }: ReplacedFile): Task {
     const endpoints = [this.#base];
     const files: ContentRef[] = [];
@@ -206,12 +217,13 @@ export class UndoableOps {
       yield* this.#rename({ ...backup }, old.location, () => {});
   }
 
-  /** A storage that renames file by file may have failed halfway. */
+  /** Reports a directory rename that failed halfway, on a volume that moves it file by file. */
   *#assertNoPartialMove(path: string): Task {
-    const part = yield* attempt(this.#base.io.lstat(path));
-    if (!failed(part)) throwErrno('EIO', `it may lie partly in '${path}'`);
+    const partial = yield* attempt(this.#base.io.lstat(path));
+    if (!failed(partial)) throwErrno('EIO', `it may lie partly in '${path}'`);
   }
 
+  /** Renames an entry, with the `EXDEV` fallback for directories. */
   *#rename(entry: TrackedEntry, to: EntryLocation, onMoved: () => void): Task {
     const { io } = this.#base;
     const [from, path] = [pathOf(entry), pathAt(to)];
@@ -227,7 +239,10 @@ export class UndoableOps {
     });
   }
 
-  /** Over a network, a call may take effect and still report a failure. */
+  /**
+   * Runs a rename or unlink of `entry`, and calls `onVacated` if it took effect. After a failure,
+   * an `lstat` decides whether it did, and the error is thrown either way.
+   */
   *#vacate(entry: TrackedEntry, call: Task, onVacated: () => void): Task {
     const from = pathOf(entry);
     const outcome = yield* attempt(call);
@@ -241,14 +256,14 @@ export class UndoableOps {
     const { io } = this.#base;
     const outcome = yield* attempt(io[removal](path));
     if (!failed(outcome) || isMissing(outcome)) return;
-    // A storage that refused to make it, being read-only say, refuses to remove it too.
+    // On a read-only volume, say, the removal fails with `EROFS` although nothing was created.
     const leftover = yield* attempt(io.lstat(path));
     if (!failed(leftover) || !(isMissing(leftover) || leftover.code === 'ENAMETOOLONG'))
       throw outcome;
   }
 }
 
-/** Whether a name that the commit has made can go without loss. */
+/** Whether a file that the commit created is unchanged, or has another hard link to its data. */
 function isSafeToRemove(createdStat: Stat, current: Stat): boolean {
   return (
     hasSameSizeAndMtime(createdStat, current) ||

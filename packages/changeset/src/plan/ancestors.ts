@@ -1,13 +1,14 @@
+// Helpers for the ancestors of paths. `roots` are the paths at which walking upwards stops.
 import { parentPath } from '@treeport/fs';
 import { oldPathsOf, type AncestorPrecondition, type Plan } from './plan.ts';
 
-/** The directories above a path, innermost first. */
+/** Yields the ancestors of a path, innermost first. */
 export function* ancestorsOf(path: string, roots: readonly string[]): Generator<string, undefined> {
   for (let current = path; !roots.includes(current) && parentPath(current) !== current;)
     yield (current = parentPath(current));
 }
 
-/** The path and the directories above it, as far as they are not known yet. Outermost first. */
+/** Returns the path and its ancestors below the nearest one in `known`, outermost first. */
 export function unknownPathsTo(
   known: Pick<ReadonlySet<string>, 'has'>,
   path: string,
@@ -22,7 +23,7 @@ export function unknownPathsTo(
   return unknown.reverse();
 }
 
-/** Whether the path, or a directory above it, is one of these. */
+/** Whether `paths` contains `path` or one of its ancestors. */
 export function isAtOrBelow(
   paths: Pick<ReadonlySet<string>, 'has' | 'size'>,
   path: string,
@@ -32,7 +33,7 @@ export function isAtOrBelow(
   return paths.has(path) || [...ancestorsOf(path, roots)].some((ancestor) => paths.has(ancestor));
 }
 
-/** The paths, and every directory above them. */
+/** Returns the paths together with all their ancestors. */
 export function withAncestors(paths: Iterable<string>, roots: readonly string[]): Set<string> {
   const all = new Set<string>();
   for (const path of paths) {
@@ -45,7 +46,7 @@ export function withAncestors(paths: Iterable<string>, roots: readonly string[])
   return all;
 }
 
-/** Of the plan's ways, those that some step needs. */
+/** Returns only the ancestor preconditions that lie above some step's old path. */
 export function neededAncestors({
   steps,
   ancestors,

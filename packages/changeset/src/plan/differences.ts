@@ -1,3 +1,5 @@
+// Turns a plan's steps into a before-and-after view of each path. Change lists, diffs, selections
+// and saved plans are all built from this view.
 import {
   attempt,
   changeOf,
@@ -24,37 +26,39 @@ import {
   type SetAttrStep,
 } from './plan.ts';
 
-/** What lies at a path once a plan is carried out. */
+/** The entry at a path, before or after the commit. */
 export interface EntryState {
   readonly stat: Stat;
-  /** The entry of the base that it is, unless it is created. */
+  /** The base entry that this is. Undefined for an entry that the plan creates. */
   readonly origin?: Precondition;
-  /** The step that brings it there: its own, or the move of a directory above it. */
+  /** The step that puts the entry here: its own, or the move of an ancestor. */
   readonly step?: MoveStep | CreateStep;
+  /** The step that sets its attributes. */
   readonly adjust?: SetAttrStep;
 }
 
-/** A path where a plan may change something. One of the two sides is always there. */
+/** A path that a plan may change. At least one of `before` and `after` is defined. */
 export interface Difference {
   readonly path: string;
   before?: EntryState;
-  /** The step that takes the old entry away: its own, or the move of a directory above it. */
+  /** The step that takes the old entry away: its own, or the move of an ancestor. */
   departure?: RemoveStep | MoveStep;
   after?: EntryState;
+  /** The old path of the `after` entry, if that was moved here (and perhaps edited). */
   from?: string | undefined;
 }
 
-/** The entries of a directory of the base. */
+/** Lists a directory of the base. Used for moved directories, whose children have no steps. */
 export type BaseLister = (
   directory: string,
 ) => Task<readonly (readonly [name: string, stat: Stat])[]>;
 
-/** A plan path by path, sorted, with all that moves along with a directory spelt out. */
+/** Returns a plan's differences sorted by path, including all descendants of moved directories. */
 export function* differencesOf(plan: Plan, list: BaseLister): Task<Difference[]> {
   return (yield* allDifferencesOf(plan, list)).filter(isEffective);
 }
 
-/** The same, with the files that end where they began. */
+/** Like {@link differencesOf}, but includes files that end up at their original path. */
 export function* allDifferencesOf(plan: Plan, list: BaseLister): Task<Difference[]> {
   const byPath = new Map<string, Difference>();
   const differenceAt = (path: string) => byPath.get(path) ?? byPath.set(path, { path }).get(path)!;
@@ -76,6 +80,7 @@ export function* allDifferencesOf(plan: Plan, list: BaseLister): Task<Difference
       differenceAt(step.path).after = { stat: step.expected.stat, origin: step.expected, step };
     if (step.kind !== 'move') continue;
     recordMove(step, step.expected, step.path);
+    // A breadth-first walk: the loop also visits the directories that it appends.
     const directories =
       step.expected.stat.type === 'directory' ? [[step.expected.path, step.path] as const] : [];
     for (const [from, to] of directories) {
@@ -100,14 +105,13 @@ export function* allDifferencesOf(plan: Plan, list: BaseLister): Task<Difference
   return [...byPath.values()].sort((a, b) => compareText(a.path, b.path));
 }
 
-/** A file may have come back to its path by way of two moves. */
+/** False for a file that two moves bring back to its old path: `e/f` to `d/f`, then `d` to `e`. */
 function isEffective({ path, after }: Difference): boolean {
   return (
     after?.origin?.path !== path || after.adjust !== undefined || after.stat.type === 'directory'
   );
 }
 
-/** The old path of what lies there afterwards, if it has come from another: moved, and perhaps edited. */
 function formerPathOf({ path, after }: Difference): string | undefined {
   const step = after?.step;
   const former =
@@ -119,7 +123,7 @@ function formerPathOf({ path, after }: Difference): string | undefined {
   return former === path ? undefined : former;
 }
 
-/** The bytes of the file that lies there afterwards. */
+/** Returns a regular file's content: its create step's, or a reference to the file in the base. */
 export function contentOf({ step, origin }: EntryState): Content {
   return step?.kind === 'create' ? step.content! : { endpointIndex: 0, ...origin! };
 }
@@ -129,11 +133,15 @@ export function* symlinkTargetOf(io: TaskFs, { step, origin }: EntryState): Task
   return yield* requireOperation(io, 'readlink', origin!.path)(origin!.path);
 }
 
-/** An entry of the base that stays as it is. */
+/** Returns the state of a base entry that no step has touched. */
 export function stateOfBaseEntry(entry: Precondition): EntryState {
   return { stat: entry.stat, origin: entry };
 }
 
+/**
+ * Converts a difference to public changes. Replacing a directory with a non-directory, or the
+ * reverse, is a delete plus a create. A change to a directory's times alone is not reported.
+ */
 export function changesAt({ path, before, after }: Difference): Change[] {
   if (!after) return [changeOf('delete', path, before!.stat)];
   if (!before) return [changeOf('create', path, after.stat)];
@@ -146,9 +154,10 @@ export function changesAt({ path, before, after }: Difference): Change[] {
   return onlyTimeDiffers ? [] : [changeOf('update', path, now)];
 }
 
-// A moved directory is one step, and what is below it is listed only when someone asks what changes.
-
-/** Lists the base as it is now. What it will not show is left out, unless that must not happen. */
+/**
+ * Returns a lister that reads the base. It skips entries that have vanished. It also skips those
+ * that fail with `EACCES`, unless `mustListAll` is set, in which case it throws.
+ */
 export function baseListerOf(io: TaskFs, mustListAll = false): BaseLister {
   function* ifAccessible<T>(task: Task<T>): Task<T | undefined> {
     const outcome = yield* attempt(task);

@@ -1,4 +1,5 @@
-// A pending copy holds only a reference to its source, so each read must check that source first.
+// Reads lazy copies. A lazy copy is only a reference to its source file, so each read checks that
+// the source is unchanged, and fails with `ESTALE` otherwise.
 import {
   attempt,
   failed,
@@ -12,23 +13,22 @@ import {
 import { checkPrecondition } from './preconditions.ts';
 
 /**
- * Refuses with `ESTALE` if the source has changed. Gives a reference with the source's present `Stat`
- * and no digest, so that later checks need not hash the file again.
+ * Throws `ESTALE` if the source has changed. Returns a reference with the source's current stat and
+ * no digest, so that later checks need not hash the file again.
  */
 export function* assertSourceUnchanged(
   endpoints: readonly Endpoint[],
   source: ContentRef,
 ): Task<ContentRef> {
-  const { reason, now: current } = yield* checkPrecondition(
-    endpoints,
-    source,
-    source.endpointIndex,
-  );
+  const { reason, current } = yield* checkPrecondition(endpoints, source, source.endpointIndex);
   if (reason) throwErrno('ESTALE', `it is a copy of '${source.path}', which has changed since`);
   return { ...source, stat: current!, digest: undefined };
 }
 
-/** Runs a task that reads the source. The first check keeps it from waiting on a FIFO in its place. */
+/**
+ * Runs a task that reads the source, with a check before and after. The first check keeps the read
+ * from blocking forever if a FIFO has replaced the file.
+ */
 export function* readIfUnchanged<T>(
   endpoints: readonly Endpoint[],
   source: ContentRef,
@@ -37,7 +37,7 @@ export function* readIfUnchanged<T>(
   return yield* readThenVerify(endpoints, yield* assertSourceUnchanged(endpoints, source), reading);
 }
 
-/** As `openContent`, for a reader that returns no byte that was not copied. */
+/** Like `openContent`, but checks the source after each read, so no newer byte is returned. */
 export function* openLazyCopy(
   endpoints: readonly Endpoint[],
   source: ContentRef,

@@ -1,3 +1,4 @@
+// Translates between a plan's old paths and its new paths (see plan.ts).
 import { baseName, joinPath, parentPath, pathBelow } from '@treeport/fs';
 import { ancestorsOf } from './ancestors.ts';
 import {
@@ -10,9 +11,10 @@ import {
 } from './plan.ts';
 
 /**
- * Each placement's slot, extended into new directories: there it is the old path that the place had
- * if the directory once existed. Below the name of a moved directory or of a link there is none,
- * since those old paths mean other files.
+ * Returns each step's `oldTargetPath`, and derives one for steps inside new directories. If the
+ * plan creates `d` and `d/f`, the old path of the latter is `d/f`, which may have been read before
+ * `d` was removed. There is none if the old `d` was moved away or was no directory (a symlink,
+ * say), since the old `d/f` is then another file.
  */
 export function oldTargetPathsOf(plan: Plan): Map<TargetStep, string> {
   const vacated = vacatedPathsOf(plan);
@@ -40,18 +42,18 @@ export function oldTargetPathsOf(plan: Plan): Map<TargetStep, string> {
   return oldTargets;
 }
 
-/** Whether the step makes a directory, as opposed to moving one with all that it holds. */
+/** Whether the step creates a directory, as opposed to moving an existing one. */
 export function isNewDirectory(step: TargetStep): boolean {
   return step.kind === 'create' && typeOf(step) === 'directory';
 }
 
-/** The old paths that a plan changes, fills or has a known conflict at. */
+/** Returns the old paths that a plan changes, creates or has a known conflict at. */
 export function touchedPathsOf(plan: Plan): string[] {
   const conflicting = plan.knownConflicts.map(({ path }) => path);
   return [...plan.steps.flatMap(oldPathsOf), ...oldTargetPathsOf(plan).values(), ...conflicting];
 }
 
-/** Pairs of paths, where what is below the first goes to the same place below the second. */
+/** Maps paths through a set of renames. Renaming `a` to `b` also maps `a/x` to `b/x`. */
 export class MoveMap {
   readonly #targets: ReadonlyMap<string, string>;
   readonly #roots: readonly string[];
@@ -61,7 +63,7 @@ export class MoveMap {
     this.#roots = roots;
   }
 
-  /** From a plan's old paths to its new ones. */
+  /** Returns the map from a plan's old paths to its new ones. */
   static of({ steps, roots }: Pick<Plan, 'steps' | 'roots'>): MoveMap {
     const pairs = steps.flatMap((step) =>
       step.kind === 'move' ? [[step.expected.path, step.path] as const] : [],
@@ -69,12 +71,12 @@ export class MoveMap {
     return new MoveMap(pairs, roots);
   }
 
-  /** Where the path ends up. */
+  /** Returns the path after all renames. The innermost rename at or above the path decides. */
   apply(path: string): string {
     return this.candidates(path)[0] ?? path;
   }
 
-  /** Where each move at or above the path would take it, innermost first. */
+  /** Returns the result of each rename at or above the path taken alone, innermost first. */
   candidates(path: string): string[] {
     if (this.#targets.size === 0) return [];
     return [path, ...ancestorsOf(path, this.#roots)].flatMap((from) => {

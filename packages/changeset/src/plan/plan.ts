@@ -1,8 +1,10 @@
-// A plan says how a base gets from what it was to what an overlay shows. It is plain data: it can be
-// listed, cut down and carried out with no overlay at hand.
+// A plan lists the steps that take a file system (the base) from its current state to the state
+// that an overlay shows, and the preconditions of those steps. It is plain data, so it can be
+// listed, split, saved and committed with no overlay at hand.
 //
-// A moved directory takes along all that is below it, so an entry has two paths. An *old* path is
-// where it lies before the first step, and a *new* path is where it lies after the last.
+// Moving a directory is one step, which takes its descendants along. An entry therefore has two
+// paths: its *old* path, before the first step, and its *new* path, after the last. Preconditions
+// always use old paths. Nothing in this folder writes to a file system.
 import {
   baseName,
   isContentRef,
@@ -12,13 +14,14 @@ import {
   type Stat,
 } from '@treeport/fs';
 
-/** An entry of the base, at its old path. That it is still like this is a precondition. */
+/** An entry of the base as the plan expects to find it. Any other state is a conflict. */
 export interface Precondition {
+  /** The old path. */
   readonly path: string;
   readonly stat: Stat;
-  /** Of a file's bytes, where they are known. */
+  /** The SHA-256 of a file's content, if known. */
   readonly digest?: string;
-  /** Seen so soon after a change that a coarse clock may give the next change the same times. */
+  /** The stat was taken so soon after a change that the next change may get the same timestamps. */
   readonly isRacy?: boolean;
 }
 
@@ -28,93 +31,101 @@ interface StepTarget {
   /** The new path. */
   readonly path: string;
   /**
-   * The old path of the same place, unless that lies in a new directory. It must be vacant, or hold
-   * what another step removes or moves.
+   * The target's path before the commit: it differs from `path` if an ancestor moves, and is
+   * undefined inside a new directory. It must not exist, unless another step removes or moves it.
    */
   readonly oldTargetPath: string | undefined;
 }
 
-/** Takes a name away. What a directory holds has steps of its own. */
+/** An `unlink` or `rmdir`. Each child of a removed directory has a step of its own. */
 export interface RemoveStep {
   readonly kind: 'remove';
   readonly expected: Precondition;
 }
 
-/** Moves an entry, or (`'link'`) gives a file one more name. */
+/** Renames an entry (`'move'`), or adds a hard link to an existing file (`'link'`). */
 export interface MoveStep extends StepTarget {
   readonly kind: 'move' | 'link';
   readonly expected: Precondition;
 }
 
+/** Creates a file, symlink or directory. Overwriting a file is a remove step plus a create step. */
 export interface CreateStep extends StepTarget {
   readonly kind: 'create';
-  /** As the overlay showed it. */
+  /** The entry's stat as the overlay showed it. */
   readonly stat: Stat;
-  /** What was set on purpose, as opposed to what came with making or writing it. */
+  /** The attributes that were set explicitly (by `chmod`, say), not as a side effect of writing. */
   readonly explicit: Attributes;
-  /** No mode was asked for, so it gets what any new entry gets in that place. */
+  /** No mode was requested, so the entry gets the default for its directory. */
   readonly hasDefaultMode: boolean;
+  /** A regular file's content. */
   readonly content?: Content;
+  /** A symlink's target. */
   readonly target?: string;
-  /** For a file with several names: the new path of the first, on each of the others. */
+  /** If this is an additional hard link to a new file: the new path of that file's first link. */
   readonly hardLinkTo?: string;
-  /** The old path of the file that was written over to give this one. */
+  /** The old path of the file whose content was overwritten to produce this one. */
   readonly overwrites?: string;
-  /** The file was read while it was held. */
+  /** The file was read through the overlay while this change was pending. */
   readonly wasRead?: boolean;
 }
 
-/** Sets attributes of an entry that stays or is carried. */
+/** Sets the mode, owner or times of an existing entry, which another step may also move. */
 export interface SetAttrStep {
   readonly kind: 'adjust';
   readonly expected: Precondition;
   /** The new path. */
   readonly path: string;
   readonly attributes: Attributes;
-  /** A directory that was removed and made again. It stays, but nothing unknown may be in it. */
+  /**
+   * The directory was removed and created again. It is reused, but must have no unknown children.
+   */
   readonly isRecreated?: boolean;
 }
 
 export type Step = RemoveStep | MoveStep | CreateStep | SetAttrStep;
+/** A step that puts an entry at a new path. */
 export type TargetStep = MoveStep | CreateStep;
 
-/** A directory on the way to a step. It must still be the same one, or the step would go elsewhere. */
+/** An ancestor of a step's path. If it were replaced, the step would act on another directory. */
 export interface AncestorPrecondition extends Precondition {
-  /** Files in it were only written over, which does not change a directory's time. */
+  /** Preserve the directory's mtime, as when its files were only overwritten in the overlay. */
   readonly keepsTime: boolean;
 }
 
-/** Why a commit would not go ahead at a path. */
+/** A path that has changed outside since the pending changes were made, and so blocks a commit. */
 export interface Conflict {
+  /** The real path in the base. */
   readonly path: string;
-  /** What has happened there since. `'replaced'` is by another type of entry, or another directory. */
+  /** What happened there. `'replaced'` means by another type of entry, or by another directory. */
   readonly reason: 'modified' | 'created' | 'deleted' | 'replaced';
   /**
-   * Identifies what was there when the conflict was found, so that `force` overwrites nothing newer.
-   * It is opaque and not enumerable, but `JSON.stringify` includes it.
+   * Identifies the state in which the conflict was found, so that `force` overwrites nothing newer.
+   * It is opaque and not enumerable, but `JSON.stringify` includes it. Without it, `force` uses the
+   * version that was reported for the path, if any.
    */
   readonly version?: string;
 }
 
-/** A conflict that is known before any look at the base. */
+/** A conflict that is known when the plan is built, without checking a precondition. */
 export interface KnownConflict extends Conflict {
-  /** The conflict is between a step and the read set, and is found anew for each plan. */
+  /** The conflict is between a step and the read set, and is recomputed for each plan. */
   readonly isFromReadSet?: boolean;
 }
 
 export interface Plan {
-  /** The order says nothing: the executor finds its own. */
+  /** Unordered: commit/order.ts derives the order. */
   readonly steps: readonly Step[];
   readonly ancestors: readonly AncestorPrecondition[];
   /** The paths that have no parent, such as `/`. */
   readonly roots: readonly string[];
-  /** By old path. */
+  /** Their paths are old paths. */
   readonly knownConflicts: readonly KnownConflict[];
-  /** Whether to flush what is written. */
+  /** Whether the commit flushes (`fsync`) what it writes. */
   readonly durable: boolean;
 }
 
-/** A plan with the file systems that it speaks of. The first is its base. */
+/** A plan with its file systems: first the base, then the other sources of lazy copies. */
 export interface BoundPlan {
   readonly plan: Plan;
   readonly endpoints: readonly [Endpoint, ...Endpoint[]];
@@ -124,7 +135,7 @@ export function hasTarget(step: Step): step is TargetStep {
   return step.kind !== 'remove' && step.kind !== 'adjust';
 }
 
-/** Whether it takes the place of a name that differs in case, on a drive that ignores that. */
+/** Whether the target is a case variant of the name it replaces, on a case-insensitive volume. */
 export function isCaseRename({ path, oldTargetPath }: StepTarget): boolean {
   return oldTargetPath !== undefined && baseName(oldTargetPath) !== baseName(path);
 }
@@ -133,7 +144,7 @@ export function typeOf(step: Step): Stat['type'] {
   return (step.kind === 'create' ? step : step.expected).stat.type;
 }
 
-/** The old paths that a step acts on. */
+/** Returns the old paths that a step acts on: its entry's, its target's, or both. */
 export function oldPathsOf(step: Step): string[] {
   const paths = step.kind === 'create' ? [] : [step.expected.path];
   return hasTarget(step) && step.oldTargetPath !== undefined
@@ -141,19 +152,19 @@ export function oldPathsOf(step: Step): string[] {
     : paths;
 }
 
-/** The file that a step copies, on whichever side. */
+/** Returns the source of a lazy copy, on any endpoint. Undefined for every other step. */
 export function sourceOf(step: Step): ContentRef | undefined {
   const content = step.kind === 'create' ? step.content : undefined;
   return content && isContentRef(content) ? content : undefined;
 }
 
-/** The same, if that is a file of the base. */
+/** Like {@link sourceOf}, but only for a source in the base. */
 export function baseSourceOf(step: Step): ContentRef | undefined {
   const source = sourceOf(step);
   return source?.endpointIndex === 0 ? source : undefined;
 }
 
-/** The steps that take an entry from its old path, by that path. */
+/** Maps each old path that is removed or moved away to the step that does so. */
 export function vacatedPathsOf({ steps }: Plan): Map<string, RemoveStep | MoveStep> {
   const vacated = new Map<string, RemoveStep | MoveStep>();
   for (const step of steps) {
@@ -162,7 +173,7 @@ export function vacatedPathsOf({ steps }: Plan): Map<string, RemoveStep | MoveSt
   return vacated;
 }
 
-/** The same for two looks at a file that has not changed in between. */
+/** Returns a key that is equal for two stats of one file if it did not change in between. */
 export function versionKeyOf({ path, stat }: Precondition): string {
   return `${stat.ctimeMs} ${stat.mtimeMs} ${stat.size} ${stat.etag} ${stat.id ?? path}`;
 }
@@ -176,7 +187,7 @@ export function definedAttributes(attributes: Attributes): Attributes {
   return defined;
 }
 
-/** The attributes that an entry does not have yet. */
+/** Returns the attributes whose values differ from those in `stat`. */
 export function changedAttributes(attributes: Attributes, stat: Stat): Attributes {
   const differs = ([key, value]: [string, unknown]) => value !== stat[key as keyof Attributes];
   return Object.fromEntries(Object.entries(definedAttributes(attributes)).filter(differs));

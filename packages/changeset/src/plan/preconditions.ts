@@ -1,3 +1,5 @@
+// Detects conflicts: compares what a plan expects with what is in the base now. Stats decide, and
+// content digests settle the cases in which timestamps are misleading.
 import {
   attempt,
   compareText,
@@ -21,23 +23,25 @@ import {
   type Precondition,
 } from './plan.ts';
 
-/** More than the coarsest clock of a storage, which is FAT's. */
+/** Longer than the coarsest timestamp resolution, which is FAT's 2 s. */
 const RACY_WINDOW_MS = 2500;
 
-/** Whether a file changed so lately that a coarse clock may give its next change the same times. */
-export function isRacyAt(current: number, { mtimeMs, ctimeMs = mtimeMs }: Stat): boolean {
-  return Math.abs(current - ctimeMs) < RACY_WINDOW_MS;
+/** Whether a file changed so recently that its next change may get the same timestamps. */
+export function isRacyAt(now: number, { mtimeMs, ctimeMs = mtimeMs }: Stat): boolean {
+  return Math.abs(now - ctimeMs) < RACY_WINDOW_MS;
 }
 
-/** What a look at the base found. */
 export interface PreconditionResult {
   /** Sorted by path. */
   readonly conflicts: Conflict[];
-  /** By old path, the files that were saved again with the same bytes, as they are now. */
+  /** The current stats of files that were rewritten outside with identical content, by old path. */
   readonly resaved: Map<string, Stat>;
 }
 
-/** Checks every precondition of a plan. What `isOwn` is the commit's own doing, and no conflict. */
+/**
+ * Checks every precondition of a plan, and that no target exists unexpectedly. `isOwn` identifies
+ * the paths that the running commit has created itself, which are not conflicts.
+ */
 export function* checkPreconditions(
   bound: BoundPlan,
   isOwn: (path: string) => boolean = () => false,
@@ -49,20 +53,18 @@ export function* checkPreconditions(
   const resaved = new Map<string, Stat>();
   const checked = new Map<string, Stat>();
 
+  /** Records any conflict, and returns whether the precondition is met. */
   function* check(precondition: Precondition, endpointIndex = 0): Task<boolean> {
     const { path, stat } = precondition;
     if (endpointIndex === 0 && checked.get(path) === stat) return !reasons.has(path);
     if (endpointIndex === 0) checked.set(path, stat);
-    const { reason, now: current } = yield* checkPrecondition(
-      endpoints,
-      precondition,
-      endpointIndex,
-    );
+    const { reason, current } = yield* checkPrecondition(endpoints, precondition, endpointIndex);
     if (!reason && conflictReasonOf(stat, current)) resaved.set(path, current!);
     if (reason) reasons.set(path, reason);
     return !reason;
   }
 
+  /** Each child of a removed directory must have a step, or the commit would delete it unseen. */
   function* checkNoExtraChildren(directory: string): Task {
     for (const { name } of yield* io.readdir(directory)) {
       const path = joinPath(directory, name);
@@ -91,7 +93,11 @@ export function* checkPreconditions(
   return { conflicts: conflicts.sort((a, b) => compareText(a.path, b.path)), resaved };
 }
 
-/** Checks one precondition. With no `reason` it holds, though the same bytes may have been saved again. */
+/**
+ * Checks one precondition, and returns the conflict's reason (undefined if there is none) and the
+ * current stat. A known digest overrules the stat in two cases: a new mtime with the same content
+ * is no conflict, and a racy stat with other content is one.
+ */
 export function* checkPrecondition(
   endpoints: readonly Endpoint[],
   precondition: Precondition,
@@ -112,16 +118,20 @@ export function* checkPrecondition(
     if (failed(currentDigest) && currentDigest.code !== 'EACCES') throw currentDigest;
     if (!failed(currentDigest)) reason = currentDigest === digest ? undefined : 'modified';
   }
-  return { reason, now: current };
+  return { reason, current };
 }
 
+/** Runs a `stat` or `lstat` task, and returns undefined if the path does not exist. */
 export function* statIfExists(statTask: Task<Stat>): Task<Stat | undefined> {
   const stat = yield* attempt(statTask);
   if (failed(stat) && !isMissing(stat)) throw stat;
   return failed(stat) ? undefined : stat;
 }
 
-/** A directory need only be the same one: its time and mode change for reasons of their own. */
+/**
+ * Compares two stats, and returns undefined if there is no conflict. A directory is compared by
+ * inode only, since its times and mode change for unrelated reasons.
+ */
 export function conflictReasonOf(
   expected: Stat,
   current: Stat | undefined,
@@ -136,7 +146,10 @@ export function conflictReasonOf(
   return isSame && hasSameSizeAndMtime(expected, current) ? undefined : 'modified';
 }
 
-/** What can still be compared once a commit has linked or moved a file, which changes its ctime. */
+/**
+ * Compares type, size, and etag or mtime. Ignores ctime, which a commit's own `link` or `rename`
+ * changes.
+ */
 export function hasSameSizeAndMtime(expected: Stat, current: Stat): boolean {
   if (expected.type !== current.type) return false;
   if (expected.type === 'directory') return true;
@@ -146,6 +159,7 @@ export function hasSameSizeAndMtime(expected: Stat, current: Stat): boolean {
   );
 }
 
+/** Whether the file may have been rewritten with identical content, and so is worth hashing. */
 function mayBeResaved(expected: Stat, current: Stat): boolean {
   return (
     expected.size === current.size &&
@@ -154,14 +168,17 @@ function mayBeResaved(expected: Stat, current: Stat): boolean {
   );
 }
 
-/** Stands in for a directory that paths may lead through but that the base will not describe. */
+/** A placeholder stat for an ancestor directory that can be traversed but not statted. */
 export const HIDDEN_DIRECTORY: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
 
-/** What an `lstat` of the base gave, for the last name of a path or for one on its way. */
+/**
+ * Interprets the outcome of an `lstat` during path resolution: undefined for `ENOENT`, and other
+ * errors are thrown. `isLast` is true for the path's last component.
+ */
 export function statOfLookup(outcome: Stat | FileSystemError, isLast: boolean): Stat | undefined {
   if (!failed(outcome)) return outcome;
   if (outcome.code === 'ENOENT') return undefined;
-  // Node's permission model hides the ancestors of a folder that it grants.
+  // Node's permission model denies `lstat` on the ancestors of a directory that it grants.
   if (outcome.code === 'ERR_ACCESS_DENIED' && !isLast) return HIDDEN_DIRECTORY;
   throw outcome;
 }

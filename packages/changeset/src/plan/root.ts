@@ -1,16 +1,21 @@
-// The directory that a plan's paths are spelt from, when it is shown as a patch or saved.
+// Chooses the root directory to which the paths of a patch or a saved plan are relative.
 import { attempt, failed, futureRealPath, isWithin, type Task, type TaskFs } from '@treeport/fs';
 import { typeOf, type Plan } from './plan.ts';
 
 export interface RootChoice {
-  /** As the user gave it. */
+  /** The user's `root` option, which overrides the other candidates. */
   readonly root?: string | undefined;
-  /** Real paths to try first, and to try if the working directory will not do. */
+  /** A real path to try before the working directory. */
   readonly preferred?: string | undefined;
+  /** A real path to try after the working directory. */
   readonly fallback?: string | undefined;
 }
 
-/** A root that `isAnchored` is neither the working directory nor the user's, so it must be named. */
+/**
+ * Returns the user's root, or else the first candidate that contains every change. `isAnchored`
+ * means that the root is neither the user's nor the working directory, so a saved plan must record
+ * it.
+ */
 export function* rootOf(io: TaskFs, plan: Plan, { root, preferred, fallback }: RootChoice) {
   if (root !== undefined) return { root: yield* futureRealPath(io, root), isAnchored: false };
   const cwd = yield* workingDirectoryOf(io);
@@ -27,7 +32,11 @@ function* workingDirectoryOf(io: TaskFs): Task<string | undefined> {
   return failed(cwd) ? undefined : cwd;
 }
 
-/** The root itself may be made or removed, but not moved. The parents of a new one go without saying. */
+/**
+ * Returns the first changed path that is not below `root`. The root directory itself may be
+ * created, removed or have its attributes set, but not moved. Creating its ancestors is allowed
+ * too.
+ */
 export function firstPathOutside(root: string, { steps }: Plan): string | undefined {
   for (const step of steps) {
     const staysDirectory = typeOf(step) === 'directory' && step.kind !== 'move';
