@@ -1,3 +1,5 @@
+// Pending changes as plain data (a plan), and the code that diffs, splits, forces, commits, saves
+// and loads them. It knows nothing of overlays. Start reading at plan/plan.ts.
 export { commitPlan } from './commit/commit.ts';
 export { ContentComparer } from './diff/content-comparer.ts';
 export { diffOf, type DiffEntry, type DiffSide } from './diff/diff.ts';

@@ -63,7 +63,7 @@ describe('diff', () => {
     expect(await fs.diff({ only: '/f/c' })).toMatchObject([{ path: '/f/c' }]);
     expect(formatPatch(await fs.diff({ only: '/b' }), { root: '/' })).toContain('--- a/b\n');
     expect(() => formatPatch(fs.diffSync(), { root: '/f' })).toThrow("'/a' is not within");
-    expect(() => formatPatch(fs.diff())).toThrow('await held.diff()');
+    expect(() => formatPatch(fs.diff())).toThrow('await changes.diff()');
   });
 
   test('marks what is binary, large or unreadable, and loads none of it', async () => {
@@ -300,7 +300,7 @@ describe('only', () => {
     [{ only: null }, /"only" must be a path/],
     [{ only: [''] }, /"only" must be a path/],
     [{ only: async () => false }, /must not be async/],
-    [{ only: '/typo' }, /no change is held at '\/typo'/],
+    [{ only: '/typo' }, /there is no pending change at '\/typo'/],
     [{ force: true }, /force/],
     [{ undo: 'plan' }, /undo/],
   ])('the argument %j is an error', async (argument, message) => {

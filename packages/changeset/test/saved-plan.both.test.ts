@@ -264,13 +264,13 @@ test.each([
     'a path through a link',
     packPlan({ entries: [creating('up/x')] }, ['x']),
     'OUTSIDE_ROOT',
-    /through the link/,
+    /through the symlink/,
   ],
   [
     'a path through its own link',
     packPlan({ entries: [{ path: 'l', after: link }, creating('l/x')] }, ['x']),
     'INVALID_PLAN',
-    /lies in 'l'/,
+    /is inside 'l'/,
   ],
 ])('%s is refused with its cause', async (_, plan, code, message) => {
   const { drive } = await given({ ...tree, up: symlink('..') });
@@ -323,7 +323,7 @@ test('a plan replaces no undo plan, and no file that it concerns', async () => {
   await fs.commit({ undo: { fs: plans, path: '/undo' } });
   await fs.rename('/a', '/z');
   await expect(savePlan(plans, '/undo', fs)).rejects.toThrow('that is an undo plan');
-  await expect(savePlan(ci, '/a', fs)).rejects.toThrow('this very file');
+  await expect(savePlan(ci, '/a', fs)).rejects.toThrow('involve this file');
   expect(await errorCodeOf(() => savePlan(fs.fs, '/p', fs))).toBe('INVALID_OPTIONS');
 });
 

@@ -36,7 +36,7 @@ import { StepApplier } from './place.ts';
 import { stage, type StagingResult } from './stage.ts';
 import { retryOnce, UndoStack } from './undo-stack.ts';
 
-export interface CommitHooks {
+interface CommitHooks {
   /** Runs after the first precondition check, before any write to the base. */
   readonly beforeChange?: (() => Task) | undefined;
   /**

@@ -38,10 +38,7 @@ const OWNER_READ_WRITE = 0o600;
 const EXPOSING_BITS = 0o6066;
 
 /** The entry to create: a create step, or the description of a backup copy. */
-export type EntrySpec = Pick<
-  CreateStep,
-  'stat' | 'explicit' | 'hasDefaultMode' | 'content' | 'target'
-> &
+type EntrySpec = Pick<CreateStep, 'stat' | 'explicit' | 'hasDefaultMode' | 'content' | 'target'> &
   Partial<Pick<CreateStep, 'path'>>;
 
 /** Facts about the directory in which an entry is created. */

@@ -1,3 +1,4 @@
+// Compares old and new file contents for a diff, within limits on memory.
 import {
   attempt,
   decodeUtf8,
@@ -21,20 +22,22 @@ import type { Precondition } from '../plan/plan.ts';
 import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
 import { hunksOf, type Hunk } from './hunks.ts';
 
-/** Why content that differs is not shown. `'binary'` is a zero byte, or anything but UTF-8. */
+/** Why a diff has no hunks for differing content. `'binary'` means a NUL byte or invalid UTF-8. */
 export type Omission = 'binary' | 'large' | 'unreadable';
 
-/** As git does, this looks for a zero byte at the start of a file before it reads on. */
+/** Like git, check this many leading bytes for a NUL before reading the whole file. */
 const SNIFFED_BYTES = 8000;
+/** A file of up to this size is simply read whole. */
 const MAX_UNSNIFFED_BYTES = 64 * 1024;
-/** A whole diff holds the text of about this many files of the largest size. */
+/** One diff keeps at most this many times `maxBytes` of text, or `MIN_BUDGET_BYTES` if larger. */
 const BUDGET_IN_LARGEST_FILES = 32;
 const MIN_BUDGET_BYTES = 128 * 1024 * 1024;
 
-/** Compares files' bytes for one diff. */
+/** Compares the files of one diff, which share one memory budget. */
 export class ContentComparer {
   readonly #endpoints: readonly Endpoint[];
   readonly #maxBytes: number;
+  /** Receives the digests computed on the way, which make later conflict checks more exact. */
   readonly #onDigest: (file: Precondition, digest: string) => void;
   #remainingBudget: number;
 
@@ -50,8 +53,9 @@ export class ContentComparer {
   }
 
   /**
-   * No hunks means the same bytes. A file that cannot be read does not fail the whole diff, and
-   * neither does a pending copy whose source has changed.
+   * Returns the hunks, which are empty if the contents are equal. An unreadable file, or a lazy
+   * copy (`isCopy`) whose source has changed, yields `'unreadable'` and does not fail the whole
+   * diff.
    */
   *compare(
     old: Precondition | undefined,
@@ -64,7 +68,7 @@ export class ContentComparer {
         ? readIfUnchanged(this.#endpoints, content, comparing)
         : comparing,
     );
-    // A cancelled read says nothing about the file.
+    // `EINTR` means that the diff was cancelled, not that the file is unreadable.
     if (failed(outcome) && outcome.code === 'EINTR') throw outcome;
     return failed(outcome) ? 'unreadable' : outcome;
   }
@@ -87,12 +91,12 @@ export class ContentComparer {
     if (oldBytes.length === newBytes.length && digest === digestOf(newBytes)) return [];
     const [oldText, newText] = [oldBytes, newBytes].map(textOf);
     if (oldText === undefined || newText === undefined) return 'binary';
-    // A line that is cut from a text keeps all of that text in memory.
+    // The hunks' lines are substrings, which keep both whole texts in memory.
     this.#remainingBudget -= oldBytes.length + newBytes.length;
     return hunksOf(oldText, newText);
   }
 
-  /** What lies elsewhere may have grown since, or have become a FIFO, whose reading never ends. */
+  /** A referenced file may have grown since, or have become a FIFO, which would block the read. */
   *#withCurrentStat(content: Content): Task<Content> {
     if (!isContentRef(content) || content.part) return content;
     const stat = yield* this.#endpoints[content.endpointIndex]!.io.lstat(content.path);
@@ -109,7 +113,7 @@ export class ContentComparer {
     return start.subarray(0, count).includes(0) ? 'binary' : undefined;
   }
 
-  /** The digest is that of the file which the change rests on only if that is still there. */
+  /** Reports an old file's digest, but only if the file still matches its precondition. */
   *#reportDigest(old: Precondition | undefined, digest: string): Task {
     if (!old || old.digest !== undefined) return;
     const current = yield* statIfExists(this.#endpoints[0]!.io.lstat(old.path));

@@ -1,3 +1,6 @@
+// Builds the result of `diff()` from a plan's differences: pairs each old entry with its new one,
+// detects renames, and compares contents (content-comparer.ts, hunks.ts). patch.ts formats the
+// result for `git apply`. A diff only reads, and leaves out entries whose only change is a time.
 import {
   attempt,
   failed,
@@ -18,43 +21,55 @@ import type { SelectedPaths } from '../select/selection.ts';
 import type { ContentComparer, Omission } from './content-comparer.ts';
 import type { Hunk } from './hunks.ts';
 
-/** What is at a path on one side of a diff. */
+/** An entry's state on one side of a diff. */
 export interface DiffSide {
   readonly type: EntryType;
+  /** The permission bits. */
   readonly mode: number;
+  /** The size in bytes, or 0 for a directory. */
   readonly size: number;
-  /** A link's. */
+  /** A symlink's target. Absent for other types, and if the symlink cannot be read. */
   readonly target?: string;
+  /** The owner's user id. Absent if the file system has no owners. */
   readonly uid?: number;
+  /** The owner's group id. Absent if the file system has no owners. */
   readonly gid?: number;
 }
 
 /**
- * What is different at one path. A directory that takes the place of anything else, or gives its
- * place up, is a delete and then a create.
+ * The difference at one path. Replacing a directory with a non-directory, or the reverse, appears
+ * as a delete followed by a create.
  */
 export interface DiffEntry {
+  /** A rename may include edits. A rename over an existing file is a delete plus an update. */
   readonly kind: 'create' | 'update' | 'delete' | 'rename';
   /** The new type, or for a delete the old one. */
   readonly type: EntryType;
   /** The real path. */
   readonly path: string;
-  /** The path from the working directory, if every change is within that, and else from the root. */
+  /**
+   * The path relative to the root of the changes: normally the working directory, if that contains
+   * them all.
+   */
   readonly relativePath: string;
-  /** For a rename, the real path that it had. */
+  /** For a rename, the old real path. Absent otherwise. */
   readonly from?: string;
+  /** The old state. Absent for a create. */
   readonly before?: DiffSide;
+  /** The new state. Absent for a delete. */
   readonly after?: DiffSide;
-  /** The lines that differ. Empty where the bytes are the same, or `omitted`. */
+  /** The changed lines. Empty if the content is unchanged or `omitted`. */
   readonly hunks: Hunk[];
-  /** Given where the bytes differ, or may, but are not shown. */
+  /** Why content that differs, or may differ, has no hunks. Absent if nothing is omitted. */
   readonly omitted?: Omission;
 }
 
-export interface DiffContext {
+interface DiffContext {
   readonly io: TaskFs;
   readonly comparer: ContentComparer;
+  /** The real path at which `relativePath` starts. */
   readonly root: string;
+  /** The paths to include, or undefined for all. */
   readonly picks: SelectedPaths | undefined;
 }
 
@@ -71,14 +86,15 @@ export function* diffOf(differences: readonly Difference[], context: DiffContext
   return entries;
 }
 
+/** Regroups the differences into one per diff entry. A rename's `before` is the entry at `from`. */
 function pairsOf(differences: readonly Difference[]): Difference[] {
   const byPath = new Map(differences.map((each) => [each.path, each]));
   const renames = renamesOf(byPath);
-  const renamed = new Set(renames.values());
+  const renameSources = new Set(renames.values());
   return differences.flatMap(({ path, before, after }): Difference[] => {
     const from = renames.get(path);
     if (from !== undefined) return [{ path, from, before: byPath.get(from)!.before, after }];
-    if (renamed.has(path)) return after ? [{ path, after }] : [];
+    if (renameSources.has(path)) return after ? [{ path, after }] : [];
     if (!before || !after || isDirectory(before) === isDirectory(after))
       return [{ path, before, after }];
     return [
@@ -88,21 +104,23 @@ function pairsOf(differences: readonly Difference[]): Difference[] {
   });
 }
 
-/** Old paths by new ones. A rename over something shows as an update, so that what is lost is seen. */
+/** Returns the old path of each rename, by new path. */
 function renamesOf(byPath: ReadonlyMap<string, Difference>): Map<string, string> {
   const renames = new Map<string, string>();
-  const renamed = new Set<string>();
+  const renameSources = new Set<string>();
   for (const [path, { from }] of byPath) {
-    if (from === undefined || !byPath.get(from)?.before || renamed.has(from)) continue;
+    if (from === undefined || !byPath.get(from)?.before || renameSources.has(from)) continue;
     renames.set(path, from);
-    renamed.add(from);
+    renameSources.add(from);
   }
+  // Show a rename over an existing entry as an update, so that the lost content is visible. Its
+  // source then counts as deleted, which may in turn demote a rename onto that source.
   const queue = [...renames.keys()];
   for (const path of queue) {
     const from = renames.get(path);
-    if (from === undefined || !byPath.get(path)!.before || renamed.has(path)) continue;
+    if (from === undefined || !byPath.get(path)!.before || renameSources.has(path)) continue;
     renames.delete(path);
-    renamed.delete(from);
+    renameSources.delete(from);
     queue.push(from);
   }
   return renames;
@@ -112,6 +130,7 @@ function isDirectory({ stat }: EntryState): boolean {
   return stat.type === 'directory';
 }
 
+/** Returns undefined if nothing visible differs, as for a rewrite with the same content. */
 function* entryOf(
   pair: Difference,
   { io, comparer, root }: DiffContext,
@@ -119,7 +138,6 @@ function* entryOf(
   const { path, from } = pair;
   const before = pair.before && (yield* diffSideOf(io, pair.before));
   const after = pair.after && (yield* diffSideOf(io, pair.after));
-
   const old = before?.type === 'file' ? pair.before!.origin : undefined;
   const content = after?.type === 'file' ? contentOf(pair.after!) : undefined;
   const isSameFile = old !== undefined && pair.after?.origin?.path === old.path;

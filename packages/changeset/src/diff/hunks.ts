@@ -1,21 +1,25 @@
+// Computes the line diff of two texts as unified-diff hunks.
 import { structuredPatch } from 'diff';
 
-/** A run of changed lines, with up to three unchanged ones around it. */
+/** A run of changed lines, with up to three lines of context on each side. */
 export interface Hunk {
-  /** Counted from 1. For a side with no lines, the number of the line before. */
+  /** The first old line, counted from 1. If `oldLines` is 0, the line before the hunk. */
   readonly oldStart: number;
+  /** The number of old lines, including context. */
   readonly oldLines: number;
+  /** The first new line, counted from 1. If `newLines` is 0, the line before the hunk. */
   readonly newStart: number;
+  /** The number of new lines, including context. */
   readonly newLines: number;
   /**
-   * As in a unified diff: each starts with a blank, `-` or `+`, and has no line feed. A line that
-   * starts with `\` says that the one before it ends the file without a line feed.
+   * As in a unified diff: each line starts with a space, `-` or `+`, and has no line feed. A line
+   * that starts with `\` means that the previous line ends the file without a line feed.
    */
   readonly lines: string[];
 }
 
 const CONTEXT_LINES = 3;
-/** The search takes time in proportion to the square of this. */
+/** Myers' algorithm is quadratic in the edit distance. Beyond this one, `singleHunk` is used. */
 const MAX_EDIT_LENGTH = 1000;
 const NO_NEWLINE = '\\ No newline at end of file';
 
@@ -30,32 +34,30 @@ export function hunksOf(before: string, after: string): Hunk[] {
   }));
 }
 
-/** One hunk from the first line that differs to the last: not the shortest diff, but a true one. */
+/** Returns one hunk from the first differing line to the last: correct, but not minimal. */
 function singleHunk(before: string, after: string): Hunk {
-  const [old, now] = [linesOf(before), linesOf(after)];
-  const maxCommon = Math.min(old.length, now.length);
+  const [oldLines, newLines] = [linesOf(before), linesOf(after)];
+  const maxCommon = Math.min(oldLines.length, newLines.length);
   let [head, tail] = [0, 0];
-  while (head < maxCommon && old[head] === now[head]) head++;
-  while (head + tail < maxCommon && old.at(-1 - tail) === now.at(-1 - tail)) tail++;
-  const [start, skippedAtEnd] = [
-    Math.max(0, head - CONTEXT_LINES),
-    Math.max(0, tail - CONTEXT_LINES),
-  ];
+  while (head < maxCommon && oldLines[head] === newLines[head]) head++;
+  while (head + tail < maxCommon && oldLines.at(-1 - tail) === newLines.at(-1 - tail)) tail++;
+  const start = Math.max(0, head - CONTEXT_LINES);
+  const skippedAtEnd = Math.max(0, tail - CONTEXT_LINES);
   return {
     oldStart: start + 1,
-    oldLines: old.length - start - skippedAtEnd,
+    oldLines: oldLines.length - start - skippedAtEnd,
     newStart: start + 1,
-    newLines: now.length - start - skippedAtEnd,
+    newLines: newLines.length - start - skippedAtEnd,
     lines: [
-      prefixLines(' ', old.slice(start, head)),
-      prefixLines('-', old.slice(head, old.length - tail)),
-      prefixLines('+', now.slice(head, now.length - tail)),
-      prefixLines(' ', old.slice(old.length - tail, old.length - skippedAtEnd)),
+      prefixLines(' ', oldLines.slice(start, head)),
+      prefixLines('-', oldLines.slice(head, oldLines.length - tail)),
+      prefixLines('+', newLines.slice(head, newLines.length - tail)),
+      prefixLines(' ', oldLines.slice(oldLines.length - tail, oldLines.length - skippedAtEnd)),
     ].flat(),
   };
 }
 
-/** Each with its line feed, so that a last line without one differs from the same line with it. */
+/** Keeps the line feeds, so that a last line without one differs from the same line with one. */
 function linesOf(text: string): string[] {
   return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 }

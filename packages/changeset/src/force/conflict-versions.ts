@@ -1,5 +1,6 @@
-// A listed conflict carries the version of what was in the base then, as an HTTP validator does.
-// `force` overwrites it only while that version is still there.
+// Versions for reported conflicts. Like an HTTP ETag, a version identifies the state of the base at
+// a conflict's path. `force` overwrites a listed conflict only while its version is current, so it
+// never destroys a change that the user has not been told about.
 import {
   attempt,
   compareText,
@@ -18,18 +19,19 @@ import { touchedPathsOf } from '../plan/path-mapping.ts';
 import { sourceOf, type BoundPlan, type Conflict, type Plan } from '../plan/plan.ts';
 import type { PathSelection, SelectionItem } from '../select/selection.ts';
 
-/** For one conflict, this much is compared by content, and the rest by its `Stat`. */
+/** Per conflict, this many bytes are hashed. Further files are identified by their stats. */
 const MAX_HASHED_BYTES_PER_CONFLICT = 16 * 1024 * 1024;
 const VERSION_LENGTH = 32;
 
+/** The plans of one set of pending changes: one per base. */
 type PlanParts = readonly { readonly job: BoundPlan }[];
 
-/** Gives the present version at a conflict's path. */
+/** Returns the current version at a path. */
 export type VersionAt = (path: string) => Task<string>;
 
-/** A conflict may be in any job's base, or at the source of a copy from another file system. */
+/** A conflict's path may be in any plan's base, or be a lazy copy's source on another endpoint. */
 export function versionsIn(parts: PlanParts): VersionAt {
-  const boundPlans = parts.map(({ job: bound }) => bound);
+  const boundPlans = parts.map((part) => part.job);
   const bases = boundPlans.map(({ endpoints }) => endpoints[0]);
   const sources = new Map<string, Set<Endpoint>>();
   for (const { plan, endpoints } of boundPlans) {
@@ -44,7 +46,7 @@ export function versionsIn(parts: PlanParts): VersionAt {
   return (path) => versionOf([...bases, ...(sources.get(path) ?? [])], path);
 }
 
-/** Covers all below a directory, since forcing its conflict may delete or overwrite any of that. */
+/** Hashes the whole tree at `top`, since forcing a directory's conflict may destroy any of it. */
 function* versionOf(endpoints: readonly Endpoint[], top: string): Task<string> {
   const digest = createHasher();
   const add = (...facts: unknown[]) => digest.add(toBytes(JSON.stringify(facts)));
@@ -78,39 +80,39 @@ function* versionOf(endpoints: readonly Endpoint[], top: string): Task<string> {
   return digest.finish().slice(0, VERSION_LENGTH);
 }
 
-/** Equals no version, so that a conflict which is given it is never forced. */
+/** Equals no real version, so a conflict that gets this one is never forced. */
 const AMBIGUOUS = 'ambiguous';
 
 const COPIED_CONFLICT_ADVICE =
   'A copied conflict has no version, and its path has changed between two listings. ' +
   'To force it, pass the listed objects themselves, or the path';
 
-/** What the `force` option names. */
+/** The `force` option, sorted into unconditional paths and versioned conflicts. */
 export interface ForceList {
-  /** Overwritten whatever they hold. */
+  /** Overwritten whatever their current state. */
   readonly paths: (string | SelectionItem)[];
-  /** By path, the version that may be overwritten. */
+  /** The version that may be overwritten, by path. */
   readonly versions: Map<string, string>;
-  /** The paths of the conflicts that came without a version. */
+  /** The paths of the conflicts that were passed without a version. */
   readonly unversioned: Set<string>;
 }
 
-/** The versions of the conflicts that one set of held changes has reported. */
+/** Attaches versions to the conflicts of one set of pending changes, and remembers them. */
 export class ConflictVersions {
   /**
-   * By path, the version reported since its last commit or discard, or `AMBIGUOUS` if there were
-   * several. A copy such as `{ ...conflict }` has lost its version, and may be of any of those.
+   * The version reported for each path since its last commit or discard, or `AMBIGUOUS` if there
+   * were several. A copy such as `{ ...conflict }` has lost its version, and gets this one.
    */
   readonly #reported = new Map<string, string>();
 
-  /** Gives each conflict the present version at its path. */
+  /** Sets `version` and `toJSON` on each conflict. */
   *attach(conflicts: readonly Conflict[], parts: PlanParts): Task {
     if (conflicts.length === 0) return;
     const versionAt = versionsIn(parts);
     for (const conflict of conflicts) {
       const { path, reason } = conflict;
       const version = yield* versionAt(path);
-      // Not enumerable, so that a conflict still equals `{ path, reason }`.
+      // Not enumerable, so that a conflict still deep-equals `{ path, reason }`.
       Object.defineProperties(conflict, {
         version: { value: version, configurable: true },
         toJSON: { value: () => ({ path, reason, version }), configurable: true },
@@ -120,7 +122,7 @@ export class ConflictVersions {
     }
   }
 
-  /** The conflicts of a task's error can be forced like those of `conflicts()`. */
+  /** Runs a task and attaches versions to its `ConflictError`, so that those can be forced too. */
   *attachToError<T>(task: Task<T>, parts: PlanParts, force?: ForceList): Task<T> {
     try {
       return yield* task;
@@ -134,7 +136,7 @@ export class ConflictVersions {
     }
   }
 
-  /** A conflict without a version gets the reported one. If there is none, it counts as a path. */
+  /** A conflict without a version gets the reported one, or else counts as a plain path. */
   resolve(force: PathSelection): ForceList {
     const list: ForceList = { paths: [], versions: new Map(), unversioned: new Set() };
     for (const item of typeof force === 'string' ? [force] : force) {
@@ -149,14 +151,15 @@ export class ConflictVersions {
     return list;
   }
 
-  /** After a commit or a discard: forgets the paths on which no remaining change depends. */
+  /** After a commit or a discard, forgets the paths on which no remaining change depends. */
   keepOnlyFor(remaining: readonly Plan[]): void {
     if (this.#reported.size === 0) return;
     const roots = remaining.flatMap((plan) => plan.roots);
     const changed = new Set(remaining.flatMap(dependedOnPathsOf));
-    const withParents = withAncestors(changed, roots);
+    const changedOrAbove = withAncestors(changed, roots);
     for (const path of this.#reported.keys()) {
-      if (!withParents.has(path) && !isAtOrBelow(changed, path, roots)) this.#reported.delete(path);
+      if (!changedOrAbove.has(path) && !isAtOrBelow(changed, path, roots))
+        this.#reported.delete(path);
     }
   }
 }
@@ -166,7 +169,7 @@ function dependedOnPathsOf(plan: Plan): string[] {
   return [...touchedPathsOf(plan), ...sources];
 }
 
-/** An uncaught error prints its stack, which repeats the message. */
+/** Also updates the stack, which repeats the message and is what an uncaught error prints. */
 function appendToMessage(error: Error, sentence: string): void {
   const message = `${error.message}. ${sentence}`;
   error.stack = error.stack?.replace(error.message, () => message);

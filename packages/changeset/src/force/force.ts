@@ -1,4 +1,6 @@
-// `force`: a plan is rewritten to start from what is in the base now, and to end where it did.
+// Implements `commit({ force })`. The commit itself never ignores a conflict. Instead the plan is
+// rewritten to expect the base's current state at the forced paths, and to reach the same result. A
+// conflict that cannot be resolved, such as a missing rename source, stays and fails the commit.
 import { baseName, joinPath, parentPath, statWith, type Stat, type Task } from '@treeport/fs';
 import { ancestorsOf, isAtOrBelow, neededAncestors } from '../plan/ancestors.ts';
 import { MoveMap } from '../plan/path-mapping.ts';
@@ -18,27 +20,27 @@ import { checkPreconditions, statIfExists } from '../plan/preconditions.ts';
 import type { SelectedPaths } from '../select/selection.ts';
 import type { VersionAt } from './conflict-versions.ts';
 
-/** What the base has now at the paths whose conflicts are being settled. */
+/** The current stat at each path that is being resolved, or undefined if it does not exist. */
 type CurrentStats = ReadonlyMap<string, Stat | undefined>;
 
-/** What `force` names. */
+/** The conflicts that the user wants to overwrite. */
 export interface ForceTargets {
-  /** Paths, old or new, that are overwritten whatever they hold. */
+  /** Old or new paths that are overwritten whatever their current state. */
   readonly picks: SelectedPaths;
-  /** Listed conflicts: the version that may be overwritten, by old path. */
+  /** For listed conflicts: the version that may be overwritten, by old path. */
   readonly versions: ReadonlyMap<string, string>;
   readonly versionAt: VersionAt;
 }
 
-/** A listed conflict that has changed again is not forced, and so stops the commit if it still is one. */
+/** Returns the rewritten plan. A listed conflict whose version has changed is not forced. */
 export function* forcePlan(
   original: BoundPlan,
-  { picks: forcedPaths, versions, versionAt }: ForceTargets,
+  { picks, versions, versionAt }: ForceTargets,
 ): Task<BoundPlan> {
   const listed = new Set(versions.keys());
   for (;;) {
-    // The versions are checked last. A change after that fails the preconditions taken here.
-    const bound = yield* resolveConflicts(original, forcedPaths, listed);
+    // Check the versions after rewriting. Any later change then fails the new preconditions.
+    const bound = yield* resolveConflicts(original, picks, listed);
     const count = listed.size;
     for (const path of listed) {
       if ((yield* versionAt(path)) !== versions.get(path)) listed.delete(path);
@@ -47,7 +49,7 @@ export function* forcePlan(
   }
 }
 
-/** A conflict stays where there is nothing to force, as when a file that is to be renamed has gone. */
+/** Rewrites the plan until it has no more conflicts that are forced and can be resolved. */
 function* resolveConflicts(
   original: BoundPlan,
   forcedPaths: SelectedPaths,
@@ -66,7 +68,7 @@ function* resolveConflicts(
   );
   const resolved = new Set<string>();
   const unresolvable = new Set<string>();
-  // Settling a directory brings the conflicts below it to light, so each round goes one level down.
+  // Resolving a directory reveals the conflicts below it, so each round descends one level.
   for (;;) {
     const currentStats = new Map<string, Stat | undefined>();
     const irreplaceable = irreplaceableDirectories(plan);
@@ -86,19 +88,22 @@ function* resolveConflicts(
   }
 }
 
-/** Those that are moved, or hold what is moved or adjusted. The plan could not make that again. */
+/**
+ * Returns the directories that the plan could not recreate if they are gone: those that it moves,
+ * and the ancestors of entries that it moves, links or sets file attributes on.
+ */
 function irreplaceableDirectories({ steps, roots }: Plan): Set<string> {
   const irreplaceable = new Set<string>();
   for (const step of steps) {
     if (step.kind === 'create' || step.kind === 'remove') continue;
     if (typeOf(step) === 'directory' && step.kind === 'adjust') continue;
     if (typeOf(step) === 'directory') irreplaceable.add(step.expected.path);
-    for (const above of ancestorsOf(step.expected.path, roots)) irreplaceable.add(above);
+    for (const ancestor of ancestorsOf(step.expected.path, roots)) irreplaceable.add(ancestor);
   }
   return irreplaceable;
 }
 
-/** A copy whose original has changed takes what that holds now. */
+/** Makes each lazy copy whose source is forced copy the source's current content. */
 function* withCurrentSources(
   { plan, endpoints }: BoundPlan,
   isForced: (path: string) => boolean,
@@ -111,13 +116,16 @@ function* withCurrentSources(
     const stat =
       isForced(path) && !part && (yield* statIfExists(endpoints[endpointIndex]!.io.lstat(path)));
     if (!stat || stat.type !== 'file') continue;
-    const shown = statWith(step.stat, { size: stat.size });
-    steps[index] = { ...step, stat: shown, content: { endpointIndex, path, stat } };
+    const resized = statWith(step.stat, { size: stat.size });
+    steps[index] = { ...step, stat: resized, content: { endpointIndex, path, stat } };
   }
   return { ...plan, steps };
 }
 
-/** Where a directory is none any more, nothing is below it. If it is to stay, it is made again. */
+/**
+ * Handles directories that were deleted or replaced outside. Removals below them are dropped, and
+ * each directory that the result needs gets a create step.
+ */
 function recreateLostDirectories(plan: Plan, currentStats: CurrentStats, moves: MoveMap): Plan {
   const { roots } = plan;
   const lost = new Set<string>();
@@ -126,21 +134,22 @@ function recreateLostDirectories(plan: Plan, currentStats: CurrentStats, moves: 
   const vacated = vacatedPathsOf(plan);
   const isLost = (path: string) => isAtOrBelow(lost, path, roots);
   const recreated = new Map<string, CreateStep>();
-  const recreate = ({ path, stat }: Precondition, original = {}) =>
+  const recreate = ({ path, stat }: Precondition, explicit = {}) =>
     recreated.set(path, {
       kind: 'create',
       path: moves.apply(path),
       oldTargetPath: path,
-      stat: statWith(stat, original),
-      explicit: original,
+      stat: statWith(stat, explicit),
+      explicit,
       hasDefaultMode: false,
     });
   for (const ancestor of plan.ancestors)
     if (isLost(ancestor.path) && !vacated.has(ancestor.path)) recreate(ancestor);
   const kept = plan.steps.filter((step) => {
-    if (step.kind === 'adjust' && typeOf(step) === 'directory' && isLost(step.expected.path))
-      recreate(step.expected, step.attributes);
-    else return step.kind !== 'remove' || !isBelowLost(step.expected.path);
+    const isLostDirectory =
+      step.kind === 'adjust' && typeOf(step) === 'directory' && isLost(step.expected.path);
+    if (!isLostDirectory) return step.kind !== 'remove' || !isBelowLost(step.expected.path);
+    recreate(step.expected, step.attributes);
     return false;
   });
   const steps = [...kept, ...recreated.values()].map((step) =>
@@ -151,6 +160,10 @@ function recreateLostDirectories(plan: Plan, currentStats: CurrentStats, moves: 
   return { ...plan, steps, ancestors: plan.ancestors.filter(({ path }) => !isLost(path)) };
 }
 
+/**
+ * Updates the preconditions to `currentStats`, and adds remove steps for unexpected entries at a
+ * target or inside a directory that is to be removed.
+ */
 function rebaseOnCurrent(plan: Plan, currentStats: CurrentStats): Plan {
   const refreshed = <Kind extends Precondition>(precondition: Kind): Kind => {
     const stat = currentStats.get(precondition.path);
@@ -160,7 +173,7 @@ function rebaseOnCurrent(plan: Plan, currentStats: CurrentStats): Plan {
   };
   const ancestors: AncestorPrecondition[] = plan.ancestors.map(refreshed);
   const inUse = new Set(ancestors.map(({ path }) => path));
-  /** Directories that were to be made and are there already: their old paths, by their new ones. */
+  // Directories that the plan would create but that exist already: old paths by new paths.
   const adopted = new Map<string, string>();
   const toRemove = new Set<string>();
   const vacated = vacatedPathsOf(plan);
@@ -198,15 +211,19 @@ function rebaseOnCurrent(plan: Plan, currentStats: CurrentStats): Plan {
     if (stat && (toRemove.has(path) || isUnexpectedChild))
       steps.push({ kind: 'remove', expected: { path, stat } });
   }
-  const placed = steps.map((step) => {
+  const retargeted = steps.map((step) => {
     const directory = hasTarget(step) && adopted.get(parentPath(step.path));
     return directory ? { ...step, oldTargetPath: joinPath(directory, baseName(step.path)) } : step;
   });
-  // A directory that is removed is checked by its own step.
+  // A removed directory is checked by its own step.
   const remainingAncestors = ancestors.filter(({ path }) => !toRemove.has(path));
   return {
     ...plan,
-    steps: placed,
-    ancestors: neededAncestors({ steps: placed, ancestors: remainingAncestors, roots: plan.roots }),
+    steps: retargeted,
+    ancestors: neededAncestors({
+      steps: retargeted,
+      ancestors: remainingAncestors,
+      roots: plan.roots,
+    }),
   };
 }

@@ -1,4 +1,5 @@
-// A plan path by path, forwards or backwards, as a saved plan will have it.
+// The two directions in which a plan is saved: forwards by `savePlan`, and backwards as a commit's
+// undo plan. Each decides which modes, times and owners the saved plan sets.
 import { isSameOwner, SET_ID_BITS, type Stat } from '@treeport/fs';
 import { stateOfBaseEntry, type Difference, type EntryState } from '../plan/differences.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -6,21 +7,26 @@ import type { SavedState } from './format.ts';
 
 type SavedAttributes = Pick<SavedState, 'mode' | 'mtimeMs' | 'uid' | 'gid'>;
 
+/** The differences that a saved plan records, and how to describe their `after` entries. */
 export interface PlanDirection {
   readonly differences: readonly Difference[];
+  /** Returns the attributes to record for a difference that has an `after`. */
   attributesOf(difference: Difference): SavedAttributes;
+  /** Whether `after` is a new inode, even if its content equals that of `before`. */
   isFresh(difference: Difference): boolean;
 }
 
-/** What was not set on purpose is left to the place where the plan is applied. */
+/** Records a time or owner only if the changes set it. The rest is left to the target base. */
 export function forwards(plan: Plan, differences: readonly Difference[]): PlanDirection {
   const oldStates = new Map(differences.map(({ path, before }) => [path, before]));
+  // A new hard link to an unchanged file needs an entry for that file, as its precondition.
   const linkSources = new Map<string, Difference>();
   for (const step of plan.steps) {
     if (step.kind !== 'link' || oldStates.get(step.expected.path)) continue;
     const [{ path }, file] = [step.expected, stateOfBaseEntry(step.expected)];
     linkSources.set(path, { path, before: file, after: file });
   }
+  // `from` must name an entry of the saved plan that has a `before`.
   const changed = differences.map((each) => ({
     ...each,
     from: oldStates.get(each.from!) && each.from,
@@ -28,6 +34,7 @@ export function forwards(plan: Plan, differences: readonly Difference[]): PlanDi
   return {
     differences: [...linkSources.values(), ...changed],
     attributesOf({ path, before, after, from }) {
+      // Only the entries in `linkSources` have one state on both sides.
       if (after === before) return { mode: after!.stat.mode };
       return attributesToApply(after!, (after!.origin ?? oldStates.get(from ?? path))?.stat);
     },
@@ -35,6 +42,7 @@ export function forwards(plan: Plan, differences: readonly Difference[]): PlanDi
   };
 }
 
+/** `previous` is the entry that this one is derived from, if any. */
 function attributesToApply({ stat, step, adjust }: EntryState, previous: Stat | undefined) {
   const creation = step?.kind === 'create' ? step : undefined;
   const explicit = creation?.explicit ?? adjust?.attributes ?? {};
@@ -45,7 +53,7 @@ function attributesToApply({ stat, step, adjust }: EntryState, previous: Stat | 
   return {
     mode: creation?.hasDefaultMode && !previous ? undefined : stat.mode,
     mtimeMs: explicit.mtimeMs,
-    // A set-id bit hands out the rights of this owner, and of no other.
+    // A set-id bit grants its owner's privileges, so the plan must name that owner.
     ...((setsOwner || (stat.type === 'file' && stat.mode & SET_ID_BITS)) && {
       uid: stat.uid,
       gid: stat.gid,
@@ -53,11 +61,12 @@ function attributesToApply({ stat, step, adjust }: EntryState, previous: Stat | 
   };
 }
 
-/** What comes back gets its mode, its time and its owner again. */
+/** Reverses the differences. A restored entry gets its old mode, mtime and owner back. */
 export function backwards(differences: readonly Difference[]): PlanDirection {
   const committedStates = new Map(differences.map(({ path, after }) => [path, after]));
   const movedTo = new Map(differences.map(({ path, from }) => [from, path]));
 
+  /** Returns the committed state of the inode to restore, unless the commit has replaced it. */
   function survivorOf({ path, from }: Difference): EntryState | undefined {
     const state = committedStates.get(from ?? path);
     return state?.origin?.path === path ? state : undefined;

@@ -1,3 +1,5 @@
+// Builds a manifest's entries from differences. It hashes the old and new files, and stores the
+// content that the base on which the plan is applied cannot be expected to have.
 import {
   digestOfContent,
   FileSystemError,
@@ -27,14 +29,14 @@ import {
 } from './format.ts';
 import type { StoreContent } from './write-archive.ts';
 
-/** Reads what transitions speak of, and stores the bytes that would not be found where it is applied. */
 export class ManifestEntryBuilder {
   readonly #endpoints: readonly Endpoint[];
   readonly #storeContent: StoreContent;
-  /** By the old path of a file of the base, or by the content that a step brings. */
+  /** Digests, keyed by `digestKeyOf`. */
   readonly #digests = new Map<string | Content, string>();
+  /** The digests of the content stored so far. */
   readonly #stored = new Set<string>();
-  /** The ids of the base's files that have a name in the result. */
+  /** The inode ids of the base files that already have an `after` entry. */
   readonly #placedIds = new Set<string | undefined>();
 
   constructor(endpoints: readonly Endpoint[], storeContent: StoreContent) {
@@ -42,25 +44,27 @@ export class ManifestEntryBuilder {
     this.#storeContent = storeContent;
   }
 
+  /** Returns the entries, with paths relative to `root`. */
   *entriesOf(direction: PlanDirection, root: string): Task<ManifestEntry[]> {
     const { differences } = direction;
-    const befores = new Map<string, SavedState | undefined>();
+    const oldStates = new Map<string, SavedState | undefined>();
     for (const { path, before } of differences)
-      befores.set(path, before && (yield* this.#describe(before)));
+      oldStates.set(path, before && (yield* this.#describe(before)));
     const firstPathByFile = new Map<string, string>();
     const entries: ManifestEntry[] = [];
     const toManifestPath = (path: string) => pathBelow(root, path) || ROOT_PATH;
-    // Of the names of one file, one that is there already comes first.
-    const isAdded = ({ after }: Difference) => Number(after?.step?.kind === 'link');
-    for (const difference of differences.toSorted((a, b) => isAdded(a) - isAdded(b))) {
+    // Among a file's hard links, an existing one must come first, so that `sameAs` points to it.
+    const isNewLink = ({ after }: Difference) => Number(after?.step?.kind === 'link');
+    for (const difference of differences.toSorted((a, b) => isNewLink(a) - isNewLink(b))) {
       const { path, after, from } = difference;
-      const entry = { path: toManifestPath(path), before: befores.get(path) };
+      const entry = { path: toManifestPath(path), before: oldStates.get(path) };
       if (!after) {
         entries.push(entry);
         continue;
       }
-      const state = yield* this.#describeAndStore(path, after, befores.get(from ?? path));
+      const state = yield* this.#describeAndStore(path, after, oldStates.get(from ?? path));
       const { id, type } = after.stat;
+      // Hard links share this key.
       const file = id === undefined || type === 'directory' ? path : `${id} ${keyOfState(state)}`;
       const sameAs = firstPathByFile.get(file);
       if (sameAs === undefined) firstPathByFile.set(file, entry.path);
@@ -81,7 +85,7 @@ export class ManifestEntryBuilder {
     return withoutNoOps(entries);
   }
 
-  /** `previous` is what the plan expects to find, and so needs no copy of. */
+  /** Describes a new state and stores its content, unless `previous` or the archive has it. */
   *#describeAndStore(
     path: string,
     after: EntryState,
@@ -90,7 +94,7 @@ export class ManifestEntryBuilder {
     const { type } = after.stat;
     if (type === 'other' && previous?.type !== type) {
       throw new FileSystemError('ENOTSUP', 'savePlan', path, {
-        reason: 'a plan cannot bring back a FIFO, a socket or a device',
+        reason: 'a plan cannot recreate a FIFO, a socket or a device',
       });
     }
     const isExtraLink = after.step?.kind === 'link' && this.#placedIds.has(after.stat.id);
@@ -98,6 +102,7 @@ export class ManifestEntryBuilder {
     if (type !== 'file' || isExtraLink) return yield* this.#describe(after);
     const content = contentOf(after);
     const size = sizeOf(content);
+    // Hash before storing only if storing may be avoidable. Otherwise do both in one read.
     if (previous?.size === size || this.#digests.has(digestKeyOf(after))) {
       const state = yield* this.#describe(after);
       if (isSameState(state, previous) || this.#stored.has(state.sha256!)) return state;
@@ -125,16 +130,20 @@ export class ManifestEntryBuilder {
   }
 }
 
+/** Identifies a base file by its old path, and a new file by its content object. */
 function digestKeyOf(file: EntryState): string | Content {
   return file.origin?.path ?? contentOf(file);
 }
 
-/** A file that was only written again as it was is no change, and no reason to refuse the plan. */
+/**
+ * Drops files that were only rewritten with the same content, which would cause needless conflicts.
+ * Such a file is kept if another entry refers to it, or if its directory is moved or removed.
+ */
 function withoutNoOps(entries: readonly ManifestEntry[]): ManifestEntry[] {
-  const directories = new Set<string>();
+  const movedOrRemoved = new Set<string>();
   for (const { path, before, after, from } of entries) {
-    if (before?.type === 'directory' && after?.type !== 'directory') directories.add(path);
-    if (after?.type === 'directory' && from !== undefined) directories.add(path).add(from);
+    if (before?.type === 'directory' && after?.type !== 'directory') movedOrRemoved.add(path);
+    if (after?.type === 'directory' && from !== undefined) movedOrRemoved.add(path).add(from);
   }
   const referenced = new Set(entries.flatMap(({ from, sameAs }) => [from, sameAs]));
   return entries.filter(({ path, before, after, from, sameAs }) => {
@@ -142,7 +151,7 @@ function withoutNoOps(entries: readonly ManifestEntry[]): ManifestEntry[] {
     const isNoOp =
       isSame && (from ?? sameAs ?? after!.mtimeMs ?? after!.uid ?? after!.gid) === undefined;
     const isInvolved =
-      referenced.has(path) || isAtOrBelow(directories, parentPath(path), [ROOT_PATH]);
+      referenced.has(path) || isAtOrBelow(movedOrRemoved, parentPath(path), [ROOT_PATH]);
     return !isNoOp || isInvolved || before!.type === 'directory';
   });
 }

@@ -1,13 +1,17 @@
-// The format of a saved plan. It is users' stored data: docs/plan-format.md describes it, and every
-// later release must read it.
+// The format of a saved plan: a tar archive with file contents, a JSON manifest and its checksum.
+// The manifest does not list steps. It gives each path's state before and after, by content and not
+// by stat, so a plan applies to another checkout. ../recovery turns it back into steps.
+//
+// Saved plans are users' data, and every later release must read them: do not rename a field.
+// docs/plan-format.md is the specification.
 import type { EntryType } from '@treeport/fs';
 
 export const FORMAT_VERSION = 1;
 
-/** The members of the archive, in their order. There is one of `content` for each stored file. */
+/** The archive's members, in order. There is one `content` member per stored file. */
 export const MEMBERS = {
   version: 'treeport-plan',
-  /** Empty, and only in a plan that takes a commit back. */
+  /** An empty marker, present only in an undo plan. */
   undo: 'undo',
   content: (index: number) => `content/${index}`,
   manifest: 'plan.json',
@@ -18,57 +22,64 @@ export const MAX_ENTRIES = 1_000_000;
 export const MAX_MANIFEST_BYTES = 400 * 1024 * 1024;
 export const MAX_PATH_LENGTH = 4096;
 
-/** The path of the root itself. */
+/** The manifest path of the plan's root directory. */
 export const ROOT_PATH = '.';
 
-/** What is at a path. Two states are the same if their types and contents are. */
+/** The state of a path. Only the type, digest and symlink target are preconditions. */
 export interface SavedState {
   readonly type: EntryType;
+  /** `size` and `sha256` are for regular files, and `target` is for symlinks. */
   readonly size?: number;
   readonly sha256?: string;
   readonly target?: string;
-  /** Left out for a link, and for a new entry that is to get the default. */
+  /** Absent for a symlink, and for a new entry that gets the default mode. */
   readonly mode?: number;
-
+  /** The time and the owner appear only in `after`, and only if they are to be set. */
   readonly mtimeMs?: number;
   readonly uid?: number;
   readonly gid?: number;
 }
 
 export interface ManifestEntry {
+  /** Relative to the root, with `/` as the separator. */
   readonly path: string;
+  /** Absent for a new entry. */
   readonly before?: SavedState;
+  /** Absent for a deletion. */
   readonly after?: SavedState;
-  /** It is what was at this path, moved, and perhaps edited. */
+  /** The path of the entry that is moved here, and perhaps edited. */
   readonly from?: string;
-  /** It is one more name of the file that is to be at this path. */
+  /** The path of the file to which this is a hard link, after the change. */
   readonly sameAs?: string;
-  /** It has the same content as before, but is a new file: the old one's other names stay as they are. */
+  /** The content is unchanged but the inode is new, so the old file's hard links are unaffected. */
   readonly fresh?: boolean;
 }
 
 export interface Manifest {
-  /** The real path that the entries start from, unless that is the working directory. */
+  /** The real path of the root, if the plan must be applied where it was saved. */
   readonly root?: string;
+  /** Whether the commit flushes what it writes. */
   readonly durable?: boolean;
   readonly entries: readonly ManifestEntry[];
 }
 
 export const versionText = (version: number) => `${version}\n`;
 
-/** As `sha256sum` prints it, and can check it. */
+/** In the format of `sha256sum`, so that `sha256sum --check` can verify it. */
 export const checksumText = (digest: string) => `${digest}  ${MEMBERS.manifest}\n`;
 
-/** One entry to a line, for people and for grep. */
+/** Serializes the manifest as JSON with one entry per line, for reading and for grep. */
 export function manifestText({ entries, ...rest }: Manifest): string {
   const head = JSON.stringify({ ...rest, entries: [] }).slice(0, -2);
   return `${head}\n${entries.map((entry) => JSON.stringify(entry)).join(',\n')}\n]}\n`;
 }
 
+/** Whether two states have the same type and content. Modes, times and owners are ignored. */
 export function isSameState(a: SavedState | undefined, b: SavedState | undefined): boolean {
   return keyOfState(a) === keyOfState(b);
 }
 
+/** Returns a key of a state's type and content, or `''` for a path that does not exist. */
 export function keyOfState(state: SavedState | undefined): string {
   return state ? `${state.type} ${state.sha256 ?? state.target ?? ''}` : '';
 }

@@ -1,4 +1,5 @@
-// A plan may come from anywhere, so nothing in its manifest is used before this has passed it.
+// Parses and validates a saved plan's manifest. A plan is untrusted input, so nothing uses a
+// manifest before its schema, its paths and its consistency have been checked here.
 import * as z from 'zod/mini';
 import {
   decodeUtf8,
@@ -17,7 +18,7 @@ import {
   type ManifestEntry,
 } from './format.ts';
 
-/** The fault completes the sentence "The plan …". */
+/** `problem` completes the sentence "The plan '…' ". */
 export function invalidPlanError(
   path: string,
   problem: string,
@@ -47,6 +48,7 @@ function createSchema() {
       ]),
     );
   const mode = z.optional(integer(0o7777));
+  // 2^32 - 1 is `chown`'s "leave unchanged", and 8.64e15 is the limit of `Date`.
   const id = z.optional(integer(2 ** 32 - 2));
   const time = z.optional(z.number().check(z.minimum(-8.64e15), z.maximum(8.64e15)));
   const entry = z.strictObject({
@@ -61,20 +63,24 @@ function createSchema() {
   return { top: z.strictObject({ ...top, entries: z.custom(Array.isArray) }), entry };
 }
 
+/** Created on first use, to keep importing the library fast. */
 let schema: ReturnType<typeof createSchema> | undefined;
 
-/** `stored` has the sizes of the files that the plan holds, by their digests. */
+/**
+ * Throws `INVALID_PLAN` or `OUTSIDE_ROOT`. `name` is the plan's path, for messages. `stored` has
+ * the sizes of the archive's content members, by digest.
+ */
 export function parseManifest(
   name: string,
   bytes: Uint8Array,
   stored: ReadonlyMap<string, number>,
 ): Manifest {
   const fail = (problem: string): never => {
-    throw invalidPlanError(name, `is not sound: ${problem}`);
+    throw invalidPlanError(name, `is invalid: ${problem}`);
   };
   const check = (shape: z.ZodMiniType, value: unknown, where: string) => {
     const [issue] = z.safeParse(shape, value).error?.issues ?? [];
-    if (issue) fail(`${[where, ...issue.path].join('.')} is not as the format has it`);
+    if (issue) fail(`${[where, ...issue.path].join('.')} does not match the format`);
   };
 
   const manifest = (parseJson(bytes) ?? fail('its manifest is not JSON')) as Manifest;
@@ -82,7 +88,7 @@ export function parseManifest(
   check(schema.top, manifest, 'manifest');
   const { entries, root = '' } = manifest;
   if (entries.length > MAX_ENTRIES) fail(`it has more than ${MAX_ENTRIES} entries`);
-  if (!isValidPathText(root)) fail('its root is no path');
+  if (!isValidPathText(root)) fail('its root is not a valid path');
   const byPath = new Map<string, ManifestEntry>();
   for (const [index, entry] of entries.entries()) {
     check(schema.entry, entry, `entries.${index}`);
@@ -90,13 +96,14 @@ export function parseManifest(
     if (!staysInRoot(path))
       throw invalidPlanError(
         name,
-        `has the path ${describeValue(path)}, which is not a plain path below its root`,
+        `has the path ${describeValue(path)}, which is not a normalized path below its root`,
         'OUTSIDE_ROOT',
       );
-    if (byPath.has(path)) fail(`'${path}' is in it twice`);
+    if (byPath.has(path)) fail(`'${path}' is listed twice`);
     byPath.set(path, entry);
   }
 
+  // Content has no checksum of its own: a damaged member hashes to a digest that no entry has.
   const wanted = new Set(entries.map(({ after }) => after?.sha256));
   if ([...stored.keys()].some((digest) => !wanted.has(digest))) throw damagedPlanError(name);
   const moved = new Set<string>();
@@ -125,47 +132,48 @@ function staysInRoot(path: string): boolean {
   return path === ROOT_PATH || (isValidPathText(path) && path.split('/').every(isEntryName));
 }
 
-/** Whatever is there, before or after, must be in a directory: above all, not beyond a link. */
+/** Checks that an entry's ancestors are directories on both sides, and above all not symlinks. */
 function pathProblemOf(
   entry: ManifestEntry,
   byPath: ReadonlyMap<string, ManifestEntry>,
 ): string | undefined {
   const { path, before, after, from } = entry;
-  if (!before && !after) return 'is neither there before nor after';
+  if (!before && !after) return 'has neither an old nor a new state';
   if (path === ROOT_PATH) {
-    const isPlain = [before, after].every((state) => !state || state.type === 'directory');
-    return isPlain && from === undefined ? undefined : 'is the root, and must stay a directory';
+    const isDirectory = [before, after].every((state) => !state || state.type === 'directory');
+    return isDirectory && from === undefined ? undefined : 'is the root, and must stay a directory';
   }
-  if (from === ROOT_PATH) return 'would take the root away';
+  if (from === ROOT_PATH) return 'would move the root';
   let ancestor = parentPath(path);
   while (ancestor !== ROOT_PATH && !byPath.has(ancestor)) ancestor = parentPath(ancestor);
   const ancestorEntry = byPath.get(ancestor);
   for (const side of ancestorEntry ? (['before', 'after'] as const) : []) {
     if (entry[side] && ancestorEntry![side]?.type !== 'directory')
-      return `lies in '${ancestor}', which is no directory ${side} the change`;
+      return `is inside '${ancestor}', which is not a directory ${side} the change`;
   }
   return undefined;
 }
 
+/** Checks that an entry's new content is available: stored, moved, hard-linked or unchanged. */
 function contentProblemOf(
   { before, after, from, sameAs }: ManifestEntry,
   byPath: ReadonlyMap<string, ManifestEntry>,
   stored: ReadonlyMap<string, number>,
 ): string | undefined {
-  if (!after) return (from ?? sameAs) === undefined ? undefined : 'is both deleted and placed';
+  if (!after) return (from ?? sameAs) === undefined ? undefined : 'is deleted, but has a source';
   const former = byPath.get(from!)?.before;
   if (from !== undefined && former?.type !== after.type) return `cannot come from '${from}'`;
   if (after.target !== undefined && !isValidPathText(after.target))
-    return 'has a target that is no path';
+    return 'has an invalid symlink target';
   if (sameAs !== undefined) {
     const first = byPath.get(sameAs);
     const hasSameState = first?.sameAs === undefined && isSameState(first?.after, after);
-    const fits = hasSameState && after.type !== 'directory' && first!.after!.size === after.size;
-    return fits ? undefined : `cannot be a name of '${sameAs}'`;
+    const isValid = hasSameState && after.type !== 'directory' && first!.after!.size === after.size;
+    return isValid ? undefined : `cannot be a hard link to '${sameAs}'`;
   }
   if (after.type === 'directory' || after.type === 'symlink') return undefined;
   const size = after.type === 'file' ? stored.get(after.sha256!) : undefined;
   if (size !== undefined)
-    return size === after.size ? undefined : 'has another size than its content';
+    return size === after.size ? undefined : 'differs in size from its stored content';
   return isSameState(after, former ?? before) ? undefined : 'has no content in the plan';
 }

@@ -1,3 +1,4 @@
+// Reads a saved plan's archive and verifies every byte of it, including the padding.
 import {
   attempt,
   CHUNK_BYTES,
@@ -29,13 +30,14 @@ import {
 import { damagedPlanError, invalidPlanError, parseManifest } from './manifest.ts';
 import { BLOCK_BYTES, decodeHeader, END_BYTES, paddingOf, type TarMember } from './tar.ts';
 
-/** A saved plan, every byte of which has been checked. */
-export interface PlanArchive {
+/** A verified plan file. */
+interface PlanArchive {
   readonly manifest: Manifest;
-  /** The stored files by their digests. What lies elsewhere is on side 1: the plan's file system. */
+  /** The stored files by digest. References use endpoint 1, the plan file's own file system. */
   readonly contents: ReadonlyMap<string, Content>;
 }
 
+/** Throws `INVALID_PLAN`, `NEWER_PLAN` or `OUTSIDE_ROOT` for a plan that cannot be used. */
 export function* readArchive({ io }: Endpoint, name: string): Task<PlanArchive> {
   const path = yield* attempt(io.realpath(name));
   if (failed(path)) throw wrapError(path, 'loadPlan', name);
@@ -45,7 +47,7 @@ export function* readArchive({ io }: Endpoint, name: string): Task<PlanArchive> 
   const contents = new Map<string, Content>();
   const sizes = new Map<string, number>();
 
-  const bytes = yield* withHandle(reader, function* () {
+  const manifestBytes = yield* withHandle(reader, function* () {
     const archive = new ArchiveReader(reader, name, stat.size);
     yield* checkVersion(archive, name);
     let member = yield* archive.readHeader();
@@ -53,7 +55,7 @@ export function* readArchive({ io }: Endpoint, name: string): Task<PlanArchive> 
     for (let count = 0; member?.name === MEMBERS.content(count) && count < MAX_ENTRIES; count++) {
       const { size } = member;
       const part = { offset: archive.position, size };
-      // Without `openFile`, each file would cost a reading of the plan up to it.
+      // Without `openFile` there is no seeking, and each later read would start at offset 0.
       const inMemory =
         !io.openFile && (size <= CHUNK_BYTES || !io.open) && (yield* archive.readBody(size));
       const digest = inMemory ? digestOf(inMemory) : yield* archive.hashBody(size);
@@ -65,11 +67,8 @@ export function* readArchive({ io }: Endpoint, name: string): Task<PlanArchive> 
       member = yield* archive.readHeader();
     }
     const manifest = yield* archive.readExpected(member, MEMBERS.manifest, MAX_MANIFEST_BYTES);
-    const checksum = yield* archive.readExpected(
-      yield* archive.readHeader(),
-      MEMBERS.checksum,
-      BLOCK_BYTES,
-    );
+    member = yield* archive.readHeader();
+    const checksum = yield* archive.readExpected(member, MEMBERS.checksum, BLOCK_BYTES);
     yield* archive.skipZeros(END_BYTES);
     const isIntact =
       archive.position === stat.size && decodeUtf8(checksum) === checksumText(digestOf(manifest));
@@ -79,15 +78,15 @@ export function* readArchive({ io }: Endpoint, name: string): Task<PlanArchive> 
 
   if (conflictReasonOf(stat, yield* io.stat(path)))
     throw invalidPlanError(name, 'changed while it was read');
-  return { manifest: parseManifest(name, bytes, sizes), contents };
+  return { manifest: parseManifest(name, manifestBytes, sizes), contents };
 }
 
-/** By its first members alone. */
+/** Whether a file starts like an undo plan. The rest of it is not verified. */
 export function* isUndoPlan(io: TaskFs, path: string): Task<boolean> {
   const start = new Uint8Array(3 * BLOCK_BYTES);
   yield* withHandle(yield* openReader(io, path, false), (reader) => readFully(reader, start, 0));
-  const [first, second] = [0, 2].map((at) =>
-    decodeHeader(start.slice(at * BLOCK_BYTES, (at + 1) * BLOCK_BYTES)),
+  const [first, second] = [0, 2].map((block) =>
+    decodeHeader(start.slice(block * BLOCK_BYTES, (block + 1) * BLOCK_BYTES)),
   );
   return first?.name === MEMBERS.version && second?.name === MEMBERS.undo;
 }
@@ -104,13 +103,14 @@ function* checkVersion(archive: ArchiveReader, name: string): Task {
   throw invalidPlanError(name, problem, 'NEWER_PLAN');
 }
 
-/** Reads an archive in order, through a buffer, since most members are small. */
+/** Reads an archive sequentially through a buffer, since most members are small. */
 class ArchiveReader {
   position = 0;
   readonly size: number;
   readonly #reader: PositionalReader;
   readonly #name: string;
   readonly #buffer: Uint8Array;
+  /** The part of `#buffer` that has not been consumed yet. */
   #unread: Uint8Array = new Uint8Array(0);
 
   constructor(reader: PositionalReader, name: string, size: number) {
@@ -124,6 +124,7 @@ class ArchiveReader {
     return decodeHeader(yield* this.#readBytes(BLOCK_BYTES));
   }
 
+  /** Reads the body of `member`, which must have this name and at most this size. */
   *readExpected(member: TarMember | undefined, name: string, maxBytes: number): Task<Uint8Array> {
     if (member?.name !== name || member.size > maxBytes) throw damagedPlanError(this.#name);
     return yield* this.readBody(member.size);
@@ -148,13 +149,14 @@ class ArchiveReader {
   }
 
   *#readBytes(count: number): Task<Uint8Array> {
-    // A header may claim any size. No more is set aside than the file can hold.
+    // A header may claim any size, so allocate no more than the file has left.
     const bytes = new Uint8Array(Math.min(count, this.size - this.position));
     const start = this.position;
     yield* this.#consume(count, (chunk) => bytes.set(chunk, this.position - start));
     return bytes;
   }
 
+  /** Passes the next `count` bytes to `use`, chunk by chunk. */
   *#consume(count: number, use: (chunk: Uint8Array) => void): Task {
     const end = this.position + count;
     while (this.position < end) {

@@ -1,3 +1,4 @@
+// Writes a saved plan's archive atomically: to a temp file, which is flushed and then renamed.
 import {
   CHUNK_BYTES,
   CommitTempNames,
@@ -31,21 +32,22 @@ import { parseManifest } from './manifest.ts';
 import { isUndoPlan } from './read-archive.ts';
 import { encodeHeader, END_BYTES, paddingOf } from './tar.ts';
 
-/** It holds the bytes of files that may be private. */
+/** Owner only, since a plan may contain private files. */
 const PLAN_MODE = 0o600;
 
 type WriteChunk = (bytes: Uint8Array) => Task;
 
-/** Stores a file of this size, whose bytes `feed` hands over, and gives their digest. */
+/** Stores a file of `size` bytes, which `feed` supplies in chunks, and returns its digest. */
 export type StoreContent = (size: number, feed: (write: WriteChunk) => Task) => Task<string>;
 
-export interface ArchiveDestination {
+interface ArchiveDestination {
+  /** The file system of the plan file. */
   readonly side: Endpoint;
   readonly path: string;
   readonly isUndo: boolean;
 }
 
-/** Writes a plan whole or not at all, and flushes it. `compose` stores its files, and then lists them. */
+/** `compose` stores the file contents, and then returns the manifest that lists them. */
 export function* writeArchive(
   to: ArchiveDestination,
   compose: (store: StoreContent) => Task<Manifest>,
@@ -72,16 +74,18 @@ export function* writeArchive(
   }
 }
 
+/** Throws if the path must not be overwritten. An undo plan never replaces, nor is replaced. */
 function* assertReplaceable({ side: { io }, path, isUndo }: ArchiveDestination): Task {
   const existing = yield* statIfExists(io.lstat(path));
   if (!existing) return;
   if (existing.type === 'directory') throw new FileSystemError('EISDIR', 'writeFile', path);
   let reason: string | undefined;
   if (isUndo)
-    reason = 'an undo plan replaces no file, which may be the only way back from an earlier commit';
+    reason =
+      'an undo plan never overwrites a file, which may be the only way to undo an earlier commit';
   else if (existing.type === 'other') reason = 'a plan must be saved to a regular file';
   else if (existing.type === 'file' && (yield* isUndoPlan(io, path)))
-    reason = 'that is an undo plan, which may be the only way back from an earlier commit';
+    reason = 'that is an undo plan, which may be the only way to undo an earlier commit';
   if (reason) throw new FileSystemError('EEXIST', 'writeFile', path, { reason });
 }
 
@@ -105,7 +109,7 @@ function* writeMembers(
     return digest.finish();
   }
   const writeWholeMember = (name: string, bytes: Uint8Array) =>
-    writeMember(name, bytes.length, (to) => to(bytes));
+    writeMember(name, bytes.length, (writeChunk) => writeChunk(bytes));
 
   yield* writeWholeMember(MEMBERS.version, toBytes(versionText(FORMAT_VERSION)));
   if (isUndo) yield* writeWholeMember(MEMBERS.undo, new Uint8Array(0));
@@ -118,19 +122,17 @@ function* writeMembers(
   });
   const bytes = manifest.entries.length > MAX_ENTRIES ? undefined : toBytes(manifestText(manifest));
   if (!bytes || bytes.length > MAX_MANIFEST_BYTES) {
-    const message = `${manifest.entries.length} changes are too many for one plan. Take them in parts, with "only"`;
+    const message = `${manifest.entries.length} changes are too many for one plan. Split them up with "only"`;
     throw new TreeportError('PLAN_TOO_LARGE', message);
   }
-  // An undo plan that turns out to be unreadable would do so too late.
+  // Validate now: an invalid undo plan would otherwise be noticed only when it is needed.
   parseManifest(path, bytes, stored);
-  yield* writeWholeMember(
-    MEMBERS.checksum,
-    toBytes(checksumText(yield* writeWholeMember(MEMBERS.manifest, bytes))),
-  );
+  const manifestDigest = yield* writeWholeMember(MEMBERS.manifest, bytes);
+  yield* writeWholeMember(MEMBERS.checksum, toBytes(checksumText(manifestDigest)));
   yield* write(new Uint8Array(END_BYTES));
 }
 
-/** Gathers small writes into large ones. Without `open`, the whole file is gathered. */
+/** Creates a file, and batches small writes. Without `open`, the whole file is buffered. */
 function* writeBuffered(io: TaskFs, path: string, produce: (write: WriteChunk) => Task): Task {
   let buffer = new Uint8Array(CHUNK_BYTES);
   let used = 0;

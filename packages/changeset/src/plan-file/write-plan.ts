@@ -1,3 +1,4 @@
+// Saves a plan, or the undo plan that reverts it, to a file.
 import {
   compareText,
   FileSystemError,
@@ -15,19 +16,21 @@ import { backwards, forwards } from './directions.ts';
 import { ManifestEntryBuilder } from './entry-builder.ts';
 import { writeArchive } from './write-archive.ts';
 
-/** Where a plan is to be written, and what its paths start from. */
+/** Where to write a plan, and how to choose its root. */
 export interface PlanFile extends RootChoice {
+  /** The file system of the plan file. */
   readonly side: Endpoint;
   readonly path: string;
 }
 
+/** Saves a plan. Throws a `ConflictError` if its preconditions fail. */
 export function* writePlan(bound: BoundPlan, file: PlanFile): Task {
   yield* assertNoConflicts(bound);
   yield* assertPlanFileNotInvolved(bound, file);
   yield* writePlanFile(bound, file, false);
 }
 
-/** The commit looks for conflicts before and after. */
+/** Saves the inverse of a plan. The calling commit checks the preconditions before and after. */
 export function writeUndoPlan(bound: BoundPlan, file: PlanFile): Task {
   return writePlanFile(bound, file, true);
 }
@@ -46,18 +49,17 @@ function* writePlanFile(bound: BoundPlan, file: PlanFile, isUndo: boolean): Task
   const direction = isUndo ? backwards(differences) : forwards(plan, differences);
 
   yield* writeArchive({ ...file, isUndo }, function* (storeContent) {
-    const entries = yield* new ManifestEntryBuilder(endpoints, storeContent).entriesOf(
-      direction,
-      root,
-    );
-    // What was read must be what the changes rest on.
+    const builder = new ManifestEntryBuilder(endpoints, storeContent);
+    const entries = yield* builder.entriesOf(direction, root);
+    // Check again, so that the recorded digests are those of the files that the changes are based
+    // on.
     if (!isUndo) yield* assertNoConflicts(bound);
     entries.sort((a, b) => compareText(a.path, b.path));
     return { root: isAnchored ? root : undefined, durable: plan.durable || undefined, entries };
   });
 }
 
-/** The plan would take the place of bytes that it needs, or that it is to keep. */
+/** Throws `EEXIST` if the plan file would overwrite a file that the plan itself uses or changes. */
 function* assertPlanFileNotInvolved({ plan }: BoundPlan, { side: endpoint, path }: PlanFile): Task {
   const id = (yield* statIfExists(endpoint.io.lstat(path)))?.id;
   const involvesPlanFile = (step: Step) => {
@@ -66,7 +68,7 @@ function* assertPlanFileNotInvolved({ plan }: BoundPlan, { side: endpoint, path 
   };
   if (id === undefined || !plan.steps.some(involvesPlanFile)) return;
   throw new FileSystemError('EEXIST', 'savePlan', path, {
-    reason: 'the changes concern this very file',
+    reason: 'the pending changes involve this file',
   });
 }
 

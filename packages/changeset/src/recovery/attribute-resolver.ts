@@ -1,3 +1,5 @@
+// Chooses the mode, owner and mtime of the entries that a saved plan produces. Attributes that the
+// plan does not change stay as the base has them, since each checkout has its own umask and owner.
 import {
   ChangeClock,
   dropUnsafeSetIdBits,
@@ -20,13 +22,9 @@ import {
   type CreateStep,
 } from '../plan/plan.ts';
 
-/** Times that were set come back this far off on the best of drives. */
+/** Even the most precise volumes may round a time that is set by up to this much. */
 const MIN_TIME_STEP_MS = 1;
 
-/**
- * Settles the attributes of what a saved plan places. What the plan does not change stays as this
- * base has it, since a checkout has its own umask and its own owner.
- */
 export class AttributeResolver {
   readonly #base: Endpoint;
   readonly #traits: Traits;
@@ -41,7 +39,10 @@ export class AttributeResolver {
     this.#clock = new ChangeClock(now ?? (() => Date.now()));
   }
 
-  /** `local` is what this base has of `previous`. */
+  /**
+   * Returns the attributes of an entry to create. `local` is the base's own version of the plan's
+   * `sourceState`. If the plan edits a file with mode 644 that has 664 here, the result has 664.
+   */
   forNew(
     after: SavedState,
     parentStat: Stat,
@@ -68,15 +69,17 @@ export class AttributeResolver {
     return { stat, explicit, hasDefaultMode: mode === undefined && type !== 'symlink' };
   }
 
-  /** What must be set on an entry that has the right content. `mode` is the one that it is to have. */
-  forExisting(after: SavedState, now: Stat, mode: number | undefined): Attributes {
-    const owner = this.#ownerFor(after, now);
-    const wanted = { ...owner, mode: this.#modeFor(after, mode, { ...now, ...owner }) };
-    const { mtimeMs = now.mtimeMs } = after;
-    const step = Math.max(MIN_TIME_STEP_MS, this.#capabilities.timeStepMs ?? 0);
-    const canSet = now.type === 'symlink' ? this.#base.io.setTimes : this.#base.io.setMtime;
-    const mustSetMtime = canSet && Math.abs(mtimeMs - now.mtimeMs) >= step;
-    return { ...changedAttributes(wanted, now), ...(mustSetMtime && { mtimeMs }) };
+  /**
+   * Returns the attributes to set on an entry with the right content. No `mode` leaves it as is.
+   */
+  forExisting(after: SavedState, current: Stat, mode: number | undefined): Attributes {
+    const owner = this.#ownerFor(after, current);
+    const wanted = { ...owner, mode: this.#modeFor(after, mode, { ...current, ...owner }) };
+    const { mtimeMs = current.mtimeMs } = after;
+    const resolutionMs = Math.max(MIN_TIME_STEP_MS, this.#capabilities.timeStepMs ?? 0);
+    const canSet = current.type === 'symlink' ? this.#base.io.setTimes : this.#base.io.setMtime;
+    const mustSetMtime = canSet && Math.abs(mtimeMs - current.mtimeMs) >= resolutionMs;
+    return { ...changedAttributes(wanted, current), ...(mustSetMtime && { mtimeMs }) };
   }
 
   defaultMode(type: Stat['type'], parentStat: Stat): number {
@@ -85,7 +88,7 @@ export class AttributeResolver {
     return type === 'symlink' ? 0o777 : 0o666 & ~umask;
   }
 
-  /** A set-id bit that was meant for another owner must not hand out this one's rights. */
+  /** Limits a mode to what the volume stores, and drops set-id bits meant for another owner. */
   #modeFor(after: SavedState, mode: number | undefined, owner: Owner): number | undefined {
     const hasModes =
       this.#base.io.chmod && this.#capabilities.modeBits !== 0 && after.type !== 'symlink';
@@ -98,12 +101,12 @@ export class AttributeResolver {
     );
   }
 
-  /** As with tar, an owner that the caller may not give is left out. */
-  #ownerFor({ uid, gid }: SavedState, now: Stat): Owner {
+  /** As `tar` does, leaves out an owner that the process has no permission to set. */
+  #ownerFor({ uid, gid }: SavedState, current: Stat): Owner {
     const { enforcesModes, ownsAll, groups = [], gid: ownGid } = this.#traits;
     if (!this.#base.io.setOwner || this.#capabilities.owners === false) return {};
     if (!enforcesModes || ownsAll) return definedAttributes({ uid, gid });
     const isOwnGroup = gid !== undefined && (gid === ownGid || groups.includes(gid));
-    return isOwnGroup && now.uid === this.#traits.uid ? { gid } : {};
+    return isOwnGroup && current.uid === this.#traits.uid ? { gid } : {};
   }
 }

@@ -1,3 +1,4 @@
+// Reads the current state of the base for comparison with a saved plan.
 import {
   attempt,
   digestOfContent,
@@ -10,24 +11,27 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { SavedState } from '../plan-file/format.ts';
-import { ancestorsOf } from '../plan/ancestors.ts';
+import { ancestorsOf, unknownPathsTo } from '../plan/ancestors.ts';
 import type { Precondition } from '../plan/plan.ts';
 import { HIDDEN_DIRECTORY, isRacyAt, statOfLookup } from '../plan/preconditions.ts';
 
-/** An entry of the base, with what it holds. */
+/** An existing entry of the base, which serves as the precondition of any step on it. */
 export interface ScannedEntry extends Precondition {
+  /** Its type and content, in the form that the manifest uses. */
   readonly state: SavedState;
 }
 
-/** Looks at each path of a base once, and never through a link. */
+/** Stats and hashes each path at most once, and never follows a symlink. */
 export class BaseScanner {
   readonly roots: readonly string[];
   readonly #base: Endpoint;
+  /** The plan's root directory. */
   readonly #root: string;
-  /** A file of any other size is none that the plan knows, so it is not read. */
+  /** The file sizes in the manifest. A file of any other size cannot match, so it is not hashed. */
   readonly #knownSizes: ReadonlySet<number | undefined>;
   readonly #scanned = new Map<string, ScannedEntry | undefined>();
   readonly #listings = new Map<string, Set<string>>();
+  /** Maps a path to the case variant under which it is stored. */
   readonly #caseVariants = new Map<string, string>();
 
   constructor(
@@ -42,33 +46,23 @@ export class BaseScanner {
     this.#knownSizes = knownSizes;
   }
 
+  /** Returns undefined if the path does not exist, or if an ancestor is not a real directory. */
   *scan(path: string): Task<ScannedEntry | undefined> {
-    const unknown = [path];
-    let isReached = true;
-    for (const ancestor of this.#scanned.has(path) ? [] : ancestorsOf(path, this.roots)) {
-      if (this.#scanned.has(ancestor)) {
-        isReached = isDirectory(this.#scanned.get(ancestor));
-        break;
-      }
-      unknown.push(ancestor);
-    }
-    for (const each of this.#scanned.has(path) ? [] : unknown.reverse()) {
-      const scanned: ScannedEntry | undefined = isReached
-        ? yield* this.#read(each, each !== path)
-        : undefined;
-      this.#scanned.set(each, scanned);
-      isReached = isDirectory(scanned);
+    for (const next of unknownPathsTo(this.#scanned, path, this.roots)) {
+      const [parent] = ancestorsOf(next, this.roots);
+      const isReachable = parent === undefined || isDirectory(this.#scanned.get(parent));
+      this.#scanned.set(next, isReachable ? yield* this.#read(next, next !== path) : undefined);
     }
     return this.#scanned.get(path);
   }
 
-  /** The spelling under which a drive that ignores case has this path's last name. */
+  /** Returns the path with its last component in the case that a case-insensitive volume stores. */
   *storedCaseOf(path: string): Task<string> {
     yield* this.scan(path);
     return this.#caseVariants.get(path) ?? path;
   }
 
-  /** Those that have been seen so far. */
+  /** Returns the directories scanned so far, except those whose `lstat` was denied. */
   scannedDirectories(): Precondition[] {
     const described = [...this.#scanned.values()].filter(
       (scanned) => scanned?.stat !== HIDDEN_DIRECTORY,
@@ -76,7 +70,7 @@ export class BaseScanner {
     return described.filter(isDirectory) as ScannedEntry[];
   }
 
-  /** The paths in a directory that has been seen. */
+  /** Returns the full paths of a directory's children. */
   *list(directory: string): Task<ReadonlySet<string>> {
     if (!this.#listings.has(directory)) {
       const entries = yield* this.#base.io.readdir(directory);
@@ -85,7 +79,7 @@ export class BaseScanner {
     return this.#listings.get(directory)!;
   }
 
-  /** An entry and all below it, parents first. */
+  /** Returns an entry and all its descendants, parents first. */
   *scanTree(top: ScannedEntry): Task<ScannedEntry[]> {
     const tree = [top];
     for (const scanned of tree) {
@@ -97,7 +91,11 @@ export class BaseScanner {
     return tree;
   }
 
-  /** One entry must not pass for two, or the plan would keep it by one name and remove it by the other. */
+  /**
+   * Whether `lstat` finds the path although `readdir` does not list it, like `A` for a file `a`.
+   * Such an alias counts as missing. Otherwise a plan that renames `a` to `A` would keep `A` and
+   * remove `a`, which is the same file.
+   */
   *#isCaseAlias(path: string): Task<boolean> {
     if (path === this.#root || !isWithin(this.#root, path)) return false;
     const listed = yield* attempt(this.list(parentPath(path)));

@@ -1,19 +1,28 @@
-// A directory that moves in one step takes along what the plan does not know of. So a move that a
-// kill has cut short is finished in one step too, from wherever the directory is now.
+// Finds the directory renames that remain to be done, and where each directory is now. A directory
+// must be renamed whole, even after a crash, so that files unknown to the plan move along with it.
 import { joinPath, pathBelow, type Task } from '@treeport/fs';
 import { isSameState } from '../plan-file/format.ts';
 import { isDirectory, type BaseScanner, type ScannedEntry } from './base-scanner.ts';
 import type { ManifestIndex } from './manifest-index.ts';
 
-export interface RecoveryProgress {
-  /** The paths at or below which something is no longer as before, and not yet as after. */
+/** How far the base has progressed from the plan's old state to its new one. */
+interface RecoveryProgress {
+  /** The paths at or below which something differs from the old state. */
   readonly started: ReadonlySet<string>;
+  /** The paths at or below which something differs from the new state. */
   readonly unfinished: ReadonlySet<string>;
-  /** What a killed commit has kept under a name of its own. */
+  /** The `.kept` entries of killed commits. */
   readonly kept: readonly ScannedEntry[];
 }
 
-/** By new path, the directory that is to move there, and then what the plan knows in it. */
+/**
+ * Maps each new directory path to the directory that must move there, followed by any entries in it
+ * that were matched to identify it.
+ *
+ * A source that is still in its old state moves from its old path. Any other is searched for by its
+ * contents. For example, a swap of `d` and `e` may be killed while the old `d` has a `.kept` name:
+ * the `.kept` directory that has all of `d`'s old entries is taken to be `d`.
+ */
 export function* findDirectoryMoves(
   index: ManifestIndex,
   scanner: BaseScanner,
@@ -21,27 +30,27 @@ export function* findDirectoryMoves(
 ) {
   const moves = new Map<string, ScannedEntry[]>();
   const taken = new Set<string>();
-  const displaced: [to: string, from: string][] = [];
+  const displacedMoves: [to: string, from: string][] = [];
   for (const [to, from] of index.directoryMoves) {
+    // If something new is at the target already, the move counts as done.
     const isTargetFree = !started.has(to) || !(yield* scanner.scan(to));
     if (!isTargetFree || !(unfinished.has(to) || unfinished.has(from))) continue;
-    if (started.has(from)) displaced.push([to, from]);
+    if (started.has(from)) displacedMoves.push([to, from]);
     else moves.set(to, [(yield* scanner.scan(from))!]);
   }
 
-  // The more that is known of a directory, the surer its match, so those choose first.
-  const searches = displaced.map(([to, from]) => {
+  const searches = displacedMoves.map(([to, from]) => {
     const transientPaths = index
       .transientPathsOfOld(from)
       .filter((path) => !index.byPath.has(path));
     const candidates = [...transientPaths, ...kept.map(({ path }) => path)];
     const contents =
       candidates.length > 0 ? index.entriesBelow(from).filter(({ before }) => before) : [];
-    return { to, from, places: candidates, contents };
+    return { to, from, candidates, contents };
   });
-  for (const { to, from, places: candidates, contents } of searches.sort(
-    (a, b) => b.contents.length - a.contents.length,
-  )) {
+  // The more entries a directory is known to have, the more reliable its match, so it goes first.
+  searches.sort((a, b) => b.contents.length - a.contents.length);
+  for (const { to, from, candidates, contents } of searches) {
     function* matchAt(candidate: string): Task<ScannedEntry[] | undefined> {
       const found = [yield* scanner.scan(candidate)];
       if (!isDirectory(found[0]) || taken.has(candidate)) return undefined;

@@ -1,5 +1,7 @@
-// A plan knows files by their bytes, and a kill can stop it at any step. So which of the base's files
-// is the one that an entry comes from has to be read from where they are, and from their modes.
+// Heuristics that decide which file of the base an entry comes from, when several have the same
+// content. A plan has no inode numbers, so the only evidence is a file's path and its mode.
+//
+// In the examples, `a` (mode 600) and `b` (mode 640) start with the same content.
 import { isSameState, keyOfState, type ManifestEntry } from '../plan-file/format.ts';
 import type { ScannedEntry } from './base-scanner.ts';
 import type { ManifestIndex } from './manifest-index.ts';
@@ -8,7 +10,7 @@ import type { RecoveryState } from './recovery-state.ts';
 export class FileMatcher {
   readonly #index: ManifestIndex;
   readonly #recovery: RecoveryState;
-  /** After a kill, the modes that the plan knows files by, for each content. */
+  /** The modes that the plan has for each file content. Empty unless a commit was interrupted. */
   readonly #modesByContent = new Map<string, Set<number | undefined>>();
 
   constructor(index: ManifestIndex, recovery: RecoveryState) {
@@ -18,15 +20,16 @@ export class FileMatcher {
       for (const state of [before, after]) {
         if (state?.type !== 'file') continue;
         const key = keyOfState(state);
-        this.#modesByContent.set(
-          key,
-          (this.#modesByContent.get(key) ?? new Set<number | undefined>()).add(state.mode),
-        );
+        const modes = this.#modesByContent.get(key) ?? new Set<number | undefined>();
+        this.#modesByContent.set(key, modes.add(state.mode));
       }
     }
   }
 
-  /** What this base has where the entry comes from, or on the way from there. */
+  /**
+   * Returns the entries of the right type at the entry's source path, or wherever a directory move
+   * may have taken that path. Those with the expected old content come first.
+   */
   candidatesFor(entry: ManifestEntry): ScannedEntry[] {
     const origin = entry.from ?? entry.path;
     const scanned = [origin, ...this.#index.transientPathsOfOld(origin)].flatMap(
@@ -38,41 +41,57 @@ export class FileMatcher {
     return sameType.sort((a, b) => isExpected(b) - isExpected(a));
   }
 
-  /** The candidates, less those that are another of the plan's files and so have nothing to hand on. */
+  /**
+   * Returns the candidates that may be this entry's earlier version, to be moved into place or to
+   * pass on their mode and owner. Leaves out files that belong to another entry of the plan.
+   */
   sourcesOf(entry: ManifestEntry): ScannedEntry[] {
     const sourceState = this.#index.sourceStateOf(entry);
     return this.candidatesFor(entry).filter((scanned) => {
       const { path, state, stat } = scanned;
+      // A file that was edited outside is still the same file, should the conflict be forced.
       if (this.#recovery.conflicts.has(path)) return true;
       if (this.#isOtherPlanFile(entry, scanned)) return false;
       if (path === entry.path && isSameState(state, entry.after)) return true;
       if (!isSameState(state, sourceState)) return false;
+      // With `mv a c; mv b a`, the file at `a` is no source for `c` once it has `b`'s mode.
       const successor = this.#index.byPath.get(path)?.after;
       const isSuccessor = isSameState(state, successor) && stat.mode === successor!.mode;
       return !isSuccessor || stat.mode === sourceState!.mode;
     });
   }
 
-  /** Whether `occupant`, which has the right bytes, is another file that the entry has yet to move over. */
+  /**
+   * Whether the file at the entry's target is an old one that the move has yet to replace, although
+   * it has the right content. With `mv a b`, content alone would suggest that `b` is finished.
+   */
   isAwaitingReplacement(entry: ManifestEntry, { path, stat }: ScannedEntry): boolean {
     const { from, before, after } = entry;
     if (from === undefined || path === from) return false;
     const sourceState = this.#index.sourceStateOf(entry);
     const source = this.#recovery.managed.get(from);
+    // There is no unedited source left to move, so the file at the target normally is the result.
     if (!source || !isSameState(source.state, sourceState) || !isSameState(sourceState, after)) {
-      // To give it the mode would give that to its other names too.
+      // The exception: undoing `mv b c; ln a b` after a crash, while the old `b` has a temp name.
+      // The file at `b` is a hard link to `a`, so restoring its mode would change `a` too.
       const isShared = (stat.nlink ?? 1) > this.#index.linkCountOf(entry);
       const looksOld = isSameState(before, after) && stat.mode === before!.mode;
       return this.#recovery.wasInterrupted && isShared && looksOld && stat.mode !== after!.mode;
     }
     const { mode } = source.stat;
     const successor = this.#index.byPath.get(from)!.after;
+    // The source path gets the same content again, as in a swap, so only its mode shows progress.
     if (isSameState(source.state, successor))
       return mode === sourceState!.mode && mode !== successor!.mode;
+    // The source still exists. The move is done only if the source has lost its old mode, and the
+    // target has the new one.
     return mode === sourceState!.mode || stat.mode !== after!.mode;
   }
 
-  /** Whether `holder` may be an old file that has the bytes of the one that moves here, but not its mode. */
+  /**
+   * Whether `reused` may be another file with the same content, so that its mode must be set even
+   * if the plan does not change it. With `mv a b`, a reused old `b` must get the mode 600.
+   */
   mayHaveWrongMode(entry: ManifestEntry, reused: ScannedEntry): boolean {
     const { path, from, after } = entry;
     if (this.#isOtherPlanFile(entry, reused)) return true;
@@ -81,7 +100,10 @@ export class FileMatcher {
     return oldStates.some((old) => isSameState(old, after) && old!.mode !== after!.mode);
   }
 
-  /** Whether `seen` has the bytes and the mode of another of the plan's files. A kill can leave one anywhere. */
+  /**
+   * Whether a file has the content and mode of another of the plan's files, and not of this entry.
+   * With `mv a d/b; mv d a`, a crash can leave the old `d/b` (mode 640) at `a/b`, `a`'s target.
+   */
   #isOtherPlanFile(entry: ManifestEntry, { state, stat }: ScannedEntry): boolean {
     if (entry.from === undefined || !this.#modesByContent.get(keyOfState(state))?.has(stat.mode))
       return false;

@@ -1,21 +1,25 @@
+// Indexes a saved plan's entries under a real root, and derives from them the moves, the hard links
+// and the intermediate states of a commit. It does no I/O.
 import { baseName, compareText, isWithin, joinPath, parentPath } from '@treeport/fs';
 import { keyOfState, ROOT_PATH, type ManifestEntry, type SavedState } from '../plan-file/format.ts';
 import { isAtOrBelow } from '../plan/ancestors.ts';
 import { MoveMap } from '../plan/path-mapping.ts';
 
-/** A saved plan's entries, put under a root, with what follows from them. It asks the base nothing. */
 export class ManifestIndex {
-  /** Sorted, so that a directory comes before what is in it. */
+  /** With real paths, and sorted so that a directory comes before its contents. */
   readonly entries: readonly ManifestEntry[];
   readonly byPath: ReadonlyMap<string, ManifestEntry>;
-  /** The directories that move other than along with their parents: old paths by new ones. */
+  /** Old paths by new paths, for directories that do not merely move along with their parent. */
   readonly directoryMoves = new Map<string, string>();
-  /** What a kill may leave at other paths while directories move, as keys of states. */
+  /** By path, the states (as `keyOfState`) that a commit killed amid directory moves may leave. */
   readonly transientStates = new Map<string, Set<string>>();
   readonly #roots: readonly string[];
   readonly #moveSources: ReadonlySet<string | undefined>;
+  /** The sources and the targets of all moves. */
   readonly #movePaths: ReadonlySet<string>;
+  /** How many `sameAs` entries point to each path. */
   readonly #extraLinkCounts = new Map<string, number>();
+  /** These two maps cover only `directoryMoves`. */
   readonly #oldToNew: MoveMap;
   readonly #newToOld: MoveMap;
 
@@ -38,8 +42,8 @@ export class ManifestIndex {
       if (sameAs !== undefined)
         this.#extraLinkCounts.set(sameAs, (this.#extraLinkCounts.get(sameAs) ?? 0) + 1);
       if (from === undefined || after!.type !== 'directory') continue;
-      const parent = this.byPath.get(parentPath(path))?.from;
-      if (parent === undefined || joinPath(parent, baseName(path)) !== from)
+      const oldParent = this.byPath.get(parentPath(path))?.from;
+      if (oldParent === undefined || joinPath(oldParent, baseName(path)) !== from)
         this.directoryMoves.set(path, from);
     }
     const moves = [...this.directoryMoves];
@@ -54,35 +58,42 @@ export class ManifestIndex {
     }
   }
 
-  /** What an entry is made from: what it expects at the path that it comes from, or at its own. */
+  /**
+   * Returns the old state that an entry derives from: that of its `from` path, or else its own.
+   * There is none if its own old entry moves away, as for the new `a` in `mv a b; write a`.
+   */
   sourceStateOf({ path, before, from }: ManifestEntry): SavedState | undefined {
     if (from !== undefined) return this.byPath.get(from)!.before;
     return this.#moveSources.has(path) ? undefined : before;
   }
 
-  /** How many names the plan gives the file that is to be at this entry's path. */
+  /** Returns how many hard links the plan gives the file at this entry's path. */
   linkCountOf({ path, sameAs = path }: ManifestEntry): number {
     return 1 + (this.#extraLinkCounts.get(sameAs) ?? 0);
   }
 
-  /** The entries below a directory. */
   entriesBelow(directory: string): ManifestEntry[] {
     return this.entries.filter(({ path }) => path !== directory && isWithin(directory, path));
   }
 
-  /** Whether it is at or below either end of a move. */
+  /** Whether a path is at or below the source or the target of a move. */
   isMoving(path: string): boolean {
     return isAtOrBelow(this.#movePaths, path, this.#roots);
   }
 
-  /** Where an old entry may be while this plan, or the one that takes it back, moves directories. */
+  /**
+   * Returns the paths that an old entry may have while this plan or its undo plan moves
+   * directories. With `mv d/sub s; mv d e`, the file `d/sub/f` may be at `s/f` or at `e/sub/f`.
+   */
   transientPathsOfOld(path: string): string[] {
     return this.#oldToNew
       .candidates(path)
       .flatMap((each) => [each, ...this.#newToOld.candidates(each)]);
   }
 
-  /** The same for a new entry. */
+  /**
+   * The same for a new entry. With `mv d e; write e/f`, an undo may leave the new file at `d/f`.
+   */
   transientPathsOfNew(path: string): string[] {
     return this.#newToOld
       .candidates(path)

@@ -1,4 +1,9 @@
-// Turns a saved plan into the steps that take this base from where it stands to the plan's end.
+// Computes the steps that take the base from its current state to a saved plan's new state.
+//
+// Directories are planned first. Then each file or symlink takes the first of these that works:
+// keep the entry at its path, move its source there, or supply it in another way (`#planMissing`).
+// An entry of the base can be claimed only once, and the managed entries left unclaimed are
+// removed.
 import { baseName, joinPath, type Content, type Stat, type Task } from '@treeport/fs';
 import { isSameState, keyOfState, type ManifestEntry } from '../plan-file/format.ts';
 import { ancestorsOf, neededAncestors } from '../plan/ancestors.ts';
@@ -16,7 +21,7 @@ import { FileMatcher } from './file-matcher.ts';
 import type { ManifestIndex } from './manifest-index.ts';
 import type { RecoveryState } from './recovery-state.ts';
 
-export interface ReconcilerContext {
+interface ReconcilerContext {
   readonly index: ManifestIndex;
   readonly scanner: BaseScanner;
   readonly recovery: RecoveryState;
@@ -26,28 +31,35 @@ export interface ReconcilerContext {
   readonly canLink: boolean;
 }
 
-/** A new path, with the old path of the same place and what is there. */
+/** Where an entry of the result goes. The two paths are as in a step. */
 interface Target {
   readonly path: string;
   readonly oldTargetPath: string | undefined;
+  /** The entry that is at `oldTargetPath` now. */
   readonly occupant: ScannedEntry | undefined;
-  /** The directory that it is in. */
   readonly parentStat: Stat;
 }
 
+/** A directory of the result. `oldPath` is undefined if it has to be created. */
+interface PlannedDirectory {
+  readonly oldPath?: string;
+  readonly stat: Stat;
+}
+
+/** Builds one plan. Call `plan` only once. */
 export class Reconciler {
   readonly #context: ReconcilerContext;
   readonly #matcher: FileMatcher;
   readonly #steps: Step[] = [];
-  /** The directories of the result, by new path. One that is there already has an old path. */
-  readonly #directories = new Map<string, { readonly old?: string; readonly stat: Stat }>();
-  /** The old paths of all that stays or moves. */
+  /** By new path. */
+  readonly #directories = new Map<string, PlannedDirectory>();
+  /** The old paths of the entries that are kept or moved, and so must not be removed. */
   readonly #claimed = new Set<string>();
-  /** What each file or link of the result is: an entry of the base, or a step that makes it. */
+  /** By new path, the reused entry or the create step that provides the result. */
   readonly #results = new Map<string, ScannedEntry | CreateStep>();
-  /** After a kill, by the id of an entry of the base, the first name that it has in the result. */
+  /** After an interrupted commit: the first new path of each reused inode. */
   readonly #firstPathByInode = new Map<string | undefined, string>();
-  /** The base's files and links by what they hold. */
+  /** The managed and copy-only entries, by `keyOfState`. */
   readonly #byContent = new Map<string, ScannedEntry[]>();
 
   constructor(context: ReconcilerContext) {
@@ -68,10 +80,10 @@ export class Reconciler {
       if (entry.after?.type === 'directory') yield* this.#planDirectory(entry.path);
       else if (entry.after) leaves.push([entry, yield* this.#targetOf(entry.path)]);
     }
-    // A file comes before its further names.
+    // A file is planned before the additional hard links to it.
     for (const areExtraLinks of [false, true]) {
       const batch = leaves.filter(([{ sameAs }]) => (sameAs !== undefined) === areExtraLinks);
-      // Each takes what is rightly its own before any takes what merely has the same bytes.
+      // Three passes, so that no entry takes a file with equal content that is another's own.
       const misplaced = batch.filter(([entry, target]) => !this.#tryKeep(entry, target));
       const missing = misplaced.filter(([entry, target]) => !this.#tryMove(entry, target));
       for (const each of missing) yield* this.#planMissing(...each);
@@ -93,12 +105,12 @@ export class Reconciler {
   *#targetOf(path: string): Task<Target> {
     const { scanner } = this.#context;
     const [parent] = ancestorsOf(path, scanner.roots);
-    const { old, stat = HIDDEN_DIRECTORY } =
+    const { oldPath: oldParent, stat = HIDDEN_DIRECTORY } =
       parent === undefined ? {} : yield* this.#planDirectory(parent);
     const oldTargetPath =
       parent === undefined
         ? path
-        : old && (yield* scanner.storedCaseOf(joinPath(old, baseName(path))));
+        : oldParent && (yield* scanner.storedCaseOf(joinPath(oldParent, baseName(path))));
     return {
       path,
       oldTargetPath,
@@ -107,7 +119,8 @@ export class Reconciler {
     };
   }
 
-  *#planDirectory(path: string): Task<{ readonly old?: string; readonly stat: Stat }> {
+  /** Moves, keeps or creates a directory. It may be an ancestor that the manifest does not list. */
+  *#planDirectory(path: string): Task<PlannedDirectory> {
     const known = this.#directories.get(path);
     if (known) return known;
     const { index, recovery } = this.#context;
@@ -119,28 +132,35 @@ export class Reconciler {
       recovery.managed.get(recovery.directoryMoves.get(path)!) ?? (isFree ? occupant : undefined);
     if (reused) this.#reuse(entry, target, reused);
     const directory = reused
-      ? { old: reused.path, stat: reused.stat }
+      ? { oldPath: reused.path, stat: reused.stat }
       : this.#create(entry, target);
     this.#directories.set(path, directory);
     return directory;
   }
 
-  /** Whether an entry of the base can be the result. Its attributes are those of all its names. */
+  /**
+   * Whether an entry of the base can serve as the result. Besides having the right content, it must
+   * not have hard links that would wrongly share the result's content or attributes.
+   */
   #canReuse(entry: ManifestEntry, { path, state, stat }: ScannedEntry): boolean {
     const { index, resolver, canLink } = this.#context;
     const after = entry.after!;
     if (this.#claimed.has(path) || !isSameState(state, after)) return false;
-    // A killed commit leaves second names, which must not make one file of two.
-    const name = this.#firstPathByInode.get(stat.id);
-    if (name !== undefined && name !== entry.sameAs) return false;
+    // A killed commit's backups are hard links. Two separate results must not share such an inode.
+    const firstPath = this.#firstPathByInode.get(stat.id);
+    if (firstPath !== undefined && firstPath !== entry.sameAs) return false;
+    // An additional hard link must be the same inode as the file's first path.
     const first = this.#results.get(entry.sameAs!);
     if (first && canLink) return 'state' in first && first.stat.id === stat.id;
     if ((stat.nlink ?? 1) <= index.linkCountOf(entry)) return true;
+    // The file has hard links that the plan does not know. Reuse it only if it is the file that the
+    // plan means to keep, or if none of its attributes would change.
     if (entry.fresh) return false;
     const isOldFile = isSameState(after, index.sourceStateOf(entry));
     return isOldFile || Object.keys(resolver.forExisting(after, stat, after.mode)).length === 0;
   }
 
+  /** Keeps the entry that is at the target already, if it is the result. Returns whether it did. */
   #tryKeep(entry: ManifestEntry, target: Target): boolean {
     const { occupant } = target;
     if (
@@ -152,54 +172,62 @@ export class Reconciler {
     return this.#results.has(entry.path);
   }
 
+  /**
+   * Moves the entry's source to the target, if that has the right content. Returns whether it did.
+   */
   #tryMove(entry: ManifestEntry, target: Target): boolean {
     const source = this.#matcher.sourcesOf(entry).find((scanned) => this.#canReuse(entry, scanned));
     if (source) this.#reuse(entry, target, source);
     return source !== undefined;
   }
 
+  /**
+   * Supplies an entry that can be neither kept nor moved: by a hard link, or from stored content.
+   */
   *#planMissing(entry: ManifestEntry, target: Target): Task {
     const { index, recovery, contents, canLink } = this.#context;
-    const { path, oldTargetPath } = target;
     const after = entry.after!;
     const first = this.#results.get(entry.sameAs!);
-    if (first && canLink) {
-      this.#evict(target);
-      if ('state' in first)
-        this.#steps.push({
-          kind: 'link',
-          expected: first,
-          path,
-          oldTargetPath,
-        });
-      else
-        this.#steps.push({
-          ...first,
-          path,
-          oldTargetPath,
-          hardLinkTo: first.path,
-          overwrites: undefined,
-        });
-      return;
-    }
+    if (first && canLink) return this.#addHardLink(first, target);
 
-    const sameContent = this.#byContent.get(keyOfState(after)) ?? [];
     const [source] = this.#matcher.candidatesFor(entry);
     const content = contents.get(after.sha256!);
     const isMove = entry.from !== undefined && isSameState(after, index.sourceStateOf(entry));
+    // The source of a rename is missing, and no crash explains that.
     const isLost =
       entry.from !== undefined &&
       !source &&
       !recovery.wasInterrupted &&
       !index.byPath.get(entry.from)!.after;
-    // What was changed here is in dispute, and moves as it is if the commit is forced.
-    const changed =
+    // A source that was edited outside is a conflict. If that is forced, it moves with its edits.
+    const isSourceEdited =
       source && recovery.conflicts.has(source.path) && !this.#claimed.has(source.path);
     if (isLost) recovery.conflicts.set(entry.from, 'deleted');
-    if (changed && (isMove || (!content && after.type === 'file')))
+    if (isSourceEdited && (isMove || (!content && after.type === 'file')))
       return this.#reuse(entry, target, source);
     if (content || after.type === 'symlink') return void this.#create(entry, target, content);
+    yield* this.#planFromSameContent(entry, target);
+  }
 
+  #addHardLink(first: ScannedEntry | CreateStep, target: Target): void {
+    const { path, oldTargetPath } = target;
+    this.#evict(target);
+    this.#steps.push(
+      'state' in first
+        ? { kind: 'link', expected: first, path, oldTargetPath }
+        : { ...first, path, oldTargetPath, hardLinkTo: first.path, overwrites: undefined },
+    );
+  }
+
+  /**
+   * The last resort for content that the plan does not store: moves or copies any file that has it,
+   * such as a killed commit's backup. If there is none, the missing source is a conflict.
+   */
+  *#planFromSameContent(entry: ManifestEntry, target: Target): Task {
+    const { recovery, scanner } = this.#context;
+    const after = entry.after!;
+    const sameContent = this.#byContent.get(keyOfState(after)) ?? [];
+    // Prefer an unclaimed file, which can be moved. Keep the last one in any case, to copy from.
     while (sameContent.length > 1 && this.#claimed.has(sameContent.at(-1)!.path)) sameContent.pop();
     const reused = sameContent.at(-1);
     if (reused && this.#canReuse(entry, reused) && recovery.managed.has(reused.path)) {
@@ -207,33 +235,38 @@ export class Reconciler {
     } else if (reused && after.type === 'file') {
       this.#create(entry, target, { endpointIndex: 0, path: reused.path, stat: reused.stat });
     } else {
-      const source = entry.from ?? path;
+      const source = entry.from ?? target.path;
       if (!recovery.conflicts.has(source)) recovery.conflicts.set(source, 'deleted');
-      // With nothing to put in its place, what is there stays.
+      // With nothing to replace it, the entry at the target must not be removed.
       if (target.occupant)
-        for (const scanned of yield* this.#context.scanner.scanTree(target.occupant))
+        for (const scanned of yield* scanner.scanTree(target.occupant))
           this.#claimed.add(scanned.path);
     }
   }
 
-  /** An entry of the base becomes the result. A `stranger` has the right bytes, and no more. */
+  /**
+   * Makes an entry of the base the result, with the move and attribute steps that it needs.
+   * `isUnrelated` means that it only has the right content, so its mode cannot be trusted.
+   */
   #reuse(entry: ManifestEntry, target: Target, reused: ScannedEntry, isUnrelated = false): void {
     const { index, resolver, recovery } = this.#context;
     const { path, oldTargetPath, parentStat } = target;
-    const [after, expected] = [entry.after!, reused];
-    this.#claimed.add(expected.path);
+    const after = entry.after!;
+    this.#claimed.add(reused.path);
     this.#results.set(path, reused);
-    if (recovery.wasInterrupted && expected.stat.id !== undefined)
-      this.#firstPathByInode.set(expected.stat.id, entry.sameAs ?? path);
-    if (expected.path !== oldTargetPath || isCaseRename(target)) {
+    if (recovery.wasInterrupted && reused.stat.id !== undefined)
+      this.#firstPathByInode.set(reused.stat.id, entry.sameAs ?? path);
+    if (reused.path !== oldTargetPath || isCaseRename(target)) {
       this.#evict(target);
-      this.#steps.push({ kind: 'move', expected, path, oldTargetPath });
+      this.#steps.push({ kind: 'move', expected: reused, path, oldTargetPath });
     }
 
     const mayHaveWrongMode = this.#matcher.mayHaveWrongMode(entry, reused);
     const keepsMode =
       !isUnrelated && !mayHaveWrongMode && index.sourceStateOf(entry)?.mode === after.mode;
-    // A commit keeps others out of what it makes in a moving directory, or makes for another owner.
+    // A commit creates an entry as owner-only if its directory has yet to move, or if it gets
+    // another owner. After a crash, an entry that should have the default mode may still be
+    // private.
     const setsOwner = after.type === 'directory' && (after.uid ?? after.gid) !== undefined;
     const mayBeLeftPrivate =
       after.mode === undefined &&
@@ -244,11 +277,12 @@ export class Reconciler {
       : keepsMode
         ? undefined
         : after.mode;
-    const attributes = resolver.forExisting(after, expected.stat, mode);
+    const attributes = resolver.forExisting(after, reused.stat, mode);
     if (Object.keys(attributes).length > 0)
-      this.#steps.push({ kind: 'adjust', expected, path, attributes });
+      this.#steps.push({ kind: 'adjust', expected: reused, path, attributes });
   }
 
+  /** Adds a create step. The entry inherits the mode and owner of its earlier version, if found. */
   #create(entry: ManifestEntry, target: Target, content?: Content): CreateStep {
     const { index, resolver } = this.#context;
     const { path, oldTargetPath, parentStat } = target;
@@ -270,7 +304,7 @@ export class Reconciler {
     return step;
   }
 
-  /** What is in the way and is none of the plan's is in dispute, and goes if the commit is forced. */
+  /** Marks an unknown entry at a target as a conflict, to be removed only if that is forced. */
   #evict({ occupant }: Pick<Target, 'occupant'>): void {
     const { managed, conflicts } = this.#context.recovery;
     if (!occupant || managed.has(occupant.path)) return;
@@ -278,9 +312,10 @@ export class Reconciler {
     conflicts.set(occupant.path, 'created');
   }
 
+  /** Unknown children of a removed directory become conflicts. */
   *#removeUnclaimed(): Task {
     const { scanner, recovery } = this.#context;
-    // The loop also meets what `#clear` adds.
+    // The loop also visits the entries that `#evict` adds to the map.
     for (const scanned of recovery.managed.values()) {
       if (this.#claimed.has(scanned.path)) continue;
       this.#steps.push({ kind: 'remove', expected: scanned });
@@ -290,7 +325,7 @@ export class Reconciler {
     }
   }
 
-  /** Only a file that goes can have been written over, and only to give one other. */
+  /** Clears `overwrites` where the old file is reused after all, or an earlier step names it. */
   #finishedSteps(): Step[] {
     const replaced = new Set<string | undefined>();
     return this.#steps.map((step) => {
@@ -301,12 +336,12 @@ export class Reconciler {
     });
   }
 
-  /** A directory that has the plan's time already must not lose it to the work that is left. */
+  /** A directory that has the plan's mtime already must keep it through the remaining steps. */
   #ancestors(): AncestorPrecondition[] {
     const { index, scanner } = this.#context;
     const withExplicitMtime = new Set<string | undefined>();
-    for (const [path, { old }] of this.#directories) {
-      if (index.byPath.get(path)?.after?.mtimeMs !== undefined) withExplicitMtime.add(old);
+    for (const [path, { oldPath }] of this.#directories) {
+      if (index.byPath.get(path)?.after?.mtimeMs !== undefined) withExplicitMtime.add(oldPath);
     }
     return scanner
       .scannedDirectories()

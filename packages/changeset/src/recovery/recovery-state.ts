@@ -1,5 +1,5 @@
-// How a base stands to a saved plan: what is as it expects, what is done already, and what a killed
-// commit has left in between.
+// Compares the base with a saved plan: which paths are in their old state, their new state, an
+// intermediate state or a conflict, and which temp files a killed commit has left.
 import {
   attempt,
   baseName,
@@ -23,16 +23,24 @@ import { findDirectoryMoves } from './directory-moves.ts';
 import type { ManifestIndex } from './manifest-index.ts';
 
 export interface RecoveryState {
-  /** What the plan may move, and removes unless it is wanted, by path. */
+  /**
+   * The entries that the plan may move, and that it removes unless the result needs them: those at
+   * the manifest's paths, those in intermediate states, and disposable temp files.
+   */
   readonly managed: Map<string, ScannedEntry>;
-  /** What a killed commit kept, beside things that the plan does not know. It may only be copied. */
+  /** The contents of `.kept` trees that also contain unknown files. They may only be copied. */
   readonly copyOnly: readonly ScannedEntry[];
+  /** Whether a killed commit's temp files were found. */
   readonly wasInterrupted: boolean;
+  /** By old path. The reconciler adds to this map, and to `managed`. */
   readonly conflicts: Map<string, Conflict['reason']>;
-  /** The directories that can move in one step: where they are now, by their new paths. */
+  /** The directories to rename whole: current paths by new paths. */
   readonly directoryMoves: ReadonlyMap<string, string>;
 }
 
+/**
+ * Scans the base and classifies it. Throws `OUTSIDE_ROOT` for a path that leads through a symlink.
+ */
 export function* recoveryStateOf(
   index: ManifestIndex,
   scanner: BaseScanner,
@@ -48,6 +56,7 @@ export function* recoveryStateOf(
     if (scanned && states.has(keyOfState(scanned.state))) managed.set(path, scanned);
   }
 
+  // A `.tmp` tree is always disposable. A `.kept` tree is only if the plan knows all its content.
   const known = new Set(
     index.entries.flatMap(({ before, after }) => [before, after].map(keyOfState)),
   );
@@ -78,6 +87,7 @@ export function* recoveryStateOf(
     const [isAsBefore, isAsAfter] = [isSameState(state, before), isSameState(state, after)];
     if (!isAsBefore) notAsBefore.push(path);
     if (!isAsAfter) notAsAfter.push(path);
+    // A missing path is no conflict next to a temp file, which may be that entry moved aside.
     const isTransient = state
       ? index.transientStates.get(path)?.has(keyOfState(state))
       : mayBeBrieflyMissing(entry, index) || directoriesWithTemps.has(parentPath(path));
@@ -101,13 +111,16 @@ export function* recoveryStateOf(
 
 function reasonOf(
   expected: SavedState | undefined,
-  found: SavedState | undefined,
+  actual: SavedState | undefined,
 ): Conflict['reason'] {
-  if (!found || !expected) return found ? 'created' : 'deleted';
-  return expected.type === found.type ? 'modified' : 'replaced';
+  if (!actual || !expected) return actual ? 'created' : 'deleted';
+  return expected.type === actual.type ? 'modified' : 'replaced';
 }
 
-/** Between the going of one thing and the coming of another, where no single rename does both. */
+/**
+ * Whether a commit may leave the path missing for a moment: during a move, or between removing a
+ * file and placing a directory, which no single rename can do.
+ */
 function mayBeBrieflyMissing(
   { path, before, after }: ManifestEntry,
   index: ManifestIndex,
@@ -115,6 +128,7 @@ function mayBeBrieflyMissing(
   return index.isMoving(path) || (before?.type === 'directory') !== (after?.type === 'directory');
 }
 
+/** Checks the nearest existing ancestor of a missing path. */
 function* assertNoSymlinkAncestor(
   path: string,
   scanner: BaseScanner,
@@ -123,13 +137,14 @@ function* assertNoSymlinkAncestor(
   for (const ancestor of ancestorsOf(path, scanner.roots)) {
     const scanned = yield* scanner.scan(ancestor);
     if (!scanned) continue;
-    // A link of the plan's own is never followed either: it is replaced, or it is a conflict.
+    // A symlink that the plan manages is never followed: it is replaced, or it is a conflict.
     if (scanned.state.type !== 'symlink' || managed.has(ancestor)) return;
-    const message = `The plan's path '${path}' leads through the link '${ancestor}', and so could leave its root`;
+    const message = `The plan's path '${path}' leads through the symlink '${ancestor}', and so could leave its root`;
     throw new TreeportError('OUTSIDE_ROOT', message);
   }
 }
 
+/** Returns the temp entries in the plan's directories, except those of a running commit. */
 function* findTempEntries(
   index: ManifestIndex,
   scanner: BaseScanner,

@@ -1,3 +1,4 @@
+// Finds the dependencies between a plan's steps, which limit how the plan can be split.
 import { parentPath } from '@treeport/fs';
 import { ancestorsOf } from '../plan/ancestors.ts';
 import {
@@ -9,19 +10,21 @@ import {
   type TargetStep,
 } from '../plan/plan.ts';
 
-/** Why one step cannot be carried out without another. */
+/** Why a step cannot be applied without its prerequisite. */
 export type DependencyKind =
-  /** The other makes its directory. */
+  /** The prerequisite creates an ancestor directory. */
   | 'parent'
-  /** It removes the directory that the other empties. */
+  /** The step removes a directory, and the prerequisite takes a child out of it. */
   | 'child'
-  /** The two are one update of a file. */
+  /** The two steps together update one entry. */
   | 'update'
-  /** The other clears its place. */
+  /** The prerequisite vacates the step's target path. */
   | 'target'
-  /** The other moves a directory above it. */
+  /** The prerequisite moves an ancestor directory. */
   | 'moved ancestor'
+  /** One step removes a file, and the other creates its edited version at another path. */
   | 'rename'
+  /** The two steps concern hard links to one file. */
   | 'hard link';
 
 export interface StepDependency {
@@ -34,7 +37,7 @@ export function dependenciesOf(plan: Plan): StepDependency[] {
   const vacated = vacatedPathsOf(plan);
   const targetSteps = new Map<string, TargetStep>();
   for (const step of plan.steps) if (hasTarget(step)) targetSteps.set(step.path, step);
-  /** The first step that sets attributes of a file, by its id. Its other names show them too. */
+  // The first set-attribute step for each inode. Its effect shows at all hard links.
   const adjusted = new Map<string, Step>();
   const dependencies: StepDependency[] = [];
 
@@ -51,19 +54,20 @@ export function dependenciesOf(plan: Plan): StepDependency[] {
 
   for (const step of plan.steps) {
     if (step.kind === 'remove' || step.kind === 'move') {
-      const above = vacated.get(parentPath(step.expected.path));
-      if (above?.kind === 'remove') add(above, step, 'child');
+      const parentStep = vacated.get(parentPath(step.expected.path));
+      if (parentStep?.kind === 'remove') add(parentStep, step, 'child');
     }
     if (step.kind === 'remove') continue;
 
-    const above = [...ancestorsOf(step.path, plan.roots)].find((path) => targetSteps.has(path));
-    const parent = targetSteps.get(above!);
-    add(step, parent, parent?.kind === 'create' ? 'parent' : 'moved ancestor');
+    const ancestor = [...ancestorsOf(step.path, plan.roots)].find((path) => targetSteps.has(path));
+    const ancestorStep = targetSteps.get(ancestor!);
+    add(step, ancestorStep, ancestorStep?.kind === 'create' ? 'parent' : 'moved ancestor');
     if (step.kind === 'adjust') {
       add(step, targetSteps.get(step.path), 'update');
       const { id } = step.expected.stat;
-      if (id !== undefined)
-        add(step, adjusted.get(id) ?? void adjusted.set(id, step), 'hard link', true);
+      if (id === undefined) continue;
+      if (adjusted.has(id)) add(step, adjusted.get(id), 'hard link', true);
+      else adjusted.set(id, step);
       continue;
     }
 

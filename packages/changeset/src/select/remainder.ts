@@ -1,4 +1,5 @@
-// What is left of a plan once a part of it has been committed.
+// Keeps the remainder of a plan valid across a partial commit: `materializeCopies` runs before the
+// commit, and `rebaseRemainder` after it.
 import {
   attempt,
   baseName,
@@ -26,12 +27,13 @@ import {
 import { conflictReasonOf, statIfExists } from '../plan/preconditions.ts';
 import { inseparableError } from './split.ts';
 
-/** The most that is read into memory for copies whose originals a commit is about to write over. */
+/** The most that `materializeCopies` reads into memory. */
 const MAX_MATERIALIZED_BYTES = 64 * 1024 * 1024;
 
 /**
- * Before `done` is committed. A copy that stays held only notes where its bytes are, and `done` may
- * destroy those. If that is no mere edit of the original, it is half of a rename or a swap.
+ * Reads into memory each remaining lazy copy whose source the commit will overwrite, as in `cp a
+ * a.bak; write a` with only `a` committed. Throws `INSEPARABLE` if the source is deleted or swapped
+ * instead, which is half of a rename, or if the copies exceed the size limit.
  */
 export function* materializeCopies(
   committed: Plan,
@@ -53,12 +55,12 @@ export function* materializeCopies(
     const isSwap = step.oldTargetPath !== undefined && copied.has(step.oldTargetPath);
     remainingBytes -= source.stat.size;
     if (step.kind !== 'create' || !refilled.has(source.path) || isSwap || remainingBytes < 0) {
-      const reason = 'the second is to get the bytes that the first has now';
+      const reason = 'the second is a copy of or a hard link to the current content of the first';
       throw inseparableError('commit', source.path, step.path, reason);
     }
     const bytes = yield* attempt(readContent(endpoints, step.content!));
     const current = yield* statIfExists(endpoints[0].io.lstat(source.path));
-    // One that has changed stays a note, and so a conflict.
+    // If the source has changed outside, the copy stays lazy, and so remains a conflict.
     if (conflictReasonOf(source.stat, current)) steps.push(step);
     else if (failed(bytes)) throw bytes;
     else steps.push({ ...step, content: toMemoryContent(bytes) });
@@ -66,7 +68,10 @@ export function* materializeCopies(
   return { plan: { ...plan, steps }, endpoints };
 }
 
-/** After `done` is committed: the rest, in terms of the base as it is now. It does not fail. */
+/**
+ * Rewrites the remaining steps' old paths and preconditions for the base as the commit has left it.
+ * It ignores file system errors, since the commit has already succeeded.
+ */
 export function* rebaseRemainder(committed: Plan, { plan, endpoints }: BoundPlan): Task<BoundPlan> {
   const { io } = endpoints[0];
   const moves = MoveMap.of(committed);
@@ -90,7 +95,7 @@ export function* rebaseRemainder(committed: Plan, { plan, endpoints }: BoundPlan
     createdDirectories.add(step.path);
   }
 
-  /** The commit has checked the files that it touched, and has moved their ctimes. */
+  /** Also refreshes the stat of a file that the commit has verified, and whose ctime it changed. */
   function* rebase<Kind extends Precondition>(precondition: Kind): Task<Kind> {
     const path = moves.apply(precondition.path);
     const isTouched =
@@ -122,7 +127,7 @@ export function* rebaseRemainder(committed: Plan, { plan, endpoints }: BoundPlan
       steps.push({ ...step, content, overwrites: step.overwrites && moves.apply(step.overwrites) });
     }
   }
-  // A time that was set on a directory is meant to outlast what is still to be written in it.
+  // An mtime that was set explicitly on a directory must survive the remaining writes in it.
   const byPath = new Map<string, AncestorPrecondition>();
   for (const ancestor of ancestors) {
     if (!byPath.has(ancestor.path))

@@ -1,3 +1,7 @@
+// Resolves the `only` and `force` options to real paths. With this folder's other files, that lets
+// a part of the pending changes be committed, discarded or saved: split.ts divides the plan along
+// its dependencies (dependencies.ts), and remainder.ts rebases what is left after a commit. The
+// part that is applied must be valid without the other, or the selection is rejected.
 import {
   attempt,
   capabilitiesAt,
@@ -16,37 +20,45 @@ import {
 } from '@treeport/fs';
 import { isAtOrBelow, withAncestors } from '../plan/ancestors.ts';
 
-/** Anything with a path: a change, an entry of a diff, or a conflict. */
+/** A change, a diff entry or a conflict, as an element of a selection. */
 export interface SelectionItem {
+  /** The real path. */
   readonly path: string;
+  /** With a kind, the item selects only that change. Without one, it selects the whole subtree. */
   readonly kind?: Change['kind'] | 'rename';
+  /** For a rename, the old path. */
   readonly from?: string;
 }
 
-/** A path stands for all that is below it too. A change or an entry of a diff stands for itself. */
+/** A path selects its whole subtree. A change or a diff entry selects only itself. */
 export type PathSelection = string | readonly (string | SelectionItem)[];
 
-/** Some of the held changes. A predicate is asked about each change, a directory's too. */
+/**
+ * Selects some of the pending changes: a path, an array of paths, changes or diff entries, or a
+ * predicate. A path includes everything below it. A predicate must be synchronous, and is called
+ * for each change, including those of directories.
+ */
 export type Selection = PathSelection | ((change: Change) => boolean);
 
-/** All that is held outside a real path, also what shows as no change, such as a directory's time. */
+/** Selects everything outside a real path, even steps that show as no change (directory times). */
 export class OutsideSelection {
   constructor(readonly root: string) {}
 }
 
-/** A change has up to two ends: what leaves a path, and what comes to it. */
+/** The two sides of a change: the entry that leaves a path, and the entry that arrives at it. */
 export type ChangeSide = 'before' | 'after';
 
-/** What a selection is made from. */
-export interface SelectionScope {
+/** The pending changes against which a selection is resolved. */
+interface SelectionScope {
   readonly changes: readonly Change[];
-  /** Further paths at which something is held. */
+  /** Further paths that can be selected although they have no change: known conflicts. */
   readonly others: readonly string[];
   readonly roots: readonly string[];
+  /** Used to resolve the user's paths to real paths. */
   readonly bases: readonly TaskFs[];
 }
 
-/** A selection, as real paths. */
+/** A resolved selection. */
 export class SelectedPaths {
   readonly #roots: readonly string[];
   readonly #subtrees = new Set<string>();
@@ -58,7 +70,7 @@ export class SelectedPaths {
     this.#roots = roots;
   }
 
-  /** Without an `end`, either will do. */
+  /** Whether a path is selected on the given side, or on either if `side` is omitted. */
   has(path: string, side?: ChangeSide): boolean {
     if (this.#outside) return !isWithin(this.#outside.root, path);
     const { before, after } = this.#exactPaths;
@@ -73,7 +85,10 @@ export class SelectedPaths {
   }
 }
 
-/** With a `caller` to blame, a path that is neither held nor in the base is an error. */
+/**
+ * `caller` is the public function's name, for messages. If it is passed, a path that neither has a
+ * pending change nor exists in the base throws `NO_SUCH_CHANGE`.
+ */
 export function* resolveSelection(
   selection: Selection | OutsideSelection,
   scope: SelectionScope,
@@ -89,12 +104,13 @@ export function* resolveSelection(
   const pendingPaths = [...scope.changes.map(({ path }) => path), ...scope.others];
   const known = withAncestors(pendingPaths, scope.roots);
 
-  // A path with a delete and a create has neither here.
+  // A path with both a delete and a create maps to undefined.
   const kindAt = new Map<string, Change['kind'] | undefined>();
   for (const { path, kind } of scope.changes) kindAt.set(path, kindAt.has(path) ? undefined : kind);
 
-  function* resolve(given: string): Task<string> {
-    const path = trimSlashes(given);
+  /** Converts a user's path to the form that the changes use: a real path, in the stored case. */
+  function* resolve(input: string): Task<string> {
+    const path = trimSlashes(input);
     if (known.has(path)) return path;
     let existsInBase = false;
     for (const io of scope.bases) {
@@ -111,13 +127,14 @@ export function* resolveSelection(
       if (alias) return alias;
     }
     if (existsInBase || caller === undefined) return path;
-    const message = `${caller}: no change is held at '${given}'. Give a path as the changes spell it`;
+    const message = `${caller}: there is no pending change at '${input}'. Pass a path as it appears in the changes`;
     throw new TreeportError('NO_SUCH_CHANGE', message);
   }
 
   for (const item of typeof selection === 'string' ? [selection] : selection) {
     const { path, kind, from }: SelectionItem = typeof item === 'string' ? { path: item } : item;
     const real = yield* resolve(path);
+    // A reviewed write must not select a deletion that has replaced it since, or the reverse.
     const currentKind = kind && caller === 'commit' ? kindAt.get(real) : undefined;
     if (currentKind && (currentKind === 'delete') !== (kind === 'delete')) {
       const message = `commit: the change at '${path}' is no longer a ${kind === 'delete' ? 'deletion' : 'write'}. Review it again`;
@@ -130,7 +147,7 @@ export function* resolveSelection(
 
 function callPredicate(predicate: (change: Change) => unknown, change: Change): boolean {
   const result = predicate(change);
-  // A promise is truthy, so it would pick everything.
+  // A promise is truthy, so it would select everything.
   if (!isPromise(result)) return Boolean(result);
   throw new TreeportError('INVALID_OPTIONS', 'The predicate in "only" must not be async');
 }

@@ -1,3 +1,5 @@
+// Splits a plan into the selected steps and the rest, or throws `INSEPARABLE` if that would
+// separate steps that depend on each other.
 import { TreeportError } from '@treeport/fs';
 import { neededAncestors, withAncestors } from '../plan/ancestors.ts';
 import { changesAt, type Difference } from '../plan/differences.ts';
@@ -6,26 +8,28 @@ import { oldPathsOf, typeOf, type Plan, type Step } from '../plan/plan.ts';
 import { dependenciesOf, type DependencyKind, type StepDependency } from './dependencies.ts';
 import type { ChangeSide, SelectedPaths } from './selection.ts';
 
-/** A plan in two parts. Each still speaks of the base as it is before either. */
-export interface PlanSplit {
+/**
+ * The two parts of a plan. The preconditions of both describe the base before either is applied.
+ */
+interface PlanSplit {
   readonly picked: Plan;
   readonly rest: Plan;
 }
 
-/** What is to become of the picked part. Whichever part is carried out must be able to go first. */
+/** What happens to the picked part. The part that is kept for applying must be able to go first. */
 export type SelectionAction = 'commit' | 'discard';
 
 const REASONS: Readonly<Record<DependencyKind, string>> = {
-  parent: 'one is the directory of the other',
-  child: 'a directory goes only once it is empty',
+  parent: 'one is a parent directory of the other',
+  child: 'a directory can be deleted only once it is empty',
   update: 'they are one update',
-  target: 'one takes the place of the other',
-  'moved ancestor': 'one lies in a renamed directory',
-  rename: 'they are the two ends of a rename',
-  'hard link': 'they are names of one file',
+  target: 'one replaces the other',
+  'moved ancestor': 'one is inside a renamed directory',
+  rename: 'they are the source and the target of a rename',
+  'hard link': 'they are hard links to one file',
 };
 
-/** A selection that would take apart what belongs together. */
+/** Builds the `INSEPARABLE` error, which has both `paths` and the `reason`. */
 export function inseparableError(
   action: SelectionAction,
   one: string,
@@ -33,7 +37,7 @@ export function inseparableError(
   reason: string,
 ): TreeportError {
   const verb = action === 'commit' ? 'committed' : 'discarded';
-  const message = `Nothing was ${verb}, because '${one}' cannot go without '${other}': ${reason}`;
+  const message = `Nothing was ${verb}, because '${one}' cannot be ${verb} without '${other}': ${reason}`;
   return Object.assign(new TreeportError('INSEPARABLE', message), { paths: [one, other], reason });
 }
 
@@ -44,9 +48,9 @@ export function splitPlan(
   action: SelectionAction,
 ): PlanSplit {
   const effects = effectsByStep(differences);
-  const isPicked = ({ path, side: effect }: StepEffect) => selected.has(path, effect);
+  const isPicked = ({ path, side }: StepEffect) => selected.has(path, side);
   const picked = new Set<Step>();
-  // What shows as no change, such as a directory's time, goes along when all else does.
+  // If every visible change is selected, include invisible steps too, such as a directory's mtime.
   const isWhole = effects.size > 0 && [...effects.values()].every((each) => each.every(isPicked));
   for (const step of plan.steps) {
     if (isWhole || (effects.get(step)?.some(isPicked) ?? selected.has(pathOf(step))))
@@ -64,37 +68,36 @@ export function splitPlan(
   );
   if (broken) throw unmetDependencyError(broken, picked, action);
 
-  // A directory that was made anew is no longer all new in either part.
+  // After a real split, a recreated directory may contain entries that belong to the other part.
   const steps = plan.steps.map((step) =>
     step.kind === 'adjust' && picked.size < plan.steps.length
       ? { ...step, isRecreated: false }
       : step,
   );
-  const own = steps.filter((_, index) => picked.has(plan.steps[index]!));
-  const others = steps.filter((_, index) => !picked.has(plan.steps[index]!));
+  const pickedSteps = steps.filter((_, index) => picked.has(plan.steps[index]!));
+  const otherSteps = steps.filter((_, index) => !picked.has(plan.steps[index]!));
   const oldTargets =
     plan.knownConflicts.length > 0 ? oldTargetPathsOf({ ...plan, steps }) : new Map<Step, string>();
-  const [ownPaths, otherPaths] = [
-    pathsReachedBy(own, plan, oldTargets),
-    pathsReachedBy(others, plan, oldTargets),
-  ];
+  const pickedPaths = pathsReachedBy(pickedSteps, plan, oldTargets);
+  const otherPaths = pathsReachedBy(otherSteps, plan, oldTargets);
+  // A known conflict goes to each part that reaches its path, and otherwise follows the selection.
   return {
-    picked: subPlan(plan, own, (path) => ownPaths.has(path) || selected.has(path)),
+    picked: subPlan(plan, pickedSteps, (path) => pickedPaths.has(path) || selected.has(path)),
     rest: subPlan(
       plan,
-      others,
-      (path) => otherPaths.has(path) || !(ownPaths.has(path) || selected.has(path)),
+      otherSteps,
+      (path) => otherPaths.has(path) || !(pickedPaths.has(path) || selected.has(path)),
     ),
   };
 }
 
+/** One side of a visible change that a step causes. A directory move has many. */
 interface StepEffect {
   readonly path: string;
   readonly side: ChangeSide;
   readonly isDirectory: boolean;
 }
 
-/** The ends of changes that each step accounts for. */
 function effectsByStep(differences: readonly Difference[]): Map<Step, StepEffect[]> {
   const effects = new Map<Step, StepEffect[]>();
   const add = (step: Step | undefined, effect: StepEffect) => {
@@ -105,19 +108,20 @@ function effectsByStep(differences: readonly Difference[]): Map<Step, StepEffect
     const { path, before, departure, after } = difference;
     add(departure, { path, side: 'before', isDirectory: before?.stat.type === 'directory' });
     const arrival = { path, side: 'after', isDirectory: after?.stat.type === 'directory' } as const;
-    // A change of mode to what only moves along with a directory can be had apart from the move.
+    // A `chmod` inside a moved directory can be selected without selecting the move.
     if (!after?.adjust || (after.step && after.step.path === path)) add(after?.step, arrival);
     add(after?.adjust, arrival);
   }
   return effects;
 }
 
-/** Takes along what goes without saying: the other half of an update, and the parents. */
+/** Adjusts `picked` for what the user need not list: parents, and the other half of an update. */
 function addImpliedSteps(
   dependencies: readonly StepDependency[],
   picked: Set<Step>,
   action: SelectionAction,
 ): void {
+  /** Spreads `shouldPick` transitively along dependencies of these kinds, starting at `from`. */
   function propagate(
     kinds: readonly DependencyKind[],
     from: 'step' | 'prerequisite',
@@ -139,12 +143,13 @@ function addImpliedSteps(
   }
 
   if (action === 'commit') return propagate(['update', 'parent'], 'step', true);
-  // A file that comes back brings its directory back, and one that stays keeps its own.
+  // Discarding a file's deletion also discards the deletion of its directory.
   propagate(['update', 'child'], 'prerequisite', true);
+  // A new directory is not discarded while a new entry in it remains.
   propagate(['parent'], 'step', false);
 }
 
-/** A move is whole or not at all. If all its files are picked, their directories go without saying. */
+/** Throws if a move is only partly selected. Selecting all its files implies its directories. */
 function assertWholeMove(
   effects: readonly StepEffect[],
   isPicked: (effect: StepEffect) => boolean,
@@ -158,14 +163,14 @@ function assertWholeMove(
 }
 
 function unmetDependencyError(
-  { step, prerequisite: dependencies, kind }: StepDependency,
+  { step, prerequisite, kind }: StepDependency,
   picked: ReadonlySet<Step>,
   action: SelectionAction,
 ): TreeportError {
-  const [one, other] = picked.has(step) ? [step, dependencies] : [dependencies, step];
+  const [one, other] = picked.has(step) ? [step, prerequisite] : [prerequisite, step];
   if (pathOf(one) !== pathOf(other))
     return inseparableError(action, pathOf(one), pathOf(other), REASONS[kind]);
-  const reason = `the ${typeOf(dependencies)} that is there must go first`;
+  const reason = `the existing ${typeOf(prerequisite)} must be removed first`;
   return inseparableError(action, pathOf(one), pathOf(other), reason);
 }
 
@@ -173,7 +178,7 @@ function pathOf(step: Step): string {
   return step.kind === 'remove' ? step.expected.path : step.path;
 }
 
-/** The old paths that steps act on or pass through. */
+/** Returns the old paths that the steps act on, and their ancestors. */
 function pathsReachedBy(
   steps: readonly Step[],
   { roots }: Plan,
@@ -183,8 +188,11 @@ function pathsReachedBy(
   return withAncestors(paths, roots);
 }
 
+/**
+ * Returns a plan with only these steps, and with the ancestors and conflicts that belong to them.
+ */
 function subPlan(plan: Plan, steps: Step[], ownsConflictAt: (path: string) => boolean): Plan {
-  // The other part may remove a directory that this one only passes through.
+  // A directory that the other part removes may be an ordinary ancestor for this one.
   const removed = plan.steps.flatMap((step) =>
     step.kind === 'remove' && typeOf(step) === 'directory'
       ? { ...step.expected, keepsTime: false }
