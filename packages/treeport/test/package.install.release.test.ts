@@ -21,7 +21,8 @@ beforeAll(() => {
   [packed] = Object.values(JSON.parse(runOrThrow(repository, 'npm', 'pack', ...flags)));
 }, 60_000);
 
-afterAll(() => rmSync(scratch, { recursive: true }), 60_000);
+// Removing several node_modules directories can take minutes on a busy disk.
+afterAll(() => rmSync(scratch, { recursive: true }), 600_000);
 
 const tarball = () => `${scratch}/${packed.filename}`;
 
