@@ -1,10 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
+import { repository } from '@treeport/test-support/repository';
 
-const bin = join(import.meta.dirname, '../../../dist/bin.js');
+const bin = `${repository}/dist/bin.js`;
 
 async function start(tree, line) {
   const drive = await testDrive(tree, { backend: 'disk' });

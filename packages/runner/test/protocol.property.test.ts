@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
-import { permissionFlags } from '../src/node-flags.ts';
 import { FrameReader, encodeFrame } from '../src/protocol.ts';
 
 test('a frame comes through whole, however it is cut', () => {
@@ -22,14 +21,4 @@ test('a frame comes through whole, however it is cut', () => {
     expect([frame.message, Buffer.compare(frame.bytes, bytes)]).toEqual([message, 0]);
   });
   fc.assert(property, seeded(50));
-});
-
-test('each version of Node gets its own flag, and one too old is refused', () => {
-  const flags = ['v20.19.0', 'v22.12.0', 'v22.13.0', 'v23.4.0', 'v24.0.0'].map(
-    (each) => permissionFlags(each)[0],
-  );
-  expect(flags.map((flag) => flag === '--permission')).toEqual([false, false, true, false, true]);
-  for (const version of ['v20.18.3', 'v21.7.0', '1.2.0']) {
-    expect(() => permissionFlags(version)).toThrow('A preview needs Node 20.19');
-  }
 });

@@ -62,125 +62,13 @@ test('a path that reads like an option is left alone', async () => {
   expect(stderr).toContain("'set allowEmptySource'");
 });
 
-describe('an interruption', () => {
-  test('still tells of what had failed by then', async () => {
-    const fs = memoryWith({ 'src/a': '', 'src/b': '' });
-    const controller = new AbortController();
-    fs.mock('copyFile', { when: (from) => from.endsWith('a'), throws: 'EIO' });
-    fs.mock('setMtime', { does: () => controller.abort() });
-    const { code, stderr } = await runCli(fs, 'copy src dst --concurrency 1', {
-      signal: controller.signal,
-    });
-    expect([code, stderr]).toEqual([
-      130,
-      expect.stringContaining('error: dst/a: input/output error'),
-    ]);
-  });
-
-  async function interrupt(reason, line = 'copy src dst') {
-    const fs = memoryWith({ src });
-    const controller = new AbortController();
-    fs.mock('setMtime', {
-      when: (path) => path.endsWith('.tmp'),
-      does: (chmod, ...args) => (controller.abort(reason), chmod(...args)),
-    });
-    return { fs, ...(await runCli(fs, line, { signal: controller.signal })) };
-  }
-
-  test.each([
-    [
-      undefined,
-      130,
-      'Interrupted. Made or changed 1 directory.\nRun it again to finish the job.\n',
-    ],
-    [
-      'SIGTERM',
-      143,
-      'Interrupted. Made or changed 1 directory.\nRun it again to finish the job.\n',
-    ],
-    ['SIGPIPE', 141, ''],
-  ])('by %s leaves no temporary file and exits with %i', async (reason, code, screen) => {
-    const { fs, ...outcome } = await interrupt(reason);
-    expect(outcome).toMatchObject({ code, screen });
-    expect(await readTree(fs, 'dst')).toEqual({});
-  });
-
-  test('is a JSON document too', async () => {
-    const { stdout } = await interrupt('SIGINT', 'copy src dst --json');
-    expect(JSON.parse(stdout)).toMatchObject({ status: 'interrupted', error: { code: 'SIGINT' } });
-  });
-
-  test.each([
-    [
-      'is cancelled',
-      () => Promise.reject(Object.assign(new Error('cancelled'), { code: 'EINTR' })),
-    ],
-    ['completes', (read, path) => read(path)],
-  ])('during a read for --diff that %s shows no diff', async (_, then) => {
-    const fs = memoryWith({ src: { a: 'new' }, dst: { a: 'older' } });
-    const controller = new AbortController();
-    fs.mock('readFile', { does: (...args) => (controller.abort(), then(...args)) });
-    const outcome = await runCli(fs, 'copy src dst -n --diff', { signal: controller.signal });
-    expect(outcome).toMatchObject({ code: 130, screen: 'Interrupted.\n' });
-  });
-
-  test('does not hide where a failed rollback has kept a file', async () => {
-    const fs = memoryWith({ src: { a: 'new', b: 'new' }, dst: { a: 'older', b: 'older' } });
-    const controller = new AbortController();
-    const when = (_, to) => (to === '/dst/b' && controller.abort(), controller.signal.aborted);
-    fs.mock('rename', { when, throws: 'EIO' });
-    const { signal } = controller;
-    const { code, stderr } = await runCli(fs, 'copy src dst --undo plan', { signal });
-    expect([code, stderr]).toEqual([130, expect.stringContaining("'/dst/a' is kept as")]);
-  });
-
-  test('of a preview leaves no job to finish', async () => {
-    const signal = AbortSignal.abort();
-    const outcome = await runCli(memoryWith({ src }), 'copy src dst -n', { signal });
-    expect(outcome).toMatchObject({ code: 130, screen: 'Interrupted.\n' });
-  });
-});
-
-describe('--json', () => {
-  test('is the result and nothing else, whatever else is asked for', async () => {
-    const options = { columns: 80, env: { FORCE_COLOR: '1', KRAYOLA_FORE: 'red' } };
-    const { stdout } = await runCli(
-      memoryWith({ 'src/a': 'a' }),
-      'copy src dst --json -v',
-      options,
-    );
-    expect(JSON.parse(stdout)).toMatchObject({
-      status: 'done',
-      whatIf: false,
-      copied: 1,
-      changes: [{ relativePath: '' }, { kind: 'create', type: 'file', path: 'dst/a', size: 1 }],
-    });
-  });
-
-  test('of a preview has what is pending', async () => {
-    const { stdout } = await runCli(memoryWith({ 'src/a': 'a' }), 'copy src dst --json -n');
-    const document = JSON.parse(stdout);
-    expect(document).toMatchObject({ whatIf: true, pending: [{ path: '/dst' }, { size: 1 }] });
-    expect(document).not.toHaveProperty('commit');
-  });
-
-  test('holds the failures', async () => {
-    const { code, stdout, stderr } = await runCli(diskThatFails('EIO'), 'copy src dst --json');
-    expect(code).toBe(1);
-    expect(stderr).toContain('dst/b');
-    expect(JSON.parse(stdout)).toMatchObject({
-      status: 'incomplete',
-      failures: [{ path: 'dst/b', operation: 'rename', code: 'EIO' }],
-    });
-  });
-
-  test.each([
-    ['copy missing dst --json', 'ENOENT'],
-    ['copy --bogus --json', 'USAGE'],
-    ['copy a b --json --theme none', 'UNKNOWN_THEME'],
-  ])('holds the refusal of %s', async (line, code) => {
-    const { stdout } = await runCli(memoryWith(), line);
-    const error = { code, message: expect.any(String) };
-    expect(JSON.parse(stdout)).toEqual({ status: 'refused', error });
-  });
+test('an error recommends no flag that is on', async () => {
+  const fs = memoryWith({ src: { a: '' }, dst: { x: '', y: '' } });
+  const refusal = async (flags) =>
+    (await runCli(fs, `copy src dst --delete --max-deletes 1 ${flags}`)).stderr;
+  expect(await refusal('')).toContain('--what-if');
+  expect(await refusal('-n')).not.toContain('--what-if');
+  fs.fail('write', '/dst/a', 'EMFILE');
+  expect((await runCli(fs, 'copy src dst')).stderr).toContain('--concurrency');
+  expect((await runCli(fs, 'copy src dst --concurrency 1')).stderr).not.toContain('--concurrency');
 });

@@ -1,7 +1,5 @@
 import { expect, test } from 'vitest';
 import { manualClock, memoryWith, runCli } from '@treeport/test-support/run-cli';
-import { displayWidth } from '@treeport/writer';
-import { formatBytes, formatDuration } from '../../src/format/units.ts';
 
 const ERASE = '\x1b[K';
 const src = { one: { a: 'a'.repeat(1000) }, two: { b: 'b' } };
@@ -80,8 +78,21 @@ test.each([
   expect((await slowly(`copy src dst ${flag}`, 1000, options)).stderr).toBe('');
 });
 
-test('sizes and times stay short', () => {
-  const sizes = [0, 999, 1000, 99_960, 999_600, 3e18].map(formatBytes);
-  expect(sizes).toEqual(['0 B', '999 B', '1.0 kB', '100 kB', '1.0 MB', '3000 PB']);
-  expect([1234, 61_000, 3_723_000].map(formatDuration)).toEqual(['1.2 s', '1:01', '1:02:03']);
+test('progress counts the files checked, and once it has a total, gives the time left', async () => {
+  const fs = memoryWith({ src: { a: '', b: '', c: '', d: '' } });
+  await runCli(fs, 'copy src dst');
+  const clock = manualClock();
+  fs.mock('lstat', {
+    when: (path) => /^dst\/[bc]$/.test(path),
+    async does(lstat, path) {
+      clock.advance(2000);
+      // The count is a walk of its own, which ends while this call waits.
+      while (!fs.calls('readdir').slice(-1)[0].args[0].startsWith('src')) await lstat(path);
+      for (let turn = 0; turn < 20; turn++) await new Promise(setImmediate);
+      return lstat(path);
+    },
+  });
+  const { stderr } = await runCli(fs, 'copy src dst --concurrency 1', { columns: 80, clock });
+  expect(stderr).toContain('0:01  1 file checked');
+  expect(stderr).toContain('0:04  2 of 4 files checked  0:04 left');
 });

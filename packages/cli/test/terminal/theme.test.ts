@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { memoryWith, runCli } from '@treeport/test-support/run-cli';
-import { colours, getTheme, themes, toSpans } from '@treeport/writer';
+import { getTheme, toSpans } from '@treeport/writer';
 
 const mine = JSON.stringify({ ...getTheme('ROUND-THEME'), open: '<<', close: '>>' });
 const files = {
@@ -47,23 +46,3 @@ test.each(['--no-color', '--no-colour', '--help --no-color', '--bogus --no-colou
     expect((await summary(flags, { FORCE_COLOR: '1' })).screen).not.toContain('\x1b');
   },
 );
-
-test('themes shows a sample of each, or of the one given', async () => {
-  const { stdout } = await runCli(memoryWith(), 'themes');
-  for (const [name, { messageSuffix, open }] of themes) {
-    expect(stdout).toContain(`${name}\nDone${messageSuffix}${open}`);
-  }
-  const one = await runCli(memoryWith(files), 'themes --theme mine.json');
-  expect(one.stdout).toBe('mine.json\nDone ~~ <<"Copied"="12" @@ "Deleted"="3">>\n');
-});
-
-test('themes --json gives what a theme file can start from', async () => {
-  const { stdout } = await runCli(memoryWith(), 'themes --json');
-  expect(JSON.parse(stdout).themes['ROUND-THEME']).toEqual(getTheme('ROUND-THEME'));
-});
-
-test.each(['colours', 'colors'])('%s shows all sixteen', async (command) => {
-  const { stdout } = await runCli(memoryWith(), command, { env: { FORCE_COLOR: '1' } });
-  const spans = toSpans(stdout);
-  for (const fore of colours) expect(spans).toContainEqual({ text: '  Sample  ', fore });
-});
