@@ -10,7 +10,7 @@ const name = fc
 
 const CONTROL = /[\p{Cc}\p{Cs}\u2028-\u202e]/gu;
 
-/** A run with a change, a failure, a prompt and a frame of progress that all hold the name. */
+/** Runs the command so that a change, a failure, a prompt and a progress frame contain `name`. */
 function runWith(name, line) {
   const fs = memoryWith({ src: { [name]: { [name]: 'a', [`${name}!`]: 'b' } }, dst: {} });
   const clock = manualClock();
@@ -25,21 +25,23 @@ function runWith(name, line) {
 }
 
 test.each(['copy src dst -n', 'copy src dst -v --confirm', 'traverse src --files'])(
-  'no name adds a line or a control character to the output of %s',
+  'no file name adds a line or a control character to the output of %s',
   async (line) => {
-    const shapeOf = ({ screen }) => screen.match(CONTROL);
-    const harmless = await runWith('x', line);
-    expect(harmless.stderr).toContain('  src/x\x1b[K');
+    const controlCharactersOf = ({ screen }) => screen.match(CONTROL);
+    const baseline = await runWith('x', line);
+    expect(baseline.stderr).toContain('  src/x\x1b[K');
     await fc.assert(
       fc.asyncProperty(name, async (name) => {
-        expect(shapeOf(await runWith(name, line))).toEqual(shapeOf(harmless));
+        expect(controlCharactersOf(await runWith(name, line))).toEqual(
+          controlCharactersOf(baseline),
+        );
       }),
       seeded(40),
     );
   },
 );
 
-test('--json carries any name exactly, with no raw control character', async () => {
+test('--json round-trips any file name, with no raw control character', async () => {
   await fc.assert(
     fc.asyncProperty(name, async (name) => {
       const { stdout } = await runWith(name, 'copy src dst --json');
@@ -52,8 +54,8 @@ test('--json carries any name exactly, with no raw control character', async () 
   );
 });
 
-test('an argument that is refused comes back as one harmless line', async () => {
-  const places = fc.constantFrom(
+test('the error for an invalid argument is one line, with control characters escaped', async () => {
+  const positions = fc.constantFrom(
     (text) => [text],
     (text) => ['copy', text, 'dst'],
     (text) => ['copy', 'a', 'b', `--${text}`],
@@ -62,8 +64,8 @@ test('an argument that is refused comes back as one harmless line', async () => 
     (text) => ['copy', 'a', 'b', '--visit', text],
   );
   await fc.assert(
-    fc.asyncProperty(name, places, async (name, place) => {
-      const { code, stderr } = await runCli(memoryWith(), place(name));
+    fc.asyncProperty(name, positions, async (name, toArgv) => {
+      const { code, stderr } = await runCli(memoryWith(), toArgv(name));
       expect(code).toBe(2);
       expect(stderr.match(CONTROL)).toEqual(['\n']);
     }),

@@ -6,7 +6,7 @@ import { repository } from '@treeport/test-support/repository';
 
 const bin = `${repository}/dist/bin.js`;
 
-async function start(tree, line) {
+async function spawnBin(tree, line) {
   const drive = await testDrive(tree, { backend: 'disk' });
   const child = spawn(process.execPath, [bin, ...line.split(' ')], { cwd: drive.root, env: {} });
   onTestFinished(async () => {
@@ -23,13 +23,13 @@ async function start(tree, line) {
 
 const src = { 'a.txt': 'a', sub: { 'b.txt': 'b' } };
 
-test('copies on the disk', async () => {
-  const { drive, ended } = await start({ src }, 'copy src dst');
+test('the bin copies a tree on the real disk', async () => {
+  const { drive, ended } = await spawnBin({ src }, 'copy src dst');
   expect(await ended).toMatchObject({ code: 0, stdout: expect.stringMatching(/^Copied/) });
   expect(await drive.tree()).toEqual({ src, dst: src });
 });
 
-test('--visit loads a real module, and --json keeps its logging off standard output', async () => {
+test('the bin loads a real --visit module, and --json sends its logging to standard error', async () => {
   const module = `
     console.log('loading');
     export function note({ name }, { params }) {
@@ -37,7 +37,7 @@ test('--visit loads a real module, and --json keeps its logging off standard out
       return { product: params.by };
     }`;
   const line = 'traverse src --visit v.mjs#note --param by=me --json';
-  const { code, stdout, stderr } = await (await start({ src, 'v.mjs': module }, line)).ended;
+  const { code, stdout, stderr } = await (await spawnBin({ src, 'v.mjs': module }, line)).ended;
   expect({ code, stderr }).toEqual({ code: 0, stderr: 'loading\nsrc\nsub\n' });
   expect(JSON.parse(stdout).products).toEqual(['me', 'me']);
 });
@@ -45,26 +45,29 @@ test('--visit loads a real module, and --json keeps its logging off standard out
 test.each([
   ['SIGINT', 130],
   ['SIGTERM', 143],
-])('%s ends the run with %i, though a visit has left a timer', async (signal, code) => {
-  const module = `
+])(
+  '%s ends the bin with exit code %i, even if a visit has left a timer running',
+  async (signal, code) => {
+    const module = `
     export default () => new Promise((resume) => {
       setInterval(() => {}, 1000);
       process.once('${signal}', () => resume());
       console.log('waiting');
     });`;
-  const { drive, child, ended } = await start(
-    { src, 'v.mjs': module },
-    'copy src dst --visit v.mjs',
-  );
-  await once(child.stdout, 'data');
-  child.kill(signal);
-  expect(await ended).toMatchObject({ code, stderr: expect.stringMatching(/^Interrupted/) });
-  expect((await drive.tree()).dst).toEqual({ 'a.txt': 'a' });
-});
+    const { drive, child, ended } = await spawnBin(
+      { src, 'v.mjs': module },
+      'copy src dst --visit v.mjs',
+    );
+    await once(child.stdout, 'data');
+    child.kill(signal);
+    expect(await ended).toMatchObject({ code, stderr: expect.stringMatching(/^Interrupted/) });
+    expect((await drive.tree()).dst).toEqual({ 'a.txt': 'a' });
+  },
+);
 
-test('a closed pipe ends a copy quietly, with no temporary file and no claim of success', async () => {
+test('a closed pipe ends a copy silently with exit code 141, and leaves no temp file', async () => {
   const many = Object.fromEntries(Array.from({ length: 3000 }, (_, index) => [`f${index}`, 'f']));
-  const { drive, child, ended } = await start({ src: many }, 'copy src dst --verbose');
+  const { drive, child, ended } = await spawnBin({ src: many }, 'copy src dst --verbose');
   child.stdout.destroy();
   expect(await ended).toMatchObject({ code: 141, stderr: '' });
   const names = Object.keys((await drive.tree()).dst);
@@ -72,8 +75,8 @@ test('a closed pipe ends a copy quietly, with no temporary file and no claim of 
   expect(names.filter((name) => !(name in many))).toEqual([]);
 });
 
-test('a pipe that closes on finished work is no error', async () => {
-  const { child, ended } = await start({ src }, 'copy src dst --what-if');
+test('the bin exits with code 0 if the pipe closes after the work is done', async () => {
+  const { child, ended } = await spawnBin({ src }, 'copy src dst --what-if');
   child.stdout.destroy();
   expect(await ended).toMatchObject({ code: 0, stderr: '' });
 });

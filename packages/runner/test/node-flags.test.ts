@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { permissionFlags } from '../src/node-flags.ts';
 
-test('each version of Node gets its own flag, and one too old is refused', () => {
+test('permissionFlags picks the flag for each Node version, and rejects unsupported versions', () => {
   const flags = ['v20.19.0', 'v22.12.0', 'v22.13.0', 'v23.4.0', 'v24.0.0'].map(
     (each) => permissionFlags(each)[0],
   );

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { FrameReader, encodeFrame } from '../src/protocol.ts';
 
-test('a frame comes through whole, however it is cut', () => {
+test('FrameReader reassembles a frame however it is split into chunks', () => {
   const sizes = fc.constantFrom(0, 1, 300, 20_000);
   const cuts = fc.array(fc.integer({ min: 1, max: 40 }));
   const reader = new FrameReader();

@@ -6,19 +6,19 @@ import manifest from '../../../../package.json' with { type: 'json' };
 
 const commands = Object.keys(listFlags());
 
-test('--version is that of the package', async () => {
+test("--version prints the package's version", async () => {
   const outcome = await runCli(memoryWith(), '--version');
   expect(outcome).toMatchObject({ code: 0, stdout: `${manifest.version}\n` });
 });
 
-test('with no command, the help is an error', async () => {
+test('without a subcommand, the help goes to standard error and the exit code is 2', async () => {
   const { code, stdout, stderr } = await runCli(memoryWith(), '');
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
   for (const command of commands) expect(stderr).toContain(`\n  ${command} `);
 });
 
 test.each(['', ...commands])(
-  'the help of "%s" fits 60 columns and has sound examples',
+  'the help of "%s" fits 60 columns, and its examples parse',
   async (name) => {
     const { code, stdout } = await runCli(memoryWith(), `${name} --help`, { columns: 60 });
     expect(code).toBe(0);
@@ -31,7 +31,7 @@ test.each(['', ...commands])(
   },
 );
 
-test('mirror has the flags of copy, and the two switches', () => {
+test('mirror has the flags of copy, plus --create-dirs and --copy-files', () => {
   const { copy, mirror } = listFlags();
   expect(mirror).toEqual(['--create-dirs', '--copy-files', ...copy]);
 });
@@ -53,7 +53,7 @@ test.each([
   ['copy a b --visit v.mjs --param k', 'Write it as key=value.'],
   ['copy a b --visit v.mjs#', 'Write it as ./file.mjs#name.'],
   ['traverse a --delete', "unknown option '--delete'"],
-])('refuses %s in one line', async (line, advice) => {
+])('%s is a usage error, reported in one line', async (line, advice) => {
   const fs = memoryWith({ a: {} });
   const { code, stdout, stderr } = await runCli(fs, line);
   expect({ code, stdout }).toEqual({ code: 2, stdout: '' });
@@ -63,7 +63,7 @@ test.each([
 });
 
 test.each(['', ' 1', '-1', '1.5', '1e3', '0x10', '10k', 'Infinity', '9'.repeat(20)])(
-  '"%s" is no count',
+  '--max-deletes rejects "%s" as a count',
   async (text) => {
     const { code, stderr } = await runCli(memoryWith(), ['copy', 'a', 'b', '--max-deletes', text]);
     expect(code).toBe(2);
@@ -71,7 +71,7 @@ test.each(['', ' 1', '-1', '1.5', '1e3', '0x10', '10k', 'Infinity', '9'.repeat(2
   },
 );
 
-test('a backslash lets a pattern look like a flag', async () => {
+test('a leading backslash escapes a pattern that looks like a flag', async () => {
   const fs = memoryWith({ 'r/--what-if': '', 'r/other': '' });
   const { stdout } = await runCli(fs, 'traverse r --file-include \\--what-if');
   expect(stdout).toContain('r/\n└── --what-if\n');

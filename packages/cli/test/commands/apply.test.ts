@@ -1,4 +1,4 @@
-import { file, overlayFs, readTree, savePlan } from 'treeport/core';
+import { overlayFs, readTree, savePlan } from 'treeport/core';
 import { describe, expect, test } from 'vitest';
 import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 import { dst, saveCopyPlan, src } from '../support/saved-plan.ts';
@@ -7,14 +7,17 @@ test.each([
   ['y\n', src],
   ['what\nn\n', dst],
   ['', dst],
-])('apply draws the changes and asks: %j', async (typed, expected) => {
-  const { fs, readDestination } = await saveCopyPlan();
-  const { code, screen } = await runCli(fs, 'apply p', { columns: 80, typed });
-  expect(screen).toMatch(/\+ .*x\.ts[^]*Apply these changes\?/);
-  expect([code, await readDestination()]).toEqual([0, expected]);
-});
+])(
+  'apply prints the changes and commits them only after a yes, with the input %j',
+  async (typed, expected) => {
+    const { fs, readDestination } = await saveCopyPlan();
+    const { code, screen } = await runCli(fs, 'apply p', { columns: 80, typed });
+    expect(screen).toMatch(/\+ .*x\.ts[^]*Apply these changes\?/);
+    expect([code, await readDestination()]).toEqual([0, expected]);
+  },
+);
 
-test('--what-if applies nothing, --yes asks nothing, and a second time nothing is left', async () => {
+test('apply --what-if changes nothing, --yes does not prompt, and a second apply is a no-op', async () => {
   const { fs, readDestination } = await saveCopyPlan();
   const shown = JSON.parse((await runCli(fs, 'apply p -n --diff --json')).stdout);
   expect(shown).toMatchObject({ status: 'done', applied: false, conflicts: [] });
@@ -24,7 +27,7 @@ test('--what-if applies nothing, --yes asks nothing, and a second time nothing i
   expect((await runCli(fs, 'apply p --yes')).stdout).toBe('There is nothing to change.\n');
 });
 
-test('a conflict refuses all, and can be left out', async () => {
+test('apply rejects a whole plan for one conflict, unless --only leaves that path out', async () => {
   const { fs, readDestination } = await saveCopyPlan();
   await fs.writeFile('/dst/a', 'theirs');
   const shown = await runCli(fs, 'apply p -n');
@@ -45,7 +48,7 @@ test.each([
   ['apply none -y', /no such file.*'none'/],
   ['copy src dst --diff', /--diff needs --what-if/],
   ['copy src dst --save --what-if', /seems to be missing/],
-])('%s is refused', async (line, message) => {
+])('%s exits with code 2 and changes nothing', async (line, message) => {
   const { fs, readDestination } = await saveCopyPlan();
   expect(await runCli(fs, line)).toMatchObject({
     code: 2,
@@ -54,8 +57,8 @@ test.each([
   expect(await readDestination()).toEqual(dst);
 });
 
-describe('with renames', () => {
-  async function renamed() {
+describe('apply, for a plan with renames', () => {
+  async function saveRenamePlan() {
     const fs = memoryWith({ a: 'A', b: 'B', d: { x: 'X', y: 'Y' } });
     const overlay = overlayFs(fs);
     for (const [from, to] of ['at', 'ba', 'tb', 'de']) await overlay.rename(`/${from}`, `/${to}`);
@@ -63,13 +66,13 @@ describe('with renames', () => {
     return { fs, readDestination: async () => ({ ...(await readTree(fs, '/')), p: undefined }) };
   }
 
-  test('--only refuses half of one by name', async () => {
-    const { stderr } = await runCli((await renamed()).fs, 'apply p -y --only e');
+  test('--only rejects a selection that splits a rename, and names both paths', async () => {
+    const { stderr } = await runCli((await saveRenamePlan()).fs, 'apply p -y --only e');
     expect(stderr).toMatch(/--only takes 'e\/x' and leaves 'd'.*Take both or neither/);
   });
 
-  test('--confirm asks once for a directory, and says what a no takes along', async () => {
-    const { fs, readDestination } = await renamed();
+  test('--confirm asks once for a renamed directory, and reports dependent changes that it discards', async () => {
+    const { fs, readDestination } = await saveRenamePlan();
     const { screen } = await runCli(fs, 'apply p --confirm', { columns: 80, typed: 'y\nn\ny\n' });
     expect(screen).toMatch(/That leaves out a too[^]*~ d\/ -> e\/\n {2}Apply/);
     expect(await readDestination()).toEqual({ a: 'A', b: 'B', e: { x: 'X', y: 'Y' } });

@@ -1,5 +1,5 @@
 // Command lines that users of rsync and cp type out of habit.
-import { readTree } from 'treeport/core';
+import { file, readTree, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
 import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 
@@ -15,7 +15,7 @@ test.each([
   ['copy src/a.js new/', { new: { 'a.js': '' } }],
   ['copy src/a.js new', { new: '' }],
   ['copy src/a.js src/node_modules/x/ new', { new: { 'a.js': '', x: { y: '' } } }],
-])('%s', async (line, expected) => {
+])('%s places its sources as cp does', async (line, expected) => {
   const fs = memoryWith({ src });
   expect((await runCli(fs, `${line} -n`)).stdout).toMatch(/\+ .*(a\.js|new)/);
   await runCli(fs, line);
@@ -29,7 +29,7 @@ test.each([
   ['--checksum -L', { l: 'BBB' }],
   ['-aPxH', { old: 'new', same: 'AAA' }],
   ['-K', { real: { f: '' }, d: symlink('real') }],
-])('copy %s', async (flags, expected) => {
+])('copy %s behaves as in rsync', async (flags, expected) => {
   const at = (text, mtimeMs) => file(text, { mtimeMs });
   const fs = memoryWith({
     src: { old: at('new', 1000), same: at('BBB', 1000), l: symlink('same'), d: { f: '' } },
@@ -39,7 +39,7 @@ test.each([
   expect(await readTree(fs, '/dst')).toMatchObject(expected);
 });
 
-test('-a keeps owners, and -H hard links', async () => {
+test('copy -a preserves owners, and -H preserves hard links', async () => {
   const fs = memoryWith({ src: { a: '' } });
   await fs.setOwner('/src/a', { uid: 7 });
   await fs.link('/src/a', '/src/b');
@@ -59,7 +59,7 @@ test.each([
   ['copy src dst --exclude b.log keep.log', /'keep.log' seems to belong to --exclude/],
   ['copy --exclude b.log keep.log src dst', /needs quotes/],
   ['copy src dst --exclude-from none', /'none' cannot be read: no such file/],
-])('%s is refused, with what to use', async (line, message) => {
+])('%s exits with code 2 and suggests what to use instead', async (line, message) => {
   const fs = memoryWith({ src });
   expect(await runCli(fs, line)).toMatchObject({
     code: 2,
@@ -74,7 +74,7 @@ test.each([
   ['src/ backup/', { other: '', src: {} }, 0],
   ['src backup', { other: '' }, 0],
 ])(
-  "-a --delete %s is refused where rsync's meaning is evident: %j",
+  "copy -a --delete %s fails only if rsync's nesting is evidently meant: %j",
   async (paths, backup, code) => {
     const fs = memoryWith({ src, backup });
     expect(await runCli(fs, `copy -a --delete ${paths}`)).toMatchObject({ code });
@@ -82,13 +82,13 @@ test.each([
   },
 );
 
-test('a local name with a colon is a path', async () => {
+test('copy treats host:path as a local path if that directory exists', async () => {
   expect(await runCli(memoryWith({ src, 'host:': {} }), 'copy src host:/www')).toMatchObject({
     code: 0,
   });
 });
 
-test('--delete-after implies --delete, and deletes last', async () => {
+test('copy --delete-after implies --delete, and deletes last', async () => {
   const fs = memoryWith({ site: { z: '' }, server: { a: '' } });
   expect((await runCli(fs, 'copy site server --delete-after -v')).stdout).toMatch(
     /\+ .*z[^]*- .*a/,

@@ -5,7 +5,7 @@ import { lines, manualClock, memoryWith, runCli } from '@treeport/test-support/r
 const music = { 'a.flac': 'aa', 'b.mp3': 'b', Live: { 'c.FLAC': 'c', deep: { 'd.flac': 'd' } } };
 
 describe('copy', () => {
-  test('copies the contents and ends with a summary', async () => {
+  test("copies a directory's contents and prints a summary", async () => {
     const fs = memoryWith({ src: music });
     const clock = manualClock();
     fs.mock('rename', {
@@ -34,7 +34,7 @@ describe('copy', () => {
     expect(outcome).toMatchObject({ code: 0, screen: '' });
   });
 
-  test('a trailing slash changes nothing', async () => {
+  test('ignores trailing slashes on directories', async () => {
     const plain = await runCli(memoryWith({ src: music }), 'copy src dst --json');
     expect(await runCli(memoryWith({ src: music }), 'copy src/ dst// --json')).toEqual(plain);
   });
@@ -45,7 +45,7 @@ describe('copy', () => {
     expect(await readTree(fs, '--json')).toEqual({ a: 'a' });
   });
 
-  test("folds a theme's summary to fit the terminal", async () => {
+  test("wraps a themed summary to the terminal's width", async () => {
     const { stdout } = await runCli(memoryWith({ src: music }), 'copy src dst --theme default', {
       columns: 60,
     });
@@ -59,7 +59,7 @@ describe('copy', () => {
   });
 });
 
-describe('flags reach the library', () => {
+describe('copy passes its flags to the library:', () => {
   test.each([
     ['--file-include mp3 --file-include c.*', { 'b.mp3': 'b', Live: { 'c.FLAC': 'c', deep: {} } }],
     ['--file-exclude flac', { 'b.mp3': 'b', Live: { deep: {} } }],
@@ -68,7 +68,7 @@ describe('flags reach the library', () => {
     ['--directory-include d* --hoist', { Live: { deep: { 'd.flac': 'd' } } }],
     ['--prune deep', { ...music, Live: { 'c.FLAC': 'c' } }],
     ['--depth 0', { ...music, Live: { 'c.FLAC': 'c' } }],
-  ])('%s', async (flags, expected) => {
+  ])('%s selects the expected entries', async (flags, expected) => {
     const fs = memoryWith({ src: music });
     await runCli(fs, `copy src dst ${flags}`);
     expect(await readTree(fs, 'dst')).toEqual(expected);
@@ -84,7 +84,7 @@ describe('flags reach the library', () => {
     ['--overwrite newer', at('old', 6000), 'old'],
     ['--overwrite never', at('older', 0), 'older'],
     ['--modify-window-ms 2000', at('old', 6000), 'old'],
-  ])('over an existing file: %s', async (flags, existing, expected) => {
+  ])('"%s" decides whether an existing file is overwritten', async (flags, existing, expected) => {
     const fs = memoryWith({ 'src/a': at('new', 5000), 'dst/a': existing });
     await runCli(fs, `copy src dst ${flags}`);
     expect(await readTree(fs, 'dst')).toEqual({ a: expected });
@@ -94,7 +94,7 @@ describe('flags reach the library', () => {
     ['', { mode: 0o700, mtimeMs: 5000 }],
     ['--no-preserve-mode', { mode: 0o644, mtimeMs: 5000 }],
     ['--no-preserve-times', { mode: 0o700, mtimeMs: 1_000_000 }],
-  ])('attributes: %s', async (flags, expected) => {
+  ])('"%s" sets the mode and mtime of the copy', async (flags, expected) => {
     const fs = memoryWith({ 'src/a': file('a', { mode: 0o700, mtimeMs: 5000 }) });
     await runCli(fs, `copy src dst ${flags}`);
     expect(await fs.stat('dst/a')).toMatchObject(expected);
@@ -104,25 +104,25 @@ describe('flags reach the library', () => {
     ['keep', { l: symlink('../t') }],
     ['follow', { l: 't' }],
     ['skip', {}],
-  ])('--symlinks %s', async (how, expected) => {
+  ])('--symlinks %s is applied to a symlink in the source', async (how, expected) => {
     const fs = memoryWith({ t: 't', 'src/l': symlink('../t') });
     await runCli(fs, `copy src dst --symlinks ${how}`);
     expect(await readTree(fs, 'dst')).toEqual(expected);
   });
 
-  test('--delete spares what --protect names', async () => {
+  test('--delete keeps the entries that --protect matches', async () => {
     const fs = memoryWith({ 'src/a': 'a', dst: { old: '', keep: '' } });
     await runCli(fs, 'copy src dst --delete --protect keep --max-deletes 1');
     expect(await readTree(fs, 'dst')).toEqual({ a: 'a', keep: '' });
   });
 
-  test('--allow-empty-source', async () => {
+  test('--allow-empty-source lets --delete empty the destination', async () => {
     const fs = memoryWith({ src: {}, 'dst/old': '' });
     await runCli(fs, 'copy src dst --delete --allow-empty-source');
     expect(await readTree(fs, 'dst')).toEqual({});
   });
 
-  test('--durable flushes', async () => {
+  test('--durable flushes the destination directory', async () => {
     const fs = memoryWith({ src: music });
     await runCli(fs, 'copy src plain');
     expect(fs.calls('flush')).toEqual([]);
@@ -142,13 +142,16 @@ describe('mirror', () => {
   test.each([
     ['--create-dirs', { Live: { deep: {} } }, 'Made or changed 3 directories'],
     ['--copy-files --file-include mp3', { 'b.mp3': 'b' }, 'Copied 1 file'],
-  ])('%s', async (flags, expected, summary) => {
-    const fs = memoryWith({ src: music });
-    expect((await runCli(fs, `mirror src dst ${flags}`)).stdout).toContain(summary);
-    expect(await readTree(fs, 'dst')).toEqual(expected);
-  });
+  ])(
+    '%s writes only what the switch selects, and prints a summary',
+    async (flags, expected, summary) => {
+      const fs = memoryWith({ src: music });
+      expect((await runCli(fs, `mirror src dst ${flags}`)).stdout).toContain(summary);
+      expect(await readTree(fs, 'dst')).toEqual(expected);
+    },
+  );
 
-  test('with nothing to do, says what to add', async () => {
+  test('without a switch exits with code 2 and suggests the flags to add', async () => {
     const { code, stderr } = await runCli(memoryWith({ src: music }), 'mirror src dst');
     expect(code).toBe(2);
     expect(stderr).toContain(

@@ -7,16 +7,20 @@ import { runCli } from '@treeport/test-support/run-cli';
 const EDIT = "fs.writeFileSync('a.txt', 'new\\n'); fs.rmSync('d', { recursive: true });";
 const EDITED = { 'a.txt': 'new\n', 'old.txt': 'old\n' };
 
-test('it draws the changes, lists those outside apart, and applies only its own', async () => {
+test('preview lists changes outside the working directory separately, and applies only those inside', async () => {
   await using drive = await onDisk({ app: { ...PROJECT, out: symlink('..') } });
   const app = { root: drive.path('app') };
-  const ran = await preview(app, '--diff --apply', `${EDIT} fs.writeFileSync('out/cache', 'c');`);
-  expect(ran.stdout).toContain(`never applied:\n  + ${drive.path('cache')}  1 B\n`);
-  expect(ran.stdout).toContain('-a\n+new\n');
+  const outcome = await preview(
+    app,
+    '--diff --apply',
+    `${EDIT} fs.writeFileSync('out/cache', 'c');`,
+  );
+  expect(outcome.stdout).toContain(`never applied:\n  + ${drive.path('cache')}  1 B\n`);
+  expect(outcome.stdout).toContain('-a\n+new\n');
   expect(await drive.tree()).toEqual({ app: { ...EDITED, out: symlink('..') } });
 });
 
-test("a directory's time, which shows as no change, is not applied outside either", async () => {
+test("preview does not apply a directory's new mtime outside the working directory", async () => {
   await using drive = await onDisk({ app: PROJECT, beside: {} });
   const script = "for (const path of ['..', '../beside', 'd']) fs.utimesSync(path, 1, 1);";
   await preview({ root: drive.path('app') }, '--apply', `${script} fs.unlinkSync('a.txt')`);
@@ -24,7 +28,7 @@ test("a directory's time, which shows as no change, is not applied outside eithe
   expect(times.map((time) => Math.round(time) === 1000)).toEqual([false, false, true]);
 });
 
-test('--only applies a part, and --undo takes it back', async () => {
+test('preview --only applies some of the changes, and the --undo plan reverts them', async () => {
   await using drive = await onDisk();
   await preview(drive, '--apply --only d --undo ../back', EDIT);
   expect(await drive.tree()).toEqual({ 'a.txt': 'a\n', 'old.txt': 'old\n' });
@@ -32,7 +36,7 @@ test('--only applies a part, and --undo takes it back', async () => {
   expect(await drive.tree()).toEqual(PROJECT);
 });
 
-test('what a failed program did is applied only if the user says so', async () => {
+test("preview applies a failed program's changes only after confirmation", async () => {
   await using drive = await onDisk();
   const unasked = await preview(drive, '--apply --json', `${EDIT} process.kill(process.pid, 9);`);
   expect([unasked.code, await drive.tree()]).toEqual([1, PROJECT]);
@@ -49,7 +53,7 @@ test('what a failed program did is applied only if the user says so', async () =
   expect([asked.code, await drive.tree()]).toEqual([1, EDITED]);
 });
 
-test('a need that the program swallows is named, and nothing is saved or applied', async () => {
+test('preview reports unsupported features whose errors the program swallows, and saves and applies nothing', async () => {
   await using drive = await onDisk({ app: PROJECT });
   const script = `${EDIT} for (const act of [
     () => child_process.exec('touch real'),
@@ -58,19 +62,19 @@ test('a need that the program swallows is named, and nothing is saved or applied
     () => net.createServer().listen('socket'),
     () => fs.watch('.'),
   ]) try { act(); } catch {}`;
-  const ran = await preview({ root: drive.path('app') }, '--apply --save ../plan', script);
-  expect([...ran.stderr.matchAll(/it needs (.*), which/g)].map(([, need]) => need)).toEqual([
+  const outcome = await preview({ root: drive.path('app') }, '--apply --save ../plan', script);
+  expect([...outcome.stderr.matchAll(/it needs (.*), which/g)].map(([, need]) => need)).toEqual([
     'a child process (touch real)',
     'a worker thread (./job.js)',
     'a native addon (fast.node)',
     'a socket file (socket)',
     'fs.watch',
   ]);
-  expect([ran.code, await drive.tree()]).toEqual([1, { app: PROJECT }]);
+  expect([outcome.code, await drive.tree()]).toEqual([1, { app: PROJECT }]);
 });
 
 test.each(['--hide .env --hide *.json', '--hide $PWD/.env,*.json'])(
-  '%s keeps a file from every way of reading it',
+  'preview %s hides a file from every API that reads it',
   async (hide) => {
     await using drive = await onDisk({ '.env': 'KEY=1', 'key.json': '1', l: symlink('.env') });
     const script = `fs.writeFileSync('seen', [
@@ -85,49 +89,54 @@ test.each(['--hide .env --hide *.json', '--hide $PWD/.env,*.json'])(
   },
 );
 
-test('an outside change after the first read is a conflict', async () => {
+test('preview reports a conflict if another process changes a file after the program read it', async () => {
   await using drive = await onDisk({ ...PROJECT, cue: '' });
   const fs = mockFs(diskAt(drive.root));
   const editOutside = () => nodeFs.sync.writeFile(drive.path('a.txt'), 'theirs');
   fs.mock('readFile', { when: (path) => (path.endsWith('/cue') && editOutside(), false) });
   const script = `for (const name of ['a.txt', 'cue', 'a.txt']) fs.readFileSync(name); ${EDIT}`;
-  const ran = await preview(drive, '--apply', script, { fs });
-  expect([ran.code, ran.stderr]).toEqual([2, expect.stringContaining('a.txt')]);
+  const outcome = await preview(drive, '--apply', script, { fs });
+  expect([outcome.code, outcome.stderr]).toEqual([2, expect.stringContaining('a.txt')]);
   expect(await drive.tree()).toEqual({ ...PROJECT, cue: '', 'a.txt': 'theirs' });
 });
 
-test('a file that is moved out of the working directory is not lost', async () => {
+test('preview rejects a rename out of the working directory, so the file is not lost', async () => {
   await using drive = await onDisk({ app: PROJECT });
-  const ran = await preview(
+  const outcome = await preview(
     { root: drive.path('app') },
     '--apply',
     "fs.renameSync('a.txt', '../a.txt')",
   );
-  expect([ran.code, ran.stderr]).toEqual([2, expect.stringContaining('cannot be separated')]);
+  expect([outcome.code, outcome.stderr]).toEqual([
+    2,
+    expect.stringContaining('cannot be separated'),
+  ]);
   expect(await readTree(nodeFs, drive.root)).toEqual({ app: PROJECT });
 });
 
-test('an interruption ends the program, and applies nothing', async () => {
+test('interrupting a preview kills the program, and applies nothing', async () => {
   await using drive = await onDisk();
   const [fs, interruption] = [mockFs(diskAt(drive.root)), new AbortController()];
   fs.mock('lstat', { when: (path) => (path.endsWith('/cue') && interruption.abort(), false) });
   const script = `${EDIT} fs.existsSync('cue'); setInterval(() => {}, 1000);`;
-  const ran = await preview(drive, '--apply', script, { fs, signal: interruption.signal });
-  expect([ran.code, await drive.tree()]).toEqual([130, PROJECT]);
+  const outcome = await preview(drive, '--apply', script, { fs, signal: interruption.signal });
+  expect([outcome.code, await drive.tree()]).toEqual([130, PROJECT]);
 });
 
-const runnable = (text) => file(text, { mode: 0o755 });
+const executable = (text) => file(text, { mode: 0o755 });
 const PROGRAMS = {
-  'shell-script': runnable('#!/bin/sh\ntouch real\n'),
-  flagged: runnable('#!/usr/bin/env -S node --prof\n'),
+  'shell-script': executable('#!/bin/sh\ntouch real\n'),
+  flagged: executable('#!/usr/bin/env -S node --prof\n'),
   node_modules: {
     'tool/cli.js': "require('fs').writeFileSync('args', process.argv.slice(2).join())",
-    '.bin/shimmed': runnable('#!/bin/sh\nbasedir=.\n  exec node  "$basedir/../tool/cli.js" "$@"\n'),
+    '.bin/shimmed': executable(
+      '#!/bin/sh\nbasedir=.\n  exec node  "$basedir/../tool/cli.js" "$@"\n',
+    ),
   },
   sub: {},
 };
 
-test("a bin is found above the working directory, also behind pnpm's script", async () => {
+test("preview finds a bin in an ancestor's node_modules, even behind a pnpm shim", async () => {
   await using drive = await onDisk(PROGRAMS);
   await preview({ root: drive.path('sub') }, '--apply', ['shimmed', '-a', 'b']);
   expect((await drive.tree()).sub).toEqual({ args: '-a,b' });
@@ -146,13 +155,16 @@ test.each([
   [`--hide ${process.execPath}`, 'node', 'of --hide names something outside'],
   ['--hide ~/.ssh', 'node', 'of --hide is not spelt from the root'],
   ['--hide ../up', 'node', 'of --hide leads out of the root'],
-])('refuses %s -- %s before it runs', async (flags, line, words, NODE_OPTIONS) => {
-  await using drive = await onDisk(PROGRAMS);
-  const ran = await preview(drive, flags, line.split(' '), { env: { NODE_OPTIONS } });
-  expect([ran.code, ran.stderr]).toEqual([2, expect.stringContaining(words)]);
-});
+])(
+  'preview %s -- %s exits with code 2 before the program runs',
+  async (flags, line, message, NODE_OPTIONS) => {
+    await using drive = await onDisk(PROGRAMS);
+    const outcome = await preview(drive, flags, line.split(' '), { env: { NODE_OPTIONS } });
+    expect([outcome.code, outcome.stderr]).toEqual([2, expect.stringContaining(message)]);
+  },
+);
 
-test('a program that replaces process.cwd has not moved', async () => {
+test('replacing process.cwd in a previewed program does not change its working directory', async () => {
   await using drive = await onDisk({ d: {} });
   const script =
     "const at = process.cwd(); process.cwd = () => `${at}/d`; fs.writeFileSync('c', '')";

@@ -6,7 +6,7 @@ const files = {
   'mine.json': JSON.stringify({ ...getTheme('ROUND-THEME'), open: '<<', close: '>>' }),
 };
 
-test('themes shows a sample of each, or of the one given', async () => {
+test('themes shows a sample of each theme, or only of the one in --theme', async () => {
   const { stdout } = await runCli(memoryWith(), 'themes');
   for (const [name, { messageSuffix, open }] of themes) {
     expect(stdout).toContain(`${name}\nDone${messageSuffix}${open}`);
@@ -15,12 +15,12 @@ test('themes shows a sample of each, or of the one given', async () => {
   expect(one.stdout).toBe('mine.json\nDone ~~ <<"Copied"="12" @@ "Deleted"="3">>\n');
 });
 
-test('themes --json gives what a theme file can start from', async () => {
+test("themes --json prints each theme's definition", async () => {
   const { stdout } = await runCli(memoryWith(), 'themes --json');
   expect(JSON.parse(stdout).themes['ROUND-THEME']).toEqual(getTheme('ROUND-THEME'));
 });
 
-test.each(['colours', 'colors'])('%s shows all sixteen', async (command) => {
+test.each(['colours', 'colors'])('%s shows a sample of all sixteen colours', async (command) => {
   const { stdout } = await runCli(memoryWith(), command, { env: { FORCE_COLOR: '1' } });
   const spans = toSpans(stdout);
   for (const fore of colours) expect(spans).toContainEqual({ text: '  Sample  ', fore });

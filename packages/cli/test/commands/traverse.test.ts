@@ -4,12 +4,12 @@ import { lines, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const r = { 'top.txt': '', a: { 'a.txt': '', Live: { 'x.flac': '', 'y.mp3': '' } }, b: {} };
 
-async function drawing(flags, tree = r) {
+async function drawnLines(flags, tree = r) {
   const { stdout } = await runCli(memoryWith({ r: tree }), `traverse r/ ${flags}`);
   return stdout.split('\n\n')[0].split('\n');
 }
 
-test('draws the directories and counts them', async () => {
+test('traverse draws the directories as a tree and counts them', async () => {
   expect(await runCli(memoryWith({ r }), 'traverse r')).toMatchObject({
     code: 0,
     stdout: lines('r/', '├── a/', '│   └── Live/', '└── b/', '', '4 directories.'),
@@ -27,17 +27,17 @@ test.each([
     ['r/', '└── a/', '    └── Live/', '        └── x.flac'],
   ],
   ['--prune Live --file-include a/*.txt', ['r/', '├── a/', '│   └── a.txt', '└── b/']],
-])('%s', async (flags, expected) => {
-  expect(await drawing(flags)).toEqual(expected);
+])('traverse %s draws only the selected entries', async (flags, expected) => {
+  expect(await drawnLines(flags)).toEqual(expected);
 });
 
-test('shows a link as a file, unless it is followed', async () => {
+test('traverse shows a symlink as a file, unless it is followed', async () => {
   const tree = { d: {}, l: symlink('d') };
-  expect(await drawing('--files', tree)).toEqual(['r/', '├── d/', '└── l']);
-  expect(await drawing('--files --symlinks follow', tree)).toEqual(['r/', '├── d/', '└── l/']);
+  expect(await drawnLines('--files', tree)).toEqual(['r/', '├── d/', '└── l']);
+  expect(await drawnLines('--files --symlinks follow', tree)).toEqual(['r/', '├── d/', '└── l/']);
 });
 
-test('warns of a filter without a wildcard in the words of copy', async () => {
+test('traverse prints the same warning as copy for a directory filter without a wildcard', async () => {
   const flags = '--directory-include a --directory-exclude b';
   const { stderr } = await runCli(memoryWith({ r }), `traverse r ${flags}`);
   expect(stderr).toContain('--prune "b"');
@@ -45,7 +45,7 @@ test('warns of a filter without a wildcard in the words of copy', async () => {
 });
 
 test.each(['', '--files', '--files --depth 0', '--files --error-action stop'])(
-  'reports an unreadable directory once: %s',
+  'traverse reports an unreadable directory once, with the flags "%s"',
   async (flags) => {
     const fs = memoryWith({ r });
     fs.mock('readdir', { when: (path) => path === 'r/a', throws: 'EACCES' });
@@ -56,14 +56,14 @@ test.each(['', '--files', '--files --depth 0', '--files --error-action stop'])(
   },
 );
 
-test('refuses a file pattern before it reads anything', async () => {
+test('traverse rejects an invalid file pattern before it reads anything', async () => {
   const fs = memoryWith({ r });
   const { code } = await runCli(fs, `traverse r --file-include ${'{a,b}'.repeat(30)}`);
   expect(code).toBe(2);
   expect(fs.calls()).toEqual([]);
 });
 
-test('--json lists the entries', async () => {
+test('traverse --json lists the directories and files', async () => {
   const { stdout } = await runCli(memoryWith({ r }), 'traverse r --prune a --files --json');
   expect(JSON.parse(stdout)).toMatchObject({
     status: 'done',

@@ -4,14 +4,14 @@ import { lines, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const tree = { 'v.mjs': '', 'c#/v.mjs': '', src: { 'a.flac': 'a', sub: {} } };
 
-const visiting = (exports, line, host = {}, fs = memoryWith(tree)) =>
+const runWithExports = (exports, line, host = {}, fs = memoryWith(tree)) =>
   runCli(fs, line, { loadModule: async () => exports, ...host });
 
-test('calls the named export for each directory, with the params', async () => {
+test('--visit calls the named export for each directory, with the --param values', async () => {
   const seen = [];
   const note = ({ path }, { params }) => (seen.push([path, params]), { trigger: path === 'src' });
   const line = 'mirror src dst --visit ./v.mjs#note --param a=1=2 --param b= -v';
-  const { code, stdout } = await visiting({ note }, line);
+  const { code, stdout } = await runWithExports({ note }, line);
   expect(code).toBe(0);
   const params = { a: '1=2', b: '' };
   expect(seen).toEqual([
@@ -25,9 +25,11 @@ test.each([
   ['v.mjs', (visit) => ({ default: visit }), '/v.mjs'],
   ['v.mjs#go', (go) => ({ default: { go } }), '/v.mjs'],
   ['c#/v.mjs', (visit) => ({ default: visit }), '/c#/v.mjs'],
-])('finds the function of %s', async (name, exportsOf, realPath) => {
+])('--visit %s resolves to the exported function', async (name, exportsOf, realPath) => {
   const loadModule = async (path) => exportsOf(() => ({ product: path, stop: true }));
-  const { stdout } = await visiting({}, `traverse src --json --visit ${name}`, { loadModule });
+  const { stdout } = await runWithExports({}, `traverse src --json --visit ${name}`, {
+    loadModule,
+  });
   expect(JSON.parse(stdout)).toMatchObject({ products: [realPath], stopped: true });
 });
 
@@ -36,19 +38,19 @@ test.each([
   ['v.mjs#a', () => Promise.reject(new SyntaxError('bad\ntoken')), 'load it: bad\\ntoken'],
   ['v.mjs#a', async () => ({ a: 1, b() {} }), 'no function as "a". End the path with one of #b.'],
   ['v.mjs#toString', async () => ({}), 'It exports none at all.'],
-])('refuses %s before any work', async (name, loadModule, words) => {
+])('--visit %s exits with code 2 before anything is written', async (name, loadModule, message) => {
   const fs = memoryWith(tree);
   const { code, stderr } = await runCli(fs, `copy src dst --visit ${name}`, { loadModule });
   expect(code).toBe(2);
-  expect(stderr).toContain(words);
+  expect(stderr).toContain(message);
   expect(fs.calls('mkdir')).toEqual([]);
 });
 
 test.each([new Error('boom'), new TreeportError('ENOENT', 'boom'), 'boom', { message: 'boom' }])(
-  'an exception is one line, and no refusal: %s',
+  'an exception in a visit is printed as one line, with exit code 1: %s',
   async (error) => {
     const exports = { default: () => Promise.reject(error) };
-    expect(await visiting(exports, 'copy src dst --visit v.mjs')).toMatchObject({
+    expect(await runWithExports(exports, 'copy src dst --visit v.mjs')).toMatchObject({
       code: 1,
       screen: lines('error: src: the visit threw "boom", which ended the run'),
     });
@@ -57,28 +59,28 @@ test.each([new Error('boom'), new TreeportError('ENOENT', 'boom'), 'boom', { mes
 
 test('an error that a visit returns is a failure', async () => {
   const exports = { default: ({ name }) => ({ error: name === 'sub' ? 'no cover' : undefined }) };
-  expect(await visiting(exports, 'traverse src --visit v.mjs')).toMatchObject({
+  expect(await runWithExports(exports, 'traverse src --visit v.mjs')).toMatchObject({
     code: 1,
     stderr: lines('error: src/sub: the visit failed: no cover'),
   });
 });
 
-test('a run that a visit stopped says so', async () => {
-  const { stdout } = await visiting(
+test('the summary reports that a visit stopped the run', async () => {
+  const { stdout } = await runWithExports(
     { default: () => ({ stop: true }) },
     'traverse src --visit v.mjs',
   );
   expect(stdout).toContain('A visit stopped the run. Visited 1 directory.');
 });
 
-test('a preview shows the net effect of the visits, inside the destination and out', async () => {
+test('a dry run shows the net effect of the visits, inside and outside the destination', async () => {
   async function encode({ level }, { fs, destination, destinationFs }) {
     if (level > 0) return;
     await destinationFs.rename(`${destination}/a.flac`, `${destination}/a.mp3`);
     await fs.unlink('src/a.flac');
   }
   const fs = memoryWith(tree);
-  const { stdout } = await visiting(
+  const { stdout } = await runWithExports(
     { encode },
     'copy src new/./dst -n --visit v.mjs#encode',
     {},
@@ -97,16 +99,16 @@ test.each([
 ])('with "%s", what a visit logs goes to %s', async (flag, stream) => {
   let route;
   const routeOutput = (given) => (route = given);
-  await visiting({ default() {} }, `traverse src --visit v.mjs ${flag}`, { routeOutput });
+  await runWithExports({ default() {} }, `traverse src --visit v.mjs ${flag}`, { routeOutput });
   expect([route('stdout'), route('stderr')]).toEqual([stream, 'stderr']);
 });
 
-test('--json survives any product', async () => {
+test('--json stays valid whatever a visit returns as its product', async () => {
   const loop = {};
   loop.self = loop;
   const products = [[1n, new Set([2]), new RangeError('far')], loop];
   const exports = { default: (_directory, { index }) => ({ product: products[index] }) };
-  const { stdout } = await visiting(exports, 'traverse src --visit v.mjs --json');
+  const { stdout } = await runWithExports(exports, 'traverse src --visit v.mjs --json');
   expect(JSON.parse(stdout).products).toEqual([
     ['1', [2], { name: 'RangeError', message: 'far' }],
     '[not representable as JSON]',

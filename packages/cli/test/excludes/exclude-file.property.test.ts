@@ -1,4 +1,4 @@
-// `--exclude-from` against rsync itself.
+// Compares `--exclude-from` with the real rsync.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { nodeFs, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
@@ -8,7 +8,9 @@ import { seeded } from '@treeport/test-support/seeded';
 import fc from 'fast-check';
 
 // CI installs rsync, so there these tests fail rather than skip.
-const withRsync = test.skipIf(spawnSync('rsync', ['--version']).status !== 0 && !process.env.CI);
+const testWithRsync = test.skipIf(
+  spawnSync('rsync', ['--version']).status !== 0 && !process.env.CI,
+);
 
 const directory = (depth) =>
   fc.record(
@@ -54,8 +56,8 @@ const ruleFile = fc
 
 const pathsIn = (root) => [...walkSync(root)].map(({ relativePath }) => relativePath);
 
-/** Runs both programs on equal trees, and gives what each left and what ours printed. */
-async function compare({ src, dst, rules, sources }) {
+/** Runs both programs on equal trees, and returns the paths before and after each. */
+async function runBoth({ src, dst, rules, sources }) {
   await using drive = await testDrive({ src, ours: dst, theirs: dst, rules }, { backend: 'disk' });
   const from = sources.map((each) => `${drive.path('src')}/${each}`);
   const flags = ['--delete', `--exclude-from=${drive.path('rules')}`];
@@ -64,13 +66,13 @@ async function compare({ src, dst, rules, sources }) {
   const before = pathsIn(drive.path('ours'));
   const { code, stdout } = await runCli(nodeFs, argv);
   const [ours, theirs] = [pathsIn(drive.path('ours')), pathsIn(drive.path('theirs'))];
-  // The linter may refuse an odd pattern, which must then have changed nothing.
+  // The pattern lint may reject an odd pattern. The run must then have changed nothing.
   if (code === 2) expect([JSON.parse(stdout).error.code, ours]).toEqual(['IGNORED_FILTER', before]);
   fc.pre(code !== 2);
   return { before, ours, theirs };
 }
 
-withRsync('a rule file leaves the same tree as under `rsync -a --delete`', () =>
+testWithRsync('--exclude-from with rsync rules leaves the same tree as `rsync -a --delete`', () =>
   fc.assert(
     fc.asyncProperty(
       tree,
@@ -78,7 +80,7 @@ withRsync('a rule file leaves the same tree as under `rsync -a --delete`', () =>
       ruleFile,
       fc.constantFrom([''], [''], ['a', 'b', 'x']),
       async (src, dst, rules, sources) => {
-        const { ours, theirs } = await compare({ src, dst, rules, sources });
+        const { ours, theirs } = await runBoth({ src, dst, rules, sources });
         expect(ours).toEqual(theirs);
       },
     ),
@@ -86,10 +88,10 @@ withRsync('a rule file leaves the same tree as under `rsync -a --delete`', () =>
   ),
 );
 
-withRsync('a file without prefixes deletes nothing that rsync keeps', () =>
+testWithRsync('--exclude-from with unprefixed patterns deletes nothing that rsync keeps', () =>
   fc.assert(
     fc.asyncProperty(tree, tree, fc.array(lineWith('', '', '!')), async (src, dst, lines) => {
-      const { before, ours, theirs } = await compare({
+      const { before, ours, theirs } = await runBoth({
         src,
         dst,
         rules: lines.join('\n'),

@@ -9,19 +9,19 @@ const src = {
   'é#': '',
   node_modules: { x: { y: '' }, z: '' },
 };
-const namesIn = (tree, above = '') =>
+const filePathsIn = (tree, prefix = '') =>
   Object.entries(tree).flatMap(([name, each]) =>
-    typeof each === 'string' ? above + name : namesIn(each, `${above}${name}/`),
+    typeof each === 'string' ? prefix + name : filePathsIn(each, `${prefix}${name}/`),
   );
 
 test.each([
   ['--exclude node_modules --exclude *.log', 'a.js é#'],
   ['--include keep.log --exclude *.log --exclude node_modules/', 'a.js keep.log é#'],
   ['--exclude node_modules --exclude *.* --include node_modules/x', 'node_modules/x/y é#'],
-])('%s', async (flags, expected) => {
+])('copy and traverse select the same files with %s', async (flags, expected) => {
   const fs = memoryWith({ src });
   expect(await runCli(fs, `copy src dst ${flags}`)).toMatchObject({ code: 0, stderr: '' });
-  expect(namesIn(await readTree(fs, '/dst')).join(' ')).toBe(expected);
+  expect(filePathsIn(await readTree(fs, '/dst')).join(' ')).toBe(expected);
   const { files } = JSON.parse((await runCli(fs, `traverse src --files --json ${flags}`)).stdout);
   expect(files.map(({ relativePath }) => relativePath).join(' ')).toBe(expected);
 });
@@ -34,19 +34,19 @@ test.each([
   ['as Windows-1252', Uint8Array.from(Buffer.from(patterns, 'latin1'))],
   ['indented', patterns.replace(/^(.*)$/gm, '  $1\t')],
   ["in rsync's way", '+ keep.log\n- *.log\n- node_modules/\n- é#'],
-])('a pattern file saved %s', async (_, content) => {
+])('--exclude-from reads a pattern file saved %s', async (_, content) => {
   const fs = memoryWith({ src, list: content });
   await runCli(fs, 'copy src dst --exclude-from list');
   expect(await readTree(fs, '/dst')).toEqual({ 'a.js': '', 'keep.log': '' });
 });
 
-test('--gitignore, and an exception to it', async () => {
+test('--include is an exception to --gitignore', async () => {
   const fs = memoryWith({ src: { ...src, '.git/HEAD': '', '.gitignore': '*\n!*.js' } });
   await runCli(fs, 'copy src dst --gitignore --include b.log');
   expect(await readTree(fs, '/dst')).toEqual({ 'a.js': '', 'b.log': '' });
 });
 
-test("--exclude '*' with an exception says why it goes no deeper", async () => {
+test("--exclude '*' with --include warns that directories are excluded too", async () => {
   const { stderr } = await runCli(memoryWith({ src }), 'copy src dst --exclude * --include y');
   expect(stderr).toContain("add --include '*/'");
 });
@@ -75,23 +75,26 @@ test.each([
   ['- *.conf\n !', '', 'lib/a.js local.conf old.conf', []],
   ['- *.conf\nP tmp', '', 'lib/a.js lib/tmp/x local.conf old.conf', ['SPARED']],
   ['- *.conf\n!app.conf', '', 'lib/a.js local.conf old.conf', ['ODD_IGNORE_FILE']],
-])('the pattern file %j after %j', async (rules, flags, expected, codes) => {
-  const fs = memoryWith({ site, server, rules });
-  const { stdout } = await runCli(
-    fs,
-    `copy site server --delete --json ${flags} --exclude-from rules`,
-  );
-  expect(namesIn(await readTree(fs, '/server')).join(' ')).toBe(expected);
-  expect(JSON.parse(stdout).warnings.map(({ code }) => code)).toEqual(codes);
-});
+])(
+  'copy --delete keeps the expected files with the pattern file %j after %j',
+  async (rules, flags, expected, codes) => {
+    const fs = memoryWith({ site, server, rules });
+    const { stdout } = await runCli(
+      fs,
+      `copy site server --delete --json ${flags} --exclude-from rules`,
+    );
+    expect(filePathsIn(await readTree(fs, '/server')).join(' ')).toBe(expected);
+    expect(JSON.parse(stdout).warnings.map(({ code }) => code)).toEqual(codes);
+  },
+);
 
-test('a rule file outranks an --exclude that follows it', async () => {
+test('an rsync rule file takes precedence over a later --exclude', async () => {
   const fs = memoryWith({ site, rules: '+ app.conf' });
   await runCli(fs, 'copy site out --exclude-from rules --exclude *');
   expect(await readTree(fs, '/out')).toEqual({ 'app.conf': '' });
 });
 
-test("a rule that begins with the source's name is refused, since paths start below that", async () => {
+test('copy --delete rejects an rsync rule that begins with the name of its only source', async () => {
   const fs = memoryWith({ site, server, rules: '- site/local.conf' });
   expect(await runCli(fs, 'copy site server --delete --exclude-from rules')).toMatchObject({
     code: 2,
@@ -104,7 +107,7 @@ test.each([
   '--include */ --exclude .*',
   '--include */ --include *.js --exclude *',
   '--exclude-from rules',
-])('%s deletes nothing in .git', async (flags) => {
+])('copy --delete %s deletes nothing in .git', async (flags) => {
   const git = { HEAD: 'ref', refs: { heads: {} }, hooks: { 'a.js': '' } };
   const fs = memoryWith({
     site,
@@ -116,17 +119,17 @@ test.each([
   expect([top, lib]).toEqual([git, { '.git': git, 'a.js': '' }]);
 });
 
-test("rsync's + is no exception to --gitignore", async () => {
+test('an rsync + rule does not override --gitignore', async () => {
   const fs = memoryWith({
     site: { '.gitignore': '*.pem\nuploads/', app: { a: '', 'id.pem': '' } },
     'server/app/uploads/x': '',
     rules: '+ /app/***\n- *',
   });
   await runCli(fs, 'copy site server --delete --gitignore --exclude-from rules');
-  expect(namesIn(await readTree(fs, '/server'))).toEqual(['app/a', 'app/uploads/x']);
+  expect(filePathsIn(await readTree(fs, '/server'))).toEqual(['app/a', 'app/uploads/x']);
 });
 
-test("--exclude takes rsync's '- ' too", async () => {
+test("--exclude accepts rsync's '- ' prefix", async () => {
   const fs = memoryWith({ site: { a: '' }, server: { y: '' } });
   await runCli(fs, ['copy', 'site', 'server', '--delete', '--exclude=- y']);
   expect(await readTree(fs, '/server')).toEqual({ a: '', y: '' });

@@ -5,7 +5,7 @@ import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 const src = { a: 'a', b: 'b', c: 'c' };
 
 describe('an interruption', () => {
-  test('still tells of what had failed by then', async () => {
+  test('still prints the failures that occurred before it', async () => {
     const fs = memoryWith({ 'src/a': '', 'src/b': '' });
     const controller = new AbortController();
     fs.mock('copyFile', { when: (from) => from.endsWith('a'), throws: 'EIO' });
@@ -41,13 +41,13 @@ describe('an interruption', () => {
       'Interrupted. Made or changed 1 directory.\nRun it again to finish the job.\n',
     ],
     ['SIGPIPE', 141, ''],
-  ])('by %s leaves no temporary file and exits with %i', async (reason, code, screen) => {
+  ])('by %s leaves no temp file and exits with code %i', async (reason, code, screen) => {
     const { fs, ...outcome } = await interrupt(reason);
     expect(outcome).toMatchObject({ code, screen });
     expect(await readTree(fs, 'dst')).toEqual({});
   });
 
-  test('is a JSON document too', async () => {
+  test('prints an error document with --json', async () => {
     const { stdout } = await interrupt('SIGINT', 'copy src dst --json');
     expect(JSON.parse(stdout)).toMatchObject({ status: 'interrupted', error: { code: 'SIGINT' } });
   });
@@ -76,14 +76,14 @@ describe('an interruption', () => {
     expect([code, stderr]).toEqual([130, expect.stringContaining("'/dst/a' is kept as")]);
   });
 
-  test('of a preview leaves no job to finish', async () => {
+  test('of a dry run does not tell the user to run it again', async () => {
     const signal = AbortSignal.abort();
     const outcome = await runCli(memoryWith({ src }), 'copy src dst -n', { signal });
     expect(outcome).toMatchObject({ code: 130, screen: 'Interrupted.\n' });
   });
 });
 
-test('an interrupted run gives its counts, in JSON too', async () => {
+test('an interrupted copy reports its counts, as text and in JSON', async () => {
   const fs = memoryWith({ src: { a: 'AA', b: '', c: '', d: '' } });
   await runCli(fs, 'copy src/b dst/');
   const controller = new AbortController();

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 describe('--json', () => {
-  test('is the result and nothing else, whatever else is asked for', async () => {
+  test('prints only the document, even with --verbose and forced colour', async () => {
     const options = { columns: 80, env: { FORCE_COLOR: '1', KRAYOLA_FORE: 'red' } };
     const { stdout } = await runCli(
       memoryWith({ 'src/a': 'a' }),
@@ -17,14 +17,14 @@ describe('--json', () => {
     });
   });
 
-  test('of a preview has what is pending', async () => {
+  test('of a dry run lists the pending changes', async () => {
     const { stdout } = await runCli(memoryWith({ 'src/a': 'a' }), 'copy src dst --json -n');
     const document = JSON.parse(stdout);
     expect(document).toMatchObject({ whatIf: true, pending: [{ path: '/dst' }, { size: 1 }] });
     expect(document).not.toHaveProperty('commit');
   });
 
-  test('holds the failures', async () => {
+  test('lists the failures', async () => {
     const fs = memoryWith({ src: { a: 'a', b: 'b', c: 'c' } });
     fs.mock('rename', { when: (_from, to) => to === 'dst/b', throws: 'EIO' });
     const { code, stdout, stderr } = await runCli(fs, 'copy src dst --json');
@@ -40,7 +40,7 @@ describe('--json', () => {
     ['copy missing dst --json', 'ENOENT'],
     ['copy --bogus --json', 'USAGE'],
     ['copy a b --json --theme none', 'UNKNOWN_THEME'],
-  ])('holds the refusal of %s', async (line, code) => {
+  ])('reports the status refused and an error code for %s', async (line, code) => {
     const { stdout } = await runCli(memoryWith(), line);
     const error = { code, message: expect.any(String) };
     expect(JSON.parse(stdout)).toEqual({ status: 'refused', error });

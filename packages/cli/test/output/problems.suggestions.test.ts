@@ -3,10 +3,10 @@ import { expect, test } from 'vitest';
 import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const src = { 'a.txt': '', 'b.log': '', 'secrets/key': '', 'secrets/deep/key': '', 'x/_/c': '' };
-const HARMLESS = 'a.txt b.log x/_/c';
+const WITHOUT_SECRETS = 'a.txt b.log x/_/c';
 
-/** Each command line that a warning recommends in place of `flag`. */
-function hintsIn(stderr, flag) {
+/** Returns the arguments of each suggestion that a warning offers instead of `flag`. */
+function suggestionsIn(stderr, flag) {
   const advice = stderr.slice(stderr.indexOf('; ')).split(', or for a name with a !')[0];
   const more = advice.includes('add --hoist') ? ['--hoist'] : [];
   return [...advice.matchAll(/(write|--[a-z-]+) "(.*?)"/g)].map(([, word, pattern]) => [
@@ -17,23 +17,23 @@ function hintsIn(stderr, flag) {
 }
 
 test.each([
-  ['--directory-exclude secrets', HARMLESS],
-  ['--directory-exclude secrets/', HARMLESS],
-  ['--directory-exclude ./secrets/', HARMLESS],
-  ['--directory-exclude /src/secrets', HARMLESS],
-  ['--directory-exclude src/secrets/', HARMLESS],
-  ['--directory-exclude @(secrets|private)', HARMLESS],
-  ['--directory-exclude secrets/ --hoist', HARMLESS],
+  ['--directory-exclude secrets', WITHOUT_SECRETS],
+  ['--directory-exclude secrets/', WITHOUT_SECRETS],
+  ['--directory-exclude ./secrets/', WITHOUT_SECRETS],
+  ['--directory-exclude /src/secrets', WITHOUT_SECRETS],
+  ['--directory-exclude src/secrets/', WITHOUT_SECRETS],
+  ['--directory-exclude @(secrets|private)', WITHOUT_SECRETS],
+  ['--directory-exclude secrets/ --hoist', WITHOUT_SECRETS],
   ['--directory-include secrets/', 'secrets/key'],
   ['--directory-include ./x/_', 'x/_/c'],
   ['--directory-include _ --hoist', 'x/_/c'],
-  ['--directory-include !secrets', HARMLESS],
-  ['--prune src/secrets', HARMLESS],
-  ['--file-exclude src/secrets', HARMLESS],
-  ['--file-include !key', HARMLESS],
+  ['--directory-include !secrets', WITHOUT_SECRETS],
+  ['--prune src/secrets', WITHOUT_SECRETS],
+  ['--file-exclude src/secrets', WITHOUT_SECRETS],
+  ['--file-include !key', WITHOUT_SECRETS],
   ['--file-exclude !*.txt', 'a.txt'],
   ['--file-include *.@(txt|log)', 'a.txt b.log'],
-])('every hint for %s, when followed, copies %s', async (line, expected) => {
+])('each suggestion in the warning for %s, when followed, copies %s', async (line, expected) => {
   const [flag, pattern, ...rest] = line.split(' ');
   const { stderr } = await runCli(memoryWith({ src }), [
     'copy',
@@ -43,7 +43,7 @@ test.each([
     pattern,
     ...rest,
   ]);
-  const hints = hintsIn(stderr, flag);
+  const hints = suggestionsIn(stderr, flag);
   expect(hints, stderr).not.toEqual([]);
   for (const hint of hints) {
     const fs = memoryWith({ src });
@@ -54,7 +54,7 @@ test.each([
   }
 });
 
-test('traverse warns of each kind of filter', async () => {
+test('traverse suggests a corrected pattern for each kind of filter', async () => {
   const flags = '--prune src/x --directory-exclude src/sec* --file-include *.@(txt|log)';
   const { stderr } = await runCli(memoryWith({ src }), `traverse src ${flags}`);
   expect(stderr.match(/write ".*"/g)).toEqual([

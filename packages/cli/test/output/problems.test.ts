@@ -4,15 +4,15 @@ import { lines, memoryWith, runCli } from '@treeport/test-support/run-cli';
 
 const src = { a: 'a', b: 'b', c: 'c' };
 
-function diskThatFails(code) {
+function fsWithFailingRename(code) {
   const fs = memoryWith({ src });
   fs.mock('rename', { when: (_from, to) => to === 'dst/b', throws: code });
   return fs;
 }
 
-describe('a failure', () => {
-  test('is one line with the path, the cause and what to do, and the rest is copied', async () => {
-    const fs = diskThatFails('ENOSPC');
+describe('a failure during a copy', () => {
+  test('is printed as one line with path, cause and remedy, and the other files are copied', async () => {
+    const fs = fsWithFailingRename('ENOSPC');
     const { code, stdout, stderr } = await runCli(fs, 'copy src dst');
     expect(code).toBe(1);
     expect(stderr).toBe(
@@ -23,7 +23,7 @@ describe('a failure', () => {
   });
 
   test('ends the run under --error-action stop', async () => {
-    const fs = diskThatFails('EXDEV');
+    const fs = fsWithFailingRename('EXDEV');
     const { code, stdout, stderr } = await runCli(fs, 'copy src dst --error-action stop -q');
     expect({ code, stdout }).toEqual({ code: 1, stdout: '' });
     expect(stderr).toContain('run again');
@@ -47,27 +47,27 @@ test.each([
   ['copy src dst --delete --directory-exclude x', 2, '--prune "x"'],
   ['copy src dst', 1, 'replacing it takes removing it first, or --delete'],
   ['copy src dst --overwrite never', 1, '--overwrite is never'],
-])('%s speaks of flags, not options', async (line, code, words) => {
+])('the error of %s names flags, not library options', async (line, code, message) => {
   const tree = { 'src/a': 'a', empty: {}, dst: { a: {}, old: '' } };
   const fs = memoryWith(tree);
   const outcome = await runCli(fs, line);
   expect(outcome.code).toBe(code);
-  expect(outcome.stderr).toContain(words);
+  expect(outcome.stderr).toContain(message);
   expect(await readTree(fs, 'dst')).toEqual(tree.dst);
 });
 
-test('a path that reads like an option is left alone', async () => {
+test('an error message does not rewrite a path that contains an option name', async () => {
   const fs = memoryWith({ 'set allowEmptySource': {}, 'dst/a': '' });
   const { stderr } = await runCli(fs, ['copy', 'set allowEmptySource', 'dst', '--delete']);
   expect(stderr).toContain("'set allowEmptySource'");
 });
 
-test('an error recommends no flag that is on', async () => {
+test('an error message does not suggest a flag that is already set', async () => {
   const fs = memoryWith({ src: { a: '' }, dst: { x: '', y: '' } });
-  const refusal = async (flags) =>
+  const errorWith = async (flags) =>
     (await runCli(fs, `copy src dst --delete --max-deletes 1 ${flags}`)).stderr;
-  expect(await refusal('')).toContain('--what-if');
-  expect(await refusal('-n')).not.toContain('--what-if');
+  expect(await errorWith('')).toContain('--what-if');
+  expect(await errorWith('-n')).not.toContain('--what-if');
   fs.fail('write', '/dst/a', 'EMFILE');
   expect((await runCli(fs, 'copy src dst')).stderr).toContain('--concurrency');
   expect((await runCli(fs, 'copy src dst --concurrency 1')).stderr).not.toContain('--concurrency');

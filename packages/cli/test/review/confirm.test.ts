@@ -8,14 +8,17 @@ test.each([
   ['n\nn\nn\na\n', { a: dst.a }],
   ['y\nnone\n', { ...dst, a: src.a }],
   ['', dst],
-])('--confirm shows each diff, and applies what was accepted: %j', async (typed, expected) => {
-  const { fs, readDestination } = await saveCopyPlan();
-  const { screen } = await runCli(fs, 'apply p --confirm', { columns: 80, typed });
-  expect(screen).toContain('~ dst/a\n@@ -1 +1,2 @@\n one\n+two\n  Apply?');
-  expect(await readDestination()).toEqual(expected);
-});
+])(
+  'apply --confirm shows each diff and commits the accepted changes, with the input %j',
+  async (typed, expected) => {
+    const { fs, readDestination } = await saveCopyPlan();
+    const { screen } = await runCli(fs, 'apply p --confirm', { columns: 80, typed });
+    expect(screen).toContain('~ dst/a\n@@ -1 +1,2 @@\n one\n+two\n  Apply?');
+    expect(await readDestination()).toEqual(expected);
+  },
+);
 
-test("--confirm shows an odd mode or owner, and a directory's no leaves out what is in it", async () => {
+test('apply --confirm shows an unusual mode or owner, and declining a directory declines its contents', async () => {
   const fs = memoryWith();
   const overlay = overlayFs(fs);
   await overlay.mkdir('/w');
@@ -28,7 +31,7 @@ test("--confirm shows an odd mode or owner, and a directory's no leaves out what
   expect(Object.keys(await readTree(fs, '/'))).toEqual(['p', 'z']);
 });
 
-test('--confirm still asks where only a time would change', async () => {
+test('apply --confirm still asks if only an mtime would change', async () => {
   const { fs } = await saveCopyPlan({ src: { a: file('', { mtimeMs: 5000 }) }, dst: { a: '' } });
   await runCli(fs, 'apply p --confirm', { columns: 80, typed: 'n\n' });
   expect((await fs.stat('/dst/a')).mtimeMs).not.toBe(5000);

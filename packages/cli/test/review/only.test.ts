@@ -9,13 +9,13 @@ test.each([
   ['dst --only !lib', { a: src.a }],
   ['. --only !dst/old', { ...dst, ...src }],
   ['!/dst/old --only !*.{ts,md}', { ...dst, a: src.a, lib: {} }],
-])('--only %s', async (pattern, expected) => {
+])('apply --only %s commits only the matching changes', async (pattern, expected) => {
   const { fs, readDestination } = await saveCopyPlan();
   await runCli(fs, `apply p -y --only ${pattern}`);
   expect(await readDestination()).toEqual(expected);
 });
 
-test("--only takes a change's own path as it is", async () => {
+test('apply --only treats the exact path of a change as a literal, not a glob', async () => {
   const { fs, readDestination } = await saveCopyPlan({
     src: { z: '' },
     dst: { '[id].js': '', 'i.js': '' },

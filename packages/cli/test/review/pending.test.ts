@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { memoryWith, runCli } from '@treeport/test-support/run-cli';
 import { dst, src } from '../support/saved-plan.ts';
 
-test('--undo writes the plan that takes a copy back, and never over another', async () => {
+test('copy --undo writes a plan that reverts the copy, and never overwrites an existing plan', async () => {
   const fs = memoryWith({ src, dst });
   const { stdout } = await runCli(fs, 'copy src dst --delete --undo u -v');
   expect(stdout).toMatch(/- dst\/old\/o[^]*To take it back: treeport apply u\n$/);
@@ -14,7 +14,7 @@ test('--undo writes the plan that takes a copy back, and never over another', as
   expect(await readTree(fs, '/dst')).toEqual(dst);
 });
 
-test('a plan for a destination outside the working directory has to be told its root', async () => {
+test('a plan for a destination outside the working directory needs --root to be applied', async () => {
   const disk = memoryWith({ work: { src }, far: {}, other: {} });
   const from = (path) => (path.startsWith('/') ? path : `/work/${path}`);
   const fs = { ...disk, sync: undefined, realpath: (path) => disk.realpath(from(path)) };

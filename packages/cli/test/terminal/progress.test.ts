@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
 import { manualClock, memoryWith, runCli } from '@treeport/test-support/run-cli';
+import { displayWidth } from '@treeport/writer';
 
 const ERASE = '\x1b[K';
 const src = { one: { a: 'a'.repeat(1000) }, two: { b: 'b' } };
 
 /** Runs the command on a terminal, with a disk that takes `ms` to list `slow`. */
-async function slowly(line, ms, { tree = { src }, slow = 'src/two', ...options } = {}) {
+async function runWithSlowReaddir(line, ms, { tree = { src }, slow = 'src/two', ...options } = {}) {
   const fs = memoryWith(tree);
   const clock = manualClock();
   fs.mock('readdir', {
@@ -19,26 +20,29 @@ async function slowly(line, ms, { tree = { src }, slow = 'src/two', ...options }
 
 const framesOf = (text) => text.replaceAll(ERASE, '').split('\r').filter(Boolean);
 
-test('quick work shows none', async () => {
-  expect((await slowly('copy src dst', 499)).stderr).toBe('');
+test('progress is not shown for a run under half a second', async () => {
+  expect((await runWithSlowReaddir('copy src dst', 499)).stderr).toBe('');
 });
 
-test('slow work shows files, bytes and place, and leaves no trace', async () => {
-  const { frames, screen, clock } = await slowly('copy src dst --concurrency 1 -v', 1000);
+test('progress shows files, bytes and the current path, and is erased before other output', async () => {
+  const { frames, screen, clock } = await runWithSlowReaddir(
+    'copy src dst --concurrency 1 -v',
+    1000,
+  );
   expect(frames.at(-1)).toBe('⠋ 0:01  1 file  1.0 kB  0 B/s  src/two');
   expect(screen).toContain(`\r${ERASE}+ dst/two/\n`);
   expect(clock.timers.size).toBe(0);
 });
 
-test('it shows also when there is nothing to copy', async () => {
-  const { frames } = await slowly('copy src dst', 600, { tree: { src, dst: src } });
+test('progress is shown even if there is nothing to copy', async () => {
+  const { frames } = await runWithSlowReaddir('copy src dst', 600, { tree: { src, dst: src } });
   expect(frames).toEqual([
     '⠴ 0:00  0 files  0 B  0 B/s  src/two',
     '⠦ 0:00  0 files  0 B  0 B/s  src/two',
   ]);
 });
 
-test('it moves through one huge file, at the rate of the last seconds', async () => {
+test('progress advances within one large file, and shows the recent transfer rate', async () => {
   const fs = memoryWith({ 'src/huge': '' });
   const clock = manualClock();
   let chunks = 80;
@@ -60,13 +64,17 @@ test.each([
   ['copy src dst -n --concurrency 1', '1 file  1.0 kB  to copy  src/two'],
   ['traverse src', '3 directories  src/two'],
   ['traverse src --files --depth 0', '3 directories  1 file  src/one/a'],
-])('of %s', async (line, words) => {
-  expect((await slowly(line, 500)).frames).toEqual([`⠴ 0:00  ${words}`]);
+])('progress of %s shows "%s"', async (line, figures) => {
+  expect((await runWithSlowReaddir(line, 500)).frames).toEqual([`⠴ 0:00  ${figures}`]);
 });
 
-test.each([20, 40, 60])('it never wraps in %i columns', async (columns) => {
+test.each([20, 40, 60])('the status line does not wrap in %i columns', async (columns) => {
   const slow = `src/${'音楽'.repeat(10)}/${'長'.repeat(30)}`;
-  const { frames } = await slowly('copy src dst', 500, { tree: { [slow]: {} }, slow, columns });
+  const { frames } = await runWithSlowReaddir('copy src dst', 500, {
+    tree: { [slow]: {} },
+    slow,
+    columns,
+  });
   expect(displayWidth(`${frames[0]}^C`)).toBeLessThan(columns);
 });
 
@@ -74,11 +82,11 @@ test.each([
   ['--quiet', {}],
   ['', { columns: undefined }],
   ['', { env: { TERM: 'dumb' } }],
-])('there is none with "%s" and %j', async (flag, options) => {
-  expect((await slowly(`copy src dst ${flag}`, 1000, options)).stderr).toBe('');
+])('progress is not shown with "%s" and %j', async (flag, options) => {
+  expect((await runWithSlowReaddir(`copy src dst ${flag}`, 1000, options)).stderr).toBe('');
 });
 
-test('progress counts the files checked, and once it has a total, gives the time left', async () => {
+test('progress counts the files checked, and shows the time left once the total is known', async () => {
   const fs = memoryWith({ src: { a: '', b: '', c: '', d: '' } });
   await runCli(fs, 'copy src dst');
   const clock = manualClock();

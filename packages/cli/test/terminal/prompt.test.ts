@@ -13,21 +13,24 @@ test.each([
   ['all\n', trees.src, 'and deleted 1 in 0.0 s.\n'],
   ['y\nno\nnone\n', { a: 'new', z: 'z' }, 'Declined 1 and the rest.'],
   ['\nmaybe\ny\n', { a: 'new', z: 'z' }, 'Declined the rest.'],
-])('typing %j and then Ctrl-D', async (typed, expected, summary) => {
-  const fs = memoryWith(trees);
-  const { code, stdout } = await runCli(fs, line, { columns: 200, typed });
-  expect(code).toBe(0);
-  expect(stdout).toContain(summary);
-  expect(await readTree(fs, 'dst')).toEqual(expected);
-});
+])(
+  'copy --confirm makes only the accepted changes, with the input %j and then Ctrl-D',
+  async (typed, expected, summary) => {
+    const fs = memoryWith(trees);
+    const { code, stdout } = await runCli(fs, line, { columns: 200, typed });
+    expect(code).toBe(0);
+    expect(stdout).toContain(summary);
+    expect(await readTree(fs, 'dst')).toEqual(expected);
+  },
+);
 
-test('shows the change and the answers on standard error', async () => {
+test('copy --confirm prints the change and the possible answers to standard error', async () => {
   const { stderr } = await runCli(memoryWith(trees), line, { columns: 80, typed: 'none\n' });
   expect(stderr).toBe('~ dst/a  3 B, size differs\n  Update? [y]es, [n]o, [a]ll, none: ');
 });
 
 test.each([{}, { stdin: keyboard() }, { columns: 80, stdin: new PassThrough() }])(
-  'refuses to run without a terminal at both ends, case %#',
+  'copy --confirm exits with code 2 unless standard input and error are terminals, case %#',
   async (options) => {
     const fs = memoryWith(trees);
     const { code, stderr } = await runCli(fs, line, options);
@@ -37,7 +40,7 @@ test.each([{}, { stdin: keyboard() }, { columns: 80, stdin: new PassThrough() }]
   },
 );
 
-test('waits without progress, and Ctrl-C ends the wait', async () => {
+test('a prompt hides the status line while it waits, and Ctrl-C interrupts it', async () => {
   const fs = memoryWith(trees);
   const [stdin, clock, controller] = [keyboard(), manualClock(), new AbortController()];
   function onWrite(text) {
