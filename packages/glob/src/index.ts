@@ -8,7 +8,7 @@ export {
   type IgnoreRules,
 } from './gitignore/compile.ts';
 export { readIgnoreFile } from './gitignore/read-file.ts';
-export { compilePattern, type Named, type Pattern } from './glob/compile.ts';
+export { compilePattern, type CompiledGlob, type MatchSubject } from './glob/compile.ts';
 export type { PatternDiagnostic, PatternSuggestion } from './lint/diagnostic.ts';
 export {
   lintGlob,

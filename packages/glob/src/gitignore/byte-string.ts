@@ -4,16 +4,16 @@
 const BASE = 0xe000;
 const encoder = new TextEncoder();
 
-export function textOfBytes(bytes: Iterable<number>): string {
+export function bytesToByteString(bytes: Iterable<number>): string {
   let text = '';
   for (const byte of bytes) text += String.fromCharCode(byte < 0x80 ? byte : BASE + byte);
   return text;
 }
 
 /** A lone surrogate in a name stands for a byte that is not UTF-8. */
-export function asBytes(text: string): string {
+export function textToByteString(text: string): string {
   return text.replace(/[^\0-\x7f]/gu, (character) =>
-    textOfBytes(
+    bytesToByteString(
       character.isWellFormed() ? encoder.encode(character) : [character.charCodeAt(0) & 0xff],
     ),
   );

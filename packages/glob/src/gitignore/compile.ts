@@ -1,9 +1,9 @@
 import { checkLength } from '../matcher/limits.ts';
 import { pathSource } from '../matcher/regex.ts';
-import { asBytes } from './byte-string.ts';
-import { parseIgnorePattern } from './tokenize.ts';
+import { textToByteString } from './byte-string.ts';
+import { tokenizeIgnorePattern } from './tokenize.ts';
 
-export interface IgnoreSettings {
+export interface IgnoreRuleOptions {
   readonly ignoresCase?: boolean;
   /**
    * The lines are a file's bytes, and match as in git. Otherwise they are text: `?` is a character,
@@ -29,13 +29,13 @@ interface Rule {
 /** Compiles lines in the syntax of .gitignore. */
 export function compileIgnoreRules(
   lines: readonly string[],
-  { ignoresCase = false, isBytes = false }: IgnoreSettings = {},
+  { ignoresCase = false, isBytes = false }: IgnoreRuleOptions = {},
 ): IgnoreRules {
   const rules = lines
     .flatMap((line) => ruleOf(isBytes ? line : line.normalize(), ignoresCase) ?? [])
     .reverse();
   return (relativePath, isDirectory) => {
-    const path = `${isBytes ? asBytes(relativePath) : relativePath.normalize()}/`;
+    const path = `${isBytes ? textToByteString(relativePath) : relativePath.normalize()}/`;
     const name = path.slice(path.lastIndexOf('/', path.length - 2) + 1);
     return rules.find(
       ({ needsDirectory, isPath, matches }) =>
@@ -81,7 +81,7 @@ function matcherOf(pattern: string, ignoresCase: boolean): Rule['matches'] | und
     return (subject) => subject === whole;
   }
   checkLength(pattern);
-  const tokens = parseIgnorePattern(pattern);
+  const tokens = tokenizeIgnorePattern(pattern);
   if (!tokens) return undefined;
   const expression = new RegExp(`^${pathSource(tokens)}$`, ignoresCase ? 'iu' : 'u');
   return (subject) => expression.test(subject);

@@ -1,10 +1,10 @@
 // Splits a pattern file into runs of one encoding. Shells append in their own encoding, whatever the
 // file has: PowerShell's `>>` adds UTF-16 to UTF-8, and `echo` in bash adds UTF-8 to UTF-16.
-import { asBytes, bytesOfText, textOfBytes } from './byte-string.ts';
+import { bytesOfText, bytesToByteString, textToByteString } from './byte-string.ts';
 
 /** A part of a file that is in one encoding. */
 export interface EncodedRun {
-  /** As `textOfBytes` spells bytes. A wide run is converted to UTF-8. */
+  /** As `bytesToByteString` spells bytes. A wide run is converted to UTF-8. */
   readonly text: string;
   /** Undefined for UTF-8 and the single-byte encodings, which are matched as bytes. */
   readonly wideEncoding?: 'UTF-16' | 'UTF-32';
@@ -32,7 +32,7 @@ export function splitByEncoding(bytes: Uint8Array): EncodedRun[] {
   for (let offset = 0; offset < raw.length;) {
     const start = findWideStart(raw, offset);
     const narrow = bytes.subarray(offset, start?.offset);
-    if (narrow.length > 0) runs.push({ text: textOfBytes(narrow) });
+    if (narrow.length > 0) runs.push({ text: bytesToByteString(narrow) });
     if (!start) break;
     offset = findWideEnd(raw, start);
     runs.push(decodeWide(bytes.subarray(start.offset, offset), start));
@@ -109,5 +109,5 @@ function decodeWide(bytes: Uint8Array, { width, isLittleEndian }: WideStart): En
     const unit = view[width === 2 ? 'getUint16' : 'getUint32'](at, isLittleEndian);
     text += String.fromCodePoint(unit > 0x10ffff ? 0xfffd : unit);
   }
-  return { text: asBytes(text), wideEncoding: width === 2 ? 'UTF-16' : 'UTF-32' };
+  return { text: textToByteString(text), wideEncoding: width === 2 ? 'UTF-16' : 'UTF-32' };
 }

@@ -1,19 +1,19 @@
-import { asBytes, bytesOfText } from './byte-string.ts';
+import { bytesOfText, textToByteString } from './byte-string.ts';
 import { splitLines } from './compile.ts';
 import { splitByEncoding } from './encodings.ts';
 
-export interface IgnoreFile {
+export interface IgnoreFileContent {
   /** As bytes, for `compileIgnoreRules`. */
   readonly lines: string[];
   /** Where git would not read the file as its author meant it: what is wrong, and what to do. */
-  readonly oddity: string | undefined;
+  readonly warning: string | undefined;
 }
 
-const BYTE_ORDER_MARK = asBytes('\ufeff');
+const BYTE_ORDER_MARK = textToByteString('\ufeff');
 const utf8 = new TextDecoder();
 
 /** Reads the lines of a pattern file, however it was saved. */
-export function readIgnoreFile(bytes: Uint8Array): IgnoreFile {
+export function readIgnoreFile(bytes: Uint8Array): IgnoreFileContent {
   const runs = splitByEncoding(bytes);
   // A change of encoding begins a line. So does a byte-order mark, where files were concatenated.
   const text = runs
@@ -34,7 +34,7 @@ export function readIgnoreFile(bytes: Uint8Array): IgnoreFile {
   else if (wide) fault = obeyed(`as ${wide}`);
   else if (endsLinesWithReturn) fault = obeyed('with a bare return after each line');
   else fault = describeLegacyLine(lines);
-  return { lines, oddity: fault && `${fault}. Save it as UTF-8, with LF or CRLF` };
+  return { lines, warning: fault && `${fault}. Save it as UTF-8, with LF or CRLF` };
 }
 
 function describeLegacyLine(lines: readonly string[]): string | undefined {

@@ -1,12 +1,12 @@
-import { codePointSource, split, type Token } from '../matcher/regex.ts';
+import { codePointSource, split, type PatternToken } from '../matcher/regex.ts';
 
-const STAR: Token = { kind: '*', text: '*' };
-const SLASH: Token = { kind: '/', text: '/' };
+const STAR: PatternToken = { kind: '*', text: '*' };
+const SLASH: PatternToken = { kind: '/', text: '/' };
 
 /** Reads the wildcards of a .gitignore line. Undefined where git would give up, and match nothing. */
-export function parseIgnorePattern(pattern: string): Token[] | undefined {
+export function tokenizeIgnorePattern(pattern: string): PatternToken[] | undefined {
   const characters = [...pattern];
-  const tokens: Token[] = [];
+  const tokens: PatternToken[] = [];
   for (let at = 0; at < characters.length; at++) {
     const character = characters[at]!;
     if (character === '*') tokens.push(STAR);
@@ -26,7 +26,7 @@ export function parseIgnorePattern(pattern: string): Token[] | undefined {
 }
 
 /** Two stars or more make a `**`, and a final one stands for at least one name. */
-function withGitsStars(tokens: Token[]): Token[] {
+function withGitsStars(tokens: PatternToken[]): PatternToken[] {
   return split(tokens, (token) => token === SLASH)
     .flatMap((name, index, { length }) => {
       if (name.length < 2 || name.some((token) => token !== STAR)) return [SLASH, ...name];
@@ -46,8 +46,8 @@ function readSet(characters: string[], start: number): { source: string; end: nu
   do {
     const className = classNameAt(characters, at);
     if (className !== undefined) {
-      if (!CHARACTER_CLASSES.has(className)) return undefined;
-      members += CHARACTER_CLASSES.get(className)!;
+      if (!POSIX_CLASSES.has(className)) return undefined;
+      members += POSIX_CLASSES.get(className)!;
       at = characters.indexOf(']', at);
       low = undefined;
       continue;
@@ -71,7 +71,7 @@ function classNameAt(characters: string[], at: number): string | undefined {
 }
 
 /** What each `[:name:]` holds, spelt so that both a set and a regular expression take it. */
-export const CHARACTER_CLASSES: ReadonlyMap<string, string> = new Map([
+export const POSIX_CLASSES: ReadonlyMap<string, string> = new Map([
   ['alnum', 'a-zA-Z0-9'],
   ['alpha', 'a-zA-Z'],
   ['blank', ' \t'],

@@ -1,24 +1,24 @@
 import { literalSource, pathSource } from '../matcher/regex.ts';
-import { parsePattern } from './tokenize.ts';
+import { tokenizeGlob } from './tokenize.ts';
 
 /** What a pattern is matched against. */
-export interface Named {
+export interface MatchSubject {
   readonly name: string;
   /** From the root, with `/` between names. */
   readonly relativePath: string;
 }
 
-export interface Pattern {
+export interface CompiledGlob {
   readonly hasWildcard: boolean;
-  readonly matches: (entry: Named) => boolean;
+  readonly matches: (entry: MatchSubject) => boolean;
 }
 
 /** Compiles a pattern with `*`, `?`, sets, braces and `**`. It matches its own text too. */
-export function compilePattern(given: string, caseSensitive: boolean): Pattern {
+export function compilePattern(given: string, caseSensitive: boolean): CompiledGlob {
   const text = given.normalize('NFC').replace(/(?<=[^/])\/$/, '');
   const isPath = text.includes('/');
   const body = text.replace(/^\.?\//, '');
-  const alternatives = parsePattern(body);
+  const alternatives = tokenizeGlob(body);
   const flags = caseSensitive ? 'u' : 'iu';
   const expressions = [`${literalSource(body)}/`, ...alternatives.map(pathSource)].map(
     (source) => new RegExp(`^${source}$`, flags),

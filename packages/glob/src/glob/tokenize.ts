@@ -1,5 +1,5 @@
 import { checkLength, PatternError } from '../matcher/limits.ts';
-import { codePointSource, literalSource, type Token } from '../matcher/regex.ts';
+import { codePointSource, literalSource, type PatternToken } from '../matcher/regex.ts';
 
 // With these limits the slowest match of the longest path stays under 50 ms.
 const MAX_ALTERNATIVES = 256;
@@ -11,10 +11,10 @@ const PIECE = /\\[^]|\[[!^]?(?:\\[^]|[^\\/])(?:\\[^]|[^\\\]/])*\]|[^]/gu;
 const CLASS_MEMBER = /(\\[^]|[^])(?:-(\\[^]|[^]))?/gu;
 
 /** Reads a pattern into one list of tokens for each choice that its braces offer. */
-export function parsePattern(pattern: string): Token[][] {
+export function tokenizeGlob(pattern: string): PatternToken[][] {
   checkLength(pattern);
-  const alternatives: Token[][] = [];
-  const pending = [piecesOf(pattern).map(tokenOf)];
+  const alternatives: PatternToken[][] = [];
+  const pending = [splitLexemes(pattern).map(tokenOf)];
   for (let tokens = pending.pop(); tokens; tokens = pending.pop()) {
     const choices = expandBraces(tokens);
     if (choices) pending.push(...choices);
@@ -43,11 +43,11 @@ export function parsePattern(pattern: string): Token[][] {
 }
 
 /** Cuts a pattern into characters, escapes and sets. */
-export function piecesOf(pattern: string): string[] {
+export function splitLexemes(pattern: string): string[] {
   return pattern.match(PIECE) ?? [];
 }
 
-function tokenOf(piece: string): Token {
+function tokenOf(piece: string): PatternToken {
   if (piece === '*' || piece === '/' || piece === '{' || piece === ',' || piece === '}') {
     return { kind: piece, text: piece };
   }
@@ -74,7 +74,7 @@ function unescaped(piece: string): string {
 }
 
 /** Expands the outermost of the first braces that hold a comma. Other braces are just characters. */
-function expandBraces(tokens: Token[]): Token[][] | undefined {
+function expandBraces(tokens: PatternToken[]): PatternToken[][] | undefined {
   const open: number[][] = [];
   let outermost: number[] | undefined;
   for (const [at, { kind }] of tokens.entries()) {

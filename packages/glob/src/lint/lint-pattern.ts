@@ -6,8 +6,8 @@ import { trimLine } from '../gitignore/compile.ts';
 import { escapePattern } from '../glob/tokenize.ts';
 import { PatternError } from '../matcher/limits.ts';
 import type { PatternDiagnostic, PatternSuggestion } from './diagnostic.ts';
-import { misplacedPath, type PatternRoot } from './path-lint.ts';
-import { expandBraces, respell, type Dialect } from './syntax-lint.ts';
+import { lintPath, type PatternRoot } from './path-lint.ts';
+import { applySyntaxRules, expandBraces, type PatternDialect } from './syntax-lint.ts';
 
 /**
  * Lints a line in the syntax of .gitignore. The suggestions of an exception lack its `!`. A path that
@@ -46,22 +46,21 @@ export function lintRootPattern(pattern: string): PatternDiagnostic | undefined 
 /** Corrects the syntax first, so that a path is found in any spelling. */
 function* lint(
   pattern: string,
-  dialect: Dialect,
+  dialect: PatternDialect,
   origins: PatternRoot[],
   homes: PatternRoot[],
 ): Task<PatternDiagnostic | undefined> {
   const syntax = lintSyntax(pattern, dialect);
-  const asGiven = yield* misplacedPath(pattern, origins, homes);
+  const asGiven = yield* lintPath(pattern, origins, homes);
   if (!syntax) return asGiven ?? (yield* misplacedChoice(pattern, origins, homes));
   // The root's own path may hold what looks like a list, or like another syntax.
-  const [belowRoot] =
-    asGiven?.suggestions.find(({ isCertain: isCertain }) => isCertain)?.patterns ?? [];
+  const [belowRoot] = asGiven?.suggestions.find(({ isCertain }) => isCertain)?.patterns ?? [];
   if (belowRoot !== undefined && asGiven?.isHostPath && !lintSyntax(belowRoot, dialect))
     return asGiven;
 
   const { patterns } = syntax;
   const places: (PatternDiagnostic | undefined)[] = [];
-  for (const each of patterns) places.push(yield* misplacedPath(each, origins, homes));
+  for (const each of patterns) places.push(yield* lintPath(each, origins, homes));
   const evident = places.find((each) => each?.isEvident);
   const place = evident ?? places.find(Boolean);
   const moved = (place?.suggestions ?? []).map((reading, at) => ({
@@ -70,7 +69,7 @@ function* lint(
   }));
   const inPlace = evident || patterns.length === 0 ? [] : [{ patterns, isCertain: true }];
   return {
-    problem: evident ? `${evident.problem}, and ${syntax.fault}` : syntax.fault,
+    problem: evident ? `${evident.problem}, and ${syntax.problem}` : syntax.problem,
     suggestions: [...inPlace, ...moved],
     isEvident: syntax.isEvident || evident !== undefined,
     isHostPath: !syntax.isEvident && places.every((each) => !each?.isEvident || each.isHostPath),
@@ -85,8 +84,8 @@ function* misplacedChoice(pattern: string, origins: PatternRoot[], homes: Patter
   const meant: string[] = [];
   let doubt: PatternDiagnostic | undefined;
   for (const choice of choices) {
-    const place = yield* misplacedPath(choice, origins, homes);
-    const sure = place?.suggestions.find(({ isCertain: isCertain }) => isCertain);
+    const place = yield* lintPath(choice, origins, homes);
+    const sure = place?.suggestions.find(({ isCertain }) => isCertain);
     if (sure) doubt = place;
     meant.push(...(sure?.patterns ?? [choice]));
   }
@@ -95,13 +94,13 @@ function* misplacedChoice(pattern: string, origins: PatternRoot[], homes: Patter
   );
 }
 
-/** Like `respell`, but a pattern past a limit is a fault, not an error. */
-export function lintSyntax(pattern: string, dialect: Dialect) {
+/** Like `applySyntaxRules`, but a pattern past a limit is a fault, not an error. */
+export function lintSyntax(pattern: string, dialect: PatternDialect) {
   try {
-    return respell(pattern, dialect);
+    return applySyntaxRules(pattern, dialect);
   } catch (error) {
     if (!(error instanceof PatternError)) throw error;
-    return { fault: 'is too long to be read', patterns: [], isEvident: false, isWider: false };
+    return { problem: 'is too long to be read', patterns: [], isEvident: false, isWider: false };
   }
 }
 

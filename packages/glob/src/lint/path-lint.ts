@@ -19,7 +19,7 @@ const OUTSIDE =
 const MAX_NAMES = 64;
 
 /** A path that leads to something from one of the `homes` is sound, whether the run gets there or not. */
-export function* misplacedPath(
+export function* lintPath(
   pattern: string,
   origins: PatternRoot[],
   homes: PatternRoot[],
@@ -32,7 +32,7 @@ export function* misplacedPath(
   const spell = (rest: string[]) => (rest.length > 0 ? `/${rest.join('/')}${slash}` : '*');
   const reading = (rest: string[], isCertain: boolean): PatternSuggestion => ({
     patterns: [spell(rest)],
-    isCertain: isCertain,
+    isCertain,
   });
 
   const suggestions: PatternSuggestion[] = [];
@@ -52,8 +52,7 @@ export function* misplacedPath(
   }
 
   const isBeside = isAbsolute && origins.some((origin) => liesBeside(origin, names));
-  const isEvident =
-    isOutside || isBeside || suggestions.some(({ isCertain: isCertain }) => isCertain);
+  const isEvident = isOutside || isBeside || suggestions.some(({ isCertain }) => isCertain);
   const isHostPath = isAbsolute && suggestions.length > 0;
   if (isEvident) {
     for (let at = 1; at < Math.min(names.length, MAX_NAMES); at++) {
@@ -66,7 +65,7 @@ export function* misplacedPath(
   const root = origins.at(-1);
   return {
     problem: 'is not spelt from the root',
-    suggestions: suggestions,
+    suggestions,
     isEvident,
     isHostPath,
     advice: `give the path below ${root ? `'${root.path}'` : 'the root'}, or drop it`,

@@ -1,13 +1,13 @@
 // Syntax that shells and other matchers know and ours does not, and how to say the same here.
-import { CHARACTER_CLASSES, parseIgnorePattern } from '../gitignore/tokenize.ts';
-import { parsePattern, piecesOf } from '../glob/tokenize.ts';
+import { POSIX_CLASSES, tokenizeIgnorePattern } from '../gitignore/tokenize.ts';
+import { splitLexemes, tokenizeGlob } from '../glob/tokenize.ts';
 
 /** `'glob'` is the syntax of `compilePattern`, and `'ignore'` that of .gitignore. */
-export type Dialect = 'glob' | 'ignore';
+export type PatternDialect = 'glob' | 'ignore';
 
-export interface Respelling {
+export interface SyntaxDiagnostic {
   /** Completes the sentence "The pattern …". */
-  readonly fault: string;
+  readonly problem: string;
   /** The patterns that say what was meant. Empty where there are none. */
   readonly patterns: string[];
   /** False where the pattern is as likely to be meant as it stands. */
@@ -16,8 +16,8 @@ export interface Respelling {
   readonly isWider: boolean;
 }
 
-interface Habit {
-  readonly only?: Dialect;
+interface SyntaxRule {
+  readonly only?: PatternDialect;
   readonly fault: string;
   /** Gives the pattern back if it does not show the habit, and undefined if nothing says the same. */
   readonly mend: (pattern: string) => string | undefined;
@@ -34,7 +34,7 @@ const BETWEEN_PATTERNS = /(?: ?[,;\t\r\n]\s*| +(?=\*?\.))(?![^[]*\])/;
 const never = () => false;
 
 /** In the order in which they are mended. */
-const HABITS: readonly Habit[] = [
+const SYNTAX_RULES: readonly SyntaxRule[] = [
   {
     fault: 'is a regular expression, and only wildcards are known',
     mend: (text) => (isExpression(text) ? undefined : text),
@@ -69,7 +69,7 @@ const HABITS: readonly Habit[] = [
     fault: 'has a character class, which is not known here',
     mend: (text) =>
       text.replace(/(?<=\[.*)\[:(\w+):\]/g, (all, name: string) =>
-        name === 'word' ? 'a-zA-Z0-9_' : (CHARACTER_CLASSES.get(name) ?? all),
+        name === 'word' ? 'a-zA-Z0-9_' : (POSIX_CLASSES.get(name) ?? all),
       ),
   },
   { fault: 'has a range in braces, which is not known here', mend: withoutRanges },
@@ -101,35 +101,40 @@ const HABITS: readonly Habit[] = [
   {
     only: 'ignore',
     fault: 'has a [ that begins no set',
-    mend: (text) => (parseIgnorePattern(text) ? text : text.replace(/(?<!\\)\[/g, '\\[')),
+    mend: (text) => (tokenizeIgnorePattern(text) ? text : text.replace(/(?<!\\)\[/g, '\\[')),
   },
 ];
 
 /** Undefined for a pattern that shows no foreign habit. A leading `!` is for the caller to judge. */
-export function respell(pattern: string, dialect: Dialect): Respelling | undefined {
+export function applySyntaxRules(
+  pattern: string,
+  dialect: PatternDialect,
+): SyntaxDiagnostic | undefined {
   let text = pattern;
   let fault: string | undefined;
   let isEvident = false;
-  for (const habit of HABITS) {
+  for (const habit of SYNTAX_RULES) {
     const mended = (habit.only ?? dialect) === dialect ? habit.mend(text) : text;
     if (mended === text) continue;
     const isThisEvident = habit.isEvident?.(text) ?? true;
     if (!fault || (isThisEvident && !isEvident)) fault = habit.fault;
     isEvident ||= isThisEvident;
-    if (mended === undefined) return { fault, patterns: [], isEvident, isWider: false };
+    if (mended === undefined) return { problem: fault, patterns: [], isEvident, isWider: false };
     text = mended;
   }
   const patterns = dialect === 'ignore' ? expandBraces(text) : [text];
   if (patterns.length > 1 && !fault) {
     [fault, isEvident] = ['has braces, which .gitignore does not know', true];
   }
-  return fault ? { fault, patterns, isEvident, isWider: REPEATS.test(pattern) } : undefined;
+  return fault
+    ? { problem: fault, patterns, isEvident, isWider: REPEATS.test(pattern) }
+    : undefined;
 }
 
 /** One pattern for each choice that the braces offer. */
 export function expandBraces(pattern: string): string[] {
   if (!pattern.includes('{')) return [pattern];
-  return parsePattern(pattern)
+  return tokenizeGlob(pattern)
     .map((tokens) => tokens.map(({ text }) => text).join(''))
     .reverse();
 }
@@ -194,7 +199,7 @@ function withoutRanges(pattern: string): string | undefined {
 function withoutGroups(pattern: string): string | undefined {
   /** For the whole pattern and each open parenthesis, its choices so far, in pieces. */
   const open: string[][][] = [[[]]];
-  for (const piece of piecesOf(pattern)) {
+  for (const piece of splitLexemes(pattern)) {
     if (piece === '(') open.push([[]]);
     else if (piece === '|') open.at(-1)!.push([]);
     else if (piece !== ')' || open.length === 1) open.at(-1)!.at(-1)!.push(piece);

@@ -1,5 +1,5 @@
 /** A piece of a pattern, written as `text`. `source` is an expression that matches one character. */
-export interface Token {
+export interface PatternToken {
   readonly kind: 'literal' | 'any' | '*' | '/' | '{' | ',' | '}';
   readonly text: string;
   readonly source?: string;
@@ -11,7 +11,7 @@ export interface Token {
  * loses no match and makes the work grow with the pattern's length times the name's, not with a
  * power of it.
  */
-export function pathSource(tokens: Token[]): string {
+export function pathSource(tokens: PatternToken[]): string {
   let groups = 0;
 
   /** Joins pieces that may have any number of `gap`s between them. */
@@ -24,7 +24,7 @@ export function pathSource(tokens: Token[]): string {
     return first + middle.join('') + (last === undefined ? '' : `${gap}*${last}`);
   }
 
-  const nameSource = (name: Token[]) =>
+  const nameSource = (name: PatternToken[]) =>
     joinAcross(
       '[^/]',
       split(name, ({ kind }) => kind === '*').map((piece) => piece.map(tokenSource).join('')),
@@ -46,7 +46,7 @@ export function codePointSource(point: number): string {
   return `\\u{${point.toString(16)}}`;
 }
 
-function tokenSource({ source, text }: Token): string {
+function tokenSource({ source, text }: PatternToken): string {
   return source ?? literalSource(text);
 }
 

@@ -70,16 +70,16 @@ test.each([
     verdict(file.lines, path, { isBytes: true }),
   );
   expect(verdicts).toEqual([true, true, undefined]);
-  expect(file.oddity).toEqual(oddity && expect.stringContaining(oddity));
+  expect(file.warning).toEqual(oddity && expect.stringContaining(oddity));
 });
 
 test('a Latin-1 line matches Latin-1 names, and is pointed out', () => {
-  const { lines, oddity } = readIgnoreFile(Buffer.from(text, 'latin1'));
+  const { lines, warning: oddity } = readIgnoreFile(Buffer.from(text, 'latin1'));
   expect(verdict(lines, 'na\udcefve/', { isBytes: true })).toBe(true);
   expect(oddity).toContain('line 3 is not UTF-8');
 });
 
 test.each(['Icon\r\r\n', 'Icon[\r]'])("macOS's %j keeps its return", (line) => {
-  const { lines, oddity } = readIgnoreFile(Buffer.from(line));
+  const { lines, warning: oddity } = readIgnoreFile(Buffer.from(line));
   expect([verdict(lines, 'Icon\r', { isBytes: true }), oddity]).toEqual([true, undefined]);
 });

@@ -42,7 +42,7 @@ test('every line is read, whichever shells have appended to the file', () =>
       );
       expect(linesOf(bytes)).toEqual(parts.flatMap(({ names }) => names));
       const isAnyWide = parts.some(({ encoding }) => encoding.startsWith('UTF-16'));
-      expect(readIgnoreFile(bytes).oddity ?? '').toMatch(isAnyWide ? /UTF-16/ : /^$/);
+      expect(readIgnoreFile(bytes).warning ?? '').toMatch(isAnyWide ? /UTF-16/ : /^$/);
     }),
     seeded(500),
   ));

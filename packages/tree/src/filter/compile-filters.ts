@@ -5,8 +5,8 @@ import {
   compilePattern,
   ignoreLinesOf,
   PatternError,
-  type Named,
-  type Pattern,
+  type CompiledGlob,
+  type MatchSubject,
 } from '@treeport/glob';
 import type { Entry } from '../common/entry.ts';
 import type {
@@ -18,20 +18,20 @@ import type {
   Patterns,
 } from '../common/options.ts';
 
-export type Test = (entry: Named & { readonly type?: string }) => boolean;
+export type EntryMatcher = (entry: MatchSubject & { readonly type?: string }) => boolean;
 
-export type Rule = (filters: Patterns, caseSensitive?: boolean) => Test;
+export type FilterCompiler = (filters: Patterns, caseSensitive?: boolean) => EntryMatcher;
 
 /** The rule of `prune` and `protect`, where a plain name means that name. */
-export const nameRule: Rule = (filters, caseSensitive = false) =>
+export const compileNameFilter: FilterCompiler = (filters, caseSensitive = false) =>
   anyOf(filters, (filter) => [compilePattern(filter, caseSensitive)]);
 
 /** A filter without a wildcard is ignored. */
-export const directoryRule: Rule = (filters, caseSensitive = false) =>
+export const compileDirectoryFilter: FilterCompiler = (filters, caseSensitive = false) =>
   anyOf(filters, (filter) => [compilePattern(filter, caseSensitive)].filter((p) => p.hasWildcard));
 
 /** A plain name is a suffix too, and a final slash means every file in such a directory. */
-export const fileRule: Rule = (filters, caseSensitive = false) =>
+export const compileFileFilter: FilterCompiler = (filters, caseSensitive = false) =>
   anyOf(filters, (filter) => {
     if (filter.endsWith('/')) {
       const anywhere = /^\.?\//.test(filter) ? '' : '**/';
@@ -43,13 +43,13 @@ export const fileRule: Rule = (filters, caseSensitive = false) =>
   });
 
 /** The rule of `exclude`, in the syntax of .gitignore. */
-export const excludeRule: Rule = (filters) => {
+export const compileExclude: FilterCompiler = (filters) => {
   const rules = withinLimits(() => compileIgnoreRules(ignoreLinesOf(filters)));
   return ({ relativePath, type }) => rules(relativePath, type === 'directory') ?? false;
 };
 
 /** Whether `exclude` takes an entry back with a `!`. That counts for more than an ignore file, as in git. */
-export const exceptionRule: Rule = (filters) => {
+export const compileExcludeExceptions: FilterCompiler = (filters) => {
   const rules = withinLimits(() => compileIgnoreRules(ignoreLinesOf(filters)));
   return ({ relativePath, type }) => rules(relativePath, type === 'directory') === false;
 };
@@ -58,7 +58,7 @@ export function hasWildcard(filter: string): boolean {
   return withinLimits(() => compilePattern(filter, true).hasWildcard);
 }
 
-function anyOf(filters: Patterns, compile: (filter: string) => Pattern[]): Test {
+function anyOf(filters: Patterns, compile: (filter: string) => CompiledGlob[]): EntryMatcher {
   const given = [filters].flat().filter((filter) => filter !== '');
   const patterns = withinLimits(() => given.flatMap(compile));
   return (entry) => patterns.some((pattern) => pattern.matches(entry));
@@ -81,29 +81,31 @@ export interface FilterOptions extends CommonOptions, FileFilterOptions, Directo
 }
 
 /** Each option that takes patterns, and how it reads them. */
-export const RULES = {
-  exclude: excludeRule,
-  prune: nameRule,
-  protect: nameRule,
-  directoryIncludes: directoryRule,
-  directoryExcludes: directoryRule,
-  fileIncludes: fileRule,
-  fileExcludes: fileRule,
-} as const satisfies Record<string, Rule>;
+export const FILTER_COMPILERS = {
+  exclude: compileExclude,
+  prune: compileNameFilter,
+  protect: compileNameFilter,
+  directoryIncludes: compileDirectoryFilter,
+  directoryExcludes: compileDirectoryFilter,
+  fileIncludes: compileFileFilter,
+  fileExcludes: compileFileFilter,
+} as const satisfies Record<string, FilterCompiler>;
 
-export type FilterName = keyof typeof RULES;
+export type FilterName = keyof typeof FILTER_COMPILERS;
 
-export const FILTER_NAMES = Object.keys(RULES) as FilterName[];
+export const FILTER_NAMES = Object.keys(FILTER_COMPILERS) as FilterName[];
 
 /** The options that were given as patterns, compiled. */
-export type Filters = Readonly<Partial<Record<FilterName, Test>>>;
+export type Filters = Readonly<Partial<Record<FilterName, EntryMatcher>>>;
 
 /** Refuses a pattern that is past a limit, so call it before any work. */
 export function compileFilters(options: FilterOptions): Filters {
   return Object.fromEntries(
     FILTER_NAMES.flatMap((name) => {
       const patterns = patternsOf(options, name);
-      return patterns === undefined ? [] : [[name, RULES[name](patterns, options.caseSensitive)]];
+      return patterns === undefined
+        ? []
+        : [[name, FILTER_COMPILERS[name](patterns, options.caseSensitive)]];
     }),
   );
 }

@@ -23,7 +23,7 @@ export class EntryFilter {
   /** Whether every file is selected, so that a hot loop need not ask. */
   readonly takesEveryFile: boolean;
   /** Whether every directory is, too. */
-  readonly takesAll: boolean;
+  readonly selectsEverything: boolean;
   readonly #run: RunContext;
   readonly #filters: Filters;
   readonly #options: FilterOptions;
@@ -53,7 +53,7 @@ export class EntryFilter {
     this.#options = options;
     this.takesEveryFile =
       !gitignore && options.symlinks !== 'skip' && isNone(exclude, fileIncludes, fileExcludes);
-    this.takesAll =
+    this.selectsEverything =
       this.takesEveryFile && isNone(prune, condition, directoryIncludes, directoryExcludes);
   }
 
@@ -98,14 +98,14 @@ export class EntryFilter {
     if (entry.type === 'directory' && this.#isUnwanted(entry)) return true;
     if (this.#options.protect !== undefined && (yield* this.#ask('protect', { ...entry, path })))
       return true;
-    for (const relativePath of this.#placings?.spellingsOf(path) ?? []) {
+    for (const relativePath of this.#placings?.relativePathsOf(path) ?? []) {
       if (
         relativePath !== entry.relativePath &&
         (yield* this.sparesAs({ ...entry, path, relativePath }))
       )
         return true;
     }
-    const relativePath = this.#placings?.fromTop(path);
+    const relativePath = this.#placings?.fromDestinationRoot(path);
     return !!relativePath && (yield* this.#fromTop.sparesAs({ ...entry, path, relativePath }));
   }
 

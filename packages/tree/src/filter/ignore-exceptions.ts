@@ -3,7 +3,7 @@ import { ignoreLinesOf, trimLine, withoutDirectoryExceptions } from '@treeport/g
 import type { Entry } from '../common/entry.ts';
 import type { Patterns } from '../common/options.ts';
 import { GIT } from '../gitignore/repository.ts';
-import { exceptionRule, excludeRule, type Test } from './compile-filters.ts';
+import { compileExclude, compileExcludeExceptions, type EntryMatcher } from './compile-filters.ts';
 
 /**
  * `'included'`: the entry is selected although it is ignored. `'ancestor'`: it is a directory that an
@@ -34,8 +34,8 @@ export function compileExceptions(patterns: Patterns): (entry: Entry) => Excepti
 }
 
 function verdictsOf(lines: readonly string[]): (entry: Entry) => ExceptionVerdict {
-  const isIncluded = exceptionRule(lines);
-  const isAncestor: Test = excludeRule(
+  const isIncluded = compileExcludeExceptions(lines);
+  const isAncestor: EntryMatcher = compileExclude(
     lines.filter((line) => line.startsWith('!')).flatMap(parentsOf),
   );
   return (entry) => (isIncluded(entry) ? 'included' : isAncestor(entry) ? 'ancestor' : undefined);

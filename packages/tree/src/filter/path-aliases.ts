@@ -19,7 +19,7 @@ export class PathAliases {
     this.#starts.push([path, relativePath]);
   }
 
-  spellingsOf(path: string): string[] {
+  relativePathsOf(path: string): string[] {
     return this.#starts
       .filter(([start]) => isWithin(start, path))
       .map(([start, above]) => [above, pathBelow(start, path)].filter(Boolean).join('/'))
@@ -27,7 +27,7 @@ export class PathAliases {
   }
 
   /** The path from the whole destination, if that is another. */
-  fromTop(path: string): string | undefined {
+  fromDestinationRoot(path: string): string | undefined {
     return this.#top !== undefined && isWithin(this.#top, path)
       ? pathBelow(this.#top, path)
       : undefined;

@@ -1,6 +1,6 @@
 import { field, validator } from '@treeport/fs';
 import type { Patterns } from '../common/options.ts';
-import { directoryRule, type Test } from './compile-filters.ts';
+import { compileDirectoryFilter, type EntryMatcher } from './compile-filters.ts';
 import * as z from 'zod/mini';
 
 /** The options of `selectName`. */
@@ -23,7 +23,7 @@ const validateName = validator(() => z.string('a string or an entry'));
 
 const MAX_REMEMBERED = 64;
 /** A condition calls this once for each directory, with the same filters in a new object. */
-const remembered = new Map<string, Test>();
+const remembered = new Map<string, EntryMatcher>();
 
 /**
  * The rule by which a mirror selects directories, for use in a `condition`: a name is selected when
@@ -44,8 +44,8 @@ export function selectName(
   let rule = remembered.get(key);
   if (!rule) {
     if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-    const includes = directoryRule(options.includes ?? '*', options.caseSensitive);
-    const excludes = directoryRule(options.excludes ?? [], options.caseSensitive);
+    const includes = compileDirectoryFilter(options.includes ?? '*', options.caseSensitive);
+    const excludes = compileDirectoryFilter(options.excludes ?? [], options.caseSensitive);
     rule = (entry) => includes(entry) && !excludes(entry);
     remembered.set(key, rule);
   }

@@ -22,13 +22,13 @@ import type { RunRoot } from '../run/root.ts';
 import type { RunContext } from '../run/run-context.ts';
 import {
   anchorAt,
+  descendInto,
   ignoredBy,
-  movedInto,
-  type Anchor,
   type Directory,
+  type IgnoreAnchor,
   type IgnoreChain,
 } from './ignore-chain.ts';
-import { GIT, repositoryAt, type Repository } from './repository.ts';
+import { GIT, repositoryAt, type GitRepository } from './repository.ts';
 
 export const IGNORE_FILE = '.gitignore';
 
@@ -68,7 +68,7 @@ export class IgnoreFiles {
     if (above.ignoredAs === undefined) return { chain };
     // Only the children need be ignored. What an exception brings back of them has the usual rules.
     const rules = (path: string) => (path.includes('/') ? undefined : true);
-    return { ...above, chain: { ...chain!, rules, prefix: '', cut: 0, outer: chain } };
+    return { ...above, chain: { ...chain!, rules, prefix: '', skipLength: 0, outer: chain } };
   }
 
   /** The same without the root's own file. `ignoredAs` is a directory at or above it that is ignored. */
@@ -76,7 +76,7 @@ export class IgnoreFiles {
     /** The names that lead from `directory` down to the root. */
     const names: string[] = [];
     let directory = realPath;
-    let repository: Repository | undefined;
+    let repository: GitRepository | undefined;
     while (!(repository = yield* repositoryAt(this.#io, directory))) {
       const parent = parentPath(directory);
       if (parent === directory || parent === '.') return {};
@@ -84,13 +84,16 @@ export class IgnoreFiles {
       directory = parent;
     }
 
-    let chain = yield* this.#begin(repository, { prefix: '', cut: 0 });
+    let chain = yield* this.#begin(repository, { prefix: '', skipLength: 0 });
     let ignoredAs: string | undefined;
     for (const name of names) {
-      chain = (yield* this.#add(chain, joinPath(directory, IGNORE_FILE), { prefix: '', cut: 0 }))!;
+      chain = (yield* this.#add(chain, joinPath(directory, IGNORE_FILE), {
+        prefix: '',
+        skipLength: 0,
+      }))!;
       directory = joinPath(directory, name);
       if (ignoredBy(chain, { relativePath: name, type: 'directory' })) ignoredAs ??= directory;
-      chain = movedInto(chain, name);
+      chain = descendInto(chain, name);
     }
     return { chain, ignoredAs };
   }
@@ -103,7 +106,7 @@ export class IgnoreFiles {
     const repository = mayHold(listing, GIT)
       ? yield* repositoryAt(this.#io, directory.path)
       : undefined;
-    const chain = repository?.isWhole
+    const chain = repository?.hasHead
       ? yield* this.#begin(repository, anchorAt(directory), fallback)
       : outer;
     return yield* this.own(chain, directory, listing);
@@ -115,30 +118,41 @@ export class IgnoreFiles {
     return yield* this.#add(outer, joinPath(directory.path, IGNORE_FILE), anchorAt(directory));
   }
 
-  *#begin(repository: Repository, anchor: Anchor, outer?: Chain): Task<IgnoreChain> {
-    const { excludePaths, ignoresCase, precomposes } = repository;
+  *#begin(repository: GitRepository, anchor: IgnoreAnchor, outer?: Chain): Task<IgnoreChain> {
+    const { excludePaths, ignoresCase, precomposesUnicode: precomposes } = repository;
     const none = { path: '', lines: [], rules: () => undefined };
-    let chain: IgnoreChain = { ...anchor, ...none, outer, ignoresCase, precomposes };
+    let chain: IgnoreChain = {
+      ...anchor,
+      ...none,
+      outer,
+      ignoresCase,
+      precomposesUnicode: precomposes,
+    };
     for (const path of excludePaths) chain = (yield* this.#add(chain, path, anchor, 'stat'))!;
     return chain;
   }
 
   /** Git follows a link to `info/exclude`, but not one that is named .gitignore. */
-  *#add(outer: Chain, path: string, anchor: Anchor, look: 'stat' | 'lstat' = 'lstat'): Task<Chain> {
+  *#add(
+    outer: Chain,
+    path: string,
+    anchor: IgnoreAnchor,
+    look: 'stat' | 'lstat' = 'lstat',
+  ): Task<Chain> {
     const stat = yield* attempt(this.#io[this.#isLenient ? 'stat' : look](path));
     if (failed(stat) && !isMissing(stat)) throw stat;
     if (!failed(stat) && stat.type === 'symlink') {
       yield* this.#warn(path, 'it is a link, so it is not obeyed, as in git. Put the file here');
     }
     if (failed(stat) || stat.type !== 'file') return outer;
-    const { lines, oddity } = readIgnoreFile(yield* this.#io.readFile(path));
+    const { lines, warning: oddity } = readIgnoreFile(yield* this.#io.readFile(path));
     if (oddity) yield* this.#warn(path, oddity);
-    const { ignoresCase = false, precomposes = false } = outer ?? {};
+    const { ignoresCase = false, precomposesUnicode: precomposes = false } = outer ?? {};
     try {
       const exact = compileIgnoreRules(lines, { ignoresCase, isBytes: true });
       const asText = (this.#isLenient || precomposes) && compileAsText(lines, ignoresCase);
       const rules: IgnoreRules = asText ? (...entry) => asText(...entry) ?? exact(...entry) : exact;
-      return { ...anchor, path, lines, rules, outer, ignoresCase, precomposes };
+      return { ...anchor, path, lines, rules, outer, ignoresCase, precomposesUnicode: precomposes };
     } catch (error) {
       if (!(error instanceof PatternError)) throw error;
       throw new FileSystemError('PATTERN_TOO_COMPLEX', 'readFile', path, { reason: error.message });

@@ -11,20 +11,20 @@ import {
 
 export const GIT = '.git';
 
-export interface Repository {
+export interface GitRepository {
   /** Its own `core.excludesFile`, if any, and then `info/exclude`. Neither need exist. */
   readonly excludePaths: readonly string[];
   readonly ignoresCase: boolean;
   /** `core.precomposeUnicode`, which git sets on macOS. */
-  readonly precomposes: boolean;
+  readonly precomposesUnicode: boolean;
   /** Whether git itself would take it for one. */
-  readonly isWhole: boolean;
+  readonly hasHead: boolean;
 }
 
 const decoder = new TextDecoder();
 
 /** The repository whose top is this directory, if it has a `.git`. */
-export function* repositoryAt(io: TaskFs, top: string): Task<Repository | undefined> {
+export function* repositoryAt(io: TaskFs, top: string): Task<GitRepository | undefined> {
   let store = joinPath(top, GIT);
   const stat = yield* attempt(io.stat(store));
   if (failed(stat)) return undefined;
@@ -40,8 +40,8 @@ export function* repositoryAt(io: TaskFs, top: string): Task<Repository | undefi
   return {
     excludePaths: [...ownPaths, joinPath(store, 'info/exclude')],
     ignoresCase: isOn('ignorecase'),
-    precomposes: isOn('precomposeunicode'),
-    isWhole,
+    precomposesUnicode: isOn('precomposeunicode'),
+    hasHead: isWhole,
   };
 }
 

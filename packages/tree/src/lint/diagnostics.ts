@@ -9,7 +9,7 @@ import {
 } from '@treeport/glob';
 import { hasWildcard, type FilterName } from '../filter/compile-filters.ts';
 
-export interface Complaint {
+export interface FilterPattern {
   readonly option: FilterName;
   readonly pattern: string;
   readonly hoist: boolean;
@@ -19,14 +19,14 @@ export function lacksWildcard(option: FilterName, pattern: string): boolean {
   return option.startsWith('directory') && !hasWildcard(pattern);
 }
 
-export function describeIgnored(complaint: Complaint): string {
+export function describeMissingWildcard(complaint: FilterPattern): string {
   const { pattern } = complaint;
   return `the directory filter "${pattern}" has no wildcard and is ignored; ${withWildcard(complaint)}`;
 }
 
 /** `meant` is the reading to recommend, if there is one. */
-export function describeDoubt(
-  complaint: Complaint,
+export function describeDiagnostic(
+  complaint: FilterPattern,
   doubt: PatternDiagnostic,
   meant?: readonly string[],
 ) {
@@ -41,7 +41,7 @@ export function describeDoubt(
   return `the pattern "${pattern}" ${doubt.problem}; ${advice}`;
 }
 
-function withWildcard({ option, pattern, hoist }: Complaint): string {
+function withWildcard({ option, pattern, hoist }: FilterPattern): string {
   // A star after a final slash would match what is in the directory, and not the directory.
   const name = pattern.replace(/(?<=[^/])\/+$/, '');
   if (option === 'directoryExcludes') {
@@ -66,7 +66,7 @@ const OPPOSITES: Partial<Record<FilterName, FilterName>> = {
 };
 
 /** What speaks against one pattern, if anything. The suggestions of an exception lack its `!`. */
-export function* doubtAbout(
+export function* lintFilterPattern(
   option: FilterName,
   given: string,
   origins: PatternRoot[],

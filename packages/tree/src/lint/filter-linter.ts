@@ -9,24 +9,24 @@ import {
 import type { Entry } from '../common/entry.ts';
 import type { Warning } from '../common/problems.ts';
 import {
+  compileNameFilter,
+  FILTER_COMPILERS,
   FILTER_NAMES,
-  nameRule,
   patternsOf,
-  RULES,
+  type EntryMatcher,
   type FilterName,
   type FilterOptions,
-  type Test,
 } from '../filter/compile-filters.ts';
 import {
-  describeDoubt,
-  describeIgnored,
-  doubtAbout,
+  describeDiagnostic,
+  describeMissingWildcard,
   lacksWildcard,
-  type Complaint,
+  lintFilterPattern,
+  type FilterPattern,
 } from './diagnostics.ts';
 
 /** A doubt about one pattern, and what the tree has said to it so far. */
-interface Inquiry extends Complaint {
+interface Inquiry extends FilterPattern {
   readonly doubt: PatternDiagnostic;
   /** `'!'` for an exception of `exclude`, which each reading gets back. */
   readonly sign: string;
@@ -36,7 +36,7 @@ interface Inquiry extends Complaint {
 }
 
 interface Witness {
-  readonly test: Test;
+  readonly test: EntryMatcher;
   hasMatched: boolean;
 }
 
@@ -47,7 +47,7 @@ interface Witness {
 export class FilterLinter {
   readonly #path: string;
   /** The directory filters that have no wildcard, and no other fault. */
-  readonly #ignored: Complaint[] = [];
+  readonly #ignored: FilterPattern[] = [];
   readonly #inquiries: Inquiry[] = [];
 
   private constructor(path: string) {
@@ -63,7 +63,7 @@ export class FilterLinter {
         if (pattern === '') continue;
         const complaint = { option, pattern, hoist: options.hoist ?? false };
         const sign = option === 'exclude' && pattern.startsWith('!') ? '!' : '';
-        const doubt = yield* doubtAbout(option, pattern, origins);
+        const doubt = yield* lintFilterPattern(option, pattern, origins);
         if (doubt) audit.#inquiries.push(inquire(complaint, sign, doubt, options.caseSensitive));
         else if (lacksWildcard(option, pattern)) audit.#ignored.push(complaint);
       }
@@ -89,7 +89,7 @@ export class FilterLinter {
 
   /** What is known before any look at the tree. */
   earlyWarnings(): Warning[] {
-    return this.#warningsOf(this.#ignored.map(describeIgnored));
+    return this.#warningsOf(this.#ignored.map(describeMissingWildcard));
   }
 
   /** What the tree has shown. */
@@ -109,7 +109,7 @@ export class FilterLinter {
 }
 
 function inquire(
-  complaint: Complaint,
+  complaint: FilterPattern,
   sign: string,
   doubt: PatternDiagnostic,
   caseSensitive?: boolean,
@@ -138,9 +138,12 @@ function inquire(
 function testOf(option: FilterName, patterns: readonly string[], caseSensitive?: boolean) {
   const isForDirectories = option === 'prune' || option.startsWith('directory');
   try {
-    const matches = (isForDirectories ? nameRule : RULES[option])(patterns, caseSensitive);
+    const matches = (isForDirectories ? compileNameFilter : FILTER_COMPILERS[option])(
+      patterns,
+      caseSensitive,
+    );
     if (option === 'exclude' || option === 'protect') return matches;
-    const test: Test = (entry) =>
+    const test: EntryMatcher = (entry) =>
       (entry.type === 'directory') === isForDirectories && matches(entry);
     return test;
   } catch (error) {
@@ -153,11 +156,11 @@ function verdictOn(inquiry: Inquiry): string[] {
   const { doubt, sign, asGiven, suggestions, rootHasFirstName } = inquiry;
   const shown = suggestions.find(({ hasMatched }) => hasMatched);
   if (asGiven.hasMatched || !(shown ?? (doubt.isEvident && !rootHasFirstName))) {
-    return lacksWildcard(inquiry.option, inquiry.pattern) ? [describeIgnored(inquiry)] : [];
+    return lacksWildcard(inquiry.option, inquiry.pattern) ? [describeMissingWildcard(inquiry)] : [];
   }
-  const meant = (shown ?? suggestions.find(({ isCertain: isCertain }) => isCertain))?.patterns;
+  const meant = (shown ?? suggestions.find(({ isCertain }) => isCertain))?.patterns;
   return [
-    describeDoubt(
+    describeDiagnostic(
       inquiry,
       doubt,
       meant?.map((each) => sign + each),

@@ -35,7 +35,7 @@ export interface WalkFrame extends FilterScope {
   ignores: IgnoreChain | undefined;
 }
 
-export interface ListerParts {
+export interface ListerDependencies {
   readonly io: TaskFs;
   readonly run: RunContext;
   readonly root: RunRoot;
@@ -45,22 +45,25 @@ export interface ListerParts {
 
 /** Reads directories into sorted entries, for walk, traverse and mirror alike. */
 export class DirectoryLister {
-  readonly top: WalkFrame;
+  readonly rootFrame: WalkFrame;
   /** Whether `enter` has to look at the file system. */
-  readonly looksBeforeEntering: boolean;
-  readonly #parts: ListerParts;
+  readonly statsBeforeEntering: boolean;
+  readonly #parts: ListerDependencies;
   readonly #options: CommonOptions;
   readonly #sort: CommonOptions['sort'];
   readonly #ignoreFiles: IgnoreFiles | undefined;
 
-  constructor(parts: ListerParts, options: CommonOptions) {
+  constructor(parts: ListerDependencies, options: CommonOptions) {
     const { io, run, root } = parts;
     this.#parts = parts;
     this.#options = options;
     this.#sort = options.sort && run.comparator(options.sort);
     this.#ignoreFiles = options.gitignore ? new IgnoreFiles(io, run) : undefined;
-    this.looksBeforeEntering = options.symlinks === 'follow' || options.oneFileSystem === true;
-    this.top = { ...folderOf(root.entry, undefined), identity: root.stat.id ?? root.realPath };
+    this.statsBeforeEntering = options.symlinks === 'follow' || options.oneFileSystem === true;
+    this.rootFrame = {
+      ...createFrame(root.entry, undefined),
+      identity: root.stat.id ?? root.realPath,
+    };
   }
 
   /** To be called first. */
@@ -71,7 +74,7 @@ export class DirectoryLister {
 
   /** Undefined, and a failure, for a directory that leads back to its own ancestor. */
   *enter(parent: WalkFrame, directory: Entry): Task<WalkFrame | undefined> {
-    if (!this.looksBeforeEntering) return folderOf(directory, parent);
+    if (!this.statsBeforeEntering) return createFrame(directory, parent);
     const folder = yield* attempt(this.#lookAndEnter(parent, directory));
     return failed(folder) ? void (yield* this.report(folder)) : folder;
   }
@@ -139,7 +142,7 @@ export class DirectoryLister {
     const isElsewhere = oneFileSystem && isOnOtherDevice(stat, root.stat);
     const identity =
       symlinks === 'follow' ? yield* this.#checkLoop(parent, directory, stat) : undefined;
-    return { ...folderOf(directory, parent), identity, isElsewhere };
+    return { ...createFrame(directory, parent), identity, isElsewhere };
   }
 
   *#checkLoop(parent: WalkFrame, { path }: Entry, stat: Stat): Task<string> {
@@ -168,7 +171,7 @@ export class DirectoryLister {
 
 /** Finds the root of a run that has only one. */
 export function* openLister(
-  parts: Pick<ListerParts, 'io' | 'run' | 'selection'>,
+  parts: Pick<ListerDependencies, 'io' | 'run' | 'selection'>,
   path: string,
   options: FilterOptions,
 ): Task<DirectoryLister> {
@@ -178,7 +181,7 @@ export function* openLister(
   return new DirectoryLister({ ...parts, root, audit }, options);
 }
 
-export function folderOf(entry: Entry, parent: WalkFrame | undefined): WalkFrame {
+export function createFrame(entry: Entry, parent: WalkFrame | undefined): WalkFrame {
   return { entry, parent, identity: undefined, isElsewhere: false, ignores: undefined };
 }
 

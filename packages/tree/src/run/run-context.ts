@@ -14,10 +14,10 @@ import { OrderedPool } from './ordered-pool.ts';
  * Carries the caller's own error out of a run. Even a file-system error thrown by a callback must
  * not be taken for the failure of an item on its way.
  */
-class Escape extends Error {}
+class CallerError extends Error {}
 
 /** Ends a run at a failure, under `errorAction: 'stop'`. */
-class Stop extends Error {}
+class StopAtFailure extends Error {}
 
 /** What every run has: the caller's callbacks and signal, and the problems met so far. */
 export class RunContext implements Problems {
@@ -40,10 +40,10 @@ export class RunContext implements Problems {
   ): Task<T> {
     try {
       return yield* callAndAwait((mode) =>
-        mode === 'sync' ? plain(callback(...args)) : callback(...args),
+        mode === 'sync' ? assertNotPromise(callback(...args)) : callback(...args),
       );
     } catch (error) {
-      throw new Escape('', { cause: error });
+      throw new CallerError('', { cause: error });
     }
   }
 
@@ -51,9 +51,9 @@ export class RunContext implements Problems {
   comparator(sort: (a: Entry, b: Entry) => number) {
     return (a: Entry, b: Entry): number => {
       try {
-        return plain(sort(a, b), '`sort` returned a promise; it must compare at once');
+        return assertNotPromise(sort(a, b), '`sort` returned a promise; it must compare at once');
       } catch (error) {
-        throw new Escape('', { cause: error });
+        throw new CallerError('', { cause: error });
       }
     };
   }
@@ -61,7 +61,7 @@ export class RunContext implements Problems {
   /** Throws if the caller has aborted, or if the run is ending while this job is still at work. */
   checkpoint(): void {
     const { signal } = this.#options;
-    if (signal?.aborted || this.#isEnding) throw new Escape('', { cause: signal?.reason });
+    if (signal?.aborted || this.#isEnding) throw new CallerError('', { cause: signal?.reason });
   }
 
   /** Work on another thread meets no checkpoint, so `stop` is called at an abort or an early end. */
@@ -95,8 +95,8 @@ export class RunContext implements Problems {
       this.#stopElsewhere?.();
       yield* this.pool.abandon(this.#options.signal?.aborted ?? false);
       if (cleanUp) yield* cleanUp();
-      if (error instanceof Stop) throw new IncompleteError(result());
-      throw error instanceof Escape ? error.cause : error;
+      if (error instanceof StopAtFailure) throw new IncompleteError(result());
+      throw error instanceof CallerError ? error.cause : error;
     } finally {
       if (this.#stopElsewhere)
         this.#options.signal?.removeEventListener('abort', this.#stopElsewhere);
@@ -117,7 +117,7 @@ export class RunContext implements Problems {
     const { onFailure, errorAction } = this.#options;
     this.failures.push(failure);
     if (onFailure) yield* this.call(onFailure, failure);
-    if (errorAction === 'stop') throw new Stop();
+    if (errorAction === 'stop') throw new StopAtFailure();
   }
 }
 
@@ -131,10 +131,11 @@ export function finishRun<Result extends Problems>(
   return result;
 }
 
-const SYNC_CALLBACK = 'A callback of a …Sync function returned a promise; use the async function';
+const ASYNC_CALLBACK_MESSAGE =
+  'A callback of a …Sync function returned a promise; use the async function';
 
 /** A promise would pass for `true` in a condition, and a visit's work would outlive its turn. */
-function plain<T>(value: Awaitable<T>, message = SYNC_CALLBACK): T {
+function assertNotPromise<T>(value: Awaitable<T>, message = ASYNC_CALLBACK_MESSAGE): T {
   if (!isPromise(value)) return value;
   value.then(undefined, () => {});
   throw new TreeportError('ASYNC_CALLBACK', message);

@@ -30,7 +30,7 @@ export interface DirectoryStep<Place> {
   contextOf(place: Place | undefined): object;
 }
 
-export interface TraversalParts<Place> {
+export interface TraversalDependencies<Place> {
   readonly fs: FileSystem;
   readonly run: RunContext;
   readonly lister: DirectoryLister;
@@ -54,7 +54,7 @@ interface Frame<Place> {
 
 /** The depth-first walk over directories behind traverse and mirror, on an explicit stack. */
 export class Traversal<Place> {
-  readonly #parts: TraversalParts<Place>;
+  readonly #parts: TraversalDependencies<Place>;
   readonly #options: AnyVisitOptions;
   readonly #isWatched: boolean;
   readonly #exchange: unknown;
@@ -65,7 +65,7 @@ export class Traversal<Place> {
   #triggerCount = 0;
   #stopped = false;
 
-  constructor(parts: TraversalParts<Place>, options: AnyVisitOptions) {
+  constructor(parts: TraversalDependencies<Place>, options: AnyVisitOptions) {
     this.#parts = parts;
     this.#options = options;
     this.#isWatched = hasDirectoryHooks(options);
@@ -74,7 +74,7 @@ export class Traversal<Place> {
 
   *traverse(): Task {
     const { run, lister, step } = this.#parts;
-    const root = lister.top.entry;
+    const root = lister.rootFrame.entry;
     const { sessionHeader, sessionSummary } = this.#options;
     if (sessionHeader) yield* run.call(sessionHeader, this.#context(root, undefined));
     yield* lister.begin();
@@ -109,7 +109,7 @@ export class Traversal<Place> {
     const verdict = yield* selection.judge(directory);
     if (verdict !== 'selected') this.#skipped++;
     if (verdict === 'left out') return;
-    const folder = parent ? yield* lister.enter(parent.folder, directory) : lister.top;
+    const folder = parent ? yield* lister.enter(parent.folder, directory) : lister.rootFrame;
     if (!folder) return;
 
     yield* this.#settle();

@@ -11,7 +11,7 @@ import type { Problems } from '../common/problems.ts';
 import { compileFilters } from '../filter/compile-filters.ts';
 import { EntryFilter } from '../filter/entry-filter.ts';
 import {
-  folderOf,
+  createFrame,
   openLister,
   type DirectoryLister,
   type WalkFrame,
@@ -74,7 +74,7 @@ export class Walker {
       const parts = { io: this.#side.io, run: this.#run, selection: this.#selection };
       const root = yield* normalizePath(this.#side, this.#rootPath);
       this.#lister = yield* openLister(parts, root, this.#options);
-      this.#unread = this.#lister.top;
+      this.#unread = this.#lister.rootFrame;
       yield* this.#lister.begin();
     }
     const lister = this.#lister;
@@ -85,7 +85,8 @@ export class Walker {
       return false;
     }
     const children = yield* lister.childrenIn(folder, yield* lister.read(folder));
-    if (this.#selection.takesAll && !lister.looksBeforeEntering) this.#pushAll(folder, children);
+    if (this.#selection.selectsEverything && !lister.statsBeforeEntering)
+      this.#pushAll(folder, children);
     else yield* this.#pushSelected(folder, children);
     this.#unread = undefined;
     return true;
@@ -95,7 +96,7 @@ export class Walker {
     for (let at = children.length - 1; at >= 0; at--) {
       const child = children[at]!;
       this.#stack.push(child);
-      if (child.type === 'directory') this.#folders.push(folderOf(child, parent));
+      if (child.type === 'directory') this.#folders.push(createFrame(child, parent));
     }
   }
 

@@ -3,10 +3,10 @@ import type { Pair, Pairs, Printable } from '../common/pairs.ts';
 import type { Theme } from '../theme/theme.ts';
 
 /** The methods that take no argument and set a colour or a style for the text that follows. */
-export type InkMethod = Colour | `bg${Capitalize<Colour>}` | Style;
+export type StyleMethod = Colour | `bg${Capitalize<Colour>}` | Style;
 
 /** The methods of both writers. Each returns `Self`, so that calls chain. */
-export interface WriterMethods<Self> extends Record<InkMethod, () => Self> {
+export interface WriterMethods<Self> extends Record<StyleMethod, () => Self> {
   /** The theme of pairs, lines and messages. */
   readonly theme: Theme;
   /** The sink's present width, or 80 when it has none. */

@@ -37,15 +37,15 @@ const roles = ['affirm', 'key', 'message', 'meta', 'value'] as const;
 export type Role = (typeof roles)[number];
 
 /** The form in which names are compared. */
-export const fold = (name: string): string => name.trim().toLowerCase().replace('grey', 'gray');
+export const foldCase = (name: string): string => name.trim().toLowerCase().replace('grey', 'gray');
 
 /** The name of the method that sets `colour` as the background. */
-export const backMethod = (colour: Colour) =>
+export const backgroundMethodName = (colour: Colour) =>
   `bg${colour.charAt(0).toUpperCase()}${colour.slice(1)}` as `bg${Capitalize<Colour>}`;
 
 function find<Name extends string>(names: readonly Name[], name: unknown): Name | undefined {
   if (typeof name !== 'string') return undefined;
-  const wanted = fold(name);
+  const wanted = foldCase(name);
   return names.find((known) => known.toLowerCase() === wanted);
 }
 

@@ -1,6 +1,6 @@
 import { findColour, type Colour } from './colours.ts';
 import { isObject } from './errors.ts';
-import { option } from './validation.ts';
+import { customOption } from './validation.ts';
 
 /** Environment variables, as in `process.env`. */
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -16,7 +16,7 @@ export const hostProcess = (): Partial<NodeJS.Process> | undefined => globalThis
 
 export const hostEnvironment = (): Environment => hostProcess()?.env ?? {};
 
-export const envOption = () => option<Environment>('an object of variables', isObject);
+export const envOption = () => customOption<Environment>('an object of variables', isObject);
 
 /** The variable's value, or `fallback` when it is unset or blank. */
 export function getEnvironmentVariable(name: string, fallback: string, env?: Environment): string;

@@ -75,7 +75,7 @@ export interface LineContent {
   pairs: readonly Pair[];
 }
 
-export const lineContent = (args: LineArguments): LineContent =>
+export const parseLineArguments = (args: LineArguments): LineContent =>
   args.length === 2
     ? { message: String(args[0]), pairs: checkPairs(args[1]) }
     : { pairs: checkPairs(args[0]) };

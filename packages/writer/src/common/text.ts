@@ -18,7 +18,7 @@ function escape(character: string): string {
 export const escapeControls = (text: string): string => text.replace(unsafe, escape);
 
 /** As `escapeControls`, but newlines and tabs keep their effect. */
-export const visibleLines = (text: string): string =>
+export const escapeControlsKeepingLayout = (text: string): string =>
   text.replace(unsafe, (found) => (found === '\n' || found === '\t' ? found : escape(found)));
 
 /** How many columns `text` takes once made visible. Wide characters take two. */

@@ -1,13 +1,20 @@
 import type { Writer } from '../api/writer.ts';
-import { backMethod, colours, fold, styles, toColour, toRole } from '../common/colours.ts';
+import {
+  backgroundMethodName,
+  colours,
+  foldCase,
+  styles,
+  toColour,
+  toRole,
+} from '../common/colours.ts';
 import { quote, WriterError } from '../common/errors.ts';
 import { pair, type Pair } from '../common/pairs.ts';
-import { Cursor, type Markup } from './scanner.ts';
+import { MarkupScanner, type MarkupDelimiters } from './scanner.ts';
 
 /** Reads from just after a call's open delimiter to just before its close. */
-function readCall(cursor: Cursor): Call {
+function readCall(cursor: MarkupScanner): MarkupCall {
   const name = cursor.field(',');
-  const callable = toCallable(name);
+  const callable = markupMethodNamed(name);
   const call = cursor.take(',') ? callable.read?.(cursor) : callable.bare;
   if (!call) throw wrongArguments(name, callable);
   return call;
@@ -23,9 +30,9 @@ function locate({ message }: Error, source: string, start: number): WriterError 
 }
 
 /** Splits a structured string into its text and its calls, or throws without giving any. */
-export function parseMarkup(source: string, markup: Markup): (string | Call)[] {
-  const cursor = new Cursor(source, markup);
-  const parts: (string | Call)[] = [];
+export function parseMarkup(source: string, markup: MarkupDelimiters): (string | MarkupCall)[] {
+  const cursor = new MarkupScanner(source, markup);
+  const parts: (string | MarkupCall)[] = [];
   for (;;) {
     const text = cursor.text();
     if (text !== '') parts.push(text);
@@ -41,15 +48,15 @@ export function parseMarkup(source: string, markup: Markup): (string | Call)[] {
 }
 
 /** A call whose arguments have been read and checked, so that making it cannot fail. */
-export type Call = (writer: Writer) => unknown;
+export type MarkupCall = (writer: Writer) => unknown;
 
 /** A method that markup can call. */
-export interface Callable {
+export interface MarkupMethod {
   takes: 'nothing' | 'one argument' | 'a pair' | 'a line';
   /** Makes the call that has no arguments, where there is one. */
-  bare?: Call;
+  bare?: MarkupCall;
   /** Reads the arguments, from just after the comma that follows the name. */
-  read?: (cursor: Cursor) => Call;
+  read?: (cursor: MarkupScanner) => MarkupCall;
 }
 
 const invalid = (message: string) => new WriterError('INVALID_MARKUP', message);
@@ -59,14 +66,14 @@ function toPair(fields: readonly string[]): Pair {
   if (key === undefined || value === undefined || fields.length > 3) {
     throw invalid('A pair is key,value or key,value,True. Write a comma in either as \\,.');
   }
-  const flag = fold(affirm);
+  const flag = foldCase(affirm);
   if (flag !== 'true' && flag !== 'false') {
     throw invalid(`A pair's third field must be True or False, not ${quote(affirm)}.`);
   }
   return pair(key, value, flag === 'true');
 }
 
-function readLine(cursor: Cursor, method: 'line' | 'nakedLine'): Call {
+function readLine(cursor: MarkupScanner, method: 'line' | 'nakedLine'): MarkupCall {
   const first = cursor.fields(',;');
   const message = first.length === 1 ? first[0] : undefined;
   const pairs = message === undefined ? [toPair(first)] : [];
@@ -75,20 +82,20 @@ function readLine(cursor: Cursor, method: 'line' | 'nakedLine'): Call {
     message === undefined ? writer[method](pairs) : writer[method](message, pairs);
 }
 
-function buildCallables(): Map<string, Callable> {
-  const table = new Map<string, Callable>();
-  const add = (method: string, callable: Callable) => table.set(fold(method), callable);
+function buildCallables(): Map<string, MarkupMethod> {
+  const table = new Map<string, MarkupMethod>();
+  const add = (method: string, callable: MarkupMethod) => table.set(foldCase(method), callable);
   /** Reads the argument now, so that a bad one is found before anything is written. */
   const reading =
-    <T>(read: (cursor: Cursor) => T, call: (writer: Writer, argument: T) => unknown) =>
-    (cursor: Cursor): Call => {
+    <T>(read: (cursor: MarkupScanner) => T, call: (writer: Writer, argument: T) => unknown) =>
+    (cursor: MarkupScanner): MarkupCall => {
       const argument = read(cursor);
       return (writer) => call(writer, argument);
     };
 
   for (const method of [
     ...colours,
-    ...colours.map(backMethod),
+    ...colours.map(backgroundMethodName),
     ...styles,
     'reset',
     'ln',
@@ -139,11 +146,11 @@ function buildCallables(): Map<string, Callable> {
   return table;
 }
 
-let callables: Map<string, Callable> | undefined;
+let callables: Map<string, MarkupMethod> | undefined;
 
 /** The method of that name, in any letter case. */
-export function toCallable(name: string): Callable {
-  const callable = (callables ??= buildCallables()).get(fold(String(name)));
+export function markupMethodNamed(name: string): MarkupMethod {
+  const callable = (callables ??= buildCallables()).get(foldCase(String(name)));
   if (callable) return callable;
   throw invalid(
     `Unknown method ${quote(name)}. Markup can call Ln and the pair, line, message, colour and ` +
@@ -151,5 +158,5 @@ export function toCallable(name: string): Callable {
   );
 }
 
-export const wrongArguments = (name: string, { takes }: Callable): WriterError =>
+export const wrongArguments = (name: string, { takes }: MarkupMethod): WriterError =>
   invalid(`${quote(name)} takes ${takes}.`);

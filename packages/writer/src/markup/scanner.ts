@@ -1,14 +1,14 @@
 import { WriterError } from '../common/errors.ts';
-import { exactly, mustBe } from '../common/validation.ts';
+import { mustBe, strictObject } from '../common/validation.ts';
 import * as z from 'zod/mini';
 
 /** A place in a structured string. It only ever moves forward, which keeps parsing linear. */
-export class Cursor {
+export class MarkupScanner {
   readonly #source: string;
-  readonly #markup: Markup;
+  readonly #markup: MarkupDelimiters;
   #at = 0;
 
-  constructor(source: string, markup: Markup) {
+  constructor(source: string, markup: MarkupDelimiters) {
     this.#source = source;
     this.#markup = markup;
   }
@@ -35,7 +35,7 @@ export class Cursor {
   /** Reads a field of a call, without its leading blanks, up to a separator or the call's end. */
   field(separators = ''): string {
     const { open, close } = this.#markup;
-    while (isBlank(this.#unit())) this.#at++;
+    while (isWhitespace(this.#unit())) this.#at++;
     let field = '';
     while (!this.#sees(close)) {
       let unit = this.#unit();
@@ -45,7 +45,7 @@ export class Cursor {
       if (separators.includes(unit)) break;
       this.#at++;
       // Any other backslash is itself, so that a Windows path can be typed as it is.
-      if (unit === '\\' && (isSyntax(this.#unit(), this.#markup) || isBlank(this.#unit()))) {
+      if (unit === '\\' && (isSpecial(this.#unit(), this.#markup) || isWhitespace(this.#unit()))) {
         unit = this.#unit();
         this.#at++;
       }
@@ -71,25 +71,25 @@ export class Cursor {
 }
 
 /** What encloses a call in a structured string. */
-export interface Markup {
+export interface MarkupDelimiters {
   readonly open: string;
   readonly close: string;
 }
 
-export const defaultMarkup: Markup = { open: 'µ«', close: '»' };
+export const defaultDelimiters: MarkupDelimiters = { open: 'µ«', close: '»' };
 
 /** A delimiter that started like a name, a blank or a separator could not be told from one. */
 export function markupOption() {
   const error = mustBe('a string that starts with a symbol other than \\ , or ;');
   const delimiter = z.string({ error }).check(z.regex(/^[^a-z\d\s\\,;]/i, { error }));
-  return z.optional(exactly('option', { open: delimiter, close: delimiter }));
+  return z.optional(strictObject('option', { open: delimiter, close: delimiter }));
 }
 
-export const isBlank = (unit: string): boolean => /\s/.test(unit);
+export const isWhitespace = (unit: string): boolean => /\s/.test(unit);
 
 /**
  * Whether a code unit has a meaning inside a call, which a backslash takes away. Escaping the start
  * of a delimiter is enough to hide all of it.
  */
-export const isSyntax = (unit: string, { open, close }: Markup): boolean =>
+export const isSpecial = (unit: string, { open, close }: MarkupDelimiters): boolean =>
   unit === '\\' || unit === ',' || unit === ';' || unit === open[0] || unit === close[0];

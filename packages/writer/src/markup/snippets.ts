@@ -1,12 +1,12 @@
 import {
   checkPair,
-  lineContent,
+  parseLineArguments,
   type LineArguments,
   type Pair,
   type Pairs,
 } from '../common/pairs.ts';
-import { toCallable, wrongArguments, type Callable } from './parse.ts';
-import { isBlank, isSyntax, type Markup } from './scanner.ts';
+import { markupMethodNamed, wrongArguments, type MarkupMethod } from './parse.ts';
+import { isSpecial, isWhitespace, type MarkupDelimiters } from './scanner.ts';
 
 /** Builds the calls of a structured string, escaped so that `scribble` gets back what went in. */
 export interface Snippets {
@@ -22,17 +22,17 @@ export interface Snippets {
   lineSnippet(message: string, pairs: Pairs): string;
 }
 
-function checkMethod(name: string, takes: Callable['takes']): string {
-  const callable = toCallable(name);
+function checkMethod(name: string, takes: MarkupMethod['takes']): string {
+  const callable = markupMethodNamed(name);
   if (callable.takes !== takes) throw wrongArguments(name, callable);
   return name;
 }
 
-export function createSnippets(markup: Markup): Snippets {
+export function createSnippets(markup: MarkupDelimiters): Snippets {
   const call = (...fields: string[]) => markup.open + fields.join(',') + markup.close;
   const escape = (field: unknown) =>
     String(field).replace(/./gs, (unit, at) =>
-      isSyntax(unit, markup) || (at === 0 && isBlank(unit)) ? `\\${unit}` : unit,
+      isSpecial(unit, markup) || (at === 0 && isWhitespace(unit)) ? `\\${unit}` : unit,
     );
   const pairFields = ({ key, value, affirm }: Pair) =>
     `${escape(key)},${escape(value)},${affirm ? 'True' : 'False'}`;
@@ -47,7 +47,7 @@ export function createSnippets(markup: Markup): Snippets {
       call(checkMethod(method, 'one argument'), escape(argument)),
     pairSnippet: (pair) => call('Pair', pairFields(checkPair(pair))),
     lineSnippet(...args: LineArguments) {
-      const { message, pairs } = lineContent(args);
+      const { message, pairs } = parseLineArguments(args);
       const parts = pairs.map(pairFields);
       if (message !== undefined) parts.unshift(escape(message));
       return parts.length === 0 ? call('Line') : call('Line', parts.join(';'));

@@ -2,21 +2,26 @@ import type { TraverseContext } from '@treeport/tree';
 import type { Pairs } from '../common/pairs.ts';
 import { escapeControls } from '../common/text.ts';
 import type { Scribbler } from '../writers/scribbler.ts';
-import { steer, type Field, type ReportContext, type Steerable } from './options.ts';
+import {
+  createOptionResolver,
+  type ContextField,
+  type ReportContext,
+  type ValueOrFunction,
+} from './options.ts';
 import { rules, writeRule } from './rules.ts';
 
 /** The options of `createHeader`. Each may be a function of the context. */
 export interface HeaderOptions<Context = TraverseContext<unknown, unknown>> {
   /** Where it is written, and in which theme. Default: a new one, on standard output. */
-  scribbler?: Steerable<Scribbler, [context: Context]> | undefined;
+  scribbler?: ValueOrFunction<Scribbler, [context: Context]> | undefined;
   /** Default: the directory's path. */
-  message?: Steerable<string, [context: Context]> | undefined;
+  message?: ValueOrFunction<string, [context: Context]> | undefined;
   /** What comes before the message. Default: `'[+] '`. */
-  crumb?: Steerable<string, [context: Context]> | undefined;
+  crumb?: ValueOrFunction<string, [context: Context]> | undefined;
   /** Pairs to show after the message. */
-  properties?: Steerable<Pairs, [context: Context]> | undefined;
+  properties?: ValueOrFunction<Pairs, [context: Context]> | undefined;
   /** What the line above it repeats, or `''` for no line. Default: `rules.dash`. */
-  rule?: Steerable<string, [context: Context]> | undefined;
+  rule?: ValueOrFunction<string, [context: Context]> | undefined;
 }
 
 /**
@@ -26,10 +31,14 @@ export interface HeaderOptions<Context = TraverseContext<unknown, unknown>> {
  * @example
  * traverseSync('music', { header: createHeader({ rule: rules.lightDots }) });
  */
-export function createHeader<Exchange = unknown, Params = unknown, Fields extends Field = never>(
+export function createHeader<
+  Exchange = unknown,
+  Params = unknown,
+  Fields extends ContextField = never,
+>(
   options: HeaderOptions<ReportContext<Exchange, Params, Fields>> = {},
 ): (context: ReportContext<Exchange, Params, Fields>) => void {
-  const settle = steer(
+  const settle = createOptionResolver(
     'createHeader',
     ['scribbler', 'message', 'crumb', 'properties', 'rule'],
     options,

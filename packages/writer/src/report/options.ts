@@ -2,11 +2,11 @@ import type { MirrorContext } from '@treeport/mirror';
 import type { TraverseContext } from '@treeport/tree';
 import { isObject } from '../common/errors.ts';
 import { checkPairs, isIterable, type Pair, type Pairs } from '../common/pairs.ts';
-import { option, readOptions } from '../common/validation.ts';
+import { customOption, parseOptions } from '../common/validation.ts';
 import { createScribbler, type Scribbler } from '../writers/scribbler.ts';
 
 /** An option's value, or a function that gives it anew each time. Undefined means the default. */
-export type Steerable<Value, Args extends unknown[]> =
+export type ValueOrFunction<Value, Args extends unknown[]> =
   Value | ((...args: Args) => Value | undefined);
 
 /** What the options have come to for one header or summary. */
@@ -36,11 +36,11 @@ function shapeOf(names: readonly Name[], { functions }: { functions: boolean }) 
   const entries = names.map((name) => {
     const [allowed, accepts] = kinds[name];
     const schema = functions
-      ? option(
+      ? customOption(
           `${allowed}, or a function`,
           (value) => typeof value === 'function' || accepts(value),
         )
-      : option(allowed, accepts);
+      : customOption(allowed, accepts);
     return [name, schema] as const;
   });
   return Object.fromEntries(entries);
@@ -50,8 +50,8 @@ function shapeOf(names: readonly Name[], { functions }: { functions: boolean }) 
  * Validates the options of `owner` now, and returns what settles them for each call. Settling comes
  * before any writing, so an option that throws leaves no half of a report behind.
  */
-export function steer(owner: string, names: readonly Name[], options: object) {
-  const given = Object.entries(readOptions(owner, options, shapeOf(names, { functions: true })));
+export function createOptionResolver(owner: string, names: readonly Name[], options: object) {
+  const given = Object.entries(parseOptions(owner, options, shapeOf(names, { functions: true })));
   const values = shapeOf(names, { functions: false });
   let fallback: Scribbler | undefined;
 
@@ -60,7 +60,7 @@ export function steer(owner: string, names: readonly Name[], options: object) {
       const call = value as (...args: unknown[]) => unknown;
       return [name, typeof value === 'function' ? call(...args) : value] as const;
     });
-    const settled: Given = readOptions(owner, Object.fromEntries(current), values);
+    const settled: Given = parseOptions(owner, Object.fromEntries(current), values);
     return {
       ...settled,
       scribbler: settled.scribbler ?? (fallback ??= createScribbler()),
@@ -70,13 +70,13 @@ export function steer(owner: string, names: readonly Name[], options: object) {
 }
 
 /** The name of any field of a traverse's or a mirror's context. */
-export type Field = keyof MirrorContext<object, unknown>;
+export type ContextField = keyof MirrorContext<object, unknown>;
 
 /**
  * The context of whichever run a report is given to. It is inferred in three parts because
  * TypeScript gives up on a whole context as soon as the run leaves out `exchange` or `params`.
  */
-export type ReportContext<Exchange, Params, Fields extends Field> = TraverseContext<
+export type ReportContext<Exchange, Params, Fields extends ContextField> = TraverseContext<
   Exchange,
   Params
 > &

@@ -2,19 +2,24 @@ import type { Tally, TraverseContext } from '@treeport/tree';
 import { pair, type Pairs } from '../common/pairs.ts';
 import { spacesFor } from '../common/text.ts';
 import type { Scribbler } from '../writers/scribbler.ts';
-import { steer, type Field, type ReportContext, type Steerable } from './options.ts';
+import {
+  createOptionResolver,
+  type ContextField,
+  type ReportContext,
+  type ValueOrFunction,
+} from './options.ts';
 import { rules, writeRule } from './rules.ts';
 
 /** The options of `createSummary`. Each may be a function of the context and the tally. */
 export interface SummaryOptions<Context = TraverseContext<unknown, unknown>> {
   /** Where it is written, and in which theme. Default: a new one, on standard output. */
-  scribbler?: Steerable<Scribbler, [context: Context, tally: Tally]> | undefined;
+  scribbler?: ValueOrFunction<Scribbler, [context: Context, tally: Tally]> | undefined;
   /** What comes before the counts. Default: nothing. */
-  message?: Steerable<string, [context: Context, tally: Tally]> | undefined;
+  message?: ValueOrFunction<string, [context: Context, tally: Tally]> | undefined;
   /** Pairs for a second line, aligned under the counts. */
-  properties?: Steerable<Pairs, [context: Context, tally: Tally]> | undefined;
+  properties?: ValueOrFunction<Pairs, [context: Context, tally: Tally]> | undefined;
   /** What the line above it repeats, or `''` for no line. Default: `rules.equals`. */
-  rule?: Steerable<string, [context: Context, tally: Tally]> | undefined;
+  rule?: ValueOrFunction<string, [context: Context, tally: Tally]> | undefined;
 }
 
 const countsOf = ({ count, skipped, errors, triggered }: Tally) => [
@@ -31,10 +36,18 @@ const countsOf = ({ count, skipped, errors, triggered }: Tally) => [
  * @example
  * traverseSync('music', { sessionSummary: createSummary({ message: 'Done' }) });
  */
-export function createSummary<Exchange = unknown, Params = unknown, Fields extends Field = never>(
+export function createSummary<
+  Exchange = unknown,
+  Params = unknown,
+  Fields extends ContextField = never,
+>(
   options: SummaryOptions<ReportContext<Exchange, Params, Fields>> = {},
 ): (tally: Tally, context: ReportContext<Exchange, Params, Fields>) => void {
-  const settle = steer('createSummary', ['scribbler', 'message', 'properties', 'rule'], options);
+  const settle = createOptionResolver(
+    'createSummary',
+    ['scribbler', 'message', 'properties', 'rule'],
+    options,
+  );
 
   return (tally, context) => {
     const { scribbler, message = '', properties, rule = rules.equals } = settle(context, tally);

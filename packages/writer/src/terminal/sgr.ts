@@ -2,14 +2,14 @@ import * as kleur from 'kleur/colors';
 import { colours, styles, type Colour, type Style } from '../common/colours.ts';
 
 /** How text looks. A colour that is left out is the terminal's own. */
-export interface Ink {
+export interface TextStyle {
   fore?: Colour;
   back?: Colour;
   styles?: readonly Style[];
 }
 
 /** A stretch of text in one ink. */
-export interface Span extends Ink {
+export interface Span extends TextStyle {
   text: string;
 }
 
@@ -77,7 +77,7 @@ let codes: SgrCodes | undefined;
 export const sgrCodes = (): SgrCodes => (codes ??= readCodes());
 
 /** Each line opens and closes its own ink, so none outlives a write or runs past a line's end. */
-export function paint({ text, fore, back, styles = [] }: Span): string {
+export function renderSpan({ text, fore, back, styles = [] }: Span): string {
   const table = sgrCodes();
   const wanted = styles.map((style) => table.styles[style]);
   if (fore) wanted.push(table.colours[fore].fore);
@@ -87,7 +87,7 @@ export function paint({ text, fore, back, styles = [] }: Span): string {
   return text.replace(/[^\n]+/g, (line) => open + line + close);
 }
 
-function inkOf(active: readonly number[]): Ink {
+function inkOf(active: readonly number[]): TextStyle {
   const table = sgrCodes();
   const fore = colours.find((colour) => active.includes(table.colours[colour].fore));
   const back = colours.find((colour) => active.includes(table.colours[colour].back));

@@ -33,7 +33,7 @@ export const columnsOf = ({ columns = 0 }: Sink): number =>
   Number.isInteger(columns) && columns > 0 ? columns : 80;
 
 /** As in Node itself, `FORCE_COLOR` outranks `NO_COLOR`. */
-export function wantsColour(sink: Sink, env: Environment): boolean {
+export function supportsColour(sink: Sink, env: Environment): boolean {
   const forced = getEnvironmentVariable('FORCE_COLOR', '', env);
   if (forced !== '') return forced !== '0' && forced !== 'false';
   return sink.isTTY === true && !env.NO_COLOR && env.TERM !== 'dumb';

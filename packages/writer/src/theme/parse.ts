@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { colours, findColour } from '../common/colours.ts';
 import { isObject, quote, WriterError } from '../common/errors.ts';
-import { exactly, explain, mustBe } from '../common/validation.ts';
+import { describeIssues, mustBe, strictObject } from '../common/validation.ts';
 import type { Theme } from './theme.ts';
 
 function buildSchema() {
@@ -19,7 +19,7 @@ function buildSchema() {
       }),
     ),
   );
-  return exactly('field', {
+  return strictObject('field', {
     format: text,
     keyPlaceHolder: placeHolder,
     valuePlaceHolder: placeHolder,
@@ -84,7 +84,7 @@ export function parseTheme(object: unknown): Theme {
     schema,
     hasFields ? respell(object, Object.keys(schema.shape)) : object,
   );
-  if (!result.success) throw invalid(explain('Theme', result.error.issues));
+  if (!result.success) throw invalid(describeIssues('Theme', result.error.issues));
   checkFormat(result.data);
   return Object.freeze(result.data);
 }

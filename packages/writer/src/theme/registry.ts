@@ -6,7 +6,7 @@ import {
 } from '../common/environment.ts';
 import { isObject, quote, WriterError } from '../common/errors.ts';
 import { isIterable } from '../common/pairs.ts';
-import { option, readOptions } from '../common/validation.ts';
+import { customOption, parseOptions } from '../common/validation.ts';
 import { darkTheme, lightTheme, namedThemes } from './built-in.ts';
 import { parseTheme } from './parse.ts';
 import type { Theme, ThemeInput } from './theme.ts';
@@ -41,9 +41,9 @@ export function getTheme(name?: string, options: GetThemeOptions = {}): Theme {
   if (name !== undefined && typeof name !== 'string') {
     throw new WriterError('INVALID_OPTIONS', `getTheme takes a name first, not ${quote(name)}.`);
   }
-  const { env, themes: registry = themes } = readOptions('getTheme', options, {
+  const { env, themes: registry = themes } = parseOptions('getTheme', options, {
     env: envOption(),
-    themes: option<Registry>('a Map or an object of themes', isObject),
+    themes: customOption<Registry>('a Map or an object of themes', isObject),
   });
   const wanted = name || getEnvironmentVariable('KRAYOLA_THEME_NAME', '', env);
   return findTheme(wanted, registry) ?? defaultTheme(env);

@@ -1,19 +1,26 @@
-import type { InkMethod, Writer, WriterMethods } from '../api/writer.ts';
-import { backMethod, colours, styles, toColour, toRole, type Role } from '../common/colours.ts';
+import type { StyleMethod, Writer, WriterMethods } from '../api/writer.ts';
+import {
+  backgroundMethodName,
+  colours,
+  styles,
+  toColour,
+  toRole,
+  type Role,
+} from '../common/colours.ts';
 import type { DefaultColours } from '../common/environment.ts';
-import { checkPair, lineContent, type LineArguments } from '../common/pairs.ts';
-import { escapeControls, visibleLines } from '../common/text.ts';
+import { checkPair, parseLineArguments, type LineArguments } from '../common/pairs.ts';
+import { escapeControls, escapeControlsKeepingLayout } from '../common/text.ts';
 import { parseMarkup } from '../markup/parse.ts';
-import type { Ink, Span } from '../terminal/sgr.ts';
+import type { Span, TextStyle } from '../terminal/sgr.ts';
 import { columnsOf } from '../terminal/sink.ts';
 import {
   layOutLine,
   layOutMessage,
   layOutNakedLine,
   layOutPair,
-  type Piece,
+  type ThemedSegment,
 } from '../theme/layout.ts';
-import type { Device } from './output-config.ts';
+import type { OutputConfig } from './output-config.ts';
 
 /** All that the two writers do differently. */
 interface Destination {
@@ -27,21 +34,21 @@ const newline: Span = { text: '\n' };
 
 /** Builds a writer from the methods that both have and the `own` ones of its kind. */
 export function createWriter<Self extends WriterMethods<Self>>(
-  device: Device,
+  device: OutputConfig,
   { defaults, emit }: Destination,
   own: Omit<Self, keyof Writer>,
 ): Self {
   const { theme } = device;
   /** The ink of `text`. Themed output borrows its styles and leaves it as it was. */
-  let pen: Ink = {};
+  let pen: TextStyle = {};
 
-  const span = (text: string, { fore, back }: Ink): Span => ({
+  const span = (text: string, { fore, back }: TextStyle): Span => ({
     text,
     fore: fore ?? defaults.fore ?? device.defaults.fore,
     back: back ?? defaults.back ?? device.defaults.back,
     styles: pen.styles,
   });
-  const inkOf = (role: Role): Ink => {
+  const inkOf = (role: Role): TextStyle => {
     const [fore, back] = theme[`${role}Colours`];
     return { fore, back };
   };
@@ -50,12 +57,12 @@ export function createWriter<Self extends WriterMethods<Self>>(
     return writer;
   };
   const writeLn = (spans: Span[]) => write([...spans, newline]);
-  const penned = (text: unknown) => [span(visibleLines(String(text)), pen)];
-  const themed = (pieces: Piece[]) =>
+  const penned = (text: unknown) => [span(escapeControlsKeepingLayout(String(text)), pen)];
+  const themed = (pieces: ThemedSegment[]) =>
     pieces
       .filter(([, text]) => text !== '')
       .map(([role, text]) => span(escapeControls(text), inkOf(role)));
-  const dip = (ink: Ink) => {
+  const dip = (ink: TextStyle) => {
     pen = { ...pen, ...ink };
     return writer;
   };
@@ -64,10 +71,10 @@ export function createWriter<Self extends WriterMethods<Self>>(
     return writer;
   };
 
-  const inkMethods = {} as Record<InkMethod, () => Writer>;
+  const inkMethods = {} as Record<StyleMethod, () => Writer>;
   for (const colour of colours) {
     inkMethods[colour] = () => dip({ fore: colour });
-    inkMethods[backMethod(colour)] = () => dip({ back: colour });
+    inkMethods[backgroundMethodName(colour)] = () => dip({ back: colour });
   }
   for (const style of styles) {
     inkMethods[style] = () => dip({ styles: [...new Set(pen.styles).add(style)] });
@@ -92,9 +99,9 @@ export function createWriter<Self extends WriterMethods<Self>>(
 
     pair: (pair) => write(themed(layOutPair(theme, checkPair(pair)))),
     pairLn: (pair) => writeLn(themed(layOutPair(theme, checkPair(pair)))),
-    line: (...args: LineArguments) => writeLn(themed(layOutLine(theme, lineContent(args)))),
+    line: (...args: LineArguments) => writeLn(themed(layOutLine(theme, parseLineArguments(args)))),
     nakedLine: (...args: LineArguments) =>
-      writeLn(themed(layOutNakedLine(theme, lineContent(args)))),
+      writeLn(themed(layOutNakedLine(theme, parseLineArguments(args)))),
 
     message: (message) => write(themed(layOutMessage(message, theme.messageSuffix))),
     messageLn: (message) => writeLn(themed(layOutMessage(message, theme.messageSuffix))),

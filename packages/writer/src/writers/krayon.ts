@@ -8,15 +8,15 @@ import {
   type Environment,
 } from '../common/environment.ts';
 import { isObject } from '../common/errors.ts';
-import { flag, option, readOptions } from '../common/validation.ts';
+import { booleanOption, customOption, parseOptions } from '../common/validation.ts';
 import { parseMarkup } from '../markup/parse.ts';
-import { defaultMarkup, markupOption, type Markup } from '../markup/scanner.ts';
-import { defaultSink, wantsColour, type Sink } from '../terminal/sink.ts';
+import { defaultDelimiters, markupOption, type MarkupDelimiters } from '../markup/scanner.ts';
+import { defaultSink, supportsColour, type Sink } from '../terminal/sink.ts';
 import { parseTheme } from '../theme/parse.ts';
 import { getTheme, requireTheme } from '../theme/registry.ts';
 import type { Theme, ThemeInput } from '../theme/theme.ts';
 import { createWriter } from './create-writer.ts';
-import { devices, send, type Device } from './output-config.ts';
+import { outputConfigs, writeSpans, type OutputConfig } from './output-config.ts';
 
 /** The options of `createKrayon`. */
 export interface KrayonOptions {
@@ -27,7 +27,7 @@ export interface KrayonOptions {
   /** Default: whether the sink is a terminal, obeying `NO_COLOR`, `FORCE_COLOR` and `TERM=dumb`. */
   colour?: boolean | undefined;
   /** The delimiters of calls in structured strings. Default: `µ«` and `»`. */
-  markup?: Markup | undefined;
+  markup?: MarkupDelimiters | undefined;
   /** Default: the process's. */
   env?: Environment | undefined;
 }
@@ -49,17 +49,17 @@ function settleTheme(theme: unknown, env: Environment): Theme {
   return typeof theme === 'string' ? requireTheme(theme, env) : parseTheme(theme);
 }
 
-function settle(options: KrayonOptions): Device {
+function settle(options: KrayonOptions): OutputConfig {
   const {
     theme,
     sink = defaultSink(),
     env = hostEnvironment(),
-    colour = wantsColour(sink, env),
-    markup = defaultMarkup,
-  } = readOptions('createKrayon', options, {
+    colour = supportsColour(sink, env),
+    markup = defaultDelimiters,
+  } = parseOptions('createKrayon', options, {
     theme: z.optional(z.unknown()),
-    sink: option<Sink>('an object with a write method', isSink),
-    colour: flag(),
+    sink: customOption<Sink>('an object with a write method', isSink),
+    colour: booleanOption(),
     markup: markupOption(),
     env: envOption(),
   });
@@ -78,7 +78,7 @@ export function createKrayon(options: KrayonOptions = {}): Krayon {
   const { defaults, markup } = device;
   const krayon = createWriter<Krayon>(
     device,
-    { defaults, emit: (spans) => send(device, spans) },
+    { defaults, emit: (spans) => writeSpans(device, spans) },
     {
       getDefaultFore: () => defaults.fore,
       getDefaultBack: () => defaults.back,
@@ -88,6 +88,6 @@ export function createKrayon(options: KrayonOptions = {}): Krayon {
           .join(''),
     },
   );
-  devices.set(krayon, device);
+  outputConfigs.set(krayon, device);
   return krayon;
 }

@@ -1,11 +1,11 @@
 import type { WriterMethods } from '../api/writer.ts';
 import { envOption, getEnvironmentVariable, type Environment } from '../common/environment.ts';
-import { flag, option, readOptions } from '../common/validation.ts';
+import { booleanOption, customOption, parseOptions } from '../common/validation.ts';
 import { createSnippets, type Snippets } from '../markup/snippets.ts';
 import type { Span } from '../terminal/sgr.ts';
 import { createWriter } from './create-writer.ts';
 import { createKrayon, type Krayon } from './krayon.ts';
-import { devices, plain, send } from './output-config.ts';
+import { outputConfigs, plainText, writeSpans } from './output-config.ts';
 
 /** The options of `createScribbler`. */
 export interface ScribblerOptions {
@@ -34,13 +34,15 @@ export interface Scribbler extends WriterMethods<Scribbler>, Snippets {
  * createScribbler().line('Rename', [pair('from', 'a.txt'), pair('to', 'b.txt', true)]).flush();
  */
 export function createScribbler(options: ScribblerOptions = {}): Scribbler {
-  const { krayon, silent, test, env } = readOptions('createScribbler', options, {
-    krayon: option<Krayon>('the result of createKrayon', (value) => devices.has(value as object)),
-    silent: flag(),
-    test: flag(),
+  const { krayon, silent, test, env } = parseOptions('createScribbler', options, {
+    krayon: customOption<Krayon>('the result of createKrayon', (value) =>
+      outputConfigs.has(value as object),
+    ),
+    silent: booleanOption(),
+    test: booleanOption(),
     env: envOption(),
   });
-  const device = devices.get(krayon ?? createKrayon({ env }))!;
+  const device = outputConfigs.get(krayon ?? createKrayon({ env }))!;
   const muted = silent || (test && !getEnvironmentVariable('EliziumTest', '', env ?? device.env));
   let pending: Span[][] = [];
 
@@ -49,13 +51,13 @@ export function createScribbler(options: ScribblerOptions = {}): Scribbler {
     { defaults: {}, emit: (spans) => pending.push(spans) },
     {
       ...createSnippets(device.markup),
-      contents: () => plain(pending.flat()),
+      contents: () => plainText(pending.flat()),
       flush() {
         // Taken out first, so that a sink which itself writes here neither repeats nor loses text.
         const batch = pending;
         pending = [];
         try {
-          if (!muted) send(device, batch.flat());
+          if (!muted) writeSpans(device, batch.flat());
         } catch (error) {
           pending = [...batch, ...pending];
           throw error;

@@ -103,9 +103,9 @@ describe('whether there is colour', () => {
   test.each([true, false])('kleur’s switch stays %s', async (enabled) => {
     const before = $.enabled;
     vi.resetModules();
-    const { paint } = await import('../../src/terminal/sgr.ts');
+    const { renderSpan } = await import('../../src/terminal/sgr.ts');
     $.enabled = enabled;
-    const seen = [paint({ text: 'x', fore: 'darkRed' }), $.enabled];
+    const seen = [renderSpan({ text: 'x', fore: 'darkRed' }), $.enabled];
     $.enabled = before;
     expect(seen).toEqual(['\x1b[31mx\x1b[0m', enabled]);
   });
