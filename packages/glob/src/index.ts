@@ -1,3 +1,5 @@
+// Path patterns in three dialects (glob, gitignore and rsync), and the pattern lint. All dialects share
+// one matcher that cannot backtrack catastrophically: start at matcher/regex.ts.
 export { bytesOfText } from './gitignore/byte-string.ts';
 export {
   compileIgnoreRules,
@@ -9,16 +11,16 @@ export {
 } from './gitignore/compile.ts';
 export { readIgnoreFile } from './gitignore/read-file.ts';
 export { compilePattern, type CompiledGlob, type MatchSubject } from './glob/compile.ts';
+export { expandBraces } from './glob/tokenize.ts';
 export type { PatternDiagnostic, PatternSuggestion } from './lint/diagnostic.ts';
 export {
   lintGlob,
   lintIgnoreLine,
   lintRootPattern,
-  lintSyntax,
   withLiteralBrackets,
 } from './lint/lint-pattern.ts';
 export type { PatternRoot } from './lint/path-lint.ts';
-export { expandBraces } from './lint/syntax-lint.ts';
+export { lintSyntax } from './lint/syntax-lint.ts';
 export { PatternError } from './matcher/limits.ts';
 export {
   ignoreLinesBelow,

@@ -1,16 +1,23 @@
-// Git matches bytes, in no encoding. Here each byte past ASCII is a private-use character, which has
-// no case and no accent form.
+// Byte strings: strings with one character per byte. Git matches ignore rules against raw bytes, and
+// these let a regular expression do the same. An ASCII byte is itself. Any other byte becomes a
+// private-use character, which case folding and Unicode normalization leave alone.
 
-const BASE = 0xe000;
+const PRIVATE_USE_BASE = 0xe000;
 const encoder = new TextEncoder();
 
+/** Converts bytes to a byte string. */
 export function bytesToByteString(bytes: Iterable<number>): string {
-  let text = '';
-  for (const byte of bytes) text += String.fromCharCode(byte < 0x80 ? byte : BASE + byte);
-  return text;
+  let result = '';
+  for (const byte of bytes) {
+    result += String.fromCharCode(byte < 0x80 ? byte : PRIVATE_USE_BASE + byte);
+  }
+  return result;
 }
 
-/** A lone surrogate in a name stands for a byte that is not UTF-8. */
+/**
+ * Converts text to the byte string of its UTF-8 encoding. A lone surrogate becomes the one byte that it
+ * stands for in a file name that is not UTF-8 (surrogate escape).
+ */
 export function textToByteString(text: string): string {
   return text.replace(/[^\0-\x7f]/gu, (character) =>
     bytesToByteString(
@@ -19,6 +26,7 @@ export function textToByteString(text: string): string {
   );
 }
 
-export function bytesOfText(text: string): Uint8Array {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0) & 0xff);
+/** Converts a byte string, or a Latin-1 string, back to its bytes. */
+export function bytesOfText(byteString: string): Uint8Array {
+  return Uint8Array.from(byteString, (character) => character.charCodeAt(0) & 0xff);
 }

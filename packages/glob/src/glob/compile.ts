@@ -1,26 +1,37 @@
+// The glob dialect, used by `prune`, `protect` and the file and directory filters. It has `*`, `?`,
+// `[a-z]`, `{a,b}` and `**`; a backslash escapes, and everything else is literal.
+//
+// A glob with a slash is matched against the path from the root, and any other against the base name.
+// A leading `/` or `./` only anchors it, and a trailing slash is ignored. Both sides are compared in
+// Unicode NFC.
 import { literalSource, pathSource } from '../matcher/regex.ts';
 import { tokenizeGlob } from './tokenize.ts';
 
-/** What a pattern is matched against. */
+/** The entry that a pattern is matched against. */
 export interface MatchSubject {
   readonly name: string;
-  /** From the root, with `/` between names. */
+  /** The path from the root, separated by `/`. */
   readonly relativePath: string;
 }
 
+/** A glob that is ready to match. */
 export interface CompiledGlob {
+  /** Whether the glob has a `*`, a `?`, a character set or brace alternatives. */
   readonly hasWildcard: boolean;
-  readonly matches: (entry: MatchSubject) => boolean;
+  readonly matches: (subject: MatchSubject) => boolean;
 }
 
-/** Compiles a pattern with `*`, `?`, sets, braces and `**`. It matches its own text too. */
-export function compilePattern(given: string, caseSensitive: boolean): CompiledGlob {
-  const text = given.normalize('NFC').replace(/(?<=[^/])\/$/, '');
-  const isPath = text.includes('/');
-  const body = text.replace(/^\.?\//, '');
+/**
+ * Compiles a glob. It also matches its own text, so `[slug].js` matches the file of that name.
+ * Throws a `PatternError` if it exceeds a limit.
+ */
+export function compilePattern(glob: string, caseSensitive: boolean): CompiledGlob {
+  const normalized = glob.normalize('NFC').replace(/(?<=[^/])\/$/, '');
+  const matchesFullPath = normalized.includes('/');
+  const body = normalized.replace(/^\.?\//, '');
   const alternatives = tokenizeGlob(body);
   const flags = caseSensitive ? 'u' : 'iu';
-  const expressions = [`${literalSource(body)}/`, ...alternatives.map(pathSource)].map(
+  const regexes = [`${literalSource(body)}/`, ...alternatives.map(pathSource)].map(
     (source) => new RegExp(`^${source}$`, flags),
   );
   return {
@@ -28,9 +39,9 @@ export function compilePattern(given: string, caseSensitive: boolean): CompiledG
       alternatives.length > 1 ||
       alternatives[0]!.some(({ kind }) => kind === '*' || kind === 'any'),
     matches({ name, relativePath }) {
-      // With a final slash every name in the subject ends alike.
-      const subject = `${(isPath ? relativePath : name).normalize('NFC')}/`;
-      return expressions.some((expression) => expression.test(subject));
+      // `pathSource` requires the trailing slash.
+      const subject = `${(matchesFullPath ? relativePath : name).normalize('NFC')}/`;
+      return regexes.some((regex) => regex.test(subject));
     },
   };
 }

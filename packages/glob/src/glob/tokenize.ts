@@ -1,99 +1,97 @@
-import { checkLength, PatternError } from '../matcher/limits.ts';
-import { codePointSource, literalSource, type PatternToken } from '../matcher/regex.ts';
+// Tokenizes a pattern of the glob dialect, and expands its braces.
+import { checkAlternativeCount, checkExpandedSize, checkLength } from '../matcher/limits.ts';
+import {
+  characterSetSource,
+  codePointSource,
+  literalSource,
+  type PatternToken,
+} from '../matcher/regex.ts';
 
-// With these limits the slowest match of the longest path stays under 50 ms.
-const MAX_ALTERNATIVES = 256;
-const MAX_EXPANDED_LENGTH = 4096;
-const MAX_EXPANDED_SLASHES = 512;
-const MAX_EXPANDED_SETS = 512;
+/** An escaped character, a closed character set without a slash, or any other single character. */
+const LEXEME = /\\[^]|\[[!^]?(?:\\[^]|[^\\/])(?:\\[^]|[^\\\]/])*\]|[^]/gu;
+/** One character of a set, or a range such as `a-z`. */
+const SET_MEMBER = /(\\[^]|[^])(?:-(\\[^]|[^]))?/gu;
 
-const PIECE = /\\[^]|\[[!^]?(?:\\[^]|[^\\/])(?:\\[^]|[^\\\]/])*\]|[^]/gu;
-const CLASS_MEMBER = /(\\[^]|[^])(?:-(\\[^]|[^]))?/gu;
-
-/** Reads a pattern into one list of tokens for each choice that its braces offer. */
+/** Returns one list of tokens for each brace alternative, the last alternative first. */
 export function tokenizeGlob(pattern: string): PatternToken[][] {
   checkLength(pattern);
   const alternatives: PatternToken[][] = [];
-  const pending = [splitLexemes(pattern).map(tokenOf)];
-  for (let tokens = pending.pop(); tokens; tokens = pending.pop()) {
-    const choices = expandBraces(tokens);
-    if (choices) pending.push(...choices);
+  const unexpanded = [splitLexemes(pattern).map(toToken)];
+  for (let tokens = unexpanded.pop(); tokens; tokens = unexpanded.pop()) {
+    const expanded = expandFirstBraces(tokens);
+    if (expanded) unexpanded.push(...expanded);
     else alternatives.push(tokens);
-    if (alternatives.length + pending.length > MAX_ALTERNATIVES) {
-      throw new PatternError(
-        pattern,
-        `has braces that give more than ${MAX_ALTERNATIVES} alternatives`,
-      );
-    }
+    checkAlternativeCount(pattern, alternatives.length + unexpanded.length);
   }
-  const expanded = alternatives.flat();
-  if (expanded.length > MAX_EXPANDED_LENGTH) {
-    throw new PatternError(
-      pattern,
-      `has braces that expand to more than ${MAX_EXPANDED_LENGTH} characters`,
-    );
-  }
-  if (expanded.filter(({ kind }) => kind === '/').length > MAX_EXPANDED_SLASHES) {
-    throw new PatternError(pattern, `expands to more than ${MAX_EXPANDED_SLASHES} slashes`);
-  }
-  if (expanded.filter(({ kind }) => kind === 'any').length > MAX_EXPANDED_SETS) {
-    throw new PatternError(pattern, `expands to more than ${MAX_EXPANDED_SETS} of ? and […]`);
-  }
+  checkExpandedSize(pattern, alternatives.flat());
   return alternatives;
 }
 
-/** Cuts a pattern into characters, escapes and sets. */
+/** Returns one pattern for each brace alternative: `*.{a,b}` becomes `*.a` and `*.b`. */
+export function expandBraces(pattern: string): string[] {
+  if (!pattern.includes('{')) return [pattern];
+  return tokenizeGlob(pattern)
+    .map((tokens) => tokens.map(({ text }) => text).join(''))
+    .reverse();
+}
+
+/** Splits a pattern into single characters, escape sequences and whole character sets. */
 export function splitLexemes(pattern: string): string[] {
-  return pattern.match(PIECE) ?? [];
+  return pattern.match(LEXEME) ?? [];
 }
 
-function tokenOf(piece: string): PatternToken {
-  if (piece === '*' || piece === '/' || piece === '{' || piece === ',' || piece === '}') {
-    return { kind: piece, text: piece };
-  }
-  if (piece === '\\/') return { kind: '/', text: '/' };
-  if (piece === '?') return { kind: 'any', text: piece, source: '[^/]' };
-  if (piece.length > 2 && piece.startsWith('['))
-    return { kind: 'any', text: piece, source: classSource(piece) };
-  return { kind: 'literal', text: piece, source: literalSource(unescaped(piece)) };
-}
-
-function classSource(piece: string): string {
-  const negated = piece.length > 3 && (piece[1] === '!' || piece[1] === '^');
-  const members = [...piece.slice(negated ? 2 : 1, -1).matchAll(CLASS_MEMBER)].map((member) => {
-    const low = unescaped(member[1]!).codePointAt(0)!;
-    const high = member[2] === undefined ? low : unescaped(member[2]).codePointAt(0)!;
-    // `[2019-01]` holds no range from 9 down to 0, only those characters.
-    return `${codePointSource(low)}${low <= high ? '-' : '\\-'}${codePointSource(high)}`;
-  });
-  return `(?!/)[${negated ? '^' : ''}${members.join('')}]`;
-}
-
-function unescaped(piece: string): string {
-  return piece.length > 1 && piece.startsWith('\\') ? piece.slice(1) : piece;
-}
-
-/** Expands the outermost of the first braces that hold a comma. Other braces are just characters. */
-function expandBraces(tokens: PatternToken[]): PatternToken[][] | undefined {
-  const open: number[][] = [];
-  let outermost: number[] | undefined;
-  for (const [at, { kind }] of tokens.entries()) {
-    if (kind === '{') open.push([at]);
-    if (kind === ',') open.at(-1)?.push(at);
-    const cuts = kind === '}' ? open.pop() : undefined;
-    if (cuts && cuts.length > 1 && (!outermost || cuts[0]! < outermost[0]!)) {
-      outermost = [...cuts, at];
-    }
-  }
-  if (!outermost) return undefined;
-  const before = tokens.slice(0, outermost[0]);
-  const after = tokens.slice(outermost.at(-1)! + 1);
-  return outermost
-    .slice(1)
-    .map((end, index) => [...before, ...tokens.slice(outermost[index]! + 1, end), ...after]);
-}
-
-/** A pattern that matches just this text, in both dialects. */
+/** Returns a pattern that matches only this text, both as a glob and as a gitignore line. */
 export function escapePattern(text: string): string {
   return text.replace(/[\\*?[{(|]|^[!#]/g, '\\$&');
+}
+
+function toToken(text: string): PatternToken {
+  if (text === '*' || text === '/' || text === '{' || text === ',' || text === '}') {
+    return { kind: text, text };
+  }
+  if (text === '\\/') return { kind: '/', text: '/' };
+  if (text === '?') return { kind: 'any', text, source: '[^/]' };
+  if (text.length > 2 && text.startsWith('[')) return { kind: 'any', text, source: parseSet(text) };
+  return { kind: 'literal', text, source: literalSource(withoutEscape(text)) };
+}
+
+/** Returns the regex source for a set such as `[!a-z]`. */
+function parseSet(set: string): string {
+  const isNegated = set.length > 3 && (set[1] === '!' || set[1] === '^');
+  const members = [...set.slice(isNegated ? 2 : 1, -1).matchAll(SET_MEMBER)].map((member) => {
+    const low = withoutEscape(member[1]!).codePointAt(0)!;
+    const high = member[2] === undefined ? low : withoutEscape(member[2]).codePointAt(0)!;
+    // A descending range is three literal characters, such as the `9-0` in `[2019-01]`.
+    return `${codePointSource(low)}${low <= high ? '-' : '\\-'}${codePointSource(high)}`;
+  });
+  return characterSetSource(members.join(''), isNegated);
+}
+
+function withoutEscape(lexeme: string): string {
+  return lexeme.length > 1 && lexeme.startsWith('\\') ? lexeme.slice(1) : lexeme;
+}
+
+/**
+ * Expands the leftmost brace group that has a comma, or returns undefined if there is none. Unbalanced
+ * braces, and groups without a comma such as `{a}`, are literal characters.
+ */
+function expandFirstBraces(tokens: PatternToken[]): PatternToken[][] | undefined {
+  /** For each unclosed group, the indexes of its `{` and of its commas. */
+  const openGroups: number[][] = [];
+  /** The same for the leftmost closed group so far, followed by the index of its `}`. */
+  let delimiters: number[] | undefined;
+  for (const [index, { kind }] of tokens.entries()) {
+    if (kind === '{') openGroups.push([index]);
+    if (kind === ',') openGroups.at(-1)?.push(index);
+    const closed = kind === '}' ? openGroups.pop() : undefined;
+    if (closed && closed.length > 1 && (!delimiters || closed[0]! < delimiters[0]!)) {
+      delimiters = [...closed, index];
+    }
+  }
+  if (!delimiters) return undefined;
+  const before = tokens.slice(0, delimiters[0]);
+  const after = tokens.slice(delimiters.at(-1)! + 1);
+  return delimiters
+    .slice(1)
+    .map((end, index) => [...before, ...tokens.slice(delimiters[index]! + 1, end), ...after]);
 }

@@ -1,26 +1,37 @@
-/** Another way to read a pattern than the way it is matched. */
+// The results of the pattern lint: a diagnostic, and the suggestions that it carries.
+
+/** A corrected form of a pattern: what its author may have meant. */
 export interface PatternSuggestion {
+  /** The patterns that together replace the original. */
   readonly patterns: readonly string[];
-  /** Whether it is what was meant even if it matches nothing. */
+  /** Whether it can be recommended even if it matches no entry. */
   readonly isCertain: boolean;
-  /** Whether it merely drops leading names, with nothing to show that they spell the root. */
+  /** Whether it is a mere guess that drops leading components, which need not be the root's path. */
   readonly isSuffix?: boolean;
 }
 
-/** A reason to think that a pattern does not do what its author meant. */
+/** A reason to think that a pattern does not match what its author meant. */
 export interface PatternDiagnostic {
   /** Completes the sentence "The pattern …". */
   readonly problem: string;
-  /** What may have been meant, the likeliest first. */
+  /** The most likely comes first. */
   readonly suggestions: readonly PatternSuggestion[];
-  /** False where it takes a reading that matches something to show the mistake. */
+  /**
+   * True if the pattern is almost surely a mistake, as `~/uploads` is. False if it may be intended, as
+   * `a,b` may: it then counts as a mistake only if a suggestion matches an entry.
+   */
   readonly isEvident: boolean;
-  /** Whether its only fault is to be an absolute path that leads into the root. */
+  /** Whether the only problem is an absolute path into the root: `/srv/site/a` for the root `/srv/site`. */
   readonly isHostPath?: boolean;
-  /** Whether the suggestions match more than was meant. */
+  /** Whether the suggestions only approximate the pattern, and match more than was meant. */
   readonly isWider?: boolean;
-  /** What to do where no reading can be recommended. */
+  /** The advice to print if no suggestion can be recommended. */
   readonly advice?: string;
-  /** For a path that may be sound: its first name, which the root would then have. */
+  /** The first component of a suspect path. If the root has a child of this name, the path may be right. */
   readonly firstName?: string;
+}
+
+/** Returns the first suggestion that can be recommended without evidence from the tree. */
+export function certainSuggestion(diagnostic?: PatternDiagnostic): PatternSuggestion | undefined {
+  return diagnostic?.suggestions.find(({ isCertain }) => isCertain);
 }

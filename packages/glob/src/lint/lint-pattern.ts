@@ -1,121 +1,118 @@
-// The pattern linter, shared by the filters of a run and by a sandbox's `hide` and `readOnly`. It says
-// why a pattern may not match what its author meant, and what else it could mean. The caller decides
-// what follows: a run looks for evidence in the tree, and a sandbox protects every reading.
+// The pattern lint finds patterns that are valid but probably do not match what their author meant. A
+// mistaken `exclude` or `protect` would otherwise let a run delete files without any sign.
+//
+// This folder is the first half of the lint. It examines one pattern for foreign syntax (syntax-lint.ts)
+// and for a path that is not relative to the root (path-lint.ts), and returns a diagnostic with
+// suggestions. It reports nothing itself. The second half, packages/tree/src/lint, tests the suggestions
+// against the entries of a run, and then warns or prevents the deletion. A sandbox has no run to learn
+// from, so it protects the suggestions as well as the pattern, or throws.
 import type { Task } from '@treeport/fs';
 import { trimLine } from '../gitignore/compile.ts';
-import { escapePattern } from '../glob/tokenize.ts';
-import { PatternError } from '../matcher/limits.ts';
-import type { PatternDiagnostic, PatternSuggestion } from './diagnostic.ts';
+import { escapePattern, expandBraces } from '../glob/tokenize.ts';
+import { certainSuggestion, type PatternDiagnostic, type PatternSuggestion } from './diagnostic.ts';
 import { lintPath, type PatternRoot } from './path-lint.ts';
-import { applySyntaxRules, expandBraces, type PatternDialect } from './syntax-lint.ts';
+import { lintSyntax, type PatternDialect } from './syntax-lint.ts';
 
 /**
- * Lints a line in the syntax of .gitignore. The suggestions of an exception lack its `!`. A path that
- * leads to something from one of the `homes` is sound.
+ * Lints a gitignore line that is meant to be relative to one of `roots`. A path that exists below one
+ * of `lookupRoots` counts as correct. The suggestions for an exception lack its leading `!`.
  */
 export function* lintIgnoreLine(
   line: string,
-  origins: PatternRoot[],
-  homes = origins,
+  roots: PatternRoot[],
+  lookupRoots = roots,
 ): Task<PatternDiagnostic | undefined> {
-  // `!(a)` is more likely a shell's group than an exception for the name `(a)`.
+  // `!(a)` keeps its `!`: it is more likely an extglob than an exception for the name `(a)`.
   const pattern = trimLine(line.replace(/^!(?!\(.*\)$)/, ''));
   if (pattern.startsWith('#')) {
+    // A comment without spaces, such as `#notes#`, may be meant as a file name.
     if (!/^#\S*[^#\s]\S*$/.test(pattern)) return undefined;
-    return { problem: 'is a comment', suggestions: [guess(`\\${pattern}`)], isEvident: false };
+    return { problem: 'is a comment', suggestions: [uncertain(`\\${pattern}`)], isEvident: false };
   }
   return (
     lintRootPattern(pattern) ??
-    (yield* lint(pattern, 'ignore', origins, homes)) ??
-    literalSet(pattern)
+    (yield* lintSyntaxAndPath(pattern, 'gitignore', roots, lookupRoots)) ??
+    lintUnescapedBracket(pattern)
   );
 }
 
-/** Lints a glob, likewise. */
-export function lintGlob(pattern: string, origins: PatternRoot[], homes = origins) {
-  return lint(pattern, 'glob', origins, homes);
+/** Lints a glob. The parameters are those of {@link lintIgnoreLine}. */
+export function lintGlob(pattern: string, roots: PatternRoot[], lookupRoots = roots) {
+  return lintSyntaxAndPath(pattern, 'glob', roots, lookupRoots);
 }
 
-/** For `.`, `./` and `/`. */
+/** Reports `.`, `./` and `/`. They name the root, against which patterns are never matched. */
 export function lintRootPattern(pattern: string): PatternDiagnostic | undefined {
   if (!/^(?:\.\/?|\/)$/.test(pattern)) return undefined;
-  const fault = 'names the root, which no pattern matches';
-  return { problem: fault, suggestions: [{ patterns: ['*'], isCertain: true }], isEvident: true };
+  const problem = 'names the root, which no pattern matches';
+  return { problem, suggestions: [{ patterns: ['*'], isCertain: true }], isEvident: true };
 }
 
-/** Corrects the syntax first, so that a path is found in any spelling. */
-function* lint(
+/** Fixes the syntax and then lints the fixed paths, so that `C:\www\uploads` gets both corrections. */
+function* lintSyntaxAndPath(
   pattern: string,
   dialect: PatternDialect,
-  origins: PatternRoot[],
-  homes: PatternRoot[],
+  roots: PatternRoot[],
+  lookupRoots: PatternRoot[],
 ): Task<PatternDiagnostic | undefined> {
   const syntax = lintSyntax(pattern, dialect);
-  const asGiven = yield* lintPath(pattern, origins, homes);
-  if (!syntax) return asGiven ?? (yield* misplacedChoice(pattern, origins, homes));
-  // The root's own path may hold what looks like a list, or like another syntax.
-  const [belowRoot] = asGiven?.suggestions.find(({ isCertain }) => isCertain)?.patterns ?? [];
-  if (belowRoot !== undefined && asGiven?.isHostPath && !lintSyntax(belowRoot, dialect))
-    return asGiven;
+  const asWritten = yield* lintPath(pattern, roots, lookupRoots);
+  if (!syntax) return asWritten ?? (yield* lintPathsInBraces(pattern, roots, lookupRoots));
+  // The odd syntax may be in the root's own path, as in `/srv/a,b/uploads`. That is no syntax problem.
+  const [belowRoot] = certainSuggestion(asWritten)?.patterns ?? [];
+  if (belowRoot !== undefined && asWritten?.isHostPath && !lintSyntax(belowRoot, dialect)) {
+    return asWritten;
+  }
 
   const { patterns } = syntax;
-  const places: (PatternDiagnostic | undefined)[] = [];
-  for (const each of patterns) places.push(yield* lintPath(each, origins, homes));
-  const evident = places.find((each) => each?.isEvident);
-  const place = evident ?? places.find(Boolean);
-  const moved = (place?.suggestions ?? []).map((reading, at) => ({
-    ...reading,
-    patterns: patterns.flatMap((each, i) => places[i]?.suggestions[at]?.patterns ?? each),
+  /** The path diagnostic of each fixed pattern. */
+  const paths: (PatternDiagnostic | undefined)[] = [];
+  for (const fixed of patterns) paths.push(yield* lintPath(fixed, roots, lookupRoots));
+  const evidentPath = paths.find((path) => path?.isEvident);
+  const mainPath = evidentPath ?? paths.find(Boolean);
+  // The nth combined suggestion takes the nth suggestion of each fixed pattern, if it has one.
+  const withBothFixes = (mainPath?.suggestions ?? []).map((suggestion, nth) => ({
+    ...suggestion,
+    patterns: patterns.flatMap((fixed, index) => paths[index]?.suggestions[nth]?.patterns ?? fixed),
   }));
-  const inPlace = evident || patterns.length === 0 ? [] : [{ patterns, isCertain: true }];
+  const withSyntaxFix = evidentPath || patterns.length === 0 ? [] : [{ patterns, isCertain: true }];
   return {
-    problem: evident ? `${evident.problem}, and ${syntax.problem}` : syntax.problem,
-    suggestions: [...inPlace, ...moved],
-    isEvident: syntax.isEvident || evident !== undefined,
-    isHostPath: !syntax.isEvident && places.every((each) => !each?.isEvident || each.isHostPath),
+    problem: evidentPath ? `${evidentPath.problem}, and ${syntax.problem}` : syntax.problem,
+    suggestions: [...withSyntaxFix, ...withBothFixes],
+    isEvident: syntax.isEvident || evidentPath !== undefined,
+    isHostPath: !syntax.isEvident && paths.every((path) => !path?.isEvident || path.isHostPath),
     isWider: syntax.isWider,
-    advice: evident?.advice ?? 'say it with *, ?, [a-z] and **, in several patterns if need be',
+    advice: evidentPath?.advice ?? 'say it with *, ?, [a-z] and **, in several patterns if need be',
   };
 }
 
-/** `{/srv/site/a,/b}` holds whole patterns, each of which starts somewhere. */
-function* misplacedChoice(pattern: string, origins: PatternRoot[], homes: PatternRoot[]) {
-  const choices = /^\{.*\/.*\}$/.test(pattern) ? expandBraces(pattern) : [];
-  const meant: string[] = [];
-  let doubt: PatternDiagnostic | undefined;
-  for (const choice of choices) {
-    const place = yield* lintPath(choice, origins, homes);
-    const sure = place?.suggestions.find(({ isCertain }) => isCertain);
-    if (sure) doubt = place;
-    meant.push(...(sure?.patterns ?? [choice]));
+/** Lints each alternative of a pattern such as `{/srv/site/a,/b}` as a path of its own. */
+function* lintPathsInBraces(pattern: string, roots: PatternRoot[], lookupRoots: PatternRoot[]) {
+  const alternatives = /^\{.*\/.*\}$/.test(pattern) ? expandBraces(pattern) : [];
+  const patterns: string[] = [];
+  let last: PatternDiagnostic | undefined;
+  for (const alternative of alternatives) {
+    const diagnostic = yield* lintPath(alternative, roots, lookupRoots);
+    const suggestion = certainSuggestion(diagnostic);
+    if (suggestion) last = diagnostic;
+    patterns.push(...(suggestion?.patterns ?? [alternative]));
   }
-  return (
-    doubt && { ...doubt, suggestions: [{ patterns: meant, isCertain: true }], firstName: undefined }
-  );
+  return last && { ...last, suggestions: [{ patterns, isCertain: true }], firstName: undefined };
 }
 
-/** Like `applySyntaxRules`, but a pattern past a limit is a fault, not an error. */
-export function lintSyntax(pattern: string, dialect: PatternDialect) {
-  try {
-    return applySyntaxRules(pattern, dialect);
-  } catch (error) {
-    if (!(error instanceof PatternError)) throw error;
-    return { problem: 'is too long to be read', patterns: [], isEvident: false, isWider: false };
-  }
-}
-
-/** In .gitignore's syntax, `[slug].js` does not match the file of that name. */
-function literalSet(pattern: string): PatternDiagnostic | undefined {
+/** As a gitignore line, unlike as a glob, `[slug].js` does not match the file of that name. */
+function lintUnescapedBracket(pattern: string): PatternDiagnostic | undefined {
   const escaped = withLiteralBrackets(pattern);
   if (escaped === pattern) return undefined;
-  return { problem: 'has a [ that begins a set', suggestions: [guess(escaped)], isEvident: false };
+  const problem = 'has a [ that begins a set';
+  return { problem, suggestions: [uncertain(escaped)], isEvident: false };
 }
 
-/** The pattern with each `[` escaped, so that it begins no set. */
+/** Escapes each `[` of a pattern, so that none starts a character set. */
 export function withLiteralBrackets(pattern: string): string {
   return pattern.replace(/(?<!\\)\[/g, escapePattern);
 }
 
-function guess(pattern: string): PatternSuggestion {
+function uncertain(pattern: string): PatternSuggestion {
   return { patterns: [pattern], isCertain: false };
 }

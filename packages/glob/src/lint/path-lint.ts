@@ -1,136 +1,161 @@
-// Paths that are spelt from somewhere other than the root.
+// The path checks of the pattern lint: finds a path that is written relative to something other than
+// the root. For the root `/srv/site`, it suggests `/uploads` for `/srv/site/uploads`, `site/uploads`,
+// `../site/uploads` and `~/uploads`.
 import { attempt, failed, isWithin, joinPath, type Task, type TaskFs } from '@treeport/fs';
 import { compilePattern } from '../glob/compile.ts';
 import { escapePattern } from '../glob/tokenize.ts';
 import type { PatternDiagnostic, PatternSuggestion } from './diagnostic.ts';
 
-/** The root of a run or of a sandbox, from which patterns start. */
+/** A directory that patterns are relative to: the root of a run or of a sandbox. */
 export interface PatternRoot {
   readonly io: TaskFs;
   readonly path: string;
-  /** Undefined for a destination that is yet to be created. */
+  /** Undefined for a destination that does not exist yet. */
   readonly realPath: string | undefined;
 }
 
-/** A parent, a home directory, a variable or a drive. */
-const OUTSIDE =
+/** A first component outside the root: `..`, `~`, a shell variable or substitution, or a drive letter. */
+const STARTS_OUTSIDE =
   /^(?:\.\.|~[\w-]*|\$[A-Z_]+|\$(?:pwd|home|env:\w+|\(\w+\))|`\w+`|\$\{\w+\}|%\w+%|[A-Za-z]:)\//;
-/** Past this many names, no one has spelt a root by hand. */
-const MAX_NAMES = 64;
+/** Bounds the lookups and suggestions per pattern. Nobody types a root that is deeper than this. */
+const MAX_COMPONENTS = 64;
 
-/** A path that leads to something from one of the `homes` is sound, whether the run gets there or not. */
+/**
+ * Returns a diagnostic if the pattern seems not to be relative to any of `roots`. A path that exists
+ * below one of `lookupRoots` counts as correct, even if the run never reaches it.
+ */
 export function* lintPath(
   pattern: string,
-  origins: PatternRoot[],
-  homes: PatternRoot[],
+  roots: PatternRoot[],
+  lookupRoots: PatternRoot[],
 ): Task<PatternDiagnostic | undefined> {
   if (!/\/./.test(pattern)) return undefined;
   const isAbsolute = pattern.startsWith('/');
-  const isOutside = OUTSIDE.test(pattern);
-  const names = namesOf(pattern);
+  const startsOutside = STARTS_OUTSIDE.test(pattern);
+  const components = componentsOf(pattern);
   const slash = pattern.endsWith('/') ? '/' : '';
-  const spell = (rest: string[]) => (rest.length > 0 ? `/${rest.join('/')}${slash}` : '*');
-  const reading = (rest: string[], isCertain: boolean): PatternSuggestion => ({
-    patterns: [spell(rest)],
+  const anchored = (rest: string[]) => (rest.length > 0 ? `/${rest.join('/')}${slash}` : '*');
+  const suggest = (rest: string[], isCertain: boolean): PatternSuggestion => ({
+    patterns: [anchored(rest)],
     isCertain,
   });
 
   const suggestions: PatternSuggestion[] = [];
-  for (const origin of origins) {
-    const rest = yield* belowRoot(origin, names, isAbsolute);
-    // A lone `/src` in the root `/src` is a name.
-    const isRootsName = rest?.length === 0 && names.length === 1;
-    if (rest && !isRootsName && spell(rest) !== spell(names)) {
-      suggestions.push(reading(rest, isAbsolute || isOutside));
+  for (const root of roots) {
+    // The path resolves into the root: `/srv/site/uploads`.
+    const resolved = yield* resolveIntoRoot(root, components, isAbsolute);
+    // In the root `/src`, the pattern `/src` more likely means a child `src` than the root itself.
+    const mayBeChild = resolved?.length === 0 && components.length === 1;
+    if (resolved && !mayBeChild && anchored(resolved) !== anchored(components)) {
+      suggestions.push(suggest(resolved, isAbsolute || startsOutside));
     }
-    const skipped = namesOfRootAtStart(origin, isOutside ? dropOutside(names) : names);
-    const after = (isOutside ? dropOutside(names) : names).slice(skipped);
-    if (skipped > 0 && after.length > 0) suggestions.push(reading(after, isOutside));
-    const matched = isAbsolute ? namesThatMatchRoot(origin, names) : 0;
-    if (matched > 0 && matched < names.length)
-      suggestions.push(reading(names.slice(matched), false));
+    // The path starts with the end of the root's path: `site/uploads`.
+    const inside = startsOutside ? dropOutsidePrefix(components) : components;
+    const repeated = countRepeatedRootComponents(root, inside);
+    if (repeated > 0 && repeated < inside.length) {
+      suggestions.push(suggest(inside.slice(repeated), startsOutside));
+    }
+    // The path starts with a glob for the root: `/srv/s*/uploads`.
+    const matched = isAbsolute ? countComponentsMatchingRoot(root, components) : 0;
+    if (matched > 0 && matched < components.length) {
+      suggestions.push(suggest(components.slice(matched), false));
+    }
   }
 
-  const isBeside = isAbsolute && origins.some((origin) => liesBeside(origin, names));
-  const isEvident = isOutside || isBeside || suggestions.some(({ isCertain }) => isCertain);
+  const isNearRoot = isAbsolute && roots.some((root) => sharesAncestors(root, components));
+  const isEvident = startsOutside || isNearRoot || suggestions.some(({ isCertain }) => isCertain);
   const isHostPath = isAbsolute && suggestions.length > 0;
   if (isEvident) {
-    for (let at = 1; at < Math.min(names.length, MAX_NAMES); at++) {
-      if (names[at] !== '..')
-        suggestions.push({ ...reading(names.slice(at), false), isSuffix: true });
+    // As a last resort, offer every suffix of the path. One of them may match an entry.
+    for (let start = 1; start < Math.min(components.length, MAX_COMPONENTS); start++) {
+      if (components[start] === '..') continue;
+      suggestions.push({ ...suggest(components.slice(start), false), isSuffix: true });
     }
   }
   if (!isEvident && suggestions.length === 0) return undefined;
-  if (!isOutside && (yield* isInAny(homes, names))) return undefined;
-  const root = origins.at(-1);
+  if (!startsOutside && (yield* existsBelowAny(lookupRoots, components))) return undefined;
+  const lastRoot = roots.at(-1);
   return {
     problem: 'is not spelt from the root',
     suggestions,
     isEvident,
     isHostPath,
-    advice: `give the path below ${root ? `'${root.path}'` : 'the root'}, or drop it`,
-    firstName: isOutside ? undefined : names[0],
+    advice: `give the path below ${lastRoot ? `'${lastRoot.path}'` : 'the root'}, or drop it`,
+    firstName: startsOutside ? undefined : components[0],
   };
 }
 
-function namesOf(path: string): string[] {
+function componentsOf(path: string): string[] {
   return path.split('/').filter((name) => name !== '' && name !== '.');
 }
 
-function* isInAny(homes: PatternRoot[], names: string[]): Task<boolean> {
-  const wild = names.findIndex((name) => /[*?[{]/.test(name));
-  const plain = wild < 0 ? names : names.slice(0, wild);
-  for (const { io, path } of plain.length < 2 ? [] : homes) {
-    if (!failed(yield* attempt(io.lstat(joinPath(path, plain.join('/')))))) return true;
+/** Whether the path up to its first wildcard exists below a root. It must have two components or more. */
+function* existsBelowAny(roots: PatternRoot[], components: string[]): Task<boolean> {
+  const firstWildcard = components.findIndex((name) => /[*?[{]/.test(name));
+  const literal = firstWildcard < 0 ? components : components.slice(0, firstWildcard);
+  if (literal.length < 2) return false;
+  for (const { io, path } of roots) {
+    if (!failed(yield* attempt(io.lstat(joinPath(path, literal.join('/')))))) return true;
   }
   return false;
 }
 
-function dropOutside(names: string[]): string[] {
-  const first = names.findIndex((name, at) => at > 0 && name !== '..');
-  return first < 0 ? [] : names.slice(first);
+/** Drops the first component, such as `~`, and any `..` right after it. */
+function dropOutsidePrefix(components: string[]): string[] {
+  const start = components.findIndex((name, index) => index > 0 && name !== '..');
+  return start < 0 ? [] : components.slice(start);
 }
 
-/** Where the path leads into the root when the file system reads it: its names from there. */
-function* belowRoot({ io, realPath }: PatternRoot, names: string[], isAbsolute: boolean) {
-  if (realPath === undefined) return undefined;
-  let path = isAbsolute ? '/' : '.';
-  for (let used = 0; used <= Math.min(names.length, MAX_NAMES); used++) {
-    if (used > 0) path = joinPath(path, names[used - 1]!);
-    // Leading `..`s may leave the root and come back.
-    if (names[used] === '..') continue;
-    const real = yield* attempt(io.realpath(path));
-    if (failed(real)) return undefined;
-    if (!isWithin(realPath, real)) continue;
-    return [...namesOf(real.slice(realPath.length)).map(escapePattern), ...names.slice(used)];
+/**
+ * Resolves ever longer prefixes of the path with `realpath`, from `/` or the working directory. Once one
+ * is inside the root, returns the whole path's components relative to the root.
+ */
+function* resolveIntoRoot(root: PatternRoot, components: string[], isAbsolute: boolean) {
+  const { io, realPath: realRoot } = root;
+  if (realRoot === undefined) return undefined;
+  let prefix = isAbsolute ? '/' : '.';
+  for (let length = 0; length <= Math.min(components.length, MAX_COMPONENTS); length++) {
+    if (length > 0) prefix = joinPath(prefix, components[length - 1]!);
+    // Leading `..` components may leave the root and come back, so do not stop before one.
+    if (components[length] === '..') continue;
+    const realPrefix = yield* attempt(io.realpath(prefix));
+    if (failed(realPrefix)) return undefined;
+    if (!isWithin(realRoot, realPrefix)) continue;
+    const belowRoot = componentsOf(realPrefix.slice(realRoot.length)).map(escapePattern);
+    return [...belowRoot, ...components.slice(length)];
   }
   return undefined;
 }
 
-/** How many of the first names are the last names of the root's own path. */
-function namesOfRootAtStart({ path, realPath = path }: PatternRoot, names: string[]): number {
-  const overlap = (root: string[]) => {
-    const from = root.findIndex((_, at) => root.slice(at).every((name, i) => name === names[i]));
-    return from < 0 ? 0 : root.length - from;
+/** Counts the leading components that repeat the trailing components of the root's path. */
+function countRepeatedRootComponents({ path, realPath = path }: PatternRoot, components: string[]) {
+  const overlapWith = (root: string[]) => {
+    const start = root.findIndex((_, from) =>
+      root.slice(from).every((name, index) => name === components[index]),
+    );
+    return start < 0 ? 0 : root.length - start;
   };
-  return Math.max(overlap(namesOf(path)), overlap(namesOf(realPath)));
+  return Math.max(overlapWith(componentsOf(path)), overlapWith(componentsOf(realPath)));
 }
 
-/** How many of the first names match the root's whole path, as `/srv/s*` does `/srv/site`. */
-function namesThatMatchRoot({ path, realPath = path }: PatternRoot, names: string[]): number {
-  const root = namesOf(realPath);
-  for (const [at, name] of root.entries()) {
-    const given = names[at];
-    if (given === undefined || (at === 0 && given.includes('*'))) return 0;
-    // It stands for the rest of the root, and for any names below it.
-    if (given === '**') return at;
-    if (!compilePattern(given, false).matches({ name, relativePath: name })) return 0;
+/** Counts the leading components that, as globs, match the root's whole path. Returns 0 if they do not. */
+function countComponentsMatchingRoot({ path, realPath = path }: PatternRoot, components: string[]) {
+  const root = componentsOf(realPath);
+  for (const [index, name] of root.entries()) {
+    const glob = components[index];
+    if (glob === undefined || (index === 0 && glob.includes('*'))) return 0;
+    // A `**` matches the rest of the root's path. It is not counted, as it also matches below the root.
+    if (glob === '**') return index;
+    if (!compilePattern(glob, false).matches({ name, relativePath: name })) return 0;
   }
   return root.length;
 }
 
-/** `/home/me/other` for the root `/home/me/site`. One name in common, as in `/var/cache`, is chance. */
-function liesBeside({ path, realPath = path }: PatternRoot, names: string[]): boolean {
-  const [first, second] = namesOf(realPath);
-  return second !== undefined && names[0] === first && names[1] === second;
+/**
+ * Whether the path starts with the root's first two components, as `/home/me/other` does for the root
+ * `/home/me/site`. One common component, as in `/var/cache` for `/var/www`, may be chance.
+ */
+function sharesAncestors({ path, realPath = path }: PatternRoot, components: string[]): boolean {
+  const [first, second] = componentsOf(realPath);
+  return second !== undefined && components[0] === first && components[1] === second;
 }

@@ -1,156 +1,165 @@
-// Syntax that shells and other matchers know and ours does not, and how to say the same here.
+// The syntax checks of the pattern lint: finds syntax from shells and other matchers (extglobs, regular
+// expressions, Windows separators, lists), and rewrites it in the pattern's own dialect.
 import { POSIX_CLASSES, tokenizeIgnorePattern } from '../gitignore/tokenize.ts';
-import { splitLexemes, tokenizeGlob } from '../glob/tokenize.ts';
+import { expandBraces, splitLexemes } from '../glob/tokenize.ts';
+import { PatternError } from '../matcher/limits.ts';
 
-/** `'glob'` is the syntax of `compilePattern`, and `'ignore'` that of .gitignore. */
-export type PatternDialect = 'glob' | 'ignore';
+/** The dialects that are linted. rsync rules are linted as the gitignore lines that they translate to. */
+export type PatternDialect = 'glob' | 'gitignore';
 
+/** A syntax problem in a pattern, with its fix. */
 export interface SyntaxDiagnostic {
   /** Completes the sentence "The pattern …". */
   readonly problem: string;
-  /** The patterns that say what was meant. Empty where there are none. */
+  /** The fixed patterns. Empty if the dialect cannot express what was meant. */
   readonly patterns: string[];
-  /** False where the pattern is as likely to be meant as it stands. */
+  /** False if the pattern may well be meant as written. */
   readonly isEvident: boolean;
-  /** Whether they match more than was meant. */
+  /** Whether the fixed patterns match more than was meant. */
   readonly isWider: boolean;
 }
 
+/** One lint rule. It detects a problem by trying to fix it. */
 interface SyntaxRule {
-  readonly only?: PatternDialect;
-  readonly fault: string;
-  /** Gives the pattern back if it does not show the habit, and undefined if nothing says the same. */
-  readonly mend: (pattern: string) => string | undefined;
+  /** Restricts the rule to one dialect. */
+  readonly dialect?: PatternDialect;
+  readonly problem: string;
+  /** Returns the pattern unchanged if it does not have the problem, and undefined if there is no fix. */
+  readonly fix: (pattern: string) => string | undefined;
+  /** Whether the problem is almost surely a mistake. If left out, it always is. */
   readonly isEvident?: (pattern: string) => boolean;
 }
 
-const MAX_RANGE = 200;
-const RANGE = /(?<!\\)\{(-?\d+|[a-z])\.\.(-?\d+|[a-z])(?:\.\.-?(\d+))?\}/gi;
-const REPEATS = /(?<!\\)[+*]\(/;
+const MAX_RANGE_LENGTH = 200;
+/** A shell's sequence expression: `{1..9}`, `{a..f}` or `{0..10..2}`. */
+const BRACE_RANGE = /(?<!\\)\{(-?\d+|[a-z])\.\.(-?\d+|[a-z])(?:\.\.-?(\d+))?\}/gi;
+/** `+(…)` and `*(…)`, which braces and a star can only approximate. */
+const REPEATING_EXTGLOB = /(?<!\\)[+*]\(/;
+/** A backslash that looks like a Windows path separator: `a\b`, `a\` or `a\*`. */
 const SEPARATING_BACKSLASH = /\\(?:[\p{L}\d_]|$)|[^/\\*]\\[*?.]/u;
+/** `[jpg|png]` or `[jpg,png]`. */
 const WORDS_IN_SET = /(?<!\\)\[(\w{2,}(?:[|,] *\w{2,})+)\]/g;
-/** A separator outside of any set. A blank is one only before a dot file or a suffix. */
-const BETWEEN_PATTERNS = /(?: ?[,;\t\r\n]\s*| +(?=\*?\.))(?![^[]*\])/;
+/** A list separator outside any character set. A space counts only before `.name` or `*.ext`. */
+const LIST_SEPARATOR = /(?: ?[,;\t\r\n]\s*| +(?=\*?\.))(?![^[]*\])/;
 const never = () => false;
 
-/** In the order in which they are mended. */
+/** Applied in this order, each to the output of the one before. */
 const SYNTAX_RULES: readonly SyntaxRule[] = [
   {
-    fault: 'is a regular expression, and only wildcards are known',
-    mend: (text) => (isExpression(text) ? undefined : text),
+    problem: 'is a regular expression, and only wildcards are supported',
+    fix: (text) => (looksLikeRegex(text) ? undefined : text),
   },
   {
-    fault: 'has quotes around it',
-    mend: (text) => text.replace(/^(?:'(.+)'|"(.+)"|[‘“](.+)[’”])$/, '$1$2$3'),
+    problem: 'has quotes around it',
+    fix: (text) => text.replace(/^(?:'(.+)'|"(.+)"|[‘“](.+)[’”])$/, '$1$2$3'),
   },
   {
-    fault: 'has blanks around it',
-    mend: (text) => (text.endsWith('\\ ') ? text : text.trim()),
+    problem: 'has whitespace around it',
+    fix: (text) => (text.endsWith('\\ ') ? text : text.trim()),
     isEvident: never,
   },
   {
-    fault: 'has a comment after it, which is part of the name',
-    mend: (text) => text.replace(/(?<=[^\s\\])\s+#.*/, ''),
+    problem: 'has a comment after it, which is part of the name',
+    fix: (text) => text.replace(/(?<=[^\s\\])\s+#.*/, ''),
     isEvident: never,
   },
   {
-    fault: 'is a URL',
-    mend: (text) => text.replace(/^file:\/\/(\/.*)/, (_, path: string) => unescapeUrl(path)),
+    problem: 'is a URL',
+    fix: (text) => text.replace(/^file:\/\/(\/.*)/, (_, path: string) => unescapeUrl(path)),
   },
   {
-    fault: 'has \\ between names, where it only escapes',
-    mend: (text) => (SEPARATING_BACKSLASH.test(text) ? text.replaceAll('\\', '/') : text),
+    problem: 'has \\ between names, where it only escapes',
+    fix: (text) => (SEPARATING_BACKSLASH.test(text) ? text.replaceAll('\\', '/') : text),
     isEvident: (text) => /(?<!\\)\\(?:[\p{L}\d_]|$)/u.test(text),
   },
-  { fault: 'has a name that is empty, "." or ".."', mend: withoutIdleNames },
-  { only: 'ignore', fault: 'starts with ./', mend: (text) => text.replace(/^\.\//, '/') },
+  { problem: 'has a name that is empty, "." or ".."', fix: normalizeComponents },
+  { dialect: 'gitignore', problem: 'starts with ./', fix: (text) => text.replace(/^\.\//, '/') },
   {
-    only: 'glob',
-    fault: 'has a character class, which is not known here',
-    mend: (text) =>
+    dialect: 'glob',
+    problem: 'has a character class, which is not supported',
+    fix: (text) =>
       text.replace(/(?<=\[.*)\[:(\w+):\]/g, (all, name: string) =>
         name === 'word' ? 'a-zA-Z0-9_' : (POSIX_CLASSES.get(name) ?? all),
       ),
   },
-  { fault: 'has a range in braces, which is not known here', mend: withoutRanges },
-  { fault: 'has a group or a |, which is not known here', mend: withoutGroups },
+  { problem: 'has a range in braces, which is not supported', fix: expandRanges },
+  { problem: 'has a group or a |, which is not supported', fix: groupsToBraces },
   {
-    fault: 'has a group, which is not known here',
-    // `*(1991)` is as likely a star and a year.
-    mend: (text) => text.replace(/(?<=\.)\*\((\w+)\)$/, '{,$1*}'),
+    problem: 'has a group, which is not supported',
+    // Only an extension such as `.*(jpg)` is fixed: `*(1991)` is as likely a star and a literal year.
+    fix: (text) => text.replace(/(?<=\.)\*\((\w+)\)$/, '{,$1*}'),
     isEvident: never,
   },
   {
-    fault: 'has words in [ ], which stands for one character',
-    mend: (text) =>
+    problem: 'has words in [ ], which stands for one character',
+    fix: (text) =>
       text.replace(WORDS_IN_SET, (_, words: string) => `{${words.replace(/[|,] */g, ',')}}`),
     isEvident: never,
   },
   {
-    fault: 'has a blank after a comma, which is part of the name',
-    mend: (text) =>
+    problem: 'has a space after a comma, which is part of the name',
+    fix: (text) =>
       text.replace(/(?<=\.)\{[\w, ]+\}$|\{\*[^{}]*, +\*[^{}]*\}/, (all) =>
         all.replace(/, +/g, ','),
       ),
   },
   {
-    fault: 'is a list',
-    mend: (text) => (text.includes('{') ? text : anyOf(splitList(text))),
+    problem: 'is a list',
+    fix: (text) => (text.includes('{') ? text : toBraces(splitList(text))),
     isEvident: never,
   },
   {
-    only: 'ignore',
-    fault: 'has a [ that begins no set',
-    mend: (text) => (tokenizeIgnorePattern(text) ? text : text.replace(/(?<!\\)\[/g, '\\[')),
+    dialect: 'gitignore',
+    problem: 'has a [ that begins no set',
+    fix: (text) => (tokenizeIgnorePattern(text) ? text : text.replace(/(?<!\\)\[/g, '\\[')),
   },
 ];
 
-/** Undefined for a pattern that shows no foreign habit. A leading `!` is for the caller to judge. */
-export function applySyntaxRules(
-  pattern: string,
-  dialect: PatternDialect,
-): SyntaxDiagnostic | undefined {
+/** Returns undefined if no rule finds a problem. A leading `!` is left for the caller to check. */
+export function lintSyntax(pattern: string, dialect: PatternDialect): SyntaxDiagnostic | undefined {
+  try {
+    return applySyntaxRules(pattern, dialect);
+  } catch (error) {
+    if (!(error instanceof PatternError)) throw error;
+    return { problem: 'is too long to be read', patterns: [], isEvident: false, isWider: false };
+  }
+}
+
+/** Applies every fix, and reports the first evident problem or else the first problem. */
+function applySyntaxRules(pattern: string, dialect: PatternDialect): SyntaxDiagnostic | undefined {
   let text = pattern;
-  let fault: string | undefined;
+  let problem: string | undefined;
   let isEvident = false;
-  for (const habit of SYNTAX_RULES) {
-    const mended = (habit.only ?? dialect) === dialect ? habit.mend(text) : text;
-    if (mended === text) continue;
-    const isThisEvident = habit.isEvident?.(text) ?? true;
-    if (!fault || (isThisEvident && !isEvident)) fault = habit.fault;
-    isEvident ||= isThisEvident;
-    if (mended === undefined) return { problem: fault, patterns: [], isEvident, isWider: false };
-    text = mended;
+  for (const rule of SYNTAX_RULES) {
+    const fixed = (rule.dialect ?? dialect) === dialect ? rule.fix(text) : text;
+    if (fixed === text) continue;
+    const isRuleEvident = rule.isEvident?.(text) ?? true;
+    if (!problem || (isRuleEvident && !isEvident)) problem = rule.problem;
+    isEvident ||= isRuleEvident;
+    if (fixed === undefined) return { problem, patterns: [], isEvident, isWider: false };
+    text = fixed;
   }
-  const patterns = dialect === 'ignore' ? expandBraces(text) : [text];
-  if (patterns.length > 1 && !fault) {
-    [fault, isEvident] = ['has braces, which .gitignore does not know', true];
+  const patterns = dialect === 'gitignore' ? expandBraces(text) : [text];
+  if (patterns.length > 1 && !problem) {
+    [problem, isEvident] = ['has braces, which .gitignore does not support', true];
   }
-  return fault
-    ? { problem: fault, patterns, isEvident, isWider: REPEATS.test(pattern) }
+  return problem
+    ? { problem, patterns, isEvident, isWider: REPEATING_EXTGLOB.test(pattern) }
     : undefined;
 }
 
-/** One pattern for each choice that the braces offer. */
-export function expandBraces(pattern: string): string[] {
-  if (!pattern.includes('{')) return [pattern];
-  return tokenizeGlob(pattern)
-    .map((tokens) => tokens.map(({ text }) => text).join(''))
-    .reverse();
-}
-
-/** The items of what looks like a list, or else the text alone. */
+/** Splits what looks like a list, such as `*.jpg, *.png`. Any other text is returned as the only item. */
 function splitList(text: string): string[] {
-  // RCS and coverage.py name their files so.
+  // These are real file names: RCS has `main.c,v`, and coverage.py has `main.py,cover`.
   if (/,(?:v|cover)$/.test(text)) return [text];
-  const isOfDotFiles = /^\*?\.\w/.test(text);
+  const startsWithDotName = /^\*?\.\w/.test(text);
   const items = text
-    .split(BETWEEN_PATTERNS)
-    .flatMap((item) => (isOfDotFiles ? item.split(/(?<!\\) +(?![^[]*\])/) : item));
+    .split(LIST_SEPARATOR)
+    .flatMap((item) => (startsWithDotName ? item.split(/(?<!\\) +(?![^[]*\])/) : item));
   return items.some((item) => /^\*+$/.test(item)) ? [text] : items;
 }
 
-function isExpression(text: string): boolean {
+function looksLikeRegex(text: string): boolean {
   const isAnchored = /^\/?\^|\$(?:\/i?)?$/.test(text);
   return /\.[*+]\\\./.test(text) || (isAnchored && /\\[.dw]|\.[*+]|^\^.*\$$/.test(text));
 }
@@ -163,76 +172,85 @@ function unescapeUrl(path: string): string {
   }
 }
 
-/** A leading `./` and leading `..`s stay: they say where the path starts. */
-function withoutIdleNames(pattern: string): string {
-  const names: string[] = [];
-  const given = pattern.split('/');
-  for (const [index, name] of given.entries()) {
-    const isIdle = name === '.' || (name === '' && index < given.length - 1);
-    if (name === '..' && !/^\.{0,2}$/.test(names.at(-1) ?? '')) names.pop();
-    else if (index === 0 || !isIdle) names.push(name);
+/** Removes empty and `.` components, and resolves `..`. Leading `.` and `..` stay, for the path lint. */
+function normalizeComponents(pattern: string): string {
+  const kept: string[] = [];
+  const components = pattern.split('/');
+  for (const [index, name] of components.entries()) {
+    const isRedundant = name === '.' || (name === '' && index < components.length - 1);
+    if (name === '..' && !/^\.{0,2}$/.test(kept.at(-1) ?? '')) kept.pop();
+    else if (index === 0 || !isRedundant) kept.push(name);
   }
-  const text = names.join('/');
-  // What was a path must not turn into a name, which matches at any depth.
+  const text = kept.join('/');
+  // `x/../a` must become `/a`, since a pattern without a slash would match at any depth.
   return /\/./.test(pattern) && !/\/./.test(text) && text !== '..' ? `/${text}` : text;
 }
 
-function withoutRanges(pattern: string): string | undefined {
+/** Rewrites `{1..3}` as `{1,2,3}`, keeping zero padding. Returns undefined if a range is too long. */
+function expandRanges(pattern: string): string | undefined {
   let isTooLong = false;
-  const text = pattern.replace(RANGE, (all, from: string, to: string, by: string = '1') => {
+  const text = pattern.replace(BRACE_RANGE, (all, from: string, to: string, by: string = '1') => {
     const isNumeric = /\d/.test(from);
     if (isNumeric !== /\d/.test(to)) return all;
     const valueOf = (end: string) => (isNumeric ? Number(end) : end.charCodeAt(0));
     const [low, high] = [valueOf(from), valueOf(to)];
     const stride = (Number(by) || 1) * (high < low ? -1 : 1);
     const length = Math.floor((high - low) / stride) + 1;
-    if ((isTooLong ||= length > MAX_RANGE)) return all;
+    if ((isTooLong ||= length > MAX_RANGE_LENGTH)) return all;
     const width = /^0\d/.test(from) || /^0\d/.test(to) ? Math.max(from.length, to.length) : 0;
-    const spell = (value: number) =>
+    const format = (value: number) =>
       isNumeric ? String(value).padStart(width, '0') : String.fromCharCode(value);
-    return anyOf(Array.from({ length }, (_, index) => spell(low + index * stride)));
+    return toBraces(Array.from({ length }, (_, index) => format(low + index * stride)));
   });
   return isTooLong ? undefined : text;
 }
 
-/** Turns `@(a|b)`, its kin and `a|b` into braces. Parentheses as in `Live (1991)*` stay. */
-function withoutGroups(pattern: string): string | undefined {
-  /** For the whole pattern and each open parenthesis, its choices so far, in pieces. */
-  const open: string[][][] = [[[]]];
-  for (const piece of splitLexemes(pattern)) {
-    if (piece === '(') open.push([[]]);
-    else if (piece === '|') open.at(-1)!.push([]);
-    else if (piece !== ')' || open.length === 1) open.at(-1)!.at(-1)!.push(piece);
-    else if (!closeGroup(joined(open.pop()!), open.at(-1)!.at(-1)!)) return undefined;
+/**
+ * Rewrites extglobs such as `@(a|b)`, and a bare `a|b`, as braces. Literal parentheses, as in
+ * `Live (1991)*`, stay. Returns undefined for `!(…)`, which braces cannot express.
+ */
+function groupsToBraces(pattern: string): string | undefined {
+  /** A stack: the whole pattern, then each unclosed group. Each is its alternatives, as lexemes. */
+  const openGroups: string[][][] = [[[]]];
+  for (const lexeme of splitLexemes(pattern)) {
+    if (lexeme === '(') openGroups.push([[]]);
+    else if (lexeme === '|') openGroups.at(-1)!.push([]);
+    else if (lexeme !== ')' || openGroups.length === 1) openGroups.at(-1)!.at(-1)!.push(lexeme);
+    else if (!closeGroup(joinLexemes(openGroups.pop()!), openGroups.at(-1)!.at(-1)!))
+      return undefined;
   }
-  return open.length > 1 ? pattern : anyOf(joined(open[0]!));
+  return openGroups.length > 1 ? pattern : toBraces(joinLexemes(openGroups[0]!));
 }
 
-/** Adds a group to the pieces before it, and says whether braces can say it. */
-function closeGroup(choices: string[], before: string[]): boolean {
-  const sign = before.at(-1) ?? '';
-  const group = anyOf(choices);
-  // `*(1991)*` is a star and a year.
-  const isPlain =
-    choices.length === 1 && !(sign === '*' ? group.includes('[') : /^[?+@!]$/.test(sign));
-  if (isPlain) before.push(`(${group})`);
-  else if (sign === '!') return false;
+/** Appends a group to the lexemes `before` it, replacing its extglob operator. False for `!(…)`. */
+function closeGroup(alternatives: string[], before: string[]): boolean {
+  const operator = before.at(-1) ?? '';
+  const group = toBraces(alternatives);
+  // `*(1991)*` is a star and a literal year, whereas `*([0-9])` is an extglob.
+  const isLiteral =
+    alternatives.length === 1 &&
+    !(operator === '*' ? group.includes('[') : /^[?+@!]$/.test(operator));
+  if (isLiteral) before.push(`(${group})`);
+  else if (operator === '!') return false;
   else {
-    const spelling = { '@': group, '?': `{,${group}}`, '+': `${group}*`, '*': `{,${group}*}` }[
-      sign
+    const braces = { '@': group, '?': `{,${group}}`, '+': `${group}*`, '*': `{,${group}*}` }[
+      operator
     ];
-    if (spelling !== undefined) before.pop();
-    before.push(spelling ?? group);
+    if (braces !== undefined) before.pop();
+    before.push(braces ?? group);
   }
   return true;
 }
 
-function joined(choices: string[][]): string[] {
-  return choices.map((pieces) => pieces.join(''));
+function joinLexemes(alternatives: string[][]): string[] {
+  return alternatives.map((lexemes) => lexemes.join(''));
 }
 
-function anyOf(choices: string[]): string {
-  if (choices.length === 1) return choices[0]!;
-  const escaped = choices.map((each) => (each.includes('{') ? each : each.replaceAll(',', '\\,')));
+/** Joins alternatives as `{a,b}`, escaping their commas unless they have braces of their own. */
+function toBraces(alternatives: string[]): string {
+  if (alternatives.length === 1) return alternatives[0]!;
+  const escaped = alternatives.map((each) =>
+    each.includes('{') ? each : each.replaceAll(',', '\\,'),
+  );
   return `{${escaped.join(',')}}`;
 }

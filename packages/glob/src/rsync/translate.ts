@@ -1,24 +1,26 @@
-// Translates the rules of rsync's `--exclude-from` into lines of .gitignore that match the same paths.
-//
-// The two syntaxes differ in four ways. For rsync the first matching rule wins, not the last. A pattern
-// with a slash matches at any depth unless it starts with one. `**` crosses slashes anywhere in a name,
-// and `dir/***` is the directory with all in it. A backslash escapes only in a pattern with a wildcard.
+// The rsync dialect, used by the command's `--exclude-from`. It has no matcher of its own: its rules are
+// translated to gitignore lines that match the same paths. rsync differs from gitignore in four ways:
+// - The first matching rule wins, not the last.
+// - A pattern with a slash matches at any depth, unless it starts with one.
+// - `**` matches slashes even inside a component, and `dir/***` matches `dir` and everything in it.
+// - A backslash escapes only in a pattern that has a wildcard.
 import { compileIgnoreRules } from '../gitignore/compile.ts';
 import { PatternError } from '../matcher/limits.ts';
 
-/** One `- pattern` or `+ pattern`. */
+/** One rsync rule: `- pattern` excludes, and `+ pattern` includes. */
 export interface RsyncRule {
   readonly excludes: boolean;
   readonly pattern: string;
 }
 
+/** The most gitignore patterns that the `**` of one rule may expand to. */
 const MAX_ALTERNATIVES = 64;
 /** An escaped character, a set, a run of stars, or any other character. */
 const TOKEN = /\\[^]|\[[!^]?\]?(?:\[:\w+:\]|\\[^]|[^\]])*\]|\*+|[^]/gu;
-/** No path that rsync compares starts like this. Left as they are, the linter can point them out. */
-const NOT_FROM_ROOT = /^(?:\.\.?|~)\//;
+/** `./`, `../` and `~/` never match in rsync. They stay untranslated, for the pattern lint to report. */
+const OUTSIDE_ROOT = /^(?:\.\.?|~)\//;
 
-/** Reads a file's lines as rsync does. A line without a prefix excludes, and `!` clears the list. */
+/** Parses an exclude file as rsync does. A line without a prefix excludes, and `!` clears the list. */
 export function parseRsyncRules(lines: readonly string[]): RsyncRule[] {
   return lines
     .slice(lines.lastIndexOf('!') + 1)
@@ -26,67 +28,81 @@ export function parseRsyncRules(lines: readonly string[]): RsyncRule[] {
     .map((line) => ({ excludes: !line.startsWith('+ '), pattern: line.replace(/^[-+] /, '') }));
 }
 
-/** The rules as lines of .gitignore, in the order that makes the first rule win. */
+/** Translates rules to gitignore lines. The order is reversed, so that the first rule still wins. */
 export function ignoreLinesForRsync(rules: readonly RsyncRule[]): string[] {
   return rules
     .toReversed()
     .flatMap(({ excludes, pattern }) =>
-      translate(pattern).map((line) => (excludes ? '' : '!') + line.replace(/^[!#]/, '\\$&')),
+      translatePattern(pattern).map(
+        (line) => (excludes ? '' : '!') + line.replace(/^[!#]/, '\\$&'),
+      ),
     );
 }
 
-/** Lines that start at a directory's parent, restated to start at the directory of this name. */
+/**
+ * Rewrites gitignore lines that are relative to a directory so that they are relative to its child
+ * `name`. For the name `src`, `/src/a` becomes `/a`, `/lib/a` is dropped, and `*.log` is unchanged.
+ */
 export function ignoreLinesBelow(name: string, lines: readonly string[]): string[] {
   return lines.flatMap((line) => {
-    const [, sign, body, slash] = /^(!?)(.*?)(\/?)$/s.exec(line) as unknown as string[];
+    const [, negation, body, slash] = /^(!?)(.*?)(\/?)$/s.exec(line) as unknown as string[];
     if (!body!.includes('/')) return line;
-    const rests = restsBelow(name, body!.replace(/^\//, '').split('/'));
-    return rests.map((rest) => `${sign}/${rest.join('/')}${slash}`);
+    const remainders = remaindersAfter(name, body!.replace(/^\//, '').split('/'));
+    return remainders.map((rest) => `${negation}/${rest.join('/')}${slash}`);
   });
 }
 
-/** What is left of a pattern's names, in each way that they can match a first name. */
-function restsBelow(name: string, [first, ...rest]: string[]): string[][] {
+/** Matches `name` against a pattern's first component, and returns each possible remainder. */
+function remaindersAfter(name: string, [first, ...rest]: string[]): string[][] {
   if (first === undefined) return [];
-  if (first === '**') return [[first, ...rest], ...restsBelow(name, rest)];
+  if (first === '**') return [[first, ...rest], ...remaindersAfter(name, rest)];
   return rest.length > 0 && compileIgnoreRules([`/${first}`])(name, true) ? [rest] : [];
 }
 
-function translate(pattern: string): string[] {
+/** Returns the gitignore patterns that together match what one rsync pattern matches. */
+function translatePattern(pattern: string): string[] {
   const slash = /.\/$/s.test(pattern) ? '/' : '';
   const body = slash ? pattern.slice(0, -1) : pattern;
   const directory = /^(.+)\/\*{3,}$/s.exec(body)?.[1];
-  const lines = pathsFor(body).map((path) => path + slash);
-  // The pattern has a wildcard, so its backslashes escape even if the directory's part has none.
-  if (directory !== undefined) lines.push(...pathsFor(directory, true).map((path) => `${path}/`));
+  const lines = translatePath(body).map((path) => path + slash);
+  // `dir/***` also matches `dir` itself. The stars count as a wildcard, so backslashes in `dir` escape.
+  if (directory !== undefined)
+    lines.push(...translatePath(directory, true).map((path) => `${path}/`));
   return [...new Set(lines)];
 }
 
-function pathsFor(body: string, hasWildcard = /[*?[]/.test(body)): string[] {
+/** Translates a pattern without its trailing slash. A trailing space is escaped, as git would trim it. */
+function translatePath(body: string, hasWildcard = /[*?[]/.test(body)): string[] {
   const isAnchored = body.startsWith('/');
-  // Unanchored, a leading `**/` may stand for no directory, which is what the missing anchor says anyway.
+  // An unanchored pattern matches at any depth anyway, so a leading `**/` is redundant.
   const relative = isAnchored ? body.slice(1) : body.replace(/^\*{2,}\/(?=.)/s, '');
-  const paths = hasWildcard ? expandStars(relative) : [relative.replaceAll('\\', '\\\\')];
+  const paths = hasWildcard ? expandGlobstars(relative) : [relative.replaceAll('\\', '\\\\')];
   return paths
     .map((path) => path.replace(/(?<!\\)((?:\\\\)*) $/, '$1\\ '))
     .flatMap((path) => {
       if (isAnchored) return `/${path}`;
-      // The anchored form adds no match. It lets the linter see a path that begins with the root's name.
-      return path.includes('/') && !NOT_FROM_ROOT.test(path) ? [path, `**/${path}`] : path;
+      // `**/path` covers `path`, which is added only so that the pattern lint can check how it starts.
+      return path.includes('/') && !OUTSIDE_ROOT.test(path) ? [path, `**/${path}`] : path;
     });
 }
 
-/** Each `**` stays within one name, or ends one and begins another. */
-function expandStars(pattern: string): string[] {
+// In rsync `**` matches slashes anywhere, and in gitignore only as a whole component. So `a**b` needs two
+// patterns: `a*b` within one component, and `a*/**/*b` across several.
+function expandGlobstars(pattern: string): string[] {
   const tokens = pattern.match(TOKEN) ?? [];
   let paths = [''];
-  for (const [at, token] of tokens.entries()) {
-    let choices = [token];
+  for (const [index, token] of tokens.entries()) {
+    let alternatives = [token];
     if (token.startsWith('**')) {
-      const isWholeName = (tokens[at - 1] ?? '/') === '/' && (tokens[at + 1] ?? '/') === '/';
-      choices = !isWholeName ? ['*', '*/**/*'] : at === tokens.length - 1 ? ['**'] : ['*/**'];
+      const isWholeComponent =
+        (tokens[index - 1] ?? '/') === '/' && (tokens[index + 1] ?? '/') === '/';
+      alternatives = !isWholeComponent
+        ? ['*', '*/**/*']
+        : index === tokens.length - 1
+          ? ['**']
+          : ['*/**'];
     }
-    paths = paths.flatMap((path) => choices.map((choice) => path + choice));
+    paths = paths.flatMap((path) => alternatives.map((alternative) => path + alternative));
     if (paths.length > MAX_ALTERNATIVES) throw new PatternError(pattern, 'has too many **');
   }
   return paths;
