@@ -1,4 +1,6 @@
-export { childEntry, identityOf, isOnOtherDevice, type Entry } from './common/entry.ts';
+// `walk` and `traverse`, with the filters, listing and error handling that mirror shares with them.
+// From low to high: common, run, gitignore, filter, lint, listing, then walk and traverse.
+export { childEntry, entriesOf, identityOf, isOnOtherDevice, type Entry } from './common/entry.ts';
 export {
   directoryFilterFields,
   entryTestField,
@@ -26,12 +28,7 @@ export { ignoredBy, type IgnoreChain } from './gitignore/ignore-chain.ts';
 export { IGNORE_FILE, IgnoreFiles } from './gitignore/ignore-files.ts';
 export { GIT } from './gitignore/repository.ts';
 export { FilterLinter } from './lint/filter-linter.ts';
-export {
-  DirectoryLister,
-  entriesOf,
-  type ReaddirResult,
-  type WalkFrame,
-} from './listing/directory-lister.ts';
+export { DirectoryLister, type ReaddirResult, type WalkFrame } from './listing/directory-lister.ts';
 export { OrderedPool } from './run/ordered-pool.ts';
 export { endpointOf, findRoot, rootError, type RunRoot } from './run/root.ts';
 export { finishRun, RunContext } from './run/run-context.ts';

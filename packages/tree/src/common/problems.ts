@@ -1,36 +1,54 @@
+// Failures and warnings: the problems with single items that a run collects instead of throwing.
 import { recogniseAcrossBuilds, TreeportError, type FileSystemError } from '@treeport/fs';
 
-/** One item that could not be done. The run goes on with the others. */
+/** An error on one item. Unless `errorAction` is `'stop'`, the run continues with the other items. */
 export interface Failure {
+  /** The path of the item. */
   readonly path: string;
-  /** The operation of the port, or `'visit'` for an error that a visit returned. */
+  /** The `FileSystem` operation that failed, or `'visit'` for an error that a visit returned. */
   readonly operation: string;
+  /** An errno name such as `EACCES`, or a code of treeport's own such as `VISIT_FAILED`. */
   readonly code: string;
-  /** The cause in words. */
+  /** A description of the cause, such as `permission denied`. */
   readonly message: string;
 }
 
-/** Something that the run left out or ignored, which is not a failure. */
+/** A notice that the run skipped or ignored something. A warning never fails the run. */
 export interface Warning {
+  /** The kind of warning, such as `VANISHED` or `IGNORED_FILTER`. */
   readonly code: string;
+  /** The path that the warning is about. For a warning about an option, the root. */
   readonly path: string;
+  /** A description of what happened. */
   readonly message: string;
 }
 
-/** What every run reports. */
+/** The part of a result that every run has. */
 export interface Problems {
+  /** The items that failed, in the order of the run. */
   readonly failures: Failure[];
+  /** The warnings, in the order of the run. */
   readonly warnings: Warning[];
 }
 
-/** Some items failed, so a partial run does not pass for a whole one. Its code is `INCOMPLETE`. */
+/**
+ * Thrown when items of a run have failed, so that a partial result is not mistaken for a complete one.
+ * Its code is `INCOMPLETE`. With `errorAction: 'continue'`, the run returns the result instead.
+ *
+ * @example
+ * try {
+ *   await traverse('music', { fs });
+ * } catch (error) {
+ *   if (error instanceof IncompleteError) console.log(error.result.failures);
+ * }
+ */
 export class IncompleteError<Result extends Problems = Problems> extends TreeportError {
   static {
     recogniseAcrossBuilds(this, 'IncompleteError');
   }
 
   override readonly name: string = 'IncompleteError';
-  /** What the run would have returned. */
+  /** The partial result, including its `failures` and `warnings`. */
   readonly result: Result;
 
   constructor(result: Result) {
@@ -42,10 +60,12 @@ export class IncompleteError<Result extends Problems = Problems> extends Treepor
   }
 }
 
+/** Converts an error to a failure. Pass `path` to report another path than the one in the error. */
 export function failureOf(error: FileSystemError, path = error.path): Failure {
   return { path, operation: error.operation, code: error.code, message: error.reason };
 }
 
+/** The warning for an entry that was removed between being listed and being used. */
 export function vanishedWarning(path: string): Warning {
   return { code: 'VANISHED', path, message: 'it vanished during the run and was skipped' };
 }

@@ -1,4 +1,5 @@
-// What each kind of filter makes of its patterns.
+// Compiles the options that take patterns into matchers. `exclude` takes gitignore lines. The others take
+// globs, and differ in what a glob without a wildcard means.
 import { TreeportError } from '@treeport/fs';
 import {
   compileIgnoreRules,
@@ -18,69 +19,51 @@ import type {
   Patterns,
 } from '../common/options.ts';
 
-export type EntryMatcher = (entry: MatchSubject & { readonly type?: string }) => boolean;
-
-export type FilterCompiler = (filters: Patterns, caseSensitive?: boolean) => EntryMatcher;
-
-/** The rule of `prune` and `protect`, where a plain name means that name. */
-export const compileNameFilter: FilterCompiler = (filters, caseSensitive = false) =>
-  anyOf(filters, (filter) => [compilePattern(filter, caseSensitive)]);
-
-/** A filter without a wildcard is ignored. */
-export const compileDirectoryFilter: FilterCompiler = (filters, caseSensitive = false) =>
-  anyOf(filters, (filter) => [compilePattern(filter, caseSensitive)].filter((p) => p.hasWildcard));
-
-/** A plain name is a suffix too, and a final slash means every file in such a directory. */
-export const compileFileFilter: FilterCompiler = (filters, caseSensitive = false) =>
-  anyOf(filters, (filter) => {
-    if (filter.endsWith('/')) {
-      const anywhere = /^\.?\//.test(filter) ? '' : '**/';
-      return [compilePattern(`${anywhere}${filter}**`, caseSensitive)];
-    }
-    const pattern = compilePattern(filter, caseSensitive);
-    if (pattern.hasWildcard || filter.includes('/')) return [pattern];
-    return [pattern, compilePattern(`*.${filter.replace(/^\./, '')}`, caseSensitive)];
-  });
-
-/** The rule of `exclude`, in the syntax of .gitignore. */
-export const compileExclude: FilterCompiler = (filters) => {
-  const rules = withinLimits(() => compileIgnoreRules(ignoreLinesOf(filters)));
-  return ({ relativePath, type }) => rules(relativePath, type === 'directory') ?? false;
-};
-
-/** Whether `exclude` takes an entry back with a `!`. That counts for more than an ignore file, as in git. */
-export const compileExcludeExceptions: FilterCompiler = (filters) => {
-  const rules = withinLimits(() => compileIgnoreRules(ignoreLinesOf(filters)));
-  return ({ relativePath, type }) => rules(relativePath, type === 'directory') === false;
-};
-
-export function hasWildcard(filter: string): boolean {
-  return withinLimits(() => compilePattern(filter, true).hasWildcard);
-}
-
-function anyOf(filters: Patterns, compile: (filter: string) => CompiledGlob[]): EntryMatcher {
-  const given = [filters].flat().filter((filter) => filter !== '');
-  const patterns = withinLimits(() => given.flatMap(compile));
-  return (entry) => patterns.some((pattern) => pattern.matches(entry));
-}
-
-function withinLimits<T>(compile: () => T): T {
-  try {
-    return compile();
-  } catch (error) {
-    if (!(error instanceof PatternError)) throw error;
-    throw new TreeportError('PATTERN_TOO_COMPLEX', error.message);
-  }
-}
-
-/** The options that choose among entries. Each function accepts some of them. */
+/** All options that select entries. Walk, traverse and mirror each accept a subset. */
 export interface FilterOptions extends CommonOptions, FileFilterOptions, DirectoryFilterOptions {
   readonly condition?: ((directory: Entry) => Awaitable<boolean>) | undefined;
   readonly hoist?: boolean | undefined;
   readonly protect?: EntryTest | undefined;
 }
 
-/** Each option that takes patterns, and how it reads them. */
+/** Returns whether an option's patterns match an entry. */
+export type EntryMatcher = (entry: MatchSubject & { readonly type?: string }) => boolean;
+
+type FilterCompiler = (patterns: Patterns, caseSensitive?: boolean) => EntryMatcher;
+
+/** For `prune` and `protect`: a glob without a wildcard matches that exact name. */
+export const compileNameFilter: FilterCompiler = (globs, caseSensitive = false) =>
+  matchAny(globs, (glob) => [compilePattern(glob, caseSensitive)]);
+
+/** For the directory filters: a glob without a wildcard is ignored, as in Loopz. */
+export const compileDirectoryFilter: FilterCompiler = (globs, caseSensitive = false) =>
+  matchAny(globs, (glob) => [compilePattern(glob, caseSensitive)].filter((p) => p.hasWildcard));
+
+/** For the file filters: `flac` also means `*.flac`, and `docs/` means every file below a `docs`. */
+const compileFileFilter: FilterCompiler = (globs, caseSensitive = false) =>
+  matchAny(globs, (glob) => {
+    if (glob.endsWith('/')) {
+      const atAnyDepth = /^\.?\//.test(glob) ? '' : '**/';
+      return [compilePattern(`${atAnyDepth}${glob}**`, caseSensitive)];
+    }
+    const compiled = compilePattern(glob, caseSensitive);
+    if (compiled.hasWildcard || glob.includes('/')) return [compiled];
+    return [compiled, compilePattern(`*.${glob.replace(/^\./, '')}`, caseSensitive)];
+  });
+
+/** For `exclude`: matches the entries that its gitignore lines exclude. */
+export const compileExclude: FilterCompiler = (lines) => {
+  const rules = convertLimitError(() => compileIgnoreRules(ignoreLinesOf(lines)));
+  return ({ relativePath, type }) => rules(relativePath, type === 'directory') ?? false;
+};
+
+/** For `exclude`: matches the entries whose last matching line is a `!` exception. */
+export const compileExcludeExceptions: FilterCompiler = (lines) => {
+  const rules = convertLimitError(() => compileIgnoreRules(ignoreLinesOf(lines)));
+  return ({ relativePath, type }) => rules(relativePath, type === 'directory') === false;
+};
+
+/** The compiler for each option that takes patterns. */
 export const FILTER_COMPILERS = {
   exclude: compileExclude,
   prune: compileNameFilter,
@@ -91,26 +74,48 @@ export const FILTER_COMPILERS = {
   fileExcludes: compileFileFilter,
 } as const satisfies Record<string, FilterCompiler>;
 
+/** The name of an option that takes patterns. */
 export type FilterName = keyof typeof FILTER_COMPILERS;
 
 export const FILTER_NAMES = Object.keys(FILTER_COMPILERS) as FilterName[];
 
-/** The options that were given as patterns, compiled. */
+/** A matcher for each option that was given as patterns, rather than as a predicate or not at all. */
 export type Filters = Readonly<Partial<Record<FilterName, EntryMatcher>>>;
 
-/** Refuses a pattern that is past a limit, so call it before any work. */
+/** Compiles every pattern option. It can throw `PATTERN_TOO_COMPLEX`, so call it before any work. */
 export function compileFilters(options: FilterOptions): Filters {
   return Object.fromEntries(
     FILTER_NAMES.flatMap((name) => {
       const patterns = patternsOf(options, name);
-      return patterns === undefined
-        ? []
-        : [[name, FILTER_COMPILERS[name](patterns, options.caseSensitive)]];
+      if (patterns === undefined) return [];
+      return [[name, FILTER_COMPILERS[name](patterns, options.caseSensitive)]];
     }),
   );
 }
 
+/** Returns an option's patterns, or undefined if it is a predicate or not set. */
 export function patternsOf(options: FilterOptions, name: FilterName): Patterns | undefined {
-  const given = options[name];
-  return typeof given === 'function' ? undefined : given;
+  const value = options[name];
+  return typeof value === 'function' ? undefined : value;
+}
+
+/** Whether a glob has a wildcard, without which a directory filter ignores it. */
+export function hasWildcard(glob: string): boolean {
+  return convertLimitError(() => compilePattern(glob, true).hasWildcard);
+}
+
+function matchAny(globs: Patterns, compile: (glob: string) => CompiledGlob[]): EntryMatcher {
+  const nonEmpty = [globs].flat().filter((glob) => glob !== '');
+  const compiled = convertLimitError(() => nonEmpty.flatMap(compile));
+  return (entry) => compiled.some((glob) => glob.matches(entry));
+}
+
+/** Runs `compile`, and rethrows a `PatternError` as the public `PATTERN_TOO_COMPLEX`. */
+function convertLimitError<T>(compile: () => T): T {
+  try {
+    return compile();
+  } catch (error) {
+    if (!(error instanceof PatternError)) throw error;
+    throw new TreeportError('PATTERN_TOO_COMPLEX', error.message);
+  }
 }

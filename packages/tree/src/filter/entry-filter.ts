@@ -1,78 +1,89 @@
+// Decides which entries a run selects. Walking, visiting, copying and deleting all use this one class,
+// so they cannot disagree.
+//
+// `gitignore` and `exclude` come first, and an entry that they leave out reaches no other filter. A file
+// must then pass `fileIncludes` and `fileExcludes`. A directory must pass `prune`, the directory filters
+// and `condition`, in that order. Separately, a mirror checks whether a destination entry is protected
+// from deletion.
 import { baseName, parentPath, type Task } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import { ignoredBy, type IgnoreChain } from '../gitignore/ignore-chain.ts';
 import { GIT } from '../gitignore/repository.ts';
 import type { RunContext } from '../run/run-context.ts';
 import { patternsOf, type FilterOptions, type Filters } from './compile-filters.ts';
-import { compileExceptions, type ExceptionVerdict } from './ignore-exceptions.ts';
+import { compileExceptions, type ExceptionMatcher } from './ignore-exceptions.ts';
 import type { PathAliases } from './path-aliases.ts';
 
-/** `'hoisted'`: not selected, but entered to look for directories that are. */
+/** The decision on a directory. A `'hoisted'` one is not selected, but is searched for ones that are. */
 export type FilterDecision = 'selected' | 'hoisted' | 'left out';
 
-/** What the selection needs to know of the directory that holds an entry. */
+/** The state of an entry's parent directory that filtering depends on. */
 export interface FilterScope {
+  /** The ignore files that apply to the directory's children. */
   readonly ignores: IgnoreChain | undefined;
 }
 
-const QUESTIONS = ['exclude', 'prune', 'protect'] as const;
-type Question = (typeof QUESTIONS)[number];
+/** The options that take either patterns or a predicate. */
+const ENTRY_TESTS = ['exclude', 'prune', 'protect'] as const;
 
-/** The one place that says what a run selects: for walking, visiting, copying and deleting. */
+/** Applies the filter options of one run to its entries. */
 export class EntryFilter {
-  /** Whether every file is selected, so that a hot loop need not ask. */
+  /** True if no option can leave out a file, so that a hot loop can skip the check. */
   readonly takesEveryFile: boolean;
-  /** Whether every directory is, too. */
+  /** True if no option can leave out a directory either. */
   readonly selectsEverything: boolean;
   readonly #run: RunContext;
   readonly #filters: Filters;
   readonly #options: FilterOptions;
-  readonly #exceptionFor: ((entry: Entry) => ExceptionVerdict) | undefined;
-  /** The ignored directories that are entered only for an exception. All in them is ignored too. */
-  readonly #ancestors = new Set<string>();
-  readonly #placings: PathAliases | undefined;
-  readonly #fromTop: EntryFilter;
+  readonly #matchException: ExceptionMatcher | undefined;
+  /** Ignored directories that are entered only to reach an exception. Their children are ignored too. */
+  readonly #exceptionAncestors = new Set<string>();
+  readonly #aliases: PathAliases | undefined;
+  readonly #destinationRootFilter: EntryFilter;
 
-  /** `fromTop` judges paths that start at the whole destination, where those have other patterns. */
+  /**
+   * Only a mirror passes the last two arguments. `destinationRootFilter` tests paths that are relative
+   * to the whole destination, if this source has patterns of its own.
+   */
   constructor(
     run: RunContext,
     filters: Filters,
     options: FilterOptions,
-    placings?: PathAliases,
-    fromTop?: EntryFilter,
+    aliases?: PathAliases,
+    destinationRootFilter?: EntryFilter,
   ) {
     const { exclude, gitignore, fileIncludes, fileExcludes, prune, condition } = options;
     const { directoryIncludes, directoryExcludes } = options;
-    const isNone = (...given: unknown[]) => given.every((each) => each === undefined);
-    const excepting = gitignore && patternsOf(options, 'exclude');
-    this.#exceptionFor = excepting ? compileExceptions(excepting) : undefined;
-    this.#placings = placings;
-    this.#fromTop = fromTop ?? this;
+    const areUnset = (...values: unknown[]) => values.every((value) => value === undefined);
+    const exceptionSource = gitignore && patternsOf(options, 'exclude');
+    this.#matchException = exceptionSource ? compileExceptions(exceptionSource) : undefined;
+    this.#aliases = aliases;
+    this.#destinationRootFilter = destinationRootFilter ?? this;
     this.#run = run;
     this.#filters = filters;
     this.#options = options;
     this.takesEveryFile =
-      !gitignore && options.symlinks !== 'skip' && isNone(exclude, fileIncludes, fileExcludes);
+      !gitignore && options.symlinks !== 'skip' && areUnset(exclude, fileIncludes, fileExcludes);
     this.selectsEverything =
-      this.takesEveryFile && isNone(prune, condition, directoryIncludes, directoryExcludes);
+      this.takesEveryFile && areUnset(prune, condition, directoryIncludes, directoryExcludes);
   }
 
-  /** Whether the directory's child directories are within the depth. */
+  /** Whether the `depth` option allows the run to list the directory's children. */
   reachesBelow({ level }: Pick<Entry, 'level'>): boolean {
     return level <= (this.#options.depth ?? Infinity);
   }
 
-  /** Whether `exclude` or `gitignore` leaves an entry out. No other option then hears of it. */
+  /** Whether `gitignore` or `exclude` leaves out an entry of any type. */
   *excludes(scope: FilterScope, entry: Entry): Task<boolean> {
     if (this.#options.gitignore && this.#isIgnored(scope, entry)) {
-      const verdict = this.#exceptionFor?.(entry);
-      if (verdict !== 'ancestor') return verdict === undefined;
-      this.#ancestors.add(entry.relativePath);
+      const exception = this.#matchException?.(entry);
+      if (exception !== 'ancestor') return exception === undefined;
+      this.#exceptionAncestors.add(entry.relativePath);
     }
-    return yield* this.#ask('exclude', entry);
+    return yield* this.#matches('exclude', entry);
   }
 
-  /** For anything but a directory. */
+  /** Whether an entry that is not a directory is selected. This includes the check for exclusion. */
   *selectsFile(scope: FilterScope, entry: Entry): Task<boolean> {
     const { fileIncludes, fileExcludes } = this.#filters;
     if (entry.type === 'symlink' && this.#options.symlinks === 'skip') return false;
@@ -80,61 +91,61 @@ export class EntryFilter {
     return (fileIncludes?.(entry) ?? true) && !fileExcludes?.(entry);
   }
 
-  /** For a directory that is not excluded. */
+  /** Decides on a directory that the caller has found not to be excluded. The root is always entered. */
   *judge(directory: Entry): Task<FilterDecision> {
     const { condition, hoist } = this.#options;
     const isRoot = directory.level === 0;
-    if (!isRoot && (yield* this.#ask('prune', directory))) return 'left out';
+    if (!isRoot && (yield* this.#matches('prune', directory))) return 'left out';
     const isSelected =
       (this.#filters.directoryIncludes?.(directory) ?? true) &&
-      !this.#isUnwanted(directory) &&
+      !this.#matchesDirectoryExcludes(directory) &&
       (!condition || (yield* this.#run.call(condition, directory)));
     if (isSelected) return 'selected';
     return isRoot || hoist ? 'hoisted' : 'left out';
   }
 
-  /** Whether what the destination has at `path`, and all below it, is never to be deleted. */
+  /**
+   * Whether the destination entry at `path`, and everything below it, is protected from deletion: by
+   * `directoryExcludes`, by `protect`, or by a filter that matches one of its {@link PathAliases}.
+   */
   *shields(entry: Entry, path: string): Task<boolean> {
-    if (entry.type === 'directory' && this.#isUnwanted(entry)) return true;
-    if (this.#options.protect !== undefined && (yield* this.#ask('protect', { ...entry, path })))
-      return true;
-    for (const relativePath of this.#placings?.relativePathsOf(path) ?? []) {
-      if (
-        relativePath !== entry.relativePath &&
-        (yield* this.sparesAs({ ...entry, path, relativePath }))
-      )
-        return true;
+    if (entry.type === 'directory' && this.#matchesDirectoryExcludes(entry)) return true;
+    const hasProtect = this.#options.protect !== undefined;
+    if (hasProtect && (yield* this.#matches('protect', { ...entry, path }))) return true;
+    for (const relativePath of this.#aliases?.relativePathsOf(path) ?? []) {
+      if (relativePath === entry.relativePath) continue;
+      if (yield* this.sparesAs({ ...entry, path, relativePath })) return true;
     }
-    const relativePath = this.#placings?.fromDestinationRoot(path);
-    return !!relativePath && (yield* this.#fromTop.sparesAs({ ...entry, path, relativePath }));
+    const relativePath = this.#aliases?.fromDestinationRoot(path);
+    if (!relativePath) return false;
+    return yield* this.#destinationRootFilter.sparesAs({ ...entry, path, relativePath });
   }
 
-  /** Whether a filter names an entry of the destination as that spells it. */
-  *sparesAs(given: Omit<Entry, 'name'>): Task<boolean> {
-    const entry = { ...given, name: baseName(given.relativePath) };
+  /** Whether `exclude`, `prune` or `protect` matches a destination entry under this relative path. */
+  *sparesAs(alias: Omit<Entry, 'name'>): Task<boolean> {
+    const entry = { ...alias, name: baseName(alias.relativePath) };
     if (this.#options.gitignore && entry.name === GIT) return true;
-    for (const question of QUESTIONS) {
-      if (
-        (question !== 'prune' || entry.type === 'directory') &&
-        (yield* this.#ask(question, entry))
-      )
-        return true;
+    for (const option of ENTRY_TESTS) {
+      if (option === 'prune' && entry.type !== 'directory') continue;
+      if (yield* this.#matches(option, entry)) return true;
     }
     return false;
   }
 
   #isIgnored({ ignores }: FilterScope, entry: Entry): boolean {
     if (entry.name === GIT || ignoredBy(ignores, entry)) return true;
-    return this.#ancestors.size > 0 && this.#ancestors.has(parentPath(entry.relativePath));
+    const ancestors = this.#exceptionAncestors;
+    return ancestors.size > 0 && ancestors.has(parentPath(entry.relativePath));
   }
 
-  #isUnwanted(directory: Entry): boolean {
+  #matchesDirectoryExcludes(directory: Entry): boolean {
     return directory.level > 0 && (this.#filters.directoryExcludes?.(directory) ?? false);
   }
 
-  *#ask(question: Question, entry: Entry): Task<boolean> {
-    const given = this.#options[question];
-    if (typeof given === 'function') return yield* this.#run.call(given, entry);
-    return this.#filters[question]?.(entry) ?? false;
+  /** Tests an entry against an option, whether that is patterns or a predicate. */
+  *#matches(option: (typeof ENTRY_TESTS)[number], entry: Entry): Task<boolean> {
+    const test = this.#options[option];
+    if (typeof test === 'function') return yield* this.#run.call(test, entry);
+    return this.#filters[option]?.(entry) ?? false;
   }
 }

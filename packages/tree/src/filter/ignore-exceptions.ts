@@ -1,55 +1,60 @@
-// The `!` lines of `exclude`, as exceptions to what `gitignore` leaves out.
+// Lets the `!` lines of `exclude` bring back entries that `gitignore` leaves out. As on git's command
+// line, they take precedence over ignore files. Unlike in git, an exception may lead through an ignored
+// directory: `!node_modules/mine`.
 import { ignoreLinesOf, trimLine, withoutDirectoryExceptions } from '@treeport/glob';
 import type { Entry } from '../common/entry.ts';
 import type { Patterns } from '../common/options.ts';
 import { GIT } from '../gitignore/repository.ts';
-import { compileExclude, compileExcludeExceptions, type EntryMatcher } from './compile-filters.ts';
+import { compileExclude, compileExcludeExceptions } from './compile-filters.ts';
 
 /**
- * `'included'`: the entry is selected although it is ignored. `'ancestor'`: it is a directory that an
- * exception's path leads through, and is entered for just that.
+ * Tests an entry that git ignores. Returns `'included'` if an exception matches it, `'ancestor'` if it is
+ * a directory that must be entered to reach an exception's path, and undefined if it stays ignored.
  */
-export type ExceptionVerdict = 'included' | 'ancestor' | undefined;
+export type ExceptionMatcher = (entry: Entry) => 'included' | 'ancestor' | undefined;
 
-/** By a list of patterns, the lines whose exceptions count against ignore files, if not all do. */
-const restricted = new WeakMap<readonly string[], readonly string[]>();
+/** Maps an `exclude` array, by identity, to the lines that replace it as the source of exceptions. */
+const restrictedLines = new WeakMap<readonly string[], readonly string[]>();
 
 /**
- * For the command, which translates rsync's `+` to `!`. Such a rule only ends the search for an
- * exclude, so `+ src/***` must not publish what git ignores in `src`.
+ * Declares that when `patterns` is passed as `exclude`, only the exceptions in `lines` override ignore
+ * files. The command needs this because it translates rsync's `+` rules to `!` lines. A `+` only
+ * overrides later excludes, so `+ src/***` must not copy the files in `src` that git ignores.
  */
 export function restrictExceptions(patterns: readonly string[], lines: readonly string[]): void {
-  restricted.set(patterns, lines);
+  restrictedLines.set(patterns, lines);
 }
 
-/** Compiles the exceptions among the patterns. Ask it only about entries that are ignored. */
-export function compileExceptions(patterns: Patterns): (entry: Entry) => ExceptionVerdict {
-  const given = (typeof patterns !== 'string' && restricted.get(patterns)) || patterns;
-  // `!*/` is the idiom for descending past `*`, and no wish to have every ignored directory.
-  const lines = withoutDirectoryExceptions(ignoreLinesOf(given));
-  const forGit = lines.filter((line) => !line.startsWith('!') || namesIn(line).includes(GIT));
-  const [general, git] = [verdictsOf(lines), verdictsOf(forGit)];
-  // No wildcard brings back a repository.
-  return (entry) => (entry.name === GIT ? git : general)(entry);
+/** Compiles the exceptions among the patterns of `exclude`. */
+export function compileExceptions(patterns: Patterns): ExceptionMatcher {
+  const effective = (typeof patterns !== 'string' && restrictedLines.get(patterns)) || patterns;
+  // `!*/` is the idiom for descending past `*`. It is not meant to bring back every ignored directory.
+  const lines = withoutDirectoryExceptions(ignoreLinesOf(effective));
+  // `.git` comes back only through an exception that names it literally, never through a wildcard.
+  const gitLines = lines.filter(
+    (line) => !line.startsWith('!') || componentsOf(line).includes(GIT),
+  );
+  const [matchOther, matchGit] = [compileMatcher(lines), compileMatcher(gitLines)];
+  return (entry) => (entry.name === GIT ? matchGit : matchOther)(entry);
 }
 
-function verdictsOf(lines: readonly string[]): (entry: Entry) => ExceptionVerdict {
+function compileMatcher(lines: readonly string[]): ExceptionMatcher {
   const isIncluded = compileExcludeExceptions(lines);
-  const isAncestor: EntryMatcher = compileExclude(
-    lines.filter((line) => line.startsWith('!')).flatMap(parentsOf),
+  const isAncestor = compileExclude(
+    lines.filter((line) => line.startsWith('!')).flatMap(ancestorsOf),
   );
   return (entry) => (isIncluded(entry) ? 'included' : isAncestor(entry) ? 'ancestor' : undefined);
 }
 
-function namesIn(exception: string): string[] {
+function componentsOf(exception: string): string[] {
   return trimLine(exception).slice(1).split('/').filter(Boolean);
 }
 
-/** `!a/b/c` gives `/a/` and `/a/b/`. A parent of stars alone names no directory, and gives nothing. */
-function parentsOf(exception: string): string[] {
-  const names = namesIn(exception);
-  return names
+/** Returns `/a/` and `/a/b/` for `!a/b/c`. Omits an ancestor of only stars, which would match them all. */
+function ancestorsOf(exception: string): string[] {
+  const components = componentsOf(exception);
+  return components
     .slice(0, -1)
-    .map((_, at) => `/${names.slice(0, at + 1).join('/')}/`)
-    .filter((parent) => /[^*/]/.test(parent));
+    .map((_, index) => `/${components.slice(0, index + 1).join('/')}/`)
+    .filter((ancestor) => /[^*/]/.test(ancestor));
 }

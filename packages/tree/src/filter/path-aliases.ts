@@ -1,35 +1,38 @@
+// The other relative paths that a user's filter may use for an entry in a mirror's destination.
 import { isWithin, pathBelow } from '@treeport/fs';
 
 /**
- * The paths by which a user may know an entry of a mirror's destination. They differ from the
- * source's under `rename`, where case is ignored, with several sources, and through a kept link.
+ * Filters normally see an entry's path relative to the source. Its path in the destination can differ:
+ * under `rename`, on a case-insensitive volume, with several sources, or behind a symlink that
+ * `keepDirectoryLinks` keeps. A filter that matches any of these paths must protect it from deletion.
  */
 export class PathAliases {
-  /** Directories as the run spells them, each with its path from the run's own destination. */
-  readonly #starts: [path: string, relativePath: string][];
-  readonly #top: string | undefined;
+  /** Directories by the path that the run uses, each with its path relative to this source's copy. */
+  readonly #bases: [path: string, relativePath: string][];
+  readonly #destinationRoot: string | undefined;
 
-  /** `top` is the whole destination, where `root` is only the copy of one source. */
-  constructor(root: string, top: string | undefined) {
-    this.#starts = [[root, '']];
-    this.#top = top === root ? undefined : top;
+  /** `root` is the copy of one source. With several sources, it lies inside `destinationRoot`. */
+  constructor(root: string, destinationRoot: string | undefined) {
+    this.#bases = [[root, '']];
+    this.#destinationRoot = destinationRoot === root ? undefined : destinationRoot;
   }
 
+  /** Records that the symlink at `path` resolves to the directory at `relativePath` below the root. */
   add(path: string, relativePath: string): void {
-    this.#starts.push([path, relativePath]);
+    this.#bases.push([path, relativePath]);
   }
 
+  /** Returns every known path, relative to this source's copy, of the destination entry at `path`. */
   relativePathsOf(path: string): string[] {
-    return this.#starts
-      .filter(([start]) => isWithin(start, path))
-      .map(([start, above]) => [above, pathBelow(start, path)].filter(Boolean).join('/'))
+    return this.#bases
+      .filter(([base]) => isWithin(base, path))
+      .map(([base, prefix]) => [prefix, pathBelow(base, path)].filter(Boolean).join('/'))
       .filter(Boolean);
   }
 
-  /** The path from the whole destination, if that is another. */
+  /** Returns the path relative to the whole destination, unless that is this source's copy itself. */
   fromDestinationRoot(path: string): string | undefined {
-    return this.#top !== undefined && isWithin(this.#top, path)
-      ? pathBelow(this.#top, path)
-      : undefined;
+    const root = this.#destinationRoot;
+    return root !== undefined && isWithin(root, path) ? pathBelow(root, path) : undefined;
   }
 }

@@ -1,3 +1,4 @@
+// The public `selectName`, which matches one name against include and exclude globs.
 import { field, validator } from '@treeport/fs';
 import type { Patterns } from '../common/options.ts';
 import { compileDirectoryFilter, type EntryMatcher } from './compile-filters.ts';
@@ -5,14 +6,24 @@ import * as z from 'zod/mini';
 
 /** The options of `selectName`. */
 export interface SelectNameOptions {
-  /** Default `['*']`. */
+  /**
+   * The name must match one of these globs.
+   * @defaultValue `['*']`
+   */
   includes?: Patterns | undefined;
+  /**
+   * The name must match none of these globs.
+   * @defaultValue none
+   */
   excludes?: Patterns | undefined;
-  /** Default false. */
+  /**
+   * Whether the globs are case-sensitive.
+   * @defaultValue false
+   */
   caseSensitive?: boolean | undefined;
 }
 
-const validate = validator(() =>
+const validateOptions = validator(() =>
   field.options({
     includes: field.patterns(),
     excludes: field.patterns(),
@@ -21,14 +32,17 @@ const validate = validator(() =>
 );
 const validateName = validator(() => z.string('a string or an entry'));
 
-const MAX_REMEMBERED = 64;
-/** A condition calls this once for each directory, with the same filters in a new object. */
-const remembered = new Map<string, EntryMatcher>();
+const MAX_CACHE_SIZE = 64;
+/** Keyed by the options as JSON: a `condition` passes equal options in a new object for each directory. */
+const matcherCache = new Map<string, EntryMatcher>();
 
 /**
- * The rule by which a mirror selects directories, for use in a `condition`: a name is selected when
- * it matches an include and no exclude. A filter without a wildcard is ignored.
+ * Returns whether a name matches one of `includes` and none of `excludes`. This is the rule of a mirror's
+ * directory filters, for use in a `condition`, so a glob without a wildcard is ignored. A glob with a
+ * slash is matched against an entry's `relativePath`.
  *
+ * @throws `INVALID_OPTIONS` for an unknown option or a value of the wrong type, and
+ * `PATTERN_TOO_COMPLEX` for a glob that exceeds a limit.
  * @example
  * selectName('Live (1991)', { includes: ['live*'], excludes: ['*bootleg*'] }); // true
  */
@@ -39,15 +53,15 @@ export function selectName(
   const { name, relativePath = name } =
     typeof nameOrEntry === 'object' ? nameOrEntry : { name: nameOrEntry };
   validateName('selectName', name, 'the name');
-  validate('selectName', options);
+  validateOptions('selectName', options);
   const key = JSON.stringify(options);
-  let rule = remembered.get(key);
-  if (!rule) {
-    if (remembered.size >= MAX_REMEMBERED) remembered.clear();
+  let matcher = matcherCache.get(key);
+  if (!matcher) {
+    if (matcherCache.size >= MAX_CACHE_SIZE) matcherCache.clear();
     const includes = compileDirectoryFilter(options.includes ?? '*', options.caseSensitive);
     const excludes = compileDirectoryFilter(options.excludes ?? [], options.caseSensitive);
-    rule = (entry) => includes(entry) && !excludes(entry);
-    remembered.set(key, rule);
+    matcher = (entry) => includes(entry) && !excludes(entry);
+    matcherCache.set(key, matcher);
   }
-  return rule({ name, relativePath });
+  return matcher({ name, relativePath });
 }

@@ -1,3 +1,8 @@
+// Implements `gitignore: true`: finds and reads the ignore files that apply to each directory of a run.
+//
+// Precedence is git's, from low to high: `core.excludesFile`, `.git/info/exclude`, and then each
+// .gitignore from the top of the repository down. A nested repository starts a new chain. An ignore file
+// that cannot be read is an error and never counts as empty, since that could expose or delete files.
 import {
   attempt,
   baseName,
@@ -18,13 +23,13 @@ import {
   readIgnoreFile,
   type IgnoreRules,
 } from '@treeport/glob';
+import type { Entry } from '../common/entry.ts';
 import type { RunRoot } from '../run/root.ts';
 import type { RunContext } from '../run/run-context.ts';
 import {
   anchorAt,
   descendInto,
   ignoredBy,
-  type Directory,
   type IgnoreAnchor,
   type IgnoreChain,
 } from './ignore-chain.ts';
@@ -32,19 +37,29 @@ import { GIT, repositoryAt, type GitRepository } from './repository.ts';
 
 export const IGNORE_FILE = '.gitignore';
 
+const ROOT_ANCHOR: IgnoreAnchor = { prefix: '', skipLength: 0 };
+
+/** Undefined if no ignore file applies. */
 type Chain = IgnoreChain | undefined;
-/** Undefined where the directory has not been listed. Its files are then looked up by name. */
+type Directory = Pick<Entry, 'path' | 'relativePath'>;
+/** A directory's listing saves lookups. Without one, `.git` and .gitignore are looked up by name. */
 type Listing = readonly DirectoryEntry[] | undefined;
 
-/** Reads the ignore files of one tree. One that cannot be read is an error, never an empty one. */
+/** The rules for a root. `ignoredAs` is the outermost ignored directory at or above it, if any. */
+interface RootRules {
+  readonly chain?: Chain;
+  readonly ignoredAs?: string;
+}
+
+/** Builds the ignore chains of one tree, one directory at a time. */
 export class IgnoreFiles {
   readonly #io: TaskFs;
   readonly #run: RunContext;
   readonly #isLenient: boolean;
 
   /**
-   * `isLenient` is for rules that only spare files. It also obeys an ignore file that is a link, and
-   * matches a line in any encoding and normal form.
+   * `isLenient` is for rules that only protect files from deletion, where matching too much is safe. It
+   * also follows a symlinked .gitignore, and matches in any encoding and Unicode normalization form.
    */
   constructor(io: TaskFs, run: RunContext, isLenient = false) {
     this.#io = io;
@@ -52,7 +67,7 @@ export class IgnoreFiles {
     this.#isLenient = isLenient;
   }
 
-  /** What bears on the root's children, with a warning if the root itself is ignored. */
+  /** Returns the chain for the root's children, and warns if the root itself is ignored. */
   *atRoot(root: RunRoot, listing: Listing): Task<Chain> {
     const { chain, ignoredAs } = yield* this.forChildren(root, listing);
     if (ignoredAs === undefined) return chain;
@@ -61,36 +76,35 @@ export class IgnoreFiles {
     return chain;
   }
 
-  /** What bears on the root's children, from the top of the repository down. */
-  *forChildren(root: RunRoot, listing: Listing): Task<{ chain: Chain; ignoredAs?: string }> {
-    const above = yield* this.above(root);
-    const chain = yield* this.own(above.chain, root.entry, listing);
-    if (above.ignoredAs === undefined) return { chain };
-    // Only the children need be ignored. What an exception brings back of them has the usual rules.
+  /** Returns the rules for the root's children, from the top of the repository down. Does not warn. */
+  *forChildren(root: RunRoot, listing: Listing): Task<RootRules> {
+    const inherited = yield* this.above(root);
+    const chain = yield* this.own(inherited.chain, root.entry, listing);
+    if (inherited.ignoredAs === undefined) return { chain };
+    // The root is ignored, so add a rule that ignores its direct children. It leaves deeper paths to the
+    // real rules, which apply if an exception in `exclude` brings a child directory back.
     const rules = (path: string) => (path.includes('/') ? undefined : true);
-    return { ...above, chain: { ...chain!, rules, prefix: '', skipLength: 0, outer: chain } };
+    return { ...inherited, chain: { ...chain!, rules, ...ROOT_ANCHOR, outer: chain } };
   }
 
-  /** The same without the root's own file. `ignoredAs` is a directory at or above it that is ignored. */
-  *above({ realPath }: Pick<RunRoot, 'realPath'>): Task<{ chain?: Chain; ignoredAs?: string }> {
-    /** The names that lead from `directory` down to the root. */
-    const names: string[] = [];
+  /** Returns the rules that the root inherits from its repository, without its own .gitignore. */
+  *above({ realPath }: Pick<RunRoot, 'realPath'>): Task<RootRules> {
+    /** The path components from `directory` down to the root. */
+    const components: string[] = [];
     let directory = realPath;
     let repository: GitRepository | undefined;
     while (!(repository = yield* repositoryAt(this.#io, directory))) {
       const parent = parentPath(directory);
       if (parent === directory || parent === '.') return {};
-      names.unshift(baseName(directory));
+      components.unshift(baseName(directory));
       directory = parent;
     }
 
-    let chain = yield* this.#begin(repository, { prefix: '', skipLength: 0 });
+    // Go back down, treating each ancestor in turn as the root.
+    let chain = yield* this.#startRepository(repository, ROOT_ANCHOR);
     let ignoredAs: string | undefined;
-    for (const name of names) {
-      chain = (yield* this.#add(chain, joinPath(directory, IGNORE_FILE), {
-        prefix: '',
-        skipLength: 0,
-      }))!;
+    for (const name of components) {
+      chain = (yield* this.#addFile(chain, joinPath(directory, IGNORE_FILE), ROOT_ANCHOR))!;
       directory = joinPath(directory, name);
       if (ignoredBy(chain, { relativePath: name, type: 'directory' })) ignoredAs ??= directory;
       chain = descendInto(chain, name);
@@ -99,60 +113,62 @@ export class IgnoreFiles {
   }
 
   /**
-   * What bears on the children of a directory below the root. A repository there starts afresh, or
-   * from `fallback`, which then decides what the repository's own files do not.
+   * Returns the chain for the children of a directory below the root, given its parent's chain. If the
+   * directory is a nested repository, `outer` is dropped and only `fallback` applies beneath its files.
    */
   *below(outer: Chain, directory: Directory, listing: Listing, fallback?: Chain): Task<Chain> {
-    const repository = mayHold(listing, GIT)
+    const repository = mayContain(listing, GIT)
       ? yield* repositoryAt(this.#io, directory.path)
       : undefined;
     const chain = repository?.hasHead
-      ? yield* this.#begin(repository, anchorAt(directory), fallback)
+      ? yield* this.#startRepository(repository, anchorAt(directory), fallback)
       : outer;
     return yield* this.own(chain, directory, listing);
   }
 
-  /** Adds the directory's own file, if it has one. */
+  /** Adds the directory's own .gitignore to a chain, if it has one. */
   *own(outer: Chain, directory: Directory, listing: Listing): Task<Chain> {
-    if (!mayHold(listing, IGNORE_FILE)) return outer;
-    return yield* this.#add(outer, joinPath(directory.path, IGNORE_FILE), anchorAt(directory));
+    if (!mayContain(listing, IGNORE_FILE)) return outer;
+    return yield* this.#addFile(outer, joinPath(directory.path, IGNORE_FILE), anchorAt(directory));
   }
 
-  *#begin(repository: GitRepository, anchor: IgnoreAnchor, outer?: Chain): Task<IgnoreChain> {
-    const { excludePaths, ignoresCase, precomposesUnicode: precomposes } = repository;
-    const none = { path: '', lines: [], rules: () => undefined };
-    let chain: IgnoreChain = {
-      ...anchor,
-      ...none,
-      outer,
-      ignoresCase,
-      precomposesUnicode: precomposes,
-    };
-    for (const path of excludePaths) chain = (yield* this.#add(chain, path, anchor, 'stat'))!;
+  /** Starts a chain with an empty node that carries the repository's settings, then its exclude files. */
+  *#startRepository(
+    repository: GitRepository,
+    anchor: IgnoreAnchor,
+    outer?: Chain,
+  ): Task<IgnoreChain> {
+    const { excludePaths, ignoresCase, precomposesUnicode } = repository;
+    const noRules = { path: '', lines: [], rules: () => undefined };
+    let chain: IgnoreChain = { ...anchor, ...noRules, outer, ignoresCase, precomposesUnicode };
+    // Git follows a symlink to an exclude file, but not a symlink named .gitignore.
+    for (const path of excludePaths) chain = (yield* this.#addFile(chain, path, anchor, true))!;
     return chain;
   }
 
-  /** Git follows a link to `info/exclude`, but not one that is named .gitignore. */
-  *#add(
-    outer: Chain,
-    path: string,
-    anchor: IgnoreAnchor,
-    look: 'stat' | 'lstat' = 'lstat',
-  ): Task<Chain> {
-    const stat = yield* attempt(this.#io[this.#isLenient ? 'stat' : look](path));
+  /** Reads and compiles one ignore file. Returns `outer` unchanged if there is no such regular file. */
+  *#addFile(outer: Chain, path: string, anchor: IgnoreAnchor, followsSymlink = false): Task<Chain> {
+    const stat = yield* attempt(
+      this.#io[followsSymlink || this.#isLenient ? 'stat' : 'lstat'](path),
+    );
     if (failed(stat) && !isMissing(stat)) throw stat;
     if (!failed(stat) && stat.type === 'symlink') {
-      yield* this.#warn(path, 'it is a link, so it is not obeyed, as in git. Put the file here');
+      yield* this.#warn(
+        path,
+        'it is a symlink, so it is not obeyed, as in git. Copy the file here',
+      );
     }
     if (failed(stat) || stat.type !== 'file') return outer;
-    const { lines, warning: oddity } = readIgnoreFile(yield* this.#io.readFile(path));
-    if (oddity) yield* this.#warn(path, oddity);
-    const { ignoresCase = false, precomposesUnicode: precomposes = false } = outer ?? {};
+    const { lines, warning } = readIgnoreFile(yield* this.#io.readFile(path));
+    if (warning) yield* this.#warn(path, warning);
+    const { ignoresCase = false, precomposesUnicode = false } = outer ?? {};
     try {
-      const exact = compileIgnoreRules(lines, { ignoresCase, isBytes: true });
-      const asText = (this.#isLenient || precomposes) && compileAsText(lines, ignoresCase);
-      const rules: IgnoreRules = asText ? (...entry) => asText(...entry) ?? exact(...entry) : exact;
-      return { ...anchor, path, lines, rules, outer, ignoresCase, precomposesUnicode: precomposes };
+      const asBytes = compileIgnoreRules(lines, { ignoresCase, isBytes: true });
+      const asText = (this.#isLenient || precomposesUnicode) && compileAsText(lines, ignoresCase);
+      const rules: IgnoreRules = asText
+        ? (...entry) => asText(...entry) ?? asBytes(...entry)
+        : asBytes;
+      return { ...anchor, path, lines, rules, outer, ignoresCase, precomposesUnicode };
     } catch (error) {
       if (!(error instanceof PatternError)) throw error;
       throw new FileSystemError('PATTERN_TOO_COMPLEX', 'readFile', path, { reason: error.message });
@@ -164,7 +180,10 @@ export class IgnoreFiles {
   }
 }
 
-/** Rules that match in any normal form, from UTF-8 or else Latin-1. Undefined for plain ASCII. */
+/**
+ * Decodes lines as UTF-8, or else as Latin-1, and compiles them to match in any Unicode normalization
+ * form. Returns undefined if all lines are ASCII.
+ */
 function compileAsText(lines: readonly string[], ignoresCase: boolean): IgnoreRules | undefined {
   if (!lines.some((line) => /[^\0-~]/.test(line))) return undefined;
   const decode = (bytes: Uint8Array) =>
@@ -172,6 +191,6 @@ function compileAsText(lines: readonly string[], ignoresCase: boolean): IgnoreRu
   return compileIgnoreRules(lines.map(bytesOfText).map(decode), { ignoresCase });
 }
 
-function mayHold(listing: Listing, name: string): boolean {
+function mayContain(listing: Listing, name: string): boolean {
   return listing?.some((entry) => entry.name === name) ?? true;
 }

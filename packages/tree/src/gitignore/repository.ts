@@ -1,4 +1,4 @@
-// Where git keeps the settings that bear on what is ignored.
+// Locates a git repository and reads the settings that affect ignore rules, without running git.
 import {
   attempt,
   failed,
@@ -9,60 +9,69 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 
+/** The name of a repository's git directory, or of the file that points to it. */
 export const GIT = '.git';
 
+/** The settings of a repository that affect which files are ignored. */
 export interface GitRepository {
-  /** Its own `core.excludesFile`, if any, and then `info/exclude`. Neither need exist. */
+  /** The `core.excludesFile` of its own config, if set, and then `info/exclude`. Neither need exist. */
   readonly excludePaths: readonly string[];
+  /** `core.ignoreCase`. */
   readonly ignoresCase: boolean;
   /** `core.precomposeUnicode`, which git sets on macOS. */
   readonly precomposesUnicode: boolean;
-  /** Whether git itself would take it for one. */
+  /** Whether the git directory has a `HEAD`. Without one, git does not treat it as a repository. */
   readonly hasHead: boolean;
 }
 
 const decoder = new TextDecoder();
 
-/** The repository whose top is this directory, if it has a `.git`. */
-export function* repositoryAt(io: TaskFs, top: string): Task<GitRepository | undefined> {
-  let store = joinPath(top, GIT);
-  const stat = yield* attempt(io.stat(store));
+/** Reads the settings of the repository at `workTree`. Returns undefined if that has no `.git`. */
+export function* repositoryAt(io: TaskFs, workTree: string): Task<GitRepository | undefined> {
+  let gitDirectory = joinPath(workTree, GIT);
+  const stat = yield* attempt(io.stat(gitDirectory));
   if (failed(stat)) return undefined;
-  // In a submodule or a linked work tree, a file says where the rest is.
-  if (stat.type === 'file') store = (yield* pointedTo(io, store, top, 'gitdir: ')) ?? store;
-  const isWhole = !failed(yield* attempt(io.lstat(joinPath(store, 'HEAD'))));
-  store = (yield* pointedTo(io, joinPath(store, 'commondir'), store, '')) ?? store;
-  const config = yield* readIfThere(io, joinPath(store, 'config'));
-  const isOn = (key: string) => /^(?:true|yes|on|1)\b/i.test(settingIn(config, key) ?? '');
-  const own = settingIn(config, 'excludesfile');
-  // The home directory is not known here.
-  const ownPaths = own && !own.startsWith('~') ? [takenFrom(top, own)] : [];
+  // In a submodule or a linked work tree, `.git` is a file with the path of the git directory.
+  if (stat.type === 'file')
+    gitDirectory = (yield* readPathFile(io, gitDirectory, workTree, 'gitdir: ')) ?? gitDirectory;
+  const hasHead = !failed(yield* attempt(io.lstat(joinPath(gitDirectory, 'HEAD'))));
+  // A linked work tree shares `config` and `info/exclude` with the main one, which `commondir` names.
+  gitDirectory =
+    (yield* readPathFile(io, joinPath(gitDirectory, 'commondir'), gitDirectory, '')) ??
+    gitDirectory;
+  const config = yield* readTextIfExists(io, joinPath(gitDirectory, 'config'));
+  const isEnabled = (key: string) => /^(?:true|yes|on|1)\b/i.test(configValue(config, key) ?? '');
+  const excludesFile = configValue(config, 'excludesfile');
+  // A path with `~` is skipped, since a `FileSystem` has no home directory.
+  const configured =
+    excludesFile && !excludesFile.startsWith('~') ? [resolveFrom(workTree, excludesFile)] : [];
   return {
-    excludePaths: [...ownPaths, joinPath(store, 'info/exclude')],
-    ignoresCase: isOn('ignorecase'),
-    precomposesUnicode: isOn('precomposeunicode'),
-    hasHead: isWhole,
+    excludePaths: [...configured, joinPath(gitDirectory, 'info/exclude')],
+    ignoresCase: isEnabled('ignorecase'),
+    precomposesUnicode: isEnabled('precomposeunicode'),
+    hasHead,
   };
 }
 
-function settingIn(config: string, key: string): string | undefined {
+/** Returns the first value of `key` in the text of a git config, in whichever section. */
+function configValue(config: string, key: string): string | undefined {
   return new RegExp(`^[ \\t]*${key}[ \\t]*=[ \\t]*"?([^"\\r\\n]*)`, 'im')
     .exec(config)?.[1]!
     .trimEnd();
 }
 
-function takenFrom(base: string, path: string): string {
+function resolveFrom(base: string, path: string): string {
   return syntaxOfRealPath(base).rootOf(path) === undefined ? joinPath(base, path) : path;
 }
 
-/** The path that a file holds after `label`, taken from `base`. */
-function* pointedTo(io: TaskFs, file: string, base: string, label: string) {
-  const text = yield* readIfThere(io, file);
-  const path = text.startsWith(label) ? text.slice(label.length).trimEnd() : '';
-  return path === '' ? undefined : takenFrom(base, path);
+/** Reads a file that contains `prefix` and then a path, and resolves that path against `base`. */
+function* readPathFile(io: TaskFs, file: string, base: string, prefix: string) {
+  const text = yield* readTextIfExists(io, file);
+  const path = text.startsWith(prefix) ? text.slice(prefix.length).trimEnd() : '';
+  return path === '' ? undefined : resolveFrom(base, path);
 }
 
-function* readIfThere(io: TaskFs, path: string): Task<string> {
+function* readTextIfExists(io: TaskFs, path: string): Task<string> {
   const bytes = yield* attempt(io.readFile(path));
   if (failed(bytes) && !isMissing(bytes)) throw bytes;
   return failed(bytes) ? '' : decoder.decode(bytes);

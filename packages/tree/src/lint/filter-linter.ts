@@ -1,3 +1,11 @@
+// The pattern lint for a run's filter options. It produces the `IGNORED_FILTER` warning, and stops a
+// deleting mirror whose filter is mistaken.
+//
+// This folder is the second half of the lint. The first half, packages/glob/src/lint, examines a pattern
+// on its own and returns a diagnostic with suggestions. But an odd pattern can also be a real file name,
+// so this half tests each suspect pattern and its suggestions against the entries that the run lists:
+// - If the pattern matches an entry as written, it is correct.
+// - Otherwise it is reported if a suggestion matches an entry, or if the diagnostic is evident.
 import { TreeportError, type Task } from '@treeport/fs';
 import {
   expandBraces,
@@ -25,145 +33,148 @@ import {
   type FilterPattern,
 } from './diagnostics.ts';
 
-/** A doubt about one pattern, and what the tree has said to it so far. */
-interface Inquiry extends FilterPattern {
-  readonly doubt: PatternDiagnostic;
-  /** `'!'` for an exception of `exclude`, which each reading gets back. */
-  readonly sign: string;
-  readonly asGiven: Witness;
-  readonly suggestions: (Witness & PatternSuggestion)[];
+/** A pattern that has a diagnostic, with the evidence that the run has collected so far. */
+interface SuspectPattern extends FilterPattern {
+  readonly diagnostic: PatternDiagnostic;
+  /** `'!'` for an exception in `exclude`, to be put back in front of each suggestion. Otherwise empty. */
+  readonly negation: string;
+  readonly asWritten: MatchTracker;
+  readonly suggestions: (MatchTracker & PatternSuggestion)[];
+  /** Whether the root has a child named like the pattern's first component. */
   rootHasFirstName: boolean;
 }
 
-interface Witness {
-  readonly test: EntryMatcher;
+/** Records whether some patterns have matched any entry yet. */
+interface MatchTracker {
+  readonly matches: EntryMatcher;
   hasMatched: boolean;
 }
 
-/**
- * Finds the filters that do not do what their author meant. Many an odd pattern is also a possible
- * name, so the tree has a say: a pattern that matches something as it stands is taken to be sound.
- */
+/** Lints the patterns of one run: before it starts, and then against the entries that it lists. */
 export class FilterLinter {
-  readonly #path: string;
-  /** The directory filters that have no wildcard, and no other fault. */
-  readonly #ignored: FilterPattern[] = [];
-  readonly #inquiries: Inquiry[] = [];
+  readonly #rootPath: string;
+  /** Directory filters whose only problem is that they have no wildcard. */
+  readonly #withoutWildcard: FilterPattern[] = [];
+  readonly #suspects: SuspectPattern[] = [];
 
-  private constructor(path: string) {
-    this.#path = path;
+  private constructor(rootPath: string) {
+    this.#rootPath = rootPath;
   }
 
-  /** The first origin is the root that is walked. */
-  static *open(options: FilterOptions, origins: PatternRoot[]): Task<FilterLinter> {
-    const audit = new FilterLinter(origins[0]!.path);
+  /** Lints every pattern in the options. `roots` is the root to walk, then a mirror's destination. */
+  static *open(options: FilterOptions, roots: PatternRoot[]): Task<FilterLinter> {
+    const linter = new FilterLinter(roots[0]!.path);
     for (const option of FILTER_NAMES) {
-      const given = patternsOf(options, option) ?? [];
-      for (const pattern of option === 'exclude' ? ignoreLinesOf(given) : [given].flat()) {
+      const patterns = patternsOf(options, option) ?? [];
+      for (const pattern of option === 'exclude' ? ignoreLinesOf(patterns) : [patterns].flat()) {
         if (pattern === '') continue;
-        const complaint = { option, pattern, hoist: options.hoist ?? false };
-        const sign = option === 'exclude' && pattern.startsWith('!') ? '!' : '';
-        const doubt = yield* lintFilterPattern(option, pattern, origins);
-        if (doubt) audit.#inquiries.push(inquire(complaint, sign, doubt, options.caseSensitive));
-        else if (lacksWildcard(option, pattern)) audit.#ignored.push(complaint);
+        const subject = { option, pattern, hoist: options.hoist ?? false };
+        const diagnostic = yield* lintFilterPattern(option, pattern, roots);
+        if (diagnostic)
+          linter.#suspects.push(toSuspect(subject, diagnostic, options.caseSensitive));
+        else if (lacksWildcard(option, pattern)) linter.#withoutWildcard.push(subject);
       }
     }
-    return audit;
+    return linter;
   }
 
-  /** Whether it takes a look at the tree to know what `lateWarnings` will say. */
+  /** Whether some pattern is suspect, so that the warnings are known only after listing the tree. */
   get needsEvidence(): boolean {
-    return this.#inquiries.length > 0;
+    return this.#suspects.length > 0;
   }
 
-  /** To be shown every entry that the run comes across, on either side. */
+  /** Collects evidence. Call it with the children of each listed directory, in source and destination. */
   observe(entries: readonly Entry[]): void {
-    for (const inquiry of this.#inquiries) {
-      for (const witness of [inquiry.asGiven, ...inquiry.suggestions]) {
-        witness.hasMatched ||= entries.some(witness.test);
+    for (const suspect of this.#suspects) {
+      for (const tracker of [suspect.asWritten, ...suspect.suggestions]) {
+        tracker.hasMatched ||= entries.some(tracker.matches);
       }
-      inquiry.rootHasFirstName ||=
-        entries[0]?.level === 1 && entries.some(({ name }) => name === inquiry.doubt.firstName);
+      suspect.rootHasFirstName ||=
+        entries[0]?.level === 1 &&
+        entries.some(({ name }) => name === suspect.diagnostic.firstName);
     }
   }
 
-  /** What is known before any look at the tree. */
+  /** Returns the warnings that need no evidence, and so can be reported before the run. */
   earlyWarnings(): Warning[] {
-    return this.#warningsOf(this.#ignored.map(describeMissingWildcard));
+    return this.#toWarnings(this.#withoutWildcard.map(describeMissingWildcard));
   }
 
-  /** What the tree has shown. */
+  /** Returns the warnings that the entries observed so far support. */
   lateWarnings(): Warning[] {
-    return this.#warningsOf(this.#inquiries.flatMap(verdictOn));
+    return this.#toWarnings(this.#suspects.flatMap(messagesFor));
   }
 
-  /** The author of such a filter believes that it protects something. */
+  /** Throws `IGNORED_FILTER` if there is any warning: the user may rely on that filter to protect files. */
   refuseToDelete(): void {
     const [first] = [...this.earlyWarnings(), ...this.lateWarnings()];
     if (first) throw new TreeportError(first.code, `Refusing to delete, because ${first.message}`);
   }
 
-  #warningsOf(messages: string[]): Warning[] {
-    return messages.map((message) => ({ code: 'IGNORED_FILTER', path: this.#path, message }));
+  #toWarnings(messages: string[]): Warning[] {
+    return messages.map((message) => ({ code: 'IGNORED_FILTER', path: this.#rootPath, message }));
   }
 }
 
-function inquire(
-  complaint: FilterPattern,
-  sign: string,
-  doubt: PatternDiagnostic,
+/** Compiles the pattern and each of its suggestions, ready to collect evidence. */
+function toSuspect(
+  subject: FilterPattern,
+  diagnostic: PatternDiagnostic,
   caseSensitive?: boolean,
-) {
-  const { option, pattern } = complaint;
-  const witness = (patterns: readonly string[]): Witness | undefined => {
-    const test = testOf(option, patterns, caseSensitive);
-    return test && { test, hasMatched: false };
+): SuspectPattern {
+  const { option, pattern } = subject;
+  const negation = option === 'exclude' && pattern.startsWith('!') ? '!' : '';
+  const track = (patterns: readonly string[]): MatchTracker | undefined => {
+    const matches = compileForLint(option, patterns, caseSensitive);
+    return matches && { matches, hasMatched: false };
   };
-  // One choice in braces that matches says nothing of the others.
-  const hasChoices = option !== 'exclude' && expandBraces(pattern).length > 1;
-  const asGiven = witness(hasChoices && doubt.isEvident ? [] : [pattern.slice(sign.length)])!;
-  const suggestions = doubt.suggestions.flatMap((reading) => {
-    // To a file filter, a directory's path means its files only with a final slash.
-    const isBare = option.startsWith('file') && reading.patterns.every((p) => /\/.*[^*/]$/.test(p));
-    const inside = { patterns: reading.patterns.map((each) => `${each}/`), isCertain: false };
-    return (isBare ? [reading, inside] : [reading]).flatMap((each) => {
-      const made = witness(each.patterns);
-      return made ? [{ ...each, ...made }] : [];
+  // A match of one brace alternative says nothing about the others, so it cannot clear an evident mistake.
+  const hasAlternatives = option !== 'exclude' && expandBraces(pattern).length > 1;
+  const canBeCleared = !(hasAlternatives && diagnostic.isEvident);
+  const asWritten = track(canBeCleared ? [pattern.slice(negation.length)] : [])!;
+  const suggestions = diagnostic.suggestions.flatMap((suggestion) => {
+    // In a file filter, a directory's path needs a trailing slash to match its files. Try that form too.
+    const mayBeDirectory =
+      option.startsWith('file') && suggestion.patterns.every((each) => /\/.*[^*/]$/.test(each));
+    const withSlash = { patterns: suggestion.patterns.map((each) => `${each}/`), isCertain: false };
+    return (mayBeDirectory ? [suggestion, withSlash] : [suggestion]).flatMap((candidate) => {
+      const tracker = track(candidate.patterns);
+      return tracker ? [{ ...candidate, ...tracker }] : [];
     });
   });
-  return { ...complaint, doubt, sign, asGiven, suggestions, rootHasFirstName: false };
+  return { ...subject, diagnostic, negation, asWritten, suggestions, rootHasFirstName: false };
 }
 
-/** Undefined where the patterns are past a limit. */
-function testOf(option: FilterName, patterns: readonly string[], caseSensitive?: boolean) {
+/**
+ * Compiles patterns to match only the type of entry that the option applies to. A directory filter needs
+ * no wildcard here. Returns undefined if the patterns exceed a limit.
+ */
+function compileForLint(
+  option: FilterName,
+  patterns: readonly string[],
+  caseSensitive?: boolean,
+): EntryMatcher | undefined {
   const isForDirectories = option === 'prune' || option.startsWith('directory');
+  const compile = isForDirectories ? compileNameFilter : FILTER_COMPILERS[option];
   try {
-    const matches = (isForDirectories ? compileNameFilter : FILTER_COMPILERS[option])(
-      patterns,
-      caseSensitive,
-    );
+    const matches = compile(patterns, caseSensitive);
     if (option === 'exclude' || option === 'protect') return matches;
-    const test: EntryMatcher = (entry) =>
-      (entry.type === 'directory') === isForDirectories && matches(entry);
-    return test;
+    return (entry) => (entry.type === 'directory') === isForDirectories && matches(entry);
   } catch (error) {
     if (error instanceof TreeportError) return undefined;
     throw error;
   }
 }
 
-function verdictOn(inquiry: Inquiry): string[] {
-  const { doubt, sign, asGiven, suggestions, rootHasFirstName } = inquiry;
-  const shown = suggestions.find(({ hasMatched }) => hasMatched);
-  if (asGiven.hasMatched || !(shown ?? (doubt.isEvident && !rootHasFirstName))) {
-    return lacksWildcard(inquiry.option, inquiry.pattern) ? [describeMissingWildcard(inquiry)] : [];
+/** Weighs the evidence on a suspect pattern, and returns its warning message if it deserves one. */
+function messagesFor(suspect: SuspectPattern): string[] {
+  const { diagnostic, negation, asWritten, suggestions, rootHasFirstName } = suspect;
+  const matched = suggestions.find(({ hasMatched }) => hasMatched);
+  const seemsMistaken = matched !== undefined || (diagnostic.isEvident && !rootHasFirstName);
+  if (asWritten.hasMatched || !seemsMistaken) {
+    return lacksWildcard(suspect.option, suspect.pattern) ? [describeMissingWildcard(suspect)] : [];
   }
-  const meant = (shown ?? suggestions.find(({ isCertain }) => isCertain))?.patterns;
-  return [
-    describeDiagnostic(
-      inquiry,
-      doubt,
-      meant?.map((each) => sign + each),
-    ),
-  ];
+  const best = matched ?? suggestions.find(({ isCertain }) => isCertain);
+  const suggested = best?.patterns.map((each) => negation + each);
+  return [describeDiagnostic(suspect, diagnostic, suggested)];
 }

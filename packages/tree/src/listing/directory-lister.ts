@@ -1,15 +1,20 @@
+// Reads directories for walk, traverse and mirror, so that all three have the same order, symlink
+// handling, ignore files and error reports.
+//
+// The caller drives the descent. For each directory it creates a frame, reads the listing, and converts
+// that to entries, which it then filters. A parent must be read before its children, because their
+// ignore chains extend its own. By default a directory costs one `readdir`, and no entry is stat'ed.
 import {
   attempt,
   failed,
   FileSystemError,
   isMissing,
-  joinPath,
   type DirectoryEntry,
   type Stat,
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { childEntry, identityOf, isOnOtherDevice, type Entry } from '../common/entry.ts';
+import { childEntry, entriesOf, identityOf, isOnOtherDevice, type Entry } from '../common/entry.ts';
 import type { CommonOptions } from '../common/options.ts';
 import { failureOf, vanishedWarning } from '../common/problems.ts';
 import type { FilterOptions } from '../filter/compile-filters.ts';
@@ -20,22 +25,22 @@ import { FilterLinter } from '../lint/filter-linter.ts';
 import { findRoot, type RunRoot } from '../run/root.ts';
 import type { RunContext } from '../run/run-context.ts';
 
-/** What reading a directory gave. */
+/** A directory's listing, or the error that prevented reading it. */
 export type ReaddirResult = readonly DirectoryEntry[] | FileSystemError;
 
-/** A directory that the run has entered. */
+/** The state of a directory that the run has entered. Frames link to their parents, up to the root. */
 export interface WalkFrame extends FilterScope {
   readonly entry: Entry;
   readonly parent: WalkFrame | undefined;
-  /** Known only where links are followed. */
+  /** For detecting symlink loops. Below the root, it is set only under `symlinks: 'follow'`. */
   readonly identity: string | undefined;
-  /** Whether `oneFileSystem` keeps the run out of it. It then counts as empty. */
+  /** Whether `oneFileSystem` is set and the directory is on another device. It then lists as empty. */
   readonly isElsewhere: boolean;
-  /** Its own ignore file joins them when it is read. */
+  /** The ignore files for its children, including its own. Set when the directory is read. */
   ignores: IgnoreChain | undefined;
 }
 
-export interface ListerDependencies {
+interface ListerDependencies {
   readonly io: TaskFs;
   readonly run: RunContext;
   readonly root: RunRoot;
@@ -43,19 +48,19 @@ export interface ListerDependencies {
   readonly audit: FilterLinter;
 }
 
-/** Reads directories into sorted entries, for walk, traverse and mirror alike. */
+/** Lists the directories of one tree as sorted entries. */
 export class DirectoryLister {
   readonly rootFrame: WalkFrame;
-  /** Whether `enter` has to look at the file system. */
+  /** Whether `enter` must stat each directory, to detect a symlink loop or another device. */
   readonly statsBeforeEntering: boolean;
-  readonly #parts: ListerDependencies;
+  readonly #dependencies: ListerDependencies;
   readonly #options: CommonOptions;
   readonly #sort: CommonOptions['sort'];
   readonly #ignoreFiles: IgnoreFiles | undefined;
 
-  constructor(parts: ListerDependencies, options: CommonOptions) {
-    const { io, run, root } = parts;
-    this.#parts = parts;
+  constructor(dependencies: ListerDependencies, options: CommonOptions) {
+    const { io, run, root } = dependencies;
+    this.#dependencies = dependencies;
     this.#options = options;
     this.#sort = options.sort && run.comparator(options.sort);
     this.#ignoreFiles = options.gitignore ? new IgnoreFiles(io, run) : undefined;
@@ -66,136 +71,130 @@ export class DirectoryLister {
     };
   }
 
-  /** To be called first. */
+  /** Reports the lint warnings that are known in advance. Call it before listing anything. */
   *begin(): Task {
-    const { run, audit } = this.#parts;
+    const { run, audit } = this.#dependencies;
     for (const warning of audit.earlyWarnings()) yield* run.warn(warning);
   }
 
-  /** Undefined, and a failure, for a directory that leads back to its own ancestor. */
+  /** Creates the frame for a child directory. On a symlink loop or a failed stat, reports the error. */
   *enter(parent: WalkFrame, directory: Entry): Task<WalkFrame | undefined> {
     if (!this.statsBeforeEntering) return createFrame(directory, parent);
-    const folder = yield* attempt(this.#lookAndEnter(parent, directory));
-    return failed(folder) ? void (yield* this.report(folder)) : folder;
+    const frame = yield* attempt(this.#statAndEnter(parent, directory));
+    return failed(frame) ? void (yield* this.report(frame)) : frame;
   }
 
-  /** A directory whose ignore file cannot be read fails as a whole. */
-  read(folder: WalkFrame, known?: ReaddirResult): Task<ReaddirResult> {
-    return attempt(this.#read(folder, known));
+  /**
+   * Reads a directory, unless its listing is known already, and loads its ignore files into the frame.
+   * If an ignore file cannot be read, the whole directory fails.
+   */
+  read(frame: WalkFrame, knownListing?: ReaddirResult): Task<ReaddirResult> {
+    return attempt(this.#read(frame, knownListing));
   }
 
-  /** The children in walk order. A directory that could not be read is reported, and has none. */
-  *childrenIn(folder: WalkFrame, listing: ReaddirResult): Task<Entry[]> {
+  /** Converts a listing to unfiltered entries in walk order. For an error, reports it and returns none. */
+  *childrenIn(frame: WalkFrame, listing: ReaddirResult): Task<Entry[]> {
     if (failed(listing)) {
       yield* this.report(listing);
       return [];
     }
-    const listed = entriesOf(folder.entry, listing);
+    const listed = entriesOf(frame.entry, listing);
     const children =
-      this.#options.symlinks === 'follow' ? yield* this.#follow(folder, listed) : listed;
-    this.#parts.audit.observe(children);
+      this.#options.symlinks === 'follow' ? yield* this.#followSymlinks(frame, listed) : listed;
+    this.#dependencies.audit.observe(children);
     return this.sorted(children);
   }
 
-  /** Takes entries that are in order of name. */
+  /** Applies the `sort` option in place, if there is one, to entries that are sorted by name. */
   sorted(entries: Entry[]): Entry[] {
     return this.#sort ? entries.sort(this.#sort) : entries;
   }
 
-  /** What was listed a moment ago and is now gone is a warning; anything else is a failure. */
+  /** Reports an error on a listed entry: `ENOENT` as a `VANISHED` warning, and any other as a failure. */
   report(error: FileSystemError): Task {
-    const { run } = this.#parts;
+    const { run } = this.#dependencies;
     return error.code === 'ENOENT'
       ? run.warn(vanishedWarning(error.path))
       : run.fail(failureOf(error));
   }
 
-  /** To be called last, for what only the whole run can show. */
+  /** Reports the remaining lint warnings, and a root that has disappeared. Call it last. */
   *conclude(): Task {
-    const { io, run, root, audit } = this.#parts;
+    const { io, run, root, audit } = this.#dependencies;
     for (const warning of audit.lateWarnings()) yield* run.warn(warning);
-    // Items that vanished are excused, but not if the root went with them.
+    // Vanished entries are only warnings, unless the root itself is gone or was replaced.
     if (!run.warnings.some(({ code }) => code === 'VANISHED')) return;
-    const now = yield* attempt(io.stat(root.entry.path));
-    if (!failed(now) && now.id === root.stat.id) return;
+    const rootStat = yield* attempt(io.stat(root.entry.path));
+    if (!failed(rootStat) && rootStat.id === root.stat.id) return;
     const message = 'it was removed, moved or unmounted during the run';
     yield* run.fail({ path: root.entry.path, operation: 'stat', code: 'ENOENT', message });
   }
 
-  *#read(folder: WalkFrame, known: ReaddirResult | undefined): Task<readonly DirectoryEntry[]> {
-    const { io, root } = this.#parts;
-    if (folder.isElsewhere) return [];
-    const listing = known ?? (yield* io.readdir(folder.entry.path));
+  *#read(
+    frame: WalkFrame,
+    knownListing: ReaddirResult | undefined,
+  ): Task<readonly DirectoryEntry[]> {
+    const { io, root } = this.#dependencies;
+    if (frame.isElsewhere) return [];
+    const listing = knownListing ?? (yield* io.readdir(frame.entry.path));
     if (failed(listing)) throw listing;
     if (this.#ignoreFiles) {
-      folder.ignores = yield* folder.parent
-        ? this.#ignoreFiles.below(folder.parent.ignores, folder.entry, listing)
+      frame.ignores = yield* frame.parent
+        ? this.#ignoreFiles.below(frame.parent.ignores, frame.entry, listing)
         : this.#ignoreFiles.atRoot(root, listing);
     }
     return listing;
   }
 
-  *#lookAndEnter(parent: WalkFrame, directory: Entry): Task<WalkFrame> {
-    const { io, root } = this.#parts;
+  *#statAndEnter(parent: WalkFrame, directory: Entry): Task<WalkFrame> {
+    const { io, root } = this.#dependencies;
     const { symlinks, oneFileSystem = false } = this.#options;
     const stat = yield* io.stat(directory.path);
     const isElsewhere = oneFileSystem && isOnOtherDevice(stat, root.stat);
     const identity =
-      symlinks === 'follow' ? yield* this.#checkLoop(parent, directory, stat) : undefined;
+      symlinks === 'follow' ? yield* this.#identityUnlessLoop(parent, directory, stat) : undefined;
     return { ...createFrame(directory, parent), identity, isElsewhere };
   }
 
-  *#checkLoop(parent: WalkFrame, { path }: Entry, stat: Stat): Task<string> {
-    const identity = yield* identityOf(this.#parts.io, path, stat);
-    for (let above: WalkFrame | undefined = parent; above; above = above.parent) {
-      if (above.identity !== identity) continue;
-      const reason = `following links leads back to '${above.entry.path}'`;
+  /** Returns the directory's identity. Throws `ELOOP` if one of its ancestors has the same. */
+  *#identityUnlessLoop(parent: WalkFrame, { path }: Entry, stat: Stat): Task<string> {
+    const identity = yield* identityOf(this.#dependencies.io, path, stat);
+    for (let ancestor: WalkFrame | undefined = parent; ancestor; ancestor = ancestor.parent) {
+      if (ancestor.identity !== identity) continue;
+      const reason = `following links leads back to '${ancestor.entry.path}'`;
       throw new FileSystemError('ELOOP', 'stat', path, { reason });
     }
     return identity;
   }
 
-  *#follow(folder: WalkFrame, listed: Entry[]): Task<Entry[]> {
-    const { io, selection } = this.#parts;
+  /** Replaces each symlink's type by its target's. Drops one whose stat fails, such as with `ELOOP`. */
+  *#followSymlinks(frame: WalkFrame, listed: Entry[]): Task<Entry[]> {
+    const { io, selection } = this.#dependencies;
     const children: Entry[] = [];
     for (const child of listed) {
       const stat = child.type === 'symlink' ? yield* attempt(io.stat(child.path)) : undefined;
-      // A dangling link has nothing to follow, and stays a link.
+      // A dangling symlink stays a symlink.
       if (!stat || (failed(stat) && isMissing(stat))) children.push(child);
-      else if (!failed(stat)) children.push(childEntry(folder.entry, child.name, stat.type));
-      else if (!(yield* selection.excludes(folder, child))) yield* this.report(stat);
+      else if (!failed(stat)) children.push(childEntry(frame.entry, child.name, stat.type));
+      else if (!(yield* selection.excludes(frame, child))) yield* this.report(stat);
     }
     return children;
   }
 }
 
-/** Finds the root of a run that has only one. */
+/** Creates the lister for a walk or a traverse: finds the root, and lints the filters against it. */
 export function* openLister(
-  parts: Pick<ListerDependencies, 'io' | 'run' | 'selection'>,
+  dependencies: Pick<ListerDependencies, 'io' | 'run' | 'selection'>,
   path: string,
   options: FilterOptions,
 ): Task<DirectoryLister> {
-  const { io } = parts;
+  const { io } = dependencies;
   const root = yield* findRoot(io, path);
   const audit = yield* FilterLinter.open(options, [{ io, path, realPath: root.realPath }]);
-  return new DirectoryLister({ ...parts, root, audit }, options);
+  return new DirectoryLister({ ...dependencies, root, audit }, options);
 }
 
+/** Creates the frame of a directory that needs no stat. */
 export function createFrame(entry: Entry, parent: WalkFrame | undefined): WalkFrame {
   return { entry, parent, identity: undefined, isElsewhere: false, ignores: undefined };
-}
-
-/** In order of name. This is the walk's inner loop, so it works out each prefix once. */
-export function entriesOf(directory: Entry, listing: readonly DirectoryEntry[]): Entry[] {
-  const pathPrefix = joinPath(directory.path, '');
-  const relativePrefix = directory.level === 0 ? '' : `${directory.relativePath}/`;
-  const level = directory.level + 1;
-  let isSorted = true;
-  let previous = '';
-  const entries = listing.map(({ name, type }): Entry => {
-    if (name < previous) isSorted = false;
-    previous = name;
-    return { name, type, path: pathPrefix + name, relativePath: relativePrefix + name, level };
-  });
-  return isSorted ? entries : entries.sort((a, b) => (a.name < b.name ? -1 : 1));
 }

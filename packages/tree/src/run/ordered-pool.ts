@@ -1,114 +1,128 @@
+// Bounded concurrency with ordered results, which lets an async mirror copy several files at once.
 import { isPromise, runEagerly, type Task } from '@treeport/fs';
 
-/** How far jobs may run ahead of a slow one whose report must come first. More hold up the loop. */
+/** How many jobs may queue up behind a slow one that must report first. More block the caller. */
 const MAX_UNREPORTED = 1024;
 
+/** Handles a job's result, for example by recording a change or a failure. */
 type Report<T> = (value: T) => Task;
 
-/** Work whose report is still to come. */
+/** A job that has not been reported yet. */
 interface Job<T = unknown> {
-  /** Given for one that could not start at once. */
+  /** Set only for a job that could not start when it was added. */
   task: Task<T> | undefined;
-  /** Whether it still waits for all before it to end. */
-  followsEarlier: boolean;
-  hasEnded: boolean;
+  /** Whether the job is still waiting for all earlier jobs to finish. */
+  waitsForEarlier: boolean;
+  isFinished: boolean;
   value: T | undefined;
   report(value: T): Task;
 }
 
 /**
- * Runs tasks side by side and reports them in the order in which they were added, so that an async
- * run tells the same story as a sync one. The caller's own next step counts towards `width`.
+ * Runs tasks concurrently, and reports their results in the order in which they were added. An async run
+ * therefore has the same results, in the same order, as a sync run.
+ *
+ * Reports run one at a time on the caller's own task, inside the methods of the pool. The caller's
+ * file-system calls, including those of reports, count towards `concurrency`. An exception from a task is
+ * rethrown in place of its report.
  */
 export class OrderedPool {
-  readonly #width: number;
+  readonly #concurrency: number;
+  /** In the order in which they were added. */
   readonly #unreported: Job[] = [];
-  /** How many at the head of `#unreported` have ended. */
-  #ended = 0;
-  /** Those that wait only for room. */
+  /** How many consecutive jobs at the head of `#unreported` have finished. */
+  #finishedCount = 0;
+  /** Jobs that will start as soon as a slot is free. */
   readonly #ready: Job[] = [];
-  #running = 0;
-  #wake: (() => void) | undefined;
+  #runningCount = 0;
+  /** Resolves the promise that the caller is waiting on, if it is waiting. */
+  #wakeCaller: (() => void) | undefined;
   #isReporting = false;
 
-  constructor(width: number) {
-    this.#width = width;
+  constructor(concurrency: number) {
+    this.#concurrency = concurrency;
   }
 
+  /** Starts a task now. Returns once the pool has capacity for another, which may be at once. */
   *add<T>(task: Task<T>, report: Report<T>): Task {
-    if (this.#width === 1) return yield* report(yield* task);
+    if (this.#concurrency === 1) return yield* report(yield* task);
     const outcome = runEagerly(task);
     if (!isPromise(outcome) && this.#unreported.length === 0) return yield* report(outcome);
-    this.#follow(this.#enlist(report), outcome);
-    if (this.#needsCaller()) yield* this.#reportUntil(this.#hasRoom);
+    this.#track(this.#enqueue(report), outcome);
+    if (this.#mustReportOrWait()) yield* this.#reportUntil(this.#hasCapacity);
   }
 
-  /** The task starts only when every job added before it has ended. */
+  /** Adds a task that starts only when every earlier job has finished. */
   *addLast<T>(task: Task<T>, report: Report<T>): Task {
-    if (this.#isIdle()) return yield* this.add(task, report);
-    const job = this.#enlist(report);
+    if (this.#areAllFinished()) return yield* this.add(task, report);
+    const job = this.#enqueue(report);
     job.task = task;
-    job.followsEarlier = true;
-    if (this.#needsCaller()) yield* this.#reportUntil(this.#hasRoom);
+    job.waitsForEarlier = true;
+    if (this.#mustReportOrWait()) yield* this.#reportUntil(this.#hasCapacity);
   }
 
-  /** For work that begins elsewhere, and takes no room there. `send` hands in its task later. */
-  *addLater<T>(send: (goOn: (task: Task<T>) => void) => void, report: Report<T>): Task {
-    const job = this.#enlist(report);
-    send((task) => {
+  /**
+   * Reserves a position in the order for work that starts outside the pool, such as on a worker thread,
+   * and takes no slot meanwhile. `submit` starts that work, and calls `resume` with the task that
+   * completes it.
+   */
+  *addLater<T>(submit: (resume: (task: Task<T>) => void) => void, report: Report<T>): Task {
+    const job = this.#enqueue(report);
+    submit((task) => {
       job.task = task;
       this.#ready.push(job);
-      this.#advance();
+      this.#schedule();
     });
-    if (this.#needsCaller()) yield* this.#reportUntil(this.#hasRoom);
+    if (this.#mustReportOrWait()) yield* this.#reportUntil(this.#hasCapacity);
   }
 
-  /** Reports something that the caller did itself, in its turn. */
+  /** Runs a report that has no task, after those of all earlier jobs. Inside a report, it runs at once. */
   *inOrder(report: () => Task): Task {
     if (this.#unreported.length === 0 || this.#isReporting) return yield* report();
-    this.#follow(this.#enlist(report), undefined);
-    if (this.#needsCaller()) yield* this.#reportUntil(this.#hasRoom);
+    this.#track(this.#enqueue(report), undefined);
+    if (this.#mustReportOrWait()) yield* this.#reportUntil(this.#hasCapacity);
   }
 
-  /** Waits for every job and reports it. */
+  /** Waits for every job and reports it. Does nothing when called from inside a report. */
   *drain(): Task {
     if (!this.#isReporting) yield* this.#reportUntil(() => this.#unreported.length === 0);
   }
 
-  /** Waits for every job, because the run is ending with an error, and may report those done. */
-  *abandon(reportsFinished: boolean): Task {
-    while (!this.#isIdle()) yield this.#change();
+  /** For a run that is unwinding: waits for every job, then reports or discards the results. */
+  *abandon(shouldReport: boolean): Task {
+    while (!this.#areAllFinished()) yield this.#nextChange();
     const unreported = this.#unreported.splice(0);
-    this.#ended = 0;
-    for (const job of reportsFinished ? unreported : []) {
+    this.#finishedCount = 0;
+    for (const job of shouldReport ? unreported : []) {
       try {
         yield* job.report(job.value);
       } catch {
-        // The error that is ending the run came first.
+        // The error that is unwinding the run takes precedence.
       }
     }
   }
 
-  #isIdle(): boolean {
-    return this.#ended === this.#unreported.length;
+  #areAllFinished(): boolean {
+    return this.#finishedCount === this.#unreported.length;
   }
 
-  readonly #hasRoom = () => this.#running < this.#width && this.#unreported.length < MAX_UNREPORTED;
+  readonly #hasCapacity = () =>
+    this.#runningCount < this.#concurrency && this.#unreported.length < MAX_UNREPORTED;
 
-  /** A report may make calls too. */
-  #mayReport(): boolean {
-    return this.#ended > 0 && this.#running < this.#width;
+  /** A report needs a free slot too, since it may call the file system. */
+  #canReport(): boolean {
+    return this.#finishedCount > 0 && this.#runningCount < this.#concurrency;
   }
 
-  #needsCaller(): boolean {
-    return this.#ended > 0 || !this.#hasRoom();
+  #mustReportOrWait(): boolean {
+    return this.#finishedCount > 0 || !this.#hasCapacity();
   }
 
-  #enlist<T>(report: Report<T>): Job {
+  #enqueue<T>(report: Report<T>): Job {
     const job = {
       task: undefined,
-      followsEarlier: false,
-      hasEnded: false,
+      waitsForEarlier: false,
+      isFinished: false,
       value: undefined,
       report,
     };
@@ -116,70 +130,73 @@ export class OrderedPool {
     return job;
   }
 
-  #follow(job: Job, outcome: unknown): void {
-    if (!isPromise(outcome)) return this.#end(job, outcome);
-    this.#running++;
-    const resume = (settle: () => void) => {
-      this.#running--;
+  /** Finishes the job now if `outcome` is a value, or takes a slot until it settles if it is a promise. */
+  #track(job: Job, outcome: unknown): void {
+    if (!isPromise(outcome)) return this.#finish(job, outcome);
+    this.#runningCount++;
+    const onSettled = (settle: () => void) => {
+      this.#runningCount--;
       settle();
-      this.#advance();
+      this.#schedule();
     };
     outcome.then(
-      (value) => resume(() => this.#end(job, value)),
-      (error: unknown) => resume(() => this.#fail(job, error)),
+      (value) => onSettled(() => this.#finish(job, value)),
+      (error: unknown) => onSettled(() => this.#finishWithError(job, error)),
     );
   }
 
-  #end(job: Job, value: unknown): void {
+  /** Stores the result. If that unblocks a job that waited for all earlier ones, it starts next. */
+  #finish(job: Job, value: unknown): void {
     job.value = value;
-    job.hasEnded = true;
+    job.isFinished = true;
     let next;
-    while ((next = this.#unreported[this.#ended])?.hasEnded) this.#ended++;
-    if (!next?.followsEarlier) return;
-    next.followsEarlier = false;
+    while ((next = this.#unreported[this.#finishedCount])?.isFinished) this.#finishedCount++;
+    if (!next?.waitsForEarlier) return;
+    next.waitsForEarlier = false;
     this.#ready.unshift(next);
   }
 
-  #fail(job: Job, error: unknown): void {
+  #finishWithError(job: Job, error: unknown): void {
     job.report = () => {
       throw error;
     };
-    this.#end(job, undefined);
+    this.#finish(job, undefined);
   }
 
-  /** Keeps room for a call of the caller's own. */
-  #advance(): void {
-    this.#start(this.#width - 1);
-    this.#wake?.();
+  /** Starts ready jobs in the background, leaving one slot for the caller, and wakes the caller. */
+  #schedule(): void {
+    this.#startReady(this.#concurrency - 1);
+    this.#wakeCaller?.();
   }
 
-  #start(upTo: number): void {
-    while (this.#ready.length > 0 && this.#running < upTo) {
+  #startReady(limit: number): void {
+    while (this.#ready.length > 0 && this.#runningCount < limit) {
       const job = this.#ready.shift()!;
       try {
-        this.#follow(job, runEagerly(job.task!));
+        this.#track(job, runEagerly(job.task!));
       } catch (error) {
-        this.#fail(job, error);
+        this.#finishWithError(job, error);
       }
     }
   }
 
-  #change(): Promise<void> {
-    return new Promise((wake) => (this.#wake = wake));
+  #nextChange(): Promise<void> {
+    return new Promise((resolve) => (this.#wakeCaller = resolve));
   }
 
+  /** Reports finished jobs and starts ready ones until `isDone`. The caller is idle, so needs no slot. */
   *#reportUntil(isDone: () => boolean): Task {
     this.#isReporting = true;
     for (;;) {
-      while (this.#mayReport()) {
+      while (this.#canReport()) {
         const job = this.#unreported.shift()!;
-        this.#ended--;
+        this.#finishedCount--;
         yield* job.report(job.value);
       }
-      this.#start(this.#width);
-      if (this.#mayReport()) continue;
+      this.#startReady(this.#concurrency);
+      if (this.#canReport()) continue;
       if (isDone()) break;
-      yield this.#change();
+      yield this.#nextChange();
     }
     this.#isReporting = false;
   }

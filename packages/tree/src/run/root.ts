@@ -1,3 +1,4 @@
+// The start of a run: checks the file system that the caller passed, and finds the root directory on it.
 import {
   attempt,
   baseName,
@@ -15,7 +16,10 @@ import {
 } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 
-/** The file system that an option names, checked for the function that will use it. */
+/**
+ * Returns the endpoint for the file system in the option named `option`. Throws `INVALID_OPTIONS` if
+ * there is none, and `NO_SYNC` if a sync run gets one without sync operations.
+ */
 export function endpointOf(
   caller: string,
   mode: CallMode,
@@ -30,13 +34,14 @@ export function endpointOf(
   return { fs, io: toTaskFs(fs) };
 }
 
+/** The directory at which a run starts. Its stat and real path are read once, with symlinks followed. */
 export interface RunRoot {
   readonly entry: Entry;
   readonly stat: Stat;
   readonly realPath: string;
 }
 
-/** Finds the root of a run, following a link, or refuses the run. */
+/** Stats the root, and throws unless it is a directory. `subject` names it in the message: "source". */
 export function* findRoot(io: TaskFs, path: string, subject = 'root'): Task<RunRoot> {
   const stat = yield* attempt(io.stat(path));
   if (failed(stat)) throw rootError(stat, subject);
@@ -48,10 +53,10 @@ export function* findRoot(io: TaskFs, path: string, subject = 'root'): Task<RunR
   return { entry: { name, type: 'directory', path, relativePath: '', level: 0 }, stat, realPath };
 }
 
-/** Restates a file-system error as the reason why a run cannot begin. */
+/** Wraps an error on the root as a `TreeportError` with the same code, which ends the run at once. */
 export function rootError(error: FileSystemError, subject: string): TreeportError {
   const { code, path, reason } = error;
-  const fault = code === 'ENOENT' ? `does not exist (${reason})` : `cannot be used: ${reason}`;
-  const refused = new TreeportError(code, `The ${subject} '${path}' ${fault}`, { cause: error });
-  return Object.assign(refused, { path });
+  const problem = code === 'ENOENT' ? `does not exist (${reason})` : `cannot be used: ${reason}`;
+  const wrapped = new TreeportError(code, `The ${subject} '${path}' ${problem}`, { cause: error });
+  return Object.assign(wrapped, { path });
 }

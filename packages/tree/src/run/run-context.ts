@@ -1,3 +1,9 @@
+// The state that every part of one run shares: its failures and warnings, its abort signal and its pool.
+//
+// An error takes one of two routes. A file-system error on one item is recorded as a failure, and the run
+// continues. Anything else (an exception from the caller's callback, an abort, a failure under
+// `errorAction: 'stop'`) unwinds the whole run, waits for the jobs in flight and is then thrown. Failures
+// and warnings pass through the pool, so a concurrent run reports them in the same order as a sync run.
 import { attempt, callAndAwait, failed, isPromise, TreeportError, type Task } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import type { Awaitable, CommonOptions } from '../common/options.ts';
@@ -11,29 +17,29 @@ import {
 import { OrderedPool } from './ordered-pool.ts';
 
 /**
- * Carries the caller's own error out of a run. Even a file-system error thrown by a callback must
- * not be taken for the failure of an item on its way.
+ * Wraps an exception from a callback, or an abort reason, while the run unwinds. Without it, a
+ * `FileSystemError` from a callback would be caught on the way and recorded as an item's failure.
  */
 class CallerError extends Error {}
 
-/** Ends a run at a failure, under `errorAction: 'stop'`. */
+/** Unwinds the run at its first failure, under `errorAction: 'stop'`. */
 class StopAtFailure extends Error {}
 
-/** What every run has: the caller's callbacks and signal, and the problems met so far. */
+/** Calls the caller's callbacks, watches the abort signal, and collects failures and warnings. */
 export class RunContext implements Problems {
   readonly failures: Failure[] = [];
   readonly warnings: Warning[] = [];
   readonly pool: OrderedPool;
   readonly #options: CommonOptions;
-  #isEnding = false;
-  #stopElsewhere: (() => void) | undefined;
+  #isUnwinding = false;
+  #cancelWorkers: (() => void) | undefined;
 
   constructor(options: CommonOptions, concurrency = 1) {
     this.#options = options;
     this.pool = new OrderedPool(concurrency);
   }
 
-  /** Calls one of the caller's callbacks, waiting for it in an async run. */
+  /** Calls a callback of the caller's. An async run awaits a promise; a sync run throws on one. */
   *call<Args extends unknown[], T>(
     callback: (...args: Args) => Awaitable<T>,
     ...args: Args
@@ -47,73 +53,75 @@ export class RunContext implements Problems {
     }
   }
 
-  /** The caller's `sort`, which alone cannot be async, with its errors treated as any callback's. */
+  /** Wraps the caller's `sort` so that its exceptions end the run like those of any callback. */
   comparator(sort: (a: Entry, b: Entry) => number) {
     return (a: Entry, b: Entry): number => {
       try {
-        return assertNotPromise(sort(a, b), '`sort` returned a promise; it must compare at once');
+        return assertNotPromise(sort(a, b), '`sort` returned a promise; it must be synchronous');
       } catch (error) {
         throw new CallerError('', { cause: error });
       }
     };
   }
 
-  /** Throws if the caller has aborted, or if the run is ending while this job is still at work. */
+  /** A cancellation point: throws if the caller has aborted, or if the run is already unwinding. */
   checkpoint(): void {
     const { signal } = this.#options;
-    if (signal?.aborted || this.#isEnding) throw new CallerError('', { cause: signal?.reason });
+    if (signal?.aborted || this.#isUnwinding) throw new CallerError('', { cause: signal?.reason });
   }
 
-  /** Work on another thread meets no checkpoint, so `stop` is called at an abort or an early end. */
-  stopsWith(stop: () => void): void {
-    this.#stopElsewhere = stop;
-    this.#options.signal?.addEventListener('abort', stop);
+  /** Registers `cancel`, to be called on an abort or an error. Worker threads have no checkpoints. */
+  stopsWith(cancel: () => void): void {
+    this.#cancelWorkers = cancel;
+    this.#options.signal?.addEventListener('abort', cancel);
   }
 
+  /** Records a failure, after the results of all earlier jobs. */
   fail(failure: Failure): Task {
-    return this.pool.inOrder(() => this.#record(failure));
+    return this.pool.inOrder(() => this.#recordFailure(failure));
   }
 
-  /** Runs a task on one item, and says whether it worked. A file-system error becomes a failure. */
+  /** Runs a task on one item, and returns whether it succeeded. A file-system error becomes a failure. */
   *succeeds(task: Task<unknown>): Task<boolean> {
     const outcome = yield* attempt(task);
     if (failed(outcome)) yield* this.fail(failureOf(outcome));
     return !failed(outcome);
   }
 
+  /** Records a warning, after the results of all earlier jobs. */
   warn(warning: Warning): Task {
-    return this.pool.inOrder(() => this.#note(warning));
+    return this.pool.inOrder(() => this.#recordWarning(warning));
   }
 
-  /** Runs a task, and whatever ends it early reaches the caller as the caller should see it. */
-  *guard<T>(task: Task<T>, result: () => Problems, cleanUp?: () => Task): Task<T> {
+  /**
+   * The run's error boundary. If `task` throws, waits for the jobs in flight, runs `cleanUp`, and throws
+   * what the caller should see: their own exception or abort reason, or an `IncompleteError` with the
+   * `partialResult`.
+   */
+  *guard<T>(task: Task<T>, partialResult: () => Problems, cleanUp?: () => Task): Task<T> {
     try {
       this.checkpoint();
       return yield* task;
     } catch (error) {
-      this.#isEnding = true;
-      this.#stopElsewhere?.();
+      this.#isUnwinding = true;
+      this.#cancelWorkers?.();
       yield* this.pool.abandon(this.#options.signal?.aborted ?? false);
       if (cleanUp) yield* cleanUp();
-      if (error instanceof StopAtFailure) throw new IncompleteError(result());
+      if (error instanceof StopAtFailure) throw new IncompleteError(partialResult());
       throw error instanceof CallerError ? error.cause : error;
     } finally {
-      if (this.#stopElsewhere)
-        this.#options.signal?.removeEventListener('abort', this.#stopElsewhere);
+      if (this.#cancelWorkers)
+        this.#options.signal?.removeEventListener('abort', this.#cancelWorkers);
     }
   }
 
-  conclude<Result extends Problems>(result: Result): Result {
-    return finishRun(result, this.#options);
-  }
-
-  *#note(warning: Warning): Task {
+  *#recordWarning(warning: Warning): Task {
     const { onWarning } = this.#options;
     this.warnings.push(warning);
     if (onWarning) yield* this.call(onWarning, warning);
   }
 
-  *#record(failure: Failure): Task {
+  *#recordFailure(failure: Failure): Task {
     const { onFailure, errorAction } = this.#options;
     this.failures.push(failure);
     if (onFailure) yield* this.call(onFailure, failure);
@@ -121,7 +129,10 @@ export class RunContext implements Problems {
   }
 }
 
-/** The last word of a run that reached its end. */
+/**
+ * Applies `errorAction` to a completed run: returns the result, or throws an `IncompleteError`. Errors
+ * that visits returned are the caller's own, and do not cause a throw.
+ */
 export function finishRun<Result extends Problems>(
   result: Result,
   { errorAction }: CommonOptions,
@@ -134,9 +145,13 @@ export function finishRun<Result extends Problems>(
 const ASYNC_CALLBACK_MESSAGE =
   'A callback of a …Sync function returned a promise; use the async function';
 
-/** A promise would pass for `true` in a condition, and a visit's work would outlive its turn. */
+/**
+ * Throws `ASYNC_CALLBACK` for a promise that cannot be awaited. A predicate's promise would count as
+ * true, and an async visit would still be running after the run had moved on.
+ */
 function assertNotPromise<T>(value: Awaitable<T>, message = ASYNC_CALLBACK_MESSAGE): T {
   if (!isPromise(value)) return value;
+  // Prevents an unhandled rejection.
   value.then(undefined, () => {});
   throw new TreeportError('ASYNC_CALLBACK', message);
 }

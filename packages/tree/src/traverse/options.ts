@@ -1,94 +1,135 @@
+// The options, callback context and result of `traverse`, which mirror extends. The names `hoist`,
+// `exchange`, `trigger`, `product` and `condition` come from the PowerShell module Loopz.
 import { field, type FileSystem, type Wrapped } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import { commonFields, type Awaitable, type CommonOptions } from '../common/options.ts';
 import type { Problems } from '../common/problems.ts';
 import * as z from 'zod/mini';
 
-/** The type of the exchange when the caller gives none. */
+/** The type of the exchange when the caller passes none. */
 export type DefaultExchange = Record<string, unknown>;
 
-/** What each callback of a traverse is handed. */
+/** The context that each callback of a traverse receives. */
 export interface TraverseContext<
   Exchange = DefaultExchange,
   Params = undefined,
   Fs extends FileSystem = FileSystem,
 > {
-  /** For the session's header and summary, the root. */
+  /** The current directory. For `sessionHeader` and `sessionSummary`, the root. */
   readonly directory: Entry;
-  /** How many visits came before this call. */
+  /** The number of visits before this call. */
   readonly index: number;
-  /** Whether an earlier visit pulled the trigger. */
+  /** Whether an earlier visit has returned `{ trigger: true }` to report that it did work. */
   readonly trigger: boolean;
+  /** The mutable state that all callbacks share: the `exchange` option. */
   readonly exchange: Exchange;
+  /** The `params` option. */
   readonly params: Params;
-  /** Write through this, and a what-if holds the writes back. */
+  /** The run's file system. Write through it, so that in a dry run (`whatIf`) the writes stay pending. */
   readonly fs: Wrapped<Fs>;
 }
 
-/** What a visit may return. */
+/** The value that a visit may return. A flag that is left out is false. */
 export interface VisitResult<Product = unknown> {
-  /** It did work. */
+  /** Reports that the visit did work. Sets `context.trigger`, and counts in `triggerCount`. */
   trigger?: boolean;
-  /** It chose to do none. */
+  /** Reports that the visit chose to do nothing. Counts in `skipped`. */
   skipped?: boolean;
-  /** It failed for this reason. */
+  /** Records a failure with the code `VISIT_FAILED`. It throws only under `errorAction: 'stop'`. */
   error?: string | Error;
-  /** Do not enter this directory. */
+  /** Skips the children of this directory. */
   prune?: boolean;
-  /** End the run. The open summaries still fire. */
+  /** Ends the run early. The summaries of the directories in progress are still called. */
   stop?: boolean;
-  /** A value to collect in the result's `products`. */
+  /** A value to collect in the result's `products`, unless it is undefined. */
   product?: Product;
 }
 
-/** Counts for a whole run, or for everything below one directory. */
+/** The counts for a whole run, or for everything below one directory. */
 export interface Tally {
-  /** Visits made. */
+  /** The number of visits. */
   readonly count: number;
-  /** Directories that were pruned or not selected, and visits that said `skipped`. */
+  /** The number of directories that were left out or not selected, plus visits that returned `skipped`. */
   readonly skipped: number;
-  /** Failures, those that visits returned included. */
+  /** The number of failures, including the errors that visits returned. */
   readonly errors: number;
+  /** Whether any visit did work: `triggerCount > 0`. */
   readonly triggered: boolean;
+  /** The number of visits that returned `{ trigger: true }`. */
   readonly triggerCount: number;
 }
 
-/** What `traverse` returns. */
+/** The result of `traverse`. */
 export interface TraverseResult<Exchange = DefaultExchange, Product = unknown>
   extends Tally, Problems {
-  /** Whether a visit said `stop`. */
+  /** Whether a visit returned `{ stop: true }`. */
   readonly stopped: boolean;
+  /** The collected values: each visit's `product`, in order. */
   readonly products: Product[];
+  /** The shared state, as the callbacks left it. */
   readonly exchange: Exchange;
 }
 
-/** So that `visit: ({ name }) => names.push(name)` needs no braces. */
+/** Return values that are ignored, so that `visit: ({ name }) => names.push(name)` needs no braces. */
 type Ignored = void | null | boolean | number | Iterable<unknown>;
 
-/** The options that traverse and mirror share, for callbacks that take a `Context`. */
+/** The callbacks and related options that traverse and mirror share. */
 export interface VisitOptions<Exchange, Params, Product, Context> {
-  /** Called for the root and each selected directory below it. */
+  /**
+   * Called for each selected directory, starting with the root, before its child directories.
+   * @defaultValue none
+   */
   visit?:
     ((directory: Entry, context: Context) => Awaitable<VisitResult<Product> | Ignored>) | undefined;
-  /** Handed to each callback as `context.params`. */
+  /**
+   * Any value, passed to each callback as `context.params`.
+   * @defaultValue undefined
+   */
   params?: Params | undefined;
-  /** Your own object, shared by every callback and returned. Default `{}`. */
+  /**
+   * Shared mutable state: an object that each callback receives, and that the result returns.
+   * @defaultValue `{}`
+   */
   exchange?: Exchange | undefined;
-  /** Selects directories. The root is judged too, but always entered. */
+  /**
+   * A filter predicate that selects the directories to visit. A root that fails it is still entered.
+   * @defaultValue every directory
+   */
   condition?: ((directory: Entry) => Awaitable<boolean>) | undefined;
-  /** Enters directories that are not selected, to find selected ones below them. */
+  /**
+   * Descends into directories that are not selected, to find selected ones below them.
+   * @defaultValue false
+   */
   hoist?: boolean | undefined;
-  /** Called once, first. */
+  /**
+   * Called once, before any other callback.
+   * @defaultValue none
+   */
   sessionHeader?: ((context: Context) => unknown) | undefined;
-  /** Called once, last. */
+  /**
+   * Called once at the end, with the counts for the whole run.
+   * @defaultValue none
+   */
   sessionSummary?: ((tally: Tally, context: Context) => unknown) | undefined;
-  /** Called before the children of each entered directory that has child directories. */
+  /**
+   * Called before the children of each entered directory that has child directories.
+   * @defaultValue none
+   */
   onBefore?: ((directory: Entry, context: Context) => unknown) | undefined;
-  /** Called after `onBefore`. */
+  /**
+   * Called after `onBefore`.
+   * @defaultValue none
+   */
   header?: ((context: Context) => unknown) | undefined;
-  /** Called after the children, with the sub-total of everything below the directory. */
+  /**
+   * Called after those children, with the counts for everything below the directory.
+   * @defaultValue none
+   */
   summary?: ((tally: Tally, context: Context) => unknown) | undefined;
-  /** Called after `summary`. */
+  /**
+   * Called after `summary`.
+   * @defaultValue none
+   */
   onAfter?: ((directory: Entry, context: Context) => unknown) | undefined;
 }
 
@@ -103,6 +144,7 @@ export interface TraverseOptions<
     CommonOptions<Fs>,
     VisitOptions<Exchange, Params, Product, NoInfer<TraverseContext<Exchange, Params, Fs>>> {}
 
+/** The validation schemas of {@link TraverseOptions}. */
 export const traverseFields = () => ({
   ...commonFields(),
   visit: field.callback(),
@@ -118,7 +160,7 @@ export const traverseFields = () => ({
   onAfter: field.callback(),
 });
 
-/** Whether any callback looks on while the run is at a directory. */
+/** Whether the options have any callback that runs per directory, rather than once per run. */
 export function hasDirectoryHooks(
   options: VisitOptions<unknown, unknown, unknown, never>,
 ): boolean {

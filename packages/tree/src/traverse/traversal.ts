@@ -1,3 +1,9 @@
+// The depth-first traversal of directories behind both traverse and mirror.
+//
+// It owns the order of the callbacks and the tally. For each directory, the order is `visit`, `onBefore`,
+// `header`, the children, `summary` and `onAfter`; the four hooks run only if there are child directories.
+// All other work belongs to a `DirectoryStep`: traverse's only lists, and mirror's also copies and
+// deletes. The stack is explicit, so that a deep tree cannot overflow the call stack.
 import type { FileSystem, Task } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import type { Failure } from '../common/problems.ts';
@@ -12,76 +18,85 @@ import {
   type VisitResult,
 } from './options.ts';
 
-/** The work that a run does at each directory besides visiting it. `Place` is its own record. */
-export interface DirectoryStep<Place> {
-  /** Called as the run comes to a child directory. False leaves it out, uncounted. */
-  reach(parent: Place, directory: Entry): Task<boolean>;
-  /** Called before the visit. Undefined leaves the directory and all below it out. */
-  open(parent: Place | undefined, folder: WalkFrame, isSelected: boolean): Task<Place | undefined>;
-  /** Called after the visit, if the run is to go below the directory. */
-  childrenOf(place: Place): Task<Entry[]>;
+/**
+ * The work that a traversal delegates at each directory, listed in the order of the calls. `State` is the
+ * step's own record of one directory, which the traversal only passes back.
+ */
+export interface DirectoryStep<State> {
+  /** Called for a child directory that is not excluded. False skips it, without counting it as skipped. */
+  reach(parent: State, directory: Entry): Task<boolean>;
+  /** Called before the visit. Undefined skips the directory and everything below it. */
+  open(
+    parent: State | undefined,
+    walkFrame: WalkFrame,
+    isSelected: boolean,
+  ): Task<State | undefined>;
+  /** Returns the child directories. Called after the visit, unless the run does not descend. */
+  childrenOf(state: State): Task<Entry[]>;
   /** Called after the children, unless a visit has pruned the directory or stopped the run. */
-  complete(place: Place): Task;
+  complete(state: State): Task;
   /** Called last, for every directory that was opened. */
-  close(place: Place): Task;
+  close(state: State): Task;
   /** Called once, after the root is closed. */
   conclude(isStopped: boolean): Task;
-  /** What the step adds to a callback's context. There is no place for the session's callbacks. */
-  contextOf(place: Place | undefined): object;
+  /** Returns extra fields for a callback's context. `state` is undefined for the two session callbacks. */
+  contextOf(state: State | undefined): object;
 }
 
-export interface TraversalDependencies<Place> {
+interface TraversalDependencies<State> {
   readonly fs: FileSystem;
   readonly run: RunContext;
   readonly lister: DirectoryLister;
   readonly selection: EntryFilter;
-  readonly step: DirectoryStep<Place>;
+  readonly step: DirectoryStep<State>;
 }
 
-/** The options with their types forgotten: the traversal only hands the caller's values back. */
+/** The options with their type parameters erased. The traversal never inspects the caller's values. */
 export type AnyVisitOptions = VisitOptions<unknown, unknown, unknown, never>;
 
-interface Frame<Place> {
-  readonly folder: WalkFrame;
-  readonly place: Place;
+/** A directory whose children are being traversed. */
+interface StackFrame<State> {
+  readonly walkFrame: WalkFrame;
+  readonly state: State;
   readonly children: Entry[];
-  /** The index of the next child. */
-  next: number;
+  /** An index into `children`. */
+  nextChild: number;
   readonly isPruned: boolean;
-  /** The run's tally less everything below this directory; the difference is its sub-total. */
-  readonly tallyBefore: Tally;
+  /** Subtracted from the run's tally, this leaves the counts for everything below the directory. */
+  readonly baseline: Tally;
 }
 
-/** The depth-first walk over directories behind traverse and mirror, on an explicit stack. */
-export class Traversal<Place> {
-  readonly #parts: TraversalDependencies<Place>;
+/** One traversal in progress, with its counts and collected values. */
+export class Traversal<State> {
+  readonly #dependencies: TraversalDependencies<State>;
   readonly #options: AnyVisitOptions;
-  readonly #isWatched: boolean;
+  readonly #hasDirectoryHooks: boolean;
   readonly #exchange: unknown;
-  readonly #stack: Frame<Place>[] = [];
+  readonly #stack: StackFrame<State>[] = [];
   readonly #products: unknown[] = [];
   #count = 0;
   #skipped = 0;
   #triggerCount = 0;
   #stopped = false;
 
-  constructor(parts: TraversalDependencies<Place>, options: AnyVisitOptions) {
-    this.#parts = parts;
+  constructor(dependencies: TraversalDependencies<State>, options: AnyVisitOptions) {
+    this.#dependencies = dependencies;
     this.#options = options;
-    this.#isWatched = hasDirectoryHooks(options);
+    this.#hasDirectoryHooks = hasDirectoryHooks(options);
     this.#exchange = options.exchange ?? {};
   }
 
+  /** Runs the whole traversal. It may throw, so run it inside the error boundary of the `RunContext`. */
   *traverse(): Task {
-    const { run, lister, step } = this.#parts;
+    const { run, lister, step } = this.#dependencies;
     const root = lister.rootFrame.entry;
     const { sessionHeader, sessionSummary } = this.#options;
     if (sessionHeader) yield* run.call(sessionHeader, this.#context(root, undefined));
     yield* lister.begin();
-    yield* this.#arrive(root, undefined);
+    yield* this.#enter(root, undefined);
     for (let frame = this.#stack.at(-1); frame; frame = this.#stack.at(-1)) {
-      const child = this.#stopped ? undefined : frame.children[frame.next++];
-      yield* child ? this.#arrive(child, frame) : this.#leave(frame);
+      const child = this.#stopped ? undefined : frame.children[frame.nextChild++];
+      yield* child ? this.#enter(child, frame) : this.#leave(frame);
     }
     yield* run.pool.drain();
     yield* step.conclude(this.#stopped);
@@ -92,63 +107,66 @@ export class Traversal<Place> {
     }
   }
 
+  /** Returns the result so far, which is partial if the traversal has thrown. */
   result(): TraverseResult<unknown> {
-    const { failures, warnings } = this.#parts.run;
+    const { failures, warnings } = this.#dependencies.run;
     const outcome = { stopped: this.#stopped, products: this.#products, exchange: this.#exchange };
     return { ...this.#tally(), ...outcome, failures, warnings };
   }
 
-  *#arrive(directory: Entry, parent: Frame<Place> | undefined): Task {
-    const { run, lister, selection, step } = this.#parts;
+  /** Filters, opens and visits a directory, and pushes it on the stack unless it is left out. */
+  *#enter(directory: Entry, parent: StackFrame<State> | undefined): Task {
+    const { run, lister, selection, step } = this.#dependencies;
     run.checkpoint();
-    if (parent && (yield* selection.excludes(parent.folder, directory))) {
+    if (parent && (yield* selection.excludes(parent.walkFrame, directory))) {
       this.#skipped++;
       return;
     }
-    if (parent && !(yield* step.reach(parent.place, directory))) return;
-    const verdict = yield* selection.judge(directory);
-    if (verdict !== 'selected') this.#skipped++;
-    if (verdict === 'left out') return;
-    const folder = parent ? yield* lister.enter(parent.folder, directory) : lister.rootFrame;
-    if (!folder) return;
+    if (parent && !(yield* step.reach(parent.state, directory))) return;
+    const decision = yield* selection.judge(directory);
+    if (decision !== 'selected') this.#skipped++;
+    if (decision === 'left out') return;
+    const walkFrame = parent ? yield* lister.enter(parent.walkFrame, directory) : lister.rootFrame;
+    if (!walkFrame) return;
 
-    yield* this.#settle();
+    yield* this.#drainBeforeHook();
     const errorsBefore = run.failures.length;
-    const place = yield* step.open(parent?.place, folder, verdict === 'selected');
-    if (place === undefined) return;
-    yield* this.#settle();
-    const outcome = verdict === 'selected' ? yield* this.#visit(directory, place) : {};
-    const tallyBefore = { ...this.#tally(), errors: errorsBefore + (outcome.error ? 1 : 0) };
+    const state = yield* step.open(parent?.state, walkFrame, decision === 'selected');
+    if (state === undefined) return;
+    yield* this.#drainBeforeHook();
+    const outcome = decision === 'selected' ? yield* this.#visit(directory, state) : {};
+    // Failures from opening the directory count as below it, but the error of its own visit does not.
+    const baseline = { ...this.#tally(), errors: errorsBefore + (outcome.error ? 1 : 0) };
 
     const isPruned = Boolean(outcome.prune);
-    const goesBelow = !isPruned && !this.#stopped && selection.reachesBelow(directory);
-    const children = goesBelow ? yield* step.childrenOf(place) : [];
-    this.#stack.push({ folder, place, children, next: 0, isPruned, tallyBefore });
+    const descends = !isPruned && !this.#stopped && selection.reachesBelow(directory);
+    const children = descends ? yield* step.childrenOf(state) : [];
+    this.#stack.push({ walkFrame, state, children, nextChild: 0, isPruned, baseline });
     if (children.length === 0) return;
     const { onBefore, header } = this.#options;
-    if (onBefore) yield* run.call(onBefore, directory, this.#context(directory, place));
-    if (header) yield* run.call(header, this.#context(directory, place));
+    if (onBefore) yield* run.call(onBefore, directory, this.#context(directory, state));
+    if (header) yield* run.call(header, this.#context(directory, state));
   }
 
-  *#leave({ folder, place, children, isPruned, tallyBefore }: Frame<Place>): Task {
-    const directory = folder.entry;
-    const { run, step } = this.#parts;
+  /** Calls the closing hooks of a directory whose children are done, and pops it off the stack. */
+  *#leave({ walkFrame, state, children, isPruned, baseline }: StackFrame<State>): Task {
+    const directory = walkFrame.entry;
+    const { run, step } = this.#dependencies;
     const { summary, onAfter } = this.#options;
-    if (!isPruned && !this.#stopped) yield* step.complete(place);
+    if (!isPruned && !this.#stopped) yield* step.complete(state);
     if (children.length > 0) {
-      yield* this.#settle();
-      if (summary)
-        yield* run.call(summary, this.#tally(tallyBefore), this.#context(directory, place));
-      if (onAfter) yield* run.call(onAfter, directory, this.#context(directory, place));
+      yield* this.#drainBeforeHook();
+      if (summary) yield* run.call(summary, this.#tally(baseline), this.#context(directory, state));
+      if (onAfter) yield* run.call(onAfter, directory, this.#context(directory, state));
     }
-    yield* step.close(place);
+    yield* step.close(state);
     this.#stack.pop();
   }
 
-  *#visit(directory: Entry, place: Place): Task<VisitResult> {
-    const { run } = this.#parts;
+  *#visit(directory: Entry, state: State): Task<VisitResult> {
+    const { run } = this.#dependencies;
     const { visit } = this.#options;
-    const returned = visit && (yield* run.call(visit, directory, this.#context(directory, place)));
+    const returned = visit && (yield* run.call(visit, directory, this.#context(directory, state)));
     const outcome = (typeof returned === 'object' ? (returned ?? {}) : {}) as VisitResult;
     this.#count++;
     if (outcome.trigger) this.#triggerCount++;
@@ -159,33 +177,34 @@ export class Traversal<Place> {
     return outcome;
   }
 
-  /** A callback must find done, and counted, all that came before it. */
-  *#settle(): Task {
-    if (!this.#isWatched) return;
-    yield* this.#parts.run.pool.drain();
-    this.#parts.run.checkpoint();
+  /** Waits for the jobs in flight, so that a callback sees all earlier work finished and counted. */
+  *#drainBeforeHook(): Task {
+    if (!this.#hasDirectoryHooks) return;
+    yield* this.#dependencies.run.pool.drain();
+    this.#dependencies.run.checkpoint();
   }
 
-  #tally(less?: Tally): Tally {
-    const triggerCount = this.#triggerCount - (less?.triggerCount ?? 0);
+  #tally(baseline?: Tally): Tally {
+    const triggerCount = this.#triggerCount - (baseline?.triggerCount ?? 0);
     return {
-      count: this.#count - (less?.count ?? 0),
-      skipped: this.#skipped - (less?.skipped ?? 0),
-      errors: this.#parts.run.failures.length - (less?.errors ?? 0),
+      count: this.#count - (baseline?.count ?? 0),
+      skipped: this.#skipped - (baseline?.skipped ?? 0),
+      errors: this.#dependencies.run.failures.length - (baseline?.errors ?? 0),
       triggered: triggerCount > 0,
       triggerCount,
     };
   }
 
-  #context(directory: Entry, place: Place | undefined): never {
+  /** Builds a callback's context. It is typed `never` to fit the erased callback signatures. */
+  #context(directory: Entry, state: State | undefined): never {
     return {
       directory,
       index: this.#count,
       trigger: this.#triggerCount > 0,
       exchange: this.#exchange,
       params: this.#options.params,
-      fs: this.#parts.fs,
-      ...this.#parts.step.contextOf(place),
+      fs: this.#dependencies.fs,
+      ...this.#dependencies.step.contextOf(state),
     } as never;
   }
 }

@@ -1,3 +1,4 @@
+// The public `traverse` and `traverseSync`: a `Traversal` whose step does nothing but list directories.
 import {
   field,
   normalizePath,
@@ -21,7 +22,7 @@ import { compileFilters } from '../filter/compile-filters.ts';
 import { EntryFilter } from '../filter/entry-filter.ts';
 import { openLister, type DirectoryLister, type WalkFrame } from '../listing/directory-lister.ts';
 import { endpointOf } from '../run/root.ts';
-import { RunContext } from '../run/run-context.ts';
+import { finishRun, RunContext } from '../run/run-context.ts';
 import {
   traverseFields,
   type DefaultExchange,
@@ -30,10 +31,12 @@ import {
 } from './options.ts';
 import { Traversal, type AnyVisitOptions, type DirectoryStep } from './traversal.ts';
 
-/** What a function that comes as twins accepts as a file system, and how it returns a value. */
+/** The file system that the sync or the async variant of a function accepts. */
 export type FsFor<M extends CallMode> = M extends 'sync' ? SyncFileSystem : FileSystem;
+/** The return type of the sync or the async variant of a function. */
 export type Returned<M extends CallMode, T> = M extends 'sync' ? T : Promise<T>;
 
+/** The signature of `traverse` or `traverseSync`. `DefaultFs` is the default file system, if any. */
 export type Traverse<M extends CallMode, DefaultFs extends FsFor<M> = never> = <
   Exchange extends object = DefaultExchange,
   Params = undefined,
@@ -46,42 +49,53 @@ export type Traverse<M extends CallMode, DefaultFs extends FsFor<M> = never> = <
 
 /**
  * Calls `visit` for the root and each selected directory below it, with hooks around each
- * directory's children, and returns the tally.
+ * directory's children. Returns the counts, and the values that the visits collected.
  *
+ * @throws Before any callback: `INVALID_OPTIONS`, `PATTERN_TOO_COMPLEX`, or an errno such as `ENOENT` or
+ * `ENOTDIR` for the root. Later: `INCOMPLETE` if a directory failed (see `errorAction`), and
+ * `ASYNC_CALLBACK` if `sort` returns a promise. An exception from a callback propagates unchanged.
  * @example
  * const { products } = await traverse('music', { fs, visit: ({ name }) => ({ product: name }) });
  */
 export const traverse = ((root: unknown, options?: AnyOptions) =>
   runAsync(traverseTask('traverse', 'async', root, options))) as Traverse<'async'>;
 
-/** The sync twin of `traverse`. */
+/**
+ * The sync variant of {@link traverse}.
+ *
+ * @throws The errors of `traverse`. Also `NO_SYNC` if `fs` has no sync operations, and `ASYNC_CALLBACK` if
+ * any callback returns a promise.
+ * @example
+ * const { count } = traverseSync('music', { fs, visit: ({ path }) => console.log(path) });
+ */
 export const traverseSync = ((root: unknown, options?: AnyOptions) =>
   runSync(traverseTask('traverseSync', 'sync', root, options))) as Traverse<'sync'>;
 
-/** For the command: a traverse that takes a mirror's directory filters too. */
+/** A `traverse` that also accepts `directoryIncludes` and `directoryExcludes`. Only the command uses it. */
 export function traverseFiltered<Params>(
   root: string,
   options: TraverseOptions<object, Params> & DirectoryFilterOptions,
 ): Promise<TraverseResult<object>> {
-  const task = traverseTask('traverse', 'async', root, options, validateFiltered);
+  const task = traverseTask('traverse', 'async', root, options, validateFilteredOptions);
   return runAsync(task) as Promise<TraverseResult<object>>;
 }
 
 type AnyOptions = CommonOptions & AnyVisitOptions;
 
-const validatePlain = validator(() => field.options(traverseFields()));
-const validateFiltered = validator(() =>
+const validateOptions = validator(() => field.options(traverseFields()));
+const validateFilteredOptions = validator(() =>
   field.options({ ...traverseFields(), ...directoryFilterFields() }),
 );
 
+/** Validates the arguments and runs the traversal. `caller` names the public function in messages. */
 function* traverseTask(
   caller: string,
   mode: CallMode,
-  given: unknown,
+  root: unknown,
   options: AnyOptions = {},
-  validate = validatePlain,
+  validate = validateOptions,
 ) {
-  const path = toPathString(caller, 'the root', given);
+  const path = toPathString(caller, 'the root', root);
   validate(caller, options);
   const { fs, io } = endpointOf(caller, mode, options.fs);
   const run = new RunContext(options);
@@ -97,20 +111,20 @@ function* traverseTask(
     options,
   );
   yield* run.guard(traversal.traverse(), () => traversal.result());
-  return run.conclude(traversal.result());
+  return finishRun(traversal.result(), options);
 }
 
-/** A plain traverse reads a directory only after its visit, which may change or prune it. */
+/** The step that only lists. It reads a directory after its visit, which may change or prune it. */
 function listingStep(lister: DirectoryLister): DirectoryStep<WalkFrame> {
   return {
     *reach() {
       return true;
     },
-    *open(_parent, folder) {
-      return folder;
+    *open(_parent, frame) {
+      return frame;
     },
-    *childrenOf(folder): Task<Entry[]> {
-      const children = yield* lister.childrenIn(folder, yield* lister.read(folder));
+    *childrenOf(frame): Task<Entry[]> {
+      const children = yield* lister.childrenIn(frame, yield* lister.read(frame));
       return children.filter(({ type }) => type === 'directory');
     },
     *complete() {},

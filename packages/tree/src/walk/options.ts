@@ -1,3 +1,4 @@
+// The options of `walk` and `walkSync`, and their validation.
 import { field, validator, type EntryType, type FileSystem } from '@treeport/fs';
 import {
   commonFields,
@@ -10,10 +11,14 @@ import * as z from 'zod/mini';
 /** The options of `walk`. */
 export interface WalkOptions<Fs extends FileSystem = FileSystem>
   extends CommonOptions<Fs>, FileFilterOptions {
-  /** Yields only entries of these types. Directories are entered all the same. */
+  /**
+   * Yields only entries of these types. Directories are still entered.
+   * @defaultValue every type
+   */
   types?: readonly EntryType[] | undefined;
 }
 
+/** Throws `INVALID_OPTIONS` for an unknown option or a value of the wrong type. */
 export const validateWalkOptions = validator(() =>
   field.options({
     ...commonFields(),

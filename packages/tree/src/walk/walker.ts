@@ -1,3 +1,5 @@
+// The depth-first walk as a state machine, which both the sync and the async iterator drive. It separates
+// handing out entries from reading directories, so that most entries cost only an array pop.
 import {
   normalizePath,
   toPathString,
@@ -17,49 +19,51 @@ import {
   type WalkFrame,
 } from '../listing/directory-lister.ts';
 import { endpointOf } from '../run/root.ts';
-import { RunContext } from '../run/run-context.ts';
+import { finishRun, RunContext } from '../run/run-context.ts';
 import { validateWalkOptions, type WalkOptions } from './options.ts';
 
 /**
- * The walk as a state machine. `take` hands out entries without touching the file system; when it
- * has none, `advance` reads one directory, and says whether the walk goes on.
+ * One walk in progress. Call `take` until it returns undefined, then run `advance`, and repeat until
+ * that returns false.
  */
 export class Walker {
   readonly #options: WalkOptions;
   readonly #rootPath: string;
-  readonly #side: Endpoint;
+  readonly #endpoint: Endpoint;
   readonly #run: RunContext;
   readonly #types: ReadonlySet<EntryType> | undefined;
-  readonly #selection: EntryFilter;
-  /** Undefined until the root is found. */
+  readonly #filter: EntryFilter;
+  /** Created by the first `advance`, since finding the root needs the file system. */
   #lister: DirectoryLister | undefined;
-  /** The entries still to come, the next one last. */
-  readonly #stack: Entry[] = [];
-  /** One for each directory in `#stack`, in the same order. */
-  readonly #folders: WalkFrame[] = [];
-  /** A directory that was taken and is not yet read. Nothing else may be taken before it is. */
-  #unread: WalkFrame | undefined;
+  /** A stack of the selected entries that are still to be yielded. */
+  readonly #entries: Entry[] = [];
+  /** A parallel stack, with one frame for each directory in `#entries`. */
+  readonly #frames: WalkFrame[] = [];
+  /** The directory taken last, until it is read. Its children come next, so it blocks `take`. */
+  #unreadFrame: WalkFrame | undefined;
 
   constructor(caller: string, mode: CallMode, root: unknown, options: WalkOptions = {}) {
     this.#rootPath = toPathString(caller, 'the root', root);
     validateWalkOptions(caller, options);
     this.#options = options;
-    this.#side = endpointOf(caller, mode, options.fs);
+    this.#endpoint = endpointOf(caller, mode, options.fs);
     this.#run = new RunContext(options);
     this.#types = options.types && new Set(options.types);
-    this.#selection = new EntryFilter(this.#run, compileFilters(options), options);
+    this.#filter = new EntryFilter(this.#run, compileFilters(options), options);
   }
 
+  /** Returns the next entry without any I/O, or undefined if `advance` must run first. */
   take(): Entry | undefined {
-    while (!this.#unread && !this.#options.signal?.aborted) {
-      const entry = this.#stack.pop();
-      const folder = entry?.type === 'directory' ? this.#folders.pop() : undefined;
-      if (folder && this.#selection.reachesBelow(folder.entry)) this.#unread = folder;
+    while (!this.#unreadFrame && !this.#options.signal?.aborted) {
+      const entry = this.#entries.pop();
+      const frame = entry?.type === 'directory' ? this.#frames.pop() : undefined;
+      if (frame && this.#filter.reachesBelow(frame.entry)) this.#unreadFrame = frame;
       if (!entry || !this.#types || this.#types.has(entry.type)) return entry;
     }
     return undefined;
   }
 
+  /** Reads one directory. Returns false when the walk is complete, or throws if it has failed. */
   advance(): Task<boolean> {
     return this.#run.guard(this.#readNext(), this.#problems);
   }
@@ -71,54 +75,56 @@ export class Walker {
 
   *#readNext(): Task<boolean> {
     if (!this.#lister) {
-      const parts = { io: this.#side.io, run: this.#run, selection: this.#selection };
-      const root = yield* normalizePath(this.#side, this.#rootPath);
-      this.#lister = yield* openLister(parts, root, this.#options);
-      this.#unread = this.#lister.rootFrame;
+      const dependencies = { io: this.#endpoint.io, run: this.#run, selection: this.#filter };
+      const root = yield* normalizePath(this.#endpoint, this.#rootPath);
+      this.#lister = yield* openLister(dependencies, root, this.#options);
+      this.#unreadFrame = this.#lister.rootFrame;
       yield* this.#lister.begin();
     }
     const lister = this.#lister;
-    const folder = this.#unread;
-    if (!folder) {
+    const frame = this.#unreadFrame;
+    if (!frame) {
       yield* lister.conclude();
-      this.#run.conclude(this.#problems());
+      finishRun(this.#problems(), this.#options);
       return false;
     }
-    const children = yield* lister.childrenIn(folder, yield* lister.read(folder));
-    if (this.#selection.selectsEverything && !lister.statsBeforeEntering)
-      this.#pushAll(folder, children);
-    else yield* this.#pushSelected(folder, children);
-    this.#unread = undefined;
+    const children = yield* lister.childrenIn(frame, yield* lister.read(frame));
+    if (this.#filter.selectsEverything && !lister.statsBeforeEntering)
+      this.#pushAll(frame, children);
+    else yield* this.#pushSelected(frame, children);
+    this.#unreadFrame = undefined;
     return true;
   }
 
+  /** The fast path for a walk without filters, which needs no generator call per entry. */
   #pushAll(parent: WalkFrame, children: Entry[]): void {
-    for (let at = children.length - 1; at >= 0; at--) {
-      const child = children[at]!;
-      this.#stack.push(child);
-      if (child.type === 'directory') this.#folders.push(createFrame(child, parent));
+    for (let index = children.length - 1; index >= 0; index--) {
+      const child = children[index]!;
+      this.#entries.push(child);
+      if (child.type === 'directory') this.#frames.push(createFrame(child, parent));
     }
   }
 
+  /** Filters the children in walk order, so that callbacks see that order, and then pushes them. */
   *#pushSelected(parent: WalkFrame, children: Entry[]): Task {
-    const selection = this.#selection;
+    const filter = this.#filter;
     const entries: Entry[] = [];
-    const folders: WalkFrame[] = [];
+    const frames: WalkFrame[] = [];
     for (const child of children) {
       if (child.type !== 'directory') {
-        if (selection.takesEveryFile || (yield* selection.selectsFile(parent, child))) {
+        if (filter.takesEveryFile || (yield* filter.selectsFile(parent, child))) {
           entries.push(child);
         }
         continue;
       }
-      if (yield* selection.excludes(parent, child)) continue;
-      if ((yield* selection.judge(child)) !== 'selected') continue;
-      const folder = yield* this.#lister!.enter(parent, child);
-      if (!folder) continue;
+      if (yield* filter.excludes(parent, child)) continue;
+      if ((yield* filter.judge(child)) !== 'selected') continue;
+      const frame = yield* this.#lister!.enter(parent, child);
+      if (!frame) continue;
       entries.push(child);
-      folders.push(folder);
+      frames.push(frame);
     }
-    for (const entry of entries.reverse()) this.#stack.push(entry);
-    for (const folder of folders.reverse()) this.#folders.push(folder);
+    for (const entry of entries.reverse()) this.#entries.push(entry);
+    for (const frame of frames.reverse()) this.#frames.push(frame);
   }
 }

@@ -74,7 +74,7 @@ test('async callbacks are awaited by the async functions and refused by the sync
 test('sort cannot be async, and its exceptions propagate as they are', async () => {
   const fs = memoryFs({ src: { a: {}, b: {} } });
   await expect(copyTree('/src', '/dst', { fs, sort: async () => 1 })).rejects.toThrow(
-    'compare at once',
+    'it must be synchronous',
   );
   const failing = copyTree('/src', '/dst', { fs, sort: () => fs.sync.stat('/mine') });
   await expect(failing).rejects.toMatchObject({ code: 'ENOENT', path: '/mine' });
