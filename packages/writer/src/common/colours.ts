@@ -1,6 +1,7 @@
+// The names of colours, text styles and theme roles, and their case-insensitive lookup.
 import { quote, WriterError } from './errors.ts';
 
-/** The console's sixteen colours, in the console's order. */
+/** The sixteen console colours, named and ordered as in .NET's `ConsoleColor`. */
 export const colours = [
   'black',
   'darkBlue',
@@ -20,12 +21,13 @@ export const colours = [
   'white',
 ] as const;
 
-/** One of the console's sixteen colours. */
+/** One of the sixteen console colours. */
 export type Colour = (typeof colours)[number];
 
-/** A colour's name in any letter case, with `grey` for `gray` if you like. */
+/** A colour name as input. It is case-insensitive, and `grey` is accepted for `gray`. */
 export type ColourName = Colour | (string & {});
 
+/** The text attributes, each of which is also a method of the writers. */
 export const styles = ['bold', 'italic', 'underline', 'strike'] as const;
 
 /** A text style, which lasts until `reset`. */
@@ -33,33 +35,36 @@ export type Style = (typeof styles)[number];
 
 const roles = ['affirm', 'key', 'message', 'meta', 'value'] as const;
 
-/** A part of themed output that has colours of its own. */
+/** A part of themed output for which a theme sets the colours. `meta` is the punctuation. */
 export type Role = (typeof roles)[number];
 
-/** The form in which names are compared. */
+/** Normalizes a name for comparison: trimmed, in lower case, and with `gray` for `grey`. */
 export const foldCase = (name: string): string => name.trim().toLowerCase().replace('grey', 'gray');
 
-/** The name of the method that sets `colour` as the background. */
+/** Returns the name of the method that sets a background colour: `bgRed` for `red`. */
 export const backgroundMethodName = (colour: Colour) =>
   `bg${colour.charAt(0).toUpperCase()}${colour.slice(1)}` as `bg${Capitalize<Colour>}`;
 
-function find<Name extends string>(names: readonly Name[], name: unknown): Name | undefined {
+function findName<Name extends string>(names: readonly Name[], name: unknown): Name | undefined {
   if (typeof name !== 'string') return undefined;
   const wanted = foldCase(name);
   return names.find((known) => known.toLowerCase() === wanted);
 }
 
-function unknown(noun: string, names: readonly string[], name: unknown): never {
+function throwUnknown(noun: string, names: readonly string[], name: unknown): never {
   throw new WriterError(
     'UNKNOWN_COLOUR',
     `Unknown ${noun} ${quote(name)}. Use ${names.join(', ')}.`,
   );
 }
 
-export const findColour = (name: unknown): Colour | undefined => find(colours, name);
+/** Returns the canonical form of a colour name, or undefined if it is unknown. */
+export const findColour = (name: unknown): Colour | undefined => findName(colours, name);
 
+/** Returns the canonical form of a colour name, or throws `UNKNOWN_COLOUR`. */
 export const toColour = (name: unknown): Colour =>
-  findColour(name) ?? unknown('colour', colours, name);
+  findColour(name) ?? throwUnknown('colour', colours, name);
 
+/** Returns the canonical form of a role name, or throws `UNKNOWN_COLOUR`. */
 export const toRole = (name: unknown): Role =>
-  find(roles, name) ?? unknown('theme colour', roles, name);
+  findName(roles, name) ?? throwUnknown('theme colour', roles, name);

@@ -1,6 +1,7 @@
+// The writer's error class, and helpers for describing invalid input.
 import { escapeControls, truncate } from './text.ts';
 
-/** What was wrong. The codes are stable; the messages may improve. */
+/** The codes of a `WriterError`. They are stable, whereas messages may change. */
 export type WriterErrorCode =
   | 'INVALID_OPTIONS'
   | 'INVALID_PAIR'
@@ -10,37 +11,39 @@ export type WriterErrorCode =
   | 'UNKNOWN_COLOUR'
   | 'UNKNOWN_THEME';
 
-/** The ES modules and the CommonJS build each have the class, and know the other's by this. */
-const MARK = Symbol.for('treeport.WriterError');
+/** Makes `instanceof` work across the ESM and CommonJS builds, each of which has its own class. */
+const BRAND = Symbol.for('treeport.WriterError');
 
-/** What the writer throws when it refuses its input. */
+/** The error that the writer throws for invalid input. */
 export class WriterError extends Error {
   static override [Symbol.hasInstance](value: unknown): boolean {
     const isSubclass = Object.getPrototypeOf(this) !== Error;
-    return isSubclass ? super[Symbol.hasInstance](value) : isObject(value) && MARK in value;
+    return isSubclass ? super[Symbol.hasInstance](value) : isObject(value) && BRAND in value;
   }
 
   override readonly name = 'WriterError';
+  /** The kind of invalid input. */
   readonly code: WriterErrorCode;
 
   constructor(code: WriterErrorCode, message: string) {
-    // Messages quote their input, and end up on a terminal too.
+    // Messages quote untrusted input, and are printed to a terminal.
     super(escapeControls(message));
     this.code = code;
-    Object.defineProperty(this, MARK, { value: true });
+    Object.defineProperty(this, BRAND, { value: true });
   }
 }
 
-const longestQuote = 60;
+const MAX_QUOTE_WIDTH = 60;
 
-/** Names a refused value in a message, briefly. */
+/** Describes an invalid value for a message: a string quoted and truncated, an object by its kind. */
 export function quote(value: unknown): string {
-  if (typeof value === 'string') return `"${truncate(value.slice(0, 1000), longestQuote)}"`;
+  if (typeof value === 'string') return `"${truncate(value.slice(0, 1000), MAX_QUOTE_WIDTH)}"`;
   if (typeof value === 'function') return 'a function';
   if (Array.isArray(value)) return `an array of ${value.length}`;
   if (value instanceof Promise) return 'a promise';
   return isObject(value) ? 'an object' : String(value);
 }
 
+/** Whether a value is a non-null object. Arrays count. */
 export const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null;

@@ -1,7 +1,9 @@
+// Validates options and themes with zod, and words the errors. The writer does not use the validators of
+// the fs package, so that it can be loaded on its own.
 import * as z from 'zod/mini';
 import { isObject, quote, WriterError } from './errors.ts';
 
-/** Finishes the sentence that an option's name starts. */
+/** Creates a zod error message that follows the option's name: `must be a string, not 1`. */
 export const mustBe =
   (allowed: string) =>
   ({ input }: { input?: unknown }): string =>
@@ -9,13 +11,14 @@ export const mustBe =
       ? `is missing: it must be ${allowed}`
       : `must be ${allowed}, not ${quote(input)}`;
 
-/** An option that is passed on as it is, once `accepts` has seen it. */
+/** The schema of an option that is checked by a predicate. `allowed` describes the valid values. */
 export const customOption = <T>(allowed: string, accepts: (value: unknown) => boolean) =>
   z.optional(z.custom<T>(accepts, { error: mustBe(allowed) }));
 
+/** The schema of a boolean option. */
 export const booleanOption = () => z.optional(z.boolean({ error: mustBe('true or false') }));
 
-/** An object with no key but those of `shape`. `noun` is what its keys are called. */
+/** The schema of an object without unknown keys. Messages call its keys by `noun`, such as "option". */
 export const strictObject = <Shape extends z.core.$ZodLooseShape>(noun: string, shape: Shape) =>
   z.strictObject(shape, {
     error: (issue) =>
@@ -25,23 +28,23 @@ export const strictObject = <Shape extends z.core.$ZodLooseShape>(noun: string, 
         : mustBe(`an object of ${noun}s`)(issue),
   });
 
-/** One sentence on what `subject` got wrong. A misspelt key goes first: it explains a missing one. */
+/** Describes one issue in a sentence. An unknown key takes priority, since a typo explains a missing key. */
 export function describeIssues(subject: string, issues: readonly z.core.$ZodIssue[]): string {
   const { path, message } = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0]!;
   const names = path.filter((step) => typeof step === 'string');
   return names.length > 0 ? `${subject}: ${names.join('.')} ${message}.` : `${subject} ${message}.`;
 }
 
-/** Validates the options of the function named `owner`. */
+/** Validates the options of the function named `caller`, and returns them. Throws `INVALID_OPTIONS`. */
 export function parseOptions<Shape extends z.core.$ZodLooseShape>(
-  owner: string,
+  caller: string,
   options: unknown,
   shape: Shape,
 ) {
   if (!isObject(options)) {
-    throw new WriterError('INVALID_OPTIONS', `${owner} takes an object, not ${quote(options)}.`);
+    throw new WriterError('INVALID_OPTIONS', `${caller} takes an object, not ${quote(options)}.`);
   }
   const result = z.safeParse(strictObject('option', shape), options);
   if (result.success) return result.data;
-  throw new WriterError('INVALID_OPTIONS', describeIssues(owner, result.error.issues));
+  throw new WriterError('INVALID_OPTIONS', describeIssues(caller, result.error.issues));
 }

@@ -1,3 +1,4 @@
+// Builds snippets of markup from data: the inverse of parse.ts.
 import {
   checkPair,
   parseLineArguments,
@@ -8,31 +9,36 @@ import {
 import { markupMethodNamed, wrongArguments, type MarkupMethod } from './parse.ts';
 import { isSpecial, isWhitespace, type MarkupDelimiters } from './scanner.ts';
 
-/** Builds the calls of a structured string, escaped so that `scribble` gets back what went in. */
+/**
+ * Builds markup for `scribble`, escaped so that any string survives the round trip. The methods throw
+ * `INVALID_MARKUP` for an unsuitable method name, and `INVALID_PAIR` for an invalid pair.
+ */
 export interface Snippets {
-  /** Calls of methods that take no argument: `µ«white»µ«bgDarkBlue»`. */
+  /** Returns calls of methods that take no argument: `µ«white»µ«bgDarkBlue»`. */
   snippets(names: string | readonly string[]): string;
-  /** A call of a method that takes one argument: `µ«ThemeColour,meta»`. */
+  /** Returns a call of a method that takes one argument: `µ«ThemeColour,meta»`. */
   withArgSnippet(method: string, argument: string): string;
-  /** A call that writes the pair: `µ«Pair,a,b,False»`. */
+  /** Returns a call that writes the pair: `µ«Pair,a,b,False»`. */
   pairSnippet(pair: Pair): string;
-  /** A call that writes the line: `µ«Line,a,b,False;c,d,True»`. */
+  /** Returns a call that writes the line: `µ«Line,a,b,False;c,d,True»`. */
   lineSnippet(pairs: Pairs): string;
-  /** A call that writes the line after a message: `µ«Line,Rename;a,b,False»`. */
+  /** Returns a call that writes the line after a message: `µ«Line,Rename;a,b,False»`. */
   lineSnippet(message: string, pairs: Pairs): string;
 }
 
+/** Returns `name` if it is a markup method that takes this kind of arguments, and otherwise throws. */
 function checkMethod(name: string, takes: MarkupMethod['takes']): string {
-  const callable = markupMethodNamed(name);
-  if (callable.takes !== takes) throw wrongArguments(name, callable);
+  const method = markupMethodNamed(name);
+  if (method.takes !== takes) throw wrongArguments(name, method);
   return name;
 }
 
-export function createSnippets(markup: MarkupDelimiters): Snippets {
-  const call = (...fields: string[]) => markup.open + fields.join(',') + markup.close;
+/** Creates a scribbler's snippet methods for the given delimiters. */
+export function createSnippets(delimiters: MarkupDelimiters): Snippets {
+  const call = (...fields: string[]) => delimiters.open + fields.join(',') + delimiters.close;
   const escape = (field: unknown) =>
-    String(field).replace(/./gs, (unit, at) =>
-      isSpecial(unit, markup) || (at === 0 && isWhitespace(unit)) ? `\\${unit}` : unit,
+    String(field).replace(/./gs, (unit, index) =>
+      isSpecial(unit, delimiters) || (index === 0 && isWhitespace(unit)) ? `\\${unit}` : unit,
     );
   const pairFields = ({ key, value, affirm }: Pair) =>
     `${escape(key)},${escape(value)},${affirm ? 'True' : 'False'}`;
@@ -48,9 +54,9 @@ export function createSnippets(markup: MarkupDelimiters): Snippets {
     pairSnippet: (pair) => call('Pair', pairFields(checkPair(pair))),
     lineSnippet(...args: LineArguments) {
       const { message, pairs } = parseLineArguments(args);
-      const parts = pairs.map(pairFields);
-      if (message !== undefined) parts.unshift(escape(message));
-      return parts.length === 0 ? call('Line') : call('Line', parts.join(';'));
+      const sections = pairs.map(pairFields);
+      if (message !== undefined) sections.unshift(escape(message));
+      return sections.length === 0 ? call('Line') : call('Line', sections.join(';'));
     },
   };
 }

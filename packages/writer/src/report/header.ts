@@ -1,3 +1,4 @@
+// A ready-made callback that prints a header for a directory or for a whole run.
 import type { TraverseContext } from '@treeport/tree';
 import type { Pairs } from '../common/pairs.ts';
 import { escapeControls } from '../common/text.ts';
@@ -12,22 +13,39 @@ import { rules, writeRule } from './rules.ts';
 
 /** The options of `createHeader`. Each may be a function of the context. */
 export interface HeaderOptions<Context = TraverseContext<unknown, unknown>> {
-  /** Where it is written, and in which theme. Default: a new one, on standard output. */
+  /**
+   * The buffered writer to use, which determines the sink and the theme.
+   * @defaultValue a new scribbler on standard output
+   */
   scribbler?: ValueOrFunction<Scribbler, [context: Context]> | undefined;
-  /** Default: the directory's path. */
+  /**
+   * The text of the header.
+   * @defaultValue the directory's path
+   */
   message?: ValueOrFunction<string, [context: Context]> | undefined;
-  /** What comes before the message. Default: `'[+] '`. */
+  /**
+   * The prefix before the message.
+   * @defaultValue `'[+] '`
+   */
   crumb?: ValueOrFunction<string, [context: Context]> | undefined;
-  /** Pairs to show after the message. */
+  /**
+   * Key-value pairs to show after the message.
+   * @defaultValue none
+   */
   properties?: ValueOrFunction<Pairs, [context: Context]> | undefined;
-  /** What the line above it repeats, or `''` for no line. Default: `rules.dash`. */
+  /**
+   * The pattern that the divider line above repeats, or `''` for no line.
+   * @defaultValue `rules.dash`
+   */
   rule?: ValueOrFunction<string, [context: Context]> | undefined;
 }
 
 /**
- * Makes a `header` or a `sessionHeader` for traverse and mirror: a rule, then the crumb, the message
- * and the properties.
+ * Creates a `header` or `sessionHeader` callback for traverse and mirror. It writes a divider line, and then
+ * one line with the prefix (`crumb`), the message and the properties.
  *
+ * @throws `INVALID_OPTIONS` for an invalid option. The callback throws `INVALID_OPTIONS` or `INVALID_PAIR`
+ * for an invalid value from an option that is a function, and `INVALID_PAIR` for an invalid property.
  * @example
  * traverseSync('music', { header: createHeader({ rule: rules.lightDots }) });
  */
@@ -38,7 +56,7 @@ export function createHeader<
 >(
   options: HeaderOptions<ReportContext<Exchange, Params, Fields>> = {},
 ): (context: ReportContext<Exchange, Params, Fields>) => void {
-  const settle = createOptionResolver(
+  const resolveOptions = createOptionResolver(
     'createHeader',
     ['scribbler', 'message', 'crumb', 'properties', 'rule'],
     options,
@@ -51,7 +69,7 @@ export function createHeader<
       crumb = '[+] ',
       properties,
       rule = rules.dash,
-    } = settle(context);
+    } = resolveOptions(context);
 
     writeRule(scribbler.reset(), rule);
     scribbler.themeColour('meta').text(escapeControls(crumb)).reset();

@@ -1,3 +1,4 @@
+// The options that headers and summaries share. Each is a value, or a function of the callback context.
 import type { MirrorContext } from '@treeport/mirror';
 import type { TraverseContext } from '@treeport/tree';
 import { isObject } from '../common/errors.ts';
@@ -5,12 +6,12 @@ import { checkPairs, isIterable, type Pair, type Pairs } from '../common/pairs.t
 import { customOption, parseOptions } from '../common/validation.ts';
 import { createScribbler, type Scribbler } from '../writers/scribbler.ts';
 
-/** An option's value, or a function that gives it anew each time. Undefined means the default. */
+/** An option's value, or a function that computes it for each report. Undefined selects the default. */
 export type ValueOrFunction<Value, Args extends unknown[]> =
   Value | ((...args: Args) => Value | undefined);
 
-/** What the options have come to for one header or summary. */
-interface Settings {
+/** The values of the options for one header or summary. */
+interface ResolvedOptions {
   scribbler: Scribbler;
   message?: string;
   crumb?: string;
@@ -21,7 +22,8 @@ interface Settings {
 const isString = (value: unknown) => typeof value === 'string';
 const isScribbler = (value: unknown) => isObject(value) && typeof value.flush === 'function';
 
-const kinds = {
+/** For each option, a description of its valid values and the predicate that checks them. */
+const OPTION_TYPES = {
   scribbler: ['a scribbler', isScribbler],
   message: ['a string', isString],
   crumb: ['a string', isString],
@@ -29,13 +31,16 @@ const kinds = {
   rule: ['a string', isString],
 } as const;
 
-type Name = keyof typeof kinds;
-type Given = Partial<Omit<Settings, 'properties'> & { properties: Pairs }>;
+type OptionName = keyof typeof OPTION_TYPES;
+type ValidatedOptions = Partial<Omit<ResolvedOptions, 'properties'> & { properties: Pairs }>;
 
-function shapeOf(names: readonly Name[], { functions }: { functions: boolean }) {
+function schemasFor(
+  names: readonly OptionName[],
+  { allowsFunctions }: { allowsFunctions: boolean },
+) {
   const entries = names.map((name) => {
-    const [allowed, accepts] = kinds[name];
-    const schema = functions
+    const [allowed, accepts] = OPTION_TYPES[name];
+    const schema = allowsFunctions
       ? customOption(
           `${allowed}, or a function`,
           (value) => typeof value === 'function' || accepts(value),
@@ -47,24 +52,35 @@ function shapeOf(names: readonly Name[], { functions }: { functions: boolean }) 
 }
 
 /**
- * Validates the options of `owner` now, and returns what settles them for each call. Settling comes
- * before any writing, so an option that throws leaves no half of a report behind.
+ * Validates the options of the function named `caller`, and returns a resolver. The resolver calls each
+ * option that is a function, and validates the results. Call it before writing anything, so that an option
+ * that throws leaves no partial report.
  */
-export function createOptionResolver(owner: string, names: readonly Name[], options: object) {
-  const given = Object.entries(parseOptions(owner, options, shapeOf(names, { functions: true })));
-  const values = shapeOf(names, { functions: false });
-  let fallback: Scribbler | undefined;
+export function createOptionResolver(
+  caller: string,
+  names: readonly OptionName[],
+  options: object,
+) {
+  const entries = Object.entries(
+    parseOptions(caller, options, schemasFor(names, { allowsFunctions: true })),
+  );
+  const valueSchemas = schemasFor(names, { allowsFunctions: false });
+  let defaultScribbler: Scribbler | undefined;
 
-  return (...args: unknown[]): Settings => {
-    const current = given.map(([name, value]) => {
+  return (...args: unknown[]): ResolvedOptions => {
+    const resolved = entries.map(([name, value]) => {
       const call = value as (...args: unknown[]) => unknown;
       return [name, typeof value === 'function' ? call(...args) : value] as const;
     });
-    const settled: Given = parseOptions(owner, Object.fromEntries(current), values);
+    const validated: ValidatedOptions = parseOptions(
+      caller,
+      Object.fromEntries(resolved),
+      valueSchemas,
+    );
     return {
-      ...settled,
-      scribbler: settled.scribbler ?? (fallback ??= createScribbler()),
-      properties: checkPairs(settled.properties ?? []),
+      ...validated,
+      scribbler: validated.scribbler ?? (defaultScribbler ??= createScribbler()),
+      properties: checkPairs(validated.properties ?? []),
     };
   };
 }
@@ -73,8 +89,8 @@ export function createOptionResolver(owner: string, names: readonly Name[], opti
 export type ContextField = keyof MirrorContext<object, unknown>;
 
 /**
- * The context of whichever run a report is given to. It is inferred in three parts because
- * TypeScript gives up on a whole context as soon as the run leaves out `exchange` or `params`.
+ * The callback context of the traverse or mirror that a report is passed to. It has three type parameters
+ * because TypeScript fails to infer a whole context if the run omits `exchange` or `params`.
  */
 export type ReportContext<Exchange, Params, Fields extends ContextField> = TraverseContext<
   Exchange,

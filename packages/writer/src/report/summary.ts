@@ -1,3 +1,4 @@
+// A ready-made callback that prints the counts for a directory or for a whole run.
 import type { Tally, TraverseContext } from '@treeport/tree';
 import { pair, type Pairs } from '../common/pairs.ts';
 import { spacesFor } from '../common/text.ts';
@@ -12,13 +13,25 @@ import { rules, writeRule } from './rules.ts';
 
 /** The options of `createSummary`. Each may be a function of the context and the tally. */
 export interface SummaryOptions<Context = TraverseContext<unknown, unknown>> {
-  /** Where it is written, and in which theme. Default: a new one, on standard output. */
+  /**
+   * The buffered writer to use, which determines the sink and the theme.
+   * @defaultValue a new scribbler on standard output
+   */
   scribbler?: ValueOrFunction<Scribbler, [context: Context, tally: Tally]> | undefined;
-  /** What comes before the counts. Default: nothing. */
+  /**
+   * The text before the counts.
+   * @defaultValue none
+   */
   message?: ValueOrFunction<string, [context: Context, tally: Tally]> | undefined;
-  /** Pairs for a second line, aligned under the counts. */
+  /**
+   * Key-value pairs for a second line, aligned under the counts.
+   * @defaultValue none
+   */
   properties?: ValueOrFunction<Pairs, [context: Context, tally: Tally]> | undefined;
-  /** What the line above it repeats, or `''` for no line. Default: `rules.equals`. */
+  /**
+   * The pattern that the divider line above repeats, or `''` for no line.
+   * @defaultValue `rules.equals`
+   */
   rule?: ValueOrFunction<string, [context: Context, tally: Tally]> | undefined;
 }
 
@@ -30,9 +43,11 @@ const countsOf = ({ count, skipped, errors, triggered }: Tally) => [
 ];
 
 /**
- * Makes a `summary` or a `sessionSummary` for traverse and mirror: a rule, then Count, Skipped,
- * Errors and Triggered as a themed line. Errors is affirmed when there are any.
+ * Creates a `summary` or `sessionSummary` callback for traverse and mirror. It writes a divider line, and
+ * then Count, Skipped, Errors and Triggered as a themed line. Errors is highlighted unless it is zero.
  *
+ * @throws `INVALID_OPTIONS` for an invalid option. The callback throws `INVALID_OPTIONS` or `INVALID_PAIR`
+ * for an invalid value from an option that is a function, and `INVALID_PAIR` for an invalid property.
  * @example
  * traverseSync('music', { sessionSummary: createSummary({ message: 'Done' }) });
  */
@@ -43,16 +58,21 @@ export function createSummary<
 >(
   options: SummaryOptions<ReportContext<Exchange, Params, Fields>> = {},
 ): (tally: Tally, context: ReportContext<Exchange, Params, Fields>) => void {
-  const settle = createOptionResolver(
+  const resolveOptions = createOptionResolver(
     'createSummary',
     ['scribbler', 'message', 'properties', 'rule'],
     options,
   );
 
   return (tally, context) => {
-    const { scribbler, message = '', properties, rule = rules.equals } = settle(context, tally);
-    const writeLine = (lead: string, pairs: Pairs) =>
-      message === '' ? scribbler.line(pairs) : scribbler.line(lead, pairs);
+    const {
+      scribbler,
+      message = '',
+      properties,
+      rule = rules.equals,
+    } = resolveOptions(context, tally);
+    const writeLine = (prefix: string, pairs: Pairs) =>
+      message === '' ? scribbler.line(pairs) : scribbler.line(prefix, pairs);
 
     writeRule(scribbler.reset(), rule);
     writeLine(message, countsOf(tally));

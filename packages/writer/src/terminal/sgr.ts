@@ -1,44 +1,53 @@
+// Converts between styled spans and ANSI SGR (Select Graphic Rendition) escape sequences.
+//
+// The writers work with spans throughout. This folder turns them into a string and sends it to a sink, so
+// it is the only source of escape sequences. It keeps no style state: every rendered span ends in a reset.
 import * as kleur from 'kleur/colors';
 import { colours, styles, type Colour, type Style } from '../common/colours.ts';
 
-/** How text looks. A colour that is left out is the terminal's own. */
+/** The colours and attributes of text. A colour that is left out is the terminal's own. */
 export interface TextStyle {
+  /** The foreground. */
   fore?: Colour;
+  /** The background. */
   back?: Colour;
+  /** Attributes such as `bold`. Left out if there are none. */
   styles?: readonly Style[];
 }
 
-/** A stretch of text in one ink. */
+/** A run of text in one style. */
 export interface Span extends TextStyle {
+  /** The text, without escape sequences. */
   text: string;
 }
 
-/** The parameters of the terminal's Select Graphic Rendition sequence. */
-export interface SgrCodes {
+/** The SGR parameter for each colour and style. */
+interface SgrCodes {
   colours: Record<Colour, { fore: number; back: number }>;
   styles: Record<Style, number>;
 }
 
 type Styler = (text: string) => string;
 
-const introducer = '\x1b[';
-const close = `${introducer}0m`;
+/** The Control Sequence Introducer. */
+const CSI = '\x1b[';
+const RESET = `${CSI}0m`;
 
 /**
- * kleur styles only while its global switch is on, and each writer decides about colour for itself.
- * So its codes are read once, with the switch put back before any other code can run.
+ * Extracts the SGR code that a kleur function emits. kleur has one global `enabled` flag, but each writer
+ * decides about colour for itself. So the flag is set only here, and restored before other code can run.
  */
 function codeOf(styler: Styler): number {
   const { enabled } = kleur.$;
   kleur.$.enabled = true;
   const styled = styler('');
   kleur.$.enabled = enabled;
-  return parseInt(styled.slice(introducer.length), 10);
+  return parseInt(styled.slice(CSI.length), 10);
 }
 
 function readCodes(): SgrCodes {
   const dark = (fore: Styler, back: Styler) => ({ fore: codeOf(fore), back: codeOf(back) });
-  // kleur lacks the bright colours, gray apart. Each is 60 above its dark one.
+  // kleur has no bright colours except gray. A bright colour's code is that of the dark one plus 60.
   const bright = (fore: Styler, back: Styler) => ({
     fore: codeOf(fore) + 60,
     back: codeOf(back) + 60,
@@ -71,45 +80,48 @@ function readCodes(): SgrCodes {
   };
 }
 
-let codes: SgrCodes | undefined;
+let cachedCodes: SgrCodes | undefined;
 
-/** The code of each colour and style. */
-export const sgrCodes = (): SgrCodes => (codes ??= readCodes());
+const sgrCodes = (): SgrCodes => (cachedCodes ??= readCodes());
 
-/** Each line opens and closes its own ink, so none outlives a write or runs past a line's end. */
+/** Wraps a span in escape sequences. Each line is reset, so no style leaks past a line or a write. */
 export function renderSpan({ text, fore, back, styles = [] }: Span): string {
   const table = sgrCodes();
-  const wanted = styles.map((style) => table.styles[style]);
-  if (fore) wanted.push(table.colours[fore].fore);
-  if (back) wanted.push(table.colours[back].back);
-  if (wanted.length === 0) return text;
-  const open = wanted.map((code) => `${introducer}${code}m`).join('');
-  return text.replace(/[^\n]+/g, (line) => open + line + close);
+  const codes = styles.map((style) => table.styles[style]);
+  if (fore) codes.push(table.colours[fore].fore);
+  if (back) codes.push(table.colours[back].back);
+  if (codes.length === 0) return text;
+  const open = codes.map((code) => `${CSI}${code}m`).join('');
+  return text.replace(/[^\n]+/g, (line) => open + line + RESET);
 }
 
-function inkOf(active: readonly number[]): TextStyle {
+function styleOf(activeCodes: readonly number[]): TextStyle {
   const table = sgrCodes();
-  const fore = colours.find((colour) => active.includes(table.colours[colour].fore));
-  const back = colours.find((colour) => active.includes(table.colours[colour].back));
-  const set = styles.filter((style) => active.includes(table.styles[style]));
-  return { ...(fore && { fore }), ...(back && { back }), ...(set.length > 0 && { styles: set }) };
+  const fore = colours.find((colour) => activeCodes.includes(table.colours[colour].fore));
+  const back = colours.find((colour) => activeCodes.includes(table.colours[colour].back));
+  const activeStyles = styles.filter((style) => activeCodes.includes(table.styles[style]));
+  return {
+    ...(fore && { fore }),
+    ...(back && { back }),
+    ...(activeStyles.length > 0 && { styles: activeStyles }),
+  };
 }
 
-/** Reads a writer's output back into spans, joining neighbours that look alike. */
+/** Parses a writer's output back into spans, and merges adjacent spans of the same style. */
 export function toSpans(output: string): Span[] {
   const spans: Span[] = [];
-  let active: number[] = [];
-  let lastLook: string | undefined;
-  // Split on a capture, the text stands at the even places and the codes at the odd ones.
+  let activeCodes: number[] = [];
+  let previousKey: string | undefined;
+  // Splitting on a capture group puts text at the even indexes, and codes at the odd ones.
   // eslint-disable-next-line no-control-regex
-  for (const [place, part] of output.split(/\x1b\[(\d+)m/).entries()) {
-    if (place % 2 === 1) {
-      active = part === '0' ? [] : [...active, Number(part)];
+  for (const [index, part] of output.split(/\x1b\[(\d+)m/).entries()) {
+    if (index % 2 === 1) {
+      activeCodes = part === '0' ? [] : [...activeCodes, Number(part)];
     } else if (part !== '') {
-      const look = active.toSorted().join();
-      if (look === lastLook) spans.at(-1)!.text += part;
-      else spans.push({ text: part, ...inkOf(active) });
-      lastLook = look;
+      const key = activeCodes.toSorted().join();
+      if (key === previousKey) spans.at(-1)!.text += part;
+      else spans.push({ text: part, ...styleOf(activeCodes) });
+      previousKey = key;
     }
   }
   return spans;

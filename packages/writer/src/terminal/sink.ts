@@ -1,38 +1,50 @@
+// The output stream of a writer: its type, its default, its width and its colour support.
 import { getEnvironmentVariable, hostProcess, type Environment } from '../common/environment.ts';
 
-/** Where output goes. `process.stdout` and `process.stderr` are sinks. */
+/** An output stream. `process.stdout` and `process.stderr` are sinks. */
 export interface Sink {
+  /** Receives the output. The return value is ignored. */
   write(text: string): unknown;
-  /** Whether this is a terminal, and so gets colour by default. */
+  /**
+   * Whether this is a terminal. A terminal gets colour by default.
+   * @defaultValue false
+   */
   readonly isTTY?: boolean;
-  /** The width that rules fill; 80 without it. */
+  /**
+   * The width in columns, which divider lines (`rules`) fill.
+   * @defaultValue 80
+   */
   readonly columns?: number;
 }
 
-/** The console ends a line with each call, so an open line waits for the rest of the task's text. */
+/**
+ * A sink for browsers. Each `console.log` ends a line, so a partial line is buffered until a microtask,
+ * in case more of it follows.
+ */
 function consoleSink(): Sink {
-  let open = '';
-  const logOpenLine = () => {
-    if (open !== '') console.log(open);
-    open = '';
+  let partialLine = '';
+  const logPartialLine = () => {
+    if (partialLine !== '') console.log(partialLine);
+    partialLine = '';
   };
   return {
     write(text) {
-      const lines = (open + text).split('\n');
-      open = lines.pop()!;
+      const lines = (partialLine + text).split('\n');
+      partialLine = lines.pop()!;
       for (const line of lines) console.log(line);
-      if (open !== '') queueMicrotask(logOpenLine);
+      if (partialLine !== '') queueMicrotask(logPartialLine);
     },
   };
 }
 
+/** Returns standard output, or the console if there is none. */
 export const defaultSink = (): Sink => hostProcess()?.stdout ?? consoleSink();
 
-/** A terminal that does not know its size reports 0 columns. */
+/** Returns the sink's width, or 80. A terminal of unknown size reports 0 columns. */
 export const columnsOf = ({ columns = 0 }: Sink): number =>
   Number.isInteger(columns) && columns > 0 ? columns : 80;
 
-/** As in Node itself, `FORCE_COLOR` outranks `NO_COLOR`. */
+/** Decides whether to use colour by default. As in Node, `FORCE_COLOR` overrides `NO_COLOR`. */
 export function supportsColour(sink: Sink, env: Environment): boolean {
   const forced = getEnvironmentVariable('FORCE_COLOR', '', env);
   if (forced !== '') return forced !== '0' && forced !== 'false';

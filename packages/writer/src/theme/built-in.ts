@@ -1,48 +1,71 @@
+// The built-in themes: the two defaults, and the four named ones that come from Krayola.
 import type { Colour } from '../common/colours.ts';
 import type { Theme, ThemeColours } from './theme.ts';
 
-const K = '<%KEY%>';
-const V = '<%VALUE%>';
+const KEY = '<%KEY%>';
+const VALUE = '<%VALUE%>';
 
 type Punctuation = Pick<Theme, 'format' | 'open' | 'close' | 'separator' | 'messageSuffix'>;
 type Palette = [key: Colour, value: Colour, affirm: Colour, meta: Colour, message: Colour];
 
-const only = (fore: Colour): ThemeColours => Object.freeze([fore] as const);
+const foregroundOnly = (fore: Colour): ThemeColours => Object.freeze([fore] as const);
 
-const theme = (punctuation: Punctuation, [key, value, affirm, meta, message]: Palette): Theme =>
+const createTheme = (
+  punctuation: Punctuation,
+  [key, value, affirm, meta, message]: Palette,
+): Theme =>
   Object.freeze({
     ...punctuation,
-    keyPlaceHolder: K,
-    valuePlaceHolder: V,
-    keyColours: only(key),
-    valueColours: only(value),
-    affirmColours: only(affirm),
-    metaColours: only(meta),
-    messageColours: only(message),
+    keyPlaceHolder: KEY,
+    valuePlaceHolder: VALUE,
+    keyColours: foregroundOnly(key),
+    valueColours: foregroundOnly(value),
+    affirmColours: foregroundOnly(affirm),
+    metaColours: foregroundOnly(meta),
+    messageColours: foregroundOnly(message),
   });
 
-const arrows: Punctuation = {
-  format: `"${K}" => "${V}"`,
+const defaultPunctuation: Punctuation = {
+  format: `"${KEY}" => "${VALUE}"`,
   open: '[',
   close: ']',
   separator: ', ',
   messageSuffix: ' // ',
 };
 
-/** The default on a dark terminal. */
-export const darkTheme = theme(arrows, ['darkCyan', 'white', 'red', 'yellow', 'cyan']);
+/** The default theme on a dark terminal. */
+export const darkTheme = createTheme(defaultPunctuation, [
+  'darkCyan',
+  'white',
+  'red',
+  'yellow',
+  'cyan',
+]);
 
-/** The default on a light terminal. */
-export const lightTheme = theme(arrows, ['darkBlue', 'red', 'magenta', 'darkMagenta', 'green']);
+/** The default theme on a light terminal. */
+export const lightTheme = createTheme(defaultPunctuation, [
+  'darkBlue',
+  'red',
+  'magenta',
+  'darkMagenta',
+  'green',
+]);
 
+/** The initial content of the `themes` registry. */
 export const namedThemes: Record<string, Theme> = {
-  'EMERGENCY-THEME': theme(
-    { format: `{{${K}}}={{${V}}}`, open: '{', close: '}', separator: '; ', messageSuffix: ' ֎ ' },
+  'EMERGENCY-THEME': createTheme(
+    {
+      format: `{{${KEY}}}={{${VALUE}}}`,
+      open: '{',
+      close: '}',
+      separator: '; ',
+      messageSuffix: ' ֎ ',
+    },
     ['white', 'darkGray', 'yellow', 'darkGray', 'gray'],
   ),
-  'ROUND-THEME': theme(
+  'ROUND-THEME': createTheme(
     {
-      format: `"${K}"="${V}"`,
+      format: `"${KEY}"="${VALUE}"`,
       open: '••• (',
       close: ') •••',
       separator: ' @@ ',
@@ -50,9 +73,9 @@ export const namedThemes: Record<string, Theme> = {
     },
     ['darkCyan', 'darkBlue', 'red', 'yellow', 'cyan'],
   ),
-  'SQUARE-THEME': theme(
+  'SQUARE-THEME': createTheme(
     {
-      format: `"${K}"="${V}"`,
+      format: `"${KEY}"="${VALUE}"`,
       open: '■■■ [',
       close: '] ■■■',
       separator: ' ## ',
@@ -60,9 +83,9 @@ export const namedThemes: Record<string, Theme> = {
     },
     ['darkCyan', 'darkBlue', 'blue', 'darkGray', 'darkGreen'],
   ),
-  'ANGULAR-THEME': theme(
+  'ANGULAR-THEME': createTheme(
     {
-      format: `"${K}"-->"${V}"`,
+      format: `"${KEY}"-->"${VALUE}"`,
       open: '◄◄◄ <',
       close: '> ►►►',
       separator: ' ^^ ',

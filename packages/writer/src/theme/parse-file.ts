@@ -1,23 +1,25 @@
+// Decodes a JSON theme file, with errors that name the line and the cure.
 import { quote, WriterError } from '../common/errors.ts';
 import { parseTheme } from './parse.ts';
 import type { Theme } from './theme.ts';
 
-/** The size of the largest theme file that is read. */
+/** The size limit for a theme file. */
 export const maxThemeFileBytes = 1024 * 1024;
 
-const invalid = (problem: string) =>
+const invalidFile = (problem: string) =>
   new WriterError('INVALID_THEME_FILE', `The theme file ${problem}`);
 
-/** JSON starts with an ASCII character, so without a byte-order mark its zero bytes tell. */
+/** Detects the encoding by a byte-order mark, or by the zero bytes of the first character, which is ASCII. */
 function encodingOf([first, second, third, fourth]: Uint8Array): string {
   const littleEndian = second === 0 || (first === 0xff && second === 0xfe);
   if ((first === 0 && second === 0) || (littleEndian && third === 0 && fourth === 0)) {
-    throw invalid('is UTF-32, or not text. Save it as UTF-8.');
+    throw invalidFile('is UTF-32, or not text. Save it as UTF-8.');
   }
   if (littleEndian) return 'UTF-16LE';
   return first === 0 || (first === 0xfe && second === 0xff) ? 'UTF-16BE' : 'UTF-8';
 }
 
+/** Returns the 1-based line number at an index. */
 const lineAt = (text: string, index: number) => text.slice(0, index).split(/\r\n?|\n/).length;
 
 function decode(bytes: Uint8Array): string {
@@ -25,10 +27,10 @@ function decode(bytes: Uint8Array): string {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    // A code page leaves no mark to tell which it is, and a guess would garble the theme's symbols.
-    const garbled = new TextDecoder(encoding).decode(bytes);
-    const line = lineAt(garbled, garbled.indexOf('\ufffd'));
-    throw invalid(
+    // A legacy code page cannot be detected, and a wrong guess would garble the theme's symbols.
+    const lossy = new TextDecoder(encoding).decode(bytes);
+    const line = lineAt(lossy, lossy.indexOf('\ufffd'));
+    throw invalidFile(
       `is not valid ${encoding} on line ${line}: it is damaged, or in a code page such as ` +
         'Windows-1252. Save it as UTF-8.',
     );
@@ -36,27 +38,30 @@ function decode(bytes: Uint8Array): string {
 }
 
 function parseJson(text: string): unknown {
-  if (text.trim() === '') throw invalid('is empty.');
+  if (text.trim() === '') throw invalidFile('is empty.');
   try {
     return JSON.parse(text);
   } catch (error) {
     const { message } = error as SyntaxError;
     const position = /at position (\d+)/.exec(message)?.[1];
     const where = position === undefined ? '' : ` on line ${lineAt(text, Number(position))}`;
-    throw invalid(`is not valid JSON${where}: ${message}.`);
+    throw invalidFile(`is not valid JSON${where}: ${message}.`);
   }
 }
 
 /**
- * Reads a theme from the bytes of a JSON file: UTF-8 or UTF-16, with or without a byte-order mark,
+ * Parses a theme from the bytes of a JSON file: UTF-8 or UTF-16, with or without a byte-order mark,
  * and 1 MB at most.
  *
- * @throws `INVALID_THEME_FILE` when it is no such file, `INVALID_THEME` when it holds no theme.
+ * @throws `INVALID_THEME_FILE` if the file is too large, empty, in another encoding or not JSON, and
+ * `INVALID_THEME` if the JSON is not a valid theme.
+ * @example
+ * const theme = parseThemeFile(await fs.readFile('theme.json'));
  */
 export function parseThemeFile(bytes: Uint8Array | ArrayBuffer): Theme {
   if (typeof bytes?.byteLength !== 'number') {
-    throw invalid(`must be given as its bytes, not as ${quote(bytes)}.`);
+    throw invalidFile(`must be given as its bytes, not as ${quote(bytes)}.`);
   }
-  if (bytes.byteLength > maxThemeFileBytes) throw invalid('is larger than 1 MB.');
+  if (bytes.byteLength > maxThemeFileBytes) throw invalidFile('is larger than 1 MB.');
   return parseTheme(parseJson(decode(new Uint8Array(bytes))));
 }

@@ -1,3 +1,4 @@
+// Validates a theme that a user has written, and normalizes its field and colour names.
 import * as z from 'zod/mini';
 import { colours, findColour } from '../common/colours.ts';
 import { isObject, quote, WriterError } from '../common/errors.ts';
@@ -12,7 +13,7 @@ function buildSchema() {
     z.enum(colours, { error: mustBe(`made of the colours ${colours.join(', ')}`) }),
   );
   const foreAndBack = z.pipe(
-    z.transform((given) => (typeof given === 'string' ? [given] : given)),
+    z.transform((input) => (typeof input === 'string' ? [input] : input)),
     z.readonly(
       z.tuple([colour, z.optional(colour)], {
         error: mustBe('a colour, or an array of a foreground and an optional background'),
@@ -35,56 +36,64 @@ function buildSchema() {
   });
 }
 
+/** Built on first use, to keep the import fast. */
 let schema: ReturnType<typeof buildSchema> | undefined;
 
-const invalid = (message: string) => new WriterError('INVALID_THEME', message);
+const invalidTheme = (message: string) => new WriterError('INVALID_THEME', message);
 
+/** Folds a field name for comparison, so that `KEY-COLORS` equals `keyColours`. */
 const foldField = (name: string) =>
   name.toLowerCase().replace(/[-_]/g, '').replace('color', 'colour');
 
-/** Gives each field its one spelling. Unknown ones stay as written, for the error to name. */
-function respell(given: object, fields: readonly string[]): object {
-  const spellings = new Map<string, string>();
-  const entries = Object.entries(given).map(([written, value]: [string, unknown]) => {
+/** Renames fields to their canonical names. Unknown ones stay as written, for the error message. */
+function normalizeFieldNames(input: object, fields: readonly string[]): object {
+  const writtenNames = new Map<string, string>();
+  const entries = Object.entries(input).map(([written, value]: [string, unknown]) => {
     const field = fields.find((known) => foldField(known) === foldField(written)) ?? written;
-    const earlier = spellings.get(field);
+    const earlier = writtenNames.get(field);
     if (earlier !== undefined) {
-      throw invalid(`Theme: ${field} is given twice, as ${quote(earlier)} and ${quote(written)}.`);
+      throw invalidTheme(
+        `Theme: ${field} is given twice, as ${quote(earlier)} and ${quote(written)}.`,
+      );
     }
-    spellings.set(field, written);
+    writtenNames.set(field, written);
     return [field, value] as const;
   });
   return Object.fromEntries(entries);
 }
 
+/** Checks that `format` has each placeholder exactly once, and that the two do not overlap. */
 function checkFormat(theme: Theme): void {
   const { format, keyPlaceHolder, valuePlaceHolder } = theme;
   for (const field of ['keyPlaceHolder', 'valuePlaceHolder'] as const) {
-    const times = format.split(theme[field]).length - 1;
-    if (times !== 1) {
-      throw invalid(
-        `Theme: format must hold ${field} ${quote(theme[field])} once, not ${times} times.`,
+    const count = format.split(theme[field]).length - 1;
+    if (count !== 1) {
+      throw invalidTheme(
+        `Theme: format must hold ${field} ${quote(theme[field])} once, not ${count} times.`,
       );
     }
   }
   if (!format.split(keyPlaceHolder).some((part) => part.includes(valuePlaceHolder))) {
-    throw invalid('Theme: keyPlaceHolder and valuePlaceHolder must not overlap in format.');
+    throw invalidTheme('Theme: keyPlaceHolder and valuePlaceHolder must not overlap in format.');
   }
 }
 
 /**
- * Validates a theme. Fields may be spelt as in Krayola (`KEY-COLOURS`) and with `color` for `colour`.
+ * Validates a theme, and returns a frozen copy with canonical names. Fields may also be written as in
+ * Krayola (`KEY-COLOURS`), and with `color` for `colour`.
  *
- * @throws `INVALID_THEME`, naming the field and what it allows.
+ * @throws `INVALID_THEME`, with a message that names the field and its valid values.
+ * @example
+ * const theme = parseTheme({ ...getTheme(), open: '(', close: ')', keyColours: 'green' });
  */
 export function parseTheme(object: unknown): Theme {
   schema ??= buildSchema();
   const hasFields = isObject(object) && !Array.isArray(object);
   const result = z.safeParse(
     schema,
-    hasFields ? respell(object, Object.keys(schema.shape)) : object,
+    hasFields ? normalizeFieldNames(object, Object.keys(schema.shape)) : object,
   );
-  if (!result.success) throw invalid(describeIssues('Theme', result.error.issues));
+  if (!result.success) throw invalidTheme(describeIssues('Theme', result.error.issues));
   checkFormat(result.data);
   return Object.freeze(result.data);
 }

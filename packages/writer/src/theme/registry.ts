@@ -1,3 +1,4 @@
+// The registry of named themes, and the lookup that falls back to the default theme.
 import {
   envOption,
   getEnvironmentVariable,
@@ -11,21 +12,33 @@ import { darkTheme, lightTheme, namedThemes } from './built-in.ts';
 import { parseTheme } from './parse.ts';
 import type { Theme, ThemeInput } from './theme.ts';
 
-/** The themes that can be asked for by name. Add your own with `themes.set(name, theme)`. */
+/**
+ * The registry of named themes, which `getTheme` and `createKrayon` search.
+ *
+ * @example
+ * themes.set('mine', parseTheme({ ...getTheme(), open: '(', close: ')' }));
+ */
 export const themes = new Map<string, Theme>(Object.entries(namedThemes));
 
 type Registry = ReadonlyMap<string, ThemeInput> | Readonly<Record<string, ThemeInput>>;
 
 /** The options of `getTheme`. */
 export interface GetThemeOptions {
-  /** Default: the process's. */
+  /**
+   * The environment variables to read.
+   * @defaultValue `process.env`
+   */
   env?: Environment | undefined;
-  /** Themes by name, to search instead of the shared `themes`. */
+  /**
+   * The themes to search, by name.
+   * @defaultValue the shared `themes` registry
+   */
   themes?: Registry | undefined;
 }
 
 const defaultTheme = (env?: Environment) => (isLightTerminal(env) ? lightTheme : darkTheme);
 
+/** Finds a theme case-insensitively, and validates it, since users can add anything to a registry. */
 function findTheme(name: string, registry: Registry): Theme | undefined {
   const entries = isIterable(registry) ? [...registry] : Object.entries(registry);
   const wanted = name.trim().toUpperCase();
@@ -34,8 +47,12 @@ function findTheme(name: string, registry: Registry): Theme | undefined {
 }
 
 /**
- * The theme of that name in any letter case or, given no name, the one that `KRAYOLA_THEME_NAME`
- * names. Where there is none, the default theme: the light one on a light terminal.
+ * Looks up a theme by its case-insensitive name, which defaults to `KRAYOLA_THEME_NAME`. If there is no
+ * such theme, returns the default theme: the light one on a light terminal, and otherwise the dark one.
+ *
+ * @throws `INVALID_OPTIONS` for invalid arguments, and `INVALID_THEME` if the registered theme is invalid.
+ * @example
+ * const krayon = createKrayon({ theme: getTheme('round-theme') });
  */
 export function getTheme(name?: string, options: GetThemeOptions = {}): Theme {
   if (name !== undefined && typeof name !== 'string') {
@@ -49,7 +66,7 @@ export function getTheme(name?: string, options: GetThemeOptions = {}): Theme {
   return findTheme(wanted, registry) ?? defaultTheme(env);
 }
 
-/** As `getTheme`, but a name that is neither registered nor `default` is an error. */
+/** Like `getTheme`, but throws `UNKNOWN_THEME` for a name that is neither registered nor `default`. */
 export function requireTheme(name: string, env?: Environment): Theme {
   const found = findTheme(name, themes);
   if (found) return found;

@@ -1,35 +1,42 @@
+// The theme type. A theme is plain data that sets the punctuation of pairs, lines and messages, and the
+// colours of each role.
+//
+// Every theme that reaches a writer is either built in or has passed `parseTheme`. So it is frozen, its
+// colour names are canonical, and its `format` has each placeholder exactly once; layout.ts relies on that.
 import type { Colour, ColourName } from '../common/colours.ts';
 
 /** A foreground and an optional background. */
 export type ThemeColours = readonly [fore: Colour, back?: Colour];
 
-/** How pairs, lines and messages look. */
+/** The punctuation and colours of pairs, lines and messages. Every field is required. */
 export interface Theme {
-  /** A pair, with each placeholder once. Its other characters take the meta colours. */
+  /** The template of a pair, such as `"<%KEY%>" => "<%VALUE%>"`. It has each placeholder exactly once. */
   readonly format: string;
-  /** What stands for the key in `format`. */
+  /** The text that marks the position of the key in `format`. */
   readonly keyPlaceHolder: string;
-  /** What stands for the value in `format`. */
+  /** The text that marks the position of the value in `format`. */
   readonly valuePlaceHolder: string;
+  /** The colours of a key. */
   readonly keyColours: ThemeColours;
+  /** The colours of a value. */
   readonly valueColours: ThemeColours;
-  /** For the value of an affirmed pair. */
+  /** The colours of a highlighted value: one whose pair has `affirm`. */
   readonly affirmColours: ThemeColours;
-  /** For punctuation: `open`, `close`, `separator` and the rest of `format`. */
+  /** The colours of punctuation: `open`, `close`, `separator` and the rest of `format`. */
   readonly metaColours: ThemeColours;
-  /** For a message and its suffix. */
+  /** The colours of a message and its suffix. */
   readonly messageColours: ThemeColours;
-  /** Before a line's pairs. */
+  /** The text before a line's pairs. */
   readonly open: string;
-  /** After a line's pairs. */
+  /** The text after a line's pairs. */
   readonly close: string;
-  /** Between a line's pairs. */
+  /** The text between a line's pairs. */
   readonly separator: string;
-  /** After a message. */
+  /** The text after a message. */
   readonly messageSuffix: string;
 }
 
-/** A theme as you may write it: colours in any letter case, and a lone one without its array. */
+/** A theme as input: colour names are case-insensitive, and a lone foreground needs no array. */
 export type ThemeInput = {
   readonly [Field in keyof Theme]: Theme[Field] extends string
     ? string

@@ -1,3 +1,8 @@
+// Implements the methods that the krayon and the scribbler share.
+//
+// Each method escapes its text, turns it into styled spans and calls `emit` (once, except for `scribble`).
+// A krayon's `emit` writes to the sink, and a scribbler's appends to a buffer. The same calls therefore
+// produce the same output from both.
 import type { StyleMethod, Writer, WriterMethods } from '../api/writer.ts';
 import {
   backgroundMethodName,
@@ -22,33 +27,33 @@ import {
 } from '../theme/layout.ts';
 import type { OutputConfig } from './output-config.ts';
 
-/** All that the two writers do differently. */
-interface Destination {
-  /** What `defaultFore` and `defaultBack` set. Where unset, the device's defaults apply. */
+/** The part in which a krayon and a scribbler differ. */
+interface WriterBackend {
+  /** The object that `defaultFore` and `defaultBack` write to. The config's defaults fill its gaps. */
   defaults: Partial<DefaultColours>;
-  /** Takes the output of one call. Its text is safe for a terminal. */
+  /** Receives the output of one method call, with its control characters escaped already. */
   emit: (spans: Span[]) => void;
 }
 
 const newline: Span = { text: '\n' };
 
-/** Builds a writer from the methods that both have and the `own` ones of its kind. */
+/** Creates a writer with the shared methods, plus the `ownMethods` of a krayon or a scribbler. */
 export function createWriter<Self extends WriterMethods<Self>>(
-  device: OutputConfig,
-  { defaults, emit }: Destination,
-  own: Omit<Self, keyof Writer>,
+  config: OutputConfig,
+  { defaults, emit }: WriterBackend,
+  ownMethods: Omit<Self, keyof Writer>,
 ): Self {
-  const { theme } = device;
-  /** The ink of `text`. Themed output borrows its styles and leaves it as it was. */
-  let pen: TextStyle = {};
+  const { theme } = config;
+  /** The style of `text`. Themed output uses its attributes, such as bold, but not its colours. */
+  let currentStyle: TextStyle = {};
 
-  const span = (text: string, { fore, back }: TextStyle): Span => ({
+  const toSpan = (text: string, { fore, back }: TextStyle): Span => ({
     text,
-    fore: fore ?? defaults.fore ?? device.defaults.fore,
-    back: back ?? defaults.back ?? device.defaults.back,
-    styles: pen.styles,
+    fore: fore ?? defaults.fore ?? config.defaults.fore,
+    back: back ?? defaults.back ?? config.defaults.back,
+    styles: currentStyle.styles,
   });
-  const inkOf = (role: Role): TextStyle => {
+  const styleOfRole = (role: Role): TextStyle => {
     const [fore, back] = theme[`${role}Colours`];
     return { fore, back };
   };
@@ -57,13 +62,15 @@ export function createWriter<Self extends WriterMethods<Self>>(
     return writer;
   };
   const writeLn = (spans: Span[]) => write([...spans, newline]);
-  const penned = (text: unknown) => [span(escapeControlsKeepingLayout(String(text)), pen)];
-  const themed = (pieces: ThemedSegment[]) =>
-    pieces
+  const inCurrentStyle = (text: unknown) => [
+    toSpan(escapeControlsKeepingLayout(String(text)), currentStyle),
+  ];
+  const themed = (segments: ThemedSegment[]) =>
+    segments
       .filter(([, text]) => text !== '')
-      .map(([role, text]) => span(escapeControls(text), inkOf(role)));
-  const dip = (ink: TextStyle) => {
-    pen = { ...pen, ...ink };
+      .map(([role, text]) => toSpan(escapeControls(text), styleOfRole(role)));
+  const setStyle = (changes: TextStyle) => {
+    currentStyle = { ...currentStyle, ...changes };
     return writer;
   };
   const setDefault = (layer: keyof DefaultColours) => (name: string) => {
@@ -71,26 +78,26 @@ export function createWriter<Self extends WriterMethods<Self>>(
     return writer;
   };
 
-  const inkMethods = {} as Record<StyleMethod, () => Writer>;
+  const styleMethods = {} as Record<StyleMethod, () => Writer>;
   for (const colour of colours) {
-    inkMethods[colour] = () => dip({ fore: colour });
-    inkMethods[backgroundMethodName(colour)] = () => dip({ back: colour });
+    styleMethods[colour] = () => setStyle({ fore: colour });
+    styleMethods[backgroundMethodName(colour)] = () => setStyle({ back: colour });
   }
   for (const style of styles) {
-    inkMethods[style] = () => dip({ styles: [...new Set(pen.styles).add(style)] });
+    styleMethods[style] = () => setStyle({ styles: [...new Set(currentStyle.styles).add(style)] });
   }
 
   const writer: Writer = {
     theme,
     get columns() {
-      return columnsOf(device.sink);
+      return columnsOf(config.sink);
     },
 
-    text: (text) => write(penned(text)),
-    textLn: (text = '') => writeLn(penned(text)),
+    text: (text) => write(inCurrentStyle(text)),
+    textLn: (text = '') => writeLn(inCurrentStyle(text)),
     ln: () => writeLn([]),
     scribble(structured) {
-      for (const part of parseMarkup(String(structured), device.markup)) {
+      for (const part of parseMarkup(String(structured), config.markup)) {
         if (typeof part === 'string') writer.text(part);
         else part(writer);
       }
@@ -108,16 +115,16 @@ export function createWriter<Self extends WriterMethods<Self>>(
     messageNoSuffix: (message) => write(themed(layOutMessage(message))),
     messageNoSuffixLn: (message) => writeLn(themed(layOutMessage(message))),
 
-    ...inkMethods,
-    fore: (name) => dip({ fore: toColour(name) }),
-    back: (name) => dip({ back: toColour(name) }),
+    ...styleMethods,
+    fore: (name) => setStyle({ fore: toColour(name) }),
+    back: (name) => setStyle({ back: toColour(name) }),
     defaultFore: setDefault('fore'),
     defaultBack: setDefault('back'),
-    themeColour: (role) => dip(inkOf(toRole(role))),
-    reset: () => dip({ fore: undefined, back: undefined, styles: [] }),
+    themeColour: (role) => setStyle(styleOfRole(toRole(role))),
+    reset: () => setStyle({ fore: undefined, back: undefined, styles: [] }),
 
     end() {},
   };
-  // Every chainable method returns this one object, which is a `Self` once it has its own methods.
-  return Object.assign(writer, own) as unknown as Self;
+  // Every chainable method returns this same object, which becomes a `Self` by gaining `ownMethods`.
+  return Object.assign(writer, ownMethods) as unknown as Self;
 }

@@ -1,3 +1,4 @@
+// The krayon: the unbuffered writer. It also owns the output configuration that scribblers use.
 import * as z from 'zod/mini';
 import type { WriterMethods } from '../api/writer.ts';
 import type { Colour } from '../common/colours.ts';
@@ -20,36 +21,51 @@ import { outputConfigs, writeSpans, type OutputConfig } from './output-config.ts
 
 /** The options of `createKrayon`. */
 export interface KrayonOptions {
-  /** A theme, or the name of one in `themes`. Default: what `getTheme` finds in `env`. */
+  /**
+   * A theme, the name of one in `themes`, or `'default'`.
+   * @defaultValue the theme that `getTheme` finds in `env`
+   */
   theme?: ThemeInput | string | undefined;
-  /** Default: standard output, or the console where there is none. */
+  /**
+   * The output stream.
+   * @defaultValue standard output, or the console if there is none
+   */
   sink?: Sink | undefined;
-  /** Default: whether the sink is a terminal, obeying `NO_COLOR`, `FORCE_COLOR` and `TERM=dumb`. */
+  /**
+   * Whether to emit colours and styles.
+   * @defaultValue whether the sink is a terminal, subject to `NO_COLOR`, `FORCE_COLOR` and `TERM=dumb`
+   */
   colour?: boolean | undefined;
-  /** The delimiters of calls in structured strings. Default: `µ«` and `»`. */
+  /**
+   * The delimiters of the calls in a structured string.
+   * @defaultValue `{ open: 'µ«', close: '»' }`
+   */
   markup?: MarkupDelimiters | undefined;
-  /** Default: the process's. */
+  /**
+   * The environment variables to read.
+   * @defaultValue `process.env`
+   */
   env?: Environment | undefined;
 }
 
-/** A writer whose every call goes to its sink at once. */
+/** An unbuffered writer: every call goes to its sink at once. */
 export interface Krayon extends WriterMethods<Krayon> {
-  /** The default foreground, or undefined for the terminal's own. */
+  /** Returns the default foreground, or undefined for the terminal's own. */
   getDefaultFore(): Colour | undefined;
-  /** The default background, or undefined for the terminal's own. */
+  /** Returns the default background, or undefined for the terminal's own. */
   getDefaultBack(): Colour | undefined;
-  /** The text between the calls of a structured string. Nothing is written. */
+  /** Strips the calls from a structured string, and returns its plain text. Throws `INVALID_MARKUP`. */
   native(structured: string): string;
 }
 
 const isSink = (value: unknown) => isObject(value) && typeof value.write === 'function';
 
-function settleTheme(theme: unknown, env: Environment): Theme {
+function resolveTheme(theme: unknown, env: Environment): Theme {
   if (theme === undefined) return getTheme(undefined, { env });
   return typeof theme === 'string' ? requireTheme(theme, env) : parseTheme(theme);
 }
 
-function settle(options: KrayonOptions): OutputConfig {
+function resolveOptions(options: KrayonOptions): OutputConfig {
   const {
     theme,
     sink = defaultSink(),
@@ -64,21 +80,23 @@ function settle(options: KrayonOptions): OutputConfig {
     env: envOption(),
   });
   const defaults = getDefaultColours(env);
-  return { theme: settleTheme(theme, env), sink, colour, markup, env, defaults };
+  return { theme: resolveTheme(theme, env), sink, colour, markup, env, defaults };
 }
 
 /**
- * Makes a writer that writes at once.
+ * Creates an unbuffered writer.
  *
+ * @throws `INVALID_OPTIONS` for an invalid option, `UNKNOWN_THEME` for an unknown theme name, and
+ * `INVALID_THEME` for an invalid theme.
  * @example
  * createKrayon().text('Copied ').green().text(12).reset().textLn(' files');
  */
 export function createKrayon(options: KrayonOptions = {}): Krayon {
-  const device = settle(options);
-  const { defaults, markup } = device;
+  const config = resolveOptions(options);
+  const { defaults, markup } = config;
   const krayon = createWriter<Krayon>(
-    device,
-    { defaults, emit: (spans) => writeSpans(device, spans) },
+    config,
+    { defaults, emit: (spans) => writeSpans(config, spans) },
     {
       getDefaultFore: () => defaults.fore,
       getDefaultBack: () => defaults.back,
@@ -88,6 +106,6 @@ export function createKrayon(options: KrayonOptions = {}): Krayon {
           .join(''),
     },
   );
-  outputConfigs.set(krayon, device);
+  outputConfigs.set(krayon, config);
   return krayon;
 }

@@ -1,3 +1,4 @@
+// The scribbler: the buffered writer.
 import type { WriterMethods } from '../api/writer.ts';
 import { envOption, getEnvironmentVariable, type Environment } from '../common/environment.ts';
 import { booleanOption, customOption, parseOptions } from '../common/validation.ts';
@@ -9,27 +10,40 @@ import { outputConfigs, plainText, writeSpans } from './output-config.ts';
 
 /** The options of `createScribbler`. */
 export interface ScribblerOptions {
-  /** Lends its sink, theme, delimiters and default colours. Default: a new one. */
+  /**
+   * The unbuffered writer whose sink, theme, delimiters and default colours are used.
+   * @defaultValue a new krayon
+   */
   krayon?: Krayon | undefined;
-  /** Never write: `flush` only empties the buffer. */
+  /**
+   * Discards all output: `flush` only empties the buffer.
+   * @defaultValue false
+   */
   silent?: boolean | undefined;
-  /** Be silent unless the environment variable `EliziumTest` is set. */
+  /**
+   * Acts like `silent`, unless the environment variable `EliziumTest` is set.
+   * @defaultValue false
+   */
   test?: boolean | undefined;
-  /** Default: the krayon's. */
+  /**
+   * The environment variables to read.
+   * @defaultValue those of the krayon
+   */
   env?: Environment | undefined;
 }
 
-/** A writer that holds its output back until `flush`. */
+/** A buffered writer: its output appears only on `flush`. */
 export interface Scribbler extends WriterMethods<Scribbler>, Snippets {
-  /** Sends all that is pending in one write. If the sink throws, it stays pending. */
+  /** Sends the buffer to the sink in one write. If the sink throws, the text stays in the buffer. */
   flush(): void;
-  /** The pending text, without colour. */
+  /** Returns the buffered text, without colours. */
   contents(): string;
 }
 
 /**
- * Makes a writer that buffers.
+ * Creates a buffered writer.
  *
+ * @throws `INVALID_OPTIONS` for an invalid option.
  * @example
  * createScribbler().line('Rename', [pair('from', 'a.txt'), pair('to', 'b.txt', true)]).flush();
  */
@@ -42,24 +56,25 @@ export function createScribbler(options: ScribblerOptions = {}): Scribbler {
     test: booleanOption(),
     env: envOption(),
   });
-  const device = outputConfigs.get(krayon ?? createKrayon({ env }))!;
-  const muted = silent || (test && !getEnvironmentVariable('EliziumTest', '', env ?? device.env));
-  let pending: Span[][] = [];
+  const config = outputConfigs.get(krayon ?? createKrayon({ env }))!;
+  const isSilent =
+    silent || (test && !getEnvironmentVariable('EliziumTest', '', env ?? config.env));
+  let buffer: Span[][] = [];
 
   return createWriter<Scribbler>(
-    device,
-    { defaults: {}, emit: (spans) => pending.push(spans) },
+    config,
+    { defaults: {}, emit: (spans) => buffer.push(spans) },
     {
-      ...createSnippets(device.markup),
-      contents: () => plainText(pending.flat()),
+      ...createSnippets(config.markup),
+      contents: () => plainText(buffer.flat()),
       flush() {
-        // Taken out first, so that a sink which itself writes here neither repeats nor loses text.
-        const batch = pending;
-        pending = [];
+        // Swap the buffer first: a sink that writes to this scribbler must not repeat or lose text.
+        const batch = buffer;
+        buffer = [];
         try {
-          if (!muted) writeSpans(device, batch.flat());
+          if (!isSilent) writeSpans(config, batch.flat());
         } catch (error) {
-          pending = [...batch, ...pending];
+          buffer = [...batch, ...buffer];
           throw error;
         }
       },

@@ -1,8 +1,15 @@
+// Prints a chart of the colours, to help with choosing those of a theme.
 import type { Writer } from '../api/writer.ts';
 import { colours } from '../common/colours.ts';
 import { createKrayon } from './krayon.ts';
 
-/** Writes a line for each of the sixteen colours: its name, then a sample as text and as ground. */
+/**
+ * Writes one line for each of the sixteen colours: its name, and samples as foreground and as background.
+ * The writer defaults to a new krayon.
+ *
+ * @example
+ * showColours(createKrayon({ colour: true }));
+ */
 export function showColours(krayon: Writer = createKrayon()): void {
   const width = Math.max(...colours.map((colour) => colour.length));
   for (const colour of colours) {
