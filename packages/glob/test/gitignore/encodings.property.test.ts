@@ -7,16 +7,16 @@ import fc from 'fast-check';
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 const ENCODERS = {
   'UTF-8': (text) => Buffer.from(text),
-  'UTF-8 with a mark': (text) => Buffer.from(`\ufeff${text}`),
+  'UTF-8 with a byte-order mark': (text) => Buffer.from(`\ufeff${text}`),
   'UTF-16': utf16,
-  'UTF-16 with a mark': (text) => utf16(`\ufeff${text}`),
+  'UTF-16 with a byte-order mark': (text) => utf16(`\ufeff${text}`),
 };
 const linesOf = (bytes) =>
   readIgnoreFile(bytes)
     .lines.map((line) => Buffer.from(bytesOfText(line)).toString())
     .filter(Boolean);
 
-// The UTF-16 of 上 and 海上 holds the byte of a newline, and that of 一 a zero in the low byte.
+// The UTF-16 of 上 and 海上 contains the byte of a newline, and that of 一 a zero in the low byte.
 const NAMES = [
   '.env',
   'node_modules/',
@@ -34,7 +34,7 @@ const appended = fc.record({
   end: fc.constantFrom('\n', '\r\n'),
 });
 
-test('every line is read, whichever shells have appended to the file', () =>
+test('readIgnoreFile returns every line of a file that mixes UTF-8 and UTF-16', () =>
   fc.assert(
     fc.property(fc.array(appended, { minLength: 1, maxLength: 4 }), (parts) => {
       const bytes = Buffer.concat(
@@ -48,18 +48,24 @@ test('every line is read, whichever shells have appended to the file', () =>
   ));
 
 test.each([
-  ['UTF-16 after an unfinished line', [Buffer.from('dist'), utf16('.env\r\n')]],
-  ['UTF-16 after a mark and an unfinished line', [Buffer.from('\ufeffdist'), utf16('.env\r\n')]],
-  ['UTF-8 after an unfinished line', [utf16('\ufeffdist'), Buffer.from('.env\n')]],
+  ['UTF-16 after an unterminated line', [Buffer.from('dist'), utf16('.env\r\n')]],
+  [
+    'UTF-16 after a byte-order mark and an unterminated line',
+    [Buffer.from('\ufeffdist'), utf16('.env\r\n')],
+  ],
+  ['UTF-8 after an unterminated line', [utf16('\ufeffdist'), Buffer.from('.env\n')]],
   ['UTF-8 without a final newline', [utf16('\ufeffdist\r\n'), Buffer.from('.env')]],
   ['UTF-8 after a blank line', [utf16('\ufeffdist\r\n'), Buffer.from('\n.env\n')]],
   ['big-endian, then UTF-8', [utf16('\ufeffdist\r\n').swap16(), Buffer.from('.env\n')]],
   ['UTF-8, then big-endian', [Buffer.from('dist\n'), utf16('.env\r\n').swap16()]],
   ['a stray NUL', [Buffer.from('dist\0\n.env\n\0\0\0')]],
-])('%s', (_, parts) => {
+])('readIgnoreFile splits the lines correctly with %s', (_, parts) => {
   expect(linesOf(Buffer.concat(parts))).toEqual(['dist', '.env']);
 });
 
-test.each(['résumé.doc', 'café'])('UTF-16 after the unfinished line %s', (name) => {
-  expect(linesOf(Buffer.concat([Buffer.from(name), utf16('.env\r\n')]))).toEqual([name, '.env']);
-});
+test.each(['résumé.doc', 'café'])(
+  'readIgnoreFile detects UTF-16 after the unterminated line %s',
+  (name) => {
+    expect(linesOf(Buffer.concat([Buffer.from(name), utf16('.env\r\n')]))).toEqual([name, '.env']);
+  },
+);

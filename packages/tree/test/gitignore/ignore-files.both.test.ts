@@ -6,65 +6,23 @@ import {
   relativePaths,
 } from '@treeport/test-support/tree-fixture';
 
-const project = {
-  'a.js': '',
-  'a.log': '',
-  node_modules: { x: { y: '' } },
-  lib: { 'b.log': '', 'keep.log': '' },
-};
 const git = { HEAD: '', 'info/exclude': 'private\n' };
 const deleting = { deleteExtraneous: true, gitignore: true };
 
-describeSyncAndAsync((given) => {
+describeSyncAndAsync((setUp) => {
   const walked = async (t, ...args) => relativePaths(await t.walk(...args)).join(' ');
-
-  test.each([
-    [['node_modules', '*.log', '!keep.log']],
-    ['# a whole file\r\nnode_modules/\r\n/a.log\r\nlib/b.*\r\n'],
-    [({ name }) => /^(node_modules|.\.log)$/.test(name)],
-  ])(
-    'exclude %o means the same to walk, traverse and copy, and reads nothing of it',
-    async (exclude) => {
-      const t = await given({ src: project });
-      expect(await walked(t, { exclude })).toBe('a.js lib lib/keep.log');
-      expect(await t.traverse({ exclude, hoist: true })).toMatchObject({ count: 2, skipped: 1 });
-      expect((await t.copy({ exclude })).warnings).toEqual([]);
-      expect(await t.tree()).toEqual({ 'a.js': '', lib: { 'keep.log': '' } });
-      expect(t.fs.calls().filter(({ args }) => `${args[0]}`.includes('src/node_modules'))).toEqual(
-        [],
-      );
-    },
-  );
-
-  test('what is excluded is never deleted, nor replaced by what is not', async () => {
-    const dst = { old: { 'a.log': '', b: '' }, build: { x: '' }, d: symlink('old') };
-    const t = await given({ src: { build: 'file', d: {} }, dst });
-    const exclude = ['*.log', 'build/', 'd', '!d/'];
-    const result = await t.copy({ deleteExtraneous: true, exclude, errorAction: 'continue' });
-    expect(result.failures.map(({ code }) => code)).toEqual(['EISDIR', 'EEXIST']);
-    expect(await t.tree()).toEqual({ ...dst, old: { 'a.log': '' } });
-  });
-
-  test('an excluded link is not followed far enough to fail', async () => {
-    const t = await given({
-      src: { loop: symlink('loop'), in: symlink('../dst/x'), y: '' },
-      dst: { x: '' },
-    });
-    const options = { symlinks: 'follow', exclude: ['loop', 'in'], deleteExtraneous: true };
-    expect(changeSummary(await t.copy(options))).toEqual(['- x', '+ y']);
-  });
 
   test('gitignore obeys the files above the root, up to the top of the repository', async () => {
     const src = { '.gitignore': '!b.log', 'a.log': '', 'b.log': '', gen: '', private: '', txt: '' };
-    const t = await given({
+    const t = await setUp({
       '.gitignore': 'txt',
       top: { '.git': git, '.gitignore': '*.log\n/src/gen', src },
     });
     expect(await walked(t, { gitignore: true }, t.path('top/src'))).toBe('.gitignore b.log txt');
   });
 
-  test('a repository inside starts afresh, and a work tree finds its settings', async () => {
-    const t = await given({
+  test('gitignore drops the outer rules in a nested repository, and reads the settings of a linked work tree', async () => {
+    const t = await setUp({
       store: {
         ...git,
         config: '[core]\n\tignorecase = true\n',
@@ -81,7 +39,7 @@ describeSyncAndAsync((given) => {
   });
 
   test('a root that git ignores is left out, with a warning', async () => {
-    const t = await given({ '.git': git, '.gitignore': 'src', 'src/a': '', 'dst/b': '' });
+    const t = await setUp({ '.git': git, '.gitignore': 'src', 'src/a': '', 'dst/b': '' });
     expect(await t.copy(deleting)).toMatchObject({
       deleted: 0,
       copied: 0,
@@ -89,9 +47,9 @@ describeSyncAndAsync((given) => {
     });
   });
 
-  test('an ignore file that git would not read is pointed out', async () => {
+  test('a UTF-16 or symlinked ignore file causes an ODD_IGNORE_FILE warning', async () => {
     const wide = Buffer.from('\ufeff.env\r\n', 'utf16le');
-    const t = await given({
+    const t = await setUp({
       src: { '.gitignore': wide, '.env': '', d: { '.gitignore': symlink('../.gitignore') } },
     });
     const { warnings } = await t.copy({ gitignore: true });
@@ -105,9 +63,9 @@ describeSyncAndAsync((given) => {
     ['EACCES', 'secret'],
     ['PATTERN_TOO_COMPLEX', '*'.repeat(2000)],
   ])(
-    'a directory whose ignore file gives %s is neither copied nor deleted in',
+    'nothing is copied or deleted in a directory whose ignore file fails with %s',
     async (code, text) => {
-      const t = await given({ 'src/d': { '.gitignore': text, secret: '' }, 'dst/d/kept': '' });
+      const t = await setUp({ 'src/d': { '.gitignore': text, secret: '' }, 'dst/d/kept': '' });
       if (code === 'EACCES')
         t.fs.mock('readFile', { when: (path) => path.endsWith('ignore'), throws: code });
       const { failures } = await t.copy({ ...deleting, errorAction: 'continue' });
@@ -116,9 +74,9 @@ describeSyncAndAsync((given) => {
     },
   );
 
-  test("a deleting copy obeys the destination's own ignore files, run after run", async () => {
+  test("a deleting copy obeys the destination's own ignore files, also when repeated", async () => {
     const own = { '.gitignore': 'data', data: '' };
-    const t = await given({
+    const t = await setUp({
       src: { '.gitignore': '*.log', shared: {}, stale: {} },
       dst: {
         '.git': git,
@@ -145,7 +103,7 @@ describeSyncAndAsync((given) => {
       'build/c': '',
       d: '',
     };
-    const t = await given({ src });
+    const t = await setUp({ src });
     const sources = ['a.pem', 'b.pem', 'build/c', 'd'].map((name) => t.path(`src/${name}`));
     const { warnings } = await t.copy({ gitignore: true, exclude: '!b.pem' }, sources);
     expect(await t.tree()).toEqual({ 'b.pem': '', d: '' });
@@ -155,11 +113,11 @@ describeSyncAndAsync((given) => {
   });
 
   test.each([
-    ['a link', { '.git': git, secrets: symlink('../vault') }],
+    ['a symlink', { '.git': git, secrets: symlink('../vault') }],
     ['a repository', { '.git': git, secrets: { '.git': git, key: '' } }],
     ['outside of any repository', { secrets: { key: '' } }],
-  ])('so is an ignored directory that is %s', async (_, more) => {
-    const t = await given({ 'vault/key': '', src: { '.gitignore': 'secrets', a: '', ...more } });
+  ])('an ignored directory among several sources is left out if it is %s', async (_, more) => {
+    const t = await setUp({ 'vault/key': '', src: { '.gitignore': 'secrets', a: '', ...more } });
     const { warnings } = await t.copy({ gitignore: true }, [
       t.path('src/a'),
       t.path('src/secrets'),
@@ -167,29 +125,29 @@ describeSyncAndAsync((given) => {
     expect([await t.tree(), warnings[0].code]).toEqual([{ a: '' }, 'IGNORED_ROOT']);
   });
 
-  test('an exception brings a whole directory out of an ignored root', async () => {
+  test('an exception in exclude brings back a whole directory from an ignored root', async () => {
     const build = { pub: { 'a.js': '', 'a.log': '' }, other: '' };
-    const t = await given({ src: { '.git': git, '.gitignore': 'build\n*.log', build } });
+    const t = await setUp({ src: { '.git': git, '.gitignore': 'build\n*.log', build } });
     await t.copy({ gitignore: true, exclude: '!/pub' }, t.path('src/build'));
     expect(await t.tree()).toEqual({ pub: { 'a.js': '' } });
   });
 
-  test('core.precomposeUnicode makes a rule match a decomposed name', async () => {
+  test('with core.precomposeUnicode, an ignore rule matches a decomposed name', async () => {
     const config = '[core]\n\tprecomposeunicode = true';
-    const t = await given({
+    const t = await setUp({
       src: { '.git': { HEAD: '', config }, '.gitignore': 'caf\u00e9', 'cafe\u0301': '' },
     });
     expect(changeSummary(await t.copy({ gitignore: true }))).toEqual(['+', '+ .gitignore']);
   });
 
   test('an ignored file that is the only source is copied, with a warning', async () => {
-    const t = await given({ src: { '.gitignore': '*.pem', 'a.pem': '' }, dst: {} });
+    const t = await setUp({ src: { '.gitignore': '*.pem', 'a.pem': '' }, dst: {} });
     const result = await t.copy({ gitignore: true }, t.path('src/a.pem'));
     expect(result).toMatchObject({ copied: 1, warnings: [{ code: 'IGNORED_ROOT' }] });
   });
 
-  test('the count for maxDeletes knows every filter', async () => {
-    const t = await given({ src: { '.gitignore': 'a' }, dst: { a: '', b: '', c: '' } });
+  test('the preflight count for maxDeletes applies both gitignore and exclude', async () => {
+    const t = await setUp({ src: { '.gitignore': 'a' }, dst: { a: '', b: '', c: '' } });
     expect((await t.copy({ ...deleting, exclude: 'b', maxDeletes: 1 })).deleted).toBe(1);
   });
 });

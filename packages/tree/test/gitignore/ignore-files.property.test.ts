@@ -23,7 +23,7 @@ const NAMES = [
   '1',
   'é',
 ];
-const PIECES = [
+const FRAGMENTS = [
   ...NAMES,
   ...['a', 'b', '*', '*', '?', '\\', '\\ ', '[', ']', '{a,b}', '*.log'],
   ...[
@@ -47,8 +47,8 @@ const segment = fc.oneof(
   {
     weight: 3,
     arbitrary: fc
-      .array(fc.constantFrom(...PIECES), { minLength: 1, maxLength: 2 })
-      .map((pieces) => pieces.join(''))
+      .array(fc.constantFrom(...FRAGMENTS), { minLength: 1, maxLength: 2 })
+      .map((fragments) => fragments.join(''))
       .filter((text) => !/.\*\*$/.test(text)),
   },
 );
@@ -96,7 +96,7 @@ const repository = (exclude) => ({
   'info/exclude': exclude,
 });
 
-test('gitignore selects what git lists, from the top and from below it', () =>
+test('gitignore selects the same files as git ls-files, from the top of a repository and from a subdirectory', () =>
   fc.assert(
     fc.asyncProperty(
       directory(2, true),
@@ -119,11 +119,11 @@ test('gitignore selects what git lists, from the top and from below it', () =>
     seeded(40),
   ));
 
-test('exclude selects what git lists, and a deleting copy spares the rest', () =>
+test('exclude selects the same files as git ls-files, and a deleting copy keeps the excluded ones', () =>
   fc.assert(
-    fc.asyncProperty(directory(2, false), lines, async (given, exclude) => {
+    fc.asyncProperty(directory(2, false), lines, async (generated, exclude) => {
       // To git, `?` is one byte.
-      const tree = JSON.parse(JSON.stringify(given).replaceAll('é', 'e'));
+      const tree = JSON.parse(JSON.stringify(generated).replaceAll('é', 'e'));
       const git = repository(exclude.join('\n'));
       await using drive = await testDrive({ ...tree, '.git': git }, { backend: 'disk' });
       const listed = untracked(drive.root);

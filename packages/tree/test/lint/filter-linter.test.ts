@@ -2,9 +2,9 @@ import { copyTreeSync, readTreeSync, symlink, traverseSync, walkSync } from 'tre
 import { memoryFs } from 'treeport/memory';
 import { expect, test, vi } from 'vitest';
 
-const PRECIOUS = ['uploads/a.jpg', 'uploads/b.png', 'uploads/2.txt'];
-const site = Object.fromEntries([...PRECIOUS, 'old.html'].map((path) => [path, '']));
-const disk = (more) =>
+const PROTECTED = ['uploads/a.jpg', 'uploads/b.png', 'uploads/2.txt'];
+const site = Object.fromEntries([...PROTECTED, 'old.html'].map((path) => [path, '']));
+const createFs = (more) =>
   memoryFs({
     'home/me/build/index.html': '',
     'srv/site': { ...site, ...more },
@@ -15,23 +15,23 @@ const deploy = (fs, options) =>
 const filesIn = (fs, root, options) =>
   [...walkSync(root, { fs, types: ['file'], ...options })].map((e) => e.relativePath);
 
-function refusalOf(act) {
+function lintErrorOf(act) {
   try {
     act();
   } catch (error) {
     expect(error.code).toBe('IGNORED_FILTER');
     return error.message;
   }
-  throw new Error('The run was not refused');
+  throw new Error('The run did not throw');
 }
 
-/** The patterns that a message recommends. */
-const hintIn = (message) =>
+/** Extracts the suggested patterns from a lint message. */
+const suggestionsIn = (message) =>
   [.../(?:write|nearest is) (".*")$/.exec(message)[1].matchAll(/"(.*?)"(?: and |$)/g)].map(
     ([, each]) => each,
   );
 
-const paths = [
+const mistakenPaths = [
   '/srv/site/uploads',
   '/srv/site/uploads/',
   '/srv/site/uploads/*',
@@ -52,7 +52,7 @@ const paths = [
   'x/../uploads',
   '/srv/site/uploads/*.@(jpg|png|txt)',
 ];
-const syntaxes = [
+const foreignSyntax = [
   '*.@(jpg|png|txt)',
   '*.(jpg|png|txt)',
   '*.+(jpg|png|txt)',
@@ -73,9 +73,9 @@ const syntaxes = [
 
 test.each([
   ...['protect', 'exclude', 'fileExcludes'].flatMap((option) =>
-    paths.map((each) => [option, each]),
+    mistakenPaths.map((each) => [option, each]),
   ),
-  ...['protect', 'exclude'].flatMap((option) => syntaxes.map((each) => [option, each])),
+  ...['protect', 'exclude'].flatMap((option) => foreignSyntax.map((each) => [option, each])),
   ['protect', '[[:alnum:]].*'],
   ['protect', '{/srv/site/uploads,/other}'],
   ['protect', 'uploads\nother'],
@@ -83,14 +83,17 @@ test.each([
   ['directoryExcludes', '/srv/site/up*'],
   ['exclude', '*.{jpg,png,txt}'],
   ['exclude', './uploads'],
-])('%s %j refuses a deleting run, and its hint does what was meant', (option, pattern) => {
-  const fs = disk();
-  const before = readTreeSync(fs, '/');
-  const message = refusalOf(() => deploy(fs, { [option]: pattern }));
-  expect(readTreeSync(fs, '/')).toEqual(before);
-  expect(deploy(fs, { [option]: hintIn(message) }).warnings).toEqual([]);
-  expect(filesIn(fs, '/srv/site').sort()).toEqual(['index.html', ...PRECIOUS].sort());
-});
+])(
+  'the mistaken %s %j stops a deleting run, and the suggested pattern protects the files',
+  (option, pattern) => {
+    const fs = createFs();
+    const before = readTreeSync(fs, '/');
+    const message = lintErrorOf(() => deploy(fs, { [option]: pattern }));
+    expect(readTreeSync(fs, '/')).toEqual(before);
+    expect(deploy(fs, { [option]: suggestionsIn(message) }).warnings).toEqual([]);
+    expect(filesIn(fs, '/srv/site').sort()).toEqual(['index.html', ...PROTECTED].sort());
+  },
+);
 
 test.each([
   ['protect', '*.!(html)', 'say it with'],
@@ -107,17 +110,22 @@ test.each([
   ['protect', '/srv/site/not/there', 'write "/not/there"'],
   ['exclude', '!*.{jpg,png}', 'write "!*.jpg" and "!*.png"'],
   ['exclude', 'a[b', 'write "a\\[b"'],
-])('%s %j is refused with %j', (option, pattern, words) => {
-  expect(refusalOf(() => deploy(disk(), { [option]: pattern }))).toContain(words);
-});
+])(
+  'the mistaken %s %j stops a deleting run with a message that contains %j',
+  (option, pattern, fragment) => {
+    expect(lintErrorOf(() => deploy(createFs(), { [option]: pattern }))).toContain(fragment);
+  },
+);
 
 test.each([
   ['[slug].js', '\\[slug].js'],
   ['#a#', '\\#a#'],
-])('exclude %j is pointed out only where a file has that name', (exclude, hint) => {
-  expect(hintIn(refusalOf(() => deploy(disk({ [exclude]: '' }), { exclude })))).toEqual([hint]);
-  expect(deploy(disk({ [exclude]: '' }), { exclude: hint }).deleted).toBe(5);
-  expect(deploy(disk(), { exclude }).deleted).toBe(5);
+])('the lint reports exclude %j only if a file has that literal name', (exclude, suggestion) => {
+  expect(
+    suggestionsIn(lintErrorOf(() => deploy(createFs({ [exclude]: '' }), { exclude }))),
+  ).toEqual([suggestion]);
+  expect(deploy(createFs({ [exclude]: '' }), { exclude: suggestion }).deleted).toBe(5);
+  expect(deploy(createFs(), { exclude }).deleted).toBe(5);
 });
 
 test.each([
@@ -141,9 +149,9 @@ test.each([
   '.*.swp',
   'a;b',
   '*.[ch]',
-])('the sound pattern %j may match nothing', (pattern) => {
+])('the lint accepts the valid pattern %j although it matches nothing', (pattern) => {
   for (const option of ['protect', 'exclude', 'prune', 'fileExcludes']) {
-    expect(deploy(disk(), { [option]: pattern }), option).toMatchObject({
+    expect(deploy(createFs(), { [option]: pattern }), option).toMatchObject({
       deleted: 5,
       warnings: [],
     });
@@ -151,24 +159,26 @@ test.each([
 });
 
 test.each(['!notes', 'photo+(1).jpg', 'a|b', '{1..3}', 'site/uploads', '/srv/site/uploads'])(
-  '%j is sound where it matches as it stands',
+  'the lint accepts the odd pattern %j if it matches an entry as written',
   (protect) => {
     const path = protect.replace(/^\//, '');
-    const fs = disk({ [path]: '' });
+    const fs = createFs({ [path]: '' });
     expect(deploy(fs, { protect }).warnings).toEqual([]);
     expect(filesIn(fs, '/srv/site').sort()).toEqual(['index.html', path].sort());
   },
 );
 
-test('a backup of / may exclude its destination, even where another pattern does so first', () => {
-  const options = { fs: disk(), deleteExtraneous: true };
+test('the lint lets a copy of / exclude its own destination, even if an earlier pattern covers it', () => {
+  const options = { fs: createFs(), deleteExtraneous: true };
   const copy = (more) => copyTreeSync('/', '/srv/site', { ...options, ...more });
-  expect(hintIn(refusalOf(() => copy({ protect: '/srv/site/uploads' })))).toEqual(['/uploads']);
+  expect(suggestionsIn(lintErrorOf(() => copy({ protect: '/srv/site/uploads' })))).toEqual([
+    '/uploads',
+  ]);
   expect(copy({ exclude: ['/srv', '/srv/site', '/srv/site/**'] }).warnings).toEqual([]);
 });
 
-test('a run that deletes nothing warns, and so do traverse and walk', () => {
-  const fs = disk();
+test('a mistaken pattern causes only a warning in walk, traverse and a copy that does not delete', () => {
+  const fs = createFs();
   const options = { fs, prune: '/srv/site/uploads' };
   const message = 'the pattern "/srv/site/uploads" is not spelt from the root; write "/uploads"';
   const warning = { code: 'IGNORED_FILTER', path: '/srv/site', message };
@@ -184,10 +194,10 @@ test('a run that deletes nothing warns, and so do traverse and walk', () => {
 });
 
 test.each(['/uploads/', './uploads/'])(
-  'the file filter %j means the files of that directory',
+  'the file filter %j selects only the files below that top-level directory',
   (fileIncludes) => {
-    expect(filesIn(disk({ 'x/uploads/c': '' }), '/srv/site', { fileIncludes })).toEqual(
-      PRECIOUS.toSorted(),
+    expect(filesIn(createFs({ 'x/uploads/c': '' }), '/srv/site', { fileIncludes })).toEqual(
+      PROTECTED.toSorted(),
     );
   },
 );

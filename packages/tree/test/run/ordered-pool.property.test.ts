@@ -4,28 +4,32 @@ import { seeded } from '@treeport/test-support/seeded';
 import { OrderedPool } from '../../src/run/ordered-pool.ts';
 import fc from 'fast-check';
 
-const job = fc.record({ how: fc.constantFrom('add', 'addLast', 'addLater'), waits: fc.nat(2) });
+const job = fc.record({
+  kind: fc.constantFrom('immediate', 'barrier', 'external'),
+  waits: fc.nat(2),
+});
 
-test('in any timing, jobs keep to their width and report in order, and a last one starts last', () =>
+test('OrderedPool respects its concurrency, reports in order, and starts a barrier job after all earlier ones', () =>
   fc.assert(
     fc.asyncProperty(
       fc.scheduler(),
       fc.integer({ min: 2, max: 4 }),
       fc.array(job, { maxLength: 30, size: 'max' }),
-      async (scheduler, width, planned) => {
-        const jobs = new OrderedPool(width);
-        const [ended, reported] = [new Set(), []];
+      async (scheduler, concurrency, planned) => {
+        const pool = new OrderedPool(concurrency);
+        const [finished, reported] = [new Set(), []];
         let inFlight = 0;
 
         function* call() {
-          expect(++inFlight).toBeLessThanOrEqual(width);
+          expect(++inFlight).toBeLessThanOrEqual(concurrency);
           yield scheduler.schedule(Promise.resolve());
           inFlight--;
         }
-        function* work({ how, waits }, index) {
-          if (how === 'addLast') expect([...ended].filter((at) => at < index)).toHaveLength(index);
+        function* work({ kind, waits }, index) {
+          if (kind === 'barrier')
+            expect([...finished].filter((at) => at < index)).toHaveLength(index);
           for (let left = waits; left > 0; left--) yield* call();
-          ended.add(index);
+          finished.add(index);
           return index;
         }
         function* report(index) {
@@ -35,11 +39,13 @@ test('in any timing, jobs keep to their width and report in order, and a last on
         function* caller() {
           for (const [index, each] of planned.entries()) {
             const task = work(each, index);
-            const send = (goOn) => scheduler.schedule(Promise.resolve(task)).then(goOn);
-            yield* jobs[each.how](each.how === 'addLater' ? send : task, report);
+            const submit = (resume) => scheduler.schedule(Promise.resolve(task)).then(resume);
+            if (each.kind === 'immediate') yield* pool.add(task, report);
+            else if (each.kind === 'barrier') yield* pool.addLast(task, report);
+            else yield* pool.addLater(submit, report);
             if (index % 2 === 0) yield* call();
           }
-          yield* jobs.drain();
+          yield* pool.drain();
         }
         await scheduler.waitFor(runAsync(caller()));
         expect(reported).toEqual([...planned.keys()]);

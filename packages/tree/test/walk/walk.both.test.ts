@@ -5,9 +5,9 @@ import { describeSyncAndAsync, relativePaths } from '@treeport/test-support/tree
 
 const src = { b: { 'z.flac': '', deep: { 'x.mp3': '' } }, 'a.txt': '', B: {}, 'b.txt': '' };
 
-describeSyncAndAsync((given) => {
-  test('goes depth first, parents before children, siblings by code unit', async () => {
-    const t = await given({ src });
+describeSyncAndAsync((setUp) => {
+  test('walk yields depth first, with parents before children and siblings in code unit order', async () => {
+    const t = await setUp({ src });
     const entries = await t.walk();
     expect(relativePaths(entries).join(' ')).toBe('B a.txt b b/deep b/deep/x.mp3 b/z.flac b.txt');
     expect(entries[4]).toStrictEqual({
@@ -19,8 +19,8 @@ describeSyncAndAsync((given) => {
     });
   });
 
-  test('sorts what an adapter lists out of order, by name or as `sort` says', async () => {
-    const t = await given({ src: {} });
+  test('walk sorts an unordered listing, by name or by the sort option', async () => {
+    const t = await setUp({ src: {} });
     const returns = ['b', 'c', 'a'].map((name) => ({ name, type: 'file' }));
     t.fs.mock('readdir', { returns });
     expect(relativePaths(await t.walk())).toEqual(['a', 'b', 'c']);
@@ -28,15 +28,15 @@ describeSyncAndAsync((given) => {
     expect(relativePaths(await t.walk({ sort }))).toEqual(['c', 'b', 'a']);
   });
 
-  test('reads each directory once and looks at nothing but the root', async () => {
-    const t = await given({ src });
+  test('walk reads each directory once, and stats only the root', async () => {
+    const t = await setUp({ src });
     await t.walk();
     const operations = t.fs.calls().map(({ operation }) => operation);
     expect(operations).toEqual(['stat', 'realpath', ...Array(4).fill('readdir')]);
   });
 
-  test('stops reading when the loop is left', async () => {
-    const t = await given({ src });
+  test('walk stops reading when the consumer leaves the loop', async () => {
+    const t = await setUp({ src });
     for await (const { name } of t.entries()) if (name === 'B') break;
     expect(t.fs.calls('readdir')).toHaveLength(1);
   });
@@ -49,16 +49,16 @@ describeSyncAndAsync((given) => {
     [{ fileExcludes: ['txt', 'b/deep/*'] }, 'B b b/deep b/z.flac'],
     [{ prune: ['b'] }, 'a.txt b.txt'],
     [{ prune: ({ level }) => level > 1, types: ['directory'] }, 'B b'],
-  ])('with %j yields %s', async (options, expected) => {
-    const t = await given({ src });
+  ])('walk with %j yields %s', async (options, expected) => {
+    const t = await setUp({ src });
     expect(relativePaths(await t.walk(options)).join(' ')).toBe(expected);
   });
 
-  test('takes a root with a slash, a file: URL and a link', async () => {
-    const t = await given({ 'my #1 é': { a: '' }, link: symlink('my #1 é') });
+  test('walk accepts a root with a trailing slash, a file: URL and a symlink', async () => {
+    const t = await setUp({ 'my #1 é': { a: '' }, link: symlink('my #1 é') });
     const root = t.path('my #1 é');
-    for (const spelling of [`${root}/`, pathToFileURL(root), pathToFileURL(root).href]) {
-      expect((await t.walk({}, spelling))[0].path).toBe(`${root}/a`);
+    for (const variant of [`${root}/`, pathToFileURL(root), pathToFileURL(root).href]) {
+      expect((await t.walk({}, variant))[0].path).toBe(`${root}/a`);
     }
     expect((await t.walk({}, t.path('link')))[0].path).toBe(t.path('link/a'));
   });
@@ -67,14 +67,14 @@ describeSyncAndAsync((given) => {
     ['keep', 'd:directory d/f:file gone:symlink l:symlink'],
     ['skip', 'd:directory d/f:file'],
     ['follow', 'd:directory d/f:file gone:symlink l:directory l/f:file'],
-  ])('symlinks: %s', async (symlinks, expected) => {
-    const t = await given({ src: { d: { f: '' }, l: symlink('d'), gone: symlink('nowhere') } });
+  ])('walk with symlinks: %s yields %s', async (symlinks, expected) => {
+    const t = await setUp({ src: { d: { f: '' }, l: symlink('d'), gone: symlink('nowhere') } });
     const entries = await t.walk({ symlinks });
     expect(entries.map((each) => `${each.relativePath}:${each.type}`).join(' ')).toBe(expected);
   });
 
-  test('each loop of links is one failure', async () => {
-    const t = await given({ src: { d: { up: symlink('..'), f: '' }, me: symlink('me') } });
+  test('walk reports each symlink loop as one failure', async () => {
+    const t = await setUp({ src: { d: { up: symlink('..'), f: '' }, me: symlink('me') } });
     const failures = [];
     const onFailure = ({ code, path }) => failures.push([code, path]);
     const entries = await t.walk({ symlinks: 'follow', errorAction: 'continue', onFailure });
@@ -88,28 +88,31 @@ describeSyncAndAsync((given) => {
   test.each([
     [undefined, 'B a.txt b b.txt'],
     ['stop', 'B a.txt b'],
-  ])('an unreadable directory, with errorAction %s, throws after %s', async (errorAction, all) => {
-    const t = await given({ src });
-    t.fs.mock('readdir', { when: (path) => path.endsWith('/b'), throws: 'EACCES' });
-    const seen = [];
-    const error = await (async () => {
-      for await (const entry of t.entries({ errorAction })) seen.push(entry);
-    })().catch((thrown) => thrown);
-    expect(relativePaths(seen).join(' ')).toBe(all);
-    expect(error).toBeInstanceOf(IncompleteError);
-    expect(error.result.failures).toEqual([
-      { path: `${t.src}/b`, operation: 'readdir', code: 'EACCES', message: 'permission denied' },
-    ]);
-  });
+  ])(
+    'at an unreadable directory, walk with errorAction %s throws after yielding %s',
+    async (errorAction, all) => {
+      const t = await setUp({ src });
+      t.fs.mock('readdir', { when: (path) => path.endsWith('/b'), throws: 'EACCES' });
+      const seen = [];
+      const error = await (async () => {
+        for await (const entry of t.entries({ errorAction })) seen.push(entry);
+      })().catch((thrown) => thrown);
+      expect(relativePaths(seen).join(' ')).toBe(all);
+      expect(error).toBeInstanceOf(IncompleteError);
+      expect(error.result.failures).toEqual([
+        { path: `${t.src}/b`, operation: 'readdir', code: 'EACCES', message: 'permission denied' },
+      ]);
+    },
+  );
 
-  test('a directory that vanishes is no failure', async () => {
-    const t = await given({ src });
+  test('walk does not fail on a directory that vanishes', async () => {
+    const t = await setUp({ src });
     t.fs.mock('readdir', { when: (path) => path.endsWith('/b'), throws: 'ENOENT' });
     expect(await t.walk()).toHaveLength(4);
   });
 
-  test('an abort throws its reason before the next entry', async () => {
-    const t = await given({ src: { a: '', b: '' } });
+  test('an aborted walk throws the reason before the next entry', async () => {
+    const t = await setUp({ src: { a: '', b: '' } });
     const controller = new AbortController();
     const seen = [];
     const walking = async () => {

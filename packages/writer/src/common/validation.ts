@@ -1,5 +1,5 @@
-// Validates options and themes with zod, and words the errors. The writer does not use the validators of
-// the fs package, so that it can be loaded on its own.
+// Validates options and themes with zod, and words the errors. The writer does not depend on the fs
+// package, so it cannot share the validators there.
 import * as z from 'zod/mini';
 import { isObject, quote, WriterError } from './errors.ts';
 

@@ -1,4 +1,4 @@
-// The built-in themes: the two defaults, and the four named ones that come from Krayola.
+// The built-in themes: the two defaults, and the four that are selected by name.
 import type { Colour } from '../common/colours.ts';
 import type { Theme, ThemeColours } from './theme.ts';
 

@@ -10,11 +10,11 @@ test.each([
   ['a byte that is not UTF-8', 'caf\udce9', 'caf\\xe9'],
   ['another lone surrogate', '\ud83d', '\\ud83d'],
   ['ordinary text', 'é 日本 👩‍👧 שלום \\', 'é 日本 👩‍👧 שלום \\'],
-])('visible: %s', (_, text, expected) => {
+])('escapeControls returns the expected text for %s', (_, text, expected) => {
   expect(escapeControls(text)).toBe(expected);
 });
 
-test('width is counted as shown', () => {
+test('displayWidth counts terminal columns after escaping', () => {
   expect(['ab', '日本', 'e\u0301', '👩‍👧', '\x1b'].map(displayWidth)).toEqual([2, 4, 1, 2, 4]);
 });
 
@@ -25,6 +25,6 @@ test.each([
   ['👩‍👧👩‍👧', 3, '👩‍👧…'],
   ['a\n', 3, 'a\\n'],
   ['abc', 0, ''],
-])('%j cut to %i columns is %j', (text, width, expected) => {
+])('truncate fits %j into %i columns as %j', (text, width, expected) => {
   expect(truncate(text, width)).toBe(expected);
 });

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { line, pair } from '../../src/common/pairs.ts';
+import { pair } from '../../src/common/pairs.ts';
 import { parseMarkup } from '../../src/markup/parse.ts';
-import { refusal } from '../support/error-matching.ts';
-import { brackets, record, written } from '../support/recorder.ts';
+import { errorMatching } from '../support/error-matching.ts';
+import { brackets, outputOf, recordWriters } from '../support/recorder.ts';
 
 const options = { markup: brackets, colour: true };
-const { krayon, scribbler } = record(options);
+const { krayon } = recordWriters(options);
 const [ab, cd] = [pair('a', 'b'), pair('c', 'd', true)];
 
 test.each([
@@ -30,15 +30,15 @@ test.each([
     (k) => k.messageNoSuffix('a').messageNoSuffixLn('b'),
   ],
   ['a] & [b] \\ µ«red»\x07', (k) => k.text('a] & [b] \\ µ«red»\x07')],
-])('%j', (structured, calls) => {
-  expect(written((k) => k.scribble(structured), options)).toBe(written(calls, options));
+])('scribble(%j) writes the same as the equivalent method calls', (structured, calls) => {
+  expect(outputOf((k) => k.scribble(structured), options)).toBe(outputOf(calls, options));
 });
 
-test('the delimiters are µ« and » unless set', () => {
-  expect(written((k) => k.scribble('µ«red»&[red]µ«Ln»'))).toBe('&[red]\n');
+test('the markup delimiters default to µ« and »', () => {
+  expect(outputOf((k) => k.scribble('µ«red»&[red]µ«Ln»'))).toBe('&[red]\n');
 });
 
-test('native is the text between the calls', () => {
+test('native strips the calls from a structured string', () => {
   expect(krayon.native('&[red]late &[Pair,a,\\]]again&[Ln]')).toBe('late again');
 });
 
@@ -59,38 +59,12 @@ test.each([
   ['&[Pair,a,b,True,d]', 'A pair is key,value'],
   ['&[Line,a,b;c]', 'A pair is key,value'],
   ['&[Pair,a,b,c]', 'must be True or False, not "c"'],
-])('refuses %j', (structured, words) => {
-  expect(() => krayon.scribble(structured)).toThrow(refusal('INVALID_MARKUP', words));
+])('scribble(%j) throws INVALID_MARKUP', (structured, fragment) => {
+  expect(() => krayon.scribble(structured)).toThrow(errorMatching('INVALID_MARKUP', fragment));
 });
 
-describe('snippets', () => {
-  test.each([
-    [scribbler.snippets(['white', 'bgDarkBlue']), '&[white]&[bgDarkBlue]'],
-    [scribbler.snippets('Ln'), '&[Ln]'],
-    [scribbler.withArgSnippet('ThemeColour', 'meta'), '&[ThemeColour,meta]'],
-    [scribbler.withArgSnippet('Message', ' &[a]\\'), '&[Message,\\ \\&[a\\]\\\\]'],
-    [scribbler.pairSnippet(ab), '&[Pair,a,b,False]'],
-    [
-      scribbler.lineSnippet(line([pair('a,1', 'x'), pair('b', 'y;z', true)])),
-      '&[Line,a\\,1,x,False;b,y\\;z,True]',
-    ],
-    [scribbler.lineSnippet('Rename', [ab]), '&[Line,Rename;a,b,False]'],
-    [scribbler.lineSnippet([]), '&[Line]'],
-  ])('%s', (snippet, expected) => {
-    expect(snippet).toBe(expected);
-  });
-
-  test.each([
-    [() => scribbler.snippets(['red]&[Ln']), 'Unknown method'],
-    [() => scribbler.snippets(['Message']), 'takes one argument'],
-    [() => scribbler.withArgSnippet('Pair', 'a,b'), 'takes a pair'],
-  ])('refuse a method that would not read back (%#)', (build, words) => {
-    expect(build).toThrow(refusal('INVALID_MARKUP', words));
-  });
-});
-
-describe('parsing is linear', () => {
-  /** Parses a stand-in for the string, which counts each character that is looked at or copied. */
+describe('parseMarkup takes linear time', () => {
+  /** Parses a fake string that counts each character that is read or copied. */
   function charactersRead(text) {
     let count = 0;
     const counting =
@@ -120,12 +94,12 @@ describe('parsing is linear', () => {
     ['near misses', '', '& [', ''],
     ['pairs', '&[Line,', 'a,b;', 'a,b]'],
     ['escapes', '&[Message,', '\\]', ']'],
-    ['blanks', '&[Message,', ' ', ']'],
-    ['opens', '', '&[', '', 'INVALID_MARKUP'],
+    ['spaces', '&[Message,', ' ', ']'],
+    ['opening delimiters', '', '&[', '', 'INVALID_MARKUP'],
     ['commas', '&[Pair', ',', ']', 'INVALID_MARKUP'],
     ['backslashes, unclosed', '&[Message,', '\\', '', 'INVALID_MARKUP'],
     ['calls, then an error', '', '&[Ln]\n', '&[', 'INVALID_MARKUP'],
-  ])('in %s', (_, head, unit, tail, expectedCode = undefined) => {
+  ])('on repeated %s', (_, head, unit, tail, expectedCode = undefined) => {
     for (const times of [100, 5000]) {
       const text = head + unit.repeat(times) + tail;
       const { count, code } = charactersRead(text);

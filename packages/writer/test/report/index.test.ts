@@ -2,16 +2,16 @@ import { mirrorSync, traverse, traverseSync } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { createHeader, createSummary, pair } from 'treeport/writer';
 import { expect, test } from 'vitest';
-import { record } from '../support/recorder.ts';
+import { recordWriters } from '../support/recorder.ts';
 
 const tree = { '/r/a/x/1.txt': '1', '/r/b/2.txt': '2' };
 const counts = (count, skipped, triggered = false) =>
   `["Count" => "${count}", "Skipped" => "${skipped}", "Errors" => "0", "Triggered" => "${triggered}"]\n`;
 
 test.each([traverseSync, traverse])(
-  'report per run and per directory, as they go (%#)',
+  'headers and summaries are flushed in order, per run and per directory (%#)',
   async (run) => {
-    const { scribbler, writes } = record();
+    const { scribbler, writes } = recordWriters();
     const common = { scribbler, rule: '' };
     await run('/r', {
       fs: memoryFs(tree),
@@ -37,8 +37,8 @@ test.each([traverseSync, traverse])(
   },
 );
 
-test('a visit steers the reports of a mirror through the exchange', () => {
-  const { scribbler, writes } = record();
+test('the header and summary of a mirror can read what a visit stored in the exchange', () => {
+  const { scribbler, writes } = recordWriters();
   mirrorSync('/r', '/copy', {
     fs: memoryFs(tree),
     copyFiles: true,

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
 
-/** Matches an error of that code whose message holds `words`. */
-export const refusal = (code, words) =>
-  expect.objectContaining({ code, message: expect.stringContaining(words) });
+/** Matches an error that has this code, and whose message contains `fragment`. */
+export const errorMatching = (code, fragment) =>
+  expect.objectContaining({ code, message: expect.stringContaining(fragment) });

@@ -4,8 +4,8 @@ import { createScribbler } from '../../src/writers/scribbler.ts';
 
 export const brackets = { open: '&[', close: ']' };
 
-/** Both writers over a sink that keeps each write raw, for what `captureWriter` does not show. */
-export function record({ terminal = {}, ...options } = {}) {
+/** Creates both writers over a sink that records each raw write, which `captureWriter` does not expose. */
+export function recordWriters({ terminal = {}, ...options } = {}) {
   const writes = [];
   const sink = { write: (text) => writes.push(text), ...terminal };
   const krayon = createKrayon({ sink, env: {}, ...options });
@@ -14,15 +14,15 @@ export function record({ terminal = {}, ...options } = {}) {
   return { krayon, scribbler, sink, writes, output };
 }
 
-/** What `write` makes a fresh krayon send. */
-export function written(write, options = {}) {
-  const { krayon, output } = record(options);
+/** Returns the raw output of calling `write` on a new krayon. */
+export function outputOf(write, options = {}) {
+  const { krayon, output } = recordWriters(options);
   write(krayon);
   return output();
 }
 
-/** The same as `[text, fore, back]` runs, without the colours that are the terminal's own. */
-export const runs = (write, options = {}) =>
-  toSpans(written(write, { colour: true, ...options })).map(({ text, fore, back }) =>
+/** Like `outputOf`, but as `[text, fore, back]` tuples. Unset colours are left off. */
+export const colourRunsOf = (write, options = {}) =>
+  toSpans(outputOf(write, { colour: true, ...options })).map(({ text, fore, back }) =>
     back ? [text, fore, back] : fore ? [text, fore] : [text],
   );

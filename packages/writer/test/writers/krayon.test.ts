@@ -1,18 +1,13 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import {
-  getDefaultColours,
-  getEnvironmentVariable,
-  isLightTerminal,
-} from '../../src/common/environment.ts';
 import { createKrayon } from '../../src/writers/krayon.ts';
-import { refusal } from '../support/error-matching.ts';
-import { record } from '../support/recorder.ts';
+import { errorMatching } from '../support/error-matching.ts';
+import { recordWriters } from '../support/recorder.ts';
 
 afterEach(() => {
   vi.unstubAllGlobals();
 });
 
-/** Runs `act` with stand-ins for globals, which are gone before the runner needs the real ones. */
+/** Runs `act` with stubbed globals, and restores them before the test runner needs the real ones. */
 function withGlobals(globals, act) {
   for (const [name, value] of Object.entries(globals)) vi.stubGlobal(name, value);
   const result = act();
@@ -20,14 +15,14 @@ function withGlobals(globals, act) {
   return result;
 }
 
-test('writes at once, and never writes nothing', () => {
-  const { krayon, writes } = record();
+test('a krayon writes at once, and skips empty writes', () => {
+  const { krayon, writes } = recordWriters();
   krayon.text('a').red().text('').line([]);
   expect(writes).toEqual(['a', '[]\n']);
 });
 
-test('columns follow the sink', () => {
-  const { krayon, scribbler, sink } = record();
+test('the columns of both writers follow the current width of the sink', () => {
+  const { krayon, scribbler, sink } = recordWriters();
   const seen = [undefined, 60, 0].map((columns) => {
     sink.columns = columns;
     return [krayon.columns, scribbler.columns];
@@ -45,13 +40,13 @@ test.each([
   [{ markup: { open: '{', close: ';' } }, 'markup.close must be'],
   [{ markup: { open: '{', close: '}', escape: '^' } }, 'markup has no option "escape"'],
   ['ROUND-THEME', 'createKrayon takes an object, not "ROUND-THEME"'],
-])('refuses the options %j', (options, words) => {
-  expect(() => createKrayon(options)).toThrow(refusal('INVALID_OPTIONS', words));
+])('createKrayon throws INVALID_OPTIONS for %j', (options, fragment) => {
+  expect(() => createKrayon(options)).toThrow(errorMatching('INVALID_OPTIONS', fragment));
 });
 
-describe('without a sink or an env', () => {
-  test('uses the process’s', () => {
-    const { sink: stdout, output } = record();
+describe('a krayon without a sink or an env', () => {
+  test('uses process.stdout and process.env', () => {
+    const { sink: stdout, output } = recordWriters();
     withGlobals({ process: { stdout, env: { FORCE_COLOR: '1' } } }, () =>
       createKrayon().red().text('x'),
     );
@@ -67,31 +62,5 @@ describe('without a sink or an env', () => {
       for (const task of later) task();
     });
     expect(logged).toEqual(['ab', 'c', 'end of the task', 'de']);
-  });
-});
-
-describe('the environment', () => {
-  test.each([
-    [{ NAME: 'set' }, 'set'],
-    [{ NAME: ' ' }, 'fallback'],
-    [{}, 'fallback'],
-  ])('a variable in %j is %s', (env, expected) => {
-    expect(getEnvironmentVariable('NAME', 'fallback', env)).toBe(expected);
-  });
-
-  test('what every object inherits is no variable', () => {
-    expect(getEnvironmentVariable('toString', undefined, {})).toBeUndefined();
-  });
-
-  test('a terminal is light when its variable is not blank', () => {
-    const light = (value) => isLightTerminal({ KRAYOLA_LIGHT_TERMINAL: value });
-    expect(['0', ' ', undefined].map(light)).toEqual([true, false, false]);
-  });
-
-  test('a default that is no colour counts as unset', () => {
-    expect(getDefaultColours({ KRAYOLA_FORE: 'pink', KRAYOLA_BACK: 'DarkGrey' })).toEqual({
-      fore: undefined,
-      back: 'darkGray',
-    });
   });
 });

@@ -2,11 +2,11 @@ import { expect, test } from 'vitest';
 import { captureWriter } from '@treeport/testing';
 import { pair } from '../../src/common/pairs.ts';
 import { createScribbler } from '../../src/writers/scribbler.ts';
-import { refusal } from '../support/error-matching.ts';
-import { record } from '../support/recorder.ts';
+import { errorMatching } from '../support/error-matching.ts';
+import { recordWriters } from '../support/recorder.ts';
 
-test('holds its output until flush, which is one write', () => {
-  const { scribbler, writes } = record();
+test('a scribbler buffers its output until flush, which makes one write', () => {
+  const { scribbler, writes } = recordWriters();
   scribbler.text('Copied ').green().text('12').reset().textLn(' files');
   scribbler.line('Rename', [pair('from', 'a.txt'), pair('to', 'b.txt', true)]);
   expect(writes).toEqual([]);
@@ -15,8 +15,8 @@ test('holds its output until flush, which is one write', () => {
   expect(writes).toEqual(['Copied 12 files\nRename // ["from" => "a.txt", "to" => "b.txt"]\n']);
 });
 
-test('contents is the pending text, plain', () => {
-  const { scribbler } = record({ colour: true });
+test('contents returns the buffered text of a scribbler without colours', () => {
+  const { scribbler } = recordWriters({ colour: true });
   expect(scribbler.red().text('a').scribble('µ«bold»b').contents()).toBe('ab');
   scribbler.flush();
   expect(scribbler.contents()).toBe('');
@@ -29,20 +29,23 @@ test.each([
   [{ test: true }, { EliziumTest: '1' }, 'a'],
   [{ test: true, env: { EliziumTest: '1' } }, {}, 'a'],
   [{ test: true, env: {} }, { EliziumTest: '1' }, ''],
-])('%j over a krayon in %j writes "%s"', (options, env, expected) => {
-  const { krayon, output } = record({ env });
-  const scribbler = createScribbler({ krayon, ...options });
-  expect(scribbler.text('a').contents()).toBe('a');
-  scribbler.flush();
-  expect([output(), scribbler.contents()]).toEqual([expected, '']);
-});
+])(
+  'a scribbler with %j, over a krayon with the environment %j, writes "%s"',
+  (options, env, expected) => {
+    const { krayon, output } = recordWriters({ env });
+    const scribbler = createScribbler({ krayon, ...options });
+    expect(scribbler.text('a').contents()).toBe('a');
+    scribbler.flush();
+    expect([output(), scribbler.contents()]).toEqual([expected, '']);
+  },
+);
 
-test('a krayon of its own gets the env', () => {
+test('a scribbler passes its env to the krayon that it creates', () => {
   const scribbler = createScribbler({ silent: true, env: { KRAYOLA_THEME_NAME: 'ROUND-THEME' } });
   expect(scribbler.message('a').contents()).toBe('a ~~ ');
 });
 
-test('borrows the krayon’s default colours and changes none of its ink', () => {
+test('a scribbler inherits the krayon’s default colours, and does not change the krayon’s style', () => {
   const { krayon, scribbler, spans } = captureWriter();
   krayon.defaultBack('blue');
   scribbler.defaultFore('red').text('a').green().flush();
@@ -58,15 +61,15 @@ test.each([
   ['an unknown method', (s) => s.scribble('µ«red»lost µ«blink»')],
   ['an unknown colour', (s) => s.fore('pink')],
   ['a bad pair', (s) => s.line('lost', [pair('a', 'b'), null])],
-])('%s loses nothing and adds nothing', (_, fail) => {
-  const { scribbler, output } = record({ colour: true });
+])('a scribbler’s buffer and style are unchanged after %s', (_, fail) => {
+  const { scribbler, output } = recordWriters({ colour: true });
   expect(() => fail(scribbler.text('kept'))).toThrow();
   scribbler.text('!').flush();
   expect(output()).toBe('kept!');
 });
 
-test('a sink that throws loses nothing', () => {
-  const { scribbler, sink, output } = record();
+test('a scribbler keeps its buffer if the sink throws', () => {
+  const { scribbler, sink, output } = recordWriters();
   const { write } = sink;
   sink.write = () => {
     throw new Error('full');
@@ -80,6 +83,6 @@ test('a sink that throws loses nothing', () => {
 test.each([
   [{ quiet: true }, 'has no option "quiet"'],
   [{ krayon: {} }, 'krayon must be the result of createKrayon'],
-])('refuses the options %j', (options, words) => {
-  expect(() => createScribbler(options)).toThrow(refusal('INVALID_OPTIONS', words));
+])('createScribbler throws INVALID_OPTIONS for %j', (options, fragment) => {
+  expect(() => createScribbler(options)).toThrow(errorMatching('INVALID_OPTIONS', fragment));
 });

@@ -7,7 +7,7 @@ import { seeded } from '@treeport/test-support/seeded';
 const joined = (part, separator, maxLength) =>
   fc.array(part, { minLength: 1, maxLength }).map((parts) => parts.join(separator));
 
-test('on the syntax that they share, patterns agree with micromatch', () => {
+test('globs agree with micromatch on the syntax that both support', () => {
   const piece = fc.constantFrom('a', 'b', '*', '*', '?', '[ab]', '[b-c]', '{a,bb}');
   const name = joined(piece, '', 5).filter((text) => !text.includes('**'));
   // micromatch is not of one mind on whether a final `/**` may match nothing.
@@ -25,7 +25,7 @@ test('on the syntax that they share, patterns agree with micromatch', () => {
   fc.assert(property, seeded(300));
 });
 
-test('any pattern matches its own text, and any text can be escaped', () => {
+test('any glob matches its own text, and any text can be escaped as a glob', () => {
   const unit = fc.oneof(fc.constantFrom(...'\\[]{},*?!^-$()|+.'), fc.string({ unit: 'binary' }));
   const name = fc
     .string({ unit, minLength: 1, maxLength: 7 })
