@@ -13,7 +13,7 @@ import {
   type SyncFileSystem,
   type Task,
 } from '@treeport/fs';
-import { exposed, type OverlayFileSystem } from './overlay-fs.ts';
+import { toOverlayFileSystem, type OverlayFileSystem } from './overlay-fs.ts';
 import { PendingChanges } from './review/pending-changes.ts';
 import { Overlay } from './store/overlay.ts';
 
@@ -43,7 +43,7 @@ export function loadPlan<Base extends FileSystem>(
   base: Base,
   options: LoadPlanOptions = {},
 ): Promise<OverlayFileSystem<Base>> {
-  return runAsync(checked('loadPlan', fs, path, base, options));
+  return runAsync(validateAndLoad('loadPlan', fs, path, base, options));
 }
 
 /** The sync twin of `loadPlan`. */
@@ -53,18 +53,18 @@ export function loadPlanSync<Base extends SyncFileSystem>(
   base: Base,
   options: LoadPlanOptions = {},
 ): OverlayFileSystem<Base> {
-  return runSync(checked('loadPlanSync', fs, path, base, options));
+  return runSync(validateAndLoad('loadPlanSync', fs, path, base, options));
 }
 
-function* checked<Base extends FileSystem>(
+function* validateAndLoad<Base extends FileSystem>(
   caller: string,
   fs: FileSystem,
-  given: unknown,
+  rawPath: unknown,
   base: Base,
   options: LoadPlanOptions,
 ) {
   validateFileSystem(caller, fs, 'the first argument');
-  const path = toPathString(caller, 'the second argument', given);
+  const path = toPathString(caller, 'the second argument', rawPath);
   validateFileSystem(caller, base, 'the base');
   validateOptions(caller, options);
   for (const each of isSyncMode() ? [fs, base] : []) requireSync(caller, each);
@@ -79,9 +79,9 @@ export function* loadPlanTask<Base extends FileSystem>(
 ): Task<OverlayFileSystem<Base>> {
   const overlay = new Overlay(base, {});
   const { job, root } = yield* readPlan({ fs, io: toTaskFs(fs) }, path, overlay.base, chooseRoot);
-  yield* overlay.hold(job);
-  yield* overlay.listMovedAgain();
-  return exposed(
+  yield* overlay.replaceWithPlan(job);
+  yield* overlay.refreshListings();
+  return toOverlayFileSystem(
     overlay,
     Object.assign(new PendingChanges([overlay]), { roots: { preferred: root } }),
   );

@@ -29,13 +29,13 @@ export const validateOverlayOptions = validator(() =>
 );
 
 /** The operations that an overlay offers whatever its base. */
-type Always = 'open' | 'copyFile' | 'copyFrom' | 'access';
+type AlwaysSupported = 'open' | 'copyFile' | 'copyFrom' | 'access';
 
 /** An overlay as the code that works on it sees it. */
 export type Overlaid<Base extends FileSystem> = Wrapped<Base> & {
-  [Name in Always]: NonNullable<FileSystem[Name]>;
+  [Name in AlwaysSupported]: NonNullable<FileSystem[Name]>;
 } & (Base extends SyncFileSystem
-    ? { readonly sync: Required<Pick<SyncOperations, Always>> }
+    ? { readonly sync: Required<Pick<SyncOperations, AlwaysSupported>> }
     : unknown);
 
 /** What `overlayFs` returns: a file system like its base, and the changes that it holds back. */
@@ -58,19 +58,22 @@ export function overlayFs<Base extends FileSystem>(
   validateFileSystem('overlayFs', base, 'the base');
   validateOverlayOptions('overlayFs', options);
   const overlay = new Overlay(base, options);
-  return exposed(overlay, new PendingChanges([overlay]));
+  return toOverlayFileSystem(overlay, new PendingChanges([overlay]));
 }
 
-export function exposed<Base extends FileSystem>(overlay: Overlay, held: PendingChanges) {
+export function toOverlayFileSystem<Base extends FileSystem>(
+  overlay: Overlay,
+  pending: PendingChanges,
+) {
   const members = {
-    fs: copyOf(overlay.fs),
-    changes: () => held.changesNow(),
-    ...reviewOf(held, 'async'),
+    fs: shallowCopyOf(overlay.fs),
+    changes: () => pending.changesNow(),
+    ...reviewOf(pending, 'async'),
   };
   return Object.assign(overlay.fs, members) as unknown as OverlayFileSystem<Base>;
 }
 
 /** Whatever a tool does to its own object leaves the host's as it was. */
-function copyOf(fs: FileSystem): FileSystem {
+function shallowCopyOf(fs: FileSystem): FileSystem {
   return attachHooks({ ...fs, ...(fs.sync && { sync: { ...fs.sync } }) }, hooksOf(fs));
 }

@@ -38,9 +38,9 @@ export async function preview<Base extends FileSystem, Value>(
   validateCallback('preview', run, 'the second argument');
   validateOverlayOptions('preview', options);
   const overlay = new Overlay(base, options);
-  const held = new PendingChanges([overlay]);
+  const pending = new PendingChanges([overlay]);
   const value = await run(overlay.fs as Overlaid<Base>);
-  await held.inTurn(callAndAwait(() => held.seal()));
-  const changes = await held.inTurn(held.changes());
-  return { value, changes, ...reviewOf(held, 'async') };
+  await pending.runExclusive(callAndAwait(() => pending.seal()));
+  const changes = await pending.runExclusive(pending.changes());
+  return { value, changes, ...reviewOf(pending, 'async') };
 }

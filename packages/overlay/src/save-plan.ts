@@ -20,7 +20,7 @@ export interface SavePlanOptions extends DiscardOptions {
   root?: string | undefined;
 }
 
-type HeldChanges = Pick<Review<CallMode>, 'commit'>;
+type Committable = Pick<Review<CallMode>, 'commit'>;
 
 const validateOptions = validator(() => field.options({ only: onlyField(), root: field.path() }));
 
@@ -34,34 +34,34 @@ const validateOptions = validator(() => field.options({ only: onlyField(), root:
 export async function savePlan(
   fs: FileSystem,
   path: string | URL,
-  held: HeldChanges,
+  held: Committable,
   options: SavePlanOptions = {},
 ): Promise<void> {
-  await save('savePlan', 'async', fs, path, held, options);
+  await validateAndSave('savePlan', 'async', fs, path, held, options);
 }
 
 /** The sync twin of `savePlan`. */
 export function savePlanSync(
   fs: SyncFileSystem,
   path: string | URL,
-  held: HeldChanges,
+  held: Committable,
   options: SavePlanOptions = {},
 ): void {
-  void save('savePlanSync', 'sync', fs, path, held, options);
+  void validateAndSave('savePlanSync', 'sync', fs, path, held, options);
 }
 
-function save(
+function validateAndSave(
   caller: string,
   mode: CallMode,
   fs: FileSystem,
-  given: unknown,
+  rawPath: unknown,
   changes: unknown,
   options: SavePlanOptions,
 ) {
   validateFileSystem(caller, fs, 'the first argument');
-  const path = toPathString(caller, 'the second argument', given);
-  const held = pendingChangesOf(caller, changes);
+  const path = toPathString(caller, 'the second argument', rawPath);
+  const pending = pendingChangesOf(caller, changes);
   validateOptions(caller, options);
-  for (const each of mode === 'sync' ? [fs, ...held.bases] : []) requireSync(caller, each);
-  return held.save(mode, { fs, path, root: options.root }, options.only);
+  for (const each of mode === 'sync' ? [fs, ...pending.bases] : []) requireSync(caller, each);
+  return pending.save(mode, { fs, path, root: options.root }, options.only);
 }

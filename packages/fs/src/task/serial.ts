@@ -2,7 +2,7 @@ import { RwLock } from './rw-lock.ts';
 import { isSyncMode, runSync, type Task } from './task.ts';
 
 /** After this many tries an async call runs without waiting, so that sync calls cannot starve it. */
-const MAX_TRIES = 3;
+const MAX_ASYNC_ATTEMPTS = 3;
 
 /** Ends a try. It is no `FileSystemError`, so nothing on its way takes it for an answer. */
 const RETRY = new Error('The call must start again');
@@ -11,9 +11,9 @@ const RETRY = new Error('The call must start again');
 interface CallState {
   /** Later than whatever `Serial.tick` gave before the call began. */
   readonly startedAt: number;
-  generation: number;
+  version: number;
   /** Whether it is past the point where it could start again. */
-  isFinal: boolean;
+  hasWritten: boolean;
 }
 
 /**
@@ -26,7 +26,7 @@ export class Serial {
   /** The call whose code is running. */
   current: CallState | undefined;
   readonly #hasSync: boolean;
-  #generation = 0;
+  #version = 0;
   #ticks = 0;
 
   constructor(hasSync: boolean) {
@@ -34,8 +34,8 @@ export class Serial {
   }
 
   /** A call of a handle is never started again for what it has read, which may move a position. */
-  run<T>(start: () => Task<T>, alone: boolean, isOfHandle = false): Task<T> {
-    return this.lock.hold(alone, this.#tries(start, isOfHandle));
+  run<T>(start: () => Task<T>, exclusive: boolean, isOfHandle = false): Task<T> {
+    return this.lock.hold(exclusive, this.#runWithRetries(start, isOfHandle));
   }
 
   tick(): number {
@@ -45,43 +45,43 @@ export class Serial {
   /** Starts the call again if what it has seen may no longer be so. */
   validate(): void {
     if (!this.current) return;
-    this.current.isFinal = false;
-    if (this.current.generation !== this.#generation) throw RETRY;
+    this.current.hasWritten = false;
+    if (this.current.version !== this.#version) throw RETRY;
   }
 
   /** To be called last before a change, with no wait in between. */
   beginWrite(): void {
     this.validate();
     this.invalidate();
-    if (this.current) this.current.isFinal = true;
+    if (this.current) this.current.hasWritten = true;
   }
 
   /** Tells the async calls in flight of a change that a sync call is making. */
   invalidate(): void {
     if (!isSyncMode()) return;
-    this.#generation++;
-    if (this.current) this.current.generation = this.#generation;
+    this.#version++;
+    if (this.current) this.current.version = this.#version;
   }
 
   retry(): never {
     throw RETRY;
   }
 
-  *#tries<T>(start: () => Task<T>, isOfHandle: boolean): Task<T> {
-    const call: CallState = { startedAt: this.tick(), generation: 0, isFinal: false };
-    const stands = () => call.isFinal || isOfHandle || call.generation === this.#generation;
-    for (let overtaken = 0; ;) {
-      call.generation = this.#generation;
-      call.isFinal = false;
+  *#runWithRetries<T>(start: () => Task<T>, isOfHandle: boolean): Task<T> {
+    const call: CallState = { startedAt: this.tick(), version: 0, hasWritten: false };
+    const isValid = () => call.hasWritten || isOfHandle || call.version === this.#version;
+    for (let invalidations = 0; ;) {
+      call.version = this.#version;
+      call.hasWritten = false;
       try {
-        const turn = new CallContextTask(this, call, start());
-        const mustRush = overtaken >= MAX_TRIES && this.#hasSync && !isOfHandle;
-        const value = mustRush ? runSync(turn) : yield* turn;
-        if (stands()) return value;
+        const attempt = new CallContextTask(this, call, start());
+        const mustRunSync = invalidations >= MAX_ASYNC_ATTEMPTS && this.#hasSync && !isOfHandle;
+        const value = mustRunSync ? runSync(attempt) : yield* attempt;
+        if (isValid()) return value;
       } catch (error) {
-        if (error !== RETRY && stands()) throw error;
+        if (error !== RETRY && isValid()) throw error;
       }
-      if (call.generation !== this.#generation) overtaken++;
+      if (call.version !== this.#version) invalidations++;
     }
   }
 }

@@ -13,89 +13,98 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { Inode, Name } from '../layer/inode.ts';
-import type { Layer } from '../layer/upper-layer.ts';
+import { Dentry, Inode } from '../layer/inode.ts';
+import type { UpperLayer } from '../layer/upper-layer.ts';
 
 /**
  * Finds names: the layer's own where it has any, and otherwise the base's. It remembers the base's
  * directories. A live view checks the one that it uses in each call; any other trusts what it has seen.
  */
-export class BaseView {
+export class MergedView {
   /** Once set, meeting one more name of a changed file no longer adds to the changes. */
   isSealed = false;
   readonly #io: TaskFs;
-  readonly #layer: Layer;
+  readonly #layer: UpperLayer;
   readonly #serial: Serial;
-  readonly #isLive: boolean;
+  readonly #revalidates: boolean;
   /** The directories in which every name has been looked at, in search of hard links. */
-  readonly #searched = new WeakSet<Name>();
+  readonly #searchedForHardLinks = new WeakSet<Dentry>();
   /** For `isEmpty`: names that a directory had, and may still have. */
-  readonly #lastListed = new WeakMap<Name, string[]>();
+  readonly #lastListed = new WeakMap<Dentry, string[]>();
   /** A copy names one file several times in a row. */
-  #lastFile: Name | undefined;
+  #lastFile: Dentry | undefined;
 
-  constructor(layer: Layer, serial: Serial, isLive: boolean) {
-    this.#io = layer.sides[0].io;
+  constructor(layer: UpperLayer, serial: Serial, isLive: boolean) {
+    this.#io = layer.endpoints[0].io;
     this.#layer = layer;
     this.#serial = serial;
-    this.#isLive = isLive;
+    this.#revalidates = isLive;
   }
 
-  *root(path: string): Task<Name> {
+  *root(path: string): Task<Dentry> {
     const { roots } = this.#layer;
     if (!roots.has(path)) {
-      const seenAt = this.#serial.tick();
+      const checkedAt = this.#serial.tick();
       const stat = (yield* this.#lstat(path, false)) ?? throwErrno('ENOENT');
-      const root = Object.assign(new Name(undefined, path, new Inode(stat, { path, stat }), path), {
-        seenAt,
-      });
+      const root = Object.assign(
+        new Dentry(undefined, path, new Inode(stat, { path, stat }), path),
+        {
+          checkedAt,
+        },
+      );
       if (!roots.has(path)) roots.set(path, root);
     }
     return roots.get(path)!;
   }
 
   /** A child that is at hand. If it is the base's, it has yet to be confirmed. */
-  known(directory: Name, name: string): Name | undefined {
+  cachedChild(directory: Dentry, name: string): Dentry | undefined {
     const child = directory.children!.get(name);
-    return child?.isHeld || (child?.children && !directory.isBlind) ? child : undefined;
+    return child?.isDirty || (child?.children && !directory.isOpaque) ? child : undefined;
   }
 
-  *child(directory: Name, name: string, isLast: boolean): Task<Name | undefined> {
-    const known = this.known(directory, name);
-    if (known) {
-      if (this.isInDoubt(known)) yield* this.confirm(known);
-      return known;
+  *lookup(directory: Dentry, name: string, isLast: boolean): Task<Dentry | undefined> {
+    const cached = this.cachedChild(directory, name);
+    if (cached) {
+      if (this.needsRevalidation(cached)) yield* this.revalidate(cached);
+      return cached;
     }
     if (directory.basePath === undefined) return undefined;
-    if (this.isInDoubt(directory)) yield* this.confirm(directory);
-    const last = this.#lastFile;
-    if (last?.parent === directory && last.name === name && !last.isHeld && !last.gone) return last;
+    if (this.needsRevalidation(directory)) yield* this.revalidate(directory);
+    const lastFile = this.#lastFile;
+    if (
+      lastFile?.parent === directory &&
+      lastFile.name === name &&
+      !lastFile.isDirty &&
+      !lastFile.detached
+    )
+      return lastFile;
     const path = joinPath(directory.basePath, name);
-    if (directory.isBlind || this.#layer.taken.has(path)) return undefined;
+    if (directory.isOpaque || this.#layer.whiteouts.has(path)) return undefined;
 
-    const seenAt = this.#serial.tick();
+    const checkedAt = this.#serial.tick();
     const stat = yield* this.#lstat(path, isLast);
     // Another reader may have met it while this one waited.
-    const child = this.known(directory, name) ?? this.#meet(directory, name, path, stat);
-    if (child) child.seenAt = seenAt;
-    else this.#layer.reads.noteAbsent(path);
-    if (!this.#isLive && !child?.children) this.#lastFile = child;
+    const child = this.cachedChild(directory, name) ?? this.#dentryFor(directory, name, path, stat);
+    if (child) child.checkedAt = checkedAt;
+    else this.#layer.readSet.recordFailedLookup(path);
+    if (!this.#revalidates && !child?.children) this.#lastFile = child;
     return child;
   }
 
-  *list(directory: Name): Task<DirectoryEntry[]> {
-    if (this.isInDoubt(directory)) yield* this.confirm(directory);
+  *list(directory: Dentry): Task<DirectoryEntry[]> {
+    if (this.needsRevalidation(directory)) yield* this.revalidate(directory);
     const { basePath, children } = directory;
     const inBase =
-      basePath === undefined || directory.isBlind ? [] : yield* this.#io.readdir(basePath);
+      basePath === undefined || directory.isOpaque ? [] : yield* this.#io.readdir(basePath);
     this.#serial.validate();
-    if (!directory.isHeld) return [...inBase];
+    if (!directory.isDirty) return [...inBase];
     const entries = inBase.filter(
       ({ name }) =>
-        !children!.get(name)?.isHeld && !this.#layer.taken.has(joinPath(basePath!, name)),
+        !children!.get(name)?.isDirty && !this.#layer.whiteouts.has(joinPath(basePath!, name)),
     );
     for (const [name, child] of children!) {
-      if (child.isHeld) entries.push({ name, type: child.inode.stat.type });
+      if (child.isDirty) entries.push({ name, type: child.inode.stat.type });
     }
     return entries;
   }
@@ -104,114 +113,131 @@ export class BaseView {
    * One entry that is still there proves a directory not empty, so the names of its last listing are
    * tried first. Each is dropped once it is gone, which keeps an `rmdir` after each `unlink` linear.
    */
-  *isEmpty(directory: Name): Task<boolean> {
-    const known = this.#lastListed.get(directory);
-    for (let name; (name = known?.at(-1)) !== undefined;) {
-      const child = yield* attempt(this.child(directory, name, true));
+  *isEmpty(directory: Dentry): Task<boolean> {
+    const lastNames = this.#lastListed.get(directory);
+    for (let name; (name = lastNames?.at(-1)) !== undefined;) {
+      const child = yield* attempt(this.lookup(directory, name, true));
       if (failed(child)) break;
       if (child) return false;
-      if (known!.at(-1) === name) known!.pop();
+      if (lastNames!.at(-1) === name) lastNames!.pop();
     }
     // The base's entries may all be whiteouts by now, and listing those again would cost as much.
-    const held = known ? [...directory.children!.values()].filter(({ isHeld }) => isHeld) : [];
-    const names = (held.length > 0 ? held : yield* this.list(directory)).map(({ name }) => name);
+    const dirtyChildren = lastNames
+      ? [...directory.children!.values()].filter(({ isDirty }) => isDirty)
+      : [];
+    const names = (dirtyChildren.length > 0 ? dirtyChildren : yield* this.list(directory)).map(
+      ({ name }) => name,
+    );
     this.#lastListed.set(directory, names);
     return names.length === 0;
   }
 
   /** Whether it is a directory of the base that the running call has not looked at. */
-  isInDoubt({ children, inode, seenAt }: Name): boolean {
-    if (!this.#isLive || !children || !inode.origin || inode.origin.stat === HIDDEN_DIRECTORY)
+  needsRevalidation({ children, inode, checkedAt }: Dentry): boolean {
+    if (!this.#revalidates || !children || !inode.origin || inode.origin.stat === HIDDEN_DIRECTORY)
       return false;
-    return seenAt < (this.#serial.current?.startedAt ?? 0);
+    return checkedAt < (this.#serial.current?.startedAt ?? 0);
   }
 
   /** If a directory is still the same one, the way to it is good too. If not, the call starts again. */
-  *confirm(directory: Name): Task {
-    let hasForgotten = false;
-    for (let at: Name | undefined = directory; at && this.isInDoubt(at); at = at.parent) {
-      if ((yield* this.#isStillThere(at)) || at.isHeld) break;
-      if (!at.parent) throwErrno('ENOENT');
-      this.forget(at);
-      hasForgotten = true;
+  *revalidate(directory: Dentry): Task {
+    let hasEvicted = false;
+    for (
+      let ancestor: Dentry | undefined = directory;
+      ancestor && this.needsRevalidation(ancestor);
+      ancestor = ancestor.parent
+    ) {
+      if ((yield* this.#refreshDirectory(ancestor)) || ancestor.isDirty) break;
+      if (!ancestor.parent) throwErrno('ENOENT');
+      this.evict(ancestor);
+      hasEvicted = true;
     }
-    if (hasForgotten) this.#serial.retry();
+    if (hasEvicted) this.#serial.retry();
   }
 
   /** A directory may be the same one and yet have been moved, with a link left in its way. */
-  *confirmWay(name: Name): Task {
-    const way: Name[] = [];
-    for (let at: Name | undefined = name; at; at = at.parent) if (this.isInDoubt(at)) way.push(at);
-    const innermost = way[0]?.basePath;
+  *revalidateAncestors(dentry: Dentry): Task {
+    const unchecked: Dentry[] = [];
+    for (let ancestor: Dentry | undefined = dentry; ancestor; ancestor = ancestor.parent)
+      if (this.needsRevalidation(ancestor)) unchecked.push(ancestor);
+    const innermost = unchecked[0]?.basePath;
     if (innermost === undefined || (yield* attempt(this.#io.realpath(innermost))) === innermost)
       return;
-    for (const directory of way.reverse()) yield* this.confirm(directory);
-    if (way.some(({ isBlind }) => isBlind) && !name.isHeld) throwErrno('ENOENT');
+    for (const directory of unchecked.reverse()) yield* this.revalidate(directory);
+    if (unchecked.some(({ isOpaque }) => isOpaque) && !dentry.isDirty) throwErrno('ENOENT');
   }
 
   /** Looks for the other names of a file that is about to change: those met before, and its neighbours. */
-  *gatherNames({ inode, parent }: Name): Task {
+  *findHardLinks({ inode, parent }: Dentry): Task {
     const { nlink = 1 } = inode.stat;
-    if (!inode.origin || inode.isChanged || nlink < 2 || !parent) return;
-    for (const other of inode.names.filter(({ isHeld }) => !isHeld)) {
-      if (isInTree(other)) yield* this.child(other.parent!, other.name, true);
-      else this.forget(other);
+    if (!inode.origin || inode.isModified || nlink < 2 || !parent) return;
+    for (const other of inode.dentries.filter(({ isDirty }) => !isDirty)) {
+      if (isInTree(other)) yield* this.lookup(other.parent!, other.name, true);
+      else this.evict(other);
     }
-    if (inode.names.length >= nlink || this.#searched.has(parent)) return;
+    if (inode.dentries.length >= nlink || this.#searchedForHardLinks.has(parent)) return;
     const entries = yield* attempt(this.list(parent));
     for (const { name, type } of failed(entries) ? [] : entries) {
       if (type === inode.stat.type && !isCommitTempName(name))
-        yield* this.child(parent, name, true);
+        yield* this.lookup(parent, name, true);
     }
-    this.#searched.add(parent);
+    this.#searchedForHardLinks.add(parent);
   }
 
-  *#isStillThere(directory: Name): Task<boolean> {
+  *#refreshDirectory(directory: Dentry): Task<boolean> {
     const { inode } = directory;
-    const { path, stat: then } = inode.origin!;
-    const seenAt = this.#serial.tick();
-    const seen = yield* attempt(this.#io.lstat(path));
-    const stat = failed(seen) ? seen : yield* withStableInode(this.#io, path, then, seen);
+    const { path, stat: before } = inode.origin!;
+    const checkedAt = this.#serial.tick();
+    const outcome = yield* attempt(this.#io.lstat(path));
+    const stat = failed(outcome)
+      ? outcome
+      : yield* withStableInode(this.#io, path, before, outcome);
     this.#serial.validate();
     if (failed(stat) && !isMissing(stat)) throw stat;
-    const isFreeRoot = !directory.parent && !directory.isHeld;
+    const isCleanRoot = !directory.parent && !directory.isDirty;
     const isSame =
-      !failed(stat) && stat.type === 'directory' && (stat.id === then.id || isFreeRoot);
+      !failed(stat) && stat.type === 'directory' && (stat.id === before.id || isCleanRoot);
     if (isSame) inode.refresh({ path, stat });
     // One that holds changes must stay, for the commit to name, but shows nothing of the base.
-    directory.isBlind = !isSame && directory.isHeld;
-    if (isSame || directory.isHeld) directory.seenAt = seenAt;
+    directory.isOpaque = !isSame && directory.isDirty;
+    if (isSame || directory.isDirty) directory.checkedAt = checkedAt;
     return isSame;
   }
 
   /** The name for what the base has at a path, which is the remembered one if that is still good. */
-  #meet(directory: Name, name: string, path: string, stat: Stat | undefined): Name | undefined {
-    const { linked } = this.#layer;
-    const remembered = directory.children!.get(name);
+  #dentryFor(
+    directory: Dentry,
+    name: string,
+    path: string,
+    stat: Stat | undefined,
+  ): Dentry | undefined {
+    const { hardLinked } = this.#layer;
+    const cachedChild = directory.children!.get(name);
     const id = stat && stat.type !== 'directory' && (stat.nlink ?? 1) > 1 ? stat.id : undefined;
-    const twin = remembered?.inode ?? (id === undefined ? undefined : linked.get(id));
-    const isTwin = stat !== undefined && twin !== undefined && this.#isSameFile(twin, stat);
-    if (remembered && !isTwin) {
-      this.forget(remembered);
-      return this.#meet(directory, name, path, stat);
+    const knownInode = cachedChild?.inode ?? (id === undefined ? undefined : hardLinked.get(id));
+    const isKnownInode =
+      stat !== undefined && knownInode !== undefined && this.#isSameFile(knownInode, stat);
+    if (cachedChild && !isKnownInode) {
+      this.evict(cachedChild);
+      return this.#dentryFor(directory, name, path, stat);
     }
     if (!stat) return undefined;
-    const inode = isTwin ? twin : new Inode(stat, { path, stat });
-    if (isTwin && !inode.isHeld) inode.refresh({ path, stat });
-    const child = remembered ?? new Name(directory, name, inode, path);
-    if (id !== undefined) linked.set(id, inode);
+    const inode = isKnownInode ? knownInode : new Inode(stat, { path, stat });
+    if (isKnownInode && !inode.isDirty) inode.refresh({ path, stat });
+    const child = cachedChild ?? new Dentry(directory, name, inode, path);
+    if (id !== undefined) hardLinked.set(id, inode);
     if (child.children || id !== undefined) directory.children!.set(name, child);
-    if (inode.isChanged) this.#layer.take(child);
+    if (inode.isModified) this.#layer.addWhiteout(child);
     return child;
   }
 
-  #isSameFile({ origin, isHeld, isChanged }: Inode, stat: Stat): boolean {
+  #isSameFile({ origin, isDirty, isModified }: Inode, stat: Stat): boolean {
     if (origin!.stat.id !== stat.id || origin!.stat.type !== stat.type) return false;
-    return !isHeld || (hasSameSizeAndMtime(origin!.stat, stat) && !(isChanged && this.isSealed));
+    return !isDirty || (hasSameSizeAndMtime(origin!.stat, stat) && !(isModified && this.isSealed));
   }
 
-  forget(name: Name): void {
-    name.leave('forgotten');
+  evict(dentry: Dentry): void {
+    dentry.detach('evicted');
     this.#serial.invalidate();
   }
 
@@ -222,7 +248,8 @@ export class BaseView {
   }
 }
 
-export function isInTree(name: Name): boolean {
-  for (let at: Name | undefined = name; at; at = at.parent) if (at.gone) return false;
+export function isInTree(dentry: Dentry): boolean {
+  for (let ancestor: Dentry | undefined = dentry; ancestor; ancestor = ancestor.parent)
+    if (ancestor.detached) return false;
   return true;
 }

@@ -10,70 +10,71 @@ import {
   type ResolvedPath,
   type Task,
 } from '@treeport/fs';
-import type { Name } from '../layer/inode.ts';
+import type { Dentry } from '../layer/inode.ts';
 
 /** Asks a base that has rules or mounts about each change, before the overlay takes it. */
-export class Foresight {
-  readonly #ask: Preflight;
+export class BasePreflight {
+  readonly #preflight: Preflight;
 
-  constructor(ask: Preflight) {
-    this.#ask = ask;
+  constructor(preflight: Preflight) {
+    this.#preflight = preflight;
   }
 
-  make(place: ResolvedPath<Name>, type: EntryType): Task {
-    return this.#ask({ kind: 'make', path: pathAt(place), type });
+  checkCreate(resolved: ResolvedPath<Dentry>, type: EntryType): Task {
+    return this.#preflight({ kind: 'make', path: pathAt(resolved), type });
   }
 
   /** What the overlay has made was asked about then. */
-  *alter({ basePath }: Name): Task {
-    if (basePath !== undefined) yield* this.#ask({ kind: 'alter', path: basePath });
+  *checkModify({ basePath }: Dentry): Task {
+    if (basePath !== undefined) yield* this.#preflight({ kind: 'alter', path: basePath });
   }
 
-  *remove({ basePath }: Name, hasEntries?: boolean): Task {
-    if (basePath !== undefined) yield* this.#ask({ kind: 'remove', path: basePath, hasEntries });
+  *checkRemove({ basePath }: Dentry, hasEntries?: boolean): Task {
+    if (basePath !== undefined)
+      yield* this.#preflight({ kind: 'remove', path: basePath, hasEntries });
   }
 
-  *addName(name: Name, place: ResolvedPath<Name>): Task {
-    yield* this.alter(name);
-    yield* this.make(place, name.inode.stat.type);
+  *checkHardLink(dentry: Dentry, resolved: ResolvedPath<Dentry>): Task {
+    yield* this.checkModify(dentry);
+    yield* this.checkCreate(resolved, dentry.inode.stat.type);
   }
 
-  pass(from: Name, to: Name): Task {
-    return this.#ask({ kind: 'pass', path: from.path, to: to.path });
+  checkSameDevice(from: Dentry, to: Dentry): Task {
+    return this.#preflight({ kind: 'pass', path: from.path, to: to.path });
   }
 
-  move(name: Name, place: ResolvedPath<Name>): Task {
-    return this.#moveTo(name, pathAt(place));
+  checkMove(dentry: Dentry, resolved: ResolvedPath<Dentry>): Task {
+    return this.#checkMoveTo(dentry, pathAt(resolved));
   }
 
   /** The overlay's own `foresee`, for another that lies on it. */
-  *answer(store: InodeStore<Name>, intent: PlannedChange): Task {
-    if (intent.kind === 'make' || intent.kind === 'pass') return yield* this.#ask(intent);
-    const place = yield* attempt(resolve(store, intent.path, 'never'));
-    if (failed(place) || !place.node) return;
-    if (intent.kind === 'move') yield* this.#moveTo(place.node, intent.to);
-    else if (intent.kind === 'remove') yield* this.remove(place.node, intent.hasEntries);
-    else yield* this.alter(place.node);
+  *checkForWrapper(store: InodeStore<Dentry>, change: PlannedChange): Task {
+    if (change.kind === 'make' || change.kind === 'pass') return yield* this.#preflight(change);
+    const resolved = yield* attempt(resolve(store, change.path, 'never'));
+    if (failed(resolved) || !resolved.node) return;
+    if (change.kind === 'move') yield* this.#checkMoveTo(resolved.node, change.to);
+    else if (change.kind === 'remove') yield* this.checkRemove(resolved.node, change.hasEntries);
+    else yield* this.checkModify(resolved.node);
   }
 
   /** The base answers for all that it has in a directory, so only what has come in is asked about too. */
-  *#moveTo(top: Name, path: string): Task {
-    const pending = [{ name: top, to: path }];
-    for (const { name, to } of pending) {
-      const { basePath, parent, children } = name;
-      const home = name === top ? undefined : parent!.basePath;
+  *#checkMoveTo(top: Dentry, path: string): Task {
+    const queue = [{ dentry: top, to: path }];
+    for (const { dentry, to } of queue) {
+      const { basePath, parent, children } = dentry;
+      const baseParent = dentry === top ? undefined : parent!.basePath;
       if (basePath === undefined) {
-        yield* this.#ask({ kind: 'make', path: to, type: name.inode.stat.type });
-      } else if (home === undefined || basePath !== joinPath(home, name.name)) {
-        yield* this.#ask({ kind: 'move', path: basePath, to });
+        yield* this.#preflight({ kind: 'make', path: to, type: dentry.inode.stat.type });
+      } else if (baseParent === undefined || basePath !== joinPath(baseParent, dentry.name)) {
+        yield* this.#preflight({ kind: 'move', path: basePath, to });
       }
       for (const [key, child] of children ?? []) {
-        if (child.isHeld) pending.push({ name: child, to: joinPath(to, key) });
+        if (child.isDirty) queue.push({ dentry: child, to: joinPath(to, key) });
       }
     }
   }
 }
 
-function pathAt({ directory, name }: ResolvedPath<Name>): string {
+function pathAt({ directory, name }: ResolvedPath<Dentry>): string {
   return joinPath(directory.path, name);
 }

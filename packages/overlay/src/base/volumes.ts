@@ -16,89 +16,95 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { Spellings } from '../layer/case-folding.ts';
-import type { Name } from '../layer/inode.ts';
+import { CaseFoldIndex } from '../layer/case-folding.ts';
+import type { Dentry } from '../layer/inode.ts';
 
 /** A clock with a step from here on often gives two changes the same time. */
-const COARSE_MS = 10;
+const COARSE_TIME_STEP_MS = 10;
 
 /** Asks the base what its drives can do, once for each. */
-export class Drives {
+export class BaseVolumes {
   readonly #io: TaskFs;
-  readonly #volumes: VolumeCache;
+  readonly #cache: VolumeCache;
 
   constructor(base: Endpoint) {
     this.#io = base.io;
-    this.#volumes = new VolumeCache(base);
+    this.#cache = new VolumeCache(base);
   }
 
   /** Whatever is made in the overlay will be on the drive of the nearest directory of the base. */
-  *of(name: Name): Task<Capabilities> {
-    const directory = name.children ? name : name.parent!;
-    if (directory.drive) return directory.drive;
-    const ground = groundOf(directory);
-    return (directory.drive =
-      ground.drive ?? (yield* this.#volumes.at(ground.basePath!, ground.inode.stat)).capabilities);
+  *capabilitiesOf(dentry: Dentry): Task<Capabilities> {
+    const directory = dentry.children ? dentry : dentry.parent!;
+    if (directory.capabilities) return directory.capabilities;
+    const baseDirectory = nearestBaseDirectory(directory);
+    return (directory.capabilities =
+      baseDirectory.capabilities ??
+      (yield* this.#cache.at(baseDirectory.basePath!, baseDirectory.inode.stat)).capabilities);
   }
 
   /** The spelling under which a directory that folds names has this name, if it has it. */
-  *spell(directory: Name, name: string): Task<string> {
+  *storedName(directory: Dentry, name: string): Task<string> {
     const { children, basePath } = directory;
-    const spellings = directory.spellings ?? (yield* this.#list(directory));
-    const given = spellings.given(name);
-    if (given !== undefined && children!.get(given)?.isHeld) return given;
-    const listed = spellings.listed(name);
-    if (listed !== undefined || basePath === undefined) return listed ?? name;
+    const caseIndex = directory.caseIndex ?? (yield* this.#refreshCaseIndex(directory));
+    const upperName = caseIndex.findInUpper(name);
+    if (upperName !== undefined && children!.get(upperName)?.isDirty) return upperName;
+    const baseName = caseIndex.findInBase(name);
+    if (baseName !== undefined || basePath === undefined) return baseName ?? name;
     if (failed(yield* attempt(this.#io.lstat(joinPath(basePath, name))))) return name;
-    return (yield* this.#list(directory)).found(name) ?? name;
+    return (yield* this.#refreshCaseIndex(directory)).findInBaseLoosely(name) ?? name;
   }
 
-  *#list(directory: Name): Task<Spellings> {
+  *#refreshCaseIndex(directory: Dentry): Task<CaseFoldIndex> {
     const { basePath } = directory;
     const entries = basePath === undefined ? [] : yield* attempt(this.#io.readdir(basePath));
-    const spellings = (directory.spellings ??= new Spellings(
-      directory.drive!,
+    const caseIndex = (directory.caseIndex ??= new CaseFoldIndex(
+      directory.capabilities!,
       directory.children!.keys(),
     ));
-    if (!failed(entries)) spellings.noteListing(entries);
-    return spellings;
+    if (!failed(entries)) caseIndex.setBaseListing(entries);
+    return caseIndex;
   }
 }
 
 /** The nearest directory that the base has. */
-export function groundOf(name: Name): Name {
-  let at = name;
-  while (!at.children || at.basePath === undefined) at = at.parent!;
-  return at;
+export function nearestBaseDirectory(dentry: Dentry): Dentry {
+  let ancestor = dentry;
+  while (!ancestor.children || ancestor.basePath === undefined) ancestor = ancestor.parent!;
+  return ancestor;
 }
 
 // The rest foresees what a drive is declared to refuse or to round. A place has had its drive asked.
 
-export function demandToName({ directory, name }: ResolvedPath<Name>): void {
-  const objection = filenameProblem(name, directory.drive ?? {});
-  if (objection) throwErrno('EINVAL', objection);
+export function checkFilename({ directory, name }: ResolvedPath<Dentry>): void {
+  const problem = filenameProblem(name, directory.capabilities ?? {});
+  if (problem) throwErrno('EINVAL', problem);
 }
 
-export function demandToLink(
-  { directory }: ResolvedPath<Name>,
+export function checkLinkSupport(
+  { directory }: ResolvedPath<Dentry>,
   kind: 'symlinks' | 'hardLinks',
 ): void {
-  if (directory.drive?.[kind] !== false) return;
+  if (directory.capabilities?.[kind] !== false) return;
   throwErrno('EPERM', cannotStore(kind === 'symlinks' ? 'a symbolic link' : 'a hard link'));
 }
 
 /** What the drive makes of attributes that are set on an entry. */
-export function kept(drive: Capabilities, now: Stat, wanted: Attributes): Attributes {
-  const { timeStepMs: step = 0 } = drive;
+export function storedAttributes(
+  capabilities: Capabilities,
+  current: Stat,
+  wanted: Attributes,
+): Attributes {
+  const { timeStepMs: step = 0 } = capabilities;
   let { mode, mtimeMs } = wanted;
   if (step === Infinity && (mtimeMs ?? wanted.atimeMs) !== undefined) throwErrno('EPERM');
-  if (drive.owners === false && !isSameOwner(now, wanted))
+  if (capabilities.owners === false && !isSameOwner(current, wanted))
     throwErrno('EPERM', cannotStore('an owner'));
-  if (mode !== undefined) mode = storedMode(drive, now.type, mode, now.mode);
-  if (mtimeMs !== undefined && isCoarse(drive)) mtimeMs = Math.floor(mtimeMs / step) * step;
+  if (mode !== undefined) mode = storedMode(capabilities, current.type, mode, current.mode);
+  if (mtimeMs !== undefined && hasCoarseTimestamps(capabilities))
+    mtimeMs = Math.floor(mtimeMs / step) * step;
   return { mode, mtimeMs, atimeMs: wanted.atimeMs, uid: wanted.uid, gid: wanted.gid };
 }
 
-export function isCoarse({ timeStepMs = 0 }: Capabilities): boolean {
-  return timeStepMs >= COARSE_MS;
+export function hasCoarseTimestamps({ timeStepMs = 0 }: Capabilities): boolean {
+  return timeStepMs >= COARSE_TIME_STEP_MS;
 }

@@ -24,151 +24,159 @@ import {
   parentPath,
   type Stat,
 } from '@treeport/fs';
-import { mayHaveOtherSpelling, nameKeyOn } from '../layer/case-folding.ts';
-import type { Inode, Name } from '../layer/inode.ts';
-import type { Layer } from '../layer/upper-layer.ts';
+import { mayHaveCaseVariant, nameKeyOn } from '../layer/case-folding.ts';
+import type { Dentry, Inode } from '../layer/inode.ts';
+import type { UpperLayer } from '../layer/upper-layer.ts';
 
 /** A held name with its new path, and the old path of that place. */
-interface Held {
-  readonly name: Name;
+interface DirtyEntry {
+  readonly dentry: Dentry;
   readonly path: string;
   readonly oldTargetPath: string | undefined;
 }
 
 /** The net effect of what a layer holds, as a plan. */
-export function planOf(layer: Layer): BoundPlan {
-  return new Planner(layer).job();
+export function layerToPlan(layer: UpperLayer): BoundPlan {
+  return new PlanBuilder(layer).build();
 }
 
-class Planner {
-  readonly #layer: Layer;
+class PlanBuilder {
+  readonly #layer: UpperLayer;
   readonly #steps: Step[] = [];
-  readonly #ways: AncestorPrecondition[] = [];
+  readonly #ancestors: AncestorPrecondition[] = [];
   /** The taken entries that no step has been found for so far. What remains is removed. */
   readonly #unclaimed: Set<string>;
-  readonly #files = new Map<Inode, Held[]>();
+  readonly #files = new Map<Inode, DirtyEntry[]>();
   /** The taken paths, by what they are with their last name folded. */
-  #byFolded: Map<string, string[]> | undefined;
+  #whiteoutsByFoldedName: Map<string, string[]> | undefined;
 
-  constructor(layer: Layer) {
+  constructor(layer: UpperLayer) {
     this.#layer = layer;
-    this.#unclaimed = new Set(layer.taken.keys());
+    this.#unclaimed = new Set(layer.whiteouts.keys());
   }
 
-  job(): BoundPlan {
-    const { roots, sides, disputes, durable } = this.#layer;
-    for (const name of heldDirectories(this.#layer)) this.#unclaimed.delete(name.basePath!);
-    const pending = [...roots.values()].map((name): Held => ({
-      name,
-      path: name.name,
-      oldTargetPath: name.name,
+  build(): BoundPlan {
+    const { roots, endpoints, knownConflicts, durable } = this.#layer;
+    for (const dentry of dirtyDirectories(this.#layer)) this.#unclaimed.delete(dentry.basePath!);
+    const queue = [...roots.values()].map((dentry): DirtyEntry => ({
+      dentry,
+      path: dentry.name,
+      oldTargetPath: dentry.name,
     }));
-    for (const directory of pending) {
-      if (!directory.name.isHeld) continue;
+    for (const directory of queue) {
+      if (!directory.dentry.isDirty) continue;
       const oldPath = this.#planDirectory(directory);
-      for (const [key, name] of directory.name.children!) {
-        if (!name.isHeld) continue;
-        const oldTargetPath = oldPath === undefined ? undefined : this.#slotOf(oldPath, name);
-        const held = { name, path: joinPath(directory.path, key), oldTargetPath };
-        if (name.children) pending.push(held);
-        else if (!this.#files.get(name.inode)?.push(held)) this.#files.set(name.inode, [held]);
+      for (const [key, dentry] of directory.dentry.children!) {
+        if (!dentry.isDirty) continue;
+        const oldTargetPath =
+          oldPath === undefined ? undefined : this.#oldTargetPathOf(oldPath, dentry);
+        const entry = { dentry, path: joinPath(directory.path, key), oldTargetPath };
+        if (dentry.children) queue.push(entry);
+        else if (!this.#files.get(dentry.inode)?.push(entry))
+          this.#files.set(dentry.inode, [entry]);
       }
     }
-    for (const [inode, names] of this.#files) {
-      if (inode.origin && !inode.content) this.#planKept(inode, names);
-      else this.#planWritten(inode, names);
+    for (const [inode, entries] of this.#files) {
+      if (inode.origin && !inode.content) this.#planUnwritten(inode, entries);
+      else this.#planWritten(inode, entries);
     }
     const steps = this.#steps;
-    for (const path of this.#unclaimed) steps.push({ kind: 'remove', expected: this.#found(path) });
+    for (const path of this.#unclaimed)
+      steps.push({ kind: 'remove', expected: this.#preconditionAt(path) });
     const plan = {
       steps,
-      ancestors: neededAncestors({ steps, ancestors: this.#ways, roots: [...roots.keys()] }),
+      ancestors: neededAncestors({ steps, ancestors: this.#ancestors, roots: [...roots.keys()] }),
       roots: [...roots.keys()],
       knownConflicts: [],
       durable,
     };
-    const known = [...disputes].map(([path, reason]) => ({ path, reason }));
+    const known = [...knownConflicts].map(([path, reason]) => ({ path, reason }));
     const all = [...readConflictsOf(plan, this.#layer), ...known];
-    return { plan: { ...plan, knownConflicts: all }, endpoints: [...sides] };
+    return { plan: { ...plan, knownConflicts: all }, endpoints: [...endpoints] };
   }
 
   /** Where case is ignored, a place goes by the spelling of the entry that had it. */
-  #slotOf(oldDirectory: string, { name, parent }: Name): string {
+  #oldTargetPathOf(oldDirectory: string, { name, parent }: Dentry): string {
     const oldTargetPath = joinPath(oldDirectory, name);
-    const { drive = {}, hasRespelt } = parent!;
-    if (!hasRespelt && !mayHaveOtherSpelling(drive, name)) return oldTargetPath;
+    const { capabilities = {}, hasCaseRename } = parent!;
+    if (!hasCaseRename && !mayHaveCaseVariant(capabilities, name)) return oldTargetPath;
     // A loaded plan has no drive to ask, and has shown by a respelling that names are folded.
-    const key = (path: string) => (hasRespelt ? foldName : nameKeyOn(drive))(baseName(path));
-    this.#byFolded ??= groupByFoldedName(this.#layer.taken.keys());
-    const candidates = this.#byFolded.get(joinPath(oldDirectory, foldName(name))) ?? [];
+    const key = (path: string) =>
+      (hasCaseRename ? foldName : nameKeyOn(capabilities))(baseName(path));
+    this.#whiteoutsByFoldedName ??= groupByFoldedName(this.#layer.whiteouts.keys());
+    const candidates =
+      this.#whiteoutsByFoldedName.get(joinPath(oldDirectory, foldName(name))) ?? [];
     return candidates.includes(oldTargetPath)
       ? oldTargetPath
       : (candidates.find((path) => key(path) === key(oldTargetPath)) ?? oldTargetPath);
   }
 
   /** Gives the old path of the directory that will be there, unless it is a new one. */
-  #planDirectory(held: Held): string | undefined {
-    const { name, path, oldTargetPath } = held;
-    const { origin, stat, given = {}, own } = name.inode;
+  #planDirectory(entry: DirtyEntry): string | undefined {
+    const { dentry, path, oldTargetPath } = entry;
+    const { origin, stat, explicit = {}, overrides } = dentry.inode;
     // One that is made where one was removed takes that over, so that its files are never out of reach.
-    const takesOver = !origin && this.#unclaimed.has(oldTargetPath!) && !isCaseRename(held);
-    const old = takesOver ? this.#found(oldTargetPath!) : undefined;
-    const isRenewed = old?.stat.type === 'directory' && isSameOwner(old.stat, stat);
-    const was = isRenewed ? old : origin;
-    if (!was) return void this.#steps.push(this.#creation(held));
+    const replacesRemoved = !origin && this.#unclaimed.has(oldTargetPath!) && !isCaseRename(entry);
+    const removed = replacesRemoved ? this.#preconditionAt(oldTargetPath!) : undefined;
+    const isReused = removed?.stat.type === 'directory' && isSameOwner(removed.stat, stat);
+    const expected = isReused ? removed : origin;
+    if (!expected) return void this.#steps.push(this.#createStep(entry));
 
-    this.#unclaimed.delete(was.path);
-    if (was.path !== oldTargetPath || isCaseRename(held))
-      this.#steps.push({ kind: 'move', expected: was, path, oldTargetPath: oldTargetPath });
-    const { mtimeMs, atimeMs } = given;
+    this.#unclaimed.delete(expected.path);
+    if (expected.path !== oldTargetPath || isCaseRename(entry))
+      this.#steps.push({ kind: 'move', expected, path, oldTargetPath });
+    const { mtimeMs, atimeMs } = explicit;
     const attributes = {
-      ...changedAttributes(isRenewed ? { mode: stat.mode } : given, was.stat),
+      ...changedAttributes(isReused ? { mode: stat.mode } : explicit, expected.stat),
       ...definedAttributes({ mtimeMs, atimeMs }),
     };
-    if (isRenewed || Object.keys(attributes).length > 0) {
+    if (isReused || Object.keys(attributes).length > 0) {
       // What has come back into it may need no step, and would be taken for a stranger.
-      const isBare = () =>
-        [...name.children!.values()].every(({ inode }) => !inode.origin || inode.content);
+      const hasOnlyNewContent = () =>
+        [...dentry.children!.values()].every(({ inode }) => !inode.origin || inode.content);
       this.#steps.push({
         kind: 'adjust',
-        expected: was,
+        expected,
         path,
         attributes,
-        isRecreated: isRenewed && isBare(),
+        isRecreated: isReused && hasOnlyNewContent(),
       });
     }
-    if (was.stat !== HIDDEN_DIRECTORY)
-      this.#ways.push({ ...was, keepsTime: !isRenewed && own?.mtimeMs === undefined });
-    return was.path;
+    if (expected.stat !== HIDDEN_DIRECTORY)
+      this.#ancestors.push({
+        ...expected,
+        keepsTime: !isReused && overrides?.mtimeMs === undefined,
+      });
+    return expected.path;
   }
 
   /** A file or link of the base that keeps its content. Each of its names stays, moves or is added. */
-  #planKept({ origin, given = {} }: Inode, held: Held[]): void {
+  #planUnwritten({ origin, explicit = {} }: Inode, aliased: DirtyEntry[]): void {
     const { id } = origin!.stat;
-    const names = held.map((each) => this.#withoutAlias(each, origin!.stat));
-    const isItself = ({ name, path, oldTargetPath }: Held) =>
+    const entries = aliased.map((each) => this.#resolveCaseAlias(each, origin!.stat));
+    const isItself = ({ dentry, path, oldTargetPath }: DirtyEntry) =>
       oldTargetPath !== undefined &&
-      !isCaseRename({ path, oldTargetPath: oldTargetPath }) &&
-      (oldTargetPath === name.basePath ||
-        (id !== undefined && this.#layer.taken.get(oldTargetPath)?.stat.id === id));
-    const staying = new Set(names.filter(isItself));
+      !isCaseRename({ path, oldTargetPath }) &&
+      (oldTargetPath === dentry.basePath ||
+        (id !== undefined && this.#layer.whiteouts.get(oldTargetPath)?.stat.id === id));
+    const staying = new Set(entries.filter(isItself));
     for (const { oldTargetPath } of staying) this.#unclaimed.delete(oldTargetPath!);
-    for (const held of names) {
-      const { name, path, oldTargetPath } = held;
-      const moves = !staying.has(held) && this.#unclaimed.delete(name.basePath!);
-      const was = this.#found(
-        staying.has(held) ? oldTargetPath! : moves ? name.basePath! : origin!.path,
+    for (const entry of entries) {
+      const { dentry, path, oldTargetPath } = entry;
+      const moves = !staying.has(entry) && this.#unclaimed.delete(dentry.basePath!);
+      const expected = this.#preconditionAt(
+        staying.has(entry) ? oldTargetPath! : moves ? dentry.basePath! : origin!.path,
       );
-      if (!staying.has(held))
+      if (!staying.has(entry))
         this.#steps.push({
           kind: moves ? 'move' : 'link',
-          expected: was,
+          expected,
           path,
-          oldTargetPath: oldTargetPath,
+          oldTargetPath,
         });
-      const attributes = changedAttributes(given, origin!.stat);
+      const attributes = changedAttributes(explicit, origin!.stat);
       if (Object.keys(attributes).length > 0)
-        this.#steps.push({ kind: 'adjust', expected: was, path, attributes });
+        this.#steps.push({ kind: 'adjust', expected, path, attributes });
     }
   }
 
@@ -176,49 +184,50 @@ class Planner {
    * A file with one link that was found at two paths has one name, spelt two ways, on a base that has
    * not declared it. Removing the old spelling would remove the file, so the rename is a respelling.
    */
-  #withoutAlias(held: Held, { id, nlink = 1 }: Stat): Held {
+  #resolveCaseAlias(entry: DirtyEntry, { id, nlink = 1 }: Stat): DirtyEntry {
     const {
       oldTargetPath,
-      name: { basePath },
-    } = held;
+      dentry: { basePath },
+    } = entry;
     if (oldTargetPath === undefined || oldTargetPath === basePath || id === undefined || nlink > 1)
-      return held;
-    if (this.#layer.taken.get(oldTargetPath)?.stat.id !== id || basePath === undefined) return held;
+      return entry;
+    if (this.#layer.whiteouts.get(oldTargetPath)?.stat.id !== id || basePath === undefined)
+      return entry;
     this.#unclaimed.delete(oldTargetPath);
-    return { ...held, oldTargetPath: basePath };
+    return { ...entry, oldTargetPath: basePath };
   }
 
-  #planWritten(inode: Inode, names: Held[]): void {
-    let content = inode.target === undefined ? this.#layer.contentOf(inode) : undefined;
-    if (content && isContentRef(content)) content = this.#layer.reads.versions.renewed(content);
-    for (const held of names) {
-      const sameAs = held === names[0] ? undefined : names[0]!.path;
+  #planWritten(inode: Inode, entries: DirtyEntry[]): void {
+    let content = inode.symlinkTarget === undefined ? this.#layer.contentOf(inode) : undefined;
+    if (content && isContentRef(content)) content = this.#layer.readSet.versions.refreshed(content);
+    for (const entry of entries) {
+      const hardLinkTo = entry === entries[0] ? undefined : entries[0]!.path;
       this.#steps.push({
-        ...this.#creation(held),
+        ...this.#createStep(entry),
         content,
-        target: inode.target,
-        hardLinkTo: sameAs,
+        target: inode.symlinkTarget,
+        hardLinkTo,
       });
     }
   }
 
-  #creation({ name, path, oldTargetPath }: Held): CreateStep {
-    const { stat, given = {}, hasDefaultMode, wasRead } = name.inode;
+  #createStep({ dentry, path, oldTargetPath }: DirtyEntry): CreateStep {
+    const { stat, explicit = {}, hasDefaultMode, wasRead } = dentry.inode;
     return {
       kind: 'create',
       path,
-      oldTargetPath: oldTargetPath,
+      oldTargetPath,
       stat,
-      explicit: definedAttributes(given),
+      explicit: definedAttributes(explicit),
       hasDefaultMode,
-      overwrites: name.basePath,
+      overwrites: dentry.basePath,
       wasRead,
     };
   }
 
-  #found(path: string): Precondition {
-    const { reads, taken } = this.#layer;
-    return reads.versions.renewed(reads.withDigest(taken.get(path)!));
+  #preconditionAt(path: string): Precondition {
+    const { readSet, whiteouts } = this.#layer;
+    return readSet.versions.refreshed(readSet.withDigest(whiteouts.get(path)!));
   }
 }
 
@@ -231,33 +240,38 @@ function groupByFoldedName(paths: Iterable<string>): Map<string, string[]> {
   return groups;
 }
 
-function heldDirectories({ roots }: Layer): Name[] {
-  const found = [...roots.values()];
-  for (const { children } of found) {
-    for (const child of children!.values()) if (child.isHeld && child.children) found.push(child);
+function dirtyDirectories({ roots }: UpperLayer): Dentry[] {
+  const directories = [...roots.values()];
+  for (const { children } of directories) {
+    for (const child of children!.values())
+      if (child.isDirty && child.children) directories.push(child);
   }
-  return found;
+  return directories;
 }
 
 // Conflicts with the read set that no step's precondition can express, because the step was made
 // for what the path held by then: nothing, a directory, a new file or a link to another file.
 
 /** The paths at which the plan changes something other than what the overlay read there. */
-export function readConflictsOf(plan: Plan, { reads, taken, redirected }: Layer): KnownConflict[] {
-  if (reads.isEmpty) return [];
-  const found = new Map<string, KnownConflict>();
+function readConflictsOf(
+  plan: Plan,
+  { readSet, whiteouts, redirected }: UpperLayer,
+): KnownConflict[] {
+  if (readSet.isEmpty) return [];
+  const conflicts = new Map<string, KnownConflict>();
   function check(path: string, reason: Conflict['reason'] | undefined): void {
-    if (redirected.has(path)) found.set(path, { path, reason: 'replaced' });
-    else if (reason) found.set(path, { path, reason, isFromReadSet: true });
+    if (redirected.has(path)) conflicts.set(path, { path, reason: 'replaced' });
+    else if (reason) conflicts.set(path, { path, reason, isFromReadSet: true });
   }
   for (const step of plan.steps) {
     if (step.kind === 'create') continue;
-    const read = reads.get(step.expected.path);
-    if (typeOf(step) === 'directory') check(step.expected.path, read?.found && 'replaced');
-    else check(step.expected.path, read && !read.found ? 'created' : undefined);
+    const entry = readSet.get(step.expected.path);
+    if (typeOf(step) === 'directory') check(step.expected.path, entry?.observed && 'replaced');
+    else check(step.expected.path, entry && !entry.observed ? 'created' : undefined);
   }
-  for (const slot of oldTargetPathsOf(plan).values()) {
-    if (!taken.has(slot)) check(slot, reads.get(slot)?.found && 'deleted');
+  for (const oldTargetPath of oldTargetPathsOf(plan).values()) {
+    if (!whiteouts.has(oldTargetPath))
+      check(oldTargetPath, readSet.get(oldTargetPath)?.observed && 'deleted');
   }
-  return [...found.values()];
+  return [...conflicts.values()];
 }

@@ -12,127 +12,148 @@ import {
   type TargetStep,
 } from '@treeport/changeset';
 import { baseName, compareText, parentPath } from '@treeport/fs';
-import { Inode, Name } from '../layer/inode.ts';
-import { Layer } from '../layer/upper-layer.ts';
+import { Dentry, Inode } from '../layer/inode.ts';
+import { UpperLayer } from '../layer/upper-layer.ts';
 
 /** The layer that holds a plan, to follow `previous`: the reverse of `planOf`. It asks the base nothing. */
-export function layerOf(
-  { plan, endpoints: sides }: BoundPlan,
-  previous: Layer,
+export function planToLayer(
+  { plan, endpoints }: BoundPlan,
+  previous: UpperLayer,
   now: number,
-): Layer {
-  const layer = new Layer(sides[0], previous.reads);
-  layer.sides.push(...sides.slice(1));
+): UpperLayer {
+  const layer = new UpperLayer(endpoints[0], previous.readSet);
+  layer.endpoints.push(...endpoints.slice(1));
   layer.durable = plan.durable;
   for (const [path, entries] of previous.listings) layer.listings.set(path, entries);
   for (const { path, reason, isFromReadSet } of plan.knownConflicts) {
-    if (!isFromReadSet) layer.disputes.set(path, reason);
+    if (!isFromReadSet) layer.knownConflicts.set(path, reason);
   }
-  new Builder(layer, plan).build(now);
+  new LayerBuilder(layer, plan).build(now);
   return layer;
 }
 
-class Builder {
-  readonly #layer: Layer;
+class LayerBuilder {
+  readonly #layer: UpperLayer;
   readonly #plan: Plan;
   /** All that the plan says of the base, by old path. */
-  readonly #found = new Map<string, Precondition>();
-  readonly #old = new Map<string, Name>();
-  readonly #created = new Map<string, Name>();
+  readonly #preconditions = new Map<string, Precondition>();
+  readonly #byOldPath = new Map<string, Dentry>();
+  readonly #created = new Map<string, Dentry>();
 
-  constructor(layer: Layer, plan: Plan) {
+  constructor(layer: UpperLayer, plan: Plan) {
     this.#layer = layer;
     this.#plan = plan;
-    for (const { path, stat } of plan.ancestors) this.#found.set(path, { path, stat });
+    for (const { path, stat } of plan.ancestors) this.#preconditions.set(path, { path, stat });
     for (const step of plan.steps)
-      if ('expected' in step) this.#found.set(step.expected.path, step.expected);
+      if ('expected' in step) this.#preconditions.set(step.expected.path, step.expected);
   }
 
   build(now: number): void {
-    const { steps, ancestors: ways } = this.#plan;
+    const { steps, ancestors } = this.#plan;
     // First the tree as it was, as far as the plan speaks of it.
-    for (const path of this.#found.keys()) this.#oldName(path);
-    for (const { path, keepsTime } of ways) {
-      if (!keepsTime) this.#oldName(path).inode.change({ mtimeMs: now });
+    for (const path of this.#preconditions.keys()) this.#dentryAtOldPath(path);
+    for (const { path, keepsTime } of ancestors) {
+      if (!keepsTime) this.#dentryAtOldPath(path).inode.updateStat({ mtimeMs: now });
     }
-    for (const [path, { kind, expected: was }] of vacatedPathsOf(this.#plan)) {
-      const name = this.#oldName(path);
-      this.#layer.taken.set(path, was);
-      name.parent!.children!.delete(name.name);
-      if (kind === 'remove') name.leave('removed');
-      if (kind === 'remove' && !name.children) countNames(name.inode, -1);
+    for (const [path, { kind, expected }] of vacatedPathsOf(this.#plan)) {
+      const dentry = this.#dentryAtOldPath(path);
+      this.#layer.whiteouts.set(path, expected);
+      dentry.parent!.children!.delete(dentry.name);
+      if (kind === 'remove') dentry.detach('removed');
+      if (kind === 'remove' && !dentry.children) addToLinkCount(dentry.inode, -1);
     }
     // Directories come before what is in them, and a file before its further names.
-    const isFurther = (step: TargetStep) => Number(step.kind === 'create' && !!step.hardLinkTo);
-    const placements = steps.filter(hasTarget);
-    placements.sort((a, b) => isFurther(a) - isFurther(b) || compareText(a.path, b.path));
-    for (const step of placements) this.#place(step);
+    const isExtraLink = (step: TargetStep) => Number(step.kind === 'create' && !!step.hardLinkTo);
+    const targetSteps = steps.filter(hasTarget);
+    targetSteps.sort((a, b) => isExtraLink(a) - isExtraLink(b) || compareText(a.path, b.path));
+    for (const step of targetSteps) this.#attachAtTarget(step);
     for (const step of steps) {
       if (step.kind !== 'adjust') continue;
-      const { inode } = this.#oldName(step.expected.path);
-      inode.given = { ...inode.given, ...step.attributes };
-      inode.change(step.attributes);
+      const { inode } = this.#dentryAtOldPath(step.expected.path);
+      inode.explicit = { ...inode.explicit, ...step.attributes };
+      inode.updateStat(step.attributes);
     }
   }
 
-  #place(step: TargetStep): void {
-    const { path, oldTargetPath: slot } = step;
+  #attachAtTarget(step: TargetStep): void {
+    const { path, oldTargetPath } = step;
     const directory =
-      slot === undefined ? this.#created.get(parentPath(path))! : this.#oldName(parentPath(slot));
-    const name = this.#arriving(step);
-    [name.parent, name.name, name.isHeld] = [directory, baseName(path), true];
-    directory.children!.set(name.name, name);
-    directory.hasRespelt ||= isCaseRename(step);
+      oldTargetPath === undefined
+        ? this.#created.get(parentPath(path))!
+        : this.#dentryAtOldPath(parentPath(oldTargetPath));
+    const dentry = this.#dentryForTarget(step);
+    [dentry.parent, dentry.name, dentry.isDirty] = [directory, baseName(path), true];
+    directory.children!.set(dentry.name, dentry);
+    directory.hasCaseRename ||= isCaseRename(step);
   }
 
-  #arriving(step: TargetStep): Name {
+  #dentryForTarget(step: TargetStep): Dentry {
     if (step.kind === 'create') {
-      const former = this.#layer.taken.get(step.overwrites!);
-      const inode = this.#created.get(step.hardLinkTo!)?.inode ?? this.#written(step, former);
-      const name = new Name(undefined, '', inode, former?.path);
-      this.#created.set(step.path, name);
-      return name;
+      const overwritten = this.#layer.whiteouts.get(step.overwrites!);
+      const inode =
+        this.#created.get(step.hardLinkTo!)?.inode ?? this.#createdInode(step, overwritten);
+      const dentry = new Dentry(undefined, '', inode, overwritten?.path);
+      this.#created.set(step.path, dentry);
+      return dentry;
     }
-    const old = this.#oldName(step.expected.path);
+    const old = this.#dentryAtOldPath(step.expected.path);
     if (step.kind === 'move') return old;
-    countNames(old.inode, 1);
-    return new Name(undefined, '', old.inode);
+    addToLinkCount(old.inode, 1);
+    return new Dentry(undefined, '', old.inode);
   }
 
-  #written(step: CreateStep, former?: Precondition): Inode {
-    const { stat, explicit: given, content, target, hasDefaultMode, wasRead = false } = step;
-    const inode = new Inode(stat, former);
+  #createdInode(step: CreateStep, overwritten?: Precondition): Inode {
+    const {
+      stat,
+      explicit,
+      content,
+      target: symlinkTarget,
+      hasDefaultMode,
+      wasRead = false,
+    } = step;
+    const inode = new Inode(stat, overwritten);
     // The file's other names, once they are met, lead to the new content too.
-    if (former?.stat.id !== undefined && former.stat.id === stat.id && (stat.nlink ?? 1) > 1)
-      this.#layer.linked.set(former.stat.id, inode);
-    return Object.assign(inode, { given, content, target, hasDefaultMode, wasRead, isHeld: true });
+    if (
+      overwritten?.stat.id !== undefined &&
+      overwritten.stat.id === stat.id &&
+      (stat.nlink ?? 1) > 1
+    )
+      this.#layer.hardLinked.set(overwritten.stat.id, inode);
+    return Object.assign(inode, {
+      explicit,
+      content,
+      symlinkTarget,
+      hasDefaultMode,
+      wasRead,
+      isDirty: true,
+    });
   }
 
-  #oldName(path: string): Name {
-    for (const each of unknownPathsTo(this.#old, path, this.#plan.roots))
-      this.#old.set(each, this.#meet(each));
-    return this.#old.get(path)!;
+  #dentryAtOldPath(path: string): Dentry {
+    for (const each of unknownPathsTo(this.#byOldPath, path, this.#plan.roots))
+      this.#byOldPath.set(each, this.#addBaseDentry(each));
+    return this.#byOldPath.get(path)!;
   }
 
-  #meet(path: string): Name {
-    const { linked, roots, taken } = this.#layer;
-    const found = this.#found.get(path) ?? { path, stat: HIDDEN_DIRECTORY };
-    const { type, id, nlink = 1 } = found.stat;
-    const shared = type !== 'directory' && nlink > 1 ? id : undefined;
-    const inode = linked.get(shared!) ?? new Inode(found.stat, found);
-    if (shared !== undefined) linked.set(shared, inode);
-    if (type !== 'directory') taken.set(path, found);
-    inode.isHeld = type !== 'directory';
+  #addBaseDentry(path: string): Dentry {
+    const { hardLinked, roots, whiteouts } = this.#layer;
+    const precondition = this.#preconditions.get(path) ?? { path, stat: HIDDEN_DIRECTORY };
+    const { type, id, nlink = 1 } = precondition.stat;
+    const sharedId = type !== 'directory' && nlink > 1 ? id : undefined;
+    const inode = hardLinked.get(sharedId!) ?? new Inode(precondition.stat, precondition);
+    if (sharedId !== undefined) hardLinked.set(sharedId, inode);
+    if (type !== 'directory') whiteouts.set(path, precondition);
+    inode.isDirty = type !== 'directory';
 
-    const [above] = ancestorsOf(path, this.#plan.roots);
-    const parent = this.#old.get(above!);
-    const name = new Name(parent, parent ? baseName(path) : path, inode, path);
-    name.isHeld = true;
-    (parent?.children ?? roots).set(name.name, name);
-    return name;
+    const [parentDirectory] = ancestorsOf(path, this.#plan.roots);
+    const parent = this.#byOldPath.get(parentDirectory!);
+    const dentry = new Dentry(parent, parent ? baseName(path) : path, inode, path);
+    dentry.isDirty = true;
+    (parent?.children ?? roots).set(dentry.name, dentry);
+    return dentry;
   }
 }
 
-function countNames(inode: Inode, more: number): void {
-  if (inode.stat.nlink !== undefined) inode.change({ nlink: inode.stat.nlink + more });
+function addToLinkCount(inode: Inode, delta: number): void {
+  if (inode.stat.nlink !== undefined) inode.updateStat({ nlink: inode.stat.nlink + delta });
 }

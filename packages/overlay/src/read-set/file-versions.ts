@@ -2,7 +2,7 @@ import { sourceOf, versionKeyOf, type BoundPlan, type Precondition } from '@tree
 import { attempt, failed, type Stat, type Task } from '@treeport/fs';
 
 /** What identifies a file's bytes where its `Stat` may not. */
-export type Digest = Pick<Precondition, 'digest' | 'isRacy'>;
+export type FileDigest = Pick<Precondition, 'digest' | 'isRacy'>;
 
 /**
  * What the overlay has learnt by itself about versions of the base's files, by `versionKeyOf`. None of it is
@@ -10,36 +10,36 @@ export type Digest = Pick<Precondition, 'digest' | 'isRacy'>;
  */
 export class FileVersions {
   /** A file as it is after a rollback, by what it was before. */
-  readonly #renewed = new Map<string, Stat>();
-  readonly #digests = new Map<string, Digest>();
+  readonly #afterRollback = new Map<string, Stat>();
+  readonly #digests = new Map<string, FileDigest>();
 
-  digestOf(found: Precondition): Digest | undefined {
-    return this.#digests.get(versionKeyOf(found));
+  digestOf(precondition: Precondition): FileDigest | undefined {
+    return this.#digests.get(versionKeyOf(precondition));
   }
 
-  learnDigest(found: Precondition, digest: Digest): void {
-    this.#digests.set(versionKeyOf(found), digest);
+  setDigest(precondition: Precondition, digest: FileDigest): void {
+    this.#digests.set(versionKeyOf(precondition), digest);
   }
 
   /** For when no change is held any more, so that no precondition needs the digests. */
-  forgetDigests(): void {
+  clearDigests(): void {
     this.#digests.clear();
   }
 
-  renew(then: Precondition, now: Stat): void {
-    if (versionKeyOf(then) !== versionKeyOf({ ...then, stat: now }))
-      this.#renewed.set(versionKeyOf(then), now);
+  recordRollback(before: Precondition, now: Stat): void {
+    if (versionKeyOf(before) !== versionKeyOf({ ...before, stat: now }))
+      this.#afterRollback.set(versionKeyOf(before), now);
   }
 
   /** A precondition, less what the overlay's own failed commits did to the file. */
-  renewed<Kind extends Precondition>(found: Kind): Kind {
-    let current = found;
+  refreshed<Kind extends Precondition>(precondition: Kind): Kind {
+    let current = precondition;
     for (
-      let left = this.#renewed.size;
-      left > 0 && this.#renewed.has(versionKeyOf(current));
+      let left = this.#afterRollback.size;
+      left > 0 && this.#afterRollback.has(versionKeyOf(current));
       left--
     ) {
-      current = { ...current, stat: this.#renewed.get(versionKeyOf(current))! };
+      current = { ...current, stat: this.#afterRollback.get(versionKeyOf(current))! };
     }
     return current;
   }
@@ -49,14 +49,14 @@ export class FileVersions {
 export const MAX_DIGESTED_BYTES = 4 * 1024 * 1024;
 
 /** A time that was put back has lost what is finer than a microsecond. */
-const TIME_ERROR_MS = 0.002;
+const RESTORED_TIME_ERROR_MS = 0.002;
 
 /**
  * A rollback leaves each file as it was, but for its ctime, and a file that was `replaced` may be a
  * copy. So that the commit can be tried again, this takes note of how they are now.
  */
-export function* renewAfterRollback(
-  { plan, endpoints: sides }: BoundPlan,
+export function* refreshAfterRollback(
+  { plan, endpoints }: BoundPlan,
   replaced: ReadonlySet<string>,
   versions: FileVersions,
 ): Task {
@@ -66,17 +66,17 @@ export function* renewAfterRollback(
     const source = sourceOf(step);
     return source ? [[source, source.endpointIndex]] : [];
   });
-  for (const [found, side] of files) {
-    const now = yield* attempt(sides[side]!.io.lstat(found.path));
+  for (const [precondition, endpointIndex] of files) {
+    const now = yield* attempt(endpoints[endpointIndex]!.io.lstat(precondition.path));
     if (failed(now)) continue;
-    const isSameFile = now.id !== undefined && now.id === found.stat.id;
-    const mayBeCopy = side === 0 && replaced.has(found.path) && !isSameFile;
-    if (mayBeCopy ? now.size === found.stat.size : isAsBefore(found.stat, now))
-      versions.renew(found, now);
+    const isSameFile = now.id !== undefined && now.id === precondition.stat.id;
+    const mayBeCopy = endpointIndex === 0 && replaced.has(precondition.path) && !isSameFile;
+    if (mayBeCopy ? now.size === precondition.stat.size : isRestored(precondition.stat, now))
+      versions.recordRollback(precondition, now);
   }
 }
 
-function isAsBefore(then: Stat, now: Stat): boolean {
-  const isSameFile = then.id === now.id && then.size === now.size && then.mode === now.mode;
-  return isSameFile && Math.abs(then.mtimeMs - now.mtimeMs) < TIME_ERROR_MS;
+function isRestored(before: Stat, now: Stat): boolean {
+  const isSameFile = before.id === now.id && before.size === now.size && before.mode === now.mode;
+  return isSameFile && Math.abs(before.mtimeMs - now.mtimeMs) < RESTORED_TIME_ERROR_MS;
 }

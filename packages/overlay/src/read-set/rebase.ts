@@ -30,138 +30,145 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 import { MAX_DIGESTED_BYTES } from './file-versions.ts';
-import type { Read, Reads } from './read-set.ts';
+import type { ReadSet, ReadSetEntry } from './read-set.ts';
 
 /** A modification time that a commit sets may come back rounded by this much on any storage. */
 const TIME_ROUNDING_MS = 1;
 
 /** What one commit does to the read set. `prepare` runs before it, and `apply` once it has succeeded. */
-export class ReadsRebase {
-  readonly #reads: Reads;
+export class ReadSetRebase {
+  readonly #readSet: ReadSet;
   readonly #plan: Plan;
-  readonly #sides: BoundPlan['endpoints'];
+  readonly #endpoints: BoundPlan['endpoints'];
   readonly #io: TaskFs;
   /** The old paths of the entries that the commit affects. */
   readonly #affected = new Set<string>();
   /** The entries that replace the affected ones, by new path. */
-  readonly #entries = new Map<string, Read>();
+  readonly #newEntries = new Map<string, ReadSetEntry>();
   /** The new paths of entries whose id and ctime must be fetched from the base after the commit. */
   readonly #toRefresh = new Set<string>();
   /** The paths, old and new, of affected files that were read. The commit may leave them empty. */
   readonly #mayBeVacated = new Set<string>();
   /** The attributes that the commit sets, by the file's id or else its old path. */
-  readonly #adjusted = new Map<string, Attributes>();
+  readonly #newAttributes = new Map<string, Attributes>();
 
-  constructor(reads: Reads, { plan, endpoints: sides }: BoundPlan) {
-    this.#reads = reads;
+  constructor(readSet: ReadSet, { plan, endpoints }: BoundPlan) {
+    this.#readSet = readSet;
     this.#plan = plan;
-    this.#sides = sides;
-    this.#io = sides[0].io;
+    this.#endpoints = endpoints;
+    this.#io = endpoints[0].io;
     for (const step of plan.steps) {
-      if (step.kind === 'adjust') this.#adjusted.set(identityOf(step.expected), step.attributes);
+      if (step.kind === 'adjust')
+        this.#newAttributes.set(identityOf(step.expected), step.attributes);
     }
   }
 
   *prepare(): Task {
-    const slots = oldTargetPathsOf(this.#plan);
-    this.#findAffected(slots);
-    yield* this.#carryEntries(slots);
+    const oldTargetPaths = oldTargetPathsOf(this.#plan);
+    this.#findAffected(oldTargetPaths);
+    yield* this.#moveKeptEntries(oldTargetPaths);
     for (const step of this.#plan.steps) {
       if (step.kind !== 'remove' && step.kind !== 'adjust')
-        yield* this.#trackPlaced(step, slots.get(step));
+        yield* this.#addEntryForTarget(step, oldTargetPaths.get(step));
     }
   }
 
   /** It does not fail: an entry that cannot be confirmed stays as expected, which is a conflict later. */
   *apply(): Task {
     for (const path of this.#toRefresh) {
-      const read = this.#entries.get(path)!;
-      const expected = read.found!;
+      const entry = this.#newEntries.get(path)!;
+      const expected = entry.observed!;
       const now = yield* attempt(this.#io.lstat(path));
       if (failed(now) || !conflictReasonOf(expected.stat, now)) continue;
       if (!(yield* isAsCommitted(this.#io, expected, now))) continue;
       // An outside edit may have come before this look, so a later commit compares the digest too.
-      this.#entries.set(path, { ...read, found: { ...expected, stat: now, isRacy: !now.etag } });
+      this.#newEntries.set(path, {
+        ...entry,
+        observed: { ...expected, stat: now, isRacy: !now.etag },
+      });
     }
     // A file that someone creates where the commit removed one must conflict with the earlier read.
     for (const path of this.#mayBeVacated) {
-      if (this.#entries.has(path)) continue;
+      if (this.#newEntries.has(path)) continue;
       const now = yield* attempt(this.#io.lstat(path));
       if (failed(now) && isMissing(now))
-        this.#entries.set(path, { found: undefined, isReplaceable: true });
+        this.#newEntries.set(path, { observed: undefined, isReplaceable: true });
     }
-    for (const path of this.#affected) this.#reads.delete(path);
-    for (const [path, read] of this.#entries) this.#reads.set(path, read);
+    for (const path of this.#affected) this.#readSet.delete(path);
+    for (const [path, entry] of this.#newEntries) this.#readSet.set(path, entry);
   }
 
-  #findAffected(slots: ReadonlyMap<TargetStep, string>): void {
-    const reads = this.#reads;
+  #findAffected(oldTargetPaths: ReadonlyMap<TargetStep, string>): void {
+    const readSet = this.#readSet;
     const add = (paths: Iterable<string>) => {
       for (const path of paths) this.#affected.add(path);
     };
     for (const step of this.#plan.steps) {
       if (step.kind === 'create') continue;
       const { path, stat } = step.expected;
-      add(stat.type === 'directory' && step.kind !== 'move' ? [path] : reads.pathsWithin(path));
+      add(stat.type === 'directory' && step.kind !== 'move' ? [path] : readSet.pathsWithin(path));
       // A change to one name of a file moves the ctime that its other names show.
-      add(reads.pathsOfFile(stat));
+      add(readSet.hardLinkPathsOf(stat));
     }
-    for (const [step, slot] of slots) add(isNewDirectory(step) ? [slot] : reads.pathsWithin(slot));
+    for (const [step, oldTargetPath] of oldTargetPaths)
+      add(isNewDirectory(step) ? [oldTargetPath] : readSet.pathsWithin(oldTargetPath));
   }
 
   /** Moves the entries of files that the commit keeps. One that is out of date already stays so. */
-  *#carryEntries(slots: ReadonlyMap<TargetStep, string>): Task {
+  *#moveKeptEntries(oldTargetPaths: ReadonlyMap<TargetStep, string>): Task {
     const moves = MoveMap.of(this.#plan);
-    const isKept = keptBy(this.#plan, slots);
+    const isKept = survivalTestFor(this.#plan, oldTargetPaths);
     const changed = new Set(this.#plan.steps.flatMap(oldPathsOf));
-    for (const old of this.#affected) {
-      const read = this.#reads.get(old);
-      if (!read) continue;
-      const path = moves.apply(old);
-      if (!read.isLookup) this.#mayBeVacated.add(old).add(path);
-      if (!isKept(old)) continue;
-      let found = read.found && { ...read.found, path };
-      if (found && (yield* isCurrent(this.#io, read.found!))) {
-        found = { ...found, stat: this.#adjustedStat(read.found!) };
+    for (const oldPath of this.#affected) {
+      const entry = this.#readSet.get(oldPath);
+      if (!entry) continue;
+      const path = moves.apply(oldPath);
+      if (!entry.isLookup) this.#mayBeVacated.add(oldPath).add(path);
+      if (!isKept(oldPath)) continue;
+      let observed = entry.observed && { ...entry.observed, path };
+      if (observed && (yield* isCurrent(this.#io, entry.observed!))) {
+        observed = { ...observed, stat: this.#statAfterCommit(entry.observed!) };
         this.#toRefresh.add(path);
       }
-      if (!changed.has(old)) this.#entries.set(path, { ...read, found });
-      else if (!read.isLookup) this.#entries.set(path, { found, isReplaceable: true });
+      if (!changed.has(oldPath)) this.#newEntries.set(path, { ...entry, observed });
+      else if (!entry.isLookup) this.#newEntries.set(path, { observed, isReplaceable: true });
     }
   }
 
   /** A file that takes the place of one that was read, or was read while held, counts as read. */
-  *#trackPlaced(step: TargetStep, slot: string | undefined): Task {
+  *#addEntryForTarget(step: TargetStep, oldTargetPath: string | undefined): Task {
     const { path } = step;
-    if (typeOf(step) !== 'file' || this.#entries.has(path)) return;
+    if (typeOf(step) !== 'file' || this.#newEntries.has(path)) return;
     const created = step.kind === 'create' ? step : undefined;
-    const wasRead = (old: string | undefined) => old !== undefined && this.#reads.has(old);
-    if (!created?.wasRead && !wasRead(slot) && !wasRead(created?.overwrites)) return;
-    const stat = step.kind === 'create' ? step.stat : this.#adjustedStat(step.expected);
+    const wasRead = (oldPath: string | undefined) =>
+      oldPath !== undefined && this.#readSet.has(oldPath);
+    if (!created?.wasRead && !wasRead(oldTargetPath) && !wasRead(created?.overwrites)) return;
+    const stat = step.kind === 'create' ? step.stat : this.#statAfterCommit(step.expected);
     const content = created?.content;
     const isDigested = content && !isContentRef(content) && content.size <= MAX_DIGESTED_BYTES;
-    const digest = isDigested ? yield* digestOfContent(this.#sides, content) : undefined;
-    this.#entries.set(path, { found: { path, stat, digest }, isReplaceable: true });
+    const digest = isDigested ? yield* digestOfContent(this.#endpoints, content) : undefined;
+    this.#newEntries.set(path, { observed: { path, stat, digest }, isReplaceable: true });
     this.#toRefresh.add(path);
   }
 
-  #adjustedStat(found: Precondition): Stat {
-    return statWith(found.stat, this.#adjusted.get(identityOf(found)));
+  #statAfterCommit(precondition: Precondition): Stat {
+    return statWith(precondition.stat, this.#newAttributes.get(identityOf(precondition)));
   }
 }
 
 /** Lets the files of discarded changes be read and changed anew. All other entries stay as they are. */
-export function resetDiscarded(reads: Reads, discarded: Plan, rest?: Plan): void {
+export function resetDiscarded(readSet: ReadSet, discarded: Plan, rest?: Plan): void {
   for (const { path, reason } of discarded.knownConflicts) {
-    if (reason === 'deleted') reads.acknowledgeDeletion(path);
+    if (reason === 'deleted') readSet.acknowledgeDeletion(path);
   }
-  const held = new Set(rest && touchedPathsOf(rest));
+  const stillPending = new Set(rest && touchedPathsOf(rest));
   for (const path of touchedPathsOf(discarded)) {
-    if (!held.has(path)) reads.makeReplaceable(path);
+    if (!stillPending.has(path)) readSet.makeReplaceable(path);
   }
   // The precondition of a file with hard links may be the read of another of its names.
   for (const stat of statsOfChangedFiles(discarded)) {
-    for (const path of reads.pathsOfFile(stat)) if (!held.has(path)) reads.makeReplaceable(path);
+    for (const path of readSet.hardLinkPathsOf(stat))
+      if (!stillPending.has(path)) readSet.makeReplaceable(path);
   }
 }
 
@@ -174,22 +181,27 @@ function identityOf({ path, stat }: Precondition): string {
 }
 
 /** Gives a test of whether what an old path means is still there after the plan, perhaps moved. */
-function keptBy(plan: Plan, slots: ReadonlyMap<TargetStep, string>): (path: string) => boolean {
-  const departures = vacatedPathsOf(plan);
-  const arrivals = new Map([...slots].map(([step, slot]) => [slot, step]));
+function survivalTestFor(
+  plan: Plan,
+  oldTargetPaths: ReadonlyMap<TargetStep, string>,
+): (path: string) => boolean {
+  const vacated = vacatedPathsOf(plan);
+  const targets = new Map(
+    [...oldTargetPaths].map(([step, oldTargetPath]) => [oldTargetPath, step]),
+  );
   const changedLeaves = new Set(
     plan.steps.flatMap((step) =>
       step.kind !== 'create' && typeOf(step) !== 'directory' ? step.expected.path : [],
     ),
   );
   return (path) => {
-    if (departures.get(path)?.kind === 'move') return true;
-    if (departures.has(path) || arrivals.has(path)) return false;
-    for (const above of ancestorsOf(path, plan.roots)) {
-      if (changedLeaves.has(above)) return false;
-      if (departures.get(above)?.kind === 'move') return true;
-      const arrival = arrivals.get(above);
-      if (arrival && !isNewDirectory(arrival)) return false;
+    if (vacated.get(path)?.kind === 'move') return true;
+    if (vacated.has(path) || targets.has(path)) return false;
+    for (const ancestor of ancestorsOf(path, plan.roots)) {
+      if (changedLeaves.has(ancestor)) return false;
+      if (vacated.get(ancestor)?.kind === 'move') return true;
+      const targetStep = targets.get(ancestor);
+      if (targetStep && !isNewDirectory(targetStep)) return false;
     }
     return true;
   };

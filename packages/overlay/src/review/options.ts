@@ -31,20 +31,20 @@ export interface CommitOptions extends DiscardOptions {
   undo?: PlanLocation | undefined;
 }
 
-const KINDS: unknown[] = [undefined, 'create', 'update', 'delete', 'rename'];
+const CHANGE_KINDS: unknown[] = [undefined, 'create', 'update', 'delete', 'rename'];
 
-function isLocated(value: unknown): boolean {
+function isPathOrChange(value: unknown): boolean {
   const { path, kind, from = path } = Object(value) as Record<string, unknown>;
-  return isPath(value) || (isPath(path) && isPath(from) && KINDS.includes(kind));
+  return isPath(value) || (isPath(path) && isPath(from) && CHANGE_KINDS.includes(kind));
 }
 
-function arePaths(value: unknown): boolean {
-  return Array.isArray(value) ? [...(value as unknown[])].every(isLocated) : isPath(value);
+function isPathSelection(value: unknown): boolean {
+  return Array.isArray(value) ? [...(value as unknown[])].every(isPathOrChange) : isPath(value);
 }
 
 export const onlyField = () =>
   field.accepting(
-    (value) => typeof value === 'function' || arePaths(value),
+    (value) => typeof value === 'function' || isPathSelection(value),
     'a path, an array of paths or changes, or a predicate',
   );
 
@@ -59,10 +59,10 @@ const validateLocation = validator(() =>
 );
 
 /** An array or a function in place of the options was surely meant as a selection. */
-function checking<Options>(makeShape: () => Parameters<typeof field.options>[0]) {
+function optionsChecker<Options>(makeShape: () => Parameters<typeof field.options>[0]) {
   const validate = validator(() => field.options(makeShape()));
   return (caller: string, options: unknown = {}): Options => {
-    const isSelection = typeof options === 'function' || arePaths(options);
+    const isSelection = typeof options === 'function' || isPathSelection(options);
     validate(
       caller,
       options,
@@ -72,16 +72,16 @@ function checking<Options>(makeShape: () => Parameters<typeof field.options>[0])
   };
 }
 
-export const checkDiscardOptions = checking<DiscardOptions>(() => ({ only: onlyField() }));
+export const checkDiscardOptions = optionsChecker<DiscardOptions>(() => ({ only: onlyField() }));
 
-export const checkDiffOptions = checking<DiffOptions>(() => ({
+export const checkDiffOptions = optionsChecker<DiffOptions>(() => ({
   only: onlyField(),
   maxBytes: field.count(),
 }));
 
-const checkCommitShape = checking<CommitOptions>(() => ({
+const checkCommitShape = optionsChecker<CommitOptions>(() => ({
   only: onlyField(),
-  force: field.accepting(arePaths, 'a path, or an array of paths or conflicts'),
+  force: field.accepting(isPathSelection, 'a path, or an array of paths or conflicts'),
   undo: undoField(),
 }));
 

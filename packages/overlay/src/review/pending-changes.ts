@@ -40,10 +40,10 @@ import {
   type FileSystem,
   type Task,
 } from '@treeport/fs';
-import { listerAtOnce } from '../layer/upper-layer.ts';
-import { planOf } from '../plan/layer-to-plan.ts';
-import { renewAfterRollback } from '../read-set/file-versions.ts';
-import { ReadsRebase, resetDiscarded } from '../read-set/rebase.ts';
+import { syncListerOf } from '../layer/upper-layer.ts';
+import { layerToPlan } from '../plan/layer-to-plan.ts';
+import { refreshAfterRollback } from '../read-set/file-versions.ts';
+import { ReadSetRebase, resetDiscarded } from '../read-set/rebase.ts';
 import type { Overlay } from '../store/overlay.ts';
 import type { CommitOptions, DiffOptions, DiscardOptions, PlanLocation } from './options.ts';
 
@@ -51,11 +51,11 @@ const DEFAULT_MAX_BYTES = 4 * 1024 * 1024;
 
 type ListerFor = (overlay: Overlay) => ReturnType<typeof baseListerOf>;
 
-const listing: ListerFor = ({ base }) => baseListerOf(base.io);
-const listingAtOnce: ListerFor = ({ layer }) => listerAtOnce(layer);
+const liveLister: ListerFor = ({ base }) => baseListerOf(base.io);
+const syncLister: ListerFor = ({ layer }) => syncListerOf(layer);
 
 /** What an overlay holds, or the part of that which was picked. */
-interface Part {
+interface SelectedPart {
   readonly overlay: Overlay;
   readonly job: BoundPlan;
   readonly rest?: BoundPlan;
@@ -66,7 +66,7 @@ export class PendingChanges {
   /** Where the paths of a patch or a saved plan start, unless the user says. */
   roots: Omit<RootChoice, 'root'> = {};
   readonly #overlays: readonly Overlay[];
-  readonly #versions = new ConflictVersions();
+  readonly #conflictVersions = new ConflictVersions();
 
   constructor(overlays: readonly Overlay[]) {
     this.#overlays = overlays;
@@ -82,80 +82,81 @@ export class PendingChanges {
   }
 
   /** Runs a task alone, after every call that was made before, awaited or not. */
-  inTurn<T>(task: Task<T>): Promise<T> {
-    return runInNextSlice(runEagerly, this.#alone(task));
+  runExclusive<T>(task: Task<T>): Promise<T> {
+    return runInNextSlice(runEagerly, this.#withAllLocks(task));
   }
 
   /** Whether the base's file at this path was read, before or after a write that is still held. */
   wasRead(path: string): boolean {
     return this.#overlays.some(
-      ({ layer }) => layer.reads.get(path)?.found !== undefined || layer.readAfterWrite.has(path),
+      ({ layer }) =>
+        layer.readSet.get(path)?.observed !== undefined || layer.readAfterWrite.has(path),
     );
   }
 
   changesNow(): Change[] {
-    return runSync(this.changes(listingAtOnce));
+    return runSync(this.changes(syncLister));
   }
 
-  *changes(listerFor = listing): Task<Change[]> {
-    const views = yield* this.#views(listerFor);
-    return this.#merged(views.map(({ differences }) => differences.flatMap(changesAt)));
+  *changes(listerFor = liveLister): Task<Change[]> {
+    const views = yield* this.#plansWithDifferences(listerFor);
+    return this.#mergeByPath(views.map(({ differences }) => differences.flatMap(changesAt)));
   }
 
   diff(mode: CallMode, options: DiffOptions): DiffEntry[] | Promise<DiffEntry[]> {
-    return this.#look(mode, 'diffSync', () => this.#diff(options));
+    return this.#runQuery(mode, 'diffSync', () => this.#diff(options));
   }
 
   conflicts(mode: CallMode, { only }: DiscardOptions): Conflict[] | Promise<Conflict[]> {
-    return this.#look(mode, 'conflictsSync', () => this.#conflicts(only));
+    return this.#runQuery(mode, 'conflictsSync', () => this.#conflicts(only));
   }
 
   /** The root that a plan of all the changes would get. */
   root(): Promise<{ root: string; isAnchored: boolean }> {
-    const { plan, endpoints: sides } = soleJob(this.#overlays.map(({ layer }) => planOf(layer)));
-    return this.inTurn(rootOf(sides[0].io, plan, this.roots));
+    const { plan, endpoints } = solePlan(this.#overlays.map(({ layer }) => layerToPlan(layer)));
+    return this.runExclusive(rootOf(endpoints[0].io, plan, this.roots));
   }
 
   save(mode: CallMode, to: PlanLocation, only: Selection | undefined): void | Promise<void> {
-    return this.#look(mode, 'savePlanSync', () => this.#save(to, only));
+    return this.#runQuery(mode, 'savePlanSync', () => this.#save(to, only));
   }
 
   commit(mode: CallMode, options: CommitOptions): void | Promise<void> {
-    if (mode === 'sync') return this.#atOnce('commitSync', this.#commit(options));
-    for (const overlay of this.#overlays) overlay.commits++;
-    return this.inTurn(this.#commit(options)).finally(() => {
-      for (const overlay of this.#overlays) overlay.commits--;
+    if (mode === 'sync') return this.#runExclusiveSync('commitSync', this.#commit(options));
+    for (const overlay of this.#overlays) overlay.activeCommits++;
+    return this.runExclusive(this.#commit(options)).finally(() => {
+      for (const overlay of this.#overlays) overlay.activeCommits--;
     });
   }
 
   discard({ only }: DiscardOptions): void {
-    this.#atOnce('discard', this.#discard(only));
+    this.#runExclusiveSync('discard', this.#discard(only));
   }
 
   discardOutside(root: string): void {
-    this.#atOnce('discard', this.#discard(new OutsideSelection(root)));
+    this.#runExclusiveSync('discard', this.#discard(new OutsideSelection(root)));
   }
 
-  #atOnce<T>(operation: string, task: Task<T>): T {
-    for (const overlay of this.#overlays) overlay.checkIdle(operation);
-    return runSync(this.#alone(task));
+  #runExclusiveSync<T>(operation: string, task: Task<T>): T {
+    for (const overlay of this.#overlays) overlay.assertNoCommit(operation);
+    return runSync(this.#withAllLocks(task));
   }
 
-  #alone<T>(task: Task<T>): Task<T> {
-    return this.#overlays.reduce((inner, overlay) => overlay.alone(inner), task);
+  #withAllLocks<T>(task: Task<T>): Task<T> {
+    return this.#overlays.reduce((inner, overlay) => overlay.runExclusive(inner), task);
   }
 
-  #look<T>(mode: CallMode, operation: string, start: () => Task<T>): T | Promise<T> {
+  #runQuery<T>(mode: CallMode, operation: string, start: () => Task<T>): T | Promise<T> {
     return mode === 'sync'
-      ? this.#atOnce(operation, start())
-      : this.inTurn(this.#undisturbed(start));
+      ? this.#runExclusiveSync(operation, start())
+      : this.runExclusive(this.#retryIfLayerReplaced(start));
   }
 
   /** A sync commit cannot wait its turn. It changes the base, so whatever it overtakes starts again. */
-  *#undisturbed<T>(start: () => Task<T>): Task<T> {
+  *#retryIfLayerReplaced<T>(start: () => Task<T>): Task<T> {
     for (;;) {
       const layers = this.#overlays.map(({ layer }) => layer);
-      const stands = () => this.#overlays.every(({ layer }, at) => layer === layers[at]);
+      const stands = () => this.#overlays.every(({ layer }, index) => layer === layers[index]);
       try {
         const value = yield* start();
         if (stands()) return value;
@@ -165,51 +166,51 @@ export class PendingChanges {
     }
   }
 
-  *#views(listerFor: ListerFor) {
-    const jobs = this.#overlays.map(({ layer }) => planOf(layer));
+  *#plansWithDifferences(listerFor: ListerFor) {
+    const plans = this.#overlays.map(({ layer }) => layerToPlan(layer));
     const views = [];
-    for (const [at, overlay] of this.#overlays.entries()) {
-      const job = jobs[at]!;
+    for (const [index, overlay] of this.#overlays.entries()) {
+      const job = plans[index]!;
       views.push({ overlay, job, differences: yield* differencesOf(job.plan, listerFor(overlay)) });
     }
     return views;
   }
 
   /** With a `caller`, a path that means nothing is an error. */
-  *#select(selection: Selection | OutsideSelection, caller?: string, listerFor = listing) {
-    const views = yield* this.#views(listerFor);
-    const offer = {
+  *#select(selection: Selection | OutsideSelection, caller?: string, listerFor = liveLister) {
+    const views = yield* this.#plansWithDifferences(listerFor);
+    const candidates = {
       changes: views.flatMap(({ differences }) => differences.flatMap(changesAt)),
       others: views.flatMap(({ job }) => job.plan.knownConflicts.map(({ path }) => path)),
       roots: views.flatMap(({ job }) => job.plan.roots),
       bases: this.#overlays.map(({ base }) => base.io),
     };
-    return { views, picks: yield* resolveSelection(selection, offer, caller) };
+    return { views, picks: yield* resolveSelection(selection, candidates, caller) };
   }
 
-  *#parts(
+  *#selectedParts(
     only: Selection | OutsideSelection | undefined,
     caller: string,
-    fate: SelectionAction = 'commit',
-  ): Task<Part[]> {
+    action: SelectionAction = 'commit',
+  ): Task<SelectedPart[]> {
     if (only === undefined)
-      return this.#overlays.map((overlay) => ({ overlay, job: planOf(overlay.layer) }));
+      return this.#overlays.map((overlay) => ({ overlay, job: layerToPlan(overlay.layer) }));
     const { views, picks } = yield* this.#select(
       only,
       caller,
-      fate === 'discard' ? listingAtOnce : listing,
+      action === 'discard' ? syncLister : liveLister,
     );
-    return views.map(({ overlay, job: { plan, endpoints: sides }, differences }) => {
-      const { picked, rest } = splitPlan(plan, differences, picks, fate);
+    return views.map(({ overlay, job: { plan, endpoints }, differences }) => {
+      const { picked, rest } = splitPlan(plan, differences, picks, action);
       return {
         overlay,
-        job: { plan: picked, endpoints: sides },
-        rest: { plan: rest, endpoints: sides },
+        job: { plan: picked, endpoints },
+        rest: { plan: rest, endpoints },
       };
     });
   }
 
-  #merged<T extends { readonly path: string }>(lists: readonly T[][]): T[] {
+  #mergeByPath<T extends { readonly path: string }>(lists: readonly T[][]): T[] {
     return lists.length === 1
       ? lists[0]!
       : lists.flat().sort((a, b) => compareText(a.path, b.path));
@@ -218,34 +219,38 @@ export class PendingChanges {
   *#diff({ only, maxBytes = DEFAULT_MAX_BYTES }: DiffOptions): Task<DiffEntry[]> {
     const selected = only === undefined ? undefined : yield* this.#select(only, 'diff');
     const lists: DiffEntry[][] = [];
-    for (const { overlay, job, differences } of selected?.views ?? (yield* this.#views(listing))) {
-      const [{ io }, { reads }] = [overlay.base, overlay.layer];
+    for (const { overlay, job, differences } of selected?.views ??
+      (yield* this.#plansWithDifferences(liveLister))) {
+      const [{ io }, { readSet }] = [overlay.base, overlay.layer];
       const { root } = yield* rootOf(io, job.plan, this.roots);
-      const comparer = new ContentComparer(job.endpoints, maxBytes, (found, digest) =>
-        reads.versions.learnDigest(found, { digest }),
+      const comparer = new ContentComparer(job.endpoints, maxBytes, (precondition, digest) =>
+        readSet.versions.setDigest(precondition, { digest }),
       );
       lists.push(yield* diffOf(differences, { io, comparer, root, picks: selected?.picks }));
     }
-    return this.#merged(lists);
+    return this.#mergeByPath(lists);
   }
 
   *#conflicts(only: Selection | undefined): Task<Conflict[]> {
     const lists: Conflict[][] = [];
-    const parts = yield* this.#parts(only, 'conflicts');
+    const parts = yield* this.#selectedParts(only, 'conflicts');
     for (const { job } of parts) lists.push((yield* checkPreconditions(job)).conflicts);
-    const conflicts = this.#merged(lists);
-    yield* this.#versions.attach(conflicts, parts);
+    const conflicts = this.#mergeByPath(lists);
+    yield* this.#conflictVersions.attach(conflicts, parts);
     return conflicts;
   }
 
-  *#forced({ paths, versions }: ForceList, parts: readonly Part[]): Task<ForceTargets> {
+  *#forceTargets(
+    { paths, versions }: ForceList,
+    parts: readonly SelectedPart[],
+  ): Task<ForceTargets> {
     return { picks: (yield* this.#select(paths)).picks, versions, versionAt: versionsIn(parts) };
   }
 
   *#save(to: PlanLocation, only: Selection | undefined): Task {
-    const parts = yield* this.#parts(only, 'savePlan');
-    const writing = writePlan(soleJob(parts.map(({ job }) => job)), this.#planFile(to));
-    yield* this.#versions.attachToError(writing, parts);
+    const parts = yield* this.#selectedParts(only, 'savePlan');
+    const writing = writePlan(solePlan(parts.map(({ job }) => job)), this.#planFile(to));
+    yield* this.#conflictVersions.attachToError(writing, parts);
   }
 
   #planFile({ fs, path, root }: PlanLocation): PlanFile {
@@ -258,55 +263,60 @@ export class PendingChanges {
   }
 
   *#discard(only: Selection | OutsideSelection | undefined): Task {
-    const parts = yield* this.#parts(only, 'discard', 'discard');
+    const parts = yield* this.#selectedParts(only, 'discard', 'discard');
     for (const { overlay, job, rest } of parts) {
-      resetDiscarded(overlay.layer.reads, job.plan, rest?.plan);
-      yield* rest ? overlay.hold(rest) : overlay.replaceLayer();
+      resetDiscarded(overlay.layer.readSet, job.plan, rest?.plan);
+      yield* rest ? overlay.replaceWithPlan(rest) : overlay.replaceLayer();
     }
-    this.#versions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
+    this.#conflictVersions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
   }
 
   *#commit({ only, force, undo }: CommitOptions): Task {
-    const parts = yield* this.#parts(only, 'commit');
-    const forceList = force === undefined ? undefined : this.#versions.resolve(force);
-    const forced = forceList && (yield* this.#forced(forceList, parts));
-    const jobs: BoundPlan[] = [];
+    const parts = yield* this.#selectedParts(only, 'commit');
+    const forceList = force === undefined ? undefined : this.#conflictVersions.resolve(force);
+    const forced = forceList && (yield* this.#forceTargets(forceList, parts));
+    const plans: BoundPlan[] = [];
     const rests: (BoundPlan | undefined)[] = [];
     for (const { job, rest } of parts) {
-      jobs.push(forced ? yield* forcePlan(job, forced) : job);
-      rests.push(rest && (yield* materializeCopies(jobs.at(-1)!.plan, rest)));
+      plans.push(forced ? yield* forcePlan(job, forced) : job);
+      rests.push(rest && (yield* materializeCopies(plans.at(-1)!.plan, rest)));
     }
 
-    for (const [at, { overlay }] of parts.entries())
-      yield* overlay.dependents.copyUpBefore(jobs[at]!.plan);
+    for (const [index, { overlay }] of parts.entries())
+      yield* overlay.dependents.copyUpBefore(plans[index]!.plan);
 
-    const rebases: (ReadsRebase | undefined)[] = [];
-    for (const [at, part] of parts.entries()) rebases.push(yield* prepareRebase(part, jobs[at]!));
+    const rebases: (ReadSetRebase | undefined)[] = [];
+    for (const [index, part] of parts.entries())
+      rebases.push(yield* prepareRebase(part, plans[index]!));
 
-    const executing = this.#execute(jobs, undo && this.#planFile(undo));
-    const untidy = yield* this.#versions.attachToError(executing, parts, forceList);
-    this.#versions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
-    for (const [at, overlay] of this.#overlays.entries()) {
-      const [{ plan }, rest] = [jobs[at]!, rests[at]];
-      if (rebases[at]) yield* rebases[at].apply();
+    const executing = this.#execute(plans, undo && this.#planFile(undo));
+    const cleanupError = yield* this.#conflictVersions.attachToError(executing, parts, forceList);
+    this.#conflictVersions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
+    for (const [index, overlay] of this.#overlays.entries()) {
+      const [{ plan }, rest] = [plans[index]!, rests[index]];
+      if (rebases[index]) yield* rebases[index].apply();
       if (!rest) yield* overlay.replaceLayer();
       else {
-        yield* overlay.hold(yield* rebaseRemainder(plan, rest));
-        yield* attempt(overlay.listMovedAgain());
+        yield* overlay.replaceWithPlan(yield* rebaseRemainder(plan, rest));
+        yield* attempt(overlay.refreshListings());
       }
     }
-    if (untidy) throw untidy;
+    if (cleanupError) throw cleanupError;
   }
 
-  *#execute(jobs: readonly BoundPlan[], undo: PlanFile | undefined): Task<Error | undefined> {
+  *#execute(plans: readonly BoundPlan[], undo: PlanFile | undefined): Task<Error | undefined> {
     const overlays = this.#overlays;
-    return yield* commitPlan(jobs, {
-      beforeChange: undo && (() => writeUndoPlan(soleJob(jobs), undo)),
+    return yield* commitPlan(plans, {
+      beforeChange: undo && (() => writeUndoPlan(solePlan(plans), undo)),
       *afterRollback(replaced) {
         // There is nothing to take back, and the file would be in the way of another try.
         if (undo) yield* attempt(undo.side.io.unlink(undo.path));
-        for (const [at, files] of replaced.entries())
-          yield* renewAfterRollback(jobs[at]!, files, overlays[at]!.layer.reads.versions);
+        for (const [index, files] of replaced.entries())
+          yield* refreshAfterRollback(
+            plans[index]!,
+            files,
+            overlays[index]!.layer.readSet.versions,
+          );
       },
     });
   }
@@ -314,21 +324,21 @@ export class PendingChanges {
 
 /** `forced` is the part's job as it will be carried out. */
 function* prepareRebase(
-  { overlay, job, rest }: Part,
+  { overlay, job, rest }: SelectedPart,
   forced: BoundPlan,
-): Task<ReadsRebase | undefined> {
+): Task<ReadSetRebase | undefined> {
   // A sealed overlay with nothing left to commit never consults its read set again.
   if (!rest && overlay.store.session.view.isSealed) return undefined;
   // Forcing drops the removal of a file that is gone already, and its entry must go all the same.
   const removals = forced === job ? [] : job.plan.steps.filter(({ kind }) => kind === 'remove');
   const plan = { ...forced.plan, steps: [...removals, ...forced.plan.steps] };
-  const rebasing = new ReadsRebase(overlay.layer.reads, { ...forced, plan });
+  const rebasing = new ReadSetRebase(overlay.layer.readSet, { ...forced, plan });
   yield* rebasing.prepare();
   return rebasing;
 }
 
-function soleJob(jobs: readonly BoundPlan[]): BoundPlan {
-  const [job = jobs[0]!, other] = jobs.filter(({ plan }) => plan.steps.length > 0);
+function solePlan(plans: readonly BoundPlan[]): BoundPlan {
+  const [job = plans[0]!, other] = plans.filter(({ plan }) => plan.steps.length > 0);
   if (!other) return job;
   const message =
     'A plan is for one file system, and these changes are on two. Choose some with "only"';

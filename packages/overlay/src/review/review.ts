@@ -10,19 +10,19 @@ import {
 } from './options.ts';
 import type { PendingChanges } from './pending-changes.ts';
 
-type Answer<M extends CallMode, T> = M extends 'sync' ? T : Promise<T>;
+type ResultIn<M extends CallMode, T> = M extends 'sync' ? T : Promise<T>;
 
 /** What an overlay, a preview and a what-if all offer for the changes that they hold. */
 export interface Review<M extends CallMode = 'async'> {
   /** What differs at each path, sorted. A rewrite of the same bytes, or a new time, is no difference. */
-  diff: (options?: DiffOptions) => Answer<M, DiffEntry[]>;
+  diff: (options?: DiffOptions) => ResultIn<M, DiffEntry[]>;
   /** What `commit` would refuse, sorted by path. */
-  conflicts: (options?: DiscardOptions) => Answer<M, Conflict[]>;
+  conflicts: (options?: DiscardOptions) => ResultIn<M, Conflict[]>;
   /**
    * Applies the changes to the base, all or nothing, and forgets them. Throws a `ConflictError` if
    * the base has changed where the commit would act.
    */
-  commit: (options?: CommitOptions) => Answer<M, void>;
+  commit: (options?: CommitOptions) => ResultIn<M, void>;
   /** Forgets the changes. */
   discard: (options?: DiscardOptions) => void;
 }
@@ -34,7 +34,7 @@ export interface SyncReview {
   commitSync: Review<'sync'>['commit'];
 }
 
-const CHECKS = {
+const OPTION_CHECKS = {
   diff: checkDiffOptions,
   conflicts: checkDiscardOptions,
   commit: checkCommitOptions,
@@ -45,24 +45,26 @@ const PENDING_CHANGES = Symbol.for('treeport.held');
 
 /** The members of a `Review`, whose plain names are sync or async as `mode` says. */
 export function reviewOf<M extends CallMode>(
-  held: PendingChanges,
+  pending: PendingChanges,
   mode: M,
 ): Review<M> & SyncReview {
-  function member(name: keyof typeof CHECKS, as: CallMode, caller: string = name) {
+  function member(name: keyof typeof OPTION_CHECKS, callMode: CallMode, caller: string = name) {
     const call = (given: unknown) => {
-      const options: CommitOptions & DiffOptions = CHECKS[name](caller, given);
-      for (const base of as === 'sync' ? held.bases : []) requireSync(caller, base, 'the base');
-      if (as === 'sync' && options.undo) requireSync(caller, options.undo.fs, 'the `fs` in "undo"');
-      return held[name](as, options);
+      const options: CommitOptions & DiffOptions = OPTION_CHECKS[name](caller, given);
+      for (const base of callMode === 'sync' ? pending.bases : [])
+        requireSync(caller, base, 'the base');
+      if (callMode === 'sync' && options.undo)
+        requireSync(caller, options.undo.fs, 'the `fs` in "undo"');
+      return pending[name](callMode, options);
     };
-    return as === 'sync' ? call : async (given: unknown) => call(given);
+    return callMode === 'sync' ? call : async (given: unknown) => call(given);
   }
 
   return {
     diff: member('diff', mode),
     conflicts: member('conflicts', mode),
-    commit: Object.defineProperty(member('commit', mode), PENDING_CHANGES, { value: held }),
-    discard: (given: unknown) => held.discard(checkDiscardOptions('discard', given)),
+    commit: Object.defineProperty(member('commit', mode), PENDING_CHANGES, { value: pending }),
+    discard: (given: unknown) => pending.discard(checkDiscardOptions('discard', given)),
     diffSync: member('diff', 'sync', 'diffSync'),
     conflictsSync: member('conflicts', 'sync', 'conflictsSync'),
     commitSync: member('commit', 'sync', 'commitSync'),

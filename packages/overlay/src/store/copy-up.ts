@@ -18,35 +18,43 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { Inode } from '../layer/inode.ts';
-import type { Session } from './session.ts';
+import type { LayerSession } from './session.ts';
 
 /** Gives every pending copy of a file its bytes in memory. What the overlay shows stays the same. */
-export function* copyUp({ layer, serial }: Session, side: Endpoint, file: ContentRef): Task {
-  const current = layer.reads.versions.renewed(file);
+export function* copyUp(
+  { layer, serial }: LayerSession,
+  endpoint: Endpoint,
+  file: ContentRef,
+): Task {
+  const current = layer.readSet.versions.refreshed(file);
   const copies = new Set<Inode>();
-  const names = [...layer.roots.values()];
-  for (const { inode, children } of names) {
-    for (const child of children?.values() ?? []) if (child.isHeld) names.push(child);
+  const dentries = [...layer.roots.values()];
+  for (const { inode, children } of dentries) {
+    for (const child of children?.values() ?? []) if (child.isDirty) dentries.push(child);
     const { content } = inode;
-    if (!content || !isContentRef(content) || layer.sides[content.endpointIndex]!.fs !== side.fs)
+    if (
+      !content ||
+      !isContentRef(content) ||
+      layer.endpoints[content.endpointIndex]!.fs !== endpoint.fs
+    )
       continue;
     const isSameFile =
-      versionKeyOf(layer.reads.versions.renewed(content)) === versionKeyOf(current);
+      versionKeyOf(layer.readSet.versions.refreshed(content)) === versionKeyOf(current);
     if (isSameFile && content.part?.offset === file.part?.offset) copies.add(inode);
   }
   if (copies.size === 0) return;
 
-  const source = { ...current, endpointIndex: layer.indexOf(side) };
-  const draft = new CowBuffer();
-  const reading = forEachChunk(layer.sides, source, function* (piece) {
-    draft.write(piece, draft.size);
+  const source = { ...current, endpointIndex: layer.endpointIndexOf(endpoint) };
+  const buffer = new CowBuffer();
+  const reading = forEachChunk(layer.endpoints, source, function* (chunk) {
+    buffer.write(chunk, buffer.size);
   });
-  const outcome = yield* attempt(readIfUnchanged(layer.sides, source, reading));
+  const outcome = yield* attempt(readIfUnchanged(layer.endpoints, source, reading));
   // Copies that are stale already have nothing left to lose.
   if (failed(outcome) && outcome.code === 'ESTALE') return;
   if (failed(outcome)) throw outcome;
   serial.beginWrite();
-  const bytes = draft.snapshot();
+  const bytes = buffer.snapshot();
   for (const inode of copies) inode.content = bytes;
 }
 

@@ -10,119 +10,121 @@ import {
   type Owner,
   type Stat,
 } from '@treeport/fs';
-import type { Rights } from '../base/permissions.ts';
-import { Inode, Name } from '../layer/inode.ts';
-import type { Layer } from '../layer/upper-layer.ts';
+import type { PermissionChecker } from '../base/permissions.ts';
+import { Dentry, Inode } from '../layer/inode.ts';
+import type { UpperLayer } from '../layer/upper-layer.ts';
 
 /** Where a name is to be. */
-interface Vacancy {
-  readonly directory: Name;
+interface NewName {
+  readonly directory: Dentry;
   readonly name: string;
 }
 
 /** Every change to a layer. None of them waits or fails halfway: all that may refuse one comes before. */
-export class Edits {
-  readonly #layer: Layer;
-  readonly #rights: Rights;
+export class LayerEditor {
+  readonly #layer: UpperLayer;
+  readonly #permissions: PermissionChecker;
   readonly #clock: ChangeClock;
 
-  constructor(layer: Layer, rights: Rights, clock: ChangeClock) {
+  constructor(layer: UpperLayer, permissions: PermissionChecker, clock: ChangeClock) {
     this.#layer = layer;
-    this.#rights = rights;
+    this.#permissions = permissions;
     this.#clock = clock;
   }
 
-  create(place: Vacancy, type: EntryType, mode: number, size: number): Name {
-    const around = place.directory.inode.stat;
-    const making = {
-      caller: this.#rights.caller,
+  create(newName: NewName, type: EntryType, mode: number, size: number): Dentry {
+    const parentStat = newName.directory.inode.stat;
+    const creation = {
+      caller: this.#permissions.caller,
       clock: this.#clock,
-      capabilities: place.directory.drive,
+      capabilities: newName.directory.capabilities,
     };
-    const stat = newStat({ type, size, mode }, around, making);
-    return this.#enter(new Name(place.directory, place.name, new Inode(stat)));
+    const stat = newStat({ type, size, mode }, parentStat, creation);
+    return this.#attach(new Dentry(newName.directory, newName.name, new Inode(stat)));
   }
 
-  addName(existing: Name, place: Vacancy): void {
+  addHardLink(existing: Dentry, newName: NewName): void {
     const { inode } = existing;
-    this.#layer.take(existing);
-    this.#enter(new Name(place.directory, place.name, inode));
-    this.#stamp(inode, { nlink: (inode.stat.nlink ?? 1) + 1 });
+    this.#layer.addWhiteout(existing);
+    this.#attach(new Dentry(newName.directory, newName.name, inode));
+    this.#updateWithCtime(inode, { nlink: (inode.stat.nlink ?? 1) + 1 });
   }
 
-  move(name: Name, place: Vacancy): void {
-    this.#layer.take(name);
-    this.#namesChanged(name.parent!);
-    name.parent!.children!.delete(name.name);
-    [name.parent, name.name] = [place.directory, place.name];
-    this.#enter(name);
-    this.#stamp(name.inode, {});
+  move(dentry: Dentry, newName: NewName): void {
+    this.#layer.addWhiteout(dentry);
+    this.#touchDirectory(dentry.parent!);
+    dentry.parent!.children!.delete(dentry.name);
+    [dentry.parent, dentry.name] = [newName.directory, newName.name];
+    this.#attach(dentry);
+    this.#updateWithCtime(dentry.inode, {});
   }
 
-  remove(name: Name): void {
-    const { inode } = name;
-    this.#layer.take(name);
-    this.#namesChanged(name.parent!);
-    name.leave('removed');
-    this.#stamp(inode, name.children ? {} : { nlink: (inode.stat.nlink ?? 1) - 1 });
+  remove(dentry: Dentry): void {
+    const { inode } = dentry;
+    this.#layer.addWhiteout(dentry);
+    this.#touchDirectory(dentry.parent!);
+    dentry.detach('removed');
+    this.#updateWithCtime(inode, dentry.children ? {} : { nlink: (inode.stat.nlink ?? 1) - 1 });
   }
 
   setContent(inode: Inode, content: Content | CowBuffer): void {
-    this.#takeAll(inode);
+    this.#markInodeDirty(inode);
     inode.content = content;
     const { mode } = inode.stat;
-    this.#stamp(inode, { size: sizeOf(content), mtimeMs: this.#clock.now() });
-    if (inode.given?.mtimeMs !== undefined) inode.given = { ...inode.given, mtimeMs: undefined };
-    if (this.#rights.isOrdinary && withoutSetIds(mode) !== mode)
-      this.set(inode, { mode: withoutSetIds(mode) });
+    this.#updateWithCtime(inode, { size: sizeOf(content), mtimeMs: this.#clock.now() });
+    if (inode.explicit?.mtimeMs !== undefined)
+      inode.explicit = { ...inode.explicit, mtimeMs: undefined };
+    if (this.#permissions.isUnprivileged && withoutSetIds(mode) !== mode)
+      this.setAttributes(inode, { mode: withoutSetIds(mode) });
   }
 
-  set(inode: Inode, attributes: Attributes): void {
+  setAttributes(inode: Inode, attributes: Attributes): void {
     const changed = definedAttributes(attributes);
-    this.#takeAll(inode);
-    inode.given = { ...inode.given, ...changed };
+    this.#markInodeDirty(inode);
+    inode.explicit = { ...inode.explicit, ...changed };
     if (attributes.mode !== undefined) inode.hasDefaultMode = false;
-    this.#stamp(inode, changed);
+    this.#updateWithCtime(inode, changed);
     const { origin } = inode;
     if (origin?.stat.type !== 'directory' || attributes.mode !== origin.stat.mode) return;
     // A mode that is put back is the base's again, and follows it.
-    Reflect.deleteProperty(inode.own!, 'mode');
-    inode.given = { ...inode.given, mode: undefined };
+    Reflect.deleteProperty(inode.overrides!, 'mode');
+    inode.explicit = { ...inode.explicit, mode: undefined };
   }
 
   setOwner(inode: Inode, owner: Owner): void {
-    this.#rights.demandToGive(inode, owner);
+    this.#permissions.checkChown(inode, owner);
     const { type, mode } = inode.stat;
     const losesBits = type !== 'directory' && withoutSetIds(mode) !== mode;
-    this.set(inode, { ...owner, mode: losesBits ? withoutSetIds(mode) : undefined });
+    this.setAttributes(inode, { ...owner, mode: losesBits ? withoutSetIds(mode) : undefined });
   }
 
-  #takeAll(inode: Inode): void {
-    for (const name of inode.names) {
-      if (name.children) this.#layer.hold(name);
-      else this.#layer.take(name);
+  #markInodeDirty(inode: Inode): void {
+    for (const dentry of inode.dentries) {
+      if (dentry.children) this.#layer.markDirty(dentry);
+      else this.#layer.addWhiteout(dentry);
     }
   }
 
-  #enter(name: Name): Name {
-    const { children, spellings } = name.parent!;
+  #attach(dentry: Dentry): Dentry {
+    const { children, caseIndex } = dentry.parent!;
     // A name that is remembered there was not found in the base a moment ago.
-    children!.get(name.name)?.leave('forgotten');
-    this.#namesChanged(name.parent!);
-    children!.set(name.name, name);
-    spellings?.noteGiven(name.name);
-    name.isHeld = true;
-    return name;
+    children!.get(dentry.name)?.detach('evicted');
+    this.#touchDirectory(dentry.parent!);
+    children!.set(dentry.name, dentry);
+    caseIndex?.addUpperName(dentry.name);
+    dentry.isDirty = true;
+    return dentry;
   }
 
-  #namesChanged(directory: Name): void {
+  #touchDirectory(directory: Dentry): void {
     const { inode } = directory;
-    this.#layer.hold(directory);
-    this.#stamp(inode, { mtimeMs: this.#clock.now() });
-    if (inode.given?.mtimeMs !== undefined) inode.given = { ...inode.given, mtimeMs: undefined };
+    this.#layer.markDirty(directory);
+    this.#updateWithCtime(inode, { mtimeMs: this.#clock.now() });
+    if (inode.explicit?.mtimeMs !== undefined)
+      inode.explicit = { ...inode.explicit, mtimeMs: undefined };
   }
 
-  #stamp(inode: Inode, changed: Partial<Stat>): void {
-    inode.change(Object.assign({ ctimeMs: this.#clock.stamp() }, changed));
+  #updateWithCtime(inode: Inode, changed: Partial<Stat>): void {
+    inode.updateStat(Object.assign({ ctimeMs: this.#clock.stamp() }, changed));
   }
 }

@@ -14,98 +14,101 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
-import { kept } from '../base/volumes.ts';
+import { storedAttributes } from '../base/volumes.ts';
 import type { OverlayStore } from './overlay-store.ts';
 
 /** An overlay's `pin`. */
-export function* pinIn(store: OverlayStore, path: string): Task<ContentSnapshot> {
+export function* snapshotContent(store: OverlayStore, path: string): Task<ContentSnapshot> {
   const file = nodeAt(store, yield* resolve(store, path, 'always', 'read'));
   if (file.children) throwErrno('EISDIR');
   yield* store.checkAccess(file, 'read');
   const content = yield* store.contentToCopy(file);
   const { layer, serial } = store.session;
   serial.validate();
-  layer.noteRead(file.inode);
-  return { content, endpoints: layer.sides, mode: file.inode.stat.mode };
+  layer.recordRead(file.inode);
+  return { content, endpoints: layer.endpoints, mode: file.inode.stat.mode };
 }
 
 /** An overlay's `copyNew`. */
 export function* copyNew(store: OverlayStore, from: string, to: string, mtimeMs: number): Task {
-  const { content, mode } = yield* pinIn(store, from);
-  const place = yield* resolveForWrite(store, to, true);
-  const { drive = {}, inode: around } = place.directory;
-  const time = kept(drive, around.stat, { mtimeMs });
-  const { inode } = yield* store.adopt(place, content, mode);
-  store.session.edits.set(inode, time);
+  const { content, mode } = yield* snapshotContent(store, from);
+  const resolved = yield* resolveForWrite(store, to, true);
+  const { capabilities = {}, inode: parent } = resolved.directory;
+  const attributes = storedAttributes(capabilities, parent.stat, { mtimeMs });
+  const { inode } = yield* store.writeCopy(resolved, content, mode);
+  store.session.editor.setAttributes(inode, attributes);
 }
 
 /** The first half of `copyFrom`. The source may lead to the overlay itself, so no lock may be held. */
-export function* findSource(
+export function* snapshotSource(
   store: OverlayStore,
-  side: Endpoint,
+  endpoint: Endpoint,
   path: string,
 ): Task<ContentSnapshot> {
-  const { snapshotContent: pin } = hooksOf(side.fs);
-  if (pin) return yield* followed(store, yield* pin(path));
-  const described = new Set<Stat['id']>();
-  store.listeners.add(described);
+  const { snapshotContent: snapshotInSource } = hooksOf(endpoint.fs);
+  if (snapshotInSource) return yield* resolveThroughOverlays(store, yield* snapshotInSource(path));
+  const observedIds = new Set<Stat['id']>();
+  store.statObservers.add(observedIds);
   let stat: Stat;
   try {
-    stat = yield* side.io.stat(path);
+    stat = yield* endpoint.io.stat(path);
   } finally {
-    store.listeners.delete(described);
+    store.statObservers.delete(observedIds);
   }
   const { type, mode } = stat;
   if (type === 'directory') throwErrno('EISDIR');
   // A source that had to ask this overlay is a wrapper around it, and would change with it.
-  if (described.has(stat.id)) {
+  if (observedIds.has(stat.id)) {
     return {
-      content: toMemoryContent(new Uint8Array(yield* side.io.readFile(path))),
+      content: toMemoryContent(new Uint8Array(yield* endpoint.io.readFile(path))),
       endpoints: [],
       mode,
     };
   }
-  if (side.io.access) yield* side.io.access(path, 'read');
+  if (endpoint.io.access) yield* endpoint.io.access(path, 'read');
   // The path may be relative, and the working directory may change before the commit.
   return {
-    content: { endpointIndex: 0, path: yield* side.io.realpath(path), stat },
-    endpoints: [side],
+    content: { endpointIndex: 0, path: yield* endpoint.io.realpath(path), stat },
+    endpoints: [endpoint],
     mode,
   };
 }
 
 /** Another overlay's bytes may lie in its base, and that may be this overlay, or lead to it. */
-export function* followed(store: OverlayStore, pinned: ContentSnapshot): Task<ContentSnapshot> {
-  const homeOf = ({ content, endpoints: sides }: ContentSnapshot) =>
-    isContentRef(content) ? sides[content.endpointIndex] : undefined;
-  const { content, mode } = pinned;
-  const home = homeOf(pinned);
+export function* resolveThroughOverlays(
+  store: OverlayStore,
+  snapshot: ContentSnapshot,
+): Task<ContentSnapshot> {
+  const endpointOf = ({ content, endpoints }: ContentSnapshot) =>
+    isContentRef(content) ? endpoints[content.endpointIndex] : undefined;
+  const { content, mode } = snapshot;
+  const endpoint = endpointOf(snapshot);
   if (
-    !home ||
+    !endpoint ||
     !isContentRef(content) ||
     content.part ||
-    home.fs === store.session.layer.sides[0].fs
+    endpoint.fs === store.session.layer.endpoints[0].fs
   )
-    return pinned;
-  const deeper = yield* attempt(findSource(store, home, content.path));
-  if (!failed(deeper) && homeOf(deeper)?.fs === home.fs) return pinned;
+    return snapshot;
+  const deeper = yield* attempt(snapshotSource(store, endpoint, content.path));
+  if (!failed(deeper) && endpointOf(deeper)?.fs === endpoint.fs) return snapshot;
   // `deeper` describes the source as it is now, so it would hide a change since `content` was pinned.
-  yield* assertSourceUnchanged(pinned.endpoints, content);
+  yield* assertSourceUnchanged(snapshot.endpoints, content);
   if (failed(deeper)) throw deeper;
   return { ...deeper, mode };
 }
 
 /** The second half. */
-export function* adopt(
+export function* writeLazyCopy(
   store: OverlayStore,
   path: string,
-  { content, endpoints: sides, mode }: ContentSnapshot,
+  { content, endpoints, mode }: ContentSnapshot,
 ): Task {
-  const place = yield* resolveForWrite(store, path, false);
+  const resolved = yield* resolveForWrite(store, path, false);
   const { layer } = store.session;
-  const own = isContentRef(content)
-    ? { ...content, endpointIndex: layer.indexOf(sides[content.endpointIndex]!) }
+  const reindexed = isContentRef(content)
+    ? { ...content, endpointIndex: layer.endpointIndexOf(endpoints[content.endpointIndex]!) }
     : content;
-  yield* store.adopt(place, own, mode);
-  layer.noteReadOfCopy(own);
+  yield* store.writeCopy(resolved, reindexed, mode);
+  layer.recordReadOfCopy(reindexed);
 }

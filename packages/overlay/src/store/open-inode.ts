@@ -19,54 +19,54 @@ import {
   type Times,
 } from '@treeport/fs';
 import { isInTree } from '../base/merged-view.ts';
-import { kept } from '../base/volumes.ts';
-import type { Inode, Name } from '../layer/inode.ts';
-import type { Session } from './session.ts';
+import { storedAttributes } from '../base/volumes.ts';
+import type { Dentry, Inode } from '../layer/inode.ts';
+import type { LayerSession } from './session.ts';
 
 /** The largest file that ext4 holds. */
 const MAX_FILE_BYTES = 2 ** 44;
 
 /** A file of an overlay that is open. It holds the inode, so it sees every write by any name. */
 export class OpenInode {
-  readonly #session: Session;
-  readonly #name: Name;
+  readonly #session: LayerSession;
+  readonly #dentry: Dentry;
   readonly #inode: Inode;
-  readonly #jumps: boolean;
+  readonly #isRandomAccess: boolean;
   /** The origin's bytes, as this handle found them. */
-  readonly #original: Content | undefined;
-  readonly #reading = new RwLock();
+  readonly #originalContent: Content | undefined;
+  readonly #readLock = new RwLock();
   #reader: { readonly of: ContentRef; readonly reader: PositionalReader } | undefined;
 
   /** One that `jumps` reads at any position, and any other in order. */
-  constructor(session: Session, name: Name, jumps: boolean) {
+  constructor(session: LayerSession, dentry: Dentry, isRandomAccess: boolean) {
     this.#session = session;
-    this.#name = name;
-    this.#inode = name.inode;
-    this.#jumps = jumps;
-    const hasOriginal = name.inode.origin && !name.children && !name.inode.content;
-    this.#original = hasOriginal ? session.layer.contentOf(name.inode) : undefined;
+    this.#dentry = dentry;
+    this.#inode = dentry.inode;
+    this.#isRandomAccess = isRandomAccess;
+    const hasOriginal = dentry.inode.origin && !dentry.children && !dentry.inode.content;
+    this.#originalContent = hasOriginal ? session.layer.contentOf(dentry.inode) : undefined;
   }
 
   /** A file that will be read is opened in the base at once, so that it outlives its name there too. */
-  *open(isToRead: boolean): Task<TaskOpenFile> {
-    const name = this.#name;
-    name.handles++;
-    name.parent?.children!.set(name.name, name);
+  *open(willRead: boolean): Task<TaskOpenFile> {
+    const dentry = this.#dentry;
+    dentry.openHandles++;
+    dentry.parent?.children!.set(dentry.name, dentry);
     try {
-      const content = isToRead && !name.children && this.#content;
+      const content = willRead && !dentry.children && this.#content;
       if (content && isContentRef(content)) yield* this.#readerOf(content);
     } catch (error) {
       yield* this.#close();
       throw error;
     }
     return {
-      read: (buffer, position) => this.#reading.hold(true, this.#read(buffer, position)),
+      read: (buffer, position) => this.#readLock.hold(true, this.#read(buffer, position)),
       write: (bytes, position) => this.#write(bytes, position),
       append: (bytes) => this.#write(bytes),
       truncate: (size) => this.#truncate(size),
       stat: () => this.#stat(),
-      chmod: (mode) => this.#set({ mode }),
-      setTimes: (times) => this.#set(times),
+      chmod: (mode) => this.#setAttributes({ mode }),
+      setTimes: (times) => this.#setAttributes(times),
       setOwner: (owner) => this.#setOwner(owner),
       flush: () => this.#flush(),
       close: () => this.#close(),
@@ -74,7 +74,7 @@ export class OpenInode {
   }
 
   get #content(): Content {
-    return this.#inode.content ?? this.#original!;
+    return this.#inode.content ?? this.#originalContent!;
   }
 
   *#read(buffer: Uint8Array, position: number): Task<number> {
@@ -86,29 +86,29 @@ export class OpenInode {
   *#write(bytes: Uint8Array, position?: number): Task {
     if (bytes.length === 0) return;
     if ((position ?? sizeOf(this.#content)) + bytes.length > MAX_FILE_BYTES) throwErrno('EFBIG');
-    const draft = yield* this.#draft();
-    draft.write(bytes, position ?? draft.size);
-    this.#session.edits.setContent(this.#inode, draft);
+    const buffer = yield* this.#bufferForWrite();
+    buffer.write(bytes, position ?? buffer.size);
+    this.#session.editor.setContent(this.#inode, buffer);
   }
 
   *#truncate(size: number): Task {
     if (size > MAX_FILE_BYTES) throwErrno('EFBIG');
-    const draft = yield* this.#draft(size === 0);
-    draft.truncate(size);
-    this.#session.edits.setContent(this.#inode, draft);
+    const buffer = yield* this.#bufferForWrite(size === 0);
+    buffer.truncate(size);
+    this.#session.editor.setContent(this.#inode, buffer);
   }
 
   /** The bytes to write in. Those that lie elsewhere are brought into memory first. */
-  *#draft(isEmptied = false): Task<CowBuffer> {
+  *#bufferForWrite(isEmptied = false): Task<CowBuffer> {
     const content = this.#content;
-    const draft =
+    const buffer =
       content instanceof CowBuffer
         ? content
         : new CowBuffer(isContentRef(content) ? undefined : content);
     if (isContentRef(content) && !isEmptied) {
-      this.#session.demandOpen('EBADF');
-      const add = function* (piece: Uint8Array): Task {
-        draft.write(piece, draft.size);
+      this.#session.assertNotSealed('EBADF');
+      const add = function* (chunk: Uint8Array): Task {
+        buffer.write(chunk, buffer.size);
       };
       yield* readChunks(
         yield* this.#readerOf(content),
@@ -116,37 +116,37 @@ export class OpenInode {
         Math.min(2 ** 20, sizeOf(content) + 4096),
       );
     }
-    yield* this.#prepare();
-    return draft;
+    yield* this.#beginEdit();
+    return buffer;
   }
 
-  *#set(attributes: Times & { mode?: number }): Task {
-    const allowed = yield* this.#allowed(attributes);
-    yield* this.#prepare();
-    this.#session.edits.set(this.#inode, allowed);
+  *#setAttributes(attributes: Times & { mode?: number }): Task {
+    const allowed = yield* this.#checkAttributes(attributes);
+    yield* this.#beginEdit();
+    this.#session.editor.setAttributes(this.#inode, allowed);
   }
 
   *#setOwner(owner: Owner): Task {
-    const allowed = yield* this.#allowed(owner);
-    yield* this.#prepare();
-    this.#session.edits.setOwner(this.#inode, allowed);
+    const allowed = yield* this.#checkAttributes(owner);
+    yield* this.#beginEdit();
+    this.#session.editor.setOwner(this.#inode, allowed);
   }
 
-  *#allowed(wanted: Attributes): Task<Attributes> {
-    const { rights, foresight, drives } = this.#session;
-    if (foresight) yield* foresight.alter(this.#name);
-    const drive = yield* drives.of(this.#name);
-    if (drive.owners !== false) rights.demandToOwn(this.#inode);
-    return kept(drive, this.#inode.stat, wanted);
+  *#checkAttributes(wanted: Attributes): Task<Attributes> {
+    const { permissions, preflight, volumes } = this.#session;
+    if (preflight) yield* preflight.checkModify(this.#dentry);
+    const capabilities = yield* volumes.capabilitiesOf(this.#dentry);
+    if (capabilities.owners !== false) permissions.checkOwnership(this.#inode);
+    return storedAttributes(capabilities, this.#inode.stat, wanted);
   }
 
-  *#prepare(): Task {
+  *#beginEdit(): Task {
     const session = this.#session;
-    session.demandOpen('EBADF');
-    const [name] = this.#inode.names;
-    if (name) yield* session.view.gatherNames(name);
-    const { names } = this.#inode;
-    if (this.#name.gone !== 'removed' && !names.some(isInTree)) {
+    session.assertNotSealed('EBADF');
+    const [dentry] = this.#inode.dentries;
+    if (dentry) yield* session.view.findHardLinks(dentry);
+    const { dentries } = this.#inode;
+    if (this.#dentry.detached !== 'removed' && !dentries.some(isInTree)) {
       throwErrno('ESTALE', 'the file has been replaced or moved in the base');
     }
     session.serial.beginWrite();
@@ -163,10 +163,10 @@ export class OpenInode {
   *#readerOf(content: ContentRef): Task<PositionalReader> {
     if (this.#reader?.of === content) return this.#reader.reader;
     yield* this.#closeReader();
-    const { sides, reads } = this.#session.layer;
-    const reader = yield* content === this.#original
-      ? openContent(sides, content, this.#jumps)
-      : openLazyCopy(sides, reads.versions.renewed(content), this.#jumps);
+    const { endpoints, readSet } = this.#session.layer;
+    const reader = yield* content === this.#originalContent
+      ? openContent(endpoints, content, this.#isRandomAccess)
+      : openLazyCopy(endpoints, readSet.versions.refreshed(content), this.#isRandomAccess);
     this.#reader = { of: content, reader };
     return reader;
   }
@@ -178,9 +178,9 @@ export class OpenInode {
   }
 
   *#close(): Task {
-    const name = this.#name;
-    const isWorthKeeping = name.isHeld || name.children || (name.inode.stat.nlink ?? 1) > 1;
-    if (--name.handles === 0 && !isWorthKeeping) this.#session.view.forget(name);
-    yield* this.#reading.hold(true, this.#closeReader());
+    const dentry = this.#dentry;
+    const isWorthKeeping = dentry.isDirty || dentry.children || (dentry.inode.stat.nlink ?? 1) > 1;
+    if (--dentry.openHandles === 0 && !isWorthKeeping) this.#session.view.evict(dentry);
+    yield* this.#readLock.hold(true, this.#closeReader());
   }
 }

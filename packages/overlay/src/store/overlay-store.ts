@@ -28,45 +28,50 @@ import {
   type Task,
   type Times,
 } from '@treeport/fs';
-import { PathStarts } from '../base/path-roots.ts';
-import { areApart } from '../base/permissions.ts';
-import type { Foresight } from '../base/preflight.ts';
-import { demandToLink, demandToName, groundOf, kept } from '../base/volumes.ts';
-import { areAliases, mayHaveOtherSpelling, nameKeyOn } from '../layer/case-folding.ts';
-import type { Name } from '../layer/inode.ts';
-import { rememberListings } from '../layer/upper-layer.ts';
+import { PathRoots } from '../base/path-roots.ts';
+import { areOnDifferentDevices } from '../base/permissions.ts';
+import type { BasePreflight } from '../base/preflight.ts';
+import {
+  checkFilename,
+  checkLinkSupport,
+  nearestBaseDirectory,
+  storedAttributes,
+} from '../base/volumes.ts';
+import { areCaseAliases, mayHaveCaseVariant, nameKeyOn } from '../layer/case-folding.ts';
+import type { Dentry } from '../layer/inode.ts';
+import { cacheListings } from '../layer/upper-layer.ts';
 import { OpenInode } from './open-inode.ts';
-import { noteChange, noteLookup, readWhole, witness } from './read-tracking.ts';
-import type { Lasting, Session } from './session.ts';
+import { hashIfRacy, readAndRecord, recordChange, recordLookup } from './read-tracking.ts';
+import type { LayerSession, OverlayContext } from './session.ts';
 
 /**
  * The store of an overlay: it reads through to the base and keeps every change in its layer. Each
  * change waits for all that it needs first, and is then made in one go after `serial.act()`.
  */
-export class OverlayStore implements InodeStore<Name> {
+export class OverlayStore implements InodeStore<Dentry> {
   /** Each of these sets gets the id of every file that the overlay describes. */
-  readonly listeners = new Set<Set<Stat['id']>>();
-  session: Session;
+  readonly statObservers = new Set<Set<Stat['id']>>();
+  session: LayerSession;
   readonly #base: Endpoint;
-  readonly #lasting: Lasting;
-  readonly #starts: PathStarts;
+  readonly #context: OverlayContext;
+  readonly #roots: PathRoots;
   readonly #umask: number;
-  readonly #foresight: Foresight | undefined;
+  readonly #preflight: BasePreflight | undefined;
 
-  constructor(session: Session, lasting: Lasting) {
+  constructor(session: LayerSession, context: OverlayContext) {
     this.session = session;
-    this.#base = session.layer.sides[0];
-    this.#lasting = lasting;
-    this.#foresight = lasting.foresight;
-    this.#starts = new PathStarts(this.#base, () =>
-      lasting.isLive ? lasting.serial.current : this,
+    this.#base = session.layer.endpoints[0];
+    this.#context = context;
+    this.#preflight = context.preflight;
+    this.#roots = new PathRoots(this.#base, () =>
+      context.revalidates ? context.serial.current : this,
     );
     this.#umask = this.#base.fs.traits?.umask ?? 0o022;
   }
 
-  *start(path: string): Task<[Name, string]> {
+  *start(path: string): Task<[Dentry, string]> {
     const [root, rest] =
-      (yield* this.#starts.ofAbsolute(path)) ?? (yield* this.#starts.ofRelative(path));
+      (yield* this.#roots.splitAbsolute(path)) ?? (yield* this.#roots.splitRelative(path));
     return [this.session.layer.roots.get(root) ?? (yield* this.session.view.root(root)), rest];
   }
 
@@ -74,146 +79,158 @@ export class OverlayStore implements InodeStore<Name> {
     return normalizePath(this.#base, path);
   }
 
-  *startTarget(target: string, directory: Name): Task<[Name, string]> {
-    const rooted = yield* this.#starts.ofAbsolute(target);
+  *startTarget(target: string, directory: Dentry): Task<[Dentry, string]> {
+    const rooted = yield* this.#roots.splitAbsolute(target);
     return rooted ? [yield* this.session.view.root(rooted[0]), rooted[1]] : [directory, target];
   }
 
-  lookup(directory: Name, name: string, isLast: boolean) {
-    this.#lasting.serial.validate();
-    this.#lasting.rights.demandToSearch(directory);
-    const isPlain = directory.drive && !mayHaveOtherSpelling(directory.drive, name);
+  lookup(directory: Dentry, name: string, isLast: boolean) {
+    this.#context.serial.validate();
+    this.#context.permissions.checkSearch(directory);
+    const isPlain = directory.capabilities && !mayHaveCaseVariant(directory.capabilities, name);
     return isPlain
-      ? this.session.view.child(directory, name, isLast)
-      : this.#lookupOnDrive(directory, name, isLast);
+      ? this.session.view.lookup(directory, name, isLast)
+      : this.#lookupFolded(directory, name, isLast);
   }
 
-  *#lookupOnDrive(directory: Name, name: string, isLast: boolean): Task<Name | undefined> {
-    const { drives, view } = this.session;
-    const isFolded = mayHaveOtherSpelling(yield* drives.of(directory), name);
-    const listed = isFolded ? yield* drives.spell(directory, name) : name;
-    this.#lasting.serial.validate();
-    return yield* view.child(directory, listed, isLast);
+  *#lookupFolded(directory: Dentry, name: string, isLast: boolean): Task<Dentry | undefined> {
+    const { volumes, view } = this.session;
+    const isFolded = mayHaveCaseVariant(yield* volumes.capabilitiesOf(directory), name);
+    const storedName = isFolded ? yield* volumes.storedName(directory, name) : name;
+    this.#context.serial.validate();
+    return yield* view.lookup(directory, storedName, isLast);
   }
 
-  peek(directory: Name, name: string): Name | undefined {
-    this.#lasting.rights.demandToSearch(directory);
-    return this.session.view.known(directory, name);
+  peek(directory: Dentry, name: string): Dentry | undefined {
+    this.#context.permissions.checkSearch(directory);
+    return this.session.view.cachedChild(directory, name);
   }
 
-  *noteLookup(lookup: Lookup<Name>): Task {
-    noteLookup(this.session.layer, lookup);
+  *noteLookup(lookup: Lookup<Dentry>): Task {
+    recordLookup(this.session.layer, lookup);
   }
 
-  *noteChange(place: ResolvedPath<Name>): Task {
-    this.#lasting.serial.validate();
-    noteChange(this.session.layer, place);
+  *noteChange(resolved: ResolvedPath<Dentry>): Task {
+    this.#context.serial.validate();
+    recordChange(this.session.layer, resolved);
   }
 
-  parentOf(directory: Name): Name {
+  parentOf(directory: Dentry): Dentry {
     return directory.parent ?? directory;
   }
 
-  pathOf(name: Name): string {
-    return name.path;
+  pathOf(dentry: Dentry): string {
+    return dentry.path;
   }
 
-  *realPathOf(name: Name): Task<string> {
-    yield* this.session.view.confirmWay(name);
-    return name.path;
+  *realPathOf(dentry: Dentry): Task<string> {
+    yield* this.session.view.revalidateAncestors(dentry);
+    return dentry.path;
   }
 
-  typeOf(name: Name): EntryType {
-    return name.inode.stat.type;
+  typeOf(dentry: Dentry): EntryType {
+    return dentry.inode.stat.type;
   }
 
-  isSameFile(a: Name, b: Name): boolean {
-    return a.inode === b.inode || (a.parent === b.parent && a.name === b.name) || areAliases(a, b);
+  isSameFile(a: Dentry, b: Dentry): boolean {
+    return (
+      a.inode === b.inode || (a.parent === b.parent && a.name === b.name) || areCaseAliases(a, b)
+    );
   }
 
-  *assertSameDevice(from: Name, to: Name): Task {
-    if (areApart(from.inode, to.inode)) throwErrno('EXDEV');
-    if (this.#foresight) yield* this.#foresight.pass(from, to);
+  *assertSameDevice(from: Dentry, to: Dentry): Task {
+    if (areOnDifferentDevices(from.inode, to.inode)) throwErrno('EXDEV');
+    if (this.#preflight) yield* this.#preflight.checkSameDevice(from, to);
   }
 
-  *checkAccess(name: Name, right: Permission): Task {
+  *checkAccess(dentry: Dentry, permission: Permission): Task {
     const { view } = this.session;
-    if (isWritePermission(right)) this.session.demandOpen('EROFS');
-    if (view.isInDoubt(name)) yield* view.confirm(name);
+    if (isWritePermission(permission)) this.session.assertNotSealed('EROFS');
+    if (view.needsRevalidation(dentry)) yield* view.revalidate(dentry);
     // On a drive without owners, what may be set does not depend on whose the entry seems to be.
-    const isShared = right === 'own' && (yield* this.session.drives.of(name)).owners === false;
-    yield* this.#lasting.rights.demand(name.inode, right);
-    if (right === 'own' && !isShared) this.#lasting.rights.demandToOwn(name.inode);
+    const isOwnerless =
+      permission === 'own' && (yield* this.session.volumes.capabilitiesOf(dentry)).owners === false;
+    yield* this.#context.permissions.checkAccess(dentry.inode, permission);
+    if (permission === 'own' && !isOwnerless)
+      this.#context.permissions.checkOwnership(dentry.inode);
   }
 
-  *stat(name: Name): Task<Stat> {
+  *stat(dentry: Dentry): Task<Stat> {
     const { view } = this.session;
-    if (view.isInDoubt(name)) yield* view.confirm(name);
-    const { stat } = name.inode;
-    for (const ids of this.listeners) ids.add(stat.id);
+    if (view.needsRevalidation(dentry)) yield* view.revalidate(dentry);
+    const { stat } = dentry.inode;
+    for (const ids of this.statObservers) ids.add(stat.id);
     return statWith(stat);
   }
 
-  list(directory: Name) {
+  list(directory: Dentry) {
     return this.session.view.list(directory);
   }
 
-  *readlink({ inode }: Name): Task<string> {
+  *readlink({ inode }: Dentry): Task<string> {
     const { io } = this.#base;
-    return inode.target ?? (yield* (io.readlink ?? io.realpath)(inode.origin!.path));
+    return inode.symlinkTarget ?? (yield* (io.readlink ?? io.realpath)(inode.origin!.path));
   }
 
-  read({ inode }: Name): Task<Uint8Array> {
-    return readWhole(this.session.layer, this.#lasting, inode);
+  read({ inode }: Dentry): Task<Uint8Array> {
+    return readAndRecord(this.session.layer, this.#context, inode);
   }
 
-  *capabilities(name: Name) {
-    const ground = groundOf(name);
-    const found = yield* this.#base.io.capabilities!(ground.basePath!);
-    return found.isMountPoint && ground !== name ? { ...found, isMountPoint: false } : found;
+  *capabilities(dentry: Dentry) {
+    const baseDirectory = nearestBaseDirectory(dentry);
+    const capabilities = yield* this.#base.io.capabilities!(baseDirectory.basePath!);
+    return capabilities.isMountPoint && baseDirectory !== dentry
+      ? { ...capabilities, isMountPoint: false }
+      : capabilities;
   }
 
   *flush(): Task {
     this.session.layer.durable = true;
   }
 
-  *write(place: ResolvedPath<Name>, bytes: Uint8Array, mode: number): Task {
-    yield* this.#fill(place, toMemoryContent(new Uint8Array(bytes)), mode);
+  *write(resolved: ResolvedPath<Dentry>, bytes: Uint8Array, mode: number): Task {
+    yield* this.#createOrOverwrite(resolved, toMemoryContent(new Uint8Array(bytes)), mode);
   }
 
-  *open(place: ResolvedPath<Name>, { read, write, truncate, mode }: OpenFlags, jumps = true) {
-    if (write) refuseSpecial(place.node);
-    if (write && place.node) yield* witness(this.session.layer, this.#lasting, place.node);
-    const name =
-      truncate || !place.node ? yield* this.#fill(place, EMPTY_CONTENT, mode) : place.node;
-    this.#lasting.serial.beginWrite();
-    if (read && !truncate && !name.children) this.session.layer.noteRead(name.inode);
-    return yield* new OpenInode(this.session, name, jumps).open(read);
+  *open(
+    resolved: ResolvedPath<Dentry>,
+    { read, write, truncate, mode }: OpenFlags,
+    isRandomAccess = true,
+  ) {
+    if (write) rejectSpecialFile(resolved.node);
+    if (write && resolved.node) yield* hashIfRacy(this.session.layer, this.#context, resolved.node);
+    const dentry =
+      truncate || !resolved.node
+        ? yield* this.#createOrOverwrite(resolved, EMPTY_CONTENT, mode)
+        : resolved.node;
+    this.#context.serial.beginWrite();
+    if (read && !truncate && !dentry.children) this.session.layer.recordRead(dentry.inode);
+    return yield* new OpenInode(this.session, dentry, isRandomAccess).open(read);
   }
 
-  openSequential(place: ResolvedPath<Name>, opening: OpenFlags) {
-    return this.open(place, opening, false);
+  openSequential(resolved: ResolvedPath<Dentry>, flags: OpenFlags) {
+    return this.open(resolved, flags, false);
   }
 
-  *copy(file: Name, place: ResolvedPath<Name>): Task {
+  *copy(file: Dentry, resolved: ResolvedPath<Dentry>): Task {
     const { inode } = file;
-    yield* this.adopt(place, yield* this.contentToCopy(file), inode.stat.mode);
-    this.session.layer.noteRead(inode);
+    yield* this.writeCopy(resolved, yield* this.contentToCopy(file), inode.stat.mode);
+    this.session.layer.recordRead(inode);
   }
 
-  *contentToCopy(file: Name): Task<Content> {
+  *contentToCopy(file: Dentry): Task<Content> {
     const { layer } = this.session;
-    yield* witness(layer, this.#lasting, file);
+    yield* hashIfRacy(layer, this.#context, file);
     return layer.contentToCopy(file.inode);
   }
 
   /** Makes the file at `place` a copy of content that lies anywhere, without reading it. */
-  *adopt(place: ResolvedPath<Name>, content: Content, wanted: number): Task<Name> {
-    const file = yield* this.#fill(place, content, wanted);
+  *writeCopy(resolved: ResolvedPath<Dentry>, content: Content, wanted: number): Task<Dentry> {
+    const file = yield* this.#createOrOverwrite(resolved, content, wanted);
     const { inode } = file;
-    const mode = storedMode(place.directory.drive ?? {}, 'file', wanted, inode.stat.mode);
+    const mode = storedMode(resolved.directory.capabilities ?? {}, 'file', wanted, inode.stat.mode);
     inode.hasDefaultMode = false;
-    if (inode.stat.mode !== mode) this.session.edits.set(inode, { mode });
+    if (inode.stat.mode !== mode) this.session.editor.setAttributes(inode, { mode });
     return file;
   }
 
@@ -224,118 +241,136 @@ export class OverlayStore implements InodeStore<Name> {
     file.inode.hasDefaultMode = true;
   }
 
-  *makeDirectory(place: ResolvedPath<Name>, requested: number): Task {
-    demandToName(place);
-    if (this.#foresight) yield* this.#foresight.make(place, 'directory');
-    const mode = newDirectoryMode(requested, this.#umask, place.directory.inode.stat.mode);
-    this.#act().create(place, 'directory', mode, 0).inode.hasDefaultMode = requested === 0o777;
+  *makeDirectory(resolved: ResolvedPath<Dentry>, requested: number): Task {
+    checkFilename(resolved);
+    if (this.#preflight) yield* this.#preflight.checkCreate(resolved, 'directory');
+    const mode = newDirectoryMode(requested, this.#umask, resolved.directory.inode.stat.mode);
+    this.#beginEdit().create(resolved, 'directory', mode, 0).inode.hasDefaultMode =
+      requested === 0o777;
   }
 
-  *makeSymlink(place: ResolvedPath<Name>, target: string): Task {
-    demandToName(place);
-    demandToLink(place, 'symlinks');
-    if (this.#foresight) yield* this.#foresight.make(place, 'symlink');
-    this.#act().create(place, 'symlink', 0o777, encodeName(target).length).inode.target = target;
+  *makeSymlink(resolved: ResolvedPath<Dentry>, target: string): Task {
+    checkFilename(resolved);
+    checkLinkSupport(resolved, 'symlinks');
+    if (this.#preflight) yield* this.#preflight.checkCreate(resolved, 'symlink');
+    this.#beginEdit().create(
+      resolved,
+      'symlink',
+      0o777,
+      encodeName(target).length,
+    ).inode.symlinkTarget = target;
   }
 
-  *makeHardLink(name: Name, place: ResolvedPath<Name>): Task {
-    demandToName(place);
-    demandToLink(place, 'hardLinks');
-    if (this.#foresight) yield* this.#foresight.addName(name, place);
-    this.#act().addName(name, place);
+  *makeHardLink(dentry: Dentry, resolved: ResolvedPath<Dentry>): Task {
+    checkFilename(resolved);
+    checkLinkSupport(resolved, 'hardLinks');
+    if (this.#preflight) yield* this.#preflight.checkHardLink(dentry, resolved);
+    this.#beginEdit().addHardLink(dentry, resolved);
   }
 
-  *move(name: Name, place: ResolvedPath<Name>): Task {
-    demandToName(place);
-    this.#lasting.rights.demandToRemove(name);
-    if (this.#foresight) yield* this.#foresight.move(name, place);
-    if (place.node) yield* this.#demandRemovable(place.node);
-    if (name.children && name.basePath !== undefined && !this.#base.fs.sync) {
-      yield* rememberListings(this.session.layer, name.basePath);
+  *move(dentry: Dentry, resolved: ResolvedPath<Dentry>): Task {
+    checkFilename(resolved);
+    this.#context.permissions.checkRemove(dentry);
+    if (this.#preflight) yield* this.#preflight.checkMove(dentry, resolved);
+    if (resolved.node) yield* this.#checkRemovable(resolved.node);
+    if (dentry.children && dentry.basePath !== undefined && !this.#base.fs.sync) {
+      yield* cacheListings(this.session.layer, dentry.basePath);
     }
-    const edits = this.#act();
-    if (place.node) edits.remove(place.node);
-    edits.move(name, place);
+    const editor = this.#beginEdit();
+    if (resolved.node) editor.remove(resolved.node);
+    editor.move(dentry, resolved);
   }
 
-  *renameCase(name: Name, place: ResolvedPath<Name>): Task {
-    if (name.parent !== place.directory || name.name === place.name) return;
-    const { drive = {} } = place.directory;
-    const key = drive.ignoresCase ? foldName : nameKeyOn(drive);
-    const isUndeclared = !!place.node && areAliases(name, place.node);
-    if (!isUndeclared && key(name.name) !== key(place.name)) return;
-    yield* this.checkAccess(place.directory, 'write');
-    yield* this.move(name, { ...place, node: undefined });
-    place.directory.hasRespelt ||= isUndeclared;
+  *renameCase(dentry: Dentry, resolved: ResolvedPath<Dentry>): Task {
+    if (dentry.parent !== resolved.directory || dentry.name === resolved.name) return;
+    const { capabilities = {} } = resolved.directory;
+    const key = capabilities.ignoresCase ? foldName : nameKeyOn(capabilities);
+    const isUndeclared = !!resolved.node && areCaseAliases(dentry, resolved.node);
+    if (!isUndeclared && key(dentry.name) !== key(resolved.name)) return;
+    yield* this.checkAccess(resolved.directory, 'write');
+    yield* this.move(dentry, { ...resolved, node: undefined });
+    resolved.directory.hasCaseRename ||= isUndeclared;
   }
 
-  *remove(name: Name): Task {
-    yield* this.#demandRemovable(name);
-    this.#act().remove(name);
+  *remove(dentry: Dentry): Task {
+    yield* this.#checkRemovable(dentry);
+    this.#beginEdit().remove(dentry);
   }
 
-  setMode(name: Name, mode: number): Task {
-    return this.#set(name, { mode });
+  setMode(dentry: Dentry, mode: number): Task {
+    return this.#setAttributes(dentry, { mode });
   }
 
-  setMtime(name: Name, mtimeMs: number): Task {
-    return this.#set(name, { mtimeMs });
+  setMtime(dentry: Dentry, mtimeMs: number): Task {
+    return this.#setAttributes(dentry, { mtimeMs });
   }
 
-  setTimes(name: Name, times: Times): Task {
-    return this.#set(name, times);
+  setTimes(dentry: Dentry, times: Times): Task {
+    return this.#setAttributes(dentry, times);
   }
 
-  *setOwner(name: Name, owner: Owner): Task {
-    const attributes = kept(yield* this.session.drives.of(name), name.inode.stat, owner);
-    (yield* this.#actOn(name)).setOwner(name.inode, attributes);
+  *setOwner(dentry: Dentry, owner: Owner): Task {
+    const attributes = storedAttributes(
+      yield* this.session.volumes.capabilitiesOf(dentry),
+      dentry.inode.stat,
+      owner,
+    );
+    (yield* this.#beginEditOf(dentry)).setOwner(dentry.inode, attributes);
   }
 
-  *#set(name: Name, wanted: Attributes): Task {
-    const attributes = kept(yield* this.session.drives.of(name), name.inode.stat, wanted);
-    (yield* this.#actOn(name)).set(name.inode, attributes);
+  *#setAttributes(dentry: Dentry, wanted: Attributes): Task {
+    const attributes = storedAttributes(
+      yield* this.session.volumes.capabilitiesOf(dentry),
+      dentry.inode.stat,
+      wanted,
+    );
+    (yield* this.#beginEditOf(dentry)).setAttributes(dentry.inode, attributes);
   }
 
-  #act() {
-    this.#lasting.serial.beginWrite();
-    this.session.demandOpen('EROFS');
-    return this.session.edits;
+  #beginEdit() {
+    this.#context.serial.beginWrite();
+    this.session.assertNotSealed('EROFS');
+    return this.session.editor;
   }
 
-  *#actOn(name: Name) {
-    if (this.#foresight) yield* this.#foresight.alter(name);
-    this.#lasting.serial.validate();
-    if (!name.children) yield* this.session.view.gatherNames(name);
-    if (name.gone) this.#lasting.serial.retry();
-    return this.#act();
+  *#beginEditOf(dentry: Dentry) {
+    if (this.#preflight) yield* this.#preflight.checkModify(dentry);
+    this.#context.serial.validate();
+    if (!dentry.children) yield* this.session.view.findHardLinks(dentry);
+    if (dentry.detached) this.#context.serial.retry();
+    return this.#beginEdit();
   }
 
-  *#demandRemovable(name: Name): Task {
-    this.#lasting.rights.demandToRemove(name);
-    const isEmpty = !name.children || (yield* attempt(this.session.view.isEmpty(name)));
+  *#checkRemovable(dentry: Dentry): Task {
+    this.#context.permissions.checkRemove(dentry);
+    const isEmpty = !dentry.children || (yield* attempt(this.session.view.isEmpty(dentry)));
     // The base's own refusal, such as `EROFS`, takes precedence.
-    if (this.#foresight) yield* this.#foresight.remove(name, isEmpty === false);
+    if (this.#preflight) yield* this.#preflight.checkRemove(dentry, isEmpty === false);
     if (failed(isEmpty)) throw isEmpty;
     if (!isEmpty) throwErrno('ENOTEMPTY');
-    yield* witness(this.session.layer, this.#lasting, name);
+    yield* hashIfRacy(this.session.layer, this.#context, dentry);
   }
 
-  *#fill(place: ResolvedPath<Name>, content: Content, mode: number): Task<Name> {
-    if (place.node) {
-      refuseSpecial(place.node);
-      yield* witness(this.session.layer, this.#lasting, place.node);
-      (yield* this.#actOn(place.node)).setContent(place.node.inode, content);
-      return place.node;
+  *#createOrOverwrite(
+    resolved: ResolvedPath<Dentry>,
+    content: Content,
+    mode: number,
+  ): Task<Dentry> {
+    if (resolved.node) {
+      rejectSpecialFile(resolved.node);
+      yield* hashIfRacy(this.session.layer, this.#context, resolved.node);
+      (yield* this.#beginEditOf(resolved.node)).setContent(resolved.node.inode, content);
+      return resolved.node;
     }
-    demandToName(place);
-    if (this.#foresight) yield* this.#foresight.make(place, 'file');
-    const file = this.#act().create(place, 'file', mode & ~this.#umask, sizeOf(content));
+    checkFilename(resolved);
+    if (this.#preflight) yield* this.#preflight.checkCreate(resolved, 'file');
+    const file = this.#beginEdit().create(resolved, 'file', mode & ~this.#umask, sizeOf(content));
     Object.assign(file.inode, { content, hasDefaultMode: mode === 0o666 });
     return file;
   }
 }
 
-function refuseSpecial(name: Name | undefined): void {
-  if (name?.inode.stat.type === 'other')
+function rejectSpecialFile(dentry: Dentry | undefined): void {
+  if (dentry?.inode.stat.type === 'other')
     throwErrno('ENOTSUP', 'a FIFO or device cannot be held back');
 }

@@ -27,19 +27,25 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { Rights } from '../base/permissions.ts';
-import { Foresight } from '../base/preflight.ts';
-import { Layer, rememberListings } from '../layer/upper-layer.ts';
-import { planOf } from '../plan/layer-to-plan.ts';
-import { layerOf } from '../plan/plan-to-layer.ts';
-import { Reads, type ConflictsFrom } from '../read-set/read-set.ts';
+import { PermissionChecker } from '../base/permissions.ts';
+import { BasePreflight } from '../base/preflight.ts';
+import { cacheListings, UpperLayer } from '../layer/upper-layer.ts';
+import { layerToPlan } from '../plan/layer-to-plan.ts';
+import { planToLayer } from '../plan/plan-to-layer.ts';
+import { ReadSet, type ConflictsFrom } from '../read-set/read-set.ts';
 import { copyUp, DependentCopies } from './copy-up.ts';
-import { adopt, copyNew, findSource, followed, pinIn } from './lazy-copy.ts';
+import {
+  copyNew,
+  resolveThroughOverlays,
+  snapshotContent,
+  snapshotSource,
+  writeLazyCopy,
+} from './lazy-copy.ts';
 import { OverlayStore } from './overlay-store.ts';
-import { noteEvent } from './read-tracking.ts';
-import { Session, type Lasting } from './session.ts';
+import { recordResolutionEvent } from './read-tracking.ts';
+import { LayerSession, type OverlayContext } from './session.ts';
 
-export interface OverlaySettings {
+interface OverlaySettings {
   readonly conflictsFrom?: ConflictsFrom;
   /** One that serves a single pass need not be, and then does not ask again about what it has seen. */
   readonly isLive?: boolean;
@@ -55,28 +61,31 @@ export class Overlay {
   readonly store: OverlayStore;
   readonly dependents = new DependentCopies();
   /** How many async commits are under way or waiting. */
-  commits = 0;
-  readonly #lasting: Lasting;
-  readonly #asOneCall: InternalHooks['withLookupCache'];
-  readonly #reads: Reads;
+  activeCommits = 0;
+  readonly #context: OverlayContext;
+  readonly #withLookupCache: InternalHooks['withLookupCache'];
+  readonly #readSet: ReadSet;
   /** Held by each `copyFrom` from its start, since it takes its turn only for its last step. */
-  readonly #copying = new RwLock();
-  readonly #sources = new WeakMap<FileSystem, Endpoint>();
+  readonly #copyLock = new RwLock();
+  readonly #sourceEndpoints = new WeakMap<FileSystem, Endpoint>();
 
   constructor(base: FileSystem, { conflictsFrom = 'last-read', isLive = true }: OverlaySettings) {
     this.base = { fs: base, io: toTaskFs(base) };
-    this.#reads = new Reads(conflictsFrom);
-    const { preflight: inBase, withLookupCache: asOneCall } = hooksOf(base);
-    this.#asOneCall = asOneCall;
-    const foresight = inBase && new Foresight(inBase);
-    this.#lasting = {
+    this.#readSet = new ReadSet(conflictsFrom);
+    const { preflight: basePreflight, withLookupCache } = hooksOf(base);
+    this.#withLookupCache = withLookupCache;
+    const preflight = basePreflight && new BasePreflight(basePreflight);
+    this.#context = {
       serial: new Serial(base.sync !== undefined),
-      rights: new Rights(this.base),
-      foresight,
+      permissions: new PermissionChecker(this.base),
+      preflight,
       clock: new ChangeClock(base.traits?.now ?? (() => Date.now())),
-      isLive,
+      revalidates: isLive,
     };
-    this.store = new OverlayStore(new Session(this.#emptyLayer(), this.#lasting), this.#lasting);
+    this.store = new OverlayStore(
+      new LayerSession(this.#emptyLayer(), this.#context),
+      this.#context,
+    );
     const io: TaskFs = {
       ...posixTaskFs(this.store),
       copyFrom: (...args) => this.#copyFrom(...args),
@@ -86,13 +95,13 @@ export class Overlay {
       schedule: (start, call) => this.#schedule(start, call),
     });
     const pin = (path: string) =>
-      this.#schedule(() => pinIn(this.store, path), { name: 'copyFrom', writes: false });
+      this.#schedule(() => snapshotContent(this.store, path), { name: 'copyFrom', writes: false });
     const resetMode = (path: string) =>
       this.#schedule(() => this.store.resetMode(path), { name: 'chmod', writes: true });
     const foresee =
-      foresight &&
-      ((intent: PlannedChange) =>
-        this.#schedule(() => foresight.answer(this.store, intent), {
+      preflight &&
+      ((change: PlannedChange) =>
+        this.#schedule(() => preflight.checkForWrapper(this.store, change), {
           name: 'access',
           writes: false,
         }));
@@ -103,7 +112,7 @@ export class Overlay {
       snapshotContent: pin,
       lazyCopies: {
         copyLazily: (...args) =>
-          this.#schedule(() => this.#adopt(...args), { name: 'copyFrom', writes: true }),
+          this.#schedule(() => this.#copyLazily(...args), { name: 'copyFrom', writes: true }),
         dependents: this.dependents,
         isStacked: mayReachOverlay(base),
       },
@@ -116,44 +125,44 @@ export class Overlay {
     });
   }
 
-  get layer(): Layer {
+  get layer(): UpperLayer {
     return this.store.session.layer;
   }
 
   /** Puts another layer in place of the present one, whose handles then take no more writes. */
   *replaceLayer(layer = this.#emptyLayer()): Task {
     const old = this.store.session;
-    this.store.session = new Session(layer, this.#lasting);
+    this.store.session = new LayerSession(layer, this.#context);
     if (old.view.isSealed) this.store.session.seal();
     old.seal();
-    this.#lasting.serial.invalidate();
+    this.#context.serial.invalidate();
   }
 
   /** Holds the steps of a plan in place of what it held. It keeps what it knows of its reads. */
-  hold(job: BoundPlan): Task {
-    return this.replaceLayer(layerOf(job, this.layer, this.#lasting.clock.now()));
+  replaceWithPlan(bound: BoundPlan): Task {
+    return this.replaceLayer(planToLayer(bound, this.layer, this.#context.clock.now()));
   }
 
   /** For after `hold`, where the plan speaks of other paths than the layer before it did. */
-  *listMovedAgain(): Task {
+  *refreshListings(): Task {
     const { layer } = this;
     layer.listings.clear();
-    for (const step of this.base.fs.sync ? [] : planOf(layer).plan.steps) {
+    for (const step of this.base.fs.sync ? [] : layerToPlan(layer).plan.steps) {
       if (step.kind === 'move' && typeOf(step) === 'directory')
-        yield* rememberListings(layer, step.expected.path);
+        yield* cacheListings(layer, step.expected.path);
     }
   }
 
   /** Runs a task alone, after every async call that was made before. A sync one goes first instead. */
-  *alone<T>(task: Task<T>): Task<T> {
-    const { serial } = this.#lasting;
+  *runExclusive<T>(task: Task<T>): Task<T> {
+    const { serial } = this.#context;
     serial.invalidate();
-    return yield* this.#copying.hold(true, serial.lock.hold(true, task));
+    return yield* this.#copyLock.hold(true, serial.lock.hold(true, task));
   }
 
   /** What cannot wait for a commit to end must not happen in the middle of it. */
-  checkIdle(operation: string): void {
-    if (this.commits > 0)
+  assertNoCommit(operation: string): void {
+    if (this.activeCommits > 0)
       throw new FileSystemError('EBUSY', operation, '', { reason: 'a commit is under way' });
   }
 
@@ -162,44 +171,45 @@ export class Overlay {
     call: Pick<CallInfo, 'name' | 'writes'> & Partial<CallInfo>,
   ): Task<T> {
     const { name, writes, openPath } = call;
-    if (isSyncMode() && name !== 'close') this.checkIdle(name);
-    if (name === 'copyFrom' && writes) return yield* this.#copying.hold(false, start());
-    const task = this.#lasting.serial.run(start, writes, openPath !== undefined);
-    return yield* this.#asOneCall?.(task) ?? task;
+    if (isSyncMode() && name !== 'close') this.assertNoCommit(name);
+    if (name === 'copyFrom' && writes) return yield* this.#copyLock.hold(false, start());
+    const task = this.#context.serial.run(start, writes, openPath !== undefined);
+    return yield* this.#withLookupCache?.(task) ?? task;
   }
 
   *#copyFrom(source: FileSystem, from: string, to: string): Task {
-    let side = this.#sources.get(source);
-    if (!side) this.#sources.set(source, (side = { fs: source, io: toTaskFs(source) }));
-    const { serial } = this.#lasting;
+    let endpoint = this.#sourceEndpoints.get(source);
+    if (!endpoint)
+      this.#sourceEndpoints.set(source, (endpoint = { fs: source, io: toTaskFs(source) }));
+    const { serial } = this.#context;
     if (source === this.fs) return yield* serial.run(() => this.#copyWithin(from, to), true);
-    const found = yield* findSource(this.store, side, from);
-    yield* serial.run(() => adopt(this.store, to, found), true);
+    const resolved = yield* snapshotSource(this.store, endpoint, from);
+    yield* serial.run(() => writeLazyCopy(this.store, to, resolved), true);
   }
 
-  *#adopt(path: string, pinned: ContentSnapshot): Task<CopyUp> {
-    const found = yield* followed(this.store, pinned);
-    yield* this.#lasting.serial.run(() => adopt(this.store, path, found), true);
-    return () => this.#schedule(() => this.#copyUp(found), { name: 'copyFile', writes: true });
+  *#copyLazily(path: string, snapshot: ContentSnapshot): Task<CopyUp> {
+    const resolved = yield* resolveThroughOverlays(this.store, snapshot);
+    yield* this.#context.serial.run(() => writeLazyCopy(this.store, path, resolved), true);
+    return () => this.#schedule(() => this.#copyUp(resolved), { name: 'copyFile', writes: true });
   }
 
   *#noteResolution(event: ResolutionEvent): Task<boolean> {
-    const place = yield* attempt(resolve(this.store, event.path, 'never'));
-    this.#lasting.serial.validate();
-    return !failed(place) && noteEvent(this.layer, place, event);
+    const resolved = yield* attempt(resolve(this.store, event.path, 'never'));
+    this.#context.serial.validate();
+    return !failed(resolved) && recordResolutionEvent(this.layer, resolved, event);
   }
 
-  *#copyUp({ content, endpoints: sides }: ContentSnapshot): Task {
+  *#copyUp({ content, endpoints }: ContentSnapshot): Task {
     if (isContentRef(content))
-      yield* copyUp(this.store.session, sides[content.endpointIndex]!, content);
+      yield* copyUp(this.store.session, endpoints[content.endpointIndex]!, content);
   }
 
   *#copyWithin(from: string, to: string): Task {
-    yield* adopt(this.store, to, yield* pinIn(this.store, from));
+    yield* writeLazyCopy(this.store, to, yield* snapshotContent(this.store, from));
   }
 
-  #emptyLayer(): Layer {
-    this.#reads.versions.forgetDigests();
-    return new Layer(this.base, this.#reads);
+  #emptyLayer(): UpperLayer {
+    this.#readSet.versions.clearDigests();
+    return new UpperLayer(this.base, this.#readSet);
   }
 }

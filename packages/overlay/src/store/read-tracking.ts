@@ -15,108 +15,126 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
-import { isCoarse } from '../base/volumes.ts';
-import type { Inode, Name } from '../layer/inode.ts';
-import type { Layer } from '../layer/upper-layer.ts';
+import { hasCoarseTimestamps } from '../base/volumes.ts';
+import type { Dentry, Inode } from '../layer/inode.ts';
+import type { UpperLayer } from '../layer/upper-layer.ts';
 import { MAX_DIGESTED_BYTES } from '../read-set/file-versions.ts';
-import type { Lasting } from './session.ts';
+import type { OverlayContext } from './session.ts';
 
 /** Adds to the read set what a lookup met on its way. */
-export function noteLookup(layer: Layer, { purpose, links, missing }: Lookup<Name>): void {
+export function recordLookup(layer: UpperLayer, { purpose, links, missing }: Lookup<Dentry>): void {
   if (purpose === 'stat') {
     const path = missing && basePathOf(layer, { ...missing, rest: '' });
-    if (path !== undefined) layer.reads.noteFailedStat(path);
+    if (path !== undefined) layer.readSet.recordFailedStat(path);
     return;
   }
-  for (const link of links ?? []) noteLinkOfRead(layer, link);
-  if (missing) noteMissing(layer, missing);
+  for (const link of links ?? []) recordSymlinkRead(layer, link);
+  if (missing) recordMissing(layer, missing);
 }
 
 /** Marks the target of a change that follows a link which the read of the same path did not follow. */
-export function noteChange(layer: Layer, place: ResolvedPath<Name>): void {
-  const retargeted = place.links?.map((link) => noteLinkOfChange(layer, link));
-  if (retargeted?.includes(true)) markRedirected(layer, place);
+export function recordChange(layer: UpperLayer, resolved: ResolvedPath<Dentry>): void {
+  const retargeted = resolved.links?.map((link) => checkSymlinkRetargeted(layer, link));
+  if (retargeted?.includes(true)) markRedirected(layer, resolved);
 }
 
 /** Does the same for one step of a wrapper's resolution. `place` is where the event's path leads. */
-export function noteEvent(
-  layer: Layer,
-  place: ResolvedPath<Name>,
+export function recordResolutionEvent(
+  layer: UpperLayer,
+  resolved: ResolvedPath<Dentry>,
   { kind, rest }: ResolutionEvent,
 ): boolean {
-  const { directory, name, node } = place;
+  const { directory, name, node } = resolved;
   const link = node && { directory, name, rest, link: node };
-  if (kind === 'write-link') return link !== undefined && noteLinkOfChange(layer, link);
-  if (kind === 'redirected') markRedirected(layer, place);
-  if (kind === 'read-link' && link) noteLinkOfRead(layer, link);
+  if (kind === 'write-link') return link !== undefined && checkSymlinkRetargeted(layer, link);
+  if (kind === 'redirected') markRedirected(layer, resolved);
+  if (kind === 'read-link' && link) recordSymlinkRead(layer, link);
   // An entry that the wrapper did not find is one that it hides.
-  if (kind === 'missing' && !node) noteMissing(layer, { directory, name, rest });
+  if (kind === 'missing' && !node) recordMissing(layer, { directory, name, rest });
   return false;
 }
 
-function noteMissing(layer: Layer, missing: ResolutionPoint<Name>): void {
+function recordMissing(layer: UpperLayer, missing: ResolutionPoint<Dentry>): void {
   const path = basePathOf(layer, missing);
-  if (path !== undefined) layer.reads.noteMissing(path);
+  if (path !== undefined) layer.readSet.recordMissing(path);
 }
 
-function noteLinkOfRead(layer: Layer, { link, ...from }: FollowedLink<Name>): void {
-  const path = link.isHeld ? undefined : basePathOf(layer, from);
-  if (path !== undefined) layer.reads.note({ path, stat: statInBase(link) });
+function recordSymlinkRead(layer: UpperLayer, { link, ...from }: FollowedLink<Dentry>): void {
+  const path = link.isDirty ? undefined : basePathOf(layer, from);
+  if (path !== undefined) layer.readSet.record({ path, stat: statInBase(link) });
 }
 
 /** Gives whether the read of the same path met something other than this link. */
-function noteLinkOfChange(layer: Layer, { link, ...from }: FollowedLink<Name>): boolean {
-  const path = link.isHeld ? undefined : basePathOf(layer, from);
-  const read = path === undefined ? undefined : layer.reads.get(path);
-  if (!read || (read.found && !conflictReasonOf(read.found.stat, statInBase(link)))) return false;
+function checkSymlinkRetargeted(
+  layer: UpperLayer,
+  { link, ...from }: FollowedLink<Dentry>,
+): boolean {
+  const path = link.isDirty ? undefined : basePathOf(layer, from);
+  const entry = path === undefined ? undefined : layer.readSet.get(path);
+  if (!entry || (entry.observed && !conflictReasonOf(entry.observed.stat, statInBase(link))))
+    return false;
   // The conflict is kept at the link's target, and no discard there would reach this entry.
-  layer.reads.makeReplaceable(path!);
+  layer.readSet.makeReplaceable(path!);
   return true;
 }
 
 /** The link's own `stat` may show a pending change to another of its hard links. */
-function statInBase({ inode }: Name): Stat {
+function statInBase({ inode }: Dentry): Stat {
   return inode.origin!.stat;
 }
 
-function markRedirected(layer: Layer, { directory, name, node }: ResolvedPath<Name>): void {
+function markRedirected(layer: UpperLayer, { directory, name, node }: ResolvedPath<Dentry>): void {
   const target = node?.basePath ?? basePathOf(layer, { directory, name, rest: '' });
   if (target !== undefined) layer.redirected.add(target);
 }
 
 /** The base's spelling of a path, unless the overlay's own changes hide the base there. */
-function basePathOf({ taken }: Layer, { directory, name, rest }: ResolutionPoint<Name>) {
+function basePathOf({ whiteouts }: UpperLayer, { directory, name, rest }: ResolutionPoint<Dentry>) {
   const names = [name, ...rest.split('/').filter((each) => each !== '' && each !== '.')];
   if (names.includes('..')) return undefined;
-  let above = directory;
-  for (; above.basePath === undefined; above = above.parent!) names.unshift(above.name);
-  const isHidden = taken.has(joinPath(above.basePath, names[0]!));
-  return isHidden ? undefined : joinPath(above.basePath, names.join('/'));
+  let ancestor = directory;
+  for (; ancestor.basePath === undefined; ancestor = ancestor.parent!) names.unshift(ancestor.name);
+  const isHidden = whiteouts.has(joinPath(ancestor.basePath, names[0]!));
+  return isHidden ? undefined : joinPath(ancestor.basePath, names.join('/'));
 }
 
 // Reading a file of an overlay, and taking note of what a later commit then rests on.
 
-export function* readWhole(layer: Layer, lasting: Lasting, inode: Inode): Task<Uint8Array> {
+export function* readAndRecord(
+  layer: UpperLayer,
+  context: OverlayContext,
+  inode: Inode,
+): Task<Uint8Array> {
   const content = inode.content ?? layer.contentOf(inode);
-  const isRacy = isRacyAt(lasting.clock.now(), inode.origin?.stat ?? inode.stat);
-  const reading = readContent(layer.sides, content);
+  const isRacy = isRacyAt(context.clock.now(), inode.origin?.stat ?? inode.stat);
+  const reading = readContent(layer.endpoints, content);
   const bytes = yield* inode.content && isContentRef(content)
-    ? readIfUnchanged(layer.sides, layer.reads.versions.renewed(content), reading)
+    ? readIfUnchanged(layer.endpoints, layer.readSet.versions.refreshed(content), reading)
     : reading;
-  lasting.serial.validate();
+  context.serial.validate();
   const isDigested =
     !inode.content && inode.stat.type === 'file' && bytes.length <= MAX_DIGESTED_BYTES;
-  layer.noteRead(inode, isDigested ? { digest: digestOf(bytes), isRacy } : undefined);
+  layer.recordRead(inode, isDigested ? { digest: digestOf(bytes), isRacy } : undefined);
   return bytes;
 }
 
 /** Before a file's bytes are given up or copied. On a coarse drive, only they may show an edit yet to come. */
-export function* witness(layer: Layer, lasting: Lasting, { inode, parent }: Name): Task {
-  const { origin, isHeld, stat } = inode;
-  if (isHeld || stat.type !== 'file' || stat.etag || !isCoarse(parent!.drive ?? {})) return;
-  if (stat.size > MAX_DIGESTED_BYTES || !isRacyAt(lasting.clock.now(), stat)) return;
-  const bytes = yield* attempt(readContent(layer.sides, layer.contentOf(inode)));
-  lasting.serial.validate();
+export function* hashIfRacy(
+  layer: UpperLayer,
+  context: OverlayContext,
+  { inode, parent }: Dentry,
+): Task {
+  const { origin, isDirty, stat } = inode;
+  if (
+    isDirty ||
+    stat.type !== 'file' ||
+    stat.etag ||
+    !hasCoarseTimestamps(parent!.capabilities ?? {})
+  )
+    return;
+  if (stat.size > MAX_DIGESTED_BYTES || !isRacyAt(context.clock.now(), stat)) return;
+  const bytes = yield* attempt(readContent(layer.endpoints, layer.contentOf(inode)));
+  context.serial.validate();
   if (!failed(bytes))
-    layer.reads.versions.learnDigest(origin!, { digest: digestOf(bytes), isRacy: true });
+    layer.readSet.versions.setDigest(origin!, { digest: digestOf(bytes), isRacy: true });
 }

@@ -1,39 +1,42 @@
 import { throwErrno, type ChangeClock, type Serial } from '@treeport/fs';
-import { BaseView } from '../base/merged-view.ts';
-import type { Rights } from '../base/permissions.ts';
-import type { Foresight } from '../base/preflight.ts';
-import { Drives } from '../base/volumes.ts';
-import type { Layer } from '../layer/upper-layer.ts';
-import { Edits } from './edits.ts';
+import { MergedView } from '../base/merged-view.ts';
+import type { PermissionChecker } from '../base/permissions.ts';
+import type { BasePreflight } from '../base/preflight.ts';
+import { BaseVolumes } from '../base/volumes.ts';
+import type { UpperLayer } from '../layer/upper-layer.ts';
+import { LayerEditor } from './edits.ts';
 
 /** What an overlay keeps from one commit or discard to the next. */
-export interface Lasting {
+export interface OverlayContext {
   readonly serial: Serial;
-  readonly rights: Rights;
+  readonly permissions: PermissionChecker;
   /** Only where the base has rules or mounts. */
-  readonly foresight: Foresight | undefined;
+  readonly preflight: BasePreflight | undefined;
   readonly clock: ChangeClock;
-  readonly isLive: boolean;
+  readonly revalidates: boolean;
 }
 
 /** A layer with the means to read and change it, until a commit or a discard puts another in its place. */
-export class Session {
-  readonly layer: Layer;
+export class LayerSession {
+  readonly layer: UpperLayer;
   readonly serial: Serial;
-  readonly rights: Rights;
-  readonly foresight: Foresight | undefined;
-  readonly view: BaseView;
-  readonly edits: Edits;
-  readonly drives: Drives;
+  readonly permissions: PermissionChecker;
+  readonly preflight: BasePreflight | undefined;
+  readonly view: MergedView;
+  readonly editor: LayerEditor;
+  readonly volumes: BaseVolumes;
 
-  constructor(layer: Layer, { serial, rights, foresight, clock, isLive }: Lasting) {
+  constructor(
+    layer: UpperLayer,
+    { serial, permissions, preflight, clock, revalidates: isLive }: OverlayContext,
+  ) {
     this.layer = layer;
     this.serial = serial;
-    this.rights = rights;
-    this.foresight = foresight;
-    this.view = new BaseView(layer, serial, isLive);
-    this.drives = new Drives(layer.sides[0]);
-    this.edits = new Edits(layer, rights, clock);
+    this.permissions = permissions;
+    this.preflight = preflight;
+    this.view = new MergedView(layer, serial, isLive);
+    this.volumes = new BaseVolumes(layer.endpoints[0]);
+    this.editor = new LayerEditor(layer, permissions, clock);
   }
 
   /** Accepts no more changes. */
@@ -41,7 +44,7 @@ export class Session {
     this.view.isSealed = true;
   }
 
-  demandOpen(code: 'EROFS' | 'EBADF'): void {
+  assertNotSealed(code: 'EROFS' | 'EBADF'): void {
     if (!this.view.isSealed) return;
     throwErrno(code, code === 'EROFS' ? 'the preview has ended' : 'its changes were closed');
   }

@@ -19,13 +19,13 @@ export interface HostEntry {
   readonly stat: Stat | undefined;
 }
 
-export function passedDirectory(path: string, hostPath: string): HostEntry {
+export function directoryWithoutStat(path: string, hostPath: string): HostEntry {
   return { path, hostPath, type: 'directory', stat: undefined };
 }
 
 export function parentOf(entry: HostEntry): HostEntry {
   if (entry.path === '/') return entry;
-  return passedDirectory(parentPath(entry.path), parentPath(entry.hostPath));
+  return directoryWithoutStat(parentPath(entry.path), parentPath(entry.hostPath));
 }
 
 export function isPosixPath(hostPath: string): boolean {

@@ -7,24 +7,25 @@ import {
   type Serial,
   type Task,
 } from '@treeport/fs';
-import type { Glance } from './lookup-cache.ts';
+import type { LookupCache } from './lookup-cache.ts';
 
 /** One call that the sandbox hands to its base. */
-export interface Use {
+export interface BaseCall {
   /** The host paths that it goes to. */
   readonly paths: readonly string[];
   /** Those of them at which it would follow a link. */
   readonly follows?: readonly string[];
   /** The id of the file whose size it changes, or which it takes a name from. */
-  readonly file?: string;
+  readonly fileId?: string;
   /** Where it puts a link, or a directory, which may hold links. */
-  readonly brings?: { readonly path: string; readonly isLink: boolean };
+  readonly places?: { readonly path: string; readonly isSymlink: boolean };
 }
 
 const isAtOrAbove = (a: string, b: string) => isWithin(foldName(a), foldName(b));
-const leadsTo = (path: string, use: Use) => use.paths.some((each) => isAtOrAbove(path, each));
+const touchesAtOrBelow = (path: string, call: BaseCall) =>
+  call.paths.some((each) => isAtOrAbove(path, each));
 
-export function following(path: string): Use {
+export function followingCall(path: string): BaseCall {
   return { paths: [path], follows: [path] };
 }
 
@@ -36,65 +37,66 @@ export function following(path: string): Use {
  * that are still looking, and reads, and they start again. But a write that the base already has
  * cannot be called back, so a sync call that races a link against that very write is refused.
  */
-export class Traffic {
+export class RaceGuard {
   readonly #serial: Serial;
-  readonly #glance: Glance;
-  readonly #writes = new Set<Use>();
+  readonly #lookupCache: LookupCache;
+  readonly #inFlight = new Set<BaseCall>();
   readonly #fileLocks = new Map<string, RwLock>();
 
-  constructor(serial: Serial, glance: Glance) {
-    this.#glance = glance;
+  constructor(serial: Serial, lookupCache: LookupCache) {
+    this.#lookupCache = lookupCache;
     this.#serial = serial;
   }
 
   /** Whether a link may be about to appear at a path that was just found vacant. */
-  mayGetLink(path: string): boolean {
-    return [...this.#writes].some(({ brings }) => brings && isAtOrAbove(brings.path, path));
+  maySymlinkAppearAt(path: string): boolean {
+    return [...this.#inFlight].some(({ places }) => places && isAtOrAbove(places.path, path));
   }
 
   /** Whether a write in flight goes to the same file, or to one of the paths or below it. */
-  crosses({ paths, file }: Use): boolean {
-    return [...this.#writes].some(
+  overlapsInFlight({ paths, fileId }: BaseCall): boolean {
+    return [...this.#inFlight].some(
       (other) =>
-        (file !== undefined && other.file === file) || paths.some((path) => leadsTo(path, other)),
+        (fileId !== undefined && other.fileId === fileId) ||
+        paths.some((path) => touchesAtOrBelow(path, other)),
     );
   }
 
   *read<T>(path: string, task: Task<T>): Task<T> {
     this.#serial.validate();
-    if (this.#writes.size > 0) this.#refuseRace(following(path));
+    if (this.#inFlight.size > 0) this.#assertNoRace(followingCall(path));
     return yield* task;
   }
 
-  *write<T>(use: Use, task: Task<T>): Task<T> {
-    this.#refuseRace(use);
+  *write<T>(call: BaseCall, task: Task<T>): Task<T> {
+    this.#assertNoRace(call);
     this.#serial.beginWrite();
-    this.#writes.add(use);
+    this.#inFlight.add(call);
     try {
       return yield* task;
     } finally {
-      this.#writes.delete(use);
-      this.#glance.forget();
+      this.#inFlight.delete(call);
+      this.#lookupCache.clear();
     }
   }
 
   /** Lets async calls on one file's content take turns, since a base may take several steps for each. */
-  *inTurn<T>(path: string, alone: boolean, task: Task<T>): Task<T> {
+  *withFileLock<T>(path: string, exclusive: boolean, task: Task<T>): Task<T> {
     if (isSyncMode()) return yield* task;
     const lock = this.#fileLocks.get(path) ?? new RwLock();
     this.#fileLocks.set(path, lock);
     try {
-      return yield* lock.hold(alone, task);
+      return yield* lock.hold(exclusive, task);
     } finally {
       if (lock.isFree) this.#fileLocks.delete(path);
     }
   }
 
-  #refuseRace({ follows = [], brings }: Use): void {
-    for (const other of this.#writes) {
-      const blocks = brings && leadsTo(brings.path, other);
-      const arriving = other.brings?.isLink && other.brings.path;
-      if (blocks || (arriving && follows.some((path) => isAtOrAbove(arriving, path))))
+  #assertNoRace({ follows = [], places }: BaseCall): void {
+    for (const other of this.#inFlight) {
+      const redirectsOther = places && touchesAtOrBelow(places.path, other);
+      const newSymlink = other.places?.isSymlink && other.places.path;
+      if (redirectsOther || (newSymlink && follows.some((path) => isAtOrAbove(newSymlink, path))))
         throwErrno('EBUSY');
     }
   }

@@ -10,134 +10,142 @@ import {
   type TaskOpenFile,
 } from '@treeport/fs';
 import { hostPathOf, identityOf, type HostEntry } from '../base/host-entry.ts';
-import { following, type Traffic, type Use } from '../base/race-guard.ts';
-import type { Root } from '../base/root.ts';
-import type { Rules } from '../policy/access-policy.ts';
+import { followingCall, type BaseCall, type RaceGuard } from '../base/race-guard.ts';
+import type { SandboxRoot } from '../base/root.ts';
+import type { AccessPolicy } from '../policy/access-policy.ts';
 import { countedFile } from '../quota/counted-file.ts';
-import { measure, type Cost, type Quota } from '../quota/quota.ts';
+import { measureUsage, type Quota, type QuotaCost } from '../quota/quota.ts';
 
-interface Parts {
+interface WriterContext {
   readonly io: TaskFs;
-  readonly root: Root;
+  readonly root: SandboxRoot;
   readonly serial: Serial;
-  readonly traffic: Traffic;
+  readonly raceGuard: RaceGuard;
   readonly quota: Quota | undefined;
-  readonly rules: Rules | undefined;
+  readonly policy: AccessPolicy | undefined;
 }
 
 /** Makes the base's call. An exclusive one follows no link. */
 type Create<T> = (hostPath: string, exclusive: boolean) => Task<T>;
 
-const FREE: Cost = { bytes: 0, entries: 0 };
+const NO_COST: QuotaCost = { bytes: 0, entries: 0 };
 
 /** Hands a sandbox's writes to its base, and works out what each costs under a quota. */
-export class Writes {
-  readonly #parts: Parts;
+export class BaseWriter {
+  readonly #context: WriterContext;
 
-  constructor(parts: Parts) {
-    this.#parts = parts;
+  constructor(context: WriterContext) {
+    this.#context = context;
   }
 
   /** Adds an entry that holds no bytes of its own: a directory, a link, or a name for `named`. */
-  *add(use: Use, write: Task, named?: HostEntry): Task {
-    yield* this.#change(use, () => ({ bytes: 0, entries: 1 }), write);
-    if (named?.type === 'file') this.#parts.quota?.named(identityOf(named));
+  *addEntry(call: BaseCall, write: Task, linked?: HostEntry): Task {
+    yield* this.#write(call, () => ({ bytes: 0, entries: 1 }), write);
+    if (linked?.type === 'file') this.#context.quota?.linked(identityOf(linked));
   }
 
   /** Takes away a name of `node`, if there is one. */
-  *free(node: HostEntry | undefined, use: Use, removal: Task): Task {
-    const { quota } = this.#parts;
-    const file = node?.type === 'file' ? identityOf(node) : undefined;
+  *removeEntry(node: HostEntry | undefined, call: BaseCall, removal: Task): Task {
+    const { quota } = this.#context;
+    const fileId = node?.type === 'file' ? identityOf(node) : undefined;
     const cost = () => ({
-      bytes: file !== undefined && quota!.isLastHold(file) ? -node!.stat!.size : 0,
+      bytes: fileId !== undefined && quota!.isLastReference(fileId) ? -node!.stat!.size : 0,
       entries: node ? -1 : 0,
     });
-    yield* this.#change({ ...use, file }, cost, removal);
-    if (file !== undefined) quota?.unnamed(file);
+    yield* this.#write({ ...call, fileId }, cost, removal);
+    if (fileId !== undefined) quota?.unlinked(fileId);
   }
 
   /** Under a quota it measures first, so that shutting a directory hides nothing. */
-  *changeMode(use: Use, write: Task): Task {
-    yield* this.#change(use, () => FREE, write);
-    this.#parts.quota?.modeChanged();
+  *changeMode(call: BaseCall, write: Task): Task {
+    yield* this.#write(call, () => NO_COST, write);
+    this.#context.quota?.modeChanged();
   }
 
   /** Creates a file or writes over it, leaving it this large. */
-  *fill<T>(
-    place: ResolvedPath<HostEntry>,
+  *createOrOverwrite<T>(
+    resolved: ResolvedPath<HostEntry>,
     size: number,
     exclusive: boolean,
     create: Create<T>,
     ...sources: string[]
   ): Task<T> {
-    const { traffic, serial, quota } = this.#parts;
-    const { node } = place;
-    const path = hostPathOf(place);
-    const file = node && identityOf(node);
-    const isWary = !exclusive && !node && traffic.mayGetLink(path);
+    const { raceGuard, serial, quota } = this.#context;
+    const { node } = resolved;
+    const path = hostPathOf(resolved);
+    const fileId = node && identityOf(node);
+    const forcesExclusive = !exclusive && !node && raceGuard.maySymlinkAppearAt(path);
     const paths = [path, ...sources];
-    const use = { paths, follows: exclusive || isWary ? sources : paths, file };
+    const call = { paths, follows: exclusive || forcesExclusive ? sources : paths, fileId };
     const cost = () => ({
       bytes: size - (node?.stat!.size ?? 0),
       entries: node ? 0 : 1,
-      atWorst: node ? { bytes: node.stat!.size, entries: 1 } : FREE,
+      atWorst: node ? { bytes: node.stat!.size, entries: 1 } : NO_COST,
     });
-    const change = this.#change(use, cost, create(path, exclusive || isWary));
+    const change = this.#write(call, cost, create(path, exclusive || forcesExclusive));
     const outcome = yield* attempt(
-      node?.type === 'other' ? change : traffic.inTurn(path, true, change),
+      node?.type === 'other' ? change : raceGuard.withFileLock(path, true, change),
     );
-    if (failed(outcome) && isWary && outcome.code === 'EEXIST') serial.retry();
+    if (failed(outcome) && forcesExclusive && outcome.code === 'EEXIST') serial.retry();
     if (failed(outcome)) throw outcome;
-    if (file !== undefined) quota?.resized(file, size);
+    if (fileId !== undefined) quota?.resized(fileId, size);
     return outcome;
   }
 
   *open<File extends SequentialFile>(
-    place: ResolvedPath<HostEntry>,
-    opening: OpenFlags,
+    resolved: ResolvedPath<HostEntry>,
+    flags: OpenFlags,
     open: Create<File>,
   ): Task<File> {
-    const { traffic, serial } = this.#parts;
-    const { node } = place;
-    if (!node || opening.truncate) {
-      return yield* this.#counted(yield* this.fill(place, 0, opening.exclusive, open), place, 0);
+    const { raceGuard, serial } = this.#context;
+    const { node } = resolved;
+    if (!node || flags.truncate) {
+      return yield* this.#withQuota(
+        yield* this.createOrOverwrite(resolved, 0, flags.exclusive, open),
+        resolved,
+        0,
+      );
     }
     const opens = open(node.hostPath, false);
-    if (opening.create) {
-      const file = yield* traffic.write(following(node.hostPath), opens);
-      return yield* this.#counted(file, place, node.stat!.size);
+    if (flags.create) {
+      const file = yield* raceGuard.write(followingCall(node.hostPath), opens);
+      return yield* this.#withQuota(file, resolved, node.stat!.size);
     }
-    const file = yield* traffic.read(node.hostPath, opens);
+    const file = yield* raceGuard.read(node.hostPath, opens);
     try {
       serial.beginWrite();
     } catch (error) {
       yield* attempt(file.close());
       throw error;
     }
-    return yield* this.#counted(file, place, node.stat?.size ?? 0);
+    return yield* this.#withQuota(file, resolved, node.stat?.size ?? 0);
   }
 
-  *#counted<File extends SequentialFile & Partial<TaskOpenFile>>(
+  *#withQuota<File extends SequentialFile & Partial<TaskOpenFile>>(
     file: File,
-    place: ResolvedPath<HostEntry>,
+    resolved: ResolvedPath<HostEntry>,
     size: number,
   ) {
-    const { io, quota } = this.#parts;
-    if (!quota || (place.node && place.node.type !== 'file')) return file;
-    const hostPath = hostPathOf(place);
-    const stat = place.node?.stat ?? (yield* attempt(file.stat?.() ?? io.lstat(hostPath)));
+    const { io, quota } = this.#context;
+    if (!quota || (resolved.node && resolved.node.type !== 'file')) return file;
+    const hostPath = hostPathOf(resolved);
+    const stat = resolved.node?.stat ?? (yield* attempt(file.stat?.() ?? io.lstat(hostPath)));
     const id = identityOf({ hostPath, stat: failed(stat) ? undefined : stat });
-    const charge = (cost: () => Cost, write: Task) =>
-      this.#change({ paths: [], file: id }, cost, write);
+    const charge = (cost: () => QuotaCost, write: Task) =>
+      this.#write({ paths: [], fileId: id }, cost, write);
     return countedFile(file, { id, size }, quota, charge);
   }
 
-  *#change<T>(use: Use, cost: () => Cost, write: Task<T>): Task<T> {
-    const { io, root, serial, traffic, quota, rules } = this.#parts;
-    if (!quota) return yield* traffic.write(use, write);
-    const measurement = quota.needsMeasuring && (yield* measure(io, root.entry, rules));
+  *#write<T>(call: BaseCall, cost: () => QuotaCost, write: Task<T>): Task<T> {
+    const { io, root, serial, raceGuard, quota, policy } = this.#context;
+    if (!quota) return yield* raceGuard.write(call, write);
+    const measurement = quota.needsMeasuring && (yield* measureUsage(io, root.entry, policy));
     serial.validate();
-    if (measurement) quota.take(measurement);
-    return yield* quota.spend(cost(), traffic.crosses(use), traffic.write(use, write));
+    if (measurement) quota.setMeasurement(measurement);
+    return yield* quota.charge(
+      cost(),
+      raceGuard.overlapsInFlight(call),
+      raceGuard.write(call, write),
+    );
   }
 }

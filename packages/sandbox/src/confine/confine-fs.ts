@@ -6,10 +6,10 @@ import {
   type FileSystem,
   type Wrapped,
 } from '@treeport/fs';
-import { Rules } from '../policy/access-policy.ts';
+import { AccessPolicy } from '../policy/access-policy.ts';
 import { PathSet } from '../policy/path-set.ts';
 import { Quota } from '../quota/quota.ts';
-import { sandboxOf } from './sandbox.ts';
+import { createSandbox } from './sandbox.ts';
 
 /**
  * The options of `confineFs`. Patterns have the syntax of .gitignore, start from the root and ignore
@@ -52,11 +52,12 @@ export function confineFs<Base extends FileSystem>(
   validateFileSystem('confineFs', base, 'the base');
   validate('confineFs', options);
   const { hide, readOnly, maxBytes, maxEntries } = options;
-  const hidden = PathSet.of('hide', hide);
-  const kept = typeof readOnly === 'boolean' ? undefined : PathSet.of('readOnly', readOnly);
-  return sandboxOf(base, toPathString('confineFs', 'the root', root), {
+  const hiddenPaths = PathSet.of('hide', hide);
+  const readOnlyPaths =
+    typeof readOnly === 'boolean' ? undefined : PathSet.of('readOnly', readOnly);
+  return createSandbox(base, toPathString('confineFs', 'the root', root), {
     readOnly: readOnly === true,
-    rules: (hidden ?? kept) && new Rules(hidden, kept),
+    policy: (hiddenPaths ?? readOnlyPaths) && new AccessPolicy(hiddenPaths, readOnlyPaths),
     quota: (maxBytes ?? maxEntries) === undefined ? undefined : new Quota(options),
     hideCauses: true,
   }) as Wrapped<Base>;

@@ -26,26 +26,26 @@ import {
   type Traits,
 } from '@treeport/fs';
 import { hostPathOf, identityOf, parentOf, type HostEntry } from '../base/host-entry.ts';
-import type { Glance } from '../base/lookup-cache.ts';
-import { following, Traffic, type Use } from '../base/race-guard.ts';
-import type { Root } from '../base/root.ts';
-import type { Rules } from '../policy/access-policy.ts';
-import { snapshot } from '../quota/counted-file.ts';
+import type { LookupCache } from '../base/lookup-cache.ts';
+import { followingCall, RaceGuard, type BaseCall } from '../base/race-guard.ts';
+import type { SandboxRoot } from '../base/root.ts';
+import type { AccessPolicy } from '../policy/access-policy.ts';
+import { copyBytes } from '../quota/counted-file.ts';
 import type { Quota } from '../quota/quota.ts';
-import { Writes } from './base-writer.ts';
+import { BaseWriter } from './base-writer.ts';
 
-export interface ConfinedParts {
+export interface SandboxContext {
   readonly io: TaskFs;
   readonly traits: Traits | undefined;
   /** The base's own. */
   readonly preflight: Preflight | undefined;
   /** The base's own, if an overlay is beneath it. */
   readonly noteResolution: NoteResolution | undefined;
-  readonly root: Root;
-  readonly glance: Glance;
+  readonly root: SandboxRoot;
+  readonly lookupCache: LookupCache;
   readonly serial: Serial;
   readonly quota: Quota | undefined;
-  readonly rules: Rules | undefined;
+  readonly policy: AccessPolicy | undefined;
   readonly readOnly: boolean;
 }
 
@@ -55,26 +55,33 @@ export interface ConfinedParts {
  */
 export class ConfinedStore implements InodeStore<HostEntry> {
   readonly #io: TaskFs;
-  readonly #preflight: Preflight | undefined;
-  readonly #noteInBase: NoteResolution | undefined;
-  readonly #root: Root;
-  readonly #glance: Glance;
+  readonly #basePreflight: Preflight | undefined;
+  readonly #baseNoteResolution: NoteResolution | undefined;
+  readonly #root: SandboxRoot;
+  readonly #lookupCache: LookupCache;
   readonly #serial: Serial;
-  readonly #writes: Writes;
+  readonly #writer: BaseWriter;
   readonly #readOnly: boolean;
-  readonly #traffic: Traffic;
+  readonly #raceGuard: RaceGuard;
 
-  constructor(parts: ConfinedParts) {
-    const { io, preflight, root, glance, serial, quota, rules, readOnly } = parts;
-    this.#noteInBase = parts.noteResolution;
+  constructor(context: SandboxContext) {
+    const { io, preflight, root, lookupCache, serial, quota, policy, readOnly } = context;
+    this.#baseNoteResolution = context.noteResolution;
     this.#io = io;
-    this.#preflight = preflight;
+    this.#basePreflight = preflight;
     this.#root = root;
-    this.#glance = glance;
+    this.#lookupCache = lookupCache;
     this.#serial = serial;
     this.#readOnly = readOnly;
-    this.#traffic = new Traffic(serial, glance);
-    this.#writes = new Writes({ io, root, serial, quota, rules, traffic: this.#traffic });
+    this.#raceGuard = new RaceGuard(serial, lookupCache);
+    this.#writer = new BaseWriter({
+      io,
+      root,
+      serial,
+      quota,
+      policy,
+      raceGuard: this.#raceGuard,
+    });
   }
 
   start(path: string) {
@@ -89,10 +96,10 @@ export class ConfinedStore implements InodeStore<HostEntry> {
     const hostPath = hostPathOf({ directory, name });
     const path = joinPath(directory.path, name);
     this.#serial.validate();
-    const seen = this.#glance.recall(path);
-    if (seen?.stat) return seen;
+    const cached = this.#lookupCache.get(path);
+    if (cached?.stat) return cached;
     const stat = yield* ignoreEnoent(this.#io.lstat(hostPath));
-    return stat && this.#glance.note({ path, hostPath, type: stat.type, stat });
+    return stat && this.#lookupCache.add({ path, hostPath, type: stat.type, stat });
   }
 
   /** A `stat` needs no event, since `lookup` has made one of the base. */
@@ -111,7 +118,10 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   /** Passes on the event of a wrapper above this sandbox, which has resolved the path through it. */
   *noteResolution(event: ResolutionEvent): Task<boolean> {
     const path = joinPath(this.#root.hostPath, event.path.slice(1));
-    return this.#noteInBase !== undefined && (yield* this.#noteInBase({ ...event, path }));
+    return (
+      this.#baseNoteResolution !== undefined &&
+      (yield* this.#baseNoteResolution({ ...event, path }))
+    );
   }
 
   #noteStep(kind: ResolutionEvent['kind'], { directory, name, rest }: ResolutionPoint<HostEntry>) {
@@ -134,32 +144,32 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   }
 
   *assertSameDevice(from: HostEntry, to: HostEntry): Task {
-    if (this.#preflight)
-      yield* this.#preflight({ kind: 'pass', path: from.hostPath, to: to.hostPath });
+    if (this.#basePreflight)
+      yield* this.#basePreflight({ kind: 'pass', path: from.hostPath, to: to.hostPath });
   }
 
-  *preflight(intent: PlannedChange): Task {
-    if (this.#readOnly && intent.kind !== 'pass') throwErrno('EROFS');
-    if (!this.#preflight) return;
+  *preflight(change: PlannedChange): Task {
+    if (this.#readOnly && change.kind !== 'pass') throwErrno('EROFS');
+    if (!this.#basePreflight) return;
     const [{ hostPath }] = yield* this.#root.start('/');
     const inBase = (path: string) => (path === '/' ? hostPath : joinPath(hostPath, path.slice(1)));
-    yield* this.#preflight(mapPaths(intent, inBase));
+    yield* this.#basePreflight(mapPaths(change, inBase));
   }
 
-  *checkAccess({ hostPath }: HostEntry, right: Permission, isUsedNext = false): Task {
-    if (this.#readOnly && isWritePermission(right)) throwErrno('EROFS');
+  *checkAccess({ hostPath }: HostEntry, permission: Permission, isUsedNext = false): Task {
+    if (this.#readOnly && isWritePermission(permission)) throwErrno('EROFS');
     if (isUsedNext) return;
-    if (right === 'search') yield* this.#io.lstat(joinPath(hostPath, '.'));
-    else if (right !== 'own' && this.#io.access)
-      yield* this.#traffic.read(hostPath, this.#io.access(hostPath, right));
+    if (permission === 'search') yield* this.#io.lstat(joinPath(hostPath, '.'));
+    else if (permission !== 'own' && this.#io.access)
+      yield* this.#raceGuard.read(hostPath, this.#io.access(hostPath, permission));
   }
 
   /** Runs a task that reads or writes the file at its host path, guarded against a symlink race. */
-  onHostPath<T>({ hostPath }: HostEntry, right: 'read' | 'write', task: Task<T>): Task<T> {
-    const traffic = this.#traffic;
-    return right === 'read'
-      ? traffic.read(hostPath, task)
-      : traffic.write(following(hostPath), task);
+  onHostPath<T>({ hostPath }: HostEntry, permission: 'read' | 'write', task: Task<T>): Task<T> {
+    const raceGuard = this.#raceGuard;
+    return permission === 'read'
+      ? raceGuard.read(hostPath, task)
+      : raceGuard.write(followingCall(hostPath), task);
   }
 
   *stat(node: HostEntry): Task<Stat> {
@@ -167,7 +177,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   }
 
   *list({ hostPath }: HostEntry) {
-    return [...(yield* this.#traffic.read(hostPath, this.#io.readdir(hostPath)))];
+    return [...(yield* this.#raceGuard.read(hostPath, this.#io.readdir(hostPath)))];
   }
 
   readlink(link: HostEntry): Task<string> {
@@ -175,46 +185,53 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   }
 
   read(file: HostEntry) {
-    const reading = this.#traffic.read(file.hostPath, this.#io.readFile(file.hostPath));
+    const reading = this.#raceGuard.read(file.hostPath, this.#io.readFile(file.hostPath));
     // The reader of a FIFO waits for its writer.
-    return file.type === 'file' ? this.#traffic.inTurn(file.hostPath, false, reading) : reading;
+    return file.type === 'file'
+      ? this.#raceGuard.withFileLock(file.hostPath, false, reading)
+      : reading;
   }
 
   flush({ hostPath }: HostEntry) {
-    return this.#traffic.read(hostPath, this.#io.flush!(hostPath));
+    return this.#raceGuard.read(hostPath, this.#io.flush!(hostPath));
   }
 
   capabilities({ hostPath }: HostEntry) {
-    return this.#traffic.read(hostPath, this.#io.capabilities!(hostPath));
+    return this.#raceGuard.read(hostPath, this.#io.capabilities!(hostPath));
   }
 
-  write(place: ResolvedPath<HostEntry>, given: Uint8Array, mode: number, exclusive: boolean): Task {
-    const bytes = snapshot(given);
+  write(
+    resolved: ResolvedPath<HostEntry>,
+    callerBytes: Uint8Array,
+    mode: number,
+    exclusive: boolean,
+  ): Task {
+    const bytes = copyBytes(callerBytes);
     const write = (path: string, mustBeNew: boolean) =>
       this.#io.writeFile(path, bytes, { mode, exclusive: mustBeNew });
-    return this.#writes.fill(place, bytes.length, exclusive, write);
+    return this.#writer.createOrOverwrite(resolved, bytes.length, exclusive, write);
   }
 
-  copy({ hostPath: from, stat }: HostEntry, place: ResolvedPath<HostEntry>): Task {
+  copy({ hostPath: from, stat }: HostEntry, resolved: ResolvedPath<HostEntry>): Task {
     const copy = (path: string, mustBeNew: boolean) =>
       mustBeNew ? throwErrno('EBUSY') : this.#io.copyFile!(from, path);
-    return this.#writes.fill(place, stat!.size, false, copy, from);
+    return this.#writer.createOrOverwrite(resolved, stat!.size, false, copy, from);
   }
 
-  *open(place: ResolvedPath<HostEntry>, opening: OpenFlags): Task<TaskOpenFile> {
+  *open(resolved: ResolvedPath<HostEntry>, flags: OpenFlags): Task<TaskOpenFile> {
     const open = (path: string, exclusive: boolean) =>
-      this.#io.openFile!(path, { ...opening, exclusive });
-    const file = yield* this.#writes.open(place, opening, open);
-    const refuseWrite = () => throwErrno('EROFS');
-    const owned = { chmod: refuseWrite, setOwner: refuseWrite, setTimes: refuseWrite };
-    if (this.#readOnly) return { ...file, ...owned };
-    return { ...file, chmod: (mode) => this.#writes.changeMode({ paths: [] }, file.chmod(mode)) };
+      this.#io.openFile!(path, { ...flags, exclusive });
+    const file = yield* this.#writer.open(resolved, flags, open);
+    const rejectWrite = () => throwErrno('EROFS');
+    const setters = { chmod: rejectWrite, setOwner: rejectWrite, setTimes: rejectWrite };
+    if (this.#readOnly) return { ...file, ...setters };
+    return { ...file, chmod: (mode) => this.#writer.changeMode({ paths: [] }, file.chmod(mode)) };
   }
 
-  openSequential(place: ResolvedPath<HostEntry>, opening: OpenFlags): Task<SequentialFile> {
+  openSequential(resolved: ResolvedPath<HostEntry>, flags: OpenFlags): Task<SequentialFile> {
     const io = this.#io;
-    return this.#writes.open(place, opening, function* (path, exclusive): Task<SequentialFile> {
-      const handle = yield* io.open!(path, opening.read ? 'r' : exclusive ? 'wx' : 'w');
+    return this.#writer.open(resolved, flags, function* (path, exclusive): Task<SequentialFile> {
+      const handle = yield* io.open!(path, flags.read ? 'r' : exclusive ? 'wx' : 'w');
       return {
         ...handle,
         read: (buffer) => handle.read(buffer),
@@ -223,55 +240,59 @@ export class ConfinedStore implements InodeStore<HostEntry> {
     });
   }
 
-  makeDirectory(place: ResolvedPath<HostEntry>, mode: number): Task {
-    const path = hostPathOf(place);
-    return this.#writes.add({ paths: [path] }, this.#io.mkdir(path, { mode }));
+  makeDirectory(resolved: ResolvedPath<HostEntry>, mode: number): Task {
+    const path = hostPathOf(resolved);
+    return this.#writer.addEntry({ paths: [path] }, this.#io.mkdir(path, { mode }));
   }
 
-  makeSymlink(place: ResolvedPath<HostEntry>, target: string): Task {
-    const path = hostPathOf(place);
-    const use = { paths: [path], brings: { path, isLink: true } };
-    return this.#writes.add(use, this.#io.symlink!(target, path));
+  makeSymlink(resolved: ResolvedPath<HostEntry>, target: string): Task {
+    const path = hostPathOf(resolved);
+    const call = { paths: [path], places: { path, isSymlink: true } };
+    return this.#writer.addEntry(call, this.#io.symlink!(target, path));
   }
 
-  makeHardLink(node: HostEntry, place: ResolvedPath<HostEntry>): Task {
-    const linking = this.#io.link!(node.hostPath, hostPathOf(place));
-    return this.#writes.add(passage(node, place), linking, node);
+  makeHardLink(node: HostEntry, resolved: ResolvedPath<HostEntry>): Task {
+    const linking = this.#io.link!(node.hostPath, hostPathOf(resolved));
+    return this.#writer.addEntry(renameOrLinkCall(node, resolved), linking, node);
   }
 
-  move(node: HostEntry, place: ResolvedPath<HostEntry>): Task {
-    const renaming = this.#io.rename(node.hostPath, hostPathOf(place));
+  move(node: HostEntry, resolved: ResolvedPath<HostEntry>): Task {
+    const renaming = this.#io.rename(node.hostPath, hostPathOf(resolved));
     // Onto another name or spelling of the same file, a rename frees nothing.
-    const isOther = place.node && identityOf(place.node) !== identityOf(node);
-    return this.#writes.free(isOther ? place.node : undefined, passage(node, place), renaming);
+    const isOther = resolved.node && identityOf(resolved.node) !== identityOf(node);
+    return this.#writer.removeEntry(
+      isOther ? resolved.node : undefined,
+      renameOrLinkCall(node, resolved),
+      renaming,
+    );
   }
 
   remove(node: HostEntry): Task {
     const removal = node.type === 'directory' ? this.#io.rmdir : this.#io.unlink;
-    return this.#writes.free(node, { paths: [node.hostPath] }, removal(node.hostPath));
+    return this.#writer.removeEntry(node, { paths: [node.hostPath] }, removal(node.hostPath));
   }
 
   setMode({ hostPath }: HostEntry, mode: number): Task {
-    return this.#writes.changeMode(following(hostPath), this.#io.chmod!(hostPath, mode));
+    return this.#writer.changeMode(followingCall(hostPath), this.#io.chmod!(hostPath, mode));
   }
 
   setMtime({ hostPath }: HostEntry, mtimeMs: number): Task {
-    return this.#traffic.write(following(hostPath), this.#io.setMtime!(hostPath, mtimeMs));
+    return this.#raceGuard.write(followingCall(hostPath), this.#io.setMtime!(hostPath, mtimeMs));
   }
 
   setTimes({ hostPath }: HostEntry, times: Times): Task {
-    return this.#traffic.write({ paths: [hostPath] }, this.#io.setTimes!(hostPath, times));
+    return this.#raceGuard.write({ paths: [hostPath] }, this.#io.setTimes!(hostPath, times));
   }
 
   setOwner({ hostPath }: HostEntry, owner: Owner): Task {
-    return this.#traffic.write({ paths: [hostPath] }, this.#io.setOwner!(hostPath, owner));
+    return this.#raceGuard.write({ paths: [hostPath] }, this.#io.setOwner!(hostPath, owner));
   }
 }
 
 /** A rename or a hard link, either of which may carry a symbolic link to a new place. */
-function passage(node: HostEntry, place: ResolvedPath<HostEntry>): Use {
-  const path = hostPathOf(place);
-  const mayLead = node.type === 'symlink' || node.type === 'directory';
-  const brings = mayLead ? { path, isLink: node.type === 'symlink' } : undefined;
-  return { paths: [node.hostPath, path], brings };
+function renameOrLinkCall(node: HostEntry, resolved: ResolvedPath<HostEntry>): BaseCall {
+  const path = hostPathOf(resolved);
+  const mayBeOrHoldSymlink = node.type === 'symlink' || node.type === 'directory';
+  const places = mayBeOrHoldSymlink ? { path, isSymlink: node.type === 'symlink' } : undefined;
+  return { paths: [node.hostPath, path], places };
 }

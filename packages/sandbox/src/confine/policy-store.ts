@@ -23,11 +23,11 @@ import {
   type Times,
 } from '@treeport/fs';
 import { identityOf, type HostEntry } from '../base/host-entry.ts';
-import type { Root } from '../base/root.ts';
-import type { Rules } from '../policy/access-policy.ts';
-import { Twins } from '../policy/hard-link-index.ts';
-import { Guard } from '../policy/policy-checker.ts';
-import { ConfinedStore, type ConfinedParts } from './confined-store.ts';
+import type { SandboxRoot } from '../base/root.ts';
+import type { AccessPolicy } from '../policy/access-policy.ts';
+import { HardLinkIndex } from '../policy/hard-link-index.ts';
+import { PolicyChecker } from '../policy/policy-checker.ts';
+import { ConfinedStore, type SandboxContext } from './confined-store.ts';
 
 interface Move {
   readonly from: string;
@@ -35,224 +35,231 @@ interface Move {
 }
 
 /** A sandbox's store with `hide` and `readOnly` patterns. Links are resolved by now, so paths are real. */
-export class RuledStore extends ConfinedStore {
+export class PolicyStore extends ConfinedStore {
   readonly #io: TaskFs;
-  readonly #root: Root;
-  readonly #rules: Rules;
-  readonly #twins: Twins;
-  readonly #guard: Guard;
+  readonly #root: SandboxRoot;
+  readonly #policy: AccessPolicy;
+  readonly #hardLinks: HardLinkIndex;
+  readonly #checker: PolicyChecker;
   /** The moves of directories that have been judged, and that the base has yet to finish. */
-  readonly #moving = new Set<Move>();
+  readonly #movesInFlight = new Set<Move>();
 
-  constructor(parts: ConfinedParts, rules: Rules) {
-    super(parts);
-    this.#io = parts.io;
-    this.#root = parts.root;
-    this.#rules = rules;
-    this.#twins = new Twins(parts, rules);
-    this.#guard = new Guard(parts.io, rules, this.#twins);
+  constructor(context: SandboxContext, policy: AccessPolicy) {
+    super(context);
+    this.#io = context.io;
+    this.#root = context.root;
+    this.#policy = policy;
+    this.#hardLinks = new HardLinkIndex(context, policy);
+    this.#checker = new PolicyChecker(context.io, policy, this.#hardLinks);
   }
 
   override *start(path: string): Task<[HostEntry, string]> {
     const started = yield* super.start(path);
-    if (!this.#rules.isResolved) yield* this.#resolveRules();
-    const skipped = started[0].path;
-    const mustJudge = this.#rules.mayHide(skipped) || SHORT_NAME.test(skipped);
-    return mustJudge ? [this.#root.entry, path] : started;
+    if (!this.#policy.isResolved) yield* this.#resolvePolicy();
+    const skippedPath = started[0].path;
+    const mustCheckEachComponent =
+      this.#policy.mayHide(skippedPath) || SHORT_NAME.test(skippedPath);
+    return mustCheckEachComponent ? [this.#root.entry, path] : started;
   }
 
   override *lookup(directory: HostEntry, name: string): Task<HostEntry | undefined> {
     const node = yield* super.lookup(directory, name);
-    return node && (yield* this.#guard.conceals(directory, name, node.type)) ? undefined : node;
+    return node && (yield* this.#checker.isHidden(directory, name, node.type)) ? undefined : node;
   }
 
   override *list(directory: HostEntry) {
     const entries = yield* super.list(directory);
     return entries.filter(
-      ({ name, type }) => !this.#rules.hides(joinPath(directory.path, name), type),
+      ({ name, type }) => !this.#policy.hides(joinPath(directory.path, name), type),
     );
   }
 
-  override *checkAccess(node: HostEntry, right: Permission, isUsedNext?: boolean): Task {
-    if (isWritePermission(right)) yield* this.#guard.demandToAlter(node);
-    else if (right === 'read') yield* this.#guard.demandToRead(node);
-    yield* super.checkAccess(node, right, isUsedNext);
+  override *checkAccess(node: HostEntry, permission: Permission, isUsedNext?: boolean): Task {
+    if (isWritePermission(permission)) yield* this.#checker.checkModify(node);
+    else if (permission === 'read') yield* this.#checker.checkRead(node);
+    yield* super.checkAccess(node, permission, isUsedNext);
   }
 
   override *readlink(link: HostEntry): Task<string> {
-    yield* this.#guard.demandToRead(link);
+    yield* this.#checker.checkRead(link);
     return yield* super.readlink(link);
   }
 
   override write(
-    place: ResolvedPath<HostEntry>,
+    resolved: ResolvedPath<HostEntry>,
     bytes: Uint8Array,
     mode: number,
     exclusive: boolean,
   ) {
-    return this.#fill(place, 'file', super.write(place, bytes, mode, exclusive));
+    return this.#createOrOverwrite(resolved, 'file', super.write(resolved, bytes, mode, exclusive));
   }
 
-  override copy(file: HostEntry, place: ResolvedPath<HostEntry>): Task {
-    return this.#fill(place, 'file', super.copy(file, place));
+  override copy(file: HostEntry, resolved: ResolvedPath<HostEntry>): Task {
+    return this.#createOrOverwrite(resolved, 'file', super.copy(file, resolved));
   }
 
-  override *open(place: ResolvedPath<HostEntry>, opening: OpenFlags): Task<TaskOpenFile> {
-    const { node } = place;
-    if (!node || opening.write) return yield* this.#fill(place, 'file', super.open(place, opening));
-    const file = yield* super.open(place, opening);
+  override *open(resolved: ResolvedPath<HostEntry>, flags: OpenFlags): Task<TaskOpenFile> {
+    const { node } = resolved;
+    if (!node || flags.write)
+      return yield* this.#createOrOverwrite(resolved, 'file', super.open(resolved, flags));
+    const file = yield* super.open(resolved, flags);
     // A file that is open to read takes these too.
     return {
       ...file,
-      chmod: (mode) => this.#alter(node, file.chmod(mode)),
-      setOwner: (owner) => this.#alter(node, file.setOwner(owner)),
-      setTimes: (times) => this.#alter(node, file.setTimes(times)),
+      chmod: (mode) => this.#modify(node, file.chmod(mode)),
+      setOwner: (owner) => this.#modify(node, file.setOwner(owner)),
+      setTimes: (times) => this.#modify(node, file.setTimes(times)),
     };
   }
 
   override openSequential(
-    place: ResolvedPath<HostEntry>,
-    opening: OpenFlags,
+    resolved: ResolvedPath<HostEntry>,
+    flags: OpenFlags,
   ): Task<SequentialFile> {
-    const opens = super.openSequential(place, opening);
-    return opening.write ? this.#fill(place, 'file', opens) : opens;
+    const opens = super.openSequential(resolved, flags);
+    return flags.write ? this.#createOrOverwrite(resolved, 'file', opens) : opens;
   }
 
-  override makeDirectory(place: ResolvedPath<HostEntry>, mode: number): Task {
-    return this.#fill(place, 'directory', super.makeDirectory(place, mode));
+  override makeDirectory(resolved: ResolvedPath<HostEntry>, mode: number): Task {
+    return this.#createOrOverwrite(resolved, 'directory', super.makeDirectory(resolved, mode));
   }
 
-  override makeSymlink(place: ResolvedPath<HostEntry>, target: string): Task {
-    return this.#fill(place, 'symlink', super.makeSymlink(place, target));
+  override makeSymlink(resolved: ResolvedPath<HostEntry>, target: string): Task {
+    return this.#createOrOverwrite(resolved, 'symlink', super.makeSymlink(resolved, target));
   }
 
-  override *makeHardLink(node: HostEntry, place: ResolvedPath<HostEntry>): Task {
-    yield* this.#guard.demandToAlter(node);
-    yield* this.#fill(place, node.type, super.makeHardLink(node, place));
-    this.#twins.changed(node, 1);
+  override *makeHardLink(node: HostEntry, resolved: ResolvedPath<HostEntry>): Task {
+    yield* this.#checker.checkModify(node);
+    yield* this.#createOrOverwrite(resolved, node.type, super.makeHardLink(node, resolved));
+    this.#hardLinks.recordChange(node, 1);
   }
 
-  override *move(node: HostEntry, place: ResolvedPath<HostEntry>): Task {
-    const move = { from: node.path, to: pathAt(place) };
-    if (place.node) this.#guard.demandToRemove(place.node);
-    yield* this.#guard.demandToMove(node, move.to);
-    const moves = super.move(node, place);
-    yield* this.#fill(
-      place,
+  override *move(node: HostEntry, resolved: ResolvedPath<HostEntry>): Task {
+    const move = { from: node.path, to: pathAt(resolved) };
+    if (resolved.node) this.#checker.checkRemove(resolved.node);
+    yield* this.#checker.checkMove(node, move.to);
+    const moves = super.move(node, resolved);
+    yield* this.#createOrOverwrite(
+      resolved,
       node.type,
-      node.type === 'directory' ? this.#carry(move, moves) : moves,
+      node.type === 'directory' ? this.#trackMove(move, moves) : moves,
     );
     // Between two names of one file, a rename does nothing.
-    if (place.node && identityOf(place.node) === identityOf(node)) return;
-    this.#rules.moved(move.from, move.to, node.type);
-    this.#twins.changed(node);
-    if (place.node) this.#twins.changed(place.node, -1);
+    if (resolved.node && identityOf(resolved.node) === identityOf(node)) return;
+    this.#policy.recordMove(move.from, move.to, node.type);
+    this.#hardLinks.recordChange(node);
+    if (resolved.node) this.#hardLinks.recordChange(resolved.node, -1);
   }
 
   override *remove(node: HostEntry): Task {
-    this.#guard.demandToRemove(node);
+    this.#checker.checkRemove(node);
     yield* super.remove(node);
-    this.#rules.removed(node.path);
-    this.#twins.changed(node, -1);
+    this.#policy.recordRemoval(node.path);
+    this.#hardLinks.recordChange(node, -1);
   }
 
   override setMode(node: HostEntry, mode: number): Task {
-    return this.#alter(node, super.setMode(node, mode));
+    return this.#modify(node, super.setMode(node, mode));
   }
 
   override setMtime(node: HostEntry, mtimeMs: number): Task {
-    return this.#alter(node, super.setMtime(node, mtimeMs));
+    return this.#modify(node, super.setMtime(node, mtimeMs));
   }
 
   override setTimes(node: HostEntry, times: Times): Task {
-    return this.#alter(node, super.setTimes(node, times));
+    return this.#modify(node, super.setTimes(node, times));
   }
 
   override setOwner(node: HostEntry, owner: Owner): Task {
-    return this.#alter(node, super.setOwner(node, owner));
+    return this.#modify(node, super.setOwner(node, owner));
   }
 
-  override *preflight(intent: PlannedChange): Task {
-    const guard = this.#guard;
-    if (!this.#rules.isResolved) yield* this.start('/');
-    if (intent.kind === 'make') {
-      guard.demandToMake(intent.path, intent.type);
-      yield* this.#foreseeArrival(intent.path);
-    } else if (intent.kind !== 'pass') {
+  override *preflight(change: PlannedChange): Task {
+    const checker = this.#checker;
+    if (!this.#policy.isResolved) yield* this.start('/');
+    if (change.kind === 'make') {
+      checker.checkCreate(change.path, change.type);
+      yield* this.#preflightTarget(change.path);
+    } else if (change.kind !== 'pass') {
       // What has gone from the base meanwhile is a conflict, for the commit to name.
-      const node = (yield* this.#placeAt(intent.path))?.node;
-      if (node && intent.kind === 'alter') yield* guard.demandToAlter(node);
-      if (node && intent.kind === 'remove') {
-        guard.demandToRemove(node);
-        if (!intent.hasEntries) yield* guard.demandNothingHidden(node);
+      const node = (yield* this.#resolveRealPath(change.path))?.node;
+      if (node && change.kind === 'alter') yield* checker.checkModify(node);
+      if (node && change.kind === 'remove') {
+        checker.checkRemove(node);
+        if (!change.hasEntries) yield* checker.checkNoHiddenChildren(node);
       }
-      if (node && intent.kind === 'move') {
-        yield* guard.demandToMove(node, intent.to);
-        yield* this.#foreseeArrival(intent.to);
+      if (node && change.kind === 'move') {
+        yield* checker.checkMove(node, change.to);
+        yield* this.#preflightTarget(change.to);
       }
     }
-    yield* super.preflight(intent);
+    yield* super.preflight(change);
   }
 
   /** A call keeps only the code of a foreign error, so the linter's message is made the reason. */
-  *#resolveRules(): Task {
+  *#resolvePolicy(): Task {
     try {
-      yield* this.#rules.resolveAgainst(this.#io, this.#root.hostPath);
+      yield* this.#policy.resolveAgainst(this.#io, this.#root.hostPath);
     } catch (error) {
       if (error instanceof TreeportError && !failed(error)) throwErrno(error.code, error.message);
       throw error;
     }
   }
 
-  *#foreseeArrival(path: string): Task {
-    const isInDoubt = this.#rules.mayHide(path) || SHORT_NAME.test(path);
-    const place = isInDoubt ? yield* this.#placeAt(path) : undefined;
-    if (place && !place.node) yield* this.#guard.demandVacant(place.directory, place.name);
+  *#preflightTarget(path: string): Task {
+    const mayBeHidden = this.#policy.mayHide(path) || SHORT_NAME.test(path);
+    const resolved = mayBeHidden ? yield* this.#resolveRealPath(path) : undefined;
+    if (resolved && !resolved.node)
+      yield* this.#checker.checkNoHiddenEntryAt(resolved.directory, resolved.name);
   }
 
   /** Undefined unless the path is a real one at present. */
-  *#placeAt(path: string): Task<ResolvedPath<HostEntry> | undefined> {
-    const place = yield* attempt(resolve(this, path, 'never'));
-    return failed(place) || place.directory.path !== parentPath(path) ? undefined : place;
+  *#resolveRealPath(path: string): Task<ResolvedPath<HostEntry> | undefined> {
+    const resolved = yield* attempt(resolve(this, path, 'never'));
+    return failed(resolved) || resolved.directory.path !== parentPath(path) ? undefined : resolved;
   }
 
   /** Makes the entry at a vacant place, or writes over the one that has been judged already. */
-  *#fill<T>(place: ResolvedPath<HostEntry>, type: EntryType, write: Task<T>): Task<T> {
-    const { directory, name, node } = place;
-    const path = pathAt(place);
+  *#createOrOverwrite<T>(
+    resolved: ResolvedPath<HostEntry>,
+    type: EntryType,
+    write: Task<T>,
+  ): Task<T> {
+    const { directory, name, node } = resolved;
+    const path = pathAt(resolved);
     if (!node) {
-      this.#guard.demandToMake(path, type);
-      yield* this.#guard.demandVacant(directory, name);
-      this.#rules.claim(path);
+      this.#checker.checkCreate(path, type);
+      yield* this.#checker.checkNoHiddenEntryAt(directory, name);
+      this.#policy.recordCreation(path);
     }
-    this.#demandNoRace(path, type);
+    this.#assertNotInMovingDirectory(path, type);
     const result = yield* write;
-    if (node) this.#twins.changed(node);
+    if (node) this.#hardLinks.recordChange(node);
     return result;
   }
 
-  *#alter(node: HostEntry, write: Task): Task {
-    yield* this.#guard.demandToAlter(node);
+  *#modify(node: HostEntry, write: Task): Task {
+    yield* this.#checker.checkModify(node);
     yield* write;
-    this.#twins.changed(node);
+    this.#hardLinks.recordChange(node);
   }
 
-  *#carry(move: Move, write: Task): Task {
-    this.#moving.add(move);
+  *#trackMove(move: Move, write: Task): Task {
+    this.#movesInFlight.add(move);
     try {
       yield* write;
     } finally {
-      this.#moving.delete(move);
+      this.#movesInFlight.delete(move);
     }
   }
 
   /** A sync call must not slip an entry into a directory that is on its way under a rule. */
-  #demandNoRace(path: string, type: EntryType): void {
-    for (const { from, to } of this.#moving) {
-      const isCarried = isWithin(foldName(from), foldName(path));
+  #assertNotInMovingDirectory(path: string, type: EntryType): void {
+    for (const { from, to } of this.#movesInFlight) {
+      const isInMovingDirectory = isWithin(foldName(from), foldName(path));
       if (
-        isCarried &&
-        (type === 'directory' || this.#rules.ofNew(to + path.slice(from.length), type))
+        isInMovingDirectory &&
+        (type === 'directory' || this.#policy.restrictionOfNew(to + path.slice(from.length), type))
       )
         throwErrno('EBUSY');
     }

@@ -11,14 +11,14 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
-import type { CopySources } from './lazy-copy-sources.ts';
+import type { LazyCopySources } from './lazy-copy-sources.ts';
 import type { Route } from './mount-table.ts';
 
 const OWNER_WRITE = 0o200;
 const PERMISSIONS = 0o777;
 
 /** `copyFile` from one mount to another. Set-id bits stay behind, as the copy has another owner. */
-export function* copyAcross(from: Route, to: Route, sources: CopySources): Task {
+export function* copyAcross(from: Route, to: Route, sources: LazyCopySources): Task {
   const { mount, path } = to;
   const { io } = mount;
   const stat = yield* from.mount.io.stat(from.path);
@@ -26,15 +26,16 @@ export function* copyAcross(from: Route, to: Route, sources: CopySources): Task 
   // Two mounts may show one file, and opening the copy would empty it.
   if (old?.id !== undefined && old.id === stat.id) return;
   const mode = stat.mode & PERMISSIONS;
-  const [sides, content] = [[from.mount], { endpointIndex: 0, path: from.path, stat }];
-  const bytes = stat.size > CHUNK_BYTES && io.open ? undefined : yield* readContent(sides, content);
+  const [endpoints, content] = [[from.mount], { endpointIndex: 0, path: from.path, stat }];
+  const bytes =
+    stat.size > CHUNK_BYTES && io.open ? undefined : yield* readContent(endpoints, content);
 
   // No one may read the copy, even for a moment, who may not read the source.
-  const modeMeanwhile = io.chmod ? mode | OWNER_WRITE : mode;
-  if (old && io.chmod && old.mode & ~modeMeanwhile) yield* io.chmod(path, old.mode & modeMeanwhile);
-  yield* io.writeFile(path, bytes ?? '', { mode: modeMeanwhile });
+  const interimMode = io.chmod ? mode | OWNER_WRITE : mode;
+  if (old && io.chmod && old.mode & ~interimMode) yield* io.chmod(path, old.mode & interimMode);
+  yield* io.writeFile(path, bytes ?? '', { mode: interimMode });
   if (!bytes && !(yield* copyOntoOverlay(from, stat, to, sources))) {
-    yield* streamContent(io, path, sides, content);
+    yield* streamContent(io, path, endpoints, content);
   }
   if (io.chmod) yield* io.chmod(path, mode);
 }
@@ -43,27 +44,35 @@ export function* copyAcross(from: Route, to: Route, sources: CopySources): Task 
  * Makes the copy a pending one, since an overlay would keep streamed bytes in memory. False if the
  * target is on no overlay, or if the source could go without the copy getting its bytes first.
  */
-function* copyOntoOverlay(from: Route, stat: Stat, to: Route, sources: CopySources): Task<boolean> {
+function* copyOntoOverlay(
+  from: Route,
+  stat: Stat,
+  to: Route,
+  sources: LazyCopySources,
+): Task<boolean> {
   if (!mayReachOverlay(to.mount.fs)) return false;
-  const held = yield* withOverlayAt(from.mount.fs, from.path, 'read', function* (overlay, path) {
+  const source = yield* withOverlayAt(from.mount.fs, from.path, 'read', function* (overlay, path) {
     return { overlay, pinned: yield* overlay.snapshotContent(path) };
   });
   const inMount = { content: { endpointIndex: 0, path: from.path, stat }, endpoints: [from.mount] };
-  const pinned: ContentSnapshot = { ...(held?.pinned ?? inMount), mode: stat.mode & PERMISSIONS };
-  const { content, endpoints: sides } = pinned;
+  const snapshot: ContentSnapshot = {
+    ...(source?.pinned ?? inMount),
+    mode: stat.mode & PERMISSIONS,
+  };
+  const { content, endpoints } = snapshot;
   const isCopied = yield* withOverlayAt(to.mount.fs, to.path, 'write', function* (target, path) {
     // Bytes in memory never change, and an overlay's own writes never disturb its copies.
-    if (!isContentRef(content) || target.copyLazily === held?.overlay.copyLazily) {
-      yield* target.copyLazily(path, pinned);
+    if (!isContentRef(content) || target.copyLazily === source?.overlay.copyLazily) {
+      yield* target.copyLazily(path, snapshot);
       return true;
     }
-    const isOnDisk = content.endpointIndex === 0 && hooksOf(sides[0]!.fs).isDisk;
+    const isOnDisk = content.endpointIndex === 0 && hooksOf(endpoints[0]!.fs).isDisk;
     // A commit waits for its dependents' locks, so the overlays must not depend on each other.
-    const mayDeadlock = held !== undefined && !target.dependents.isEmpty;
+    const mayDeadlock = source !== undefined && !target.dependents.isEmpty;
     if (!isOnDisk || target.isStacked || mayDeadlock) return false;
-    const copyUp = yield* target.copyLazily(path, pinned);
+    const copyUp = yield* target.copyLazily(path, snapshot);
     sources.add(from, stat, copyUp);
-    held?.overlay.dependents.add(content, copyUp);
+    source?.overlay.dependents.add(content, copyUp);
     return true;
   });
   return isCopied ?? false;

@@ -17,7 +17,7 @@ import {
 } from '@treeport/fs';
 import type { Route } from './mount-table.ts';
 
-type Call = (...args: unknown[]) => Task<unknown>;
+type TaskMethod = (...args: unknown[]) => Task<unknown>;
 
 interface Source {
   /** In the mount tree. */
@@ -30,21 +30,21 @@ interface Source {
  * changes one, its copies read it into memory. Otherwise a move across mounts, which is a copy and
  * an unlink, would delete the only bytes.
  */
-export class CopySources {
+export class LazyCopySources {
   /** By id, so that any name of the file counts, or else by path. */
   readonly #sources = new Map<string, Source>();
 
   add({ mount, path: inner }: Route, { id }: Stat, copyUp: CopyUp): void {
-    const path = joinPath(mount.at, inner.slice(1));
+    const path = joinPath(mount.mountPoint, inner.slice(1));
     const source = this.#sources.get(id ?? path) ?? { path, copyUps: new Set() };
     source.copyUps.add(copyUp);
     this.#sources.set(id ?? path, source);
   }
 
   /** The tree's operations, each of which first copies up the sources that it would change. */
-  guard(io: TaskFs): TaskFs {
+  wrap(io: TaskFs): TaskFs {
     const guarded = OPERATIONS.filter((name) => io[name] && OPERATION_TABLE[name].writes).map(
-      (name): [Operation, Call] => [name, (...args) => this.#call(io, name, args)],
+      (name): [Operation, TaskMethod] => [name, (...args) => this.#call(io, name, args)],
     );
     return { ...io, ...Object.fromEntries(guarded) };
   }
@@ -57,25 +57,25 @@ export class CopySources {
       if (stat.type !== 'directory') yield* this.#copyUp(stat.id ?? path);
       else if (name === 'rename') yield* this.#copyUpWithin(path);
     }
-    const result = yield* (io[name] as Call)(...args);
+    const result = yield* (io[name] as TaskMethod)(...args);
     const { opens } = OPERATION_TABLE[name];
     if (!opens || paths[0] === undefined) return result;
     // The file may become a source while it is open.
     const stat = yield* attempt(io.lstat(paths[0]));
     const key = (failed(stat) ? undefined : stat.id) ?? paths[0];
-    return this.#guardHandle(result as Record<string, Call>, opens, key);
+    return this.#wrapHandle(result as Record<string, TaskMethod>, opens, key);
   }
 
-  #guardHandle(handle: Record<string, Call>, calls: CallTable, key: string) {
+  #wrapHandle(handle: Record<string, TaskMethod>, calls: CallTable, key: string) {
     const names = Object.keys(calls).filter((name) => calls[name]!.writes && name !== 'close');
-    const guarded = names.map((name): [string, Call] => [
+    const guarded = names.map((name): [string, TaskMethod] => [
       name,
       (...args) => this.#afterCopyUp(key, handle[name]!, args),
     ]);
     return { ...handle, ...Object.fromEntries(guarded) };
   }
 
-  *#afterCopyUp(key: string, call: Call, args: unknown[]): Task<unknown> {
+  *#afterCopyUp(key: string, call: TaskMethod, args: unknown[]): Task<unknown> {
     yield* this.#copyUp(key);
     return yield* call(...args);
   }

@@ -11,13 +11,13 @@ import {
   type Traits,
   type Wrapped,
 } from '@treeport/fs';
-import { sandboxOf } from '../confine/sandbox.ts';
-import { CopySources } from './lazy-copy-sources.ts';
+import { createSandbox } from '../confine/sandbox.ts';
+import { LazyCopySources } from './lazy-copy-sources.ts';
 import { MountTable } from './mount-table.ts';
-import { foreseeAcross, noteInMount, routedIo, withMountPath } from './router.ts';
+import { createRouter, noteInMount, preflightInMount, withMountPath } from './router.ts';
 
 /** These ask nothing of an adapter that lacks them. */
-const ALWAYS: readonly Operation[] = ['readlink', 'capabilities'];
+const OFFERED_IF_ANY_MOUNT_HAS: readonly Operation[] = ['readlink', 'capabilities'];
 
 /**
  * One tree from several file systems, each with its `/` at the path that is its key. Links resolve
@@ -33,11 +33,11 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
   const table = new MountTable(mounts);
   const all = Object.values(mounts);
   const hasOverlay = all.some(mayReachOverlay);
-  const sources = new CopySources();
-  const unguarded = routedIo(table, sources);
-  const routed = hasOverlay ? sources.guard(unguarded) : unguarded;
+  const sources = new LazyCopySources();
+  const plainRouter = createRouter(table, sources);
+  const routed = hasOverlay ? sources.wrap(plainRouter) : plainRouter;
   const offered = OPERATIONS.filter((name) =>
-    ALWAYS.includes(name)
+    OFFERED_IF_ANY_MOUNT_HAS.includes(name)
       ? all.some((fs) => supports(fs, name))
       : all.every((fs) => supports(fs, name)),
   );
@@ -48,7 +48,7 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
     {
       copyKeepsMode: all.every((fs) => hooksOf(fs).copyKeepsMode),
       isDisk: all.every((fs) => hooksOf(fs).isDisk),
-      preflight: (intent) => foreseeAcross(table, intent),
+      preflight: (change) => preflightInMount(table, change),
       noteResolution: all.some((fs) => hooksOf(fs).noteResolution)
         ? (event) => noteInMount(table, event)
         : undefined,
@@ -56,11 +56,11 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
     },
   );
   // The router goes by a path's text, so it must be given none with a link or `..` in it.
-  return sandboxOf(base, '/', {}) as Wrapped<Mounts[keyof Mounts]>;
+  return createSandbox(base, '/', {}) as Wrapped<Mounts[keyof Mounts]>;
 }
 
 /** What holds for all of several file systems. Getters, because theirs may be. */
-export function commonTraits(all: readonly FileSystem[]): Traits {
+function commonTraits(all: readonly FileSystem[]): Traits {
   const each = all.map(({ traits }) => traits ?? {});
 
   function agreed<Name extends keyof Traits>(name: Name): Traits[Name] {

@@ -10,10 +10,10 @@ import {
 import type { PathSet } from './path-set.ts';
 
 /** What the rules say of a path. Undefined stands for nothing. */
-export type Verdict = 'hidden' | 'read-only' | undefined;
+export type Restriction = 'hidden' | 'read-only' | undefined;
 
 /** Finds the first name in a path that a commit or a mirror uses while it works, in any spelling. */
-const WORKING_NAME = /\/\.treeport-[^/]+\.(?:tmp|kept)[. ]*(?=\/|$)/iu;
+const TEMP_NAME = /\/\.treeport-[^/]+\.(?:tmp|kept)[. ]*(?=\/|$)/iu;
 
 /**
  * Judges paths by their text alone.
@@ -22,10 +22,10 @@ const WORKING_NAME = /\/\.treeport-[^/]+\.(?:tmp|kept)[. ]*(?=\/|$)/iu;
  * those that were made through this sandbox, and what they hold, are free: nothing gets there or
  * away from there unjudged. Any other may be a copy of a hidden file, and is hidden too.
  */
-export class Rules {
+export class AccessPolicy {
   readonly #hidden: PathSet | undefined;
   readonly #readOnly: PathSet | undefined;
-  readonly #ownWorking = new Set<string>();
+  readonly #ownTempPaths = new Set<string>();
   /** Whether the patterns have been linted against the root. No path may be judged before that. */
   isResolved = false;
 
@@ -47,22 +47,23 @@ export class Rules {
   }
 
   /** Of an entry that is there. */
-  of(path: string, type: EntryType): Verdict {
-    const working = workingPart(path);
-    if (working !== undefined && this.#ownWorking.has(working)) return this.ofNew(path, type);
-    return working !== undefined && this.#hidden ? 'hidden' : this.#byPatterns(path, type);
+  restrictionOf(path: string, type: EntryType): Restriction {
+    const tempPrefix = tempPrefixOf(path);
+    if (tempPrefix !== undefined && this.#ownTempPaths.has(tempPrefix))
+      return this.restrictionOfNew(path, type);
+    return tempPrefix !== undefined && this.#hidden ? 'hidden' : this.#matchPatterns(path, type);
   }
 
   /** Of an entry that the sandbox would make. */
-  ofNew(path: string, type: EntryType): Verdict {
-    const working = workingPart(path);
-    if (working === undefined) return this.#byPatterns(path, type);
-    return this.#byPatterns(working.slice(0, working.lastIndexOf('/')), 'directory');
+  restrictionOfNew(path: string, type: EntryType): Restriction {
+    const tempPrefix = tempPrefixOf(path);
+    if (tempPrefix === undefined) return this.#matchPatterns(path, type);
+    return this.#matchPatterns(tempPrefix.slice(0, tempPrefix.lastIndexOf('/')), 'directory');
   }
 
   hides(path: string, type: EntryType): boolean {
     if (!this.#hidden) return false;
-    if (WORKING_NAME.test(path)) return this.of(path, type) === 'hidden';
+    if (TEMP_NAME.test(path)) return this.restrictionOf(path, type) === 'hidden';
     return this.#hidden.has(path, type === 'directory');
   }
 
@@ -72,24 +73,24 @@ export class Rules {
   }
 
   /** To be called before an entry is put at a path where nothing is hidden. */
-  claim(path: string): void {
+  recordCreation(path: string): void {
     const last = path.slice(path.lastIndexOf('/'));
-    if (workingPart(last) === last) this.#ownWorking.add(path);
+    if (tempPrefixOf(last) === last) this.#ownTempPaths.add(path);
   }
 
-  removed(path: string): void {
-    this.#ownWorking.delete(path);
+  recordRemoval(path: string): void {
+    this.#ownTempPaths.delete(path);
   }
 
-  moved(from: string, to: string, type: EntryType): void {
-    const carried = type === 'directory' ? [...this.#ownWorking] : [from];
-    for (const path of carried.filter((each) => isWithin(from, each))) {
-      this.removed(path);
-      this.claim(to + path.slice(from.length));
+  recordMove(from: string, to: string, type: EntryType): void {
+    const candidates = type === 'directory' ? [...this.#ownTempPaths] : [from];
+    for (const path of candidates.filter((each) => isWithin(from, each))) {
+      this.recordRemoval(path);
+      this.recordCreation(to + path.slice(from.length));
     }
   }
 
-  #byPatterns(path: string, type: EntryType): Verdict {
+  #matchPatterns(path: string, type: EntryType): Restriction {
     const isDirectory = type === 'directory';
     if (this.#hidden?.has(path, isDirectory)) return 'hidden';
     return this.#readOnly?.has(path, isDirectory) ? 'read-only' : undefined;
@@ -97,7 +98,7 @@ export class Rules {
 }
 
 /** The path up to the end of its first temporary name. */
-function workingPart(path: string): string | undefined {
-  const found = WORKING_NAME.exec(path);
-  return found ? path.slice(0, found.index + found[0].length) : undefined;
+function tempPrefixOf(path: string): string | undefined {
+  const match = TEMP_NAME.exec(path);
+  return match ? path.slice(0, match.index + match[0].length) : undefined;
 }

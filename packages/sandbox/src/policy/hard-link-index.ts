@@ -9,22 +9,22 @@ import {
   type Traits,
 } from '@treeport/fs';
 import type { HostEntry } from '../base/host-entry.ts';
-import type { Root } from '../base/root.ts';
-import { Survey } from '../base/tree-scanner.ts';
-import type { Rules, Verdict } from './access-policy.ts';
+import type { SandboxRoot } from '../base/root.ts';
+import { TreeScanner } from '../base/tree-scanner.ts';
+import type { AccessPolicy, Restriction } from './access-policy.ts';
 
 /** What is known of a file that has several names. It holds for as long as the file looks the same. */
-interface Known {
+interface IndexedFile {
   /** The strictest of the verdicts on its names. */
-  verdict: Verdict;
+  restriction: Restriction;
   nlink: number;
   /** `'own'` after a change through the sandbox, which explains the next ctime that is seen. */
   ctimeMs: number | undefined | 'own';
 }
 
-interface Parts {
+interface IndexContext {
   readonly io: TaskFs;
-  readonly root: Root;
+  readonly root: SandboxRoot;
   readonly serial: Serial;
   readonly traits: Traits | undefined;
 }
@@ -33,85 +33,92 @@ interface Parts {
  * Finds out whether a file has another name, a hard link, to which a rule applies. Only a search of
  * the whole root can tell, so one search answers for every file.
  */
-export class Twins {
-  readonly #parts: Parts;
-  readonly #rules: Rules;
-  readonly #searching = new RwLock();
-  #known = new Map<string, Known>();
+export class HardLinkIndex {
+  readonly #context: IndexContext;
+  readonly #policy: AccessPolicy;
+  readonly #scanLock = new RwLock();
+  #byId = new Map<string, IndexedFile>();
   /** What the last search had to assume of a name that it did not see. */
-  #ofUnseen: Verdict;
+  #unseenRestriction: Restriction;
 
-  constructor(parts: Parts, rules: Rules) {
-    this.#parts = parts;
-    this.#rules = rules;
+  constructor(context: IndexContext, policy: AccessPolicy) {
+    this.#context = context;
+    this.#policy = policy;
   }
 
-  *verdictOn({ stat }: HostEntry): Task<Verdict> {
-    if (!isShared(stat)) return undefined;
-    return (this.#recall(stat) ?? (yield* this.#searching.hold(true, this.#learn(stat)))).verdict;
+  *restrictionOf({ stat }: HostEntry): Task<Restriction> {
+    if (!isHardLinked(stat)) return undefined;
+    return (this.#cached(stat) ?? (yield* this.#scanLock.hold(true, this.#scanFor(stat))))
+      .restriction;
   }
 
   /** To be called when the sandbox has changed an entry, or the number of its names. */
-  changed({ stat, type }: HostEntry, addedNames: -1 | 0 | 1 = 0): void {
+  recordChange({ stat, type }: HostEntry, addedLinks: -1 | 0 | 1 = 0): void {
     // A directory that was shut may have been opened.
-    if (type === 'directory' && this.#ofUnseen) this.#known.clear();
+    if (type === 'directory' && this.#unseenRestriction) this.#byId.clear();
     if (type === 'directory' || stat?.id === undefined) return;
-    const nlink = (stat.nlink ?? 1) + addedNames;
+    const nlink = (stat.nlink ?? 1) + addedLinks;
     // What gets a name has just been found free. A file that is only moved has not been judged.
-    const known = addedNames > 0 ? { verdict: undefined } : this.#recall(stat);
-    if (known && nlink > 1) this.#known.set(stat.id, { ...known, nlink, ctimeMs: 'own' });
-    else this.#known.delete(stat.id);
+    const indexed = addedLinks > 0 ? { restriction: undefined } : this.#cached(stat);
+    if (indexed && nlink > 1) this.#byId.set(stat.id, { ...indexed, nlink, ctimeMs: 'own' });
+    else this.#byId.delete(stat.id);
   }
 
-  #recall({ id, nlink = 1, ctimeMs }: Stat): Known | undefined {
-    const known = this.#known.get(id!);
-    if (known?.ctimeMs === 'own' && nlink <= known.nlink) Object.assign(known, { nlink, ctimeMs });
-    return known?.nlink === nlink && known.ctimeMs === ctimeMs ? known : undefined;
+  #cached({ id, nlink = 1, ctimeMs }: Stat): IndexedFile | undefined {
+    const indexed = this.#byId.get(id!);
+    if (indexed?.ctimeMs === 'own' && nlink <= indexed.nlink)
+      Object.assign(indexed, { nlink, ctimeMs });
+    return indexed?.nlink === nlink && indexed.ctimeMs === ctimeMs ? indexed : undefined;
   }
 
-  *#learn(stat: Shared): Task<Pick<Known, 'verdict'>> {
+  *#scanFor(stat: HardLinkedStat): Task<Pick<IndexedFile, 'restriction'>> {
     // The search that this call waited for may have found it.
-    const known = this.#recall(stat);
-    if (known) return known;
-    yield* this.#search();
-    return this.#known.get(stat.id) ?? { verdict: this.#ofUnseen };
+    const indexed = this.#cached(stat);
+    if (indexed) return indexed;
+    yield* this.#scan();
+    return this.#byId.get(stat.id) ?? { restriction: this.#unseenRestriction };
   }
 
-  *#search(): Task {
-    const rules = this.#rules;
-    const files = new Map<string, Known & { unseen: number }>();
-    const survey = new Survey(this.#parts.io);
-    yield* survey.below(this.#parts.root.entry, function* ({ path, type }, look) {
-      const stat = type === 'directory' ? undefined : yield* look();
-      if (!isShared(stat)) return true;
+  *#scan(): Task {
+    const policy = this.#policy;
+    const files = new Map<string, IndexedFile & { unseen: number }>();
+    const scanner = new TreeScanner(this.#context.io);
+    yield* scanner.scan(this.#context.root.entry, function* ({ path, type }, lstat) {
+      const stat = type === 'directory' ? undefined : yield* lstat();
+      if (!isHardLinked(stat)) return true;
       const { id, nlink, ctimeMs } = stat;
-      const file = files.get(id) ?? { verdict: undefined, nlink, ctimeMs, unseen: nlink };
-      if (file.verdict !== 'hidden') file.verdict = rules.of(path, type) ?? file.verdict;
+      const file = files.get(id) ?? { restriction: undefined, nlink, ctimeMs, unseen: nlink };
+      if (file.restriction !== 'hidden')
+        file.restriction = policy.restrictionOf(path, type) ?? file.restriction;
       file.unseen--;
       files.set(id, file);
       return true;
     });
-    const worst = rules.hidesAny ? 'hidden' : 'read-only';
-    const ofUnseen = (yield* this.#mayHoldRuled(survey.shut)) ? worst : undefined;
-    for (const file of files.values()) if (file.unseen > 0) file.verdict = ofUnseen ?? file.verdict;
-    this.#parts.serial.validate();
-    [this.#known, this.#ofUnseen] = [files, ofUnseen];
+    const strictest = policy.hidesAny ? 'hidden' : 'read-only';
+    const unseenRestriction = (yield* this.#mayContainRestricted(scanner.unreadable))
+      ? strictest
+      : undefined;
+    for (const file of files.values())
+      if (file.unseen > 0) file.restriction = unseenRestriction ?? file.restriction;
+    this.#context.serial.validate();
+    [this.#byId, this.#unseenRestriction] = [files, unseenRestriction];
   }
 
   /** The caller could have shut any directory of its own, to keep a search out. */
-  *#mayHoldRuled(shut: Iterable<HostEntry>): Task<boolean> {
-    const { uid, ownsAll } = this.#parts.traits ?? {};
-    for (const { path, hostPath } of shut) {
-      if (ownsAll || uid === undefined || this.#rules.of(path, 'directory')) return true;
-      const stat = yield* attempt(this.#parts.io.lstat(hostPath));
+  *#mayContainRestricted(unreadable: Iterable<HostEntry>): Task<boolean> {
+    const { uid, ownsAll } = this.#context.traits ?? {};
+    for (const { path, hostPath } of unreadable) {
+      if (ownsAll || uid === undefined || this.#policy.restrictionOf(path, 'directory'))
+        return true;
+      const stat = yield* attempt(this.#context.io.lstat(hostPath));
       if (failed(stat) || (stat.uid ?? uid) === uid) return true;
     }
     return false;
   }
 }
 
-type Shared = Stat & { readonly id: string; readonly nlink: number };
+type HardLinkedStat = Stat & { readonly id: string; readonly nlink: number };
 
-function isShared(stat: Stat | undefined): stat is Shared {
+function isHardLinked(stat: Stat | undefined): stat is HardLinkedStat {
   return stat?.id !== undefined && stat.type !== 'directory' && (stat.nlink ?? 1) > 1;
 }

@@ -21,13 +21,13 @@ import {
 } from '@treeport/glob';
 
 /** Lines in the syntax of .gitignore. One string may hold many. */
-export type PathPatterns = string | readonly string[];
+type PathPatterns = string | readonly string[];
 
-const MAX_REMEMBERED = 4096;
+const MAX_CACHED_PATHS = 4096;
 /** HFS+ and ext4's case folding skip these in a name. */
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
 /** FAT and Windows drop these from the end of a name. */
-const IDLE_ENDING = /([^/. ])[. ]+(?=\/|$)/g;
+const TRAILING_DOTS_AND_SPACES = /([^/. ])[. ]+(?=\/|$)/g;
 
 /**
  * The paths that some patterns name, and all below them, in every spelling that a storage may take
@@ -38,8 +38,8 @@ export class PathSet {
   readonly #lines: readonly string[];
   #exact!: IgnoreRules;
   #folded!: IgnoreRules;
-  readonly #directories = new Map<string, boolean>();
-  readonly #others = new Map<string, boolean>();
+  readonly #directoryCache = new Map<string, boolean>();
+  readonly #fileCache = new Map<string, boolean>();
 
   private constructor(option: string, lines: readonly string[]) {
     this.#option = option;
@@ -56,15 +56,15 @@ export class PathSet {
   }
 
   /** Lints the patterns against the root, if one is given, and adds what else they may mean. */
-  *compile(origins: PatternRoot[]): Task {
+  *compile(roots: PatternRoot[]): Task {
     try {
       const lines: string[] = [];
       for (const line of this.#lines)
-        lines.push(line, ...(yield* otherReadings(this.#option, line, origins)));
+        lines.push(line, ...(yield* alternativePatterns(this.#option, line, roots)));
       this.#exact = compileIgnoreRules(lines);
       this.#folded = compileIgnoreRules(lines.map(fold), { ignoresCase: true });
-      this.#directories.clear();
-      this.#others.clear();
+      this.#directoryCache.clear();
+      this.#fileCache.clear();
     } catch (error) {
       if (!(error instanceof PatternError)) throw error;
       throw new TreeportError('PATTERN_TOO_COMPLEX', `confineFs: ${error.message}`);
@@ -74,21 +74,23 @@ export class PathSet {
   /** Takes a real path of the sandbox. The root is in no set. */
   has(path: string, isDirectory: boolean): boolean {
     if (path.length <= 1) return false;
-    const judged = isDirectory ? this.#directories : this.#others;
-    let found = judged.get(path);
-    if (found === undefined) {
-      found = this.#judge(path, isDirectory);
-      if (judged.size >= MAX_REMEMBERED) judged.clear();
-      judged.set(path, found);
+    const cache = isDirectory ? this.#directoryCache : this.#fileCache;
+    let isMatch = cache.get(path);
+    if (isMatch === undefined) {
+      isMatch = this.#matches(path, isDirectory);
+      if (cache.size >= MAX_CACHED_PATHS) cache.clear();
+      cache.set(path, isMatch);
     }
-    return found;
+    return isMatch;
   }
 
-  #judge(path: string, isDirectory: boolean): boolean {
+  #matches(path: string, isDirectory: boolean): boolean {
     if (this.has(path.slice(0, path.lastIndexOf('/')), true)) return true;
     const relative = path.slice(1);
     const folded = fold(relative);
-    const trimmed = /[. ](?:\/|$)/.test(folded) ? folded.replace(IDLE_ENDING, '$1') : folded;
+    const trimmed = /[. ](?:\/|$)/.test(folded)
+      ? folded.replace(TRAILING_DOTS_AND_SPACES, '$1')
+      : folded;
     return Boolean(
       this.#exact(relative, isDirectory) ||
       this.#folded(folded, isDirectory) ||
@@ -105,44 +107,45 @@ function fold(text: string): string {
  * What a line may also mean, such as `/.env` for the file's path on the host. A sandbox cannot wait for
  * evidence as a run does, so it protects every reading, and throws where it has none to rely on.
  */
-function* otherReadings(option: string, line: string, origins: PatternRoot[]): Task<string[]> {
-  const doubt = /^!?\/?\.\.(?:\/|$)/.test(trimLine(line))
+function* alternativePatterns(option: string, line: string, roots: PatternRoot[]): Task<string[]> {
+  const diagnostic = /^!?\/?\.\.(?:\/|$)/.test(trimLine(line))
     ? LEAVES_ROOT
-    : ((yield* lintIgnoreLine(line, origins)) ?? (yield* asHostPath(line, origins)));
+    : ((yield* lintIgnoreLine(line, roots)) ?? (yield* lintAsHostPath(line, roots)));
   const sign = line.startsWith('!') ? '!' : '';
-  if (!doubt) return !sign && (yield* isRootItself(line, origins)) ? ['*'] : [];
+  if (!diagnostic) return !sign && (yield* isRootItself(line, roots)) ? ['*'] : [];
   // `mysite/*.py` is sound in a root `mysite` that has a child of that name. So is `/app/x` in `/app`.
-  const isBelowChild = yield* rootHas(origins, doubt.firstName);
-  if (isBelowChild && !(doubt.isEvident && doubt.isHostPath && isDeep(origins))) return [];
-  if (doubt.isEvident && !doubt.isHostPath) {
-    const meant = doubt.suggestions.find(({ isCertain: isCertain }) => isCertain)?.patterns;
-    const spellings = meant?.map((each) => JSON.stringify(sign + each)).join(', ');
-    const advice = spellings ? `write ${spellings}` : doubt.advice;
-    const message = `confineFs: the pattern ${JSON.stringify(trimLine(line))} of "${option}" ${doubt.problem}; ${advice}`;
+  const isBelowChild = yield* rootHas(roots, diagnostic.firstName);
+  if (isBelowChild && !(diagnostic.isEvident && diagnostic.isHostPath && hasNestedRoot(roots)))
+    return [];
+  if (diagnostic.isEvident && !diagnostic.isHostPath) {
+    const certain = diagnostic.suggestions.find(({ isCertain }) => isCertain)?.patterns;
+    const corrected = certain?.map((each) => JSON.stringify(sign + each)).join(', ');
+    const advice = corrected ? `write ${corrected}` : diagnostic.advice;
+    const message = `confineFs: the pattern ${JSON.stringify(trimLine(line))} of "${option}" ${diagnostic.problem}; ${advice}`;
     throw new TreeportError('INVALID_OPTIONS', message);
   }
   // A guess may protect more, but never less: no exception is added.
-  return (sign ? [] : doubt.suggestions)
+  return (sign ? [] : diagnostic.suggestions)
     .flatMap(({ patterns, isSuffix }) => (isSuffix ? [] : patterns))
     .filter((pattern) => !pattern.startsWith('!'))
     .flatMap((pattern) => [pattern, withLiteralBrackets(pattern)]);
 }
 
 /** `/app` in the root `/app`. The linter takes that for a child's name, which it is only if there is one. */
-function* isRootItself(line: string, origins: PatternRoot[]): Task<boolean> {
+function* isRootItself(line: string, roots: PatternRoot[]): Task<boolean> {
   const path = trimSlashes(line.trim());
-  return path === origins[0]?.realPath && !(yield* rootHas(origins, path.slice(1)));
+  return path === roots[0]?.realPath && !(yield* rootHas(roots, path.slice(1)));
 }
 
 /** Whether the root's path has several names, which no pattern repeats by chance. */
-function isDeep([origin]: PatternRoot[]): boolean {
-  return (origin?.realPath ?? '').lastIndexOf('/') > 0;
+function hasNestedRoot([root]: PatternRoot[]): boolean {
+  return (root?.realPath ?? '').lastIndexOf('/') > 0;
 }
 
 /** A tool that writes to `/home/u/app/x` in the sandbox must not make that path look sound. */
-function* asHostPath(line: string, origins: PatternRoot[]): Task<PatternDiagnostic | undefined> {
-  const doubt = yield* lintIgnoreLine(line, origins, []);
-  return doubt?.isHostPath && doubt.isEvident ? doubt : undefined;
+function* lintAsHostPath(line: string, roots: PatternRoot[]): Task<PatternDiagnostic | undefined> {
+  const diagnostic = yield* lintIgnoreLine(line, roots, []);
+  return diagnostic?.isHostPath && diagnostic.isEvident ? diagnostic : undefined;
 }
 
 const LEAVES_ROOT: PatternDiagnostic = {
@@ -152,7 +155,7 @@ const LEAVES_ROOT: PatternDiagnostic = {
   advice: 'give the path below the root, or drop it',
 };
 
-function* rootHas([origin]: PatternRoot[], name: string | undefined): Task<boolean> {
-  if (!origin || name === undefined) return false;
-  return !failed(yield* attempt(origin.io.lstat(joinPath(origin.path, name))));
+function* rootHas([root]: PatternRoot[], name: string | undefined): Task<boolean> {
+  if (!root || name === undefined) return false;
+  return !failed(yield* attempt(root.io.lstat(joinPath(root.path, name))));
 }

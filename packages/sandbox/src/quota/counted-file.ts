@@ -1,8 +1,8 @@
 import type { Task, TaskOpenFile } from '@treeport/fs';
-import type { Cost, Quota } from './quota.ts';
+import type { Quota, QuotaCost } from './quota.ts';
 
 /** Runs a write through a handle under the quota. Its cost is asked for when it is about to start. */
-export type Charge = (cost: () => Cost, write: Task) => Task;
+type Charge = (cost: () => QuotaCost, write: Task) => Task;
 
 /** An open file whose growth is charged to a quota, and which keeps its room until it is closed. */
 export function countedFile<
@@ -21,13 +21,13 @@ export function countedFile<
 
   return {
     ...file,
-    write(given, position) {
-      const bytes = snapshot(given);
+    write(callerBytes, position) {
+      const bytes = copyBytes(callerBytes);
       const end = bytes.length && position + bytes.length;
       return resize((size) => Math.max(size, end), file.write(bytes, position));
     },
-    append(given) {
-      const bytes = snapshot(given);
+    append(callerBytes) {
+      const bytes = copyBytes(callerBytes);
       return resize((size) => size + bytes.length, file.append!(bytes));
     },
     truncate: (size) => resize(() => size, file.truncate!(size)),
@@ -42,6 +42,6 @@ export function countedFile<
 }
 
 /** What was counted is what gets written, whatever the caller does with its buffer meanwhile. */
-export function snapshot(bytes: Uint8Array): Uint8Array {
+export function copyBytes(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes);
 }

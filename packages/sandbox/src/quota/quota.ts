@@ -1,19 +1,19 @@
 import { throwErrno, type Task, type TaskFs } from '@treeport/fs';
 import type { HostEntry } from '../base/host-entry.ts';
-import { Survey } from '../base/tree-scanner.ts';
-import type { Rules } from '../policy/access-policy.ts';
+import { TreeScanner } from '../base/tree-scanner.ts';
+import type { AccessPolicy } from '../policy/access-policy.ts';
 
 /** Errors that come before anything is written. */
-const REFUSALS = new Set(['EACCES', 'EBUSY', 'EEXIST', 'ENOTEMPTY', 'EPERM']);
+const NOTHING_WRITTEN_CODES = new Set(['EACCES', 'EBUSY', 'EEXIST', 'ENOTEMPTY', 'EPERM']);
 
 /** What a write adds, or with a negative number frees. */
-export interface Cost extends Usage {
+export interface QuotaCost extends Usage {
   /** What it could add if a sync call took the file that it writes over away meanwhile. */
   readonly atWorst?: Usage;
 }
 
 /** A file that is open. It takes up room until it is closed, even once it is removed. */
-export interface OpenRecord {
+interface OpenRecord {
   size: number;
   handles: number;
 }
@@ -27,11 +27,11 @@ export class Quota {
   #used: Usage = { bytes: 0, entries: 0 };
   #isMeasured = false;
   /** Whether a directory could not be read when it was last measured. */
-  #hasShut = false;
-  readonly #inFlight = new Set<Cost>();
+  #hasUnreadable = false;
+  readonly #inFlight = new Set<QuotaCost>();
   /** How many names each file with several has under the root. Its bytes count once. */
-  #names = new Map<string, number>();
-  readonly #open = new Map<string, OpenRecord>();
+  #linkCounts = new Map<string, number>();
+  readonly #openFiles = new Map<string, OpenRecord>();
   readonly #removedWhileOpen = new Set<OpenRecord>();
 
   constructor({ maxBytes = Infinity, maxEntries = Infinity }) {
@@ -43,27 +43,27 @@ export class Quota {
     return !this.#isMeasured && this.#inFlight.size === 0;
   }
 
-  take({ bytes, entries, names, hasShut }: Measurement): void {
+  setMeasurement({ bytes, entries, linkCounts, hasUnreadable }: Measurement): void {
     for (const { size } of this.#removedWhileOpen) bytes += size;
     // What was counted before may lie in the directories that are shut now.
-    const floor = hasShut ? this.#used : { bytes: 0, entries: 0 };
+    const floor = hasUnreadable ? this.#used : { bytes: 0, entries: 0 };
     this.#used = { bytes: Math.max(bytes, floor.bytes), entries: Math.max(entries, floor.entries) };
-    [this.#names, this.#hasShut, this.#isMeasured] = [names, hasShut, true];
+    [this.#linkCounts, this.#hasUnreadable, this.#isMeasured] = [linkCounts, hasUnreadable, true];
   }
 
   /** A directory that was shut may have been opened. */
   modeChanged(): void {
-    if (this.#hasShut) this.#isMeasured = false;
+    if (this.#hasUnreadable) this.#isMeasured = false;
   }
 
   /**
    * Runs a write, or refuses it. Shrinking is allowed even over the limit. One that `crosses` a write
    * in flight is charged for the worse of the two orders, and all is measured anew afterwards.
    */
-  *spend<T>(cost: Cost, crosses: boolean, write: Task<T>): Task<T> {
+  *charge<T>(cost: QuotaCost, overlapsInFlight: boolean, write: Task<T>): Task<T> {
     const used = this.#used;
     let { bytes, entries } = cost;
-    for (const { atWorst } of crosses ? this.#inFlight : []) {
+    for (const { atWorst } of overlapsInFlight ? this.#inFlight : []) {
       // Of two writes over one file, only one stays.
       if (cost.atWorst) bytes = Math.max(0, bytes);
       else [bytes, entries] = [bytes + (atWorst?.bytes ?? 0), entries + (atWorst?.entries ?? 0)];
@@ -72,59 +72,59 @@ export class Quota {
     if (bytes > 0 && used.bytes + bytes > this.#limit.bytes) throwErrno('EDQUOT');
     if (entries > 0 && used.entries + entries > this.#limit.entries) throwErrno('EDQUOT');
     this.#add(Math.max(0, bytes), Math.max(0, entries));
-    const flight = { ...cost };
-    this.#inFlight.add(flight);
+    const inFlightCost = { ...cost };
+    this.#inFlight.add(inFlightCost);
     try {
       const result = yield* write;
       this.#add(Math.min(0, bytes), Math.min(0, entries));
       return result;
     } catch (error) {
       const { code } = error as { code?: string };
-      if (code !== undefined && !REFUSALS.has(code)) this.#isMeasured = false;
+      if (code !== undefined && !NOTHING_WRITTEN_CODES.has(code)) this.#isMeasured = false;
       else this.#add(-Math.max(0, bytes), -Math.max(0, entries));
       throw error;
     } finally {
-      this.#inFlight.delete(flight);
+      this.#inFlight.delete(inFlightCost);
     }
   }
 
   /** Whether the file's bytes go with this name of it. */
-  isLastHold(id: string): boolean {
-    return !this.#open.has(id) && !this.#names.has(id);
+  isLastReference(id: string): boolean {
+    return !this.#openFiles.has(id) && !this.#linkCounts.has(id);
   }
 
-  named(id: string): void {
-    this.#names.set(id, (this.#names.get(id) ?? 1) + 1);
+  linked(id: string): void {
+    this.#linkCounts.set(id, (this.#linkCounts.get(id) ?? 1) + 1);
   }
 
-  unnamed(id: string): void {
-    const names = this.#names.get(id) ?? 1;
-    if (names > 2) this.#names.set(id, names - 1);
-    else this.#names.delete(id);
-    const file = names === 1 && this.#open.get(id);
+  unlinked(id: string): void {
+    const linkCount = this.#linkCounts.get(id) ?? 1;
+    if (linkCount > 2) this.#linkCounts.set(id, linkCount - 1);
+    else this.#linkCounts.delete(id);
+    const file = linkCount === 1 && this.#openFiles.get(id);
     if (!file) return;
     // A storage may give a removed file's id to the next one, so its record is set apart.
-    this.#open.delete(id);
+    this.#openFiles.delete(id);
     this.#removedWhileOpen.add(file);
   }
 
   resized(id: string, size: number): void {
-    const file = this.#open.get(id);
+    const file = this.#openFiles.get(id);
     if (file) file.size = size;
   }
 
   opened(id: string, size: number): OpenRecord {
-    const file = this.#open.get(id) ?? { size, handles: 0 };
+    const file = this.#openFiles.get(id) ?? { size, handles: 0 };
     file.size = size;
     file.handles++;
-    this.#open.set(id, file);
+    this.#openFiles.set(id, file);
     return file;
   }
 
   closed(id: string, file: OpenRecord): void {
     if (--file.handles > 0) return;
     if (this.#removedWhileOpen.delete(file)) this.#add(-file.size, 0);
-    else this.#open.delete(id);
+    else this.#openFiles.delete(id);
   }
 
   #add(bytes: number, entries: number): void {
@@ -135,33 +135,38 @@ export class Quota {
   }
 }
 
-export interface Usage {
+interface Usage {
   bytes: number;
   entries: number;
 }
 
-export interface Measurement extends Usage {
+interface Measurement extends Usage {
   /** How many names were found for each file that has several. */
-  readonly names: Map<string, number>;
+  readonly linkCounts: Map<string, number>;
   /** Whether some directory could not be read. What it holds is not counted. */
-  readonly hasShut: boolean;
+  readonly hasUnreadable: boolean;
 }
 
 /** Counts what lies below a directory. The room that is left must not tell of what is hidden. */
-export function* measure(io: TaskFs, root: HostEntry, rules: Rules | undefined): Task<Measurement> {
-  const found = { bytes: 0, entries: 0, names: new Map<string, number>() };
+export function* measureUsage(
+  io: TaskFs,
+  root: HostEntry,
+  policy: AccessPolicy | undefined,
+): Task<Measurement> {
+  const usage = { bytes: 0, entries: 0, linkCounts: new Map<string, number>() };
   const seen = new Set<string>();
-  const survey = new Survey(io);
-  yield* survey.below(root, function* ({ path, type }, look) {
-    if (rules?.hides(path, type)) return false;
-    found.entries++;
-    const stat = type === 'file' && (yield* look());
+  const scanner = new TreeScanner(io);
+  yield* scanner.scan(root, function* ({ path, type }, lstat) {
+    if (policy?.hides(path, type)) return false;
+    usage.entries++;
+    const stat = type === 'file' && (yield* lstat());
     if (!stat) return true;
     const id = (stat.nlink ?? 1) > 1 ? stat.id : undefined;
-    if (id !== undefined && seen.has(id)) found.names.set(id, (found.names.get(id) ?? 1) + 1);
-    else found.bytes += stat.size;
+    if (id !== undefined && seen.has(id))
+      usage.linkCounts.set(id, (usage.linkCounts.get(id) ?? 1) + 1);
+    else usage.bytes += stat.size;
     if (id !== undefined) seen.add(id);
     return true;
   });
-  return { ...found, hasShut: survey.shut.size > 0 };
+  return { ...usage, hasUnreadable: scanner.unreadable.size > 0 };
 }
