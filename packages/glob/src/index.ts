@@ -1,5 +1,5 @@
-// Path patterns in three dialects (glob, gitignore and rsync), and the pattern lint. All dialects share
-// one matcher that cannot backtrack catastrophically: start at matcher/regex.ts.
+// Path patterns in three dialects (glob, gitignore and rsync), and the pattern lint. All dialects
+// share one matcher that cannot backtrack catastrophically: start at matcher/regex.ts.
 export { bytesOfText } from './gitignore/byte-string.ts';
 export {
   compileIgnoreRules,

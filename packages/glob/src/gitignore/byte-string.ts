@@ -1,5 +1,5 @@
-// Byte strings: strings with one character per byte. Git matches ignore rules against raw bytes, and
-// these let a regular expression do the same. An ASCII byte is itself. Any other byte becomes a
+// Byte strings: strings with one character per byte. Git matches ignore rules against raw bytes,
+// and these let a regular expression do the same. An ASCII byte is itself. Any other byte becomes a
 // private-use character, which case folding and Unicode normalization leave alone.
 
 const PRIVATE_USE_BASE = 0xe000;
@@ -15,8 +15,8 @@ export function bytesToByteString(bytes: Iterable<number>): string {
 }
 
 /**
- * Converts text to the byte string of its UTF-8 encoding. A lone surrogate becomes the one byte that it
- * stands for in a file name that is not UTF-8 (surrogate escape).
+ * Converts text to the byte string of its UTF-8 encoding. A lone surrogate becomes the one byte
+ * that it stands for in a file name that is not UTF-8 (surrogate escape).
  */
 export function textToByteString(text: string): string {
   return text.replace(/[^\0-\x7f]/gu, (character) =>

@@ -1,9 +1,10 @@
 // The gitignore dialect, used by `exclude`, by ignore files and by a sandbox's `hide` and `readOnly`.
 //
-// Each line is one rule, and the last rule that matches a path wins. A leading `!` makes the rule an
-// exception (git's negation). A trailing slash restricts it to directories. A rule with any other slash
-// is matched against the whole relative path, and the rest against the base name. Rules know nothing of
-// ancestors: the caller checks those first, and does not descend into an excluded directory.
+// Each line is one rule, and the last rule that matches a path wins. A leading `!` makes the rule
+// an exception (git's negation). A trailing slash restricts it to directories. A rule with any
+// other slash is matched against the whole relative path, and the rest against the base name. Rules
+// know nothing of ancestors: the caller checks those first, and does not descend into an excluded
+// directory.
 import { checkLength } from '../matcher/limits.ts';
 import { pathSource } from '../matcher/regex.ts';
 import { textToByteString } from './byte-string.ts';
@@ -12,15 +13,15 @@ import { tokenizeIgnorePattern } from './tokenize.ts';
 interface IgnoreRuleOptions {
   readonly ignoresCase?: boolean;
   /**
-   * Whether the lines are byte strings, which match byte by byte as in git. Otherwise they are text:
-   * `?` matches one character, and both sides are compared in Unicode NFC.
+   * Whether the lines are byte strings, which match byte by byte as in git. Otherwise they are
+   * text: `?` matches one character, and both sides are compared in Unicode NFC.
    */
   readonly isBytes?: boolean;
 }
 
 /**
- * Compiled rules. Returns true if the last matching rule excludes the path, false if that rule is an
- * exception, and undefined if no rule matches.
+ * Compiled rules. Returns true if the last matching rule excludes the path, false if that rule is
+ * an exception, and undefined if no rule matches.
  */
 export type IgnoreRules = (relativePath: string, isDirectory: boolean) => boolean | undefined;
 

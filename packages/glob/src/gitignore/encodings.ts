@@ -1,10 +1,10 @@
-// Detects the encodings in an ignore file, which can have several: a shell appends in its own encoding,
-// so PowerShell's `>>` adds UTF-16 to a UTF-8 file, and `echo` in bash adds UTF-8 to a UTF-16 file.
-// "Wide" means UTF-16 or UTF-32, and "narrow" means UTF-8 or a single-byte encoding.
+// Detects the encodings in an ignore file, which can have several: a shell appends in its own
+// encoding, so PowerShell's `>>` adds UTF-16 to a UTF-8 file, and `echo` in bash adds UTF-8 to a
+// UTF-16 file. "Wide" means UTF-16 or UTF-32, and "narrow" means UTF-8 or a single-byte encoding.
 import { bytesOfText, bytesToByteString, textToByteString } from './byte-string.ts';
 
 /** A contiguous range of a file in one encoding. */
-export interface EncodedSegment {
+interface EncodedSegment {
   /** The content as a byte string. Wide text is transcoded to UTF-8 first. */
   readonly text: string;
   /** Undefined for narrow text, whose bytes are kept as they are. */
@@ -21,8 +21,8 @@ interface WideStart {
 
 const BYTE_ORDER_MARK = /\xff\xfe|\0\0\xfe\xff|\xfe\xff/;
 /**
- * A little-endian code unit whose high byte is zero. A single one may be a stray NUL in narrow text, so
- * it must be a newline, or be followed by a second such unit or by a wide newline.
+ * A little-endian code unit whose high byte is zero. A single one may be a stray NUL in narrow
+ * text, so it must be a newline, or be followed by a second such unit or by a wide newline.
  */
 const WIDE_CHARACTER = /[^\0]\0(?:(?:\0\0)?[^\0]\0|(?:[^]{2}){1,255}?\n\0)|\n\0(?!\0)/;
 const WIDE_START = new RegExp(`${BYTE_ORDER_MARK.source}|${WIDE_CHARACTER.source}`, 'g');
@@ -86,8 +86,9 @@ function findWideEnd(latin1: string, start: WideStart): number {
 
 /**
  * Whether a range without zero bytes is narrow text. It could also be wide text above U+00FF: in
- * UTF-16LE, `上` has the same bytes as `\nN`. The range counts as narrow if it is plausible text at the
- * end of the file, or if it has whole lines after which the next wide newline is correctly aligned.
+ * UTF-16LE, `上` has the same bytes as `\nN`. The range counts as narrow if it is plausible text at
+ * the end of the file, or if it has whole lines after which the next wide newline is correctly
+ * aligned.
  */
 function isNarrow(latin1: string, from: number, to: number, newline: string): boolean {
   const text = latin1.slice(from, to);

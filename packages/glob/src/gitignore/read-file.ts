@@ -1,11 +1,11 @@
-// Splits the bytes of an ignore file into lines. It accepts encodings and line endings that git does
-// not, with a warning, because a rule that is silently dropped could expose or delete a file.
+// Splits the bytes of an ignore file into lines. It accepts encodings and line endings that git
+// does not, with a warning, because a rule that is silently dropped could expose or delete a file.
 import { bytesOfText, textToByteString } from './byte-string.ts';
 import { splitLines } from './compile.ts';
 import { splitByEncoding } from './encodings.ts';
 
 /** The result of reading an ignore file. */
-export interface IgnoreFileContent {
+interface IgnoreFileContent {
   /** Byte strings, for `compileIgnoreRules` with `isBytes`. */
   readonly lines: string[];
   /** Set if git would misread the file. States the cause and the cure. */
@@ -22,8 +22,8 @@ export function readIgnoreFile(bytes: Uint8Array): IgnoreFileContent {
   const text = segments
     .flatMap((segment) => segment.text.split(BYTE_ORDER_MARK))
     .reduce((all, part) => (all === '' || all.endsWith('\n') ? all + part : `${all}\n${part}`), '');
-  // CR ends lines only in a file without LF, since it can be part of a name: macOS has `Icon\r`, which
-  // is also written `Icon[\r]`.
+  // CR ends lines only in a file without LF, since it can be part of a name: macOS has `Icon\r`,
+  // which is also written `Icon[\r]`.
   const usesBareCr = !text.includes('\n') && /(?<!\[)\r[^\r]/.test(text);
   // Git reads a line up to its first NUL.
   const lines = (usesBareCr ? text.split('\r') : splitLines(text)).map(

@@ -21,8 +21,8 @@ export const POSIX_CLASSES: ReadonlyMap<string, string> = new Map([
 ]);
 
 /**
- * Returns undefined for a malformed pattern, which in git matches nothing: one with an unclosed `[`, an
- * unknown POSIX class or a trailing backslash.
+ * Returns undefined for a malformed pattern, which in git matches nothing: one with an unclosed
+ * `[`, an unknown POSIX class or a trailing backslash.
  */
 export function tokenizeIgnorePattern(pattern: string): PatternToken[] | undefined {
   const characters = [...pattern];
@@ -46,8 +46,8 @@ export function tokenizeIgnorePattern(pattern: string): PatternToken[] | undefin
 }
 
 /**
- * Applies git's two rules for `**`. A component of more than two stars is a `**` too. A trailing `**`
- * matches at least one component, so a `*` component is inserted before it.
+ * Applies git's two rules for `**`. A component of more than two stars is a `**` too. A trailing
+ * `**` matches at least one component, so a `*` component is inserted before it.
  */
 function normalizeGlobstars(tokens: PatternToken[]): PatternToken[] {
   return split(tokens, (token) => token === SLASH)

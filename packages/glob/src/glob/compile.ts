@@ -1,9 +1,9 @@
 // The glob dialect, used by `prune`, `protect` and the file and directory filters. It has `*`, `?`,
 // `[a-z]`, `{a,b}` and `**`; a backslash escapes, and everything else is literal.
 //
-// A glob with a slash is matched against the path from the root, and any other against the base name.
-// A leading `/` or `./` only anchors it, and a trailing slash is ignored. Both sides are compared in
-// Unicode NFC.
+// A glob with a slash is matched against the path from the root, and any other against the base
+// name. A leading `/` or `./` only anchors it, and a trailing slash is ignored. Both sides are
+// compared in Unicode NFC.
 import { literalSource, pathSource } from '../matcher/regex.ts';
 import { tokenizeGlob } from './tokenize.ts';
 

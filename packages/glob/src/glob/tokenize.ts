@@ -72,8 +72,8 @@ function withoutEscape(lexeme: string): string {
 }
 
 /**
- * Expands the leftmost brace group that has a comma, or returns undefined if there is none. Unbalanced
- * braces, and groups without a comma such as `{a}`, are literal characters.
+ * Expands the leftmost brace group that has a comma, or returns undefined if there is none.
+ * Unbalanced braces, and groups without a comma such as `{a}`, are literal characters.
  */
 function expandFirstBraces(tokens: PatternToken[]): PatternToken[][] | undefined {
   /** For each unclosed group, the indexes of its `{` and of its commas. */

@@ -17,17 +17,23 @@ export interface PatternDiagnostic {
   /** The most likely comes first. */
   readonly suggestions: readonly PatternSuggestion[];
   /**
-   * True if the pattern is almost surely a mistake, as `~/uploads` is. False if it may be intended, as
-   * `a,b` may: it then counts as a mistake only if a suggestion matches an entry.
+   * True if the pattern is almost surely a mistake, as `~/uploads` is. False if it may be intended,
+   * as `a,b` may: it then counts as a mistake only if a suggestion matches an entry.
    */
   readonly isEvident: boolean;
-  /** Whether the only problem is an absolute path into the root: `/srv/site/a` for the root `/srv/site`. */
+  /**
+   * Whether the only problem is an absolute path into the root: `/srv/site/a` for the root
+   * `/srv/site`.
+   */
   readonly isHostPath?: boolean;
   /** Whether the suggestions only approximate the pattern, and match more than was meant. */
   readonly isWider?: boolean;
   /** The advice to print if no suggestion can be recommended. */
   readonly advice?: string;
-  /** The first component of a suspect path. If the root has a child of this name, the path may be right. */
+  /**
+   * The first component of a suspect path. If the root has a child of this name, the path may be
+   * right.
+   */
   readonly firstName?: string;
 }
 

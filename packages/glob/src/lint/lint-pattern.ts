@@ -1,11 +1,12 @@
-// The pattern lint finds patterns that are valid but probably do not match what their author meant. A
-// mistaken `exclude` or `protect` would otherwise let a run delete files without any sign.
+// The pattern lint finds patterns that are valid but probably do not match what their author meant.
+// A mistaken `exclude` or `protect` would otherwise let a run delete files without any sign.
 //
-// This folder is the first half of the lint. It examines one pattern for foreign syntax (syntax-lint.ts)
-// and for a path that is not relative to the root (path-lint.ts), and returns a diagnostic with
-// suggestions. It reports nothing itself. The second half, packages/tree/src/lint, tests the suggestions
-// against the entries of a run, and then warns or prevents the deletion. A sandbox has no run to learn
-// from, so it protects the suggestions as well as the pattern, or throws.
+// This folder is the first half of the lint. It examines one pattern for foreign syntax
+// (syntax-lint.ts) and for a path that is not relative to the root (path-lint.ts), and returns a
+// diagnostic with suggestions. It reports nothing itself. The second half, packages/tree/src/lint,
+// tests the suggestions against the entries of a run, and then warns or prevents the deletion. A
+// sandbox has no run to learn from, so it protects the suggestions as well as the pattern, or
+// throws.
 import type { Task } from '@treeport/fs';
 import { trimLine } from '../gitignore/compile.ts';
 import { escapePattern, expandBraces } from '../glob/tokenize.ts';
@@ -14,8 +15,8 @@ import { lintPath, type PatternRoot } from './path-lint.ts';
 import { lintSyntax, type PatternDialect } from './syntax-lint.ts';
 
 /**
- * Lints a gitignore line that is meant to be relative to one of `roots`. A path that exists below one
- * of `lookupRoots` counts as correct. The suggestions for an exception lack its leading `!`.
+ * Lints a gitignore line that is meant to be relative to one of `roots`. A path that exists below
+ * one of `lookupRoots` counts as correct. The suggestions for an exception lack its leading `!`.
  */
 export function* lintIgnoreLine(
   line: string,

@@ -1,6 +1,6 @@
-// The path checks of the pattern lint: finds a path that is written relative to something other than
-// the root. For the root `/srv/site`, it suggests `/uploads` for `/srv/site/uploads`, `site/uploads`,
-// `../site/uploads` and `~/uploads`.
+// The path checks of the pattern lint: finds a path that is written relative to something other
+// than the root. For the root `/srv/site`, it suggests `/uploads` for `/srv/site/uploads`,
+// `site/uploads`, `../site/uploads` and `~/uploads`.
 import { attempt, failed, isWithin, joinPath, type Task, type TaskFs } from '@treeport/fs';
 import { compilePattern } from '../glob/compile.ts';
 import { escapePattern } from '../glob/tokenize.ts';
@@ -14,15 +14,18 @@ export interface PatternRoot {
   readonly realPath: string | undefined;
 }
 
-/** A first component outside the root: `..`, `~`, a shell variable or substitution, or a drive letter. */
+/**
+ * A first component outside the root: `..`, `~`, a shell variable or substitution, or a drive
+ * letter.
+ */
 const STARTS_OUTSIDE =
   /^(?:\.\.|~[\w-]*|\$[A-Z_]+|\$(?:pwd|home|env:\w+|\(\w+\))|`\w+`|\$\{\w+\}|%\w+%|[A-Za-z]:)\//;
 /** Bounds the lookups and suggestions per pattern. Nobody types a root that is deeper than this. */
 const MAX_COMPONENTS = 64;
 
 /**
- * Returns a diagnostic if the pattern seems not to be relative to any of `roots`. A path that exists
- * below one of `lookupRoots` counts as correct, even if the run never reaches it.
+ * Returns a diagnostic if the pattern seems not to be relative to any of `roots`. A path that
+ * exists below one of `lookupRoots` counts as correct, even if the run never reaches it.
  */
 export function* lintPath(
   pattern: string,
@@ -89,7 +92,10 @@ function componentsOf(path: string): string[] {
   return path.split('/').filter((name) => name !== '' && name !== '.');
 }
 
-/** Whether the path up to its first wildcard exists below a root. It must have two components or more. */
+/**
+ * Whether the path up to its first wildcard exists below a root. It must have two components or
+ * more.
+ */
 function* existsBelowAny(roots: PatternRoot[], components: string[]): Task<boolean> {
   const firstWildcard = components.findIndex((name) => /[*?[{]/.test(name));
   const literal = firstWildcard < 0 ? components : components.slice(0, firstWildcard);
@@ -107,8 +113,8 @@ function dropOutsidePrefix(components: string[]): string[] {
 }
 
 /**
- * Resolves ever longer prefixes of the path with `realpath`, from `/` or the working directory. Once one
- * is inside the root, returns the whole path's components relative to the root.
+ * Resolves ever longer prefixes of the path with `realpath`, from `/` or the working directory.
+ * Once one is inside the root, returns the whole path's components relative to the root.
  */
 function* resolveIntoRoot(root: PatternRoot, components: string[], isAbsolute: boolean) {
   const { io, realPath: realRoot } = root;
@@ -138,7 +144,10 @@ function countRepeatedRootComponents({ path, realPath = path }: PatternRoot, com
   return Math.max(overlapWith(componentsOf(path)), overlapWith(componentsOf(realPath)));
 }
 
-/** Counts the leading components that, as globs, match the root's whole path. Returns 0 if they do not. */
+/**
+ * Counts the leading components that, as globs, match the root's whole path. Returns 0 if they do
+ * not.
+ */
 function countComponentsMatchingRoot({ path, realPath = path }: PatternRoot, components: string[]) {
   const root = componentsOf(realPath);
   for (const [index, name] of root.entries()) {
@@ -152,8 +161,8 @@ function countComponentsMatchingRoot({ path, realPath = path }: PatternRoot, com
 }
 
 /**
- * Whether the path starts with the root's first two components, as `/home/me/other` does for the root
- * `/home/me/site`. One common component, as in `/var/cache` for `/var/www`, may be chance.
+ * Whether the path starts with the root's first two components, as `/home/me/other` does for the
+ * root `/home/me/site`. One common component, as in `/var/cache` for `/var/www`, may be chance.
  */
 function sharesAncestors({ path, realPath = path }: PatternRoot, components: string[]): boolean {
   const [first, second] = componentsOf(realPath);

@@ -1,14 +1,17 @@
-// The syntax checks of the pattern lint: finds syntax from shells and other matchers (extglobs, regular
-// expressions, Windows separators, lists), and rewrites it in the pattern's own dialect.
+// The syntax checks of the pattern lint: finds syntax from shells and other matchers (extglobs,
+// regular expressions, Windows separators, lists), and rewrites it in the pattern's own dialect.
 import { POSIX_CLASSES, tokenizeIgnorePattern } from '../gitignore/tokenize.ts';
 import { expandBraces, splitLexemes } from '../glob/tokenize.ts';
 import { PatternError } from '../matcher/limits.ts';
 
-/** The dialects that are linted. rsync rules are linted as the gitignore lines that they translate to. */
+/**
+ * The dialects that are linted. rsync rules are linted as the gitignore lines that they translate
+ * to.
+ */
 export type PatternDialect = 'glob' | 'gitignore';
 
 /** A syntax problem in a pattern, with its fix. */
-export interface SyntaxDiagnostic {
+interface SyntaxDiagnostic {
   /** Completes the sentence "The pattern …". */
   readonly problem: string;
   /** The fixed patterns. Empty if the dialect cannot express what was meant. */
@@ -148,7 +151,10 @@ function applySyntaxRules(pattern: string, dialect: PatternDialect): SyntaxDiagn
     : undefined;
 }
 
-/** Splits what looks like a list, such as `*.jpg, *.png`. Any other text is returned as the only item. */
+/**
+ * Splits what looks like a list, such as `*.jpg, *.png`. Any other text is returned as the only
+ * item.
+ */
 function splitList(text: string): string[] {
   // These are real file names: RCS has `main.c,v`, and coverage.py has `main.py,cover`.
   if (/,(?:v|cover)$/.test(text)) return [text];

@@ -1,9 +1,10 @@
 // Compiles pattern tokens to the source of a regular expression. Every dialect ends here: glob/ and
 // gitignore/ each tokenize their own syntax, and rsync/ translates its rules to gitignore lines.
 //
-// The usual translation of `*` to `[^/]*`, as in micromatch, backtracks catastrophically: `*a*a*a…*b`
-// can take years on one file name. Patterns come from ignore files in trees that the user may not
-// control, so this package has its own compiler, whose match time is O(pattern length × path length).
+// The usual translation of `*` to `[^/]*`, as in micromatch, backtracks catastrophically:
+// `*a*a*a…*b` can take years on one file name. Patterns come from ignore files in trees that the
+// user may not control, so this package has its own compiler, whose match time is O(pattern length
+// × path length).
 //
 // Invariant: the subject of a match ends with a slash (`a/b/`), so every path component ends alike.
 
@@ -19,9 +20,9 @@ export interface PatternToken {
 /**
  * Returns the unanchored regex source for tokens whose braces are expanded already.
  *
- * The part between two stars is matched at its first possible position and never retried. That loses
- * no match, because the next star can absorb whatever a later position would have skipped. The same
- * holds one level up, for the components between two `**`.
+ * The part between two stars is matched at its first possible position and never retried. That
+ * loses no match, because the next star can absorb whatever a later position would have skipped.
+ * The same holds one level up, for the components between two `**`.
  */
 export function pathSource(tokens: PatternToken[]): string {
   let groupCount = 0;
@@ -64,9 +65,9 @@ export function codePointSource(codePoint: number): string {
 /**
  * Returns the regex source of a character set, which never matches a slash.
  *
- * Each dialect parses its own sets, because they disagree. `[z-a]` holds `z`, `-` and `a` in a glob,
- * but only `z` in git. Only git has `[:digit:]`. An unclosed `[` is a literal in a glob, while in git
- * it makes the line match nothing.
+ * Each dialect parses its own sets, because they disagree. `[z-a]` contains `z`, `-` and `a` in a
+ * glob, but only `z` in git. Only git has `[:digit:]`. An unclosed `[` is a literal in a glob,
+ * while in git it makes the line match nothing.
  */
 export function characterSetSource(members: string, isNegated: boolean): string {
   return `(?!/)[${isNegated ? '^' : ''}${members}]`;

@@ -1,5 +1,6 @@
-// The rsync dialect, used by the command's `--exclude-from`. It has no matcher of its own: its rules are
-// translated to gitignore lines that match the same paths. rsync differs from gitignore in four ways:
+// The rsync dialect, used by the command's `--exclude-from`. It has no matcher of its own: its
+// rules are translated to gitignore lines that match the same paths. rsync differs from gitignore
+// in four ways:
 // - The first matching rule wins, not the last.
 // - A pattern with a slash matches at any depth, unless it starts with one.
 // - `**` matches slashes even inside a component, and `dir/***` matches `dir` and everything in it.
@@ -71,7 +72,10 @@ function translatePattern(pattern: string): string[] {
   return [...new Set(lines)];
 }
 
-/** Translates a pattern without its trailing slash. A trailing space is escaped, as git would trim it. */
+/**
+ * Translates a pattern without its trailing slash. A trailing space is escaped, as git would trim
+ * it.
+ */
 function translatePath(body: string, hasWildcard = /[*?[]/.test(body)): string[] {
   const isAnchored = body.startsWith('/');
   // An unanchored pattern matches at any depth anyway, so a leading `**/` is redundant.
@@ -86,8 +90,8 @@ function translatePath(body: string, hasWildcard = /[*?[]/.test(body)): string[]
     });
 }
 
-// In rsync `**` matches slashes anywhere, and in gitignore only as a whole component. So `a**b` needs two
-// patterns: `a*b` within one component, and `a*/**/*b` across several.
+// In rsync `**` matches slashes anywhere, and in gitignore only as a whole component. So `a**b`
+// needs two patterns: `a*b` within one component, and `a*/**/*b` across several.
 function expandGlobstars(pattern: string): string[] {
   const tokens = pattern.match(TOKEN) ?? [];
   let paths = [''];

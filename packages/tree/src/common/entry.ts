@@ -1,8 +1,8 @@
 // The entries of a directory tree, as walk, traverse and mirror pass them to filters and callbacks.
 //
-// A "run" is one call of walk, traverse or mirror. This folder holds the plain data that all runs share:
-// entries, options, failures and warnings. An entry has no stat, so that listing a directory costs one
-// `readdir` and nothing more.
+// A "run" is one call of walk, traverse or mirror. This folder holds the plain data that all runs
+// share: entries, options, failures and warnings. An entry has no stat, so that listing a directory
+// costs one `readdir` and nothing more.
 import {
   deviceOf,
   joinPath,
@@ -62,9 +62,9 @@ export function* identityOf(io: TaskFs, path: string, stat: Stat): Task<string> 
 }
 
 /**
- * Whether two directories are on different devices. Devices are named `store:device`, and are compared
- * only within one store: a directory that is pending in an overlay has a store of its own, and must not
- * look like a mount point.
+ * Whether two directories are on different devices. Devices are named `store:device`, and are
+ * compared only within one store: a directory that is pending in an overlay has a store of its own,
+ * and must not look like a mount point.
  */
 export function isOnOtherDevice(a: Stat, b: Stat): boolean {
   const [first, second] = [deviceOf(a), deviceOf(b)];

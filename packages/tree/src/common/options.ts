@@ -148,8 +148,8 @@ export const fileFilterFields = () => ({
 });
 
 /**
- * The `options` parameter, as a rest tuple. It is optional if the entry point has a default file system.
- * If `DefaultFs` is `never`, as in `treeport/core`, it is required and must include `fs`.
+ * The `options` parameter, as a rest tuple. It is optional if the entry point has a default file
+ * system. If `DefaultFs` is `never`, as in `treeport/core`, it is required and must include `fs`.
  */
 export type OptionsParameter<DefaultFs, Options> = [DefaultFs] extends [never]
   ? [options: Options & { fs: object }]

@@ -32,8 +32,9 @@ export interface Problems {
 }
 
 /**
- * Thrown when items of a run have failed, so that a partial result is not mistaken for a complete one.
- * Its code is `INCOMPLETE`. With `errorAction: 'continue'`, the run returns the result instead.
+ * Thrown when items of a run have failed, so that a partial result is not mistaken for a complete
+ * one. Its code is `INCOMPLETE`. With `errorAction: 'continue'`, the run returns the result
+ * instead.
  *
  * @example
  * try {

@@ -1,5 +1,5 @@
-// Compiles the options that take patterns into matchers. `exclude` takes gitignore lines. The others take
-// globs, and differ in what a glob without a wildcard means.
+// Compiles the options that take patterns into matchers. `exclude` takes gitignore lines. The
+// others take globs, and differ in what a glob without a wildcard means.
 import { TreeportError } from '@treeport/fs';
 import {
   compileIgnoreRules,

@@ -1,10 +1,10 @@
-// Decides which entries a run selects. Walking, visiting, copying and deleting all use this one class,
-// so they cannot disagree.
+// Decides which entries a run selects. Walking, visiting, copying and deleting all use this one
+// class, so they cannot disagree.
 //
-// `gitignore` and `exclude` come first, and an entry that they leave out reaches no other filter. A file
-// must then pass `fileIncludes` and `fileExcludes`. A directory must pass `prune`, the directory filters
-// and `condition`, in that order. Separately, a mirror checks whether a destination entry is protected
-// from deletion.
+// `gitignore` and `exclude` come first, and an entry that they leave out reaches no other filter. A
+// file must then pass `fileIncludes` and `fileExcludes`. A directory must pass `prune`, the
+// directory filters and `condition`, in that order. Separately, a mirror checks whether a
+// destination entry is protected from deletion.
 import { baseName, parentPath, type Task } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import { ignoredBy, type IgnoreChain } from '../gitignore/ignore-chain.ts';
@@ -42,8 +42,8 @@ export class EntryFilter {
   readonly #destinationRootFilter: EntryFilter;
 
   /**
-   * Only a mirror passes the last two arguments. `destinationRootFilter` tests paths that are relative
-   * to the whole destination, if this source has patterns of its own.
+   * Only a mirror passes the last two arguments. `destinationRootFilter` tests paths that are
+   * relative to the whole destination, if this source has patterns of its own.
    */
   constructor(
     run: RunContext,
@@ -105,8 +105,9 @@ export class EntryFilter {
   }
 
   /**
-   * Whether the destination entry at `path`, and everything below it, is protected from deletion: by
-   * `directoryExcludes`, by `protect`, or by a filter that matches one of its {@link PathAliases}.
+   * Whether the destination entry at `path`, and everything below it, is protected from deletion:
+   * by `directoryExcludes`, by `protect`, or by a filter that matches one of its
+   * {@link PathAliases}.
    */
   *shields(entry: Entry, path: string): Task<boolean> {
     if (entry.type === 'directory' && this.#matchesDirectoryExcludes(entry)) return true;

@@ -1,6 +1,6 @@
-// Lets the `!` lines of `exclude` bring back entries that `gitignore` leaves out. As on git's command
-// line, they take precedence over ignore files. Unlike in git, an exception may lead through an ignored
-// directory: `!node_modules/mine`.
+// Lets the `!` lines of `exclude` bring back entries that `gitignore` leaves out. As on git's
+// command line, they take precedence over ignore files. Unlike in git, an exception may lead
+// through an ignored directory: `!node_modules/mine`.
 import { ignoreLinesOf, trimLine, withoutDirectoryExceptions } from '@treeport/glob';
 import type { Entry } from '../common/entry.ts';
 import type { Patterns } from '../common/options.ts';
@@ -8,8 +8,9 @@ import { GIT } from '../gitignore/repository.ts';
 import { compileExclude, compileExcludeExceptions } from './compile-filters.ts';
 
 /**
- * Tests an entry that git ignores. Returns `'included'` if an exception matches it, `'ancestor'` if it is
- * a directory that must be entered to reach an exception's path, and undefined if it stays ignored.
+ * Tests an entry that git ignores. Returns `'included'` if an exception matches it, `'ancestor'` if
+ * it is a directory that must be entered to reach an exception's path, and undefined if it stays
+ * ignored.
  */
 export type ExceptionMatcher = (entry: Entry) => 'included' | 'ancestor' | undefined;
 
@@ -17,9 +18,9 @@ export type ExceptionMatcher = (entry: Entry) => 'included' | 'ancestor' | undef
 const restrictedLines = new WeakMap<readonly string[], readonly string[]>();
 
 /**
- * Declares that when `patterns` is passed as `exclude`, only the exceptions in `lines` override ignore
- * files. The command needs this because it translates rsync's `+` rules to `!` lines. A `+` only
- * overrides later excludes, so `+ src/***` must not copy the files in `src` that git ignores.
+ * Declares that when `patterns` is passed as `exclude`, only the exceptions in `lines` override
+ * ignore files. The command needs this because it translates rsync's `+` rules to `!` lines. A `+`
+ * only overrides later excludes, so `+ src/***` must not copy the files in `src` that git ignores.
  */
 export function restrictExceptions(patterns: readonly string[], lines: readonly string[]): void {
   restrictedLines.set(patterns, lines);
@@ -50,7 +51,10 @@ function componentsOf(exception: string): string[] {
   return trimLine(exception).slice(1).split('/').filter(Boolean);
 }
 
-/** Returns `/a/` and `/a/b/` for `!a/b/c`. Omits an ancestor of only stars, which would match them all. */
+/**
+ * Returns `/a/` and `/a/b/` for `!a/b/c`. Omits an ancestor of only stars, which would match them
+ * all.
+ */
 function ancestorsOf(exception: string): string[] {
   const components = componentsOf(exception);
   return components

@@ -2,9 +2,10 @@
 import { isWithin, pathBelow } from '@treeport/fs';
 
 /**
- * Filters normally see an entry's path relative to the source. Its path in the destination can differ:
- * under `rename`, on a case-insensitive volume, with several sources, or behind a symlink that
- * `keepDirectoryLinks` keeps. A filter that matches any of these paths must protect it from deletion.
+ * Filters normally see an entry's path relative to the source. Its path in the destination can
+ * differ: under `rename`, on a case-insensitive volume, with several sources, or behind a symlink
+ * that `keepDirectoryLinks` keeps. A filter that matches any of these paths must protect it from
+ * deletion.
  */
 export class PathAliases {
   /** Directories by the path that the run uses, each with its path relative to this source's copy. */

@@ -33,13 +33,16 @@ const validateOptions = validator(() =>
 const validateName = validator(() => z.string('a string or an entry'));
 
 const MAX_CACHE_SIZE = 64;
-/** Keyed by the options as JSON: a `condition` passes equal options in a new object for each directory. */
+/**
+ * Keyed by the options as JSON: a `condition` passes equal options in a new object for each
+ * directory.
+ */
 const matcherCache = new Map<string, EntryMatcher>();
 
 /**
- * Returns whether a name matches one of `includes` and none of `excludes`. This is the rule of a mirror's
- * directory filters, for use in a `condition`, so a glob without a wildcard is ignored. A glob with a
- * slash is matched against an entry's `relativePath`.
+ * Returns whether a name matches one of `includes` and none of `excludes`. This is the rule of a
+ * mirror's directory filters, for use in a `condition`, so a glob without a wildcard is ignored. A
+ * glob with a slash is matched against an entry's `relativePath`.
  *
  * @throws `INVALID_OPTIONS` for an unknown option or a value of the wrong type, and
  * `PATTERN_TOO_COMPLEX` for a glob that exceeds a limit.

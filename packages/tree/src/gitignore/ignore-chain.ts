@@ -1,4 +1,5 @@
-// The ignore files that apply to one directory, as a linked list, and how an entry is tested against them.
+// The ignore files that apply to one directory, as a linked list, and how an entry is tested
+// against them.
 import type { IgnoreRules } from '@treeport/glob';
 import type { Entry } from '../common/entry.ts';
 

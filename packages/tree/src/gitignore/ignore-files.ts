@@ -1,8 +1,9 @@
 // Implements `gitignore: true`: finds and reads the ignore files that apply to each directory of a run.
 //
 // Precedence is git's, from low to high: `core.excludesFile`, `.git/info/exclude`, and then each
-// .gitignore from the top of the repository down. A nested repository starts a new chain. An ignore file
-// that cannot be read is an error and never counts as empty, since that could expose or delete files.
+// .gitignore from the top of the repository down. A nested repository starts a new chain. An ignore
+// file that cannot be read is an error and never counts as empty, since that could expose or delete
+// files.
 import {
   attempt,
   baseName,
@@ -35,6 +36,7 @@ import {
 } from './ignore-chain.ts';
 import { GIT, repositoryAt, type GitRepository } from './repository.ts';
 
+/** The name of a per-directory ignore file. */
 export const IGNORE_FILE = '.gitignore';
 
 const ROOT_ANCHOR: IgnoreAnchor = { prefix: '', skipLength: 0 };
@@ -58,8 +60,9 @@ export class IgnoreFiles {
   readonly #isLenient: boolean;
 
   /**
-   * `isLenient` is for rules that only protect files from deletion, where matching too much is safe. It
-   * also follows a symlinked .gitignore, and matches in any encoding and Unicode normalization form.
+   * `isLenient` is for rules that only protect files from deletion, where matching too much is
+   * safe. It also follows a symlinked .gitignore, and matches in any encoding and Unicode
+   * normalization form.
    */
   constructor(io: TaskFs, run: RunContext, isLenient = false) {
     this.#io = io;
@@ -81,8 +84,8 @@ export class IgnoreFiles {
     const inherited = yield* this.above(root);
     const chain = yield* this.own(inherited.chain, root.entry, listing);
     if (inherited.ignoredAs === undefined) return { chain };
-    // The root is ignored, so add a rule that ignores its direct children. It leaves deeper paths to the
-    // real rules, which apply if an exception in `exclude` brings a child directory back.
+    // The root is ignored, so add a rule that ignores its direct children. It leaves deeper paths
+    // to the real rules, which apply if an exception in `exclude` brings a child directory back.
     const rules = (path: string) => (path.includes('/') ? undefined : true);
     return { ...inherited, chain: { ...chain!, rules, ...ROOT_ANCHOR, outer: chain } };
   }
@@ -113,8 +116,9 @@ export class IgnoreFiles {
   }
 
   /**
-   * Returns the chain for the children of a directory below the root, given its parent's chain. If the
-   * directory is a nested repository, `outer` is dropped and only `fallback` applies beneath its files.
+   * Returns the chain for the children of a directory below the root, given its parent's chain. If
+   * the directory is a nested repository, `outer` is dropped and only `fallback` applies beneath
+   * its files.
    */
   *below(outer: Chain, directory: Directory, listing: Listing, fallback?: Chain): Task<Chain> {
     const repository = mayContain(listing, GIT)
@@ -132,7 +136,10 @@ export class IgnoreFiles {
     return yield* this.#addFile(outer, joinPath(directory.path, IGNORE_FILE), anchorAt(directory));
   }
 
-  /** Starts a chain with an empty node that carries the repository's settings, then its exclude files. */
+  /**
+   * Starts a chain with an empty node that carries the repository's settings, then its exclude
+   * files.
+   */
   *#startRepository(
     repository: GitRepository,
     anchor: IgnoreAnchor,
@@ -181,8 +188,8 @@ export class IgnoreFiles {
 }
 
 /**
- * Decodes lines as UTF-8, or else as Latin-1, and compiles them to match in any Unicode normalization
- * form. Returns undefined if all lines are ASCII.
+ * Decodes lines as UTF-8, or else as Latin-1, and compiles them to match in any Unicode
+ * normalization form. Returns undefined if all lines are ASCII.
  */
 function compileAsText(lines: readonly string[], ignoresCase: boolean): IgnoreRules | undefined {
   if (!lines.some((line) => /[^\0-~]/.test(line))) return undefined;

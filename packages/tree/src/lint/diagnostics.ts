@@ -1,5 +1,5 @@
-// Gets the diagnostic for one pattern of one filter option, and words the warning. The checks themselves
-// are in packages/glob/src/lint; this file adds only those that depend on the option.
+// Gets the diagnostic for one pattern of one filter option, and words the warning. The checks
+// themselves are in packages/glob/src/lint; this file adds only those that depend on the option.
 import type { Task } from '@treeport/fs';
 import {
   lintGlob,
@@ -36,7 +36,8 @@ export function* lintFilterPattern(
   // `!*` is allowed: it matches the names that start with `!`.
   if (pattern.startsWith('!') && pattern !== '!*') return negationDiagnostic(option, pattern);
   if (option !== 'protect') return yield* lintGlob(pattern, roots);
-  // `protect` applies to the destination, the last root, so its path must exist there to count as correct.
+  // `protect` applies to the destination, the last root, so its path must exist there to count as
+  // correct.
   return lintRootPattern(pattern) ?? (yield* lintGlob(pattern, roots, roots.slice(-1)));
 }
 
@@ -68,7 +69,10 @@ export function describeMissingWildcard(subject: FilterPattern): string {
   return `the directory filter "${pattern}" has no wildcard and is ignored; ${wildcardAdvice(subject)}`;
 }
 
-/** Returns the warning for a diagnostic. It recommends `suggested`, or else has the diagnostic's advice. */
+/**
+ * Returns the warning for a diagnostic. It recommends `suggested`, or else has the diagnostic's
+ * advice.
+ */
 export function describeDiagnostic(
   subject: FilterPattern,
   diagnostic: PatternDiagnostic,

@@ -1,9 +1,10 @@
-// The pattern lint for a run's filter options. It produces the `IGNORED_FILTER` warning, and stops a
-// deleting mirror whose filter is mistaken.
+// The pattern lint for a run's filter options. It produces the `IGNORED_FILTER` warning, and stops
+// a deleting mirror whose filter is mistaken.
 //
-// This folder is the second half of the lint. The first half, packages/glob/src/lint, examines a pattern
-// on its own and returns a diagnostic with suggestions. But an odd pattern can also be a real file name,
-// so this half tests each suspect pattern and its suggestions against the entries that the run lists:
+// This folder is the second half of the lint. The first half, packages/glob/src/lint, examines a
+// pattern on its own and returns a diagnostic with suggestions. But an odd pattern can also be a
+// real file name, so this half tests each suspect pattern and its suggestions against the entries
+// that the run lists:
 // - If the pattern matches an entry as written, it is correct.
 // - Otherwise it is reported if a suggestion matches an entry, or if the diagnostic is evident.
 import { TreeportError, type Task } from '@treeport/fs';
@@ -36,7 +37,10 @@ import {
 /** A pattern that has a diagnostic, with the evidence that the run has collected so far. */
 interface SuspectPattern extends FilterPattern {
   readonly diagnostic: PatternDiagnostic;
-  /** `'!'` for an exception in `exclude`, to be put back in front of each suggestion. Otherwise empty. */
+  /**
+   * `'!'` for an exception in `exclude`, to be put back in front of each suggestion. Otherwise
+   * empty.
+   */
   readonly negation: string;
   readonly asWritten: MatchTracker;
   readonly suggestions: (MatchTracker & PatternSuggestion)[];
@@ -83,7 +87,10 @@ export class FilterLinter {
     return this.#suspects.length > 0;
   }
 
-  /** Collects evidence. Call it with the children of each listed directory, in source and destination. */
+  /**
+   * Collects evidence. Call it with the children of each listed directory, in source and
+   * destination.
+   */
   observe(entries: readonly Entry[]): void {
     for (const suspect of this.#suspects) {
       for (const tracker of [suspect.asWritten, ...suspect.suggestions]) {
@@ -105,7 +112,10 @@ export class FilterLinter {
     return this.#toWarnings(this.#suspects.flatMap(messagesFor));
   }
 
-  /** Throws `IGNORED_FILTER` if there is any warning: the user may rely on that filter to protect files. */
+  /**
+   * Throws `IGNORED_FILTER` if there is any warning: the user may rely on that filter to protect
+   * files.
+   */
   refuseToDelete(): void {
     const [first] = [...this.earlyWarnings(), ...this.lateWarnings()];
     if (first) throw new TreeportError(first.code, `Refusing to delete, because ${first.message}`);
@@ -128,7 +138,8 @@ function toSuspect(
     const matches = compileForLint(option, patterns, caseSensitive);
     return matches && { matches, hasMatched: false };
   };
-  // A match of one brace alternative says nothing about the others, so it cannot clear an evident mistake.
+  // A match of one brace alternative proves nothing about the others, so it cannot clear an evident
+  // mistake.
   const hasAlternatives = option !== 'exclude' && expandBraces(pattern).length > 1;
   const canBeCleared = !(hasAlternatives && diagnostic.isEvident);
   const asWritten = track(canBeCleared ? [pattern.slice(negation.length)] : [])!;
@@ -146,8 +157,8 @@ function toSuspect(
 }
 
 /**
- * Compiles patterns to match only the type of entry that the option applies to. A directory filter needs
- * no wildcard here. Returns undefined if the patterns exceed a limit.
+ * Compiles patterns to match only the type of entry that the option applies to. A directory filter
+ * needs no wildcard here. Returns undefined if the patterns exceed a limit.
  */
 function compileForLint(
   option: FilterName,

@@ -1,9 +1,10 @@
 // Reads directories for walk, traverse and mirror, so that all three have the same order, symlink
 // handling, ignore files and error reports.
 //
-// The caller drives the descent. For each directory it creates a frame, reads the listing, and converts
-// that to entries, which it then filters. A parent must be read before its children, because their
-// ignore chains extend its own. By default a directory costs one `readdir`, and no entry is stat'ed.
+// The caller drives the descent. For each directory it creates a frame, reads the listing, and
+// converts that to entries, which it then filters. A parent must be read before its children,
+// because their ignore chains extend its own. By default a directory costs one `readdir`, and no
+// entry is stat'ed.
 import {
   attempt,
   failed,
@@ -85,14 +86,17 @@ export class DirectoryLister {
   }
 
   /**
-   * Reads a directory, unless its listing is known already, and loads its ignore files into the frame.
-   * If an ignore file cannot be read, the whole directory fails.
+   * Reads a directory, unless its listing is known already, and loads its ignore files into the
+   * frame. If an ignore file cannot be read, the whole directory fails.
    */
   read(frame: WalkFrame, knownListing?: ReaddirResult): Task<ReaddirResult> {
     return attempt(this.#read(frame, knownListing));
   }
 
-  /** Converts a listing to unfiltered entries in walk order. For an error, reports it and returns none. */
+  /**
+   * Converts a listing to unfiltered entries in walk order. For an error, reports it and returns
+   * none.
+   */
   *childrenIn(frame: WalkFrame, listing: ReaddirResult): Task<Entry[]> {
     if (failed(listing)) {
       yield* this.report(listing);
@@ -110,7 +114,10 @@ export class DirectoryLister {
     return this.#sort ? entries.sort(this.#sort) : entries;
   }
 
-  /** Reports an error on a listed entry: `ENOENT` as a `VANISHED` warning, and any other as a failure. */
+  /**
+   * Reports an error on a listed entry: `ENOENT` as a `VANISHED` warning, and any other as a
+   * failure.
+   */
   report(error: FileSystemError): Task {
     const { run } = this.#dependencies;
     return error.code === 'ENOENT'

@@ -19,12 +19,12 @@ interface Job<T = unknown> {
 }
 
 /**
- * Runs tasks concurrently, and reports their results in the order in which they were added. An async run
- * therefore has the same results, in the same order, as a sync run.
+ * Runs tasks concurrently, and reports their results in the order in which they were added. An
+ * async run therefore has the same results, in the same order, as a sync run.
  *
  * Reports run one at a time on the caller's own task, inside the methods of the pool. The caller's
- * file-system calls, including those of reports, count towards `concurrency`. An exception from a task is
- * rethrown in place of its report.
+ * file-system calls, including those of reports, count towards `concurrency`. An exception from a
+ * task is rethrown in place of its report.
  */
 export class OrderedPool {
   readonly #concurrency: number;
@@ -62,9 +62,9 @@ export class OrderedPool {
   }
 
   /**
-   * Reserves a position in the order for work that starts outside the pool, such as on a worker thread,
-   * and takes no slot meanwhile. `submit` starts that work, and calls `resume` with the task that
-   * completes it.
+   * Reserves a position in the order for work that starts outside the pool, such as on a worker
+   * thread, and takes no slot meanwhile. `submit` starts that work, and calls `resume` with the
+   * task that completes it.
    */
   *addLater<T>(submit: (resume: (task: Task<T>) => void) => void, report: Report<T>): Task {
     const job = this.#enqueue(report);
@@ -76,7 +76,10 @@ export class OrderedPool {
     if (this.#mustReportOrWait()) yield* this.#reportUntil(this.#hasCapacity);
   }
 
-  /** Runs a report that has no task, after those of all earlier jobs. Inside a report, it runs at once. */
+  /**
+   * Runs a report that has no task, after those of all earlier jobs. Inside a report, it runs at
+   * once.
+   */
   *inOrder(report: () => Task): Task {
     if (this.#unreported.length === 0 || this.#isReporting) return yield* report();
     this.#track(this.#enqueue(report), undefined);
@@ -130,7 +133,10 @@ export class OrderedPool {
     return job;
   }
 
-  /** Finishes the job now if `outcome` is a value, or takes a slot until it settles if it is a promise. */
+  /**
+   * Finishes the job now if `outcome` is a value, or takes a slot until it settles if it is a
+   * promise.
+   */
   #track(job: Job, outcome: unknown): void {
     if (!isPromise(outcome)) return this.#finish(job, outcome);
     this.#runningCount++;
@@ -184,7 +190,10 @@ export class OrderedPool {
     return new Promise((resolve) => (this.#wakeCaller = resolve));
   }
 
-  /** Reports finished jobs and starts ready ones until `isDone`. The caller is idle, so needs no slot. */
+  /**
+   * Reports finished jobs and starts ready ones until `isDone`. The caller is idle, so needs no
+   * slot.
+   */
   *#reportUntil(isDone: () => boolean): Task {
     this.#isReporting = true;
     for (;;) {

@@ -17,8 +17,8 @@ import {
 import type { Entry } from '../common/entry.ts';
 
 /**
- * Returns the endpoint for the file system in the option named `option`. Throws `INVALID_OPTIONS` if
- * there is none, and `NO_SYNC` if a sync run gets one without sync operations.
+ * Returns the endpoint for the file system in the option named `option`. Throws `INVALID_OPTIONS`
+ * if there is none, and `NO_SYNC` if a sync run gets one without sync operations.
  */
 export function endpointOf(
   caller: string,

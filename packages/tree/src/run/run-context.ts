@@ -1,9 +1,10 @@
 // The state that every part of one run shares: its failures and warnings, its abort signal and its pool.
 //
-// An error takes one of two routes. A file-system error on one item is recorded as a failure, and the run
-// continues. Anything else (an exception from the caller's callback, an abort, a failure under
-// `errorAction: 'stop'`) unwinds the whole run, waits for the jobs in flight and is then thrown. Failures
-// and warnings pass through the pool, so a concurrent run reports them in the same order as a sync run.
+// An error takes one of two routes. A file-system error on one item is recorded as a failure, and
+// the run continues. Anything else (an exception from the caller's callback, an abort, a failure
+// under `errorAction: 'stop'`) unwinds the whole run, waits for the jobs in flight and is then
+// thrown. Failures and warnings pass through the pool, so a concurrent run reports them in the same
+// order as a sync run.
 import { attempt, callAndAwait, failed, isPromise, TreeportError, type Task } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import type { Awaitable, CommonOptions } from '../common/options.ts';
@@ -81,7 +82,10 @@ export class RunContext implements Problems {
     return this.pool.inOrder(() => this.#recordFailure(failure));
   }
 
-  /** Runs a task on one item, and returns whether it succeeded. A file-system error becomes a failure. */
+  /**
+   * Runs a task on one item, and returns whether it succeeded. A file-system error becomes a
+   * failure.
+   */
   *succeeds(task: Task<unknown>): Task<boolean> {
     const outcome = yield* attempt(task);
     if (failed(outcome)) yield* this.fail(failureOf(outcome));
@@ -94,9 +98,9 @@ export class RunContext implements Problems {
   }
 
   /**
-   * The run's error boundary. If `task` throws, waits for the jobs in flight, runs `cleanUp`, and throws
-   * what the caller should see: their own exception or abort reason, or an `IncompleteError` with the
-   * `partialResult`.
+   * The run's error boundary. If `task` throws, waits for the jobs in flight, runs `cleanUp`, and
+   * throws what the caller should see: their own exception or abort reason, or an `IncompleteError`
+   * with the `partialResult`.
    */
   *guard<T>(task: Task<T>, partialResult: () => Problems, cleanUp?: () => Task): Task<T> {
     try {
@@ -130,8 +134,8 @@ export class RunContext implements Problems {
 }
 
 /**
- * Applies `errorAction` to a completed run: returns the result, or throws an `IncompleteError`. Errors
- * that visits returned are the caller's own, and do not cause a throw.
+ * Applies `errorAction` to a completed run: returns the result, or throws an `IncompleteError`.
+ * Errors that visits returned are the caller's own, and do not cause a throw.
  */
 export function finishRun<Result extends Problems>(
   result: Result,
@@ -146,8 +150,8 @@ const ASYNC_CALLBACK_MESSAGE =
   'A callback of a …Sync function returned a promise; use the async function';
 
 /**
- * Throws `ASYNC_CALLBACK` for a promise that cannot be awaited. A predicate's promise would count as
- * true, and an async visit would still be running after the run had moved on.
+ * Throws `ASYNC_CALLBACK` for a promise that cannot be awaited. A predicate's promise would count
+ * as true, and an async visit would still be running after the run had moved on.
  */
 function assertNotPromise<T>(value: Awaitable<T>, message = ASYNC_CALLBACK_MESSAGE): T {
   if (!isPromise(value)) return value;

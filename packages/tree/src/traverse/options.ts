@@ -25,7 +25,10 @@ export interface TraverseContext<
   readonly exchange: Exchange;
   /** The `params` option. */
   readonly params: Params;
-  /** The run's file system. Write through it, so that in a dry run (`whatIf`) the writes stay pending. */
+  /**
+   * The run's file system. Write through it, so that in a dry run (`whatIf`) the writes stay
+   * pending.
+   */
   readonly fs: Wrapped<Fs>;
 }
 
@@ -49,7 +52,10 @@ export interface VisitResult<Product = unknown> {
 export interface Tally {
   /** The number of visits. */
   readonly count: number;
-  /** The number of directories that were left out or not selected, plus visits that returned `skipped`. */
+  /**
+   * The number of directories that were left out or not selected, plus visits that returned
+   * `skipped`.
+   */
   readonly skipped: number;
   /** The number of failures, including the errors that visits returned. */
   readonly errors: number;

@@ -1,9 +1,10 @@
 // The depth-first traversal of directories behind both traverse and mirror.
 //
-// It owns the order of the callbacks and the tally. For each directory, the order is `visit`, `onBefore`,
-// `header`, the children, `summary` and `onAfter`; the four hooks run only if there are child directories.
-// All other work belongs to a `DirectoryStep`: traverse's only lists, and mirror's also copies and
-// deletes. The stack is explicit, so that a deep tree cannot overflow the call stack.
+// It owns the order of the callbacks and the tally. For each directory, the order is `visit`,
+// `onBefore`, `header`, the children, `summary` and `onAfter`; the four hooks run only if there are
+// child directories. All other work belongs to a `DirectoryStep`. The step of traverse only lists,
+// and that of mirror also copies and deletes. The stack is explicit, so that a deep tree cannot
+// overflow the call stack.
 import type { FileSystem, Task } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import type { Failure } from '../common/problems.ts';
@@ -19,11 +20,14 @@ import {
 } from './options.ts';
 
 /**
- * The work that a traversal delegates at each directory, listed in the order of the calls. `State` is the
- * step's own record of one directory, which the traversal only passes back.
+ * The work that a traversal delegates at each directory, listed in the order of the calls. `State`
+ * is the step's own record of one directory, which the traversal only passes back.
  */
 export interface DirectoryStep<State> {
-  /** Called for a child directory that is not excluded. False skips it, without counting it as skipped. */
+  /**
+   * Called for a child directory that is not excluded. False skips it, without counting it as
+   * skipped.
+   */
   reach(parent: State, directory: Entry): Task<boolean>;
   /** Called before the visit. Undefined skips the directory and everything below it. */
   open(
@@ -39,7 +43,10 @@ export interface DirectoryStep<State> {
   close(state: State): Task;
   /** Called once, after the root is closed. */
   conclude(isStopped: boolean): Task;
-  /** Returns extra fields for a callback's context. `state` is undefined for the two session callbacks. */
+  /**
+   * Returns extra fields for a callback's context. `state` is undefined for the two session
+   * callbacks.
+   */
   contextOf(state: State | undefined): object;
 }
 

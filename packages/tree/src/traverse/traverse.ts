@@ -51,9 +51,10 @@ export type Traverse<M extends CallMode, DefaultFs extends FsFor<M> = never> = <
  * Calls `visit` for the root and each selected directory below it, with hooks around each
  * directory's children. Returns the counts, and the values that the visits collected.
  *
- * @throws Before any callback: `INVALID_OPTIONS`, `PATTERN_TOO_COMPLEX`, or an errno such as `ENOENT` or
- * `ENOTDIR` for the root. Later: `INCOMPLETE` if a directory failed (see `errorAction`), and
- * `ASYNC_CALLBACK` if `sort` returns a promise. An exception from a callback propagates unchanged.
+ * @throws Before any callback: `INVALID_OPTIONS`, `PATTERN_TOO_COMPLEX`, or an errno such as
+ * `ENOENT` or `ENOTDIR` for the root. Later: `INCOMPLETE` if a directory failed (see
+ * `errorAction`), and `ASYNC_CALLBACK` if `sort` returns a promise. An exception from a callback
+ * propagates unchanged.
  * @example
  * const { products } = await traverse('music', { fs, visit: ({ name }) => ({ product: name }) });
  */
@@ -63,15 +64,18 @@ export const traverse = ((root: unknown, options?: AnyOptions) =>
 /**
  * The sync variant of {@link traverse}.
  *
- * @throws The errors of `traverse`. Also `NO_SYNC` if `fs` has no sync operations, and `ASYNC_CALLBACK` if
- * any callback returns a promise.
+ * @throws The errors of `traverse`. Also `NO_SYNC` if `fs` has no sync operations, and
+ * `ASYNC_CALLBACK` if any callback returns a promise.
  * @example
  * const { count } = traverseSync('music', { fs, visit: ({ path }) => console.log(path) });
  */
 export const traverseSync = ((root: unknown, options?: AnyOptions) =>
   runSync(traverseTask('traverseSync', 'sync', root, options))) as Traverse<'sync'>;
 
-/** A `traverse` that also accepts `directoryIncludes` and `directoryExcludes`. Only the command uses it. */
+/**
+ * A `traverse` that also accepts `directoryIncludes` and `directoryExcludes`. Only the command uses
+ * it.
+ */
 export function traverseFiltered<Params>(
   root: string,
   options: TraverseOptions<object, Params> & DirectoryFilterOptions,

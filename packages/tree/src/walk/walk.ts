@@ -1,7 +1,7 @@
 // The public `walk` and `walkSync`: iterators over every entry below a root.
 //
-// Both wrap the same `Walker`, so they yield the same entries in the same order. A walk is lazy: it reads
-// a directory only after yielding it, and nothing more once the consumer leaves the loop.
+// Both wrap the same `Walker`, so they yield the same entries in the same order. A walk is lazy: it
+// reads a directory only after yielding it, and nothing more once the consumer leaves the loop.
 import { isPromise, runEagerly, runSync, type FileSystem, type SyncFileSystem } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import type { OptionsParameter } from '../common/options.ts';
@@ -21,12 +21,12 @@ export type WalkSync<DefaultFs extends SyncFileSystem = never> = (
 ) => Generator<Entry, void>;
 
 /**
- * Yields every entry below the root: depth first, parents before children, siblings by name. It is lazy,
- * and reads a directory only when the loop gets there.
+ * Yields every entry below the root: depth first, parents before children, siblings by name. It is
+ * lazy, and reads a directory only when the loop gets there.
  *
- * @throws From the first `next()`: `INVALID_OPTIONS`, `PATTERN_TOO_COMPLEX`, or an errno such as `ENOENT`
- * or `ENOTDIR` for the root. Later: `INCOMPLETE` if an entry failed (see `errorAction`), and
- * `ASYNC_CALLBACK` if `sort` returns a promise.
+ * @throws From the first `next()`: `INVALID_OPTIONS`, `PATTERN_TOO_COMPLEX`, or an errno such as
+ * `ENOENT` or `ENOTDIR` for the root. Later: `INCOMPLETE` if an entry failed (see `errorAction`),
+ * and `ASYNC_CALLBACK` if `sort` returns a promise.
  * @example
  * for await (const { path } of walk('music', { fs, fileIncludes: ['flac'] })) console.log(path);
  */
@@ -36,8 +36,8 @@ export const walk: Walk = (root, options) =>
 /**
  * The sync variant of {@link walk}.
  *
- * @throws The errors of `walk`, but those about options from the call itself. Also `NO_SYNC` if `fs` has no
- * sync operations, and `ASYNC_CALLBACK` if any callback returns a promise.
+ * @throws The errors of `walk`, but those about options from the call itself. Also `NO_SYNC` if
+ * `fs` has no sync operations, and `ASYNC_CALLBACK` if any callback returns a promise.
  * @example
  * const names = [...walkSync('music', { fs, types: ['file'] })].map(({ name }) => name);
  */
@@ -55,10 +55,10 @@ type Next = IteratorResult<Entry, void>;
 const DONE: Next = { done: true, value: undefined };
 
 /**
- * Adapts a walker to an async iterator. It is written by hand for speed: an async generator takes three
- * microtask ticks per entry, and this takes one.
+ * Adapts a walker to an async iterator. It is written by hand for speed: an async generator takes
+ * three microtask ticks per entry, and this takes one.
  */
-export class AsyncWalkIterator implements AsyncIterableIterator<Entry, void> {
+class AsyncWalkIterator implements AsyncIterableIterator<Entry, void> {
   /** Called by the first `next`, so that invalid options reject instead of throwing synchronously. */
   readonly #createWalker: () => Walker;
   #walker: Walker | undefined;

@@ -1,5 +1,6 @@
-// The depth-first walk as a state machine, which both the sync and the async iterator drive. It separates
-// handing out entries from reading directories, so that most entries cost only an array pop.
+// The depth-first walk as a state machine, which both the sync and the async iterator use. It
+// separates handing out entries from reading directories, so that most entries cost only an array
+// pop.
 import {
   normalizePath,
   toPathString,
@@ -23,8 +24,8 @@ import { finishRun, RunContext } from '../run/run-context.ts';
 import { validateWalkOptions, type WalkOptions } from './options.ts';
 
 /**
- * One walk in progress. Call `take` until it returns undefined, then run `advance`, and repeat until
- * that returns false.
+ * One walk in progress. Call `take` until it returns undefined, then run `advance`, and repeat
+ * until that returns false.
  */
 export class Walker {
   readonly #options: WalkOptions;

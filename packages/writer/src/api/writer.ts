@@ -1,8 +1,10 @@
-// The interface of the two writers: the krayon, which writes at once, and the scribbler, which buffers.
-// It has its own layer because markup/ calls these methods, and writers/ implements them using markup/.
+// The interface of the two writers: the krayon, which writes at once, and the scribbler, which
+// buffers. It has its own layer because markup/ calls these methods, and writers/ implements them
+// using markup/.
 //
-// A writer has a current style, which the colour and style methods change and `text` uses. Pairs, lines
-// and messages take their colours from the theme instead, and leave the current style unchanged.
+// A writer has a current style, which the colour and style methods change and `text` uses. Pairs,
+// lines and messages take their colours from the theme instead, and leave the current style
+// unchanged.
 import type { Colour, ColourName, Role, Style } from '../common/colours.ts';
 import type { Pair, Pairs, Printable } from '../common/pairs.ts';
 import type { Theme } from '../theme/theme.ts';
@@ -11,9 +13,10 @@ import type { Theme } from '../theme/theme.ts';
 export type StyleMethod = Colour | `bg${Capitalize<Colour>}` | Style;
 
 /**
- * The methods that both writers have. All but `end` return the writer, so calls chain. Each colour and
- * style is a method too: `red()`, `bgRed()`, `bold()`. The pair and line methods throw `INVALID_PAIR` for an
- * invalid pair, and the methods that take a colour or role throw `UNKNOWN_COLOUR` for an unknown name.
+ * The methods that both writers have. All but `end` return the writer, so calls chain. Each colour
+ * and style is a method too: `red()`, `bgRed()`, `bold()`. The pair and line methods throw
+ * `INVALID_PAIR` for an invalid pair, and the methods that take a colour or role throw
+ * `UNKNOWN_COLOUR` for an unknown name.
  */
 export interface WriterMethods<Self> extends Record<StyleMethod, () => Self> {
   /** The theme of pairs, lines and messages. */

@@ -54,8 +54,9 @@ export function isLightTerminal(env?: Environment): boolean {
 }
 
 /**
- * Returns the colours named by `KRAYOLA_FORE` and `KRAYOLA_BACK`. An unknown colour counts as unset, since
- * a typo in a shell profile should not break every program that prints. `env` defaults to `process.env`.
+ * Returns the colours named by `KRAYOLA_FORE` and `KRAYOLA_BACK`. An unknown colour counts as
+ * unset, since a typo in a shell profile should not break every program that prints. `env` defaults
+ * to `process.env`.
  *
  * @example
  * getDefaultColours({ KRAYOLA_FORE: 'Grey' }); // { fore: 'gray', back: undefined }

@@ -2,7 +2,7 @@
 import { escapeControls, truncate } from './text.ts';
 
 /** The codes of a `WriterError`. They are stable, whereas messages may change. */
-export type WriterErrorCode =
+type WriterErrorCode =
   | 'INVALID_OPTIONS'
   | 'INVALID_PAIR'
   | 'INVALID_MARKUP'

@@ -27,7 +27,10 @@ export type LineArguments = [pairs: Pairs] | [message: string, pairs: Pairs];
 export interface Line extends Iterable<Pair> {
   /** The pairs so far, in order. */
   readonly pairs: readonly Pair[];
-  /** Appends one pair or several in place, and returns this line. Throws `INVALID_PAIR` for anything else. */
+  /**
+   * Appends one pair or several in place, and returns this line. Throws `INVALID_PAIR` for anything
+   * else.
+   */
   append(more: Pair | Pairs): Line;
   /** Whether `other` has equal pairs in the same order. Values are compared as strings. */
   equals(other: Pairs): boolean;

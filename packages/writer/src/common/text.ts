@@ -1,9 +1,9 @@
-// Escapes, measures and truncates text for a terminal. The writers pass all text through these escapes,
-// so an untrusted file name cannot inject an escape sequence.
+// Escapes, measures and truncates text for a terminal. The writers pass all text through these
+// escapes, so an untrusted file name cannot inject an escape sequence.
 import stringWidth from 'string-width';
 
-// The C0, DEL and C1 controls; lone surrogates; line and paragraph separators; and the bidirectional
-// embeddings, overrides and isolates, which can disguise one file name as another.
+// The C0, DEL and C1 controls; lone surrogates; line and paragraph separators; and the
+// bidirectional embeddings, overrides and isolates, which can disguise one file name as another.
 const UNSAFE_CHARACTER = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069]/gu;
 
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };

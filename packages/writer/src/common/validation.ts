@@ -28,7 +28,10 @@ export const strictObject = <Shape extends z.core.$ZodLooseShape>(noun: string, 
         : mustBe(`an object of ${noun}s`)(issue),
   });
 
-/** Describes one issue in a sentence. An unknown key takes priority, since a typo explains a missing key. */
+/**
+ * Describes one issue in a sentence. An unknown key takes priority, since a typo explains a missing
+ * key.
+ */
 export function describeIssues(subject: string, issues: readonly z.core.$ZodIssue[]): string {
   const { path, message } = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0]!;
   const names = path.filter((step) => typeof step === 'string');

@@ -1,8 +1,10 @@
-// Parses structured strings, the input of `scribble`: text with embedded calls of writer methods, such as
-// `µ«red»late µ«Pair,key,value»`. A call is a method name and its comma-separated arguments.
+// Parses structured strings, the input of `scribble`: text with embedded calls of writer methods,
+// such as `µ«red»late µ«Pair,key,value»`. A call is a method name and its comma-separated
+// arguments.
 //
-// The whole string is parsed and validated before any call is applied, so invalid markup writes nothing.
-// Only the methods in the table below can be called. snippets.ts does the reverse, and builds calls.
+// The whole string is parsed and validated before any call is applied, so invalid markup writes
+// nothing. Only the methods in the table below can be called. snippets.ts does the reverse, and
+// builds calls.
 import type { Writer } from '../api/writer.ts';
 import {
   backgroundMethodName,

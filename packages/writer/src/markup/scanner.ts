@@ -24,8 +24,8 @@ export function markupOption() {
 export const isWhitespace = (unit: string): boolean => /\s/.test(unit);
 
 /**
- * Whether a UTF-16 code unit must be escaped with a backslash inside a call. For a delimiter, escaping
- * its first code unit is enough.
+ * Whether a UTF-16 code unit must be escaped with a backslash inside a call. For a delimiter,
+ * escaping its first code unit is enough.
  */
 export const isSpecial = (unit: string, { open, close }: MarkupDelimiters): boolean =>
   unit === '\\' || unit === ',' || unit === ';' || unit === open[0] || unit === close[0];

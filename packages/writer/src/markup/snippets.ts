@@ -10,8 +10,8 @@ import { markupMethodNamed, wrongArguments, type MarkupMethod } from './parse.ts
 import { isSpecial, isWhitespace, type MarkupDelimiters } from './scanner.ts';
 
 /**
- * Builds markup for `scribble`, escaped so that any string survives the round trip. The methods throw
- * `INVALID_MARKUP` for an unsuitable method name, and `INVALID_PAIR` for an invalid pair.
+ * Builds markup for `scribble`, escaped so that any string survives the round trip. The methods
+ * throw `INVALID_MARKUP` for an unsuitable method name, and `INVALID_PAIR` for an invalid pair.
  */
 export interface Snippets {
   /** Returns calls of methods that take no argument: `µ«white»µ«bgDarkBlue»`. */

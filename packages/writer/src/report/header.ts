@@ -41,11 +41,12 @@ export interface HeaderOptions<Context = TraverseContext<unknown, unknown>> {
 }
 
 /**
- * Creates a `header` or `sessionHeader` callback for traverse and mirror. It writes a divider line, and then
- * one line with the prefix (`crumb`), the message and the properties.
+ * Creates a `header` or `sessionHeader` callback for traverse and mirror. It writes a divider line,
+ * and then one line with the prefix (`crumb`), the message and the properties.
  *
- * @throws `INVALID_OPTIONS` for an invalid option. The callback throws `INVALID_OPTIONS` or `INVALID_PAIR`
- * for an invalid value from an option that is a function, and `INVALID_PAIR` for an invalid property.
+ * @throws `INVALID_OPTIONS` for an invalid option. The callback throws `INVALID_OPTIONS` or
+ * `INVALID_PAIR` for an invalid value from an option that is a function, and `INVALID_PAIR` for an
+ * invalid property.
  * @example
  * traverseSync('music', { header: createHeader({ rule: rules.lightDots }) });
  */

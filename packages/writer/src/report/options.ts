@@ -52,9 +52,9 @@ function schemasFor(
 }
 
 /**
- * Validates the options of the function named `caller`, and returns a resolver. The resolver calls each
- * option that is a function, and validates the results. Call it before writing anything, so that an option
- * that throws leaves no partial report.
+ * Validates the options of the function named `caller`, and returns a resolver. The resolver calls
+ * each option that is a function, and validates the results. Call it before writing anything, so
+ * that an option that throws leaves no partial report.
  */
 export function createOptionResolver(
   caller: string,
@@ -89,8 +89,9 @@ export function createOptionResolver(
 export type ContextField = keyof MirrorContext<object, unknown>;
 
 /**
- * The callback context of the traverse or mirror that a report is passed to. It has three type parameters
- * because TypeScript fails to infer a whole context if the run omits `exchange` or `params`.
+ * The callback context of the traverse or mirror that a report is passed to. It has three type
+ * parameters because TypeScript fails to infer a whole context if the run omits `exchange` or
+ * `params`.
  */
 export type ReportContext<Exchange, Params, Fields extends ContextField> = TraverseContext<
   Exchange,

@@ -18,7 +18,10 @@ export const rules = Object.freeze({
   tilde: '~',
 });
 
-/** Writes a divider line that repeats `pattern` across the terminal. A zero-width pattern writes nothing. */
+/**
+ * Writes a divider line that repeats `pattern` across the terminal. A zero-width pattern writes
+ * nothing.
+ */
 export function writeRule(writer: Writer, pattern: string): void {
   const width = displayWidth(pattern);
   if (width === 0) return;

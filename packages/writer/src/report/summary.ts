@@ -43,11 +43,13 @@ const countsOf = ({ count, skipped, errors, triggered }: Tally) => [
 ];
 
 /**
- * Creates a `summary` or `sessionSummary` callback for traverse and mirror. It writes a divider line, and
- * then Count, Skipped, Errors and Triggered as a themed line. Errors is highlighted unless it is zero.
+ * Creates a `summary` or `sessionSummary` callback for traverse and mirror. It writes a divider
+ * line, and then Count, Skipped, Errors and Triggered as a themed line. Errors is highlighted
+ * unless it is zero.
  *
- * @throws `INVALID_OPTIONS` for an invalid option. The callback throws `INVALID_OPTIONS` or `INVALID_PAIR`
- * for an invalid value from an option that is a function, and `INVALID_PAIR` for an invalid property.
+ * @throws `INVALID_OPTIONS` for an invalid option. The callback throws `INVALID_OPTIONS` or
+ * `INVALID_PAIR` for an invalid value from an option that is a function, and `INVALID_PAIR` for an
+ * invalid property.
  * @example
  * traverseSync('music', { sessionSummary: createSummary({ message: 'Done' }) });
  */

@@ -1,7 +1,8 @@
 // Converts between styled spans and ANSI SGR (Select Graphic Rendition) escape sequences.
 //
-// The writers work with spans throughout. This folder turns them into a string and sends it to a sink, so
-// it is the only source of escape sequences. It keeps no style state: every rendered span ends in a reset.
+// The writers work with spans throughout. This folder turns them into a string and sends it to a
+// sink, so it is the only source of escape sequences. It keeps no style state: every rendered span
+// ends in a reset.
 import * as kleur from 'kleur/colors';
 import { colours, styles, type Colour, type Style } from '../common/colours.ts';
 
@@ -34,8 +35,9 @@ const CSI = '\x1b[';
 const RESET = `${CSI}0m`;
 
 /**
- * Extracts the SGR code that a kleur function emits. kleur has one global `enabled` flag, but each writer
- * decides about colour for itself. So the flag is set only here, and restored before other code can run.
+ * Extracts the SGR code that a kleur function emits. kleur has one global `enabled` flag, but each
+ * writer decides about colour for itself. So the flag is set only here, and restored before other
+ * code can run.
  */
 function codeOf(styler: Styler): number {
   const { enabled } = kleur.$;

@@ -18,8 +18,8 @@ export interface Sink {
 }
 
 /**
- * A sink for browsers. Each `console.log` ends a line, so a partial line is buffered until a microtask,
- * in case more of it follows.
+ * A sink for browsers. Each `console.log` ends a line, so a partial line is buffered until a
+ * microtask, in case more of it follows.
  */
 function consoleSink(): Sink {
   let partialLine = '';

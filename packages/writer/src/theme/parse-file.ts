@@ -9,7 +9,10 @@ export const maxThemeFileBytes = 1024 * 1024;
 const invalidFile = (problem: string) =>
   new WriterError('INVALID_THEME_FILE', `The theme file ${problem}`);
 
-/** Detects the encoding by a byte-order mark, or by the zero bytes of the first character, which is ASCII. */
+/**
+ * Detects the encoding by a byte-order mark, or by the zero bytes of the first character, which is
+ * ASCII.
+ */
 function encodingOf([first, second, third, fourth]: Uint8Array): string {
   const littleEndian = second === 0 || (first === 0xff && second === 0xfe);
   if ((first === 0 && second === 0) || (littleEndian && third === 0 && fourth === 0)) {
@@ -53,8 +56,8 @@ function parseJson(text: string): unknown {
  * Parses a theme from the bytes of a JSON file: UTF-8 or UTF-16, with or without a byte-order mark,
  * and 1 MB at most.
  *
- * @throws `INVALID_THEME_FILE` if the file is too large, empty, in another encoding or not JSON, and
- * `INVALID_THEME` if the JSON is not a valid theme.
+ * @throws `INVALID_THEME_FILE` if the file is too large, empty, in another encoding or not JSON,
+ * and `INVALID_THEME` if the JSON is not a valid theme.
  * @example
  * const theme = parseThemeFile(await fs.readFile('theme.json'));
  */

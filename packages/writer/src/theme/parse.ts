@@ -79,8 +79,8 @@ function checkFormat(theme: Theme): void {
 }
 
 /**
- * Validates a theme, and returns a frozen copy with canonical names. Fields may also be written as in
- * Krayola (`KEY-COLOURS`), and with `color` for `colour`.
+ * Validates a theme, and returns a frozen copy with canonical names. Fields may also be written as
+ * in Krayola (`KEY-COLOURS`), and with `color` for `colour`.
  *
  * @throws `INVALID_THEME`, with a message that names the field and its valid values.
  * @example

@@ -23,7 +23,7 @@ export const themes = new Map<string, Theme>(Object.entries(namedThemes));
 type Registry = ReadonlyMap<string, ThemeInput> | Readonly<Record<string, ThemeInput>>;
 
 /** The options of `getTheme`. */
-export interface GetThemeOptions {
+interface GetThemeOptions {
   /**
    * The environment variables to read.
    * @defaultValue `process.env`
@@ -47,10 +47,12 @@ function findTheme(name: string, registry: Registry): Theme | undefined {
 }
 
 /**
- * Looks up a theme by its case-insensitive name, which defaults to `KRAYOLA_THEME_NAME`. If there is no
- * such theme, returns the default theme: the light one on a light terminal, and otherwise the dark one.
+ * Looks up a theme by its case-insensitive name, which defaults to `KRAYOLA_THEME_NAME`. If there
+ * is no such theme, returns the default theme: the light one on a light terminal, and otherwise the
+ * dark one.
  *
- * @throws `INVALID_OPTIONS` for invalid arguments, and `INVALID_THEME` if the registered theme is invalid.
+ * @throws `INVALID_OPTIONS` for invalid arguments, and `INVALID_THEME` if the registered theme is
+ * invalid.
  * @example
  * const krayon = createKrayon({ theme: getTheme('round-theme') });
  */

@@ -1,8 +1,9 @@
-// The theme type. A theme is plain data that sets the punctuation of pairs, lines and messages, and the
-// colours of each role.
+// The theme type. A theme is plain data that sets the punctuation of pairs, lines and messages, and
+// the colours of each role.
 //
-// Every theme that reaches a writer is either built in or has passed `parseTheme`. So it is frozen, its
-// colour names are canonical, and its `format` has each placeholder exactly once; layout.ts relies on that.
+// Every theme that reaches a writer is either built in or has passed `parseTheme`. So it is frozen,
+// its colour names are canonical, and its `format` has each placeholder exactly once; layout.ts
+// relies on that.
 import type { Colour, ColourName } from '../common/colours.ts';
 
 /** A foreground and an optional background. */
@@ -10,7 +11,10 @@ export type ThemeColours = readonly [fore: Colour, back?: Colour];
 
 /** The punctuation and colours of pairs, lines and messages. Every field is required. */
 export interface Theme {
-  /** The template of a pair, such as `"<%KEY%>" => "<%VALUE%>"`. It has each placeholder exactly once. */
+  /**
+   * The template of a pair, such as `"<%KEY%>" => "<%VALUE%>"`. It has each placeholder exactly
+   * once.
+   */
   readonly format: string;
   /** The text that marks the position of the key in `format`. */
   readonly keyPlaceHolder: string;

@@ -1,8 +1,8 @@
 // Implements the methods that the krayon and the scribbler share.
 //
-// Each method escapes its text, turns it into styled spans and calls `emit` (once, except for `scribble`).
-// A krayon's `emit` writes to the sink, and a scribbler's appends to a buffer. The same calls therefore
-// produce the same output from both.
+// Each method escapes its text, turns it into styled spans and calls `emit` (once, except for
+// `scribble`). A krayon's `emit` writes to the sink, and a scribbler's appends to a buffer. The
+// same calls therefore produce the same output from both.
 import type { StyleMethod, Writer, WriterMethods } from '../api/writer.ts';
 import {
   backgroundMethodName,

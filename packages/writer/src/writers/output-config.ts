@@ -20,8 +20,8 @@ export interface OutputConfig {
 const globals = globalThis as Record<symbol, WeakMap<object, OutputConfig> | undefined>;
 
 /**
- * The configuration of each krayon, kept off the object so that it is not public. The map is global, so
- * that the ESM and CommonJS builds accept each other's krayons.
+ * The configuration of each krayon, kept off the object so that it is not public. The map is
+ * global, so that the ESM and CommonJS builds accept each other's krayons.
  */
 export const outputConfigs = (globals[Symbol.for('treeport.devices')] ??= new WeakMap());
 

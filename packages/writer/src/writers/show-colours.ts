@@ -4,8 +4,8 @@ import { colours } from '../common/colours.ts';
 import { createKrayon } from './krayon.ts';
 
 /**
- * Writes one line for each of the sixteen colours: its name, and samples as foreground and as background.
- * The writer defaults to a new krayon.
+ * Writes one line for each of the sixteen colours: its name, and samples as foreground and as
+ * background. The writer defaults to a new krayon.
  *
  * @example
  * showColours(createKrayon({ colour: true }));
