@@ -2,7 +2,7 @@
 import { file, loadPlan, overlayFs, savePlan } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { look, mortal, outcomeOf, playAll } from './support/held.ts';
+import { look, mortal, outcomeOf, playAll } from '../support/random-changes.ts';
 
 const tree = {
   secret: file('A', { mode: 0o600 }),

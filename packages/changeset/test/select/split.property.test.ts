@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { test } from 'vitest';
 import { shortPath } from '@treeport/test-support/dense-tree';
 import { seeded } from '@treeport/test-support/seeded';
-import { busyCalls, heldAfter, look, outcomeOf, playAll, ROOT } from './support/held.ts';
+import { busyCalls, heldAfter, look, outcomeOf, playAll, ROOT } from '../support/random-changes.ts';
 
 /** Gives a selection, and a test of whether it names a change. */
 const selections = fc.oneof(

@@ -3,7 +3,7 @@ import { overlayFs, readText, removeTree } from 'treeport/core';
 import { testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
-import { mortal } from './support/held.ts';
+import { mortal } from '../support/random-changes.ts';
 
 async function given(laid) {
   const drive = await testDrive(laid, { backend: process.env.TREEPORT_BACKEND });

@@ -5,8 +5,16 @@ import { memoryFs } from 'treeport/memory';
 import { test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { busyBase, busyCalls, heldAfter, look, mortal, outcomeOf, ROOT } from './support/held.ts';
-import { fileState, packPlan } from './support/pack-plan.ts';
+import { fileState, packPlan } from '../support/pack-plan.ts';
+import {
+  busyBase,
+  busyCalls,
+  heldAfter,
+  look,
+  mortal,
+  outcomeOf,
+  ROOT,
+} from '../support/random-changes.ts';
 
 /** The count of a file's names is left out: a plan knows only those that it changes. */
 const lookAt = (fs) =>

@@ -6,7 +6,7 @@ import { testDrive } from 'treeport/testing';
 import { test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { playAll } from './support/held.ts';
+import { playAll } from '../support/random-changes.ts';
 import fc from 'fast-check';
 
 const lacksGit = spawnSync('git', ['--version']).status !== 0;

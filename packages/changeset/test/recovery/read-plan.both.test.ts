@@ -16,13 +16,13 @@ import { memoryFs } from 'treeport/memory';
 import { mockFs, testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import {
-  errorCodeOf,
   caseFoldingAdapter,
-  minimalAdapter,
+  errorCodeOf,
   firstReleaseAdapter,
+  minimalAdapter,
 } from '@treeport/test-support/adapters';
-import { mortal } from './support/held.ts';
-import { fileState, packPlan } from './support/pack-plan.ts';
+import { fileState, packPlan } from '../support/pack-plan.ts';
+import { mortal } from '../support/random-changes.ts';
 
 const tree = { a: 'A', b: 'B', d: { c: 'C' } };
 

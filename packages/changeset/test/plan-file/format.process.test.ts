@@ -7,12 +7,12 @@ import { expect, test } from 'vitest';
 import { runChild } from '@treeport/test-support/child';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { encodeHeader, decodeHeader } from '../src/plan-file/tar.ts';
-import { editEveryWay, EVERY_KIND } from './support/every-kind.ts';
+import { decodeHeader, encodeHeader } from '../../src/plan-file/tar.ts';
+import { editEveryWay, EVERY_KIND } from '../support/every-kind.ts';
 import fc from 'fast-check';
 
 const lacksTar = spawnSync('tar', ['--version']).status !== 0;
-const fixture = new URL('fixtures/format-1.plan', import.meta.url);
+const fixture = new URL('../fixtures/format-1.plan', import.meta.url);
 
 test('a plan of the first format applies as it did', async () => {
   const base = memoryFs({ project: EVERY_KIND });
@@ -69,7 +69,7 @@ test('after kills at random moments, the plan finishes the job and the undo plan
       const [old, shown] = [snapshot(nodeFs, root), snapshot(fs, '')];
       await savePlan(nodeFs, plan, fs);
 
-      const child = new URL('children/killed-apply.js', import.meta.url);
+      const child = new URL('../children/killed-apply.js', import.meta.url);
       expect(() => runChild(child, [plan, root, undo, String(moment)])).toThrow('status null');
       await (await loadPlan(nodeFs, isUndone ? undo : plan, nodeFs, { root })).commit();
       expect(snapshot(nodeFs, root)).toEqual(isUndone ? old : shown);

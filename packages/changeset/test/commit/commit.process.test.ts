@@ -3,7 +3,7 @@ import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { runChild } from '@treeport/test-support/child';
 
-const child = (name) => new URL(`children/${name}`, import.meta.url);
+const child = (name) => new URL(`../children/${name}`, import.meta.url);
 
 test.runIf(process.getuid() === 0).each([
   ["root's commit leaves the owners and modes that the preview showed", 'root'],
