@@ -1,6 +1,6 @@
 import { loadPlan, nodeFs } from 'treeport';
 
-// Dies before the write with this number, or else after the last.
+// Applies a plan, and kills itself before the write with the given number, or after the last.
 const [plan, root, undo, moment] = process.argv.slice(2);
 const die = () => process.kill(process.pid, 'SIGKILL');
 const base = { ...nodeFs };

@@ -1,6 +1,6 @@
 import { copyTree, nodeFs } from 'treeport';
 
-// Dies at the rename with this number, in the commit of a deleting copy.
+// Commits a deleting copy, and kills itself at the rename with the given number.
 const [source, destination, last] = process.argv.slice(2);
 let renames = 0;
 const rename = (...args) =>

@@ -1,3 +1,4 @@
+// Commit scenarios that change the user id or working directory, and so need their own process.
 import assert from 'node:assert/strict';
 import nodeApi from 'node:fs';
 import { confineFs, fromNodeFs, nodeFs, overlayFs, writeTreeSync } from 'treeport';
@@ -5,8 +6,8 @@ import { testDrive } from 'treeport/testing';
 import { snapshot } from '@treeport/test-support/snapshot';
 
 const [USER, OTHER] = [65534, 1234];
-const look = (fs, root) => snapshot(fs, root, { owners: true });
-const give = (path, id) => nodeFs.sync.setOwner(path, { uid: id, gid: id });
+const snapshotOf = (fs, root) => snapshot(fs, root, { owners: true });
+const chown = (path, id) => nodeFs.sync.setOwner(path, { uid: id, gid: id });
 
 function become(id) {
   process.setgroups([]);
@@ -14,10 +15,10 @@ function become(id) {
   process.seteuid(id);
 }
 
-const situations = {
+const scenarios = {
   async root({ root, path }) {
     writeTreeSync(nodeFs, root, { conf: 'a', tool: 'a', home: { x: '' }, shared: {} });
-    for (const name of ['conf', 'tool', 'home', 'home/x', 'shared']) give(path(name), OTHER);
+    for (const name of ['conf', 'tool', 'home', 'home/x', 'shared']) chown(path(name), OTHER);
     nodeFs.sync.chmod(path('tool'), 0o4755);
     nodeFs.sync.chmod(path('shared'), 0o2775);
     for (const [round, base] of [nodeFs, fromNodeFs(nodeApi)].entries()) {
@@ -25,38 +26,38 @@ const situations = {
       for (const name of ['conf', 'tool']) await fs.writeFile(path(name), `b${round}`);
       await fs.rename(path(round ? 'moved' : 'home'), path(round ? 'home' : 'moved'));
       if (round === 0) await fs.writeFile(path('shared/new'), '');
-      const shown = look(fs, root);
+      const overlayView = snapshotOf(fs, root);
       await fs.commit();
-      assert.deepEqual(look(nodeFs, root), shown);
-      assert.equal(shown['/tool'], `file 4755 ${OTHER}:${OTHER} x1 b${round}`);
-      assert.equal(shown['/shared/new'], `file 644 0:${OTHER} x1 `);
+      assert.deepEqual(snapshotOf(nodeFs, root), overlayView);
+      assert.equal(overlayView['/tool'], `file 4755 ${OTHER}:${OTHER} x1 b${round}`);
+      assert.equal(overlayView['/shared/new'], `file 644 0:${OTHER} x1 `);
     }
   },
 
   async foreignFile({ root, path }) {
     writeTreeSync(nodeFs, root, { mine: 'old', theirs: 'old' });
-    for (const name of ['', 'mine']) give(path(name), USER);
+    for (const name of ['', 'mine']) chown(path(name), USER);
     nodeFs.sync.chmod(path('theirs'), 0o666);
-    const before = look(nodeFs, root);
+    const before = snapshotOf(nodeFs, root);
     become(USER);
     const fs = overlayFs(nodeFs);
     for (const name of ['mine', 'theirs']) await fs.writeFile(path(name), 'new');
     await assert.rejects(fs.commit(), { code: 'EPERM', path: path('theirs'), reason: /user 0/ });
-    assert.deepEqual(look(nodeFs, root), before);
+    assert.deepEqual(snapshotOf(nodeFs, root), before);
   },
 
   async foreignDirectory({ root, path }) {
     writeTreeSync(nodeFs, root, { project: { a: '', dist: { out: '' }, shut: { key: '' } } });
     nodeFs.sync.chmod(path('project/shut'), 0o700);
-    for (const name of ['', 'project', 'project/a']) give(path(name), USER);
-    const before = look(nodeFs, path('project'));
+    for (const name of ['', 'project', 'project/a']) chown(path(name), USER);
+    const before = snapshotOf(nodeFs, path('project'));
     become(USER);
     const fs = overlayFs(nodeFs);
     await fs.rename(path('project'), path('renamed'));
     assert.ok(fs.changes().some((change) => change.path === path('renamed/dist/out')));
     await fs.commit();
     process.seteuid(0);
-    assert.deepEqual(look(nodeFs, path('renamed')), before);
+    assert.deepEqual(snapshotOf(nodeFs, path('renamed')), before);
   },
 
   async workingDirectory({ root, path }) {
@@ -74,8 +75,8 @@ await using drive = await testDrive({}, { backend: 'disk' });
 nodeFs.sync.chmod(`${drive.root}/..`, 0o755);
 const own = process.geteuid();
 try {
-  await situations[process.argv[2]](drive);
+  await scenarios[process.argv[2]](drive);
 } finally {
   process.seteuid(own);
 }
-console.log('held');
+console.log('passed');

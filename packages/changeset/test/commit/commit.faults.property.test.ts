@@ -13,10 +13,10 @@ const calls = fc.array(renameHeavyCall({ modes: [0o700, 0o755, 0o555, 0o750] }),
   maxLength: 30,
   size: 'max',
 });
-const look = (fs) => snapshot(fs, '/top', { times: true, owners: true });
+const snapshotOf = (fs) => snapshot(fs, '/top', { times: true, owners: true });
 
-/** Holds the calls back on a fresh base, which passes each call of the commit through `watch`. */
-async function prepare(played, hasLinks, watch) {
+/** Applies the calls to an overlay whose base passes each call of the commit through `watch`. */
+async function prepare(callList, hasLinks, watch) {
   const store = memoryFs({}, { now: () => 1.7e12 });
   const plain = hasLinks ? store : firstReleaseAdapter(store);
   writeDenseTree(plain, '/top');
@@ -26,10 +26,10 @@ async function prepare(played, hasLinks, watch) {
       isCommitting ? watch(name, args, call) : call(...args),
     ),
   );
-  for (const call of played) {
+  for (const call of callList) {
     if (fs.sync[call[0]]) await applyCall(fs.sync, '/top', call);
   }
-  const [old, shown] = [look(store), look(fs)];
+  const [old, overlayView] = [snapshotOf(store), snapshotOf(fs)];
   function commit() {
     isCommitting = true;
     try {
@@ -40,76 +40,81 @@ async function prepare(played, hasLinks, watch) {
       isCommitting = false;
     }
   }
-  const isNew = () => expect(withSetTimes(look(store), shown)).toEqual(withSetTimes(shown, shown));
-  return { store, fs, old, shown, commit, isNew };
+  const isNew = () =>
+    expect(withSetTimes(snapshotOf(store), overlayView)).toEqual(
+      withSetTimes(overlayView, overlayView),
+    );
+  return { store, fs, old, overlayView, commit, isNew };
 }
 
 describe.each([
   ['with hard links', true],
-  ['of the first release', false],
-])('on a base %s', (_, hasLinks) => {
-  test('a fault at any call of a commit, before or after its effect, leaves all old or all new', () =>
+  ['with only the operations of the first release', false],
+])('a commit on a base %s', (_, hasLinks) => {
+  test('leaves everything old or everything new after a fault at any call, before or after its effect', () =>
     fc.assert(
-      fc.asyncProperty(calls, fc.boolean(), async (played, isAfter) => {
+      fc.asyncProperty(calls, fc.boolean(), async (callList, isAfter) => {
         for (let n = 1; ; n++) {
           let count = 0;
-          const t = await prepare(played, hasLinks, (name, args, call) => {
+          const fixture = await prepare(callList, hasLinks, (name, args, call) => {
             if (++count !== n) return call(...args);
             if (isAfter) call(...args);
             throw new FileSystemError('EIO', name, args[0]);
           });
-          const error = t.commit();
+          const error = fixture.commit();
           const isLast = count < n;
           if (error) {
             expect(error, `call ${n}`).toMatchObject({
               code: 'EIO',
               message: expect.not.stringContaining('.treeport'),
             });
-            expect(look(t.store), `call ${n}`).toEqual(t.old);
-            expect(look(t.fs)).toEqual(t.shown);
-            expect(t.commit()).toBeUndefined();
+            expect(snapshotOf(fixture.store), `call ${n}`).toEqual(fixture.old);
+            expect(snapshotOf(fixture.fs)).toEqual(fixture.shown);
+            expect(fixture.commit()).toBeUndefined();
           }
-          t.isNew();
+          fixture.isNew();
           if (isLast) break;
         }
       }),
       seeded(10),
     ));
 
-  test('at no moment of a commit is a file half made, out of its place, or left to be cleared', () =>
+  test('never leaves a file partial, missing from its path, or only under a .tmp name', () =>
     fc.assert(
-      fc.asyncProperty(calls, async (played) => {
-        const moments = [];
+      fc.asyncProperty(calls, async (callList) => {
+        const snapshots = [];
         let movesDirectory = false;
-        const t = await prepare(played, hasLinks, (name, args, call) => {
+        const fixture = await prepare(callList, hasLinks, (name, args, call) => {
           const value = call(...args);
           if (name === 'rename')
-            movesDirectory ||= t.store.sync.lstat(args[1]).type === 'directory';
-          moments.push(snapshot(t.store, '/top'));
+            movesDirectory ||= fixture.store.sync.lstat(args[1]).type === 'directory';
+          snapshots.push(snapshot(fixture.store, '/top'));
           return value;
         });
-        const [old, shown] = [snapshot(t.store, '/top'), snapshot(t.fs, '/top')];
-        expect(t.commit()).toBeUndefined();
-        t.isNew();
+        const [old, overlayView] = [snapshot(fixture.store, '/top'), snapshot(fixture.fs, '/top')];
+        expect(fixture.commit()).toBeUndefined();
+        fixture.isNew();
 
         const contentOf = (text) =>
           text?.startsWith('directory') ? undefined : text?.replace(/^file \d+ /, '');
         const contents = (tree) => new Set(Object.values(tree).map(contentOf));
         const wanted = [...contents(old)].filter(
-          (content) => contents(shown).has(content) && /^[abc]+$/.test(content ?? ''),
+          (content) => contents(overlayView).has(content) && /^[abc]+$/.test(content ?? ''),
         );
-        for (const now of moments) {
-          const lasting = Object.entries(now).filter(
+        for (const now of snapshots) {
+          const withoutStaleTemps = Object.entries(now).filter(
             ([path]) => !/\.treeport-[^/]*\.tmp/.test(path),
           );
-          for (const [, text] of lasting.filter(([path]) => !path.includes('.treeport-'))) {
-            expect([...contents(old), ...contents(shown)]).toContain(contentOf(text));
+          for (const [, text] of withoutStaleTemps.filter(
+            ([path]) => !path.includes('.treeport-'),
+          )) {
+            expect([...contents(old), ...contents(overlayView)]).toContain(contentOf(text));
           }
-          expect([...contents(Object.fromEntries(lasting))]).toEqual(
+          expect([...contents(Object.fromEntries(withoutStaleTemps))]).toEqual(
             expect.arrayContaining(wanted),
           );
           for (const path of movesDirectory ? [] : Object.keys(old)) {
-            const versions = [old[path], shown[path]].map(contentOf);
+            const versions = [old[path], overlayView[path]].map(contentOf);
             if (!versions.includes(undefined))
               expect(versions, path).toContain(contentOf(now[path]));
           }

@@ -6,16 +6,22 @@ import { runChild } from '@treeport/test-support/child';
 const child = (name) => new URL(`../children/${name}`, import.meta.url);
 
 test.runIf(process.getuid() === 0).each([
-  ["root's commit leaves the owners and modes that the preview showed", 'root'],
-  ['a commit that would give a file another owner is refused, with nothing changed', 'foreignFile'],
-  ["a user renames a directory that holds root's files, also unreadable ones", 'foreignDirectory'],
-])('%s', (_, situation) => expect(runChild(child('owners.ts'), [situation])).toBe('held'));
+  ["root's commit produces the owners and modes that the preview showed", 'root'],
+  [
+    'a commit that would give a file another owner fails with EPERM and changes nothing',
+    'foreignFile',
+  ],
+  [
+    "a user's commit renames a directory that contains root's files, even unreadable ones",
+    'foreignDirectory',
+  ],
+])('%s', (_, scenario) => expect(runChild(child('owners.ts'), [scenario])).toBe('passed'));
 
-test('a relative root of a sandbox stays where it was when the working directory changes', () =>
-  expect(runChild(child('owners.ts'), ['workingDirectory'])).toBe('held'));
+test('a sandbox with a relative root is unaffected by a later chdir', () =>
+  expect(runChild(child('owners.ts'), ['workingDirectory'])).toBe('passed'));
 
 test.each([1, 3, 5, 7])(
-  'after a kill at rename %i each file is old or new, and the next run clears up',
+  'after a kill at rename %i of a commit, each file is old or new, and the next run cleans up',
   async (last) => {
     const src = { a: 'newer', fresh: { b: 'newer' }, wasFile: { c: 'newer' }, z: 'newer' };
     const dst = { a: 'old', gone: { d: 'old' }, wasFile: 'old', z: 'old' };

@@ -1,4 +1,4 @@
-// The oracle is `git apply`, on a twin of the base.
+// The oracle is `git apply`, run on a copy of the base.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { confineFs, file, formatPatch, nodeFs, overlayFs, symlink } from 'treeport';
@@ -6,7 +6,7 @@ import { testDrive } from 'treeport/testing';
 import { test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { playAll } from '../support/random-changes.ts';
+import { applyCalls } from '../support/random-changes.ts';
 import fc from 'fast-check';
 
 const lacksGit = spawnSync('git', ['--version']).status !== 0;
@@ -52,7 +52,7 @@ const calls = fc.array(
 );
 
 /** What git keeps: no directories, and of a mode only whether it is executable. */
-function asGit(fs, root) {
+function gitSnapshot(fs, root) {
   const entries = Object.entries(snapshot(fs, root)).filter(
     ([, seen]) => !seen.startsWith('directory'),
   );
@@ -61,24 +61,24 @@ function asGit(fs, root) {
   );
 }
 
-async function check(tree, played) {
-  await using drive = await testDrive({ base: tree, twin: tree }, { backend: 'disk' });
-  const fs = await playAll(overlayFs(confineFs(nodeFs, drive.path('base'))), played, '');
+async function check(tree, callList) {
+  await using drive = await testDrive({ base: tree, copy: tree }, { backend: 'disk' });
+  const fs = await applyCalls(overlayFs(confineFs(nodeFs, drive.path('base'))), callList, '');
   const patch = formatPatch(await fs.diff());
   const { status, stderr } = spawnSync('git', ['apply', '--allow-empty', '--whitespace=nowarn'], {
-    cwd: drive.path('twin'),
+    cwd: drive.path('copy'),
     input: patch,
     env: { PATH: process.env.PATH, GIT_CEILING_DIRECTORIES: drive.root, GIT_CONFIG_NOSYSTEM: '1' },
   });
   assert.equal(status, 0, `${stderr}\n${patch}`);
-  assert.deepEqual(asGit(nodeFs, drive.path('twin')), asGit(fs, ''), patch);
+  assert.deepEqual(gitSnapshot(nodeFs, drive.path('copy')), gitSnapshot(fs, ''), patch);
 }
 
 test.skipIf(lacksGit && !process.env.CI)(
-  'git applies the patch, and gets what the overlay shows',
+  'git apply turns the base into what the overlay shows, for random changes',
   () =>
     fc.assert(
-      fc.asyncProperty(fc.array(text, { minLength: 5, maxLength: 5 }), calls, (texts, played) => {
+      fc.asyncProperty(fc.array(text, { minLength: 5, maxLength: 5 }), calls, (texts, callList) => {
         const [a, y, odd, e, g] = texts;
         const tree = {
           a,
@@ -87,27 +87,27 @@ test.skipIf(lacksGit && !process.env.CI)(
           'd/e': file(e, { mode: 0o755 }),
           'd/f/g': g,
         };
-        return check({ ...tree, l: symlink('a') }, played);
+        return check({ ...tree, l: symlink('a') }, callList);
       }),
       seeded(60),
     ),
 );
 
 test.skipIf(lacksGit && !process.env.CI)(
-  'so it does where two texts are too far apart to search',
+  'git apply accepts the single hunk for texts beyond the edit distance limit',
   () => {
     const lines = (tag) => Array.from({ length: 3000 }, (_, at) => `${tag}${at}\n`).join('');
     const framed = (tag, end) => `${'same\n'.repeat(5)}${lines(tag)}${end}`;
     const ends = ['', 'last', 'same\n'.repeat(5)];
-    const played = ends.map((end, at) => ['writeFile', `@/${at}`, framed('new', end)]);
-    return check(Object.fromEntries(ends.map((end, at) => [at, framed('old', end)])), played);
+    const callList = ends.map((end, at) => ['writeFile', `@/${at}`, framed('new', end)]);
+    return check(Object.fromEntries(ends.map((end, at) => [at, framed('old', end)])), callList);
   },
 );
 
 test.skipIf(lacksGit && !process.env.CI).each([
-  ['a link', symlink('a')],
+  ['a symlink', symlink('a')],
   ['a file', 'text\n'],
-])('and where %s is renamed, and a directory takes its place', (_, l) =>
+])('git apply accepts a patch in which %s is renamed and a directory takes its path', (_, l) =>
   check({ a: '', l, 'd/e': '' }, [
     ['rename', '@/l', '@/moved'],
     ['rename', '@/d', '@/l'],

@@ -7,21 +7,21 @@ import { baseFixture, overlayFixture } from '@treeport/test-support/overlay-fixt
 const tree = { a: 'A', d: { c: 'C' } };
 const throughJson = (list) => JSON.parse(JSON.stringify(list));
 
-async function inConflict() {
-  const given = await overlayFixture(tree);
-  await given.fs.writeFile('/a', 'mine');
-  await given.base.writeFile('/a', 'theirs 1');
-  return given;
+async function conflictFixture() {
+  const fixture = await overlayFixture(tree);
+  await fixture.fs.writeFile('/a', 'mine');
+  await fixture.base.writeFile('/a', 'theirs 1');
+  return fixture;
 }
 
 describe.each([
-  ['as it is', (fs) => fs.conflicts()],
+  ['as returned', (fs) => fs.conflicts()],
   ['through JSON', async (fs) => throughJson(await fs.conflicts())],
   ['cloned', async (fs) => structuredClone(await fs.conflicts())],
   ['from an error', async (fs) => (await fs.commit().catch((error) => error)).conflicts],
-])('a list of conflicts, %s,', (_, list) => {
-  test('forces nothing that has changed again, however often it is tried', async () => {
-    const { base, fs } = await inConflict();
+])('force with a list of conflicts (%s)', (_, list) => {
+  test('never overwrites a file that has changed again, even on a retry', async () => {
+    const { base, fs } = await conflictFixture();
     const force = await list(fs);
     await base.writeFile('/a', 'theirs 2');
     await fs.conflicts();
@@ -32,15 +32,15 @@ describe.each([
     expect(await readText(base, '/a')).toBe('mine');
   });
 
-  test('does not force a file that has come back', async () => {
-    const { base, fs } = await inConflict();
+  test('does not overwrite a deleted file that has been restored', async () => {
+    const { base, fs } = await conflictFixture();
     await base.unlink('/a');
     const force = await list(fs);
     await base.writeFile('/a', 'restored');
     expect(await errorCodeOf(() => fs.commit({ force }))).toBe('CONFLICT');
   });
 
-  test('does not delete what has come into a directory that is in the way', async () => {
+  test('does not delete a file added since to a directory at the target', async () => {
     const { base, fs, stored } = await overlayFixture(tree);
     await fs.writeFile('/new', 'mine');
     await base.mkdir('/new/sub', { recursive: true });
@@ -51,7 +51,7 @@ describe.each([
   });
 });
 
-test('a conflict at the new name of a directory does not force a later one in it', async () => {
+test('forcing a conflict at the new path of a directory does not force a later conflict inside it', async () => {
   const { base, fs } = await overlayFixture(tree);
   await fs.rename('/d', '/e');
   await fs.writeFile('/e/c', 'mine');
@@ -61,7 +61,7 @@ test('a conflict at the new name of a directory does not force a later one in it
   await expect(fs.commit({ force })).rejects.toMatchObject({ paths: ['/d/c'] });
 });
 
-test("a copy's source on another file system must not have changed again either", async () => {
+test('force rejects a listed conflict if the copy source on another file system has changed again', async () => {
   const [{ fs }, source] = [await overlayFixture({}), await baseFixture(tree)];
   await fs.copyFrom(source, '/a', '/copy');
   await source.writeFile('/a', 'theirs 1');
@@ -70,7 +70,7 @@ test("a copy's source on another file system must not have changed again either"
   expect(await errorCodeOf(() => fs.commit({ force }))).toBe('CONFLICT');
 });
 
-test('JSON carries the version to another overlay of the same plan', async () => {
+test('a conflict version survives JSON, and applies to another overlay of the same plan', async () => {
   const [{ base, fs }, plans] = [await overlayFixture(tree), memoryFs()];
   await fs.writeFile('/a', 'mine');
   await savePlan(plans, '/plan', fs);
@@ -84,8 +84,8 @@ test('JSON carries the version to another overlay of the same plan', async () =>
   expect(await readText(base, '/a')).toBe('mine');
 });
 
-test('a list keeps its shape, and outlasts a commit that was rolled back', async () => {
-  const { base, fs } = await inConflict();
+test('a listed conflict equals { path, reason }, and can still be forced after a rollback', async () => {
+  const { base, fs } = await conflictFixture();
   await fs.writeFile('/z', '');
   const force = await fs.conflicts();
   expect(force).toStrictEqual([{ path: '/a', reason: 'modified' }]);
@@ -95,16 +95,16 @@ test('a list keeps its shape, and outlasts a commit that was rolled back', async
   expect(await readText(base, '/a')).toBe('mine');
 });
 
-test('a path forces whatever is there', async () => {
-  const { base, fs } = await inConflict();
+test('force with a path overwrites a file even if it has changed again', async () => {
+  const { base, fs } = await conflictFixture();
   await fs.conflicts();
   await base.writeFile('/a', 'theirs 2');
   await fs.commit({ force: '/a' });
   expect(await readText(base, '/a')).toBe('mine');
 });
 
-test('a copied list forces nothing once its path was listed with two versions', async () => {
-  const { base, fs } = await inConflict();
+test('force rejects conflicts without versions once their path was listed in two states', async () => {
+  const { base, fs } = await conflictFixture();
   const force = structuredClone(await fs.conflicts());
   await base.writeFile('/a', 'theirs 2');
   for (let tries = 0; tries < 2; tries++) {
@@ -122,11 +122,11 @@ test.each([
   ['a commit', (fs) => fs.commit({ force: '/a' })],
   ['a partial commit', (fs) => fs.commit({ force: '/a', only: '/a' })],
   ['a partial discard', (fs) => fs.discard({ only: '/a' })],
-])('after %s, a copy of a new list forces again', async (_, settle) => {
-  const { base, fs } = await inConflict();
+])('after %s, force accepts a cloned list of new conflicts again', async (_, finish) => {
+  const { base, fs } = await conflictFixture();
   await fs.writeFile('/other', '');
   await fs.conflicts();
-  await settle(fs);
+  await finish(fs);
   await fs.writeFile('/a', 'mine again');
   await base.writeFile('/a', 'theirs 2');
   await fs.commit({ force: structuredClone(await fs.conflicts()) });

@@ -14,7 +14,7 @@ import fc from 'fast-check';
 const lacksTar = spawnSync('tar', ['--version']).status !== 0;
 const fixture = new URL('../fixtures/format-1.plan', import.meta.url);
 
-test('a plan of the first format applies as it did', async () => {
+test('the stored format 1 plan still loads and applies', async () => {
   const base = memoryFs({ project: EVERY_KIND });
   const plans = memoryFs({ plan: readFileSync(fixture) });
   await (await loadPlan(plans, '/plan', base, { root: '/project' })).commit();
@@ -38,7 +38,7 @@ test('a plan of the first format applies as it did', async () => {
 });
 
 test.skipIf(lacksTar && !process.env.CI)(
-  'tar lists and unpacks a plan, and sha256sum checks it',
+  'tar lists and unpacks a plan, and sha256sum verifies its manifest',
   async () => {
     await using drive = await testDrive({ 'project/a': 'old' }, { backend: 'disk' });
     const fs = overlayFs(confineFs(nodeFs, drive.path('project')));
@@ -59,20 +59,20 @@ test.skipIf(lacksTar && !process.env.CI)(
   },
 );
 
-test('after kills at random moments, the plan finishes the job and the undo plan takes it back', () =>
+test('after a SIGKILL at a random write, the plan finishes the changes and the undo plan reverts them', () =>
   fc.assert(
     fc.asyncProperty(fc.integer({ min: 1, max: 60 }), fc.boolean(), async (moment, isUndone) => {
       await using drive = await testDrive({ project: EVERY_KIND }, { backend: 'disk' });
       const [root, plan, undo] = ['project', 'plan', 'undo'].map((name) => drive.path(name));
       const fs = overlayFs(confineFs(nodeFs, root));
       await editEveryWay(fs);
-      const [old, shown] = [snapshot(nodeFs, root), snapshot(fs, '')];
+      const [old, overlayView] = [snapshot(nodeFs, root), snapshot(fs, '')];
       await savePlan(nodeFs, plan, fs);
 
       const child = new URL('../children/killed-apply.js', import.meta.url);
       expect(() => runChild(child, [plan, root, undo, String(moment)])).toThrow('status null');
       await (await loadPlan(nodeFs, isUndone ? undo : plan, nodeFs, { root })).commit();
-      expect(snapshot(nodeFs, root)).toEqual(isUndone ? old : shown);
+      expect(snapshot(nodeFs, root)).toEqual(isUndone ? old : overlayView);
     }),
     seeded(8),
   ));

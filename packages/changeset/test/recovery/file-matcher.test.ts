@@ -1,8 +1,8 @@
-// Files that a saved plan could take for each other, with a kill before each write of the commit.
+// Files with equal content that recovery could confuse, with a kill before each write.
 import { file, loadPlan, overlayFs, savePlan } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
-import { look, mortal, outcomeOf, playAll } from '../support/random-changes.ts';
+import { snapshotOf, killableFs, errorOf, applyCalls } from '../support/random-changes.ts';
 
 const tree = {
   secret: file('A', { mode: 0o600 }),
@@ -23,57 +23,60 @@ const cases = {
     ['rename', '@/d', '@/e'],
     ['writeFile', '@/open', 'new'],
   ],
-  'a file replaces one with its bytes in a directory that moves': [
+  'a file replaces one with the same content in a directory that moves': [
     ['rename', '@/secret', '@/d/f'],
     ['rename', '@/d', '@/moved'],
   ],
-  'that directory takes the name of the file': [
+  'such a file moves into a directory that then takes its name': [
     ['rename', '@/secret', '@/d/f'],
     ['rename', '@/d', '@/secret'],
   ],
-  'a file replaces one with its bytes, and its name is used again': [
+  'a file replaces one with the same content, and its name is used again': [
     ['rename', '@/secret', '@/alike'],
     ['writeFile', '@/secret', 'new'],
   ],
-  'a file takes the name that one with its bytes has left': [
+  'a file takes the name that one with the same content has left': [
     ['rename', '@/secret', '@/open'],
     ['rename', '@/alike', '@/secret'],
   ],
-  'a file replaces one with its bytes that has a new second name': [
+  'a file replaces one with the same content that has a new hard link': [
     ['link', '@/secret', '@/link'],
     ['rename', '@/alike', '@/secret'],
   ],
-  'a second name takes the place of a file with its bytes': [
+  'a hard link replaces a file with the same content': [
     ['rename', '@/alike', '@/open'],
     ['link', '@/secret', '@/alike'],
   ],
-  'a new directory is given away': [
+  'a new directory gets another owner': [
     ['mkdir', '@/new'],
     ['setOwner', '@/new', { uid: 7 }],
   ],
 };
 
-describe.each(['/do', '/undo'])('%s gives each file its own mode and names', (plan) => {
-  test.each(Object.keys(cases))('where %s', async (name) => {
-    for (let writes = 0, isKilled = true; isKilled; writes++) {
-      const [base, plans, fuse] = [memoryFs({ r: tree }), memoryFs(), { left: writes }];
-      const fs = await playAll(overlayFs(mortal(base, fuse)), cases[name]);
-      const expected = look(plan === '/do' ? fs : base);
-      await savePlan(plans, '/do', fs);
-      // A killed process does not get to remove its undo plan.
-      const undo = { fs: { ...plans, unlink: async () => {} }, path: '/undo' };
-      await outcomeOf(() => fs.commit({ undo }));
-      isKilled = fuse.left < 0;
-      await (await loadPlan(plans, plan, base)).commit();
-      expect(look(base), `after ${writes} writes`).toEqual(expected);
-    }
-  });
-});
+describe.each(['/do', '/undo'])(
+  'after a kill, the plan %s restores modes and hard links',
+  (plan) => {
+    test.each(Object.keys(cases))('when %s', async (name) => {
+      for (let writes = 0, isKilled = true; isKilled; writes++) {
+        const [base, plans, budget] = [memoryFs({ r: tree }), memoryFs(), { writes }];
+        const fs = await applyCalls(overlayFs(killableFs(base, budget)), cases[name]);
+        const expected = snapshotOf(plan === '/do' ? fs : base);
+        await savePlan(plans, '/do', fs);
+        // A killed process does not get to remove its undo plan.
+        const undo = { fs: { ...plans, unlink: async () => {} }, path: '/undo' };
+        await errorOf(() => fs.commit({ undo }));
+        isKilled = budget.writes < 0;
+        await (await loadPlan(plans, plan, base)).commit();
+        expect(snapshotOf(base), `after ${writes} writes`).toEqual(expected);
+      }
+    });
+  },
+);
 
-test('a plan moves a file over one with its bytes, so that it keeps its owner', async () => {
+test('a loaded plan moves a file over one with the same content, so that it keeps its owner', async () => {
   const [base, plans] = [memoryFs({ r: tree }), memoryFs()];
   await base.setOwner('/r/secret', { uid: 7 });
-  const fs = await playAll(overlayFs(base), [['rename', '@/secret', '@/alike']]);
+  const fs = await applyCalls(overlayFs(base), [['rename', '@/secret', '@/alike']]);
   await savePlan(plans, '/do', fs);
   await (await loadPlan(plans, '/do', base)).commit();
   expect(await base.stat('/r/alike')).toMatchObject({ uid: 7, mode: 0o600 });

@@ -7,74 +7,74 @@ import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 import { fileState, packPlan } from '../support/pack-plan.ts';
 import {
-  busyBase,
-  busyCalls,
-  heldAfter,
-  look,
-  mortal,
-  outcomeOf,
+  denseBase,
+  randomCalls,
+  overlayAfter,
+  snapshotOf,
+  killableFs,
+  errorOf,
   ROOT,
 } from '../support/random-changes.ts';
 
-/** The count of a file's names is left out: a plan knows only those that it changes. */
-const lookAt = (fs) =>
+/** Leaves out link counts, since a plan knows only the hard links that it changes. */
+const snapshotWithoutNlink = (fs) =>
   Object.fromEntries(
-    Object.entries(look(fs)).map(([key, text]) => [key, text.replace(/ x\d+/, '')]),
+    Object.entries(snapshotOf(fs)).map(([key, text]) => [key, text.replace(/ x\d+/, '')]),
   );
 
-test('a saved plan gives another copy of the tree what the overlay showed, and can be undone', () =>
+test('a saved plan of random changes reproduces the overlay on another copy of the tree, and can be undone', () =>
   fc.assert(
-    fc.asyncProperty(busyCalls(), async (calls) => {
-      const [{ fs }, other, plans] = [await heldAfter(calls), busyBase(), memoryFs()];
-      const [start, end] = [lookAt(other), lookAt(fs)];
+    fc.asyncProperty(randomCalls(), async (calls) => {
+      const [{ fs }, other, plans] = [await overlayAfter(calls), denseBase(), memoryFs()];
+      const [start, end] = [snapshotWithoutNlink(other), snapshotWithoutNlink(fs)];
       await savePlan(plans, '/do', fs);
 
-      const held = await loadPlan(plans, '/do', other);
-      assert.deepEqual([await held.conflicts(), lookAt(held)], [[], end]);
-      await held.commit({ undo: { fs: plans, path: '/undo' } });
-      assert.deepEqual(lookAt(other), end);
+      const loaded = await loadPlan(plans, '/do', other);
+      assert.deepEqual([await loaded.conflicts(), snapshotWithoutNlink(loaded)], [[], end]);
+      await loaded.commit({ undo: { fs: plans, path: '/undo' } });
+      assert.deepEqual(snapshotWithoutNlink(other), end);
       const again = await loadPlan(plans, '/do', other);
       assert.deepEqual([again.changes(), await again.conflicts()], [[], []]);
 
       await (await loadPlan(plans, '/undo', other)).commit();
-      assert.deepEqual(lookAt(other), start);
+      assert.deepEqual(snapshotWithoutNlink(other), start);
     }),
     seeded(60),
   ));
 
-test('after any kills, the plan finishes the job and the undo plan takes it back', () =>
+test('after any sequence of killed commits, the plan finishes the changes and the undo plan reverts them', () =>
   fc.assert(
     fc.asyncProperty(
-      busyCalls(),
+      randomCalls(),
       fc.nat(40),
       fc.array(fc.tuple(fc.constantFrom('/do', '/undo'), fc.nat(25)), { maxLength: 2 }),
       fc.constantFrom('/do', '/undo'),
-      async (calls, first, further, last) => {
-        const fuse = { left: Infinity };
-        const { base, fs } = await heldAfter(calls, (disk) => mortal(disk, fuse));
+      async (calls, first, laterKills, last) => {
+        const budget = { writes: Infinity };
+        const { base, fs } = await overlayAfter(calls, (disk) => killableFs(disk, budget));
         const plans = memoryFs();
-        const ends = { '/undo': lookAt(base), '/do': lookAt(fs) };
+        const ends = { '/undo': snapshotWithoutNlink(base), '/do': snapshotWithoutNlink(fs) };
         await savePlan(plans, '/do', fs);
 
-        fuse.left = first;
+        budget.writes = first;
         // A killed process does not get to remove its undo plan.
         const undo = { fs: { ...plans, unlink: async () => {} }, path: '/undo' };
-        await outcomeOf(() => fs.commit({ undo }));
-        for (const [plan, writes] of further) {
-          fuse.left = writes;
-          const held = await loadPlan(plans, plan, mortal(base, fuse));
-          assert.deepEqual(await held.conflicts(), []);
-          await outcomeOf(() => held.commit());
+        await errorOf(() => fs.commit({ undo }));
+        for (const [plan, writes] of laterKills) {
+          budget.writes = writes;
+          const loaded = await loadPlan(plans, plan, killableFs(base, budget));
+          assert.deepEqual(await loaded.conflicts(), []);
+          await errorOf(() => loaded.commit());
         }
         await (await loadPlan(plans, last, base)).commit();
-        assert.deepEqual(lookAt(base), ends[last]);
+        assert.deepEqual(snapshotWithoutNlink(base), ends[last]);
       },
     ),
     seeded(100),
   ));
 
 async function samplePlan() {
-  const { fs } = await heldAfter([
+  const { fs } = await overlayAfter([
     ['writeFile', '@/c', 'new'],
     ['rename', '@/a', '@/d'],
     ['symlink', '../c', '@/b/l'],
@@ -86,7 +86,7 @@ async function samplePlan() {
   return plans.readFile('/plan');
 }
 
-test('a plan that is cut, lengthened or altered anywhere is refused', async () => {
+test('loadPlan rejects a plan that is truncated, extended or altered at any byte', async () => {
   const plan = await samplePlan();
   const place = fc.nat(plan.length - 1);
   const damaged = fc.oneof(
@@ -98,10 +98,10 @@ test('a plan that is cut, lengthened or altered anywhere is refused', async () =
         .map(([at, bits]) => plan.with(at, plan[at] ^ bits)),
     ),
   );
-  const base = busyBase();
+  const base = denseBase();
   await fc.assert(
     fc.asyncProperty(damaged, async (bytes) => {
-      const error = await outcomeOf(() =>
+      const error = await errorOf(() =>
         loadPlan(memoryFs({ plan: bytes }), '/plan', base, { root: ROOT }),
       );
       assert.match(error.code, /^(INVALID|NEWER)_PLAN$/);
@@ -110,7 +110,7 @@ test('a plan that is cut, lengthened or altered anywhere is refused', async () =
   );
 });
 
-test('whatever a well-packed plan says, it is refused or stays in its root, even by force', () => {
+test('a plan with an arbitrary manifest is rejected or stays inside its root, even with force', () => {
   const inside = fc.array(fc.constantFrom('a', 'b', 'c', 'out'), { minLength: 1, maxLength: 3 });
   const path = fc.oneof(
     { weight: 30, arbitrary: inside.map((names) => names.join('/')) },
@@ -133,22 +133,22 @@ test('whatever a well-packed plan says, it is refused or stays in its root, even
   });
   return fc.assert(
     fc.asyncProperty(fc.array(entry, { maxLength: 4 }), async (entries) => {
-      const base = busyBase();
+      const base = denseBase();
       await writeTree(base, '/', {
         outside: { x: 'mine', a: 'c', b: {} },
         'r/out': symlink('../outside'),
       });
       const outside = () => snapshot(base, '/outside', { times: true, owners: true });
-      const [old, oldOutside] = [look(base), outside()];
+      const [old, oldOutside] = [snapshotOf(base), outside()];
       const isStored = entries.some(({ after }) => after?.sha256 === fileState('new').sha256);
       const plans = memoryFs({ plan: packPlan({ entries }, isStored ? ['new'] : []) });
-      const error = await outcomeOf(async () => {
-        const held = await loadPlan(plans, '/plan', base, { root: ROOT });
-        await held.diff();
-        await held.commit({ force: '/' });
+      const error = await errorOf(async () => {
+        const loaded = await loadPlan(plans, '/plan', base, { root: ROOT });
+        await loaded.diff();
+        await loaded.commit({ force: '/' });
       });
       if (error) assert.match(String(error.code), /^(INVALID_PLAN|OUTSIDE_ROOT|CONFLICT)$/, error);
-      if (error) assert.deepEqual(look(base), old);
+      if (error) assert.deepEqual(snapshotOf(base), old);
       assert.deepEqual(outside(), oldOutside);
     }),
     seeded(500),

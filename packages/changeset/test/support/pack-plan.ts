@@ -5,7 +5,7 @@ const sha256 = (text) => createHash('sha256').update(text).digest('hex');
 
 export const fileState = (text) => ({ type: 'file', size: text.length, sha256: sha256(text) });
 
-/** A plan as anyone could write it, with the right checksums whatever it says. */
+/** Builds a plan file with valid checksums from any manifest, even an invalid one. */
 export function packPlan(manifest, contents = [], version = 1) {
   const json = typeof manifest === 'string' ? manifest : JSON.stringify(manifest);
   const members = [
