@@ -3,8 +3,8 @@
 //
 // The usual translation of `*` to `[^/]*`, as in micromatch, backtracks catastrophically:
 // `*a*a*a…*b` can take years on one file name. Patterns come from ignore files in trees that the
-// user may not control, so this package has its own compiler, whose match time is O(pattern length
-// × path length).
+// user may not control, so this package has its own compiler. A match takes time proportional to
+// the length of the pattern times the length of the path.
 //
 // Invariant: the subject of a match ends with a slash (`a/b/`), so every path component ends alike.
 

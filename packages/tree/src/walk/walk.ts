@@ -36,8 +36,8 @@ export const walk: Walk = (root, options) =>
 /**
  * The sync variant of {@link walk}.
  *
- * @throws The errors of `walk`, but those about options from the call itself. Also `NO_SYNC` if
- * `fs` has no sync operations, and `ASYNC_CALLBACK` if any callback returns a promise.
+ * @throws The same errors as `walk`, except that invalid options throw from the call itself. Also
+ * `NO_SYNC` if `fs` has no sync operations, and `ASYNC_CALLBACK` if a callback returns a promise.
  * @example
  * const names = [...walkSync('music', { fs, types: ['file'] })].map(({ name }) => name);
  */
