@@ -1,3 +1,8 @@
+// `memoryFs`: an in-memory file system with Linux's behavior.
+//
+// It has three layers. `posixTaskFs` resolves paths and applies the POSIX rules, `MemoryStore`
+// implements the inode operations, and `MemfsVolume` stores the inodes in memfs. The port and
+// `nodeApi` share those inodes, so each sees the other's writes.
 import {
   attachHooks,
   field,
@@ -12,26 +17,40 @@ import { storeNameOf } from '../node-like/conversions.ts';
 import { MemfsVolume, type NodeApi } from './memfs-volume.ts';
 import { MemoryStore, UMASK } from './memory-store.ts';
 
-/** The options of `memoryFs`. */
+/** Options for {@link memoryFs}. */
 export interface MemoryFsOptions {
-  /** The clock that stamps files, in milliseconds. Default `Date.now`. */
+  /**
+   * The clock for file timestamps, in milliseconds since the epoch.
+   *
+   * @defaultValue `Date.now`
+   */
   now?: (() => number) | undefined;
-  /** Refuses every write through the port with `EROFS`, once the tree is laid. */
+  /**
+   * Makes every write fail with `EROFS`, once the initial tree has been created. It does not
+   * restrict `nodeApi`.
+   *
+   * @defaultValue `false`
+   */
   readOnly?: boolean | undefined;
 }
 
-/** What `memoryFs` returns. */
+/** The file system that {@link memoryFs} returns. */
 export interface MemoryFileSystem extends CompleteFileSystem {
-  /** The same files in the shape of `node:fs`, for code that calls that itself. This is memfs. */
+  /**
+   * The same files through the API of `node:fs`, for code that needs that. This is memfs itself,
+   * with its own error behavior and the real clock.
+   */
   readonly nodeApi: NodeApi;
 }
 
 const validate = validator(() => field.options({ now: field.callback(), readOnly: field.flag() }));
 
 /**
- * A file system in memory, with `tree` laid at `/`. It answers as Linux answers an ordinary user
- * who owns every file and has the umask `022`.
+ * Creates an in-memory file system with `tree` at `/`, which is also its working directory. It
+ * behaves as Linux does for a non-root user who owns every file and has the umask `022`.
  *
+ * @throws `TreeportError` with the code `INVALID_OPTIONS` for an unknown or mistyped option, or
+ * `INVALID_TREE` for a malformed tree.
  * @example
  * const fs = memoryFs({ 'src/a.txt': 'a', empty: {} });
  */

@@ -1,3 +1,5 @@
+// The inode operations of `memoryFs`. `posixTaskFs` has resolved the path and made POSIX's checks
+// before it calls them. In memfs, a `Link` is a directory entry and `link.node` is its inode.
 import {
   callAndAwait,
   checkOwnerAccess,
@@ -34,14 +36,17 @@ import {
 } from './memfs-volume.ts';
 import { Timestamps } from './timestamps.ts';
 
+/** The fixed umask of `memoryFs`. */
 export const UMASK = 0o022;
-/** memfs holds a file in one buffer, whose room it doubles. */
+/** memfs keeps each file in a single buffer, whose capacity it doubles as needed. */
 const MAX_FILE_BYTES = 2 ** 32;
 
-/** A memfs volume as a store. No call has to wait, so each is done whole before the next begins. */
+/** An `InodeStore` on a memfs volume. No method ever awaits, so each operation is atomic. */
 export class MemoryStore implements InodeStore<Link> {
+  /** Whether writes fail with `EROFS`. It is set after the initial tree has been written. */
   readOnly = false;
   readonly #volume: MemfsVolume;
+  /** The first part of every `Stat`'s id. */
   readonly #storeName: string;
   readonly #timestamps: Timestamps;
 
@@ -109,6 +114,7 @@ export class MemoryStore implements InodeStore<Link> {
   *list(directory: Link): Task<DirectoryEntry[]> {
     const entries: DirectoryEntry[] = [];
     for (const [name, link] of directory.children) {
+      // memfs also lists `.` and `..` among the children.
       if (link && isEntryName(name)) entries.push({ name, type: this.typeOf(link) });
     }
     return entries;
@@ -134,6 +140,7 @@ export class MemoryStore implements InodeStore<Link> {
         ? this.#createOrOverwrite(resolved, new Uint8Array(), mode)
         : resolved.node;
     const { node } = link;
+    // A file that is open for reading still has these setters, so they check `readOnly` here.
     const ifWritable = (task: Task) => (this.readOnly ? throwErrno('EROFS') : task);
     return {
       *read(buffer, position) {
@@ -207,6 +214,7 @@ export class MemoryStore implements InodeStore<Link> {
     this.#timestamps.changed(node);
   }
 
+  /** Creates an entry, which inherits the group of a set-group-id directory. */
   #create({ directory, name }: ResolvedPath<Link>, mode: number): Link {
     const link = this.#volume.create(directory, name, mode);
     const { gid } = newOwner(link.node, directory.node);
@@ -216,6 +224,7 @@ export class MemoryStore implements InodeStore<Link> {
     return link;
   }
 
+  /** Sets a file's whole content. `mode` applies only if the file is new. */
   #createOrOverwrite(resolved: ResolvedPath<Link>, bytes: Uint8Array, mode: number): Link {
     const link = resolved.node ?? this.#create(resolved, TYPE_BITS.file | (mode & ~UMASK));
     replaceBytes(link.node, bytes);
@@ -223,6 +232,7 @@ export class MemoryStore implements InodeStore<Link> {
     return link;
   }
 
+  /** Without a `position`, it appends. */
   *#writeAt(node: Inode, bytes: Uint8Array, position = node.getSize()): Task {
     if (bytes.length === 0) return;
     if (position + bytes.length > MAX_FILE_BYTES) throwErrno('EFBIG');

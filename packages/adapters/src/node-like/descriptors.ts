@@ -1,3 +1,5 @@
+// Wraps a file descriptor as one of the port's two kinds of handle: the sequential one of `open`,
+// or the positional one of `openFile`.
 import {
   guardFile,
   guardHandle,
@@ -11,11 +13,11 @@ import {
 } from '@treeport/fs';
 import type { NodeCalls, NodeFsLike } from './node-calls.ts';
 
-/** The functions of `node:fs` that `openFile` rests on. */
+/** The `node:fs` functions that `openFile` needs. */
 export const DESCRIPTOR_FUNCTIONS =
   'open read write close fstat ftruncate fchmod fchown futimes fsync'.split(' ');
 
-/** Linux's values, for an object that has no `constants`. */
+/** The fallback for an object that has no `constants`. */
 const LINUX_FLAGS = {
   O_WRONLY: 1,
   O_RDWR: 2,
@@ -25,6 +27,7 @@ const LINUX_FLAGS = {
   O_APPEND: 1024,
 };
 
+/** Converts the port's open flags to the `O_*` bit mask of `api`. */
 export function toNumericFlags(api: NodeFsLike, flags: OpenFlags): number {
   const constants = (api as { constants?: typeof LINUX_FLAGS }).constants ?? LINUX_FLAGS;
   return (
@@ -36,7 +39,7 @@ export function toNumericFlags(api: NodeFsLike, flags: OpenFlags): number {
   );
 }
 
-/** A descriptor as the handle that `open` gives. */
+/** Returns the sequential handle for `open`. */
 export function descriptorHandle(node: NodeCalls, descriptor: number): TaskHandle {
   return guardHandle({
     read: (buffer) => node.read(descriptor, buffer, 0, buffer.length, null),
@@ -45,14 +48,15 @@ export function descriptorHandle(node: NodeCalls, descriptor: number): TaskHandl
   });
 }
 
-/** A descriptor as the file that `openFile` gives. */
+/** Returns the positional handle for `openFile`. */
 export function descriptorFile(
   node: NodeCalls,
   descriptor: number,
   flags: OpenFlags,
 ): TaskOpenFile {
   const stat = () => node.fstat(descriptor);
-  // Some calls take two steps, and the second must not go to whatever gets the number after `close`.
+  // Some methods make several system calls. `close` must wait for them, or a later one could hit
+  // another file that has reused the descriptor number. Writes take the lock exclusively.
   const lock = new RwLock();
 
   function* append(bytes: Uint8Array): Task {
@@ -83,7 +87,7 @@ export function descriptorFile(
   return guardFile(file, flags);
 }
 
-/** A position of null is the descriptor's own. */
+/** Writes all of `bytes`, continuing after short writes. A null `position` is the file offset. */
 export function* writeAll(
   node: NodeCalls,
   descriptor: number,

@@ -1,3 +1,9 @@
+// `fromNodeFs` adapts any object with the API of `node:fs` to the port.
+//
+// This folder is also the base of the disk adapter. node-calls.ts wraps Node's functions as tasks,
+// node-task-fs.ts builds the port's operations from them, and quirks.ts or `windows/` corrects the
+// results to what Linux returns. The object is always passed in: nothing here imports a Node
+// module, so the folder also runs in a browser.
 import {
   fromTaskFs,
   joinPath,
@@ -22,7 +28,7 @@ import { nodeTaskFs } from './node-task-fs.ts';
 import { withQuirkWorkarounds } from './quirks.ts';
 import { windowsTaskFs } from './windows/windows-task-fs.ts';
 
-/** The functions of `node:fs` that each optional operation rests on. */
+/** The `node:fs` functions that each optional operation needs. */
 const REQUIRED_FUNCTIONS = {
   open: ['open', 'read', 'write', 'close'],
   flush: ['open', 'fsync', 'close'],
@@ -39,8 +45,15 @@ const REQUIRED_FUNCTIONS = {
 } satisfies Partial<Record<Operation, string[]>>;
 
 /**
- * Wraps an object shaped like `node:fs`, such as memfs, unionfs, ZenFS or lightning-fs. The result
- * has `sync` when the object has the `…Sync` functions.
+ * Adapts an object with the API of `node:fs`, such as memfs, unionfs, ZenFS or lightning-fs. The
+ * result has the optional operations that the object can support, and has `sync` if the object has
+ * the `…Sync` functions. For the disk use `nodeFs`, which also handles non-UTF-8 names.
+ *
+ * @throws `TreeportError` with the code `INVALID_OPTIONS` if the object lacks a required function,
+ * or is `fs.promises`.
+ * @example
+ * const fs = fromNodeFs(memfs({ '/src/a.txt': 'a' }).fs);
+ * await copyTree('/src', '/out', { fs });
  */
 export function fromNodeFs<
   Api extends NodeFsLike & ({ readdir: unknown } | { readdirSync: unknown }),
@@ -58,7 +71,8 @@ export function fromNodeFs(api: NodeFsLike): FileSystem {
     throw new TreeportError('INVALID_OPTIONS', message);
   }
   const hasRealPath = hasFunction(api, 'realpath');
-  // Imitations report device 0, or have no `realpath`. Any other device is one that `nodeFs` sees too.
+  // Virtual file systems report device 0 or lack `realpath`. Any other entry is on the real disk,
+  // and must get the same id as from `nodeFs`.
   const ownStoreName = storeNameOf(api);
   const io = nodeTaskFs(api, {
     store: (device) => (device && hasRealPath ? DISK_STORE : ownStoreName),
@@ -73,15 +87,18 @@ export function fromNodeFs(api: NodeFsLike): FileSystem {
   return { ...fromTaskFs(windowsTaskFs(io), { sync }), traits: { pathSyntax: 'windows' } };
 }
 
-/** memfs is the same on every system, so it is the object that is asked. */
+/** Asks the object, not `process.platform`, because memfs has POSIX paths on Windows too. */
 function usesWindowsPaths(io: TaskFs): boolean {
   return runSync(syntaxOf({ io })) === WINDOWS_PATHS;
 }
 
-/** `realpath` for a storage that lacks it. Such a one has no working directory but its root. */
+/**
+ * Emulates `realpath` with `lstat` and `readlink`. Relative paths start at `/`, since an object
+ * without `realpath` has no other working directory.
+ */
 function* walkRealPath(io: Pick<TaskFs, 'lstat' | 'readlink'>, path: string): Task<string> {
   if (path === '') throwErrno('ENOENT');
-  /** The names still to pass, the next one last. */
+  /** A stack of the components that remain to be resolved. */
   const pending = path.split('/').reverse();
   let resolved = '/';
   for (let symlinkCount = 0, name; (name = pending.pop()) !== undefined;) {

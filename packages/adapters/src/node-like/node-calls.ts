@@ -1,3 +1,5 @@
+// Wraps the functions of a `node:fs`-like object as tasks, which call the `…Sync` form in sync mode
+// and the callback form in async mode.
 import {
   isSyncMode,
   SingleCallTask,
@@ -18,15 +20,17 @@ import {
 
 type Method = (...args: never[]) => unknown;
 
-/** An object shaped like `node:fs`, with its `…Sync` functions, its callback functions, or both. */
+/** An object with the API of `node:fs`: its `…Sync` functions, its callback functions, or both. */
 export interface NodeFsLike {
+  /** If present, the object is taken to have the `…Sync` functions. */
   readonly readdirSync?: Method;
+  /** Present if the object has the callback functions. */
   readonly readdir?: Method;
 }
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
-/** Whether the object has the named function in any of its forms. */
+/** Whether `api` has the function `name` in its callback or its `…Sync` form. */
 export function hasFunction(api: NodeFsLike, name: string): boolean {
   return [name, `${name}Sync`].some((form) => typeof (api as Methods)[form] === 'function');
 }
@@ -37,13 +41,16 @@ interface NodeFunction {
   readonly syncName: string;
 }
 
-/** Makes a function of `node:fs` into one that gives a task. */
+/**
+ * Wraps `api[name]` as a function that returns a task and throws `FileSystemError`s. The function
+ * is looked up on each call, so a spy that is installed later takes effect.
+ */
 export function toTaskFunction<Result = void>(api: NodeFsLike, name: string) {
   const target = { api: api as Methods, name, syncName: `${name}Sync` };
   return (...args: unknown[]): Task<Result> => new NodeCallTask<Result>(target, args);
 }
 
-/** Calls the function in the form that suits the mode. */
+/** One call of a Node function. In async mode it falls back to `…Sync` if that is the only form. */
 class NodeCallTask<T> extends SingleCallTask<T> {
   constructor(
     private readonly target: NodeFunction,
@@ -71,9 +78,15 @@ class NodeCallTask<T> extends SingleCallTask<T> {
   }
 }
 
+/** The result of `nodeCallsOf`. */
 export type NodeCalls = ReturnType<typeof nodeCallsOf>;
 
-/** The functions of anything shaped like `node:fs`, as tasks. */
+/**
+ * Wraps every function that the adapters use, and adds helpers that build their arguments.
+ *
+ * @param store Returns the store name for a device number, for the ids of stats.
+ * @param timeStepsPerSecond The resolution of `utimes`.
+ */
 export function nodeCallsOf(
   api: NodeFsLike,
   store: (device: number) => string,
@@ -82,6 +95,7 @@ export function nodeCallsOf(
   const wrap = <Value = void>(name: string) => toTaskFunction<Value>(api, name);
   const toSeconds = (ms: number) => toUtimesSeconds(ms, timeStepsPerSecond);
 
+  /** Wraps a stat function to return a `Stat`. An inode above 2^53 takes a second call. */
   function wrapStat(name: string) {
     const statNumbers = wrap<NodeStats>(name);
     const statBigInts = wrap<{ ino: unknown }>(name);
@@ -89,7 +103,7 @@ export function nodeCallsOf(
       const stats = yield* statNumbers(pathOrDescriptor);
       if (!hasImpreciseInode(stats)) return toStat(stats, store);
       const { ino } = yield* statBigInts(pathOrDescriptor, { bigint: true });
-      // Another file may have taken the name between the two calls.
+      // The path may have been replaced between the two calls.
       const isExact = typeof ino === 'bigint' && Number(ino) === stats.ino;
       const id = isExact ? `${store(stats.dev)}:${stats.dev}:${ino}` : undefined;
       return statWith(toStat(stats, store), { id });
@@ -129,7 +143,7 @@ export function nodeCallsOf(
     access: wrap('access'),
     toSeconds,
 
-    /** Node sets both times or none, so one that is left out is read first. */
+    /** Returns `[atime, mtime]`. Node always sets both, so `statTask` supplies an omitted one. */
     *utimesArgs({ atimeMs, mtimeMs }: Times, statTask: Task<Stat>): Task<unknown[]> {
       const current = atimeMs === undefined || mtimeMs === undefined ? yield* statTask : undefined;
       return [
@@ -138,7 +152,10 @@ export function nodeCallsOf(
       ];
     },
 
-    /** Imitations would store the -1 that tells the system to leave an id as it is. */
+    /**
+     * Returns `[uid, gid]`, with an omitted one from `statTask`. The usual -1 for "unchanged" will
+     * not do, because virtual file systems store it literally.
+     */
     *chownArgs({ uid, gid }: Owner, statTask: Task<Stat>): Task<unknown[]> {
       const current = uid === undefined || gid === undefined ? yield* statTask : undefined;
       return [uid ?? current!.uid, gid ?? current!.gid];

@@ -1,3 +1,5 @@
+// Implements the port's operations on a `node:fs`-like object. The disk adapter and `fromNodeFs`
+// both build on this.
 import {
   decodeName,
   encodeName,
@@ -19,45 +21,48 @@ import { hasReplacementChar, toEntries, typeOfDirent, type NodeDirent } from './
 import { descriptorFile, descriptorHandle, toNumericFlags } from './descriptors.ts';
 import { nodeCallsOf, type NodeFsLike } from './node-calls.ts';
 
-// The values that POSIX, Node and its imitators share.
+// These values are the same in Node and in every library that emulates it.
 const COPYFILE_EXCL = 1;
 const ACCESS_BITS = { read: 4, write: 2 };
 const WITH_TYPES = { withFileTypes: true };
 
 interface NodeLikeSettings {
-  /** Tells this storage from others in a `Stat`'s id. */
+  /** Returns the store name for a device number: the first part of a `Stat`'s id. */
   readonly store: (device: number) => string;
-  /** Given when the storage's names are bytes: makes a path of bytes that it accepts. */
+  /** Converts bytes to a path that `api` accepts. If set, non-UTF-8 names are preserved. */
   readonly toBytePath?: (bytes: Uint8Array) => unknown;
-  /** How finely `utimes` sets a time. The default is to the microsecond. */
+  /** The resolution of `utimes`. The default is microseconds. */
   readonly timeStepsPerSecond?: number;
 }
 
-/** The port's operations on anything shaped like `node:fs`. */
+/** Returns all operations but `capabilities`. It does not check that `api` supports them. */
 export function nodeTaskFs(api: NodeFsLike, settings: NodeLikeSettings): TaskFs {
   const { store, toBytePath, timeStepsPerSecond = 1e6 } = settings;
   const node = nodeCallsOf(api, store, timeStepsPerSecond);
+  /** Converts a path for `api`: to bytes if it is not valid UTF-8, and otherwise not at all. */
   const encode = (path: string) =>
     toBytePath && hasRawBytes(path) ? toBytePath(encodeName(path)) : path;
 
   const stat = (path: string) => node.stat(encode(path));
 
+  /** Reads the result as a string, and again as bytes if it may not be valid UTF-8. */
   function* readPathString(method: 'realpath' | 'readlink', path: string): Task<string> {
     const name = (yield* node[method](encode(path))) as string;
     if (!toBytePath || !hasReplacementChar({ name })) return name;
     return decodeName((yield* node[method](encode(path), 'buffer')) as Uint8Array);
   }
 
-  /** Bun gives no types along with names that are bytes. */
+  /** Lists a directory that has non-UTF-8 names. */
   function* readdirAsBytes(path: string): Task<DirectoryEntry[]> {
     const options = { withFileTypes: true, encoding: 'buffer' };
     const listed = [...(yield* node.readdirAsBytes(encode(path), options))];
+    // Bun ignores `withFileTypes` when the encoding is `buffer`.
     if (listed.every(isBytes)) return yield* addTypesByLstat(path, listed.map(decodeName));
     const dirents = listed as NodeDirent<Uint8Array>[];
     return dirents.map((each) => ({ name: decodeName(each.name), type: typeOfDirent(each) }));
   }
 
-  /** For an object that lists only names. */
+  /** For an `api` whose `readdir` returns only names. Skips entries that have vanished. */
   function* addTypesByLstat(directory: string, names: string[]): Task<DirectoryEntry[]> {
     const entries: DirectoryEntry[] = [];
     for (const name of names) {
@@ -99,7 +104,7 @@ export function nodeTaskFs(api: NodeFsLike, settings: NodeLikeSettings): TaskFs 
 
     *readFile(path) {
       const bytes = yield* node.readFile(encode(path));
-      // A small Buffer is a window on a shared pool, whose other bytes are not the caller's to see.
+      // A small `Buffer` is a view into Node's shared pool. Copy it, so as not to expose the rest.
       const ownsBuffer = bytes.byteLength === bytes.buffer.byteLength;
       return ownsBuffer ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
     },
@@ -118,9 +123,10 @@ export function nodeTaskFs(api: NodeFsLike, settings: NodeLikeSettings): TaskFs 
     },
 
     *copyFile(from, to) {
-      // Asked to copy a directory, Node makes or empties the copy, and deletes it when it fails.
+      // Given a directory, Node would create or truncate `to`, then fail and delete it.
       if ((yield* stat(from)).type === 'directory') throwErrno('EISDIR');
-      // After any failure it deletes the copy, so it gets leave to overwrite only where it must.
+      // Node deletes `to` after any failure, so allow overwriting only once `EEXIST` shows the
+      // need.
       try {
         yield* node.copyFile(encode(from), encode(to), COPYFILE_EXCL);
       } catch (error) {

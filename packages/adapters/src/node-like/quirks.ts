@@ -1,4 +1,5 @@
-// What objects that only imitate `node:fs` get wrong, put right. Each case has been seen in one.
+// Workarounds for libraries that emulate `node:fs` and deviate from POSIX: memfs, ZenFS, unionfs
+// and lightning-fs. Each one fixes a deviation that was observed in the library that it names.
 import {
   attempt,
   failed,
@@ -14,7 +15,10 @@ import {
 } from '@treeport/fs';
 import { DISK_STORE } from './conversions.ts';
 
-/** One object may serve both the disk and an imitation, so each entry is judged by itself. */
+/**
+ * Wraps `io` with all the workarounds. Those for `stat` and `rename` skip entries on the real disk.
+ * That is decided per entry, since one object, such as unionfs, can serve both kinds.
+ */
 export function withQuirkWorkarounds(io: TaskFs): TaskFs {
   const { copyFile, chmod, setMtime, symlink } = io;
   return {
@@ -38,7 +42,7 @@ export function withQuirkWorkarounds(io: TaskFs): TaskFs {
       yield* io.writeFile(path, data, options);
     },
 
-    // lightning-fs would drop a directory with all that it holds.
+    // lightning-fs would delete a directory with all its contents.
     *unlink(path) {
       if ((yield* io.lstat(path)).type === 'directory') throwErrno('EISDIR');
       yield* io.unlink(path);
@@ -50,13 +54,16 @@ function isOnDisk({ id }: Stat): boolean {
   return id?.startsWith(`${DISK_STORE}:`) ?? false;
 }
 
-/** A mere read moves the ctime of ZenFS, which would pass for a change. */
+/** Drops the ctime of a virtual entry. ZenFS updates it on reads, which would look like edits. */
 function* dropUnreliableCtime(statTask: Task<Stat>): Task<Stat> {
   const stat = yield* statTask;
   return isOnDisk(stat) ? stat : statWith(stat, { ctimeMs: undefined });
 }
 
-/** lightning-fs puts anything in the place of anything, and loses what is renamed to itself. */
+/**
+ * Renames with POSIX's checks made here. lightning-fs replaces any entry with any other, and loses
+ * an entry that is renamed to itself.
+ */
 function* rename(io: TaskFs, from: string, to: string): Task {
   const moved = yield* io.lstat(from);
   if (isOnDisk(moved)) return yield* io.rename(from, to);
@@ -72,14 +79,17 @@ function* rename(io: TaskFs, from: string, to: string): Task {
   }
   if (moved.type !== 'symlink' || !io.readlink || !io.symlink) return yield* io.rename(from, to);
 
-  // Asked to rename a link, memfs moves what it points to. So a link is made anew.
+  // memfs would move the symlink's target instead, so recreate the symlink.
   const target = yield* io.readlink(from);
   if (replaced) yield* io.unlink(to);
   yield* io.symlink(target, to);
   yield* io.unlink(from);
 }
 
-/** unionfs hands a call to one layer at a time, and no one layer may have both paths. */
+/**
+ * Falls back to a read and a write on `ENOENT`. unionfs passes `copyFile` to one layer at a time,
+ * which fails if no single layer has both paths.
+ */
 function* copyAcrossLayers(io: TaskFs, from: string, to: string): Task {
   const outcome = yield* attempt(io.copyFile!(from, to));
   if (!failed(outcome)) return;
@@ -89,14 +99,17 @@ function* copyAcrossLayers(io: TaskFs, from: string, to: string): Task {
   if (io.chmod) yield* io.chmod(to, mode);
 }
 
-/** The sync functions of ZenFS can change nothing about a directory. That is a limit, not a failure. */
+/**
+ * Turns `EISDIR` into `ENOTSUP`. The sync functions of ZenFS cannot set a directory's mode or time,
+ * which should count as a missing capability, not as a failure.
+ */
 function* eisdirAsUnsupported(setAttribute: Task): Task {
   const outcome = yield* attempt(setAttribute);
   if (failed(outcome) && outcome.code === 'EISDIR') throwErrno('ENOTSUP');
   if (failed(outcome)) throw outcome;
 }
 
-/** lightning-fs replaces whatever has the name, also when it is told not to. */
+/** Emulates `O_EXCL`. lightning-fs replaces an existing entry even in an exclusive create. */
 function* throwIfExists(io: TaskFs, path: string): Task {
   if (!failed(yield* attempt(io.lstat(path)))) throwErrno('EEXIST');
 }

@@ -1,3 +1,6 @@
+// Detects what the volume under a path supports: case sensitivity, timestamp resolution, modes,
+// symlinks and so on. It never writes. On Linux it goes by the file system type; elsewhere it can
+// only probe how names are compared.
 import fs from 'node:fs';
 import {
   attempt,
@@ -15,19 +18,19 @@ import { findMount, realPathViaProc, type MountInfo } from './procfs.ts';
 import { rawPath } from './raw-path.ts';
 import { traits } from './traits.ts';
 
-/** Most of these can be told to ignore case, directory by directory. */
+/** `ignoresCase` is left to a probe, since most of these can casefold single directories. */
 const LINUX_NATIVE: Capabilities = { ...POSIX_CAPABILITIES, ignoresCase: undefined };
 
 const FAT: Capabilities = {
   ignoresCase: true,
   timeStepMs: 2000,
-  // It counts in local time, so a day is left at each end.
+  // FAT stores local time, so leave a day's margin at each end.
   timeRangeMs: [Date.UTC(1980, 0, 2), Date.UTC(2107, 11, 31)],
   modeBits: 0,
   owners: false,
   symlinks: false,
   hardLinks: false,
-  // It has no inodes. Linux makes numbers up, and forgets them with its cache.
+  // FAT has no inodes. Linux invents inode numbers, which change when its cache is evicted.
   stableIds: false,
   atomicPut: false,
   forbiddenCharacters: WINDOWS_PATHS.limits.forbiddenCharacters,
@@ -39,7 +42,7 @@ const BTRFS = 0x9123683e;
 const XFS = 0x58465342;
 const FUSE = 0x65735546;
 
-/** By the number that Linux's `statfs` gives each kind of file system. */
+/** Keyed by the magic number that `statfs(2)` returns in `f_type`. */
 const CAPABILITIES_BY_MAGIC: Readonly<Record<number, Capabilities>> = {
   0xef53: LINUX_NATIVE, // ext2, ext3, ext4
   0x01021994: LINUX_NATIVE, // tmpfs
@@ -54,7 +57,7 @@ const CAPABILITIES_BY_MAGIC: Readonly<Record<number, Capabilities>> = {
 
 const statfs = toTaskFunction<{ type: number }>(fs, 'statfs');
 
-/** What the mount that holds a path can do. It writes nothing to find out. */
+/** Returns the capabilities of the volume that contains `path`. Unknown ones are left out. */
 export function* diskCapabilities(io: TaskFs, path: string): Task<Capabilities> {
   const stat = yield* io.stat(path);
   const isLinux = process.platform === 'linux';
@@ -63,11 +66,12 @@ export function* diskCapabilities(io: TaskFs, path: string): Task<Capabilities> 
   const declared = isLinux ? yield* linuxCapabilities(path, realPath, stat) : {};
   if (declared.ignoresCase !== undefined) return declared;
   const folding = yield* detectNameFolding(io, realPath, stat);
-  // APFS and HFS+ ignore normalisation, whether they ignore case or not.
+  // APFS and HFS+ ignore Unicode normalization even when they are case-sensitive.
   const assumed = process.platform === 'darwin' && { ignoresNormalization: true };
   return { ...declared, ...assumed, ...folding };
 }
 
+/** Derives capabilities from the file system type and the mount table. */
 function* linuxCapabilities(path: string, realPath: string, stat: Stat): Task<Capabilities> {
   const fsStats = yield* attempt(statfs(rawPath(path)));
   if (failed(fsStats)) return {};
@@ -83,8 +87,9 @@ function* linuxCapabilities(path: string, realPath: string, stat: Stat): Task<Ca
 }
 
 /**
- * On a drive without owners, every file belongs to the user that it was mounted for. Linux's own
- * drivers let a group that may write set times too.
+ * Whether this process may set timestamps on a volume without owners, such as FAT. There every file
+ * belongs to the uid of the mount options. The kernel's own drivers, unlike FUSE, also allow it to
+ * other users who have write permission.
  */
 function canSetTimes({ uid, gid, mode }: Stat, type: number): boolean {
   if (traits.uid === 0 || traits.uid === uid) return true;
@@ -94,13 +99,16 @@ function canSetTimes({ uid, gid, mode }: Stat, type: number): boolean {
 }
 
 /**
- * FUSE does not say what it serves, but nothing can set a ctime: one without a fraction shows whole
- * seconds. The drivers of drives that give no name of their own are exFAT's and NTFS's, and NTFS
- * has finer times.
+ * Guesses the capabilities of a FUSE mount, whose magic number does not reveal the driver.
+ *
+ * No program can set a ctime, so a ctime without a fraction indicates a resolution of one second.
+ * The type `fuseblk` without a subtype is used by the exFAT and NTFS drivers, and of those only
+ * exFAT has whole seconds.
  */
 function fuseCapabilities(mount: MountInfo | undefined, { ctimeMs }: Stat): Capabilities {
   const hasWholeSeconds = ctimeMs! % 1000 === 0;
   if (mount?.type === 'fuseblk') return hasWholeSeconds ? { ...EXFAT, timeStepMs: 1000 } : {};
+  // For example `fuse.sshfs` or `fuse.bindfs`.
   const hasSubtype = mount?.type.includes('.');
   return { borrowsInodes: true, ...(hasSubtype && hasWholeSeconds && { timeStepMs: 1000 }) };
 }

@@ -1,3 +1,4 @@
+// The disk's `copyFile` on POSIX: tries a reflink for large files, and keeps sparse files sparse.
 import {
   attempt,
   CHUNK_BYTES,
@@ -13,14 +14,17 @@ import { rawPath } from './raw-path.ts';
 import { openSparseWriter } from './sparse-write.ts';
 import fs from 'node:fs';
 
-/** A small file can lie in its inode, and then has fewer blocks than bytes without any hole. */
+/**
+ * A file counts as sparse if its size exceeds its allocated blocks by this much. The margin is for
+ * small files that are stored inline in their inode, and so have no blocks.
+ */
 export const MIN_HOLE_BYTES = 64 * 1024;
 const { COPYFILE_EXCL, COPYFILE_FICLONE_FORCE } = fs.constants;
 
 const stat = toTaskFunction<fs.Stats>(fs, 'stat');
 const copyFile = toTaskFunction(fs, 'copyFile');
 
-/** Whether there is nothing to gain over Node's own `copyFile`. */
+/** Whether this is a small regular file without holes, for which Node's `copyFile` is best. */
 export function isSmallDenseFile(stats: fs.Stats): boolean {
   return stats.isFile() && stats.size <= CHUNK_BYTES && !isSparse(stats);
 }
@@ -29,7 +33,10 @@ function isSparse({ size, blocks }: fs.Stats): boolean {
   return size - blocks * 512 >= MIN_HOLE_BYTES;
 }
 
-/** Clones a large file where the drive can, and keeps the holes of a sparse one. */
+/**
+ * Copies a file by the first method that works: reflink, sparse copy, `base.copyFile`. The first
+ * two only create new files, so overwriting and error reporting are left to `base`.
+ */
 export function* cloneOrCopyFile(base: TaskFs, from: string, to: string): Task {
   const stats = yield* attempt(stat(rawPath(from)));
   if (!failed(stats) && stats.isFile() && !isSmallDenseFile(stats)) {
@@ -40,7 +47,10 @@ export function* cloneOrCopyFile(base: TaskFs, from: string, to: string): Task {
   yield* base.copyFile!(from, to);
 }
 
-/** False, with nothing done, if `to` cannot be created. Like Node, it leaves no half copy. */
+/**
+ * Copies a file and recreates its holes. Returns false, having changed nothing, if `to` cannot be
+ * created. After a later failure it removes the partial copy, as Node's `copyFile` does.
+ */
 function* trySparseCopy(io: TaskFs, from: string, to: string, mode: number): Task<boolean> {
   if (failed(yield* attempt(io.writeFile(to, '', { mode: 0o600, exclusive: true })))) return false;
   try {

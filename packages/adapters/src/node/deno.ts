@@ -1,4 +1,4 @@
-// Where Deno's `node:fs` differs from Node's.
+// Workarounds for the differences between Deno's `node:fs` and Node's.
 import {
   attempt,
   baseName,
@@ -13,7 +13,11 @@ import { hasReplacementChar } from '../node-like/conversions.ts';
 
 export const IS_DENO = 'deno' in process.versions;
 
-/** `overwrite` is `copyFile` without the flag that forbids it. */
+/**
+ * Wraps the disk's operations so that they behave under Deno as they do under Node.
+ *
+ * @param overwrite `copyFile` without `COPYFILE_EXCL`.
+ */
 export function withDenoWorkarounds(
   io: TaskFs,
   overwrite: (from: string, to: string) => Task,
@@ -25,7 +29,8 @@ export function withDenoWorkarounds(
     readdir: (path) => reportNonUtf8Name(io, path, io.readdir(path)),
     readFile: (path) => reportNonUtf8Name(io, path, io.readFile(path)),
 
-    // Its refusal to overwrite has no code, and it will not copy a file onto itself.
+    // If `to` exists, Deno fails without the code `EEXIST`, so `io` does not go on to overwrite.
+    // Deno also rejects copying a file onto itself.
     *copyFile(from, to) {
       const outcome = yield* attempt(io.copyFile!(from, to));
       if (!failed(outcome)) return;
@@ -36,18 +41,19 @@ export function withDenoWorkarounds(
       if (existing.id !== (yield* io.stat(from)).id) yield* overwrite(from, to);
     },
 
-    // It would remove an empty directory.
+    // Deno's `unlink` would remove an empty directory.
     *unlink(path) {
       if ((yield* io.lstat(path)).type === 'directory') throwErrno('EISDIR');
       yield* io.unlink(path);
     },
 
-    // It would give the mode to a file that is there already.
+    // Deno would apply `mode` to an existing file too.
     *writeFile(path, data, options) {
       const existing = options?.exclusive ? undefined : yield* ignoreEnoent(io.stat(path));
       yield* io.writeFile(path, data, existing ? { mode: existing.mode } : options);
     },
 
+    // Deno keeps timestamps to the millisecond only.
     *capabilities(path) {
       const declared = yield* io.capabilities!(path);
       return declared.timeStepMs
@@ -57,7 +63,11 @@ export function withDenoWorkarounds(
   };
 }
 
-/** Deno lists a name that is not UTF-8 without its bytes. Such an entry must not pass for one that has gone. */
+/**
+ * Runs `call`, and turns `ENOENT` into `EILSEQ` if the entry does exist under a non-UTF-8 name.
+ * Deno lists such a name with U+FFFD in place of the invalid bytes, and then cannot find it. The
+ * entry must not be mistaken for a deleted one.
+ */
 function* reportNonUtf8Name<T>(io: TaskFs, path: string, call: Task<T>): Task<T> {
   const outcome = yield* attempt(call);
   if (!failed(outcome)) return outcome;

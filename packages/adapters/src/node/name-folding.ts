@@ -1,5 +1,5 @@
-// Finds out, without writing, whether a directory ignores case and Unicode normalisation: a name that
-// it lists is looked up in another spelling.
+// Detects, without writing, whether a directory ignores case and Unicode normalization. It takes a
+// listed name, such as `readme`, and checks whether a variant, `README`, resolves too.
 import fs from 'node:fs';
 import {
   attempt,
@@ -17,12 +17,15 @@ import { rawPath } from './raw-path.ts';
 
 type NameFolding = Pick<Capabilities, 'ignoresCase' | 'ignoresNormalization'>;
 
-/** How many names of a directory are looked at. A run may ask once for each of its files. */
+/** How many entries of a directory are read. Kept small, since a copy may probe once per file. */
 const SAMPLE_SIZE = 32;
 
 const opendir = toTaskFunction<fs.Dir>(fs, 'opendir');
 
-/** Takes a real path. For a file it asks the directory. A field is absent where no name could tell. */
+/**
+ * Probes the directory at `realPath`, or the parent if it is not a directory. A field is left out
+ * if no sampled name could decide it.
+ */
 export function detectNameFolding(io: TaskFs, realPath: string, { type }: Stat): Task<NameFolding> {
   return detectInDirectory(io, type === 'directory' ? realPath : parentPath(realPath));
 }
@@ -32,7 +35,7 @@ function* detectInDirectory(io: TaskFs, directory: string): Task<NameFolding> {
   const probe = (variantOf: (name: string) => string) =>
     resolvesVariant(io, directory, names, isComplete, variantOf);
   const ignoresNormalization = yield* probe(swapNormalization);
-  // An empty directory is like its parent, unless a volume is mounted on it.
+  // With no usable name, as in an empty directory, assume the parent's case sensitivity.
   const ignoresCase =
     (yield* probe(swapCase)) ?? (yield* detectInParent(io, directory)).ignoresCase;
   return {
@@ -41,6 +44,7 @@ function* detectInDirectory(io: TaskFs, directory: string): Task<NameFolding> {
   };
 }
 
+/** Probes the parent directory, unless that is on another volume. */
 function* detectInParent(io: TaskFs, directory: string): Task<NameFolding> {
   const parent = parentPath(directory);
   if (parent === directory) return {};
@@ -51,6 +55,12 @@ function* detectInParent(io: TaskFs, directory: string): Task<NameFolding> {
   return isSameVolume ? yield* detectInDirectory(io, parent) : {};
 }
 
+/**
+ * Returns whether the variant of a listed name resolves to that same entry, or undefined if no name
+ * has a variant that can be checked.
+ *
+ * @param isComplete Whether `names` is the whole directory rather than a sample.
+ */
 function* resolvesVariant(
   io: TaskFs,
   directory: string,
@@ -66,7 +76,8 @@ function* resolvesVariant(
     const ownStat = yield* attempt(io.lstat(joinPath(directory, name)));
     if (failed(ownStat) || (failed(variantStat) && variantStat.code !== 'ENOENT')) continue;
     if (failed(variantStat)) return false;
-    // Past the sample, the other spelling could be an entry of its own, or a hard link.
+    // The variant exists. If `names` is only a sample, it may be a separate entry or a hard link,
+    // and then the full listing has to decide.
     const hasOneName = ownStat.type === 'directory' || ownStat.nlink === 1;
     if (isComplete || (variantStat.id === ownStat.id && hasOneName)) return true;
     const listing = yield* attempt(io.readdir(directory));
@@ -75,18 +86,19 @@ function* resolvesVariant(
   return undefined;
 }
 
-/** Only ASCII, on which all file systems agree. */
+/** Swaps ASCII letters only, because file systems disagree on how to fold the others. */
 function swapCase(name: string): string {
   return name.replace(/[a-z]/gi, (letter) =>
     letter < 'a' ? letter.toLowerCase() : letter.toUpperCase(),
   );
 }
 
+/** Converts NFC to NFD, and anything else to NFC. */
 function swapNormalization(name: string): string {
   return name === name.normalize('NFC') ? name.normalize('NFD') : name.normalize('NFC');
 }
 
-/** The first names of a directory. None if it cannot be listed. */
+/** Reads up to `SAMPLE_SIZE` names of a directory. Returns none if it cannot be listed. */
 function* sampleNames(directory: string): Task<{ names: string[]; isComplete: boolean }> {
   const names: string[] = [];
   const dir = yield* attempt(opendir(rawPath(directory)));

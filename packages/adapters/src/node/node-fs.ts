@@ -1,3 +1,12 @@
+// Assembles the disk adapter from these layers, lowest first:
+//
+// 1. `node-like/` implements every operation on `node:fs`, with corrections for Windows.
+// 2. On POSIX, this folder adds volume capabilities, reflinks and sparse files.
+// 3. sync-fast-path.ts sends the most frequent sync calls straight to `node:fs`.
+// 4. adaptive-async.ts serves quick async calls with the sync methods.
+// 5. `worker-pool/` lets a large copy offload small files to worker threads.
+//
+// Layers 3 to 5 exist only for speed: they must not change any result or error.
 import fs from 'node:fs';
 import {
   attachHooks,
@@ -29,27 +38,38 @@ import { WorkerPool } from './worker-pool/pool.ts';
 import { workerBatchFactory } from './worker-pool/worker-batch.ts';
 import { WORKER_FS_FUNCTIONS } from './worker-pool/worker.ts';
 
-/** The options of `createNodeFs`. */
+/** Options for {@link createNodeFs}. */
 export interface NodeFsOptions {
   /**
-   * Sends every async call to Node's thread pool. By default quick calls run inline, which is
-   * several times faster but lets a storage that hangs hold up the event loop.
+   * Sends every async call to Node's thread pool, and turns off worker threads for copies.
+   * Otherwise quick calls run on the main thread. That is several times faster, but a file system
+   * that hangs, such as a lost network mount, then blocks the event loop.
+   *
+   * @defaultValue `false`
    */
   neverBlock?: boolean | undefined;
 }
 
 const validate = validator(() => field.options({ neverBlock: field.flag() }));
 
-/** A disk adapter with other settings than `nodeFs` has. */
+/**
+ * Creates a disk adapter like {@link nodeFs}, with custom options.
+ *
+ * @throws `TreeportError` with the code `INVALID_OPTIONS` for an unknown or mistyped option.
+ * @example
+ * const fs = createNodeFs({ neverBlock: true });
+ * await copyTree('site', '/mnt/share/site', { fs });
+ */
 export function createNodeFs(options: NodeFsOptions = {}): CompleteFileSystem {
   validate('createNodeFs', options);
   return createDiskAdapter(options);
 }
 
-/** How finely `utimes` sets a time. libuv keeps nanoseconds from version 1.52 on. */
+/** The resolution of `utimes`: nanoseconds since libuv 1.52, microseconds before. */
 const timeStepsPerSecond = /^1\.([0-4]\d|5[01])\./.test(process.versions.uv) ? 1e6 : 1e9;
 const SETTINGS = { store: () => DISK_STORE, timeStepsPerSecond };
 
+/** Shared by all disk adapters. It starts no thread until a large copy needs one. */
 const workerPool = new WorkerPool({
   fsFunctions: WORKER_FS_FUNCTIONS,
   maxBytes: CHUNK_BYTES,
@@ -58,7 +78,8 @@ const workerPool = new WorkerPool({
 });
 
 function createDiskAdapter({ neverBlock }: NodeFsOptions): CompleteFileSystem {
-  // The native `realpath` resolves `link/..` as the kernel does; the default one does not.
+  // The native `realpath` resolves `symlink/..` as the kernel does. The default one drops the `..`
+  // lexically.
   const api = Object.create(fs, {
     realpath: { value: fs.realpath.native },
     realpathSync: { value: fs.realpathSync.native },
@@ -76,6 +97,7 @@ function createDiskAdapter({ neverBlock }: NodeFsOptions): CompleteFileSystem {
   return attachHooks(adapter, { copyKeepsMode: true, isDisk: true, createBatch });
 }
 
+/** The disk's operations on every platform but Windows. */
 function posixDiskTaskFs(api: typeof fs): TaskFs {
   const base = nodeTaskFs(api, { ...SETTINGS, toBytePath: (bytes) => Buffer.from(bytes) });
   const io: TaskFs = {
@@ -88,6 +110,7 @@ function posixDiskTaskFs(api: typeof fs): TaskFs {
   return IS_DENO ? withDenoWorkarounds(io, toTaskFunction(fs, 'copyFile')) : io;
 }
 
+/** The disk's operations on Windows. */
 function windowsDiskTaskFs(api: typeof fs): TaskFs {
   const [native, fallback] = [nodeTaskFs(api, SETTINGS), nodeTaskFs(fs, SETTINGS)];
   const io = windowsTaskFs({
@@ -96,7 +119,7 @@ function windowsDiskTaskFs(api: typeof fs): TaskFs {
   });
   return {
     ...io,
-    // A share of WSL's or of Samba's may mind case.
+    // Probe the directory, since a WSL or Samba share may be case-sensitive.
     *capabilities(path) {
       const declared = yield* io.capabilities!(path);
       return {
@@ -107,5 +130,11 @@ function windowsDiskTaskFs(api: typeof fs): TaskFs {
   };
 }
 
-/** The disk. Names that are not valid UTF-8 are listed, read and copied byte for byte. */
+/**
+ * The local disk, with every operation of the port, both async and `sync`. File names that are not
+ * valid UTF-8 are listed, read and copied byte for byte.
+ *
+ * @example
+ * const entries = await nodeFs.readdir('.');
+ */
 export const nodeFs: CompleteFileSystem = createDiskAdapter({});

@@ -1,9 +1,11 @@
+// Reads Linux's /proc: single files, the real path of a descriptor, and the mount table. Every
+// function also works where /proc is missing, by returning nothing or by a fallback.
 import fs from 'node:fs';
 import { attempt, decodeName, failed, isWithin, type Task, type TaskFs } from '@treeport/fs';
 import { toTaskFunction } from '../node-like/node-calls.ts';
 import { rawPath } from './raw-path.ts';
 
-/** A file below /proc, a character for each byte. Empty where it cannot be read. */
+/** Reads a file below /proc as Latin-1, one character per byte. Returns `''` on failure. */
 export function readProc(path: string): string {
   try {
     return fs.readFileSync(`/proc/${path}`, 'latin1');
@@ -12,6 +14,7 @@ export function readProc(path: string): string {
   }
 }
 
+/** Reads the target of a symlink below /proc. Returns `''` on failure. */
 export function readProcSymlink(path: string): string {
   try {
     return fs.readlinkSync(`/proc/${path}`);
@@ -20,11 +23,14 @@ export function readProcSymlink(path: string): string {
   }
 }
 
-/** Linux's flag for a descriptor that only names a place, and takes no right to read it. */
+/** Linux's `open` flag for a descriptor that only refers to a path. It needs no read permission. */
 const O_PATH = 0o10000000;
 const open = toTaskFunction<number>(fs, 'open');
 
-/** The real path. `realpath` looks up every prefix, which in a deep tree takes far longer. */
+/**
+ * Resolves a path by opening it and reading `/proc/self/fd/N`. In a deep tree that is much faster
+ * than the fallback, `realpath(3)`, which looks up every ancestor separately.
+ */
 export function* realPathViaProc(io: TaskFs, path: string): Task<string> {
   const descriptor = yield* attempt(open(rawPath(path), O_PATH));
   if (failed(descriptor)) return yield* io.realpath(path);
@@ -33,18 +39,20 @@ export function* realPathViaProc(io: TaskFs, path: string): Task<string> {
   return failed(realPath) ? yield* io.realpath(path) : realPath;
 }
 
+/** One line of `/proc/self/mountinfo`. */
 export interface MountInfo {
+  /** The mount point. */
   readonly path: string;
-  /** Such as `btrfs`, `fuseblk` or `fuse.sshfs`. */
+  /** The file system type, such as `btrfs`, `fuseblk` or `fuse.sshfs`. */
   readonly type: string;
-  /** `major:minor`, the same for every mount and subvolume of one file system. */
+  /** `major:minor`, which all mounts and subvolumes of one file system share. */
   readonly device: string;
 }
 
-/** The table is read each time, since it may change at any moment, but parsed only if it has. */
+/** Mounts can change at any time, so the table is always read. Only the parsing is cached. */
 let mountTableCache = { text: '', mounts: [] as MountInfo[] };
 
-/** The mount that holds a real path, where Linux tells. */
+/** Returns the innermost mount that contains `realPath`. Of stacked mounts, the last one wins. */
 export function findMount(realPath: string): MountInfo | undefined {
   const text = readProc('self/mountinfo');
   if (text !== mountTableCache.text)
@@ -57,10 +65,12 @@ export function findMount(realPath: string): MountInfo | undefined {
   return nearest;
 }
 
+/** Returns one mount, or none for a blank or malformed line. See `proc(5)` for the format. */
 function parseMountInfoLine(line: string): MountInfo[] {
   const [, , device, , escapedPath, ...rest] = line.split(' ');
   const type = rest[rest.indexOf('-') + 1];
   if (!device || !escapedPath || !type) return [];
+  // The kernel escapes some bytes in octal, such as a space as `\040`.
   const bytes = escapedPath.replace(/\\([0-7]{3})/g, (_, octal: string) =>
     String.fromCharCode(parseInt(octal, 8)),
   );

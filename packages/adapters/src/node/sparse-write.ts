@@ -1,3 +1,6 @@
+// The disk's write handle on POSIX, which turns blocks of zeros into holes. Since this happens in
+// the adapter, a streamed sparse file stays sparse through any wrapper, and the wrappers still see
+// every byte.
 import fs from 'node:fs';
 import { attempt, failed, guardHandle, RwLock, type Task, type TaskHandle } from '@treeport/fs';
 import { DISK_STORE } from '../node-like/conversions.ts';
@@ -6,25 +9,28 @@ import { nodeCallsOf } from '../node-like/node-calls.ts';
 import { rawPath } from './raw-path.ts';
 
 const BLOCK_BYTES = 4096;
-/** A shorter write is not searched for zeros. */
+/** A shorter write is not scanned for zeros. */
 const MIN_SCANNED_BYTES = 16 * BLOCK_BYTES;
 const ZEROS = Buffer.alloc(BLOCK_BYTES);
 
 const node = nodeCallsOf(fs, () => DISK_STORE, 1e6);
 
 /**
- * A handle that leaves a hole where a long write adds whole blocks of zeros to a file. Done here,
- * it keeps a sparse file sparse through every wrapper, and each of them still sees every byte.
+ * Opens a file for sequential writing. A long write that appends whole blocks of zeros extends the
+ * file with `ftruncate`, and writes only the data between those blocks.
  */
 export function* openSparseWriter(path: string, flags: 'w' | 'wx'): Task<TaskHandle> {
   const descriptor = yield* node.open(rawPath(path), flags);
-  // A write can take several steps, and no other call may come between them.
+  // One write can take several system calls, which must not interleave with another call's.
   const lock = new RwLock();
   let position = 0;
-  /** Node cannot move a descriptor's own position, so after a hole each write gives one. */
+  /** Node has no `lseek`, so after the first hole every write needs an explicit position. */
   let hasHole = false;
 
-  /** Not for a pipe or a device, nor where another writer has put bytes that zeros must cover. */
+  /**
+   * Extends the file to `size` if it ends at `start`. Returns false for a pipe or a device, and if
+   * another writer has changed the size: its bytes must then be overwritten with real zeros.
+   */
   function* tryExtend(start: number, size: number): Task<boolean> {
     const stat = yield* node.fstat(descriptor);
     if (stat.type !== 'file' || stat.size !== start) return false;
@@ -56,7 +62,7 @@ function isZeroBlock(bytes: Uint8Array, offset: number): boolean {
   return bytes[offset] === 0 && ZEROS.compare(bytes, offset, offset + BLOCK_BYTES) === 0;
 }
 
-/** Where the bytes are not whole blocks of zeros. Undefined if they have no such block. */
+/** Returns the ranges between the all-zero blocks, or undefined if there is no such block. */
 function findDataRanges(bytes: Uint8Array): [from: number, to: number][] | undefined {
   const dataRanges: [number, number][] = [];
   let from = 0;

@@ -1,3 +1,6 @@
+// Calls `node:fs` directly for the sync operations that a copy makes on every entry. Code that runs
+// between system calls runs cold, so the layers of the general adapter would cost a tenth of a
+// copy's time.
 /* eslint no-empty: ['error', { allowEmptyCatch: true }] */
 import fs from 'node:fs';
 import type { CompleteFileSystem } from '@treeport/fs';
@@ -19,12 +22,12 @@ const NO_THROW_IF_MISSING = { throwIfNoEntry: false } as const;
 const store = () => DISK_STORE;
 
 /**
- * The calls that a copy makes for every entry, straight to `node:fs`. Code that runs between two
- * system calls runs cold, so the general adapter's layers cost a tenth of a copy. Only plain success
- * is handled here: an odd argument or any error goes to `general`, which decides and words it.
+ * Returns `base` with fast paths for seven methods. Each handles only ordinary success. After any
+ * error or unusual argument it repeats the call on `base`, which validates and reports it. That is
+ * why the `catch` blocks are empty.
  */
 export function withSyncFastPath(base: SyncMethods, timeStepsPerSecond: number): SyncMethods {
-  /** The last small, dense file that was looked at, which saves looking again to copy it. */
+  /** The last path that `lstat` found to be a small, dense file. Saves `copyFile` a stat. */
   let lastSmallDenseFile: unknown;
 
   return {
@@ -94,6 +97,7 @@ export function withSyncFastPath(base: SyncMethods, timeStepsPerSecond: number):
   };
 }
 
+/** Whether `node:fs` can take the path as it is: a string with no escaped non-UTF-8 bytes. */
 function isUtf8Path(path: unknown): boolean {
   return typeof path === 'string' && path.isWellFormed();
 }

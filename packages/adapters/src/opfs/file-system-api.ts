@@ -1,28 +1,30 @@
+// The parts of the browser's File System API that the adapter uses, and the mapping of its
+// exceptions to errno codes. The types are declared here, so that users need no DOM types.
 import { FileSystemError } from '@treeport/fs';
 
-// What is used of the File System API, spelt out so that no project needs the DOM's types for ours.
-
+/** A subset of `FileSystemDirectoryHandle`. */
 export interface OpfsDirectoryHandle {
   readonly kind: 'directory';
   getFileHandle(name: string, options?: { create: boolean }): Promise<OpfsFileHandle>;
   getDirectoryHandle(name: string, options?: { create: boolean }): Promise<OpfsDirectoryHandle>;
   removeEntry(name: string): Promise<void>;
-  /** The names that lead to a descendant, or null for anything else. */
+  /** Returns the path components that lead to a descendant, or null for any other handle. */
   resolve(other: OpfsDirectoryHandle): Promise<string[] | null>;
   values(): AsyncIterable<{ readonly kind: 'file' | 'directory'; readonly name: string }>;
 }
 
+/** A subset of `FileSystemFileHandle`. */
 export interface OpfsFileHandle {
   readonly kind: 'file';
-  /** A snapshot, which cannot be read once the file has changed. */
+  /** Returns a snapshot, which becomes unreadable once the file changes. */
   getFile(): Promise<Blob & { readonly lastModified: number }>;
-  /** Missing in Safari before 26. */
+  /** Missing in Safari before version 26. */
   createWritable?(): Promise<OpfsWritable>;
-  /** Not in every browser, and not for every folder. */
+  /** Missing in some browsers, and not supported for every directory. */
   move?(directory: OpfsDirectoryHandle, name: string): Promise<void>;
 }
 
-/** Fills a hidden file, which takes the place of the real one at `close`. */
+/** A subset of `FileSystemWritableFileStream`. `close` swaps its temp file in for the real one. */
 export interface OpfsWritable {
   write(data: Uint8Array | Blob): Promise<void>;
   close(): Promise<void>;
@@ -32,7 +34,7 @@ export interface OpfsWritable {
 const PERMISSION_DENIED = ['EACCES', 'the page has no permission for this folder'] as const;
 const FILE_CHANGED = ['ESTALE', 'the file changed while it was in use'] as const;
 
-/** By the name of what the browser throws. */
+/** Keyed by the `name` of the exception. Any other becomes `EIO`. */
 const ERRNO_BY_NAME: Readonly<Record<string, readonly [code: string, reason?: string]>> = {
   NotFoundError: ['ENOENT'],
   QuotaExceededError: ['ENOSPC', 'the storage quota is used up'],
@@ -47,7 +49,7 @@ const ERRNO_BY_NAME: Readonly<Record<string, readonly [code: string, reason?: st
   TypeError: ['EINVAL', 'the browser does not allow this name'],
 };
 
-/** Gives the port's error for the browser's. */
+/** Awaits a browser call, and rethrows its exception as a `FileSystemError`. */
 export async function translateErrors<T>(call: Promise<T>): Promise<T> {
   try {
     return await call;
@@ -59,14 +61,17 @@ export async function translateErrors<T>(call: Promise<T>): Promise<T> {
   }
 }
 
-/** Undefined where the call fails with one of these names. */
+/** Like `translateErrors`, but resolves to undefined for exceptions with one of these names. */
 export function ignoreErrors<T>(names: string[], call: Promise<T>): Promise<T | undefined> {
   return translateErrors(
     call.catch((error: Error) => (names.includes(error.name) ? undefined : Promise.reject(error))),
   );
 }
 
-/** Undefined for a name that is not there, or that the browser would not allow. */
+/**
+ * Looks up an entry of either type. The API has one getter per type, and `isLikelyFile` selects
+ * which to try first. Returns undefined if the name does not exist or the browser forbids it.
+ */
 export async function findHandle(
   directory: OpfsDirectoryHandle,
   name: string,

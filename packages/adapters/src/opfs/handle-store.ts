@@ -1,3 +1,4 @@
+// Implements the `ObjectStore` operations of `opfsFs` with File System API handles.
 import {
   pathOfNode,
   throwErrno,
@@ -24,12 +25,12 @@ interface HandleNode extends ObjectNode {
 
 type HandlePath = ResolvedPath<HandleNode>;
 
-/** How browsers decline a move that a copy can stand in for. */
+/** The exceptions with which browsers reject a `move` that a copy and a delete can replace. */
 const MOVE_FALLBACK_ERRORS = ['NotSupportedError', 'NotAllowedError', 'InvalidModificationError'];
 
-/** The tree below a directory handle. Handles are found anew for each call, so none goes stale. */
+/** The tree below a directory handle. Handles are looked up on every call, so none goes stale. */
 export class HandleStore implements ObjectStore<HandleNode> {
-  /** A new file shows empty before it shows whole, and a directory moves file by file. */
+  /** A new file is visible, and empty, until it is closed. A directory moves file by file. */
   readonly capabilities = { atomicPut: false, atomicRename: false };
   readonly #root: HandleNode;
   #idResolver: Promise<IdResolver> | undefined;
@@ -92,6 +93,7 @@ export class HandleStore implements ObjectStore<HandleNode> {
     await createExclusively(parent, name, () => parent.getDirectoryHandle(name, { create: true }));
   }
 
+  /** Uses the native `move` where the browser supports it, and otherwise copies and deletes. */
   async moveFile(file: HandleNode, target: HandlePath): Promise<void> {
     const move = fileOf(file).move?.(directoryOf(target.directory), target.name);
     const moved = move?.then(() => true);
@@ -101,6 +103,7 @@ export class HandleStore implements ObjectStore<HandleNode> {
   }
 
   remove({ parent, name }: HandleNode): Promise<void> {
+    // The root has no parent, and cannot be removed.
     return translateErrors(directoryOf(parent ?? throwErrno('EBUSY')).removeEntry(name));
   }
 }

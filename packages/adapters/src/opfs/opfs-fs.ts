@@ -1,3 +1,9 @@
+// `opfsFs`: a file system on a directory handle of the browser's File System API.
+//
+// `objectStoreFs` resolves paths and applies the POSIX rules, and `HandleStore` makes the browser
+// calls. The API lacks three things that the port needs. Exclusive creation is emulated with Web
+// Locks (write.ts), entry ids are derived from paths (entry-ids.ts), and a directory is renamed
+// file by file. A failed write never damages the existing file.
 import {
   describeValue,
   isPromise,
@@ -9,9 +15,12 @@ import type { OpfsDirectoryHandle } from './file-system-api.ts';
 import { HandleStore } from './handle-store.ts';
 
 /**
- * A browser's `FileSystemDirectoryHandle` as a file system: the origin's private storage, or a folder
- * that the user picked. It keeps no modes, times or links, and has no `sync`.
+ * Creates a file system whose `/` is a `FileSystemDirectoryHandle`: the origin private file system,
+ * or a directory that the user picked. It stores no modes, symlinks or hard links, cannot set
+ * times, and has no `sync`.
  *
+ * @throws `TreeportError` with the code `INVALID_OPTIONS` if the argument is not a directory
+ * handle.
  * @example
  * const fs = opfsFs(await navigator.storage.getDirectory());
  */

@@ -1,3 +1,5 @@
+// Creates and writes files through the File System API. It adds exclusive creation, cleanup after a
+// failed write, and workarounds for Safari.
 import { throwErrno, type ObjectHandle } from '@treeport/fs';
 import {
   findHandle,
@@ -9,7 +11,10 @@ import {
 
 type WebLocks = { request<T>(name: string, work: () => Promise<T>): Promise<T> };
 
-/** The API cannot create exclusively. A lock makes up for that, among all tabs and workers. */
+/**
+ * Runs `create`, or fails with `EEXIST` if the name exists. The API has no `O_EXCL`, so a Web Lock,
+ * where available, makes the check and the creation atomic across tabs and workers.
+ */
 export function createExclusively<T>(
   directory: OpfsDirectoryHandle,
   name: string,
@@ -29,7 +34,10 @@ interface OpfsWriter extends ObjectHandle {
   close(): Promise<void>;
 }
 
-/** Nothing of a failed write stays: an old file keeps its bytes, and a new one is removed. */
+/**
+ * Opens a file for writing, and creates it unless `existing` is its handle. A failed write leaves
+ * no trace: an existing file keeps its content, and a new one is removed.
+ */
 export async function openWriter(
   directory: OpfsDirectoryHandle,
   name: string,
@@ -42,6 +50,7 @@ export async function openWriter(
   let writable: OpfsWritable | undefined = undefined;
   let failure: Error | undefined;
 
+  /** Runs one step of the write. After a failure it cleans up, and all later steps fail too. */
   async function abortOnError<T>(start: () => Promise<T>): Promise<T> {
     if (failure) throw failure;
     try {
@@ -66,13 +75,13 @@ async function openWritable(file: OpfsFileHandle): Promise<OpfsWritable> {
   throwErrno('ENOTSUP', 'this browser cannot write files, since it has no createWritable');
 }
 
-/** Safari 26 writes the whole `ArrayBuffer` of a view, so a partial view is copied. */
+/** Copies a partial view, because Safari 26 would write its whole `ArrayBuffer`. */
 function withOwnBuffer(data: Uint8Array | Blob): Uint8Array | Blob {
   const isPartial = ArrayBuffer.isView(data) && data.byteLength !== data.buffer.byteLength;
   return isPartial ? new Uint8Array(data) : data;
 }
 
-/** Another writer may have filled it meanwhile. */
+/** Removes a file that this writer created, unless another writer has filled it since. */
 async function removeIfEmpty(directory: OpfsDirectoryHandle, name: string, file: OpfsFileHandle) {
   if ((await file.getFile()).size === 0) await directory.removeEntry(name);
 }

@@ -1,3 +1,9 @@
+// Implements the `ObjectStore` operations on a bucket. It maintains the directory markers (empty
+// objects whose keys end in `/`), and records each of its writes in the listing cache.
+//
+// A bucket can have both the object `a` and the directory `a/`. The directory then "shadows" the
+// file, which is listed as `a (file)`. A shadowed file can be read and written, but not moved or
+// deleted.
 import {
   exceedsBytes,
   throwErrno,
@@ -30,14 +36,14 @@ const MAX_KEY_BYTES = 1024;
 const SHADOWED_FILE_REASON =
   'one key names both an object and a folder. Delete the folder first, in a run without a commit';
 
+/** A file or directory of the bucket, with the chain of parents by which it was looked up. */
 export interface BucketNode extends ObjectNode, BucketItem {}
 
-/** An upload that keeps the catalogue informed. */
 type BucketPath = ResolvedPath<BucketNode>;
 
 type BucketUpload = Pick<Upload, 'add' | 'finish' | 'abort'>;
 
-/** The keys below a prefix, as a tree. An empty directory is kept by a marker: a key with a final slash. */
+/** The keys below a prefix, as a tree. */
 export class BucketStore implements ObjectStore<BucketNode> {
   readonly capabilities = { ignoresCase: false, atomicPut: true, atomicRename: false };
   protected readonly root: BucketNode;
@@ -45,10 +51,12 @@ export class BucketStore implements ObjectStore<BucketNode> {
   readonly #cache: ListingCache;
   readonly #headers: HeaderPolicy;
   readonly #tempDirectories = new TempDirectories();
-  /** The root needs no key to exist, but it does need its bucket. */
+  /** The root exists without any key, so its first stat makes a request to check the bucket. */
   #isBucketChecked = false;
+  /** A `Stat`'s id is this prefix and the URL-encoded key. It is set by the first stat. */
   #idPrefix: string | undefined;
 
+  /** `prefix` is the key of the root directory, and `rootPath` is its path in the file system. */
   constructor(bucket: Bucket, prefix: string, rootPath = '/', headers?: HeadersCallback) {
     this.root = { ...directoryItem(prefix), parent: undefined, name: rootPath };
     this.#bucket = bucket;
@@ -77,7 +85,10 @@ export class BucketStore implements ObjectStore<BucketNode> {
     return { size, mtimeMs, id, ...(etag !== undefined && { etag }) };
   }
 
-  /** Finds the object by its `id`, which unlike its path is the same behind every wrapper. */
+  /**
+   * Implements the trait of the same name with a HEAD request. It takes the key from the `id`,
+   * which wrappers preserve, unlike the path. True if the object is missing or unreadable.
+   */
   async isEtagMismatchFinal({ id, etag }: Stat): Promise<boolean> {
     if (this.#idPrefix === undefined || !id?.startsWith(this.#idPrefix)) return false;
     const key = decodeURIComponent(id.slice(this.#idPrefix.length));
@@ -88,6 +99,7 @@ export class BucketStore implements ObjectStore<BucketNode> {
   async list(directory: BucketNode) {
     const { items, hasMarker } = await this.#listingOf(directory.key);
     const { parent, name } = directory;
+    // A prefix without any key does not exist, so the cached lookup that found it was stale.
     if (parent && items.size === 0 && !hasMarker && !this.#tempDirectories.has(directory)) {
       this.#cache.recordWrite(parent.key, name);
       throwErrno('ENOENT');
@@ -101,7 +113,7 @@ export class BucketStore implements ObjectStore<BucketNode> {
 
   async write(target: BucketPath, bytes: Uint8Array, exclusive: boolean): Promise<void> {
     const upload = this.startUpload(target, exclusive ? IF_NOT_EXISTS : {}, bytes.length);
-    // Whatever fails here, `finish` clears up and throws.
+    // If `add` fails, `finish` aborts the upload and throws that error.
     await upload.add(bytes).catch(() => {});
     await upload.finish();
   }
@@ -112,6 +124,7 @@ export class BucketStore implements ObjectStore<BucketNode> {
     return Promise.resolve({ write: add, close: finish });
   }
 
+  /** Starts an upload that updates the cache when it finishes. `size` is a hint for buffering. */
   startUpload(target: BucketPath, condition: WriteCondition, size?: number): BucketUpload {
     const key = keyAt(target, 'file');
     const headers = () => this.#headers.forWrite(target, key);
@@ -134,7 +147,7 @@ export class BucketStore implements ObjectStore<BucketNode> {
       const headers = await this.#headers.forCopy(file, target, key, isMove);
       await this.#invalidateAfter(target, copyObject(this.#bucket, file, key, headers));
     } catch (error) {
-      // It may have failed because the file is no longer as it was listed.
+      // The cause may be a stale cache entry for the source, so invalidate that.
       this.#cache.recordWrite(file.parent!.key, file.name);
       throw error;
     }
@@ -148,7 +161,10 @@ export class BucketStore implements ObjectStore<BucketNode> {
     this.#cache.recordNewDirectory(key);
   }
 
-  /** Without its folder a hidden file would take that name, which is then not free to move back to. */
+  /**
+   * Fails with `EPERM` for a shadowed file, and for a directory that shadows one. Once that
+   * directory had moved, the file would take its name, and the move could not be rolled back.
+   */
   async checkMovable(node: BucketNode): Promise<void> {
     if (node.type === 'file') return throwIfShadowed(node);
     const key = node.key.slice(0, -1);
@@ -156,11 +172,13 @@ export class BucketStore implements ObjectStore<BucketNode> {
     if (first?.key === key && !isMarker(first)) throwErrno('EPERM', SHADOWED_FILE_REASON);
   }
 
+  /** S3 has no rename, so this copies, and then deletes the source unless it has changed. */
   async moveFile(file: BucketNode, target: BucketPath): Promise<void> {
     await this.copy(file, target, true);
     await this.remove(file, file.etag);
   }
 
+  /** Removes a file or an empty directory. With `etag`, only that version of the file. */
   async remove(node: BucketNode, etag?: string): Promise<void> {
     const parent = node.parent ?? throwErrno('EBUSY');
     if (node.type === 'directory') {
@@ -177,20 +195,21 @@ export class BucketStore implements ObjectStore<BucketNode> {
     }
     await this.#ensureMarker(parent);
     const target = resolvedPathOf(node);
+    // In a versioned bucket, a temp object must not leave old versions behind.
     const remove = isInTempPath(target) ? removeVersions : removeObject;
     await this.#invalidateAfter(target, remove(this.#bucket, node.key, etag));
     this.#headers.forget(node.key);
     if (node.type === 'file') this.#cache.recordWrite(parent.key, node.name, 'gone');
-    // A file that the folder hid has its own name from now on.
+    // If the directory shadowed a file, that file is now listed under its real name.
     else this.#cache.recordWrite(parent.key, node.name + FILE_SUFFIX);
   }
 
-  /** Where the caller is sure to be allowed to list. */
+  /** A prefix that the credentials can be expected to list. Used to check the bucket. */
   protected listablePrefix(): string {
     return this.root.key;
   }
 
-  /** The server's listing, with the temporary folders that have no key yet. */
+  /** Returns the server's listing plus the temp directories, which may have no key yet. */
   async #listingOf(key: string): Promise<BucketListing> {
     const listing = await this.#cache.list(key);
     const tempDirectories = this.#tempDirectories.childrenOf(key);
@@ -199,7 +218,10 @@ export class BucketStore implements ObjectStore<BucketNode> {
       : listing;
   }
 
-  /** In a versioned bucket, some servers still list a folder that holds only deleted objects. */
+  /**
+   * Whether any object or marker exists among or below `items`. A listed subdirectory is no proof:
+   * in a versioned bucket, some servers still list prefixes that have only deleted objects.
+   */
   async #containsObjects(items: BucketListing['items']): Promise<boolean> {
     if ([...items.values()].some(({ type }) => type === 'file')) return true;
     for (const { key } of items.values()) {
@@ -209,7 +231,10 @@ export class BucketStore implements ObjectStore<BucketNode> {
     return false;
   }
 
-  /** A folder without a marker would vanish with its last key. One who may only delete still can. */
+  /**
+   * Gives a directory a marker, so that it survives the deletion of its last key. This is best
+   * effort, so that deleting still works without permission to put, or with a full quota.
+   */
   async #ensureMarker(directory: BucketNode): Promise<void> {
     const { parent, key } = directory;
     if (!parent || this.#cache.hasMarker(key) || this.#tempDirectories.has(directory)) return;
@@ -222,7 +247,9 @@ export class BucketStore implements ObjectStore<BucketNode> {
     return new Upload(this.#bucket, { key, headers, condition: IF_NOT_EXISTS }).finish();
   }
 
-  /** A request that fails may still have taken effect. */
+  /**
+   * Invalidates the cached name when `request` settles. Even a failed one may have taken effect.
+   */
   #invalidateAfter({ directory, name }: BucketPath, request: Promise<void>): Promise<void> {
     return request.finally(() => this.#cache.recordWrite(directory.key, name));
   }
@@ -232,16 +259,21 @@ function resolvedPathOf(node: BucketNode): BucketPath {
   return { directory: node.parent!, name: node.name, node, slash: false };
 }
 
-/** No filter has seen such a file's true name, and no key could be given back to it. */
+/**
+ * Fails with `EPERM` for a shadowed file. Filters saw `a (file)`, so a rule that protects `a` has
+ * not matched it. Nor could a rollback restore its key.
+ */
 function throwIfShadowed({ parent, name, key }: BucketNode): void {
   if (key !== parent!.key + nameToSegment(name)) throwErrno('EPERM', SHADOWED_FILE_REASON);
 }
 
+/** Fails with `EINVAL` for an empty file whose key ends in `/`, as that of `d/／` does. */
 function throwIfMarker(key: string, size: number): void {
   if (!isMarker({ key, size })) return;
   throwErrno('EINVAL', "an empty file of this name would be taken for its folder's marker");
 }
 
+/** Returns the key of the existing entry at a path, or else the key for a new one of `type`. */
 function keyAt({ directory, name, node }: BucketPath, type: BucketNode['type']): string {
   const key = node?.key ?? directory.key + nameToSegment(name) + (type === 'file' ? '' : '/');
   if (exceedsBytes(key, MAX_KEY_BYTES)) throwErrno('ENAMETOOLONG', 'a key may have 1,024 bytes');

@@ -1,34 +1,37 @@
+// Sends the requests for one bucket. It converts errors, retries conflicts, falls back where the
+// server lacks conditional writes, and limits concurrent part uploads.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HeadObjectCommand, type HeadObjectOutput, type S3Client } from '@aws-sdk/client-s3';
 import type { Cancellation } from './cancellation.ts';
 import { hasCode, isConflict, toFileSystemError } from './errors.ts';
 
-/** What a write or a removal may demand of the object that is there. */
+/** The precondition of a write or a delete, as the SDK's fields. `{}` is unconditional. */
 export interface WriteCondition {
   readonly IfMatch?: string;
   readonly IfNoneMatch?: '*';
 }
 
+/** Sends a request with the given condition, which may be empty. */
 export type ConditionalRequest<T> = (client: S3Client, condition: WriteCondition) => Promise<T>;
 
+/** The condition of an exclusive create. */
 export const IF_NOT_EXISTS: WriteCondition = { IfNoneMatch: '*' };
 
-/** How many parts may be on their way at once, of all uploads together. This bounds the memory. */
+/** The limit on concurrent part uploads, across all files. It bounds memory use. */
 const MAX_PARTS_IN_FLIGHT = 4;
 
-// The backoff for failures that the SDK does not retry itself.
-
+/** The limit for failures that the SDK does not retry itself: a 409, or an interrupted download. */
 export const MAX_ATTEMPTS = 4;
 const FIRST_DELAY_MS = 50;
 
-/** Waits exponentially longer after each failure. The jitter keeps two writers from colliding again. */
+/** Sleeps with exponential back-off. The jitter keeps two writers from colliding again. */
 export function backOff(failures: number): Promise<void> {
   return sleep(FIRST_DELAY_MS * 2 ** (failures - 1) * (1 + Math.random()));
 }
 
-/** One bucket and the client that reaches it. Whatever fails here is a `FileSystemError`. */
+/** A bucket and its client. Every method rejects with a `FileSystemError`, never an SDK error. */
 export class Bucket {
-  /** The kinds of request for which the server has turned a condition down. */
+  /** The kinds of request, such as `'put'`, for which the server does not implement conditions. */
   readonly #kindsWithoutConditions = new Set<string>();
   readonly #partsInFlight = new Set<Promise<unknown>>();
 
@@ -38,7 +41,7 @@ export class Bucket {
     private readonly cancellation?: Cancellation,
   ) {}
 
-  /** Makes a request. It retries a 409, which says that another write to the key was in progress. */
+  /** Runs `send`. Retries a 409, which means that another write to the key was in progress. */
   async request<T>(send: (client: S3Client) => Promise<T>): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
@@ -56,7 +59,10 @@ export class Bucket {
     return this.request((client) => client.send(new HeadObjectCommand({ Bucket: this.name, Key })));
   }
 
-  /** As `ask`, with a condition if the server has them for this kind of request. */
+  /**
+   * Like `request`, with a precondition. If the server responds 501 Not Implemented, it repeats the
+   * request unconditionally, and omits conditions for this `kind` from then on.
+   */
   async requestConditionally<T>(
     kind: string,
     condition: WriteCondition,
@@ -73,14 +79,16 @@ export class Bucket {
     return this.request((client) => send(client, {}));
   }
 
-  /** Waits for room, and starts the sending of a part, which must not reject. */
+  /**
+   * Waits for a free slot and calls `send`, which must not reject. It does not await the upload.
+   */
   async schedulePart(send: () => Promise<void>): Promise<void> {
     while (this.#partsInFlight.size >= MAX_PARTS_IN_FLIGHT) await Promise.race(this.#partsInFlight);
     const inFlight: Promise<unknown> = send().finally(() => this.#partsInFlight.delete(inFlight));
     this.#partsInFlight.add(inFlight);
   }
 
-  /** The same for one bucket of one server, whichever client reaches it. */
+  /** Identifies the bucket and its server for `Stat` ids, independently of the client object. */
   async identity(): Promise<string> {
     const endpoint = await this.request(async ({ config }) => config.endpoint?.());
     const server = endpoint ? `@${endpoint.hostname}:${endpoint.port ?? ''}` : '';

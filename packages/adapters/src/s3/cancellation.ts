@@ -1,11 +1,12 @@
+// Keeps a stalled request from blocking the command after Ctrl-C.
 import { FileSystemError } from '@treeport/fs';
 
-/** After the signal a request still gets this long, so that cleanup reaches a healthy server. */
+/** How long a request may still take after the abort, so that cleanup reaches a healthy server. */
 const GRACE_MS = 2000;
 
 /**
- * Stops waiting for requests once a signal is aborted. It leaves their sockets open, since the
- * command exits after an interruption, and an `abortSignal` turns off the SDK's middleware cache.
+ * Stops waiting for requests once a signal is aborted. It does not abort the requests themselves:
+ * the command is about to exit anyway, and an `abortSignal` disables the SDK's middleware cache.
  */
 export class Cancellation {
   /** For each pending request, the function that starts its grace period. */
@@ -16,7 +17,7 @@ export class Cancellation {
     signal.addEventListener('abort', () => this.#pending.forEach((start) => start()));
   }
 
-  /** Settles as the request does, or rejects with `EINTR` when its grace period ends. */
+  /** Settles like `request`, or rejects with `EINTR` when the grace period ends. */
   race<T>(request: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       let timer: NodeJS.Timeout | undefined;
@@ -34,7 +35,7 @@ export class Cancellation {
     });
   }
 
-  /** No request is cancelled until the result is called. */
+  /** Suspends cancellation until the returned function is called, so that a commit can finish. */
   suspend(): () => void {
     this.#suspensions++;
     return () => void this.#suspensions--;

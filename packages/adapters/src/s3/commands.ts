@@ -1,15 +1,18 @@
-// The SDK's commands that write, with the request headers corrected. Each is a subclass because a
-// client with `cacheMiddleware` caches by class, and the caller's own commands must stay as they are.
+// The SDK's write commands, with a middleware that corrects their request headers. They are
+// subclasses because a client with `cacheMiddleware` caches the middleware stack per class, and the
+// user's own commands on that client must not be affected.
 import * as sdk from '@aws-sdk/client-s3';
 
-/** An `Expires` header as text. The SDK's own field is a `Date`, which cannot hold `0` or `-1`. */
+/**
+ * The `Expires` header as text. The SDK's field is a `Date`, which cannot represent `0` or `-1`.
+ */
 export interface RawExpires {
   readonly ExpiresString?: string | undefined;
 }
 
 const SDK_CHECKSUM = /^x-amz-(?:checksum-|sdk-checksum-algorithm$)/i;
 
-/** After the SDK has added its checksum, and before it signs the request. */
+/** Runs after the SDK has added its checksum, and before it signs the request. */
 const MIDDLEWARE_POSITION = { step: 'build', priority: 'low' } as const;
 
 function correctHeaders<Args extends { input: object; request: unknown }, Result>(
@@ -17,10 +20,10 @@ function correctHeaders<Args extends { input: object; request: unknown }, Result
 ) {
   return (args: Args): Result => {
     const { headers } = args.request as { headers: Record<string, string> };
-    // Every body has a Content-MD5 already, and some servers refuse a second checksum.
+    // Every body already has a Content-MD5, and some servers reject a second checksum.
     for (const name of Object.keys(headers)) if (SDK_CHECKSUM.test(name)) delete headers[name];
-    // A server may answer an empty put without a 100 Continue. SDK 3.700 then never ends the
-    // request, whose socket keeps the process alive.
+    // A server may respond to an empty put without sending 100 Continue. SDK 3.700 then never ends
+    // the request, and its socket keeps the process alive.
     if (headers['content-length'] === '0') delete headers.Expect;
     const { ExpiresString } = args.input as RawExpires;
     if (ExpiresString !== undefined) headers.expires = ExpiresString;

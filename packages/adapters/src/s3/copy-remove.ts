@@ -1,4 +1,4 @@
-// Copying and removing single objects.
+// Copies and deletes single objects.
 import {
   DeleteObjectCommand,
   GetObjectTaggingCommand,
@@ -15,10 +15,13 @@ import { encodeKey } from './keys.ts';
 import type { BucketItem } from './listing.ts';
 import { Upload } from './upload.ts';
 
-/** The most that a server copies in one request. */
+/** S3's size limit for a `CopyObject` request. */
 const MAX_COPY_BYTES = 5 * 1024 ** 3;
 
-/** Copies the bytes and the tags, and gives the copy these headers. */
+/**
+ * Copies an object's content and tags to `key`, with the given headers. It copies on the server
+ * where it can, and otherwise through this process.
+ */
 export async function copyObject(
   bucket: Bucket,
   from: BucketItem,
@@ -33,19 +36,19 @@ export async function copyObject(
     Key: key,
     CopySource: `${bucket.name}/${encodeKey(from.key)}`,
     CopySourceIfMatch: from.etag,
-    // COPY also keeps what HEAD does not show. With REPLACE, Ceph drops the tags.
+    // Prefer COPY, which also keeps what HEAD does not return. With REPLACE, Ceph drops the tags.
     MetadataDirective: differsFromSource ? 'REPLACE' : 'COPY',
   });
   await bucket.request((client) => client.send(command));
   if (!differsFromSource) return;
-  // SeaweedFS ignores new content headers in a copy.
+  // Verify the headers, because SeaweedFS ignores new ones in a copy.
   const { ContentType, CacheControl } = await bucket.head(key);
   if (ContentType !== headers.ContentType || CacheControl !== headers.CacheControl) {
     await copyViaClient(bucket, from, key, headers);
   }
 }
 
-/** Copies by a download and an upload. */
+/** Copies by streaming a download into an upload. */
 async function copyViaClient(
   bucket: Bucket,
   from: BucketItem,
@@ -67,7 +70,7 @@ async function copyViaClient(
   await copyTags(bucket, from.key, key);
 }
 
-/** Tags that cannot be read are taken to be absent, since most credentials have no use for any. */
+/** Copies the tags. Unreadable tags count as none, since most credentials have no use for tags. */
 async function copyTags(bucket: Bucket, from: string, Key: string): Promise<void> {
   const getTags = new GetObjectTaggingCommand({ Bucket: bucket.name, Key: from });
   const tagging = await bucket
@@ -79,7 +82,10 @@ async function copyTags(bucket: Bucket, from: string, Key: string): Promise<void
   await bucket.request((client) => client.send(putTags));
 }
 
-/** With an etag, another version of the object stays, if the server has such conditions. */
+/**
+ * Deletes an object, and succeeds if it does not exist. With an etag in `IfMatch`, a changed object
+ * is kept and the call fails with `ESTALE`, provided that the server supports conditions.
+ */
 export async function removeObject(bucket: Bucket, Key: string, IfMatch?: string): Promise<void> {
   await bucket
     .requestConditionally('delete', { IfMatch }, (client, condition) =>
@@ -89,15 +95,16 @@ export async function removeObject(bucket: Bucket, Key: string, IfMatch?: string
 }
 
 /**
- * Removes an object with its versions, and leaves no delete marker. A retried write can have made
- * several. Where versions may not be deleted, or there are none, it is `removeObject`.
+ * Deletes a temp object version by version, which leaves no delete marker in a versioned bucket. A
+ * retried write may have created several versions. Falls back to `removeObject` if the bucket is
+ * not versioned, or if versions cannot be deleted.
  */
 export async function removeVersions(bucket: Bucket, Key: string, etag?: string): Promise<void> {
   for (const tried = new Set<string>(); ;) {
     const head = await bucket.head(Key).catch(ignoreCodes('ENOENT', 'EACCES'));
     if (!head && tried.size > 0) return;
     const VersionId = head?.VersionId;
-    // A version that is still there was refused: by a policy, or by Object Lock.
+    // If a deleted version is still there, a policy or Object Lock has denied the deletion.
     if (VersionId === undefined || tried.has(VersionId)) return removeObject(bucket, Key, etag);
     if (tried.size === 0 && etag !== undefined && etag !== unquoteEtag(head!.ETag)) {
       throwErrno('ESTALE', OBJECT_CHANGED);

@@ -1,23 +1,26 @@
-// Reading objects. The SDK retries a request only until its headers arrive, so a body that breaks
-// off or stalls is resumed here.
+// Downloads objects. The SDK retries a request only until the response headers arrive, so a body
+// that is interrupted or stalls is resumed here.
 import { Readable } from 'node:stream';
 import { GetObjectCommand, type GetObjectCommandOutput } from '@aws-sdk/client-s3';
 import { throwErrno, type ObjectHandle } from '@treeport/fs';
 import { backOff, MAX_ATTEMPTS, type Bucket } from './bucket.ts';
 import { hasCode, ignoreCodes, OBJECT_CHANGED } from './errors.ts';
 
-/** A file that is streamed is fetched in ranges, so that no connection waits for a slow reader. */
+/** A streamed file is fetched in ranges of this size, so no connection waits for a slow reader. */
 export const RANGE_BYTES = 8 * 1024 * 1024;
-/** A body that delivers nothing for this long counts as broken off. */
+/** A body that delivers nothing for this long counts as interrupted. */
 const IDLE_MS = 120_000;
 
-/** What tells one version of an object from another. */
+/** The fields that are compared to detect that an object was replaced between two requests. */
 interface ObjectVersion {
   readonly size: number;
   readonly etag: string | undefined;
 }
 
-/** Reads an object, or `length` bytes of it from `start`. All bytes are of one version. */
+/**
+ * Downloads an object, or `length` bytes of it from `start`. It resumes for as long as attempts
+ * make progress. Fails with `ESTALE` if the object changes meanwhile.
+ */
 export async function download(
   bucket: Bucket,
   Key: string,
@@ -33,6 +36,7 @@ export async function download(
     const response = await bucket
       .request((client) => client.send(command))
       .catch((error: unknown) => {
+        // The position was valid in the previous attempt, so the object has shrunk.
         if (position > start && hasCode(error, 'ERANGE')) throwErrno('ESTALE', OBJECT_CHANGED);
         throw error;
       });
@@ -45,7 +49,8 @@ export async function download(
 
     const isTruncated = count < (response.ContentLength ?? 0);
     if (!error && !isTruncated) return { ...version, bytes: concat([...chunks, ...received]) };
-    // A whole body with an error has failed its checksum. Without an etag, two could be mixed.
+    // An error after a complete body is a checksum mismatch, so those bytes are discarded. Without
+    // an etag, resuming could mix two versions.
     const isResumable = isTruncated && count > 0 && version.etag !== undefined;
     if (isResumable) {
       for (const chunk of received) chunks.push(chunk);
@@ -60,15 +65,19 @@ export async function download(
   }
 }
 
-/** Reads one version of an object from start to end, or fails: it never mixes two. */
+/**
+ * Returns a reader that must be read sequentially. It fails with `ESTALE` if the object changes.
+ */
 export function openObjectReader(
   bucket: Bucket,
   key: string,
 ): Required<Pick<ObjectHandle, 'read'>> {
   let version: ObjectVersion | undefined;
+  /** The unread part of the last range. */
   let buffered: Uint8Array = new Uint8Array(0);
 
   async function fetchFrom(position: number): Promise<Uint8Array> {
+    // Any range of an empty object fails with `ERANGE`.
     const fetched = await download(bucket, key, position, RANGE_BYTES).catch(ignoreCodes('ERANGE'));
     const { bytes = new Uint8Array(0), size = 0, etag } = fetched ?? {};
     assertSameVersion((version ??= { size, etag }), { size, etag });
@@ -77,6 +86,7 @@ export function openObjectReader(
 
   return {
     async read(buffer, position) {
+      // The size is unknown until the first fetch.
       if (buffered.length === 0 && position < (version?.size ?? 1))
         buffered = await fetchFrom(position);
       const chunk = buffered.subarray(0, buffer.length);
@@ -92,10 +102,10 @@ function assertSameVersion(first: ObjectVersion, current: ObjectVersion): void {
     throwErrno('ESTALE', OBJECT_CHANGED);
 }
 
-/** Gives the bytes that arrived, and the error that ended the body early, if any. */
+/** Returns the chunks that arrived, and the error that ended the body, if any. */
 async function readBody({ Body }: GetObjectCommandOutput) {
   const body = Body instanceof Readable ? Body : Readable.fromWeb(Body!.transformToWebStream());
-  // In some SDK versions the stream that validates a checksum drops its source's errors, and hangs.
+  // In some SDK versions, the checksum stream ignores the errors of its source and hangs.
   (body as { source?: Readable }).source?.on('error', (error) => body.destroy(error));
   const idleTimer = setTimeout(() => body.destroy(new Error('idle')), IDLE_MS);
   const received: Uint8Array[] = [];
@@ -116,7 +126,7 @@ function lengthOf(chunks: readonly Uint8Array[]): number {
   return chunks.reduce((sum, { length }) => sum + length, 0);
 }
 
-/** Unlike `Buffer.concat`, it never returns a view of Node's shared pool. */
+/** Unlike `Buffer.concat`, this never returns a view into Node's shared buffer pool. */
 function concat(chunks: readonly Uint8Array[]): Uint8Array {
   const bytes = new Uint8Array(lengthOf(chunks));
   let offset = 0;

@@ -1,5 +1,6 @@
-// What the SDK throws, as errors of the port. The SDK's own may hold a key's id, a signature or a
-// session token, so nothing of one is kept but its name.
+// Converts the SDK's errors to `FileSystemError`s. An SDK error may contain an access key id, a
+// signature or a session token, so it is never kept as the `cause`, and the server's message is
+// never copied.
 import { FileSystemError } from '@treeport/fs';
 
 type Errno = readonly [code: string, reason?: string];
@@ -11,12 +12,14 @@ interface SdkError {
   readonly $metadata?: { readonly httpStatusCode?: number; readonly attempts?: number };
 }
 
+/** The reason for every `ESTALE`. */
 export const OBJECT_CHANGED = 'another writer has changed the object';
 
 const THROTTLED: Errno = ['EAGAIN', 'the server is throttling requests'];
 const WRONG_REGION: Errno = ['EINVAL', 'the bucket is in another region than the client'];
 const STALE: Errno = ['ESTALE', OBJECT_CHANGED];
 
+/** Keyed by the `name` of the SDK's error, which is usually S3's error code. */
 const ERRNO_BY_NAME: Readonly<Record<string, Errno>> = {
   NoSuchKey: ['ENOENT'],
   NotFound: ['ENOENT'],
@@ -41,6 +44,7 @@ const ERRNO_BY_NAME: Readonly<Record<string, Errno>> = {
   BadDigest: ['EIO', 'the bytes were damaged on their way'],
 };
 
+/** Keyed by HTTP status, for errors with an unlisted name. */
 const ERRNO_BY_STATUS: Readonly<Record<number, Errno>> = {
   301: WRONG_REGION,
   401: ['EACCES', 'the server denied access'],
@@ -53,6 +57,7 @@ const ERRNO_BY_STATUS: Readonly<Record<number, Errno>> = {
   507: ['ENOSPC'],
 };
 
+/** Keyed by the socket error's code. All of these become `EHOSTUNREACH`. */
 const NETWORK_REASONS: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'it refuses the connection',
   ECONNRESET: 'the connection broke off',
@@ -65,6 +70,7 @@ const NETWORK_REASONS: Readonly<Record<string, string>> = {
   TimeoutError: 'it does not answer in time',
 };
 
+/** Converts anything that a request threw. The operation and the path are added by callers. */
 export function toFileSystemError(error: unknown, bucket: string): FileSystemError {
   if (error instanceof FileSystemError) return error;
   const sdkError = Object(error) as SdkError;
@@ -74,11 +80,12 @@ export function toFileSystemError(error: unknown, bucket: string): FileSystemErr
   return new RequestError(code, reason, isUncertain);
 }
 
-/** Whether an error of the SDK is a 409. */
+/** Whether an SDK error is a 409 Conflict. */
 export function isConflict(error: unknown): boolean {
   return (Object(error) as SdkError).$metadata?.httpStatusCode === 409;
 }
 
+/** A failed request. `isUncertain` is read by `mayHaveSucceeded`. */
 class RequestError extends FileSystemError {
   constructor(
     code: string,
@@ -89,16 +96,17 @@ class RequestError extends FileSystemError {
   }
 }
 
-/** Whether the request may have taken effect, with only its response lost. */
+/** Whether a failed request may have taken effect, with only its response lost. */
 export function mayHaveSucceeded(error: unknown): boolean {
   return error instanceof RequestError && error.isUncertain;
 }
 
+/** Whether `error` is a `FileSystemError` with this code. */
 export function hasCode(error: unknown, code: string): boolean {
   return error instanceof FileSystemError && error.code === code;
 }
 
-/** For `catch`: swallows these codes, and throws any other error on. */
+/** Returns a `catch` handler that swallows errors with these codes, and rethrows all others. */
 export function ignoreCodes(...codes: string[]): (error: unknown) => undefined {
   return (error) => {
     if (!codes.some((code) => hasCode(error, code))) throw error;
@@ -106,7 +114,7 @@ export function ignoreCodes(...codes: string[]): (error: unknown) => undefined {
 }
 
 function errnoOf({ name = '', code = name, message, $metadata }: SdkError, bucket: string): Errno {
-  // As `ENOENT`, it would pass for a directory that is yet to be made, or for a file that is gone.
+  // Not `ENOENT`, which callers would take for a directory to create, or for a deleted file.
   if (name === 'NoSuchBucket') return ['ENODEV', `the bucket '${bucket}' does not exist`];
   const status = $metadata?.httpStatusCode;
   const known = ERRNO_BY_NAME[name] ?? ERRNO_BY_STATUS[status ?? 0];

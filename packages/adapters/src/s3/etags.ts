@@ -1,22 +1,25 @@
-// An etag is mostly the MD5 of the object, or the MD5 of its parts' MD5s with their number.
+// Compares local content with an object's etag, so that an unchanged file need not be downloaded.
+// An etag is usually the MD5 of the object. After a multipart upload it is the MD5 of the parts'
+// MD5s, followed by `-<part count>`. With SSE-KMS it is not a checksum at all.
 import { createHash, type Hash } from 'node:crypto';
 import type { HeadObjectOutput } from '@aws-sdk/client-s3';
 import type { EtagCheck, Stat } from '@treeport/fs';
 
 const MIB = 1024 * 1024;
+/** S3's limit on the parts of one upload. */
 export const MAX_PARTS = 10_000;
 
-/** An etag does not tell the size of the parts. These are what common tools choose. */
+/** An etag does not record the part size, so the defaults of common tools are tried. */
 const COMMON_PART_BYTES = [5, 8, 15, 16, 32, 64, 128].map((mebibytes) => mebibytes * MIB);
 
-/** The size of our own parts, for an object of this size. */
+/** Returns this adapter's part size for an object: 8 MiB, doubled until `MAX_PARTS` suffice. */
 export function partBytesFor(size: number): number {
   let bytes = 8 * MIB;
   while (bytes * MAX_PARTS < size) bytes *= 2;
   return bytes;
 }
 
-/** Without its quotes, which some servers will not take in a condition. */
+/** Strips the quotes from an etag. Some servers reject them in a condition. */
 export function unquoteEtag(etag: string | undefined): string | undefined {
   return etag?.replaceAll('"', '');
 }
@@ -25,6 +28,10 @@ export function md5(bytes: Uint8Array): Buffer {
   return createHash('md5').update(bytes).digest();
 }
 
+/**
+ * Implements the `checkEtag` trait. For a multipart etag it hashes once for each plausible part
+ * size. Returns undefined if the etag has neither MD5 format.
+ */
 export function checkEtag({ etag = '', size }: Pick<Stat, 'etag' | 'size'>): EtagCheck | undefined {
   const [, digest, partCount] = /^([\da-f]{32})(?:-(\d+))?$/.exec(etag) ?? [];
   if (digest === undefined) return undefined;
@@ -41,7 +48,10 @@ export function checkEtag({ etag = '', size }: Pick<Stat, 'etag' | 'size'>): Eta
   };
 }
 
-/** Whether a download would be useless: the object is archived, or its etag is the MD5 of its bytes. */
+/**
+ * Whether to skip comparing by download after an etag mismatch. True if the object is archived and
+ * cannot be read, or if its etag is a plain MD5, so that the mismatch proves a difference.
+ */
 export function isEtagMismatchFinal(head: HeadObjectOutput, listedEtag = ''): boolean {
   const { StorageClass, ArchiveStatus, Restore, ServerSideEncryption } = head;
   const isArchived = ArchiveStatus || StorageClass === 'GLACIER' || StorageClass === 'DEEP_ARCHIVE';
@@ -50,6 +60,7 @@ export function isEtagMismatchFinal(head: HeadObjectOutput, listedEtag = ''): bo
   return /^[\da-f]{32}$/.test(listedEtag) && unquoteEtag(head.ETag) === listedEtag;
 }
 
+/** Computes the digest in the etag of a multipart upload with the given part size. */
 class MultipartHash {
   readonly #hashOfParts = createHash('md5');
   #partHash: Hash = createHash('md5');

@@ -1,4 +1,8 @@
 // Decides which headers an object gets when it is written, copied or renamed.
+//
+// A rename keeps all headers, while a write derives Content-Type and Cache-Control for its key. In
+// S3 both can arrive as a copy: "write a temp file, then rename it" is really a write, and
+// restoring a backup is really a rename. So `HeaderPolicy` tracks where temp objects came from.
 import type { CreateMultipartUploadRequest } from '@aws-sdk/client-s3';
 import {
   field,
@@ -16,7 +20,7 @@ import { isInTempPath, tempKindOf } from './keys.ts';
 import type { BucketItem } from './listing.ts';
 import mime from 'mime';
 
-/** The fields of a HEAD response that a copy has to send again. */
+/** The fields of a HEAD response that a copy must send again to keep them. */
 const STORED_HEADERS = [
   'BucketKeyEnabled',
   'CacheControl',
@@ -33,31 +37,41 @@ const STORED_HEADERS = [
 ] as const;
 
 const UNKNOWN_TYPE = 'application/octet-stream';
-/** What SDKs and servers store when an upload sets no type. */
+/** The types that SDKs and servers store when an upload sets none. They are not inherited. */
 const PLACEHOLDER_TYPE = /^(?:application|binary)\/octet-stream$/;
 const MAX_UNTYPED_KEYS = 1000;
 
-/** What is stored with an object besides its bytes. */
+/** The headers and metadata that are stored with an object. */
 export type ObjectHeaders = Pick<
   CreateMultipartUploadRequest & RawExpires,
   (typeof STORED_HEADERS)[number]
 >;
 
-/** The headers that a copy is to have. */
+/** The headers for the destination of a copy. */
 export interface CopyHeaders {
   readonly headers: ObjectHeaders;
-  /** Whether its content headers differ from the source's. */
+  /** Whether Content-Type or Cache-Control differs from the source's. */
   readonly differsFromSource: boolean;
 }
 
-/** The headers that the caller sets on an object. */
+/** The headers that the `headers` option of `s3Fs` can set. Each must be one line of ASCII. */
 export interface S3Headers {
-  /** Default: that of the object which is overwritten, or else by the file's extension. */
+  /**
+   * The `Content-Type` header.
+   *
+   * @defaultValue that of the overwritten object, or else the type for the file's extension, or
+   * else `application/octet-stream`
+   */
   contentType?: string | undefined;
-  /** Default: that of the object which is overwritten, or else none. */
+  /**
+   * The `Cache-Control` header.
+   *
+   * @defaultValue that of the overwritten object, or else none
+   */
   cacheControl?: string | undefined;
 }
 
+/** The type of the `headers` option. */
 export type HeadersCallback = (path: string) => S3Headers | undefined;
 
 const isHeaderValue = (value: unknown) => typeof value === 'string' && /^[\t -~]+$/.test(value);
@@ -69,20 +83,21 @@ const validateHeaders = validator(() => {
 
 type Node = ObjectNode & BucketItem;
 
-/** The object that a temporary object was copied from. */
+/** The object that a temp object was copied from. */
 interface TempOrigin {
   readonly key: string;
   readonly storageClass: ObjectHeaders['StorageClass'];
-  /** Whether the temporary object stands for the original, which is being renamed. */
+  /** Whether the temp object is an intermediate step in a rename of that object. */
   readonly isRenamed: boolean;
 }
 
+/** Computes the headers for the writes and copies of one adapter. */
 export class HeaderPolicy {
-  /** By the key of a temporary object, for as long as that exists. */
+  /** By the key of the temp object. An entry is dropped when that object is deleted. */
   readonly #origins = new Map<string, TempOrigin>();
   /**
-   * The latest keys that were written under a name with no known type. Programs write
-   * `index.html.123` and rename it, so such a file counts as staged.
+   * The keys most recently written with no known content type. They are treated as staged files,
+   * because programs write `index.html.123` and then rename it to `index.html`.
    */
   readonly #untypedKeys = new Set<string>();
 
@@ -91,7 +106,10 @@ export class HeaderPolicy {
     private readonly callback?: HeadersCallback,
   ) {}
 
-  /** For new content: the caller's headers, then the overwritten object's, then `defaults`. */
+  /**
+   * Returns the headers for new content. Content-Type and Cache-Control each come from the first
+   * that has one: the user's callback, the overwritten object, `defaults`.
+   */
   async forWrite(
     target: ResolvedPath<Node>,
     key: string,
@@ -101,7 +119,7 @@ export class HeaderPolicy {
     if (isInTempPath(target)) return defaults;
     const { contentType, cacheControl } = this.#headersFromCallback(target);
     const needsHead = target.node && (contentType === undefined || cacheControl === undefined);
-    // Credentials that may not read must still be able to overwrite.
+    // Ignore `EACCES`, so that credentials without read permission can still overwrite.
     const old = needsHead
       ? await this.bucket.head(key).catch(ignoreCodes('EACCES', 'ENOENT'))
       : undefined;
@@ -115,8 +133,10 @@ export class HeaderPolicy {
   }
 
   /**
-   * For a copy of `file`. A rename and a rollback keep every header. Any other copy is a write,
-   * and so is the rename that puts a staged file in its place.
+   * Returns the headers for a copy of `file` to `key`. A rename or a rollback keeps every header.
+   * Any other copy, and the rename of a staged file, follows `forWrite`.
+   *
+   * @param isMove Whether the copy is the first half of a rename.
    */
   async forCopy(
     file: Node,
@@ -133,20 +153,22 @@ export class HeaderPolicy {
     const origin = this.#origins.get(file.key) ?? {
       key: file.key,
       storageClass: head.StorageClass,
-      // A commit that renames a file and also replaces it first copies it to a `.kept` name.
+      // A commit that both renames and replaces a file first copies it to a `.kept` temp name.
       isRenamed: isMove ? !isStaged : tempKindOf(target.name) === 'kept',
     };
     if (isInTempPath(target)) {
       this.#origins.set(key, origin);
-      // Other classes charge for a minimum time, or cannot be copied back.
+      // Other storage classes charge for a minimum duration, or cannot be copied back.
       stored.StorageClass &&= 'STANDARD';
       return { headers: stored, differsFromSource: false };
     }
     stored.StorageClass = origin.storageClass;
+    // A rollback to the original key, or a rename.
     if (origin.key === key || (isMove && origin.isRenamed)) {
       this.#untypedKeys.delete(key);
       return { headers: stored, differsFromSource: false };
     }
+    // A type that merely matches the old extension follows the new one.
     if (stored.ContentType === contentTypeOf(origin.key)) stored.ContentType = contentTypeOf(key);
     const headers = await this.forWrite(target, key, stored);
     const { ContentType, CacheControl } = headers;
@@ -156,7 +178,7 @@ export class HeaderPolicy {
     };
   }
 
-  /** To be called when an object has been removed. */
+  /** Drops what is tracked for a key. Call it after deleting the object. */
   forget(key: string): void {
     this.#origins.delete(key);
     this.#untypedKeys.delete(key);
@@ -167,6 +189,7 @@ export class HeaderPolicy {
     if (this.#untypedKeys.size > MAX_UNTYPED_KEYS) this.#untypedKeys.delete(oldest!);
   }
 
+  /** Calls the user's `headers` option, and validates the result. */
   #headersFromCallback({ directory, name }: ResolvedPath<Node>): S3Headers {
     const path = pathOfNode({ parent: directory, name, type: 'file' });
     const headers = this.callback?.(path) ?? {};
@@ -177,7 +200,7 @@ export class HeaderPolicy {
 }
 
 function knownTypeOf(key: string): string | null {
-  // Without a slash, a file named `html` would count as an extension.
+  // Without the slash, a file named `html` would be taken for an extension.
   return mime.getType(`/${key}`);
 }
 

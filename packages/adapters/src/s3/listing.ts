@@ -1,4 +1,5 @@
-// Asking the server what a folder holds. A listing is whole, or it is an error.
+// Lists directories and looks up single keys with `ListObjectsV2`. Every page is validated, and a
+// malformed listing fails with `EIO`, because a mirror would delete the entries that it omits.
 import { ListObjectsV2Command, type ListObjectsV2CommandOutput } from '@aws-sdk/client-s3';
 import { throwErrno } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';
@@ -6,7 +7,7 @@ import { ignoreCodes } from './errors.ts';
 import { unquoteEtag } from './etags.ts';
 import { FILE_SUFFIX, segmentToName } from './keys.ts';
 
-/** An object, or a folder. A folder's key ends in a slash, unless it is the whole bucket. */
+/** An object or a directory. A directory's key ends in `/`, or is `''` for the whole bucket. */
 export interface BucketItem {
   readonly type: 'file' | 'directory';
   readonly key: string;
@@ -15,17 +16,25 @@ export interface BucketItem {
   readonly etag?: string;
 }
 
+/** The complete contents of one directory. */
 export interface BucketListing {
+  /** By file name. */
   readonly items: ReadonlyMap<string, BucketItem>;
-  /** Whether an object has the folder's own key, which keeps the folder there when it is empty. */
+  /** Whether an object has the directory's own key, which keeps it in existence when empty. */
   readonly hasMarker: boolean;
+  /** How many pages it took. */
   readonly requestCount: number;
 }
 
+/** Returns the item for a directory, which has no size or time in S3. */
 export function directoryItem(key: string): BucketItem {
   return { type: 'directory', key, size: 0, mtimeMs: 0 };
 }
 
+/**
+ * Lists the directory whose key is `prefix`. If a file and a directory have the same name, the
+ * directory keeps it, and the shadowed file gets `FILE_SUFFIX` appended until its name is unique.
+ */
 export async function listDirectory(bucket: Bucket, prefix: string): Promise<BucketListing> {
   const listed: BucketItem[] = [];
   let requestCount = 0;
@@ -53,17 +62,18 @@ export async function listDirectory(bucket: Bucket, prefix: string): Promise<Buc
   return { items, hasMarker: files.some(({ key }) => key === prefix), requestCount };
 }
 
-/** The folder with this key, or else the object. */
+/** Looks up one key without a full listing. The directory `key/` shadows the object `key`. */
 export async function findItem(bucket: Bucket, key: string): Promise<BucketItem | undefined> {
   const [firstChild, first] = await Promise.all([
     firstWithPrefix(bucket, `${key}/`),
-    // A policy may grant `site/*` and no more. What cannot be seen beside it is none of our business.
+    // A policy may allow only `site/*`. The object `site` then counts as nonexistent.
     firstWithPrefix(bucket, key).catch(ignoreCodes('EACCES')),
   ]);
   if (firstChild) return directoryItem(`${key}/`);
   return first?.key === key && !isMarker(first) ? first : undefined;
 }
 
+/** Returns the first object or directory whose key starts with `prefix`. */
 export async function firstWithPrefix(
   bucket: Bucket,
   prefix: string,
@@ -72,11 +82,15 @@ export async function firstWithPrefix(
   return undefined;
 }
 
-/** An object with a folder's key that does hold bytes is a file, whose segment is empty. */
+/**
+ * Whether an object is a directory marker. A nonempty object with such a key is a file instead,
+ * whose last segment is empty.
+ */
 export function isMarker({ key, size }: Pick<BucketItem, 'key' | 'size'>): boolean {
   return key.endsWith('/') && size === 0;
 }
 
+/** Yields the validated pages of a listing, one level deep. */
 async function* listPages(
   bucket: Bucket,
   Prefix: string,
@@ -89,6 +103,7 @@ async function* listPages(
     Delimiter: '/',
     EncodingType: 'url',
   } as const;
+  // A repeated continuation token would loop forever.
   const seenTokens = new Set<string>();
   for (let token: string | undefined; ;) {
     const command = new ListObjectsV2Command({ ...input, ContinuationToken: token });
@@ -107,6 +122,7 @@ async function* listPages(
   }
 }
 
+/** Converts one page, and decodes its keys. */
 function itemsOf({ Contents = [], CommonPrefixes = [], EncodingType }: ListObjectsV2CommandOutput) {
   function decode(key: string | undefined): string {
     if (key === undefined) throwBadListing('has an entry without a key');
@@ -125,7 +141,7 @@ function itemsOf({ Contents = [], CommonPrefixes = [], EncodingType }: ListObjec
   return [...files, ...CommonPrefixes.map(({ Prefix }) => directoryItem(decode(Prefix)))];
 }
 
-/** No name that is made of the key can then hold a slash. */
+/** Whether an item is directly below `prefix`, so that its name cannot contain a slash. */
 function isChild(prefix: string, { type, key }: BucketItem): boolean {
   const rest = key.slice(prefix.length);
   const isOneSegment = type === 'file' ? !rest.includes('/') : /^[^/]*\/$/.test(rest);

@@ -1,3 +1,14 @@
+// `s3Fs`: the objects of an S3 bucket as a file system.
+//
+// A file is an object. A directory is a key prefix that ends in `/`. It exists while any key has
+// that prefix, so an empty one needs a "marker": an empty object whose key is the prefix itself.
+//
+// `objectStoreFs` resolves paths and applies the POSIX rules. `BucketStore` maps its operations to
+// listings, uploads, downloads and copies, and `Bucket` sends every request. Invariants:
+//
+// - An upload appears whole or not at all, and a download never mixes two versions of an object.
+// - A listing is complete or it fails, since a mirror deletes whatever the source does not list.
+// - No error contains credentials.
 import type { S3Client } from '@aws-sdk/client-s3';
 import {
   attachHooks,
@@ -24,14 +35,23 @@ import { checkEtag } from './etags.ts';
 import type { S3Headers } from './headers.ts';
 import * as z from 'zod/mini';
 
-/** What `s3Fs` takes. */
+/** Options for {@link s3Fs}. */
 export interface S3Options {
-  /** Brings the credentials, the endpoint and the retries. */
+  /** The SDK client, which supplies the credentials, the endpoint and the retry policy. */
   client: S3Client;
+  /** The name of an existing bucket, without `s3://`. */
   bucket: string;
-  /** The folder that is the file system's `/`, such as `'www'`. Default: the whole bucket. */
+  /**
+   * The key prefix that becomes the file system's `/`, such as `'sites/www'`.
+   *
+   * @defaultValue `''`, the whole bucket
+   */
   prefix?: string | undefined;
-  /** Gives the headers for a file that is written, from its path, such as `'/css/site.css'`. */
+  /**
+   * Returns the headers for a file that is being written, given its path, such as
+   * `'/css/site.css'`. It must not be async. If it is left out or returns undefined, the defaults
+   * of {@link S3Headers} apply.
+   */
   headers?: ((path: string) => S3Headers | undefined) | undefined;
 }
 
@@ -45,29 +65,36 @@ const validateOptions = validator(() =>
 );
 
 /**
- * The objects of a bucket as files. It keeps no modes, times or links, and has no `sync`.
+ * Creates a file system on the objects of a bucket. It stores no modes, symlinks or hard links,
+ * cannot set times, and has no `sync`. It makes no request until it is used.
  *
+ * Besides the usual codes, its operations fail with `ENODEV` (no such bucket), `EHOSTUNREACH`
+ * (network failure), `EAGAIN` (throttled) or `ESTALE` (another writer changed the object).
+ *
+ * @throws `TreeportError` with the code `INVALID_OPTIONS` for a missing, unknown or invalid option.
  * @example
  * const destinationFs = s3Fs({ client: new S3Client(), bucket: 'example', prefix: 'www' });
  * await copyTree('site', '/', { destinationFs });
  */
 export function s3Fs(options: S3Options): FileSystem {
   validateOptions('s3Fs', options);
-  // What is left out is checked as null, which names it.
+  // The validator accepts undefined for any option. Passing null makes it report a missing one.
   validateOptions('s3Fs', { client: options.client ?? null, bucket: options.bucket ?? null });
   const { client, bucket, prefix = '', headers } = options;
   const rootKey = toDirectoryKey(splitPrefix(prefix));
   return createBucketFs(new BucketStore(new Bucket(client, bucket), rootKey, '/', headers));
 }
 
+/** Builds the file system for a store, with the etag traits and the atomic `put` hook. */
 export function createBucketFs(store: BucketStore, cancellation?: Cancellation): FileSystem {
   const inodeStore = toInodeStore(store);
 
+  /** Streams `body` into one conditional upload. See `AtomicPut` for `expected`. */
   function* putOrThrow(path: string, body: PutBody, expected?: Stat | 'nothing'): Task {
     if (!path.isWellFormed()) throwErrno('EILSEQ');
     const target = yield* resolveForWrite(inodeStore, path, expected === 'nothing');
     const etag = expected === 'nothing' ? undefined : expected?.etag;
-    // Not every server has conditions.
+    // Also compare here, because some servers do not support conditional writes.
     if (etag !== undefined && etag !== target.node?.etag) throwErrno('ESTALE', OBJECT_CHANGED);
     const condition = expected === 'nothing' ? IF_NOT_EXISTS : { IfMatch: etag };
     const { add, abort, finish } = store.startUpload(target, condition, body.size);
@@ -80,11 +107,12 @@ export function createBucketFs(store: BucketStore, cancellation?: Cancellation):
     yield* callAndAwait(finish);
   }
 
+  /** The `put` hook: `putOrThrow`, with the path added to its errors. */
   function* put(path: string, body: PutBody, expected?: Stat | 'nothing'): Task {
     try {
       yield* putOrThrow(path, body, expected);
     } catch (error) {
-      // The body's errors name its own file already.
+      // An error from reading the body already has the operation and the path of its source.
       throw failed(error) && error.operation === '' ? wrapError(error, 'writeFile', path) : error;
     }
   }
@@ -97,21 +125,24 @@ export function createBucketFs(store: BucketStore, cancellation?: Cancellation):
   return attachHooks({ ...objectStoreFs(store), traits }, { put, suspendCancellation });
 }
 
-/** One slash at either end says nothing. */
+/** Splits a prefix into names, ignoring one slash at each end: `'/a/b/'` becomes `['a', 'b']`. */
 export function splitPrefix(prefix: string): string[] {
   const trimmed = prefix.replace(/^\/|\/$/g, '');
   return trimmed === '' ? [] : trimmed.split('/');
 }
 
+/** Joins names into a directory's key: `['a', 'b']` becomes `'a/b/'`, and `[]` becomes `''`. */
 export function toDirectoryKey(names: readonly string[]): string {
   return names.map((name) => `${name}/`).join('');
 }
 
+/** Whether `value` is well-formed text without an empty, `.` or `..` segment. */
 export function isValidPrefix(value: unknown): boolean {
   const isText = typeof value === 'string' && value.isWellFormed();
   return isText && splitPrefix(value).every(isEntryName);
 }
 
+/** A loose check that rules out URLs and paths. The server enforces its own naming rules. */
 export function isBucketName(value: unknown): boolean {
   return typeof value === 'string' && /^(?!\.+$)[\w.-]+$/.test(value);
 }

@@ -1,13 +1,14 @@
+// Tracks in memory the temp directories that this adapter has created. They get no marker object,
+// because some servers cannot delete a marker from a versioned bucket. So while one is empty, it
+// exists only here.
 import { directoryItem, type BucketItem } from './listing.ts';
 
-/**
- * The folders with a temporary name that this adapter has made. They get no marker, because some
- * servers cannot delete one from a versioned bucket. So an empty one exists only here.
- */
+/** A set of directories that have a temp name, or lie below one. */
 export class TempDirectories {
   /** By the parent's key, and then by name. */
   readonly #byParent = new Map<string, Map<string, BucketItem>>();
 
+  /** Returns the temp directories in a parent, by name, or undefined if it has none. */
   childrenOf(parentKey: string): ReadonlyMap<string, BucketItem> | undefined {
     return this.#byParent.get(parentKey);
   }
@@ -21,7 +22,7 @@ export class TempDirectories {
     this.#byParent.set(parentKey, siblings.set(name, directoryItem(key)));
   }
 
-  /** Whether the folder was one of these. */
+  /** Returns whether the directory was in the set. */
   delete(parentKey: string, name: string): boolean {
     const siblings = this.#byParent.get(parentKey);
     const existed = siblings?.delete(name) ?? false;

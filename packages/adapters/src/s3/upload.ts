@@ -1,3 +1,5 @@
+// Uploads one object: with a single `PutObject` if it fits in one part, and otherwise as a
+// multipart upload.
 import {
   AbortMultipartUploadCommand,
   CompleteMultipartUploadCommand,
@@ -15,23 +17,31 @@ interface UploadTarget {
   readonly key: string;
   /** Called once, just before the first request. */
   readonly headers: () => ObjectHeaders | Promise<ObjectHeaders>;
+  /** Checked by the request that makes the object visible. */
   readonly condition: WriteCondition;
 }
 
-/** One object on its way: in one request if it is small, else in parts. It appears at `finish`. */
+/**
+ * An upload in progress. Call `add` for each chunk in turn, and then `finish` or `abort`. The
+ * object becomes visible only in `finish`.
+ */
 export class Upload {
   readonly #bucket: Bucket;
   readonly #target: UploadTarget;
+  /** The fields that address the object in every request. */
   readonly #object: { readonly Bucket: string; readonly Key: string };
+  /** A hint for the part size and the buffer size, or 0 if the size is unknown. */
   readonly #expectedBytes: number;
   readonly #partBytes: number;
+  /** The part that is being collected. Its first `#filled` bytes are valid. */
   #buffer = new Uint8Array(0);
   #filled = 0;
-  /** Set once a part has been sent. */
+  /** Set once the multipart upload has been created. */
   #uploadId: string | undefined;
-  /** These never reject: an error is kept in `#failure`. */
+  /** These promises never reject: an error is stored in `#failure`. */
   readonly #partUploads: Promise<void>[] = [];
   readonly #parts: CompletedPart[] = [];
+  /** The MD5 of each part, from which the object's etag can be predicted. */
   readonly #digests: Buffer[] = [];
   #failure: Error | undefined;
 
@@ -43,6 +53,7 @@ export class Upload {
     this.#partBytes = partBytesFor(expectedBytes);
   }
 
+  /** Copies a chunk into the buffer. A full part is sent only when more bytes follow. */
   async add(chunk: Uint8Array): Promise<void> {
     try {
       for (let rest = chunk; rest.length > 0;) {
@@ -58,7 +69,7 @@ export class Upload {
     }
   }
 
-  /** An upload that has lost a piece never becomes an object. */
+  /** Completes the upload. If this or any earlier step failed, it aborts and throws instead. */
   async finish(): Promise<void> {
     try {
       if (this.#failure) throw this.#failure;
@@ -69,7 +80,7 @@ export class Upload {
     }
   }
 
-  /** Frees the parts that the server holds. Another error is on its way, so this adds none. */
+  /** Frees the parts on the server. It never throws, so as not to mask the original error. */
   async abort(): Promise<void> {
     await Promise.all(this.#partUploads);
     if (this.#uploadId === undefined) return;
@@ -86,6 +97,7 @@ export class Upload {
     this.#buffer = larger;
   }
 
+  /** Returns the buffered bytes as the fields of a request, and starts a new buffer. */
   #takeBuffer() {
     const Body = this.#buffer.subarray(0, this.#filled);
     const digest = md5(Body);
@@ -101,6 +113,7 @@ export class Upload {
     );
   }
 
+  /** Starts uploading the buffered part. It waits only for a free slot, not for the response. */
   async #sendPart(): Promise<void> {
     const bucket = this.#bucket;
     if (this.#failure) throw this.#failure;
@@ -140,9 +153,12 @@ export class Upload {
   }
 
   /**
-   * Sends the request that makes the object appear. When its response is lost the client retries,
-   * and the retry fails because of our own write: on its condition, or with NoSuchUpload. The
-   * object's etag then shows that the write took effect.
+   * Sends the request that makes the object visible. A failed condition becomes `EEXIST` or
+   * `ESTALE`.
+   *
+   * If the response is lost, the SDK retries, and the retry fails because the first attempt
+   * succeeded: on its condition, or with NoSuchUpload. If the object then has the predicted `etag`,
+   * the upload counts as successful.
    */
   async #publish(kind: string, etag: string, request: ConditionalRequest<unknown>): Promise<void> {
     const { IfMatch, IfNoneMatch } = this.#target.condition;
@@ -150,20 +166,22 @@ export class Upload {
       await this.#bucket.requestConditionally(kind, this.#target.condition, request);
     } catch (error) {
       const isConditionFailure = hasCode(error, 'ESTALE') || (IfMatch && hasCode(error, 'ENOENT'));
-      // Any other failed put is not checked: an old object with the same bytes would pass for it.
+      // Other failures of a put are not checked, since an old object with the same bytes would
+      // match.
       const mayBeOwnWrite = mayHaveSucceeded(error) && (isConditionFailure || kind === 'complete');
       const current =
         mayBeOwnWrite || (isConditionFailure && IfMatch) ? await this.#currentObject() : undefined;
       if (mayBeOwnWrite && current?.etag === etag) return;
       if (!isConditionFailure) throw error;
       if (IfNoneMatch) throwErrno('EEXIST');
-      // In a versioned bucket, Ceph 16 refuses every If-Match, even a true one.
+      // In a versioned bucket, Ceph 16 rejects even an If-Match that holds. If the etag does match,
+      // repeat the request without the condition.
       if (!current?.isVersioned || current.etag !== IfMatch) throwErrno('ESTALE', OBJECT_CHANGED);
       await this.#bucket.requestConditionally(kind, {}, request);
     }
   }
 
-  /** The object that is at the key, from a listing where the credentials may not read. */
+  /** Describes the object that is now at the key. Without read permission it uses a listing. */
   async #currentObject(): Promise<{ etag?: string; isVersioned?: boolean } | undefined> {
     const { key } = this.#target;
     try {

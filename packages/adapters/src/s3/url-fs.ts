@@ -1,4 +1,5 @@
-// For the command: a bucket whose paths are `s3://` URLs, so that every message spells them so.
+// The file system for the command's `s3://BUCKET/FOLDER` arguments. Its paths are the URLs
+// themselves, so that every message shows them as the user typed them.
 import { S3Client } from '@aws-sdk/client-s3';
 import { isWithin, throwErrno, TreeportError, trimSlashes, type FileSystem } from '@treeport/fs';
 import { BucketStore, type BucketNode } from './bucket-store.ts';
@@ -19,14 +20,19 @@ type Environment = Readonly<Record<string, string | undefined>>;
 
 interface S3Location {
   readonly bucket: string;
+  /** The path components after the bucket. */
   readonly names: string[];
 }
 
-/** Its root is the folder above the URLs', so that a URL's own may be missing, or be a file. */
+/**
+ * A store whose root is the common parent of the URLs. The entry that a URL itself names can then
+ * be a directory, be a file, or not exist yet.
+ */
 class UrlStore extends BucketStore {
   readonly #bucketUrl: string;
   readonly #listablePrefix: string;
 
+  /** Takes the path components of each URL. */
   constructor(bucket: Bucket, [names, ...others]: [string[], ...string[][]]) {
     const rootNames = names.slice(0, -1);
     const isBelowRoot = (other: string[]) =>
@@ -37,7 +43,10 @@ class UrlStore extends BucketStore {
     this.#listablePrefix = toDirectoryKey(names);
   }
 
-  /** The way to the root is taken on trust, since a policy may not let it be listed. No path is relative. */
+  /**
+   * Starts path resolution at the root. Ancestors of the root are assumed to exist, since a policy
+   * may forbid listing them. Any other path, including a relative one, fails with `ENOENT`.
+   */
   override async start(url: string): Promise<[BucketNode, string]> {
     const { root } = this;
     if (isWithin(root.name, url)) return [root, url.slice(root.name.length)];
@@ -48,14 +57,18 @@ class UrlStore extends BucketStore {
     return Promise.resolve([{ ...directoryItem(key), parent: undefined, name: path }, '']);
   }
 
+  /** A policy may allow only the first URL's own prefix, and not the root above it. */
   protected override listablePrefix(): string {
     return this.#listablePrefix;
   }
 }
 
 /**
- * The file system in which the URLs are paths. The SDK finds the credentials in its usual places.
- * The signal cancels requests that stall.
+ * Creates a file system in which the given URLs are valid paths. The SDK finds credentials as
+ * usual. Throws a `USAGE` error for a malformed URL or endpoint, or for several buckets.
+ *
+ * @param env Supplies the region and the endpoint.
+ * @param signal Stops the wait for stalled requests.
  */
 export async function s3UrlFs(
   urls: readonly string[],
@@ -78,7 +91,7 @@ export async function s3UrlFs(
 function parseS3Url(url: string): S3Location {
   const [, bucket = '', prefix = ''] = /^s3:\/\/([^/]*)(.*)$/s.exec(url) ?? [];
   if (isBucketName(bucket) && isValidPrefix(prefix)) return { bucket, names: splitPrefix(prefix) };
-  // It is not repeated, because people put passwords in URLs.
+  // Do not echo the URL, which may contain a password.
   const message = 'An S3 location must be s3://BUCKET or s3://BUCKET/FOLDER, without //, . or ..';
   throw new TreeportError('USAGE', message);
 }
@@ -91,17 +104,17 @@ async function createClient(env: Environment): Promise<S3Client> {
   return new S3Client({
     region: env.AWS_REGION || env.AWS_DEFAULT_REGION || (await regionOfProfile()),
     followRegionRedirects: true,
-    // A server of one's own seldom has a host name for each bucket.
+    // A self-hosted server rarely has a host name for each bucket.
     ...(endpoint !== undefined && { endpoint, forcePathStyle: true }),
-    // Each upload has its MD5, which every server takes. Not all take the SDK's own checksums.
+    // Uploads carry a Content-MD5, which every server accepts. Not all accept the SDK's checksums.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     cacheMiddleware: true,
-    // The SDK would wait for ever.
+    // The SDK has no timeouts by default.
     requestHandler: { connectionTimeout: 10_000, socketTimeout: 120_000 },
   });
 }
 
-/** Any region will do for a start: a bucket elsewhere says where it is. */
+/** Returns the profile's region. Any default works, since region redirects are followed. */
 function regionOfProfile(): Promise<string> {
   return new S3Client().config.region().catch(() => 'us-east-1');
 }

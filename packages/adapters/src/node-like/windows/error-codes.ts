@@ -1,4 +1,5 @@
-// Windows has one code for several of POSIX's. After a failure, a look at the paths tells which.
+// Maps Windows error codes to POSIX's. Windows reports `ENOENT` for `ENOTDIR` too, and `EPERM` for
+// `EISDIR`, so after a failure the paths are examined to find the right code.
 import {
   attempt,
   failed,
@@ -15,7 +16,12 @@ import {
 
 type TaskMethod = (...args: unknown[]) => Task<unknown>;
 
-/** `plain` is what `io` rests on. It is only looked through, and says which operations there are. */
+/**
+ * Wraps each operation of `io` so that it throws POSIX's codes.
+ *
+ * @param base What `io` wraps. It is used for the extra stats. An operation that it lacks is left
+ * out of the result, except for `capabilities`.
+ */
 export function withPosixErrorCodes(base: TaskFs, io: TaskFs): TaskFs {
   const methods = OPERATIONS.flatMap((name) => {
     const method = io[name] as TaskMethod | undefined;
@@ -28,7 +34,7 @@ export function withPosixErrorCodes(base: TaskFs, io: TaskFs): TaskFs {
 function* runWithPosixErrors(io: TaskFs, name: Operation, args: unknown[], call: Task<unknown>) {
   const { takes } = OPERATION_TABLE[name];
   const paths = args.filter((_, index) => takes[index] === 'path') as string[];
-  // Node drops a final slash, and would act on a file that was taken for a directory.
+  // Node ignores a trailing slash, so `unlink('file/')` would succeed.
   for (const path of paths) {
     if (/[/\\]$/.test(path) && (yield* isFile(io, path))) throwErrno('ENOTDIR');
   }
@@ -38,6 +44,7 @@ function* runWithPosixErrors(io: TaskFs, name: Operation, args: unknown[], call:
   throw code ? new FileSystemError(code, outcome.operation, outcome.path) : outcome;
 }
 
+/** Returns the code that POSIX would have reported, or undefined if `code` is right. */
 function* posixCodeFor(io: TaskFs, name: Operation, paths: string[], code: string) {
   if (code === 'ENOENT') {
     for (const path of paths) if (yield* hasFileAncestor(io, path)) return 'ENOTDIR';
@@ -54,6 +61,7 @@ function* isFile(io: TaskFs, path: string): Task<boolean> {
   return !failed(stat) && stat.type === 'file';
 }
 
+/** Whether the nearest existing ancestor is not a directory, as in `file.txt/a/b`. */
 function* hasFileAncestor(io: TaskFs, originalPath: string): Task<boolean> {
   for (let path = WINDOWS_PATHS.normalize(originalPath); parentPath(path) !== path;) {
     path = parentPath(path);

@@ -1,4 +1,5 @@
-// Renaming and removing as POSIX does, where Windows does otherwise.
+// `rename`, `unlink` and `rmdir` with POSIX semantics on Windows. They check entry types
+// themselves, handle the read-only attribute, and retry while another program has the file open.
 import {
   attempt,
   baseName,
@@ -18,6 +19,7 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 
+/** Renames an entry. As on POSIX, it may replace a read-only file or an empty directory. */
 export function* rename(io: TaskFs, from: string, to: string): Task {
   const moved = yield* io.lstat(from);
   const replaced = yield* ignoreEnoent(io.lstat(to));
@@ -25,12 +27,13 @@ export function* rename(io: TaskFs, from: string, to: string): Task {
   if (!replaced && !isDirectory) return yield* retryWhileInUse(() => io.rename(from, to));
 
   const [source, target] = [yield* canonicalPath(io, from), yield* canonicalPath(io, to)];
-  // Only the spelling changes.
+  // Both paths name one entry, as in a rename that changes only the case.
   if (source === target) return yield* retryWhileInUse(() => io.rename(from, to));
   if (isWithin(source, target)) throwErrno('EINVAL');
+  // POSIX does nothing when both paths are hard links to one file.
   if (replaced?.id !== undefined && replaced.id === moved.id) return;
   if (isWithin(target, source)) throwErrno('ENOTEMPTY');
-  // Windows would let a directory take the place of a file.
+  // Windows would let a directory replace a file.
   if (replaced && isDirectory !== (replaced.type === 'directory'))
     throwErrno(isDirectory ? 'ENOTDIR' : 'EISDIR');
 
@@ -39,6 +42,7 @@ export function* rename(io: TaskFs, from: string, to: string): Task {
   yield* replaced ? withReadOnlyCleared(io, to, replaced, replace) : replace();
 }
 
+/** Removes a file or a symlink. Fails with `EISDIR` for a directory. */
 export function* unlink(io: TaskFs, path: string): Task {
   const outcome = yield* attempt(io.unlink(path));
   if (!failed(outcome)) return;
@@ -47,14 +51,15 @@ export function* unlink(io: TaskFs, path: string): Task {
   yield* retryWhileInUse(() => io.unlink(path));
 }
 
+/** Removes an empty directory, even a read-only one. */
 export function* rmdir(io: TaskFs, path: string): Task {
-  // Windows would remove a link to a directory.
+  // Windows would also remove a symlink to a directory.
   const stat = yield* io.lstat(path);
   if (stat.type !== 'directory') throwErrno('ENOTDIR');
   yield* withReadOnlyCleared(io, path, stat, () => retryWhileInUse(() => io.rmdir(path)));
 }
 
-/** Takes the read-only attribute away for an act that ends the entry, and gives it back if that fails. */
+/** Clears the read-only attribute for an action that removes the entry. Restores it on failure. */
 function* withReadOnlyCleared(
   io: TaskFs,
   path: string,
@@ -71,7 +76,10 @@ function* withReadOnlyCleared(
   }
 }
 
-/** Windows renames nothing over a directory, even an empty one. */
+/**
+ * Windows cannot rename onto a directory, even an empty one. So remove that first, and recreate it
+ * if the rename fails.
+ */
 function* replaceDirectory(io: TaskFs, from: string, to: string): Task {
   yield* rmdir(io, to);
   try {
@@ -82,21 +90,21 @@ function* replaceDirectory(io: TaskFs, from: string, to: string): Task {
   }
 }
 
-/** The same for every spelling of a name. */
+/** Resolves the parent and folds case, so that all paths to one entry compare equal. */
 function* canonicalPath(io: TaskFs, originalPath: string): Task<string> {
   const path = WINDOWS_PATHS.normalize(originalPath);
   return foldCase(joinPath(yield* io.realpath(parentPath(path)), baseName(path)));
 }
 
-/** A virus scanner or an indexer holds a new file for a moment. In all, 0.63 s. */
+/** Virus scanners and indexers open new files briefly. These delays add up to 0.63 s. */
 const RETRY_DELAYS_MS = [10, 20, 40, 80, 160, 320];
 
-/** Windows gives the same codes for a lack of rights, so the reason names both. */
+/** Whether this may be a sharing violation. A denied permission has the same codes. */
 function mayBeInUse({ code }: FileSystemError): boolean {
   return code === 'EPERM' || code === 'EBUSY' || code === 'EACCES';
 }
 
-/** Tries again for a short while what Windows refuses for as long as a program has the file open. */
+/** Runs `action`, and retries with exponential back-off while the file may be in use. */
 function* retryWhileInUse(action: () => Task): Task {
   for (let retries = 0; ; retries++) {
     const outcome = yield* attempt(action());
@@ -111,6 +119,7 @@ function* retryWhileInUse(action: () => Task): Task {
   }
 }
 
+/** Blocks the thread in sync mode, and waits on a timer in async mode. */
 function sleep(ms: number): Task<unknown> {
   return callAndAwait<unknown>((mode) =>
     mode === 'sync'

@@ -1,3 +1,8 @@
+// Makes `node:fs` on Windows keep the port's contract, which follows Linux.
+//
+// This file corrects modes, symlink targets, `open` and `flush`. rename-remove.ts corrects
+// `rename`, `unlink` and `rmdir`, and error-codes.ts then maps the errors of every operation. All
+// of them work through a `TaskFs`, so they can be tested on any platform.
 import {
   attempt,
   cannotStore,
@@ -22,7 +27,7 @@ import {
 import { withPosixErrorCodes } from './error-codes.ts';
 import { rename, rmdir, unlink } from './rename-remove.ts';
 
-/** How fine times are, and whether there are links, depends on the drive. */
+/** Timestamp resolution and support for symlinks and hard links vary by volume, so are left out. */
 const CAPABILITIES: Capabilities = {
   ...WINDOWS_PATHS.limits,
   ...WINDOWS_MODES,
@@ -32,10 +37,10 @@ const CAPABILITIES: Capabilities = {
   atomicPut: false,
 };
 
-/** The operations that wait for another program to close a file. */
+/** The operations that may sleep while another program has the file open. */
 export const RETRYING_OPERATIONS: readonly Operation[] = ['rename', 'unlink', 'rmdir'];
 
-/** The port's contract on top of `node:fs` as it behaves on Windows. */
+/** Wraps operations that have Windows semantics so that they have POSIX semantics. */
 export function windowsTaskFs(io: TaskFs): TaskFs {
   const stat = (path: string) => withWindowsMode(io.stat(path));
   const createOne = (path: string) => createDirectory(io, path);
@@ -54,17 +59,18 @@ export function windowsTaskFs(io: TaskFs): TaskFs {
         ? makeWithParents(WINDOWS_PATHS.normalize(path), createOne, stat)
         : createOne(path),
 
-    // Node turns the slashes of a target round when it makes the link.
+    // Node converts slashes to backslashes when it creates a symlink.
     *readlink(path) {
       return (yield* io.readlink!(path)).replaceAll('\\', '/');
     },
 
-    // On a directory the read-only attribute stops no write. Explorer takes it to mean "customised".
+    // Skip directories. There the read-only attribute blocks no write, and Explorer reads it as
+    // "customized folder".
     *chmod(path, mode) {
       if ((yield* io.stat(path)).type !== 'directory') yield* io.chmod!(path, mode);
     },
 
-    // Node reports success, and sets nothing.
+    // Node's `lchown` would report success without doing anything.
     *setOwner(path, owner) {
       if (!isSameOwner(yield* io.lstat(path), owner)) throwErrno('EPERM', cannotStore('an owner'));
     },
@@ -81,6 +87,7 @@ export function windowsTaskFs(io: TaskFs): TaskFs {
     },
 
     *capabilities(path) {
+      // Fails if the path does not exist.
       yield* io.stat(path);
       return CAPABILITIES;
     },
@@ -88,13 +95,16 @@ export function windowsTaskFs(io: TaskFs): TaskFs {
   return withPosixErrorCodes(io, corrected);
 }
 
-/** Node shows a directory as 0o666, which anywhere else would shut everyone out. */
+/**
+ * Normalizes a stat's mode. Node reports 0o666 for a directory, and a POSIX copy with that mode
+ * could not be entered.
+ */
 function* withWindowsMode(statTask: Task<Stat>): Task<Stat> {
   const stat = yield* statTask;
   return statWith(stat, { mode: windowsMode(stat.type, stat.mode) });
 }
 
-/** Asked to make a drive's root, Windows says that it may not. */
+/** `mkdir`, but with `EEXIST` instead of `EPERM` for an existing path such as `C:/`. */
 function* createDirectory(io: TaskFs, path: string): Task {
   const outcome = yield* attempt(io.mkdir(path));
   if (!failed(outcome)) return;
@@ -102,13 +112,13 @@ function* createDirectory(io: TaskFs, path: string): Task {
   throw outcome;
 }
 
-/** Windows opens a directory to write. */
+/** Throws what POSIX would for opening a directory to write, which Windows allows. */
 function* throwIfDirectory(io: TaskFs, path: string, isExclusive = false): Task {
   const stat = yield* attempt(io.stat(path));
   if (!failed(stat) && stat.type === 'directory') throwErrno(isExclusive ? 'EEXIST' : 'EISDIR');
 }
 
-/** Only what is open to write can be flushed. */
+/** Flushes through a write handle, as Windows requires. Briefly clears a read-only attribute. */
 function* flush(io: TaskFs, path: string): Task {
   function* openAndFlush(): Task {
     yield* withHandle(yield* io.openFile!(path, { write: true }), (file) => file.flush());
@@ -116,7 +126,7 @@ function* flush(io: TaskFs, path: string): Task {
 
   const { type, mode } = yield* io.stat(path);
   if (type === 'directory') {
-    // Not every drive lets a directory be flushed, nor every user.
+    // Best effort: not every volume or user can flush a directory. Only lost data is an error.
     const outcome = yield* attempt(openAndFlush());
     if (failed(outcome) && (outcome.code === 'EIO' || outcome.code === 'ENOSPC')) throw outcome;
     return;
@@ -131,8 +141,9 @@ function* flush(io: TaskFs, path: string): Task {
 }
 
 /**
- * The native `realpath` gives each name as the drive spells it. But it asks for the name of the
- * volume, which some RAM disks and network drives do not have. There the way is walked instead.
+ * Prefers the native `realpath`, which returns each component in its on-disk case. That needs a
+ * volume name, which some RAM disks and network drives lack. For those, `fallback` resolves the
+ * path component by component.
  */
 export function* realPathWithFallback(
   native: TaskFs,

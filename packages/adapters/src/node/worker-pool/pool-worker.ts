@@ -1,3 +1,5 @@
+// The main thread's handle on one worker: starts its thread, matches replies to requests, and stops
+// it when it is idle.
 import type { Worker } from 'node:worker_threads';
 import { toUtimesSeconds } from '../../node-like/conversions.ts';
 import {
@@ -7,26 +9,28 @@ import {
   type WorkerSettings,
 } from './worker.ts';
 
-/** An idle thread gives its memory back after this long. A new one is slow for its first run. */
+/** An idle worker is stopped after this long to free its memory. A new one has to warm up again. */
 const IDLE_MS = 60_000;
 
+/** Receives the worker's reply, or an error if the worker exited first. */
 type ReplyHandler = (reply: Float64Array | Error) => void;
 
-/** One worker thread. It keeps the process alive only while it owes a reply. */
+/** One worker thread. It keeps the process alive only while a reply is pending. */
 export class PoolWorker {
-  /** Undefined until it is up. Nothing may be sent before. */
+  /** Undefined until the worker is ready. Nothing may be sent before that. */
   handshake: WorkerHandshake | undefined;
-  /** The cost of the work that it has yet to answer. */
+  /** The total cost of the pending requests. */
   load = 0;
   isStopped = false;
   readonly #worker: Worker;
-  /** The global ones may be a browser's, as under jsdom. */
+  /** The global timers may be a browser's, which lack `unref`, as under jsdom. */
   readonly #timers = process.getBuiltinModule('node:timers');
+  /** Oldest first, which is the order in which the worker replies. */
   readonly #pending: { readonly cost: number; readonly onReply: ReplyHandler }[] = [];
   #idleTimer: NodeJS.Timeout | undefined;
   #error: Error | undefined;
 
-  /** Throws where there are no threads. */
+  /** Starts the thread. Throws if the runtime has no worker threads. */
   constructor(settings: WorkerSettings) {
     const { Worker } = process.getBuiltinModule('node:worker_threads');
     const builtin = (name: string) => `process.getBuiltinModule('node:${name}')`;
@@ -35,8 +39,9 @@ export class PoolWorker {
       `${builtin('worker_threads')}.parentPort`,
       JSON.stringify(settings),
     ];
-    // As text it needs no file that a bundler could leave behind. Nothing is preloaded there.
+    // Passing source text avoids a separate file, which a bundler could leave out.
     const code = `(${String(workerMain)})(${args.join(', ')}, ${String(toUtimesSeconds)})`;
+    // Empty `execArgv` and `env` keep preloads (`--import`, `NODE_OPTIONS`) out of the worker.
     this.#worker = new Worker(code, { eval: true, execArgv: [], env: {} });
     this.#worker.on('message', (message: WorkerHandshake | Float64Array) =>
       this.#onMessage(message),
@@ -46,6 +51,7 @@ export class PoolWorker {
     this.#worker.unref();
   }
 
+  /** Posts a request. `onReply` is called exactly once. */
   send(request: WorkerRequest, cost: number, onReply: ReplyHandler): void {
     if (this.#pending.push({ cost, onReply }) === 1) this.#worker.ref();
     this.load += cost;
@@ -73,6 +79,7 @@ export class PoolWorker {
     void this.#worker.terminate();
   }
 
+  /** Fails all pending requests. */
   #onExit(): void {
     this.isStopped = true;
     this.#timers.clearTimeout(this.#idleTimer);

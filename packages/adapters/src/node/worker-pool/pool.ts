@@ -1,33 +1,53 @@
-// The threads that all runs in this process share.
+// The pool of worker threads that large async copies share. A copy submits jobs, either "stat two
+// paths" or "copy one small file", to a `WorkerBatch`. That groups them into messages for a
+// `PoolWorker`, whose thread runs `workerMain`.
+//
+// Workers are only an optimization. A job that fails or is unusual is reported as not done, and the
+// main thread then repeats it and reports any error. Workers call `node:fs` directly, so they are
+// not used when that would bypass a mock or a wrapper.
+//
+// A "cost" in this folder is the main-thread time that a job saves, in units of about 10 µs.
 import fs from 'node:fs';
 import { PoolWorker } from './pool-worker.ts';
 import { WORKER_FS_FUNCTIONS, type WorkerHandshake, type WorkerSettings } from './worker.ts';
 
-/** With more, the main thread's share of a run is the limit. */
+/** With more workers, the main thread's part of a copy is the bottleneck. */
 const MAX_WORKERS = 4;
-/** The first is started once large runs have done work that would have repaid that. */
+/** The first worker starts once large copies have missed this much work, which would repay it. */
 const STARTUP_COST = 20_000;
-/** A thread with less before it gets more: a second one would only take a core from the main thread. */
+/**
+ * A worker below this load gets the next message too. Using another would only take a core from the
+ * main thread.
+ */
 const BUSY_COST = 700;
 
+/** Starts workers lazily, one at a time, and balances messages between them. */
 export class WorkerPool {
   #workers: PoolWorker[] = [];
+  /** The cost of the jobs that found no ready worker, since the last attempt to start one. */
   #missedCost = 0;
+  /** Set once a worker has failed to start. The pool then never tries again. */
   #hasSpawnFailed = false;
 
   constructor(private readonly settings: WorkerSettings) {}
 
+  /**
+   * Whether workers may be used at all. They are untested on Deno and Bun, and they would escape
+   * Node's permission model.
+   */
   isAvailable(): boolean {
     const { deno, bun } = process.versions;
     return !this.#hasSpawnFailed && !deno && !bun && !process.permission;
   }
 
+  /** Returns any ready worker. If there is none, `cost` counts towards starting one. */
   findReadyWorker(cost: number): PoolWorker | undefined {
     const worker = this.#workers.find(isReady);
     if (!worker && (this.#missedCost += cost) >= STARTUP_COST) this.#spawn();
     return worker;
   }
 
+  /** Chooses the worker for a message. If all are busy, it also starts another for later. */
   pickWorker(): PoolWorker | undefined {
     const ready = this.#workers.filter(isReady);
     const free = ready.find(({ load }) => load < BUSY_COST);
@@ -36,6 +56,7 @@ export class WorkerPool {
     return ready.reduce((a, b) => (b.load < a.load ? b : a));
   }
 
+  /** Starts a worker, unless one is still starting or there is no core for it. */
   #spawn(): void {
     this.#missedCost = 0;
     this.#hasSpawnFailed ||= this.#workers.some((worker) => worker.isStopped && !worker.handshake);
@@ -55,7 +76,10 @@ function isReady({ handshake, isStopped }: PoolWorker): boolean {
   return handshake !== undefined && !isStopped;
 }
 
-/** False if a mock or a patch stands in `node:fs` here, or below it. A thread would go round that. */
+/**
+ * Whether a worker's `node:fs` calls would have the same effect as the main thread's. False if a
+ * function is mocked or patched here, or if `/` differs, as with a mock below `node:fs`.
+ */
 export function seesSameFileSystem({ functionSources, root }: WorkerHandshake): boolean {
   const sourceOf = (method: unknown) => Function.prototype.toString.call(method);
   try {

@@ -1,22 +1,28 @@
+// The disk's `Batch`: decides whether a copy may offload a file to a worker, and groups the
+// accepted jobs into messages.
 import fs from 'node:fs';
 import type { Batch, BatchCallback, CompleteFileSystem, Stat } from '@treeport/fs';
 import { DISK_STORE, toStatWithType, typeOfMode } from '../../node-like/conversions.ts';
 import { seesSameFileSystem, type WorkerPool } from './pool.ts';
 import { readStatRow, WORKER_FS_FUNCTIONS } from './worker.ts';
 
-/** What a thread takes off the main one, in units of about 10 µs. */
+/** The main-thread time that offloading a job saves, in units of about 10 µs. */
 const COSTS = { stat: 1, copy: 8 };
-/** A run with less work never meets a thread. */
+/** A copy uses no worker until it has offered this much work. */
 const MIN_RUN_COST = 500;
-/** Gathered into one message, whose own cost is about 5. */
+/** Queued jobs are sent when they reach this cost. Sending a message itself costs about 5. */
 const MESSAGE_TARGET_COST = 128;
 
-/** The operations that a thread does in the adapter's place. */
+/** The adapter's methods that are not called for an offloaded job. */
 const BYPASSED_OPERATIONS = ['lstat', 'readFile', 'copyFile', 'setMtime', 'rename'] as const;
 
 const store = () => DISK_STORE;
 
-/** A slow storage gains more from many calls in flight, which Node's own pool gives it. */
+/**
+ * Returns the adapter's `createBatch` hook. A batch declines jobs while a bypassed method is
+ * replaced, as by a spy. It also declines while `isSlow()`, since a slow disk gains more from the
+ * many concurrent calls of libuv's thread pool.
+ */
 export function workerBatchFactory(
   pool: WorkerPool,
   adapter: CompleteFileSystem,
@@ -31,22 +37,25 @@ export function workerBatchFactory(
     pool.isAvailable() ? new WorkerBatch(pool, isAdapterEligible) : undefined;
 }
 
-/** Gives a check that these methods are still the ones they are now. */
+/** Returns a function that checks that none of the named methods has been replaced since. */
 function snapshotMethods<Owner>(owner: Owner, names: readonly (keyof Owner)[]): () => boolean {
   const methods = names.map((name) => owner[name]);
   return () => names.every((name, index) => owner[name] === methods[index]);
 }
 
-/** One run's use of the threads. It gathers errands into messages. */
+/** The jobs of one copy. */
 class WorkerBatch implements Batch {
   readonly #pool: WorkerPool;
-  /** Both are asked for each file, since a callback can put a mock in place halfway. */
+  // These two are checked for every file, since a callback can install a mock during the copy.
   readonly #isAdapterEligible: () => boolean;
   readonly #isNodeFsUnpatched = snapshotMethods(fs, WORKER_FS_FUNCTIONS);
+  /** The cost of all jobs that `accepts` was asked about, declined ones included. */
   #offeredCost = 0;
-  /** Undefined until a thread is up to compare with. */
+  /** Undefined until a handshake has been checked. False if that failed, or after `cancel`. */
   #isEnabled: boolean | undefined;
+  /** The flag that is shared with the workers. */
   #isCancelled: Int32Array | undefined;
+  /** The queue of unsent jobs: three paths and one callback for each. */
   #paths: string[] = [];
   #callbacks: BatchCallback[] = [];
   #queuedCost = 0;
@@ -63,7 +72,7 @@ class WorkerBatch implements Batch {
     const handshake = this.#pool.findReadyWorker(COSTS[work])?.handshake;
     if (!handshake || !(this.#isEnabled ??= seesSameFileSystem(handshake))) return false;
     this.#isCancelled ??= new Int32Array(new SharedArrayBuffer(4));
-    // A name that is not UTF-8 takes the adapter's own way.
+    // Workers cannot handle names that are not UTF-8.
     return from.isWellFormed() && to.isWellFormed();
   }
 
@@ -87,18 +96,20 @@ class WorkerBatch implements Batch {
     tempPath: string,
     callback: BatchCallback,
   ): void {
-    // What is left over goes as soon as the run has to wait.
+    // A partial message is sent in a microtask, as soon as the copy awaits something.
     if (this.#callbacks.length === 0) void Promise.resolve().then(() => this.#flush());
     this.#paths.push(from, to, tempPath);
     this.#callbacks.push(callback);
     if ((this.#queuedCost += cost) >= MESSAGE_TARGET_COST) this.#flush();
   }
 
+  /** Sends the queued jobs as one message. */
   #flush(): void {
     const [paths, callbacks, cost] = [this.#paths, this.#callbacks, this.#queuedCost];
     if (callbacks.length === 0) return;
     [this.#paths, this.#callbacks, this.#queuedCost] = [[], [], 0];
     const worker = this.#pool.pickWorker();
+    // Report the jobs as not done. `Batch` requires that callbacks run asynchronously.
     if (!worker)
       return void Promise.resolve().then(() => callbacks.forEach((each) => each(undefined)));
     const request = { paths: paths.join('\0'), isCancelled: this.#isCancelled! };
@@ -110,6 +121,7 @@ class WorkerBatch implements Batch {
   }
 }
 
+/** Returns a job's stats (two for a stat job, one for a copy), or undefined if it was not done. */
 function statsOfJob(reply: Float64Array, job: number): Stat[] | undefined {
   const [source, destination] = [readStatRow(reply, job, 0), readStatRow(reply, job, 1)];
   if (source.mode === 0) return undefined;

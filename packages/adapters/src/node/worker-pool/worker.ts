@@ -1,8 +1,8 @@
-// What runs on a thread. It is sent there as text, so it may use nothing but its arguments.
+// The code that runs on a worker thread, and the messages that it exchanges with the main thread.
 import type * as NodeFs from 'node:fs';
 import type { MessagePort } from 'node:worker_threads';
 
-/** The functions of `node:fs` that a thread calls in the main thread's place. */
+/** Every `node:fs` function that `workerMain` calls. If one is mocked, workers are not used. */
 export const WORKER_FS_FUNCTIONS = [
   'lstatSync',
   'readFileSync',
@@ -12,34 +12,43 @@ export const WORKER_FS_FUNCTIONS = [
   'unlinkSync',
 ] as const;
 
+/** Constants for `workerMain`, which cannot import them. They are passed as JSON. */
 export interface WorkerSettings {
   readonly fsFunctions: typeof WORKER_FS_FUNCTIONS;
+  /** The size of the largest file that a worker copies. */
   readonly maxBytes: number;
-  /** A file that takes this many bytes less than its size may have holes. */
+  /** A file whose size exceeds its allocated blocks by this much is sparse, and is not copied. */
   readonly minHoleBytes: number;
+  /** The resolution of `utimes`. */
   readonly timeStepsPerSecond: number;
 }
 
-/** A thread's first message: how it sees `node:fs`, which nothing has replaced there. */
+/** A worker's first message. It describes the worker's unpatched `node:fs`, for comparison. */
 export interface WorkerHandshake {
+  /** The source text of each of `WORKER_FS_FUNCTIONS`. */
   readonly functionSources: readonly string[];
+  /** The identity of `/`. */
   readonly root: readonly [device: number, inode: number];
 }
 
+/** A list of jobs for a worker. */
 export interface WorkerRequest {
-  /** Three for each errand, joined by NUL: from, to, and for a copy its temporary name. */
+  /** Three paths per job, all joined by NUL: from, to, and the temp path (`''` for a stat job). */
   readonly paths: string;
-  /** Its one number is not 0 once the run is ending. */
+  /** One number in shared memory, which becomes nonzero when the copy is cancelled. */
   readonly isCancelled: Int32Array;
 }
 
-/** What a reply has for each of an errand's two paths. A mode of 0 means that nothing was done. */
+/**
+ * A reply is a `Float64Array` with two rows of these nine numbers per job. A row that the worker
+ * did not fill has the mode 0.
+ */
 type StatRow = Pick<
   NodeFs.Stats,
   'mode' | 'dev' | 'ino' | 'uid' | 'gid' | 'nlink' | 'size' | 'mtimeMs' | 'ctimeMs'
 >;
 
-/** Reads a reply, in which `side` is 0 for the source and 1 for the destination. */
+/** Reads a job's row from a reply. `row` is 0 for the source and 1 for the destination. */
 export function readStatRow(reply: Float64Array, job: number, row: number): StatRow {
   const offset = (job * 2 + row) * 9;
   return {
@@ -55,19 +64,25 @@ export function readStatRow(reply: Float64Array, job: number, row: number): Stat
   };
 }
 
+/**
+ * The worker's entry point. It is stringified to start the thread, so it must not refer to any
+ * import or other name of this module, only to its parameters and to globals.
+ */
 export function workerMain(
   fs: typeof NodeFs,
   port: MessagePort,
   { fsFunctions, maxBytes, minHoleBytes, timeStepsPerSecond }: WorkerSettings,
   toUtimesSeconds: (ms: number, stepsPerSecond: number) => number | string,
 ): void {
+  /** Whether this is a small, dense, regular file without set-id or sticky bits. */
   function isSimpleFile(path: string, { mode, size, blocks }: NodeFs.Stats): boolean {
     if ((mode & ~0o777) !== fs.constants.S_IFREG) return false;
-    // The files of /proc say that they are empty.
+    // Files in /proc report a size of 0 although they have content.
     if (size === 0) return fs.readFileSync(path).length === 0;
     return size <= maxBytes && size - blocks * 512 < minHoleBytes;
   }
 
+  /** Copies by way of `tempPath`. Returns the source's stats, or `[]` if it is not simple. */
   function copy(from: string, to: string, tempPath: string, isCancelled: Int32Array) {
     const stats = fs.lstatSync(from);
     if (!isSimpleFile(from, stats)) return [];
@@ -102,7 +117,7 @@ export function workerMain(
           reply.set(fields, (job * 2 + row) * 9);
         });
       } catch {
-        // The main thread tries again, and words the error.
+        // The job's rows stay empty, so the main thread repeats it and reports the error.
       }
     }
     port.postMessage(reply, [reply.buffer]);
