@@ -276,6 +276,7 @@ function throwIfMarker(key: string, size: number): void {
 /** Returns the key of the existing entry at a path, or else the key for a new one of `type`. */
 function keyAt({ directory, name, node }: BucketPath, type: BucketNode['type']): string {
   const key = node?.key ?? directory.key + nameToSegment(name) + (type === 'file' ? '' : '/');
-  if (exceedsBytes(key, MAX_KEY_BYTES)) throwErrno('ENAMETOOLONG', 'a key may have 1,024 bytes');
+  if (exceedsBytes(key, MAX_KEY_BYTES))
+    throwErrno('ENAMETOOLONG', 'a key may have at most 1,024 bytes');
   return key;
 }

@@ -58,8 +58,8 @@ export async function download(
     }
     failures = isResumable ? 1 : failures + 1;
     if (failures === MAX_ATTEMPTS) {
-      if (isTruncated) throwErrno('EHOSTUNREACH', 'the download keeps breaking off');
-      throwErrno('EIO', 'the download keeps arriving damaged');
+      if (isTruncated) throwErrno('EHOSTUNREACH', 'the download keeps being interrupted');
+      throwErrno('EIO', 'the download keeps failing its checksum');
     }
     await backOff(failures);
   }

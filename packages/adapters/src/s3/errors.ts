@@ -24,7 +24,7 @@ const ERRNO_BY_NAME: Readonly<Record<string, Errno>> = {
   NoSuchKey: ['ENOENT'],
   NotFound: ['ENOENT'],
   NoSuchVersion: ['ENOENT'],
-  NoSuchUpload: ['EIO', 'the server no longer knows the multipart upload'],
+  NoSuchUpload: ['EIO', 'the multipart upload no longer exists'],
   InvalidAccessKeyId: ['EACCES', 'the server does not know the access key'],
   SignatureDoesNotMatch: ['EACCES', 'the secret key is not the one for the access key'],
   ExpiredToken: ['EACCES', 'the session token has expired'],
@@ -35,13 +35,13 @@ const ERRNO_BY_NAME: Readonly<Record<string, Errno>> = {
   QuotaExceeded: ['EDQUOT'],
   EntityTooLarge: ['EFBIG'],
   KeyTooLongError: ['ENAMETOOLONG'],
-  InvalidObjectName: ['EINVAL', 'the server takes no such key'],
+  InvalidObjectName: ['EINVAL', 'the server does not allow this key'],
   InvalidBucketName: ['ENODEV', 'no bucket can have this name'],
   PermanentRedirect: WRONG_REGION,
   AuthorizationHeaderMalformed: WRONG_REGION,
   ConditionalRequestConflict: STALE,
   SlowDown: THROTTLED,
-  BadDigest: ['EIO', 'the bytes were damaged on their way'],
+  BadDigest: ['EIO', 'the upload was corrupted in transit'],
 };
 
 /** Keyed by HTTP status, for errors with an unlisted name. */
@@ -62,12 +62,12 @@ const NETWORK_REASONS: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'it refuses the connection',
   ECONNRESET: 'the connection broke off',
   EPIPE: 'the connection broke off',
-  ENOTFOUND: 'its name is not known',
-  EAI_AGAIN: 'its name cannot be looked up',
+  ENOTFOUND: 'its host name is not known',
+  EAI_AGAIN: 'the DNS lookup failed',
   EHOSTUNREACH: 'there is no route to it',
   ENETUNREACH: 'there is no route to it',
-  ETIMEDOUT: 'it does not answer in time',
-  TimeoutError: 'it does not answer in time',
+  ETIMEDOUT: 'the request timed out',
+  TimeoutError: 'the request timed out',
 };
 
 /** Converts anything that a request threw. The operation and the path are added by callers. */
@@ -121,7 +121,10 @@ function errnoOf({ name = '', code = name, message, $metadata }: SdkError, bucke
   if (known) return known;
   const networkReason = NETWORK_REASONS[code];
   if (networkReason) return ['EHOSTUNREACH', `the server cannot be reached: ${networkReason}`];
-  if (status === undefined) return ['EIO', `the request was not made: ${message ?? code}`];
-  if (status < 300) return ['EIO', "the server's answer cannot be read"];
-  return ['EIO', `the server answered ${status}${/^\w{1,40}$/.test(name) ? ` (${name})` : ''}`];
+  if (status === undefined) return ['EIO', `the request could not be sent: ${message ?? code}`];
+  if (status < 300) return ['EIO', "the server's response cannot be parsed"];
+  return [
+    'EIO',
+    `the server responded with ${status}${/^\w{1,40}$/.test(name) ? ` (${name})` : ''}`,
+  ];
 }

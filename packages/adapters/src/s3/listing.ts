@@ -110,14 +110,14 @@ async function* listPages(
     const page = await bucket.request((client) => client.send(command));
     const items = itemsOf(page);
     const isIncomplete = page.IsTruncated === undefined || items.length < (page.KeyCount ?? 0);
-    if (isIncomplete) throwBadListing('is cut short');
+    if (isIncomplete) throwBadListing('is truncated');
     if (!items.every((item) => isChild(Prefix, item)))
       throwBadListing('has keys of another folder');
     yield items;
     if (!page.IsTruncated) return;
     token = page.NextContinuationToken;
     if (!token || seenTokens.has(token))
-      throwBadListing('is cut short, with no way to its next page');
+      throwBadListing('is truncated, and has no usable continuation token');
     seenTokens.add(token);
   }
 }

@@ -112,7 +112,7 @@ function* retryWhileInUse(action: () => Task): Task {
     if (!mayBeInUse(outcome)) throw outcome;
     const delayMs = RETRY_DELAYS_MS[retries];
     if (delayMs === undefined) {
-      const reason = 'it is open in another program, or you lack the right to change it';
+      const reason = 'it is open in another program, or you lack permission to change it';
       throw new FileSystemError(outcome.code, outcome.operation, outcome.path, { reason });
     }
     yield* sleep(delayMs);

@@ -152,7 +152,7 @@ export function describeFaults(server) {
       [() => errorResponse(503, 'SlowDown', secrets), 'EAGAIN', 'throttling'],
       [() => errorResponse(301, 'PermanentRedirect', secrets), 'EINVAL', 'another region'],
       [() => errorResponse(500, 'InternalError', secrets), 'EIO', '500 (InternalError)'],
-      [() => Promise.reject(networkError('ENOTFOUND')), 'EHOSTUNREACH', 'name is not known'],
+      [() => Promise.reject(networkError('ENOTFOUND')), 'EHOSTUNREACH', 'host name is not known'],
     ])('%# is $1', async (meddle, code, words) => {
       const bucket = Object.assign(await bucketWith(server), { meddle });
       const error = await upload({ a: '' }, bucket).catch((thrown) => thrown);
