@@ -1,15 +1,21 @@
+// Runs the S3 tests again, against a real server. support/server.ts selects it.
 import { realServer } from '@treeport/test-support/s3-bucket';
-import { describeBehaviour } from './support/behaviour.ts';
-import { describeCommand } from './support/command.ts';
-import { describeCommits } from './support/commits.ts';
-import { describeDeploys } from './support/deploys.ts';
-import { describeFaults } from './support/faults.ts';
-import { describeRetries } from './support/retries.ts';
+import './bucket-store.test.ts';
+import './bucket.test.ts';
+import './commands.test.ts';
+import './copy-remove.test.ts';
+import './download.test.ts';
+import './errors.test.ts';
+import './etags.test.ts';
+import './headers.test.ts';
+import './keys.test.ts';
+import './listing-cache.test.ts';
+import './listing.test.ts';
+import './s3-fs.commit.test.ts';
+import './s3-fs.test.ts';
+import './temp-directories.test.ts';
+import './upload.test.ts';
+import './url-fs.test.ts';
 
-const server = realServer();
-describeBehaviour(server);
-describeFaults(server);
-describeCommits(server);
-describeDeploys(server);
-describeRetries(server);
-describeCommand(server);
+// Throws if there is no real server, so that this file cannot pass against the fake one.
+realServer();

@@ -1,0 +1,15 @@
+import { removeTree, writeTree } from 'treeport';
+import { expect, test } from 'vitest';
+import { bucketWith } from '@treeport/test-support/s3-bucket';
+import { server } from './support/server.ts';
+
+test('a name that no key can hold is refused', async () => {
+  const { fs, keys } = await bucketWith(server);
+  const deep = Array(4).fill('d'.repeat(250)).join('/');
+  await writeTree(fs, '/', { [deep]: {} });
+  const long = fs.writeFile(`${deep}/${'f'.repeat(30)}`, '');
+  await expect(long).rejects.toMatchObject({ code: 'ENAMETOOLONG' });
+  await expect(fs.writeFile('/\udcff', '')).rejects.toMatchObject({ code: 'EILSEQ' });
+  await removeTree(fs, `/${'d'.repeat(250)}`);
+  expect(await keys()).toEqual([]);
+});

@@ -1,0 +1,41 @@
+import { toNodeFs } from 'treeport/interop';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { bucketWith } from '@treeport/test-support/s3-bucket';
+import { server } from './support/server.ts';
+
+test("another writer's change shows in a listing at once, and elsewhere within seconds", async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  const { fs, put, taken } = await bucketWith(server, { a: '1', b: '1', c: '1' });
+  await fs.readdir('/');
+  await put('a', '22');
+  await fs.readdir('/');
+  await put('b', '22');
+  const sizes = () => Promise.all(['a', 'b', 'c'].map(async (name) => (await fs.stat(name)).size));
+  expect(await sizes()).toEqual([2, 1, 1]);
+  vi.advanceTimersByTime(2001);
+  taken();
+  expect(await sizes()).toEqual([2, 2, 1]);
+  expect(taken()).toEqual(['ListObjectsV2 ']);
+});
+
+test('an append keeps what another writer has made since the listing', async () => {
+  const { fs, put, objects } = await bucketWith(server);
+  await fs.readdir('/');
+  await put('log', 'theirs');
+  await toNodeFs(fs).promises.appendFile('/log', ' mine');
+  expect(await objects()).toEqual({ log: 'theirs mine' });
+});
+
+test('a write during a listing is not hidden by that listing', async () => {
+  const bucket = await bucketWith(server);
+  const writing = await bucket.fs.open('/a', 'w');
+  bucket.meddle = async (_, send) => {
+    bucket.meddle = undefined;
+    const stale = await send();
+    await writing.close();
+    return stale;
+  };
+  expect(await bucket.fs.readdir('/')).toEqual([]);
+  expect(await bucket.fs.stat('/a')).toMatchObject({ type: 'file' });
+});
