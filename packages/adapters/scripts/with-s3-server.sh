@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Runs a command beside a real S3 server: Ceph's, on loopback, with its data in memory.
-# It needs Debian's radosgw, ceph-mon and ceph-osd. The command finds the server in its environment.
+# Runs a command while a real S3 server is up: Ceph's gateway, on loopback, with its data in memory.
+# Needs Debian's radosgw, ceph-mon and ceph-osd. The endpoint and credentials are passed to the
+# command as environment variables.
 set -euo pipefail
 
 home=$(mktemp -d)
@@ -34,14 +35,14 @@ free_port() {
   })"
 }
 
-# No profile, proxy or role of this machine may lead a request anywhere else.
+# Clear inherited profiles, proxies and roles, so that no request can go to another server.
 unset "${!AWS_@}" "${!RCLONE_@}" {http,https,all}_proxy {HTTP,HTTPS,ALL}_PROXY
 port=$(free_port)
 export TREEPORT_S3_ENDPOINT=http://127.0.0.1:$port
 export AWS_ENDPOINT_URL=$TREEPORT_S3_ENDPOINT AWS_REGION=us-east-1 AWS_EC2_METADATA_DISABLED=true
 export AWS_ACCESS_KEY_ID=made-up-key AWS_SECRET_ACCESS_KEY=made-up-secret
 export AWS_CONFIG_FILE=/dev/null AWS_SHARED_CREDENTIALS_FILE=/dev/null
-# For rclone, the server is `server:`.
+# Defines the rclone remote `server:`.
 export RCLONE_CONFIG=/dev/null RCLONE_CONFIG_SERVER_TYPE=s3 RCLONE_CONFIG_SERVER_PROVIDER=Ceph
 export RCLONE_CONFIG_SERVER_ENDPOINT=$TREEPORT_S3_ENDPOINT
 export RCLONE_CONFIG_SERVER_ACCESS_KEY_ID=$AWS_ACCESS_KEY_ID

@@ -3,7 +3,7 @@ import { memoryFs } from 'treeport/memory';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
 
-test('the port and nodeApi show one volume, whose working directory is /', async () => {
+test('memoryFs and its nodeApi share one volume, whose working directory is /', async () => {
   const fs = memoryFs({ d: { a: 'port' } });
   fs.nodeApi.writeFileSync('d/b', 'node');
   await fs.rename('d', 'moved');
@@ -14,7 +14,7 @@ test('the port and nodeApi show one volume, whose working directory is /', async
   expect(await errorCodeOf(() => copyTree('/moved', '/moved', other))).toBe('SAME_DIRECTORY');
 });
 
-test('the clock stamps files and their directories, and every change moves the ctime', async () => {
+test('memoryFs takes file and directory times from `now`, and every change advances the ctime', async () => {
   let time = 1000;
   const fs = memoryFs({ d: { a: '' } }, { now: () => time });
   time = 2000;
@@ -26,7 +26,7 @@ test('the clock stamps files and their directories, and every change moves the c
   expect(fs.sync.stat('/d/b').ctimeMs).toBeGreaterThan(stats[3].ctimeMs);
 });
 
-test('read-only refuses writes once the tree is laid', async () => {
+test('memoryFs with readOnly creates the initial tree, then fails writes with EROFS', async () => {
   const fs = memoryFs({ a: 'a' }, { readOnly: true });
   const writes = [() => fs.writeFile('/a', ''), () => fs.unlink('/a'), () => fs.chmod('/a', 0)];
   expect(await Promise.all(writes.map(errorCodeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
@@ -34,7 +34,7 @@ test('read-only refuses writes once the tree is laid', async () => {
   expect(() => memoryFs({}, { readonly: true })).toThrow('did you mean "readOnly"');
 });
 
-test('stored bytes are shared with no one', async () => {
+test('memoryFs copies bytes on write and on read', async () => {
   const bytes = new Uint8Array([1]);
   const fs = memoryFs({ a: bytes });
   bytes[0] = 2;
@@ -42,7 +42,7 @@ test('stored bytes are shared with no one', async () => {
   expect(await fs.readFile('/a')).toStrictEqual(new Uint8Array([1]));
 });
 
-test('fake timers do not stall it, even if they were on when it was imported', async () => {
+test('memoryFs works under fake timers, even ones installed before it was imported', async () => {
   vi.useFakeTimers();
   vi.resetModules();
   const { memoryFs } = await import('treeport/memory');
@@ -60,7 +60,7 @@ test('fake timers do not stall it, even if they were on when it was imported', a
   expect(hasFired).toBe(true);
 });
 
-test('an endless chain of calls still lets the event loop turn', async () => {
+test('memoryFs yields to the event loop during an endless chain of async calls', async () => {
   const fs = memoryFs();
   let turns = 0;
   const timer = setInterval(() => turns++);

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 const volume = () => memfs({ '/src/d/a': 'a' }).fs;
 const only = (api, keep) => Object.fromEntries(Object.entries(api).filter(([name]) => keep(name)));
 
-test('wraps memfs, sync and async', async () => {
+test('fromNodeFs adapts memfs for both sync and async copies', async () => {
   const fs = fromNodeFs(volume());
   copyTreeSync('/src', '/one', { fs });
   await copyTree('/one', '/two', { fs, durable: true });
@@ -16,19 +16,19 @@ test('wraps memfs, sync and async', async () => {
 test.each([
   ['the …Sync functions', (name) => name.endsWith('Sync'), true],
   ['the callback functions', (name) => !name.endsWith('Sync'), false],
-])('works with %s alone', async (_, keep, hasSync) => {
+])('fromNodeFs works with an object that has only %s', async (_, keep, hasSync) => {
   const fs = fromNodeFs(only(volume(), keep));
   expect('sync' in fs).toBe(hasSync);
   expect((await copyTree('/src', '/dst', { fs })).copied).toBe(1);
 });
 
-test('offers no operation that the object cannot support', () => {
+test('fromNodeFs omits unsupported optional operations, and throws if a required one is missing', () => {
   const fs = fromNodeFs(only(volume(), (name) => !/^(symlink|fsync)/.test(name)));
   expect([fs.symlink, fs.flush, fs.sync.symlink]).toEqual([undefined, undefined, undefined]);
   expect(() => fromNodeFs({ readdirSync() {} })).toThrow('it lacks stat, lstat');
 });
 
-test('a rename moves a link, where memfs alone would move its target', async () => {
+test('fromNodeFs renames a symlink itself, where memfs would move its target', async () => {
   const fs = fromNodeFs(volume());
   await writeTree(fs, '/src', { l: symlink('d/a'), old: '' });
   await fs.rename('/src/l', '/src/l');
@@ -38,16 +38,16 @@ test('a rename moves a link, where memfs alone would move its target', async () 
   expect(await readTree(fs, '/dst')).toEqual({ d: { a: 'a' }, old: symlink('d/a') });
 });
 
-test('fs.promises, which would never call back, is refused', () => {
+test('fromNodeFs rejects fs.promises, which takes no callbacks', () => {
   expect(() => fromNodeFs(volume().promises)).toThrow('pass `fs` itself');
 });
 
-test('two volumes are two storages', async () => {
+test('fromNodeFs treats two memfs volumes as different file systems', async () => {
   const options = { fs: fromNodeFs(volume()), destinationFs: fromNodeFs(volume()) };
   expect((await copyTree('/src', '/src', options)).count).toBe(2);
 });
 
-test('realpath is derived where the object lacks it', async () => {
+test('fromNodeFs emulates realpath if the object lacks it', async () => {
   const whole = volume();
   const fs = fromNodeFs(only(whole, (name) => !name.startsWith('realpath')));
   await writeTree(fs, '/src', {

@@ -1,4 +1,4 @@
-// The built package on a stand-in for macOS. Nothing here has run on a real Mac.
+// Tests the built package on simulated macOS. Nothing here has run on a real Mac.
 import { execFileSync } from 'node:child_process';
 import { readTreeSync, nodeFs } from 'treeport';
 import { testDrive } from 'treeport/testing';
@@ -6,8 +6,8 @@ import { expect, onTestFinished, test } from 'vitest';
 
 const [NFC, NFD] = ['café'.normalize('NFC'), 'café'.normalize('NFD')];
 
-/** Runs a script on a volume that holds `tree`. It gives what the script returns, and the tree after. */
-async function onMac(tree, script, env = {}) {
+/** Runs a script on a volume that contains `tree`. Returns its result and the final tree. */
+async function runOnMac(tree, script, env = {}) {
   const drive = await testDrive(tree, { backend: 'disk' });
   onTestFinished(() => drive.dispose());
   const program = `
@@ -27,19 +27,19 @@ async function onMac(tree, script, env = {}) {
   return { returned: JSON.parse(output), tree: readTreeSync(nodeFs, drive.root) };
 }
 
-const renaming = (from, to) =>
-  `await (await preview(nodeFs, (held) => held.rename(at('${from}'), at('${to}')))).commit();`;
+const commitRename = (from, to) =>
+  `await (await preview(nodeFs, (overlay) => overlay.rename(at('${from}'), at('${to}')))).commit();`;
 
 test.each([
-  ['a Mac', {}, true],
-  ['a Mac with a volume that minds case', { MINDS_CASE: '1' }, false],
-  ['a share on Linux', { PLATFORM: 'linux' }, true],
-])('%s is found out without a write', async (_, env, ignoresCase) => {
+  ['macOS', {}, true],
+  ['case-sensitive macOS', { CASE_SENSITIVE: '1' }, false],
+  ['a case-insensitive share on Linux', { PLATFORM: 'linux' }, true],
+])('nodeFs detects name folding without writing, on %s', async (_, env, ignoresCase) => {
   const script = `
     const before = (await nodeFs.stat(at(''))).ctimeMs;
     const found = await Promise.all(['', 'empty', '${NFC}'].map((path) => nodeFs.capabilities(at(path))));
     return { found, isUntouched: (await nodeFs.stat(at(''))).ctimeMs === before };`;
-  const { returned } = await onMac({ [NFC]: '', empty: {} }, script, env);
+  const { returned } = await runOnMac({ [NFC]: '', empty: {} }, script, env);
   const both = { ignoresCase, ignoresNormalization: true };
   expect(returned).toMatchObject({ found: [both, { ignoresCase }, both], isUntouched: true });
 });
@@ -47,55 +47,63 @@ test.each([
 test.each([
   ['case', 'Button.js', 'button.js', {}],
   [
-    'case, on a drive that the overlay takes for ext4',
+    'case, on a volume that reports itself as ext4',
     'Button.js',
     'button.js',
     { PLATFORM: 'linux' },
   ],
-  ['normalisation', NFD, NFC, {}],
-  ['normalisation, where case counts', NFD, NFC, { MINDS_CASE: '1' }],
-])('a rename that changes only %s keeps the file', async (_, from, to, env) => {
-  const { tree } = await onMac({ [from]: 'the only copy' }, renaming(from, to), env);
-  expect(tree).toEqual({ [to]: 'the only copy' });
-});
+  ['normalization', NFD, NFC, {}],
+  ['normalization, on a case-sensitive volume', NFD, NFC, { CASE_SENSITIVE: '1' }],
+])(
+  'on simulated APFS, committing a rename that changes only %s keeps the file',
+  async (_, from, to, env) => {
+    const { tree } = await runOnMac({ [from]: 'the only copy' }, commitRename(from, to), env);
+    expect(tree).toEqual({ [to]: 'the only copy' });
+  },
+);
 
-test.each(['darwin', 'linux'])('so does a rename of its directory, on %s', async (PLATFORM) => {
-  const { tree } = await onMac({ 'Src/a': 'x' }, renaming('Src', 'src'), { PLATFORM });
-  expect(tree).toEqual({ src: { a: 'x' } });
-});
+test.each(['darwin', 'linux'])(
+  'on simulated APFS, committing a case-only directory rename keeps its files (%s)',
+  async (PLATFORM) => {
+    const { tree } = await runOnMac({ 'Src/a': 'x' }, commitRename('Src', 'src'), { PLATFORM });
+    expect(tree).toEqual({ src: { a: 'x' } });
+  },
+);
 
-test('so does a rename onto the same file, by another spelling of its directory', async () => {
-  const { tree } = await onMac({ 'Src/a': 'x' }, renaming('Src/a', 'src/a'), { PLATFORM: 'linux' });
+test('on simulated APFS, committing a rename onto a case alias of the same file keeps it', async () => {
+  const { tree } = await runOnMac({ 'Src/a': 'x' }, commitRename('Src/a', 'src/a'), {
+    PLATFORM: 'linux',
+  });
   expect(tree).toEqual({ Src: { a: 'x' } });
 });
 
-test('a file that is deleted and written again in another case is there', async () => {
+test('on simulated APFS, a commit can delete a file and recreate it in another case', async () => {
   const script = `
-    await (await preview(nodeFs, async (held) => {
-      await held.unlink(at('README'));
-      await held.writeFile(at('readme'), 'new');
+    await (await preview(nodeFs, async (overlay) => {
+      await overlay.unlink(at('README'));
+      await overlay.writeFile(at('readme'), 'new');
     })).commit();`;
-  expect((await onMac({ README: 'old' }, script)).tree).toEqual({ readme: 'new' });
+  expect((await runOnMac({ README: 'old' }, script)).tree).toEqual({ readme: 'new' });
 });
 
-test('where case counts, two spellings stay two files', async () => {
-  const script = `await (await preview(nodeFs, (held) => held.writeFile(at('a'), 'new'))).commit();`;
-  expect((await onMac({ A: 'old' }, script, { MINDS_CASE: '1' })).tree).toEqual({
+test('on simulated case-sensitive APFS, a commit keeps two case variants as two files', async () => {
+  const script = `await (await preview(nodeFs, (overlay) => overlay.writeFile(at('a'), 'new'))).commit();`;
+  expect((await runOnMac({ A: 'old' }, script, { CASE_SENSITIVE: '1' })).tree).toEqual({
     A: 'old',
     a: 'new',
   });
 });
 
-test('a deleting copy keeps a file that the source spells otherwise', async () => {
+test('on simulated APFS, deleteExtraneous keeps a file whose source name is a case or NFC variant', async () => {
   const script = `await copyTree(at('src'), at('dst'), { deleteExtraneous: true });`;
-  const { tree } = await onMac(
+  const { tree } = await runOnMac(
     { src: { a: 'new', [NFC]: 'new' }, dst: { A: '', [NFD]: '' } },
     script,
   );
   expect(tree.dst).toEqual({ A: 'new', [NFD]: 'new' });
 });
 
-test('the disk adapter keeps its contract there', async () => {
+test('nodeFs passes checkFileSystem on simulated macOS', async () => {
   const script = `
     const { checkFileSystem } = await import('treeport/testing');
     let count = 0;
@@ -105,14 +113,14 @@ test('the disk adapter keeps its contract there', async () => {
       return { fs: nodeFs, root };
     });
     return failures;`;
-  expect((await onMac({}, script)).returned).toEqual([]);
+  expect((await runOnMac({}, script)).returned).toEqual([]);
 });
 
-test("one Mac cannot see another's processes, but sees its own", async () => {
-  const { returned: name } = await onMac({}, 'return nodeFs.traits.processes.own', {
+test('on simulated macOS, processes.isRunning knows the status of processes on the same host only', async () => {
+  const { returned: name } = await runOnMac({}, 'return nodeFs.traits.processes.own', {
     HOST_NAME: 'a',
   });
-  const ask = `return nodeFs.traits.processes.isRunning('${name}')`;
-  expect((await onMac({}, ask, { HOST_NAME: 'a' })).returned).toBe(false);
-  expect((await onMac({}, ask, { HOST_NAME: 'b' })).returned).toBeNull();
+  const query = `return nodeFs.traits.processes.isRunning('${name}')`;
+  expect((await runOnMac({}, query, { HOST_NAME: 'a' })).returned).toBe(false);
+  expect((await runOnMac({}, query, { HOST_NAME: 'b' })).returned).toBeNull();
 });

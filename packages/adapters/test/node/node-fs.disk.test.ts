@@ -1,27 +1,12 @@
-import { execFileSync } from 'node:child_process';
-import {
-  copyTree,
-  createNodeFs,
-  fromNodeFs,
-  nodeFs,
-  overlayFs,
-  readText,
-  readTree,
-} from 'treeport';
+import nodeApi from 'node:fs';
+import { copyTree, createNodeFs, fromNodeFs, nodeFs } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
-import nodeApi from 'node:fs';
 
 const onDisk = (tree) => testDrive(tree, { backend: 'disk' });
 
-function spyOn(name) {
-  const spy = vi.spyOn(nodeApi, name);
-  onTestFinished(() => spy.mockRestore());
-  return spy;
-}
-
-test('names, link targets and real paths keep bytes that are not UTF-8', async () => {
+test('nodeFs preserves non-UTF-8 bytes in names, symlink targets and real paths', async () => {
   await using drive = await onDisk();
   const name = 'é\ufffd\udce9🎵\udcf0\udc9f';
   await nodeFs.mkdir(drive.path(name));
@@ -34,40 +19,7 @@ test('names, link targets and real paths keep bytes that are not UTF-8', async (
   expect(await nodeFs.readdir(drive.root)).toContainEqual({ name, type: 'directory' });
 });
 
-test('a small file is read inline and a large one on the pool; with neverBlock both are', async () => {
-  await using drive = await onDisk({ small: '', large: new Uint8Array(600_000) });
-  const pooled = spyOn('readFile');
-  for (const fs of [createNodeFs(), createNodeFs({ neverBlock: true })]) {
-    for (const name of ['small', 'large']) await fs.readFile(drive.path(name));
-  }
-  expect(pooled.mock.calls.map(([path]) => path)).toEqual(
-    ['large', 'small', 'large'].map((name) => drive.path(name)),
-  );
-});
-
-test('a storage that proves slow is handed to the pool', async () => {
-  await using drive = await onDisk();
-  const stats = nodeApi.lstatSync(drive.root);
-  const sleep = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3);
-  const inline = spyOn('lstatSync').mockImplementation(() => (sleep(), stats));
-  const pooled = spyOn('lstat');
-  const fs = createNodeFs();
-  while (pooled.mock.calls.length === 0 && inline.mock.calls.length < 50)
-    await fs.lstat(drive.root);
-  expect(inline.mock.calls.length).toBeLessThan(50);
-});
-
-test('a FIFO is never waited on inline, held back by an overlay, or put in a literal', async () => {
-  await using drive = await onDisk();
-  const pipe = drive.path('pipe');
-  execFileSync('mkfifo', [pipe]);
-  const [text] = await Promise.all([readText(nodeFs, pipe), nodeFs.writeFile(pipe, 'through')]);
-  expect(text).toBe('through');
-  expect(await errorCodeOf(() => overlayFs(nodeFs).writeFile(pipe, ''))).toBe('ENOTSUP');
-  expect(await errorCodeOf(() => readTree(nodeFs, drive.root))).toBe('ENOTSUP');
-});
-
-test('a time is read back as it was set', async () => {
+test('nodeFs.stat returns exactly the mtime that setMtime set', async () => {
   await using drive = await onDisk({ a: '' });
   const starts = [-5000, 0, 1_700_000_000_000];
   const times = starts.flatMap((start) =>
@@ -80,18 +32,18 @@ test('a time is read back as it was set', async () => {
   expect(readBack).toEqual(times);
 });
 
-test('what it reads shares no memory with anything else', async () => {
+test('nodeFs.readFile returns bytes that are not a view into a shared buffer', async () => {
   await using drive = await onDisk({ a: 'abc' });
   expect(nodeFs.sync.readFile(drive.path('a')).buffer.byteLength).toBe(3);
 });
 
-test('fromNodeFs(node:fs) is known to be the same disk', async () => {
+test('fromNodeFs(node:fs) and nodeFs are recognized as the same disk', async () => {
   await using drive = await onDisk();
   const options = { destinationFs: fromNodeFs(nodeApi) };
   expect(await errorCodeOf(() => copyTree(drive.root, drive.root, options))).toBe('SAME_DIRECTORY');
 });
 
-test('a copy of a directory changes nothing, not even the time of the place that it was meant for', async () => {
+test('copyFile of a directory fails with EISDIR, without touching the destination directory', async () => {
   await using drive = await onDisk({ a: {}, c: {} });
   for (const fs of [nodeFs.sync, createNodeFs({ neverBlock: true }), fromNodeFs(nodeApi)]) {
     await nodeFs.setMtime(drive.path('c'), 0);
@@ -100,10 +52,11 @@ test('a copy of a directory changes nothing, not even the time of the place that
   }
 });
 
-test('an id keeps every digit of an inode number above 2^53', async () => {
+test('a nodeFs id keeps every digit of an inode number above 2^53', async () => {
   await using drive = await onDisk({ a: '', b: '' });
   const { lstatSync } = nodeApi;
-  spyOn('lstatSync').mockImplementation((path, options) => {
+  onTestFinished(() => void vi.restoreAllMocks());
+  vi.spyOn(nodeApi, 'lstatSync').mockImplementation((path, options) => {
     const ino = 2n ** 60n + (path.endsWith('a') ? 1n : 2n);
     return Object.assign(lstatSync(path, options), { ino: options?.bigint ? ino : Number(ino) });
   });

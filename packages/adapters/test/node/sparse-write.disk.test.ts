@@ -10,7 +10,7 @@ test.each([
   ['sync', nodeFs.sync],
   ['async', nodeFs],
   ['pooled', createNodeFs({ neverBlock: true })],
-])('%s, copyFile keeps holes and the mode, and still overwrites', async (_, fs) => {
+])('nodeFs.copyFile (%s) keeps holes and the mode, and can overwrite', async (_, fs) => {
   await using drive = await testDrive({ sparse: 'data', old: 'old' }, { backend: 'disk' });
   truncateSync(drive.path('sparse'), 4 * MIB + 1);
   await fs.chmod(drive.path('sparse'), 0o440);
@@ -22,7 +22,7 @@ test.each([
   expect(statSync(drive.path('new')).blocks * 512).toBeLessThan(MIB);
 });
 
-test('writes around zeros land in order, awaited or not', async () => {
+test('a nodeFs write handle keeps unawaited writes of data and zeros in order', async () => {
   await using drive = await testDrive({}, { backend: 'disk' });
   const mixed = Buffer.alloc(MIB + 7);
   for (const at of [1, 4095, 70_000, MIB + 6]) mixed[at] = 1;
@@ -38,7 +38,7 @@ test('writes around zeros land in order, awaited or not', async () => {
   expect(await isSame(drive.path('f'), Buffer.concat(writes))).toBe(true);
 });
 
-test('a very long write leaves a hole for each block of zeros, however they are spread', async () => {
+test('a nodeFs write handle leaves holes for zero blocks scattered through one long write', async () => {
   await using drive = await testDrive({}, { backend: 'disk' });
   const bytes = Buffer.alloc(4 * MIB);
   for (let at = 0; at < bytes.length; at += 5 * 4096) bytes[at] = 1;
@@ -48,7 +48,7 @@ test('a very long write leaves a hole for each block of zeros, however they are 
   expect(statSync(drive.path('f')).blocks * 512).toBeLessThan(MIB);
 });
 
-test('zeros cover what another handle has written', async () => {
+test("a nodeFs write handle overwrites another handle's data with real zeros", async () => {
   await using drive = await testDrive({}, { backend: 'disk' });
   const handles = [1, 2].map(() => nodeFs.sync.open(drive.path('f'), 'w'));
   handles[0].write(Buffer.alloc(MIB, 1));

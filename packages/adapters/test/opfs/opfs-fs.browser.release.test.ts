@@ -1,4 +1,4 @@
-// A function that is given to `evaluate` runs in the page, with the globals of support/page.ts.
+// A function that is passed to `evaluate` runs in the page, with the globals of support/page.ts.
 import { copyTree, nodeFs } from 'treeport';
 import { checkFileSystem, testDrive } from 'treeport/testing';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
@@ -15,7 +15,7 @@ async function diskWith(tree) {
   return drive.root;
 }
 
-/** What the storage holds, as the browser itself tells it. */
+/** Reads the page's OPFS tree with the browser's own API, bypassing the adapter. */
 const treeIn = (page) =>
   page.evaluate(async function read(directory) {
     const tree = {};
@@ -28,7 +28,7 @@ const treeIn = (page) =>
 test.each([
   ['with', ''],
   ['without', 'delete FileSystemFileHandle.prototype.move'],
-])('it keeps the contract of the port, %s move', async (_, script) => {
+])('opfsFs passes checkFileSystem in Chromium, %s FileSystemFileHandle.move', async (_, script) => {
   const { page } = await browser.newOrigin();
   await page.evaluate(script);
   const fs = await remoteFs(page);
@@ -40,7 +40,7 @@ test.each([
   expect(failures).toEqual([]);
 });
 
-test('a mirror from memory outlasts a reload, and a second run changes nothing', async () => {
+test('a copy to OPFS survives a page reload, and a second copy changes nothing', async () => {
   const { page } = await browser.newOrigin();
   const tree = { 'é +%.txt': 'text', empty: {}, d: { large: 'abc'.repeat(1e6), none: '' } };
   const mirror = (source) =>
@@ -59,12 +59,12 @@ test('a mirror from memory outlasts a reload, and a second run changes nothing',
   expect(await treeIn(page)).toEqual({ app: edited });
 });
 
-test("a preview writes nothing, and its commit minds another tab's edit", async () => {
+test("a preview on OPFS writes nothing, and its commit conflicts with another tab's edit", async () => {
   const { page, origin } = await browser.newOrigin();
   const before = { a: 'old', d: { m: 'M' }, gone: { x: '' } };
-  const hold = () =>
+  const previewChanges = () =>
     page.evaluate(async () => {
-      globalThis.held = await treeport.preview(fs, async (fs) => {
+      globalThis.pending = await treeport.preview(fs, async (fs) => {
         await fs.writeFile('/a', `${await treeport.readText(fs, '/a')}!`);
         await fs.rename('/d', '/e');
         await treeport.removeTree(fs, '/gone');
@@ -72,23 +72,23 @@ test("a preview writes nothing, and its commit minds another tab's edit", async 
     });
   const commit = () =>
     page.evaluate(() =>
-      held.commit().then(
+      pending.commit().then(
         () => 'done',
         ({ code }) => code,
       ),
     );
   await page.evaluate((tree) => treeport.writeTree(fs, '/', tree), before);
-  await hold();
+  await previewChanges();
   expect(await treeIn(page)).toEqual(before);
   await (await browser.visit(origin)).evaluate(() => fs.writeFile('/a', 'new'));
   expect(await commit()).toBe('CONFLICT');
   expect(await treeIn(page)).toEqual({ ...before, a: 'new' });
-  await hold();
+  await previewChanges();
   expect(await commit()).toBe('done');
   expect(await treeIn(page)).toEqual({ a: 'new!', e: { m: 'M' } });
 });
 
-test('of exclusive writes from two tabs, one succeeds for each name', async () => {
+test('when two tabs race to create files in OPFS exclusively, exactly one wins each name', async () => {
   const { page, origin } = await browser.newOrigin();
   const race = (tab) =>
     tab.evaluate(async () => {
@@ -100,7 +100,7 @@ test('of exclusive writes from two tabs, one succeeds for each name', async () =
   expect(first + second).toBe(100);
 });
 
-test('isomorphic-git commits there, and git finds the repository sound', async () => {
+test('isomorphic-git can commit on OPFS, and the repository passes git fsck', async () => {
   const { page } = await browser.newOrigin();
   const statuses = await page.evaluate(async () => {
     const repository = { fs: treeport.toNodeFs(fs), dir: '/work' };
@@ -121,7 +121,7 @@ test('isomorphic-git commits there, and git finds the repository sound', async (
   expect(runOrThrow(copy, 'git', 'status', '--porcelain')).toBe('');
 });
 
-test('a full quota is ENOSPC, and loses nothing', async () => {
+test('exceeding the OPFS quota fails with ENOSPC, and loses no file', async () => {
   const { page, origin, devtools } = await browser.newOrigin();
   await devtools.send('Storage.overrideQuotaForOrigin', { origin, quotaSize: 2 ** 20 });
   const before = { a: 'old', b: 'old', gone: 'kept' };
@@ -142,7 +142,7 @@ test('a full quota is ENOSPC, and loses nothing', async () => {
   expect(await treeIn(page)).toEqual(before);
 });
 
-test('a source in its destination is refused, though each has a handle of its own', async () => {
+test('a copy on OPFS rejects a source inside its destination, across two handles', async () => {
   const { page } = await browser.newOrigin();
   const code = await page.evaluate(async () => {
     await treeport.writeTree(fs, '/', { new: { a: 'A' } });
@@ -154,7 +154,7 @@ test('a source in its destination is refused, though each has a handle of its ow
   expect(await treeIn(page)).toEqual({ new: { a: 'A' } });
 });
 
-test('a folder that the user dropped on the page is a source', async () => {
+test('opfsFs reads a directory that the user dropped on the page', async () => {
   const { page, devtools } = await browser.newOrigin();
   const tree = { a: 'A', d: { b: 'B' } };
   const data = { items: [], files: [await diskWith(tree)], dragOperationsMask: 1 };

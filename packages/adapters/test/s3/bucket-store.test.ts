@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { bucketWith } from '@treeport/test-support/s3-bucket';
 import { server } from './support/server.ts';
 
-test('a name that no key can hold is refused', async () => {
+test('s3Fs rejects a path that is too long for a key, or is not UTF-8', async () => {
   const { fs, keys } = await bucketWith(server);
   const deep = Array(4).fill('d'.repeat(250)).join('/');
   await writeTree(fs, '/', { [deep]: {} });

@@ -1,4 +1,4 @@
-// Requests that never end. The clock is fake, and advances only once a request has stalled.
+// Tests stalled requests. The clock is fake, and advances only once a request has stalled.
 import { Readable } from 'node:stream';
 import { readTree } from 'treeport';
 import { memoryFs } from 'treeport/memory';
@@ -31,10 +31,14 @@ function pressCtrlC(control) {
 }
 
 test.each([
-  ['a body', /GetObject/, (reply) => reply.writeHead(200, { 'content-length': 3 }).write('n')],
+  [
+    'a response body',
+    /GetObject/,
+    (reply) => reply.writeHead(200, { 'content-length': 3 }).write('n'),
+  ],
   ['the headers of a download', /GetObject/],
   ['a listing', /list-type/],
-])('Ctrl-C ends the wait for %s', async (_, pattern, begin) => {
+])('Ctrl-C ends a copy from S3 that has stalled on %s', async (_, pattern, begin) => {
   const { name } = await bucketWith({ endpoint }, { a: 'new' });
   const control = new AbortController();
   intercept = async ({ url }, reply) => {
@@ -50,7 +54,7 @@ test.each([
   expect([code, await readTree(fs, '/out')]).toEqual([130, { a: 'older' }]);
 });
 
-test('Ctrl-C cancels no request of a commit', async () => {
+test('Ctrl-C cancels no S3 request during a commit', async () => {
   const { name, objects } = await bucketWith({ endpoint }, { a: 'old', b: 'old' });
   const fs = memoryFs({ site: { a: 'newer', b: 'newer' } });
   await runCli(fs, `copy site s3://${name} --what-if --save plan`, { env });
@@ -60,7 +64,7 @@ test('Ctrl-C cancels no request of a commit', async () => {
   expect([control.signal.aborted, await objects()]).toEqual([true, { a: 'newer', b: 'newer' }]);
 });
 
-test('a body that stays idle is requested again', async () => {
+test('s3Fs retries a download whose body stays idle', async () => {
   const bucket = await bucketWith(fakeServer(), { a: 'new' });
   bucket.meddle = async ({ kind }, send) => {
     if (kind !== 'GetObject') return;

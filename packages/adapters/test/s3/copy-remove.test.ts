@@ -3,16 +3,16 @@ import { describe, expect, test } from 'vitest';
 import { errorResponse, response } from '@treeport/test-support/fake-s3';
 import { bucketWith } from '@treeport/test-support/s3-bucket';
 import {
-  committed,
-  isTemporary,
+  commitDryRun,
+  isTempKey,
   networkError,
-  rollBack,
-  tamper,
+  commitAndRollBack,
+  rewriteListings,
   upload,
 } from './support/helpers.ts';
 import { server } from './support/server.ts';
 
-describe('a versioned bucket', () => {
+describe('s3Fs on a versioned bucket', () => {
   async function versioned(settings) {
     const bucket = await bucketWith(server, {}, settings);
     await bucket.send('PutBucketVersioning', { VersioningConfiguration: { Status: 'Enabled' } });
@@ -27,19 +27,19 @@ describe('a versioned bucket', () => {
   const deploy = (fs) => upload({ a: 'new' }, { fs }, { whatIf: true, deleteExtraneous: true });
 
   test.each([
-    ['a commit', ({ fs }) => committed(deploy(fs))],
-    ['a commit behind a wrapper', ({ fs }) => committed(deploy(confineFs(fs, '/')))],
-    ['a rollback', (bucket) => rollBack(bucket, (fs) => fs.writeFile('/a', 'new'))],
-  ])("keeps no temporary version after %s, and all of the user's", async (_, act) => {
+    ['a commit', ({ fs }) => commitDryRun(deploy(fs))],
+    ['a commit behind a wrapper', ({ fs }) => commitDryRun(deploy(confineFs(fs, '/')))],
+    ['a rollback', (bucket) => commitAndRollBack(bucket, (fs) => fs.writeFile('/a', 'new'))],
+  ])("leaves no temp object version after %s, and keeps the user's versions", async (_, act) => {
     const bucket = await versioned();
     await act(bucket);
     const history = await bucket.history();
-    expect(history.filter(isTemporary)).toEqual([]);
+    expect(history.filter(isTempKey)).toEqual([]);
     expect(history).toEqual(expect.arrayContaining(['a', 'b', 'd/e/f', 'z']));
     expect(history.filter((key) => key === 'a').length).toBeGreaterThan(1);
   });
 
-  test('keeps none when a backup was made twice, because a response was lost', async () => {
+  test('leaves no temp object version when a lost response made it write a backup twice', async () => {
     const bucket = await versioned({ maxAttempts: 2 });
     bucket.meddle = async ({ kind }, send) => {
       if (kind !== 'CopyObject') return;
@@ -47,39 +47,41 @@ describe('a versioned bucket', () => {
       (await send()).response.body.resume();
       throw networkError('ECONNRESET');
     };
-    await committed(deploy(bucket.fs));
-    expect((await bucket.history()).filter(isTemporary)).toEqual([]);
+    await commitDryRun(deploy(bucket.fs));
+    expect((await bucket.history()).filter(isTempKey)).toEqual([]);
   });
 
-  test('takes a commit on a server that refuses a true If-Match', async () => {
+  test('commits even if the server rejects an If-Match that holds', async () => {
     const bucket = await versioned();
     bucket.meddle = ({ kind, IfMatch }) =>
       kind === 'PutObject' && IfMatch ? errorResponse(412, 'PreconditionFailed') : undefined;
-    await committed(deploy(bucket.fs));
+    await commitDryRun(deploy(bucket.fs));
     expect(await bucket.objects()).toEqual({ a: 'new' });
   });
 
-  test('still has a conflict with a writer who gets in before the put', async () => {
+  test('reports a conflict if another writer changes the object just before the put', async () => {
     const bucket = await versioned();
     bucket.meddle = async ({ line }) =>
       void (line === 'PutObject a' && (await bucket.put('a', 'theirs')));
-    await expect(committed(deploy(bucket.fs))).rejects.toMatchObject({ code: 'CONFLICT' });
+    await expect(commitDryRun(deploy(bucket.fs))).rejects.toMatchObject({ code: 'CONFLICT' });
     expect(await bucket.objects()).toMatchObject({ a: 'theirs', z: 'old' });
   });
 
-  test('lets a folder be removed whose listing still shows a deleted subfolder', async () => {
+  test('removes a directory whose listing still shows a deleted subdirectory', async () => {
     const bucket = await versioned();
     await removeTree(bucket.fs, '/d/e');
     const stale = '<CommonPrefixes><Prefix>d/e/</Prefix></CommonPrefixes>';
-    tamper(bucket, 'd/', (xml) => response(200, xml.replace('</ListBucketResult>', `${stale}$&`)));
+    rewriteListings(bucket, 'd/', (xml) =>
+      response(200, xml.replace('</ListBucketResult>', `${stale}$&`)),
+    );
     await bucket.fs.rmdir('/d');
     expect(await bucket.keys()).toEqual(['a', 'b', 'z']);
   });
 
-  test('takes a commit from credentials that may not delete versions', async () => {
+  test('commits without permission to delete versions', async () => {
     const bucket = await versioned();
     bucket.meddle = ({ VersionId }) => VersionId && errorResponse(403, 'AccessDenied');
-    await committed(deploy(bucket.fs));
+    await commitDryRun(deploy(bucket.fs));
     expect(await bucket.objects()).toEqual({ a: 'new' });
   });
 });

@@ -6,7 +6,7 @@ import { bucketWith } from '@treeport/test-support/s3-bucket';
 import { networkError, upload } from './support/helpers.ts';
 import { server } from './support/server.ts';
 
-describe('an error names its cause, and holds no secret', () => {
+describe('an s3Fs error', () => {
   const secrets = { Message: 'made-up-key', AWSAccessKeyId: 'made-up-key' };
 
   test.each([
@@ -16,14 +16,14 @@ describe('an error names its cause, and holds no secret', () => {
     [() => errorResponse(301, 'PermanentRedirect', secrets), 'EINVAL', 'another region'],
     [() => errorResponse(500, 'InternalError', secrets), 'EIO', '500 (InternalError)'],
     [() => Promise.reject(networkError('ENOTFOUND')), 'EHOSTUNREACH', 'host name is not known'],
-  ])('%# is $1', async (meddle, code, words) => {
+  ])('names its cause and leaks no credentials: case %#', async (meddle, code, message) => {
     const bucket = Object.assign(await bucketWith(server), { meddle });
     const error = await upload({ a: '' }, bucket).catch((thrown) => thrown);
-    expect(error).toMatchObject({ code, message: expect.stringContaining(words) });
+    expect(error).toMatchObject({ code, message: expect.stringContaining(message) });
     expect(inspect(error, { depth: 9, showHidden: true })).not.toContain('made-up');
   });
 
-  test('a missing bucket is no missing directory', async () => {
+  test('for a missing bucket is ENODEV, not ENOENT', async () => {
     const fs = s3Fs({ client: (await bucketWith(server)).client, bucket: 'absent' });
     await expect(upload({ a: '' }, { fs })).rejects.toMatchObject({
       code: 'ENODEV',

@@ -1,18 +1,22 @@
 import { describe, expect, test } from 'vitest';
 import { errorResponse, response } from '@treeport/test-support/fake-s3';
 import { bucketWith } from '@treeport/test-support/s3-bucket';
-import { deny, describeAs, tamper, upload } from './support/helpers.ts';
+import { deny, addHeadHeaders, rewriteListings, upload } from './support/helpers.ts';
 import { server } from './support/server.ts';
 
 const isDownload = (line) => line.startsWith('GetObject ');
 
-describe('an object of the same size is replaced without a download', () => {
+describe('a copy to S3 replaces a changed object of the same size without downloading it', () => {
   const readers = ['GetObject', 'HeadObject'];
 
   test.each([
     ['by default', () => {}, {}],
-    ['with credentials that may not read', (bucket) => deny(bucket, readers), {}],
-    ['with those, and a transform', (bucket) => deny(bucket, readers), { transform: () => {} }],
+    ['without read permission', (bucket) => deny(bucket, readers), {}],
+    [
+      'without read permission, and with a transform',
+      (bucket) => deny(bucket, readers),
+      { transform: () => {} },
+    ],
   ])('%s', async (_, prepare, options) => {
     const bucket = await bucketWith(server, { a: 'old', b: 'same' });
     prepare(bucket);
@@ -22,7 +26,7 @@ describe('an object of the same size is replaced without a download', () => {
     expect(await bucket.objects()).toEqual({ a: 'new', b: 'same' });
   });
 
-  test('in a what-if', async () => {
+  test('in a dry run', async () => {
     const bucket = await bucketWith(server, { a: 'old' });
     deny(bucket, readers);
     expect(await upload({ a: 'new' }, bucket, { whatIf: true })).toMatchObject({ copied: 1 });
@@ -39,17 +43,17 @@ describe('an object of the same size is replaced without a download', () => {
     [{ ...glacier, 'x-amz-restore': 'ongoing-request="true"' }, 0],
     [{ ...glacier, 'x-amz-restore': 'ongoing-request="false"' }, 1],
     [kms, 1],
-  ])('unless it is readable and its etag is no checksum: %j', async (headers, downloads) => {
+  ])('unless it is readable and its etag is not a checksum: %j', async (headers, downloads) => {
     const bucket = await bucketWith(server, { a: 'old' });
-    describeAs(bucket, headers);
+    addHeadHeaders(bucket, headers);
     expect(await upload({ a: 'new' }, bucket)).toMatchObject({ copied: 1 });
     expect(bucket.taken().filter(isDownload)).toHaveLength(downloads);
   });
 });
 
-test('an object whose download is refused is replaced all the same', async () => {
+test('a copy to S3 replaces an object whose download is denied', async () => {
   const bucket = await bucketWith(server, { a: 'old' });
-  describeAs(bucket, { 'x-amz-server-side-encryption': 'aws:kms' });
+  addHeadHeaders(bucket, { 'x-amz-server-side-encryption': 'aws:kms' });
   const { meddle } = bucket;
   bucket.meddle = (request, send) =>
     request.kind === 'GetObject' ? errorResponse(403, 'InvalidObjectState') : meddle(request, send);
@@ -57,8 +61,8 @@ test('an object whose download is refused is replaced all the same', async () =>
   expect(await bucket.objects()).toEqual({ a: 'new' });
 });
 
-test('an etag that is no checksum has the bytes compared', async () => {
+test('a copy to S3 compares content if the etag is not a checksum', async () => {
   const bucket = await bucketWith(server, { a: 'same', b: 'old!' });
-  tamper(bucket, '', (xml) => response(200, xml.replace(/[\da-f]{32}/g, 'f'.repeat(32))));
+  rewriteListings(bucket, '', (xml) => response(200, xml.replace(/[\da-f]{32}/g, 'f'.repeat(32))));
   expect((await upload({ a: 'same', b: 'new!' }, bucket)).changes).toMatchObject([{ path: '/b' }]);
 });

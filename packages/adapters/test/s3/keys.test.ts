@@ -5,7 +5,7 @@ import { bucketWith } from '@treeport/test-support/s3-bucket';
 import { upload } from './support/helpers.ts';
 import { server } from './support/server.ts';
 
-describe('keys that other tools wrote', () => {
+describe('s3Fs with keys that are not valid paths', () => {
   const objects = {
     'marked/': '',
     'bytes/': 'in a marker',
@@ -17,7 +17,7 @@ describe('keys that other tools wrote', () => {
     'a/./here': 'here',
     'a//twice': 'twice',
     '/first': 'first',
-    '．．': 'twin',
+    '．．': 'lookalike',
     'a+b %41 &<é>\\': 'signs',
     'p+q %/r': 'signs too',
   };
@@ -31,40 +31,40 @@ describe('keys that other tools wrote', () => {
     '．． (file)': 'dots',
     a: { '．': { here: 'here' }, '／': { twice: 'twice' } },
     '／': { first: 'first' },
-    '‛．．': 'twin',
+    '‛．．': 'lookalike',
     'a+b %41 &<é>\\': 'signs',
     'p+q %': { r: 'signs too' },
   };
   const below = Object.entries(objects).map(([key, body]) => [`in/${key}`, body]);
-  const fill = () =>
+  const filledBucket = () =>
     bucketWith(server, { ...Object.fromEntries(below), up: 'out' }, { prefix: 'in' });
 
-  test('are all read, and none leads out of the destination', async () => {
+  test('downloads every object, and none escapes the destination', async () => {
     const fs = memoryFs();
-    await copyTree('/', '/a/b', { fs: (await fill()).fs, destinationFs: fs });
+    await copyTree('/', '/a/b', { fs: (await filledBucket()).fs, destinationFs: fs });
     expect(await readTree(fs, '/')).toEqual({ a: { b: tree } });
   });
 
-  test('are found without a listing', async () => {
-    const { fs } = await fill();
+  test('finds them by path, without a prior readdir', async () => {
+    const { fs } = await filledBucket();
     expect(await readText(fs, '/．．/up')).toBe('up');
     expect(await readText(fs, '/both (file) (file)')).toBe('file');
     await expect(fs.readFile('/../up')).rejects.toMatchObject({ code: 'ENOENT' });
   });
 
-  test('are all deleted, and nothing beside them', async () => {
-    const bucket = await fill();
+  test('deletes all of them, and nothing outside the prefix', async () => {
+    const bucket = await filledBucket();
     for (let run = 0; run < 2; run++) await upload({ a: 'A' }, bucket, { deleteExtraneous: true });
     expect(await bucket.objects()).toEqual({ 'in/a': 'A', up: 'out' });
   });
 
-  test('a file that takes the place of a folder is not deleted under its other name', async () => {
+  test('does not delete a file that replaces a directory under its former "(file)" name', async () => {
     const bucket = await bucketWith(server, { a: 'old', 'a/child': '' });
     await upload({ a: 'new' }, bucket, { deleteExtraneous: true });
     expect(await bucket.objects()).toEqual({ a: 'new' });
   });
 
-  test('a rename keeps the metadata', async () => {
+  test('keeps metadata when renaming to a key with special characters', async () => {
     const bucket = await bucketWith(server, { 'd/b/child': 'child' });
     const stored = {
       ContentType: 'text/x-own',
@@ -86,25 +86,34 @@ describe('keys that other tools wrote', () => {
   const contentsOf = async (bucket) =>
     Object.fromEntries(Object.entries(await bucket.objects()).filter(([, body]) => body));
 
-  test.each(['protect', 'exclude'])('%s saves a file that a folder hides', async (option) => {
-    const bucket = await bucketWith(server, { db: 'precious', 'db/x': '1' });
-    const options = { deleteExtraneous: true, [option]: 'db', errorAction: 'continue' };
-    const { failures } = await upload({ k: 'K' }, bucket, options);
-    expect(failures).toMatchObject([{ path: '/db (file)', code: 'EPERM' }]);
-    expect(await contentsOf(bucket)).toEqual({ db: 'precious', 'db/x': '1', k: 'K' });
-  });
+  test.each(['protect', 'exclude'])(
+    'does not delete a shadowed file that `%s` names',
+    async (option) => {
+      const bucket = await bucketWith(server, { db: 'precious', 'db/x': '1' });
+      const options = { deleteExtraneous: true, [option]: 'db', errorAction: 'continue' };
+      const { failures } = await upload({ k: 'K' }, bucket, options);
+      expect(failures).toMatchObject([{ path: '/db (file)', code: 'EPERM' }]);
+      expect(await contentsOf(bucket)).toEqual({ db: 'precious', 'db/x': '1', k: 'K' });
+    },
+  );
 
-  test.each(['', 'n/'])('what would change the key of %sa is refused whole', async (at) => {
-    const before = { [`${at}0`]: '0', [`${at}a`]: 'old', [`${at}a/b`]: 'B', k: 'K' };
-    const bucket = await bucketWith(server, before);
-    const refused = { code: 'EPERM', message: expect.stringContaining('an object and a folder') };
-    await expect(bucket.fs.rename(`/${at || 'a'}`, '/z')).rejects.toMatchObject(refused);
-    const held = await upload({ k: 'K' }, bucket, { deleteExtraneous: true, whatIf: true });
-    await expect(held.commit()).rejects.toMatchObject(refused);
-    expect(await contentsOf(bucket)).toEqual(before);
-  });
+  test.each(['', 'n/'])(
+    'fails a rename or a commit that would move the shadowed file %sa, and changes nothing',
+    async (at) => {
+      const before = { [`${at}0`]: '0', [`${at}a`]: 'old', [`${at}a/b`]: 'B', k: 'K' };
+      const bucket = await bucketWith(server, before);
+      const expectedError = {
+        code: 'EPERM',
+        message: expect.stringContaining('an object and a folder'),
+      };
+      await expect(bucket.fs.rename(`/${at || 'a'}`, '/z')).rejects.toMatchObject(expectedError);
+      const dryRun = await upload({ k: 'K' }, bucket, { deleteExtraneous: true, whatIf: true });
+      await expect(dryRun.commit()).rejects.toMatchObject(expectedError);
+      expect(await contentsOf(bucket)).toEqual(before);
+    },
+  );
 
-  test('an empty file that would become a marker is a failure', async () => {
+  test('fails an empty file whose key would be a directory marker', async () => {
     const bucket = await bucketWith(server);
     const result = await upload({ 'd/／': '' }, bucket, { errorAction: 'continue' });
     expect(result).toMatchObject({ copied: 0, failures: [{ path: '/d/／', code: 'EINVAL' }] });

@@ -19,13 +19,13 @@ const steps = fc.array(fc.tuple(call, fc.constantFrom(0, 0, 1500)), {
   maxLength: 40,
 });
 
-const answerOf = (fs, [operation, ...args]) =>
+const outcomeOf = (fs, [operation, ...args]) =>
   fs[operation](...args).then(
     (value) => (operation === 'stat' ? [value.type, value.size] : value && [...value]),
     ({ code }) => code,
   );
 
-test('whatever it remembers, and for however long, a bucket answers as memory does', async () => {
+test('s3Fs returns the same results as memoryFs for random calls, whatever the age of its cache', async () => {
   vi.useFakeTimers({ toFake: ['performance'] });
   onTestFinished(() => vi.useRealTimers());
   const property = fc.asyncProperty(steps, async (calls) => {
@@ -33,10 +33,10 @@ test('whatever it remembers, and for however long, a bucket answers as memory do
     const memory = memoryFs();
     for (const [each, pause] of calls) {
       vi.advanceTimersByTime(pause);
-      expect(await answerOf(fs, each), each.join(' ')).toEqual(await answerOf(memory, each));
+      expect(await outcomeOf(fs, each), each.join(' ')).toEqual(await outcomeOf(memory, each));
     }
-    const stranger = s3Fs({ client, bucket: name });
-    expect(await readTree(stranger, '/')).toEqual(await readTree(memory, '/'));
+    const uncached = s3Fs({ client, bucket: name });
+    expect(await readTree(uncached, '/')).toEqual(await readTree(memory, '/'));
   });
   await fc.assert(property, seeded(4));
 });

@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { bucketWith } from '@treeport/test-support/s3-bucket';
 import { server } from './support/server.ts';
 
-test("another writer's change shows in a listing at once, and elsewhere within seconds", async () => {
+test("s3Fs sees another writer's change in readdir at once, and in stat after the cache expires", async () => {
   vi.useFakeTimers({ toFake: ['performance'] });
   onTestFinished(() => vi.useRealTimers());
   const { fs, put, taken } = await bucketWith(server, { a: '1', b: '1', c: '1' });
@@ -19,7 +19,7 @@ test("another writer's change shows in a listing at once, and elsewhere within s
   expect(taken()).toEqual(['ListObjectsV2 ']);
 });
 
-test('an append keeps what another writer has made since the listing', async () => {
+test('an append to s3Fs keeps a file that another writer created after the cached listing', async () => {
   const { fs, put, objects } = await bucketWith(server);
   await fs.readdir('/');
   await put('log', 'theirs');
@@ -27,7 +27,7 @@ test('an append keeps what another writer has made since the listing', async () 
   expect(await objects()).toEqual({ log: 'theirs mine' });
 });
 
-test('a write during a listing is not hidden by that listing', async () => {
+test('a stale S3 listing does not hide a write that finished while it was in flight', async () => {
   const bucket = await bucketWith(server);
   const writing = await bucket.fs.open('/a', 'w');
   bucket.meddle = async (_, send) => {

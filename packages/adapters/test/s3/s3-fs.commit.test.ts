@@ -12,18 +12,18 @@ const AFTER = { a: 'new', b: 'B', 'e/': '', 'e/m': 'M', z: 'new' };
 const isWrite = ({ kind }) => /^(Put|Copy|Delete)/.test(kind);
 const outcomeOf = (call) => call.catch((error) => error);
 
-async function holding(wrap = (fs) => fs) {
+async function bucketWithPendingChanges(wrap = (fs) => fs) {
   const bucket = await bucketWith(server, BEFORE);
-  const held = overlayFs(wrap(bucket.fs));
-  await writeTree(held, '/', { a: 'new', b: 'B', z: 'new' });
-  await held.rename('/d', '/e');
-  await removeTree(held, '/gone');
+  const overlay = overlayFs(wrap(bucket.fs));
+  await writeTree(overlay, '/', { a: 'new', b: 'B', z: 'new' });
+  await overlay.rename('/d', '/e');
+  await removeTree(overlay, '/gone');
   expect(bucket.requests.filter(isWrite)).toEqual([]);
-  return Object.assign(bucket, { held });
+  return Object.assign(bucket, { overlay });
 }
 
-/** Another writer gets in just before a request. */
-function interfere(bucket, line, key) {
+/** Simulates another writer, who writes `key` just before the request `line` is sent. */
+function writeBeforeRequest(bucket, line, key) {
   bucket.meddle = async (request) => {
     if (request.line !== line) return;
     bucket.meddle = undefined;
@@ -31,74 +31,77 @@ function interfere(bucket, line, key) {
   };
 }
 
-describe('a commit', () => {
-  test('puts each file under its own name, and leaves nothing behind', async () => {
-    const { held, objects, taken } = await holding();
-    await held.commit();
+describe('a commit to s3Fs', () => {
+  test('puts each file directly under its own key, and leaves no temp object', async () => {
+    const { overlay, objects, taken } = await bucketWithPendingChanges();
+    await overlay.commit();
     expect(await objects()).toEqual(AFTER);
     const puts = taken().filter((line) => /^PutObject .*[^/]$/.test(line));
     expect(puts.sort()).toEqual(['PutObject a', 'PutObject b', 'PutObject z']);
   });
 
   test('works through a wrapper', async () => {
-    const { held, objects } = await holding((fs) => confineFs(fs, '/'));
-    await held.commit();
+    const { overlay, objects } = await bucketWithPendingChanges((fs) => confineFs(fs, '/'));
+    await overlay.commit();
     expect(await objects()).toEqual(AFTER);
   });
 
-  test.each(['z', 'b', 'gone/x', 'gone/y'])('refuses after an edit of %s', async (key) => {
-    const { held, put, objects } = await holding();
-    await put(key, key === 'z' ? 'OLD' : 'T');
-    await expect(held.commit()).rejects.toMatchObject({ conflicts: [{ path: `/${key}` }] });
-    expect(await objects()).toEqual({ ...BEFORE, [key]: key === 'z' ? 'OLD' : 'T' });
-  });
+  test.each(['z', 'b', 'gone/x', 'gone/y'])(
+    'reports a conflict after another writer has written %s',
+    async (key) => {
+      const { overlay, put, objects } = await bucketWithPendingChanges();
+      await put(key, key === 'z' ? 'OLD' : 'T');
+      await expect(overlay.commit()).rejects.toMatchObject({ conflicts: [{ path: `/${key}` }] });
+      expect(await objects()).toEqual({ ...BEFORE, [key]: key === 'z' ? 'OLD' : 'T' });
+    },
+  );
 
   test.each([
     ['PutObject z', 'z', 'modified'],
     ['PutObject b', 'b', 'created'],
     ['PutObject z', 'gone/x', 'modified'],
-  ])('loses the race at %s to a writer of %s, and takes all back', async (line, key, reason) => {
-    const bucket = await holding();
-    interfere(bucket, line, key);
-    const { conflicts } = await outcomeOf(bucket.held.commit());
+  ])('rolls back if, just before %s, another writer writes %s', async (line, key, reason) => {
+    const bucket = await bucketWithPendingChanges();
+    writeBeforeRequest(bucket, line, key);
+    const { conflicts } = await outcomeOf(bucket.overlay.commit());
     expect(conflicts).toEqual([{ path: `/${key}`, reason }]);
     expect(await bucket.objects()).toEqual({ ...BEFORE, [key]: 'THEIRS' });
   });
 
-  test('does not take back what another has written over', async () => {
-    const bucket = await holding();
+  test('does not roll back a file that another writer has overwritten', async () => {
+    const bucket = await bucketWithPendingChanges();
     bucket.meddle = async ({ line }) => {
       if (line !== 'PutObject z') return;
       await bucket.put('a', 'THEIRS');
       return errorResponse(403, 'QuotaExceeded');
     };
-    const { kept } = await outcomeOf(bucket.held.commit());
+    const { kept } = await outcomeOf(bucket.overlay.commit());
     const objects = await bucket.objects();
     expect(objects.a).toBe('THEIRS');
     expect(objects[kept.find(({ path }) => path === '/a').at.slice(1)]).toBe('old');
   });
 
-  test.runIf(isReal(server)).each(['is refused', 'takes effect and fails'])(
-    'is all or nothing when any one write %s',
+  test.runIf(isReal(server)).each(['is rejected', 'takes effect and fails'])(
+    'is all-or-nothing when any one write %s',
     async (how) => {
       for (let failing = 1, writes = Infinity; failing <= writes; failing++) {
-        const bucket = await holding();
+        const bucket = await bucketWithPendingChanges();
         writes = 0;
         bucket.meddle = async (request, send) => {
           if (!isWrite(request) || ++writes !== failing) return;
-          if (how !== 'is refused') (await send()).response.body.resume();
+          if (how !== 'is rejected') (await send()).response.body.resume();
           return errorResponse(500, 'InternalError');
         };
-        if (await outcomeOf(bucket.held.commit())) {
+        if (await outcomeOf(bucket.overlay.commit())) {
           expect(await bucket.objects(), `write ${failing}`).toEqual(BEFORE);
-          await bucket.held.commit();
+          await bucket.overlay.commit();
         }
         expect(await bucket.objects(), `write ${failing}`).toEqual(AFTER);
       }
     },
   );
 
-  test('gives a restored object its metadata back', async () => {
+  test("restores an object's headers in a rollback", async () => {
     const bucket = await bucketWith(server);
     const stored = { ContentType: 'text/html', CacheControl: 'no-cache' };
     await bucket.put('a.html', 'old', stored);
@@ -109,7 +112,7 @@ describe('a commit', () => {
     expect(await bucket.head('a.html')).toMatchObject(stored);
   });
 
-  test('sends no source that has changed since the preview', async () => {
+  test('reports a conflict if a source file has changed since the dry run', async () => {
     const bucket = await bucketWith(server);
     const fs = memoryFs({ a: 'A', b: 'B' });
     const { commit } = await copyTree('/', '/', { fs, destinationFs: bucket.fs, whatIf: true });
@@ -127,7 +130,7 @@ describe('a commit', () => {
   });
 });
 
-test('a commit that cannot back an object up changes nothing', async () => {
+test('a commit to s3Fs that cannot back up an object changes nothing', async () => {
   const bucket = await bucketWith(server, { a: 'old' });
   deny(bucket, ['GetObject', 'HeadObject', 'CopyObject']);
   const { commit } = await upload({ a: 'new', b: 'B' }, bucket, { whatIf: true });
@@ -136,8 +139,8 @@ test('a commit that cannot back an object up changes nothing', async () => {
   expect(await bucket.objects()).toEqual({ a: 'old' });
 });
 
-test("a file that an overlay has rewritten is not taken for the object's twin", async () => {
-  const held = overlayFs((await bucketWith(server, { a: 'old' })).fs);
-  await held.writeFile('/a', 'new');
-  expect(await upload({ a: 'old' }, { fs: held })).toMatchObject({ copied: 1 });
+test("a file that an overlay has rewritten is not compared by its S3 object's old etag", async () => {
+  const overlay = overlayFs((await bucketWith(server, { a: 'old' })).fs);
+  await overlay.writeFile('/a', 'new');
+  expect(await upload({ a: 'old' }, { fs: overlay })).toMatchObject({ copied: 1 });
 });

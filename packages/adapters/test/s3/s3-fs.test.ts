@@ -8,15 +8,15 @@ import { bucketWith, clientOf, isReal } from '@treeport/test-support/s3-bucket';
 import { isListing, upload } from './support/helpers.ts';
 import { server } from './support/server.ts';
 
-test.runIf(isReal(server))('it keeps the contract of the port', async () => {
+test.runIf(isReal(server))('s3Fs passes checkFileSystem', async () => {
   const { client, name } = await bucketWith(server);
   let count = 0;
   const fresh = () => ({ fs: s3Fs({ client, bucket: name, prefix: `p${count++}` }), root: '/' });
   expect((await checkFileSystem(fresh)).failures).toEqual([]);
 });
 
-describe('as a destination', () => {
-  test('each file is one put under its own name, with its content type', async () => {
+describe('a copy to s3Fs', () => {
+  test('puts each file directly under its own key, with its content type', async () => {
     const bucket = await bucketWith(server, {}, { prefix: '/www/' });
     const tree = { 'a.html': 'A', html: '', css: { 'b.CSS': 'B' }, empty: {}, l: symlink('css') };
     const { warnings } = await upload(tree, bucket);
@@ -29,7 +29,7 @@ describe('as a destination', () => {
     expect(warnings).toMatchObject([{ message: expect.stringContaining('symbolic links (1') }]);
   });
 
-  test.each([false, true])('a second run only lists (what-if: %s)', async (whatIf) => {
+  test.each([false, true])('only lists on a second run (whatIf: %s)', async (whatIf) => {
     const bucket = await bucketWith(server);
     const tree = { a: 'A', empty: '', d: { b: 'B' } };
     await upload(tree, bucket);
@@ -38,7 +38,7 @@ describe('as a destination', () => {
     expect(bucket.taken().filter((line) => !isListing(line))).toEqual([]);
   });
 
-  test('what `transform` gives is put, and is the same the next time', async () => {
+  test('uploads the result of `transform`, and finds it unchanged on the next run', async () => {
     const bucket = await bucketWith(server, { a: 'raw' });
     const options = { transform: () => 'new' };
     expect(await upload({ a: 'raw' }, bucket, options)).toMatchObject({ copied: 1 });
@@ -46,7 +46,7 @@ describe('as a destination', () => {
     expect(await bucket.objects()).toEqual({ a: 'new' });
   });
 
-  test('an edit of the same size is seen, however old its time', async () => {
+  test('detects a same-size edit, however old its mtime', async () => {
     const bucket = await bucketWith(server, { a: 'old', b: 'same' });
     const fs = memoryFs({ a: 'new', b: 'same' }, { now: () => 1000 });
     const { changes } = await copyTree('/', '/', { fs, destinationFs: bucket.fs });
@@ -54,7 +54,7 @@ describe('as a destination', () => {
     expect(await bucket.objects()).toEqual({ a: 'new', b: 'same' });
   });
 
-  test('deleting stays below the prefix, and types are swapped', async () => {
+  test('deletes only below the prefix, and replaces entries of the other type', async () => {
     const outside = { www: 'file', 'www2/x': 'x' };
     const inside = { 'www/old/deep/x': '', 'www/f/x': '', 'www/d': '', 'www/kept/a': '' };
     const bucket = await bucketWith(server, { ...outside, ...inside }, { prefix: 'www' });
@@ -69,7 +69,7 @@ describe('as a destination', () => {
     expect(await bucket.objects()).toEqual({ ...outside, ...now });
   });
 
-  test('a source inside the destination is refused, through another adapter too', async () => {
+  test('rejects a source inside the destination, even through another adapter', async () => {
     const { client, name, fs, objects } = await bucketWith(server, { 'new/a': 'A' });
     const source = s3Fs({ client, bucket: name, prefix: 'new' });
     const run = copyTree('/', '/', { fs: source, destinationFs: fs, deleteExtraneous: true });
@@ -77,7 +77,7 @@ describe('as a destination', () => {
     expect(await objects()).toEqual({ 'new/a': 'A' });
   });
 
-  test('behind a wrapper, a file still arrives with its type', async () => {
+  test('sets the content type behind a wrapper too', async () => {
     const bucket = await bucketWith(server, { 'www/a.css': 'old' });
     await upload({ 'a.css': 'newer' }, { fs: confineFs(bucket.fs, '/www') });
     expect(await bucket.objects()).toEqual({ 'www/': '', 'www/a.css': 'newer' });
@@ -85,7 +85,7 @@ describe('as a destination', () => {
   });
 });
 
-test('it works as node:fs', async () => {
+test('s3Fs works through toNodeFs', async () => {
   const bucket = await bucketWith(server);
   const { promises } = toNodeFs(bucket.fs);
   await promises.mkdir('/a/b', { recursive: true });
@@ -106,6 +106,6 @@ test.each([
   [{ client, bucket: 'b', prefix: 'a/../b' }, 'without //, . or ..'],
   [{ client, bucket: 'b', headers: {} }, '"headers" must be a function'],
   [{ client, bucket: 'b', prefx: 'a' }, 'did you mean "prefix"'],
-])('bad options are refused: %#', (options, words) => {
-  expect(() => s3Fs(options)).toThrow(words);
+])('s3Fs throws for invalid options: %#', (options, message) => {
+  expect(() => s3Fs(options)).toThrow(message);
 });

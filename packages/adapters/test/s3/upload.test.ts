@@ -7,7 +7,7 @@ import { bucketWith, seededBytes } from '@treeport/test-support/s3-bucket';
 import { isListing, networkError, upload } from './support/helpers.ts';
 import { server } from './support/server.ts';
 
-test('a large file goes up in parts and down in ranges, and is then known by its etag', async () => {
+test('s3Fs uploads a large file in parts, compares it by etag, and downloads it in ranges', async () => {
   const bucket = await bucketWith(server);
   const tree = { 'film.mp4': seededBytes(9) };
   await upload(tree, bucket);
@@ -21,7 +21,7 @@ test('a large file goes up in parts and down in ranges, and is then known by its
   expect(bucket.taken().filter((line) => line === 'GetObject film.mp4')).toHaveLength(2);
 });
 
-describe('an upload in parts that does not end leaves the old object, and no parts', () => {
+describe('an unfinished multipart upload keeps the old object and leaves no parts', () => {
   const large = seededBytes(10);
 
   async function expectUntouched(bucket) {
@@ -30,7 +30,7 @@ describe('an upload in parts that does not end leaves the old object, and no par
     expect(await bucket.unfinished()).toEqual([]);
   }
 
-  test('stopped by a signal', async () => {
+  test('when a signal aborts it', async () => {
     const bucket = await bucketWith(server, { a: 'old' });
     const control = new AbortController();
     let calls = 0;
@@ -40,7 +40,7 @@ describe('an upload in parts that does not end leaves the old object, and no par
     await expectUntouched(bucket);
   });
 
-  test.each(['UploadPart', 'CompleteMultipartUpload'])('%s fails', async (failing) => {
+  test.each(['UploadPart', 'CompleteMultipartUpload'])('when %s fails', async (failing) => {
     const bucket = await bucketWith(server, { a: 'old' });
     bucket.meddle = ({ kind }) =>
       kind === failing ? errorResponse(403, 'QuotaExceeded') : undefined;
@@ -50,10 +50,10 @@ describe('an upload in parts that does not end leaves the old object, and no par
   });
 });
 
-describe('an exclusive write', () => {
+describe('an exclusive write to s3Fs', () => {
   const write = ({ fs }) => fs.writeFile('/a', 'ours', { exclusive: true });
 
-  test('loses to a writer who came after the look', async () => {
+  test('fails with EEXIST if another writer creates the key after the lookup', async () => {
     const bucket = await bucketWith(server);
     bucket.meddle = async ({ kind }) =>
       void (kind === 'PutObject' && (await bucket.put('a', 'theirs')));
@@ -61,7 +61,7 @@ describe('an exclusive write', () => {
     expect(await bucket.objects()).toEqual({ a: 'theirs' });
   });
 
-  test('does not lose to its own first try, whose answer was lost', async () => {
+  test('succeeds if its retry collides with its own first attempt, whose response was lost', async () => {
     const bucket = await bucketWith(server, {}, { maxAttempts: 2 });
     bucket.meddle = async ({ kind }, send) => {
       if (kind !== 'PutObject') return;
@@ -73,7 +73,7 @@ describe('an exclusive write', () => {
     expect(await bucket.objects()).toEqual({ a: 'ours' });
   });
 
-  test('goes without its condition where the server has none', async () => {
+  test('is sent unconditionally if the server does not implement conditions', async () => {
     const bucket = await bucketWith(server);
     bucket.meddle = ({ IfNoneMatch }) => IfNoneMatch && errorResponse(501, 'NotImplemented');
     await write(bucket);
@@ -95,12 +95,15 @@ describe('NoSuchUpload after a lost response to CompleteMultipartUpload', () => 
     return upload({ a: seededBytes(9) }, bucket, { errorAction: 'continue' });
   }
 
-  test.each([true, false])('is a success if the object is there (read: %s)', async (mayRead) => {
-    const result = await uploadLosingResponse({ completes: true, mayRead });
-    expect(result).toMatchObject({ copied: 1, failures: [] });
-  });
+  test.each([true, false])(
+    'is a success if the new object exists (may read: %s)',
+    async (mayRead) => {
+      const result = await uploadLosingResponse({ completes: true, mayRead });
+      expect(result).toMatchObject({ copied: 1, failures: [] });
+    },
+  );
 
-  test('is a failure if the old object is', async () => {
+  test('is a failure if the old object is still there', async () => {
     const { failures } = await uploadLosingResponse({ completes: false });
     expect(failures).toMatchObject([{ path: '/a', code: 'EIO' }]);
   });

@@ -1,4 +1,4 @@
-// The built package against a real server, with rclone as the judge.
+// Tests the built command against a real server, with rclone as an independent check.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
@@ -13,7 +13,7 @@ import { bucketWith, realServer, seededBytes } from '@treeport/test-support/s3-b
 const server = realServer();
 const bin = `${repository}/dist/bin.js`;
 
-function folderWith(tree = {}) {
+function directoryWith(tree = {}) {
   const path = mkdtempSync(`${tmpdir()}/treeport-`);
   onTestFinished(() => rmSync(path, { recursive: true }), 120_000);
   writeTreeSync(nodeFs, path, tree);
@@ -23,7 +23,7 @@ function folderWith(tree = {}) {
 const rclone = (...args) => runOrThrow(repository, 'rclone', ...args);
 const treeport = (...args) =>
   JSON.parse(runOrThrow(repository, process.execPath, bin, ...args, '--json'));
-const attempt = (env, ...args) =>
+const runWithEnv = (env, ...args) =>
   spawnSync(process.execPath, [bin, ...args], {
     env: { ...process.env, ...env },
     encoding: 'utf8',
@@ -37,9 +37,9 @@ const site = () => ({
   'large.bin': seededBytes(21),
 });
 
-test('rclone agrees with an upload, and with a second one that changes and deletes', async () => {
+test('rclone check accepts a copy to S3, and a second one that updates and deletes', async () => {
   const { name } = await bucketWith(server);
-  const path = folderWith(site());
+  const path = directoryWith(site());
   expect(treeport('copy', path, `s3://${name}/www`)).toMatchObject({ copied: 5, warnings: [] });
   rclone('check', path, `server:${name}/www`);
   writeFileSync(`${path}/index.html`, '<b>');
@@ -50,9 +50,9 @@ test('rclone agrees with an upload, and with a second one that changes and delet
   rclone('check', '--download', path, `server:${name}/www`);
 });
 
-test('what rclone wrote, in parts too, is read, and is known to be the same without reading', async () => {
+test('objects that rclone uploaded, multipart too, can be downloaded and are compared by etag alone', async () => {
   const bucket = await bucketWith(server);
-  const [path, back] = [folderWith(site()), folderWith()];
+  const [path, back] = [directoryWith(site()), directoryWith()];
   rclone('sync', '--s3-upload-cutoff', '5M', path, `server:${bucket.name}`);
   expect((await bucket.head('large.bin')).ETag).toMatch(/-5"$/);
   treeport('copy', `s3://${bucket.name}`, back);
@@ -61,10 +61,10 @@ test('what rclone wrote, in parts too, is read, and is known to be the same with
   expect(bucket.requests.filter(({ kind }) => kind !== 'ListObjectsV2')).toEqual([]);
 });
 
-test('5,000 files are listed in pages, and a second run makes no request per file', async () => {
+test('a second copy of 5,000 files to S3 only lists, and a failed listing page deletes nothing', async () => {
   const bucket = await bucketWith(server);
   const names = Array.from({ length: 5000 }, (_, at) => `${at < 3500 ? 'wide' : at % 10}/f+${at}`);
-  const path = folderWith(Object.fromEntries(names.map((name) => [name, name])));
+  const path = directoryWith(Object.fromEntries(names.map((name) => [name, name])));
   treeport('copy', path, `s3://${bucket.name}`, '--quiet');
   rclone('check', path, `server:${bucket.name}`);
   for (const whatIf of [false, true]) {
@@ -83,21 +83,21 @@ test('5,000 files are listed in pages, and a second run makes no request per fil
 });
 
 function hugeFile(mebibytes) {
-  const path = folderWith({ huge: '' });
+  const path = directoryWith({ huge: '' });
   truncateSync(`${path}/huge`, mebibytes * 2 ** 20);
   return path;
 }
 
-test('a file of 600 MiB goes up and down in less than half as much memory', async () => {
+test('a 600 MiB file is copied to and from S3 in under 300 MiB of memory', async () => {
   const { name, send } = await bucketWith(server);
-  const [path, back] = [hugeFile(600), folderWith()];
+  const [path, back] = [hugeFile(600), directoryWith()];
   const meter = 'process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
   const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(meter)}` };
   for (const ends of [
     [path, `s3://${name}`],
     [`s3://${name}`, back],
   ]) {
-    const { status, stderr } = attempt(env, 'copy', ...ends);
+    const { status, stderr } = runWithEnv(env, 'copy', ...ends);
     expect([status, stderr]).toEqual([0, expect.stringMatching(/^\d+\n$/)]);
     expect(Number(stderr) / 1024).toBeLessThan(300);
   }
@@ -105,7 +105,7 @@ test('a file of 600 MiB goes up and down in less than half as much memory', asyn
   await send('DeleteObject', { Key: 'huge' });
 });
 
-test('Ctrl-C in the middle of a large file leaves neither an object nor its parts', async () => {
+test('Ctrl-C during a multipart upload leaves neither an object nor its parts', async () => {
   const { name, keys, unfinished } = await bucketWith(server);
   const child = spawn(process.execPath, [bin, 'copy', hugeFile(2000), `s3://${name}`]);
   const exit = once(child, 'exit');
@@ -129,15 +129,15 @@ test.each([
   ['the secret key is not the one', () => ({ AWS_SECRET_ACCESS_KEY: 'made-up-mistake' })],
   ['no credentials were found', () => ({ AWS_ACCESS_KEY_ID: '', AWS_SECRET_ACCESS_KEY: '' })],
   ['it refuses the connection', closedPort],
-])('the command says "%s", and no secret', async (words, environment) => {
+])('a failed S3 command reports "%s" and leaks no credentials', async (message, environment) => {
   const { name } = await bucketWith(server);
-  const args = ['copy', folderWith({ a: '' }), `s3://${name}/www`, '--json'];
-  const { status, stdout, stderr } = attempt(await environment(), ...args);
-  expect([status, stderr]).toEqual([2, expect.stringMatching(`^error: .*${words}.*\n$`)]);
+  const args = ['copy', directoryWith({ a: '' }), `s3://${name}/www`, '--json'];
+  const { status, stdout, stderr } = runWithEnv(await environment(), ...args);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(`^error: .*${message}.*\n$`)]);
   expect(stdout + stderr).not.toMatch(/made-up|stranger/);
 });
 
-test('a user whose policy grants one folder and no more can copy to it', async () => {
+test('a user whose S3 policy allows only one prefix can copy to it', async () => {
   const { name, send, keys } = await bucketWith(server, { 'sites/other/a': 'A' });
   const allow = { Effect: 'Allow', Principal: { AWS: ['arn:aws:iam:::user/stranger'] } };
   const Condition = { StringLike: { 's3:prefix': 'sites/www/*' } };
@@ -146,8 +146,8 @@ test('a user whose policy grants one folder and no more can copy to it', async (
     { ...allow, Action: 's3:*', Resource: `arn:aws:s3:::${name}/sites/www/*` },
   ];
   await send('PutBucketPolicy', { Policy: JSON.stringify({ Version: '2012-10-17', Statement }) });
-  const path = folderWith({ old: '' });
-  const copy = (to, ...flags) => attempt(stranger, 'copy', path, `s3://${name}/${to}`, ...flags);
+  const path = directoryWith({ old: '' });
+  const copy = (to, ...flags) => runWithEnv(stranger, 'copy', path, `s3://${name}/${to}`, ...flags);
   expect(copy('sites/other').stderr).toContain('denied');
   expect(copy('sites/www')).toMatchObject({ status: 0, stderr: '' });
   rmSync(`${path}/old`);

@@ -24,7 +24,7 @@ describe('the command with s3:// URLs', () => {
     return () => vi.unstubAllEnvs();
   });
 
-  test('copy goes up, across and down without a warning, and traverse draws a bucket', async () => {
+  test('uploads, copies and downloads without a warning, and traverses a bucket', async () => {
     const { name, objects } = await bucketWith({ endpoint });
     const site = { 'a.html': 'A', d: { b: 'B' } };
     const fs = memoryFs({ site });
@@ -57,7 +57,7 @@ describe('the command with s3:// URLs', () => {
     },
   );
 
-  test('single files and several sources go up and down', async () => {
+  test('uploads and downloads single files and multiple sources', async () => {
     const { name, objects } = await bucketWith({ endpoint }, { 'x/y/far': 'far' });
     const fs = memoryFs({ a: 'A', b: 'B', out: {} });
     for (const line of ['a B/d/', 'a B/named', 'a b B/e', 'B/named one', 'B/x/y/far B/e out']) {
@@ -69,7 +69,7 @@ describe('the command with s3:// URLs', () => {
     expect(await readTree(fs, '/')).toEqual({ a: 'A', b: 'B', one: 'A', out });
   });
 
-  test('a what-if shows the diff and writes nothing; its plan applies, and is undone', async () => {
+  test('shows a diff in a dry run without writing, and can apply and undo the saved plan', async () => {
     const before = { 'www/': '', 'www/a': 'one\n', 'www/b\\c': 'old\n' };
     const { name, objects } = await bucketWith({ endpoint }, before);
     const url = `s3://${name}/www`;
@@ -107,18 +107,18 @@ describe('the command with s3:// URLs', () => {
     ['copy site s3://', 'must be s3://BUCKET'],
     ['copy site s3://B/www/../x', 'without //, . or ..'],
     ['copy site s3://key:made-up@B', 'must be s3://BUCKET'],
-  ])('%s is refused', async (line, words) => {
+  ])('rejects `%s` and changes nothing', async (line, message) => {
     const { name, keys } = await bucketWith({ endpoint }, { 'www/a': '' });
     const named = (text) => text.replace(/(?<=[/@])B\b/g, name);
     const tree = { site: { a: '' }, out: { kept: '' } };
     const fs = memoryFs(tree);
     const { code, stderr } = await run(fs, named(line));
-    expect([code, stderr]).toEqual([2, expect.stringContaining(named(words))]);
+    expect([code, stderr]).toEqual([2, expect.stringContaining(named(message))]);
     expect(stderr).not.toContain('made-up');
     expect([await readTree(fs, '/'), await keys()]).toEqual([tree, ['www/a']]);
   });
 
-  test('an endpoint that is no URL is refused', async () => {
+  test('rejects an AWS_ENDPOINT_URL that is not a URL', async () => {
     const { stderr } = await run(memoryFs(), 'traverse s3://b', { AWS_ENDPOINT_URL: '127.0.0.1' });
     expect(stderr).toContain('AWS_ENDPOINT_URL must be a URL');
   });

@@ -1,5 +1,5 @@
-// What wine cannot show. The stand-in is memory with the rules that libuv's and Node's source give
-// for Windows, so these tests hold the code to that reading, and not to Windows itself.
+// Covers Windows behavior that wine does not reproduce. The simulation is `memoryFs` plus rules taken
+// from the source of libuv and Node, so it has not been checked against Windows itself.
 import { copyTree, file, readTree, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
@@ -11,14 +11,14 @@ import {
   windowsTaskFs,
 } from '../../../src/node-like/windows/windows-task-fs.ts';
 
-function standIn(tree, isOpen = () => false) {
+function simulatedWindows(tree, isOpen = () => false) {
   const memory = memoryFs(tree);
   const kinds = {};
   const node = intercept(memory, (name, args, call) => {
     if (name === 'rename') {
       const found = tryStat(memory, args[1]);
-      const isRefused = found && (found.type === 'directory' || !(found.mode & 0o200));
-      if (isRefused || isOpen()) throw Object.assign(new Error(), { code: 'EPERM' });
+      const isDenied = found && (found.type === 'directory' || !(found.mode & 0o200));
+      if (isDenied || isOpen()) throw Object.assign(new Error(), { code: 'EPERM' });
     }
     if (name === 'symlink') kinds[args[0]] = args[2]?.toDirectory ? 'directory' : 'file';
     return call(...args);
@@ -34,20 +34,26 @@ function tryStat(fs, path) {
   }
 }
 
-const locked = file('old', { mode: 0o444 });
+const readOnlyFile = file('old', { mode: 0o444 });
 
-test.each([false, true])('a read-only file is replaced (whatIf: %s)', async (whatIf) => {
-  const { fs, memory } = standIn({ 'src/a': file('newer', { mode: 0o444 }), 'dst/a': locked });
-  await (await copyTree('/src', '/dst', { fs, whatIf, durable: true })).commit?.();
-  expect(await readTree(memory, '/dst')).toEqual({ a: 'newer' });
-  expect((await memory.stat('/dst/a')).mode).toBe(0o444);
-});
+test.each([false, true])(
+  'on simulated Windows, a copy replaces a read-only file (whatIf: %s)',
+  async (whatIf) => {
+    const { fs, memory } = simulatedWindows({
+      'src/a': file('newer', { mode: 0o444 }),
+      'dst/a': readOnlyFile,
+    });
+    await (await copyTree('/src', '/dst', { fs, whatIf, durable: true })).commit?.();
+    expect(await readTree(memory, '/dst')).toEqual({ a: 'newer' });
+    expect((await memory.stat('/dst/a')).mode).toBe(0o444);
+  },
+);
 
-test('a read-only file that stays open is tried seven times, and left read-only', async () => {
+test('on simulated Windows, a rename onto an open file is tried seven times, and restores read-only', async () => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   let tries = 0;
-  const { fs, memory } = standIn({ a: 'new', b: locked }, () => ++tries > 0);
+  const { fs, memory } = simulatedWindows({ a: 'new', b: readOnlyFile }, () => ++tries > 0);
   let outcome;
   fs.rename('/a', '/b').catch((error) => (outcome = error));
   while (!outcome) await vi.advanceTimersByTimeAsync(100);
@@ -56,23 +62,23 @@ test('a read-only file that stays open is tried seven times, and left read-only'
 });
 
 test.each([false, true])(
-  'a link is told that it leads to a directory (whatIf: %s)',
+  'on simulated Windows, a symlink to a directory is created with toDirectory (whatIf: %s)',
   async (whatIf) => {
-    const { fs, kinds } = standIn({});
+    const { fs, kinds } = simulatedWindows({});
     const source = memoryFs({ a: symlink('z'), b: symlink('z/f'), 'z/f': '' });
     await (await copyTree('/', '/dst', { fs: source, destinationFs: fs, whatIf })).commit?.();
     expect(kinds).toEqual({ z: 'directory', 'z/f': 'file' });
   },
 );
 
-test('a target reads with slashes, however Node has turned them', async () => {
-  const { fs, memory } = standIn({});
+test('on simulated Windows, readlink returns forward slashes', async () => {
+  const { fs, memory } = simulatedWindows({});
   await writeTree(memory, '/', { link: symlink('..\\a\\b') });
   expect(await fs.readlink('/link')).toBe('../a/b');
 });
 
-test('a directory takes the place of an empty one, and of nothing else', async () => {
-  const { fs, memory } = standIn({ 'a/x': 'x', 'full/y': 'y', empty: {}, file: '' });
+test('on simulated Windows, a renamed directory can replace only an empty directory', async () => {
+  const { fs, memory } = simulatedWindows({ 'a/x': 'x', 'full/y': 'y', empty: {}, file: '' });
   const codes = ['/full', '/file', '/a/in'].map((to) =>
     errorCodeOf(() => fs.sync.rename('/a', to)),
   );
@@ -81,7 +87,7 @@ test('a directory takes the place of an empty one, and of nothing else', async (
   expect(await readTree(memory, '/')).toEqual({ empty: { x: 'x' }, full: { y: 'y' }, file: '' });
 });
 
-test('where the native realpath fails, as on a RAM disk, the way is walked', async () => {
+test('realPathWithFallback uses the fallback when the native realpath fails, as on a RAM disk', async () => {
   const memory = memoryFs({ 'd/a': '', link: symlink('d') });
   const native = mockFs(memory);
   native.mock('realpath', { throws: 'EISDIR' });

@@ -1,12 +1,12 @@
-// Makes this process a stand-in for a Mac, as far as its documented behaviour goes: the platform's
-// name, no /proc, EPERM for `unlink` of a directory, and below VOLUME the name rules of APFS.
+// A preload that simulates the documented behavior of macOS: `process.platform`, no /proc, EPERM
+// for `unlink` of a directory, and APFS's case and normalization folding below VOLUME.
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import os from 'node:os';
 
-const { VOLUME, MINDS_CASE, HOST_NAME, PLATFORM = 'darwin' } = process.env;
+const { VOLUME, CASE_SENSITIVE, HOST_NAME, PLATFORM = 'darwin' } = process.env;
 const { readdirSync, lstatSync } = fs;
-const keyOf = (name) => (MINDS_CASE ? name : name.toLowerCase()).normalize();
+const keyOf = (name) => (CASE_SENSITIVE ? name : name.toLowerCase()).normalize();
 
 function namesIn(directory) {
   try {
@@ -16,14 +16,14 @@ function namesIn(directory) {
   }
 }
 
-/** The path with each name as the disk has it. */
-function asStored(path, keepsLast = false) {
+/** Replaces each component of a path with the variant that exists on the disk. */
+function asStored(path, keepLastName = false) {
   if (typeof path !== 'string') return path;
   if (PLATFORM === 'darwin' && path.startsWith('/proc/')) return '/no/such/file';
   if (!path.startsWith(`${VOLUME}/`)) return path;
   const names = path.slice(VOLUME.length + 1).split('/');
   return names.reduce((directory, name, at) => {
-    const isKept = keepsLast && at === names.length - 1;
+    const isKept = keepLastName && at === names.length - 1;
     const stored = isKept ? name : namesIn(directory).find((each) => keyOf(each) === keyOf(name));
     return `${directory}/${stored ?? name}`;
   }, VOLUME);
@@ -31,9 +31,10 @@ function asStored(path, keepsLast = false) {
 
 function wrap(name, call) {
   return (path, ...rest) => {
-    // A rename to another spelling of the same name stores that spelling.
-    const isRespelling = name.startsWith('rename') && asStored(rest[0]) === asStored(path);
-    if (/^(?:rename|link|copyFile|symlink)/.test(name)) rest[0] = asStored(rest[0], isRespelling);
+    // A rename to a variant of the same name stores that variant.
+    const isCaseOnlyRename = name.startsWith('rename') && asStored(rest[0]) === asStored(path);
+    if (/^(?:rename|link|copyFile|symlink)/.test(name))
+      rest[0] = asStored(rest[0], isCaseOnlyRename);
     if (
       name.startsWith('unlink') &&
       lstatSync(asStored(path), { throwIfNoEntry: false })?.isDirectory()

@@ -1,4 +1,4 @@
-// As much of the File System API as `npm test` needs. `npm run test:browser` has the real one.
+// An in-memory fake of the File System API. `npm run test:browser` tests against the real one.
 
 const fail = (name) => {
   throw new DOMException(name, name);
@@ -9,10 +9,10 @@ function checkName(name) {
 }
 
 /**
- * `fault(call, name)` may name an error for that call to throw. `writesWholeBuffer` stands in for
- * Safari 26.
+ * Creates an empty root handle. `fault(call, name)` may return the name of an exception for that
+ * call to throw. `writesWholeBuffer` simulates Safari 26.
  */
-export function pretendDirectory({
+export function fakeDirectoryHandle({
   canMove = true,
   ignoresCase = false,
   writesWholeBuffer = false,
@@ -26,17 +26,17 @@ export function pretendDirectory({
   };
   let time = 0;
 
-  function makeFile(name, parent) {
+  function createFile(name, parent) {
     let blob = new File([], name, { lastModified: ++time });
     const file = {
       kind: 'file',
       name,
       getFile: async () => blob,
       async createWritable() {
-        const pieces = [];
+        const chunks = [];
         return {
-          write: async (data) => void (check('write', file.name), pieces.push(blobOf(data))),
-          close: async () => void (blob = new File(pieces, name, { lastModified: ++time })),
+          write: async (data) => void (check('write', file.name), chunks.push(blobOf(data))),
+          close: async () => void (blob = new File(chunks, name, { lastModified: ++time })),
           abort: async () => {},
         };
       },
@@ -50,13 +50,14 @@ export function pretendDirectory({
     return canMove ? Object.assign(file, { move }) : file;
   }
 
-  function makeDirectory(name, parent) {
+  function createDirectory(name, parent) {
     const entries = new Map();
     const getter =
-      (kind, make) =>
+      (kind, createEntry) =>
       async (name, { create } = {}) => {
         checkName(name);
-        if (create && !entries.has(keyOf(name))) entries.set(keyOf(name), make(name, directory));
+        if (create && !entries.has(keyOf(name)))
+          entries.set(keyOf(name), createEntry(name, directory));
         const entry = entries.get(keyOf(name)) ?? fail('NotFoundError');
         return entry.kind === kind ? entry : fail('TypeMismatchError');
       };
@@ -65,8 +66,8 @@ export function pretendDirectory({
       name,
       parent,
       entries,
-      getFileHandle: getter('file', makeFile),
-      getDirectoryHandle: getter('directory', makeDirectory),
+      getFileHandle: getter('file', createFile),
+      getDirectoryHandle: getter('directory', createDirectory),
       async removeEntry(name) {
         check('remove', name);
         if (entries.get(keyOf(name))?.entries?.size) fail('InvalidModificationError');
@@ -84,10 +85,10 @@ export function pretendDirectory({
     return directory;
   }
 
-  return makeDirectory('');
+  return createDirectory('');
 }
 
-export function pretendLocks() {
+export function fakeWebLocks() {
   let last = Promise.resolve();
   return { request: (_name, work) => (last = last.then(work, work)) };
 }

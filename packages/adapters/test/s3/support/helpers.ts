@@ -5,30 +5,31 @@ import { memoryFs } from 'treeport/memory';
 import { expect } from 'vitest';
 import { errorResponse } from '@treeport/test-support/fake-s3';
 
+/** Copies a tree literal to the root of a bucket's file system. */
 export const upload = (tree, { fs }, options) =>
   copyTree('/', '/', { fs: memoryFs(tree), destinationFs: fs, ...options });
 
-export const committed = async (running) => (await running).commit();
+export const commitDryRun = async (dryRun) => (await dryRun).commit();
 export const isListing = (line) => line.startsWith('ListObjectsV2');
-export const isTemporary = (key) => key.includes('.treeport-');
+export const isTempKey = (key) => key.includes('.treeport-');
 export const networkError = (code) => Object.assign(new Error('socket'), { code });
 
-/** Rewrites the listings of one folder. */
-export function tamper(bucket, folder, rewrite) {
+/** Replaces the response to each full listing of `prefix` with `rewrite(xml)`. */
+export function rewriteListings(bucket, prefix, rewrite) {
   bucket.meddle = async ({ kind, Prefix, MaxKeys }, send) => {
-    if (kind !== 'ListObjectsV2' || Prefix !== folder || MaxKeys) return;
+    if (kind !== 'ListObjectsV2' || Prefix !== prefix || MaxKeys) return;
     return rewrite(await text((await send()).response.body));
   };
 }
 
-/** Answers these kinds of request with a 403. */
+/** Fails these kinds of request with a 403. */
 export function deny(bucket, kinds) {
   bucket.meddle = ({ kind }) =>
     kinds.includes(kind) ? errorResponse(403, 'AccessDenied') : undefined;
 }
 
 /** Adds headers to every HEAD response. */
-export function describeAs(bucket, headers) {
+export function addHeadHeaders(bucket, headers) {
   bucket.meddle = async ({ kind }, send) => {
     if (kind !== 'HeadObject') return;
     const result = await send();
@@ -38,12 +39,12 @@ export function describeAs(bucket, headers) {
 }
 
 /** Commits changes that are rolled back, because the put of `z` fails after them. */
-export async function rollBack(bucket, change) {
-  const held = overlayFs(bucket.fs);
-  await change(held);
-  await held.writeFile('/z', 'new');
+export async function commitAndRollBack(bucket, change) {
+  const overlay = overlayFs(bucket.fs);
+  await change(overlay);
+  await overlay.writeFile('/z', 'new');
   const { meddle } = bucket;
   bucket.meddle = (request, send) =>
     request.line === 'PutObject z' ? errorResponse(403, 'AccessDenied') : meddle?.(request, send);
-  await expect(held.commit()).rejects.toMatchObject({ code: 'EACCES', path: '/z' });
+  await expect(overlay.commit()).rejects.toMatchObject({ code: 'EACCES', path: '/z' });
 }
