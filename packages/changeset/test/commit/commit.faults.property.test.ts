@@ -69,7 +69,7 @@ describe.each([
               message: expect.not.stringContaining('.treeport'),
             });
             expect(snapshotOf(fixture.store), `call ${n}`).toEqual(fixture.old);
-            expect(snapshotOf(fixture.fs)).toEqual(fixture.shown);
+            expect(snapshotOf(fixture.fs)).toEqual(fixture.overlayView);
             expect(fixture.commit()).toBeUndefined();
           }
           fixture.isNew();

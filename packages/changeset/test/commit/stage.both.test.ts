@@ -74,12 +74,12 @@ test('commit writes all content through a wrapper that overrides writeFile, open
     openFile: () => expect.fail('openFile'),
   };
   const fs = overlayFs(wrapper);
-  const opened = await fs.openFile(at('written'), { write: true, create: true });
+  const opened = await fs.openFile(at('edited'), { write: true, create: true });
   await opened.write(Uint8Array.of(66), 0);
   await fs.copyFile(at('a'), at('copy'));
   await fs.copyFile(at('large'), at('private'));
   await fs.chmod(at('private'), 0o600);
   await fs.commit();
   expect(seen).toEqual(['copyFile', 'writeFile', 'writeFile', 'open', 'open']);
-  expect(await readTree(drive.fs, drive.root)).toMatchObject({ copy: 'A', written: 'B' });
+  expect(await readTree(drive.fs, drive.root)).toMatchObject({ copy: 'A', edited: 'B' });
 });
