@@ -9,7 +9,7 @@ import {
   type Tree,
   type TreeItem,
 } from '@treeport/fs';
-import { describe } from './describe.ts';
+import { describe } from './format.ts';
 import { sameBytes } from './same-bytes.ts';
 
 /** Such as `expect.stringContaining`. It is given what `readTree` has at its path. */

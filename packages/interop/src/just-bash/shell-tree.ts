@@ -10,7 +10,7 @@ import {
   type Task,
 } from '@treeport/fs';
 import { mountFs } from '@treeport/sandbox';
-import { storageOf, type Storage } from '../storage/storage.ts';
+import { storageOf, type Storage } from '../polyfill/polyfilled-fs.ts';
 import { scratchFs } from './scratch.ts';
 
 /** These take any write and keep nothing, also where the adapter has a `/dev`. */

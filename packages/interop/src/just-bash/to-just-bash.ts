@@ -13,11 +13,11 @@ import {
   type Task,
 } from '@treeport/fs';
 import { decode, encode } from '../encodings.ts';
-import { normalise } from '../storage/paths.ts';
-import type { Storage } from '../storage/storage.ts';
-import { append, copy, move, remove, write } from './changes.ts';
+import { normalise } from '../polyfill/paths.ts';
+import type { Storage } from '../polyfill/polyfilled-fs.ts';
+import type { EncodingOption, JustBashFs, Kind, ShellStat } from './just-bash-fs.ts';
 import { ShellTree } from './shell-tree.ts';
-import type { EncodingOption, JustBashFs, Kind, ShellStat } from './types.ts';
+import { append, copy, move, remove, write } from './write-operations.ts';
 
 /**
  * Shows any adapter as the file system of just-bash. What the shell needs of `/bin`, `/dev` and

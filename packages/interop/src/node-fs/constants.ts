@@ -1,4 +1,4 @@
-import { hostModule } from '../host.ts';
+import { hostModule } from './core/host.ts';
 
 /** Linux's, for a browser. */
 const LINUX = {

@@ -1,10 +1,10 @@
 import type { Task } from '@treeport/fs';
-import { optionsOf, pathOf } from './arguments.ts';
 import { direntsOf } from './calls/directories.ts';
-import { codedError } from './errors.ts';
-import { runNow, runSoon, withCallback } from './forms.ts';
-import type { Dirent } from './stats.ts';
-import type { System } from './system.ts';
+import { runNow, runSoon, withCallback } from './core/api-styles.ts';
+import { optionsOf, pathOf } from './core/arguments.ts';
+import type { System } from './core/context.ts';
+import { codedError } from './core/errors.ts';
+import type { Dirent } from './core/stats.ts';
 
 export function* opendir(system: System, file: unknown, options?: unknown): Task<Dir> {
   const path = pathOf(file);

@@ -1,12 +1,12 @@
 import type { Task } from '@treeport/fs';
-import { hostModule } from '../host.ts';
-import { optionsOf } from './arguments.ts';
 import { readFile, writing } from './calls/contents.ts';
-import * as descriptors from './calls/descriptors.ts';
-import { systemError } from './errors.ts';
-import { runSoon, type Call } from './forms.ts';
+import { runSoon, type Call } from './core/api-styles.ts';
+import { optionsOf } from './core/arguments.ts';
+import type { System } from './core/context.ts';
+import { systemError } from './core/errors.ts';
+import { hostModule } from './core/host.ts';
 import type { Streams } from './streams.ts';
-import type { System } from './system.ts';
+import * as descriptors from './calls/descriptors.ts';
 
 const CLOSED = -1;
 const CHUNK_BYTES = 16_384;

@@ -1,7 +1,7 @@
 // Node's own file streams, which take the functions that they call as an option.
-import { hostModule } from '../host.ts';
-import { optionsOf, type Options } from './arguments.ts';
-import { systemError } from './errors.ts';
+import { optionsOf, type Options } from './core/arguments.ts';
+import { systemError } from './core/errors.ts';
+import { hostModule } from './core/host.ts';
 
 type Kind = 'ReadStream' | 'WriteStream';
 type StreamClass = (this: object | undefined, path: unknown, options?: unknown) => object;

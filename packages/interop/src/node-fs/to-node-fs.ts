@@ -1,7 +1,7 @@
 import type * as nodeFs from 'node:fs';
 import { field, toPathString, validateFileSystem, validator, type FileSystem } from '@treeport/fs';
-import { assemble } from './assemble.ts';
-import { System, type SystemSettings } from './system.ts';
+import { assemble } from './build-facade.ts';
+import { System, type SystemSettings } from './core/context.ts';
 
 /** What `toNodeFs` returns: the type of `node:fs` itself. */
 export type NodeFs = Omit<typeof nodeFs, 'default'>;

@@ -1,6 +1,6 @@
 // Libraries take the real function for any that an `fs` lacks, and so would reach the disk unseen.
-import { hostModule, later } from '../host.ts';
-import type { System } from './system.ts';
+import type { System } from './core/context.ts';
+import { hostModule, later } from './core/host.ts';
 
 const WITH_CALLBACK = ['statfs'];
 const THROWING = ['statfsSync', 'watch', 'watchFile', 'Utf8Stream'];

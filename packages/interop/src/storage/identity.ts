@@ -1,5 +1,5 @@
 import type { Stat } from '@treeport/fs';
-import { normalise } from './paths.ts';
+import { normalise } from '../polyfill/paths.ts';
 
 const DIGITS = /^\d+$/;
 

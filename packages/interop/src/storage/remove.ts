@@ -1,5 +1,5 @@
 import { attempt, failed, ignoreEnoent, joinPath, type Task } from '@treeport/fs';
-import type { Storage } from './storage.ts';
+import type { Storage } from '../polyfill/polyfilled-fs.ts';
 
 /** As `rm -r`, which unlike `removeTree` opens no directory that is shut. */
 export function* removeDirectory(io: Storage, path: string): Task {

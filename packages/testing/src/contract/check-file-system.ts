@@ -11,20 +11,20 @@ import {
   type CallMode,
   type FileSystem,
 } from '@treeport/fs';
-import { listing } from '../describe.ts';
+import { listing } from '../format.ts';
 import { diffTree } from '../tree-diff.ts';
-import { demand, same, type Check } from './check.ts';
-import { subjectOf } from './subject.ts';
+import { subjectOf } from './adapter-under-test.ts';
 import { attributes } from './topics/attributes.ts';
 import { capabilities } from './topics/capabilities.ts';
+import { demand, same, type Check } from './topics/check.ts';
 import { copying } from './topics/copying.ts';
 import { directories } from './topics/directories.ts';
 import { files } from './topics/files.ts';
 import { handles } from './topics/handles.ts';
 import { hardLinks } from './topics/hard-links.ts';
-import { links } from './topics/links.ts';
 import { openFiles } from './topics/open-files.ts';
 import { ownersAndTimes } from './topics/owners-and-times.ts';
+import { links } from './topics/paths-and-links.ts';
 import { paths } from './topics/paths.ts';
 import { renaming } from './topics/renaming.ts';
 import * as z from 'zod/mini';

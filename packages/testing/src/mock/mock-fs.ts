@@ -12,8 +12,8 @@ import {
   type Operation,
   type Task,
 } from '@treeport/fs';
-import { Fault } from './fault.ts';
 import { Mock, type Method } from './mock.ts';
+import { Fault } from './path-fault.ts';
 import type { MockControls, MockFileSystem, MockFsOptions, RecordedCall } from './types.ts';
 
 const validate = validator(() => field.options({ strict: field.flag() }));

@@ -12,9 +12,9 @@ import {
   type Tree,
 } from '@treeport/fs';
 import { toNodeFs, withCwd, type NodeFs } from '@treeport/interop';
+import { withDrives } from './drive-letters.ts';
 import { mockFs } from './mock-fs.ts';
 import type { MockFileSystem } from './types.ts';
-import { withDrives } from './with-drives.ts';
 
 /** The options of `mockNodeFs`. */
 export interface MockNodeFsOptions {

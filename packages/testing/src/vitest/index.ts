@@ -1,14 +1,14 @@
 import { expect } from 'vitest';
 import type { EntryType, Operation } from '@treeport/fs';
 import type { ExpectedTree } from '../tree-diff.ts';
+import { toHavePath, toMatchTree } from './file-matchers.ts';
 import { toHaveInvoked, toHaveInvokedVerifiable, type InvokedOptions } from './mock-matchers.ts';
 import {
   toBeLike,
   toHaveFileContent,
   type ContentOptions,
   type LikeOptions,
-} from './text-matchers.ts';
-import { toHavePath, toMatchTree } from './tree-matchers.ts';
+} from './to-be-like.ts';
 
 export { test } from './fixtures.ts';
 

@@ -1,8 +1,8 @@
 import { field, OPERATIONS, validator, type Operation } from '@treeport/fs';
-import * as z from 'zod/mini';
-import { describeCall, listing } from '../describe.ts';
+import { describeCall, listing } from '../format.ts';
 import type { ArgumentsOf, MockControls, RecordedCall } from '../mock/types.ts';
-import { to, type State, type Verdict } from './verdict.ts';
+import { to, type State, type Verdict } from './matcher-result.ts';
+import * as z from 'zod/mini';
 
 export interface InvokedOptions<Name extends Operation = Operation> {
   /** At least this many calls; default 1. 0 means none at all. */

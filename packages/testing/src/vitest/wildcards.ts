@@ -1,5 +1,5 @@
 import { TreeportError } from '@treeport/fs';
-import { describe } from '../describe.ts';
+import { describe } from '../format.ts';
 
 /** An escaped character, a set in brackets, or any one character. */
 const PIECE = /`[^]|\[(?:`[^]|[^`])(?:`[^]|[^`\]])*\]|[^]/gu;

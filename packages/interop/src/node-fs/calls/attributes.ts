@@ -1,11 +1,11 @@
 // The functions that look at a file by its path, or set its mode, owner or times.
 import { attempt, failed, isMissing, throwErrno, type Stat, type Task } from '@treeport/fs';
-import type { Storage } from '../../storage/storage.ts';
-import { integerOf, modeOf, optionsOf, ownerOf, pathOf, timesOf } from '../arguments.ts';
+import type { Storage } from '../../polyfill/polyfilled-fs.ts';
 import { constants } from '../constants.ts';
-import { isMistake, retell, syscall } from '../errors.ts';
-import { statsOf } from '../stats.ts';
-import type { System } from '../system.ts';
+import { integerOf, modeOf, optionsOf, ownerOf, pathOf, timesOf } from '../core/arguments.ts';
+import type { System } from '../core/context.ts';
+import { isMistake, retell, syscall } from '../core/errors.ts';
+import { statsOf } from '../core/stats.ts';
 
 /** `stat` and `lstat`. Only their sync forms take `throwIfNoEntry`. */
 export function describing(name: 'stat' | 'lstat', mayFindNothing = false) {

@@ -1,5 +1,6 @@
 // The functions that read, write or copy a file whole.
 import { attempt, callAndAwait, failed, throwErrno, type Task } from '@treeport/fs';
+import { constants } from '../constants.ts';
 import {
   contentAs,
   dataOf,
@@ -12,12 +13,11 @@ import {
   pathOf,
   signalOf,
   type Encoding,
-} from '../arguments.ts';
-import { constants } from '../constants.ts';
-import type { Descriptor } from '../descriptor.ts';
-import { retell, syscall, throwIfAborted } from '../errors.ts';
-import { flagsOf } from '../flags.ts';
-import type { System } from '../system.ts';
+} from '../core/arguments.ts';
+import type { System } from '../core/context.ts';
+import type { Descriptor } from '../core/descriptor.ts';
+import { retell, syscall, throwIfAborted } from '../core/errors.ts';
+import { flagsOf } from '../core/open-flags.ts';
 
 const TO_READ = flagsOf('r');
 const TO_EDIT = flagsOf('r+');

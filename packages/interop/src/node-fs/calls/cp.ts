@@ -9,11 +9,11 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
-import { isAbsolute } from '../../storage/paths.ts';
-import { ifSupported } from '../../storage/storage.ts';
-import { flagIn, integerOf, objectOf, pathOf } from '../arguments.ts';
-import { mistake, refusal, retell, syscall, wrongType } from '../errors.ts';
-import type { System } from '../system.ts';
+import { isAbsolute } from '../../polyfill/paths.ts';
+import { ifSupported } from '../../polyfill/polyfilled-fs.ts';
+import { flagIn, integerOf, objectOf, pathOf } from '../core/arguments.ts';
+import type { System } from '../core/context.ts';
+import { mistake, refusal, retell, syscall, wrongType } from '../core/errors.ts';
 import { copyFile } from './contents.ts';
 import { mkdir } from './directories.ts';
 

@@ -14,11 +14,11 @@ import {
   timesOf,
   viewOf,
   type Options,
-} from '../arguments.ts';
-import { syscall, wrongType } from '../errors.ts';
-import { flagsOf } from '../flags.ts';
-import { statsOf } from '../stats.ts';
-import type { System } from '../system.ts';
+} from '../core/arguments.ts';
+import type { System } from '../core/context.ts';
+import { syscall, wrongType } from '../core/errors.ts';
+import { flagsOf } from '../core/open-flags.ts';
+import { statsOf } from '../core/stats.ts';
 
 export function* open(system: System, file: unknown, flags?: unknown, mode?: unknown) {
   return yield* system.open(pathOf(file), flagsOf(flags), modeOf(mode, 0o666));

@@ -8,7 +8,7 @@ import {
   type DirectoryEntry,
   type Task,
 } from '@treeport/fs';
-import { normalise } from '../../storage/paths.ts';
+import { normalise } from '../../polyfill/paths.ts';
 import {
   encodingOf,
   flagIn,
@@ -17,10 +17,10 @@ import {
   optionsOf,
   pathOf,
   type Options,
-} from '../arguments.ts';
-import { retell, syscall } from '../errors.ts';
-import { Dirent } from '../stats.ts';
-import type { System } from '../system.ts';
+} from '../core/arguments.ts';
+import type { System } from '../core/context.ts';
+import { retell, syscall } from '../core/errors.ts';
+import { Dirent } from '../core/stats.ts';
 
 /** With `recursive`, it gives the first directory that it made. */
 export function* mkdir(system: System, file: unknown, given?: unknown): Task<string | undefined> {

@@ -8,11 +8,11 @@ import {
   type Task,
 } from '@treeport/fs';
 import { compilePattern, expandBraces } from '@treeport/glob';
-import { isAbsolute, normalise } from '../../storage/paths.ts';
-import { objectOf, pathOf } from '../arguments.ts';
-import { wrongType } from '../errors.ts';
-import { Dirent } from '../stats.ts';
-import type { System } from '../system.ts';
+import { isAbsolute, normalise } from '../../polyfill/paths.ts';
+import { objectOf, pathOf } from '../core/arguments.ts';
+import type { System } from '../core/context.ts';
+import { wrongType } from '../core/errors.ts';
+import { Dirent } from '../core/stats.ts';
 
 const WILDCARD = /[*?[]/;
 const EXTENDED = /[?*+@!]\(.*\)|\[\[:|\{\w+\.\.\w+/;

@@ -1,5 +1,5 @@
 import { file } from '@treeport/fs';
-import { demand, failsWith, LONG_AGO, refusals, same, SAMPLE, type Check } from '../check.ts';
+import { demand, failsWith, LONG_AGO, refusals, same, SAMPLE, type Check } from './check.ts';
 
 export const attributes: Check[] = [
   {

@@ -1,4 +1,4 @@
-import { demand, LONG_AGO, refusals, same, type Check } from '../check.ts';
+import { demand, LONG_AGO, refusals, same, type Check } from './check.ts';
 
 const succeeds = (call: Promise<unknown>) =>
   call.then(

@@ -1,6 +1,6 @@
 import { memoryFs } from '@treeport/adapters/memory';
 import { file } from '@treeport/fs';
-import { failsWith, refusals, SAMPLE, type Check } from '../check.ts';
+import { failsWith, refusals, SAMPLE, type Check } from './check.ts';
 
 const SCRIPT = file('text', { mode: 0o750 });
 

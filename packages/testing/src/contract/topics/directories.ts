@@ -1,4 +1,4 @@
-import { refusals, same, SAMPLE, type Check } from '../check.ts';
+import { refusals, same, SAMPLE, type Check } from './check.ts';
 
 export const directories: Check[] = [
   {

@@ -1,4 +1,4 @@
-import { demand, failsWith, refusals, same, SAMPLE, textOf, type Check } from '../check.ts';
+import { demand, failsWith, refusals, same, SAMPLE, textOf, type Check } from './check.ts';
 
 const EVERY_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 const NAMES = ['a', 'b', 'c', 'd', 'e', 'f'];

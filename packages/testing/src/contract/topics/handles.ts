@@ -1,5 +1,5 @@
 import type { FileHandle } from '@treeport/fs';
-import { closing, demand, refusals, same, SAMPLE, type Check } from '../check.ts';
+import { closing, demand, refusals, same, SAMPLE, type Check } from './check.ts';
 
 const TEXT = 'abcdefgh';
 

@@ -1,5 +1,5 @@
 import { symlink } from '@treeport/fs';
-import { refusals, same, SAMPLE, type Check } from '../check.ts';
+import { refusals, same, SAMPLE, type Check } from './check.ts';
 
 export const hardLinks: Check[] = [
   {

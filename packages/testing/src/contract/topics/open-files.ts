@@ -8,7 +8,7 @@ import {
   SAMPLE,
   type Check,
   type Subject,
-} from '../check.ts';
+} from './check.ts';
 
 const BOTH = { read: true, write: true };
 

@@ -1,5 +1,5 @@
 import { symlink, type Stat } from '@treeport/fs';
-import { demand, LONG_AGO, refusals, same, SAMPLE, type Check } from '../check.ts';
+import { demand, LONG_AGO, refusals, same, SAMPLE, type Check } from './check.ts';
 
 const DAY_MS = 86_400_000;
 const STRANGER = 4321;

@@ -1,5 +1,5 @@
 import { joinPath } from '@treeport/fs';
-import { refusals, same, SAMPLE, textOf, type Check } from '../check.ts';
+import { refusals, same, SAMPLE, textOf, type Check } from './check.ts';
 
 const ODD_NAMES = ['a b', '[a]', '{a,b}', '%41', '#a', '-a', 'a..b', '日本🎵', '__proto__'];
 

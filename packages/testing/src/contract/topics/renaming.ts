@@ -1,4 +1,4 @@
-import { refusals, SAMPLE, type Check } from '../check.ts';
+import { refusals, SAMPLE, type Check } from './check.ts';
 
 export const renaming: Check[] = [
   {

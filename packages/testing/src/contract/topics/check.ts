@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { FileSystem, Operation, Tree } from '@treeport/fs';
-import { describe, describeCall } from '../describe.ts';
+import { describe, describeCall } from '../../format.ts';
 
 /** The adapter under test through one of its APIs. Paths are relative to the root. */
 export type Subject = Required<Omit<FileSystem, 'sync' | 'traits'>>;

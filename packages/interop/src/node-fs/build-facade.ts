@@ -1,6 +1,5 @@
 // Which task stands behind each name of `node:fs`.
 import type { Task } from '@treeport/fs';
-import { optionsOf, secondsOf } from './arguments.ts';
 import {
   access,
   chmod,
@@ -15,7 +14,6 @@ import {
 import { copyFile, readFile, truncate, writing } from './calls/contents.ts';
 import { cp } from './calls/cp.ts';
 import { mkdir, mkdtemp, readdir } from './calls/directories.ts';
-import { glob } from './calls/glob.ts';
 import {
   link,
   nativeRealpath,
@@ -26,15 +24,17 @@ import {
   rmdir,
   symlink,
   unlink,
-} from './calls/names.ts';
+} from './calls/entries.ts';
+import { glob } from './calls/glob.ts';
 import { constants } from './constants.ts';
+import { callbackForm, promiseForm, syncForm, withCallback, type Call } from './core/api-styles.ts';
+import { optionsOf, secondsOf } from './core/arguments.ts';
+import type { System } from './core/context.ts';
+import { wrongType } from './core/errors.ts';
+import { Dirent, Stats } from './core/stats.ts';
 import { Dir, opendir } from './dir.ts';
-import { wrongType } from './errors.ts';
 import { FileHandle, takingHandle } from './file-handle.ts';
-import { callbackForm, promiseForm, syncForm, withCallback, type Call } from './forms.ts';
-import { Dirent, Stats } from './stats.ts';
 import { streamsOn, type Streams } from './streams.ts';
-import type { System } from './system.ts';
 import { promisedRefusals, refusals } from './unsupported.ts';
 import * as descriptors from './calls/descriptors.ts';
 

@@ -1,5 +1,5 @@
+import { constants } from '../constants.ts';
 import { integerOf } from './arguments.ts';
-import { constants } from './constants.ts';
 import { wrongValue } from './errors.ts';
 
 /** What the flags of `open` ask for. */

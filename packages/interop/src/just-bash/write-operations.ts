@@ -11,9 +11,9 @@ import {
   withHandle,
   type Task,
 } from '@treeport/fs';
-import { locate } from '../storage/paths.ts';
+import { locate } from '../polyfill/paths.ts';
+import { ifSupported, type Storage } from '../polyfill/polyfilled-fs.ts';
 import { removeDirectory } from '../storage/remove.ts';
-import { ifSupported, type Storage } from '../storage/storage.ts';
 import type { ShellTree } from './shell-tree.ts';
 
 function* withParents(io: Storage, path: string, start: () => Task): Task {

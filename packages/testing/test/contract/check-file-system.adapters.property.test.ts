@@ -4,7 +4,7 @@ import { checkFileSystem } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { stack, STACKS } from '@treeport/test-support/stacks';
-import { PlainFs } from './support/plain-fs.ts';
+import { PlainFs } from '../support/plain-fs.ts';
 
 const anyStack = fc
   .array(fc.constantFrom('overlay', 'mock', 'confined', 'quota'), { minLength: 1, maxLength: 3 })

@@ -1,5 +1,5 @@
 import { symlink, type Operation } from '@treeport/fs';
-import { refusals, same, SAMPLE, textOf, type Check } from '../check.ts';
+import { refusals, same, SAMPLE, textOf, type Check } from './check.ts';
 
 const needs: Operation[] = ['symlink', 'readlink'];
 

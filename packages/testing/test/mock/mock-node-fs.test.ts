@@ -1,5 +1,5 @@
 import { afterAll, beforeEach, expect, test, vi } from 'vitest';
-import { increment } from './support/counter.ts';
+import { increment } from '../support/counter.ts';
 
 // The kit is loaded before the mocks are in place, so the disk adapter keeps the real `node:fs`.
 const fs = await vi.hoisted(async () => {

@@ -7,8 +7,8 @@ import { afterAll, expect, test } from 'vitest';
 import { minimalAdapter } from '@treeport/test-support/adapters';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { calls, Player } from './support/calls.ts';
-import { isFair } from './support/fair.ts';
+import { isFair } from '../support/node-oracle.ts';
+import { calls, Player } from '../support/random-node-calls.ts';
 import fc from 'fast-check';
 
 const scratch = realFs.realpathSync(realFs.mkdtempSync(`${tmpdir()}/treeport-`));

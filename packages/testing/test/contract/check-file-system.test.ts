@@ -2,7 +2,7 @@ import { overlayFs } from 'treeport';
 import { memoryFs } from 'treeport/memory';
 import { checkFileSystem } from 'treeport/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { PlainFs } from './support/plain-fs.ts';
+import { PlainFs } from '../support/plain-fs.ts';
 
 const check = (make) => checkFileSystem(() => ({ fs: make(), root: '/' }));
 const failure = (name, message, api = 'async') => ({

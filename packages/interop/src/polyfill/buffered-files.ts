@@ -17,7 +17,7 @@ import {
   type TaskOpenFile,
 } from '@treeport/fs';
 import { locate } from './paths.ts';
-import type { Storage } from './storage.ts';
+import type { Storage } from './polyfilled-fs.ts';
 
 type Whole = Omit<Storage, 'openFile'>;
 

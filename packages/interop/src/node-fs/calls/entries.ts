@@ -1,9 +1,9 @@
 // The functions that make, move, remove or resolve a name.
 import { attempt, failed, joinPath, type Task } from '@treeport/fs';
 import { removeDirectory } from '../../storage/remove.ts';
-import { encodingOf, flagIn, nameAs, objectOf, optionsOf, pathOf } from '../arguments.ts';
-import { refusal, retell, syscall } from '../errors.ts';
-import type { System } from '../system.ts';
+import { encodingOf, flagIn, nameAs, objectOf, optionsOf, pathOf } from '../core/arguments.ts';
+import type { System } from '../core/context.ts';
+import { refusal, retell, syscall } from '../core/errors.ts';
 
 export function* rename({ io }: System, oldPath: unknown, newPath: unknown): Task {
   const [from, to] = [pathOf(oldPath, 'oldPath'), pathOf(newPath, 'newPath')];

@@ -1,6 +1,6 @@
 // Arguments as `node:fs` takes them, and its errors for those that it does not.
 import { decodeName, encodeName, isBytes, toPathString } from '@treeport/fs';
-import { asBuffer, decode, encode, isEncoding } from '../encodings.ts';
+import { asBuffer, decode, encode, isEncoding } from '../../encodings.ts';
 import { mistake, outOfRange, wrongType, wrongValue } from './errors.ts';
 
 export type Options = Readonly<Record<string, unknown>>;

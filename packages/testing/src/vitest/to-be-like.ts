@@ -6,8 +6,8 @@ import {
   validator,
   type FileSystem,
 } from '@treeport/fs';
-import { describe, listing } from '../describe.ts';
-import { to, type State, type Verdict } from './verdict.ts';
+import { describe, listing } from '../format.ts';
+import { to, type State, type Verdict } from './matcher-result.ts';
 import { isLike } from './wildcards.ts';
 import * as z from 'zod/mini';
 

@@ -6,7 +6,7 @@ import {
   type CallTable,
   type FileSystem,
 } from '@treeport/fs';
-import { demand, type Subject } from './check.ts';
+import { demand, type Subject } from './topics/check.ts';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 

@@ -1,8 +1,8 @@
 // A function of `node:fs` is written once, as a task. Its three forms are made here.
 import { isPromise, runEagerly, runSync, runTimeSliced, type Task } from '@treeport/fs';
-import { later } from '../host.ts';
+import type { System } from './context.ts';
 import { isMistake, systemError, wrongType } from './errors.ts';
-import type { System } from './system.ts';
+import { later } from './host.ts';
 
 /** It checks its arguments before it calls the port, since each form reports a mistake its own way. */
 export type Call<T = unknown> = (system: System, ...args: unknown[]) => Task<T>;

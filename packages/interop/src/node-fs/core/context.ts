@@ -12,12 +12,12 @@ import {
   type TaskOpenFile,
   type Traits,
 } from '@treeport/fs';
-import { isAbsolute, normalise } from '../storage/paths.ts';
-import { storageOf, type Storage } from '../storage/storage.ts';
+import { isAbsolute, normalise } from '../../polyfill/paths.ts';
+import { storageOf, type Storage } from '../../polyfill/polyfilled-fs.ts';
 import { integerOf } from './arguments.ts';
 import { Descriptor } from './descriptor.ts';
 import { syscall, systemError } from './errors.ts';
-import type { Flags } from './flags.ts';
+import type { Flags } from './open-flags.ts';
 
 /**
  * Far above any real descriptor, so that one which strays to the real `node:fs` gets `EBADF`. No

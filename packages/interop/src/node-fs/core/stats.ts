@@ -1,5 +1,5 @@
 import { TYPE_BITS, type EntryType, type Stat } from '@treeport/fs';
-import { numbersOf } from '../storage/identity.ts';
+import { numbersOf } from '../../storage/identity.ts';
 
 const TYPE_MASK = 0o170000;
 const BLOCK_BYTES = 4096;

@@ -9,9 +9,9 @@ import {
   type EntryType,
   type FileSystem,
 } from '@treeport/fs';
-import { describe, listing } from '../describe.ts';
+import { describe, listing } from '../format.ts';
 import { diffTree, settled, type ExpectedTree } from '../tree-diff.ts';
-import { to, type State, type Verdict } from './verdict.ts';
+import { to, type State, type Verdict } from './matcher-result.ts';
 
 const NOUNS = {
   file: 'a file',

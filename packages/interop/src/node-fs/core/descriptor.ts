@@ -1,6 +1,6 @@
 import { runSync, RwLock, throwErrno, type Task, type TaskOpenFile } from '@treeport/fs';
-import { concat } from '../encodings.ts';
-import type { Flags } from './flags.ts';
+import { concat } from '../../encodings.ts';
+import type { Flags } from './open-flags.ts';
 
 const CHUNK_BYTES = 64 * 1024;
 
