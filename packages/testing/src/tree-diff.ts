@@ -10,7 +10,6 @@ import {
   type TreeItem,
 } from '@treeport/fs';
 import { describe } from './format.ts';
-import { sameBytes } from './same-bytes.ts';
 
 /** Such as `expect.stringContaining`. It is given what `readTree` has at its path. */
 interface Matcher {
@@ -126,4 +125,8 @@ function excerpt(content: string | Uint8Array, other: string | Uint8Array): stri
   const isText = typeof content === 'string';
   const start = isText && at < EXCERPT ? 0 : Math.max(0, at - (isText ? CONTEXT : 4));
   return (start > 0 ? `(from ${start}) ` : '') + describe(content.slice(start), EXCERPT);
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return Buffer.compare(a, b) === 0;
 }

@@ -1,17 +1,22 @@
 import {
   attempt,
   failed,
+  fromTaskFs,
   isWithin,
+  OPERATIONS,
   parentPath,
+  POSIX_CAPABILITIES,
   runSync,
+  throwErrno,
   toTaskFs,
   type DirectoryEntry,
   type FileSystem,
   type Task,
+  type TaskFs,
 } from '@treeport/fs';
+import { overlayFs } from '@treeport/overlay';
 import { mountFs } from '@treeport/sandbox';
 import { storageOf, type Storage } from '../polyfill/polyfilled-fs.ts';
-import { scratchFs } from './scratch.ts';
 
 /** These take any write and keep nothing, also where the adapter has a `/dev`. */
 const DEVICES = new Set(
@@ -77,4 +82,24 @@ export class ShellTree {
     const fs = lendsTmp ? mountFs({ '/': this.#fs, '/tmp': scratchFs() }) : this.#fs;
     return (this.#main ??= { io: storageOf(fs), lendsTmp });
   }
+}
+
+const ROOT = { type: 'directory', size: 0, mode: 0o777, mtimeMs: 0 } as const;
+
+const ANSWERS_AT_ROOT: Readonly<Record<string, unknown>> = {
+  stat: ROOT,
+  lstat: ROOT,
+  readdir: [],
+  realpath: '/',
+  capabilities: POSIX_CAPABILITIES,
+};
+
+/** Files in memory without loading memfs: an overlay, never committed, on an empty directory. */
+export function scratchFs(): FileSystem {
+  const answering = (name: string) =>
+    function* (path: string): Task<unknown> {
+      return path === '/' || path === '.' ? ANSWERS_AT_ROOT[name] : throwErrno('ENOENT');
+    };
+  const nothing = Object.fromEntries(OPERATIONS.map((name) => [name, answering(name)]));
+  return overlayFs(fromTaskFs(nothing as unknown as TaskFs, { sync: true })).fs;
 }

@@ -12,8 +12,7 @@ import {
   type Task,
 } from '@treeport/fs';
 import { locate } from '../polyfill/paths.ts';
-import { ifSupported, type Storage } from '../polyfill/polyfilled-fs.ts';
-import { removeDirectory } from '../storage/remove.ts';
+import { ifSupported, removeDirectory, type Storage } from '../polyfill/polyfilled-fs.ts';
 import type { ShellTree } from './shell-tree.ts';
 
 function* withParents(io: Storage, path: string, start: () => Task): Task {

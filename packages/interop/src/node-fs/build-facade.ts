@@ -26,11 +26,11 @@ import {
   unlink,
 } from './calls/entries.ts';
 import { glob } from './calls/glob.ts';
-import { constants } from './constants.ts';
 import { callbackForm, promiseForm, syncForm, withCallback, type Call } from './core/api-styles.ts';
 import { optionsOf, secondsOf } from './core/arguments.ts';
 import type { System } from './core/context.ts';
 import { wrongType } from './core/errors.ts';
+import { constants } from './core/host.ts';
 import { Dirent, Stats } from './core/stats.ts';
 import { Dir, opendir } from './dir.ts';
 import { FileHandle, takingHandle } from './file-handle.ts';

@@ -1,6 +1,9 @@
 import {
   attempt,
   checkOwnerAccess,
+  failed,
+  ignoreEnoent,
+  joinPath,
   throwErrno,
   toTaskFs,
   type FileSystem,
@@ -73,3 +76,16 @@ function standInsFor(io: TaskFs): Omit<Storage, keyof RequiredIo | 'openFile'> {
 type RequiredIo = {
   [Name in keyof TaskFs as undefined extends TaskFs[Name] ? never : Name]: true;
 };
+
+/** As `rm -r`, which unlike `removeTree` opens no directory that is shut. */
+export function* removeDirectory(io: Storage, path: string): Task {
+  // Whatever forbids removing the directory itself is found out before anything in it is lost.
+  const outcome = yield* attempt(io.rmdir(path));
+  if (!failed(outcome) || outcome.code === 'ENOENT') return;
+  if (outcome.code !== 'ENOTEMPTY' && outcome.code !== 'EEXIST') throw outcome;
+  for (const { name, type } of yield* io.readdir(path)) {
+    const child = joinPath(path, name);
+    yield* type === 'directory' ? removeDirectory(io, child) : ignoreEnoent(io.unlink(child));
+  }
+  yield* ignoreEnoent(io.rmdir(path));
+}

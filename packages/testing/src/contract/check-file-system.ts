@@ -14,19 +14,12 @@ import {
 import { listing } from '../format.ts';
 import { diffTree } from '../tree-diff.ts';
 import { subjectOf } from './adapter-under-test.ts';
-import { attributes } from './topics/attributes.ts';
-import { capabilities } from './topics/capabilities.ts';
+import { attributes, capabilities, ownersAndTimes } from './topics/attributes.ts';
 import { demand, same, type Check } from './topics/check.ts';
-import { copying } from './topics/copying.ts';
-import { directories } from './topics/directories.ts';
-import { files } from './topics/files.ts';
-import { handles } from './topics/handles.ts';
-import { hardLinks } from './topics/hard-links.ts';
-import { openFiles } from './topics/open-files.ts';
-import { ownersAndTimes } from './topics/owners-and-times.ts';
-import { links } from './topics/paths-and-links.ts';
-import { paths } from './topics/paths.ts';
-import { renaming } from './topics/renaming.ts';
+import { directories, renaming } from './topics/directories.ts';
+import { copying, files } from './topics/files.ts';
+import { handles, openFiles } from './topics/open-files.ts';
+import { hardLinks, links, paths } from './topics/paths-and-links.ts';
 import * as z from 'zod/mini';
 
 /** A fresh file system for one check. A `TestDrive` is one. */

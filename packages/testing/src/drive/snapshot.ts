@@ -7,7 +7,7 @@ import {
   type FullFileSystem,
   type Stat,
 } from '@treeport/fs';
-import { sameBytes } from '../same-bytes.ts';
+import { sameBytes } from '../tree-diff.ts';
 
 /** All that it takes to put a path, and everything below it, back as it was. */
 export type Snapshot =

@@ -1,14 +1,14 @@
 import { expect } from 'vitest';
 import type { EntryType, Operation } from '@treeport/fs';
 import type { ExpectedTree } from '../tree-diff.ts';
-import { toHavePath, toMatchTree } from './file-matchers.ts';
-import { toHaveInvoked, toHaveInvokedVerifiable, type InvokedOptions } from './mock-matchers.ts';
 import {
-  toBeLike,
   toHaveFileContent,
+  toHavePath,
+  toMatchTree,
   type ContentOptions,
-  type LikeOptions,
-} from './to-be-like.ts';
+} from './file-matchers.ts';
+import { toHaveInvoked, toHaveInvokedVerifiable, type InvokedOptions } from './mock-matchers.ts';
+import { toBeLike, type LikeOptions } from './to-be-like.ts';
 
 export { test } from './fixtures.ts';
 

@@ -1,14 +1,6 @@
-import {
-  field,
-  readText,
-  TreeportError,
-  validateFileSystem,
-  validator,
-  type FileSystem,
-} from '@treeport/fs';
-import { describe, listing } from '../format.ts';
+import { field, TreeportError, validator } from '@treeport/fs';
+import { describe } from '../format.ts';
 import { to, type State, type Verdict } from './matcher-result.ts';
-import { isLike } from './wildcards.ts';
 import * as z from 'zod/mini';
 
 export interface LikeOptions {
@@ -16,21 +8,8 @@ export interface LikeOptions {
   caseSensitive?: boolean | undefined;
 }
 
-export interface ContentOptions {
-  /** Default false, for a regular expression too. */
-  caseSensitive?: boolean | undefined;
-  /** Searches the file as one text instead of line by line. */
-  multiline?: boolean | undefined;
-}
-
 const validateText = validator(() => z.string('a string'));
-const validateSought = validator(() =>
-  z.union([z.string(), z.instanceof(RegExp)], 'a string or a regular expression'),
-);
 const validateLike = validator(() => field.options({ caseSensitive: field.flag() }));
-const validateContent = validator(() =>
-  field.options({ caseSensitive: field.flag(), multiline: field.flag() }),
-);
 
 export function toBeLike(
   this: State,
@@ -50,45 +29,48 @@ export function toBeLike(
   };
 }
 
-/** A file that cannot be read is an error, so that a wrong path does not pass under `.not`. */
-export async function toHaveFileContent(
-  this: State,
-  fs: FileSystem,
-  path: string,
-  sought: string | RegExp,
-  options: ContentOptions = {},
-): Promise<Verdict> {
-  validateFileSystem('toHaveFileContent', fs, 'the value');
-  validateSought('toHaveFileContent', sought, 'the content');
-  validateContent('toHaveFileContent', options);
-  const { caseSensitive = false, multiline = false } = options;
-  if (!multiline && typeof sought === 'string' && sought.includes('\n')) {
-    const message = 'toHaveFileContent: no line holds a line break; set the option "multiline"';
-    throw new TreeportError('INVALID_OPTIONS', message);
-  }
+/** An escaped character, a set in brackets, or any one character. */
+const PIECE = /`[^]|\[(?:`[^]|[^`])(?:`[^]|[^`\]])*\]|[^]/gu;
+const SET_MEMBER = /(`[^]|[^])(?:-(`[^]|[^]))?/gu;
 
-  const text = (await readText(fs, path)).replace(/^\ufeff/, '');
-  const lines = text.replace(/\r?\n$/, '').split(/\r?\n/);
-  const expression = expressionOf(sought, caseSensitive);
-  // `search` starts afresh each time, whatever the expression's flags.
-  const matches = (part: string) => part.search(expression) >= 0;
-  return {
-    pass: (multiline ? [text] : lines).some(matches),
-    message: () => {
-      const claim =
-        `expected ${describe(path)} ${to(this)} have ${multiline ? 'content' : 'a line'} ` +
-        `that matches ${describe(sought)}${caseSensitive ? ' in the same case' : ''}`;
-      const numbered = lines.map((line, at) => `${at + 1}: ${describe(line)}`);
-      const shown = numbered.filter((_, at) => !this.isNot || multiline || matches(lines[at]!));
-      return listing(`${claim}, but it has:`, shown);
-    },
-  };
+/**
+ * PowerShell's `-like`: `*`, `?` and `[a-z]` over the whole text, with a backtick to escape. Each
+ * run between stars has a fixed length and is taken at its first place, so nothing backtracks.
+ */
+export function isLike(text: string, pattern: string, caseSensitive: boolean): boolean {
+  const runs = ['^'];
+  for (const piece of pattern.match(PIECE) ?? []) {
+    if (piece === '*') runs.push('');
+    else runs[runs.length - 1] += sourceOf(piece, pattern);
+  }
+  runs[runs.length - 1] += '$';
+
+  let at = 0;
+  return runs.every((run) => {
+    const expression = new RegExp(run, caseSensitive ? 'gu' : 'giu');
+    expression.lastIndex = at;
+    const found = expression.test(text);
+    at = expression.lastIndex;
+    return found;
+  });
 }
 
-function expressionOf(sought: string | RegExp, caseSensitive: boolean): RegExp {
-  const given =
-    typeof sought === 'string'
-      ? RegExp(sought.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'u')
-      : sought;
-  return caseSensitive || given.ignoreCase ? given : RegExp(given, `${given.flags}i`);
+function sourceOf(piece: string, pattern: string): string {
+  if (piece === '?') return '[^]';
+  if (piece === '[') invalid(pattern, 'has a [ that is never closed; write `[ for the character');
+  if (!piece.startsWith('[')) return escaped(pointOf(piece));
+  const members = [...piece.slice(1, -1).matchAll(SET_MEMBER)].map(([range, low, high = low]) => {
+    if (pointOf(low!) > pointOf(high!)) invalid(pattern, `has the backward range ${range}`);
+    return `${escaped(pointOf(low!))}-${escaped(pointOf(high!))}`;
+  });
+  return `[${members.join('')}]`;
+}
+
+/** The code point of a character, which may have a backtick before it. */
+const pointOf = (piece: string) => [...piece].at(-1)!.codePointAt(0)!;
+
+const escaped = (point: number) => `\\u{${point.toString(16)}}`;
+
+function invalid(pattern: string, fault: string): never {
+  throw new TreeportError('INVALID_OPTIONS', `toBeLike: the pattern ${describe(pattern)} ${fault}`);
 }

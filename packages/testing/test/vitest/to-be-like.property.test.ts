@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
-import { isLike } from '../../src/vitest/wildcards.ts';
+import { isLike } from '../../src/vitest/to-be-like.ts';
 
 const SOURCES = { a: 'a', B: 'B', '/': '/', '*': '.*', '?': '.', '[a-b]': '[a-b]', '`*': '\\*' };
 

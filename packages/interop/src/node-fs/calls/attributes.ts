@@ -1,10 +1,10 @@
 // The functions that look at a file by its path, or set its mode, owner or times.
 import { attempt, failed, isMissing, throwErrno, type Stat, type Task } from '@treeport/fs';
 import type { Storage } from '../../polyfill/polyfilled-fs.ts';
-import { constants } from '../constants.ts';
 import { integerOf, modeOf, optionsOf, ownerOf, pathOf, timesOf } from '../core/arguments.ts';
 import type { System } from '../core/context.ts';
 import { isMistake, retell, syscall } from '../core/errors.ts';
+import { constants } from '../core/host.ts';
 import { statsOf } from '../core/stats.ts';
 
 /** `stat` and `lstat`. Only their sync forms take `throwIfNoEntry`. */

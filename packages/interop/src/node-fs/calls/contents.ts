@@ -1,6 +1,5 @@
 // The functions that read, write or copy a file whole.
 import { attempt, callAndAwait, failed, throwErrno, type Task } from '@treeport/fs';
-import { constants } from '../constants.ts';
 import {
   contentAs,
   dataOf,
@@ -17,6 +16,7 @@ import {
 import type { System } from '../core/context.ts';
 import type { Descriptor } from '../core/descriptor.ts';
 import { retell, syscall, throwIfAborted } from '../core/errors.ts';
+import { constants } from '../core/host.ts';
 import { flagsOf } from '../core/open-flags.ts';
 
 const TO_READ = flagsOf('r');

@@ -1,6 +1,6 @@
 // The functions that make, move, remove or resolve a name.
 import { attempt, failed, joinPath, type Task } from '@treeport/fs';
-import { removeDirectory } from '../../storage/remove.ts';
+import { removeDirectory } from '../../polyfill/polyfilled-fs.ts';
 import { encodingOf, flagIn, nameAs, objectOf, optionsOf, pathOf } from '../core/arguments.ts';
 import type { System } from '../core/context.ts';
 import { refusal, retell, syscall } from '../core/errors.ts';

@@ -1,6 +1,6 @@
-import { constants } from '../constants.ts';
 import { integerOf } from './arguments.ts';
 import { wrongValue } from './errors.ts';
+import { constants } from './host.ts';
 
 /** What the flags of `open` ask for. */
 export interface Flags {

@@ -1,4 +1,4 @@
-import { symlink, type Operation } from '@treeport/fs';
+import { joinPath, symlink, type Operation } from '@treeport/fs';
 import { refusals, same, SAMPLE, textOf, type Check } from './check.ts';
 
 const needs: Operation[] = ['symlink', 'readlink'];
@@ -84,4 +84,94 @@ export const links: Check[] = [
     ],
     needs,
   ),
+];
+
+const ODD_NAMES = ['a b', '[a]', '{a,b}', '%41', '#a', '-a', 'a..b', '日本🎵', '__proto__'];
+
+export const paths: Check[] = [
+  {
+    name: 'names are literal',
+    async run(fs) {
+      for (const name of ODD_NAMES) await fs.writeFile(name, name);
+    },
+    leaves: Object.fromEntries(ODD_NAMES.map((name) => [name, name])),
+  },
+  {
+    name: 'dots and spare slashes are understood',
+    given: SAMPLE,
+    async run(fs) {
+      for (const path of ['./full/child', 'full//child', 'empty/../full/child']) {
+        same(`the content of ${path}`, await textOf(fs, path), 'inner');
+      }
+      same('the type of full/', (await fs.stat('full/')).type, 'directory');
+    },
+  },
+  {
+    name: 'realpath gives one spelling',
+    given: SAMPLE,
+    async run(fs) {
+      const real = joinPath(await fs.realpath(''), 'full');
+      for (const path of ['full', 'full/', './empty/../full']) {
+        same(`the real path of ${path}`, await fs.realpath(path), real);
+      }
+    },
+  },
+  ...refusals(SAMPLE, [
+    ['ENOENT', 'realpath', 'missing'],
+    ['ENOENT', 'readFile', 'fil?'],
+    ['ENOENT', 'stat', 'constructor'],
+    ['ENOTDIR', 'stat', 'file/'],
+  ]),
+];
+
+export const hardLinks: Check[] = [
+  {
+    name: 'two names are one file, with one id and a count of 2',
+    needs: ['link'],
+    given: { file: 'text' },
+    async run(fs) {
+      await fs.link('file', 'twin');
+      await fs.writeFile('twin', 'new');
+      const [{ id }, twin] = [await fs.stat('file'), await fs.stat('twin')];
+      same('the second name', { id: twin.id, nlink: twin.nlink }, { id, nlink: 2 });
+    },
+    leaves: { file: 'new', twin: 'new' },
+  },
+  {
+    name: 'the file stays when one name is removed or replaced',
+    needs: ['link'],
+    given: { file: 'text', other: 'other' },
+    async run(fs) {
+      await fs.link('file', 'second');
+      await fs.link('file', 'third');
+      await fs.unlink('file');
+      await fs.rename('other', 'second');
+      same('the count of names', (await fs.stat('third')).nlink, 1);
+    },
+    leaves: { second: 'other', third: 'text' },
+  },
+  {
+    name: 'a rename or a copy onto another name of the file does nothing',
+    needs: ['link', 'copyFile'],
+    given: { file: 'text' },
+    async run(fs) {
+      await fs.link('file', 'twin');
+      await fs.rename('file', 'twin');
+      await fs.copyFile('file', 'twin');
+    },
+    leaves: { file: 'text', twin: 'text' },
+  },
+  {
+    name: 'a symbolic link is not followed',
+    needs: ['link', 'symlink', 'readlink'],
+    given: { file: 'text', link: symlink('file') },
+    run: (fs) => fs.link('link', 'twin'),
+    leaves: { file: 'text', link: symlink('file'), twin: symlink('file') },
+  },
+  ...refusals(SAMPLE, [
+    ['ENOENT', 'link', 'missing', 'new'],
+    ['ENOENT', 'link', 'file', 'missing/new'],
+    ['EEXIST', 'link', 'file', 'full/child'],
+    ['EPERM', 'link', 'empty', 'new'],
+  ]),
 ];
