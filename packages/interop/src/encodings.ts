@@ -1,7 +1,7 @@
 import { TreeportError } from '@treeport/fs';
 
 // A browser has no Buffer, unless the page brings one.
-const bufferClass = () => (globalThis as { Buffer?: BufferConstructor }).Buffer;
+const globalBuffer = () => (globalThis as { Buffer?: BufferConstructor }).Buffer;
 
 interface Codec {
   encode(text: string): Uint8Array;
@@ -19,7 +19,7 @@ const latin1: Codec = {
 };
 
 /** What serves where there is no Buffer. */
-const CODECS: Readonly<Record<string, Codec>> = {
+const FALLBACK_CODECS: Readonly<Record<string, Codec>> = {
   utf8,
   'utf-8': utf8,
   latin1,
@@ -38,36 +38,38 @@ const CODECS: Readonly<Record<string, Codec>> = {
   },
 };
 
-function codecOf(encoding: string): Codec {
-  if (isEncoding(encoding)) return CODECS[encoding.toLowerCase()]!;
+function fallbackCodec(encoding: string): Codec {
+  if (isEncoding(encoding)) return FALLBACK_CODECS[encoding.toLowerCase()]!;
   throw new TreeportError('ERR_UNKNOWN_ENCODING', `Unknown encoding: ${encoding}`);
 }
 
 export function isEncoding(name: unknown): name is BufferEncoding {
   if (typeof name !== 'string') return false;
-  return bufferClass()?.isEncoding(name) ?? Object.hasOwn(CODECS, name.toLowerCase());
+  return globalBuffer()?.isEncoding(name) ?? Object.hasOwn(FALLBACK_CODECS, name.toLowerCase());
 }
 
 export function encode(text: string, encoding: BufferEncoding = 'utf8'): Uint8Array {
-  return bufferClass()?.from(text, encoding) ?? codecOf(encoding).encode(text);
+  return globalBuffer()?.from(text, encoding) ?? fallbackCodec(encoding).encode(text);
 }
 
 export function decode(bytes: Uint8Array, encoding: BufferEncoding = 'utf8'): string {
-  return bufferClass() ? asBuffer(bytes).toString(encoding) : codecOf(encoding).decode(bytes);
+  return globalBuffer()
+    ? asBuffer(bytes).toString(encoding)
+    : fallbackCodec(encoding).decode(bytes);
 }
 
 /** The same memory as a Buffer, where there is such a class. */
 export function asBuffer(bytes: Uint8Array): Buffer {
-  return bufferClass()?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? (bytes as Buffer);
+  return globalBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? (bytes as Buffer);
 }
 
-export function concat(pieces: readonly Uint8Array[]): Uint8Array {
-  if (pieces.length === 1) return pieces[0]!;
-  const whole = new Uint8Array(pieces.reduce((sum, { length }) => sum + length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    whole.set(piece, at);
-    at += piece.length;
+export function concatBytes(chunks: readonly Uint8Array[]): Uint8Array {
+  if (chunks.length === 1) return chunks[0]!;
+  const joined = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    joined.set(chunk, offset);
+    offset += chunk.length;
   }
-  return whole;
+  return joined;
 }

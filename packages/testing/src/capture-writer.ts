@@ -27,7 +27,7 @@ export interface CapturedWriter {
 }
 
 // `createKrayon` checks the theme and the delimiters.
-const validate = validator(() =>
+const validateOptions = validator(() =>
   field.options({ theme: z.unknown(), markup: z.unknown(), columns: field.count(1) }),
 );
 
@@ -41,11 +41,11 @@ const validate = validator(() =>
  * spans(); // [{ text: 'late', fore: 'red' }]
  */
 export function captureWriter(options: CaptureWriterOptions = {}): CapturedWriter {
-  validate('captureWriter', options);
-  const { columns, ...look } = options;
+  validateOptions('captureWriter', options);
+  const { columns, ...style } = options;
   let output = '';
   const sink = { columns, write: (text: string) => (output += text) };
-  const krayon = createKrayon({ ...look, sink, colour: true, env: {} });
+  const krayon = createKrayon({ ...style, sink, colour: true, env: {} });
   const spans = () => toSpans(output);
   return {
     krayon,

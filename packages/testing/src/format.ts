@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 
 /** A value on one line of a message, cut short where it is long. */
-export function describe(value: unknown, maxStringLength = 200): string {
+export function formatValue(value: unknown, maxStringLength = 200): string {
   return inspect(value, {
     breakLength: Infinity,
     compact: true,
@@ -13,14 +13,14 @@ export function describe(value: unknown, maxStringLength = 200): string {
 const MAX_LINES = 40;
 
 /** A heading with indented lines below it, of which only the first screenful is shown. */
-export function listing(heading: string, lines: readonly string[]): string {
-  const more = lines.length > MAX_LINES ? [`… and ${lines.length - MAX_LINES} more`] : [];
-  return [heading, ...lines.slice(0, MAX_LINES), ...more].join('\n  ');
+export function formatList(heading: string, lines: readonly string[]): string {
+  const ellipsis = lines.length > MAX_LINES ? [`… and ${lines.length - MAX_LINES} more`] : [];
+  return [heading, ...lines.slice(0, MAX_LINES), ...ellipsis].join('\n  ');
 }
 
 /** A call as it would be written. */
-export function describeCall(operation: string, args: readonly unknown[]): string {
+export function formatCall(operation: string, args: readonly unknown[]): string {
   const shown = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
-  const isSource = (at: number) => operation === 'copyFrom' && at === 0;
-  return `${operation}(${shown.map((arg, at) => (isSource(at) ? 'fs' : describe(arg))).join(', ')})`;
+  const isSource = (index: number) => operation === 'copyFrom' && index === 0;
+  return `${operation}(${shown.map((arg, index) => (isSource(index) ? 'fs' : formatValue(arg))).join(', ')})`;
 }

@@ -9,21 +9,21 @@ import {
   type Tree,
   type TreeItem,
 } from '@treeport/fs';
-import { describe } from './format.ts';
+import { formatValue } from './format.ts';
 
 /** Such as `expect.stringContaining`. It is given what `readTree` has at its path. */
-interface Matcher {
+interface AsymmetricMatcher {
   asymmetricMatch(actual: unknown): boolean;
   toString(): string;
 }
 
 export interface ExpectedTree {
-  [name: string]: Tree[string] | Matcher | ExpectedTree;
+  [name: string]: Tree[string] | AsymmetricMatcher | ExpectedTree;
 }
 
 /** How much of two long files is shown before the place where they part. */
-const CONTEXT = 20;
-const EXCERPT = 60;
+const CONTEXT_LENGTH = 20;
+const EXCERPT_LENGTH = 60;
 
 /**
  * The differences between a directory and a literal, by path: `-` for what was expected and `+` for
@@ -34,49 +34,54 @@ export async function diffTree(
   root: string,
   tree: ExpectedTree,
 ): Promise<string[]> {
-  const literal = await readTree(fs, root);
-  const wanted = flattenTree(settled(tree, literal));
-  const found = flattenTree(literal);
+  const actualTree = await readTree(fs, root);
+  const expectedItems = flattenTree(resolveMatchers(tree, actualTree));
+  const found = flattenTree(actualTree);
   const lines: string[] = [];
-  for (const path of [...new Set([...wanted.keys(), ...found.keys()])].sort(compareText)) {
-    const expected = wanted.get(path);
-    const actual = await withAttributes(found.get(path), expected, fs, joinPath(root, path));
-    if (expected && actual && areAlike(expected, actual)) continue;
-    if (expected) lines.push(`- ${describeItem(path, expected, actual)}`);
-    if (actual) lines.push(`+ ${describeItem(path, actual, expected)}`);
+  for (const path of [...new Set([...expectedItems.keys(), ...found.keys()])].sort(compareText)) {
+    const expected = expectedItems.get(path);
+    const actual = await withExpectedAttributes(
+      found.get(path),
+      expected,
+      fs,
+      joinPath(root, path),
+    );
+    if (expected && actual && itemsMatch(expected, actual)) continue;
+    if (expected) lines.push(`- ${formatItem(path, expected, actual)}`);
+    if (actual) lines.push(`+ ${formatItem(path, actual, expected)}`);
   }
   return lines;
 }
 
 /** Puts what was found in the place of each matcher that accepts it, and its description in the others'. */
-export function settled(tree: ExpectedTree, found: unknown): Tree {
-  if (!isDirectory(tree)) return tree;
+export function resolveMatchers(tree: ExpectedTree, found: unknown): Tree {
+  if (!isDirectoryLiteral(tree)) return tree;
   const entries = Object.entries(tree).map(([key, expected]) => {
     const names = key.split('/').filter((name) => name !== '' && name !== '.');
     const actual = names.reduce(
-      (at, name) => (isDirectory(at) && Object.hasOwn(at, name) ? at[name] : undefined),
+      (at, name) => (isDirectoryLiteral(at) && Object.hasOwn(at, name) ? at[name] : undefined),
       found,
     );
-    if (!isMatcher(expected)) return [key, settled(expected as ExpectedTree, actual)];
+    if (!isMatcher(expected)) return [key, resolveMatchers(expected as ExpectedTree, actual)];
     if (actual !== undefined && expected.asymmetricMatch(actual)) return [key, actual];
-    const sample = 'sample' in expected ? ` ${describe(expected.sample)}` : '';
+    const sample = 'sample' in expected ? ` ${formatValue(expected.sample)}` : '';
     return [key, `<${expected.toString()}${sample}>`];
   });
   return Object.fromEntries(entries) as Tree;
 }
 
-function isMatcher(value: unknown): value is Matcher {
-  return typeof (value as Partial<Matcher> | null)?.asymmetricMatch === 'function';
+function isMatcher(value: unknown): value is AsymmetricMatcher {
+  return typeof (value as Partial<AsymmetricMatcher> | null)?.asymmetricMatch === 'function';
 }
 
 /** What `file` and `symlink` make has a symbol for a key. */
-function isDirectory(value: unknown): value is Record<string, unknown> {
+function isDirectoryLiteral(value: unknown): value is Record<string, unknown> {
   const isObject = Object.prototype.toString.call(value) === '[object Object]';
   return isObject && Object.getOwnPropertySymbols(value).length === 0;
 }
 
 /** Gives a file that was found those of its attributes that the expected one has. */
-async function withAttributes(
+async function withExpectedAttributes(
   actual: TreeItem | undefined,
   expected: TreeItem | undefined,
   fs: FileSystem,
@@ -92,7 +97,7 @@ async function withAttributes(
   };
 }
 
-function areAlike(a: TreeItem, b: TreeItem): boolean {
+function itemsMatch(a: TreeItem, b: TreeItem): boolean {
   if (a.type === 'symlink' && b.type === 'symlink') return a.target === b.target;
   if (a.type !== 'file' || b.type !== 'file') return a.type === b.type;
   return (
@@ -103,28 +108,28 @@ function areAlike(a: TreeItem, b: TreeItem): boolean {
   );
 }
 
-function describeItem(path: string, item: TreeItem, other: TreeItem | undefined): string {
+function formatItem(path: string, item: TreeItem, other: TreeItem | undefined): string {
   if (item.type === 'directory') return `${path}/`;
   if (item.type === 'symlink') return `${path} -> ${item.target}`;
   const { content, mode, mtimeMs } = item;
   return [
-    `${path}: ${excerpt(readable(content), other?.type === 'file' ? readable(other.content) : '')}`,
+    `${path}: ${formatExcerpt(asTextIfUtf8(content), other?.type === 'file' ? asTextIfUtf8(other.content) : '')}`,
     ...(mode === undefined ? [] : [`mode 0o${mode.toString(8)}`]),
     ...(mtimeMs === undefined ? [] : [`mtimeMs ${mtimeMs}`]),
   ].join(', ');
 }
 
-function readable(content: string | Uint8Array): string | Uint8Array {
+function asTextIfUtf8(content: string | Uint8Array): string | Uint8Array {
   return typeof content === 'string' ? content : (decodeUtf8(content) ?? content);
 }
 
 /** Starts near the first difference, which the start of a long file would not show. */
-function excerpt(content: string | Uint8Array, other: string | Uint8Array): string {
+function formatExcerpt(content: string | Uint8Array, other: string | Uint8Array): string {
   let at = 0;
   while (at < content.length && content[at] === other[at]) at++;
   const isText = typeof content === 'string';
-  const start = isText && at < EXCERPT ? 0 : Math.max(0, at - (isText ? CONTEXT : 4));
-  return (start > 0 ? `(from ${start}) ` : '') + describe(content.slice(start), EXCERPT);
+  const start = isText && at < EXCERPT_LENGTH ? 0 : Math.max(0, at - (isText ? CONTEXT_LENGTH : 4));
+  return (start > 0 ? `(from ${start}) ` : '') + formatValue(content.slice(start), EXCERPT_LENGTH);
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {

@@ -3,13 +3,13 @@
 type TextEncoding = 'utf8' | 'utf-8' | 'ascii' | 'binary' | 'base64' | 'hex' | 'latin1';
 export type EncodingOption = TextEncoding | { encoding?: TextEncoding | null };
 
-export interface Kind {
+export interface TypeFlags {
   isFile: boolean;
   isDirectory: boolean;
   isSymbolicLink: boolean;
 }
 
-export interface ShellStat extends Kind {
+export interface ShellStat extends TypeFlags {
   mode: number;
   size: number;
   mtime: Date;
@@ -28,7 +28,7 @@ export interface JustBashFs {
   lstat(path: string): Promise<ShellStat>;
   mkdir(path: string, options?: { recursive?: boolean }): Promise<void>;
   readdir(path: string): Promise<string[]>;
-  readdirWithFileTypes(path: string): Promise<(Kind & { name: string })[]>;
+  readdirWithFileTypes(path: string): Promise<(TypeFlags & { name: string })[]>;
   rm(path: string, options?: { recursive?: boolean; force?: boolean }): Promise<void>;
   cp(from: string, to: string, options?: { recursive?: boolean }): Promise<void>;
   mv(from: string, to: string): Promise<void>;

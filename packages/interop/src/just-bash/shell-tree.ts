@@ -16,7 +16,7 @@ import {
 } from '@treeport/fs';
 import { overlayFs } from '@treeport/overlay';
 import { mountFs } from '@treeport/sandbox';
-import { storageOf, type Storage } from '../polyfill/polyfilled-fs.ts';
+import { polyfillFs, type PolyfilledFs } from '../polyfill/polyfilled-fs.ts';
 
 /** These take any write and keep nothing, also where the adapter has a `/dev`. */
 const DEVICES = new Set(
@@ -24,7 +24,7 @@ const DEVICES = new Set(
 );
 
 /** Where the shell keeps the output of `<(…)`. */
-const PIPES = '/dev/fd';
+const FD_DIRECTORY = '/dev/fd';
 
 /**
  * The adapter's tree, and behind it what the shell expects of a system. The shell's own files show
@@ -33,23 +33,23 @@ const PIPES = '/dev/fd';
  */
 export class ShellTree {
   readonly #fs: FileSystem;
-  readonly #system = storageOf(scratchFs());
-  #main: { readonly io: Storage; readonly lendsTmp: boolean } | undefined;
+  readonly #builtIns = polyfillFs(createScratchFs());
+  #adapter: { readonly io: PolyfilledFs; readonly lendsTmp: boolean } | undefined;
 
   constructor(fs: FileSystem) {
     this.#fs = fs;
-    for (const path of DEVICES) this.install(path, '');
-    this.install(PIPES);
+    for (const path of DEVICES) this.addBuiltIn(path, '');
+    this.addBuiltIn(FD_DIRECTORY);
   }
 
   /** Adds one of the shell's own files, or without content a directory. */
-  install(path: string, content?: string | Uint8Array): void {
+  addBuiltIn(path: string, content?: string | Uint8Array): void {
     runSync(
-      this.#system.mkdir(content === undefined ? path : parentPath(path), {
+      this.#builtIns.mkdir(content === undefined ? path : parentPath(path), {
         recursive: true,
       }),
     );
-    if (content !== undefined) runSync(this.#system.writeFile(path, content));
+    if (content !== undefined) runSync(this.#builtIns.writeFile(path, content));
   }
 
   isDevice(path: string): boolean {
@@ -57,49 +57,51 @@ export class ShellTree {
   }
 
   /** Where a change to the path goes. */
-  *toChange(path: string): Task<Storage> {
-    return isWithin(PIPES, path) || DEVICES.has(path) ? this.#system : (yield* this.#open()).io;
+  *fsFor(path: string): Task<PolyfilledFs> {
+    return isWithin(FD_DIRECTORY, path) || DEVICES.has(path)
+      ? this.#builtIns
+      : (yield* this.#getAdapter()).io;
   }
 
   /** Reads from the adapter, or else from the shell's own files. */
-  *read<T>(path: string, start: (io: Storage) => Task<T>): Task<T> {
-    const outcome = yield* attempt(start(yield* this.toChange(path)));
+  *read<T>(path: string, start: (io: PolyfilledFs) => Task<T>): Task<T> {
+    const outcome = yield* attempt(start(yield* this.fsFor(path)));
     if (!failed(outcome)) return outcome;
-    const own = outcome.code === 'ENOENT' ? yield* attempt(start(this.#system)) : outcome;
-    if (failed(own)) throw outcome;
-    return own;
+    const builtIn = outcome.code === 'ENOENT' ? yield* attempt(start(this.#builtIns)) : outcome;
+    if (failed(builtIn)) throw outcome;
+    return builtIn;
   }
 
   *list(path: string): Task<DirectoryEntry[]> {
     const entries = yield* this.read(path, (io) => io.readdir(path));
-    const hidesTmp = path === '/' && this.#main?.lendsTmp;
+    const hidesTmp = path === '/' && this.#adapter?.lendsTmp;
     return hidesTmp ? entries.filter(({ name }) => name !== 'tmp') : entries;
   }
 
-  *#open() {
-    if (this.#main) return this.#main;
+  *#getAdapter() {
+    if (this.#adapter) return this.#adapter;
     const lendsTmp = failed(yield* attempt(toTaskFs(this.#fs).lstat('/tmp')));
-    const fs = lendsTmp ? mountFs({ '/': this.#fs, '/tmp': scratchFs() }) : this.#fs;
-    return (this.#main ??= { io: storageOf(fs), lendsTmp });
+    const fs = lendsTmp ? mountFs({ '/': this.#fs, '/tmp': createScratchFs() }) : this.#fs;
+    return (this.#adapter ??= { io: polyfillFs(fs), lendsTmp });
   }
 }
 
-const ROOT = { type: 'directory', size: 0, mode: 0o777, mtimeMs: 0 } as const;
+const ROOT_STAT = { type: 'directory', size: 0, mode: 0o777, mtimeMs: 0 } as const;
 
-const ANSWERS_AT_ROOT: Readonly<Record<string, unknown>> = {
-  stat: ROOT,
-  lstat: ROOT,
+const RESULTS_FOR_ROOT: Readonly<Record<string, unknown>> = {
+  stat: ROOT_STAT,
+  lstat: ROOT_STAT,
   readdir: [],
   realpath: '/',
   capabilities: POSIX_CAPABILITIES,
 };
 
 /** Files in memory without loading memfs: an overlay, never committed, on an empty directory. */
-export function scratchFs(): FileSystem {
-  const answering = (name: string) =>
+export function createScratchFs(): FileSystem {
+  const operationNamed = (name: string) =>
     function* (path: string): Task<unknown> {
-      return path === '/' || path === '.' ? ANSWERS_AT_ROOT[name] : throwErrno('ENOENT');
+      return path === '/' || path === '.' ? RESULTS_FOR_ROOT[name] : throwErrno('ENOENT');
     };
-  const nothing = Object.fromEntries(OPERATIONS.map((name) => [name, answering(name)]));
-  return overlayFs(fromTaskFs(nothing as unknown as TaskFs, { sync: true })).fs;
+  const emptyFs = Object.fromEntries(OPERATIONS.map((name) => [name, operationNamed(name)]));
+  return overlayFs(fromTaskFs(emptyFs as unknown as TaskFs, { sync: true })).fs;
 }

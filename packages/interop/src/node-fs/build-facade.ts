@@ -4,14 +4,14 @@ import {
   access,
   chmod,
   chown,
-  describing,
   exists,
   lchmod,
   lchown,
   lutimes,
+  statFunction,
   utimes,
 } from './calls/attributes.ts';
-import { copyFile, readFile, truncate, writing } from './calls/contents.ts';
+import { copyFile, readFile, truncate, writeFileFunction } from './calls/contents.ts';
 import { cp } from './calls/cp.ts';
 import { mkdir, mkdtemp, readdir } from './calls/directories.ts';
 import {
@@ -26,24 +26,30 @@ import {
   unlink,
 } from './calls/entries.ts';
 import { glob } from './calls/glob.ts';
-import { callbackForm, promiseForm, syncForm, withCallback, type Call } from './core/api-styles.ts';
-import { optionsOf, secondsOf } from './core/arguments.ts';
-import type { System } from './core/context.ts';
-import { wrongType } from './core/errors.ts';
+import {
+  runWithCallback,
+  toCallbackFunction,
+  toPromiseFunction,
+  toSyncFunction,
+  type FsFunction,
+} from './core/api-styles.ts';
+import { parseOptions, toUnixTimestamp } from './core/arguments.ts';
+import type { FsContext } from './core/context.ts';
+import { invalidArgType } from './core/errors.ts';
 import { constants } from './core/host.ts';
 import { Dirent, Stats } from './core/stats.ts';
 import { Dir, opendir } from './dir.ts';
-import { FileHandle, takingHandle } from './file-handle.ts';
-import { streamsOn, type Streams } from './streams.ts';
-import { promisedRefusals, refusals } from './unsupported.ts';
+import { acceptingFileHandle, FileHandle } from './file-handle.ts';
+import { streamsOn, type StreamApi } from './streams.ts';
+import { unsupportedPromiseStubs, unsupportedStubs } from './unsupported.ts';
 import * as descriptors from './calls/descriptors.ts';
 
-type Calls = Readonly<Record<string, Call>>;
+type FunctionTable = Readonly<Record<string, FsFunction>>;
 
 const { open, close, fstat, fsync, fdatasync, ftruncate, fchmod, fchown, futimes } = descriptors;
 
 /** In all three forms, unless one below says otherwise. */
-const BY_PATH: Calls = {
+const PATH_FUNCTIONS: FunctionTable = {
   ...{
     access,
     chmod,
@@ -70,14 +76,14 @@ const BY_PATH: Calls = {
     symlink,
   },
   ...{ glob, truncate, unlink, utimes },
-  stat: describing('stat'),
-  lstat: describing('lstat'),
-  writeFile: writing('w'),
-  appendFile: writing('a'),
+  stat: statFunction('stat'),
+  lstat: statFunction('lstat'),
+  writeFile: writeFileFunction('w'),
+  appendFile: writeFileFunction('a'),
 };
 
 /** Sync and with a callback. Their promise forms are the methods of `FileHandle`. */
-const BY_DESCRIPTOR: Calls = {
+const DESCRIPTOR_FUNCTIONS: FunctionTable = {
   close,
   fstat,
   fsync,
@@ -89,126 +95,137 @@ const BY_DESCRIPTOR: Calls = {
 };
 
 /** These give a count and the caller's buffer, which `util.promisify` must name. */
-const MOVING = {
+const TRANSFER_RESULT_KEYS = {
   read: ['bytesRead', 'buffer'],
   readv: ['bytesRead', 'buffers'],
   write: ['bytesWritten', 'buffer'],
   writev: ['bytesWritten', 'buffers'],
 } as const;
 
-const SYNC_ONLY: Calls = {
+const SYNC_OVERRIDES: FunctionTable = {
   exists,
   openAsBlob,
-  mkdtempDisposable: disposable('sync'),
-  stat: describing('stat', true),
-  lstat: describing('lstat', true),
+  mkdtempDisposable: mkdtempDisposableFunction('sync'),
+  stat: statFunction('stat', true),
+  lstat: statFunction('lstat', true),
 };
 
-const PROMISED_ONLY: Calls = {
+const PROMISE_OVERRIDES: FunctionTable = {
   realpath: nativeRealpath,
-  mkdtempDisposable: disposable('async'),
-  readFile: takingHandle(readFile),
-  writeFile: takingHandle(writing('w', true)),
-  appendFile: takingHandle(writing('a', true)),
+  mkdtempDisposable: mkdtempDisposableFunction('async'),
+  readFile: acceptingFileHandle(readFile),
+  writeFile: acceptingFileHandle(writeFileFunction('w', true)),
+  appendFile: acceptingFileHandle(writeFileFunction('a', true)),
 };
 
-const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
+const PROMISIFY_CUSTOM = Symbol.for('nodejs.util.promisify.custom');
 
 /** An object with every property of `node:fs`, all own and enumerable. */
-export function assemble(system: System): Record<string, unknown> {
+export function buildFacade(context: FsContext): Record<string, unknown> {
   const fs: Record<string, unknown> = {};
   const streams = streamsOn(fs);
   const { F_OK, R_OK, W_OK, X_OK } = constants;
-  Object.assign(fs, refusals(system), syncForms(system), callbackForms(system), streams, {
-    ...{ Dir, Dirent, Stats, constants, F_OK, R_OK, W_OK, X_OK },
-    _toUnixTimestamp: secondsOf,
-    openAsBlob: promiseForm(system, openAsBlob),
-    promises: promiseForms(system, streams),
-  });
+  Object.assign(
+    fs,
+    unsupportedStubs(context),
+    buildSyncApi(context),
+    buildCallbackApi(context),
+    streams,
+    {
+      ...{ Dir, Dirent, Stats, constants, F_OK, R_OK, W_OK, X_OK },
+      _toUnixTimestamp: toUnixTimestamp,
+      openAsBlob: toPromiseFunction(context, openAsBlob),
+      promises: buildPromisesApi(context, streams),
+    },
+  );
   return fs;
 }
 
-function syncForms(system: System) {
-  const forms: Record<string, object> = {};
+function buildSyncApi(context: FsContext) {
+  const api: Record<string, object> = {};
   for (const [name, call] of Object.entries({
-    ...BY_PATH,
-    ...BY_DESCRIPTOR,
-    ...SYNC_ONLY,
+    ...PATH_FUNCTIONS,
+    ...DESCRIPTOR_FUNCTIONS,
+    ...SYNC_OVERRIDES,
   })) {
-    forms[`${name}Sync`] = syncForm(system, name, call);
+    api[`${name}Sync`] = toSyncFunction(context, name, call);
   }
-  for (const name of Object.keys(MOVING) as (keyof typeof MOVING)[]) {
-    const move = syncForm(system, name, descriptors[name]);
-    forms[`${name}Sync`] = (...args: unknown[]) => move(...args)[0];
+  for (const name of Object.keys(TRANSFER_RESULT_KEYS) as (keyof typeof TRANSFER_RESULT_KEYS)[]) {
+    const transfer = toSyncFunction(context, name, descriptors[name]);
+    api[`${name}Sync`] = (...args: unknown[]) => transfer(...args)[0];
   }
-  Object.assign(forms.realpathSync!, {
-    native: syncForm(system, 'realpath', nativeRealpath),
+  Object.assign(api.realpathSync!, {
+    native: toSyncFunction(context, 'realpath', nativeRealpath),
   });
-  return forms;
+  return api;
 }
 
-function callbackForms(system: System) {
-  const forms: Record<string, object> = {};
-  for (const [name, call] of Object.entries({ ...BY_PATH, ...BY_DESCRIPTOR })) {
-    forms[name] = callbackForm(system, call);
+function buildCallbackApi(context: FsContext) {
+  const api: Record<string, object> = {};
+  for (const [name, call] of Object.entries({ ...PATH_FUNCTIONS, ...DESCRIPTOR_FUNCTIONS })) {
+    api[name] = toCallbackFunction(context, call);
   }
-  for (const [name, [count, given]] of Object.entries(MOVING)) {
-    const call = descriptors[name as keyof typeof MOVING];
-    const named = ([first, second]: descriptors.Moved) => ({
-      [count]: first,
-      [given]: second,
+  for (const [name, [countKey, bufferKey]] of Object.entries(TRANSFER_RESULT_KEYS)) {
+    const call = descriptors[name as keyof typeof TRANSFER_RESULT_KEYS];
+    const toResultObject = ([count, buffer]: descriptors.TransferResult) => ({
+      [countKey]: count,
+      [bufferKey]: buffer,
     });
-    forms[name] = Object.assign(
-      callbackForm(system, call, (moved) => moved),
+    api[name] = Object.assign(
+      toCallbackFunction(context, call, (result) => result),
       {
-        [PROMISIFIED]: (...args: unknown[]) => promiseForm(system, call)(...args).then(named),
+        [PROMISIFY_CUSTOM]: (...args: unknown[]) =>
+          toPromiseFunction(context, call)(...args).then(toResultObject),
       },
     );
   }
-  Object.assign(forms.realpath!, {
-    native: callbackForm(system, nativeRealpath),
+  Object.assign(api.realpath!, {
+    native: toCallbackFunction(context, nativeRealpath),
   });
-  forms.close = (fd: unknown, callback: unknown = throwIfAny) =>
-    withCallback(close(system, fd), callback);
-  forms.exists = Object.assign(
+  api.close = (fd: unknown, callback: unknown = rethrow) =>
+    runWithCallback(close(context, fd), callback);
+  api.exists = Object.assign(
     (path: unknown, callback: unknown) => {
-      if (typeof callback !== 'function') throw wrongType('cb', 'of type function', callback);
-      const answer = callback as (isThere: boolean) => void;
-      withCallback(exists(system, path), (_: unknown, isThere = false) => answer(isThere));
+      if (typeof callback !== 'function') throw invalidArgType('cb', 'of type function', callback);
+      const onResult = callback as (doesExist: boolean) => void;
+      runWithCallback(exists(context, path), (_: unknown, doesExist = false) =>
+        onResult(doesExist),
+      );
     },
-    { [PROMISIFIED]: promiseForm(system, exists) },
+    { [PROMISIFY_CUSTOM]: toPromiseFunction(context, exists) },
   );
-  return forms;
+  return api;
 }
 
-function promiseForms(system: System, streams: Streams) {
-  const forms: Record<string, unknown> = { ...promisedRefusals(system), constants };
-  for (const [name, call] of Object.entries({ ...BY_PATH, ...PROMISED_ONLY })) {
-    forms[name] = promiseForm(system, call);
+function buildPromisesApi(context: FsContext, streams: StreamApi) {
+  const api: Record<string, unknown> = { ...unsupportedPromiseStubs(context), constants };
+  for (const [name, call] of Object.entries({ ...PATH_FUNCTIONS, ...PROMISE_OVERRIDES })) {
+    api[name] = toPromiseFunction(context, call);
   }
-  forms.glob = async function* (...args: unknown[]) {
-    yield* await promiseForm(system, glob)(...args);
+  api.glob = async function* (...args: unknown[]) {
+    yield* await toPromiseFunction(context, glob)(...args);
   };
-  const opening = promiseForm(system, open);
-  forms.open = async (...args: unknown[]) =>
-    new FileHandle(system, streams, await opening(...args));
-  return forms;
+  const openDescriptor = toPromiseFunction(context, open);
+  api.open = async (...args: unknown[]) =>
+    new FileHandle(context, streams, await openDescriptor(...args));
+  return api;
 }
 
-function throwIfAny(error: Error | null): void {
+function rethrow(error: Error | null): void {
   if (error) throw error;
 }
 
-function* openAsBlob(system: System, path: unknown, options?: unknown): Task<Blob> {
-  const { type = '' } = optionsOf(options);
-  return new Blob([yield* readFile(system, path)], { type: type as string });
+function* openAsBlob(context: FsContext, path: unknown, options?: unknown): Task<Blob> {
+  const { type = '' } = parseOptions(options);
+  return new Blob([yield* readFile(context, path)], { type: type as string });
 }
 
-function disposable(mode: 'sync' | 'async'): Call {
-  return function* (system, ...args) {
-    const path = yield* mkdtemp(system, args[0], args[1]);
-    const form = mode === 'sync' ? syncForm(system, 'rm', rm) : promiseForm(system, rm);
-    const remove = () => form(path, { recursive: true, force: true });
+function mkdtempDisposableFunction(mode: 'sync' | 'async'): FsFunction {
+  return function* (context, ...args) {
+    const path = yield* mkdtemp(context, args[0], args[1]);
+    const rmFunction =
+      mode === 'sync' ? toSyncFunction(context, 'rm', rm) : toPromiseFunction(context, rm);
+    const remove = () => rmFunction(path, { recursive: true, force: true });
     return {
       path,
       remove,

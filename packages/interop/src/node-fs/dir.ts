@@ -1,25 +1,29 @@
 import type { Task } from '@treeport/fs';
-import { direntsOf } from './calls/directories.ts';
-import { runNow, runSoon, withCallback } from './core/api-styles.ts';
-import { optionsOf, pathOf } from './core/arguments.ts';
-import type { System } from './core/context.ts';
+import { readDirents } from './calls/directories.ts';
+import { runAsPromise, runSyncOrThrow, runWithCallback } from './core/api-styles.ts';
+import { parseOptions, pathOf } from './core/arguments.ts';
+import type { FsContext } from './core/context.ts';
 import { codedError } from './core/errors.ts';
 import type { Dirent } from './core/stats.ts';
 
-export function* opendir(system: System, file: unknown, options?: unknown): Task<Dir> {
+export function* opendir(context: FsContext, file: unknown, options?: unknown): Task<Dir> {
   const path = pathOf(file);
-  return new Dir(system, path, yield* direntsOf(system, path, optionsOf(options), 'opendir'));
+  return new Dir(
+    context,
+    path,
+    yield* readDirents(context, path, parseOptions(options), 'opendir'),
+  );
 }
 
 /** A directory as it was when it was opened. */
 export class Dir {
-  readonly #system: System;
+  readonly #context: FsContext;
   readonly #path: string;
   /** Undefined once it is closed. */
   #entries: Iterator<Dirent, undefined> | undefined;
 
-  constructor(system: System, path: string, entries: readonly Dirent[]) {
-    this.#system = system;
+  constructor(context: FsContext, path: string, entries: readonly Dirent[]) {
+    this.#context = context;
     this.#path = path;
     this.#entries = entries.values();
   }
@@ -29,24 +33,28 @@ export class Dir {
   }
 
   read(callback?: unknown) {
-    return callback === undefined ? runSoon(this.#read()) : withCallback(this.#read(), callback);
+    return callback === undefined
+      ? runAsPromise(this.#read())
+      : runWithCallback(this.#read(), callback);
   }
 
   readSync(): Dirent | null {
-    return runNow(this.#system, 'readdir', this.#read());
+    return runSyncOrThrow(this.#context, 'readdir', this.#read());
   }
 
   close(callback?: unknown) {
-    return callback === undefined ? runSoon(this.#close()) : withCallback(this.#close(), callback);
+    return callback === undefined
+      ? runAsPromise(this.#close())
+      : runWithCallback(this.#close(), callback);
   }
 
   closeSync(): void {
-    runNow(this.#system, 'closedir', this.#close());
+    runSyncOrThrow(this.#context, 'closedir', this.#close());
   }
 
   async *entries(): AsyncGenerator<Dirent, void> {
     try {
-      for (let entry; (entry = await runSoon(this.#read()));) yield entry;
+      for (let entry; (entry = await runAsPromise(this.#read()));) yield entry;
     } finally {
       this.#entries = undefined;
     }
@@ -65,15 +73,15 @@ export class Dir {
   }
 
   *#read(): Task<Dirent | null> {
-    return this.#open().next().value ?? null;
+    return this.#entriesOrThrow().next().value ?? null;
   }
 
   *#close(): Task {
-    this.#open();
+    this.#entriesOrThrow();
     this.#entries = undefined;
   }
 
-  #open() {
+  #entriesOrThrow() {
     if (this.#entries) return this.#entries;
     throw codedError('ERR_DIR_CLOSED', 'Directory handle was closed');
   }

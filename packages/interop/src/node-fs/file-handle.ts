@@ -1,17 +1,17 @@
 import type { Task } from '@treeport/fs';
-import { readFile, writing } from './calls/contents.ts';
-import { runSoon, type Call } from './core/api-styles.ts';
-import { optionsOf } from './core/arguments.ts';
-import type { System } from './core/context.ts';
-import { systemError } from './core/errors.ts';
+import { readFile, writeFileFunction } from './calls/contents.ts';
+import { runAsPromise, type FsFunction } from './core/api-styles.ts';
+import { parseOptions } from './core/arguments.ts';
+import type { FsContext } from './core/context.ts';
+import { errnoError } from './core/errors.ts';
 import { hostModule } from './core/host.ts';
-import type { Streams } from './streams.ts';
+import type { StreamApi } from './streams.ts';
 import * as descriptors from './calls/descriptors.ts';
 
 const CLOSED = -1;
 const CHUNK_BYTES = 16_384;
 
-const writeFile = writing('w', true);
+const writeFile = writeFileFunction('w', true);
 
 /** In Node a handle is an event emitter, which tells of its `close`. */
 const Emitter: new () => { emit?(event: string): unknown } =
@@ -19,16 +19,16 @@ const Emitter: new () => { emit?(event: string): unknown } =
 
 /** What `promises.open` gives: the functions on a descriptor, as methods. */
 export class FileHandle extends Emitter {
-  readonly #system: System;
-  readonly #streams: Streams;
+  readonly #context: FsContext;
+  readonly #streams: StreamApi;
   #fd: number;
   #closing: Promise<void> | undefined;
   /** The calls under way, which `close` waits for. */
   readonly #pending = new Set<Promise<unknown>>();
 
-  constructor(system: System, streams: Streams, fd: number) {
+  constructor(context: FsContext, streams: StreamApi, fd: number) {
     super();
-    this.#system = system;
+    this.#context = context;
     this.#streams = streams;
     this.#fd = fd;
   }
@@ -100,14 +100,14 @@ export class FileHandle extends Emitter {
 
   createReadStream(options?: unknown) {
     return this.#streams.createReadStream(undefined, {
-      ...optionsOf(options),
+      ...parseOptions(options),
       fd: this,
     });
   }
 
   createWriteStream(options?: unknown) {
     return this.#streams.createWriteStream(undefined, {
-      ...optionsOf(options),
+      ...parseOptions(options),
       fd: this,
     });
   }
@@ -121,7 +121,7 @@ export class FileHandle extends Emitter {
   }
 
   readableWebStream(options?: unknown): ReadableStream<Uint8Array> {
-    const finish = () => (optionsOf(options).autoClose ? this.close() : undefined);
+    const finish = () => (parseOptions(options).autoClose ? this.close() : undefined);
     return new ReadableStream({
       cancel: finish,
       pull: async (controller) => {
@@ -146,12 +146,12 @@ export class FileHandle extends Emitter {
     this.#fd = CLOSED;
     this.emit?.('close');
     await Promise.allSettled(this.#pending);
-    await runSoon(this.#system.close(fd));
+    await runAsPromise(this.#context.close(fd));
   }
 
-  async #run<T>(name: string, call: Call<T>, args: unknown[]): Promise<T> {
-    if (this.#fd === CLOSED) throw systemError('EBADF', name);
-    const running = runSoon(call(this.#system, this.#fd, ...args));
+  async #run<T>(name: string, call: FsFunction<T>, args: unknown[]): Promise<T> {
+    if (this.#fd === CLOSED) throw errnoError('EBADF', name);
+    const running = runAsPromise(call(this.#context, this.#fd, ...args));
     this.#pending.add(running);
     try {
       return await running;
@@ -162,10 +162,10 @@ export class FileHandle extends Emitter {
 }
 
 /** Lets a promise function take a `FileHandle` in place of its path. */
-export function takingHandle<T>(call: Call<T>): Call<T> {
-  return function* (system, file, ...args): Task<T> {
-    if (!(file instanceof FileHandle)) return yield* call(system, file, ...args);
-    if (file.fd === CLOSED) throw systemError('EBADF', 'fstat');
-    return yield* call(system, file.fd, ...args);
+export function acceptingFileHandle<T>(call: FsFunction<T>): FsFunction<T> {
+  return function* (context, file, ...args): Task<T> {
+    if (!(file instanceof FileHandle)) return yield* call(context, file, ...args);
+    if (file.fd === CLOSED) throw errnoError('EBADF', 'fstat');
+    return yield* call(context, file.fd, ...args);
   };
 }

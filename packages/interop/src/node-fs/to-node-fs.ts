@@ -1,7 +1,7 @@
 import type * as nodeFs from 'node:fs';
 import { field, toPathString, validateFileSystem, validator, type FileSystem } from '@treeport/fs';
-import { assemble } from './build-facade.ts';
-import { System, type SystemSettings } from './core/context.ts';
+import { buildFacade } from './build-facade.ts';
+import { FsContext, type FsContextOptions } from './core/context.ts';
 
 /** What `toNodeFs` returns: the type of `node:fs` itself. */
 export type NodeFs = Omit<typeof nodeFs, 'default'>;
@@ -12,7 +12,7 @@ export interface ToNodeFsOptions {
   cwd?: string | URL | undefined;
 }
 
-const validate = validator(() => field.options({ cwd: field.anything() }));
+const validateOptions = validator(() => field.options({ cwd: field.anything() }));
 
 /**
  * Shows any adapter in the shape of `node:fs`, for a library that takes an `fs`. It patches nothing.
@@ -23,12 +23,12 @@ const validate = validator(() => field.options({ cwd: field.anything() }));
  */
 export function toNodeFs(fs: FileSystem, options: ToNodeFsOptions = {}): NodeFs {
   validateFileSystem('toNodeFs', fs, 'the first argument');
-  validate('toNodeFs', options);
+  validateOptions('toNodeFs', options);
   const cwd =
     options.cwd === undefined ? undefined : toPathString('toNodeFs', 'option "cwd"', options.cwd);
   return createNodeFacade(fs, cwd === undefined ? {} : { cwd: () => cwd });
 }
 
-export function createNodeFacade(fs: FileSystem, settings: SystemSettings): NodeFs {
-  return assemble(new System(fs, settings)) as NodeFs;
+export function createNodeFacade(fs: FileSystem, options: FsContextOptions): NodeFs {
+  return buildFacade(new FsContext(fs, options)) as NodeFs;
 }

@@ -20,16 +20,16 @@ export function isAbsolute(path: string, traits?: Traits): boolean {
 }
 
 /** Takes `.`, `..` and extra slashes out of a path as text, as `node:path` does. */
-export function normalise(given: string, traits?: Traits): string {
+export function normalizeLexically(rawPath: string, traits?: Traits): string {
   const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;
-  const path = syntax.normalize(given);
+  const path = syntax.normalize(rawPath);
   const root = syntax.rootOf(path) ?? '';
   return root + lexicalSegments(path.slice(root.length), root !== '').join('/') || '.';
 }
 
 /** Where a name lies, or would: its directory's real path, and the name itself, link or not. */
-export function* locate(io: Pick<TaskFs, 'realpath'>, given: string): Task<string> {
-  const path = yield* normalizePath({ io }, given);
+export function* realPathNoFollow(io: Pick<TaskFs, 'realpath'>, rawPath: string): Task<string> {
+  const path = yield* normalizePath({ io }, rawPath);
   const parent = yield* io.realpath(parentPath(path));
   const name = baseName(path);
   if (name === '..') return isRealRoot(parent) ? parent : parentPath(parent);
@@ -42,16 +42,16 @@ export function withCwd<Operations extends object>(
   cwd: () => string,
   traits?: Traits,
 ): Operations {
-  const place = (path: unknown) =>
+  const fromCwd = (path: unknown) =>
     typeof path !== 'string' || path === '' || isAbsolute(path, traits)
       ? path
       : joinPath(cwd(), path);
-  const placed = { ...operations } as Partial<Record<Operation, (...args: unknown[]) => unknown>>;
+  const wrapped = { ...operations } as Partial<Record<Operation, (...args: unknown[]) => unknown>>;
   for (const [name, { takes }] of Object.entries(OPERATION_TABLE)) {
-    const call = placed[name as Operation];
+    const call = wrapped[name as Operation];
     if (!call) continue;
-    placed[name as Operation] = (...args) =>
-      call(...args.map((arg, at) => (takes[at] === 'path' ? place(arg) : arg)));
+    wrapped[name as Operation] = (...args) =>
+      call(...args.map((arg, index) => (takes[index] === 'path' ? fromCwd(arg) : arg)));
   }
-  return placed as Operations;
+  return wrapped as Operations;
 }

@@ -14,17 +14,17 @@ import { withBufferedFiles } from './buffered-files.ts';
 import { withCwd } from './paths.ts';
 
 /** Every operation that a facade needs, whatever its adapter has. What cannot be had is `ENOSYS`. */
-export type Storage = Required<Omit<TaskFs, 'open' | 'copyFrom' | 'capabilities'>>;
+export type PolyfilledFs = Required<Omit<TaskFs, 'open' | 'copyFrom' | 'capabilities'>>;
 
-export function storageOf(fs: FileSystem, cwd?: () => string): Storage {
+export function polyfillFs(fs: FileSystem, cwd?: () => string): PolyfilledFs {
   const io = toTaskFs(fs);
-  const derived = { ...standInsFor(io), ...io };
-  const storage = derived.openFile ? (derived as Storage) : withBufferedFiles(derived);
-  return cwd ? withCwd(storage, cwd, fs.traits) : storage;
+  const filledIn = { ...polyfillsFor(io), ...io };
+  const polyfilled = filledIn.openFile ? (filledIn as PolyfilledFs) : withBufferedFiles(filledIn);
+  return cwd ? withCwd(polyfilled, cwd, fs.traits) : polyfilled;
 }
 
 /** Does without what the adapter cannot keep, such as a mode. */
-export function* ifSupported(task: Task): Task {
+export function* ignoreEnosys(task: Task): Task {
   try {
     yield* task;
   } catch (error) {
@@ -32,34 +32,34 @@ export function* ifSupported(task: Task): Task {
   }
 }
 
-function standInsFor(io: TaskFs): Omit<Storage, keyof RequiredIo | 'openFile'> {
-  const lacking = (name: string) =>
+function polyfillsFor(io: TaskFs): Omit<PolyfilledFs, keyof RequiredOperations | 'openFile'> {
+  const unsupported = (name: string) =>
     function* (): Task<never> {
       return throwErrno('ENOSYS', `the file system has no ${name}`);
     };
 
   return {
-    symlink: lacking('symlink'),
-    link: lacking('link'),
-    chmod: lacking('chmod'),
-    setOwner: lacking('setOwner'),
-    setMtime: lacking('setMtime'),
+    symlink: unsupported('symlink'),
+    link: unsupported('link'),
+    chmod: unsupported('chmod'),
+    setOwner: unsupported('setOwner'),
+    setMtime: unsupported('setMtime'),
 
     *flush() {},
 
     *readlink(path) {
       if ((yield* io.lstat(path)).type !== 'symlink') throwErrno('EINVAL');
-      return yield* lacking('readlink')();
+      return yield* unsupported('readlink')();
     },
 
     *setTimes(path, { mtimeMs }) {
-      const isLink = (yield* io.lstat(path)).type === 'symlink';
-      if (isLink || !io.setMtime) return yield* lacking('setTimes')();
+      const isSymlink = (yield* io.lstat(path)).type === 'symlink';
+      if (isSymlink || !io.setMtime) return yield* unsupported('setTimes')();
       if (mtimeMs !== undefined) yield* io.setMtime(path, mtimeMs);
     },
 
-    *access(path, intent) {
-      checkOwnerAccess((yield* io.stat(path)).mode, intent);
+    *access(path, permission) {
+      checkOwnerAccess((yield* io.stat(path)).mode, permission);
     },
 
     *copyFile(from, to) {
@@ -73,12 +73,12 @@ function standInsFor(io: TaskFs): Omit<Storage, keyof RequiredIo | 'openFile'> {
   };
 }
 
-type RequiredIo = {
+type RequiredOperations = {
   [Name in keyof TaskFs as undefined extends TaskFs[Name] ? never : Name]: true;
 };
 
 /** As `rm -r`, which unlike `removeTree` opens no directory that is shut. */
-export function* removeDirectory(io: Storage, path: string): Task {
+export function* removeDirectory(io: PolyfilledFs, path: string): Task {
   // Whatever forbids removing the directory itself is found out before anything in it is lost.
   const outcome = yield* attempt(io.rmdir(path));
   if (!failed(outcome) || outcome.code === 'ENOENT') return;

@@ -7,8 +7,8 @@ import { afterAll, expect, test } from 'vitest';
 import { minimalAdapter } from '@treeport/test-support/adapters';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { isFair } from '../support/node-oracle.ts';
-import { calls, Player } from '../support/random-node-calls.ts';
+import { isNodeReliable } from '../support/node-oracle.ts';
+import { randomCalls, CallRunner } from '../support/random-node-calls.ts';
 import fc from 'fast-check';
 
 const scratch = realFs.realpathSync(realFs.mkdtempSync(`${tmpdir()}/treeport-`));
@@ -66,14 +66,14 @@ test.each(Object.entries(stacks))('%s answers as node:fs does', async (_, stack)
       path,
       onlyContent ? text.replace(/ \d+/, '') : text,
     ]);
-  const property = fc.asyncProperty(calls(stack), async (script) => {
+  const property = fc.asyncProperty(randomCalls(stack), async (script) => {
     laid(nodeFs);
-    const expected = await playAll(new Player(realFs, root, settings), script, isFair);
+    const expected = await playAll(new CallRunner(realFs, root, settings), script, isNodeReliable);
     const expectedTree = treeOf(nodeFs);
 
     const fs = make();
     const played = expected.map(({ form, call }) => [form, call]);
-    const actual = await playAll(new Player(toNodeFs(shown(fs)), root, settings), played);
+    const actual = await playAll(new CallRunner(toNodeFs(shown(fs)), root, settings), played);
     for (const [at, step] of expected.entries()) expect(actual[at]).toEqual(step);
     expect(treeOf(fs)).toEqual(expectedTree);
   });

@@ -15,21 +15,23 @@ function succeeds(act) {
 
 const pathOf = (path) => (path instanceof URL ? fileURLToPath(path) : String(path));
 const isDirectory = (path) => succeeds(() => realFs.statSync(path).isDirectory());
-const isBrokenLink = (path) => succeeds(() => realFs.lstatSync(path)) && !realFs.existsSync(path);
+const isDanglingSymlink = (path) =>
+  succeeds(() => realFs.lstatSync(path)) && !realFs.existsSync(path);
 
 const isEmpty = (data, options) =>
   (typeof data === 'string' ? Buffer.from(data, options?.encoding) : data).length === 0;
 
-const look = (path) => realFs.lstatSync(path, { throwIfNoEntry: false });
+const lstatIfExists = (path) => realFs.lstatSync(path, { throwIfNoEntry: false });
 
 /** Whether `cp` could refuse something inside the directory `from`, when it may have copied others. */
 function mayStopHalfway(from, to, options) {
   if (options.dereference) return isDirectory(from);
-  if (from === to || !look(from)?.isDirectory() || !look(to)?.isDirectory()) return false;
+  if (from === to || !lstatIfExists(from)?.isDirectory() || !lstatIfExists(to)?.isDirectory())
+    return false;
   const refusesFiles = options.errorOnExist && options.force === false;
   return realFs.readdirSync(from).some((name) => {
     const pair = [`${from}/${name}`, `${to}/${name}`];
-    const [source, existing] = pair.map(look);
+    const [source, existing] = pair.map(lstatIfExists);
     if (!existing) return false;
     if (source.isDirectory() && existing.isDirectory()) return mayStopHalfway(...pair, options);
     return !source.isFile() || !existing.isFile() || source.ino === existing.ino || refusesFiles;
@@ -37,8 +39,8 @@ function mayStopHalfway(from, to, options) {
 }
 
 /** Where Node harms a file, or its own forms or versions disagree, it is no oracle. */
-export function isFair(form, [name, ...args], player) {
-  const [first, second, third] = args.map((arg) => player.argument(arg));
+export function isNodeReliable(form, [name, ...args], runner) {
+  const [first, second, third] = args.map((arg) => runner.argument(arg));
   switch (name) {
     case 'copyFile':
       // libuv deletes the destination when it finds that the source is a directory.
@@ -68,7 +70,9 @@ export function isFair(form, [name, ...args], player) {
       return IS_NODE_20 || form !== 'sync';
     case 'mkdir':
       // Each form has its own error for a way that leads through a broken link.
-      return !second?.recursive || !isBrokenLink(`${player.root}/${args[0].path.split('/')[0]}`);
+      return (
+        !second?.recursive || !isDanglingSymlink(`${runner.root}/${args[0].path.split('/')[0]}`)
+      );
     default:
       return true;
   }

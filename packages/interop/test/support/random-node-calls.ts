@@ -45,35 +45,41 @@ const flag = fc.oneof(
     .map(([access, others]) => [access, ...others].reduce((all, each) => all | constants[each], 0)),
   of(constants.O_DIRECTORY, constants.O_DIRECTORY | constants.O_NOFOLLOW),
 );
-const some = (shape) => fc.record(shape, { requiredKeys: [], noNullPrototype: true });
-const yesNo = fc.boolean();
+const someOf = (shape) => fc.record(shape, { requiredKeys: [], noNullPrototype: true });
+const anyBoolean = fc.boolean();
 const call = (name, ...args) => fc.tuple(fc.constant(name), ...args);
 const often = (arbitrary) => ({ weight: 4, arbitrary });
 
 const content = [
-  often(call('writeFile', path, data, fc.oneof(encoding, some({ encoding, flag, mode })))),
-  call('appendFile', path, data, some({ encoding, flag })),
-  often(call('readFile', path, fc.oneof(encoding, some({ encoding, flag })))),
+  often(call('writeFile', path, data, fc.oneof(encoding, someOf({ encoding, flag, mode })))),
+  call('appendFile', path, data, someOf({ encoding, flag })),
+  often(call('readFile', path, fc.oneof(encoding, someOf({ encoding, flag })))),
   call('truncate', path, of(undefined, 0, 3, 40)),
   call('copyFile', path, path, of(undefined, constants.COPYFILE_EXCL, constants.COPYFILE_FICLONE)),
-  often(call('mkdir', path, fc.oneof(of(undefined), mode, some({ recursive: yesNo, mode })))),
   often(
-    call('readdir', path, some({ withFileTypes: yesNo, encoding: of('utf8', 'buffer', 'hex') })),
+    call('mkdir', path, fc.oneof(of(undefined), mode, someOf({ recursive: anyBoolean, mode }))),
   ),
-  call('readdir', of({ path: '' }), some({ withFileTypes: yesNo, recursive: of(true) })),
+  often(
+    call(
+      'readdir',
+      path,
+      someOf({ withFileTypes: anyBoolean, encoding: of('utf8', 'buffer', 'hex') }),
+    ),
+  ),
+  call('readdir', of({ path: '' }), someOf({ withFileTypes: anyBoolean, recursive: of(true) })),
   call('opendir', path),
   call('rename', path, path),
   call('unlink', path),
   call('rmdir', path),
-  call('rm', plainPath, some({ recursive: yesNo, force: yesNo })),
+  call('rm', plainPath, someOf({ recursive: anyBoolean, force: anyBoolean })),
   call(
     'cp',
     plainPath,
     plainPath,
-    some({ recursive: of(true), force: yesNo, errorOnExist: yesNo }),
+    someOf({ recursive: of(true), force: anyBoolean, errorOnExist: anyBoolean }),
   ),
-  call('stat', path, some({ bigint: yesNo })),
-  call('lstat', path, some({ bigint: yesNo })),
+  call('stat', path, someOf({ bigint: anyBoolean })),
+  call('lstat', path, someOf({ bigint: anyBoolean })),
   call('exists', path),
   call('access', path, of(undefined, 1, 2, 4, 7)),
   call('realpath', path, of(undefined, 'buffer')),
@@ -81,7 +87,7 @@ const content = [
   { weight: 8, arbitrary: call('open', path, flag, of(undefined, 0o600)) },
   call('close', descriptor),
   often(call('read', descriptor, buffer, of(0, 1), of(0, 2, 3), position)),
-  call('read', descriptor, buffer, some({ offset: of(1), length: of(2), position })),
+  call('read', descriptor, buffer, someOf({ offset: of(1), length: of(2), position })),
   often(call('write', descriptor, text, position, of(undefined, 'latin1'))),
   call('write', descriptor, buffer, of(0, 1), of(0, 2, 3), position),
   call('readv', descriptor, fc.array(buffer, { minLength: 1, maxLength: 3 }), position),
@@ -106,22 +112,22 @@ const linksAndAttributes = [
     'cp',
     plainPath,
     plainPath,
-    some({
+    someOf({
       recursive: of(true),
-      preserveTimestamps: yesNo,
-      dereference: yesNo,
+      preserveTimestamps: anyBoolean,
+      dereference: anyBoolean,
     }),
   ),
 ];
 
 /** A list of calls, each with the form in which to make it. */
-export function calls({ forms = ['sync', 'callback', 'promise'], onlyContent = false } = {}) {
+export function randomCalls({ forms = ['sync', 'callback', 'promise'], onlyContent = false } = {}) {
   const any = fc.oneof(...content, ...(onlyContent ? [] : linksAndAttributes));
   return fc.array(fc.tuple(of(...forms), any), { maxLength: 50, size: 'max' });
 }
 
 /** Makes calls on one `fs` below one root, and keeps its descriptors. */
-export class Player {
+export class CallRunner {
   open = [];
 
   constructor(fs, root, { modes = true } = {}) {
@@ -135,7 +141,7 @@ export class Player {
       const value = await this.call(form, name, args);
       if (name === 'open') return void this.open.unshift(value);
       if (name === 'close') this.open = this.open.filter((fd) => fd !== args[0]);
-      if (name === 'opendir') return this.show(await listed(value));
+      if (name === 'opendir') return this.show(await readAllEntries(value));
       return {
         value: this.show(value),
         buffers: name.startsWith('read') ? this.show(args[1]) : 0,
@@ -224,7 +230,7 @@ export class Player {
 
 const NO_DESCRIPTOR = Symbol('no descriptor');
 
-async function listed(dir) {
+async function readAllEntries(dir) {
   const entries = [];
   for await (const entry of dir) entries.push(entry);
   return entries;

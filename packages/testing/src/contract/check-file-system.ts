@@ -11,15 +11,15 @@ import {
   type CallMode,
   type FileSystem,
 } from '@treeport/fs';
-import { listing } from '../format.ts';
+import { formatList } from '../format.ts';
 import { diffTree } from '../tree-diff.ts';
-import { subjectOf } from './adapter-under-test.ts';
+import { toAdapterUnderTest } from './adapter-under-test.ts';
 import { attributes, capabilities, ownersAndTimes } from './topics/attributes.ts';
-import { demand, same, type Check } from './topics/check.ts';
+import { assertEqual, assertTrue, type ContractCheck } from './topics/check.ts';
 import { directories, renaming } from './topics/directories.ts';
 import { copying, files } from './topics/files.ts';
 import { handles, openFiles } from './topics/open-files.ts';
-import { hardLinks, links, paths } from './topics/paths-and-links.ts';
+import { hardLinks, paths, symlinks } from './topics/paths-and-links.ts';
 import * as z from 'zod/mini';
 
 /** A fresh file system for one check. A `TestDrive` is one. */
@@ -53,7 +53,7 @@ const TOPICS = {
   directories,
   renaming,
   paths,
-  links,
+  links: symlinks,
   attributes,
   handles,
   copying,
@@ -83,10 +83,10 @@ export async function checkFileSystem(makeFs: MakeFs): Promise<CheckResult> {
   const failures: CheckFailure[] = [];
 
   /** What the test throws is the adapter's failure; what `makeFs` throws is the caller's own. */
-  async function judge(
+  async function runOnFreshFixture(
     check: string,
     api: CallMode,
-    test: (made: FileSystemFixture) => Promise<void>,
+    test: (fixture: FileSystemFixture) => Promise<void>,
   ) {
     const fixture = await makeFs();
     validateFixture('checkFileSystem', fixture, 'the result of makeFs');
@@ -104,60 +104,69 @@ export async function checkFileSystem(makeFs: MakeFs): Promise<CheckResult> {
     return fixture.fs;
   }
 
-  const sample = await judge('the adapter and its root are fit to check', 'async', checkFitness);
+  const sampleFs = await runOnFreshFixture(
+    'the adapter and its root are fit to check',
+    'async',
+    checkPreconditions,
+  );
   if (failures.length > 0) return { passed: false, failures };
 
-  for (const api of sample.sync ? (['async', 'sync'] as const) : (['async'] as const)) {
+  for (const api of sampleFs.sync ? (['async', 'sync'] as const) : (['async'] as const)) {
     for (const [topic, checks] of Object.entries(TOPICS)) {
-      for (const check of checks.filter((each) => applies(each, sample))) {
-        await judge(`${topic}: ${check.name}`, api, (fixture) => runCheck(check, fixture, api));
+      for (const check of checks.filter((each) => applies(each, sampleFs))) {
+        await runOnFreshFixture(`${topic}: ${check.name}`, api, (fixture) =>
+          runCheck(check, fixture, api),
+        );
       }
     }
   }
   return { passed: failures.length === 0, failures };
 }
 
-async function checkFitness({ fs, root }: FileSystemFixture): Promise<void> {
+async function checkPreconditions({ fs, root }: FileSystemFixture): Promise<void> {
   const offeredBy = (api: object) =>
     OPERATIONS.filter((name) => typeof Reflect.get(api, name) === 'function');
   const missing = REQUIRED_OPERATIONS.filter((name) => !offeredBy(fs).includes(name));
-  demand(missing.length === 0, `the adapter lacks ${missing.join(', ')}`);
+  assertTrue(missing.length === 0, `the adapter lacks ${missing.join(', ')}`);
   if (fs.sync) {
     const used = offeredBy(fs).filter((name) => supports(fs, name));
-    const unmatched = used.filter((name) => !offeredBy(fs.sync!).includes(name));
-    demand(unmatched.length === 0, `sync lacks ${unmatched.join(', ')}`);
+    const missingFromSync = used.filter((name) => !offeredBy(fs.sync!).includes(name));
+    assertTrue(missingFromSync.length === 0, `sync lacks ${missingFromSync.join(', ')}`);
   }
-  await demandEmpty(fs, root);
+  await assertEmpty(fs, root);
 }
 
 /** Nothing is written into a root that holds anything, in case it is someone's data. */
-async function demandEmpty(fs: FileSystem, root: string): Promise<void> {
+async function assertEmpty(fs: FileSystem, root: string): Promise<void> {
   const names = (await fs.readdir(root)).map(({ name }) => name);
-  same('the listing of a fresh root', names, []);
+  assertEqual('the listing of a fresh root', names, []);
 }
 
-function applies({ needs = [], needsEnforcedModes }: Check, fs: FileSystem): boolean {
+function applies({ needs = [], needsEnforcedModes }: ContractCheck, fs: FileSystem): boolean {
   return (
     needs.every((name) => supports(fs, name)) && (!needsEnforcedModes || !!fs.traits?.enforcesModes)
   );
 }
 
-async function keepsWholeModes(fs: FileSystem, root: string): Promise<boolean> {
+async function storesAllModeBits(fs: FileSystem, root: string): Promise<boolean> {
   const { modeBits = 0o777 } = await runAsync(capabilitiesAt(toTaskFs(fs), root));
   return (modeBits & 0o777) === 0o777;
 }
 
 // The async API sets up and inspects, which also shows that both APIs see the same files.
 async function runCheck(
-  check: Check,
+  check: ContractCheck,
   { fs, root }: FileSystemFixture,
   api: CallMode,
 ): Promise<void> {
-  const { given = {}, leaves = given } = check;
-  if (check.needsWholeModes && !(await keepsWholeModes(fs, root))) return;
-  await demandEmpty(fs, root);
-  await writeTree(fs, root, given);
-  await check.run(subjectOf(fs, root, api));
-  const differences = await diffTree(fs, root, leaves);
-  demand(differences.length === 0, listing('the tree differs (- expected, + found):', differences));
+  const { before = {}, after = before } = check;
+  if (check.needsAllModeBits && !(await storesAllModeBits(fs, root))) return;
+  await assertEmpty(fs, root);
+  await writeTree(fs, root, before);
+  await check.run(toAdapterUnderTest(fs, root, api));
+  const differences = await diffTree(fs, root, after);
+  assertTrue(
+    differences.length === 0,
+    formatList('the tree differs (- expected, + found):', differences),
+  );
 }

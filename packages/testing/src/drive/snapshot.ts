@@ -10,24 +10,28 @@ import {
 import { sameBytes } from '../tree-diff.ts';
 
 /** All that it takes to put a path, and everything below it, back as it was. */
-export type Snapshot =
+export type TreeSnapshot =
   | { readonly type: 'symlink'; readonly target: string }
   | { readonly type: 'file'; readonly stat: Stat; readonly bytes: Uint8Array }
-  | { readonly type: 'directory'; readonly stat: Stat; readonly children: Map<string, Snapshot> };
+  | {
+      readonly type: 'directory';
+      readonly stat: Stat;
+      readonly children: Map<string, TreeSnapshot>;
+    };
 
 const OWNER_READ = 0o400;
 
-export async function takeSnapshot(fs: FullFileSystem, path: string): Promise<Snapshot> {
+export async function takeSnapshot(fs: FullFileSystem, path: string): Promise<TreeSnapshot> {
   const stat = await fs.lstat(path);
   const { type } = stat;
   switch (type) {
     case 'symlink':
       return { type, target: await fs.readlink(path) };
     case 'file':
-      return { type, stat, bytes: await readAnyFile(fs, path, stat) };
+      return { type, stat, bytes: await readIgnoringMode(fs, path, stat) };
     case 'directory':
-      return withRights(fs, path, stat, OWNER_RWX, async () => {
-        const children = new Map<string, Snapshot>();
+      return withOwnerPermissions(fs, path, stat, OWNER_RWX, async () => {
+        const children = new Map<string, TreeSnapshot>();
         for (const { name } of await fs.readdir(path)) {
           children.set(name, await takeSnapshot(fs, joinPath(path, name)));
         }
@@ -41,32 +45,43 @@ export async function takeSnapshot(fs: FullFileSystem, path: string): Promise<Sn
 }
 
 /** Rewrites only what differs, so a file that was left alone keeps its identity. */
-export async function restoreSnapshot(fs: FullFileSystem, path: string, saved: Snapshot) {
-  if (!(await canStay(fs, path, saved))) {
+export async function restoreSnapshot(fs: FullFileSystem, path: string, snapshot: TreeSnapshot) {
+  if (!(await hasSameContent(fs, path, snapshot))) {
     await removeTree(fs, path);
-    if (saved.type === 'symlink') await fs.symlink(saved.target, path);
-    else if (saved.type === 'file') await fs.writeFile(path, saved.bytes);
+    if (snapshot.type === 'symlink') await fs.symlink(snapshot.target, path);
+    else if (snapshot.type === 'file') await fs.writeFile(path, snapshot.bytes);
     else await fs.mkdir(path);
   }
-  if (saved.type === 'symlink') return;
-  if (saved.type === 'directory') await restoreChildren(fs, path, saved.children);
+  if (snapshot.type === 'symlink') return;
+  if (snapshot.type === 'directory') await restoreChildren(fs, path, snapshot.children);
 
   // Last, because restoring a directory's children moves its time and may need a wider mode.
   const { mode, mtimeMs } = await fs.lstat(path);
-  if (mode !== saved.stat.mode) await fs.chmod(path, saved.stat.mode);
-  if (mtimeMs !== saved.stat.mtimeMs) await fs.setMtime(path, saved.stat.mtimeMs);
+  if (mode !== snapshot.stat.mode) await fs.chmod(path, snapshot.stat.mode);
+  if (mtimeMs !== snapshot.stat.mtimeMs) await fs.setMtime(path, snapshot.stat.mtimeMs);
 }
 
-async function canStay(fs: FullFileSystem, path: string, saved: Snapshot): Promise<boolean> {
+async function hasSameContent(
+  fs: FullFileSystem,
+  path: string,
+  snapshot: TreeSnapshot,
+): Promise<boolean> {
   if (!(await exists(fs, path))) return false;
   const stat = await fs.lstat(path);
-  if (stat.type !== saved.type) return false;
-  if (saved.type === 'symlink') return (await fs.readlink(path)) === saved.target;
-  return saved.type === 'directory' || sameBytes(await readAnyFile(fs, path, stat), saved.bytes);
+  if (stat.type !== snapshot.type) return false;
+  if (snapshot.type === 'symlink') return (await fs.readlink(path)) === snapshot.target;
+  return (
+    snapshot.type === 'directory' ||
+    sameBytes(await readIgnoringMode(fs, path, stat), snapshot.bytes)
+  );
 }
 
-async function restoreChildren(fs: FullFileSystem, path: string, children: Map<string, Snapshot>) {
-  await withRights(fs, path, await fs.lstat(path), OWNER_RWX, async () => {
+async function restoreChildren(
+  fs: FullFileSystem,
+  path: string,
+  children: Map<string, TreeSnapshot>,
+) {
+  await withOwnerPermissions(fs, path, await fs.lstat(path), OWNER_RWX, async () => {
     for (const { name } of await fs.readdir(path)) {
       if (!children.has(name)) await removeTree(fs, joinPath(path, name));
     }
@@ -74,20 +89,20 @@ async function restoreChildren(fs: FullFileSystem, path: string, children: Map<s
   });
 }
 
-function readAnyFile(fs: FullFileSystem, path: string, stat: Stat): Promise<Uint8Array> {
-  return withRights(fs, path, stat, OWNER_READ, () => fs.readFile(path));
+function readIgnoringMode(fs: FullFileSystem, path: string, stat: Stat): Promise<Uint8Array> {
+  return withOwnerPermissions(fs, path, stat, OWNER_READ, () => fs.readFile(path));
 }
 
 /** Lends the owner the rights that the mode withholds, for as long as `use` runs. */
-async function withRights<T>(
+async function withOwnerPermissions<T>(
   fs: FullFileSystem,
   path: string,
   { mode }: Stat,
-  rights: number,
+  bits: number,
   use: () => Promise<T>,
 ): Promise<T> {
-  if ((mode & rights) === rights) return use();
-  await fs.chmod(path, mode | rights);
+  if ((mode & bits) === bits) return use();
+  await fs.chmod(path, mode | bits);
   try {
     return await use();
   } finally {

@@ -35,7 +35,7 @@ export interface TestDrive {
   [Symbol.asyncDispose](): Promise<void>;
 }
 
-const validate = validator(() => field.options({ backend: field.oneOf('memory', 'disk') }));
+const validateOptions = validator(() => field.options({ backend: field.oneOf('memory', 'disk') }));
 const validateCallback = validator(field.callback);
 
 /**
@@ -49,8 +49,8 @@ export async function testDrive(
   tree: Tree = {},
   options: TestDriveOptions = {},
 ): Promise<TestDrive> {
-  validate('testDrive', options);
-  const { fs, home } = await makeHome(options);
+  validateOptions('testDrive', options);
+  const { fs, home } = await createPrivateParent(options);
   const root = joinPath(home, 'drive');
   const dispose = () => removeTree(fs, home);
   try {
@@ -79,7 +79,7 @@ export async function testDrive(
 }
 
 /** The root's parent. It keeps other users out, so that the root can have an ordinary mode. */
-async function makeHome({ backend }: TestDriveOptions) {
+async function createPrivateParent({ backend }: TestDriveOptions) {
   const fs: CompleteFileSystem = backend === 'disk' ? nodeFs : memoryFs();
   const home =
     backend === 'disk'

@@ -9,41 +9,44 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 
-type Start = (...args: unknown[]) => Task<unknown>;
+type TaskOperation = (...args: unknown[]) => Task<unknown>;
 
 /**
  * Lets memory take the paths that `node:path` makes on Windows: `D:\a` is its `/D:/a`. A path that
  * names no drive is taken from the drive of `cwd`.
  */
-export function withDrives(memory: CompleteFileSystem, cwd: string): CompleteFileSystem {
-  const home = WINDOWS_PATHS.normalize(cwd);
+export function withDriveLetters(memory: CompleteFileSystem, cwd: string): CompleteFileSystem {
+  const normalizedCwd = WINDOWS_PATHS.normalize(cwd);
 
-  function inMemory(given: string): string {
-    const path = WINDOWS_PATHS.normalize(given);
+  function toMemoryPath(windowsPath: string): string {
+    const path = WINDOWS_PATHS.normalize(windowsPath);
     const start = WINDOWS_PATHS.startOf(path);
     if (path === '') return path;
-    if (start === undefined) return inMemory(`${home}/${path}`);
-    if (start === '/') return inMemory(WINDOWS_PATHS.rootOf(home) + path.slice(1));
-    if (start.endsWith(':.')) return inMemory(home + path.slice(start.length));
+    if (start === undefined) return toMemoryPath(`${normalizedCwd}/${path}`);
+    if (start === '/') return toMemoryPath(WINDOWS_PATHS.rootOf(normalizedCwd) + path.slice(1));
+    if (start.endsWith(':.')) return toMemoryPath(normalizedCwd + path.slice(start.length));
     return start.startsWith('//')
       ? `/UNC${path.slice(1)}`
       : `/${start.toUpperCase()}${path.slice(start.length)}`;
   }
 
   const io = toTaskFs(memory);
-  const respelt = OPERATIONS.flatMap((name) => {
-    const start = io[name] as Start | undefined;
+  const translated = OPERATIONS.flatMap((name) => {
+    const start = io[name] as TaskOperation | undefined;
     const { takes } = OPERATION_TABLE[name];
-    const respell = (arg: unknown, at: number) =>
-      takes[at] === 'path' ? inMemory(arg as string) : arg;
-    return start ? [[name, (...args: unknown[]) => start(...args.map(respell))]] : [];
+    const translate = (arg: unknown, index: number) =>
+      takes[index] === 'path' ? toMemoryPath(arg as string) : arg;
+    return start ? [[name, (...args: unknown[]) => start(...args.map(translate))]] : [];
   });
 
   function* realpath(path: string): Task<string> {
-    const real = yield* io.realpath(inMemory(path));
+    const real = yield* io.realpath(toMemoryPath(path));
     return real.replace(/^\/UNC\//, '//').replace(/^\/(\w:)\/?/, '$1/');
   }
 
-  const fs = fromTaskFs({ ...(Object.fromEntries(respelt) as TaskFs), realpath }, { sync: true });
+  const fs = fromTaskFs(
+    { ...(Object.fromEntries(translated) as TaskFs), realpath },
+    { sync: true },
+  );
   return { ...fs, traits: { ...memory.traits, pathSyntax: 'windows' } } as CompleteFileSystem;
 }

@@ -12,18 +12,18 @@ import {
   type Operation,
   type Task,
 } from '@treeport/fs';
-import { Mock, type Method } from './mock.ts';
-import { Fault } from './path-fault.ts';
+import { Mock, type UntypedMethod } from './mock.ts';
+import { PathFault } from './path-fault.ts';
 import type { MockControls, MockFileSystem, MockFsOptions, RecordedCall } from './types.ts';
 
-const validate = validator(() => field.options({ strict: field.flag() }));
+const validateOptions = validator(() => field.options({ strict: field.flag() }));
 const validateOperation = validator(() => field.oneOf(...OPERATIONS));
 const validateAccess = validator(() => field.oneOf('read', 'write'));
-const validateText = validator(() =>
+const validateNonEmptyString = validator(() =>
   field.accepting((text) => typeof text === 'string' && text, 'a string'),
 );
 
-interface Call {
+interface MutableCall {
   readonly operation: Operation;
   readonly args: unknown[];
   readonly sync: boolean;
@@ -43,34 +43,34 @@ export function mockFs<Base extends FileSystem>(
   options: MockFsOptions = {},
 ): MockFileSystem<Base> {
   validateFileSystem('mockFs', base, 'the first argument');
-  validate('mockFs', options);
+  validateOptions('mockFs', options);
   const { strict } = options;
   let mocks: Mock[] = [];
-  let faults: Fault[] = [];
+  let faults: PathFault[] = [];
   let calls: RecordedCall[] = [];
 
-  function dispatch(operation: Operation, original: Method, args: unknown[], sync: boolean) {
+  function dispatch(operation: Operation, original: UntypedMethod, args: unknown[], sync: boolean) {
     const call = { operation, args, sync, mocked: false };
     calls.push(call as RecordedCall);
-    if (faults.length === 0) return answer(call, original);
+    if (faults.length === 0) return runMockOrBase(call, original);
     const checking = checkFaults(call);
-    if (!sync) return runAsync(checking).then(() => answer(call, original));
+    if (!sync) return runAsync(checking).then(() => runMockOrBase(call, original));
     runSync(checking);
-    return answer(call, original);
+    return runMockOrBase(call, original);
   }
 
-  function* checkFaults(call: Call): Task {
+  function* checkFaults(call: MutableCall): Task {
     call.mocked = true;
-    for (const fault of faults) yield* fault.check(call.operation, call.args);
+    for (const fault of faults) yield* fault.throwIfMatches(call.operation, call.args);
     call.mocked = false;
   }
 
-  function answer(call: Call, original: Method) {
+  function runMockOrBase(call: MutableCall, original: UntypedMethod) {
     const { operation, args, sync } = call;
-    const mock = mocks.findLast((each) => each.takes(operation, args));
+    const mock = mocks.findLast((each) => each.claim(operation, args));
     if (mock) {
       call.mocked = true;
-      return (sync ? runSync : runAsync)(mock.answer(original, args));
+      return (sync ? runSync : runAsync)(mock.run(original, args));
     }
     if (!strict) return original(...args);
     const reason = 'no mock takes this call to a strict mockFs';
@@ -79,11 +79,11 @@ export function mockFs<Base extends FileSystem>(
     });
   }
 
-  function intercept(target: object, sync: boolean): Partial<Record<Operation, Method>> {
-    const originals = target as Partial<Record<Operation, Method>>;
+  function intercept(target: object, sync: boolean): Partial<Record<Operation, UntypedMethod>> {
+    const originals = target as Partial<Record<Operation, UntypedMethod>>;
     const methods: typeof originals = {};
     for (const operation of OPERATIONS.filter((name) => originals[name])) {
-      const original: Method = (...args) => originals[operation]!(...args);
+      const original: UntypedMethod = (...args) => originals[operation]!(...args);
       methods[operation] = sync
         ? (...args) => dispatch(operation, original, args, true)
         : async (...args) => await dispatch(operation, original, args, false);
@@ -92,13 +92,13 @@ export function mockFs<Base extends FileSystem>(
   }
 
   const controls: MockControls = {
-    mock(operation, behaviour = {}) {
+    mock(operation, mockOptions = {}) {
       validateOperation('mock', operation, 'the operation');
       if (!base[operation] && !base.sync?.[operation]) {
         const message = `mock: the base has no ${operation}, so nothing could call this mock`;
         throw new TreeportError('INVALID_OPTIONS', message);
       }
-      const mock = new Mock(operation, behaviour);
+      const mock = new Mock(operation, mockOptions);
       mocks.push(mock);
       const remove = () => void (mocks = mocks.filter((each) => each !== mock));
       return { remove, [Symbol.dispose]: remove };
@@ -106,9 +106,9 @@ export function mockFs<Base extends FileSystem>(
 
     fail(access, path, code = 'EIO') {
       validateAccess('fail', access, 'the first argument');
-      validateText('fail', path, 'the path');
-      validateText('fail', code, 'the code');
-      const fault = new Fault(base, access, path, code);
+      validateNonEmptyString('fail', path, 'the path');
+      validateNonEmptyString('fail', code, 'the code');
+      const fault = new PathFault(base, access, path, code);
       faults.push(fault);
       const remove = () => void (faults = faults.filter((each) => each !== fault));
       return { remove, [Symbol.dispose]: remove };
@@ -116,8 +116,8 @@ export function mockFs<Base extends FileSystem>(
 
     calls<Name extends Operation>(operation?: Name) {
       if (operation !== undefined) validateOperation('calls', operation, 'the operation');
-      const wanted = calls.filter((call) => !operation || call.operation === operation);
-      return wanted as RecordedCall<Name>[];
+      const matching = calls.filter((call) => !operation || call.operation === operation);
+      return matching as RecordedCall<Name>[];
     },
 
     verify() {

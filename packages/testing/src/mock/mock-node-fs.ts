@@ -12,7 +12,7 @@ import {
   type Tree,
 } from '@treeport/fs';
 import { toNodeFs, withCwd, type NodeFs } from '@treeport/interop';
-import { withDrives } from './drive-letters.ts';
+import { withDriveLetters } from './drive-letters.ts';
 import { mockFs } from './mock-fs.ts';
 import type { MockFileSystem } from './types.ts';
 
@@ -34,7 +34,7 @@ export type MockNodeFs = MockFileSystem<CompleteFileSystem> & {
   startOver(tree?: Tree): void;
 };
 
-const validate = validator(() => field.options({ cwd: field.anything() }));
+const validateOptions = validator(() => field.options({ cwd: field.anything() }));
 
 /**
  * A drive in memory for code that imports `node:fs` itself. It holds `tree` in the working directory,
@@ -46,38 +46,39 @@ const validate = validator(() => field.options({ cwd: field.anything() }));
  * vi.mock('node:fs/promises', () => fs.promisesModule);
  */
 export function mockNodeFs(tree: Tree = {}, options: MockNodeFsOptions = {}): MockNodeFs {
-  validate('mockNodeFs', options);
+  validateOptions('mockNodeFs', options);
   const cwd = toPathString('mockNodeFs', 'option "cwd"', options.cwd ?? process.cwd());
-  let drive = driveWith(tree, cwd);
+  let memory = createMemoryFs(tree, cwd);
   const fs = mockFs({
     ...withCwd(
-      forwardTo(() => drive),
+      forwardTo(() => memory),
       () => cwd,
-      drive.traits,
+      memory.traits,
     ),
     sync: withCwd(
-      forwardTo(() => drive.sync),
+      forwardTo(() => memory.sync),
       () => cwd,
-      drive.traits,
+      memory.traits,
     ),
-    traits: drive.traits,
+    traits: memory.traits,
   });
   const facade = toNodeFs(fs);
   return Object.assign(fs, {
     module: { ...facade, default: facade },
     promisesModule: { ...facade.promises, default: facade.promises },
-    startOver(next = tree) {
-      drive = driveWith(next, cwd);
+    startOver(nextTree = tree) {
+      memory = createMemoryFs(nextTree, cwd);
       fs.reset();
     },
   });
 }
 
-function driveWith(tree: Tree, cwd: string): CompleteFileSystem {
-  const drive = syntaxOfRealPath(cwd) === WINDOWS_PATHS ? withDrives(memoryFs(), cwd) : memoryFs();
-  drive.sync.mkdir(tmpdir(), { recursive: true });
-  writeTreeSync(drive, cwd, tree);
-  return drive;
+function createMemoryFs(tree: Tree, cwd: string): CompleteFileSystem {
+  const memory =
+    syntaxOfRealPath(cwd) === WINDOWS_PATHS ? withDriveLetters(memoryFs(), cwd) : memoryFs();
+  memory.sync.mkdir(tmpdir(), { recursive: true });
+  writeTreeSync(memory, cwd, tree);
+  return memory;
 }
 
 /** The operations of whatever `current` gives at the time of each call. */

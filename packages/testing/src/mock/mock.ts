@@ -11,16 +11,16 @@ import {
 } from '@treeport/fs';
 import * as z from 'zod/mini';
 
-export type Method = (...args: unknown[]) => unknown;
+export type UntypedMethod = (...args: unknown[]) => unknown;
 
 /** `MockOptions` once validated, when the operation's own types no longer matter. */
-interface Behaviour {
-  readonly when?: Method;
+interface UntypedMockOptions {
+  readonly when?: UntypedMethod;
   readonly times?: number;
   readonly verifiable?: boolean;
   readonly returns?: unknown;
   readonly throws?: string | Error;
-  readonly does?: Method;
+  readonly does?: UntypedMethod;
   readonly delayMs?: number;
 }
 
@@ -28,7 +28,7 @@ const ACTIONS = ['returns', 'throws', 'does'] as const;
 /** A timer set for longer than this fires at once. */
 const MAX_DELAY_MS = 2 ** 31 - 1;
 
-const validate = validator(() =>
+const validateOptions = validator(() =>
   field.options({
     when: field.callback(),
     times: field.count(1),
@@ -49,14 +49,14 @@ const validate = validator(() =>
 /** One replacement for the calls of one operation. */
 export class Mock {
   readonly #operation: Operation;
-  readonly #behaviour: Behaviour;
+  readonly #options: UntypedMockOptions;
   #hits = 0;
 
   constructor(operation: Operation, options: unknown) {
-    validate('mock', options);
+    validateOptions('mock', options);
     this.#operation = operation;
-    this.#behaviour = { ...(options as Behaviour) };
-    const actions = ACTIONS.filter((name) => this.#behaviour[name] !== undefined);
+    this.#options = { ...(options as UntypedMockOptions) };
+    const actions = ACTIONS.filter((name) => this.#options[name] !== undefined);
     if (actions.length > 1) {
       const message = `mock: give one action, not "${actions.join('" and "')}"`;
       throw new TreeportError('INVALID_OPTIONS', message);
@@ -64,38 +64,41 @@ export class Mock {
   }
 
   get isUnverified(): boolean {
-    return this.#behaviour.verifiable === true && this.#hits === 0;
+    return this.#options.verifiable === true && this.#hits === 0;
   }
 
   /** Whether the call is this mock's to answer. If so, it counts as a hit. */
-  takes(operation: Operation, args: unknown[]): boolean {
-    const { when, times = Infinity } = this.#behaviour;
+  claim(operation: Operation, args: unknown[]): boolean {
+    const { when, times = Infinity } = this.#options;
     if (operation !== this.#operation || this.#hits >= times) return false;
     if (when && !when(...args)) return false;
     this.#hits++;
     return true;
   }
 
-  *answer(original: Method, args: unknown[]): Task<unknown> {
-    const { returns, throws, does, delayMs } = this.#behaviour;
+  *run(original: UntypedMethod, args: unknown[]): Task<unknown> {
+    const { returns, throws, does, delayMs } = this.#options;
     if (delayMs !== undefined) yield* callAndAwait((mode) => wait(mode, delayMs));
     if (typeof throws === 'string') {
       throw new FileSystemError(throws, this.#operation, pathArgument(this.#operation, args));
     }
     if (throws) throw throws;
-    if (does) return yield* callAndAwait((mode) => this.#fitting(mode, does(original, ...args)));
+    if (does)
+      return yield* callAndAwait((mode) =>
+        this.#assertNoPromiseIfSync(mode, does(original, ...args)),
+      );
     if (returns === undefined && delayMs !== undefined)
       return yield* callAndAwait(() => original(...args));
     return returns;
   }
 
   toString(): string {
-    const { when } = this.#behaviour;
+    const { when } = this.#options;
     return when ? `${this.#operation} when ${String(when).replace(/\s+/g, ' ')}` : this.#operation;
   }
 
   /** A sync caller would take a promise for the result, and fail far from the cause. */
-  #fitting(mode: CallMode, result: unknown): unknown {
+  #assertNoPromiseIfSync(mode: CallMode, result: unknown): unknown {
     if (mode === 'async' || !(result instanceof Promise)) return result;
     result.catch(() => {});
     const message = `mock: "does" gave a promise to a sync call of ${this.#operation}`;

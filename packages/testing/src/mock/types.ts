@@ -18,7 +18,7 @@ export type ArgumentsOf<Name extends Operation> = Parameters<Signature<Name>>;
 type ResultOf<Name extends Operation> = ReturnType<Signature<Name>>;
 
 /** A value in a sync call; in an async call it may be a promise. */
-type Answer<Name extends Operation> = ResultOf<Name> | Promise<ResultOf<Name>>;
+type MaybeAsyncResult<Name extends Operation> = ResultOf<Name> | Promise<ResultOf<Name>>;
 
 /** Which calls a mock takes, and what it does. Give one of `returns`, `throws` and `does` at most. */
 export interface MockOptions<Name extends Operation = Operation> {
@@ -35,9 +35,9 @@ export interface MockOptions<Name extends Operation = Operation> {
   /** Answers the call. `original` is the base's operation, sync or async as the call is. */
   does?:
     | ((
-        original: (...args: ArgumentsOf<Name>) => Answer<Name>,
+        original: (...args: ArgumentsOf<Name>) => MaybeAsyncResult<Name>,
         ...args: ArgumentsOf<Name>
-      ) => Answer<Name>)
+      ) => MaybeAsyncResult<Name>)
     | undefined;
   /** Waits first; a sync call blocks. With no other action the call then reaches the base. */
   delayMs?: number | undefined;

@@ -1,7 +1,7 @@
 import { field, OPERATIONS, validator, type Operation } from '@treeport/fs';
-import { describeCall, listing } from '../format.ts';
+import { formatCall, formatList } from '../format.ts';
 import type { ArgumentsOf, MockControls, RecordedCall } from '../mock/types.ts';
-import { to, type State, type Verdict } from './matcher-result.ts';
+import { toOrNotTo, type MatcherContext, type MatcherResult } from './matcher-result.ts';
 import * as z from 'zod/mini';
 
 export interface InvokedOptions<Name extends Operation = Operation> {
@@ -25,11 +25,11 @@ const validateOptions = validator(() =>
 );
 
 export function toHaveInvoked(
-  this: State,
+  this: MatcherContext,
   fs: MockControls,
   operation: Operation,
   options: InvokedOptions = {},
-): Verdict {
+): MatcherResult {
   validateMock('toHaveInvoked', fs, 'the value');
   validateOperation('toHaveInvoked', operation, 'the operation');
   validateOptions('toHaveInvoked', options);
@@ -40,34 +40,34 @@ export function toHaveInvoked(
   return {
     pass: exactly ? count === times : count >= times,
     message: () => {
-      const claim =
-        `expected ${operation} ${to(this)} be called ${exactly ? 'exactly' : 'at least'} ` +
+      const expectation =
+        `expected ${operation} ${toOrNotTo(this)} be called ${exactly ? 'exactly' : 'at least'} ` +
         `${timesInWords(times)}${when ? ' with matching arguments' : ''}`;
       const shown = calls.length > 0 ? calls : fs.calls();
-      return `${claim}, but that happened ${timesInWords(count)}\n${describeCalls(shown)}`;
+      return `${expectation}, but that happened ${timesInWords(count)}\n${formatCalls(shown)}`;
     },
   };
 }
 
-export function toHaveInvokedVerifiable(this: State, fs: MockControls): Verdict {
+export function toHaveInvokedVerifiable(this: MatcherContext, fs: MockControls): MatcherResult {
   validateMock('toHaveInvokedVerifiable', fs, 'the value');
-  const verdict = (pass: boolean, fault: string) => ({
+  const result = (pass: boolean, summary: string) => ({
     pass,
-    message: () => `${fault}\n${describeCalls(fs.calls())}`,
+    message: () => `${summary}\n${formatCalls(fs.calls())}`,
   });
   try {
     fs.verify();
-    return verdict(true, 'expected a verifiable mock to be left uncalled, but none is');
+    return result(true, 'expected a verifiable mock to be left uncalled, but none is');
   } catch (error) {
-    return verdict(false, (error as Error).message);
+    return result(false, (error as Error).message);
   }
 }
 
 const timesInWords = (count: number) => (count === 1 ? 'once' : `${count} times`);
 
-function describeCalls(calls: RecordedCall[]): string {
+function formatCalls(calls: RecordedCall[]): string {
   const lines = calls.map(
-    ({ operation, args, sync }) => (sync ? 'sync.' : '') + describeCall(operation, args),
+    ({ operation, args, sync }) => (sync ? 'sync.' : '') + formatCall(operation, args),
   );
-  return listing(lines.length > 0 ? 'Calls:' : 'No call was made.', lines);
+  return formatList(lines.length > 0 ? 'Calls:' : 'No call was made.', lines);
 }

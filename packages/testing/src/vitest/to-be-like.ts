@@ -1,6 +1,6 @@
 import { field, TreeportError, validator } from '@treeport/fs';
-import { describe } from '../format.ts';
-import { to, type State, type Verdict } from './matcher-result.ts';
+import { formatValue } from '../format.ts';
+import { toOrNotTo, type MatcherContext, type MatcherResult } from './matcher-result.ts';
 import * as z from 'zod/mini';
 
 export interface LikeOptions {
@@ -9,28 +9,28 @@ export interface LikeOptions {
 }
 
 const validateText = validator(() => z.string('a string'));
-const validateLike = validator(() => field.options({ caseSensitive: field.flag() }));
+const validateOptions = validator(() => field.options({ caseSensitive: field.flag() }));
 
 export function toBeLike(
-  this: State,
+  this: MatcherContext,
   text: string,
   pattern: string,
   options: LikeOptions = {},
-): Verdict {
+): MatcherResult {
   validateText('toBeLike', text, 'the value');
   validateText('toBeLike', pattern, 'the pattern');
-  validateLike('toBeLike', options);
+  validateOptions('toBeLike', options);
   const { caseSensitive = false } = options;
   return {
     pass: isLike(text, pattern, caseSensitive),
     message: () =>
-      `expected ${describe(text, 2000)} ${to(this)} be like ${describe(pattern)}` +
+      `expected ${formatValue(text, 2000)} ${toOrNotTo(this)} be like ${formatValue(pattern)}` +
       (caseSensitive ? ' in the same case' : ''),
   };
 }
 
 /** An escaped character, a set in brackets, or any one character. */
-const PIECE = /`[^]|\[(?:`[^]|[^`])(?:`[^]|[^`\]])*\]|[^]/gu;
+const TOKEN = /`[^]|\[(?:`[^]|[^`])(?:`[^]|[^`\]])*\]|[^]/gu;
 const SET_MEMBER = /(`[^]|[^])(?:-(`[^]|[^]))?/gu;
 
 /**
@@ -38,39 +38,44 @@ const SET_MEMBER = /(`[^]|[^])(?:-(`[^]|[^]))?/gu;
  * run between stars has a fixed length and is taken at its first place, so nothing backtracks.
  */
 export function isLike(text: string, pattern: string, caseSensitive: boolean): boolean {
-  const runs = ['^'];
-  for (const piece of pattern.match(PIECE) ?? []) {
-    if (piece === '*') runs.push('');
-    else runs[runs.length - 1] += sourceOf(piece, pattern);
+  const segments = ['^'];
+  for (const token of pattern.match(TOKEN) ?? []) {
+    if (token === '*') segments.push('');
+    else segments[segments.length - 1] += tokenToRegExpSource(token, pattern);
   }
-  runs[runs.length - 1] += '$';
+  segments[segments.length - 1] += '$';
 
-  let at = 0;
-  return runs.every((run) => {
-    const expression = new RegExp(run, caseSensitive ? 'gu' : 'giu');
-    expression.lastIndex = at;
+  let position = 0;
+  return segments.every((segment) => {
+    const expression = new RegExp(segment, caseSensitive ? 'gu' : 'giu');
+    expression.lastIndex = position;
     const found = expression.test(text);
-    at = expression.lastIndex;
+    position = expression.lastIndex;
     return found;
   });
 }
 
-function sourceOf(piece: string, pattern: string): string {
-  if (piece === '?') return '[^]';
-  if (piece === '[') invalid(pattern, 'has a [ that is never closed; write `[ for the character');
-  if (!piece.startsWith('[')) return escaped(pointOf(piece));
-  const members = [...piece.slice(1, -1).matchAll(SET_MEMBER)].map(([range, low, high = low]) => {
-    if (pointOf(low!) > pointOf(high!)) invalid(pattern, `has the backward range ${range}`);
-    return `${escaped(pointOf(low!))}-${escaped(pointOf(high!))}`;
+function tokenToRegExpSource(token: string, pattern: string): string {
+  if (token === '?') return '[^]';
+  if (token === '[')
+    throwInvalidPattern(pattern, 'has a [ that is never closed; write `[ for the character');
+  if (!token.startsWith('[')) return escapeCodePoint(codePointOf(token));
+  const members = [...token.slice(1, -1).matchAll(SET_MEMBER)].map(([range, low, high = low]) => {
+    if (codePointOf(low!) > codePointOf(high!))
+      throwInvalidPattern(pattern, `has the backward range ${range}`);
+    return `${escapeCodePoint(codePointOf(low!))}-${escapeCodePoint(codePointOf(high!))}`;
   });
   return `[${members.join('')}]`;
 }
 
 /** The code point of a character, which may have a backtick before it. */
-const pointOf = (piece: string) => [...piece].at(-1)!.codePointAt(0)!;
+const codePointOf = (token: string) => [...token].at(-1)!.codePointAt(0)!;
 
-const escaped = (point: number) => `\\u{${point.toString(16)}}`;
+const escapeCodePoint = (codePoint: number) => `\\u{${codePoint.toString(16)}}`;
 
-function invalid(pattern: string, fault: string): never {
-  throw new TreeportError('INVALID_OPTIONS', `toBeLike: the pattern ${describe(pattern)} ${fault}`);
+function throwInvalidPattern(pattern: string, problem: string): never {
+  throw new TreeportError(
+    'INVALID_OPTIONS',
+    `toBeLike: the pattern ${formatValue(pattern)} ${problem}`,
+  );
 }

@@ -1,131 +1,147 @@
 // The functions that read, write or copy a file whole.
 import { attempt, callAndAwait, failed, throwErrno, type Task } from '@treeport/fs';
 import {
-  contentAs,
-  dataOf,
-  encodingOf,
-  flagIn,
-  integerOf,
-  lengthOf,
-  modeOf,
-  optionsOf,
+  formatContent,
+  parseBooleanOption,
+  parseData,
+  parseEncoding,
+  parseInteger,
+  parseLength,
+  parseMode,
+  parseOptions,
+  parseSignal,
   pathOf,
-  signalOf,
-  type Encoding,
+  type EncodingArgument,
 } from '../core/arguments.ts';
-import type { System } from '../core/context.ts';
+import type { FsContext } from '../core/context.ts';
 import type { Descriptor } from '../core/descriptor.ts';
-import { retell, syscall, throwIfAborted } from '../core/errors.ts';
+import { asSyscall, throwIfAborted, toNodeError } from '../core/errors.ts';
 import { constants } from '../core/host.ts';
 import { flagsOf } from '../core/open-flags.ts';
 
-const TO_READ = flagsOf('r');
-const TO_EDIT = flagsOf('r+');
+const READ_ONLY = flagsOf('r');
+const READ_WRITE = flagsOf('r+');
 
-export function* readFile(system: System, file: unknown, given?: unknown) {
-  const options = optionsOf(given);
-  const [encoding, flags] = [encodingOf(options), flagsOf(options.flag)];
-  const toEnd = (open: Descriptor) => syscall('read', open.readToEnd());
+export function* readFile(context: FsContext, file: unknown, rawOptions?: unknown) {
+  const options = parseOptions(rawOptions);
+  const [encoding, flags] = [parseEncoding(options), flagsOf(options.flag)];
+  const readToEnd = (descriptor: Descriptor) => asSyscall('read', descriptor.readToEnd());
   const path = typeof file === 'number' ? undefined : pathOf(file);
-  throwIfAborted(signalOf(options));
+  throwIfAborted(parseSignal(options));
   if (path === undefined)
-    return contentAs(yield* toEnd(system.descriptor(file, 'fstat')), encoding);
-  if (flags !== TO_READ)
-    return contentAs(yield* system.withOpen(path, flags, 0o666, toEnd), encoding);
+    return formatContent(yield* readToEnd(context.getDescriptor(file, 'fstat')), encoding);
+  if (flags !== READ_ONLY)
+    return formatContent(yield* context.withOpenFile(path, flags, 0o666, readToEnd), encoding);
 
-  const bytes = yield* attempt(system.io.readFile(path));
-  if (!failed(bytes)) return contentAs(bytes, encoding);
+  const bytes = yield* attempt(context.io.readFile(path));
+  if (!failed(bytes)) return formatContent(bytes, encoding);
   // A directory can be opened, so it is the read that fails.
-  throw bytes.code === 'EISDIR' ? retell(bytes, 'read') : retell(bytes, 'open', path);
+  throw bytes.code === 'EISDIR' ? toNodeError(bytes, 'read') : toNodeError(bytes, 'open', path);
 }
 
-type Pieces = Iterable<unknown> | AsyncIterable<unknown>;
+type Chunks = Iterable<unknown> | AsyncIterable<unknown>;
 
 /** `writeFile` and `appendFile`. Only their promise forms take data that comes in pieces. */
-export function writing(defaultFlag: 'w' | 'a', takesPieces = false) {
-  return function* (system: System, file: unknown, data: unknown, given?: unknown): Task {
-    const options = optionsOf(given);
-    const [encoding, signal] = [encodingOf(options), signalOf(options)];
-    const [flag, mode] = [options.flag || defaultFlag, modeOf(options.mode, 0o666)];
+export function writeFileFunction(defaultFlag: 'w' | 'a', acceptsIterables = false) {
+  return function* (context: FsContext, file: unknown, data: unknown, rawOptions?: unknown): Task {
+    const options = parseOptions(rawOptions);
+    const [encoding, signal] = [parseEncoding(options), parseSignal(options)];
+    const [flag, mode] = [options.flag || defaultFlag, parseMode(options.mode, 0o666)];
     const flags = flagsOf(flag);
-    const mustFlush = options.flush !== null && flagIn(options, 'flush');
-    const bytes = takesPieces && comesInPieces(data) ? undefined : dataOf(data, encoding);
+    const mustFlush = options.flush !== null && parseBooleanOption(options, 'flush');
+    const bytes = acceptsIterables && isIterableData(data) ? undefined : parseData(data, encoding);
     const path = typeof file === 'number' ? undefined : pathOf(file);
     throwIfAborted(signal);
 
     if (path !== undefined && bytes && !mustFlush && (flag === 'w' || flag === 'wx')) {
       const settings = { mode, exclusive: flags.exclusive };
-      return yield* syscall('open', system.io.writeFile(path, bytes, settings), path);
+      return yield* asSyscall('open', context.io.writeFile(path, bytes, settings), path);
     }
-    const content = {
+    const request = {
       bytes,
-      pieces: data as Pieces,
+      chunks: data as Chunks,
       encoding,
       signal,
       mustFlush,
     };
-    if (path === undefined) return yield* pour(system.descriptor(file, 'write'), content);
-    yield* system.withOpen(path, flags, mode, (open) => pour(open, content));
+    if (path === undefined)
+      return yield* writeToDescriptor(context.getDescriptor(file, 'write'), request);
+    yield* context.withOpenFile(path, flags, mode, (descriptor) =>
+      writeToDescriptor(descriptor, request),
+    );
   };
 }
 
-function comesInPieces(data: unknown): boolean {
+function isIterableData(data: unknown): boolean {
   if (typeof data !== 'object' || data === null || ArrayBuffer.isView(data)) return false;
   return Symbol.iterator in data || Symbol.asyncIterator in data;
 }
 
-interface Content {
+interface WriteRequest {
   readonly bytes: Uint8Array | undefined;
   /** Where there are no `bytes`. */
-  readonly pieces: Pieces;
-  readonly encoding: Encoding;
+  readonly chunks: Chunks;
+  readonly encoding: EncodingArgument;
   readonly signal: AbortSignal | undefined;
   readonly mustFlush: boolean;
 }
 
-function* pour(open: Descriptor, content: Content): Task {
-  if (!content.bytes) yield* pourPieces(open, content);
-  else if (content.bytes.length > 0) yield* syscall('write', open.write(content.bytes));
-  if (content.mustFlush)
-    yield* syscall(
+function* writeToDescriptor(descriptor: Descriptor, request: WriteRequest): Task {
+  if (!request.bytes) yield* writeChunks(descriptor, request);
+  else if (request.bytes.length > 0) yield* asSyscall('write', descriptor.write(request.bytes));
+  if (request.mustFlush)
+    yield* asSyscall(
       'fsync',
-      open.use((file) => file.flush()),
+      descriptor.use((file) => file.flush()),
     );
 }
 
-function* pourPieces(open: Descriptor, { pieces, encoding, signal }: Content): Task {
+function* writeChunks(
+  descriptor: Descriptor,
+  { chunks, encoding, signal }: WriteRequest,
+): Task {
   const source = (async function* () {
-    yield* pieces;
+    yield* chunks;
   })();
   try {
     for (;;) {
       const next = yield* callAndAwait(() => source.next());
       if (next.done) return;
       throwIfAborted(signal);
-      yield* syscall('write', open.write(dataOf(next.value, encoding)));
+      yield* asSyscall('write', descriptor.write(parseData(next.value, encoding)));
     }
   } finally {
     yield* callAndAwait(() => source.return());
   }
 }
 
-export function* truncate(system: System, file: unknown, length?: unknown): Task {
-  const size = lengthOf(length);
-  const cut = (open: Descriptor) =>
-    syscall(
+export function* truncate(context: FsContext, file: unknown, length?: unknown): Task {
+  const size = parseLength(length);
+  const truncateOpenFile = (descriptor: Descriptor) =>
+    asSyscall(
       'ftruncate',
-      open.use((each) => each.truncate(size)),
+      descriptor.use((openFile) => openFile.truncate(size)),
     );
-  if (typeof file === 'number') yield* cut(system.descriptor(file, 'ftruncate'));
-  else yield* system.withOpen(pathOf(file), TO_EDIT, 0o666, cut);
+  if (typeof file === 'number') yield* truncateOpenFile(context.getDescriptor(file, 'ftruncate'));
+  else yield* context.withOpenFile(pathOf(file), READ_WRITE, 0o666, truncateOpenFile);
 }
 
-export function* copyFile(system: System, source: unknown, destination: unknown, mode?: unknown) {
+export function* copyFile(
+  context: FsContext,
+  source: unknown,
+  destination: unknown,
+  mode?: unknown,
+) {
   const [from, to] = [pathOf(source, 'src'), pathOf(destination, 'dest')];
-  yield* syscall('copyfile', copy(system, from, to, integerOf(mode ?? 0, 'mode', 0, 7)), from, to);
+  yield* asSyscall(
+    'copyfile',
+    copyWithMode(context, from, to, parseInteger(mode ?? 0, 'mode', 0, 7)),
+    from,
+    to,
+  );
 }
 
-function* copy({ io }: System, from: string, to: string, mode: number): Task {
+function* copyWithMode({ io }: FsContext, from: string, to: string, mode: number): Task {
   if (mode & constants.COPYFILE_FICLONE_FORCE) throwErrno('ENOTSUP');
   if (!(mode & constants.COPYFILE_EXCL)) return yield* io.copyFile(from, to);
   yield* io.access(from, 'read');

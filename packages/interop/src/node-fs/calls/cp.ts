@@ -10,45 +10,51 @@ import {
   type Task,
 } from '@treeport/fs';
 import { isAbsolute } from '../../polyfill/paths.ts';
-import { ifSupported } from '../../polyfill/polyfilled-fs.ts';
-import { flagIn, integerOf, objectOf, pathOf } from '../core/arguments.ts';
-import type { System } from '../core/context.ts';
-import { mistake, refusal, retell, syscall, wrongType } from '../core/errors.ts';
+import { ignoreEnosys } from '../../polyfill/polyfilled-fs.ts';
+import { parseBooleanOption, parseInteger, parseObject, pathOf } from '../core/arguments.ts';
+import type { FsContext } from '../core/context.ts';
+import {
+  argumentError,
+  asSyscall,
+  fsSystemError,
+  invalidArgType,
+  toNodeError,
+} from '../core/errors.ts';
 import { copyFile } from './contents.ts';
 import { mkdir } from './directories.ts';
 
-type Filter = (source: string, destination: string) => unknown;
+type CpFilter = (source: string, destination: string) => unknown;
 
-export function* cp(system: System, source: unknown, destination: unknown, options?: unknown) {
-  const copy = new Copy(system, settle(options));
+export function* cp(context: FsContext, source: unknown, destination: unknown, options?: unknown) {
+  const copier = new Copier(context, parseCpOptions(options));
   const [from, to] = [pathOf(source, 'src'), pathOf(destination, 'dest')];
-  yield* copy.entry(system.spell(from), system.spell(to), true);
+  yield* copier.copyEntry(context.normalizeSeparators(from), context.normalizeSeparators(to), true);
 }
 
-function settle(given: unknown) {
-  const options = objectOf(given);
+function parseCpOptions(rawOptions: unknown) {
+  const options = parseObject(rawOptions);
   const { filter } = options;
   if (filter !== undefined && typeof filter !== 'function') {
-    throw wrongType('options.filter', 'of type function', filter);
+    throw invalidArgType('options.filter', 'of type function', filter);
   }
   const settings = {
-    filter: filter as Filter | undefined,
-    mode: integerOf(options.mode ?? 0, 'mode', 0, 7),
-    force: flagIn(options, 'force', true),
-    recursive: flagIn(options, 'recursive'),
-    dereference: flagIn(options, 'dereference'),
-    errorOnExist: flagIn(options, 'errorOnExist'),
-    verbatimSymlinks: flagIn(options, 'verbatimSymlinks'),
-    preserveTimestamps: flagIn(options, 'preserveTimestamps'),
+    filter: filter as CpFilter | undefined,
+    mode: parseInteger(options.mode ?? 0, 'mode', 0, 7),
+    force: parseBooleanOption(options, 'force', true),
+    recursive: parseBooleanOption(options, 'recursive'),
+    dereference: parseBooleanOption(options, 'dereference'),
+    errorOnExist: parseBooleanOption(options, 'errorOnExist'),
+    verbatimSymlinks: parseBooleanOption(options, 'verbatimSymlinks'),
+    preserveTimestamps: parseBooleanOption(options, 'preserveTimestamps'),
   };
   if (!settings.dereference || !settings.verbatimSymlinks) return settings;
   const message =
     'Option "dereference" cannot be used in combination with option "verbatimSymlinks"';
-  throw mistake('ERR_INCOMPATIBLE_OPTION_PAIR', message);
+  throw argumentError('ERR_INCOMPATIBLE_OPTION_PAIR', message);
 }
 
 /** Node's refusals: its code, then the system's, and its summary. */
-const REFUSALS = {
+const CP_ERRORS = {
   invalid: ['ERR_FS_CP_EINVAL', 'EINVAL', 'Invalid src or dest'],
   exists: ['ERR_FS_CP_EEXIST', 'EEXIST', 'Target already exists'],
   isDirectory: ['ERR_FS_EISDIR', 'EISDIR', 'Path is a directory'],
@@ -66,122 +72,135 @@ const REFUSALS = {
   unknown: ['ERR_FS_CP_UNKNOWN', 'EINVAL', 'Cannot copy an unknown file type'],
 } as const;
 
-function decline(why: keyof typeof REFUSALS, path: string, message: string): never {
-  const [name, code, summary] = REFUSALS[why];
-  throw refusal(name, summary, { code, message, syscall: 'cp', path });
+function throwCpError(kind: keyof typeof CP_ERRORS, path: string, message: string): never {
+  const [name, code, summary] = CP_ERRORS[kind];
+  throw fsSystemError(name, summary, { code, message, syscall: 'cp', path });
 }
 
-class Copy {
+class Copier {
   constructor(
-    private readonly system: System,
-    private readonly settings: ReturnType<typeof settle>,
+    private readonly context: FsContext,
+    private readonly settings: ReturnType<typeof parseCpOptions>,
   ) {}
 
-  *entry(from: string, to: string, isTop = false): Task {
-    if (!(yield* this.#isWanted(from, to))) return;
-    const look = this.settings.dereference ? 'stat' : 'lstat';
-    const source = yield* syscall(look, this.system.io[look](from), from);
-    const found = yield* attempt(this.system.io[look](to));
-    if (failed(found) && found.code !== 'ENOENT') throw retell(found, look, to);
-    const existing = failed(found) ? undefined : found;
-    if (existing) yield* this.#checkPair(from, to, source, existing);
+  *copyEntry(from: string, to: string, isRoot = false): Task {
+    if (!(yield* this.#passesFilter(from, to))) return;
+    const statCall = this.settings.dereference ? 'stat' : 'lstat';
+    const source = yield* asSyscall(statCall, this.context.io[statCall](from), from);
+    const outcome = yield* attempt(this.context.io[statCall](to));
+    if (failed(outcome) && outcome.code !== 'ENOENT') throw toNodeError(outcome, statCall, to);
+    const existing = failed(outcome) ? undefined : outcome;
+    if (existing) yield* this.#assertCanReplace(from, to, source, existing);
     const isDirectory = source.type === 'directory';
-    if (isDirectory) yield* this.#checkApart(from, to);
+    if (isDirectory) yield* this.#assertNotIntoItself(from, to);
     if (isDirectory && !this.settings.recursive) {
-      decline('isDirectory', from, `${from} is a directory (not copied)`);
+      throwCpError('isDirectory', from, `${from} is a directory (not copied)`);
     }
-    if (isTop && !existing) yield* mkdir(this.system, parentPath(to), { recursive: true });
+    if (isRoot && !existing) yield* mkdir(this.context, parentPath(to), { recursive: true });
 
-    if (isDirectory) yield* this.#directory(from, to, source, existing);
-    else if (source.type === 'file') yield* this.#file(from, to, source, existing);
-    else if (source.type === 'symlink') yield* this.#link(from, to, existing);
-    else decline('unknown', to, `cannot copy an unknown file type: ${to}`);
+    if (isDirectory) yield* this.#copyDirectory(from, to, source, existing);
+    else if (source.type === 'file') yield* this.#copyFile(from, to, source, existing);
+    else if (source.type === 'symlink') yield* this.#copySymlink(from, to, existing);
+    else throwCpError('unknown', to, `cannot copy an unknown file type: ${to}`);
   }
 
-  *#isWanted(from: string, to: string): Task<unknown> {
+  *#passesFilter(from: string, to: string): Task<unknown> {
     const { filter } = this.settings;
-    const answer = filter ? yield* callAndAwait(() => filter(from, to)) : true;
-    if (!isPromise(answer)) return answer;
-    throw mistake('ERR_INVALID_RETURN_VALUE', 'The "filter" of cpSync must not return a promise');
+    const result = filter ? yield* callAndAwait(() => filter(from, to)) : true;
+    if (!isPromise(result)) return result;
+    throw argumentError(
+      'ERR_INVALID_RETURN_VALUE',
+      'The "filter" of cpSync must not return a promise',
+    );
   }
 
-  *#checkPair(from: string, to: string, source: Stat, existing: Stat): Task {
+  *#assertCanReplace(from: string, to: string, source: Stat, existing: Stat): Task {
     const isSame =
       source.id === undefined
-        ? source.type !== 'symlink' && (yield* this.#real(from)) === (yield* this.#real(to))
+        ? source.type !== 'symlink' &&
+          (yield* this.#futureRealPath(from)) === (yield* this.#futureRealPath(to))
         : source.id === existing.id;
-    if (isSame) decline('invalid', to, 'src and dest cannot be the same');
+    if (isSame) throwCpError('invalid', to, 'src and dest cannot be the same');
     if (source.type === 'directory' && existing.type !== 'directory') {
-      decline('ontoFile', to, `cannot overwrite non-directory ${to} with directory ${from}`);
+      throwCpError('ontoFile', to, `cannot overwrite non-directory ${to} with directory ${from}`);
     }
     if (source.type !== 'directory' && existing.type === 'directory') {
-      decline('ontoDirectory', to, `cannot overwrite directory ${to} with non-directory ${from}`);
+      throwCpError(
+        'ontoDirectory',
+        to,
+        `cannot overwrite directory ${to} with non-directory ${from}`,
+      );
     }
   }
 
   /** A directory that is copied into itself, by whatever way, would never end. */
-  *#checkApart(from: string, to: string): Task {
-    if (!isWithin(yield* this.#real(from), yield* this.#real(to))) return;
-    decline('invalid', to, `cannot copy ${from} to a subdirectory of self ${to}`);
+  *#assertNotIntoItself(from: string, to: string): Task {
+    if (!isWithin(yield* this.#futureRealPath(from), yield* this.#futureRealPath(to))) return;
+    throwCpError('invalid', to, `cannot copy ${from} to a subdirectory of self ${to}`);
   }
 
   /** The real path of as much of the path as exists, and the rest of it. */
-  *#real(path: string): Task<string> {
+  *#futureRealPath(path: string): Task<string> {
     for (let head = path; ; head = parentPath(head)) {
-      const real = yield* attempt(this.system.io.realpath(head));
+      const real = yield* attempt(this.context.io.realpath(head));
       const rest = head === '.' && path !== '.' ? path : path.slice(head.length);
-      if (!failed(real)) return yield* this.system.resolve(joinPath(real, rest));
-      if (parentPath(head) === head) throw retell(real, 'realpath', path);
+      if (!failed(real)) return yield* this.context.resolve(joinPath(real, rest));
+      if (parentPath(head) === head) throw toNodeError(real, 'realpath', path);
     }
   }
 
-  *#directory(from: string, to: string, source: Stat, existing?: Stat): Task {
-    const { io } = this.system;
-    if (!existing) yield* mkdir(this.system, to);
-    for (const { name } of yield* syscall('opendir', io.readdir(from), from)) {
-      yield* this.entry(joinPath(from, name), joinPath(to, name));
+  *#copyDirectory(from: string, to: string, source: Stat, existing?: Stat): Task {
+    const { io } = this.context;
+    if (!existing) yield* mkdir(this.context, to);
+    for (const { name } of yield* asSyscall('opendir', io.readdir(from), from)) {
+      yield* this.copyEntry(joinPath(from, name), joinPath(to, name));
     }
-    if (!existing) yield* syscall('chmod', ifSupported(io.chmod(to, source.mode)), to);
+    if (!existing) yield* asSyscall('chmod', ignoreEnosys(io.chmod(to, source.mode)), to);
   }
 
-  *#file(from: string, to: string, source: Stat, existing?: Stat): Task {
-    const { io } = this.system;
+  *#copyFile(from: string, to: string, source: Stat, existing?: Stat): Task {
+    const { io } = this.context;
     const { force, errorOnExist, preserveTimestamps, mode } = this.settings;
     if (existing && !force) {
-      return errorOnExist ? decline('exists', to, `${to} already exists`) : undefined;
+      return errorOnExist ? throwCpError('exists', to, `${to} already exists`) : undefined;
     }
     if (existing) {
       // What is there goes only once its replacement is known to be readable.
-      yield* syscall('copyfile', io.access(from, 'read'), from, to);
-      yield* syscall('unlink', io.unlink(to), to);
+      yield* asSyscall('copyfile', io.access(from, 'read'), from, to);
+      yield* asSyscall('unlink', io.unlink(to), to);
     }
-    yield* copyFile(this.system, from, to, mode);
+    yield* copyFile(this.context, from, to, mode);
     if (!preserveTimestamps) return;
     const { atimeMs, mtimeMs } = source;
-    yield* syscall('utime', ifSupported(io.setTimes(to, { atimeMs, mtimeMs })), to);
+    yield* asSyscall('utime', ignoreEnosys(io.setTimes(to, { atimeMs, mtimeMs })), to);
   }
 
-  *#link(from: string, to: string, existing?: Stat): Task {
-    const { io } = this.system;
-    const written = yield* syscall('readlink', io.readlink(from), from);
-    const target = this.settings.verbatimSymlinks ? written : yield* this.#aim(from, written);
+  *#copySymlink(from: string, to: string, existing?: Stat): Task {
+    const { io } = this.context;
+    const rawTarget = yield* asSyscall('readlink', io.readlink(from), from);
+    const target = this.settings.verbatimSymlinks
+      ? rawTarget
+      : yield* this.#absoluteTarget(from, rawTarget);
     if (existing?.type === 'symlink') {
-      const old = yield* this.#aim(to, yield* syscall('readlink', io.readlink(to), to));
-      const leadsTo = yield* syscall('stat', io.stat(from), from);
-      if (leadsTo.type === 'directory' && isWithin(target, old)) {
-        decline('invalid', to, `cannot copy ${target} to a subdirectory of self ${old}`);
+      const oldTarget = yield* this.#absoluteTarget(
+        to,
+        yield* asSyscall('readlink', io.readlink(to), to),
+      );
+      const targetStat = yield* asSyscall('stat', io.stat(from), from);
+      if (targetStat.type === 'directory' && isWithin(target, oldTarget)) {
+        throwCpError('invalid', to, `cannot copy ${target} to a subdirectory of self ${oldTarget}`);
       }
-      if (leadsTo.type === 'directory' && isWithin(old, target)) {
-        decline('ontoHolder', to, `cannot overwrite ${old} with ${target}`);
+      if (targetStat.type === 'directory' && isWithin(oldTarget, target)) {
+        throwCpError('ontoHolder', to, `cannot overwrite ${oldTarget} with ${target}`);
       }
-      yield* syscall('unlink', io.unlink(to), to);
+      yield* asSyscall('unlink', io.unlink(to), to);
     }
-    yield* syscall('symlink', io.symlink(target, to), target, to);
+    yield* asSyscall('symlink', io.symlink(target, to), target, to);
   }
 
   /** A link's target as an absolute path. */
-  *#aim(link: string, target: string): Task<string> {
-    if (isAbsolute(target, this.system.traits)) return target;
-    return yield* this.system.resolve(joinPath(parentPath(link), target));
+  *#absoluteTarget(link: string, target: string): Task<string> {
+    if (isAbsolute(target, this.context.traits)) return target;
+    return yield* this.context.resolve(joinPath(parentPath(link), target));
   }
 }

@@ -8,99 +8,124 @@ import {
   type DirectoryEntry,
   type Task,
 } from '@treeport/fs';
-import { normalise } from '../../polyfill/paths.ts';
+import { normalizeLexically } from '../../polyfill/paths.ts';
 import {
-  encodingOf,
-  flagIn,
-  modeOf,
-  nameAs,
-  optionsOf,
+  formatName,
+  parseBooleanOption,
+  parseEncoding,
+  parseMode,
+  parseOptions,
   pathOf,
-  type Options,
+  type RawOptions,
 } from '../core/arguments.ts';
-import type { System } from '../core/context.ts';
-import { retell, syscall } from '../core/errors.ts';
+import type { FsContext } from '../core/context.ts';
+import { asSyscall, toNodeError } from '../core/errors.ts';
 import { Dirent } from '../core/stats.ts';
 
 /** With `recursive`, it gives the first directory that it made. */
-export function* mkdir(system: System, file: unknown, given?: unknown): Task<string | undefined> {
-  const { io } = system;
+export function* mkdir(
+  context: FsContext,
+  file: unknown,
+  given?: unknown,
+): Task<string | undefined> {
+  const { io } = context;
   const path = pathOf(file);
-  const options = typeof given === 'object' ? optionsOf(given) : { mode: given };
-  const mode = modeOf(options.mode, 0o777);
-  if (!flagIn(options, 'recursive')) {
-    yield* syscall('mkdir', io.mkdir(path, { mode }), path);
+  const options = typeof given === 'object' ? parseOptions(given) : { mode: given };
+  const mode = parseMode(options.mode, 0o777);
+  if (!parseBooleanOption(options, 'recursive')) {
+    yield* asSyscall('mkdir', io.mkdir(path, { mode }), path);
     return undefined;
   }
-  let first: string | undefined;
-  const make = function* (each: string): Task {
-    yield* io.mkdir(each, { mode });
-    first ??= each;
+  let firstCreated: string | undefined;
+  const createOne = function* (directory: string): Task {
+    yield* io.mkdir(directory, { mode });
+    firstCreated ??= directory;
   };
-  yield* syscall('mkdir', makeWithParents(system.spell(path), make, io.stat), path);
-  return first;
+  yield* asSyscall(
+    'mkdir',
+    makeWithParents(context.normalizeSeparators(path), createOne, io.stat),
+    path,
+  );
+  return firstCreated;
 }
 
-const LETTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
-const MAX_TRIES = 100;
+const SUFFIX_CHARACTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
+const MAX_MKDTEMP_ATTEMPTS = 100;
 
-export function* mkdtemp({ io }: System, given: unknown, options?: unknown) {
-  const [prefix, encoding] = [pathOf(given, 'prefix'), encodingOf(optionsOf(options))];
-  for (let tries = 1; ; tries++) {
+export function* mkdtemp({ io }: FsContext, given: unknown, options?: unknown) {
+  const [prefix, encoding] = [pathOf(given, 'prefix'), parseEncoding(parseOptions(options))];
+  for (let attempts = 1; ; attempts++) {
     const random = crypto.getRandomValues(new Uint8Array(6));
-    const path = prefix + Array.from(random, (byte) => LETTERS[byte % LETTERS.length]).join('');
+    const path =
+      prefix +
+      Array.from(random, (byte) => SUFFIX_CHARACTERS[byte % SUFFIX_CHARACTERS.length]).join('');
     const outcome = yield* attempt(io.mkdir(path, { mode: 0o700 }));
-    if (!failed(outcome)) return nameAs(path, encoding);
-    if (outcome.code !== 'EEXIST' || tries === MAX_TRIES) {
-      throw retell(outcome, 'mkdtemp', `${prefix}XXXXXX`);
+    if (!failed(outcome)) return formatName(path, encoding);
+    if (outcome.code !== 'EEXIST' || attempts === MAX_MKDTEMP_ATTEMPTS) {
+      throw toNodeError(outcome, 'mkdtemp', `${prefix}XXXXXX`);
     }
   }
 }
 
-export function* readdir(system: System, file: unknown, given?: unknown) {
-  const [path, options] = [pathOf(file), optionsOf(given)];
-  if (options.withFileTypes) return yield* direntsOf(system, path, options, 'scandir');
-  const encoding = encodingOf(options);
-  const found = yield* list(system, path, isRecursive(options) ? 'through-links' : 'no', 'scandir');
-  return found.map(({ below, name }) => nameAs(below + name, encoding));
+export function* readdir(context: FsContext, file: unknown, given?: unknown) {
+  const [path, options] = [pathOf(file), parseOptions(given)];
+  if (options.withFileTypes) return yield* readDirents(context, path, options, 'scandir');
+  const encoding = parseEncoding(options);
+  const listed = yield* listEntries(
+    context,
+    path,
+    isRecursive(options) ? 'through-links' : 'no',
+    'scandir',
+  );
+  return listed.map(({ prefix: below, name }) => formatName(below + name, encoding));
 }
 
-export function* direntsOf(system: System, path: string, options: Options, caller: string) {
-  const encoding = encodingOf(options);
-  const found = yield* list(system, path, isRecursive(options) ? 'yes' : 'no', caller);
-  return found.map(({ below, name, type }) => {
-    const parent = below ? normalise(joinPath(path, below)) : path;
-    return new Dirent(nameAs(name, encoding), type, parent.toWellFormed());
+export function* readDirents(
+  context: FsContext,
+  path: string,
+  options: RawOptions,
+  syscall: string,
+) {
+  const encoding = parseEncoding(options);
+  const listed = yield* listEntries(context, path, isRecursive(options) ? 'yes' : 'no', syscall);
+  return listed.map(({ prefix: below, name, type }) => {
+    const parent = below ? normalizeLexically(joinPath(path, below)) : path;
+    return new Dirent(formatName(name, encoding), type, parent.toWellFormed());
   });
 }
 
-function isRecursive(options: Options): boolean {
-  return options.recursive !== null && flagIn(options, 'recursive');
+function isRecursive(options: RawOptions): boolean {
+  return options.recursive !== null && parseBooleanOption(options, 'recursive');
 }
 
-interface Listed extends DirectoryEntry {
+interface ListedEntry extends DirectoryEntry {
   /** The way from the listed directory to the entry's own: empty, or ending in a slash. */
-  readonly below: string;
+  readonly prefix: string;
 }
 
 /** Node goes through links to directories when it lists only names. */
-type Descent = 'no' | 'yes' | 'through-links';
+type Recursion = 'no' | 'yes' | 'through-links';
 
 /** Level by level, and by name within a directory. */
-function* list({ io }: System, root: string, descent: Descent, caller: string): Task<Listed[]> {
-  const found: Listed[] = [];
+function* listEntries(
+  { io }: FsContext,
+  root: string,
+  recursion: Recursion,
+  syscall: string,
+): Task<ListedEntry[]> {
+  const listed: ListedEntry[] = [];
   // The loop also meets the directories that it appends.
-  const ways = [''];
-  for (const below of ways) {
+  const queue = [''];
+  for (const below of queue) {
     const path = below ? joinPath(root, below.slice(0, -1)) : root;
-    const entries = yield* syscall(caller, io.readdir(path), path);
+    const entries = yield* asSyscall(syscall, io.readdir(path), path);
     for (const { name, type } of entries.toSorted((a, b) => compareText(a.name, b.name))) {
-      found.push({ below, name, type });
-      if (descent === 'no') continue;
-      const isFollowed = type === 'symlink' && descent === 'through-links';
+      listed.push({ prefix: below, name, type });
+      if (recursion === 'no') continue;
+      const isFollowed = type === 'symlink' && recursion === 'through-links';
       const target = isFollowed ? yield* attempt(io.stat(joinPath(path, name))) : { type };
-      if (!failed(target) && target.type === 'directory') ways.push(`${below}${name}/`);
+      if (!failed(target) && target.type === 'directory') queue.push(`${below}${name}/`);
     }
   }
-  return found;
+  return listed;
 }

@@ -1,31 +1,31 @@
 // Arguments as `node:fs` takes them, and its errors for those that it does not.
 import { decodeName, encodeName, isBytes, toPathString } from '@treeport/fs';
 import { asBuffer, decode, encode, isEncoding } from '../../encodings.ts';
-import { mistake, outOfRange, wrongType, wrongValue } from './errors.ts';
+import { argumentError, invalidArgType, invalidArgValue, outOfRange } from './errors.ts';
 
-export type Options = Readonly<Record<string, unknown>>;
-export type Encoding = BufferEncoding | 'buffer' | undefined;
+export type RawOptions = Readonly<Record<string, unknown>>;
+export type EncodingArgument = BufferEncoding | 'buffer' | undefined;
 
-const NO_OPTIONS: Options = Object.freeze({});
+const NO_OPTIONS: RawOptions = Object.freeze({});
 const MAX_UINT32 = 2 ** 32 - 1;
 
 export function pathOf(value: unknown, name = 'path'): string {
-  const path = typeof value === 'string' ? value.toWellFormed() : spell(value, name);
+  const path = typeof value === 'string' ? value.toWellFormed() : pathFromBytesOrUrl(value, name);
   if (!path.includes('\0')) return path;
-  throw wrongValue(name, 'must be a string, Uint8Array, or URL without null bytes', path);
+  throw invalidArgValue(name, 'must be a string, Uint8Array, or URL without null bytes', path);
 }
 
-function spell(value: unknown, name: string): string {
+function pathFromBytesOrUrl(value: unknown, name: string): string {
   if (isBytes(value)) return decodeName(value);
   const { href, protocol, hostname, pathname } = (value ?? {}) as Partial<URL>;
   if (!href || !protocol) {
-    throw wrongType(name, 'of type string or an instance of Buffer or URL', value);
+    throw invalidArgType(name, 'of type string or an instance of Buffer or URL', value);
   }
   if (protocol !== 'file:')
-    throw mistake('ERR_INVALID_URL_SCHEME', 'The URL must be of scheme file');
-  if (hostname) throw mistake('ERR_INVALID_FILE_URL_HOST', 'File URL host must be empty');
+    throw argumentError('ERR_INVALID_URL_SCHEME', 'The URL must be of scheme file');
+  if (hostname) throw argumentError('ERR_INVALID_FILE_URL_HOST', 'File URL host must be empty');
   if (/%2f/i.test(pathname!)) {
-    throw mistake(
+    throw argumentError(
       'ERR_INVALID_FILE_URL_PATH',
       'File URL path must not include encoded / characters',
     );
@@ -34,104 +34,112 @@ function spell(value: unknown, name: string): string {
 }
 
 /** A name or a path as the caller asked to have it. */
-export function nameAs(name: string, encoding: Encoding): string | Buffer {
+export function formatName(name: string, encoding: EncodingArgument): string | Buffer {
   if ((encoding ?? 'utf8') === 'utf8' && name.isWellFormed()) return name;
   const bytes = encodeName(name);
   return encoding === 'buffer' ? asBuffer(bytes) : decode(bytes, encoding);
 }
 
-export function contentAs(bytes: Uint8Array, encoding: Encoding): string | Buffer {
+export function formatContent(bytes: Uint8Array, encoding: EncodingArgument): string | Buffer {
   return encoding && encoding !== 'buffer' ? decode(bytes, encoding) : asBuffer(bytes);
 }
 
 /** Options, or in their place an encoding. */
-export function optionsOf(value: unknown): Options {
+export function parseOptions(value: unknown): RawOptions {
   if (value === undefined || value === null || typeof value === 'function') return NO_OPTIONS;
   if (typeof value === 'string') return { encoding: value };
-  if (typeof value === 'object') return value as Options;
-  throw wrongType('options', 'one of type string or object', value);
+  if (typeof value === 'object') return value as RawOptions;
+  throw invalidArgType('options', 'one of type string or object', value);
 }
 
-export function objectOf(value: unknown, name = 'options'): Options {
+export function parseObject(value: unknown, name = 'options'): RawOptions {
   if (value === undefined) return NO_OPTIONS;
-  if (typeof value === 'object' && value !== null) return value as Options;
-  throw wrongType(name, 'of type object', value);
+  if (typeof value === 'object' && value !== null) return value as RawOptions;
+  throw invalidArgType(name, 'of type object', value);
 }
 
-export function encodingOf({ encoding }: Options): Encoding {
+export function parseEncoding({ encoding }: RawOptions): EncodingArgument {
   if (!encoding) return undefined;
   if (encoding === 'buffer' || isEncoding(encoding)) return encoding;
-  throw wrongValue('encoding', 'is invalid encoding', encoding);
+  throw invalidArgValue('encoding', 'is invalid encoding', encoding);
 }
 
-export function signalOf({ signal }: Options): AbortSignal | undefined {
+export function parseSignal({ signal }: RawOptions): AbortSignal | undefined {
   const isSignal = typeof signal === 'object' && signal !== null && 'aborted' in signal;
   if (signal === undefined || isSignal) return signal as AbortSignal | undefined;
-  throw wrongType('options.signal', 'an instance of AbortSignal', signal);
+  throw invalidArgType('options.signal', 'an instance of AbortSignal', signal);
 }
 
-export function flagIn(options: Options, name: string, byDefault = false): boolean {
-  const { [name]: value = byDefault } = options;
+export function parseBooleanOption(
+  options: RawOptions,
+  name: string,
+  defaultValue = false,
+): boolean {
+  const { [name]: value = defaultValue } = options;
   if (typeof value === 'boolean') return value;
-  throw wrongType(`options.${name}`, 'of type boolean', value);
+  throw invalidArgType(`options.${name}`, 'of type boolean', value);
 }
 
-export function integerOf(
+export function parseInteger(
   value: unknown,
   name: string,
-  least = 0,
-  most = Number.MAX_SAFE_INTEGER,
+  min = 0,
+  max = Number.MAX_SAFE_INTEGER,
 ): number {
-  if (typeof value !== 'number') throw wrongType(name, 'of type number', value);
+  if (typeof value !== 'number') throw invalidArgType(name, 'of type number', value);
   if (!Number.isInteger(value)) throw outOfRange(name, 'an integer', value);
-  if (value < least || value > most) throw outOfRange(name, `>= ${least} && <= ${most}`, value);
+  if (value < min || value > max) throw outOfRange(name, `>= ${min} && <= ${max}`, value);
   return value;
 }
 
-export function modeOf(value: unknown, byDefault?: number): number {
-  const mode = value ?? byDefault;
-  if (typeof mode !== 'string') return integerOf(mode, 'mode', 0, MAX_UINT32) & 0o7777;
-  if (/^[0-7]+$/.test(mode)) return modeOf(parseInt(mode, 8));
-  throw wrongValue('mode', 'must be a 32-bit unsigned integer or an octal string', mode);
+export function parseMode(value: unknown, defaultValue?: number): number {
+  const mode = value ?? defaultValue;
+  if (typeof mode !== 'string') return parseInteger(mode, 'mode', 0, MAX_UINT32) & 0o7777;
+  if (/^[0-7]+$/.test(mode)) return parseMode(parseInt(mode, 8));
+  throw invalidArgValue('mode', 'must be a 32-bit unsigned integer or an octal string', mode);
 }
 
 /** The system takes -1, signed or not, to mean "leave it as it is". */
-export function ownerOf(uid: unknown, gid: unknown) {
-  const idOf = (value: unknown, name: string) => {
-    const id = integerOf(value, name, -1, MAX_UINT32);
+export function parseOwner(uid: unknown, gid: unknown) {
+  const parseId = (value: unknown, name: string) => {
+    const id = parseInteger(value, name, -1, MAX_UINT32);
     return id === -1 || id === MAX_UINT32 ? undefined : id;
   };
-  return { uid: idOf(uid, 'uid'), gid: idOf(gid, 'gid') };
+  return { uid: parseId(uid, 'uid'), gid: parseId(gid, 'gid') };
 }
 
-export function secondsOf(time: unknown): number {
+export function toUnixTimestamp(time: unknown): number {
   if (typeof time === 'string' && !Number.isNaN(Number(time))) return Number(time);
   if (typeof time === 'number' && Number.isFinite(time)) return time < 0 ? Date.now() / 1000 : time;
   if (Object.prototype.toString.call(time) === '[object Date]') return Number(time) / 1000;
-  throw wrongType('time', 'an instance of Date or a time in seconds', time);
+  throw invalidArgType('time', 'an instance of Date or a time in seconds', time);
 }
 
-export function timesOf(atime: unknown, mtime: unknown) {
+export function parseTimes(atime: unknown, mtime: unknown) {
   // To the microsecond, which hides the error of going by way of seconds.
-  const inMs = (time: unknown) => Math.round(secondsOf(time) * 1e6) / 1000;
-  return { atimeMs: inMs(atime), mtimeMs: inMs(mtime) };
+  const toMs = (time: unknown) => Math.round(toUnixTimestamp(time) * 1e6) / 1000;
+  return { atimeMs: toMs(atime), mtimeMs: toMs(mtime) };
 }
 
 /** A size to cut a file to. */
-export function lengthOf(value: unknown = 0): number {
-  return Math.max(0, integerOf(value, 'len', Number.MIN_SAFE_INTEGER));
+export function parseLength(value: unknown = 0): number {
+  return Math.max(0, parseInteger(value, 'len', Number.MIN_SAFE_INTEGER));
 }
 
-export function viewOf(value: unknown, name = 'buffer'): Uint8Array {
+export function parseBuffer(value: unknown, name = 'buffer'): Uint8Array {
   if (isBytes(value)) return value;
   if (ArrayBuffer.isView(value)) {
     return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   }
-  throw wrongType(name, 'an instance of Buffer, TypedArray, or DataView', value);
+  throw invalidArgType(name, 'an instance of Buffer, TypedArray, or DataView', value);
 }
 
-export function dataOf(value: unknown, encoding: Encoding, name = 'data'): Uint8Array {
+export function parseData(value: unknown, encoding: EncodingArgument, name = 'data'): Uint8Array {
   if (typeof value === 'string') return encode(value, encoding === 'buffer' ? undefined : encoding);
-  if (ArrayBuffer.isView(value)) return viewOf(value);
-  throw wrongType(name, 'of type string or an instance of Buffer, TypedArray, or DataView', value);
+  if (ArrayBuffer.isView(value)) return parseBuffer(value);
+  throw invalidArgType(
+    name,
+    'of type string or an instance of Buffer, TypedArray, or DataView',
+    value,
+  );
 }

@@ -12,12 +12,12 @@ import {
   type TaskOpenFile,
   type Traits,
 } from '@treeport/fs';
-import { isAbsolute, normalise } from '../../polyfill/paths.ts';
-import { storageOf, type Storage } from '../../polyfill/polyfilled-fs.ts';
-import { integerOf } from './arguments.ts';
+import { isAbsolute, normalizeLexically } from '../../polyfill/paths.ts';
+import { polyfillFs, type PolyfilledFs } from '../../polyfill/polyfilled-fs.ts';
+import { parseInteger } from './arguments.ts';
 import { Descriptor } from './descriptor.ts';
-import { syscall, systemError } from './errors.ts';
-import type { Flags } from './open-flags.ts';
+import { asSyscall, errnoError } from './errors.ts';
+import type { NodeOpenFlags } from './open-flags.ts';
 
 /**
  * Far above any real descriptor, so that one which strays to the real `node:fs` gets `EBADF`. No
@@ -26,76 +26,84 @@ import type { Flags } from './open-flags.ts';
 export const FIRST_DESCRIPTOR = 2 ** 30;
 let nextDescriptor = FIRST_DESCRIPTOR;
 
-export interface SystemSettings {
+export interface FsContextOptions {
   readonly cwd?: () => string;
   /** Hears of each call that no facade can serve, even if its caller swallows the error. */
-  readonly onLack?: (what: string) => void;
+  readonly onLack?: (feature: string) => void;
 }
 
 /** What the kernel is to `node:fs`: the storage, the working directory and the open files. */
-export class System {
-  readonly io: Storage;
+export class FsContext {
+  readonly io: PolyfilledFs;
   readonly traits: Traits | undefined;
   readonly hasSync: boolean;
   readonly #descriptors = new Map<number, Descriptor>();
-  readonly #onLack: SystemSettings['onLack'];
+  readonly #onLack: FsContextOptions['onLack'];
 
-  constructor(fs: FileSystem, { cwd, onLack }: SystemSettings) {
+  constructor(fs: FileSystem, { cwd, onLack }: FsContextOptions) {
     this.#onLack = onLack;
-    this.io = storageOf(fs, cwd);
+    this.io = polyfillFs(fs, cwd);
     this.traits = fs.traits;
     this.hasSync = fs.sync !== undefined;
   }
 
-  lack(name: string, what = `fs.${name}`): Error {
-    this.#onLack?.(what);
-    return systemError('ENOSYS', name, { reason: `treeport does not offer ${what}` });
+  reportUnsupported(name: string, feature = `fs.${name}`): Error {
+    this.#onLack?.(feature);
+    return errnoError('ENOSYS', name, { reason: `treeport does not offer ${feature}` });
   }
 
   /** The path with `/` between its names, so that it can be taken apart. */
-  spell(path: string): string {
+  normalizeSeparators(path: string): string {
     return declaredSyntax(this)?.normalize(path) ?? path;
   }
 
   /** As `path.resolve` does, from this working directory. */
   *resolve(path: string): Task<string> {
-    if (isAbsolute(path, this.traits)) return normalise(path, this.traits);
-    return normalise(joinPath(yield* syscall('uv_cwd', this.io.realpath('.')), path), this.traits);
+    if (isAbsolute(path, this.traits)) return normalizeLexically(path, this.traits);
+    return normalizeLexically(
+      joinPath(yield* asSyscall('uv_cwd', this.io.realpath('.')), path),
+      this.traits,
+    );
   }
 
   /** A descriptor may be used by any form of a function, so it is opened sync where it can be. */
-  *open(path: string, flags: Flags, mode: number): Task<number> {
-    const opening = syscall('open', this.#openFile(path, flags, mode), path);
+  *open(path: string, flags: NodeOpenFlags, mode: number): Task<number> {
+    const opening = asSyscall('open', this.#openFile(path, flags, mode), path);
     const file = yield* this.hasSync ? callAndAwait(() => runSync(opening)) : opening;
     this.#descriptors.set(nextDescriptor, new Descriptor(path, file, flags, this.hasSync));
     return nextDescriptor++;
   }
 
   /** Opens a file for the length of one task. */
-  *withOpen<T>(path: string, flags: Flags, mode: number, use: (open: Descriptor) => Task<T>) {
-    const file = yield* syscall('open', this.#openFile(path, flags, mode), path);
-    const close = () => syscall('close', file.close());
+  *withOpenFile<T>(
+    path: string,
+    flags: NodeOpenFlags,
+    mode: number,
+    use: (open: Descriptor) => Task<T>,
+  ) {
+    const file = yield* asSyscall('open', this.#openFile(path, flags, mode), path);
+    const close = () => asSyscall('close', file.close());
     return yield* withHandle({ close }, () => use(new Descriptor(path, file, flags, false)));
   }
 
-  descriptor(fd: unknown, caller: string): Descriptor {
-    const found = this.#descriptors.get(integerOf(fd, 'fd', 0, 2 ** 31 - 1));
+  getDescriptor(fd: unknown, syscall: string): Descriptor {
+    const found = this.#descriptors.get(parseInteger(fd, 'fd', 0, 2 ** 31 - 1));
     if (found) return found;
-    throw systemError('EBADF', caller);
+    throw errnoError('EBADF', syscall);
   }
 
   *close(fd: unknown): Task {
-    const descriptor = this.descriptor(fd, 'close');
+    const descriptor = this.getDescriptor(fd, 'close');
     this.#descriptors.delete(fd as number);
-    yield* syscall(
+    yield* asSyscall(
       'close',
       descriptor.use((file) => file.close()),
     );
   }
 
-  *#openFile(path: string, flags: Flags, mode: number): Task<TaskOpenFile> {
+  *#openFile(path: string, flags: NodeOpenFlags, mode: number): Task<TaskOpenFile> {
     const { read, write, append, create, exclusive, truncate } = flags;
-    if (flags.onlyDirectory || flags.noLink) yield* this.#checkKind(path, flags);
+    if (flags.directoryOnly || flags.noFollow) yield* this.#checkEntryType(path, flags);
     // Linux empties a file that is opened only to read, too.
     if (truncate && !write) {
       yield* (yield* this.io.openFile(path, {
@@ -118,7 +126,10 @@ export class System {
     });
   }
 
-  *#checkKind(path: string, { onlyDirectory, noLink, create, exclusive }: Flags): Task {
+  *#checkEntryType(
+    path: string,
+    { directoryOnly: onlyDirectory, noFollow: noLink, create, exclusive }: NodeOpenFlags,
+  ): Task {
     if (onlyDirectory && create) throwErrno('EINVAL');
     const found = yield* attempt(noLink ? this.io.lstat(path) : this.io.stat(path));
     if (failed(found) || exclusive) return;

@@ -1,6 +1,6 @@
 import { runSync, RwLock, throwErrno, type Task, type TaskOpenFile } from '@treeport/fs';
-import { concat } from '../../encodings.ts';
-import type { Flags } from './open-flags.ts';
+import { concatBytes } from '../../encodings.ts';
+import type { NodeOpenFlags } from './open-flags.ts';
 
 const CHUNK_BYTES = 64 * 1024;
 
@@ -8,13 +8,13 @@ const CHUNK_BYTES = 64 * 1024;
 export class Descriptor {
   readonly path: string;
   readonly #file: TaskOpenFile;
-  readonly #flags: Flags;
+  readonly #flags: NodeOpenFlags;
   readonly #isSync: boolean;
   readonly #lock = new RwLock();
   #position = 0;
 
   /** A file that was opened through `sync` is driven that way, whichever form the caller uses. */
-  constructor(path: string, file: TaskOpenFile, flags: Flags, isSync: boolean) {
+  constructor(path: string, file: TaskOpenFile, flags: NodeOpenFlags, isSync: boolean) {
     this.path = path;
     this.#file = file;
     this.#flags = flags;
@@ -22,23 +22,23 @@ export class Descriptor {
   }
 
   use<T>(start: (file: TaskOpenFile) => Task<T>): Task<T> {
-    return this.#inTurn(start(this.#file));
+    return this.#serialized(start(this.#file));
   }
 
   /** Without a position, it reads on from where the last such call ended. */
   read(buffer: Uint8Array, position?: number): Task<number> {
-    return this.#inTurn(this.#read(buffer, position));
+    return this.#serialized(this.#read(buffer, position));
   }
 
   readToEnd(): Task<Uint8Array> {
-    return this.#inTurn(this.#readToEnd());
+    return this.#serialized(this.#readToEnd());
   }
 
   write(bytes: Uint8Array, position?: number): Task<number> {
-    return this.#inTurn(this.#write(bytes, position));
+    return this.#serialized(this.#write(bytes, position));
   }
 
-  *#inTurn<T>(task: Task<T>): Task<T> {
+  *#serialized<T>(task: Task<T>): Task<T> {
     return this.#isSync ? runSync(task) : yield* this.#lock.hold(true, task);
   }
 
@@ -49,18 +49,18 @@ export class Descriptor {
   }
 
   *#readToEnd(): Task<Uint8Array> {
-    const pieces: Uint8Array[] = [];
-    const expected = (yield* this.#file.stat()).size - this.#position;
-    for (let room = expected > 0 ? expected : CHUNK_BYTES; ; room = CHUNK_BYTES) {
-      const buffer = new Uint8Array(room);
+    const chunks: Uint8Array[] = [];
+    const remaining = (yield* this.#file.stat()).size - this.#position;
+    for (let size = remaining > 0 ? remaining : CHUNK_BYTES; ; size = CHUNK_BYTES) {
+      const buffer = new Uint8Array(size);
       const count = yield* this.#read(buffer);
-      if (count === 0) return concat(pieces);
-      pieces.push(buffer.subarray(0, count));
+      if (count === 0) return concatBytes(chunks);
+      chunks.push(buffer.subarray(0, count));
     }
   }
 
   *#write(bytes: Uint8Array, position?: number): Task<number> {
-    const { write, append, durable } = this.#flags;
+    const { write, append, flushEachWrite: durable } = this.#flags;
     if (!write) throwErrno('EBADF');
     if (bytes.length === 0) return 0;
     yield* append ? this.#file.append(bytes) : this.#file.write(bytes, position ?? this.#position);

@@ -1,8 +1,8 @@
-// Errors as Node makes them: tools branch on `code`, `errno` and `syscall`, and some on the message.
+// Errors as Node makes them: tools branch on `code`, `errno` and `asSyscall`, and some on the message.
 import { failed, type FileSystemError, type Task } from '@treeport/fs';
 
 /** Linux's number and libuv's words for each code. */
-const SYSTEM_ERRORS: Readonly<Record<string, readonly [number, string]>> = {
+const ERRNO_TABLE: Readonly<Record<string, readonly [number, string]>> = {
   EACCES: [13, 'permission denied'],
   EAGAIN: [11, 'resource temporarily unavailable'],
   EBADF: [9, 'bad file descriptor'],
@@ -38,17 +38,17 @@ const SYSTEM_ERRORS: Readonly<Record<string, readonly [number, string]>> = {
 
 const UNKNOWN_ERRNO = 4094;
 
-interface Circumstances {
+interface ErrnoDetails {
   readonly path?: string;
   readonly dest?: string;
   /** Said where libuv has no words for the code, or none that name the cause. */
   readonly reason?: string;
 }
 
-export function systemError(code: string, syscall: string, about: Circumstances = {}): Error {
-  const [errno, words] = SYSTEM_ERRORS[code] ?? [UNKNOWN_ERRNO];
-  const [path, dest] = [about.path?.toWellFormed(), about.dest?.toWellFormed()];
-  const reason = (code === 'ENOSYS' ? about.reason : undefined) ?? words ?? about.reason;
+export function errnoError(code: string, syscall: string, details: ErrnoDetails = {}): Error {
+  const [errno, description] = ERRNO_TABLE[code] ?? [UNKNOWN_ERRNO];
+  const [path, dest] = [details.path?.toWellFormed(), details.dest?.toWellFormed()];
+  const reason = (code === 'ENOSYS' ? details.reason : undefined) ?? description ?? details.reason;
   const paths =
     (path === undefined ? '' : ` '${path}'`) + (dest === undefined ? '' : ` -> '${dest}'`);
   return Object.assign(
@@ -60,22 +60,22 @@ export function systemError(code: string, syscall: string, about: Circumstances 
 }
 
 /** A failure of the port, told as that of a system call. */
-export function retell(error: FileSystemError, syscall: string, path?: string, dest?: string) {
-  return systemError(error.code, syscall, { path, dest, reason: error.reason });
+export function toNodeError(error: FileSystemError, syscall: string, path?: string, dest?: string) {
+  return errnoError(error.code, syscall, { path, dest, reason: error.reason });
 }
 
 /** Runs a task of the port as the system call of this name. */
-export function* syscall<T>(name: string, task: Task<T>, path?: string, dest?: string): Task<T> {
+export function* asSyscall<T>(name: string, task: Task<T>, path?: string, dest?: string): Task<T> {
   try {
     return yield* task;
   } catch (error) {
-    throw failed(error) ? retell(error, name, path, dest) : error;
+    throw failed(error) ? toNodeError(error, name, path, dest) : error;
   }
 }
 
 /** A refusal that Node words itself, such as `ERR_FS_EISDIR`. */
-export function refusal(code: string, summary: string, info: RefusalInfo): Error {
-  const errno = SYSTEM_ERRORS[info.code]![0];
+export function fsSystemError(code: string, summary: string, info: SystemErrorInfo): Error {
+  const errno = ERRNO_TABLE[info.code]![0];
   const { syscall, path } = info;
   const message = `${summary}: ${syscall} returned ${info.code} (${info.message}) ${path}`;
   const error = Object.assign(new Error(message), {
@@ -85,7 +85,7 @@ export function refusal(code: string, summary: string, info: RefusalInfo): Error
   return Object.assign(error, { name: 'SystemError', errno, syscall, path });
 }
 
-interface RefusalInfo {
+interface SystemErrorInfo {
   readonly code: string;
   readonly message: string;
   readonly syscall: string;
@@ -105,35 +105,35 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
 }
 
 /** A caller's mistake, which even a function with a callback throws. */
-export function isMistake(error: unknown): boolean {
-  return mistakes.has(error as object);
+export function isArgumentError(error: unknown): boolean {
+  return argumentErrors.has(error as object);
 }
 
-const mistakes = new WeakSet<object>();
+const argumentErrors = new WeakSet<object>();
 
-export function mistake(code: string, message: string): Error {
-  const Kind = code === 'ERR_OUT_OF_RANGE' ? RangeError : TypeError;
-  const error = Object.assign(new Kind(message), { code });
-  mistakes.add(error);
+export function argumentError(code: string, message: string): Error {
+  const ErrorClass = code === 'ERR_OUT_OF_RANGE' ? RangeError : TypeError;
+  const error = Object.assign(new ErrorClass(message), { code });
+  argumentErrors.add(error);
   return error;
 }
 
-export function wrongType(name: string, wanted: string, value: unknown): Error {
-  const message = `The "${name}" argument must be ${wanted}. Received ${describe(value)}`;
-  return mistake('ERR_INVALID_ARG_TYPE', message);
+export function invalidArgType(name: string, expected: string, value: unknown): Error {
+  const message = `The "${name}" argument must be ${expected}. Received ${describeReceived(value)}`;
+  return argumentError('ERR_INVALID_ARG_TYPE', message);
 }
 
-export function wrongValue(name: string, fault: string, value: unknown): Error {
-  const message = `The argument '${name}' ${fault}. Received ${describe(value)}`;
-  return mistake('ERR_INVALID_ARG_VALUE', message);
+export function invalidArgValue(name: string, problem: string, value: unknown): Error {
+  const message = `The argument '${name}' ${problem}. Received ${describeReceived(value)}`;
+  return argumentError('ERR_INVALID_ARG_VALUE', message);
 }
 
 export function outOfRange(name: string, range: string, value: number | bigint): Error {
   const message = `The value of "${name}" is out of range. It must be ${range}. Received ${value}`;
-  return mistake('ERR_OUT_OF_RANGE', message);
+  return argumentError('ERR_OUT_OF_RANGE', message);
 }
 
-function describe(value: unknown): string {
+function describeReceived(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (typeof value === 'function') return `function ${value.name}`;
   if (typeof value === 'object') return `an instance of ${value.constructor?.name ?? 'Object'}`;

@@ -13,11 +13,11 @@ export function hostModule<Name extends keyof HostModules>(name: Name) {
 }
 
 /** Runs `call` later, as the answer of a disk would. Taken now, before a test fakes the timers. */
-export const later: (call: () => void) => unknown =
+export const defer: (call: () => void) => unknown =
   globalThis.setImmediate ?? ((call: () => void) => queueMicrotask(call));
 
 /** Linux's, for a browser. */
-const LINUX = {
+const LINUX_CONSTANTS = {
   ...{ F_OK: 0, X_OK: 1, W_OK: 2, R_OK: 4 },
   ...{ COPYFILE_EXCL: 1, COPYFILE_FICLONE: 2, COPYFILE_FICLONE_FORCE: 4 },
   ...{
@@ -64,4 +64,5 @@ const LINUX = {
 };
 
 /** The host's own, since a caller may have taken a flag from there. */
-export const constants: typeof LINUX = hostModule('node:fs')?.constants ?? LINUX;
+export const constants: typeof LINUX_CONSTANTS =
+  hostModule('node:fs')?.constants ?? LINUX_CONSTANTS;

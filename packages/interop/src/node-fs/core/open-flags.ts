@@ -1,9 +1,9 @@
-import { integerOf } from './arguments.ts';
-import { wrongValue } from './errors.ts';
+import { parseInteger } from './arguments.ts';
+import { invalidArgValue } from './errors.ts';
 import { constants } from './host.ts';
 
 /** What the flags of `open` ask for. */
-export interface Flags {
+export interface NodeOpenFlags {
   readonly read: boolean;
   readonly write: boolean;
   readonly append: boolean;
@@ -11,15 +11,15 @@ export interface Flags {
   readonly exclusive: boolean;
   readonly truncate: boolean;
   /** Every write is flushed. */
-  readonly durable: boolean;
-  readonly onlyDirectory: boolean;
-  readonly noLink: boolean;
+  readonly flushEachWrite: boolean;
+  readonly directoryOnly: boolean;
+  readonly noFollow: boolean;
 }
 
 const { O_WRONLY, O_RDWR, O_CREAT, O_EXCL, O_TRUNC, O_APPEND } = constants;
 const { O_SYNC, O_DSYNC, O_DIRECTORY, O_NOFOLLOW } = constants;
 
-function decodeBits(bits: number): Flags {
+function decodeBits(bits: number): NodeOpenFlags {
   const has = (flag: number) => (bits & flag) !== 0;
   const write = has(O_WRONLY | O_RDWR);
   return {
@@ -29,22 +29,22 @@ function decodeBits(bits: number): Flags {
     create: has(O_CREAT),
     exclusive: has(O_CREAT) && has(O_EXCL),
     truncate: has(O_TRUNC),
-    durable: has(O_SYNC | O_DSYNC),
-    onlyDirectory: has(O_DIRECTORY),
-    noLink: has(O_NOFOLLOW),
+    flushEachWrite: has(O_SYNC | O_DSYNC),
+    directoryOnly: has(O_DIRECTORY),
+    noFollow: has(O_NOFOLLOW),
   };
 }
 
-const LETTERS: Readonly<Record<string, number>> = {
+const BITS_BY_LETTER: Readonly<Record<string, number>> = {
   w: O_CREAT | O_TRUNC,
   a: O_CREAT | O_APPEND,
   x: O_EXCL,
   s: O_SYNC,
 };
 
-const NAMED = new Map(
-  'r rs sr w wx xw a ax xa as sa'.split(' ').flatMap((name): [string, Flags][] => {
-    const bits = [...name].reduce((all, letter) => all | (LETTERS[letter] ?? 0), 0);
+const FLAGS_BY_STRING = new Map(
+  'r rs sr w wx xw a ax xa as sa'.split(' ').flatMap((name): [string, NodeOpenFlags][] => {
+    const bits = [...name].reduce((all, letter) => all | (BITS_BY_LETTER[letter] ?? 0), 0);
     return [
       [name, decodeBits(bits | (name.includes('r') ? 0 : O_WRONLY))],
       [`${name}+`, decodeBits(bits | O_RDWR)],
@@ -52,11 +52,11 @@ const NAMED = new Map(
   }),
 );
 
-export function flagsOf(value: unknown): Flags {
+export function flagsOf(value: unknown): NodeOpenFlags {
   if (typeof value === 'number') {
-    return decodeBits(integerOf(value, 'flags', -(2 ** 31), 2 ** 31 - 1));
+    return decodeBits(parseInteger(value, 'flags', -(2 ** 31), 2 ** 31 - 1));
   }
-  const flags = NAMED.get((value ?? 'r') as string);
+  const flags = FLAGS_BY_STRING.get((value ?? 'r') as string);
   if (flags) return flags;
-  throw wrongValue('flags', 'is invalid', value);
+  throw invalidArgValue('flags', 'is invalid', value);
 }

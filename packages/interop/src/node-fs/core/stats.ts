@@ -1,13 +1,13 @@
 import { TYPE_BITS, type EntryType, type Stat } from '@treeport/fs';
-import { normalise } from '../../polyfill/paths.ts';
+import { normalizeLexically } from '../../polyfill/paths.ts';
 
 const TYPE_MASK = 0o170000;
 const BLOCK_BYTES = 4096;
 
 /** The port does not say what kind of `'other'` a file is, so such a one is of no kind. */
-const bitsOf = (type: EntryType) => (type === 'other' ? 0 : TYPE_BITS[type]);
+const typeBitsOf = (type: EntryType) => (type === 'other' ? 0 : TYPE_BITS[type]);
 
-abstract class Typed {
+abstract class TypePredicates {
   protected abstract typeBits(): number;
 
   isFile(): boolean {
@@ -33,7 +33,7 @@ abstract class Typed {
   }
 }
 
-export class Dirent extends Typed {
+export class Dirent extends TypePredicates {
   name: string | Buffer;
   parentPath: string;
   /** Node's older name for `parentPath`. */
@@ -48,11 +48,11 @@ export class Dirent extends Typed {
   }
 
   protected typeBits(): number {
-    return bitsOf(this.#type);
+    return typeBitsOf(this.#type);
   }
 }
 
-export class Stats extends Typed {
+export class Stats extends TypePredicates {
   declare mode: number | bigint;
 
   protected typeBits(): number {
@@ -60,17 +60,17 @@ export class Stats extends Typed {
   }
 }
 
-type Fields = Record<string, number | bigint | Date>;
+type StatsFields = Record<string, number | bigint | Date>;
 
 /** `path` stands for the file where the adapter gives no id. */
-export function statsOf(stat: Stat, path: string, bigint: unknown): Stats {
+export function toNodeStats(stat: Stat, path: string, bigint: unknown): Stats {
   const { size, mtimeMs, ctimeMs = mtimeMs, atimeMs = mtimeMs } = stat;
-  const [dev, ino] = numbersOf(stat, path);
+  const [dev, ino] = deviceAndInode(stat, path);
   // The port knows no time of birth. It is no later than this.
   const birthtimeMs = Math.min(mtimeMs, ctimeMs);
-  const stats = new Stats() as Stats & Fields;
+  const stats = new Stats() as Stats & StatsFields;
   stats.dev = dev;
-  stats.mode = bitsOf(stat.type) | stat.mode;
+  stats.mode = typeBitsOf(stat.type) | stat.mode;
   stats.nlink = stat.nlink ?? 1;
   stats.uid = stat.uid ?? 0;
   stats.gid = stat.gid ?? 0;
@@ -83,19 +83,19 @@ export function statsOf(stat: Stat, path: string, bigint: unknown): Stats {
   stats.mtimeMs = mtimeMs;
   stats.ctimeMs = ctimeMs;
   stats.birthtimeMs = birthtimeMs;
-  if (bigint) widen(stats, ino);
-  stats.atime = dateOf(stats.atimeMs);
-  stats.mtime = dateOf(stats.mtimeMs);
-  stats.ctime = dateOf(stats.ctimeMs);
-  stats.birthtime = dateOf(stats.birthtimeMs);
+  if (bigint) convertToBigInt(stats, ino);
+  stats.atime = toDate(stats.atimeMs);
+  stats.mtime = toDate(stats.mtimeMs);
+  stats.ctime = toDate(stats.ctimeMs);
+  stats.birthtime = toDate(stats.birthtimeMs);
   return stats;
 }
 
-function dateOf(ms: number | bigint): Date {
+function toDate(ms: number | bigint): Date {
   return new Date(Math.round(Number(ms)));
 }
 
-function widen(stats: Fields, ino: string | number): void {
+function convertToBigInt(stats: StatsFields, ino: string | number): void {
   for (const [name, value] of Object.entries(stats) as [string, number][]) {
     const whole = Math.floor(value);
     stats[name] = BigInt(whole);
@@ -112,32 +112,32 @@ const DIGITS = /^\d+$/;
  * The device and inode numbers by which tools tell one file from another, as digits or as a number.
  * A disk's are its own. Where the adapter gives no id, the path stands for the file.
  */
-export function numbersOf({ id }: Stat, path: string): [dev: number, ino: string | number] {
-  if (id === undefined) return [1, hash(normalise(path))];
-  const cut = id.lastIndexOf(':');
-  const inode = id.slice(cut + 1);
-  return [deviceNumber(id.slice(0, cut)), DIGITS.test(inode) ? inode : hash(inode)];
+export function deviceAndInode({ id }: Stat, path: string): [dev: number, ino: string | number] {
+  if (id === undefined) return [1, hash(normalizeLexically(path))];
+  const separator = id.lastIndexOf(':');
+  const inode = id.slice(separator + 1);
+  return [deviceNumber(id.slice(0, separator)), DIGITS.test(inode) ? inode : hash(inode)];
 }
 
 /** Nearly every file is on the same device as the one before. */
-let last = { device: '', number: 1 };
+let lastDevice = { device: '', number: 1 };
 
 function deviceNumber(device: string): number {
-  if (device !== last.device) {
-    last = {
+  if (device !== lastDevice.device) {
+    lastDevice = {
       device,
       number: /^disk:\d+$/.test(device) ? Number(device.slice(5)) : hash(device),
     };
   }
-  return last.number;
+  return lastDevice.number;
 }
 
 /** Two rounds of FNV-1a, joined into 52 bits that lie above any number a disk is likely to give. */
 function hash(text: string): number {
   let [low, high] = [0x811c9dc5, 0x050c5d1f];
-  for (let at = 0; at < text.length; at++) {
-    low = Math.imul(low ^ text.charCodeAt(at), 0x01000193);
-    high = Math.imul(high ^ text.charCodeAt(at) ^ (low >>> 15), 0x01000193);
+  for (let index = 0; index < text.length; index++) {
+    low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
+    high = Math.imul(high ^ text.charCodeAt(index) ^ (low >>> 15), 0x01000193);
   }
   return (2 ** 20 + (high >>> 12)) * 2 ** 32 + (low >>> 0);
 }

@@ -1,93 +1,101 @@
 import { file, symlink, type Stat } from '@treeport/fs';
-import { demand, failsWith, LONG_AGO, refusals, same, SAMPLE, type Check } from './check.ts';
+import {
+  assertEqual,
+  assertFailsWith,
+  assertTrue,
+  errorChecks,
+  PAST_TIME_MS,
+  SAMPLE_TREE,
+  type ContractCheck,
+} from './check.ts';
 
-export const attributes: Check[] = [
+export const attributes: ContractCheck[] = [
   {
     name: 'stat and lstat give the type, the size in bytes, the permission bits and a time',
-    given: { file: 'é€', empty: {} },
+    before: { file: 'é€', empty: {} },
     async run(fs) {
       for (const stat of [fs.stat, fs.lstat]) {
         const { type, size, mode, mtimeMs } = await stat('file');
-        same('the answer', { type, size }, { type: 'file', size: 5 });
-        same('the mode, having permission bits only,', mode, mode & 0o7777);
-        demand(Number.isFinite(mtimeMs), 'mtimeMs should be a number');
-        same('the type of a directory', (await stat('empty')).type, 'directory');
+        assertEqual('the answer', { type, size }, { type: 'file', size: 5 });
+        assertEqual('the mode, having permission bits only,', mode, mode & 0o7777);
+        assertTrue(Number.isFinite(mtimeMs), 'mtimeMs should be a number');
+        assertEqual('the type of a directory', (await stat('empty')).type, 'directory');
       }
     },
   },
   {
     name: 'an id, where there is one, names one file under every path',
-    given: { ...SAMPLE, twin: 'text' },
+    before: { ...SAMPLE_TREE, twin: 'text' },
     async run(fs) {
       const { id } = await fs.stat('file');
-      same('the id under another path', (await fs.lstat('empty/../file')).id, id);
-      demand(id === undefined || id !== (await fs.stat('twin')).id, 'two files share an id');
+      assertEqual('the id under another path', (await fs.lstat('empty/../file')).id, id);
+      assertTrue(id === undefined || id !== (await fs.stat('twin')).id, 'two files share an id');
     },
   },
   {
     name: 'chmod sets the mode of a file or a directory',
-    needsWholeModes: true,
+    needsAllModeBits: true,
     needs: ['chmod'],
-    given: SAMPLE,
+    before: SAMPLE_TREE,
     async run(fs) {
       for (const path of ['file', 'full']) {
         await fs.chmod(path, 0o751);
-        same(`the mode of ${path}`, (await fs.stat(path)).mode, 0o751);
+        assertEqual(`the mode of ${path}`, (await fs.stat(path)).mode, 0o751);
       }
     },
   },
   {
     name: 'a mode applies to a new file or directory only',
-    needsWholeModes: true,
+    needsAllModeBits: true,
     needs: ['chmod'],
     async run(fs) {
       await fs.writeFile('file', 'old', { mode: 0o600 });
       await fs.writeFile('file', 'new', { mode: 0o700 });
       await fs.mkdir('directory', { mode: 0o700 });
-      same('the mode of the directory', (await fs.stat('directory')).mode & 0o777, 0o700);
+      assertEqual('the mode of the directory', (await fs.stat('directory')).mode & 0o777, 0o700);
     },
-    leaves: { file: file('new', { mode: 0o600 }), directory: {} },
+    after: { file: file('new', { mode: 0o600 }), directory: {} },
   },
   {
     name: 'modes bind the caller, as the traits say',
     needs: ['chmod'],
     needsEnforcedModes: true,
-    given: { file: 'text' },
+    before: { file: 'text' },
     async run(fs) {
       await fs.chmod('file', 0o400);
-      await failsWith('EACCES', fs.writeFile('file', 'new'));
+      await assertFailsWith('EACCES', fs.writeFile('file', 'new'));
       await fs.chmod('file', 0o200);
-      await failsWith('EACCES', fs.readFile('file'));
+      await assertFailsWith('EACCES', fs.readFile('file'));
       await fs.chmod('file', 0o600);
     },
   },
   {
     name: 'setMtime sets the time of a file or a directory, which a rename keeps',
     needs: ['setMtime'],
-    given: { file: 'text', empty: {} },
+    before: { file: 'text', empty: {} },
     async run(fs) {
       for (const path of ['file', 'empty']) {
-        await fs.setMtime(path, LONG_AGO);
-        same(`the time of ${path}`, Math.round((await fs.stat(path)).mtimeMs), LONG_AGO);
+        await fs.setMtime(path, PAST_TIME_MS);
+        assertEqual(`the time of ${path}`, Math.round((await fs.stat(path)).mtimeMs), PAST_TIME_MS);
       }
       await fs.rename('file', 'moved');
     },
-    leaves: { moved: file('text', { mtimeMs: LONG_AGO }), empty: {} },
+    after: { moved: file('text', { mtimeMs: PAST_TIME_MS }), empty: {} },
   },
   {
     name: 'a write moves the time',
     needs: ['setMtime'],
-    given: { file: file('old', { mtimeMs: LONG_AGO }) },
+    before: { file: file('old', { mtimeMs: PAST_TIME_MS }) },
     async run(fs) {
       await fs.writeFile('file', 'new');
-      demand(Math.round((await fs.stat('file')).mtimeMs) !== LONG_AGO, 'the time stayed');
+      assertTrue(Math.round((await fs.stat('file')).mtimeMs) !== PAST_TIME_MS, 'the time stayed');
     },
-    leaves: { file: 'new' },
+    after: { file: 'new' },
   },
   {
     name: 'access allows what would succeed',
     needs: ['access'],
-    given: SAMPLE,
+    before: SAMPLE_TREE,
     async run(fs) {
       for (const path of ['file', 'full']) {
         await fs.access(path, 'read');
@@ -95,7 +103,7 @@ export const attributes: Check[] = [
       }
     },
   },
-  ...refusals(SAMPLE, [
+  ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'stat', 'missing'],
     ['ENOENT', 'lstat', 'missing'],
     ['ENOTDIR', 'lstat', 'file/child'],
@@ -106,77 +114,93 @@ export const attributes: Check[] = [
 ];
 
 const DAY_MS = 86_400_000;
-const STRANGER = 4321;
-const LINKED = { file: 'text', link: symlink('file') };
+const OTHER_ID = 4321;
+const FILE_AND_SYMLINK = { file: 'text', link: symlink('file') };
 
 const timesOf = ({ atimeMs = NaN, mtimeMs }: Stat) => [atimeMs, mtimeMs].map(Math.round);
 const ownerOf = ({ uid, gid }: Stat) => ({ uid, gid });
 
 /** Only root may give a file away, so `EPERM` is as right an answer as success. */
-function isAllowed(call: Promise<void>): Promise<boolean> {
+function succeedsOrEperm(call: Promise<void>): Promise<boolean> {
   return call.then(
     () => true,
     (error: { code?: unknown }) => {
-      demand(error?.code === 'EPERM', `a refusal should be EPERM, but is ${String(error?.code)}`);
+      assertTrue(
+        error?.code === 'EPERM',
+        `a refusal should be EPERM, but is ${String(error?.code)}`,
+      );
       return false;
     },
   );
 }
 
-export const ownersAndTimes: Check[] = [
+export const ownersAndTimes: ContractCheck[] = [
   {
     name: 'setTimes sets the times that it is given, and leaves the other',
     needs: ['setTimes'],
-    given: SAMPLE,
+    before: SAMPLE_TREE,
     async run(fs) {
       for (const path of ['file', 'empty']) {
-        await fs.setTimes(path, { atimeMs: LONG_AGO, mtimeMs: LONG_AGO });
-        await fs.setTimes(path, { mtimeMs: LONG_AGO + DAY_MS });
-        same(`the times of ${path}`, timesOf(await fs.stat(path)), [LONG_AGO, LONG_AGO + DAY_MS]);
-        await fs.setTimes(path, { atimeMs: LONG_AGO - DAY_MS });
-        const expected = [LONG_AGO - DAY_MS, LONG_AGO + DAY_MS];
-        same(`the times of ${path}`, timesOf(await fs.stat(path)), expected);
+        await fs.setTimes(path, { atimeMs: PAST_TIME_MS, mtimeMs: PAST_TIME_MS });
+        await fs.setTimes(path, { mtimeMs: PAST_TIME_MS + DAY_MS });
+        assertEqual(`the times of ${path}`, timesOf(await fs.stat(path)), [
+          PAST_TIME_MS,
+          PAST_TIME_MS + DAY_MS,
+        ]);
+        await fs.setTimes(path, { atimeMs: PAST_TIME_MS - DAY_MS });
+        const expected = [PAST_TIME_MS - DAY_MS, PAST_TIME_MS + DAY_MS];
+        assertEqual(`the times of ${path}`, timesOf(await fs.stat(path)), expected);
       }
     },
   },
   {
     name: 'setTimes gives a link a time of its own',
     needs: ['setTimes', 'symlink', 'readlink'],
-    given: LINKED,
+    before: FILE_AND_SYMLINK,
     async run(fs) {
       const { mtimeMs } = await fs.stat('file');
-      await fs.setTimes('link', { mtimeMs: LONG_AGO });
-      same('the time of the link', Math.round((await fs.lstat('link')).mtimeMs), LONG_AGO);
-      same('the time of its target', (await fs.stat('file')).mtimeMs, mtimeMs);
+      await fs.setTimes('link', { mtimeMs: PAST_TIME_MS });
+      assertEqual(
+        'the time of the link',
+        Math.round((await fs.lstat('link')).mtimeMs),
+        PAST_TIME_MS,
+      );
+      assertEqual('the time of its target', (await fs.stat('file')).mtimeMs, mtimeMs);
     },
   },
   {
     name: 'setOwner sets what it is given, and leaves the other, or fails with EPERM',
     needs: ['setOwner'],
-    given: { file: 'text' },
+    before: { file: 'text' },
     async run(fs) {
-      const own = ownerOf(await fs.stat('file'));
-      await fs.setOwner('file', own);
-      const gid = (await isAllowed(fs.setOwner('file', { gid: STRANGER }))) ? STRANGER : own.gid;
-      same('the owner', ownerOf(await fs.stat('file')), { uid: own.uid, gid });
-      const uid = (await isAllowed(fs.setOwner('file', { uid: STRANGER }))) ? STRANGER : own.uid;
-      same('the owner', ownerOf(await fs.stat('file')), { uid, gid });
+      const original = ownerOf(await fs.stat('file'));
+      await fs.setOwner('file', original);
+      const gid = (await succeedsOrEperm(fs.setOwner('file', { gid: OTHER_ID })))
+        ? OTHER_ID
+        : original.gid;
+      assertEqual('the owner', ownerOf(await fs.stat('file')), { uid: original.uid, gid });
+      const uid = (await succeedsOrEperm(fs.setOwner('file', { uid: OTHER_ID })))
+        ? OTHER_ID
+        : original.uid;
+      assertEqual('the owner', ownerOf(await fs.stat('file')), { uid, gid });
     },
   },
   {
     name: 'setOwner does not follow a link',
     needs: ['setOwner', 'symlink', 'readlink'],
-    given: LINKED,
+    before: FILE_AND_SYMLINK,
     async run(fs) {
       const { uid } = await fs.stat('file');
-      const expected = (await isAllowed(fs.setOwner('link', { uid: STRANGER }))) ? STRANGER : uid;
-      same('the owner of the link', (await fs.lstat('link')).uid, expected);
-      same('the owner of its target', (await fs.stat('file')).uid, uid);
+      const expected = (await succeedsOrEperm(fs.setOwner('link', { uid: OTHER_ID })))
+        ? OTHER_ID
+        : uid;
+      assertEqual('the owner of the link', (await fs.lstat('link')).uid, expected);
+      assertEqual('the owner of its target', (await fs.stat('file')).uid, uid);
     },
   },
-  ...refusals(SAMPLE, [
+  ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'setTimes', 'missing', { mtimeMs: 0 }],
-    ['ENOENT', 'setOwner', 'missing', { uid: STRANGER }],
+    ['ENOENT', 'setOwner', 'missing', { uid: OTHER_ID }],
   ]),
 ];
 
@@ -187,41 +211,41 @@ const succeeds = (call: Promise<unknown>) =>
   );
 
 /** What is declared must be so. What is not declared is not checked. */
-export const capabilities: Check[] = [
+export const capabilities: ContractCheck[] = [
   {
     name: 'case is ignored, or not, as declared',
     needs: ['capabilities'],
-    given: { file: 'text' },
+    before: { file: 'text' },
     async run(fs) {
       const { ignoresCase } = await fs.capabilities('');
       if (ignoresCase === undefined) return;
-      same('whether FILE is found', await succeeds(fs.stat('FILE')), ignoresCase);
+      assertEqual('whether FILE is found', await succeeds(fs.stat('FILE')), ignoresCase);
     },
   },
   {
     name: 'a time is kept as finely as declared',
     needs: ['capabilities', 'setMtime'],
-    given: { file: 'text' },
+    before: { file: 'text' },
     async run(fs) {
       const { timeStepMs = Infinity } = await fs.capabilities('file');
-      const time = LONG_AGO + 1123.5;
+      const time = PAST_TIME_MS + 1123.5;
       await fs.setMtime('file', time);
       const error = Math.abs((await fs.stat('file')).mtimeMs - time);
-      demand(error <= timeStepMs, `the time is ${error} ms off, more than timeStepMs`);
+      assertTrue(error <= timeStepMs, `the time is ${error} ms off, more than timeStepMs`);
     },
   },
   {
     name: 'the declared bits of a mode are kept',
     needs: ['capabilities', 'chmod'],
-    given: { file: 'text' },
+    before: { file: 'text' },
     async run(fs) {
       const { modeBits } = await fs.capabilities('file');
       if (!modeBits) return;
       for (const mode of [0o550, 0o627]) {
         await fs.chmod('file', mode);
-        same('the kept bits', (await fs.stat('file')).mode & modeBits, mode & modeBits);
+        assertEqual('the kept bits', (await fs.stat('file')).mode & modeBits, mode & modeBits);
       }
     },
   },
-  ...refusals({}, [['ENOENT', 'capabilities', 'missing']]),
+  ...errorChecks({}, [['ENOENT', 'capabilities', 'missing']]),
 ];

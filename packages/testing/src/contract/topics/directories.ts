@@ -1,44 +1,44 @@
-import { refusals, same, SAMPLE, type Check } from './check.ts';
+import { assertEqual, errorChecks, SAMPLE_TREE, type ContractCheck } from './check.ts';
 
-export const directories: Check[] = [
+export const directories: ContractCheck[] = [
   {
     name: 'readdir gives the name and type of each child, and nothing deeper',
-    given: { ...SAMPLE, '.hidden': '' },
+    before: { ...SAMPLE_TREE, '.hidden': '' },
     async run(fs) {
       const entries = (await fs.readdir('')).map(({ name, type }) => `${name}: ${type}`);
       const expected = ['.hidden: file', 'empty: directory', 'file: file', 'full: directory'];
-      same('the listing', entries.sort(), expected);
-      same('the listing of an empty directory', [...(await fs.readdir('empty'))], []);
+      assertEqual('the listing', entries.sort(), expected);
+      assertEqual('the listing of an empty directory', [...(await fs.readdir('empty'))], []);
     },
   },
   {
     name: 'mkdir makes an empty directory',
     run: (fs) => fs.mkdir('new'),
-    leaves: { new: {} },
+    after: { new: {} },
   },
   {
     name: 'a recursive mkdir makes the missing parents',
     run: (fs) => fs.mkdir('a/b/c', { recursive: true }),
-    leaves: { 'a/b/c': {} },
+    after: { 'a/b/c': {} },
   },
   {
     name: 'a recursive mkdir leaves a directory that exists as it is',
-    given: SAMPLE,
+    before: SAMPLE_TREE,
     run: (fs) => fs.mkdir('full', { recursive: true }),
   },
   {
     name: 'a directory outlives its last child',
-    given: { 'full/child': '' },
+    before: { 'full/child': '' },
     run: (fs) => fs.unlink('full/child'),
-    leaves: { full: {} },
+    after: { full: {} },
   },
   {
     name: 'rmdir removes an empty directory, and not one whose name starts alike',
-    given: { a: {}, 'aa/child': '' },
+    before: { a: {}, 'aa/child': '' },
     run: (fs) => fs.rmdir('a'),
-    leaves: { 'aa/child': '' },
+    after: { 'aa/child': '' },
   },
-  ...refusals(SAMPLE, [
+  ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'readdir', 'missing'],
     ['ENOTDIR', 'readdir', 'file'],
     ['EEXIST', 'mkdir', 'empty'],
@@ -53,40 +53,40 @@ export const directories: Check[] = [
   ]),
 ];
 
-export const renaming: Check[] = [
+export const renaming: ContractCheck[] = [
   {
     name: 'rename moves a file',
-    given: { file: 'text', empty: {} },
+    before: { file: 'text', empty: {} },
     run: (fs) => fs.rename('file', 'empty/moved'),
-    leaves: { 'empty/moved': 'text' },
+    after: { 'empty/moved': 'text' },
   },
   {
     name: 'rename replaces a file',
-    given: { new: 'new', old: 'older' },
+    before: { new: 'new', old: 'older' },
     run: (fs) => fs.rename('new', 'old'),
-    leaves: { old: 'new' },
+    after: { old: 'new' },
   },
   {
     name: 'rename moves all below a directory, and not one whose name starts alike',
-    given: { 'a/deep/child': 'inner', 'aa/child': 'other' },
+    before: { 'a/deep/child': 'inner', 'aa/child': 'other' },
     run: (fs) => fs.rename('a', 'aa/moved'),
-    leaves: { 'aa/moved/deep/child': 'inner', 'aa/child': 'other' },
+    after: { 'aa/moved/deep/child': 'inner', 'aa/child': 'other' },
   },
   {
     name: 'rename replaces an empty directory',
-    given: { 'full/child': 'inner', empty: {} },
+    before: { 'full/child': 'inner', empty: {} },
     run: (fs) => fs.rename('full', 'empty'),
-    leaves: { 'empty/child': 'inner' },
+    after: { 'empty/child': 'inner' },
   },
   {
     name: 'a rename to the same path changes nothing',
-    given: SAMPLE,
+    before: SAMPLE_TREE,
     async run(fs) {
       await fs.rename('file', 'file');
       await fs.rename('full', 'full');
     },
   },
-  ...refusals(SAMPLE, [
+  ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'rename', 'missing', 'file'],
     ['ENOENT', 'rename', 'file', 'missing/new'],
     ['EISDIR', 'rename', 'file', 'empty'],

@@ -1,30 +1,38 @@
 import { memoryFs } from '@treeport/adapters/memory';
 import { file } from '@treeport/fs';
-import { demand, failsWith, refusals, same, SAMPLE, textOf, type Check } from './check.ts';
+import {
+  assertEqual,
+  assertFailsWith,
+  assertTrue,
+  errorChecks,
+  readUtf8,
+  SAMPLE_TREE,
+  type ContractCheck,
+} from './check.ts';
 
 const EVERY_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 const NAMES = ['a', 'b', 'c', 'd', 'e', 'f'];
 
-export const files: Check[] = [
+export const files: ContractCheck[] = [
   {
     name: 'text is written as UTF-8 and read as bytes',
     async run(fs) {
       await fs.writeFile('new', 'é€');
       const bytes = await fs.readFile('new');
-      demand(ArrayBuffer.isView(bytes), 'readFile should give a Uint8Array');
-      same('the content', [...bytes], [0xc3, 0xa9, 0xe2, 0x82, 0xac]);
+      assertTrue(ArrayBuffer.isView(bytes), 'readFile should give a Uint8Array');
+      assertEqual('the content', [...bytes], [0xc3, 0xa9, 0xe2, 0x82, 0xac]);
     },
-    leaves: { new: 'é€' },
+    after: { new: 'é€' },
   },
   {
     name: 'every byte survives',
     run: (fs) => fs.writeFile('new', EVERY_BYTE.slice()),
-    leaves: { new: EVERY_BYTE },
+    after: { new: EVERY_BYTE },
   },
   {
     name: 'only the bytes in view are written',
     run: (fs) => fs.writeFile('new', EVERY_BYTE.slice().subarray(97, 100)),
-    leaves: { new: 'abc' },
+    after: { new: 'abc' },
   },
   {
     name: 'a file shares no memory with the caller',
@@ -34,39 +42,43 @@ export const files: Check[] = [
       bytes.fill(98);
       (await fs.readFile('new')).fill(99);
     },
-    leaves: { new: 'a' },
+    after: { new: 'a' },
   },
   {
     name: 'writeFile replaces all of the old content',
-    given: { shorter: 'long text', emptied: 'text' },
+    before: { shorter: 'long text', emptied: 'text' },
     async run(fs) {
       await fs.writeFile('shorter', 'x');
       await fs.writeFile('emptied', '');
-      same('the content', await textOf(fs, 'shorter'), 'x');
+      assertEqual('the content', await readUtf8(fs, 'shorter'), 'x');
     },
-    leaves: { shorter: 'x', emptied: '' },
+    after: { shorter: 'x', emptied: '' },
   },
   {
     name: 'of several exclusive writes at once, one succeeds',
     async run(fs) {
       const writes = NAMES.map(() => fs.writeFile('new', 'x', { exclusive: true }));
       const outcomes = await Promise.allSettled(writes);
-      same('their number', outcomes.filter(({ status }) => status === 'fulfilled').length, 1);
+      assertEqual(
+        'their number',
+        outcomes.filter(({ status }) => status === 'fulfilled').length,
+        1,
+      );
     },
-    leaves: { new: 'x' },
+    after: { new: 'x' },
   },
   {
     name: 'writes to several files at once all land',
     run: (fs) => Promise.all(NAMES.map((name) => fs.writeFile(name, name))),
-    leaves: Object.fromEntries(NAMES.map((name) => [name, name])),
+    after: Object.fromEntries(NAMES.map((name) => [name, name])),
   },
   {
     name: 'unlink removes a file',
-    given: { file: '', other: '' },
+    before: { file: '', other: '' },
     run: (fs) => fs.unlink('file'),
-    leaves: { other: '' },
+    after: { other: '' },
   },
-  ...refusals(SAMPLE, [
+  ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'readFile', 'missing'],
     ['EISDIR', 'readFile', 'empty'],
     ['ENOTDIR', 'readFile', 'file/child'],
@@ -79,56 +91,56 @@ export const files: Check[] = [
   {
     name: "unlink('empty') fails with EISDIR, or with EPERM as on macOS",
     needs: ['unlink'],
-    given: SAMPLE,
-    run: (fs) => failsWith('EISDIR', fs.unlink('empty'), 'EPERM'),
+    before: SAMPLE_TREE,
+    run: (fs) => assertFailsWith('EISDIR', fs.unlink('empty'), 'EPERM'),
   },
 ];
 
-const SCRIPT = file('text', { mode: 0o750 });
+const EXECUTABLE_FILE = file('text', { mode: 0o750 });
 
-export const copying: Check[] = [
+export const copying: ContractCheck[] = [
   {
     name: 'copyFile creates or replaces a file',
     needs: ['copyFile'],
-    given: { file: 'text', old: 'longer text' },
+    before: { file: 'text', old: 'longer text' },
     async run(fs) {
       await fs.copyFile('file', 'new');
       await fs.copyFile('file', 'old');
     },
-    leaves: { file: 'text', new: 'text', old: 'text' },
+    after: { file: 'text', new: 'text', old: 'text' },
   },
   {
     name: 'a copy does not follow later writes to its source',
     needs: ['copyFile'],
-    given: { file: 'text' },
+    before: { file: 'text' },
     async run(fs) {
       await fs.copyFile('file', 'copy');
       await fs.writeFile('file', 'next');
     },
-    leaves: { file: 'next', copy: 'text' },
+    after: { file: 'next', copy: 'text' },
   },
   {
     name: 'copyFile copies the mode',
-    needsWholeModes: true,
+    needsAllModeBits: true,
     needs: ['copyFile', 'chmod'],
-    given: { file: SCRIPT },
+    before: { file: EXECUTABLE_FILE },
     run: (fs) => fs.copyFile('file', 'copy'),
-    leaves: { file: SCRIPT, copy: SCRIPT },
+    after: { file: EXECUTABLE_FILE, copy: EXECUTABLE_FILE },
   },
   {
     name: 'copyFrom takes a file from another file system',
     needs: ['copyFrom'],
-    given: { old: 'longer text' },
+    before: { old: 'longer text' },
     async run(fs) {
-      const source = memoryFs(SAMPLE);
+      const source = memoryFs(SAMPLE_TREE);
       await fs.copyFrom(source, '/file', 'new');
       await fs.copyFrom(source, '/file', 'old');
-      await failsWith('ENOENT', fs.copyFrom(source, '/missing', 'old'));
-      await failsWith('EISDIR', fs.copyFrom(source, '/full', 'old'));
+      await assertFailsWith('ENOENT', fs.copyFrom(source, '/missing', 'old'));
+      await assertFailsWith('EISDIR', fs.copyFrom(source, '/full', 'old'));
     },
-    leaves: { new: 'text', old: 'text' },
+    after: { new: 'text', old: 'text' },
   },
-  ...refusals(SAMPLE, [
+  ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'copyFile', 'missing', 'file'],
     ['ENOENT', 'copyFile', 'file', 'missing/new'],
     ['EISDIR', 'copyFile', 'full', 'file'],

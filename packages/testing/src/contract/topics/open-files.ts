@@ -7,138 +7,146 @@ import {
   type Tree,
 } from '@treeport/fs';
 import {
-  closing,
-  demand,
-  failsWith,
-  LONG_AGO,
-  refusals,
-  same,
-  SAMPLE,
-  type Check,
-  type Subject,
+  assertEqual,
+  assertFailsWith,
+  assertTrue,
+  errorChecks,
+  PAST_TIME_MS,
+  SAMPLE_TREE,
+  useAndClose,
+  type AdapterUnderTest,
+  type ContractCheck,
 } from './check.ts';
 
-const BOTH = { read: true, write: true };
+const READ_WRITE = { read: true, write: true };
 
-async function textAt(open: OpenFile, position: number, length = 99): Promise<string> {
+async function readTextAt(handle: OpenFile, position: number, length = 99): Promise<string> {
   const buffer = new Uint8Array(length);
-  return String.fromCharCode(...buffer.subarray(0, await open.read(buffer, position)));
+  return String.fromCharCode(...buffer.subarray(0, await handle.read(buffer, position)));
 }
 
 /** A clause about `file`, which holds `abcdef` when it is opened. */
-function opened(
+function openFileCheck(
   name: string,
   options: OpenFileOptions,
-  use: (open: OpenFile, fs: Subject) => Promise<void>,
-  leaves?: Tree,
-): Check {
+  use: (handle: OpenFile, fs: AdapterUnderTest) => Promise<void>,
+  after?: Tree,
+): ContractCheck {
   return {
     name,
     needs: ['openFile'],
-    given: { file: 'abcdef' },
-    run: async (fs) => closing(await fs.openFile('file', options), (open) => use(open, fs)),
-    leaves,
+    before: { file: 'abcdef' },
+    run: async (fs) => useAndClose(await fs.openFile('file', options), (handle) => use(handle, fs)),
+    after,
   };
 }
 
-export const openFiles: Check[] = [
-  opened('a read starts at its position, and gives 0 from the end on', {}, async (open) => {
-    const texts = [await textAt(open, 4), await textAt(open, 1, 2), await textAt(open, 9)];
-    same('what was read', texts, ['ef', 'bc', '']);
-  }),
-  opened(
+export const openFiles: ContractCheck[] = [
+  openFileCheck(
+    'a read starts at its position, and gives 0 from the end on',
+    {},
+    async (handle) => {
+      const texts = [
+        await readTextAt(handle, 4),
+        await readTextAt(handle, 1, 2),
+        await readTextAt(handle, 9),
+      ];
+      assertEqual('what was read', texts, ['ef', 'bc', '']);
+    },
+  ),
+  openFileCheck(
     'a write changes only its own bytes, and a gap reads as zeros',
-    BOTH,
-    async (open) => {
-      await open.write(toBytes('X'), 8);
-      await open.write(toBytes('YZ'), 1);
-      same('what was read', await textAt(open, 0, 4), 'aYZd');
-      same('the size', (await open.stat()).size, 9);
+    READ_WRITE,
+    async (handle) => {
+      await handle.write(toBytes('X'), 8);
+      await handle.write(toBytes('YZ'), 1);
+      assertEqual('what was read', await readTextAt(handle, 0, 4), 'aYZd');
+      assertEqual('the size', (await handle.stat()).size, 9);
     },
     { file: 'aYZdef\0\0X' },
   ),
-  opened(
+  openFileCheck(
     'truncate cuts and fills up, and append goes to the end',
     { write: true },
-    async (open) => {
-      await open.truncate(2);
-      await open.truncate(3);
-      await open.append(toBytes('X'));
+    async (handle) => {
+      await handle.truncate(2);
+      await handle.truncate(3);
+      await handle.append(toBytes('X'));
     },
     { file: 'ab\0X' },
   ),
-  opened(
+  openFileCheck(
     'opened to append, every write goes to the end, also after another writer',
     { append: true },
-    async (open, fs) => {
-      await open.write(toBytes('X'), 0);
-      same('the size', (await fs.stat('file')).size, 7);
+    async (handle, fs) => {
+      await handle.write(toBytes('X'), 0);
+      assertEqual('the size', (await fs.stat('file')).size, 7);
       await fs.writeFile('file', 'new');
-      await Promise.all([open.append(toBytes('Y')), open.append(toBytes('Y'))]);
+      await Promise.all([handle.append(toBytes('Y')), handle.append(toBytes('Y'))]);
     },
     { file: 'newYY' },
   ),
-  opened(
+  openFileCheck(
     'it outlives a rename',
-    BOTH,
-    async (open, fs) => {
+    READ_WRITE,
+    async (handle, fs) => {
       await fs.rename('file', 'moved');
       await fs.writeFile('file', 'other');
-      await open.write(toBytes('X'), 0);
-      same('its id', (await open.stat()).id, (await fs.stat('moved')).id);
+      await handle.write(toBytes('X'), 0);
+      assertEqual('its id', (await handle.stat()).id, (await fs.stat('moved')).id);
     },
     { file: 'other', moved: 'Xbcdef' },
   ),
-  opened(
+  openFileCheck(
     'it outlives an unlink',
-    BOTH,
-    async (open, fs) => {
+    READ_WRITE,
+    async (handle, fs) => {
       await fs.unlink('file');
       await fs.writeFile('file', 'other');
-      await open.write(toBytes('X'), 0);
-      same('what was read', await textAt(open, 0), 'Xbcdef');
+      await handle.write(toBytes('X'), 0);
+      assertEqual('what was read', await readTextAt(handle, 0), 'Xbcdef');
     },
     { file: 'other' },
   ),
-  opened('opened to read, it takes no write', {}, (open) =>
-    failsWith('EBADF', open.write(toBytes('X'), 0)),
+  openFileCheck('opened to read, it takes no write', {}, (handle) =>
+    assertFailsWith('EBADF', handle.write(toBytes('X'), 0)),
   ),
-  opened('opened to write, it gives nothing to read', { write: true }, (open) =>
-    failsWith('EBADF', textAt(open, 0)),
+  openFileCheck('opened to write, it gives nothing to read', { write: true }, (handle) =>
+    assertFailsWith('EBADF', readTextAt(handle, 0)),
   ),
-  opened(
+  openFileCheck(
     'truncate, as an option, empties it',
     { write: true, truncate: true },
-    (open) => open.flush(),
+    (handle) => handle.flush(),
     {
       file: '',
     },
   ),
   {
-    needsWholeModes: true,
-    ...opened(
+    needsAllModeBits: true,
+    ...openFileCheck(
       'it sets its own mode and time',
       {},
-      async (open) => {
-        await open.chmod(0o640);
-        await open.setTimes({ mtimeMs: LONG_AGO });
+      async (handle) => {
+        await handle.chmod(0o640);
+        await handle.setTimes({ mtimeMs: PAST_TIME_MS });
       },
-      { file: file('abcdef', { mode: 0o640, mtimeMs: LONG_AGO }) },
+      { file: file('abcdef', { mode: 0o640, mtimeMs: PAST_TIME_MS }) },
     ),
     needs: ['openFile', 'chmod', 'setTimes'],
   },
   {
     name: 'create makes a missing file, and leaves one that is there',
     needs: ['openFile'],
-    given: { old: 'text' },
+    before: { old: 'text' },
     async run(fs) {
       for (const path of ['old', 'new']) {
         await (await fs.openFile(path, { write: true, create: true })).close();
       }
     },
-    leaves: { old: 'text', new: '' },
+    after: { old: 'text', new: '' },
   },
-  ...refusals(SAMPLE, [
+  ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'openFile', 'missing', { write: true }],
     ['ENOENT', 'openFile', 'missing/new', { write: true, create: true }],
     ['EISDIR', 'openFile', 'empty', { write: true }],
@@ -154,51 +162,51 @@ async function writeFromOneBuffer(handle: FileHandle): Promise<void> {
   await handle.write(buffer.fill(98).subarray(1));
 }
 
-async function readInPieces(handle: FileHandle): Promise<void> {
+async function readInChunks(handle: FileHandle): Promise<void> {
   const buffer = new Uint8Array(5).subarray(2);
   let text = '';
   for (let count; (count = await handle.read(buffer)) !== 0;) {
     // Both bound the loop, whatever the adapter answers.
-    demand(count > 0, 'read should give the number of bytes that it read');
+    assertTrue(count > 0, 'read should give the number of bytes that it read');
     text += String.fromCharCode(...buffer.subarray(0, count));
-    demand(text.length <= TEXT.length, 'read should give 0 at the end of the file');
+    assertTrue(text.length <= TEXT.length, 'read should give 0 at the end of the file');
   }
-  same('what was read', text, TEXT);
+  assertEqual('what was read', text, TEXT);
 }
 
-export const handles: Check[] = [
+export const handles: ContractCheck[] = [
   {
     name: 'reads go on where the last one ended, and give 0 at the end',
     needs: ['open'],
-    given: { file: TEXT },
-    run: async (fs) => closing(await fs.open('file', 'r'), readInPieces),
+    before: { file: TEXT },
+    run: async (fs) => useAndClose(await fs.open('file', 'r'), readInChunks),
   },
   {
     name: 'writes start from empty and follow each other, and the caller may reuse the bytes',
     needs: ['open'],
-    given: { old: TEXT },
+    before: { old: TEXT },
     async run(fs) {
-      await closing(await fs.open('old', 'w'), writeFromOneBuffer);
-      await closing(await fs.open('new', 'wx'), writeFromOneBuffer);
+      await useAndClose(await fs.open('old', 'w'), writeFromOneBuffer);
+      await useAndClose(await fs.open('new', 'wx'), writeFromOneBuffer);
     },
-    leaves: { old: 'aab', new: 'aab' },
+    after: { old: 'aab', new: 'aab' },
   },
   {
     name: 'opening to write creates the file',
     needs: ['open'],
     run: async (fs) => (await fs.open('new', 'w')).close(),
-    leaves: { new: '' },
+    after: { new: '' },
   },
   {
     name: 'flush takes a file or a directory',
     needs: ['flush'],
-    given: SAMPLE,
+    before: SAMPLE_TREE,
     async run(fs) {
       await fs.flush('file');
       await fs.flush('full');
     },
   },
-  ...refusals(SAMPLE, [
+  ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'open', 'missing', 'r'],
     ['ENOENT', 'open', 'missing/new', 'w'],
     ['EISDIR', 'open', 'empty', 'w'],
