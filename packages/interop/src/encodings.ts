@@ -24,10 +24,7 @@ const FALLBACK_CODECS: Readonly<Record<string, Codec>> = {
   'utf-8': utf8,
   latin1,
   binary: latin1,
-  ascii: {
-    ...latin1,
-    decode: (bytes) => latin1.decode(bytes.map((byte) => byte & 0x7f)),
-  },
+  ascii: { ...latin1, decode: (bytes) => latin1.decode(bytes.map((byte) => byte & 0x7f)) },
   base64: {
     encode: (text) => latin1.encode(atob(text)),
     decode: (bytes) => btoa(latin1.decode(bytes)),

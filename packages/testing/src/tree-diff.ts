@@ -36,12 +36,14 @@ export async function diffTree(
 ): Promise<string[]> {
   const actualTree = await readTree(fs, root);
   const expectedItems = flattenTree(resolveMatchers(tree, actualTree));
-  const found = flattenTree(actualTree);
+  const actualItems = flattenTree(actualTree);
   const lines: string[] = [];
-  for (const path of [...new Set([...expectedItems.keys(), ...found.keys()])].sort(compareText)) {
+  for (const path of [...new Set([...expectedItems.keys(), ...actualItems.keys()])].sort(
+    compareText,
+  )) {
     const expected = expectedItems.get(path);
     const actual = await withExpectedAttributes(
-      found.get(path),
+      actualItems.get(path),
       expected,
       fs,
       joinPath(root, path),
@@ -54,13 +56,14 @@ export async function diffTree(
 }
 
 /** Puts what was found in the place of each matcher that accepts it, and its description in the others'. */
-export function resolveMatchers(tree: ExpectedTree, found: unknown): Tree {
+export function resolveMatchers(tree: ExpectedTree, actualTree: unknown): Tree {
   if (!isDirectoryLiteral(tree)) return tree;
   const entries = Object.entries(tree).map(([key, expected]) => {
     const names = key.split('/').filter((name) => name !== '' && name !== '.');
     const actual = names.reduce(
-      (at, name) => (isDirectoryLiteral(at) && Object.hasOwn(at, name) ? at[name] : undefined),
-      found,
+      (node, name) =>
+        isDirectoryLiteral(node) && Object.hasOwn(node, name) ? node[name] : undefined,
+      actualTree,
     );
     if (!isMatcher(expected)) return [key, resolveMatchers(expected as ExpectedTree, actual)];
     if (actual !== undefined && expected.asymmetricMatch(actual)) return [key, actual];
@@ -101,7 +104,7 @@ function itemsMatch(a: TreeItem, b: TreeItem): boolean {
   if (a.type === 'symlink' && b.type === 'symlink') return a.target === b.target;
   if (a.type !== 'file' || b.type !== 'file') return a.type === b.type;
   return (
-    sameBytes(toBytes(a.content), toBytes(b.content)) &&
+    Buffer.compare(toBytes(a.content), toBytes(b.content)) === 0 &&
     a.mode === b.mode &&
     // A disk rounds the fraction of a millisecond.
     Math.abs((a.mtimeMs ?? 0) - (b.mtimeMs ?? 0)) < 1
@@ -125,13 +128,10 @@ function asTextIfUtf8(content: string | Uint8Array): string | Uint8Array {
 
 /** Starts near the first difference, which the start of a long file would not show. */
 function formatExcerpt(content: string | Uint8Array, other: string | Uint8Array): string {
-  let at = 0;
-  while (at < content.length && content[at] === other[at]) at++;
+  let offset = 0;
+  while (offset < content.length && content[offset] === other[offset]) offset++;
   const isText = typeof content === 'string';
-  const start = isText && at < EXCERPT_LENGTH ? 0 : Math.max(0, at - (isText ? CONTEXT_LENGTH : 4));
+  const start =
+    isText && offset < EXCERPT_LENGTH ? 0 : Math.max(0, offset - (isText ? CONTEXT_LENGTH : 4));
   return (start > 0 ? `(from ${start}) ` : '') + formatValue(content.slice(start), EXCERPT_LENGTH);
-}
-
-export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return Buffer.compare(a, b) === 0;
 }

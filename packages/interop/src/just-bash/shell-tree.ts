@@ -34,7 +34,7 @@ const FD_DIRECTORY = '/dev/fd';
 export class ShellTree {
   readonly #fs: FileSystem;
   readonly #builtIns = polyfillFs(createScratchFs());
-  #adapter: { readonly io: PolyfilledFs; readonly lendsTmp: boolean } | undefined;
+  #adapter: { readonly io: PolyfilledFs; readonly hasScratchTmp: boolean } | undefined;
 
   constructor(fs: FileSystem) {
     this.#fs = fs;
@@ -45,9 +45,7 @@ export class ShellTree {
   /** Adds one of the shell's own files, or without content a directory. */
   addBuiltIn(path: string, content?: string | Uint8Array): void {
     runSync(
-      this.#builtIns.mkdir(content === undefined ? path : parentPath(path), {
-        recursive: true,
-      }),
+      this.#builtIns.mkdir(content === undefined ? path : parentPath(path), { recursive: true }),
     );
     if (content !== undefined) runSync(this.#builtIns.writeFile(path, content));
   }
@@ -74,15 +72,15 @@ export class ShellTree {
 
   *list(path: string): Task<DirectoryEntry[]> {
     const entries = yield* this.read(path, (io) => io.readdir(path));
-    const hidesTmp = path === '/' && this.#adapter?.lendsTmp;
+    const hidesTmp = path === '/' && this.#adapter?.hasScratchTmp;
     return hidesTmp ? entries.filter(({ name }) => name !== 'tmp') : entries;
   }
 
   *#getAdapter() {
     if (this.#adapter) return this.#adapter;
-    const lendsTmp = failed(yield* attempt(toTaskFs(this.#fs).lstat('/tmp')));
-    const fs = lendsTmp ? mountFs({ '/': this.#fs, '/tmp': createScratchFs() }) : this.#fs;
-    return (this.#adapter ??= { io: polyfillFs(fs), lendsTmp });
+    const hasScratchTmp = failed(yield* attempt(toTaskFs(this.#fs).lstat('/tmp')));
+    const fs = hasScratchTmp ? mountFs({ '/': this.#fs, '/tmp': createScratchFs() }) : this.#fs;
+    return (this.#adapter ??= { io: polyfillFs(fs), hasScratchTmp });
   }
 }
 

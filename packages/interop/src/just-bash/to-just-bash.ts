@@ -138,11 +138,5 @@ function toTypeFlags(type: EntryType): TypeFlags {
 }
 
 function toShellStat({ type, mode, size, mtimeMs, id }: Stat): ShellStat {
-  return {
-    ...toTypeFlags(type),
-    mode,
-    size,
-    mtime: new Date(mtimeMs),
-    identity: id,
-  };
+  return { ...toTypeFlags(type), mode, size, mtime: new Date(mtimeMs), identity: id };
 }

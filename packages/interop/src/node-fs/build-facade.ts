@@ -39,7 +39,7 @@ import { invalidArgType } from './core/errors.ts';
 import { constants } from './core/host.ts';
 import { Dirent, Stats } from './core/stats.ts';
 import { Dir, opendir } from './dir.ts';
-import { acceptingFileHandle, FileHandle } from './file-handle.ts';
+import { acceptingFileHandle, NodeFileHandle } from './file-handle.ts';
 import { streamsOn, type StreamApi } from './streams.ts';
 import { unsupportedPromiseStubs, unsupportedStubs } from './unsupported.ts';
 import * as descriptors from './calls/descriptors.ts';
@@ -50,32 +50,32 @@ const { open, close, fstat, fsync, fdatasync, ftruncate, fchmod, fchown, futimes
 
 /** In all three forms, unless one below says otherwise. */
 const PATH_FUNCTIONS: FunctionTable = {
-  ...{
-    access,
-    chmod,
-    chown,
-    copyFile,
-    cp,
-    lchmod,
-    lchown,
-    link,
-    lutimes,
-    mkdir,
-    mkdtemp,
-  },
-  ...{
-    open,
-    opendir,
-    readdir,
-    readFile,
-    readlink,
-    realpath,
-    rename,
-    rm,
-    rmdir,
-    symlink,
-  },
-  ...{ glob, truncate, unlink, utimes },
+  access,
+  chmod,
+  chown,
+  copyFile,
+  cp,
+  lchmod,
+  lchown,
+  link,
+  lutimes,
+  mkdir,
+  mkdtemp,
+
+  open,
+  opendir,
+  readdir,
+  readFile,
+  readlink,
+  realpath,
+  rename,
+  rm,
+  rmdir,
+  symlink,
+  glob,
+  truncate,
+  unlink,
+  utimes,
   stat: statFunction('stat'),
   lstat: statFunction('lstat'),
   writeFile: writeFileFunction('w'),
@@ -125,63 +125,55 @@ export function buildFacade(context: FsContext): Record<string, unknown> {
   const fs: Record<string, unknown> = {};
   const streams = streamsOn(fs);
   const { F_OK, R_OK, W_OK, X_OK } = constants;
-  Object.assign(
-    fs,
-    unsupportedStubs(context),
-    buildSyncApi(context),
-    buildCallbackApi(context),
-    streams,
-    {
-      ...{ Dir, Dirent, Stats, constants, F_OK, R_OK, W_OK, X_OK },
-      _toUnixTimestamp: toUnixTimestamp,
-      openAsBlob: toPromiseFunction(context, openAsBlob),
-      promises: buildPromisesApi(context, streams),
-    },
-  );
-  return fs;
+  const implemented = {
+    ...buildSyncApi(context),
+    ...buildCallbackApi(context),
+    ...streams,
+    ...{ Dir, Dirent, Stats, constants, F_OK, R_OK, W_OK, X_OK },
+    _toUnixTimestamp: toUnixTimestamp,
+    openAsBlob: toPromiseFunction(context, openAsBlob),
+    promises: buildPromisesApi(context, streams),
+  };
+  return Object.assign(fs, unsupportedStubs(context), implemented);
 }
 
 function buildSyncApi(context: FsContext) {
   const api: Record<string, object> = {};
-  for (const [name, call] of Object.entries({
+  for (const [name, fn] of Object.entries({
     ...PATH_FUNCTIONS,
     ...DESCRIPTOR_FUNCTIONS,
     ...SYNC_OVERRIDES,
   })) {
-    api[`${name}Sync`] = toSyncFunction(context, name, call);
+    api[`${name}Sync`] = toSyncFunction(context, name, fn);
   }
   for (const name of Object.keys(TRANSFER_RESULT_KEYS) as (keyof typeof TRANSFER_RESULT_KEYS)[]) {
     const transfer = toSyncFunction(context, name, descriptors[name]);
     api[`${name}Sync`] = (...args: unknown[]) => transfer(...args)[0];
   }
-  Object.assign(api.realpathSync!, {
-    native: toSyncFunction(context, 'realpath', nativeRealpath),
-  });
+  Object.assign(api.realpathSync!, { native: toSyncFunction(context, 'realpath', nativeRealpath) });
   return api;
 }
 
 function buildCallbackApi(context: FsContext) {
   const api: Record<string, object> = {};
-  for (const [name, call] of Object.entries({ ...PATH_FUNCTIONS, ...DESCRIPTOR_FUNCTIONS })) {
-    api[name] = toCallbackFunction(context, call);
+  for (const [name, fn] of Object.entries({ ...PATH_FUNCTIONS, ...DESCRIPTOR_FUNCTIONS })) {
+    api[name] = toCallbackFunction(context, fn);
   }
   for (const [name, [countKey, bufferKey]] of Object.entries(TRANSFER_RESULT_KEYS)) {
-    const call = descriptors[name as keyof typeof TRANSFER_RESULT_KEYS];
+    const fn = descriptors[name as keyof typeof TRANSFER_RESULT_KEYS];
     const toResultObject = ([count, buffer]: descriptors.TransferResult) => ({
       [countKey]: count,
       [bufferKey]: buffer,
     });
     api[name] = Object.assign(
-      toCallbackFunction(context, call, (result) => result),
+      toCallbackFunction(context, fn, (result) => result),
       {
         [PROMISIFY_CUSTOM]: (...args: unknown[]) =>
-          toPromiseFunction(context, call)(...args).then(toResultObject),
+          toPromiseFunction(context, fn)(...args).then(toResultObject),
       },
     );
   }
-  Object.assign(api.realpath!, {
-    native: toCallbackFunction(context, nativeRealpath),
-  });
+  Object.assign(api.realpath!, { native: toCallbackFunction(context, nativeRealpath) });
   api.close = (fd: unknown, callback: unknown = rethrow) =>
     runWithCallback(close(context, fd), callback);
   api.exists = Object.assign(
@@ -199,15 +191,15 @@ function buildCallbackApi(context: FsContext) {
 
 function buildPromisesApi(context: FsContext, streams: StreamApi) {
   const api: Record<string, unknown> = { ...unsupportedPromiseStubs(context), constants };
-  for (const [name, call] of Object.entries({ ...PATH_FUNCTIONS, ...PROMISE_OVERRIDES })) {
-    api[name] = toPromiseFunction(context, call);
+  for (const [name, fn] of Object.entries({ ...PATH_FUNCTIONS, ...PROMISE_OVERRIDES })) {
+    api[name] = toPromiseFunction(context, fn);
   }
   api.glob = async function* (...args: unknown[]) {
     yield* await toPromiseFunction(context, glob)(...args);
   };
   const openDescriptor = toPromiseFunction(context, open);
   api.open = async (...args: unknown[]) =>
-    new FileHandle(context, streams, await openDescriptor(...args));
+    new NodeFileHandle(context, streams, await openDescriptor(...args));
   return api;
 }
 
@@ -226,10 +218,6 @@ function mkdtempDisposableFunction(mode: 'sync' | 'async'): FsFunction {
     const rmFunction =
       mode === 'sync' ? toSyncFunction(context, 'rm', rm) : toPromiseFunction(context, rm);
     const remove = () => rmFunction(path, { recursive: true, force: true });
-    return {
-      path,
-      remove,
-      [mode === 'sync' ? Symbol.dispose : Symbol.asyncDispose]: remove,
-    };
+    return { path, remove, [mode === 'sync' ? Symbol.dispose : Symbol.asyncDispose]: remove };
   };
 }

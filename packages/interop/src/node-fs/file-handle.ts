@@ -18,7 +18,7 @@ const Emitter: new () => { emit?(event: string): unknown } =
   hostModule('node:events')?.EventEmitter ?? class {};
 
 /** What `promises.open` gives: the functions on a descriptor, as methods. */
-export class FileHandle extends Emitter {
+class FileHandle extends Emitter {
   readonly #context: FsContext;
   readonly #streams: StreamApi;
   #fd: number;
@@ -99,25 +99,16 @@ export class FileHandle extends Emitter {
   }
 
   createReadStream(options?: unknown) {
-    return this.#streams.createReadStream(undefined, {
-      ...parseOptions(options),
-      fd: this,
-    });
+    return this.#streams.createReadStream(undefined, { ...parseOptions(options), fd: this });
   }
 
   createWriteStream(options?: unknown) {
-    return this.#streams.createWriteStream(undefined, {
-      ...parseOptions(options),
-      fd: this,
-    });
+    return this.#streams.createWriteStream(undefined, { ...parseOptions(options), fd: this });
   }
 
   readLines(options?: unknown) {
     const input = this.createReadStream(options) as NodeJS.ReadableStream;
-    return hostModule('node:readline')!.createInterface({
-      input,
-      crlfDelay: Infinity,
-    });
+    return hostModule('node:readline')!.createInterface({ input, crlfDelay: Infinity });
   }
 
   readableWebStream(options?: unknown): ReadableStream<Uint8Array> {
@@ -149,9 +140,9 @@ export class FileHandle extends Emitter {
     await runAsPromise(this.#context.close(fd));
   }
 
-  async #run<T>(name: string, call: FsFunction<T>, args: unknown[]): Promise<T> {
+  async #run<T>(name: string, fn: FsFunction<T>, args: unknown[]): Promise<T> {
     if (this.#fd === CLOSED) throw errnoError('EBADF', name);
-    const running = runAsPromise(call(this.#context, this.#fd, ...args));
+    const running = runAsPromise(fn(this.#context, this.#fd, ...args));
     this.#pending.add(running);
     try {
       return await running;
@@ -161,11 +152,14 @@ export class FileHandle extends Emitter {
   }
 }
 
+// The class has Node's name, which callers can see. The export differs from the port's `FileHandle`.
+export { FileHandle as NodeFileHandle };
+
 /** Lets a promise function take a `FileHandle` in place of its path. */
-export function acceptingFileHandle<T>(call: FsFunction<T>): FsFunction<T> {
+export function acceptingFileHandle<T>(fn: FsFunction<T>): FsFunction<T> {
   return function* (context, file, ...args): Task<T> {
-    if (!(file instanceof FileHandle)) return yield* call(context, file, ...args);
+    if (!(file instanceof FileHandle)) return yield* fn(context, file, ...args);
     if (file.fd === CLOSED) throw errnoError('EBADF', 'fstat');
-    return yield* call(context, file.fd, ...args);
+    return yield* fn(context, file.fd, ...args);
   };
 }

@@ -62,9 +62,5 @@ function withFsOption(callerOptions: RawOptions, fs: object): RawOptions {
   const handle = options.fd as StreamHandle;
   const close = (_: number, done: (error?: unknown) => void) =>
     void handle.close().then(() => done(), done);
-  return {
-    ...options,
-    fd: handle.fd,
-    fs: Object.create(fs, { close: { value: close } }),
-  };
+  return { ...options, fd: handle.fd, fs: Object.create(fs, { close: { value: close } }) };
 }

@@ -7,7 +7,6 @@ import {
   type FullFileSystem,
   type Stat,
 } from '@treeport/fs';
-import { sameBytes } from '../tree-diff.ts';
 
 /** All that it takes to put a path, and everything below it, back as it was. */
 export type TreeSnapshot =
@@ -70,10 +69,8 @@ async function hasSameContent(
   const stat = await fs.lstat(path);
   if (stat.type !== snapshot.type) return false;
   if (snapshot.type === 'symlink') return (await fs.readlink(path)) === snapshot.target;
-  return (
-    snapshot.type === 'directory' ||
-    sameBytes(await readIgnoringMode(fs, path, stat), snapshot.bytes)
-  );
+  if (snapshot.type === 'directory') return true;
+  return Buffer.compare(await readIgnoringMode(fs, path, stat), snapshot.bytes) === 0;
 }
 
 async function restoreChildren(

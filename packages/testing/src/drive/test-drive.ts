@@ -50,9 +50,9 @@ export async function testDrive(
   options: TestDriveOptions = {},
 ): Promise<TestDrive> {
   validateOptions('testDrive', options);
-  const { fs, home } = await createPrivateParent(options);
-  const root = joinPath(home, 'drive');
-  const dispose = () => removeTree(fs, home);
+  const { fs, parent } = await createPrivateParent(options);
+  const root = joinPath(parent, 'drive');
+  const dispose = () => removeTree(fs, parent);
   try {
     await writeTree(fs, root, tree);
   } catch (error) {
@@ -81,10 +81,10 @@ export async function testDrive(
 /** The root's parent. It keeps other users out, so that the root can have an ordinary mode. */
 async function createPrivateParent({ backend }: TestDriveOptions) {
   const fs: CompleteFileSystem = backend === 'disk' ? nodeFs : memoryFs();
-  const home =
+  const parent =
     backend === 'disk'
       ? joinPath(await fs.realpath(tmpdir()), `treeport-${crypto.randomUUID()}`)
       : '/test';
-  await fs.mkdir(home, { mode: 0o700 });
-  return { fs, home };
+  await fs.mkdir(parent, { mode: 0o700 });
+  return { fs, parent };
 }

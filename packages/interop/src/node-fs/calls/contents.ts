@@ -54,16 +54,10 @@ export function writeFileFunction(defaultFlag: 'w' | 'a', acceptsIterables = fal
     throwIfAborted(signal);
 
     if (path !== undefined && bytes && !mustFlush && (flag === 'w' || flag === 'wx')) {
-      const settings = { mode, exclusive: flags.exclusive };
-      return yield* asSyscall('open', context.io.writeFile(path, bytes, settings), path);
+      const writeOptions = { mode, exclusive: flags.exclusive };
+      return yield* asSyscall('open', context.io.writeFile(path, bytes, writeOptions), path);
     }
-    const request = {
-      bytes,
-      chunks: data as Chunks,
-      encoding,
-      signal,
-      mustFlush,
-    };
+    const request = { bytes, chunks: data as Chunks, encoding, signal, mustFlush };
     if (path === undefined)
       return yield* writeToDescriptor(context.getDescriptor(file, 'write'), request);
     yield* context.withOpenFile(path, flags, mode, (descriptor) =>
@@ -89,17 +83,10 @@ interface WriteRequest {
 function* writeToDescriptor(descriptor: Descriptor, request: WriteRequest): Task {
   if (!request.bytes) yield* writeChunks(descriptor, request);
   else if (request.bytes.length > 0) yield* asSyscall('write', descriptor.write(request.bytes));
-  if (request.mustFlush)
-    yield* asSyscall(
-      'fsync',
-      descriptor.use((file) => file.flush()),
-    );
+  if (request.mustFlush) yield* descriptor.call('fsync', (file) => file.flush());
 }
 
-function* writeChunks(
-  descriptor: Descriptor,
-  { chunks, encoding, signal }: WriteRequest,
-): Task {
+function* writeChunks(descriptor: Descriptor, { chunks, encoding, signal }: WriteRequest): Task {
   const source = (async function* () {
     yield* chunks;
   })();
@@ -118,10 +105,7 @@ function* writeChunks(
 export function* truncate(context: FsContext, file: unknown, length?: unknown): Task {
   const size = parseLength(length);
   const truncateOpenFile = (descriptor: Descriptor) =>
-    asSyscall(
-      'ftruncate',
-      descriptor.use((openFile) => openFile.truncate(size)),
-    );
+    descriptor.call('ftruncate', (openFile) => openFile.truncate(size));
   if (typeof file === 'number') yield* truncateOpenFile(context.getDescriptor(file, 'ftruncate'));
   else yield* context.withOpenFile(pathOf(file), READ_WRITE, 0o666, truncateOpenFile);
 }
@@ -133,12 +117,8 @@ export function* copyFile(
   mode?: unknown,
 ) {
   const [from, to] = [pathOf(source, 'src'), pathOf(destination, 'dest')];
-  yield* asSyscall(
-    'copyfile',
-    copyWithMode(context, from, to, parseInteger(mode ?? 0, 'mode', 0, 7)),
-    from,
-    to,
-  );
+  const copyMode = parseInteger(mode ?? 0, 'mode', 0, 7);
+  yield* asSyscall('copyfile', copyWithMode(context, from, to, copyMode), from, to);
 }
 
 function* copyWithMode({ io }: FsContext, from: string, to: string, mode: number): Task {

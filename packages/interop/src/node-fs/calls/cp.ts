@@ -64,7 +64,7 @@ const CP_ERRORS = {
     'ENOTDIR',
     'Cannot overwrite directory with non-directory',
   ],
-  ontoHolder: [
+  ontoSymlinkAncestor: [
     'ERR_FS_CP_SYMLINK_TO_SUBDIRECTORY',
     'EINVAL',
     'Cannot overwrite symlink in subdirectory of self',
@@ -73,8 +73,8 @@ const CP_ERRORS = {
 } as const;
 
 function throwCpError(kind: keyof typeof CP_ERRORS, path: string, message: string): never {
-  const [name, code, summary] = CP_ERRORS[kind];
-  throw fsSystemError(name, summary, { code, message, syscall: 'cp', path });
+  const [nodeCode, code, summary] = CP_ERRORS[kind];
+  throw fsSystemError(nodeCode, summary, { code, message, syscall: 'cp', path });
 }
 
 class Copier {
@@ -191,7 +191,7 @@ class Copier {
         throwCpError('invalid', to, `cannot copy ${target} to a subdirectory of self ${oldTarget}`);
       }
       if (targetStat.type === 'directory' && isWithin(oldTarget, target)) {
-        throwCpError('ontoHolder', to, `cannot overwrite ${oldTarget} with ${target}`);
+        throwCpError('ontoSymlinkAncestor', to, `cannot overwrite ${oldTarget} with ${target}`);
       }
       yield* asSyscall('unlink', io.unlink(to), to);
     }

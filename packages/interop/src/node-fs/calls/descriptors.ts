@@ -31,10 +31,10 @@ export function* close(context: FsContext, fd: unknown): Task {
 function onDescriptor<T>(
   context: FsContext,
   fd: unknown,
-  name: string,
-  act: (file: TaskOpenFile) => Task<T>,
+  syscall: string,
+  start: (file: TaskOpenFile) => Task<T>,
 ) {
-  return asSyscall(name, context.getDescriptor(fd, name).use(act));
+  return context.getDescriptor(fd, syscall).call(syscall, start);
 }
 
 export function* fstat(context: FsContext, fd: unknown, options?: unknown) {

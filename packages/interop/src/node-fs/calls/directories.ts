@@ -26,11 +26,11 @@ import { Dirent } from '../core/stats.ts';
 export function* mkdir(
   context: FsContext,
   file: unknown,
-  given?: unknown,
+  rawOptions?: unknown,
 ): Task<string | undefined> {
   const { io } = context;
   const path = pathOf(file);
-  const options = typeof given === 'object' ? parseOptions(given) : { mode: given };
+  const options = typeof rawOptions === 'object' ? parseOptions(rawOptions) : { mode: rawOptions };
   const mode = parseMode(options.mode, 0o777);
   if (!parseBooleanOption(options, 'recursive')) {
     yield* asSyscall('mkdir', io.mkdir(path, { mode }), path);
@@ -52,8 +52,8 @@ export function* mkdir(
 const SUFFIX_CHARACTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
 const MAX_MKDTEMP_ATTEMPTS = 100;
 
-export function* mkdtemp({ io }: FsContext, given: unknown, options?: unknown) {
-  const [prefix, encoding] = [pathOf(given, 'prefix'), parseEncoding(parseOptions(options))];
+export function* mkdtemp({ io }: FsContext, rawPrefix: unknown, options?: unknown) {
+  const [prefix, encoding] = [pathOf(rawPrefix, 'prefix'), parseEncoding(parseOptions(options))];
   for (let attempts = 1; ; attempts++) {
     const random = crypto.getRandomValues(new Uint8Array(6));
     const path =
@@ -67,17 +67,17 @@ export function* mkdtemp({ io }: FsContext, given: unknown, options?: unknown) {
   }
 }
 
-export function* readdir(context: FsContext, file: unknown, given?: unknown) {
-  const [path, options] = [pathOf(file), parseOptions(given)];
+export function* readdir(context: FsContext, file: unknown, rawOptions?: unknown) {
+  const [path, options] = [pathOf(file), parseOptions(rawOptions)];
   if (options.withFileTypes) return yield* readDirents(context, path, options, 'scandir');
   const encoding = parseEncoding(options);
   const listed = yield* listEntries(
     context,
     path,
-    isRecursive(options) ? 'through-links' : 'no',
+    isRecursive(options) ? 'follow-symlinks' : 'none',
     'scandir',
   );
-  return listed.map(({ prefix: below, name }) => formatName(below + name, encoding));
+  return listed.map(({ prefix, name }) => formatName(prefix + name, encoding));
 }
 
 export function* readDirents(
@@ -87,9 +87,14 @@ export function* readDirents(
   syscall: string,
 ) {
   const encoding = parseEncoding(options);
-  const listed = yield* listEntries(context, path, isRecursive(options) ? 'yes' : 'no', syscall);
-  return listed.map(({ prefix: below, name, type }) => {
-    const parent = below ? normalizeLexically(joinPath(path, below)) : path;
+  const listed = yield* listEntries(
+    context,
+    path,
+    isRecursive(options) ? 'directories' : 'none',
+    syscall,
+  );
+  return listed.map(({ prefix, name, type }) => {
+    const parent = prefix ? normalizeLexically(joinPath(path, prefix)) : path;
     return new Dirent(formatName(name, encoding), type, parent.toWellFormed());
   });
 }
@@ -104,7 +109,7 @@ interface ListedEntry extends DirectoryEntry {
 }
 
 /** Node goes through links to directories when it lists only names. */
-type Recursion = 'no' | 'yes' | 'through-links';
+type Recursion = 'none' | 'directories' | 'follow-symlinks';
 
 /** Level by level, and by name within a directory. */
 function* listEntries(
@@ -116,15 +121,15 @@ function* listEntries(
   const listed: ListedEntry[] = [];
   // The loop also meets the directories that it appends.
   const queue = [''];
-  for (const below of queue) {
-    const path = below ? joinPath(root, below.slice(0, -1)) : root;
+  for (const prefix of queue) {
+    const path = prefix ? joinPath(root, prefix.slice(0, -1)) : root;
     const entries = yield* asSyscall(syscall, io.readdir(path), path);
     for (const { name, type } of entries.toSorted((a, b) => compareText(a.name, b.name))) {
-      listed.push({ prefix: below, name, type });
-      if (recursion === 'no') continue;
-      const isFollowed = type === 'symlink' && recursion === 'through-links';
+      listed.push({ prefix, name, type });
+      if (recursion === 'none') continue;
+      const isFollowed = type === 'symlink' && recursion === 'follow-symlinks';
       const target = isFollowed ? yield* attempt(io.stat(joinPath(path, name))) : { type };
-      if (!failed(target) && target.type === 'directory') queue.push(`${below}${name}/`);
+      if (!failed(target) && target.type === 'directory') queue.push(`${prefix}${name}/`);
     }
   }
   return listed;

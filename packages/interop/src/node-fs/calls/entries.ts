@@ -46,8 +46,8 @@ export function* rmdir(context: FsContext, file: unknown, options?: unknown): Ta
   yield* asSyscall('rmdir', context.io.rmdir(path), path);
 }
 
-export function* rm({ io }: FsContext, file: unknown, given?: unknown): Task {
-  const [path, options] = [pathOf(file), parseObject(given)];
+export function* rm({ io }: FsContext, file: unknown, rawOptions?: unknown): Task {
+  const [path, options] = [pathOf(file), parseObject(rawOptions)];
   const [recursive, force] = [
     parseBooleanOption(options, 'recursive'),
     parseBooleanOption(options, 'force'),
@@ -59,12 +59,7 @@ export function* rm({ io }: FsContext, file: unknown, given?: unknown): Task {
   }
   if (stat.type !== 'directory') return yield* asSyscall('unlink', io.unlink(path), path);
   if (!recursive) {
-    const info = {
-      code: 'EISDIR',
-      message: 'is a directory',
-      syscall: 'rm',
-      path,
-    };
+    const info = { code: 'EISDIR', message: 'is a directory', syscall: 'rm', path };
     throw fsSystemError('ERR_FS_EISDIR', 'Path is a directory', info);
   }
   const outcome = yield* attempt(removeDirectory(io, path));
@@ -82,8 +77,8 @@ export function* nativeRealpath({ io }: FsContext, file: unknown, options?: unkn
 /** Takes `..` out as text first, and names the step at which it fails. */
 export function* realpath(context: FsContext, file: unknown, options?: unknown) {
   const { io } = context;
-  const [given, encoding] = [pathOf(file), parseEncoding(parseOptions(options))];
-  const path = yield* context.resolve(given);
+  const [rawPath, encoding] = [pathOf(file), parseEncoding(parseOptions(options))];
+  const path = yield* context.resolve(rawPath);
   const real = yield* attempt(io.realpath(path));
   if (!failed(real)) return formatName(real, encoding);
 

@@ -17,8 +17,8 @@ import { Dirent } from '../core/stats.ts';
 const WILDCARD = /[*?[]/;
 const UNSUPPORTED_SYNTAX = /[?*+@!]\(.*\)|\[\[:|\{\w+\.\.\w+/;
 
-export function* glob(context: FsContext, patterns: unknown, given?: unknown) {
-  const { cwd = '.', exclude = [], withFileTypes } = parseObject(given);
+export function* glob(context: FsContext, patterns: unknown, options?: unknown) {
+  const { cwd = '.', exclude = [], withFileTypes } = parseObject(options);
   const includePatterns = parsePatterns(context, patterns, 'patterns');
   const excludePatterns =
     typeof exclude === 'function' ? [] : parsePatterns(context, exclude, 'options.exclude');
@@ -44,8 +44,8 @@ export function* glob(context: FsContext, patterns: unknown, given?: unknown) {
 }
 
 /** Each pattern, with its braces spelt out, as a list of names. */
-function parsePatterns(context: FsContext, given: unknown, name: string): string[][] {
-  return [given].flat().flatMap((pattern) => {
+function parsePatterns(context: FsContext, patterns: unknown, name: string): string[][] {
+  return [patterns].flat().flatMap((pattern) => {
     if (typeof pattern !== 'string')
       throw invalidArgType(name, 'of type string or string[]', pattern);
     if (!UNSUPPORTED_SYNTAX.test(pattern))
@@ -74,30 +74,30 @@ class GlobSearch {
     return this.#found;
   }
 
-  *#matchFrom(path: string, type: EntryType, [name, ...rest]: string[]): Task {
-    if (name === undefined) return void this.#found.set(path, type);
+  *#matchFrom(path: string, type: EntryType, [component, ...rest]: string[]): Task {
+    if (component === undefined) return void this.#found.set(path, type);
     if (type !== 'directory' && type !== 'symlink') return;
-    if (name === '**') yield* this.#matchFrom(path, type, rest);
-    for (const entry of yield* this.#matchingChildren(path, name)) {
+    if (component === '**') yield* this.#matchFrom(path, type, rest);
+    for (const entry of yield* this.#matchingChildren(path, component)) {
       const next = normalizeLexically(joinPath(path, entry.name));
       if (this.isExcluded(next, entry.type)) continue;
-      if (name !== '**') yield* this.#matchFrom(next, entry.type, rest);
+      if (component !== '**') yield* this.#matchFrom(next, entry.type, rest);
       else if (entry.type === 'directory')
-        yield* this.#matchFrom(next, entry.type, [name, ...rest]);
+        yield* this.#matchFrom(next, entry.type, [component, ...rest]);
       else if (rest.length === 0) this.#found.set(next, entry.type);
     }
   }
 
-  *#matchingChildren(path: string, name: string): Task<{ name: string; type: EntryType }[]> {
+  *#matchingChildren(path: string, component: string): Task<{ name: string; type: EntryType }[]> {
     const { io } = this.context;
-    if (!WILDCARD.test(name)) {
-      const stat = yield* attempt(io.lstat(joinPath(this.toAbsolute(path), name)));
-      return failed(stat) ? [] : [{ name, type: stat.type }];
+    if (!WILDCARD.test(component)) {
+      const stat = yield* attempt(io.lstat(joinPath(this.toAbsolute(path), component)));
+      return failed(stat) ? [] : [{ name: component, type: stat.type }];
     }
     const entries = yield* attempt(io.readdir(this.toAbsolute(path)));
     if (failed(entries)) return [];
-    const { matches } = compilePattern(name === '**' ? '*' : name, true);
-    const passesDotRule = (each: string) => name.startsWith('.') || !each.startsWith('.');
+    const { matches } = compilePattern(component === '**' ? '*' : component, true);
+    const passesDotRule = (each: string) => component.startsWith('.') || !each.startsWith('.');
     return entries.filter(
       (each) => passesDotRule(each.name) && matches({ name: each.name, relativePath: each.name }),
     );

@@ -11,9 +11,7 @@ type Callback = (error: unknown, ...values: unknown[]) => void;
 
 export function runSyncOrThrow<T>(context: FsContext, name: string, task: Task<T>): T {
   if (context.hasSync) return runSync(task);
-  throw errnoError('ENOSYS', name, {
-    reason: 'the file system has no sync operations',
-  });
+  throw errnoError('ENOSYS', name, { reason: 'the file system has no sync operations' });
 }
 
 /** Paced, so that a loop of awaited calls which never have to wait still lets timers run. */
@@ -21,24 +19,24 @@ export function runAsPromise<T>(task: Task<T>): Promise<T> {
   return new Promise((resolve) => resolve(runTimeSliced(runEagerly, task)));
 }
 
-export function toSyncFunction<T>(context: FsContext, name: string, call: FsFunction<T>) {
-  return (...args: unknown[]): T => runSyncOrThrow(context, name, call(context, ...args));
+export function toSyncFunction<T>(context: FsContext, name: string, fn: FsFunction<T>) {
+  return (...args: unknown[]): T => runSyncOrThrow(context, name, fn(context, ...args));
 }
 
-export function toPromiseFunction<T>(context: FsContext, call: FsFunction<T>) {
-  return (...args: unknown[]): Promise<T> => runAsPromise(call(context, ...args));
+export function toPromiseFunction<T>(context: FsContext, fn: FsFunction<T>) {
+  return (...args: unknown[]): Promise<T> => runAsPromise(fn(context, ...args));
 }
 
 /** `spread` gives the callback's values, where these are more than the task's result. */
 export function toCallbackFunction<T>(
   context: FsContext,
-  call: FsFunction<T>,
+  fn: FsFunction<T>,
   callbackValues: (result: T, args: unknown[]) => unknown[] = defaultCallbackValues,
 ) {
   return (...args: unknown[]): void => {
     const callbackIndex = args.findLastIndex((arg) => arg !== undefined);
     const callArgs = args.slice(0, callbackIndex);
-    runWithCallback(call(context, ...callArgs), args[callbackIndex], (result) =>
+    runWithCallback(fn(context, ...callArgs), args[callbackIndex], (result) =>
       callbackValues(result, callArgs),
     );
   };

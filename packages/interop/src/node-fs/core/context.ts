@@ -79,7 +79,7 @@ export class FsContext {
     path: string,
     flags: NodeOpenFlags,
     mode: number,
-    use: (open: Descriptor) => Task<T>,
+    use: (descriptor: Descriptor) => Task<T>,
   ) {
     const file = yield* asSyscall('open', this.#openFile(path, flags, mode), path);
     const close = () => asSyscall('close', file.close());
@@ -95,10 +95,7 @@ export class FsContext {
   *close(fd: unknown): Task {
     const descriptor = this.getDescriptor(fd, 'close');
     this.#descriptors.delete(fd as number);
-    yield* asSyscall(
-      'close',
-      descriptor.use((file) => file.close()),
-    );
+    yield* descriptor.call('close', (file) => file.close());
   }
 
   *#openFile(path: string, flags: NodeOpenFlags, mode: number): Task<TaskOpenFile> {
@@ -128,12 +125,12 @@ export class FsContext {
 
   *#checkEntryType(
     path: string,
-    { directoryOnly: onlyDirectory, noFollow: noLink, create, exclusive }: NodeOpenFlags,
+    { directoryOnly, noFollow, create, exclusive }: NodeOpenFlags,
   ): Task {
-    if (onlyDirectory && create) throwErrno('EINVAL');
-    const found = yield* attempt(noLink ? this.io.lstat(path) : this.io.stat(path));
+    if (directoryOnly && create) throwErrno('EINVAL');
+    const found = yield* attempt(noFollow ? this.io.lstat(path) : this.io.stat(path));
     if (failed(found) || exclusive) return;
-    if (onlyDirectory && found.type !== 'directory') throwErrno('ENOTDIR');
+    if (directoryOnly && found.type !== 'directory') throwErrno('ENOTDIR');
     if (found.type === 'symlink') throwErrno('ELOOP');
   }
 }

@@ -1,5 +1,6 @@
 import { runSync, RwLock, throwErrno, type Task, type TaskOpenFile } from '@treeport/fs';
 import { concatBytes } from '../../encodings.ts';
+import { asSyscall } from './errors.ts';
 import type { NodeOpenFlags } from './open-flags.ts';
 
 const CHUNK_BYTES = 64 * 1024;
@@ -21,8 +22,8 @@ export class Descriptor {
     this.#isSync = isSync;
   }
 
-  use<T>(start: (file: TaskOpenFile) => Task<T>): Task<T> {
-    return this.#serialized(start(this.#file));
+  call<T>(syscall: string, start: (file: TaskOpenFile) => Task<T>): Task<T> {
+    return asSyscall(syscall, this.#serialized(start(this.#file)));
   }
 
   /** Without a position, it reads on from where the last such call ended. */
@@ -60,14 +61,14 @@ export class Descriptor {
   }
 
   *#write(bytes: Uint8Array, position?: number): Task<number> {
-    const { write, append, flushEachWrite: durable } = this.#flags;
+    const { write, append, flushEachWrite } = this.#flags;
     if (!write) throwErrno('EBADF');
     if (bytes.length === 0) return 0;
     yield* append ? this.#file.append(bytes) : this.#file.write(bytes, position ?? this.#position);
     if (position === undefined) {
       this.#position = append ? (yield* this.#file.stat()).size : this.#position + bytes.length;
     }
-    if (durable) yield* this.#file.flush();
+    if (flushEachWrite) yield* this.#file.flush();
     return bytes.length;
   }
 }

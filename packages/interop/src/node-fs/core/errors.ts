@@ -78,10 +78,7 @@ export function fsSystemError(code: string, summary: string, info: SystemErrorIn
   const errno = ERRNO_TABLE[info.code]![0];
   const { syscall, path } = info;
   const message = `${summary}: ${syscall} returned ${info.code} (${info.message}) ${path}`;
-  const error = Object.assign(new Error(message), {
-    code,
-    info: { ...info, errno },
-  });
+  const error = Object.assign(new Error(message), { code, info: { ...info, errno } });
   return Object.assign(error, { name: 'SystemError', errno, syscall, path });
 }
 
@@ -98,9 +95,7 @@ export function codedError(code: string, message: string): Error {
 
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (!signal?.aborted) return;
-  const error = new Error('The operation was aborted', {
-    cause: signal.reason,
-  });
+  const error = new Error('The operation was aborted', { cause: signal.reason });
   throw Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
 }
 
