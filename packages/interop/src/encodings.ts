@@ -1,6 +1,8 @@
+// Converts between text and bytes. Uses Node's `Buffer` where it exists, and falls back to built-in
+// codecs in a browser.
 import { TreeportError } from '@treeport/fs';
 
-// A browser has no Buffer, unless the page brings one.
+// Looked up on each call: a browser has no Buffer unless the page installs a polyfill.
 const globalBuffer = () => (globalThis as { Buffer?: BufferConstructor }).Buffer;
 
 interface Codec {
@@ -18,7 +20,7 @@ const latin1: Codec = {
   decode: (bytes) => Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''),
 };
 
-/** What serves where there is no Buffer. */
+/** The encodings that are available without `Buffer`. */
 const FALLBACK_CODECS: Readonly<Record<string, Codec>> = {
   utf8,
   'utf-8': utf8,
@@ -40,26 +42,30 @@ function fallbackCodec(encoding: string): Codec {
   throw new TreeportError('ERR_UNKNOWN_ENCODING', `Unknown encoding: ${encoding}`);
 }
 
+/** Like `Buffer.isEncoding`. */
 export function isEncoding(name: unknown): name is BufferEncoding {
   if (typeof name !== 'string') return false;
   return globalBuffer()?.isEncoding(name) ?? Object.hasOwn(FALLBACK_CODECS, name.toLowerCase());
 }
 
+/** Like `Buffer.from(text, encoding)`. */
 export function encode(text: string, encoding: BufferEncoding = 'utf8'): Uint8Array {
   return globalBuffer()?.from(text, encoding) ?? fallbackCodec(encoding).encode(text);
 }
 
+/** Like `buffer.toString(encoding)`. */
 export function decode(bytes: Uint8Array, encoding: BufferEncoding = 'utf8'): string {
   return globalBuffer()
     ? asBuffer(bytes).toString(encoding)
     : fallbackCodec(encoding).decode(bytes);
 }
 
-/** The same memory as a Buffer, where there is such a class. */
+/** Views the bytes as a Buffer, without copying. Without `Buffer`, returns them unchanged. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return globalBuffer()?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? (bytes as Buffer);
 }
 
+/** Joins chunks into one array. A single chunk is returned without copying. */
 export function concatBytes(chunks: readonly Uint8Array[]): Uint8Array {
   if (chunks.length === 1) return chunks[0]!;
   const joined = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));

@@ -1,3 +1,5 @@
+// Presents any `FileSystem` adapter through another tool's interface: `node:fs`, or the file system
+// of just-bash.
 export type { JustBashFs } from './just-bash/just-bash-fs.ts';
 export { toJustBash } from './just-bash/to-just-bash.ts';
 export { pathOf } from './node-fs/core/arguments.ts';

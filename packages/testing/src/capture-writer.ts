@@ -1,3 +1,4 @@
+// `captureWriter`: writers that record their output instead of printing it.
 import { field, validator } from '@treeport/fs';
 import {
   createKrayon,
@@ -10,31 +11,38 @@ import {
 } from '@treeport/writer';
 import * as z from 'zod/mini';
 
-/** The options of `captureWriter`. */
+/** The options of {@link captureWriter}. `theme` and `markup` are passed to `createKrayon`. */
 export interface CaptureWriterOptions extends Pick<KrayonOptions, 'theme' | 'markup'> {
-  /** The width that rules fill. Default 80. */
+  /**
+   * The terminal width, which divider lines fill.
+   * @defaultValue 80
+   */
   columns?: number | undefined;
 }
 
-/** Two writers, and what they have written. A scribbler's text counts once it is flushed. */
+/** Two writers that share one output, and functions to read that output. */
 export interface CapturedWriter {
+  /** The unbuffered writer. */
   readonly krayon: Krayon;
+  /** The buffered writer. Its text is captured only once it is flushed. */
   readonly scribbler: Scribbler;
-  /** All that was written, plain. */
+  /** Returns the output so far, without colours or styles. */
   readonly text: () => string;
-  /** The same as runs that look alike. A colour that is the terminal's own is left out. */
+  /** Returns the output as runs of equally styled text. Default colours are left out. */
   readonly spans: () => Span[];
 }
 
-// `createKrayon` checks the theme and the delimiters.
+// `createKrayon` validates `theme` and `markup`.
 const validateOptions = validator(() =>
   field.options({ theme: z.unknown(), markup: z.unknown(), columns: field.count(1) }),
 );
 
 /**
- * Makes writers that keep their output for a test to read. They print nothing, and no environment
- * variable changes them.
+ * Creates writers that keep their output for a test to read. They print nothing, and ignore
+ * environment variables such as `NO_COLOR`.
  *
+ * @throws `INVALID_OPTIONS` for an unknown or invalid option, and as `createKrayon` does for a bad
+ * theme.
  * @example
  * const { krayon, spans } = captureWriter();
  * krayon.red().text('late');

@@ -1,3 +1,5 @@
+// The test kit for any runner: test drives, mocks, a capturing writer and the adapter contract. The
+// vitest matchers and fixtures have their own entry point, vitest/index.ts.
 export { captureWriter, type CapturedWriter, type CaptureWriterOptions } from './capture-writer.ts';
 export {
   checkFileSystem,

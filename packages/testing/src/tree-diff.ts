@@ -1,3 +1,5 @@
+// Compares a directory with a tree literal and formats the differences, for `toMatchTree` and
+// `checkFileSystem`.
 import {
   compareText,
   decodeUtf8,
@@ -11,23 +13,25 @@ import {
 } from '@treeport/fs';
 import { formatValue } from './format.ts';
 
-/** Such as `expect.stringContaining`. It is given what `readTree` has at its path. */
+/** A matcher such as `expect.stringContaining`. It receives the `readTree` value at its path. */
 interface AsymmetricMatcher {
   asymmetricMatch(actual: unknown): boolean;
   toString(): string;
 }
 
+/** A tree literal in which any value may be an asymmetric matcher. */
 export interface ExpectedTree {
   [name: string]: Tree[string] | AsymmetricMatcher | ExpectedTree;
 }
 
-/** How much of two long files is shown before the place where they part. */
+/** How many characters of a long text are shown before its first difference. */
 const CONTEXT_LENGTH = 20;
+/** How many characters of a text are shown in all. */
 const EXCERPT_LENGTH = 60;
 
 /**
- * The differences between a directory and a literal, by path: `-` for what was expected and `+` for
- * what was found. Modes and times count only where the literal gives them.
+ * Returns diff lines sorted by path: `-` for what was expected, and `+` for what was found. An
+ * empty result means a match. Modes and times are compared only where the literal specifies them.
  */
 export async function diffTree(
   fs: FileSystem,
@@ -55,7 +59,10 @@ export async function diffTree(
   return lines;
 }
 
-/** Puts what was found in the place of each matcher that accepts it, and its description in the others'. */
+/**
+ * Turns an expected tree into a plain literal. A matcher that accepts the actual value is replaced
+ * by that value. Any other is replaced by its description, which then shows up as a difference.
+ */
 export function resolveMatchers(tree: ExpectedTree, actualTree: unknown): Tree {
   if (!isDirectoryLiteral(tree)) return tree;
   const entries = Object.entries(tree).map(([key, expected]) => {
@@ -77,13 +84,13 @@ function isMatcher(value: unknown): value is AsymmetricMatcher {
   return typeof (value as Partial<AsymmetricMatcher> | null)?.asymmetricMatch === 'function';
 }
 
-/** What `file` and `symlink` make has a symbol for a key. */
+/** Whether a value is a plain object. The results of `file` and `symlink` have a symbol key. */
 function isDirectoryLiteral(value: unknown): value is Record<string, unknown> {
   const isObject = Object.prototype.toString.call(value) === '[object Object]';
   return isObject && Object.getOwnPropertySymbols(value).length === 0;
 }
 
-/** Gives a file that was found those of its attributes that the expected one has. */
+/** Adds the mode and mtime to an actual file, each only if the expected file specifies it. */
 async function withExpectedAttributes(
   actual: TreeItem | undefined,
   expected: TreeItem | undefined,
@@ -106,11 +113,12 @@ function itemsMatch(a: TreeItem, b: TreeItem): boolean {
   return (
     Buffer.compare(toBytes(a.content), toBytes(b.content)) === 0 &&
     a.mode === b.mode &&
-    // A disk rounds the fraction of a millisecond.
+    // Disks round fractions of a millisecond.
     Math.abs((a.mtimeMs ?? 0) - (b.mtimeMs ?? 0)) < 1
   );
 }
 
+/** Formats one side of a difference. `other` is the opposite side, if there is one. */
 function formatItem(path: string, item: TreeItem, other: TreeItem | undefined): string {
   if (item.type === 'directory') return `${path}/`;
   if (item.type === 'symlink') return `${path} -> ${item.target}`;
@@ -126,7 +134,7 @@ function asTextIfUtf8(content: string | Uint8Array): string | Uint8Array {
   return typeof content === 'string' ? content : (decodeUtf8(content) ?? content);
 }
 
-/** Starts near the first difference, which the start of a long file would not show. */
+/** Formats the content from shortly before its first difference with `other`. */
 function formatExcerpt(content: string | Uint8Array, other: string | Uint8Array): string {
   let offset = 0;
   while (offset < content.length && content[offset] === other[offset]) offset++;

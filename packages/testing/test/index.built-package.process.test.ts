@@ -2,8 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { copyTree, nodeFs, readText, symlink, writeTree } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
+import { repository } from '@treeport/test-support/repository';
 
-const repository = await nodeFs.realpath(`${import.meta.dirname}/../../..`);
 const installed = (name) => `${repository}/node_modules/${name}`;
 
 /** A project that holds these files, the built package, its dependencies and `others`. */

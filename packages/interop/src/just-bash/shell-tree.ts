@@ -1,3 +1,5 @@
+// The directory tree that the shell sees: the adapter's files, plus in-memory built-ins (`/bin`,
+// `/dev`, `/proc`) and an in-memory `/tmp` if the adapter has none.
 import {
   attempt,
   failed,
@@ -18,22 +20,23 @@ import { overlayFs } from '@treeport/overlay';
 import { mountFs } from '@treeport/sandbox';
 import { polyfillFs, type PolyfilledFs } from '../polyfill/polyfilled-fs.ts';
 
-/** These take any write and keep nothing, also where the adapter has a `/dev`. */
+/** Devices that read as empty and discard writes, even if the adapter has its own `/dev`. */
 const DEVICES = new Set(
   ['null', 'zero', 'stdin', 'stdout', 'stderr'].map((name) => `/dev/${name}`),
 );
 
-/** Where the shell keeps the output of `<(…)`. */
+/** Where the shell stores the output of a process substitution, `<(…)`. */
 const FD_DIRECTORY = '/dev/fd';
 
 /**
- * The adapter's tree, and behind it what the shell expects of a system. The shell's own files show
- * only where the adapter has none, and are in no listing of the adapter's directories. So a project
- * may have a `bin` of its own, and `find .` finds nothing else.
+ * Routes each path to the adapter or to the built-ins. A built-in is visible only where the adapter
+ * has no such path, and never appears in a listing of the adapter's directories. So a project may
+ * have its own `bin`, and `find .` lists only the project.
  */
 export class ShellTree {
   readonly #fs: FileSystem;
   readonly #builtIns = polyfillFs(createScratchFs());
+  /** Set on first use, because checking for `/tmp` may need an async call. */
   #adapter: { readonly io: PolyfilledFs; readonly hasScratchTmp: boolean } | undefined;
 
   constructor(fs: FileSystem) {
@@ -42,7 +45,7 @@ export class ShellTree {
     this.addBuiltIn(FD_DIRECTORY);
   }
 
-  /** Adds one of the shell's own files, or without content a directory. */
+  /** Adds a built-in file, or a directory if `content` is left out. */
   addBuiltIn(path: string, content?: string | Uint8Array): void {
     runSync(
       this.#builtIns.mkdir(content === undefined ? path : parentPath(path), { recursive: true }),
@@ -54,14 +57,16 @@ export class ShellTree {
     return DEVICES.has(path);
   }
 
-  /** Where a change to the path goes. */
+  /** Returns the file system that takes writes to `path`, and is tried first for reads. */
   *fsFor(path: string): Task<PolyfilledFs> {
     return isWithin(FD_DIRECTORY, path) || DEVICES.has(path)
       ? this.#builtIns
       : (yield* this.#getAdapter()).io;
   }
 
-  /** Reads from the adapter, or else from the shell's own files. */
+  /**
+   * Runs a read, and on `ENOENT` retries it on the built-ins. If both fail, throws the first error.
+   */
   *read<T>(path: string, start: (io: PolyfilledFs) => Task<T>): Task<T> {
     const outcome = yield* attempt(start(yield* this.fsFor(path)));
     if (!failed(outcome)) return outcome;
@@ -70,6 +75,7 @@ export class ShellTree {
     return builtIn;
   }
 
+  /** Lists a directory. The in-memory `/tmp` is left out of `/`. */
   *list(path: string): Task<DirectoryEntry[]> {
     const entries = yield* this.read(path, (io) => io.readdir(path));
     const hidesTmp = path === '/' && this.#adapter?.hasScratchTmp;
@@ -94,7 +100,10 @@ const RESULTS_FOR_ROOT: Readonly<Record<string, unknown>> = {
   capabilities: POSIX_CAPABILITIES,
 };
 
-/** Files in memory without loading memfs: an overlay, never committed, on an empty directory. */
+/**
+ * Returns an empty in-memory file system. It is an overlay, never committed, on a stub that has
+ * only an empty root directory. Unlike `memoryFs`, this does not load memfs.
+ */
 export function createScratchFs(): FileSystem {
   const operationNamed = (name: string) =>
     function* (path: string): Task<unknown> {

@@ -1,3 +1,9 @@
+// `toJustBash`: presents an adapter as the file system of just-bash, a shell that runs in-process.
+//
+// The shell's `/` is the adapter's `/`, and every path is normalized to an absolute one first.
+// `ShellTree` then routes it to the adapter or to the shell's built-in files, which exist only in
+// memory and are never written to the adapter. Operations with several steps are in
+// write-operations.ts.
 import {
   attempt,
   compareText,
@@ -20,12 +26,13 @@ import { ShellTree } from './shell-tree.ts';
 import { append, copy, move, remove, write } from './write-operations.ts';
 
 /**
- * Shows any adapter as the file system of just-bash. What the shell needs of `/bin`, `/dev` and
- * `/tmp` is kept in memory, and never written to the adapter.
+ * Presents any adapter as the file system of just-bash. The shell's own `/bin` and `/dev` are kept
+ * in memory and never written to the adapter. So is `/tmp`, unless the adapter has one.
  *
+ * @throws `INVALID_OPTIONS` if `fs` is not a `FileSystem`.
  * @example
- * const held = overlayFs(confineFs(nodeFs, 'app'));
- * await new Bash({ fs: toJustBash(held.fs), cwd: '/' }).exec('sed -i s/old/new/ src/*.ts');
+ * const overlay = overlayFs(confineFs(nodeFs, 'app'));
+ * await new Bash({ fs: toJustBash(overlay.fs), cwd: '/' }).exec('sed -i s/old/new/ src/*.ts');
  */
 export function toJustBash(fs: FileSystem): JustBashFs {
   validateFileSystem('toJustBash', fs, 'the first argument');
@@ -93,18 +100,22 @@ export function toJustBash(fs: FileSystem): JustBashFs {
       }),
 
     resolvePath: (base, path) => toAbsolute(path.startsWith('/') ? path : joinPath(base, path)),
-    // The interface allows this, and the shell's own patterns go by `readdir`.
+    // The interface allows an empty list, and the shell expands globs with `readdir`.
     getAllPaths: () => [],
   };
 
-  // A shell that finds these two lays out its commands and devices with them, as it starts.
+  // If these two methods exist, the shell calls them at start-up to create its commands and
+  // devices.
   return Object.assign(shell, {
     mkdirSync: (path: string) => tree.addBuiltIn(path),
     writeFileSync: (path: string, content: string | Uint8Array) => tree.addBuiltIn(path, content),
   });
 }
 
-/** The shell tells errors apart by the code that their message starts with. */
+/**
+ * Runs an operation on the absolute form of `path`. Errors are rewrapped with the operation's
+ * `name` and a message that starts with the errno code, which is how the shell tells them apart.
+ */
 async function runOperation<T>(
   name: string,
   path: string,

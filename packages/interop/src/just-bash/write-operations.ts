@@ -1,4 +1,5 @@
-// The calls by which just-bash changes files. Its own file systems make missing parents, so these do.
+// The just-bash operations that change files: write, append, remove, copy and move. They create
+// missing parent directories, as just-bash's own file systems do.
 import {
   attempt,
   failed,
@@ -15,6 +16,7 @@ import { realPathNoFollow } from '../polyfill/paths.ts';
 import { ignoreEnosys, removeDirectory, type PolyfilledFs } from '../polyfill/polyfilled-fs.ts';
 import type { ShellTree } from './shell-tree.ts';
 
+/** Runs `start`. On `ENOENT`, creates the parent directories of `path` and retries once. */
 function* creatingParents(io: PolyfilledFs, path: string, start: () => Task): Task {
   const outcome = yield* attempt(start());
   if (!failed(outcome)) return;
@@ -23,12 +25,14 @@ function* creatingParents(io: PolyfilledFs, path: string, start: () => Task): Ta
   yield* start();
 }
 
+/** Creates or replaces a file. Writes to a device are discarded. */
 export function* write(tree: ShellTree, path: string, bytes: Uint8Array): Task {
   if (tree.isDevice(path)) return;
   const io = yield* tree.fsFor(path);
   yield* creatingParents(io, path, () => io.writeFile(path, bytes));
 }
 
+/** Appends to a file, creating it if needed. Writes to a device are discarded. */
 export function* append(tree: ShellTree, path: string, bytes: Uint8Array): Task {
   if (tree.isDevice(path)) return;
   const io = yield* tree.fsFor(path);
@@ -38,6 +42,7 @@ export function* append(tree: ShellTree, path: string, bytes: Uint8Array): Task 
   });
 }
 
+/** Removes an entry. Without `recursive`, a directory must be empty. */
 export function* remove(tree: ShellTree, path: string, recursive: boolean): Task {
   if (tree.isDevice(path)) throwErrno('EPERM');
   const io = yield* tree.fsFor(path);
@@ -45,7 +50,9 @@ export function* remove(tree: ShellTree, path: string, recursive: boolean): Task
   else yield* recursive ? removeDirectory(io, path) : io.rmdir(path);
 }
 
-/** As `cp` does, it follows a link unless it copies a tree. */
+/**
+ * Copies an entry. Like `cp`, it follows symlinks, and like `cp -r` with `recursive` it does not.
+ */
 export function* copy(tree: ShellTree, from: string, to: string, recursive: boolean): Task {
   const { type, mode } = yield* tree.read(from, (io) =>
     recursive ? io.lstat(from) : io.stat(from),
@@ -58,6 +65,7 @@ export function* copy(tree: ShellTree, from: string, to: string, recursive: bool
     return yield* creatingParents(io, to, () => io.symlink(target, to));
   }
   if (type !== 'directory') {
+    // `copyFile` works only within one file system. The stat fails if the source is a built-in.
     const isSameFs = io === (yield* tree.fsFor(from)) && !tree.isDevice(to);
     if (isSameFs && !failed(yield* attempt(io.stat(from)))) {
       return yield* creatingParents(io, to, () => io.copyFile(from, to));
@@ -78,6 +86,7 @@ export function* copy(tree: ShellTree, from: string, to: string, recursive: bool
   if (existing === undefined) yield* ignoreEnosys(io.chmod(to, mode));
 }
 
+/** Renames an entry. Across file systems or on `EXDEV`, copies it and removes the source. */
 export function* move(tree: ShellTree, from: string, to: string): Task {
   if (tree.isDevice(from) || tree.isDevice(to)) throwErrno('EPERM');
   const [source, io] = [yield* tree.fsFor(from), yield* tree.fsFor(to)];
@@ -87,7 +96,8 @@ export function* move(tree: ShellTree, from: string, to: string): Task {
     if (!failed(outcome)) return;
     if (outcome.code !== 'EXDEV') throw outcome;
   }
-  // A rename at the end refuses what a rename would, and writes through no link.
+  // Copy to a temp name, then rename. This fails where a rename would (onto a non-empty directory,
+  // say), and replaces a symlink at `to` instead of writing through it.
   const tempPath = tempPathIn(parentPath(to));
   try {
     yield* copy(tree, from, tempPath, true);
@@ -102,7 +112,10 @@ export function* move(tree: ShellTree, from: string, to: string): Task {
   throw removal;
 }
 
-/** A directory that cannot go, as with something hidden in it, must not be left half emptied. */
+/**
+ * Copies back whatever a failed removal deleted from `original`. A directory that cannot be
+ * removed, for example because a sandbox hides one of its files, must not be left half empty.
+ */
 function* restoreMissing(tree: ShellTree, copied: string, original: string): Task {
   const existing = yield* tree.read(original, (io) => ignoreEnoent(io.lstat(original)));
   if (!existing) return yield* copy(tree, copied, original, true);

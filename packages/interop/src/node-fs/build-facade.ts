@@ -1,4 +1,5 @@
-// Which task stands behind each name of `node:fs`.
+// Builds the facade object: maps each name of `node:fs` to its task, in the sync, callback and
+// promise styles. To add a function, write its task in calls/ and list it in a table here.
 import type { Task } from '@treeport/fs';
 import {
   access,
@@ -48,7 +49,9 @@ type FunctionTable = Readonly<Record<string, FsFunction>>;
 
 const { open, close, fstat, fsync, fdatasync, ftruncate, fchmod, fchown, futimes } = descriptors;
 
-/** In all three forms, unless one below says otherwise. */
+/**
+ * Functions that take a path. Each gets all three styles, unless an override below replaces one.
+ */
 const PATH_FUNCTIONS: FunctionTable = {
   access,
   chmod,
@@ -82,7 +85,7 @@ const PATH_FUNCTIONS: FunctionTable = {
   appendFile: writeFileFunction('a'),
 };
 
-/** Sync and with a callback. Their promise forms are the methods of `FileHandle`. */
+/** Functions that take a descriptor. Their promise style is a method of `FileHandle`. */
 const DESCRIPTOR_FUNCTIONS: FunctionTable = {
   close,
   fstat,
@@ -94,7 +97,10 @@ const DESCRIPTOR_FUNCTIONS: FunctionTable = {
   futimes,
 };
 
-/** These give a count and the caller's buffer, which `util.promisify` must name. */
+/**
+ * Functions with two results, a byte count and the caller's buffer, and the property names that
+ * `util.promisify` uses for them. The sync style returns only the count.
+ */
 const TRANSFER_RESULT_KEYS = {
   read: ['bytesRead', 'buffer'],
   readv: ['bytesRead', 'buffers'],
@@ -102,6 +108,7 @@ const TRANSFER_RESULT_KEYS = {
   writev: ['bytesWritten', 'buffers'],
 } as const;
 
+/** Additions and replacements for the sync style. */
 const SYNC_OVERRIDES: FunctionTable = {
   exists,
   openAsBlob,
@@ -110,6 +117,7 @@ const SYNC_OVERRIDES: FunctionTable = {
   lstat: statFunction('lstat', true),
 };
 
+/** Additions and replacements for `fs.promises`. */
 const PROMISE_OVERRIDES: FunctionTable = {
   realpath: nativeRealpath,
   mkdtempDisposable: mkdtempDisposableFunction('async'),
@@ -120,7 +128,9 @@ const PROMISE_OVERRIDES: FunctionTable = {
 
 const PROMISIFY_CUSTOM = Symbol.for('nodejs.util.promisify.custom');
 
-/** An object with every property of `node:fs`, all own and enumerable. */
+/**
+ * Returns an object with every property of `node:fs`, all own and enumerable so it can be spread.
+ */
 export function buildFacade(context: FsContext): Record<string, unknown> {
   const fs: Record<string, unknown> = {};
   const streams = streamsOn(fs);
@@ -174,8 +184,10 @@ function buildCallbackApi(context: FsContext) {
     );
   }
   Object.assign(api.realpath!, { native: toCallbackFunction(context, nativeRealpath) });
+  // The callback of `close` is optional.
   api.close = (fd: unknown, callback: unknown = rethrow) =>
     runWithCallback(close(context, fd), callback);
+  // The callback of `exists` has no error argument.
   api.exists = Object.assign(
     (path: unknown, callback: unknown) => {
       if (typeof callback !== 'function') throw invalidArgType('cb', 'of type function', callback);
@@ -203,6 +215,7 @@ function buildPromisesApi(context: FsContext, streams: StreamApi) {
   return api;
 }
 
+/** The default callback of `close`: an error becomes an uncaught exception, as in Node. */
 function rethrow(error: Error | null): void {
   if (error) throw error;
 }
@@ -212,6 +225,7 @@ function* openAsBlob(context: FsContext, path: unknown, options?: unknown): Task
   return new Blob([yield* readFile(context, path)], { type: type as string });
 }
 
+/** Returns `mkdtempDisposable`, whose result removes the directory in the given mode. */
 function mkdtempDisposableFunction(mode: 'sync' | 'async'): FsFunction {
   return function* (context, ...args) {
     const path = yield* mkdtemp(context, args[0], args[1]);

@@ -1,3 +1,4 @@
+// `opendir`, and the `Dir` class that it returns.
 import type { Task } from '@treeport/fs';
 import { readDirents } from './calls/directories.ts';
 import { runAsPromise, runSyncOrThrow, runWithCallback } from './core/api-styles.ts';
@@ -15,11 +16,11 @@ export function* opendir(context: FsContext, file: unknown, options?: unknown): 
   );
 }
 
-/** A directory as it was when it was opened. */
+/** Node's `fs.Dir`. It iterates over a listing that was read in full when it was opened. */
 export class Dir {
   readonly #context: FsContext;
   readonly #path: string;
-  /** Undefined once it is closed. */
+  /** The entries that are not read yet, or undefined once the `Dir` is closed. */
   #entries: Iterator<Dirent, undefined> | undefined;
 
   constructor(context: FsContext, path: string, entries: readonly Dirent[]) {

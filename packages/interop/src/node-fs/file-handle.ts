@@ -1,3 +1,4 @@
+// The `FileHandle` class that `fs.promises.open` returns.
 import type { Task } from '@treeport/fs';
 import { readFile, writeFileFunction } from './calls/contents.ts';
 import { runAsPromise, type FsFunction } from './core/api-styles.ts';
@@ -8,22 +9,23 @@ import { hostModule } from './core/host.ts';
 import type { StreamApi } from './streams.ts';
 import * as descriptors from './calls/descriptors.ts';
 
+/** The `fd` of a closed handle, as in Node. */
 const CLOSED = -1;
 const CHUNK_BYTES = 16_384;
 
 const writeFile = writeFileFunction('w', true);
 
-/** In Node a handle is an event emitter, which tells of its `close`. */
+/** Node's handle is an `EventEmitter` that emits `close`. In a browser it is a plain object. */
 const Emitter: new () => { emit?(event: string): unknown } =
   hostModule('node:events')?.EventEmitter ?? class {};
 
-/** What `promises.open` gives: the functions on a descriptor, as methods. */
+/** Offers the functions of calls/descriptors.ts as promise methods, bound to one descriptor. */
 class FileHandle extends Emitter {
   readonly #context: FsContext;
   readonly #streams: StreamApi;
   #fd: number;
   #closing: Promise<void> | undefined;
-  /** The calls under way, which `close` waits for. */
+  /** The calls in flight, which `close` waits for. */
   readonly #pending = new Set<Promise<unknown>>();
 
   constructor(context: FsContext, streams: StreamApi, fd: number) {
@@ -65,7 +67,7 @@ class FileHandle extends Emitter {
     return this.#run('writeFile', writeFile, args);
   }
 
-  /** Where the bytes go was settled when the file was opened. */
+  /** An alias of `writeFile`, as in Node: the open flags decide whether writes append. */
   appendFile(...args: unknown[]) {
     return this.writeFile(...args);
   }
@@ -125,7 +127,7 @@ class FileHandle extends Emitter {
     });
   }
 
-  /** Bound, as in Node. */
+  /** A bound function, as in Node, so it can be passed as a callback. Closes only once. */
   readonly close = (): Promise<void> => (this.#closing ??= this.#close());
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -155,7 +157,7 @@ class FileHandle extends Emitter {
 // The class has Node's name, which callers can see. The export differs from the port's `FileHandle`.
 export { FileHandle as NodeFileHandle };
 
-/** Lets a promise function take a `FileHandle` in place of its path. */
+/** Wraps a function so that it accepts a `FileHandle` in place of a path or descriptor. */
 export function acceptingFileHandle<T>(fn: FsFunction<T>): FsFunction<T> {
   return function* (context, file, ...args): Task<T> {
     if (!(file instanceof FileHandle)) return yield* fn(context, file, ...args);

@@ -1,4 +1,5 @@
-// Node's own file streams, which take the functions that they call as an option.
+// File streams for the facade. They subclass Node's own `ReadStream` and `WriteStream`, whose `fs`
+// option redirects their I/O to the facade. In a browser they throw `ENOSYS`.
 import { parseOptions, type RawOptions } from './core/arguments.ts';
 import { errnoError } from './core/errors.ts';
 import { hostModule } from './core/host.ts';
@@ -6,19 +7,20 @@ import { hostModule } from './core/host.ts';
 type StreamKind = 'ReadStream' | 'WriteStream';
 type StreamClass = (this: object | undefined, path: unknown, options?: unknown) => object;
 
-/** What a stream needs of a `FileHandle`. */
+/** The part of a `FileHandle` that a stream uses. */
 interface StreamHandle {
   readonly fd: number;
   close(): Promise<void>;
 }
 
 const hostFs = hostModule('node:fs');
+// Captured at load time, because `treeport preview` later replaces them on the real module.
 const HOST_STREAM_CLASSES = hostFs && {
   ReadStream: hostFs.ReadStream,
   WriteStream: hostFs.WriteStream,
 };
 
-/** The stream classes and their factories, over the callback functions of `fs`. */
+/** Returns stream classes and factories that do their I/O with the callback functions of `fs`. */
 export function streamsOn(fs: object) {
   const ReadStream = createStreamClass('ReadStream', fs);
   const WriteStream = createStreamClass('WriteStream', fs);
@@ -36,7 +38,10 @@ export function streamsOn(fs: object) {
 
 export type StreamApi = ReturnType<typeof streamsOn>;
 
-/** A function and no class, because graceful-fs extends it by calling it on an object of its own. */
+/**
+ * Returns a constructor function, not a class: graceful-fs subclasses it by calling it with its own
+ * `this`, which a class does not allow.
+ */
 function createStreamClass(kind: StreamKind, fs: object): StreamClass {
   const Base = HOST_STREAM_CLASSES?.[kind] as unknown as StreamClass | undefined;
 
@@ -52,8 +57,12 @@ function createStreamClass(kind: StreamKind, fs: object): StreamClass {
   return Object.defineProperty(Stream, 'name', { value: kind });
 }
 
+/**
+ * Sets the `fs` option, and turns a `FileHandle` in `fd` into a number. Closing the stream then
+ * closes that handle.
+ */
 function withFsOption(callerOptions: RawOptions, fs: object): RawOptions {
-  // Node counts inherited options too, and graceful-fs passes its own that way.
+  // Copy inherited properties too, as Node does: graceful-fs passes its options on a prototype.
   const options: Record<string, unknown> = {};
   for (const name in callerOptions) options[name] = callerOptions[name];
   if (typeof options.fd !== 'object' || options.fd === null)

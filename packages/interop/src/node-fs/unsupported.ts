@@ -1,12 +1,15 @@
-// Libraries take the real function for any that an `fs` lacks, and so would reach the disk unseen.
+// `ENOSYS` stubs for the functions that the facade does not implement. They cannot be left out:
+// some libraries fall back to the real `node:fs` for a missing function, and would reach the disk.
 import type { FsContext } from './core/context.ts';
 import { defer, hostModule } from './core/host.ts';
 
+/** Unsupported functions that report through a callback or a promise. */
 const ASYNC_NAMES = ['statfs'];
+/** Unsupported functions and classes that throw. Listed for browsers and older Node versions. */
 const SYNC_NAMES = ['statfsSync', 'watch', 'watchFile', 'Utf8Stream'];
 
 function throwingStub(context: FsContext, name: string) {
-  // Not an arrow, since some are classes.
+  // Not an arrow function, because some stubs are called with `new`.
   return function (): never {
     throw context.reportUnsupported(name);
   };
@@ -20,14 +23,17 @@ function callbackStub(context: FsContext, name: string) {
   };
 }
 
-/** Those of the host too, so that a function that a later Node brings is refused as well. */
+/** Lists a module's functions without running its getters. */
 function functionNamesOf(module: object = {}): string[] {
   return Object.entries(Object.getOwnPropertyDescriptors(module))
     .filter(([, { value }]) => typeof value === 'function')
     .map(([name]) => name);
 }
 
-/** A refusal for each function of `node:fs`, to lie below those that work. */
+/**
+ * Returns a stub for every function of the host's `node:fs`, which covers those that a later Node
+ * adds. `buildFacade` overwrites the ones that it implements.
+ */
 export function unsupportedStubs(context: FsContext) {
   const names = [...SYNC_NAMES, ...functionNamesOf(hostModule('node:fs'))];
   return {
@@ -37,6 +43,7 @@ export function unsupportedStubs(context: FsContext) {
   };
 }
 
+/** Like `unsupportedStubs`, for `fs.promises`. */
 export function unsupportedPromiseStubs(context: FsContext) {
   const names = [...ASYNC_NAMES, ...functionNamesOf(hostModule('node:fs')?.promises)];
   return {

@@ -1,4 +1,7 @@
-// `openFile` for an adapter that can only read and write a file whole.
+// Polyfills `openFile` for an adapter that can only read and write whole files.
+//
+// An open file is buffered in memory. It is written back on flush and close, and before any
+// path-based call that could observe it, so one facade's descriptors and paths always agree.
 import {
   attempt,
   CowBuffer,
@@ -23,14 +26,16 @@ type WholeFileFs = Omit<PolyfilledFs, 'openFile'>;
 
 const OWNER_WRITE = 0o200;
 
-/** One file, shared by all who have it open. Its bytes are read when first needed. */
+/** One open file, shared by all its handles. Its content is read on first use. */
 class BufferedFile {
   openCount = 0;
-  /** Its real path, until it loses its name. */
+  /** The real path, or undefined once the file has been unlinked or replaced by a rename. */
   path: string | undefined;
   readonly #io: WholeFileFs;
+  /** The latest stat, which is all that is left to report after an unlink. */
   #stat: Stat;
   #content: CowBuffer | undefined;
+  /** Whether `#content` has changes that are not written back yet. */
   #isDirty = false;
 
   constructor(io: WholeFileFs, path: string, stat: Stat) {
@@ -62,13 +67,16 @@ class BufferedFile {
     this.#isDirty = false;
   }
 
-  /** The file was written by its name. Its bytes are read again when needed, unless they are given. */
+  /** Drops the buffer after a write by path. The file is read again unless `content` is given. */
   resetContent(content?: CowBuffer): void {
     this.#content = content;
   }
 }
 
-/** A file that is open for writing stays so, whatever its mode is or becomes. */
+/**
+ * Writes a file even if it is read-only, by making it writable for the duration. POSIX checks
+ * permissions only at open, so `open(path, 'w', 0o444)` must still be able to write.
+ */
 function* writeIgnoringMode(io: WholeFileFs, path: string, bytes: Uint8Array): Task {
   const outcome = yield* attempt(io.writeFile(path, bytes));
   if (!failed(outcome)) return;
@@ -83,17 +91,14 @@ function* writeIgnoringMode(io: WholeFileFs, path: string, bytes: Uint8Array): T
   }
 }
 
-/**
- * An open file is kept in memory. It is written back when it is flushed or closed, and before any
- * call by name could see that it was not, so one facade's descriptors and paths always agree.
- */
+/** Adds `openFile` to `io`, and wraps the path-based operations that can affect an open file. */
 export function withBufferedFiles(io: WholeFileFs): PolyfilledFs {
   const openFiles = new Set<BufferedFile>();
-  /** Held by whatever looks at `files` or at one of them. */
+  // Guards `openFiles` and every file in it. Path-based calls skip it while no file is open.
   const lock = new RwLock();
   const locked = <T>(task: Task<T>) => lock.hold(true, task);
 
-  /** The open file that a path leads to, if any, written back. */
+  /** Writes back and returns the open file at the real path that `resolvePath` finds, if any. */
   function* writeBackAt(resolvePath: Task<string>): Task<BufferedFile | undefined> {
     const path = openFiles.size > 0 ? yield* attempt(resolvePath) : undefined;
     const file = path && [...openFiles].find((each) => each.path === path);
@@ -101,11 +106,13 @@ export function withBufferedFiles(io: WholeFileFs): PolyfilledFs {
     return file || undefined;
   }
 
+  /** Runs a task that reads `path` or sets its attributes, after writing back buffered changes. */
   function* afterWriteBack<T>(path: string, task: Task<T>): Task<T> {
     if (openFiles.size > 0) yield* locked(writeBackAt(io.realpath(path)));
     return yield* task;
   }
 
+  /** Runs a task that replaces the content of `path`, and makes open handles see the result. */
   function* overwrite(path: string, task: Task): Task {
     if (openFiles.size === 0) return yield* task;
     yield* locked(overwriteAndReset(path, task));
@@ -117,7 +124,7 @@ export function withBufferedFiles(io: WholeFileFs): PolyfilledFs {
     file?.resetContent();
   }
 
-  /** A file that loses its name lives on in memory. */
+  /** Runs a task that unlinks `path`. An open file there is loaded first, and stays usable. */
   function* removeAndDetach(path: string, task: Task): Task<BufferedFile | undefined> {
     const file = yield* writeBackAt(realPathNoFollow(io, path));
     if (file) yield* attempt(file.content());
@@ -130,6 +137,7 @@ export function withBufferedFiles(io: WholeFileFs): PolyfilledFs {
     yield* openFiles.size === 0 ? task : locked(removeAndDetach(path, task));
   }
 
+  /** Renames, and updates the paths of the open files at or below `from`. */
   function* renameOpenFiles(from: string, to: string): Task {
     const oldPath = yield* attempt(realPathNoFollow(io, from));
     const newPath = yield* attempt(realPathNoFollow(io, to));
@@ -148,7 +156,8 @@ export function withBufferedFiles(io: WholeFileFs): PolyfilledFs {
     if (failed(existing) && !create) throw existing;
     let wasCreated = false;
     if (failed(existing) && !truncate) {
-      // Another writer may have made it since, and its bytes must stay.
+      // Create exclusively: another writer may have created the file since the stat, and its
+      // content must not be truncated.
       wasCreated = !failed(yield* attempt(io.writeFile(rawPath, '', { mode, exclusive: true })));
       if (!wasCreated) existing = yield* attempt(io.stat(rawPath));
     }
@@ -174,6 +183,7 @@ export function withBufferedFiles(io: WholeFileFs): PolyfilledFs {
     function* read(buffer: Uint8Array, position: number): Task<number> {
       return readMemoryContent(yield* file.content(), buffer, position);
     }
+    /** Emulates fchmod and the like by path. Does nothing once the file has been unlinked. */
     function* viaPath(start: (path: string) => Task): Task {
       yield* file.writeBack();
       if (file.path !== undefined) yield* start(file.path);

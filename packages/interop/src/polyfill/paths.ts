@@ -1,3 +1,4 @@
+// Path helpers for the facades. `traits` selects POSIX or Windows syntax; POSIX is the default.
 import {
   baseName,
   declaredSyntax,
@@ -14,12 +15,13 @@ import {
   type Traits,
 } from '@treeport/fs';
 
+/** Whether the path resolves without being joined to the working directory. */
 export function isAbsolute(path: string, traits?: Traits): boolean {
   const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;
   return syntax.startOf(syntax.normalize(path)) !== undefined;
 }
 
-/** Takes `.`, `..` and extra slashes out of a path as text, as `node:path` does. */
+/** Collapses `.`, `..` and repeated slashes without resolving symlinks, like `path.normalize`. */
 export function normalizeLexically(rawPath: string, traits?: Traits): string {
   const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;
   const path = syntax.normalize(rawPath);
@@ -27,7 +29,10 @@ export function normalizeLexically(rawPath: string, traits?: Traits): string {
   return root + lexicalSegments(path.slice(root.length), root !== '').join('/') || '.';
 }
 
-/** Where a name lies, or would: its directory's real path, and the name itself, link or not. */
+/**
+ * Returns the real path of the parent directory joined with the last component, which is not
+ * followed and need not exist. Unlike `realPathOfName`, throws if the parent is missing.
+ */
 export function* realPathNoFollow(io: Pick<TaskFs, 'realpath'>, rawPath: string): Task<string> {
   const path = yield* normalizePath({ io }, rawPath);
   const parent = yield* io.realpath(parentPath(path));
@@ -36,7 +41,10 @@ export function* realPathNoFollow(io: Pick<TaskFs, 'realpath'>, rawPath: string)
   return name === '.' || name === '' ? parent : joinPath(parent, name);
 }
 
-/** The operations of a port, in any of its forms, with relative paths starting from `cwd()`. */
+/**
+ * Wraps a set of port operations (async, sync or tasks) so that relative path arguments are joined
+ * to `cwd()`. Empty and non-string paths pass through, for the base to reject.
+ */
 export function withCwd<Operations extends object>(
   operations: Operations,
   cwd: () => string,

@@ -1,3 +1,9 @@
+// Polyfills the optional operations of an adapter, so that the `node:fs` and just-bash facades
+// never have to test whether one exists.
+//
+// The adapter's own operation always wins. A missing one is built from the required operations
+// where that is possible (`access`, `copyFile`, and `openFile` in buffered-files.ts). Otherwise it
+// throws `ENOSYS`, except `flush`, which does nothing.
 import {
   attempt,
   checkOwnerAccess,
@@ -13,9 +19,10 @@ import {
 import { withBufferedFiles } from './buffered-files.ts';
 import { withCwd } from './paths.ts';
 
-/** Every operation that a facade needs, whatever its adapter has. What cannot be had is `ENOSYS`. */
+/** A `TaskFs` in which every operation that the facades use is present. */
 export type PolyfilledFs = Required<Omit<TaskFs, 'open' | 'copyFrom' | 'capabilities'>>;
 
+/** Adds the missing operations to `fs`. With `cwd`, relative paths start from `cwd()`. */
 export function polyfillFs(fs: FileSystem, cwd?: () => string): PolyfilledFs {
   const io = toTaskFs(fs);
   const filledIn = { ...polyfillsFor(io), ...io };
@@ -23,7 +30,7 @@ export function polyfillFs(fs: FileSystem, cwd?: () => string): PolyfilledFs {
   return cwd ? withCwd(polyfilled, cwd, fs.traits) : polyfilled;
 }
 
-/** Does without what the adapter cannot keep, such as a mode. */
+/** Runs a best-effort task, such as a `chmod` on an adapter that may have no modes. */
 export function* ignoreEnosys(task: Task): Task {
   try {
     yield* task;
@@ -53,6 +60,7 @@ function polyfillsFor(io: TaskFs): Omit<PolyfilledFs, keyof RequiredOperations |
     },
 
     *setTimes(path, { mtimeMs }) {
+      // `setMtime` follows symlinks, so it cannot set a symlink's own time. atime is dropped.
       const isSymlink = (yield* io.lstat(path)).type === 'symlink';
       if (isSymlink || !io.setMtime) return yield* unsupported('setTimes')();
       if (mtimeMs !== undefined) yield* io.setMtime(path, mtimeMs);
@@ -65,6 +73,7 @@ function polyfillsFor(io: TaskFs): Omit<PolyfilledFs, keyof RequiredOperations |
     *copyFile(from, to) {
       const { mode } = yield* io.stat(from);
       const bytes = yield* io.readFile(from);
+      // Copying a file onto itself does nothing.
       const target = yield* attempt(io.realpath(to));
       if (target === (yield* io.realpath(from))) return;
       yield* io.writeFile(to, bytes, { mode });
@@ -73,13 +82,17 @@ function polyfillsFor(io: TaskFs): Omit<PolyfilledFs, keyof RequiredOperations |
   };
 }
 
+/** Has a key for each operation that every adapter must implement. */
 type RequiredOperations = {
   [Name in keyof TaskFs as undefined extends TaskFs[Name] ? never : Name]: true;
 };
 
-/** As `rm -r`, which unlike `removeTree` opens no directory that is shut. */
+/**
+ * Removes a directory recursively, like `rm -r`. Unlike the public `removeTree`, it never changes a
+ * directory's mode to get inside, so it fails with `EACCES` where `rm` would.
+ */
 export function* removeDirectory(io: PolyfilledFs, path: string): Task {
-  // Whatever forbids removing the directory itself is found out before anything in it is lost.
+  // Try rmdir first: if the directory itself cannot be removed, fail before deleting its contents.
   const outcome = yield* attempt(io.rmdir(path));
   if (!failed(outcome) || outcome.code === 'ENOENT') return;
   if (outcome.code !== 'ENOTEMPTY' && outcome.code !== 'EEXIST') throw outcome;

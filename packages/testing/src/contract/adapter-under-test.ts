@@ -1,3 +1,5 @@
+// Presents an adapter's async or sync API to the contract checks through one promise-based
+// interface, so that each check is written once.
 import {
   joinPath,
   OPERATION_TABLE,
@@ -10,13 +12,16 @@ import { assertTrue, type AdapterUnderTest } from './topics/check.ts';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 
-/** Puts either API behind promises, so that each check is written once. */
+/**
+ * Wraps one API of `fs`, and resolves path arguments against `root`. A call fails if it returns a
+ * promise in the sync API, or anything else in the async API.
+ */
 export function toAdapterUnderTest(fs: FileSystem, root: string, api: CallMode): AdapterUnderTest {
   async function call(target: unknown, name: string, args: unknown[]): Promise<unknown> {
     const result = (target as Methods)[name]!(...args);
     const isPromise = typeof (result as PromiseLike<unknown> | undefined)?.then === 'function';
     if (isPromise === (api === 'async')) return result;
-    // The promise must not go on to be an unhandled rejection.
+    // Prevent an unhandled rejection if the unexpected promise rejects.
     await Promise.allSettled([result]);
     assertTrue(false, `${name} should ${isPromise ? 'not ' : ''}return a promise`);
   }

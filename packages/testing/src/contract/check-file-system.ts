@@ -1,3 +1,9 @@
+// `checkFileSystem`: a conformance suite for adapters of the `FileSystem` port.
+//
+// The checks are data, grouped by topic in topics/. Each runs on a fresh file system, once for the
+// async API and once for the sync one: its `before` tree is written, it runs, and the result is
+// compared with its `after` tree. Users see and match on the names of topics and checks, so those
+// names must not change.
 import {
   capabilitiesAt,
   field,
@@ -22,32 +28,37 @@ import { handles, openFiles } from './topics/open-files.ts';
 import { hardLinks, paths, symlinks } from './topics/paths-and-links.ts';
 import * as z from 'zod/mini';
 
-/** A fresh file system for one check. A `TestDrive` is one. */
+/** A fresh file system for one check. A `TestDrive` fits this type. */
 export interface FileSystemFixture {
+  /** The adapter to check. */
   readonly fs: FileSystem;
-  /** An empty directory that the check may fill. */
+  /** An empty directory that the check may write to. */
   readonly root: string;
-  /** Called after the check, whether it passed or not. */
+  /** Called and awaited after the check, even if it failed. If left out, nothing is cleaned up. */
   readonly dispose?: () => unknown;
 }
 
-/** A clause of the contract that an adapter broke. */
+/** A check that the adapter failed. */
 export interface CheckFailure {
-  /** The topic and the clause, such as `renaming: rename moves a file`. */
+  /** The topic and the check's name, such as `renaming: rename moves a file`. */
   readonly check: string;
+  /** The API on which the check failed. */
   readonly api: 'async' | 'sync';
+  /** What was expected and what happened, or the message of an unexpected error. */
   readonly message: string;
 }
 
-/** What `checkFileSystem` found. */
+/** The result of {@link checkFileSystem}. */
 export interface CheckResult {
-  /** Whether there is no failure. */
+  /** Whether `failures` is empty. */
   readonly passed: boolean;
+  /** The failed checks, in the order they ran. */
   readonly failures: CheckFailure[];
 }
 
 type MakeFs = () => FileSystemFixture | PromiseLike<FileSystemFixture>;
 
+/** The checks by public topic name, in the order they run. */
 const TOPICS = {
   files,
   directories,
@@ -72,9 +83,12 @@ const validateFixture = validator(() =>
 );
 
 /**
- * Runs the contract of the `FileSystem` port against an adapter. Optional operations and `sync` are
- * checked where they are offered. `makeFs` is called once for each check.
+ * Checks that an adapter keeps the contract of the `FileSystem` port. Optional operations and
+ * `sync` are checked if the adapter has them. `makeFs` is called once for each check. Failed checks
+ * are returned, not thrown.
  *
+ * @throws `INVALID_OPTIONS` if `makeFs` is not a function that returns `{ fs, root }`. Errors from
+ * `makeFs` and `dispose` propagate.
  * @example
  * const { failures } = await checkFileSystem(() => ({ fs: memoryFs(), root: '/' }));
  */
@@ -82,7 +96,7 @@ export async function checkFileSystem(makeFs: MakeFs): Promise<CheckResult> {
   validateMakeFs('checkFileSystem', makeFs, 'the argument');
   const failures: CheckFailure[] = [];
 
-  /** What the test throws is the adapter's failure; what `makeFs` throws is the caller's own. */
+  /** Records an error from `test` as the adapter's failure. Returns the adapter that it used. */
   async function runOnFreshFixture(
     check: string,
     api: CallMode,
@@ -123,6 +137,10 @@ export async function checkFileSystem(makeFs: MakeFs): Promise<CheckResult> {
   return { passed: failures.length === 0, failures };
 }
 
+/**
+ * Checks that the required operations exist, that `sync` has all the async ones, and that the root
+ * is empty.
+ */
 async function checkPreconditions({ fs, root }: FileSystemFixture): Promise<void> {
   const offeredBy = (api: object) =>
     OPERATIONS.filter((name) => typeof Reflect.get(api, name) === 'function');
@@ -136,12 +154,13 @@ async function checkPreconditions({ fs, root }: FileSystemFixture): Promise<void
   await assertEmpty(fs, root);
 }
 
-/** Nothing is written into a root that holds anything, in case it is someone's data. */
+/** No check may write to a non-empty root, which could contain someone's data. */
 async function assertEmpty(fs: FileSystem, root: string): Promise<void> {
   const names = (await fs.readdir(root)).map(({ name }) => name);
   assertEqual('the listing of a fresh root', names, []);
 }
 
+/** Whether the adapter has the operations and traits that the check needs. */
 function applies({ needs = [], needsEnforcedModes }: ContractCheck, fs: FileSystem): boolean {
   return (
     needs.every((name) => supports(fs, name)) && (!needsEnforcedModes || !!fs.traits?.enforcesModes)
@@ -153,7 +172,9 @@ async function storesAllModeBits(fs: FileSystem, root: string): Promise<boolean>
   return (modeBits & 0o777) === 0o777;
 }
 
-// The async API sets up and inspects, which also shows that both APIs see the same files.
+/**
+ * Setup and comparison always use the async API, which also shows that both APIs share their files.
+ */
 async function runCheck(
   check: ContractCheck,
   { fs, root }: FileSystemFixture,

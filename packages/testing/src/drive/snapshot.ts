@@ -1,3 +1,4 @@
+// Saves a directory tree in memory and restores it, for `TestDrive.scope`.
 import {
   exists,
   FileSystemError,
@@ -8,7 +9,7 @@ import {
   type Stat,
 } from '@treeport/fs';
 
-/** All that it takes to put a path, and everything below it, back as it was. */
+/** The saved state of an entry and of everything below it. */
 export type TreeSnapshot =
   | { readonly type: 'symlink'; readonly target: string }
   | { readonly type: 'file'; readonly stat: Stat; readonly bytes: Uint8Array }
@@ -20,6 +21,7 @@ export type TreeSnapshot =
 
 const OWNER_READ = 0o400;
 
+/** Saves the tree at `path`, including entries whose mode forbids reading. */
 export async function takeSnapshot(fs: FullFileSystem, path: string): Promise<TreeSnapshot> {
   const stat = await fs.lstat(path);
   const { type } = stat;
@@ -37,13 +39,13 @@ export async function takeSnapshot(fs: FullFileSystem, path: string): Promise<Tr
         return { type, stat, children };
       });
     case 'other': {
-      const reason = 'a FIFO, socket or device could not be put back';
+      const reason = 'a FIFO, socket or device cannot be restored; remove it before calling scope';
       throw new FileSystemError('ENOTSUP', 'scope', path, { reason });
     }
   }
 }
 
-/** Rewrites only what differs, so a file that was left alone keeps its identity. */
+/** Restores the tree at `path`. Rewrites only what differs, so untouched files keep their inode. */
 export async function restoreSnapshot(fs: FullFileSystem, path: string, snapshot: TreeSnapshot) {
   if (!(await hasSameContent(fs, path, snapshot))) {
     await removeTree(fs, path);
@@ -54,12 +56,15 @@ export async function restoreSnapshot(fs: FullFileSystem, path: string, snapshot
   if (snapshot.type === 'symlink') return;
   if (snapshot.type === 'directory') await restoreChildren(fs, path, snapshot.children);
 
-  // Last, because restoring a directory's children moves its time and may need a wider mode.
+  // Attributes come last: restoring children changes a directory's mtime, and needs write access.
   const { mode, mtimeMs } = await fs.lstat(path);
   if (mode !== snapshot.stat.mode) await fs.chmod(path, snapshot.stat.mode);
   if (mtimeMs !== snapshot.stat.mtimeMs) await fs.setMtime(path, snapshot.stat.mtimeMs);
 }
 
+/**
+ * Whether the entry has the saved type, and the saved bytes or target. Children are not compared.
+ */
 async function hasSameContent(
   fs: FullFileSystem,
   path: string,
@@ -90,7 +95,7 @@ function readIgnoringMode(fs: FullFileSystem, path: string, stat: Stat): Promise
   return withOwnerPermissions(fs, path, stat, OWNER_READ, () => fs.readFile(path));
 }
 
-/** Lends the owner the rights that the mode withholds, for as long as `use` runs. */
+/** Adds the permission `bits` to an entry while `use` runs, and then restores its mode. */
 async function withOwnerPermissions<T>(
   fs: FullFileSystem,
   path: string,

@@ -1,3 +1,8 @@
+// `testDrive`: a temporary directory for one test, in memory or on disk, named after Pester's
+// `TestDrive:`.
+//
+// The root lies inside a private parent directory, and `dispose` removes that parent. The drive is
+// no sandbox: `fs` is the whole file system. `scope` rolls back changes with snapshot.ts.
 import { tmpdir } from 'node:os';
 import { memoryFs } from '@treeport/adapters/memory';
 import { nodeFs } from '@treeport/adapters/node';
@@ -13,25 +18,33 @@ import {
 } from '@treeport/fs';
 import { restoreSnapshot, takeSnapshot } from './snapshot.ts';
 
-/** The options of `testDrive`. */
+/** The options of {@link testDrive}. */
 export interface TestDriveOptions {
-  /** `'memory'` (default), or `'disk'` for a fresh temporary folder. */
+  /**
+   * Where the drive is stored. `'disk'` uses a new directory in the system's temp directory.
+   * @defaultValue `'memory'`
+   */
   backend?: 'memory' | 'disk' | undefined;
 }
 
-/** A throwaway directory, and the file system that holds it. */
+/** A temporary directory, and the file system that contains it. */
 export interface TestDrive {
+  /** The whole file system. Relative paths do not start from `root`, so build paths with `path`. */
   readonly fs: CompleteFileSystem;
-  /** An absolute path without links. Its last name is `drive` on both backends. */
+  /** The directory's real, absolute path. Its last component is `drive` on both backends. */
   readonly root: string;
-  /** The root joined with the names. */
+  /** Joins path components to `root`. */
   readonly path: (...names: string[]) => string;
-  /** All that the drive holds, as `readTree` gives it. */
+  /** Reads the drive's contents with `readTree`. */
   readonly tree: () => Promise<Tree>;
-  /** Runs `fn`, then puts back content, links, modes and times, also when `fn` throws. */
+  /**
+   * Runs `fn`, then restores content, symlinks, modes and mtimes, even if `fn` throws.
+   * @throws `ENOTSUP`, before running `fn`, if the drive contains a FIFO, socket or device.
+   */
   readonly scope: <T>(fn: () => T | PromiseLike<T>) => Promise<T>;
-  /** Removes the drive, read-only directories too. A second call does nothing. */
+  /** Removes the drive, including read-only directories. A second call does nothing. */
   readonly dispose: () => Promise<void>;
+  /** Calls `dispose`, for `await using`. */
   [Symbol.asyncDispose](): Promise<void>;
 }
 
@@ -39,8 +52,9 @@ const validateOptions = validator(() => field.options({ backend: field.oneOf('me
 const validateCallback = validator(field.callback);
 
 /**
- * Makes a throwaway directory that holds `tree`.
+ * Creates a temporary directory that contains `tree`, which is empty by default.
  *
+ * @throws `INVALID_OPTIONS` for an unknown or invalid option, and `INVALID_TREE` for a bad `tree`.
  * @example
  * await using drive = await testDrive({ 'src/a.txt': 'a' });
  * await copyTree(drive.path('src'), drive.path('out'), { fs: drive.fs });
@@ -78,7 +92,10 @@ export async function testDrive(
   };
 }
 
-/** The root's parent. It keeps other users out, so that the root can have an ordinary mode. */
+/**
+ * Creates the root's parent with mode 0o700. It keeps other users out, so the root can have a
+ * normal mode.
+ */
 async function createPrivateParent({ backend }: TestDriveOptions) {
   const fs: CompleteFileSystem = backend === 'disk' ? nodeFs : memoryFs();
   const parent =

@@ -1,3 +1,4 @@
+// Lets an in-memory file system accept Windows paths, which `mockNodeFs` needs on Windows.
 import {
   fromTaskFs,
   OPERATION_TABLE,
@@ -12,8 +13,8 @@ import {
 type TaskOperation = (...args: unknown[]) => Task<unknown>;
 
 /**
- * Lets memory take the paths that `node:path` makes on Windows: `D:\a` is its `/D:/a`. A path that
- * names no drive is taken from the drive of `cwd`.
+ * Wraps `memory` so that it stores `D:\a` as `/D:/a`, and `\\host\share` as `/UNC/host/share`. A
+ * path with no drive letter, or a drive-relative one such as `D:a`, is resolved against `cwd`.
  */
 export function withDriveLetters(memory: CompleteFileSystem, cwd: string): CompleteFileSystem {
   const normalizedCwd = WINDOWS_PATHS.normalize(cwd);
@@ -39,6 +40,7 @@ export function withDriveLetters(memory: CompleteFileSystem, cwd: string): Compl
     return start ? [[name, (...args: unknown[]) => start(...args.map(translate))]] : [];
   });
 
+  /** Converts its result back to a Windows path, with `/` separators. */
   function* realpath(path: string): Task<string> {
     const real = yield* io.realpath(toMemoryPath(path));
     return real.replace(/^\/UNC\//, '//').replace(/^\/(\w:)\/?/, '$1/');

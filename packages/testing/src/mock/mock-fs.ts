@@ -1,3 +1,8 @@
+// `mockFs`: a wrapper that records every call to a file system, and lets a test replace some.
+//
+// Each call, sync or async, is recorded first. It is then checked against the path faults (`fail`,
+// in path-fault.ts). If none throws, the newest matching mock handles it (`mock`, in mock.ts). With
+// no match it goes to the base, or throws in strict mode.
 import {
   field,
   FileSystemError,
@@ -23,6 +28,7 @@ const validateNonEmptyString = validator(() =>
   field.accepting((text) => typeof text === 'string' && text, 'a string'),
 );
 
+/** A `RecordedCall` whose `mocked` flag is set as the call proceeds. */
 interface MutableCall {
   readonly operation: Operation;
   readonly args: unknown[];
@@ -31,9 +37,10 @@ interface MutableCall {
 }
 
 /**
- * Wraps a file system so that a test can see every call, sync or async, and replace some. It offers
- * the operations that `base` has. Calls on an open file's handle are neither recorded nor mocked.
+ * Wraps a file system so that a test can inspect every call, sync or async, and replace some. The
+ * wrapper has the same operations as `base`. Calls on an open file are neither recorded nor mocked.
  *
+ * @throws `INVALID_OPTIONS` if `base` is not a `FileSystem`, or an option is invalid.
  * @example
  * const fs = mockFs(memoryFs({ 'a.txt': 'a' }));
  * fs.mock('rename', { when: (from, to) => to.endsWith('b.txt'), throws: 'ENOSPC' });
@@ -60,6 +67,7 @@ export function mockFs<Base extends FileSystem>(
   }
 
   function* checkFaults(call: MutableCall): Task {
+    // The flag stays set only if a fault throws.
     call.mocked = true;
     for (const fault of faults) yield* fault.throwIfMatches(call.operation, call.args);
     call.mocked = false;
@@ -79,6 +87,7 @@ export function mockFs<Base extends FileSystem>(
     });
   }
 
+  /** Wraps each operation that `target` has: either the base or its `sync` object. */
   function intercept(target: object, sync: boolean): Partial<Record<Operation, UntypedMethod>> {
     const originals = target as Partial<Record<Operation, UntypedMethod>>;
     const methods: typeof originals = {};

@@ -1,3 +1,5 @@
+// `mockNodeFs`: replacements for the `node:fs` modules, backed by a `mockFs` in memory. A call
+// passes through `toNodeFs`, `mockFs` and `withCwd` to the current `memoryFs`.
 import { tmpdir } from 'node:os';
 import { memoryFs } from '@treeport/adapters/memory';
 import {
@@ -16,30 +18,35 @@ import { withDriveLetters } from './drive-letters.ts';
 import { mockFs } from './mock-fs.ts';
 import type { MockFileSystem } from './types.ts';
 
-/** The options of `mockNodeFs`. */
+/** The options of {@link mockNodeFs}. */
 export interface MockNodeFsOptions {
-  /** Where the tree is laid, and relative paths start. Default `process.cwd()`. */
+  /**
+   * The directory that contains the tree, and that relative paths start from.
+   * @defaultValue `process.cwd()`
+   */
   cwd?: string | URL | undefined;
 }
 
-/** What `mockNodeFs` returns: a `mockFs` in memory, and the two modules that lead to it. */
+/** The result of {@link mockNodeFs}: an in-memory `mockFs`, and two modules that call it. */
 export type MockNodeFs = MockFileSystem<CompleteFileSystem> & {
-  /** For `vi.mock('node:fs')`. */
+  /** The replacement module for `vi.mock('node:fs')`. */
   readonly module: NodeFs & { readonly default: NodeFs };
-  /** For `vi.mock('node:fs/promises')`. */
+  /** The replacement module for `vi.mock('node:fs/promises')`. */
   readonly promisesModule: NodeFs['promises'] & {
     readonly default: NodeFs['promises'];
   };
-  /** Forgets every file, mock and call, and lays a tree: by default the first one again. */
+  /** Clears all files, mocks and calls, then writes `tree`: by default the original tree. */
   startOver(tree?: Tree): void;
 };
 
 const validateOptions = validator(() => field.options({ cwd: field.anything() }));
 
 /**
- * A drive in memory for code that imports `node:fs` itself. It holds `tree` in the working directory,
- * and an empty temporary directory. It patches nothing: the test runner puts its modules in place.
+ * Creates an in-memory file system for code that imports `node:fs` directly. It contains `tree` in
+ * the working directory, and an empty temp directory. It patches nothing: pass its modules to the
+ * test runner's module mocking.
  *
+ * @throws `INVALID_OPTIONS` for an unknown or invalid option, and `INVALID_TREE` for a bad `tree`.
  * @example
  * const fs = await vi.hoisted(async () => (await import('treeport/testing')).mockNodeFs());
  * vi.mock('node:fs', () => fs.module);
@@ -49,17 +56,11 @@ export function mockNodeFs(tree: Tree = {}, options: MockNodeFsOptions = {}): Mo
   validateOptions('mockNodeFs', options);
   const cwd = toPathString('mockNodeFs', 'option "cwd"', options.cwd ?? process.cwd());
   let memory = createMemoryFs(tree, cwd);
+  const currentInCwd = <Operations extends object>(current: () => Operations) =>
+    withCwd(forwardTo(current), () => cwd, memory.traits);
   const fs = mockFs({
-    ...withCwd(
-      forwardTo(() => memory),
-      () => cwd,
-      memory.traits,
-    ),
-    sync: withCwd(
-      forwardTo(() => memory.sync),
-      () => cwd,
-      memory.traits,
-    ),
+    ...currentInCwd(() => memory),
+    sync: currentInCwd(() => memory.sync),
     traits: memory.traits,
   });
   const facade = toNodeFs(fs);
@@ -81,7 +82,7 @@ function createMemoryFs(tree: Tree, cwd: string): CompleteFileSystem {
   return memory;
 }
 
-/** The operations of whatever `current` gives at the time of each call. */
+/** Forwards each call to `current()`, so that `startOver` can swap the file system underneath. */
 function forwardTo<Operations extends object>(current: () => Operations): Operations {
   const methods = () => current() as Record<string, (...args: unknown[]) => unknown>;
   const offered = OPERATIONS.filter((name) => name in current());

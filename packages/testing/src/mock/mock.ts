@@ -1,3 +1,4 @@
+// A single mock, as added by `mockFs.mock`: which calls it matches, and what it does for them.
 import {
   callAndAwait,
   field,
@@ -13,7 +14,7 @@ import * as z from 'zod/mini';
 
 export type UntypedMethod = (...args: unknown[]) => unknown;
 
-/** `MockOptions` once validated, when the operation's own types no longer matter. */
+/** `MockOptions` after validation, without the types of a specific operation. */
 interface UntypedMockOptions {
   readonly when?: UntypedMethod;
   readonly times?: number;
@@ -25,7 +26,7 @@ interface UntypedMockOptions {
 }
 
 const ACTIONS = ['returns', 'throws', 'does'] as const;
-/** A timer set for longer than this fires at once. */
+/** The limit of `setTimeout`. A longer timer would fire immediately. */
 const MAX_DELAY_MS = 2 ** 31 - 1;
 
 const validateOptions = validator(() =>
@@ -46,7 +47,7 @@ const validateOptions = validator(() =>
   }),
 );
 
-/** One replacement for the calls of one operation. */
+/** Replaces the matching calls of one operation, and counts them. */
 export class Mock {
   readonly #operation: Operation;
   readonly #options: UntypedMockOptions;
@@ -58,16 +59,17 @@ export class Mock {
     this.#options = { ...(options as UntypedMockOptions) };
     const actions = ACTIONS.filter((name) => this.#options[name] !== undefined);
     if (actions.length > 1) {
-      const message = `mock: give one action, not "${actions.join('" and "')}"`;
+      const message = `mock: set only one action, not "${actions.join('" and "')}"`;
       throw new TreeportError('INVALID_OPTIONS', message);
     }
   }
 
+  /** Whether the mock is verifiable but has not been called. */
   get isUnverified(): boolean {
     return this.#options.verifiable === true && this.#hits === 0;
   }
 
-  /** Whether the call is this mock's to answer. If so, it counts as a hit. */
+  /** Returns whether this mock handles the call. If so, the call counts towards `times`. */
   claim(operation: Operation, args: unknown[]): boolean {
     const { when, times = Infinity } = this.#options;
     if (operation !== this.#operation || this.#hits >= times) return false;
@@ -76,6 +78,7 @@ export class Mock {
     return true;
   }
 
+  /** Waits for `delayMs`, then performs the action. A delay with no action calls `original`. */
   *run(original: UntypedMethod, args: unknown[]): Task<unknown> {
     const { returns, throws, does, delayMs } = this.#options;
     if (delayMs !== undefined) yield* callAndAwait((mode) => wait(mode, delayMs));
@@ -92,20 +95,23 @@ export class Mock {
     return returns;
   }
 
+  /** Describes the mock for the error of `verify`. */
   toString(): string {
     const { when } = this.#options;
     return when ? `${this.#operation} when ${String(when).replace(/\s+/g, ' ')}` : this.#operation;
   }
 
-  /** A sync caller would take a promise for the result, and fail far from the cause. */
+  /** A sync caller would mistake a promise for the result, and fail far from the cause. */
   #assertNoPromiseIfSync(mode: CallMode, result: unknown): unknown {
     if (mode === 'async' || !(result instanceof Promise)) return result;
+    // The promise is discarded, so prevent an unhandled rejection.
     result.catch(() => {});
-    const message = `mock: "does" gave a promise to a sync call of ${this.#operation}`;
+    const message = `mock: "does" returned a promise for a sync call of ${this.#operation}`;
     throw new TreeportError('ASYNC_MOCK', message);
   }
 }
 
+/** Sleeps: with a timer in async mode, and by blocking the thread in sync mode. */
 function wait(mode: CallMode, ms: number): unknown {
   if (mode === 'async') return new Promise((resolve) => setTimeout(resolve, ms));
   return Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);

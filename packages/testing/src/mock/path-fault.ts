@@ -1,3 +1,5 @@
+// Fault injection for `mockFs.fail`: fails reads or writes of one path, whichever operation is
+// used.
 import {
   attempt,
   failed,
@@ -13,7 +15,7 @@ import {
 
 export type FaultAccess = 'read' | 'write';
 
-/** The arguments of a call that are paths which it reads or writes in this way. */
+/** Returns the arguments that are paths which the call reads, or writes, depending on `access`. */
 function accessedPaths(
   access: FaultAccess,
   operation: Operation,
@@ -44,7 +46,7 @@ function accessedPaths(
   return table[operation]?.[access] ?? [];
 }
 
-/** Fails every way of reading, or of writing, one path. */
+/** One `fail(access, path, code)` rule. */
 export class PathFault {
   constructor(
     private readonly base: FileSystem,
@@ -53,7 +55,7 @@ export class PathFault {
     private readonly code: string,
   ) {}
 
-  /** Throws if the call is such a way. The path may be spelt otherwise, or be reached through a link. */
+  /** Throws if the call accesses the faulty path, even written differently or through a symlink. */
   *throwIfMatches(operation: Operation, args: unknown[]): Task {
     for (const path of accessedPaths(this.access, operation, args)) {
       if (typeof path !== 'string') continue;
@@ -68,6 +70,7 @@ export class PathFault {
   }
 
   *#resolvesToFaultyPath(path: string, followsSymlink: boolean): Task<boolean> {
+    // Resolve on the base, so that these lookups are neither recorded nor mocked.
     const io = toTaskFs(this.base);
     const resolve = followsSymlink ? futureRealPath : realPathOfName;
     const real = yield* attempt(resolve(io, path));

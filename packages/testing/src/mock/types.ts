@@ -1,3 +1,4 @@
+// The public types of `mockFs`. Arguments and results are typed by operation name.
 import type {
   FileHandle,
   FileSystem,
@@ -9,6 +10,7 @@ import type {
   Wrapped,
 } from '@treeport/fs';
 
+/** An operation's type without its promise. Handles may be sync or async. */
 type Signature<Name extends Operation> = Required<
   SyncOperations<FileHandle | SyncFileHandle, OpenFile | SyncOpenFile>
 >[Name];
@@ -17,77 +19,101 @@ export type ArgumentsOf<Name extends Operation> = Parameters<Signature<Name>>;
 
 type ResultOf<Name extends Operation> = ReturnType<Signature<Name>>;
 
-/** A value in a sync call; in an async call it may be a promise. */
+/** An operation's result, which may be a promise only in an async call. */
 type MaybeAsyncResult<Name extends Operation> = ResultOf<Name> | Promise<ResultOf<Name>>;
 
-/** Which calls a mock takes, and what it does. Give one of `returns`, `throws` and `does` at most. */
+/**
+ * Which calls a mock handles, and how. Set at most one action: `returns`, `throws` or `does`. With
+ * no action and no delay, the call does nothing and returns undefined.
+ */
 export interface MockOptions<Name extends Operation = Operation> {
-  /** Takes only the calls whose arguments pass. */
+  /** Handles only the calls for which this returns a truthy value. If left out, all calls match. */
   when?: ((...args: ArgumentsOf<Name>) => unknown) | undefined;
-  /** Takes this many calls, and then no more. Default unlimited. */
+  /**
+   * How many calls to handle. Later calls go to an older mock, or to the base.
+   * @defaultValue unlimited
+   */
   times?: number | undefined;
-  /** `verify` fails until this mock has taken a call. */
+  /**
+   * Makes `verify` throw until this mock has handled a call.
+   * @defaultValue false
+   */
   verifiable?: boolean | undefined;
-  /** The call's result. */
+  /** Action: returns this value. */
   returns?: ResultOf<Name> | undefined;
-  /** A code such as `'ENOSPC'`, thrown as a `FileSystemError`, or an error to throw as it is. */
+  /** Action: throws this error, or a `FileSystemError` with this code, such as `'ENOSPC'`. */
   throws?: string | Error | undefined;
-  /** Answers the call. `original` is the base's operation, sync or async as the call is. */
+  /**
+   * Action: runs this function in place of the operation. `original` is the base's operation, sync
+   * or async to match the call. Returning a promise for a sync call throws `ASYNC_MOCK`.
+   */
   does?:
     | ((
         original: (...args: ArgumentsOf<Name>) => MaybeAsyncResult<Name>,
         ...args: ArgumentsOf<Name>
       ) => MaybeAsyncResult<Name>)
     | undefined;
-  /** Waits first; a sync call blocks. With no other action the call then reaches the base. */
+  /**
+   * Milliseconds to wait first; a sync call blocks. With no action, the call then goes to the base.
+   * @defaultValue no delay
+   */
   delayMs?: number | undefined;
 }
 
-/** What `mock` returns. It also works with `using`. */
+/** The result of `mock` and `fail`. */
 export interface MockHandle {
-  /** Takes the mock away. The calls that it took stay on record. */
+  /** Removes the mock or fault. Its calls stay recorded. */
   readonly remove: () => void;
+  /** Calls `remove`, for `using`. */
   [Symbol.dispose](): void;
 }
 
-/** One call made to a `mockFs`. Testing `operation` narrows the type of `args`. */
+/** One call to a `mockFs`. Checking `operation` narrows the type of `args`. */
 export type RecordedCall<Name extends Operation = Operation> = {
   [Each in Name]: {
+    /** The name of the operation, such as `'readFile'`. */
     readonly operation: Each;
-    /** The caller's own values, not copies. */
+    /** The arguments as passed. They are not copied, so later mutations show. */
     readonly args: ArgumentsOf<Each>;
-    /** Whether it came through `fs.sync`. */
+    /** Whether the call was made on `fs.sync`. */
     readonly sync: boolean;
-    /** Whether a mock took it. */
+    /** Whether a mock handled the call, or `fail` failed it. */
     readonly mocked: boolean;
   };
 }[Name];
 
-/** What `mockFs` adds to the operations of its base. */
+/** The methods that `mockFs` adds to the operations of its base. */
 export interface MockControls {
-  /** Replaces calls to an operation, sync and async. The latest mock that matches a call wins. */
+  /**
+   * Replaces calls to an operation, both sync and async. The newest matching mock wins.
+   * @throws `INVALID_OPTIONS` if an option is invalid, or the base lacks the operation.
+   */
   readonly mock: <Name extends Operation>(
     operation: Name,
     options?: MockOptions<Name>,
   ) => MockHandle;
   /**
-   * Fails reading or writing one path, whichever operation does it. Writing is creating, replacing,
-   * moving or removing it. The code is `'EIO'` by default.
+   * Fails every read, or every write, of one path, whichever operation is used. Writing means
+   * creating, replacing, moving or removing. `code` defaults to `'EIO'`.
+   * @throws `INVALID_OPTIONS` for an invalid argument.
    */
   readonly fail: (access: 'read' | 'write', path: string, code?: string) => MockHandle;
-  /** The calls to one operation, or to all, in the order in which they began. */
+  /** Returns the calls to one operation, or to all, in the order they started. */
   readonly calls: <Name extends Operation = Operation>(operation?: Name) => RecordedCall<Name>[];
-  /** Throws `UNVERIFIED_MOCKS`, naming each verifiable mock that never took a call. */
+  /** Throws `UNVERIFIED_MOCKS`, listing each verifiable mock that was never called. */
   readonly verify: () => void;
-  /** Forgets every mock and every call. */
+  /** Removes all mocks and faults, and clears the recorded calls. */
   readonly reset: () => void;
 }
 
-/** What `mockFs` returns for a base of the type `Base`. */
+/** The result of {@link mockFs}: the operations of `Base`, plus the mock controls. */
 export type MockFileSystem<Base extends FileSystem = FileSystem> = Wrapped<Base> & MockControls;
 
-/** The options of `mockFs`. */
+/** The options of {@link mockFs}. */
 export interface MockFsOptions {
-  /** A call that no mock takes throws `UNMOCKED_CALL` instead of reaching the base. */
+  /**
+   * Makes a call that matches no mock throw `UNMOCKED_CALL`, instead of going to the base.
+   * @defaultValue false
+   */
   strict?: boolean | undefined;
 }

@@ -1,3 +1,4 @@
+// The matchers that read a file system: `toHavePath`, `toMatchTree` and `toHaveFileContent`.
 import {
   compareText,
   exists,
@@ -25,6 +26,7 @@ const TYPE_NAMES = {
 
 const validateType = validator(() => field.oneOf(...Object.keys(TYPE_NAMES)));
 
+/** If the path is missing, the failure lists its nearest readable ancestor. */
 export async function toHavePath(
   this: MatcherContext,
   fs: FileSystem,
@@ -41,23 +43,23 @@ export async function toHavePath(
       message: () => `${expectation}, but it is ${TYPE_NAMES[actualType]}`,
     };
   }
-  // Only a failure looks around, so that a `mockFs` records no calls but those that are needed.
+  // Skip the listing when the assertion passes, so that a `mockFs` records no needless calls.
   const nearby = this.isNot ? '' : await formatNearestDirectory(fs, path);
   return { pass: false, message: () => `${expectation}, but nothing is there${nearby}` };
 }
 
-/** What the nearest directory above holds, which is where a misspelt name shows. */
+/** Lists the nearest readable ancestor of `path`, which helps to spot a typo. */
 async function formatNearestDirectory(fs: FileSystem, path: string): Promise<string> {
   const parent = parentPath(path);
   if (parent === path) return '';
   const entries = await fs.readdir(parent).catch(() => undefined);
   if (!entries) return formatNearestDirectory(fs, parent);
   const names = entries.map(({ name, type }) => (type === 'directory' ? `${name}/` : name));
-  const heading = `. ${formatValue(parent)} ${names.length > 0 ? 'holds:' : 'is empty'}`;
+  const heading = `. ${formatValue(parent)} ${names.length > 0 ? 'contains:' : 'is empty'}`;
   return formatList(heading, names.sort(compareText));
 }
 
-/** A root that cannot be read is an error, so that a wrong path does not pass under `.not`. */
+/** Throws if the root cannot be read, so that a wrong path does not pass under `.not`. */
 export async function toMatchTree(
   this: MatcherContext,
   fs: FileSystem,
@@ -72,19 +74,27 @@ export async function toMatchTree(
     message: () =>
       this.isNot
         ? formatList(
-            `${expectation}, but it holds just that:`,
+            `${expectation}, but it contains exactly these entries:`,
             [...flattenTree(resolveMatchers(tree, undefined)).keys()].sort(),
           )
         : formatList(`${expectation} (- expected, + found):`, differences),
   };
 }
 
+/** The options of `toHaveFileContent`. */
 export interface ContentOptions {
-  /** Default false, for a regular expression too. */
+  /**
+   * Stops ignoring case. Without it, case is ignored even for a RegExp with no `i` flag.
+   * @defaultValue false
+   */
   caseSensitive?: boolean | undefined;
-  /** Searches the file as one text instead of line by line. */
+  /**
+   * Searches the whole file as one text, instead of line by line.
+   * @defaultValue false
+   */
   multiline?: boolean | undefined;
 }
+
 const validateExpectedContent = validator(() =>
   z.union([z.string(), z.instanceof(RegExp)], 'a string or a regular expression'),
 );
@@ -92,7 +102,7 @@ const validateContentOptions = validator(() =>
   field.options({ caseSensitive: field.flag(), multiline: field.flag() }),
 );
 
-/** A file that cannot be read is an error, so that a wrong path does not pass under `.not`. */
+/** Throws if the file cannot be read, so that a wrong path does not pass under `.not`. */
 export async function toHaveFileContent(
   this: MatcherContext,
   fs: FileSystem,
@@ -105,14 +115,15 @@ export async function toHaveFileContent(
   validateContentOptions('toHaveFileContent', options);
   const { caseSensitive = false, multiline = false } = options;
   if (!multiline && typeof expected === 'string' && expected.includes('\n')) {
-    const message = 'toHaveFileContent: no line holds a line break; set the option "multiline"';
+    const message =
+      'toHaveFileContent: a single line cannot contain a line break; set the option "multiline"';
     throw new TreeportError('INVALID_OPTIONS', message);
   }
 
   const text = (await readText(fs, path)).replace(/^\ufeff/, '');
   const lines = text.replace(/\r?\n$/, '').split(/\r?\n/);
   const expression = toRegExp(expected, caseSensitive);
-  // `search` starts afresh each time, whatever the expression's flags.
+  // Unlike `test`, `search` ignores `lastIndex`, so a `g` flag does not affect later lines.
   const matches = (part: string) => part.search(expression) >= 0;
   return {
     pass: (multiline ? [text] : lines).some(matches),
@@ -121,6 +132,7 @@ export async function toHaveFileContent(
         `expected ${formatValue(path)} ${toOrNotTo(this)} have ${multiline ? 'content' : 'a line'} ` +
         `that matches ${formatValue(expected)}${caseSensitive ? ' in the same case' : ''}`;
       const numbered = lines.map((line, index) => `${index + 1}: ${formatValue(line)}`);
+      // Under `.not`, show only the lines that matched.
       const shown = numbered.filter(
         (_, index) => !this.isNot || multiline || matches(lines[index]!),
       );

@@ -1,18 +1,23 @@
+// Vitest's `test`, extended with treeport's fixtures.
 import { test as base, type TestAPI } from 'vitest';
 import { captureWriter, type CapturedWriter } from '../capture-writer.ts';
 import { testDrive, type TestDrive } from '../drive/test-drive.ts';
 
-/** What a test of `treeport/vitest` may ask for. */
+/** The fixtures that a test can destructure from its context. */
 export interface Fixtures {
-  /** Where `drive` is kept: `'memory'`, until `test.extend({ backend: 'disk' })`. */
+  /**
+   * Where `drive` is stored. Change it with `test.extend({ backend: 'disk' })`.
+   * @defaultValue `'memory'`
+   */
   backend: 'memory' | 'disk';
-  /** An empty drive, disposed of after the test. */
+  /** An empty test drive, disposed of after the test. */
   drive: TestDrive;
+  /** A fresh result of `captureWriter`. */
   writer: CapturedWriter;
 }
 
 /**
- * Vitest's `test`, with a fresh `drive` and `writer` for each test that asks for them.
+ * Vitest's `test`, with a fresh `drive` and `writer` for each test that uses them.
  *
  * @example
  * test('saves', async ({ drive }) => {
@@ -27,6 +32,6 @@ export const test: TestAPI<Fixtures> = base.extend<Fixtures>({
     await use(drive);
     await drive.dispose();
   },
-  // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's needs from this pattern
+  // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's dependencies from this pattern
   writer: ({}, use) => use(captureWriter()),
 });

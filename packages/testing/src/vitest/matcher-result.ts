@@ -1,12 +1,14 @@
-/** What a matcher knows of its assertion. */
+/** The `this` of a matcher. */
 export interface MatcherContext {
+  /** Whether the assertion is negated with `.not`. */
   readonly isNot: boolean;
 }
 
-/** Whether the claim holds, before any `.not`, and what to say if the assertion fails. */
+/** `pass` ignores `.not`. Vitest calls `message` only if the assertion fails. */
 export interface MatcherResult {
   readonly pass: boolean;
   readonly message: () => string;
 }
 
+/** The words for a message such as "expected '/a' not to exist". */
 export const toOrNotTo = ({ isNot }: MatcherContext) => (isNot ? 'not to' : 'to');

@@ -1,15 +1,23 @@
+// The matchers for a `mockFs`: `toHaveInvoked` and `toHaveInvokedVerifiable`.
 import { field, OPERATIONS, validator, type Operation } from '@treeport/fs';
 import { formatCall, formatList } from '../format.ts';
 import type { ArgumentsOf, MockControls, RecordedCall } from '../mock/types.ts';
 import { toOrNotTo, type MatcherContext, type MatcherResult } from './matcher-result.ts';
 import * as z from 'zod/mini';
 
+/** The options of `toHaveInvoked`. */
 export interface InvokedOptions<Name extends Operation = Operation> {
-  /** At least this many calls; default 1. 0 means none at all. */
+  /**
+   * The minimum number of calls. 0 asserts that there were none.
+   * @defaultValue 1
+   */
   times?: number | undefined;
-  /** No more than `times` either. */
+  /**
+   * Makes `times` the maximum too.
+   * @defaultValue false
+   */
   exactly?: boolean | undefined;
-  /** Counts only the calls whose arguments pass. */
+  /** Counts only the calls for which this returns a truthy value. If left out, all calls count. */
   when?: ((...args: ArgumentsOf<Name>) => unknown) | undefined;
 }
 
@@ -24,6 +32,7 @@ const validateOptions = validator(() =>
   field.options({ times: field.count(), exactly: field.flag(), when: field.callback() }),
 );
 
+/** A failure lists the calls to the operation, or all calls if there were none to it. */
 export function toHaveInvoked(
   this: MatcherContext,
   fs: MockControls,
@@ -49,6 +58,7 @@ export function toHaveInvoked(
   };
 }
 
+/** Passes if `fs.verify()` does not throw. A failure lists all calls. */
 export function toHaveInvokedVerifiable(this: MatcherContext, fs: MockControls): MatcherResult {
   validateMock('toHaveInvokedVerifiable', fs, 'the value');
   const result = (pass: boolean, summary: string) => ({

@@ -1,10 +1,16 @@
+// The `toBeLike` matcher and its PowerShell wildcards. They differ from the filters' globs: `*` and
+// `?` also match `/` and line breaks, and a backtick escapes.
 import { field, TreeportError, validator } from '@treeport/fs';
 import { formatValue } from '../format.ts';
 import { toOrNotTo, type MatcherContext, type MatcherResult } from './matcher-result.ts';
 import * as z from 'zod/mini';
 
+/** The options of `toBeLike`. */
 export interface LikeOptions {
-  /** Default false. */
+  /**
+   * Stops ignoring case.
+   * @defaultValue false
+   */
   caseSensitive?: boolean | undefined;
 }
 
@@ -29,13 +35,15 @@ export function toBeLike(
   };
 }
 
-/** An escaped character, a set in brackets, or any one character. */
+/** One token of a pattern: an escaped character, a set in brackets, or any single character. */
 const TOKEN = /`[^]|\[(?:`[^]|[^`])(?:`[^]|[^`\]])*\]|[^]/gu;
+/** One member of a set: a character, or a range such as `a-z`. */
 const SET_MEMBER = /(`[^]|[^])(?:-(`[^]|[^]))?/gu;
 
 /**
- * PowerShell's `-like`: `*`, `?` and `[a-z]` over the whole text, with a backtick to escape. Each
- * run between stars has a fixed length and is taken at its first place, so nothing backtracks.
+ * Implements PowerShell's `-like`. The pattern is split at each `*` into fixed-length segments, and
+ * each segment is matched at its earliest position after the previous one. That needs no
+ * backtracking, so a pattern such as `*a*a*a*b` cannot take exponential time.
  */
 export function isLike(text: string, pattern: string, caseSensitive: boolean): boolean {
   const segments = ['^'];
@@ -68,7 +76,7 @@ function tokenToRegExpSource(token: string, pattern: string): string {
   return `[${members.join('')}]`;
 }
 
-/** The code point of a character, which may have a backtick before it. */
+/** Returns the code point of a character, ignoring a backtick before it. */
 const codePointOf = (token: string) => [...token].at(-1)!.codePointAt(0)!;
 
 const escapeCodePoint = (codePoint: number) => `\\u{${codePoint.toString(16)}}`;

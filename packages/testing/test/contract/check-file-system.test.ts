@@ -69,7 +69,7 @@ describe('catches an adapter', () => {
     [
       'whose handle never reaches the end',
       () => ({ open: async () => ({ read: async () => 1, close: async () => {} }) }),
-      failure('reads go on', 'read should give 0 at the end'),
+      failure('reads go on', 'read should return 0 at the end'),
     ],
     [
       'that answers without a promise',
@@ -89,7 +89,7 @@ describe('catches an adapter', () => {
       const fs = memoryFs();
       return { ...fs, sync: { ...fs.sync, lstat: fs.sync.stat, rmdir: fs.rmdir } };
     });
-    expect(failures).toContainEqual(failure('links: stat follows', 'answer of lstat', 'sync'));
+    expect(failures).toContainEqual(failure('links: stat follows', 'result of lstat', 'sync'));
     expect(failures).toContainEqual(failure('rmdir', 'should not return a promise', 'sync'));
     expect(failures.filter(({ api }) => api === 'async')).toEqual([]);
   });

@@ -127,7 +127,7 @@ test('a delay obeys fake timers, and the call is on record from its start', asyn
 test('a sync call refuses a promise for an answer', () => {
   const fs = make();
   fs.mock('stat', { does: async (original) => original('/none') });
-  expect(() => fs.sync.stat('/a')).toThrow('"does" gave a promise to a sync call of stat');
+  expect(() => fs.sync.stat('/a')).toThrow('"does" returned a promise for a sync call of stat');
 });
 
 test('a handle removes its own mock only', () => {

@@ -25,7 +25,7 @@ describe('toHavePath', () => {
   test.each([
     [
       () => expect(fs).toHavePath('/src/b/c.txt'),
-      "expected '/src/b/c.txt' to exist, but nothing is there. '/src' holds:\n  a.txt\n  lib/",
+      "expected '/src/b/c.txt' to exist, but nothing is there. '/src' contains:\n  a.txt\n  lib/",
     ],
     [
       () => expect(fs).toHavePath('/src/lib/x', 'file'),
@@ -126,7 +126,7 @@ describe('toMatchTree', () => {
 
   test('fails negated', async () => {
     expect(await messageOf(() => expect(fs).not.toMatchTree('/r/a', { b: 'b' }))).toBe(
-      "expected '/r/a' not to match the tree, but it holds just that:\n  b",
+      "expected '/r/a' not to match the tree, but it contains exactly these entries:\n  b",
     );
   });
 });

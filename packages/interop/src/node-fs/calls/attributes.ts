@@ -1,4 +1,5 @@
-// The functions that look at a file by its path, or set its mode, owner or times.
+// The `node:fs` functions that read or set an entry's metadata by path: stat, access, chmod, chown
+// and utimes, with their variants.
 import { attempt, failed, isMissing, throwErrno, type Stat, type Task } from '@treeport/fs';
 import type { PolyfilledFs } from '../../polyfill/polyfilled-fs.ts';
 import {
@@ -14,7 +15,7 @@ import { asSyscall, isArgumentError, toNodeError } from '../core/errors.ts';
 import { constants } from '../core/host.ts';
 import { toNodeStats } from '../core/stats.ts';
 
-/** `stat` and `lstat`. Only their sync forms take `throwIfNoEntry`. */
+/** Returns `stat` or `lstat`. Only the sync style supports `throwIfNoEntry`. */
 export function statFunction(name: 'stat' | 'lstat', supportsThrowIfNoEntry = false) {
   return function* ({ io }: FsContext, file: unknown, options?: unknown) {
     const [path, { bigint, throwIfNoEntry }] = [pathOf(file), parseOptions(options)];
@@ -25,6 +26,7 @@ export function statFunction(name: 'stat' | 'lstat', supportsThrowIfNoEntry = fa
   };
 }
 
+/** As in Node, an invalid path returns false instead of throwing. */
 export function* exists({ io }: FsContext, file: unknown): Task<boolean> {
   try {
     return !failed(yield* attempt(io.stat(pathOf(file))));
@@ -50,7 +52,9 @@ function* checkAccess(context: FsContext, path: string, accessMode: number): Tas
   if (accessMode & constants.X_OK && !mayExecute(context, stat)) throwErrno('EACCES');
 }
 
+/** Checks X_OK from the mode bits, since the port's `access` covers only reading and writing. */
 function mayExecute({ traits = {} }: FsContext, { type, mode, uid, gid }: Stat): boolean {
+  // Root may search any directory, and execute any file that has an execute bit.
   if (!traits.enforcesModes) return type === 'directory' || (mode & 0o111) !== 0;
   if (traits.ownsAll || traits.uid === undefined || uid === traits.uid) return (mode & 0o100) !== 0;
   const isInGroup = gid === traits.gid || traits.groups?.includes(gid!);
@@ -62,7 +66,7 @@ export function* chmod({ io }: FsContext, file: unknown, mode: unknown): Task {
   yield* asSyscall('chmod', io.chmod(path, parseMode(mode)), path);
 }
 
-/** A link has no mode of its own, as on Linux. */
+/** Does nothing to a symlink, which has no mode of its own on Linux. */
 export function* lchmod(context: FsContext, file: unknown, mode: unknown): Task {
   const [path, bits] = [pathOf(file), parseMode(mode)];
   const { type } = yield* asSyscall('lchmod', context.io.lstat(path), path);
@@ -97,7 +101,9 @@ export function* lutimes({ io }: FsContext, file: unknown, atime: unknown, mtime
   yield* asSyscall('lutime', io.setTimes(path, parseTimes(atime, mtime)), path);
 }
 
-/** For the operations of the port that would act on a link itself. */
+/**
+ * Runs `act` on a symlink's target, since the port's `setOwner` and `setTimes` do not follow it.
+ */
 function* followingSymlink(io: PolyfilledFs, path: string, act: (path: string) => Task): Task {
   const isSymlink = (yield* io.lstat(path)).type === 'symlink';
   yield* act(isSymlink ? yield* io.realpath(path) : path);

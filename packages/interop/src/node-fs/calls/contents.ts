@@ -1,4 +1,5 @@
-// The functions that read, write or copy a file whole.
+// The `node:fs` functions that work on a whole file: readFile, writeFile, appendFile, truncate and
+// copyFile.
 import { attempt, callAndAwait, failed, throwErrno, type Task } from '@treeport/fs';
 import {
   formatContent,
@@ -22,6 +23,7 @@ import { flagsOf } from '../core/open-flags.ts';
 const READ_ONLY = flagsOf('r');
 const READ_WRITE = flagsOf('r+');
 
+/** `file` is a path or a descriptor. With default flags, a path needs just one port call. */
 export function* readFile(context: FsContext, file: unknown, rawOptions?: unknown) {
   const options = parseOptions(rawOptions);
   const [encoding, flags] = [parseEncoding(options), flagsOf(options.flag)];
@@ -35,13 +37,15 @@ export function* readFile(context: FsContext, file: unknown, rawOptions?: unknow
 
   const bytes = yield* attempt(context.io.readFile(path));
   if (!failed(bytes)) return formatContent(bytes, encoding);
-  // A directory can be opened, so it is the read that fails.
+  // Linux can open a directory, so Node reports `EISDIR` from `read`, not from `open`.
   throw bytes.code === 'EISDIR' ? toNodeError(bytes, 'read') : toNodeError(bytes, 'open', path);
 }
 
 type Chunks = Iterable<unknown> | AsyncIterable<unknown>;
 
-/** `writeFile` and `appendFile`. Only their promise forms take data that comes in pieces. */
+/**
+ * Returns `writeFile` (`'w'`) or `appendFile` (`'a'`). Only the promise style accepts iterables.
+ */
 export function writeFileFunction(defaultFlag: 'w' | 'a', acceptsIterables = false) {
   return function* (context: FsContext, file: unknown, data: unknown, rawOptions?: unknown): Task {
     const options = parseOptions(rawOptions);
@@ -53,6 +57,7 @@ export function writeFileFunction(defaultFlag: 'w' | 'a', acceptsIterables = fal
     const path = typeof file === 'number' ? undefined : pathOf(file);
     throwIfAborted(signal);
 
+    // Fast path: a plain overwrite is one port call, and needs no open file.
     if (path !== undefined && bytes && !mustFlush && (flag === 'w' || flag === 'wx')) {
       const writeOptions = { mode, exclusive: flags.exclusive };
       return yield* asSyscall('open', context.io.writeFile(path, bytes, writeOptions), path);
@@ -71,9 +76,10 @@ function isIterableData(data: unknown): boolean {
   return Symbol.iterator in data || Symbol.asyncIterator in data;
 }
 
+/** The parsed arguments of a `writeFile` that needs an open file. */
 interface WriteRequest {
   readonly bytes: Uint8Array | undefined;
-  /** Where there are no `bytes`. */
+  /** The iterable or stream to write. Used only if `bytes` is undefined. */
   readonly chunks: Chunks;
   readonly encoding: EncodingArgument;
   readonly signal: AbortSignal | undefined;
@@ -87,6 +93,7 @@ function* writeToDescriptor(descriptor: Descriptor, request: WriteRequest): Task
 }
 
 function* writeChunks(descriptor: Descriptor, { chunks, encoding, signal }: WriteRequest): Task {
+  // Wrapping lets one loop handle both sync and async iterables.
   const source = (async function* () {
     yield* chunks;
   })();
@@ -121,11 +128,13 @@ export function* copyFile(
   yield* asSyscall('copyfile', copyWithMode(context, from, to, copyMode), from, to);
 }
 
+/** Copies a file. `mode` is a set of `COPYFILE_*` flags, not permission bits. */
 function* copyWithMode({ io }: FsContext, from: string, to: string, mode: number): Task {
   if (mode & constants.COPYFILE_FICLONE_FORCE) throwErrno('ENOTSUP');
   if (!(mode & constants.COPYFILE_EXCL)) return yield* io.copyFile(from, to);
   yield* io.access(from, 'read');
-  // Making the file is what claims its name. Until it has the source's mode, only its owner reads it.
+  // The port's `copyFile` has no exclusive flag, so reserve the name with an exclusive create. The
+  // file stays private to its owner until it gets the source's mode.
   yield* io.writeFile(to, '', { exclusive: true, mode: 0o600 });
   const outcome = yield* attempt(io.copyFile(from, to));
   if (!failed(outcome)) return;

@@ -1,3 +1,5 @@
+// `fs.cp`. It repeats the checks and errors of Node 20's implementation, which is why it does not
+// use treeport's own `copyTree`.
 import {
   attempt,
   callAndAwait,
@@ -53,7 +55,9 @@ function parseCpOptions(rawOptions: unknown) {
   throw argumentError('ERR_INCOMPATIBLE_OPTION_PAIR', message);
 }
 
-/** Node's refusals: its code, then the system's, and its summary. */
+/**
+ * For each error that `cp` raises itself: Node's code, the errno code, and the message's prefix.
+ */
 const CP_ERRORS = {
   invalid: ['ERR_FS_CP_EINVAL', 'EINVAL', 'Invalid src or dest'],
   exists: ['ERR_FS_CP_EEXIST', 'EEXIST', 'Target already exists'],
@@ -77,12 +81,14 @@ function throwCpError(kind: keyof typeof CP_ERRORS, path: string, message: strin
   throw fsSystemError(nodeCode, summary, { code, message, syscall: 'cp', path });
 }
 
+/** One call of `cp`. Copies depth first, and stops at the first error without rolling back. */
 class Copier {
   constructor(
     private readonly context: FsContext,
     private readonly settings: ReturnType<typeof parseCpOptions>,
   ) {}
 
+  /** Checks and copies one entry. Missing parent directories are created only for the root. */
   *copyEntry(from: string, to: string, isRoot = false): Task {
     if (!(yield* this.#passesFilter(from, to))) return;
     const statCall = this.settings.dereference ? 'stat' : 'lstat';
@@ -104,6 +110,10 @@ class Copier {
     else throwCpError('unknown', to, `cannot copy an unknown file type: ${to}`);
   }
 
+  /**
+   * Calls the `filter` option. An async call awaits its result, so a promise is left only in
+   * `cpSync`.
+   */
   *#passesFilter(from: string, to: string): Task<unknown> {
     const { filter } = this.settings;
     const result = filter ? yield* callAndAwait(() => filter(from, to)) : true;
@@ -114,6 +124,7 @@ class Copier {
     );
   }
 
+  /** Throws if both paths are the same file, or if only one of them is a directory. */
   *#assertCanReplace(from: string, to: string, source: Stat, existing: Stat): Task {
     const isSame =
       source.id === undefined
@@ -133,13 +144,13 @@ class Copier {
     }
   }
 
-  /** A directory that is copied into itself, by whatever way, would never end. */
+  /** Copying a directory into itself would never end. Real paths reveal it through symlinks too. */
   *#assertNotIntoItself(from: string, to: string): Task {
     if (!isWithin(yield* this.#futureRealPath(from), yield* this.#futureRealPath(to))) return;
     throwCpError('invalid', to, `cannot copy ${from} to a subdirectory of self ${to}`);
   }
 
-  /** The real path of as much of the path as exists, and the rest of it. */
+  /** Resolves the longest prefix of `path` that exists, and appends the remaining components. */
   *#futureRealPath(path: string): Task<string> {
     for (let head = path; ; head = parentPath(head)) {
       const real = yield* attempt(this.context.io.realpath(head));
@@ -165,7 +176,7 @@ class Copier {
       return errorOnExist ? throwCpError('exists', to, `${to} already exists`) : undefined;
     }
     if (existing) {
-      // What is there goes only once its replacement is known to be readable.
+      // Check that the source is readable before unlinking the destination.
       yield* asSyscall('copyfile', io.access(from, 'read'), from, to);
       yield* asSyscall('unlink', io.unlink(to), to);
     }
@@ -175,6 +186,10 @@ class Copier {
     yield* asSyscall('utime', ignoreEnosys(io.setTimes(to, { atimeMs, mtimeMs })), to);
   }
 
+  /**
+   * Recreates a symlink, with an absolute target unless `verbatimSymlinks` is set. It replaces an
+   * existing symlink, unless the source leads to a directory and one target contains the other.
+   */
   *#copySymlink(from: string, to: string, existing?: Stat): Task {
     const { io } = this.context;
     const rawTarget = yield* asSyscall('readlink', io.readlink(from), from);
@@ -198,7 +213,7 @@ class Copier {
     yield* asSyscall('symlink', io.symlink(target, to), target, to);
   }
 
-  /** A link's target as an absolute path. */
+  /** Resolves a symlink's target lexically against the directory that contains the symlink. */
   *#absoluteTarget(link: string, target: string): Task<string> {
     if (isAbsolute(target, this.context.traits)) return target;
     return yield* this.context.resolve(joinPath(parentPath(link), target));

@@ -1,4 +1,4 @@
-// The functions that take a file descriptor.
+// The `node:fs` functions that open, use and close a file descriptor.
 import type { Task, TaskOpenFile } from '@treeport/fs';
 import { asBuffer, concatBytes } from '../../encodings.ts';
 import {
@@ -28,6 +28,7 @@ export function* close(context: FsContext, fd: unknown): Task {
   yield* context.close(fd);
 }
 
+/** Runs an operation on the open file behind `fd`, and reports failures as `syscall`. */
 function onDescriptor<T>(
   context: FsContext,
   fd: unknown,
@@ -71,11 +72,17 @@ export function* futimes(context: FsContext, fd: unknown, atime: unknown, mtime:
   yield* onDescriptor(context, fd, 'futime', (file) => file.setTimes(times));
 }
 
-/** How many bytes were read or written, and the caller's own buffer, buffers or text. */
-export type TransferResult = [count: number, given: unknown];
+/**
+ * The number of bytes read or written, and the buffer, buffers or string that the caller passed.
+ */
+export type TransferResult = [count: number, data: unknown];
 
+/** The size of the buffer that `read` allocates if the caller passes none. */
 const DEFAULT_READ_BYTES = 16_384;
 
+/**
+ * Accepts `(fd, buffer, offset, length, position)`, `(fd, buffer, options)` and `(fd, options)`.
+ */
 export function* read(
   context: FsContext,
   fd: unknown,
@@ -98,6 +105,10 @@ export function* read(
   ];
 }
 
+/**
+ * Accepts `(fd, buffer, offset, length, position)`, `(fd, buffer, options)` and `(fd, string,
+ * position, encoding)`.
+ */
 export function* write(
   context: FsContext,
   fd: unknown,
@@ -118,6 +129,7 @@ export function* write(
   ];
 }
 
+/** Reads once into a temporary array, and scatters the bytes over `buffers`. */
 export function* readv(
   context: FsContext,
   fd: unknown,
@@ -152,7 +164,7 @@ export function* writev(
   return [yield* asSyscall('write', writing), buffers];
 }
 
-/** An offset, a length and a position come one by one, or as an object. */
+/** Collects `offset`, `length` and `position`, passed either separately or as one object. */
 function parseRangeArguments([offset, length, position]: unknown[]): RawOptions {
   return typeof offset === 'object' && offset !== null
     ? (offset as RawOptions)
@@ -165,12 +177,15 @@ function sliceOfBuffer(bytes: Uint8Array, { offset, length }: RawOptions): Uint8
   return bytes.subarray(start, start + parseInteger(length ?? available, 'length', 0, available));
 }
 
+/** Like `explicitPosition`, but throws for an invalid value, as Node does for `read` only. */
 function parseReadPosition(position: unknown): number | undefined {
   const number = typeof position === 'bigint' ? Number(position) : (position ?? -1);
   return explicitPosition(parseInteger(number, 'position', -1));
 }
 
-/** Whatever is no position stands for the descriptor's own. */
+/**
+ * Returns undefined, meaning the current file position, for anything but a non-negative integer.
+ */
 function explicitPosition(position: unknown): number | undefined {
   const number = typeof position === 'bigint' ? Number(position) : position;
   return Number.isSafeInteger(number) && (number as number) >= 0 ? (number as number) : undefined;

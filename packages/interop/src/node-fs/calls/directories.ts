@@ -1,4 +1,4 @@
-// The functions that make and list directories.
+// The `node:fs` functions that create and list directories: mkdir, mkdtemp and readdir.
 import {
   attempt,
   compareText,
@@ -22,7 +22,7 @@ import type { FsContext } from '../core/context.ts';
 import { asSyscall, toNodeError } from '../core/errors.ts';
 import { Dirent } from '../core/stats.ts';
 
-/** With `recursive`, it gives the first directory that it made. */
+/** With `recursive`, returns the first directory that it created, if any. */
 export function* mkdir(
   context: FsContext,
   file: unknown,
@@ -52,6 +52,7 @@ export function* mkdir(
 const SUFFIX_CHARACTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
 const MAX_MKDTEMP_ATTEMPTS = 100;
 
+/** Creates a private directory named `prefix` plus six random characters, retrying on `EEXIST`. */
 export function* mkdtemp({ io }: FsContext, rawPrefix: unknown, options?: unknown) {
   const [prefix, encoding] = [pathOf(rawPrefix, 'prefix'), parseEncoding(parseOptions(options))];
   for (let attempts = 1; ; attempts++) {
@@ -80,6 +81,7 @@ export function* readdir(context: FsContext, file: unknown, rawOptions?: unknown
   return listed.map(({ prefix, name }) => formatName(prefix + name, encoding));
 }
 
+/** Lists a directory as `Dirent`s, for `readdir` with `withFileTypes` and for `opendir`. */
 export function* readDirents(
   context: FsContext,
   path: string,
@@ -104,14 +106,14 @@ function isRecursive(options: RawOptions): boolean {
 }
 
 interface ListedEntry extends DirectoryEntry {
-  /** The way from the listed directory to the entry's own: empty, or ending in a slash. */
+  /** The entry's directory relative to the listed one: `''` or, for example, `'a/b/'`. */
   readonly prefix: string;
 }
 
-/** Node goes through links to directories when it lists only names. */
+/** What a listing descends into. Node follows symlinks to directories only when it lists names. */
 type Recursion = 'none' | 'directories' | 'follow-symlinks';
 
-/** Level by level, and by name within a directory. */
+/** Lists breadth first, sorted by name within each directory. */
 function* listEntries(
   { io }: FsContext,
   root: string,
@@ -119,7 +121,7 @@ function* listEntries(
   syscall: string,
 ): Task<ListedEntry[]> {
   const listed: ListedEntry[] = [];
-  // The loop also meets the directories that it appends.
+  // The loop also visits the directories that it appends.
   const queue = [''];
   for (const prefix of queue) {
     const path = prefix ? joinPath(root, prefix.slice(0, -1)) : root;

@@ -1,4 +1,4 @@
-// The functions that make, move, remove or resolve a name.
+// The `node:fs` functions that link, rename, remove or resolve a directory entry.
 import { attempt, failed, joinPath, type Task } from '@treeport/fs';
 import { removeDirectory } from '../../polyfill/polyfilled-fs.ts';
 import {
@@ -37,6 +37,7 @@ export function* unlink({ io }: FsContext, file: unknown): Task {
   yield* asSyscall('unlink', io.unlink(path), path);
 }
 
+/** Supports Node 20's deprecated `recursive` option, which acts like `rm` on a directory. */
 export function* rmdir(context: FsContext, file: unknown, options?: unknown): Task {
   const path = pathOf(file);
   if (parseBooleanOption(parseObject(options), 'recursive')) {
@@ -64,17 +65,21 @@ export function* rm({ io }: FsContext, file: unknown, rawOptions?: unknown): Tas
   }
   const outcome = yield* attempt(removeDirectory(io, path));
   if (!failed(outcome)) return;
+  // Report the call and path that failed inside the tree. Node's name for readdir is `scandir`.
   const { operation } = outcome;
   throw toNodeError(outcome, operation === 'readdir' ? 'scandir' : operation, outcome.path);
 }
 
-/** `realpath.native` and the promise form, which resolve a path as the kernel does. */
+/** `realpath.native` and `promises.realpath`, which resolve a path as the kernel does. */
 export function* nativeRealpath({ io }: FsContext, file: unknown, options?: unknown) {
   const [path, encoding] = [pathOf(file), parseEncoding(parseOptions(options))];
   return formatName(yield* asSyscall('realpath', io.realpath(path), path), encoding);
 }
 
-/** Takes `..` out as text first, and names the step at which it fails. */
+/**
+ * `realpath` and `realpathSync`, which Node implements in JavaScript. They collapse `..` lexically
+ * before resolving symlinks, and their errors name the component that failed.
+ */
 export function* realpath(context: FsContext, file: unknown, options?: unknown) {
   const { io } = context;
   const [rawPath, encoding] = [pathOf(file), parseEncoding(parseOptions(options))];
@@ -82,6 +87,7 @@ export function* realpath(context: FsContext, file: unknown, options?: unknown) 
   const real = yield* attempt(io.realpath(path));
   if (!failed(real)) return formatName(real, encoding);
 
+  // Walk the path one component at a time, only to find the error that Node would throw.
   const [root, ...names] = path.split('/');
   let resolved = `${root}/`;
   for (const name of names) {

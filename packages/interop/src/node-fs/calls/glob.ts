@@ -1,3 +1,5 @@
+// `fs.glob`. Patterns are matched one path component at a time, so only directories that can
+// contain a match are listed.
 import {
   attempt,
   baseName,
@@ -15,8 +17,10 @@ import { invalidArgType } from '../core/errors.ts';
 import { Dirent } from '../core/stats.ts';
 
 const WILDCARD = /[*?[]/;
+/** Extglob groups such as `+(a|b)`, classes such as `[[:alpha:]]`, and ranges such as `{1..3}`. */
 const UNSUPPORTED_SYNTAX = /[?*+@!]\(.*\)|\[\[:|\{\w+\.\.\w+/;
 
+/** Returns all matches. `exclude` is a predicate, or patterns that are searched for first. */
 export function* glob(context: FsContext, patterns: unknown, options?: unknown) {
   const { cwd = '.', exclude = [], withFileTypes } = parseObject(options);
   const includePatterns = parsePatterns(context, patterns, 'patterns');
@@ -43,7 +47,7 @@ export function* glob(context: FsContext, patterns: unknown, options?: unknown) 
   return [...found].map(([path, type]) => toResult(path, type));
 }
 
-/** Each pattern, with its braces spelt out, as a list of names. */
+/** Expands the braces of one or more patterns, and splits each result into path components. */
 function parsePatterns(context: FsContext, patterns: unknown, name: string): string[][] {
   return [patterns].flat().flatMap((pattern) => {
     if (typeof pattern !== 'string')
@@ -57,6 +61,7 @@ function parsePatterns(context: FsContext, patterns: unknown, name: string): str
   });
 }
 
+/** One search. It skips unreadable directories, and everything below an excluded entry. */
 class GlobSearch {
   readonly #found = new Map<string, EntryType>();
 
@@ -66,6 +71,7 @@ class GlobSearch {
     private readonly isExcluded: (path: string, type: EntryType) => boolean,
   ) {}
 
+  /** Returns the type of each match by its path, which is relative if the pattern is. */
   *findAll(patterns: string[][]): Task<Map<string, EntryType>> {
     for (const components of patterns) {
       const isRooted = components[0] === '' && components.length > 1;
@@ -74,9 +80,11 @@ class GlobSearch {
     return this.#found;
   }
 
+  /** Matches the remaining components of a pattern below `path`. */
   *#matchFrom(path: string, type: EntryType, [component, ...rest]: string[]): Task {
     if (component === undefined) return void this.#found.set(path, type);
     if (type !== 'directory' && type !== 'symlink') return;
+    // `**` first matches zero directories. It descends below, but never through a symlink.
     if (component === '**') yield* this.#matchFrom(path, type, rest);
     for (const entry of yield* this.#matchingChildren(path, component)) {
       const next = normalizeLexically(joinPath(path, entry.name));
@@ -88,6 +96,7 @@ class GlobSearch {
     }
   }
 
+  /** Returns the entries of `path` that match one component. A literal needs only an lstat. */
   *#matchingChildren(path: string, component: string): Task<{ name: string; type: EntryType }[]> {
     const { io } = this.context;
     if (!WILDCARD.test(component)) {
@@ -97,6 +106,7 @@ class GlobSearch {
     const entries = yield* attempt(io.readdir(this.toAbsolute(path)));
     if (failed(entries)) return [];
     const { matches } = compilePattern(component === '**' ? '*' : component, true);
+    // A wildcard matches dotfiles only if the component starts with a dot.
     const passesDotRule = (each: string) => component.startsWith('.') || !each.startsWith('.');
     return entries.filter(
       (each) => passesDotRule(each.name) && matches({ name: each.name, relativePath: each.name }),

@@ -1,33 +1,46 @@
-// A function of `node:fs` is written once, as a task. Its three forms are made here.
+// Derives the three API styles of `node:fs` (sync, callback and promise) from a function that is
+// written once, as a task.
 import { isPromise, runEagerly, runSync, runTimeSliced, type Task } from '@treeport/fs';
 import type { FsContext } from './context.ts';
 import { errnoError, invalidArgType, isArgumentError } from './errors.ts';
 import { defer } from './host.ts';
 
-/** It checks its arguments before it calls the port, since each form reports a mistake its own way. */
+/**
+ * The implementation of a `node:fs` function. It must validate its arguments before its first port
+ * call, so that the callback style can throw argument errors synchronously, as Node does.
+ */
 export type FsFunction<T = unknown> = (context: FsContext, ...args: unknown[]) => Task<T>;
 
 type Callback = (error: unknown, ...values: unknown[]) => void;
 
+/** Runs a task synchronously. Throws `ENOSYS` if the adapter has no sync operations. */
 export function runSyncOrThrow<T>(context: FsContext, name: string, task: Task<T>): T {
   if (context.hasSync) return runSync(task);
   throw errnoError('ENOSYS', name, { reason: 'the file system has no sync operations' });
 }
 
-/** Paced, so that a loop of awaited calls which never have to wait still lets timers run. */
+/**
+ * Starts a task and returns its promise. Time-sliced, so that a loop of awaited calls on an
+ * in-memory adapter does not starve timers.
+ */
 export function runAsPromise<T>(task: Task<T>): Promise<T> {
   return new Promise((resolve) => resolve(runTimeSliced(runEagerly, task)));
 }
 
+/** Returns the sync style, such as `fs.statSync`. */
 export function toSyncFunction<T>(context: FsContext, name: string, fn: FsFunction<T>) {
   return (...args: unknown[]): T => runSyncOrThrow(context, name, fn(context, ...args));
 }
 
+/** Returns the promise style, such as `fs.promises.stat`. */
 export function toPromiseFunction<T>(context: FsContext, fn: FsFunction<T>) {
   return (...args: unknown[]): Promise<T> => runAsPromise(fn(context, ...args));
 }
 
-/** `spread` gives the callback's values, where these are more than the task's result. */
+/**
+ * Returns the callback style, such as `fs.stat`. The callback is the last argument that is not
+ * undefined. `callbackValues` maps the result to the callback's arguments after the error.
+ */
 export function toCallbackFunction<T>(
   context: FsContext,
   fn: FsFunction<T>,
@@ -42,6 +55,10 @@ export function toCallbackFunction<T>(
   };
 }
 
+/**
+ * Starts a task, and passes its outcome to a Node-style callback, never before returning. Argument
+ * errors are thrown instead.
+ */
 export function runWithCallback<T>(
   task: Task<T>,
   callback: unknown,

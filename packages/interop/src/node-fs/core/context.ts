@@ -1,3 +1,8 @@
+// The state that all functions of one facade share. It plays the kernel's part: it has the file
+// system, the working directory and the descriptor table.
+//
+// Every function in calls/ takes an `FsContext`, calls the port through `context.io`, and converts
+// port errors to Node's (see errors.ts).
 import {
   attempt,
   callAndAwait,
@@ -20,22 +25,25 @@ import { asSyscall, errnoError } from './errors.ts';
 import type { NodeOpenFlags } from './open-flags.ts';
 
 /**
- * Far above any real descriptor, so that one which strays to the real `node:fs` gets `EBADF`. No
- * number is given twice, so one that was closed, or is another facade's, never reaches a file.
+ * The lowest descriptor number. It is far above any real one, so a descriptor that is passed to the
+ * real `node:fs` by mistake fails with `EBADF`.
  */
 export const FIRST_DESCRIPTOR = 2 ** 30;
+// Shared by all facades and never reused, so a closed or foreign descriptor cannot reach a file.
 let nextDescriptor = FIRST_DESCRIPTOR;
 
 export interface FsContextOptions {
+  /** Returns the directory that relative paths start from. By default the adapter decides. */
   readonly cwd?: () => string;
-  /** Hears of each call that no facade can serve, even if its caller swallows the error. */
+  /** Called for each use of an unsupported feature, even if the caller swallows the `ENOSYS`. */
   readonly onLack?: (feature: string) => void;
 }
 
-/** What the kernel is to `node:fs`: the storage, the working directory and the open files. */
+/** One facade's file system and open descriptors. */
 export class FsContext {
   readonly io: PolyfilledFs;
   readonly traits: Traits | undefined;
+  /** Whether the adapter has sync operations. Without them, `…Sync` functions throw `ENOSYS`. */
   readonly hasSync: boolean;
   readonly #descriptors = new Map<number, Descriptor>();
   readonly #onLack: FsContextOptions['onLack'];
@@ -47,17 +55,18 @@ export class FsContext {
     this.hasSync = fs.sync !== undefined;
   }
 
+  /** Notifies the listener, and returns an `ENOSYS` error for the caller to throw. */
   reportUnsupported(name: string, feature = `fs.${name}`): Error {
     this.#onLack?.(feature);
     return errnoError('ENOSYS', name, { reason: `treeport does not offer ${feature}` });
   }
 
-  /** The path with `/` between its names, so that it can be taken apart. */
+  /** Rewrites a Windows path with `/` separators, so that it can be split into components. */
   normalizeSeparators(path: string): string {
     return declaredSyntax(this)?.normalize(path) ?? path;
   }
 
-  /** As `path.resolve` does, from this working directory. */
+  /** Like `path.resolve`, from the facade's working directory. */
   *resolve(path: string): Task<string> {
     if (isAbsolute(path, this.traits)) return normalizeLexically(path, this.traits);
     return normalizeLexically(
@@ -66,7 +75,10 @@ export class FsContext {
     );
   }
 
-  /** A descriptor may be used by any form of a function, so it is opened sync where it can be. */
+  /**
+   * Opens a file and returns its descriptor number. The file is opened through the adapter's sync
+   * API if there is one, because a descriptor from `open` may later be passed to `readSync`.
+   */
   *open(path: string, flags: NodeOpenFlags, mode: number): Task<number> {
     const opening = asSyscall('open', this.#openFile(path, flags, mode), path);
     const file = yield* this.hasSync ? callAndAwait(() => runSync(opening)) : opening;
@@ -74,7 +86,7 @@ export class FsContext {
     return nextDescriptor++;
   }
 
-  /** Opens a file for the length of one task. */
+  /** Opens a file for the duration of `use`, without allocating a descriptor number. */
   *withOpenFile<T>(
     path: string,
     flags: NodeOpenFlags,
@@ -86,6 +98,7 @@ export class FsContext {
     return yield* withHandle({ close }, () => use(new Descriptor(path, file, flags, false)));
   }
 
+  /** Looks up a descriptor number. Throws `EBADF`, naming `syscall`, if it is not open. */
   getDescriptor(fd: unknown, syscall: string): Descriptor {
     const found = this.#descriptors.get(parseInteger(fd, 'fd', 0, 2 ** 31 - 1));
     if (found) return found;
@@ -101,7 +114,7 @@ export class FsContext {
   *#openFile(path: string, flags: NodeOpenFlags, mode: number): Task<TaskOpenFile> {
     const { read, write, append, create, exclusive, truncate } = flags;
     if (flags.directoryOnly || flags.noFollow) yield* this.#checkEntryType(path, flags);
-    // Linux empties a file that is opened only to read, too.
+    // Linux truncates on O_RDONLY | O_TRUNC too. Open for writing to truncate, then reopen to read.
     if (truncate && !write) {
       yield* (yield* this.io.openFile(path, {
         write: true,
@@ -123,6 +136,9 @@ export class FsContext {
     });
   }
 
+  /**
+   * Emulates O_DIRECTORY and O_NOFOLLOW, which the port lacks. Other errors are left to `openFile`.
+   */
   *#checkEntryType(
     path: string,
     { directoryOnly, noFollow, create, exclusive }: NodeOpenFlags,

@@ -1,7 +1,8 @@
-// Errors as Node makes them: tools branch on `code`, `errno` and `asSyscall`, and some on the message.
+// Creates errors that are identical to Node's. Tools branch on `code`, `errno` and `syscall`, and
+// some parse the message, so the wording here must not change.
 import { failed, type FileSystemError, type Task } from '@treeport/fs';
 
-/** Linux's number and libuv's words for each code. */
+/** The Linux errno and libuv's description for each code. */
 const ERRNO_TABLE: Readonly<Record<string, readonly [number, string]>> = {
   EACCES: [13, 'permission denied'],
   EAGAIN: [11, 'resource temporarily unavailable'],
@@ -36,15 +37,17 @@ const ERRNO_TABLE: Readonly<Record<string, readonly [number, string]>> = {
   EXDEV: [18, 'cross-device link not permitted'],
 };
 
+/** libuv's `UV_UNKNOWN`, for a code that is not in the table. */
 const UNKNOWN_ERRNO = 4094;
 
 interface ErrnoDetails {
   readonly path?: string;
   readonly dest?: string;
-  /** Said where libuv has no words for the code, or none that name the cause. */
+  /** Used as the description for an unknown code, and for `ENOSYS`, where libuv's is too vague. */
   readonly reason?: string;
 }
 
+/** Creates the error of a failed system call: `ENOENT: no such file or directory, open 'a'`. */
 export function errnoError(code: string, syscall: string, details: ErrnoDetails = {}): Error {
   const [errno, description] = ERRNO_TABLE[code] ?? [UNKNOWN_ERRNO];
   const [path, dest] = [details.path?.toWellFormed(), details.dest?.toWellFormed()];
@@ -59,12 +62,12 @@ export function errnoError(code: string, syscall: string, details: ErrnoDetails 
   );
 }
 
-/** A failure of the port, told as that of a system call. */
+/** Converts an error of the port into Node's error for `syscall`. */
 export function toNodeError(error: FileSystemError, syscall: string, path?: string, dest?: string) {
   return errnoError(error.code, syscall, { path, dest, reason: error.reason });
 }
 
-/** Runs a task of the port as the system call of this name. */
+/** Runs a port task, and rethrows its failure as Node's error for the system call `name`. */
 export function* asSyscall<T>(name: string, task: Task<T>, path?: string, dest?: string): Task<T> {
   try {
     return yield* task;
@@ -73,7 +76,7 @@ export function* asSyscall<T>(name: string, task: Task<T>, path?: string, dest?:
   }
 }
 
-/** A refusal that Node words itself, such as `ERR_FS_EISDIR`. */
+/** Creates a `SystemError` such as `ERR_FS_EISDIR`, which Node raises itself, not the kernel. */
 export function fsSystemError(code: string, summary: string, info: SystemErrorInfo): Error {
   const errno = ERRNO_TABLE[info.code]![0];
   const { syscall, path } = info;
@@ -89,23 +92,26 @@ interface SystemErrorInfo {
   readonly path: string;
 }
 
+/** Creates a plain error with one of Node's codes, such as `ERR_DIR_CLOSED`. */
 export function codedError(code: string, message: string): Error {
   return Object.assign(new Error(message), { code });
 }
 
+/** Throws Node's `AbortError` if the signal has been aborted. */
 export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (!signal?.aborted) return;
   const error = new Error('The operation was aborted', { cause: signal.reason });
   throw Object.assign(error, { name: 'AbortError', code: 'ABORT_ERR' });
 }
 
-/** A caller's mistake, which even a function with a callback throws. */
+/** Whether the error is about an invalid argument. Callback functions throw these directly. */
 export function isArgumentError(error: unknown): boolean {
   return argumentErrors.has(error as object);
 }
 
 const argumentErrors = new WeakSet<object>();
 
+/** Creates a `TypeError` or `RangeError` that `isArgumentError` recognizes. */
 export function argumentError(code: string, message: string): Error {
   const ErrorClass = code === 'ERR_OUT_OF_RANGE' ? RangeError : TypeError;
   const error = Object.assign(new ErrorClass(message), { code });
@@ -128,6 +134,7 @@ export function outOfRange(name: string, range: string, value: number | bigint):
   return argumentError('ERR_OUT_OF_RANGE', message);
 }
 
+/** Describes a value as Node does after "Received". */
 function describeReceived(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (typeof value === 'function') return `function ${value.name}`;

@@ -1,4 +1,5 @@
-// Node's own modules are asked for while running, so that a bundle for a browser has none to resolve.
+// What the facade borrows from the host runtime, with fallbacks for a browser. Node's modules are
+// loaded at run time, not imported, so that a browser bundle has none to resolve.
 
 interface HostModules {
   'node:events': typeof import('node:events');
@@ -6,17 +7,19 @@ interface HostModules {
   'node:readline': typeof import('node:readline');
 }
 
-/** Undefined in a browser. A test runner's mock of the module is passed by. */
+/** Returns the real built-in module, even if a test runner mocks it. Undefined in a browser. */
 export function hostModule<Name extends keyof HostModules>(name: Name) {
   const host = (globalThis as { process?: Partial<NodeJS.Process> }).process;
   return host?.getBuiltinModule?.(name) as HostModules[Name] | undefined;
 }
 
-/** Runs `call` later, as the answer of a disk would. Taken now, before a test fakes the timers. */
+/**
+ * Runs `call` asynchronously, like an I/O callback. Captured at load time, to avoid fake timers.
+ */
 export const defer: (call: () => void) => unknown =
   globalThis.setImmediate ?? ((call: () => void) => queueMicrotask(call));
 
-/** Linux's, for a browser. */
+/** The values of `fs.constants` on Linux, for use in a browser. */
 const LINUX_CONSTANTS = {
   F_OK: 0,
   X_OK: 1,
@@ -62,6 +65,6 @@ const LINUX_CONSTANTS = {
   S_IXOTH: 0o1,
 };
 
-/** The host's own, since a caller may have taken a flag from there. */
+/** `fs.constants`. Uses the host's values, since callers may take flags from the real `node:fs`. */
 export const constants: typeof LINUX_CONSTANTS =
   hostModule('node:fs')?.constants ?? LINUX_CONSTANTS;

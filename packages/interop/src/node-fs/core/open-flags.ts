@@ -1,8 +1,9 @@
+// Parses the `flags` argument of `open`: a string such as `'wx+'`, or `O_*` bits.
 import { parseInteger } from './arguments.ts';
 import { invalidArgValue } from './errors.ts';
 import { constants } from './host.ts';
 
-/** What the flags of `open` ask for. */
+/** Decoded open flags. */
 export interface NodeOpenFlags {
   readonly read: boolean;
   readonly write: boolean;
@@ -10,9 +11,11 @@ export interface NodeOpenFlags {
   readonly create: boolean;
   readonly exclusive: boolean;
   readonly truncate: boolean;
-  /** Every write is flushed. */
+  /** O_SYNC or O_DSYNC. */
   readonly flushEachWrite: boolean;
+  /** O_DIRECTORY: fail with `ENOTDIR` unless the path is a directory. */
   readonly directoryOnly: boolean;
+  /** O_NOFOLLOW: fail with `ELOOP` if the last component is a symlink. */
   readonly noFollow: boolean;
 }
 
@@ -42,6 +45,7 @@ const BITS_BY_LETTER: Readonly<Record<string, number>> = {
   s: O_SYNC,
 };
 
+/** Every flag string that Node accepts, with and without `+`. */
 const FLAGS_BY_STRING = new Map(
   'r rs sr w wx xw a ax xa as sa'.split(' ').flatMap((name): [string, NodeOpenFlags][] => {
     const bits = [...name].reduce((all, letter) => all | (BITS_BY_LETTER[letter] ?? 0), 0);
@@ -52,6 +56,7 @@ const FLAGS_BY_STRING = new Map(
   }),
 );
 
+/** Parses flags; the default is `'r'`. Equal strings return the same object, so `===` works. */
 export function flagsOf(value: unknown): NodeOpenFlags {
   if (typeof value === 'number') {
     return decodeBits(parseInteger(value, 'flags', -(2 ** 31), 2 ** 31 - 1));

@@ -1,12 +1,17 @@
+// Node's `Stats` and `Dirent` classes, and the conversion from the port's `Stat`.
 import { TYPE_BITS, type EntryType, type Stat } from '@treeport/fs';
 import { normalizeLexically } from '../../polyfill/paths.ts';
 
 const TYPE_MASK = 0o170000;
 const BLOCK_BYTES = 4096;
 
-/** The port does not say what kind of `'other'` a file is, so such a one is of no kind. */
+/**
+ * The S_IFMT bits of a type. The port does not tell FIFOs, sockets and devices apart, so they get
+ * 0.
+ */
 const typeBitsOf = (type: EntryType) => (type === 'other' ? 0 : TYPE_BITS[type]);
 
+/** The `is…()` methods that `Stats` and `Dirent` share. */
 abstract class TypePredicates {
   protected abstract typeBits(): number;
 
@@ -52,6 +57,7 @@ export class Dirent extends TypePredicates {
   }
 }
 
+/** Node's `fs.Stats`. `toNodeStats` assigns its fields. */
 export class Stats extends TypePredicates {
   declare mode: number | bigint;
 
@@ -62,11 +68,11 @@ export class Stats extends TypePredicates {
 
 type StatsFields = Record<string, number | bigint | Date>;
 
-/** `path` stands for the file where the adapter gives no id. */
+/** Converts a `Stat`. If it has no id, `ino` is derived from `path`. */
 export function toNodeStats(stat: Stat, path: string, bigint: unknown): Stats {
   const { size, mtimeMs, ctimeMs = mtimeMs, atimeMs = mtimeMs } = stat;
   const [dev, ino] = deviceAndInode(stat, path);
-  // The port knows no time of birth. It is no later than this.
+  // The port has no birth time, so use the latest time that it could be.
   const birthtimeMs = Math.min(mtimeMs, ctimeMs);
   const stats = new Stats() as Stats & StatsFields;
   stats.dev = dev;
@@ -95,6 +101,7 @@ function toDate(ms: number | bigint): Date {
   return new Date(Math.round(Number(ms)));
 }
 
+/** Implements `{ bigint: true }`: converts every field, and adds the `…Ns` times. */
 function convertToBigInt(stats: StatsFields, ino: string | number): void {
   for (const [name, value] of Object.entries(stats) as [string, number][]) {
     const whole = Math.floor(value);
@@ -109,17 +116,18 @@ function convertToBigInt(stats: StatsFields, ino: string | number): void {
 const DIGITS = /^\d+$/;
 
 /**
- * The device and inode numbers by which tools tell one file from another, as digits or as a number.
- * A disk's are its own. Where the adapter gives no id, the path stands for the file.
+ * Derives `dev` and `ino`, by which tools identify a file, from a `store:device:inode` id. A real
+ * disk keeps its own numbers, and anything else is hashed. Without an id, the path is hashed. A
+ * numeric inode stays a string of digits, because it may exceed 2^53.
  */
-export function deviceAndInode({ id }: Stat, path: string): [dev: number, ino: string | number] {
+function deviceAndInode({ id }: Stat, path: string): [dev: number, ino: string | number] {
   if (id === undefined) return [1, hash(normalizeLexically(path))];
   const separator = id.lastIndexOf(':');
   const inode = id.slice(separator + 1);
   return [deviceNumber(id.slice(0, separator)), DIGITS.test(inode) ? inode : hash(inode)];
 }
 
-/** Nearly every file is on the same device as the one before. */
+/** A one-entry cache: nearly every file is on the same device as the previous one. */
 let lastDevice = { device: '', number: 1 };
 
 function deviceNumber(device: string): number {
@@ -132,7 +140,9 @@ function deviceNumber(device: string): number {
   return lastDevice.number;
 }
 
-/** Two rounds of FNV-1a, joined into 52 bits that lie above any number a disk is likely to give. */
+/**
+ * Joins two FNV-1a hashes into an integer from 2^52 to 2^53, above any likely real inode number.
+ */
 function hash(text: string): number {
   let [low, high] = [0x811c9dc5, 0x050c5d1f];
   for (let index = 0; index < text.length; index++) {

@@ -1,3 +1,4 @@
+// Contract checks for metadata: stat, modes, times, owners and declared capabilities.
 import { file, symlink, type Stat } from '@treeport/fs';
 import {
   assertEqual,
@@ -16,8 +17,8 @@ export const attributes: ContractCheck[] = [
     async run(fs) {
       for (const stat of [fs.stat, fs.lstat]) {
         const { type, size, mode, mtimeMs } = await stat('file');
-        assertEqual('the answer', { type, size }, { type: 'file', size: 5 });
-        assertEqual('the mode, having permission bits only,', mode, mode & 0o7777);
+        assertEqual('the type and size', { type, size }, { type: 'file', size: 5 });
+        assertEqual('the mode, which must have only permission bits,', mode, mode & 0o7777);
         assertTrue(Number.isFinite(mtimeMs), 'mtimeMs should be a number');
         assertEqual('the type of a directory', (await stat('empty')).type, 'directory');
       }
@@ -25,11 +26,11 @@ export const attributes: ContractCheck[] = [
   },
   {
     name: 'an id, where there is one, names one file under every path',
-    before: { ...SAMPLE_TREE, twin: 'text' },
+    before: { ...SAMPLE_TREE, other: 'text' },
     async run(fs) {
       const { id } = await fs.stat('file');
       assertEqual('the id under another path', (await fs.lstat('empty/../file')).id, id);
-      assertTrue(id === undefined || id !== (await fs.stat('twin')).id, 'two files share an id');
+      assertTrue(id === undefined || id !== (await fs.stat('other')).id, 'two files share an id');
     },
   },
   {
@@ -88,7 +89,10 @@ export const attributes: ContractCheck[] = [
     before: { file: file('old', { mtimeMs: PAST_TIME_MS }) },
     async run(fs) {
       await fs.writeFile('file', 'new');
-      assertTrue(Math.round((await fs.stat('file')).mtimeMs) !== PAST_TIME_MS, 'the time stayed');
+      assertTrue(
+        Math.round((await fs.stat('file')).mtimeMs) !== PAST_TIME_MS,
+        'mtimeMs should change after a write',
+      );
     },
     after: { file: 'new' },
   },
@@ -114,20 +118,23 @@ export const attributes: ContractCheck[] = [
 ];
 
 const DAY_MS = 86_400_000;
+/** A uid and gid that is not expected to be the caller's. */
 const OTHER_ID = 4321;
 const FILE_AND_SYMLINK = { file: 'text', link: symlink('file') };
 
 const timesOf = ({ atimeMs = NaN, mtimeMs }: Stat) => [atimeMs, mtimeMs].map(Math.round);
 const ownerOf = ({ uid, gid }: Stat) => ({ uid, gid });
 
-/** Only root may give a file away, so `EPERM` is as right an answer as success. */
+/**
+ * Returns whether a `setOwner` succeeded. Only root may change an owner, so `EPERM` is valid too.
+ */
 function succeedsOrEperm(call: Promise<void>): Promise<boolean> {
   return call.then(
     () => true,
     (error: { code?: unknown }) => {
       assertTrue(
         error?.code === 'EPERM',
-        `a refusal should be EPERM, but is ${String(error?.code)}`,
+        `the error code should be EPERM, but is ${String(error?.code)}`,
       );
       return false;
     },
@@ -210,7 +217,7 @@ const succeeds = (call: Promise<unknown>) =>
     () => false,
   );
 
-/** What is declared must be so. What is not declared is not checked. */
+/** Every declared capability must be accurate. Undeclared ones are not checked. */
 export const capabilities: ContractCheck[] = [
   {
     name: 'case is ignored, or not, as declared',
@@ -243,7 +250,11 @@ export const capabilities: ContractCheck[] = [
       if (!modeBits) return;
       for (const mode of [0o550, 0o627]) {
         await fs.chmod('file', mode);
-        assertEqual('the kept bits', (await fs.stat('file')).mode & modeBits, mode & modeBits);
+        assertEqual(
+          'the stored mode bits',
+          (await fs.stat('file')).mode & modeBits,
+          mode & modeBits,
+        );
       }
     },
   },

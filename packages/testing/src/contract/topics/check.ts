@@ -1,24 +1,30 @@
+// The type of a contract check, and the assertions and fixtures that the topics share.
+//
+// Each other file in this folder exports lists of checks, one for each topic. A check must not
+// depend on another or on a test runner: it reports a failure by throwing. A new topic also needs
+// an entry in `TOPICS` in ../check-file-system.ts.
 import { isDeepStrictEqual } from 'node:util';
 import type { FileSystem, Operation, Tree } from '@treeport/fs';
 import { formatCall, formatValue } from '../../format.ts';
 
-/** The adapter under test through one of its APIs. Paths are relative to the root. */
+/** One API of the adapter, behind promises. Paths are relative to the fixture's root. */
 export type AdapterUnderTest = Required<Omit<FileSystem, 'sync' | 'traits'>>;
 
-/** One clause of the contract. Each runs on a fresh file system, once for each API. */
+/** One rule of the contract. It runs on a fresh file system, once for each API. */
 export interface ContractCheck {
+  /** Public, as part of `CheckFailure.check`. Do not reword it. */
   readonly name: string;
-  /** The optional operations without which the clause does not apply. */
+  /** The check is skipped unless the adapter has all these operations. */
   readonly needs?: readonly Operation[];
-  /** Whether it applies only to an adapter whose traits say that modes bind the caller. */
+  /** Skips the check unless `traits.enforcesModes` is set. It is false for root, for example. */
   readonly needsEnforcedModes?: boolean;
-  /** Whether it applies only where the storage does not declare that it keeps less than a whole mode. */
+  /** Skips the check if the volume declares that it does not store all nine permission bits. */
   readonly needsAllModeBits?: boolean;
-  /** What the root holds at the start. */
+  /** The contents of the root at the start. Empty by default. */
   readonly before?: Tree;
-  /** Throws when the adapter breaks the clause. */
+  /** Throws if the adapter breaks the rule. */
   readonly run: (fs: AdapterUnderTest) => Promise<unknown>;
-  /** What the root must hold at the end. Default: what it was given. */
+  /** The expected contents of the root at the end. By default `before`, so nothing may change. */
   readonly after?: Tree;
 }
 
@@ -26,14 +32,15 @@ export function assertTrue(condition: boolean, message: string): void {
   if (!condition) throw new Error(message);
 }
 
+/** Asserts deep equality. `subject` starts the message: "the size should be 9, but is 6". */
 export function assertEqual(subject: string, actual: unknown, expected: unknown): void {
   const message = `${subject} should be ${formatValue(expected)}, but is ${formatValue(actual)}`;
-  // Under Jest, an array from `node:fs` has another prototype than one of ours.
+  // Copy arrays: under Jest, those from `node:fs` come from another realm, with another prototype.
   const comparable = Array.isArray(actual) ? [...(actual as unknown[])] : actual;
   assertTrue(isDeepStrictEqual(comparable, expected), message);
 }
 
-/** Only the code is demanded of an error: the library adds the operation and the path itself. */
+/** Asserts only the error's `code`, since the library adds the operation and path itself. */
 export async function assertFailsWith(
   code: string,
   call: Promise<unknown>,
@@ -55,7 +62,9 @@ type ErrorCase = {
   [Name in Operation]: [code: string, operation: Name, ...args: Parameters<AdapterUnderTest[Name]>];
 }[Operation];
 
-/** Calls that must each fail with a code and leave `given` as it is. */
+/**
+ * Builds one check for each case: the call must fail with the code, and leave `before` unchanged.
+ */
 export function errorChecks(
   before: Tree,
   cases: ErrorCase[],
@@ -70,14 +79,14 @@ export function errorChecks(
   }));
 }
 
-/** A tree whose names say what they are, so that the name of a refusal reads by itself. */
+/** A tree with descriptive names, so that "rmdir('full') fails with ENOTEMPTY" explains itself. */
 export const SAMPLE_TREE: Tree = { file: 'text', empty: {}, full: { child: 'inner' } };
 
 export async function readUtf8(fs: AdapterUnderTest, path: string): Promise<string> {
   return new TextDecoder().decode(await fs.readFile(path));
 }
 
-/** An even second, which the coarsest storage can hold. */
+/** A time on an even second, which even FAT's two-second timestamps store exactly. */
 export const PAST_TIME_MS = Date.UTC(2001, 1, 3, 4, 5, 6);
 
 export async function useAndClose<Handle extends { close(): Promise<void> }>(

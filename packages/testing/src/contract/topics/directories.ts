@@ -1,3 +1,4 @@
+// Contract checks for directories (readdir, mkdir and rmdir) and for rename.
 import { assertEqual, errorChecks, SAMPLE_TREE, type ContractCheck } from './check.ts';
 
 export const directories: ContractCheck[] = [

@@ -1,3 +1,4 @@
+// Contract checks for whole files: reading, writing, unlinking and copying.
 import { memoryFs } from '@treeport/adapters/memory';
 import { file } from '@treeport/fs';
 import {
@@ -19,7 +20,7 @@ export const files: ContractCheck[] = [
     async run(fs) {
       await fs.writeFile('new', 'é€');
       const bytes = await fs.readFile('new');
-      assertTrue(ArrayBuffer.isView(bytes), 'readFile should give a Uint8Array');
+      assertTrue(ArrayBuffer.isView(bytes), 'readFile should return a Uint8Array');
       assertEqual('the content', [...bytes], [0xc3, 0xa9, 0xe2, 0x82, 0xac]);
     },
     after: { new: 'é€' },
@@ -60,7 +61,7 @@ export const files: ContractCheck[] = [
       const writes = NAMES.map(() => fs.writeFile('new', 'x', { exclusive: true }));
       const outcomes = await Promise.allSettled(writes);
       assertEqual(
-        'their number',
+        'the number of successful writes',
         outcomes.filter(({ status }) => status === 'fulfilled').length,
         1,
       );

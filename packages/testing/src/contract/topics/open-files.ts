@@ -1,3 +1,5 @@
+// Contract checks for open files: positional ones from `openFile`, and sequential handles from
+// `open`.
 import {
   file,
   toBytes,
@@ -25,7 +27,7 @@ async function readTextAt(handle: OpenFile, position: number, length = 99): Prom
   return String.fromCharCode(...buffer.subarray(0, await handle.read(buffer, position)));
 }
 
-/** A clause about `file`, which holds `abcdef` when it is opened. */
+/** Builds a check that opens `file`, which contains `abcdef`, and passes the handle to `use`. */
 function openFileCheck(
   name: string,
   options: OpenFileOptions,
@@ -166,10 +168,10 @@ async function readInChunks(handle: FileHandle): Promise<void> {
   const buffer = new Uint8Array(5).subarray(2);
   let text = '';
   for (let count; (count = await handle.read(buffer)) !== 0;) {
-    // Both bound the loop, whatever the adapter answers.
-    assertTrue(count > 0, 'read should give the number of bytes that it read');
+    // These two assertions also end the loop, whatever a faulty adapter returns.
+    assertTrue(count > 0, 'read should return the number of bytes that it read');
     text += String.fromCharCode(...buffer.subarray(0, count));
-    assertTrue(text.length <= TEXT.length, 'read should give 0 at the end of the file');
+    assertTrue(text.length <= TEXT.length, 'read should return 0 at the end of the file');
   }
   assertEqual('what was read', text, TEXT);
 }

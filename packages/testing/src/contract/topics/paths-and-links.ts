@@ -1,3 +1,4 @@
+// Contract checks for path resolution: symlinks, path syntax and hard links.
 import { joinPath, symlink, type Operation } from '@treeport/fs';
 import { assertEqual, errorChecks, readUtf8, SAMPLE_TREE, type ContractCheck } from './check.ts';
 
@@ -28,7 +29,7 @@ export const symlinks: ContractCheck[] = [
     async run(fs) {
       assertEqual('the type from stat', (await fs.stat('link-to-full')).type, 'directory');
       const { type, size } = await fs.lstat('link-to-full');
-      assertEqual('the answer of lstat', { type, size }, { type: 'symlink', size: 'full'.length });
+      assertEqual('the result of lstat', { type, size }, { type: 'symlink', size: 'full'.length });
       const entry = (await fs.readdir('')).find(({ name }) => name === 'link-to-full');
       assertEqual('the type from readdir', entry?.type, 'symlink');
     },
@@ -92,6 +93,7 @@ export const symlinks: ContractCheck[] = [
   ),
 ];
 
+/** Names that a glob, URL, command line or plain object would treat specially. */
 const SPECIAL_NAMES = ['a b', '[a]', '{a,b}', '%41', '#a', '-a', 'a..b', '日本🎵', '__proto__'];
 
 export const paths: ContractCheck[] = [
@@ -136,12 +138,12 @@ export const hardLinks: ContractCheck[] = [
     needs: ['link'],
     before: { file: 'text' },
     async run(fs) {
-      await fs.link('file', 'twin');
-      await fs.writeFile('twin', 'new');
-      const [{ id }, twin] = [await fs.stat('file'), await fs.stat('twin')];
-      assertEqual('the second name', { id: twin.id, nlink: twin.nlink }, { id, nlink: 2 });
+      await fs.link('file', 'alias');
+      await fs.writeFile('alias', 'new');
+      const [{ id }, alias] = [await fs.stat('file'), await fs.stat('alias')];
+      assertEqual('the second hard link', { id: alias.id, nlink: alias.nlink }, { id, nlink: 2 });
     },
-    after: { file: 'new', twin: 'new' },
+    after: { file: 'new', alias: 'new' },
   },
   {
     name: 'the file stays when one name is removed or replaced',
@@ -152,7 +154,7 @@ export const hardLinks: ContractCheck[] = [
       await fs.link('file', 'third');
       await fs.unlink('file');
       await fs.rename('other', 'second');
-      assertEqual('the count of names', (await fs.stat('third')).nlink, 1);
+      assertEqual('the link count', (await fs.stat('third')).nlink, 1);
     },
     after: { second: 'other', third: 'text' },
   },
@@ -161,18 +163,18 @@ export const hardLinks: ContractCheck[] = [
     needs: ['link', 'copyFile'],
     before: { file: 'text' },
     async run(fs) {
-      await fs.link('file', 'twin');
-      await fs.rename('file', 'twin');
-      await fs.copyFile('file', 'twin');
+      await fs.link('file', 'alias');
+      await fs.rename('file', 'alias');
+      await fs.copyFile('file', 'alias');
     },
-    after: { file: 'text', twin: 'text' },
+    after: { file: 'text', alias: 'text' },
   },
   {
     name: 'a symbolic link is not followed',
     needs: ['link', 'symlink', 'readlink'],
     before: { file: 'text', link: symlink('file') },
-    run: (fs) => fs.link('link', 'twin'),
-    after: { file: 'text', link: symlink('file'), twin: symlink('file') },
+    run: (fs) => fs.link('link', 'alias'),
+    after: { file: 'text', link: symlink('file'), alias: symlink('file') },
   },
   ...errorChecks(SAMPLE_TREE, [
     ['ENOENT', 'link', 'missing', 'new'],
