@@ -1,7 +1,6 @@
 import { copyTree, copyTreeSync, overlayFs, readTree, symlink } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
-import 'treeport/vitest';
 import { expect, test } from 'vitest';
 
 const given = () =>
@@ -39,18 +38,4 @@ test('it fails opening, removing and a commit too, until it is removed', async (
   fault.remove();
   await held.commit();
   expect(() => fs.fail('delete', '/dst/b')).toThrow("one of 'read', 'write'");
-});
-
-test('toMatchTree takes matchers, for files and for directories', async () => {
-  const fs = given();
-  await expect(fs).toMatchTree('/', {
-    'src/a': expect.stringContaining('A'),
-    'src/b': expect.stringMatching(/^B$/),
-    dst: expect.objectContaining({ b: 'old' }),
-    link: expect.anything(),
-  });
-  await expect(
-    expect(fs).toMatchTree('/src', { a: expect.stringContaining('Z'), b: 'B' }),
-  ).rejects.toThrow(/- a: .*StringContaining.*Z[^]*\+ a: 'A'/);
-  await expect(fs).not.toMatchTree('/src', { a: 'A', b: 'B', c: expect.not.stringContaining('Z') });
 });

@@ -1,15 +1,8 @@
 import { file, symlink } from 'treeport';
 import { memoryFs } from 'treeport/memory';
-import { mockFs } from 'treeport/testing';
 import 'treeport/vitest';
 import { describe, expect, test } from 'vitest';
-
-/** The message with which an assertion fails. */
-const messageOf = (assertion) =>
-  (async () => assertion())().then(
-    () => 'it passed',
-    ({ message }) => message,
-  );
+import { failureMessageOf } from '../support/failure-message.ts';
 
 describe('toHavePath', () => {
   const fs = memoryFs({ 'src/a.txt': '', 'src/lib': {}, dangling: symlink('none') });
@@ -40,7 +33,7 @@ describe('toHavePath', () => {
       "expected '/src' not to exist, but it is a directory",
     ],
   ])('fails %#', async (assertion, message) => {
-    expect(await messageOf(assertion)).toBe(message);
+    expect(await failureMessageOf(assertion)).toBe(message);
   });
 });
 
@@ -82,7 +75,7 @@ describe('toHaveFileContent', () => {
       "ENOENT: no such file or directory, readFile '/lgo'",
     ],
   ])('fails %#', async (assertion, message) => {
-    expect(await messageOf(assertion)).toBe(message);
+    expect(await failureMessageOf(assertion)).toBe(message);
   });
 });
 
@@ -98,7 +91,7 @@ describe('toMatchTree', () => {
 
   test('fails with a diff', async () => {
     const tree = { a: {}, new: {}, run: file('#!', { mode: 0o644 }), link: symlink('b') };
-    expect((await messageOf(() => expect(fs).toMatchTree('/r', tree))).split('\n')).toEqual([
+    expect((await failureMessageOf(() => expect(fs).toMatchTree('/r', tree))).split('\n')).toEqual([
       "expected '/r' to match the tree (- expected, + found):",
       "  + a/b: 'b'",
       '  - link -> b',
@@ -121,99 +114,14 @@ describe('toMatchTree', () => {
     [Object.fromEntries(Array(50).fill('').entries()), {}, '… and 10 more'],
   ])('shows where two entries differ %#', async (actual, expected, words) => {
     const assertion = () => expect(memoryFs({ x: actual })).toMatchTree('/', { x: expected });
-    expect(await messageOf(assertion)).toContain(words);
+    expect(await failureMessageOf(assertion)).toContain(words);
   });
 
   test('fails negated', async () => {
-    expect(await messageOf(() => expect(fs).not.toMatchTree('/r/a', { b: 'b' }))).toBe(
+    expect(await failureMessageOf(() => expect(fs).not.toMatchTree('/r/a', { b: 'b' }))).toBe(
       "expected '/r/a' not to match the tree, but it contains exactly these entries:\n  b",
     );
   });
-});
-
-describe('toBeLike', () => {
-  test.each([
-    ['src/deep/a.txt', '*.TXT', true],
-    ['one\ntwo', 'one*o', true],
-    ['a/🎵', 'a??', true],
-    ['', '**', true],
-    ['b7', '[a-c][579]', true],
-    ['-]', '[a-][]]', true],
-    ['*?[a]`', '`*`?`[a]`', true],
-    ['C:\\dir\\{a,b}', 'c:\\*\\{a,b}', true],
-    ['b', '[!a]', false],
-    ['abc', 'b', false],
-    ['aba', 'ab*ba', false],
-    ['a\n', 'a', false],
-    ['a'.repeat(5000), `${'*a'.repeat(50)}*b`, false],
-  ])('%#: is like its pattern', (text, pattern, like) => {
-    (like ? expect(text) : expect(text).not).toBeLike(pattern);
-  });
-
-  test('serves as an asymmetric matcher', () => {
-    expect({ path: '/a/b.txt' }).toEqual({ path: expect.toBeLike('*.txt') });
-  });
-
-  test.each([
-    [
-      () => expect('abc').toBeLike('A*', { caseSensitive: true }),
-      "expected 'abc' to be like 'A*' in the same case",
-    ],
-    [() => expect('abc').not.toBeLike('A*'), "expected 'abc' not to be like 'A*'"],
-  ])('fails %#', async (assertion, message) => {
-    expect(await messageOf(assertion)).toBe(message);
-  });
-});
-
-describe('toHaveInvoked', () => {
-  const fs = mockFs(memoryFs());
-  fs.sync.mkdir('/a', undefined);
-  fs.sync.mkdir('/b', { mode: 0o700 });
-  const calls = "Calls:\n  sync.mkdir('/a')\n  sync.mkdir('/b', { mode: 448 })";
-
-  test.each([
-    ['mkdir', undefined, true],
-    ['mkdir', { times: 2, exactly: true }, true],
-    ['mkdir', { exactly: true, when: (path) => path === '/b' }, true],
-    ['rmdir', { times: 0 }, true],
-    ['mkdir', { times: 3 }, false],
-    ['mkdir', { exactly: true }, false],
-    ['mkdir', { times: 0 }, false],
-    ['rmdir', undefined, false],
-  ])('%s with %j holds: %s', (operation, options, holds) => {
-    (holds ? expect(fs) : expect(fs).not).toHaveInvoked(operation, options);
-  });
-
-  test.each([
-    [
-      () => expect(fs).toHaveInvoked('mkdir', { times: 0, when: (path) => path === '/a' }),
-      `expected mkdir to be called exactly 0 times with matching arguments, but that happened once\n${calls}`,
-    ],
-    [
-      () => expect(fs).toHaveInvoked('rmdir'),
-      `expected rmdir to be called at least once, but that happened 0 times\n${calls}`,
-    ],
-    [
-      () => expect(fs).not.toHaveInvoked('mkdir'),
-      `expected mkdir not to be called at least once, but that happened 2 times\n${calls}`,
-    ],
-  ])('fails %#', async (assertion, message) => {
-    expect(await messageOf(assertion)).toBe(message);
-  });
-});
-
-test('toHaveInvokedVerifiable fails until each verifiable mock is hit', async () => {
-  const fs = mockFs(memoryFs());
-  fs.mock('unlink', { verifiable: true });
-  expect(fs).not.toHaveInvokedVerifiable();
-  expect(await messageOf(() => expect(fs).toHaveInvokedVerifiable())).toBe(
-    'These verifiable mocks were never called:\n  unlink\nNo call was made.',
-  );
-  await fs.unlink('/a');
-  expect(fs).toHaveInvokedVerifiable();
-  expect(await messageOf(() => expect(fs).not.toHaveInvokedVerifiable())).toBe(
-    "expected a verifiable mock to be left uncalled, but none is\nCalls:\n  unlink('/a')",
-  );
 });
 
 test.each([
@@ -222,13 +130,6 @@ test.each([
   [() => expect(memoryFs()).not.toHaveFileContent('/a', 1), 'a string or a regular expression'],
   [() => expect(memoryFs()).not.toHaveFileContent('/a', 'a\nb'), 'set the option "multiline"'],
   [() => expect(memoryFs()).not.toMatchTree('/none', {}), 'ENOENT'],
-  [() => expect(undefined).not.toBeLike('*'), 'the value must be a string'],
-  [() => expect('').not.toBeLike('[a'), 'has a [ that is never closed'],
-  [() => expect('').not.toBeLike('[z-a]'), 'has the backward range z-a'],
-  [() => expect(memoryFs()).not.toHaveInvoked('stat'), 'must be the result of mockFs'],
-  [() => expect(null).not.toHaveInvokedVerifiable(), 'must be the result of mockFs'],
-  [() => expect(mockFs(memoryFs())).not.toHaveInvoked('rm'), 'the operation must be one of'],
-  [() => expect(mockFs(memoryFs())).not.toHaveInvoked('stat', { time: 1 }), 'unknown option'],
-])('misuse %# fails under .not too', async (assertion, words) => {
-  expect(await messageOf(assertion)).toContain(words);
+])('the file matchers throw on misuse, even under .not (%#)', async (assertion, message) => {
+  expect(await failureMessageOf(assertion)).toContain(message);
 });

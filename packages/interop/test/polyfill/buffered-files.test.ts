@@ -1,0 +1,31 @@
+import { once } from 'node:events';
+import { toNodeFs } from 'treeport/interop';
+import { memoryFs } from 'treeport/memory';
+import { mockFs } from 'treeport/testing';
+import { expect, test } from 'vitest';
+import { minimalAdapter, firstReleaseAdapter } from '@treeport/test-support/adapters';
+
+test('without openFile, many writes are stored once, and a failure to store is told by close', async () => {
+  const memory = mockFs(memoryFs());
+  const { promises } = toNodeFs(minimalAdapter(memory));
+  const handle = await promises.open('/a', 'w');
+  for (let count = 0; count < 50; count++) await handle.write('x');
+  memory.mock('writeFile', { throws: 'ENOSPC' });
+  await expect(handle.close()).rejects.toMatchObject({
+    code: 'ENOSPC',
+    errno: -28,
+    syscall: 'close',
+  });
+  expect(memory.calls('writeFile')).toHaveLength(2);
+});
+
+test('without openFile, a file that is made read-only can still be written while it is open', () => {
+  const memory = memoryFs({ d: {} });
+  const fs = toNodeFs(firstReleaseAdapter(memory));
+  fs.appendFileSync('/a', 'text', { mode: 0o444 });
+  expect([fs.readFileSync('/a', 'utf8'), fs.statSync('/a').mode]).toEqual(['text', 0o100444]);
+
+  const directory = fs.openSync('/d');
+  fs.rmdirSync('/d');
+  expect(() => fs.readFileSync(directory)).toThrow('EISDIR');
+});
