@@ -4,14 +4,14 @@ import { decode, encode } from '../src/encodings.ts';
 afterEach(() => vi.unstubAllGlobals());
 
 test.each(['utf8', 'latin1', 'ascii', 'base64', 'hex'])(
-  'without Buffer, %s is as with it',
+  'encode and decode without a global Buffer match Buffer for %s',
   (name) => {
     const bytes = Buffer.from('\ufeffa é 😀');
     const text = bytes.toString(name);
-    const back = [...Buffer.from(text, name)];
+    const encoded = [...Buffer.from(text, name)];
     vi.stubGlobal('Buffer', undefined);
-    const found = [decode(Uint8Array.from(bytes), name), [...encode(text, name)]];
+    const actual = [decode(Uint8Array.from(bytes), name), [...encode(text, name)]];
     vi.unstubAllGlobals();
-    expect(found).toEqual([text, back]);
+    expect(actual).toEqual([text, encoded]);
   },
 );

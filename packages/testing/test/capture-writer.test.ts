@@ -4,7 +4,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 
 afterEach(() => vi.unstubAllEnvs());
 
-test('gives what both writers wrote, plain and as runs', () => {
+test('captureWriter returns the output of both writers, as text and as spans', () => {
   const { krayon, scribbler, text, spans } = captureWriter();
   krayon.text('Copied ').green().bgBlack().text(1).text(2);
   scribbler.bold().textLn(' files');
@@ -19,14 +19,14 @@ test('gives what both writers wrote, plain and as runs', () => {
   ]);
 });
 
-test('takes a theme, delimiters and a width', () => {
+test('captureWriter accepts a theme, markup delimiters and a width', () => {
   const markup = { open: '&[', close: ']' };
   const { krayon, text } = captureWriter({ theme: 'EMERGENCY-THEME', markup, columns: 40 });
   krayon.scribble('&[Pair,a,b]');
   expect([text(), krayon.columns]).toEqual(['{{a}}={{b}}', 40]);
 });
 
-test('is the same in any environment', () => {
+test('captureWriter ignores environment variables', () => {
   vi.stubEnv('NO_COLOR', '1');
   vi.stubEnv('KRAYOLA_THEME_NAME', 'ROUND-THEME');
   const { krayon, text, spans } = captureWriter();
@@ -35,6 +35,6 @@ test('is the same in any environment', () => {
   expect(spans()).toContainEqual({ text: 'a', fore: 'darkCyan' });
 });
 
-test('refuses an unknown option', () => {
+test('captureWriter rejects an unknown option', () => {
   expect(() => captureWriter({ them: 'x' })).toThrow('captureWriter: unknown option "them"');
 });

@@ -6,7 +6,7 @@ import { repository } from '@treeport/test-support/repository';
 
 const installed = (name) => `${repository}/node_modules/${name}`;
 
-/** A project that holds these files, the built package, its dependencies and `others`. */
+/** Creates a project with these files, the built package, its dependencies and `others`. */
 async function projectWith(files, others = []) {
   const manifest = await readText(nodeFs, `${repository}/package.json`);
   const names = [...Object.keys(JSON.parse(manifest).dependencies), ...others];
@@ -15,17 +15,17 @@ async function projectWith(files, others = []) {
     ...Object.fromEntries(names.map((name) => [name, symlink(installed(name))])),
     'treeport/package.json': manifest,
   });
-  // A copy, because through a link the package would find all that this repository has installed.
+  // Copy it: through a symlink, the package could import anything that this repository installs.
   await copyTree(`${repository}/dist`, drive.path('node_modules/treeport/dist'));
   return drive;
 }
 
-function node(project, ...args) {
+function runNode(project, ...args) {
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: project.root });
   return { status, output: `${stdout}${stderr}` };
 }
 
-test('treeport/testing works under node:test, with vitest absent', async () => {
+test('the built treeport/testing works under node:test, with vitest absent', async () => {
   await using project = await projectWith({
     'kit.test.mjs': `
       import assert from 'node:assert/strict';
@@ -49,13 +49,13 @@ test('treeport/testing works under node:test, with vitest absent', async () => {
         assert.deepEqual(await checkFileSystem(testDrive), { passed: true, failures: [] });
       });`,
   });
-  expect(node(project, '--test', '--test-reporter=tap', 'kit.test.mjs')).toEqual({
+  expect(runNode(project, '--test', '--test-reporter=tap', 'kit.test.mjs')).toEqual({
     status: 0,
     output: expect.stringContaining('# pass 2'),
   });
 });
 
-test('treeport/vitest brings its matchers, its fixtures and their types', async () => {
+test('the built treeport/vitest provides its matchers, its fixtures and their types', async () => {
   const source = `
     import { memoryFs } from 'treeport/memory';
     import { mockFs } from 'treeport/testing';
@@ -85,12 +85,14 @@ test('treeport/vitest brings its matchers, its fixtures and their types', async 
       return expect(fs).toHavePath('/a', 'folder');
     }`;
   await using project = await projectWith({ 'kit.test.mts': source }, ['vitest', '@types/node']);
-  const strictly = '--noEmit --strict --skipLibCheck --module nodenext --types node'.split(' ');
-  expect(node(project, installed('typescript/bin/tsc'), ...strictly, 'kit.test.mts')).toEqual({
-    status: 0,
-    output: '',
-  });
-  expect(node(project, installed('vitest/vitest.mjs'), 'run')).toEqual({
+  const strictFlags = '--noEmit --strict --skipLibCheck --module nodenext --types node'.split(' ');
+  expect(runNode(project, installed('typescript/bin/tsc'), ...strictFlags, 'kit.test.mts')).toEqual(
+    {
+      status: 0,
+      output: '',
+    },
+  );
+  expect(runNode(project, installed('vitest/vitest.mjs'), 'run')).toEqual({
     status: 0,
     output: expect.stringContaining('1 passed'),
   });

@@ -3,7 +3,7 @@ import { memoryFs } from 'treeport/memory';
 import 'treeport/vitest';
 import { expect, test } from 'vitest';
 
-test('toMatchTree takes matchers, for files and for directories', async () => {
+test('toMatchTree accepts asymmetric matchers for files and directories', async () => {
   const fs = memoryFs({ src: { a: 'A', b: 'B' }, 'dst/b': 'old', link: symlink('src') });
   await expect(fs).toMatchTree('/', {
     'src/a': expect.stringContaining('A'),

@@ -17,11 +17,11 @@ describe.each(ADAPTERS)('toNodeFs on %s', (_, setUp) => {
     const lines = [];
     for await (const line of (await fs.promises.open('/a')).readLines()) lines.push(line);
     expect(lines).toEqual(['one', 'two']);
-    await using again = await fs.promises.open('/a');
-    expect(await again.read(Buffer.alloc(4))).toEqual({
+    await using reopened = await fs.promises.open('/a');
+    expect(await reopened.read(Buffer.alloc(4))).toEqual({
       bytesRead: 4,
       buffer: Buffer.from('one\n'),
     });
-    expect(await text(again.readableWebStream())).toBe('two\n');
+    expect(await text(reopened.readableWebStream())).toBe('two\n');
   });
 });

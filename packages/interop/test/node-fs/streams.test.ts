@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { ADAPTERS } from '../support/facades.ts';
 
 describe.each(ADAPTERS)('toNodeFs on %s', (_, setUp) => {
-  test('streams read a range, append, and report a failure', async () => {
+  test('file streams read a range, append, and emit errors', async () => {
     const { fs, memory } = setUp({ a: '0123456789', b: 'b' });
     const source = fs.createReadStream('/a', {
       start: 2,

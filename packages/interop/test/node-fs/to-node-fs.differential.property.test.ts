@@ -1,3 +1,5 @@
+// Runs the same random calls on the real `node:fs` and on the facade, and compares every result and
+// the final trees.
 import realFs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { confineFs, nodeFs, overlayFs, removeTreeSync, writeTreeSync } from 'treeport';
@@ -15,11 +17,11 @@ const scratch = realFs.realpathSync(realFs.mkdtempSync(`${tmpdir()}/treeport-`))
 afterAll(() => removeTreeSync(nodeFs, scratch));
 
 const root = `${scratch}/root`;
-const START = { a: 'the first file', d: { a: 'one below', d: {} } };
+const INITIAL_TREE = { a: 'the first file', d: { a: 'one below', d: {} } };
 
-function laid(fs) {
+function withInitialTree(fs) {
   removeTreeSync(fs, root);
-  writeTreeSync(fs, root, START);
+  writeTreeSync(fs, root, INITIAL_TREE);
   return fs;
 }
 
@@ -28,54 +30,60 @@ function sandbox() {
   return confineFs(nodeFs, `${scratch}/jail`);
 }
 
-const ASYNC = ['callback', 'promise'];
+const ASYNC_STYLES = ['callback', 'promise'];
 
-/** Each gives the adapter whose tree is compared, and `shown` makes the one that the facade gets. */
+/** `create` returns the adapter whose tree is compared. The facade gets `restrict(adapter)`. */
 const stacks = {
-  memory: { make: () => laid(memoryFs()) },
-  'an overlay on the disk': { make: () => overlayFs(laid(nodeFs)) },
-  'a sandbox': { make: () => laid(sandbox()) },
+  memory: { create: () => withInitialTree(memoryFs()) },
+  'an overlay on the disk': { create: () => overlayFs(withInitialTree(nodeFs)) },
+  'a sandbox': { create: () => withInitialTree(sandbox()) },
   'an adapter without sync': {
-    make: () => laid(memoryFs()),
-    shown: (fs) => ({ ...fs, sync: undefined }),
-    forms: ASYNC,
+    create: () => withInitialTree(memoryFs()),
+    restrict: (fs) => ({ ...fs, sync: undefined }),
+    styles: ASYNC_STYLES,
   },
-  'an adapter with the required operations alone': {
-    make: () => laid(memoryFs()),
-    shown: minimalAdapter,
-    forms: ASYNC,
+  'an adapter with only the required operations': {
+    create: () => withInitialTree(memoryFs()),
+    restrict: minimalAdapter,
+    styles: ASYNC_STYLES,
     onlyContent: true,
   },
 };
 
-async function playAll(player, script, isPlayed = () => true) {
+async function runAll(runner, script, shouldRun = () => true) {
   const log = [];
-  for (const [form, call] of script) {
-    if (isPlayed(form, call, player))
-      log.push({ form, call, answer: await player.play(form, call) });
+  for (const [style, call] of script) {
+    if (shouldRun(style, call, runner))
+      log.push({ style, call, outcome: await runner.run(style, call) });
   }
-  await player.closeAll();
+  await runner.closeAll();
   return log;
 }
 
-test.each(Object.entries(stacks))('%s answers as node:fs does', async (_, stack) => {
-  const { make, shown = (fs) => fs, onlyContent } = stack;
-  const settings = { modes: !onlyContent };
-  const treeOf = (fs) =>
-    Object.entries(snapshot(fs, root)).map(([path, text]) => [
-      path,
-      onlyContent ? text.replace(/ \d+/, '') : text,
-    ]);
-  const property = fc.asyncProperty(randomCalls(stack), async (script) => {
-    laid(nodeFs);
-    const expected = await playAll(new CallRunner(realFs, root, settings), script, isNodeReliable);
-    const expectedTree = treeOf(nodeFs);
+test.each(Object.entries(stacks))(
+  'toNodeFs on %s matches node:fs for random calls',
+  async (_, stack) => {
+    const { create, restrict = (fs) => fs, onlyContent } = stack;
+    const settings = { modes: !onlyContent };
+    const treeOf = (fs) =>
+      Object.entries(snapshot(fs, root)).map(([path, text]) => [
+        path,
+        onlyContent ? text.replace(/ \d+/, '') : text,
+      ]);
+    const property = fc.asyncProperty(randomCalls(stack), async (script) => {
+      withInitialTree(nodeFs);
+      const expected = await runAll(new CallRunner(realFs, root, settings), script, isNodeReliable);
+      const expectedTree = treeOf(nodeFs);
 
-    const fs = make();
-    const played = expected.map(({ form, call }) => [form, call]);
-    const actual = await playAll(new CallRunner(toNodeFs(shown(fs)), root, settings), played);
-    for (const [at, step] of expected.entries()) expect(actual[at]).toEqual(step);
-    expect(treeOf(fs)).toEqual(expectedTree);
-  });
-  await fc.assert(property, seeded(40));
-});
+      const fs = create();
+      const reliableCalls = expected.map(({ style, call }) => [style, call]);
+      const actual = await runAll(
+        new CallRunner(toNodeFs(restrict(fs)), root, settings),
+        reliableCalls,
+      );
+      for (const [index, step] of expected.entries()) expect(actual[index]).toEqual(step);
+      expect(treeOf(fs)).toEqual(expectedTree);
+    });
+    await fc.assert(property, seeded(40));
+  },
+);

@@ -4,7 +4,7 @@ import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
 
-test('relative paths start from cwd, and errors show them as they were given', () => {
+test('toNodeFs resolves relative paths against cwd, and errors show them unresolved', () => {
   const fs = toNodeFs(memoryFs({ 'app/a': 'A' }), {
     cwd: new URL('file:///app'),
   });
@@ -22,7 +22,7 @@ test('relative paths start from cwd, and errors show them as they were given', (
   expect(() => toNodeFs(memoryFs(), { cwd: 1 })).toThrow('option "cwd" must be a path');
 });
 
-test('mkdtemp, opendir, glob and openAsBlob', async () => {
+test('toNodeFs implements mkdtemp, opendir, glob and openAsBlob', async () => {
   const fs = toNodeFs(memoryFs({ d: { 'a.js': 'A', '.b.js': '', e: { 'c.js': '' } } }));
   expect(fs.statSync(fs.mkdtempSync('/t-')).mode).toBe(0o40700);
   const { path, remove } = await fs.promises.mkdtempDisposable('/u-');

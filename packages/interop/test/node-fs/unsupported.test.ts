@@ -8,7 +8,7 @@ import { errorCodeOf, minimalAdapter } from '@treeport/test-support/adapters';
 const functionsOf = (module) =>
   Object.keys(module).filter((key) => typeof module[key] === 'function');
 
-test('every function of node:fs is there, own and enumerable, and none is the real one', () => {
+test('toNodeFs has every node:fs function as an own enumerable property, and none is the real one', () => {
   const fs = toNodeFs(memoryFs());
   for (const [ours, real] of [
     [fs, realFs],
@@ -20,19 +20,19 @@ test('every function of node:fs is there, own and enumerable, and none is the re
   expect({ ...fs }.promises.constants).toEqual(realFs.constants);
 });
 
-test('what cannot work is ENOSYS, and names the cause', async () => {
+test('toNodeFs throws ENOSYS, naming the cause, for unsupported functions', async () => {
   const fs = toNodeFs(memoryFs({ a: '' }));
-  const bare = toNodeFs(minimalAdapter(memoryFs({ a: '' })));
-  const acts = [
+  const minimal = toNodeFs(minimalAdapter(memoryFs({ a: '' })));
+  const calls = [
     () => fs.watch('/'),
     () => fs.watchFile('/a', () => {}),
     () => fs.statfsSync('/'),
     () => promisify(fs.statfs)('/'),
     () => fs.promises.statfs('/'),
     () => fs.globSync('+(a|b)'),
-    () => bare.promises.utimes('/a', 1, 1),
+    () => minimal.promises.utimes('/a', 1, 1),
   ];
-  for (const act of acts) expect(await errorCodeOf(act)).toBe('ENOSYS');
-  expect(() => bare.existsSync('/a')).toThrow('ENOSYS: the file system has no sync operations');
-  await expect(bare.promises.symlink('a', '/l')).rejects.toThrow('has no symlink');
+  for (const call of calls) expect(await errorCodeOf(call)).toBe('ENOSYS');
+  expect(() => minimal.existsSync('/a')).toThrow('ENOSYS: the file system has no sync operations');
+  await expect(minimal.promises.symlink('a', '/l')).rejects.toThrow('has no symlink');
 });

@@ -5,7 +5,7 @@ import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { minimalAdapter, firstReleaseAdapter } from '@treeport/test-support/adapters';
 
-test('without openFile, many writes are stored once, and a failure to store is told by close', async () => {
+test('the openFile polyfill writes back once, and close reports a failed write-back', async () => {
   const memory = mockFs(memoryFs());
   const { promises } = toNodeFs(minimalAdapter(memory));
   const handle = await promises.open('/a', 'w');
@@ -19,7 +19,7 @@ test('without openFile, many writes are stored once, and a failure to store is t
   expect(memory.calls('writeFile')).toHaveLength(2);
 });
 
-test('without openFile, a file that is made read-only can still be written while it is open', () => {
+test('the openFile polyfill can write to an open file that was created read-only', () => {
   const memory = memoryFs({ d: {} });
   const fs = toNodeFs(firstReleaseAdapter(memory));
   fs.appendFileSync('/a', 'text', { mode: 0o444 });

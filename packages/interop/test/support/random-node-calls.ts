@@ -1,4 +1,4 @@
-// Random calls of node:fs, and how to make one in each form and note what came of it.
+// Generates random `node:fs` calls, and runs them in any API style with comparable outcomes.
 import { pathToFileURL } from 'node:url';
 import { constants } from 'node:fs';
 import fc from 'fast-check';
@@ -120,39 +120,42 @@ const linksAndAttributes = [
   ),
 ];
 
-/** A list of calls, each with the form in which to make it. */
-export function randomCalls({ forms = ['sync', 'callback', 'promise'], onlyContent = false } = {}) {
+/** An arbitrary list of `[style, [name, ...argument specs]]`. */
+export function randomCalls({
+  styles = ['sync', 'callback', 'promise'],
+  onlyContent = false,
+} = {}) {
   const any = fc.oneof(...content, ...(onlyContent ? [] : linksAndAttributes));
-  return fc.array(fc.tuple(of(...forms), any), { maxLength: 50, size: 'max' });
+  return fc.array(fc.tuple(of(...styles), any), { maxLength: 50, size: 'max' });
 }
 
-/** Makes calls on one `fs` below one root, and keeps its descriptors. */
+/** Runs generated calls on one `fs` below `root`, and tracks the descriptors that they open. */
 export class CallRunner {
-  open = [];
+  descriptors = [];
 
   constructor(fs, root, { modes = true } = {}) {
     Object.assign(this, { fs, root, modes });
   }
 
-  async play(form, [name, ...given]) {
-    const args = given.map((arg) => this.argument(arg));
+  async run(style, [name, ...specs]) {
+    const args = specs.map((arg) => this.toArgument(arg));
     if (args.includes(NO_DESCRIPTOR)) return 'no descriptor';
     try {
-      const value = await this.call(form, name, args);
-      if (name === 'open') return void this.open.unshift(value);
-      if (name === 'close') this.open = this.open.filter((fd) => fd !== args[0]);
-      if (name === 'opendir') return this.show(await readAllEntries(value));
+      const value = await this.call(style, name, args);
+      if (name === 'open') return void this.descriptors.unshift(value);
+      if (name === 'close') this.descriptors = this.descriptors.filter((fd) => fd !== args[0]);
+      if (name === 'opendir') return this.normalize(await readAllEntries(value));
       return {
-        value: this.show(value),
-        buffers: name.startsWith('read') ? this.show(args[1]) : 0,
+        value: this.normalize(value),
+        buffers: name.startsWith('read') ? this.normalize(args[1]) : 0,
       };
     } catch (error) {
       const { code, errno, syscall, path, dest, message } = error;
-      // Node words these itself, and differently from version to version.
+      // The messages of these errors differ between Node versions.
       if (code?.startsWith('ERR_FS_')) return { code };
-      // Only later versions name the file of a read.
+      // Only later Node versions include the path in a read error.
       if (syscall === 'read') return { code, errno, message: message.replace(/ '.*/, '') };
-      return this.show({
+      return this.normalize({
         name: error.name,
         code,
         errno,
@@ -164,11 +167,11 @@ export class CallRunner {
     }
   }
 
-  async call(form, name, args) {
+  async call(style, name, args) {
     const { fs } = this;
-    if (form === 'sync') return fs[`${name}Sync`](...args);
-    const hasPromiseForm = name in fs.promises && name !== 'open' && typeof args[0] !== 'number';
-    if (form === 'promise' && hasPromiseForm) return fs.promises[name](...args);
+    if (style === 'sync') return fs[`${name}Sync`](...args);
+    const hasPromiseStyle = name in fs.promises && name !== 'open' && typeof args[0] !== 'number';
+    if (style === 'promise' && hasPromiseStyle) return fs.promises[name](...args);
     while (args.at(-1) === undefined) args.pop();
     return new Promise((resolve, reject) =>
       fs[name](...args, (error, value) =>
@@ -178,12 +181,14 @@ export class CallRunner {
   }
 
   async closeAll() {
-    for (const fd of this.open.splice(0)) await this.call('callback', 'close', [fd]);
+    for (const fd of this.descriptors.splice(0)) await this.call('callback', 'close', [fd]);
   }
 
-  argument(arg) {
-    if (Array.isArray(arg)) return arg.map((each) => this.argument(each));
-    if (arg?.slot !== undefined) return this.open[arg.slot % this.open.length] ?? NO_DESCRIPTOR;
+  /** Turns a generated spec into a real argument: a descriptor, a buffer or a path. */
+  toArgument(arg) {
+    if (Array.isArray(arg)) return arg.map((each) => this.toArgument(each));
+    if (arg?.slot !== undefined)
+      return this.descriptors[arg.slot % this.descriptors.length] ?? NO_DESCRIPTOR;
     if (arg?.view) {
       const { buffer } = new Uint8Array(arg.size * 2).fill(arg.fill);
       return arg.view === 'Buffer'
@@ -195,23 +200,26 @@ export class CallRunner {
     return arg.as === 'bytes' ? Buffer.from(path) : arg.as === 'url' ? pathToFileURL(path) : path;
   }
 
-  /** Plain data, without what differs from one disk to the next too. */
-  show(value) {
+  /** Converts a result to plain data, without details that vary between file systems. */
+  normalize(value) {
     if (typeof value === 'string') return value.replaceAll(this.root, '@');
     if (typeof value !== 'object' || value === null) return value;
     if (ArrayBuffer.isView(value)) {
       const bytes = Buffer.from(value.buffer, value.byteOffset, value.byteLength);
-      return `${value.constructor.name} ${this.show(bytes.toString('latin1'))}`;
+      return `${value.constructor.name} ${this.normalize(bytes.toString('latin1'))}`;
     }
     if (Array.isArray(value)) {
-      const shown = value.map((each) => this.show(each));
-      return shown.sort((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
+      const normalized = value.map((each) => this.normalize(each));
+      return normalized.sort((a, b) => (JSON.stringify(a) < JSON.stringify(b) ? -1 : 1));
     }
     if (!value.isFile) {
-      return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, this.show(each)]));
+      return Object.fromEntries(
+        Object.entries(value).map(([key, each]) => [key, this.normalize(each)]),
+      );
     }
     const kind = [value.isFile(), value.isDirectory(), value.isSymbolicLink()];
-    if ('name' in value) return { kind, ...this.show({ name: value.name, in: value.parentPath }) };
+    if ('name' in value)
+      return { kind, ...this.normalize({ name: value.name, in: value.parentPath }) };
     const wasSet = value.mtimeMs < 1.5e12;
     return {
       kind,

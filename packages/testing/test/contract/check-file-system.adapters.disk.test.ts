@@ -11,10 +11,10 @@ test.each([
   ['nodeFs', nodeFs],
   ['a disk adapter that never blocks', createNodeFs({ neverBlock: true })],
   ['node:fs, wrapped', fromNodeFs(nodeApi)],
-])('%s keeps the contract', async (_, fs) => {
+])('%s passes checkFileSystem', async (_, fs) => {
   expect(await checkFileSystem(async () => ({ ...(await onDisk()), fs }))).toEqual(PASSED);
 });
 
-test.each(STACKS)('%s on the disk keeps the contract', async (name) => {
+test.each(STACKS)('the adapter stack "%s" passes checkFileSystem on disk', async (name) => {
   expect(await checkFileSystem(async () => stack(name, await onDisk()))).toEqual(PASSED);
 });

@@ -13,7 +13,7 @@ const anyStack = fc
 test.each([
   ['memoryFs', () => memoryFs()],
   ['a plain adapter', () => new PlainFs()],
-])('any stack of adapters on %s keeps the contract', async (_, makeBase) => {
+])('any stack of adapters on %s passes checkFileSystem', async (_, makeBase) => {
   const keepsContract = fc.asyncProperty(anyStack, async (name) => {
     const { failures } = await checkFileSystem(() => stack(name, { fs: makeBase(), root: '/' }));
     expect(failures).toEqual([]);

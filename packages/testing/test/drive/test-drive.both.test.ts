@@ -4,18 +4,18 @@ import { describe, expect, test } from 'vitest';
 
 const backend = process.env.TREEPORT_BACKEND;
 
-/** The type, mode and time of the root and of all below it. A link has no time that can be set. */
+/** Lists the type, mode and mtime of every entry. `scope` cannot restore a symlink's own mtime. */
 async function attributes({ fs, root }) {
   const paths = [root];
   for await (const { path } of walk(root, { fs })) paths.push(path);
   const stats = await Promise.all(paths.map((path) => fs.lstat(path)));
-  return stats.map(({ type, mode, mtimeMs }, at) =>
-    type === 'symlink' ? [paths[at]] : [paths[at], type, mode, mtimeMs],
+  return stats.map(({ type, mode, mtimeMs }, index) =>
+    type === 'symlink' ? [paths[index]] : [paths[index], type, mode, mtimeMs],
   );
 }
 
 describe('testDrive', () => {
-  test('lays the tree under a real root', async () => {
+  test('writes the tree under a root that is a real path', async () => {
     await using drive = await testDrive({ 'a/b.txt': 'b', link: symlink('a') }, { backend });
     expect(await drive.tree()).toEqual({ a: { 'b.txt': 'b' }, link: symlink('a') });
     expect(await drive.fs.realpath(drive.root)).toBe(drive.root);
@@ -30,12 +30,12 @@ describe('testDrive', () => {
     expect([await one.tree(), await two.tree()]).toEqual([{ a: '1' }, {}]);
   });
 
-  test('is gone after its block, locked directories too', async () => {
+  test('is removed at the end of a using block, even with read-only directories', async () => {
     const drive = await testDrive({ 'a/b/c': 'c' }, { backend });
     {
-      await using held = drive;
-      await held.fs.chmod(held.path('a/b'), 0o555);
-      await held.fs.chmod(held.path('a'), 0);
+      await using scoped = drive;
+      await scoped.fs.chmod(scoped.path('a/b'), 0o555);
+      await scoped.fs.chmod(scoped.path('a'), 0);
     }
     expect(await exists(drive.fs, drive.root)).toBe(false);
     await expect(drive.dispose()).resolves.toBeUndefined();
@@ -45,12 +45,12 @@ describe('testDrive', () => {
     [{}, { backnd: 'disk' }, 'unknown option "backnd" (did you mean "backend"?)'],
     [{}, { backend: 'tape' }, `"backend" must be one of 'memory', 'disk'`],
     [{ '../out': '' }, { backend }, 'names nothing inside it'],
-  ])('refuses %j with %j', async (tree, options, message) => {
+  ])('rejects the tree %j with the options %j', async (tree, options, message) => {
     await expect(testDrive(tree, options)).rejects.toThrow(message);
   });
 });
 
-describe('scope', () => {
+describe('TestDrive.scope', () => {
   const tree = {
     'dir/a.txt': file('a', { mtimeMs: 1000 }),
     'run.sh': file('#!', { mode: 0o555, mtimeMs: 2000 }),
@@ -58,15 +58,18 @@ describe('scope', () => {
   };
 
   test.each([
-    ['a new tree', (fs, at) => fs.mkdir(at('x/y'), { recursive: true })],
-    ['an edit of the same size', (fs, at) => fs.writeFile(at('dir/a.txt'), 'b')],
-    ['a deletion', (fs, at) => removeTree(fs, at('dir'))],
-    ['a rename over a link', (fs, at) => fs.rename(at('run.sh'), at('link'))],
-    ['a new target', (fs, at) => fs.unlink(at('link')).then(() => fs.symlink('x', at('link')))],
-    ['a locked directory', (fs, at) => fs.chmod(at('dir'), 0)],
-    ['a locked file', (fs, at) => fs.chmod(at('run.sh'), 0)],
-    ['a time', (fs, at) => fs.setMtime(at('run.sh'), 5)],
-    ['the loss of the root', (fs, at) => removeTree(fs, at())],
+    ['a new tree', (fs, path) => fs.mkdir(path('x/y'), { recursive: true })],
+    ['an edit of the same size', (fs, path) => fs.writeFile(path('dir/a.txt'), 'b')],
+    ['a deletion', (fs, path) => removeTree(fs, path('dir'))],
+    ['a rename over a symlink', (fs, path) => fs.rename(path('run.sh'), path('link'))],
+    [
+      'a changed symlink target',
+      (fs, path) => fs.unlink(path('link')).then(() => fs.symlink('x', path('link'))),
+    ],
+    ['chmod 0 of a directory', (fs, path) => fs.chmod(path('dir'), 0)],
+    ['chmod 0 of a file', (fs, path) => fs.chmod(path('run.sh'), 0)],
+    ['a changed mtime', (fs, path) => fs.setMtime(path('run.sh'), 5)],
+    ['the removal of the root', (fs, path) => removeTree(fs, path())],
   ])('undoes %s', async (_, change) => {
     await using drive = await testDrive(tree, { backend });
     for (const name of ['dir', '']) await drive.fs.setMtime(drive.path(name), 3000);
@@ -75,7 +78,7 @@ describe('scope', () => {
     expect([await drive.tree(), await attributes(drive)]).toEqual(before);
   });
 
-  test('undoes the work of a function that throws, and passes its error on', async () => {
+  test('undoes the work of a function that throws, and rethrows its error', async () => {
     await using drive = await testDrive({ a: 'old' }, { backend });
     const error = new Error('mine');
     const failing = drive.scope(() => {
@@ -96,7 +99,7 @@ describe('scope', () => {
     expect([seen, await drive.tree()]).toEqual([{ outer: '' }, {}]);
   });
 
-  test('saves what its owner may not read, and shows it locked to the function', async () => {
+  test('restores unreadable entries, and leaves their modes unchanged for the function', async () => {
     await using drive = await testDrive({ 'vault/key': file('k', { mode: 0 }) }, { backend });
     const { fs, path } = drive;
     await fs.chmod(path('vault'), 0);
@@ -111,7 +114,7 @@ describe('scope', () => {
     expect(await readText(fs, path('vault/key'))).toBe('k');
   });
 
-  test('never writes through a link that took the place of a directory', async () => {
+  test('never writes through a symlink that replaced a directory', async () => {
     await using drive = await testDrive({ 'dir/a': 'a' }, { backend });
     const { fs, path } = drive;
     await fs.mkdir(path('../outside'));
@@ -124,7 +127,7 @@ describe('scope', () => {
     expect(await fs.readdir(path('../outside'))).toEqual([{ name: 'keep', type: 'file' }]);
   });
 
-  test('leaves an untouched file as it is', async () => {
+  test('does not rewrite an untouched file', async () => {
     await using drive = await testDrive({ a: 'a' }, { backend });
     const before = await drive.fs.stat(drive.path('a'));
     await drive.scope(() => drive.fs.writeFile(drive.path('b'), ''));

@@ -4,36 +4,36 @@ import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 
-const make = (options = {}) => mockFs(memoryFs({ a: 'a', b: 'b' }), options);
-const offered = (fs) => OPERATIONS.filter((name) => name in fs);
+const createMockFs = (options = {}) => mockFs(memoryFs({ a: 'a', b: 'b' }), options);
+const operationsOf = (fs) => OPERATIONS.filter((name) => name in fs);
 
 afterEach(() => vi.useRealTimers());
 
-describe('as a file system', () => {
-  test('offers what its base has, and no more', () => {
+describe('mockFs', () => {
+  test('has exactly the operations of its base', () => {
     const base = memoryFs();
     const plain = Object.fromEntries(REQUIRED_OPERATIONS.map((name) => [name, base[name]]));
-    expect(offered(mockFs(base))).toEqual(offered(base));
-    expect(offered(mockFs(base).sync)).toEqual(offered(base.sync));
-    expect(offered(mockFs(overlayFs(base)))).toContain('copyFrom');
-    expect(offered(mockFs(plain))).toEqual(REQUIRED_OPERATIONS);
+    expect(operationsOf(mockFs(base))).toEqual(operationsOf(base));
+    expect(operationsOf(mockFs(base).sync)).toEqual(operationsOf(base.sync));
+    expect(operationsOf(mockFs(overlayFs(base)))).toContain('copyFrom');
+    expect(operationsOf(mockFs(plain))).toEqual(REQUIRED_OPERATIONS);
     expect(mockFs(plain)).not.toHaveProperty('sync');
     expect(mockFs(base).traits).toBe(base.traits);
   });
 
-  test('calls the base as a method, and passes on the very object that it gives', async () => {
+  test('calls the base as a method, and returns its result without copying', async () => {
     const base = {
       ...memoryFs(),
-      answer: { type: 'file' },
+      result: { type: 'file' },
       async stat() {
-        return this.answer;
+        return this.result;
       },
     };
-    expect(await mockFs(base).stat('/')).toBe(base.answer);
+    expect(await mockFs(base).stat('/')).toBe(base.result);
   });
 
   test('records calls in order, failed ones too, but none on a handle', async () => {
-    const fs = make();
+    const fs = createMockFs();
     fs.mock('unlink');
     await (await fs.open('/a', 'r')).close();
     fs.sync.unlink('/a');
@@ -50,50 +50,50 @@ describe('as a file system', () => {
 describe.each([
   ['async', (fs) => fs],
   ['sync', (fs) => fs.sync],
-])('a mock of %s calls', (_, api) => {
+])('a mockFs mock of %s calls', (_, api) => {
   const call = async (fs, name, ...args) => api(fs)[name](...args);
 
   test('does nothing when it has no action', async () => {
-    const fs = make();
+    const fs = createMockFs();
     fs.mock('unlink');
     expect(await call(fs, 'unlink', '/a')).toBeUndefined();
     expect(readTextSync(fs, '/a')).toBe('a');
   });
 
   test('throws a code as an error with the operation and the path', async () => {
-    const fs = make();
+    const fs = createMockFs();
     fs.mock('symlink', { throws: 'ENOSPC' });
     const error = await call(fs, 'symlink', 'target', '/link').catch((thrown) => thrown);
     expect(error).toBeInstanceOf(FileSystemError);
     expect(error).toMatchObject({ code: 'ENOSPC', operation: 'symlink', path: '/link' });
   });
 
-  test('throws an error as it is', async () => {
-    const fs = make();
+  test('throws an error object unchanged', async () => {
+    const fs = createMockFs();
     const error = new Error('mine');
     fs.mock('stat', { throws: error });
     await expect(call(fs, 'stat', '/a')).rejects.toBe(error);
   });
 
   test('can call the original with other arguments', async () => {
-    const fs = make();
+    const fs = createMockFs();
     fs.mock('writeFile', { does: (original, path, data) => original(path, `${data}!`) });
     await call(fs, 'writeFile', '/a', 'new');
     expect(fs.calls()).toHaveLength(1);
     expect(readTextSync(fs, '/a')).toBe('new!');
   });
 
-  test('wins when it is the latest that matches and has calls left', async () => {
-    const fs = make();
+  test('is used when it is the newest that matches and has calls left', async () => {
+    const fs = createMockFs();
     fs.mock('realpath', { returns: 'first', times: 2 });
     fs.mock('realpath', { returns: 'second', times: 1, when: (path) => path === '/b' });
-    const answers = [];
-    for (const path of ['/a', '/b', '/b', '/b']) answers.push(await call(fs, 'realpath', path));
-    expect(answers).toEqual(['first', 'second', 'first', '/b']);
+    const results = [];
+    for (const path of ['/a', '/b', '/b', '/b']) results.push(await call(fs, 'realpath', path));
+    expect(results).toEqual(['first', 'second', 'first', '/b']);
   });
 
-  test('is the only way through when strict', async () => {
-    const fs = make({ strict: true });
+  test('is required for every call in strict mode', async () => {
+    const fs = createMockFs({ strict: true });
     fs.mock('unlink', { when: (path) => path === '/a' });
     await call(fs, 'unlink', '/a');
     await expect(call(fs, 'unlink', '/b')).rejects.toThrow(
@@ -102,8 +102,8 @@ describe.each([
     expect(fs.calls('unlink').map(({ mocked }) => mocked)).toEqual([true, false]);
   });
 
-  test('reaches the base after a delay, unless it has another action', async () => {
-    const fs = make();
+  test('calls the base after a delay, unless it has another action', async () => {
+    const fs = createMockFs();
     fs.mock('realpath', { delayMs: 1 });
     fs.mock('realpath', { delayMs: 1, returns: 'late', times: 1 });
     expect(await call(fs, 'realpath', 'a')).toBe('late');
@@ -111,9 +111,9 @@ describe.each([
   });
 });
 
-test('a delay obeys fake timers, and the call is on record from its start', async () => {
+test('a mockFs delay obeys fake timers, and the call is recorded when it starts', async () => {
   vi.useFakeTimers();
-  const fs = make();
+  const fs = createMockFs();
   fs.mock('unlink', { delayMs: 60_000 });
   const pending = fs.unlink('/a');
   await vi.advanceTimersByTimeAsync(59_999);
@@ -124,14 +124,14 @@ test('a delay obeys fake timers, and the call is on record from its start', asyn
   expect(fs.sync.readdir('/')).toEqual([{ name: 'b', type: 'file' }]);
 });
 
-test('a sync call refuses a promise for an answer', () => {
-  const fs = make();
+test('a mockFs mock throws if "does" returns a promise for a sync call', () => {
+  const fs = createMockFs();
   fs.mock('stat', { does: async (original) => original('/none') });
   expect(() => fs.sync.stat('/a')).toThrow('"does" returned a promise for a sync call of stat');
 });
 
-test('a handle removes its own mock only', () => {
-  const fs = make();
+test('a MockHandle removes only its own mock', () => {
+  const fs = createMockFs();
   const first = fs.mock('realpath', { returns: 'first' });
   {
     using second = fs.mock('realpath', { returns: 'second', verifiable: true });
@@ -143,8 +143,8 @@ test('a handle removes its own mock only', () => {
   expect(fs.verify).not.toThrow();
 });
 
-test('verify names each verifiable mock that was never hit', async () => {
-  const fs = make();
+test('mockFs.verify lists each verifiable mock that was never called', async () => {
+  const fs = createMockFs();
   fs.mock('mkdir');
   fs.mock('rmdir', { verifiable: true });
   fs.mock('rename', { verifiable: true });
@@ -156,8 +156,8 @@ test('verify names each verifiable mock that was never hit', async () => {
   );
 });
 
-test('reset forgets mocks and calls', () => {
-  const fs = make();
+test('mockFs.reset clears mocks and calls', () => {
+  const fs = createMockFs();
   fs.mock('realpath', { returns: 'mocked' });
   fs.sync.realpath('/a');
   fs.reset();
@@ -167,15 +167,18 @@ test('reset forgets mocks and calls', () => {
 
 test.each([
   [() => mockFs({}), 'the first argument must be a FileSystem'],
-  [() => make({ strct: true }), 'unknown option "strct"'],
-  [() => make().mock('remove'), 'the operation must be one of'],
-  [() => make().calls('remove'), 'the operation must be one of'],
-  [() => make().mock('copyFrom'), 'the base has no copyFrom'],
-  [() => make().mock('stat', { throw: 'EIO' }), 'did you mean "throws"?'],
-  [() => make().mock('stat', { throws: 5 }), `"throws" must be a code such as 'ENOSPC'`],
-  [() => make().mock('stat', { times: 0 }), '"times" must be a whole number, 1 or more'],
-  [() => make().mock('stat', { delayMs: Infinity }), '"delayMs" must be a number of milliseconds'],
-  [() => make().mock('stat', { returns: {}, throws: 'EIO' }), 'not "returns" and "throws"'],
-])('refuses misuse %#', (misuse, message) => {
+  [() => createMockFs({ strct: true }), 'unknown option "strct"'],
+  [() => createMockFs().mock('remove'), 'the operation must be one of'],
+  [() => createMockFs().calls('remove'), 'the operation must be one of'],
+  [() => createMockFs().mock('copyFrom'), 'the base has no copyFrom'],
+  [() => createMockFs().mock('stat', { throw: 'EIO' }), 'did you mean "throws"?'],
+  [() => createMockFs().mock('stat', { throws: 5 }), `"throws" must be a code such as 'ENOSPC'`],
+  [() => createMockFs().mock('stat', { times: 0 }), '"times" must be a whole number, 1 or more'],
+  [
+    () => createMockFs().mock('stat', { delayMs: Infinity }),
+    '"delayMs" must be a number of milliseconds',
+  ],
+  [() => createMockFs().mock('stat', { returns: {}, throws: 'EIO' }), 'not "returns" and "throws"'],
+])('mockFs rejects invalid arguments (%#)', (misuse, message) => {
   expect(misuse).toThrow(message);
 });

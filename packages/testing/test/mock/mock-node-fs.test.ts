@@ -11,7 +11,7 @@ vi.mock('node:fs/promises', () => fs.promisesModule);
 
 beforeEach(() => fs.startOver());
 
-// Test files share their modules here, and a module keeps the `node:fs` that it first saw. So no
+// Test files share their modules here, and a module keeps the `node:fs` that it first loaded. So no
 // other file imports the counter.
 afterAll(() => {
   vi.doUnmock('node:fs');
@@ -19,7 +19,7 @@ afterAll(() => {
 });
 
 test.each(['count', `${process.cwd()}/count`])(
-  'code that imports node:fs finds %s',
+  'code that imports node:fs reads and writes %s in mockNodeFs',
   async (path) => {
     await increment(path);
     await expect(fs).toMatchTree('.', { count: '42' });
@@ -27,7 +27,7 @@ test.each(['count', `${process.cwd()}/count`])(
   },
 );
 
-test("a mock's failure reaches it as an error of Node's", async () => {
+test('mockNodeFs reports a mocked failure as a Node error', async () => {
   fs.mock('writeFile', { throws: 'ENOSPC' });
   await expect(increment('count')).rejects.toMatchObject({
     code: 'ENOSPC',
@@ -36,7 +36,7 @@ test("a mock's failure reaches it as an error of Node's", async () => {
   });
 });
 
-test('it starts over with another tree, and has a temporary directory', async () => {
+test('mockNodeFs.startOver writes another tree, and the temp directory exists', async () => {
   fs.startOver({ other: '' });
   await expect(fs).toMatchTree('.', { other: '' });
   const { tmpdir } = await import('node:os');

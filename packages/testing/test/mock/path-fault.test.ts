@@ -3,39 +3,42 @@ import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
 
-const given = () =>
+const createMockFs = () =>
   mockFs(memoryFs({ src: { a: 'A', b: 'B' }, 'dst/b': 'old', link: symlink('src') }));
 
 test.each([
   ['read', '/src/b', 'src/b'],
   ['read', 'link/b', 'src/b'],
   ['write', '/dst/b', 'dst/b'],
-])('fail(%s, %s) fails that file alone, however it is copied', async (access, path, blamed) => {
-  for (const copy of [copyTree, copyTreeSync]) {
-    for (const more of [{}, { transform: () => undefined }]) {
-      const fs = given();
-      fs.fail(access, path, 'ENOSPC');
-      const { failures } = await copy('src', 'dst', { fs, errorAction: 'continue', ...more });
-      expect(failures).toMatchObject([{ code: 'ENOSPC', path: blamed }]);
-      expect(await readTree(fs, '/dst')).toEqual({ a: 'A', b: 'old' });
+])(
+  'mockFs.fail(%s, %s) fails only that file, on every copy path',
+  async (access, path, reportedPath) => {
+    for (const copy of [copyTree, copyTreeSync]) {
+      for (const options of [{}, { transform: () => undefined }]) {
+        const fs = createMockFs();
+        fs.fail(access, path, 'ENOSPC');
+        const { failures } = await copy('src', 'dst', { fs, errorAction: 'continue', ...options });
+        expect(failures).toMatchObject([{ code: 'ENOSPC', path: reportedPath }]);
+        expect(await readTree(fs, '/dst')).toEqual({ a: 'A', b: 'old' });
+      }
     }
-  }
-});
+  },
+);
 
-test('it fails opening, removing and a commit too, until it is removed', async () => {
-  const fs = given();
-  const held = overlayFs(fs);
-  await held.writeFile('/dst/b', 'new');
+test('mockFs.fail also fails openFile, unlink and commit, until the fault is removed', async () => {
+  const fs = createMockFs();
+  const overlay = overlayFs(fs);
+  await overlay.writeFile('/dst/b', 'new');
   const fault = fs.fail('write', '/dst/b');
   for (const write of [
     () => fs.openFile('/dst/b', { append: true }),
     () => fs.unlink('dst/b'),
-    held.commit,
+    overlay.commit,
   ]) {
     await expect(write()).rejects.toMatchObject({ code: 'EIO' });
   }
   await (await fs.openFile('/dst/b')).close();
   fault.remove();
-  await held.commit();
+  await overlay.commit();
   expect(() => fs.fail('delete', '/dst/b')).toThrow("one of 'read', 'write'");
 });

@@ -1,4 +1,4 @@
-// Code that knows nothing of treeport, for the test that mocks `node:fs`.
+// Code that does not use treeport, for the test that mocks `node:fs`.
 import fs, { readFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 

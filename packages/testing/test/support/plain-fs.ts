@@ -6,7 +6,7 @@ const fail = (code) => {
 export class PlainFs {
   #root = new Map();
 
-  /** The names that lead to the path, its parent directory, and what is there if anything. */
+  /** Resolves a path to its components, its parent directory and, if it exists, its node. */
   #locate(path) {
     const names = [];
     const nodes = [this.#root];
@@ -22,10 +22,10 @@ export class PlainFs {
   }
 
   #find(path, type = undefined) {
-    const place = this.#locate(path);
-    if (!place.node) fail('ENOENT');
-    if (type && typeOf(place.node) !== type) fail(type === 'file' ? 'EISDIR' : 'ENOTDIR');
-    return place;
+    const resolved = this.#locate(path);
+    if (!resolved.node) fail('ENOENT');
+    if (type && typeOf(resolved.node) !== type) fail(type === 'file' ? 'EISDIR' : 'ENOTDIR');
+    return resolved;
   }
 
   async readdir(path) {
@@ -70,7 +70,7 @@ export class PlainFs {
     const from = this.#find(fromPath);
     const to = this.#locate(toPath);
     if (from.node === to.node) return;
-    if (from.names.every((name, at) => name === to.names[at])) fail('EINVAL');
+    if (from.names.every((name, index) => name === to.names[index])) fail('EINVAL');
     if (to.node && this.#find(toPath, typeOf(from.node)).node.size > 0) fail('ENOTEMPTY');
     from.parent.delete(from.name);
     to.parent.set(to.name, from.node);

@@ -7,7 +7,7 @@ import { failureMessageOf } from '../support/failure-message.ts';
 describe('toHavePath', () => {
   const fs = memoryFs({ 'src/a.txt': '', 'src/lib': {}, dangling: symlink('none') });
 
-  test('passes', async () => {
+  test('passes for an existing path of the right type, and under .not otherwise', async () => {
     await expect(fs).toHavePath('/src/a.txt');
     await expect(fs).toHavePath('/src', 'directory');
     await expect(fs).toHavePath('/dangling', 'symlink');
@@ -32,7 +32,7 @@ describe('toHavePath', () => {
       () => expect(fs).not.toHavePath('/src'),
       "expected '/src' not to exist, but it is a directory",
     ],
-  ])('fails %#', async (assertion, message) => {
+  ])('explains a failure (%#)', async (assertion, message) => {
     expect(await failureMessageOf(assertion)).toBe(message);
   });
 });
@@ -53,7 +53,7 @@ describe('toHaveFileContent', () => {
     [/\)\s+Second/, { multiline: true }, true],
     [/^Second/, { multiline: true }, false],
     ['\r\nsecond\n', { multiline: true }, true],
-  ])('%s with %j is found: %s', async (content, options, found) => {
+  ])('searching for %s with %j passes: %s', async (content, options, found) => {
     await (found ? expect(fs) : expect(fs).not).toHaveFileContent('/log', content, options);
   });
 
@@ -74,7 +74,7 @@ describe('toHaveFileContent', () => {
       () => expect(fs).not.toHaveFileContent('/lgo', 'x'),
       "ENOENT: no such file or directory, readFile '/lgo'",
     ],
-  ])('fails %#', async (assertion, message) => {
+  ])('explains a failure (%#)', async (assertion, message) => {
     expect(await failureMessageOf(assertion)).toBe(message);
   });
 });
@@ -83,7 +83,7 @@ describe('toMatchTree', () => {
   const run = file('#!', { mode: 0o755, mtimeMs: 5 });
   const fs = memoryFs({ r: { 'a/b': 'b', run, link: symlink('a') } });
 
-  test('passes, however the literal is spelt', async () => {
+  test('passes for equivalent tree literals', async () => {
     await expect(fs).toMatchTree('/r', { a: { b: 'b' }, run, link: symlink('a') });
     await expect(fs).toMatchTree('/r', { 'a/b': Uint8Array.of(98), run: '#!', link: symlink('a') });
     await expect(fs).not.toMatchTree('/r', { 'a/b': 'b' });
@@ -112,12 +112,12 @@ describe('toMatchTree', () => {
     [Uint8Array.of(255), Uint8Array.of(254), '+ x: Uint8Array(1) [ 255 ]'],
     [`${'.'.repeat(999)}a`, `${'.'.repeat(999)}b`, `+ x: (from 979) '${'.'.repeat(20)}a'`],
     [Object.fromEntries(Array(50).fill('').entries()), {}, '… and 10 more'],
-  ])('shows where two entries differ %#', async (actual, expected, words) => {
+  ])('shows where two entries differ (%#)', async (actual, expected, message) => {
     const assertion = () => expect(memoryFs({ x: actual })).toMatchTree('/', { x: expected });
-    expect(await failureMessageOf(assertion)).toContain(words);
+    expect(await failureMessageOf(assertion)).toContain(message);
   });
 
-  test('fails negated', async () => {
+  test('lists the entries when it fails under .not', async () => {
     expect(await failureMessageOf(() => expect(fs).not.toMatchTree('/r/a', { b: 'b' }))).toBe(
       "expected '/r/a' not to match the tree, but it contains exactly these entries:\n  b",
     );

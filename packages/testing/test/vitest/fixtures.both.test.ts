@@ -8,7 +8,10 @@ const drives = [];
 
 // A loop, since this file also runs under vitest 1, which has no `test.for`.
 for (const count of [1, 2]) {
-  test(`each test gets a fresh drive and writer (${count})`, async ({ drive, writer }) => {
+  test(`treeport/vitest provides a fresh drive and writer to each test (${count})`, async ({
+    drive,
+    writer,
+  }) => {
     drives.push(drive);
     expect(drive.fs === nodeFs).toBe(backend === 'disk');
     expect([await drive.tree(), writer.text()]).toEqual([{}, '']);

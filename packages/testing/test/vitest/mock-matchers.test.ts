@@ -19,8 +19,8 @@ describe('toHaveInvoked', () => {
     ['mkdir', { exactly: true }, false],
     ['mkdir', { times: 0 }, false],
     ['rmdir', undefined, false],
-  ])('%s with %j holds: %s', (operation, options, holds) => {
-    (holds ? expect(fs) : expect(fs).not).toHaveInvoked(operation, options);
+  ])('for %s with %j passes: %s', (operation, options, passes) => {
+    (passes ? expect(fs) : expect(fs).not).toHaveInvoked(operation, options);
   });
 
   test.each([
@@ -36,12 +36,12 @@ describe('toHaveInvoked', () => {
       () => expect(fs).not.toHaveInvoked('mkdir'),
       `expected mkdir not to be called at least once, but that happened 2 times\n${calls}`,
     ],
-  ])('fails %#', async (assertion, message) => {
+  ])('explains a failure (%#)', async (assertion, message) => {
     expect(await failureMessageOf(assertion)).toBe(message);
   });
 });
 
-test('toHaveInvokedVerifiable fails until each verifiable mock is hit', async () => {
+test('toHaveInvokedVerifiable fails until each verifiable mock is called', async () => {
   const fs = mockFs(memoryFs());
   fs.mock('unlink', { verifiable: true });
   expect(fs).not.toHaveInvokedVerifiable();

@@ -5,11 +5,11 @@ import { isLike } from '../../src/vitest/to-be-like.ts';
 
 const SOURCES = { a: 'a', B: 'B', '/': '/', '*': '.*', '?': '.', '[a-b]': '[a-b]', '`*': '\\*' };
 
-test('wildcards match as a backtracking expression would', () => {
-  const pieces = fc.array(fc.constantFrom(...Object.keys(SOURCES)), { maxLength: 6 });
+test('the wildcards of toBeLike agree with an equivalent regular expression', () => {
+  const tokens = fc.array(fc.constantFrom(...Object.keys(SOURCES)), { maxLength: 6 });
   const text = fc.string({ unit: fc.constantFrom(...'abB/*\n🎵'), maxLength: 6 });
-  const agrees = fc.property(pieces, text, fc.boolean(), (pattern, subject, caseSensitive) => {
-    const source = `^${pattern.map((piece) => SOURCES[piece]).join('')}$`;
+  const agrees = fc.property(tokens, text, fc.boolean(), (pattern, subject, caseSensitive) => {
+    const source = `^${pattern.map((token) => SOURCES[token]).join('')}$`;
     const expected = new RegExp(source, caseSensitive ? 'su' : 'sui').test(subject);
     expect(isLike(subject, pattern.join(''), caseSensitive)).toBe(expected);
   });

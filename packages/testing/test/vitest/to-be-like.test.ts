@@ -17,11 +17,11 @@ describe('toBeLike', () => {
     ['aba', 'ab*ba', false],
     ['a\n', 'a', false],
     ['a'.repeat(5000), `${'*a'.repeat(50)}*b`, false],
-  ])('%#: is like its pattern', (text, pattern, like) => {
+  ])('matches as -like does in PowerShell (%#)', (text, pattern, like) => {
     (like ? expect(text) : expect(text).not).toBeLike(pattern);
   });
 
-  test('serves as an asymmetric matcher', () => {
+  test('works as an asymmetric matcher', () => {
     expect({ path: '/a/b.txt' }).toEqual({ path: expect.toBeLike('*.txt') });
   });
 
@@ -31,7 +31,7 @@ describe('toBeLike', () => {
       "expected 'abc' to be like 'A*' in the same case",
     ],
     [() => expect('abc').not.toBeLike('A*'), "expected 'abc' not to be like 'A*'"],
-  ])('fails %#', async (assertion, message) => {
+  ])('explains a failure (%#)', async (assertion, message) => {
     expect(await failureMessageOf(assertion)).toBe(message);
   });
 });

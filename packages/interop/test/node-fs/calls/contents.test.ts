@@ -6,25 +6,25 @@ import { describe, expect, test } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
 import { ADAPTERS } from '../../support/facades.ts';
 
-test('a copy that fails leaves its destination as it was', async () => {
-  const memory = memoryFs({ d: {}, shut: 'new', kept: 'old' });
+test('toNodeFs: a failed copyFile or cp leaves the destination unchanged', async () => {
+  const memory = memoryFs({ d: {}, unreadable: 'new', kept: 'old' });
   const fs = toNodeFs(memory);
-  fs.chmodSync('/shut', 0o200);
+  fs.chmodSync('/unreadable', 0o200);
   expect(await errorCodeOf(() => fs.copyFileSync('/d', '/kept'))).toBe('EISDIR');
   expect(await errorCodeOf(() => fs.copyFileSync('/d', '/new', fs.constants.COPYFILE_EXCL))).toBe(
     'EISDIR',
   );
-  expect(await errorCodeOf(() => fs.cpSync('/shut', '/kept'))).toBe('EACCES');
+  expect(await errorCodeOf(() => fs.cpSync('/unreadable', '/kept'))).toBe('EACCES');
   expect([fs.readFileSync('/kept', 'utf8'), fs.existsSync('/new')]).toEqual(['old', false]);
 });
 
 describe.each(ADAPTERS)('toNodeFs on %s', (_, setUp) => {
-  test('a copy to a path that ends in a slash is EISDIR', async () => {
+  test('copyFile fails with EISDIR if the destination ends in a slash', async () => {
     const { fs } = setUp({ a: '', b: '' });
     expect(await errorCodeOf(() => fs.promises.copyFile('/a', '/b/'))).toBe('EISDIR');
   });
 
-  test('promises.writeFile takes a stream, a handle and a signal', async () => {
+  test('promises.writeFile accepts a stream, a FileHandle and an AbortSignal', async () => {
     const { fs, memory } = setUp({ kept: 'old' });
     await fs.promises.writeFile('/a', Readable.from(['x', Buffer.from('y')]));
     await using handle = await fs.promises.open('/a', 'a');

@@ -3,7 +3,7 @@ import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { expect, test, vi } from 'vitest';
 
-test('a callback comes later, also under fake timers', async () => {
+test('toNodeFs calls a callback asynchronously, even under fake timers', async () => {
   vi.useFakeTimers();
   try {
     const order = [];
@@ -17,15 +17,16 @@ test('a callback comes later, also under fake timers', async () => {
   }
 });
 
-test('a loop of awaited calls lets timers run', async () => {
+test('toNodeFs does not starve timers in a loop of awaited calls', async () => {
   const handle = await toNodeFs(memoryFs({ a: '' })).promises.open('/a');
   let hasFired = false;
   setTimeout(() => (hasFired = true));
   while (!hasFired) await handle.stat();
+  expect(hasFired).toBe(true);
   await handle.close();
 });
 
-test('util.promisify gives what it gives for node:fs', async () => {
+test('util.promisify returns the same shapes for toNodeFs as for node:fs', async () => {
   const fs = toNodeFs(memoryFs({ a: 'abc' }));
   const buffer = Buffer.alloc(2);
   expect(await promisify(fs.read)(fs.openSync('/a'), buffer, 0, 2, 1)).toEqual({

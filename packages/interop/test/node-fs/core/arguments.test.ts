@@ -21,7 +21,7 @@ test.each([
   ['rm', ['/none', { force: 1 }]],
   ['cp', ['/none', '/none2', { filter: 1 }]],
   ['chown', ['/none', 1.5, 0]],
-])('%s(%j) is a mistake in each form, as in Node', async (name, args) => {
+])('toNodeFs rejects %s(%j) with the same code as Node, in every API style', async (name, args) => {
   const outcomes = (fs) =>
     Promise.all([
       errorCodeOf(() => fs[`${name}Sync`](...args)),
@@ -33,7 +33,7 @@ test.each([
   expect(await outcomes(toNodeFs(memoryFs()))).toEqual([code, code, code]);
 });
 
-test('a name that is not UTF-8 comes back as the same bytes', () => {
+test('toNodeFs round-trips a file name that is not valid UTF-8', () => {
   const fs = toNodeFs(memoryFs());
   const name = Buffer.of(0x61, 0xff);
   fs.writeFileSync(name, 'x');
