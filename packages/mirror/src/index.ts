@@ -8,4 +8,4 @@ export type {
   MirrorResult,
   Progress,
   WhatIfResult,
-} from './options.ts';
+} from './model/options.ts';

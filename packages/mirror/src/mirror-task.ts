@@ -1,21 +1,21 @@
 import { normalizePath, toPathString, type CallMode, type Task } from '@treeport/fs';
 import { compileFilters, endpointOf, finishRun } from '@treeport/tree';
-import { SharedListing } from './decide/shared-listing.ts';
+import { legsOf } from './copy-pairs.ts';
 import { SparedEntries } from './delete/destination-ignores.ts';
-import { Collisions } from './guard/collisions.ts';
-import { Crossings } from './guard/crossings.ts';
+import { Crossings } from './guard/kept-symlinks.ts';
 import { refuseTooMany } from './guard/rehearse.ts';
-import { prepare, runnerOf, survey, type LegRunner } from './leg-runner.ts';
-import { legsOf } from './legs.ts';
-import { judgeSources } from './named-sources.ts';
 import {
   validateMirrorOptions,
   type AnyMirrorOptions,
   type MirrorHooks,
   type MirrorResult,
-} from './options.ts';
-import { Relay } from './relay.ts';
+} from './model/options.ts';
+import { SharedListing } from './pass/shared-listing.ts';
+import { prepare, runnerOf, survey, type LegRunner } from './preflight.ts';
+import { Relay } from './report/result-aggregator.ts';
+import { judgeSources } from './source-filters.ts';
 import { holdBack } from './what-if.ts';
+import { Collisions } from './write/kept-symlink-collisions.ts';
 
 export interface MirrorCall {
   readonly caller: string;

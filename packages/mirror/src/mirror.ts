@@ -7,7 +7,7 @@ import type {
   MirrorOptions,
   MirrorResult,
   WhatIfResult,
-} from './options.ts';
+} from './model/options.ts';
 
 export type Mirror<M extends CallMode, DefaultFs extends FsFor<M> = never> = <
   Exchange extends object = DefaultExchange,

@@ -1,6 +1,6 @@
 import { toTaskFs, type CallMode, type Endpoint, type FileSystem } from '@treeport/fs';
 import { Overlay, PendingChanges, reviewOf } from '@treeport/overlay';
-import type { Sides } from './sides.ts';
+import type { Sides } from './model/settings.ts';
 
 /** Puts an overlay over each side, so that the very same run writes nothing. */
 export function holdBack(real: Sides) {

@@ -1,5 +1,5 @@
 import { isSameOwner, type Stat } from '@treeport/fs';
-import type { UpdateReason } from '../options.ts';
+import type { UpdateReason } from '../model/options.ts';
 import { attainableOwner, hasModeOf } from './attributes.ts';
 import type { Policy } from './policy.ts';
 import { compareTimes, isNewer } from './times.ts';

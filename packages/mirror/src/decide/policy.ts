@@ -1,6 +1,6 @@
 import { modeBitsFor, type Capabilities, type EntryType, type Traits } from '@treeport/fs';
-import type { CopyOptions } from '../options.ts';
-import type { Sides } from '../sides.ts';
+import type { CopyOptions } from '../model/options.ts';
+import type { Sides } from '../model/settings.ts';
 
 /** How files are compared and what they keep, between one drive of the source and one of the destination. */
 export interface Policy {

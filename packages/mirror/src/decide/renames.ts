@@ -8,7 +8,7 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { Entry, Failure, RunContext } from '@treeport/tree';
-import type { CopyOptions } from '../options.ts';
+import type { CopyOptions } from '../model/options.ts';
 import type { Names } from './names.ts';
 
 /** What `rename` makes of the names in one directory. */

@@ -30,7 +30,7 @@ import {
   type IgnoreChain,
   type RunContext,
 } from '@treeport/tree';
-import type { Sides } from '../sides.ts';
+import type { Sides } from '../model/settings.ts';
 
 /** An entry of the destination, and the ignore file whose rule matches it. */
 interface Ignored {

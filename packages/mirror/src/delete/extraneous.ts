@@ -1,11 +1,11 @@
 import { joinPath, removeAll, type Endpoint, type Task } from '@treeport/fs';
 import type { Entry, RunContext } from '@treeport/tree';
-import type { Section } from '../report/ledger.ts';
-import type { Target } from '../write/target.ts';
-import type { DelayedDeletions } from './delayed.ts';
-import { isReserved } from './leftovers.ts';
-import type { Planner } from './plan.ts';
-import type { Remover } from './remove.ts';
+import type { Section } from '../report/change-recorder.ts';
+import type { Target } from '../state/destination-directory.ts';
+import type { DelayedDeletions } from './delete-after.ts';
+import type { Remover } from './deleter.ts';
+import type { Planner } from './planner.ts';
+import { isReserved } from './stale-temp-files.ts';
 
 export interface ExtraneousParts {
   readonly destination: Endpoint;

@@ -9,8 +9,8 @@ import {
   type Filters,
   type FilterScope,
 } from '@treeport/tree';
-import type { Settings } from '../options.ts';
-import type { Sides } from '../sides.ts';
+import type { Settings } from '../model/options.ts';
+import type { Sides } from '../model/settings.ts';
 import { isSameEntry } from './identity.ts';
 import { spotOf, type Roots } from './roots.ts';
 

@@ -1,9 +1,9 @@
 import { TreeportError, type Task } from '@treeport/fs';
 import type { FilterLinter } from '@treeport/tree';
-import type { Settings } from '../options.ts';
-import type { Crossings } from './crossings.ts';
+import type { Settings } from '../model/options.ts';
 import { refuseToEmpty } from './empty-source.ts';
-import type { Exposure } from './exposure.ts';
+import type { Crossings } from './kept-symlinks.ts';
+import type { Exposure } from './overlap.ts';
 import type { Roots } from './roots.ts';
 
 /** What is found out once, and shared by the rehearsals and the run. */

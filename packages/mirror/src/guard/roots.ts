@@ -11,8 +11,8 @@ import {
   type Task,
 } from '@treeport/fs';
 import { findRoot, rootError, type ReaddirResult, type RunRoot } from '@treeport/tree';
-import type { Leg } from '../legs.ts';
-import type { Sides } from '../sides.ts';
+import type { Leg } from '../copy-pairs.ts';
+import type { Sides } from '../model/settings.ts';
 import { isSameEntry, type Spot } from './identity.ts';
 
 /** The two roots as they were found before the run. */

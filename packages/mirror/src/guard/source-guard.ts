@@ -11,13 +11,13 @@ import {
   type Task,
 } from '@treeport/fs';
 import { identityOf, type Entry } from '@treeport/tree';
-import type { Sides } from '../sides.ts';
+import type { Sides } from '../model/settings.ts';
 import { isMountedFrom } from './bind-mounts.ts';
-import type { Crossings } from './crossings.ts';
-import type { Exposure } from './exposure.ts';
 import { indexAmong, isSameEntry, mayBeSameDirectory, type Spot } from './identity.ts';
+import type { Crossings } from './kept-symlinks.ts';
+import type { Exposure } from './overlap.ts';
+import { lineOf, routeOf } from './path-trace.ts';
 import { spotOf, type Roots } from './roots.ts';
-import { lineOf, routeOf } from './route.ts';
 
 export interface GuardSettings {
   readonly roots: Roots;

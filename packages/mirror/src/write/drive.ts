@@ -9,7 +9,7 @@ import {
 } from '@treeport/fs';
 import { isOnOtherDevice } from '@treeport/tree';
 import { policyOf, type Policy, type PolicyOptions } from '../decide/policy.ts';
-import type { Sides } from '../sides.ts';
+import type { Sides } from '../model/settings.ts';
 
 /** A directory on one side. */
 export interface Ground {

@@ -7,7 +7,7 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { Entry, RunContext } from '@treeport/tree';
-import type { CopyOptions } from '../options.ts';
+import type { CopyOptions } from '../model/options.ts';
 
 /** The bytes that a file's copy is to have. */
 export function* transformed(

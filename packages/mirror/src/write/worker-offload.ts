@@ -11,11 +11,11 @@ import {
 import type { RunContext } from '@treeport/tree';
 import { copiesAsItIs } from '../decide/attributes.ts';
 import { decide } from '../decide/decide.ts';
-import type { Settings } from '../options.ts';
-import type { Losses } from '../report/losses.ts';
-import type { Sides } from '../sides.ts';
-import { changeOf, type Item, type Outcome } from './item.ts';
-import { needsExclusiveCreate } from './write-file.ts';
+import type { Settings } from '../model/options.ts';
+import type { Sides } from '../model/settings.ts';
+import type { Losses } from '../report/metadata-warnings.ts';
+import { needsExclusiveCreate } from './atomic-write.ts';
+import { changeOf, type Item, type Outcome } from './transfer.ts';
 
 interface ErrandParts extends Sides {
   readonly run: RunContext;

@@ -1,14 +1,14 @@
 // One leg of a mirror, which is the copy of one source: its preflight checks, and then its run.
 import { baseName, type Task } from '@treeport/fs';
 import { compileFilters, FilterLinter } from '@treeport/tree';
-import { assemble, type Pass } from './assemble.ts';
+import type { Leg } from './copy-pairs.ts';
 import { checkEmptySource } from './guard/empty-source.ts';
-import { exposureOf, NO_EXPOSURE } from './guard/exposure.ts';
+import { exposureOf, NO_EXPOSURE } from './guard/overlap.ts';
 import { rehearse, withoutObservers, type Groundwork } from './guard/rehearse.ts';
 import { findRoots, type Roots } from './guard/roots.ts';
-import type { Leg } from './legs.ts';
-import type { JudgedLeg } from './named-sources.ts';
-import type { MirrorResult, Settings } from './options.ts';
+import type { MirrorResult, Settings } from './model/options.ts';
+import { assemble, type Pass } from './pass/pass.ts';
+import type { JudgedLeg } from './source-filters.ts';
 import { holdBack } from './what-if.ts';
 
 type Result = MirrorResult<unknown>;

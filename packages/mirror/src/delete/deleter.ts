@@ -1,10 +1,10 @@
 import { ignoreEnoent, makeOwnerWritable, type Task, type TaskFs } from '@treeport/fs';
 import type { RunContext } from '@treeport/tree';
 import type { SourceGuard } from '../guard/source-guard.ts';
-import { mirrorChange, type Ledger, type Section } from '../report/ledger.ts';
-import type { Target } from '../write/target.ts';
-import { isLeftover } from './leftovers.ts';
-import { spare, type Doomed } from './plan.ts';
+import { mirrorChange, type Ledger, type Section } from '../report/change-recorder.ts';
+import type { Target } from '../state/destination-directory.ts';
+import { spare, type Doomed } from './planner.ts';
+import { isLeftover } from './stale-temp-files.ts';
 
 export interface RemoverParts {
   readonly io: TaskFs;

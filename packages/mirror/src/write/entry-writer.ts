@@ -15,16 +15,16 @@ import {
   type RunContext,
 } from '@treeport/tree';
 import type { Names } from '../decide/names.ts';
-import type { Obstacles } from '../delete/make-way.ts';
-import type { Collisions } from '../guard/collisions.ts';
+import type { Obstacles } from '../delete/type-conflicts.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
-import type { Ledger } from '../report/ledger.ts';
-import type { Losses } from '../report/losses.ts';
-import type { Sides } from '../sides.ts';
-import type { Backlog } from './backlog.ts';
-import type { FileCopier } from './copy-file.ts';
-import type { Directories } from './directories.ts';
-import type { Target } from './target.ts';
+import type { Sides } from '../model/settings.ts';
+import type { Ledger } from '../report/change-recorder.ts';
+import type { Losses } from '../report/metadata-warnings.ts';
+import type { Target } from '../state/destination-directory.ts';
+import type { Directories } from './directory-creator.ts';
+import type { FileCopier } from './file-copier.ts';
+import type { Collisions } from './kept-symlink-collisions.ts';
+import type { Backlog } from './retry-queue.ts';
 
 export interface PlacerParts extends Sides {
   readonly run: RunContext;

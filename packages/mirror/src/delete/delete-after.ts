@@ -1,11 +1,11 @@
 // `deleteAfter`: what is extraneous is found during the walk, and deleted once all is copied.
 import { attempt, failed, type Stat, type Task, type TaskFs } from '@treeport/fs';
 import { failureOf, type RunContext } from '@treeport/tree';
-import type { Section } from '../report/ledger.ts';
-import type { Directories } from '../write/directories.ts';
-import type { Target } from '../write/target.ts';
-import { spare, type Doomed } from './plan.ts';
-import type { Remover } from './remove.ts';
+import type { Section } from '../report/change-recorder.ts';
+import type { Target } from '../state/destination-directory.ts';
+import type { Directories } from '../write/directory-creator.ts';
+import type { Remover } from './deleter.ts';
+import { spare, type Doomed } from './planner.ts';
 
 export interface DelayedParts {
   readonly io: TaskFs;

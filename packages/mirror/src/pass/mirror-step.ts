@@ -7,20 +7,20 @@ import {
   type RunContext,
   type WalkFrame,
 } from '@treeport/tree';
-import type { Agenda } from './agenda.ts';
-import type { DelayedDeletions } from './delete/delayed.ts';
-import type { Roots } from './guard/roots.ts';
-import type { SourceGuard } from './guard/source-guard.ts';
-import type { Opener } from './opener.ts';
-import type { Settings } from './options.ts';
-import type { Ledger } from './report/ledger.ts';
-import type { Losses } from './report/losses.ts';
-import type { Sides } from './sides.ts';
-import type { Backlog } from './write/backlog.ts';
-import type { Directories } from './write/directories.ts';
-import type { Drive } from './write/drive.ts';
-import type { Placer } from './write/placer.ts';
-import { Target } from './write/target.ts';
+import type { DelayedDeletions } from '../delete/delete-after.ts';
+import type { Roots } from '../guard/roots.ts';
+import type { SourceGuard } from '../guard/source-guard.ts';
+import type { Settings } from '../model/options.ts';
+import type { Sides } from '../model/settings.ts';
+import type { Ledger } from '../report/change-recorder.ts';
+import type { Losses } from '../report/metadata-warnings.ts';
+import { Target } from '../state/destination-directory.ts';
+import type { Directories } from '../write/directory-creator.ts';
+import type { Drive } from '../write/drive.ts';
+import type { Placer } from '../write/entry-writer.ts';
+import type { Backlog } from '../write/retry-queue.ts';
+import type { Opener } from './directory-scanner.ts';
+import type { Agenda } from './worklist.ts';
 
 export interface StepParts extends Sides {
   readonly roots: Roots;

@@ -17,8 +17,8 @@ import {
 } from '@treeport/fs';
 import { rootError } from '@treeport/tree';
 import { isSameEntry } from './guard/identity.ts';
-import { routeOf } from './guard/route.ts';
-import type { Sides } from './sides.ts';
+import { routeOf } from './guard/path-trace.ts';
+import type { Sides } from './model/settings.ts';
 
 /** One run from a directory to a directory. */
 export interface Leg {

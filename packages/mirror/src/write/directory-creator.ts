@@ -17,12 +17,12 @@ import {
 import { failureOf, type RunContext } from '@treeport/tree';
 import { attainableOwner, directoryMode, modeOf } from '../decide/attributes.ts';
 import { compareTimes } from '../decide/times.ts';
-import type { Obstacles } from '../delete/make-way.ts';
-import type { MirrorChange, UpdateReason } from '../options.ts';
-import { mirrorChange, type Ledger } from '../report/ledger.ts';
-import type { Losses } from '../report/losses.ts';
-import type { Backlog } from './backlog.ts';
-import type { Target } from './target.ts';
+import type { Obstacles } from '../delete/type-conflicts.ts';
+import type { MirrorChange, UpdateReason } from '../model/options.ts';
+import { mirrorChange, type Ledger } from '../report/change-recorder.ts';
+import type { Losses } from '../report/metadata-warnings.ts';
+import type { Target } from '../state/destination-directory.ts';
+import type { Backlog } from './retry-queue.ts';
 
 export interface DirectoryParts {
   readonly io: TaskFs;

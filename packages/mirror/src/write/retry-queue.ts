@@ -1,6 +1,6 @@
 import type { FileSystemError, Task } from '@treeport/fs';
 import type { OrderedPool } from '@treeport/tree';
-import type { Target } from './target.ts';
+import type { Target } from '../state/destination-directory.ts';
 
 /** The work that found no room. It is tried again alone, once the run has done its deletions. */
 export class Backlog {

@@ -8,7 +8,7 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { Entry, RunContext } from '@treeport/tree';
-import type { CopyOptions, MirrorChange, MirrorResult, UpdateReason } from '../options.ts';
+import type { CopyOptions, MirrorChange, MirrorResult, UpdateReason } from '../model/options.ts';
 
 /**
  * The changes at and below one entry, in walk order. A directory's files may be done before its

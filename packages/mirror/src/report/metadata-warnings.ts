@@ -1,7 +1,7 @@
 import { isSameOwner, type Attribute, type Stat } from '@treeport/fs';
 import type { Warning } from '@treeport/tree';
 import type { Policy } from '../decide/policy.ts';
-import type { CopyOptions } from '../options.ts';
+import type { CopyOptions } from '../model/options.ts';
 
 type Loss = Attribute | 'hard link';
 

@@ -9,28 +9,28 @@ import {
   Traversal,
   type Filters,
 } from '@treeport/tree';
-import type { SharedListing } from './decide/shared-listing.ts';
-import { DelayedDeletions } from './delete/delayed.ts';
-import { DestinationIgnores, type SparedEntries } from './delete/destination-ignores.ts';
-import { Extraneous } from './delete/extraneous.ts';
-import { Obstacles } from './delete/make-way.ts';
-import { Planner } from './delete/plan.ts';
-import { Remover } from './delete/remove.ts';
-import type { Collisions } from './guard/collisions.ts';
-import type { Groundwork } from './guard/rehearse.ts';
-import { SourceGuard } from './guard/source-guard.ts';
+import { DelayedDeletions } from '../delete/delete-after.ts';
+import { Remover } from '../delete/deleter.ts';
+import { DestinationIgnores, type SparedEntries } from '../delete/destination-ignores.ts';
+import { Extraneous } from '../delete/extraneous.ts';
+import { Planner } from '../delete/planner.ts';
+import { Obstacles } from '../delete/type-conflicts.ts';
+import type { Groundwork } from '../guard/rehearse.ts';
+import { SourceGuard } from '../guard/source-guard.ts';
+import type { MirrorHooks, Settings } from '../model/options.ts';
+import type { Sides } from '../model/settings.ts';
+import { Ledger } from '../report/change-recorder.ts';
+import { Losses } from '../report/metadata-warnings.ts';
+import { Directories } from '../write/directory-creator.ts';
+import { Drive } from '../write/drive.ts';
+import { Placer } from '../write/entry-writer.ts';
+import { FileCopier } from '../write/file-copier.ts';
+import type { Collisions } from '../write/kept-symlink-collisions.ts';
+import { Backlog } from '../write/retry-queue.ts';
+import { Errands } from '../write/worker-offload.ts';
+import { Opener } from './directory-scanner.ts';
 import { MirrorStep } from './mirror-step.ts';
-import { Opener } from './opener.ts';
-import type { MirrorHooks, Settings } from './options.ts';
-import { Ledger } from './report/ledger.ts';
-import { Losses } from './report/losses.ts';
-import type { Sides } from './sides.ts';
-import { Backlog } from './write/backlog.ts';
-import { FileCopier } from './write/copy-file.ts';
-import { Directories } from './write/directories.ts';
-import { Drive } from './write/drive.ts';
-import { Errands } from './write/errands.ts';
-import { Placer } from './write/placer.ts';
+import type { SharedListing } from './shared-listing.ts';
 
 const DEFAULT_CONCURRENCY = 16;
 

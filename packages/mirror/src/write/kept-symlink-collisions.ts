@@ -1,8 +1,8 @@
 import { attempt, failed, foldCase, joinPath, type Task } from '@treeport/fs';
 import { failureOf, type Entry, type Failure } from '@treeport/tree';
 import { hasSameContent } from '../decide/same-content.ts';
-import type { Sides } from '../sides.ts';
-import type { Target } from '../write/target.ts';
+import type { Sides } from '../model/settings.ts';
+import type { Target } from '../state/destination-directory.ts';
 
 /**
  * With `keepDirectoryLinks`, two directories of the source can lead to one of the destination. This

@@ -1,6 +1,6 @@
 import type { Endpoint, Stat, Task } from '@treeport/fs';
 import { realPathOf } from './identity.ts';
-import { routeOf } from './route.ts';
+import { routeOf } from './path-trace.ts';
 
 /**
  * With `keepDirectoryLinks`, one directory of the destination can stand for several of the source,

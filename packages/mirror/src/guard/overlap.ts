@@ -1,8 +1,8 @@
 import type { Stat, Task } from '@treeport/fs';
-import type { Sides } from '../sides.ts';
+import type { Sides } from '../model/settings.ts';
 import { indexAmong, type Spot } from './identity.ts';
+import { lineOf, routeOf } from './path-trace.ts';
 import { spotOf, type Roots } from './roots.ts';
-import { lineOf, routeOf } from './route.ts';
 
 /** What the two roots' paths pass inside the destination, where the run could change it. */
 export interface Exposure {

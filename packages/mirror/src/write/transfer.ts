@@ -1,9 +1,9 @@
 // One file or link on its way through the copier.
 import type { Stat } from '@treeport/fs';
 import type { Entry, Failure } from '@treeport/tree';
-import type { MirrorChange, UpdateReason } from '../options.ts';
-import { mirrorChange } from '../report/ledger.ts';
-import type { Target } from './target.ts';
+import type { MirrorChange, UpdateReason } from '../model/options.ts';
+import { mirrorChange } from '../report/change-recorder.ts';
+import type { Target } from '../state/destination-directory.ts';
 
 /** One file or link of the source, through all its tries. */
 export interface Item {

@@ -23,8 +23,8 @@ import {
   type Filters,
   type IgnoreChain,
 } from '@treeport/tree';
-import type { Leg } from './legs.ts';
-import type { Settings } from './options.ts';
+import type { Leg } from './copy-pairs.ts';
+import type { Settings } from './model/options.ts';
 
 /** A leg, and the settings in which it differs from the run. */
 export interface JudgedLeg extends Leg {

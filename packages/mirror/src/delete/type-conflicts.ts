@@ -1,9 +1,9 @@
 import { attempt, failed, type EntryType, type Task, type TaskFs } from '@treeport/fs';
 import { failureOf, type Entry, type RunContext } from '@treeport/tree';
-import type { Section } from '../report/ledger.ts';
-import type { Target } from '../write/target.ts';
-import type { Doomed, Planner } from './plan.ts';
-import type { Remover } from './remove.ts';
+import type { Section } from '../report/change-recorder.ts';
+import type { Target } from '../state/destination-directory.ts';
+import type { Remover } from './deleter.ts';
+import type { Doomed, Planner } from './planner.ts';
 
 /** Something in the destination that has the name of a source entry, and that no rename replaces. */
 export interface Obstacle {

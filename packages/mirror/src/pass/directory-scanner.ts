@@ -18,18 +18,18 @@ import {
   type PathAliases,
   type WalkFrame,
 } from '@treeport/tree';
-import { Agenda, type AgendaParts } from './agenda.ts';
-import { pairNames } from './decide/names.ts';
-import { Renames } from './decide/renames.ts';
-import type { SharedListing } from './decide/shared-listing.ts';
-import { isLeftover } from './delete/leftovers.ts';
-import type { Planner } from './delete/plan.ts';
-import type { Crossings } from './guard/crossings.ts';
-import type { Roots } from './guard/roots.ts';
-import type { SourceGuard } from './guard/source-guard.ts';
-import type { Settings } from './options.ts';
-import type { Sides } from './sides.ts';
-import type { Target } from './write/target.ts';
+import { pairNames } from '../decide/names.ts';
+import { Renames } from '../decide/renames.ts';
+import type { Planner } from '../delete/planner.ts';
+import { isLeftover } from '../delete/stale-temp-files.ts';
+import type { Crossings } from '../guard/kept-symlinks.ts';
+import type { Roots } from '../guard/roots.ts';
+import type { SourceGuard } from '../guard/source-guard.ts';
+import type { Settings } from '../model/options.ts';
+import type { Sides } from '../model/settings.ts';
+import type { Target } from '../state/destination-directory.ts';
+import type { SharedListing } from './shared-listing.ts';
+import { Agenda, type AgendaParts } from './worklist.ts';
 
 export interface OpenerParts extends Sides, AgendaParts {
   readonly lister: DirectoryLister;

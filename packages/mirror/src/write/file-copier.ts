@@ -13,17 +13,11 @@ import type { Policy } from '../decide/policy.ts';
 import { hasSameContent, holdsBytes } from '../decide/same-content.ts';
 import { timeForCopy } from '../decide/times.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
-import type { MirrorChange, Settings } from '../options.ts';
-import type { Ledger } from '../report/ledger.ts';
-import type { Losses } from '../report/losses.ts';
-import type { Sides } from '../sides.ts';
-import type { Backlog } from './backlog.ts';
-import { blame } from './blame.ts';
-import type { Errands } from './errands.ts';
-import { HardLinks, hasOtherNames } from './hard-links.ts';
-import { changeOf, type Item, type Outcome, type Pair } from './item.ts';
-import type { Target } from './target.ts';
-import { transformed } from './transform.ts';
+import type { MirrorChange, Settings } from '../model/options.ts';
+import type { Sides } from '../model/settings.ts';
+import type { Ledger } from '../report/change-recorder.ts';
+import type { Losses } from '../report/metadata-warnings.ts';
+import type { Target } from '../state/destination-directory.ts';
 import {
   copiedInOneStep,
   createCopy,
@@ -31,7 +25,13 @@ import {
   putAtomically,
   putInPlace,
   type Fill,
-} from './write-file.ts';
+} from './atomic-write.ts';
+import { blame } from './blame.ts';
+import { HardLinks, hasOtherNames } from './hard-links.ts';
+import type { Backlog } from './retry-queue.ts';
+import { changeOf, type Item, type Outcome, type Pair } from './transfer.ts';
+import { transformed } from './transform.ts';
+import type { Errands } from './worker-offload.ts';
 
 export interface CopierParts extends Sides {
   readonly run: RunContext;

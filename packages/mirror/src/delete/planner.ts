@@ -18,10 +18,10 @@ import {
   type FilterScope,
   type RunContext,
 } from '@treeport/tree';
-import type { Crossings } from '../guard/crossings.ts';
+import type { Crossings } from '../guard/kept-symlinks.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
 import type { DestinationIgnores } from './destination-ignores.ts';
-import { isLeftover, isReserved } from './leftovers.ts';
+import { isLeftover, isReserved } from './stale-temp-files.ts';
 
 /** Something in the destination that a deletion has looked at. */
 export interface Doomed {

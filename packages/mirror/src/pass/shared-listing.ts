@@ -8,8 +8,8 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { isLeftover } from '../delete/leftovers.ts';
-import { byFoldedName, keyOf } from './names.ts';
+import { byFoldedName, keyOf } from '../decide/names.ts';
+import { isLeftover } from '../delete/stale-temp-files.ts';
 
 /**
  * The listing of the directory that file sources go to. Each is a leg of its own, so listing the

@@ -6,12 +6,12 @@ import {
   type EntryFilter,
   type RunContext,
 } from '@treeport/tree';
-import type { Names } from './decide/names.ts';
-import type { DestinationIgnores } from './delete/destination-ignores.ts';
-import type { Extraneous } from './delete/extraneous.ts';
-import type { Ledger } from './report/ledger.ts';
-import type { Placer } from './write/placer.ts';
-import type { Target } from './write/target.ts';
+import type { Names } from '../decide/names.ts';
+import type { DestinationIgnores } from '../delete/destination-ignores.ts';
+import type { Extraneous } from '../delete/extraneous.ts';
+import type { Ledger } from '../report/change-recorder.ts';
+import type { Target } from '../state/destination-directory.ts';
+import type { Placer } from '../write/entry-writer.ts';
 
 export interface AgendaParts {
   readonly run: RunContext;

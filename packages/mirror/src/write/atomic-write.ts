@@ -19,10 +19,10 @@ import {
 } from '@treeport/fs';
 import type { RunContext } from '@treeport/tree';
 import { copiesAsItIs } from '../decide/attributes.ts';
-import type { Settings } from '../options.ts';
-import type { Sides } from '../sides.ts';
-import type { Pair } from './item.ts';
-import type { Target } from './target.ts';
+import type { Settings } from '../model/options.ts';
+import type { Sides } from '../model/settings.ts';
+import type { Target } from '../state/destination-directory.ts';
+import type { Pair } from './transfer.ts';
 
 interface Writer {
   readonly io: TaskFs;

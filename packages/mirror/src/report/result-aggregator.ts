@@ -1,7 +1,7 @@
 // Several legs, one after the other, told as one run.
 import { isPromise } from '@treeport/fs';
 import type { Warning } from '@treeport/tree';
-import type { ConfirmAnswer, MirrorResult, Settings } from './options.ts';
+import type { ConfirmAnswer, MirrorResult, Settings } from '../model/options.ts';
 
 type Result = MirrorResult<unknown>;
 
