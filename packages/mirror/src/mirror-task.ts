@@ -3,7 +3,6 @@ import { compileFilters, endpointOf, finishRun } from '@treeport/tree';
 import { legsOf } from './copy-pairs.ts';
 import { SparedEntries } from './delete/destination-ignores.ts';
 import { Crossings } from './guard/kept-symlinks.ts';
-import { refuseTooMany } from './guard/rehearse.ts';
 import {
   validateMirrorOptions,
   type AnyMirrorOptions,
@@ -11,7 +10,7 @@ import {
   type MirrorResult,
 } from './model/options.ts';
 import { SharedListing } from './pass/shared-listing.ts';
-import { prepare, runnerOf, survey, type LegRunner } from './preflight.ts';
+import { prepare, refuseTooMany, runnerOf, survey, type LegRunner } from './preflight.ts';
 import { Relay } from './report/result-aggregator.ts';
 import { judgeSources } from './source-filters.ts';
 import { holdBack } from './what-if.ts';

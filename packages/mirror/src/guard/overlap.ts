@@ -1,4 +1,12 @@
-import type { Stat, Task } from '@treeport/fs';
+import {
+  attempt,
+  capabilitiesAt,
+  deviceOf,
+  failed,
+  joinPath,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
 import type { Sides } from '../model/settings.ts';
 import { indexAmong, type Spot } from './identity.ts';
 import { lineOf, routeOf } from './path-trace.ts';
@@ -36,4 +44,27 @@ export function* exposureOf(sides: Sides, { source, destination }: Roots): Task<
     destination: yield* after(yield* routeOf(sides.destination, destination.entry.path)),
   };
   return { ...exposed, isAny: exposed.source.length + exposed.destination.length > 0 };
+}
+
+/**
+ * Whether a directory of the destination is one of the source's, mounted there. Nothing about it
+ * says where it comes from, so the source is searched. That takes a mount from the source's own drive.
+ */
+export function* isMountedFrom(source: Spot, { side, path, stat }: Spot): Task<boolean> {
+  const device = deviceOf(source.stat);
+  if (device === undefined || deviceOf(stat) !== device) return false;
+  if (!(yield* capabilitiesAt(side.io, path)).isMountPoint) return false;
+  const { io } = source.side;
+  const own = yield* side.io.realpath(path);
+  const pending = [source.realPath ?? source.path];
+  for (const directory of pending) {
+    const found = yield* attempt(io.lstat(directory));
+    if (failed(found) || deviceOf(found) !== device || directory === own) continue;
+    if (found.id === stat.id) return true;
+    const listing = yield* attempt(io.readdir(directory));
+    for (const { name, type } of failed(listing) ? [] : listing) {
+      if (type === 'directory') pending.push(joinPath(directory, name));
+    }
+  }
+  return false;
 }

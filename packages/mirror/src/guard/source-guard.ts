@@ -12,10 +12,9 @@ import {
 } from '@treeport/fs';
 import { identityOf, type Entry } from '@treeport/tree';
 import type { Sides } from '../model/settings.ts';
-import { isMountedFrom } from './bind-mounts.ts';
 import { indexAmong, isSameEntry, mayBeSameDirectory, type Spot } from './identity.ts';
 import type { Crossings } from './kept-symlinks.ts';
-import type { Exposure } from './overlap.ts';
+import { isMountedFrom, type Exposure } from './overlap.ts';
 import { lineOf, routeOf } from './path-trace.ts';
 import { spotOf, type Roots } from './roots.ts';
 

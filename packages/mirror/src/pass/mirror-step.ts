@@ -7,6 +7,7 @@ import {
   type RunContext,
   type WalkFrame,
 } from '@treeport/tree';
+import type { Drive } from '../decide/policy.ts';
 import type { DelayedDeletions } from '../delete/delete-after.ts';
 import type { Roots } from '../guard/roots.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
@@ -16,7 +17,6 @@ import type { Ledger } from '../report/change-recorder.ts';
 import type { Losses } from '../report/metadata-warnings.ts';
 import { Target } from '../state/destination-directory.ts';
 import type { Directories } from '../write/directory-creator.ts';
-import type { Drive } from '../write/drive.ts';
 import type { Placer } from '../write/entry-writer.ts';
 import type { Backlog } from '../write/retry-queue.ts';
 import type { Opener } from './directory-scanner.ts';

@@ -9,20 +9,20 @@ import {
   Traversal,
   type Filters,
 } from '@treeport/tree';
+import { Drive } from '../decide/policy.ts';
 import { DelayedDeletions } from '../delete/delete-after.ts';
 import { Remover } from '../delete/deleter.ts';
 import { DestinationIgnores, type SparedEntries } from '../delete/destination-ignores.ts';
 import { Extraneous } from '../delete/extraneous.ts';
 import { Planner } from '../delete/planner.ts';
 import { Obstacles } from '../delete/type-conflicts.ts';
-import type { Groundwork } from '../guard/rehearse.ts';
 import { SourceGuard } from '../guard/source-guard.ts';
 import type { MirrorHooks, Settings } from '../model/options.ts';
 import type { Sides } from '../model/settings.ts';
+import type { Groundwork } from '../preflight.ts';
 import { Ledger } from '../report/change-recorder.ts';
 import { Losses } from '../report/metadata-warnings.ts';
 import { Directories } from '../write/directory-creator.ts';
-import { Drive } from '../write/drive.ts';
 import { Placer } from '../write/entry-writer.ts';
 import { FileCopier } from '../write/file-copier.ts';
 import type { Collisions } from '../write/kept-symlink-collisions.ts';

@@ -11,9 +11,9 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { Entry } from '@treeport/tree';
+import type { Drive } from '../decide/policy.ts';
 import type { Site } from '../delete/planner.ts';
 import type { Section } from '../report/change-recorder.ts';
-import type { Drive } from '../write/drive.ts';
 
 /** What a target is made from. */
 export interface Counterpart {

@@ -16,7 +16,7 @@ import {
 } from '@treeport/fs';
 import { failureOf, type RunContext } from '@treeport/tree';
 import { attainableOwner, directoryMode, modeOf } from '../decide/attributes.ts';
-import { compareTimes } from '../decide/times.ts';
+import { compareTimes } from '../decide/decide.ts';
 import type { Obstacles } from '../delete/type-conflicts.ts';
 import type { MirrorChange, UpdateReason } from '../model/options.ts';
 import { mirrorChange, type Ledger } from '../report/change-recorder.ts';

@@ -8,10 +8,9 @@ import {
 } from '@treeport/fs';
 import { vanishedWarning, type Entry, type RunContext } from '@treeport/tree';
 import { attributesFor } from '../decide/attributes.ts';
-import { decide, difference, type Decision } from '../decide/decide.ts';
+import { decide, difference, timeForCopy, type Decision } from '../decide/decide.ts';
 import type { Policy } from '../decide/policy.ts';
 import { hasSameContent, holdsBytes } from '../decide/same-content.ts';
-import { timeForCopy } from '../decide/times.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
 import type { MirrorChange, Settings } from '../model/options.ts';
 import type { Sides } from '../model/settings.ts';
@@ -26,10 +25,9 @@ import {
   putInPlace,
   type Fill,
 } from './atomic-write.ts';
-import { blame } from './blame.ts';
 import { HardLinks, hasOtherNames } from './hard-links.ts';
 import type { Backlog } from './retry-queue.ts';
-import { changeOf, type Item, type Outcome, type Pair } from './transfer.ts';
+import { blame, changeOf, type Item, type Outcome, type Pair } from './transfer.ts';
 import { transformed } from './transform.ts';
 import type { Errands } from './worker-offload.ts';
 
