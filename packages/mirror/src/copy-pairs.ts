@@ -17,22 +17,22 @@ import {
 } from '@treeport/fs';
 import { rootError } from '@treeport/tree';
 import { isSameEntry } from './guard/identity.ts';
-import { routeOf } from './guard/path-trace.ts';
-import type { Sides } from './model/settings.ts';
+import { traceResolution } from './guard/path-trace.ts';
+import type { MirrorEndpoints } from './model/settings.ts';
 
 /** One run from a directory to a directory. */
-export interface Leg {
+export interface CopyPair {
   readonly source: string;
   readonly destination: string;
   /** Given where the run is for a single file, with its name on each side. */
   readonly file?: { readonly from: string; readonly to: string };
 }
 
-export function* legsOf(
-  sides: Sides,
+export function* copyPairsOf(
+  sides: MirrorEndpoints,
   sources: readonly string[],
   destination: string,
-): Task<Leg[]> {
+): Task<CopyPair[]> {
   const [only] = sources;
   if (sources.length === 1) {
     if (!(yield* isFile(sides, only!))) return [{ source: only!, destination }];
@@ -49,7 +49,7 @@ export function* legsOf(
   if (!failed(found) && found.type !== 'directory')
     throw rootError(new FileSystemError('ENOTDIR', 'stat', destination), 'destination');
   refuseTwins(sources);
-  const legs: Leg[] = [];
+  const legs: CopyPair[] = [];
   for (const source of sources) {
     const place = joinPath(destination, baseName(source));
     if (yield* isFile(sides, source)) legs.push(yield* fileLeg(sides, source, place));
@@ -60,12 +60,12 @@ export function* legsOf(
 }
 
 /** Whatever else is wrong with a source is found when its root is looked for. */
-function* isFile({ source }: Sides, path: string): Task<boolean> {
+function* isFile({ source }: MirrorEndpoints, path: string): Task<boolean> {
   const stat = yield* attempt(source.io.stat(path));
   return !failed(stat) && stat.type === 'file';
 }
 
-function* fileLeg(sides: Sides, source: string, place: string): Task<Leg> {
+function* fileLeg(sides: MirrorEndpoints, source: string, place: string): Task<CopyPair> {
   const stat = yield* attempt(sides.destination.io.stat(place));
   const from = { side: sides.source, path: source, stat: yield* sides.source.io.stat(source) };
   if (!failed(stat) && (yield* isSameEntry(from, { side: sides.destination, path: place, stat }))) {
@@ -79,7 +79,11 @@ function* fileLeg(sides: Sides, source: string, place: string): Task<Leg> {
 }
 
 /** The user named the destination, but not this place in it, so neither name nor link may lead away. */
-function* directoryLeg({ destination }: Sides, source: string, place: string): Task<Leg> {
+function* directoryLeg(
+  { destination }: MirrorEndpoints,
+  source: string,
+  place: string,
+): Task<CopyPair> {
   const objection = filenameProblem(baseName(source), (yield* syntaxOf(destination)).limits);
   if (objection)
     throw rootError(
@@ -106,11 +110,15 @@ function refuseTwins(sources: readonly string[]): void {
 }
 
 /** Each run guards its own source. This guards it from the others. */
-function* refuseOverlap(sides: Sides, sources: readonly string[], destination: string): Task {
+function* refuseOverlap(
+  sides: MirrorEndpoints,
+  sources: readonly string[],
+  destination: string,
+): Task {
   const top = yield* futureRealPath(sides.destination.io, destination);
   const places = new Map(sources.map((source) => [foldName(baseName(source)), source]));
   for (const source of sources) {
-    for (const spot of yield* routeOf(sides.source, source)) {
+    for (const spot of yield* traceResolution(sides.source, source)) {
       const other = places.get(foldName(baseName(spot.path)));
       if (other === undefined || other === source) continue;
       const place = joinPath(top, baseName(other));

@@ -1,8 +1,8 @@
 import { normalizePath, toPathString, type CallMode, type Task } from '@treeport/fs';
 import { compileFilters, endpointOf, finishRun } from '@treeport/tree';
-import { legsOf } from './copy-pairs.ts';
+import { copyPairsOf } from './copy-pairs.ts';
 import { SparedEntries } from './delete/destination-ignores.ts';
-import { Crossings } from './guard/kept-symlinks.ts';
+import { KeptSymlinkIndex } from './guard/kept-symlinks.ts';
 import {
   validateMirrorOptions,
   type AnyMirrorOptions,
@@ -11,10 +11,10 @@ import {
 } from './model/options.ts';
 import { SharedListing } from './pass/shared-listing.ts';
 import { prepare, refuseTooMany, runnerOf, survey, type LegRunner } from './preflight.ts';
-import { Relay } from './report/result-aggregator.ts';
-import { judgeSources } from './source-filters.ts';
+import { ResultAggregator } from './report/result-aggregator.ts';
+import { filterSources } from './source-filters.ts';
 import { holdBack } from './what-if.ts';
-import { Collisions } from './write/kept-symlink-collisions.ts';
+import { KeptSymlinkCollisions } from './write/kept-symlink-collisions.ts';
 
 export interface MirrorCall {
   readonly caller: string;
@@ -55,12 +55,14 @@ export function* mirrorTask(
   const sides = whatIf?.sides ?? real;
   const placed =
     copyFiles || sources.length > 1
-      ? yield* legsOf(sides, sources, destinationPath)
+      ? yield* copyPairsOf(sides, sources, destinationPath)
       : [{ source: sources[0]!, destination: destinationPath }];
   const top = placed.length > 1 ? destinationPath : undefined;
   const spared = deletes && settings.gitignore ? new SparedEntries() : undefined;
   const keepsLinks = writes && settings.keepDirectoryLinks;
-  const [crossings, collisions] = keepsLinks ? [new Crossings(), new Collisions(sides)] : [];
+  const [crossings, collisions] = keepsLinks
+    ? [new KeptSymlinkIndex(), new KeptSymlinkCollisions(sides)]
+    : [];
   const shared = {
     mode,
     sides,
@@ -72,7 +74,7 @@ export function* mirrorTask(
     collisions,
     sharedListing: new SharedListing(),
   };
-  const { legs, warnings } = yield* judgeSources(sides.source, placed, settings, filters);
+  const { legs, warnings } = yield* filterSources(sides.source, placed, settings, filters);
   if (crossings) yield* survey(shared, legs, settings);
   if (legs.length > 1) {
     // Whatever refuses a later leg must do so before the first has changed anything.
@@ -82,7 +84,7 @@ export function* mirrorTask(
     refuseTooMany(deleted, settings);
   }
 
-  const relay = new Relay(warnings);
+  const relay = new ResultAggregator(warnings);
   const finish = () => whatIf?.conclude(relay.total(), mode) ?? asReal(relay.total());
   const deleting: LegRunner[] = [];
   let isComplete = true;

@@ -1,14 +1,14 @@
 // One leg of a mirror, which is the copy of one source: its preflight checks, and then its run.
 import { baseName, TreeportError, type Task } from '@treeport/fs';
 import { compileFilters, FilterLinter } from '@treeport/tree';
-import type { Leg } from './copy-pairs.ts';
+import type { CopyPair } from './copy-pairs.ts';
 import { checkEmptySource, refuseToEmpty } from './guard/empty-source.ts';
-import type { Crossings } from './guard/kept-symlinks.ts';
-import { exposureOf, NO_EXPOSURE, type Exposure } from './guard/overlap.ts';
+import type { KeptSymlinkIndex } from './guard/kept-symlinks.ts';
+import { NO_EXPOSURE, overlapOf, type RootOverlap } from './guard/overlap.ts';
 import { findRoots, type Roots } from './guard/roots.ts';
-import type { MirrorResult, Settings } from './model/options.ts';
+import type { MirrorResult, MirrorSettings } from './model/options.ts';
 import { assemble, type Pass } from './pass/pass.ts';
-import type { JudgedLeg } from './source-filters.ts';
+import type { FilteredPair } from './source-filters.ts';
 import { holdBack } from './what-if.ts';
 
 type Result = MirrorResult<unknown>;
@@ -26,8 +26,8 @@ type SharedByLegs = Omit<Pass, keyof Groundwork | 'isRehearsal'> & Pick<Groundwo
 /** Finds every way through the kept links, over all the legs: one source's link may lead to another's copy. */
 export function* survey(
   shared: SharedByLegs,
-  legs: readonly JudgedLeg[],
-  settings: Settings,
+  legs: readonly FilteredPair[],
+  settings: MirrorSettings,
 ): Task {
   for (const leg of legs) {
     const { pass, own } = yield* passOf(shared, leg, {
@@ -41,7 +41,7 @@ export function* survey(
 }
 
 /** Makes every check that comes before a leg's first change. */
-export function* prepare(shared: SharedByLegs, leg: Leg, given: Settings) {
+export function* prepare(shared: SharedByLegs, leg: CopyPair, given: MirrorSettings) {
   const { pass, own } = yield* passOf(shared, leg, given);
   const deleted = yield* rehearse(pass, own, (quiet) => runRehearsal(pass, quiet));
   return { pass, own, deleted };
@@ -49,9 +49,9 @@ export function* prepare(shared: SharedByLegs, leg: Leg, given: Settings) {
 
 function* passOf(
   all: SharedByLegs,
-  leg: Leg,
-  given: Settings,
-): Task<{ pass: Pass; own: Settings }> {
+  leg: CopyPair,
+  given: MirrorSettings,
+): Task<{ pass: Pass; own: MirrorSettings }> {
   let [shared, own] = [all, leg.file ? forOneFile(given, leg.file) : given];
   if (all.top !== undefined && !leg.file && all.hooks.excludeIn) {
     own = { ...own, exclude: all.hooks.excludeIn(baseName(leg.source)) };
@@ -62,7 +62,7 @@ function* passOf(
 }
 
 /** Says how many entries the pass would delete. */
-function* runRehearsal(pass: Pass, settings: Settings): Task<number> {
+function* runRehearsal(pass: Pass, settings: MirrorSettings): Task<number> {
   const { sides } = holdBack(pass.sides);
   const runner = yield* runnerOf(
     { ...pass, sides, collisions: undefined, isRehearsal: true },
@@ -73,7 +73,10 @@ function* runRehearsal(pass: Pass, settings: Settings): Task<number> {
 }
 
 /** A file that was named is copied as a root is: through a link, and whatever its directory ignores. */
-function forOneFile(settings: Settings, { from, to }: NonNullable<Leg['file']>): Settings {
+function forOneFile(
+  settings: MirrorSettings,
+  { from, to }: NonNullable<CopyPair['file']>,
+): MirrorSettings {
   const rename = from === to ? settings.rename : () => to;
   return { ...settings, rename, deletes: false, gitignore: false, symlinks: 'follow' };
 }
@@ -81,7 +84,7 @@ function forOneFile(settings: Settings, { from, to }: NonNullable<Leg['file']>):
 function* layGroundwork(
   { sides, filters, crossings }: SharedByLegs,
   roots: Roots,
-  settings: Settings,
+  settings: MirrorSettings,
 ): Task<Groundwork> {
   const isAllExcluded =
     settings.deletes &&
@@ -92,7 +95,7 @@ function* layGroundwork(
     { io: sides.source.io, path: source.entry.path, realPath: source.realPath },
     { io: sides.destination.io, path: destinationPath, realPath: destination?.realPath },
   ]);
-  const exposure = settings.writes ? yield* exposureOf(sides, roots) : NO_EXPOSURE;
+  const exposure = settings.writes ? yield* overlapOf(sides, roots) : NO_EXPOSURE;
   const mayCross = settings.writes && destination;
   return {
     roots,
@@ -104,7 +107,11 @@ function* layGroundwork(
 }
 
 /** `finish` makes the result of a run that stops at a failure. */
-export function* runnerOf(pass: Pass, settings: Settings, finish?: () => Result): Task<LegRunner> {
+export function* runnerOf(
+  pass: Pass,
+  settings: MirrorSettings,
+  finish?: () => Result,
+): Task<LegRunner> {
   const { run, traversal, ledger, delayed, abandon } = yield* assemble(pass, settings);
   const result = () => ({ ...traversal.result(), ...ledger.totals() });
   return {
@@ -117,21 +124,25 @@ export function* runnerOf(pass: Pass, settings: Settings, finish?: () => Result)
 /** What is found out once, and shared by the rehearsals and the run. */
 export interface Groundwork {
   readonly roots: Roots;
-  readonly exposure: Exposure;
+  readonly exposure: RootOverlap;
   readonly audit: FilterLinter;
-  readonly crossings: Crossings | undefined;
+  readonly crossings: KeptSymlinkIndex | undefined;
   /** Whether the filters leave nothing of the source, which then must not lead to any deletion. */
   readonly isAllExcluded: boolean;
 }
 
 /** Makes a run on overlays that copies no file, and says how much it deleted. */
-export type Play = (settings: Settings) => Task<number>;
+export type Play = (settings: MirrorSettings) => Task<number>;
 
 /**
  * Where only a run can tell whether to refuse, plays one. It meets the source if that is in harm's
  * way, shows the tree to the audit of the filters, and counts the deletions.
  */
-export function* rehearse(groundwork: Groundwork, settings: Settings, play: Play): Task<number> {
+export function* rehearse(
+  groundwork: Groundwork,
+  settings: MirrorSettings,
+  play: Play,
+): Task<number> {
   const { roots, exposure, audit, crossings, isAllExcluded } = groundwork;
   const { writes, deletes, symlinks, maxDeletes = Infinity } = settings;
   if (!writes) return 0;
@@ -152,7 +163,7 @@ export function* rehearse(groundwork: Groundwork, settings: Settings, play: Play
 
 export function refuseTooMany(
   deleted: number,
-  { deletes, maxDeletes: limit = Infinity }: Settings,
+  { deletes, maxDeletes: limit = Infinity }: MirrorSettings,
 ): void {
   if (!deletes || deleted <= limit) return;
   const message = `The run could delete ${deleted} ${deleted === 1 ? 'entry' : 'entries'}, more than maxDeletes allows (${limit})`;
@@ -160,7 +171,7 @@ export function refuseTooMany(
 }
 
 /** Every other option takes part, so one that is added later cannot be forgotten here. */
-export function withoutObservers(settings: Settings): Settings {
+export function withoutObservers(settings: MirrorSettings): MirrorSettings {
   const unseen = Object.fromEntries(OBSERVERS.map((name) => [name, undefined]));
   const unhindered = { errorAction: 'continue', maxDeletes: undefined, durable: false } as const;
   return {
@@ -190,4 +201,4 @@ const OBSERVERS = [
   'onWarning',
   'confirm',
   'sort',
-] as const satisfies (keyof Settings)[];
+] as const satisfies (keyof MirrorSettings)[];

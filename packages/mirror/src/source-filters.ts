@@ -23,19 +23,19 @@ import {
   type Filters,
   type IgnoreChain,
 } from '@treeport/tree';
-import type { Leg } from './copy-pairs.ts';
-import type { Settings } from './model/options.ts';
+import type { CopyPair } from './copy-pairs.ts';
+import type { MirrorSettings } from './model/options.ts';
 
 /** A leg, and the settings in which it differs from the run. */
-export interface JudgedLeg extends Leg {
-  readonly overrides?: Partial<Settings>;
+export interface FilteredPair extends CopyPair {
+  readonly overrides?: Partial<MirrorSettings>;
 }
 
 /** Gives the legs in the order in which they are to run, and the warnings about them. */
-export function* judgeSources(
+export function* filterSources(
   source: Endpoint,
-  legs: readonly Leg[],
-  settings: Settings,
+  legs: readonly CopyPair[],
+  settings: MirrorSettings,
   filters: Filters,
 ) {
   const run = new RunContext(settings);
@@ -49,10 +49,10 @@ export function* judgeSources(
 
 /** One file that was named alone is copied in any case. */
 function* judgeOne(
-  leg: Leg,
+  leg: CopyPair,
   run: RunContext,
   ignored: IgnoredSources | undefined,
-): Task<JudgedLeg[]> {
+): Task<FilteredPair[]> {
   const entry = entryOf(leg);
   if (leg.file && ignored && (yield* attempt(ignored.has(leg.source, entry))) === true) {
     const message = 'git ignores this file. It is copied, because it is the only source';
@@ -62,7 +62,7 @@ function* judgeOne(
 }
 
 const NOTHING = { createDirs: false, copyFiles: false, writes: false, deletes: false };
-const LEFT_OUT: Partial<Settings> = {
+const LEFT_OUT: Partial<MirrorSettings> = {
   ...NOTHING,
   deleteExtraneous: false,
   visit: undefined,
@@ -70,12 +70,12 @@ const LEFT_OUT: Partial<Settings> = {
 };
 
 function* judgeSeveral(
-  legs: readonly Leg[],
-  settings: Settings,
+  legs: readonly CopyPair[],
+  settings: MirrorSettings,
   filters: Filters,
   run: RunContext,
   ignored: IgnoredSources | undefined,
-): Task<JudgedLeg[]> {
+): Task<FilteredPair[]> {
   const { exclude, prune, protect, gitignore, rename } = settings;
   const leaving = new EntryFilter(
     run,
@@ -83,9 +83,9 @@ function* judgeSeveral(
     { exclude, prune, gitignore },
   );
   const sparing = new EntryFilter(run, filters, { protect });
-  const judged: JudgedLeg[] = [];
+  const judged: FilteredPair[] = [];
   // What the destination's ignore file spares is known only once the other sources are done.
-  const last: JudgedLeg[] = [];
+  const last: FilteredPair[] = [];
   const taken = new Map<string, string>();
   for (const leg of legs) {
     const { source, file } = leg;
@@ -114,7 +114,7 @@ function* judgeSeveral(
   return [...judged, ...last];
 }
 
-function entryOf({ source, file }: Leg): Entry {
+function entryOf({ source, file }: CopyPair): Entry {
   const name = file?.from ?? baseName(source);
   const path = file ? joinPath(source, name) : source;
   return { name, type: file ? 'file' : 'directory', path, relativePath: name, level: 1 };
@@ -127,7 +127,7 @@ class IgnoredSources {
   readonly #selection: EntryFilter;
   readonly #chains = new Map<string, IgnoreChain | undefined>();
 
-  constructor({ io }: Endpoint, run: RunContext, { exclude }: Settings) {
+  constructor({ io }: Endpoint, run: RunContext, { exclude }: MirrorSettings) {
     this.#io = io;
     this.#files = new IgnoreFiles(io, run);
     // Of `exclude`, only the exceptions count here.

@@ -1,9 +1,9 @@
 import { toTaskFs, type CallMode, type Endpoint, type FileSystem } from '@treeport/fs';
 import { Overlay, PendingChanges, reviewOf } from '@treeport/overlay';
-import type { Sides } from './model/settings.ts';
+import type { MirrorEndpoints } from './model/settings.ts';
 
 /** Puts an overlay over each side, so that the very same run writes nothing. */
-export function holdBack(real: Sides) {
+export function holdBack(real: MirrorEndpoints) {
   const overlays = new Map<FileSystem, Overlay>();
 
   function cover({ fs: base }: Endpoint): Endpoint {
@@ -13,7 +13,7 @@ export function holdBack(real: Sides) {
   }
 
   const destination = cover(real.destination);
-  const sides: Sides = { destination, source: cover(real.source) };
+  const sides: MirrorEndpoints = { destination, source: cover(real.source) };
   const held = new PendingChanges([...overlays.values()]);
 
   /** Makes a run's result that of a what-if. No write after this is accepted. */

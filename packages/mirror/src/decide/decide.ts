@@ -1,7 +1,7 @@
 import { isSameOwner, type Stat } from '@treeport/fs';
 import type { UpdateReason } from '../model/options.ts';
 import { attainableOwner, hasModeOf } from './attributes.ts';
-import type { Policy } from './policy.ts';
+import type { CopyPolicy } from './policy.ts';
 
 /**
  * `'same'` is a true copy, and `'keep'` is kept by `overwrite`, whatever it is. `'unknown'` depends
@@ -13,7 +13,12 @@ export type Decision = UpdateReason | 'same' | 'keep' | 'unknown';
  * Whether a file or link that is in the destination is to be replaced, and why. Ask again with
  * `isSame` if the answer is `'unknown'`.
  */
-export function decide(source: Stat, existing: Stat, policy: Policy, isSame?: boolean): Decision {
+export function decide(
+  source: Stat,
+  existing: Stat,
+  policy: CopyPolicy,
+  isSame?: boolean,
+): Decision {
   const { overwrite } = policy;
   if (overwrite === 'never') return 'keep';
   if (overwrite === 'always') return 'always';
@@ -29,7 +34,7 @@ export function decide(source: Stat, existing: Stat, policy: Policy, isSame?: bo
 export function difference(
   source: Stat,
   existing: Stat,
-  policy: Policy,
+  policy: CopyPolicy,
   isSame?: boolean,
 ): Decision {
   if (source.type !== existing.type) return 'type';
@@ -50,7 +55,11 @@ export function difference(
 // Comparing times on drives that round them.
 
 /** `'unsure'`: only the bytes can tell whether the file has changed. */
-export function compareTimes(a: Stat, b: Stat, policy: Policy): 'same' | 'different' | 'unsure' {
+export function compareTimes(
+  a: Stat,
+  b: Stat,
+  policy: CopyPolicy,
+): 'same' | 'different' | 'unsure' {
   const gap = Math.abs(a.mtimeMs - b.mtimeMs);
   if (isNegligible(gap, policy)) return 'same';
   const isMarked = stepOf(policy) > policy.windowMs && gap < 2 * stepOf(policy);
@@ -58,7 +67,7 @@ export function compareTimes(a: Stat, b: Stat, policy: Policy): 'same' | 'differ
   return isMarked || a.mtimeMs < first || a.mtimeMs > last ? 'unsure' : 'different';
 }
 
-export function isNewer(a: Stat, b: Stat, policy: Policy): boolean {
+export function isNewer(a: Stat, b: Stat, policy: CopyPolicy): boolean {
   return !isNegligible(a.mtimeMs - b.mtimeMs, policy);
 }
 
@@ -67,17 +76,17 @@ export function isNewer(a: Stat, b: Stat, policy: Policy): boolean {
  * step of a coarse drive, and the copy's time would fit both. Such a copy is marked: it is dated one
  * step early, which has `compareTimes` ask for the bytes.
  */
-export function timeForCopy({ mtimeMs }: Stat, nowMs: () => number, policy: Policy): number {
+export function timeForCopy({ mtimeMs }: Stat, nowMs: () => number, policy: CopyPolicy): number {
   const step = policy.destination.timeStepMs ?? 0;
   const isFresh = step > policy.windowMs && Math.abs(nowMs() - mtimeMs) < step;
   return isFresh ? (Math.floor(mtimeMs / step) - 1) * step : mtimeMs;
 }
 
-function isNegligible(gap: number, policy: Policy): boolean {
+function isNegligible(gap: number, policy: CopyPolicy): boolean {
   return gap <= policy.windowMs || gap < stepOf(policy);
 }
 
-function stepOf({ source, destination, keepsTimes }: Policy): number {
+function stepOf({ source, destination, keepsTimes }: CopyPolicy): number {
   // A source on which no time can be set still has the times of writing.
   const sourceStep = source.timeStepMs === Infinity ? 0 : (source.timeStepMs ?? 0);
   return Math.max(sourceStep, keepsTimes ? (destination.timeStepMs ?? 0) : 0);

@@ -13,7 +13,7 @@ import {
 import type { Renames } from './renames.ts';
 
 /** How the names of a source directory stand to those of its counterpart. */
-export interface Names {
+export interface PairedNames {
   /** What the destination has under each source name, in whatever spelling. */
   readonly existing: ReadonlyMap<string, EntryType>;
   /** The destination's spelling of those among them that it spells otherwise. */
@@ -45,7 +45,7 @@ export function* pairNames(
   directory: Directory,
   inSource: readonly DirectoryEntry[],
   inDestination: readonly DirectoryEntry[],
-): Task<Names> {
+): Task<PairedNames> {
   const unpaired = new Map<string, DirectoryEntry>();
   for (const entry of inDestination) unpaired.set(entry.name, entry);
   const existing = new Map<string, EntryType>();

@@ -12,10 +12,10 @@ import {
 } from '@treeport/fs';
 import { isOnOtherDevice } from '@treeport/tree';
 import type { CopyOptions } from '../model/options.ts';
-import type { Sides } from '../model/settings.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
 
 /** How files are compared and what they keep, between one drive of the source and one of the destination. */
-export interface Policy {
+export interface CopyPolicy {
   readonly overwrite: NonNullable<CopyOptions['overwrite']>;
   readonly comparesContent: boolean;
   readonly windowMs: number;
@@ -46,11 +46,11 @@ export type PolicyOptions = Pick<
 >;
 
 export function policyOf(
-  sides: Sides,
+  sides: MirrorEndpoints,
   options: PolicyOptions,
   source: Capabilities,
   destination: Capabilities,
-): Policy {
+): CopyPolicy {
   const { preserve = {} } = options;
   const { io, fs } = sides.destination;
   const { uid, gid, groups, ownsAll, enforcesModes, umask = 0o022 } = fs.traits ?? {};
@@ -88,13 +88,13 @@ export interface Ground {
 }
 
 /** A part of the destination that lies on one drive, and whose source does too. */
-export class Drive {
-  policy: Policy;
+export class VolumePair {
+  policy: CopyPolicy;
   /** The directory in which the last try to find out failed. */
   #closedDirectory: string | undefined;
 
   private constructor(
-    private readonly sides: Sides,
+    private readonly sides: MirrorEndpoints,
     private readonly options: PolicyOptions,
     private readonly grounds: readonly [source: Ground, destination: Ground],
     private readonly volumes: VolumeCache,
@@ -107,24 +107,24 @@ export class Drive {
   }
 
   static *at(
-    sides: Sides,
+    sides: MirrorEndpoints,
     options: PolicyOptions,
     source: Ground,
     destination: Ground,
     volumes = new VolumeCache(sides.destination),
-  ): Task<Drive> {
+  ): Task<VolumePair> {
     const { limits } = yield* syntaxOf(sides.destination);
     const ofSource = yield* capabilitiesAt(sides.source.io, source.path);
     const volume = yield* volumes.at(destination.path, destination.stat);
-    return new Drive(sides, options, [source, destination], volumes, volume, limits, ofSource);
+    return new VolumePair(sides, options, [source, destination], volumes, volume, limits, ofSource);
   }
 
   /** The drive of a directory below: this one, unless something is mounted on either side. */
-  *below(source: Ground, found: Ground | undefined): Task<Drive> {
+  *below(source: Ground, found: Ground | undefined): Task<VolumePair> {
     const [ownSource, ownDestination] = this.grounds;
     const isOther = found && isOnOtherDevice(found.stat, ownDestination.stat);
     if (!isOther && !isOnOtherDevice(source.stat, ownSource.stat)) return this;
-    return yield* Drive.at(
+    return yield* VolumePair.at(
       this.sides,
       this.options,
       source,
@@ -145,7 +145,7 @@ export class Drive {
     this.policy = this.#policyFor(this.policy.source);
   }
 
-  #policyFor(source: Capabilities): Policy {
+  #policyFor(source: Capabilities): CopyPolicy {
     return policyOf(this.sides, this.options, source, {
       ...this.limits,
       ...this.volume.capabilities,

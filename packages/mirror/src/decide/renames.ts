@@ -9,7 +9,7 @@ import {
 } from '@treeport/fs';
 import type { Entry, Failure, RunContext } from '@treeport/tree';
 import type { CopyOptions } from '../model/options.ts';
-import type { Names } from './names.ts';
+import type { PairedNames } from './names.ts';
 
 /** What `rename` makes of the names in one directory. */
 export class Renames {
@@ -55,7 +55,7 @@ export class Renames {
   }
 
   /** A pairing of the new names, in terms of the source's again. */
-  restate(paired: Names): Names {
+  restate(paired: PairedNames): PairedNames {
     const [existing, spellings] = [new Map(paired.existing), new Map<string, string>()];
     const mayCollide = new Set<string>();
     for (const [own, name] of this.#wanted) {

@@ -1,17 +1,17 @@
 // `deleteAfter`: what is extraneous is found during the walk, and deleted once all is copied.
 import { attempt, failed, type Stat, type Task, type TaskFs } from '@treeport/fs';
 import { failureOf, type RunContext } from '@treeport/tree';
-import type { Section } from '../report/change-recorder.ts';
-import type { Target } from '../state/destination-directory.ts';
-import type { Directories } from '../write/directory-creator.ts';
-import type { Remover } from './deleter.ts';
-import { spare, type Doomed } from './planner.ts';
+import type { ChangeTree } from '../report/change-recorder.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
+import type { DirectoryCreator } from '../write/directory-creator.ts';
+import type { Deleter } from './deleter.ts';
+import { spare, type PlannedDeletion } from './planner.ts';
 
 export interface DelayedParts {
   readonly io: TaskFs;
   readonly run: RunContext;
-  readonly remover: Remover;
-  readonly directories: Directories;
+  readonly remover: Deleter;
+  readonly directories: DirectoryCreator;
   /** The option. Undefined leaves it to the storage. */
   readonly deleteAfter: boolean | undefined;
   /** Whether a callback looks on at directories, and may write in them. */
@@ -19,9 +19,9 @@ export interface DelayedParts {
 }
 
 interface Deletion {
-  readonly target: Target;
-  readonly plan: Doomed[];
-  readonly section: Section;
+  readonly target: DestinationDirectory;
+  readonly plan: PlannedDeletion[];
+  readonly section: ChangeTree;
 }
 
 export class DelayedDeletions {
@@ -36,7 +36,7 @@ export class DelayedDeletions {
    * By default only on an object store, which is served while it changes and is never full. A visit
    * may write an extraneous name anew, so a run with callbacks keeps the order that they can rely on.
    */
-  appliesIn({ drive }: Target): boolean {
+  appliesIn({ drive }: DestinationDirectory): boolean {
     const { atomicPut, atomicRename } = drive.policy.destination;
     const { deleteAfter, isWatched } = this.#parts;
     return deleteAfter ?? (atomicPut === true && atomicRename === false && !isWatched);
@@ -54,7 +54,7 @@ export class DelayedDeletions {
     if (!isComplete) return yield* this.#warnOfSkipping(queue);
 
     // The walk has given the directories their final modes and times, so they are finished again.
-    const reopened = new Set<Target>();
+    const reopened = new Set<DestinationDirectory>();
     try {
       for (const { target, plan, section } of queue) {
         if (!(yield* run.succeeds(reopen(target, reopened)))) continue;
@@ -71,7 +71,7 @@ export class DelayedDeletions {
     for (const error of errors) yield* run.fail(failureOf(error));
   }
 
-  *#spareRewritten(plan: readonly Doomed[]): Task {
+  *#spareRewritten(plan: readonly PlannedDeletion[]): Task {
     for (const doomed of plan) {
       const now = yield* attempt(this.#parts.io.lstat(doomed.path));
       if (!failed(now) && isRewritten(doomed.stat, now)) spare(doomed);
@@ -87,9 +87,9 @@ export class DelayedDeletions {
 }
 
 /** Unlocks a directory and, first, those of its parents that are not in the set yet. */
-function* reopen(target: Target, reopened: Set<Target>): Task {
-  const closed: Target[] = [];
-  for (let at: Target | undefined = target; at && !reopened.has(at); at = at.parent)
+function* reopen(target: DestinationDirectory, reopened: Set<DestinationDirectory>): Task {
+  const closed: DestinationDirectory[] = [];
+  for (let at: DestinationDirectory | undefined = target; at && !reopened.has(at); at = at.parent)
     closed.push(at);
   for (const each of closed.reverse()) {
     reopened.add(each);

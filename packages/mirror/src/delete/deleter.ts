@@ -1,22 +1,22 @@
 import { ignoreEnoent, makeOwnerWritable, type Task, type TaskFs } from '@treeport/fs';
 import type { RunContext } from '@treeport/tree';
 import type { SourceGuard } from '../guard/source-guard.ts';
-import { mirrorChange, type Ledger, type Section } from '../report/change-recorder.ts';
-import type { Target } from '../state/destination-directory.ts';
-import { spare, type Doomed } from './planner.ts';
+import { mirrorChange, type ChangeRecorder, type ChangeTree } from '../report/change-recorder.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
+import { spare, type PlannedDeletion } from './planner.ts';
 import { isLeftover } from './stale-temp-files.ts';
 
 export interface RemoverParts {
   readonly io: TaskFs;
   readonly run: RunContext;
-  readonly ledger: Ledger;
+  readonly ledger: ChangeRecorder;
   readonly guard: SourceGuard;
   readonly durable: boolean;
   readonly maxDeletes: number;
 }
 
 /** Carries out deletion plans. */
-export class Remover {
+export class Deleter {
   readonly #parts: RemoverParts;
 
   constructor(parts: RemoverParts) {
@@ -24,7 +24,11 @@ export class Remover {
   }
 
   /** Says whether the plan's first entry, which lies in `target`, is gone. */
-  *carryOut(target: Target, plan: Doomed[], section: Section): Task<boolean> {
+  *carryOut(
+    target: DestinationDirectory,
+    plan: PlannedDeletion[],
+    section: ChangeTree,
+  ): Task<boolean> {
     const { ledger, run, guard } = this.#parts;
     if (ledger.asks) yield* this.#ask(plan);
     const going = plan.filter(({ stays }) => !stays);
@@ -52,9 +56,9 @@ export class Remover {
     return removal.gone.has(top);
   }
 
-  *#ask(plan: Doomed[]): Task {
+  *#ask(plan: PlannedDeletion[]): Task {
     const { ledger } = this.#parts;
-    const declined = new Set<Doomed | undefined>();
+    const declined = new Set<PlannedDeletion | undefined>();
     for (const doomed of plan) {
       const isAsked = !doomed.stays && !isLeftover(doomed.entry);
       if (declined.has(doomed.parent) || (isAsked && !(yield* ledger.allows(changeOf(doomed))))) {
@@ -65,7 +69,7 @@ export class Remover {
   }
 
   /** The count beforehand cannot know what visits, or other programs, add to the destination. */
-  *#isWithinLimit(going: Doomed[]): Task<boolean> {
+  *#isWithinLimit(going: PlannedDeletion[]): Task<boolean> {
     const { ledger, run, maxDeletes } = this.#parts;
     const count = going.filter(({ entry }) => !isLeftover(entry)).length;
     if (ledger.deleted + count <= maxDeletes) return true;
@@ -83,13 +87,13 @@ export class Remover {
 type RemovalParts = Pick<RemoverParts, 'io' | 'run' | 'durable'>;
 
 class Removal {
-  readonly gone = new Set<Doomed>();
+  readonly gone = new Set<PlannedDeletion>();
   readonly #parts: RemovalParts;
-  readonly #going: Doomed[];
+  readonly #going: PlannedDeletion[];
   /** The directories in which something is to go, parents first, and whether each was unlocked. */
-  readonly #opened = new Map<Doomed, boolean>();
+  readonly #opened = new Map<PlannedDeletion, boolean>();
 
-  constructor(parts: RemovalParts, going: Doomed[]) {
+  constructor(parts: RemovalParts, going: PlannedDeletion[]) {
     this.#parts = parts;
     this.#going = going;
   }
@@ -118,13 +122,13 @@ class Removal {
     }
   }
 
-  *#open(directory: Doomed): Task {
+  *#open(directory: PlannedDeletion): Task {
     this.#opened.set(directory, false);
     const { io } = this.#parts;
     this.#opened.set(directory, yield* makeOwnerWritable(io, directory.path, directory.stat.mode));
   }
 }
 
-function changeOf({ entry, path, stat }: Doomed) {
+function changeOf({ entry, path, stat }: PlannedDeletion) {
   return mirrorChange('delete', { path, relativePath: entry.relativePath }, stat);
 }

@@ -30,7 +30,7 @@ import {
   type IgnoreChain,
   type RunContext,
 } from '@treeport/tree';
-import type { Sides } from '../model/settings.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
 
 /** An entry of the destination, and the ignore file whose rule matches it. */
 interface Ignored {
@@ -70,7 +70,7 @@ interface Scope {
 /** No pattern but a catch-all matches this. */
 const ANY_FILE = { relativePath: '\u0001', type: 'file' } as const;
 
-export interface DestinationIgnoresParts extends Sides {
+export interface DestinationIgnoresParts extends MirrorEndpoints {
   readonly run: RunContext;
   readonly spared: SparedEntries;
   /** The whole destination, also where there are several sources. */

@@ -1,29 +1,29 @@
 import { joinPath, removeAll, type Endpoint, type Task } from '@treeport/fs';
 import type { Entry, RunContext } from '@treeport/tree';
-import type { Section } from '../report/change-recorder.ts';
-import type { Target } from '../state/destination-directory.ts';
+import type { ChangeTree } from '../report/change-recorder.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
 import type { DelayedDeletions } from './delete-after.ts';
-import type { Remover } from './deleter.ts';
-import type { Planner } from './planner.ts';
+import type { Deleter } from './deleter.ts';
+import type { DeletionPlanner } from './planner.ts';
 import { isReserved } from './stale-temp-files.ts';
 
 export interface ExtraneousParts {
   readonly destination: Endpoint;
   readonly run: RunContext;
-  readonly planner: Planner;
-  readonly remover: Remover;
+  readonly planner: DeletionPlanner;
+  readonly remover: Deleter;
   readonly delayed: DelayedDeletions;
 }
 
 /** Removes what the destination has and the source lacks. */
-export class Extraneous {
+export class ExtraneousEntries {
   readonly #parts: ExtraneousParts;
 
   constructor(parts: ExtraneousParts) {
     this.#parts = parts;
   }
 
-  *delete(target: Target, entry: Entry, section: Section): Task {
+  *delete(target: DestinationDirectory, entry: Entry, section: ChangeTree): Task {
     const { planner, remover, delayed } = this.#parts;
     if (target.state === 'blocked') return;
     const path = joinPath(target.path, entry.name);
@@ -32,7 +32,7 @@ export class Extraneous {
     else yield* remover.carryOut(target, plan, section);
   }
 
-  *clearLeftovers(target: Target, leftovers: Entry[]): Task {
+  *clearLeftovers(target: DestinationDirectory, leftovers: Entry[]): Task {
     const { destination, run, planner } = this.#parts;
     for (const entry of leftovers) {
       const path = joinPath(target.path, entry.name);

@@ -18,24 +18,24 @@ import {
   type FilterScope,
   type RunContext,
 } from '@treeport/tree';
-import type { Crossings } from '../guard/kept-symlinks.ts';
+import type { KeptSymlinkIndex } from '../guard/kept-symlinks.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
 import type { DestinationIgnores } from './destination-ignores.ts';
 import { isLeftover, isReserved } from './stale-temp-files.ts';
 
 /** Something in the destination that a deletion has looked at. */
-export interface Doomed {
+export interface PlannedDeletion {
   /** As the source would have it, so that one selection judges both trees. */
   readonly entry: Entry;
   readonly path: string;
   readonly stat: Stat;
-  readonly parent: Doomed | undefined;
+  readonly parent: PlannedDeletion | undefined;
   /** Whatever stays keeps its parents. */
   stays: boolean;
 }
 
 /** A directory of the destination, as far as it bears on what may go in it. */
-export interface Site extends FilterScope {
+export interface ParentScope extends FilterScope {
   /** Undefined if the run has made it. */
   readonly stat: Stat | undefined;
   readonly isSelected: boolean;
@@ -44,8 +44,8 @@ export interface Site extends FilterScope {
 export interface Candidate {
   readonly entry: Entry;
   readonly path: string;
-  readonly site: Site;
-  readonly parent?: Doomed;
+  readonly site: ParentScope;
+  readonly parent?: PlannedDeletion;
 }
 
 export interface PlannerParts {
@@ -55,17 +55,17 @@ export interface PlannerParts {
   readonly lister: Pick<DirectoryLister, 'sorted'>;
   readonly audit: FilterLinter;
   readonly guard: SourceGuard;
-  readonly crossings: Crossings | undefined;
+  readonly crossings: KeptSymlinkIndex | undefined;
   readonly ignores: DestinationIgnores | undefined;
   readonly reasonToSpare: ((path: string, isDirectory: boolean) => string | undefined) | undefined;
 }
 
-export function spare(doomed: Doomed | undefined): void {
+export function spare(doomed: PlannedDeletion | undefined): void {
   for (let each = doomed; each && !each.stays; each = each.parent) each.stays = true;
 }
 
 /** Finds out what may go of an entry that the source lacks. It changes nothing. */
-export class Planner {
+export class DeletionPlanner {
   readonly #parts: PlannerParts;
 
   constructor(parts: PlannerParts) {
@@ -73,9 +73,9 @@ export class Planner {
   }
 
   /** In walk order. The entry itself comes first, unless it is spared outright. */
-  *plan(top: Candidate): Task<Doomed[]> {
+  *plan(top: Candidate): Task<PlannedDeletion[]> {
     const { run, ignores } = this.#parts;
-    const plan: Doomed[] = [];
+    const plan: PlannedDeletion[] = [];
     const pending = [top];
     let hasExaminedAll = true;
     for (let candidate = pending.pop(); candidate; candidate = pending.pop()) {
@@ -110,7 +110,7 @@ export class Planner {
   }
 
   /** Adds the candidate to the plan and its children to what is pending, or spares its parents. */
-  *#examine(candidate: Candidate, plan: Doomed[], pending: Candidate[]): Task {
+  *#examine(candidate: Candidate, plan: PlannedDeletion[], pending: Candidate[]): Task {
     const { destination, lister, audit, guard, crossings, ignores } = this.#parts;
     const { entry, path, site, parent } = candidate;
     const verdict = yield* this.#judge(candidate);
@@ -158,7 +158,7 @@ export class Planner {
     return isWithinDepth ? yield* selection.judge(entry) : 'left out';
   }
 
-  *#isMounted(path: string, stat: Stat, site: Site): Task<boolean> {
+  *#isMounted(path: string, stat: Stat, site: ParentScope): Task<boolean> {
     const { destination, run } = this.#parts;
     const isMounted =
       (site.stat && isOnOtherDevice(stat, site.stat)) ||

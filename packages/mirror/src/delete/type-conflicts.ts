@@ -1,22 +1,22 @@
 import { attempt, failed, type EntryType, type Task, type TaskFs } from '@treeport/fs';
 import { failureOf, type Entry, type RunContext } from '@treeport/tree';
-import type { Section } from '../report/change-recorder.ts';
-import type { Target } from '../state/destination-directory.ts';
-import type { Remover } from './deleter.ts';
-import type { Doomed, Planner } from './planner.ts';
+import type { ChangeTree } from '../report/change-recorder.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
+import type { Deleter } from './deleter.ts';
+import type { DeletionPlanner, PlannedDeletion } from './planner.ts';
 
 /** Something in the destination that has the name of a source entry, and that no rename replaces. */
 export interface Obstacle {
   readonly entry: Entry;
   readonly foundType: EntryType;
-  readonly section: Section;
+  readonly section: ChangeTree;
 }
 
 export interface ObstacleParts {
   readonly io: TaskFs;
   readonly run: RunContext;
-  readonly planner: Planner;
-  readonly remover: Remover;
+  readonly planner: DeletionPlanner;
+  readonly remover: Deleter;
   readonly deletes: boolean;
 }
 
@@ -27,7 +27,7 @@ const NOUNS = {
   other: 'a special file',
 };
 
-export class Obstacles {
+export class TypeConflictResolver {
   readonly #parts: ObstacleParts;
 
   constructor(parts: ObstacleParts) {
@@ -35,7 +35,7 @@ export class Obstacles {
   }
 
   /** Deletes an obstacle in `parent` if the options allow, and says whether the way is clear. */
-  *clear(parent: Target, { entry, foundType, section }: Obstacle): Task<boolean> {
+  *clear(parent: DestinationDirectory, { entry, foundType, section }: Obstacle): Task<boolean> {
     const { io, run, planner, remover, deletes } = this.#parts;
     const path = parent.pathOf(entry.name);
 
@@ -49,7 +49,7 @@ export class Obstacles {
 
     if (parent.drive.policy.overwrite === 'never') return yield* fail("overwrite is 'never'");
     const candidate = { entry: { ...entry, type: foundType }, path, site: parent.site };
-    let plan: Doomed[];
+    let plan: PlannedDeletion[];
     if (foundType === 'symlink') {
       const stat = yield* attempt(io.lstat(path));
       if (failed(stat)) {

@@ -9,8 +9,8 @@ import {
   type Filters,
   type FilterScope,
 } from '@treeport/tree';
-import type { Settings } from '../model/options.ts';
-import type { Sides } from '../model/settings.ts';
+import type { MirrorSettings } from '../model/options.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
 import { isSameEntry } from './identity.ts';
 import { spotOf, type Roots } from './roots.ts';
 
@@ -19,9 +19,9 @@ import { spotOf, type Roots } from './roots.ts';
  * `lost+found`: the destination may hold just the same, so only a count of the deletions can tell.
  */
 export function* checkEmptySource(
-  sides: Sides,
+  sides: MirrorEndpoints,
   roots: Roots,
-  settings: Settings,
+  settings: MirrorSettings,
   filters: Filters,
 ): Task<boolean> {
   const { source, sourceListing, destination } = roots;

@@ -16,7 +16,7 @@ import {
 } from '@treeport/fs';
 
 /** An entry on one side of a mirror. */
-export interface Spot {
+export interface LocatedEntry {
   readonly side: Endpoint;
   readonly path: string;
   readonly stat: Stat;
@@ -24,7 +24,7 @@ export interface Spot {
   readonly realPath?: string;
 }
 
-export function* isSameEntry(a: Spot, b: Spot): Task<boolean> {
+export function* isSameEntry(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
   if (a.stat.type !== b.stat.type) return false;
   const hasIds = a.stat.id !== undefined && b.stat.id !== undefined;
   if (!hasIds) return a.side.fs === b.side.fs && (yield* isOtherSpelling(a, b));
@@ -33,12 +33,12 @@ export function* isSameEntry(a: Spot, b: Spot): Task<boolean> {
   return nameKey(a) === nameKey(b) && (yield* isOtherSpelling(a, b));
 }
 
-function nameKey({ path, realPath = path }: Spot): string {
+function nameKey({ path, realPath = path }: LocatedEntry): string {
   return foldName(baseName(realPath));
 }
 
 /** A FUSE drive that ignores case gives each spelling of a path an inode of its own. */
-function* isOtherSpelling(a: Spot, b: Spot): Task<boolean> {
+function* isOtherSpelling(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
   const [first, second] = [yield* realPathOf(a), yield* realPathOf(b)];
   if (a.side.fs === b.side.fs) {
     if (first === second) return true;
@@ -53,13 +53,13 @@ function* isOtherSpelling(a: Spot, b: Spot): Task<boolean> {
   return (yield* listedIdentity(a.side.io, first)) === (yield* listedIdentity(b.side.io, second));
 }
 
-function* parentOf({ side }: Spot, realPath: string): Task<Spot> {
+function* parentOf({ side }: LocatedEntry, realPath: string): Task<LocatedEntry> {
   const path = parentPath(realPath);
   return { side, path, realPath: path, stat: yield* side.io.stat(path) };
 }
 
 /** A link is an entry of its own, and is not followed. */
-export function* realPathOf({ side: { io }, path, stat, realPath }: Spot): Task<string> {
+export function* realPathOf({ side: { io }, path, stat, realPath }: LocatedEntry): Task<string> {
   if (realPath !== undefined) return realPath;
   if (stat.type !== 'symlink') return yield* io.realpath(path);
   return joinPath(yield* io.realpath(parentPath(path)), baseName(path));
@@ -82,8 +82,8 @@ function* listedIdentity(io: TaskFs, realPath: string): Task<string> {
 }
 
 /** A mount such as bindfs shows the entries of another device, with their inodes and ctimes. */
-function* isSeenThrough(a: Spot, b: Spot): Task<boolean> {
-  const inodeOf = ({ stat }: Spot) => stat.id!.slice(stat.id!.lastIndexOf(':'));
+function* isSeenThrough(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
+  const inodeOf = ({ stat }: LocatedEntry) => stat.id!.slice(stat.id!.lastIndexOf(':'));
   if (inodeOf(a) !== inodeOf(b)) return false;
   const ctimes: unknown[] = [];
   let isView = false;
@@ -100,7 +100,7 @@ function* isSeenThrough(a: Spot, b: Spot): Task<boolean> {
  * Whether two directories may be one although nothing shows it. A sandbox hides how its root is
  * spelt, so on a drive that ignores case only their times and their names are left to compare.
  */
-export function* mayBeSameDirectory(a: Spot, b: Spot): Task<boolean> {
+export function* mayBeSameDirectory(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
   if (a.side.fs === b.side.fs || a.stat.mtimeMs !== b.stat.mtimeMs) return false;
   if (deviceOf(a.stat) === undefined || deviceOf(a.stat) !== deviceOf(b.stat)) return false;
   if (!(yield* capabilitiesAt(b.side.io, b.path)).ignoresCase) return false;
@@ -110,7 +110,7 @@ export function* mayBeSameDirectory(a: Spot, b: Spot): Task<boolean> {
 }
 
 /** The index of the first of the spots that is this entry, or -1. */
-export function* indexAmong(spots: readonly Spot[], entry: Spot): Task<number> {
+export function* indexAmong(spots: readonly LocatedEntry[], entry: LocatedEntry): Task<number> {
   for (const [index, spot] of spots.entries()) if (yield* isSameEntry(spot, entry)) return index;
   return -1;
 }

@@ -1,13 +1,13 @@
 import type { Endpoint, Stat, Task } from '@treeport/fs';
 import { realPathOf } from './identity.ts';
-import { routeOf } from './path-trace.ts';
+import { traceResolution } from './path-trace.ts';
 
 /**
  * With `keepDirectoryLinks`, one directory of the destination can stand for several of the source,
  * or for one and be extraneous under its own name. Deleting there would take what the run has put
  * there. So first a survey that deletes nothing finds all the ways.
  */
-export class Crossings {
+export class KeptSymlinkIndex {
   /** How often the run comes to each directory. */
   readonly #arrivals = new Map<string, number>();
   /** The directories and links on the way of a kept link. */
@@ -25,7 +25,7 @@ export class Crossings {
     // One that the survey did not meet was made by this run, and so was all that is in it.
     if (this.#isSurveyed) return arrivals !== 1;
     this.#arrivals.set(key, arrivals + 1);
-    for (const spot of isLinked ? yield* routeOf(side, path) : []) {
+    for (const spot of isLinked ? yield* traceResolution(side, path) : []) {
       this.#passed.add(yield* keyOf(side, spot.path, spot.stat));
     }
     return false;

@@ -7,25 +7,28 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
-import type { Sides } from '../model/settings.ts';
-import { indexAmong, type Spot } from './identity.ts';
-import { lineOf, routeOf } from './path-trace.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import { indexAmong, type LocatedEntry } from './identity.ts';
+import { realAncestry, traceResolution } from './path-trace.ts';
 import { spotOf, type Roots } from './roots.ts';
 
 /** What the two roots' paths pass inside the destination, where the run could change it. */
-export interface Exposure {
-  readonly source: readonly Spot[];
-  readonly destination: readonly Spot[];
+export interface RootOverlap {
+  readonly source: readonly LocatedEntry[];
+  readonly destination: readonly LocatedEntry[];
   /** False is certain. Between two adapters of one storage, paths cannot rule it out. */
   readonly isAny: boolean;
 }
 
-export const NO_EXPOSURE: Exposure = { source: [], destination: [], isAny: false };
+export const NO_EXPOSURE: RootOverlap = { source: [], destination: [], isAny: false };
 
-export function* exposureOf(sides: Sides, { source, destination }: Roots): Task<Exposure> {
+export function* overlapOf(
+  sides: MirrorEndpoints,
+  { source, destination }: Roots,
+): Task<RootOverlap> {
   if (!destination) return NO_EXPOSURE;
   const root = spotOf(sides.destination, destination);
-  function* after(route: Spot[]): Task<Spot[]> {
+  function* after(route: LocatedEntry[]): Task<LocatedEntry[]> {
     const at = yield* indexAmong(route, root);
     return at < 0 ? [] : route.slice(at + 1);
   }
@@ -35,13 +38,13 @@ export function* exposureOf(sides: Sides, { source, destination }: Roots): Task<
     sides.source.fs !== sides.destination.fs &&
     store !== undefined &&
     store === storeOf(destination.stat);
-  const route = yield* routeOf(sides.source, source.entry.path);
+  const route = yield* traceResolution(sides.source, source.entry.path);
   // The route may have stopped short, at a directory that the caller cannot search.
   if (route.at(-1)?.path !== source.realPath)
-    route.push(...(yield* lineOf(sides.source, source.realPath)));
+    route.push(...(yield* realAncestry(sides.source, source.realPath)));
   const exposed = {
     source: isHidden ? route : yield* after(route),
-    destination: yield* after(yield* routeOf(sides.destination, destination.entry.path)),
+    destination: yield* after(yield* traceResolution(sides.destination, destination.entry.path)),
   };
   return { ...exposed, isAny: exposed.source.length + exposed.destination.length > 0 };
 }
@@ -50,7 +53,10 @@ export function* exposureOf(sides: Sides, { source, destination }: Roots): Task<
  * Whether a directory of the destination is one of the source's, mounted there. Nothing about it
  * says where it comes from, so the source is searched. That takes a mount from the source's own drive.
  */
-export function* isMountedFrom(source: Spot, { side, path, stat }: Spot): Task<boolean> {
+export function* isMountedFrom(
+  source: LocatedEntry,
+  { side, path, stat }: LocatedEntry,
+): Task<boolean> {
   const device = deviceOf(source.stat);
   if (device === undefined || deviceOf(stat) !== device) return false;
   if (!(yield* capabilitiesAt(side.io, path)).isMountPoint) return false;

@@ -9,16 +9,16 @@ import {
   type Endpoint,
   type Task,
 } from '@treeport/fs';
-import type { Spot } from './identity.ts';
+import type { LocatedEntry } from './identity.ts';
 
 /**
  * Every directory and link that a path passes, in order, from the top down to where it ends. If one
  * of them goes or changes, the path leads elsewhere. It stops at a name that it cannot look at.
  */
-export function* routeOf(side: Endpoint, path: string): Task<Spot[]> {
+export function* traceResolution(side: Endpoint, path: string): Task<LocatedEntry[]> {
   const { io } = side;
   const syntax = yield* syntaxOf(side);
-  const route: Spot[] = [];
+  const route: LocatedEntry[] = [];
   /** The names still to pass, the next one last. */
   const pending: string[] = [];
   let here = '';
@@ -52,8 +52,8 @@ export function* routeOf(side: Endpoint, path: string): Task<Spot[]> {
 }
 
 /** The directories that hold what a path leads to, outermost first, and then that entry. */
-export function* lineOf(side: Endpoint, path: string): Task<Spot[]> {
-  const line: Spot[] = [];
+export function* realAncestry(side: Endpoint, path: string): Task<LocatedEntry[]> {
+  const line: LocatedEntry[] = [];
   for (let each = yield* side.io.realpath(path); ; each = parentPath(each)) {
     const stat = yield* attempt(side.io.stat(each));
     if (!failed(stat)) line.unshift({ side, path: each, realPath: each, stat });

@@ -11,9 +11,9 @@ import {
   type Task,
 } from '@treeport/fs';
 import { findRoot, rootError, type ReaddirResult, type RunRoot } from '@treeport/tree';
-import type { Leg } from '../copy-pairs.ts';
-import type { Sides } from '../model/settings.ts';
-import { isSameEntry, type Spot } from './identity.ts';
+import type { CopyPair } from '../copy-pairs.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import { isSameEntry, type LocatedEntry } from './identity.ts';
 
 /** The two roots as they were found before the run. */
 export interface Roots {
@@ -32,7 +32,7 @@ export interface Roots {
 }
 
 /** Finds both roots, and refuses a pair that no mirror can work on. */
-export function* findRoots(sides: Sides, leg: Leg): Task<Roots> {
+export function* findRoots(sides: MirrorEndpoints, leg: CopyPair): Task<Roots> {
   const { source: sourcePath, destination: destinationPath, file } = leg;
   const source = yield* findRoot(sides.source.io, sourcePath, 'source');
   const found = yield* countMissing(sides.destination, destinationPath);
@@ -49,11 +49,15 @@ export function* findRoots(sides: Sides, leg: Leg): Task<Roots> {
   return { source, sourceListing, destinationPath, destination, isForFile: !!file, ...found };
 }
 
-export function spotOf(side: Endpoint, { entry, stat, realPath }: RunRoot): Spot {
+export function spotOf(side: Endpoint, { entry, stat, realPath }: RunRoot): LocatedEntry {
   return { side, path: entry.path, stat, realPath };
 }
 
-function isDestination(sides: Sides, inSource: RunRoot, destination: RunRoot): Task<boolean> {
+function isDestination(
+  sides: MirrorEndpoints,
+  inSource: RunRoot,
+  destination: RunRoot,
+): Task<boolean> {
   return isSameEntry(spotOf(sides.source, inSource), spotOf(sides.destination, destination));
 }
 

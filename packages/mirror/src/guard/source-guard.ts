@@ -11,37 +11,37 @@ import {
   type Task,
 } from '@treeport/fs';
 import { identityOf, type Entry } from '@treeport/tree';
-import type { Sides } from '../model/settings.ts';
-import { indexAmong, isSameEntry, mayBeSameDirectory, type Spot } from './identity.ts';
-import type { Crossings } from './kept-symlinks.ts';
-import { isMountedFrom, type Exposure } from './overlap.ts';
-import { lineOf, routeOf } from './path-trace.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import { indexAmong, isSameEntry, mayBeSameDirectory, type LocatedEntry } from './identity.ts';
+import type { KeptSymlinkIndex } from './kept-symlinks.ts';
+import { isMountedFrom, type RootOverlap } from './overlap.ts';
+import { realAncestry, traceResolution } from './path-trace.ts';
 import { spotOf, type Roots } from './roots.ts';
 
 export interface GuardSettings {
   readonly roots: Roots;
-  readonly exposure: Exposure;
+  readonly exposure: RootOverlap;
   readonly deletes: boolean;
   readonly renames: boolean;
   /** Given where links to directories are kept. */
-  readonly crossings: Crossings | undefined;
+  readonly crossings: KeptSymlinkIndex | undefined;
 }
 
 /** Ends a run that is about to harm what it reads. In a rehearsal, that is a refusal. */
 export class SourceGuard {
   /** Whether a link of the destination may be one that a root's path runs through. */
   readonly watchesLinks: boolean;
-  readonly #sides: Sides;
+  readonly #sides: MirrorEndpoints;
   readonly #settings: GuardSettings;
-  readonly #source: Spot;
-  readonly #exposed: { readonly source: Spot[]; readonly destination: Spot[] };
+  readonly #source: LocatedEntry;
+  readonly #exposed: { readonly source: LocatedEntry[]; readonly destination: LocatedEntry[] };
   /** Undefined until the destination exists. */
-  #destination: Spot | undefined;
+  #destination: LocatedEntry | undefined;
   /** By identity: what kept links lead to, and the directories that hold what followed links lead to. */
   readonly #written = new Set<string>();
   readonly #read = new Map<string, Entry>();
 
-  constructor(sides: Sides, settings: GuardSettings) {
+  constructor(sides: MirrorEndpoints, settings: GuardSettings) {
     const { roots, exposure } = settings;
     this.#sides = sides;
     this.#settings = settings;
@@ -103,8 +103,8 @@ export class SourceGuard {
   /** For a link that the run follows. What it leads to in the destination is the only copy. */
   *checkFollowing(link: Entry): Task {
     const { roots, deletes, renames, crossings } = this.#settings;
-    const route = yield* routeOf(this.#sides.source, link.path);
-    const line = yield* attempt(lineOf(this.#sides.source, link.path));
+    const route = yield* traceResolution(this.#sides.source, link.path);
+    const line = yield* attempt(realAncestry(this.#sides.source, link.path));
     if (failed(line)) return;
     for (const { side, path, stat } of crossings ? line : []) {
       const identity = yield* identityOf(side.io, path, stat);
@@ -118,7 +118,7 @@ export class SourceGuard {
     const own = route.findIndex((spot) => isLink(spot) && baseName(spot.path) === link.name);
     const lines = [line];
     for (const spot of route.slice(own + 1).filter(isLink)) {
-      lines.push([...(yield* lineOf(spot.side, parentPath(spot.path))), spot]);
+      lines.push([...(yield* realAncestry(spot.side, parentPath(spot.path))), spot]);
     }
     for (const each of lines) {
       const at = yield* indexAmong(each, root);
@@ -134,7 +134,7 @@ export class SourceGuard {
   /** For a link of the destination that the run would write through. */
   *checkKeeping(path: string): Task {
     const { destination } = this.#sides;
-    const line = yield* lineOf(destination, path);
+    const line = yield* realAncestry(destination, path);
     const target = line.at(-1)!;
     const identity = yield* identityOf(destination.io, target.path, target.stat);
     this.#written.add(identity);
@@ -155,7 +155,7 @@ export class SourceGuard {
     return yield* isSameEntry({ side: source, path: link.path, stat, realPath }, found);
   }
 
-  *#findDestination(): Task<Spot | undefined> {
+  *#findDestination(): Task<LocatedEntry | undefined> {
     if (this.#destination) return this.#destination;
     const { io } = this.#sides.destination;
     const path = this.#settings.roots.destinationPath;
@@ -165,12 +165,12 @@ export class SourceGuard {
     return (this.#destination = { ...this.#inDestination(path, stat), realPath });
   }
 
-  #inDestination(path: string, stat: Stat): Spot {
+  #inDestination(path: string, stat: Stat): LocatedEntry {
     return { side: this.#sides.destination, path, stat };
   }
 }
 
-function isLink({ stat }: Spot): boolean {
+function isLink({ stat }: LocatedEntry): boolean {
   return stat.type === 'symlink';
 }
 

@@ -195,7 +195,7 @@ export type AnyMirrorOptions = CommonOptions &
   VisitOptions<unknown, unknown, unknown, never>;
 
 /** The options, with what follows from them. */
-export interface Settings extends AnyMirrorOptions {
+export interface MirrorSettings extends AnyMirrorOptions {
   /** Whether either switch is on. Otherwise the destination is not even read. */
   readonly writes: boolean;
   readonly deletes: boolean;

@@ -20,23 +20,23 @@ import {
 } from '@treeport/tree';
 import { pairNames } from '../decide/names.ts';
 import { Renames } from '../decide/renames.ts';
-import type { Planner } from '../delete/planner.ts';
+import type { DeletionPlanner } from '../delete/planner.ts';
 import { isLeftover } from '../delete/stale-temp-files.ts';
-import type { Crossings } from '../guard/kept-symlinks.ts';
+import type { KeptSymlinkIndex } from '../guard/kept-symlinks.ts';
 import type { Roots } from '../guard/roots.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
-import type { Settings } from '../model/options.ts';
-import type { Sides } from '../model/settings.ts';
-import type { Target } from '../state/destination-directory.ts';
+import type { MirrorSettings } from '../model/options.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
 import type { SharedListing } from './shared-listing.ts';
-import { Agenda, type AgendaParts } from './worklist.ts';
+import { DirectoryWorklist, type AgendaParts } from './worklist.ts';
 
-export interface OpenerParts extends Sides, AgendaParts {
+export interface OpenerParts extends MirrorEndpoints, AgendaParts {
   readonly lister: DirectoryLister;
   readonly audit: FilterLinter;
   readonly guard: SourceGuard;
-  readonly crossings: Crossings | undefined;
-  readonly planner: Planner;
+  readonly crossings: KeptSymlinkIndex | undefined;
+  readonly planner: DeletionPlanner;
   readonly placings: PathAliases;
   readonly roots: Roots;
   readonly sharedListing: SharedListing;
@@ -46,7 +46,7 @@ export interface OpenerParts extends Sides, AgendaParts {
 }
 
 type OpenerSettings = Pick<
-  Settings,
+  MirrorSettings,
   | 'writes'
   | 'deletes'
   | 'createDirs'
@@ -59,11 +59,11 @@ type OpenerSettings = Pick<
 type Listing = readonly DirectoryEntry[];
 
 /** Looks at a directory's counterpart, makes it if `createDirs` says so, and draws up its agenda. */
-export class Opener {
+export class DirectoryScanner {
   readonly #parts: OpenerParts;
   readonly #settings: OpenerSettings;
   /** The directories that are known to be no part of the source, mounted here. */
-  readonly #unmounted = new WeakSet<Target>();
+  readonly #unmounted = new WeakSet<DestinationDirectory>();
 
   constructor(parts: OpenerParts, settings: OpenerSettings) {
     this.#parts = parts;
@@ -72,11 +72,11 @@ export class Opener {
 
   /** Undefined if the counterpart will not be made. */
   *open(
-    target: Target,
+    target: DestinationDirectory,
     folder: WalkFrame,
     given: Listing,
-    parent?: Agenda,
-  ): Task<Agenda | undefined> {
+    parent?: DirectoryWorklist,
+  ): Task<DirectoryWorklist | undefined> {
     const { source, placer, roots } = this.#parts;
     const { writes, createDirs } = this.#settings;
     let listing = given;
@@ -95,7 +95,7 @@ export class Opener {
   }
 
   /** Finds what the destination has there, on which drive, and whether anything in it may go. */
-  *#survey(target: Target, parent: Agenda | undefined): Task {
+  *#survey(target: DestinationDirectory, parent: DirectoryWorklist | undefined): Task {
     const { destination, selection, guard, crossings } = this.#parts;
     const { entry, path } = target;
     let isLinked = false;
@@ -121,7 +121,10 @@ export class Opener {
   }
 
   /** A filter that minds case may name the directory only as the destination spells it. */
-  *#isSparedAsSpelt({ entry, path }: Target, parent: Target): Task<boolean> {
+  *#isSparedAsSpelt(
+    { entry, path }: DestinationDirectory,
+    parent: DestinationDirectory,
+  ): Task<boolean> {
     const name = parent.spellings?.get(entry.name);
     if (name === undefined) return false;
     const asSpelt = childEntry(parent.entry, name, 'directory');
@@ -129,7 +132,7 @@ export class Opener {
   }
 
   /** A filter may name what a kept link leads to, or something in that, by its own path. */
-  *#leadsToSpared({ entry, path }: Target): Task<boolean> {
+  *#leadsToSpared({ entry, path }: DestinationDirectory): Task<boolean> {
     const { destination, selection, placings, roots } = this.#parts;
     const [top, real] = [roots.destination?.realPath, yield* destination.io.realpath(path)];
     if (top === undefined || !isWithin(top, real)) return false;
@@ -142,13 +145,13 @@ export class Opener {
   }
 
   /** A callback may have written since the parent was listed. No path may lead through a link. */
-  #mayBeThere({ name }: Entry, { target: { state, found }, names }: Agenda): boolean {
+  #mayBeThere({ name }: Entry, { target: { state, found }, names }: DirectoryWorklist): boolean {
     const mayBeNew = this.#parts.isWatched && (state === 'made' || found?.type === 'directory');
     return mayBeNew || names.existing.has(name);
   }
 
   /** Takes what a link leads to for what was found, if that is asked for and is a directory. */
-  *#keepsLink(target: Target): Task<boolean> {
+  *#keepsLink(target: DestinationDirectory): Task<boolean> {
     const { destination, guard } = this.#parts;
     if (!this.#settings.keepDirectoryLinks) return false;
     const stat = yield* attempt(destination.io.stat(target.path));
@@ -159,7 +162,11 @@ export class Opener {
     return true;
   }
 
-  *#drawUp(target: Target, folder: WalkFrame, listing: Listing): Task<Agenda> {
+  *#drawUp(
+    target: DestinationDirectory,
+    folder: WalkFrame,
+    listing: Listing,
+  ): Task<DirectoryWorklist> {
     const { destination, run, lister, audit, ignores, extraneous, roots, copiesFiles } =
       this.#parts;
     const { writes, deletes, symlinks, keepDirectoryLinks, rename } = this.#settings;
@@ -188,7 +195,7 @@ export class Opener {
     if (stat && ignores) yield* ignores.read(path, roots.isForFile ? undefined : existing);
     target.site = { ignores: folder.ignores, stat, isSelected };
     if (copiesFiles) yield* extraneous.clearLeftovers(target, extra.filter(isLeftover));
-    return new Agenda(this.#parts, target, names, children, doomed);
+    return new DirectoryWorklist(this.#parts, target, names, children, doomed);
   }
 
   /** The part of a directory's listing that bears on a file source. */
@@ -198,8 +205,12 @@ export class Opener {
     return isRehearsal || !copiesFiles ? found : [...found, ...sharedListing.takeLeftovers()];
   }
 
-  *#checkMounts(target: Target): Task {
-    for (let at: Target | undefined = target; at && !this.#unmounted.has(at); at = at.parent) {
+  *#checkMounts(target: DestinationDirectory): Task {
+    for (
+      let at: DestinationDirectory | undefined = target;
+      at && !this.#unmounted.has(at);
+      at = at.parent
+    ) {
       if (at.found) yield* this.#parts.guard.checkMount(at.path, at.found);
       this.#unmounted.add(at);
     }

@@ -7,54 +7,54 @@ import {
   type RunContext,
   type WalkFrame,
 } from '@treeport/tree';
-import type { Drive } from '../decide/policy.ts';
+import type { VolumePair } from '../decide/policy.ts';
 import type { DelayedDeletions } from '../delete/delete-after.ts';
 import type { Roots } from '../guard/roots.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
-import type { Settings } from '../model/options.ts';
-import type { Sides } from '../model/settings.ts';
-import type { Ledger } from '../report/change-recorder.ts';
-import type { Losses } from '../report/metadata-warnings.ts';
-import { Target } from '../state/destination-directory.ts';
-import type { Directories } from '../write/directory-creator.ts';
-import type { Placer } from '../write/entry-writer.ts';
-import type { Backlog } from '../write/retry-queue.ts';
-import type { Opener } from './directory-scanner.ts';
-import type { Agenda } from './worklist.ts';
+import type { MirrorSettings } from '../model/options.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import type { ChangeRecorder } from '../report/change-recorder.ts';
+import type { MetadataWarnings } from '../report/metadata-warnings.ts';
+import { DestinationDirectory } from '../state/destination-directory.ts';
+import type { DirectoryCreator } from '../write/directory-creator.ts';
+import type { EntryWriter } from '../write/entry-writer.ts';
+import type { NoSpaceRetryQueue } from '../write/retry-queue.ts';
+import type { DirectoryScanner } from './directory-scanner.ts';
+import type { DirectoryWorklist } from './worklist.ts';
 
-export interface StepParts extends Sides {
+export interface StepParts extends MirrorEndpoints {
   readonly roots: Roots;
-  readonly drive: Drive;
+  readonly drive: VolumePair;
   readonly run: RunContext;
   readonly lister: DirectoryLister;
   readonly guard: SourceGuard;
-  readonly opener: Opener;
-  readonly placer: Placer;
-  readonly directories: Directories;
-  readonly backlog: Backlog;
+  readonly opener: DirectoryScanner;
+  readonly placer: EntryWriter;
+  readonly directories: DirectoryCreator;
+  readonly backlog: NoSpaceRetryQueue;
   /** Undefined among several sources, whose delayed deletions wait for the last of them. */
   readonly delayed: DelayedDeletions | undefined;
-  readonly ledger: Ledger;
-  readonly losses: Losses;
+  readonly ledger: ChangeRecorder;
+  readonly losses: MetadataWarnings;
   readonly isWatched: boolean;
 }
 
 type StepSettings = Pick<
-  Settings,
+  MirrorSettings,
   'visit' | 'whatIf' | 'writes' | 'deleteExtraneous' | 'deleteAfter'
 >;
 
 /** What makes a traverse a mirror: at each directory, it brings the counterpart up to date. */
-export class MirrorStep implements DirectoryStep<Agenda> {
+export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
   readonly #parts: StepParts;
   readonly #settings: StepSettings;
-  readonly #root: Target;
+  readonly #root: DestinationDirectory;
   /** The counterpart of the directory that the traversal has reached and may open next. */
-  #reached: Target;
+  #reached: DestinationDirectory;
   /** Opened and not yet finished, outermost first. */
-  readonly #unfinished = new Set<Target>();
+  readonly #unfinished = new Set<DestinationDirectory>();
   /** Left by the traversal with work put off in them, innermost first. */
-  readonly #held: Target[] = [];
+  readonly #held: DestinationDirectory[] = [];
 
   constructor(parts: StepParts, settings: StepSettings) {
     const { roots, drive, ledger, destination } = parts;
@@ -62,13 +62,16 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     this.#parts = parts;
     this.#settings = settings;
     const counterpart = { entry, sourceStat: stat, section: ledger.root };
-    this.#root = new Target(destination, counterpart, { path: roots.destinationPath, drive });
+    this.#root = new DestinationDirectory(destination, counterpart, {
+      path: roots.destinationPath,
+      drive,
+    });
     this.#root.found = roots.destination?.stat;
     this.#root.isBare = roots.isForFile;
     this.#reached = this.#root;
   }
 
-  *reach(parent: Agenda, entry: Entry): Task<boolean> {
+  *reach(parent: DirectoryWorklist, entry: Entry): Task<boolean> {
     const { destination, lister, ledger } = this.#parts;
     const slot = yield* parent.advanceTo(entry);
     if (parent.target.state === 'blocked') return false;
@@ -76,11 +79,15 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     if (failed(sourceStat)) yield* lister.report(sourceStat);
     if (failed(sourceStat) || !sourceStat) return false;
     const section = ledger.sectionIn(parent.target.section, slot);
-    this.#reached = new Target(destination, { entry, sourceStat, section }, parent.target);
+    this.#reached = new DestinationDirectory(
+      destination,
+      { entry, sourceStat, section },
+      parent.target,
+    );
     return true;
   }
 
-  *open(parent: Agenda | undefined, folder: WalkFrame, isSelected: boolean) {
+  *open(parent: DirectoryWorklist | undefined, folder: WalkFrame, isSelected: boolean) {
     const { lister, roots, run, opener, placer, isWatched } = this.#parts;
     const target = this.#reached;
     const listing = yield* lister.read(folder, parent ? undefined : roots.sourceListing);
@@ -99,15 +106,15 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     return agenda;
   }
 
-  *childrenOf(agenda: Agenda): Task<Entry[]> {
+  *childrenOf(agenda: DirectoryWorklist): Task<Entry[]> {
     return agenda.directories;
   }
 
-  complete(agenda: Agenda): Task {
+  complete(agenda: DirectoryWorklist): Task {
     return agenda.complete();
   }
 
-  *close(agenda: Agenda): Task {
+  *close(agenda: DirectoryWorklist): Task {
     yield* agenda.close();
     yield* this.#finish(agenda.target);
   }
@@ -129,7 +136,7 @@ export class MirrorStep implements DirectoryStep<Agenda> {
     }
   }
 
-  contextOf(agenda: Agenda | undefined): object {
+  contextOf(agenda: DirectoryWorklist | undefined): object {
     const { destination, ledger, roots } = this.#parts;
     return {
       destination: agenda?.target.path ?? roots.destinationPath,
@@ -153,24 +160,24 @@ export class MirrorStep implements DirectoryStep<Agenda> {
   }
 
   /** A file may have lacked room only because others were being written beside it. */
-  *#doFiles(agenda: Agenda): Task {
+  *#doFiles(agenda: DirectoryWorklist): Task {
     const { backlog } = this.#parts;
     const earlier = backlog.length;
     yield* agenda.doFiles();
     yield* backlog.retryFrom(earlier);
   }
 
-  #finish(target: Target): Task {
+  #finish(target: DestinationDirectory): Task {
     const report = (errors: FileSystemError[] | undefined) => this.#finished(target, errors);
     return this.#parts.run.pool.addLast(this.#finishUnlessHeld(target), report);
   }
 
-  *#finishUnlessHeld(target: Target): Task<FileSystemError[] | undefined> {
+  *#finishUnlessHeld(target: DestinationDirectory): Task<FileSystemError[] | undefined> {
     return target.isHeld ? undefined : yield* this.#parts.directories.finish(target);
   }
 
   /** What held the directory when its job ran may have been done in its turn since. */
-  *#finished(target: Target, given: FileSystemError[] | undefined): Task {
+  *#finished(target: DestinationDirectory, given: FileSystemError[] | undefined): Task {
     const errors = given ?? (yield* this.#finishUnlessHeld(target));
     if (!errors) return void this.#held.push(target);
     this.#unfinished.delete(target);

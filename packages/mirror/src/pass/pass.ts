@@ -9,26 +9,26 @@ import {
   Traversal,
   type Filters,
 } from '@treeport/tree';
-import { Drive } from '../decide/policy.ts';
+import { VolumePair } from '../decide/policy.ts';
 import { DelayedDeletions } from '../delete/delete-after.ts';
-import { Remover } from '../delete/deleter.ts';
+import { Deleter } from '../delete/deleter.ts';
 import { DestinationIgnores, type SparedEntries } from '../delete/destination-ignores.ts';
-import { Extraneous } from '../delete/extraneous.ts';
-import { Planner } from '../delete/planner.ts';
-import { Obstacles } from '../delete/type-conflicts.ts';
+import { ExtraneousEntries } from '../delete/extraneous.ts';
+import { DeletionPlanner } from '../delete/planner.ts';
+import { TypeConflictResolver } from '../delete/type-conflicts.ts';
 import { SourceGuard } from '../guard/source-guard.ts';
-import type { MirrorHooks, Settings } from '../model/options.ts';
-import type { Sides } from '../model/settings.ts';
+import type { MirrorHooks, MirrorSettings } from '../model/options.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
 import type { Groundwork } from '../preflight.ts';
-import { Ledger } from '../report/change-recorder.ts';
-import { Losses } from '../report/metadata-warnings.ts';
-import { Directories } from '../write/directory-creator.ts';
-import { Placer } from '../write/entry-writer.ts';
+import { ChangeRecorder } from '../report/change-recorder.ts';
+import { MetadataWarnings } from '../report/metadata-warnings.ts';
+import { DirectoryCreator } from '../write/directory-creator.ts';
+import { EntryWriter } from '../write/entry-writer.ts';
 import { FileCopier } from '../write/file-copier.ts';
-import type { Collisions } from '../write/kept-symlink-collisions.ts';
-import { Backlog } from '../write/retry-queue.ts';
-import { Errands } from '../write/worker-offload.ts';
-import { Opener } from './directory-scanner.ts';
+import type { KeptSymlinkCollisions } from '../write/kept-symlink-collisions.ts';
+import { NoSpaceRetryQueue } from '../write/retry-queue.ts';
+import { WorkerOffload } from '../write/worker-offload.ts';
+import { DirectoryScanner } from './directory-scanner.ts';
 import { MirrorStep } from './mirror-step.ts';
 import type { SharedListing } from './shared-listing.ts';
 
@@ -37,7 +37,7 @@ const DEFAULT_CONCURRENCY = 16;
 /** One pass over the two trees. */
 export interface Pass extends Groundwork {
   readonly mode: CallMode;
-  readonly sides: Sides;
+  readonly sides: MirrorEndpoints;
   readonly filters: Filters;
   /** The run's own filters, where a hook has given this source others. */
   readonly filtersFromTop?: Filters;
@@ -48,11 +48,11 @@ export interface Pass extends Groundwork {
   /** Given in a deleting run that obeys ignore files. */
   readonly spared: SparedEntries | undefined;
   /** Given where links to directories are kept, but not to a rehearsal. */
-  readonly collisions: Collisions | undefined;
+  readonly collisions: KeptSymlinkCollisions | undefined;
   readonly sharedListing: SharedListing;
 }
 
-export function* assemble(pass: Pass, settings: Settings) {
+export function* assemble(pass: Pass, settings: MirrorSettings) {
   const { sides, roots, exposure, audit, crossings, spared, sharedListing, isRehearsal } = pass;
   const { source, destination } = sides;
   const { io } = destination;
@@ -73,8 +73,8 @@ export function* assemble(pass: Pass, settings: Settings) {
     settings,
   );
   const guard = new SourceGuard(sides, { roots, exposure, deletes, renames, crossings });
-  const ledger = new Ledger(run, settings, top);
-  const losses = new Losses(settings.preserve);
+  const ledger = new ChangeRecorder(run, settings, top);
+  const losses = new MetadataWarnings(settings.preserve);
 
   const whole = pass.top ?? roots.destinationPath;
   const keepsLinks = settings.keepDirectoryLinks ?? false;
@@ -88,7 +88,7 @@ export function* assemble(pass: Pass, settings: Settings) {
       top: whole,
     });
   const { reasonToSpare } = pass.hooks;
-  const planner = new Planner({
+  const planner = new DeletionPlanner({
     reasonToSpare:
       reasonToSpare && ((path, isDirectory) => reasonToSpare(pathBelow(whole, path), isDirectory)),
     destination,
@@ -101,14 +101,14 @@ export function* assemble(pass: Pass, settings: Settings) {
     ignores,
   });
   const maxDeletes = (deletes ? settings.maxDeletes : undefined) ?? Infinity;
-  const remover = new Remover({ io, run, ledger, guard, durable, maxDeletes });
-  const obstacles = new Obstacles({ io, run, planner, remover, deletes });
+  const remover = new Deleter({ io, run, ledger, guard, durable, maxDeletes });
+  const obstacles = new TypeConflictResolver({ io, run, planner, remover, deletes });
 
   // With nothing to delete, a run that is to stop at a failure has no reason to go on past one.
-  const backlog = new Backlog(run.pool, deletes || settings.errorAction !== 'stop');
+  const backlog = new NoSpaceRetryQueue(run.pool, deletes || settings.errorAction !== 'stop');
   const writing = { run, ledger, losses, backlog };
   const isVisited = settings.visit !== undefined;
-  const directories = new Directories({
+  const directories = new DirectoryCreator({
     ...writing,
     io,
     obstacles,
@@ -119,14 +119,14 @@ export function* assemble(pass: Pass, settings: Settings) {
   });
   const { deleteAfter } = settings;
   const delayed = new DelayedDeletions({ io, run, remover, directories, deleteAfter, isWatched });
-  const extraneous = new Extraneous({ destination, run, planner, remover, delayed });
+  const extraneous = new ExtraneousEntries({ destination, run, planner, remover, delayed });
   // A callback at each directory waits for its files, and a low concurrency asks for a light load.
   // Through a kept link two equal files can meet at one name, and must not be written at once.
   const mayBatch = concurrency >= DEFAULT_CONCURRENCY && !isWatched && !keepsLinks;
-  const errands = mayBatch ? Errands.open({ ...sides, run, losses }, settings) : undefined;
+  const errands = mayBatch ? WorkerOffload.open({ ...sides, run, losses }, settings) : undefined;
   const copier = new FileCopier({ ...sides, ...writing, guard, errands }, settings);
   const followsLinks = settings.symlinks === 'follow';
-  const placer = new Placer({
+  const placer = new EntryWriter({
     ...sides,
     ...writing,
     guard,
@@ -140,7 +140,7 @@ export function* assemble(pass: Pass, settings: Settings) {
   });
 
   const agendaParts = { run, selection, lister, ledger, placer, extraneous, ignores, copiesFiles };
-  const opener = new Opener(
+  const opener = new DirectoryScanner(
     {
       ...sides,
       ...agendaParts,
@@ -157,7 +157,7 @@ export function* assemble(pass: Pass, settings: Settings) {
     settings,
   );
   const sourceGround = { path: roots.source.entry.path, stat: roots.source.stat };
-  const drive = yield* Drive.at(sides, settings, sourceGround, roots.foundation);
+  const drive = yield* VolumePair.at(sides, settings, sourceGround, roots.foundation);
   const step = new MirrorStep(
     {
       ...sides,
@@ -180,7 +180,10 @@ export function* assemble(pass: Pass, settings: Settings) {
 }
 
 /** Questions come one at a time, and `'stop'` means that nothing after the failure is touched. */
-function concurrencyOf(mode: CallMode, { confirm, errorAction, concurrency }: Settings): number {
+function concurrencyOf(
+  mode: CallMode,
+  { confirm, errorAction, concurrency }: MirrorSettings,
+): number {
   if (mode === 'sync' || confirm || errorAction === 'stop') return 1;
   return concurrency ?? DEFAULT_CONCURRENCY;
 }

@@ -6,20 +6,20 @@ import {
   type EntryFilter,
   type RunContext,
 } from '@treeport/tree';
-import type { Names } from '../decide/names.ts';
+import type { PairedNames } from '../decide/names.ts';
 import type { DestinationIgnores } from '../delete/destination-ignores.ts';
-import type { Extraneous } from '../delete/extraneous.ts';
-import type { Ledger } from '../report/change-recorder.ts';
-import type { Target } from '../state/destination-directory.ts';
-import type { Placer } from '../write/entry-writer.ts';
+import type { ExtraneousEntries } from '../delete/extraneous.ts';
+import type { ChangeRecorder } from '../report/change-recorder.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
+import type { EntryWriter } from '../write/entry-writer.ts';
 
 export interface AgendaParts {
   readonly run: RunContext;
   readonly selection: EntryFilter;
   readonly lister: Pick<DirectoryLister, 'sorted'>;
-  readonly ledger: Pick<Ledger, 'sectionIn'>;
-  readonly placer: Placer;
-  readonly extraneous: Extraneous;
+  readonly ledger: Pick<ChangeRecorder, 'sectionIn'>;
+  readonly placer: EntryWriter;
+  readonly extraneous: ExtraneousEntries;
   /** Given in a deleting run that obeys ignore files. */
   readonly ignores: DestinationIgnores | undefined;
   readonly copiesFiles: boolean;
@@ -37,9 +37,9 @@ interface IgnoreFileChange {
  * What is to be done in one directory, in walk order: the source's children, and among them what
  * the destination has too much. The child directories are the traversal's to enter.
  */
-export class Agenda {
-  readonly target: Target;
-  readonly names: Names;
+export class DirectoryWorklist {
+  readonly target: DestinationDirectory;
+  readonly names: PairedNames;
   readonly directories: Entry[];
   readonly #parts: AgendaParts;
   readonly #items: Entry[];
@@ -49,7 +49,13 @@ export class Agenda {
   #filesAreDone = false;
   #ignoreFile: IgnoreFileChange | undefined;
 
-  constructor(parts: AgendaParts, target: Target, names: Names, children: Entry[], extra: Entry[]) {
+  constructor(
+    parts: AgendaParts,
+    target: DestinationDirectory,
+    names: PairedNames,
+    children: Entry[],
+    extra: Entry[],
+  ) {
     this.#parts = parts;
     this.target = target;
     this.names = names;

@@ -14,7 +14,7 @@ import type { CopyOptions, MirrorChange, MirrorResult, UpdateReason } from '../m
  * The changes at and below one entry, in walk order. A directory's files may be done before its
  * subdirectories, so each child has a numbered section of its own and gaps are normal.
  */
-export type Section = (MirrorChange | Section | undefined)[];
+export type ChangeTree = (MirrorChange | ChangeTree | undefined)[];
 
 export function mirrorChange(
   kind: Change['kind'],
@@ -34,8 +34,8 @@ type LedgerOptions = Pick<
 >;
 
 /** Asks the caller about changes, tells the caller of them, and keeps count. */
-export class Ledger {
-  readonly root: Section = [];
+export class ChangeRecorder {
+  readonly root: ChangeTree = [];
   /** Whether the caller wants to be asked before each change. */
   readonly asks: boolean;
   copied = 0;
@@ -59,9 +59,9 @@ export class Ledger {
   }
 
   /** Slot 0 is for a directory's own changes, and the next ones for its children's. */
-  sectionIn(parent: Section, index: number): Section {
+  sectionIn(parent: ChangeTree, index: number): ChangeTree {
     if (this.#options.collect === false) return parent;
-    return (parent[index] ??= []) as Section;
+    return (parent[index] ??= []) as ChangeTree;
   }
 
   *allows(change: MirrorChange): Task<boolean> {
@@ -75,7 +75,7 @@ export class Ledger {
   }
 
   /** The change goes last in the section, or last in the numbered slot of it. */
-  *record(section: Section, given: MirrorChange, slot = section.length): Task {
+  *record(section: ChangeTree, given: MirrorChange, slot = section.length): Task {
     const change = this.#asPlaced(given);
     const { collect, onChange } = this.#options;
     if (change.kind === 'delete') this.deleted++;
@@ -106,7 +106,7 @@ export class Ledger {
 
   totals(): Pick<MirrorResult, 'copied' | 'unchanged' | 'deleted' | 'bytes' | 'changes'> {
     const changes: MirrorChange[] = [];
-    const pending: Section = [this.root];
+    const pending: ChangeTree = [this.root];
     while (pending.length > 0) {
       const next = pending.pop();
       if (Array.isArray(next)) for (let at = next.length - 1; at >= 0; at--) pending.push(next[at]);

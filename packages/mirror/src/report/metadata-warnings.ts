@@ -1,6 +1,6 @@
 import { isSameOwner, type Attribute, type Stat } from '@treeport/fs';
 import type { Warning } from '@treeport/tree';
-import type { Policy } from '../decide/policy.ts';
+import type { CopyPolicy } from '../decide/policy.ts';
 import type { CopyOptions } from '../model/options.ts';
 
 type Loss = Attribute | 'hard link';
@@ -16,11 +16,11 @@ const NOUNS: Readonly<Record<Loss, string>> = {
 interface Directory {
   readonly path: string;
   readonly found: Stat | undefined;
-  readonly drive: { readonly policy: Policy };
+  readonly drive: { readonly policy: CopyPolicy };
 }
 
 /** Gathers what a run could not carry over, to say it once. None of it is a failure. */
-export class Losses {
+export class MetadataWarnings {
   readonly #preserve: NonNullable<CopyOptions['preserve']>;
   readonly #lost = new Set<Loss>();
   /** The coarsest step to which a time was rounded. */
@@ -35,7 +35,7 @@ export class Losses {
   }
 
   /** An entry has been written, with what the policy lets it keep. */
-  wrote(source: Stat, policy: Policy): void {
+  wrote(source: Stat, policy: CopyPolicy): void {
     if (policy.copiesMode && policy.modeBits === 0 && policy.source.modeBits !== 0)
       this.refused('mode');
     if (!policy.keepsTimes && this.#preserve.times !== false) this.refused('time');
@@ -43,7 +43,7 @@ export class Losses {
   }
 
   /** An entry counts as a true copy, though it may differ where the drive cannot help it. */
-  kept(source: Stat, existing: Stat, policy: Policy): void {
+  kept(source: Stat, existing: Stat, policy: CopyPolicy): void {
     const { destination, copiesMode, keepsOwner } = policy;
     const hasOtherMode = copiesMode && source.mode !== existing.mode && source.type !== 'symlink';
     if (hasOtherMode && destination.modeBits === 0) this.refused('mode');
@@ -69,7 +69,7 @@ export class Losses {
     return [...this.#unsupported(root), ...this.#notOwned()];
   }
 
-  #noteLimits(source: Stat, policy: Policy): void {
+  #noteLimits(source: Stat, policy: CopyPolicy): void {
     const { times = true, owner, hardLinks } = this.#preserve;
     const step = policy.destination.timeStepMs ?? 0;
     if (step === Infinity && times) this.refused('time');

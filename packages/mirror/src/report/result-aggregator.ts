@@ -1,7 +1,7 @@
 // Several legs, one after the other, told as one run.
 import { isPromise } from '@treeport/fs';
 import type { Warning } from '@treeport/tree';
-import type { ConfirmAnswer, MirrorResult, Settings } from '../model/options.ts';
+import type { ConfirmAnswer, MirrorResult, MirrorSettings } from '../model/options.ts';
 
 type Result = MirrorResult<unknown>;
 
@@ -17,11 +17,11 @@ const SUMS = [
 ] as const;
 const LISTS = ['products', 'failures', 'changes'] as const;
 
-export class Relay {
+export class ResultAggregator {
   readonly #warnings: readonly Warning[];
   /** Each gives a leg's result as it stands, since a leg may delete after later ones have run. */
   readonly #legs: (() => Result)[] = [];
-  #exchange: Settings['exchange'];
+  #exchange: MirrorSettings['exchange'];
   #copied = 0;
   #bytes = 0;
   #standing: ConfirmAnswer | undefined;
@@ -32,7 +32,7 @@ export class Relay {
   }
 
   /** The settings for the next leg, which goes on from the exchange, the answers and the progress so far. */
-  settingsFor(settings: Settings): Settings {
+  settingsFor(settings: MirrorSettings): MirrorSettings {
     const { confirm, onProgress } = settings;
     const [copied, bytes] = [this.#copied, this.#bytes];
     const exchange = this.#exchange ?? settings.exchange;

@@ -11,30 +11,30 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { Entry } from '@treeport/tree';
-import type { Drive } from '../decide/policy.ts';
-import type { Site } from '../delete/planner.ts';
-import type { Section } from '../report/change-recorder.ts';
+import type { VolumePair } from '../decide/policy.ts';
+import type { ParentScope } from '../delete/planner.ts';
+import type { ChangeTree } from '../report/change-recorder.ts';
 
 /** What a target is made from. */
 export interface Counterpart {
   readonly entry: Entry;
   readonly sourceStat: Stat;
-  readonly section: Section;
+  readonly section: ChangeTree;
 }
 
 /**
  * The destination's counterpart of one source directory. It is made only when something needs it,
  * stays open to its owner while the run is inside, and gets its mode and time last.
  */
-export class Target {
+export class DestinationDirectory {
   readonly entry: Entry;
   readonly path: string;
-  readonly parent: Target | undefined;
-  readonly section: Section;
+  readonly parent: DestinationDirectory | undefined;
+  readonly section: ChangeTree;
   sourceStat: Stat;
-  drive: Drive;
+  drive: VolumePair;
   /** What bears on deleting in it. Set once both listings are read. */
-  site!: Site;
+  site!: ParentScope;
   /** The source's names that it has under another spelling. Set with `site`. */
   spellings: ReadonlyMap<string, string> | undefined;
   /** What the destination had at this path, of whatever type. */
@@ -65,12 +65,16 @@ export class Target {
   /** How many items in it, or below it, have been put off. */
   #holds = 0;
 
-  constructor(side: Endpoint, of: Counterpart, at: Target | { path: string; drive: Drive }) {
+  constructor(
+    side: Endpoint,
+    of: Counterpart,
+    at: DestinationDirectory | { path: string; drive: VolumePair },
+  ) {
     this.#side = side;
     this.entry = of.entry;
     this.sourceStat = of.sourceStat;
     this.section = of.section;
-    this.parent = at instanceof Target ? at : undefined;
+    this.parent = at instanceof DestinationDirectory ? at : undefined;
     this.path = this.parent?.pathOf(of.entry.name) ?? at.path;
     this.drive = at.drive;
   }

@@ -19,10 +19,10 @@ import {
 } from '@treeport/fs';
 import type { RunContext } from '@treeport/tree';
 import { copiesAsItIs } from '../decide/attributes.ts';
-import type { Settings } from '../model/options.ts';
-import type { Sides } from '../model/settings.ts';
-import type { Target } from '../state/destination-directory.ts';
-import type { Pair } from './transfer.ts';
+import type { MirrorSettings } from '../model/options.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
+import type { TransferAttempt } from './transfer.ts';
 
 interface Writer {
   readonly io: TaskFs;
@@ -40,7 +40,7 @@ export type Fill = (path: string) => Task<boolean>;
  */
 export function* putAtomically(
   { io, run, durable }: Writer,
-  directory: Target,
+  directory: DestinationDirectory,
   to: string,
   fill: Fill,
   isLink: boolean,
@@ -66,7 +66,7 @@ export function* putAtomically(
 }
 
 /** A name that was vacant in the listing may have been taken since, and must then be left alone. */
-export function needsExclusiveCreate({ drive }: Target): boolean {
+export function needsExclusiveCreate({ drive }: DestinationDirectory): boolean {
   return drive.policy.overwrite === 'never';
 }
 
@@ -74,7 +74,12 @@ export function needsExclusiveCreate({ drive }: Target): boolean {
  * Node has no RENAME_NOREPLACE, but link(2) fails with EEXIST too. Without hard links, the name is
  * reserved by an exclusive create of an empty file, which the rename then replaces.
  */
-function* renameNoReplace(io: TaskFs, { drive }: Target, from: string, to: string): Task {
+function* renameNoReplace(
+  io: TaskFs,
+  { drive }: DestinationDirectory,
+  from: string,
+  to: string,
+): Task {
   const mayLink = io.link && drive.policy.destination.hardLinks !== false;
   const linked = mayLink ? yield* attempt(io.link!(from, to)) : false;
   if (linked === undefined) return yield* io.unlink(from);
@@ -90,9 +95,9 @@ function* renameNoReplace(io: TaskFs, { drive }: Target, from: string, to: strin
 
 /** A what-if needs no temporary name for a plain new file. After a refusal, the long way says why. */
 export function* copiedInOneStep(
-  { source, destination }: Sides,
-  { durable }: Pick<Settings, 'durable'>,
-  { item, stat, existing }: Pair,
+  { source, destination }: MirrorEndpoints,
+  { durable }: Pick<MirrorSettings, 'durable'>,
+  { item, stat, existing }: TransferAttempt,
 ): Task<boolean> {
   const { target, entry, to, bytes } = item;
   const copyNew = source.fs === destination.fs && hooksOf(source.fs).copyNew;
@@ -105,7 +110,7 @@ export function* copiedInOneStep(
 /** Copies a file straight to its name, on a storage where that is one step already. */
 export function* putInPlace(
   put: AtomicPut,
-  directory: Target,
+  directory: DestinationDirectory,
   to: string,
   from: SourceFile | Uint8Array,
   { afterChunk }: CreateFileOptions,

@@ -17,20 +17,20 @@ import {
 import { failureOf, type RunContext } from '@treeport/tree';
 import { attainableOwner, directoryMode, modeOf } from '../decide/attributes.ts';
 import { compareTimes } from '../decide/decide.ts';
-import type { Obstacles } from '../delete/type-conflicts.ts';
+import type { TypeConflictResolver } from '../delete/type-conflicts.ts';
 import type { MirrorChange, UpdateReason } from '../model/options.ts';
-import { mirrorChange, type Ledger } from '../report/change-recorder.ts';
-import type { Losses } from '../report/metadata-warnings.ts';
-import type { Target } from '../state/destination-directory.ts';
-import type { Backlog } from './retry-queue.ts';
+import { mirrorChange, type ChangeRecorder } from '../report/change-recorder.ts';
+import type { MetadataWarnings } from '../report/metadata-warnings.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
+import type { NoSpaceRetryQueue } from './retry-queue.ts';
 
 export interface DirectoryParts {
   readonly io: TaskFs;
   readonly run: RunContext;
-  readonly ledger: Ledger;
-  readonly losses: Losses;
-  readonly obstacles: Obstacles;
-  readonly backlog: Backlog;
+  readonly ledger: ChangeRecorder;
+  readonly losses: MetadataWarnings;
+  readonly obstacles: TypeConflictResolver;
+  readonly backlog: NoSpaceRetryQueue;
   /** How many names at the end of the root's path are yet to be created. */
   readonly missingNames: number;
   readonly durable: boolean;
@@ -40,24 +40,25 @@ export interface DirectoryParts {
   readonly isWatched: boolean;
 }
 
-type State = Target['state'];
+type State = DestinationDirectory['state'];
 
 /** Makes the destination's directories, and gives them their attributes. */
-export class Directories {
+export class DirectoryCreator {
   readonly #parts: DirectoryParts;
   /** Those that were allowed before they had to wait. */
-  readonly #allowed = new WeakSet<Target>();
+  readonly #allowed = new WeakSet<DestinationDirectory>();
 
   constructor(parts: DirectoryParts) {
     this.#parts = parts;
   }
 
   /** Makes a directory and any of its parents that are not made yet, and says whether it is there. */
-  *ensureMade(target: Target): Task<boolean> {
+  *ensureMade(target: DestinationDirectory): Task<boolean> {
     const { isOpen } = this.#parts.backlog;
-    const isDue = ({ state }: Target) => state === 'unmade' || (state === 'waiting' && !isOpen);
-    const due: Target[] = [];
-    let above: Target | undefined = target;
+    const isDue = ({ state }: DestinationDirectory) =>
+      state === 'unmade' || (state === 'waiting' && !isOpen);
+    const due: DestinationDirectory[] = [];
+    let above: DestinationDirectory | undefined = target;
     for (; above && isDue(above); above = above.parent) due.push(above);
     let state = above?.state ?? 'made';
     for (const each of due.reverse()) {
@@ -68,7 +69,7 @@ export class Directories {
   }
 
   /** Sets the time and the final mode, once nothing more will be written in it. */
-  *finish(target: Target): Task<FileSystemError[]> {
+  *finish(target: DestinationDirectory): Task<FileSystemError[]> {
     const { losses, durable } = this.#parts;
     const mtimeMs = yield* attempt(this.#finalMtime(target));
     const attributes = failed(mtimeMs)
@@ -84,7 +85,7 @@ export class Directories {
     return errors[0]?.code === errors[1]?.code ? errors.slice(0, 1) : errors;
   }
 
-  *#make(target: Target): Task<State> {
+  *#make(target: DestinationDirectory): Task<State> {
     const { obstacles, ledger } = this.#parts;
     const { found, entry, parent, section } = target;
     if (found?.type === 'directory') return yield* this.#adopt(target, found);
@@ -96,7 +97,7 @@ export class Directories {
     return yield* this.#create(target);
   }
 
-  *#create(target: Target): Task<State> {
+  *#create(target: DestinationDirectory): Task<State> {
     const { io, ledger, losses, run, backlog, isVisited, durable, missingNames } = this.#parts;
     const { path, parent } = target;
     // The root's name is the caller's, and so are those of its missing parents.
@@ -130,7 +131,7 @@ export class Directories {
     return 'made';
   }
 
-  *#mkdir({ parent, path, sourceStat, drive, isBare }: Target): Task {
+  *#mkdir({ parent, path, sourceStat, drive, isBare }: DestinationDirectory): Task {
     const { io, missingNames } = this.#parts;
     if (parent) yield* parent.prepareToWrite();
     else if (missingNames > 1) yield* io.mkdir(parentPath(path), { recursive: true });
@@ -139,7 +140,7 @@ export class Directories {
   }
 
   /** Gives a new directory its owner, and settles the mode that it will be left with. */
-  *#dress(target: Target): Task {
+  *#dress(target: DestinationDirectory): Task {
     const { io, losses } = this.#parts;
     const { path, sourceStat } = target;
     const { policy } = target.drive;
@@ -155,7 +156,7 @@ export class Directories {
   }
 
   /** Takes the directory that is there. It is blocked if a change to it is declined. */
-  *#adopt(target: Target, found: Stat): Task<State> {
+  *#adopt(target: DestinationDirectory, found: Stat): Task<State> {
     const { ledger, losses, run } = this.#parts;
     target.found = found;
     if (target.isBare || target.drive.policy.overwrite === 'never') return 'made';
@@ -175,7 +176,7 @@ export class Directories {
   }
 
   /** Says whether anything changed. */
-  *#update(target: Target, found: Stat): Task<boolean> {
+  *#update(target: DestinationDirectory, found: Stat): Task<boolean> {
     const { io, losses } = this.#parts;
     const { path, sourceStat } = target;
     const { policy } = target.drive;
@@ -191,7 +192,7 @@ export class Directories {
   }
 
   /** A new name is durable once the directory that holds it is flushed. */
-  *#flushParents({ path: own, parent }: Target): Task {
+  *#flushParents({ path: own, parent }: DestinationDirectory): Task {
     const { io, run, missingNames } = this.#parts;
     let path = own;
     for (let left = parent ? 1 : missingNames; left > 0; left--) {
@@ -201,7 +202,7 @@ export class Directories {
   }
 
   /** Undefined if the time is to be left as it is. */
-  *#finalMtime(target: Target): Task<number | undefined> {
+  *#finalMtime(target: DestinationDirectory): Task<number | undefined> {
     const { state, sourceStat, drive } = target;
     // A storage that keeps no times may have none at all for a directory.
     const isDated = sourceStat.mtimeMs !== 0 || drive.policy.source.timeStepMs !== Infinity;
@@ -209,7 +210,7 @@ export class Directories {
     return isDue && (yield* this.#needsTime(target)) ? sourceStat.mtimeMs : undefined;
   }
 
-  *#needsTime({ hasChanged, path, found, sourceStat, drive }: Target): Task<boolean> {
+  *#needsTime({ hasChanged, path, found, sourceStat, drive }: DestinationDirectory): Task<boolean> {
     const { io, ledger, isWatched } = this.#parts;
     if (hasChanged) return true;
     // A time is no change to ask about, so it is only set beside one that was allowed.
@@ -219,13 +220,16 @@ export class Directories {
   }
 }
 
-function differenceOf({ sourceStat, drive: { policy } }: Target, found: Stat) {
+function differenceOf({ sourceStat, drive: { policy } }: DestinationDirectory, found: Stat) {
   if (!isSameOwner(attainableOwner(sourceStat, found, policy), found)) return 'owner';
   const mode = directoryMode(sourceStat, found, found);
   return ((mode ^ found.mode) & policy.directoryModeBits) === 0 ? undefined : 'mode';
 }
 
-function changeOf({ path, entry, sourceStat }: Target, reason?: UpdateReason): MirrorChange {
+function changeOf(
+  { path, entry, sourceStat }: DestinationDirectory,
+  reason?: UpdateReason,
+): MirrorChange {
   const place = { path, relativePath: entry.relativePath };
   return mirrorChange(reason ? 'update' : 'create', place, sourceStat, reason);
 }

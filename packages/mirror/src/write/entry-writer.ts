@@ -14,27 +14,27 @@ import {
   type EntryFilter,
   type RunContext,
 } from '@treeport/tree';
-import type { Names } from '../decide/names.ts';
-import type { Obstacles } from '../delete/type-conflicts.ts';
+import type { PairedNames } from '../decide/names.ts';
+import type { TypeConflictResolver } from '../delete/type-conflicts.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
-import type { Sides } from '../model/settings.ts';
-import type { Ledger } from '../report/change-recorder.ts';
-import type { Losses } from '../report/metadata-warnings.ts';
-import type { Target } from '../state/destination-directory.ts';
-import type { Directories } from './directory-creator.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import type { ChangeRecorder } from '../report/change-recorder.ts';
+import type { MetadataWarnings } from '../report/metadata-warnings.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
+import type { DirectoryCreator } from './directory-creator.ts';
 import type { FileCopier } from './file-copier.ts';
-import type { Collisions } from './kept-symlink-collisions.ts';
-import type { Backlog } from './retry-queue.ts';
+import type { KeptSymlinkCollisions } from './kept-symlink-collisions.ts';
+import type { NoSpaceRetryQueue } from './retry-queue.ts';
 
-export interface PlacerParts extends Sides {
+export interface PlacerParts extends MirrorEndpoints {
   readonly run: RunContext;
-  readonly ledger: Pick<Ledger, 'sectionIn'>;
-  readonly losses: Losses;
+  readonly ledger: Pick<ChangeRecorder, 'sectionIn'>;
+  readonly losses: MetadataWarnings;
   readonly guard: SourceGuard;
-  readonly collisions: Collisions | undefined;
-  readonly directories: Directories;
-  readonly obstacles: Obstacles;
-  readonly backlog: Backlog;
+  readonly collisions: KeptSymlinkCollisions | undefined;
+  readonly directories: DirectoryCreator;
+  readonly obstacles: TypeConflictResolver;
+  readonly backlog: NoSpaceRetryQueue;
   readonly copier: FileCopier;
   readonly followsLinks: boolean;
   readonly selection: Pick<EntryFilter, 'excludes'>;
@@ -43,7 +43,7 @@ export interface PlacerParts extends Sides {
 }
 
 /** Sees to it that a selected entry has a place in the destination, and hands files to the copier. */
-export class Placer {
+export class EntryWriter {
   readonly #parts: PlacerParts;
 
   constructor(parts: PlacerParts) {
@@ -51,7 +51,7 @@ export class Placer {
   }
 
   /** For anything but a directory. */
-  *placeFile(target: Target, names: Names, entry: Entry, slot: number): Task {
+  *placeFile(target: DestinationDirectory, names: PairedNames, entry: Entry, slot: number): Task {
     const { source, run, ledger, guard, collisions, directories, obstacles, backlog, copier } =
       this.#parts;
     const unfit = names.renames?.claim(entry);
@@ -94,7 +94,7 @@ export class Placer {
   }
 
   /** Makes a directory, or puts that off for lack of room. False if it will not be made. */
-  *placeDirectory(target: Target, siblings: Names | undefined): Task<boolean> {
+  *placeDirectory(target: DestinationDirectory, siblings: PairedNames | undefined): Task<boolean> {
     const { directories, backlog } = this.#parts;
     if (yield* directories.ensureMade(target)) return true;
     if (target.state !== 'waiting') return false;
@@ -103,7 +103,7 @@ export class Placer {
   }
 
   /** Whether a new name turns out to be taken by another that the destination cannot tell from it. */
-  *collides(target: Target, names: Names, entry: Entry): Task<boolean> {
+  *collides(target: DestinationDirectory, names: PairedNames, entry: Entry): Task<boolean> {
     const { destination, run } = this.#parts;
     const { name } = entry;
     const unfit = names.renames?.claim(entry);
@@ -121,7 +121,7 @@ export class Placer {
   }
 
   /** By `rename`, or where case is ignored, a file would replace a `.env` that is to be left alone. */
-  *#isExcludedAsSpelt(target: Target, { name, type }: Entry): Task<boolean> {
+  *#isExcludedAsSpelt(target: DestinationDirectory, { name, type }: Entry): Task<boolean> {
     const spelt = target.spellings?.get(name);
     if (spelt === undefined) return false;
     return yield* this.#parts.selection.excludes(
@@ -130,13 +130,17 @@ export class Placer {
     );
   }
 
-  *#placeLate(target: Target, siblings: Names | undefined): Task {
+  *#placeLate(target: DestinationDirectory, siblings: PairedNames | undefined): Task {
     const { parent, entry } = target;
     if (parent && (yield* this.collides(parent, siblings!, entry))) target.state = 'blocked';
     else yield* this.#parts.directories.ensureMade(target);
   }
 
-  *#canCarry(target: Target, entry: Entry, foundType: EntryType | undefined): Task<boolean> {
+  *#canCarry(
+    target: DestinationDirectory,
+    entry: Entry,
+    foundType: EntryType | undefined,
+  ): Task<boolean> {
     const { path, type } = entry;
     const { losses, run, followsLinks } = this.#parts;
     const replacesContent = foundType && foundType !== 'symlink';
@@ -155,7 +159,7 @@ export class Placer {
     return false;
   }
 
-  *#checkLink(target: Target, link: Entry): Task {
+  *#checkLink(target: DestinationDirectory, link: Entry): Task {
     const place = target.pathOf(link.name);
     if (!(yield* this.#parts.guard.leadsToItsPlace(link, place))) return;
     const reason = 'the link that would replace it leads to it, so it is kept';

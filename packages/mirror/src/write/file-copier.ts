@@ -9,14 +9,14 @@ import {
 import { vanishedWarning, type Entry, type RunContext } from '@treeport/tree';
 import { attributesFor } from '../decide/attributes.ts';
 import { decide, difference, timeForCopy, type Decision } from '../decide/decide.ts';
-import type { Policy } from '../decide/policy.ts';
+import type { CopyPolicy } from '../decide/policy.ts';
 import { hasSameContent, holdsBytes } from '../decide/same-content.ts';
 import type { SourceGuard } from '../guard/source-guard.ts';
-import type { MirrorChange, Settings } from '../model/options.ts';
-import type { Sides } from '../model/settings.ts';
-import type { Ledger } from '../report/change-recorder.ts';
-import type { Losses } from '../report/metadata-warnings.ts';
-import type { Target } from '../state/destination-directory.ts';
+import type { MirrorChange, MirrorSettings } from '../model/options.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import type { ChangeRecorder } from '../report/change-recorder.ts';
+import type { MetadataWarnings } from '../report/metadata-warnings.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
 import {
   copiedInOneStep,
   createCopy,
@@ -26,22 +26,28 @@ import {
   type Fill,
 } from './atomic-write.ts';
 import { HardLinks, hasOtherNames } from './hard-links.ts';
-import type { Backlog } from './retry-queue.ts';
-import { blame, changeOf, type Item, type Outcome, type Pair } from './transfer.ts';
+import type { NoSpaceRetryQueue } from './retry-queue.ts';
+import {
+  blame,
+  changeOf,
+  type Item,
+  type TransferAttempt,
+  type TransferOutcome,
+} from './transfer.ts';
 import { transformed } from './transform.ts';
-import type { Errands } from './worker-offload.ts';
+import type { WorkerOffload } from './worker-offload.ts';
 
-export interface CopierParts extends Sides {
+export interface CopierParts extends MirrorEndpoints {
   readonly run: RunContext;
-  readonly ledger: Ledger;
-  readonly losses: Losses;
+  readonly ledger: ChangeRecorder;
+  readonly losses: MetadataWarnings;
   readonly guard: SourceGuard;
-  readonly backlog: Backlog;
-  readonly errands: Errands | undefined;
+  readonly backlog: NoSpaceRetryQueue;
+  readonly errands: WorkerOffload | undefined;
 }
 
 type CopierSettings = Pick<
-  Settings,
+  MirrorSettings,
   'fs' | 'destinationFs' | 'symlinks' | 'durable' | 'signal' | 'onProgress' | 'transform'
 >;
 
@@ -59,11 +65,11 @@ export class FileCopier {
     this.#hardLinks = new HardLinks(parts.destination.io);
   }
 
-  copy(target: Target, entry: Entry, mayExist: boolean, slot: number): Task {
+  copy(target: DestinationDirectory, entry: Entry, mayExist: boolean, slot: number): Task {
     const to = target.pathOf(entry.name);
     const item = { target, entry, to, mayExist, slot, isAllowed: false, told: 0 };
     const { run, errands } = this.#parts;
-    const report = (outcome: Outcome) =>
+    const report = (outcome: TransferOutcome) =>
       this.#comesBack(outcome) ? this.#takeBack(item, outcome) : this.#report(item, outcome);
     return errands?.takes(item)
       ? errands.send(item, report, this.#doLate)
@@ -71,18 +77,18 @@ export class FileCopier {
   }
 
   /** The directory is held from here on, since its own last job may start before the report. */
-  *#job(item: Item): Task<Outcome> {
+  *#job(item: Item): Task<TransferOutcome> {
     const outcome = yield* this.#try(item, false);
     if (this.#comesBack(outcome)) item.target.hold();
     return outcome;
   }
 
-  *#takeBack(item: Item, outcome: Outcome): Task {
+  *#takeBack(item: Item, outcome: TransferOutcome): Task {
     yield* outcome.is === 'needs its turn' ? this.#doInTurn(item) : this.#report(item, outcome);
     item.target.hold(-1);
   }
 
-  #comesBack(outcome: Outcome): boolean {
+  #comesBack(outcome: TransferOutcome): boolean {
     if (outcome.is === 'failed') return this.#parts.backlog.takes(outcome.failure);
     return outcome.is === 'needs its turn';
   }
@@ -92,7 +98,7 @@ export class FileCopier {
     yield* this.#report(item, yield* this.#try(item, true));
   }
 
-  *#try(item: Item, isInTurn: boolean): Task<Outcome> {
+  *#try(item: Item, isInTurn: boolean): Task<TransferOutcome> {
     const { source, destination } = this.#parts;
     const { entry, to, mayExist } = item;
     try {
@@ -131,7 +137,7 @@ export class FileCopier {
     return !failed(found) && found.type !== 'directory';
   }
 
-  *#update(pair: Pair, isInTurn: boolean): Task<Outcome> {
+  *#update(pair: TransferAttempt, isInTurn: boolean): Task<TransferOutcome> {
     const { ledger, losses, guard } = this.#parts;
     const { item, stat, existing } = pair;
     const { target } = item;
@@ -158,7 +164,7 @@ export class FileCopier {
   }
 
   /** Gives the copy of a file one more name, or else sees to a copy that later names can share. */
-  *#updateLinked(pair: Pair): Task<Outcome> {
+  *#updateLinked(pair: TransferAttempt): Task<TransferOutcome> {
     const { item, stat, existing } = pair;
     const { policy } = item.target.drive;
     const copy = yield* this.#hardLinks.copyOf(stat);
@@ -179,7 +185,7 @@ export class FileCopier {
   }
 
   /** Undefined where the drive will not have it. */
-  *#link(pair: Pair, copy: string): Task<Outcome | undefined> {
+  *#link(pair: TransferAttempt, copy: string): Task<TransferOutcome | undefined> {
     const { guard } = this.#parts;
     const { item, existing } = pair;
     if (existing && (yield* this.#hardLinks.isLinked(copy, existing))) return { is: 'unchanged' };
@@ -194,7 +200,7 @@ export class FileCopier {
     return (item.isAllowed ||= yield* this.#parts.ledger.allows(change));
   }
 
-  *#byContent({ item, stat, existing }: Pair, judge: typeof decide) {
+  *#byContent({ item, stat, existing }: TransferAttempt, judge: typeof decide) {
     const { source, destination } = this.#parts;
     const isSame = item.bytes
       ? yield* holdsBytes({ endpoint: destination, path: item.to, stat: existing! }, item.bytes)
@@ -205,7 +211,7 @@ export class FileCopier {
     return judge(stat, existing!, item.target.drive.policy, isSame) as Exclude<Decision, 'unknown'>;
   }
 
-  #write({ item, stat, existing }: Pair): Task<boolean> {
+  #write({ item, stat, existing }: TransferAttempt): Task<boolean> {
     const { source, destination } = this.#parts;
     const { durable = false, signal, onProgress } = this.#settings;
     const { policy } = item.target.drive;
@@ -237,7 +243,7 @@ export class FileCopier {
   }
 
   /** Only what was asked for is missed. */
-  #noteRefusal(attribute: Attribute, { copiesMode, keepsOwner, keepsTimes }: Policy): void {
+  #noteRefusal(attribute: Attribute, { copiesMode, keepsOwner, keepsTimes }: CopyPolicy): void {
     const isAsked = { mode: copiesMode, owner: keepsOwner, time: keepsTimes }[attribute];
     if (isAsked) this.#parts.losses.refused(attribute);
   }
@@ -257,7 +263,7 @@ export class FileCopier {
     return this.#parts.ledger.progress(item.entry.path, more);
   }
 
-  *#report(item: Item, outcome: Outcome): Task {
+  *#report(item: Item, outcome: TransferOutcome): Task {
     const { ledger, losses, run, backlog } = this.#parts;
     const { target, entry, slot } = item;
     if (outcome.is === 'unchanged') yield* ledger.keep(entry);

@@ -1,25 +1,25 @@
 import { attempt, failed, foldCase, joinPath, type Task } from '@treeport/fs';
 import { failureOf, type Entry, type Failure } from '@treeport/tree';
 import { hasSameContent } from '../decide/same-content.ts';
-import type { Sides } from '../model/settings.ts';
-import type { Target } from '../state/destination-directory.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
 
 /**
  * With `keepDirectoryLinks`, two directories of the source can lead to one of the destination. This
  * records which source file each real path is for, so that no second one overwrites its copy.
  */
-export class Collisions {
-  readonly #sides: Sides;
-  readonly #realPaths = new WeakMap<Target, string>();
+export class KeptSymlinkCollisions {
+  readonly #sides: MirrorEndpoints;
+  readonly #realPaths = new WeakMap<DestinationDirectory, string>();
   /** By the real path of a copy, its source. */
   readonly #sources = new Map<string, Entry>();
 
-  constructor(sides: Sides) {
+  constructor(sides: MirrorEndpoints) {
     this.#sides = sides;
   }
 
   /** Records an entry's place in a directory that exists. A failure if an earlier source with other content has it. */
-  *check(target: Target, entry: Entry): Task<Failure | undefined> {
+  *check(target: DestinationDirectory, entry: Entry): Task<Failure | undefined> {
     const earlier = yield* attempt(this.#earlierSourceAt(target, entry));
     if (earlier === undefined) return undefined;
     if (failed(earlier)) return failureOf(earlier);
@@ -27,7 +27,7 @@ export class Collisions {
     return { path: target.pathOf(entry.name), operation: 'rename', code: 'EEXIST', message };
   }
 
-  *#earlierSourceAt(target: Target, entry: Entry): Task<string | undefined> {
+  *#earlierSourceAt(target: DestinationDirectory, entry: Entry): Task<string | undefined> {
     const { source, destination } = this.#sides;
     const directory = this.#realPaths.get(target) ?? (yield* destination.io.realpath(target.path));
     this.#realPaths.set(target, directory);

@@ -1,11 +1,11 @@
 import type { FileSystemError, Task } from '@treeport/fs';
 import type { OrderedPool } from '@treeport/tree';
-import type { Target } from '../state/destination-directory.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
 
 /** The work that found no room. It is tried again alone, once the run has done its deletions. */
-export class Backlog {
+export class NoSpaceRetryQueue {
   readonly #jobs: OrderedPool;
-  #items: { readonly target: Target; readonly retry: () => Task<unknown> }[] = [];
+  #items: { readonly target: DestinationDirectory; readonly retry: () => Task<unknown> }[] = [];
   /** Whether it still takes work. After that, a lack of room is a failure. */
   #isOpen: boolean;
 
@@ -26,7 +26,7 @@ export class Backlog {
     return this.#isOpen && (code === 'ENOSPC' || code === 'EDQUOT');
   }
 
-  add(target: Target, retry: () => Task<unknown>): void {
+  add(target: DestinationDirectory, retry: () => Task<unknown>): void {
     target.hold();
     this.#items.push({ target, retry });
   }

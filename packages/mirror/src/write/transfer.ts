@@ -12,11 +12,11 @@ import {
 import { failureOf, type Entry, type Failure } from '@treeport/tree';
 import type { MirrorChange, UpdateReason } from '../model/options.ts';
 import { mirrorChange } from '../report/change-recorder.ts';
-import type { Target } from '../state/destination-directory.ts';
+import type { DestinationDirectory } from '../state/destination-directory.ts';
 
 /** One file or link of the source, through all its tries. */
 export interface Item {
-  readonly target: Target;
+  readonly target: DestinationDirectory;
   readonly entry: Entry;
   readonly to: string;
   readonly mayExist: boolean;
@@ -29,19 +29,22 @@ export interface Item {
 }
 
 /** An item's two ends, as one try found them. */
-export interface Pair {
+export interface TransferAttempt {
   readonly item: Item;
   readonly stat: Stat;
   readonly existing: Stat | undefined;
 }
 
 /** `'needs its turn'`: it depends on the items before it, or those after it depend on it. */
-export type Outcome =
+export type TransferOutcome =
   | { readonly is: 'copied'; readonly change: MirrorChange }
   | { readonly is: 'failed'; readonly failure: Failure }
   | { readonly is: 'unchanged' | 'declined' | 'vanished' | 'refused' | 'needs its turn' };
 
-export function changeOf({ item, stat, existing }: Pair, reason?: UpdateReason): MirrorChange {
+export function changeOf(
+  { item, stat, existing }: TransferAttempt,
+  reason?: UpdateReason,
+): MirrorChange {
   const place = { path: item.to, relativePath: item.entry.relativePath };
   return mirrorChange(existing ? 'update' : 'create', place, stat, reason);
 }

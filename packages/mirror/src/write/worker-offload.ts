@@ -11,29 +11,29 @@ import {
 import type { RunContext } from '@treeport/tree';
 import { copiesAsItIs } from '../decide/attributes.ts';
 import { decide } from '../decide/decide.ts';
-import type { Settings } from '../model/options.ts';
-import type { Sides } from '../model/settings.ts';
-import type { Losses } from '../report/metadata-warnings.ts';
+import type { MirrorSettings } from '../model/options.ts';
+import type { MirrorEndpoints } from '../model/settings.ts';
+import type { MetadataWarnings } from '../report/metadata-warnings.ts';
 import { needsExclusiveCreate } from './atomic-write.ts';
-import { changeOf, type Item, type Outcome } from './transfer.ts';
+import { changeOf, type Item, type TransferOutcome } from './transfer.ts';
 
-interface ErrandParts extends Sides {
+interface ErrandParts extends MirrorEndpoints {
   readonly run: RunContext;
-  readonly losses: Losses;
+  readonly losses: MetadataWarnings;
 }
 
-type ErrandSettings = Pick<Settings, 'durable' | 'transform'>;
+type ErrandSettings = Pick<MirrorSettings, 'durable' | 'transform'>;
 
 /** Does an item from the start, by single calls of the port. */
-type Fallback = (item: Item) => Task<Outcome>;
+type Fallback = (item: Item) => Task<TransferOutcome>;
 
-const UNCHANGED: Outcome = { is: 'unchanged' };
+const UNCHANGED: TransferOutcome = { is: 'unchanged' };
 
 /**
  * Hands the two commonest cases to the adapter's batch: a file that is new, and one that proves
  * unchanged. All else comes back and is looked at afresh, so nothing is replaced on an old look.
  */
-export class Errands {
+export class WorkerOffload {
   private constructor(
     private readonly parts: ErrandParts,
     private readonly batch: Batch,
@@ -45,7 +45,7 @@ export class Errands {
     const batch = source.fs === destination.fs && !transform && hooksOf(source.fs).createBatch?.();
     if (!batch) return undefined;
     run.stopsWith(() => batch.cancel());
-    return new Errands(parts, batch, durable);
+    return new WorkerOffload(parts, batch, durable);
   }
 
   takes({ target, entry, to, mayExist }: Item): boolean {
@@ -59,7 +59,7 @@ export class Errands {
     return isFit && this.batch.accepts(mayExist ? 'stat' : 'copy', entry.path, to);
   }
 
-  *send(item: Item, report: (outcome: Outcome) => Task, fallback: Fallback): Task {
+  *send(item: Item, report: (outcome: TransferOutcome) => Task, fallback: Fallback): Task {
     const { pool: jobs } = this.parts.run;
     const { target, entry, to, mayExist } = item;
     if (!mayExist && failed(yield* attempt(target.prepareToWrite())))
@@ -78,7 +78,7 @@ export class Errands {
     answer: Parameters<BatchCallback>[0],
     temporary: string | undefined,
     fallback: Fallback,
-  ): Task<Outcome> {
+  ): Task<TransferOutcome> {
     const { run, losses, destination } = this.parts;
     const { policy } = item.target.drive;
     if (answer instanceof Error) {
