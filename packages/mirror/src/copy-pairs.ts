@@ -1,5 +1,5 @@
-// Where each source goes. One directory gives its contents; a file, and each of several sources, is
-// placed as `cp` places it.
+// Decides where each source goes. The contents of a single directory go into the destination. A
+// file, and each of several sources, goes where `cp` would put it.
 import {
   attempt,
   baseName,
@@ -13,122 +13,122 @@ import {
   parentPath,
   syntaxOf,
   TreeportError,
+  type Endpoint,
   type Task,
 } from '@treeport/fs';
 import { rootError } from '@treeport/tree';
 import { isSameEntry } from './guard/identity.ts';
 import { traceResolution } from './guard/path-trace.ts';
-import type { MirrorEndpoints } from './model/settings.ts';
+import type { CopyPair, MirrorEndpoints } from './model/settings.ts';
 
-/** One run from a directory to a directory. */
-export interface CopyPair {
-  readonly source: string;
-  readonly destination: string;
-  /** Given where the run is for a single file, with its name on each side. */
-  readonly file?: { readonly from: string; readonly to: string };
-}
+/** A path that ends in `/`, `.` or `..` names a directory, even one that does not exist yet. */
+const DIRECTORY_SUFFIX = /(?:^|\/)\.{0,2}$/;
 
+/** Returns one pair for each source. Throws if the sources would overwrite themselves or each other. */
 export function* copyPairsOf(
-  sides: MirrorEndpoints,
+  endpoints: MirrorEndpoints,
   sources: readonly string[],
   destination: string,
 ): Task<CopyPair[]> {
-  const [only] = sources;
   if (sources.length === 1) {
-    if (!(yield* isFile(sides, only!))) return [{ source: only!, destination }];
-    const found = yield* attempt(sides.destination.io.stat(destination));
-    const isInto = failed(found)
-      ? /(?:^|\/)\.{0,2}$/.test(destination)
-      : found.type === 'directory';
-    return [
-      yield* fileLeg(sides, only!, isInto ? joinPath(destination, baseName(only!)) : destination),
-    ];
+    const source = sources[0]!;
+    if (!(yield* isFile(endpoints.source, source))) return [{ source, destination }];
+    const stat = yield* attempt(endpoints.destination.io.stat(destination));
+    const isDirectory = failed(stat)
+      ? DIRECTORY_SUFFIX.test(destination)
+      : stat.type === 'directory';
+    const target = isDirectory ? joinPath(destination, baseName(source)) : destination;
+    return [yield* filePair(endpoints, source, target)];
   }
 
-  const found = yield* attempt(sides.destination.io.stat(destination));
-  if (!failed(found) && found.type !== 'directory')
+  const stat = yield* attempt(endpoints.destination.io.stat(destination));
+  if (!failed(stat) && stat.type !== 'directory')
     throw rootError(new FileSystemError('ENOTDIR', 'stat', destination), 'destination');
-  refuseTwins(sources);
-  const legs: CopyPair[] = [];
+  checkDistinctNames(sources);
+  const pairs: CopyPair[] = [];
   for (const source of sources) {
-    const place = joinPath(destination, baseName(source));
-    if (yield* isFile(sides, source)) legs.push(yield* fileLeg(sides, source, place));
-    else legs.push(yield* directoryLeg(sides, source, place));
+    const pairOf = (yield* isFile(endpoints.source, source)) ? filePair : directoryPair;
+    pairs.push(yield* pairOf(endpoints, source, joinPath(destination, baseName(source))));
   }
-  yield* refuseOverlap(sides, sources, destination);
-  return legs;
+  yield* checkNoSourceInOtherCopy(endpoints, sources, destination);
+  return pairs;
 }
 
-/** Whatever else is wrong with a source is found when its root is looked for. */
-function* isFile({ source }: MirrorEndpoints, path: string): Task<boolean> {
-  const stat = yield* attempt(source.io.stat(path));
+/** False if the stat fails. `findRoots` reports that error later. */
+function* isFile({ io }: Endpoint, path: string): Task<boolean> {
+  const stat = yield* attempt(io.stat(path));
   return !failed(stat) && stat.type === 'file';
 }
 
-function* fileLeg(sides: MirrorEndpoints, source: string, place: string): Task<CopyPair> {
-  const stat = yield* attempt(sides.destination.io.stat(place));
-  const from = { side: sides.source, path: source, stat: yield* sides.source.io.stat(source) };
-  if (!failed(stat) && (yield* isSameEntry(from, { side: sides.destination, path: place, stat }))) {
-    throw new TreeportError(
-      'SAME_FILE',
-      `The source '${source}' and the destination '${place}' are the same file`,
-    );
+function* filePair(endpoints: MirrorEndpoints, source: string, target: string): Task<CopyPair> {
+  const stat = yield* attempt(endpoints.destination.io.stat(target));
+  const sourceStat = yield* endpoints.source.io.stat(source);
+  const sourceFile = { endpoint: endpoints.source, path: source, stat: sourceStat };
+  if (
+    !failed(stat) &&
+    (yield* isSameEntry(sourceFile, { endpoint: endpoints.destination, path: target, stat }))
+  ) {
+    const message = `The source '${source}' and the destination '${target}' are the same file`;
+    throw new TreeportError('SAME_FILE', message);
   }
-  const file = { from: baseName(source), to: baseName(place) };
-  return { source: parentPath(source), destination: parentPath(place), file };
+  const file = { sourceName: baseName(source), destinationName: baseName(target) };
+  return { source: parentPath(source), destination: parentPath(target), file };
 }
 
-/** The user named the destination, but not this place in it, so neither name nor link may lead away. */
-function* directoryLeg(
+/**
+ * The pair for one of several source directories. The user named only the parent of `target`, so
+ * neither an illegal name nor a symlink there may redirect the copy out of the destination.
+ */
+function* directoryPair(
   { destination }: MirrorEndpoints,
   source: string,
-  place: string,
+  target: string,
 ): Task<CopyPair> {
-  const objection = filenameProblem(baseName(source), (yield* syntaxOf(destination)).limits);
-  if (objection)
-    throw rootError(
-      new FileSystemError('EINVAL', 'mkdir', place, { reason: objection }),
-      'destination',
-    );
-  const found = yield* attempt(destination.io.lstat(place));
-  if (failed(found) || found.type !== 'symlink') return { source, destination: place };
-  const reason = 'it is a link. Remove it, or copy that source on its own';
-  throw rootError(new FileSystemError('ENOTDIR', 'lstat', place, { reason }), 'destination');
+  const targetError = (code: string, operation: string, reason: string) =>
+    rootError(new FileSystemError(code, operation, target, { reason }), 'destination');
+  const problem = filenameProblem(baseName(source), (yield* syntaxOf(destination)).limits);
+  if (problem) throw targetError('EINVAL', 'mkdir', problem);
+  const stat = yield* attempt(destination.io.lstat(target));
+  if (failed(stat) || stat.type !== 'symlink') return { source, destination: target };
+  const reason = 'it is a symlink. Remove it, or copy that source on its own';
+  throw targetError('ENOTDIR', 'lstat', reason);
 }
 
-function refuseTwins(sources: readonly string[]): void {
-  const byName = new Map<string, string>();
+/** Each source needs a base name (`a/..` has none) that is not a case variant of another's. */
+function checkDistinctNames(sources: readonly string[]): void {
+  const byFoldedName = new Map<string, string>();
   for (const source of sources) {
     const name = baseName(source);
-    const twin = byName.get(foldName(name));
-    const fault = !isEntryName(name)
-      ? `Of several sources each is placed under its name, and '${source}' has none`
-      : twin && `The sources '${twin}' and '${source}' could land on each other`;
-    if (fault) throw new TreeportError('INVALID_OPTIONS', `${fault}. Copy it in a run of its own`);
-    byName.set(foldName(name), source);
+    const other = byFoldedName.get(foldName(name));
+    const problem = !isEntryName(name)
+      ? `Each of several sources is copied under its base name, and '${source}' has none`
+      : other && `The copies of the sources '${other}' and '${source}' could overwrite each other`;
+    if (problem)
+      throw new TreeportError('INVALID_OPTIONS', `${problem}. Copy it in a run of its own`);
+    byFoldedName.set(foldName(name), source);
   }
 }
 
-/** Each run guards its own source. This guards it from the others. */
-function* refuseOverlap(
-  sides: MirrorEndpoints,
+/**
+ * Throws if one source's path resolves through the copy of another, as when `x` and `dst/x/sub` are
+ * copied to `dst`. The `SourceGuard` of a pass protects only that pass's own source.
+ */
+function* checkNoSourceInOtherCopy(
+  endpoints: MirrorEndpoints,
   sources: readonly string[],
   destination: string,
 ): Task {
-  const top = yield* futureRealPath(sides.destination.io, destination);
-  const places = new Map(sources.map((source) => [foldName(baseName(source)), source]));
+  const endpoint = endpoints.destination;
+  const realDestination = yield* futureRealPath(endpoint.io, destination);
+  const byFoldedName = new Map(sources.map((source) => [foldName(baseName(source)), source]));
   for (const source of sources) {
-    for (const spot of yield* traceResolution(sides.source, source)) {
-      const other = places.get(foldName(baseName(spot.path)));
+    for (const component of yield* traceResolution(endpoints.source, source)) {
+      const other = byFoldedName.get(foldName(baseName(component.path)));
       if (other === undefined || other === source) continue;
-      const place = joinPath(top, baseName(other));
-      const stat = yield* attempt(sides.destination.io.lstat(place));
-      if (
-        failed(stat) ||
-        !(yield* isSameEntry(spot, { side: sides.destination, path: place, stat }))
-      )
-        continue;
-      const message = `The source '${source}' lies at or in '${place}', which the copy of '${other}' could change`;
+      const path = joinPath(realDestination, baseName(other));
+      const stat = yield* attempt(endpoint.io.lstat(path));
+      if (failed(stat) || !(yield* isSameEntry(component, { endpoint, path, stat }))) continue;
+      const message = `The source '${source}' lies at or in '${path}', which the copy of '${other}' could change`;
       throw new TreeportError('SOURCE_IN_DESTINATION', message);
     }
   }

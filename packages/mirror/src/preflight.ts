@@ -1,191 +1,20 @@
-// One leg of a mirror, which is the copy of one source: its preflight checks, and then its run.
+// The checks that come before the first change to a copy pair. Some need a preflight pass: a hidden
+// dry run that creates directories and deletes on overlays, but skips the file copies.
 import { baseName, TreeportError, type Task } from '@treeport/fs';
 import { compileFilters, FilterLinter } from '@treeport/tree';
-import type { CopyPair } from './copy-pairs.ts';
-import { checkEmptySource, refuseToEmpty } from './guard/empty-source.ts';
-import type { KeptSymlinkIndex } from './guard/kept-symlinks.ts';
-import { NO_EXPOSURE, overlapOf, type RootOverlap } from './guard/overlap.ts';
-import { findRoots, type Roots } from './guard/roots.ts';
-import type { MirrorResult, MirrorSettings } from './model/options.ts';
-import { assemble, type Pass } from './pass/pass.ts';
+import { allExcludedError, checkEmptySource } from './guard/empty-source.ts';
+import { NO_OVERLAP, overlapOf } from './guard/overlap.ts';
+import { findRoots } from './guard/roots.ts';
+import type { CopyPair, MirrorSettings } from './model/settings.ts';
+import { createPass, type PassInputs, type SharedInputs } from './pass/pass.ts';
 import type { FilteredPair } from './source-filters.ts';
-import { holdBack } from './what-if.ts';
-
-type Result = MirrorResult<unknown>;
-
-/** One leg, ready to run. */
-export interface LegRunner {
-  readonly result: () => Result;
-  run(): Task;
-  deleteDelayed(isComplete: boolean): Task;
-}
-
-/** What all the legs of a run have in common. */
-type SharedByLegs = Omit<Pass, keyof Groundwork | 'isRehearsal'> & Pick<Groundwork, 'crossings'>;
-
-/** Finds every way through the kept links, over all the legs: one source's link may lead to another's copy. */
-export function* survey(
-  shared: SharedByLegs,
-  legs: readonly FilteredPair[],
-  settings: MirrorSettings,
-): Task {
-  for (const leg of legs) {
-    const { pass, own } = yield* passOf(shared, leg, {
-      ...settings,
-      ...leg.overrides,
-      deletes: false,
-    });
-    if (pass.crossings) yield* runRehearsal(pass, withoutObservers(own));
-  }
-  shared.crossings!.endSurvey();
-}
-
-/** Makes every check that comes before a leg's first change. */
-export function* prepare(shared: SharedByLegs, leg: CopyPair, given: MirrorSettings) {
-  const { pass, own } = yield* passOf(shared, leg, given);
-  const deleted = yield* rehearse(pass, own, (quiet) => runRehearsal(pass, quiet));
-  return { pass, own, deleted };
-}
-
-function* passOf(
-  all: SharedByLegs,
-  leg: CopyPair,
-  given: MirrorSettings,
-): Task<{ pass: Pass; own: MirrorSettings }> {
-  let [shared, own] = [all, leg.file ? forOneFile(given, leg.file) : given];
-  if (all.top !== undefined && !leg.file && all.hooks.excludeIn) {
-    own = { ...own, exclude: all.hooks.excludeIn(baseName(leg.source)) };
-    shared = { ...all, filters: compileFilters(own), filtersFromTop: all.filters };
-  }
-  const groundwork = yield* layGroundwork(shared, yield* findRoots(shared.sides, leg), own);
-  return { pass: { ...shared, ...groundwork, isRehearsal: false }, own };
-}
-
-/** Says how many entries the pass would delete. */
-function* runRehearsal(pass: Pass, settings: MirrorSettings): Task<number> {
-  const { sides } = holdBack(pass.sides);
-  const runner = yield* runnerOf(
-    { ...pass, sides, collisions: undefined, isRehearsal: true },
-    settings,
-  );
-  yield* runner.run();
-  return runner.result().deleted;
-}
-
-/** A file that was named is copied as a root is: through a link, and whatever its directory ignores. */
-function forOneFile(
-  settings: MirrorSettings,
-  { from, to }: NonNullable<CopyPair['file']>,
-): MirrorSettings {
-  const rename = from === to ? settings.rename : () => to;
-  return { ...settings, rename, deletes: false, gitignore: false, symlinks: 'follow' };
-}
-
-function* layGroundwork(
-  { sides, filters, crossings }: SharedByLegs,
-  roots: Roots,
-  settings: MirrorSettings,
-): Task<Groundwork> {
-  const isAllExcluded =
-    settings.deletes &&
-    !settings.allowEmptySource &&
-    (yield* checkEmptySource(sides, roots, settings, filters));
-  const { source, destination, destinationPath } = roots;
-  const audit = yield* FilterLinter.open(settings, [
-    { io: sides.source.io, path: source.entry.path, realPath: source.realPath },
-    { io: sides.destination.io, path: destinationPath, realPath: destination?.realPath },
-  ]);
-  const exposure = settings.writes ? yield* overlapOf(sides, roots) : NO_EXPOSURE;
-  const mayCross = settings.writes && destination;
-  return {
-    roots,
-    audit,
-    exposure,
-    isAllExcluded,
-    crossings: mayCross ? crossings : undefined,
-  };
-}
-
-/** `finish` makes the result of a run that stops at a failure. */
-export function* runnerOf(
-  pass: Pass,
-  settings: MirrorSettings,
-  finish?: () => Result,
-): Task<LegRunner> {
-  const { run, traversal, ledger, delayed, abandon } = yield* assemble(pass, settings);
-  const result = () => ({ ...traversal.result(), ...ledger.totals() });
-  return {
-    result,
-    run: () => run.guard(traversal.traverse(), finish ?? result, abandon),
-    deleteDelayed: (isComplete) => run.guard(delayed.carryOut(isComplete), finish ?? result),
-  };
-}
-
-/** What is found out once, and shared by the rehearsals and the run. */
-export interface Groundwork {
-  readonly roots: Roots;
-  readonly exposure: RootOverlap;
-  readonly audit: FilterLinter;
-  readonly crossings: KeptSymlinkIndex | undefined;
-  /** Whether the filters leave nothing of the source, which then must not lead to any deletion. */
-  readonly isAllExcluded: boolean;
-}
-
-/** Makes a run on overlays that copies no file, and says how much it deleted. */
-export type Play = (settings: MirrorSettings) => Task<number>;
+import { beginDryRun } from './what-if.ts';
 
 /**
- * Where only a run can tell whether to refuse, plays one. It meets the source if that is in harm's
- * way, shows the tree to the audit of the filters, and counts the deletions.
+ * The callbacks that a preflight pass must not call. All other options stay in force, so an option
+ * that is added later takes part by default.
  */
-export function* rehearse(
-  groundwork: Groundwork,
-  settings: MirrorSettings,
-  play: Play,
-): Task<number> {
-  const { roots, exposure, audit, crossings, isAllExcluded } = groundwork;
-  const { writes, deletes, symlinks, maxDeletes = Infinity } = settings;
-  if (!writes) return 0;
-  if (deletes && !audit.needsEvidence) audit.refuseToDelete();
-  // The survey of kept links has already rehearsed a run that deletes nothing.
-  if (crossings && !deletes) return 0;
-  const limit = deletes && roots.destination ? maxDeletes : Infinity;
-  const mayHarmSource = exposure.isAny || (symlinks === 'follow' && !roots.isForFile) || crossings;
-  const mustCount = limit < Infinity || isAllExcluded;
-  if (!mustCount && !mayHarmSource && !(deletes && audit.needsEvidence)) return 0;
-
-  const deleted = yield* play(withoutObservers(settings));
-  if (deletes) audit.refuseToDelete();
-  if (isAllExcluded) refuseToEmpty(roots, deleted);
-  refuseTooMany(deleted, settings);
-  return deleted;
-}
-
-export function refuseTooMany(
-  deleted: number,
-  { deletes, maxDeletes: limit = Infinity }: MirrorSettings,
-): void {
-  if (!deletes || deleted <= limit) return;
-  const message = `The run could delete ${deleted} ${deleted === 1 ? 'entry' : 'entries'}, more than maxDeletes allows (${limit})`;
-  throw new TreeportError('TOO_MANY_DELETES', message);
-}
-
-/** Every other option takes part, so one that is added later cannot be forgotten here. */
-export function withoutObservers(settings: MirrorSettings): MirrorSettings {
-  const unseen = Object.fromEntries(OBSERVERS.map((name) => [name, undefined]));
-  const unhindered = { errorAction: 'continue', maxDeletes: undefined, durable: false } as const;
-  return {
-    ...settings,
-    ...unseen,
-    ...unhindered,
-    deleteAfter: false,
-    collect: false,
-    concurrency: 1,
-  };
-}
-
-/** The callbacks that look on, or have their say only in the run itself. */
-const OBSERVERS = [
+const SUPPRESSED_CALLBACKS = [
   'visit',
   'sessionHeader',
   'sessionSummary',
@@ -202,3 +31,139 @@ const OBSERVERS = [
   'confirm',
   'sort',
 ] as const satisfies (keyof MirrorSettings)[];
+
+/**
+ * Throws if a pair must not be copied. Returns the inputs for its real pass, and how many entries
+ * the preflight pass deleted: 0 if none was needed.
+ */
+export function* preflight(
+  shared: SharedInputs,
+  pair: CopyPair,
+  settings: MirrorSettings,
+): Task<{ inputs: PassInputs; deletions: number }> {
+  const inputs = yield* inspectPair(shared, pair, settings);
+  return { inputs, deletions: yield* checkByDryRun(inputs) };
+}
+
+/**
+ * Fills the `KeptSymlinkIndex` with a preflight pass that deletes nothing. It covers all pairs at
+ * once, since a symlink in the copy of one source may point into the copy of another.
+ */
+export function* indexKeptSymlinks(
+  shared: SharedInputs,
+  pairs: readonly FilteredPair[],
+  settings: MirrorSettings,
+): Task {
+  for (const pair of pairs) {
+    const withoutDeletion = { ...settings, ...pair.overrides, deletes: false };
+    const inputs = yield* inspectPair(shared, pair, withoutDeletion);
+    if (inputs.keptSymlinks) yield* runPreflightPass(inputs);
+  }
+  shared.keptSymlinks!.seal();
+}
+
+/** Throws `TOO_MANY_DELETES` if a deleting run would exceed `maxDeletes`. */
+export function checkMaxDeletes(
+  deletions: number,
+  { deletes, maxDeletes = Infinity }: MirrorSettings,
+): void {
+  if (!deletes || deletions <= maxDeletes) return;
+  const message = `The run could delete ${deletions} ${deletions === 1 ? 'entry' : 'entries'}, more than maxDeletes allows (${maxDeletes})`;
+  throw new TreeportError('TOO_MANY_DELETES', message);
+}
+
+/** Makes the checks that need no traversal, and gathers what the passes over this pair need. */
+function* inspectPair(
+  shared: SharedInputs,
+  pair: CopyPair,
+  runSettings: MirrorSettings,
+): Task<PassInputs> {
+  const { endpoints, hooks, commonDestination } = shared;
+  let settings = pair.file ? settingsForFile(runSettings, pair.file) : runSettings;
+  let { filters } = shared;
+  let commonFilters;
+  if (commonDestination !== undefined && !pair.file && hooks.excludeIn) {
+    settings = { ...settings, exclude: hooks.excludeIn(baseName(pair.source)) };
+    commonFilters = filters;
+    filters = compileFilters(settings);
+  }
+
+  const roots = yield* findRoots(endpoints, pair);
+  const isAllExcluded =
+    settings.deletes &&
+    !settings.allowEmptySource &&
+    (yield* checkEmptySource(endpoints, roots, settings, filters)) === 'all excluded';
+  const { source, destination, destinationPath } = roots;
+  const linter = yield* FilterLinter.open(settings, [
+    { io: endpoints.source.io, path: source.entry.path, realPath: source.realPath },
+    { io: endpoints.destination.io, path: destinationPath, realPath: destination?.realPath },
+  ]);
+  return {
+    ...shared,
+    settings,
+    filters,
+    commonFilters,
+    roots,
+    linter,
+    isAllExcluded,
+    overlap: settings.writes ? yield* overlapOf(endpoints, roots) : NO_OVERLAP,
+    // A destination that does not exist yet holds no symlinks.
+    keptSymlinks: settings.writes && destination ? shared.keptSymlinks : undefined,
+    isPreflight: false,
+  };
+}
+
+/** A file source is treated like a root: a symlink to it is followed, and ignore files do not apply. */
+function settingsForFile(
+  settings: MirrorSettings,
+  { sourceName, destinationName }: NonNullable<CopyPair['file']>,
+): MirrorSettings {
+  const rename = sourceName === destinationName ? settings.rename : () => destinationName;
+  return { ...settings, rename, deletes: false, gitignore: false, symlinks: 'follow' };
+}
+
+/**
+ * Runs a preflight pass if a check depends on the whole tree, and returns its number of deletions.
+ * In that pass the `SourceGuard` throws if the source is at risk, and the linter sees every name.
+ */
+function* checkByDryRun(inputs: PassInputs): Task<number> {
+  const { settings, roots, overlap, linter, keptSymlinks, isAllExcluded } = inputs;
+  const { writes, deletes, symlinks, maxDeletes = Infinity } = settings;
+  if (!writes) return 0;
+  if (deletes && !linter.needsEvidence) linter.refuseToDelete();
+  // `indexKeptSymlinks` has already made this very pass.
+  if (keptSymlinks && !deletes) return 0;
+  const limit = deletes && roots.destination ? maxDeletes : Infinity;
+  const mustCount = limit < Infinity || isAllExcluded;
+  const mayHarmSource =
+    overlap.isPossible || (symlinks === 'follow' && !roots.isFileSource) || keptSymlinks;
+  if (!mustCount && !mayHarmSource && !(deletes && linter.needsEvidence)) return 0;
+
+  const deletions = yield* runPreflightPass(inputs);
+  if (deletes) linter.refuseToDelete();
+  if (isAllExcluded && deletions > 0) throw allExcludedError(roots);
+  checkMaxDeletes(deletions, settings);
+  return deletions;
+}
+
+/** Runs a pass on throwaway overlays, past any failure or limit, and counts its deletions. */
+function* runPreflightPass(inputs: PassInputs): Task<number> {
+  const pass = yield* createPass({
+    ...inputs,
+    endpoints: beginDryRun(inputs.endpoints).endpoints,
+    collisions: undefined,
+    isPreflight: true,
+    settings: {
+      ...inputs.settings,
+      ...Object.fromEntries(SUPPRESSED_CALLBACKS.map((name) => [name, undefined])),
+      errorAction: 'continue',
+      maxDeletes: undefined,
+      durable: false,
+      deleteAfter: false,
+      collect: false,
+      concurrency: 1,
+    },
+  });
+  yield* pass.run();
+  return pass.result().deleted;
+}

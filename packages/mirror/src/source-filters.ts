@@ -1,5 +1,6 @@
-// Each of several sources is the root of a leg, and no option is asked about a root. But a shell's
-// `*` names them all, so here they are judged as the entries that they will be in the destination.
+// Applies the filters to the sources themselves. A pass never excludes its own root, but in
+// `copy * dst` the shell names every entry, and the user expects `exclude`, `prune`, `protect` and
+// `gitignore` to apply to them. So each of several sources is filtered as a child of the destination.
 import {
   attempt,
   baseName,
@@ -23,142 +24,145 @@ import {
   type Filters,
   type IgnoreChain,
 } from '@treeport/tree';
-import type { CopyPair } from './copy-pairs.ts';
-import type { MirrorSettings } from './model/options.ts';
+import type { CopyPair, MirrorSettings } from './model/settings.ts';
 
-/** A leg, and the settings in which it differs from the run. */
+/** A copy pair, and the settings that the filters change for it. */
 export interface FilteredPair extends CopyPair {
   readonly overrides?: Partial<MirrorSettings>;
 }
 
-/** Gives the legs in the order in which they are to run, and the warnings about them. */
-export function* filterSources(
-  source: Endpoint,
-  legs: readonly CopyPair[],
-  settings: MirrorSettings,
-  filters: Filters,
-) {
-  const run = new RunContext(settings);
-  const ignored = settings.gitignore ? new IgnoredSources(source, run, settings) : undefined;
-  const judging =
-    legs.length > 1
-      ? judgeSeveral(legs, settings, filters, run, ignored)
-      : judgeOne(legs[0]!, run, ignored);
-  return { legs: yield* run.guard(judging, () => run), warnings: run.warnings };
-}
-
-/** One file that was named alone is copied in any case. */
-function* judgeOne(
-  leg: CopyPair,
-  run: RunContext,
-  ignored: IgnoredSources | undefined,
-): Task<FilteredPair[]> {
-  const entry = entryOf(leg);
-  if (leg.file && ignored && (yield* attempt(ignored.has(leg.source, entry))) === true) {
-    const message = 'git ignores this file. It is copied, because it is the only source';
-    yield* run.warn({ code: 'IGNORED_ROOT', path: entry.path, message });
-  }
-  return [leg];
-}
-
-const NOTHING = { createDirs: false, copyFiles: false, writes: false, deletes: false };
-const LEFT_OUT: Partial<MirrorSettings> = {
-  ...NOTHING,
+/** An excluded source still gets a pass, which checks its root but copies and visits nothing. */
+const EXCLUDED: Partial<MirrorSettings> = {
+  createDirs: false,
+  copyFiles: false,
+  writes: false,
+  deletes: false,
   deleteExtraneous: false,
   visit: undefined,
   depth: 0,
 };
 
-function* judgeSeveral(
-  legs: readonly CopyPair[],
+/** Returns the pairs in the order in which they are to run, and warnings about ignored sources. */
+export function* filterSources(
+  source: Endpoint,
+  pairs: readonly CopyPair[],
+  settings: MirrorSettings,
+  filters: Filters,
+) {
+  const run = new RunContext(settings);
+  const ignores = settings.gitignore ? new SourceIgnores(source.io, run, settings) : undefined;
+  const filtering =
+    pairs.length > 1
+      ? filterSeveral(pairs, settings, filters, run, ignores)
+      : warnIfIgnored(pairs[0]!, run, ignores);
+  return { pairs: yield* run.guard(filtering, () => run), warnings: run.warnings };
+}
+
+/** A file that is the only source is always copied. If git ignores it, the user gets a warning. */
+function* warnIfIgnored(
+  pair: CopyPair,
+  run: RunContext,
+  ignores: SourceIgnores | undefined,
+): Task<FilteredPair[]> {
+  const entry = entryOf(pair);
+  if (pair.file && ignores && (yield* attempt(ignores.isIgnored(pair.source, entry))) === true) {
+    const message = 'git ignores this file. It is copied, because it is the only source';
+    yield* run.warn({ code: 'IGNORED_ROOT', path: entry.path, message });
+  }
+  return [pair];
+}
+
+function* filterSeveral(
+  pairs: readonly CopyPair[],
   settings: MirrorSettings,
   filters: Filters,
   run: RunContext,
-  ignored: IgnoredSources | undefined,
+  ignores: SourceIgnores | undefined,
 ): Task<FilteredPair[]> {
   const { exclude, prune, protect, gitignore, rename } = settings;
-  const leaving = new EntryFilter(
-    run,
-    { ...filters, protect: undefined },
-    { exclude, prune, gitignore },
-  );
-  const sparing = new EntryFilter(run, filters, { protect });
-  const judged: FilteredPair[] = [];
-  // What the destination's ignore file spares is known only once the other sources are done.
-  const last: FilteredPair[] = [];
-  const taken = new Map<string, string>();
-  for (const leg of legs) {
-    const { source, file } = leg;
-    const entry = entryOf(leg);
+  const withoutProtect = { ...filters, protect: undefined };
+  const excludeFilter = new EntryFilter(run, withoutProtect, { exclude, prune, gitignore });
+  const protectFilter = new EntryFilter(run, filters, { protect });
+  const filtered: FilteredPair[] = [];
+  // A `.gitignore` source runs last: only then is it known what the file it replaces protects.
+  const ignoreFilePairs: FilteredPair[] = [];
+  const sourceByName = new Map<string, string>();
+  for (const pair of pairs) {
+    const { source, file } = pair;
+    const entry = entryOf(pair);
     const { name, path } = entry;
-    let isLeftOut = yield* leaving.sparesAs(entry);
-    if (!isLeftOut && ignored) {
+    let isExcluded = yield* excludeFilter.sparesAs(entry);
+    if (!isExcluded && ignores) {
       const isIgnored = yield* attempt(
-        file ? ignored.has(source, entry) : ignored.hasDirectory(entry),
+        file ? ignores.isIgnored(source, entry) : ignores.mustSkipDirectory(entry),
       );
       if (failed(isIgnored)) throw rootError(isIgnored, 'ignore file');
       const message = 'git ignores this, so it is left out';
       if (isIgnored) yield* run.warn({ code: 'IGNORED_ROOT', path, message });
-      isLeftOut = isIgnored;
+      isExcluded = isIgnored;
     }
-    if (isLeftOut) {
-      judged.push({ ...leg, overrides: LEFT_OUT });
+    if (isExcluded) {
+      filtered.push({ ...pair, overrides: EXCLUDED });
       continue;
     }
-    const overrides = (yield* sparing.shields(entry, path)) ? { deletes: false } : {};
+    const overrides = (yield* protectFilter.shields(entry, path)) ? { deletes: false } : {};
     const finalName = (file && rename && (yield* run.call(rename, entry))) || name;
-    refuseTaken(taken, path, finalName);
-    const waits = gitignore && settings.deletes && finalName === IGNORE_FILE;
-    (waits ? last : judged).push({ ...leg, overrides });
+    claimName(sourceByName, path, finalName);
+    const runsLast = gitignore && settings.deletes && finalName === IGNORE_FILE;
+    (runsLast ? ignoreFilePairs : filtered).push({ ...pair, overrides });
   }
-  return [...judged, ...last];
+  return [...filtered, ...ignoreFilePairs];
 }
 
+/** Describes a source as the filters are to see it: as a direct child of the root. */
 function entryOf({ source, file }: CopyPair): Entry {
-  const name = file?.from ?? baseName(source);
+  const name = file?.sourceName ?? baseName(source);
   const path = file ? joinPath(source, name) : source;
   return { name, type: file ? 'file' : 'directory', path, relativePath: name, level: 1 };
 }
 
-/** Says whether git ignores a source. The rules of each directory are read once. */
-class IgnoredSources {
-  readonly #io: TaskFs;
-  readonly #files: IgnoreFiles;
-  readonly #selection: EntryFilter;
-  readonly #chains = new Map<string, IgnoreChain | undefined>();
+/** Throws if an earlier source has the same name after `rename`, which may return any type. */
+function claimName(sourceByName: Map<string, string>, path: string, name: unknown): void {
+  const key = foldName(String(name));
+  if (sourceByName.has(key)) {
+    const message = `The sources '${sourceByName.get(key)}' and '${path}' would both get the name '${String(name)}'`;
+    throw new TreeportError('INVALID_OPTIONS', message);
+  }
+  sourceByName.set(key, path);
+}
 
-  constructor({ io }: Endpoint, run: RunContext, { exclude }: MirrorSettings) {
+/** Checks whether git ignores a source. The rules of each parent directory are read once. */
+class SourceIgnores {
+  readonly #io: TaskFs;
+  readonly #ignoreFiles: IgnoreFiles;
+  readonly #filter: EntryFilter;
+  readonly #chainByDirectory = new Map<string, IgnoreChain | undefined>();
+
+  constructor(io: TaskFs, run: RunContext, { exclude }: MirrorSettings) {
     this.#io = io;
-    this.#files = new IgnoreFiles(io, run);
-    // Of `exclude`, only the exceptions count here.
-    const exceptions = typeof exclude === 'function' ? undefined : exclude;
-    this.#selection = new EntryFilter(run, {}, { gitignore: true, exclude: exceptions });
+    this.#ignoreFiles = new IgnoreFiles(io, run);
+    // `exclude` is passed only for its `!` patterns, which re-include what git ignores.
+    const patterns = typeof exclude === 'function' ? undefined : exclude;
+    this.#filter = new EntryFilter(run, {}, { gitignore: true, exclude: patterns });
   }
 
   /**
-   * False where the directory's own leg finds it ignored, and can still honour an exception. That leg
-   * cannot for a link, for the top of a repository, or outside of any repository.
+   * Whether an ignored source directory has to be skipped here. Usually its own pass detects that it
+   * is ignored, and can then still honour a `!` pattern below it. The pass cannot detect that for a
+   * symlink, for the root of a repository, or outside any repository.
    */
-  *hasDirectory(entry: Entry): Task<boolean> {
-    if (!(yield* this.has(parentPath(entry.path), entry))) return false;
+  *mustSkipDirectory(entry: Entry): Task<boolean> {
+    if (!(yield* this.isIgnored(parentPath(entry.path), entry))) return false;
     const root = yield* findRoot(this.#io, entry.path, 'source');
-    return (yield* this.#files.above(root)).ignoredAs === undefined;
+    return (yield* this.#ignoreFiles.above(root)).ignoredAs === undefined;
   }
 
-  *has(directory: string, entry: Entry): Task<boolean> {
-    if (!this.#chains.has(directory)) {
-      const root = yield* findRoot(this.#io, directory, 'source');
-      this.#chains.set(directory, (yield* this.#files.forChildren(root, undefined)).chain);
+  *isIgnored(parent: string, entry: Entry): Task<boolean> {
+    if (!this.#chainByDirectory.has(parent)) {
+      const root = yield* findRoot(this.#io, parent, 'source');
+      const { chain } = yield* this.#ignoreFiles.forChildren(root, undefined);
+      this.#chainByDirectory.set(parent, chain);
     }
-    return yield* this.#selection.excludes({ ignores: this.#chains.get(directory) }, entry);
+    return yield* this.#filter.excludes({ ignores: this.#chainByDirectory.get(parent) }, entry);
   }
-}
-
-function refuseTaken(taken: Map<string, string>, path: string, name: unknown): void {
-  const key = foldName(String(name));
-  if (taken.has(key)) {
-    const message = `The sources '${taken.get(key)}' and '${path}' would both get the name '${String(name)}'`;
-    throw new TreeportError('INVALID_OPTIONS', message);
-  }
-  taken.set(key, path);
 }

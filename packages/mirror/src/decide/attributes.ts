@@ -1,4 +1,4 @@
-// The mode and the owner that a copy is to have.
+// Chooses the mode and the owner of a copy.
 import {
   ALL_MODE_BITS,
   dropUnsafeSetIdBits,
@@ -8,58 +8,68 @@ import {
 } from '@treeport/fs';
 import type { CopyPolicy } from './policy.ts';
 
-export type Attributes = Pick<CreateFileOptions, 'mode' | 'owner' | 'setIdOwner'>;
-
-/** What is not taken from the source stays as the replaced entry had it. */
-export function attributesFor(
+/**
+ * Returns the mode and owner for the copy of a file or symlink. An attribute that is not taken from
+ * the source is kept from the replaced entry, if that has the same type.
+ */
+export function attributesForCopy(
   source: Stat,
-  found: Stat | undefined,
+  replaced: Stat | undefined,
   policy: CopyPolicy,
-): Attributes {
-  const existing = found?.type === source.type ? found : undefined;
-  const takesMode = policy.copiesMode && (!existing || policy.source.modeBits !== 0);
-  const modeGiver = takesMode && !(existing && policy.source.windowsModes) ? source : existing;
-  const ownerGiver = policy.keepsOwner ? source : policy.hasOwners ? existing : undefined;
-  const owner = ownerGiver && { uid: ownerGiver.uid, gid: ownerGiver.gid };
+): Pick<CreateFileOptions, 'mode' | 'owner' | 'setIdOwner'> {
+  const existing = replaced?.type === source.type ? replaced : undefined;
+  // A source volume without modes reports a made-up one, which must not replace a real mode.
+  const usesSourceMode = policy.copiesMode && (!existing || policy.source.modeBits !== 0);
+  const modeOrigin =
+    usesSourceMode && !(existing && policy.source.windowsModes) ? source : existing;
+  const ownerOrigin = policy.copiesOwner ? source : policy.supportsOwners ? existing : undefined;
   return {
-    mode: takesMode ? modeOver(existing, source, policy) : existing?.mode,
-    setIdOwner: modeGiver,
-    owner,
+    mode: usesSourceMode ? modeForReplacement(existing, source, policy) : existing?.mode,
+    // The set-id bits survive only if the copy gets the owner of the entry that they came from.
+    setIdOwner: modeOrigin,
+    owner: ownerOrigin && { uid: ownerOrigin.uid, gid: ownerOrigin.gid },
   };
 }
 
-/** Whether a new file is to get its source's very mode and time, and nothing more. */
-export function copiesAsItIs(policy: CopyPolicy): boolean {
-  const { modeBits, keepsTimes, keepsOwner, destination, windowMs } = policy;
-  const hasFineTimes = keepsTimes && (destination.timeStepMs ?? 0) <= windowMs;
-  return modeBits === ALL_MODE_BITS && hasFineTimes && !keepsOwner;
+/** Whether a new file gets exactly its source's mode and mtime, and no owner. Fast paths need this. */
+export function isPlainCopy(policy: CopyPolicy): boolean {
+  const { modeBits, copiesTimes, copiesOwner, destination, modifyWindowMs } = policy;
+  const hasFineTimes = copiesTimes && (destination.timeStepMs ?? 0) <= modifyWindowMs;
+  return modeBits === ALL_MODE_BITS && hasFineTimes && !copiesOwner;
 }
 
-/** A drive without modes makes one up, often 777, which is no wish to let everyone write. */
-export function modeOf({ mode }: Stat, { source, caller }: CopyPolicy): number {
+/** The mode of a new entry. FAT and Windows report made-up modes, often 777, so the umask applies. */
+export function modeForNewEntry({ mode }: Stat, { source, caller }: CopyPolicy): number {
   return source.modeBits === 0 || source.windowsModes ? mode & 0o777 & ~caller.umask : mode;
 }
 
-/** Windows says only whether a file may be written, so a replaced one keeps the rest of its mode. */
-function modeOver(existing: Stat | undefined, source: Stat, policy: CopyPolicy): number {
-  if (!existing || !policy.source.windowsModes) return modeOf(source, policy);
+/** Windows stores only a read-only flag, so a file replaced from there keeps its other mode bits. */
+function modeForReplacement(existing: Stat | undefined, source: Stat, policy: CopyPolicy): number {
+  if (!existing || !policy.source.windowsModes) return modeForNewEntry(source, policy);
   return source.mode & 0o200 ? existing.mode | 0o200 : existing.mode & ~0o222;
 }
 
-/** The owner that an existing entry can be brought to. */
+/**
+ * Returns the owner that an existing entry should have, within what chown(2) permits: an
+ * unprivileged user can change only the group of their own entry, and only to one of their groups.
+ */
 export function attainableOwner(source: Stat, existing: Stat, policy: CopyPolicy): Owner {
-  const { mayGiveAway, uid, gid, groups } = policy.caller;
-  if (!policy.keepsOwner) return existing;
-  if (mayGiveAway) return source;
-  const isMember = source.gid === gid || groups?.includes(source.gid!);
-  return existing.uid === uid && isMember ? { uid, gid: source.gid } : existing;
+  const { mayChown, uid, gid, groups } = policy.caller;
+  if (!policy.copiesOwner) return existing;
+  if (mayChown) return source;
+  const isGroupMember = source.gid === gid || groups?.includes(source.gid!);
+  return existing.uid === uid && isGroupMember ? { uid, gid: source.gid } : existing;
 }
 
-export function hasModeOf(source: Stat, existing: Stat, { modeBits }: CopyPolicy): boolean {
+/** Whether a file has its source's mode, apart from set-id bits that a copy would drop as well. */
+export function hasSourceMode(source: Stat, existing: Stat, { modeBits }: CopyPolicy): boolean {
   return ((dropUnsafeSetIdBits(source.mode, source, existing) ^ existing.mode) & modeBits) === 0;
 }
 
-/** A directory that is set-group-id already, as a shared one is, stays so whatever its group. */
-export function directoryMode(source: Stat, now: Stat, owner: Owner): number {
-  return dropUnsafeSetIdBits(source.mode, source, owner) | (source.mode & now.mode);
+/**
+ * Returns the mode for a directory that will belong to `owner`. A set-id bit that the directory
+ * already has, such as set-group-id on a shared one, is kept even if the source has another owner.
+ */
+export function modeForDirectory(source: Stat, current: Stat, owner: Owner): number {
+  return dropUnsafeSetIdBits(source.mode, source, owner) | (source.mode & current.mode);
 }

@@ -1,93 +1,106 @@
+// Decides from two stats whether a file or symlink needs a new copy: rsync's "quick check".
+//
+// This folder compares the source with the destination and returns plain data. It writes nothing,
+// except for the temp file of a volume probe. Invariant: metadata that the destination cannot store
+// is no difference, so a second run changes nothing.
 import { isSameOwner, type Stat } from '@treeport/fs';
-import type { UpdateReason } from '../model/options.ts';
-import { attainableOwner, hasModeOf } from './attributes.ts';
+import type { UpdateReason } from '../model/results.ts';
+import { attainableOwner, hasSourceMode } from './attributes.ts';
 import type { CopyPolicy } from './policy.ts';
 
 /**
- * `'same'` is a true copy, and `'keep'` is kept by `overwrite`, whatever it is. `'unknown'` depends
- * on the bytes, or on a link's target.
+ * A reason to update, or one of: `'same'`, the copy is up to date; `'keep'`, the `overwrite` option
+ * forbids an update; `'unknown'`, the bytes or the symlink targets have to be compared.
  */
-export type Decision = UpdateReason | 'same' | 'keep' | 'unknown';
+export type UpdateDecision = UpdateReason | 'same' | 'keep' | 'unknown';
 
 /**
- * Whether a file or link that is in the destination is to be replaced, and why. Ask again with
- * `isSame` if the answer is `'unknown'`.
+ * Applies the `overwrite` option to an existing file or symlink, and then {@link findDifference}.
+ * After `'unknown'`, compare the content and call this again with `isSameContent`.
  */
-export function decide(
+export function decideUpdate(
   source: Stat,
   existing: Stat,
   policy: CopyPolicy,
-  isSame?: boolean,
-): Decision {
+  isSameContent?: boolean,
+): UpdateDecision {
   const { overwrite } = policy;
   if (overwrite === 'never') return 'keep';
   if (overwrite === 'always') return 'always';
   if (overwrite === 'newer') {
-    // A link can be made, copied and led elsewhere within one tick of the clock.
-    const areLinks = source.type === 'symlink' && existing.type === 'symlink';
-    if (areLinks ? isNewer(existing, source, policy) : !isNewer(source, existing, policy))
+    // A symlink can be created, copied and retargeted within one clock tick, so a tie updates it.
+    const areSymlinks = source.type === 'symlink' && existing.type === 'symlink';
+    if (areSymlinks ? isNewer(existing, source, policy) : !isNewer(source, existing, policy))
       return 'keep';
   }
-  return difference(source, existing, policy, isSame);
+  return findDifference(source, existing, policy, isSameContent);
 }
 
-export function difference(
+/** Returns the first difference between a source and its copy, whatever `overwrite` is. */
+export function findDifference(
   source: Stat,
   existing: Stat,
   policy: CopyPolicy,
-  isSame?: boolean,
-): Decision {
+  isSameContent?: boolean,
+): UpdateDecision {
   if (source.type !== existing.type) return 'type';
   if (source.type === 'symlink') {
-    if (!isSame) return isSame === undefined ? 'unknown' : 'target';
+    if (!isSameContent) return isSameContent === undefined ? 'unknown' : 'target';
   } else {
     if (source.size !== existing.size) return 'size';
-    const times = policy.comparesContent ? undefined : compareTimes(source, existing, policy);
-    if (times === 'different') return 'mtime';
-    if (times !== 'same' && !isSame) {
-      return isSame === undefined ? 'unknown' : times ? 'mtime' : 'content';
+    const mtimes = policy.comparesContent ? undefined : compareMtimes(source, existing, policy);
+    if (mtimes === 'different') return 'mtime';
+    if (mtimes !== 'same' && !isSameContent) {
+      return isSameContent === undefined ? 'unknown' : mtimes ? 'mtime' : 'content';
     }
   }
   if (!isSameOwner(attainableOwner(source, existing, policy), existing)) return 'owner';
-  return source.type === 'symlink' || hasModeOf(source, existing, policy) ? 'same' : 'mode';
-}
-
-// Comparing times on drives that round them.
-
-/** `'unsure'`: only the bytes can tell whether the file has changed. */
-export function compareTimes(
-  a: Stat,
-  b: Stat,
-  policy: CopyPolicy,
-): 'same' | 'different' | 'unsure' {
-  const gap = Math.abs(a.mtimeMs - b.mtimeMs);
-  if (isNegligible(gap, policy)) return 'same';
-  const isMarked = stepOf(policy) > policy.windowMs && gap < 2 * stepOf(policy);
-  const [first, last] = policy.destination.timeRangeMs ?? [-Infinity, Infinity];
-  return isMarked || a.mtimeMs < first || a.mtimeMs > last ? 'unsure' : 'different';
-}
-
-export function isNewer(a: Stat, b: Stat, policy: CopyPolicy): boolean {
-  return !isNegligible(a.mtimeMs - b.mtimeMs, policy);
+  return source.type === 'symlink' || hasSourceMode(source, existing, policy) ? 'same' : 'mode';
 }
 
 /**
- * The time for a copy. A source that was written a moment ago can be written again within the same
- * step of a coarse drive, and the copy's time would fit both. Such a copy is marked: it is dated one
- * step early, which has `compareTimes` ask for the bytes.
+ * Compares mtimes, allowing for the volumes' granularity. `'inconclusive'` calls for a comparison of
+ * the bytes: {@link mtimeForCopy} may have backdated the copy, or the source's mtime is outside the
+ * destination's range (before 1980 on FAT).
  */
-export function timeForCopy({ mtimeMs }: Stat, nowMs: () => number, policy: CopyPolicy): number {
-  const step = policy.destination.timeStepMs ?? 0;
-  const isFresh = step > policy.windowMs && Math.abs(nowMs() - mtimeMs) < step;
-  return isFresh ? (Math.floor(mtimeMs / step) - 1) * step : mtimeMs;
+export function compareMtimes(
+  source: Stat,
+  existing: Stat,
+  policy: CopyPolicy,
+): 'same' | 'different' | 'inconclusive' {
+  const gapMs = Math.abs(source.mtimeMs - existing.mtimeMs);
+  if (isWithinTolerance(gapMs, policy)) return 'same';
+  const stepMs = coarserStepMs(policy);
+  const mayBeBackdated = stepMs > policy.modifyWindowMs && gapMs < 2 * stepMs;
+  const [earliest, latest] = policy.destination.timeRangeMs ?? [-Infinity, Infinity];
+  const isOutOfRange = source.mtimeMs < earliest || source.mtimeMs > latest;
+  return mayBeBackdated || isOutOfRange ? 'inconclusive' : 'different';
 }
 
-function isNegligible(gap: number, policy: CopyPolicy): boolean {
-  return gap <= policy.windowMs || gap < stepOf(policy);
+/**
+ * Returns the mtime to set on a copy: the source's, unless that is a racy timestamp. A source that
+ * was written just now can be written again within one step of a coarse volume (2 s on FAT), and the
+ * copy's mtime would match both versions. Such a copy is backdated by one step, so that later runs
+ * compare its bytes.
+ */
+export function mtimeForCopy({ mtimeMs }: Stat, nowMs: () => number, policy: CopyPolicy): number {
+  const stepMs = policy.destination.timeStepMs ?? 0;
+  const isRacy = stepMs > policy.modifyWindowMs && Math.abs(nowMs() - mtimeMs) < stepMs;
+  return isRacy ? (Math.floor(mtimeMs / stepMs) - 1) * stepMs : mtimeMs;
 }
 
-function stepOf({ source, destination, keepsTimes }: CopyPolicy): number {
-  // A source on which no time can be set still has the times of writing.
-  const sourceStep = source.timeStepMs === Infinity ? 0 : (source.timeStepMs ?? 0);
-  return Math.max(sourceStep, keepsTimes ? (destination.timeStepMs ?? 0) : 0);
+function isNewer(a: Stat, b: Stat, policy: CopyPolicy): boolean {
+  return !isWithinTolerance(a.mtimeMs - b.mtimeMs, policy);
+}
+
+/** Also true for any negative gap, which `isNewer` relies on. */
+function isWithinTolerance(gapMs: number, policy: CopyPolicy): boolean {
+  return gapMs <= policy.modifyWindowMs || gapMs < coarserStepMs(policy);
+}
+
+/** The coarser of the two volumes' timestamp granularities. */
+function coarserStepMs({ source, destination, copiesTimes }: CopyPolicy): number {
+  // `Infinity` means that no mtime can be set. The source still reports when a file was written.
+  const sourceStepMs = source.timeStepMs === Infinity ? 0 : (source.timeStepMs ?? 0);
+  return Math.max(sourceStepMs, copiesTimes ? (destination.timeStepMs ?? 0) : 0);
 }

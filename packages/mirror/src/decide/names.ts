@@ -1,3 +1,5 @@
+// Pairs the names in a source directory with those in its destination directory. The destination
+// may treat different strings as one name: by case, by Unicode normalization, or by trailing dots.
 import {
   attempt,
   failed,
@@ -12,24 +14,24 @@ import {
 } from '@treeport/fs';
 import type { Renames } from './renames.ts';
 
-/** How the names of a source directory stand to those of its counterpart. */
+/** The result of pairing two listings. The maps and the set are keyed by source name. */
 export interface PairedNames {
-  /** What the destination has under each source name, in whatever spelling. */
+  /** The type of each name's counterpart in the destination, if it has one. */
   readonly existing: ReadonlyMap<string, EntryType>;
-  /** The destination's spelling of those among them that it spells otherwise. */
-  readonly spellings: ReadonlyMap<string, string>;
-  /** What the destination has and the source lacks. */
-  readonly extra: DirectoryEntry[];
+  /** The name in the destination, where that differs: a case alias, or the result of `rename`. */
+  readonly destinationNames: ReadonlyMap<string, string>;
+  /** The destination's entries that no source name is paired with. */
+  readonly extraneous: DirectoryEntry[];
   /**
-   * New names that differ from another source name only in case, accent form or final dots, or
-   * that may be the short name of another.
+   * New names that the destination may confuse with another source name. They differ from it only
+   * in case, normalization or trailing dots, or they may be its 8.3 short name.
    */
   readonly mayCollide: ReadonlySet<string>;
-  /** Given under `rename`. `spellings` then has the new names too. */
+  /** Set if the `rename` option is in use. */
   readonly renames?: Renames;
 }
 
-/** A directory of the destination. */
+/** The destination directory, and how its volume treats names. */
 interface Directory {
   readonly io: TaskFs;
   readonly path: string;
@@ -37,67 +39,74 @@ interface Directory {
   readonly stableIds: boolean | undefined;
 }
 
-/**
- * Pairs the two listings. A destination may ignore case or normalise accents without saying so;
- * but where it does, a name that it did not list can be found all the same.
- */
+/** Pairs equal names first, and then looks for an alias of each source name that is left. */
 export function* pairNames(
   directory: Directory,
-  inSource: readonly DirectoryEntry[],
-  inDestination: readonly DirectoryEntry[],
+  sourceListing: readonly DirectoryEntry[],
+  destinationListing: readonly DirectoryEntry[],
 ): Task<PairedNames> {
   const unpaired = new Map<string, DirectoryEntry>();
-  for (const entry of inDestination) unpaired.set(entry.name, entry);
+  for (const entry of destinationListing) unpaired.set(entry.name, entry);
   const existing = new Map<string, EntryType>();
-  const fresh: string[] = [];
-  for (const { name } of inSource) {
+  const newNames: string[] = [];
+  for (const { name } of sourceListing) {
     const entry = unpaired.get(name);
     if (entry) existing.set(name, entry.type);
-    else fresh.push(name);
+    else newNames.push(name);
     unpaired.delete(name);
   }
 
   const mayCollide = new Set<string>();
-  const spellings = new Map<string, string>();
-  if (fresh.length > 0) {
-    const others = byFoldedName([...unpaired.keys()]);
-    const twins = byFoldedName([...existing.keys(), ...fresh]);
-    for (const name of fresh) {
-      const key = keyOf(name);
-      const candidates = others.get(key)?.filter((each) => unpaired.has(each)) ?? [];
+  const destinationNames = new Map<string, string>();
+  if (newNames.length > 0) {
+    const unpairedByKey = groupByAliasKey([...unpaired.keys()]);
+    const sourceByKey = groupByAliasKey([...existing.keys(), ...newNames]);
+    for (const name of newNames) {
+      const key = aliasKey(name);
+      const candidates = unpairedByKey.get(key)?.filter((each) => unpaired.has(each)) ?? [];
       const alias = candidates.length > 0 && (yield* findAlias(directory, name, candidates));
       if (alias) {
         existing.set(name, unpaired.get(alias)!.type);
-        spellings.set(name, alias);
+        destinationNames.set(name, alias);
         unpaired.delete(alias);
-      } else if (twins.get(key)!.length > 1 || (directory.ignoresCase && SHORT_NAME.test(name))) {
+      } else if (
+        sourceByKey.get(key)!.length > 1 ||
+        (directory.ignoresCase && SHORT_NAME.test(name))
+      ) {
         mayCollide.add(name);
       }
     }
   }
-  return { existing, spellings, extra: [...unpaired.values()], mayCollide };
+  return { existing, destinationNames, extraneous: [...unpaired.values()], mayCollide };
 }
 
+/**
+ * Returns the listed name that `name` resolves to in the destination, if any. A volume may fold
+ * names without declaring it, and one directory may differ from the rest of its volume. So the test
+ * is whether `lstat` finds a name that was not listed.
+ */
 function* findAlias(
   { io, path, ignoresCase, stableIds }: Directory,
   name: string,
   candidates: string[],
 ) {
-  const sure = candidates.find((each) => foldCase(each) === foldCase(name));
-  // FAT may cache each spelling apart, so it is not asked. Elsewhere one directory may mind case.
-  if (sure !== undefined && ignoresCase && stableIds === false) return sure;
+  const caseVariant = candidates.find((each) => foldCase(each) === foldCase(name));
+  // FAT may cache each case variant of a name separately, so avoid looking up a second one.
+  if (caseVariant !== undefined && ignoresCase && stableIds === false) return caseVariant;
   const stat = yield* attempt(io.lstat(joinPath(path, name)));
   if (failed(stat)) {
     if (stat.code === 'ENOENT') return undefined;
     throw stat;
   }
-  return candidates.find((each) => each.normalize() === name.normalize()) ?? sure ?? candidates[0];
+  const normalizedVariant = candidates.find((each) => each.normalize() === name.normalize());
+  return normalizedVariant ?? caseVariant ?? candidates[0];
 }
 
-export function byFoldedName(names: string[]): Map<string, string[]> {
+/** Groups the names that some volume could treat as one. */
+export function groupByAliasKey(names: string[]): Map<string, string[]> {
   const groups = new Map<string, string[]>();
   for (const name of names) {
-    const key = keyOf(name);
+    const key = aliasKey(name);
     const group = groups.get(key);
     if (group) group.push(name);
     else groups.set(key, [name]);
@@ -105,8 +114,8 @@ export function byFoldedName(names: string[]): Map<string, string[]> {
   return groups;
 }
 
-/** FAT drops the dots at the end of a name, and Windows the blanks too. */
-export function keyOf(name: string): string {
+/** Folds case and normalization, and strips trailing dots (as FAT does) and spaces (as Windows does). */
+export function aliasKey(name: string): string {
   let end = name.length;
   while (name[end - 1] === '.' || name[end - 1] === ' ') end--;
   return foldName(name.slice(0, end));

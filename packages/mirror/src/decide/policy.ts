@@ -1,3 +1,5 @@
+// The copy policy: the options, reduced to what a source volume and a destination volume support.
+// A mount point in either tree starts a new pair of volumes, with a policy of its own.
 import {
   capabilitiesAt,
   modeBitsFor,
@@ -14,141 +16,143 @@ import { isOnOtherDevice } from '@treeport/tree';
 import type { CopyOptions } from '../model/options.ts';
 import type { MirrorEndpoints } from '../model/settings.ts';
 
-/** How files are compared and what they keep, between one drive of the source and one of the destination. */
+/** How files are compared, and which metadata is copied, between two volumes. */
 export interface CopyPolicy {
   readonly overwrite: NonNullable<CopyOptions['overwrite']>;
+  /** Whether bytes are compared instead of mtimes. */
   readonly comparesContent: boolean;
-  readonly windowMs: number;
-  /** Whether a new file is to get its source's mode, as far as the drive lets it. */
+  readonly modifyWindowMs: number;
+  /** Whether `preserve.mode` is on. A new file is created with its source's mode on any volume. */
   readonly copiesMode: boolean;
-  /** The bits of a mode that are asked for, and that both drives keep. Only these can differ. */
+  /** The mode bits of a file that are compared: those that are requested and both volumes store. */
   readonly modeBits: number;
   readonly directoryModeBits: number;
-  /** Whether it is asked for and the destination can hold it. */
-  readonly keepsTimes: boolean;
-  readonly keepsOwner: boolean;
-  readonly keepsHardLinks: boolean;
-  /** Whether the destination can hold them, asked for or not. */
-  readonly hasOwners: boolean;
-  readonly hasSymlinks: boolean;
+  /** These three are true if `preserve` requests the metadata and the volumes support it. */
+  readonly copiesTimes: boolean;
+  readonly copiesOwner: boolean;
+  readonly copiesHardLinks: boolean;
+  /** Whether the destination stores owners, whether or not `preserve.owner` is on. */
+  readonly supportsOwners: boolean;
+  /** Whether the source can read symlinks and the destination can create them. */
+  readonly supportsSymlinks: boolean;
   readonly source: Capabilities;
   readonly destination: Capabilities;
-  /** Who writes to the destination. */
+  /** The credentials of the user who writes to the destination. */
   readonly caller: Pick<Traits, 'uid' | 'gid' | 'groups'> & {
-    readonly mayGiveAway: boolean;
+    /** Whether the user may set any owner, as with `CAP_CHOWN`. */
+    readonly mayChown: boolean;
     readonly umask: number;
   };
 }
 
-export type PolicyOptions = Pick<
-  CopyOptions,
-  'overwrite' | 'compare' | 'modifyWindowMs' | 'preserve' | 'transform'
->;
-
-export function policyOf(
-  sides: MirrorEndpoints,
-  options: PolicyOptions,
-  source: Capabilities,
-  destination: Capabilities,
-): CopyPolicy {
-  const { preserve = {} } = options;
-  const { io, fs } = sides.destination;
-  const { uid, gid, groups, ownsAll, enforcesModes, umask = 0o022 } = fs.traits ?? {};
-  const copiesMode = preserve.mode !== false;
-  const keepsTimes =
-    preserve.times !== false && !!io.setMtime && destination.timeStepMs !== Infinity;
-  const sourceHasTimes = !!sides.source.io.setMtime && source.timeStepMs !== Infinity;
-  const hasOwners = !!io.setOwner && destination.owners !== false;
-  const sharedBits = (type: EntryType) =>
-    copiesMode && io.chmod ? modeBitsFor(source, type) & modeBitsFor(destination, type) : 0;
-  return {
-    overwrite: options.overwrite ?? 'changed',
-    // Times say nothing unless both sides hold them.
-    comparesContent:
-      options.compare === 'content' || !!options.transform || !keepsTimes || !sourceHasTimes,
-    windowMs: options.modifyWindowMs ?? 1,
-    copiesMode,
-    modeBits: sharedBits('file'),
-    directoryModeBits: sharedBits('directory'),
-    keepsTimes,
-    keepsOwner: !!preserve.owner && hasOwners && source.owners !== false,
-    keepsHardLinks: !!preserve.hardLinks && !!io.link && destination.hardLinks !== false,
-    hasOwners,
-    hasSymlinks: !!sides.source.io.readlink && !!io.symlink && destination.symlinks !== false,
-    source,
-    destination,
-    caller: { uid, gid, groups, umask, mayGiveAway: ownsAll || !enforcesModes },
-  };
-}
-
-/** A directory on one side. */
-export interface Ground {
+/** A directory that identifies the volume it is on. */
+interface DirectoryOnVolume {
   readonly path: string;
   readonly stat: Stat;
 }
 
-/** A part of the destination that lies on one drive, and whose source does too. */
+/** A source volume, a destination volume, and the policy for copying from one to the other. */
 export class VolumePair {
+  /** Replaced when a probe finds out more about the destination volume. */
   policy: CopyPolicy;
-  /** The directory in which the last try to find out failed. */
-  #closedDirectory: string | undefined;
+  /** Where the last probe could not create its file. It is not tried there again. */
+  #failedProbePath: string | undefined;
 
   private constructor(
-    private readonly sides: MirrorEndpoints,
-    private readonly options: PolicyOptions,
-    private readonly grounds: readonly [source: Ground, destination: Ground],
-    private readonly volumes: VolumeCache,
-    private volume: Volume,
-    /** What the destination's path syntax forbids on any volume. */
-    private readonly limits: Capabilities,
+    private readonly endpoints: MirrorEndpoints,
+    private readonly options: CopyOptions,
+    private readonly sourceDirectory: DirectoryOnVolume,
+    private readonly destinationDirectory: DirectoryOnVolume,
+    private readonly cache: VolumeCache,
+    private destinationVolume: Volume,
+    /** What the destination's path syntax forbids on any volume, such as `:` on Windows. */
+    private readonly syntaxLimits: Capabilities,
     sourceCapabilities: Capabilities,
   ) {
     this.policy = this.#policyFor(sourceCapabilities);
   }
 
+  /** Returns the pair of volumes that hold two existing directories. Writes nothing. */
   static *at(
-    sides: MirrorEndpoints,
-    options: PolicyOptions,
-    source: Ground,
-    destination: Ground,
-    volumes = new VolumeCache(sides.destination),
+    endpoints: MirrorEndpoints,
+    options: CopyOptions,
+    source: DirectoryOnVolume,
+    destination: DirectoryOnVolume,
+    cache = new VolumeCache(endpoints.destination),
   ): Task<VolumePair> {
-    const { limits } = yield* syntaxOf(sides.destination);
-    const ofSource = yield* capabilitiesAt(sides.source.io, source.path);
-    const volume = yield* volumes.at(destination.path, destination.stat);
-    return new VolumePair(sides, options, [source, destination], volumes, volume, limits, ofSource);
+    const { limits } = yield* syntaxOf(endpoints.destination);
+    const ofSource = yield* capabilitiesAt(endpoints.source.io, source.path);
+    const volume = yield* cache.at(destination.path, destination.stat);
+    return new VolumePair(endpoints, options, source, destination, cache, volume, limits, ofSource);
   }
 
-  /** The drive of a directory below: this one, unless something is mounted on either side. */
-  *below(source: Ground, found: Ground | undefined): Task<VolumePair> {
-    const [ownSource, ownDestination] = this.grounds;
-    const isOther = found && isOnOtherDevice(found.stat, ownDestination.stat);
-    if (!isOther && !isOnOtherDevice(source.stat, ownSource.stat)) return this;
-    return yield* VolumePair.at(
-      this.sides,
-      this.options,
-      source,
-      isOther ? found : ownDestination,
-      this.volumes,
-    );
+  /**
+   * Returns the pair for a subdirectory: this one, unless there is a mount point in either tree.
+   * `destination` is undefined if the subdirectory does not exist there yet.
+   */
+  *forSubdirectory(
+    source: DirectoryOnVolume,
+    destination: DirectoryOnVolume | undefined,
+  ): Task<VolumePair> {
+    const { endpoints, options, sourceDirectory, destinationDirectory, cache } = this;
+    const isMounted = destination && isOnOtherDevice(destination.stat, destinationDirectory.stat);
+    if (!isMounted && !isOnOtherDevice(source.stat, sourceDirectory.stat)) return this;
+    const onVolume = isMounted ? destination : destinationDirectory;
+    return yield* VolumePair.at(endpoints, options, source, onVolume, cache);
   }
 
-  wantsProbeIn(directory: string): boolean {
-    return this.volume.needsProbe && this.#closedDirectory !== directory;
+  /** Whether the destination volume's capabilities are unknown, and may be probed in `directory`. */
+  needsProbeIn(directory: string): boolean {
+    return this.destinationVolume.needsProbe && this.#failedProbePath !== directory;
   }
 
-  /** Finds out what is not declared, on an empty file in a directory that is open to write. */
+  /** Tests the capabilities on a temp file in a writable directory, and updates `policy`. */
   *probeIn(directory: string): Task {
-    const probed = yield* this.volumes.probe(this.volume, directory);
-    if (!probed) return void (this.#closedDirectory = directory);
-    this.volume = probed;
+    const probed = yield* this.cache.probe(this.destinationVolume, directory);
+    if (!probed) return void (this.#failedProbePath = directory);
+    this.destinationVolume = probed;
     this.policy = this.#policyFor(this.policy.source);
   }
 
   #policyFor(source: Capabilities): CopyPolicy {
-    return policyOf(this.sides, this.options, source, {
-      ...this.limits,
-      ...this.volume.capabilities,
-    });
+    const destination = { ...this.syntaxLimits, ...this.destinationVolume.capabilities };
+    return policyOf(this.endpoints, this.options, source, destination);
   }
+}
+
+function policyOf(
+  endpoints: MirrorEndpoints,
+  options: CopyOptions,
+  source: Capabilities,
+  destination: Capabilities,
+): CopyPolicy {
+  const { preserve = {} } = options;
+  const { io, fs } = endpoints.destination;
+  const sourceIo = endpoints.source.io;
+  const { uid, gid, groups, ownsAll, enforcesModes, umask = 0o022 } = fs.traits ?? {};
+  const copiesMode = preserve.mode !== false;
+  const copiesTimes =
+    preserve.times !== false && !!io.setMtime && destination.timeStepMs !== Infinity;
+  const sourceHasTimes = !!sourceIo.setMtime && source.timeStepMs !== Infinity;
+  const supportsOwners = !!io.setOwner && destination.owners !== false;
+  const commonModeBits = (type: EntryType) =>
+    copiesMode && io.chmod ? modeBitsFor(source, type) & modeBitsFor(destination, type) : 0;
+  return {
+    overwrite: options.overwrite ?? 'changed',
+    // Comparing mtimes is meaningless unless both volumes store them.
+    comparesContent:
+      options.compare === 'content' || !!options.transform || !copiesTimes || !sourceHasTimes,
+    modifyWindowMs: options.modifyWindowMs ?? 1,
+    copiesMode,
+    modeBits: commonModeBits('file'),
+    directoryModeBits: commonModeBits('directory'),
+    copiesTimes,
+    copiesOwner: !!preserve.owner && supportsOwners && source.owners !== false,
+    copiesHardLinks: !!preserve.hardLinks && !!io.link && destination.hardLinks !== false,
+    supportsOwners,
+    supportsSymlinks: !!sourceIo.readlink && !!io.symlink && destination.symlinks !== false,
+    source,
+    destination,
+    caller: { uid, gid, groups, umask, mayChown: ownsAll || !enforcesModes },
+  };
 }

@@ -1,3 +1,4 @@
+// The `rename` option: maps the source names of one directory to their names in the destination.
 import {
   baseName,
   describeValue,
@@ -11,87 +12,97 @@ import type { Entry, Failure, RunContext } from '@treeport/tree';
 import type { CopyOptions } from '../model/options.ts';
 import type { PairedNames } from './names.ts';
 
-/** What `rename` makes of the names in one directory. */
+/** The results of `rename` for one directory. A bad result fails only once its entry is selected. */
 export class Renames {
-  /** The names that the destination is to have, by the source's. One that cannot be had is missing. */
-  readonly #wanted = new Map<string, string>();
-  readonly #refused = new Map<string, string>();
-  /** By a wanted name, the source's name that has been placed under it. */
-  readonly #claims = new Map<string, string>();
+  /** The new name for each source name, unless `rename` returned an invalid one. */
+  readonly #newNames = new Map<string, string>();
+  /** What `rename` returned for the other source names. */
+  readonly #invalidNames = new Map<string, string>();
+  /** For each new name, the source name that claimed it first. */
+  readonly #claimedBy = new Map<string, string>();
 
-  /** `directory` is the counterpart's path. */
-  static *ask(
+  /** Calls `rename` for every child, excluded ones too. */
+  static *collect(
     rename: NonNullable<CopyOptions['rename']>,
     run: RunContext,
     children: readonly Entry[],
-    directory: string,
+    destinationPath: string,
   ): Task<Renames> {
     const renames = new Renames();
     for (const child of children) {
-      const given: unknown = (yield* run.call(rename, child)) ?? child.name;
-      if (typeof given !== 'string') {
-        const message = `rename must return a name or nothing, but gave ${describeValue(given)} for '${child.path}'`;
+      const returned: unknown = (yield* run.call(rename, child)) ?? child.name;
+      if (typeof returned !== 'string') {
+        const message = `rename must return a name or nothing, but returned ${describeValue(returned)} for '${child.path}'`;
         throw new TreeportError('INVALID_ANSWER', message);
       }
-      const name = given === child.name ? given : nameIn(given, child, directory);
-      if (name === undefined) renames.#refused.set(child.name, given);
-      else renames.#wanted.set(child.name, name);
+      const name = returned === child.name ? returned : parseName(returned, child, destinationPath);
+      if (name === undefined) renames.#invalidNames.set(child.name, returned);
+      else renames.#newNames.set(child.name, name);
     }
     return renames;
   }
 
-  /** If not, what the destination has there may be the copy of an entry whose name was refused. */
-  get areAllKnown(): boolean {
-    return this.#refused.size === 0;
+  /** If false, nothing may be deleted here: any entry could be the copy of a misnamed one. */
+  get areAllValid(): boolean {
+    return this.#invalidNames.size === 0;
   }
 
-  /** The source's listing under the new names, each once. */
+  /** Returns the source's listing under the new names, without duplicates. */
   applyTo(listing: readonly DirectoryEntry[]): DirectoryEntry[] {
     const renamed = listing.map(({ name, type }) => ({
-      name: this.#wanted.get(name) ?? name,
+      name: this.#newNames.get(name) ?? name,
       type,
     }));
     return [...new Map(renamed.map((entry) => [entry.name, entry])).values()];
   }
 
-  /** A pairing of the new names, in terms of the source's again. */
-  restate(paired: PairedNames): PairedNames {
-    const [existing, spellings] = [new Map(paired.existing), new Map<string, string>()];
+  /** Converts a pairing that is keyed by the new names into one keyed by the source names. */
+  keyBySourceName(paired: PairedNames): PairedNames {
+    const existing = new Map(paired.existing);
+    const destinationNames = new Map<string, string>();
     const mayCollide = new Set<string>();
-    for (const [own, name] of this.#wanted) {
-      const type = paired.existing.get(name);
-      const spelling = paired.spellings.get(name) ?? name;
-      if (type) existing.set(own, type);
-      else existing.delete(own);
-      if (spelling !== own) spellings.set(own, spelling);
-      if (paired.mayCollide.has(name)) mayCollide.add(own);
+    for (const [sourceName, newName] of this.#newNames) {
+      const type = paired.existing.get(newName);
+      const destinationName = paired.destinationNames.get(newName) ?? newName;
+      if (type) existing.set(sourceName, type);
+      else existing.delete(sourceName);
+      if (destinationName !== sourceName) destinationNames.set(sourceName, destinationName);
+      if (paired.mayCollide.has(newName)) mayCollide.add(sourceName);
     }
-    return { existing, spellings, extra: paired.extra, mayCollide, renames: this };
+    return { existing, destinationNames, extraneous: paired.extraneous, mayCollide, renames: this };
   }
 
-  /** For an entry that is selected. Of those that want one name, the first gets it. */
-  claim({ name: own, path }: Entry): Failure | undefined {
-    const name = this.#wanted.get(own);
-    if (name === undefined) {
-      const message = `rename gave ${describeValue(this.#refused.get(own))}, which is not a name in its own directory`;
+  /** Reserves a selected entry's new name. Returns a failure if it is invalid or already claimed. */
+  claim({ name: sourceName, path }: Entry): Failure | undefined {
+    const newName = this.#newNames.get(sourceName);
+    if (newName === undefined) {
+      const message = `rename returned ${describeValue(this.#invalidNames.get(sourceName))}, which is not a name in the entry's own directory`;
       return { path, operation: 'rename', code: 'EINVAL', message };
     }
-    const first = this.#claims.get(name) ?? own;
-    this.#claims.set(name, first);
-    if (first === own) return undefined;
-    const message = `it would get the name '${name}', which '${first}' has got`;
+    const first = this.#claimedBy.get(newName) ?? sourceName;
+    this.#claimedBy.set(newName, first);
+    if (first === sourceName) return undefined;
+    const message = `it would get the name '${newName}', which is already used for '${first}'`;
     return { path, operation: 'rename', code: 'EEXIST', message };
   }
 }
 
-/** A path from the root will do too, if it leads to the entry's own directory on either side. */
-function nameIn(given: string, { relativePath }: Entry, directory: string): string | undefined {
-  const [name, above] = [baseName(given), parentPath(given)];
+/**
+ * Extracts the new name from what `rename` returned, or returns undefined if that is invalid. A path
+ * from the root is accepted if its parent is the entry's own directory, in either tree. For `a/x`
+ * with `a` renamed to `b`, each of `y`, `a/y` and `b/y` means `y`.
+ */
+function parseName(
+  returned: string,
+  { relativePath }: Entry,
+  destinationPath: string,
+): string | undefined {
+  const [name, parent] = [baseName(returned), parentPath(returned)];
   const depth = (path: string) => path.split('/').length;
-  const isAtHome =
-    given === name ||
-    (given === `${above}/${name}` &&
-      depth(given) === depth(relativePath) &&
-      (above === parentPath(relativePath) || `/${directory}`.endsWith(`/${above}`)));
-  return isAtHome && isEntryName(name) && !name.includes('\0') ? name : undefined;
+  const isInOwnDirectory =
+    returned === name ||
+    (returned === `${parent}/${name}` &&
+      depth(returned) === depth(relativePath) &&
+      (parent === parentPath(relativePath) || `/${destinationPath}`.endsWith(`/${parent}`)));
+  return isInOwnDirectory && isEntryName(name) && !name.includes('\0') ? name : undefined;
 }

@@ -1,3 +1,4 @@
+// Compares files by content: by etag on an object store where possible, and otherwise byte by byte.
 import {
   attempt,
   callAndAwait,
@@ -12,24 +13,26 @@ import {
   type TaskHandle,
 } from '@treeport/fs';
 
-/** Whether two files of one size hold the same bytes, or two links the same target. */
+/** Whether two files of equal size have the same bytes, or two symlinks the same target. */
 export function* hasSameContent(a: SourceFile, b: SourceFile): Task<boolean> {
   const [ioA, ioB] = [a.endpoint.io, b.endpoint.io];
   if (a.stat.type === 'symlink') {
     return !!ioB.readlink && (yield* ioA.readlink!(a.path)) === (yield* ioB.readlink(b.path));
   }
-  const [tagged, other] = b.stat.etag ? [b, a] : [a, b];
-  if (!tagged.stat.etag) return yield* compareFiles(a, b);
-  const { endpoint: side, path, stat } = other;
-  const checkEtag = tagged.endpoint.fs.traits?.checkEtag;
-  const isSameEtag = stat.etag === tagged.stat.etag && side.fs.traits?.checkEtag === checkEtag;
-  if (isSameEtag && checkEtag?.(tagged.stat)) return true;
-  const body = putBodyOf([side], { endpointIndex: 0, path, stat });
-  return yield* compareWithObject(tagged, body, compareFiles(a, b));
+  const [withEtag, other] = b.stat.etag ? [b, a] : [a, b];
+  if (!withEtag.stat.etag) return yield* compareFiles(a, b);
+  const { endpoint, path, stat } = other;
+  const checkEtag = withEtag.endpoint.fs.traits?.checkEtag;
+  // Equal etags prove equal bytes only on one kind of store, and if its `checkEtag` accepts them.
+  const isSameEtag =
+    stat.etag === withEtag.stat.etag && endpoint.fs.traits?.checkEtag === checkEtag;
+  if (isSameEtag && checkEtag?.(withEtag.stat)) return true;
+  const body = putBodyOf([endpoint], { endpointIndex: 0, path, stat });
+  return yield* compareWithObject(withEtag, body, compareFiles(a, b));
 }
 
-/** Whether a file of this size holds these bytes. */
-export function* holdsBytes(file: SourceFile, bytes: Uint8Array): Task<boolean> {
+/** Whether a file consists of `bytes`. The caller has checked that the sizes are equal. */
+export function* hasBytes(file: SourceFile, bytes: Uint8Array): Task<boolean> {
   function* compare(): Task<boolean> {
     return isEqual(bytes, yield* file.endpoint.io.readFile(file.path));
   }
@@ -38,21 +41,21 @@ export function* holdsBytes(file: SourceFile, bytes: Uint8Array): Task<boolean> 
 }
 
 /**
- * Compares a body with a file that has an etag, and runs `download` only if the etag cannot decide.
- * An object that may not be read counts as different, so that it can still be replaced.
+ * Compares `body` with an object by its etag, and runs `compareByDownload` only if the etag cannot
+ * decide. An unreadable object (`EACCES`) counts as different, so that it can still be replaced.
  */
 function* compareWithObject(
-  { endpoint: side, stat }: SourceFile,
+  { endpoint, stat }: SourceFile,
   body: Pick<PutBody, 'feed'>,
-  download: Task<boolean>,
+  compareByDownload: Task<boolean>,
 ): Task<boolean> {
-  if (yield* matchesEtag(side, stat, body)) return true;
-  const { isEtagMismatchFinal } = side.fs.traits ?? {};
-  // If asking fails, the download decides, or reports the failure with the file's path.
+  if (yield* matchesEtag(endpoint, stat, body)) return true;
+  const { isEtagMismatchFinal } = endpoint.fs.traits ?? {};
+  // If this check fails, the download decides, or reports the error with the file's path.
   const isFinal =
     isEtagMismatchFinal && (yield* attempt(callAndAwait(() => isEtagMismatchFinal(stat))));
   if (isFinal === true) return false;
-  const outcome = yield* attempt(download);
+  const outcome = yield* attempt(compareByDownload);
   if (failed(outcome) && outcome.code !== 'EACCES') throw outcome;
   return outcome === true;
 }
@@ -70,14 +73,14 @@ function* compareFiles(a: SourceFile, b: SourceFile): Task<boolean> {
 function* compareChunks(a: TaskHandle, b: TaskHandle): Task<boolean> {
   const [bufferA, bufferB] = [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)];
   for (;;) {
-    const chunk = yield* fill(a, bufferA);
-    if (!isEqual(chunk, yield* fill(b, bufferB))) return false;
+    const chunk = yield* readFully(a, bufferA);
+    if (!isEqual(chunk, yield* readFully(b, bufferB))) return false;
     if (chunk.length === 0) return true;
   }
 }
 
-/** A read may give fewer bytes than there are, and not equally few on both sides. */
-function* fill(file: TaskHandle, buffer: Uint8Array): Task<Uint8Array> {
+/** Reads until the buffer is full or the file ends. Short reads would misalign the two files' chunks. */
+function* readFully(file: TaskHandle, buffer: Uint8Array): Task<Uint8Array> {
   let length = 0;
   for (let count = 1; count > 0 && length < buffer.length; length += count) {
     count = yield* file.read(buffer.subarray(length));

@@ -1,105 +1,100 @@
-// `deleteAfter`: what is extraneous is found during the walk, and deleted once all is copied.
-import { attempt, failed, type Stat, type Task, type TaskFs } from '@treeport/fs';
-import { failureOf, type RunContext } from '@treeport/tree';
+// The `deleteAfter` option. As with rsync's `--delete-delay`, deletions are planned during the walk
+// and executed once everything is copied.
+import { attempt, failed, type Stat, type Task } from '@treeport/fs';
+import { failureOf } from '@treeport/tree';
 import type { ChangeTree } from '../report/change-recorder.ts';
-import type { DestinationDirectory } from '../state/destination-directory.ts';
-import type { DirectoryCreator } from '../write/directory-creator.ts';
+import type { PassContext } from '../state/context.ts';
+import { finishDirectory, type DestinationDirectory } from '../state/destination-directory.ts';
 import type { Deleter } from './deleter.ts';
-import { spare, type PlannedDeletion } from './planner.ts';
+import { keepWithAncestors, type PlannedDeletion } from './planner.ts';
 
-export interface DelayedParts {
-  readonly io: TaskFs;
-  readonly run: RunContext;
-  readonly remover: Deleter;
-  readonly directories: DirectoryCreator;
-  /** The option. Undefined leaves it to the storage. */
-  readonly deleteAfter: boolean | undefined;
-  /** Whether a callback looks on at directories, and may write in them. */
-  readonly isWatched: boolean;
-}
-
-interface Deletion {
-  readonly target: DestinationDirectory;
+/** The arguments for one later call of `Deleter.execute`. */
+interface QueuedPlan {
+  readonly directory: DestinationDirectory;
   readonly plan: PlannedDeletion[];
-  readonly section: ChangeTree;
+  readonly changes: ChangeTree;
 }
 
+/** The queue of one pass's deletion plans. */
 export class DelayedDeletions {
-  readonly #parts: DelayedParts;
-  readonly #queue: Deletion[] = [];
+  readonly #queue: QueuedPlan[] = [];
 
-  constructor(parts: DelayedParts) {
-    this.#parts = parts;
-  }
+  constructor(
+    private readonly context: PassContext,
+    private readonly deleter: Deleter,
+  ) {}
 
   /**
-   * By default only on an object store, which is served while it changes and is never full. A visit
-   * may write an extraneous name anew, so a run with callbacks keeps the order that they can rely on.
+   * Whether deletions in a directory are delayed. By default they are on an object store, which is
+   * served while it changes and never runs out of space. With directory hooks they are not, since a
+   * visit may write an extraneous name again and relies on the deletion coming first.
    */
-  appliesIn({ drive }: DestinationDirectory): boolean {
-    const { atomicPut, atomicRename } = drive.policy.destination;
-    const { deleteAfter, isWatched } = this.#parts;
-    return deleteAfter ?? (atomicPut === true && atomicRename === false && !isWatched);
+  appliesTo({ volumes }: DestinationDirectory): boolean {
+    const { atomicPut, atomicRename } = volumes.policy.destination;
+    const { settings, hasDirectoryHooks } = this.context;
+    const isObjectStore = atomicPut === true && atomicRename === false;
+    return settings.deleteAfter ?? (isObjectStore && !hasDirectoryHooks);
   }
 
-  add(deletion: Deletion): void {
-    if (deletion.plan.some(({ stays }) => !stays)) this.#queue.push(deletion);
+  add(queued: QueuedPlan): void {
+    if (queued.plan.some(({ isKept }) => !isKept)) this.#queue.push(queued);
   }
 
-  /** `isComplete` is false if anything of any source has failed, or was not reached. */
-  *carryOut(isComplete: boolean): Task {
-    const { run, remover, directories, isWatched } = this.#parts;
+  /** Executes the queued plans. If the copy had a failure or was stopped, only warns instead. */
+  *execute(isCopyComplete: boolean): Task {
+    const { run, hasDirectoryHooks } = this.context;
     const queue = this.#queue.splice(0);
     if (queue.length === 0) return;
-    if (!isComplete) return yield* this.#warnOfSkipping(queue);
+    if (!isCopyComplete) return yield* this.#warnSkipped(queue);
 
-    // The walk has given the directories their final modes and times, so they are finished again.
+    // The walk has set the directories' final modes and mtimes, so both have to be set again.
     const reopened = new Set<DestinationDirectory>();
     try {
-      for (const { target, plan, section } of queue) {
-        if (!(yield* run.succeeds(reopen(target, reopened)))) continue;
-        if (isWatched) yield* this.#spareRewritten(plan);
-        yield* remover.carryOut(target, plan, section);
+      for (const { directory, plan, changes } of queue) {
+        if (!(yield* run.succeeds(reopen(directory, reopened)))) continue;
+        if (hasDirectoryHooks) yield* this.#keepModified(plan);
+        yield* this.deleter.execute(directory, plan, changes);
       }
     } catch (error) {
-      for (const target of [...reopened].reverse()) yield* target.finalize();
+      for (const directory of [...reopened].reverse()) yield* directory.finalize();
       throw error;
     }
     const errors = [];
-    for (const target of [...reopened].reverse())
-      errors.push(...(yield* directories.finish(target)));
+    for (const directory of [...reopened].reverse())
+      errors.push(...(yield* finishDirectory(this.context, directory)));
     for (const error of errors) yield* run.fail(failureOf(error));
   }
 
-  *#spareRewritten(plan: readonly PlannedDeletion[]): Task {
-    for (const doomed of plan) {
-      const now = yield* attempt(this.#parts.io.lstat(doomed.path));
-      if (!failed(now) && isRewritten(doomed.stat, now)) spare(doomed);
+  /** Keeps the entries that a hook has written to since they were planned. */
+  *#keepModified(plan: readonly PlannedDeletion[]): Task {
+    for (const deletion of plan) {
+      const current = yield* attempt(this.context.destination.io.lstat(deletion.path));
+      if (!failed(current) && isModified(deletion.stat, current)) keepWithAncestors(deletion);
     }
   }
 
-  #warnOfSkipping(queue: readonly Deletion[]): Task {
-    const going = queue.flatMap(({ plan }) => plan.filter(({ stays }) => !stays));
-    const others = going.length > 1 ? `, nor are ${going.length - 1} more` : '';
+  #warnSkipped(queue: readonly QueuedPlan[]): Task {
+    const skipped = queue.flatMap(({ plan }) => plan.filter(({ isKept }) => !isKept));
+    const others = skipped.length > 1 ? `, nor are ${skipped.length - 1} more` : '';
     const message = `it is not deleted${others}, because not everything was copied`;
-    return this.#parts.run.warn({ code: 'DELETIONS_SKIPPED', path: going[0]!.path, message });
+    return this.context.run.warn({ code: 'DELETIONS_SKIPPED', path: skipped[0]!.path, message });
   }
 }
 
-/** Unlocks a directory and, first, those of its parents that are not in the set yet. */
-function* reopen(target: DestinationDirectory, reopened: Set<DestinationDirectory>): Task {
-  const closed: DestinationDirectory[] = [];
-  for (let at: DestinationDirectory | undefined = target; at && !reopened.has(at); at = at.parent)
-    closed.push(at);
-  for (const each of closed.reverse()) {
-    reopened.add(each);
-    yield* each.unlock();
+/** Makes a directory and its ancestors writable again, outermost first, and adds them to the set. */
+function* reopen(directory: DestinationDirectory, reopened: Set<DestinationDirectory>): Task {
+  const finished: DestinationDirectory[] = [];
+  let each: DestinationDirectory | undefined = directory;
+  for (; each && !reopened.has(each); each = each.parent) finished.push(each);
+  for (const ancestor of finished.reverse()) {
+    reopened.add(ancestor);
+    yield* ancestor.makeWritable();
   }
 }
 
-/** A directory counts as rewritten when something is added to it, which would make `rmdir` fail. */
-function isRewritten(before: Stat, now: Stat): boolean {
+/** A directory that has gained an entry counts as modified too. Its `rmdir` would fail. */
+function isModified(before: Stat, current: Stat): boolean {
   return (['type', 'id', 'size', 'mtimeMs', 'etag'] as const).some(
-    (key) => before[key] !== now[key],
+    (key) => before[key] !== current[key],
   );
 }

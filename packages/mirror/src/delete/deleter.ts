@@ -1,131 +1,125 @@
-import { ignoreEnoent, makeOwnerWritable, type Task, type TaskFs } from '@treeport/fs';
-import type { RunContext } from '@treeport/tree';
-import type { SourceGuard } from '../guard/source-guard.ts';
-import { mirrorChange, type ChangeRecorder, type ChangeTree } from '../report/change-recorder.ts';
+// Executes deletion plans: asks `confirm`, enforces `maxDeletes`, unlinks, and records the changes.
+import { ignoreEnoent, makeOwnerWritable, type Task } from '@treeport/fs';
+import { mirrorChange, type ChangeTree } from '../report/change-recorder.ts';
+import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
-import { spare, type PlannedDeletion } from './planner.ts';
-import { isLeftover } from './stale-temp-files.ts';
+import { keepWithAncestors, type PlannedDeletion } from './planner.ts';
+import { isTempFile } from './stale-temp-files.ts';
 
-export interface RemoverParts {
-  readonly io: TaskFs;
-  readonly run: RunContext;
-  readonly ledger: ChangeRecorder;
-  readonly guard: SourceGuard;
-  readonly durable: boolean;
-  readonly maxDeletes: number;
-}
-
-/** Carries out deletion plans. */
+/** Makes the last checks on a plan from `DeletionPlanner`, and carries it out. */
 export class Deleter {
-  readonly #parts: RemoverParts;
+  constructor(private readonly context: PassContext) {}
 
-  constructor(parts: RemoverParts) {
-    this.#parts = parts;
-  }
-
-  /** Says whether the plan's first entry, which lies in `target`, is gone. */
-  *carryOut(
-    target: DestinationDirectory,
+  /** Deletes what a plan does not keep. Returns whether its root, a child of `directory`, is gone. */
+  *execute(
+    directory: DestinationDirectory,
     plan: PlannedDeletion[],
-    section: ChangeTree,
+    changes: ChangeTree,
   ): Task<boolean> {
-    const { ledger, run, guard } = this.#parts;
-    if (ledger.asks) yield* this.#ask(plan);
-    const going = plan.filter(({ stays }) => !stays);
-    if (going.length === 0) return false;
-    for (const { path, stat } of going) {
-      if (!(yield* run.succeeds(guard.checkRemoving(path, stat)))) return false;
+    const { recorder, run, guard } = this.context;
+    if (recorder.needsConfirmation) yield* this.#confirm(plan);
+    const deletions = plan.filter(({ isKept }) => !isKept);
+    if (deletions.length === 0) return false;
+    for (const { path, stat } of deletions) {
+      if (!(yield* run.succeeds(guard.checkRemove(path, stat)))) return false;
     }
-    // An earlier report may end the run, and nothing is deleted after that.
+    // Reporting an earlier job may end the run (`onChange` throws), and nothing is deleted after that.
     yield* run.pool.drain();
-    if (!(yield* this.#isWithinLimit(going))) return false;
-    const top = plan[0]!;
-    if (!top.stays && !(yield* run.succeeds(target.prepareToWrite()))) return false;
+    if (!(yield* this.#checkLimit(deletions))) return false;
+    const root = plan[0]!;
+    if (!root.isKept && !(yield* run.succeeds(directory.prepareToWrite()))) return false;
 
-    const removal = new Removal(this.#parts, going);
+    const removal = new SubtreeRemoval(this.context, deletions);
     try {
       yield* removal.remove();
     } finally {
-      yield* removal.closeWhatStays();
-      // Even when the run is ending, the caller learns what is gone.
-      for (const doomed of going) {
-        if (!removal.gone.has(doomed) || isLeftover(doomed.entry)) continue;
-        yield* ledger.record(section, changeOf(doomed));
+      yield* removal.restoreKeptDirectories();
+      // Even if the run is being aborted, the caller learns what was deleted.
+      for (const deletion of deletions) {
+        if (!removal.removed.has(deletion) || isTempFile(deletion.entry)) continue;
+        yield* recorder.record(changes, changeOf(deletion));
       }
     }
-    return removal.gone.has(top);
+    return removal.removed.has(root);
   }
 
-  *#ask(plan: PlannedDeletion[]): Task {
-    const { ledger } = this.#parts;
+  /** Keeps each entry that the caller declines. The contents of a declined directory are kept unasked. */
+  *#confirm(plan: PlannedDeletion[]): Task {
+    const { recorder } = this.context;
     const declined = new Set<PlannedDeletion | undefined>();
-    for (const doomed of plan) {
-      const isAsked = !doomed.stays && !isLeftover(doomed.entry);
-      if (declined.has(doomed.parent) || (isAsked && !(yield* ledger.allows(changeOf(doomed))))) {
-        declined.add(doomed);
-        spare(doomed);
+    for (const deletion of plan) {
+      const mustAsk = !deletion.isKept && !isTempFile(deletion.entry);
+      if (
+        declined.has(deletion.parent) ||
+        (mustAsk && !(yield* recorder.confirm(changeOf(deletion))))
+      ) {
+        declined.add(deletion);
+        keepWithAncestors(deletion);
       }
     }
   }
 
-  /** The count beforehand cannot know what visits, or other programs, add to the destination. */
-  *#isWithinLimit(going: PlannedDeletion[]): Task<boolean> {
-    const { ledger, run, maxDeletes } = this.#parts;
-    const count = going.filter(({ entry }) => !isLeftover(entry)).length;
-    if (ledger.deleted + count <= maxDeletes) return true;
-    const message = `deleting it would exceed the limit of ${maxDeletes} deletions`;
-    yield* run.fail({
-      path: going[0]!.path,
-      operation: 'unlink',
-      code: 'TOO_MANY_DELETES',
-      message,
-    });
+  /**
+   * Reports a failure and returns false if the deletions would exceed `maxDeletes`. The preflight
+   * count cannot include what visits or other programs add to the destination later.
+   */
+  *#checkLimit(deletions: PlannedDeletion[]): Task<boolean> {
+    const { recorder, run, settings } = this.context;
+    const limit = (settings.deletes ? settings.maxDeletes : undefined) ?? Infinity;
+    const count = deletions.filter(({ entry }) => !isTempFile(entry)).length;
+    if (recorder.deleted + count <= limit) return true;
+    const { path } = deletions[0]!;
+    const message = `deleting it would exceed the limit of ${limit} deletions`;
+    yield* run.fail({ path, operation: 'unlink', code: 'TOO_MANY_DELETES', message });
     return false;
   }
 }
 
-type RemovalParts = Pick<RemoverParts, 'io' | 'run' | 'durable'>;
+/** The system calls for one plan. An entry that cannot be removed is one failure, and keeps its ancestors. */
+class SubtreeRemoval {
+  readonly removed = new Set<PlannedDeletion>();
+  /** The directories that lose an entry, parents first, and whether each had to be made writable. */
+  readonly #wasMadeWritable = new Map<PlannedDeletion, boolean>();
 
-class Removal {
-  readonly gone = new Set<PlannedDeletion>();
-  readonly #parts: RemovalParts;
-  readonly #going: PlannedDeletion[];
-  /** The directories in which something is to go, parents first, and whether each was unlocked. */
-  readonly #opened = new Map<PlannedDeletion, boolean>();
+  constructor(
+    private readonly context: PassContext,
+    private readonly deletions: PlannedDeletion[],
+  ) {}
 
-  constructor(parts: RemovalParts, going: PlannedDeletion[]) {
-    this.#parts = parts;
-    this.#going = going;
-  }
-
+  /** Makes the directories writable from the top down, and then deletes from the bottom up. */
   *remove(): Task {
-    const { run, io } = this.#parts;
-    for (const { parent } of this.#going) {
-      if (parent && !this.#opened.has(parent)) yield* run.succeeds(this.#open(parent));
+    const { run } = this.context;
+    const { io } = this.context.destination;
+    for (const { parent } of this.deletions) {
+      if (parent && !this.#wasMadeWritable.has(parent))
+        yield* run.succeeds(this.#makeWritable(parent));
     }
-    for (const doomed of this.#going.toReversed()) {
+    for (const deletion of this.deletions.toReversed()) {
       run.checkpoint();
-      if (doomed.stays) continue;
-      const remove = doomed.stat.type === 'directory' ? io.rmdir : io.unlink;
-      if (yield* run.succeeds(ignoreEnoent(remove(doomed.path)))) this.gone.add(doomed);
-      else spare(doomed);
+      if (deletion.isKept) continue;
+      const remove = deletion.stat.type === 'directory' ? io.rmdir : io.unlink;
+      if (yield* run.succeeds(ignoreEnoent(remove(deletion.path)))) this.removed.add(deletion);
+      else keepWithAncestors(deletion);
     }
   }
 
-  *closeWhatStays(): Task {
-    const { run, io, durable } = this.#parts;
-    const { chmod, flush } = io;
-    for (const [directory, wasUnlocked] of [...this.#opened].reverse()) {
-      if (this.gone.has(directory)) continue;
-      if (durable && flush) yield* run.succeeds(flush(directory.path));
-      if (wasUnlocked) yield* run.succeeds(chmod!(directory.path, directory.stat.mode));
+  /** Flushes the directories that still exist, under `durable`, and restores their modes. */
+  *restoreKeptDirectories(): Task {
+    const { run, destination, settings } = this.context;
+    const { chmod, flush } = destination.io;
+    for (const [directory, wasMadeWritable] of [...this.#wasMadeWritable].reverse()) {
+      if (this.removed.has(directory)) continue;
+      if (settings.durable && flush) yield* run.succeeds(flush(directory.path));
+      if (wasMadeWritable) yield* run.succeeds(chmod!(directory.path, directory.stat.mode));
     }
   }
 
-  *#open(directory: PlannedDeletion): Task {
-    this.#opened.set(directory, false);
-    const { io } = this.#parts;
-    this.#opened.set(directory, yield* makeOwnerWritable(io, directory.path, directory.stat.mode));
+  *#makeWritable(directory: PlannedDeletion): Task {
+    const { io } = this.context.destination;
+    // Set first, so that a chmod that throws is not tried again for the next child.
+    this.#wasMadeWritable.set(directory, false);
+    const hasChanged = yield* makeOwnerWritable(io, directory.path, directory.stat.mode);
+    this.#wasMadeWritable.set(directory, hasChanged);
   }
 }
 

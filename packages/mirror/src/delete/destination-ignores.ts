@@ -1,8 +1,9 @@
-// With `gitignore`, a deleting mirror spares what the destination's own rules ignored when it began.
+// With `gitignore`, a deleting run protects what the destination's own ignore files ignored when it
+// began, such as a server's `.env` and `uploads/`.
 //
-// Two invariants keep that true, also for the next run. A directory's rules are read before anything in
-// it changes. And an ignore file is replaced or deleted only after all that lies below it has been
-// judged, and only if every entry that it spared would stay ignored.
+// Two invariants keep that true, also for the next run. A directory's rules are loaded before
+// anything in it changes. And an ignore file is replaced or deleted only after every entry below it
+// has been checked, and only if each entry that it protects would still be ignored.
 import {
   attempt,
   baseName,
@@ -28,201 +29,204 @@ import {
   type Entry,
   type Failure,
   type IgnoreChain,
-  type RunContext,
 } from '@treeport/tree';
-import type { MirrorEndpoints } from '../model/settings.ts';
+import type { PassContext } from '../state/context.ts';
 
-/** An entry of the destination, and the ignore file whose rule matches it. */
-interface Ignored {
+/** A destination entry, and the ignore file that has the matching rule. */
+interface IgnoredEntry {
   readonly path: string;
   readonly type: EntryType;
-  readonly by: IgnoreChain;
+  readonly ignoreFile: IgnoreChain;
 }
 
-/** What the destination's rules have spared so far, over all the sources of a run. */
-export class SparedEntries {
-  /** False once an earlier source has had a failure, which may have hidden more. */
+/** The extraneous entries that ignore rules have protected so far, over all the passes of a run. */
+export class IgnoredEntries {
+  /** False once an earlier pass has had a failure, which may have hidden more such entries. */
   isComplete = true;
-  /** Each entry is listed under every directory above it. */
-  readonly #byAncestor = new Map<string, Set<Ignored>>();
+  /** Each entry is listed under each of its ancestors. */
+  readonly #byAncestor = new Map<string, Set<IgnoredEntry>>();
 
-  add(entry: Ignored): void {
-    for (let path = entry.path, above; (above = parentPath(path)) !== path; path = above) {
-      const entries = this.#byAncestor.get(above) ?? new Set();
-      this.#byAncestor.set(above, entries.add(entry));
+  add(entry: IgnoredEntry): void {
+    for (let path = entry.path, parent; (parent = parentPath(path)) !== path; path = parent) {
+      const entries = this.#byAncestor.get(parent) ?? new Set();
+      this.#byAncestor.set(parent, entries.add(entry));
     }
   }
 
-  below(directory: string): Iterable<Ignored> {
+  below(directory: string): Iterable<IgnoredEntry> {
     return this.#byAncestor.get(directory) ?? [];
   }
 }
 
-/** The rules that hold in one directory. */
-interface Scope {
-  /** The directory from which `chain` spells paths. */
-  readonly start: string;
+/** The ignore rules that apply in one directory. */
+interface DirectoryRules {
+  /** The directory that the paths matched against `chain` are relative to. */
+  readonly base: string;
   readonly chain: IgnoreChain | undefined;
-  /** The directory itself or an ancestor, if that is ignored. So is then all that it holds. */
-  readonly ignoredAncestor: Ignored | undefined;
+  /** Set if the directory or an ancestor is ignored. All its contents are then ignored too. */
+  readonly ignoredAncestor: IgnoredEntry | undefined;
 }
 
-/** No pattern but a catch-all matches this. */
-const ANY_FILE = { relativePath: '\u0001', type: 'file' } as const;
+/** A name that only a catch-all pattern such as `*` matches. */
+const CATCH_ALL_PROBE = { relativePath: '\u0001', type: 'file' } as const;
 
-export interface DestinationIgnoresParts extends MirrorEndpoints {
-  readonly run: RunContext;
-  readonly spared: SparedEntries;
-  /** The whole destination, also where there are several sources. */
-  readonly top: string;
-  readonly keepsLinks: boolean;
-}
-
+/** Loads and caches the destination's ignore rules, and checks deletions and updates against them. */
 export class DestinationIgnores {
-  readonly #parts: DestinationIgnoresParts;
-  readonly #top: string;
-  readonly #files: IgnoreFiles;
-  readonly #scopes = new Map<string, Scope>();
+  readonly #root: string;
+  readonly #ignoreFiles: IgnoreFiles;
+  readonly #rulesByDirectory = new Map<string, DirectoryRules>();
 
-  constructor(parts: DestinationIgnoresParts) {
-    this.#parts = parts;
-    this.#top = trimSlashes(parts.top);
-    this.#files = new IgnoreFiles(parts.destination.io, parts.run, true);
+  /** @param root The destination that the caller named, also if there are several sources. */
+  constructor(
+    private readonly context: PassContext,
+    private readonly ignoredEntries: IgnoredEntries,
+    root: string,
+  ) {
+    this.#root = trimSlashes(root);
+    // Lenient matching is safe here, since a match can only prevent a deletion.
+    this.#ignoreFiles = new IgnoreFiles(context.destination.io, context.run, true);
   }
 
-  /** To be called for a directory before anything in it changes. */
-  *read(directory: string, listing?: readonly DirectoryEntry[]): Task {
-    for (const path of yield* this.#spellingsOf(directory, true))
-      yield* this.#scopeOf(path, listing);
+  /** Loads a directory's rules. Must be called before anything in the directory changes. */
+  *load(directory: string, listing?: readonly DirectoryEntry[]): Task {
+    for (const path of yield* this.#aliasesOf(directory, true)) yield* this.#rulesIn(path, listing);
   }
 
-  /** Whether an entry that would otherwise be deleted is ignored. If so, it is recorded as spared. */
+  /** Returns whether an extraneous entry is ignored, and if so adds it to the `IgnoredEntries`. */
   *recordIfIgnored(path: string, type: EntryType): Task<boolean> {
-    for (const spelling of yield* this.#spellingsOf(path, false)) {
-      const ignored = match(yield* this.#scopeOf(parentPath(spelling)), spelling, type);
-      if (ignored) this.#parts.spared.add(ignored);
-      if (ignored) return true;
+    for (const alias of yield* this.#aliasesOf(path, false)) {
+      const ignored = match(yield* this.#rulesIn(parentPath(alias)), alias, type);
+      if (!ignored) continue;
+      this.ignoredEntries.add(ignored);
+      return true;
     }
     return false;
   }
 
   /**
-   * For a source file that is to be copied to `path`: its lines, if that is an ignore file and might
-   * ignore less afterwards. Undefined if the copy need not wait.
+   * If copying `source` to `path` writes an ignore file and might leave less ignored, returns the new
+   * lines: the copy then has to wait for {@link findUnprotected}. Otherwise returns undefined.
    */
   *linesIfCopyMustWait(source: Entry, path: string): Task<readonly string[] | undefined> {
     if (baseName(path) !== IGNORE_FILE) return undefined;
-    const own = this.#fromTop(path);
-    const { chain } = yield* this.#scopeOf(parentPath(own));
+    const normalized = this.#normalize(path);
+    const { chain } = yield* this.#rulesIn(parentPath(normalized));
     if (!chain) return undefined;
-    const lines = yield* linesIn(this.#parts.source, source.path, source.type);
-    return isSafeChange(chain.path === own ? chain.lines : [], lines) ? undefined : lines;
+    const oldLines = chain.path === normalized ? chain.lines : [];
+    const newLines = yield* readLines(this.context.source, source.path, source.type);
+    return ignoresAtLeast(oldLines, newLines) ? undefined : newLines;
   }
 
   /**
-   * Whether a repository's `info/exclude` would lose a rule by the copy of `source`, or by being
-   * deleted. It bears on entries that the walk has yet to reach, so it cannot wait for them.
+   * Whether `path` is a `.git/info/exclude` that would lose a rule if `source` replaced it or, without
+   * `source`, if it were deleted. Its rules apply outside its own directory, to entries that the walk
+   * has not reached, so the change cannot wait for them as that of a `.gitignore` does.
    */
-  *wouldLoseExcludes(path: string, source?: Entry): Task<boolean> {
+  *wouldLoseExcludeRules(path: string, source?: Entry): Task<boolean> {
     if (!path.endsWith(`/${GIT}/info/exclude`)) return false;
-    const rulesIn = (lines: string[]) => lines.filter((line) => !/^(?:#|$)/.test(line));
-    const old = yield* linesIn(this.#parts.destination, path, 'file');
-    const lines = source ? yield* linesIn(this.#parts.source, source.path, source.type) : [];
-    return rulesIn(old).length > 0 && !isSafeChange(rulesIn(old), rulesIn(lines));
+    const withoutComments = (lines: string[]) => lines.filter((line) => !/^(?:#|$)/.test(line));
+    const oldRules = withoutComments(yield* readLines(this.context.destination, path, 'file'));
+    const newLines = source ? yield* readLines(this.context.source, source.path, source.type) : [];
+    return oldRules.length > 0 && !ignoresAtLeast(oldRules, withoutComments(newLines));
   }
 
-  /** A spared entry that would no longer be ignored if the file at `path` held these lines. */
-  *exposedBy(path: string, lines: readonly string[]): Task<string | undefined> {
-    const rules = compileOrIgnoreNothing(lines);
-    for (const file of yield* this.#spellingsOf(path, false)) {
-      const directory = parentPath(file);
-      for (const { path: spared, type, by } of this.#parts.spared.below(directory)) {
-        const verdict = rules(pathBelow(directory, spared), type === 'directory');
-        if (verdict === false || (by.path === file && !verdict)) return spared;
+  /** Returns a protected entry that would no longer be ignored if the file at `path` had these lines. */
+  *findUnprotected(path: string, newLines: readonly string[]): Task<string | undefined> {
+    const matches = compileOrUnignoreAll(newLines);
+    for (const alias of yield* this.#aliasesOf(path, false)) {
+      const directory = parentPath(alias);
+      for (const entry of this.ignoredEntries.below(directory)) {
+        // False is a match by a `!` rule, which overrides outer files. Undefined is no match.
+        const isIgnored = matches(pathBelow(directory, entry.path), entry.type === 'directory');
+        if (isIgnored === false || (entry.ignoreFile.path === alias && !isIgnored))
+          return entry.path;
       }
     }
     return undefined;
   }
 
-  /** False if something has failed in a directory, as either side spells it. That may hide an entry. */
-  *hasJudgedAllIn(...directories: string[]): Task<boolean> {
-    const { run, spared } = this.#parts;
+  /** False after a failure below any of these paths, which may have hidden an ignored entry. */
+  *hasCheckedAllBelow(...directories: string[]): Task<boolean> {
+    const { run } = this.context;
     yield* run.pool.drain();
-    const isInside = ({ path }: Failure) => directories.some((each) => isWithin(each, path));
-    return spared.isComplete && !run.failures.some(isInside);
+    const isBelow = ({ path }: Failure) => directories.some((each) => isWithin(each, path));
+    return this.ignoredEntries.isComplete && !run.failures.some(isBelow);
   }
 
-  /** The path as the run spells it and, through a kept link, as git would. */
-  *#spellingsOf(path: string, followsLast: boolean): Task<string[]> {
-    const { destination, keepsLinks } = this.#parts;
-    const own = this.#fromTop(path);
-    if (!keepsLinks) return [own];
-    const realTop = yield* futureRealPath(destination.io, this.#top);
-    const real = yield* (followsLast ? futureRealPath : realPathOfName)(destination.io, path);
-    return [
-      ...new Set([own, isWithin(realTop, real) ? this.#below(pathBelow(realTop, real)) : real]),
-    ];
+  /** Returns the path that the run uses and, if it has a kept symlink, the real path that git sees. */
+  *#aliasesOf(path: string, followsLastComponent: boolean): Task<string[]> {
+    const { io } = this.context.destination;
+    const normalized = this.#normalize(path);
+    if (!this.context.settings.keepDirectoryLinks) return [normalized];
+    const realRoot = yield* futureRealPath(io, this.#root);
+    const real = yield* (followsLastComponent ? futureRealPath : realPathOfName)(io, path);
+    const alias = isWithin(realRoot, real) ? this.#joinToRoot(pathBelow(realRoot, real)) : real;
+    return [...new Set([normalized, alias])];
   }
 
-  #fromTop(path: string): string {
-    return this.#below(pathBelow(this.#top, path).replace(/^\/+/, ''));
+  /** Removes extra slashes after the root, so that each directory has one cache key. */
+  #normalize(path: string): string {
+    return this.#joinToRoot(pathBelow(this.#root, path).replace(/^\/+/, ''));
   }
 
-  #below(relativePath: string): string {
-    return relativePath === '' ? this.#top : joinPath(this.#top, relativePath);
+  #joinToRoot(relativePath: string): string {
+    return relativePath === '' ? this.#root : joinPath(this.#root, relativePath);
   }
 
-  *#scopeOf(path: string, listing?: readonly DirectoryEntry[]): Task<Scope> {
-    let scope = this.#scopes.get(path);
-    if (scope) return scope;
-    if (path !== this.#top && isWithin(this.#top, path)) {
-      const outer = yield* this.#scopeOf(parentPath(path));
-      const directory = { path, relativePath: pathBelow(outer.start, path) };
+  *#rulesIn(path: string, listing?: readonly DirectoryEntry[]): Task<DirectoryRules> {
+    let rules = this.#rulesByDirectory.get(path);
+    if (rules) return rules;
+    if (path !== this.#root && isWithin(this.#root, path)) {
+      const outer = yield* this.#rulesIn(parentPath(path));
+      const directory = { path, relativePath: pathBelow(outer.base, path) };
       const ignoredAncestor = match(outer, path, 'directory');
-      // The outer rules still count in a nested repository, where they can only spare more.
+      // Unlike in git, the outer rules still apply in a nested repository. They can only protect more.
       const chain = ignoredAncestor
         ? undefined
-        : yield* this.#files.below(outer.chain, directory, listing, outer.chain);
-      scope = { start: outer.start, chain, ignoredAncestor };
+        : yield* this.#ignoreFiles.below(outer.chain, directory, listing, outer.chain);
+      rules = { base: outer.base, chain, ignoredAncestor };
     } else {
-      const realPath = yield* futureRealPath(this.#parts.destination.io, path);
-      const above = yield* this.#files.above({ realPath });
-      // A destination that is ignored as a whole, such as `dist`, is meant to be cleared. Rules such as
-      // `.env` still count there, unless they ignore any name at all, as `*` does.
-      const ignoresAll = above.ignoredAs !== undefined && ignoredBy(above.chain, ANY_FILE);
+      // The root, or the target of a kept symlink outside it.
+      const realPath = yield* futureRealPath(this.context.destination.io, path);
+      const above = yield* this.#ignoreFiles.above({ realPath });
+      // A destination that is itself ignored, such as `dist`, is still meant to be cleaned. Outer
+      // rules such as `.env` apply in it, unless they ignore every name, as `*` does.
+      const ignoresAll = above.ignoredAs !== undefined && ignoredBy(above.chain, CATCH_ALL_PROBE);
       const outer = ignoresAll ? undefined : above.chain;
-      const chain = yield* this.#files.own(outer, { path, relativePath: '' }, listing);
-      scope = { start: path, chain, ignoredAncestor: undefined };
+      const chain = yield* this.#ignoreFiles.own(outer, { path, relativePath: '' }, listing);
+      rules = { base: path, chain, ignoredAncestor: undefined };
     }
-    this.#scopes.set(path, scope);
-    return scope;
+    this.#rulesByDirectory.set(path, rules);
+    return rules;
   }
 }
 
+/** Returns what makes a path ignored: its ignored ancestor, or else the entry itself. */
 function match(
-  { start, chain, ignoredAncestor }: Scope,
+  { base, chain, ignoredAncestor }: DirectoryRules,
   path: string,
   type: EntryType,
-): Ignored | undefined {
-  const by = ignoredBy(chain, { relativePath: pathBelow(start, path), type });
-  return ignoredAncestor ?? (by && { path, type, by });
+): IgnoredEntry | undefined {
+  const ignoreFile = ignoredBy(chain, { relativePath: pathBelow(base, path), type });
+  return ignoredAncestor ?? (ignoreFile && { path, type, ignoreFile });
 }
 
-/** Git does not follow a link to an ignore file. A file that cannot be read will fail when it is copied. */
-function* linesIn({ io }: Endpoint, path: string, type: EntryType): Task<string[]> {
+/** A symlink has no lines, since git does not follow it. Nor has an unreadable file, whose copy will fail. */
+function* readLines({ io }: Endpoint, path: string, type: EntryType): Task<string[]> {
   const bytes = type === 'file' && (yield* attempt(io.readFile(path)));
   return !bytes || failed(bytes) ? [] : readIgnoreFile(bytes).lines;
 }
 
-/** Whether the new lines are sure to ignore all that the old ones did. */
-function isSafeChange(old: readonly string[], lines: readonly string[]): boolean {
-  if (lines.join('\n') === old.join('\n')) return true;
-  const present = new Set(lines);
-  return old.every((line) => present.has(line)) && !lines.some((line) => line.startsWith('!'));
+/** Whether the new lines are certain to ignore everything that the old lines did. */
+function ignoresAtLeast(oldLines: readonly string[], newLines: readonly string[]): boolean {
+  if (newLines.join('\n') === oldLines.join('\n')) return true;
+  const present = new Set(newLines);
+  const hasNegation = newLines.some((line) => line.startsWith('!'));
+  return !hasNegation && oldLines.every((line) => present.has(line));
 }
 
-/** A file with a pattern past a limit cannot be relied on to ignore anything. */
-function compileOrIgnoreNothing(lines: readonly string[]) {
+/** If a pattern exceeds the matcher's limits, assumes the worst: that the file un-ignores everything. */
+function compileOrUnignoreAll(lines: readonly string[]) {
   try {
     return compileIgnoreRules(lines, { isBytes: true });
   } catch (error) {

@@ -1,169 +1,147 @@
-import {
-  capabilitiesAt,
-  ignoreEnoent,
-  joinPath,
-  type Endpoint,
-  type Stat,
-  type Task,
-} from '@treeport/fs';
+// Decides which entries of a destination subtree may be deleted. It only reads.
+import { capabilitiesAt, ignoreEnoent, joinPath, type Stat, type Task } from '@treeport/fs';
 import {
   entriesOf,
   IGNORE_FILE,
   isOnOtherDevice,
-  type DirectoryLister,
   type Entry,
-  type EntryFilter,
   type FilterDecision,
-  type FilterLinter,
-  type FilterScope,
-  type RunContext,
 } from '@treeport/tree';
-import type { KeptSymlinkIndex } from '../guard/kept-symlinks.ts';
-import type { SourceGuard } from '../guard/source-guard.ts';
+import type { PassContext } from '../state/context.ts';
+import type { ParentScope } from '../state/destination-directory.ts';
 import type { DestinationIgnores } from './destination-ignores.ts';
-import { isLeftover, isReserved } from './stale-temp-files.ts';
+import { isNeededByCommit, isTempFile } from './stale-temp-files.ts';
 
-/** Something in the destination that a deletion has looked at. */
-export interface PlannedDeletion {
-  /** As the source would have it, so that one selection judges both trees. */
+/** A destination entry that has yet to be examined. */
+interface Candidate {
+  /** The entry with the paths that it would have in the source, so one filter serves both trees. */
   readonly entry: Entry;
+  /** The path in the destination. */
   readonly path: string;
-  readonly stat: Stat;
-  readonly parent: PlannedDeletion | undefined;
-  /** Whatever stays keeps its parents. */
-  stays: boolean;
-}
-
-/** A directory of the destination, as far as it bears on what may go in it. */
-export interface ParentScope extends FilterScope {
-  /** Undefined if the run has made it. */
-  readonly stat: Stat | undefined;
-  readonly isSelected: boolean;
-}
-
-export interface Candidate {
-  readonly entry: Entry;
-  readonly path: string;
-  readonly site: ParentScope;
+  readonly scope: ParentScope;
   readonly parent?: PlannedDeletion;
 }
 
-export interface PlannerParts {
-  readonly destination: Endpoint;
-  readonly run: RunContext;
-  readonly selection: EntryFilter;
-  readonly lister: Pick<DirectoryLister, 'sorted'>;
-  readonly audit: FilterLinter;
-  readonly guard: SourceGuard;
-  readonly crossings: KeptSymlinkIndex | undefined;
-  readonly ignores: DestinationIgnores | undefined;
-  readonly reasonToSpare: ((path: string, isDirectory: boolean) => string | undefined) | undefined;
+/** One entry of a deletion plan. It is deleted unless it becomes `isKept` before then. */
+export interface PlannedDeletion extends Pick<Candidate, 'entry' | 'path'> {
+  readonly stat: Stat;
+  /** Undefined for the root of the plan. */
+  readonly parent: PlannedDeletion | undefined;
+  /** Set with {@link keepWithAncestors}. */
+  isKept: boolean;
 }
 
-export function spare(doomed: PlannedDeletion | undefined): void {
-  for (let each = doomed; each && !each.stays; each = each.parent) each.stays = true;
+/** Cancels the deletion of an entry, and so of the directories that contain it. */
+export function keepWithAncestors(deletion: PlannedDeletion | undefined): void {
+  for (let each = deletion; each && !each.isKept; each = each.parent) each.isKept = true;
 }
 
-/** Finds out what may go of an entry that the source lacks. It changes nothing. */
+/** Applies the filters, the ignore files and the guards to each entry that could be deleted. */
 export class DeletionPlanner {
-  readonly #parts: PlannerParts;
+  /** @param reasonToKeep The command's `reasonToSpare` hook, adapted to take a destination path. */
+  constructor(
+    private readonly context: PassContext,
+    private readonly ignores: DestinationIgnores | undefined,
+    private readonly reasonToKeep?: (path: string, isDirectory: boolean) => string | undefined,
+  ) {}
 
-  constructor(parts: PlannerParts) {
-    this.#parts = parts;
-  }
-
-  /** In walk order. The entry itself comes first, unless it is spared outright. */
-  *plan(top: Candidate): Task<PlannedDeletion[]> {
-    const { run, ignores } = this.#parts;
+  /** Plans the deletion of a subtree, in walk order. The plan is empty if `root` itself is protected. */
+  *plan(root: Candidate): Task<PlannedDeletion[]> {
+    const { context, ignores } = this;
     const plan: PlannedDeletion[] = [];
-    const pending = [top];
+    const stack = [root];
     let hasExaminedAll = true;
-    for (let candidate = pending.pop(); candidate; candidate = pending.pop()) {
-      run.checkpoint();
-      const isExamined = yield* run.succeeds(this.#examine(candidate, plan, pending));
-      if (!isExamined) spare(candidate.parent);
+    for (let candidate = stack.pop(); candidate; candidate = stack.pop()) {
+      context.run.checkpoint();
+      const isExamined = yield* context.run.succeeds(this.#examine(candidate, plan, stack));
+      if (!isExamined) keepWithAncestors(candidate.parent);
       hasExaminedAll &&= isExamined;
     }
-    // Without the ignore file that has spared something, the next run would delete that.
-    for (const doomed of ignores ? plan : []) {
-      if (doomed.entry.name !== IGNORE_FILE) continue;
-      if (!hasExaminedAll || (yield* ignores!.exposedBy(doomed.path, []))) spare(doomed);
+    // An ignore file that protects an entry is kept too, or the next run would delete that entry.
+    for (const deletion of ignores ? plan : []) {
+      if (deletion.entry.name !== IGNORE_FILE) continue;
+      if (!hasExaminedAll || (yield* ignores!.findUnprotected(deletion.path, [])))
+        keepWithAncestors(deletion);
     }
     return plan;
   }
 
-  /** Whether an entry must stay even where the run would put something else in its place. */
-  *isUntouchable({ entry, path, site }: Candidate): Task<boolean> {
-    const { selection } = this.#parts;
-    return (yield* selection.excludes(site, entry)) || (yield* selection.shields(entry, path));
+  /** Whether a filter excludes or protects an entry. It is then kept even in a type conflict. */
+  *isProtectedByFilter({ entry, path, scope }: Candidate): Task<boolean> {
+    const { filter } = this.context;
+    return (yield* filter.excludes(scope, entry)) || (yield* filter.shields(entry, path));
   }
 
-  /** Whether the destination's own rules, or a hook, keep an entry that the filters would let go. */
-  *isSpared({ entry, path }: Candidate): Task<boolean> {
-    const { run, ignores, reasonToSpare } = this.#parts;
+  /** Whether the destination's ignore files or the command's hook protect an entry. */
+  *isProtectedByIgnoresOrHook({ entry, path }: Candidate): Task<boolean> {
+    const { context, ignores, reasonToKeep } = this;
     if (ignores && (yield* ignores.recordIfIgnored(path, entry.type))) return true;
-    if (ignores && (yield* ignores.wouldLoseExcludes(path))) return true;
-    const reason = reasonToSpare?.(path, entry.type === 'directory');
-    if (reason)
-      yield* run.warn({ code: 'SPARED', path, message: `it is not deleted, because ${reason}` });
+    if (ignores && (yield* ignores.wouldLoseExcludeRules(path))) return true;
+    const reason = reasonToKeep?.(path, entry.type === 'directory');
+    if (reason) {
+      const message = `it is not deleted, because ${reason}`;
+      yield* context.run.warn({ code: 'SPARED', path, message });
+    }
     return reason !== undefined;
   }
 
-  /** Adds the candidate to the plan and its children to what is pending, or spares its parents. */
-  *#examine(candidate: Candidate, plan: PlannedDeletion[], pending: Candidate[]): Task {
-    const { destination, lister, audit, guard, crossings, ignores } = this.#parts;
-    const { entry, path, site, parent } = candidate;
-    const verdict = yield* this.#judge(candidate);
-    if (verdict === 'left out') return spare(parent);
+  /** Adds a candidate to the plan and pushes its children, or else keeps its ancestors. */
+  *#examine(candidate: Candidate, plan: PlannedDeletion[], stack: Candidate[]): Task {
+    const { destination, lister, linter, guard, keptSymlinks } = this.context;
+    const { entry, path, scope, parent } = candidate;
+    const decision = yield* this.#applyFilters(candidate);
+    if (decision === 'left out') return keepWithAncestors(parent);
     const stat = yield* ignoreEnoent(destination.io.lstat(path));
     if (!stat) return;
-    if (stat.type !== entry.type) return spare(parent);
-    if (crossings && (yield* crossings.isInUse(destination, path, stat))) return spare(parent);
-    const doomed = { entry, path, stat, parent, stays: false };
+    // The entry was replaced since the listing, so the filters were applied to the wrong type.
+    if (stat.type !== entry.type) return keepWithAncestors(parent);
+    if (keptSymlinks && (yield* keptSymlinks.isInUse(destination, path, stat)))
+      return keepWithAncestors(parent);
+    const deletion = { entry, path, stat, parent, isKept: false };
     if (stat.type === 'directory') {
-      if (yield* this.#isMounted(path, stat, site)) return spare(parent);
-      yield* guard.checkEntering(path, stat, true);
+      if (yield* this.#warnIfMountPoint(path, stat, scope)) return keepWithAncestors(parent);
+      yield* guard.checkEnter(path, stat, true);
       const listing = yield* destination.io.readdir(path);
-      if (ignores) yield* ignores.read(path, listing);
-      const inner = { ignores: site.ignores, stat, isSelected: verdict === 'selected' };
+      if (this.ignores) yield* this.ignores.load(path, listing);
+      const childScope = { ignores: scope.ignores, stat, isSelected: decision === 'selected' };
       const children = lister.sorted(entriesOf(entry, listing));
-      audit.observe(children);
+      linter.observe(children);
       for (const child of children.reverse()) {
-        pending.push({
-          entry: child,
-          path: joinPath(path, child.name),
-          site: inner,
-          parent: doomed,
-        });
+        const childPath = joinPath(path, child.name);
+        stack.push({ entry: child, path: childPath, scope: childScope, parent: deletion });
       }
     }
-    plan.push(doomed);
-    if (verdict === 'hoisted') spare(doomed);
+    plan.push(deletion);
+    // A hoisted directory is not selected itself, and is only searched for directories that are.
+    if (decision === 'hoisted') keepWithAncestors(deletion);
   }
 
-  /** What the run would have made of the entry, had the source held it. */
-  *#judge({ entry, path, site }: Candidate): Task<FilterDecision> {
-    const { selection, destination, run } = this.#parts;
-    if (yield* isReserved(destination, run, entry, path)) return 'left out';
+  /** An entry may be deleted only if it is unprotected, and would be selected if it were in the source. */
+  *#applyFilters(candidate: Candidate): Task<FilterDecision> {
+    const { filter } = this.context;
+    const { entry, path, scope } = candidate;
+    if (yield* isNeededByCommit(this.context, entry, path)) return 'left out';
     const isDirectory = entry.type === 'directory';
-    if (isDirectory || isLeftover(entry)) {
-      if (yield* this.isUntouchable({ entry, path, site })) return 'left out';
+    if (isDirectory || isTempFile(entry)) {
+      if (yield* this.isProtectedByFilter(candidate)) return 'left out';
     } else {
-      if (!site.isSelected || !(yield* selection.selectsFile(site, entry))) return 'left out';
-      if (yield* selection.shields(entry, path)) return 'left out';
+      if (!scope.isSelected || !(yield* filter.selectsFile(scope, entry))) return 'left out';
+      if (yield* filter.shields(entry, path)) return 'left out';
     }
-    if (!isLeftover(entry) && (yield* this.isSpared({ entry, path, site }))) return 'left out';
+    if (!isTempFile(entry) && (yield* this.isProtectedByIgnoresOrHook(candidate)))
+      return 'left out';
     if (!isDirectory) return 'selected';
-    const isWithinDepth = selection.reachesBelow({ level: entry.level - 1 });
-    return isWithinDepth ? yield* selection.judge(entry) : 'left out';
+    const isWithinDepth = filter.reachesBelow({ level: entry.level - 1 });
+    return isWithinDepth ? yield* filter.judge(entry) : 'left out';
   }
 
-  *#isMounted(path: string, stat: Stat, site: ParentScope): Task<boolean> {
-    const { destination, run } = this.#parts;
-    const isMounted =
-      (site.stat && isOnOtherDevice(stat, site.stat)) ||
+  /** Returns whether a directory is a mount point. A bind mount may have its parent's device. */
+  *#warnIfMountPoint(path: string, stat: Stat, parent: ParentScope): Task<boolean> {
+    const { destination, run } = this.context;
+    const isMountPoint =
+      (parent.stat && isOnOtherDevice(stat, parent.stat)) ||
       (yield* capabilitiesAt(destination.io, path)).isMountPoint;
-    if (!isMounted) return false;
+    if (!isMountPoint) return false;
     const message = 'another file system is mounted here, so it is not deleted';
     yield* run.warn({ code: 'MOUNT_POINT', path, message });
     return true;

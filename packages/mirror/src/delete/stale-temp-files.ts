@@ -1,20 +1,23 @@
-// The temporary names of other runs. Clearing a killed run's is no change to report.
-import { tempStateOf, type DirectoryEntry, type Endpoint, type Task } from '@treeport/fs';
-import type { RunContext } from '@treeport/tree';
+// Recognizes the `.treeport-*` temp files of other runs. Those that a killed run left are removed
+// silently: they are not confirmed, reported as changes, or counted towards `maxDeletes`.
+import { tempStateOf, type DirectoryEntry, type Task } from '@treeport/fs';
+import type { PassContext } from '../state/context.ts';
 
-/** By its name. It may go unless it `isReserved`. */
-export function isLeftover(entry: DirectoryEntry): boolean {
+/** Whether an entry is named like a temp file. It is stale unless it {@link isNeededByCommit}. */
+export function isTempFile(entry: DirectoryEntry): boolean {
   return tempStateOf(entry) !== undefined && entry.name.endsWith('.tmp');
 }
 
-/** Whether a commit still needs it, or has left what may be the only copy of a file under this name. */
-export function* isReserved(
-  { fs }: Endpoint,
-  run: RunContext,
+/**
+ * Whether an entry belongs to a commit that may still be running, or is a `.kept` backup from an
+ * interrupted one. Such a backup may be the only copy of a file, so the user gets a warning.
+ */
+export function* isNeededByCommit(
+  { destination, run }: PassContext,
   entry: DirectoryEntry,
   path: string,
 ): Task<boolean> {
-  const state = tempStateOf(entry, fs.traits);
+  const state = tempStateOf(entry, destination.fs.traits);
   if (state === 'kept') {
     const message =
       'an interrupted commit left this, which may hold the only copy of a file, so it stays';

@@ -1,71 +1,69 @@
-import { attempt, failed, type EntryType, type Task, type TaskFs } from '@treeport/fs';
-import { failureOf, type Entry, type RunContext } from '@treeport/tree';
+// Resolves type conflicts: the source has a directory where the destination has something else, or
+// the reverse. rename(2) cannot replace one with the other, so the old entry has to be deleted first.
+import { attempt, failed, type EntryType, type Task } from '@treeport/fs';
+import { failureOf, type Entry } from '@treeport/tree';
 import type { ChangeTree } from '../report/change-recorder.ts';
+import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 import type { Deleter } from './deleter.ts';
 import type { DeletionPlanner, PlannedDeletion } from './planner.ts';
 
-/** Something in the destination that has the name of a source entry, and that no rename replaces. */
-export interface Obstacle {
-  readonly entry: Entry;
-  readonly foundType: EntryType;
-  readonly section: ChangeTree;
-}
-
-export interface ObstacleParts {
-  readonly io: TaskFs;
-  readonly run: RunContext;
-  readonly planner: DeletionPlanner;
-  readonly remover: Deleter;
-  readonly deletes: boolean;
-}
-
-const NOUNS = {
+const TYPE_NAMES = {
   file: 'a file',
   directory: 'a directory',
-  symlink: 'a link',
+  symlink: 'a symlink',
   other: 'a special file',
 };
 
+/** Deletes a conflicting entry. A symlink may go in any run; other types need `deleteExtraneous`. */
 export class TypeConflictResolver {
-  readonly #parts: ObstacleParts;
+  constructor(
+    private readonly context: PassContext,
+    private readonly planner: DeletionPlanner,
+    private readonly deleter: Deleter,
+  ) {}
 
-  constructor(parts: ObstacleParts) {
-    this.#parts = parts;
-  }
-
-  /** Deletes an obstacle in `parent` if the options allow, and says whether the way is clear. */
-  *clear(parent: DestinationDirectory, { entry, foundType, section }: Obstacle): Task<boolean> {
-    const { io, run, planner, remover, deletes } = this.#parts;
+  /**
+   * Deletes what has the name of the source's `entry` in `parent`, and returns whether it is gone.
+   * If the options forbid that, or protect any part of it, reports a failure and deletes nothing.
+   */
+  *removeExisting(
+    parent: DestinationDirectory,
+    entry: Entry,
+    existingType: EntryType,
+    changes: ChangeTree,
+  ): Task<boolean> {
+    const { planner, deleter } = this;
+    const { destination, run, settings } = this.context;
     const path = parent.pathOf(entry.name);
 
-    function* fail(why: string): Task<false> {
+    function* fail(reason: string): Task<false> {
       const [operation, code] =
-        foundType === 'directory' ? ['rename', 'EISDIR'] : ['mkdir', 'EEXIST'];
-      const message = `${NOUNS[foundType]} is in the way of ${NOUNS[entry.type]}, and ${why}`;
+        existingType === 'directory' ? ['rename', 'EISDIR'] : ['mkdir', 'EEXIST'];
+      const message = `${TYPE_NAMES[existingType]} is in the way of ${TYPE_NAMES[entry.type]}, and ${reason}`;
       yield* run.fail({ path, operation, code, message });
       return false;
     }
 
-    if (parent.drive.policy.overwrite === 'never') return yield* fail("overwrite is 'never'");
-    const candidate = { entry: { ...entry, type: foundType }, path, site: parent.site };
+    if (parent.volumes.policy.overwrite === 'never') return yield* fail("overwrite is 'never'");
+    const candidate = { entry: { ...entry, type: existingType }, path, scope: parent.scope };
     let plan: PlannedDeletion[];
-    if (foundType === 'symlink') {
-      const stat = yield* attempt(io.lstat(path));
+    if (existingType === 'symlink') {
+      const stat = yield* attempt(destination.io.lstat(path));
       if (failed(stat)) {
         yield* run.fail(failureOf(stat));
         return false;
       }
-      const stays =
-        parent.isShielded ||
-        (yield* planner.isUntouchable(candidate)) ||
-        (yield* planner.isSpared(candidate));
-      plan = [{ entry: candidate.entry, path, stat, parent: undefined, stays }];
+      const isKept =
+        parent.isProtected ||
+        (yield* planner.isProtectedByFilter(candidate)) ||
+        (yield* planner.isProtectedByIgnoresOrHook(candidate));
+      plan = [{ entry: candidate.entry, path, stat, parent: undefined, isKept }];
     } else {
-      if (!deletes) return yield* fail('replacing it takes deleteExtraneous');
-      plan = parent.isShielded ? [] : yield* planner.plan(candidate);
+      if (!settings.deletes) return yield* fail('replacing it takes deleteExtraneous');
+      plan = parent.isProtected ? [] : yield* planner.plan(candidate);
     }
-    if (plan[0]?.stays ?? true) return yield* fail('it is, or holds, something that must stay');
-    return yield* remover.carryOut(parent, plan, section);
+    if (plan[0]?.isKept ?? true) return yield* fail('it is, or holds, something that must stay');
+    return yield* deleter.execute(parent, plan, changes);
   }
 }

@@ -1,4 +1,5 @@
-// The guard against emptying a destination because its source is empty, as an unmounted disk is.
+// Keeps a deleting run from emptying the destination because the source looks empty, as the mount
+// point of an unmounted disk does. `allowEmptySource` turns this check off.
 import { attempt, failed, TreeportError, type DirectoryEntry, type Task } from '@treeport/fs';
 import {
   entriesOf,
@@ -9,76 +10,68 @@ import {
   type Filters,
   type FilterScope,
 } from '@treeport/tree';
-import type { MirrorSettings } from '../model/options.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
+import type { MirrorEndpoints, MirrorSettings } from '../model/settings.ts';
 import { isSameEntry } from './identity.ts';
-import { spotOf, type Roots } from './roots.ts';
+import { locateRoot, type Roots } from './roots.ts';
 
 /**
- * Refuses a source that has no entry. True for one whose entries are all excluded, such as a bare
- * `lost+found`: the destination may hold just the same, so only a count of the deletions can tell.
+ * Throws `EMPTY_SOURCE` if the source is empty and the destination is not. Returns `'all excluded'`
+ * if the source has only excluded entries, such as `lost+found`. The destination may have just the
+ * same, so the caller has to count the deletions, and throw {@link allExcludedError} if there are any.
  */
 export function* checkEmptySource(
-  sides: MirrorEndpoints,
+  endpoints: MirrorEndpoints,
   roots: Roots,
   settings: MirrorSettings,
   filters: Filters,
-): Task<boolean> {
+): Task<'all excluded' | 'ok'> {
   const { source, sourceListing, destination } = roots;
-  if (!destination || failed(sourceListing)) return false;
+  if (!destination || failed(sourceListing)) return 'ok';
+  const destinationRoot = locateRoot(endpoints.destination, destination);
   const run = new RunContext({ signal: settings.signal });
-  const found = yield* run.guard(attempt(classify(sourceListing)), () => run);
-  if (found !== 'empty') return found === 'all excluded';
-  if ((yield* sides.destination.io.readdir(roots.destinationPath)).length === 0) return false;
+  // A file system error is dropped here. The pass will hit it again and report it.
+  const contents = yield* run.guard(attempt(classify(sourceListing)), () => run);
+  if (contents !== 'empty') return contents === 'all excluded' ? contents : 'ok';
+  if ((yield* endpoints.destination.io.readdir(roots.destinationPath)).length === 0) return 'ok';
   throw emptySourceError(roots, 'is empty and the destination is not, so everything there');
 
-  /** An error here is left for the run to report. */
   function* classify(listing: readonly DirectoryEntry[]) {
     const { exclude, gitignore, prune, hoist } = settings;
-    // Only the filters that name what to leave out count. An include may well match nothing.
-    const leaving = { ...filters, fileIncludes: undefined, directoryIncludes: undefined };
-    const selection = new EntryFilter(run, leaving, { exclude, gitignore, prune, hoist });
+    // Include filters are not applied, since it is normal for them to match nothing at the top.
+    const excludesOnly = { ...filters, fileIncludes: undefined, directoryIncludes: undefined };
+    const filter = new EntryFilter(run, excludesOnly, { exclude, gitignore, prune, hoist });
     const ignores = gitignore
-      ? yield* new IgnoreFiles(sides.source.io, run).atRoot(source, listing)
+      ? yield* new IgnoreFiles(endpoints.source.io, run).atRoot(source, listing)
       : undefined;
     let isAnyExcluded = false;
     for (const entry of entriesOf(source.entry, listing)) {
-      if (!(yield* isSelected(selection, { ignores }, entry))) isAnyExcluded = true;
-      else if (!(yield* isTheDestination(entry))) return 'not empty';
+      if (!(yield* isIncluded(filter, { ignores }, entry))) isAnyExcluded = true;
+      else if (!(yield* isDestinationRoot(entry))) return 'not empty';
     }
     return isAnyExcluded ? 'all excluded' : 'empty';
   }
 
-  function* isTheDestination({ type, path }: Entry): Task<boolean> {
+  /** A source that contains only the destination, such as `src/backup`, counts as empty. */
+  function* isDestinationRoot({ type, path }: Entry): Task<boolean> {
     if (type !== 'directory') return false;
-    const stat = yield* sides.source.io.stat(path);
-    return yield* isSameEntry(
-      { side: sides.source, path, stat },
-      spotOf(sides.destination, destination!),
-    );
+    const stat = yield* endpoints.source.io.stat(path);
+    return yield* isSameEntry({ endpoint: endpoints.source, path, stat }, destinationRoot);
   }
 }
 
-/** For a run whose source has only excluded entries, once its deletions are counted. */
-export function refuseToEmpty(roots: Roots, deleted: number): void {
-  if (deleted > 0)
-    throw emptySourceError(
-      roots,
-      'holds only what the filters exclude, so all else in the destination',
-    );
+/** The error for a run that would delete something although its source has only excluded entries. */
+export function allExcludedError(roots: Roots): TreeportError {
+  const problem = 'holds only what the filters exclude, so all else in the destination';
+  return emptySourceError(roots, problem);
 }
 
-function* isSelected(selection: EntryFilter, scope: FilterScope, entry: Entry): Task<boolean> {
-  if (entry.type !== 'directory') return yield* selection.selectsFile(scope, entry);
-  return (
-    !(yield* selection.excludes(scope, entry)) && (yield* selection.judge(entry)) !== 'left out'
-  );
+function* isIncluded(filter: EntryFilter, scope: FilterScope, entry: Entry): Task<boolean> {
+  if (entry.type !== 'directory') return yield* filter.selectsFile(scope, entry);
+  return !(yield* filter.excludes(scope, entry)) && (yield* filter.judge(entry)) !== 'left out';
 }
 
-function emptySourceError({ source }: Roots, state: string): TreeportError {
+function emptySourceError({ source }: Roots, problem: string): TreeportError {
   const advice = 'Is a disk not mounted? If this is meant, set allowEmptySource';
-  return new TreeportError(
-    'EMPTY_SOURCE',
-    `The source '${source.entry.path}' ${state} would be deleted. ${advice}`,
-  );
+  const message = `The source '${source.entry.path}' ${problem} would be deleted. ${advice}`;
+  return new TreeportError('EMPTY_SOURCE', message);
 }

@@ -1,4 +1,5 @@
-// Whether two paths are one entry. Equal ids say so, but different ones do not say otherwise.
+// Checks whether two paths, possibly on different endpoints, are the same entry. Equal ids (store,
+// device and inode) prove it. Different ids do not disprove it, since FUSE can give one entry several.
 import {
   attempt,
   baseName,
@@ -15,58 +16,90 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 
-/** An entry on one side of a mirror. */
+/** An entry in the source or the destination, with the endpoint through which it is reached. */
 export interface LocatedEntry {
-  readonly side: Endpoint;
+  readonly endpoint: Endpoint;
   readonly path: string;
   readonly stat: Stat;
-  /** Give it where the path's last name may not be the entry's own. */
+  /** Required if `path` may not end in the entry's own name, as with `a/..` or a followed symlink. */
   readonly realPath?: string;
 }
 
+/** Whether two paths are the same file, directory or symlink. Hard links count as the same file. */
 export function* isSameEntry(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
   if (a.stat.type !== b.stat.type) return false;
   const hasIds = a.stat.id !== undefined && b.stat.id !== undefined;
-  if (!hasIds) return a.side.fs === b.side.fs && (yield* isOtherSpelling(a, b));
+  if (!hasIds) return a.endpoint.fs === b.endpoint.fs && (yield* isSameByPath(a, b));
   if (a.stat.id === b.stat.id) return true;
-  if (deviceOf(a.stat) !== deviceOf(b.stat)) return yield* isSeenThrough(a, b);
-  return nameKey(a) === nameKey(b) && (yield* isOtherSpelling(a, b));
+  if (deviceOf(a.stat) !== deviceOf(b.stat)) return yield* isSameThroughMount(a, b);
+  return foldedNameOf(a) === foldedNameOf(b) && (yield* isSameByPath(a, b));
 }
 
-function nameKey({ path, realPath = path }: LocatedEntry): string {
-  return foldName(baseName(realPath));
+/** Returns the index of the first of `entries` that is the same as `wanted`, or -1. */
+export function* indexOfEntry(
+  entries: readonly LocatedEntry[],
+  wanted: LocatedEntry,
+): Task<number> {
+  for (const [index, entry] of entries.entries())
+    if (yield* isSameEntry(entry, wanted)) return index;
+  return -1;
 }
 
-/** A FUSE drive that ignores case gives each spelling of a path an inode of its own. */
-function* isOtherSpelling(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
-  const [first, second] = [yield* realPathOf(a), yield* realPathOf(b)];
-  if (a.side.fs === b.side.fs) {
-    if (first === second) return true;
-    if (foldName(first) !== foldName(second)) return false;
-  }
-  // Comparing the directories spares listing them once for each of many files.
-  if (
-    a.stat.type === 'file' &&
-    !(yield* isSameEntry(yield* parentOf(a, first), yield* parentOf(b, second)))
-  )
-    return false;
-  return (yield* listedIdentity(a.side.io, first)) === (yield* listedIdentity(b.side.io, second));
+/**
+ * A heuristic for two directories that `isSameEntry` cannot match. A sandbox hides the real path of
+ * its root, so on a case-insensitive volume only the mtimes and the listings are left to compare.
+ */
+export function* mayBeSameDirectory(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
+  if (a.endpoint.fs === b.endpoint.fs || a.stat.mtimeMs !== b.stat.mtimeMs) return false;
+  if (deviceOf(a.stat) === undefined || deviceOf(a.stat) !== deviceOf(b.stat)) return false;
+  if (!(yield* capabilitiesAt(b.endpoint.io, b.path)).ignoresCase) return false;
+  const names = new Set((yield* a.endpoint.io.readdir(a.path)).map(({ name }) => name));
+  const listing = yield* b.endpoint.io.readdir(b.path);
+  return listing.length === names.size && listing.every(({ name }) => names.has(name));
 }
 
-function* parentOf({ side }: LocatedEntry, realPath: string): Task<LocatedEntry> {
-  const path = parentPath(realPath);
-  return { side, path, realPath: path, stat: yield* side.io.stat(path) };
-}
-
-/** A link is an entry of its own, and is not followed. */
-export function* realPathOf({ side: { io }, path, stat, realPath }: LocatedEntry): Task<string> {
+/** Returns an entry's real path. If the entry is a symlink, only its parent is resolved. */
+export function* realPathOf({
+  endpoint: { io },
+  path,
+  stat,
+  realPath,
+}: LocatedEntry): Task<string> {
   if (realPath !== undefined) return realPath;
   if (stat.type !== 'symlink') return yield* io.realpath(path);
   return joinPath(yield* io.realpath(parentPath(path)), baseName(path));
 }
 
-/** The id, or the path, of an entry when each name is spelt as its directory lists it. */
-function* listedIdentity(io: TaskFs, realPath: string): Task<string> {
+function foldedNameOf({ path, realPath = path }: LocatedEntry): string {
+  return foldName(baseName(realPath));
+}
+
+/**
+ * Compares real paths, allowing for case aliases. A case-insensitive FUSE volume, such as exFAT,
+ * gives `Music` and `music` different inodes although they are one directory.
+ */
+function* isSameByPath(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
+  const [pathA, pathB] = [yield* realPathOf(a), yield* realPathOf(b)];
+  if (a.endpoint.fs === b.endpoint.fs) {
+    if (pathA === pathB) return true;
+    if (foldName(pathA) !== foldName(pathB)) return false;
+  }
+  // Comparing the parents first avoids listing them once for each of many file sources.
+  if (
+    a.stat.type === 'file' &&
+    !(yield* isSameEntry(yield* parentOf(a, pathA), yield* parentOf(b, pathB)))
+  )
+    return false;
+  return (yield* canonicalId(a.endpoint.io, pathA)) === (yield* canonicalId(b.endpoint.io, pathB));
+}
+
+function* parentOf({ endpoint }: LocatedEntry, realPath: string): Task<LocatedEntry> {
+  const path = parentPath(realPath);
+  return { endpoint, path, realPath: path, stat: yield* endpoint.io.stat(path) };
+}
+
+/** Rewrites each component of a path as `readdir` lists it, and returns the id there, or that path. */
+function* canonicalId(io: TaskFs, realPath: string): Task<string> {
   const names: string[] = [];
   let path = realPath;
   for (; !isRealRoot(path) && ![path, '.'].includes(parentPath(path)); path = parentPath(path)) {
@@ -81,36 +114,18 @@ function* listedIdentity(io: TaskFs, realPath: string): Task<string> {
   return (yield* io.lstat(path)).id ?? path;
 }
 
-/** A mount such as bindfs shows the entries of another device, with their inodes and ctimes. */
-function* isSeenThrough(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
+/** A passthrough mount such as bindfs has a device of its own, but shows its base's inodes and ctimes. */
+function* isSameThroughMount(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
   const inodeOf = ({ stat }: LocatedEntry) => stat.id!.slice(stat.id!.lastIndexOf(':'));
   if (inodeOf(a) !== inodeOf(b)) return false;
   const ctimes: unknown[] = [];
-  let isView = false;
-  for (const spot of [a, b]) {
-    const path = yield* realPathOf(spot);
-    const place = spot.stat.type === 'symlink' ? parentPath(path) : path;
-    isView ||= (yield* capabilitiesAt(spot.side.io, place)).borrowsInodes === true;
-    ctimes.push((yield* spot.side.io.lstat(path)).ctimeMs);
+  let isPassthrough = false;
+  for (const entry of [a, b]) {
+    const { io } = entry.endpoint;
+    const path = yield* realPathOf(entry);
+    const pathOnVolume = entry.stat.type === 'symlink' ? parentPath(path) : path;
+    isPassthrough ||= (yield* capabilitiesAt(io, pathOnVolume)).borrowsInodes === true;
+    ctimes.push((yield* io.lstat(path)).ctimeMs);
   }
-  return isView && ctimes[0] === ctimes[1];
-}
-
-/**
- * Whether two directories may be one although nothing shows it. A sandbox hides how its root is
- * spelt, so on a drive that ignores case only their times and their names are left to compare.
- */
-export function* mayBeSameDirectory(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
-  if (a.side.fs === b.side.fs || a.stat.mtimeMs !== b.stat.mtimeMs) return false;
-  if (deviceOf(a.stat) === undefined || deviceOf(a.stat) !== deviceOf(b.stat)) return false;
-  if (!(yield* capabilitiesAt(b.side.io, b.path)).ignoresCase) return false;
-  const names = new Set((yield* a.side.io.readdir(a.path)).map(({ name }) => name));
-  const listing = yield* b.side.io.readdir(b.path);
-  return listing.length === names.size && listing.every(({ name }) => names.has(name));
-}
-
-/** The index of the first of the spots that is this entry, or -1. */
-export function* indexAmong(spots: readonly LocatedEntry[], entry: LocatedEntry): Task<number> {
-  for (const [index, spot] of spots.entries()) if (yield* isSameEntry(spot, entry)) return index;
-  return -1;
+  return isPassthrough && ctimes[0] === ctimes[1];
 }

@@ -1,44 +1,52 @@
+// Keeps deletion safe under `keepDirectoryLinks` (rsync's `--keep-dirlinks`). A "kept symlink" is a
+// symlink to a directory in the destination that the run writes through instead of replacing.
 import type { Endpoint, Stat, Task } from '@treeport/fs';
 import { realPathOf } from './identity.ts';
 import { traceResolution } from './path-trace.ts';
 
 /**
- * With `keepDirectoryLinks`, one directory of the destination can stand for several of the source,
- * or for one and be extraneous under its own name. Deleting there would take what the run has put
- * there. So first a survey that deletes nothing finds all the ways.
+ * Records which destination directories the run reaches, and how often. With `lib -> usr`, one
+ * directory receives the files of both `lib` and `usr`, or it looks extraneous under its own name.
+ * Deleting there would remove what the run has copied. So a preflight pass without deletions fills
+ * this index, and the later passes consult it.
  */
 export class KeptSymlinkIndex {
-  /** How often the run comes to each directory. */
-  readonly #arrivals = new Map<string, number>();
-  /** The directories and links on the way of a kept link. */
-  readonly #passed = new Set<string>();
-  #isSurveyed = false;
+  /** By identity: how many source directories map to each destination directory. */
+  readonly #visitCounts = new Map<string, number>();
+  /** The identities of the directories and symlinks that kept symlinks resolve through. */
+  readonly #traversed = new Set<string>();
+  #isSealed = false;
 
-  endSurvey(): void {
-    this.#isSurveyed = true;
+  /** Ends the indexing. From now on `enter` only looks up. */
+  seal(): void {
+    this.#isSealed = true;
   }
 
-  /** For each directory that the run mirrors into. Says whether it comes there another way too. */
-  *arrive(side: Endpoint, path: string, stat: Stat, isLinked: boolean): Task<boolean> {
-    const key = yield* keyOf(side, path, stat);
-    const arrivals = this.#arrivals.get(key) ?? 0;
-    // One that the survey did not meet was made by this run, and so was all that is in it.
-    if (this.#isSurveyed) return arrivals !== 1;
-    this.#arrivals.set(key, arrivals + 1);
-    for (const spot of isLinked ? yield* traceResolution(side, path) : []) {
-      this.#passed.add(yield* keyOf(side, spot.path, spot.stat));
+  /**
+   * Called for each existing directory that the run mirrors into. Once the index is sealed, returns
+   * true if nothing may be deleted in the directory.
+   */
+  *enter(endpoint: Endpoint, path: string, stat: Stat, isKeptSymlink: boolean): Task<boolean> {
+    const identity = yield* identityOf(endpoint, path, stat);
+    const visits = this.#visitCounts.get(identity) ?? 0;
+    // With no visits, the directory and all its contents were created by this run.
+    if (this.#isSealed) return visits !== 1;
+    this.#visitCounts.set(identity, visits + 1);
+    for (const component of isKeptSymlink ? yield* traceResolution(endpoint, path) : []) {
+      this.#traversed.add(yield* identityOf(endpoint, component.path, component.stat));
     }
     return false;
   }
 
-  /** Whether something that the source lacks is mirrored into, or leads to what is. */
-  *isInUse(side: Endpoint, path: string, stat: Stat): Task<boolean> {
+  /** Whether the run mirrors into this entry, or a kept symlink resolves through it. */
+  *isInUse(endpoint: Endpoint, path: string, stat: Stat): Task<boolean> {
     if (stat.type !== 'directory' && stat.type !== 'symlink') return false;
-    const key = yield* keyOf(side, path, stat);
-    return this.#passed.has(key) || this.#arrivals.has(key);
+    const identity = yield* identityOf(endpoint, path, stat);
+    return this.#traversed.has(identity) || this.#visitCounts.has(identity);
   }
 }
 
-function* keyOf(side: Endpoint, path: string, stat: Stat): Task<string> {
-  return stat.id ?? (yield* realPathOf({ side, path, stat }));
+/** The entry's id, or else its real path. A symlink is not followed. */
+function* identityOf(endpoint: Endpoint, path: string, stat: Stat): Task<string> {
+  return stat.id ?? (yield* realPathOf({ endpoint, path, stat }));
 }

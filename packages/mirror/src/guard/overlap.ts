@@ -1,3 +1,4 @@
+// Finds where the source overlaps the destination: through the roots' paths, or through a bind mount.
 import {
   attempt,
   capabilitiesAt,
@@ -8,68 +9,81 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { MirrorEndpoints } from '../model/settings.ts';
-import { indexAmong, type LocatedEntry } from './identity.ts';
+import { indexOfEntry, type LocatedEntry } from './identity.ts';
 import { realAncestry, traceResolution } from './path-trace.ts';
-import { spotOf, type Roots } from './roots.ts';
+import { locateRoot, type Roots } from './roots.ts';
 
-/** What the two roots' paths pass inside the destination, where the run could change it. */
+/**
+ * The directories and symlinks that each root's path resolves through after it has entered the
+ * destination. The run could replace or delete them. Copying `dst/current` to `dst` is an example.
+ */
 export interface RootOverlap {
   readonly source: readonly LocatedEntry[];
   readonly destination: readonly LocatedEntry[];
-  /** False is certain. Between two adapters of one storage, paths cannot rule it out. */
-  readonly isAny: boolean;
+  /** Whether either list has an entry. False rules out an overlap, but true does not prove one. */
+  readonly isPossible: boolean;
 }
 
-export const NO_EXPOSURE: RootOverlap = { source: [], destination: [], isAny: false };
+export const NO_OVERLAP: RootOverlap = { source: [], destination: [], isPossible: false };
 
+/** Traces both roots' paths. A destination that does not exist yet overlaps nothing. */
 export function* overlapOf(
-  sides: MirrorEndpoints,
+  endpoints: MirrorEndpoints,
   { source, destination }: Roots,
 ): Task<RootOverlap> {
-  if (!destination) return NO_EXPOSURE;
-  const root = spotOf(sides.destination, destination);
-  function* after(route: LocatedEntry[]): Task<LocatedEntry[]> {
-    const at = yield* indexAmong(route, root);
-    return at < 0 ? [] : route.slice(at + 1);
+  if (!destination) return NO_OVERLAP;
+  const destinationRoot = locateRoot(endpoints.destination, destination);
+  function* afterDestinationRoot(trace: LocatedEntry[]): Task<LocatedEntry[]> {
+    const index = yield* indexOfEntry(trace, destinationRoot);
+    return index < 0 ? [] : trace.slice(index + 1);
   }
-  const storeOf = ({ id }: Stat) => id?.replace(/:[^:]*:[^:]*$|^[^:]*$/, '');
+  // With two adapters over one store, such as a sandbox and the disk, the source's trace need not
+  // show the destination's root. Any of its components may then be inside the destination.
   const store = storeOf(source.stat);
-  const isHidden =
-    sides.source.fs !== sides.destination.fs &&
+  const mayHideOverlap =
+    endpoints.source.fs !== endpoints.destination.fs &&
     store !== undefined &&
     store === storeOf(destination.stat);
-  const route = yield* traceResolution(sides.source, source.entry.path);
-  // The route may have stopped short, at a directory that the caller cannot search.
-  if (route.at(-1)?.path !== source.realPath)
-    route.push(...(yield* realAncestry(sides.source, source.realPath)));
-  const exposed = {
-    source: isHidden ? route : yield* after(route),
-    destination: yield* after(yield* traceResolution(sides.destination, destination.entry.path)),
+  const sourceTrace = yield* traceResolution(endpoints.source, source.entry.path);
+  // The trace ends early at a directory without search permission.
+  if (sourceTrace.at(-1)?.path !== source.realPath)
+    sourceTrace.push(...(yield* realAncestry(endpoints.source, source.realPath)));
+  const atRisk = {
+    source: mayHideOverlap ? sourceTrace : yield* afterDestinationRoot(sourceTrace),
+    destination: yield* afterDestinationRoot(
+      yield* traceResolution(endpoints.destination, destination.entry.path),
+    ),
   };
-  return { ...exposed, isAny: exposed.source.length + exposed.destination.length > 0 };
+  return { ...atRisk, isPossible: atRisk.source.length + atRisk.destination.length > 0 };
+}
+
+/** The first part of a `store:device:inode` id. Empty for an id without colons. */
+function storeOf({ id }: Stat): string | undefined {
+  return id?.replace(/:[^:]*:[^:]*$|^[^:]*$/, '');
 }
 
 /**
- * Whether a directory of the destination is one of the source's, mounted there. Nothing about it
- * says where it comes from, so the source is searched. That takes a mount from the source's own drive.
+ * Whether a destination directory is a bind mount of a directory in the source. A stat does not show
+ * where a mount comes from, so the source is searched for the same id. That is needed only for a
+ * mount point on the source's own device.
  */
-export function* isMountedFrom(
-  source: LocatedEntry,
-  { side, path, stat }: LocatedEntry,
+export function* isBindMountOfSource(
+  sourceRoot: LocatedEntry,
+  { endpoint, path, stat }: LocatedEntry,
 ): Task<boolean> {
-  const device = deviceOf(source.stat);
+  const device = deviceOf(sourceRoot.stat);
   if (device === undefined || deviceOf(stat) !== device) return false;
-  if (!(yield* capabilitiesAt(side.io, path)).isMountPoint) return false;
-  const { io } = source.side;
-  const own = yield* side.io.realpath(path);
-  const pending = [source.realPath ?? source.path];
-  for (const directory of pending) {
-    const found = yield* attempt(io.lstat(directory));
-    if (failed(found) || deviceOf(found) !== device || directory === own) continue;
-    if (found.id === stat.id) return true;
+  if (!(yield* capabilitiesAt(endpoint.io, path)).isMountPoint) return false;
+  const { io } = sourceRoot.endpoint;
+  const mountPoint = yield* endpoint.io.realpath(path);
+  const queue = [sourceRoot.realPath ?? sourceRoot.path];
+  for (const directory of queue) {
+    const candidate = yield* attempt(io.lstat(directory));
+    if (failed(candidate) || deviceOf(candidate) !== device || directory === mountPoint) continue;
+    if (candidate.id === stat.id) return true;
     const listing = yield* attempt(io.readdir(directory));
     for (const { name, type } of failed(listing) ? [] : listing) {
-      if (type === 'directory') pending.push(joinPath(directory, name));
+      if (type === 'directory') queue.push(joinPath(directory, name));
     }
   }
   return false;

@@ -1,3 +1,4 @@
+// Resolves the source and destination roots of a copy pair, and rejects roots that cannot be used.
 import {
   attempt,
   baseName,
@@ -11,71 +12,66 @@ import {
   type Task,
 } from '@treeport/fs';
 import { findRoot, rootError, type ReaddirResult, type RunRoot } from '@treeport/tree';
-import type { CopyPair } from '../copy-pairs.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
+import type { CopyPair, MirrorEndpoints } from '../model/settings.ts';
 import { isSameEntry, type LocatedEntry } from './identity.ts';
 
-/** The two roots as they were found before the run. */
+/** The two root directories, as they were before the pass. */
 export interface Roots {
   readonly source: RunRoot;
-  /** Read once, so that the run acts on the very listing that the guards judged. */
+  /** Read once, so that the pass acts on the same listing that the empty-source check saw. */
   readonly sourceListing: ReaddirResult;
   readonly destinationPath: string;
-  /** Undefined when the destination is yet to be created. */
+  /** Undefined if the destination does not exist yet. */
   readonly destination: RunRoot | undefined;
-  /** The roots are then only the directories that hold the file, and lend each other nothing. */
-  readonly isForFile: boolean;
-  /** How many names at the end of its path are yet to be created. */
-  readonly missingNames: number;
-  /** The destination, or the directory in which those names will be created. */
-  readonly foundation: { readonly path: string; readonly stat: Stat };
+  /** Whether the source is one file. The roots are then its parents, and no attributes are copied. */
+  readonly isFileSource: boolean;
+  /** How many trailing components of `destinationPath` do not exist yet. */
+  readonly missingComponents: number;
+  /** The destination if it exists, and otherwise its nearest existing ancestor. */
+  readonly nearestExisting: { readonly path: string; readonly stat: Stat };
 }
 
-/** Finds both roots, and refuses a pair that no mirror can work on. */
-export function* findRoots(sides: MirrorEndpoints, leg: CopyPair): Task<Roots> {
-  const { source: sourcePath, destination: destinationPath, file } = leg;
-  const source = yield* findRoot(sides.source.io, sourcePath, 'source');
-  const found = yield* countMissing(sides.destination, destinationPath);
-  const destination = found.missingNames
+/** Finds both roots. Throws `SAME_DIRECTORY`, or an errno if either root cannot be used. */
+export function* findRoots(endpoints: MirrorEndpoints, pair: CopyPair): Task<Roots> {
+  const { source: sourcePath, destination: destinationPath, file } = pair;
+  const source = yield* findRoot(endpoints.source.io, sourcePath, 'source');
+  const nearest = yield* findNearestExisting(endpoints.destination, destinationPath);
+  const destination = nearest.missingComponents
     ? undefined
-    : yield* findRoot(sides.destination.io, destinationPath, 'destination');
-  if (destination && !file && (yield* isDestination(sides, source, destination))) {
-    const message = `The source '${sourcePath}' and the destination '${destinationPath}' are the same directory`;
-    throw new TreeportError('SAME_DIRECTORY', message);
+    : yield* findRoot(endpoints.destination.io, destinationPath, 'destination');
+  if (destination && !file) {
+    const sourceRoot = locateRoot(endpoints.source, source);
+    if (yield* isSameEntry(sourceRoot, locateRoot(endpoints.destination, destination))) {
+      const message = `The source '${sourcePath}' and the destination '${destinationPath}' are the same directory`;
+      throw new TreeportError('SAME_DIRECTORY', message);
+    }
   }
   const sourceListing = file
-    ? [{ name: file.from, type: 'file' } as const]
-    : yield* attempt(sides.source.io.readdir(sourcePath));
-  return { source, sourceListing, destinationPath, destination, isForFile: !!file, ...found };
+    ? [{ name: file.sourceName, type: 'file' } as const]
+    : yield* attempt(endpoints.source.io.readdir(sourcePath));
+  return { source, sourceListing, destinationPath, destination, isFileSource: !!file, ...nearest };
 }
 
-export function spotOf(side: Endpoint, { entry, stat, realPath }: RunRoot): LocatedEntry {
-  return { side, path: entry.path, stat, realPath };
+/** Converts a root to the form that `isSameEntry` compares. */
+export function locateRoot(endpoint: Endpoint, { entry, stat, realPath }: RunRoot): LocatedEntry {
+  return { endpoint, path: entry.path, stat, realPath };
 }
 
-function isDestination(
-  sides: MirrorEndpoints,
-  inSource: RunRoot,
-  destination: RunRoot,
-): Task<boolean> {
-  return isSameEntry(spotOf(sides.source, inSource), spotOf(sides.destination, destination));
-}
-
-/** How many names at the end of the path do not exist yet, and the directory that does. */
-function* countMissing(side: Endpoint, given: string) {
-  const { io } = side;
-  const refuse = (code: string, reason?: string) =>
-    rootError(new FileSystemError(code, 'stat', given, { reason }), 'destination');
-  let path = given;
-  for (let missing = 0; ; missing++) {
+/** Walks up from the destination to the first path that exists. */
+function* findNearestExisting(endpoint: Endpoint, destinationPath: string) {
+  const { io } = endpoint;
+  const unusable = (code: string, reason?: string) =>
+    rootError(new FileSystemError(code, 'stat', destinationPath, { reason }), 'destination');
+  let path = destinationPath;
+  for (let missingComponents = 0; ; missingComponents++) {
     const stat = yield* attempt(io.stat(path));
-    if (!failed(stat)) return { missingNames: missing, foundation: { path, stat } };
-    const isTop = parentPath(path) === path || (yield* isRoot(side, path));
-    if (stat.code !== 'ENOENT' || isTop) throw refuse(stat.code, stat.reason);
-    // Once its parents were made, such a path could turn out to be any directory, the source too.
-    if (baseName(path) === '..') throw refuse('ENOENT', 'it has ".." after a missing directory');
+    if (!failed(stat)) return { missingComponents, nearestExisting: { path, stat } };
+    const hasNoParent = parentPath(path) === path || (yield* isRoot(endpoint, path));
+    if (stat.code !== 'ENOENT' || hasNoParent) throw unusable(stat.code, stat.reason);
+    // Once `missing` is created, `missing/../src` could turn out to be any directory, even the source.
+    if (baseName(path) === '..') throw unusable('ENOENT', 'it has ".." after a missing directory');
     if (!failed(yield* attempt(io.lstat(path))))
-      throw refuse('ENOENT', `'${path}' is a dangling link`);
+      throw unusable('ENOENT', `'${path}' is a dangling symlink`);
     path = parentPath(path);
   }
 }

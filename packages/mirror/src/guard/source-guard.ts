@@ -1,3 +1,8 @@
+// Stops a pass before it overwrites or deletes its own source.
+//
+// This folder holds the safety checks, which only read. Invariant: a run never changes the source,
+// a component of either root's path, or the target of a symlink that it follows. Where that is a
+// risk, a preflight pass runs the same checks first, so that they throw before any real change.
 import {
   attempt,
   baseName,
@@ -11,175 +16,189 @@ import {
   type Task,
 } from '@treeport/fs';
 import { identityOf, type Entry } from '@treeport/tree';
-import type { MirrorEndpoints } from '../model/settings.ts';
-import { indexAmong, isSameEntry, mayBeSameDirectory, type LocatedEntry } from './identity.ts';
+import type { MirrorEndpoints, MirrorSettings } from '../model/settings.ts';
+import { indexOfEntry, isSameEntry, mayBeSameDirectory, type LocatedEntry } from './identity.ts';
 import type { KeptSymlinkIndex } from './kept-symlinks.ts';
-import { isMountedFrom, type RootOverlap } from './overlap.ts';
+import { isBindMountOfSource, type RootOverlap } from './overlap.ts';
 import { realAncestry, traceResolution } from './path-trace.ts';
-import { spotOf, type Roots } from './roots.ts';
+import { locateRoot, type Roots } from './roots.ts';
 
-export interface GuardSettings {
-  readonly roots: Roots;
-  readonly exposure: RootOverlap;
-  readonly deletes: boolean;
-  readonly renames: boolean;
-  /** Given where links to directories are kept. */
-  readonly crossings: KeptSymlinkIndex | undefined;
-}
-
-/** Ends a run that is about to harm what it reads. In a rehearsal, that is a refusal. */
+/** Each `check…` method is called before one kind of action, and throws if that action is unsafe. */
 export class SourceGuard {
-  /** Whether a link of the destination may be one that a root's path runs through. */
-  readonly watchesLinks: boolean;
-  readonly #sides: MirrorEndpoints;
-  readonly #settings: GuardSettings;
-  readonly #source: LocatedEntry;
-  readonly #exposed: { readonly source: LocatedEntry[]; readonly destination: LocatedEntry[] };
+  /** Whether a root's path resolves through a symlink that the run could replace. */
+  readonly hasSymlinkAtRisk: boolean;
+  readonly #sourceRoot: LocatedEntry;
   /** Undefined until the destination exists. */
-  #destination: LocatedEntry | undefined;
-  /** By identity: what kept links lead to, and the directories that hold what followed links lead to. */
-  readonly #written = new Set<string>();
-  readonly #read = new Map<string, Entry>();
+  #destinationRoot: LocatedEntry | undefined;
+  readonly #overlap: RootOverlap;
+  /** The identities of the directories that the run writes to through kept symlinks. */
+  readonly #keptTargets = new Set<string>();
+  /** By identity: the targets of followed source symlinks and their ancestors, each with its symlink. */
+  readonly #followedTargets = new Map<string, Entry>();
 
-  constructor(sides: MirrorEndpoints, settings: GuardSettings) {
-    const { roots, exposure } = settings;
-    this.#sides = sides;
-    this.#settings = settings;
-    this.#source = spotOf(sides.source, roots.source);
-    this.#destination = roots.destination && spotOf(sides.destination, roots.destination);
-    // A rehearsal has sides of its own.
-    this.#exposed = {
-      source: exposure.source.map((spot) => ({ ...spot, side: sides.source })),
-      destination: exposure.destination.map((spot) => ({ ...spot, side: sides.destination })),
+  constructor(
+    private readonly endpoints: MirrorEndpoints,
+    private readonly settings: MirrorSettings,
+    private readonly roots: Roots,
+    overlap: RootOverlap,
+    private readonly keptSymlinks: KeptSymlinkIndex | undefined,
+  ) {
+    const { source, destination } = endpoints;
+    this.#sourceRoot = locateRoot(source, roots.source);
+    this.#destinationRoot = roots.destination && locateRoot(destination, roots.destination);
+    // Rebinds the entries to this pass's endpoints, which in a preflight pass are new overlays.
+    this.#overlap = {
+      ...overlap,
+      source: overlap.source.map((entry) => ({ ...entry, endpoint: source })),
+      destination: overlap.destination.map((entry) => ({ ...entry, endpoint: destination })),
     };
-    this.watchesLinks = [...exposure.source, ...exposure.destination].some(isLink);
+    this.hasSymlinkAtRisk = [...overlap.source, ...overlap.destination].some(isSymlink);
   }
 
-  /** Whether a directory of the source is the destination. That may exist once `mayBeNew`. */
-  *isDestination(path: string, stat: Stat, mayBeNew: boolean): Task<boolean> {
-    const root = mayBeNew ? yield* this.#findDestination() : this.#destination;
-    return !!root && (yield* isSameEntry({ side: this.#sides.source, path, stat }, root));
+  /** Whether a source directory is the destination's root. `mayBeNew`: it may have been created since. */
+  *isDestinationRoot(path: string, stat: Stat, mayBeNew: boolean): Task<boolean> {
+    const root = mayBeNew ? yield* this.#findDestinationRoot() : this.#destinationRoot;
+    return !!root && (yield* isSameEntry({ endpoint: this.endpoints.source, path, stat }, root));
   }
 
-  /** For a directory of the destination in which the run would change something. */
-  *checkEntering(path: string, stat: Stat, isExtraneous = false): Task {
-    const spot = this.#inDestination(path, stat);
+  /** Before entering a destination directory: throws if it is the source's root. */
+  *checkEnter(path: string, stat: Stat, isExtraneous = false): Task {
+    const directory = this.#inDestination(path, stat);
     const isSource =
-      (yield* isSameEntry(this.#source, spot)) ||
-      (isExtraneous && (yield* mayBeSameDirectory(this.#source, spot)));
+      (yield* isSameEntry(this.#sourceRoot, directory)) ||
+      (isExtraneous && (yield* mayBeSameDirectory(this.#sourceRoot, directory)));
     if (!isSource) return;
-    refuse(
-      `The source '${this.#source.path}' lies inside the destination, at '${path}', ` +
+    throw sourceAtRisk(
+      `The source '${this.#sourceRoot.path}' lies inside the destination, at '${path}', ` +
         'where the run would overwrite or delete it',
     );
   }
 
-  /** For a directory of the destination at or below which the run would delete. */
-  *checkMount(path: string, stat: Stat): Task {
-    if (!(yield* isMountedFrom(this.#source, this.#inDestination(path, stat)))) return;
-    refuse(`A directory of the source is mounted at '${path}', where the run would delete from it`);
+  /** Before deleting at or below a destination directory: throws if part of the source is mounted on it. */
+  *checkBindMount(path: string, stat: Stat): Task {
+    if (!(yield* isBindMountOfSource(this.#sourceRoot, this.#inDestination(path, stat)))) return;
+    throw sourceAtRisk(
+      `A directory of the source is mounted at '${path}', where the run would delete from it`,
+    );
   }
 
-  /** For an entry of the destination that is about to be deleted or replaced. */
-  *checkRemoving(path: string, stat: Stat): Task {
-    const { crossings } = this.#settings;
-    if (crossings && (yield* crossings.isInUse(this.#sides.destination, path, stat))) {
-      const reason = 'the run writes through this link, so it is kept';
+  /**
+   * Before deleting or replacing a destination entry. If a kept symlink needs it, only this entry
+   * fails, with `EEXIST`. If a root's path resolves through it, the whole run ends.
+   */
+  *checkRemove(path: string, stat: Stat): Task {
+    const { keptSymlinks, endpoints } = this;
+    if (keptSymlinks && (yield* keptSymlinks.isInUse(endpoints.destination, path, stat))) {
+      const reason = 'the run writes through this symlink, so it is kept';
       throw new FileSystemError('EEXIST', 'rename', path, { reason });
     }
-    if (!this.#settings.exposure.isAny || (stat.type !== 'symlink' && stat.type !== 'directory'))
-      return;
-    const spot = this.#inDestination(path, stat);
-    const harm = `runs through '${path}', which the run would replace or delete. Give its real path`;
-    if ((yield* indexAmong(this.#exposed.source, spot)) >= 0) {
-      refuse(`The source's path '${this.#source.path}' ${harm}`);
+    if (!this.#overlap.isPossible || (stat.type !== 'symlink' && stat.type !== 'directory')) return;
+    const entry = this.#inDestination(path, stat);
+    const problem = `runs through '${path}', which the run would replace or delete. Give its real path`;
+    if ((yield* indexOfEntry(this.#overlap.source, entry)) >= 0) {
+      throw sourceAtRisk(`The source's path '${this.#sourceRoot.path}' ${problem}`);
     }
-    if ((yield* indexAmong(this.#exposed.destination, spot)) >= 0) {
-      const message = `The destination's path '${this.#destination!.path}' ${harm}`;
+    if ((yield* indexOfEntry(this.#overlap.destination, entry)) >= 0) {
+      const message = `The destination's path '${this.#destinationRoot!.path}' ${problem}`;
       throw new TreeportError('DESTINATION_IN_ITSELF', message);
     }
   }
 
-  /** For a link that the run follows. What it leads to in the destination is the only copy. */
-  *checkFollowing(link: Entry): Task {
-    const { roots, deletes, renames, crossings } = this.#settings;
-    const route = yield* traceResolution(this.#sides.source, link.path);
-    const line = yield* attempt(realAncestry(this.#sides.source, link.path));
-    if (failed(line)) return;
-    for (const { side, path, stat } of crossings ? line : []) {
-      const identity = yield* identityOf(side.io, path, stat);
-      if (this.#written.has(identity)) refuseLink(link);
-      this.#read.set(identity, link);
+  /**
+   * Before following a source symlink: throws if the run could change its target, which may be the
+   * only copy, or another symlink that it resolves through.
+   */
+  *checkFollow(symlink: Entry): Task {
+    const trace = yield* traceResolution(this.endpoints.source, symlink.path);
+    const targetAncestry = yield* attempt(realAncestry(this.endpoints.source, symlink.path));
+    if (failed(targetAncestry)) return;
+    for (const { endpoint, path, stat } of this.keptSymlinks ? targetAncestry : []) {
+      const identity = yield* identityOf(endpoint.io, path, stat);
+      if (this.#keptTargets.has(identity)) throw targetAtRisk(symlink);
+      this.#followedTargets.set(identity, symlink);
     }
 
-    const root = yield* this.#findDestination();
-    if (!root) return;
-    // The links that lead to the source itself have a check of their own.
-    const own = route.findIndex((spot) => isLink(spot) && baseName(spot.path) === link.name);
-    const lines = [line];
-    for (const spot of route.slice(own + 1).filter(isLink)) {
-      lines.push([...(yield* realAncestry(spot.side, parentPath(spot.path))), spot]);
+    const destinationRoot = yield* this.#findDestinationRoot();
+    if (!destinationRoot) return;
+    // Symlinks earlier in the trace belong to the source's own path, which `checkRemove` covers.
+    const start = trace.findIndex(
+      (each) => isSymlink(each) && baseName(each.path) === symlink.name,
+    );
+    const ancestries = [targetAncestry];
+    for (const hop of trace.slice(start + 1).filter(isSymlink)) {
+      ancestries.push([...(yield* realAncestry(hop.endpoint, parentPath(hop.path))), hop]);
     }
-    for (const each of lines) {
-      const at = yield* indexAmong(each, root);
-      const top = at < 0 ? undefined : each[at + 1];
-      if (!top) continue;
-      const { sourceListing } = roots;
-      const isTop = ({ name }: { name: string }) => foldName(name) === foldName(baseName(top.path));
-      if (deletes || renames || failed(sourceListing) || sourceListing.some(isTop))
-        refuseLink(link);
+    for (const ancestry of ancestries) {
+      const index = yield* indexOfEntry(ancestry, destinationRoot);
+      const topLevel = index < 0 ? undefined : ancestry[index + 1];
+      if (topLevel && this.#mayChangeTopLevel(baseName(topLevel.path))) throw targetAtRisk(symlink);
     }
   }
 
-  /** For a link of the destination that the run would write through. */
-  *checkKeeping(path: string): Task {
-    const { destination } = this.#sides;
-    const line = yield* realAncestry(destination, path);
-    const target = line.at(-1)!;
+  /** Before writing through a kept symlink: throws if it points to anything that the run reads. */
+  *checkWriteThrough(path: string): Task {
+    const { destination } = this.endpoints;
+    const ancestry = yield* realAncestry(destination, path);
+    const target = ancestry.at(-1)!;
     const identity = yield* identityOf(destination.io, target.path, target.stat);
-    this.#written.add(identity);
-    if (this.#read.has(identity)) refuseLink(this.#read.get(identity)!);
-    // A destination inside the source is no part of it.
-    const source = yield* indexAmong(line, this.#source);
-    if (source < 0 || source < (yield* indexAmong(line, this.#destination!))) return;
-    refuse(`The link '${path}' leads into the source, which the run would then write to`);
+    this.#keptTargets.add(identity);
+    if (this.#followedTargets.has(identity))
+      throw targetAtRisk(this.#followedTargets.get(identity)!);
+    // A destination inside the source is not part of it, so a target in there is safe.
+    const sourceIndex = yield* indexOfEntry(ancestry, this.#sourceRoot);
+    if (sourceIndex < 0 || sourceIndex < (yield* indexOfEntry(ancestry, this.#destinationRoot!)))
+      return;
+    throw sourceAtRisk(
+      `The symlink '${path}' leads into the source, which the run would then write to`,
+    );
   }
 
-  /** Whether a link leads to the very file or directory that its copy would replace. */
-  *leadsToItsPlace(link: Entry, place: string): Task<boolean> {
-    const { source, destination } = this.#sides;
-    const stat = yield* attempt(source.io.stat(link.path));
-    if (failed(stat)) return false;
-    const realPath = yield* source.io.realpath(link.path);
-    const found = this.#inDestination(place, yield* destination.io.lstat(place));
-    return yield* isSameEntry({ side: source, path: link.path, stat, realPath }, found);
+  /** Before replacing a file or directory with a symlink: throws `EEXIST` if that is its target. */
+  *checkReplaceWithSymlink(symlink: Entry, path: string): Task {
+    const { source, destination } = this.endpoints;
+    const stat = yield* attempt(source.io.stat(symlink.path));
+    if (failed(stat)) return;
+    const realPath = yield* source.io.realpath(symlink.path);
+    const target = { endpoint: source, path: symlink.path, stat, realPath };
+    const replaced = this.#inDestination(path, yield* destination.io.lstat(path));
+    if (!(yield* isSameEntry(target, replaced))) return;
+    const reason = 'it is the target of the symlink that would replace it, so it is kept';
+    throw new FileSystemError('EEXIST', 'symlink', path, { reason });
   }
 
-  *#findDestination(): Task<LocatedEntry | undefined> {
-    if (this.#destination) return this.#destination;
-    const { io } = this.#sides.destination;
-    const path = this.#settings.roots.destinationPath;
+  /** Whether the run may change this child of the destination's root, or anything below it. */
+  #mayChangeTopLevel(name: string): boolean {
+    const { sourceListing } = this.roots;
+    const { deletes, rename } = this.settings;
+    if (deletes || rename !== undefined || failed(sourceListing)) return true;
+    return sourceListing.some((entry) => foldName(entry.name) === foldName(name));
+  }
+
+  *#findDestinationRoot(): Task<LocatedEntry | undefined> {
+    if (this.#destinationRoot) return this.#destinationRoot;
+    const { io } = this.endpoints.destination;
+    const path = this.roots.destinationPath;
     const stat = yield* ignoreEnoent(io.stat(path));
     if (!stat) return undefined;
     const realPath = yield* io.realpath(path);
-    return (this.#destination = { ...this.#inDestination(path, stat), realPath });
+    return (this.#destinationRoot = { ...this.#inDestination(path, stat), realPath });
   }
 
   #inDestination(path: string, stat: Stat): LocatedEntry {
-    return { side: this.#sides.destination, path, stat };
+    return { endpoint: this.endpoints.destination, path, stat };
   }
 }
 
-function isLink({ stat }: LocatedEntry): boolean {
+function isSymlink({ stat }: LocatedEntry): boolean {
   return stat.type === 'symlink';
 }
 
-function refuseLink({ path }: Entry): never {
-  refuse(
-    `The link '${path}' leads into the destination, where the run could overwrite or delete what it leads to`,
+function targetAtRisk({ path }: Entry): TreeportError {
+  return sourceAtRisk(
+    `The symlink '${path}' leads into the destination, where the run could overwrite or delete its target`,
   );
 }
 
-function refuse(message: string): never {
-  throw new TreeportError('SOURCE_IN_DESTINATION', message);
+function sourceAtRisk(message: string): TreeportError {
+  return new TreeportError('SOURCE_IN_DESTINATION', message);
 }

@@ -1,12 +1,7 @@
-import {
-  field,
-  validator,
-  type CallMode,
-  type Change,
-  type FileSystem,
-  type Wrapped,
-} from '@treeport/fs';
-import type { Review } from '@treeport/overlay';
+// The public options of `mirror` and `copyTree`, and their validation.
+//
+// This folder holds the types that every other folder shares. It does no I/O.
+import { field, validator, type FileSystem, type Wrapped } from '@treeport/fs';
 import {
   directoryFilterFields,
   entryTestField,
@@ -20,115 +15,169 @@ import {
   type EntryTest,
   type FileFilterOptions,
   type TraverseContext,
-  type TraverseResult,
   type VisitOptions,
 } from '@treeport/tree';
 import * as z from 'zod/mini';
+import type { MirrorChange, Progress } from './results.ts';
 
-/**
- * Why something was replaced. `'target'` is a symbolic link's, `'link'` makes it a hard link to
- * another copy, and `'always'` is `overwrite: 'always'`.
- */
-export type UpdateReason =
-  'type' | 'size' | 'mtime' | 'content' | 'mode' | 'owner' | 'target' | 'link' | 'always';
-
-/** A change that a mirror made to the destination. */
-export interface MirrorChange extends Change {
-  /** From the destination's root, which is `''`. */
-  readonly relativePath: string;
-  /** Only for an update. */
-  readonly reason?: UpdateReason;
-}
-
-/** `'all'` and `'none'` answer for this change and every later one. */
+/** What `confirm` returns. `'all'` and `'none'` apply to this change and every later one. */
 export type ConfirmAnswer = 'yes' | 'no' | 'all' | 'none';
 
-/** How much a mirror has copied so far. */
-export interface Progress {
-  readonly files: number;
-  readonly bytes: number;
-  /** The source file that was last worked on. */
-  readonly path: string;
-}
-
-/** What each callback of a mirror is handed. */
+/** The context that a mirror passes to `visit` and to the directory and session hooks. */
 export interface MirrorContext<
   Exchange = DefaultExchange,
   Params = undefined,
   Fs extends FileSystem = FileSystem,
   DestinationFs extends FileSystem = Fs,
 > extends TraverseContext<Exchange, Params, Fs> {
-  /** The path of the mirrored directory. Without `createDirs` it need not exist. */
+  /** The directory's path in the destination. Without `createDirs` it need not exist. */
   readonly destination: string;
-  /** Write through this, and a what-if holds the writes back. */
+  /** The destination's file system. Under `whatIf`, writes through it become pending changes. */
   readonly destinationFs: Wrapped<DestinationFs>;
-  /** The files and links copied into this directory; for the session's summary, in all. */
+  /** How many files and symlinks were copied into this directory; in `sessionSummary`, the total. */
   readonly copied: number;
+  /** Whether this is a dry run. */
   readonly whatIf: boolean;
 }
 
-/** The options that a mirror adds to a traverse's. */
+/** The options that a mirror adds to those of `traverse`. */
 export interface CopyOptions<
   DestinationFs extends FileSystem = FileSystem,
   WhatIf extends boolean = boolean,
 >
   extends FileFilterOptions, DirectoryFilterOptions {
-  /** Creates each selected directory. Default off; `copyTree` turns it on. */
+  /**
+   * Creates each selected directory, even one that receives no file.
+   * @defaultValue `false` for `mirror`, `true` for `copyTree`
+   */
   createDirs?: boolean | undefined;
-  /** Copies the selected files and links of each selected directory. Default off, likewise. */
+  /**
+   * Copies the selected files and symlinks, and creates the directories that hold them.
+   * @defaultValue `false` for `mirror`, `true` for `copyTree`
+   */
   copyFiles?: boolean | undefined;
-  /** The destination's file system, when it is not `fs`. */
+  /**
+   * The destination's file system.
+   * @defaultValue the `fs` option
+   */
   destinationFs?: DestinationFs | undefined;
-  /** Runs on an overlay and writes nothing. The result gains `pending` and `commit`. */
+  /**
+   * Makes a dry run on an overlay, which writes nothing and returns a {@link WhatIfResult}.
+   * @defaultValue `false`
+   */
   whatIf?: WhatIf | undefined;
-  /** Asked before each change. Declining a directory declines its contents. */
+  /**
+   * Called before each change. Declining a directory declines its contents. If left out, every
+   * change is made.
+   */
   confirm?: ((change: MirrorChange) => Awaitable<ConfirmAnswer>) | undefined;
-  /** Which existing files are replaced. Default `'changed'`. */
+  /**
+   * Which existing files are replaced. `'newer'` means changed, and newer in the source.
+   * @defaultValue `'changed'`
+   */
   overwrite?: 'changed' | 'newer' | 'always' | 'never' | undefined;
-  /** Changed means another size, mtime or mode; with `'content'`, other bytes in place of mtime. */
+  /**
+   * How a changed file is detected: by size, mtime and mode, or by size, bytes and mode.
+   * @defaultValue `'metadata'`
+   */
   compare?: 'metadata' | 'content' | undefined;
-  /** Times this close count as equal. Default 1. A drive's own rounding is allowed for. */
+  /**
+   * Mtimes at most this far apart are equal. A volume's own rounding is allowed for in any case.
+   * @defaultValue `1`
+   */
   modifyWindowMs?: number | undefined;
-  /** Removes what the filters select in the destination and the source lacks. */
+  /**
+   * Deletes the destination's entries that the source lacks and the filters select.
+   * @defaultValue `false`
+   */
   deleteExtraneous?: boolean | undefined;
   /**
-   * With `deleteExtraneous`: deletes only once everything is copied, and nothing if anything failed.
-   * Default on for an object store, unless there is a `visit` or a directory hook.
+   * With `deleteExtraneous`: deletes only after everything is copied, and nothing after a failure.
+   * @defaultValue `true` on an object store if there is no `visit` or directory hook, else `false`
    */
   deleteAfter?: boolean | undefined;
-  /** Refuses, before any change, a run that could delete more entries than this. */
+  /**
+   * Throws `TOO_MANY_DELETES`, before any change, if the run could delete more entries than this.
+   * @defaultValue no limit
+   */
   maxDeletes?: number | undefined;
-  /** Lets a deleting run empty the destination when the source is empty. */
+  /**
+   * Lets a deleting run empty the destination when the source is empty, instead of throwing
+   * `EMPTY_SOURCE`.
+   * @defaultValue `false`
+   */
   allowEmptySource?: boolean | undefined;
-  /** Files and directories of the destination that are never deleted. */
+  /**
+   * Patterns or a predicate for destination entries that are never deleted, nor is anything below
+   * them. If left out, only the filters protect entries.
+   */
   protect?: EntryTest | undefined;
-  /** What a copy keeps of its source. `mode` and `times` are on by default. */
+  /**
+   * Which metadata a copy takes from its source.
+   * @defaultValue `{ mode: true, times: true }`
+   */
   preserve?:
     | {
+        /**
+         * Copies the mode. If false, a new file gets the default mode and an old one keeps its own.
+         * @defaultValue `true`
+         */
         mode?: boolean | undefined;
+        /**
+         * Copies the mtime. If false, files are compared by content.
+         * @defaultValue `true`
+         */
         times?: boolean | undefined;
+        /**
+         * Copies the numeric owner and group, as far as the user is permitted to set them.
+         * @defaultValue `false`
+         */
         owner?: boolean | undefined;
+        /**
+         * Recreates hard links between source files, as `rsync -H` does.
+         * @defaultValue `false`
+         */
         hardLinks?: boolean | undefined;
       }
     | undefined;
-  /** Writes through a link to a directory where the source has a directory, as `rsync -K` does. */
+  /**
+   * Where the source has a directory and the destination a symlink to a directory, writes through
+   * the symlink instead of replacing it, as `rsync -K` does.
+   * @defaultValue `false`
+   */
   keepDirectoryLinks?: boolean | undefined;
-  /** Gives a file, link or directory another name in the destination. Nothing keeps its own. */
+  /**
+   * Returns an entry's name in the destination, or undefined to keep its name. If left out, all
+   * names are kept.
+   */
   rename?: ((entry: Entry) => Awaitable<string | undefined>) | undefined;
-  /** Gives a file other content in the destination. Nothing keeps its own. Files are read whole. */
+  /**
+   * Returns a file's content in the destination, or undefined to keep its content. Each file is
+   * then read whole and compared by content. If left out, files are copied as they are.
+   */
   transform?:
     ((entry: Entry, bytes: Uint8Array) => Awaitable<string | Uint8Array | undefined>) | undefined;
-  /** Flushes each file and its directory before going on, to survive a power cut. */
+  /**
+   * Flushes (fsync) each file and its directory, so that the copy survives a power cut.
+   * @defaultValue `false`
+   */
   durable?: boolean | undefined;
-  /** The most file operations in flight in an async run. Default 16. */
+  /**
+   * The maximum number of file operations in flight. A sync run, `confirm` and
+   * `errorAction: 'stop'` each force it to 1.
+   * @defaultValue `16`
+   */
   concurrency?: number | undefined;
-  /** Told of each change once it is made. */
+  /** If given, called after each change. */
   onChange?: ((change: MirrorChange) => unknown) | undefined;
-  /** Told of each selected file or link that the destination keeps as it is. */
+  /** If given, called for each selected file or symlink that needs no copy. */
   onUnchanged?: ((entry: Entry) => unknown) | undefined;
-  /** Told after each file that is copied, and along the way through a huge one. */
+  /** If given, called after each copied file, and after each chunk of a streamed one. */
   onProgress?: ((progress: Progress) => unknown) | undefined;
-  /** False keeps no list of changes, for trees too large for one. */
+  /**
+   * Whether the result lists its `changes`. Set it to false to save memory on a huge tree.
+   * @defaultValue `true`
+   */
   collect?: boolean | undefined;
 }
 
@@ -151,56 +200,7 @@ export interface MirrorOptions<
       NoInfer<MirrorContext<Exchange, Params, Fs, DestinationFs>>
     > {}
 
-/** What `mirror` and `copyTree` return. */
-export interface MirrorResult<Exchange = DefaultExchange, Product = unknown> extends TraverseResult<
-  Exchange,
-  Product
-> {
-  /** Files and links written. */
-  readonly copied: number;
-  /** Selected files and links that the destination kept as they were. */
-  readonly unchanged: number;
-  /** Entries removed, directories too. */
-  readonly deleted: number;
-  /** The size of the files written. */
-  readonly bytes: number;
-  /** The mirror's own changes, in walk order. */
-  readonly changes: MirrorChange[];
-}
-
-/** What a mirror returns under `whatIf`. */
-export interface WhatIfResult<
-  Exchange = DefaultExchange,
-  Product = unknown,
-  M extends CallMode = 'async',
->
-  extends MirrorResult<Exchange, Product>, Review<M> {
-  /** Tells this from a real run's result. It is not enumerable. */
-  readonly whatIf: true;
-  /** All that was held back, the visits' writes too, by real path. */
-  readonly pending: Change[];
-}
-
-/** What the command adds to a mirror, and no option says. */
-export interface MirrorHooks {
-  /** The patterns that take the place of `exclude` inside the source of this name, among several. */
-  readonly excludeIn?: ((name: string) => string[]) | undefined;
-  /** Why an entry that the filters would delete must stay, if it must. Its path starts at the destination. */
-  readonly reasonToSpare?:
-    ((relativePath: string, isDirectory: boolean) => string | undefined) | undefined;
-}
-
-export type AnyMirrorOptions = CommonOptions &
-  CopyOptions &
-  VisitOptions<unknown, unknown, unknown, never>;
-
-/** The options, with what follows from them. */
-export interface MirrorSettings extends AnyMirrorOptions {
-  /** Whether either switch is on. Otherwise the destination is not even read. */
-  readonly writes: boolean;
-  readonly deletes: boolean;
-}
-
+/** Throws `INVALID_OPTIONS` for an unknown option or a value of the wrong type. */
 export const validateMirrorOptions = validator(() =>
   field.options({
     ...traverseFields(),

@@ -1,3 +1,4 @@
+// Reads the destination's side of one directory, and compares its listing with the source's.
 import {
   attempt,
   failed,
@@ -12,216 +13,187 @@ import {
 import {
   childEntry,
   isOnOtherDevice,
-  type DirectoryLister,
   type Entry,
-  type FilterLinter,
   type PathAliases,
   type WalkFrame,
 } from '@treeport/tree';
-import { pairNames } from '../decide/names.ts';
+import { pairNames, type PairedNames } from '../decide/names.ts';
 import { Renames } from '../decide/renames.ts';
+import type { DestinationIgnores } from '../delete/destination-ignores.ts';
 import type { DeletionPlanner } from '../delete/planner.ts';
-import { isLeftover } from '../delete/stale-temp-files.ts';
-import type { KeptSymlinkIndex } from '../guard/kept-symlinks.ts';
-import type { Roots } from '../guard/roots.ts';
-import type { SourceGuard } from '../guard/source-guard.ts';
-import type { MirrorSettings } from '../model/options.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
+import { isTempFile } from '../delete/stale-temp-files.ts';
+import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 import type { SharedListing } from './shared-listing.ts';
-import { DirectoryWorklist, type AgendaParts } from './worklist.ts';
-
-export interface OpenerParts extends MirrorEndpoints, AgendaParts {
-  readonly lister: DirectoryLister;
-  readonly audit: FilterLinter;
-  readonly guard: SourceGuard;
-  readonly crossings: KeptSymlinkIndex | undefined;
-  readonly planner: DeletionPlanner;
-  readonly placings: PathAliases;
-  readonly roots: Roots;
-  readonly sharedListing: SharedListing;
-  readonly isRehearsal: boolean;
-  /** Whether a callback looks on at directories, and may write in them. */
-  readonly isWatched: boolean;
-}
-
-type OpenerSettings = Pick<
-  MirrorSettings,
-  | 'writes'
-  | 'deletes'
-  | 'createDirs'
-  | 'symlinks'
-  | 'keepDirectoryLinks'
-  | 'oneFileSystem'
-  | 'rename'
->;
 
 type Listing = readonly DirectoryEntry[];
 
-/** Looks at a directory's counterpart, makes it if `createDirs` says so, and draws up its agenda. */
+/** The owner's read and search permissions, which listing a directory needs. */
+const OWNER_RX = 0o500;
+
+/** The result of comparing the two listings of a directory. */
+export interface ListingComparison {
+  readonly names: PairedNames;
+  /** The source's children, in walk order. */
+  readonly children: Entry[];
+  /** The destination's children that the source lacks. Empty if nothing may be deleted here. */
+  readonly extraneous: Entry[];
+  /** The destination's temp files, which may be stale. Empty without `copyFiles`. */
+  readonly tempFiles: Entry[];
+}
+
+/** Fills in a `DestinationDirectory`: `inspect` before it is created, and `compareListings` after. */
 export class DirectoryScanner {
-  readonly #parts: OpenerParts;
-  readonly #settings: OpenerSettings;
-  /** The directories that are known to be no part of the source, mounted here. */
-  readonly #unmounted = new WeakSet<DestinationDirectory>();
+  /** The directories that are known not to be bind mounts of the source. */
+  readonly #checkedForBindMount = new WeakSet<DestinationDirectory>();
 
-  constructor(parts: OpenerParts, settings: OpenerSettings) {
-    this.#parts = parts;
-    this.#settings = settings;
-  }
+  constructor(
+    private readonly context: PassContext,
+    private readonly planner: DeletionPlanner,
+    private readonly ignores: DestinationIgnores | undefined,
+    private readonly pathAliases: PathAliases,
+    private readonly sharedListing: SharedListing,
+  ) {}
 
-  /** Undefined if the counterpart will not be made. */
-  *open(
-    target: DestinationDirectory,
-    folder: WalkFrame,
-    given: Listing,
-    parent?: DirectoryWorklist,
-  ): Task<DirectoryWorklist | undefined> {
-    const { source, placer, roots } = this.#parts;
-    const { writes, createDirs } = this.#settings;
-    let listing = given;
-    if (writes) yield* this.#survey(target, parent);
-    // The destination has nothing that stands for what the run may not look at.
-    if (folder.isElsewhere) target.isShielded = true;
-    if (createDirs && target.isSelected) {
-      if (!(yield* placer.placeDirectory(target, parent?.names))) return undefined;
-      if (!parent && !target.found && !target.isBare) {
-        // Making a destination inside the source changes the source.
-        target.sourceStat = yield* source.io.stat(target.entry.path);
-        if (roots.missingNames > 1) listing = yield* source.io.readdir(target.entry.path);
-      }
-    }
-    return yield* this.#drawUp(target, folder, listing);
-  }
-
-  /** Finds what the destination has there, on which drive, and whether anything in it may go. */
-  *#survey(target: DestinationDirectory, parent: DirectoryWorklist | undefined): Task {
-    const { destination, selection, guard, crossings } = this.#parts;
-    const { entry, path } = target;
-    let isLinked = false;
+  /** Sets a directory's `existing`, `isProtected` and `volumes`. `siblings` is undefined for the root. */
+  *inspect(directory: DestinationDirectory, siblings: PairedNames | undefined): Task {
+    const { destination, filter, guard, keptSymlinks, settings } = this.context;
+    const { entry, path, parent } = directory;
+    let isKeptSymlink = false;
     if (parent) {
-      if (this.#mayBeThere(entry, parent))
-        target.found = yield* ignoreEnoent(destination.io.lstat(path));
-      isLinked = target.found?.type === 'symlink' && (yield* this.#keepsLink(target));
-      target.isShielded = parent.target.isShielded || (yield* selection.shields(entry, path));
-      target.isShielded ||= yield* this.#isSparedAsSpelt(target, parent.target);
-      if (isLinked && (yield* this.#leadsToSpared(target))) target.isShielded = true;
+      if (this.#mayExist(entry, parent, siblings!))
+        directory.existing = yield* ignoreEnoent(destination.io.lstat(path));
+      isKeptSymlink =
+        directory.existing?.type === 'symlink' && (yield* this.#tryKeepSymlink(directory));
+      directory.isProtected =
+        parent.isProtected ||
+        (yield* filter.shields(entry, path)) ||
+        (yield* this.#isProtectedByDestinationName(directory, parent));
+      if (isKeptSymlink && (yield* this.#isTargetProtected(directory)))
+        directory.isProtected = true;
     }
-    const stat = target.found?.type === 'directory' ? target.found : undefined;
-    if (stat && crossings && (yield* crossings.arrive(destination, path, stat, isLinked)))
-      target.isShielded = true;
+    const stat = directory.existing?.type === 'directory' ? directory.existing : undefined;
+    if (stat && keptSymlinks && (yield* keptSymlinks.enter(destination, path, stat, isKeptSymlink)))
+      directory.isProtected = true;
     if (!parent) return;
-    if (stat) yield* guard.checkEntering(path, stat);
-    const above = parent.target.found;
-    if (this.#settings.oneFileSystem && stat && above && isOnOtherDevice(stat, above)) {
-      target.isShielded = true;
-    }
-    const ground = { path: entry.path, stat: target.sourceStat };
-    target.drive = yield* target.drive.below(ground, stat && { path, stat });
+    if (stat) yield* guard.checkEnter(path, stat);
+    if (settings.oneFileSystem && stat && parent.existing && isOnOtherDevice(stat, parent.existing))
+      directory.isProtected = true;
+    const inSource = { path: entry.path, stat: directory.sourceStat };
+    directory.volumes = yield* directory.volumes.forSubdirectory(inSource, stat && { path, stat });
   }
 
-  /** A filter that minds case may name the directory only as the destination spells it. */
-  *#isSparedAsSpelt(
+  /** Lists the destination directory and pairs the names. Sets its `destinationNames` and `scope`. */
+  *compareListings(
+    directory: DestinationDirectory,
+    frame: WalkFrame,
+    sourceListing: Listing,
+  ): Task<ListingComparison> {
+    const { destination, run, lister, linter, roots, settings } = this.context;
+    const { writes, deletes, copyFiles, symlinks, keepDirectoryLinks, rename } = settings;
+    const { entry, path, isSelected } = directory;
+    const stat =
+      writes && directory.existing?.type === 'directory' ? directory.existing : undefined;
+    if (stat && (stat.mode & OWNER_RX) !== OWNER_RX) yield* directory.makeWritable();
+    // Jobs may be writing here through a kept symlink, and their temp files must not look stale.
+    if (stat && keepDirectoryLinks) yield* run.pool.drain();
+    let listing: Listing = stat && !roots.isFileSource ? yield* destination.io.readdir(path) : [];
+    const { ignoresCase, stableIds } = directory.volumes.policy.destination;
+    const children = yield* lister.childrenIn(frame, sourceListing);
+    const renames = rename && (yield* Renames.collect(rename, run, children, path));
+    const wanted = writes ? (renames?.applyTo(sourceListing) ?? sourceListing) : [];
+    if (stat && roots.isFileSource) listing = yield* this.#listForFileSource(path, wanted);
+    const io = destination.io;
+    const paired = yield* pairNames({ io, path, ignoresCase, stableIds }, wanted, listing);
+    const names = renames?.keyBySourceName(paired) ?? paired;
+    directory.destinationNames = names.destinationNames;
+    if (writes && symlinks === 'follow') yield* this.#checkFollowed(frame, sourceListing, children);
+
+    const unpaired = names.extraneous.map(({ name, type }) => childEntry(entry, name, type));
+    linter.observe(unpaired);
+    const mayDelete = deletes && !directory.isProtected && (renames?.areAllValid ?? true);
+    const extraneous = mayDelete ? unpaired.filter((each) => !isTempFile(each)) : [];
+    if (extraneous.length > 0) yield* this.#checkBindMounts(directory);
+    if (stat && this.ignores)
+      yield* this.ignores.load(path, roots.isFileSource ? undefined : listing);
+    directory.scope = { ignores: frame.ignores, stat, isSelected };
+    return { names, children, extraneous, tempFiles: copyFiles ? unpaired.filter(isTempFile) : [] };
+  }
+
+  /**
+   * Whether a subdirectory's path is worth an `lstat`. A hook may have created it since the parent
+   * was listed, but only look if the parent is a real directory: the path must not follow a symlink.
+   */
+  #mayExist({ name }: Entry, parent: DestinationDirectory, siblings: PairedNames): boolean {
+    const isParentDirectory = parent.state === 'ready' || parent.existing?.type === 'directory';
+    return (this.context.hasDirectoryHooks && isParentDirectory) || siblings.existing.has(name);
+  }
+
+  /** Under `keepDirectoryLinks`, treats a symlink to a directory as that directory, and returns true. */
+  *#tryKeepSymlink(directory: DestinationDirectory): Task<boolean> {
+    const { destination, guard, settings } = this.context;
+    if (!settings.keepDirectoryLinks) return false;
+    const stat = yield* attempt(destination.io.stat(directory.path));
+    if (failed(stat) && !isMissing(stat) && stat.code !== 'ELOOP') throw stat;
+    if (failed(stat) || stat.type !== 'directory') return false;
+    yield* guard.checkWriteThrough(directory.path);
+    directory.existing = stat;
+    return true;
+  }
+
+  /** A case-sensitive pattern may match only the destination's name, as `keep` does for `Keep`. */
+  *#isProtectedByDestinationName(
     { entry, path }: DestinationDirectory,
     parent: DestinationDirectory,
   ): Task<boolean> {
-    const name = parent.spellings?.get(entry.name);
+    const name = parent.destinationNames?.get(entry.name);
     if (name === undefined) return false;
-    const asSpelt = childEntry(parent.entry, name, 'directory');
-    return yield* this.#parts.planner.isUntouchable({ entry: asSpelt, path, site: parent.site });
+    const renamed = childEntry(parent.entry, name, 'directory');
+    return yield* this.planner.isProtectedByFilter({ entry: renamed, path, scope: parent.scope });
   }
 
-  /** A filter may name what a kept link leads to, or something in that, by its own path. */
-  *#leadsToSpared({ entry, path }: DestinationDirectory): Task<boolean> {
-    const { destination, selection, placings, roots } = this.#parts;
-    const [top, real] = [roots.destination?.realPath, yield* destination.io.realpath(path)];
-    if (top === undefined || !isWithin(top, real)) return false;
-    placings.add(path, pathBelow(top, real));
-    for (let at = real; at !== top; at = parentPath(at)) {
-      if (yield* selection.sparesAs({ ...entry, path: at, relativePath: pathBelow(top, at) }))
+  /**
+   * Whether a filter protects a kept symlink's target, or an ancestor of it, by its real path. Also
+   * registers that path as an alias, so that patterns for entries below the target match too.
+   */
+  *#isTargetProtected({ entry, path }: DestinationDirectory): Task<boolean> {
+    const { destination, filter, roots } = this.context;
+    const root = roots.destination?.realPath;
+    const target = yield* destination.io.realpath(path);
+    if (root === undefined || !isWithin(root, target)) return false;
+    this.pathAliases.add(path, pathBelow(root, target));
+    for (let each = target; each !== root; each = parentPath(each)) {
+      if (yield* filter.sparesAs({ ...entry, path: each, relativePath: pathBelow(root, each) }))
         return true;
     }
     return false;
   }
 
-  /** A callback may have written since the parent was listed. No path may lead through a link. */
-  #mayBeThere({ name }: Entry, { target: { state, found }, names }: DirectoryWorklist): boolean {
-    const mayBeNew = this.#parts.isWatched && (state === 'made' || found?.type === 'directory');
-    return mayBeNew || names.existing.has(name);
+  /** Returns the part of the listing that matters to a file source: its own name, and the temp files. */
+  *#listForFileSource(path: string, wanted: Listing): Task<Listing> {
+    const { destination, isPreflight, settings } = this.context;
+    const entries = yield* this.sharedListing.lookUp(destination.io, path, wanted);
+    // The temp files are handed out only once, so they are left for a pass that really removes them.
+    if (isPreflight || !settings.copyFiles) return entries;
+    return [...entries, ...this.sharedListing.takeTempFiles()];
   }
 
-  /** Takes what a link leads to for what was found, if that is asked for and is a directory. */
-  *#keepsLink(target: DestinationDirectory): Task<boolean> {
-    const { destination, guard } = this.#parts;
-    if (!this.#settings.keepDirectoryLinks) return false;
-    const stat = yield* attempt(destination.io.stat(target.path));
-    if (failed(stat) && !isMissing(stat) && stat.code !== 'ELOOP') throw stat;
-    if (failed(stat) || stat.type !== 'directory') return false;
-    yield* guard.checkKeeping(target.path);
-    target.found = stat;
-    return true;
-  }
-
-  *#drawUp(
-    target: DestinationDirectory,
-    folder: WalkFrame,
-    listing: Listing,
-  ): Task<DirectoryWorklist> {
-    const { destination, run, lister, audit, ignores, extraneous, roots, copiesFiles } =
-      this.#parts;
-    const { writes, deletes, symlinks, keepDirectoryLinks, rename } = this.#settings;
-    const { entry, path, isSelected } = target;
-    const stat = writes && target.found?.type === 'directory' ? target.found : undefined;
-    if (stat && (stat.mode & 0o500) !== 0o500) yield* target.unlock();
-    // Jobs may be at work here by way of a link, and their files must not pass for leftovers.
-    if (stat && keepDirectoryLinks) yield* run.pool.drain();
-    const listed = stat && !roots.isForFile ? yield* destination.io.readdir(path) : [];
-    const { ignoresCase, stableIds } = target.drive.policy.destination;
-    const directory = { io: destination.io, path, ignoresCase, stableIds };
-    const children = yield* lister.childrenIn(folder, listing);
-    const renames = rename && (yield* Renames.ask(rename, run, children, path));
-    const wanted = writes ? (renames?.applyTo(listing) ?? listing) : [];
-    const existing = stat && roots.isForFile ? yield* this.#lookUp(path, wanted) : listed;
-    const paired = yield* pairNames(directory, wanted, existing);
-    const names = renames?.restate(paired) ?? paired;
-    target.spellings = names.spellings;
-    if (writes && symlinks === 'follow') yield* this.#checkLinks(folder, listing, children);
-
-    const extra = names.extra.map(({ name, type }) => childEntry(entry, name, type));
-    audit.observe(extra);
-    const mayDelete = deletes && !target.isShielded && (renames?.areAllKnown ?? true);
-    const doomed = mayDelete ? extra.filter((each) => !isLeftover(each)) : [];
-    if (doomed.length > 0) yield* this.#checkMounts(target);
-    if (stat && ignores) yield* ignores.read(path, roots.isForFile ? undefined : existing);
-    target.site = { ignores: folder.ignores, stat, isSelected };
-    if (copiesFiles) yield* extraneous.clearLeftovers(target, extra.filter(isLeftover));
-    return new DirectoryWorklist(this.#parts, target, names, children, doomed);
-  }
-
-  /** The part of a directory's listing that bears on a file source. */
-  *#lookUp(path: string, wanted: Listing): Task<Listing> {
-    const { destination, sharedListing, isRehearsal, copiesFiles } = this.#parts;
-    const found = yield* sharedListing.lookUp(destination.io, path, wanted);
-    return isRehearsal || !copiesFiles ? found : [...found, ...sharedListing.takeLeftovers()];
-  }
-
-  *#checkMounts(target: DestinationDirectory): Task {
-    for (
-      let at: DestinationDirectory | undefined = target;
-      at && !this.#unmounted.has(at);
-      at = at.parent
-    ) {
-      if (at.found) yield* this.#parts.guard.checkMount(at.path, at.found);
-      this.#unmounted.add(at);
+  /** Throws if the directory or an ancestor is a bind mount of part of the source. */
+  *#checkBindMounts(directory: DestinationDirectory): Task {
+    let each: DestinationDirectory | undefined = directory;
+    for (; each && !this.#checkedForBindMount.has(each); each = each.parent) {
+      if (each.existing) yield* this.context.guard.checkBindMount(each.path, each.existing);
+      this.#checkedForBindMount.add(each);
     }
   }
 
-  *#checkLinks(folder: WalkFrame, listing: Listing, children: Entry[]): Task {
-    const { selection, guard } = this.#parts;
-    const links = new Set(listing.flatMap(({ name, type }) => (type === 'symlink' ? name : [])));
+  /** Has the guard check each followed symlink. Only the listing shows which children are symlinks. */
+  *#checkFollowed(frame: WalkFrame, listing: Listing, children: Entry[]): Task {
+    const { filter, guard } = this.context;
+    const symlinks = new Set(listing.flatMap(({ name, type }) => (type === 'symlink' ? name : [])));
     for (const child of children) {
-      if (!links.has(child.name) || (yield* selection.excludes(folder, child))) continue;
-      yield* guard.checkFollowing(child);
+      if (!symlinks.has(child.name) || (yield* filter.excludes(frame, child))) continue;
+      yield* guard.checkFollow(child);
     }
   }
 }

@@ -1,186 +1,202 @@
-import { attempt, failed, type FileSystemError, type Stat, type Task } from '@treeport/fs';
+// The hooks that turn a traversal of the source into a mirror. For each directory, the traversal calls
+// `reach` (stat it), `open` (create and compare it), `complete` (process the remaining entries) and
+// `close` (set its mtime and mode). The visit comes after `open`, and then the subdirectories.
 import {
-  failureOf,
-  type DirectoryLister,
-  type DirectoryStep,
-  type Entry,
-  type RunContext,
-  type WalkFrame,
-} from '@treeport/tree';
+  attempt,
+  failed,
+  type DirectoryEntry,
+  type FileSystemError,
+  type Stat,
+  type Task,
+} from '@treeport/fs';
+import { failureOf, type DirectoryStep, type Entry, type WalkFrame } from '@treeport/tree';
+import type { PairedNames } from '../decide/names.ts';
 import type { VolumePair } from '../decide/policy.ts';
 import type { DelayedDeletions } from '../delete/delete-after.ts';
-import type { Roots } from '../guard/roots.ts';
-import type { SourceGuard } from '../guard/source-guard.ts';
-import type { MirrorSettings } from '../model/options.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
-import type { ChangeRecorder } from '../report/change-recorder.ts';
-import type { MetadataWarnings } from '../report/metadata-warnings.ts';
-import { DestinationDirectory } from '../state/destination-directory.ts';
-import type { DirectoryCreator } from '../write/directory-creator.ts';
-import type { EntryWriter } from '../write/entry-writer.ts';
+import type { PassContext } from '../state/context.ts';
+import { DestinationDirectory, finishDirectory } from '../state/destination-directory.ts';
 import type { NoSpaceRetryQueue } from '../write/retry-queue.ts';
 import type { DirectoryScanner } from './directory-scanner.ts';
-import type { DirectoryWorklist } from './worklist.ts';
+import { DirectoryWorklist, type EntryHandlers } from './worklist.ts';
 
-export interface StepParts extends MirrorEndpoints {
-  readonly roots: Roots;
-  readonly drive: VolumePair;
-  readonly run: RunContext;
-  readonly lister: DirectoryLister;
-  readonly guard: SourceGuard;
-  readonly opener: DirectoryScanner;
-  readonly placer: EntryWriter;
-  readonly directories: DirectoryCreator;
-  readonly backlog: NoSpaceRetryQueue;
-  /** Undefined among several sources, whose delayed deletions wait for the last of them. */
-  readonly delayed: DelayedDeletions | undefined;
-  readonly ledger: ChangeRecorder;
-  readonly losses: MetadataWarnings;
-  readonly isWatched: boolean;
-}
+/** The errors from finishing a directory, or `'deferred'` if it cannot be finished yet. */
+type FinishResult = FileSystemError[] | 'deferred';
 
-type StepSettings = Pick<
-  MirrorSettings,
-  'visit' | 'whatIf' | 'writes' | 'deleteExtraneous' | 'deleteAfter'
->;
-
-/** What makes a traverse a mirror: at each directory, it brings the counterpart up to date. */
+/** Brings each directory of the destination up to date as the traversal passes its source. */
 export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
-  readonly #parts: StepParts;
-  readonly #settings: StepSettings;
   readonly #root: DestinationDirectory;
-  /** The counterpart of the directory that the traversal has reached and may open next. */
+  /** The directory from the last `reach`, which the next `open` is for. */
   #reached: DestinationDirectory;
-  /** Opened and not yet finished, outermost first. */
+  /** The directories that are opened and not yet finished, outermost first. */
   readonly #unfinished = new Set<DestinationDirectory>();
-  /** Left by the traversal with work put off in them, innermost first. */
-  readonly #held: DestinationDirectory[] = [];
+  /** The directories that the traversal has left but that wait for a retry, innermost first. */
+  readonly #finishAfterRetries: DestinationDirectory[] = [];
 
-  constructor(parts: StepParts, settings: StepSettings) {
-    const { roots, drive, ledger, destination } = parts;
-    const { entry, stat } = roots.source;
-    this.#parts = parts;
-    this.#settings = settings;
-    const counterpart = { entry, sourceStat: stat, section: ledger.root };
-    this.#root = new DestinationDirectory(destination, counterpart, {
-      path: roots.destinationPath,
-      drive,
-    });
-    this.#root.found = roots.destination?.stat;
-    this.#root.isBare = roots.isForFile;
+  /** @param delayed Undefined with several sources, whose delayed deletions wait for the last pass. */
+  constructor(
+    private readonly context: PassContext,
+    private readonly scanner: DirectoryScanner,
+    private readonly handlers: EntryHandlers,
+    private readonly retryQueue: NoSpaceRetryQueue,
+    private readonly delayed: DelayedDeletions | undefined,
+    volumes: VolumePair,
+  ) {
+    const { roots, recorder, destination } = context;
+    const { entry, stat: sourceStat } = roots.source;
+    this.#root = new DestinationDirectory(
+      destination,
+      { entry, sourceStat, changes: recorder.root },
+      { path: roots.destinationPath, volumes },
+    );
+    this.#root.existing = roots.destination?.stat;
+    this.#root.isContainerOnly = roots.isFileSource;
     this.#reached = this.#root;
   }
 
-  *reach(parent: DirectoryWorklist, entry: Entry): Task<boolean> {
-    const { destination, lister, ledger } = this.#parts;
-    const slot = yield* parent.advanceTo(entry);
-    if (parent.target.state === 'blocked') return false;
+  /** Processes the parent's entries up to a subdirectory. Returns false to skip that subdirectory. */
+  *reach(worklist: DirectoryWorklist, entry: Entry): Task<boolean> {
+    const { destination, lister, recorder } = this.context;
+    const parent = worklist.directory;
+    const slot = yield* worklist.advanceTo(entry);
+    if (parent.state === 'blocked') return false;
     const sourceStat = yield* attempt(this.#statUnlessDestination(entry));
     if (failed(sourceStat)) yield* lister.report(sourceStat);
     if (failed(sourceStat) || !sourceStat) return false;
-    const section = ledger.sectionIn(parent.target.section, slot);
-    this.#reached = new DestinationDirectory(
-      destination,
-      { entry, sourceStat, section },
-      parent.target,
-    );
+    const changes = recorder.subtree(parent.changes, slot);
+    this.#reached = new DestinationDirectory(destination, { entry, sourceStat, changes }, parent);
     return true;
   }
 
-  *open(parent: DirectoryWorklist | undefined, folder: WalkFrame, isSelected: boolean) {
-    const { lister, roots, run, opener, placer, isWatched } = this.#parts;
-    const target = this.#reached;
-    const listing = yield* lister.read(folder, parent ? undefined : roots.sourceListing);
+  /** Returns the directory's worklist, or undefined to skip the directory and everything below it. */
+  *open(parent: DirectoryWorklist | undefined, frame: WalkFrame, isSelected: boolean) {
+    const { lister, roots, run, settings, hasDirectoryHooks } = this.context;
+    const { writer } = this.handlers;
+    const directory = this.#reached;
+    const listing = yield* lister.read(frame, parent ? undefined : roots.sourceListing);
     if (failed(listing)) return void (yield* lister.report(listing));
-    if (parent && (yield* placer.collides(parent.target, parent.names, folder.entry))) return;
+    if (parent && (yield* writer.failIfNameTaken(parent.directory, parent.names, frame.entry)))
+      return;
 
-    target.isSelected = isSelected;
-    this.#unfinished.add(target);
-    const agenda = yield* attempt(opener.open(target, folder, listing, parent));
-    if (failed(agenda)) yield* run.fail(failureOf(agenda));
-    if (failed(agenda) || !agenda) return void (yield* this.#finish(target));
+    directory.isSelected = isSelected;
+    this.#unfinished.add(directory);
+    const worklist = yield* attempt(this.#buildWorklist(directory, frame, listing, parent?.names));
+    if (failed(worklist)) yield* run.fail(failureOf(worklist));
+    if (failed(worklist) || !worklist) return void (yield* this.#scheduleFinish(directory));
 
-    if (isWatched) yield* this.#doFiles(agenda);
-    if (target.state === 'blocked') return void (yield* this.#finish(target));
-    if (this.#settings.visit && target.state === 'made') yield* run.succeeds(target.unlock());
-    return agenda;
+    if (hasDirectoryHooks) yield* this.#copyFilesBeforeVisit(worklist);
+    if (directory.state === 'blocked') return void (yield* this.#scheduleFinish(directory));
+    // A visit may write in the directory, even if its source is read-only.
+    if (settings.visit && directory.state === 'ready')
+      yield* run.succeeds(directory.makeWritable());
+    return worklist;
   }
 
-  *childrenOf(agenda: DirectoryWorklist): Task<Entry[]> {
-    return agenda.directories;
+  *childrenOf(worklist: DirectoryWorklist): Task<Entry[]> {
+    return worklist.subdirectories;
   }
 
-  complete(agenda: DirectoryWorklist): Task {
-    return agenda.complete();
+  complete(worklist: DirectoryWorklist): Task {
+    return worklist.complete();
   }
 
-  *close(agenda: DirectoryWorklist): Task {
-    yield* agenda.close();
-    yield* this.#finish(agenda.target);
+  *close(worklist: DirectoryWorklist): Task {
+    yield* worklist.close();
+    yield* this.#scheduleFinish(worklist.directory);
   }
 
+  /** After the walk: the last retries, the delayed deletions, and the warnings about the whole pass. */
   *conclude(isStopped: boolean): Task {
-    const { run, roots, backlog, directories, delayed, losses } = this.#parts;
-    yield* backlog.settle();
-    for (const target of this.#held)
-      yield* this.#finished(target, yield* directories.finish(target));
-    if (delayed) yield* delayed.carryOut(!isStopped && run.failures.length === 0);
-    for (const warning of losses.warnings(roots.destinationPath)) yield* run.warn(warning);
-    if (this.#settings.deleteAfter && this.#settings.deleteExtraneous === undefined) {
+    const { run, roots, metadataWarnings, settings } = this.context;
+    yield* this.retryQueue.closeAndRetry();
+    for (const directory of this.#finishAfterRetries)
+      yield* this.#reportFinish(directory, yield* finishDirectory(this.context, directory));
+    if (this.delayed) yield* this.delayed.execute(!isStopped && run.failures.length === 0);
+    for (const warning of metadataWarnings.toWarnings(roots.destinationPath))
+      yield* run.warn(warning);
+    const { path } = roots.source.entry;
+    if (settings.deleteAfter && settings.deleteExtraneous === undefined) {
       const message = 'nothing is deleted, because deleteAfter needs deleteExtraneous';
-      yield* run.warn({ code: 'IGNORED_OPTION', path: roots.source.entry.path, message });
+      yield* run.warn({ code: 'IGNORED_OPTION', path, message });
     }
-    if (this.#settings.deleteExtraneous && !this.#settings.writes) {
+    if (settings.deleteExtraneous && !settings.writes) {
       const message = 'nothing is deleted, because neither directories nor files are mirrored';
-      yield* run.warn({ code: 'IGNORED_OPTION', path: roots.source.entry.path, message });
+      yield* run.warn({ code: 'IGNORED_OPTION', path, message });
     }
   }
 
-  contextOf(agenda: DirectoryWorklist | undefined): object {
-    const { destination, ledger, roots } = this.#parts;
+  /** The members that `MirrorContext` adds. `worklist` is undefined for the session hooks. */
+  contextOf(worklist: DirectoryWorklist | undefined): object {
+    const { destination, recorder, roots, settings } = this.context;
     return {
-      destination: agenda?.target.path ?? roots.destinationPath,
+      destination: worklist?.directory.path ?? roots.destinationPath,
       destinationFs: destination.fs,
-      copied: (agenda?.target ?? ledger).copied,
-      whatIf: this.#settings.whatIf ?? false,
+      copied: (worklist?.directory ?? recorder).copied,
+      whatIf: settings.whatIf ?? false,
     };
   }
 
-  /** After an error or an abort: closes the directories that were opened up to write in them. */
-  *abandon(): Task {
-    for (const target of [...this.#unfinished].reverse()) yield* target.finalize();
+  /** After an exception or an abort: restores the modes of the directories that were made writable. */
+  *restoreModes(): Task {
+    for (const directory of [...this.#unfinished].reverse()) yield* directory.finalize();
   }
 
-  /** Undefined for the destination's root, which a destination inside the source would lead to. */
+  /** Returns undefined for the destination's root, so that a destination inside the source is skipped. */
   *#statUnlessDestination({ path }: Entry): Task<Stat | undefined> {
-    const { source, guard, isWatched } = this.#parts;
+    const { source, guard, hasDirectoryHooks } = this.context;
     const stat = yield* source.io.stat(path);
-    const mayBeNew = isWatched || this.#root.state === 'made';
-    return (yield* guard.isDestination(path, stat, mayBeNew)) ? undefined : stat;
+    const mayBeNew = hasDirectoryHooks || this.#root.state === 'ready';
+    return (yield* guard.isDestinationRoot(path, stat, mayBeNew)) ? undefined : stat;
   }
 
-  /** A file may have lacked room only because others were being written beside it. */
-  *#doFiles(agenda: DirectoryWorklist): Task {
-    const { backlog } = this.#parts;
-    const earlier = backlog.length;
-    yield* agenda.doFiles();
-    yield* backlog.retryFrom(earlier);
+  /** Inspects the directory, creates it under `createDirs`, and lists it. Undefined if it is blocked. */
+  *#buildWorklist(
+    directory: DestinationDirectory,
+    frame: WalkFrame,
+    sourceListing: readonly DirectoryEntry[],
+    siblings: PairedNames | undefined,
+  ): Task<DirectoryWorklist | undefined> {
+    const { context, scanner, handlers } = this;
+    const { source, roots, settings } = context;
+    let listing = sourceListing;
+    if (settings.writes) yield* scanner.inspect(directory, siblings);
+    // Under `oneFileSystem` a mount point in the source is listed as empty. That must delete nothing.
+    if (frame.isElsewhere) directory.isProtected = true;
+    if (settings.createDirs && directory.isSelected) {
+      if (!(yield* handlers.writer.writeDirectory(directory, siblings))) return undefined;
+      if (!directory.parent && !directory.existing && !directory.isContainerOnly) {
+        // If the new destination is inside the source, creating it has changed the source.
+        directory.sourceStat = yield* source.io.stat(directory.entry.path);
+        if (roots.missingComponents > 1) listing = yield* source.io.readdir(directory.entry.path);
+      }
+    }
+    const comparison = yield* scanner.compareListings(directory, frame, listing);
+    if (comparison.tempFiles.length > 0)
+      yield* handlers.extraneous.removeStaleTempFiles(directory, comparison.tempFiles);
+    return new DirectoryWorklist(context, handlers, directory, comparison);
   }
 
-  #finish(target: DestinationDirectory): Task {
-    const report = (errors: FileSystemError[] | undefined) => this.#finished(target, errors);
-    return this.#parts.run.pool.addLast(this.#finishUnlessHeld(target), report);
+  /** Also retries `ENOSPC` at once, since it may have been due to the temp files of concurrent copies. */
+  *#copyFilesBeforeVisit(worklist: DirectoryWorklist): Task {
+    const queuedBefore = this.retryQueue.length;
+    yield* worklist.processFilesFirst();
+    yield* this.retryQueue.retryFrom(queuedBefore);
   }
 
-  *#finishUnlessHeld(target: DestinationDirectory): Task<FileSystemError[] | undefined> {
-    return target.isHeld ? undefined : yield* this.#parts.directories.finish(target);
+  /** Adds a job that finishes the directory once all earlier jobs, and so all its files, have ended. */
+  #scheduleFinish(directory: DestinationDirectory): Task {
+    const report = (result: FinishResult) => this.#reportFinish(directory, result);
+    return this.context.run.pool.addLast(this.#tryFinish(directory), report);
   }
 
-  /** What held the directory when its job ran may have been done in its turn since. */
-  *#finished(target: DestinationDirectory, given: FileSystemError[] | undefined): Task {
-    const errors = given ?? (yield* this.#finishUnlessHeld(target));
-    if (!errors) return void this.#held.push(target);
-    this.#unfinished.delete(target);
-    for (const error of errors) yield* this.#parts.run.fail(failureOf(error));
+  *#tryFinish(directory: DestinationDirectory): Task<FinishResult> {
+    return directory.hasDeferredJobs ? 'deferred' : yield* finishDirectory(this.context, directory);
+  }
+
+  *#reportFinish(directory: DestinationDirectory, jobResult: FinishResult): Task {
+    // Transfers that had to run in order are done by the time of this report, so try once more.
+    const result = jobResult === 'deferred' ? yield* this.#tryFinish(directory) : jobResult;
+    if (result === 'deferred') return void this.#finishAfterRetries.push(directory);
+    this.#unfinished.delete(directory);
+    for (const error of result) yield* this.context.run.fail(failureOf(error));
   }
 }

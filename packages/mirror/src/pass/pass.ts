@@ -1,28 +1,35 @@
-// The one place that knows every part of a mirror, and hands each what it needs.
+// Builds one pass: a single traversal that mirrors one copy pair.
+//
+// `Traversal` walks the source and calls `MirrorStep` at each directory. The step has the
+// `DirectoryScanner` compare the two listings, and a `DirectoryWorklist` hand each entry to write/ or
+// delete/. Invariant: jobs run concurrently, but the pool reports their outcomes in walk order.
 import { pathBelow, type CallMode, type Task } from '@treeport/fs';
 import {
   DirectoryLister,
   EntryFilter,
-  hasDirectoryHooks as watches,
+  hasDirectoryHooks,
   PathAliases,
   RunContext,
   Traversal,
+  type FilterLinter,
   type Filters,
 } from '@treeport/tree';
 import { VolumePair } from '../decide/policy.ts';
 import { DelayedDeletions } from '../delete/delete-after.ts';
 import { Deleter } from '../delete/deleter.ts';
-import { DestinationIgnores, type SparedEntries } from '../delete/destination-ignores.ts';
+import { DestinationIgnores, type IgnoredEntries } from '../delete/destination-ignores.ts';
 import { ExtraneousEntries } from '../delete/extraneous.ts';
 import { DeletionPlanner } from '../delete/planner.ts';
 import { TypeConflictResolver } from '../delete/type-conflicts.ts';
+import type { KeptSymlinkIndex } from '../guard/kept-symlinks.ts';
+import type { RootOverlap } from '../guard/overlap.ts';
+import type { Roots } from '../guard/roots.ts';
 import { SourceGuard } from '../guard/source-guard.ts';
-import type { MirrorHooks, MirrorSettings } from '../model/options.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
-import type { Groundwork } from '../preflight.ts';
+import type { MirrorResult } from '../model/results.ts';
+import type { MirrorEndpoints, MirrorHooks, MirrorSettings } from '../model/settings.ts';
 import { ChangeRecorder } from '../report/change-recorder.ts';
 import { MetadataWarnings } from '../report/metadata-warnings.ts';
-import { DirectoryCreator } from '../write/directory-creator.ts';
+import type { PassContext } from '../state/context.ts';
 import { EntryWriter } from '../write/entry-writer.ts';
 import { FileCopier } from '../write/file-copier.ts';
 import type { KeptSymlinkCollisions } from '../write/kept-symlink-collisions.ts';
@@ -34,156 +41,139 @@ import type { SharedListing } from './shared-listing.ts';
 
 const DEFAULT_CONCURRENCY = 16;
 
-/** One pass over the two trees. */
-export interface Pass extends Groundwork {
+type Result = MirrorResult<unknown>;
+
+/** What all the passes of one run share. */
+export interface SharedInputs {
   readonly mode: CallMode;
-  readonly sides: MirrorEndpoints;
+  readonly endpoints: MirrorEndpoints;
   readonly filters: Filters;
-  /** The run's own filters, where a hook has given this source others. */
-  readonly filtersFromTop?: Filters;
   readonly hooks: MirrorHooks;
-  readonly isRehearsal: boolean;
-  /** The whole destination, where this pass writes to a directory in it. */
-  readonly top: string | undefined;
-  /** Given in a deleting run that obeys ignore files. */
-  readonly spared: SparedEntries | undefined;
-  /** Given where links to directories are kept, but not to a rehearsal. */
+  /** With several sources: the destination that the caller named, which holds all their copies. */
+  readonly commonDestination: string | undefined;
+  /** Set in a deleting run with `gitignore`. */
+  readonly ignoredEntries: IgnoredEntries | undefined;
+  /** Set under `keepDirectoryLinks`. */
+  readonly keptSymlinks: KeptSymlinkIndex | undefined;
+  /** Set under `keepDirectoryLinks`, except in a preflight pass. */
   readonly collisions: KeptSymlinkCollisions | undefined;
   readonly sharedListing: SharedListing;
 }
 
-export function* assemble(pass: Pass, settings: MirrorSettings) {
-  const { sides, roots, exposure, audit, crossings, spared, sharedListing, isRehearsal } = pass;
-  const { source, destination } = sides;
-  const { io } = destination;
-  const { missingNames } = roots;
-  const { deletes, durable = false, copyFiles: copiesFiles = false } = settings;
-  const isWatched = watches(settings);
-
-  const concurrency = concurrencyOf(pass.mode, settings);
-  const run = new RunContext(settings, concurrency);
-  const renames = settings.rename !== undefined;
-  // The destination's own relative paths, where they are not the source's.
-  const top = pass.top ?? (renames ? roots.destinationPath : undefined);
-  const placings = new PathAliases(roots.destinationPath, top);
-  const fromTop = pass.filtersFromTop && new EntryFilter(run, pass.filtersFromTop, settings);
-  const selection = new EntryFilter(run, pass.filters, settings, placings, fromTop);
-  const lister = new DirectoryLister(
-    { io: source.io, run, root: roots.source, selection, audit },
-    settings,
-  );
-  const guard = new SourceGuard(sides, { roots, exposure, deletes, renames, crossings });
-  const ledger = new ChangeRecorder(run, settings, top);
-  const losses = new MetadataWarnings(settings.preserve);
-
-  const whole = pass.top ?? roots.destinationPath;
-  const keepsLinks = settings.keepDirectoryLinks ?? false;
-  const ignores =
-    spared &&
-    new DestinationIgnores({
-      ...sides,
-      run,
-      spared,
-      keepsLinks,
-      top: whole,
-    });
-  const { reasonToSpare } = pass.hooks;
-  const planner = new DeletionPlanner({
-    reasonToSpare:
-      reasonToSpare && ((path, isDirectory) => reasonToSpare(pathBelow(whole, path), isDirectory)),
-    destination,
-    run,
-    selection,
-    lister,
-    audit,
-    guard,
-    crossings,
-    ignores,
-  });
-  const maxDeletes = (deletes ? settings.maxDeletes : undefined) ?? Infinity;
-  const remover = new Deleter({ io, run, ledger, guard, durable, maxDeletes });
-  const obstacles = new TypeConflictResolver({ io, run, planner, remover, deletes });
-
-  // With nothing to delete, a run that is to stop at a failure has no reason to go on past one.
-  const backlog = new NoSpaceRetryQueue(run.pool, deletes || settings.errorAction !== 'stop');
-  const writing = { run, ledger, losses, backlog };
-  const isVisited = settings.visit !== undefined;
-  const directories = new DirectoryCreator({
-    ...writing,
-    io,
-    obstacles,
-    missingNames,
-    durable,
-    isVisited,
-    isWatched,
-  });
-  const { deleteAfter } = settings;
-  const delayed = new DelayedDeletions({ io, run, remover, directories, deleteAfter, isWatched });
-  const extraneous = new ExtraneousEntries({ destination, run, planner, remover, delayed });
-  // A callback at each directory waits for its files, and a low concurrency asks for a light load.
-  // Through a kept link two equal files can meet at one name, and must not be written at once.
-  const mayBatch = concurrency >= DEFAULT_CONCURRENCY && !isWatched && !keepsLinks;
-  const errands = mayBatch ? WorkerOffload.open({ ...sides, run, losses }, settings) : undefined;
-  const copier = new FileCopier({ ...sides, ...writing, guard, errands }, settings);
-  const followsLinks = settings.symlinks === 'follow';
-  const placer = new EntryWriter({
-    ...sides,
-    ...writing,
-    guard,
-    collisions: pass.collisions,
-    selection,
-    directories,
-    obstacles,
-    copier,
-    followsLinks,
-    isRehearsal,
-  });
-
-  const agendaParts = { run, selection, lister, ledger, placer, extraneous, ignores, copiesFiles };
-  const opener = new DirectoryScanner(
-    {
-      ...sides,
-      ...agendaParts,
-      audit,
-      guard,
-      crossings,
-      planner,
-      placings,
-      roots,
-      sharedListing,
-      isRehearsal,
-      isWatched,
-    },
-    settings,
-  );
-  const sourceGround = { path: roots.source.entry.path, stat: roots.source.stat };
-  const drive = yield* VolumePair.at(sides, settings, sourceGround, roots.foundation);
-  const step = new MirrorStep(
-    {
-      ...sides,
-      ...writing,
-      roots,
-      drive,
-      lister,
-      guard,
-      opener,
-      placer,
-      directories,
-      isWatched,
-      // Of several sources, none deletes before the last is copied.
-      delayed: pass.top === undefined ? delayed : undefined,
-    },
-    settings,
-  );
-  const traversal = new Traversal({ fs: source.fs, run, lister, selection, step }, settings);
-  return { run, traversal, ledger, delayed, abandon: (): Task => step.abandon() };
+/** The shared inputs, and what the preflight checks found out about one copy pair. */
+export interface PassInputs extends SharedInputs {
+  readonly settings: MirrorSettings;
+  /** If the `excludeIn` hook replaced `filters`: the originals, for paths from `commonDestination`. */
+  readonly commonFilters: Filters | undefined;
+  readonly roots: Roots;
+  readonly overlap: RootOverlap;
+  readonly linter: FilterLinter;
+  /** Whether the source has only excluded entries, in which case nothing may be deleted. */
+  readonly isAllExcluded: boolean;
+  readonly isPreflight: boolean;
 }
 
-/** Questions come one at a time, and `'stop'` means that nothing after the failure is touched. */
-function concurrencyOf(
-  mode: CallMode,
-  { confirm, errorAction, concurrency }: MirrorSettings,
-): number {
-  if (mode === 'sync' || confirm || errorAction === 'stop') return 1;
-  return concurrency ?? DEFAULT_CONCURRENCY;
+/** A pass that is ready to run. */
+export interface Pass {
+  run(): Task;
+  /** Executes the `deleteAfter` deletions. With a single source, `run` has done that already. */
+  runDelayedDeletions(isCopyComplete: boolean): Task;
+  /** Returns the result so far. */
+  readonly result: () => Result;
+}
+
+/**
+ * Creates the objects of a pass and connects them.
+ *
+ * @param totalResult Returns the whole run's result, for the error that `errorAction: 'stop'` throws.
+ */
+export function* createPass(inputs: PassInputs, totalResult?: () => Result): Task<Pass> {
+  const { endpoints, settings, roots, commonDestination, ignoredEntries, hooks } = inputs;
+  const concurrency = concurrencyOf(inputs.mode, settings);
+  const run = new RunContext(settings, concurrency);
+  const { context, pathAliases } = createContext(inputs, run);
+
+  const destinationRoot = commonDestination ?? roots.destinationPath;
+  const ignores =
+    ignoredEntries && new DestinationIgnores(context, ignoredEntries, destinationRoot);
+  const { reasonToSpare } = hooks;
+  const planner = new DeletionPlanner(
+    context,
+    ignores,
+    reasonToSpare &&
+      ((path, isDirectory) => reasonToSpare(pathBelow(destinationRoot, path), isDirectory)),
+  );
+  const deleter = new Deleter(context);
+  const delayed = new DelayedDeletions(context, deleter);
+  const extraneous = new ExtraneousEntries(context, planner, deleter, delayed);
+  const typeConflicts = new TypeConflictResolver(context, planner, deleter);
+
+  // Under `'stop'`, going on past `ENOSPC` is justified only if a deletion may free some space.
+  const retriesNoSpace = settings.deletes || settings.errorAction !== 'stop';
+  const retryQueue = new NoSpaceRetryQueue(run.pool, retriesNoSpace);
+  // Threads are not used with a low concurrency, which asks for a light load; with directory hooks,
+  // which wait for each directory's files; or with kept symlinks, where two files may share a path.
+  const mayOffload =
+    concurrency >= DEFAULT_CONCURRENCY &&
+    !context.hasDirectoryHooks &&
+    !settings.keepDirectoryLinks;
+  const offload = mayOffload ? WorkerOffload.open(context) : undefined;
+  const copier = new FileCopier(context, retryQueue, offload);
+  const writer = new EntryWriter(context, copier, typeConflicts, retryQueue, inputs.collisions);
+
+  const sourceRoot = { path: roots.source.entry.path, stat: roots.source.stat };
+  const step = new MirrorStep(
+    context,
+    new DirectoryScanner(context, planner, ignores, pathAliases, inputs.sharedListing),
+    { writer, extraneous, ignores },
+    retryQueue,
+    commonDestination === undefined ? delayed : undefined,
+    yield* VolumePair.at(endpoints, settings, sourceRoot, roots.nearestExisting),
+  );
+  const { lister, filter, recorder } = context;
+  const { fs } = endpoints.source;
+  const traversal = new Traversal({ fs, run, lister, selection: filter, step }, settings);
+
+  const result = () => ({ ...traversal.result(), ...recorder.totals() });
+  const resultOnStop = totalResult ?? result;
+  return {
+    run: () => run.guard(traversal.traverse(), resultOnStop, () => step.restoreModes()),
+    runDelayedDeletions: (isComplete) => run.guard(delayed.execute(isComplete), resultOnStop),
+    result,
+  };
+}
+
+function createContext(inputs: PassInputs, run: RunContext) {
+  const { endpoints, settings, roots, linter, keptSymlinks, commonFilters, isPreflight } = inputs;
+  // Set if an entry's relative path in the destination may differ from that in the source.
+  const relativeTo =
+    inputs.commonDestination ?? (settings.rename === undefined ? undefined : roots.destinationPath);
+  const pathAliases = new PathAliases(roots.destinationPath, relativeTo);
+  const commonFilter = commonFilters && new EntryFilter(run, commonFilters, settings);
+  const filter = new EntryFilter(run, inputs.filters, settings, pathAliases, commonFilter);
+  const context: PassContext = {
+    ...endpoints,
+    settings,
+    roots,
+    run,
+    filter,
+    lister: new DirectoryLister(
+      { io: endpoints.source.io, run, root: roots.source, selection: filter, audit: linter },
+      settings,
+    ),
+    linter,
+    guard: new SourceGuard(endpoints, settings, roots, inputs.overlap, keptSymlinks),
+    keptSymlinks,
+    recorder: new ChangeRecorder(run, settings, relativeTo),
+    metadataWarnings: new MetadataWarnings(settings.preserve),
+    hasDirectoryHooks: hasDirectoryHooks(settings),
+    isPreflight,
+  };
+  return { context, pathAliases };
+}
+
+/** `confirm` asks one question at a time, and `'stop'` promises that nothing after a failure is touched. */
+function concurrencyOf(mode: CallMode, settings: MirrorSettings): number {
+  if (mode === 'sync' || settings.confirm || settings.errorAction === 'stop') return 1;
+  return settings.concurrency ?? DEFAULT_CONCURRENCY;
 }

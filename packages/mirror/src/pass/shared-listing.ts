@@ -1,3 +1,5 @@
+// Caches the listing of the directory that file sources are copied into. In `copy *.txt dst` each
+// file has a pass of its own, and listing `dst` in each would take quadratic time.
 import {
   attempt,
   failed,
@@ -8,47 +10,45 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import { byFoldedName, keyOf } from '../decide/names.ts';
-import { isLeftover } from '../delete/stale-temp-files.ts';
+import { aliasKey, groupByAliasKey } from '../decide/names.ts';
+import { isTempFile } from '../delete/stale-temp-files.ts';
 
-/**
- * The listing of the directory that file sources go to. Each is a leg of its own, so listing the
- * directory for each would take time in proportion to the square of their number.
- */
+/** One `readdir` for all the passes of a run. Only names are cached, and each lookup stats them again. */
 export class SharedListing {
-  #names: Map<string, string[]> | undefined;
-  #leftovers: DirectoryEntry[] = [];
+  #namesByAliasKey: Map<string, string[]> | undefined;
+  #tempFiles: DirectoryEntry[] = [];
 
-  /** What the directory has under these names now, spelt as it was listed. */
+  /** Returns the entries that now have the wanted names or possible aliases, under their listed names. */
   *lookUp(
     io: TaskFs,
     directory: string,
     wanted: readonly DirectoryEntry[],
   ): Task<DirectoryEntry[]> {
-    if (!this.#names) {
+    if (!this.#namesByAliasKey) {
       const listing = yield* io.readdir(directory);
-      this.#names = byFoldedName(listing.map(({ name }) => name));
-      this.#leftovers = listing.filter(isLeftover);
+      this.#namesByAliasKey = groupByAliasKey(listing.map(({ name }) => name));
+      this.#tempFiles = listing.filter(isTempFile);
     }
-    const found: DirectoryEntry[] = [];
+    const entries: DirectoryEntry[] = [];
     for (const { name } of wanted) {
-      const listed = this.#names.get(keyOf(name)) ?? [];
-      const ids = new Set<Stat['id']>();
-      for (const spelling of listed) {
-        const stat = yield* ignoreEnoent(io.lstat(joinPath(directory, spelling)));
-        if (stat) found.push({ name: spelling, type: stat.type });
-        if (stat) ids.add(stat.id);
+      const listedNames = this.#namesByAliasKey.get(aliasKey(name)) ?? [];
+      const listedIds = new Set<Stat['id']>();
+      for (const listedName of listedNames) {
+        const stat = yield* ignoreEnoent(io.lstat(joinPath(directory, listedName)));
+        if (!stat) continue;
+        entries.push({ name: listedName, type: stat.type });
+        listedIds.add(stat.id);
       }
-      if (listed.includes(name)) continue;
-      // It may have been created since the listing. A name that the storage refuses is for the copy to report.
+      if (listedNames.includes(name)) continue;
+      // The name may have been created since the listing. If it is illegal, the copy reports that.
       const stat = yield* attempt(io.lstat(joinPath(directory, name)));
-      if (!failed(stat) && !ids.has(stat.id)) found.push({ name, type: stat.type });
+      if (!failed(stat) && !listedIds.has(stat.id)) entries.push({ name, type: stat.type });
     }
-    return found;
+    return entries;
   }
 
-  /** The temporary files of killed runs. Only the first caller gets them, and is to clear them. */
-  takeLeftovers(): DirectoryEntry[] {
-    return this.#leftovers.splice(0);
+  /** Returns the listed temp files to the first caller only, which is to remove the stale ones. */
+  takeTempFiles(): DirectoryEntry[] {
+    return this.#tempFiles.splice(0);
   }
 }

@@ -1,149 +1,142 @@
+// Works through the children of one directory in walk order: copies the source's files, and deletes
+// the extraneous entries between them. The source's subdirectories are left to the traversal.
 import { compareText, type Task } from '@treeport/fs';
-import {
-  IGNORE_FILE,
-  type DirectoryLister,
-  type Entry,
-  type EntryFilter,
-  type RunContext,
-} from '@treeport/tree';
+import { IGNORE_FILE, type Entry } from '@treeport/tree';
 import type { PairedNames } from '../decide/names.ts';
 import type { DestinationIgnores } from '../delete/destination-ignores.ts';
 import type { ExtraneousEntries } from '../delete/extraneous.ts';
-import type { ChangeRecorder } from '../report/change-recorder.ts';
+import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 import type { EntryWriter } from '../write/entry-writer.ts';
+import type { ListingComparison } from './directory-scanner.ts';
 
-export interface AgendaParts {
-  readonly run: RunContext;
-  readonly selection: EntryFilter;
-  readonly lister: Pick<DirectoryLister, 'sorted'>;
-  readonly ledger: Pick<ChangeRecorder, 'sectionIn'>;
-  readonly placer: EntryWriter;
+/** The objects that a worklist hands its entries to. */
+export interface EntryHandlers {
+  readonly writer: EntryWriter;
   readonly extraneous: ExtraneousEntries;
-  /** Given in a deleting run that obeys ignore files. */
+  /** Set in a deleting run with `gitignore`. */
   readonly ignores: DestinationIgnores | undefined;
-  readonly copiesFiles: boolean;
 }
 
-/** A change to the directory's ignore file. It waits until all below the directory has been judged. */
+/** A change to the directory's `.gitignore`, deferred until it is known what the old one protects. */
 interface IgnoreFileChange {
   readonly entry: Entry;
   readonly slot: number;
-  /** The lines that it would have. Undefined if it would be deleted. */
-  readonly lines?: readonly string[];
+  /** The lines of the source's version. Undefined if the file is to be deleted. */
+  readonly newLines?: readonly string[];
 }
 
-/**
- * What is to be done in one directory, in walk order: the source's children, and among them what
- * the destination has too much. The child directories are the traversal's to enter.
- */
+/** A cursor over one directory's entries. The entry at index n has slot n + 1 in `directory.changes`. */
 export class DirectoryWorklist {
-  readonly target: DestinationDirectory;
   readonly names: PairedNames;
-  readonly directories: Entry[];
-  readonly #parts: AgendaParts;
-  readonly #items: Entry[];
-  readonly #extra: ReadonlySet<Entry>;
-  /** The index of the next item, and so the slot of the last one in the target's section. */
-  #next = 0;
-  #filesAreDone = false;
-  #ignoreFile: IgnoreFileChange | undefined;
+  /** The source's subdirectories, in walk order. */
+  readonly subdirectories: Entry[];
+  /** The source's children and the extraneous entries, merged in walk order. */
+  readonly #entries: Entry[];
+  readonly #extraneous: ReadonlySet<Entry>;
+  #nextIndex = 0;
+  #areFilesDone = false;
+  #ignoreFileChange: IgnoreFileChange | undefined;
 
   constructor(
-    parts: AgendaParts,
-    target: DestinationDirectory,
-    names: PairedNames,
-    children: Entry[],
-    extra: Entry[],
+    private readonly context: PassContext,
+    private readonly handlers: EntryHandlers,
+    readonly directory: DestinationDirectory,
+    { names, children, extraneous }: ListingComparison,
   ) {
-    this.#parts = parts;
-    this.target = target;
+    const byName = (a: Entry, b: Entry) => compareText(a.name, b.name);
     this.names = names;
-    this.directories = children.filter(({ type }) => type === 'directory');
-    this.#extra = new Set(extra);
-    this.#items =
-      extra.length === 0
+    this.subdirectories = children.filter(({ type }) => type === 'directory');
+    this.#extraneous = new Set(extraneous);
+    this.#entries =
+      extraneous.length === 0
         ? children
-        : parts.lister.sorted([...children, ...extra].sort((a, b) => compareText(a.name, b.name)));
+        : context.lister.sorted([...children, ...extraneous].sort(byName));
   }
 
-  /** Does the files ahead of the directories, for a visit that must find them in place. */
-  *doFiles(): Task {
-    for (const [index, item] of this.#items.entries()) {
-      if (item.type !== 'directory') yield* this.#do(item, index + 1);
+  /** Processes all entries but directories ahead of their turn, so that a visit finds them done. */
+  *processFilesFirst(): Task {
+    for (const [index, entry] of this.#entries.entries()) {
+      if (entry.type !== 'directory') yield* this.#process(entry, index + 1);
     }
-    this.#filesAreDone = true;
+    this.#areFilesDone = true;
   }
 
-  /** Does what comes before a child directory, or all the rest, and gives that child's slot. */
-  *advanceTo(directory: Entry | undefined): Task<number> {
-    for (let item; (item = this.#items[this.#next++]) && item !== directory;) {
-      const isDue = item.type === 'directory' ? this.#extra.has(item) : !this.#filesAreDone;
-      if (isDue) yield* this.#do(item, this.#next);
+  /** Processes the entries before a subdirectory and returns its slot. Undefined means all the rest. */
+  *advanceTo(subdirectory: Entry | undefined): Task<number> {
+    for (let entry; (entry = this.#entries[this.#nextIndex++]) && entry !== subdirectory;) {
+      const isDue = entry.type === 'directory' ? this.#extraneous.has(entry) : !this.#areFilesDone;
+      if (isDue) yield* this.#process(entry, this.#nextIndex);
     }
-    return this.#next;
+    return this.#nextIndex;
   }
 
+  /** Processes everything that is left. Not called if a visit has pruned the directory or stopped the run. */
   *complete(): Task {
     yield* this.advanceTo(undefined);
-    yield* this.#changeIgnoreFile(true);
+    yield* this.#applyIgnoreFileChange(true);
   }
 
-  /** To be called last, also if a visit has cut the directory short. */
+  /** Always called last. If `complete` was not called, a deferred `.gitignore` change is dropped. */
   close(): Task {
-    return this.#changeIgnoreFile(false);
+    return this.#applyIgnoreFileChange(false);
   }
 
-  *#do(entry: Entry, slot: number): Task {
-    const { run, selection, placer, ignores, copiesFiles } = this.#parts;
-    const { target } = this;
+  *#process(entry: Entry, slot: number): Task {
+    const { run, filter, settings } = this.context;
+    const { writer, ignores } = this.handlers;
+    const { directory } = this;
     run.checkpoint();
-    if (this.#extra.has(entry)) {
-      if (ignores && entry.name === IGNORE_FILE) this.#ignoreFile = { entry, slot };
+    if (this.#extraneous.has(entry)) {
+      if (ignores && entry.name === IGNORE_FILE) this.#ignoreFileChange = { entry, slot };
       else yield* this.#delete(entry, slot);
-    } else if (copiesFiles && target.isSelected) {
-      if (!selection.takesEveryFile && !(yield* selection.selectsFile(target.site, entry))) return;
-      if (ignores && target.site.stat && (yield* this.#holdsBack(ignores, entry, slot))) return;
-      yield* placer.placeFile(target, this.names, entry, slot);
+    } else if (settings.copyFiles && directory.isSelected) {
+      const { scope } = directory;
+      if (!filter.takesEveryFile && !(yield* filter.selectsFile(scope, entry))) return;
+      if (ignores && scope.stat && (yield* this.#interceptIgnoreFile(ignores, entry, slot))) return;
+      yield* writer.writeFile(directory, this.names, entry, slot);
     }
   }
 
-  /** Delays or skips the copy of a file that could make the destination ignore less. */
-  *#holdsBack(ignores: DestinationIgnores, entry: Entry, slot: number): Task<boolean> {
-    const path = this.target.pathOf(entry.name);
-    if (yield* ignores.wouldLoseExcludes(path, entry)) {
+  /** Skips or defers a copy that could make the destination ignore less, and returns true if it did. */
+  *#interceptIgnoreFile(ignores: DestinationIgnores, entry: Entry, slot: number): Task<boolean> {
+    const path = this.directory.pathOf(entry.name);
+    if (yield* ignores.wouldLoseExcludeRules(path, entry)) {
       const message =
         "it is not updated, because it has rules that the source's version lacks. Add them there";
-      yield* this.#parts.run.warn({ code: 'IGNORE_FILE_KEPT', path, message });
+      yield* this.context.run.warn({ code: 'IGNORE_FILE_KEPT', path, message });
       return true;
     }
-    const lines = yield* ignores.linesIfCopyMustWait(entry, path);
-    if (lines) this.#ignoreFile = { entry, slot, lines };
-    return lines !== undefined;
+    const newLines = yield* ignores.linesIfCopyMustWait(entry, path);
+    if (newLines) this.#ignoreFileChange = { entry, slot, newLines };
+    return newLines !== undefined;
   }
 
-  *#changeIgnoreFile(isComplete: boolean): Task {
-    const { run, placer, ignores } = this.#parts;
-    if (!this.#ignoreFile || !ignores) return;
-    const { entry, slot, lines } = this.#ignoreFile;
-    this.#ignoreFile = undefined;
-    const { target, names } = this;
-    const path = target.pathOf(entry.name);
-    const exposed = yield* ignores.exposedBy(path, lines ?? []);
+  /** Makes the deferred change, if every entry below was checked and none would lose its protection. */
+  *#applyIgnoreFileChange(isComplete: boolean): Task {
+    const { writer, ignores } = this.handlers;
+    if (!this.#ignoreFileChange || !ignores) return;
+    const { entry, slot, newLines } = this.#ignoreFileChange;
+    this.#ignoreFileChange = undefined;
+    const { directory, names } = this;
+    const path = directory.pathOf(entry.name);
+    const unprotected = yield* ignores.findUnprotected(path, newLines ?? []);
     const isSafe =
-      !exposed && isComplete && (yield* ignores.hasJudgedAllIn(target.path, target.entry.path));
+      !unprotected &&
+      isComplete &&
+      (yield* ignores.hasCheckedAllBelow(directory.path, directory.entry.path));
     if (isSafe) {
-      yield* lines ? placer.placeFile(target, names, entry, slot) : this.#delete(entry, slot);
-    } else if (lines) {
-      const message = exposed
-        ? `it is not updated, because the source's version does not ignore '${exposed}', which the next run would then delete. Add that rule to the source's ${IGNORE_FILE}`
-        : 'it is not updated, because the run did not get to see all that it may ignore. Run again';
-      yield* run.warn({ code: 'IGNORE_FILE_KEPT', path, message });
+      yield* newLines ? writer.writeFile(directory, names, entry, slot) : this.#delete(entry, slot);
+    } else if (newLines) {
+      const message = unprotected
+        ? `it is not updated, because the source's version does not ignore '${unprotected}', which the next run would then delete. Add that rule to the source's ${IGNORE_FILE}`
+        : 'it is not updated, because the run did not check every entry that it may ignore. Run again';
+      yield* this.context.run.warn({ code: 'IGNORE_FILE_KEPT', path, message });
     }
   }
 
   #delete(entry: Entry, slot: number): Task {
-    const { extraneous, ledger } = this.#parts;
-    return extraneous.delete(this.target, entry, ledger.sectionIn(this.target.section, slot));
+    const changes = this.context.recorder.subtree(this.directory.changes, slot);
+    return this.handlers.extraneous.delete(this.directory, entry, changes);
   }
 }

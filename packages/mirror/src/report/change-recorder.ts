@@ -1,3 +1,7 @@
+// Records the changes of one pass, and calls `confirm`, `onChange`, `onUnchanged` and `onProgress`.
+//
+// This folder builds what the caller learns about a run, and does no I/O. Invariant: `changes` is
+// in walk order, in whatever order the work was done, so sync and async runs return equal results.
 import {
   changeOf,
   describeValue,
@@ -8,14 +12,17 @@ import {
   type Task,
 } from '@treeport/fs';
 import type { Entry, RunContext } from '@treeport/tree';
-import type { CopyOptions, MirrorChange, MirrorResult, UpdateReason } from '../model/options.ts';
+import type { CopyOptions } from '../model/options.ts';
+import type { MirrorChange, MirrorResult, UpdateReason } from '../model/results.ts';
 
 /**
- * The changes at and below one entry, in walk order. A directory's files may be done before its
- * subdirectories, so each child has a numbered section of its own and gaps are normal.
+ * The changes at and below one entry, as a sparse nested array that flattens into walk order. For
+ * a directory, slot 0 holds its own changes and slot n those of its nth child. So a change that is
+ * made early or late, such as a retry after `ENOSPC`, is still listed in its usual position.
  */
 export type ChangeTree = (MirrorChange | ChangeTree | undefined)[];
 
+/** Builds a change. It has a `reason` key only if there is a reason. */
 export function mirrorChange(
   kind: Change['kind'],
   { path, relativePath }: { path: string; relativePath: string },
@@ -28,91 +35,90 @@ export function mirrorChange(
     : { kind, type, path, size, relativePath };
 }
 
-type LedgerOptions = Pick<
-  CopyOptions,
-  'confirm' | 'collect' | 'onChange' | 'onProgress' | 'onUnchanged'
->;
-
-/** Asks the caller about changes, tells the caller of them, and keeps count. */
+/** Confirms, counts, lists and reports the changes of one pass. */
 export class ChangeRecorder {
   readonly root: ChangeTree = [];
-  /** Whether the caller wants to be asked before each change. */
-  readonly asks: boolean;
+  /** Whether the caller passed `confirm`. */
+  readonly needsConfirmation: boolean;
   copied = 0;
   unchanged = 0;
   deleted = 0;
   bytes = 0;
-  readonly #run: RunContext;
-  readonly #options: LedgerOptions;
-  /** The destination, if the paths from there differ from the source's. */
-  readonly #top: string | undefined;
-  /** The answer to every further question, once there is one. */
-  #standing: boolean | undefined;
-  #bytesSoFar = 0;
+  /** The answer for all further changes, once `confirm` need not be called any more. */
+  #standingAnswer: boolean | undefined;
+  /** Unlike `bytes`, this includes the chunks of files that are not complete yet. */
+  #progressBytes = 0;
 
-  constructor(run: RunContext, options: LedgerOptions, top?: string) {
-    this.#top = top;
-    this.#run = run;
-    this.#options = options;
-    this.asks = options.confirm !== undefined;
-    this.#standing = options.confirm ? undefined : true;
+  /**
+   * @param destinationRoot Set if relative paths differ between source and destination, as under
+   * `rename` or with several sources. Each change's `relativePath` is then recomputed from it.
+   */
+  constructor(
+    private readonly run: RunContext,
+    private readonly options: CopyOptions,
+    private readonly destinationRoot?: string,
+  ) {
+    this.needsConfirmation = options.confirm !== undefined;
+    this.#standingAnswer = options.confirm ? undefined : true;
   }
 
-  /** Slot 0 is for a directory's own changes, and the next ones for its children's. */
-  sectionIn(parent: ChangeTree, index: number): ChangeTree {
-    if (this.#options.collect === false) return parent;
-    return (parent[index] ??= []) as ChangeTree;
+  /** Returns the subtree in a slot, and creates it if needed. Without `collect`, allocates nothing. */
+  subtree(parent: ChangeTree, slot: number): ChangeTree {
+    if (this.options.collect === false) return parent;
+    return (parent[slot] ??= []) as ChangeTree;
   }
 
-  *allows(change: MirrorChange): Task<boolean> {
-    if (this.#standing !== undefined) return this.#standing;
-    const answer: unknown = yield* this.#run.call(this.#options.confirm!, this.#asPlaced(change));
-    this.#run.checkpoint();
+  /** Whether the caller allows a change. Always true without `confirm`. */
+  *confirm(change: MirrorChange): Task<boolean> {
+    if (this.#standingAnswer !== undefined) return this.#standingAnswer;
+    const answer: unknown = yield* this.run.call(this.options.confirm!, this.#relocate(change));
+    this.run.checkpoint();
     if (answer === 'yes' || answer === 'no') return answer === 'yes';
-    if (answer === 'all' || answer === 'none') return (this.#standing = answer === 'all');
-    const message = `confirm must return 'yes', 'no', 'all' or 'none', but gave ${describeValue(answer)}`;
+    if (answer === 'all' || answer === 'none') return (this.#standingAnswer = answer === 'all');
+    const message = `confirm must return 'yes', 'no', 'all' or 'none', but returned ${describeValue(answer)}`;
     throw new TreeportError('INVALID_ANSWER', message);
   }
 
-  /** The change goes last in the section, or last in the numbered slot of it. */
-  *record(section: ChangeTree, given: MirrorChange, slot = section.length): Task {
-    const change = this.#asPlaced(given);
-    const { collect, onChange } = this.#options;
+  /** Records a change that has been made. It is appended to `slot`, or else to the tree. */
+  *record(tree: ChangeTree, made: MirrorChange, slot = tree.length): Task {
+    const change = this.#relocate(made);
+    const { collect, onChange } = this.options;
     if (change.kind === 'delete') this.deleted++;
     else if (change.type !== 'directory') this.copied++;
     if (change.kind !== 'delete' && change.type === 'file') this.bytes += change.size;
-    if (collect !== false) section[slot] = section[slot] ? [section[slot], change] : change;
-    if (onChange) yield* this.#run.call(onChange, change);
+    if (collect !== false) tree[slot] = tree[slot] ? [tree[slot], change] : change;
+    if (onChange) yield* this.run.call(onChange, change);
   }
 
-  *keep(entry: Entry): Task {
-    const { onUnchanged } = this.#options;
+  *recordUnchanged(entry: Entry): Task {
+    const { onUnchanged } = this.options;
     this.unchanged++;
-    if (onUnchanged) yield* this.#run.call(onUnchanged, entry);
+    if (onUnchanged) yield* this.run.call(onUnchanged, entry);
   }
 
-  #asPlaced(change: MirrorChange): MirrorChange {
-    return this.#top === undefined
-      ? change
-      : { ...change, relativePath: pathBelow(this.#top, change.path) };
-  }
-
-  *progress(path: string, moreBytes: number): Task {
-    const { onProgress } = this.#options;
-    this.#bytesSoFar += moreBytes;
+  *recordProgress(path: string, newBytes: number): Task {
+    const { onProgress } = this.options;
+    this.#progressBytes += newBytes;
     if (!onProgress) return;
-    yield* this.#run.call(onProgress, { files: this.copied, bytes: this.#bytesSoFar, path });
+    yield* this.run.call(onProgress, { files: this.copied, bytes: this.#progressBytes, path });
   }
 
   totals(): Pick<MirrorResult, 'copied' | 'unchanged' | 'deleted' | 'bytes' | 'changes'> {
     const changes: MirrorChange[] = [];
-    const pending: ChangeTree = [this.root];
-    while (pending.length > 0) {
-      const next = pending.pop();
-      if (Array.isArray(next)) for (let at = next.length - 1; at >= 0; at--) pending.push(next[at]);
-      else if (next) changes.push(next);
+    // An explicit stack, since a deep tree would overflow the call stack.
+    const stack: ChangeTree = [this.root];
+    while (stack.length > 0) {
+      const node = stack.pop();
+      if (Array.isArray(node)) for (let at = node.length - 1; at >= 0; at--) stack.push(node[at]);
+      else if (node) changes.push(node);
     }
     const { copied, unchanged, deleted, bytes } = this;
     return { copied, unchanged, deleted, bytes, changes };
+  }
+
+  #relocate(change: MirrorChange): MirrorChange {
+    return this.destinationRoot === undefined
+      ? change
+      : { ...change, relativePath: pathBelow(this.destinationRoot, change.path) };
   }
 }

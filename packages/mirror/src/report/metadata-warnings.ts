@@ -1,100 +1,102 @@
+// Collects the metadata that the destination could not store, such as modes on FAT, into at most
+// one `UNSUPPORTED` and one `NOT_OWNER` warning for each pass. Lost metadata is never a failure.
 import { isSameOwner, type Attribute, type Stat } from '@treeport/fs';
 import type { Warning } from '@treeport/tree';
 import type { CopyPolicy } from '../decide/policy.ts';
 import type { CopyOptions } from '../model/options.ts';
 
-type Loss = Attribute | 'hard link';
+type Metadata = Attribute | 'hard link';
 
-const NOUNS: Readonly<Record<Loss, string>> = {
+const PLURALS: Readonly<Record<Metadata, string>> = {
   mode: 'modes',
   time: 'modification times',
   owner: 'owners',
   'hard link': 'hard links',
 };
 
-/** A directory of the destination, as far as a loss is concerned. */
+/** The members of a `DestinationDirectory` that this file reads. */
 interface Directory {
   readonly path: string;
-  readonly found: Stat | undefined;
-  readonly drive: { readonly policy: CopyPolicy };
+  readonly existing: Stat | undefined;
+  readonly volumes: { readonly policy: CopyPolicy };
 }
 
-/** Gathers what a run could not carry over, to say it once. None of it is a failure. */
+/** Notes each piece of metadata that was requested and not preserved. */
 export class MetadataWarnings {
-  readonly #preserve: NonNullable<CopyOptions['preserve']>;
-  readonly #lost = new Set<Loss>();
-  /** The coarsest step to which a time was rounded. */
-  #stepMs = 0;
-  #links = 0;
-  #firstLink: string | undefined;
-  /** Other users' directories, which the run may write in but not change. */
-  readonly #foreign = new Set<string>();
+  readonly #lost = new Set<Metadata>();
+  /** The coarsest timestamp granularity to which an mtime was rounded. */
+  #coarsestStepMs = 0;
+  #skippedSymlinks = 0;
+  #firstSkippedSymlink: string | undefined;
+  /** Other users' directories, which the run may write in but cannot chmod or touch. */
+  readonly #foreignDirectories = new Set<string>();
 
-  constructor(preserve: CopyOptions['preserve'] = {}) {
-    this.#preserve = preserve;
-  }
+  constructor(private readonly preserve: NonNullable<CopyOptions['preserve']> = {}) {}
 
-  /** An entry has been written, with what the policy lets it keep. */
-  wrote(source: Stat, policy: CopyPolicy): void {
+  /** Notes what the policy dropped from an entry that was just written. */
+  noteWritten(source: Stat, policy: CopyPolicy): void {
     if (policy.copiesMode && policy.modeBits === 0 && policy.source.modeBits !== 0)
-      this.refused('mode');
-    if (!policy.keepsTimes && this.#preserve.times !== false) this.refused('time');
-    this.#noteLimits(source, policy);
+      this.noteLost('mode');
+    if (!policy.copiesTimes && this.preserve.times !== false) this.noteLost('time');
+    this.#noteVolumeLimits(source, policy);
   }
 
-  /** An entry counts as a true copy, though it may differ where the drive cannot help it. */
-  kept(source: Stat, existing: Stat, policy: CopyPolicy): void {
-    const { destination, copiesMode, keepsOwner } = policy;
+  /** Notes how an up-to-date entry still differs from its source, in ways that cannot be fixed. */
+  noteUpToDate(source: Stat, existing: Stat, policy: CopyPolicy): void {
+    const { destination, copiesMode, copiesOwner } = policy;
     const hasOtherMode = copiesMode && source.mode !== existing.mode && source.type !== 'symlink';
-    if (hasOtherMode && destination.modeBits === 0) this.refused('mode');
-    if (keepsOwner && !isSameOwner(source, existing)) this.refused('owner');
-    this.#noteLimits(source, policy);
+    if (hasOtherMode && destination.modeBits === 0) this.noteLost('mode');
+    if (copiesOwner && !isSameOwner(source, existing)) this.noteLost('owner');
+    this.#noteVolumeLimits(source, policy);
   }
 
-  refused(loss: Loss): void {
-    this.#lost.add(loss);
+  noteLost(metadata: Metadata): void {
+    this.#lost.add(metadata);
   }
 
-  refusedFor({ path, found, drive }: Directory, attribute: Attribute): void {
-    if (found && !isSameOwner(found, { uid: drive.policy.caller.uid })) this.#foreign.add(path);
-    else this.refused(attribute);
+  /** Notes a denied chmod or utimes. On another user's directory, ownership is taken as the cause. */
+  noteDenied({ path, existing, volumes }: Directory, attribute: Attribute): void {
+    const isForeign = existing && !isSameOwner(existing, { uid: volumes.policy.caller.uid });
+    if (isForeign) this.#foreignDirectories.add(path);
+    else this.noteLost(attribute);
   }
 
-  skippedLink(path: string): void {
-    this.#links++;
-    this.#firstLink ??= path;
+  noteSkippedSymlink(path: string): void {
+    this.#skippedSymlinks++;
+    this.#firstSkippedSymlink ??= path;
   }
 
-  warnings(root: string): Warning[] {
-    return [...this.#unsupported(root), ...this.#notOwned()];
+  toWarnings(destinationPath: string): Warning[] {
+    return [...this.#unsupportedWarning(destinationPath), ...this.#notOwnerWarning()];
   }
 
-  #noteLimits(source: Stat, policy: CopyPolicy): void {
-    const { times = true, owner, hardLinks } = this.#preserve;
-    const step = policy.destination.timeStepMs ?? 0;
-    if (step === Infinity && times) this.refused('time');
-    if (policy.keepsTimes && step > policy.windowMs && source.mtimeMs % step !== 0) {
-      this.#stepMs = Math.max(this.#stepMs, step);
+  #noteVolumeLimits(source: Stat, policy: CopyPolicy): void {
+    const { times = true, owner, hardLinks } = this.preserve;
+    const stepMs = policy.destination.timeStepMs ?? 0;
+    if (stepMs === Infinity && times) this.noteLost('time');
+    if (policy.copiesTimes && stepMs > policy.modifyWindowMs && source.mtimeMs % stepMs !== 0) {
+      this.#coarsestStepMs = Math.max(this.#coarsestStepMs, stepMs);
     }
-    if (owner && !policy.hasOwners) this.refused('owner');
-    if (hardLinks && !policy.keepsHardLinks && (source.nlink ?? 1) > 1) this.refused('hard link');
+    if (owner && !policy.supportsOwners) this.noteLost('owner');
+    if (hardLinks && !policy.copiesHardLinks && (source.nlink ?? 1) > 1) this.noteLost('hard link');
   }
 
-  #unsupported(path: string): Warning[] {
-    const lost = Object.entries(NOUNS).flatMap(([loss, noun]) =>
-      this.#lost.has(loss as Loss) ? noun : [],
+  #unsupportedWarning(path: string): Warning[] {
+    const lost = Object.entries(PLURALS).flatMap(([metadata, plural]) =>
+      this.#lost.has(metadata as Metadata) ? plural : [],
     );
-    const step = this.#stepMs;
+    const step = this.#coarsestStepMs;
     if (step > 0) lost.push(`times finer than ${step < 1000 ? `${step} ms` : `${step / 1000} s`}`);
-    if (this.#links > 0) {
-      lost.push(`symbolic links (${this.#links} left out, first '${this.#firstLink}')`);
+    if (this.#skippedSymlinks > 0) {
+      const first = this.#firstSkippedSymlink;
+      lost.push(`symbolic links (${this.#skippedSymlinks} left out, first '${first}')`);
     }
     const message = `the file system cannot carry over ${lost.join(', ')}`;
     return lost.length === 0 ? [] : [{ code: 'UNSUPPORTED', path, message }];
   }
 
-  #notOwned(): Warning[] {
-    const [path, ...others] = [...this.#foreign].sort();
+  #notOwnerWarning(): Warning[] {
+    const [path, ...others] = [...this.#foreignDirectories].sort();
     if (path === undefined) return [];
     const more = others.length > 0 ? `; the same goes for ${others.length} more` : '';
     const message = `another user owns this directory, so it keeps its own time and mode${more}`;

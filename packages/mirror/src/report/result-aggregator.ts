@@ -1,11 +1,13 @@
-// Several legs, one after the other, told as one run.
+// Presents the passes over several sources to the caller as one run.
 import { isPromise } from '@treeport/fs';
 import type { Warning } from '@treeport/tree';
-import type { ConfirmAnswer, MirrorResult, MirrorSettings } from '../model/options.ts';
+import type { ConfirmAnswer } from '../model/options.ts';
+import type { MirrorResult } from '../model/results.ts';
+import type { MirrorSettings } from '../model/settings.ts';
 
 type Result = MirrorResult<unknown>;
 
-const SUMS = [
+const SUMMED_FIELDS = [
   'count',
   'skipped',
   'errors',
@@ -15,67 +17,68 @@ const SUMS = [
   'deleted',
   'bytes',
 ] as const;
-const LISTS = ['products', 'failures', 'changes'] as const;
+const CONCATENATED_FIELDS = ['products', 'failures', 'changes'] as const;
 
+/** Adds up the results of the passes, and carries state over from each pass to the next. */
 export class ResultAggregator {
-  readonly #warnings: readonly Warning[];
-  /** Each gives a leg's result as it stands, since a leg may delete after later ones have run. */
-  readonly #legs: (() => Result)[] = [];
+  /** Getters, not values: under `deleteAfter` a pass's result still changes after later passes. */
+  readonly #resultGetters: (() => Result)[] = [];
   #exchange: MirrorSettings['exchange'];
   #copied = 0;
   #bytes = 0;
-  #standing: ConfirmAnswer | undefined;
+  /** `'all'` or `'none'`, once `confirm` has returned it. */
+  #standingAnswer: ConfirmAnswer | undefined;
 
-  /** Takes the warnings that came before the first leg. */
-  constructor(warnings: readonly Warning[]) {
-    this.#warnings = warnings;
-  }
+  constructor(private readonly earlierWarnings: readonly Warning[]) {}
 
-  /** The settings for the next leg, which goes on from the exchange, the answers and the progress so far. */
-  settingsFor(settings: MirrorSettings): MirrorSettings {
+  /** Returns settings that continue with the `exchange`, the standing answer and the progress so far. */
+  carryOver(settings: MirrorSettings): MirrorSettings {
     const { confirm, onProgress } = settings;
     const [copied, bytes] = [this.#copied, this.#bytes];
-    const exchange = this.#exchange ?? settings.exchange;
     const remember = (answer: ConfirmAnswer) => {
-      if (answer === 'all' || answer === 'none') this.#standing = answer;
+      if (answer === 'all' || answer === 'none') this.#standingAnswer = answer;
       return answer;
     };
     return {
       ...settings,
-      exchange,
+      exchange: this.#exchange ?? settings.exchange,
       confirm:
         confirm &&
         ((change) => {
-          const answer = this.#standing ?? confirm(change);
+          const answer = this.#standingAnswer ?? confirm(change);
           return isPromise(answer) ? answer.then(remember) : remember(answer);
         }),
       onProgress:
         onProgress &&
-        ((own) => onProgress({ ...own, files: copied + own.files, bytes: bytes + own.bytes })),
+        ((pass) => onProgress({ ...pass, files: copied + pass.files, bytes: bytes + pass.bytes })),
     };
   }
 
-  /** To be called before a leg runs. */
-  add(result: () => Result): void {
-    this.#legs.push(result);
+  /** Registers a pass before it runs, so that the total includes it even if it throws. */
+  beforePass(getResult: () => Result): void {
+    this.#resultGetters.push(getResult);
   }
 
-  /** Records what the next leg continues from. To be called after a leg has run. */
-  record({ exchange, copied, bytes }: Result): void {
+  /** Records the state that `carryOver` hands to the next pass. */
+  afterPass({ exchange, copied, bytes }: Result): void {
     this.#exchange = exchange;
     this.#copied += copied;
     this.#bytes += bytes;
   }
 
+  /** The combined result so far. `stopped` and `exchange` are those of the last pass. */
   total(): Result {
-    const legs = this.#legs.map((result) => result());
-    const sumOf = (key: (typeof SUMS)[number]) => legs.reduce((sum, leg) => sum + leg[key], 0);
+    const results = this.#resultGetters.map((getResult) => getResult());
+    const sum = (key: (typeof SUMMED_FIELDS)[number]) =>
+      results.reduce((total, result) => total + result[key], 0);
     return {
-      ...legs.at(-1)!,
-      ...Object.fromEntries(SUMS.map((key) => [key, sumOf(key)])),
-      ...Object.fromEntries(LISTS.map((key) => [key, legs.flatMap((leg) => leg[key])])),
-      warnings: [...this.#warnings, ...legs.flatMap((leg) => leg.warnings)],
-      triggered: legs.some((leg) => leg.triggered),
+      ...results.at(-1)!,
+      ...Object.fromEntries(SUMMED_FIELDS.map((key) => [key, sum(key)])),
+      ...Object.fromEntries(
+        CONCATENATED_FIELDS.map((key) => [key, results.flatMap((result) => result[key])]),
+      ),
+      warnings: [...this.earlierWarnings, ...results.flatMap((result) => result.warnings)],
+      triggered: results.some((result) => result.triggered),
     };
   }
 }

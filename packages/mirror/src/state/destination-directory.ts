@@ -1,138 +1,152 @@
+// The state of one destination directory during a pass, and its final mtime and mode.
 import {
+  attempt,
   bestEffort,
+  failed,
   finalizeDirectory,
   joinPath,
   makeOwnerWritable,
   OWNER_RWX,
   type Endpoint,
+  type FileSystemError,
   type FinalAttributes,
   type OnNotPermitted,
   type Stat,
   type Task,
 } from '@treeport/fs';
-import type { Entry } from '@treeport/tree';
+import type { Entry, FilterScope } from '@treeport/tree';
+import { compareMtimes } from '../decide/decide.ts';
 import type { VolumePair } from '../decide/policy.ts';
-import type { ParentScope } from '../delete/planner.ts';
 import type { ChangeTree } from '../report/change-recorder.ts';
+import type { PassContext } from './context.ts';
 
-/** What a target is made from. */
-export interface Counterpart {
-  readonly entry: Entry;
-  readonly sourceStat: Stat;
-  readonly section: ChangeTree;
+/**
+ * `'pending'`: nothing has needed the directory yet. `'ready'`: it exists and may be written to.
+ * `'deferred'`: mkdir ran out of space, and is retried at the end. `'blocked'`: it failed or was
+ * declined, so nothing below it is written.
+ */
+export type DirectoryState = 'pending' | 'ready' | 'deferred' | 'blocked';
+
+/** What the filters and the deletion planner need to know about an entry's parent directory. */
+export interface ParentScope extends FilterScope {
+  /** The directory's stat in the destination. Undefined if it did not exist before the pass. */
+  readonly stat: Stat | undefined;
+  readonly isSelected: boolean;
 }
 
 /**
- * The destination's counterpart of one source directory. It is made only when something needs it,
- * stays open to its owner while the run is inside, and gets its mode and time last.
+ * The destination's counterpart of one source directory. It is created only when something needs
+ * it. While the pass works in it, its owner has `rwx`, so that read-only directories can be updated.
+ * {@link finishDirectory} gives it its mtime and final mode.
  */
 export class DestinationDirectory {
+  /** The source directory. */
   readonly entry: Entry;
+  /** The path in the destination. */
   readonly path: string;
   readonly parent: DestinationDirectory | undefined;
-  readonly section: ChangeTree;
+  /** Where the changes at and below this directory are recorded. */
+  readonly changes: ChangeTree;
   sourceStat: Stat;
-  drive: VolumePair;
-  /** What bears on deleting in it. Set once both listings are read. */
-  site!: ParentScope;
-  /** The source's names that it has under another spelling. Set with `site`. */
-  spellings: ReadonlyMap<string, string> | undefined;
-  /** What the destination had at this path, of whatever type. */
-  found: Stat | undefined;
-  /**
-   * `'waiting'`: there was no room for it, and it is tried again at the end. `'blocked'`: it failed
-   * or was declined, and nothing below it is written.
-   */
-  state: 'unmade' | 'made' | 'waiting' | 'blocked' = 'unmade';
+  volumes: VolumePair;
+  /** Set once both directories have been listed. */
+  scope!: ParentScope;
+  /** By source name, the children that have another name in the destination. Set with `scope`. */
+  destinationNames: ReadonlyMap<string, string> | undefined;
+  /** What was at `path` before, of any type. For a kept symlink, the stat of its target. */
+  existing: Stat | undefined;
+  state: DirectoryState = 'pending';
   /** Whether the filters select the directory, and with it its files. */
   isSelected = false;
-  /** Whether nothing in it, or below it, is to be deleted. */
-  isShielded = false;
-  /** Whether it only holds a copy and is none itself, so that it gets no attributes of the source. */
-  isBare = false;
-  /** Whether any name in it has changed. */
-  hasChanged = false;
-  /** The code with which setting its mode or owner has failed. */
-  failedWith: string | undefined;
-  /** Files and links copied into it. */
+  /** Whether nothing at any depth below it may be deleted. */
+  isProtected = false;
+  /** Whether it is only the parent for a file source, and so gets none of the source's attributes. */
+  isContainerOnly = false;
+  /** Whether the pass has created it or written in it, which changes its mtime. */
+  isModified = false;
+  /** The error code of a failed chmod or chown, so that the same cause is not reported twice. */
+  reportedErrorCode: string | undefined;
+  /** The number of files and symlinks copied into it. */
   copied = 0;
-  readonly #side: Endpoint;
-  /** The mode that it has now, where known. */
-  #mode: number | undefined;
-  /** The mode that it must be left with, where any. */
+  readonly #endpoint: Endpoint;
+  /** The mode that the pass last set, if any. */
+  #currentMode: number | undefined;
+  /** The mode to set at the end, if any. */
   #finalMode: number | undefined;
   #isWritable = false;
-  /** How many items in it, or below it, have been put off. */
-  #holds = 0;
+  /** How many retries and other deferred jobs, at any depth below it, are outstanding. */
+  #deferredJobs = 0;
 
+  /** `location` is the parent directory, or for the root its path and volumes. */
   constructor(
-    side: Endpoint,
-    of: Counterpart,
-    at: DestinationDirectory | { path: string; drive: VolumePair },
+    endpoint: Endpoint,
+    { entry, sourceStat, changes }: { entry: Entry; sourceStat: Stat; changes: ChangeTree },
+    location: DestinationDirectory | { path: string; volumes: VolumePair },
   ) {
-    this.#side = side;
-    this.entry = of.entry;
-    this.sourceStat = of.sourceStat;
-    this.section = of.section;
-    this.parent = at instanceof DestinationDirectory ? at : undefined;
-    this.path = this.parent?.pathOf(of.entry.name) ?? at.path;
-    this.drive = at.drive;
+    this.#endpoint = endpoint;
+    this.entry = entry;
+    this.sourceStat = sourceStat;
+    this.changes = changes;
+    this.parent = location instanceof DestinationDirectory ? location : undefined;
+    this.path = this.parent?.pathOf(entry.name) ?? location.path;
+    this.volumes = location.volumes;
   }
 
-  /** The path for a name of the source. A drive may cache each spelling apart, so only one is used. */
-  pathOf(name: string): string {
-    return joinPath(this.path, this.spellings?.get(name) ?? name);
+  /** A source child's destination path. An existing case alias is used, as FAT may cache each apart. */
+  pathOf(sourceName: string): string {
+    return joinPath(this.path, this.destinationNames?.get(sourceName) ?? sourceName);
   }
 
-  /** Whether it must not get its time and mode yet. */
-  get isHeld(): boolean {
-    return this.#holds > 0;
+  /** Whether a deferred job will still write at or below it, so that it must not be finished yet. */
+  get hasDeferredJobs(): boolean {
+    return this.#deferredJobs > 0;
   }
 
-  /** Keeps it and its parents open for an item that is put off, or with -1 lets go again. */
-  hold(change: 1 | -1 = 1): void {
-    this.#holds += change;
-    for (let above = this.parent; above; above = above.parent) above.#holds += change;
+  /** Counts a job that is deferred (1) or has now run (-1), here and in all ancestors. */
+  countDeferredJob(delta: 1 | -1): void {
+    this.#deferredJobs += delta;
+    for (let above = this.parent; above; above = above.parent) above.#deferredJobs += delta;
   }
 
-  /** To be called before any name in it changes. */
+  /** Must be called before an entry in it is created, renamed or deleted. */
   *prepareToWrite(): Task {
-    this.hasChanged = true;
-    if (!this.#isWritable) yield* this.unlock();
+    this.isModified = true;
+    if (!this.#isWritable) yield* this.makeWritable();
   }
 
-  *unlock(): Task {
-    const mode = this.#mode ?? this.found?.mode;
-    const { fs, io } = this.#side;
+  /** Does `chmod u+rwx` if needed, and remembers the mode to restore. */
+  *makeWritable(): Task {
+    const mode = this.#currentMode ?? this.existing?.mode;
+    const { fs, io } = this.#endpoint;
     if (mode !== undefined && fs.traits?.enforcesModes !== false) {
       if (yield* makeOwnerWritable(io, this.path, mode)) {
         this.#finalMode ??= mode;
-        this.#mode = mode | OWNER_RWX;
+        this.#currentMode = mode | OWNER_RWX;
       }
     }
     this.#isWritable = true;
   }
 
-  /** The run has just created it, open to its owner. */
-  noteCreated(finalMode: number | undefined): void {
-    this.#isWritable = this.hasChanged = true;
+  /** Records that the pass has created the directory, with `rwx` for its owner. */
+  markCreated(finalMode: number | undefined): void {
+    this.#isWritable = this.isModified = true;
     this.#finalMode = finalMode;
   }
 
-  /** Gives it a mode, but keeps it open to its owner until the end. False if that is refused. */
+  /** Sets a mode, with `u+rwx` added until the end. Returns false if chmod is not permitted. */
   *changeMode(mode: number): Task<boolean> {
-    if (!(yield* bestEffort(this.#side.io.chmod!(this.path, mode | OWNER_RWX)))) return false;
-    this.#mode = mode | OWNER_RWX;
+    if (!(yield* bestEffort(this.#endpoint.io.chmod!(this.path, mode | OWNER_RWX)))) return false;
+    this.#currentMode = mode | OWNER_RWX;
     this.#finalMode = mode;
     return true;
   }
 
-  /** Applies `attributes` and the final mode, and returns the errors. */
+  /** Sets the final mode, after `attributes` if there are any. Returns errors instead of throwing. */
   *finalize(attributes: Omit<FinalAttributes, 'mode'> = {}, onNotPermitted?: OnNotPermitted) {
-    const mode = this.#finalMode === this.#mode ? undefined : this.#finalMode;
+    const mode = this.#finalMode === this.#currentMode ? undefined : this.#finalMode;
     let isModeSet = mode !== undefined;
     const errors = yield* finalizeDirectory(
-      this.#side.io,
+      this.#endpoint.io,
       this.path,
       { ...attributes, mode },
       (attribute) => {
@@ -140,14 +154,53 @@ export class DestinationDirectory {
         onNotPermitted?.(attribute);
       },
     );
-    if (isModeSet && errors.at(-1)?.operation !== 'chmod') this.#mode = mode;
+    if (isModeSet && errors.at(-1)?.operation !== 'chmod') this.#currentMode = mode;
     return errors;
   }
 
-  /** Finds out what its drive keeps, where that is not declared. */
-  *probeDrive(): Task {
-    if (!this.drive.wantsProbeIn(this.path)) return;
+  /** Probes the destination volume in this directory, if its capabilities are unknown. */
+  *probeVolume(): Task {
+    if (!this.volumes.needsProbeIn(this.path)) return;
     yield* this.prepareToWrite();
-    yield* this.drive.probeIn(this.path);
+    yield* this.volumes.probeIn(this.path);
   }
+}
+
+/** Sets a directory's mtime and mode once nothing more is written in it. Returns the errors to report. */
+export function* finishDirectory(
+  context: PassContext,
+  directory: DestinationDirectory,
+): Task<FileSystemError[]> {
+  const { metadataWarnings, settings } = context;
+  const mtimeMs = yield* attempt(finalMtimeOf(context, directory));
+  const attributes = failed(mtimeMs)
+    ? {}
+    : { times: { mtimeMs }, flush: settings.durable && directory.isModified };
+  const finalizeErrors = yield* directory.finalize(attributes, (attribute) =>
+    metadataWarnings.noteDenied(directory, attribute),
+  );
+  // One cause, such as `EROFS`, is one failure, however many attributes it prevented.
+  const errors = [mtimeMs, ...finalizeErrors]
+    .filter(failed)
+    .filter(({ code }) => code !== directory.reportedErrorCode);
+  return errors[0]?.code === errors[1]?.code ? errors.slice(0, 1) : errors;
+}
+
+/** Returns the mtime to set, or undefined to leave it as it is. */
+function* finalMtimeOf(
+  { destination, recorder, hasDirectoryHooks }: PassContext,
+  directory: DestinationDirectory,
+): Task<number | undefined> {
+  const { state, sourceStat, path, existing } = directory;
+  const { policy } = directory.volumes;
+  // An object store may have no mtime at all for a directory, and reports 0.
+  const hasMtime = sourceStat.mtimeMs !== 0 || policy.source.timeStepMs !== Infinity;
+  if (!policy.copiesTimes || !hasMtime || state !== 'ready' || directory.isContainerOnly)
+    return undefined;
+  if (directory.isModified) return sourceStat.mtimeMs;
+  // `confirm` is never asked about an mtime, so one is set only along with a confirmed change.
+  if (recorder.needsConfirmation || policy.overwrite === 'never') return undefined;
+  // A hook may have written in the directory since its stat was taken.
+  const current = hasDirectoryHooks ? yield* destination.io.stat(path) : existing!;
+  return compareMtimes(sourceStat, current, policy) === 'same' ? undefined : sourceStat.mtimeMs;
 }

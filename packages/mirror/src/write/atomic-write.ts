@@ -1,4 +1,7 @@
+// Writes one file or symlink atomically: under a temp name that is then renamed, or with a single
+// call where the adapter has one that is atomic already.
 import {
+  atomicPutOf,
   attempt,
   bestEffort,
   createFile,
@@ -17,73 +20,103 @@ import {
   type Task,
   type TaskFs,
 } from '@treeport/fs';
-import type { RunContext } from '@treeport/tree';
-import { copiesAsItIs } from '../decide/attributes.ts';
-import type { MirrorSettings } from '../model/options.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
+import { isPlainCopy } from '../decide/attributes.ts';
+import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
-import type { TransferAttempt } from './transfer.ts';
+import type { Transfer, TransferAttempt } from './transfer.ts';
 
-interface Writer {
-  readonly io: TaskFs;
-  readonly run: Pick<RunContext, 'checkpoint'>;
-  readonly durable: boolean;
+/** Under `overwrite: 'never'`, a file that appears after the listing must not be replaced either. */
+export function needsExclusiveCreate({ volumes }: DestinationDirectory): boolean {
+  return volumes.policy.overwrite === 'never';
 }
 
-/** Creates an entry at a vacant path, and says whether it could. */
-export type Fill = (path: string) => Task<boolean>;
+/**
+ * The fast path of a dry run, whose overlay can create a plain new file in one step, without a temp
+ * name. Returns false if that does not apply or fails. `writeCopy` then reports any error properly.
+ */
+export function* tryCopyNew(
+  { source, destination, settings }: PassContext,
+  { transfer, sourceStat, existing }: TransferAttempt,
+): Task<boolean> {
+  const { directory, entry, destinationPath, transformed } = transfer;
+  const copyNew = source.fs === destination.fs && hooksOf(source.fs).copyNew;
+  const isPlainNewFile =
+    sourceStat.type === 'file' && sourceStat.mode <= 0o777 && !existing && !transformed;
+  if (!copyNew || !isPlainNewFile || settings.durable || !isPlainCopy(directory.volumes.policy))
+    return false;
+  yield* directory.prepareToWrite();
+  return !failed(yield* attempt(copyNew(entry.path, destinationPath, sourceStat.mtimeMs)));
+}
+
+/** Copies a transfer's file or symlink. Returns false if the volume rejects the symlink. */
+export function writeCopy(
+  context: PassContext,
+  { transfer, sourceStat }: TransferAttempt,
+  options: CreateFileOptions,
+): Task<boolean> {
+  const { source, destination } = context;
+  const file = { endpoint: source, path: transfer.entry.path, stat: sourceStat };
+  const content = transfer.transformed ?? file;
+  const put = atomicPutOf(destination, transfer.directory.volumes.policy.destination);
+  if (put) return uploadObject(put, transfer, content, options);
+  const isSymlink = sourceStat.type === 'symlink';
+  const create = isSymlink
+    ? (path: string) => copySymlink(destination.io, path, file, options)
+    : (path: string) => copyFile(destination, path, content, options);
+  return createAtomically(context, transfer, create, isSymlink);
+}
 
 /**
- * Makes an entry under a temporary name beside its place and renames it. So the place holds its
- * whole old self until it holds its whole new one, and nothing is written through a link there.
- * Under `overwrite: 'never'` it fails with `EEXIST` if the place is taken by then.
+ * Creates an entry under a temp name in its directory, and renames it into place. So a reader sees
+ * the whole old entry or the whole new one, and nothing is written through a symlink at that path.
+ * Under `overwrite: 'never'` it fails with `EEXIST` if the path exists by then.
+ *
+ * @param create Creates the entry at a path that does not exist, or returns false if it cannot.
+ * @param isLink Whether `create` makes a symlink or a hard link.
  */
-export function* putAtomically(
-  { io, run, durable }: Writer,
-  directory: DestinationDirectory,
-  to: string,
-  fill: Fill,
+export function* createAtomically(
+  { destination: { io }, run, settings }: PassContext,
+  { directory, destinationPath }: Transfer,
+  create: (path: string) => Task<boolean>,
   isLink: boolean,
 ): Task<boolean> {
   yield* directory.prepareToWrite();
   const isExclusive = needsExclusiveCreate(directory);
   if (isExclusive && isLink) {
-    // symlink(2) and link(2) are atomic, and replace nothing.
-    if (!(yield* fill(to))) return false;
+    // symlink(2) and link(2) are atomic and never replace anything, so they need no temp name.
+    if (!(yield* create(destinationPath))) return false;
   } else {
-    const temporary = tempPathIn(directory.path);
+    const tempPath = tempPathIn(directory.path);
     try {
-      if (!(yield* fill(temporary))) return false;
+      if (!(yield* create(tempPath))) return false;
       run.checkpoint();
-      yield* isExclusive ? renameNoReplace(io, directory, temporary, to) : io.rename(temporary, to);
+      yield* isExclusive
+        ? renameNoReplace(io, directory, tempPath, destinationPath)
+        : io.rename(tempPath, destinationPath);
     } catch (error) {
-      yield* removeTempFile(io, temporary);
+      yield* removeTempFile(io, tempPath);
       throw error;
     }
   }
-  if (durable && io.flush) yield* io.flush(directory.path);
+  if (settings.durable && io.flush) yield* io.flush(directory.path);
   return true;
 }
 
-/** A name that was vacant in the listing may have been taken since, and must then be left alone. */
-export function needsExclusiveCreate({ drive }: DestinationDirectory): boolean {
-  return drive.policy.overwrite === 'never';
-}
-
 /**
- * Node has no RENAME_NOREPLACE, but link(2) fails with EEXIST too. Without hard links, the name is
- * reserved by an exclusive create of an empty file, which the rename then replaces.
+ * Emulates `RENAME_NOREPLACE`, which Node lacks, with link(2) and unlink(2). Without hard links, the
+ * name is reserved by an exclusive create of an empty file, which the rename then replaces.
  */
 function* renameNoReplace(
   io: TaskFs,
-  { drive }: DestinationDirectory,
+  { volumes }: DestinationDirectory,
   from: string,
   to: string,
 ): Task {
-  const mayLink = io.link && drive.policy.destination.hardLinks !== false;
-  const linked = mayLink ? yield* attempt(io.link!(from, to)) : false;
-  if (linked === undefined) return yield* io.unlink(from);
-  if (failed(linked) && linked.code === 'EEXIST') throw linked;
+  if (io.link && volumes.policy.destination.hardLinks !== false) {
+    const outcome = yield* attempt(io.link(from, to));
+    if (outcome === undefined) return yield* io.unlink(from);
+    if (failed(outcome) && outcome.code === 'EEXIST') throw outcome;
+  }
   yield* io.writeFile(to, new Uint8Array(), { exclusive: true });
   try {
     yield* io.rename(from, to);
@@ -93,65 +126,56 @@ function* renameNoReplace(
   }
 }
 
-/** A what-if needs no temporary name for a plain new file. After a refusal, the long way says why. */
-export function* copiedInOneStep(
-  { source, destination }: MirrorEndpoints,
-  { durable }: Pick<MirrorSettings, 'durable'>,
-  { item, stat, existing }: TransferAttempt,
-): Task<boolean> {
-  const { target, entry, to, bytes } = item;
-  const copyNew = source.fs === destination.fs && hooksOf(source.fs).copyNew;
-  const isPlain = stat.type === 'file' && stat.mode <= 0o777 && !existing && !bytes && !durable;
-  if (!copyNew || !isPlain || !copiesAsItIs(target.drive.policy)) return false;
-  yield* target.prepareToWrite();
-  return !failed(yield* attempt(copyNew(entry.path, to, stat.mtimeMs)));
-}
-
-/** Copies a file straight to its name, on a storage where that is one step already. */
-export function* putInPlace(
+/** Writes straight to the final name on an object store, where a put is atomic. */
+function* uploadObject(
   put: AtomicPut,
-  directory: DestinationDirectory,
-  to: string,
-  from: SourceFile | Uint8Array,
+  { directory, destinationPath }: Transfer,
+  content: SourceFile | Uint8Array,
   { afterChunk }: CreateFileOptions,
-): Task<boolean> {
+): Task<true> {
   yield* directory.prepareToWrite();
   const body: PutBody =
-    'stat' in from
-      ? putBodyOf([from.endpoint], { ...from, endpointIndex: 0 }, afterChunk)
-      : { size: from.length, feed: (take) => take(from) };
-  yield* put(to, body, needsExclusiveCreate(directory) ? 'nothing' : undefined);
+    'stat' in content
+      ? putBodyOf([content.endpoint], { ...content, endpointIndex: 0 }, afterChunk)
+      : { size: content.length, feed: (take) => take(content) };
+  // The last argument is a precondition: what has to be at the path for the put to succeed.
+  yield* put(destinationPath, body, needsExclusiveCreate(directory) ? 'nothing' : undefined);
   return true;
 }
 
-/** Copies a file or a link to a vacant path. False if the drive refuses to hold a link. */
-export function* createCopy(
-  side: Endpoint,
+function* copyFile(
+  destination: Endpoint,
   path: string,
-  from: SourceFile | Uint8Array,
-  file: CreateFileOptions,
+  content: SourceFile | Uint8Array,
+  options: CreateFileOptions,
+): Task<true> {
+  yield* createFile(destination, path, content, options);
+  return true;
+}
+
+/** Copies a symlink with its target as written. Returns false if symlinks are not permitted there. */
+function* copySymlink(
+  io: TaskFs,
+  path: string,
+  source: SourceFile,
+  { owner, mtimeMs, capabilities, onNotPermitted }: CreateFileOptions,
 ): Task<boolean> {
-  if (!('stat' in from) || from.stat.type !== 'symlink') {
-    yield* createFile(side, path, from, file);
-    return true;
-  }
-  const { io } = side;
-  const { owner, mtimeMs, onNotPermitted: onRefusal } = file;
-  const target = yield* from.endpoint.io.readlink!(from.path);
-  const toDirectory = file.capabilities?.typedLinks && (yield* leadsToDirectory(from));
-  const linking = toDirectory
+  const target = yield* source.endpoint.io.readlink!(source.path);
+  // Windows has separate symlink types for files and directories.
+  const toDirectory = capabilities?.typedLinks && (yield* pointsToDirectory(source));
+  const creation = toDirectory
     ? io.symlink!(target, path, { toDirectory })
     : io.symlink!(target, path);
-  if (!(yield* bestEffort(linking))) return false;
+  if (!(yield* bestEffort(creation))) return false;
   if (owner && !isSameOwner(owner, yield* trySetOwner(io, path, owner, yield* io.lstat(path)))) {
-    onRefusal?.('owner');
+    onNotPermitted?.('owner');
   }
-  // Many a storage has no time for a link, and few users would care to be told.
+  // Many file systems cannot set a symlink's mtime, and that is not worth a warning.
   if (mtimeMs !== undefined && io.setTimes) yield* bestEffort(io.setTimes(path, { mtimeMs }));
   return true;
 }
 
-function* leadsToDirectory({ endpoint: side, path }: SourceFile): Task<boolean> {
-  const stat = yield* attempt(side.io.stat(path));
+function* pointsToDirectory({ endpoint, path }: SourceFile): Task<boolean> {
+  const stat = yield* attempt(endpoint.io.stat(path));
   return !failed(stat) && stat.type === 'directory';
 }

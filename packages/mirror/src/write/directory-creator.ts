@@ -1,3 +1,4 @@
+// Creates the destination's directories, and updates the mode and owner of those that exist.
 import {
   asFilenameError,
   attempt,
@@ -9,227 +10,183 @@ import {
   parentPath,
   trimSlashes,
   trySetOwner,
-  type FileSystemError,
   type Stat,
   type Task,
-  type TaskFs,
 } from '@treeport/fs';
-import { failureOf, type RunContext } from '@treeport/tree';
-import { attainableOwner, directoryMode, modeOf } from '../decide/attributes.ts';
-import { compareTimes } from '../decide/decide.ts';
+import { failureOf } from '@treeport/tree';
+import { attainableOwner, modeForDirectory, modeForNewEntry } from '../decide/attributes.ts';
 import type { TypeConflictResolver } from '../delete/type-conflicts.ts';
-import type { MirrorChange, UpdateReason } from '../model/options.ts';
-import { mirrorChange, type ChangeRecorder } from '../report/change-recorder.ts';
-import type { MetadataWarnings } from '../report/metadata-warnings.ts';
-import type { DestinationDirectory } from '../state/destination-directory.ts';
+import type { MirrorChange, UpdateReason } from '../model/results.ts';
+import { mirrorChange } from '../report/change-recorder.ts';
+import type { PassContext } from '../state/context.ts';
+import type { DestinationDirectory, DirectoryState } from '../state/destination-directory.ts';
 import type { NoSpaceRetryQueue } from './retry-queue.ts';
 
-export interface DirectoryParts {
-  readonly io: TaskFs;
-  readonly run: RunContext;
-  readonly ledger: ChangeRecorder;
-  readonly losses: MetadataWarnings;
-  readonly obstacles: TypeConflictResolver;
-  readonly backlog: NoSpaceRetryQueue;
-  /** How many names at the end of the root's path are yet to be created. */
-  readonly missingNames: number;
-  readonly durable: boolean;
-  /** Whether a visit needs each directory at once. */
-  readonly isVisited: boolean;
-  /** Whether a callback looks on at directories, and may write in them. */
-  readonly isWatched: boolean;
-}
+/** All mode bits but set-user-id and set-group-id, which are safe only once the owner is known. */
+const WITHOUT_SET_ID = 0o1777;
 
-type State = DestinationDirectory['state'];
-
-/** Makes the destination's directories, and gives them their attributes. */
+/** Takes a `DestinationDirectory` from `'pending'` to `'ready'`, `'deferred'` or `'blocked'`. */
 export class DirectoryCreator {
-  readonly #parts: DirectoryParts;
-  /** Those that were allowed before they had to wait. */
-  readonly #allowed = new WeakSet<DestinationDirectory>();
+  /** Directories whose mkdir failed after `confirm` allowed it, so that a retry does not ask again. */
+  readonly #confirmed = new WeakSet<DestinationDirectory>();
 
-  constructor(parts: DirectoryParts) {
-    this.#parts = parts;
-  }
+  constructor(
+    private readonly context: PassContext,
+    private readonly typeConflicts: TypeConflictResolver,
+    private readonly retryQueue: NoSpaceRetryQueue,
+  ) {}
 
-  /** Makes a directory and any of its parents that are not made yet, and says whether it is there. */
-  *ensureMade(target: DestinationDirectory): Task<boolean> {
-    const { isOpen } = this.#parts.backlog;
-    const isDue = ({ state }: DestinationDirectory) =>
-      state === 'unmade' || (state === 'waiting' && !isOpen);
-    const due: DestinationDirectory[] = [];
-    let above: DestinationDirectory | undefined = target;
-    for (; above && isDue(above); above = above.parent) due.push(above);
-    let state = above?.state ?? 'made';
-    for (const each of due.reverse()) {
-      if (state === 'made') state = yield* this.#make(each);
+  /** Like `mkdir -p`. Returns whether the directory is ready; if an ancestor is not, it gets that state. */
+  *ensureReady(directory: DestinationDirectory): Task<boolean> {
+    const isLastRetry = !this.retryQueue.isOpen;
+    const needsWork = ({ state }: DestinationDirectory) =>
+      state === 'pending' || (state === 'deferred' && isLastRetry);
+    const unready: DestinationDirectory[] = [];
+    let ancestor: DestinationDirectory | undefined = directory;
+    for (; ancestor && needsWork(ancestor); ancestor = ancestor.parent) unready.push(ancestor);
+    let state = ancestor?.state ?? 'ready';
+    for (const each of unready.reverse()) {
+      if (state === 'ready') state = yield* this.#createOrUpdate(each);
       each.state = state;
     }
-    return state === 'made';
+    return state === 'ready';
   }
 
-  /** Sets the time and the final mode, once nothing more will be written in it. */
-  *finish(target: DestinationDirectory): Task<FileSystemError[]> {
-    const { losses, durable } = this.#parts;
-    const mtimeMs = yield* attempt(this.#finalMtime(target));
-    const attributes = failed(mtimeMs)
-      ? {}
-      : { times: { mtimeMs }, flush: durable && target.hasChanged };
-    const outcomes = yield* target.finalize(attributes, (attribute) =>
-      losses.refusedFor(target, attribute),
-    );
-    // One cause is one failure, however many attributes it stood in the way of.
-    const errors = [mtimeMs, ...outcomes]
-      .filter(failed)
-      .filter(({ code }) => code !== target.failedWith);
-    return errors[0]?.code === errors[1]?.code ? errors.slice(0, 1) : errors;
-  }
-
-  *#make(target: DestinationDirectory): Task<State> {
-    const { obstacles, ledger } = this.#parts;
-    const { found, entry, parent, section } = target;
-    if (found?.type === 'directory') return yield* this.#adopt(target, found);
-    if (found) {
-      const obstacle = { entry, foundType: found.type, section: ledger.sectionIn(section, 0) };
-      if (!(yield* obstacles.clear(parent!, obstacle))) return 'blocked';
-      target.found = undefined;
+  *#createOrUpdate(directory: DestinationDirectory): Task<DirectoryState> {
+    const { existing, entry, parent } = directory;
+    if (existing?.type === 'directory') return yield* this.#updateExisting(directory, existing);
+    if (existing) {
+      const changes = this.context.recorder.subtree(directory.changes, 0);
+      if (!(yield* this.typeConflicts.removeExisting(parent!, entry, existing.type, changes)))
+        return 'blocked';
+      directory.existing = undefined;
     }
-    return yield* this.#create(target);
+    return yield* this.#create(directory);
   }
 
-  *#create(target: DestinationDirectory): Task<State> {
-    const { io, ledger, losses, run, backlog, isVisited, durable, missingNames } = this.#parts;
-    const { path, parent } = target;
-    // The root's name is the caller's, and so are those of its missing parents.
+  *#create(directory: DestinationDirectory): Task<DirectoryState> {
+    const { destination, recorder, metadataWarnings, run, roots, settings } = this.context;
+    const { path, parent } = directory;
+    // The root is created together with its missing ancestors, so all their names are validated.
     const name = parent
       ? baseName(path)
-      : trimSlashes(path).split('/').slice(-missingNames).join('/');
-    const objection = filenameProblem(name, target.drive.policy.destination);
-    if (objection) {
-      yield* run.fail({ path, operation: 'mkdir', code: 'EINVAL', message: objection });
+      : trimSlashes(path).split('/').slice(-roots.missingComponents).join('/');
+    const problem = filenameProblem(name, directory.volumes.policy.destination);
+    if (problem) {
+      yield* run.fail({ path, operation: 'mkdir', code: 'EINVAL', message: problem });
       return 'blocked';
     }
-    const change = changeOf(target);
-    if (!this.#allowed.has(target) && !(yield* ledger.allows(change))) return 'blocked';
-    const outcome = yield* attempt(this.#mkdir(target));
+    const change = changeOf(directory);
+    if (!this.#confirmed.has(directory) && !(yield* recorder.confirm(change))) return 'blocked';
+    const outcome = yield* attempt(this.#mkdir(directory));
     if (failed(outcome)) {
-      // A visit may have made it meanwhile.
-      const found = outcome.code === 'EEXIST' && (yield* attempt(io.lstat(path)));
-      if (found && !failed(found) && found.type === 'directory') {
-        return yield* this.#adopt(target, found);
+      // A visit may have created it in the meantime.
+      const stat = outcome.code === 'EEXIST' && (yield* attempt(destination.io.lstat(path)));
+      if (stat && !failed(stat) && stat.type === 'directory') {
+        return yield* this.#updateExisting(directory, stat);
       }
-      this.#allowed.add(target);
-      if (backlog.takes(outcome) && !isVisited) return 'waiting';
+      this.#confirmed.add(directory);
+      // A visit needs its directory at once, so with `visit` there is no retry.
+      if (this.retryQueue.accepts(outcome) && settings.visit === undefined) return 'deferred';
       yield* run.fail(failureOf(asFilenameError(outcome, name), path));
       return 'blocked';
     }
-    target.noteCreated(undefined);
-    losses.wrote(target.sourceStat, target.drive.policy);
-    yield* run.pool.inOrder(() => ledger.record(target.section, change, 0));
-    if (!target.isBare) yield* run.succeeds(this.#dress(target));
-    if (durable) yield* this.#flushParents(target);
-    return 'made';
+    directory.markCreated(undefined);
+    metadataWarnings.noteWritten(directory.sourceStat, directory.volumes.policy);
+    yield* run.pool.inOrder(() => recorder.record(directory.changes, change, 0));
+    if (!directory.isContainerOnly) yield* run.succeeds(this.#initAttributes(directory));
+    if (settings.durable) yield* this.#flushParents(directory);
+    return 'ready';
   }
 
-  *#mkdir({ parent, path, sourceStat, drive, isBare }: DestinationDirectory): Task {
-    const { io, missingNames } = this.#parts;
+  *#mkdir({ parent, path, sourceStat, volumes, isContainerOnly }: DestinationDirectory): Task {
+    const { io } = this.context.destination;
     if (parent) yield* parent.prepareToWrite();
-    else if (missingNames > 1) yield* io.mkdir(parentPath(path), { recursive: true });
-    const isPlain = isBare || !drive.policy.copiesMode || !io.chmod;
-    yield* io.mkdir(path, isPlain ? {} : { mode: (sourceStat.mode & 0o1777) | OWNER_RWX });
+    else if (this.context.roots.missingComponents > 1)
+      yield* io.mkdir(parentPath(path), { recursive: true });
+    const usesDefaultMode = isContainerOnly || !volumes.policy.copiesMode || !io.chmod;
+    const mode = (sourceStat.mode & WITHOUT_SET_ID) | OWNER_RWX;
+    yield* io.mkdir(path, usesDefaultMode ? {} : { mode });
   }
 
-  /** Gives a new directory its owner, and settles the mode that it will be left with. */
-  *#dress(target: DestinationDirectory): Task {
-    const { io, losses } = this.#parts;
-    const { path, sourceStat } = target;
-    const { policy } = target.drive;
-    let mode = modeOf(sourceStat, policy);
-    if (policy.keepsOwner || mode > 0o1777) {
-      const born = yield* io.lstat(path);
-      const owner = policy.keepsOwner ? yield* trySetOwner(io, path, sourceStat, born) : born;
-      if (policy.keepsOwner && !isSameOwner(owner, sourceStat)) losses.refused('owner');
-      mode = directoryMode(sourceStat, born, owner);
+  /** Sets a new directory's owner, and chooses the mode that it gets when it is finished. */
+  *#initAttributes(directory: DestinationDirectory): Task {
+    const { destination, metadataWarnings } = this.context;
+    const { io } = destination;
+    const { path, sourceStat } = directory;
+    const { policy } = directory.volumes;
+    let mode = modeForNewEntry(sourceStat, policy);
+    if (policy.copiesOwner || mode > WITHOUT_SET_ID) {
+      const created = yield* io.lstat(path);
+      const owner = policy.copiesOwner
+        ? yield* trySetOwner(io, path, sourceStat, created)
+        : created;
+      if (policy.copiesOwner && !isSameOwner(owner, sourceStat)) metadataWarnings.noteLost('owner');
+      mode = modeForDirectory(sourceStat, created, owner);
     }
-    const hasModes = policy.copiesMode && io.chmod && policy.destination.modeBits !== 0;
-    target.noteCreated(hasModes ? mode : undefined);
+    const setsMode = policy.copiesMode && io.chmod && policy.destination.modeBits !== 0;
+    directory.markCreated(setsMode ? mode : undefined);
   }
 
-  /** Takes the directory that is there. It is blocked if a change to it is declined. */
-  *#adopt(target: DestinationDirectory, found: Stat): Task<State> {
-    const { ledger, losses, run } = this.#parts;
-    target.found = found;
-    if (target.isBare || target.drive.policy.overwrite === 'never') return 'made';
-    if (differenceOf(target, found) && !ledger.asks) yield* run.succeeds(target.probeDrive());
-    losses.kept(target.sourceStat, found, target.drive.policy);
-    const reason = differenceOf(target, found);
-    if (!reason) return 'made';
-    const change = changeOf(target, reason);
-    if (!(yield* ledger.allows(change))) return 'blocked';
-    const outcome = yield* attempt(this.#update(target, found));
+  /** Uses a directory that exists, and updates its attributes. Declining that update blocks it. */
+  *#updateExisting(directory: DestinationDirectory, existing: Stat): Task<DirectoryState> {
+    const { recorder, metadataWarnings, run } = this.context;
+    directory.existing = existing;
+    if (directory.isContainerOnly || directory.volumes.policy.overwrite === 'never') return 'ready';
+    // The volume may not store what differs. A probe writes, so it must not come before `confirm`.
+    if (updateReasonOf(directory, existing) && !recorder.needsConfirmation)
+      yield* run.succeeds(directory.probeVolume());
+    metadataWarnings.noteUpToDate(directory.sourceStat, existing, directory.volumes.policy);
+    const reason = updateReasonOf(directory, existing);
+    if (!reason) return 'ready';
+    const change = changeOf(directory, reason);
+    if (!(yield* recorder.confirm(change))) return 'blocked';
+    const outcome = yield* attempt(this.#updateAttributes(directory, existing));
     if (failed(outcome)) {
-      target.failedWith = outcome.code;
+      directory.reportedErrorCode = outcome.code;
       yield* run.fail(failureOf(outcome));
     }
-    if (outcome === true) yield* run.pool.inOrder(() => ledger.record(target.section, change, 0));
-    return 'made';
+    if (outcome === true)
+      yield* run.pool.inOrder(() => recorder.record(directory.changes, change, 0));
+    return 'ready';
   }
 
-  /** Says whether anything changed. */
-  *#update(target: DestinationDirectory, found: Stat): Task<boolean> {
-    const { io, losses } = this.#parts;
-    const { path, sourceStat } = target;
-    const { policy } = target.drive;
-    const wanted = attainableOwner(sourceStat, found, policy);
-    const owner = yield* trySetOwner(io, path, wanted, found);
-    if (!isSameOwner(owner, wanted)) losses.refused('owner');
-    const hasNewOwner = !isSameOwner(owner, found);
-    const mode = directoryMode(sourceStat, found, owner);
-    if (((mode ^ found.mode) & policy.directoryModeBits) === 0) return hasNewOwner;
-    if (yield* target.changeMode(mode)) return true;
-    losses.refusedFor(target, 'mode');
+  /** Sets the owner and the mode as far as permitted, and returns whether either changed. */
+  *#updateAttributes(directory: DestinationDirectory, existing: Stat): Task<boolean> {
+    const { destination, metadataWarnings } = this.context;
+    const { path, sourceStat } = directory;
+    const { policy } = directory.volumes;
+    const wantedOwner = attainableOwner(sourceStat, existing, policy);
+    const owner = yield* trySetOwner(destination.io, path, wantedOwner, existing);
+    if (!isSameOwner(owner, wantedOwner)) metadataWarnings.noteLost('owner');
+    const hasNewOwner = !isSameOwner(owner, existing);
+    const mode = modeForDirectory(sourceStat, existing, owner);
+    if (((mode ^ existing.mode) & policy.directoryModeBits) === 0) return hasNewOwner;
+    if (yield* directory.changeMode(mode)) return true;
+    metadataWarnings.noteDenied(directory, 'mode');
     return hasNewOwner;
   }
 
-  /** A new name is durable once the directory that holds it is flushed. */
-  *#flushParents({ path: own, parent }: DestinationDirectory): Task {
-    const { io, run, missingNames } = this.#parts;
-    let path = own;
-    for (let left = parent ? 1 : missingNames; left > 0; left--) {
+  /** Flushes the parent of each directory that was created, which makes the new name durable. */
+  *#flushParents(directory: DestinationDirectory): Task {
+    const { destination, run, roots } = this.context;
+    const { io } = destination;
+    let { path } = directory;
+    for (let left = directory.parent ? 1 : roots.missingComponents; left > 0; left--) {
       path = parentPath(path);
       if (io.flush) yield* run.succeeds(io.flush(path));
     }
   }
-
-  /** Undefined if the time is to be left as it is. */
-  *#finalMtime(target: DestinationDirectory): Task<number | undefined> {
-    const { state, sourceStat, drive } = target;
-    // A storage that keeps no times may have none at all for a directory.
-    const isDated = sourceStat.mtimeMs !== 0 || drive.policy.source.timeStepMs !== Infinity;
-    const isDue = drive.policy.keepsTimes && isDated && state === 'made' && !target.isBare;
-    return isDue && (yield* this.#needsTime(target)) ? sourceStat.mtimeMs : undefined;
-  }
-
-  *#needsTime({ hasChanged, path, found, sourceStat, drive }: DestinationDirectory): Task<boolean> {
-    const { io, ledger, isWatched } = this.#parts;
-    if (hasChanged) return true;
-    // A time is no change to ask about, so it is only set beside one that was allowed.
-    if (ledger.asks || drive.policy.overwrite === 'never') return false;
-    const now = isWatched ? yield* io.stat(path) : found!;
-    return compareTimes(sourceStat, now, drive.policy) !== 'same';
-  }
 }
 
-function differenceOf({ sourceStat, drive: { policy } }: DestinationDirectory, found: Stat) {
-  if (!isSameOwner(attainableOwner(sourceStat, found, policy), found)) return 'owner';
-  const mode = directoryMode(sourceStat, found, found);
-  return ((mode ^ found.mode) & policy.directoryModeBits) === 0 ? undefined : 'mode';
+/** A different mtime is no reason: `finishDirectory` sets it without reporting a change. */
+function updateReasonOf({ sourceStat, volumes: { policy } }: DestinationDirectory, existing: Stat) {
+  if (!isSameOwner(attainableOwner(sourceStat, existing, policy), existing)) return 'owner';
+  const mode = modeForDirectory(sourceStat, existing, existing);
+  return ((mode ^ existing.mode) & policy.directoryModeBits) === 0 ? undefined : 'mode';
 }
 
-function changeOf(
-  { path, entry, sourceStat }: DestinationDirectory,
-  reason?: UpdateReason,
-): MirrorChange {
-  const place = { path, relativePath: entry.relativePath };
-  return mirrorChange(reason ? 'update' : 'create', place, sourceStat, reason);
+function changeOf(directory: DestinationDirectory, reason?: UpdateReason): MirrorChange {
+  const paths = { path: directory.path, relativePath: directory.entry.relativePath };
+  return mirrorChange(reason ? 'update' : 'create', paths, directory.sourceStat, reason);
 }

@@ -1,168 +1,164 @@
+// Checks that a selected entry can be created in the destination, and has it created or copied.
+//
+// This folder creates and updates entries. `EntryWriter` runs in walk order: it validates the name,
+// creates the parent directories and resolves type conflicts. `FileCopier` then copies concurrently.
+// Invariants: a file is replaced atomically, and no symlink is written through unless it is kept.
 import {
   attempt,
   failed,
   filenameProblem,
-  FileSystemError,
   ignoreEnoent,
   type EntryType,
   type Task,
 } from '@treeport/fs';
-import {
-  childEntry,
-  failureOf,
-  type Entry,
-  type EntryFilter,
-  type RunContext,
-} from '@treeport/tree';
+import { childEntry, failureOf, type Entry } from '@treeport/tree';
 import type { PairedNames } from '../decide/names.ts';
 import type { TypeConflictResolver } from '../delete/type-conflicts.ts';
-import type { SourceGuard } from '../guard/source-guard.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
-import type { ChangeRecorder } from '../report/change-recorder.ts';
-import type { MetadataWarnings } from '../report/metadata-warnings.ts';
+import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
-import type { DirectoryCreator } from './directory-creator.ts';
+import { DirectoryCreator } from './directory-creator.ts';
 import type { FileCopier } from './file-copier.ts';
 import type { KeptSymlinkCollisions } from './kept-symlink-collisions.ts';
 import type { NoSpaceRetryQueue } from './retry-queue.ts';
 
-export interface PlacerParts extends MirrorEndpoints {
-  readonly run: RunContext;
-  readonly ledger: Pick<ChangeRecorder, 'sectionIn'>;
-  readonly losses: MetadataWarnings;
-  readonly guard: SourceGuard;
-  readonly collisions: KeptSymlinkCollisions | undefined;
-  readonly directories: DirectoryCreator;
-  readonly obstacles: TypeConflictResolver;
-  readonly backlog: NoSpaceRetryQueue;
-  readonly copier: FileCopier;
-  readonly followsLinks: boolean;
-  readonly selection: Pick<EntryFilter, 'excludes'>;
-  /** A rehearsal makes way for files, but copies none. */
-  readonly isRehearsal: boolean;
-}
-
-/** Sees to it that a selected entry has a place in the destination, and hands files to the copier. */
+/** The entry point for all writes of a pass. A check that fails is reported, and skips one entry. */
 export class EntryWriter {
-  readonly #parts: PlacerParts;
+  readonly #directories: DirectoryCreator;
 
-  constructor(parts: PlacerParts) {
-    this.#parts = parts;
+  constructor(
+    private readonly context: PassContext,
+    private readonly copier: FileCopier,
+    private readonly typeConflicts: TypeConflictResolver,
+    private readonly retryQueue: NoSpaceRetryQueue,
+    private readonly collisions: KeptSymlinkCollisions | undefined,
+  ) {
+    this.#directories = new DirectoryCreator(context, typeConflicts, retryQueue);
   }
 
-  /** For anything but a directory. */
-  *placeFile(target: DestinationDirectory, names: PairedNames, entry: Entry, slot: number): Task {
-    const { source, run, ledger, guard, collisions, directories, obstacles, backlog, copier } =
-      this.#parts;
-    const unfit = names.renames?.claim(entry);
-    if (unfit) return yield* run.fail(unfit);
-    if (
-      names.spellings.size > 0 &&
-      names.existing.has(entry.name) &&
-      (yield* this.#isExcludedAsSpelt(target, entry))
-    )
+  /** Handles a child that is not a directory. `slot` is its position in `directory.changes`. */
+  *writeFile(
+    directory: DestinationDirectory,
+    names: PairedNames,
+    entry: Entry,
+    slot: number,
+  ): Task {
+    const { source, run, recorder, guard, isPreflight } = this.context;
+    const { name, type } = entry;
+    const renameFailure = names.renames?.claim(entry);
+    if (renameFailure) return yield* run.fail(renameFailure);
+    const existingType = names.existing.get(name);
+    const mayBeAlias = names.destinationNames.size > 0 && existingType !== undefined;
+    if (mayBeAlias && (yield* this.#isExcludedByDestinationName(directory, entry))) return;
+    if (type !== 'file' && !(yield* this.#canCopyNonRegular(directory, entry, existingType)))
       return;
-    const foundType = names.existing.get(entry.name);
-    if (entry.type !== 'file' && !(yield* this.#canCarry(target, entry, foundType))) return;
-    const message = foundType
-      ? undefined
-      : filenameProblem(
-          names.spellings.get(entry.name) ?? entry.name,
-          target.drive.policy.destination,
-        );
-    if (message) {
-      const path = target.pathOf(entry.name);
-      return yield* run.fail({ path, operation: 'rename', code: 'EINVAL', message });
+    if (!existingType) {
+      const newName = names.destinationNames.get(name) ?? name;
+      const message = filenameProblem(newName, directory.volumes.policy.destination);
+      if (message) {
+        const path = directory.pathOf(name);
+        return yield* run.fail({ path, operation: 'rename', code: 'EINVAL', message });
+      }
     }
-    if (target.state !== 'made' && !(yield* directories.ensureMade(target))) {
-      if (target.state !== 'waiting') return;
-      return backlog.add(target, () => this.placeFile(target, names, entry, slot));
-    }
-    if (names.mayCollide.size > 0 && (yield* this.collides(target, names, entry))) return;
-    const clash = collisions && (yield* collisions.check(target, entry));
-    if (clash) return yield* run.fail(clash);
 
-    if (foundType === 'directory') {
-      // A directory gives way only to a file that can be read.
-      const reading = entry.type === 'file' && source.io.access?.(entry.path, 'read');
-      if (reading && !(yield* run.succeeds(reading))) return;
-      const section = ledger.sectionIn(target.section, slot);
-      if (!(yield* obstacles.clear(target, { entry, foundType, section }))) return;
+    if (directory.state !== 'ready' && !(yield* this.#directories.ensureReady(directory))) {
+      if (directory.state !== 'deferred') return;
+      return this.retryQueue.add(directory, () => this.writeFile(directory, names, entry, slot));
     }
-    if (this.#parts.isRehearsal && !(guard.watchesLinks && foundType === 'symlink')) return;
-    yield* copier.copy(target, entry, foundType !== undefined && foundType !== 'directory', slot);
+    if (names.mayCollide.size > 0 && (yield* this.failIfNameTaken(directory, names, entry))) return;
+    const collision = this.collisions && (yield* this.collisions.claim(directory, entry));
+    if (collision) return yield* run.fail(collision);
+
+    if (existingType === 'directory') {
+      // Do not delete a directory for a file that then cannot be read.
+      const readCheck = type === 'file' && source.io.access?.(entry.path, 'read');
+      if (readCheck && !(yield* run.succeeds(readCheck))) return;
+      const changes = recorder.subtree(directory.changes, slot);
+      if (!(yield* this.typeConflicts.removeExisting(directory, entry, existingType, changes)))
+        return;
+    }
+    // A preflight pass skips the copy, unless it replaces a symlink that the guard has to check.
+    if (isPreflight && !(guard.hasSymlinkAtRisk && existingType === 'symlink')) return;
+    const mayExist = existingType !== undefined && existingType !== 'directory';
+    yield* this.copier.submit(directory, entry, mayExist, slot);
   }
 
-  /** Makes a directory, or puts that off for lack of room. False if it will not be made. */
-  *placeDirectory(target: DestinationDirectory, siblings: PairedNames | undefined): Task<boolean> {
-    const { directories, backlog } = this.#parts;
-    if (yield* directories.ensureMade(target)) return true;
-    if (target.state !== 'waiting') return false;
-    backlog.add(target, () => this.#placeLate(target, siblings));
+  /** Creates a directory, or queues it if there is no space. Returns false if it is blocked. */
+  *writeDirectory(
+    directory: DestinationDirectory,
+    siblings: PairedNames | undefined,
+  ): Task<boolean> {
+    if (yield* this.#directories.ensureReady(directory)) return true;
+    if (directory.state !== 'deferred') return false;
+    this.retryQueue.add(directory, () => this.#retryDirectory(directory, siblings));
     return true;
   }
 
-  /** Whether a new name turns out to be taken by another that the destination cannot tell from it. */
-  *collides(target: DestinationDirectory, names: PairedNames, entry: Entry): Task<boolean> {
-    const { destination, run } = this.#parts;
-    const { name } = entry;
-    const unfit = names.renames?.claim(entry);
-    if (unfit) yield* run.fail(unfit);
-    if (unfit || !names.mayCollide.has(name)) return unfit !== undefined;
+  /**
+   * Reports a failure and returns true if an entry cannot have its name: `rename` gave it an invalid
+   * or duplicate one, or a sibling's copy already has an alias of it, such as `A` for `a`.
+   */
+  *failIfNameTaken(
+    directory: DestinationDirectory,
+    names: PairedNames,
+    entry: Entry,
+  ): Task<boolean> {
+    const { destination, run } = this.context;
+    const renameFailure = names.renames?.claim(entry);
+    if (renameFailure) {
+      yield* run.fail(renameFailure);
+      return true;
+    }
+    if (!names.mayCollide.has(entry.name)) return false;
+    // The name was not listed. If it exists once the earlier copies are done, it is an alias.
     yield* run.pool.drain();
-    const isThere = target.state === 'made' || target.found?.type === 'directory';
-    const path = target.pathOf(name);
-    const found = isThere && (yield* attempt(ignoreEnoent(destination.io.lstat(path))));
-    if (!found) return false;
+    const directoryExists = directory.state === 'ready' || directory.existing?.type === 'directory';
+    const path = directory.pathOf(entry.name);
+    const stat = directoryExists && (yield* attempt(ignoreEnoent(destination.io.lstat(path))));
+    if (!stat) return false;
     const message = 'the destination cannot tell this name from another in the same directory';
     const collision = { path, operation: 'rename', code: 'EEXIST', message };
-    yield* run.fail(failed(found) ? failureOf(found) : collision);
+    yield* run.fail(failed(stat) ? failureOf(stat) : collision);
     return true;
   }
 
-  /** By `rename`, or where case is ignored, a file would replace a `.env` that is to be left alone. */
-  *#isExcludedAsSpelt(target: DestinationDirectory, { name, type }: Entry): Task<boolean> {
-    const spelt = target.spellings?.get(name);
-    if (spelt === undefined) return false;
-    return yield* this.#parts.selection.excludes(
-      target.site,
-      childEntry(target.entry, spelt, type),
-    );
+  /** An excluded `.env` must not be replaced by a source file `.ENV`, or by one renamed to `.env`. */
+  *#isExcludedByDestinationName(directory: DestinationDirectory, entry: Entry): Task<boolean> {
+    const destinationName = directory.destinationNames?.get(entry.name);
+    if (destinationName === undefined) return false;
+    const existing = childEntry(directory.entry, destinationName, entry.type);
+    return yield* this.context.filter.excludes(directory.scope, existing);
   }
 
-  *#placeLate(target: DestinationDirectory, siblings: PairedNames | undefined): Task {
-    const { parent, entry } = target;
-    if (parent && (yield* this.collides(parent, siblings!, entry))) target.state = 'blocked';
-    else yield* this.#parts.directories.ensureMade(target);
+  /** The name is checked again, since a sibling may have been created under an alias by now. */
+  *#retryDirectory(directory: DestinationDirectory, siblings: PairedNames | undefined): Task {
+    const { parent, entry } = directory;
+    if (parent && (yield* this.failIfNameTaken(parent, siblings!, entry)))
+      directory.state = 'blocked';
+    else yield* this.#directories.ensureReady(directory);
   }
 
-  *#canCarry(
-    target: DestinationDirectory,
+  /** Whether a symlink or a special file is to be copied. If not, reports why. */
+  *#canCopyNonRegular(
+    directory: DestinationDirectory,
     entry: Entry,
-    foundType: EntryType | undefined,
+    existingType: EntryType | undefined,
   ): Task<boolean> {
-    const { path, type } = entry;
-    const { losses, run, followsLinks } = this.#parts;
-    const replacesContent = foundType && foundType !== 'symlink';
+    const { metadataWarnings, run, guard, settings } = this.context;
+    const { name, path, type } = entry;
+    const replacesData = existingType && existingType !== 'symlink';
     if (type === 'other') {
       const message = 'a FIFO, socket or device is not copied';
       yield* run.warn({ code: 'SPECIAL_FILE', path, message });
-    } else if (followsLinks && replacesContent) {
-      // What it led to was copied once, and may only be on a disk that is not mounted.
-      const message = 'the link leads nowhere, so the copy of what it led to is kept';
+    } else if (settings.symlinks === 'follow' && replacesData) {
+      // Only a dangling symlink gets here. Its target may merely be on an unmounted disk.
+      const message = 'the symlink is dangling, so the earlier copy of its target is kept';
       yield* run.fail({ path, operation: 'stat', code: 'ENOENT', message });
-    } else if (!target.drive.policy.hasSymlinks) {
-      losses.skippedLink(path);
+    } else if (!directory.volumes.policy.supportsSymlinks) {
+      metadataWarnings.noteSkippedSymlink(path);
     } else {
-      return !replacesContent || (yield* run.succeeds(this.#checkLink(target, entry)));
+      if (!replacesData) return true;
+      return yield* run.succeeds(guard.checkReplaceWithSymlink(entry, directory.pathOf(name)));
     }
     return false;
-  }
-
-  *#checkLink(target: DestinationDirectory, link: Entry): Task {
-    const place = target.pathOf(link.name);
-    if (!(yield* this.#parts.guard.leadsToItsPlace(link, place))) return;
-    const reason = 'the link that would replace it leads to it, so it is kept';
-    throw new FileSystemError('EEXIST', 'symlink', place, { reason });
   }
 }

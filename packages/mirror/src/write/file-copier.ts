@@ -1,283 +1,271 @@
+// Brings single files and symlinks up to date: stat, compare, confirm, write, report.
+import { attempt, failed, ignoreEnoent, type Attribute, type Task } from '@treeport/fs';
+import { vanishedWarning, type Entry } from '@treeport/tree';
+import { attributesForCopy } from '../decide/attributes.ts';
 import {
-  atomicPutOf,
-  attempt,
-  failed,
-  ignoreEnoent,
-  type Attribute,
-  type Task,
-} from '@treeport/fs';
-import { vanishedWarning, type Entry, type RunContext } from '@treeport/tree';
-import { attributesFor } from '../decide/attributes.ts';
-import { decide, difference, timeForCopy, type Decision } from '../decide/decide.ts';
+  decideUpdate,
+  findDifference,
+  mtimeForCopy,
+  type UpdateDecision,
+} from '../decide/decide.ts';
 import type { CopyPolicy } from '../decide/policy.ts';
-import { hasSameContent, holdsBytes } from '../decide/same-content.ts';
-import type { SourceGuard } from '../guard/source-guard.ts';
-import type { MirrorChange, MirrorSettings } from '../model/options.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
-import type { ChangeRecorder } from '../report/change-recorder.ts';
-import type { MetadataWarnings } from '../report/metadata-warnings.ts';
+import { hasBytes, hasSameContent } from '../decide/same-content.ts';
+import type { MirrorChange } from '../model/results.ts';
+import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
-import {
-  copiedInOneStep,
-  createCopy,
-  needsExclusiveCreate,
-  putAtomically,
-  putInPlace,
-  type Fill,
-} from './atomic-write.ts';
-import { HardLinks, hasOtherNames } from './hard-links.ts';
+import { createAtomically, needsExclusiveCreate, tryCopyNew, writeCopy } from './atomic-write.ts';
+import { HardLinkTracker, isHardLinked } from './hard-links.ts';
 import type { NoSpaceRetryQueue } from './retry-queue.ts';
 import {
-  blame,
-  changeOf,
-  type Item,
+  changeOfAttempt,
+  outcomeOfError,
+  type Transfer,
   type TransferAttempt,
   type TransferOutcome,
 } from './transfer.ts';
-import { transformed } from './transform.ts';
+import { readTransformed } from './transform.ts';
 import type { WorkerOffload } from './worker-offload.ts';
 
-export interface CopierParts extends MirrorEndpoints {
-  readonly run: RunContext;
-  readonly ledger: ChangeRecorder;
-  readonly losses: MetadataWarnings;
-  readonly guard: SourceGuard;
-  readonly backlog: NoSpaceRetryQueue;
-  readonly errands: WorkerOffload | undefined;
-}
-
-type CopierSettings = Pick<
-  MirrorSettings,
-  'fs' | 'destinationFs' | 'symlinks' | 'durable' | 'signal' | 'onProgress' | 'transform'
->;
-
-/** Brings single files and links up to date, as jobs that may run side by side. */
+/**
+ * Runs each transfer as a job in the pool. Jobs run concurrently, and the pool reports their outcomes
+ * in walk order. A transfer is deferred in two cases: if it must run in order, it is repeated when
+ * its turn to be reported comes, and if it ran out of space, it goes to the retry queue.
+ */
 export class FileCopier {
-  readonly #parts: CopierParts;
-  readonly #settings: CopierSettings;
-  readonly #hardLinks: HardLinks;
-  readonly #nowMs = () => (this.#parts.source.fs.traits?.now ?? Date.now)();
-  readonly #doLate = (item: Item) => this.#job(item);
+  readonly #hardLinks: HardLinkTracker;
+  readonly #sourceNowMs = () => (this.context.source.fs.traits?.now ?? Date.now)();
+  readonly #offloadFallback = (transfer: Transfer) => this.#runJob(transfer);
 
-  constructor(parts: CopierParts, settings: CopierSettings) {
-    this.#parts = parts;
-    this.#settings = settings;
-    this.#hardLinks = new HardLinks(parts.destination.io);
+  constructor(
+    private readonly context: PassContext,
+    private readonly retryQueue: NoSpaceRetryQueue,
+    private readonly offload: WorkerOffload | undefined,
+  ) {
+    this.#hardLinks = new HardLinkTracker(context.destination.io);
   }
 
-  copy(target: DestinationDirectory, entry: Entry, mayExist: boolean, slot: number): Task {
-    const to = target.pathOf(entry.name);
-    const item = { target, entry, to, mayExist, slot, isAllowed: false, told: 0 };
-    const { run, errands } = this.#parts;
+  /** Starts the transfer of an entry. It may still be running when the returned task ends. */
+  submit(directory: DestinationDirectory, entry: Entry, mayExist: boolean, slot: number): Task {
+    const transfer: Transfer = {
+      directory,
+      entry,
+      destinationPath: directory.pathOf(entry.name),
+      mayExist,
+      slot,
+      isConfirmed: false,
+      reportedBytes: 0,
+    };
     const report = (outcome: TransferOutcome) =>
-      this.#comesBack(outcome) ? this.#takeBack(item, outcome) : this.#report(item, outcome);
-    return errands?.takes(item)
-      ? errands.send(item, report, this.#doLate)
-      : run.pool.add(this.#job(item), report);
+      this.#isDeferred(outcome)
+        ? this.#handleDeferred(transfer, outcome)
+        : this.#report(transfer, outcome);
+    return this.offload?.accepts(transfer)
+      ? this.offload.submit(transfer, report, this.#offloadFallback)
+      : this.context.run.pool.add(this.#runJob(transfer), report);
   }
 
-  /** The directory is held from here on, since its own last job may start before the report. */
-  *#job(item: Item): Task<TransferOutcome> {
-    const outcome = yield* this.#try(item, false);
-    if (this.#comesBack(outcome)) item.target.hold();
+  *#runJob(transfer: Transfer): Task<TransferOutcome> {
+    const outcome = yield* this.#attempt(transfer, false);
+    // Counted now, since the job that finishes the directory may start before this one is reported.
+    if (this.#isDeferred(outcome)) transfer.directory.countDeferredJob(1);
     return outcome;
   }
 
-  *#takeBack(item: Item, outcome: TransferOutcome): Task {
-    yield* outcome.is === 'needs its turn' ? this.#doInTurn(item) : this.#report(item, outcome);
-    item.target.hold(-1);
+  #isDeferred(outcome: TransferOutcome): boolean {
+    if (outcome.kind === 'failed') return this.retryQueue.accepts(outcome.failure);
+    return outcome.kind === 'must run in order';
   }
 
-  #comesBack(outcome: TransferOutcome): boolean {
-    if (outcome.is === 'failed') return this.#parts.backlog.takes(outcome.failure);
-    return outcome.is === 'needs its turn';
+  *#handleDeferred(transfer: Transfer, outcome: TransferOutcome): Task {
+    if (outcome.kind === 'must run in order') yield* this.#runInOrder(transfer);
+    else yield* this.#report(transfer, outcome);
+    transfer.directory.countDeferredJob(-1);
   }
 
-  *#doInTurn(item: Item): Task {
-    this.#parts.run.checkpoint();
-    yield* this.#report(item, yield* this.#try(item, true));
+  /** Runs and reports a transfer directly. All earlier transfers have been reported by now. */
+  *#runInOrder(transfer: Transfer): Task {
+    this.context.run.checkpoint();
+    yield* this.#report(transfer, yield* this.#attempt(transfer, true));
   }
 
-  *#try(item: Item, isInTurn: boolean): Task<TransferOutcome> {
-    const { source, destination } = this.#parts;
-    const { entry, to, mayExist } = item;
+  /** Makes one attempt at a transfer, with fresh stats. A file system error becomes an outcome. */
+  *#attempt(transfer: Transfer, isInOrder: boolean): Task<TransferOutcome> {
+    const { source, destination, settings } = this.context;
+    const { entry, destinationPath, mayExist } = transfer;
     try {
-      const follows = this.#settings.symlinks === 'follow' && entry.type !== 'symlink';
-      const stat = yield* (follows ? source.io.stat : source.io.lstat)(entry.path);
-      if (stat.type !== entry.type) return { is: 'vanished' };
-      const existing = mayExist ? yield* ignoreEnoent(destination.io.lstat(to)) : undefined;
-      const { transform } = this.#settings;
-      if (transform && stat.type === 'file') {
-        const bytes = (item.bytes ??= yield* transformed(this.#parts, transform, entry));
-        return yield* this.#update(
-          { item, stat: { ...stat, size: bytes.length }, existing },
-          isInTurn,
-        );
+      // Under `'follow'`, only a dangling symlink still has the type `'symlink'`.
+      const follows = settings.symlinks === 'follow' && entry.type !== 'symlink';
+      const sourceStat = yield* (follows ? source.io.stat : source.io.lstat)(entry.path);
+      if (sourceStat.type !== entry.type) return { kind: 'vanished' };
+      const existing = mayExist
+        ? yield* ignoreEnoent(destination.io.lstat(destinationPath))
+        : undefined;
+      if (settings.transform && sourceStat.type === 'file') {
+        transfer.transformed ??= yield* readTransformed(this.context, settings.transform, entry);
+        const resized = { ...sourceStat, size: transfer.transformed.length };
+        return yield* this.#update({ transfer, sourceStat: resized, existing }, isInOrder);
       }
-      const pair = { item, stat, existing };
-      if (!item.target.drive.policy.keepsHardLinks || !hasOtherNames(stat)) {
-        return yield* this.#update(pair, isInTurn);
+      const current = { transfer, sourceStat, existing };
+      if (!transfer.directory.volumes.policy.copiesHardLinks || !isHardLinked(sourceStat)) {
+        return yield* this.#update(current, isInOrder);
       }
-      return isInTurn ? yield* this.#updateLinked(pair) : { is: 'needs its turn' };
+      return isInOrder ? yield* this.#updateHardLinked(current) : { kind: 'must run in order' };
     } catch (error) {
       if (!failed(error)) throw error;
-      if (error.code === 'EEXIST' && (yield* this.#isTakenMeanwhile(item)))
-        return { is: 'unchanged' };
-      const { fs, destinationFs = fs } = this.#settings;
-      const isOneCall = fs === destinationFs && fs!.copyFile !== undefined;
-      const failure = yield* blame(error, { source: source.io, from: entry.path, to, isOneCall });
-      return failure ? { is: 'failed', failure } : { is: 'vanished' };
+      if (error.code === 'EEXIST' && (yield* this.#lostCreateRace(transfer)))
+        return { kind: 'unchanged' };
+      return yield* outcomeOfError(this.context, transfer, error);
     }
   }
 
-  /** An exclusive create that finds a file keeps it, as if the listing had shown it. */
-  *#isTakenMeanwhile({ target, to }: Item): Task<boolean> {
-    if (!needsExclusiveCreate(target)) return false;
-    const found = yield* attempt(this.#parts.destination.io.lstat(to));
-    return !failed(found) && found.type !== 'directory';
+  /** Under `overwrite: 'never'`, a file that another program created first is kept, as if listed. */
+  *#lostCreateRace({ directory, destinationPath }: Transfer): Task<boolean> {
+    if (!needsExclusiveCreate(directory)) return false;
+    const stat = yield* attempt(this.context.destination.io.lstat(destinationPath));
+    return !failed(stat) && stat.type !== 'directory';
   }
 
-  *#update(pair: TransferAttempt, isInTurn: boolean): Task<TransferOutcome> {
-    const { ledger, losses, guard } = this.#parts;
-    const { item, stat, existing } = pair;
-    const { target } = item;
-    let reason = existing && decide(stat, existing, target.drive.policy);
-    if (reason === 'unknown') reason = yield* this.#byContent(pair, decide);
-    if (reason === 'same') losses.kept(stat, existing!, target.drive.policy);
-    if (reason === 'same' || reason === 'keep') return { is: 'unchanged' };
-    if (existing?.type === 'symlink') yield* guard.checkRemoving(item.to, existing);
+  /** Writes a copy, unless the existing entry is up to date or has to be kept. */
+  *#update(current: TransferAttempt, isInOrder: boolean): Task<TransferOutcome> {
+    const { recorder, metadataWarnings, guard } = this.context;
+    const { transfer, sourceStat, existing } = current;
+    const { directory } = transfer;
+    const { volumes } = directory;
+    let decision = existing && decideUpdate(sourceStat, existing, volumes.policy);
+    if (decision === 'unknown') decision = yield* this.#decideByContent(current, decideUpdate);
+    if (decision === 'same') metadataWarnings.noteUpToDate(sourceStat, existing!, volumes.policy);
+    if (decision === 'same' || decision === 'keep') return { kind: 'unchanged' };
+    if (existing?.type === 'symlink') yield* guard.checkRemove(transfer.destinationPath, existing);
 
-    const wantsProbe = target.drive.wantsProbeIn(target.path);
-    if (wantsProbe && !isInTurn) return { is: 'needs its turn' };
-    const change = changeOf(pair, reason);
-    if (ledger.asks && !(yield* this.#allows(item, change))) return { is: 'declined' };
-    if (wantsProbe) {
-      yield* target.probeDrive();
-      // What the drive cannot keep is no difference.
-      return yield* this.#update(pair, true);
+    const needsProbe = volumes.needsProbeIn(directory.path);
+    if (needsProbe && !isInOrder) return { kind: 'must run in order' };
+    const change = changeOfAttempt(current, decision);
+    if (recorder.needsConfirmation && !(yield* this.#confirm(transfer, change)))
+      return { kind: 'declined' };
+    if (needsProbe) {
+      yield* directory.probeVolume();
+      // Decide again: the difference may be in metadata that the volume turns out not to store.
+      return yield* this.#update(current, true);
     }
-    const isWritten =
-      (yield* copiedInOneStep(this.#parts, this.#settings, pair)) || (yield* this.#write(pair));
-    if (!isWritten) return { is: 'refused' };
-    losses.wrote(stat, target.drive.policy);
-    return { is: 'copied', change };
+    const isWritten = (yield* tryCopyNew(this.context, current)) || (yield* this.#write(current));
+    if (!isWritten) return { kind: 'unsupported' };
+    metadataWarnings.noteWritten(sourceStat, volumes.policy);
+    return { kind: 'copied', change };
   }
 
-  /** Gives the copy of a file one more name, or else sees to a copy that later names can share. */
-  *#updateLinked(pair: TransferAttempt): Task<TransferOutcome> {
-    const { item, stat, existing } = pair;
-    const { policy } = item.target.drive;
-    const copy = yield* this.#hardLinks.copyOf(stat);
-    const isKept = existing && decide(stat, existing, policy) === 'keep';
-    if (copy !== undefined && !isKept) {
-      const outcome = yield* this.#link(pair, copy);
+  /** Links to an earlier copy of the same inode, or else makes a copy that later names can link to. */
+  *#updateHardLinked(current: TransferAttempt): Task<TransferOutcome> {
+    const { transfer, sourceStat, existing } = current;
+    const { policy } = transfer.directory.volumes;
+    const copyPath = yield* this.#hardLinks.findCopy(sourceStat);
+    const isKept = existing && decideUpdate(sourceStat, existing, policy) === 'keep';
+    if (copyPath !== undefined && !isKept) {
+      const outcome = yield* this.#linkToCopy(current, copyPath);
       if (outcome) return outcome;
-      this.#parts.losses.refused('hard link');
+      this.context.metadataWarnings.noteLost('hard link');
     }
-    const outcome = yield* this.#update(pair, true);
-    let isTrue = outcome.is === 'copied' || (outcome.is === 'unchanged' && !isKept);
-    if (isKept && copy === undefined) {
-      const found = difference(stat, existing, policy);
-      isTrue = (found === 'unknown' ? yield* this.#byContent(pair, difference) : found) === 'same';
+    const outcome = yield* this.#update(current, true);
+    let isUpToDate = outcome.kind === 'copied' || (outcome.kind === 'unchanged' && !isKept);
+    // A file that `overwrite` keeps may have other content, and then nothing may be linked to it.
+    if (isKept && copyPath === undefined) {
+      let difference = findDifference(sourceStat, existing, policy);
+      if (difference === 'unknown')
+        difference = yield* this.#decideByContent(current, findDifference);
+      isUpToDate = difference === 'same';
     }
-    if (isTrue) yield* this.#hardLinks.noteCopy(stat, item.to);
+    if (isUpToDate) yield* this.#hardLinks.recordCopy(sourceStat, transfer.destinationPath);
     return outcome;
   }
 
-  /** Undefined where the drive will not have it. */
-  *#link(pair: TransferAttempt, copy: string): Task<TransferOutcome | undefined> {
-    const { guard } = this.#parts;
-    const { item, existing } = pair;
-    if (existing && (yield* this.#hardLinks.isLinked(copy, existing))) return { is: 'unchanged' };
-    if (existing) yield* guard.checkRemoving(item.to, existing);
-    const change = changeOf(pair, existing && 'link');
-    if (!(yield* this.#allows(item, change))) return { is: 'declined' };
-    const isLinked = yield* this.#put(item, (path) => this.#hardLinks.link(copy, path), true);
-    return isLinked ? { is: 'copied', change } : undefined;
+  /** Returns undefined if the hard link cannot be created, as across a mount point. */
+  *#linkToCopy(current: TransferAttempt, copyPath: string): Task<TransferOutcome | undefined> {
+    const { transfer, existing } = current;
+    if (existing && (yield* this.#hardLinks.isLinkedTo(copyPath, existing)))
+      return { kind: 'unchanged' };
+    if (existing) yield* this.context.guard.checkRemove(transfer.destinationPath, existing);
+    const change = changeOfAttempt(current, existing && 'link');
+    if (!(yield* this.#confirm(transfer, change))) return { kind: 'declined' };
+    const link = (path: string) => this.#hardLinks.tryLink(copyPath, path);
+    const isLinked = yield* createAtomically(this.context, transfer, link, true);
+    return isLinked ? { kind: 'copied', change } : undefined;
   }
 
-  *#allows(item: Item, change: MirrorChange): Task<boolean> {
-    return (item.isAllowed ||= yield* this.#parts.ledger.allows(change));
+  *#confirm(transfer: Transfer, change: MirrorChange): Task<boolean> {
+    return (transfer.isConfirmed ||= yield* this.context.recorder.confirm(change));
   }
 
-  *#byContent({ item, stat, existing }: TransferAttempt, judge: typeof decide) {
-    const { source, destination } = this.#parts;
-    const isSame = item.bytes
-      ? yield* holdsBytes({ endpoint: destination, path: item.to, stat: existing! }, item.bytes)
-      : yield* hasSameContent(
-          { endpoint: source, path: item.entry.path, stat },
-          { endpoint: destination, path: item.to, stat: existing! },
-        );
-    return judge(stat, existing!, item.target.drive.policy, isSame) as Exclude<Decision, 'unknown'>;
+  /** Compares the content, and repeats a decision that was `'unknown'`. */
+  *#decideByContent(
+    { transfer, sourceStat, existing }: TransferAttempt,
+    decide: typeof decideUpdate,
+  ) {
+    const { source, destination } = this.context;
+    const { directory, entry, destinationPath, transformed } = transfer;
+    const copy = { endpoint: destination, path: destinationPath, stat: existing! };
+    const isSame = transformed
+      ? yield* hasBytes(copy, transformed)
+      : yield* hasSameContent({ endpoint: source, path: entry.path, stat: sourceStat }, copy);
+    const decision = decide(sourceStat, existing!, directory.volumes.policy, isSame);
+    return decision as Exclude<UpdateDecision, 'unknown'>;
   }
 
-  #write({ item, stat, existing }: TransferAttempt): Task<boolean> {
-    const { source, destination } = this.#parts;
-    const { durable = false, signal, onProgress } = this.#settings;
-    const { policy } = item.target.drive;
-    const { mode, owner, setIdOwner } = attributesFor(stat, existing, policy);
-    const file = {
+  /** Chooses the copy's attributes, and writes it. Returns false if the volume rejects a symlink. */
+  #write(current: TransferAttempt): Task<boolean> {
+    const { transfer, sourceStat, existing } = current;
+    const { durable = false, signal, onProgress } = this.context.settings;
+    const { policy } = transfer.directory.volumes;
+    const { mode, owner, setIdOwner } = attributesForCopy(sourceStat, existing, policy);
+    return writeCopy(this.context, current, {
       mode,
       owner,
       setIdOwner,
       durable,
       capabilities: policy.destination,
-      mtimeMs: policy.keepsTimes ? timeForCopy(stat, this.#nowMs, policy) : undefined,
-      afterChunk: signal || onProgress ? this.#chunkCounter(item) : undefined,
-      onNotPermitted: (attribute: Attribute) => this.#noteRefusal(attribute, policy),
-    };
-    const from = item.bytes ?? { endpoint: source, path: item.entry.path, stat };
-    const put = atomicPutOf(destination, policy.destination);
-    if (put) return putInPlace(put, item.target, item.to, from, file);
-    return this.#put(
-      item,
-      (path) => createCopy(destination, path, from, file),
-      stat.type === 'symlink',
-    );
+      mtimeMs: policy.copiesTimes ? mtimeForCopy(sourceStat, this.#sourceNowMs, policy) : undefined,
+      afterChunk: signal || onProgress ? this.#chunkCallback(transfer) : undefined,
+      onNotPermitted: (attribute) => this.#noteNotPermitted(attribute, policy),
+    });
   }
 
-  #put({ target, to }: Item, fill: Fill, isLink: boolean): Task<boolean> {
-    const { destination, run } = this.#parts;
-    const durable = this.#settings.durable ?? false;
-    return putAtomically({ io: destination.io, run, durable }, target, to, fill, isLink);
+  /** An attribute that cannot be set gets a warning only if `preserve` requested it. */
+  #noteNotPermitted(attribute: Attribute, policy: CopyPolicy): void {
+    const { copiesMode, copiesOwner, copiesTimes } = policy;
+    const isRequested = { mode: copiesMode, owner: copiesOwner, time: copiesTimes }[attribute];
+    if (isRequested) this.context.metadataWarnings.noteLost(attribute);
   }
 
-  /** Only what was asked for is missed. */
-  #noteRefusal(attribute: Attribute, { copiesMode, keepsOwner, keepsTimes }: CopyPolicy): void {
-    const isAsked = { mode: copiesMode, owner: keepsOwner, time: keepsTimes }[attribute];
-    if (isAsked) this.#parts.losses.refused(attribute);
-  }
-
-  /** A second try tells only of the bytes that the first did not reach. */
-  #chunkCounter(item: Item): (bytes: number) => Task {
+  /** Returns the callback that checks for an abort and reports progress after each chunk. */
+  #chunkCallback(transfer: Transfer): (bytes: number) => Task {
     let written = 0;
     return (bytes) => {
-      this.#parts.run.checkpoint();
-      return this.#tell(item, (written += bytes));
+      this.context.run.checkpoint();
+      return this.#reportProgress(transfer, (written += bytes));
     };
   }
 
-  #tell(item: Item, written: number): Task {
-    const more = Math.max(0, written - item.told);
-    item.told += more;
-    return this.#parts.ledger.progress(item.entry.path, more);
+  /** A retry reports only the bytes beyond those of earlier attempts, so none are counted twice. */
+  #reportProgress(transfer: Transfer, written: number): Task {
+    const newBytes = Math.max(0, written - transfer.reportedBytes);
+    transfer.reportedBytes += newBytes;
+    return this.context.recorder.recordProgress(transfer.entry.path, newBytes);
   }
 
-  *#report(item: Item, outcome: TransferOutcome): Task {
-    const { ledger, losses, run, backlog } = this.#parts;
-    const { target, entry, slot } = item;
-    if (outcome.is === 'unchanged') yield* ledger.keep(entry);
-    if (outcome.is === 'vanished') yield* run.warn(vanishedWarning(entry.path));
-    if (outcome.is === 'refused') losses.skippedLink(entry.path);
-    if (outcome.is === 'failed') {
-      if (backlog.takes(outcome.failure)) backlog.add(target, () => this.#doInTurn(item));
-      else yield* run.fail(outcome.failure);
+  /** Records an outcome, or queues the transfer if it ran out of space. */
+  *#report(transfer: Transfer, outcome: TransferOutcome): Task {
+    const { recorder, metadataWarnings, run, settings } = this.context;
+    const { directory, entry, slot } = transfer;
+    if (outcome.kind === 'unchanged') yield* recorder.recordUnchanged(entry);
+    if (outcome.kind === 'vanished') yield* run.warn(vanishedWarning(entry.path));
+    if (outcome.kind === 'unsupported') metadataWarnings.noteSkippedSymlink(entry.path);
+    if (outcome.kind === 'failed') {
+      if (!this.retryQueue.accepts(outcome.failure)) yield* run.fail(outcome.failure);
+      else this.retryQueue.add(directory, () => this.#runInOrder(transfer));
     }
-    if (outcome.is !== 'copied') return;
+    if (outcome.kind !== 'copied') return;
     const { change } = outcome;
-    target.copied++;
-    yield* ledger.record(target.section, change, slot);
-    if (this.#settings.onProgress)
-      yield* this.#tell(item, change.type === 'file' ? change.size : 0);
+    directory.copied++;
+    yield* recorder.record(directory.changes, change, slot);
+    if (settings.onProgress)
+      yield* this.#reportProgress(transfer, change.type === 'file' ? change.size : 0);
   }
 }

@@ -1,3 +1,5 @@
+// Tracks hard links for `preserve.hardLinks`. The first name of a source inode is copied, and its
+// later names become hard links to that copy.
 import {
   attempt,
   failed,
@@ -8,44 +10,42 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 
-/** For each source file with several names, the first name that has a true copy in the destination. */
-export class HardLinks {
-  readonly #io: TaskFs;
-  readonly #copies = new Map<string, { path: string; id: string | undefined }>();
+/** Whether a file has several names, and an id by which to match them. */
+export function isHardLinked({ type, nlink = 1, id }: Stat): boolean {
+  return type === 'file' && nlink > 1 && id !== undefined;
+}
 
-  constructor(io: TaskFs) {
-    this.#io = io;
-  }
+/** Maps each hard-linked source inode to an up-to-date copy of it in the destination. */
+export class HardLinkTracker {
+  readonly #copyBySourceId = new Map<string, { path: string; id: string | undefined }>();
 
-  /** Through a kept link, another file's copy may have taken its place since. */
-  *copyOf({ id }: Stat): Task<string | undefined> {
-    const copy = this.#copies.get(id!);
+  constructor(private readonly io: TaskFs) {}
+
+  /** Returns the path of the inode's copy, unless another file has replaced it through a kept symlink. */
+  *findCopy(source: Stat): Task<string | undefined> {
+    const copy = this.#copyBySourceId.get(source.id!);
     return copy && (yield* this.#idAt(copy.path)) === copy.id ? copy.path : undefined;
   }
 
-  *noteCopy({ id }: Stat, path: string): Task {
-    this.#copies.set(id!, { path, id: yield* this.#idAt(path) });
+  *recordCopy(source: Stat, path: string): Task {
+    this.#copyBySourceId.set(source.id!, { path, id: yield* this.#idAt(path) });
   }
 
-  *#idAt(path: string): Task<string | undefined> {
-    return (yield* ignoreEnoent(this.#io.lstat(path)))?.id;
+  /** Whether `existing` is a hard link to the copy. A destination without ids is assumed to be linked. */
+  *isLinkedTo(copyPath: string, existing: Stat): Task<boolean> {
+    return (yield* this.io.lstat(copyPath)).id === existing.id;
   }
 
-  /** Where the destination has no ids, nothing shows that two names are not one file. */
-  *isLinked(copy: string, existing: Stat): Task<boolean> {
-    return (yield* this.#io.lstat(copy)).id === existing.id;
-  }
-
-  /** False where the file cannot have another name there, and has to be copied. */
-  *link(copy: string, path: string): Task<boolean> {
-    const outcome = yield* attempt(this.#io.link!(copy, path));
+  /** Creates a hard link. Returns false if none is possible there, so that the file has to be copied. */
+  *tryLink(copyPath: string, path: string): Task<boolean> {
+    const outcome = yield* attempt(this.io.link!(copyPath, path));
     if (!failed(outcome)) return true;
     if (isNotPermitted(outcome) || outcome.code === 'EXDEV' || outcome.code === 'EMLINK')
       return false;
     throw outcome;
   }
-}
 
-export function hasOtherNames({ type, nlink = 1, id }: Stat): boolean {
-  return type === 'file' && nlink > 1 && id !== undefined;
+  *#idAt(path: string): Task<string | undefined> {
+    return (yield* ignoreEnoent(this.io.lstat(path)))?.id;
+  }
 }

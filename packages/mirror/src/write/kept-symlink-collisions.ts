@@ -1,46 +1,45 @@
+// Detects two source files that map to one destination file under `keepDirectoryLinks`. If the
+// destination has the symlink `b -> a`, then `a/f` and `b/f` would overwrite each other's copy.
 import { attempt, failed, foldCase, joinPath, type Task } from '@treeport/fs';
 import { failureOf, type Entry, type Failure } from '@treeport/tree';
 import { hasSameContent } from '../decide/same-content.ts';
 import type { MirrorEndpoints } from '../model/settings.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 
-/**
- * With `keepDirectoryLinks`, two directories of the source can lead to one of the destination. This
- * records which source file each real path is for, so that no second one overwrites its copy.
- */
+/** Remembers which source entry first claimed each real path in the destination, over all passes. */
 export class KeptSymlinkCollisions {
-  readonly #sides: MirrorEndpoints;
-  readonly #realPaths = new WeakMap<DestinationDirectory, string>();
-  /** By the real path of a copy, its source. */
-  readonly #sources = new Map<string, Entry>();
+  readonly #realPathCache = new WeakMap<DestinationDirectory, string>();
+  readonly #sourceByRealPath = new Map<string, Entry>();
 
-  constructor(sides: MirrorEndpoints) {
-    this.#sides = sides;
-  }
+  constructor(private readonly endpoints: MirrorEndpoints) {}
 
-  /** Records an entry's place in a directory that exists. A failure if an earlier source with other content has it. */
-  *check(target: DestinationDirectory, entry: Entry): Task<Failure | undefined> {
-    const earlier = yield* attempt(this.#earlierSourceAt(target, entry));
+  /**
+   * Claims an entry's path in a directory that exists. Returns a failure if a source with different
+   * content has claimed it before.
+   */
+  *claim(directory: DestinationDirectory, entry: Entry): Task<Failure | undefined> {
+    const earlier = yield* attempt(this.#findConflictingSource(directory, entry));
     if (earlier === undefined) return undefined;
     if (failed(earlier)) return failureOf(earlier);
-    const message = `a kept link leads both '${earlier}' and '${entry.path}' here, so the second is not copied`;
-    return { path: target.pathOf(entry.name), operation: 'rename', code: 'EEXIST', message };
+    const message = `a kept symlink leads both '${earlier}' and '${entry.path}' here, so the second is not copied`;
+    return { path: directory.pathOf(entry.name), operation: 'rename', code: 'EEXIST', message };
   }
 
-  *#earlierSourceAt(target: DestinationDirectory, entry: Entry): Task<string | undefined> {
-    const { source, destination } = this.#sides;
-    const directory = this.#realPaths.get(target) ?? (yield* destination.io.realpath(target.path));
-    this.#realPaths.set(target, directory);
-    const place = joinPath(directory, target.spellings?.get(entry.name) ?? entry.name);
-    const key = target.drive.policy.destination.ignoresCase ? foldCase(place) : place;
-    const first = this.#sources.get(key) ?? entry;
-    this.#sources.set(key, first);
+  *#findConflictingSource(directory: DestinationDirectory, entry: Entry): Task<string | undefined> {
+    const { source, destination } = this.endpoints;
+    const realDirectory =
+      this.#realPathCache.get(directory) ?? (yield* destination.io.realpath(directory.path));
+    this.#realPathCache.set(directory, realDirectory);
+    const path = joinPath(realDirectory, directory.destinationNames?.get(entry.name) ?? entry.name);
+    const key = directory.volumes.policy.destination.ignoresCase ? foldCase(path) : path;
+    const first = this.#sourceByRealPath.get(key) ?? entry;
+    this.#sourceByRealPath.set(key, first);
     if (first.path === entry.path) return undefined;
     if (first.type !== entry.type) return first.path;
 
-    const look = entry.type === 'symlink' ? source.io.lstat : source.io.stat;
-    const a = { endpoint: source, path: first.path, stat: yield* look(first.path) };
-    const b = { endpoint: source, path: entry.path, stat: yield* look(entry.path) };
+    const statOf = entry.type === 'symlink' ? source.io.lstat : source.io.stat;
+    const a = { endpoint: source, path: first.path, stat: yield* statOf(first.path) };
+    const b = { endpoint: source, path: entry.path, stat: yield* statOf(entry.path) };
     return a.stat.size === b.stat.size && (yield* hasSameContent(a, b)) ? undefined : first.path;
   }
 }

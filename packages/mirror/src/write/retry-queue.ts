@@ -1,50 +1,47 @@
+// Retries the writes that ran out of space (`ENOSPC` or `EDQUOT`), one at a time and after the
+// deletions of the pass. So a renamed directory fits on a volume that has space for only one copy.
 import type { FileSystemError, Task } from '@treeport/fs';
 import type { OrderedPool } from '@treeport/tree';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 
-/** The work that found no room. It is tried again alone, once the run has done its deletions. */
+/** The writes that wait for space. Their directories stay unfinished until they have been retried. */
 export class NoSpaceRetryQueue {
-  readonly #jobs: OrderedPool;
-  #items: { readonly target: DestinationDirectory; readonly retry: () => Task<unknown> }[] = [];
-  /** Whether it still takes work. After that, a lack of room is a failure. */
-  #isOpen: boolean;
+  readonly #queue: { directory: DestinationDirectory; retry: () => Task<unknown> }[] = [];
 
-  constructor(jobs: OrderedPool, isOpen: boolean) {
-    this.#jobs = jobs;
-    this.#isOpen = isOpen;
-  }
-
-  get isOpen(): boolean {
-    return this.#isOpen;
-  }
+  /** @param isOpen Whether the queue accepts writes. While it does not, `ENOSPC` is a failure. */
+  constructor(
+    private readonly pool: OrderedPool,
+    public isOpen: boolean,
+  ) {}
 
   get length(): number {
-    return this.#items.length;
+    return this.#queue.length;
   }
 
-  takes({ code }: Pick<FileSystemError, 'code'>): boolean {
-    return this.#isOpen && (code === 'ENOSPC' || code === 'EDQUOT');
+  /** Whether a write that failed with this error is to be queued rather than reported. */
+  accepts({ code }: Pick<FileSystemError, 'code'>): boolean {
+    return this.isOpen && (code === 'ENOSPC' || code === 'EDQUOT');
   }
 
-  add(target: DestinationDirectory, retry: () => Task<unknown>): void {
-    target.hold();
-    this.#items.push({ target, retry });
+  add(directory: DestinationDirectory, retry: () => Task<unknown>): void {
+    directory.countDeferredJob(1);
+    this.#queue.push({ directory, retry });
   }
 
-  /** Tries what was added from this index on. What still finds no room is added again. */
+  /** Retries the writes from `index` on. While the queue is open, one that fails again is requeued. */
   *retryFrom(index: number): Task {
-    yield* this.#jobs.drain();
-    for (const { target, retry } of this.#items.splice(index)) {
+    yield* this.pool.drain();
+    for (const { directory, retry } of this.#queue.splice(index)) {
       yield* retry();
-      yield* this.#jobs.drain();
-      target.hold(-1);
+      yield* this.pool.drain();
+      directory.countDeferredJob(-1);
     }
   }
 
-  /** Gives everything its last try. */
-  *settle(): Task {
-    yield* this.#jobs.drain();
-    this.#isOpen = false;
+  /** Closes the queue, and retries every write for the last time. */
+  *closeAndRetry(): Task {
+    yield* this.pool.drain();
+    this.isOpen = false;
     yield* this.retryFrom(0);
   }
 }

@@ -1,4 +1,5 @@
-// One file or link on its way through the copier.
+// A transfer is the job of bringing one file or symlink up to date. This file has its types, and
+// turns its outcome into a change or a failure.
 import {
   asFilenameError,
   attempt,
@@ -7,76 +8,86 @@ import {
   type FileSystemError,
   type Stat,
   type Task,
-  type TaskFs,
 } from '@treeport/fs';
 import { failureOf, type Entry, type Failure } from '@treeport/tree';
-import type { MirrorChange, UpdateReason } from '../model/options.ts';
+import type { MirrorChange, UpdateReason } from '../model/results.ts';
 import { mirrorChange } from '../report/change-recorder.ts';
+import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 
-/** One file or link of the source, through all its tries. */
-export interface Item {
-  readonly target: DestinationDirectory;
+/** One file or symlink to copy. Its state lasts across retries. */
+export interface Transfer {
+  readonly directory: DestinationDirectory;
+  /** The entry in the source. */
   readonly entry: Entry;
-  readonly to: string;
+  readonly destinationPath: string;
+  /** Whether the destination's listing had the name. If not, no `lstat` is spent on it. */
   readonly mayExist: boolean;
+  /** The entry's slot in `directory.changes`. */
   readonly slot: number;
-  isAllowed: boolean;
-  /** The bytes that progress has been told of. */
-  told: number;
-  /** What `transform` has made of a file. */
-  bytes?: Uint8Array;
+  /** Whether `confirm` has allowed the change, so that a retry does not ask again. */
+  isConfirmed: boolean;
+  /** How many of its bytes `onProgress` has been told about. */
+  reportedBytes: number;
+  /** The result of `transform`, which is called only once. */
+  transformed?: Uint8Array;
 }
 
-/** An item's two ends, as one try found them. */
+/** A transfer, and the stats that one attempt at it has read. */
 export interface TransferAttempt {
-  readonly item: Item;
-  readonly stat: Stat;
+  readonly transfer: Transfer;
+  readonly sourceStat: Stat;
+  /** What is at the destination path, if anything. */
   readonly existing: Stat | undefined;
 }
 
-/** `'needs its turn'`: it depends on the items before it, or those after it depend on it. */
+/**
+ * How an attempt ended. `'vanished'`: the source is gone or has changed type. `'unsupported'`: the
+ * volume rejected a symlink. `'must run in order'`: the transfer shares state with others (a hard
+ * link, or the volume probe), so it is repeated once all earlier ones have been reported.
+ */
 export type TransferOutcome =
-  | { readonly is: 'copied'; readonly change: MirrorChange }
-  | { readonly is: 'failed'; readonly failure: Failure }
-  | { readonly is: 'unchanged' | 'declined' | 'vanished' | 'refused' | 'needs its turn' };
+  | { readonly kind: 'copied'; readonly change: MirrorChange }
+  | { readonly kind: 'failed'; readonly failure: Failure }
+  | { readonly kind: 'unchanged' | 'declined' | 'vanished' | 'unsupported' | 'must run in order' };
 
-export function changeOf(
-  { item, stat, existing }: TransferAttempt,
+/** The change that an attempt makes if it succeeds. */
+export function changeOfAttempt(
+  { transfer, sourceStat, existing }: TransferAttempt,
   reason?: UpdateReason,
 ): MirrorChange {
-  const place = { path: item.to, relativePath: item.entry.relativePath };
-  return mirrorChange(existing ? 'update' : 'create', place, stat, reason);
+  const paths = { path: transfer.destinationPath, relativePath: transfer.entry.relativePath };
+  return mirrorChange(existing ? 'update' : 'create', paths, sourceStat, reason);
 }
 
-/** The calls that may carry a file's bytes. Which one does depends on its size, and on what-if. */
-const TRANSFERS = new Set(['copyFile', 'copyFrom', 'readFile', 'writeFile', 'open']);
-
-export interface Transfer {
-  readonly source: TaskFs;
-  readonly from: string;
-  readonly to: string;
-  /** Whether the real file systems copy in one call, which a failure is then named after. */
-  readonly isOneCall: boolean;
-}
+/** The operations that may move a file's bytes. Which is used depends on its size, and on `whatIf`. */
+const DATA_OPERATIONS = new Set(['copyFile', 'copyFrom', 'readFile', 'writeFile', 'open']);
 
 /**
- * Names the file at fault, never a temporary one, and the same in a what-if as in a real run.
- * Undefined if the source has vanished.
+ * Converts an error into an outcome. A failure names the source or the destination, never a temp
+ * file. Its operation is normalized, so that a dry run reports the same failure as the real run.
  */
-export function* blame(error: FileSystemError, transfer: Transfer): Task<Failure | undefined> {
-  const { source, from, to, isOneCall } = transfer;
-  const hasTwoEnds = error.operation === 'copyFile' || error.operation === 'copyFrom';
-  const probe =
-    hasTwoEnds && (yield* attempt<unknown>(source.access?.(from, 'read') ?? source.stat(from)));
-  const blamesSource = hasTwoEnds ? failed(probe) : error.path === from;
-  if (blamesSource && error.code === 'ENOENT') return undefined;
+export function* outcomeOfError(
+  { source, settings }: PassContext,
+  { entry: { path: sourcePath }, destinationPath }: Transfer,
+  error: FileSystemError,
+): Task<TransferOutcome> {
+  // The error of a copy call does not say which path caused it, so test whether the source is readable.
+  const hasTwoPaths = error.operation === 'copyFile' || error.operation === 'copyFrom';
+  const sourceCheck =
+    hasTwoPaths &&
+    (yield* attempt<unknown>(source.io.access?.(sourcePath, 'read') ?? source.io.stat(sourcePath)));
+  const isSourceError = hasTwoPaths ? failed(sourceCheck) : error.path === sourcePath;
+  if (isSourceError && error.code === 'ENOENT') return { kind: 'vanished' };
 
-  const failure = blamesSource
-    ? failureOf(error, from)
-    : failureOf(asFilenameError(error, baseName(to)), to);
-  if (!TRANSFERS.has(error.operation)) return failure;
-  const oneEnd = blamesSource ? 'readFile' : 'writeFile';
-  const operation = isOneCall && error.operation !== 'readFile' ? 'copyFile' : oneEnd;
-  return { ...failure, operation };
+  const failure = isSourceError
+    ? failureOf(error, sourcePath)
+    : failureOf(asFilenameError(error, baseName(destinationPath)), destinationPath);
+  if (!DATA_OPERATIONS.has(error.operation)) return { kind: 'failed', failure };
+  // These are the caller's own file systems, not the overlays of a dry run.
+  const { fs, destinationFs = fs } = settings;
+  const usesCopyFile = fs === destinationFs && fs!.copyFile !== undefined;
+  const readOrWrite = isSourceError ? 'readFile' : 'writeFile';
+  const operation = usesCopyFile && error.operation !== 'readFile' ? 'copyFile' : readOrWrite;
+  return { kind: 'failed', failure: { ...failure, operation } };
 }

@@ -1,25 +1,20 @@
-import {
-  describeValue,
-  isBytes,
-  toBytes,
-  TreeportError,
-  type Endpoint,
-  type Task,
-} from '@treeport/fs';
-import type { Entry, RunContext } from '@treeport/tree';
+// The `transform` option: lets the caller replace a file's content on its way to the destination.
+import { describeValue, isBytes, toBytes, TreeportError, type Task } from '@treeport/fs';
+import type { Entry } from '@treeport/tree';
 import type { CopyOptions } from '../model/options.ts';
+import type { PassContext } from '../state/context.ts';
 
-/** The bytes that a file's copy is to have. */
-export function* transformed(
-  { source, run }: { readonly source: Endpoint; readonly run: RunContext },
+/** Reads a source file whole, calls `transform`, and returns the bytes to write. */
+export function* readTransformed(
+  { source, run }: PassContext,
   transform: NonNullable<CopyOptions['transform']>,
   entry: Entry,
 ): Task<Uint8Array> {
   const bytes = yield* source.io.readFile(entry.path);
-  const given: unknown = (yield* run.call(transform, entry, bytes)) ?? bytes;
-  if (typeof given === 'string') return toBytes(given);
-  // The callback may use its buffer again for the next file, while this one is still being written.
-  if (isBytes(given)) return given === bytes ? bytes : new Uint8Array(given);
-  const message = `transform must return text, bytes or nothing, but gave ${describeValue(given)} for '${entry.path}'`;
+  const returned: unknown = (yield* run.call(transform, entry, bytes)) ?? bytes;
+  if (typeof returned === 'string') return toBytes(returned);
+  // Copied, since the callback may reuse its buffer for the next file while this one is being written.
+  if (isBytes(returned)) return returned === bytes ? bytes : new Uint8Array(returned);
+  const message = `transform must return text, bytes or nothing, but returned ${describeValue(returned)} for '${entry.path}'`;
   throw new TreeportError('INVALID_ANSWER', message);
 }

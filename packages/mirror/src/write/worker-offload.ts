@@ -1,3 +1,6 @@
+// Offloads the two most common transfers to the adapter's batch, which on disk means worker threads:
+// copying a new file, and the two `lstat` calls that show a file to be unchanged. Any other result
+// falls back to the normal path, which stats again, so no file is replaced on a stale stat.
 import {
   attempt,
   failed,
@@ -8,96 +11,97 @@ import {
   type BatchCallback,
   type Task,
 } from '@treeport/fs';
-import type { RunContext } from '@treeport/tree';
-import { copiesAsItIs } from '../decide/attributes.ts';
-import { decide } from '../decide/decide.ts';
-import type { MirrorSettings } from '../model/options.ts';
-import type { MirrorEndpoints } from '../model/settings.ts';
-import type { MetadataWarnings } from '../report/metadata-warnings.ts';
+import { isPlainCopy } from '../decide/attributes.ts';
+import { decideUpdate } from '../decide/decide.ts';
+import type { PassContext } from '../state/context.ts';
 import { needsExclusiveCreate } from './atomic-write.ts';
-import { changeOf, type Item, type TransferOutcome } from './transfer.ts';
+import { changeOfAttempt, type Transfer, type TransferOutcome } from './transfer.ts';
 
-interface ErrandParts extends MirrorEndpoints {
-  readonly run: RunContext;
-  readonly losses: MetadataWarnings;
-}
+/** Runs a transfer from the start on the main thread. */
+type Fallback = (transfer: Transfer) => Task<TransferOutcome>;
 
-type ErrandSettings = Pick<MirrorSettings, 'durable' | 'transform'>;
+const UNCHANGED: TransferOutcome = { kind: 'unchanged' };
 
-/** Does an item from the start, by single calls of the port. */
-type Fallback = (item: Item) => Task<TransferOutcome>;
-
-const UNCHANGED: TransferOutcome = { is: 'unchanged' };
-
-/**
- * Hands the two commonest cases to the adapter's batch: a file that is new, and one that proves
- * unchanged. All else comes back and is looked at afresh, so nothing is replaced on an old look.
- */
+/** Submits transfers to a `Batch`, and turns its replies into outcomes. */
 export class WorkerOffload {
   private constructor(
-    private readonly parts: ErrandParts,
+    private readonly context: PassContext,
     private readonly batch: Batch,
-    private readonly durable: boolean,
   ) {}
 
-  static open(parts: ErrandParts, { durable = false, transform }: ErrandSettings) {
-    const { source, destination, run } = parts;
-    const batch = source.fs === destination.fs && !transform && hooksOf(source.fs).createBatch?.();
+  /** Returns undefined unless both trees are on one adapter that has a batch, and there is no `transform`. */
+  static open(context: PassContext): WorkerOffload | undefined {
+    const { source, destination, run, settings } = context;
+    const batch =
+      source.fs === destination.fs && !settings.transform && hooksOf(source.fs).createBatch?.();
     if (!batch) return undefined;
     run.stopsWith(() => batch.cancel());
-    return new WorkerOffload(parts, batch, durable);
+    return new WorkerOffload(context, batch);
   }
 
-  takes({ target, entry, to, mayExist }: Item): boolean {
-    const { policy } = target.drive;
-    if (entry.type !== 'file' || policy.keepsHardLinks) return false;
-    // A batch renames its copies into place, which is no exclusive create.
-    if (!mayExist && needsExclusiveCreate(target)) return false;
-    const isFit = mayExist
+  /** Whether a transfer is simple enough for the batch, and the batch will take it now. */
+  accepts({ directory, entry, destinationPath, mayExist }: Transfer): boolean {
+    const { volumes } = directory;
+    const { policy } = volumes;
+    if (entry.type !== 'file' || policy.copiesHardLinks) return false;
+    // The batch renames its copy into place, which would replace a file created in the meantime.
+    if (!mayExist && needsExclusiveCreate(directory)) return false;
+    const { durable } = this.context.settings;
+    const isEligible = mayExist
       ? policy.overwrite !== 'always' && !policy.comparesContent
-      : !this.durable && copiesAsItIs(policy) && !target.drive.wantsProbeIn(target.path);
-    return isFit && this.batch.accepts(mayExist ? 'stat' : 'copy', entry.path, to);
+      : !durable && isPlainCopy(policy) && !volumes.needsProbeIn(directory.path);
+    return (
+      isEligible && this.batch.accepts(mayExist ? 'stat' : 'copy', entry.path, destinationPath)
+    );
   }
 
-  *send(item: Item, report: (outcome: TransferOutcome) => Task, fallback: Fallback): Task {
-    const { pool: jobs } = this.parts.run;
-    const { target, entry, to, mayExist } = item;
-    if (!mayExist && failed(yield* attempt(target.prepareToWrite())))
-      return yield* jobs.add(fallback(item), report);
-    const temporary = mayExist ? undefined : tempPathIn(target.path);
-    yield* jobs.addLater((goOn) => {
-      const answer: BatchCallback = (given) =>
-        goOn(this.#conclude(item, given, temporary, fallback));
-      if (temporary === undefined) this.batch.statPair(entry.path, to, answer);
-      else this.batch.copy(entry.path, to, temporary, answer);
+  /** Submits a transfer. The pool calls `report` with its outcome, in walk order. */
+  *submit(
+    transfer: Transfer,
+    report: (outcome: TransferOutcome) => Task,
+    fallback: Fallback,
+  ): Task {
+    const { pool } = this.context.run;
+    const { directory, entry, destinationPath, mayExist } = transfer;
+    // The fallback runs into the same error, and reports it for this file.
+    if (!mayExist && failed(yield* attempt(directory.prepareToWrite())))
+      return yield* pool.add(fallback(transfer), report);
+    const tempPath = mayExist ? undefined : tempPathIn(directory.path);
+    yield* pool.addLater((resume) => {
+      const onReply: BatchCallback = (reply) =>
+        resume(this.#handleReply(transfer, reply, tempPath, fallback));
+      if (tempPath === undefined) this.batch.statPair(entry.path, destinationPath, onReply);
+      else this.batch.copy(entry.path, destinationPath, tempPath, onReply);
     }, report);
   }
 
-  *#conclude(
-    item: Item,
-    answer: Parameters<BatchCallback>[0],
-    temporary: string | undefined,
+  /** A reply is one stat for a finished copy, two for `statPair`, and none if nothing was done. */
+  *#handleReply(
+    transfer: Transfer,
+    reply: Parameters<BatchCallback>[0],
+    tempPath: string | undefined,
     fallback: Fallback,
   ): Task<TransferOutcome> {
-    const { run, losses, destination } = this.parts;
-    const { policy } = item.target.drive;
-    if (answer instanceof Error) {
-      if (temporary !== undefined) yield* removeTempFile(destination.io, temporary);
-      const operation = temporary === undefined ? 'lstat' : 'copyFile';
-      const failure = { path: item.to, operation, code: 'EIO', message: answer.message };
-      return { is: 'failed', failure };
+    const { run, metadataWarnings, destination } = this.context;
+    const { policy } = transfer.directory.volumes;
+    if (reply instanceof Error) {
+      // The worker died, possibly in the middle of the copy.
+      if (tempPath !== undefined) yield* removeTempFile(destination.io, tempPath);
+      const operation = tempPath === undefined ? 'lstat' : 'copyFile';
+      const path = transfer.destinationPath;
+      return { kind: 'failed', failure: { path, operation, code: 'EIO', message: reply.message } };
     }
-    const [stat, existing] = answer ?? [];
-    if (stat && !existing) {
-      losses.wrote(stat, policy);
-      return { is: 'copied', change: changeOf({ item, stat, existing }) };
+    const [sourceStat, existing] = reply ?? [];
+    if (sourceStat && !existing) {
+      metadataWarnings.noteWritten(sourceStat, policy);
+      return { kind: 'copied', change: changeOfAttempt({ transfer, sourceStat, existing }) };
     }
-    if (stat?.type === 'file' && existing) {
-      const decision = decide(stat, existing, policy);
-      if (decision === 'same') losses.kept(stat, existing, policy);
+    if (sourceStat?.type === 'file' && existing) {
+      const decision = decideUpdate(sourceStat, existing, policy);
+      if (decision === 'same') metadataWarnings.noteUpToDate(sourceStat, existing, policy);
       if (decision === 'same' || decision === 'keep') return UNCHANGED;
     }
     run.checkpoint();
-    return yield* fallback(item);
+    return yield* fallback(transfer);
   }
 }
