@@ -34,11 +34,11 @@ export class MergedView {
   /** A copy names one file several times in a row. */
   #lastFile: Dentry | undefined;
 
-  constructor(layer: UpperLayer, serial: Serial, isLive: boolean) {
+  constructor(layer: UpperLayer, serial: Serial, revalidates: boolean) {
     this.#io = layer.endpoints[0].io;
     this.#layer = layer;
     this.#serial = serial;
-    this.#revalidates = isLive;
+    this.#revalidates = revalidates;
   }
 
   *root(path: string): Task<Dentry> {
@@ -46,12 +46,8 @@ export class MergedView {
     if (!roots.has(path)) {
       const checkedAt = this.#serial.tick();
       const stat = (yield* this.#lstat(path, false)) ?? throwErrno('ENOENT');
-      const root = Object.assign(
-        new Dentry(undefined, path, new Inode(stat, { path, stat }), path),
-        {
-          checkedAt,
-        },
-      );
+      const root = new Dentry(undefined, path, new Inode(stat, { path, stat }), path);
+      root.checkedAt = checkedAt;
       if (!roots.has(path)) roots.set(path, root);
     }
     return roots.get(path)!;
@@ -71,14 +67,9 @@ export class MergedView {
     }
     if (directory.basePath === undefined) return undefined;
     if (this.needsRevalidation(directory)) yield* this.revalidate(directory);
-    const lastFile = this.#lastFile;
-    if (
-      lastFile?.parent === directory &&
-      lastFile.name === name &&
-      !lastFile.isDirty &&
-      !lastFile.detached
-    )
-      return lastFile;
+    const last = this.#lastFile;
+    const isRepeat = last?.parent === directory && last.name === name;
+    if (isRepeat && !last.isDirty && !last.detached) return last;
     const path = joinPath(directory.basePath, name);
     if (directory.isOpaque || this.#layer.whiteouts.has(path)) return undefined;
 
@@ -122,12 +113,8 @@ export class MergedView {
       if (lastNames!.at(-1) === name) lastNames!.pop();
     }
     // The base's entries may all be whiteouts by now, and listing those again would cost as much.
-    const dirtyChildren = lastNames
-      ? [...directory.children!.values()].filter(({ isDirty }) => isDirty)
-      : [];
-    const names = (dirtyChildren.length > 0 ? dirtyChildren : yield* this.list(directory)).map(
-      ({ name }) => name,
-    );
+    const dirty = lastNames && [...directory.children!.values()].filter(({ isDirty }) => isDirty);
+    const names = (dirty?.length ? dirty : yield* this.list(directory)).map(({ name }) => name);
     this.#lastListed.set(directory, names);
     return names.length === 0;
   }
@@ -142,14 +129,10 @@ export class MergedView {
   /** If a directory is still the same one, the way to it is good too. If not, the call starts again. */
   *revalidate(directory: Dentry): Task {
     let hasEvicted = false;
-    for (
-      let ancestor: Dentry | undefined = directory;
-      ancestor && this.needsRevalidation(ancestor);
-      ancestor = ancestor.parent
-    ) {
-      if ((yield* this.#refreshDirectory(ancestor)) || ancestor.isDirty) break;
-      if (!ancestor.parent) throwErrno('ENOENT');
-      this.evict(ancestor);
+    for (let at: Dentry | undefined = directory; at && this.needsRevalidation(at); at = at.parent) {
+      if ((yield* this.#refreshDirectory(at)) || at.isDirty) break;
+      if (!at.parent) throwErrno('ENOENT');
+      this.evict(at);
       hasEvicted = true;
     }
     if (hasEvicted) this.#serial.retry();
@@ -158,8 +141,8 @@ export class MergedView {
   /** A directory may be the same one and yet have been moved, with a link left in its way. */
   *revalidateAncestors(dentry: Dentry): Task {
     const unchecked: Dentry[] = [];
-    for (let ancestor: Dentry | undefined = dentry; ancestor; ancestor = ancestor.parent)
-      if (this.needsRevalidation(ancestor)) unchecked.push(ancestor);
+    for (let at: Dentry | undefined = dentry; at; at = at.parent)
+      if (this.needsRevalidation(at)) unchecked.push(at);
     const innermost = unchecked[0]?.basePath;
     if (innermost === undefined || (yield* attempt(this.#io.realpath(innermost))) === innermost)
       return;
@@ -249,7 +232,6 @@ export class MergedView {
 }
 
 export function isInTree(dentry: Dentry): boolean {
-  for (let ancestor: Dentry | undefined = dentry; ancestor; ancestor = ancestor.parent)
-    if (ancestor.detached) return false;
+  for (let at: Dentry | undefined = dentry; at; at = at.parent) if (at.detached) return false;
   return true;
 }

@@ -151,9 +151,9 @@ class PlanBuilder {
   }
 
   /** A file or link of the base that keeps its content. Each of its names stays, moves or is added. */
-  #planUnwritten({ origin, explicit = {} }: Inode, aliased: DirtyEntry[]): void {
+  #planUnwritten({ origin, explicit = {} }: Inode, dirtyEntries: DirtyEntry[]): void {
     const { id } = origin!.stat;
-    const entries = aliased.map((each) => this.#resolveCaseAlias(each, origin!.stat));
+    const entries = dirtyEntries.map((each) => this.#resolveCaseAlias(each, origin!.stat));
     const isItself = ({ dentry, path, oldTargetPath }: DirtyEntry) =>
       oldTargetPath !== undefined &&
       !isCaseRename({ path, oldTargetPath }) &&
@@ -168,12 +168,7 @@ class PlanBuilder {
         staying.has(entry) ? oldTargetPath! : moves ? dentry.basePath! : origin!.path,
       );
       if (!staying.has(entry))
-        this.#steps.push({
-          kind: moves ? 'move' : 'link',
-          expected,
-          path,
-          oldTargetPath,
-        });
+        this.#steps.push({ kind: moves ? 'move' : 'link', expected, path, oldTargetPath });
       const attributes = changedAttributes(explicit, origin!.stat);
       if (Object.keys(attributes).length > 0)
         this.#steps.push({ kind: 'adjust', expected, path, attributes });
@@ -185,10 +180,8 @@ class PlanBuilder {
    * not declared it. Removing the old spelling would remove the file, so the rename is a respelling.
    */
   #resolveCaseAlias(entry: DirtyEntry, { id, nlink = 1 }: Stat): DirtyEntry {
-    const {
-      oldTargetPath,
-      dentry: { basePath },
-    } = entry;
+    const { oldTargetPath } = entry;
+    const { basePath } = entry.dentry;
     if (oldTargetPath === undefined || oldTargetPath === basePath || id === undefined || nlink > 1)
       return entry;
     if (this.#layer.whiteouts.get(oldTargetPath)?.stat.id !== id || basePath === undefined)
@@ -202,12 +195,8 @@ class PlanBuilder {
     if (content && isContentRef(content)) content = this.#layer.readSet.versions.refreshed(content);
     for (const entry of entries) {
       const hardLinkTo = entry === entries[0] ? undefined : entries[0]!.path;
-      this.#steps.push({
-        ...this.#createStep(entry),
-        content,
-        target: inode.symlinkTarget,
-        hardLinkTo,
-      });
+      const target = inode.symlinkTarget;
+      this.#steps.push({ ...this.#createStep(entry), content, target, hardLinkTo });
     }
   }
 

@@ -245,20 +245,16 @@ export class OverlayStore implements InodeStore<Dentry> {
     checkFilename(resolved);
     if (this.#preflight) yield* this.#preflight.checkCreate(resolved, 'directory');
     const mode = newDirectoryMode(requested, this.#umask, resolved.directory.inode.stat.mode);
-    this.#beginEdit().create(resolved, 'directory', mode, 0).inode.hasDefaultMode =
-      requested === 0o777;
+    const { inode } = this.#beginEdit().create(resolved, 'directory', mode, 0);
+    inode.hasDefaultMode = requested === 0o777;
   }
 
   *makeSymlink(resolved: ResolvedPath<Dentry>, target: string): Task {
     checkFilename(resolved);
     checkLinkSupport(resolved, 'symlinks');
     if (this.#preflight) yield* this.#preflight.checkCreate(resolved, 'symlink');
-    this.#beginEdit().create(
-      resolved,
-      'symlink',
-      0o777,
-      encodeName(target).length,
-    ).inode.symlinkTarget = target;
+    const size = encodeName(target).length;
+    this.#beginEdit().create(resolved, 'symlink', 0o777, size).inode.symlinkTarget = target;
   }
 
   *makeHardLink(dentry: Dentry, resolved: ResolvedPath<Dentry>): Task {
@@ -310,20 +306,14 @@ export class OverlayStore implements InodeStore<Dentry> {
   }
 
   *setOwner(dentry: Dentry, owner: Owner): Task {
-    const attributes = storedAttributes(
-      yield* this.session.volumes.capabilitiesOf(dentry),
-      dentry.inode.stat,
-      owner,
-    );
+    const capabilities = yield* this.session.volumes.capabilitiesOf(dentry);
+    const attributes = storedAttributes(capabilities, dentry.inode.stat, owner);
     (yield* this.#beginEditOf(dentry)).setOwner(dentry.inode, attributes);
   }
 
   *#setAttributes(dentry: Dentry, wanted: Attributes): Task {
-    const attributes = storedAttributes(
-      yield* this.session.volumes.capabilitiesOf(dentry),
-      dentry.inode.stat,
-      wanted,
-    );
+    const capabilities = yield* this.session.volumes.capabilitiesOf(dentry);
+    const attributes = storedAttributes(capabilities, dentry.inode.stat, wanted);
     (yield* this.#beginEditOf(dentry)).setAttributes(dentry.inode, attributes);
   }
 

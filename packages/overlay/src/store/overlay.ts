@@ -22,7 +22,6 @@ import {
   type Endpoint,
   type FileSystem,
   type InternalHooks,
-  type PlannedChange,
   type ResolutionEvent,
   type Task,
   type TaskFs,
@@ -74,18 +73,16 @@ export class Overlay {
     this.#readSet = new ReadSet(conflictsFrom);
     const { preflight: basePreflight, withLookupCache } = hooksOf(base);
     this.#withLookupCache = withLookupCache;
-    const preflight = basePreflight && new BasePreflight(basePreflight);
+
     this.#context = {
       serial: new Serial(base.sync !== undefined),
       permissions: new PermissionChecker(this.base),
-      preflight,
+      preflight: basePreflight && new BasePreflight(basePreflight),
       clock: new ChangeClock(base.traits?.now ?? (() => Date.now())),
       revalidates: isLive,
     };
-    this.store = new OverlayStore(
-      new LayerSession(this.#emptyLayer(), this.#context),
-      this.#context,
-    );
+    const session = new LayerSession(this.#emptyLayer(), this.#context);
+    this.store = new OverlayStore(session, this.#context);
     const io: TaskFs = {
       ...posixTaskFs(this.store),
       copyFrom: (...args) => this.#copyFrom(...args),
@@ -94,35 +91,33 @@ export class Overlay {
       sync: base.sync !== undefined,
       schedule: (start, call) => this.#schedule(start, call),
     });
-    const pin = (path: string) =>
-      this.#schedule(() => snapshotContent(this.store, path), { name: 'copyFrom', writes: false });
-    const resetMode = (path: string) =>
-      this.#schedule(() => this.store.resetMode(path), { name: 'chmod', writes: true });
-    const foresee =
-      preflight &&
-      ((change: PlannedChange) =>
-        this.#schedule(() => preflight.checkForWrapper(this.store, change), {
-          name: 'access',
-          writes: false,
-        }));
-    const inOneStep: InternalHooks['copyNew'] = (...args) =>
-      this.#schedule(() => copyNew(this.store, ...args), { name: 'copyFile', writes: true });
-    this.fs = attachHooks(Object.assign(fs, { traits: base.traits }), {
+    this.fs = attachHooks(Object.assign(fs, { traits: base.traits }), this.#createHooks());
+  }
+
+  #createHooks(): InternalHooks {
+    const { store, dependents } = this;
+    const { preflight, revalidates } = this.#context;
+    const asRead = <T>(name: string, start: () => Task<T>) =>
+      this.#schedule(start, { name, writes: false });
+    const asWrite = <T>(name: string, start: () => Task<T>) =>
+      this.#schedule(start, { name, writes: true });
+    return {
       copyKeepsMode: true,
-      snapshotContent: pin,
+      snapshotContent: (path) => asRead('copyFrom', () => snapshotContent(store, path)),
       lazyCopies: {
-        copyLazily: (...args) =>
-          this.#schedule(() => this.#copyLazily(...args), { name: 'copyFrom', writes: true }),
-        dependents: this.dependents,
-        isStacked: mayReachOverlay(base),
+        copyLazily: (...args) => asWrite('copyFrom', () => this.#copyLazily(...args)),
+        dependents,
+        isStacked: mayReachOverlay(this.base.fs),
       },
-      noteResolution: (event) =>
-        this.#schedule(() => this.#noteResolution(event), { name: 'lstat', writes: false }),
-      resetMode,
-      preflight: foresee,
+      noteResolution: (event) => asRead('lstat', () => this.#noteResolution(event)),
+      resetMode: (path) => asWrite('chmod', () => store.resetMode(path)),
+      preflight:
+        preflight && ((change) => asRead('access', () => preflight.checkForWrapper(store, change))),
       // A live overlay is in a user's hands, who may have replaced the methods that this goes round.
-      copyNew: isLive ? undefined : inOneStep,
-    });
+      copyNew: revalidates
+        ? undefined
+        : (...args) => asWrite('copyFile', () => copyNew(store, ...args)),
+    };
   }
 
   get layer(): UpperLayer {
@@ -183,14 +178,14 @@ export class Overlay {
       this.#sourceEndpoints.set(source, (endpoint = { fs: source, io: toTaskFs(source) }));
     const { serial } = this.#context;
     if (source === this.fs) return yield* serial.run(() => this.#copyWithin(from, to), true);
-    const resolved = yield* snapshotSource(this.store, endpoint, from);
-    yield* serial.run(() => writeLazyCopy(this.store, to, resolved), true);
+    const snapshot = yield* snapshotSource(this.store, endpoint, from);
+    yield* serial.run(() => writeLazyCopy(this.store, to, snapshot), true);
   }
 
   *#copyLazily(path: string, snapshot: ContentSnapshot): Task<CopyUp> {
-    const resolved = yield* resolveThroughOverlays(this.store, snapshot);
-    yield* this.#context.serial.run(() => writeLazyCopy(this.store, path, resolved), true);
-    return () => this.#schedule(() => this.#copyUp(resolved), { name: 'copyFile', writes: true });
+    const source = yield* resolveThroughOverlays(this.store, snapshot);
+    yield* this.#context.serial.run(() => writeLazyCopy(this.store, path, source), true);
+    return () => this.#schedule(() => this.#copyUp(source), { name: 'copyFile', writes: true });
   }
 
   *#noteResolution(event: ResolutionEvent): Task<boolean> {
