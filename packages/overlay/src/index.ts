@@ -1,3 +1,5 @@
+// The copy-on-write overlay: keeps writes in memory over a base file system, and lets the caller
+// review, commit, discard, save or load those pending changes.
 export { loadPlan, loadPlanSync, loadPlanTask, type LoadPlanOptions } from './load-plan.ts';
 export { overlayFs, type OverlayFileSystem, type OverlayOptions } from './overlay-fs.ts';
 export { preview, type Preview } from './preview.ts';

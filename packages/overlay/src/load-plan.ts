@@ -1,3 +1,4 @@
+// `loadPlan` and `loadPlanSync`: read a plan file into a new overlay.
 import { readPlan, type ChooseRoot } from '@treeport/changeset';
 import {
   field,
@@ -20,8 +21,8 @@ import { Overlay } from './store/overlay.ts';
 /** The options of `loadPlan`. */
 export interface LoadPlanOptions {
   /**
-   * The directory of the base in which the plan is applied. Nothing outside it is touched. Default:
-   * the working directory, unless the plan has whole paths.
+   * The directory of the base in which the plan is applied. Nothing outside it is touched.
+   * @defaultValue the working directory, unless the plan has absolute paths
    */
   root?: string | undefined;
 }
@@ -29,13 +30,16 @@ export interface LoadPlanOptions {
 const validateOptions = validator(() => field.options({ root: field.path() }));
 
 /**
- * An overlay on `base` that holds what is left to do of the plan at `path` on `fs`. Where the base
- * has other content than the plan expects, the overlay has a conflict. The plan's file must stay as
- * it is until the commit.
+ * Reads the plan at `path` on `fs`, and returns an overlay on `base` whose pending changes are the
+ * steps not yet applied. Where the base has other content than the plan expects, the overlay has a
+ * conflict. Content is read from the plan file lazily, so keep that unchanged until the commit.
  *
+ * @throws `INVALID_PLAN` if the file is not an intact plan, `NEWER_PLAN` if a later release wrote
+ *   it, and `OUTSIDE_ROOT` if one of its paths leaves the root.
+ * @throws `INVALID_OPTIONS` for an invalid argument, and `FileSystemError` if a read fails.
  * @example
- * const held = await loadPlan(nodeFs, 'fix.plan', nodeFs, { root: 'checkout' });
- * await held.commit();
+ * const overlay = await loadPlan(nodeFs, 'fix.plan', nodeFs, { root: 'checkout' });
+ * await overlay.commit();
  */
 export function loadPlan<Base extends FileSystem>(
   fs: FileSystem,
@@ -46,7 +50,12 @@ export function loadPlan<Base extends FileSystem>(
   return runAsync(validateAndLoad('loadPlan', fs, path, base, options));
 }
 
-/** The sync twin of `loadPlan`. */
+/**
+ * The sync variant of {@link loadPlan}.
+ *
+ * @example
+ * loadPlanSync(nodeFs, 'fix.plan', nodeFs).commitSync();
+ */
 export function loadPlanSync<Base extends SyncFileSystem>(
   fs: SyncFileSystem,
   path: string | URL,
@@ -71,6 +80,7 @@ function* validateAndLoad<Base extends FileSystem>(
   return yield* loadPlanTask(fs, path, base, (anchor) => options.root ?? anchor ?? '.');
 }
 
+/** Like `loadPlan`, without argument validation, and with a callback that chooses the root. */
 export function* loadPlanTask<Base extends FileSystem>(
   fs: FileSystem,
   path: string,

@@ -1,3 +1,4 @@
+// `overlayFs`: the public constructor of an overlay, and its types.
 import {
   attachHooks,
   field,
@@ -18,8 +19,9 @@ import { Overlay } from './store/overlay.ts';
 /** The options of `overlayFs` and `preview`. */
 export interface OverlayOptions {
   /**
-   * An outside change to a file that the overlay goes on to change is a conflict if it comes after
-   * this read of it. Default `'last-read'`.
+   * Which read of a file is the baseline for conflicts. If the overlay changes the file, an outside
+   * change after that read is a conflict. Use `'first-read'` for code that caches what it reads.
+   * @defaultValue `'last-read'`
    */
   conflictsFrom?: ConflictsFrom | undefined;
 }
@@ -28,28 +30,35 @@ export const validateOverlayOptions = validator(() =>
   field.options({ conflictsFrom: field.oneOf('first-read', 'last-read') }),
 );
 
-/** The operations that an overlay offers whatever its base. */
+/** The operations that an overlay offers even if its base lacks them. */
 type AlwaysSupported = 'open' | 'copyFile' | 'copyFrom' | 'access';
 
-/** An overlay as the code that works on it sees it. */
+/** An overlay's file operations, without the review methods. */
 export type Overlaid<Base extends FileSystem> = Wrapped<Base> & {
   [Name in AlwaysSupported]: NonNullable<FileSystem[Name]>;
 } & (Base extends SyncFileSystem
     ? { readonly sync: Required<Pick<SyncOperations, AlwaysSupported>> }
     : unknown);
 
-/** What `overlayFs` returns: a file system like its base, and the changes that it holds back. */
+/** The result of `overlayFs`: a file system like its base, plus methods for its pending changes. */
 export type OverlayFileSystem<Base extends FileSystem = FileSystem> = Overlaid<Base> & {
-  /** The same files without `commit`, `discard` or `changes`: what to hand to a tool. */
+  /** The same files without `commit`, `discard` or `changes`. Pass this to untrusted code. */
   readonly fs: Overlaid<Base>;
-  /** The net changes so far, sorted by real path. */
+  /** Returns the net changes so far, sorted by real path. */
   changes(): Change[];
 } & Review &
   (Base extends SyncFileSystem ? SyncReview : unknown);
 
 /**
- * A copy-on-write view of `base`: reads see the base plus the overlay's own writes, and the base is
- * not written until `commit`. A copy or a rename notes where the bytes are and reads none.
+ * Creates a copy-on-write view of `base`. Reads see the base plus the overlay's own writes, and the
+ * base is not written until `commit`. A copy or a rename only records where the bytes are.
+ *
+ * @throws `INVALID_OPTIONS` if `base` is not a file system, or an option is invalid.
+ * @example
+ * const overlay = overlayFs(nodeFs);
+ * await overlay.writeFile('notes.txt', 'draft');
+ * console.log(overlay.changes());
+ * await overlay.commit();
  */
 export function overlayFs<Base extends FileSystem>(
   base: Base,
@@ -61,6 +70,7 @@ export function overlayFs<Base extends FileSystem>(
   return toOverlayFileSystem(overlay, new PendingChanges([overlay]));
 }
 
+/** Adds `fs`, `changes` and the review methods to an overlay's file system, and returns it. */
 export function toOverlayFileSystem<Base extends FileSystem>(
   overlay: Overlay,
   pending: PendingChanges,
@@ -73,7 +83,7 @@ export function toOverlayFileSystem<Base extends FileSystem>(
   return Object.assign(overlay.fs, members) as unknown as OverlayFileSystem<Base>;
 }
 
-/** Whatever a tool does to its own object leaves the host's as it was. */
+/** Copies the methods, so that code which patches its `fs` cannot affect the overlay's owner. */
 function shallowCopyOf(fs: FileSystem): FileSystem {
   return attachHooks({ ...fs, ...(fs.sync && { sync: { ...fs.sync } }) }, hooksOf(fs));
 }

@@ -1,3 +1,4 @@
+// `preview`: runs a callback on a fresh overlay, and returns its changes for review.
 import {
   callAndAwait,
   field,
@@ -12,20 +13,21 @@ import { PendingChanges } from './review/pending-changes.ts';
 import { reviewOf, type Review, type SyncReview } from './review/review.ts';
 import { Overlay } from './store/overlay.ts';
 
-/** What `preview` found out. */
+/** The result of `preview`. */
 export interface Preview<Value> extends Review {
-  /** What the code returned. */
+  /** The callback's return value. */
   readonly value: Value;
-  /** What it would have changed, sorted by path. A commit or a discard leaves this list as it is. */
+  /** The callback's changes, sorted by path. A commit or a discard does not update this list. */
   readonly changes: Change[];
 }
 
 const validateCallback = validator(field.callback);
 
 /**
- * Runs anyone's code on an overlay of `base`, to see what it would change. The code cannot commit,
- * and what it writes after it has returned is refused with `EROFS`.
+ * Runs `run` on an overlay of `base`, to find out what it would change. The callback cannot commit,
+ * and any write after it has returned fails with `EROFS`.
  *
+ * @throws `INVALID_OPTIONS` for an invalid argument, and whatever `run` throws.
  * @example
  * const { changes, commit } = await preview(nodeFs, (fs) => removeTree(fs, 'build'));
  */
@@ -40,6 +42,7 @@ export async function preview<Base extends FileSystem, Value>(
   const overlay = new Overlay(base, options);
   const pending = new PendingChanges([overlay]);
   const value = await run(overlay.fs as Overlaid<Base>);
+  // Seal only after the calls that `run` started but did not await have finished.
   await pending.runExclusive(callAndAwait(() => pending.seal()));
   const changes = await pending.runExclusive(pending.changes());
   return { value, changes, ...reviewOf(pending, 'async') };

@@ -1,3 +1,4 @@
+// `savePlan` and `savePlanSync`: write pending changes to a plan file.
 import {
   field,
   requireSync,
@@ -14,20 +15,26 @@ import { pendingChangesOf, type Review } from './review/review.ts';
 /** The options of `savePlan`. */
 export interface SavePlanOptions extends DiscardOptions {
   /**
-   * The directory of the base that the plan's paths start from. Default: its working directory. If
-   * a change is outside that, the plan has whole paths.
+   * The directory of the base that the plan's paths are relative to.
+   * @defaultValue the base's working directory. If a change is outside that, paths are absolute.
    */
   root?: string | undefined;
 }
 
+/** An overlay, a preview or a what-if result. */
 type Committable = Pick<Review<CallMode>, 'commit'>;
 
 const validateOptions = validator(() => field.options({ only: onlyField(), root: field.path() }));
 
 /**
- * Writes the changes that an overlay, a preview or a what-if holds to one file on `fs`, with their
- * content and with what they expect to find. They stay held. A conflict is a `ConflictError`.
+ * Writes the pending changes of an overlay, a preview or a what-if to one file on `fs`, with their
+ * content and preconditions. The changes stay pending.
  *
+ * @throws `ConflictError` (`CONFLICT`) if a change conflicts with the base.
+ * @throws `NO_SUCH_CHANGE` or `INSEPARABLE` for a bad `only`, and `INVALID_OPTIONS` for any other
+ *   invalid argument.
+ * @throws `UNSUPPORTED` if the changes are on two file systems, `PLAN_TOO_LARGE` if there are too
+ *   many, and `FileSystemError` if the file cannot be written.
  * @example
  * await savePlan(nodeFs, 'fix.plan', await preview(project, tool));
  */
@@ -40,7 +47,12 @@ export async function savePlan(
   await validateAndSave('savePlan', 'async', fs, path, held, options);
 }
 
-/** The sync twin of `savePlan`. */
+/**
+ * The sync variant of {@link savePlan}.
+ *
+ * @example
+ * savePlanSync(nodeFs, 'fix.plan', overlay);
+ */
 export function savePlanSync(
   fs: SyncFileSystem,
   path: string | URL,

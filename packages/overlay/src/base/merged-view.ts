@@ -1,3 +1,9 @@
+// The merged view: looks up and lists names in the upper layer first, and then in the base.
+//
+// This folder holds what the overlay reads from its base; nothing in it writes to the base. The
+// base may change at any time, so a file is stat'ed on every lookup. A directory is cached as a
+// dentry, and is revalidated once per call that uses it. If it was replaced, its dentry is evicted
+// and the call is retried; a dirty one cannot be evicted, and becomes opaque instead.
 import { hasSameSizeAndMtime, HIDDEN_DIRECTORY, statOfLookup } from '@treeport/changeset';
 import {
   attempt,
@@ -16,22 +22,25 @@ import {
 import { Dentry, Inode } from '../layer/inode.ts';
 import type { UpperLayer } from '../layer/upper-layer.ts';
 
-/**
- * Finds names: the layer's own where it has any, and otherwise the base's. It remembers the base's
- * directories. A live view checks the one that it uses in each call; any other trusts what it has seen.
- */
+/** Resolves names to dentries for one upper layer, and maintains the dentry cache. */
 export class MergedView {
-  /** Once set, meeting one more name of a changed file no longer adds to the changes. */
+  /**
+   * Whether the layer accepts no more changes. A newly found hard link of a modified file then
+   * stays a separate inode, so that a lookup cannot add to the changes.
+   */
   isSealed = false;
   readonly #io: TaskFs;
   readonly #layer: UpperLayer;
   readonly #serial: Serial;
+  /** False in a dry run, which trusts its cache. */
   readonly #revalidates: boolean;
-  /** The directories in which every name has been looked at, in search of hard links. */
+  /** The directories whose entries `findHardLinks` has all looked up. */
   readonly #searchedForHardLinks = new WeakSet<Dentry>();
-  /** For `isEmpty`: names that a directory had, and may still have. */
+  /** For `isEmpty`: the names that a directory had when last listed, and may still have. */
   readonly #lastListed = new WeakMap<Dentry, string[]>();
-  /** A copy names one file several times in a row. */
+  /**
+   * A one-entry cache for a dry run, where a copy looks up the same file several times in a row.
+   */
   #lastFile: Dentry | undefined;
 
   constructor(layer: UpperLayer, serial: Serial, revalidates: boolean) {
@@ -41,6 +50,7 @@ export class MergedView {
     this.#revalidates = revalidates;
   }
 
+  /** Returns the dentry of a root such as `/` or `C:/`, creating it on first use. */
   *root(path: string): Task<Dentry> {
     const { roots } = this.#layer;
     if (!roots.has(path)) {
@@ -53,12 +63,15 @@ export class MergedView {
     return roots.get(path)!;
   }
 
-  /** A child that is at hand. If it is the base's, it has yet to be confirmed. */
+  /**
+   * Returns a dirty child or a cached directory, without I/O. A directory may need revalidation.
+   */
   cachedChild(directory: Dentry, name: string): Dentry | undefined {
     const child = directory.children!.get(name);
     return child?.isDirty || (child?.children && !directory.isOpaque) ? child : undefined;
   }
 
+  /** Returns the child with this exact name, if any. `isLast` marks a path's final component. */
   *lookup(directory: Dentry, name: string, isLast: boolean): Task<Dentry | undefined> {
     const cached = this.cachedChild(directory, name);
     if (cached) {
@@ -75,7 +88,7 @@ export class MergedView {
 
     const checkedAt = this.#serial.tick();
     const stat = yield* this.#lstat(path, isLast);
-    // Another reader may have met it while this one waited.
+    // A concurrent reader may have cached the child while this call waited.
     const child = this.cachedChild(directory, name) ?? this.#dentryFor(directory, name, path, stat);
     if (child) child.checkedAt = checkedAt;
     else this.#layer.readSet.recordFailedLookup(path);
@@ -83,6 +96,7 @@ export class MergedView {
     return child;
   }
 
+  /** Lists a directory: the base's entries minus whiteouts, plus the dirty children. Unsorted. */
   *list(directory: Dentry): Task<DirectoryEntry[]> {
     if (this.needsRevalidation(directory)) yield* this.revalidate(directory);
     const { basePath, children } = directory;
@@ -101,8 +115,9 @@ export class MergedView {
   }
 
   /**
-   * One entry that is still there proves a directory not empty, so the names of its last listing are
-   * tried first. Each is dropped once it is gone, which keeps an `rmdir` after each `unlink` linear.
+   * Whether a directory has no entries. One surviving entry is enough, so the names of its last
+   * listing are tried first and dropped once gone. That keeps an `rmdir` after each `unlink`
+   * linear.
    */
   *isEmpty(directory: Dentry): Task<boolean> {
     const lastNames = this.#lastListed.get(directory);
@@ -112,21 +127,24 @@ export class MergedView {
       if (child) return false;
       if (lastNames!.at(-1) === name) lastNames!.pop();
     }
-    // The base's entries may all be whiteouts by now, and listing those again would cost as much.
+    // Try the dirty children next: relisting a base directory full of whiteouts would be quadratic.
     const dirty = lastNames && [...directory.children!.values()].filter(({ isDirty }) => isDirty);
     const names = (dirty?.length ? dirty : yield* this.list(directory)).map(({ name }) => name);
     this.#lastListed.set(directory, names);
     return names.length === 0;
   }
 
-  /** Whether it is a directory of the base that the running call has not looked at. */
+  /** Whether the dentry is a base directory that was last checked before the current call began. */
   needsRevalidation({ children, inode, checkedAt }: Dentry): boolean {
     if (!this.#revalidates || !children || !inode.origin || inode.origin.stat === HIDDEN_DIRECTORY)
       return false;
     return checkedAt < (this.#serial.current?.startedAt ?? 0);
   }
 
-  /** If a directory is still the same one, the way to it is good too. If not, the call starts again. */
+  /**
+   * Checks a cached directory against the base. If it still has the same id, its ancestors are
+   * trusted too. Otherwise evicts it and its stale ancestors, and retries the call.
+   */
   *revalidate(directory: Dentry): Task {
     let hasEvicted = false;
     for (let at: Dentry | undefined = directory; at && this.needsRevalidation(at); at = at.parent) {
@@ -138,7 +156,10 @@ export class MergedView {
     if (hasEvicted) this.#serial.retry();
   }
 
-  /** A directory may be the same one and yet have been moved, with a link left in its way. */
+  /**
+   * Checks every ancestor, for `realpath`. An unchanged id is not enough there: the directory may
+   * have been moved, with a symlink left at its old path. One `realpath` usually rules that out.
+   */
   *revalidateAncestors(dentry: Dentry): Task {
     const unchecked: Dentry[] = [];
     for (let at: Dentry | undefined = dentry; at; at = at.parent)
@@ -150,7 +171,10 @@ export class MergedView {
     if (unchecked.some(({ isOpaque }) => isOpaque) && !dentry.isDirty) throwErrno('ENOENT');
   }
 
-  /** Looks for the other names of a file that is about to change: those met before, and its neighbours. */
+  /**
+   * Looks up the other hard links of a file that is about to be modified, so that they change too.
+   * It finds only those that were looked up before, and those in the same directory.
+   */
   *findHardLinks({ inode, parent }: Dentry): Task {
     const { nlink = 1 } = inode.stat;
     if (!inode.origin || inode.isModified || nlink < 2 || !parent) return;
@@ -167,6 +191,7 @@ export class MergedView {
     this.#searchedForHardLinks.add(parent);
   }
 
+  /** Stats a cached directory again. Returns whether it is still the same directory. */
   *#refreshDirectory(directory: Dentry): Task<boolean> {
     const { inode } = directory;
     const { path, stat: before } = inode.origin!;
@@ -181,13 +206,17 @@ export class MergedView {
     const isSame =
       !failed(stat) && stat.type === 'directory' && (stat.id === before.id || isCleanRoot);
     if (isSame) inode.refresh({ path, stat });
-    // One that holds changes must stay, for the commit to name, but shows nothing of the base.
+    // A dirty directory must stay in the tree, so that the commit can report the conflict.
     directory.isOpaque = !isSame && directory.isDirty;
     if (isSame || directory.isDirty) directory.checkedAt = checkedAt;
     return isSame;
   }
 
-  /** The name for what the base has at a path, which is the remembered one if that is still good. */
+  /**
+   * Returns the dentry for a base entry that was just stat'ed. Reuses the cached dentry, or the
+   * inode of another hard link, if it is still the same file. A new hard link of a modified file
+   * joins the pending changes.
+   */
   #dentryFor(
     directory: Dentry,
     name: string,
@@ -219,6 +248,7 @@ export class MergedView {
     return !isDirty || (hasSameSizeAndMtime(origin!.stat, stat) && !(isModified && this.isSealed));
   }
 
+  /** Drops a clean dentry from the cache. Async calls in flight may refer to it, so they retry. */
   evict(dentry: Dentry): void {
     dentry.detach('evicted');
     this.#serial.invalidate();
@@ -231,6 +261,7 @@ export class MergedView {
   }
 }
 
+/** Whether neither the dentry nor any of its ancestors has been detached. */
 export function isInTree(dentry: Dentry): boolean {
   for (let at: Dentry | undefined = dentry; at; at = at.parent) if (at.detached) return false;
   return true;

@@ -1,3 +1,5 @@
+// Splits a caller's path into a root of the base (`/`, `C:/`, `//host/share/`) and the rest, taking
+// account of the base's working directory and path syntax.
 import {
   attempt,
   declaredSyntax,
@@ -13,24 +15,24 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 
-/** A root of the base, and the part of a path that lies below it. */
+/** A root of the base, and the part of a path below it. */
 type RootedPath = [root: string, rest: string];
 
-/** Tells which root of the base a path starts from. */
+/** Finds the root from which a path is resolved. */
 export class PathRoots {
   readonly #io: TaskFs;
   readonly #declaredSyntax: PathSyntax | undefined;
   readonly #cacheKey: () => unknown;
   #cache = { scope: undefined as unknown, realPaths: new Map<string, string>() };
 
-  /** The base is asked again for its working directory whenever `scope` gives another value. */
+  /** Real paths, such as the working directory's, are cached while `cacheKey()` stays the same. */
   constructor({ fs, io }: Endpoint, cacheKey: () => unknown) {
     this.#io = io;
     this.#declaredSyntax = declaredSyntax(fs);
     this.#cacheKey = cacheKey;
   }
 
-  /** Undefined for a relative path. */
+  /** Returns undefined for a relative path. */
   *splitAbsolute(path: string): Task<RootedPath | undefined> {
     const isPlain = this.#declaredSyntax !== WINDOWS_PATHS && !mayBeNonPosix(path);
     const syntax = isPlain ? POSIX_PATHS : yield* this.#detectSyntax(path);
@@ -44,15 +46,17 @@ export class PathRoots {
     return (yield* this.splitAbsolute(joinPath(cwd, path))) ?? [cwd, path];
   }
 
-  /** `C:/a` and `a\b` are ordinary names where the working directory starts with one slash. */
+  /**
+   * Detects the syntax from the working directory. On POSIX, `C:/a` and `a\b` are relative paths.
+   */
   *#detectSyntax(path: string): Task<PathSyntax> {
     if (this.#declaredSyntax === WINDOWS_PATHS) return WINDOWS_PATHS;
-    // A wrapper may pass its base's traits on, and yet show other roots.
+    // A wrapper may pass on its base's `pathSyntax` trait and yet have other roots.
     const cwd = yield* attempt(this.#realPath('.'));
     return syntaxOfRealPath(failed(cwd) ? path : cwd);
   }
 
-  /** `d:/`, `/` and a mapped drive may all be one root, so the base says what each stands for. */
+  /** `d:/`, `/` and a mapped drive may all be one root, so the base's `realpath` normalizes it. */
   *#splitWindowsPath(rawPath: string): Task<RootedPath | undefined> {
     const path = WINDOWS_PATHS.normalize(rawPath);
     const start = WINDOWS_PATHS.startOf(path);

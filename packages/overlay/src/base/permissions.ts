@@ -1,3 +1,4 @@
+// Permission checks for the overlay, which predict the base's `EACCES`, `EPERM` and `EROFS`.
 import {
   attempt,
   checkOwnerAccess,
@@ -18,10 +19,13 @@ import type { Dentry, Inode } from '../layer/inode.ts';
 const READABLE_BY_ALL = 0o444;
 const STICKY = 0o1000;
 
-/** Foresees what the base would refuse the caller. */
+/**
+ * Checks what the calling user may do. The base decides for its own entries, through `access`.
+ * Entries that the overlay created or chmod'ed are checked against their mode bits.
+ */
 export class PermissionChecker {
   readonly caller: Owner;
-  /** Whether the caller is an ordinary user among others. */
+  /** Whether the caller is subject to ownership rules: a known user without `CAP_FOWNER`. */
   readonly isUnprivileged: boolean;
   readonly #access: TaskFs['access'];
   readonly #enforcesModes: boolean;
@@ -36,32 +40,37 @@ export class PermissionChecker {
     this.#groups = groups;
   }
 
+  /** Throws if the caller lacks the permission. For `'own'`, call `checkOwnership` as well. */
   *checkAccess(inode: Inode, permission: Permission): Task {
     if (hasUpperMode(inode) || permission === 'search') {
       this.#checkModeBits(inode, permission);
     } else if (this.#access && !isKnownToAllow(inode, permission)) {
       const intent = permission === 'read' ? 'read' : 'write';
-      // A link is not followed, and what it needs is only that the storage is not read-only.
+      // `access` would follow a symlink, and a symlink's own mode does not matter, so skip it.
       const outcome =
         inode.stat.type === 'symlink' || (yield* attempt(this.#access(inode.origin!.path, intent)));
       if (!failed(outcome)) inode.isWritable ||= permission !== 'read';
-      // Held bytes outlast their origin, whose loss is a conflict for the commit to name.
+      // Pending content stays usable when its origin is deleted. The commit reports the conflict.
       else if (inode.content && isMissing(outcome)) this.#checkModeBits(inode, permission);
-      // The owner may set the mode of what it may not write, but not on a read-only storage.
+      // An owner may chmod a file without write permission, so ignore `EACCES`, but not `EROFS`.
       else if (permission !== 'own' || outcome.code !== 'EACCES') throw outcome;
     }
   }
 
+  /** Throws `EPERM` if another user owns the inode. */
   checkOwnership(inode: Inode): void {
     if (this.#isOwnedByOther(inode)) throwErrno('EPERM');
   }
 
-  /** The base refuses to search its own directories when it is asked for a name in them. */
+  /** Checks search permission. For an unchanged directory, the base's own `lstat` does that. */
   checkSearch({ inode }: Dentry): void {
     if (hasUpperMode(inode)) this.#checkModeBits(inode, 'search');
   }
 
-  /** In a sticky directory, only the owner of an entry or of the directory may take it away. */
+  /**
+   * Checks an unlink or a rename away. Throws `EPERM` in a sticky directory if the caller owns
+   * neither it nor the entry, and `EBUSY` for a mount point.
+   */
   checkRemove({ inode, parent, children }: Dentry): void {
     const isSticky = (parent!.inode.stat.mode & STICKY) !== 0;
     if (isSticky && this.#isOwnedByOther(parent!.inode) && this.#isOwnedByOther(inode))
@@ -70,7 +79,7 @@ export class PermissionChecker {
       throwErrno('EBUSY', 'a drive is mounted there');
   }
 
-  /** An ordinary user keeps its files, and may give them only to its own groups. */
+  /** Throws `EPERM` if an unprivileged caller sets another user, or a group that is not theirs. */
   checkChown({ stat }: Inode, { uid = stat.uid, gid = stat.gid }: Owner): void {
     const isOwnGroup =
       gid === stat.gid || gid === this.caller.gid || (this.#groups?.includes(gid!) ?? true);
@@ -87,20 +96,21 @@ export class PermissionChecker {
   }
 }
 
-/** Whether two directories are known to be on different devices. */
+/** Whether two inodes are known to be on different devices. */
 export function areOnDifferentDevices(a: Inode, b: Inode): boolean {
   if (a === b) return false;
   const [one, other] = [deviceOf(a.stat), deviceOf(b.stat)];
   return one !== undefined && other !== undefined && one !== other;
 }
 
-/** The base knows who may do what with its own entries, until the overlay changes their mode. */
+/** Whether the mode comes from the overlay, so that the base cannot judge access to the inode. */
 function hasUpperMode({ origin, stat }: Inode): boolean {
   return origin === undefined || origin.stat.mode !== stat.mode;
 }
 
+/** Whether the `access` call on the base can be skipped. */
 function isKnownToAllow({ isWritable, stat }: Inode, permission: Permission): boolean {
   if (isWritePermission(permission)) return isWritable;
-  // A sandbox may hide another name of the file.
+  // A sandbox denies reading a hard link to a hidden file, whatever its mode.
   return (stat.mode & READABLE_BY_ALL) === READABLE_BY_ALL && (stat.nlink ?? 1) < 2;
 }

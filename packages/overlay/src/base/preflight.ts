@@ -1,3 +1,5 @@
+// Runs each change past the base's `preflight` hook before the overlay accepts it. A sandbox's
+// access policy or a mount boundary then fails the call itself, instead of the later commit.
 import {
   attempt,
   failed,
@@ -12,7 +14,7 @@ import {
 } from '@treeport/fs';
 import type { Dentry } from '../layer/inode.ts';
 
-/** Asks a base that has rules or mounts about each change, before the overlay takes it. */
+/** Translates changes to dentries into `PlannedChange`s. Each method throws the base's error. */
 export class BasePreflight {
   readonly #preflight: Preflight;
 
@@ -24,11 +26,12 @@ export class BasePreflight {
     return this.#preflight({ kind: 'make', path: pathAt(resolved), type });
   }
 
-  /** What the overlay has made was asked about then. */
+  /** Entries without a `basePath` need no check here: `checkCreate` has covered them. */
   *checkModify({ basePath }: Dentry): Task {
     if (basePath !== undefined) yield* this.#preflight({ kind: 'alter', path: basePath });
   }
 
+  /** `hasEntries` spares the base a listing when the directory is known not to be empty. */
   *checkRemove({ basePath }: Dentry, hasEntries?: boolean): Task {
     if (basePath !== undefined)
       yield* this.#preflight({ kind: 'remove', path: basePath, hasEntries });
@@ -39,6 +42,7 @@ export class BasePreflight {
     yield* this.checkCreate(resolved, dentry.inode.stat.type);
   }
 
+  /** Checks that a rename or a hard link between two directories crosses no mount. */
   checkSameDevice(from: Dentry, to: Dentry): Task {
     return this.#preflight({ kind: 'pass', path: from.path, to: to.path });
   }
@@ -47,7 +51,7 @@ export class BasePreflight {
     return this.#checkMoveTo(dentry, pathAt(resolved));
   }
 
-  /** The overlay's own `foresee`, for another that lies on it. */
+  /** Implements the overlay's own `preflight` hook, for a wrapper or an overlay on top of it. */
   *checkForWrapper(store: InodeStore<Dentry>, change: PlannedChange): Task {
     if (change.kind === 'make' || change.kind === 'pass') return yield* this.#preflight(change);
     const resolved = yield* attempt(resolve(store, change.path, 'never'));
@@ -57,7 +61,10 @@ export class BasePreflight {
     else yield* this.checkModify(resolved.node);
   }
 
-  /** The base answers for all that it has in a directory, so only what has come in is asked about too. */
+  /**
+   * Checks moving a subtree to `path`. The base's check of a directory covers the entries that it
+   * has there, so only those that were created or moved in need a check of their own.
+   */
   *#checkMoveTo(top: Dentry, path: string): Task {
     const queue = [{ dentry: top, to: path }];
     for (const { dentry, to } of queue) {

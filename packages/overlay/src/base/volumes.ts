@@ -1,3 +1,5 @@
+// Applies the declared limits of the base's volumes (case folding, forbidden names, no links,
+// coarse timestamps), so that the overlay fails or rounds at once as the base would at commit time.
 import type { Attributes } from '@treeport/changeset';
 import {
   attempt,
@@ -19,10 +21,10 @@ import {
 import { CaseFoldIndex } from '../layer/case-folding.ts';
 import type { Dentry } from '../layer/inode.ts';
 
-/** A clock with a step from here on often gives two changes the same time. */
+/** From this timestamp resolution on, two changes often get the same mtime. */
 const COARSE_TIME_STEP_MS = 10;
 
-/** Asks the base what its drives can do, once for each. */
+/** Fetches and caches the capabilities of each volume of the base. */
 export class BaseVolumes {
   readonly #io: TaskFs;
   readonly #cache: VolumeCache;
@@ -32,7 +34,7 @@ export class BaseVolumes {
     this.#cache = new VolumeCache(base);
   }
 
-  /** Whatever is made in the overlay will be on the drive of the nearest directory of the base. */
+  /** Returns the capabilities of an entry's volume. A new directory inherits its parent's. */
   *capabilitiesOf(dentry: Dentry): Task<Capabilities> {
     const directory = dentry.children ? dentry : dentry.parent!;
     if (directory.capabilities) return directory.capabilities;
@@ -42,7 +44,7 @@ export class BaseVolumes {
       (yield* this.#cache.at(baseDirectory.basePath!, baseDirectory.inode.stat)).capabilities);
   }
 
-  /** The spelling under which a directory that folds names has this name, if it has it. */
+  /** Returns the case variant under which a directory stores `name`, or `name` if it has none. */
   *storedName(directory: Dentry, name: string): Task<string> {
     const { children, basePath } = directory;
     const caseIndex = directory.caseIndex ?? (yield* this.#refreshCaseIndex(directory));
@@ -50,6 +52,7 @@ export class BaseVolumes {
     if (upperName !== undefined && children!.get(upperName)?.isDirty) return upperName;
     const baseName = caseIndex.findInBase(name);
     if (baseName !== undefined || basePath === undefined) return baseName ?? name;
+    // The listing may be outdated. List again only if the base does find the name.
     if (failed(yield* attempt(this.#io.lstat(joinPath(basePath, name))))) return name;
     return (yield* this.#refreshCaseIndex(directory)).findInBaseLoosely(name) ?? name;
   }
@@ -66,20 +69,20 @@ export class BaseVolumes {
   }
 }
 
-/** The nearest directory that the base has. */
+/** Returns the dentry itself or its nearest ancestor that is a directory of the base. */
 export function nearestBaseDirectory(dentry: Dentry): Dentry {
   let ancestor = dentry;
   while (!ancestor.children || ancestor.basePath === undefined) ancestor = ancestor.parent!;
   return ancestor;
 }
 
-// The rest foresees what a drive is declared to refuse or to round. A place has had its drive asked.
-
+/** Throws `EINVAL` if the volume forbids the name. Path resolution has set `capabilities`. */
 export function checkFilename({ directory, name }: ResolvedPath<Dentry>): void {
   const problem = filenameProblem(name, directory.capabilities ?? {});
   if (problem) throwErrno('EINVAL', problem);
 }
 
+/** Throws `EPERM` if the volume cannot store this kind of link. */
 export function checkLinkSupport(
   { directory }: ResolvedPath<Dentry>,
   kind: 'symlinks' | 'hardLinks',
@@ -88,7 +91,10 @@ export function checkLinkSupport(
   throwErrno('EPERM', cannotStore(kind === 'symlinks' ? 'a symbolic link' : 'a hard link'));
 }
 
-/** What the drive makes of attributes that are set on an entry. */
+/**
+ * Returns the attributes as the volume would store them: the mode masked, the mtime rounded down.
+ * Throws `EPERM` for a time or an owner that it cannot store at all.
+ */
 export function storedAttributes(
   capabilities: Capabilities,
   current: Stat,

@@ -1,13 +1,15 @@
+// Name matching on volumes that ignore case or Unicode normalization, such as exFAT and APFS. A
+// "case variant" is any other string that such a volume treats as the same name.
 import { foldCase, foldName, type Capabilities, type DirectoryEntry } from '@treeport/fs';
 import type { Dentry } from './inode.ts';
 
-/** Whether the drive takes some other spelling for this name. */
+/** Whether the volume may treat some other string as this name. */
 export function mayHaveCaseVariant(capabilities: Capabilities, name: string): boolean {
   if (capabilities.ignoresCase) return true;
   return !!capabilities.ignoresNormalization && name.normalize('NFC') !== name.normalize('NFD');
 }
 
-/** Two names with the same key are one name on this drive. */
+/** Returns a function that maps all case variants of a name to one key. */
 export function nameKeyOn({ ignoresCase, ignoresNormalization }: Capabilities) {
   return (name: string): string => {
     const normal = ignoresNormalization ? name.normalize() : name;
@@ -15,7 +17,10 @@ export function nameKeyOn({ ignoresCase, ignoresNormalization }: Capabilities) {
   };
 }
 
-/** Whether the base has shown one entry under two spellings, in a directory that was not known to fold names. */
+/**
+ * Whether two dentries are one base entry, looked up as `a` and as `A`. This detects a base that
+ * ignores case without declaring it: same id, same folded name, and no hard link to explain it.
+ */
 export function areCaseAliases(a: Dentry, b: Dentry): boolean {
   const [first, second] = [a.inode.origin?.stat, b.inode.origin?.stat];
   if (a.parent !== b.parent || b.isDirty || first?.id === undefined || first.id !== second?.id)
@@ -24,12 +29,12 @@ export function areCaseAliases(a: Dentry, b: Dentry): boolean {
   return hasOneName && foldName(a.name) === foldName(b.name);
 }
 
-/** How the names are spelt in one directory of a drive that ignores case or normalisation. */
+/** Maps any case variant to the name under which one directory stores the entry. */
 export class CaseFoldIndex {
   readonly #keyOf: (name: string) => string;
-  /** By folded name, how the overlay last spelt it. */
+  /** The names in the upper layer, by folded key. The latest variant wins. */
   readonly #upperByKey = new Map<string, string>();
-  /** The same for the base, as it was last listed. */
+  /** The names in the base's latest listing, by folded key. */
   #baseByKey = new Map<string, string>();
   #baseNames = new Set<string>();
 
@@ -55,7 +60,10 @@ export class CaseFoldIndex {
     return this.#baseNames.has(name) ? name : this.#baseByKey.get(this.#keyOf(name));
   }
 
-  /** For a name that the base is known to find, by rules of its own. */
+  /**
+   * Like `findInBase`, but also tries the widest folding. Use it when `lstat` has found the name,
+   * which proves that the base folds more than `nameKeyOn` does.
+   */
   findInBaseLoosely(name: string): string | undefined {
     const key = foldName(name);
     return this.findInBase(name) ?? [...this.#baseNames].find((each) => foldName(each) === key);

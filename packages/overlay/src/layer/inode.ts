@@ -1,3 +1,5 @@
+// The two node types of the upper layer. As in a kernel's VFS, an inode is a file's identity and
+// data, and a dentry is one of its names. Hard links are dentries that share an inode.
 import type { Attributes, Precondition } from '@treeport/changeset';
 import {
   joinPath,
@@ -9,27 +11,34 @@ import {
 } from '@treeport/fs';
 import type { CaseFoldIndex } from './case-folding.ts';
 
-/** A file, directory or link, apart from its names. Handles and hard links hold on to this. */
+/**
+ * A file, directory or symlink. Open handles refer to the inode, so they follow it through renames.
+ */
 export class Inode {
-  /** As the overlay shows it: the origin's, with `own` laid over it. */
+  /** The stat that the overlay reports: the origin's, with `overrides` applied. */
   stat: Stat;
-  /** The entry of the base that it began as. Once a file is held, this is no longer brought up to date. */
+  /**
+   * The base entry that this inode came from. Undefined if it was created in the overlay. A file's
+   * origin is no longer refreshed once the inode is dirty.
+   */
   origin: Precondition | undefined;
-  /** All that the overlay has changed. */
+  /** Every stat field that the overlay has changed. Only used when there is an `origin`. */
   overrides: Partial<Stat> | undefined;
-  /** Of that, what was set on purpose. */
+  /** The attributes that the caller set (`chmod`, `setTimes`, ...), as opposed to side effects. */
   explicit: Attributes | undefined;
-  /** A file's bytes, once they are no longer its origin's. */
+  /** The file's new content. Undefined while the content is still the origin's. */
   content: Content | CowBuffer | undefined;
-  /** The target of a link made in the overlay. */
+  /** The target of a symlink that was created in the overlay. */
   symlinkTarget: string | undefined;
+  /** Whether it was created with no explicit mode, so that the commit lets the base choose one. */
   hasDefaultMode = false;
   /** Whether `content` has been read, so that the file joins the read set once it is committed. */
   wasRead = false;
-  /** The names that lead to it now, as far as the overlay has met them. */
+  /** The inode's present names, as far as the overlay has looked them up. */
   readonly dentries: Dentry[] = [];
+  /** Whether it was created in the overlay, or one of its base names has a whiteout. */
   isDirty: boolean;
-  /** Whether the base has already allowed writing to it. */
+  /** Caches a successful write-access check on the base, until the origin's mode changes. */
   isWritable = false;
 
   constructor(stat: Stat, origin?: Precondition) {
@@ -38,22 +47,22 @@ export class Inode {
     this.isDirty = !origin;
   }
 
-  /** Whether a commit would do more to it than move it. */
+  /** Whether its content or attributes were changed. A rename alone does not count. */
   get isModified(): boolean {
     return this.content !== undefined || this.explicit !== undefined;
   }
 
   updateStat(changes: Partial<Stat>): void {
-    // Every write gives a size, and an etag speaks of the origin's bytes alone.
+    // Every write passes a size. An etag describes the origin's bytes, so a write drops it.
     const applied = this.stat.etag && 'size' in changes ? { ...changes, etag: undefined } : changes;
     if (this.origin) this.overrides = { ...this.overrides, ...applied };
-    // What the overlay made has a plain access time, which is hidden only on the way out.
+    // `statWith` makes `atimeMs` non-enumerable. A new inode needs that only when it is reported.
     this.stat = this.origin
       ? statWith(this.stat, applied)
       : Object.assign({ ...this.stat }, applied);
   }
 
-  /** Takes a fresh look at the origin. */
+  /** Replaces the origin with a newer stat from the base, and keeps the overrides. */
   refresh(origin: Precondition): void {
     this.isWritable &&= origin.stat.mode === this.origin!.stat.mode;
     this.origin = origin;
@@ -61,31 +70,36 @@ export class Inode {
   }
 }
 
-/** One name in a directory of the overlay. */
+/** A directory entry: one name of an inode, at its present position in the overlay. */
 export class Dentry {
-  /** Undefined for a root, whose name is its path. */
+  /** Undefined for a root, whose `name` is its whole path. */
   parent: Dentry | undefined;
   name: string;
   readonly inode: Inode;
-  /** Where the base has this very name, wherever it has moved since. */
+  /** The entry's path in the base, which a rename does not change. Undefined for a new name. */
   readonly basePath: string | undefined;
-  /** A directory's held names, and those of the base that are worth remembering. */
+  /**
+   * Defined only for a directory. Contains its dirty children, and caches the clean ones whose
+   * identity matters: directories, hard-linked files and open files.
+   */
   readonly children: Map<string, Dentry> | undefined;
-  /** What a directory's drive can do. Known once a name has been looked up in it. */
+  /** The capabilities of a directory's volume. Set by the first lookup in the directory. */
   capabilities: Capabilities | undefined;
-  /** Likewise, for a directory on a drive that ignores case. */
+  /** Set by a lookup in a directory whose volume ignores case or Unicode normalization. */
   caseIndex: CaseFoldIndex | undefined;
-  /** A directory that is known to ignore case before its drive has been asked. */
+  /** Whether a case-only rename has shown that this directory ignores case, undeclared or not. */
   hasCaseRename = false;
-  /** Whether it or anything below it may differ from the base. Every ancestor of a held name is held. */
+  /** Whether this entry, or anything below it, may differ from the base. */
   isDirty = false;
-  /** No longer in the tree: removed in the overlay, or found to be gone from the base. */
+  /** Why it left the tree: `'removed'` by a call, or `'evicted'` as a stale or unneeded cache. */
   detached: 'removed' | 'evicted' | undefined;
-  /** A held directory for which the base has something else at present. */
+  /**
+   * Set on a dirty directory that was deleted or replaced in the base. It shows no base entries.
+   */
   isOpaque = false;
-  /** The tick at which the base was last asked about it. */
+  /** The `Serial.tick()` at which it was last compared with the base. */
   checkedAt = 0;
-  /** How many handles were opened by this name and are not closed. */
+  /** How many handles that were opened by this name are still open. */
   openHandles = 0;
 
   constructor(parent: Dentry | undefined, name: string, inode: Inode, basePath?: string) {
@@ -97,6 +111,7 @@ export class Dentry {
     inode.dentries.push(this);
   }
 
+  /** The entry's present real path in the overlay. */
   get path(): string {
     if (!this.parent) return this.name;
     let path = this.name;
@@ -105,7 +120,7 @@ export class Dentry {
     return joinPath(ancestor.name, path);
   }
 
-  /** Takes it out of its directory and from its inode. */
+  /** Removes the dentry from its parent and from its inode. */
   detach(reason: 'removed' | 'evicted'): void {
     if (this.parent?.children!.get(this.name) === this) this.parent.children.delete(this.name);
     if (!this.detached) this.inode.dentries.splice(this.inode.dentries.indexOf(this), 1);

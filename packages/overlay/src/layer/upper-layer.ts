@@ -1,3 +1,11 @@
+// The upper layer: an overlay's pending changes, as a tree of dentries plus a set of whiteouts.
+//
+// As in Linux's overlayfs, the base (the lower layer) is never written. The tree has the overlay's
+// present names; whiteouts are keyed by path in the base. Invariants:
+// - Every ancestor of a dirty dentry is dirty, and stays in its parent's `children`.
+// - A base entry has a whiteout once it is moved or removed, or, unless it is a directory,
+//   modified.
+// - A clean dentry is only a cache of the base, and may be evicted.
 import {
   baseListerOf,
   type BaseLister,
@@ -17,25 +25,28 @@ import type { FileDigest } from '../read-set/file-versions.ts';
 import type { ReadSet } from '../read-set/read-set.ts';
 import type { Dentry, Inode } from './inode.ts';
 
-/** What an overlay holds back: a tree of names, and what the base had where they differ. */
+/** The pending changes of one overlay. A commit or a discard replaces the whole layer. */
 export class UpperLayer {
+  /** The root dentries by path: `/`, or one for each Windows drive that has been used. */
   readonly roots = new Map<string, Dentry>();
-  /** The base's entries whose names were moved, removed or changed, by path. They hide the base. */
+  /** The base paths that are hidden, each with the precondition that the commit will check. */
   readonly whiteouts = new Map<string, Precondition>();
-  /** The base's files that have several names, by id. */
+  /** The inodes of base files with `nlink > 1`, by id, so that their dentries share one inode. */
   readonly hardLinked = new Map<string, Inode>();
-  /** Conflicts that are known already, by the base's path. */
+  /** Conflicts inherited from the plan that this layer was built from, by base path. */
   readonly knownConflicts = new Map<string, Conflict['reason']>();
-  /** The base's paths that a change reached through a link which an earlier read did not follow. */
+  /**
+   * The base paths that a change reached through a symlink which an earlier read did not follow.
+   */
   readonly redirected = new Set<string>();
-  /** The base's files that were read after a write, and so may have given some of their old bytes. */
+  /** The base files that were read after a write, and so may have returned some old bytes. */
   readonly readAfterWrite = new Set<string>();
-  /** Listings of moved directories, by the base's path, where the base cannot be asked without waiting. */
+  /** Listings of moved directories by base path, for a base without `sync`: see `cacheListings`. */
   readonly listings = new Map<string, (readonly [string, Stat])[]>();
   readonly readSet: ReadSet;
-  /** Where content lies. The first is the base. */
+  /** The file systems that a `ContentRef` can point into. The first is the base. */
   readonly endpoints: [Endpoint, ...Endpoint[]];
-  /** Whether anything was flushed, which the commit then does too. */
+  /** Whether `flush` was called, in which case the commit flushes too. */
   durable = false;
 
   constructor(base: Endpoint, readSet: ReadSet) {
@@ -43,11 +54,13 @@ export class UpperLayer {
     this.readSet = readSet;
   }
 
+  /** Returns the endpoint's index in `endpoints`, adding it if it is new. */
   endpointIndexOf(endpoint: Endpoint): number {
     const index = this.endpoints.findIndex(({ fs }) => fs === endpoint.fs);
     return index >= 0 ? index : this.endpoints.push(endpoint) - 1;
   }
 
+  /** Marks a dentry and its ancestors dirty, and attaches each to its parent. */
   markDirty(dentry: Dentry): void {
     for (
       let ancestor: Dentry | undefined = dentry;
@@ -59,7 +72,10 @@ export class UpperLayer {
     }
   }
 
-  /** To be called before a name moves or goes, or its file changes. */
+  /**
+   * Hides a dentry's base entry, and fixes its precondition. Call it before the dentry is moved or
+   * removed, or its file is modified.
+   */
   addWhiteout(dentry: Dentry): void {
     const { inode, basePath } = dentry;
     this.markDirty(dentry);
@@ -74,19 +90,22 @@ export class UpperLayer {
     inode.isDirty = true;
   }
 
-  /** What a file holds at this moment, whatever is written to it later. */
+  /** Returns a snapshot of a file's content, which later writes do not affect. */
   contentOf({ content, origin }: Inode): Content {
     if (content instanceof CowBuffer) return content.snapshot();
     return content ?? { endpointIndex: 0, path: origin!.path, stat: origin!.stat };
   }
 
-  /** The same, for a copy to keep. A known digest shows an edit that a coarse clock would hide. */
+  /**
+   * Like `contentOf`, but adds a base file's digest if it is known. The digest lets a lazy copy
+   * detect an edit of its source that a coarse timestamp would hide.
+   */
   contentToCopy(inode: Inode): Content {
     const content = this.contentOf(inode);
     return inode.content || !isContentRef(content) ? content : this.readSet.withDigest(content);
   }
 
-  /** To be called when content is read or copied. */
+  /** Records in the read set that a file's content was read or copied. */
   recordRead(inode: Inode, digest?: FileDigest): void {
     const { content, origin } = inode;
     if (content) {
@@ -94,19 +113,22 @@ export class UpperLayer {
       if (origin) this.readAfterWrite.add(origin.path);
       return this.recordReadOfCopy(content);
     }
-    // A held file's origin is as it was then, and the bytes that were read now may be others.
+    // A dirty inode's `origin` is frozen, so it may not describe the bytes that were just read.
     if (inode.isDirty) this.readSet.recordIfCurrent(origin!);
     else this.readSet.record({ ...origin!, ...digest });
   }
 
-  /** A read of a pending copy counts as a read of its source, if that is a file of the base. */
+  /** Records a read of a lazy copy as a read of its source, if that is a file of the base. */
   recordReadOfCopy(content: Content): void {
     if (isContentRef(content) && content.endpointIndex === 0 && !content.part)
       this.readSet.recordIfCurrent({ path: content.path, stat: content.stat });
   }
 }
 
-/** `changes()` cannot wait, so a base without `sync` is listed when the directory moves. */
+/**
+ * Lists the base's subtree at `top` into `listings`. `changes()` is synchronous and must name every
+ * entry of a moved directory, so a base without `sync` is listed at the time of the move.
+ */
 export function* cacheListings({ listings, endpoints }: UpperLayer, top: string): Task {
   const list = baseListerOf(endpoints[0].io);
   const listed = new Map<string, (readonly [string, Stat])[]>();
@@ -121,7 +143,7 @@ export function* cacheListings({ listings, endpoints }: UpperLayer, top: string)
   for (const [directory, entries] of listed) listings.set(directory, entries);
 }
 
-/** A lister that never waits. */
+/** Returns a lister that never waits: the base's `sync` calls, or else the cached listings. */
 export function syncListerOf({ listings, endpoints: [base] }: UpperLayer): BaseLister {
   if (base.fs.sync) return baseListerOf(base.io);
   return function* (directory) {

@@ -1,3 +1,8 @@
+// Converts an upper layer to a plan: the net steps that turn the base into what the overlay shows.
+//
+// This folder is the only link between layers and plans; `plan-to-layer.ts` is the inverse. Neither
+// direction does I/O. Each whiteout is either claimed by the dirty dentry that keeps or moves its
+// base entry, or becomes a `remove` step. An "old" path is one in the base before the commit.
 import {
   changedAttributes,
   definedAttributes,
@@ -28,26 +33,30 @@ import { mayHaveCaseVariant, nameKeyOn } from '../layer/case-folding.ts';
 import type { Dentry, Inode } from '../layer/inode.ts';
 import type { UpperLayer } from '../layer/upper-layer.ts';
 
-/** A held name with its new path, and the old path of that place. */
+/** A dirty dentry and its position. */
 interface DirtyEntry {
   readonly dentry: Dentry;
+  /** The path in the overlay. */
   readonly path: string;
+  /** The old path of that position. Undefined inside a new directory. */
   readonly oldTargetPath: string | undefined;
 }
 
-/** The net effect of what a layer holds, as a plan. */
+/** Returns the net effect of a layer's changes, as a plan. */
 export function layerToPlan(layer: UpperLayer): BoundPlan {
   return new PlanBuilder(layer).build();
 }
 
+/** Walks the dirty dentries once, breadth first, and collects the steps. */
 class PlanBuilder {
   readonly #layer: UpperLayer;
   readonly #steps: Step[] = [];
   readonly #ancestors: AncestorPrecondition[] = [];
-  /** The taken entries that no step has been found for so far. What remains is removed. */
+  /** The whiteouts that no dentry has claimed yet. Those that remain become `remove` steps. */
   readonly #unclaimed: Set<string>;
+  /** The dirty non-directories, grouped by inode so that hard links are planned together. */
   readonly #files = new Map<Inode, DirtyEntry[]>();
-  /** The taken paths, by what they are with their last name folded. */
+  /** The whiteout paths, keyed by path with the last component folded. Built on first use. */
   #whiteoutsByFoldedName: Map<string, string[]> | undefined;
 
   constructor(layer: UpperLayer) {
@@ -95,12 +104,15 @@ class PlanBuilder {
     return { plan: { ...plan, knownConflicts: all }, endpoints: [...endpoints] };
   }
 
-  /** Where case is ignored, a place goes by the spelling of the entry that had it. */
+  /**
+   * Returns the old path of a dentry's position. Where case is ignored, that is the variant in the
+   * base: a new `README` that replaces a removed `readme` has the old path `readme`.
+   */
   #oldTargetPathOf(oldDirectory: string, { name, parent }: Dentry): string {
     const oldTargetPath = joinPath(oldDirectory, name);
     const { capabilities = {}, hasCaseRename } = parent!;
     if (!hasCaseRename && !mayHaveCaseVariant(capabilities, name)) return oldTargetPath;
-    // A loaded plan has no drive to ask, and has shown by a respelling that names are folded.
+    // A layer built from a plan has no capabilities, but a case-only rename proves case folding.
     const key = (path: string) =>
       (hasCaseRename ? foldName : nameKeyOn(capabilities))(baseName(path));
     this.#whiteoutsByFoldedName ??= groupByFoldedName(this.#layer.whiteouts.keys());
@@ -111,11 +123,14 @@ class PlanBuilder {
       : (candidates.find((path) => key(path) === key(oldTargetPath)) ?? oldTargetPath);
   }
 
-  /** Gives the old path of the directory that will be there, unless it is a new one. */
+  /**
+   * Plans one directory. Returns the old path of the directory that it will be, unless it is new.
+   */
   #planDirectory(entry: DirtyEntry): string | undefined {
     const { dentry, path, oldTargetPath } = entry;
     const { origin, stat, explicit = {}, overrides } = dentry.inode;
-    // One that is made where one was removed takes that over, so that its files are never out of reach.
+    // A directory that was removed and created again reuses the old one, so that the commit never
+    // makes the files in it unreachable.
     const replacesRemoved = !origin && this.#unclaimed.has(oldTargetPath!) && !isCaseRename(entry);
     const removed = replacesRemoved ? this.#preconditionAt(oldTargetPath!) : undefined;
     const isReused = removed?.stat.type === 'directory' && isSameOwner(removed.stat, stat);
@@ -131,7 +146,8 @@ class PlanBuilder {
       ...definedAttributes({ mtimeMs, atimeMs }),
     };
     if (isReused || Object.keys(attributes).length > 0) {
-      // What has come back into it may need no step, and would be taken for a stranger.
+      // `isRecreated` makes any unplanned child a conflict. A file that was moved out and back has
+      // no step and would count as one, so the flag is set only if there is no such file.
       const hasOnlyNewContent = () =>
         [...dentry.children!.values()].every(({ inode }) => !inode.origin || inode.content);
       this.#steps.push({
@@ -150,7 +166,7 @@ class PlanBuilder {
     return expected.path;
   }
 
-  /** A file or link of the base that keeps its content. Each of its names stays, moves or is added. */
+  /** Plans a base file or symlink with unchanged content. Each name stays, moves or is linked. */
   #planUnwritten({ origin, explicit = {} }: Inode, dirtyEntries: DirtyEntry[]): void {
     const { id } = origin!.stat;
     const entries = dirtyEntries.map((each) => this.#resolveCaseAlias(each, origin!.stat));
@@ -176,8 +192,9 @@ class PlanBuilder {
   }
 
   /**
-   * A file with one link that was found at two paths has one name, spelt two ways, on a base that has
-   * not declared it. Removing the old spelling would remove the file, so the rename is a respelling.
+   * Handles a base that ignores case without declaring it. A file with `nlink` 1 that was found at
+   * both `a` and `A` has only one name, and removing `A` would delete it. So the rename from `a` to
+   * `A` is planned as a case-only rename, with no `remove` step.
    */
   #resolveCaseAlias(entry: DirtyEntry, { id, nlink = 1 }: Stat): DirtyEntry {
     const { oldTargetPath } = entry;
@@ -190,6 +207,7 @@ class PlanBuilder {
     return { ...entry, oldTargetPath: basePath };
   }
 
+  /** Plans a new or rewritten file, or a new symlink. Further names are hard links to the first. */
   #planWritten(inode: Inode, entries: DirtyEntry[]): void {
     let content = inode.symlinkTarget === undefined ? this.#layer.contentOf(inode) : undefined;
     if (content && isContentRef(content)) content = this.#layer.readSet.versions.refreshed(content);
@@ -214,6 +232,7 @@ class PlanBuilder {
     };
   }
 
+  /** Returns a whiteout's precondition, with any digest and post-rollback stat learned since. */
   #preconditionAt(path: string): Precondition {
     const { readSet, whiteouts } = this.#layer;
     return readSet.versions.refreshed(readSet.withDigest(whiteouts.get(path)!));
@@ -238,10 +257,12 @@ function dirtyDirectories({ roots }: UpperLayer): Dentry[] {
   return directories;
 }
 
-// Conflicts with the read set that no step's precondition can express, because the step was made
-// for what the path held by then: nothing, a directory, a new file or a link to another file.
-
-/** The paths at which the plan changes something other than what the overlay read there. */
+/**
+ * Returns the paths at which the plan changes something other than what the overlay read there. No
+ * step's precondition can express these conflicts, because the step was planned for what was at the
+ * path by then. For example, a file is read, deleted outside, and then written: the step is a plain
+ * `create`, but the read makes it a `'deleted'` conflict.
+ */
 function readConflictsOf(
   plan: Plan,
   { readSet, whiteouts, redirected }: UpperLayer,

@@ -1,3 +1,5 @@
+// Builds an upper layer from a plan: the inverse of `layerToPlan`. Used to load a saved plan, and
+// to keep the remaining changes after a partial commit or discard.
 import {
   ancestorsOf,
   hasTarget,
@@ -15,7 +17,10 @@ import { baseName, compareText, parentPath } from '@treeport/fs';
 import { Dentry, Inode } from '../layer/inode.ts';
 import { UpperLayer } from '../layer/upper-layer.ts';
 
-/** The layer that holds a plan, to follow `previous`: the reverse of `planOf`. It asks the base nothing. */
+/**
+ * Returns a layer whose pending changes are the plan's steps, without reading the base. It takes
+ * over the read set and cached listings of `previous`. `now` is the mtime for changed directories.
+ */
 export function planToLayer(
   { plan, endpoints }: BoundPlan,
   previous: UpperLayer,
@@ -32,12 +37,14 @@ export function planToLayer(
   return layer;
 }
 
+/** Recreates the part of the base that a plan mentions, and replays the steps on it. */
 class LayerBuilder {
   readonly #layer: UpperLayer;
   readonly #plan: Plan;
-  /** All that the plan says of the base, by old path. */
+  /** Everything that the plan states about the base, by old path. */
   readonly #preconditions = new Map<string, Precondition>();
   readonly #byOldPath = new Map<string, Dentry>();
+  /** The dentries of `create` steps, by new path. */
   readonly #created = new Map<string, Dentry>();
 
   constructor(layer: UpperLayer, plan: Plan) {
@@ -50,7 +57,7 @@ class LayerBuilder {
 
   build(now: number): void {
     const { steps, ancestors } = this.#plan;
-    // First the tree as it was, as far as the plan speaks of it.
+    // First build the tree as it was, and detach what the plan moves or removes.
     for (const path of this.#preconditions.keys()) this.#dentryAtOldPath(path);
     for (const { path, keepsTime } of ancestors) {
       if (!keepsTime) this.#dentryAtOldPath(path).inode.updateStat({ mtimeMs: now });
@@ -62,7 +69,7 @@ class LayerBuilder {
       if (kind === 'remove') dentry.detach('removed');
       if (kind === 'remove' && !dentry.children) addToLinkCount(dentry.inode, -1);
     }
-    // Directories come before what is in them, and a file before its further names.
+    // Then attach the targets: directories before their entries, and a file before its hard links.
     const isExtraLink = (step: TargetStep) => Number(step.kind === 'create' && !!step.hardLinkTo);
     const targetSteps = steps.filter(hasTarget);
     targetSteps.sort((a, b) => isExtraLink(a) - isExtraLink(b) || compareText(a.path, b.path));
@@ -87,6 +94,7 @@ class LayerBuilder {
     directory.hasCaseRename ||= isCaseRename(step);
   }
 
+  /** Returns the dentry that a step puts at its target, not yet attached to a parent. */
   #dentryForTarget(step: TargetStep): Dentry {
     if (step.kind === 'create') {
       const overwritten = this.#layer.whiteouts.get(step.overwrites!);
@@ -102,6 +110,7 @@ class LayerBuilder {
     return new Dentry(undefined, '', old.inode);
   }
 
+  /** Returns the inode of a `create` step. `overwritten` is the base file that it rewrites. */
   #createdInode(step: CreateStep, overwritten?: Precondition): Inode {
     const {
       stat,
@@ -112,7 +121,7 @@ class LayerBuilder {
       wasRead = false,
     } = step;
     const inode = new Inode(stat, overwritten);
-    // The file's other names, once they are met, lead to the new content too.
+    // The overwritten file's other hard links must lead to the new content once they are looked up.
     if (
       overwritten?.stat.id !== undefined &&
       overwritten.stat.id === stat.id &&
@@ -129,6 +138,7 @@ class LayerBuilder {
     });
   }
 
+  /** Returns the dentry for an old path, creating it and its ancestors on first use. */
   #dentryAtOldPath(path: string): Dentry {
     for (const each of unknownPathsTo(this.#byOldPath, path, this.#plan.roots))
       this.#byOldPath.set(each, this.#addBaseDentry(each));

@@ -1,15 +1,15 @@
+// Facts about versions of base files that the overlay learns by itself: content digests, and the
+// new stats of files after a rollback. They are not reads by the caller; they only make
+// preconditions more exact.
 import { sourceOf, versionKeyOf, type BoundPlan, type Precondition } from '@treeport/changeset';
 import { attempt, failed, type Stat, type Task } from '@treeport/fs';
 
-/** What identifies a file's bytes where its `Stat` may not. */
+/** A content hash, which detects an edit that the file's `Stat` does not show. */
 export type FileDigest = Pick<Precondition, 'digest' | 'isRacy'>;
 
-/**
- * What the overlay has learnt by itself about versions of the base's files, by `versionKeyOf`. None of it is
- * a read by the code that the overlay serves. It only makes a precondition more exact.
- */
+/** Digests and post-rollback stats, keyed by `versionKeyOf`. */
 export class FileVersions {
-  /** A file as it is after a rollback, by what it was before. */
+  /** A file's stat after a rollback, keyed by its version before the commit. */
   readonly #afterRollback = new Map<string, Stat>();
   readonly #digests = new Map<string, FileDigest>();
 
@@ -21,7 +21,7 @@ export class FileVersions {
     this.#digests.set(versionKeyOf(precondition), digest);
   }
 
-  /** For when no change is held any more, so that no precondition needs the digests. */
+  /** Frees the digests. Call it when no change is pending, so that no precondition needs them. */
   clearDigests(): void {
     this.#digests.clear();
   }
@@ -31,9 +31,10 @@ export class FileVersions {
       this.#afterRollback.set(versionKeyOf(before), now);
   }
 
-  /** A precondition, less what the overlay's own failed commits did to the file. */
+  /** Returns the precondition with the stat that the overlay's own rollbacks left the file with. */
   refreshed<Kind extends Precondition>(precondition: Kind): Kind {
     let current = precondition;
+    // Repeated rollbacks form a chain. The counter ends the loop if that chain has a cycle.
     for (
       let left = this.#afterRollback.size;
       left > 0 && this.#afterRollback.has(versionKeyOf(current));
@@ -45,15 +46,16 @@ export class FileVersions {
   }
 }
 
-/** A file that is read is remembered by its digest up to this size. */
+/** The size up to which a file is hashed when it is read. */
 export const MAX_DIGESTED_BYTES = 4 * 1024 * 1024;
 
-/** A time that was put back has lost what is finer than a microsecond. */
+/** A restored mtime loses anything finer than a microsecond. */
 const RESTORED_TIME_ERROR_MS = 0.002;
 
 /**
- * A rollback leaves each file as it was, but for its ctime, and a file that was `replaced` may be a
- * copy. So that the commit can be tried again, this takes note of how they are now.
+ * Records the stats of a plan's files after a rollback, so that the commit can be retried without
+ * false conflicts. A rollback changes each file's ctime, and a file in `replaced` may have been
+ * restored from a backup copy, which has another id.
  */
 export function* refreshAfterRollback(
   { plan, endpoints }: BoundPlan,

@@ -1,3 +1,4 @@
+// A map keyed by path, with an index for subtree queries.
 import { parentPath } from '@treeport/fs';
 
 /** A map by real path that can list a subtree in time proportional to the subtree's size. */
@@ -16,6 +17,7 @@ export class PathMap<Value> {
 
   set(path: string, value: Value): void {
     this.#values.set(path, value);
+    // Link the path into the index, up to the first ancestor that is indexed already.
     for (let at = path, parent; (parent = parentPath(at)) !== at; at = parent) {
       const siblings = this.#children.get(parent);
       if (siblings) return void siblings.add(at);
@@ -25,6 +27,7 @@ export class PathMap<Value> {
 
   delete(path: string): void {
     this.#values.delete(path);
+    // Prune the ancestors that no longer lead to a value.
     for (let at = path; !this.#values.has(at) && !this.#children.has(at); at = parentPath(at)) {
       const siblings = this.#children.get(parentPath(at));
       if (!siblings?.delete(at) || siblings.size > 0) return;
@@ -32,7 +35,7 @@ export class PathMap<Value> {
     }
   }
 
-  /** The paths at or below `top` that have a value. */
+  /** Returns the paths at or below `top` that have a value. */
   pathsWithin(top: string): string[] {
     const paths = [top];
     for (const path of paths) for (const child of this.#children.get(path) ?? []) paths.push(child);

@@ -1,14 +1,20 @@
+// The read set: for each base path that was read through the overlay, what the read observed.
+//
+// It prevents lost updates. When a file is later changed in the overlay, its entry becomes the
+// precondition of that change, so an outside edit after the read is a conflict at commit time. The
+// read set outlives every upper layer, because callers keep what they read across a commit or a
+// discard. `rebase.ts` keeps the overlay's own commits from looking like outside edits.
 import { versionKeyOf, type Precondition } from '@treeport/changeset';
 import type { Stat } from '@treeport/fs';
 import { FileVersions } from './file-versions.ts';
 import { PathMap } from './path-map.ts';
 
-/** From which read of a file an outside change counts as a conflict. */
+/** Which read of a file is the baseline: an outside change after that read is a conflict. */
 export type ConflictsFrom = 'first-read' | 'last-read';
 
-/** One entry of the read set. */
+/** What the overlay observed at one base path. */
 export interface ReadSetEntry {
-  /** The file that was read, or the symbolic link that the path led through. Undefined: no entry. */
+  /** The file that was read, or a symlink that the path led through. Undefined: nothing existed. */
   readonly observed: Precondition | undefined;
   /** The path was only looked up and found missing, perhaps by the write that then created it. */
   readonly isLookup?: boolean;
@@ -19,10 +25,7 @@ export interface ReadSetEntry {
   readonly isReplaceable?: boolean;
 }
 
-/**
- * The overlay's read set, by the base's paths. It supplies the preconditions of later writes, and
- * lasts as long as the overlay: its callers keep what they read across a commit or a discard.
- */
+/** The read set of one overlay, keyed by base path. */
 export class ReadSet {
   readonly versions = new FileVersions();
   readonly #keepsFirstRead: boolean;
@@ -39,6 +42,7 @@ export class ReadSet {
     return this.#byPath.size === 0;
   }
 
+  /** Returns the entry for a path, with its stat updated for the overlay's own rollbacks. */
   get(path: string): ReadSetEntry | undefined {
     const entry = this.#byPath.get(path);
     if (!entry?.observed) return entry;
@@ -56,11 +60,12 @@ export class ReadSet {
     return this.#byPath.pathsWithin(top);
   }
 
-  /** The names by which a file with hard links was read. */
+  /** Returns the paths by which a hard-linked file was read. */
   hardLinkPathsOf(stat: Stat): Iterable<string> {
     return this.#hardLinks.pathsOf(stat);
   }
 
+  /** Stores an entry unconditionally. To record a read, use `record`. */
   set(path: string, entry: ReadSetEntry): void {
     const stat = entry.observed?.stat;
     const earlier = stat && this.#hardLinks.baselineOf(stat);
@@ -75,6 +80,9 @@ export class ReadSet {
     this.#byPath.delete(path);
   }
 
+  /**
+   * Records a read of a file. A repeated read of the same version can add a digest, never drop it.
+   */
   record(observed: Precondition): void {
     const earlier = this.get(observed.path)?.observed;
     const isSameAgain = earlier !== undefined && versionKeyOf(earlier) === versionKeyOf(observed);
@@ -83,34 +91,41 @@ export class ReadSet {
       this.#recordUnlessKept(observed.path, isSameAgain && !observed.digest ? earlier : observed);
   }
 
-  /** Notes a read of bytes that were as `found` says when a copy was made of them. */
+  /**
+   * Records a read of a version that may be outdated, such as the source of a lazy copy. It never
+   * replaces an entry for another version.
+   */
   recordIfCurrent(observed: Precondition): void {
     const earlier = this.get(observed.path);
     if (!earlier || (earlier.observed && versionKeyOf(earlier.observed) === versionKeyOf(observed)))
       this.record(observed);
   }
 
-  /** Notes a read that failed because nothing was at the path. */
+  /** Records a read that failed with `ENOENT`. */
   recordMissing(path: string): void {
     this.#recordUnlessKept(path, undefined);
   }
 
-  /** Notes any lookup that found nothing. Only `'first-read'` counts those. */
+  /** Records any lookup that found nothing. Only `'first-read'` counts those. */
   recordFailedLookup(path: string): void {
     if (this.#keepsFirstRead && !this.get(path))
       this.set(path, { observed: undefined, isLookup: true });
   }
 
   /**
-   * Notes a `stat` that found nothing at `top`. That is no read, since many writers stat first. But
-   * code that retries after a conflict may test for the file and so never try to read it.
+   * Records a `stat` that found nothing at `top`, by dropping the acknowledged deletions at or
+   * below it. A `stat` is normally not a read, since many writers stat first. But code that retries
+   * after a conflict may test `exists` and never read the file, and would then conflict forever.
    */
   recordFailedStat(top: string): void {
     if (this.#knownDeleted.size === 0) return;
     for (const path of this.pathsWithin(top)) if (this.#knownDeleted.has(path)) this.delete(path);
   }
 
-  /** What a change to a file rests on, given how it looks at present. */
+  /**
+   * Returns the precondition for changing a file: what was read at its path or through one of its
+   * hard links, or `current` if it was never read.
+   */
   preconditionFor(current: Precondition): Precondition {
     const byPath = this.get(current.path)?.observed;
     if (byPath && byPath.stat.id !== current.stat.id) return byPath;
@@ -119,7 +134,7 @@ export class ReadSet {
     return byPath ?? current;
   }
 
-  /** A precondition with the file's digest, if that has become known since. */
+  /** Returns the precondition with its file's digest added, if that has become known since. */
   withDigest<Kind extends Precondition>(observed: Kind): Kind {
     if (observed.digest !== undefined) return observed;
     const entry = this.get(observed.path)?.observed;
@@ -137,11 +152,12 @@ export class ReadSet {
     else if (entry) this.#byPath.set(path, { ...entry, isReplaceable: true });
   }
 
-  /** Lets a failed `stat` of the path remove its entry: see `noteFailedStat`. */
+  /** Lets a failed `stat` of the path remove its entry: see `recordFailedStat`. */
   acknowledgeDeletion(path: string): void {
     if (this.has(path)) this.#knownDeleted.add(path);
   }
 
+  /** Stores a read, unless `'first-read'` keeps the earlier entry. A kept lookup becomes a read. */
   #recordUnlessKept(path: string, observed: Precondition | undefined): void {
     const earlier = this.get(path);
     if (!this.#survivesReread(earlier)) this.set(path, { observed });
@@ -161,7 +177,7 @@ export class ReadSet {
 
 interface HardLinkGroup {
   readonly paths: Set<string>;
-  /** The name whose read is the precondition for a change through any name. */
+  /** The path whose entry is the precondition for a change through any of the hard links. */
   baseline: string;
 }
 
@@ -169,12 +185,10 @@ interface HardLinkGroup {
 class HardLinkReads {
   readonly #byId = new Map<string | undefined, HardLinkGroup>();
 
-  /** The names by which the file was read. */
   pathsOf({ id }: Stat): Iterable<string> {
     return this.#byId.get(id)?.paths ?? [];
   }
 
-  /** The name whose read is the precondition for a change to the file. */
   baselineOf({ id }: Stat): string | undefined {
     return this.#byId.get(id)?.baseline;
   }

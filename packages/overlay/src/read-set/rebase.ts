@@ -1,5 +1,5 @@
-// Keeps the read set true across the overlay's own commits and discards, so that afterwards only an
-// outside change differs from it.
+// Updates the read set for the overlay's own commits and discards, so that afterwards only an
+// outside change differs from it. "Old" and "new" paths are those before and after the commit.
 import {
   ancestorsOf,
   conflictReasonOf,
@@ -32,10 +32,10 @@ import {
 import { MAX_DIGESTED_BYTES } from './file-versions.ts';
 import type { ReadSet, ReadSetEntry } from './read-set.ts';
 
-/** A modification time that a commit sets may come back rounded by this much on any storage. */
+/** Any file system may round an mtime that a commit sets by this much. */
 const TIME_ROUNDING_MS = 1;
 
-/** What one commit does to the read set. `prepare` runs before it, and `apply` once it has succeeded. */
+/** The effect of one commit on the read set. Call `prepare` before it, and `apply` on success. */
 export class ReadSetRebase {
   readonly #readSet: ReadSet;
   readonly #plan: Plan;
@@ -63,6 +63,7 @@ export class ReadSetRebase {
     }
   }
 
+  /** Computes the new entries from the plan, without changing the read set. */
   *prepare(): Task {
     const oldTargetPaths = oldTargetPathsOf(this.#plan);
     this.#findAffected(oldTargetPaths);
@@ -73,7 +74,10 @@ export class ReadSetRebase {
     }
   }
 
-  /** It does not fail: an entry that cannot be confirmed stays as expected, which is a conflict later. */
+  /**
+   * Stats the committed files and installs the new entries. It throws no file-system error: an
+   * entry that cannot be confirmed keeps its predicted stat, which causes a conflict later.
+   */
   *apply(): Task {
     for (const path of this.#toRefresh) {
       const entry = this.#newEntries.get(path)!;
@@ -81,7 +85,8 @@ export class ReadSetRebase {
       const now = yield* attempt(this.#io.lstat(path));
       if (failed(now) || !conflictReasonOf(expected.stat, now)) continue;
       if (!(yield* isAsCommitted(this.#io, expected, now))) continue;
-      // An outside edit may have come before this look, so a later commit compares the digest too.
+      // An outside edit may have preceded this `lstat`, so `isRacy` makes later checks hash the
+      // file.
       this.#newEntries.set(path, {
         ...entry,
         observed: { ...expected, stat: now, isRacy: !now.etag },
@@ -107,14 +112,14 @@ export class ReadSetRebase {
       if (step.kind === 'create') continue;
       const { path, stat } = step.expected;
       add(stat.type === 'directory' && step.kind !== 'move' ? [path] : readSet.pathsWithin(path));
-      // A change to one name of a file moves the ctime that its other names show.
+      // A change through one hard link updates the ctime of them all.
       add(readSet.hardLinkPathsOf(stat));
     }
     for (const [step, oldTargetPath] of oldTargetPaths)
       add(isNewDirectory(step) ? [oldTargetPath] : readSet.pathsWithin(oldTargetPath));
   }
 
-  /** Moves the entries of files that the commit keeps. One that is out of date already stays so. */
+  /** Moves the entries of surviving files to their new paths. A stale entry stays stale. */
   *#moveKeptEntries(oldTargetPaths: ReadonlyMap<TargetStep, string>): Task {
     const moves = MoveMap.of(this.#plan);
     const isKept = survivalTestFor(this.#plan, oldTargetPaths);
@@ -135,7 +140,9 @@ export class ReadSetRebase {
     }
   }
 
-  /** A file that takes the place of one that was read, or was read while held, counts as read. */
+  /**
+   * Counts a committed file as read if it replaces one that was read, or was read while pending.
+   */
   *#addEntryForTarget(step: TargetStep, oldTargetPath: string | undefined): Task {
     const { path } = step;
     if (typeOf(step) !== 'file' || this.#newEntries.has(path)) return;
@@ -156,7 +163,10 @@ export class ReadSetRebase {
   }
 }
 
-/** Lets the files of discarded changes be read and changed anew. All other entries stay as they are. */
+/**
+ * Makes the entries of discarded changes replaceable, so that the caller can read those files again
+ * and retry. Paths that `rest`, the changes still pending, touches are left alone.
+ */
 export function resetDiscarded(readSet: ReadSet, discarded: Plan, rest?: Plan): void {
   for (const { path, reason } of discarded.knownConflicts) {
     if (reason === 'deleted') readSet.acknowledgeDeletion(path);
@@ -165,7 +175,7 @@ export function resetDiscarded(readSet: ReadSet, discarded: Plan, rest?: Plan): 
   for (const path of touchedPathsOf(discarded)) {
     if (!stillPending.has(path)) readSet.makeReplaceable(path);
   }
-  // The precondition of a file with hard links may be the read of another of its names.
+  // The precondition of a hard-linked file may come from a read through another of its paths.
   for (const stat of statsOfChangedFiles(discarded)) {
     for (const path of readSet.hardLinkPathsOf(stat))
       if (!stillPending.has(path)) readSet.makeReplaceable(path);
@@ -180,7 +190,7 @@ function identityOf({ path, stat }: Precondition): string {
   return stat.id ?? path;
 }
 
-/** Gives a test of whether what an old path means is still there after the plan, perhaps moved. */
+/** Returns a predicate: does the entry at an old path still exist after the plan, perhaps moved? */
 function survivalTestFor(
   plan: Plan,
   oldTargetPaths: ReadonlyMap<TargetStep, string>,
@@ -207,12 +217,16 @@ function survivalTestFor(
   };
 }
 
+/** Whether the base entry still matches the precondition. */
 function* isCurrent(io: TaskFs, { path, stat }: Precondition): Task<boolean> {
   const now = yield* attempt(io.lstat(path));
   return !failed(now) && !conflictReasonOf(stat, yield* withStableInode(io, path, stat, now));
 }
 
-/** A commit may give a file another id and ctime, and another mtime only where none can be kept. */
+/**
+ * Whether `now` can be the file as the commit left it. A commit may change the id and ctime, but
+ * the mtime only where the volume rounds it or cannot set it.
+ */
 function* isAsCommitted(io: TaskFs, { path, stat }: Precondition, now: Stat): Task<boolean> {
   if (now.type !== stat.type || now.size !== stat.size) return false;
   const shift = Math.abs(now.mtimeMs - stat.mtimeMs);

@@ -1,3 +1,9 @@
+// The controller behind `diff`, `conflicts`, `commit`, `discard` and `savePlan`.
+//
+// Each operation locks the overlays, converts their upper layers to plans, and leaves the work on
+// those plans to the changeset package. A commit or a discard then replaces each layer with one
+// that has the remaining changes. A commit that is rolled back leaves the layers as they were.
+// `review.ts` wraps this class in the public methods.
 import {
   baseListerOf,
   changesAt,
@@ -47,23 +53,29 @@ import { ReadSetRebase, resetDiscarded } from '../read-set/rebase.ts';
 import type { Overlay } from '../store/overlay.ts';
 import type { CommitOptions, DiffOptions, DiscardOptions, PlanLocation } from './options.ts';
 
+/** The default of `DiffOptions.maxBytes`. */
 const DEFAULT_MAX_BYTES = 4 * 1024 * 1024;
 
+/** Chooses how the entries of moved directories are listed. Only `liveLister` may wait. */
 type ListerFor = (overlay: Overlay) => ReturnType<typeof baseListerOf>;
 
 const liveLister: ListerFor = ({ base }) => baseListerOf(base.io);
 const syncLister: ListerFor = ({ layer }) => syncListerOf(layer);
 
-/** What an overlay holds, or the part of that which was picked. */
+/** One overlay's changes, split by a selection. */
 interface SelectedPart {
   readonly overlay: Overlay;
+  /** The selected changes. */
   readonly job: BoundPlan;
+  /** The other changes. Undefined if there is no selection. */
   readonly rest?: BoundPlan;
 }
 
-/** The changes that one or more overlays hold back, which are reviewed and committed as one. */
+/** The pending changes of one or more overlays, which are reviewed and committed together. */
 export class PendingChanges {
-  /** Where the paths of a patch or a saved plan start, unless the user says. */
+  /**
+   * The directory that paths in a patch or a saved plan are relative to, unless the user gives one.
+   */
   roots: Omit<RootChoice, 'root'> = {};
   readonly #overlays: readonly Overlay[];
   readonly #conflictVersions = new ConflictVersions();
@@ -76,17 +88,19 @@ export class PendingChanges {
     return this.#overlays.map(({ base }) => base.fs);
   }
 
-  /** No more changes are accepted after this. */
+  /** Makes the overlays reject all further changes. */
   seal(): void {
     for (const { store } of this.#overlays) store.session.seal();
   }
 
-  /** Runs a task alone, after every call that was made before, awaited or not. */
+  /** Runs a task with no other call in flight, after all earlier calls, awaited or not. */
   runExclusive<T>(task: Task<T>): Promise<T> {
     return runInNextSlice(runEagerly, this.#withAllLocks(task));
   }
 
-  /** Whether the base's file at this path was read, before or after a write that is still held. */
+  /**
+   * Whether the base's file at this path was read, before or after a write that is still pending.
+   */
   wasRead(path: string): boolean {
     return this.#overlays.some(
       ({ layer }) =>
@@ -94,10 +108,12 @@ export class PendingChanges {
     );
   }
 
+  /** Like `changes`, but synchronous even on a base without `sync`. */
   changesNow(): Change[] {
     return runSync(this.changes(syncLister));
   }
 
+  /** Returns the net changes, sorted by path. */
   *changes(listerFor = liveLister): Task<Change[]> {
     const views = yield* this.#plansWithDifferences(listerFor);
     return this.#mergeByPath(views.map(({ differences }) => differences.flatMap(changesAt)));
@@ -111,7 +127,7 @@ export class PendingChanges {
     return this.#runQuery(mode, 'conflictsSync', () => this.#conflicts(only));
   }
 
-  /** The root that a plan of all the changes would get. */
+  /** Returns the root that a saved plan of all the changes would get. */
   root(): Promise<{ root: string; isAnchored: boolean }> {
     const { plan, endpoints } = solePlan(this.#overlays.map(({ layer }) => layerToPlan(layer)));
     return this.runExclusive(rootOf(endpoints[0].io, plan, this.roots));
@@ -133,6 +149,7 @@ export class PendingChanges {
     this.#runExclusiveSync('discard', this.#discard(only));
   }
 
+  /** Discards the changes that are not at or below `root`. */
   discardOutside(root: string): void {
     this.#runExclusiveSync('discard', this.#discard(new OutsideSelection(root)));
   }
@@ -146,13 +163,17 @@ export class PendingChanges {
     return this.#overlays.reduce((inner, overlay) => overlay.runExclusive(inner), task);
   }
 
+  /** Runs an operation that leaves the base and the layers unchanged, and so can be retried. */
   #runQuery<T>(mode: CallMode, operation: string, start: () => Task<T>): T | Promise<T> {
     return mode === 'sync'
       ? this.#runExclusiveSync(operation, start())
       : this.runExclusive(this.#retryIfLayerReplaced(start));
   }
 
-  /** A sync commit cannot wait its turn. It changes the base, so whatever it overtakes starts again. */
+  /**
+   * Retries an async task if a sync commit or discard replaced a layer while it waited. Unlike
+   * `Serial`, it ignores other sync writes: the task works on plans, which those do not affect.
+   */
   *#retryIfLayerReplaced<T>(start: () => Task<T>): Task<T> {
     for (;;) {
       const layers = this.#overlays.map(({ layer }) => layer);
@@ -176,7 +197,9 @@ export class PendingChanges {
     return views;
   }
 
-  /** With a `caller`, a path that means nothing is an error. */
+  /**
+   * Resolves a selection. With a `caller`, a path that matches nothing is a `NO_SUCH_CHANGE` error.
+   */
   *#select(selection: Selection | OutsideSelection, caller?: string, listerFor = liveLister) {
     const views = yield* this.#plansWithDifferences(listerFor);
     const candidates = {
@@ -188,6 +211,7 @@ export class PendingChanges {
     return { views, picks: yield* resolveSelection(selection, candidates, caller) };
   }
 
+  /** Splits each overlay's plan by `only`. `discard` is always sync, so it needs `syncLister`. */
   *#selectedParts(
     only: Selection | OutsideSelection | undefined,
     caller: string,
@@ -253,6 +277,7 @@ export class PendingChanges {
     yield* this.#conflictVersions.attachToError(writing, parts);
   }
 
+  /** Throws if the plan would be written to one of these overlays, whose lock the caller holds. */
   #planFile({ fs, path, root }: PlanLocation): PlanFile {
     if (this.#overlays.some((overlay) => overlay.fs.lstat === fs.lstat)) {
       const message =
@@ -272,6 +297,7 @@ export class PendingChanges {
   }
 
   *#commit({ only, force, undo }: CommitOptions): Task {
+    // Prepare. Nothing in this phase writes to the base.
     const parts = yield* this.#selectedParts(only, 'commit');
     const forceList = force === undefined ? undefined : this.#conflictVersions.resolve(force);
     const forced = forceList && (yield* this.#forceTargets(forceList, parts));
@@ -289,9 +315,11 @@ export class PendingChanges {
     for (const [index, part] of parts.entries())
       rebases.push(yield* prepareRebase(part, plans[index]!));
 
+    // Commit. An error that is thrown here leaves the changes pending.
     const executing = this.#execute(plans, undo && this.#planFile(undo));
     const cleanupError = yield* this.#conflictVersions.attachToError(executing, parts, forceList);
     this.#conflictVersions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
+    // The commit has succeeded. Update the read sets, and keep only the unselected changes.
     for (const [index, overlay] of this.#overlays.entries()) {
       const [{ plan }, rest] = [plans[index]!, rests[index]];
       if (rebases[index]) yield* rebases[index].apply();
@@ -304,12 +332,13 @@ export class PendingChanges {
     if (cleanupError) throw cleanupError;
   }
 
+  /** Commits the plans. Returns, rather than throws, an error from the cleanup after success. */
   *#execute(plans: readonly BoundPlan[], undo: PlanFile | undefined): Task<Error | undefined> {
     const overlays = this.#overlays;
     return yield* commitPlan(plans, {
       beforeChange: undo && (() => writeUndoPlan(solePlan(plans), undo)),
       *afterRollback(replaced) {
-        // There is nothing to take back, and the file would be in the way of another try.
+        // After a rollback there is nothing to undo, and the file would block the next attempt.
         if (undo) yield* attempt(undo.side.io.unlink(undo.path));
         for (const [index, files] of replaced.entries())
           yield* refreshAfterRollback(
@@ -322,14 +351,14 @@ export class PendingChanges {
   }
 }
 
-/** `forced` is the part's job as it will be carried out. */
+/** Prepares the read set's update. `forced` is the part's plan after `force` was applied to it. */
 function* prepareRebase(
   { overlay, job, rest }: SelectedPart,
   forced: BoundPlan,
 ): Task<ReadSetRebase | undefined> {
   // A sealed overlay with nothing left to commit never consults its read set again.
   if (!rest && overlay.store.session.view.isSealed) return undefined;
-  // Forcing drops the removal of a file that is gone already, and its entry must go all the same.
+  // `force` drops the step that removes an already missing file, but its entry must still go.
   const removals = forced === job ? [] : job.plan.steps.filter(({ kind }) => kind === 'remove');
   const plan = { ...forced.plan, steps: [...removals, ...forced.plan.steps] };
   const rebasing = new ReadSetRebase(overlay.layer.readSet, { ...forced, plan });
@@ -337,6 +366,7 @@ function* prepareRebase(
   return rebasing;
 }
 
+/** Returns the only plan that has steps. Throws `UNSUPPORTED` if there are several. */
 function solePlan(plans: readonly BoundPlan[]): BoundPlan {
   const [job = plans[0]!, other] = plans.filter(({ plan }) => plan.steps.length > 0);
   if (!other) return job;

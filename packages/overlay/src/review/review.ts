@@ -1,3 +1,5 @@
+// The public review methods (`diff`, `conflicts`, `commit`, `discard`), which validate their
+// arguments and delegate to `PendingChanges`.
 import type { Conflict, DiffEntry } from '@treeport/changeset';
 import { describeValue, requireSync, TreeportError, type CallMode } from '@treeport/fs';
 import {
@@ -12,25 +14,61 @@ import type { PendingChanges } from './pending-changes.ts';
 
 type ResultIn<M extends CallMode, T> = M extends 'sync' ? T : Promise<T>;
 
-/** What an overlay, a preview and a what-if all offer for the changes that they hold. */
+/** The methods for pending changes that an overlay, a preview and a what-if result share. */
 export interface Review<M extends CallMode = 'async'> {
-  /** What differs at each path, sorted. A rewrite of the same bytes, or a new time, is no difference. */
+  /**
+   * Returns what differs at each path, sorted. Rewriting the same bytes or changing a timestamp is
+   * no difference.
+   * @throws `NO_SUCH_CHANGE` if a path in `only` has no change and does not exist.
+   * @example
+   * console.log(formatPatch(await overlay.diff()));
+   */
   diff: (options?: DiffOptions) => ResultIn<M, DiffEntry[]>;
-  /** What `commit` would refuse, sorted by path. */
+  /**
+   * Returns the conflicts that would make `commit` fail, sorted by path.
+   * @throws `NO_SUCH_CHANGE` or `INSEPARABLE` for a bad `only`, as `commit` does.
+   * @example
+   * await overlay.commit({ force: await overlay.conflicts() });
+   */
   conflicts: (options?: DiscardOptions) => ResultIn<M, Conflict[]>;
   /**
-   * Applies the changes to the base, all or nothing, and forgets them. Throws a `ConflictError` if
-   * the base has changed where the commit would act.
+   * Applies the changes to the base, all or nothing. After a rollback they are still pending.
+   * @throws `ConflictError` (`CONFLICT`) if the base has changed at a path that the commit uses.
+   * @throws `NO_SUCH_CHANGE` if a path in `only` has no change and does not exist, and
+   *   `INSEPARABLE` if `only` splits changes that depend on each other.
+   * @throws `FileSystemError` if a step fails, and `LEFT_BEHIND` if only the cleanup does.
+   * @example
+   * await overlay.commit({ only: 'src' });
    */
   commit: (options?: CommitOptions) => ResultIn<M, void>;
-  /** Forgets the changes. */
+  /**
+   * Drops the changes. It is always synchronous.
+   * @throws `EBUSY` during an async commit, and `NO_SUCH_CHANGE` or `INSEPARABLE` for a bad `only`.
+   * @example
+   * overlay.discard({ only: 'notes.txt' });
+   */
   discard: (options?: DiscardOptions) => void;
 }
 
-/** The sync twins, for a base that has `sync`. */
+/** The sync variants, for a base that has `sync`. Each throws `EBUSY` during an async commit. */
 export interface SyncReview {
+  /**
+   * The sync variant of {@link Review.diff}.
+   * @example
+   * const entries = overlay.diffSync();
+   */
   diffSync: Review<'sync'>['diff'];
+  /**
+   * The sync variant of {@link Review.conflicts}.
+   * @example
+   * const conflicts = overlay.conflictsSync();
+   */
   conflictsSync: Review<'sync'>['conflicts'];
+  /**
+   * The sync variant of {@link Review.commit}.
+   * @example
+   * overlay.commitSync();
+   */
   commitSync: Review<'sync'>['commit'];
 }
 
@@ -40,10 +78,10 @@ const OPTION_CHECKS = {
   commit: checkCommitOptions,
 };
 
-/** It is on the `commit` function, and so comes along into a copy of the object. */
+/** Links a review to its `PendingChanges`. It is set on `commit`, so that it survives a spread. */
 const PENDING_CHANGES = Symbol.for('treeport.held');
 
-/** The members of a `Review`, whose plain names are sync or async as `mode` says. */
+/** Returns the review methods. `mode` decides whether those without `Sync` return promises. */
 export function reviewOf<M extends CallMode>(
   pending: PendingChanges,
   mode: M,
@@ -71,6 +109,9 @@ export function reviewOf<M extends CallMode>(
   } as unknown as Review<M> & SyncReview;
 }
 
+/**
+ * Returns the `PendingChanges` behind a review object. Throws `INVALID_OPTIONS` for anything else.
+ */
 export function pendingChangesOf(caller: string, review: unknown): PendingChanges {
   const { commit } = Object(review) as { commit?: unknown };
   const held =

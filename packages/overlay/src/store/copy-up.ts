@@ -1,3 +1,4 @@
+// Copy-up of lazy copies: reads their source into memory before that source is changed or deleted.
 import {
   isAtOrBelow,
   readIfUnchanged,
@@ -20,7 +21,7 @@ import {
 import type { Inode } from '../layer/inode.ts';
 import type { LayerSession } from './session.ts';
 
-/** Gives every pending copy of a file its bytes in memory. What the overlay shows stays the same. */
+/** Loads `file` into memory for every lazy copy of it in the layer. No visible content changes. */
 export function* copyUp(
   { layer, serial }: LayerSession,
   endpoint: Endpoint,
@@ -50,7 +51,7 @@ export function* copyUp(
     buffer.write(chunk, buffer.size);
   });
   const outcome = yield* attempt(readIfUnchanged(layer.endpoints, source, reading));
-  // Copies that are stale already have nothing left to lose.
+  // The source has changed already, so there is nothing left to preserve.
   if (failed(outcome) && outcome.code === 'ESTALE') return;
   if (failed(outcome)) throw outcome;
   serial.beginWrite();
@@ -59,8 +60,8 @@ export function* copyUp(
 }
 
 /**
- * The pending copies that other overlays have of files in one overlay's base. A commit that changes
- * such a file first has them read it into memory, or a move between two overlays would lose it.
+ * The lazy copies that other overlays have of files in one overlay's base. A commit that changes
+ * such a file copies it up first. Otherwise a move between two overlays would lose the file.
  */
 export class DependentCopies {
   readonly #sources = new Map<CopyUp, Precondition>();
@@ -73,7 +74,9 @@ export class DependentCopies {
     this.#sources.set(copyUp, source);
   }
 
-  /** Copies up the sources that the plan changes. If this fails, the plan must not be carried out. */
+  /**
+   * Copies up the sources that the plan changes. If this throws, the plan must not be committed.
+   */
   *copyUpBefore({ steps, roots }: Plan): Task {
     if (this.isEmpty) return;
     const changed = steps.flatMap((step) =>
@@ -82,7 +85,7 @@ export class DependentCopies {
         : step.expected,
     );
     const paths = new Set(changed.map(({ path }) => path));
-    // A change to one hard link of a file moves the ctime of all.
+    // A change through one hard link updates the ctime of them all.
     const ids = new Set(changed.flatMap(({ stat }) => stat.id ?? []));
     for (const [copyUp, { path, stat }] of this.#sources) {
       if (!ids.has(stat.id!) && !isAtOrBelow(paths, path, roots)) continue;

@@ -1,3 +1,5 @@
+// The mutations of an upper layer, with their side effects on timestamps, link counts and set-id
+// bits.
 import { definedAttributes, type Attributes } from '@treeport/changeset';
 import {
   newStat,
@@ -14,13 +16,16 @@ import type { PermissionChecker } from '../base/permissions.ts';
 import { Dentry, Inode } from '../layer/inode.ts';
 import type { UpperLayer } from '../layer/upper-layer.ts';
 
-/** Where a name is to be. */
+/** A name that does not exist yet, and its directory. */
 interface NewName {
   readonly directory: Dentry;
   readonly name: string;
 }
 
-/** Every change to a layer. None of them waits or fails halfway: all that may refuse one comes before. */
+/**
+ * Edits an upper layer. No method waits or fails halfway: callers make their checks first, and then
+ * call `Serial.beginWrite`.
+ */
 export class LayerEditor {
   readonly #layer: UpperLayer;
   readonly #permissions: PermissionChecker;
@@ -67,6 +72,10 @@ export class LayerEditor {
     this.#updateWithCtime(inode, dentry.children ? {} : { nlink: (inode.stat.nlink ?? 1) - 1 });
   }
 
+  /**
+   * Replaces a file's content. As on Linux, that resets an explicit mtime and may clear set-id
+   * bits.
+   */
   setContent(inode: Inode, content: Content | CowBuffer): void {
     this.#markInodeDirty(inode);
     inode.content = content;
@@ -86,11 +95,12 @@ export class LayerEditor {
     this.#updateWithCtime(inode, changed);
     const { origin } = inode;
     if (origin?.stat.type !== 'directory' || attributes.mode !== origin.stat.mode) return;
-    // A mode that is put back is the base's again, and follows it.
+    // A directory's mode that is set back to the base's is no change, and follows the base again.
     Reflect.deleteProperty(inode.overrides!, 'mode');
     inode.explicit = { ...inode.explicit, mode: undefined };
   }
 
+  /** Like `chown(2)`, this clears the set-id bits of anything but a directory. */
   setOwner(inode: Inode, owner: Owner): void {
     this.#permissions.checkChown(inode, owner);
     const { type, mode } = inode.stat;
@@ -98,6 +108,9 @@ export class LayerEditor {
     this.setAttributes(inode, { ...owner, mode: losesBits ? withoutSetIds(mode) : undefined });
   }
 
+  /**
+   * A modified file gets a whiteout for each name. A directory gets none: its entries still show.
+   */
   #markInodeDirty(inode: Inode): void {
     for (const dentry of inode.dentries) {
       if (dentry.children) this.#layer.markDirty(dentry);
@@ -105,9 +118,10 @@ export class LayerEditor {
     }
   }
 
+  /** Adds a dentry to its parent, as a dirty child. */
   #attach(dentry: Dentry): Dentry {
     const { children, caseIndex } = dentry.parent!;
-    // A name that is remembered there was not found in the base a moment ago.
+    // Any dentry that is cached under this name is stale: the lookup has just found nothing there.
     children!.get(dentry.name)?.detach('evicted');
     this.#touchDirectory(dentry.parent!);
     children!.set(dentry.name, dentry);
@@ -116,6 +130,7 @@ export class LayerEditor {
     return dentry;
   }
 
+  /** Updates a directory's times after one of its entries was added or removed. */
   #touchDirectory(directory: Dentry): void {
     const { inode } = directory;
     this.#layer.markDirty(directory);

@@ -1,3 +1,6 @@
+// Lazy copies onto an overlay. A copy has two steps: take a snapshot of the source, which is
+// usually just a `ContentRef`, and write that snapshot to the target. The bytes are read only when
+// needed.
 import { assertSourceUnchanged } from '@treeport/changeset';
 import {
   attempt,
@@ -17,7 +20,7 @@ import {
 import { storedAttributes } from '../base/volumes.ts';
 import type { OverlayStore } from './overlay-store.ts';
 
-/** An overlay's `pin`. */
+/** Implements the `snapshotContent` hook. The snapshot counts as a read of the file. */
 export function* snapshotContent(store: OverlayStore, path: string): Task<ContentSnapshot> {
   const file = nodeAt(store, yield* resolve(store, path, 'always', 'read'));
   if (file.children) throwErrno('EISDIR');
@@ -29,7 +32,7 @@ export function* snapshotContent(store: OverlayStore, path: string): Task<Conten
   return { content, endpoints: layer.endpoints, mode: file.inode.stat.mode };
 }
 
-/** An overlay's `copyNew`. */
+/** Implements the `copyNew` hook: an exclusive copy and `setMtime` in one call. */
 export function* copyNew(store: OverlayStore, from: string, to: string, mtimeMs: number): Task {
   const { content, mode } = yield* snapshotContent(store, from);
   const resolved = yield* resolveForWrite(store, to, true);
@@ -39,7 +42,10 @@ export function* copyNew(store: OverlayStore, from: string, to: string, mtimeMs:
   store.session.editor.setAttributes(inode, attributes);
 }
 
-/** The first half of `copyFrom`. The source may lead to the overlay itself, so no lock may be held. */
+/**
+ * Takes a snapshot of a file on any file system: the first step of `copyFrom`. The source may lead
+ * back to this overlay, so the caller must not hold the serial lock.
+ */
 export function* snapshotSource(
   store: OverlayStore,
   endpoint: Endpoint,
@@ -57,7 +63,7 @@ export function* snapshotSource(
   }
   const { type, mode } = stat;
   if (type === 'directory') throwErrno('EISDIR');
-  // A source that had to ask this overlay is a wrapper around it, and would change with it.
+  // The `stat` reached this overlay, so the source wraps it and would change with it. Read it now.
   if (observedIds.has(stat.id)) {
     return {
       content: toMemoryContent(new Uint8Array(yield* endpoint.io.readFile(path))),
@@ -74,7 +80,10 @@ export function* snapshotSource(
   };
 }
 
-/** Another overlay's bytes may lie in its base, and that may be this overlay, or lead to it. */
+/**
+ * Follows a snapshot from another overlay down to where its bytes are stored. The snapshot may
+ * refer to that overlay's base, which may be this overlay or a wrapper of it, and so may change.
+ */
 export function* resolveThroughOverlays(
   store: OverlayStore,
   snapshot: ContentSnapshot,
@@ -92,13 +101,13 @@ export function* resolveThroughOverlays(
     return snapshot;
   const deeper = yield* attempt(snapshotSource(store, endpoint, content.path));
   if (!failed(deeper) && endpointOf(deeper)?.fs === endpoint.fs) return snapshot;
-  // `deeper` describes the source as it is now, so it would hide a change since `content` was pinned.
+  // `deeper` describes the source as it is now, so it would hide a change since the snapshot.
   yield* assertSourceUnchanged(snapshot.endpoints, content);
   if (failed(deeper)) throw deeper;
   return { ...deeper, mode };
 }
 
-/** The second half. */
+/** Creates or overwrites a file with a snapshot: the second step of `copyFrom`. */
 export function* writeLazyCopy(
   store: OverlayStore,
   path: string,

@@ -1,3 +1,5 @@
+// An open file of the overlay. Reads go to the base until the first write, which copies the file up
+// into a copy-on-write buffer.
 import { openLazyCopy, type Attributes } from '@treeport/changeset';
 import {
   CowBuffer,
@@ -23,21 +25,22 @@ import { storedAttributes } from '../base/volumes.ts';
 import type { Dentry, Inode } from '../layer/inode.ts';
 import type { LayerSession } from './session.ts';
 
-/** The largest file that ext4 holds. */
+/** The largest file size on ext4. */
 const MAX_FILE_BYTES = 2 ** 44;
 
-/** A file of an overlay that is open. It holds the inode, so it sees every write by any name. */
+/** Implements a handle. It refers to the inode, so it sees writes through any name or handle. */
 export class OpenInode {
   readonly #session: LayerSession;
   readonly #dentry: Dentry;
   readonly #inode: Inode;
+  /** True for `openFile`, which reads at any position, and false for the sequential `open`. */
   readonly #isRandomAccess: boolean;
-  /** The origin's bytes, as this handle found them. */
+  /** The base file as it was when this handle was opened, unless it had been rewritten by then. */
   readonly #originalContent: Content | undefined;
   readonly #readLock = new RwLock();
+  /** The open reader of content that is not in memory, and the content that it reads. */
   #reader: { readonly of: ContentRef; readonly reader: PositionalReader } | undefined;
 
-  /** One that `jumps` reads at any position, and any other in order. */
   constructor(session: LayerSession, dentry: Dentry, isRandomAccess: boolean) {
     this.#session = session;
     this.#dentry = dentry;
@@ -47,10 +50,14 @@ export class OpenInode {
     this.#originalContent = hasOriginal ? session.layer.contentOf(dentry.inode) : undefined;
   }
 
-  /** A file that will be read is opened in the base at once, so that it outlives its name there too. */
+  /**
+   * Returns the handle. A file that will be read is opened in the base at once, so that it stays
+   * readable if it is unlinked there.
+   */
   *open(willRead: boolean): Task<TaskOpenFile> {
     const dentry = this.#dentry;
     dentry.openHandles++;
+    // Cache the dentry while it is open, so that later lookups find the same inode.
     dentry.parent?.children!.set(dentry.name, dentry);
     try {
       const content = willRead && !dentry.children && this.#content;
@@ -98,7 +105,7 @@ export class OpenInode {
     this.#session.editor.setContent(this.#inode, buffer);
   }
 
-  /** The bytes to write in. Those that lie elsewhere are brought into memory first. */
+  /** Returns the buffer to write to, after a copy-up that is skipped if the file `isEmptied`. */
   *#bufferForWrite(isEmptied = false): Task<CowBuffer> {
     const content = this.#content;
     const buffer =
@@ -132,6 +139,9 @@ export class OpenInode {
     this.#session.editor.setOwner(this.#inode, allowed);
   }
 
+  /**
+   * Checks that the caller may set these attributes, and returns them as the volume stores them.
+   */
   *#checkAttributes(wanted: Attributes): Task<Attributes> {
     const { permissions, preflight, volumes } = this.#session;
     if (preflight) yield* preflight.checkModify(this.#dentry);
@@ -140,6 +150,10 @@ export class OpenInode {
     return storedAttributes(capabilities, this.#inode.stat, wanted);
   }
 
+  /**
+   * Ends the read phase of a write. Throws `EBADF` after a commit or a discard, and `ESTALE` if the
+   * file has lost all its names to an outside change.
+   */
   *#beginEdit(): Task {
     const session = this.#session;
     session.assertNotSealed('EBADF');
@@ -160,6 +174,9 @@ export class OpenInode {
     this.#session.layer.durable = true;
   }
 
+  /**
+   * Returns a reader, reusing the last one. A lazy copy's reader checks its source at each read.
+   */
   *#readerOf(content: ContentRef): Task<PositionalReader> {
     if (this.#reader?.of === content) return this.#reader.reader;
     yield* this.#closeReader();

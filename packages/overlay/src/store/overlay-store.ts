@@ -1,3 +1,5 @@
+// The overlay's `InodeStore`: the node-level operations that `posixTaskFs` calls once it has
+// resolved a path. Most methods are documented on that interface.
 import type { Attributes } from '@treeport/changeset';
 import {
   attempt,
@@ -45,11 +47,11 @@ import { hashIfRacy, readAndRecord, recordChange, recordLookup } from './read-tr
 import type { LayerSession, OverlayContext } from './session.ts';
 
 /**
- * The store of an overlay: it reads through to the base and keeps every change in its layer. Each
- * change waits for all that it needs first, and is then made in one go after `serial.act()`.
+ * Reads through to the base, and keeps every change in the upper layer. Each write does all its
+ * waiting and checking first, and then edits the layer synchronously after `#beginEdit`.
  */
 export class OverlayStore implements InodeStore<Dentry> {
-  /** Each of these sets gets the id of every file that the overlay describes. */
+  /** Each of these sets receives the id of every entry that is stat'ed: see `snapshotSource`. */
   readonly statObservers = new Set<Set<Stat['id']>>();
   session: LayerSession;
   readonly #base: Endpoint;
@@ -63,6 +65,7 @@ export class OverlayStore implements InodeStore<Dentry> {
     this.#base = session.layer.endpoints[0];
     this.#context = context;
     this.#preflight = context.preflight;
+    // The working directory is cached for one call, or for good in a dry run.
     this.#roots = new PathRoots(this.#base, () =>
       context.revalidates ? context.serial.current : this,
     );
@@ -93,6 +96,7 @@ export class OverlayStore implements InodeStore<Dentry> {
       : this.#lookupFolded(directory, name, isLast);
   }
 
+  /** The slow path of `lookup`: the volume is not known yet, or may store a case variant. */
   *#lookupFolded(directory: Dentry, name: string, isLast: boolean): Task<Dentry | undefined> {
     const { volumes, view } = this.session;
     const isFolded = mayHaveCaseVariant(yield* volumes.capabilitiesOf(directory), name);
@@ -147,7 +151,7 @@ export class OverlayStore implements InodeStore<Dentry> {
     const { view } = this.session;
     if (isWritePermission(permission)) this.session.assertNotSealed('EROFS');
     if (view.needsRevalidation(dentry)) yield* view.revalidate(dentry);
-    // On a drive without owners, what may be set does not depend on whose the entry seems to be.
+    // A volume without owners, such as FAT, reports an owner but does not enforce it.
     const isOwnerless =
       permission === 'own' && (yield* this.session.volumes.capabilitiesOf(dentry)).owners === false;
     yield* this.#context.permissions.checkAccess(dentry.inode, permission);
@@ -169,6 +173,7 @@ export class OverlayStore implements InodeStore<Dentry> {
 
   *readlink({ inode }: Dentry): Task<string> {
     const { io } = this.#base;
+    // Without `readlink`, the symlink's real path serves as its target.
     return inode.symlinkTarget ?? (yield* (io.readlink ?? io.realpath)(inode.origin!.path));
   }
 
@@ -203,6 +208,7 @@ export class OverlayStore implements InodeStore<Dentry> {
       truncate || !resolved.node
         ? yield* this.#createOrOverwrite(resolved, EMPTY_CONTENT, mode)
         : resolved.node;
+    // Even a read-only open must not be retried from here on, or it would leak a handle.
     this.#context.serial.beginWrite();
     if (read && !truncate && !dentry.children) this.session.layer.recordRead(dentry.inode);
     return yield* new OpenInode(this.session, dentry, isRandomAccess).open(read);
@@ -218,13 +224,16 @@ export class OverlayStore implements InodeStore<Dentry> {
     this.session.layer.recordRead(inode);
   }
 
+  /** Returns a file's content for a copy to keep, hashing a racy base file first. */
   *contentToCopy(file: Dentry): Task<Content> {
     const { layer } = this.session;
     yield* hashIfRacy(layer, this.#context, file);
     return layer.contentToCopy(file.inode);
   }
 
-  /** Makes the file at `place` a copy of content that lies anywhere, without reading it. */
+  /**
+   * Creates or overwrites a file with `content`, without reading it, and sets its mode to `wanted`.
+   */
   *writeCopy(resolved: ResolvedPath<Dentry>, content: Content, wanted: number): Task<Dentry> {
     const file = yield* this.#createOrOverwrite(resolved, content, wanted);
     const { inode } = file;
@@ -234,7 +243,7 @@ export class OverlayStore implements InodeStore<Dentry> {
     return file;
   }
 
-  /** An overlay's `resetMode`. */
+  /** Implements the `resetMode` hook: gives a file the default mode of a new file. */
   *resetMode(path: string): Task {
     const file = nodeAt(this, yield* resolve(this, path, 'never'));
     yield* this.setMode(file, 0o666 & ~this.#umask);
@@ -317,24 +326,30 @@ export class OverlayStore implements InodeStore<Dentry> {
     (yield* this.#beginEditOf(dentry)).setAttributes(dentry.inode, attributes);
   }
 
+  /** Ends the call's read phase and returns the editor. The caller must not wait after this. */
   #beginEdit() {
     this.#context.serial.beginWrite();
     this.session.assertNotSealed('EROFS');
     return this.session.editor;
   }
 
+  /**
+   * Like `#beginEdit`, for modifying an existing inode: runs the preflight and finds hard links.
+   */
   *#beginEditOf(dentry: Dentry) {
     if (this.#preflight) yield* this.#preflight.checkModify(dentry);
     this.#context.serial.validate();
     if (!dentry.children) yield* this.session.view.findHardLinks(dentry);
+    // The search for hard links may have found this very dentry stale.
     if (dentry.detached) this.#context.serial.retry();
     return this.#beginEdit();
   }
 
+  /** Checks that an entry may be removed or replaced, and hashes it if its timestamps are racy. */
   *#checkRemovable(dentry: Dentry): Task {
     this.#context.permissions.checkRemove(dentry);
     const isEmpty = !dentry.children || (yield* attempt(this.session.view.isEmpty(dentry)));
-    // The base's own refusal, such as `EROFS`, takes precedence.
+    // A preflight error, such as `EROFS`, takes precedence over `ENOTEMPTY`.
     if (this.#preflight) yield* this.#preflight.checkRemove(dentry, isEmpty === false);
     if (failed(isEmpty)) throw isEmpty;
     if (!isEmpty) throwErrno('ENOTEMPTY');

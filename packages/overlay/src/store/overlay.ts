@@ -1,3 +1,9 @@
+// Assembles an overlay: its `FileSystem`, its internal hooks, and the scheduling of its calls.
+//
+// This folder implements the overlay's operations. A call goes from `Overlay.fs` through `Serial`
+// and `posixTaskFs` (path resolution and Linux's checks) to `OverlayStore`. A write first does all
+// its base reads and checks, and then edits the upper layer without waiting, so it is atomic. Only
+// a commit, in `../review`, writes to the base.
 import { typeOf, type BoundPlan } from '@treeport/changeset';
 import {
   attachHooks,
@@ -46,26 +52,35 @@ import { LayerSession, type OverlayContext } from './session.ts';
 
 interface OverlaySettings {
   readonly conflictsFrom?: ConflictsFrom;
-  /** One that serves a single pass need not be, and then does not ask again about what it has seen. */
+  /**
+   * Whether each call revalidates cached base directories, so that outside changes show. Default
+   * true. A dry run sets it to false and trusts the cache.
+   */
   readonly isLive?: boolean;
 }
 
-/** What an overlay can do whatever its base can: a commit needs nothing special for these. */
+/**
+ * The operations that an overlay offers even if its base lacks them: a commit does not need them.
+ */
 const OWN_OPERATIONS = ['open', 'openFile', 'copyFile', 'copyFrom', 'access'] as const;
 
-/** An overlay with its workings in view. Its `fs` can be handed to anyone, and cannot commit. */
+/** An overlay with its internals. Only `fs`, which cannot commit, is safe to hand to other code. */
 export class Overlay {
   readonly fs: FileSystem;
   readonly base: Endpoint;
   readonly store: OverlayStore;
   readonly dependents = new DependentCopies();
-  /** How many async commits are under way or waiting. */
+  /** How many async commits are running or queued. */
   activeCommits = 0;
   readonly #context: OverlayContext;
   readonly #withLookupCache: InternalHooks['withLookupCache'];
   readonly #readSet: ReadSet;
-  /** Held by each `copyFrom` from its start, since it takes its turn only for its last step. */
+  /**
+   * Shared by each `copyFrom` for its whole duration. A `copyFrom` takes the serial lock only for
+   * its last step, so `runExclusive` needs this lock too in order to wait for it.
+   */
   readonly #copyLock = new RwLock();
+  /** One endpoint for each source of `copyFrom`. */
   readonly #sourceEndpoints = new WeakMap<FileSystem, Endpoint>();
 
   constructor(base: FileSystem, { conflictsFrom = 'last-read', isLive = true }: OverlaySettings) {
@@ -94,6 +109,7 @@ export class Overlay {
     this.fs = attachHooks(Object.assign(fs, { traits: base.traits }), this.#createHooks());
   }
 
+  /** Returns the internal hooks, each scheduled like the port operation that it resembles. */
   #createHooks(): InternalHooks {
     const { store, dependents } = this;
     const { preflight, revalidates } = this.#context;
@@ -113,7 +129,7 @@ export class Overlay {
       resetMode: (path) => asWrite('chmod', () => store.resetMode(path)),
       preflight:
         preflight && ((change) => asRead('access', () => preflight.checkForWrapper(store, change))),
-      // A live overlay is in a user's hands, who may have replaced the methods that this goes round.
+      // `copyNew` bypasses methods that a user could have replaced, so only a dry run offers it.
       copyNew: revalidates
         ? undefined
         : (...args) => asWrite('copyFile', () => copyNew(store, ...args)),
@@ -124,7 +140,7 @@ export class Overlay {
     return this.store.session.layer;
   }
 
-  /** Puts another layer in place of the present one, whose handles then take no more writes. */
+  /** Replaces the upper layer, by default with an empty one. Open handles then reject writes. */
   *replaceLayer(layer = this.#emptyLayer()): Task {
     const old = this.store.session;
     this.store.session = new LayerSession(layer, this.#context);
@@ -133,12 +149,14 @@ export class Overlay {
     this.#context.serial.invalidate();
   }
 
-  /** Holds the steps of a plan in place of what it held. It keeps what it knows of its reads. */
+  /** Replaces the pending changes with the steps of a plan. The read set is kept. */
   replaceWithPlan(bound: BoundPlan): Task {
     return this.replaceLayer(planToLayer(bound, this.layer, this.#context.clock.now()));
   }
 
-  /** For after `hold`, where the plan speaks of other paths than the layer before it did. */
+  /**
+   * Lists the moved directories again. Call it after `replaceWithPlan` if base paths have changed.
+   */
   *refreshListings(): Task {
     const { layer } = this;
     layer.listings.clear();
@@ -148,25 +166,31 @@ export class Overlay {
     }
   }
 
-  /** Runs a task alone, after every async call that was made before. A sync one goes first instead. */
+  /**
+   * Runs a task with no other call in flight. An async task waits for all earlier calls. A sync one
+   * cannot wait, so it runs at once and the async calls in flight retry.
+   */
   *runExclusive<T>(task: Task<T>): Task<T> {
     const { serial } = this.#context;
     serial.invalidate();
     return yield* this.#copyLock.hold(true, serial.lock.hold(true, task));
   }
 
-  /** What cannot wait for a commit to end must not happen in the middle of it. */
+  /** Throws `EBUSY` during an async commit, which a sync call can neither await nor interrupt. */
   assertNoCommit(operation: string): void {
     if (this.activeCommits > 0)
       throw new FileSystemError('EBUSY', operation, '', { reason: 'a commit is under way' });
   }
 
+  /** Runs one call under `Serial`, with the lookup cache of a sandbox base enabled. */
   *#schedule<T>(
     start: () => Task<T>,
     call: Pick<CallInfo, 'name' | 'writes'> & Partial<CallInfo>,
   ): Task<T> {
     const { name, writes, openPath } = call;
     if (isSyncMode() && name !== 'close') this.assertNoCommit(name);
+    // A copy's source may lead back to this overlay, so the copy takes the serial lock itself,
+    // later.
     if (name === 'copyFrom' && writes) return yield* this.#copyLock.hold(false, start());
     const task = this.#context.serial.run(start, writes, openPath !== undefined);
     return yield* this.#withLookupCache?.(task) ?? task;
@@ -182,12 +206,14 @@ export class Overlay {
     yield* serial.run(() => writeLazyCopy(this.store, to, snapshot), true);
   }
 
+  /** Implements `LazyCopies.copyLazily`. */
   *#copyLazily(path: string, snapshot: ContentSnapshot): Task<CopyUp> {
     const source = yield* resolveThroughOverlays(this.store, snapshot);
     yield* this.#context.serial.run(() => writeLazyCopy(this.store, path, source), true);
     return () => this.#schedule(() => this.#copyUp(source), { name: 'copyFile', writes: true });
   }
 
+  /** Implements the `noteResolution` hook. */
   *#noteResolution(event: ResolutionEvent): Task<boolean> {
     const resolved = yield* attempt(resolve(this.store, event.path, 'never'));
     this.#context.serial.validate();

@@ -1,4 +1,5 @@
-// What the resolution of a path means for the read set: the links it followed and a missing name.
+// Feeds the read set from the overlay's calls: the files that are read, the symlinks that a path
+// resolution follows, and the names that it finds missing.
 import { conflictReasonOf, isRacyAt, readIfUnchanged } from '@treeport/changeset';
 import {
   attempt,
@@ -21,7 +22,7 @@ import type { UpperLayer } from '../layer/upper-layer.ts';
 import { MAX_DIGESTED_BYTES } from '../read-set/file-versions.ts';
 import type { OverlayContext } from './session.ts';
 
-/** Adds to the read set what a lookup met on its way. */
+/** Records the symlinks and the missing name of one path resolution. */
 export function recordLookup(layer: UpperLayer, { purpose, links, missing }: Lookup<Dentry>): void {
   if (purpose === 'stat') {
     const path = missing && basePathOf(layer, { ...missing, rest: '' });
@@ -32,13 +33,19 @@ export function recordLookup(layer: UpperLayer, { purpose, links, missing }: Loo
   if (missing) recordMissing(layer, missing);
 }
 
-/** Marks the target of a change that follows a link which the read of the same path did not follow. */
+/**
+ * Marks a change's target as redirected, which is a conflict, if the change follows a symlink that
+ * an earlier read of the same path did not follow.
+ */
 export function recordChange(layer: UpperLayer, resolved: ResolvedPath<Dentry>): void {
   const retargeted = resolved.links?.map((link) => checkSymlinkRetargeted(layer, link));
   if (retargeted?.includes(true)) markRedirected(layer, resolved);
 }
 
-/** Does the same for one step of a wrapper's resolution. `place` is where the event's path leads. */
+/**
+ * Like `recordLookup` and `recordChange`, for one step of a path resolution that a sandbox on this
+ * overlay made. `resolved` is the event's path. Returns true for a retargeted `'write-link'`.
+ */
 export function recordResolutionEvent(
   layer: UpperLayer,
   resolved: ResolvedPath<Dentry>,
@@ -49,7 +56,7 @@ export function recordResolutionEvent(
   if (kind === 'write-link') return link !== undefined && checkSymlinkRetargeted(layer, link);
   if (kind === 'redirected') markRedirected(layer, resolved);
   if (kind === 'read-link' && link) recordSymlinkRead(layer, link);
-  // An entry that the wrapper did not find is one that it hides.
+  // If the entry exists here, the sandbox hides it, and it must not be recorded as missing.
   if (kind === 'missing' && !node) recordMissing(layer, { directory, name, rest });
   return false;
 }
@@ -64,7 +71,7 @@ function recordSymlinkRead(layer: UpperLayer, { link, ...from }: FollowedLink<De
   if (path !== undefined) layer.readSet.record({ path, stat: statInBase(link) });
 }
 
-/** Gives whether the read of the same path met something other than this link. */
+/** Returns whether an earlier read of the same path observed something other than this symlink. */
 function checkSymlinkRetargeted(
   layer: UpperLayer,
   { link, ...from }: FollowedLink<Dentry>,
@@ -73,7 +80,8 @@ function checkSymlinkRetargeted(
   const entry = path === undefined ? undefined : layer.readSet.get(path);
   if (!entry || (entry.observed && !conflictReasonOf(entry.observed.stat, statInBase(link))))
     return false;
-  // The conflict is kept at the link's target, and no discard there would reach this entry.
+  // The conflict is reported at the symlink's target, so a discard there would not reset this
+  // entry.
   layer.readSet.makeReplaceable(path!);
   return true;
 }
@@ -88,7 +96,10 @@ function markRedirected(layer: UpperLayer, { directory, name, node }: ResolvedPa
   if (target !== undefined) layer.redirected.add(target);
 }
 
-/** The base's spelling of a path, unless the overlay's own changes hide the base there. */
+/**
+ * Returns the base path for a point in a path resolution, including the unresolved rest. Returns
+ * undefined if a whiteout hides that path, or if the rest contains `..`.
+ */
 function basePathOf({ whiteouts }: UpperLayer, { directory, name, rest }: ResolutionPoint<Dentry>) {
   const names = [name, ...rest.split('/').filter((each) => each !== '' && each !== '.')];
   if (names.includes('..')) return undefined;
@@ -98,8 +109,7 @@ function basePathOf({ whiteouts }: UpperLayer, { directory, name, rest }: Resolu
   return isHidden ? undefined : joinPath(ancestor.basePath, names.join('/'));
 }
 
-// Reading a file of an overlay, and taking note of what a later commit then rests on.
-
+/** Reads a whole file and records the read, with a digest if it is a small file of the base. */
 export function* readAndRecord(
   layer: UpperLayer,
   context: OverlayContext,
@@ -118,7 +128,11 @@ export function* readAndRecord(
   return bytes;
 }
 
-/** Before a file's bytes are given up or copied. On a coarse drive, only they may show an edit yet to come. */
+/**
+ * Call before overwriting, deleting or copying a file. Where timestamps are coarse (FAT: 2 s), an
+ * outside edit may leave the mtime unchanged. So this hashes a recently changed file now, for the
+ * commit to compare.
+ */
 export function* hashIfRacy(
   layer: UpperLayer,
   context: OverlayContext,

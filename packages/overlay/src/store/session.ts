@@ -1,3 +1,5 @@
+// The two lifetimes of an overlay's state: the context lasts as long as the overlay, and a session
+// as long as one upper layer.
 import { throwErrno, type ChangeClock, type Serial } from '@treeport/fs';
 import { MergedView } from '../base/merged-view.ts';
 import type { PermissionChecker } from '../base/permissions.ts';
@@ -6,17 +8,21 @@ import { BaseVolumes } from '../base/volumes.ts';
 import type { UpperLayer } from '../layer/upper-layer.ts';
 import { LayerEditor } from './edits.ts';
 
-/** What an overlay keeps from one commit or discard to the next. */
+/** The state that survives commits and discards. */
 export interface OverlayContext {
   readonly serial: Serial;
   readonly permissions: PermissionChecker;
-  /** Only where the base has rules or mounts. */
+  /** Defined only if the base has an access policy or mounts. */
   readonly preflight: BasePreflight | undefined;
   readonly clock: ChangeClock;
+  /** Whether each call checks cached base directories again. False in a dry run. */
   readonly revalidates: boolean;
 }
 
-/** A layer with the means to read and change it, until a commit or a discard puts another in its place. */
+/**
+ * An upper layer with the objects that read and edit it. Open handles keep their session, so after
+ * a commit or a discard they find it sealed.
+ */
 export class LayerSession {
   readonly layer: UpperLayer;
   readonly serial: Serial;
@@ -39,11 +45,12 @@ export class LayerSession {
     this.editor = new LayerEditor(layer, permissions, clock);
   }
 
-  /** Accepts no more changes. */
+  /** Rejects all further changes. */
   seal(): void {
     this.view.isSealed = true;
   }
 
+  /** Throws if sealed. Calls by path pass `EROFS`, and calls on a handle `EBADF`. */
   assertNotSealed(code: 'EROFS' | 'EBADF'): void {
     if (!this.view.isSealed) return;
     throwErrno(code, code === 'EROFS' ? 'the preview has ended' : 'its changes were closed');

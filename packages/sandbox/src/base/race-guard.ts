@@ -1,3 +1,9 @@
+// Prevents symlink races (TOCTOU) between calls on one sandbox. A path is checked first and used
+// afterwards, so a symlink that appears in between could lead the call outside the root.
+// - Async against async: calls that can place a symlink take the exclusive lock (`sandbox.ts`).
+// - Sync against an async call that has not written yet: the async call retries (`Serial`).
+// - Sync against an async write that the base has started: that write cannot be cancelled, so this
+//   file fails the sync call with `EBUSY`.
 import {
   foldName,
   isSyncMode,
@@ -9,34 +15,29 @@ import {
 } from '@treeport/fs';
 import type { LookupCache } from './lookup-cache.ts';
 
-/** One call that the sandbox hands to its base. */
+/** Describes one call that the sandbox makes on its base. */
 export interface BaseCall {
-  /** The host paths that it goes to. */
+  /** The host paths that it uses. */
   readonly paths: readonly string[];
-  /** Those of them at which it would follow a link. */
+  /** The subset of `paths` at which the base would follow a symlink in the last component. */
   readonly follows?: readonly string[];
-  /** The id of the file whose size it changes, or which it takes a name from. */
+  /** For the quota: the id of the file that it resizes or unlinks. */
   readonly fileId?: string;
-  /** Where it puts a link, or a directory, which may hold links. */
+  /** Where it puts a symlink, or moves a directory, which may contain symlinks. */
   readonly places?: { readonly path: string; readonly isSymlink: boolean };
 }
 
+/** Compares folded paths, since the base may ignore case. */
 const isAtOrAbove = (a: string, b: string) => isWithin(foldName(a), foldName(b));
 const touchesAtOrBelow = (path: string, call: BaseCall) =>
   call.paths.some((each) => isAtOrAbove(path, each));
 
+/** Describes a call on one path that would follow a symlink there, such as `chmod`. */
 export function followingCall(path: string): BaseCall {
   return { paths: [path], follows: [path] };
 }
 
-/**
- * Keeps links out of the way of the calls that the base is working on. A path is checked first and
- * used afterwards, so a link that arrives in between would lead the call outside.
- *
- * Among async calls, those that can bring a link run alone. A sync call overtakes the async ones
- * that are still looking, and reads, and they start again. But a write that the base already has
- * cannot be called back, so a sync call that races a link against that very write is refused.
- */
+/** Tracks the writes that the base is working on, and rejects calls that would race with them. */
 export class RaceGuard {
   readonly #serial: Serial;
   readonly #lookupCache: LookupCache;
@@ -48,12 +49,12 @@ export class RaceGuard {
     this.#serial = serial;
   }
 
-  /** Whether a link may be about to appear at a path that was just found vacant. */
+  /** Whether a write in flight may put a symlink at the path or at one of its ancestors. */
   maySymlinkAppearAt(path: string): boolean {
     return [...this.#inFlight].some(({ places }) => places && isAtOrAbove(places.path, path));
   }
 
-  /** Whether a write in flight goes to the same file, or to one of the paths or below it. */
+  /** Whether a write in flight affects the same file, or one of the paths or anything below it. */
   overlapsInFlight({ paths, fileId }: BaseCall): boolean {
     return [...this.#inFlight].some(
       (other) =>
@@ -62,12 +63,16 @@ export class RaceGuard {
     );
   }
 
+  /**
+   * Runs a read of a host path. Throws `EBUSY` if it could follow a symlink that is being placed.
+   */
   *read<T>(path: string, task: Task<T>): Task<T> {
     this.#serial.validate();
     if (this.#inFlight.size > 0) this.#assertNoRace(followingCall(path));
     return yield* task;
   }
 
+  /** Runs a write and tracks it while in flight. Throws `EBUSY` if it races with another write. */
   *write<T>(call: BaseCall, task: Task<T>): Task<T> {
     this.#assertNoRace(call);
     this.#serial.beginWrite();
@@ -80,7 +85,9 @@ export class RaceGuard {
     }
   }
 
-  /** Lets async calls on one file's content take turns, since a base may take several steps for each. */
+  /**
+   * Serializes async access to one file's content, since a base's `writeFile` need not be atomic.
+   */
   *withFileLock<T>(path: string, exclusive: boolean, task: Task<T>): Task<T> {
     if (isSyncMode()) return yield* task;
     const lock = this.#fileLocks.get(path) ?? new RwLock();
@@ -92,6 +99,7 @@ export class RaceGuard {
     }
   }
 
+  /** Throws `EBUSY` if the call could redirect a write in flight, or be redirected by one. */
   #assertNoRace({ follows = [], places }: BaseCall): void {
     for (const other of this.#inFlight) {
       const redirectsOther = places && touchesAtOrBelow(places.path, other);

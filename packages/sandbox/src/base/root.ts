@@ -1,3 +1,5 @@
+// Locates the sandbox's root in the base, and finds the directory at which a path resolution
+// starts.
 import {
   absolutePath,
   attempt,
@@ -19,14 +21,16 @@ import {
 import { directoryWithoutStat, isPosixPath, type HostEntry } from './host-entry.ts';
 import type { LookupCache } from './lookup-cache.ts';
 
-/** Finds a name that is empty, `.` or `..`. */
+/** Matches a path component that is empty, `.` or `..`. */
 const DOT_OR_EMPTY_COMPONENT = /(?:^|\/)\.{0,2}(?:\/|$)/;
 
-/** The sandbox's `/` in the base, and where each call starts from. */
+/** The sandbox's `/`. Each call checks that no symlink has replaced it or one of its ancestors. */
 export class SandboxRoot {
   readonly #io: TaskFs;
   readonly #lookupCache: LookupCache;
+  /** The configured root, made absolute. A promise while a base without `sync` works that out. */
   readonly #absolutePath: string | Promise<string>;
+  /** The root's real path, fixed by the first call that finds it, and its latest id. */
   #resolved: { readonly hostPath: string; readonly id: string | undefined } | undefined;
 
   constructor(base: FileSystem, io: TaskFs, rootPath: string, lookupCache: LookupCache) {
@@ -41,7 +45,7 @@ export class SandboxRoot {
         : runWithoutYielding(runEagerly, toAbsolutePath(io, rootPath));
   }
 
-  /** Known once a call has started. */
+  /** The root's real path in the base. Available once `start` has succeeded. */
   get hostPath(): string {
     return this.#resolved!.hostPath;
   }
@@ -50,7 +54,7 @@ export class SandboxRoot {
     return directoryWithoutStat('/', this.hostPath);
   }
 
-  /** The directory from which to resolve a path, and the rest of that path. */
+  /** Returns the directory from which to resolve a path, and the rest of that path. */
   *start(path: string): Task<[HostEntry, string]> {
     return (
       (this.#resolved && (yield* this.#startAtParent(path))) ?? [yield* this.#statRoot(), path]
@@ -65,7 +69,7 @@ export class SandboxRoot {
       known?.hostPath ?? (yield* this.#io.realpath(yield* callAndAwait(() => this.#absolutePath)));
     const stat = yield* this.#io.lstat(hostPath);
     if (stat.type !== 'directory') throwErrno('ENOTDIR');
-    // The root may have been made anew since the last call, but no link may have come in its way.
+    // The root may be deleted and created again, but its path must not lead through a symlink now.
     const isReplaced = known !== undefined && known.id !== stat.id;
     if (isReplaced && (yield* this.#io.realpath(hostPath)) !== hostPath) throwErrno('ENOENT');
     this.#resolved = { hostPath, id: stat.id };
@@ -73,8 +77,9 @@ export class SandboxRoot {
   }
 
   /**
-   * A directory that is its own real path has no link on the way, which one call shows at any depth.
-   * Any other answer is thrown away, and the path is resolved name by name.
+   * The fast path. If the parent's host path is its own `realpath`, no ancestor is a symlink, which
+   * one call proves at any depth. Otherwise returns undefined, and the path is resolved one
+   * component at a time.
    */
   *#startAtParent(path: string): Task<[HostEntry, string] | undefined> {
     const relative = path.startsWith('/') ? path.slice(1) : path;

@@ -1,3 +1,4 @@
+// A recursive scan of the base, shared by the quota, the hard-link index and the check of a move.
 import {
   attempt,
   failed,
@@ -9,7 +10,7 @@ import {
 } from '@treeport/fs';
 import type { HostEntry } from './host-entry.ts';
 
-/** Goes through what lies below a directory of the base. It follows no link. */
+/** Visits everything below a directory, without following symlinks. */
 export class TreeScanner {
   /** The directories that could not be read or searched, such as `lost+found`. */
   readonly unreadable = new Set<HostEntry>();
@@ -19,7 +20,10 @@ export class TreeScanner {
     this.#io = io;
   }
 
-  /** Where `visit` gives false for a directory, that is not entered. */
+  /**
+   * Calls `visit` for each entry below `top`, and enters a directory only if that returns true.
+   * `visit` can stat the entry with `lstat`, which returns undefined if it is gone or inaccessible.
+   */
   *scan(
     top: HostEntry,
     visit: (entry: HostEntry, lstat: () => Task<Stat | undefined>) => Task<boolean>,
@@ -39,6 +43,7 @@ export class TreeScanner {
     }
   }
 
+  /** Returns undefined for a missing entry or a denied access, and records the latter. */
   *#ifReadable<T>(directory: HostEntry, task: Task<T>): Task<T | undefined> {
     const outcome = yield* attempt(task);
     if (!failed(outcome)) return outcome;

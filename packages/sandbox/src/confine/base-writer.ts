@@ -1,3 +1,5 @@
+// Runs a sandbox's writes on its base: computes each one's quota cost, and guards file creation
+// against symlink races.
 import {
   attempt,
   failed,
@@ -25,12 +27,14 @@ interface WriterContext {
   readonly policy: AccessPolicy | undefined;
 }
 
-/** Makes the base's call. An exclusive one follows no link. */
+/** Makes the base call that creates or opens a file. With `exclusive` it follows no symlink. */
 type Create<T> = (hostPath: string, exclusive: boolean) => Task<T>;
 
 const NO_COST: QuotaCost = { bytes: 0, entries: 0 };
 
-/** Hands a sandbox's writes to its base, and works out what each costs under a quota. */
+/**
+ * Wraps base writes in the quota and the race guard. A task argument is the write, not yet started.
+ */
 export class BaseWriter {
   readonly #context: WriterContext;
 
@@ -38,13 +42,13 @@ export class BaseWriter {
     this.#context = context;
   }
 
-  /** Adds an entry that holds no bytes of its own: a directory, a link, or a name for `named`. */
+  /** Adds an entry without bytes of its own: a directory, a symlink, or a hard link to `linked`. */
   *addEntry(call: BaseCall, write: Task, linked?: HostEntry): Task {
     yield* this.#write(call, () => ({ bytes: 0, entries: 1 }), write);
     if (linked?.type === 'file') this.#context.quota?.linked(identityOf(linked));
   }
 
-  /** Takes away a name of `node`, if there is one. */
+  /** Runs an unlink, an rmdir or a rename, which removes the entry `node` if that is defined. */
   *removeEntry(node: HostEntry | undefined, call: BaseCall, removal: Task): Task {
     const { quota } = this.#context;
     const fileId = node?.type === 'file' ? identityOf(node) : undefined;
@@ -56,13 +60,16 @@ export class BaseWriter {
     if (fileId !== undefined) quota?.unlinked(fileId);
   }
 
-  /** Under a quota it measures first, so that shutting a directory hides nothing. */
+  /**
+   * Runs a `chmod`. The quota is measured first, so that making a directory unreadable hides no
+   * usage.
+   */
   *changeMode(call: BaseCall, write: Task): Task {
     yield* this.#write(call, () => NO_COST, write);
     this.#context.quota?.modeChanged();
   }
 
-  /** Creates a file or writes over it, leaving it this large. */
+  /** Creates or overwrites a file, which then has `size` bytes. A copy passes its `sources`. */
   *createOrOverwrite<T>(
     resolved: ResolvedPath<HostEntry>,
     size: number,
@@ -74,6 +81,7 @@ export class BaseWriter {
     const { node } = resolved;
     const path = hostPathOf(resolved);
     const fileId = node && identityOf(node);
+    // If a symlink may be about to appear here, create exclusively, and retry the call on `EEXIST`.
     const forcesExclusive = !exclusive && !node && raceGuard.maySymlinkAppearAt(path);
     const paths = [path, ...sources];
     const call = { paths, follows: exclusive || forcesExclusive ? sources : paths, fileId };
@@ -92,6 +100,9 @@ export class BaseWriter {
     return outcome;
   }
 
+  /**
+   * Opens a file, creating or truncating it as `flags` ask, and applies the quota to the handle.
+   */
   *open<File extends SequentialFile>(
     resolved: ResolvedPath<HostEntry>,
     flags: OpenFlags,
@@ -112,6 +123,7 @@ export class BaseWriter {
       return yield* this.#withQuota(file, resolved, node.stat!.size);
     }
     const file = yield* raceGuard.read(node.hostPath, opens);
+    // The call must not be retried once it has a handle. If it is stale already, close that first.
     try {
       serial.beginWrite();
     } catch (error) {
@@ -136,6 +148,7 @@ export class BaseWriter {
     return countedFile(file, { id, size }, quota, charge);
   }
 
+  /** Runs a write through the race guard, charging `cost` if there is a quota. */
   *#write<T>(call: BaseCall, cost: () => QuotaCost, write: Task<T>): Task<T> {
     const { io, root, serial, raceGuard, quota, policy } = this.#context;
     if (!quota) return yield* raceGuard.write(call, write);

@@ -1,3 +1,4 @@
+// `confineFs`: the public constructor of a sandbox, and its options.
 import {
   field,
   toPathString,
@@ -12,17 +13,30 @@ import { Quota } from '../quota/quota.ts';
 import { createSandbox } from './sandbox.ts';
 
 /**
- * The options of `confineFs`. Patterns have the syntax of .gitignore, start from the root and ignore
- * case. Quotas count all that is under the root and not hidden, whoever put it there.
+ * The options of `confineFs`. Patterns use .gitignore syntax, are relative to the root, and ignore
+ * case. Quotas count everything under the root that is not hidden, whoever created it.
  */
 export interface ConfineOptions {
-  /** These paths are in no listing and read as `ENOENT`. Making one gets `EACCES`. */
+  /**
+   * Patterns for paths that are left out of listings. Reading one fails with `ENOENT`, and creating
+   * one with `EACCES`.
+   * @defaultValue nothing is hidden
+   */
   hide?: string | readonly string[] | undefined;
-  /** Refuses with `EROFS` every change to these paths, or with `true` to any. */
+  /**
+   * Patterns for paths whose changes fail with `EROFS`, or `true` for all paths.
+   * @defaultValue `false`
+   */
   readOnly?: boolean | string | readonly string[] | undefined;
-  /** The most that the files may hold together. A write past it gets `EDQUOT`. */
+  /**
+   * The limit on the total size of all files. A write past it fails with `EDQUOT`.
+   * @defaultValue no limit
+   */
   maxBytes?: number | undefined;
-  /** The most files, directories and links that there may be. One more gets `EDQUOT`. */
+  /**
+   * The limit on the number of files, directories and links. Creating more fails with `EDQUOT`.
+   * @defaultValue no limit
+   */
   maxEntries?: number | undefined;
 }
 
@@ -36,11 +50,14 @@ const validate = validator(() =>
 );
 
 /**
- * A sandbox whose `/` is the directory `root` of `base`. `..` stops there and links resolve inside
- * it, as under chroot, and no error shows a path of the host.
+ * Creates a sandbox whose `/` is the directory `root` of `base`. As under chroot, `..` stops there
+ * and symlinks resolve inside it. No error reveals a host path. The root need not exist yet.
  *
- * Node has no `openat`, so another process that swaps links under the root can race it.
+ * Node has no `openat`, so another process that swaps symlinks under the root can race a call
+ * (TOCTOU).
  *
+ * @throws `INVALID_OPTIONS` for an invalid argument, or a pattern that clearly protects nothing.
+ * @throws `PATTERN_TOO_COMPLEX` for a pattern that exceeds the matcher's limits.
  * @example
  * const project = confineFs(nodeFs, 'app', { hide: ['.env*'], readOnly: ['.git'] });
  */

@@ -1,3 +1,5 @@
+// The sandbox's `InodeStore`: maps each node-level operation to a call on the base. Most methods
+// are documented on that interface.
 import {
   ignoreEnoent,
   isWritePermission,
@@ -34,12 +36,14 @@ import { copyBytes } from '../quota/counted-file.ts';
 import type { Quota } from '../quota/quota.ts';
 import { BaseWriter } from './base-writer.ts';
 
+/** The state and dependencies of one sandbox. */
 export interface SandboxContext {
+  /** The base's operations. */
   readonly io: TaskFs;
   readonly traits: Traits | undefined;
-  /** The base's own. */
+  /** The base's `preflight` hook, if it has one. */
   readonly preflight: Preflight | undefined;
-  /** The base's own, if an overlay is beneath it. */
+  /** The base's `noteResolution` hook, if it is or wraps an overlay. */
   readonly noteResolution: NoteResolution | undefined;
   readonly root: SandboxRoot;
   readonly lookupCache: LookupCache;
@@ -50,8 +54,8 @@ export interface SandboxContext {
 }
 
 /**
- * A directory of the base as a store. Links and `..` are resolved above this, so the base only ever
- * acts on paths that it cannot take to mean anywhere else.
+ * Exposes a directory of the base. `posixTaskFs` has already resolved symlinks and `..`, so the
+ * base only receives host paths that cannot lead outside the root.
  */
 export class ConfinedStore implements InodeStore<HostEntry> {
   readonly #io: TaskFs;
@@ -102,7 +106,10 @@ export class ConfinedStore implements InodeStore<HostEntry> {
     return stat && this.#lookupCache.add({ path, hostPath, type: stat.type, stat });
   }
 
-  /** A `stat` needs no event, since `lookup` has made one of the base. */
+  /**
+   * Reports a read to an overlay below. A `stat` needs no event: the overlay saw `lookup`'s
+   * `lstat`.
+   */
   *noteLookup({ purpose, links = [], missing }: Lookup<HostEntry>): Task {
     if (purpose !== 'read') return;
     for (const link of links) yield* this.#noteStep('read-link', link);
@@ -115,7 +122,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
     if (isRedirected) yield* this.#noteStep('redirected', { directory, name, rest: '' });
   }
 
-  /** Passes on the event of a wrapper above this sandbox, which has resolved the path through it. */
+  /** Forwards an event to the base's hook, with its path translated to a host path. */
   *noteResolution(event: ResolutionEvent): Task<boolean> {
     const path = joinPath(this.#root.hostPath, event.path.slice(1));
     return (
@@ -138,7 +145,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
     return node.type;
   }
 
-  /** The base knows about hard links, and about a rename that changes only the case of a name. */
+  /** Compares only paths. Hard links and case-only renames are left to the base. */
   isSameFile(a: HostEntry, b: HostEntry): boolean {
     return a.path === b.path;
   }
@@ -148,6 +155,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
       yield* this.#basePreflight({ kind: 'pass', path: from.hostPath, to: to.hostPath });
   }
 
+  /** Implements the `preflight` hook: checks `readOnly`, and forwards to the base's hook. */
   *preflight(change: PlannedChange): Task {
     if (this.#readOnly && change.kind !== 'pass') throwErrno('EROFS');
     if (!this.#basePreflight) return;
@@ -158,6 +166,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
 
   *checkAccess({ hostPath }: HostEntry, permission: Permission, isUsedNext = false): Task {
     if (this.#readOnly && isWritePermission(permission)) throwErrno('EROFS');
+    // The base call that follows makes the same check.
     if (isUsedNext) return;
     if (permission === 'search') yield* this.#io.lstat(joinPath(hostPath, '.'));
     else if (permission !== 'own' && this.#io.access)
@@ -180,13 +189,14 @@ export class ConfinedStore implements InodeStore<HostEntry> {
     return [...(yield* this.#raceGuard.read(hostPath, this.#io.readdir(hostPath)))];
   }
 
+  /** Without the base's `readlink` a symlink cannot be followed safely, so this throws `EACCES`. */
   readlink(link: HostEntry): Task<string> {
     return (this.#io.readlink ?? throwErrno('EACCES'))(link.hostPath);
   }
 
   read(file: HostEntry) {
     const reading = this.#raceGuard.read(file.hostPath, this.#io.readFile(file.hostPath));
-    // The reader of a FIFO waits for its writer.
+    // A FIFO's reader waits for its writer, so taking the file lock would deadlock.
     return file.type === 'file'
       ? this.#raceGuard.withFileLock(file.hostPath, false, reading)
       : reading;
@@ -213,6 +223,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   }
 
   copy({ hostPath: from, stat }: HostEntry, resolved: ResolvedPath<HostEntry>): Task {
+    // `copyFile` has no exclusive mode, so it cannot be made safe against an arriving symlink.
     const copy = (path: string, mustBeNew: boolean) =>
       mustBeNew ? throwErrno('EBUSY') : this.#io.copyFile!(from, path);
     return this.#writer.createOrOverwrite(resolved, stat!.size, false, copy, from);
@@ -258,13 +269,10 @@ export class ConfinedStore implements InodeStore<HostEntry> {
 
   move(node: HostEntry, resolved: ResolvedPath<HostEntry>): Task {
     const renaming = this.#io.rename(node.hostPath, hostPathOf(resolved));
-    // Onto another name or spelling of the same file, a rename frees nothing.
+    // A rename onto a hard link or a case alias of the same file frees nothing.
     const isOther = resolved.node && identityOf(resolved.node) !== identityOf(node);
-    return this.#writer.removeEntry(
-      isOther ? resolved.node : undefined,
-      renameOrLinkCall(node, resolved),
-      renaming,
-    );
+    const replaced = isOther ? resolved.node : undefined;
+    return this.#writer.removeEntry(replaced, renameOrLinkCall(node, resolved), renaming);
   }
 
   remove(node: HostEntry): Task {
@@ -289,7 +297,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   }
 }
 
-/** A rename or a hard link, either of which may carry a symbolic link to a new place. */
+/** Describes a rename or a hard link, either of which may put a symlink at the new path. */
 function renameOrLinkCall(node: HostEntry, resolved: ResolvedPath<HostEntry>): BaseCall {
   const path = hostPathOf(resolved);
   const mayBeOrHoldSymlink = node.type === 'symlink' || node.type === 'directory';

@@ -1,3 +1,5 @@
+// The store of a sandbox with `hide` or `readOnly` patterns. Each override checks the access
+// policy, calls `ConfinedStore`, and then updates the policy's state.
 import {
   attempt,
   failed,
@@ -34,14 +36,17 @@ interface Move {
   readonly to: string;
 }
 
-/** A sandbox's store with `hide` and `readOnly` patterns. Links are resolved by now, so paths are real. */
+/**
+ * Enforces the access policy on real paths. Tasks are lazy, so an argument such as
+ * `super.write(...)` runs only after the helper that receives it has made its checks.
+ */
 export class PolicyStore extends ConfinedStore {
   readonly #io: TaskFs;
   readonly #root: SandboxRoot;
   readonly #policy: AccessPolicy;
   readonly #hardLinks: HardLinkIndex;
   readonly #checker: PolicyChecker;
-  /** The moves of directories that have been judged, and that the base has yet to finish. */
+  /** The directory renames that passed the policy check, and that the base has not finished. */
   readonly #movesInFlight = new Set<Move>();
 
   constructor(context: SandboxContext, policy: AccessPolicy) {
@@ -56,6 +61,7 @@ export class PolicyStore extends ConfinedStore {
   override *start(path: string): Task<[HostEntry, string]> {
     const started = yield* super.start(path);
     if (!this.#policy.isResolved) yield* this.#resolvePolicy();
+    // The fast path skips the lookups of ancestors, so it cannot be used if one may be hidden.
     const skippedPath = started[0].path;
     const mustCheckEachComponent =
       this.#policy.mayHide(skippedPath) || SHORT_NAME.test(skippedPath);
@@ -103,7 +109,7 @@ export class PolicyStore extends ConfinedStore {
     if (!node || flags.write)
       return yield* this.#createOrOverwrite(resolved, 'file', super.open(resolved, flags));
     const file = yield* super.open(resolved, flags);
-    // A file that is open to read takes these too.
+    // A handle that is open only for reading can still change attributes.
     return {
       ...file,
       chmod: (mode) => this.#modify(node, file.chmod(mode)),
@@ -144,7 +150,7 @@ export class PolicyStore extends ConfinedStore {
       node.type,
       node.type === 'directory' ? this.#trackMove(move, moves) : moves,
     );
-    // Between two names of one file, a rename does nothing.
+    // A rename between two hard links of one file does nothing.
     if (resolved.node && identityOf(resolved.node) === identityOf(node)) return;
     this.#policy.recordMove(move.from, move.to, node.type);
     this.#hardLinks.recordChange(node);
@@ -181,7 +187,7 @@ export class PolicyStore extends ConfinedStore {
       checker.checkCreate(change.path, change.type);
       yield* this.#preflightTarget(change.path);
     } else if (change.kind !== 'pass') {
-      // What has gone from the base meanwhile is a conflict, for the commit to name.
+      // An entry that is gone from the base passes here. The commit reports it as a conflict.
       const node = (yield* this.#resolveRealPath(change.path))?.node;
       if (node && change.kind === 'alter') yield* checker.checkModify(node);
       if (node && change.kind === 'remove') {
@@ -196,7 +202,10 @@ export class PolicyStore extends ConfinedStore {
     yield* super.preflight(change);
   }
 
-  /** A call keeps only the code of a foreign error, so the linter's message is made the reason. */
+  /**
+   * Lints the patterns. The lint error is rethrown as an errno, or `hideCauses` would drop its
+   * text.
+   */
   *#resolvePolicy(): Task {
     try {
       yield* this.#policy.resolveAgainst(this.#io, this.#root.hostPath);
@@ -206,6 +215,7 @@ export class PolicyStore extends ConfinedStore {
     }
   }
 
+  /** Checks that no hidden entry exists at the target of a planned creation or move. */
   *#preflightTarget(path: string): Task {
     const mayBeHidden = this.#policy.mayHide(path) || SHORT_NAME.test(path);
     const resolved = mayBeHidden ? yield* this.#resolveRealPath(path) : undefined;
@@ -213,13 +223,13 @@ export class PolicyStore extends ConfinedStore {
       yield* this.#checker.checkNoHiddenEntryAt(resolved.directory, resolved.name);
   }
 
-  /** Undefined unless the path is a real one at present. */
+  /** Resolves a path. Returns undefined if that fails, or if an ancestor is a symlink. */
   *#resolveRealPath(path: string): Task<ResolvedPath<HostEntry> | undefined> {
     const resolved = yield* attempt(resolve(this, path, 'never'));
     return failed(resolved) || resolved.directory.path !== parentPath(path) ? undefined : resolved;
   }
 
-  /** Makes the entry at a vacant place, or writes over the one that has been judged already. */
+  /** Checks a creation and runs `write`. For an existing entry, the caller has made the checks. */
   *#createOrOverwrite<T>(
     resolved: ResolvedPath<HostEntry>,
     type: EntryType,
@@ -253,7 +263,10 @@ export class PolicyStore extends ConfinedStore {
     }
   }
 
-  /** A sync call must not slip an entry into a directory that is on its way under a rule. */
+  /**
+   * Throws `EBUSY` if a sync call adds an entry to a directory whose rename is in flight, and the
+   * entry could end up restricted. The rename was checked without that entry.
+   */
   #assertNotInMovingDirectory(path: string, type: EntryType): void {
     for (const { from, to } of this.#movesInFlight) {
       const isInMovingDirectory = isWithin(foldName(from), foldName(path));

@@ -1,3 +1,9 @@
+// Assembles a sandbox from its parts, for both `confineFs` and `mountFs`.
+//
+// A call goes through `Serial` and `posixTaskFs`, which resolves `..` and symlinks inside the root,
+// to `ConfinedStore`, which maps it to a call on the base. `PolicyStore` extends that store with
+// the access policy. Every write by path reaches the base through `RaceGuard`, and is charged by
+// `BaseWriter` if it can affect the quota.
 import {
   attachHooks,
   attempt,
@@ -28,17 +34,18 @@ import { ConfinedStore } from './confined-store.ts';
 import { PolicyStore } from './policy-store.ts';
 
 interface SandboxSettings {
+  /** Rejects every write with `EROFS`. */
   readonly readOnly?: boolean;
   readonly policy?: AccessPolicy;
   readonly quota?: Quota;
-  /** Keeps nothing of the base's errors but their codes. */
+  /** Keeps only the code of a base error, whose message could reveal a host path. */
   readonly hideCauses?: boolean;
 }
 
-/** A path is checked first and used afterwards. Only these can put a link in its way meanwhile. */
+/** The operations that can put a symlink into a path that another call has already checked. */
 const MAY_PLACE_SYMLINK = new Set(['rename', 'symlink', 'link']);
 
-/** A directory of `base` as a file system that resolves every link and `..` itself. */
+/** Returns a file system whose `/` is a directory of `base`, and that resolves all paths itself. */
 export function createSandbox(base: FileSystem, rootPath: string, settings: SandboxSettings) {
   const { readOnly = false, policy, quota, hideCauses } = settings;
   const { traits } = base;
@@ -47,7 +54,7 @@ export function createSandbox(base: FileSystem, rootPath: string, settings: Sand
   const serial = new Serial(base.sync !== undefined);
   const lookupCache = new LookupCache();
   const root = new SandboxRoot(base, io, rootPath, lookupCache);
-  // A base without sync calls can be asked only once the first call comes.
+  // Report bad patterns at once. A base without `sync` has to wait for the first call.
   if (policy && base.sync) runSync(policy.resolveAgainst(io, rootPath));
   const context = {
     io,
@@ -63,7 +70,7 @@ export function createSandbox(base: FileSystem, rootPath: string, settings: Sand
   };
   const store = policy ? new PolicyStore(context, policy) : new ConfinedStore(context);
 
-  // Under a quota every write runs alone, to keep the count right.
+  // Under a quota every write takes the exclusive lock, to keep the count right.
   const isExclusive = ({ name, writes }: CallInfo) =>
     MAY_PLACE_SYMLINK.has(name) || (writes && !!quota);
 
@@ -98,7 +105,7 @@ export function createSandbox(base: FileSystem, rootPath: string, settings: Sand
       copyKeepsMode,
       isDisk,
       preflight: readOnly || policy || basePreflight ? preflight : undefined,
-      // A quota must count every write, so none may reach the base by another way.
+      // A quota must count every write, so it cannot let one bypass the sandbox.
       withBasePath: !quota && mayReachOverlay(base) ? withBasePath : undefined,
       noteResolution: noteResolution && ((event) => store.noteResolution(event)),
       withLookupCache: (task) => lookupCache.enableDuring(task),
@@ -106,7 +113,9 @@ export function createSandbox(base: FileSystem, rootPath: string, settings: Sand
   );
 }
 
-/** Getters stay getters: the base's user may change. */
+/**
+ * Copies traits with `pathSyntax: 'posix'`. Getters stay getters, since the base's uid may change.
+ */
 function withPosixPaths(traits: Traits): Traits {
   const pathSyntax = { value: 'posix', enumerable: true };
   return Object.defineProperties({}, { ...Object.getOwnPropertyDescriptors(traits), pathSyntax });

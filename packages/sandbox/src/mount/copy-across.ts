@@ -1,3 +1,4 @@
+// `copyFile` between two mounts. A large file is streamed, or becomes a lazy copy on an overlay.
 import {
   CHUNK_BYTES,
   hooksOf,
@@ -17,20 +18,20 @@ import type { Route } from './mount-table.ts';
 const OWNER_WRITE = 0o200;
 const PERMISSIONS = 0o777;
 
-/** `copyFile` from one mount to another. Set-id bits stay behind, as the copy has another owner. */
+/** Copies a file to another mount. Set-id bits are dropped, since the copy has another owner. */
 export function* copyAcross(from: Route, to: Route, sources: LazyCopySources): Task {
   const { mount, path } = to;
   const { io } = mount;
   const stat = yield* from.mount.io.stat(from.path);
   const old = yield* ignoreEnoent(io.stat(path));
-  // Two mounts may show one file, and opening the copy would empty it.
+  // Two mounts may expose the same file, and opening the target would truncate the source.
   if (old?.id !== undefined && old.id === stat.id) return;
   const mode = stat.mode & PERMISSIONS;
   const [endpoints, content] = [[from.mount], { endpointIndex: 0, path: from.path, stat }];
   const bytes =
     stat.size > CHUNK_BYTES && io.open ? undefined : yield* readContent(endpoints, content);
 
-  // No one may read the copy, even for a moment, who may not read the source.
+  // The copy must never be more readable than the source, even for a moment.
   const interimMode = io.chmod ? mode | OWNER_WRITE : mode;
   if (old && io.chmod && old.mode & ~interimMode) yield* io.chmod(path, old.mode & interimMode);
   yield* io.writeFile(path, bytes ?? '', { mode: interimMode });
@@ -41,8 +42,8 @@ export function* copyAcross(from: Route, to: Route, sources: LazyCopySources): T
 }
 
 /**
- * Makes the copy a pending one, since an overlay would keep streamed bytes in memory. False if the
- * target is on no overlay, or if the source could go without the copy getting its bytes first.
+ * Makes the target a lazy copy, since an overlay would keep streamed bytes in memory. Returns false
+ * if the target is not on an overlay, or if the source could vanish without a copy-up.
  */
 function* copyOntoOverlay(
   from: Route,
@@ -61,7 +62,7 @@ function* copyOntoOverlay(
   };
   const { content, endpoints } = snapshot;
   const isCopied = yield* withOverlayAt(to.mount.fs, to.path, 'write', function* (target, path) {
-    // Bytes in memory never change, and an overlay's own writes never disturb its copies.
+    // Bytes in memory never change, and an overlay's own writes never invalidate its lazy copies.
     if (!isContentRef(content) || target.copyLazily === source?.overlay.copyLazily) {
       yield* target.copyLazily(path, snapshot);
       return true;

@@ -1,3 +1,6 @@
+// Protects the sources of the lazy copies that a mount tree has made on its overlays. Before the
+// tree changes a source, its copies are copied up into memory. Otherwise a move across mounts,
+// which is a copy and an unlink, would delete the only bytes.
 import {
   attempt,
   failed,
@@ -20,18 +23,14 @@ import type { Route } from './mount-table.ts';
 type TaskMethod = (...args: unknown[]) => Task<unknown>;
 
 interface Source {
-  /** In the mount tree. */
+  /** The path in the mount tree. */
   readonly path: string;
   readonly copyUps: Set<CopyUp>;
 }
 
-/**
- * The sources of the pending copies that a mount tree has made on its overlays. Before the tree
- * changes one, its copies read it into memory. Otherwise a move across mounts, which is a copy and
- * an unlink, would delete the only bytes.
- */
+/** The registry of those sources for one mount tree. */
 export class LazyCopySources {
-  /** By id, so that any name of the file counts, or else by path. */
+  /** Keyed by id, so that a change through any hard link counts, or by path if there is no id. */
   readonly #sources = new Map<string, Source>();
 
   add({ mount, path: inner }: Route, { id }: Stat, copyUp: CopyUp): void {
@@ -41,7 +40,7 @@ export class LazyCopySources {
     this.#sources.set(id ?? path, source);
   }
 
-  /** The tree's operations, each of which first copies up the sources that it would change. */
+  /** Wraps the tree's operations so that each first copies up the sources that it would change. */
   wrap(io: TaskFs): TaskFs {
     const guarded = OPERATIONS.filter((name) => io[name] && OPERATION_TABLE[name].writes).map(
       (name): [Operation, TaskMethod] => [name, (...args) => this.#call(io, name, args)],
@@ -60,7 +59,7 @@ export class LazyCopySources {
     const result = yield* (io[name] as TaskMethod)(...args);
     const { opens } = OPERATION_TABLE[name];
     if (!opens || paths[0] === undefined) return result;
-    // The file may become a source while it is open.
+    // The file may become a source while it is open, so the handle's writes are wrapped too.
     const stat = yield* attempt(io.lstat(paths[0]));
     const key = (failed(stat) ? undefined : stat.id) ?? paths[0];
     return this.#wrapHandle(result as Record<string, TaskMethod>, opens, key);
@@ -86,13 +85,14 @@ export class LazyCopySources {
     }
   }
 
-  /** If this fails, so does the change, and the source stays. */
+  /** If the copy-up throws, the change fails too, and the source is left intact. */
   *#copyUp(key: string): Task {
     for (const copyUp of this.#sources.get(key)?.copyUps ?? []) yield* copyUp();
     this.#sources.delete(key);
   }
 }
 
+/** Returns the path arguments whose entries a call may change. */
 function pathsChangedBy(name: Operation, args: readonly unknown[]): string[] {
   if (name === 'open' && !OPEN_FLAGS[args[1] as keyof typeof OPEN_FLAGS].write) return [];
   if (name === 'openFile' && !toOpenFlags(args[1] as OpenFileOptions).write) return [];

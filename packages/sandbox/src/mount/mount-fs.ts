@@ -1,3 +1,7 @@
+// `mountFs`: joins several file systems into one tree.
+//
+// A mount tree is a sandbox on top of a router. The sandbox resolves symlinks and `..` across
+// mounts, so the router (`router.ts`) only receives real paths, and can choose a mount by prefix.
 import {
   attachHooks,
   fromTaskFs,
@@ -16,14 +20,16 @@ import { LazyCopySources } from './lazy-copy-sources.ts';
 import { MountTable } from './mount-table.ts';
 import { createRouter, noteInMount, preflightInMount, withMountPath } from './router.ts';
 
-/** These ask nothing of an adapter that lacks them. */
+/** A mount that lacks one of these operations does not keep the tree from offering it. */
 const OFFERED_IF_ANY_MOUNT_HAS: readonly Operation[] = ['readlink', 'capabilities'];
 
 /**
- * One tree from several file systems, each with its `/` at the path that is its key. Links resolve
- * across them, and a rename or a hard link from one to another gets `EXDEV`. It offers the
- * operations that all of them have.
+ * Creates one tree from several file systems, each with its `/` at the path that is its key.
+ * Symlinks resolve across mounts, and a rename or a hard link between two fails with `EXDEV`. The
+ * tree offers the operations that all mounts have.
  *
+ * @throws `INVALID_OPTIONS` if there are no mounts, a key is not a normalized absolute path or is
+ *   given twice, or a value is not a file system.
  * @example
  * const fs = mountFs({ '/': confineFs(nodeFs, 'app'), '/tmp': memoryFs() });
  */
@@ -55,11 +61,10 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
       withBasePath: hasOverlay ? (path, _, use) => withMountPath(table, path, use) : undefined,
     },
   );
-  // The router goes by a path's text, so it must be given none with a link or `..` in it.
   return createSandbox(base, '/', {}) as Wrapped<Mounts[keyof Mounts]>;
 }
 
-/** What holds for all of several file systems. Getters, because theirs may be. */
+/** Returns the traits that hold for all the file systems. Uses getters, since theirs may change. */
 function commonTraits(all: readonly FileSystem[]): Traits {
   const each = all.map(({ traits }) => traits ?? {});
 

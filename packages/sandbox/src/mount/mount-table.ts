@@ -1,3 +1,4 @@
+// The mount table: validates the argument of `mountFs`, and maps a path in the tree to its mount.
 import {
   attempt,
   baseName,
@@ -17,23 +18,27 @@ import {
   type Task,
 } from '@treeport/fs';
 
+/** One mounted file system. */
 interface MountEntry extends Endpoint {
   readonly mountPoint: string;
-  /** The paths in it that lead to other mounts, outermost first. Neither end is among them. */
+  /**
+   * The tree paths strictly between this mount point and the mount points below it, outermost
+   * first. With mounts at `/` and `/a/b/c`, those of `/` are `/a` and `/a/b`.
+   */
   readonly submountAncestors: string[];
 }
 
-/** A path as the file system that holds it spells it. */
+/** A mount, and a path relative to that mount's own root. */
 export interface Route {
   readonly mount: MountEntry;
   readonly path: string;
 }
 
-/** Says which file system holds a path that has no link in it. */
+/** Maps real paths of the tree to mounts, by the longest matching mount point. */
 export class MountTable {
   /** Innermost first. */
   readonly #mounts: MountEntry[];
-  /** For each directory above a mount point, the names in it that lead to one. */
+  /** For each ancestor of a mount point, the names in it that lead to a mount point. */
   readonly #namesTowardMounts = new Map<string, Set<string>>();
 
   constructor(input: Readonly<Record<string, FileSystem>>) {
@@ -58,12 +63,15 @@ export class MountTable {
     return this.#namesTowardMounts.get(directory);
   }
 
-  /** Whether the path is a mount point, or on the way to one. It is then always a directory. */
+  /** Such a path is always a directory, and cannot be moved or removed. */
   isMountPointOrAncestor(path: string): boolean {
     return this.#namesTowardMounts.has(path) || this.mountOf(path)?.mountPoint === path;
   }
 
-  /** Undefined at or in a directory that only stands in for the way to a mount point. */
+  /**
+   * Returns the route of a path, or undefined at or inside a placeholder directory. A placeholder
+   * is an ancestor of a mount point that no mount has as a directory.
+   */
   *route(path: string): Task<Route | undefined> {
     const mount = this.mountOf(path);
     if (!mount) return undefined;
@@ -77,6 +85,7 @@ export class MountTable {
   }
 }
 
+/** Converts a path in the tree to a path in the mount. */
 export function pathInMount({ mountPoint }: MountEntry, path: string): string {
   return mountPoint === '/' ? path : path.slice(mountPoint.length) || '/';
 }

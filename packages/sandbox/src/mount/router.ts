@@ -1,3 +1,5 @@
+// The router of a mount tree: forwards each operation and hook to the mount that has its path.
+// Where an ancestor of a mount point does not exist, it presents a read-only placeholder directory.
 import {
   hooksOf,
   joinPath,
@@ -25,7 +27,7 @@ type TaskMethod = (...args: unknown[]) => Task<unknown>;
 
 const PLACEHOLDER_STAT: Stat = { type: 'directory', size: 0, mode: 0o555, mtimeMs: 0, nlink: 1 };
 
-/** Every operation of the port, handed to the mount that holds its path. No path may hold a link. */
+/** Returns the operations of the tree. No path that it receives may contain a symlink or `..`. */
 export function createRouter(table: MountTable, sources: LazyCopySources): TaskFs {
   const tag = randomName();
   const placeholders = new Map<string, Stat>();
@@ -34,7 +36,9 @@ export function createRouter(table: MountTable, sources: LazyCopySources): TaskF
     return (yield* table.route(path)) ?? throwNotMounted();
   }
 
-  /** Undefined for a directory that stands in. Nothing lies in one but ways to mount points. */
+  /**
+   * Returns undefined for a placeholder, whose only entries are those that lead to mount points.
+   */
   function* routeToRead(path: string): Task<Route | undefined> {
     return (
       (yield* table.route(path)) ??
@@ -42,7 +46,7 @@ export function createRouter(table: MountTable, sources: LazyCopySources): TaskF
     );
   }
 
-  /** An operation that has one path, and that a stand-in refuses. */
+  /** Forwards an operation with one path argument. On a placeholder it fails. */
   function forwarded(name: Operation): TaskMethod {
     const { takes, writes } = OPERATION_TABLE[name];
     const pathIndex = takes.indexOf('path');
@@ -57,7 +61,7 @@ export function createRouter(table: MountTable, sources: LazyCopySources): TaskF
   }
 
   function* statOrLstat(how: 'stat' | 'lstat', treePath: string): Task<Stat> {
-    // The right to search a directory is tried by this spelling.
+    // The sandbox checks search permission with `lstat('directory/.')`.
     const path = treePath.endsWith('/.') ? treePath.slice(0, -2) || '/' : treePath;
     const route = yield* routeToRead(path);
     if (route) {
@@ -87,7 +91,9 @@ export function createRouter(table: MountTable, sources: LazyCopySources): TaskF
     rename: (from, to) => onOneMount('rename', from, to),
     link: (existing, path) => onOneMount('link', existing, path),
 
-    /** All that the caller asks is whether the answer is the path itself. */
+    /**
+     * The sandbox only compares the result with `path`, to detect a symlink among the ancestors.
+     */
     *realpath(path) {
       if (table.isMountPointOrAncestor(path)) return path;
       const { mount, path: inner } = (yield* routeToRead(path))!;
@@ -141,7 +147,10 @@ export function createRouter(table: MountTable, sources: LazyCopySources): TaskF
   };
 }
 
-/** Two mounts may lie on one device, so an overlay cannot tell them apart by their ids. */
+/**
+ * The router's `preflight` hook. An overlay cannot detect a mount boundary from ids, since two
+ * mounts may be on one device.
+ */
 export function* preflightInMount(table: MountTable, change: PlannedChange): Task {
   if (change.kind === 'pass') assertSameMount(table, change.path, change.to);
   if (change.kind === 'remove' || change.kind === 'move')
@@ -151,13 +160,13 @@ export function* preflightInMount(table: MountTable, change: PlannedChange): Tas
   if (preflight) yield* preflight(mapPaths(change, (path) => pathInMount(mount, path)));
 }
 
-/** The router's `withBasePath`. The mount itself checks the right. */
+/** The router's `withBasePath` hook. The mount itself checks the permission. */
 export function* withMountPath<T>(table: MountTable, path: string, use: UseBasePath<T>) {
   const route = yield* table.route(path);
   return route && (yield* use(route.mount.fs, route.path));
 }
 
-/** The router's `noteResolution`. */
+/** The router's `noteResolution` hook. */
 export function* noteInMount(table: MountTable, event: ResolutionEvent): Task<boolean> {
   const route = yield* table.route(event.path);
   const note = route && hooksOf(route.mount.fs).noteResolution;

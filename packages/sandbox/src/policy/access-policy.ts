@@ -1,3 +1,9 @@
+// The access policy of a sandbox: which paths are hidden, and which are read-only.
+//
+// The policy applies to real paths in the sandbox, after symlinks are resolved. A restriction on a
+// directory covers everything below it, and hidden wins over read-only. This file decides from the
+// path's text alone. `policy-checker.ts` adds the checks that must read the base, and throws the
+// errors.
 import {
   attempt,
   failed,
@@ -9,24 +15,28 @@ import {
 } from '@treeport/fs';
 import type { PathSet } from './path-set.ts';
 
-/** What the rules say of a path. Undefined stands for nothing. */
+/** The policy's decision for a path. Undefined means unrestricted. */
 export type Restriction = 'hidden' | 'read-only' | undefined;
 
-/** Finds the first name in a path that a commit or a mirror uses while it works, in any spelling. */
+/**
+ * Matches a path component that is a temp name of a commit or a mirror, or a case variant of one.
+ */
 const TEMP_NAME = /\/\.treeport-[^/]+\.(?:tmp|kept)[. ]*(?=\/|$)/iu;
 
 /**
- * Judges paths by their text alone.
+ * Maps paths to restrictions.
  *
- * A commit or a mirror works under temporary names, which a pattern such as `.*` would forbid. So
- * those that were made through this sandbox, and what they hold, are free: nothing gets there or
- * away from there unjudged. Any other may be a copy of a hidden file, and is hidden too.
+ * Temp names are special, since a pattern such as `.*` would otherwise break every commit. Those
+ * created through this sandbox, and their contents, only inherit their directory's restriction.
+ * That is safe because each move into or out of them is checked. Any other temp file may be a copy
+ * of a hidden file, so it is hidden if there are `hide` patterns.
  */
 export class AccessPolicy {
   readonly #hidden: PathSet | undefined;
   readonly #readOnly: PathSet | undefined;
+  /** The temp paths that were created through this sandbox. */
   readonly #ownTempPaths = new Set<string>();
-  /** Whether the patterns have been linted against the root. No path may be judged before that. */
+  /** Whether the patterns have been linted against the root. Check no path before that. */
   isResolved = false;
 
   constructor(hidden: PathSet | undefined, readOnly: PathSet | undefined) {
@@ -34,7 +44,10 @@ export class AccessPolicy {
     this.#readOnly = readOnly;
   }
 
-  /** Lints the patterns against the root, which need not exist yet, to find the host paths among them. */
+  /**
+   * Lints the patterns against the root, which need not exist yet, to find those that are host
+   * paths.
+   */
   *resolveAgainst(io: TaskFs, root: string): Task {
     const real = yield* attempt(futureRealPath(io, root));
     const origins = [{ io, path: root, realPath: failed(real) ? undefined : real }];
@@ -46,7 +59,7 @@ export class AccessPolicy {
     return this.#hidden !== undefined;
   }
 
-  /** Of an entry that is there. */
+  /** Returns the restriction on an existing entry. */
   restrictionOf(path: string, type: EntryType): Restriction {
     const tempPrefix = tempPrefixOf(path);
     if (tempPrefix !== undefined && this.#ownTempPaths.has(tempPrefix))
@@ -54,7 +67,7 @@ export class AccessPolicy {
     return tempPrefix !== undefined && this.#hidden ? 'hidden' : this.#matchPatterns(path, type);
   }
 
-  /** Of an entry that the sandbox would make. */
+  /** Returns the restriction on creating an entry at the path. */
   restrictionOfNew(path: string, type: EntryType): Restriction {
     const tempPrefix = tempPrefixOf(path);
     if (tempPrefix === undefined) return this.#matchPatterns(path, type);
@@ -67,12 +80,14 @@ export class AccessPolicy {
     return this.#hidden.has(path, type === 'directory');
   }
 
-  /** Whether something at the path would be hidden, if it were of the right type. */
+  /** Whether an entry of some type would be hidden at the path: `keys/` hides only a directory. */
   mayHide(path: string): boolean {
     return this.hides(path, 'directory') || this.hides(path, 'file');
   }
 
-  /** To be called before an entry is put at a path where nothing is hidden. */
+  /**
+   * Remembers a temp name as this sandbox's own. Call it only if no hidden entry is at the path.
+   */
   recordCreation(path: string): void {
     const last = path.slice(path.lastIndexOf('/'));
     if (tempPrefixOf(last) === last) this.#ownTempPaths.add(path);
@@ -97,7 +112,7 @@ export class AccessPolicy {
   }
 }
 
-/** The path up to the end of its first temporary name. */
+/** Returns the path up to the end of its first temp name, if it has one. */
 function tempPrefixOf(path: string): string | undefined {
   const match = TEMP_NAME.exec(path);
   return match ? path.slice(0, match.index + match[0].length) : undefined;

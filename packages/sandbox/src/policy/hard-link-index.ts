@@ -1,3 +1,5 @@
+// Finds out whether a file is a hard link to a hidden or read-only file, which would bypass the
+// policy. Only a scan of the whole root can tell, so one scan indexes every hard-linked file.
 import {
   attempt,
   failed,
@@ -13,12 +15,14 @@ import type { SandboxRoot } from '../base/root.ts';
 import { TreeScanner } from '../base/tree-scanner.ts';
 import type { AccessPolicy, Restriction } from './access-policy.ts';
 
-/** What is known of a file that has several names. It holds for as long as the file looks the same. */
+/**
+ * The cached result for a hard-linked file. It is valid while `nlink` and `ctimeMs` still match.
+ */
 interface IndexedFile {
-  /** The strictest of the verdicts on its names. */
+  /** The strictest restriction on any of its paths. */
   restriction: Restriction;
   nlink: number;
-  /** `'own'` after a change through the sandbox, which explains the next ctime that is seen. */
+  /** `'own'` after a change through the sandbox: the next ctime is then accepted without a scan. */
   ctimeMs: number | undefined | 'own';
 }
 
@@ -29,16 +33,13 @@ interface IndexContext {
   readonly traits: Traits | undefined;
 }
 
-/**
- * Finds out whether a file has another name, a hard link, to which a rule applies. Only a search of
- * the whole root can tell, so one search answers for every file.
- */
+/** The restrictions on hard-linked files, by id. It scans on demand, and again when outdated. */
 export class HardLinkIndex {
   readonly #context: IndexContext;
   readonly #policy: AccessPolicy;
   readonly #scanLock = new RwLock();
   #byId = new Map<string, IndexedFile>();
-  /** What the last search had to assume of a name that it did not see. */
+  /** The restriction assumed for a hard link that the last scan did not find. */
   #unseenRestriction: Restriction;
 
   constructor(context: IndexContext, policy: AccessPolicy) {
@@ -46,19 +47,25 @@ export class HardLinkIndex {
     this.#policy = policy;
   }
 
+  /**
+   * Returns the strictest restriction on any path of a file, or undefined if it has only one path.
+   */
   *restrictionOf({ stat }: HostEntry): Task<Restriction> {
     if (!isHardLinked(stat)) return undefined;
     return (this.#cached(stat) ?? (yield* this.#scanLock.hold(true, this.#scanFor(stat))))
       .restriction;
   }
 
-  /** To be called when the sandbox has changed an entry, or the number of its names. */
+  /**
+   * Updates the index after the sandbox has changed an entry or its link count, to avoid a rescan.
+   */
   recordChange({ stat, type }: HostEntry, addedLinks: -1 | 0 | 1 = 0): void {
-    // A directory that was shut may have been opened.
+    // The change may have made an unreadable directory readable.
     if (type === 'directory' && this.#unseenRestriction) this.#byId.clear();
     if (type === 'directory' || stat?.id === undefined) return;
     const nlink = (stat.nlink ?? 1) + addedLinks;
-    // What gets a name has just been found free. A file that is only moved has not been judged.
+    // `link` has just checked that the file is unrestricted. A rename has not, so it uses the
+    // cache.
     const indexed = addedLinks > 0 ? { restriction: undefined } : this.#cached(stat);
     if (indexed && nlink > 1) this.#byId.set(stat.id, { ...indexed, nlink, ctimeMs: 'own' });
     else this.#byId.delete(stat.id);
@@ -72,13 +79,14 @@ export class HardLinkIndex {
   }
 
   *#scanFor(stat: HardLinkedStat): Task<Pick<IndexedFile, 'restriction'>> {
-    // The search that this call waited for may have found it.
+    // A concurrent scan may have indexed the file while this call waited for the lock.
     const indexed = this.#cached(stat);
     if (indexed) return indexed;
     yield* this.#scan();
     return this.#byId.get(stat.id) ?? { restriction: this.#unseenRestriction };
   }
 
+  /** Rebuilds the index. `unseen` counts the hard links of a file that the scan has not found. */
   *#scan(): Task {
     const policy = this.#policy;
     const files = new Map<string, IndexedFile & { unseen: number }>();
@@ -104,7 +112,10 @@ export class HardLinkIndex {
     [this.#byId, this.#unseenRestriction] = [files, unseenRestriction];
   }
 
-  /** The caller could have shut any directory of its own, to keep a search out. */
+  /**
+   * Whether one of these unreadable directories must be assumed to contain a restricted file: it is
+   * restricted itself, or the caller could have used `chmod` on it to evade the scan.
+   */
   *#mayContainRestricted(unreadable: Iterable<HostEntry>): Task<boolean> {
     const { uid, ownsAll } = this.#context.traits ?? {};
     for (const { path, hostPath } of unreadable) {

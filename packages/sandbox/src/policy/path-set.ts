@@ -1,3 +1,5 @@
+// Compiles and lints the patterns of one `hide` or `readOnly` option, and matches paths against
+// them.
 import {
   attempt,
   failed,
@@ -20,20 +22,21 @@ import {
   type PatternRoot,
 } from '@treeport/glob';
 
-/** Lines in the syntax of .gitignore. One string may hold many. */
+/** Lines in .gitignore syntax. One string may contain several lines. */
 type PathPatterns = string | readonly string[];
 
 const MAX_CACHED_PATHS = 4096;
-/** HFS+ and ext4's case folding skip these in a name. */
+/** HFS+ and ext4's case folding ignore these characters in a name. */
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
 /** FAT and Windows drop these from the end of a name. */
 const TRAILING_DOTS_AND_SPACES = /([^/. ])[. ]+(?=\/|$)/g;
 
 /**
- * The paths that some patterns name, and all below them, in every spelling that a storage may take
- * for the same. Most storages cannot say whether they ignore case, so all are taken to.
+ * The paths that some patterns match, everything below them, and all their case variants. Most file
+ * systems cannot report whether they ignore case, so all are assumed to.
  */
 export class PathSet {
+  /** The option's name, for error messages. */
   readonly #option: string;
   readonly #lines: readonly string[];
   #exact!: IgnoreRules;
@@ -47,7 +50,9 @@ export class PathSet {
     runSync(this.compile([]));
   }
 
-  /** Undefined where there is no pattern. Throws for a fault that shows without the root. */
+  /**
+   * Returns undefined if there are no patterns. Throws for a mistake that shows without the root.
+   */
   static of(option: string, patterns: PathPatterns = []): PathSet | undefined {
     const lines = ignoreLinesOf(patterns).filter(
       (line) => trimLine(line) !== '' && !line.startsWith('#'),
@@ -55,7 +60,10 @@ export class PathSet {
     return lines.length > 0 ? new PathSet(option, lines) : undefined;
   }
 
-  /** Lints the patterns against the root, if one is given, and adds what else they may mean. */
+  /**
+   * Lints the patterns, against the root if one is given, and compiles them with their
+   * alternatives.
+   */
   *compile(roots: PatternRoot[]): Task {
     try {
       const lines: string[] = [];
@@ -71,7 +79,7 @@ export class PathSet {
     }
   }
 
-  /** Takes a real path of the sandbox. The root is in no set. */
+  /** Whether a real path of the sandbox is in the set. The root never is. */
   has(path: string, isDirectory: boolean): boolean {
     if (path.length <= 1) return false;
     const cache = isDirectory ? this.#directoryCache : this.#fileCache;
@@ -104,8 +112,9 @@ function fold(text: string): string {
 }
 
 /**
- * What a line may also mean, such as `/.env` for the file's path on the host. A sandbox cannot wait for
- * evidence as a run does, so it protects every reading, and throws where it has none to rely on.
+ * Returns what else a line may have been meant as, such as `/.env` for `/home/u/app/.env` in the
+ * root `/home/u/app`. A sandbox cannot wait to see whether a pattern matches anything, so it
+ * protects every plausible meaning. Throws `INVALID_OPTIONS` for a line that is clearly mistaken.
  */
 function* alternativePatterns(option: string, line: string, roots: PatternRoot[]): Task<string[]> {
   const diagnostic = /^!?\/?\.\.(?:\/|$)/.test(trimLine(line))
@@ -113,7 +122,8 @@ function* alternativePatterns(option: string, line: string, roots: PatternRoot[]
     : ((yield* lintIgnoreLine(line, roots)) ?? (yield* lintAsHostPath(line, roots)));
   const sign = line.startsWith('!') ? '!' : '';
   if (!diagnostic) return !sign && (yield* isRootItself(line, roots)) ? ['*'] : [];
-  // `mysite/*.py` is sound in a root `mysite` that has a child of that name. So is `/app/x` in `/app`.
+  // `mysite/*.py` is valid in a root `mysite` that has a child of that name. So is `/app/x` in
+  // `/app`.
   const isBelowChild = yield* rootHas(roots, diagnostic.firstName);
   if (isBelowChild && !(diagnostic.isEvident && diagnostic.isHostPath && hasNestedRoot(roots)))
     return [];
@@ -124,25 +134,28 @@ function* alternativePatterns(option: string, line: string, roots: PatternRoot[]
     const message = `confineFs: the pattern ${JSON.stringify(trimLine(line))} of "${option}" ${diagnostic.problem}; ${advice}`;
     throw new TreeportError('INVALID_OPTIONS', message);
   }
-  // A guess may protect more, but never less: no exception is added.
+  // A guess may protect more, but never less, so no `!` pattern is added.
   return (sign ? [] : diagnostic.suggestions)
     .flatMap(({ patterns, isSuffix }) => (isSuffix ? [] : patterns))
     .filter((pattern) => !pattern.startsWith('!'))
     .flatMap((pattern) => [pattern, withLiteralBrackets(pattern)]);
 }
 
-/** `/app` in the root `/app`. The linter takes that for a child's name, which it is only if there is one. */
+/** Whether the line is the root's own host path, such as `/app`, and no child has that name. */
 function* isRootItself(line: string, roots: PatternRoot[]): Task<boolean> {
   const path = trimSlashes(line.trim());
   return path === roots[0]?.realPath && !(yield* rootHas(roots, path.slice(1)));
 }
 
-/** Whether the root's path has several names, which no pattern repeats by chance. */
+/** Whether the root's host path has several components, which no pattern repeats by chance. */
 function hasNestedRoot([root]: PatternRoot[]): boolean {
   return (root?.realPath ?? '').lastIndexOf('/') > 0;
 }
 
-/** A tool that writes to `/home/u/app/x` in the sandbox must not make that path look sound. */
+/**
+ * Lints a line while ignoring what exists in the root. Otherwise a tool that creates
+ * `/home/u/app/x` inside the sandbox could make that host path look like a valid pattern.
+ */
 function* lintAsHostPath(line: string, roots: PatternRoot[]): Task<PatternDiagnostic | undefined> {
   const diagnostic = yield* lintIgnoreLine(line, roots, []);
   return diagnostic?.isHostPath && diagnostic.isEvident ? diagnostic : undefined;

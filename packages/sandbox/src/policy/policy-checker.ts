@@ -1,3 +1,5 @@
+// Enforces the access policy for each kind of operation. The checks read the base where a path
+// alone cannot decide: for hard links, 8.3 short names, and the contents of a directory.
 import {
   attempt,
   failed,
@@ -16,7 +18,7 @@ import type { HardLinkIndex } from './hard-link-index.ts';
 
 const ERROR_CODES = { hidden: 'EACCES', 'read-only': 'EROFS' };
 
-/** Refuses what the rules forbid, and changes nothing. It looks at the base where a path cannot tell. */
+/** Each `check` method throws if the policy forbids the operation. None of them writes. */
 export class PolicyChecker {
   readonly #io: TaskFs;
   readonly #policy: AccessPolicy;
@@ -28,7 +30,10 @@ export class PolicyChecker {
     this.#hardLinks = hardLinks;
   }
 
-  /** Whether an entry that the base has under this name must seem to be absent. */
+  /**
+   * Whether an existing base entry must appear not to exist. That includes any name like `ENV~1`
+   * that is not in the listing: it is an 8.3 short name, which may alias a hidden file.
+   */
   *isHidden(directory: HostEntry, name: string, type: EntryType): Task<boolean> {
     if (this.#policy.hides(joinPath(directory.path, name), type)) return true;
     if (!SHORT_NAME.test(name)) return false;
@@ -41,6 +46,7 @@ export class PolicyChecker {
       throwErrno('EACCES', 'it may be a hard link to a hidden file');
   }
 
+  /** Checks a change to a file's content or attributes, which affects all its hard links. */
   *checkModify(node: HostEntry): Task {
     this.checkRemove(node);
     if (yield* this.#hardLinks.restrictionOf(node))
@@ -55,7 +61,10 @@ export class PolicyChecker {
     assertUnrestricted(this.#policy.restrictionOfNew(path, type), 'the path would be');
   }
 
-  /** A place may only seem to be vacant: `keys/` hides a directory, and lets a file have that name. */
+  /**
+   * Checks that creating an entry would not overwrite a hidden one. `checkCreate` is not enough:
+   * `keys/` allows a file named `keys`, but a hidden directory may have that name.
+   */
   *checkNoHiddenEntryAt(directory: HostEntry, name: string): Task {
     if (!this.#policy.mayHide(joinPath(directory.path, name)) && !SHORT_NAME.test(name)) return;
     const stat = yield* ignoreEnoent(this.#io.lstat(hostPathOf({ directory, name })));
@@ -63,7 +72,7 @@ export class PolicyChecker {
       assertUnrestricted('hidden', 'the path would be');
   }
 
-  /** No entry may come under a rule, or out from under one, by a move of a directory above it. */
+  /** Checks a rename. Moving a directory must not take any entry into or out of a restriction. */
   *checkMove(node: HostEntry, to: string): Task {
     const policy = this.#policy;
     this.checkRemove(node);
@@ -83,7 +92,7 @@ export class PolicyChecker {
       throwErrno('EACCES', 'not all that the directory holds can be seen');
   }
 
-  /** What the base will say of a directory that looks empty, and is not. */
+  /** Throws `ENOTEMPTY`, as the base's `rmdir` would, if the directory contains a hidden entry. */
   *checkNoHiddenChildren({ path, hostPath, type }: HostEntry): Task {
     const entries = type === 'directory' ? yield* this.#io.readdir(hostPath) : [];
     if (entries.some((entry) => this.#policy.hides(joinPath(path, entry.name), entry.type)))

@@ -1,10 +1,11 @@
+// Applies the quota to writes through an open file.
 import type { Task, TaskOpenFile } from '@treeport/fs';
 import type { Quota, QuotaCost } from './quota.ts';
 
-/** Runs a write through a handle under the quota. Its cost is asked for when it is about to start. */
+/** Runs a handle's write under the quota. `cost` is evaluated just before the write starts. */
 type Charge = (cost: () => QuotaCost, write: Task) => Task;
 
-/** An open file whose growth is charged to a quota, and which keeps its room until it is closed. */
+/** Wraps an open file so that its growth is charged, and its bytes count until it is closed. */
 export function countedFile<
   File extends Pick<TaskOpenFile, 'write' | 'close'> & Partial<TaskOpenFile>,
 >(file: File, { id, size }: { id: string; size: number }, quota: Quota, charge: Charge): File {
@@ -41,7 +42,7 @@ export function countedFile<
   };
 }
 
-/** What was counted is what gets written, whatever the caller does with its buffer meanwhile. */
+/** Copies the caller's buffer, so that the bytes written are the bytes that were charged for. */
 export function copyBytes(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes);
 }

@@ -1,35 +1,40 @@
+// The sandbox's quota on bytes and entries.
+//
+// Usage is measured by a scan at the first write, and then updated by each write's cost. Async
+// writes run one at a time, but a sync write can run during one, so space is reserved before a
+// write and released only after it. When a write's effect is unknown, the next write measures
+// again.
 import { throwErrno, type Task, type TaskFs } from '@treeport/fs';
 import type { HostEntry } from '../base/host-entry.ts';
 import { TreeScanner } from '../base/tree-scanner.ts';
 import type { AccessPolicy } from '../policy/access-policy.ts';
 
-/** Errors that come before anything is written. */
+/** The errors with which a write fails before it has changed anything. */
 const NOTHING_WRITTEN_CODES = new Set(['EACCES', 'EBUSY', 'EEXIST', 'ENOTEMPTY', 'EPERM']);
 
-/** What a write adds, or with a negative number frees. */
+/** The usage that a write adds. Negative numbers free space. */
 export interface QuotaCost extends Usage {
-  /** What it could add if a sync call took the file that it writes over away meanwhile. */
+  /** For an overwrite: the cost if a concurrent sync call removes the old file first. */
   readonly atWorst?: Usage;
 }
 
-/** A file that is open. It takes up room until it is closed, even once it is removed. */
+/** An open file. Its bytes count until its last handle is closed, even after an unlink. */
 interface OpenRecord {
   size: number;
   handles: number;
 }
 
-/**
- * Counts what a sandbox holds. Async writes come one at a time, but sync ones may come during one,
- * so room is taken before a write and given back after it.
- */
+/** Tracks a sandbox's usage against its limits. */
 export class Quota {
   readonly #limit: Usage;
   #used: Usage = { bytes: 0, entries: 0 };
   #isMeasured = false;
-  /** Whether a directory could not be read when it was last measured. */
+  /** Whether the last measurement skipped an unreadable directory. */
   #hasUnreadable = false;
   readonly #inFlight = new Set<QuotaCost>();
-  /** How many names each file with several has under the root. Its bytes count once. */
+  /**
+   * The number of hard links under the root, by id, for files with several. Their bytes count once.
+   */
   #linkCounts = new Map<string, number>();
   readonly #openFiles = new Map<string, OpenRecord>();
   readonly #removedWhileOpen = new Set<OpenRecord>();
@@ -38,33 +43,34 @@ export class Quota {
     this.#limit = { bytes: maxBytes, entries: maxEntries };
   }
 
-  /** True at first, and again after a write whose effect is not known. */
+  /** Whether a scan is due. It is put off while a write is in flight. */
   get needsMeasuring(): boolean {
     return !this.#isMeasured && this.#inFlight.size === 0;
   }
 
   setMeasurement({ bytes, entries, linkCounts, hasUnreadable }: Measurement): void {
     for (const { size } of this.#removedWhileOpen) bytes += size;
-    // What was counted before may lie in the directories that are shut now.
+    // Entries that were counted before may now be in unreadable directories, so never lower the
+    // usage.
     const floor = hasUnreadable ? this.#used : { bytes: 0, entries: 0 };
     this.#used = { bytes: Math.max(bytes, floor.bytes), entries: Math.max(entries, floor.entries) };
     [this.#linkCounts, this.#hasUnreadable, this.#isMeasured] = [linkCounts, hasUnreadable, true];
   }
 
-  /** A directory that was shut may have been opened. */
+  /** Call after a `chmod`, which may have made an unreadable directory readable. */
   modeChanged(): void {
     if (this.#hasUnreadable) this.#isMeasured = false;
   }
 
   /**
-   * Runs a write, or refuses it. Shrinking is allowed even over the limit. One that `crosses` a write
-   * in flight is charged for the worse of the two orders, and all is measured anew afterwards.
+   * Runs a write, or throws `EDQUOT`. A write that frees space is allowed even over the limit. One
+   * that overlaps a write in flight is charged for the worse order, and triggers a new measurement.
    */
   *charge<T>(cost: QuotaCost, overlapsInFlight: boolean, write: Task<T>): Task<T> {
     const used = this.#used;
     let { bytes, entries } = cost;
     for (const { atWorst } of overlapsInFlight ? this.#inFlight : []) {
-      // Of two writes over one file, only one stays.
+      // Of two overwrites of one file only one survives, so neither may count on freeing space.
       if (cost.atWorst) bytes = Math.max(0, bytes);
       else [bytes, entries] = [bytes + (atWorst?.bytes ?? 0), entries + (atWorst?.entries ?? 0)];
       this.#isMeasured = false;
@@ -88,7 +94,7 @@ export class Quota {
     }
   }
 
-  /** Whether the file's bytes go with this name of it. */
+  /** Whether an unlink frees the file's bytes: it is not open, and has no other hard link. */
   isLastReference(id: string): boolean {
     return !this.#openFiles.has(id) && !this.#linkCounts.has(id);
   }
@@ -103,7 +109,7 @@ export class Quota {
     else this.#linkCounts.delete(id);
     const file = linkCount === 1 && this.#openFiles.get(id);
     if (!file) return;
-    // A storage may give a removed file's id to the next one, so its record is set apart.
+    // The base may reuse a removed file's id, so its record must no longer be found by that id.
     this.#openFiles.delete(id);
     this.#removedWhileOpen.add(file);
   }
@@ -130,7 +136,7 @@ export class Quota {
   #add(bytes: number, entries: number): void {
     this.#used.bytes += bytes;
     this.#used.entries += entries;
-    // What was removed had come from outside, uncounted.
+    // Negative usage means that a file created outside, and never counted, was removed.
     if (this.#used.bytes < 0 || this.#used.entries < 0) this.#isMeasured = false;
   }
 }
@@ -141,13 +147,16 @@ interface Usage {
 }
 
 interface Measurement extends Usage {
-  /** How many names were found for each file that has several. */
+  /** The number of hard links found, by id, for files with several. */
   readonly linkCounts: Map<string, number>;
-  /** Whether some directory could not be read. What it holds is not counted. */
+  /** Whether some directory could not be read. Its contents are not counted. */
   readonly hasUnreadable: boolean;
 }
 
-/** Counts what lies below a directory. The room that is left must not tell of what is hidden. */
+/**
+ * Measures a tree, like `du`. Hidden entries are skipped, so that free space reveals nothing of
+ * them.
+ */
 export function* measureUsage(
   io: TaskFs,
   root: HostEntry,
