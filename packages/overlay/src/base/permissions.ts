@@ -76,7 +76,7 @@ export class PermissionChecker {
     if (isSticky && this.#isOwnedByOther(parent!.inode) && this.#isOwnedByOther(inode))
       throwErrno('EPERM');
     if (children && areOnDifferentDevices(inode, parent!.inode))
-      throwErrno('EBUSY', 'a drive is mounted there');
+      throwErrno('EBUSY', 'the directory is a mount point');
   }
 
   /** Throws `EPERM` if an unprivileged caller sets another user, or a group that is not theirs. */

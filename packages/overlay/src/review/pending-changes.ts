@@ -281,7 +281,7 @@ export class PendingChanges {
   #planFile({ fs, path, root }: PlanLocation): PlanFile {
     if (this.#overlays.some((overlay) => overlay.fs.lstat === fs.lstat)) {
       const message =
-        'A plan cannot be written to the overlay that holds it. Give its base, or another file system';
+        'A plan cannot be written to the overlay whose changes it saves. Use the base, or another file system';
       throw new TreeportError('INVALID_OPTIONS', message);
     }
     return { ...this.roots, root, path, side: { fs, io: toTaskFs(fs) } };

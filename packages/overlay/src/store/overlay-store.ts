@@ -377,5 +377,5 @@ export class OverlayStore implements InodeStore<Dentry> {
 
 function rejectSpecialFile(dentry: Dentry | undefined): void {
   if (dentry?.inode.stat.type === 'other')
-    throwErrno('ENOTSUP', 'a FIFO or device cannot be held back');
+    throwErrno('ENOTSUP', 'an overlay cannot write to a FIFO or device');
 }

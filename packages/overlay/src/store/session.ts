@@ -53,6 +53,11 @@ export class LayerSession {
   /** Throws if sealed. Calls by path pass `EROFS`, and calls on a handle `EBADF`. */
   assertNotSealed(code: 'EROFS' | 'EBADF'): void {
     if (!this.view.isSealed) return;
-    throwErrno(code, code === 'EROFS' ? 'the preview has ended' : 'its changes were closed');
+    throwErrno(
+      code,
+      code === 'EROFS'
+        ? 'the preview has ended'
+        : 'the file was opened before a commit, a discard or the end of a preview',
+    );
   }
 }

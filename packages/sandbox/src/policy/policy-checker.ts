@@ -89,7 +89,7 @@ export class PolicyChecker {
     assertUnrestricted(strictest(restrictions), 'a path in the directory is');
     assertUnrestricted(strictest(restrictionsAfter), 'a path in the directory would be');
     if (scanner.unreadable.size > 0)
-      throwErrno('EACCES', 'not all that the directory holds can be seen');
+      throwErrno('EACCES', 'a subdirectory is unreadable, so the sandbox cannot check the move');
   }
 
   /** Throws `ENOTEMPTY`, as the base's `rmdir` would, if the directory contains a hidden entry. */
