@@ -20,7 +20,7 @@ export interface BackupOptions {
 const MAX_ENTRIES = 0xffff;
 /** Modification times are clamped to this range, since a zip stores MS-DOS dates. */
 const [EARLIEST_TIME, LATEST_TIME] = [Date.UTC(1980, 0, 2), Date.UTC(2099, 0, 1)];
-/** The zip code for the creating OS that makes `unzip` read a mode from an entry's attributes. */
+/** The "version made by" OS for which `unzip` reads a Unix mode from an entry's attributes. */
 const UNIX = 3;
 /** `S_IFREG` and `S_IFDIR`. */
 const TYPE_BITS = { file: 0o100000, directory: 0o040000 };

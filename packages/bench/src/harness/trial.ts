@@ -13,7 +13,7 @@ export interface RoundPaths {
 }
 
 /** The timed work. Its return value is passed to `Contender.outcome`. */
-export type Work = () => unknown;
+type Work = () => unknown;
 
 /** One implementation of a trial's task. It has either `prepare` or `command`. */
 export interface Contender {
