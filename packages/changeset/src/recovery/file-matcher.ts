@@ -62,6 +62,16 @@ export class FileMatcher {
   }
 
   /**
+   * Whether the entry's new content is at a path that only a pending directory move separates from
+   * its target. Kill `mv d e; mv e/a e/b` between its renames, and the undo plan finds `e/b`
+   * missing and no temp file. The file is not lost, though: it is at `e/a`, bound for `d/a`.
+   */
+  isInTransit({ path, after }: ManifestEntry): boolean {
+    const paths = this.#index.transientPathsOfNew(path).filter((each) => each !== path);
+    return paths.some((each) => isSameState(this.#recovery.managed.get(each)?.state, after));
+  }
+
+  /**
    * Whether the file at the entry's target is an old one that the move has yet to replace, although
    * it has the right content. With `mv a b`, content alone would suggest that `b` is finished.
    */

@@ -198,6 +198,7 @@ export class Reconciler {
       entry.from !== undefined &&
       !source &&
       !recovery.wasInterrupted &&
+      !this.#matcher.isInTransit(entry) &&
       !index.byPath.get(entry.from)!.after;
     // A source that was edited outside is a conflict. If that is forced, it moves with its edits.
     const isSourceEdited =

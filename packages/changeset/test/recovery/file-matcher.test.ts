@@ -47,6 +47,10 @@ const cases = {
     ['rename', '@/alike', '@/open'],
     ['link', '@/secret', '@/alike'],
   ],
+  'a file is renamed inside a directory that moves': [
+    ['rename', '@/e', '@/moved'],
+    ['rename', '@/moved/f', '@/moved/g'],
+  ],
   'a new directory gets another owner': [
     ['mkdir', '@/new'],
     ['setOwner', '@/new', { uid: 7 }],
