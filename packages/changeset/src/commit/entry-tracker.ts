@@ -10,6 +10,7 @@ export interface EntryLocation {
   readonly name: string;
 }
 
+/** A file, symlink or directory that a commit creates, moves, removes or passes through. */
 export interface TrackedEntry {
   /** Where the entry is at this moment, possibly under a temp name. */
   location: EntryLocation;

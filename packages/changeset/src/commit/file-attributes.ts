@@ -52,7 +52,7 @@ export function* setFileAttributes(
 
 // These undo actions stat first. If the original call failed with `EPERM`, it changed nothing, and
 // its inverse would fail in the same way.
-//
+
 function* restoreMode(io: TaskFs, path: string, mode: number): Task {
   if ((yield* io.lstat(path)).mode !== mode) yield* setModeOrThrow(io, path, mode);
 }

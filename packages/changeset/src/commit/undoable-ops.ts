@@ -142,6 +142,10 @@ export class UndoableOps {
     this.#undoStack.push(entry.userPath, () => this.#moveBack(entry, to, createdStat), true);
   }
 
+  /**
+   * Undoes a rename. Throws instead if another process has written to a created file, or has taken
+   * the original name.
+   */
   *#moveBack(entry: TrackedEntry, to: EntryLocation, createdStat: Stat | undefined): Task {
     const { io } = this.#base;
     if (entry.location === to) return;
@@ -170,6 +174,7 @@ export class UndoableOps {
     throw new ConcurrentModificationError();
   }
 
+  /** Undoes a put that may have taken effect, unless another process has written since. */
   *#undoDirectWrite(
     direct: DirectWrite,
     entry: TrackedEntry,

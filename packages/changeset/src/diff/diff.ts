@@ -73,6 +73,7 @@ interface DiffContext {
   readonly picks: SelectedPaths | undefined;
 }
 
+/** Returns the diff entries of the selected paths, sorted by path. */
 export function* diffOf(differences: readonly Difference[], context: DiffContext) {
   const { picks } = context;
   const entries: DiffEntry[] = [];

@@ -23,6 +23,7 @@ const CONTEXT_LINES = 3;
 const MAX_EDIT_LENGTH = 1000;
 const NO_NEWLINE = '\\ No newline at end of file';
 
+/** Returns the hunks that turn `before` into `after`: none if the texts are equal. */
 export function hunksOf(before: string, after: string): Hunk[] {
   if (before === after) return [];
   const options = { context: CONTEXT_LINES, maxEditLength: MAX_EDIT_LENGTH };

@@ -25,6 +25,7 @@ import {
 /** Even the most precise volumes may round a time that is set by up to this much. */
 const MIN_TIME_STEP_MS = 1;
 
+/** Adapts a saved plan's attributes to one base: its user, its umask and its volume's limits. */
 export class AttributeResolver {
   readonly #base: Endpoint;
   readonly #traits: Traits;

@@ -52,19 +52,19 @@ export function* findDirectoryMoves(
   searches.sort((a, b) => b.contents.length - a.contents.length);
   for (const { to, from, candidates, contents } of searches) {
     function* matchAt(candidate: string): Task<ScannedEntry[] | undefined> {
-      const found = [yield* scanner.scan(candidate)];
-      if (!isDirectory(found[0]) || taken.has(candidate)) return undefined;
+      const matched = [yield* scanner.scan(candidate)];
+      if (!isDirectory(matched[0]) || taken.has(candidate)) return undefined;
       for (const { path, before } of contents) {
-        found.push(yield* scanner.scan(joinPath(candidate, pathBelow(from, path))));
-        if (!isSameState(found.at(-1)?.state, before)) return undefined;
+        matched.push(yield* scanner.scan(joinPath(candidate, pathBelow(from, path))));
+        if (!isSameState(matched.at(-1)?.state, before)) return undefined;
       }
-      return found as ScannedEntry[];
+      return matched as ScannedEntry[];
     }
 
     for (const candidate of candidates) {
-      const found = !moves.has(to) && (yield* matchAt(candidate));
-      if (!found) continue;
-      moves.set(to, found);
+      const matched = !moves.has(to) && (yield* matchAt(candidate));
+      if (!matched) continue;
+      moves.set(to, matched);
       taken.add(candidate);
     }
   }

@@ -41,6 +41,7 @@ export function inseparableError(
   return Object.assign(new TreeportError('INSEPARABLE', message), { paths: [one, other], reason });
 }
 
+/** `differences` are the plan's own, and relate the selected paths to its steps. */
 export function splitPlan(
   plan: Plan,
   differences: readonly Difference[],

@@ -54,7 +54,7 @@ test('a random partial commit applies its part and leaves the rest pending, or c
           for (const change of changes.filter(isLeaf)) {
             const isAlone = changes.filter(({ path }) => path === change.path).length === 1;
             if (isNamed(change) && isAlone) assert.equal(at(now, change), at(overlayView, change));
-            // Only a move of its directory, or an edit at its other end, takes it along unnamed.
+            // An unselected file changes only with a directory move, or as the other end of a rename.
             else if (!changes.some(({ type }) => type === 'directory') && !isNamed(change))
               assert.equal(at(now, change), at(old, change));
           }
