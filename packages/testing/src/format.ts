@@ -27,5 +27,6 @@ export function formatCall(operation: string, args: readonly unknown[]): string 
   const shown = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
   // The first argument of `copyFrom` is a whole file system, which is too large to print.
   const isSource = (index: number) => operation === 'copyFrom' && index === 0;
-  return `${operation}(${shown.map((arg, index) => (isSource(index) ? 'fs' : formatValue(arg))).join(', ')})`;
+  const formatted = shown.map((arg, index) => (isSource(index) ? 'fs' : formatValue(arg)));
+  return `${operation}(${formatted.join(', ')})`;
 }

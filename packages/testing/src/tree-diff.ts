@@ -123,8 +123,9 @@ function formatItem(path: string, item: TreeItem, other: TreeItem | undefined): 
   if (item.type === 'directory') return `${path}/`;
   if (item.type === 'symlink') return `${path} -> ${item.target}`;
   const { content, mode, mtimeMs } = item;
+  const otherContent = other?.type === 'file' ? asTextIfUtf8(other.content) : '';
   return [
-    `${path}: ${formatExcerpt(asTextIfUtf8(content), other?.type === 'file' ? asTextIfUtf8(other.content) : '')}`,
+    `${path}: ${formatExcerpt(asTextIfUtf8(content), otherContent)}`,
     ...(mode === undefined ? [] : [`mode 0o${mode.toString(8)}`]),
     ...(mtimeMs === undefined ? [] : [`mtimeMs ${mtimeMs}`]),
   ].join(', ');

@@ -64,9 +64,7 @@ export class ShellTree {
       : (yield* this.#getAdapter()).io;
   }
 
-  /**
-   * Runs a read, and on `ENOENT` retries it on the built-ins. If both fail, throws the first error.
-   */
+  /** Runs a read, retrying on the built-ins after `ENOENT`. Throws the first error if both fail. */
   *read<T>(path: string, start: (io: PolyfilledFs) => Task<T>): Task<T> {
     const outcome = yield* attempt(start(yield* this.fsFor(path)));
     if (!failed(outcome)) return outcome;
@@ -104,7 +102,7 @@ const RESULTS_FOR_ROOT: Readonly<Record<string, unknown>> = {
  * Returns an empty in-memory file system. It is an overlay, never committed, on a stub that has
  * only an empty root directory. Unlike `memoryFs`, this does not load memfs.
  */
-export function createScratchFs(): FileSystem {
+function createScratchFs(): FileSystem {
   const operationNamed = (name: string) =>
     function* (path: string): Task<unknown> {
       return path === '/' || path === '.' ? RESULTS_FOR_ROOT[name] : throwErrno('ENOENT');

@@ -154,7 +154,7 @@ class FileHandle extends Emitter {
   }
 }
 
-// The class has Node's name, which callers can see. The export differs from the port's `FileHandle`.
+// Callers can see the class's name, so it is Node's. The export avoids the port's `FileHandle`.
 export { FileHandle as NodeFileHandle };
 
 /** Wraps a function so that it accepts a `FileHandle` in place of a path or descriptor. */

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { toNodeFs } from 'treeport/interop';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';

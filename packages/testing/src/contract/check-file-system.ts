@@ -137,10 +137,7 @@ export async function checkFileSystem(makeFs: MakeFs): Promise<CheckResult> {
   return { passed: failures.length === 0, failures };
 }
 
-/**
- * Checks that the required operations exist, that `sync` has all the async ones, and that the root
- * is empty.
- */
+/** Checks for the required operations, a complete `sync` if there is one, and an empty root. */
 async function checkPreconditions({ fs, root }: FileSystemFixture): Promise<void> {
   const offeredBy = (api: object) =>
     OPERATIONS.filter((name) => typeof Reflect.get(api, name) === 'function');

@@ -81,7 +81,7 @@ export function mockFs<Base extends FileSystem>(
       return (sync ? runSync : runAsync)(mock.run(original, args));
     }
     if (!strict) return original(...args);
-    const reason = 'no mock takes this call to a strict mockFs';
+    const reason = 'no mock matches this call to a strict mockFs';
     throw new FileSystemError('UNMOCKED_CALL', operation, pathArgument(operation, args), {
       reason,
     });

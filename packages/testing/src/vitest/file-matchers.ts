@@ -35,7 +35,8 @@ export async function toHavePath(
 ): Promise<MatcherResult> {
   validateFileSystem('toHavePath', fs, 'the value');
   if (type !== undefined) validateType('toHavePath', type, 'the type');
-  const expectation = `expected ${formatValue(path)} ${toOrNotTo(this)} ${type ? `be ${TYPE_NAMES[type]}` : 'exist'}`;
+  const predicate = type ? `be ${TYPE_NAMES[type]}` : 'exist';
+  const expectation = `expected ${formatValue(path)} ${toOrNotTo(this)} ${predicate}`;
   if (await exists(fs, path)) {
     const actualType = (await fs.lstat(path)).type;
     return {

@@ -97,7 +97,7 @@ describe.each([
     fs.mock('unlink', { when: (path) => path === '/a' });
     await call(fs, 'unlink', '/a');
     await expect(call(fs, 'unlink', '/b')).rejects.toThrow(
-      "UNMOCKED_CALL: no mock takes this call to a strict mockFs, unlink '/b'",
+      "UNMOCKED_CALL: no mock matches this call to a strict mockFs, unlink '/b'",
     );
     expect(fs.calls('unlink').map(({ mocked }) => mocked)).toEqual([true, false]);
   });

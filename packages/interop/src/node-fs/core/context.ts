@@ -69,10 +69,8 @@ export class FsContext {
   /** Like `path.resolve`, from the facade's working directory. */
   *resolve(path: string): Task<string> {
     if (isAbsolute(path, this.traits)) return normalizeLexically(path, this.traits);
-    return normalizeLexically(
-      joinPath(yield* asSyscall('uv_cwd', this.io.realpath('.')), path),
-      this.traits,
-    );
+    const cwd = yield* asSyscall('uv_cwd', this.io.realpath('.'));
+    return normalizeLexically(joinPath(cwd, path), this.traits);
   }
 
   /**
@@ -114,31 +112,17 @@ export class FsContext {
   *#openFile(path: string, flags: NodeOpenFlags, mode: number): Task<TaskOpenFile> {
     const { read, write, append, create, exclusive, truncate } = flags;
     if (flags.directoryOnly || flags.noFollow) yield* this.#checkEntryType(path, flags);
+    const creation = { create, exclusive, truncate, mode };
     // Linux truncates on O_RDONLY | O_TRUNC too. Open for writing to truncate, then reopen to read.
     if (truncate && !write) {
-      yield* (yield* this.io.openFile(path, {
-        write: true,
-        create,
-        exclusive,
-        truncate,
-        mode,
-      })).close();
+      const truncated = yield* this.io.openFile(path, { write: true, ...creation });
+      yield* truncated.close();
       return yield* this.io.openFile(path);
     }
-    return yield* this.io.openFile(path, {
-      read,
-      write,
-      append,
-      create,
-      exclusive,
-      truncate,
-      mode,
-    });
+    return yield* this.io.openFile(path, { read, write, append, ...creation });
   }
 
-  /**
-   * Emulates O_DIRECTORY and O_NOFOLLOW, which the port lacks. Other errors are left to `openFile`.
-   */
+  /** Emulates O_DIRECTORY and O_NOFOLLOW, which the port lacks. Leaves other errors to the open. */
   *#checkEntryType(
     path: string,
     { directoryOnly, noFollow, create, exclusive }: NodeOpenFlags,

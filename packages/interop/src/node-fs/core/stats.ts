@@ -5,10 +5,7 @@ import { normalizeLexically } from '../../polyfill/paths.ts';
 const TYPE_MASK = 0o170000;
 const BLOCK_BYTES = 4096;
 
-/**
- * The S_IFMT bits of a type. The port does not tell FIFOs, sockets and devices apart, so they get
- * 0.
- */
+/** The S_IFMT bits of a type. 0 for FIFOs, sockets and devices, which the port calls `other`. */
 const typeBitsOf = (type: EntryType) => (type === 'other' ? 0 : TYPE_BITS[type]);
 
 /** The `is…()` methods that `Stats` and `Dirent` share. */
@@ -140,9 +137,7 @@ function deviceNumber(device: string): number {
   return lastDevice.number;
 }
 
-/**
- * Joins two FNV-1a hashes into an integer from 2^52 to 2^53, above any likely real inode number.
- */
+/** Joins two FNV-1a hashes into an integer from 2^52 to 2^53, above any likely real inode. */
 function hash(text: string): number {
   let [low, high] = [0x811c9dc5, 0x050c5d1f];
   for (let index = 0; index < text.length; index++) {
