@@ -12,7 +12,7 @@ import {
   untilThreadsTakePart,
   warmUp,
   workers,
-} from './support/threads.js';
+} from '../support/threads.js';
 
 const COUNT = 400;
 

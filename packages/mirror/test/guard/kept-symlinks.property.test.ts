@@ -4,7 +4,7 @@ import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { randomTree } from './support/random-trees.ts';
+import { randomTree } from '../support/random-trees.ts';
 
 test('however kept links cross, a run that reports success has a true copy of every file', () =>
   fc.assert(

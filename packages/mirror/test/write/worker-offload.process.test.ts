@@ -7,9 +7,9 @@ import { copyTree } from 'treeport';
 import { testDrive } from 'treeport/testing';
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
 import { runChild } from '@treeport/test-support/child';
-import { contentOf, filesIn, makeFiles } from './support/threads.js';
+import { contentOf, filesIn, makeFiles } from '../support/threads.js';
 
-const script = new URL('children/on-threads.js', import.meta.url);
+const script = new URL('../children/on-threads.js', import.meta.url);
 
 describe.runIf(availableParallelism() > 1)('threads', () => {
   let drive, src, dst;

@@ -10,7 +10,7 @@ import {
 } from '@treeport/test-support/mount-fixture';
 import { seeded } from '@treeport/test-support/seeded';
 import { changeSummary } from '@treeport/test-support/tree-fixture';
-import { randomTree } from './support/random-trees.ts';
+import { randomTree } from '../support/random-trees.ts';
 
 const deleting = { deleteExtraneous: true };
 

@@ -18,7 +18,7 @@ function give(t, name, uid, gid, mode) {
 describeCopyModes((given, { isPreview }) => {
   function copyAsNobody(t, options) {
     const args = [t.path('src'), t.path('dst'), JSON.stringify({ ...options, whatIf: isPreview })];
-    return JSON.parse(runChild(new URL('children/as-nobody.js', import.meta.url), args));
+    return JSON.parse(runChild(new URL('../children/as-nobody.js', import.meta.url), args));
   }
 
   test('set-id bits survive only with their owner or group', async () => {
