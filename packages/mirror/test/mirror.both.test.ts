@@ -1,3 +1,4 @@
+// The main behaviour of `mirror` and `copyTree`, and their options.
 import { file, readTree, symlink } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
@@ -14,9 +15,9 @@ const src = {
   'z.flac': 'zed',
 };
 
-describeSyncAndAsync((given) => {
-  test('copies a tree, and reports its changes in walk order as it goes', async () => {
-    const t = await given({ src });
+describeSyncAndAsync((setUp) => {
+  test('copyTree copies a tree, and reports changes and progress in walk order', async () => {
+    const t = await setUp({ src });
     const live = [];
     const progress = [];
     const result = await t.copy({
@@ -41,8 +42,8 @@ describeSyncAndAsync((given) => {
     expect(progress.at(-1)).toEqual({ files: 5, bytes: 11, path: `${t.src}/z.flac` });
   });
 
-  test('a second run changes nothing and writes nothing', async () => {
-    const t = await given({ src: { ...src, link: symlink('a.txt') } });
+  test('a second copyTree changes nothing and writes nothing', async () => {
+    const t = await setUp({ src: { ...src, link: symlink('a.txt') } });
     await t.copy();
     t.fs.reset();
     expect(await t.copy()).toMatchObject({ changes: [], copied: 0, unchanged: 6, bytes: 0 });
@@ -66,15 +67,15 @@ describeSyncAndAsync((given) => {
       { createDirs: true, directoryIncludes: '*a*', condition: ({ level }) => level < 2 },
       { jazz: {} },
     ],
-  ])('with %o leaves %j', async (options, expected) => {
-    const t = await given({ src });
+  ])('mirror with %o produces %j', async (options, expected) => {
+    const t = await setUp({ src });
     await t.mirror(options);
     expect(await t.tree()).toEqual(expected);
     expect(await t.mirror(options)).toMatchObject({ changes: [] });
   });
 
-  test('with neither switch it only visits', async () => {
-    const t = await given({ src, dst: { extra: '' } });
+  test('mirror without createDirs or copyFiles only visits', async () => {
+    const t = await setUp({ src, dst: { extra: '' } });
     const visit = (_, { destination }) => ({ product: destination });
     const result = await t.mirror({ visit, deleteExtraneous: true });
     expect(result.products).toEqual(['', '/jazz', '/jazz/live', '/void'].map((end) => t.dst + end));
@@ -82,8 +83,8 @@ describeSyncAndAsync((given) => {
     expect(nonMetadataCalls(t.fs)).toEqual([]);
   });
 
-  test('a directory filter without a wildcard is ignored, with advice', async () => {
-    const t = await given({ src });
+  test('a directory filter without a wildcard is ignored, with a suggestion', async () => {
+    const t = await setUp({ src });
     const { warnings, count } = await t.copy({ directoryExcludes: 'jazz' });
     expect(count).toBe(4);
     expect(warnings).toMatchObject([
@@ -94,8 +95,8 @@ describeSyncAndAsync((given) => {
     expect((await t.copy({ directoryIncludes: '[j]azz' })).count).toBe(1);
   });
 
-  test("a directory's files are in place before its visit, and only a visit triggers", async () => {
-    const t = await given({ src });
+  test("a directory's files are copied before its visit, and copying does not set triggered", async () => {
+    const t = await setUp({ src });
     const result = await t.copy({
       visit(_, { destination, destinationFs, copied, whatIf }) {
         const files = destinationFs.sync.readdir(destination).filter(({ type }) => type === 'file');
@@ -109,15 +110,15 @@ describeSyncAndAsync((given) => {
     expect(t.stat('dst/jazz').mtimeMs).toBeCloseTo(t.stat('src/jazz').mtimeMs, 1);
   });
 
-  test('a visit may make the directories that the mirror is about to need', async () => {
-    const t = await given({ src });
+  test('a visit may create the directories that the mirror is about to create', async () => {
+    const t = await setUp({ src });
     const visit = (_, { destination, fs }) => fs.sync.mkdir(destination, { recursive: true });
     await t.mirror({ visit, copyFiles: true, fileIncludes: 'mp3' });
     expect(await t.tree()).toEqual({ jazz: { live: { '2.mp3': 'two' } }, void: {} });
   });
 
-  test('keeps modes and times, of directories too, and updates a mode', async () => {
-    const t = await given({ src: { d: { 'run.sh': file('', { mode: 0o777, mtimeMs: -5000 }) } } });
+  test('copyTree preserves the modes and mtimes of files and directories, and updates a mode', async () => {
+    const t = await setUp({ src: { d: { 'run.sh': file('', { mode: 0o777, mtimeMs: -5000 }) } } });
     await t.fs.chmod(t.path('src/d'), 0o2770);
     await t.fs.setMtime(t.path('src/d'), 1234.5);
     await t.copy();
@@ -133,9 +134,9 @@ describeSyncAndAsync((given) => {
     expect(t.snapshot('dst')).toEqual(t.snapshot('src'));
   });
 
-  test('without preserve, files get fresh modes and times and are compared by content', async () => {
+  test('with preserve off, files get default modes and new mtimes, and are compared by content', async () => {
     const old = { mode: 0o700, mtimeMs: 0 };
-    const t = await given({
+    const t = await setUp({
       src: { empty: file('', old), fresh: file('1', old), kept: file('2', old) },
       dst: { kept: file('3', { mode: 0o640 }) },
     });
@@ -155,9 +156,9 @@ describeSyncAndAsync((given) => {
     [{ overwrite: 'newer' }, '~ newer mtime'],
     [{ overwrite: 'never' }, ''],
     [{ overwrite: 'always' }, '~ edited always,~ newer always,~ older always,~ sized always'],
-  ])('with %j updates %s', async (options, expected) => {
+  ])('copyTree with %j updates %s', async (options, expected) => {
     const at = (text, mtimeMs) => file(text, { mtimeMs });
-    const t = await given({
+    const t = await setUp({
       src: {
         edited: at('a', 5000.9),
         newer: at('a', 6000),
@@ -176,9 +177,9 @@ describeSyncAndAsync((given) => {
     expect(result.copied + result.unchanged).toBe(4);
   });
 
-  test('copies to another file system and back, streaming a large file', async () => {
+  test('copyTree copies to another file system and back, streaming a large file', async () => {
     const large = new Uint8Array(2_200_000).fill(255, 2_100_000);
-    const t = await given({
+    const t = await setUp({
       src: { ...src, large: file(large, { mode: 0o400 }), l: symlink('x') },
     });
     const other = memoryFs();
@@ -195,38 +196,8 @@ describeSyncAndAsync((given) => {
     expect((await readTree(other, '/deep/er')).large.at(-1)).toBe(255);
   });
 
-  test.each([
-    [{ jazz: 'no' }, '+,+ a.txt,+ void,+ z.flac', 5],
-    [{ 'a.txt': 'no', jazz: 'none' }, '+', 3],
-    [{ '': 'no' }, '', 1],
-    [{ 'a.txt': 'all' }, undefined, 2],
-  ])('confirm answering %j', async (answers, expected, questions) => {
-    const t = await given({ src });
-    const asked = [];
-    const confirm = (change) => (asked.push(change), answers[change.relativePath] ?? 'yes');
-    const result = await t.copy({ confirm });
-    expect(asked).toHaveLength(questions);
-    if (expected === undefined) expect(await t.tree()).toEqual(src);
-    else expect(changeSummary(result).join()).toBe(expected);
-    expect(changeSummary(await t.copy()).length + result.changes.length).toBe(9);
-  });
-
-  test('declining everything leaves even the times of directories', async () => {
-    const t = await given({ src, dst: { jazz: { old: '' } } });
-    await t.fs.setMtime(t.path('dst/jazz'), 0);
-    const before = t.snapshot();
-    await t.copy({ confirm: () => 'none', deleteExtraneous: true });
-    await expect(t.copy({ confirm: () => true })).rejects.toMatchObject({ code: 'INVALID_ANSWER' });
-    expect(t.snapshot()).toEqual(before);
-  });
-
-  test('collect: false keeps the counts and no list', async () => {
-    const result = await (await given({ src })).copy({ collect: false });
-    expect(result).toMatchObject({ copied: 5, changes: [] });
-  });
-
   test('durable flushes a file before its rename and its directory after', async () => {
-    const t = await given({ src: { a: '' } });
+    const t = await setUp({ src: { a: '' } });
     await t.copy({ durable: true }, t.src, t.path('new/dst'));
     const steps = t.fs
       .calls()

@@ -1,3 +1,4 @@
+// Injects an error or an abort at every file system call of a copy, and checks that no file is lost.
 import fc from 'fast-check';
 import { copyTree, copyTreeSync, file, FileSystemError, symlink } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
@@ -5,37 +6,37 @@ import { describe, expect, test } from 'vitest';
 import { intercept } from '@treeport/test-support/adapters';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { lay, randomTree } from './support/random-trees.ts';
+import { writeWithModes, randomTree } from './support/random-trees.ts';
 
-/** Counts every call of the port and of its handles, and lets `strike` act at the nth. */
-function tripwire(n, strike) {
-  const wire = { calls: 0, open: 0, struck: undefined };
-  function pass(name, path) {
-    if (++wire.calls !== n) return;
-    wire.struck = name;
-    strike(name, path);
+/** Counts every call of the port and of its handles, and calls `inject` at the nth. */
+function faultInjector(n, inject) {
+  const injector = { calls: 0, open: 0, faultedOperation: undefined };
+  function count(name, path) {
+    if (++injector.calls !== n) return;
+    injector.faultedOperation = name;
+    inject(name, path);
   }
   const watchHandle = (handle) => {
-    wire.open++;
+    injector.open++;
     return {
-      read: (buffer) => (pass('read', ''), handle.read(buffer)),
-      write: (bytes) => (pass('write', ''), handle.write(bytes)),
-      // As with the system call, a close that fails has still let go of the file.
-      close: () => (wire.open--, pass('close', ''), handle.close()),
+      read: (buffer) => (count('read', ''), handle.read(buffer)),
+      write: (bytes) => (count('write', ''), handle.write(bytes)),
+      // As with the system call, a close that fails has still released the file.
+      close: () => (injector.open--, count('close', ''), handle.close()),
     };
   };
-  wire.around = (base) =>
+  injector.wrap = (base) =>
     intercept(base, (name, args, call) => {
-      pass(name, args[0]);
+      count(name, args[0]);
       const value = call(...args);
       if (name !== 'open') return value;
       return value.then ? value.then(watchHandle) : watchHandle(value);
     });
-  return wire;
+  return injector;
 }
 
 /** As a snapshot, but short for a large file, so that a failure can be read. */
-const look = (fs, root) =>
+const shortSnapshot = (fs, root) =>
   Object.fromEntries(
     Object.entries(snapshot(fs, root, { times: true })).map(([path, text]) => [
       path,
@@ -44,22 +45,22 @@ const look = (fs, root) =>
   );
 
 /** Runs the copy once for each call that it makes, with the fault at that call. */
-async function sweep({ src, dst, isAcross, copy, fault, commits = false }) {
+async function injectAtEachCall({ src, dst, usesTwoFileSystems, copy, fault, commits = false }) {
   for (let n = 1; ; n++) {
     const sourceStore = memoryFs();
-    const store = isAcross ? memoryFs() : sourceStore;
-    lay(sourceStore, '/src', src, [0o755, 0o555], 7000);
-    lay(store, '/dst', dst, [0o555, 0o755], 9000);
-    const [fresh, old] = [look(sourceStore, '/src'), look(store, '/dst')];
+    const store = usesTwoFileSystems ? memoryFs() : sourceStore;
+    writeWithModes(sourceStore, '/src', src, [0o755, 0o555], 7000);
+    writeWithModes(store, '/dst', dst, [0o555, 0o755], 9000);
+    const [fresh, old] = [shortSnapshot(sourceStore, '/src'), shortSnapshot(store, '/dst')];
 
     const controller = new AbortController();
-    const wire = tripwire(n, (name, path) => {
+    const injector = faultInjector(n, (name, path) => {
       if (fault !== 'abort') throw new FileSystemError(fault, name, path);
       controller.abort(new Error('aborted'));
     });
-    const fs = wire.around(sourceStore);
+    const fs = injector.wrap(sourceStore);
     const options = { deleteExtraneous: true, allowEmptySource: true, durable: true };
-    const destinationFs = isAcross ? wire.around(store) : fs;
+    const destinationFs = usesTwoFileSystems ? injector.wrap(store) : fs;
     let error;
     try {
       const { signal } = controller;
@@ -74,16 +75,16 @@ async function sweep({ src, dst, isAcross, copy, fault, commits = false }) {
     } catch (thrown) {
       error = thrown;
     }
-    if (wire.struck === undefined) {
+    if (injector.faultedOperation === undefined) {
       expect(error).toBeUndefined();
       expect(n).toBeGreaterThan(1);
       return;
     }
 
-    const where = `${fault} at call ${n}, ${wire.struck}`;
-    const now = look(store, '/dst');
-    expect(look(sourceStore, '/src'), where).toEqual(fresh);
-    expect(wire.open, where).toBe(0);
+    const where = `${fault} at call ${n}, ${injector.faultedOperation}`;
+    const now = shortSnapshot(store, '/dst');
+    expect(shortSnapshot(sourceStore, '/src'), where).toEqual(fresh);
+    expect(injector.open, where).toBe(0);
     for (const [path, text] of Object.entries(now)) {
       if (!text.startsWith('directory')) expect([old[path], fresh[path]], where).toContain(text);
     }
@@ -93,13 +94,13 @@ async function sweep({ src, dst, isAcross, copy, fault, commits = false }) {
       );
       if (isFileInBoth) expect(now[path], where).toBeDefined();
     }
-    // Either the caller is told, or the call was one that the run could do without.
+    // Either the error reaches the caller, or the failed call was optional.
     if (!error) expect(now, where).toEqual(fresh);
     else if (fault === 'abort') expect(error, where).toBe(controller.signal.reason);
     else expect(error.result?.failures[0].code ?? error.code, where).toBe(fault);
 
     await copy('/src', '/dst', { ...options, fs: sourceStore, destinationFs: store });
-    expect(look(store, '/dst'), where).toEqual(fresh);
+    expect(shortSnapshot(store, '/dst'), where).toEqual(fresh);
   }
 }
 
@@ -125,22 +126,28 @@ describe.each([
   ['sync', copyTreeSync],
 ])('%s', (_, copy) => {
   test.each(['EIO', 'ENOSPC', 'EACCES', 'abort'])(
-    '%s at every call loses nothing',
+    'copyTree loses no file with %s injected at each call',
     async (fault) => {
-      await sweep({ src, dst, copy, fault, isAcross: false });
-      await sweep({ src: large, dst: { large: at('old', 5000) }, copy, fault, isAcross: true });
+      await injectAtEachCall({ src, dst, copy, fault, usesTwoFileSystems: false });
+      await injectAtEachCall({
+        src: large,
+        dst: { large: at('old', 5000) },
+        copy,
+        fault,
+        usesTwoFileSystems: true,
+      });
     },
   );
 
-  test('nor does a fault at every call of a what-if and its commit', () =>
-    sweep({ src, dst, copy, fault: 'EIO', isAcross: true, commits: true }));
+  test('a dry run and its commit lose no file with EIO injected at each call', () =>
+    injectAtEachCall({ src, dst, copy, fault: 'EIO', usesTwoFileSystems: true, commits: true }));
 
-  test('nor on random trees', () => {
+  test('copyTree loses no file in random trees with a fault injected at each call', () => {
     const fault = fc.constantFrom('EIO', 'ENOSPC', 'EACCES', 'abort');
     const tree = randomTree({ contents: ['', 'x', 'xyz'] });
-    const scenario = fc.record({ src: tree, dst: tree, isAcross: fc.boolean(), fault });
+    const scenario = fc.record({ src: tree, dst: tree, usesTwoFileSystems: fc.boolean(), fault });
     return fc.assert(
-      fc.asyncProperty(scenario, (given) => sweep({ ...given, copy })),
+      fc.asyncProperty(scenario, (sample) => injectAtEachCall({ ...sample, copy })),
       seeded(4),
     );
   });

@@ -1,3 +1,4 @@
+// Copies on real mounts: bind mounts, bindfs, tmpfs and btrfs. Needs root and a mount namespace.
 import fs from 'node:fs';
 import { copyTree, file, nodeFs, symlink, walkSync } from 'treeport';
 import { checkFileSystem } from 'treeport/testing';
@@ -11,21 +12,21 @@ import {
 import { changeSummary, relativePaths } from '@treeport/test-support/tree-fixture';
 
 const deleting = { deleteExtraneous: true };
-const WITH_OR_WITHOUT = [{}, { onProgress() {} }, { preserve: { mode: false } }];
+const COPY_VARIANTS = [{}, { onProgress() {} }, { preserve: { mode: false } }];
 const bytes = (count) => 'x'.repeat(count);
 
-describeCopyModes((given, { isPreview }) => {
-  test('a source whose path runs through a link in the destination is safe', async () => {
-    const t = given({ real: { a: 'only copy' }, dst: { way: symlink('../real'), old: '' } });
+describeCopyModes((setUp, { isPreview }) => {
+  test('a source whose path resolves through a symlink in the destination is not harmed', async () => {
+    const t = setUp({ real: { a: 'only copy' }, dst: { link: symlink('../real'), old: '' } });
     const before = t.tree('');
-    await expect(t.copy('dst/way', 'dst', deleting)).rejects.toMatchObject({
+    await expect(t.copy('dst/link', 'dst', deleting)).rejects.toMatchObject({
       code: 'SOURCE_IN_DESTINATION',
     });
     expect(t.tree('')).toEqual(before);
   });
 
-  test('nothing is deleted in a directory of the source that is mounted in the destination', async () => {
-    const t = given({ src: { m: {}, sub: { k: 'only copy' } } });
+  test('nothing is deleted in a source directory that is bind-mounted in the destination', async () => {
+    const t = setUp({ src: { m: {}, sub: { k: 'only copy' } } });
     t.bind('dst/m', 'src/sub');
     await expect(t.copy('src', 'dst', deleting)).rejects.toMatchObject({
       code: 'SOURCE_IN_DESTINATION',
@@ -33,8 +34,8 @@ describeCopyModes((given, { isPreview }) => {
     expect(t.tree('src/sub')).toEqual({ k: 'only copy' });
   });
 
-  test("overwrite: 'newer' sees a link that leads elsewhere now", async () => {
-    const t = given({ src: {} });
+  test("overwrite: 'newer' updates a symlink whose target has changed", async () => {
+    const t = setUp({ src: {} });
     t.tmpfs('dst');
     for (const [target, seconds] of Object.entries({ one: 1000, two: 2000 })) {
       t.write({ 'src/l': symlink(target) });
@@ -45,8 +46,8 @@ describeCopyModes((given, { isPreview }) => {
     }
   });
 
-  test('keepDirectoryLinks leads to another drive, with its own rules', async () => {
-    const t = given({ src: { d: TREE_WITH_METADATA }, dst: { d: symlink('../card') } });
+  test('keepDirectoryLinks applies the capabilities of the volume that a symlink points to', async () => {
+    const t = setUp({ src: { d: TREE_WITH_METADATA }, dst: { d: symlink('../card') } });
     t.exfat('card');
     t.write({ 'card/old': '' });
     const options = { ...deleting, keepDirectoryLinks: true };
@@ -56,8 +57,8 @@ describeCopyModes((given, { isPreview }) => {
     expect(changeSummary(await t.copy('src', 'dst', options))).toEqual([]);
   });
 
-  test('a source that the destination shows through bindfs is safe', async () => {
-    const t = given({ real: { new: { a: 'only copy' }, old: '' } });
+  test('a source that the destination exposes through bindfs is not harmed', async () => {
+    const t = setUp({ real: { new: { a: 'only copy' }, old: '' } });
     t.bindfs('view', 'real');
     for (const [from, to] of [
       ['real/new', 'view'],
@@ -74,9 +75,9 @@ describeCopyModes((given, { isPreview }) => {
     ['--chmod-deny', true],
     ['--chmod-deny', false],
     ['--chmod-ignore', true],
-  ])('through bindfs %s content arrives, with preserve.mode %s', async (flag, mode) => {
+  ])('content is copied through bindfs %s, with preserve.mode %s', async (flag, mode) => {
     const src = { ...TREE_WITH_METADATA, shared: file('', { mode: 0o666 }), large: bytes(2 ** 21) };
-    const t = given({ src, real: {} });
+    const t = setUp({ src, real: {} });
     fs.chmodSync(t.path('src/Live'), 0o775);
     t.bindfs('view', 'real', flag);
     const options = { preserve: { mode } };
@@ -94,25 +95,28 @@ describeCopyModes((given, { isPreview }) => {
   test.each([
     ['bytes', 'size=1m', { a: bytes(350_000), b: bytes(350_000) }],
     ['entries', 'nr_inodes=8', { d: { e: { f: '' } }, g: '' }],
-  ])('a renamed folder on a drive that is short of %s', async (_, limit, folder) => {
-    const t = given({ src: { new: folder } });
-    t.tmpfs('dst', limit);
-    t.write({ dst: { old: folder } });
-    fs.chmodSync(t.path('src/new'), 0o555);
-    const copying = t.copy('src', 'dst', deleting);
-    if (isPreview) {
-      await expect(copying).rejects.toMatchObject({ code: 'ENOSPC' });
-      expect(t.tree('dst')).toEqual({ old: folder });
-    } else {
-      await copying;
-      expect(run('rsync', '-acni', '--delete', t.path('src/'), t.path('dst'))).toBe('');
-    }
-  });
+  ])(
+    'a renamed directory fits on a volume that is short of %s, except in a commit',
+    async (_, limit, directory) => {
+      const t = setUp({ src: { new: directory } });
+      t.tmpfs('dst', limit);
+      t.write({ dst: { old: directory } });
+      fs.chmodSync(t.path('src/new'), 0o555);
+      const copying = t.copy('src', 'dst', deleting);
+      if (isPreview) {
+        await expect(copying).rejects.toMatchObject({ code: 'ENOSPC' });
+        expect(t.tree('dst')).toEqual({ old: directory });
+      } else {
+        await copying;
+        expect(run('rsync', '-acni', '--delete', t.path('src/'), t.path('dst'))).toBe('');
+      }
+    },
+  );
 
   test.each(['tmpfs', 'bind'])(
-    'a %s mount on an extraneous directory is left alone',
+    'a %s mount inside an extraneous directory is not deleted',
     async (kind) => {
-      const t = given({ src: { a: '' }, dst: { old: { b: '' } }, elsewhere: {} });
+      const t = setUp({ src: { a: '' }, dst: { old: { b: '' } }, elsewhere: {} });
       t[kind]('dst/old/my usb', kind === 'bind' ? 'elsewhere' : undefined);
       t.write({ 'dst/old/my usb/photo': 'only copy' });
       const { warnings } = await t.copy('src', 'dst', { ...deleting, maxDeletes: 1 });
@@ -121,9 +125,9 @@ describeCopyModes((given, { isPreview }) => {
     },
   );
 
-  test('oneFileSystem does what rsync -x does', async () => {
+  test('oneFileSystem matches rsync -x', async () => {
     const kept = { m: { kept: '' } };
-    const t = given({ src: { a: '' }, ours: kept, theirs: kept });
+    const t = setUp({ src: { a: '' }, ours: kept, theirs: kept });
     t.tmpfs('src/m');
     t.tmpfs('src/d/n');
     t.write({ 'src/m/b': '', 'src/d/n/c': '' });
@@ -139,8 +143,8 @@ describeCopyModes((given, { isPreview }) => {
     ]);
   });
 
-  test('hard links that cannot be made across a mount are copies', async () => {
-    const t = given({ src: { a: 'one', m: {} } });
+  test('hard links that would cross a mount point become copies', async () => {
+    const t = setUp({ src: { a: 'one', m: {} } });
     t.tmpfs('dst/m');
     for (const name of ['b', 'c']) fs.linkSync(t.path('src/a'), t.path(`src/m/${name}`));
     const options = { preserve: { hardLinks: true } };
@@ -150,7 +154,7 @@ describeCopyModes((given, { isPreview }) => {
   });
 
   test('without preserve.mode, a default ACL applies as it does to any new file', async () => {
-    const t = given({
+    const t = setUp({
       src: { a: file('a', { mode: 0o600 }), d: { large: bytes(2 ** 21) } },
       dst: {},
     });
@@ -163,15 +167,15 @@ describeCopyModes((given, { isPreview }) => {
     expect(acls('a', 'd', 'd/large')).toEqual(acls('file', 'directory', 'file'));
   });
 
-  test('files whose size is not what stat says are read to their end', async () => {
-    const t = given();
+  test('a /proc file whose stat reports the wrong size is copied to its end', async () => {
+    const t = setUp();
     t.bind('src', '../../../../../../../proc/sys/kernel/random');
     await t.copy('src', 'dst', { fileIncludes: 'poolsize' });
     expect(t.tree('dst')).toEqual({ poolsize: run('cat', t.path('src/poolsize')) });
   });
 
-  test.each(WITH_OR_WITHOUT)('with %o, the holes of a 1 GB file stay', async (options) => {
-    const t = given({ src: {} });
+  test.each(COPY_VARIANTS)('with %o, a sparse 1 GB file stays sparse', async (options) => {
+    const t = setUp({ src: {} });
     t.tmpfs('small');
     const descriptor = fs.openSync(t.path('src/sparse'), 'w');
     for (const at of [5, 2 ** 29 - 2]) fs.writeSync(descriptor, 'data', at);
@@ -182,8 +186,8 @@ describeCopyModes((given, { isPreview }) => {
     expect(t.stat('small/sparse').blocks * 512).toBeLessThan(2 ** 16);
   });
 
-  test.each(WITH_OR_WITHOUT)('with %o, 200 MB within btrfs are cloned', async (options) => {
-    const t = given();
+  test.each(COPY_VARIANTS)('with %o, a 200 MB file is cloned within btrfs', async (options) => {
+    const t = setUp();
     t.btrfs('b');
     run('btrfs', 'subvolume', 'create', t.path('b/src'));
     fs.writeFileSync(t.path('b/src/big'), Buffer.alloc(2e8, 'text'));
@@ -199,7 +203,7 @@ describeCopyModes((given, { isPreview }) => {
   });
 });
 
-test('a btrfs snapshot is a source like any other', async () => {
+test('a btrfs snapshot can be copied over its own subvolume', async () => {
   const t = mountFixture();
   t.btrfs('b');
   run('btrfs', 'subvolume', 'create', t.path('b/live'));
@@ -210,7 +214,7 @@ test('a btrfs snapshot is a source like any other', async () => {
   expect(t.tree('b/live')).toEqual({ d: { a: 'good' } });
 });
 
-test('what the disk declares of btrfs is so', async () => {
+test('nodeFs passes the contract checks on btrfs', async () => {
   const t = mountFixture();
   t.btrfs('b');
   const { failures } = await checkFileSystem(() => ({

@@ -1,3 +1,4 @@
+// Dry runs (`whatIf`) and their commits.
 import { confineFs, copyTree, overlayFs, readTree, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
@@ -9,9 +10,9 @@ const dst = { a: 'old', extra: '' };
 const short = (pending, root) =>
   pending.map(({ kind, path }) => `${kind} ${path.slice(root.length)}`);
 
-describeSyncAndAsync((given) => {
-  test('reads no content, writes nothing, and gives the result of the real run', async () => {
-    const t = await given({ src, dst });
+describeSyncAndAsync((setUp) => {
+  test('a dry run reads no content, writes nothing, and returns the result of the real run', async () => {
+    const t = await setUp({ src, dst });
     const before = t.snapshot();
     const { pending, commit, ...preview } = await t.copy({ whatIf: true, deleteExtraneous: true });
     expect(nonMetadataCalls(t.fs)).toEqual([]);
@@ -27,8 +28,8 @@ describeSyncAndAsync((given) => {
     await expect(async () => commit()).rejects.toMatchObject({ code: 'CONFLICT' });
   });
 
-  test("holds back a visit's writes, lets it read the copies, and commits them all", async () => {
-    const t = await given({ src });
+  test("a dry run keeps a visit's writes pending, lets it read the copies, and commits them all", async () => {
+    const t = await setUp({ src });
     const other = mockFs(memoryFs());
     let late;
     const visit = ({ name, path }, { fs, destination, destinationFs, whatIf }) => {
@@ -52,16 +53,16 @@ describeSyncAndAsync((given) => {
     expect(await t.tree('src')).toEqual({ ...src, d: {} });
   });
 
-  test('a commit is refused if a source file has changed since', async () => {
-    const t = await given({ src });
+  test('the commit of a dry run fails if a source file has changed since', async () => {
+    const t = await setUp({ src });
     const { commit } = await t.copy({ whatIf: true });
     await t.write({ 'src/d/b': 'changed' });
     await expect(async () => commit()).rejects.toMatchObject({ paths: [`${t.src}/d/b`] });
     expect(Object.keys(await t.drive.tree())).toEqual(['src']);
   });
 
-  test('foresees the failures of a read-only destination', async () => {
-    const t = await given({ src, dst });
+  test('a dry run predicts the failures of a read-only destination', async () => {
+    const t = await setUp({ src, dst });
     const destinationFs = confineFs(t.fs, t.dst, { readOnly: true });
     const resultOf = (whatIf) =>
       t.copy({ destinationFs, whatIf }, t.src, '/').catch((e) => e.result);
@@ -73,7 +74,7 @@ describeSyncAndAsync((given) => {
   });
 });
 
-test('a copy on an overlay does not go round a spy on it', async () => {
+test("copyTree on a user's overlay does not bypass a spy on its rename", async () => {
   const fs = overlayFs(memoryFs());
   await writeTree(fs, '/src', { a: 'a' });
   const rename = vi.spyOn(fs, 'rename');

@@ -1,3 +1,4 @@
+// On random trees and options, a dry run with its commit must equal the real run.
 import fc from 'fast-check';
 import { copyTree, copyTreeSync } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
@@ -5,15 +6,20 @@ import { testDrive } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
-import { directoryModes, lay, randomOptions, randomTree } from './support/random-trees.ts';
+import {
+  directoryModes,
+  writeWithModes,
+  randomOptions,
+  randomTree,
+} from './support/random-trees.ts';
 
 const scenario = fc.record({
-  // In memory a mode of 0 shuts a file, which makes failures that a preview must foresee.
+  // In memory a mode of 0 makes a file unreadable, which causes failures that a dry run must predict.
   src: randomTree({ modes: [0o644, 0o644, 0o755, 0o444, 0o000] }),
   dst: fc.option(randomTree()),
   modes: fc.tuple(directoryModes(), directoryModes()),
   options: randomOptions,
-  isAcross: fc.boolean(),
+  usesTwoFileSystems: fc.boolean(),
   visits: fc.boolean(),
 });
 
@@ -22,14 +28,19 @@ function visit({ name }, { destination, destinationFs, copied }) {
   return { product: copied, prune: name === 'c.txt', stop: name === 'd.flac' };
 }
 
-/** Plays the scenario on fresh storage, and tells what it returned and left, in terms of `@`. */
-async function play(backend, { src, dst, modes, options, isAcross, visits }, copy, whatIf) {
+/** Runs a scenario on a fresh file system. Returns its result and trees, with the root written as `@`. */
+async function runScenario(
+  backend,
+  { src, dst, modes, options, usesTwoFileSystems, visits },
+  copy,
+  whatIf,
+) {
   await using drive = await testDrive({}, { backend });
   const { fs, root } = drive;
-  const destinationFs = isAcross ? memoryFs({ [root]: {} }) : fs;
-  lay(fs, `${root}/src`, src, modes[0], 7000);
-  if (dst) lay(destinationFs, `${root}/dst`, dst, modes[1], 9000);
-  const look = () => [fs, destinationFs].map((each) => snapshot(each, root, { times: true }));
+  const destinationFs = usesTwoFileSystems ? memoryFs({ [root]: {} }) : fs;
+  writeWithModes(fs, `${root}/src`, src, modes[0], 7000);
+  if (dst) writeWithModes(destinationFs, `${root}/dst`, dst, modes[1], 9000);
+  const snapshots = () => [fs, destinationFs].map((each) => snapshot(each, root, { times: true }));
   const portable = (value) =>
     JSON.parse(
       JSON.stringify(value)
@@ -45,23 +56,23 @@ async function play(backend, { src, dst, modes, options, isAcross, visits }, cop
       ...more,
     });
 
-  const before = look();
+  const before = snapshots();
   let result;
   try {
     result = await run({ whatIf, visit: visits ? visit : undefined });
   } catch (error) {
     expect(error.code).toMatch(/^(EMPTY_SOURCE|TOO_MANY_DELETES)$/);
-    expect(look()).toEqual(before);
-    return { refusal: error.code };
+    expect(snapshots()).toEqual(before);
+    return { errorCode: error.code };
   }
   const { pending, commit, ...common } = result;
   if (whatIf) {
-    expect(look()).toEqual(before);
+    expect(snapshots()).toEqual(before);
     const key = ({ kind, type, path, size }) => [path, kind, type, size].join();
     if (!visits) expect(pending.map(key).sort()).toEqual(result.changes.map(key).sort());
     await commit();
   }
-  const trees = look();
+  const trees = snapshots();
   if (!visits && options.overwrite !== 'always') expect((await run()).changes).toEqual([]);
   return portable({ result: common, trees });
 }
@@ -69,13 +80,13 @@ async function play(backend, { src, dst, modes, options, isAcross, visits }, cop
 test.each([
   ['memory', 120],
   ['disk', 40],
-])('on %s, a what-if and its commit equal the real run, and sync equals async', (backend, runs) =>
+])('on %s, a dry run and its commit equal the real run, and sync equals async', (backend, runs) =>
   fc.assert(
-    fc.asyncProperty(scenario, async (given) => {
-      const real = await play(backend, given, copyTreeSync, false);
-      expect(await play(backend, given, copyTree, false)).toEqual(real);
-      expect(await play(backend, given, copyTreeSync, true)).toEqual(real);
-      expect(await play(backend, given, copyTree, true)).toEqual(real);
+    fc.asyncProperty(scenario, async (sample) => {
+      const real = await runScenario(backend, sample, copyTreeSync, false);
+      expect(await runScenario(backend, sample, copyTree, false)).toEqual(real);
+      expect(await runScenario(backend, sample, copyTreeSync, true)).toEqual(real);
+      expect(await runScenario(backend, sample, copyTree, true)).toEqual(real);
     }),
     seeded(runs),
   ),

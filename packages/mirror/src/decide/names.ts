@@ -114,7 +114,7 @@ export function groupByAliasKey(names: string[]): Map<string, string[]> {
   return groups;
 }
 
-/** Folds case and normalization, and strips trailing dots (as FAT does) and spaces (as Windows does). */
+/** Folds case and normalization, and strips trailing dots and spaces, as FAT or Windows does. */
 export function aliasKey(name: string): string {
   let end = name.length;
   while (name[end - 1] === '.' || name[end - 1] === ' ') end--;

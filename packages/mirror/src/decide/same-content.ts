@@ -79,7 +79,7 @@ function* compareChunks(a: TaskHandle, b: TaskHandle): Task<boolean> {
   }
 }
 
-/** Reads until the buffer is full or the file ends. Short reads would misalign the two files' chunks. */
+/** Reads until the buffer is full or the file ends. Short reads would misalign the chunks. */
 function* readFully(file: TaskHandle, buffer: Uint8Array): Task<Uint8Array> {
   let length = 0;
   for (let count = 1; count > 0 && length < buffer.length; length += count) {

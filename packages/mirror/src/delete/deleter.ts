@@ -75,7 +75,7 @@ export class Deleter {
   }
 }
 
-/** The system calls for one plan. An entry that cannot be removed is one failure, and keeps its ancestors. */
+/** Runs one plan's system calls. If an entry cannot be removed, its ancestors are not tried. */
 class SubtreeRemoval {
   readonly removed = new Set<PlannedDeletion>();
   /** The directories that lose an entry, parents first, and whether each had to be made writable. */

@@ -211,7 +211,7 @@ function match(
   return ignoredAncestor ?? (ignoreFile && { path, type, ignoreFile });
 }
 
-/** A symlink has no lines, since git does not follow it. Nor has an unreadable file, whose copy will fail. */
+/** Empty for a symlink, which git does not follow, and for an unreadable file, whose copy fails. */
 function* readLines({ io }: Endpoint, path: string, type: EntryType): Task<string[]> {
   const bytes = type === 'file' && (yield* attempt(io.readFile(path)));
   return !bytes || failed(bytes) ? [] : readIgnoreFile(bytes).lines;
@@ -225,7 +225,7 @@ function ignoresAtLeast(oldLines: readonly string[], newLines: readonly string[]
   return !hasNegation && oldLines.every((line) => present.has(line));
 }
 
-/** If a pattern exceeds the matcher's limits, assumes the worst: that the file un-ignores everything. */
+/** If a pattern exceeds the matcher's limits, assumes that the file un-ignores everything. */
 function compileOrUnignoreAll(lines: readonly string[]) {
   try {
     return compileIgnoreRules(lines, { isBytes: true });

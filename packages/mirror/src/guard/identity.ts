@@ -114,7 +114,7 @@ function* canonicalId(io: TaskFs, realPath: string): Task<string> {
   return (yield* io.lstat(path)).id ?? path;
 }
 
-/** A passthrough mount such as bindfs has a device of its own, but shows its base's inodes and ctimes. */
+/** A passthrough mount such as bindfs has its own device, but shows its base's inodes and ctimes. */
 function* isSameThroughMount(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
   const inodeOf = ({ stat }: LocatedEntry) => stat.id!.slice(stat.id!.lastIndexOf(':'));
   if (inodeOf(a) !== inodeOf(b)) return false;

@@ -1,4 +1,4 @@
-// The internal inputs of a mirror: its settings, its endpoints, what it copies, and the command's hooks.
+// The internal inputs of a mirror: settings, endpoints, copy pairs, and the command's hooks.
 import type { Endpoint } from '@treeport/fs';
 import type { CommonOptions, VisitOptions } from '@treeport/tree';
 import type { CopyOptions } from './options.ts';

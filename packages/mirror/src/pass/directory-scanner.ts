@@ -1,4 +1,4 @@
-// Reads the destination's side of one directory, and compares its listing with the source's.
+// Reads one directory of the destination, and compares its listing with the source's.
 import {
   attempt,
   failed,
@@ -122,7 +122,7 @@ export class DirectoryScanner {
 
   /**
    * Whether a subdirectory's path is worth an `lstat`. A hook may have created it since the parent
-   * was listed, but only look if the parent is a real directory: the path must not follow a symlink.
+   * was listed, but that is checked only if the parent is a real directory: the path must not follow a symlink.
    */
   #mayExist({ name }: Entry, parent: DestinationDirectory, siblings: PairedNames): boolean {
     const isParentDirectory = parent.state === 'ready' || parent.existing?.type === 'directory';

@@ -172,7 +172,7 @@ function createContext(inputs: PassInputs, run: RunContext) {
   return { context, pathAliases };
 }
 
-/** `confirm` asks one question at a time, and `'stop'` promises that nothing after a failure is touched. */
+/** `confirm` asks one question at a time, and `'stop'` must touch nothing after a failure. */
 function concurrencyOf(mode: CallMode, settings: MirrorSettings): number {
   if (mode === 'sync' || settings.confirm || settings.errorAction === 'stop') return 1;
   return settings.concurrency ?? DEFAULT_CONCURRENCY;

@@ -13,7 +13,7 @@ import {
 import { aliasKey, groupByAliasKey } from '../decide/names.ts';
 import { isTempFile } from '../delete/stale-temp-files.ts';
 
-/** One `readdir` for all the passes of a run. Only names are cached, and each lookup stats them again. */
+/** One `readdir` for all the passes of a run. Only names are cached; each lookup stats again. */
 export class SharedListing {
   #namesByAliasKey: Map<string, string[]> | undefined;
   #tempFiles: DirectoryEntry[] = [];

@@ -26,7 +26,7 @@ interface IgnoreFileChange {
   readonly newLines?: readonly string[];
 }
 
-/** A cursor over one directory's entries. The entry at index n has slot n + 1 in `directory.changes`. */
+/** A cursor over one directory's entries. Entry n has slot n + 1 in `directory.changes`. */
 export class DirectoryWorklist {
   readonly names: PairedNames;
   /** The source's subdirectories, in walk order. */

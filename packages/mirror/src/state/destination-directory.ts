@@ -92,7 +92,10 @@ export class DestinationDirectory {
     this.volumes = location.volumes;
   }
 
-  /** A source child's destination path. An existing case alias is used, as FAT may cache each apart. */
+  /**
+   * Returns a source child's path in the destination. If the child exists there under a case alias,
+   * only that alias is used, since FAT may cache each case variant separately.
+   */
   pathOf(sourceName: string): string {
     return joinPath(this.path, this.destinationNames?.get(sourceName) ?? sourceName);
   }
@@ -166,7 +169,7 @@ export class DestinationDirectory {
   }
 }
 
-/** Sets a directory's mtime and mode once nothing more is written in it. Returns the errors to report. */
+/** Sets a directory's mtime and mode after the last write in it. Returns the errors. */
 export function* finishDirectory(
   context: PassContext,
   directory: DestinationDirectory,

@@ -21,7 +21,7 @@ import type { FileCopier } from './file-copier.ts';
 import type { KeptSymlinkCollisions } from './kept-symlink-collisions.ts';
 import type { NoSpaceRetryQueue } from './retry-queue.ts';
 
-/** The entry point for all writes of a pass. A check that fails is reported, and skips one entry. */
+/** Receives each entry that a pass is to create or update. A check that fails is reported, and skips one entry. */
 export class EntryWriter {
   readonly #directories: DirectoryCreator;
 
@@ -94,7 +94,7 @@ export class EntryWriter {
   }
 
   /**
-   * Reports a failure and returns true if an entry cannot have its name: `rename` gave it an invalid
+   * Reports a failure and returns true if an entry cannot have its name: `rename` returned an invalid
    * or duplicate one, or a sibling's copy already has an alias of it, such as `A` for `a`.
    */
   *failIfNameTaken(

@@ -27,7 +27,7 @@ export interface Transfer {
   readonly slot: number;
   /** Whether `confirm` has allowed the change, so that a retry does not ask again. */
   isConfirmed: boolean;
-  /** How many of its bytes `onProgress` has been told about. */
+  /** How many of its bytes `onProgress` has received. */
   reportedBytes: number;
   /** The result of `transform`, which is called only once. */
   transformed?: Uint8Array;
@@ -72,7 +72,7 @@ export function* outcomeOfError(
   { entry: { path: sourcePath }, destinationPath }: Transfer,
   error: FileSystemError,
 ): Task<TransferOutcome> {
-  // The error of a copy call does not say which path caused it, so test whether the source is readable.
+  // The error of a copy call does not show which path caused it, so test whether the source is readable.
   const hasTwoPaths = error.operation === 'copyFile' || error.operation === 'copyFrom';
   const sourceCheck =
     hasTwoPaths &&

@@ -1,3 +1,4 @@
+// Copies as the user nobody, with the extra group 4000, and prints the result as JSON.
 import { copyTree } from 'treeport';
 
 const [source, destination, options] = process.argv.slice(2);

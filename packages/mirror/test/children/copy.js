@@ -1,3 +1,4 @@
+// Copies with async system calls only, and prints the number of copied files.
 import { copyTree, createNodeFs } from 'treeport';
 
 const [source, destination] = process.argv.slice(2);

@@ -1,15 +1,16 @@
+// Checks that a dry run equals the real run for an unprivileged user, and prints the problems' codes.
 import assert from 'node:assert/strict';
 import { copyTree } from 'treeport';
 import { dropPrivileges } from '@treeport/test-support/child';
 
 dropPrivileges();
 const [source, destination] = process.argv.slice(2);
-async function play(whatIf) {
+async function runCopy(whatIf) {
   const options = { deleteExtraneous: true, errorAction: 'continue', whatIf };
   const { failures, warnings, changes } = await copyTree(source, destination, options);
   return { failures, warnings, changes };
 }
-const foreseen = await play(true);
-assert.deepEqual(foreseen, await play(false));
-const problems = [...foreseen.failures, ...foreseen.warnings];
+const predicted = await runCopy(true);
+assert.deepEqual(predicted, await runCopy(false));
+const problems = [...predicted.failures, ...predicted.warnings];
 console.log([...new Set(problems.map(({ code }) => code))].sort().join());

@@ -1,6 +1,6 @@
 import { copyTree, nodeFs } from 'treeport';
 
-// The destination counts the bytes and drops them, so that the test needs no room on the disk.
+// The destination counts the bytes and drops them, so that the test needs no space on the disk.
 const [source, destination] = process.argv.slice(2);
 const written = { bytes: 0, last: undefined };
 const destinationFs = {

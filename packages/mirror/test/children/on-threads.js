@@ -1,12 +1,13 @@
+// Runs one scenario with worker threads, and prints its outcome as JSON.
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { copyTree } from 'treeport';
-import { untilThreadsTakePart, warmUp, workers } from '../support/threads.js';
+import { repeatUntilThreadsAreUsed, warmUp, workers } from '../support/threads.js';
 
-const [scene, source, destination] = process.argv.slice(2);
+const [scenario, source, destination] = process.argv.slice(2);
 const copy = (options) => copyTree(source, destination, { errorAction: 'continue', ...options });
 
-const SCENES = {
+const SCENARIOS = {
   async small() {
     return { copied: (await copy()).copied, threads: workers.size };
   },
@@ -30,7 +31,7 @@ const SCENES = {
     process.setgroups([]);
     process.setgid(65534);
     process.setuid(65534);
-    return untilThreadsTakePart(async () => {
+    return repeatUntilThreadsAreUsed(async () => {
       fs.rmSync(destination, { recursive: true, force: true });
       return (await copy()).failures.map(({ code, path }) => [code, path]);
     });
@@ -43,4 +44,4 @@ const SCENES = {
   },
 };
 
-console.log(JSON.stringify(await SCENES[scene]()));
+console.log(JSON.stringify(await SCENARIOS[scenario]()));

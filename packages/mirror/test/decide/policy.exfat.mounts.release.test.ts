@@ -1,3 +1,4 @@
+// Copies to and from a real exFAT volume, mounted through FUSE. Needs root and a mount namespace.
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { confineFs, copyTree, file, nodeFs, symlink, walkSync } from 'treeport';
@@ -14,9 +15,9 @@ import { randomTree } from '../support/random-trees.ts';
 
 const deleting = { deleteExtraneous: true };
 
-describeCopyModes((given, { isPreview }) => {
-  test('a second copy to exFAT changes nothing, with one warning a run, and edits are seen', async () => {
-    const t = given({ src: { ...TREE_WITH_METADATA, link: symlink('private') } });
+describeCopyModes((setUp, { isPreview }) => {
+  test('a second copy to exFAT changes nothing and warns once, and later edits are detected', async () => {
+    const t = setUp({ src: { ...TREE_WITH_METADATA, link: symlink('private') } });
     t.exfat('card');
     const message = `the file system cannot carry over modes, times finer than 1 s, symbolic links (1 left out, first '${t.path('src/link')}')`;
     const warnings = [{ code: 'UNSUPPORTED', path: t.path('card/music'), message }];
@@ -40,13 +41,13 @@ describeCopyModes((given, { isPreview }) => {
   });
 
   test('on exFAT, any tree replaces any other, whatever the case of their names', async () => {
-    const t = given();
+    const t = setUp();
     t.exfat('card');
-    // A file's size goes with its content, and no two names of one tree differ only in case.
+    // Files of equal size have equal content, and no two names of one tree differ only in case.
     const tree = randomTree({ contents: ['', 'x', 'xyz'] });
-    const lay = (given, isUpper) => {
+    const writeSource = (files, isUpper) => {
       fs.rmSync(t.path('src'), { recursive: true, force: true });
-      t.write({ src: given });
+      t.write({ src: files });
       const childrenFirst = () => [...walkSync(t.path('src'))].reverse();
       for (const { name, path, type } of childrenFirst()) {
         if (name === 'B' || type === 'symlink') fs.rmSync(path, { recursive: true });
@@ -63,8 +64,8 @@ describeCopyModes((given, { isPreview }) => {
         )
         .sort();
     const options = { ...deleting, allowEmptySource: true };
-    const property = fc.asyncProperty(tree, fc.boolean(), async (given, isUpper) => {
-      lay(given, isUpper);
+    const property = fc.asyncProperty(tree, fc.boolean(), async (files, isUpper) => {
+      writeSource(files, isUpper);
       await t.copy('src', 'card', options);
       expect(folded('card')).toEqual(folded('src'));
       expect(changeSummary(await t.copy('src', 'card', options))).toEqual([]);
@@ -72,8 +73,8 @@ describeCopyModes((given, { isPreview }) => {
     await fc.assert(property, { ...seeded(30), endOnFailure: true });
   });
 
-  test('an edit within the second in which the file went to exFAT is seen', async () => {
-    const t = given();
+  test('an edit within a second of the copy to exFAT is detected', async () => {
+    const t = setUp();
     t.exfat('card');
     for (const text of ['1', '2', '3', '4']) {
       t.write({ 'src/a': text });
@@ -84,7 +85,7 @@ describeCopyModes((given, { isPreview }) => {
   });
 
   test('copying back from exFAT finds no difference, and keeps modes', async () => {
-    const t = given({ src: TREE_WITH_METADATA });
+    const t = setUp({ src: TREE_WITH_METADATA });
     t.exfat('card');
     await t.copy('src', 'card');
     expect(changeSummary(await t.copy('card', 'src'))).toEqual([]);
@@ -98,8 +99,8 @@ describeCopyModes((given, { isPreview }) => {
     expect(modes('ours')).toEqual(modes('theirs'));
   });
 
-  test('names that exFAT cannot hold, or cannot tell apart, are failures that say so', async () => {
-    const t = given({
+  test('names that are illegal or ambiguous on exFAT are failures that name the cause', async () => {
+    const t = setUp({
       src: { 'what?.txt': '', 'a:b': { c: '' }, 'caf\udce9': '', A: '1', a: '22', 'R.E.M.': '' },
     });
     t.exfat('card');
@@ -113,22 +114,25 @@ describeCopyModes((given, { isPreview }) => {
     expect(t.tree('card')).toEqual({ A: '1', 'R.E.M.': '' });
   });
 
-  test.each(['what?', 'what?/below/'])('nor can exFAT hold the destination %s', async (to) => {
-    const t = given({ src: { a: '' } });
-    t.exfat('card');
-    const { failures } = await t.copy('src', `card/${to}`, { errorAction: 'continue' });
-    expect(failures).toMatchObject([{ message: "the drive cannot hold a name with '?'" }]);
-  });
+  test.each(['what?', 'what?/below/'])(
+    'the destination %s is a failure on exFAT, which forbids its name',
+    async (to) => {
+      const t = setUp({ src: { a: '' } });
+      t.exfat('card');
+      const { failures } = await t.copy('src', `card/${to}`, { errorAction: 'continue' });
+      expect(failures).toMatchObject([{ message: "the drive cannot hold a name with '?'" }]);
+    },
+  );
 
-  test('exFAT mounted below the destination has its own rules', async () => {
-    const t = given({ src: { link: symlink('card'), card: TREE_WITH_METADATA } });
+  test('exFAT mounted below the destination gets a policy of its own', async () => {
+    const t = setUp({ src: { link: symlink('card'), card: TREE_WITH_METADATA } });
     t.exfat('dst/card');
     await t.copy('src', 'dst');
     expect(await t.copy('src', 'dst')).toMatchObject({ changes: [], unchanged: 5 });
   });
 
-  test('exFAT behind a mount that declares nothing is found out', async () => {
-    const t = given({
+  test('a probe detects the limits of exFAT behind a mount that declares none', async () => {
+    const t = setUp({
       src: { ...TREE_WITH_METADATA, 'from 1970': 'new', link: symlink('private') },
     });
     t.exfat('card');
@@ -149,27 +153,27 @@ describeCopyModes((given, { isPreview }) => {
     ['m/MUSIC/NEW', 'm/music', 'SOURCE_IN_DESTINATION'],
     ['m/music/new', 'm', 'SOURCE_IN_DESTINATION'],
     ['m/music', 'm/Music', 'SAME_DIRECTORY'],
-  ])('on exFAT, copying %s to %s is %s', async (from, to, code) => {
-    const t = given();
+  ])('on exFAT, copying %s to %s throws %s', async (from, to, code) => {
+    const t = setUp();
     t.exfat('m');
     const tree = { Music: { new: { a: 'only copy' }, old: '' } };
     t.write({ m: tree });
     await expect(t.copy(from, to, deleting)).rejects.toMatchObject({ code });
-    const jailed = { ...deleting, fs: confineFs(nodeFs, t.path('m')), destinationFs: nodeFs };
-    await expect(copyTree(from.slice(1), t.path(to), jailed)).rejects.toMatchObject({ code });
+    const sandboxed = { ...deleting, fs: confineFs(nodeFs, t.path('m')), destinationFs: nodeFs };
+    await expect(copyTree(from.slice(1), t.path(to), sandboxed)).rejects.toMatchObject({ code });
     expect(t.tree('m')).toEqual(tree);
   });
 
-  test('on exFAT, a destination inside the source is left out under any spelling', async () => {
-    const t = given();
+  test('on exFAT, a destination inside the source is skipped under any case alias', async () => {
+    const t = setUp();
     t.exfat('m');
     t.write({ 'm/Music': { a: '', Backup: {} } });
     await t.copy('m/music', 'm/MUSIC/backup');
     expect(t.tree('m/Music')).toEqual({ a: '', Backup: { a: '' } });
   });
 
-  test('on exFAT, hard links are copies, with the warning', async () => {
-    const t = given({ src: { a: 'one' } });
+  test('on exFAT, hard links become copies, with a warning', async () => {
+    const t = setUp({ src: { a: 'one' } });
     t.exfat('card');
     fs.linkSync(t.path('src/a'), t.path('src/b'));
     const options = { preserve: { hardLinks: true, owner: true } };
@@ -180,7 +184,7 @@ describeCopyModes((given, { isPreview }) => {
   });
 });
 
-test('on exFAT, a source is safe in a sandbox whose root is spelt otherwise', async () => {
+test('on exFAT, a source is not harmed when its sandbox root is a case alias', async () => {
   const t = mountFixture();
   t.exfat('m');
   t.write({ 'm/Music/new/a': 'only copy' });

@@ -1,4 +1,4 @@
-// Deploys into a real git checkout. Git says what the checkout ignored before the first run.
+// Deploys random trees into a real git checkout. Git is the oracle for what the checkout ignored.
 import { execFileSync } from 'node:child_process';
 import { copyTree, copyTreeSync, walkSync } from 'treeport';
 import { testDrive } from 'treeport/testing';
@@ -37,7 +37,7 @@ const ignoredIn = (cwd) =>
 const filesIn = (root) =>
   [...walkSync(root, { types: ['file'], prune: '.git' })].map((entry) => entry.relativePath);
 
-test('two deploys delete nothing that the checkout ignored, and all else that is stale', () =>
+test('two deploys with gitignore delete nothing that the checkout ignored, and every other stale file', () =>
   fc.assert(
     fc.asyncProperty(
       directory(2),
@@ -64,7 +64,7 @@ test('two deploys delete nothing that the checkout ignored, and all else that is
         await deploy();
         const left = filesIn(to);
         expect(left).toEqual(expect.arrayContaining(ignored));
-        // The source's rules spare too, so git is asked about the stale files as if they were there.
+        // The source's rules protect too, so each stale file that is left must be ignored in the source.
         const staleLeft = stale.filter((path) => left.includes(path));
         if (staleLeft.length > 0)
           expect(

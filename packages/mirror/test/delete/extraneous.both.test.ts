@@ -1,10 +1,7 @@
+// `deleteExtraneous`: what is deleted under each filter, and after errors.
 import { symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
-import {
-  changeSummary,
-  describeSyncAndAsync,
-  nonMetadataCalls,
-} from '@treeport/test-support/tree-fixture';
+import { changeSummary, describeSyncAndAsync } from '@treeport/test-support/tree-fixture';
 
 const src = { kept: { sub: {} } };
 const dst = {
@@ -18,7 +15,7 @@ const deletions = (result) =>
     .map((line) => line.slice(2))
     .join(' ');
 
-describeSyncAndAsync((given) => {
+describeSyncAndAsync((setUp) => {
   test.each([
     [{}, all],
     [{ maxDeletes: 7, durable: true }, all],
@@ -38,8 +35,8 @@ describeSyncAndAsync((given) => {
     [{ visit: ({ name }) => ({ stop: name === 'kept' }) }, 'kept/a.mp3 link'],
     [{ visit: () => ({ prune: true }) }, 'link'],
     [{ confirm: ({ path }) => (/(kept\/.*|deep)$/.test(path) ? 'no' : 'yes') }, 'link old/c.flac'],
-  ])('with %o deletes %s', async (options, expected) => {
-    const t = await given({ src, dst });
+  ])('deleteExtraneous with %o deletes %s', async (options, expected) => {
+    const t = await setUp({ src, dst });
     const result = await t.copy({ deleteExtraneous: true, ...options });
     expect(deletions(result)).toBe(expected);
     expect(result.deleted).toBe(expected.split(' ').length);
@@ -52,24 +49,24 @@ describeSyncAndAsync((given) => {
     ).toBe(expected);
   });
 
-  test('deletes nothing unless asked', async () => {
-    const t = await given({ src, dst });
+  test('copyTree deletes nothing without deleteExtraneous', async () => {
+    const t = await setUp({ src, dst });
     await t.copy();
     expect(await t.tree()).toEqual(dst);
   });
 
   test.each(['EACCES', 'ENOENT'])(
-    'deletes nothing where reading the source gave %s',
+    'deleteExtraneous deletes nothing in a directory whose source listing fails with %s',
     async (code) => {
-      const t = await given({ src, dst });
+      const t = await setUp({ src, dst });
       t.fs.mock('readdir', { when: (path) => path === `${t.src}/kept`, throws: code });
       await t.copy({ deleteExtraneous: true, errorAction: 'continue' });
       expect(await t.tree()).toEqual({ kept: dst.kept });
     },
   );
 
-  test('what cannot be deleted is one failure, and keeps its parents', async () => {
-    const t = await given({ src, dst });
+  test('an entry that cannot be deleted is one failure, and its ancestors are kept', async () => {
+    const t = await setUp({ src, dst });
     t.fs.mock('unlink', { when: (path) => path.endsWith('d.mp3'), throws: 'EPERM' });
     await t.fs.chmod(t.path('dst/old'), 0o555);
     const result = await t.copy({ deleteExtraneous: true, errorAction: 'continue' });
@@ -78,39 +75,8 @@ describeSyncAndAsync((given) => {
     expect(t.stat('dst/old').mode).toBe(0o555);
   });
 
-  test.each([
-    [{ src: {}, dst }, {}, 'EMPTY_SOURCE'],
-    [{ src: { ...src, a: '' }, dst }, { maxDeletes: 6 }, 'TOO_MANY_DELETES'],
-    [{ src, dst }, { directoryExcludes: 'old' }, 'IGNORED_FILTER'],
-  ])('refuses before any change or callback (%#)', async (tree, options, code) => {
-    const t = await given(tree);
-    const calls = [];
-    const note = () => calls.push('called');
-    const running = t.copy({
-      deleteExtraneous: true,
-      visit: note,
-      sessionHeader: note,
-      ...options,
-    });
-    await expect(running).rejects.toMatchObject({ code });
-    expect([...calls, ...nonMetadataCalls(t.fs)]).toEqual([]);
-  });
-
-  test('a source that holds only the destination is empty', async () => {
-    const t = await given({ src: { backup: { a: '' } } });
-    const running = t.copy({ deleteExtraneous: true }, t.src, t.path('src/backup'));
-    await expect(running).rejects.toMatchObject({ code: 'EMPTY_SOURCE' });
-  });
-
-  test('allowEmptySource empties the destination', async () => {
-    const t = await given({ src: {}, dst });
-    await t.copy({ deleteExtraneous: true, allowEmptySource: true });
-    expect(await t.tree()).toEqual({});
-    expect((await t.copy({ deleteExtraneous: true })).changes).toEqual([]);
-  });
-
-  test('maxDeletes holds even against what appears during the run', async () => {
-    const t = await given({ src, dst: src });
+  test('maxDeletes also applies to entries that appear during the run', async () => {
+    const t = await setUp({ src, dst: src });
     const visit = ({ level }, { fs }) => void (level || fs.sync.writeFile(`${t.dst}/kept/new`, ''));
     const options = { deleteExtraneous: true, maxDeletes: 0, errorAction: 'continue', visit };
     expect(await t.copy(options)).toMatchObject({

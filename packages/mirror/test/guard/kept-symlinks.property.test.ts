@@ -1,3 +1,4 @@
+// `keepDirectoryLinks` on random trees, whose symlinks alias directories in every possible way.
 import fc from 'fast-check';
 import { copyTree, readTextSync, walkSync } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
@@ -6,7 +7,7 @@ import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 import { randomTree } from '../support/random-trees.ts';
 
-test('however kept links cross, a run that reports success has a true copy of every file', () =>
+test('with keepDirectoryLinks, a run without failures leaves a correct copy of every file', () =>
   fc.assert(
     fc.asyncProperty(randomTree(), randomTree(), async (src, dst) => {
       const fs = memoryFs({ src, dst });

@@ -1,4 +1,4 @@
-// Files named as sources, as a shell's `*` gives them.
+// Many files as sources, as a shell's `*` produces them.
 import { confineFs, copyTree, readTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
@@ -20,18 +20,18 @@ async function workFor(count, optionsOn) {
 }
 
 test.each([
-  ['plainly', () => ({})],
-  ['in a what-if', () => ({ whatIf: true })],
+  ['with no options', () => ({})],
+  ['in a dry run', () => ({ whatIf: true })],
   [
     'with every guard',
     () => ({ gitignore: true, deleteExtraneous: true, keepDirectoryLinks: true }),
   ],
   ['to another adapter', (fs) => ({ destinationFs: confineFs(fs, '/') })],
-])('the work grows with their number, not its square: %s', async (_, optionsOn) => {
+])('the cost of many file sources is linear in their number: %s', async (_, optionsOn) => {
   expect(await workFor(80, optionsOn)).toBeLessThan(2.1 * (await workFor(40, optionsOn)));
 });
 
-test("they update another spelling of their name, and clear a killed run's files", async () => {
+test('file sources update a case alias of their name, and remove stale temp files', async () => {
   const base = memoryFs({
     src: { a: 'new', b: 'new' },
     dst: { B: 'older', '.treeport-x.tmp': '' },
@@ -43,7 +43,7 @@ test("they update another spelling of their name, and clear a killed run's files
   expect(await readTree(base, '/dst')).toEqual({ a: 'new', B: 'new' });
 });
 
-test('a name that is created during the run is not taken for another spelling', async () => {
+test('a file source does not mistake a name created during the run for a case alias', async () => {
   const fs = memoryFs({ src: { a: 'new', b: 'new' }, dst: { B: 'mine' } });
   const onChange = ({ relativePath }) =>
     relativePath === 'a' && fs.writeFile('/dst/b', new Uint8Array());

@@ -3,7 +3,7 @@ import { file, symlink, writeTreeSync } from 'treeport/core';
 
 const name = fc.constantFrom('a', 'b', 'B', 'c.txt', 'd.flac');
 
-/** Few names, sizes and times, so that two random trees often meet. Times are whole seconds. */
+/** Few names, sizes and times, so that two random trees often overlap. Times are whole seconds. */
 export function randomTree({
   modes = [0o644, 0o600, 0o755, 0o444],
   contents = ['', 'x', 'y', 'xyz'],
@@ -11,13 +11,13 @@ export function randomTree({
   const aFile = fc
     .tuple(fc.constantFrom(...contents), fc.constantFrom(...modes), fc.constantFrom(1000, 5000))
     .map(([content, mode, mtimeMs]) => file(content, { mode, mtimeMs }));
-  const aLink = fc.constantFrom('a', 'b/a', '.', 'nowhere').map(symlink);
+  const aSymlink = fc.constantFrom('a', 'b/a', '.', 'nowhere').map(symlink);
   const directory = (depth) =>
     fc.dictionary(
       name,
       fc.oneof(
         { weight: 4, arbitrary: aFile },
-        { weight: 1, arbitrary: aLink },
+        { weight: 1, arbitrary: aSymlink },
         ...(depth > 0 ? [{ weight: 4, arbitrary: directory(depth - 1) }] : []),
       ),
       { maxKeys: 5, noNullPrototype: true },
@@ -28,8 +28,8 @@ export function randomTree({
 export const directoryModes = (modes = [0o755, 0o755, 0o700, 0o555]) =>
   fc.array(fc.constantFrom(...modes), { minLength: 1, maxLength: 5 });
 
-/** Lays a tree, and gives its directories a fixed time and the modes in turn. */
-export function lay(fs, root, tree, modes, mtimeMs) {
+/** Writes a tree, and sets on its directories a fixed mtime and each of `modes` in turn. */
+export function writeWithModes(fs, root, tree, modes, mtimeMs) {
   writeTreeSync(fs, root, tree);
   const directories = [root];
   for (const directory of directories) {

@@ -13,8 +13,8 @@ process.on('worker', (worker) => {
 
 export const contentOf = (name) => `${name}\n`.repeat(20);
 
-/** So many small files, twenty to a directory. */
-export function makeFiles(root, count) {
+/** Creates `count` small files, twenty to a directory. */
+export function createFiles(root, count) {
   for (let index = 0; index < count; index++) {
     const directory = `${root}/d${String(Math.floor(index / 20)).padStart(3, '0')}`;
     if (index % 20 === 0) fs.mkdirSync(directory, { recursive: true });
@@ -22,27 +22,28 @@ export function makeFiles(root, count) {
   }
 }
 
-/** All that is no directory, temporary names too. */
+/** The relative paths of all entries but directories, temp files included. */
 export function filesIn(root) {
   const isFile = (path) => !fs.lstatSync(`${root}/${path}`).isDirectory();
   return fs.existsSync(root) ? fs.readdirSync(root, { recursive: true }).filter(isFile).sort() : [];
 }
 
-/** A run stays off the threads while they start, and while the disk seems slow, so this plays again. */
-export async function untilThreadsTakePart(play) {
+/** A copy uses no threads while they start or while the disk seems slow, so this repeats it. */
+export async function repeatUntilThreadsAreUsed(run) {
   for (let round = 0; round < 100; round++) {
     const before = replies;
-    const outcome = await play();
+    const outcome = await run();
     if (replies > before) return outcome;
   }
-  throw new Error('No thread took part');
+  throw new Error('No thread was used');
 }
 
+/** Starts the worker threads. */
 export async function warmUp(copyTree) {
   const root = fs.mkdtempSync(`${tmpdir()}/treeport-warm-`);
   try {
-    makeFiles(`${root}/src`, 600);
-    await untilThreadsTakePart(async () => {
+    createFiles(`${root}/src`, 600);
+    await repeatUntilThreadsAreUsed(async () => {
       await copyTree(`${root}/src`, `${root}/dst`);
       fs.rmSync(`${root}/dst`, { recursive: true });
     });

@@ -1,4 +1,4 @@
-// `overwrite: 'never'` against another program that creates the same names during the run.
+// `overwrite: 'never'` in a race with another program that creates the same names during the run.
 import { copyTree, readTree, symlink } from 'treeport/core';
 import { expect, test } from 'vitest';
 import { intercept, minimalAdapter } from '@treeport/test-support/adapters';
@@ -22,17 +22,20 @@ function racing(fs, path) {
   });
 }
 
-describeSyncAndAsync((given) => {
-  test.each(['file', 'link', 'second name'])('a %s does not replace it', async (name) => {
-    const t = await given({ src: { file: 'new', link: symlink('file') }, dst: {} });
-    t.drive.fs.sync.link(t.path('src/file'), t.path('src/second name'));
-    const result = await t.copy({ ...never, fs: racing(t.drive.fs, t.path(`dst/${name}`)) });
-    expect(result).toMatchObject({ copied: 2, unchanged: 1, failures: [] });
-    expect(await t.tree()).toEqual({ ...(await t.tree('src')), [name]: 'my work' });
-  });
+describeSyncAndAsync((setUp) => {
+  test.each(['file', 'symlink', 'hard link'])(
+    "overwrite: 'never' does not replace a concurrently created file with the source's %s",
+    async (name) => {
+      const t = await setUp({ src: { file: 'new', symlink: symlink('file') }, dst: {} });
+      t.drive.fs.sync.link(t.path('src/file'), t.path('src/hard link'));
+      const result = await t.copy({ ...never, fs: racing(t.drive.fs, t.path(`dst/${name}`)) });
+      expect(result).toMatchObject({ copied: 2, unchanged: 1, failures: [] });
+      expect(await t.tree()).toEqual({ ...(await t.tree('src')), [name]: 'my work' });
+    },
+  );
 
-  test('nor does a file on a storage without hard links', async () => {
-    const t = await given({ src: { a: 'new', b: 'new' }, dst: {} });
+  test("overwrite: 'never' keeps a concurrently created file on a volume without hard links", async () => {
+    const t = await setUp({ src: { a: 'new', b: 'new' }, dst: {} });
     const fs = minimalAdapter(racing(t.drive.fs, t.path('dst/a')));
     expect(await copyTree(t.src, t.dst, { fs, ...never })).toMatchObject({
       copied: 1,
@@ -41,14 +44,14 @@ describeSyncAndAsync((given) => {
     expect(await t.tree()).toEqual({ a: 'my work', b: 'new' });
   });
 
-  test('nor does one of many, far ahead of the run', async () => {
+  test("overwrite: 'never' keeps a concurrently created file in a run large enough for threads", async () => {
     const src = Object.fromEntries(
       Array.from({ length: 600 }, (_, at) => [`f${1000 + at}`, 'new']),
     );
-    const t = await given({ src, dst: {} });
+    const t = await setUp({ src, dst: {} });
     const { fs } = t.drive;
     const save = () => fs.sync.writeFile(t.path('dst/f1599'), Buffer.from('my work'));
-    // The filter is asked after the listing, and before the file is handed to any thread.
+    // The filter is called after the listing, and before the file is handed to any thread.
     const exclude = ({ name }) => name === 'f1599' && !!save();
     await t.copy({ fs, overwrite: 'never', exclude });
     expect(await readTree(fs, t.dst)).toEqual({ ...src, f1599: 'my work' });

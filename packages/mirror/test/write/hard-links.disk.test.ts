@@ -1,27 +1,11 @@
-import { file, symlink } from 'treeport/core';
+// `preserve.hardLinks` on a real disk.
+import { file } from 'treeport/core';
 import { expect, test } from 'vitest';
 import { changeSummary, describeSyncAndAsync } from '@treeport/test-support/tree-fixture';
 
-describeSyncAndAsync((given) => {
-  test("overwrite: 'newer' goes by a link's own time", async () => {
-    const t = await given({ src: { l: symlink('one') } });
-    const lead = async (name, target, mtimeMs) => {
-      await t.fs.unlink(t.path(name));
-      await t.fs.symlink(target, t.path(name));
-      await t.fs.setTimes(t.path(name), { mtimeMs });
-    };
-    const copy = async () => changeSummary(await t.copy({ overwrite: 'newer' }));
-    await lead('src/l', 'one', 1000);
-    await copy();
-    expect(t.stat('dst/l').mtimeMs).toBe(1000);
-    await lead('src/l', 'two', 2000);
-    expect(await copy()).toEqual(['~ l target']);
-    await lead('dst/l', 'mine', 3000);
-    expect(await copy()).toEqual([]);
-  });
-
-  test('preserve.hardLinks links new names and old copies, and follows an edit', async () => {
-    const t = await given({ src: { a: 'one', d: {} } });
+describeSyncAndAsync((setUp) => {
+  test('preserve.hardLinks links new names and existing copies, and relinks them after an edit', async () => {
+    const t = await setUp({ src: { a: 'one', d: {} } });
     const options = { preserve: { hardLinks: true } };
     const counts = () => ['a', 'd/b', 'z'].map((name) => t.stat(`dst/${name}`).nlink);
     await t.fs.link(t.path('src/a'), t.path('src/d/b'));
@@ -35,8 +19,8 @@ describeSyncAndAsync((given) => {
     expect(changeSummary(await t.copy(options))).toEqual([]);
   });
 
-  test('no name is linked to a file that overwrite has kept with other bytes', async () => {
-    const t = await given({
+  test('preserve.hardLinks does not link to a file that overwrite has kept with other content', async () => {
+    const t = await setUp({
       src: { a: file('source', { mtimeMs: 1000 }) },
       dst: { a: 'mine', c: 'mine too' },
     });

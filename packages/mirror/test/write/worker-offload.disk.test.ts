@@ -1,3 +1,4 @@
+// Large copies on worker threads must behave exactly like copies on the main thread.
 import fs from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { basename } from 'node:path';
@@ -8,15 +9,15 @@ import { snapshot } from '@treeport/test-support/snapshot';
 import {
   contentOf,
   filesIn,
-  makeFiles,
-  untilThreadsTakePart,
+  createFiles,
+  repeatUntilThreadsAreUsed,
   warmUp,
   workers,
 } from '../support/threads.js';
 
 const COUNT = 400;
 
-describe.runIf(availableParallelism() > 1)('a large copy on threads', () => {
+describe.runIf(availableParallelism() > 1)('a large copyTree on worker threads', () => {
   let drive, src, dst;
   const clear = () => fs.rmSync(dst, { recursive: true, force: true });
   const filesOf = (changes) =>
@@ -26,7 +27,7 @@ describe.runIf(availableParallelism() > 1)('a large copy on threads', () => {
     await warmUp(copyTree);
     drive = await testDrive({}, { backend: 'disk' });
     [src, dst] = [drive.path('src'), drive.path('dst')];
-    makeFiles(src, COUNT);
+    createFiles(src, COUNT);
   });
 
   afterEach(async () => {
@@ -34,8 +35,8 @@ describe.runIf(availableParallelism() > 1)('a large copy on threads', () => {
     await drive[Symbol.asyncDispose]();
   });
 
-  test('tells the same story as a sync one, and leaves the same tree', async () => {
-    makeFiles(`${src}/more`, 600);
+  test('reports the same events as a sync copy, and leaves the same tree', async () => {
+    createFiles(`${src}/more`, 600);
     const odd = `${src}/odd`;
     fs.mkdirSync(odd);
     fs.writeFileSync(`${odd}/empty`, '');
@@ -48,29 +49,29 @@ describe.runIf(availableParallelism() > 1)('a large copy on threads', () => {
       fs.utimesSync(`${odd}/${mode}`, 1, '-1.25');
     }
 
-    async function play(copy) {
+    async function recordRuns(copy) {
       clear();
-      const story = [];
-      const tell = (event) => void story.push(event);
-      const options = { deleteExtraneous: true, onChange: tell, onUnchanged: tell };
-      story.push(await copy(src, dst, options), snapshot(nodeFs, dst, { times: true }));
+      const events = [];
+      const record = (event) => void events.push(event);
+      const options = { deleteExtraneous: true, onChange: record, onUnchanged: record };
+      events.push(await copy(src, dst, options), snapshot(nodeFs, dst, { times: true }));
       fs.writeFileSync(`${dst}/more/d028/f560`, 'edited');
       fs.chmodSync(`${dst}/more/d028/f561`, 0o600);
       fs.rmSync(`${dst}/more/d028/f562`);
       fs.rmSync(`${dst}/more/d028/f563`);
       fs.symlinkSync(`${src}/more/d028/f563`, `${dst}/more/d028/f563`);
       fs.writeFileSync(`${dst}/more/d029/extra`, '');
-      story.push(await copy(src, dst, options), snapshot(nodeFs, dst, { times: true }));
-      return story;
+      events.push(await copy(src, dst, options), snapshot(nodeFs, dst, { times: true }));
+      return events;
     }
-    const story = await untilThreadsTakePart(() => play(copyTree));
-    expect(story.at(-2)).toMatchObject({ copied: 4, deleted: 1 });
-    expect(story.at(-1)).toEqual(snapshot(nodeFs, src, { times: true }));
-    expect(story).toEqual(await play(copyTreeSync));
+    const events = await repeatUntilThreadsAreUsed(() => recordRuns(copyTree));
+    expect(events.at(-2)).toMatchObject({ copied: 4, deleted: 1 });
+    expect(events.at(-1)).toEqual(snapshot(nodeFs, src, { times: true }));
+    expect(events).toEqual(await recordRuns(copyTreeSync));
   });
 
-  test('an abort reports just what has arrived, and leaves no temporary file', () =>
-    untilThreadsTakePart(async () => {
+  test('reports exactly the copied files after an abort, and leaves no temp file', () =>
+    repeatUntilThreadsAreUsed(async () => {
       clear();
       const controller = new AbortController();
       const changes = [];
@@ -80,8 +81,8 @@ describe.runIf(availableParallelism() > 1)('a large copy on threads', () => {
       expect(filesIn(dst)).toEqual(filesOf(changes));
     }));
 
-  test("nothing is written after a callback's error has ended the run", () =>
-    untilThreadsTakePart(async () => {
+  test("writes nothing after a callback's error has ended the run", () =>
+    repeatUntilThreadsAreUsed(async () => {
       clear();
       let count = 0;
       const onChange = () => {
@@ -94,7 +95,7 @@ describe.runIf(availableParallelism() > 1)('a large copy on threads', () => {
       expect(arrived.filter((path) => path.includes('.treeport'))).toEqual([]);
     }));
 
-  test('a thread that dies is a failure of its files, and the next run finishes', async () => {
+  test('fails the files of a thread that dies, and the next run copies them', async () => {
     for (const worker of workers) {
       let dying;
       vi.spyOn(worker, 'postMessage').mockImplementation(({ paths }) => {
@@ -123,8 +124,8 @@ describe.runIf(availableParallelism() > 1)('a large copy on threads', () => {
       'confirm',
       (ask = vi.fn()) => [ask, { confirm: (it) => (it.type === 'file' && ask(), 'yes') }],
     ],
-  ])('does not go round %s', async (_, watch) => {
-    const [spy, options, pooled] = watch();
+  ])('does not bypass %s', async (_, installSpies) => {
+    const [spy, options, pooled] = installSpies();
     await copyTree(src, dst, options);
     expect(spy.mock.calls.length + (pooled?.mock.calls.length ?? 0)).toBe(COUNT);
   });
@@ -132,19 +133,19 @@ describe.runIf(availableParallelism() > 1)('a large copy on threads', () => {
   test.each([
     ['the adapter', () => [vi.spyOn(nodeFs, 'rename')]],
     ['node:fs', () => [vi.spyOn(fs, 'renameSync'), vi.spyOn(fs, 'rename')]],
-  ])('does not go round a spy that is put on %s halfway', (_, watch) =>
-    untilThreadsTakePart(async () => {
+  ])('does not bypass a spy that is put on %s during the run', (_, installSpies) =>
+    repeatUntilThreadsAreUsed(async () => {
       clear();
       vi.restoreAllMocks();
       let spies;
-      const exclude = ({ name }) => name === 'f210' && !(spies ??= watch());
+      const exclude = ({ name }) => name === 'f210' && !(spies ??= installSpies());
       await copyTree(src, dst, { exclude });
       const seen = spies.flatMap(({ mock }) => mock.calls.map(([, to]) => basename(to)));
       expect(seen.filter((name) => name.slice(1) >= 220)).toHaveLength(COUNT - 220);
     }),
   );
 
-  test('takes no part where a kept link can lead two files to one name', async () => {
+  test('uses no thread with keepDirectoryLinks, where two files may share a path', async () => {
     const posts = [...workers].map((worker) => vi.spyOn(worker, 'postMessage'));
     expect((await copyTree(src, dst, { keepDirectoryLinks: true })).copied).toBe(COUNT);
     expect(posts.flatMap(({ mock }) => mock.calls)).toEqual([]);
