@@ -43,6 +43,6 @@ function assertNoSharedInodes({ steps }: Plan): void {
 }
 
 function throwAliasError(path: string, other: string): never {
-  const reason = `nothing was committed, because the base treats this path and '${other}' as the same name`;
+  const reason = `nothing was committed, because the base takes this and '${other}' for one name`;
   throw new FileSystemError('EEXIST', 'commit', path, { reason });
 }

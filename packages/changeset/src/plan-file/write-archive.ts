@@ -82,10 +82,10 @@ function* assertReplaceable({ side: { io }, path, isUndo }: ArchiveDestination):
   let reason: string | undefined;
   if (isUndo)
     reason =
-      'an undo plan never overwrites a file, which may be the only way to undo an earlier commit';
+      'an undo plan never overwrites a file, which may be the only way back from an earlier commit';
   else if (existing.type === 'other') reason = 'a plan must be saved to a regular file';
   else if (existing.type === 'file' && (yield* isUndoPlan(io, path)))
-    reason = 'that is an undo plan, which may be the only way to undo an earlier commit';
+    reason = 'that is an undo plan, which may be the only way back from an earlier commit';
   if (reason) throw new FileSystemError('EEXIST', 'writeFile', path, { reason });
 }
 
