@@ -165,11 +165,17 @@ describe('with the oldest version that a peer range allows', () => {
 
   test('vitest runs the tests of the matchers and fixtures, and they type-check', () => {
     const project = projectWithOldest('vitest');
-    const files = ['matchers.test.ts', 'fixtures.both.test.ts', 'mocking-node-fs.test.ts'];
-    for (const file of [...files, 'support/counter.ts']) {
+    const files = [
+      'vitest/file-matchers.test.ts',
+      'vitest/mock-matchers.test.ts',
+      'vitest/to-be-like.test.ts',
+      'vitest/fixtures.both.test.ts',
+      'mock/mock-node-fs.test.ts',
+    ];
+    for (const file of [...files, 'support/counter.ts', 'support/failure-message.ts']) {
       cpSync(`${repository}/packages/testing/test/${file}`, `${project}/${file}`);
     }
-    expect(runOrThrow(project, 'npx', 'vitest', 'run')).toMatch(/Test Files +3 passed \(3\)/);
+    expect(runOrThrow(project, 'npx', 'vitest', 'run')).toMatch(/Test Files +5 passed \(5\)/);
 
     cpSync(`${import.meta.dirname}/children/typed-vitest.ts`, `${project}/main.ts`);
     const types = ['--typeRoots', `${repository}/node_modules/@types`, '--types', 'node'];
