@@ -47,7 +47,7 @@ test('nor does it act on one entry under two spellings', async () => {
   const fs = overlayFs(caseFoldingAdapter(store));
   await fs.unlink('/readme.md');
   await fs.writeFile('/README.md', 'new');
-  await expect(fs.commit()).rejects.toThrow("takes this and '/readme.md' for one name");
+  await expect(fs.commit()).rejects.toThrow("treats this path and '/readme.md' as the same name");
   expect(await readTree(store, '/')).toEqual({ 'readme.md': 'old' });
 });
 

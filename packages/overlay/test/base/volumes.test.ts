@@ -94,6 +94,6 @@ test('a commit is refused if two of its paths are one file, by a rule that no on
   const held = overlayFs(caseFoldingAdapter(base, (name) => name.replace(/_$/, '')));
   await held.rename('/b', '/a_');
   await held.unlink('/a');
-  await expect(held.commit()).rejects.toThrow('for one name');
+  await expect(held.commit()).rejects.toThrow('as the same name');
   expect(await readTree(base, '/')).toEqual({ a: 'the only copy', b: 'other' });
 });
