@@ -43,8 +43,8 @@ export class MergedView {
    */
   #lastFile: Dentry | undefined;
 
-  constructor(layer: UpperLayer, serial: Serial, revalidates: boolean) {
-    this.#io = layer.endpoints[0].io;
+  constructor(layer: UpperLayer, io: TaskFs, serial: Serial, revalidates: boolean) {
+    this.#io = io;
     this.#layer = layer;
     this.#serial = serial;
     this.#revalidates = revalidates;
@@ -102,7 +102,6 @@ export class MergedView {
     const { basePath, children } = directory;
     const inBase =
       basePath === undefined || directory.isOpaque ? [] : yield* this.#io.readdir(basePath);
-    this.#serial.validate();
     if (!directory.isDirty) return [...inBase];
     const entries = inBase.filter(
       ({ name }) =>
@@ -200,7 +199,6 @@ export class MergedView {
     const stat = failed(outcome)
       ? outcome
       : yield* withStableInode(this.#io, path, before, outcome);
-    this.#serial.validate();
     if (failed(stat) && !isMissing(stat)) throw stat;
     const isCleanRoot = !directory.parent && !directory.isDirty;
     const isSame =
@@ -255,9 +253,7 @@ export class MergedView {
   }
 
   *#lstat(path: string, isLast: boolean): Task<Stat | undefined> {
-    const stat = yield* attempt(this.#io.lstat(path));
-    this.#serial.validate();
-    return statOfLookup(stat, isLast);
+    return statOfLookup(yield* attempt(this.#io.lstat(path)), isLast);
   }
 }
 

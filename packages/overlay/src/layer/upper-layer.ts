@@ -44,7 +44,10 @@ export class UpperLayer {
   /** Listings of moved directories by base path, for a base without `sync`: see `cacheListings`. */
   readonly listings = new Map<string, (readonly [string, Stat])[]>();
   readonly readSet: ReadSet;
-  /** The file systems that a `ContentRef` can point into. The first is the base. */
+  /**
+   * The file systems that a `ContentRef` can point into. The first is the base. Plans and other
+   * overlays share them, so they are not guarded by `Serial`.
+   */
   readonly endpoints: [Endpoint, ...Endpoint[]];
   /** Whether `flush` was called, in which case the commit flushes too. */
   durable = false;

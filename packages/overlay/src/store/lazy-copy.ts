@@ -26,8 +26,7 @@ export function* snapshotContent(store: OverlayStore, path: string): Task<Conten
   if (file.children) throwErrno('EISDIR');
   yield* store.checkAccess(file, 'read');
   const content = yield* store.contentToCopy(file);
-  const { layer, serial } = store.session;
-  serial.validate();
+  const { layer } = store.session;
   layer.recordRead(file.inode);
   return { content, endpoints: layer.endpoints, mode: file.inode.stat.mode };
 }

@@ -62,7 +62,7 @@ export class OverlayStore implements InodeStore<Dentry> {
 
   constructor(session: LayerSession, context: OverlayContext) {
     this.session = session;
-    this.#base = session.layer.endpoints[0];
+    this.#base = context.base;
     this.#context = context;
     this.#preflight = context.preflight;
     // The working directory is cached for one call, or for good in a dry run.
@@ -73,6 +73,7 @@ export class OverlayStore implements InodeStore<Dentry> {
   }
 
   *start(path: string): Task<[Dentry, string]> {
+    this.#context.serial.beginRead();
     const [root, rest] =
       (yield* this.#roots.splitAbsolute(path)) ?? (yield* this.#roots.splitRelative(path));
     return [this.session.layer.roots.get(root) ?? (yield* this.session.view.root(root)), rest];
@@ -88,7 +89,6 @@ export class OverlayStore implements InodeStore<Dentry> {
   }
 
   lookup(directory: Dentry, name: string, isLast: boolean) {
-    this.#context.serial.validate();
     this.#context.permissions.checkSearch(directory);
     const isPlain = directory.capabilities && !mayHaveCaseVariant(directory.capabilities, name);
     return isPlain
@@ -101,7 +101,6 @@ export class OverlayStore implements InodeStore<Dentry> {
     const { volumes, view } = this.session;
     const isFolded = mayHaveCaseVariant(yield* volumes.capabilitiesOf(directory), name);
     const storedName = isFolded ? yield* volumes.storedName(directory, name) : name;
-    this.#context.serial.validate();
     return yield* view.lookup(directory, storedName, isLast);
   }
 
@@ -115,7 +114,6 @@ export class OverlayStore implements InodeStore<Dentry> {
   }
 
   *noteChange(resolved: ResolvedPath<Dentry>): Task {
-    this.#context.serial.validate();
     recordChange(this.session.layer, resolved);
   }
 
@@ -338,7 +336,6 @@ export class OverlayStore implements InodeStore<Dentry> {
    */
   *#beginEditOf(dentry: Dentry) {
     if (this.#preflight) yield* this.#preflight.checkModify(dentry);
-    this.#context.serial.validate();
     if (!dentry.children) yield* this.session.view.findHardLinks(dentry);
     // The search for hard links may have found this very dentry stale.
     if (dentry.detached) this.#context.serial.retry();

@@ -67,6 +67,7 @@ const OWN_OPERATIONS = ['open', 'openFile', 'copyFile', 'copyFrom', 'access'] as
 /** An overlay with its internals. Only `fs`, which cannot commit, is safe to hand to other code. */
 export class Overlay {
   readonly fs: FileSystem;
+  /** The base without `Serial`'s guard, for plans and commits. Calls use `OverlayContext.base`. */
   readonly base: Endpoint;
   readonly store: OverlayStore;
   readonly dependents = new DependentCopies();
@@ -89,10 +90,14 @@ export class Overlay {
     const { preflight: basePreflight, withLookupCache } = hooksOf(base);
     this.#withLookupCache = withLookupCache;
 
+    const serial = new Serial(base.sync !== undefined);
+    const guardedBase = { fs: base, io: serial.guard(this.base.io) };
     this.#context = {
-      serial: new Serial(base.sync !== undefined),
-      permissions: new PermissionChecker(this.base),
-      preflight: basePreflight && new BasePreflight(basePreflight),
+      base: guardedBase,
+      serial,
+      permissions: new PermissionChecker(guardedBase),
+      preflight:
+        basePreflight && new BasePreflight((change) => serial.guardRead(basePreflight(change))),
       clock: new ChangeClock(base.traits?.now ?? (() => Date.now())),
       revalidates: isLive,
     };
@@ -187,12 +192,12 @@ export class Overlay {
     start: () => Task<T>,
     call: Pick<CallInfo, 'name' | 'writes'> & Partial<CallInfo>,
   ): Task<T> {
-    const { name, writes, openPath } = call;
+    const { name, writes } = call;
     if (isSyncMode() && name !== 'close') this.assertNoCommit(name);
     // A copy's source may lead back to this overlay, so the copy takes the serial lock itself,
     // later.
     if (name === 'copyFrom' && writes) return yield* this.#copyLock.hold(false, start());
-    const task = this.#context.serial.run(start, writes, openPath !== undefined);
+    const task = this.#context.serial.run(start, writes, call);
     return yield* this.#withLookupCache?.(task) ?? task;
   }
 
@@ -216,7 +221,6 @@ export class Overlay {
   /** Implements the `noteResolution` hook. */
   *#noteResolution(event: ResolutionEvent): Task<boolean> {
     const resolved = yield* attempt(resolve(this.store, event.path, 'never'));
-    this.#context.serial.validate();
     return !failed(resolved) && recordResolutionEvent(this.layer, resolved, event);
   }
 

@@ -115,13 +115,8 @@ export function* readAndRecord(
   context: OverlayContext,
   inode: Inode,
 ): Task<Uint8Array> {
-  const content = inode.content ?? layer.contentOf(inode);
   const isRacy = isRacyAt(context.clock.now(), inode.origin?.stat ?? inode.stat);
-  const reading = readContent(layer.endpoints, content);
-  const bytes = yield* inode.content && isContentRef(content)
-    ? readIfUnchanged(layer.endpoints, layer.readSet.versions.refreshed(content), reading)
-    : reading;
-  context.serial.validate();
+  const bytes = yield* readBytes(layer, context, inode);
   const isDigested =
     !inode.content && inode.stat.type === 'file' && bytes.length <= MAX_DIGESTED_BYTES;
   layer.recordRead(inode, isDigested ? { digest: digestOf(bytes), isRacy } : undefined);
@@ -147,8 +142,18 @@ export function* hashIfRacy(
   )
     return;
   if (stat.size > MAX_DIGESTED_BYTES || !isRacyAt(context.clock.now(), stat)) return;
-  const bytes = yield* attempt(readContent(layer.endpoints, layer.contentOf(inode)));
-  context.serial.validate();
+  const bytes = yield* attempt(readBytes(layer, context, inode));
   if (!failed(bytes))
     layer.readSet.versions.setDigest(origin!, { digest: digestOf(bytes), isRacy: true });
+}
+
+/** Reads a file's bytes, which may be on any endpoint. A stale lazy copy fails with `ESTALE`. */
+function readBytes(layer: UpperLayer, { serial }: OverlayContext, inode: Inode): Task<Uint8Array> {
+  const content = inode.content ?? layer.contentOf(inode);
+  const reading = readContent(layer.endpoints, content);
+  return serial.guardRead(
+    inode.content && isContentRef(content)
+      ? readIfUnchanged(layer.endpoints, layer.readSet.versions.refreshed(content), reading)
+      : reading,
+  );
 }

@@ -1,6 +1,6 @@
 // The two lifetimes of an overlay's state: the context lasts as long as the overlay, and a session
 // as long as one upper layer.
-import { throwErrno, type ChangeClock, type Serial } from '@treeport/fs';
+import { throwErrno, type ChangeClock, type Endpoint, type Serial } from '@treeport/fs';
 import { MergedView } from '../base/merged-view.ts';
 import type { PermissionChecker } from '../base/permissions.ts';
 import type { BasePreflight } from '../base/preflight.ts';
@@ -10,6 +10,8 @@ import { LayerEditor } from './edits.ts';
 
 /** The state that survives commits and discards. */
 export interface OverlayContext {
+  /** The base, guarded by `serial`: a call that gets a stale result from it is retried. */
+  readonly base: Endpoint;
   readonly serial: Serial;
   readonly permissions: PermissionChecker;
   /** Defined only if the base has an access policy or mounts. */
@@ -32,16 +34,14 @@ export class LayerSession {
   readonly editor: LayerEditor;
   readonly volumes: BaseVolumes;
 
-  constructor(
-    layer: UpperLayer,
-    { serial, permissions, preflight, clock, revalidates: isLive }: OverlayContext,
-  ) {
+  constructor(layer: UpperLayer, context: OverlayContext) {
+    const { base, serial, permissions, preflight, clock, revalidates } = context;
     this.layer = layer;
     this.serial = serial;
     this.permissions = permissions;
     this.preflight = preflight;
-    this.view = new MergedView(layer, serial, isLive);
-    this.volumes = new BaseVolumes(layer.endpoints[0]);
+    this.view = new MergedView(layer, base.io, serial, revalidates);
+    this.volumes = new BaseVolumes(base);
     this.editor = new LayerEditor(layer, permissions, clock);
   }
 

@@ -67,7 +67,6 @@ export class RaceGuard {
    * Runs a read of a host path. Throws `EBUSY` if it could follow a symlink that is being placed.
    */
   *read<T>(path: string, task: Task<T>): Task<T> {
-    this.#serial.validate();
     if (this.#inFlight.size > 0) this.#assertNoRace(followingCall(path));
     return yield* task;
   }
@@ -75,6 +74,7 @@ export class RaceGuard {
   /** Runs a write and tracks it while in flight. Throws `EBUSY` if it races with another write. */
   *write<T>(call: BaseCall, task: Task<T>): Task<T> {
     this.#assertNoRace(call);
+    // `Serial.guard` does not cover a write that is an `open`, a handle's call or a hook.
     this.#serial.beginWrite();
     this.#inFlight.add(call);
     try {

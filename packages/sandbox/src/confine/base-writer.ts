@@ -150,11 +150,9 @@ export class BaseWriter {
 
   /** Runs a write through the race guard, charging `cost` if there is a quota. */
   *#write<T>(call: BaseCall, cost: () => QuotaCost, write: Task<T>): Task<T> {
-    const { io, root, serial, raceGuard, quota, policy } = this.#context;
+    const { io, root, raceGuard, quota, policy } = this.#context;
     if (!quota) return yield* raceGuard.write(call, write);
-    const measurement = quota.needsMeasuring && (yield* measureUsage(io, root.entry, policy));
-    serial.validate();
-    if (measurement) quota.setMeasurement(measurement);
+    if (quota.needsMeasuring) quota.setMeasurement(yield* measureUsage(io, root.entry, policy));
     return yield* quota.charge(
       cost(),
       raceGuard.overlapsInFlight(call),

@@ -38,7 +38,7 @@ import { BaseWriter } from './base-writer.ts';
 
 /** The state and dependencies of one sandbox. */
 export interface SandboxContext {
-  /** The base's operations. */
+  /** The base's operations, guarded by `serial`. */
   readonly io: TaskFs;
   readonly traits: Traits | undefined;
   /** The base's `preflight` hook, if it has one. */
@@ -89,6 +89,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   }
 
   start(path: string) {
+    this.#serial.beginRead();
     return this.#root.start(path);
   }
 
@@ -99,7 +100,6 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   *lookup(directory: HostEntry, name: string): Task<HostEntry | undefined> {
     const hostPath = hostPathOf({ directory, name });
     const path = joinPath(directory.path, name);
-    this.#serial.validate();
     const cached = this.#lookupCache.get(path);
     if (cached?.stat) return cached;
     const stat = yield* ignoreEnoent(this.#io.lstat(hostPath));
@@ -177,7 +177,7 @@ export class ConfinedStore implements InodeStore<HostEntry> {
   onHostPath<T>({ hostPath }: HostEntry, permission: 'read' | 'write', task: Task<T>): Task<T> {
     const raceGuard = this.#raceGuard;
     return permission === 'read'
-      ? raceGuard.read(hostPath, task)
+      ? raceGuard.read(hostPath, this.#serial.guardRead(task))
       : raceGuard.write(followingCall(hostPath), task);
   }
 

@@ -50,8 +50,8 @@ export function createSandbox(base: FileSystem, rootPath: string, settings: Sand
   const { readOnly = false, policy, quota, hideCauses } = settings;
   const { traits } = base;
   const { copyKeepsMode, isDisk, noteResolution, preflight: basePreflight } = hooksOf(base);
-  const io = toTaskFs(base);
   const serial = new Serial(base.sync !== undefined);
+  const io = serial.guard(toTaskFs(base));
   const lookupCache = new LookupCache();
   const root = new SandboxRoot(base, io, rootPath, lookupCache);
   // Report bad patterns at once. A base without `sync` has to wait for the first call.
@@ -97,7 +97,7 @@ export function createSandbox(base: FileSystem, rootPath: string, settings: Sand
   const fs = fromTaskFs(limitToBase(base, posixTaskFs(store)), {
     sync: base.sync !== undefined,
     hideCauses,
-    schedule: (start, call) => serial.run(start, isExclusive(call), call.openPath !== undefined),
+    schedule: (start, call) => serial.run(start, isExclusive(call), call),
   });
   return attachHooks<FileSystem>(
     { ...fs, traits: traits && withPosixPaths(traits) },

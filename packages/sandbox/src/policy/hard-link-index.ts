@@ -4,7 +4,6 @@ import {
   attempt,
   failed,
   RwLock,
-  type Serial,
   type Stat,
   type Task,
   type TaskFs,
@@ -29,7 +28,6 @@ interface IndexedFile {
 interface IndexContext {
   readonly io: TaskFs;
   readonly root: SandboxRoot;
-  readonly serial: Serial;
   readonly traits: Traits | undefined;
 }
 
@@ -108,7 +106,6 @@ export class HardLinkIndex {
       : undefined;
     for (const file of files.values())
       if (file.unseen > 0) file.restriction = unseenRestriction ?? file.restriction;
-    this.#context.serial.validate();
     [this.#byId, this.#unseenRestriction] = [files, unseenRestriction];
   }
 
