@@ -99,13 +99,8 @@ export class Serial {
    * Validates before a read, so that the base never receives a path from stale checks, and again
    * after it succeeds or fails, so that the caller never acts on a stale result.
    */
-  *guardRead<T>(read: Task<T>): Task<T> {
-    this.#validateRead();
-    try {
-      return yield* read;
-    } finally {
-      this.#validateRead();
-    }
+  guardRead<T>(read: Task<T>): Task<T> {
+    return new GuardedRead(this.#validateRead, read);
   }
 
   /**
@@ -137,11 +132,11 @@ export class Serial {
     throw RETRY;
   }
 
-  #validateRead(): void {
+  readonly #validateRead = (): void => {
     const call = this.current;
     if (call && call.version !== this.#version && !call.hasWritten && !call.isHandleRead)
       throw RETRY;
-  }
+  };
 
   *#guardOpen<T>(open: Task<T>): Task<T> {
     this.#validateRead();
@@ -201,6 +196,40 @@ class CallContextTask<T> implements Task<T> {
       return this.task[how](value);
     } finally {
       this.serial.current = outer;
+    }
+  }
+}
+
+/** The task of `guardRead`. Path resolution makes many, and a generator would slow it measurably. */
+class GuardedRead<T> implements Task<T> {
+  private hasStarted = false;
+
+  constructor(
+    private readonly validate: () => void,
+    private readonly read: Task<T>,
+  ) {}
+
+  next(value?: unknown) {
+    if (!this.hasStarted) this.validate();
+    this.hasStarted = true;
+    return this.resume(false, value);
+  }
+
+  throw(error: unknown) {
+    return this.resume(true, error);
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  /** Never aborts the read halfway, so that it can release its locks and handles. */
+  private resume(isError: boolean, value: unknown) {
+    let state;
+    try {
+      return (state = isError ? this.read.throw(value) : this.read.next(value));
+    } finally {
+      if (!state || state.done) this.validate();
     }
   }
 }
