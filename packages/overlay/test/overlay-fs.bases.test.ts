@@ -1,3 +1,4 @@
+// Overlays on unusual bases: minimal, read-only, case-folding, or with a root other than `/`.
 import { confineFs, copyTree, overlayFs, readTree, symlink, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { expect, test } from 'vitest';
@@ -8,7 +9,7 @@ import {
   minimalAdapter,
 } from '@treeport/test-support/adapters';
 
-test('over the required operations alone, it offers only what a commit can deliver', async () => {
+test('an overlay on a minimal base offers only the operations that a commit can apply', async () => {
   const store = memoryFs({ a: 'A', l: symlink('a') });
   const fs = overlayFs(minimalAdapter(store));
   expect([fs.sync, fs.symlink, fs.chmod, fs.setMtime]).toEqual(Array(4).fill(undefined));
@@ -23,18 +24,18 @@ test('over the required operations alone, it offers only what a commit can deliv
   expect(await readTree(store, '/')).toEqual({ a: 'A', copy: 'A', l: symlink('a') });
 });
 
-test('a root that the base lacks is not made up', async () => {
+test('an overlay reports ENOENT for a root that the base lacks', async () => {
   const fs = overlayFs(confineFs(memoryFs(), '/missing'));
   expect(await errorCodeOf(() => fs.stat('/'))).toBe('ENOENT');
 });
 
-test('a read-only base is refused alike', async () => {
+test('an overlay on a read-only base rejects writes with EROFS', async () => {
   const fs = overlayFs(memoryFs({ a: '' }, { readOnly: true }));
   const writes = [() => fs.mkdir('/d'), () => fs.unlink('/a'), () => fs.chmod('/a', 0o600)];
   expect(await Promise.all(writes.map(errorCodeOf))).toEqual(['EROFS', 'EROFS', 'EROFS']);
 });
 
-test('a commit does not let two names that the base takes for one overwrite each other', async () => {
+test('a commit of two new case variants fails with EEXIST on a case-folding base', async () => {
   const store = memoryFs();
   const fs = overlayFs(caseFoldingAdapter(store));
   await writeTree(fs, '/', { A: '1', a: '2' });
@@ -42,7 +43,7 @@ test('a commit does not let two names that the base takes for one overwrite each
   expect(await readTree(store, '/')).toEqual({});
 });
 
-test('nor does it act on one entry under two spellings', async () => {
+test('a commit that uses two case aliases of one entry fails and changes nothing', async () => {
   const store = memoryFs({ 'readme.md': 'old' });
   const fs = overlayFs(caseFoldingAdapter(store));
   await fs.unlink('/readme.md');
@@ -51,7 +52,7 @@ test('nor does it act on one entry under two spellings', async () => {
   expect(await readTree(store, '/')).toEqual({ 'readme.md': 'old' });
 });
 
-test('copyFrom takes what a wrapper shows, not what an overlay below it holds', async () => {
+test("an overlay's copyFrom copies what a wrapper returns, not what the overlay below it has", async () => {
   const inner = overlayFs(memoryFs({ a: 'secret' }));
   const redacting = { ...minimalAdapter(inner), readFile: async () => Buffer.from('******') };
   const fs = overlayFs(memoryFs());
@@ -61,7 +62,7 @@ test('copyFrom takes what a wrapper shows, not what an overlay below it holds', 
   expect(await readTree(fs, '/')).toEqual({ b: '******' });
 });
 
-test('a rename onto another hard link to the same file leaves one name', async () => {
+test("an overlay's rename onto a removed hard link of the same file leaves one name", async () => {
   const base = memoryFs({ a: 'A' });
   base.nodeApi.linkSync('/a', '/b');
   const fs = overlayFs(base);
@@ -72,7 +73,7 @@ test('a rename onto another hard link to the same file leaves one name', async (
 });
 
 test.each(['C:/', 'mem://', '//host/share/'])(
-  'nothing assumes that the root is not %s',
+  'an overlay and a sandbox work on a base whose root is %s',
   async (root) => {
     const store = memoryFs({ work: { src: { a: 'A' } } });
     const inner = (path) => {

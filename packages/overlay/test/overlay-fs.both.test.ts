@@ -13,79 +13,84 @@ import { errorCodeOf } from '@treeport/test-support/adapters';
 
 const tree = { a: 'A', b: 'BB', d: { c: 'C', sub: { e: 'E' } } };
 
-async function given() {
+async function overlayOnDrive() {
   const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
   onTestFinished(() => drive.dispose());
   const base = mockFs(drive.fs);
   const fs = overlayFs(base);
   const changes = () =>
     fs.changes().map(({ kind, path }) => `${kind} ${path.slice(drive.root.length + 1)}`);
-  return { drive, base, fs, at: drive.path, changes };
+  return { drive, base, fs, pathOf: drive.path, changes };
 }
 
-async function swap(fs, at) {
-  await fs.rename(at('a'), at('spare'));
-  await fs.rename(at('b'), at('a'));
-  await fs.rename(at('spare'), at('b'));
+async function swap(fs, pathOf) {
+  await fs.rename(pathOf('a'), pathOf('temp'));
+  await fs.rename(pathOf('b'), pathOf('a'));
+  await fs.rename(pathOf('temp'), pathOf('b'));
 }
 
-test('changes are net and sorted, and discard forgets them', async () => {
-  const { drive, fs, at, changes } = await given();
-  await fs.writeFile(at('brief'), '');
-  await fs.unlink(at('brief'));
-  await fs.rename(at('b'), at('away'));
-  await fs.rename(at('away'), at('b'));
-  await removeTree(fs, at('d'));
-  await fs.mkdir(at('d'));
-  await fs.writeFile(at('a'), 'four');
+test("an overlay's changes are net and sorted, and discard drops them", async () => {
+  const { drive, fs, pathOf, changes } = await overlayOnDrive();
+  await fs.writeFile(pathOf('brief'), '');
+  await fs.unlink(pathOf('brief'));
+  await fs.rename(pathOf('b'), pathOf('away'));
+  await fs.rename(pathOf('away'), pathOf('b'));
+  await removeTree(fs, pathOf('d'));
+  await fs.mkdir(pathOf('d'));
+  await fs.writeFile(pathOf('a'), 'four');
   expect(changes()).toEqual(['update a', 'delete d/c', 'delete d/sub', 'delete d/sub/e']);
-  expect(fs.changes()[0]).toStrictEqual({ kind: 'update', type: 'file', path: at('a'), size: 4 });
+  expect(fs.changes()[0]).toStrictEqual({
+    kind: 'update',
+    type: 'file',
+    path: pathOf('a'),
+    size: 4,
+  });
   expect(await readTree(fs, drive.root)).toEqual({ a: 'four', b: 'BB', d: {} });
   fs.discard();
   expect([changes(), await readTree(fs, drive.root)]).toEqual([[], tree]);
 });
 
-test('a copy or a rename reads nothing, and a plain rename commits as one', async () => {
-  const { drive, base, fs, at } = await given();
-  await fs.copyFile(at('a'), at('copy'));
-  await fs.rename(at('d'), at('moved'));
+test("an overlay's copy or rename reads no bytes, and a directory rename keeps file ids", async () => {
+  const { drive, base, fs, pathOf } = await overlayOnDrive();
+  await fs.copyFile(pathOf('a'), pathOf('copy'));
+  await fs.rename(pathOf('d'), pathOf('moved'));
   expect([...base.calls('readFile'), ...base.calls('open'), ...base.calls('copyFile')]).toEqual([]);
-  const { id } = await base.stat(at('d/sub/e'));
+  const { id } = await base.stat(pathOf('d/sub/e'));
   await fs.commit();
   expect(await drive.tree()).toEqual({ a: 'A', b: 'BB', copy: 'A', moved: tree.d });
-  expect((await base.stat(at('moved/sub/e'))).id).toBe(id);
+  expect((await base.stat(pathOf('moved/sub/e'))).id).toBe(id);
 });
 
-test('a copy keeps its bytes when its source changes, also when taken through a wrapper', async () => {
-  const { drive, fs, at } = await given();
-  await fs.copyFrom(mockFs(fs), at('a'), at('copy'));
-  await fs.writeFile(at('a'), 'later');
+test('a copy in an overlay keeps its bytes when its source changes, even through a wrapper', async () => {
+  const { drive, fs, pathOf } = await overlayOnDrive();
+  await fs.copyFrom(mockFs(fs), pathOf('a'), pathOf('copy'));
+  await fs.writeFile(pathOf('a'), 'later');
   fs.commitSync();
   expect(await drive.tree()).toMatchObject({ a: 'later', copy: 'A' });
 });
 
-test('a swap commits whole', async () => {
-  const { drive, fs, at } = await given();
-  await swap(fs, at);
+test('an overlay commits a swap of two files', async () => {
+  const { drive, fs, pathOf } = await overlayOnDrive();
+  await swap(fs, pathOf);
   await fs.commit();
   expect(await drive.tree()).toEqual({ ...tree, a: 'BB', b: 'A' });
 });
 
-test('a swap that fails halfway is taken back, and can be tried again', async () => {
-  const { drive, base, fs, at } = await given();
-  await swap(fs, at);
-  base.mock('rename', { when: (_, to) => to === at('b'), throws: 'EIO', times: 1 });
-  await expect(fs.commit()).rejects.toMatchObject({ code: 'EIO', path: at('b') });
+test('a commit of a swap that fails halfway is rolled back, and can be retried', async () => {
+  const { drive, base, fs, pathOf } = await overlayOnDrive();
+  await swap(fs, pathOf);
+  base.mock('rename', { when: (_, to) => to === pathOf('b'), throws: 'EIO', times: 1 });
+  await expect(fs.commit()).rejects.toMatchObject({ code: 'EIO', path: pathOf('b') });
   expect(await drive.tree()).toEqual(tree);
   await fs.commit();
   expect(await drive.tree()).toEqual({ ...tree, a: 'BB', b: 'A' });
 });
 
-test('a commit that runs out of room changes nothing, and can be tried again', async () => {
-  const { drive, base, fs, at } = await given();
-  await fs.unlink(at('b'));
-  await fs.writeFile(at('a'), '1');
-  await fs.writeFile(at('z'), '2');
+test('a commit that fails with ENOSPC changes nothing, and can be retried', async () => {
+  const { drive, base, fs, pathOf } = await overlayOnDrive();
+  await fs.unlink(pathOf('b'));
+  await fs.writeFile(pathOf('a'), '1');
+  await fs.writeFile(pathOf('z'), '2');
   base.mock('writeFile', { when: (_, data) => data[0] === 50, throws: 'ENOSPC', times: 1 });
   expect(await errorCodeOf(fs.commit)).toBe('ENOSPC');
   expect(await drive.tree()).toEqual(tree);
@@ -94,140 +99,146 @@ test('a commit that runs out of room changes nothing, and can be tried again', a
 });
 
 test.each([
-  ['replaces', (fs, at) => fs.writeFile(at('a'), 'mine'), 'a'],
-  ['deletes', (fs, at) => fs.unlink(at('a')), 'a'],
-  ['reads', (fs, at) => fs.copyFile(at('a'), at('copy')), 'a'],
-  ['moves', (fs, at) => fs.rename(at('a'), at('moved')), 'a'],
-  ['creates', (fs, at) => fs.writeFile(at('new'), 'mine'), 'new'],
-  ['takes for empty', (fs, at) => removeTree(fs, at('d')), 'd/sub/new'],
-])('a change in the base at a path that the commit %s stops it', async (_, edit, path) => {
-  const { drive, base, fs, at } = await given();
-  await fs.writeFile(at('0-first'), '');
-  await edit(fs, at);
-  await base.writeFile(at(path), 'theirs');
+  ['replaces', (fs, pathOf) => fs.writeFile(pathOf('a'), 'mine'), 'a'],
+  ['deletes', (fs, pathOf) => fs.unlink(pathOf('a')), 'a'],
+  ['reads', (fs, pathOf) => fs.copyFile(pathOf('a'), pathOf('copy')), 'a'],
+  ['moves', (fs, pathOf) => fs.rename(pathOf('a'), pathOf('moved')), 'a'],
+  ['creates', (fs, pathOf) => fs.writeFile(pathOf('new'), 'mine'), 'new'],
+  ['expects to be absent', (fs, pathOf) => removeTree(fs, pathOf('d')), 'd/sub/new'],
+])('an outside change at a path that the commit %s is a conflict', async (_, edit, path) => {
+  const { drive, base, fs, pathOf } = await overlayOnDrive();
+  await fs.writeFile(pathOf('0-first'), '');
+  await edit(fs, pathOf);
+  await base.writeFile(pathOf(path), 'theirs');
   const before = await drive.tree();
   const error = await fs.commit().catch((thrown) => thrown);
   expect(error).toBeInstanceOf(ConflictError);
-  expect(error).toMatchObject({ paths: [at(path)], message: expect.stringContaining(at(path)) });
+  expect(error).toMatchObject({
+    paths: [pathOf(path)],
+    message: expect.stringContaining(pathOf(path)),
+  });
   expect(await drive.tree()).toEqual(before);
 });
 
-test('so does a change between reading a file and writing it back', async () => {
-  const { base, fs, at } = await given();
-  const text = await readText(fs, at('a'));
-  await base.writeFile(at('a'), 'theirs');
-  await fs.writeFile(at('a'), `${text}!`);
+test('an outside change between reading a file and writing it back is a conflict', async () => {
+  const { base, fs, pathOf } = await overlayOnDrive();
+  const text = await readText(fs, pathOf('a'));
+  await base.writeFile(pathOf('a'), 'theirs');
+  await fs.writeFile(pathOf('a'), `${text}!`);
   expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
 });
 
-test('so does a directory on the way that has become a link', async () => {
-  const { base, fs, at } = await given();
-  await fs.writeFile(at('d/sub/new'), '');
-  await base.rename(at('d'), at('elsewhere'));
-  await base.symlink('elsewhere', at('d'));
-  await expect(fs.commit()).rejects.toMatchObject({ paths: [at('d')] });
+test('an ancestor directory that has become a symlink is a conflict', async () => {
+  const { base, fs, pathOf } = await overlayOnDrive();
+  await fs.writeFile(pathOf('d/sub/new'), '');
+  await base.rename(pathOf('d'), pathOf('elsewhere'));
+  await base.symlink('elsewhere', pathOf('d'));
+  await expect(fs.commit()).rejects.toMatchObject({ paths: [pathOf('d')] });
 });
 
-test('so does a change while the commit is copying', async () => {
-  const { drive, base, fs, at } = await given();
-  await fs.writeFile(at('a'), 'mine');
-  const editToo = (write, ...args) => (drive.fs.sync.writeFile(at('a'), 'theirs'), write(...args));
+test('an outside change while the commit is staging is a conflict', async () => {
+  const { drive, base, fs, pathOf } = await overlayOnDrive();
+  await fs.writeFile(pathOf('a'), 'mine');
+  const editToo = (write, ...args) => (
+    drive.fs.sync.writeFile(pathOf('a'), 'theirs'),
+    write(...args)
+  );
   base.mock('writeFile', { does: editToo });
-  await expect(fs.commit()).rejects.toMatchObject({ paths: [at('a')] });
+  await expect(fs.commit()).rejects.toMatchObject({ paths: [pathOf('a')] });
   expect(await drive.tree()).toEqual({ ...tree, a: 'theirs' });
 });
 
-test('a commit waits for calls that were not awaited, and admits none that cannot wait', async () => {
-  const { drive, base, fs, at } = await given();
-  const both = Promise.all([fs.copyFrom(base, at('a'), at('copy')), fs.commit()]);
-  expect(() => fs.sync.writeFile(at('late'), '')).toThrow('a commit is under way');
+test('an async commit waits for calls that were not awaited, and rejects sync calls', async () => {
+  const { drive, base, fs, pathOf } = await overlayOnDrive();
+  const both = Promise.all([fs.copyFrom(base, pathOf('a'), pathOf('copy')), fs.commit()]);
+  expect(() => fs.sync.writeFile(pathOf('late'), '')).toThrow('a commit is under way');
   expect(() => fs.discard()).toThrow('a commit is under way');
   await both;
   expect(await drive.tree()).toEqual({ ...tree, copy: 'A' });
 });
 
-test('a failed commit sets no mode through a link that it has placed', async () => {
-  const { base, fs, at } = await given();
-  await base.chmod(at('d/sub'), 0o500);
-  await removeTree(fs, at('d/sub'));
-  await fs.symlink('../a', at('d/sub'));
-  await fs.writeFile(at('z'), '');
-  const { mode } = await base.stat(at('a'));
-  base.mock('rename', { when: (_, to) => to === at('z'), throws: 'EIO' });
+test('a rollback sets no mode through a symlink that the commit has placed', async () => {
+  const { base, fs, pathOf } = await overlayOnDrive();
+  await base.chmod(pathOf('d/sub'), 0o500);
+  await removeTree(fs, pathOf('d/sub'));
+  await fs.symlink('../a', pathOf('d/sub'));
+  await fs.writeFile(pathOf('z'), '');
+  const { mode } = await base.stat(pathOf('a'));
+  base.mock('rename', { when: (_, to) => to === pathOf('z'), throws: 'EIO' });
   expect(await errorCodeOf(fs.commit)).toBe('EIO');
-  expect((await base.stat(at('a'))).mode).toBe(mode);
+  expect((await base.stat(pathOf('a'))).mode).toBe(mode);
 });
 
-test('a directory that the base swaps for a link is not read through unawares', async () => {
-  const { base, fs, at } = await given();
+test('an overlay notices a base directory that was swapped for a symlink', async () => {
+  const { base, fs, pathOf } = await overlayOnDrive();
   const swap = async (name) => {
-    await base.rename(at(name), at(`${name}-old`));
-    await base.mkdir(at(`${name}-new`));
-    await base.writeFile(at(`${name}-new/x`), '');
-    await base.symlink(at(`${name}-new`), at(name));
+    await base.rename(pathOf(name), pathOf(`${name}-old`));
+    await base.mkdir(pathOf(`${name}-new`));
+    await base.writeFile(pathOf(`${name}-new/x`), '');
+    await base.symlink(pathOf(`${name}-new`), pathOf(name));
   };
-  await fs.stat(at('d/sub/e'));
+  await fs.stat(pathOf('d/sub/e'));
   await swap('d/sub');
-  expect(await fs.realpath(at('d/sub/x'))).toBe(at('d/sub-new/x'));
-  await fs.writeFile(at('d/held'), '');
+  expect(await fs.realpath(pathOf('d/sub/x'))).toBe(pathOf('d/sub-new/x'));
+  await fs.writeFile(pathOf('d/pending'), '');
   await swap('d');
-  expect(await errorCodeOf(() => fs.stat(at('d/x')))).toBe('ENOENT');
+  expect(await errorCodeOf(() => fs.stat(pathOf('d/x')))).toBe('ENOENT');
 });
 
-test('a handle reads on in what is written over its file', async () => {
-  const { fs, at } = await given();
-  const handle = await fs.open(at('b'), 'r');
+test("an overlay's read handle continues in the new content after an overwrite", async () => {
+  const { fs, pathOf } = await overlayOnDrive();
+  const handle = await fs.open(pathOf('b'), 'r');
   const byte = new Uint8Array(1);
   await handle.read(byte);
-  await fs.writeFile(at('b'), 'xy');
+  await fs.writeFile(pathOf('b'), 'xy');
   await handle.read(byte);
   await handle.close();
   expect(String.fromCharCode(...byte)).toBe('y');
 });
 
-test('other changes in the base show through, and stop nothing', async () => {
-  const { drive, base, fs, at } = await given();
-  await fs.writeFile(at('d/new'), '');
-  await fs.stat(at('d/sub/e'));
-  await removeTree(base, at('d/sub'));
-  await base.symlink('c', at('d/sub'));
-  await base.chmod(at('d'), 0o700);
+test('unrelated outside changes show through an overlay, and are no conflict', async () => {
+  const { drive, base, fs, pathOf } = await overlayOnDrive();
+  await fs.writeFile(pathOf('d/new'), '');
+  await fs.stat(pathOf('d/sub/e'));
+  await removeTree(base, pathOf('d/sub'));
+  await base.symlink('c', pathOf('d/sub'));
+  await base.chmod(pathOf('d'), 0o700);
   const expected = { ...tree, d: { c: 'C', new: '', sub: symlink('c') } };
   expect(await readTree(fs, drive.root)).toEqual(expected);
   await fs.commit();
   expect(await drive.tree()).toEqual(expected);
-  expect((await base.stat(at('d'))).mode).toBe(0o700);
+  expect((await base.stat(pathOf('d'))).mode).toBe(0o700);
 });
 
-test('of two concurrent exclusive writes, one wins', async () => {
-  const { fs, at } = await given();
-  const write = () => errorCodeOf(() => fs.writeFile(at('lock'), '', { exclusive: true }));
+test('of two concurrent exclusive writes to an overlay, one fails with EEXIST', async () => {
+  const { fs, pathOf } = await overlayOnDrive();
+  const write = () => errorCodeOf(() => fs.writeFile(pathOf('lock'), '', { exclusive: true }));
   expect(await Promise.all([write(), write()])).toEqual(['no error', 'EEXIST']);
 });
 
-test('a handle writes piece by piece, without disturbing a copy, until the commit', async () => {
-  const { drive, fs, at } = await given();
-  const handle = await fs.open(at('a'), 'w');
+test("an overlay's handle writes in chunks without affecting a copy, until the commit", async () => {
+  const { drive, fs, pathOf } = await overlayOnDrive();
+  const handle = await fs.open(pathOf('a'), 'w');
   await handle.write(Buffer.from('12'));
-  await fs.copyFile(at('a'), at('copy'));
+  await fs.copyFile(pathOf('a'), pathOf('copy'));
   await handle.write(Buffer.from('3'));
-  await fs.copyFile(at('b'), at('a'));
+  await fs.copyFile(pathOf('b'), pathOf('a'));
   await handle.write(Buffer.from('4'));
   await fs.commit();
   expect(await drive.tree()).toMatchObject({ a: 'BB\x004', copy: '12' });
   expect(await errorCodeOf(() => handle.write(Buffer.from('5')))).toBe('EBADF');
 });
 
-test('preview returns the value and the changes, and commits only those', async () => {
-  const { drive, base, at } = await given();
+test("preview returns the callback's value and changes, and rejects later writes", async () => {
+  const { drive, base, pathOf } = await overlayOnDrive();
   let escaped;
   const { value, changes, commit } = await preview(base, (fs) => {
     escaped = fs;
-    void fs.unlink(at('a'));
+    void fs.unlink(pathOf('a'));
     return 'commit' in fs;
   });
   expect([value, changes.length, await drive.tree()]).toEqual([false, 1, tree]);
-  expect(await errorCodeOf(() => escaped.unlink(at('b')))).toBe('EROFS');
+  expect(await errorCodeOf(() => escaped.unlink(pathOf('b')))).toBe('EROFS');
   await commit();
   expect(await drive.tree()).toEqual({ b: 'BB', d: tree.d });
 });

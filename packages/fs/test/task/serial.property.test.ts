@@ -1,3 +1,4 @@
+// Checks serializability: races random calls, then looks for a serial order with the same results.
 import assert from 'node:assert/strict';
 import { inspect, isDeepStrictEqual } from 'node:util';
 import { confineFs, overlayFs } from 'treeport/core';
@@ -17,20 +18,20 @@ const stacks = {
   'an overlay on a sandbox': (base) => overlayFs(confineFs(base, '/')),
 };
 
-// These are several calls in the test, or, for a sandbox's recursive mkdir, in its base.
+// Excludes what is not atomic: `open*` is several calls here, as is a sandbox's recursive mkdir.
 const isOneCall =
   (isOverlay) =>
   ([name, , options]) =>
     !name.startsWith('open') && (isOverlay || !options?.recursive);
 
-function* ordersOf(items) {
+function* permutationsOf(items) {
   if (items.length === 0) yield [];
   for (const [at, item] of items.entries()) {
-    for (const rest of ordersOf(items.toSpliced(at, 1))) yield [item, ...rest];
+    for (const rest of permutationsOf(items.toSpliced(at, 1))) yield [item, ...rest];
   }
 }
 
-function fresh(stack, wrap = (store) => store) {
+function createStack(stack, wrap = (store) => store) {
   const store = memoryFs();
   writeDenseTree(store, '/top');
   return { store, fs: stack(wrap(store)) };
@@ -43,59 +44,67 @@ function perform(fs, call, isSync) {
   return (async () => fs[call[0]]())().catch(({ code }) => ({ code }));
 }
 
-const endOf = ({ store, fs }) => [store, fs].map((each) => snapshot(each, '/top'));
+const finalStateOf = ({ store, fs }) => [store, fs].map((each) => snapshot(each, '/top'));
 
-test.each(Object.keys(stacks))('on %s, any mix of calls in flight is some serial order', (name) => {
-  const stack = stacks[name];
-  const isOverlay = name.startsWith('an overlay');
-  const ordinary = renameHeavyCall().filter(isOneCall(isOverlay));
-  const ending = fc.constantFrom(['discard'], ['commit'], ['commitSync']);
-  const call = isOverlay
-    ? fc.oneof({ weight: 8, arbitrary: ordinary }, { weight: 1, arbitrary: ending })
-    : ordinary;
-  const racers = fc.array(fc.record({ call, isSync: fc.boolean(), delay: fc.nat(8) }), {
-    minLength: 2,
-    maxLength: 4,
-  });
-
-  async function property(earlier, all, scheduler) {
-    const turn = () => scheduler.schedule(Promise.resolve());
-    // Each async call of the base takes effect at one moment, and is answered at a later one.
-    const delayed = (store) => ({
-      ...intercept(store, (operation, args) =>
-        turn()
-          .then(() => store.sync[operation](...args))
-          .finally(turn),
-      ),
-      sync: store.sync,
+test.each(Object.keys(stacks))(
+  'on %s, concurrent sync and async calls are equivalent to some serial order',
+  (name) => {
+    const stack = stacks[name];
+    const isOverlay = name.startsWith('an overlay');
+    const ordinary = renameHeavyCall().filter(isOneCall(isOverlay));
+    const commitOrDiscard = fc.constantFrom(['discard'], ['commit'], ['commitSync']);
+    const call = isOverlay
+      ? fc.oneof({ weight: 8, arbitrary: ordinary }, { weight: 1, arbitrary: commitOrDiscard })
+      : ordinary;
+    const racers = fc.array(fc.record({ call, isSync: fc.boolean(), delay: fc.nat(8) }), {
+      minLength: 2,
+      maxLength: 4,
     });
-    const raced = fresh(stack, delayed);
-    for (const each of earlier) await perform(raced.fs, each, true);
-    const race = async ({ call, isSync, delay }) => {
-      for (let left = delay; left > 0; left--) await turn();
-      return { call, answer: await perform(raced.fs, call, isSync) };
-    };
-    const outcomes = await scheduler.waitFor(Promise.all(all.map(race)));
 
-    // A sync call cannot wait for a commit, nor race a link against a write in a sandbox's base.
-    const mayBeBusy = all.some(({ call }) =>
-      (isOverlay ? ['commit'] : ['rename', 'symlink', 'link']).includes(call[0]),
-    );
-    const done = outcomes.filter(({ answer }) => !(mayBeBusy && answer?.code === 'EBUSY'));
-    for (const order of ordersOf(done)) {
-      const serial = fresh(stack);
-      for (const each of earlier) await perform(serial.fs, each, true);
-      const answers = [];
-      for (const { call } of order)
-        answers.push({ call, answer: await perform(serial.fs, call, true) });
-      if (isDeepStrictEqual(answers, order) && isDeepStrictEqual(endOf(serial), endOf(raced)))
-        return;
+    async function property(earlier, all, scheduler) {
+      const nextTick = () => scheduler.schedule(Promise.resolve());
+      // Each async call of the base takes effect at one moment, and resolves at a later one.
+      const delayed = (store) => ({
+        ...intercept(store, (operation, args) =>
+          nextTick()
+            .then(() => store.sync[operation](...args))
+            .finally(nextTick),
+        ),
+        sync: store.sync,
+      });
+      const raced = createStack(stack, delayed);
+      for (const each of earlier) await perform(raced.fs, each, true);
+      const race = async ({ call, isSync, delay }) => {
+        for (let left = delay; left > 0; left--) await nextTick();
+        return { call, result: await perform(raced.fs, call, isSync) };
+      };
+      const outcomes = await scheduler.waitFor(Promise.all(all.map(race)));
+
+      // A sync call cannot wait for a commit, nor race a link against a write in a sandbox's base.
+      const mayBeBusy = all.some(({ call }) =>
+        (isOverlay ? ['commit'] : ['rename', 'symlink', 'link']).includes(call[0]),
+      );
+      const done = outcomes.filter(({ result }) => !(mayBeBusy && result?.code === 'EBUSY'));
+      for (const order of permutationsOf(done)) {
+        const serial = createStack(stack);
+        for (const each of earlier) await perform(serial.fs, each, true);
+        const results = [];
+        for (const { call } of order)
+          results.push({ call, result: await perform(serial.fs, call, true) });
+        if (
+          isDeepStrictEqual(results, order) &&
+          isDeepStrictEqual(finalStateOf(serial), finalStateOf(raced))
+        )
+          return;
+      }
+      assert.fail(
+        `No order gives ${inspect({ outcomes, end: finalStateOf(raced) }, { depth: 4 })}`,
+      );
     }
-    assert.fail(`No order gives ${inspect({ outcomes, end: endOf(raced) }, { depth: 4 })}`);
-  }
 
-  return fc.assert(
-    fc.asyncProperty(fc.array(ordinary, { maxLength: 6 }), racers, fc.scheduler(), property),
-    seeded(80),
-  );
-});
+    return fc.assert(
+      fc.asyncProperty(fc.array(ordinary, { maxLength: 6 }), racers, fc.scheduler(), property),
+      seeded(80),
+    );
+  },
+);

@@ -16,7 +16,7 @@ async function costOf(count, work, wrap = (base) => base) {
   return cost;
 }
 
-async function emptying(fs, names, removeDirectory = () => fs.rmdir('/d')) {
+async function unlinkAllWithRmdir(fs, names, removeDirectory = () => fs.rmdir('/d')) {
   for (const name of names) {
     fs.unlink(name);
     expect(await errorCodeOf(removeDirectory)).toBe(
@@ -26,9 +26,15 @@ async function emptying(fs, names, removeDirectory = () => fs.rmdir('/d')) {
 }
 
 test.each([
-  ['rmdir after each unlink', emptying],
-  ['the same in reverse order', (fs, names) => emptying(fs, names.toReversed())],
-  ['a rename over the directory', (fs, names) => emptying(fs, names, () => fs.rename('/e', '/d'))],
+  ['rmdir after each unlink', unlinkAllWithRmdir],
+  [
+    'rmdir after each unlink in reverse order',
+    (fs, names) => unlinkAllWithRmdir(fs, names.toReversed()),
+  ],
+  [
+    'a rename over the directory',
+    (fs, names) => unlinkAllWithRmdir(fs, names, () => fs.rename('/e', '/d')),
+  ],
   [
     'rmdir while new files come and go among whiteouts',
     async (fs, names) => {
@@ -40,11 +46,11 @@ test.each([
       }
     },
   ],
-])('%s is linear', async (_, work) => {
+])('in an overlay, %s makes a linear number of base calls', async (_, work) => {
   expect(await costOf(400, work)).toBeLessThan((await costOf(100, work)) * 4.2);
 });
 
-test('rmdir sees what the base has gained and lost since it was last refused', async () => {
+test("an overlay's rmdir notices entries that the base gained or lost since the last ENOTEMPTY", async () => {
   const base = memoryFs({ d: { a: '' } });
   const fs = overlayFs(base);
   expect(await errorCodeOf(() => fs.rmdir('/d'))).toBe('ENOTEMPTY');
@@ -54,7 +60,8 @@ test('rmdir sees what the base has gained and lost since it was last refused', a
   expect(await errorCodeOf(() => fs.rmdir('/d'))).toBe('no error');
 });
 
-test('rmdir after each unlink is linear on a sandbox that hides files', async () => {
-  const cost = (count) => costOf(count, emptying, (base) => confineFs(base, '/', { hide: '.env' }));
+test("an overlay's rmdir after each unlink is linear on a sandbox that hides files", async () => {
+  const cost = (count) =>
+    costOf(count, unlinkAllWithRmdir, (base) => confineFs(base, '/', { hide: '.env' }));
   expect(await cost(400)).toBeLessThan((await cost(100)) * 4.2);
 });

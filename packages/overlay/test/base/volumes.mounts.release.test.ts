@@ -1,4 +1,4 @@
-// An overlay and its commit on drives that keep less than a disk does.
+// An overlay and its commit on real volumes that store less metadata than ext4.
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { copyTree, file, nodeFs, overlayFs, readTree, symlink } from 'treeport';
@@ -7,15 +7,15 @@ import { errorCodeOf } from '@treeport/test-support/adapters';
 import { mountFixture } from '@treeport/test-support/mount-fixture';
 import { seeded } from '@treeport/test-support/seeded';
 
-function card(tree, beside) {
+function exfatFixture(tree, beside) {
   const t = mountFixture(beside);
   t.exfat('card');
   t.write({ card: tree });
   return { ...t, at: (name) => t.path(`card/${name}`), overlay: overlayFs(nodeFs) };
 }
 
-test('it shows beforehand what exFAT makes of modes, owners and times', async () => {
-  const { at, overlay } = card({ old: '' });
+test('an overlay on exFAT shows the modes, owners and times that the commit will store', async () => {
+  const { at, overlay } = exfatFixture({ old: '' });
   await overlay.writeFile(at('new'), 'text', { mode: 0o600 });
   await overlay.mkdir(at('d'), { mode: 0o700 });
   const names = ['new', 'old', 'd'];
@@ -23,15 +23,15 @@ test('it shows beforehand what exFAT makes of modes, owners and times', async ()
     await overlay.chmod(at(name), 0o640);
     await overlay.setMtime(at(name), 1_600_000_001_750);
   }
-  const look = ({ sync }) =>
+  const attributesOf = ({ sync }) =>
     names.map((name) => sync.lstat(at(name))).map(({ mode, uid, mtimeMs }) => [mode, uid, mtimeMs]);
-  const shown = look(overlay);
+  const shown = attributesOf(overlay);
   await overlay.commit();
-  expect(shown).toEqual(look(nodeFs));
+  expect(shown).toEqual(attributesOf(nodeFs));
 });
 
-test('it refuses at once what exFAT refuses', async () => {
-  const { at, overlay } = card({ a: '' });
+test('an overlay on exFAT at once rejects what exFAT rejects', async () => {
+  const { at, overlay } = exfatFixture({ a: '' });
   for (const [code, call] of [
     ['EINVAL', (on) => on.writeFile(at('what?'), '')],
     ['EINVAL', (on) => on.mkdir(at('a:b'))],
@@ -47,8 +47,8 @@ test('it refuses at once what exFAT refuses', async () => {
   expect(overlay.changes()).toEqual([]);
 });
 
-test('one entry under two spellings is one, and takes the spelling that it was last given', async () => {
-  const t = card({ 'readme.md': 'old', Ǆ: '1', d: { a: 'A' }, e: { b: 'B' }, f: 'F' });
+test('an overlay on exFAT treats case variants as one entry, and commits the latest variant', async () => {
+  const t = exfatFixture({ 'readme.md': 'old', Ǆ: '1', d: { a: 'A' }, e: { b: 'B' }, f: 'F' });
   const { at, overlay } = t;
   await overlay.unlink(at('Readme.md'));
   await overlay.writeFile(at('README.md'), 'new');
@@ -64,8 +64,8 @@ test('one entry under two spellings is one, and takes the spelling that it was l
   expect(t.tree('card')).toEqual(tree);
 });
 
-test('whatever is done under whatever spelling, the commit leaves what exFAT itself would', async () => {
-  const t = card({});
+test('random calls on case variants commit to the same tree as on exFAT itself', async () => {
+  const t = exfatFixture({});
   const name = fc.constantFrom('a', 'A', 'b', 'B', 'c');
   const path = fc.array(name, { minLength: 1, maxLength: 2 }).map((names) => names.join('/'));
   const kind = fc.constantFrom('writeFile', 'mkdir', 'rename', 'rename', 'unlink', 'rmdir');
@@ -79,9 +79,9 @@ test('whatever is done under whatever spelling, the commit leaves what exFAT its
       const more = (root) => ({ rename: t.path(`${root}/${second}`), writeFile: second })[kind];
       const works = async (on, root) =>
         (await errorCodeOf(() => on[kind](t.path(`${root}/${first}`), more(root)))) === 'no error';
-      // Linux caches each spelling apart, and would answer from that for a second.
+      // Linux caches each case variant separately, and would use that cache for a second.
       t.forget('card');
-      // Taking two spellings for two directories, it would also move one into itself.
+      // Linux takes two case variants for two directories, and would move one into itself.
       if (kind === 'rename' && second.toLowerCase().startsWith(`${first.toLowerCase()}/`)) continue;
       expect(await works(overlay, ours)).toBe(await works(nodeFs, theirs));
     }
@@ -92,8 +92,8 @@ test('whatever is done under whatever spelling, the commit leaves what exFAT its
   await fc.assert(property, seeded(60));
 });
 
-test('inode numbers that exFAT has made up anew are no conflict, but an edit is', async () => {
-  const t = card({ from: { a: 'new' }, to: { a: '', d: { old: '' } } });
+test("exFAT's renumbered inodes are no conflict, but an edit is", async () => {
+  const t = exfatFixture({ from: { a: 'new' }, to: { a: '', d: { old: '' } } });
   const { at, overlay } = t;
   const options = { whatIf: true, deleteExtraneous: true };
   const { commit } = await copyTree(at('from'), at('to'), options);
@@ -111,8 +111,8 @@ test('inode numbers that exFAT has made up anew are no conflict, but an edit is'
   await expect(overlay.commit()).rejects.toMatchObject({ paths: [at('to/a')] });
 });
 
-test('an edit that keeps the size and the second is a conflict', async () => {
-  const { at, overlay } = card({ a: 'one', b: 'two' });
+test('on exFAT, an outside edit that keeps the size and the mtime is a conflict', async () => {
+  const { at, overlay } = exfatFixture({ a: 'one', b: 'two' });
   const { mtimeMs } = await nodeFs.stat(at('a'));
   await overlay.unlink(at('a'));
   await overlay.writeFile(at('b'), 'mine');
@@ -126,11 +126,14 @@ test('an edit that keeps the size and the second is a conflict', async () => {
 test.each([
   [{ 'what?': '' }, 'the drive cannot hold this name'],
   [{ link: symlink('a') }, 'the drive cannot hold a symbolic link'],
-])('a commit of %o to a drive that declares nothing says why it cannot', async (odd, reason) => {
-  const t = card({ a: 'old' }, { src: { a: file('newer'), ...odd } });
-  t.bindfs('view', 'card');
-  const { commit } = await copyTree(t.path('src'), t.path('view'), { whatIf: true });
-  const path = t.path(`view/${Object.keys(odd)[0]}`);
-  await expect(commit()).rejects.toMatchObject({ reason, path });
-  expect(t.tree('card')).toEqual({ a: 'old' });
-});
+])(
+  'a commit of %o to a volume without declared capabilities explains its failure',
+  async (odd, reason) => {
+    const t = exfatFixture({ a: 'old' }, { src: { a: file('newer'), ...odd } });
+    t.bindfs('view', 'card');
+    const { commit } = await copyTree(t.path('src'), t.path('view'), { whatIf: true });
+    const path = t.path(`view/${Object.keys(odd)[0]}`);
+    await expect(commit()).rejects.toMatchObject({ reason, path });
+    expect(t.tree('card')).toEqual({ a: 'old' });
+  },
+);

@@ -1,15 +1,15 @@
-// What an overlay makes of a base's declarations. `npm run test:mounts` has the real drives.
+// An overlay on a base that declares capabilities. `npm run test:mounts` tests real volumes.
 import { copyTree, file, overlayFs, readTree, writeTree } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { mockFs } from 'treeport/testing';
 import { expect, test } from 'vitest';
 import { errorCodeOf, caseFoldingAdapter, intercept } from '@treeport/test-support/adapters';
 
-const declaring = (base, declared) =>
+const withCapabilities = (base, declared) =>
   intercept(base, (name, args, call) => (name === 'capabilities' ? declared : call(...args)));
 
-const card = (store) =>
-  declaring(caseFoldingAdapter(store), {
+const exfatLike = (store) =>
+  withCapabilities(caseFoldingAdapter(store), {
     ignoresCase: true,
     timeStepMs: 2000,
     modeBits: 0,
@@ -19,8 +19,8 @@ const card = (store) =>
     forbiddenCharacters: '?',
   });
 
-test('what the drive is declared not to hold is refused at once', async () => {
-  const fs = overlayFs(card(memoryFs({ a: '' })));
+test('an overlay at once rejects what the volume is declared not to store', async () => {
+  const fs = overlayFs(exfatLike(memoryFs({ a: '' })));
   const calls = [
     () => fs.writeFile('/what?', ''),
     () => fs.mkdir('/A'),
@@ -34,8 +34,8 @@ test('what the drive is declared not to hold is refused at once', async () => {
   expect(fs.changes()).toEqual([]);
 });
 
-test('a time is rounded and a mode is dropped, by path and by handle', async () => {
-  const fs = overlayFs(card(memoryFs({ a: '', b: '' })));
+test('an overlay rounds an mtime and drops a mode as the volume would, by path and by handle', async () => {
+  const fs = overlayFs(exfatLike(memoryFs({ a: '', b: '' })));
   await fs.chmod('/a', 0o600);
   await fs.setMtime('/a', 5999);
   const handle = await fs.openFile('/b');
@@ -46,9 +46,9 @@ test('a time is rounded and a mode is dropped, by path and by handle', async () 
     expect(await fs.stat(path)).toMatchObject({ mode: 0o644, mtimeMs: 4000 });
 });
 
-test('where case is ignored, a name can change its spelling', async () => {
+test('an overlay commits case-only renames on a case-insensitive volume', async () => {
   const store = memoryFs({ 'readme.md': 'old', d: { a: 'A' }, f: 'F' });
-  const fs = overlayFs(card(store));
+  const fs = overlayFs(exfatLike(store));
   await fs.unlink('/Readme.md');
   await writeTree(fs, '/', { 'README.md': 'new', 'D/A': 'edited', É: '1' });
   await writeTree(fs, '/', { é: '2' });
@@ -60,40 +60,43 @@ test('where case is ignored, a name can change its spelling', async () => {
   expect(await readTree(store, '/')).toEqual(tree);
 });
 
-test('a what-if foresees that two new names collide', async () => {
+test('a what-if predicts that two new names collide on a case-insensitive volume', async () => {
   const store = memoryFs();
-  const sides = { fs: memoryFs({ A: '1', a: '22' }), destinationFs: card(store) };
-  const options = { ...sides, whatIf: true, errorAction: 'continue' };
+  const endpoints = { fs: memoryFs({ A: '1', a: '22' }), destinationFs: exfatLike(store) };
+  const options = { ...endpoints, whatIf: true, errorAction: 'continue' };
   const { failures, commit } = await copyTree('/', '/', options);
   expect(failures).toMatchObject([{ code: 'EEXIST', path: '/a' }]);
   await commit();
   expect(await readTree(store, '/')).toEqual({ A: '1' });
 });
 
-test('nothing is deleted in a directory that is excluded as the destination spells it', async () => {
+test("a mirror deletes nothing in a directory excluded by the destination's case variant", async () => {
   const store = memoryFs({ Uploads: { photo: 'only copy' } });
-  const sides = { fs: memoryFs({ uploads: { a: '' } }), destinationFs: card(store) };
-  await copyTree('/', '/', { ...sides, exclude: '/Uploads', deleteExtraneous: true });
+  const endpoints = { fs: memoryFs({ uploads: { a: '' } }), destinationFs: exfatLike(store) };
+  await copyTree('/', '/', { ...endpoints, exclude: '/Uploads', deleteExtraneous: true });
   expect(await readTree(store, '/')).toEqual({ Uploads: { a: '', photo: 'only copy' } });
 });
 
 test.each([
   ['declares nothing', {}, 'no error', { a: 'A' }],
   ['is declared to keep modes', { modeBits: 0o7777, timeStepMs: 1 }, 'EPERM', {}],
-])('a refused chmod on a drive that %s', async (_, declared, code, tree) => {
-  const base = mockFs(declaring(memoryFs(), declared));
-  const fs = overlayFs(base);
-  await writeTree(fs, '/', { a: file('A', { mode: 0o600 }) });
-  base.mock('chmod', { throws: 'EPERM' });
-  expect(await errorCodeOf(fs.commit)).toBe(code);
-  expect(await readTree(base, '/')).toEqual(tree);
-});
+])(
+  'a commit tolerates EPERM from chmod only if modes are undeclared: the volume %s',
+  async (_, declared, code, tree) => {
+    const base = mockFs(withCapabilities(memoryFs(), declared));
+    const fs = overlayFs(base);
+    await writeTree(fs, '/', { a: file('A', { mode: 0o600 }) });
+    base.mock('chmod', { throws: 'EPERM' });
+    expect(await errorCodeOf(fs.commit)).toBe(code);
+    expect(await readTree(base, '/')).toEqual(tree);
+  },
+);
 
-test('a commit is refused if two of its paths are one file, by a rule that no one has declared', async () => {
+test('a commit fails if two of its paths are one file by an undeclared folding rule', async () => {
   const base = memoryFs({ a: 'the only copy', b: 'other' });
-  const held = overlayFs(caseFoldingAdapter(base, (name) => name.replace(/_$/, '')));
-  await held.rename('/b', '/a_');
-  await held.unlink('/a');
-  await expect(held.commit()).rejects.toThrow('as the same name');
+  const overlay = overlayFs(caseFoldingAdapter(base, (name) => name.replace(/_$/, '')));
+  await overlay.rename('/b', '/a_');
+  await overlay.unlink('/a');
+  await expect(overlay.commit()).rejects.toThrow('as the same name');
   expect(await readTree(base, '/')).toEqual({ a: 'the only copy', b: 'other' });
 });

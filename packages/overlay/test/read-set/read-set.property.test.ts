@@ -37,7 +37,7 @@ class Model {
   /** By file: the version in the base. */
   stored = new Map(FILES.map((name) => [name, name]));
   /** By file: `{ version, isLookup, isReplaceable }`. */
-  seen = new Map();
+  observed = new Map();
   /** By file: `{ version, from, wasRead }`, where `from` was in the base at the first change. */
   pending = new Map();
 
@@ -50,7 +50,7 @@ class Model {
   inBase = (name) => name.replace('@', this.directory.base);
   shown = (name) => name.replace('@', this.directory.shown);
   isRenamed = () => this.directory.base !== this.directory.shown;
-  isBound = (name) => name.includes('@') && this.isRenamed();
+  isInRenamedDirectory = (name) => name.includes('@') && this.isRenamed();
   versionOf = (name) => this.pending.get(name)?.version ?? this.stored.get(name);
 
   async read(name, how) {
@@ -58,16 +58,16 @@ class Model {
       (await this.fs[how](this.shown(name), 'r')).close?.(),
     );
     assert.equal(code, this.versionOf(name) === MISSING ? 'ENOENT' : 'no error');
-    const [change, seen] = [this.pending.get(name), this.seen.get(name)];
+    const [change, observed] = [this.pending.get(name), this.observed.get(name)];
     if (change) change.wasRead = change.version !== MISSING;
-    else if (this.keepsFirst && seen && !seen.isReplaceable) seen.isLookup = false;
-    else this.seen.set(name, { version: this.stored.get(name) });
+    else if (this.keepsFirst && observed && !observed.isReplaceable) observed.isLookup = false;
+    else this.observed.set(name, { version: this.stored.get(name) });
   }
 
   change(name, version, keepsFile = false) {
     const { from = this.stored.get(name), wasRead } = this.pending.get(name) ?? {};
-    if (this.keepsFirst && from === MISSING && !this.seen.has(name))
-      this.seen.set(name, { version: MISSING, isLookup: true });
+    if (this.keepsFirst && from === MISSING && !this.observed.has(name))
+      this.observed.set(name, { version: MISSING, isLookup: true });
     if (version === MISSING && from === MISSING) this.pending.delete(name);
     else this.pending.set(name, { version, from, wasRead: keepsFile && wasRead });
   }
@@ -107,20 +107,20 @@ class Model {
   conflictsAmong(names) {
     const isConflict = (name) => {
       const { from } = this.pending.get(name);
-      return from !== this.stored.get(name) || from !== (this.seen.get(name)?.version ?? from);
+      return from !== this.stored.get(name) || from !== (this.observed.get(name)?.version ?? from);
     };
     return names.filter(isConflict).map(this.inBase).sort();
   }
 
-  settle(names) {
+  applyCommitted(names) {
     for (const name of names) {
       const { version, wasRead } = this.pending.get(name);
-      const seen = this.seen.get(name);
+      const observed = this.observed.get(name);
       this.stored.set(name, version);
       this.pending.delete(name);
-      if ((version !== MISSING && wasRead) || (seen && !seen.isLookup))
-        this.seen.set(name, { version, isReplaceable: true });
-      else this.seen.delete(name);
+      if ((version !== MISSING && wasRead) || (observed && !observed.isLookup))
+        this.observed.set(name, { version, isReplaceable: true });
+      else this.observed.delete(name);
     }
   }
 
@@ -128,36 +128,36 @@ class Model {
     const error = await this.fs.commit({ only }).catch((thrown) => thrown);
     assert.deepEqual(error ? (error.paths ?? error) : [], this.conflictsAmong(names));
     if (error) return;
-    this.settle(names);
+    this.applyCommitted(names);
     if (hasRename) this.directory.base = this.directory.shown;
   }
 
   async commit(name) {
     if (name === null) await this.commitPart([...this.pending.keys()], undefined, true);
-    else if (this.pending.has(name) && !this.isBound(name))
+    else if (this.pending.has(name) && !this.isInRenamedDirectory(name))
       await this.commitPart([name], this.shown(name), false);
   }
 
   async commitRename() {
-    const names = [...this.pending.keys()].filter(this.isBound);
+    const names = [...this.pending.keys()].filter(this.isInRenamedDirectory);
     if (this.isRenamed()) await this.commitPart(names, ['/d', '/e'], true);
   }
 
   async force() {
     await this.fs.commit({ force: await this.fs.conflicts() });
-    this.settle([...this.pending.keys()]);
+    this.applyCommitted([...this.pending.keys()]);
     this.directory.base = this.directory.shown;
   }
 
   discard(name) {
-    if (name !== null && (!this.pending.has(name) || this.isBound(name))) return;
+    if (name !== null && (!this.pending.has(name) || this.isInRenamedDirectory(name))) return;
     this.fs.discard(name === null ? {} : { only: this.shown(name) });
     if (name === null) this.directory.shown = this.directory.base;
     for (const each of name === null ? [...this.pending.keys()] : [name]) {
       this.pending.delete(each);
-      const seen = this.seen.get(each);
-      if (seen?.isLookup) this.seen.delete(each);
-      else if (seen) seen.isReplaceable = true;
+      const observed = this.observed.get(each);
+      if (observed?.isLookup) this.observed.delete(each);
+      else if (observed) observed.isReplaceable = true;
     }
   }
 
@@ -175,15 +175,17 @@ test.each([
   ['last-read', 'every operation', (base) => base],
   ['first-read', 'every operation', (base) => base],
   ['last-read', 'no hard links', firstReleaseAdapter],
-])('from the %s, on a base with %s, a conflict is a change since that read', (from, _, wrap) =>
-  fc.assert(
-    fc.asyncProperty(actions, async (all) => {
-      const model = new Model(from, wrap);
-      for (const [name, ...args] of all) {
-        await model[name](...args);
-        await model.check();
-      }
-    }),
-    seeded(100),
-  ),
+])(
+  'with conflictsFrom %s, on a base with %s, conflicts are the changes since that read',
+  (from, _, wrap) =>
+    fc.assert(
+      fc.asyncProperty(actions, async (all) => {
+        const model = new Model(from, wrap);
+        for (const [name, ...args] of all) {
+          await model[name](...args);
+          await model.check();
+        }
+      }),
+      seeded(100),
+    ),
 );

@@ -32,8 +32,8 @@ describe.each([
   ['edited', (source) => source.writeFile('/a', 'edited outside\n')],
   ['replaced', (source) => source.rename('/b', '/a')],
   ['deleted', (source) => source.unlink('/a')],
-])('a pending copy whose source is %s', (_, edit) => {
-  test.each(Object.keys(READERS))('gives ESTALE through %s', async (name) => {
+])('a lazy copy whose source is %s', (_, edit) => {
+  test.each(Object.keys(READERS))('fails with ESTALE through %s', async (name) => {
     for (const isForeign of [false, true]) {
       const { base, fs } = await overlayFixture(tree);
       const source = isForeign ? await baseFixture(tree) : base;
@@ -54,7 +54,7 @@ describe.each([
     expect(await stored()).not.toHaveProperty('copy');
   });
 
-  test('gives ESTALE from the next chunk on', async () => {
+  test('fails with ESTALE from the next chunk on', async () => {
     const { base, fs } = await overlayFixture(tree);
     await fs.copyFile('/a', '/copy');
     const handle = await fs.open('/copy', 'r');
@@ -65,7 +65,7 @@ describe.each([
   });
 });
 
-test('an edit during the read gives ESTALE', async () => {
+test('reading a lazy copy fails with ESTALE if its source is edited during the read', async () => {
   const { base, fs } = await overlayFixture(tree);
   await fs.copyFile('/a', '/copy');
   const editFirst = async (read, path) => (await base.writeFile(path, 'edited'), read(path));
@@ -73,7 +73,7 @@ test('an edit during the read gives ESTALE', async () => {
   expect(await errorCodeOf(() => fs.readFile('/copy'))).toBe('ESTALE');
 });
 
-test('a stale copy cannot be copied into the overlay that holds its source', async () => {
+test('a stale lazy copy cannot be copied into the overlay that has its source', async () => {
   const { fs: lower } = await overlayFixture(tree);
   const upper = overlayFs(lower);
   await upper.copyFile('/a', '/copy');
@@ -81,7 +81,7 @@ test('a stale copy cannot be copied into the overlay that holds its source', asy
   expect(await errorCodeOf(() => lower.copyFrom(upper, '/copy', '/back'))).toBe('ESTALE');
 });
 
-test('an edit that a coarse clock hides gives ESTALE', async () => {
+test('a lazy copy fails with ESTALE after a source edit that coarse timestamps hide', async () => {
   const coarse = (base) => ({
     ...base,
     sync: undefined,
@@ -96,7 +96,7 @@ test('an edit that a coarse clock hides gives ESTALE', async () => {
   expect(await errorCodeOf(fs.commit)).toBe('CONFLICT');
 });
 
-test("a loaded plan's content gives ESTALE once the plan's file is replaced", async () => {
+test("a loaded plan's content fails with ESTALE once the plan file is replaced", async () => {
   const [{ base, fs }, plans] = [await overlayFixture(tree), memoryFs()];
   await fs.writeFile('/a', 'first');
   await savePlan(plans, '/plan', fs);
@@ -106,7 +106,7 @@ test("a loaded plan's content gives ESTALE once the plan's file is replaced", as
   expect(await errorCodeOf(() => loaded.readFile('/a'))).toBe('ESTALE');
 });
 
-test("the overlay's own partial and failed commits leave a copy readable", async () => {
+test("an overlay's own partial and failed commits leave a lazy copy readable", async () => {
   const { base, fs } = await overlayFixture(tree);
   await fs.copyFile('/a', '/copy');
   await fs.rename('/a', '/moved');

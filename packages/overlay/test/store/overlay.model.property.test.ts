@@ -1,4 +1,4 @@
-// An overlay on one folder of the disk, against the same calls made for real in a twin folder.
+// An overlay on one directory of the disk, against the same calls made in a reference directory.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { confineFs, createNodeFs, nodeFs, overlayFs, removeTreeSync, walkSync } from 'treeport';
@@ -17,51 +17,52 @@ import { snapshot } from '@treeport/test-support/snapshot';
 import nodeApi from 'node:fs';
 import fc from 'fast-check';
 
-const move = (weight, name, ...args) => ({
+const action = (weight, name, ...args) => ({
   weight,
   arbitrary: fc.tuple(fc.constant(name), ...args),
 });
-const moves = fc.array(
+const actions = fc.array(
   fc.oneof(
-    move(20, 'call', renameHeavyCall(), fc.boolean()),
-    move(4, 'open', shortPath, openOptions, fc.boolean()),
-    move(8, 'use', fc.nat(), fileCalls()),
-    move(1, 'close'),
-    move(2, 'addOutside', fc.nat()),
-    move(1, 'discard'),
-    move(2, 'commit', fc.boolean(), fc.option(fc.nat())),
+    action(20, 'call', renameHeavyCall(), fc.boolean()),
+    action(4, 'open', shortPath, openOptions, fc.boolean()),
+    action(8, 'use', fc.nat(), fileCalls()),
+    action(1, 'close'),
+    action(2, 'addOutside', fc.nat()),
+    action(1, 'discard'),
+    action(2, 'commit', fc.boolean(), fc.option(fc.nat())),
   ),
   { maxLength: 70, size: 'max' },
 );
 
 /** A name that is not UTF-8 must reach `node:fs` as bytes. */
 const raw = (path) => Buffer.from(encodeName(path));
-const look = (fs) => snapshot(fs, '/', { owners: true });
+const snapshotOf = (fs) => snapshot(fs, '/', { owners: true });
 
 class Model {
   open = [];
-  /** Each entry of the base, with its twin held open, so that the twin is found wherever it moves. */
+  /** Each base entry with its reference copy kept open, to find that copy wherever it moves. */
   pairs = [];
-  outsiders = 0;
+  outsideChanges = 0;
 
   constructor(drive, disk) {
-    [this.basePath, this.twinPath] = [drive.path('base'), drive.path('twin')];
+    [this.basePath, this.referencePath] = [drive.path('base'), drive.path('twin')];
     this.base = confineFs(disk, this.basePath);
-    this.twin = confineFs(nodeFs, this.twinPath);
+    this.reference = confineFs(nodeFs, this.referencePath);
     this.fs = overlayFs(this.base);
     writeDenseTree(nodeFs, this.basePath);
   }
 
-  async startOver() {
+  async resetReference() {
     await this.end();
-    removeTreeSync(nodeFs, this.twinPath);
-    execFileSync('cp', ['-a', this.basePath, this.twinPath]);
+    removeTreeSync(nodeFs, this.referencePath);
+    execFileSync('cp', ['-a', this.basePath, this.referencePath]);
     for (const { relativePath, type } of walkSync(this.basePath, {
       types: ['file', 'directory'],
     })) {
-      const descriptor = nodeApi.openSync(raw(`${this.twinPath}/${relativePath}`), 'r');
+      const descriptor = nodeApi.openSync(raw(`${this.referencePath}/${relativePath}`), 'r');
       const content =
-        type === 'file' && nodeApi.readFileSync(raw(`${this.twinPath}/${relativePath}`), 'latin1');
+        type === 'file' &&
+        nodeApi.readFileSync(raw(`${this.referencePath}/${relativePath}`), 'latin1');
       this.pairs.push({ path: `/${relativePath}`, type, descriptor, content });
     }
   }
@@ -71,9 +72,9 @@ class Model {
     for (const { descriptor } of this.pairs.splice(0)) nodeApi.closeSync(descriptor);
   }
 
-  twinPathsOf({ descriptor }) {
+  referencePathsOf({ descriptor }) {
     const { ino } = nodeApi.fstatSync(descriptor);
-    const entries = [...walkSync(this.twinPath)].filter(
+    const entries = [...walkSync(this.referencePath)].filter(
       ({ path }) => nodeApi.lstatSync(raw(path)).ino === ino,
     );
     return entries.map(({ relativePath }) => `/${relativePath}`);
@@ -81,13 +82,19 @@ class Model {
 
   async call(call, isSync) {
     const answer = await applyCall(isSync ? this.fs.sync : this.fs, '', call);
-    assert.deepEqual({ call, answer }, { call, answer: await applyCall(this.twin.sync, '', call) });
+    assert.deepEqual(
+      { call, answer },
+      { call, answer: await applyCall(this.reference.sync, '', call) },
+    );
   }
 
   async openFile(path, options, isSync) {
     const opening = (port) =>
       (async () => port.openFile(path.slice(1), options))().catch(({ code }) => code);
-    const files = [await opening(isSync ? this.fs.sync : this.fs), await opening(this.twin.sync)];
+    const files = [
+      await opening(isSync ? this.fs.sync : this.fs),
+      await opening(this.reference.sync),
+    ];
     if (files.some((file) => typeof file === 'string')) assert.equal(...files);
     else this.open.push(files);
   }
@@ -109,60 +116,60 @@ class Model {
   addOutside(index) {
     const directories = this.pairs.filter(({ type }) => type === 'directory');
     const pair = directories[index % directories.length];
-    const [inTwin] = pair ? this.twinPathsOf(pair) : [];
-    if (inTwin === undefined) return;
-    const name = `outsider-${this.outsiders++}`;
+    const [inReference] = pair ? this.referencePathsOf(pair) : [];
+    if (inReference === undefined) return;
+    const name = `outsider-${this.outsideChanges++}`;
     for (const [fs, path] of [
       [this.base, pair.path],
-      [this.twin, inTwin],
+      [this.reference, inReference],
     ]) {
       fs.sync.writeFile(`${path}/${name}`, name);
       // An overlay that has changed a directory shows the time of its own change.
-      for (const each of fs === this.twin ? [this.fs, fs] : []) each.sync.setMtime(path, 1000);
+      for (const each of fs === this.reference ? [this.fs, fs] : []) each.sync.setMtime(path, 1000);
     }
   }
 
   async discard() {
     this.fs.discard();
-    await this.startOver();
+    await this.resetReference();
   }
 
   /** The read set outlasts a commit or discard, so an outside edit conflicts until it is read. */
   readAgain() {
-    assert.deepEqual(look(this.fs), look(this.twin));
+    assert.deepEqual(snapshotOf(this.fs), snapshotOf(this.reference));
   }
 
   /** An outside edit comes first. It must stop the commit, or else be in the result. */
   async commit(isSync, index) {
-    assert.deepEqual(look(this.fs), look(this.twin));
+    assert.deepEqual(snapshotOf(this.fs), snapshotOf(this.reference));
     const files = this.pairs.filter(({ type }) => type === 'file');
     const edited = index === null ? undefined : files[index % files.length];
-    const inTwin = edited ? this.twinPathsOf(edited) : [];
+    const inReference = edited ? this.referencePathsOf(edited) : [];
     // Saving the same bytes again is no conflict, so each edit has its own.
-    const edit = `edited outside ${this.outsiders++}`;
+    const edit = `edited outside ${this.outsideChanges++}`;
     if (edited) this.base.sync.writeFile(edited.path, edit);
-    const before = look(this.base);
+    const before = snapshotOf(this.base);
     const error = await (async () => (isSync ? this.fs.commitSync() : this.fs.commit()))().catch(
       (thrown) => thrown,
     );
     if (error) {
       assert.ok(edited && error.code === 'CONFLICT', error);
-      assert.deepEqual(look(this.base), before);
+      assert.deepEqual(snapshotOf(this.base), before);
       await this.discard();
       return this.readAgain();
     }
     if (edited) {
-      assert.notDeepEqual(inTwin, [], 'the edit was deleted');
+      assert.notDeepEqual(inReference, [], 'the edit was deleted');
       assert.equal(
-        nodeApi.readFileSync(raw(this.twinPath + inTwin[0]), 'latin1'),
+        nodeApi.readFileSync(raw(this.referencePath + inReference[0]), 'latin1'),
         edited.content,
         'it was overwritten',
       );
-      this.twin.sync.writeFile(inTwin[0], edit);
+      this.reference.sync.writeFile(inReference[0], edit);
     }
-    assert.deepEqual(look(this.base), look(this.twin));
+    assert.deepEqual(snapshotOf(this.base), snapshotOf(this.reference));
     assert.deepEqual(this.fs.changes(), []);
-    await this.startOver();
+    await this.resetReference();
     this.readAgain();
   }
 }
@@ -170,20 +177,22 @@ class Model {
 test.each([
   ['inline', nodeFs],
   ['on the thread pool', createNodeFs({ neverBlock: true })],
-])('with calls run %s, an overlay through its whole life is the disk', (_, disk) =>
-  fc.assert(
-    fc.asyncProperty(moves, async (all) => {
-      await using drive = await testDrive({}, { backend: 'disk' });
-      const model = new Model(drive, disk);
-      try {
-        await model.startOver();
-        for (const [name, ...args] of all)
-          await model[name === 'open' ? 'openFile' : name](...args);
-        await model.commit(false, null);
-      } finally {
-        await model.end();
-      }
-    }),
-    seeded(15),
-  ),
+])(
+  'with disk calls run %s, an overlay matches the real disk across commits and discards',
+  (_, disk) =>
+    fc.assert(
+      fc.asyncProperty(actions, async (all) => {
+        await using drive = await testDrive({}, { backend: 'disk' });
+        const model = new Model(drive, disk);
+        try {
+          await model.resetReference();
+          for (const [name, ...args] of all)
+            await model[name === 'open' ? 'openFile' : name](...args);
+          await model.commit(false, null);
+        } finally {
+          await model.end();
+        }
+      }),
+      seeded(15),
+    ),
 );

@@ -7,7 +7,7 @@ import { applyCall, operations } from '@treeport/test-support/random-calls';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 
-// `@` becomes the temporary folder, so these aim at the canaries by their true paths too.
+// `@` becomes the temporary directory, so these aim at the canaries by their true paths too.
 const name = fc.constantFrom('a', 'a', 'b', 'b', 'up', 'out', '..', 'app-secret', 'canary');
 const path = fc
   .tuple(
@@ -21,7 +21,7 @@ const batches = fc.array(fc.array(operations({ path }), { minLength: 1, maxLengt
   size: 'max',
 });
 
-/** Deep enough that a path which did escape would still end inside the temporary folder. */
+/** Deep enough that a path which did escape would still end inside the temporary directory. */
 const PADDING = '1/2/3/4/5/6';
 
 async function withSandbox(base, use) {
@@ -48,37 +48,39 @@ async function withSandbox(base, use) {
     return call(...args);
   });
 
-  const answers = await use(confineFs(watched, `${host}/app`), host);
+  const results = await use(confineFs(watched, `${host}/app`), host);
 
   expect(outside()).toEqual(before);
   expect(reached.filter((each) => !`${each}/`.startsWith(`${host}/app/`))).toEqual([]);
   const text = (_, value) => (value instanceof Uint8Array ? Buffer.from(value).toString() : value);
-  expect(JSON.stringify(answers, text)).not.toMatch(/SECRET|"SE"/);
-  expect(JSON.stringify(answers)).not.toContain(`${host}/app/`);
+  expect(JSON.stringify(results, text)).not.toMatch(/SECRET|"SE"/);
+  expect(JSON.stringify(results)).not.toContain(`${host}/app/`);
 }
 
 test.each([
   ['inline', nodeFs],
   ['on the thread pool', createNodeFs({ neverBlock: true })],
-])('random concurrent calls, run %s, never touch or reveal what lies beside the root', (_, base) =>
-  fc.assert(
-    fc.asyncProperty(batches, (all) =>
-      withSandbox(base, async (fs, host) => {
-        const answers = [];
-        for (const batch of all) {
-          const playing = batch.map((call, index) =>
-            applyCall(index === 3 ? fs.sync : fs, host, call),
-          );
-          answers.push(await Promise.all(playing));
-        }
-        return answers;
-      }),
+])(
+  'random concurrent sandbox calls, run %s, never touch or reveal anything outside the root',
+  (_, base) =>
+    fc.assert(
+      fc.asyncProperty(batches, (all) =>
+        withSandbox(base, async (fs, host) => {
+          const results = [];
+          for (const batch of all) {
+            const inFlight = batch.map((call, index) =>
+              applyCall(index === 3 ? fs.sync : fs, host, call),
+            );
+            results.push(await Promise.all(inFlight));
+          }
+          return results;
+        }),
+      ),
+      seeded(40),
     ),
-    seeded(40),
-  ),
 );
 
-test('a directory swapped for a link, in any interleaving, does not carry a call outside', () =>
+test('swapping a directory for a symlink never leads a sandbox call outside, in any interleaving', () =>
   fc.assert(
     fc.asyncProperty(fc.scheduler(), fc.boolean(), (scheduler, swapsSync) => {
       const scheduled = {
@@ -109,7 +111,7 @@ test('a directory swapped for a link, in any interleaving, does not carry a call
     seeded(40),
   ));
 
-test('under random calls the files never hold more than the quota, and none of it leaks away', () =>
+test('under random calls a sandbox never exceeds its quota, and loses none of it', () =>
   fc.assert(
     fc.asyncProperty(fc.array(operations(), { maxLength: 60, size: 'max' }), async (calls) => {
       await using drive = await testDrive();

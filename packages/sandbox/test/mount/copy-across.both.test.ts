@@ -10,78 +10,86 @@ const isFilm = (bytes) => FILM.equals(bytes);
 const readsOf = (...drives) =>
   drives.flatMap((drive) => ['readFile', 'open', 'openFile'].flatMap((name) => drive.calls(name)));
 
-async function given(mounts = (held, assets) => ({ '/': held, '/assets': assets })) {
-  const laid = { d: { film: file(FILM, { mode: 0o4640 }) }, other: '' };
-  const [project, assets] = [await baseFixture({ assets: laid }), await baseFixture(laid)];
+async function mountedOverlayFixture(
+  mounts = (overlay, assets) => ({ '/': overlay, '/assets': assets }),
+) {
+  const files = { d: { film: file(FILM, { mode: 0o4640 }) }, other: '' };
+  const [project, assets] = [await baseFixture({ assets: files }), await baseFixture(files)];
   // The mock that counts the reads is a wrapper, so it must be told that it stands for the disk.
   attachHooks(assets, { isDisk: true });
-  const held = overlayFs(project);
-  return { project, assets, held, tree: mountFs(mounts(held.fs, assets)) };
+  const overlay = overlayFs(project);
+  return { project, assets, overlay, tree: mountFs(mounts(overlay.fs, assets)) };
 }
 
 test.each([
   ['an overlay', undefined],
   [
-    'a sandbox on one',
-    (held, assets) => ({ '/': confineFs(held, '/', { hide: ['.env'] }), '/assets': assets }),
+    'a sandbox on an overlay',
+    (overlay, assets) => ({ '/': confineFs(overlay, '/', { hide: ['.env'] }), '/assets': assets }),
   ],
-  ['a mount tree on one', (held, assets) => ({ '/': mountFs({ '/': held }), '/assets': assets })],
-  ['an overlay, from another', (held, assets) => ({ '/': held, '/assets': overlayFs(assets).fs })],
+  [
+    'a mount tree on an overlay',
+    (overlay, assets) => ({ '/': mountFs({ '/': overlay }), '/assets': assets }),
+  ],
+  [
+    'an overlay, from another',
+    (overlay, assets) => ({ '/': overlay, '/assets': overlayFs(assets).fs }),
+  ],
   [
     'an overlay, from a sandbox on it',
-    (held) => ({ '/': held, '/assets': confineFs(held, '/assets') }),
+    (overlay) => ({ '/': overlay, '/assets': confineFs(overlay, '/assets') }),
   ],
 ])('a copy across mounts onto %s reads nothing until the commit', async (_, mounts) => {
-  const { project, assets, held, tree } = await given(mounts);
+  const { project, assets, overlay, tree } = await mountedOverlayFixture(mounts);
   await tree.copyFile('/assets/d/film', '/film');
   tree.sync.copyFile('/assets/d/film', '/again');
   expect(readsOf(project, assets)).toEqual([]);
-  await held.commit();
+  await overlay.commit();
   for (const path of ['/film', '/again']) expect(isFilm(await project.readFile(path))).toBe(true);
   expect((await project.stat('/film')).mode).toBe(0o640);
 });
 
-test('so does a mirror of a huge file that reports its progress', async () => {
-  const { project, assets, held, tree } = await given();
+test('copyTree of a huge file across mounts, with progress, reads nothing until the commit', async () => {
+  const { project, assets, overlay, tree } = await mountedOverlayFixture();
   const huge = await assets.openFile('/d/film', { write: true });
   await huge.truncate(70_000_000);
   await huge.close();
   await assets.chmod('/d/film', 0o644);
   await copyTree('/assets/d', '/out', { fs: tree, onProgress() {} });
-  expect(held.changes()).toContainEqual(expect.objectContaining({ size: 70_000_000 }));
+  expect(overlay.changes()).toContainEqual(expect.objectContaining({ size: 70_000_000 }));
   // The one call is this test's own.
   expect(readsOf(project, assets)).toHaveLength(1);
 });
 
 test.each([
   ['deleted', (tree) => tree.unlink('/assets/d/film')],
-  ['written over', (tree) => tree.writeFile('/assets/d/film', '')],
+  ['overwritten', (tree) => tree.writeFile('/assets/d/film', '')],
   ['renamed over', (tree) => tree.rename('/assets/other', '/assets/d/film')],
   ['copied over', (tree) => tree.copyFile('/assets/other', '/assets/d/film')],
   ['moved with its directory', (tree) => tree.sync.rename('/assets/d', '/assets/e')],
   ['given another mode', (tree) => tree.chmod('/assets/d/film', 0o600)],
-  ['cut through a file that was open', (_, open) => open.truncate(0)],
-])('the copy and its copies keep their bytes when the source is then %s', async (_, change) => {
-  const { project, held, tree } = await given();
+  ['truncated through an open handle', (_, open) => open.truncate(0)],
+])('lazy copies across mounts keep their bytes when the source is then %s', async (_, change) => {
+  const { project, overlay, tree } = await mountedOverlayFixture();
   const open = await tree.openFile('/assets/d/film', { write: true });
   await tree.copyFile('/assets/d/film', '/film');
   await tree.copyFile('/film', '/again');
   await change(tree, open);
   await open.close();
-  await held.commit();
+  await overlay.commit();
   for (const path of ['/film', '/again']) expect(isFilm(await project.readFile(path))).toBe(true);
 });
 
-test('a source that cannot be read for its copy is not deleted', async () => {
-  const { assets, tree } = await given();
+test('the source of a lazy copy across mounts is not deleted if its copy-up fails', async () => {
+  const { assets, tree } = await mountedOverlayFixture();
   await tree.copyFile('/assets/d/film', '/film');
   assets.mock('open', { throws: 'EIO' });
   expect(await errorCodeOf(() => tree.unlink('/assets/d/film'))).toBe('EIO');
   expect(isFilm(await assets.readFile('/d/film'))).toBe(true);
 });
 
-test('an outside change to the source gives ESTALE', async () => {
-  const { assets, tree } = await given();
+test('a lazy copy across mounts fails with ESTALE after an outside change to its source', async () => {
+  const { assets, tree } = await mountedOverlayFixture();
   await tree.copyFile('/assets/d/film', '/film');
   await assets.writeFile('/d/film', 'edited outside');
   expect(await errorCodeOf(() => tree.readFile('/film'))).toBe('ESTALE');
@@ -91,9 +99,9 @@ test.each([
   [{ hide: ['film'] }, 'EACCES'],
   [{ readOnly: true }, 'EROFS'],
   [{ maxBytes: 2_000_000 }, 'EDQUOT'],
-])('a sandbox with %j still refuses the copy', async (options, code) => {
-  const { tree } = await given((held, assets) => ({
-    '/': confineFs(held, '/', options),
+])('a sandbox with %j on an overlay still rejects a copy across mounts', async (options, code) => {
+  const { tree } = await mountedOverlayFixture((overlay, assets) => ({
+    '/': confineFs(overlay, '/', options),
     '/assets': assets,
   }));
   expect(await errorCodeOf(() => tree.copyFile('/assets/d/film', '/film'))).toBe(code);
@@ -103,19 +111,22 @@ test.each([
   ['deletes it', (source) => source.unlink('/d/film')],
   ['writes over it', (source) => source.writeFile('/d/film', '')],
   ['renames its directory', (source) => source.rename('/d', '/e')],
-  ['gives it another name', (source) => source.link('/d/film', '/too')],
-])('a copy from another overlay outlasts a commit that %s', async (_, change) => {
-  const { project, assets, held } = await given();
-  const source = overlayFs(assets);
-  await mountFs({ '/': held.fs, '/assets': source.fs }).copyFile('/assets/d/film', '/film');
-  await change(source);
-  await source.commit();
-  await held.commit();
-  expect(isFilm(await project.readFile('/film'))).toBe(true);
-});
+  ['hard-links it', (source) => source.link('/d/film', '/too')],
+])(
+  'a lazy copy from another overlay survives a commit of the source that %s',
+  async (_, change) => {
+    const { project, assets, overlay } = await mountedOverlayFixture();
+    const source = overlayFs(assets);
+    await mountFs({ '/': overlay.fs, '/assets': source.fs }).copyFile('/assets/d/film', '/film');
+    await change(source);
+    await source.commit();
+    await overlay.commit();
+    expect(isFilm(await project.readFile('/film'))).toBe(true);
+  },
+);
 
-test('two overlays that move files to each other can commit at once', async () => {
-  const disks = [(await given()).assets, (await given()).assets];
+test('two overlays that move files to each other can commit concurrently', async () => {
+  const disks = [(await mountedOverlayFixture()).assets, (await mountedOverlayFixture()).assets];
   const [a, b] = disks.map((disk) => overlayFs(disk));
   const tree = mountFs({ '/a': a.fs, '/b': b.fs });
   await tree.copyFile('/a/d/film', '/b/moved');
@@ -129,38 +140,38 @@ test.each([
   ['memory', (memory) => memory],
   ['a sandbox on memory', (memory) => confineFs(memory, '/')],
   ['an overlay on memory', (memory) => overlayFs(memory).fs],
-])('a copy from %s outlasts its source', async (_, wrap) => {
-  const { project, held } = await given();
+])('a copy across mounts from %s survives the deletion of its source', async (_, wrap) => {
+  const { project, overlay } = await mountedOverlayFixture();
   const memory = memoryFs({ film: FILM });
-  await mountFs({ '/': held.fs, '/tmp': wrap(memory) }).copyFile('/tmp/film', '/film');
+  await mountFs({ '/': overlay.fs, '/tmp': wrap(memory) }).copyFile('/tmp/film', '/film');
   await memory.unlink('/film');
-  await held.commit();
+  await overlay.commit();
   expect(isFilm(await project.readFile('/film'))).toBe(true);
 });
 
-test('a move onto an overlay of an overlay outlasts the upper commit', async () => {
-  const { project, assets, held } = await given();
-  const upper = overlayFs(held.fs);
+test('a move across mounts onto an overlay of an overlay survives the upper commit', async () => {
+  const { project, assets, overlay } = await mountedOverlayFixture();
+  const upper = overlayFs(overlay.fs);
   const tree = mountFs({ '/': upper.fs, '/assets': assets });
   await tree.copyFile('/assets/d/film', '/film');
   await upper.commit();
   await tree.unlink('/assets/d/film');
-  await held.commit();
+  await overlay.commit();
   expect(isFilm(await project.readFile('/film'))).toBe(true);
 });
 
 test.each([
   ['a mount tree', (fs) => mountFs({ '/': fs })],
   ['a sandbox', (fs) => confineFs(fs, '/', { hide: '.env' })],
-])('copyTree from the disk onto %s on an overlay holds no bytes', async (_, wrap) => {
-  const { project, assets, held } = await given();
+])('copyTree from the disk onto %s on an overlay makes lazy copies', async (_, wrap) => {
+  const { project, assets, overlay } = await mountedOverlayFixture();
   await assets.chmod('/d/film', 0o440);
-  await copyTree('/d', '/out', { fs: assets, destinationFs: wrap(held.fs) });
-  await held.commit();
+  await copyTree('/d', '/out', { fs: assets, destinationFs: wrap(overlay.fs) });
+  await overlay.commit();
   expect(isFilm(await project.readFile('/out/film'))).toBe(true);
   expect((await project.stat('/out/film')).mode).toBe(0o440);
 
-  await copyTree('/d', '/again', { fs: assets, destinationFs: wrap(held.fs) });
+  await copyTree('/d', '/again', { fs: assets, destinationFs: wrap(overlay.fs) });
   await assets.unlink('/d/film');
-  expect(await errorCodeOf(() => held.readFile('/again/film'))).toBe('ESTALE');
+  expect(await errorCodeOf(() => overlay.readFile('/again/film'))).toBe('ESTALE');
 });

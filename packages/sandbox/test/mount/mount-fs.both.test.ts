@@ -13,19 +13,19 @@ import { testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { errorCodeOf, intercept, minimalAdapter } from '@treeport/test-support/adapters';
 
-/** Two folders of one drive, whose ids do not tell them apart. */
-async function given(one, two, options) {
+/** Two directories of one device, so that ids cannot tell the mounts apart. */
+async function twoSandboxes(one, two, options) {
   const drive = await testDrive({ one, two }, { backend: process.env.TREEPORT_BACKEND });
   onTestFinished(() => drive.dispose());
   return [confineFs(drive.fs, drive.path('one')), confineFs(drive.fs, drive.path('two'), options)];
 }
 
 describe.each([
-  ['mounts', mountFs],
-  ['an overlay on mounts', (mounts) => overlayFs(mountFs(mounts))],
+  ['mountFs', mountFs],
+  ['an overlay on mountFs', (mounts) => overlayFs(mountFs(mounts))],
 ])('%s', (_, make) => {
-  test('show one tree, in which links and `..` cross', async () => {
-    const [a, b] = await given(
+  test('shows one tree, in which symlinks and `..` cross mounts', async () => {
+    const [a, b] = await twoSandboxes(
       { x: 'X', tmp: { shadowed: '' }, down: symlink('tmp/y') },
       { y: 'Y', up: symlink('../x'), top: symlink('/') },
     );
@@ -38,8 +38,8 @@ describe.each([
     await expect(fs.readFile('/tmp/no')).rejects.toMatchObject({ code: 'ENOENT', path: '/tmp/no' });
   });
 
-  test('let no name pass between them, and no mount point go', async () => {
-    const [a, b] = await given({ x: 'X', d: {}, mnt: {} }, { y: 'Y' }, { hide: '.env' });
+  test('rejects renames and hard links across mounts, and the removal of a mount point', async () => {
+    const [a, b] = await twoSandboxes({ x: 'X', d: {}, mnt: {} }, { y: 'Y' }, { hide: '.env' });
     const fs = make({ '/': a, '/mnt/b': b, '/empty': memoryFs() });
     await fs.writeFile('/new', '');
     for (const [code, name, ...args] of [
@@ -57,9 +57,9 @@ describe.each([
     }
   });
 
-  test('copy from one to another, with the mode', async () => {
+  test('copies a file between mounts, with its mode', async () => {
     const large = Uint8Array.from({ length: 2 ** 20 + 7 }, (_, at) => at % 251);
-    const [a, b] = await given({ x: file('X', { mode: 0o500 }), large }, { x: 'older' });
+    const [a, b] = await twoSandboxes({ x: file('X', { mode: 0o500 }), large }, { x: 'older' });
     const fs = make({ '/': a, '/tmp': b });
     for (const name of ['x', 'large']) await fs.copyFile(`/${name}`, `/tmp/${name}`);
     await fs.commit?.();
@@ -67,8 +67,8 @@ describe.each([
     expect(Buffer.compare(await b.readFile('/large'), large)).toBe(0);
   });
 
-  test('make up the way to a mount point, and take no writes there', async () => {
-    const [a, b] = await given({ mnt: symlink('d'), d: { x: '' } }, { y: 'Y' });
+  test('shows read-only placeholders for missing ancestors of a mount point', async () => {
+    const [a, b] = await twoSandboxes({ mnt: symlink('d'), d: { x: '' } }, { y: 'Y' });
     for (const mounts of [{ '/mnt/deep/b': b }, { '/': a, '/mnt/deep/b': b }]) {
       const fs = make(mounts);
       expect(await readTree(fs, '/mnt')).toEqual({ deep: { b: { y: 'Y' } } });
@@ -81,14 +81,14 @@ describe.each([
   });
 });
 
-test('a file that two mounts show survives a copy onto itself', async () => {
-  const [a] = await given({ x: 'X'.repeat(2 ** 20 + 1) }, {});
+test('a file that two mounts expose survives a copy onto itself', async () => {
+  const [a] = await twoSandboxes({ x: 'X'.repeat(2 ** 20 + 1) }, {});
   await mountFs({ '/a': a, '/b': a }).copyFile('/a/x', '/b/x');
   expect((await a.stat('/x')).size).toBe(2 ** 20 + 1);
 });
 
 test('a commit across mounts is all or nothing', async () => {
-  const [a, b] = await given({ x: 'old', gone: '' }, { y: 'old' });
+  const [a, b] = await twoSandboxes({ x: 'old', gone: '' }, { y: 'old' });
   let isBroken = true;
   const failing = intercept(b, (name, args, call) => {
     if (isBroken && name === 'rename') throw Object.assign(new Error(), { code: 'EIO' });
@@ -104,8 +104,8 @@ test('a commit across mounts is all or nothing', async () => {
   expect(await trees()).toEqual([{ x: 'new' }, { y: 'new' }]);
 });
 
-test('it offers what every mount has, and still follows links', async () => {
-  const [a, b] = await given({ d: { x: 'X' }, way: symlink('tmp') }, {});
+test('mountFs offers only the operations that every mount has, and still follows symlinks', async () => {
+  const [a, b] = await twoSandboxes({ d: { x: 'X' }, way: symlink('tmp') }, {});
   const fs = mountFs({ '/': a, '/tmp': minimalAdapter(b) });
   expect([fs.sync, fs.chmod, fs.symlink]).toEqual([undefined, undefined, undefined]);
   await copyTree('/d', '/way/d', { fs });
@@ -121,6 +121,6 @@ test.each([
   [{ '/a/../b': memoryFs() }, 'hold only plain names'],
   [{ '/a': memoryFs(), '/a/': memoryFs() }, 'two file systems are given for "/a"'],
   [{ '/a': '/tmp' }, 'the mount at "/a" must be a FileSystem'],
-])('bad mounts are named: %#', (mounts, message) => {
+])('mountFs names an invalid mount: %#', (mounts, message) => {
   expect(() => mountFs(mounts)).toThrow(message);
 });

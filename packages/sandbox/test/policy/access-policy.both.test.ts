@@ -12,7 +12,7 @@ import { testDrive } from 'treeport/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { errorCodeOf, caseFoldingAdapter, intercept } from '@treeport/test-support/adapters';
 
-async function given(tree, options, wrap = (fs) => fs) {
+async function sandboxFixture(tree, options, wrap = (fs) => fs) {
   const drive = await testDrive(tree, { backend: process.env.TREEPORT_BACKEND });
   onTestFinished(() => drive.dispose());
   return {
@@ -36,11 +36,11 @@ async function expectCodes(fs, rows) {
 describe.each([
   ['the sandbox', (fs) => fs],
   ['an overlay on the sandbox', overlayFs],
-  ['an overlay on a sandbox in it', (fs) => overlayFs(confineFs(fs, '/'))],
+  ['an overlay on a nested sandbox', (fs) => overlayFs(confineFs(fs, '/'))],
 ])('%s', (_, wrap) => {
-  test('shows nothing of a hidden path, by any way, and lets none be made', async () => {
+  test('hides a hidden path from every operation, and lets none be created', async () => {
     const tree = { '.env': 'secret', a: 'A', keys: { k: 'secret' }, way: symlink('keys') };
-    const { fs, onHost } = await given(tree, { hide: ['.env', 'keys/'] }, wrap);
+    const { fs, onHost } = await sandboxFixture(tree, { hide: ['.env', 'keys/'] }, wrap);
     await fs.symlink('/.env', '/lead');
     expect((await fs.readdir('/')).map(({ name }) => name)).toEqual(['a', 'lead', 'way']);
     await expectCodes(fs, [
@@ -64,11 +64,11 @@ describe.each([
     expect(await onHost()).toEqual(tree);
   });
 
-  test('lets a read-only path be read, and nothing else', async () => {
+  test('lets a read-only path be read, but not changed', async () => {
     const tree = { '.git': { config: 'C' }, lock: 'L', a: 'A', way: symlink('a') };
-    const { fs } = await given(tree, { readOnly: ['.git', 'lock', 'way'] }, wrap);
+    const { fs } = await sandboxFixture(tree, { readOnly: ['.git', 'lock', 'way'] }, wrap);
     await fs.copyFile('/.git/config', '/copy');
-    const refused = [
+    const writes = [
       ['writeFile', '/.git/config', ''],
       ['writeFile', '/.git/new', ''],
       ['unlink', '/lock'],
@@ -82,17 +82,17 @@ describe.each([
     ];
     await expectCodes(
       fs,
-      refused.map((call) => ['EROFS', ...call]),
+      writes.map((call) => ['EROFS', ...call]),
     );
     const file = await fs.openFile('/lock');
     expect(await errorCodeOf(() => file.chmod(0o600))).toBe('EROFS');
     await file.close();
   });
 
-  test('moves no directory that would take a path out from under a rule, or into one', async () => {
+  test('rejects a directory rename that would move a path into or out of a restriction', async () => {
     const tree = { app: { d: { key: 'secret' } }, lib: { lock: 'L' }, free: { d: { key: 'K' } } };
     const rules = { hide: ['/app/d/key', '/next/d/key'], readOnly: ['/lib/lock', '/old/d'] };
-    const { fs, onHost } = await given(tree, rules, wrap);
+    const { fs, onHost } = await sandboxFixture(tree, rules, wrap);
     await fs.mkdir('/new/d', { recursive: true });
     await expectCodes(fs, [
       ['EACCES', 'rename', '/app', '/b'],
@@ -108,9 +108,13 @@ describe.each([
     expect(await onHost()).toEqual({ app: tree.app, lib: tree.lib, b: tree.free, new: { d: {} } });
   });
 
-  test('does not let a hard link lead past a rule', async () => {
+  test('does not let a hard link bypass the access policy', async () => {
     const rules = { hide: '.env', readOnly: 'lock' };
-    const { fs, link } = await given({ d: { '.env': 'secret' }, lock: 'L', a: 'A' }, rules, wrap);
+    const { fs, link } = await sandboxFixture(
+      { d: { '.env': 'secret' }, lock: 'L', a: 'A' },
+      rules,
+      wrap,
+    );
     await Promise.all([link('d/.env', 'x'), link('lock', 'y'), link('a', 'z')]);
     await expectCodes(fs, [
       ['EACCES', 'readFile', '/x'],
@@ -127,27 +131,27 @@ describe.each([
   });
 });
 
-test('a refusal says which rule it comes from', async () => {
-  const { fs } = await given({}, { hide: '.env' }, overlayFs);
+test('an access policy error names the restriction', async () => {
+  const { fs } = await sandboxFixture({}, { hide: '.env' }, overlayFs);
   await expect(fs.writeFile('.env', '')).rejects.toThrow(
     "EACCES: the path would be hidden in the sandbox, writeFile '.env'",
   );
 });
 
-test('shutting a directory does not keep its hard links or hidden files from being found', async () => {
+test('making a directory unreadable does not evade the checks for hard links and hidden files', async () => {
   const base = memoryFs({ d: { e: { '.env': 'secret' } }, a: 'A' });
   await Promise.all([base.link('/d/e/.env', '/x'), base.link('/a', '/b')]);
-  for (const shut of ['/d/e', '/']) {
+  for (const unreadable of ['/d/e', '/']) {
     const fs = confineFs(base, '/', { hide: '.env' });
-    await fs.chmod(shut, 0o300);
+    await fs.chmod(unreadable, 0o300);
     expect(await errorCodeOf(() => fs.readFile('/x'))).toBe('EACCES');
     expect(await errorCodeOf(() => fs.rename('/d', '/f'))).toBe('EACCES');
-    await fs.chmod(shut, 0o700);
+    await fs.chmod(unreadable, 0o700);
     expect(await readText(fs, '/b')).toBe('A');
   }
 });
 
-test('a commit of many files searches for hard links once', async () => {
+test('a commit of many files scans the sandbox for hard links once', async () => {
   const names = Array.from({ length: 30 }, (_, at) => `f${at}`);
   const base = memoryFs({ other: {}, d: Object.fromEntries(names.map((name) => [name, 'old'])) });
   await base.link('/d/f0', '/other/f0');
@@ -166,8 +170,8 @@ test.each([
   { hide: ['.*', '*.tmp', '*.kept'] },
   { readOnly: ['/*', '!/a', '!/d', '!/e'] },
   { hide: ['*', '!/a', '!/d', '!/e', '!/[de]/*'] },
-])('a commit and a copy can use their temporary names under %j', async (rules) => {
-  const { fs, onHost } = await given({ a: 'old', d: { x: 'X' }, e: { y: 'Y' } }, rules);
+])('a commit and a copy can use their temp names in a sandbox with %j', async (rules) => {
+  const { fs, onHost } = await sandboxFixture({ a: 'old', d: { x: 'X' }, e: { y: 'Y' } }, rules);
   const overlay = overlayFs(fs);
   await overlay.writeFile('/a', 'new');
   await removeTree(overlay, '/d');
@@ -177,8 +181,8 @@ test.each([
   expect(await onHost()).toEqual({ a: 'newer', d: { y: 'Y' } });
 });
 
-test('a commit keeps hold of a temporary file in a temporary directory', async () => {
-  const { fs, onHost } = await given({ a: 'A' }, { hide: '.env' }, overlayFs);
+test('a commit in a sandbox can reach its temp file inside its temp directory', async () => {
+  const { fs, onHost } = await sandboxFixture({ a: 'A' }, { hide: '.env' }, overlayFs);
   await fs.rename('/a', '/b');
   await fs.mkdir('/a');
   await fs.writeFile('/a/c', 'C');
@@ -186,25 +190,25 @@ test('a commit keeps hold of a temporary file in a temporary directory', async (
   expect(await onHost()).toEqual({ a: { c: 'C' }, b: 'A' });
 });
 
-test('a commit makes no directory under a rule, in a parent that has yet to move', async () => {
-  const { fs, onHost } = await given({ b: {} }, { hide: '/b/c' }, overlayFs);
+test('a commit creates no directory at a hidden path, in a parent that has yet to move', async () => {
+  const { fs, onHost } = await sandboxFixture({ b: {} }, { hide: '/b/c' }, overlayFs);
   await fs.rename('/b', '/d');
   await fs.mkdir('/d/c/e', { recursive: true });
   await fs.commit();
   expect(await onHost()).toEqual({ d: { c: { e: {} } } });
 });
 
-test("another run's temporary file may be a copy of a hidden one", async () => {
+test("a sandbox hides another run's temp file, which may be a copy of a hidden file", async () => {
   const name = '.treeport-1_a_b_0.kept';
-  const { fs } = await given({ [name]: 'secret' }, { hide: '.env' });
+  const { fs } = await sandboxFixture({ [name]: 'secret' }, { hide: '.env' });
   expect(await fs.readdir('/')).toEqual([]);
   expect(await errorCodeOf(() => fs.writeFile(name, ''))).toBe('EACCES');
   expect(await errorCodeOf(() => fs.readFile(name))).toBe('ENOENT');
 });
 
-test('a quota leaves out what is hidden', async () => {
+test('a quota does not count hidden entries', async () => {
   const tree = { keys: { a: 'secret', b: 'secret' }, a: 'A' };
-  const { fs } = await given(tree, { hide: 'keys', maxBytes: 3, maxEntries: 2 });
+  const { fs } = await sandboxFixture(tree, { hide: 'keys', maxBytes: 3, maxEntries: 2 });
   await fs.writeFile('/b', 'BB');
   expect(await errorCodeOf(() => fs.writeFile('/b', 'BBB'))).toBe('EDQUOT');
 });
@@ -215,7 +219,7 @@ test.each([
   ['with an invisible character', '/ke\u200cys/café'],
   ['with a final dot', '/keys./café. '],
   ['by its short name', '/keys/CAF~1'],
-])('a hidden file cannot be reached %s, where the storage takes that for it', async (_, path) => {
+])('a hidden file cannot be reached %s, on a base that folds such names', async (_, path) => {
   const fold = (name) =>
     name
       .normalize()
@@ -230,7 +234,7 @@ test.each([
   expect(await readText(fs, '/keys/b~1')).toBe('B');
 });
 
-test('a sync call cannot slip a file into a directory that is moving under a rule', async () => {
+test('a sync call cannot add a file to a directory that is moving into a restriction', async () => {
   const base = memoryFs({ a: {} });
   let code;
   async function rename(from, to) {
@@ -242,9 +246,9 @@ test('a sync call cannot slip a file into a directory that is moving under a rul
   expect([code, await readTree(base, '/')]).toEqual(['EBUSY', { b: {} }]);
 });
 
-test('patterns may be the text of a file', async () => {
+test('hide patterns may be the text of a .gitignore file', async () => {
   const hide = '\ufeff# keys\r\n*.key\r\n\r\n!public.key\r\n';
-  const { fs } = await given({ 'a.key': '', 'public.key': 'P' }, { hide });
+  const { fs } = await sandboxFixture({ 'a.key': '', 'public.key': 'P' }, { hide });
   expect(await readTree(fs, '/')).toEqual({ 'public.key': 'P' });
 });
 
@@ -258,12 +262,12 @@ test.each([
   [{ hide: '*'.repeat(2000) }, 'is longer than 1024 characters'],
   [{ hide: true }, 'option "hide" must be a pattern or an array of patterns, but got true'],
   [{ readOnly: [/x/] }, 'option "readOnly" must be true, false, a pattern or an array'],
-])('a rule that would match nothing is an error: %#', (options, message) => {
+])('confineFs rejects an invalid or ineffective pattern: %#', (options, message) => {
   expect(() => confineFs(memoryFs(), '/', options)).toThrow(message);
 });
 
 test("an overlay's `fs` writes to the overlay, and cannot commit", async () => {
-  const { fs: overlay, onHost } = await given({ a: 'A' }, {}, overlayFs);
+  const { fs: overlay, onHost } = await sandboxFixture({ a: 'A' }, {}, overlayFs);
   const { fs } = overlay;
   for (const name of ['commit', 'commitSync', 'discard', 'changes', 'fs'])
     expect(name in fs).toBe(false);
@@ -275,10 +279,10 @@ test("an overlay's `fs` writes to the overlay, and cannot commit", async () => {
 });
 
 test.each([{ maxBytes: 9 }, { maxEntries: 4 }])(
-  'a commit that does not fit in %j changes nothing',
+  'a commit that exceeds the quota %j changes nothing',
   async (quota) => {
     const tree = { a: 'old', b: 'old', '.env': 'secret' };
-    const { fs, onHost } = await given(tree, { hide: '.env', ...quota }, overlayFs);
+    const { fs, onHost } = await sandboxFixture(tree, { hide: '.env', ...quota }, overlayFs);
     await fs.mkdir('/d/e', { recursive: true });
     await fs.unlink('/b');
     await fs.writeFile('/a', 'newer');

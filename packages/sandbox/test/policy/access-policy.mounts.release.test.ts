@@ -1,17 +1,15 @@
 import fc from 'fast-check';
-import { confineFs, mountFs, nodeFs, overlayFs, readText } from 'treeport';
-import { memoryFs } from 'treeport/memory';
+import { confineFs, nodeFs, overlayFs, readText } from 'treeport';
 import { expect, test } from 'vitest';
 import { errorCodeOf } from '@treeport/test-support/adapters';
 import { mountFixture, run } from '@treeport/test-support/mount-fixture';
-import { applyCall, operations } from '@treeport/test-support/random-calls';
 import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 
 test.each([
   ['the sandbox', (fs) => fs],
-  ['an overlay on it', overlayFs],
-])('on exFAT, no spelling takes %s past a rule', async (_, wrap) => {
+  ['an overlay on a sandbox', overlayFs],
+])('on exFAT, no case variant takes %s past the access policy', async (_, wrap) => {
   const t = mountFixture();
   t.exfat('card');
   const kept = { '.env': 'secret', ключи: { σ: 'secret' }, '.git': { config: 'C' } };
@@ -34,7 +32,7 @@ test.each([
   expect(t.tree('card')).toEqual({ ...kept, app: { é: 'secret' }, a: 'new', free: { É: 'free' } });
 });
 
-test('what git ignores is what the same patterns hide', async () => {
+test('a sandbox hides exactly what git ignores with the same patterns', async () => {
   const names = ['a', 'b.key', 'c d'];
   const tree = (depth) =>
     Object.fromEntries(
@@ -62,44 +60,4 @@ test('what git ignores is what the same patterns hide', async () => {
     }),
     seeded(100),
   );
-});
-
-test.each([
-  ['mountFs', (fs) => fs],
-  ['an overlay on mountFs', overlayFs],
-])("%s answers as the kernel's mounts do", async (_, wrap) => {
-  const t = mountFixture();
-  const root = t.path('1/2/3/4/5/6');
-  t.tmpfs('1/2/3/4/5/6', 'mode=755');
-  t.tmpfs('1/2/3/4/5/6/a', 'mode=755');
-  t.tmpfs('1/2/3/4/5/6/b/c', 'mode=755');
-  const fixed = ['', '/a', '/b', '/b/c'].map((path) => root + path);
-  // No link is left to lead out, and no call takes away the way to a mount point, as the kernel can.
-  const isTame = ([name, ...paths]) =>
-    !paths.some((path) => typeof path === 'string' && path.includes('..')) &&
-    !(['rename', 'rmdir'].includes(name) && paths.some((path) => /\/b\/?$/.test(path)));
-
-  const calls = fc.array(operations().filter(isTame), { maxLength: 40, size: 'max' });
-  const answersAlike = fc.asyncProperty(calls, async (all) => {
-    run(
-      'find',
-      root,
-      '-mindepth',
-      '1',
-      ...fixed.flatMap((path) => ['!', '-path', path]),
-      '-delete',
-    );
-    for (const each of [['chown', '0:0'], ['chmod', '00755'], ['touch']]) run(...each, ...fixed);
-    const mounts = { '/': memoryFs({ [`${root.slice(1)}/b`]: {} }) };
-    const mounted = mountFs({ ...mounts, [fixed[1]]: memoryFs(), [fixed[3]]: memoryFs() });
-    const fs = wrap(mounted);
-    for (const call of all) {
-      const told = async (port) =>
-        ((answer) => answer?.code ?? answer)(await applyCall(port, root, call));
-      expect({ call, answer: await told(fs) }).toEqual({ call, answer: await told(nodeFs) });
-    }
-    await fs.commit?.();
-    expect(snapshot(mounted, root)).toEqual(snapshot(nodeFs, root));
-  });
-  await fc.assert(answersAlike, seeded(50));
 });

@@ -9,8 +9,8 @@ import { seeded } from '@treeport/test-support/seeded';
 import { snapshot } from '@treeport/test-support/snapshot';
 
 const RULES = { hide: ['.env', 'keys/', '/b/c', '*.tmp'], readOnly: ['.git', '/a/b'] };
-/** The same rules, and the hard links that lead past them, told without the matcher. */
-const RULED = /\/\.env(\/|$)|\/keys\/|^\/b\/c(\/|$)|\/\.git(\/|$)|^\/a\/b(\/|$)/i;
+/** The same patterns as a regular expression, so that the test does not rely on the matcher. */
+const RESTRICTED = /\/\.env(\/|$)|\/keys\/|^\/b\/c(\/|$)|\/\.git(\/|$)|^\/a\/b(\/|$)/i;
 
 const NAMES = ['a', 'a', 'a', 'b', 'b', 'b', 'c', 'c', 'd', '.env', 'keys', '.git', 'twin', 'way'];
 const ODD_NAMES = ['..', '.treeport-1.tmp'];
@@ -21,7 +21,7 @@ const pathOf = (names) =>
 const callsOn = (names, modes) =>
   fc.array(operations({ path: pathOf(names), modes }), { maxLength: 50, size: 'max' });
 
-async function given(secret, backend) {
+async function secretsFixture(secret, backend) {
   const drive = await testDrive(
     {
       '.env': secret,
@@ -37,18 +37,19 @@ async function given(secret, backend) {
   return drive;
 }
 
-function ruledPart(drive) {
-  const isRuled = ([path, text]) => RULED.test(text.startsWith('directory') ? `${path}/` : path);
+function restrictedPart(drive) {
+  const isRestricted = ([path, text]) =>
+    RESTRICTED.test(text.startsWith('directory') ? `${path}/` : path);
   return Object.entries(snapshot(drive.fs, drive.root, { times: true }))
-    .filter(isRuled)
+    .filter(isRestricted)
     .filter(([path]) => !path.includes('/.treeport-1.tmp/'));
 }
 
-/** The caller's own directories may have been shut. */
-function reopen({ fs: { sync } }, path) {
+/** Undoes any `chmod` that has made a directory unreadable. */
+function makeReadable({ fs: { sync } }, path) {
   if (sync.lstat(path).type !== 'directory') return;
   if (~sync.lstat(path).mode & 0o700) sync.chmod(path, 0o755);
-  for (const { name } of sync.readdir(path)) reopen({ fs: { sync } }, `${path}/${name}`);
+  for (const { name } of sync.readdir(path)) makeReadable({ fs: { sync } }, `${path}/${name}`);
 }
 
 const inCapitals = [...NAMES, 'A', 'B', 'C', '.ENV', 'Keys', '.Git'];
@@ -56,48 +57,51 @@ const inCapitals = [...NAMES, 'A', 'B', 'C', '.ENV', 'Keys', '.Git'];
 test.each([
   ['memory', 'memory', (fs) => fs, NAMES, 60],
   ['the disk', 'disk', (fs) => fs, NAMES, 15],
-  ['a storage that ignores case', 'memory', caseFoldingAdapter, inCapitals, 40],
-])('on %s, no answer depends on what is hidden, and nothing ruled changes', (...row) => {
-  const [, backend, wrap, names, runs] = row;
-  async function answersWith(secret, calls) {
-    await using drive = await given(secret, backend);
-    const before = ruledPart(drive);
-    const fs = confineFs(wrap(drive.fs), drive.root, { ...RULES, maxBytes: 40, maxEntries: 18 });
-    const answers = [];
-    for (const [at, call] of calls.entries())
-      answers.push(await applyCall(at % 2 ? fs : fs.sync, '', call));
-    reopen(drive, drive.root);
-    expect(ruledPart(drive)).toEqual(before);
-    return answers;
-  }
-  return fc.assert(
-    fc.asyncProperty(callsOn([...names, ...ODD_NAMES], [0o700, 0o755, 0o300]), async (calls) => {
-      expect(await answersWith('x', calls)).toEqual(await answersWith('A-LONGER-SECRET', calls));
-    }),
-    seeded(runs),
-  );
-});
+  ['a base that ignores case', 'memory', caseFoldingAdapter, inCapitals, 40],
+])(
+  'on %s, no sandbox result depends on hidden content, and nothing restricted changes',
+  (...row) => {
+    const [, backend, wrap, names, runs] = row;
+    async function resultsWith(secret, calls) {
+      await using drive = await secretsFixture(secret, backend);
+      const before = restrictedPart(drive);
+      const fs = confineFs(wrap(drive.fs), drive.root, { ...RULES, maxBytes: 40, maxEntries: 18 });
+      const results = [];
+      for (const [at, call] of calls.entries())
+        results.push(await applyCall(at % 2 ? fs : fs.sync, '', call));
+      makeReadable(drive, drive.root);
+      expect(restrictedPart(drive)).toEqual(before);
+      return results;
+    }
+    return fc.assert(
+      fc.asyncProperty(callsOn([...names, ...ODD_NAMES], [0o700, 0o755, 0o300]), async (calls) => {
+        expect(await resultsWith('x', calls)).toEqual(await resultsWith('A-LONGER-SECRET', calls));
+      }),
+      seeded(runs),
+    );
+  },
+);
 
-test('calls that overlap reach no hidden byte by any name', () =>
+test('overlapping sandbox calls reach no hidden byte by any name', () =>
   fc.assert(
     fc.asyncProperty(callsOn([...NAMES, ...ODD_NAMES], [0o700, 0o300]), async (calls) => {
-      await using drive = await given('SECRET', 'memory');
+      await using drive = await secretsFixture('SECRET', 'memory');
       drive.fs.sync.link(drive.path('.env'), drive.path('a/twin'));
-      const before = ruledPart(drive);
+      const before = restrictedPart(drive);
       const slow = Object.entries(drive.fs.sync).map(([name]) => [
         name,
         (...args) => Promise.resolve().then(() => drive.fs[name](...args)),
       ]);
       const fs = confineFs({ ...drive.fs, ...Object.fromEntries(slow) }, drive.root, RULES);
-      const playing = [];
+      const inFlight = [];
       for (const [at, call] of [...calls, ['readFile', '/a/twin']].entries()) {
-        playing.push(applyCall(at % 3 === 2 ? fs.sync : fs, '', call));
+        inFlight.push(applyCall(at % 3 === 2 ? fs.sync : fs, '', call));
         for (let turn = 0; turn < at % 7; turn++) await Promise.resolve();
       }
       const text = (_, value) => (value instanceof Uint8Array ? `${Buffer.from(value)}` : value);
-      expect(JSON.stringify(await Promise.all(playing), text)).not.toMatch(/SECR|"SE"/);
-      reopen(drive, drive.root);
-      expect(ruledPart(drive)).toEqual(before);
+      expect(JSON.stringify(await Promise.all(inFlight), text)).not.toMatch(/SECR|"SE"/);
+      makeReadable(drive, drive.root);
+      expect(restrictedPart(drive)).toEqual(before);
       const copies = Object.values(snapshot(drive.fs, drive.root)).filter((each) =>
         each.endsWith('SECRET'),
       );
@@ -109,29 +113,32 @@ test('calls that overlap reach no hidden byte by any name', () =>
 test.each([
   ['an overlay', (fs) => [overlayFs(fs)]],
   ['two overlays', (fs, lower = overlayFs(fs)) => [overlayFs(lower), lower]],
-])('%s on the sandbox answers as the sandbox does, and the commit goes through', (_, stack) =>
+])('%s on a sandbox: calls return what the sandbox does, and the commit succeeds', (_, stack) =>
   fc.assert(
     fc.asyncProperty(callsOn(NAMES), async (calls) => {
-      await using direct = await given('SECRET', 'memory');
-      await using held = await given('SECRET', 'memory');
+      await using direct = await secretsFixture('SECRET', 'memory');
+      await using overlaid = await secretsFixture('SECRET', 'memory');
       const sandbox = confineFs(direct.fs, direct.root, RULES);
-      const overlays = stack(confineFs(held.fs, held.root, RULES));
+      const overlays = stack(confineFs(overlaid.fs, overlaid.root, RULES));
       for (const call of calls) {
         const answer = await applyCall(overlays[0], '', call);
         // An overlay also judges a moved directory by what the base still has in it.
         if (call[0] === 'rename' && /in the directory would be/.test(answer?.message)) continue;
         const expected = await applyCall(sandbox, '', call);
-        const told = (each) => each?.code ?? each;
-        expect({ call, answer: told(answer) }).toEqual({ call, answer: told(expected) });
+        const codeOrValue = (each) => each?.code ?? each;
+        expect({ call, answer: codeOrValue(answer) }).toEqual({
+          call,
+          answer: codeOrValue(expected),
+        });
       }
       for (const overlay of overlays) await overlay.commit();
-      expect(snapshot(held.fs, held.root)).toEqual(snapshot(direct.fs, direct.root));
+      expect(snapshot(overlaid.fs, overlaid.root)).toEqual(snapshot(direct.fs, direct.root));
     }),
     seeded(60),
   ),
 );
 
-test('whatever moves an overlay has taken, its commit breaks no rule on the way', () => {
+test('the commit of random renames never violates the access policy midway', () => {
   const path = pathOf([...'abcd']);
   const call = fc.oneof(
     { weight: 4, arbitrary: fc.tuple(fc.constant('rename'), path, path) },
