@@ -41,10 +41,10 @@ const validateOptions = validator(() => field.options({ only: onlyField(), root:
 export async function savePlan(
   fs: FileSystem,
   path: string | URL,
-  held: Committable,
+  changes: Committable,
   options: SavePlanOptions = {},
 ): Promise<void> {
-  await validateAndSave('savePlan', 'async', fs, path, held, options);
+  await validateAndSave('savePlan', 'async', fs, path, changes, options);
 }
 
 /**
@@ -56,10 +56,10 @@ export async function savePlan(
 export function savePlanSync(
   fs: SyncFileSystem,
   path: string | URL,
-  held: Committable,
+  changes: Committable,
   options: SavePlanOptions = {},
 ): void {
-  void validateAndSave('savePlanSync', 'sync', fs, path, held, options);
+  void validateAndSave('savePlanSync', 'sync', fs, path, changes, options);
 }
 
 function validateAndSave(

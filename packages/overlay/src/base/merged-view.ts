@@ -1,6 +1,6 @@
 // The merged view: looks up and lists names in the upper layer first, and then in the base.
 //
-// This folder holds what the overlay reads from its base; nothing in it writes to the base. The
+// This folder covers what the overlay reads from its base; nothing in it writes to the base. The
 // base may change at any time, so a file is stat'ed on every lookup. A directory is cached as a
 // dentry, and is revalidated once per call that uses it. If it was replaced, its dentry is evicted
 // and the call is retried; a dirty one cannot be evicted, and becomes opaque instead.

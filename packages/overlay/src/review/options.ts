@@ -108,8 +108,8 @@ const checkCommitShape = optionsChecker<CommitOptions>(() => ({
   undo: undoField(),
 }));
 
-export function checkCommitOptions(caller: string, given: unknown): CommitOptions {
-  const options = checkCommitShape(caller, given);
+export function checkCommitOptions(caller: string, input: unknown): CommitOptions {
+  const options = checkCommitShape(caller, input);
   if (options.undo) validateLocation(`${caller}, in "undo"`, options.undo);
   return options;
 }

@@ -368,8 +368,8 @@ function* prepareRebase(
 
 /** Returns the only plan that has steps. Throws `UNSUPPORTED` if there are several. */
 function solePlan(plans: readonly BoundPlan[]): BoundPlan {
-  const [job = plans[0]!, other] = plans.filter(({ plan }) => plan.steps.length > 0);
-  if (!other) return job;
+  const [first = plans[0]!, other] = plans.filter(({ plan }) => plan.steps.length > 0);
+  if (!other) return first;
   const message =
     'A plan is for one file system, and these changes are on two. Choose some with "only"';
   throw new TreeportError('UNSUPPORTED', message);

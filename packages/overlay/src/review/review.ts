@@ -87,22 +87,22 @@ export function reviewOf<M extends CallMode>(
   mode: M,
 ): Review<M> & SyncReview {
   function member(name: keyof typeof OPTION_CHECKS, callMode: CallMode, caller: string = name) {
-    const call = (given: unknown) => {
-      const options: CommitOptions & DiffOptions = OPTION_CHECKS[name](caller, given);
+    const call = (input: unknown) => {
+      const options: CommitOptions & DiffOptions = OPTION_CHECKS[name](caller, input);
       for (const base of callMode === 'sync' ? pending.bases : [])
         requireSync(caller, base, 'the base');
       if (callMode === 'sync' && options.undo)
         requireSync(caller, options.undo.fs, 'the `fs` in "undo"');
       return pending[name](callMode, options);
     };
-    return callMode === 'sync' ? call : async (given: unknown) => call(given);
+    return callMode === 'sync' ? call : async (input: unknown) => call(input);
   }
 
   return {
     diff: member('diff', mode),
     conflicts: member('conflicts', mode),
     commit: Object.defineProperty(member('commit', mode), PENDING_CHANGES, { value: pending }),
-    discard: (given: unknown) => pending.discard(checkDiscardOptions('discard', given)),
+    discard: (input: unknown) => pending.discard(checkDiscardOptions('discard', input)),
     diffSync: member('diff', 'sync', 'diffSync'),
     conflictsSync: member('conflicts', 'sync', 'conflictsSync'),
     commitSync: member('commit', 'sync', 'commitSync'),
@@ -114,10 +114,10 @@ export function reviewOf<M extends CallMode>(
  */
 export function pendingChangesOf(caller: string, review: unknown): PendingChanges {
   const { commit } = Object(review) as { commit?: unknown };
-  const held =
+  const pending =
     typeof commit === 'function' &&
     (Reflect.get(commit, PENDING_CHANGES) as PendingChanges | undefined);
-  if (held) return held;
+  if (pending) return pending;
   const expected = 'an overlay, or the result of a preview or a what-if';
   throw new TreeportError(
     'INVALID_OPTIONS',

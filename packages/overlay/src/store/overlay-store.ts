@@ -241,7 +241,7 @@ export class OverlayStore implements InodeStore<Dentry> {
     return file;
   }
 
-  /** Implements the `resetMode` hook: gives a file the default mode of a new file. */
+  /** Implements the `resetMode` hook: sets a file to the default mode of a new file. */
   *resetMode(path: string): Task {
     const file = nodeAt(this, yield* resolve(this, path, 'never'));
     yield* this.setMode(file, 0o666 & ~this.#umask);

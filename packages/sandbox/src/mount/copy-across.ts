@@ -53,11 +53,11 @@ function* copyOntoOverlay(
 ): Task<boolean> {
   if (!mayReachOverlay(to.mount.fs)) return false;
   const source = yield* withOverlayAt(from.mount.fs, from.path, 'read', function* (overlay, path) {
-    return { overlay, pinned: yield* overlay.snapshotContent(path) };
+    return { overlay, snapshot: yield* overlay.snapshotContent(path) };
   });
   const inMount = { content: { endpointIndex: 0, path: from.path, stat }, endpoints: [from.mount] };
   const snapshot: ContentSnapshot = {
-    ...(source?.pinned ?? inMount),
+    ...(source?.snapshot ?? inMount),
     mode: stat.mode & PERMISSIONS,
   };
   const { content, endpoints } = snapshot;
