@@ -48,7 +48,7 @@ test('a commit that uses two case aliases of one entry fails and changes nothing
   const fs = overlayFs(caseFoldingAdapter(store));
   await fs.unlink('/readme.md');
   await fs.writeFile('/README.md', 'new');
-  await expect(fs.commit()).rejects.toThrow("treats this path and '/readme.md' as the same name");
+  await expect(fs.commit()).rejects.toThrow("takes this and '/readme.md' for one name");
   expect(await readTree(store, '/')).toEqual({ 'readme.md': 'old' });
 });
 

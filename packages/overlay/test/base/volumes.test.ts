@@ -97,6 +97,6 @@ test('a commit fails if two of its paths are one file by an undeclared folding r
   const overlay = overlayFs(caseFoldingAdapter(base, (name) => name.replace(/_$/, '')));
   await overlay.rename('/b', '/a_');
   await overlay.unlink('/a');
-  await expect(overlay.commit()).rejects.toThrow('as the same name');
+  await expect(overlay.commit()).rejects.toThrow('for one name');
   expect(await readTree(base, '/')).toEqual({ a: 'the only copy', b: 'other' });
 });
