@@ -29,7 +29,7 @@ export function clientOf(server, settings = {}) {
 }
 
 /**
- * Creates a bucket with these objects. `requests` logs the requests of `fs`, and `meddle`, if set,
+ * Creates a bucket with these objects. `requests` logs the requests of `fs`, and `intercept`, if set,
  * intercepts them. The other functions bypass the adapter, as another program would.
  */
 export async function bucketWith(server, objects = {}, { prefix, ...settings } = {}) {
@@ -44,7 +44,7 @@ export async function bucketWith(server, objects = {}, { prefix, ...settings } =
     send,
     fs: s3Fs({ client, bucket: name, prefix }),
     requests: [],
-    meddle: undefined,
+    intercept: undefined,
     put: (Key, Body, more) => send('PutObject', { Key, Body: Buffer.from(Body), ...more }),
     head: (Key) => send('HeadObject', { Key }),
     unfinished: async () => (await send('ListMultipartUploads')).Uploads ?? [],
@@ -70,7 +70,7 @@ export async function bucketWith(server, objects = {}, { prefix, ...settings } =
         line: `${kind} ${args.input.Key ?? args.input.Prefix}`,
       };
       bucket.requests.push({ kind, line: request.line });
-      return (await bucket.meddle?.(request, () => next(args))) ?? next(args);
+      return (await bucket.intercept?.(request, () => next(args))) ?? next(args);
     };
   client.middlewareStack.add(watch, { step: 'deserialize', priority: 'low' });
   await send('CreateBucket');

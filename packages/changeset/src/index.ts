@@ -4,7 +4,7 @@ export { commitPlan } from './commit/commit.ts';
 export { ContentComparer } from './diff/content-comparer.ts';
 export { diffOf, type DiffEntry, type DiffSide } from './diff/diff.ts';
 export type { Hunk } from './diff/hunks.ts';
-export { formatPatch, rangesOf, type PatchOptions } from './diff/patch.ts';
+export { formatPatch, hunkHeaderOf, type PatchOptions } from './diff/patch.ts';
 export { ConflictVersions, versionsIn, type ForceList } from './force/conflict-versions.ts';
 export { forcePlan, type ForceTargets } from './force/force.ts';
 export { writePlan, writeUndoPlan, type PlanFile } from './plan-file/write-plan.ts';
@@ -18,16 +18,16 @@ export {
   definedAttributes,
   hasTarget,
   isCaseRename,
+  lazyCopySourceOf,
   oldPathsOf,
-  sourceOf,
   typeOf,
   vacatedPathsOf,
   versionKeyOf,
   type AncestorPrecondition,
-  type Attributes,
   type BoundPlan,
   type Conflict,
   type CreateStep,
+  type EntryAttributes,
   type KnownConflict,
   type Plan,
   type Precondition,
@@ -38,9 +38,9 @@ export {
   checkPreconditions,
   conflictReasonOf,
   hasSameSizeAndMtime,
-  HIDDEN_DIRECTORY,
   isRacyAt,
   statOfLookup,
+  UNSTATTABLE_DIRECTORY,
 } from './plan/preconditions.ts';
 export { rootOf, type RootChoice } from './plan/root.ts';
 export { readPlan, type ChooseRoot } from './recovery/read-plan.ts';

@@ -2,10 +2,10 @@
 // of just-bash.
 export type { JustBashFs } from './just-bash/just-bash-fs.ts';
 export { toJustBash } from './just-bash/to-just-bash.ts';
-export { pathOf } from './node-fs/core/arguments.ts';
+export { parsePath } from './node-fs/core/arguments.ts';
 export { FIRST_DESCRIPTOR } from './node-fs/core/context.ts';
-export { flagsOf } from './node-fs/core/open-flags.ts';
-export { streamsOn } from './node-fs/streams.ts';
+export { parseFlags } from './node-fs/core/open-flags.ts';
+export { createStreamApi } from './node-fs/streams.ts';
 export {
   createNodeFacade,
   toNodeFs,

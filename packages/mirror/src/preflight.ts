@@ -130,7 +130,7 @@ function* checkByDryRun(inputs: PassInputs): Task<number> {
   const { settings, roots, overlap, linter, keptSymlinks, isAllExcluded } = inputs;
   const { writes, deletes, symlinks, maxDeletes = Infinity } = settings;
   if (!writes) return 0;
-  if (deletes && !linter.needsEvidence) linter.refuseToDelete();
+  if (deletes && !linter.needsEvidence) linter.assertSafeToDelete();
   // `indexKeptSymlinks` has already made this very pass.
   if (keptSymlinks && !deletes) return 0;
   const limit = deletes && roots.destination ? maxDeletes : Infinity;
@@ -140,7 +140,7 @@ function* checkByDryRun(inputs: PassInputs): Task<number> {
   if (!mustCount && !mayHarmSource && !(deletes && linter.needsEvidence)) return 0;
 
   const deletions = yield* runPreflightPass(inputs);
-  if (deletes) linter.refuseToDelete();
+  if (deletes) linter.assertSafeToDelete();
   if (isAllExcluded && deletions > 0) throw allExcludedError(roots);
   checkMaxDeletes(deletions, settings);
   return deletions;

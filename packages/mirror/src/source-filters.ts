@@ -55,7 +55,7 @@ export function* filterSources(
     pairs.length > 1
       ? filterSeveral(pairs, settings, filters, run, ignores)
       : warnIfIgnored(pairs[0]!, run, ignores);
-  return { pairs: yield* run.guard(filtering, () => run), warnings: run.warnings };
+  return { pairs: yield* run.withErrorBoundary(filtering, () => run), warnings: run.warnings };
 }
 
 /** A file that is the only source is always copied. If git ignores it, the user gets a warning. */
@@ -91,7 +91,7 @@ function* filterSeveral(
     const { source, file } = pair;
     const entry = entryOf(pair);
     const { name, path } = entry;
-    let isExcluded = yield* excludeFilter.sparesAs(entry);
+    let isExcluded = yield* excludeFilter.isProtectedAs(entry);
     if (!isExcluded && ignores) {
       const isIgnored = yield* attempt(
         file ? ignores.isIgnored(source, entry) : ignores.mustSkipDirectory(entry),
@@ -105,7 +105,7 @@ function* filterSeveral(
       filtered.push({ ...pair, overrides: EXCLUDED });
       continue;
     }
-    const overrides = (yield* protectFilter.shields(entry, path)) ? { deletes: false } : {};
+    const overrides = (yield* protectFilter.isProtected(entry, path)) ? { deletes: false } : {};
     const finalName = (file && rename && (yield* run.call(rename, entry))) || name;
     claimName(sourceByName, path, finalName);
     const runsLast = gitignore && settings.deletes && finalName === IGNORE_FILE;
@@ -154,13 +154,13 @@ class SourceIgnores {
   *mustSkipDirectory(entry: Entry): Task<boolean> {
     if (!(yield* this.isIgnored(parentPath(entry.path), entry))) return false;
     const root = yield* findRoot(this.#io, entry.path, 'source');
-    return (yield* this.#ignoreFiles.above(root)).ignoredAs === undefined;
+    return (yield* this.#ignoreFiles.inheritedRules(root)).ignoredAs === undefined;
   }
 
   *isIgnored(parent: string, entry: Entry): Task<boolean> {
     if (!this.#chainByDirectory.has(parent)) {
       const root = yield* findRoot(this.#io, parent, 'source');
-      const { chain } = yield* this.#ignoreFiles.forChildren(root, undefined);
+      const { chain } = yield* this.#ignoreFiles.rulesForRoot(root, undefined);
       this.#chainByDirectory.set(parent, chain);
     }
     return yield* this.#filter.excludes({ ignores: this.#chainByDirectory.get(parent) }, entry);

@@ -9,7 +9,7 @@ export function beginDryRun(real: MirrorEndpoints) {
   const overlays = new Map<FileSystem, Overlay>();
 
   function withOverlay({ fs: base }: Endpoint): Endpoint {
-    if (!overlays.has(base)) overlays.set(base, new Overlay(base, { isLive: false }));
+    if (!overlays.has(base)) overlays.set(base, new Overlay(base, { revalidates: false }));
     const { fs } = overlays.get(base)!;
     return { fs, io: toTaskFs(fs) };
   }
@@ -22,7 +22,7 @@ export function beginDryRun(real: MirrorEndpoints) {
   function toWhatIfResult<Result extends object>(result: Result, mode: CallMode) {
     pendingChanges.seal();
     const { commit, ...otherMethods } = reviewOf(pendingChanges, mode);
-    const whatIfResult = { ...result, pending: pendingChanges.changesNow(), commit };
+    const whatIfResult = { ...result, pending: pendingChanges.changesSync(), commit };
     // Not enumerable, so that the result without `pending` and `commit` equals the real run's.
     for (const [name, value] of Object.entries({ ...otherMethods, whatIf: true }))
       Object.defineProperty(whatIfResult, name, { value });

@@ -88,8 +88,8 @@ export function* loadPlanTask<Base extends FileSystem>(
   chooseRoot: ChooseRoot,
 ): Task<OverlayFileSystem<Base>> {
   const overlay = new Overlay(base, {});
-  const { job, root } = yield* readPlan({ fs, io: toTaskFs(fs) }, path, overlay.base, chooseRoot);
-  yield* overlay.replaceWithPlan(job);
+  const { bound, root } = yield* readPlan({ fs, io: toTaskFs(fs) }, path, overlay.base, chooseRoot);
+  yield* overlay.replaceWithPlan(bound);
   yield* overlay.refreshListings();
   return toOverlayFileSystem(
     overlay,

@@ -77,7 +77,7 @@ export function toOverlayFileSystem<Base extends FileSystem>(
 ) {
   const members = {
     fs: shallowCopyOf(overlay.fs),
-    changes: () => pending.changesNow(),
+    changes: () => pending.changesSync(),
     ...reviewOf(pending, 'async'),
   };
   return Object.assign(overlay.fs, members) as unknown as OverlayFileSystem<Base>;

@@ -26,7 +26,7 @@ export { PathAliases } from './filter/path-aliases.ts';
 export { selectName, type SelectNameOptions } from './filter/select-name.ts';
 export { ignoredBy, type IgnoreChain } from './gitignore/ignore-chain.ts';
 export { IGNORE_FILE, IgnoreFiles } from './gitignore/ignore-files.ts';
-export { GIT } from './gitignore/repository.ts';
+export { GIT_DIRECTORY } from './gitignore/repository.ts';
 export { FilterLinter } from './lint/filter-linter.ts';
 export { DirectoryLister, type ReaddirResult, type WalkFrame } from './listing/directory-lister.ts';
 export { OrderedPool } from './run/ordered-pool.ts';

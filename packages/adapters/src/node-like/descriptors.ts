@@ -72,17 +72,17 @@ export function descriptorFile(
   }
 
   const file: TaskOpenFile = {
-    stat: () => lock.hold(false, stat()),
+    stat: () => lock.shared(stat()),
     read: (buffer, position) =>
-      lock.hold(false, node.read(descriptor, buffer, 0, buffer.length, position)),
-    write: (bytes, position) => lock.hold(true, writeAll(node, descriptor, bytes, position)),
-    append: (bytes) => lock.hold(true, append(bytes)),
-    truncate: (size) => lock.hold(true, node.ftruncate(descriptor, size)),
-    chmod: (mode) => lock.hold(true, node.fchmod(descriptor, mode)),
-    setOwner: (owner) => lock.hold(true, setOwner(owner)),
-    setTimes: (times) => lock.hold(true, setTimes(times)),
-    flush: () => lock.hold(false, node.fsync(descriptor)),
-    close: () => lock.hold(true, node.close(descriptor)),
+      lock.shared(node.read(descriptor, buffer, 0, buffer.length, position)),
+    write: (bytes, position) => lock.exclusive(writeAll(node, descriptor, bytes, position)),
+    append: (bytes) => lock.exclusive(append(bytes)),
+    truncate: (size) => lock.exclusive(node.ftruncate(descriptor, size)),
+    chmod: (mode) => lock.exclusive(node.fchmod(descriptor, mode)),
+    setOwner: (owner) => lock.exclusive(setOwner(owner)),
+    setTimes: (times) => lock.exclusive(setTimes(times)),
+    flush: () => lock.shared(node.fsync(descriptor)),
+    close: () => lock.exclusive(node.close(descriptor)),
   };
   return guardFile(file, flags);
 }

@@ -59,12 +59,12 @@ class NodeCallTask<T> extends SingleCallTask<T> {
     super();
   }
 
-  protected make(): unknown {
+  protected call(): unknown {
     const { api, name, syncName } = this.target;
     return isSyncMode() || !api[name] ? api[syncName]!(...this.args) : this.withCallback();
   }
 
-  protected describe(error: unknown): Error {
+  protected toError(error: unknown): Error {
     return wrapError(error, this.target.name, typeof this.args[0] === 'string' ? this.args[0] : '');
   }
 

@@ -53,8 +53,8 @@ export function* openSparseWriter(path: string, flags: 'w' | 'wx'): Task<TaskHan
 
   return guardHandle({
     read: (buffer) => node.read(descriptor, buffer, 0, buffer.length, null),
-    write: (bytes) => lock.hold(true, write(bytes)),
-    close: () => lock.hold(true, node.close(descriptor)),
+    write: (bytes) => lock.exclusive(write(bytes)),
+    close: () => lock.exclusive(node.close(descriptor)),
   });
 }
 

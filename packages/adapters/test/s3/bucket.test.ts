@@ -10,7 +10,7 @@ describe.each(['ConditionalRequestConflict', 'OperationAborted'])(
     test.each(['PutObject d/', 'PutObject d/a', 'DeleteObject x'])('retries %s', async (line) => {
       const bucket = await bucketWith(server, { x: '' });
       let conflicts = 2;
-      bucket.meddle = (request) =>
+      bucket.intercept = (request) =>
         request.line === line && conflicts-- > 0 ? errorResponse(409, code) : undefined;
       await upload({ d: { a: 'A' } }, bucket, { deleteExtraneous: true });
       expect(await bucket.objects()).toEqual({ 'd/': '', 'd/a': 'A' });
@@ -18,9 +18,9 @@ describe.each(['ConditionalRequestConflict', 'OperationAborted'])(
 
     test('succeeds if another writer has created the same directory', async () => {
       const bucket = await bucketWith(server);
-      bucket.meddle = async ({ line }) => {
+      bucket.intercept = async ({ line }) => {
         if (line !== 'PutObject d/') return;
-        bucket.meddle = undefined;
+        bucket.intercept = undefined;
         await bucket.put('d/', '');
         return errorResponse(409, code);
       };

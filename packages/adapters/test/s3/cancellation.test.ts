@@ -66,9 +66,9 @@ test('Ctrl-C cancels no S3 request during a commit', async () => {
 
 test('s3Fs retries a download whose body stays idle', async () => {
   const bucket = await bucketWith(fakeServer(), { a: 'new' });
-  bucket.meddle = async ({ kind }, send) => {
+  bucket.intercept = async ({ kind }, send) => {
     if (kind !== 'GetObject') return;
-    bucket.meddle = undefined;
+    bucket.intercept = undefined;
     const { response } = await send();
     response.body = new Readable({ read: () => void vi.advanceTimersByTimeAsync(120_000) });
     return { response };

@@ -9,7 +9,7 @@ test.each([{}, { cacheMiddleware: true }])(
   async (settings) => {
     const bucket = await bucketWith(server, {}, settings);
     const checksums = [];
-    bucket.meddle = ({ kind, headers }) => {
+    bucket.intercept = ({ kind, headers }) => {
       if (!/^(PutObject|UploadPart)$/.test(kind)) return;
       checksums.push(Object.keys(headers).filter((name) => /md5|checksum|trailer/i.test(name)));
     };

@@ -41,9 +41,9 @@ describe('s3Fs on a versioned bucket', () => {
 
   test('leaves no temp object version when a lost response made it write a backup twice', async () => {
     const bucket = await versioned({ maxAttempts: 2 });
-    bucket.meddle = async ({ kind }, send) => {
+    bucket.intercept = async ({ kind }, send) => {
       if (kind !== 'CopyObject') return;
-      bucket.meddle = undefined;
+      bucket.intercept = undefined;
       (await send()).response.body.resume();
       throw networkError('ECONNRESET');
     };
@@ -53,7 +53,7 @@ describe('s3Fs on a versioned bucket', () => {
 
   test('commits even if the server rejects an If-Match that holds', async () => {
     const bucket = await versioned();
-    bucket.meddle = ({ kind, IfMatch }) =>
+    bucket.intercept = ({ kind, IfMatch }) =>
       kind === 'PutObject' && IfMatch ? errorResponse(412, 'PreconditionFailed') : undefined;
     await commitDryRun(deploy(bucket.fs));
     expect(await bucket.objects()).toEqual({ a: 'new' });
@@ -61,7 +61,7 @@ describe('s3Fs on a versioned bucket', () => {
 
   test('reports a conflict if another writer changes the object just before the put', async () => {
     const bucket = await versioned();
-    bucket.meddle = async ({ line }) =>
+    bucket.intercept = async ({ line }) =>
       void (line === 'PutObject a' && (await bucket.put('a', 'theirs')));
     await expect(commitDryRun(deploy(bucket.fs))).rejects.toMatchObject({ code: 'CONFLICT' });
     expect(await bucket.objects()).toMatchObject({ a: 'theirs', z: 'old' });
@@ -80,7 +80,7 @@ describe('s3Fs on a versioned bucket', () => {
 
   test('commits without permission to delete versions', async () => {
     const bucket = await versioned();
-    bucket.meddle = ({ VersionId }) => VersionId && errorResponse(403, 'AccessDenied');
+    bucket.intercept = ({ VersionId }) => VersionId && errorResponse(403, 'AccessDenied');
     await commitDryRun(deploy(bucket.fs));
     expect(await bucket.objects()).toEqual({ a: 'new' });
   });

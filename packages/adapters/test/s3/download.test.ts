@@ -13,7 +13,7 @@ function interruptDownloads(
   counts,
   afterwards = () => Promise.reject(networkError('ECONNRESET')),
 ) {
-  bucket.meddle = async ({ kind }, send) => {
+  bucket.intercept = async ({ kind }, send) => {
     if (kind !== 'GetObject' || counts.length === 0) return;
     const { response } = await send();
     const head = (await buffer(response.body)).subarray(0, counts.shift());
@@ -29,7 +29,7 @@ function interruptDownloads(
 
 test('an S3 download never mixes two versions of an object', async () => {
   const bucket = await bucketWith(server, { a: seededBytes(9) });
-  bucket.meddle = async ({ Range }) => {
+  bucket.intercept = async ({ Range }) => {
     if (Range && !Range.startsWith('bytes=0-')) await bucket.put('a', seededBytes(9, 2));
   };
   const fs = memoryFs({ a: 'old' });

@@ -16,8 +16,8 @@ describe('an s3Fs error', () => {
     [() => errorResponse(301, 'PermanentRedirect', secrets), 'EINVAL', 'another region'],
     [() => errorResponse(500, 'InternalError', secrets), 'EIO', '500 (InternalError)'],
     [() => Promise.reject(networkError('ENOTFOUND')), 'EHOSTUNREACH', 'host name is not known'],
-  ])('names its cause and leaks no credentials: case %#', async (meddle, code, message) => {
-    const bucket = Object.assign(await bucketWith(server), { meddle });
+  ])('names its cause and leaks no credentials: case %#', async (intercept, code, message) => {
+    const bucket = Object.assign(await bucketWith(server), { intercept });
     const error = await upload({ a: '' }, bucket).catch((thrown) => thrown);
     expect(error).toMatchObject({ code, message: expect.stringContaining(message) });
     expect(inspect(error, { depth: 9, showHidden: true })).not.toContain('made-up');

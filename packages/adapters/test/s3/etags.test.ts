@@ -54,9 +54,11 @@ describe('a copy to S3 replaces a changed object of the same size without downlo
 test('a copy to S3 replaces an object whose download is denied', async () => {
   const bucket = await bucketWith(server, { a: 'old' });
   addHeadHeaders(bucket, { 'x-amz-server-side-encryption': 'aws:kms' });
-  const { meddle } = bucket;
-  bucket.meddle = (request, send) =>
-    request.kind === 'GetObject' ? errorResponse(403, 'InvalidObjectState') : meddle(request, send);
+  const { intercept } = bucket;
+  bucket.intercept = (request, send) =>
+    request.kind === 'GetObject'
+      ? errorResponse(403, 'InvalidObjectState')
+      : intercept(request, send);
   await upload({ a: 'new' }, bucket);
   expect(await bucket.objects()).toEqual({ a: 'new' });
 });

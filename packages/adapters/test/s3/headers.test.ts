@@ -70,7 +70,7 @@ describe.each(Object.entries(writers))('overwriting an S3 object with %s', (_, w
 test('s3Fs.copyFile sets the headers even if the server ignores the REPLACE directive', async () => {
   const bucket = await bucketWith(server, { a: 'new' });
   await bucket.put('b', 'old', INHERITED_HEADERS);
-  bucket.meddle = async ({ kind }) => {
+  bucket.intercept = async ({ kind }) => {
     if (kind !== 'CopyObject') return;
     await bucket.put('b', 'new');
     return response(200, '<CopyObjectResult><ETag>0</ETag></CopyObjectResult>');
@@ -184,7 +184,7 @@ test.runIf(!isReal(server))(
     const cold = { StorageClass: 'STANDARD_IA' };
     for (const key of ['a', 'd/b']) await bucket.put(key, 'old', cold);
     const classes = [];
-    bucket.meddle = ({ kind, Key, StorageClass }) =>
+    bucket.intercept = ({ kind, Key, StorageClass }) =>
       void (kind === 'CopyObject' && isTempKey(Key) && classes.push(StorageClass ?? 'STANDARD'));
     await commitAndRollBack(bucket, async (fs) => {
       await removeTree(fs, '/d');

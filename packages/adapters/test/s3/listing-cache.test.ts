@@ -30,8 +30,8 @@ test('an append to s3Fs keeps a file that another writer created after the cache
 test('a stale S3 listing does not hide a write that finished while it was in flight', async () => {
   const bucket = await bucketWith(server);
   const writing = await bucket.fs.open('/a', 'w');
-  bucket.meddle = async (_, send) => {
-    bucket.meddle = undefined;
+  bucket.intercept = async (_, send) => {
+    bucket.intercept = undefined;
     const stale = await send();
     await writing.close();
     return stale;

@@ -24,9 +24,9 @@ async function bucketWithPendingChanges(wrap = (fs) => fs) {
 
 /** Simulates another writer, who writes `key` just before the request `line` is sent. */
 function writeBeforeRequest(bucket, line, key) {
-  bucket.meddle = async (request) => {
+  bucket.intercept = async (request) => {
     if (request.line !== line) return;
-    bucket.meddle = undefined;
+    bucket.intercept = undefined;
     await bucket.put(key, 'THEIRS');
   };
 }
@@ -70,7 +70,7 @@ describe('a commit to s3Fs', () => {
 
   test('does not roll back a file that another writer has overwritten', async () => {
     const bucket = await bucketWithPendingChanges();
-    bucket.meddle = async ({ line }) => {
+    bucket.intercept = async ({ line }) => {
       if (line !== 'PutObject z') return;
       await bucket.put('a', 'THEIRS');
       return errorResponse(403, 'QuotaExceeded');
@@ -87,7 +87,7 @@ describe('a commit to s3Fs', () => {
       for (let failing = 1, writes = Infinity; failing <= writes; failing++) {
         const bucket = await bucketWithPendingChanges();
         writes = 0;
-        bucket.meddle = async (request, send) => {
+        bucket.intercept = async (request, send) => {
           if (!isWrite(request) || ++writes !== failing) return;
           if (how !== 'is rejected') (await send()).response.body.resume();
           return errorResponse(500, 'InternalError');
@@ -106,7 +106,8 @@ describe('a commit to s3Fs', () => {
     const stored = { ContentType: 'text/html', CacheControl: 'no-cache' };
     await bucket.put('a.html', 'old', stored);
     const { commit } = await upload({ 'a.html': 'new', b: '' }, bucket, { whatIf: true });
-    bucket.meddle = ({ line }) => (line === 'PutObject b' ? errorResponse(403, 'No') : undefined);
+    bucket.intercept = ({ line }) =>
+      line === 'PutObject b' ? errorResponse(403, 'No') : undefined;
     await expect(commit()).rejects.toMatchObject({ code: 'EACCES', path: '/b' });
     expect(await bucket.objects()).toEqual({ 'a.html': 'old' });
     expect(await bucket.head('a.html')).toMatchObject(stored);
@@ -116,7 +117,7 @@ describe('a commit to s3Fs', () => {
     const bucket = await bucketWith(server);
     const fs = memoryFs({ a: 'A', b: 'B' });
     const { commit } = await copyTree('/', '/', { fs, destinationFs: bucket.fs, whatIf: true });
-    bucket.meddle = ({ line }) => (line === 'PutObject a' ? fs.writeFile('/b', '!') : undefined);
+    bucket.intercept = ({ line }) => (line === 'PutObject a' ? fs.writeFile('/b', '!') : undefined);
     await expect(commit()).rejects.toMatchObject({ conflicts: [{ path: '/b' }] });
     expect(await bucket.objects()).toEqual({});
   });
@@ -135,7 +136,7 @@ test('a commit to s3Fs that cannot back up an object changes nothing', async () 
   deny(bucket, ['GetObject', 'HeadObject', 'CopyObject']);
   const { commit } = await upload({ a: 'new', b: 'B' }, bucket, { whatIf: true });
   await expect(commit()).rejects.toMatchObject({ code: 'EACCES', path: '/a' });
-  bucket.meddle = undefined;
+  bucket.intercept = undefined;
   expect(await bucket.objects()).toEqual({ a: 'old' });
 });
 

@@ -42,7 +42,7 @@ describe('an unfinished multipart upload keeps the old object and leaves no part
 
   test.each(['UploadPart', 'CompleteMultipartUpload'])('when %s fails', async (failing) => {
     const bucket = await bucketWith(server, { a: 'old' });
-    bucket.meddle = ({ kind }) =>
+    bucket.intercept = ({ kind }) =>
       kind === failing ? errorResponse(403, 'QuotaExceeded') : undefined;
     const { failures } = await upload({ a: large }, bucket, { errorAction: 'continue' });
     expect(failures).toMatchObject([{ path: '/a', code: 'EDQUOT' }]);
@@ -55,7 +55,7 @@ describe('an exclusive write to s3Fs', () => {
 
   test('fails with EEXIST if another writer creates the key after the lookup', async () => {
     const bucket = await bucketWith(server);
-    bucket.meddle = async ({ kind }) =>
+    bucket.intercept = async ({ kind }) =>
       void (kind === 'PutObject' && (await bucket.put('a', 'theirs')));
     await expect(write(bucket)).rejects.toMatchObject({ code: 'EEXIST' });
     expect(await bucket.objects()).toEqual({ a: 'theirs' });
@@ -63,9 +63,9 @@ describe('an exclusive write to s3Fs', () => {
 
   test('succeeds if its retry collides with its own first attempt, whose response was lost', async () => {
     const bucket = await bucketWith(server, {}, { maxAttempts: 2 });
-    bucket.meddle = async ({ kind }, send) => {
+    bucket.intercept = async ({ kind }, send) => {
       if (kind !== 'PutObject') return;
-      bucket.meddle = undefined;
+      bucket.intercept = undefined;
       (await send()).response.body.resume();
       throw networkError('ECONNRESET');
     };
@@ -75,7 +75,7 @@ describe('an exclusive write to s3Fs', () => {
 
   test('is sent unconditionally if the server does not implement conditions', async () => {
     const bucket = await bucketWith(server);
-    bucket.meddle = ({ IfNoneMatch }) => IfNoneMatch && errorResponse(501, 'NotImplemented');
+    bucket.intercept = ({ IfNoneMatch }) => IfNoneMatch && errorResponse(501, 'NotImplemented');
     await write(bucket);
     expect(await bucket.objects()).toEqual({ a: 'ours' });
   });
@@ -85,7 +85,7 @@ describe('NoSuchUpload after a lost response to CompleteMultipartUpload', () => 
   async function uploadLosingResponse({ completes, mayRead = true }) {
     const bucket = await bucketWith(server, { a: 'old' }, { maxAttempts: 2 });
     let attempts = 0;
-    bucket.meddle = async ({ kind }, send) => {
+    bucket.intercept = async ({ kind }, send) => {
       if (kind === 'HeadObject' && !mayRead) return errorResponse(403, 'AccessDenied');
       if (kind !== 'CompleteMultipartUpload') return;
       if (attempts++ > 0) return errorResponse(404, 'NoSuchUpload');

@@ -76,7 +76,8 @@ test('a second copy of 5,000 files to S3 only lists, and a failed listing page d
   }
 
   const before = await readTree(nodeFs, path);
-  bucket.meddle = ({ ContinuationToken }) => ContinuationToken && Promise.reject(new Error('cut'));
+  bucket.intercept = ({ ContinuationToken }) =>
+    ContinuationToken && Promise.reject(new Error('cut'));
   const down = { fs: bucket.fs, destinationFs: nodeFs, deleteExtraneous: true };
   await expect(copyTree('/', path, down)).rejects.toThrow('wide');
   expect(await readTree(nodeFs, path)).toEqual(before);

@@ -44,7 +44,7 @@ export function* createBackup(
 export function* createLinkBackup(
   context: CommitContext,
   old: TrackedEntry,
-  purpose: TempPurpose = 'spare',
+  purpose: TempPurpose = 'backup',
 ) {
   const { io } = context.bound.endpoints[0];
   function* link(path: string): Task {

@@ -20,7 +20,7 @@ import {
   type Traits,
   type Volume,
 } from '@treeport/fs';
-import type { Attributes, BoundPlan, SetAttrStep } from '../plan/plan.ts';
+import type { BoundPlan, EntryAttributes, SetAttrStep } from '../plan/plan.ts';
 import type { ParentInfo } from './create-entry.ts';
 import { pathOf, selfAndAncestors, type TrackedEntry } from './entry-tracker.ts';
 import { withUserPath, type UndoStack } from './undo-stack.ts';
@@ -115,7 +115,7 @@ export class WorkingDirectories {
     directory: TrackedEntry,
     volume: Volume,
     mode: number | undefined,
-    { mtimeMs, atimeMs }: Attributes,
+    { mtimeMs, atimeMs }: EntryAttributes,
   ): void {
     this.#finalAttributes.set(directory, {
       volume,

@@ -94,7 +94,7 @@ export class StepApplier {
     for (const { expected } of removals) {
       const isInRemoved = this.#vacated.get(parentPath(expected.path))?.kind === 'remove';
       if (!isInRemoved && this.#isAtOriginalLocation(expected))
-        yield* withUserPath(expected.path, this.#moveAside(expected, 'spare'));
+        yield* withUserPath(expected.path, this.#moveAside(expected, 'backup'));
     }
     for (const { expected } of removals)
       yield* withUserPath(expected.path, this.#verifyRemoved(expected));
@@ -126,13 +126,13 @@ export class StepApplier {
           context,
           tracker.existing(old.path),
           old.stat,
-          isOldNeeded ? 'kept' : 'spare',
+          isOldNeeded ? 'kept' : 'backup',
         );
       // Without a backup in place, the old entry is moved aside and the path is briefly missing.
       // The old entry must then survive a crash as `.kept`, unless nothing can depend on it.
       const isOldDisposable =
         involvesDirectory && !isOldNeeded && !this.#writtenPaths.has(step.path);
-      if (!backup) yield* this.#moveAside(old, isOldDisposable ? 'spare' : 'kept');
+      if (!backup) yield* this.#moveAside(old, isOldDisposable ? 'backup' : 'kept');
     } else if (yield* statIfExists(this.#io.lstat(pathAt(target)))) {
       this.#throwTargetExists(step);
     }

@@ -14,8 +14,8 @@ import {
 } from '@treeport/fs';
 import { withAncestors } from '../plan/ancestors.ts';
 import {
+  lazyCopySourceOf,
   oldPathsOf,
-  sourceOf,
   vacatedPathsOf,
   type CreateStep,
   type Plan,
@@ -91,7 +91,7 @@ export function* stage(context: CommitContext): Task<StagingResult> {
       (path) => createAt(step, path, parent),
       isDirectory ? 'rmdir' : 'unlink',
     );
-    yield* withUserPath(step.path, creating, sourceOf(step)?.path);
+    yield* withUserPath(step.path, creating, lazyCopySourceOf(step)?.path);
   }
   return staged;
 }
@@ -128,7 +128,7 @@ function* prepareDirectories({ bound, tracker, directories }: CommitContext): Ta
 
 /** Returns the old paths that the plan needs, which must be kept even if they have temp names. */
 function pathsInUse({ steps, ancestors, roots }: Plan): Set<string> {
-  const sources = steps.flatMap((step) => sourceOf(step)?.path ?? []);
+  const sources = steps.flatMap((step) => lazyCopySourceOf(step)?.path ?? []);
   return withAncestors(
     [...steps.flatMap(oldPathsOf), ...ancestors.map(({ path }) => path), ...sources],
     roots,

@@ -225,7 +225,7 @@ export class UndoableOps {
   /** Reports a directory rename that failed halfway, on a volume that moves it file by file. */
   *#assertNoPartialMove(path: string): Task {
     const partial = yield* attempt(this.#base.io.lstat(path));
-    if (!failed(partial)) throwErrno('EIO', `it may lie partly in '${path}'`);
+    if (!failed(partial)) throwErrno('EIO', `it may have been partly moved to '${path}'`);
   }
 
   /** Renames an entry, with the `EXDEV` fallback for directories. */

@@ -70,17 +70,19 @@ interface DiffContext {
   /** The real path at which `relativePath` starts. */
   readonly root: string;
   /** The paths to include, or undefined for all. */
-  readonly picks: SelectedPaths | undefined;
+  readonly selected: SelectedPaths | undefined;
 }
 
 /** Returns the diff entries of the selected paths, sorted by path. */
 export function* diffOf(differences: readonly Difference[], context: DiffContext) {
-  const { picks } = context;
+  const { selected } = context;
   const entries: DiffEntry[] = [];
   for (const pair of pairsOf(differences)) {
     const { path, from = path, before, after } = pair;
     const isPicked =
-      !picks || (before && picks.has(from, 'before')) || (after && picks.has(path, 'after'));
+      !selected ||
+      (before && selected.has(from, 'before')) ||
+      (after && selected.has(path, 'after'));
     const entry = isPicked && (yield* entryOf(pair, context));
     if (entry) entries.push(entry);
   }

@@ -105,7 +105,7 @@ function sectionLines(
   } else if (hunks.length > 0) {
     lines.push(`--- ${withTabTerminator(left)}`, `+++ ${withTabTerminator(right)}`);
   }
-  const body = hunks.flatMap((hunk) => [rangesOf(hunk), ...hunk.lines]);
+  const body = hunks.flatMap((hunk) => [hunkHeaderOf(hunk), ...hunk.lines]);
   return [
     ...setIdComment(before, after),
     ...(lines.length > 0 ? [`diff --git ${a} ${b}`] : []),
@@ -139,7 +139,7 @@ function gitMode({ type, mode }: PatchSide): string {
 }
 
 /** Returns a hunk's header line, such as `@@ -1,3 +1,4 @@`. */
-export function rangesOf({ oldStart, oldLines, newStart, newLines }: Hunk): string {
+export function hunkHeaderOf({ oldStart, oldLines, newStart, newLines }: Hunk): string {
   const range = (start: number, count: number) => (count === 1 ? start : `${start},${count}`);
   return `@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`;
 }

@@ -16,7 +16,7 @@ import {
 import { isAtOrBelow, withAncestors } from '../plan/ancestors.ts';
 import { ConflictError } from '../plan/conflict-error.ts';
 import { touchedPathsOf } from '../plan/path-mapping.ts';
-import { sourceOf, type BoundPlan, type Conflict, type Plan } from '../plan/plan.ts';
+import { lazyCopySourceOf, type BoundPlan, type Conflict, type Plan } from '../plan/plan.ts';
 import type { PathSelection, SelectionItem } from '../select/selection.ts';
 
 /** Per conflict, this many bytes are hashed. Further files are identified by their stats. */
@@ -24,18 +24,18 @@ const MAX_HASHED_BYTES_PER_CONFLICT = 16 * 1024 * 1024;
 const VERSION_LENGTH = 32;
 
 /** The plans of one set of pending changes: one per base. */
-type PlanParts = readonly { readonly job: BoundPlan }[];
+type PlanParts = readonly { readonly bound: BoundPlan }[];
 
 /** Returns the current version at a path. */
 export type VersionAt = (path: string) => Task<string>;
 
 /** A conflict's path may be in any plan's base, or be a lazy copy's source on another endpoint. */
 export function versionsIn(parts: PlanParts): VersionAt {
-  const boundPlans = parts.map((part) => part.job);
+  const boundPlans = parts.map((part) => part.bound);
   const bases = boundPlans.map(({ endpoints }) => endpoints[0]);
   const sources = new Map<string, Set<Endpoint>>();
   for (const { plan, endpoints } of boundPlans) {
-    for (const source of plan.steps.map(sourceOf)) {
+    for (const source of plan.steps.map(lazyCopySourceOf)) {
       if (!source || source.endpointIndex === 0) continue;
       sources.set(
         source.path,
@@ -165,7 +165,7 @@ export class ConflictVersions {
 }
 
 function dependedOnPathsOf(plan: Plan): string[] {
-  const sources = plan.steps.flatMap((step) => sourceOf(step)?.path ?? []);
+  const sources = plan.steps.flatMap((step) => lazyCopySourceOf(step)?.path ?? []);
   return [...touchedPathsOf(plan), ...sources];
 }
 

@@ -6,7 +6,7 @@ import { ancestorsOf, isAtOrBelow, neededAncestors } from '../plan/ancestors.ts'
 import { MoveMap } from '../plan/path-mapping.ts';
 import {
   hasTarget,
-  sourceOf,
+  lazyCopySourceOf,
   typeOf,
   vacatedPathsOf,
   type AncestorPrecondition,
@@ -26,7 +26,7 @@ type CurrentStats = ReadonlyMap<string, Stat | undefined>;
 /** The conflicts that the user wants to overwrite. */
 export interface ForceTargets {
   /** Old or new paths that are overwritten whatever their current state. */
-  readonly picks: SelectedPaths;
+  readonly paths: SelectedPaths;
   /** For listed conflicts: the version that may be overwritten, by old path. */
   readonly versions: ReadonlyMap<string, string>;
   readonly versionAt: VersionAt;
@@ -35,12 +35,12 @@ export interface ForceTargets {
 /** Returns the rewritten plan. A listed conflict whose version has changed is not forced. */
 export function* forcePlan(
   original: BoundPlan,
-  { picks, versions, versionAt }: ForceTargets,
+  { paths: forcedPaths, versions, versionAt }: ForceTargets,
 ): Task<BoundPlan> {
   const listed = new Set(versions.keys());
   for (;;) {
     // Check the versions after rewriting. Any later change then fails the new preconditions.
-    const bound = yield* resolveConflicts(original, picks, listed);
+    const bound = yield* resolveConflicts(original, forcedPaths, listed);
     const count = listed.size;
     for (const path of listed) {
       if ((yield* versionAt(path)) !== versions.get(path)) listed.delete(path);
@@ -110,7 +110,7 @@ function* withCurrentSources(
 ): Task<Plan> {
   const steps = [...plan.steps];
   for (const [index, step] of steps.entries()) {
-    const source = sourceOf(step);
+    const source = lazyCopySourceOf(step);
     if (step.kind !== 'create' || !source) continue;
     const { endpointIndex, path, part } = source;
     const stat =

@@ -42,7 +42,7 @@ export type StoreContent = (size: number, feed: (write: WriteChunk) => Task) => 
 
 interface ArchiveDestination {
   /** The file system of the plan file. */
-  readonly side: Endpoint;
+  readonly endpoint: Endpoint;
   readonly path: string;
   readonly isUndo: boolean;
 }
@@ -52,7 +52,7 @@ export function* writeArchive(
   to: ArchiveDestination,
   compose: (store: StoreContent) => Task<Manifest>,
 ): Task {
-  const { side: endpoint, path } = to;
+  const { endpoint, path } = to;
   const { io } = endpoint;
   yield* assertReplaceable(to);
   const tempNames = new CommitTempNames();
@@ -75,7 +75,7 @@ export function* writeArchive(
 }
 
 /** Throws if the path must not be overwritten. An undo plan never replaces, nor is replaced. */
-function* assertReplaceable({ side: { io }, path, isUndo }: ArchiveDestination): Task {
+function* assertReplaceable({ endpoint: { io }, path, isUndo }: ArchiveDestination): Task {
   const existing = yield* statIfExists(io.lstat(path));
   if (!existing) return;
   if (existing.type === 'directory') throw new FileSystemError('EISDIR', 'writeFile', path);

@@ -19,7 +19,7 @@ import { writeArchive } from './write-archive.ts';
 /** Where to write a plan, and how to choose its root. */
 export interface PlanFile extends RootChoice {
   /** The file system of the plan file. */
-  readonly side: Endpoint;
+  readonly endpoint: Endpoint;
   readonly path: string;
 }
 
@@ -60,7 +60,7 @@ function* writePlanFile(bound: BoundPlan, file: PlanFile, isUndo: boolean): Task
 }
 
 /** Throws `EEXIST` if the plan file would overwrite a file that the plan itself uses or changes. */
-function* assertPlanFileNotInvolved({ plan }: BoundPlan, { side: endpoint, path }: PlanFile): Task {
+function* assertPlanFileNotInvolved({ plan }: BoundPlan, { endpoint, path }: PlanFile): Task {
   const id = (yield* statIfExists(endpoint.io.lstat(path)))?.id;
   const involvesPlanFile = (step: Step) => {
     const file = step.kind === 'create' ? step.content : step.expected;

@@ -25,7 +25,7 @@ export interface Precondition {
   readonly isRacy?: boolean;
 }
 
-export type Attributes = Partial<Pick<Stat, 'mode' | 'uid' | 'gid' | 'mtimeMs' | 'atimeMs'>>;
+export type EntryAttributes = Partial<Pick<Stat, 'mode' | 'uid' | 'gid' | 'mtimeMs' | 'atimeMs'>>;
 
 interface StepTarget {
   /** The new path. */
@@ -55,7 +55,7 @@ export interface CreateStep extends StepTarget {
   /** The entry's stat as the overlay showed it. */
   readonly stat: Stat;
   /** The attributes that were set explicitly (by `chmod`, say), not as a side effect of writing. */
-  readonly explicit: Attributes;
+  readonly explicit: EntryAttributes;
   /** No mode was requested, so the entry gets the default for its directory. */
   readonly hasDefaultMode: boolean;
   /** A regular file's content. */
@@ -76,7 +76,7 @@ export interface SetAttrStep {
   readonly expected: Precondition;
   /** The new path. */
   readonly path: string;
-  readonly attributes: Attributes;
+  readonly attributes: EntryAttributes;
   /**
    * The directory was removed and created again. It is reused, but must have no unknown children.
    */
@@ -153,14 +153,14 @@ export function oldPathsOf(step: Step): string[] {
 }
 
 /** Returns the source of a lazy copy, on any endpoint. Undefined for every other step. */
-export function sourceOf(step: Step): ContentRef | undefined {
+export function lazyCopySourceOf(step: Step): ContentRef | undefined {
   const content = step.kind === 'create' ? step.content : undefined;
   return content && isContentRef(content) ? content : undefined;
 }
 
-/** Like {@link sourceOf}, but only for a source in the base. */
+/** Like {@link lazyCopySourceOf}, but only for a source in the base. */
 export function baseSourceOf(step: Step): ContentRef | undefined {
-  const source = sourceOf(step);
+  const source = lazyCopySourceOf(step);
   return source?.endpointIndex === 0 ? source : undefined;
 }
 
@@ -178,17 +178,17 @@ export function versionKeyOf({ path, stat }: Precondition): string {
   return `${stat.ctimeMs} ${stat.mtimeMs} ${stat.size} ${stat.etag} ${stat.id ?? path}`;
 }
 
-export function definedAttributes(attributes: Attributes): Attributes {
+export function definedAttributes(attributes: EntryAttributes): EntryAttributes {
   const defined: Record<string, number> = {};
   for (const key in attributes) {
-    const value = attributes[key as keyof Attributes];
+    const value = attributes[key as keyof EntryAttributes];
     if (value !== undefined) defined[key] = value;
   }
   return defined;
 }
 
 /** Returns the attributes whose values differ from those in `stat`. */
-export function changedAttributes(attributes: Attributes, stat: Stat): Attributes {
-  const differs = ([key, value]: [string, unknown]) => value !== stat[key as keyof Attributes];
+export function changedAttributes(attributes: EntryAttributes, stat: Stat): EntryAttributes {
+  const differs = ([key, value]: [string, unknown]) => value !== stat[key as keyof EntryAttributes];
   return Object.fromEntries(Object.entries(definedAttributes(attributes)).filter(differs));
 }

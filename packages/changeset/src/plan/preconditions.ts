@@ -16,7 +16,7 @@ import {
 } from '@treeport/fs';
 import {
   hasTarget,
-  sourceOf,
+  lazyCopySourceOf,
   vacatedPathsOf,
   type BoundPlan,
   type Conflict,
@@ -83,7 +83,7 @@ export function* checkPreconditions(
       if (isMet && mustBeEmpty && step.expected.stat.type === 'directory')
         yield* checkNoExtraChildren(step.expected.path);
     }
-    const source = sourceOf(step);
+    const source = lazyCopySourceOf(step);
     if (source) yield* check(source, source.endpointIndex);
     const oldTargetPath = hasTarget(step) ? step.oldTargetPath : undefined;
     if (oldTargetPath === undefined || vacated.has(oldTargetPath) || isOwn(oldTargetPath)) continue;
@@ -169,7 +169,7 @@ function mayBeResaved(expected: Stat, current: Stat): boolean {
 }
 
 /** A placeholder stat for an ancestor directory that can be traversed but not statted. */
-export const HIDDEN_DIRECTORY: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
+export const UNSTATTABLE_DIRECTORY: Stat = { type: 'directory', size: 0, mode: 0o755, mtimeMs: 0 };
 
 /**
  * Interprets the outcome of an `lstat` during path resolution: undefined for `ENOENT`, and other
@@ -179,6 +179,6 @@ export function statOfLookup(outcome: Stat | FileSystemError, isLast: boolean): 
   if (!failed(outcome)) return outcome;
   if (outcome.code === 'ENOENT') return undefined;
   // Node's permission model denies `lstat` on the ancestors of a directory that it grants.
-  if (outcome.code === 'ERR_ACCESS_DENIED' && !isLast) return HIDDEN_DIRECTORY;
+  if (outcome.code === 'ERR_ACCESS_DENIED' && !isLast) return UNSTATTABLE_DIRECTORY;
   throw outcome;
 }

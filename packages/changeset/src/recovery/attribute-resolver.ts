@@ -18,8 +18,8 @@ import type { SavedState } from '../plan-file/format.ts';
 import {
   changedAttributes,
   definedAttributes,
-  type Attributes,
   type CreateStep,
+  type EntryAttributes,
 } from '../plan/plan.ts';
 
 /** Even the most precise volumes may round a time that is set by up to this much. */
@@ -73,7 +73,7 @@ export class AttributeResolver {
   /**
    * Returns the attributes to set on an entry with the right content. No `mode` leaves it as is.
    */
-  forExisting(after: SavedState, current: Stat, mode: number | undefined): Attributes {
+  forExisting(after: SavedState, current: Stat, mode: number | undefined): EntryAttributes {
     const owner = this.#ownerFor(after, current);
     const wanted = { ...owner, mode: this.#modeFor(after, mode, { ...current, ...owner }) };
     const { mtimeMs = current.mtimeMs } = after;

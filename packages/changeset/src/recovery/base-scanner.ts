@@ -13,7 +13,7 @@ import {
 import type { SavedState } from '../plan-file/format.ts';
 import { ancestorsOf, unknownPathsTo } from '../plan/ancestors.ts';
 import type { Precondition } from '../plan/plan.ts';
-import { HIDDEN_DIRECTORY, isRacyAt, statOfLookup } from '../plan/preconditions.ts';
+import { isRacyAt, statOfLookup, UNSTATTABLE_DIRECTORY } from '../plan/preconditions.ts';
 
 /** An existing entry of the base, which serves as the precondition of any step on it. */
 export interface ScannedEntry extends Precondition {
@@ -65,7 +65,7 @@ export class BaseScanner {
   /** Returns the directories scanned so far, except those whose `lstat` was denied. */
   scannedDirectories(): Precondition[] {
     const described = [...this.#scanned.values()].filter(
-      (scanned) => scanned?.stat !== HIDDEN_DIRECTORY,
+      (scanned) => scanned?.stat !== UNSTATTABLE_DIRECTORY,
     );
     return described.filter(isDirectory) as ScannedEntry[];
   }

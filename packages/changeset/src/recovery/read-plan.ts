@@ -84,7 +84,7 @@ export function* readPlan(
     plan: yield* reconciler.plan(manifest.durable ?? false),
     endpoints: [base, planEndpoint],
   };
-  return { job: bound, root };
+  return { bound, root };
 }
 
 /** Returns the path or its nearest ancestor that is an existing directory. */

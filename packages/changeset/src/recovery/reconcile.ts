@@ -14,7 +14,7 @@ import {
   type Plan,
   type Step,
 } from '../plan/plan.ts';
-import { HIDDEN_DIRECTORY } from '../plan/preconditions.ts';
+import { UNSTATTABLE_DIRECTORY } from '../plan/preconditions.ts';
 import type { AttributeResolver } from './attribute-resolver.ts';
 import { isDirectory, type BaseScanner, type ScannedEntry } from './base-scanner.ts';
 import { FileMatcher } from './file-matcher.ts';
@@ -105,7 +105,7 @@ export class Reconciler {
   *#targetOf(path: string): Task<Target> {
     const { scanner } = this.#context;
     const [parent] = ancestorsOf(path, scanner.roots);
-    const { oldPath: oldParent, stat = HIDDEN_DIRECTORY } =
+    const { oldPath: oldParent, stat = UNSTATTABLE_DIRECTORY } =
       parent === undefined ? {} : yield* this.#planDirectory(parent);
     const oldTargetPath =
       parent === undefined

@@ -163,7 +163,7 @@ function* findTempEntries(
       const state = commitStateOf(baseName(path), traits);
       const scanned =
         state !== undefined &&
-        state !== 'at work' &&
+        state !== 'active' &&
         !index.byPath.has(path) &&
         (yield* scanner.scan(path));
       if (scanned) tempEntries.push(scanned);

@@ -52,7 +52,7 @@ export type ChangeSide = 'before' | 'after';
 interface SelectionScope {
   readonly changes: readonly Change[];
   /** Further paths that can be selected although they have no change: known conflicts. */
-  readonly others: readonly string[];
+  readonly conflictPaths: readonly string[];
   readonly roots: readonly string[];
   /** Used to resolve the user's paths to real paths. */
   readonly bases: readonly TaskFs[];
@@ -101,7 +101,7 @@ export function* resolveSelection(
     return selected;
   }
 
-  const pendingPaths = [...scope.changes.map(({ path }) => path), ...scope.others];
+  const pendingPaths = [...scope.changes.map(({ path }) => path), ...scope.conflictPaths];
   const known = withAncestors(pendingPaths, scope.roots);
 
   // A path with both a delete and a create maps to undefined.

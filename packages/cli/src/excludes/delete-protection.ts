@@ -21,7 +21,7 @@ export function createDeleteProtection(
   exclude: readonly string[],
   files: readonly ExcludeFile[],
   include: readonly string[],
-): MirrorHooks['reasonToSpare'] {
+): MirrorHooks['reasonToProtect'] {
   const interpretations = files.flatMap(({ path, isRsync, rules, filterPatterns }) => {
     const filterRules = filterPatterns.map((pattern) => ({ excludes: true, pattern }));
     return [

@@ -1,6 +1,6 @@
 // Reads an `--exclude-from` file, which may have the syntax of .gitignore or of rsync.
 import { decodeName, wrapError, type FileSystem } from '@treeport/fs';
-import { bytesOfText, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/glob';
+import { byteStringToBytes, parseRsyncRules, readIgnoreFile, type RsyncRule } from '@treeport/glob';
 import type { Warning } from '@treeport/tree';
 import { RefusedError } from '../common/errors.ts';
 
@@ -30,7 +30,7 @@ export async function readExcludeFile(fs: FileSystem, path: string): Promise<Exc
   const warnings: Warning[] = [];
   const warn = (index: number, problem: string) =>
     warnings.push({ code: 'ODD_IGNORE_FILE', path, message: `line ${index + 1} ${problem}` });
-  const rawLines = readIgnoreFile(await readSmallFile(fs, path)).lines.map(bytesOfText);
+  const rawLines = readIgnoreFile(await readSmallFile(fs, path)).lines.map(byteStringToBytes);
   const isRsync = rawLines.some((bytes) => /^[ \t]*[-+] +\S/.test(decodeName(bytes)));
 
   const lines: string[] = [];

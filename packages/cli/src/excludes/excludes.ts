@@ -6,10 +6,10 @@
 // such files, the other patterns keep the order of .gitignore. `--include` outranks them all.
 import type { FileSystem } from '@treeport/fs';
 import {
-  ignoreLinesBelow,
   ignoreLinesForRsync,
   parseRsyncRules,
   PatternError,
+  rebaseIgnoreLines,
 } from '@treeport/glob';
 import type { MirrorHooks } from '@treeport/mirror';
 import { restrictExceptions, type Warning } from '@treeport/tree';
@@ -55,7 +55,7 @@ export async function loadExcludes(flags: CommonFlags, fs: FileSystem): Promise<
     // With several sources, rsync matches paths that begin with the source's name, whereas the
     // library matches paths inside each source. So rsync's rules are rewritten for each source.
     const rebaseGroup = (name: string, group: RuleGroup) =>
-      group.isRsync ? { ...group, lines: ignoreLinesBelow(name, group.lines) } : group;
+      group.isRsync ? { ...group, lines: rebaseIgnoreLines(name, group.lines) } : group;
     const excludeIn = (name: string) =>
       mergeGroups(
         groups.map((group) => rebaseGroup(name, group)),
@@ -63,7 +63,7 @@ export async function loadExcludes(flags: CommonFlags, fs: FileSystem): Promise<
       );
     const hooks = {
       excludeIn: files.some(({ isRsync }) => isRsync) ? excludeIn : undefined,
-      reasonToSpare: createDeleteProtection(exclude, files, include),
+      reasonToProtect: createDeleteProtection(exclude, files, include),
     };
     return { exclude: exclude.length > 0 ? exclude : undefined, hooks, warnings };
   } catch (error) {

@@ -1,5 +1,5 @@
 // Translates `--include` to negated .gitignore lines (`!pattern`), which follow the exclude lines.
-import { compileIgnoreRules, matchesEveryDirectory, trimLine } from '@treeport/glob';
+import { compileIgnoreRules, matchesEveryDirectory, trimIgnoreLine } from '@treeport/glob';
 
 /** A pattern made of wildcards that names nothing in particular, such as `*`, `**` or `*.*`. */
 const CATCH_ALL = /^(?:\/?(?:\*+\/?)+|\*\.\*)$/;
@@ -24,7 +24,7 @@ export function withIncludes(excluded: readonly string[], include: readonly stri
 
 /** Adds a trailing slash, so that the line matches only directories. Drops comments and blanks. */
 function restrictToDirectories(line: string): string[] {
-  const pattern = trimLine(line);
+  const pattern = trimIgnoreLine(line);
   return /^(?:#|!?$)/.test(pattern) ? [] : [pattern.replace(/\/?$/, '/')];
 }
 

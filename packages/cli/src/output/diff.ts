@@ -1,5 +1,5 @@
 // Prints the output of `--diff`: a coloured diff on a terminal, or a git patch into a pipe.
-import { formatPatch, rangesOf, type DiffEntry, type DiffSide } from '@treeport/changeset';
+import { formatPatch, hunkHeaderOf, type DiffEntry, type DiffSide } from '@treeport/changeset';
 import { isSameOwner } from '@treeport/fs';
 import { escapeControls, type Scribbler, type Theme } from '@treeport/writer';
 import { CHANGE_STYLES } from '../format/change.ts';
@@ -60,7 +60,7 @@ export function printDiffEntry(out: Scribbler, entry: DiffEntry, user: User): Sc
       .reset()
       .ln();
   for (const hunk of hunks) {
-    useColour(out, 'meta').text(rangesOf(hunk)).reset().ln();
+    useColour(out, 'meta').text(hunkHeaderOf(hunk)).reset().ln();
     // The writer escapes every control character except the tab.
     for (const line of hunk.lines)
       useColour(out, ROLE_BY_LINE_PREFIX[line[0]!]).text(line).reset().ln();

@@ -153,7 +153,7 @@ test.each([
   ['', 'node', '--allow-child-process, in NODE_OPTIONS', '--no-warnings "--allow-child-process"'],
   ['--undo back', 'node', 'Add --apply'],
   [`--hide ${process.execPath}`, 'node', 'of --hide names something outside'],
-  ['--hide ~/.ssh', 'node', 'of --hide is not spelt from the root'],
+  ['--hide ~/.ssh', 'node', 'of --hide is not relative to the root'],
   ['--hide ../up', 'node', 'of --hide leads out of the root'],
 ])(
   'preview %s -- %s exits with code 2 before the program runs',

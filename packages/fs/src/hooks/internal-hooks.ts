@@ -114,9 +114,9 @@ export function hooksOf(fs: FileSystem): InternalHooks {
 /** A change to check in a preflight. Its paths are real paths. */
 export type PlannedChange =
   /** Create an entry. Its directory need not exist yet. */
-  | { readonly kind: 'make'; readonly path: string; readonly type: EntryType }
+  | { readonly kind: 'create'; readonly path: string; readonly type: EntryType }
   /** Change an entry's content or attributes, or add a hard link to it. */
-  | { readonly kind: 'alter'; readonly path: string }
+  | { readonly kind: 'modify'; readonly path: string }
   /** `hasEntries`: the caller knows that the directory is not empty, so it need not be listed. */
   | { readonly kind: 'remove'; readonly path: string; readonly hasEntries?: boolean }
   /** Move an entry with its subtree. The target's directory need not exist yet. */
@@ -124,7 +124,7 @@ export type PlannedChange =
   /**
    * Rename or hard-link from one directory to another: the `EXDEV` check. Neither need exist yet.
    */
-  | { readonly kind: 'pass'; readonly path: string; readonly to: string };
+  | { readonly kind: 'cross-directory'; readonly path: string; readonly to: string };
 
 /** Throws the error that the change would get from a policy or a mount, and changes nothing. */
 export type Preflight = (change: PlannedChange) => Task;

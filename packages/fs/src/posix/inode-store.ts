@@ -25,9 +25,9 @@ export interface InodeStore<Node> {
   /**
    * For a store with a read set: called after a lookup that followed a symlink or found nothing.
    */
-  noteLookup?(lookup: Lookup<Node>): Task;
+  recordLookup?(lookup: Lookup<Node>): Task;
   /** For a store with a read set: called before a write to a path that led through symlinks. */
-  noteChange?(resolved: ResolvedPath<Node>): Task;
+  recordWrite?(resolved: ResolvedPath<Node>): Task;
   /** A root is its own parent. */
   parentOf(directory: Node): Node;
   pathOf(node: Node): string;

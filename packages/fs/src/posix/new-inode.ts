@@ -20,7 +20,7 @@ let created = 0;
 export function newStat(
   { type, size, mode }: Pick<Stat, 'type' | 'size' | 'mode'>,
   parent: Stat,
-  { caller, clock, capabilities: capabilities = {} }: CreationContext,
+  { caller, clock, capabilities = {} }: CreationContext,
 ): Stat {
   const now = clock.now();
   const { uid, gid } = capabilities.owners === false ? parent : newOwner(caller, parent);

@@ -47,9 +47,9 @@ export function toSequentialHandle(
   }
 
   return guardHandle({
-    read: isToRead ? (buffer) => lock.hold(true, read(buffer)) : undefined,
-    write: isToRead ? undefined : (bytes) => lock.hold(true, write(bytes)),
-    close: () => lock.hold(true, file.close()),
+    read: isToRead ? (buffer) => lock.exclusive(read(buffer)) : undefined,
+    write: isToRead ? undefined : (bytes) => lock.exclusive(write(bytes)),
+    close: () => lock.exclusive(file.close()),
   });
 }
 

@@ -46,7 +46,7 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
     const resolved = yield* resolve(store, path, follow);
     const node = nodeAt(store, resolved);
     yield* store.checkAccess(node, permission);
-    if (permission === 'own' && resolved.links) yield* noteChange(store, resolved);
+    if (permission === 'own' && resolved.links) yield* recordWrite(store, resolved);
     return node;
   }
 
@@ -62,7 +62,7 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
     const resolved = yield* resolve(store, path, 'never');
     assertAbsent(resolved);
     yield* store.checkAccess(resolved.directory, 'write');
-    if (resolved.links) yield* noteChange(store, resolved);
+    if (resolved.links) yield* recordWrite(store, resolved);
     yield* store.makeDirectory(resolved, mode);
   }
 
@@ -141,7 +141,7 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
       assertAbsent(resolved);
       if (resolved.slash) throwErrno('ENOENT');
       yield* store.checkAccess(resolved.directory, 'write');
-      if (resolved.links) yield* noteChange(store, resolved);
+      if (resolved.links) yield* recordWrite(store, resolved);
       yield* store.makeSymlink(resolved, target);
     },
 
@@ -156,7 +156,7 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
       if (store.assertSameDevice) yield* store.assertSameDevice(home, resolved.directory);
       yield* store.checkAccess(resolved.directory, 'write');
       if (isDirectory(node)) throwErrno('EPERM');
-      if (resolved.links) yield* noteChange(store, resolved);
+      if (resolved.links) yield* recordWrite(store, resolved);
       yield* store.makeHardLink(node, resolved);
     },
 
@@ -188,7 +188,7 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
       if (movesDirectory && store.pathOf(from.directory) !== store.pathOf(to.directory)) {
         yield* store.checkAccess(node, 'write');
       }
-      for (const resolved of [from, to]) if (resolved.links) yield* noteChange(store, resolved);
+      for (const resolved of [from, to]) if (resolved.links) yield* recordWrite(store, resolved);
       yield* store.move(node, to);
     },
 
@@ -198,7 +198,7 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
       const node = nodeAt(store, resolved);
       if (!resolved.slash) yield* store.checkAccess(resolved.directory, 'write');
       if (isDirectory(node)) throwErrno('EISDIR');
-      if (resolved.links) yield* noteChange(store, resolved);
+      if (resolved.links) yield* recordWrite(store, resolved);
       yield* store.remove(node);
     },
 
@@ -210,7 +210,7 @@ export function posixTaskFs<Node>(store: InodeStore<Node>): TaskFs {
       if (!node) throwMissing(name);
       yield* store.checkAccess(directory, 'write');
       if (!isDirectory(node)) throwErrno('ENOTDIR');
-      if (resolved.links) yield* noteChange(store, resolved);
+      if (resolved.links) yield* recordWrite(store, resolved);
       yield* store.remove(node);
     },
 
@@ -263,19 +263,19 @@ function* resolveForOpen<Node>(
   if (exclusive || (create && !resolved.node)) {
     assertAbsent(resolved);
     yield* store.checkAccess(resolved.directory, 'write');
-    if (resolved.links) yield* noteChange(store, resolved);
+    if (resolved.links) yield* recordWrite(store, resolved);
     return resolved;
   }
   const node = nodeAt(store, resolved);
   if ((write || create) && store.typeOf(node) === 'directory') throwErrno('EISDIR');
   if (write) yield* store.checkAccess(node, 'write');
   if (read) yield* store.checkAccess(node, 'read');
-  if (write && resolved.links) yield* noteChange(store, resolved);
+  if (write && resolved.links) yield* recordWrite(store, resolved);
   return resolved;
 }
 
-function* noteChange<Node>(store: InodeStore<Node>, resolved: ResolvedPath<Node>): Task {
-  if (store.noteChange) yield* store.noteChange(resolved);
+function* recordWrite<Node>(store: InodeStore<Node>, resolved: ResolvedPath<Node>): Task {
+  if (store.recordWrite) yield* store.recordWrite(resolved);
 }
 
 /** Removes the operations that `base` lacks, except those in `own`, which do not depend on it. */

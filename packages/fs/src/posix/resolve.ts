@@ -14,7 +14,7 @@ export type Follow = 'always' | 'never' | 'with-slash' | 'without-slash';
 
 /**
  * Resolves a path in a store. Only the last component may be missing. With a `purpose`, followed
- * symlinks and missing names are reported to the store's `noteLookup`.
+ * symlinks and missing names are reported to the store's `recordLookup`.
  */
 export function* resolve<Node>(
   store: InodeStore<Node>,
@@ -41,9 +41,9 @@ export function* resolve<Node>(
     const type = node && store.typeOf(node);
 
     const isFollowed = node && type === 'symlink' && (!isLast || follows(follow, slash));
-    if (purpose && store.noteLookup && (!node || (links && isLast && !isFollowed))) {
+    if (purpose && store.recordLookup && (!node || (links && isLast && !isFollowed))) {
       const missing = node ? undefined : { directory, name, rest: rest.slice(end) };
-      yield* store.noteLookup({ purpose, links, missing });
+      yield* store.recordLookup({ purpose, links, missing });
     }
 
     if (isFollowed) {

@@ -16,10 +16,10 @@ export abstract class SingleCallTask<T> implements Task<T> {
   private hasStarted = false;
 
   /** Makes the call. */
-  protected abstract make(): unknown;
+  protected abstract call(): unknown;
 
   /** Converts the call's error to the one that the task throws. */
-  protected abstract describe(error: unknown): Error;
+  protected abstract toError(error: unknown): Error;
 
   /** Converts the call's result to the one that the task returns. */
   protected convert(value: unknown): T {
@@ -31,16 +31,16 @@ export abstract class SingleCallTask<T> implements Task<T> {
     this.hasStarted = true;
     let value: unknown;
     try {
-      value = this.make();
+      value = this.call();
     } catch (error) {
-      throw this.describe(error);
+      throw this.toError(error);
     }
     if (!isSyncMode() && isPromise(value)) return { done: false, value };
     return { done: true, value: this.convert(value) };
   }
 
   throw(error: unknown): State<T> {
-    throw this.describe(error);
+    throw this.toError(error);
   }
 
   [Symbol.iterator](): this {
@@ -70,7 +70,7 @@ export class PortCall<T> extends SingleCallTask<T> {
     super();
   }
 
-  protected make(): unknown {
+  protected call(): unknown {
     const isSync = isSyncMode();
     const target = isSync && this.path === undefined ? (this.owner as FileSystem).sync : this.owner;
     if (!target) throwErrno('ENOTSUP', 'the file system has no `sync` operations');
@@ -78,7 +78,7 @@ export class PortCall<T> extends SingleCallTask<T> {
     return (isSync ? method : (eagerForms.get(method) ?? method)).apply(target, this.args);
   }
 
-  protected describe(error: unknown): Error {
+  protected toError(error: unknown): Error {
     return wrapError(
       error,
       this.name,

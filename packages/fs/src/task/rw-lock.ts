@@ -20,7 +20,7 @@ export class RwLock {
   }
 
   /** Runs a task under the lock. A sync task cannot wait, so it ignores the lock: see `Serial`. */
-  *hold<T>(isExclusive: boolean, task: Task<T>): Task<T> {
+  *run<T>(isExclusive: boolean, task: Task<T>): Task<T> {
     if (isSyncMode()) return yield* task;
     if (!this.#first && this.#admits(isExclusive)) this.#acquire(isExclusive);
     else yield new Promise<void>((wake) => this.#enqueue({ isExclusive, wake }));
@@ -29,6 +29,16 @@ export class RwLock {
     } finally {
       this.#release();
     }
+  }
+
+  /** Runs a task as the only holder. */
+  exclusive<T>(task: Task<T>): Task<T> {
+    return this.run(true, task);
+  }
+
+  /** Runs a task alongside other shared holders. */
+  shared<T>(task: Task<T>): Task<T> {
+    return this.run(false, task);
   }
 
   #acquire(isExclusive: boolean): void {

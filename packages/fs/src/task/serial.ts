@@ -69,7 +69,7 @@ export class Serial {
 
   /** Runs one call under the lock, invoking `start` for each attempt. */
   run<T>(start: () => Task<T>, isExclusive: boolean, kind?: CallKind): Task<T> {
-    return this.lock.hold(isExclusive, this.#runWithRetries(start, kind));
+    return this.lock.run(isExclusive, this.#runWithRetries(start, kind));
   }
 
   /** Advances and returns a logical clock, for telling what happened since a call's `startedAt`. */

@@ -57,7 +57,7 @@ const BACKUP_LIFETIME_MS = 60 * 60 * 1000;
  * `'staged'` is new content, `'backup'` is old content for a rollback, and `'kept'` is old content
  * that no clean-up may delete.
  */
-export type TempPurpose = 'staged' | 'spare' | 'kept';
+export type TempPurpose = 'staged' | 'backup' | 'kept';
 
 /** Identifies this instance of the module. A process has one per worker thread and per build. */
 let realm: string | undefined;
@@ -76,7 +76,7 @@ export class CommitTempNames {
 
   next({ fs }: Endpoint, purpose: TempPurpose = 'staged'): string {
     const owner = `${fs.traits?.processes?.own ?? ''}_${(realm ??= randomName())}_${this.#commit}`;
-    const time = purpose === 'spare' ? `_${Math.floor(nowOn(fs.traits)).toString(36)}` : '';
+    const time = purpose === 'backup' ? `_${Math.floor(nowOn(fs.traits)).toString(36)}` : '';
     const extension = purpose === 'kept' ? purpose : 'tmp';
     return `.treeport-${owner}_${(this.#count++).toString(36)}${time}.${extension}`;
   }
@@ -106,9 +106,9 @@ export function commitStateOf(name: string, traits: Traits | undefined) {
   if (commit === undefined) return undefined;
   const isActive =
     ownerRealm === realm ? activeCommits.has(commit) : traits?.processes?.isRunning(process!);
-  if (isActive) return 'at work';
+  if (isActive) return 'active';
   const isRecent = time !== undefined && nowOn(traits) - parseInt(time, 36) < BACKUP_LIFETIME_MS;
-  return isActive === undefined && isRecent ? 'in doubt' : (extension as 'tmp' | 'kept');
+  return isActive === undefined && isRecent ? 'unknown' : (extension as 'tmp' | 'kept');
 }
 
 export function isCommitTempName(name: string): boolean {

@@ -1,8 +1,10 @@
-import { attempt, runAsync, runSync, Serial, toTaskFs } from '@treeport/fs';
-import { errorCodeOf, intercept } from '@treeport/test-support/adapters';
 import { confineFs, overlayFs, readText, readTree, symlink } from 'treeport/core';
 import { memoryFs } from 'treeport/memory';
 import { describe, expect, test } from 'vitest';
+import { errorCodeOf, intercept } from '@treeport/test-support/adapters';
+import { Serial } from '../../src/task/serial.ts';
+import { toTaskFs } from '../../src/task/task-fs.ts';
+import { attempt, runAsync, runSync } from '../../src/task/task.ts';
 
 /**
  * A base that logs its calls. `interrupt(call, action)` runs `action` once, after that async call

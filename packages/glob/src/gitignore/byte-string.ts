@@ -27,6 +27,6 @@ export function textToByteString(text: string): string {
 }
 
 /** Converts a byte string, or a Latin-1 string, back to its bytes. */
-export function bytesOfText(byteString: string): Uint8Array {
+export function byteStringToBytes(byteString: string): Uint8Array {
   return Uint8Array.from(byteString, (character) => character.charCodeAt(0) & 0xff);
 }

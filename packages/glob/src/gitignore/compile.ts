@@ -56,7 +56,7 @@ export function compileIgnoreRules(
 function compileLine(line: string, ignoresCase: boolean): Rule | undefined {
   if (line.startsWith('#')) return undefined;
   const excludes = !line.startsWith('!');
-  const text = trimLine(line).slice(excludes ? 0 : 1);
+  const text = trimIgnoreLine(line).slice(excludes ? 0 : 1);
   const isDirectoryOnly = text.endsWith('/');
   const pattern = isDirectoryOnly ? text.slice(0, -1) : text;
   const matchesFullPath = pattern.includes('/');
@@ -89,7 +89,7 @@ export function ignoreLinesOf(patterns: string | readonly string[]): string[] {
 }
 
 /** Removes trailing spaces as git does, keeping one that a backslash escapes. */
-export function trimLine(line: string): string {
+export function trimIgnoreLine(line: string): string {
   let end = 0;
   for (let index = 0; index < line.length; index++) {
     if (line[index] !== ' ') end = (line[index] === '\\' ? ++index : index) + 1;
@@ -104,5 +104,5 @@ export function withoutDirectoryExceptions(lines: readonly string[]): string[] {
 
 /** Whether a pattern consists only of stars and slashes, with a trailing slash. */
 export function matchesEveryDirectory(pattern: string): boolean {
-  return /^(?:\*+\/)+$/.test(trimLine(pattern));
+  return /^(?:\*+\/)+$/.test(trimIgnoreLine(pattern));
 }

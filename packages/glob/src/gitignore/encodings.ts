@@ -1,7 +1,7 @@
 // Detects the encodings in an ignore file, which can have several: a shell appends in its own
 // encoding, so PowerShell's `>>` adds UTF-16 to a UTF-8 file, and `echo` in bash adds UTF-8 to a
 // UTF-16 file. "Wide" means UTF-16 or UTF-32, and "narrow" means UTF-8 or a single-byte encoding.
-import { bytesOfText, bytesToByteString, textToByteString } from './byte-string.ts';
+import { bytesToByteString, byteStringToBytes, textToByteString } from './byte-string.ts';
 
 /** A contiguous range of a file in one encoding. */
 interface EncodedSegment {
@@ -106,7 +106,7 @@ function isNarrow(latin1: string, from: number, to: number, newline: string): bo
 
 /** Whether the bytes are valid UTF-8 without control characters. Wide text rarely passes by chance. */
 function isUtf8Text(latin1: string): boolean {
-  return !/[^\P{Cc}\t\r]|\ufffd/u.test(utf8.decode(bytesOfText(latin1)));
+  return !/[^\P{Cc}\t\r]|\ufffd/u.test(utf8.decode(byteStringToBytes(latin1)));
 }
 
 function decodeWide(bytes: Uint8Array, { width, isLittleEndian }: WideStart): EncodedSegment {

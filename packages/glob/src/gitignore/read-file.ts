@@ -1,6 +1,6 @@
 // Splits the bytes of an ignore file into lines. It accepts encodings and line endings that git
 // does not, with a warning, because a rule that is silently dropped could expose or delete a file.
-import { bytesOfText, textToByteString } from './byte-string.ts';
+import { byteStringToBytes, textToByteString } from './byte-string.ts';
 import { splitLines } from './compile.ts';
 import { splitByEncoding } from './encodings.ts';
 
@@ -36,14 +36,14 @@ export function readIgnoreFile(bytes: Uint8Array): IgnoreFileContent {
   if (wideEncoding && segments.length > 1)
     problem = `part of it is ${wideEncoding}, which git cannot read; it was obeyed`;
   else if (wideEncoding) problem = savedAs(`as ${wideEncoding}`);
-  else if (usesBareCr) problem = savedAs('with a bare return after each line');
+  else if (usesBareCr) problem = savedAs('with a bare CR after each line');
   else problem = describeNonUtf8Line(lines);
   return { lines, warning: problem && `${problem}. Save it as UTF-8, with LF or CRLF` };
 }
 
 function describeNonUtf8Line(lines: readonly string[]): string | undefined {
   const isNonUtf8 = (line: string) =>
-    /[^ -~]/.test(line) && utf8.decode(bytesOfText(line)).includes('\ufffd');
+    /[^ -~]/.test(line) && utf8.decode(byteStringToBytes(line)).includes('\ufffd');
   const index = lines.findIndex((line) => !line.startsWith('#') && isNonUtf8(line));
   if (index < 0) return undefined;
   return `line ${index + 1} is not UTF-8, so it matches only names in its own encoding`;

@@ -25,7 +25,7 @@ export interface CompiledGlob {
  * Compiles a glob. It also matches its own text, so `[slug].js` matches the file of that name.
  * Throws a `PatternError` if it exceeds a limit.
  */
-export function compilePattern(glob: string, caseSensitive: boolean): CompiledGlob {
+export function compileGlob(glob: string, caseSensitive: boolean): CompiledGlob {
   const normalized = glob.normalize('NFC').replace(/(?<=[^/])\/$/, '');
   const matchesFullPath = normalized.includes('/');
   const body = normalized.replace(/^\.?\//, '');

@@ -8,7 +8,7 @@
 // sandbox has no run to learn from, so it protects the suggestions as well as the pattern, or
 // throws.
 import type { Task } from '@treeport/fs';
-import { trimLine } from '../gitignore/compile.ts';
+import { trimIgnoreLine } from '../gitignore/compile.ts';
 import { escapePattern, expandBraces } from '../glob/tokenize.ts';
 import { certainSuggestion, type PatternDiagnostic, type PatternSuggestion } from './diagnostic.ts';
 import { lintPath, type PatternRoot } from './path-lint.ts';
@@ -24,7 +24,7 @@ export function* lintIgnoreLine(
   lookupRoots = roots,
 ): Task<PatternDiagnostic | undefined> {
   // `!(a)` keeps its `!`: it is more likely an extglob than an exception for the name `(a)`.
-  const pattern = trimLine(line.replace(/^!(?!\(.*\)$)/, ''));
+  const pattern = trimIgnoreLine(line.replace(/^!(?!\(.*\)$)/, ''));
   if (pattern.startsWith('#')) {
     // A comment without spaces, such as `#notes#`, may be meant as a file name.
     if (!/^#\S*[^#\s]\S*$/.test(pattern)) return undefined;

@@ -2,7 +2,7 @@
 // than the root. For the root `/srv/site`, it suggests `/uploads` for `/srv/site/uploads`,
 // `site/uploads`, `../site/uploads` and `~/uploads`.
 import { attempt, failed, isWithin, joinPath, type Task, type TaskFs } from '@treeport/fs';
-import { compilePattern } from '../glob/compile.ts';
+import { compileGlob } from '../glob/compile.ts';
 import { escapePattern } from '../glob/tokenize.ts';
 import type { PatternDiagnostic, PatternSuggestion } from './diagnostic.ts';
 
@@ -79,7 +79,7 @@ export function* lintPath(
   if (!startsOutside && (yield* existsBelowAny(lookupRoots, components))) return undefined;
   const lastRoot = roots.at(-1);
   return {
-    problem: 'is not spelt from the root',
+    problem: 'is not relative to the root',
     suggestions,
     isEvident,
     isHostPath,
@@ -155,7 +155,7 @@ function countComponentsMatchingRoot({ path, realPath = path }: PatternRoot, com
     if (glob === undefined || (index === 0 && glob.includes('*'))) return 0;
     // A `**` matches the rest of the root's path. It is not counted, as it also matches below the root.
     if (glob === '**') return index;
-    if (!compilePattern(glob, false).matches({ name, relativePath: name })) return 0;
+    if (!compileGlob(glob, false).matches({ name, relativePath: name })) return 0;
   }
   return root.length;
 }

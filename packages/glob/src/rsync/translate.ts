@@ -44,7 +44,7 @@ export function ignoreLinesForRsync(rules: readonly RsyncRule[]): string[] {
  * Rewrites gitignore lines that are relative to a directory so that they are relative to its child
  * `name`. For the name `src`, `/src/a` becomes `/a`, `/lib/a` is dropped, and `*.log` is unchanged.
  */
-export function ignoreLinesBelow(name: string, lines: readonly string[]): string[] {
+export function rebaseIgnoreLines(name: string, lines: readonly string[]): string[] {
   return lines.flatMap((line) => {
     const [, negation, body, slash] = /^(!?)(.*?)(\/?)$/s.exec(line) as unknown as string[];
     if (!body!.includes('/')) return line;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { seeded } from '@treeport/test-support/seeded';
-import { bytesOfText } from '../../src/gitignore/byte-string.ts';
+import { byteStringToBytes } from '../../src/gitignore/byte-string.ts';
 import { readIgnoreFile } from '../../src/gitignore/read-file.ts';
 import fc from 'fast-check';
 
@@ -13,7 +13,7 @@ const ENCODERS = {
 };
 const linesOf = (bytes) =>
   readIgnoreFile(bytes)
-    .lines.map((line) => Buffer.from(bytesOfText(line)).toString())
+    .lines.map((line) => Buffer.from(byteStringToBytes(line)).toString())
     .filter(Boolean);
 
 // The UTF-16 of 上 and 海上 contains the byte of a newline, and that of 一 a zero in the low byte.

@@ -12,7 +12,7 @@ test.each([
   ['UTF-16', utf16(`\ufeff${text}`.replaceAll('\n', '\r\n')), 'saved as UTF-16'],
   ['big-endian UTF-16 without a byte-order mark', utf16(text).swap16(), 'saved as UTF-16'],
   ['UTF-32', utf32(`\ufeff${text}`), 'saved as UTF-32'],
-  ['bare CR line endings', Buffer.from(text.replaceAll('\n', '\r')), 'a bare return'],
+  ['bare CR line endings', Buffer.from(text.replaceAll('\n', '\r')), 'a bare CR'],
 ])('readIgnoreFile decodes a file saved with %s', (_, bytes, warning) => {
   const file = readIgnoreFile(bytes);
   const results = ['a.log', 'naïve/', 'a'].map((path) =>

@@ -41,7 +41,7 @@ import { constants } from './core/host.ts';
 import { Dirent, Stats } from './core/stats.ts';
 import { Dir, opendir } from './dir.ts';
 import { acceptingFileHandle, NodeFileHandle } from './file-handle.ts';
-import { streamsOn, type StreamApi } from './streams.ts';
+import { createStreamApi, type StreamApi } from './streams.ts';
 import { unsupportedPromiseStubs, unsupportedStubs } from './unsupported.ts';
 import * as descriptors from './calls/descriptors.ts';
 
@@ -133,7 +133,7 @@ const PROMISIFY_CUSTOM = Symbol.for('nodejs.util.promisify.custom');
  */
 export function buildFacade(context: FsContext): Record<string, unknown> {
   const fs: Record<string, unknown> = {};
-  const streams = streamsOn(fs);
+  const streams = createStreamApi(fs);
   const { F_OK, R_OK, W_OK, X_OK } = constants;
   const implemented = {
     ...buildSyncApi(context),

@@ -2,13 +2,13 @@
 import type { Task } from '@treeport/fs';
 import { readDirents } from './calls/directories.ts';
 import { runAsPromise, runSyncOrThrow, runWithCallback } from './core/api-styles.ts';
-import { parseOptions, pathOf } from './core/arguments.ts';
+import { parseOptions, parsePath } from './core/arguments.ts';
 import type { FsContext } from './core/context.ts';
 import { codedError } from './core/errors.ts';
 import type { Dirent } from './core/stats.ts';
 
 export function* opendir(context: FsContext, file: unknown, options?: unknown): Task<Dir> {
-  const path = pathOf(file);
+  const path = parsePath(file);
   return new Dir(
     context,
     path,

@@ -21,7 +21,7 @@ const HOST_STREAM_CLASSES = hostFs && {
 };
 
 /** Returns stream classes and factories that do their I/O with the callback functions of `fs`. */
-export function streamsOn(fs: object) {
+export function createStreamApi(fs: object) {
   const ReadStream = createStreamClass('ReadStream', fs);
   const WriteStream = createStreamClass('WriteStream', fs);
   return {
@@ -36,7 +36,7 @@ export function streamsOn(fs: object) {
   };
 }
 
-export type StreamApi = ReturnType<typeof streamsOn>;
+export type StreamApi = ReturnType<typeof createStreamApi>;
 
 /**
  * Returns a constructor function, not a class: graceful-fs subclasses it by calling it with its own

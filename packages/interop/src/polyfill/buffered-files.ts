@@ -96,7 +96,7 @@ export function withBufferedFiles(io: WholeFileFs): PolyfilledFs {
   const openFiles = new Set<BufferedFile>();
   // Guards `openFiles` and every file in it. Path-based calls skip it while no file is open.
   const lock = new RwLock();
-  const locked = <T>(task: Task<T>) => lock.hold(true, task);
+  const locked = <T>(task: Task<T>) => lock.exclusive(task);
 
   /** Writes back and returns the open file at the real path that `resolvePath` finds, if any. */
   function* writeBackAt(resolvePath: Task<string>): Task<BufferedFile | undefined> {

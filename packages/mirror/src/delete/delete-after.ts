@@ -51,7 +51,7 @@ export class DelayedDeletions {
     const reopened = new Set<DestinationDirectory>();
     try {
       for (const { directory, plan, changes } of queue) {
-        if (!(yield* run.succeeds(reopen(directory, reopened)))) continue;
+        if (!(yield* run.tryOrReport(reopen(directory, reopened)))) continue;
         if (hasDirectoryHooks) yield* this.#keepModified(plan);
         yield* this.deleter.execute(directory, plan, changes);
       }

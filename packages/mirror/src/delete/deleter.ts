@@ -21,13 +21,13 @@ export class Deleter {
     const deletions = plan.filter(({ isKept }) => !isKept);
     if (deletions.length === 0) return false;
     for (const { path, stat } of deletions) {
-      if (!(yield* run.succeeds(guard.checkRemove(path, stat)))) return false;
+      if (!(yield* run.tryOrReport(guard.checkRemove(path, stat)))) return false;
     }
     // Reporting an earlier job may end the run (`onChange` throws), and nothing is deleted after that.
     yield* run.pool.drain();
     if (!(yield* this.#checkLimit(deletions))) return false;
     const root = plan[0]!;
-    if (!root.isKept && !(yield* run.succeeds(directory.prepareToWrite()))) return false;
+    if (!root.isKept && !(yield* run.tryOrReport(directory.prepareToWrite()))) return false;
 
     const removal = new SubtreeRemoval(this.context, deletions);
     try {
@@ -92,13 +92,13 @@ class SubtreeRemoval {
     const { io } = this.context.destination;
     for (const { parent } of this.deletions) {
       if (parent && !this.#wasMadeWritable.has(parent))
-        yield* run.succeeds(this.#makeWritable(parent));
+        yield* run.tryOrReport(this.#makeWritable(parent));
     }
     for (const deletion of this.deletions.toReversed()) {
       run.checkpoint();
       if (deletion.isKept) continue;
       const remove = deletion.stat.type === 'directory' ? io.rmdir : io.unlink;
-      if (yield* run.succeeds(ignoreEnoent(remove(deletion.path)))) this.removed.add(deletion);
+      if (yield* run.tryOrReport(ignoreEnoent(remove(deletion.path)))) this.removed.add(deletion);
       else keepWithAncestors(deletion);
     }
   }
@@ -109,8 +109,8 @@ class SubtreeRemoval {
     const { chmod, flush } = destination.io;
     for (const [directory, wasMadeWritable] of [...this.#wasMadeWritable].reverse()) {
       if (this.removed.has(directory)) continue;
-      if (settings.durable && flush) yield* run.succeeds(flush(directory.path));
-      if (wasMadeWritable) yield* run.succeeds(chmod!(directory.path, directory.stat.mode));
+      if (settings.durable && flush) yield* run.tryOrReport(flush(directory.path));
+      if (wasMadeWritable) yield* run.tryOrReport(chmod!(directory.path, directory.stat.mode));
     }
   }
 

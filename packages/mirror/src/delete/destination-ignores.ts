@@ -22,7 +22,7 @@ import {
 } from '@treeport/fs';
 import { compileIgnoreRules, PatternError, readIgnoreFile } from '@treeport/glob';
 import {
-  GIT,
+  GIT_DIRECTORY,
   IGNORE_FILE,
   ignoredBy,
   IgnoreFiles,
@@ -123,7 +123,7 @@ export class DestinationIgnores {
    * has not reached, so the change cannot wait for them as that of a `.gitignore` does.
    */
   *wouldLoseExcludeRules(path: string, source?: Entry): Task<boolean> {
-    if (!path.endsWith(`/${GIT}/info/exclude`)) return false;
+    if (!path.endsWith(`/${GIT_DIRECTORY}/info/exclude`)) return false;
     const withoutComments = (lines: string[]) => lines.filter((line) => !/^(?:#|$)/.test(line));
     const oldRules = withoutComments(yield* readLines(this.context.destination, path, 'file'));
     const newLines = source ? yield* readLines(this.context.source, source.path, source.type) : [];
@@ -183,17 +183,22 @@ export class DestinationIgnores {
       // Unlike in git, the outer rules still apply in a nested repository. They can only protect more.
       const chain = ignoredAncestor
         ? undefined
-        : yield* this.#ignoreFiles.below(outer.chain, directory, listing, outer.chain);
+        : yield* this.#ignoreFiles.chainForSubdirectory(
+            outer.chain,
+            directory,
+            listing,
+            outer.chain,
+          );
       rules = { base: outer.base, chain, ignoredAncestor };
     } else {
       // The root, or the target of a kept symlink outside it.
       const realPath = yield* futureRealPath(this.context.destination.io, path);
-      const above = yield* this.#ignoreFiles.above({ realPath });
+      const above = yield* this.#ignoreFiles.inheritedRules({ realPath });
       // A destination that is itself ignored, such as `dist`, is still meant to be cleaned. Outer
       // rules such as `.env` apply in it, unless they ignore every name, as `*` does.
       const ignoresAll = above.ignoredAs !== undefined && ignoredBy(above.chain, CATCH_ALL_PROBE);
       const outer = ignoresAll ? undefined : above.chain;
-      const chain = yield* this.#ignoreFiles.own(outer, { path, relativePath: '' }, listing);
+      const chain = yield* this.#ignoreFiles.addOwnFile(outer, { path, relativePath: '' }, listing);
       rules = { base: path, chain, ignoredAncestor: undefined };
     }
     this.#rulesByDirectory.set(path, rules);

@@ -39,8 +39,8 @@ export class ExtraneousEntries {
       if (yield* isNeededByCommit(this.context, entry, path)) continue;
       if (yield* this.planner.isProtectedByFilter({ entry, path, scope: directory.scope }))
         continue;
-      if (!(yield* run.succeeds(directory.prepareToWrite()))) return;
-      yield* run.succeeds(removeAll(destination.io, path));
+      if (!(yield* run.tryOrReport(directory.prepareToWrite()))) return;
+      yield* run.tryOrReport(removeAll(destination.io, path));
     }
   }
 }

@@ -38,7 +38,7 @@ export function keepWithAncestors(deletion: PlannedDeletion | undefined): void {
 
 /** Applies the filters, the ignore files and the guards to each entry that could be deleted. */
 export class DeletionPlanner {
-  /** @param reasonToKeep The command's `reasonToSpare` hook, adapted to take a destination path. */
+  /** @param reasonToKeep The command's `reasonToProtect` hook, adapted to take a destination path. */
   constructor(
     private readonly context: PassContext,
     private readonly ignores: DestinationIgnores | undefined,
@@ -53,7 +53,7 @@ export class DeletionPlanner {
     let hasExaminedAll = true;
     for (let candidate = stack.pop(); candidate; candidate = stack.pop()) {
       context.run.checkpoint();
-      const isExamined = yield* context.run.succeeds(this.#examine(candidate, plan, stack));
+      const isExamined = yield* context.run.tryOrReport(this.#examine(candidate, plan, stack));
       if (!isExamined) keepWithAncestors(candidate.parent);
       hasExaminedAll &&= isExamined;
     }
@@ -69,7 +69,7 @@ export class DeletionPlanner {
   /** Whether a filter excludes or protects an entry. It is then kept even in a type conflict. */
   *isProtectedByFilter({ entry, path, scope }: Candidate): Task<boolean> {
     const { filter } = this.context;
-    return (yield* filter.excludes(scope, entry)) || (yield* filter.shields(entry, path));
+    return (yield* filter.excludes(scope, entry)) || (yield* filter.isProtected(entry, path));
   }
 
   /** Whether the destination's ignore files or the command's hook protect an entry. */
@@ -126,13 +126,13 @@ export class DeletionPlanner {
       if (yield* this.isProtectedByFilter(candidate)) return 'left out';
     } else {
       if (!scope.isSelected || !(yield* filter.selectsFile(scope, entry))) return 'left out';
-      if (yield* filter.shields(entry, path)) return 'left out';
+      if (yield* filter.isProtected(entry, path)) return 'left out';
     }
     if (!isTempFile(entry) && (yield* this.isProtectedByIgnoresOrHook(candidate)))
       return 'left out';
     if (!isDirectory) return 'selected';
-    const isWithinDepth = filter.reachesBelow({ level: entry.level - 1 });
-    return isWithinDepth ? yield* filter.judge(entry) : 'left out';
+    const isWithinDepth = filter.canDescend({ level: entry.level - 1 });
+    return isWithinDepth ? yield* filter.classifyDirectory(entry) : 'left out';
   }
 
   /** Returns whether a directory is a mount point. A bind mount may have its parent's device. */

@@ -30,7 +30,7 @@ export function* checkEmptySource(
   const destinationRoot = locateRoot(endpoints.destination, destination);
   const run = new RunContext({ signal: settings.signal });
   // A file system error is dropped here. The pass will hit it again and report it.
-  const contents = yield* run.guard(attempt(classify(sourceListing)), () => run);
+  const contents = yield* run.withErrorBoundary(attempt(classify(sourceListing)), () => run);
   if (contents !== 'empty') return contents === 'all excluded' ? contents : 'ok';
   if ((yield* endpoints.destination.io.readdir(roots.destinationPath)).length === 0) return 'ok';
   throw emptySourceError(roots, 'is empty and the destination is not, so everything there');
@@ -41,7 +41,7 @@ export function* checkEmptySource(
     const excludesOnly = { ...filters, fileIncludes: undefined, directoryIncludes: undefined };
     const filter = new EntryFilter(run, excludesOnly, { exclude, gitignore, prune, hoist });
     const ignores = gitignore
-      ? yield* new IgnoreFiles(endpoints.source.io, run).atRoot(source, listing)
+      ? yield* new IgnoreFiles(endpoints.source.io, run).chainForRoot(source, listing)
       : undefined;
     let isAnyExcluded = false;
     for (const entry of entriesOf(source.entry, listing)) {
@@ -67,7 +67,10 @@ export function allExcludedError(roots: Roots): TreeportError {
 
 function* isIncluded(filter: EntryFilter, scope: FilterScope, entry: Entry): Task<boolean> {
   if (entry.type !== 'directory') return yield* filter.selectsFile(scope, entry);
-  return !(yield* filter.excludes(scope, entry)) && (yield* filter.judge(entry)) !== 'left out';
+  return (
+    !(yield* filter.excludes(scope, entry)) &&
+    (yield* filter.classifyDirectory(entry)) !== 'left out'
+  );
 }
 
 function emptySourceError({ source }: Roots, problem: string): TreeportError {

@@ -48,6 +48,6 @@ export interface MirrorHooks {
    * returned reason vetoes the deletion, and goes into a `SPARED` warning. The command uses this
    * where a rule file is ambiguous and one reading of it excludes the entry.
    */
-  readonly reasonToSpare?:
+  readonly reasonToProtect?:
     ((relativePath: string, isDirectory: boolean) => string | undefined) | undefined;
 }

@@ -67,7 +67,7 @@ export class DirectoryScanner {
         directory.existing?.type === 'symlink' && (yield* this.#tryKeepSymlink(directory));
       directory.isProtected =
         parent.isProtected ||
-        (yield* filter.shields(entry, path)) ||
+        (yield* filter.isProtected(entry, path)) ||
         (yield* this.#isProtectedByDestinationName(directory, parent));
       if (isKeptSymlink && (yield* this.#isTargetProtected(directory)))
         directory.isProtected = true;
@@ -163,7 +163,9 @@ export class DirectoryScanner {
     if (root === undefined || !isWithin(root, target)) return false;
     this.pathAliases.add(path, pathBelow(root, target));
     for (let each = target; each !== root; each = parentPath(each)) {
-      if (yield* filter.sparesAs({ ...entry, path: each, relativePath: pathBelow(root, each) }))
+      if (
+        yield* filter.isProtectedAs({ ...entry, path: each, relativePath: pathBelow(root, each) })
+      )
         return true;
     }
     return false;

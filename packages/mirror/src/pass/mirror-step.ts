@@ -60,7 +60,7 @@ export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
     const slot = yield* worklist.advanceTo(entry);
     if (parent.state === 'blocked') return false;
     const sourceStat = yield* attempt(this.#statUnlessDestination(entry));
-    if (failed(sourceStat)) yield* lister.report(sourceStat);
+    if (failed(sourceStat)) yield* lister.reportError(sourceStat);
     if (failed(sourceStat) || !sourceStat) return false;
     const changes = recorder.subtree(parent.changes, slot);
     this.#reached = new DestinationDirectory(destination, { entry, sourceStat, changes }, parent);
@@ -73,7 +73,7 @@ export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
     const { writer } = this.handlers;
     const directory = this.#reached;
     const listing = yield* lister.read(frame, parent ? undefined : roots.sourceListing);
-    if (failed(listing)) return void (yield* lister.report(listing));
+    if (failed(listing)) return void (yield* lister.reportError(listing));
     if (parent && (yield* writer.failIfNameTaken(parent.directory, parent.names, frame.entry)))
       return;
 
@@ -87,7 +87,7 @@ export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
     if (directory.state === 'blocked') return void (yield* this.#scheduleFinish(directory));
     // A visit may write in the directory, even if its source is read-only.
     if (settings.visit && directory.state === 'ready')
-      yield* run.succeeds(directory.makeWritable());
+      yield* run.tryOrReport(directory.makeWritable());
     return worklist;
   }
 
@@ -160,7 +160,7 @@ export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
     let listing = sourceListing;
     if (settings.writes) yield* scanner.inspect(directory, siblings);
     // Under `oneFileSystem` a mount point in the source is listed as empty. That must delete nothing.
-    if (frame.isElsewhere) directory.isProtected = true;
+    if (frame.isOtherDevice) directory.isProtected = true;
     if (settings.createDirs && directory.isSelected) {
       if (!(yield* handlers.writer.writeDirectory(directory, siblings))) return undefined;
       if (!directory.parent && !directory.existing && !directory.isContainerOnly) {
@@ -185,7 +185,7 @@ export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
   /** Adds a job that finishes the directory once all earlier jobs, and so all its files, have ended. */
   #scheduleFinish(directory: DestinationDirectory): Task {
     const report = (result: FinishResult) => this.#reportFinish(directory, result);
-    return this.context.run.pool.addLast(this.#tryFinish(directory), report);
+    return this.context.run.pool.addBarrier(this.#tryFinish(directory), report);
   }
 
   *#tryFinish(directory: DestinationDirectory): Task<FinishResult> {

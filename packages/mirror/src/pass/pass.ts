@@ -96,12 +96,12 @@ export function* createPass(inputs: PassInputs, totalResult?: () => Result): Tas
   const destinationRoot = commonDestination ?? roots.destinationPath;
   const ignores =
     ignoredEntries && new DestinationIgnores(context, ignoredEntries, destinationRoot);
-  const { reasonToSpare } = hooks;
+  const { reasonToProtect } = hooks;
   const planner = new DeletionPlanner(
     context,
     ignores,
-    reasonToSpare &&
-      ((path, isDirectory) => reasonToSpare(pathBelow(destinationRoot, path), isDirectory)),
+    reasonToProtect &&
+      ((path, isDirectory) => reasonToProtect(pathBelow(destinationRoot, path), isDirectory)),
   );
   const deleter = new Deleter(context);
   const delayed = new DelayedDeletions(context, deleter);
@@ -132,13 +132,14 @@ export function* createPass(inputs: PassInputs, totalResult?: () => Result): Tas
   );
   const { lister, filter, recorder } = context;
   const { fs } = endpoints.source;
-  const traversal = new Traversal({ fs, run, lister, selection: filter, step }, settings);
+  const traversal = new Traversal({ fs, run, lister, filter, step }, settings);
 
   const result = () => ({ ...traversal.result(), ...recorder.totals() });
   const resultOnStop = totalResult ?? result;
   return {
-    run: () => run.guard(traversal.traverse(), resultOnStop, () => step.restoreModes()),
-    runDelayedDeletions: (isComplete) => run.guard(delayed.execute(isComplete), resultOnStop),
+    run: () => run.withErrorBoundary(traversal.traverse(), resultOnStop, () => step.restoreModes()),
+    runDelayedDeletions: (isComplete) =>
+      run.withErrorBoundary(delayed.execute(isComplete), resultOnStop),
     result,
   };
 }
@@ -158,7 +159,7 @@ function createContext(inputs: PassInputs, run: RunContext) {
     run,
     filter,
     lister: new DirectoryLister(
-      { io: endpoints.source.io, run, root: roots.source, selection: filter, audit: linter },
+      { io: endpoints.source.io, run, root: roots.source, filter, linter },
       settings,
     ),
     linter,

@@ -92,7 +92,7 @@ export class DirectoryWorklist {
       else yield* this.#delete(entry, slot);
     } else if (settings.copyFiles && directory.isSelected) {
       const { scope } = directory;
-      if (!filter.takesEveryFile && !(yield* filter.selectsFile(scope, entry))) return;
+      if (!filter.selectsEveryFile && !(yield* filter.selectsFile(scope, entry))) return;
       if (ignores && scope.stat && (yield* this.#interceptIgnoreFile(ignores, entry, slot))) return;
       yield* writer.writeFile(directory, this.names, entry, slot);
     }

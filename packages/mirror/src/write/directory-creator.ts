@@ -93,8 +93,8 @@ export class DirectoryCreator {
     }
     directory.markCreated(undefined);
     metadataWarnings.noteWritten(directory.sourceStat, directory.volumes.policy);
-    yield* run.pool.inOrder(() => recorder.record(directory.changes, change, 0));
-    if (!directory.isContainerOnly) yield* run.succeeds(this.#initAttributes(directory));
+    yield* run.pool.reportInOrder(() => recorder.record(directory.changes, change, 0));
+    if (!directory.isContainerOnly) yield* run.tryOrReport(this.#initAttributes(directory));
     if (settings.durable) yield* this.#flushParents(directory);
     return 'ready';
   }
@@ -135,7 +135,7 @@ export class DirectoryCreator {
     if (directory.isContainerOnly || directory.volumes.policy.overwrite === 'never') return 'ready';
     // The volume may not store what differs. A probe writes, so it must not come before `confirm`.
     if (updateReasonOf(directory, existing) && !recorder.needsConfirmation)
-      yield* run.succeeds(directory.probeVolume());
+      yield* run.tryOrReport(directory.probeVolume());
     metadataWarnings.noteUpToDate(directory.sourceStat, existing, directory.volumes.policy);
     const reason = updateReasonOf(directory, existing);
     if (!reason) return 'ready';
@@ -147,7 +147,7 @@ export class DirectoryCreator {
       yield* run.fail(failureOf(outcome));
     }
     if (outcome === true)
-      yield* run.pool.inOrder(() => recorder.record(directory.changes, change, 0));
+      yield* run.pool.reportInOrder(() => recorder.record(directory.changes, change, 0));
     return 'ready';
   }
 
@@ -174,7 +174,7 @@ export class DirectoryCreator {
     let { path } = directory;
     for (let left = directory.parent ? 1 : roots.missingComponents; left > 0; left--) {
       path = parentPath(path);
-      if (io.flush) yield* run.succeeds(io.flush(path));
+      if (io.flush) yield* run.tryOrReport(io.flush(path));
     }
   }
 }

@@ -71,7 +71,7 @@ export class EntryWriter {
     if (existingType === 'directory') {
       // Do not delete a directory for a file that then cannot be read.
       const readCheck = type === 'file' && source.io.access?.(entry.path, 'read');
-      if (readCheck && !(yield* run.succeeds(readCheck))) return;
+      if (readCheck && !(yield* run.tryOrReport(readCheck))) return;
       const changes = recorder.subtree(directory.changes, slot);
       if (!(yield* this.typeConflicts.removeExisting(directory, entry, existingType, changes)))
         return;
@@ -157,7 +157,7 @@ export class EntryWriter {
       metadataWarnings.noteSkippedSymlink(path);
     } else {
       if (!replacesData) return true;
-      return yield* run.succeeds(guard.checkReplaceWithSymlink(entry, directory.pathOf(name)));
+      return yield* run.tryOrReport(guard.checkReplaceWithSymlink(entry, directory.pathOf(name)));
     }
     return false;
   }

@@ -35,7 +35,7 @@ export class WorkerOffload {
     const batch =
       source.fs === destination.fs && !settings.transform && hooksOf(source.fs).createBatch?.();
     if (!batch) return undefined;
-    run.stopsWith(() => batch.cancel());
+    run.onCancel(() => batch.cancel());
     return new WorkerOffload(context, batch);
   }
 
@@ -67,7 +67,7 @@ export class WorkerOffload {
     if (!mayExist && failed(yield* attempt(directory.prepareToWrite())))
       return yield* pool.add(fallback(transfer), report);
     const tempPath = mayExist ? undefined : tempPathIn(directory.path);
-    yield* pool.addLater((resume) => {
+    yield* pool.addExternal((resume) => {
       const onReply: BatchCallback = (reply) =>
         resume(this.#handleReply(transfer, reply, tempPath, fallback));
       if (tempPath === undefined) this.batch.statPair(entry.path, destinationPath, onReply);

@@ -108,7 +108,10 @@ describe.runIf(availableParallelism() > 1)('a large copyTree on worker threads',
       const result = await copyTree(src, dst, { errorAction: 'continue' });
       return result.failures.length > 0 && result;
     }, 30_000);
-    expect(failures[0]).toMatchObject({ code: 'EIO', message: 'the thread that had it died' });
+    expect(failures[0]).toMatchObject({
+      code: 'EIO',
+      message: 'the worker thread exited unexpectedly',
+    });
     const failed = failures.map(({ path }) => path.slice(dst.length + 1));
     expect([...filesIn(dst), ...failed].sort()).toEqual(filesIn(src));
     expect((await copyTree(src, dst)).copied).toBe(failed.length);

@@ -4,7 +4,7 @@
 // base may change at any time, so a file is stat'ed on every lookup. A directory is cached as a
 // dentry, and is revalidated once per call that uses it. If it was replaced, its dentry is evicted
 // and the call is retried; a dirty one cannot be evicted, and becomes opaque instead.
-import { hasSameSizeAndMtime, HIDDEN_DIRECTORY, statOfLookup } from '@treeport/changeset';
+import { hasSameSizeAndMtime, statOfLookup, UNSTATTABLE_DIRECTORY } from '@treeport/changeset';
 import {
   attempt,
   failed,
@@ -135,7 +135,12 @@ export class MergedView {
 
   /** Whether the dentry is a base directory that was last checked before the current call began. */
   needsRevalidation({ children, inode, checkedAt }: Dentry): boolean {
-    if (!this.#revalidates || !children || !inode.origin || inode.origin.stat === HIDDEN_DIRECTORY)
+    if (
+      !this.#revalidates ||
+      !children ||
+      !inode.origin ||
+      inode.origin.stat === UNSTATTABLE_DIRECTORY
+    )
       return false;
     return checkedAt < (this.#serial.current?.startedAt ?? 0);
   }

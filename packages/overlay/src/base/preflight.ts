@@ -23,15 +23,15 @@ export class BasePreflight {
   }
 
   checkCreate(resolved: ResolvedPath<Dentry>, type: EntryType): Task {
-    return this.#preflight({ kind: 'make', path: pathAt(resolved), type });
+    return this.#preflight({ kind: 'create', path: pathAt(resolved), type });
   }
 
   /** Entries without a `basePath` need no check here: `checkCreate` has covered them. */
   *checkModify({ basePath }: Dentry): Task {
-    if (basePath !== undefined) yield* this.#preflight({ kind: 'alter', path: basePath });
+    if (basePath !== undefined) yield* this.#preflight({ kind: 'modify', path: basePath });
   }
 
-  /** `hasEntries` spares the base a listing when the directory is known not to be empty. */
+  /** `hasEntries` saves a listing of the base when the directory is known not to be empty. */
   *checkRemove({ basePath }: Dentry, hasEntries?: boolean): Task {
     if (basePath !== undefined)
       yield* this.#preflight({ kind: 'remove', path: basePath, hasEntries });
@@ -44,7 +44,7 @@ export class BasePreflight {
 
   /** Checks that a rename or a hard link between two directories crosses no mount. */
   checkSameDevice(from: Dentry, to: Dentry): Task {
-    return this.#preflight({ kind: 'pass', path: from.path, to: to.path });
+    return this.#preflight({ kind: 'cross-directory', path: from.path, to: to.path });
   }
 
   checkMove(dentry: Dentry, resolved: ResolvedPath<Dentry>): Task {
@@ -53,7 +53,8 @@ export class BasePreflight {
 
   /** Implements the overlay's own `preflight` hook, for a wrapper or an overlay on top of it. */
   *checkForWrapper(store: InodeStore<Dentry>, change: PlannedChange): Task {
-    if (change.kind === 'make' || change.kind === 'pass') return yield* this.#preflight(change);
+    if (change.kind === 'create' || change.kind === 'cross-directory')
+      return yield* this.#preflight(change);
     const resolved = yield* attempt(resolve(store, change.path, 'never'));
     if (failed(resolved) || !resolved.node) return;
     if (change.kind === 'move') yield* this.#checkMoveTo(resolved.node, change.to);
@@ -71,7 +72,7 @@ export class BasePreflight {
       const { basePath, parent, children } = dentry;
       const baseParent = dentry === top ? undefined : parent!.basePath;
       if (basePath === undefined) {
-        yield* this.#preflight({ kind: 'make', path: to, type: dentry.inode.stat.type });
+        yield* this.#preflight({ kind: 'create', path: to, type: dentry.inode.stat.type });
       } else if (baseParent === undefined || basePath !== joinPath(baseParent, dentry.name)) {
         yield* this.#preflight({ kind: 'move', path: basePath, to });
       }

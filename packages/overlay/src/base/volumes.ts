@@ -1,6 +1,6 @@
 // Applies the declared limits of the base's volumes (case folding, forbidden names, no links,
 // coarse timestamps), so that the overlay fails or rounds at once as the base would at commit time.
-import type { Attributes } from '@treeport/changeset';
+import type { EntryAttributes } from '@treeport/changeset';
 import {
   attempt,
   cannotStore,
@@ -98,8 +98,8 @@ export function checkLinkSupport(
 export function storedAttributes(
   capabilities: Capabilities,
   current: Stat,
-  wanted: Attributes,
-): Attributes {
+  wanted: EntryAttributes,
+): EntryAttributes {
   const { timeStepMs: step = 0 } = capabilities;
   let { mode, mtimeMs } = wanted;
   if (step === Infinity && (mtimeMs ?? wanted.atimeMs) !== undefined) throwErrno('EPERM');

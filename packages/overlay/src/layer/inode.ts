@@ -1,6 +1,6 @@
 // The two node types of the upper layer. As in a kernel's VFS, an inode is a file's identity and
 // data, and a dentry is one of its names. Hard links are dentries that share an inode.
-import type { Attributes, Precondition } from '@treeport/changeset';
+import type { EntryAttributes, Precondition } from '@treeport/changeset';
 import {
   joinPath,
   statWith,
@@ -25,7 +25,7 @@ export class Inode {
   /** Every stat field that the overlay has changed. Only used when there is an `origin`. */
   overrides: Partial<Stat> | undefined;
   /** The attributes that the caller set (`chmod`, `setTimes`, ...), as opposed to side effects. */
-  explicit: Attributes | undefined;
+  explicit: EntryAttributes | undefined;
   /** The file's new content. Undefined while the content is still the origin's. */
   content: Content | CowBuffer | undefined;
   /** The target of a symlink that was created in the overlay. */

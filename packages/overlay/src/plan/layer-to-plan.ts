@@ -6,11 +6,11 @@
 import {
   changedAttributes,
   definedAttributes,
-  HIDDEN_DIRECTORY,
   isCaseRename,
   neededAncestors,
   oldTargetPathsOf,
   typeOf,
+  UNSTATTABLE_DIRECTORY,
   type AncestorPrecondition,
   type BoundPlan,
   type Conflict,
@@ -158,7 +158,7 @@ class PlanBuilder {
         isRecreated: isReused && hasOnlyNewContent(),
       });
     }
-    if (expected.stat !== HIDDEN_DIRECTORY)
+    if (expected.stat !== UNSTATTABLE_DIRECTORY)
       this.#ancestors.push({
         ...expected,
         keepsTime: !isReused && overrides?.mtimeMs === undefined,

@@ -3,9 +3,9 @@
 import {
   ancestorsOf,
   hasTarget,
-  HIDDEN_DIRECTORY,
   isCaseRename,
   unknownPathsTo,
+  UNSTATTABLE_DIRECTORY,
   vacatedPathsOf,
   type BoundPlan,
   type CreateStep,
@@ -147,7 +147,7 @@ class LayerBuilder {
 
   #addBaseDentry(path: string): Dentry {
     const { hardLinked, roots, whiteouts } = this.#layer;
-    const precondition = this.#preconditions.get(path) ?? { path, stat: HIDDEN_DIRECTORY };
+    const precondition = this.#preconditions.get(path) ?? { path, stat: UNSTATTABLE_DIRECTORY };
     const { type, id, nlink = 1 } = precondition.stat;
     const sharedId = type !== 'directory' && nlink > 1 ? id : undefined;
     const inode = hardLinked.get(sharedId!) ?? new Inode(precondition.stat, precondition);

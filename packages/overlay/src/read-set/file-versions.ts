@@ -1,7 +1,12 @@
 // Facts about versions of base files that the overlay learns by itself: content digests, and the
 // new stats of files after a rollback. They are not reads by the caller; they only make
 // preconditions more exact.
-import { sourceOf, versionKeyOf, type BoundPlan, type Precondition } from '@treeport/changeset';
+import {
+  lazyCopySourceOf,
+  versionKeyOf,
+  type BoundPlan,
+  type Precondition,
+} from '@treeport/changeset';
 import { attempt, failed, type Stat, type Task } from '@treeport/fs';
 
 /** A content hash, which detects an edit that the file's `Stat` does not show. */
@@ -65,7 +70,7 @@ export function* refreshAfterRollback(
   const files = plan.steps.flatMap((step): [Precondition, number][] => {
     if (step.kind !== 'create')
       return step.expected.stat.type === 'directory' ? [] : [[step.expected, 0]];
-    const source = sourceOf(step);
+    const source = lazyCopySourceOf(step);
     return source ? [[source, source.endpointIndex]] : [];
   });
   for (const [precondition, endpointIndex] of files) {

@@ -10,8 +10,8 @@ import {
   touchedPathsOf,
   typeOf,
   vacatedPathsOf,
-  type Attributes,
   type BoundPlan,
+  type EntryAttributes,
   type Plan,
   type Precondition,
   type TargetStep,
@@ -50,7 +50,7 @@ export class ReadSetRebase {
   /** The paths, old and new, of affected files that were read. The commit may leave them empty. */
   readonly #mayBeVacated = new Set<string>();
   /** The attributes that the commit sets, by the file's id or else its old path. */
-  readonly #newAttributes = new Map<string, Attributes>();
+  readonly #newAttributes = new Map<string, EntryAttributes>();
 
   constructor(readSet: ReadSet, { plan, endpoints }: BoundPlan) {
     this.#readSet = readSet;

@@ -66,7 +66,7 @@ const syncLister: ListerFor = ({ layer }) => syncListerOf(layer);
 interface SelectedPart {
   readonly overlay: Overlay;
   /** The selected changes. */
-  readonly job: BoundPlan;
+  readonly bound: BoundPlan;
   /** The other changes. Undefined if there is no selection. */
   readonly rest?: BoundPlan;
 }
@@ -109,7 +109,7 @@ export class PendingChanges {
   }
 
   /** Like `changes`, but synchronous even on a base without `sync`. */
-  changesNow(): Change[] {
+  changesSync(): Change[] {
     return runSync(this.changes(syncLister));
   }
 
@@ -191,8 +191,12 @@ export class PendingChanges {
     const plans = this.#overlays.map(({ layer }) => layerToPlan(layer));
     const views = [];
     for (const [index, overlay] of this.#overlays.entries()) {
-      const job = plans[index]!;
-      views.push({ overlay, job, differences: yield* differencesOf(job.plan, listerFor(overlay)) });
+      const bound = plans[index]!;
+      views.push({
+        overlay,
+        bound,
+        differences: yield* differencesOf(bound.plan, listerFor(overlay)),
+      });
     }
     return views;
   }
@@ -204,11 +208,13 @@ export class PendingChanges {
     const views = yield* this.#plansWithDifferences(listerFor);
     const candidates = {
       changes: views.flatMap(({ differences }) => differences.flatMap(changesAt)),
-      others: views.flatMap(({ job }) => job.plan.knownConflicts.map(({ path }) => path)),
-      roots: views.flatMap(({ job }) => job.plan.roots),
+      conflictPaths: views.flatMap(({ bound }) =>
+        bound.plan.knownConflicts.map(({ path }) => path),
+      ),
+      roots: views.flatMap(({ bound }) => bound.plan.roots),
       bases: this.#overlays.map(({ base }) => base.io),
     };
-    return { views, picks: yield* resolveSelection(selection, candidates, caller) };
+    return { views, selectedPaths: yield* resolveSelection(selection, candidates, caller) };
   }
 
   /** Splits each overlay's plan by `only`. `discard` is always sync, so it needs `syncLister`. */
@@ -218,17 +224,17 @@ export class PendingChanges {
     action: SelectionAction = 'commit',
   ): Task<SelectedPart[]> {
     if (only === undefined)
-      return this.#overlays.map((overlay) => ({ overlay, job: layerToPlan(overlay.layer) }));
-    const { views, picks } = yield* this.#select(
+      return this.#overlays.map((overlay) => ({ overlay, bound: layerToPlan(overlay.layer) }));
+    const { views, selectedPaths } = yield* this.#select(
       only,
       caller,
       action === 'discard' ? syncLister : liveLister,
     );
-    return views.map(({ overlay, job: { plan, endpoints }, differences }) => {
-      const { picked, rest } = splitPlan(plan, differences, picks, action);
+    return views.map(({ overlay, bound: { plan, endpoints }, differences }) => {
+      const { picked, rest } = splitPlan(plan, differences, selectedPaths, action);
       return {
         overlay,
-        job: { plan: picked, endpoints },
+        bound: { plan: picked, endpoints },
         rest: { plan: rest, endpoints },
       };
     });
@@ -243,14 +249,16 @@ export class PendingChanges {
   *#diff({ only, maxBytes = DEFAULT_MAX_BYTES }: DiffOptions): Task<DiffEntry[]> {
     const selected = only === undefined ? undefined : yield* this.#select(only, 'diff');
     const lists: DiffEntry[][] = [];
-    for (const { overlay, job, differences } of selected?.views ??
+    for (const { overlay, bound, differences } of selected?.views ??
       (yield* this.#plansWithDifferences(liveLister))) {
       const [{ io }, { readSet }] = [overlay.base, overlay.layer];
-      const { root } = yield* rootOf(io, job.plan, this.roots);
-      const comparer = new ContentComparer(job.endpoints, maxBytes, (precondition, digest) =>
+      const { root } = yield* rootOf(io, bound.plan, this.roots);
+      const comparer = new ContentComparer(bound.endpoints, maxBytes, (precondition, digest) =>
         readSet.versions.setDigest(precondition, { digest }),
       );
-      lists.push(yield* diffOf(differences, { io, comparer, root, picks: selected?.picks }));
+      lists.push(
+        yield* diffOf(differences, { io, comparer, root, selected: selected?.selectedPaths }),
+      );
     }
     return this.#mergeByPath(lists);
   }
@@ -258,7 +266,7 @@ export class PendingChanges {
   *#conflicts(only: Selection | undefined): Task<Conflict[]> {
     const lists: Conflict[][] = [];
     const parts = yield* this.#selectedParts(only, 'conflicts');
-    for (const { job } of parts) lists.push((yield* checkPreconditions(job)).conflicts);
+    for (const { bound } of parts) lists.push((yield* checkPreconditions(bound)).conflicts);
     const conflicts = this.#mergeByPath(lists);
     yield* this.#conflictVersions.attach(conflicts, parts);
     return conflicts;
@@ -268,12 +276,16 @@ export class PendingChanges {
     { paths, versions }: ForceList,
     parts: readonly SelectedPart[],
   ): Task<ForceTargets> {
-    return { picks: (yield* this.#select(paths)).picks, versions, versionAt: versionsIn(parts) };
+    return {
+      paths: (yield* this.#select(paths)).selectedPaths,
+      versions,
+      versionAt: versionsIn(parts),
+    };
   }
 
   *#save(to: PlanLocation, only: Selection | undefined): Task {
     const parts = yield* this.#selectedParts(only, 'savePlan');
-    const writing = writePlan(solePlan(parts.map(({ job }) => job)), this.#planFile(to));
+    const writing = writePlan(solePlan(parts.map(({ bound }) => bound)), this.#planFile(to));
     yield* this.#conflictVersions.attachToError(writing, parts);
   }
 
@@ -284,13 +296,13 @@ export class PendingChanges {
         'A plan cannot be written to the overlay whose changes it saves. Use the base, or another file system';
       throw new TreeportError('INVALID_OPTIONS', message);
     }
-    return { ...this.roots, root, path, side: { fs, io: toTaskFs(fs) } };
+    return { ...this.roots, root, path, endpoint: { fs, io: toTaskFs(fs) } };
   }
 
   *#discard(only: Selection | OutsideSelection | undefined): Task {
     const parts = yield* this.#selectedParts(only, 'discard', 'discard');
-    for (const { overlay, job, rest } of parts) {
-      resetDiscarded(overlay.layer.readSet, job.plan, rest?.plan);
+    for (const { overlay, bound, rest } of parts) {
+      resetDiscarded(overlay.layer.readSet, bound.plan, rest?.plan);
       yield* rest ? overlay.replaceWithPlan(rest) : overlay.replaceLayer();
     }
     this.#conflictVersions.keepOnlyFor(parts.flatMap(({ rest }) => rest?.plan ?? []));
@@ -303,8 +315,8 @@ export class PendingChanges {
     const forced = forceList && (yield* this.#forceTargets(forceList, parts));
     const plans: BoundPlan[] = [];
     const rests: (BoundPlan | undefined)[] = [];
-    for (const { job, rest } of parts) {
-      plans.push(forced ? yield* forcePlan(job, forced) : job);
+    for (const { bound, rest } of parts) {
+      plans.push(forced ? yield* forcePlan(bound, forced) : bound);
       rests.push(rest && (yield* materializeCopies(plans.at(-1)!.plan, rest)));
     }
 
@@ -339,7 +351,7 @@ export class PendingChanges {
       beforeChange: undo && (() => writeUndoPlan(solePlan(plans), undo)),
       *afterRollback(replaced) {
         // After a rollback there is nothing to undo, and the file would block the next attempt.
-        if (undo) yield* attempt(undo.side.io.unlink(undo.path));
+        if (undo) yield* attempt(undo.endpoint.io.unlink(undo.path));
         for (const [index, files] of replaced.entries())
           yield* refreshAfterRollback(
             plans[index]!,
@@ -353,13 +365,13 @@ export class PendingChanges {
 
 /** Prepares the read set's update. `forced` is the part's plan after `force` was applied to it. */
 function* prepareRebase(
-  { overlay, job, rest }: SelectedPart,
+  { overlay, bound, rest }: SelectedPart,
   forced: BoundPlan,
 ): Task<ReadSetRebase | undefined> {
   // A sealed overlay with nothing left to commit never consults its read set again.
   if (!rest && overlay.store.session.view.isSealed) return undefined;
   // `force` drops the step that removes an already missing file, but its entry must still go.
-  const removals = forced === job ? [] : job.plan.steps.filter(({ kind }) => kind === 'remove');
+  const removals = forced === bound ? [] : bound.plan.steps.filter(({ kind }) => kind === 'remove');
   const plan = { ...forced.plan, steps: [...removals, ...forced.plan.steps] };
   const rebasing = new ReadSetRebase(overlay.layer.readSet, { ...forced, plan });
   yield* rebasing.prepare();

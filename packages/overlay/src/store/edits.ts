@@ -1,6 +1,6 @@
 // The mutations of an upper layer, with their side effects on timestamps, link counts and set-id
 // bits.
-import { definedAttributes, type Attributes } from '@treeport/changeset';
+import { definedAttributes, type EntryAttributes } from '@treeport/changeset';
 import {
   newStat,
   sizeOf,
@@ -87,7 +87,7 @@ export class LayerEditor {
       this.setAttributes(inode, { mode: withoutSetIds(mode) });
   }
 
-  setAttributes(inode: Inode, attributes: Attributes): void {
+  setAttributes(inode: Inode, attributes: EntryAttributes): void {
     const changed = definedAttributes(attributes);
     this.#markInodeDirty(inode);
     inode.explicit = { ...inode.explicit, ...changed };

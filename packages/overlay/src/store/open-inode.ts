@@ -1,6 +1,6 @@
 // An open file of the overlay. Reads go to the base until the first write, which copies the file up
 // into a copy-on-write buffer.
-import { openLazyCopy, type Attributes } from '@treeport/changeset';
+import { openLazyCopy, type EntryAttributes } from '@treeport/changeset';
 import {
   CowBuffer,
   isContentRef,
@@ -67,7 +67,7 @@ export class OpenInode {
       throw error;
     }
     return {
-      read: (buffer, position) => this.#readLock.hold(true, this.#read(buffer, position)),
+      read: (buffer, position) => this.#readLock.exclusive(this.#read(buffer, position)),
       write: (bytes, position) => this.#write(bytes, position),
       append: (bytes) => this.#write(bytes),
       truncate: (size) => this.#truncate(size),
@@ -142,7 +142,7 @@ export class OpenInode {
   /**
    * Checks that the caller may set these attributes, and returns them as the volume stores them.
    */
-  *#checkAttributes(wanted: Attributes): Task<Attributes> {
+  *#checkAttributes(wanted: EntryAttributes): Task<EntryAttributes> {
     const { permissions, preflight, volumes } = this.#session;
     if (preflight) yield* preflight.checkModify(this.#dentry);
     const capabilities = yield* volumes.capabilitiesOf(this.#dentry);
@@ -198,6 +198,6 @@ export class OpenInode {
     const dentry = this.#dentry;
     const isWorthKeeping = dentry.isDirty || dentry.children || (dentry.inode.stat.nlink ?? 1) > 1;
     if (--dentry.openHandles === 0 && !isWorthKeeping) this.#session.view.evict(dentry);
-    yield* this.#readLock.hold(true, this.#closeReader());
+    yield* this.#readLock.exclusive(this.#closeReader());
   }
 }

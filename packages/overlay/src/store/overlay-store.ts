@@ -1,6 +1,6 @@
 // The overlay's `InodeStore`: the node-level operations that `posixTaskFs` calls once it has
 // resolved a path. Most methods are documented on that interface.
-import type { Attributes } from '@treeport/changeset';
+import type { EntryAttributes } from '@treeport/changeset';
 import {
   attempt,
   EMPTY_CONTENT,
@@ -109,11 +109,11 @@ export class OverlayStore implements InodeStore<Dentry> {
     return this.session.view.cachedChild(directory, name);
   }
 
-  *noteLookup(lookup: Lookup<Dentry>): Task {
+  *recordLookup(lookup: Lookup<Dentry>): Task {
     recordLookup(this.session.layer, lookup);
   }
 
-  *noteChange(resolved: ResolvedPath<Dentry>): Task {
+  *recordWrite(resolved: ResolvedPath<Dentry>): Task {
     recordChange(this.session.layer, resolved);
   }
 
@@ -318,7 +318,7 @@ export class OverlayStore implements InodeStore<Dentry> {
     (yield* this.#beginEditOf(dentry)).setOwner(dentry.inode, attributes);
   }
 
-  *#setAttributes(dentry: Dentry, wanted: Attributes): Task {
+  *#setAttributes(dentry: Dentry, wanted: EntryAttributes): Task {
     const capabilities = yield* this.session.volumes.capabilitiesOf(dentry);
     const attributes = storedAttributes(capabilities, dentry.inode.stat, wanted);
     (yield* this.#beginEditOf(dentry)).setAttributes(dentry.inode, attributes);

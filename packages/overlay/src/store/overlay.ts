@@ -56,7 +56,7 @@ interface OverlaySettings {
    * Whether each call revalidates cached base directories, so that outside changes show. Default
    * true. A dry run sets it to false and trusts the cache.
    */
-  readonly isLive?: boolean;
+  readonly revalidates?: boolean;
 }
 
 /**
@@ -84,7 +84,10 @@ export class Overlay {
   /** One endpoint for each source of `copyFrom`. */
   readonly #sourceEndpoints = new WeakMap<FileSystem, Endpoint>();
 
-  constructor(base: FileSystem, { conflictsFrom = 'last-read', isLive = true }: OverlaySettings) {
+  constructor(
+    base: FileSystem,
+    { conflictsFrom = 'last-read', revalidates = true }: OverlaySettings,
+  ) {
     this.base = { fs: base, io: toTaskFs(base) };
     this.#readSet = new ReadSet(conflictsFrom);
     const { preflight: basePreflight, withLookupCache } = hooksOf(base);
@@ -99,7 +102,7 @@ export class Overlay {
       preflight:
         basePreflight && new BasePreflight((change) => serial.guardRead(basePreflight(change))),
       clock: new ChangeClock(base.traits?.now ?? (() => Date.now())),
-      revalidates: isLive,
+      revalidates,
     };
     const session = new LayerSession(this.#emptyLayer(), this.#context);
     this.store = new OverlayStore(session, this.#context);
@@ -178,7 +181,7 @@ export class Overlay {
   *runExclusive<T>(task: Task<T>): Task<T> {
     const { serial } = this.#context;
     serial.invalidate();
-    return yield* this.#copyLock.hold(true, serial.lock.hold(true, task));
+    return yield* this.#copyLock.exclusive(serial.lock.exclusive(task));
   }
 
   /** Throws `EBUSY` during an async commit, which a sync call can neither await nor interrupt. */
@@ -196,7 +199,7 @@ export class Overlay {
     if (isSyncMode() && name !== 'close') this.assertNoCommit(name);
     // A copy's source may lead back to this overlay, so the copy takes the serial lock itself,
     // later.
-    if (name === 'copyFrom' && writes) return yield* this.#copyLock.hold(false, start());
+    if (name === 'copyFrom' && writes) return yield* this.#copyLock.shared(start());
     const task = this.#context.serial.run(start, writes, call);
     return yield* this.#withLookupCache?.(task) ?? task;
   }

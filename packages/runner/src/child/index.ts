@@ -34,7 +34,7 @@ export function enterPreview(): void {
   const fs = { ...fromTaskFs(io, { sync: true }), traits };
   // Tracked here, since a program may replace `process.cwd` without changing directory.
   const state = { cwd: process.cwd() };
-  const facade = createNodeFacade(fs, { cwd: () => state.cwd, onLack: reportNeed });
+  const facade = createNodeFacade(fs, { cwd: () => state.cwd, onUnsupported: reportNeed });
 
   blockUnsupportedFeatures(reportNeed);
   patchWorkingDirectory(facade, state);

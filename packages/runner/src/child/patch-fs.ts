@@ -1,7 +1,13 @@
 // Replaces the functions of `node:fs`. Each replacement calls the facade, except for real
 // descriptors and for reads of process-local paths, which go to the original function.
 import fs from 'node:fs';
-import { FIRST_DESCRIPTOR, flagsOf, pathOf, streamsOn, type NodeFs } from '@treeport/interop';
+import {
+  createStreamApi,
+  FIRST_DESCRIPTOR,
+  parseFlags,
+  parsePath,
+  type NodeFs,
+} from '@treeport/interop';
 import { isProcessLocalPath } from './process-local-paths.ts';
 import { realFs } from './real-fs.ts';
 
@@ -19,7 +25,11 @@ export function patchFs(facade: NodeFs): void {
   patchModule(fs, realFs, facade);
   patchModule(fs.promises, realFs.promises, facade.promises);
   // A stream may be opened on a real descriptor, so streams use the patched `fs`, not the facade.
-  Object.assign(fs, streamsOn(fs), { Dir: facade.Dir, Dirent: facade.Dirent, Stats: facade.Stats });
+  Object.assign(fs, createStreamApi(fs), {
+    Dir: facade.Dir,
+    Dirent: facade.Dirent,
+    Stats: facade.Stats,
+  });
 }
 
 function patchModule(module: Module, originals: Module, facade: Module): void {
@@ -61,8 +71,8 @@ function usesRealFs(name: string, [pathOrFd, flags]: unknown[]): boolean {
   if (typeof fd === 'number') return fd >= 0 && fd < FIRST_DESCRIPTOR;
   if (!READ_FUNCTIONS.test(name) && !OPEN_FUNCTIONS.test(name)) return false;
   try {
-    if (!isProcessLocalPath(pathOf(pathOrFd))) return false;
-    return READ_FUNCTIONS.test(name) || typeof flags === 'function' || !flagsOf(flags).write;
+    if (!isProcessLocalPath(parsePath(pathOrFd))) return false;
+    return READ_FUNCTIONS.test(name) || typeof flags === 'function' || !parseFlags(flags).write;
   } catch {
     // The arguments are invalid. Let the facade throw the error that Node would.
     return false;

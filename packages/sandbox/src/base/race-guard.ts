@@ -93,7 +93,7 @@ export class RaceGuard {
     const lock = this.#fileLocks.get(path) ?? new RwLock();
     this.#fileLocks.set(path, lock);
     try {
-      return yield* lock.hold(exclusive, task);
+      return yield* lock.run(exclusive, task);
     } finally {
       if (lock.isFree) this.#fileLocks.delete(path);
     }

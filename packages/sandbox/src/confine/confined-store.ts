@@ -110,13 +110,13 @@ export class ConfinedStore implements InodeStore<HostEntry> {
    * Reports a read to an overlay below. A `stat` needs no event: the overlay saw `lookup`'s
    * `lstat`.
    */
-  *noteLookup({ purpose, links = [], missing }: Lookup<HostEntry>): Task {
+  *recordLookup({ purpose, links = [], missing }: Lookup<HostEntry>): Task {
     if (purpose !== 'read') return;
     for (const link of links) yield* this.#noteStep('read-link', link);
     if (missing) yield* this.#noteStep('missing', missing);
   }
 
-  *noteChange({ directory, name, links = [] }: ResolvedPath<HostEntry>): Task {
+  *recordWrite({ directory, name, links = [] }: ResolvedPath<HostEntry>): Task {
     let isRedirected = false;
     for (const link of links) if (yield* this.#noteStep('write-link', link)) isRedirected = true;
     if (isRedirected) yield* this.#noteStep('redirected', { directory, name, rest: '' });
@@ -152,12 +152,12 @@ export class ConfinedStore implements InodeStore<HostEntry> {
 
   *assertSameDevice(from: HostEntry, to: HostEntry): Task {
     if (this.#basePreflight)
-      yield* this.#basePreflight({ kind: 'pass', path: from.hostPath, to: to.hostPath });
+      yield* this.#basePreflight({ kind: 'cross-directory', path: from.hostPath, to: to.hostPath });
   }
 
   /** Implements the `preflight` hook: checks `readOnly`, and forwards to the base's hook. */
   *preflight(change: PlannedChange): Task {
-    if (this.#readOnly && change.kind !== 'pass') throwErrno('EROFS');
+    if (this.#readOnly && change.kind !== 'cross-directory') throwErrno('EROFS');
     if (!this.#basePreflight) return;
     const [{ hostPath }] = yield* this.#root.start('/');
     const inBase = (path: string) => (path === '/' ? hostPath : joinPath(hostPath, path.slice(1)));

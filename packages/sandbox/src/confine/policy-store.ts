@@ -183,13 +183,13 @@ export class PolicyStore extends ConfinedStore {
   override *preflight(change: PlannedChange): Task {
     const checker = this.#checker;
     if (!this.#policy.isResolved) yield* this.start('/');
-    if (change.kind === 'make') {
+    if (change.kind === 'create') {
       checker.checkCreate(change.path, change.type);
       yield* this.#preflightTarget(change.path);
-    } else if (change.kind !== 'pass') {
+    } else if (change.kind !== 'cross-directory') {
       // An entry that is gone from the base passes here. The commit reports it as a conflict.
       const node = (yield* this.#resolveRealPath(change.path))?.node;
-      if (node && change.kind === 'alter') yield* checker.checkModify(node);
+      if (node && change.kind === 'modify') yield* checker.checkModify(node);
       if (node && change.kind === 'remove') {
         checker.checkRemove(node);
         if (!change.hasEntries) yield* checker.checkNoHiddenChildren(node);

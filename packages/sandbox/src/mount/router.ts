@@ -152,7 +152,7 @@ export function createRouter(table: MountTable, sources: LazyCopySources): TaskF
  * mounts may be on one device.
  */
 export function* preflightInMount(table: MountTable, change: PlannedChange): Task {
-  if (change.kind === 'pass') assertSameMount(table, change.path, change.to);
+  if (change.kind === 'cross-directory') assertSameMount(table, change.path, change.to);
   if (change.kind === 'remove' || change.kind === 'move')
     assertNoMountAtOrBelow(table, change.path);
   const { mount } = (yield* table.route(change.path)) ?? throwNotMounted();

@@ -50,7 +50,7 @@ export class HardLinkIndex {
    */
   *restrictionOf({ stat }: HostEntry): Task<Restriction> {
     if (!isHardLinked(stat)) return undefined;
-    return (this.#cached(stat) ?? (yield* this.#scanLock.hold(true, this.#scanFor(stat))))
+    return (this.#cached(stat) ?? (yield* this.#scanLock.exclusive(this.#scanFor(stat))))
       .restriction;
   }
 

@@ -15,7 +15,7 @@ import {
   ignoreLinesOf,
   lintIgnoreLine,
   PatternError,
-  trimLine,
+  trimIgnoreLine,
   withLiteralBrackets,
   type IgnoreRules,
   type PatternDiagnostic,
@@ -55,7 +55,7 @@ export class PathSet {
    */
   static of(option: string, patterns: PathPatterns = []): PathSet | undefined {
     const lines = ignoreLinesOf(patterns).filter(
-      (line) => trimLine(line) !== '' && !line.startsWith('#'),
+      (line) => trimIgnoreLine(line) !== '' && !line.startsWith('#'),
     );
     return lines.length > 0 ? new PathSet(option, lines) : undefined;
   }
@@ -117,7 +117,7 @@ function fold(text: string): string {
  * protects every plausible meaning. Throws `INVALID_OPTIONS` for a line that is clearly mistaken.
  */
 function* alternativePatterns(option: string, line: string, roots: PatternRoot[]): Task<string[]> {
-  const diagnostic = /^!?\/?\.\.(?:\/|$)/.test(trimLine(line))
+  const diagnostic = /^!?\/?\.\.(?:\/|$)/.test(trimIgnoreLine(line))
     ? LEAVES_ROOT
     : ((yield* lintIgnoreLine(line, roots)) ?? (yield* lintAsHostPath(line, roots)));
   const sign = line.startsWith('!') ? '!' : '';
@@ -131,7 +131,7 @@ function* alternativePatterns(option: string, line: string, roots: PatternRoot[]
     const certain = diagnostic.suggestions.find(({ isCertain }) => isCertain)?.patterns;
     const corrected = certain?.map((each) => JSON.stringify(sign + each)).join(', ');
     const advice = corrected ? `write ${corrected}` : diagnostic.advice;
-    const message = `confineFs: the pattern ${JSON.stringify(trimLine(line))} of "${option}" ${diagnostic.problem}; ${advice}`;
+    const message = `confineFs: the pattern ${JSON.stringify(trimIgnoreLine(line))} of "${option}" ${diagnostic.problem}; ${advice}`;
     throw new TreeportError('INVALID_OPTIONS', message);
   }
   // A guess may protect more, but never less, so no `!` pattern is added.

@@ -65,7 +65,7 @@ describe.each([
     const read = async () => confineFs(baseOf(fs), root, { hide }).readFile('.env');
     await expect(read()).rejects.toMatchObject({
       code: 'INVALID_OPTIONS',
-      message: expect.stringMatching(/of "hide" is not spelt from the root/),
+      message: expect.stringMatching(/of "hide" is not relative to the root/),
     });
   });
 });

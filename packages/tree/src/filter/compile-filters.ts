@@ -2,8 +2,8 @@
 // others take globs, and differ in what a glob without a wildcard means.
 import { TreeportError } from '@treeport/fs';
 import {
+  compileGlob,
   compileIgnoreRules,
-  compilePattern,
   ignoreLinesOf,
   PatternError,
   type CompiledGlob,
@@ -33,22 +33,22 @@ type FilterCompiler = (patterns: Patterns, caseSensitive?: boolean) => EntryMatc
 
 /** For `prune` and `protect`: a glob without a wildcard matches that exact name. */
 export const compileNameFilter: FilterCompiler = (globs, caseSensitive = false) =>
-  matchAny(globs, (glob) => [compilePattern(glob, caseSensitive)]);
+  matchAny(globs, (glob) => [compileGlob(glob, caseSensitive)]);
 
 /** For the directory filters: a glob without a wildcard is ignored, as in Loopz. */
 export const compileDirectoryFilter: FilterCompiler = (globs, caseSensitive = false) =>
-  matchAny(globs, (glob) => [compilePattern(glob, caseSensitive)].filter((p) => p.hasWildcard));
+  matchAny(globs, (glob) => [compileGlob(glob, caseSensitive)].filter((p) => p.hasWildcard));
 
 /** For the file filters: `flac` also means `*.flac`, and `docs/` means every file below a `docs`. */
 const compileFileFilter: FilterCompiler = (globs, caseSensitive = false) =>
   matchAny(globs, (glob) => {
     if (glob.endsWith('/')) {
       const atAnyDepth = /^\.?\//.test(glob) ? '' : '**/';
-      return [compilePattern(`${atAnyDepth}${glob}**`, caseSensitive)];
+      return [compileGlob(`${atAnyDepth}${glob}**`, caseSensitive)];
     }
-    const compiled = compilePattern(glob, caseSensitive);
+    const compiled = compileGlob(glob, caseSensitive);
     if (compiled.hasWildcard || glob.includes('/')) return [compiled];
-    return [compiled, compilePattern(`*.${glob.replace(/^\./, '')}`, caseSensitive)];
+    return [compiled, compileGlob(`*.${glob.replace(/^\./, '')}`, caseSensitive)];
   });
 
 /** For `exclude`: matches the entries that its gitignore lines exclude. */
@@ -101,7 +101,7 @@ export function patternsOf(options: FilterOptions, name: FilterName): Patterns |
 
 /** Whether a glob has a wildcard, without which a directory filter ignores it. */
 export function hasWildcard(glob: string): boolean {
-  return convertLimitError(() => compilePattern(glob, true).hasWildcard);
+  return convertLimitError(() => compileGlob(glob, true).hasWildcard);
 }
 
 function matchAny(globs: Patterns, compile: (glob: string) => CompiledGlob[]): EntryMatcher {

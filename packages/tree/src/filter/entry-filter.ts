@@ -8,7 +8,7 @@
 import { baseName, parentPath, type Task } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import { ignoredBy, type IgnoreChain } from '../gitignore/ignore-chain.ts';
-import { GIT } from '../gitignore/repository.ts';
+import { GIT_DIRECTORY } from '../gitignore/repository.ts';
 import type { RunContext } from '../run/run-context.ts';
 import { patternsOf, type FilterOptions, type Filters } from './compile-filters.ts';
 import { compileExceptions, type ExceptionMatcher } from './ignore-exceptions.ts';
@@ -29,7 +29,7 @@ const ENTRY_TESTS = ['exclude', 'prune', 'protect'] as const;
 /** Applies the filter options of one run to its entries. */
 export class EntryFilter {
   /** True if no option can leave out a file, so that a hot loop can skip the check. */
-  readonly takesEveryFile: boolean;
+  readonly selectsEveryFile: boolean;
   /** True if no option can leave out a directory either. */
   readonly selectsEverything: boolean;
   readonly #run: RunContext;
@@ -62,14 +62,14 @@ export class EntryFilter {
     this.#run = run;
     this.#filters = filters;
     this.#options = options;
-    this.takesEveryFile =
+    this.selectsEveryFile =
       !gitignore && options.symlinks !== 'skip' && areUnset(exclude, fileIncludes, fileExcludes);
     this.selectsEverything =
-      this.takesEveryFile && areUnset(prune, condition, directoryIncludes, directoryExcludes);
+      this.selectsEveryFile && areUnset(prune, condition, directoryIncludes, directoryExcludes);
   }
 
   /** Whether the `depth` option allows the run to list the directory's children. */
-  reachesBelow({ level }: Pick<Entry, 'level'>): boolean {
+  canDescend({ level }: Pick<Entry, 'level'>): boolean {
     return level <= (this.#options.depth ?? Infinity);
   }
 
@@ -92,7 +92,7 @@ export class EntryFilter {
   }
 
   /** Decides on a directory that the caller has found not to be excluded. The root is always entered. */
-  *judge(directory: Entry): Task<FilterDecision> {
+  *classifyDirectory(directory: Entry): Task<FilterDecision> {
     const { condition, hoist } = this.#options;
     const isRoot = directory.level === 0;
     if (!isRoot && (yield* this.#matches('prune', directory))) return 'left out';
@@ -109,23 +109,23 @@ export class EntryFilter {
    * by `directoryExcludes`, by `protect`, or by a filter that matches one of its
    * {@link PathAliases}.
    */
-  *shields(entry: Entry, path: string): Task<boolean> {
+  *isProtected(entry: Entry, path: string): Task<boolean> {
     if (entry.type === 'directory' && this.#matchesDirectoryExcludes(entry)) return true;
     const hasProtect = this.#options.protect !== undefined;
     if (hasProtect && (yield* this.#matches('protect', { ...entry, path }))) return true;
     for (const relativePath of this.#aliases?.relativePathsOf(path) ?? []) {
       if (relativePath === entry.relativePath) continue;
-      if (yield* this.sparesAs({ ...entry, path, relativePath })) return true;
+      if (yield* this.isProtectedAs({ ...entry, path, relativePath })) return true;
     }
     const relativePath = this.#aliases?.fromDestinationRoot(path);
     if (!relativePath) return false;
-    return yield* this.#destinationRootFilter.sparesAs({ ...entry, path, relativePath });
+    return yield* this.#destinationRootFilter.isProtectedAs({ ...entry, path, relativePath });
   }
 
   /** Whether `exclude`, `prune` or `protect` matches a destination entry under this relative path. */
-  *sparesAs(alias: Omit<Entry, 'name'>): Task<boolean> {
+  *isProtectedAs(alias: Omit<Entry, 'name'>): Task<boolean> {
     const entry = { ...alias, name: baseName(alias.relativePath) };
-    if (this.#options.gitignore && entry.name === GIT) return true;
+    if (this.#options.gitignore && entry.name === GIT_DIRECTORY) return true;
     for (const option of ENTRY_TESTS) {
       if (option === 'prune' && entry.type !== 'directory') continue;
       if (yield* this.#matches(option, entry)) return true;
@@ -134,7 +134,7 @@ export class EntryFilter {
   }
 
   #isIgnored({ ignores }: FilterScope, entry: Entry): boolean {
-    if (entry.name === GIT || ignoredBy(ignores, entry)) return true;
+    if (entry.name === GIT_DIRECTORY || ignoredBy(ignores, entry)) return true;
     const ancestors = this.#exceptionAncestors;
     return ancestors.size > 0 && ancestors.has(parentPath(entry.relativePath));
   }

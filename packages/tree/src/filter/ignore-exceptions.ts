@@ -1,10 +1,10 @@
 // Lets the `!` lines of `exclude` bring back entries that `gitignore` leaves out. As on git's
 // command line, they take precedence over ignore files. Unlike in git, an exception may lead
 // through an ignored directory: `!node_modules/mine`.
-import { ignoreLinesOf, trimLine, withoutDirectoryExceptions } from '@treeport/glob';
+import { ignoreLinesOf, trimIgnoreLine, withoutDirectoryExceptions } from '@treeport/glob';
 import type { Entry } from '../common/entry.ts';
 import type { Patterns } from '../common/options.ts';
-import { GIT } from '../gitignore/repository.ts';
+import { GIT_DIRECTORY } from '../gitignore/repository.ts';
 import { compileExclude, compileExcludeExceptions } from './compile-filters.ts';
 
 /**
@@ -33,10 +33,10 @@ export function compileExceptions(patterns: Patterns): ExceptionMatcher {
   const lines = withoutDirectoryExceptions(ignoreLinesOf(effective));
   // `.git` comes back only through an exception that names it literally, never through a wildcard.
   const gitLines = lines.filter(
-    (line) => !line.startsWith('!') || componentsOf(line).includes(GIT),
+    (line) => !line.startsWith('!') || componentsOf(line).includes(GIT_DIRECTORY),
   );
   const [matchOther, matchGit] = [compileMatcher(lines), compileMatcher(gitLines)];
-  return (entry) => (entry.name === GIT ? matchGit : matchOther)(entry);
+  return (entry) => (entry.name === GIT_DIRECTORY ? matchGit : matchOther)(entry);
 }
 
 function compileMatcher(lines: readonly string[]): ExceptionMatcher {
@@ -48,7 +48,7 @@ function compileMatcher(lines: readonly string[]): ExceptionMatcher {
 }
 
 function componentsOf(exception: string): string[] {
-  return trimLine(exception).slice(1).split('/').filter(Boolean);
+  return trimIgnoreLine(exception).slice(1).split('/').filter(Boolean);
 }
 
 /**

@@ -18,7 +18,7 @@ import {
   type TaskFs,
 } from '@treeport/fs';
 import {
-  bytesOfText,
+  byteStringToBytes,
   compileIgnoreRules,
   PatternError,
   readIgnoreFile,
@@ -34,7 +34,7 @@ import {
   type IgnoreAnchor,
   type IgnoreChain,
 } from './ignore-chain.ts';
-import { GIT, repositoryAt, type GitRepository } from './repository.ts';
+import { GIT_DIRECTORY, repositoryAt, type GitRepository } from './repository.ts';
 
 /** The name of a per-directory ignore file. */
 export const IGNORE_FILE = '.gitignore';
@@ -71,8 +71,8 @@ export class IgnoreFiles {
   }
 
   /** Returns the chain for the root's children, and warns if the root itself is ignored. */
-  *atRoot(root: RunRoot, listing: Listing): Task<Chain> {
-    const { chain, ignoredAs } = yield* this.forChildren(root, listing);
+  *chainForRoot(root: RunRoot, listing: Listing): Task<Chain> {
+    const { chain, ignoredAs } = yield* this.rulesForRoot(root, listing);
     if (ignoredAs === undefined) return chain;
     const message = `git ignores '${ignoredAs}', so all of this is left out`;
     yield* this.#run.warn({ code: 'IGNORED_ROOT', path: root.entry.path, message });
@@ -80,9 +80,9 @@ export class IgnoreFiles {
   }
 
   /** Returns the rules for the root's children, from the top of the repository down. Does not warn. */
-  *forChildren(root: RunRoot, listing: Listing): Task<RootRules> {
-    const inherited = yield* this.above(root);
-    const chain = yield* this.own(inherited.chain, root.entry, listing);
+  *rulesForRoot(root: RunRoot, listing: Listing): Task<RootRules> {
+    const inherited = yield* this.inheritedRules(root);
+    const chain = yield* this.addOwnFile(inherited.chain, root.entry, listing);
     if (inherited.ignoredAs === undefined) return { chain };
     // The root is ignored, so add a rule that ignores its direct children. It leaves deeper paths
     // to the real rules, which apply if an exception in `exclude` brings a child directory back.
@@ -91,7 +91,7 @@ export class IgnoreFiles {
   }
 
   /** Returns the rules that the root inherits from its repository, without its own .gitignore. */
-  *above({ realPath }: Pick<RunRoot, 'realPath'>): Task<RootRules> {
+  *inheritedRules({ realPath }: Pick<RunRoot, 'realPath'>): Task<RootRules> {
     /** The path components from `directory` down to the root. */
     const components: string[] = [];
     let directory = realPath;
@@ -120,18 +120,23 @@ export class IgnoreFiles {
    * the directory is a nested repository, `outer` is dropped and only `fallback` applies beneath
    * its files.
    */
-  *below(outer: Chain, directory: Directory, listing: Listing, fallback?: Chain): Task<Chain> {
-    const repository = mayContain(listing, GIT)
+  *chainForSubdirectory(
+    outer: Chain,
+    directory: Directory,
+    listing: Listing,
+    fallback?: Chain,
+  ): Task<Chain> {
+    const repository = mayContain(listing, GIT_DIRECTORY)
       ? yield* repositoryAt(this.#io, directory.path)
       : undefined;
     const chain = repository?.hasHead
       ? yield* this.#startRepository(repository, anchorAt(directory), fallback)
       : outer;
-    return yield* this.own(chain, directory, listing);
+    return yield* this.addOwnFile(chain, directory, listing);
   }
 
   /** Adds the directory's own .gitignore to a chain, if it has one. */
-  *own(outer: Chain, directory: Directory, listing: Listing): Task<Chain> {
+  *addOwnFile(outer: Chain, directory: Directory, listing: Listing): Task<Chain> {
     if (!mayContain(listing, IGNORE_FILE)) return outer;
     return yield* this.#addFile(outer, joinPath(directory.path, IGNORE_FILE), anchorAt(directory));
   }
@@ -195,7 +200,7 @@ function compileAsText(lines: readonly string[], ignoresCase: boolean): IgnoreRu
   if (!lines.some((line) => /[^\0-~]/.test(line))) return undefined;
   const decode = (bytes: Uint8Array) =>
     decodeUtf8(bytes) ?? Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
-  return compileIgnoreRules(lines.map(bytesOfText).map(decode), { ignoresCase });
+  return compileIgnoreRules(lines.map(byteStringToBytes).map(decode), { ignoresCase });
 }
 
 function mayContain(listing: Listing, name: string): boolean {

@@ -10,7 +10,7 @@ import {
 } from '@treeport/fs';
 
 /** The name of a repository's git directory, or of the file that points to it. */
-export const GIT = '.git';
+export const GIT_DIRECTORY = '.git';
 
 /** The settings of a repository that affect which files are ignored. */
 export interface GitRepository {
@@ -28,7 +28,7 @@ const decoder = new TextDecoder();
 
 /** Reads the settings of the repository at `workTree`. Returns undefined if that has no `.git`. */
 export function* repositoryAt(io: TaskFs, workTree: string): Task<GitRepository | undefined> {
-  let gitDirectory = joinPath(workTree, GIT);
+  let gitDirectory = joinPath(workTree, GIT_DIRECTORY);
   const stat = yield* attempt(io.stat(gitDirectory));
   if (failed(stat)) return undefined;
   // In a submodule or a linked work tree, `.git` is a file with the path of the git directory.

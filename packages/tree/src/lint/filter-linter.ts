@@ -116,7 +116,7 @@ export class FilterLinter {
    * Throws `IGNORED_FILTER` if there is any warning: the user may rely on that filter to protect
    * files.
    */
-  refuseToDelete(): void {
+  assertSafeToDelete(): void {
     const [first] = [...this.earlyWarnings(), ...this.lateWarnings()];
     if (first) throw new TreeportError(first.code, `Refusing to delete, because ${first.message}`);
   }

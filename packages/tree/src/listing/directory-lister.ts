@@ -36,7 +36,7 @@ export interface WalkFrame extends FilterScope {
   /** For detecting symlink loops. Below the root, it is set only under `symlinks: 'follow'`. */
   readonly identity: string | undefined;
   /** Whether `oneFileSystem` is set and the directory is on another device. It then lists as empty. */
-  readonly isElsewhere: boolean;
+  readonly isOtherDevice: boolean;
   /** The ignore files for its children, including its own. Set when the directory is read. */
   ignores: IgnoreChain | undefined;
 }
@@ -45,8 +45,8 @@ interface ListerDependencies {
   readonly io: TaskFs;
   readonly run: RunContext;
   readonly root: RunRoot;
-  readonly selection: EntryFilter;
-  readonly audit: FilterLinter;
+  readonly filter: EntryFilter;
+  readonly linter: FilterLinter;
 }
 
 /** Lists the directories of one tree as sorted entries. */
@@ -74,15 +74,15 @@ export class DirectoryLister {
 
   /** Reports the lint warnings that are known in advance. Call it before listing anything. */
   *begin(): Task {
-    const { run, audit } = this.#dependencies;
-    for (const warning of audit.earlyWarnings()) yield* run.warn(warning);
+    const { run, linter } = this.#dependencies;
+    for (const warning of linter.earlyWarnings()) yield* run.warn(warning);
   }
 
   /** Creates the frame for a child directory. On a symlink loop or a failed stat, reports the error. */
   *enter(parent: WalkFrame, directory: Entry): Task<WalkFrame | undefined> {
     if (!this.statsBeforeEntering) return createFrame(directory, parent);
     const frame = yield* attempt(this.#statAndEnter(parent, directory));
-    return failed(frame) ? void (yield* this.report(frame)) : frame;
+    return failed(frame) ? void (yield* this.reportError(frame)) : frame;
   }
 
   /**
@@ -99,13 +99,13 @@ export class DirectoryLister {
    */
   *childrenIn(frame: WalkFrame, listing: ReaddirResult): Task<Entry[]> {
     if (failed(listing)) {
-      yield* this.report(listing);
+      yield* this.reportError(listing);
       return [];
     }
     const listed = entriesOf(frame.entry, listing);
     const children =
       this.#options.symlinks === 'follow' ? yield* this.#followSymlinks(frame, listed) : listed;
-    this.#dependencies.audit.observe(children);
+    this.#dependencies.linter.observe(children);
     return this.sorted(children);
   }
 
@@ -118,7 +118,7 @@ export class DirectoryLister {
    * Reports an error on a listed entry: `ENOENT` as a `VANISHED` warning, and any other as a
    * failure.
    */
-  report(error: FileSystemError): Task {
+  reportError(error: FileSystemError): Task {
     const { run } = this.#dependencies;
     return error.code === 'ENOENT'
       ? run.warn(vanishedWarning(error.path))
@@ -127,8 +127,8 @@ export class DirectoryLister {
 
   /** Reports the remaining lint warnings, and a root that has disappeared. Call it last. */
   *conclude(): Task {
-    const { io, run, root, audit } = this.#dependencies;
-    for (const warning of audit.lateWarnings()) yield* run.warn(warning);
+    const { io, run, root, linter } = this.#dependencies;
+    for (const warning of linter.lateWarnings()) yield* run.warn(warning);
     // Vanished entries are only warnings, unless the root itself is gone or was replaced.
     if (!run.warnings.some(({ code }) => code === 'VANISHED')) return;
     const rootStat = yield* attempt(io.stat(root.entry.path));
@@ -142,13 +142,13 @@ export class DirectoryLister {
     knownListing: ReaddirResult | undefined,
   ): Task<readonly DirectoryEntry[]> {
     const { io, root } = this.#dependencies;
-    if (frame.isElsewhere) return [];
+    if (frame.isOtherDevice) return [];
     const listing = knownListing ?? (yield* io.readdir(frame.entry.path));
     if (failed(listing)) throw listing;
     if (this.#ignoreFiles) {
       frame.ignores = yield* frame.parent
-        ? this.#ignoreFiles.below(frame.parent.ignores, frame.entry, listing)
-        : this.#ignoreFiles.atRoot(root, listing);
+        ? this.#ignoreFiles.chainForSubdirectory(frame.parent.ignores, frame.entry, listing)
+        : this.#ignoreFiles.chainForRoot(root, listing);
     }
     return listing;
   }
@@ -160,7 +160,7 @@ export class DirectoryLister {
     const isElsewhere = oneFileSystem && isOnOtherDevice(stat, root.stat);
     const identity =
       symlinks === 'follow' ? yield* this.#identityUnlessLoop(parent, directory, stat) : undefined;
-    return { ...createFrame(directory, parent), identity, isElsewhere };
+    return { ...createFrame(directory, parent), identity, isOtherDevice: isElsewhere };
   }
 
   /** Returns the directory's identity. Throws `ELOOP` if one of its ancestors has the same. */
@@ -176,14 +176,14 @@ export class DirectoryLister {
 
   /** Replaces each symlink's type by its target's. Drops one whose stat fails, such as with `ELOOP`. */
   *#followSymlinks(frame: WalkFrame, listed: Entry[]): Task<Entry[]> {
-    const { io, selection } = this.#dependencies;
+    const { io, filter } = this.#dependencies;
     const children: Entry[] = [];
     for (const child of listed) {
       const stat = child.type === 'symlink' ? yield* attempt(io.stat(child.path)) : undefined;
       // A dangling symlink stays a symlink.
       if (!stat || (failed(stat) && isMissing(stat))) children.push(child);
       else if (!failed(stat)) children.push(childEntry(frame.entry, child.name, stat.type));
-      else if (!(yield* selection.excludes(frame, child))) yield* this.report(stat);
+      else if (!(yield* filter.excludes(frame, child))) yield* this.reportError(stat);
     }
     return children;
   }
@@ -191,17 +191,17 @@ export class DirectoryLister {
 
 /** Creates the lister for a walk or a traverse: finds the root, and lints the filters against it. */
 export function* openLister(
-  dependencies: Pick<ListerDependencies, 'io' | 'run' | 'selection'>,
+  dependencies: Pick<ListerDependencies, 'io' | 'run' | 'filter'>,
   path: string,
   options: FilterOptions,
 ): Task<DirectoryLister> {
   const { io } = dependencies;
   const root = yield* findRoot(io, path);
-  const audit = yield* FilterLinter.open(options, [{ io, path, realPath: root.realPath }]);
-  return new DirectoryLister({ ...dependencies, root, audit }, options);
+  const linter = yield* FilterLinter.open(options, [{ io, path, realPath: root.realPath }]);
+  return new DirectoryLister({ ...dependencies, root, linter }, options);
 }
 
 /** Creates the frame of a directory that needs no stat. */
 export function createFrame(entry: Entry, parent: WalkFrame | undefined): WalkFrame {
-  return { entry, parent, identity: undefined, isElsewhere: false, ignores: undefined };
+  return { entry, parent, identity: undefined, isOtherDevice: false, ignores: undefined };
 }

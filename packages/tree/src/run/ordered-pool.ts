@@ -53,7 +53,7 @@ export class OrderedPool {
   }
 
   /** Adds a task that starts only when every earlier job has finished. */
-  *addLast<T>(task: Task<T>, report: Report<T>): Task {
+  *addBarrier<T>(task: Task<T>, report: Report<T>): Task {
     if (this.#areAllFinished()) return yield* this.add(task, report);
     const job = this.#enqueue(report);
     job.task = task;
@@ -66,7 +66,7 @@ export class OrderedPool {
    * thread, and takes no slot meanwhile. `submit` starts that work, and calls `resume` with the
    * task that completes it.
    */
-  *addLater<T>(submit: (resume: (task: Task<T>) => void) => void, report: Report<T>): Task {
+  *addExternal<T>(submit: (resume: (task: Task<T>) => void) => void, report: Report<T>): Task {
     const job = this.#enqueue(report);
     submit((task) => {
       job.task = task;
@@ -80,7 +80,7 @@ export class OrderedPool {
    * Runs a report that has no task, after those of all earlier jobs. Inside a report, it runs at
    * once.
    */
-  *inOrder(report: () => Task): Task {
+  *reportInOrder(report: () => Task): Task {
     if (this.#unreported.length === 0 || this.#isReporting) return yield* report();
     this.#track(this.#enqueue(report), undefined);
     if (this.#mustReportOrWait()) yield* this.#reportUntil(this.#hasCapacity);

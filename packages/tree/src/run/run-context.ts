@@ -72,21 +72,21 @@ export class RunContext implements Problems {
   }
 
   /** Registers `cancel`, to be called on an abort or an error. Worker threads have no checkpoints. */
-  stopsWith(cancel: () => void): void {
+  onCancel(cancel: () => void): void {
     this.#cancelWorkers = cancel;
     this.#options.signal?.addEventListener('abort', cancel);
   }
 
   /** Records a failure, after the results of all earlier jobs. */
   fail(failure: Failure): Task {
-    return this.pool.inOrder(() => this.#recordFailure(failure));
+    return this.pool.reportInOrder(() => this.#recordFailure(failure));
   }
 
   /**
    * Runs a task on one item, and returns whether it succeeded. A file-system error becomes a
    * failure.
    */
-  *succeeds(task: Task<unknown>): Task<boolean> {
+  *tryOrReport(task: Task<unknown>): Task<boolean> {
     const outcome = yield* attempt(task);
     if (failed(outcome)) yield* this.fail(failureOf(outcome));
     return !failed(outcome);
@@ -94,7 +94,7 @@ export class RunContext implements Problems {
 
   /** Records a warning, after the results of all earlier jobs. */
   warn(warning: Warning): Task {
-    return this.pool.inOrder(() => this.#recordWarning(warning));
+    return this.pool.reportInOrder(() => this.#recordWarning(warning));
   }
 
   /**
@@ -102,7 +102,11 @@ export class RunContext implements Problems {
    * throws what the caller should see: their own exception or abort reason, or an `IncompleteError`
    * with the `partialResult`.
    */
-  *guard<T>(task: Task<T>, partialResult: () => Problems, cleanUp?: () => Task): Task<T> {
+  *withErrorBoundary<T>(
+    task: Task<T>,
+    partialResult: () => Problems,
+    cleanUp?: () => Task,
+  ): Task<T> {
     try {
       this.checkpoint();
       return yield* task;

@@ -54,7 +54,7 @@ interface TraversalDependencies<State> {
   readonly fs: FileSystem;
   readonly run: RunContext;
   readonly lister: DirectoryLister;
-  readonly selection: EntryFilter;
+  readonly filter: EntryFilter;
   readonly step: DirectoryStep<State>;
 }
 
@@ -123,14 +123,14 @@ export class Traversal<State> {
 
   /** Filters, opens and visits a directory, and pushes it on the stack unless it is left out. */
   *#enter(directory: Entry, parent: StackFrame<State> | undefined): Task {
-    const { run, lister, selection, step } = this.#dependencies;
+    const { run, lister, filter, step } = this.#dependencies;
     run.checkpoint();
-    if (parent && (yield* selection.excludes(parent.walkFrame, directory))) {
+    if (parent && (yield* filter.excludes(parent.walkFrame, directory))) {
       this.#skipped++;
       return;
     }
     if (parent && !(yield* step.reach(parent.state, directory))) return;
-    const decision = yield* selection.judge(directory);
+    const decision = yield* filter.classifyDirectory(directory);
     if (decision !== 'selected') this.#skipped++;
     if (decision === 'left out') return;
     const walkFrame = parent ? yield* lister.enter(parent.walkFrame, directory) : lister.rootFrame;
@@ -146,7 +146,7 @@ export class Traversal<State> {
     const baseline = { ...this.#tally(), errors: errorsBefore + (outcome.error ? 1 : 0) };
 
     const isPruned = Boolean(outcome.prune);
-    const descends = !isPruned && !this.#stopped && selection.reachesBelow(directory);
+    const descends = !isPruned && !this.#stopped && filter.canDescend(directory);
     const children = descends ? yield* step.childrenOf(state) : [];
     this.#stack.push({ walkFrame, state, children, nextChild: 0, isPruned, baseline });
     if (children.length === 0) return;

@@ -103,18 +103,15 @@ function* traverseTask(
   validate(caller, options);
   const { fs, io } = endpointOf(caller, mode, options.fs);
   const run = new RunContext(options);
-  const selection = new EntryFilter(run, compileFilters(options), options);
+  const filter = new EntryFilter(run, compileFilters(options), options);
   options.signal?.throwIfAborted();
   const lister = yield* openLister(
-    { io, run, selection },
+    { io, run, filter },
     yield* normalizePath({ fs, io }, path),
     options,
   );
-  const traversal = new Traversal(
-    { fs, run, lister, selection, step: listingStep(lister) },
-    options,
-  );
-  yield* run.guard(traversal.traverse(), () => traversal.result());
+  const traversal = new Traversal({ fs, run, lister, filter, step: listingStep(lister) }, options);
+  yield* run.withErrorBoundary(traversal.traverse(), () => traversal.result());
   return finishRun(traversal.result(), options);
 }
 

@@ -58,7 +58,7 @@ export class Walker {
     while (!this.#unreadFrame && !this.#options.signal?.aborted) {
       const entry = this.#entries.pop();
       const frame = entry?.type === 'directory' ? this.#frames.pop() : undefined;
-      if (frame && this.#filter.reachesBelow(frame.entry)) this.#unreadFrame = frame;
+      if (frame && this.#filter.canDescend(frame.entry)) this.#unreadFrame = frame;
       if (!entry || !this.#types || this.#types.has(entry.type)) return entry;
     }
     return undefined;
@@ -66,7 +66,7 @@ export class Walker {
 
   /** Reads one directory. Returns false when the walk is complete, or throws if it has failed. */
   advance(): Task<boolean> {
-    return this.#run.guard(this.#readNext(), this.#problems);
+    return this.#run.withErrorBoundary(this.#readNext(), this.#problems);
   }
 
   readonly #problems = (): Problems => ({
@@ -76,7 +76,7 @@ export class Walker {
 
   *#readNext(): Task<boolean> {
     if (!this.#lister) {
-      const dependencies = { io: this.#endpoint.io, run: this.#run, selection: this.#filter };
+      const dependencies = { io: this.#endpoint.io, run: this.#run, filter: this.#filter };
       const root = yield* normalizePath(this.#endpoint, this.#rootPath);
       this.#lister = yield* openLister(dependencies, root, this.#options);
       this.#unreadFrame = this.#lister.rootFrame;
@@ -113,13 +113,13 @@ export class Walker {
     const frames: WalkFrame[] = [];
     for (const child of children) {
       if (child.type !== 'directory') {
-        if (filter.takesEveryFile || (yield* filter.selectsFile(parent, child))) {
+        if (filter.selectsEveryFile || (yield* filter.selectsFile(parent, child))) {
           entries.push(child);
         }
         continue;
       }
       if (yield* filter.excludes(parent, child)) continue;
-      if ((yield* filter.judge(child)) !== 'selected') continue;
+      if ((yield* filter.classifyDirectory(child)) !== 'selected') continue;
       const frame = yield* this.#lister!.enter(parent, child);
       if (!frame) continue;
       entries.push(child);

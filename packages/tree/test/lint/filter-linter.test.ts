@@ -180,7 +180,7 @@ test('the lint lets a copy of / exclude its own destination, even if an earlier 
 test('a mistaken pattern causes only a warning in walk, traverse and a copy that does not delete', () => {
   const fs = createFs();
   const options = { fs, prune: '/srv/site/uploads' };
-  const message = 'the pattern "/srv/site/uploads" is not spelt from the root; write "/uploads"';
+  const message = 'the pattern "/srv/site/uploads" is not relative to the root; write "/uploads"';
   const warning = { code: 'IGNORED_FILTER', path: '/srv/site', message };
   expect(copyTreeSync('/srv/site', '/copy', options).warnings).toEqual([warning]);
   expect(traverseSync('/srv/site', options).warnings).toEqual([warning]);

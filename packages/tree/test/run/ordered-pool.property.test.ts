@@ -41,8 +41,8 @@ test('OrderedPool respects its concurrency, reports in order, and starts a barri
             const task = work(each, index);
             const submit = (resume) => scheduler.schedule(Promise.resolve(task)).then(resume);
             if (each.kind === 'immediate') yield* pool.add(task, report);
-            else if (each.kind === 'barrier') yield* pool.addLast(task, report);
-            else yield* pool.addLater(submit, report);
+            else if (each.kind === 'barrier') yield* pool.addBarrier(task, report);
+            else yield* pool.addExternal(submit, report);
             if (index % 2 === 0) yield* call();
           }
           yield* pool.drain();

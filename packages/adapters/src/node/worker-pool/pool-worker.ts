@@ -85,6 +85,6 @@ export class PoolWorker {
     this.#timers.clearTimeout(this.#idleTimer);
     const cause = this.#error ? ` (${this.#error.message})` : '';
     while (this.#pending.length > 0)
-      this.#settleOldest(new Error(`the thread that had it died${cause}`));
+      this.#settleOldest(new Error(`the worker thread exited unexpectedly${cause}`));
   }
 }

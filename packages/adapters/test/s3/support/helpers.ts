@@ -16,7 +16,7 @@ export const networkError = (code) => Object.assign(new Error('socket'), { code 
 
 /** Replaces the response to each full listing of `prefix` with `rewrite(xml)`. */
 export function rewriteListings(bucket, prefix, rewrite) {
-  bucket.meddle = async ({ kind, Prefix, MaxKeys }, send) => {
+  bucket.intercept = async ({ kind, Prefix, MaxKeys }, send) => {
     if (kind !== 'ListObjectsV2' || Prefix !== prefix || MaxKeys) return;
     return rewrite(await text((await send()).response.body));
   };
@@ -24,13 +24,13 @@ export function rewriteListings(bucket, prefix, rewrite) {
 
 /** Fails these kinds of request with a 403. */
 export function deny(bucket, kinds) {
-  bucket.meddle = ({ kind }) =>
+  bucket.intercept = ({ kind }) =>
     kinds.includes(kind) ? errorResponse(403, 'AccessDenied') : undefined;
 }
 
 /** Adds headers to every HEAD response. */
 export function addHeadHeaders(bucket, headers) {
-  bucket.meddle = async ({ kind }, send) => {
+  bucket.intercept = async ({ kind }, send) => {
     if (kind !== 'HeadObject') return;
     const result = await send();
     Object.assign(result.response.headers, headers);
@@ -43,8 +43,10 @@ export async function commitAndRollBack(bucket, change) {
   const overlay = overlayFs(bucket.fs);
   await change(overlay);
   await overlay.writeFile('/z', 'new');
-  const { meddle } = bucket;
-  bucket.meddle = (request, send) =>
-    request.line === 'PutObject z' ? errorResponse(403, 'AccessDenied') : meddle?.(request, send);
+  const { intercept } = bucket;
+  bucket.intercept = (request, send) =>
+    request.line === 'PutObject z'
+      ? errorResponse(403, 'AccessDenied')
+      : intercept?.(request, send);
   await expect(overlay.commit()).rejects.toMatchObject({ code: 'EACCES', path: '/z' });
 }

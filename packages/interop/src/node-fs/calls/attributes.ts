@@ -7,8 +7,8 @@ import {
   parseMode,
   parseOptions,
   parseOwner,
+  parsePath,
   parseTimes,
-  pathOf,
 } from '../core/arguments.ts';
 import type { FsContext } from '../core/context.ts';
 import { asSyscall, isArgumentError, toNodeError } from '../core/errors.ts';
@@ -18,7 +18,7 @@ import { toNodeStats } from '../core/stats.ts';
 /** Returns `stat` or `lstat`. Only the sync style supports `throwIfNoEntry`. */
 export function statFunction(name: 'stat' | 'lstat', supportsThrowIfNoEntry = false) {
   return function* ({ io }: FsContext, file: unknown, options?: unknown) {
-    const [path, { bigint, throwIfNoEntry }] = [pathOf(file), parseOptions(options)];
+    const [path, { bigint, throwIfNoEntry }] = [parsePath(file), parseOptions(options)];
     const stat = yield* attempt(io[name](path));
     if (!failed(stat)) return toNodeStats(stat, path, bigint);
     if (supportsThrowIfNoEntry && throwIfNoEntry === false && isMissing(stat)) return undefined;
@@ -29,7 +29,7 @@ export function statFunction(name: 'stat' | 'lstat', supportsThrowIfNoEntry = fa
 /** As in Node, an invalid path returns false instead of throwing. */
 export function* exists({ io }: FsContext, file: unknown): Task<boolean> {
   try {
-    return !failed(yield* attempt(io.stat(pathOf(file))));
+    return !failed(yield* attempt(io.stat(parsePath(file))));
   } catch (error) {
     if (isArgumentError(error)) return false;
     throw error;
@@ -37,7 +37,7 @@ export function* exists({ io }: FsContext, file: unknown): Task<boolean> {
 }
 
 export function* access(context: FsContext, file: unknown, mode?: unknown): Task {
-  const path = pathOf(file);
+  const path = parsePath(file);
   yield* asSyscall(
     'access',
     checkAccess(context, path, parseInteger(mode ?? 0, 'mode', 0, 7)),
@@ -62,19 +62,19 @@ function mayExecute({ traits = {} }: FsContext, { type, mode, uid, gid }: Stat):
 }
 
 export function* chmod({ io }: FsContext, file: unknown, mode: unknown): Task {
-  const path = pathOf(file);
+  const path = parsePath(file);
   yield* asSyscall('chmod', io.chmod(path, parseMode(mode)), path);
 }
 
 /** Does nothing to a symlink, which has no mode of its own on Linux. */
 export function* lchmod(context: FsContext, file: unknown, mode: unknown): Task {
-  const [path, bits] = [pathOf(file), parseMode(mode)];
+  const [path, bits] = [parsePath(file), parseMode(mode)];
   const { type } = yield* asSyscall('lchmod', context.io.lstat(path), path);
   if (type !== 'symlink') yield* chmod(context, file, bits);
 }
 
 export function* chown({ io }: FsContext, file: unknown, uid: unknown, gid: unknown): Task {
-  const [path, owner] = [pathOf(file), parseOwner(uid, gid)];
+  const [path, owner] = [parsePath(file), parseOwner(uid, gid)];
   yield* asSyscall(
     'chown',
     followingSymlink(io, path, (real) => io.setOwner(real, owner)),
@@ -83,12 +83,12 @@ export function* chown({ io }: FsContext, file: unknown, uid: unknown, gid: unkn
 }
 
 export function* lchown({ io }: FsContext, file: unknown, uid: unknown, gid: unknown): Task {
-  const path = pathOf(file);
+  const path = parsePath(file);
   yield* asSyscall('lchown', io.setOwner(path, parseOwner(uid, gid)), path);
 }
 
 export function* utimes({ io }: FsContext, file: unknown, atime: unknown, mtime: unknown): Task {
-  const [path, times] = [pathOf(file), parseTimes(atime, mtime)];
+  const [path, times] = [parsePath(file), parseTimes(atime, mtime)];
   yield* asSyscall(
     'utime',
     followingSymlink(io, path, (real) => io.setTimes(real, times)),
@@ -97,7 +97,7 @@ export function* utimes({ io }: FsContext, file: unknown, atime: unknown, mtime:
 }
 
 export function* lutimes({ io }: FsContext, file: unknown, atime: unknown, mtime: unknown): Task {
-  const path = pathOf(file);
+  const path = parsePath(file);
   yield* asSyscall('lutime', io.setTimes(path, parseTimes(atime, mtime)), path);
 }
 

@@ -10,25 +10,25 @@ import {
   parseLength,
   parseMode,
   parseOptions,
+  parsePath,
   parseSignal,
-  pathOf,
   type EncodingArgument,
 } from '../core/arguments.ts';
 import type { FsContext } from '../core/context.ts';
 import type { Descriptor } from '../core/descriptor.ts';
 import { asSyscall, throwIfAborted, toNodeError } from '../core/errors.ts';
 import { constants } from '../core/host.ts';
-import { flagsOf } from '../core/open-flags.ts';
+import { parseFlags } from '../core/open-flags.ts';
 
-const READ_ONLY = flagsOf('r');
-const READ_WRITE = flagsOf('r+');
+const READ_ONLY = parseFlags('r');
+const READ_WRITE = parseFlags('r+');
 
 /** `file` is a path or a descriptor. With default flags, a path needs just one port call. */
 export function* readFile(context: FsContext, file: unknown, rawOptions?: unknown) {
   const options = parseOptions(rawOptions);
-  const [encoding, flags] = [parseEncoding(options), flagsOf(options.flag)];
+  const [encoding, flags] = [parseEncoding(options), parseFlags(options.flag)];
   const readToEnd = (descriptor: Descriptor) => asSyscall('read', descriptor.readToEnd());
-  const path = typeof file === 'number' ? undefined : pathOf(file);
+  const path = typeof file === 'number' ? undefined : parsePath(file);
   throwIfAborted(parseSignal(options));
   if (path === undefined)
     return formatContent(yield* readToEnd(context.getDescriptor(file, 'fstat')), encoding);
@@ -51,10 +51,10 @@ export function writeFileFunction(defaultFlag: 'w' | 'a', acceptsIterables = fal
     const options = parseOptions(rawOptions);
     const [encoding, signal] = [parseEncoding(options), parseSignal(options)];
     const [flag, mode] = [options.flag || defaultFlag, parseMode(options.mode, 0o666)];
-    const flags = flagsOf(flag);
+    const flags = parseFlags(flag);
     const mustFlush = options.flush !== null && parseBooleanOption(options, 'flush');
     const bytes = acceptsIterables && isIterableData(data) ? undefined : parseData(data, encoding);
-    const path = typeof file === 'number' ? undefined : pathOf(file);
+    const path = typeof file === 'number' ? undefined : parsePath(file);
     throwIfAborted(signal);
 
     // Fast path: a plain overwrite is one port call, and needs no open file.
@@ -114,7 +114,7 @@ export function* truncate(context: FsContext, file: unknown, length?: unknown): 
   const truncateOpenFile = (descriptor: Descriptor) =>
     descriptor.call('ftruncate', (openFile) => openFile.truncate(size));
   if (typeof file === 'number') yield* truncateOpenFile(context.getDescriptor(file, 'ftruncate'));
-  else yield* context.withOpenFile(pathOf(file), READ_WRITE, 0o666, truncateOpenFile);
+  else yield* context.withOpenFile(parsePath(file), READ_WRITE, 0o666, truncateOpenFile);
 }
 
 export function* copyFile(
@@ -123,7 +123,7 @@ export function* copyFile(
   destination: unknown,
   mode?: unknown,
 ) {
-  const [from, to] = [pathOf(source, 'src'), pathOf(destination, 'dest')];
+  const [from, to] = [parsePath(source, 'src'), parsePath(destination, 'dest')];
   const copyMode = parseInteger(mode ?? 0, 'mode', 0, 7);
   yield* asSyscall('copyfile', copyWithMode(context, from, to, copyMode), from, to);
 }

@@ -13,7 +13,7 @@ import {
 } from '@treeport/fs';
 import { isAbsolute } from '../../polyfill/paths.ts';
 import { ignoreEnosys } from '../../polyfill/polyfilled-fs.ts';
-import { parseBooleanOption, parseInteger, parseObject, pathOf } from '../core/arguments.ts';
+import { parseBooleanOption, parseInteger, parseObject, parsePath } from '../core/arguments.ts';
 import type { FsContext } from '../core/context.ts';
 import {
   argumentError,
@@ -29,7 +29,7 @@ type CpFilter = (source: string, destination: string) => unknown;
 
 export function* cp(context: FsContext, source: unknown, destination: unknown, options?: unknown) {
   const copier = new Copier(context, parseCpOptions(options));
-  const [from, to] = [pathOf(source, 'src'), pathOf(destination, 'dest')];
+  const [from, to] = [parsePath(source, 'src'), parsePath(destination, 'dest')];
   yield* copier.copyEntry(context.normalizeSeparators(from), context.normalizeSeparators(to), true);
 }
 

@@ -11,17 +11,17 @@ import {
   parseObject,
   parseOptions,
   parseOwner,
+  parsePath,
   parseTimes,
-  pathOf,
   type RawOptions,
 } from '../core/arguments.ts';
 import type { FsContext } from '../core/context.ts';
 import { asSyscall, invalidArgType } from '../core/errors.ts';
-import { flagsOf } from '../core/open-flags.ts';
+import { parseFlags } from '../core/open-flags.ts';
 import { toNodeStats } from '../core/stats.ts';
 
 export function* open(context: FsContext, file: unknown, flags?: unknown, mode?: unknown) {
-  return yield* context.open(pathOf(file), flagsOf(flags), parseMode(mode, 0o666));
+  return yield* context.open(parsePath(file), parseFlags(flags), parseMode(mode, 0o666));
 }
 
 export function* close(context: FsContext, fd: unknown): Task {

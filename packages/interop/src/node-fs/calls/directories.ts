@@ -15,7 +15,7 @@ import {
   parseEncoding,
   parseMode,
   parseOptions,
-  pathOf,
+  parsePath,
   type RawOptions,
 } from '../core/arguments.ts';
 import type { FsContext } from '../core/context.ts';
@@ -29,7 +29,7 @@ export function* mkdir(
   rawOptions?: unknown,
 ): Task<string | undefined> {
   const { io } = context;
-  const path = pathOf(file);
+  const path = parsePath(file);
   const options = typeof rawOptions === 'object' ? parseOptions(rawOptions) : { mode: rawOptions };
   const mode = parseMode(options.mode, 0o777);
   if (!parseBooleanOption(options, 'recursive')) {
@@ -54,7 +54,7 @@ const MAX_MKDTEMP_ATTEMPTS = 100;
 
 /** Creates a private directory named `prefix` plus six random characters, retrying on `EEXIST`. */
 export function* mkdtemp({ io }: FsContext, rawPrefix: unknown, options?: unknown) {
-  const [prefix, encoding] = [pathOf(rawPrefix, 'prefix'), parseEncoding(parseOptions(options))];
+  const [prefix, encoding] = [parsePath(rawPrefix, 'prefix'), parseEncoding(parseOptions(options))];
   for (let attempts = 1; ; attempts++) {
     const random = crypto.getRandomValues(new Uint8Array(6));
     const path =
@@ -69,7 +69,7 @@ export function* mkdtemp({ io }: FsContext, rawPrefix: unknown, options?: unknow
 }
 
 export function* readdir(context: FsContext, file: unknown, rawOptions?: unknown) {
-  const [path, options] = [pathOf(file), parseOptions(rawOptions)];
+  const [path, options] = [parsePath(file), parseOptions(rawOptions)];
   if (options.withFileTypes) return yield* readDirents(context, path, options, 'scandir');
   const encoding = parseEncoding(options);
   const listed = yield* listEntries(

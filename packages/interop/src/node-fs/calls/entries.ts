@@ -7,39 +7,39 @@ import {
   parseEncoding,
   parseObject,
   parseOptions,
-  pathOf,
+  parsePath,
 } from '../core/arguments.ts';
 import type { FsContext } from '../core/context.ts';
 import { asSyscall, fsSystemError, toNodeError } from '../core/errors.ts';
 
 export function* rename({ io }: FsContext, oldPath: unknown, newPath: unknown): Task {
-  const [from, to] = [pathOf(oldPath, 'oldPath'), pathOf(newPath, 'newPath')];
+  const [from, to] = [parsePath(oldPath, 'oldPath'), parsePath(newPath, 'newPath')];
   yield* asSyscall('rename', io.rename(from, to), from, to);
 }
 
 export function* link({ io }: FsContext, existingPath: unknown, newPath: unknown): Task {
-  const [from, to] = [pathOf(existingPath, 'existingPath'), pathOf(newPath, 'newPath')];
+  const [from, to] = [parsePath(existingPath, 'existingPath'), parsePath(newPath, 'newPath')];
   yield* asSyscall('link', io.link(from, to), from, to);
 }
 
 export function* symlink({ io }: FsContext, rawTarget: unknown, file: unknown): Task {
-  const [target, path] = [pathOf(rawTarget, 'target'), pathOf(file)];
+  const [target, path] = [parsePath(rawTarget, 'target'), parsePath(file)];
   yield* asSyscall('symlink', io.symlink(target, path), target, path);
 }
 
 export function* readlink({ io }: FsContext, file: unknown, options?: unknown) {
-  const [path, encoding] = [pathOf(file), parseEncoding(parseOptions(options))];
+  const [path, encoding] = [parsePath(file), parseEncoding(parseOptions(options))];
   return formatName(yield* asSyscall('readlink', io.readlink(path), path), encoding);
 }
 
 export function* unlink({ io }: FsContext, file: unknown): Task {
-  const path = pathOf(file);
+  const path = parsePath(file);
   yield* asSyscall('unlink', io.unlink(path), path);
 }
 
 /** Supports Node 20's deprecated `recursive` option, which acts like `rm` on a directory. */
 export function* rmdir(context: FsContext, file: unknown, options?: unknown): Task {
-  const path = pathOf(file);
+  const path = parsePath(file);
   if (parseBooleanOption(parseObject(options), 'recursive')) {
     const { type } = yield* asSyscall('lstat', context.io.lstat(path), path);
     if (type === 'directory') return yield* rm(context, file, { recursive: true });
@@ -48,7 +48,7 @@ export function* rmdir(context: FsContext, file: unknown, options?: unknown): Ta
 }
 
 export function* rm({ io }: FsContext, file: unknown, rawOptions?: unknown): Task {
-  const [path, options] = [pathOf(file), parseObject(rawOptions)];
+  const [path, options] = [parsePath(file), parseObject(rawOptions)];
   const [recursive, force] = [
     parseBooleanOption(options, 'recursive'),
     parseBooleanOption(options, 'force'),
@@ -72,7 +72,7 @@ export function* rm({ io }: FsContext, file: unknown, rawOptions?: unknown): Tas
 
 /** `realpath.native` and `promises.realpath`, which resolve a path as the kernel does. */
 export function* nativeRealpath({ io }: FsContext, file: unknown, options?: unknown) {
-  const [path, encoding] = [pathOf(file), parseEncoding(parseOptions(options))];
+  const [path, encoding] = [parsePath(file), parseEncoding(parseOptions(options))];
   return formatName(yield* asSyscall('realpath', io.realpath(path), path), encoding);
 }
 
@@ -82,7 +82,7 @@ export function* nativeRealpath({ io }: FsContext, file: unknown, options?: unkn
  */
 export function* realpath(context: FsContext, file: unknown, options?: unknown) {
   const { io } = context;
-  const [rawPath, encoding] = [pathOf(file), parseEncoding(parseOptions(options))];
+  const [rawPath, encoding] = [parsePath(file), parseEncoding(parseOptions(options))];
   const path = yield* context.resolve(rawPath);
   const real = yield* attempt(io.realpath(path));
   if (!failed(real)) return formatName(real, encoding);

@@ -9,9 +9,9 @@ import {
   type EntryType,
   type Task,
 } from '@treeport/fs';
-import { compilePattern, expandBraces } from '@treeport/glob';
+import { compileGlob, expandBraces } from '@treeport/glob';
 import { isAbsolute, normalizeLexically } from '../../polyfill/paths.ts';
-import { parseObject, pathOf } from '../core/arguments.ts';
+import { parseObject, parsePath } from '../core/arguments.ts';
 import type { FsContext } from '../core/context.ts';
 import { invalidArgType } from '../core/errors.ts';
 import { Dirent } from '../core/stats.ts';
@@ -26,7 +26,7 @@ export function* glob(context: FsContext, patterns: unknown, options?: unknown) 
   const includePatterns = parsePatterns(context, patterns, 'patterns');
   const excludePatterns =
     typeof exclude === 'function' ? [] : parsePatterns(context, exclude, 'options.exclude');
-  const root = yield* context.resolve(pathOf(cwd, 'options.cwd'));
+  const root = yield* context.resolve(parsePath(cwd, 'options.cwd'));
   const toAbsolute = (path: string) =>
     normalizeLexically(
       isAbsolute(path, context.traits) ? path : joinPath(root, path),
@@ -105,7 +105,7 @@ class GlobSearch {
     }
     const entries = yield* attempt(io.readdir(this.toAbsolute(path)));
     if (failed(entries)) return [];
-    const { matches } = compilePattern(component === '**' ? '*' : component, true);
+    const { matches } = compileGlob(component === '**' ? '*' : component, true);
     // A wildcard matches dotfiles only if the component starts with a dot.
     const passesDotRule = (each: string) => component.startsWith('.') || !each.startsWith('.');
     return entries.filter(

@@ -12,7 +12,7 @@ const NO_OPTIONS: RawOptions = Object.freeze({});
 const MAX_UINT32 = 2 ** 32 - 1;
 
 /** Parses a string, Buffer or `file:` URL into a path string for the port. */
-export function pathOf(value: unknown, name = 'path'): string {
+export function parsePath(value: unknown, name = 'path'): string {
   const path = typeof value === 'string' ? value.toWellFormed() : pathFromBytesOrUrl(value, name);
   if (!path.includes('\0')) return path;
   throw invalidArgValue(name, 'must be a string, Uint8Array, or URL without null bytes', path);

@@ -36,7 +36,7 @@ export interface FsContextOptions {
   /** Returns the directory that relative paths start from. By default the adapter decides. */
   readonly cwd?: () => string;
   /** Called for each use of an unsupported feature, even if the caller swallows the `ENOSYS`. */
-  readonly onLack?: (feature: string) => void;
+  readonly onUnsupported?: (feature: string) => void;
 }
 
 /** One facade's file system and open descriptors. */
@@ -46,10 +46,10 @@ export class FsContext {
   /** Whether the adapter has sync operations. Without them, `…Sync` functions throw `ENOSYS`. */
   readonly hasSync: boolean;
   readonly #descriptors = new Map<number, Descriptor>();
-  readonly #onLack: FsContextOptions['onLack'];
+  readonly #onUnsupported: FsContextOptions['onUnsupported'];
 
-  constructor(fs: FileSystem, { cwd, onLack }: FsContextOptions) {
-    this.#onLack = onLack;
+  constructor(fs: FileSystem, { cwd, onUnsupported }: FsContextOptions) {
+    this.#onUnsupported = onUnsupported;
     this.io = polyfillFs(fs, cwd);
     this.traits = fs.traits;
     this.hasSync = fs.sync !== undefined;
@@ -57,7 +57,7 @@ export class FsContext {
 
   /** Notifies the listener, and returns an `ENOSYS` error for the caller to throw. */
   reportUnsupported(name: string, feature = `fs.${name}`): Error {
-    this.#onLack?.(feature);
+    this.#onUnsupported?.(feature);
     return errnoError('ENOSYS', name, { reason: `treeport does not offer ${feature}` });
   }
 

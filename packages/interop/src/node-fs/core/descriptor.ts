@@ -46,7 +46,7 @@ export class Descriptor {
   }
 
   *#serialized<T>(task: Task<T>): Task<T> {
-    return this.#isSync ? runSync(task) : yield* this.#lock.hold(true, task);
+    return this.#isSync ? runSync(task) : yield* this.#lock.exclusive(task);
   }
 
   *#read(buffer: Uint8Array, position?: number): Task<number> {

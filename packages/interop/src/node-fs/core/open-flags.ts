@@ -57,7 +57,7 @@ const FLAGS_BY_STRING = new Map(
 );
 
 /** Parses flags; the default is `'r'`. Equal strings return the same object, so `===` works. */
-export function flagsOf(value: unknown): NodeOpenFlags {
+export function parseFlags(value: unknown): NodeOpenFlags {
   if (typeof value === 'number') {
     return decodeBits(parseInteger(value, 'flags', -(2 ** 31), 2 ** 31 - 1));
   }
