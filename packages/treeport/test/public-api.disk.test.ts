@@ -58,3 +58,32 @@ test.each(entries)('every export of $name has a doc comment', (entry) => {
   expect(all).not.toEqual([]);
   expect(bare.map(({ name }) => name)).toEqual([]);
 });
+
+const tagsOf = (symbol) => symbol.getJsDocTags(checker).map(({ name }) => name);
+
+test.each(entries)('every function that $name exports has an example', (entry) => {
+  const isFunction = ({ symbol }) =>
+    symbol.flags & ts.SymbolFlags.Value &&
+    checker.getTypeOfSymbol(symbol).getCallSignatures().length > 0;
+  const bare = exportsOf(entry).filter(
+    (e) => isFunction(e) && !tagsOf(e.symbol).includes('example'),
+  );
+  expect(bare.map(({ name }) => name)).toEqual([]);
+});
+
+test('every public option has a doc comment, which gives its default if it is optional', () => {
+  const options = entries
+    .flatMap(exportsOf)
+    .filter(({ name }) => name.endsWith('Options'))
+    .flatMap(({ name, symbol }) =>
+      checker
+        .getDeclaredTypeOfSymbol(symbol)
+        .getProperties()
+        .map((field) => [`${name}.${field.name}`, field]),
+    );
+  const isDocumented = (field) =>
+    field.getDocumentationComment(checker).length > 0 &&
+    (!(field.flags & ts.SymbolFlags.Optional) || tagsOf(field).includes('defaultValue'));
+  expect(options.length).toBeGreaterThan(100);
+  expect(options.filter(([, field]) => !isDocumented(field)).map(([name]) => name)).toEqual([]);
+});

@@ -49,8 +49,8 @@ export interface S3Options {
   prefix?: string | undefined;
   /**
    * Returns the headers for a file that is being written, given its path, such as
-   * `'/css/site.css'`. It must not be async. If it is left out or returns undefined, the defaults
-   * of {@link S3Headers} apply.
+   * `'/css/site.css'`. It must not be async, and may return undefined for the defaults.
+   * @defaultValue the defaults of {@link S3Headers}
    */
   headers?: ((path: string) => S3Headers | undefined) | undefined;
 }

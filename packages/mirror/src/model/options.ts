@@ -67,8 +67,8 @@ export interface CopyOptions<
    */
   whatIf?: WhatIf | undefined;
   /**
-   * Called before each change. Declining a directory declines its contents. If left out, every
-   * change is made.
+   * Called before each change. Declining a directory declines its contents.
+   * @defaultValue every change is made
    */
   confirm?: ((change: MirrorChange) => Awaitable<ConfirmAnswer>) | undefined;
   /**
@@ -109,7 +109,8 @@ export interface CopyOptions<
   allowEmptySource?: boolean | undefined;
   /**
    * Patterns or a predicate for destination entries that are never deleted, nor is anything below
-   * them. If left out, only the filters protect entries.
+   * them.
+   * @defaultValue only the filters protect entries
    */
   protect?: EntryTest | undefined;
   /**
@@ -147,13 +148,14 @@ export interface CopyOptions<
    */
   keepDirectoryLinks?: boolean | undefined;
   /**
-   * Returns an entry's name in the destination, or undefined to keep its name. If left out, all
-   * names are kept.
+   * Returns an entry's name in the destination, or undefined to keep its name.
+   * @defaultValue all names are kept
    */
   rename?: ((entry: Entry) => Awaitable<string | undefined>) | undefined;
   /**
    * Returns a file's content in the destination, or undefined to keep its content. Each file is
-   * then read whole and compared by content. If left out, files are copied as they are.
+   * then read whole and compared by content.
+   * @defaultValue files are copied as they are
    */
   transform?:
     ((entry: Entry, bytes: Uint8Array) => Awaitable<string | Uint8Array | undefined>) | undefined;
@@ -168,11 +170,20 @@ export interface CopyOptions<
    * @defaultValue `16`
    */
   concurrency?: number | undefined;
-  /** If given, called after each change. */
+  /**
+   * Called after each change.
+   * @defaultValue none
+   */
   onChange?: ((change: MirrorChange) => unknown) | undefined;
-  /** If given, called for each selected file or symlink that needs no copy. */
+  /**
+   * Called for each selected file or symlink that needs no copy.
+   * @defaultValue none
+   */
   onUnchanged?: ((entry: Entry) => unknown) | undefined;
-  /** If given, called after each copied file, and after each chunk of a streamed one. */
+  /**
+   * Called after each copied file, and after each chunk of a streamed one.
+   * @defaultValue none
+   */
   onProgress?: ((progress: Progress) => unknown) | undefined;
   /**
    * Whether the result lists its `changes`. Set it to false to save memory on a huge tree.

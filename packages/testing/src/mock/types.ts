@@ -27,7 +27,10 @@ type MaybeAsyncResult<Name extends Operation> = ResultOf<Name> | Promise<ResultO
  * no action and no delay, the call does nothing and returns undefined.
  */
 export interface MockOptions<Name extends Operation = Operation> {
-  /** Handles only the calls for which this returns a truthy value. If left out, all calls match. */
+  /**
+   * Handles only the calls for which this returns a truthy value.
+   * @defaultValue all calls match
+   */
   when?: ((...args: ArgumentsOf<Name>) => unknown) | undefined;
   /**
    * How many calls to handle. Later calls go to an older mock, or to the base.
@@ -39,13 +42,20 @@ export interface MockOptions<Name extends Operation = Operation> {
    * @defaultValue false
    */
   verifiable?: boolean | undefined;
-  /** Action: returns this value. */
+  /**
+   * Action: returns this value.
+   * @defaultValue none
+   */
   returns?: ResultOf<Name> | undefined;
-  /** Action: throws this error, or a `FileSystemError` with this code, such as `'ENOSPC'`. */
+  /**
+   * Action: throws this error, or a `FileSystemError` with this code, such as `'ENOSPC'`.
+   * @defaultValue none
+   */
   throws?: string | Error | undefined;
   /**
    * Action: runs this function in place of the operation. `original` is the base's operation, sync
    * or async to match the call. Returning a promise for a sync call throws `ASYNC_MOCK`.
+   * @defaultValue none
    */
   does?:
     | ((

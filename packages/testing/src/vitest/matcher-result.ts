@@ -1,3 +1,4 @@
+// The types of vitest's matcher protocol: what a matcher receives and what it returns.
 /** The `this` of a matcher. */
 export interface MatcherContext {
   /** Whether the assertion is negated with `.not`. */
