@@ -53,6 +53,7 @@ export function loadPlan<Base extends FileSystem>(
 /**
  * The sync variant of {@link loadPlan}.
  *
+ * @throws The errors of {@link loadPlan}, and `NO_SYNC` if `fs` or `base` has no `sync`.
  * @example
  * loadPlanSync(nodeFs, 'fix.plan', nodeFs).commitSync();
  */

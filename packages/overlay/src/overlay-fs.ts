@@ -42,9 +42,13 @@ export type Overlaid<Base extends FileSystem> = Wrapped<Base> & {
 
 /** The result of `overlayFs`: a file system like its base, plus methods for its pending changes. */
 export type OverlayFileSystem<Base extends FileSystem = FileSystem> = Overlaid<Base> & {
-  /** The same files without `commit`, `discard` or `changes`. Pass this to untrusted code. */
+  /**
+   * The same files without `commit`, `discard` or `changes`. Pass this to untrusted code.
+   */
   readonly fs: Overlaid<Base>;
-  /** Returns the net changes so far, sorted by real path. */
+  /**
+   * Returns the net changes so far, sorted by real path.
+   */
   changes(): Change[];
 } & Review &
   (Base extends SyncFileSystem ? SyncReview : unknown);

@@ -33,10 +33,12 @@ const validateOptions = validator(() => field.options({ only: onlyField(), root:
  * @throws `ConflictError` (`CONFLICT`) if a change conflicts with the base.
  * @throws `NO_SUCH_CHANGE` or `INSEPARABLE` for a bad `only`, and `INVALID_OPTIONS` for any other
  *   invalid argument.
+ * @throws `OUTSIDE_ROOT` if a change is not below `options.root`.
  * @throws `UNSUPPORTED` if the changes are on two file systems, `PLAN_TOO_LARGE` if there are too
  *   many, and `FileSystemError` if the file cannot be written.
  * @example
- * await savePlan(nodeFs, 'fix.plan', await preview(project, tool));
+ * const pending = await preview(nodeFs, (fs) => removeTree(fs, 'build'));
+ * await savePlan(nodeFs, 'fix.plan', pending);
  */
 export async function savePlan(
   fs: FileSystem,
@@ -50,6 +52,7 @@ export async function savePlan(
 /**
  * The sync variant of {@link savePlan}.
  *
+ * @throws The errors of {@link savePlan}, and `NO_SYNC` if `fs` or the base has no `sync`.
  * @example
  * savePlanSync(nodeFs, 'fix.plan', overlay);
  */

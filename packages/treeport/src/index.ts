@@ -26,8 +26,8 @@ export const walk = withDiskDefault<Walk<Disk>>(core.walk, 1, { onWarning: emitW
 /**
  * The sync variant of {@link walk}.
  *
- * @throws The errors of {@link walk}. Also `NO_SYNC` if a file system has no `sync`, and
- * `ASYNC_CALLBACK` if a callback returns a promise.
+ * @throws The errors of {@link walk}, except that invalid options throw from the call itself. Also
+ * `NO_SYNC` if a file system has no `sync`, and `ASYNC_CALLBACK` if a callback returns a promise.
  * @example
  * const paths = [...walkSync('music')].map(({ path }) => path);
  */

@@ -23,6 +23,7 @@ import type { Hunk } from './hunks.ts';
 
 /** An entry's state on one side of a diff. */
 export interface DiffSide {
+  /** The type of the entry itself: a symlink is not followed. */
   readonly type: EntryType;
   /** The permission bits. */
   readonly mode: number;

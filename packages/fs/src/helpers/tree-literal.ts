@@ -48,7 +48,8 @@ const validateAttributes = validator(() =>
 );
 
 /**
- * Describes a file in a tree literal that has an exact mode or modification time.
+ * Describes a file in a tree literal that has an exact mode or modification time. `mode` is not
+ * reduced by the umask, and `mtimeMs` is in milliseconds since the epoch.
  *
  * @throws `INVALID_OPTIONS` for invalid content or attributes.
  * @example

@@ -36,9 +36,13 @@ export interface Traits {
    * those of a killed one.
    */
   readonly processes?: {
-    /** Identifies this process, in letters and digits. */
+    /**
+     * Identifies this process, in letters and digits.
+     */
     readonly own: string;
-    /** Returns undefined for a process that is not visible from here, as in another container. */
+    /**
+     * Returns undefined for a process that is not visible from here, as in another container.
+     */
     isRunning(name: string): boolean | undefined;
   };
   /** For etags that may be checksums: compares bytes with a file without downloading that file. */
@@ -55,7 +59,9 @@ export interface Traits {
  * nothing.
  */
 export interface EtagCheck {
+  /** Adds the next chunk of the bytes to compare. */
   add(chunk: Uint8Array): void;
+  /** Whether the bytes that were added match the etag. */
   matches(): boolean;
 }
 

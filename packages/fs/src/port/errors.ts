@@ -1,7 +1,10 @@
 // The library's error classes, and the conversion of an adapter's errors into them.
 import { recogniseAcrossBuilds } from './dual-package.ts';
 
-/** The base class of the errors that treeport throws. Branch on `code`, not on the message. */
+/**
+ * The base class of the errors that treeport throws, except for the `WriterError` of
+ * `treeport/writer`. Branch on `code`, not on the message.
+ */
 export class TreeportError extends Error {
   static {
     recogniseAcrossBuilds(this, 'TreeportError');
@@ -11,6 +14,7 @@ export class TreeportError extends Error {
   /** A stable identifier: an errno such as `ENOENT`, or a name such as `INVALID_OPTIONS`. */
   readonly code: string;
 
+  /** Creates an error with this `code`. `options.cause` is passed to `Error`. */
   constructor(code: string, message: string, options?: ErrorOptions) {
     super(message, options);
     this.code = code;
@@ -58,6 +62,7 @@ export class FileSystemError extends TreeportError {
   /** The cause in words, without the code or the path. */
   readonly reason: string;
 
+  /** Creates the error for a failed `operation` on `path`, as a custom adapter would throw it. */
   constructor(
     code: string,
     operation: string,
@@ -71,7 +76,12 @@ export class FileSystemError extends TreeportError {
   }
 }
 
+/** The options of the `FileSystemError` constructor. */
 interface FileSystemErrorOptions extends ErrorOptions {
+  /**
+   * The cause in words, for the message.
+   * @defaultValue the standard text for the code, such as `permission denied` for `EACCES`
+   */
   reason?: string;
 }
 

@@ -6,8 +6,11 @@ export type EncodingOption = TextEncoding | { encoding?: TextEncoding | null };
 
 /** An entry's type. All three flags are false for a FIFO, socket or device. */
 export interface TypeFlags {
+  /** Whether the entry is a regular file. */
   isFile: boolean;
+  /** Whether the entry is a directory. */
   isDirectory: boolean;
+  /** Whether the entry is a symlink. Always false from `stat`, which follows symlinks. */
   isSymbolicLink: boolean;
 }
 
@@ -17,6 +20,7 @@ export interface ShellStat extends TypeFlags {
   mode: number;
   /** In bytes. */
   size: number;
+  /** The modification time. */
   mtime: Date;
   /** The adapter's `Stat.id`, if it has one: equal for all hard links to a file. */
   identity?: string;

@@ -20,6 +20,7 @@ export interface Review<M extends CallMode = 'async'> {
    * Returns what differs at each path, sorted. Rewriting the same bytes or changing a timestamp is
    * no difference.
    * @throws `NO_SUCH_CHANGE` if a path in `only` has no change and does not exist.
+   * @throws `INVALID_OPTIONS` for an unknown or invalid option.
    * @example
    * console.log(formatPatch(await overlay.diff()));
    */
@@ -27,6 +28,7 @@ export interface Review<M extends CallMode = 'async'> {
   /**
    * Returns the conflicts that would make `commit` fail, sorted by path.
    * @throws `NO_SUCH_CHANGE` or `INSEPARABLE` for a bad `only`, as `commit` does.
+   * @throws `INVALID_OPTIONS` for an unknown or invalid option.
    * @example
    * await overlay.commit({ force: await overlay.conflicts() });
    */
@@ -37,6 +39,8 @@ export interface Review<M extends CallMode = 'async'> {
    * @throws `NO_SUCH_CHANGE` if a path in `only` has no change and does not exist, and
    *   `INSEPARABLE` if `only` splits changes that depend on each other.
    * @throws `FileSystemError` if a step fails, and `LEFT_BEHIND` if only the cleanup does.
+   * @throws `INVALID_OPTIONS` for an unknown or invalid option, and `EEXIST` if the `undo` file
+   *   exists.
    * @example
    * await overlay.commit({ only: 'src' });
    */
@@ -44,6 +48,7 @@ export interface Review<M extends CallMode = 'async'> {
   /**
    * Drops the changes. It is always synchronous.
    * @throws `EBUSY` during an async commit, and `NO_SUCH_CHANGE` or `INSEPARABLE` for a bad `only`.
+   * @throws `INVALID_OPTIONS` for an unknown or invalid option.
    * @example
    * overlay.discard({ only: 'notes.txt' });
    */

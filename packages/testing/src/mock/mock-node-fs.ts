@@ -29,13 +29,19 @@ export interface MockNodeFsOptions {
 
 /** The result of {@link mockNodeFs}: an in-memory `mockFs`, and two modules that call it. */
 export type MockNodeFs = MockFileSystem<CompleteFileSystem> & {
-  /** The replacement module for `vi.mock('node:fs')`. */
+  /**
+   * The replacement module for `vi.mock('node:fs')`.
+   */
   readonly module: NodeFs & { readonly default: NodeFs };
-  /** The replacement module for `vi.mock('node:fs/promises')`. */
+  /**
+   * The replacement module for `vi.mock('node:fs/promises')`.
+   */
   readonly promisesModule: NodeFs['promises'] & {
     readonly default: NodeFs['promises'];
   };
-  /** Clears all files, mocks and calls, then writes `tree`: by default the original tree. */
+  /**
+   * Clears all files, mocks and calls, then writes `tree`: by default the original tree.
+   */
   startOver(tree?: Tree): void;
 };
 

@@ -81,13 +81,21 @@ export interface MockHandle {
 /** One call to a `mockFs`. Checking `operation` narrows the type of `args`. */
 export type RecordedCall<Name extends Operation = Operation> = {
   [Each in Name]: {
-    /** The name of the operation, such as `'readFile'`. */
+    /**
+     * The name of the operation, such as `'readFile'`.
+     */
     readonly operation: Each;
-    /** The arguments as passed. They are not copied, so later mutations show. */
+    /**
+     * The arguments as passed. They are not copied, so later mutations show.
+     */
     readonly args: ArgumentsOf<Each>;
-    /** Whether the call was made on `fs.sync`. */
+    /**
+     * Whether the call was made on `fs.sync`.
+     */
     readonly sync: boolean;
-    /** Whether a mock handled the call, or `fail` failed it. */
+    /**
+     * Whether a mock handled the call, or `fail` failed it.
+     */
     readonly mocked: boolean;
   };
 }[Name];

@@ -41,6 +41,7 @@ export interface Problems {
  *   await traverse('music', { fs });
  * } catch (error) {
  *   if (error instanceof IncompleteError) console.log(error.result.failures);
+ *   else throw error;
  * }
  */
 export class IncompleteError<Result extends Problems = Problems> extends TreeportError {
@@ -52,6 +53,7 @@ export class IncompleteError<Result extends Problems = Problems> extends Treepor
   /** The partial result, including its `failures` and `warnings`. */
   readonly result: Result;
 
+  /** Creates the error for a partial result. The message describes the first failure. */
   constructor(result: Result) {
     const { length, 0: first } = result.failures;
     const count = length === 1 ? '1 item failed' : `${length} items failed, first`;

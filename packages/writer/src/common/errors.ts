@@ -14,7 +14,11 @@ type WriterErrorCode =
 /** Makes `instanceof` work across the ESM and CommonJS builds, each of which has its own class. */
 const BRAND = Symbol.for('treeport.WriterError');
 
-/** The error that the writer throws for invalid input. */
+/**
+ * The error that the writer throws for invalid input. It does not extend `TreeportError`.
+ * `treeport/writer` exports only its type, so test `error.name === 'WriterError'` instead of using
+ * `instanceof`.
+ */
 export class WriterError extends Error {
   static override [Symbol.hasInstance](value: unknown): boolean {
     const isSubclass = Object.getPrototypeOf(this) !== Error;

@@ -13,7 +13,9 @@ import { parseTheme } from './parse.ts';
 import type { Theme, ThemeInput } from './theme.ts';
 
 /**
- * The registry of named themes, which `getTheme` and `createKrayon` search.
+ * The registry of named themes, which `getTheme` and `createKrayon` search. It starts with
+ * `EMERGENCY-THEME`, `ROUND-THEME`, `SQUARE-THEME` and `ANGULAR-THEME`. Both functions ignore the
+ * case of a name, but `themes.get` does not.
  *
  * @example
  * themes.set('mine', parseTheme({ ...getTheme(), open: '(', close: ')' }));
