@@ -126,7 +126,7 @@ export {
   pathArgument,
   REQUIRED_OPERATIONS,
   supports,
-  tagOwner,
+  tagAdapter,
   wouldBypass,
   type CallTable,
 } from './port/operations.ts';

@@ -3,6 +3,7 @@
 // Each source becomes a copy pair (copy-pairs.ts, source-filters.ts). Each pair is checked
 // (preflight.ts), and then copied in one pass over its two trees (pass/). Deletions that
 // `deleteAfter` postponed come last. A dry run is the same code on overlays (what-if.ts).
+// Within a pass, decide/ determines whether a file has changed, and write/ and delete/ act on that.
 // Invariant: no pair is copied until every pair has passed its preflight checks.
 import { normalizePath, toPathString, type CallMode, type Task } from '@treeport/fs';
 import { compileFilters, endpointOf, finishRun } from '@treeport/tree';

@@ -78,7 +78,7 @@ function* validateAndLoad<Base extends FileSystem>(
   validateFileSystem(caller, base, 'the base');
   validateOptions(caller, options);
   for (const each of isSyncMode() ? [fs, base] : []) requireSync(caller, each);
-  return yield* loadPlanTask(fs, path, base, (anchor) => options.root ?? anchor ?? '.');
+  return yield* loadPlanTask(fs, path, base, (savedRoot) => options.root ?? savedRoot ?? '.');
 }
 
 /** Like `loadPlan`, without argument validation, and with a callback that chooses the root. */

@@ -43,7 +43,7 @@ export {
   type VisitOptions,
   type VisitResult,
 } from './traverse/options.ts';
-export { Traversal, type DirectoryStep } from './traverse/traversal.ts';
+export { Traversal, type DirectoryHandler } from './traverse/traversal.ts';
 export {
   traverse,
   traverseFiltered,

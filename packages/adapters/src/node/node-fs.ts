@@ -13,7 +13,7 @@ import {
   CHUNK_BYTES,
   field,
   fromTaskFs,
-  tagOwner,
+  tagAdapter,
   validator,
   type CompleteFileSystem,
   type TaskFs,
@@ -91,7 +91,7 @@ function createDiskAdapter({ neverBlock }: NodeFsOptions): CompleteFileSystem {
   const adaptive = neverBlock
     ? undefined
     : adaptiveAsyncMethods(pooled, sync, isWindows ? RETRYING_OPERATIONS : []);
-  const adapter = tagOwner({ ...pooled, ...adaptive?.methods, sync, traits });
+  const adapter = tagAdapter({ ...pooled, ...adaptive?.methods, sync, traits });
   const createBatch =
     adaptive && !isWindows ? workerBatchFactory(workerPool, adapter, adaptive.isSlow) : undefined;
   return attachHooks(adapter, { copyKeepsMode: true, isDisk: true, createBatch });

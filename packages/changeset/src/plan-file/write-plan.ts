@@ -38,7 +38,7 @@ export function writeUndoPlan(bound: BoundPlan, file: PlanFile): Task {
 function* writePlanFile(bound: BoundPlan, file: PlanFile, isUndo: boolean): Task {
   const { plan, endpoints } = bound;
   const [{ io }] = endpoints;
-  const { root, isAnchored } = yield* rootOf(io, plan, file);
+  const { root, mustBeSaved } = yield* rootOf(io, plan, file);
   const outside = firstPathOutside(root, plan);
   if (outside !== undefined) {
     const message = `The change at '${outside}' is outside '${root}', the root of the plan`;
@@ -55,7 +55,7 @@ function* writePlanFile(bound: BoundPlan, file: PlanFile, isUndo: boolean): Task
     // on.
     if (!isUndo) yield* assertNoConflicts(bound);
     entries.sort((a, b) => compareText(a.path, b.path));
-    return { root: isAnchored ? root : undefined, durable: plan.durable || undefined, entries };
+    return { root: mustBeSaved ? root : undefined, durable: plan.durable || undefined, entries };
   });
 }
 

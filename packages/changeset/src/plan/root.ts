@@ -12,19 +12,19 @@ export interface RootChoice {
 }
 
 /**
- * Returns the user's root, or else the first candidate that contains every change. `isAnchored`
+ * Returns the user's root, or else the first candidate that contains every change. `mustBeSaved`
  * means that the root is neither the user's nor the working directory, so a saved plan must record
  * it.
  */
 export function* rootOf(io: TaskFs, plan: Plan, { root, preferred, fallback }: RootChoice) {
-  if (root !== undefined) return { root: yield* futureRealPath(io, root), isAnchored: false };
+  if (root !== undefined) return { root: yield* futureRealPath(io, root), mustBeSaved: false };
   const cwd = yield* workingDirectoryOf(io);
   const candidates = [preferred, cwd, fallback, ...plan.roots].filter(
     (candidate) => candidate !== undefined,
   );
   const chosen =
     candidates.find((candidate) => firstPathOutside(candidate, plan) === undefined) ?? cwd ?? '/';
-  return { root: chosen, isAnchored: chosen !== cwd };
+  return { root: chosen, mustBeSaved: chosen !== cwd };
 }
 
 function* workingDirectoryOf(io: TaskFs): Task<string | undefined> {

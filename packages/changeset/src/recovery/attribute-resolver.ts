@@ -71,7 +71,8 @@ export class AttributeResolver {
   }
 
   /**
-   * Returns the attributes to set on an entry with the right content. No `mode` leaves it as is.
+   * Returns the attributes to set on an entry that has the right content. If `mode` is undefined,
+   * the mode is not changed.
    */
   forExisting(after: SavedState, current: Stat, mode: number | undefined): EntryAttributes {
     const owner = this.#ownerFor(after, current);

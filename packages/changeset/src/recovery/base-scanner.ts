@@ -23,7 +23,7 @@ export interface ScannedEntry extends Precondition {
 
 /** Stats and hashes each path at most once, and never follows a symlink. */
 export class BaseScanner {
-  readonly roots: readonly string[];
+  readonly volumeRoots: readonly string[];
   readonly #base: Endpoint;
   /** The plan's root directory. */
   readonly #root: string;
@@ -37,19 +37,19 @@ export class BaseScanner {
   constructor(
     base: Endpoint,
     root: string,
-    roots: readonly string[],
+    volumeRoots: readonly string[],
     knownSizes: ReadonlySet<number | undefined>,
   ) {
     this.#base = base;
     this.#root = root;
-    this.roots = roots;
+    this.volumeRoots = volumeRoots;
     this.#knownSizes = knownSizes;
   }
 
   /** Returns undefined if the path does not exist, or if an ancestor is not a real directory. */
   *scan(path: string): Task<ScannedEntry | undefined> {
-    for (const next of unknownPathsTo(this.#scanned, path, this.roots)) {
-      const [parent] = ancestorsOf(next, this.roots);
+    for (const next of unknownPathsTo(this.#scanned, path, this.volumeRoots)) {
+      const [parent] = ancestorsOf(next, this.volumeRoots);
       const isReachable = parent === undefined || isDirectory(this.#scanned.get(parent));
       this.#scanned.set(next, isReachable ? yield* this.#read(next, next !== path) : undefined);
     }

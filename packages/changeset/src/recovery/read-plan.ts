@@ -39,8 +39,8 @@ import { ManifestIndex } from './manifest-index.ts';
 import { Reconciler } from './reconcile.ts';
 import { recoveryStateOf } from './recovery-state.ts';
 
-/** Chooses the directory to apply a plan in. `anchor` is the root that the plan records, if any. */
-export type ChooseRoot = (anchor: string | undefined) => string;
+/** Chooses the directory to apply a plan in. `savedRoot` is the one in the plan, if any. */
+export type ChooseRoot = (savedRoot: string | undefined) => string;
 
 /**
  * Returns the remaining steps of the plan file `name`, and the real path of their root in `base`.
@@ -74,7 +74,7 @@ export function* readPlan(
       throw new FileSystemError(isFile ? 'ENOTDIR' : 'ENOENT', 'loadPlan', chosenRoot);
   }
 
-  const index = new ManifestIndex(manifest.entries, root, scanner.roots);
+  const index = new ManifestIndex(manifest.entries, root, scanner.volumeRoots);
   const recovery = yield* recoveryStateOf(index, scanner, fs.traits);
   const capabilities = yield* capabilitiesAt(io, nearest);
   const resolver = new AttributeResolver(base, capabilities);
@@ -89,7 +89,7 @@ export function* readPlan(
 
 /** Returns the path or its nearest ancestor that is an existing directory. */
 function* nearestDirectory(path: string, scanner: BaseScanner): Task<string> {
-  for (const each of [path, ...ancestorsOf(path, scanner.roots)]) {
+  for (const each of [path, ...ancestorsOf(path, scanner.volumeRoots)]) {
     if (isDirectory(yield* scanner.scan(each))) return each;
   }
   return path;

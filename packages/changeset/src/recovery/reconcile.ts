@@ -83,14 +83,15 @@ export class Reconciler {
     // A file is planned before the additional hard links to it.
     for (const areExtraLinks of [false, true]) {
       const batch = leaves.filter(([{ sameAs }]) => (sameAs !== undefined) === areExtraLinks);
-      // Three passes, so that no entry takes a file with equal content that is another's own.
+      // Keep all, then move all, then supply the rest, so that no entry claims a file with equal
+      // content that another entry could keep or move.
       const misplaced = batch.filter(([entry, target]) => !this.#tryKeep(entry, target));
       const missing = misplaced.filter(([entry, target]) => !this.#tryMove(entry, target));
       for (const each of missing) yield* this.#planMissing(...each);
     }
     yield* this.#removeUnclaimed();
 
-    const { roots } = scanner;
+    const { volumeRoots: roots } = scanner;
     const steps = this.#finishedSteps();
     const conflicts = [...recovery.conflicts].map(([path, reason]) => ({ path, reason }));
     return {
@@ -104,7 +105,7 @@ export class Reconciler {
 
   *#targetOf(path: string): Task<Target> {
     const { scanner } = this.#context;
-    const [parent] = ancestorsOf(path, scanner.roots);
+    const [parent] = ancestorsOf(path, scanner.volumeRoots);
     const { oldPath: oldParent, stat = UNSTATTABLE_DIRECTORY } =
       parent === undefined ? {} : yield* this.#planDirectory(parent);
     const oldTargetPath =
@@ -182,7 +183,8 @@ export class Reconciler {
   }
 
   /**
-   * Supplies an entry that can be neither kept nor moved: by a hard link, or from stored content.
+   * Supplies an entry that can be neither kept nor moved: by a hard link, from its edited source,
+   * from stored content, or from any file with equal content. A lost source becomes a conflict.
    */
   *#planMissing(entry: ManifestEntry, target: Target): Task {
     const { index, recovery, contents, canLink } = this.#context;
@@ -212,7 +214,7 @@ export class Reconciler {
 
   #addHardLink(first: ScannedEntry | CreateStep, target: Target): void {
     const { path, oldTargetPath } = target;
-    this.#evict(target);
+    this.#markUnknownAsConflict(target);
     this.#steps.push(
       'state' in first
         ? { kind: 'link', expected: first, path, oldTargetPath }
@@ -258,7 +260,7 @@ export class Reconciler {
     if (recovery.wasInterrupted && reused.stat.id !== undefined)
       this.#firstPathByInode.set(reused.stat.id, entry.sameAs ?? path);
     if (reused.path !== oldTargetPath || isCaseRename(target)) {
-      this.#evict(target);
+      this.#markUnknownAsConflict(target);
       this.#steps.push({ kind: 'move', expected: reused, path, oldTargetPath });
     }
 
@@ -299,14 +301,14 @@ export class Reconciler {
       target: after.target,
       overwrites: after.type === 'file' ? local?.path : undefined,
     };
-    this.#evict(target);
+    this.#markUnknownAsConflict(target);
     this.#steps.push(step);
     this.#results.set(path, step);
     return step;
   }
 
   /** Marks an unknown entry at a target as a conflict, to be removed only if that is forced. */
-  #evict({ occupant }: Pick<Target, 'occupant'>): void {
+  #markUnknownAsConflict({ occupant }: Pick<Target, 'occupant'>): void {
     const { managed, conflicts } = this.#context.recovery;
     if (!occupant || managed.has(occupant.path)) return;
     managed.set(occupant.path, occupant);
@@ -321,7 +323,7 @@ export class Reconciler {
       if (this.#claimed.has(scanned.path)) continue;
       this.#steps.push({ kind: 'remove', expected: scanned });
       for (const path of isDirectory(scanned) ? yield* scanner.list(scanned.path) : []) {
-        this.#evict({ occupant: yield* scanner.scan(path) });
+        this.#markUnknownAsConflict({ occupant: yield* scanner.scan(path) });
       }
     }
   }
@@ -337,7 +339,10 @@ export class Reconciler {
     });
   }
 
-  /** A directory that has the plan's mtime already must keep it through the remaining steps. */
+  /**
+   * Returns the scanned directories as ancestor preconditions. One that already has the plan's
+   * mtime must keep it through the remaining steps.
+   */
   #ancestors(): AncestorPrecondition[] {
     const { index, scanner } = this.#context;
     const withExplicitMtime = new Set<string | undefined>();

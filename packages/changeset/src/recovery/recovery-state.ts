@@ -95,8 +95,8 @@ export function* recoveryStateOf(
     conflicts.set(path, reasonOf(before, state));
   }
 
-  const started = withAncestors(notAsBefore, scanner.roots);
-  const unfinished = withAncestors(notAsAfter, scanner.roots);
+  const started = withAncestors(notAsBefore, scanner.volumeRoots);
+  const unfinished = withAncestors(notAsAfter, scanner.volumeRoots);
   const moves = yield* findDirectoryMoves(index, scanner, { started, unfinished, kept });
   for (const scanned of [...moves.values()].flat()) managed.set(scanned.path, scanned);
   const directoryMoves = new Map([...moves].map(([to, [directory]]) => [to, directory!.path]));
@@ -134,7 +134,7 @@ function* assertNoSymlinkAncestor(
   scanner: BaseScanner,
   managed: ReadonlyMap<string, ScannedEntry>,
 ): Task {
-  for (const ancestor of ancestorsOf(path, scanner.roots)) {
+  for (const ancestor of ancestorsOf(path, scanner.volumeRoots)) {
     const scanned = yield* scanner.scan(ancestor);
     if (!scanned) continue;
     // A symlink that the plan manages is never followed: it is replaced, or it is a conflict.

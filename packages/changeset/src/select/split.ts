@@ -16,7 +16,10 @@ interface PlanSplit {
   readonly rest: Plan;
 }
 
-/** What happens to the picked part. The part that is kept for applying must be able to go first. */
+/**
+ * What happens to the picked part. The part to apply (`picked` for a commit, `rest` for a discard)
+ * must not depend on the other.
+ */
 export type SelectionAction = 'commit' | 'discard';
 
 const REASONS: Readonly<Record<DependencyKind, string>> = {
@@ -69,7 +72,7 @@ export function splitPlan(
   );
   if (broken) throw unmetDependencyError(broken, picked, action);
 
-  // After a real split, a recreated directory may contain entries that belong to the other part.
+  // If some steps are unpicked, a recreated directory may contain entries of the other part.
   const steps = plan.steps.map((step) =>
     step.kind === 'adjust' && picked.size < plan.steps.length
       ? { ...step, isRecreated: false }

@@ -35,9 +35,9 @@ import {
 import { loadVisit } from './visit.ts';
 
 /**
- * Runs a copy in one of three modes. By default it writes directly. With `--what-if` or `--save` it
- * is a dry run. With `--undo` it is a dry run that is then committed, since the undo plan is
- * derived from the pending changes.
+ * Runs a copy in one of three modes. By default it writes directly. With `--what-if`, which `--save`
+ * implies, it is a dry run. With `--undo` it is a dry run that is then committed, since the undo
+ * plan is derived from the pending changes.
  */
 export async function runMirror(
   request: MirrorRequest,
@@ -46,7 +46,7 @@ export async function runMirror(
   const { sources, flags } = request;
   const { host, terminal } = context;
   const { whatIf = false, undo } = flags;
-  const isDeferred = whatIf || undo !== undefined;
+  const isDryRun = whatIf || undo !== undefined;
   // `--what-if` changes nothing, so there is nothing to confirm.
   const prompt = flags.confirm && !whatIf ? new Prompt(host, terminal) : undefined;
   await rejectRemotePaths([...sources, request.destination], host);
@@ -63,18 +63,18 @@ export async function runMirror(
   if (flags.delete && !isOneFile) await rejectAmbiguousDelete(request, fs, destinationFs);
   const visit = await loadVisit(flags, context);
   const countAbort = new AbortController();
-  const progress = new CopyProgress(isDeferred, () =>
+  const progress = new CopyProgress(isDryRun, () =>
     countSourceFiles(sources, flags, { fs, exclude, signal: countAbort.signal }),
   );
   const startTime = terminal.clock.now();
   const counts = { copied: 0, unchanged: 0, deleted: 0, bytes: 0, directories: 0 };
-  if (!isDeferred) context.counts = counts;
+  if (!isDryRun) context.counts = counts;
 
   function onChange(change: MirrorChange): void {
     const { kind, type, size } = change;
     counts[kind === 'delete' ? 'deleted' : type === 'directory' ? 'directories' : 'copied']++;
     if (kind !== 'delete' && type === 'file') counts.bytes += size;
-    if (terminal.isVerbose && !isDeferred) printChange(terminal.out, change).ln().flush();
+    if (terminal.isVerbose && !isDryRun) printChange(terminal.out, change).ln().flush();
   }
 
   // Used only to report progress. A `visit` would make the run wait for each directory's files.
@@ -90,7 +90,7 @@ export async function runMirror(
       fs,
       destinationFs,
       exclude,
-      whatIf: isDeferred,
+      whatIf: isDryRun,
       visit,
       condition,
       sessionHeader,
@@ -98,7 +98,7 @@ export async function runMirror(
       onUnchanged: ({ path }) => progress.recordUnchanged(path, ++counts.unchanged),
       onProgress: (latest) => progress.update(latest),
       confirm: prompt && ((change) => prompt.confirmChange(change)),
-      collect: isDeferred || Boolean(flags.json),
+      collect: isDryRun || Boolean(flags.json),
     });
   const result = await terminal.status
     .showDuring(() => runTreeOperation<MirrorResult>(start), progress)
@@ -116,13 +116,13 @@ export async function runMirror(
     : undefined;
   const reportRequest = { ...request, destination: fileDirectory ?? request.destination };
 
-  // The cast holds if `isDeferred`, and `dryRun` is used only then.
+  // The cast holds if `isDryRun`, and `dryRun` is used only then.
   const dryRun = result as WhatIfResult;
-  const root = isDeferred
+  const root = isDryRun
     ? await setFallbackPlanRoot(reportRequest.destination, dryRun, destinationFs)
     : destination;
   if (whatIf) return reportDryRun(dryRun, root, reportRequest, context);
-  const planRoot = isDeferred ? await commitDryRun(dryRun, reportRequest, context) : undefined;
+  const planRoot = isDryRun ? await commitDryRun(dryRun, reportRequest, context) : undefined;
   const { failures, warnings } = result;
   const ms = terminal.clock.now() - startTime;
   const summary = summarizeCopy(result, flags, { ...counts, declined: prompt?.declinedText, ms });

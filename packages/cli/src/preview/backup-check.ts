@@ -3,8 +3,9 @@
 //
 // This folder holds the rules specific to `treeport preview`. The main one is that only changes
 // inside the working directory are applied. So in the case above the backup is discarded, and
-// applying the rest would destroy the only copy. An exact copy blocks the commit. A file that may
-// be a compressed or transformed copy causes a warning.
+// applying the rest would destroy the only copy. An exact copy blocks the commit, unless it is a
+// temp file and the original is only overwritten. A file that may be a compressed or transformed
+// copy causes a warning.
 import { isWithin, type Change, type FileSystem } from '@treeport/fs';
 import { pendingChangesOf } from '@treeport/overlay';
 import { RefusedError } from '../common/errors.ts';
@@ -69,7 +70,8 @@ export class BackupCheck {
   }
 
   /**
-   * Checks the changes that are still pending after `--only` and `--confirm`.
+   * Checks the changes that are still pending after `--only` and `--confirm`. A replaced file with
+   * a copy outside the temp directory sets `refusal`, so that the changes can still be shown.
    *
    * @throws RefusedError `INSEPARABLE` if they delete a file that has an exact copy outside, even
    * in a temp directory. That is a move.

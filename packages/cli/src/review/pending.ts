@@ -80,8 +80,8 @@ export async function setFallbackPlanRoot(
 
 /** Returns the `--root` needed to apply a plan of these changes, or undefined if none is needed. */
 export async function explicitPlanRoot(pending: Review): Promise<string | undefined> {
-  const { root, isAnchored } = await pendingChangesOf('treeport', pending).root();
-  return isAnchored ? root : undefined;
+  const { root, mustBeSaved } = await pendingChangesOf('treeport', pending).root();
+  return mustBeSaved ? root : undefined;
 }
 
 /** Prints the `treeport apply` command line for the plan files that were written. */

@@ -99,6 +99,7 @@ export interface ContentSnapshot {
   readonly mode: number;
 }
 
+/** Other builds and releases read this key, so it must not change. */
 const HOOKS = Symbol.for('treeport.assurances');
 
 /** Attaches hooks to an adapter, and returns that adapter. */

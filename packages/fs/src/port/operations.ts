@@ -1,6 +1,6 @@
-// The port's operations as a table. Adapters, wrappers, mocks, argument checks and the contract
-// tests are all generated from it, so a new operation needs a row here, a signature in `port.ts`,
-// and its implementations.
+// The port's operations as a table. Adapters, wrappers, mocks and argument checks are generated
+// from it. A new operation needs a row here, a signature in `port.ts`, its implementations, and
+// checks in the adapter contract.
 import type { FileSystem, Operation, SyncFileHandle, SyncOpenFile } from './port.ts';
 
 /** Selects an argument's validation. `'path'` is on this file system, and `'source'` on another. */
@@ -92,7 +92,8 @@ export const REQUIRED_OPERATIONS = OPERATIONS.filter(
   (name) => OPERATION_TABLE[name].need === 'required',
 );
 
-const OWNER = Symbol.for('treeport.maker');
+/** Other builds and releases read this key, so it must not change. */
+const ADAPTER = Symbol.for('treeport.maker');
 const EXTRAS = OPERATIONS.filter((name) => OPERATION_TABLE[name].need === 'extra');
 const REQUIRED_WRITES = REQUIRED_OPERATIONS.filter((name) => OPERATION_TABLE[name].writes);
 
@@ -100,9 +101,9 @@ const REQUIRED_WRITES = REQUIRED_OPERATIONS.filter((name) => OPERATION_TABLE[nam
  * Tags each extra operation of a built-in adapter with that adapter. The tag is on the function, so
  * it survives `{ ...adapter }` and lets `wouldBypass` detect overridden methods.
  */
-export function tagOwner<Fs extends FileSystem>(fs: Fs): Fs {
+export function tagAdapter<Fs extends FileSystem>(fs: Fs): Fs {
   for (const name of EXTRAS) {
-    if (fs[name]) Object.defineProperty(fs[name], OWNER, { value: fs, configurable: true });
+    if (fs[name]) Object.defineProperty(fs[name], ADAPTER, { value: fs, configurable: true });
   }
   return fs;
 }
@@ -112,15 +113,15 @@ export function tagOwner<Fs extends FileSystem>(fs: Fs): Fs {
  * ...nodeFs, readFile: decrypt }`, `openFile` would read the bytes without decrypting them.
  */
 export function wouldBypass(fs: FileSystem, extra: Operation, name: Operation): boolean {
-  const owner = fs[extra] && (Reflect.get(fs[extra], OWNER) as FileSystem | undefined);
-  return owner !== undefined && owner[name] !== fs[name];
+  const adapter = fs[extra] && (Reflect.get(fs[extra], ADAPTER) as FileSystem | undefined);
+  return adapter !== undefined && adapter[name] !== fs[name];
 }
 
 /**
  * Whether the library may call the operation. A wrapper made by spreading an adapter inherits the
- * extra operations, perhaps without its author knowing of them. They are ignored where they would
- * bypass the wrapper: if its own `sync` lacks them, if it overrides every required write, or, for
- * `openFile`, if it overrides `readFile`.
+ * extra operations, perhaps without its author knowing of them. They are ignored in three cases: if
+ * the wrapper's own `sync` lacks them, if it overrides every required write, or, for `openFile`, if
+ * it overrides `readFile`. Overriding only some writes, such as `writeFile`, leaves them in use.
  */
 export function supports(fs: FileSystem, name: Operation): boolean {
   if (!fs[name] || OPERATION_TABLE[name].need !== 'extra') return Boolean(fs[name]);

@@ -4,7 +4,7 @@ import { withoutCause, wrapError } from '../port/errors.ts';
 import {
   OPERATION_TABLE,
   pathArgument,
-  tagOwner,
+  tagAdapter,
   type CallRow,
   type CallTable,
 } from '../port/operations.ts';
@@ -77,7 +77,7 @@ export function fromTaskFs(
 
   const fs = methods(OPERATION_TABLE, io as Tasks, asyncMethod);
   if (sync) fs.sync = methods(OPERATION_TABLE, io as Tasks, syncMethod);
-  return tagOwner(fs as unknown as FileSystem);
+  return tagAdapter(fs as unknown as FileSystem);
 }
 
 /** Wraps `work`, which may return a plain value, as a time-sliced method that returns a promise. */

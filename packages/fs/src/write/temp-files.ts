@@ -55,7 +55,7 @@ const BACKUP_LIFETIME_MS = 60 * 60 * 1000;
 
 /**
  * `'staged'` is new content, `'backup'` is old content for a rollback, and `'kept'` is old content
- * that no clean-up may delete.
+ * that is never cleaned up as stale. Only a loaded plan that knows all its content removes it.
  */
 export type TempPurpose = 'staged' | 'backup' | 'kept';
 
@@ -116,8 +116,8 @@ export function isCommitTempName(name: string): boolean {
 }
 
 /**
- * Classifies any directory entry, as `commitStateOf` does. Only `'tmp'` may be deleted: a `'kept'`
- * file may be the only copy of a user's data.
+ * Classifies any directory entry, as `commitStateOf` does. Only `'tmp'` is stale: a `'kept'` file
+ * may be the only copy of a user's data.
  */
 export function tempStateOf({ name, type }: DirectoryEntry, traits?: Traits) {
   if (!name.startsWith('.treeport-')) return undefined;

@@ -20,7 +20,7 @@ export interface PatternDiagnostic {
    * True if the pattern is almost surely a mistake, as `~/uploads` is. False if it may be intended,
    * as `a,b` may: it then counts as a mistake only if a suggestion matches an entry.
    */
-  readonly isEvident: boolean;
+  readonly isClearMistake: boolean;
   /**
    * Whether the only problem is an absolute path into the root: `/srv/site/a` for the root
    * `/srv/site`.

@@ -5,8 +5,8 @@
 // (syntax-lint.ts) and for a path that is not relative to the root (path-lint.ts), and returns a
 // diagnostic with suggestions. It reports nothing itself. The second half, packages/tree/src/lint,
 // tests the suggestions against the entries of a run, and then warns or prevents the deletion. A
-// sandbox has no run to learn from, so it protects the suggestions as well as the pattern, or
-// throws.
+// sandbox has no traversal to test suggestions against, so it adds them to its `hide` or `readOnly`
+// patterns, or throws for a clear mistake.
 import type { Task } from '@treeport/fs';
 import { trimIgnoreLine } from '../gitignore/compile.ts';
 import { escapePattern, expandBraces } from '../glob/tokenize.ts';
@@ -28,7 +28,11 @@ export function* lintIgnoreLine(
   if (pattern.startsWith('#')) {
     // A comment without spaces, such as `#notes#`, may be meant as a file name.
     if (!/^#\S*[^#\s]\S*$/.test(pattern)) return undefined;
-    return { problem: 'is a comment', suggestions: [uncertain(`\\${pattern}`)], isEvident: false };
+    return {
+      problem: 'is a comment',
+      suggestions: [uncertain(`\\${pattern}`)],
+      isClearMistake: false,
+    };
   }
   return (
     lintRootPattern(pattern) ??
@@ -46,7 +50,7 @@ export function lintGlob(pattern: string, roots: PatternRoot[], lookupRoots = ro
 export function lintRootPattern(pattern: string): PatternDiagnostic | undefined {
   if (!/^(?:\.\/?|\/)$/.test(pattern)) return undefined;
   const problem = 'names the root, which no pattern matches';
-  return { problem, suggestions: [{ patterns: ['*'], isCertain: true }], isEvident: true };
+  return { problem, suggestions: [{ patterns: ['*'], isCertain: true }], isClearMistake: true };
 }
 
 /** Fixes the syntax and then lints the fixed paths, so that `C:\www\uploads` gets both corrections. */
@@ -69,21 +73,26 @@ function* lintSyntaxAndPath(
   /** The path diagnostic of each fixed pattern. */
   const paths: (PatternDiagnostic | undefined)[] = [];
   for (const fixed of patterns) paths.push(yield* lintPath(fixed, roots, lookupRoots));
-  const evidentPath = paths.find((path) => path?.isEvident);
-  const mainPath = evidentPath ?? paths.find(Boolean);
+  const clearPathMistake = paths.find((path) => path?.isClearMistake);
+  const mainPath = clearPathMistake ?? paths.find(Boolean);
   // The nth combined suggestion takes the nth suggestion of each fixed pattern, if it has one.
   const withBothFixes = (mainPath?.suggestions ?? []).map((suggestion, nth) => ({
     ...suggestion,
     patterns: patterns.flatMap((fixed, index) => paths[index]?.suggestions[nth]?.patterns ?? fixed),
   }));
-  const withSyntaxFix = evidentPath || patterns.length === 0 ? [] : [{ patterns, isCertain: true }];
+  const withSyntaxFix =
+    clearPathMistake || patterns.length === 0 ? [] : [{ patterns, isCertain: true }];
   return {
-    problem: evidentPath ? `${evidentPath.problem}, and ${syntax.problem}` : syntax.problem,
+    problem: clearPathMistake
+      ? `${clearPathMistake.problem}, and ${syntax.problem}`
+      : syntax.problem,
     suggestions: [...withSyntaxFix, ...withBothFixes],
-    isEvident: syntax.isEvident || evidentPath !== undefined,
-    isHostPath: !syntax.isEvident && paths.every((path) => !path?.isEvident || path.isHostPath),
+    isClearMistake: syntax.isClearMistake || clearPathMistake !== undefined,
+    isHostPath:
+      !syntax.isClearMistake && paths.every((path) => !path?.isClearMistake || path.isHostPath),
     isWider: syntax.isWider,
-    advice: evidentPath?.advice ?? 'say it with *, ?, [a-z] and **, in several patterns if need be',
+    advice:
+      clearPathMistake?.advice ?? 'say it with *, ?, [a-z] and **, in several patterns if need be',
   };
 }
 
@@ -106,7 +115,7 @@ function lintUnescapedBracket(pattern: string): PatternDiagnostic | undefined {
   const escaped = withLiteralBrackets(pattern);
   if (escaped === pattern) return undefined;
   const problem = 'has a [ that begins a set';
-  return { problem, suggestions: [uncertain(escaped)], isEvident: false };
+  return { problem, suggestions: [uncertain(escaped)], isClearMistake: false };
 }
 
 /** Escapes each `[` of a pattern, so that none starts a character set. */

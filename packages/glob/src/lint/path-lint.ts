@@ -66,22 +66,23 @@ export function* lintPath(
   }
 
   const isNearRoot = isAbsolute && roots.some((root) => sharesAncestors(root, components));
-  const isEvident = startsOutside || isNearRoot || suggestions.some(({ isCertain }) => isCertain);
+  const isClearMistake =
+    startsOutside || isNearRoot || suggestions.some(({ isCertain }) => isCertain);
   const isHostPath = isAbsolute && suggestions.length > 0;
-  if (isEvident) {
+  if (isClearMistake) {
     // As a last resort, offer every suffix of the path. One of them may match an entry.
     for (let start = 1; start < Math.min(components.length, MAX_COMPONENTS); start++) {
       if (components[start] === '..') continue;
       suggestions.push({ ...suggest(components.slice(start), false), isSuffix: true });
     }
   }
-  if (!isEvident && suggestions.length === 0) return undefined;
+  if (!isClearMistake && suggestions.length === 0) return undefined;
   if (!startsOutside && (yield* existsBelowAny(lookupRoots, components))) return undefined;
   const lastRoot = roots.at(-1);
   return {
     problem: 'is not relative to the root',
     suggestions,
-    isEvident,
+    isClearMistake: isClearMistake,
     isHostPath,
     advice: `give the path below ${lastRoot ? `'${lastRoot.path}'` : 'the root'}, or drop it`,
     firstName: startsOutside ? undefined : components[0],

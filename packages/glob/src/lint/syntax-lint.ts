@@ -17,7 +17,7 @@ interface SyntaxDiagnostic {
   /** The fixed patterns. Empty if the dialect cannot express what was meant. */
   readonly patterns: string[];
   /** False if the pattern may well be meant as written. */
-  readonly isEvident: boolean;
+  readonly isClearMistake: boolean;
   /** Whether the fixed patterns match more than was meant. */
   readonly isWider: boolean;
 }
@@ -30,7 +30,7 @@ interface SyntaxRule {
   /** Returns the pattern unchanged if it does not have the problem, and undefined if there is no fix. */
   readonly fix: (pattern: string) => string | undefined;
   /** Whether the problem is almost surely a mistake. If left out, it always is. */
-  readonly isEvident?: (pattern: string) => boolean;
+  readonly isClearMistake?: (pattern: string) => boolean;
 }
 
 const MAX_RANGE_LENGTH = 200;
@@ -59,12 +59,12 @@ const SYNTAX_RULES: readonly SyntaxRule[] = [
   {
     problem: 'has whitespace around it',
     fix: (text) => (text.endsWith('\\ ') ? text : text.trim()),
-    isEvident: never,
+    isClearMistake: never,
   },
   {
     problem: 'has a comment after it, which is part of the name',
     fix: (text) => text.replace(/(?<=[^\s\\])\s+#.*/, ''),
-    isEvident: never,
+    isClearMistake: never,
   },
   {
     problem: 'is a URL',
@@ -73,7 +73,7 @@ const SYNTAX_RULES: readonly SyntaxRule[] = [
   {
     problem: 'has \\ between names, where it only escapes',
     fix: (text) => (SEPARATING_BACKSLASH.test(text) ? text.replaceAll('\\', '/') : text),
-    isEvident: (text) => /(?<!\\)\\(?:[\p{L}\d_]|$)/u.test(text),
+    isClearMistake: (text) => /(?<!\\)\\(?:[\p{L}\d_]|$)/u.test(text),
   },
   { problem: 'has a name that is empty, "." or ".."', fix: normalizeComponents },
   { dialect: 'gitignore', problem: 'starts with ./', fix: (text) => text.replace(/^\.\//, '/') },
@@ -91,13 +91,13 @@ const SYNTAX_RULES: readonly SyntaxRule[] = [
     problem: 'has a group, which is not supported',
     // Only an extension such as `.*(jpg)` is fixed: `*(1991)` is as likely a star and a literal year.
     fix: (text) => text.replace(/(?<=\.)\*\((\w+)\)$/, '{,$1*}'),
-    isEvident: never,
+    isClearMistake: never,
   },
   {
     problem: 'has words in [ ], which stands for one character',
     fix: (text) =>
       text.replace(WORDS_IN_SET, (_, words: string) => `{${words.replace(/[|,] */g, ',')}}`),
-    isEvident: never,
+    isClearMistake: never,
   },
   {
     problem: 'has a space after a comma, which is part of the name',
@@ -109,7 +109,7 @@ const SYNTAX_RULES: readonly SyntaxRule[] = [
   {
     problem: 'is a list',
     fix: (text) => (text.includes('{') ? text : toBraces(splitList(text))),
-    isEvident: never,
+    isClearMistake: never,
   },
   {
     dialect: 'gitignore',
@@ -124,7 +124,12 @@ export function lintSyntax(pattern: string, dialect: PatternDialect): SyntaxDiag
     return applySyntaxRules(pattern, dialect);
   } catch (error) {
     if (!(error instanceof PatternError)) throw error;
-    return { problem: 'is too long to be read', patterns: [], isEvident: false, isWider: false };
+    return {
+      problem: 'is too long to be read',
+      patterns: [],
+      isClearMistake: false,
+      isWider: false,
+    };
   }
 }
 
@@ -132,22 +137,22 @@ export function lintSyntax(pattern: string, dialect: PatternDialect): SyntaxDiag
 function applySyntaxRules(pattern: string, dialect: PatternDialect): SyntaxDiagnostic | undefined {
   let text = pattern;
   let problem: string | undefined;
-  let isEvident = false;
+  let isClearMistake = false;
   for (const rule of SYNTAX_RULES) {
     const fixed = (rule.dialect ?? dialect) === dialect ? rule.fix(text) : text;
     if (fixed === text) continue;
-    const isRuleEvident = rule.isEvident?.(text) ?? true;
-    if (!problem || (isRuleEvident && !isEvident)) problem = rule.problem;
-    isEvident ||= isRuleEvident;
-    if (fixed === undefined) return { problem, patterns: [], isEvident, isWider: false };
+    const isRuleClear = rule.isClearMistake?.(text) ?? true;
+    if (!problem || (isRuleClear && !isClearMistake)) problem = rule.problem;
+    isClearMistake ||= isRuleClear;
+    if (fixed === undefined) return { problem, patterns: [], isClearMistake, isWider: false };
     text = fixed;
   }
   const patterns = dialect === 'gitignore' ? expandBraces(text) : [text];
   if (patterns.length > 1 && !problem) {
-    [problem, isEvident] = ['has braces, which .gitignore does not support', true];
+    [problem, isClearMistake] = ['has braces, which .gitignore does not support', true];
   }
   return problem
-    ? { problem, patterns, isEvident, isWider: REPEATING_EXTGLOB.test(pattern) }
+    ? { problem, patterns, isClearMistake, isWider: REPEATING_EXTGLOB.test(pattern) }
     : undefined;
 }
 

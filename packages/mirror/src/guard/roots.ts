@@ -18,12 +18,18 @@ import { isSameEntry, type LocatedEntry } from './identity.ts';
 /** The two root directories, as they were before the pass. */
 export interface Roots {
   readonly source: RunRoot;
-  /** Read once, so that the pass acts on the same listing that the empty-source check saw. */
+  /**
+   * Shared by the empty-source check and the pass, so that both act on the same entries. The pass
+   * lists again only after it has created a destination with missing parents.
+   */
   readonly sourceListing: ReaddirResult;
   readonly destinationPath: string;
   /** Undefined if the destination does not exist yet. */
   readonly destination: RunRoot | undefined;
-  /** Whether the source is one file. The roots are then its parents, and no attributes are copied. */
+  /**
+   * Whether the source is one file. The roots are then the parent directories, and the destination
+   * root gets none of the source root's attributes.
+   */
   readonly isFileSource: boolean;
   /** How many trailing components of `destinationPath` do not exist yet. */
   readonly missingComponents: number;

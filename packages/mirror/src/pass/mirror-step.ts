@@ -1,6 +1,7 @@
-// The hooks that turn a traversal of the source into a mirror. For each directory, the traversal calls
-// `reach` (stat it), `open` (create and compare it), `complete` (process the remaining entries) and
-// `close` (set its mtime and mode). The visit comes after `open`, and then the subdirectories.
+// The `DirectoryHandler` that turns a traversal of the source into a mirror. For each directory, the
+// traversal calls `reach` (stat it), `open` (create and compare it), `complete` (process the
+// remaining entries) and `close` (set its mtime and mode). The visit comes after `open`, and then
+// the subdirectories.
 import {
   attempt,
   failed,
@@ -9,7 +10,7 @@ import {
   type Stat,
   type Task,
 } from '@treeport/fs';
-import { failureOf, type DirectoryStep, type Entry, type WalkFrame } from '@treeport/tree';
+import { failureOf, type DirectoryHandler, type Entry, type WalkFrame } from '@treeport/tree';
 import type { PairedNames } from '../decide/names.ts';
 import type { VolumePair } from '../decide/policy.ts';
 import type { DelayedDeletions } from '../delete/delete-after.ts';
@@ -19,11 +20,11 @@ import type { NoSpaceRetryQueue } from '../write/retry-queue.ts';
 import type { DirectoryScanner } from './directory-scanner.ts';
 import { DirectoryWorklist, type EntryHandlers } from './worklist.ts';
 
-/** The errors from finishing a directory, or `'deferred'` if it cannot be finished yet. */
-type FinishResult = FileSystemError[] | 'deferred';
+/** The errors from finishing a directory, or `'waiting'` if it cannot be finished yet. */
+type FinishResult = FileSystemError[] | 'waiting';
 
 /** Brings each directory of the destination up to date as the traversal passes its source. */
-export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
+export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
   readonly #root: DestinationDirectory;
   /** The directory from the last `reach`, which the next `open` is for. */
   #reached: DestinationDirectory;
@@ -124,7 +125,7 @@ export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
     }
   }
 
-  /** The members that `MirrorContext` adds. `worklist` is undefined for the session hooks. */
+  /** The members that `MirrorContext` adds. `worklist` is undefined for the session callbacks. */
   contextOf(worklist: DirectoryWorklist | undefined): object {
     const { destination, recorder, roots, settings } = this.context;
     return {
@@ -189,13 +190,13 @@ export class MirrorStep implements DirectoryStep<DirectoryWorklist> {
   }
 
   *#tryFinish(directory: DestinationDirectory): Task<FinishResult> {
-    return directory.hasDeferredJobs ? 'deferred' : yield* finishDirectory(this.context, directory);
+    return directory.hasDeferredJobs ? 'waiting' : yield* finishDirectory(this.context, directory);
   }
 
   *#reportFinish(directory: DestinationDirectory, jobResult: FinishResult): Task {
-    // Transfers that had to run in order are done by the time of this report, so try once more.
-    const result = jobResult === 'deferred' ? yield* this.#tryFinish(directory) : jobResult;
-    if (result === 'deferred') return void this.#finishAfterRetries.push(directory);
+    // Transfers that must run in order, such as hard links, have finished by now, so retry.
+    const result = jobResult === 'waiting' ? yield* this.#tryFinish(directory) : jobResult;
+    if (result === 'waiting') return void this.#finishAfterRetries.push(directory);
     this.#unfinished.delete(directory);
     for (const error of result) yield* this.context.run.fail(failureOf(error));
   }

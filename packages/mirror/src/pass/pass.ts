@@ -1,6 +1,6 @@
 // Builds one pass: a single traversal that mirrors one copy pair.
 //
-// `Traversal` walks the source and calls `MirrorStep` at each directory. The step has the
+// `Traversal` walks the source and calls `MirrorHandler` at each directory. The handler has the
 // `DirectoryScanner` compare the two listings, and a `DirectoryWorklist` hand each entry to write/ or
 // delete/. Invariant: jobs run concurrently, but the pool reports their outcomes in walk order.
 import { pathBelow, type CallMode, type Task } from '@treeport/fs';
@@ -36,7 +36,7 @@ import type { KeptSymlinkCollisions } from '../write/kept-symlink-collisions.ts'
 import { NoSpaceRetryQueue } from '../write/retry-queue.ts';
 import { WorkerOffload } from '../write/worker-offload.ts';
 import { DirectoryScanner } from './directory-scanner.ts';
-import { MirrorStep } from './mirror-step.ts';
+import { MirrorHandler } from './mirror-step.ts';
 import type { SharedListing } from './shared-listing.ts';
 
 const DEFAULT_CONCURRENCY = 16;
@@ -122,7 +122,7 @@ export function* createPass(inputs: PassInputs, totalResult?: () => Result): Tas
   const writer = new EntryWriter(context, copier, typeConflicts, retryQueue, inputs.collisions);
 
   const sourceRoot = { path: roots.source.entry.path, stat: roots.source.stat };
-  const step = new MirrorStep(
+  const handler = new MirrorHandler(
     context,
     new DirectoryScanner(context, planner, ignores, pathAliases, inputs.sharedListing),
     { writer, extraneous, ignores },
@@ -132,12 +132,13 @@ export function* createPass(inputs: PassInputs, totalResult?: () => Result): Tas
   );
   const { lister, filter, recorder } = context;
   const { fs } = endpoints.source;
-  const traversal = new Traversal({ fs, run, lister, filter, step }, settings);
+  const traversal = new Traversal({ fs, run, lister, filter, handler }, settings);
 
   const result = () => ({ ...traversal.result(), ...recorder.totals() });
   const resultOnStop = totalResult ?? result;
   return {
-    run: () => run.withErrorBoundary(traversal.traverse(), resultOnStop, () => step.restoreModes()),
+    run: () =>
+      run.withErrorBoundary(traversal.traverse(), resultOnStop, () => handler.restoreModes()),
     runDelayedDeletions: (isComplete) =>
       run.withErrorBoundary(delayed.execute(isComplete), resultOnStop),
     result,

@@ -128,7 +128,7 @@ export class PendingChanges {
   }
 
   /** Returns the root that a saved plan of all the changes would get. */
-  root(): Promise<{ root: string; isAnchored: boolean }> {
+  root(): Promise<{ root: string; mustBeSaved: boolean }> {
     const { plan, endpoints } = solePlan(this.#overlays.map(({ layer }) => layerToPlan(layer)));
     return this.runExclusive(rootOf(endpoints[0].io, plan, this.roots));
   }

@@ -43,7 +43,7 @@ import { areCaseAliases, mayHaveCaseVariant, nameKeyOn } from '../layer/case-fol
 import type { Dentry } from '../layer/inode.ts';
 import { cacheListings } from '../layer/upper-layer.ts';
 import { OpenInode } from './open-inode.ts';
-import { hashIfRacy, readAndRecord, recordChange, recordLookup } from './read-tracking.ts';
+import { hashIfRacy, markIfRedirected, readAndRecord, recordLookup } from './read-tracking.ts';
 import type { LayerSession, OverlayContext } from './session.ts';
 
 /**
@@ -114,7 +114,7 @@ export class OverlayStore implements InodeStore<Dentry> {
   }
 
   *recordWrite(resolved: ResolvedPath<Dentry>): Task {
-    recordChange(this.session.layer, resolved);
+    markIfRedirected(this.session.layer, resolved);
   }
 
   parentOf(directory: Dentry): Dentry {

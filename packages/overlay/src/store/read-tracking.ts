@@ -22,7 +22,10 @@ import type { UpperLayer } from '../layer/upper-layer.ts';
 import { MAX_DIGESTED_BYTES } from '../read-set/file-versions.ts';
 import type { OverlayContext } from './session.ts';
 
-/** Records the symlinks and the missing name of one path resolution. */
+/**
+ * Adds the symlinks and the missing name of a read's path resolution to the read set. A `stat` adds
+ * nothing; a failed one only drops the entries whose deletion it has now revealed.
+ */
 export function recordLookup(layer: UpperLayer, { purpose, links, missing }: Lookup<Dentry>): void {
   if (purpose === 'stat') {
     const path = missing && basePathOf(layer, { ...missing, rest: '' });
@@ -37,13 +40,13 @@ export function recordLookup(layer: UpperLayer, { purpose, links, missing }: Loo
  * Marks a change's target as redirected, which is a conflict, if the change follows a symlink that
  * an earlier read of the same path did not follow.
  */
-export function recordChange(layer: UpperLayer, resolved: ResolvedPath<Dentry>): void {
+export function markIfRedirected(layer: UpperLayer, resolved: ResolvedPath<Dentry>): void {
   const retargeted = resolved.links?.map((link) => checkSymlinkRetargeted(layer, link));
   if (retargeted?.includes(true)) markRedirected(layer, resolved);
 }
 
 /**
- * Like `recordLookup` and `recordChange`, for one step of a path resolution that a sandbox on this
+ * Like `recordLookup` and `markIfRedirected`, for one step of a path resolution that a sandbox on this
  * overlay made. `resolved` is the event's path. Returns true for a retargeted `'write-link'`.
  */
 export function recordResolutionEvent(
@@ -71,7 +74,10 @@ function recordSymlinkRead(layer: UpperLayer, { link, ...from }: FollowedLink<De
   if (path !== undefined) layer.readSet.record({ path, stat: statInBase(link) });
 }
 
-/** Returns whether an earlier read of the same path observed something other than this symlink. */
+/**
+ * Returns whether an earlier read of the same path observed something other than this symlink. If
+ * so, it lets the next read replace that read-set entry.
+ */
 function checkSymlinkRetargeted(
   layer: UpperLayer,
   { link, ...from }: FollowedLink<Dentry>,

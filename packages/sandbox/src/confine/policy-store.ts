@@ -68,6 +68,7 @@ export class PolicyStore extends ConfinedStore {
     return mustCheckEachComponent ? [this.#root.entry, path] : started;
   }
 
+  /** Reports a hidden entry as missing, so that path resolution fails with `ENOENT`. */
   override *lookup(directory: HostEntry, name: string): Task<HostEntry | undefined> {
     const node = yield* super.lookup(directory, name);
     return node && (yield* this.#checker.isHidden(directory, name, node.type)) ? undefined : node;

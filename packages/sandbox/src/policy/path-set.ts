@@ -125,9 +125,9 @@ function* alternativePatterns(option: string, line: string, roots: PatternRoot[]
   // `mysite/*.py` is valid in a root `mysite` that has a child of that name. So is `/app/x` in
   // `/app`.
   const isBelowChild = yield* rootHas(roots, diagnostic.firstName);
-  if (isBelowChild && !(diagnostic.isEvident && diagnostic.isHostPath && hasNestedRoot(roots)))
+  if (isBelowChild && !(diagnostic.isClearMistake && diagnostic.isHostPath && hasNestedRoot(roots)))
     return [];
-  if (diagnostic.isEvident && !diagnostic.isHostPath) {
+  if (diagnostic.isClearMistake && !diagnostic.isHostPath) {
     const certain = diagnostic.suggestions.find(({ isCertain }) => isCertain)?.patterns;
     const corrected = certain?.map((each) => JSON.stringify(sign + each)).join(', ');
     const advice = corrected ? `write ${corrected}` : diagnostic.advice;
@@ -158,13 +158,13 @@ function hasNestedRoot([root]: PatternRoot[]): boolean {
  */
 function* lintAsHostPath(line: string, roots: PatternRoot[]): Task<PatternDiagnostic | undefined> {
   const diagnostic = yield* lintIgnoreLine(line, roots, []);
-  return diagnostic?.isHostPath && diagnostic.isEvident ? diagnostic : undefined;
+  return diagnostic?.isHostPath && diagnostic.isClearMistake ? diagnostic : undefined;
 }
 
 const LEAVES_ROOT: PatternDiagnostic = {
   problem: 'leads out of the root',
   suggestions: [],
-  isEvident: true,
+  isClearMistake: true,
   advice: 'give the path below the root, or drop it',
 };
 

@@ -53,7 +53,7 @@ function negationDiagnostic(option: FilterName, pattern: string): PatternDiagnos
   return {
     problem: 'starts with !, which negates nothing here',
     suggestions: [],
-    isEvident: true,
+    isClearMistake: true,
     advice: `${instead}, or for a name with a ! write "\\${pattern}"`,
   };
 }

@@ -141,7 +141,7 @@ function toSuspect(
   // A match of one brace alternative proves nothing about the others, so it cannot clear an evident
   // mistake.
   const hasAlternatives = option !== 'exclude' && expandBraces(pattern).length > 1;
-  const canBeCleared = !(hasAlternatives && diagnostic.isEvident);
+  const canBeCleared = !(hasAlternatives && diagnostic.isClearMistake);
   const asWritten = track(canBeCleared ? [pattern.slice(negation.length)] : [])!;
   const suggestions = diagnostic.suggestions.flatMap((suggestion) => {
     // In a file filter, a directory's path needs a trailing slash to match its files. Try that form too.
@@ -181,7 +181,7 @@ function compileForLint(
 function messagesFor(suspect: SuspectPattern): string[] {
   const { diagnostic, negation, asWritten, suggestions, rootHasFirstName } = suspect;
   const matched = suggestions.find(({ hasMatched }) => hasMatched);
-  const seemsMistaken = matched !== undefined || (diagnostic.isEvident && !rootHasFirstName);
+  const seemsMistaken = matched !== undefined || (diagnostic.isClearMistake && !rootHasFirstName);
   if (asWritten.hasMatched || !seemsMistaken) {
     return lacksWildcard(suspect.option, suspect.pattern) ? [describeMissingWildcard(suspect)] : [];
   }

@@ -2,7 +2,7 @@
 //
 // It owns the order of the callbacks and the tally. For each directory, the order is `visit`,
 // `onBefore`, `header`, the children, `summary` and `onAfter`; the four hooks run only if there are
-// child directories. All other work belongs to a `DirectoryStep`. The step of traverse only lists,
+// child directories. All other work belongs to a `DirectoryHandler`. The handler of traverse only lists,
 // and that of mirror also copies and deletes. The stack is explicit, so that a deep tree cannot
 // overflow the call stack.
 import type { FileSystem, Task } from '@treeport/fs';
@@ -21,9 +21,9 @@ import {
 
 /**
  * The work that a traversal delegates at each directory, listed in the order of the calls. `State`
- * is the step's own record of one directory, which the traversal only passes back.
+ * is the handler's own record of one directory, which the traversal only passes back.
  */
-export interface DirectoryStep<State> {
+export interface DirectoryHandler<State> {
   /**
    * Called for a child directory that is not excluded. False skips it, without counting it as
    * skipped.
@@ -55,7 +55,7 @@ interface TraversalDependencies<State> {
   readonly run: RunContext;
   readonly lister: DirectoryLister;
   readonly filter: EntryFilter;
-  readonly step: DirectoryStep<State>;
+  readonly handler: DirectoryHandler<State>;
 }
 
 /** The options with their type parameters erased. The traversal never inspects the caller's values. */
@@ -95,7 +95,7 @@ export class Traversal<State> {
 
   /** Runs the whole traversal. It may throw, so run it inside the error boundary of the `RunContext`. */
   *traverse(): Task {
-    const { run, lister, step } = this.#dependencies;
+    const { run, lister, handler } = this.#dependencies;
     const root = lister.rootFrame.entry;
     const { sessionHeader, sessionSummary } = this.#options;
     if (sessionHeader) yield* run.call(sessionHeader, this.#context(root, undefined));
@@ -106,7 +106,7 @@ export class Traversal<State> {
       yield* child ? this.#enter(child, frame) : this.#leave(frame);
     }
     yield* run.pool.drain();
-    yield* step.conclude(this.#stopped);
+    yield* handler.conclude(this.#stopped);
     yield* lister.conclude();
     run.checkpoint();
     if (sessionSummary) {
@@ -123,13 +123,13 @@ export class Traversal<State> {
 
   /** Filters, opens and visits a directory, and pushes it on the stack unless it is left out. */
   *#enter(directory: Entry, parent: StackFrame<State> | undefined): Task {
-    const { run, lister, filter, step } = this.#dependencies;
+    const { run, lister, filter, handler } = this.#dependencies;
     run.checkpoint();
     if (parent && (yield* filter.excludes(parent.walkFrame, directory))) {
       this.#skipped++;
       return;
     }
-    if (parent && !(yield* step.reach(parent.state, directory))) return;
+    if (parent && !(yield* handler.reach(parent.state, directory))) return;
     const decision = yield* filter.classifyDirectory(directory);
     if (decision !== 'selected') this.#skipped++;
     if (decision === 'left out') return;
@@ -138,7 +138,7 @@ export class Traversal<State> {
 
     yield* this.#drainBeforeHook();
     const errorsBefore = run.failures.length;
-    const state = yield* step.open(parent?.state, walkFrame, decision === 'selected');
+    const state = yield* handler.open(parent?.state, walkFrame, decision === 'selected');
     if (state === undefined) return;
     yield* this.#drainBeforeHook();
     const outcome = decision === 'selected' ? yield* this.#visit(directory, state) : {};
@@ -147,7 +147,7 @@ export class Traversal<State> {
 
     const isPruned = Boolean(outcome.prune);
     const descends = !isPruned && !this.#stopped && filter.canDescend(directory);
-    const children = descends ? yield* step.childrenOf(state) : [];
+    const children = descends ? yield* handler.childrenOf(state) : [];
     this.#stack.push({ walkFrame, state, children, nextChild: 0, isPruned, baseline });
     if (children.length === 0) return;
     const { onBefore, header } = this.#options;
@@ -158,15 +158,15 @@ export class Traversal<State> {
   /** Calls the closing hooks of a directory whose children are done, and pops it off the stack. */
   *#leave({ walkFrame, state, children, isPruned, baseline }: StackFrame<State>): Task {
     const directory = walkFrame.entry;
-    const { run, step } = this.#dependencies;
+    const { run, handler } = this.#dependencies;
     const { summary, onAfter } = this.#options;
-    if (!isPruned && !this.#stopped) yield* step.complete(state);
+    if (!isPruned && !this.#stopped) yield* handler.complete(state);
     if (children.length > 0) {
       yield* this.#drainBeforeHook();
       if (summary) yield* run.call(summary, this.#tally(baseline), this.#context(directory, state));
       if (onAfter) yield* run.call(onAfter, directory, this.#context(directory, state));
     }
-    yield* step.close(state);
+    yield* handler.close(state);
     this.#stack.pop();
   }
 
@@ -211,7 +211,7 @@ export class Traversal<State> {
       exchange: this.#exchange,
       params: this.#options.params,
       fs: this.#dependencies.fs,
-      ...this.#dependencies.step.contextOf(state),
+      ...this.#dependencies.handler.contextOf(state),
     } as never;
   }
 }

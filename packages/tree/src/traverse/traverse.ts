@@ -1,4 +1,4 @@
-// The public `traverse` and `traverseSync`: a `Traversal` whose step does nothing but list directories.
+// The public `traverse` and `traverseSync`: a `Traversal` whose handler does nothing but list directories.
 import {
   field,
   normalizePath,
@@ -29,7 +29,7 @@ import {
   type TraverseOptions,
   type TraverseResult,
 } from './options.ts';
-import { Traversal, type AnyVisitOptions, type DirectoryStep } from './traversal.ts';
+import { Traversal, type AnyVisitOptions, type DirectoryHandler } from './traversal.ts';
 
 /** The file system that the sync or the async variant of a function accepts. */
 export type FsFor<M extends CallMode> = M extends 'sync' ? SyncFileSystem : FileSystem;
@@ -110,13 +110,16 @@ function* traverseTask(
     yield* normalizePath({ fs, io }, path),
     options,
   );
-  const traversal = new Traversal({ fs, run, lister, filter, step: listingStep(lister) }, options);
+  const traversal = new Traversal(
+    { fs, run, lister, filter, handler: listingHandler(lister) },
+    options,
+  );
   yield* run.withErrorBoundary(traversal.traverse(), () => traversal.result());
   return finishRun(traversal.result(), options);
 }
 
-/** The step that only lists. It reads a directory after its visit, which may change or prune it. */
-function listingStep(lister: DirectoryLister): DirectoryStep<WalkFrame> {
+/** The handler that only lists. It reads a directory after its visit, which may change or prune it. */
+function listingHandler(lister: DirectoryLister): DirectoryHandler<WalkFrame> {
   return {
     *reach() {
       return true;
