@@ -36,7 +36,7 @@ import type { KeptSymlinkCollisions } from '../write/kept-symlink-collisions.ts'
 import { NoSpaceRetryQueue } from '../write/retry-queue.ts';
 import { WorkerOffload } from '../write/worker-offload.ts';
 import { DirectoryScanner } from './directory-scanner.ts';
-import { MirrorHandler } from './mirror-step.ts';
+import { MirrorHandler } from './mirror-handler.ts';
 import type { SharedListing } from './shared-listing.ts';
 
 const DEFAULT_CONCURRENCY = 16;
