@@ -2,7 +2,7 @@
 //
 // `objectStoreFs` resolves paths and applies the POSIX rules, and `HandleStore` makes the browser
 // calls. The API lacks three things that the port needs. Exclusive creation is emulated with Web
-// Locks (write.ts), entry ids are derived from paths (entry-ids.ts), and a directory is renamed
+// Locks (write.ts), entry ids are derived from paths (handle-store.ts), and a directory is renamed
 // file by file. A failed write never damages the existing file.
 import {
   describeValue,

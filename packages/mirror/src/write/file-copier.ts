@@ -1,5 +1,15 @@
 // Brings single files and symlinks up to date: stat, compare, confirm, write, report.
-import { attempt, failed, ignoreEnoent, type Attribute, type Task } from '@treeport/fs';
+import {
+  attempt,
+  describeValue,
+  failed,
+  ignoreEnoent,
+  isBytes,
+  toBytes,
+  TreeportError,
+  type Attribute,
+  type Task,
+} from '@treeport/fs';
 import { vanishedWarning, type Entry } from '@treeport/tree';
 import { attributesForCopy } from '../decide/attributes.ts';
 import {
@@ -10,6 +20,7 @@ import {
 } from '../decide/decide.ts';
 import type { CopyPolicy } from '../decide/policy.ts';
 import { hasBytes, hasSameContent } from '../decide/same-content.ts';
+import type { CopyOptions } from '../model/options.ts';
 import type { MirrorChange } from '../model/results.ts';
 import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
@@ -23,7 +34,6 @@ import {
   type TransferAttempt,
   type TransferOutcome,
 } from './transfer.ts';
-import { readTransformed } from './transform.ts';
 import type { WorkerOffload } from './worker-offload.ts';
 
 /**
@@ -268,4 +278,19 @@ export class FileCopier {
     if (settings.onProgress)
       yield* this.#reportProgress(transfer, change.type === 'file' ? change.size : 0);
   }
+}
+
+/** Reads a source file whole, calls `transform`, and returns the bytes to write. */
+function* readTransformed(
+  { source, run }: PassContext,
+  transform: NonNullable<CopyOptions['transform']>,
+  entry: Entry,
+): Task<Uint8Array> {
+  const bytes = yield* source.io.readFile(entry.path);
+  const returned: unknown = (yield* run.call(transform, entry, bytes)) ?? bytes;
+  if (typeof returned === 'string') return toBytes(returned);
+  // Copied, since the callback may reuse its buffer for the next file while this one is being written.
+  if (isBytes(returned)) return returned === bytes ? bytes : new Uint8Array(returned);
+  const message = `transform must return text, bytes or nothing, but returned ${describeValue(returned)} for '${entry.path}'`;
+  throw new TreeportError('INVALID_ANSWER', message);
 }

@@ -5,9 +5,8 @@
 // read set outlives every upper layer, because callers keep what they read across a commit or a
 // discard. `rebase.ts` keeps the overlay's own commits from looking like outside edits.
 import { versionKeyOf, type Precondition } from '@treeport/changeset';
-import type { Stat } from '@treeport/fs';
+import { parentPath, type Stat } from '@treeport/fs';
 import { FileVersions } from './file-versions.ts';
-import { PathMap } from './path-map.ts';
 
 /** Which read of a file is the baseline: an outside change after that read is a conflict. */
 export type ConflictsFrom = 'first-read' | 'last-read';
@@ -205,5 +204,47 @@ class HardLinkReads {
     const [other] = group.paths;
     if (other === undefined) this.#byId.delete(id);
     else if (group.baseline === path) group.baseline = other;
+  }
+}
+
+/** A map by real path that can list a subtree in time proportional to the subtree's size. */
+class PathMap<Value> {
+  readonly #values = new Map<string, Value>();
+  /** For each directory, the paths directly in it that have a value at or below them. */
+  readonly #children = new Map<string, Set<string>>();
+
+  get size(): number {
+    return this.#values.size;
+  }
+
+  get(path: string): Value | undefined {
+    return this.#values.get(path);
+  }
+
+  set(path: string, value: Value): void {
+    this.#values.set(path, value);
+    // Link the path into the index, up to the first ancestor that is indexed already.
+    for (let at = path, parent; (parent = parentPath(at)) !== at; at = parent) {
+      const siblings = this.#children.get(parent);
+      if (siblings) return void siblings.add(at);
+      this.#children.set(parent, new Set([at]));
+    }
+  }
+
+  delete(path: string): void {
+    this.#values.delete(path);
+    // Prune the ancestors that no longer lead to a value.
+    for (let at = path; !this.#values.has(at) && !this.#children.has(at); at = parentPath(at)) {
+      const siblings = this.#children.get(parentPath(at));
+      if (!siblings?.delete(at) || siblings.size > 0) return;
+      this.#children.delete(parentPath(at));
+    }
+  }
+
+  /** Returns the paths at or below `top` that have a value. */
+  pathsWithin(top: string): string[] {
+    const paths = [top];
+    for (const path of paths) for (const child of this.#children.get(path) ?? []) paths.push(child);
+    return paths.filter((path) => this.#values.has(path));
   }
 }

@@ -15,8 +15,7 @@ import { hostPathOf, identityOf, type HostEntry } from '../base/host-entry.ts';
 import { followingCall, type BaseCall, type RaceGuard } from '../base/race-guard.ts';
 import type { SandboxRoot } from '../base/root.ts';
 import type { AccessPolicy } from '../policy/access-policy.ts';
-import { countedFile } from '../quota/counted-file.ts';
-import { measureUsage, type Quota, type QuotaCost } from '../quota/quota.ts';
+import { countedFile, measureUsage, type Quota, type QuotaCost } from '../quota/quota.ts';
 
 interface WriterContext {
   readonly io: TaskFs;

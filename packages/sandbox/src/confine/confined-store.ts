@@ -32,8 +32,7 @@ import type { LookupCache } from '../base/lookup-cache.ts';
 import { followingCall, RaceGuard, type BaseCall } from '../base/race-guard.ts';
 import type { SandboxRoot } from '../base/root.ts';
 import type { AccessPolicy } from '../policy/access-policy.ts';
-import { copyBytes } from '../quota/counted-file.ts';
-import type { Quota } from '../quota/quota.ts';
+import { copyBytes, type Quota } from '../quota/quota.ts';
 import { BaseWriter } from './base-writer.ts';
 
 /** The state and dependencies of one sandbox. */
