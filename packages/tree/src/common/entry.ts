@@ -56,7 +56,9 @@ export function entriesOf(directory: Entry, listing: readonly DirectoryEntry[]):
   return isSorted ? entries : entries.sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-/** Returns a key that identifies a directory under any path: its inode id, or else its real path. */
+/**
+ * Returns a key that identifies a directory under any path: its inode id, or else its real path.
+ */
 export function* identityOf(io: TaskFs, path: string, stat: Stat): Task<string> {
   return stat.id ?? (yield* io.realpath(path));
 }

@@ -1,4 +1,5 @@
-// The options that walk, traverse and mirror share: their types, and the schemas that validate them.
+// The options that walk, traverse and mirror share: their types, and the schemas that validate
+// them.
 import { field, type FileSystem } from '@treeport/fs';
 import type { Entry } from './entry.ts';
 import type { Failure, Warning } from './problems.ts';
@@ -42,7 +43,8 @@ export interface CommonOptions<Fs extends FileSystem = FileSystem> {
    */
   oneFileSystem?: boolean | undefined;
   /**
-   * Directories that are never selected or entered: globs such as `['node_modules']`, or a predicate.
+   * Directories below the root that are never selected or entered: globs such as
+   * `['node_modules']`, or a predicate.
    * @defaultValue none
    */
   prune?: EntryTest | undefined;
@@ -57,7 +59,8 @@ export interface CommonOptions<Fs extends FileSystem = FileSystem> {
    */
   caseSensitive?: boolean | undefined;
   /**
-   * Orders the entries of one directory, like the comparator of `Array.prototype.sort`. Cannot be async.
+   * Orders the entries of one directory, like the comparator of `Array.prototype.sort`. Cannot be
+   * async.
    * @defaultValue by name, with JavaScript's `<`
    */
   sort?: ((a: Entry, b: Entry) => number) | undefined;
@@ -79,7 +82,8 @@ export interface CommonOptions<Fs extends FileSystem = FileSystem> {
   onFailure?: ((failure: Failure) => unknown) | undefined;
   /**
    * Called for each warning. A walk has no result, so this is the only way to receive its warnings.
-   * @defaultValue none, except that a walk from `treeport` emits all but `VANISHED` as process warnings
+   * @defaultValue none, except that a walk from `treeport` emits all but `VANISHED` as process
+   * warnings
    */
   onWarning?: ((warning: Warning) => unknown) | undefined;
 }
@@ -98,7 +102,10 @@ export interface FileFilterOptions {
   fileExcludes?: Patterns | undefined;
 }
 
-/** The globs that select among directories. One without a wildcard is ignored, with a warning. */
+/**
+ * The globs that select among directories. A glob without a wildcard matches nothing, and causes a
+ * warning.
+ */
 export interface DirectoryFilterOptions {
   /**
    * A directory must match one of these. Each needs a wildcard.

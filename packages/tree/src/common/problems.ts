@@ -1,7 +1,9 @@
 // Failures and warnings: the problems with single items that a run collects instead of throwing.
 import { recogniseAcrossBuilds, TreeportError, type FileSystemError } from '@treeport/fs';
 
-/** An error on one item. Unless `errorAction` is `'stop'`, the run continues with the other items. */
+/**
+ * An error on one item. Unless `errorAction` is `'stop'`, the run continues with the other items.
+ */
 export interface Failure {
   /** The path of the item. */
   readonly path: string;

@@ -35,11 +35,16 @@ type FilterCompiler = (patterns: Patterns, caseSensitive?: boolean) => EntryMatc
 export const compileNameFilter: FilterCompiler = (globs, caseSensitive = false) =>
   matchAny(globs, (glob) => [compileGlob(glob, caseSensitive)]);
 
-/** For the directory filters: a glob without a wildcard is ignored, as in Loopz. */
+/**
+ * For the directory filters: a glob without a wildcard matches nothing, as in the PowerShell module
+ * Loopz.
+ */
 export const compileDirectoryFilter: FilterCompiler = (globs, caseSensitive = false) =>
   matchAny(globs, (glob) => [compileGlob(glob, caseSensitive)].filter((p) => p.hasWildcard));
 
-/** For the file filters: `flac` also means `*.flac`, and `docs/` means every file below a `docs`. */
+/**
+ * For the file filters: `flac` also means `*.flac`, and `docs/` means every file below a `docs`.
+ */
 const compileFileFilter: FilterCompiler = (globs, caseSensitive = false) =>
   matchAny(globs, (glob) => {
     if (glob.endsWith('/')) {
@@ -79,10 +84,14 @@ export type FilterName = keyof typeof FILTER_COMPILERS;
 
 export const FILTER_NAMES = Object.keys(FILTER_COMPILERS) as FilterName[];
 
-/** A matcher for each option that was given as patterns, rather than as a predicate or not at all. */
+/**
+ * A matcher for each option that was given as patterns, rather than as a predicate or not at all.
+ */
 export type Filters = Readonly<Partial<Record<FilterName, EntryMatcher>>>;
 
-/** Compiles every pattern option. It can throw `PATTERN_TOO_COMPLEX`, so call it before any work. */
+/**
+ * Compiles every pattern option. It can throw `PATTERN_TOO_COMPLEX`, so call it before any work.
+ */
 export function compileFilters(options: FilterOptions): Filters {
   return Object.fromEntries(
     FILTER_NAMES.flatMap((name) => {

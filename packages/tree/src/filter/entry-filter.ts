@@ -14,7 +14,10 @@ import { patternsOf, type FilterOptions, type Filters } from './compile-filters.
 import { compileExceptions, type ExceptionMatcher } from './ignore-exceptions.ts';
 import type { PathAliases } from './path-aliases.ts';
 
-/** The decision on a directory. A `'hoisted'` one is not selected, but is searched for ones that are. */
+/**
+ * The decision on a directory. A `'hoisted'` one is not selected, but is searched for ones that
+ * are.
+ */
 export type FilterDecision = 'selected' | 'hoisted' | 'left out';
 
 /** The state of an entry's parent directory that filtering depends on. */
@@ -36,7 +39,10 @@ export class EntryFilter {
   readonly #filters: Filters;
   readonly #options: FilterOptions;
   readonly #matchException: ExceptionMatcher | undefined;
-  /** Ignored directories that are entered only to reach an exception. Their children are ignored too. */
+  /**
+   * Ignored directories that are entered only to reach an exception. Their children are ignored
+   * too.
+   */
   readonly #exceptionAncestors = new Set<string>();
   readonly #aliases: PathAliases | undefined;
   readonly #destinationRootFilter: EntryFilter;
@@ -83,7 +89,9 @@ export class EntryFilter {
     return yield* this.#matches('exclude', entry);
   }
 
-  /** Whether an entry that is not a directory is selected. This includes the check for exclusion. */
+  /**
+   * Whether an entry that is not a directory is selected. This includes the check for exclusion.
+   */
   *selectsFile(scope: FilterScope, entry: Entry): Task<boolean> {
     const { fileIncludes, fileExcludes } = this.#filters;
     if (entry.type === 'symlink' && this.#options.symlinks === 'skip') return false;
@@ -91,7 +99,10 @@ export class EntryFilter {
     return (fileIncludes?.(entry) ?? true) && !fileExcludes?.(entry);
   }
 
-  /** Decides on a directory that the caller has found not to be excluded. The root is always entered. */
+  /**
+   * Decides on a directory that the caller has found not to be excluded. The root is always
+   * entered.
+   */
   *classifyDirectory(directory: Entry): Task<FilterDecision> {
     const { condition, hoist } = this.#options;
     const isRoot = directory.level === 0;
@@ -122,7 +133,10 @@ export class EntryFilter {
     return yield* this.#destinationRootFilter.isProtectedAs({ ...entry, path, relativePath });
   }
 
-  /** Whether `exclude`, `prune` or `protect` matches a destination entry under this relative path. */
+  /**
+   * Whether `exclude`, `prune` or `protect` matches an entry under this relative path. With
+   * `gitignore`, also true for `.git`. Ignore files are not consulted.
+   */
   *isProtectedAs(alias: Omit<Entry, 'name'>): Task<boolean> {
     const entry = { ...alias, name: baseName(alias.relativePath) };
     if (this.#options.gitignore && entry.name === GIT_DIRECTORY) return true;

@@ -14,7 +14,9 @@ import { compileExclude, compileExcludeExceptions } from './compile-filters.ts';
  */
 export type ExceptionMatcher = (entry: Entry) => 'included' | 'ancestor' | undefined;
 
-/** Maps an `exclude` array, by identity, to the lines that replace it as the source of exceptions. */
+/**
+ * Maps an `exclude` array, by identity, to the lines that replace it as the source of exceptions.
+ */
 const restrictedLines = new WeakMap<readonly string[], readonly string[]>();
 
 /**
@@ -29,7 +31,8 @@ export function restrictExceptions(patterns: readonly string[], lines: readonly 
 /** Compiles the exceptions among the patterns of `exclude`. */
 export function compileExceptions(patterns: Patterns): ExceptionMatcher {
   const effective = (typeof patterns !== 'string' && restrictedLines.get(patterns)) || patterns;
-  // `!*/` is the idiom for descending past `*`. It is not meant to bring back every ignored directory.
+  // `!*/` is the idiom for descending past `*`. It is not meant to bring back every ignored
+  // directory.
   const lines = withoutDirectoryExceptions(ignoreLinesOf(effective));
   // `.git` comes back only through an exception that names it literally, never through a wildcard.
   const gitLines = lines.filter(
@@ -52,8 +55,8 @@ function componentsOf(exception: string): string[] {
 }
 
 /**
- * Returns `/a/` and `/a/b/` for `!a/b/c`. Omits an ancestor of only stars, which would match them
- * all.
+ * Returns `/a/` and `/a/b/` for `!a/b/c`. Omits an ancestor that has only stars, since it would
+ * match every directory at its level.
  */
 function ancestorsOf(exception: string): string[] {
   const components = componentsOf(exception);

@@ -8,7 +8,9 @@ import { isWithin, pathBelow } from '@treeport/fs';
  * deletion.
  */
 export class PathAliases {
-  /** Directories by the path that the run uses, each with its path relative to this source's copy. */
+  /**
+   * Directories by the path that the run uses, each with its path relative to this source's copy.
+   */
   readonly #bases: [path: string, relativePath: string][];
   readonly #destinationRoot: string | undefined;
 
@@ -18,12 +20,16 @@ export class PathAliases {
     this.#destinationRoot = destinationRoot === root ? undefined : destinationRoot;
   }
 
-  /** Records that the symlink at `path` resolves to the directory at `relativePath` below the root. */
+  /**
+   * Records that the symlink at `path` resolves to the directory at `relativePath` below the root.
+   */
   add(path: string, relativePath: string): void {
     this.#bases.push([path, relativePath]);
   }
 
-  /** Returns every known path, relative to this source's copy, of the destination entry at `path`. */
+  /**
+   * Returns every known path, relative to this source's copy, of the destination entry at `path`.
+   */
   relativePathsOf(path: string): string[] {
     return this.#bases
       .filter(([base]) => isWithin(base, path))
@@ -31,7 +37,9 @@ export class PathAliases {
       .filter(Boolean);
   }
 
-  /** Returns the path relative to the whole destination, unless that is this source's copy itself. */
+  /**
+   * Returns the path relative to the whole destination, unless that is this source's copy itself.
+   */
   fromDestinationRoot(path: string): string | undefined {
     const root = this.#destinationRoot;
     return root !== undefined && isWithin(root, path) ? pathBelow(root, path) : undefined;

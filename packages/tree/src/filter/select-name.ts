@@ -41,8 +41,8 @@ const matcherCache = new Map<string, EntryMatcher>();
 
 /**
  * Returns whether a name matches one of `includes` and none of `excludes`. This is the rule of a
- * mirror's directory filters, for use in a `condition`, so a glob without a wildcard is ignored. A
- * glob with a slash is matched against an entry's `relativePath`.
+ * mirror's directory filters, for use in a `condition`, so a glob without a wildcard matches
+ * nothing. A glob with a slash is matched against an entry's `relativePath`.
  *
  * @throws `INVALID_OPTIONS` for an unknown option or a value of the wrong type, and
  * `PATTERN_TOO_COMPLEX` for a glob that exceeds a limit.

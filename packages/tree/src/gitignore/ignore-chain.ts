@@ -10,13 +10,17 @@ import type { Entry } from '../common/entry.ts';
 export interface IgnoreAnchor {
   /** For a file above the root, the path from its directory to the root, with a trailing slash. */
   readonly prefix: string;
-  /** For a file below the root, the length of its directory's relative path, with a trailing slash. */
+  /**
+   * For a file below the root, the length of its directory's relative path, with a trailing slash.
+   */
   readonly skipLength: number;
 }
 
-/** One ignore file, linked to those further out. The innermost file with a matching rule decides. */
+/**
+ * One ignore file, linked to those further out. The innermost file with a matching rule decides.
+ */
 export interface IgnoreChain extends IgnoreAnchor {
-  /** The path of the ignore file. */
+  /** The path of the ignore file. Empty for the node that only carries a repository's settings. */
   readonly path: string;
   /** Its lines, as byte strings. */
   readonly lines: readonly string[];
@@ -29,7 +33,10 @@ export interface IgnoreChain extends IgnoreAnchor {
   readonly precomposesUnicode: boolean;
 }
 
-/** Returns the file whose rule ignores the entry. Undefined if no rule matches, or an exception does. */
+/**
+ * Returns the file whose rule ignores the entry. Undefined if no rule matches, or an exception
+ * does.
+ */
 export function ignoredBy(
   chain: IgnoreChain | undefined,
   { relativePath, type }: Pick<Entry, 'relativePath' | 'type'>,

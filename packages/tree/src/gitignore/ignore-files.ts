@@ -1,9 +1,10 @@
-// Implements `gitignore: true`: finds and reads the ignore files that apply to each directory of a run.
+// Implements `gitignore: true`: finds and reads the ignore files that apply to each directory of a
+// run.
 //
-// Precedence is git's, from low to high: `core.excludesFile`, `.git/info/exclude`, and then each
-// .gitignore from the top of the repository down. A nested repository starts a new chain. An ignore
-// file that cannot be read is an error and never counts as empty, since that could expose or delete
-// files.
+// Precedence is git's, from low to high: `core.excludesFile` (from the repository's own config
+// only), `.git/info/exclude`, and then each .gitignore from the top of the repository down. A
+// nested repository starts a new chain. An ignore file that cannot be read is an error and never
+// counts as empty, since that could expose or delete files.
 import {
   attempt,
   baseName,
@@ -44,7 +45,9 @@ const ROOT_ANCHOR: IgnoreAnchor = { prefix: '', skipLength: 0 };
 /** Undefined if no ignore file applies. */
 type Chain = IgnoreChain | undefined;
 type Directory = Pick<Entry, 'path' | 'relativePath'>;
-/** A directory's listing saves lookups. Without one, `.git` and .gitignore are looked up by name. */
+/**
+ * A directory's listing saves lookups. Without one, `.git` and .gitignore are looked up by name.
+ */
 type Listing = readonly DirectoryEntry[] | undefined;
 
 /** The rules for a root. `ignoredAs` is the outermost ignored directory at or above it, if any. */
@@ -61,7 +64,7 @@ export class IgnoreFiles {
 
   /**
    * `isLenient` is for rules that only protect files from deletion, where matching too much is
-   * safe. It also follows a symlinked .gitignore, and matches in any encoding and Unicode
+   * safe. It also follows a symlinked .gitignore, and matches UTF-8 or Latin-1 lines in any Unicode
    * normalization form.
    */
   constructor(io: TaskFs, run: RunContext, isLenient = false) {
@@ -79,7 +82,9 @@ export class IgnoreFiles {
     return chain;
   }
 
-  /** Returns the rules for the root's children, from the top of the repository down. Does not warn. */
+  /**
+   * Returns the rules for the root's children, from the top of the repository down. Does not warn.
+   */
   *rulesForRoot(root: RunRoot, listing: Listing): Task<RootRules> {
     const inherited = yield* this.inheritedRules(root);
     const chain = yield* this.addOwnFile(inherited.chain, root.entry, listing);
@@ -117,8 +122,8 @@ export class IgnoreFiles {
 
   /**
    * Returns the chain for the children of a directory below the root, given its parent's chain. If
-   * the directory is a nested repository, `outer` is dropped and only `fallback` applies beneath
-   * its files.
+   * the directory is a nested repository, `fallback` replaces `outer`, with lower precedence than
+   * that repository's own ignore files.
    */
   *chainForSubdirectory(
     outer: Chain,
@@ -158,7 +163,9 @@ export class IgnoreFiles {
     return chain;
   }
 
-  /** Reads and compiles one ignore file. Returns `outer` unchanged if there is no such regular file. */
+  /**
+   * Reads and compiles one ignore file. Returns `outer` unchanged if there is no such regular file.
+   */
   *#addFile(outer: Chain, path: string, anchor: IgnoreAnchor, followsSymlink = false): Task<Chain> {
     const stat = yield* attempt(
       this.#io[followsSymlink || this.#isLenient ? 'stat' : 'lstat'](path),

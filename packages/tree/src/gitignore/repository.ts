@@ -14,7 +14,9 @@ export const GIT_DIRECTORY = '.git';
 
 /** The settings of a repository that affect which files are ignored. */
 export interface GitRepository {
-  /** The `core.excludesFile` of its own config, if set, and then `info/exclude`. Neither need exist. */
+  /**
+   * The `core.excludesFile` of its own config, if set, and then `info/exclude`. Neither need exist.
+   */
   readonly excludePaths: readonly string[];
   /** `core.ignoreCase`. */
   readonly ignoresCase: boolean;
@@ -35,7 +37,8 @@ export function* repositoryAt(io: TaskFs, workTree: string): Task<GitRepository 
   if (stat.type === 'file')
     gitDirectory = (yield* readPathFile(io, gitDirectory, workTree, 'gitdir: ')) ?? gitDirectory;
   const hasHead = !failed(yield* attempt(io.lstat(joinPath(gitDirectory, 'HEAD'))));
-  // A linked work tree shares `config` and `info/exclude` with the main one, which `commondir` names.
+  // A linked work tree shares `config` and `info/exclude` with the main one, which `commondir`
+  // names.
   gitDirectory =
     (yield* readPathFile(io, joinPath(gitDirectory, 'commondir'), gitDirectory, '')) ??
     gitDirectory;

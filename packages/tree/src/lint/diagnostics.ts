@@ -26,7 +26,9 @@ const OPPOSITE_OPTIONS: Partial<Record<FilterName, FilterName>> = {
   directoryIncludes: 'prune',
 };
 
-/** Lints a pattern in its option's dialect. The suggestions for an exception lack its leading `!`. */
+/**
+ * Lints a pattern in its option's dialect. The suggestions for an exception lack its leading `!`.
+ */
 export function* lintFilterPattern(
   option: FilterName,
   pattern: string,
@@ -58,7 +60,9 @@ function negationDiagnostic(option: FilterName, pattern: string): PatternDiagnos
   };
 }
 
-/** Whether the pattern belongs to a directory filter, and is ignored there for lack of a wildcard. */
+/**
+ * Whether the pattern belongs to a directory filter, and is ignored there for lack of a wildcard.
+ */
 export function lacksWildcard(option: FilterName, pattern: string): boolean {
   return option.startsWith('directory') && !hasWildcard(pattern);
 }

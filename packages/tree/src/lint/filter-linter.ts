@@ -6,7 +6,7 @@
 // real file name, so this half tests each suspect pattern and its suggestions against the entries
 // that the run lists:
 // - If the pattern matches an entry as written, it is correct.
-// - Otherwise it is reported if a suggestion matches an entry, or if the diagnostic is evident.
+// - Otherwise it is reported if a suggestion matches an entry, or if it is a clear mistake.
 import { TreeportError, type Task } from '@treeport/fs';
 import {
   expandBraces,
@@ -65,7 +65,9 @@ export class FilterLinter {
     this.#rootPath = rootPath;
   }
 
-  /** Lints every pattern in the options. `roots` is the root to walk, then a mirror's destination. */
+  /**
+   * Lints every pattern in the options. `roots` is the root to walk, then a mirror's destination.
+   */
   static *open(options: FilterOptions, roots: PatternRoot[]): Task<FilterLinter> {
     const linter = new FilterLinter(roots[0]!.path);
     for (const option of FILTER_NAMES) {
@@ -82,7 +84,9 @@ export class FilterLinter {
     return linter;
   }
 
-  /** Whether some pattern is suspect, so that the warnings are known only after listing the tree. */
+  /**
+   * Whether some pattern is suspect, so that the warnings are known only after listing the tree.
+   */
   get needsEvidence(): boolean {
     return this.#suspects.length > 0;
   }
@@ -138,13 +142,14 @@ function toSuspect(
     const matches = compileForLint(option, patterns, caseSensitive);
     return matches && { matches, hasMatched: false };
   };
-  // A match of one brace alternative proves nothing about the others, so it cannot clear an evident
-  // mistake.
+  // A match of one brace alternative proves nothing about the others, so a clear mistake is
+  // reported despite such a match.
   const hasAlternatives = option !== 'exclude' && expandBraces(pattern).length > 1;
   const canBeCleared = !(hasAlternatives && diagnostic.isClearMistake);
   const asWritten = track(canBeCleared ? [pattern.slice(negation.length)] : [])!;
   const suggestions = diagnostic.suggestions.flatMap((suggestion) => {
-    // In a file filter, a directory's path needs a trailing slash to match its files. Try that form too.
+    // In a file filter, a directory's path needs a trailing slash to match its files. Try that form
+    // too.
     const mayBeDirectory =
       option.startsWith('file') && suggestion.patterns.every((each) => /\/.*[^*/]$/.test(each));
     const withSlash = { patterns: suggestion.patterns.map((each) => `${each}/`), isCertain: false };

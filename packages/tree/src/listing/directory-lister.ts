@@ -29,13 +29,17 @@ import type { RunContext } from '../run/run-context.ts';
 /** A directory's listing, or the error that prevented reading it. */
 export type ReaddirResult = readonly DirectoryEntry[] | FileSystemError;
 
-/** The state of a directory that the run has entered. Frames link to their parents, up to the root. */
+/**
+ * The state of a directory that the run has entered. Frames link to their parents, up to the root.
+ */
 export interface WalkFrame extends FilterScope {
   readonly entry: Entry;
   readonly parent: WalkFrame | undefined;
   /** For detecting symlink loops. Below the root, it is set only under `symlinks: 'follow'`. */
   readonly identity: string | undefined;
-  /** Whether `oneFileSystem` is set and the directory is on another device. It then lists as empty. */
+  /**
+   * Whether `oneFileSystem` is set and the directory is on another device. It then lists as empty.
+   */
   readonly isOtherDevice: boolean;
   /** The ignore files for its children, including its own. Set when the directory is read. */
   ignores: IgnoreChain | undefined;
@@ -78,7 +82,9 @@ export class DirectoryLister {
     for (const warning of linter.earlyWarnings()) yield* run.warn(warning);
   }
 
-  /** Creates the frame for a child directory. On a symlink loop or a failed stat, reports the error. */
+  /**
+   * Creates the frame for a child directory. On a symlink loop or a failed stat, reports the error.
+   */
   *enter(parent: WalkFrame, directory: Entry): Task<WalkFrame | undefined> {
     if (!this.statsBeforeEntering) return createFrame(directory, parent);
     const frame = yield* attempt(this.#statAndEnter(parent, directory));
@@ -174,7 +180,10 @@ export class DirectoryLister {
     return identity;
   }
 
-  /** Replaces each symlink's type by its target's. Drops one whose stat fails, such as with `ELOOP`. */
+  /**
+   * Replaces each symlink's type by its target's. If the stat fails although the symlink is not
+   * dangling, as with `ELOOP`, drops the symlink, and reports the error unless it is excluded.
+   */
   *#followSymlinks(frame: WalkFrame, listed: Entry[]): Task<Entry[]> {
     const { io, filter } = this.#dependencies;
     const children: Entry[] = [];
@@ -189,7 +198,9 @@ export class DirectoryLister {
   }
 }
 
-/** Creates the lister for a walk or a traverse: finds the root, and lints the filters against it. */
+/**
+ * Creates the lister for a walk or a traverse: finds the root, and lints the filters against it.
+ */
 export function* openLister(
   dependencies: Pick<ListerDependencies, 'io' | 'run' | 'filter'>,
   path: string,

@@ -1,4 +1,5 @@
-// The start of a run: checks the file system that the caller passed, and finds the root directory on it.
+// The start of a run: checks the file system that the caller passed, and finds the root directory
+// on it.
 import {
   attempt,
   baseName,
@@ -34,14 +35,19 @@ export function endpointOf(
   return { fs, io: toTaskFs(fs) };
 }
 
-/** The directory at which a run starts. Its stat and real path are read once, with symlinks followed. */
+/**
+ * The directory at which a run starts. Its stat and real path are read once, with symlinks
+ * followed.
+ */
 export interface RunRoot {
   readonly entry: Entry;
   readonly stat: Stat;
   readonly realPath: string;
 }
 
-/** Stats the root, and throws unless it is a directory. `subject` names it in the message: "source". */
+/**
+ * Stats the root, and throws unless it is a directory. `subject` names it in the message: "source".
+ */
 export function* findRoot(io: TaskFs, path: string, subject = 'root'): Task<RunRoot> {
   const stat = yield* attempt(io.stat(path));
   if (failed(stat)) throw rootError(stat, subject);
@@ -53,7 +59,9 @@ export function* findRoot(io: TaskFs, path: string, subject = 'root'): Task<RunR
   return { entry: { name, type: 'directory', path, relativePath: '', level: 0 }, stat, realPath };
 }
 
-/** Wraps an error on the root as a `TreeportError` with the same code, which ends the run at once. */
+/**
+ * Wraps an error on the root as a `TreeportError` with the same code, which ends the run at once.
+ */
 export function rootError(error: FileSystemError, subject: string): TreeportError {
   const { code, path, reason } = error;
   const problem = code === 'ENOENT' ? `does not exist (${reason})` : `cannot be used: ${reason}`;

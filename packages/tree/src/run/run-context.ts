@@ -1,4 +1,5 @@
-// The state that every part of one run shares: its failures and warnings, its abort signal and its pool.
+// The state that every part of one run shares: its failures and warnings, its abort signal and its
+// pool.
 //
 // An error takes one of two routes. A file-system error on one item is recorded as a failure, and
 // the run continues. Anything else (an exception from the caller's callback, an abort, a failure
@@ -71,7 +72,9 @@ export class RunContext implements Problems {
     if (signal?.aborted || this.#isUnwinding) throw new CallerError('', { cause: signal?.reason });
   }
 
-  /** Registers `cancel`, to be called on an abort or an error. Worker threads have no checkpoints. */
+  /**
+   * Registers `cancel`, to be called on an abort or an error. Worker threads have no checkpoints.
+   */
   onCancel(cancel: () => void): void {
     this.#cancelWorkers = cancel;
     this.#options.signal?.addEventListener('abort', cancel);

@@ -76,7 +76,9 @@ export interface TraverseResult<Exchange = DefaultExchange, Product = unknown>
   readonly exchange: Exchange;
 }
 
-/** Return values that are ignored, so that `visit: ({ name }) => names.push(name)` needs no braces. */
+/**
+ * Return values that are ignored, so that `visit: ({ name }) => names.push(name)` needs no braces.
+ */
 type Ignored = void | null | boolean | number | Iterable<unknown>;
 
 /** The callbacks and related options that traverse and mirror share. */
@@ -98,7 +100,8 @@ export interface VisitOptions<Exchange, Params, Product, Context> {
    */
   exchange?: Exchange | undefined;
   /**
-   * A filter predicate that selects the directories to visit. A root that fails it is still entered.
+   * A filter predicate that selects the directories to visit. A root that fails it is still
+   * entered.
    * @defaultValue every directory
    */
   condition?: ((directory: Entry) => Awaitable<boolean>) | undefined;
@@ -108,12 +111,13 @@ export interface VisitOptions<Exchange, Params, Product, Context> {
    */
   hoist?: boolean | undefined;
   /**
-   * Called once, before any other callback.
+   * Called once, before the first visit. A mirror calls it once for each source.
    * @defaultValue none
    */
   sessionHeader?: ((context: Context) => unknown) | undefined;
   /**
-   * Called once at the end, with the counts for the whole run.
+   * Called once at the end, with the total counts. A mirror calls it once for each source, with the
+   * counts for that source.
    * @defaultValue none
    */
   sessionSummary?: ((tally: Tally, context: Context) => unknown) | undefined;

@@ -2,9 +2,9 @@
 //
 // It owns the order of the callbacks and the tally. For each directory, the order is `visit`,
 // `onBefore`, `header`, the children, `summary` and `onAfter`; the four hooks run only if there are
-// child directories. All other work belongs to a `DirectoryHandler`. The handler of traverse only lists,
-// and that of mirror also copies and deletes. The stack is explicit, so that a deep tree cannot
-// overflow the call stack.
+// child directories. All other work belongs to a `DirectoryHandler`. The handler of traverse only
+// lists, and that of mirror also copies and deletes. The stack is explicit, so that a deep tree
+// cannot overflow the call stack.
 import type { FileSystem, Task } from '@treeport/fs';
 import type { Entry } from '../common/entry.ts';
 import type { Failure } from '../common/problems.ts';
@@ -39,7 +39,7 @@ export interface DirectoryHandler<State> {
   childrenOf(state: State): Task<Entry[]>;
   /** Called after the children, unless a visit has pruned the directory or stopped the run. */
   complete(state: State): Task;
-  /** Called last, for every directory that was opened. */
+  /** Called last for each directory that `open` returned a state for, unless the run throws. */
   close(state: State): Task;
   /** Called once, after the root is closed. */
   conclude(isStopped: boolean): Task;
@@ -58,7 +58,9 @@ interface TraversalDependencies<State> {
   readonly handler: DirectoryHandler<State>;
 }
 
-/** The options with their type parameters erased. The traversal never inspects the caller's values. */
+/**
+ * The options with their type parameters erased. The traversal never inspects the caller's values.
+ */
 export type AnyVisitOptions = VisitOptions<unknown, unknown, unknown, never>;
 
 /** A directory whose children are being traversed. */
@@ -93,7 +95,10 @@ export class Traversal<State> {
     this.#exchange = options.exchange ?? {};
   }
 
-  /** Runs the whole traversal. It may throw, so run it inside the error boundary of the `RunContext`. */
+  /**
+   * Runs the whole traversal. It may throw, so run it inside the error boundary of the
+   * `RunContext`.
+   */
   *traverse(): Task {
     const { run, lister, handler } = this.#dependencies;
     const root = lister.rootFrame.entry;
@@ -142,7 +147,8 @@ export class Traversal<State> {
     if (state === undefined) return;
     yield* this.#drainBeforeHook();
     const outcome = decision === 'selected' ? yield* this.#visit(directory, state) : {};
-    // Failures from opening the directory count as below it, but the error of its own visit does not.
+    // Failures from opening the directory count as below it, but the error of its own visit does
+    // not.
     const baseline = { ...this.#tally(), errors: errorsBefore + (outcome.error ? 1 : 0) };
 
     const isPruned = Boolean(outcome.prune);
@@ -184,7 +190,9 @@ export class Traversal<State> {
     return outcome;
   }
 
-  /** Waits for the jobs in flight, so that a callback sees all earlier work finished and counted. */
+  /**
+   * Waits for the jobs in flight, so that a callback sees all earlier work finished and counted.
+   */
   *#drainBeforeHook(): Task {
     if (!this.#hasDirectoryHooks) return;
     yield* this.#dependencies.run.pool.drain();

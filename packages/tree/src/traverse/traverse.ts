@@ -1,4 +1,5 @@
-// The public `traverse` and `traverseSync`: a `Traversal` whose handler does nothing but list directories.
+// The public `traverse` and `traverseSync`: a `Traversal` whose handler does nothing but list
+// directories.
 import {
   field,
   normalizePath,
@@ -36,7 +37,9 @@ export type FsFor<M extends CallMode> = M extends 'sync' ? SyncFileSystem : File
 /** The return type of the sync or the async variant of a function. */
 export type Returned<M extends CallMode, T> = M extends 'sync' ? T : Promise<T>;
 
-/** The signature of `traverse` or `traverseSync`. `DefaultFs` is the default file system, if any. */
+/**
+ * The signature of `traverse` or `traverseSync`. `DefaultFs` is the default file system, if any.
+ */
 export type Traverse<M extends CallMode, DefaultFs extends FsFor<M> = never> = <
   Exchange extends object = DefaultExchange,
   Params = undefined,
@@ -91,7 +94,9 @@ const validateFilteredOptions = validator(() =>
   field.options({ ...traverseFields(), ...directoryFilterFields() }),
 );
 
-/** Validates the arguments and runs the traversal. `caller` names the public function in messages. */
+/**
+ * Validates the arguments and runs the traversal. `caller` names the public function in messages.
+ */
 function* traverseTask(
   caller: string,
   mode: CallMode,
@@ -118,7 +123,9 @@ function* traverseTask(
   return finishRun(traversal.result(), options);
 }
 
-/** The handler that only lists. It reads a directory after its visit, which may change or prune it. */
+/**
+ * The handler that only lists. It reads a directory after its visit, which may change or prune it.
+ */
 function listingHandler(lister: DirectoryLister): DirectoryHandler<WalkFrame> {
   return {
     *reach() {

@@ -8,7 +8,9 @@ import type { OptionsParameter } from '../common/options.ts';
 import type { WalkOptions } from './options.ts';
 import { Walker } from './walker.ts';
 
-/** The signature of `walk`. `DefaultFs` is the file system that the entry point defaults to, if any. */
+/**
+ * The signature of `walk`. `DefaultFs` is the file system that the entry point defaults to, if any.
+ */
 export type Walk<DefaultFs extends FileSystem = never> = (
   root: string | URL,
   ...options: OptionsParameter<DefaultFs, WalkOptions>
@@ -59,11 +61,16 @@ const DONE: Next = { done: true, value: undefined };
  * three microtask ticks per entry, and this takes one.
  */
 class AsyncWalkIterator implements AsyncIterableIterator<Entry, void> {
-  /** Called by the first `next`, so that invalid options reject instead of throwing synchronously. */
+  /**
+   * Called by the first `next`, so that invalid options reject instead of throwing synchronously.
+   */
   readonly #createWalker: () => Walker;
   #walker: Walker | undefined;
   #isDone = false;
-  /** Set while a read is in flight. Overlapping calls of `next` wait for it, which keeps their order. */
+  /**
+   * Set while a read is in flight. Overlapping calls of `next` wait for it, which keeps their
+   * order.
+   */
   #pendingRead: Promise<unknown> | undefined;
 
   constructor(createWalker: () => Walker) {
