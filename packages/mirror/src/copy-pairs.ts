@@ -24,7 +24,9 @@ import type { CopyPair, MirrorEndpoints } from './model/settings.ts';
 /** A path that ends in `/`, `.` or `..` names a directory, even one that does not exist yet. */
 const DIRECTORY_SUFFIX = /(?:^|\/)\.{0,2}$/;
 
-/** Returns one pair for each source. Throws if the sources would overwrite themselves or each other. */
+/**
+ * Returns one pair for each source. Throws if the sources would overwrite themselves or each other.
+ */
 export function* copyPairsOf(
   endpoints: MirrorEndpoints,
   sources: readonly string[],

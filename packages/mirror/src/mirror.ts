@@ -40,8 +40,8 @@ export type Mirror<M extends CallMode, DefaultFs extends FsFor<M> = never> = <
  * run looks like a mistake.
  * @throws `INVALID_ANSWER` if `confirm`, `rename` or `transform` returns a value of the wrong type,
  * and `ASYNC_CALLBACK` if `sort` returns a promise.
- * @throws `INCOMPLETE`, an `IncompleteError` with the `result`, if an entry failed and `errorAction`
- * is not `'continue'`.
+ * @throws `INCOMPLETE`, an `IncompleteError` with the `result`, if an entry failed and
+ * `errorAction` is not `'continue'`.
  * @example
  * await mirror('music', 'phone', { fs, copyFiles: true, fileIncludes: ['flac'] });
  */
@@ -77,7 +77,9 @@ export const copyTree = define({ name: 'copyTree', mode: 'async', copiesByDefaul
  */
 export const copyTreeSync = define({ name: 'copyTreeSync', mode: 'sync', copiesByDefault: true });
 
-/** Returns a `mirror` function that calls the command's hooks. Not public: see {@link MirrorHooks}. */
+/**
+ * Returns a `mirror` function that calls the command's hooks. Not public: see {@link MirrorHooks}.
+ */
 export function mirrorWith(hooks: MirrorHooks): Mirror<'async'> {
   return define({ name: 'mirror', mode: 'async', copiesByDefault: false, hooks });
 }

@@ -113,7 +113,9 @@ function* inspectPair(
   };
 }
 
-/** A file source is treated like a root: a symlink to it is followed, and ignore files do not apply. */
+/**
+ * A file source is treated like a root: a symlink to it is followed, and ignore files do not apply.
+ */
 function settingsForFile(
   settings: MirrorSettings,
   { sourceName, destinationName }: NonNullable<CopyPair['file']>,

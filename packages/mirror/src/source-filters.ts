@@ -1,6 +1,7 @@
 // Applies the filters to the sources themselves. A pass never excludes its own root, but in
 // `copy * dst` the shell names every entry, and the user expects `exclude`, `prune`, `protect` and
-// `gitignore` to apply to them. So each of several sources is filtered as a child of the destination.
+// `gitignore` to apply to them. So each of several sources is filtered as a child of the
+// destination.
 import {
   attempt,
   baseName,
@@ -147,9 +148,9 @@ class SourceIgnores {
   }
 
   /**
-   * Whether an ignored source directory has to be skipped here. Usually its own pass detects that it
-   * is ignored, and can then still honour a `!` pattern below it. The pass cannot detect that for a
-   * symlink, for the root of a repository, or outside any repository.
+   * Whether an ignored source directory has to be skipped here. Usually its own pass detects that
+   * it is ignored, and can then still honour a `!` pattern below it. The pass cannot detect that
+   * for a symlink, for the root of a repository, or outside any repository.
    */
   *mustSkipDirectory(entry: Entry): Task<boolean> {
     if (!(yield* this.isIgnored(parentPath(entry.path), entry))) return false;

@@ -31,19 +31,25 @@ export function attributesForCopy(
   };
 }
 
-/** Whether a new file gets exactly its source's mode and mtime, and no owner. Fast paths need this. */
+/**
+ * Whether a new file gets exactly its source's mode and mtime, and no owner. Fast paths need this.
+ */
 export function isPlainCopy(policy: CopyPolicy): boolean {
   const { modeBits, copiesTimes, copiesOwner, destination, modifyWindowMs } = policy;
   const hasFineTimes = copiesTimes && (destination.timeStepMs ?? 0) <= modifyWindowMs;
   return modeBits === ALL_MODE_BITS && hasFineTimes && !copiesOwner;
 }
 
-/** The mode of a new entry. FAT and Windows report made-up modes, often 777, so the umask applies. */
+/**
+ * The mode of a new entry. FAT and Windows report made-up modes, often 777, so the umask applies.
+ */
 export function modeForNewEntry({ mode }: Stat, { source, caller }: CopyPolicy): number {
   return source.modeBits === 0 || source.windowsModes ? mode & 0o777 & ~caller.umask : mode;
 }
 
-/** Windows stores only a read-only flag, so a file replaced from there keeps its other mode bits. */
+/**
+ * Windows stores only a read-only flag, so a file replaced from there keeps its other mode bits.
+ */
 function modeForReplacement(existing: Stat | undefined, source: Stat, policy: CopyPolicy): number {
   if (!existing || !policy.source.windowsModes) return modeForNewEntry(source, policy);
   return source.mode & 0o200 ? existing.mode | 0o200 : existing.mode & ~0o222;

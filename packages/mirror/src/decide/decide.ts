@@ -59,9 +59,9 @@ export function findDifference(
 }
 
 /**
- * Compares mtimes, allowing for the volumes' granularity. `'inconclusive'` calls for a comparison of
- * the bytes: {@link mtimeForCopy} may have backdated the copy, or the source's mtime is outside the
- * destination's range (before 1980 on FAT).
+ * Compares mtimes, allowing for the volumes' granularity. `'inconclusive'` calls for a comparison
+ * of the bytes: {@link mtimeForCopy} may have backdated the copy, or the source's mtime is outside
+ * the destination's range (before 1980 on FAT).
  */
 export function compareMtimes(
   source: Stat,
@@ -79,9 +79,9 @@ export function compareMtimes(
 
 /**
  * Returns the mtime to set on a copy: the source's, unless that is a racy timestamp. A source that
- * was written just now can be written again within one step of a coarse volume (2 s on FAT), and the
- * copy's mtime would match both versions. Such a copy is backdated by one step, so that later runs
- * compare its bytes.
+ * was written just now can be written again within one step of a coarse volume (2 s on FAT), and
+ * the copy's mtime would match both versions. Such a copy is backdated by one step, so that later
+ * runs compare its bytes.
  */
 export function mtimeForCopy({ mtimeMs }: Stat, nowMs: () => number, policy: CopyPolicy): number {
   const stepMs = policy.destination.timeStepMs ?? 0;

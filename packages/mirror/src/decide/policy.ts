@@ -27,7 +27,7 @@ export interface CopyPolicy {
   /** The mode bits of a file that are compared: those that are requested and both volumes store. */
   readonly modeBits: number;
   readonly directoryModeBits: number;
-  /** These three are true if `preserve` requests the metadata and the volumes support it. */
+  /** This flag and the next two: `preserve` requests the metadata, and the volumes support it. */
   readonly copiesTimes: boolean;
   readonly copiesOwner: boolean;
   readonly copiesHardLinks: boolean;
@@ -101,7 +101,9 @@ export class VolumePair {
     return yield* VolumePair.at(endpoints, options, source, onVolume, cache);
   }
 
-  /** Whether the destination volume's capabilities are unknown, and may be probed in `directory`. */
+  /**
+   * Whether the destination volume's capabilities are unknown, and may be probed in `directory`.
+   */
   needsProbeIn(directory: string): boolean {
     return this.destinationVolume.needsProbe && this.#failedProbePath !== directory;
   }

@@ -12,7 +12,10 @@ import type { Entry, Failure, RunContext } from '@treeport/tree';
 import type { CopyOptions } from '../model/options.ts';
 import type { PairedNames } from './names.ts';
 
-/** The results of `rename` for one directory. A bad result fails only once its entry is selected. */
+/**
+ * The results of `rename` for one directory. An invalid or duplicate name is a failure only if its
+ * entry is selected.
+ */
 export class Renames {
   /** The new name for each source name, unless `rename` returned an invalid one. */
   readonly #newNames = new Map<string, string>();
@@ -72,7 +75,9 @@ export class Renames {
     return { existing, destinationNames, extraneous: paired.extraneous, mayCollide, renames: this };
   }
 
-  /** Reserves a selected entry's new name. Returns a failure if it is invalid or already claimed. */
+  /**
+   * Reserves a selected entry's new name. Returns a failure if it is invalid or already claimed.
+   */
   claim({ name: sourceName, path }: Entry): Failure | undefined {
     const newName = this.#newNames.get(sourceName);
     if (newName === undefined) {
@@ -88,9 +93,9 @@ export class Renames {
 }
 
 /**
- * Extracts the new name from what `rename` returned, or returns undefined if that is invalid. A path
- * from the root is accepted if its parent is the entry's own directory, in either tree. For `a/x`
- * with `a` renamed to `b`, each of `y`, `a/y` and `b/y` means `y`.
+ * Extracts the new name from what `rename` returned, or returns undefined if that is invalid. A
+ * path from the root is accepted if its parent is the entry's own directory, in either tree. For
+ * `a/x` with `a` renamed to `b`, each of `y`, `a/y` and `b/y` means `y`.
  */
 function parseName(
   returned: string,

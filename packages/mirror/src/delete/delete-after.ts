@@ -25,9 +25,9 @@ export class DelayedDeletions {
   ) {}
 
   /**
-   * Whether deletions in a directory are delayed. By default they are on an object store, which is
-   * served while it changes and never runs out of space. With directory hooks they are not, since a
-   * visit may write an extraneous name again and relies on the deletion coming first.
+   * Whether deletions in a directory are delayed. That is the default on an object store, where
+   * clients read during the run and space does not run out. It is not the default with directory
+   * hooks: a visit may write an extraneous name again, and relies on the deletion coming first.
    */
   appliesTo({ volumes }: DestinationDirectory): boolean {
     const { atomicPut, atomicRename } = volumes.policy.destination;
@@ -81,7 +81,9 @@ export class DelayedDeletions {
   }
 }
 
-/** Makes a directory and its ancestors writable again, outermost first, and adds them to the set. */
+/**
+ * Makes a directory and its ancestors writable again, outermost first, and adds them to the set.
+ */
 function* reopen(directory: DestinationDirectory, reopened: Set<DestinationDirectory>): Task {
   const finished: DestinationDirectory[] = [];
   let each: DestinationDirectory | undefined = directory;

@@ -10,7 +10,9 @@ import { isTempFile } from './stale-temp-files.ts';
 export class Deleter {
   constructor(private readonly context: PassContext) {}
 
-  /** Deletes what a plan does not keep. Returns whether its root, a child of `directory`, is gone. */
+  /**
+   * Deletes what a plan does not keep. Returns whether its root, a child of `directory`, is gone.
+   */
   *execute(
     directory: DestinationDirectory,
     plan: PlannedDeletion[],
@@ -23,7 +25,8 @@ export class Deleter {
     for (const { path, stat } of deletions) {
       if (!(yield* run.tryOrReport(guard.checkRemove(path, stat)))) return false;
     }
-    // Reporting an earlier job may end the run (`onChange` throws), and nothing is deleted after that.
+    // Reporting an earlier job may end the run (`onChange` throws), and nothing is deleted after
+    // that.
     yield* run.pool.drain();
     if (!(yield* this.#checkLimit(deletions))) return false;
     const root = plan[0]!;
@@ -43,7 +46,10 @@ export class Deleter {
     return removal.removed.has(root);
   }
 
-  /** Keeps each entry that the caller declines. The contents of a declined directory are kept unasked. */
+  /**
+   * Keeps each entry that the caller declines. The contents of a declined directory are kept
+   * unasked.
+   */
   *#confirm(plan: PlannedDeletion[]): Task {
     const { recorder } = this.context;
     const declined = new Set<PlannedDeletion | undefined>();
@@ -78,7 +84,9 @@ export class Deleter {
 /** Runs one plan's system calls. If an entry cannot be removed, its ancestors are not tried. */
 class SubtreeRemoval {
   readonly removed = new Set<PlannedDeletion>();
-  /** The directories that lose an entry, parents first, and whether each had to be made writable. */
+  /**
+   * The directories that lose an entry, parents first, and whether each had to be made writable.
+   */
   readonly #wasMadeWritable = new Map<PlannedDeletion, boolean>();
 
   constructor(

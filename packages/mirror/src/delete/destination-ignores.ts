@@ -70,7 +70,9 @@ interface DirectoryRules {
 /** A name that only a catch-all pattern such as `*` matches. */
 const CATCH_ALL_PROBE = { relativePath: '\u0001', type: 'file' } as const;
 
-/** Loads and caches the destination's ignore rules, and checks deletions and updates against them. */
+/**
+ * Loads and caches the destination's ignore rules, and checks deletions and updates against them.
+ */
 export class DestinationIgnores {
   readonly #root: string;
   readonly #ignoreFiles: IgnoreFiles;
@@ -104,8 +106,8 @@ export class DestinationIgnores {
   }
 
   /**
-   * If copying `source` to `path` writes an ignore file and might leave less ignored, returns the new
-   * lines: the copy then has to wait for {@link findUnprotected}. Otherwise returns undefined.
+   * If copying `source` to `path` writes an ignore file and might leave less ignored, returns the
+   * new lines: the copy then has to wait for {@link findUnprotected}. Otherwise returns undefined.
    */
   *linesIfCopyMustWait(source: Entry, path: string): Task<readonly string[] | undefined> {
     if (baseName(path) !== IGNORE_FILE) return undefined;
@@ -118,9 +120,10 @@ export class DestinationIgnores {
   }
 
   /**
-   * Whether `path` is a `.git/info/exclude` that would lose a rule if `source` replaced it or, without
-   * `source`, if it were deleted. Its rules apply outside its own directory, to entries that the walk
-   * has not reached, so the change cannot wait for them as that of a `.gitignore` does.
+   * Whether `path` is a `.git/info/exclude` that would lose a rule if `source` replaced it or,
+   * without `source`, if it were deleted. Its rules apply outside its own directory, to entries
+   * that the walk has not reached, so the change cannot wait for them as that of a `.gitignore`
+   * does.
    */
   *wouldLoseExcludeRules(path: string, source?: Entry): Task<boolean> {
     if (!path.endsWith(`/${GIT_DIRECTORY}/info/exclude`)) return false;
@@ -130,7 +133,10 @@ export class DestinationIgnores {
     return oldRules.length > 0 && !ignoresAtLeast(oldRules, withoutComments(newLines));
   }
 
-  /** Returns a protected entry that would no longer be ignored if the file at `path` had these lines. */
+  /**
+   * Returns a protected entry that would no longer be ignored if the file at `path` had these
+   * lines.
+   */
   *findUnprotected(path: string, newLines: readonly string[]): Task<string | undefined> {
     const matches = compileOrUnignoreAll(newLines);
     for (const alias of yield* this.#aliasesOf(path, false)) {
@@ -153,7 +159,9 @@ export class DestinationIgnores {
     return this.ignoredEntries.isComplete && !run.failures.some(isBelow);
   }
 
-  /** Returns the path that the run uses and, if it has a kept symlink, the real path that git sees. */
+  /**
+   * Returns the path that the run uses and, if it has a kept symlink, the real path that git sees.
+   */
   *#aliasesOf(path: string, followsLastComponent: boolean): Task<string[]> {
     const { io } = this.context.destination;
     const normalized = this.#normalize(path);
@@ -180,7 +188,8 @@ export class DestinationIgnores {
       const outer = yield* this.#rulesIn(parentPath(path));
       const directory = { path, relativePath: pathBelow(outer.base, path) };
       const ignoredAncestor = match(outer, path, 'directory');
-      // Unlike in git, the outer rules still apply in a nested repository. They can only protect more.
+      // Unlike in git, the outer rules still apply in a nested repository. They can only protect
+      // more.
       const chain = ignoredAncestor
         ? undefined
         : yield* this.#ignoreFiles.chainForSubdirectory(

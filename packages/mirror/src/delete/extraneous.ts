@@ -1,8 +1,9 @@
 // Deletes extraneous entries: those that the destination has and the source lacks.
 //
-// Every deletion in this folder has two steps. `DeletionPlanner` reads a subtree and marks what must
+// Deleting an extraneous entry has two steps. `DeletionPlanner` reads a subtree and marks what must
 // be kept, and `Deleter` then removes the rest, at once or (under `deleteAfter`) at the end of the
-// run. Invariant: an entry that is excluded, protected or unreadable is kept, with all its ancestors.
+// run. Invariant: an entry that is excluded, protected or unreadable is kept, with all its
+// ancestors.
 import { joinPath, removeAll, type Task } from '@treeport/fs';
 import type { Entry } from '@treeport/tree';
 import type { ChangeTree } from '../report/change-recorder.ts';

@@ -38,14 +38,19 @@ export function keepWithAncestors(deletion: PlannedDeletion | undefined): void {
 
 /** Applies the filters, the ignore files and the guards to each entry that could be deleted. */
 export class DeletionPlanner {
-  /** @param reasonToKeep The command's `reasonToProtect` hook, adapted to take a destination path. */
+  /**
+   * @param reasonToKeep The command's `reasonToProtect` hook, adapted to take a destination path.
+   */
   constructor(
     private readonly context: PassContext,
     private readonly ignores: DestinationIgnores | undefined,
     private readonly reasonToKeep?: (path: string, isDirectory: boolean) => string | undefined,
   ) {}
 
-  /** Plans the deletion of a subtree, in walk order. The plan is empty if `root` itself is protected. */
+  /**
+   * Plans the deletion of a subtree, in walk order. The plan is empty if `root` itself is
+   * protected.
+   */
   *plan(root: Candidate): Task<PlannedDeletion[]> {
     const { context, ignores } = this;
     const plan: PlannedDeletion[] = [];
@@ -116,7 +121,10 @@ export class DeletionPlanner {
     if (decision === 'hoisted') keepWithAncestors(deletion);
   }
 
-  /** An entry may be deleted only if it is unprotected, and would be selected if it were in the source. */
+  /**
+   * An entry may be deleted only if it is unprotected, and would be selected if it were in the
+   * source.
+   */
   *#applyFilters(candidate: Candidate): Task<FilterDecision> {
     const { filter } = this.context;
     const { entry, path, scope } = candidate;

@@ -9,8 +9,9 @@ export function isTempFile(entry: DirectoryEntry): boolean {
 }
 
 /**
- * Whether an entry belongs to a commit that may still be running, or is a `.kept` backup from an
- * interrupted one. Such a backup may be the only copy of a file, so the user gets a warning.
+ * Whether an entry belongs to an overlay's commit that may still be running, or is a `.kept` backup
+ * from an interrupted one. Such a backup may be the only copy of a file, so the user gets a
+ * warning.
  */
 export function* isNeededByCommit(
   { destination, run }: PassContext,

@@ -1,5 +1,6 @@
 // Resolves type conflicts: the source has a directory where the destination has something else, or
-// the reverse. rename(2) cannot replace one with the other, so the old entry has to be deleted first.
+// the reverse. rename(2) cannot replace one with the other, so the old entry has to be deleted
+// first.
 import { attempt, failed, type EntryType, type Task } from '@treeport/fs';
 import { failureOf, type Entry } from '@treeport/tree';
 import type { ChangeTree } from '../report/change-recorder.ts';
@@ -15,7 +16,7 @@ const TYPE_NAMES = {
   other: 'a special file',
 };
 
-/** Deletes a conflicting entry. A symlink may go in any run; other types need `deleteExtraneous`. */
+/** Deletes a conflicting entry. Any type but a symlink needs `deleteExtraneous`. */
 export class TypeConflictResolver {
   constructor(
     private readonly context: PassContext,

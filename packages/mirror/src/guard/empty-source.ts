@@ -16,8 +16,9 @@ import { locateRoot, type Roots } from './roots.ts';
 
 /**
  * Throws `EMPTY_SOURCE` if the source is empty and the destination is not. Returns `'all excluded'`
- * if the source has only excluded entries, such as `lost+found`. The destination may have just the
- * same, so the caller has to count the deletions, and throw {@link allExcludedError} if there are any.
+ * if the source has only excluded entries, such as `lost+found`. The destination may have only
+ * excluded entries too, so the caller has to count the deletions, and throw
+ * {@link allExcludedError} if there are any.
  */
 export function* checkEmptySource(
   endpoints: MirrorEndpoints,
@@ -59,7 +60,9 @@ export function* checkEmptySource(
   }
 }
 
-/** The error for a run that would delete something although its source has only excluded entries. */
+/**
+ * The error for a run that would delete something although its source has only excluded entries.
+ */
 export function allExcludedError(roots: Roots): TreeportError {
   const problem = 'holds only what the filters exclude, so all else in the destination';
   return emptySourceError(roots, problem);

@@ -1,5 +1,6 @@
 // Checks whether two paths, possibly on different endpoints, are the same entry. Equal ids (store,
-// device and inode) prove it. Different ids do not disprove it, since FUSE can give one entry several.
+// device and inode) prove it. Different ids do not disprove it, since FUSE can give one entry
+// several.
 import {
   attempt,
   baseName,
@@ -21,7 +22,9 @@ export interface LocatedEntry {
   readonly endpoint: Endpoint;
   readonly path: string;
   readonly stat: Stat;
-  /** Required if `path` may not end in the entry's own name, as with `a/..` or a followed symlink. */
+  /**
+   * Required if `path` may not end in the entry's own name, as with `a/..` or a followed symlink.
+   */
   readonly realPath?: string;
 }
 
@@ -98,7 +101,9 @@ function* parentOf({ endpoint }: LocatedEntry, realPath: string): Task<LocatedEn
   return { endpoint, path, realPath: path, stat: yield* endpoint.io.stat(path) };
 }
 
-/** Rewrites each component of a path as `readdir` lists it, and returns the id there, or that path. */
+/**
+ * Rewrites each component of a path as `readdir` lists it, and returns the id there, or that path.
+ */
 function* canonicalId(io: TaskFs, realPath: string): Task<string> {
   const names: string[] = [];
   let path = realPath;
@@ -114,7 +119,9 @@ function* canonicalId(io: TaskFs, realPath: string): Task<string> {
   return (yield* io.lstat(path)).id ?? path;
 }
 
-/** A passthrough mount such as bindfs has its own device, but shows its base's inodes and ctimes. */
+/**
+ * A passthrough mount such as bindfs has its own device, but shows its base's inodes and ctimes.
+ */
 function* isSameThroughMount(a: LocatedEntry, b: LocatedEntry): Task<boolean> {
   const inodeOf = ({ stat }: LocatedEntry) => stat.id!.slice(stat.id!.lastIndexOf(':'));
   if (inodeOf(a) !== inodeOf(b)) return false;

@@ -12,7 +12,7 @@ import { traceResolution } from './path-trace.ts';
  */
 export class KeptSymlinkIndex {
   /** By identity: how many source directories map to each destination directory. */
-  readonly #visitCounts = new Map<string, number>();
+  readonly #sourceCounts = new Map<string, number>();
   /** The identities of the directories and symlinks that kept symlinks resolve through. */
   readonly #traversed = new Set<string>();
   #isSealed = false;
@@ -28,10 +28,10 @@ export class KeptSymlinkIndex {
    */
   *enter(endpoint: Endpoint, path: string, stat: Stat, isKeptSymlink: boolean): Task<boolean> {
     const identity = yield* identityOf(endpoint, path, stat);
-    const visits = this.#visitCounts.get(identity) ?? 0;
-    // With no visits, the directory and all its contents were created by this run.
-    if (this.#isSealed) return visits !== 1;
-    this.#visitCounts.set(identity, visits + 1);
+    const sourceCount = this.#sourceCounts.get(identity) ?? 0;
+    // A count of 0 means that this run created the directory and all its contents.
+    if (this.#isSealed) return sourceCount !== 1;
+    this.#sourceCounts.set(identity, sourceCount + 1);
     for (const component of isKeptSymlink ? yield* traceResolution(endpoint, path) : []) {
       this.#traversed.add(yield* identityOf(endpoint, component.path, component.stat));
     }
@@ -42,7 +42,7 @@ export class KeptSymlinkIndex {
   *isInUse(endpoint: Endpoint, path: string, stat: Stat): Task<boolean> {
     if (stat.type !== 'directory' && stat.type !== 'symlink') return false;
     const identity = yield* identityOf(endpoint, path, stat);
-    return this.#traversed.has(identity) || this.#visitCounts.has(identity);
+    return this.#traversed.has(identity) || this.#sourceCounts.has(identity);
   }
 }
 

@@ -1,4 +1,5 @@
-// Finds where the source overlaps the destination: through the roots' paths, or through a bind mount.
+// Finds where the source overlaps the destination: through the roots' paths, or through a bind
+// mount.
 import {
   attempt,
   capabilitiesAt,
@@ -63,9 +64,9 @@ function storeOf({ id }: Stat): string | undefined {
 }
 
 /**
- * Whether a destination directory is a bind mount of a directory in the source. A stat does not show
- * where a mount comes from, so the source is searched for the same id. That is needed only for a
- * mount point on the source's own device.
+ * Whether a destination directory is a bind mount of a directory in the source. A stat does not
+ * show where a mount comes from, so the source is searched for the same id. That is needed only for
+ * a mount point on the source's own device.
  */
 export function* isBindMountOfSource(
   sourceRoot: LocatedEntry,

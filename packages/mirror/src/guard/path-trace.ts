@@ -13,9 +13,9 @@ import {
 import type { LocatedEntry } from './identity.ts';
 
 /**
- * Resolves a path one component at a time, as namei(1) does, and returns every directory and symlink
- * that it passes, ending with the entry itself. Deleting or replacing any of them changes what the
- * path means. The trace ends early, without an error, at a component that cannot be read.
+ * Resolves a path one component at a time, as namei(1) does, and returns every directory and
+ * symlink that it passes, ending with the entry itself. Deleting or replacing any of them changes
+ * what the path means. The trace ends early, without an error, at a component that cannot be read.
  */
 export function* traceResolution(endpoint: Endpoint, path: string): Task<LocatedEntry[]> {
   const { io } = endpoint;

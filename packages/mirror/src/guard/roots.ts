@@ -74,7 +74,8 @@ function* findNearestExisting(endpoint: Endpoint, destinationPath: string) {
     if (!failed(stat)) return { missingComponents, nearestExisting: { path, stat } };
     const hasNoParent = parentPath(path) === path || (yield* isRoot(endpoint, path));
     if (stat.code !== 'ENOENT' || hasNoParent) throw unusable(stat.code, stat.reason);
-    // Once `missing` is created, `missing/../src` could turn out to be any directory, even the source.
+    // Once `missing` is created, `missing/../src` could turn out to be any directory, even the
+    // source.
     if (baseName(path) === '..') throw unusable('ENOENT', 'it has ".." after a missing directory');
     if (!failed(yield* attempt(io.lstat(path))))
       throw unusable('ENOENT', `'${path}' is a dangling symlink`);

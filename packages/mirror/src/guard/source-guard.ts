@@ -1,8 +1,9 @@
 // Stops a pass before it overwrites or deletes its own source.
 //
-// This folder holds the safety checks, which only read. Invariant: a run never changes the source,
-// a component of either root's path, or the target of a symlink that it follows. Where that is a
-// risk, a preflight pass runs the same checks first, so that they throw before any real change.
+// This folder holds the safety checks, which only read. Invariant: a run never changes the source
+// (apart from a destination inside it), a component of either root's path, or the target of a
+// symlink that it follows. Where that is a risk, a preflight pass runs the same checks first, so
+// that they throw before any real change.
 import {
   attempt,
   baseName,
@@ -23,7 +24,9 @@ import { isBindMountOfSource, type RootOverlap } from './overlap.ts';
 import { realAncestry, traceResolution } from './path-trace.ts';
 import { locateRoot, type Roots } from './roots.ts';
 
-/** Each `check…` method is called before one kind of action, and throws if that action is unsafe. */
+/**
+ * Each `check…` method is called before one kind of action, and throws if that action is unsafe.
+ */
 export class SourceGuard {
   /** Whether a root's path resolves through a symlink that the run could replace. */
   readonly hasSymlinkAtRisk: boolean;
@@ -33,7 +36,10 @@ export class SourceGuard {
   readonly #overlap: RootOverlap;
   /** The identities of the directories that the run writes to through kept symlinks. */
   readonly #keptTargets = new Set<string>();
-  /** By identity: the targets of followed source symlinks and their ancestors, each with its symlink. */
+  /**
+   * By identity: the targets of followed source symlinks and their ancestors, each with its
+   * symlink.
+   */
   readonly #followedTargets = new Map<string, Entry>();
 
   constructor(
@@ -55,13 +61,19 @@ export class SourceGuard {
     this.hasSymlinkAtRisk = [...overlap.source, ...overlap.destination].some(isSymlink);
   }
 
-  /** Whether a source directory is the destination's root. `mayBeNew`: it may have been created since. */
+  /**
+   * Whether a source directory is the destination's root. `mayBeNew`: it may have been created
+   * since.
+   */
   *isDestinationRoot(path: string, stat: Stat, mayBeNew: boolean): Task<boolean> {
     const root = mayBeNew ? yield* this.#findDestinationRoot() : this.#destinationRoot;
     return !!root && (yield* isSameEntry({ endpoint: this.endpoints.source, path, stat }, root));
   }
 
-  /** Before entering a destination directory: throws if it is the source's root. */
+  /**
+   * Before entering a destination directory: throws if it is the source's root. An extraneous
+   * directory is about to be deleted, so a heuristic match is enough.
+   */
   *checkEnter(path: string, stat: Stat, isExtraneous = false): Task {
     const directory = this.#inDestination(path, stat);
     const isSource =
@@ -74,7 +86,10 @@ export class SourceGuard {
     );
   }
 
-  /** Before deleting at or below a destination directory: throws if part of the source is mounted on it. */
+  /**
+   * Before deleting at or below a destination directory: throws if part of the source is mounted on
+   * it.
+   */
   *checkBindMount(path: string, stat: Stat): Task {
     if (!(yield* isBindMountOfSource(this.#sourceRoot, this.#inDestination(path, stat)))) return;
     throw sourceAtRisk(
@@ -153,7 +168,10 @@ export class SourceGuard {
     );
   }
 
-  /** Before replacing a file or directory with a symlink: throws `EEXIST` if that is its target. */
+  /**
+   * Before replacing the entry at `path` with a symlink: throws `EEXIST` if the source symlink
+   * points to that entry.
+   */
   *checkReplaceWithSymlink(symlink: Entry, path: string): Task {
     const { source, destination } = this.endpoints;
     const stat = yield* attempt(source.io.stat(symlink.path));

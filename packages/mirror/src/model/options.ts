@@ -34,7 +34,10 @@ export interface MirrorContext<
   readonly destination: string;
   /** The destination's file system. Under `whatIf`, writes through it become pending changes. */
   readonly destinationFs: Wrapped<DestinationFs>;
-  /** How many files and symlinks were copied into this directory; in `sessionSummary`, the total. */
+  /**
+   * How many files and symlinks were copied into this directory; in `sessionSummary`, the total for
+   * this source.
+   */
   readonly copied: number;
   /** Whether this is a dry run. */
   readonly whatIf: boolean;
@@ -93,6 +96,7 @@ export interface CopyOptions<
   deleteExtraneous?: boolean | undefined;
   /**
    * With `deleteExtraneous`: deletes only after everything is copied, and nothing after a failure.
+   * An entry that must make way for one of another type is still deleted at once.
    * @defaultValue `true` on an object store if there is no `visit` or directory hook, else `false`
    */
   deleteAfter?: boolean | undefined;
@@ -176,7 +180,7 @@ export interface CopyOptions<
    */
   onChange?: ((change: MirrorChange) => unknown) | undefined;
   /**
-   * Called for each selected file or symlink that needs no copy.
+   * Called for each selected file or symlink that is up to date, or that `overwrite` keeps.
    * @defaultValue none
    */
   onUnchanged?: ((entry: Entry) => unknown) | undefined;

@@ -35,17 +35,21 @@ export interface MirrorResult<Exchange = DefaultExchange, Product = unknown> ext
 > {
   /** The number of files and symlinks written. */
   readonly copied: number;
-  /** The number of selected files and symlinks that needed no copy. */
+  /** The number of selected files and symlinks that were up to date, or that `overwrite` kept. */
   readonly unchanged: number;
   /** The number of entries deleted, directories included. */
   readonly deleted: number;
   /** The total size of the files written. */
   readonly bytes: number;
-  /** The mirror's changes in walk order, without the writes of visits. Empty if `collect` is false. */
+  /**
+   * The mirror's changes in walk order, without the writes of visits. Empty if `collect` is false.
+   */
   readonly changes: MirrorChange[];
 }
 
-/** What a dry run (`whatIf`) returns: the real run's result, and methods to review and commit it. */
+/**
+ * What a dry run (`whatIf`) returns: the real run's result, and methods to review and commit it.
+ */
 export interface WhatIfResult<
   Exchange = DefaultExchange,
   Product = unknown,

@@ -1,4 +1,5 @@
-// Reads one directory of the destination, and compares its listing with the source's.
+// Reads one directory of the destination, and compares its listing with the source's. A "kept
+// symlink" is one that `keepDirectoryLinks` writes through instead of replacing.
 import {
   attempt,
   failed,
@@ -36,13 +37,16 @@ export interface ListingComparison {
   readonly names: PairedNames;
   /** The source's children, in walk order. */
   readonly children: Entry[];
-  /** The destination's children that the source lacks. Empty if nothing may be deleted here. */
+  /**
+   * The destination's children that the source lacks, except temp files. Empty if nothing may be
+   * deleted here.
+   */
   readonly extraneous: Entry[];
   /** The destination's temp files, which may be stale. Empty without `copyFiles`. */
   readonly tempFiles: Entry[];
 }
 
-/** Fills in a `DestinationDirectory`: `inspect` before it is created, and `compareListings` after. */
+/** Fills in a `DestinationDirectory`: first `inspect`, then `compareListings`. */
 export class DirectoryScanner {
   /** The directories that are known not to be bind mounts of the source. */
   readonly #checkedForBindMount = new WeakSet<DestinationDirectory>();
@@ -55,7 +59,10 @@ export class DirectoryScanner {
     private readonly sharedListing: SharedListing,
   ) {}
 
-  /** Sets a directory's `existing`, `isProtected` and `volumes`. `siblings` is undefined for the root. */
+  /**
+   * Sets a directory's `existing`, `isProtected` and `volumes`. `siblings` is undefined for the
+   * root.
+   */
   *inspect(directory: DestinationDirectory, siblings: PairedNames | undefined): Task {
     const { destination, filter, guard, keptSymlinks, settings } = this.context;
     const { entry, path, parent } = directory;
@@ -83,7 +90,9 @@ export class DirectoryScanner {
     directory.volumes = yield* directory.volumes.forSubdirectory(inSource, stat && { path, stat });
   }
 
-  /** Lists the destination directory and pairs the names. Sets its `destinationNames` and `scope`. */
+  /**
+   * Lists the destination directory and pairs the names. Sets its `destinationNames` and `scope`.
+   */
   *compareListings(
     directory: DestinationDirectory,
     frame: WalkFrame,
@@ -122,14 +131,18 @@ export class DirectoryScanner {
 
   /**
    * Whether a subdirectory's path is worth an `lstat`. A hook may have created it since the parent
-   * was listed, but that is checked only if the parent is a real directory: the path must not follow a symlink.
+   * was listed, but that is checked only if the parent is a real directory: the path must not
+   * follow a symlink.
    */
   #mayExist({ name }: Entry, parent: DestinationDirectory, siblings: PairedNames): boolean {
     const isParentDirectory = parent.state === 'ready' || parent.existing?.type === 'directory';
     return (this.context.hasDirectoryHooks && isParentDirectory) || siblings.existing.has(name);
   }
 
-  /** Under `keepDirectoryLinks`, treats a symlink to a directory as that directory, and returns true. */
+  /**
+   * Under `keepDirectoryLinks`, treats a symlink to a directory as that directory, and returns
+   * true.
+   */
   *#tryKeepSymlink(directory: DestinationDirectory): Task<boolean> {
     const { destination, guard, settings } = this.context;
     if (!settings.keepDirectoryLinks) return false;
@@ -171,11 +184,15 @@ export class DirectoryScanner {
     return false;
   }
 
-  /** Returns the part of the listing that matters to a file source: its own name, and the temp files. */
+  /**
+   * Returns the part of the listing that matters to a file source: its own name, and the temp
+   * files.
+   */
   *#listForFileSource(path: string, wanted: Listing): Task<Listing> {
     const { destination, isPreflight, settings } = this.context;
     const entries = yield* this.sharedListing.lookUp(destination.io, path, wanted);
-    // The temp files are handed out only once, so they are left for a pass that really removes them.
+    // The temp files are handed out only once, so they are left for a pass that really removes
+    // them.
     if (isPreflight || !settings.copyFiles) return entries;
     return [...entries, ...this.sharedListing.takeTempFiles()];
   }
@@ -189,7 +206,9 @@ export class DirectoryScanner {
     }
   }
 
-  /** Has the guard check each followed symlink. Only the listing shows which children are symlinks. */
+  /**
+   * Has the guard check each followed symlink. Only the listing shows which children are symlinks.
+   */
   *#checkFollowed(frame: WalkFrame, listing: Listing, children: Entry[]): Task {
     const { filter, guard } = this.context;
     const symlinks = new Set(listing.flatMap(({ name, type }) => (type === 'symlink' ? name : [])));

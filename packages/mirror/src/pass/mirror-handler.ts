@@ -1,5 +1,5 @@
-// The `DirectoryHandler` that turns a traversal of the source into a mirror. For each directory, the
-// traversal calls `reach` (stat it), `open` (create and compare it), `complete` (process the
+// The `DirectoryHandler` that turns a traversal of the source into a mirror. For each directory,
+// the traversal calls `reach` (stat it), `open` (create and compare it), `complete` (process the
 // remaining entries) and `close` (set its mtime and mode). The visit comes after `open`, and then
 // the subdirectories.
 import {
@@ -33,7 +33,9 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
   /** The directories that the traversal has left but that wait for a retry, innermost first. */
   readonly #finishAfterRetries: DestinationDirectory[] = [];
 
-  /** @param delayed Undefined with several sources, whose delayed deletions wait for the last pass. */
+  /**
+   * @param delayed Undefined with several sources, whose delayed deletions wait for the last pass.
+   */
   constructor(
     private readonly context: PassContext,
     private readonly scanner: DirectoryScanner,
@@ -54,7 +56,9 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
     this.#reached = this.#root;
   }
 
-  /** Processes the parent's entries up to a subdirectory. Returns false to skip that subdirectory. */
+  /**
+   * Processes the parent's entries up to a subdirectory. Returns false to skip that subdirectory.
+   */
   *reach(worklist: DirectoryWorklist, entry: Entry): Task<boolean> {
     const { destination, lister, recorder } = this.context;
     const parent = worklist.directory;
@@ -68,7 +72,9 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
     return true;
   }
 
-  /** Returns the directory's worklist, or undefined to skip the directory and everything below it. */
+  /**
+   * Returns the directory's worklist, or undefined to skip the directory and everything below it.
+   */
   *open(parent: DirectoryWorklist | undefined, frame: WalkFrame, isSelected: boolean) {
     const { lister, roots, run, settings, hasDirectoryHooks } = this.context;
     const { writer } = this.handlers;
@@ -105,7 +111,9 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
     yield* this.#scheduleFinish(worklist.directory);
   }
 
-  /** After the walk: the last retries, the delayed deletions, and the warnings about the whole pass. */
+  /**
+   * After the walk: the last retries, the delayed deletions, and the warnings about the whole pass.
+   */
   *conclude(isStopped: boolean): Task {
     const { run, roots, metadataWarnings, settings } = this.context;
     yield* this.retryQueue.closeAndRetry();
@@ -136,12 +144,17 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
     };
   }
 
-  /** After an exception or an abort: restores the modes of the directories that were made writable. */
+  /**
+   * After an exception or an abort: restores the modes of the directories that were made writable.
+   */
   *restoreModes(): Task {
     for (const directory of [...this.#unfinished].reverse()) yield* directory.finalize();
   }
 
-  /** Returns undefined for the destination's root, so that a destination inside the source is skipped. */
+  /**
+   * Returns undefined for the destination's root, so that a destination inside the source is
+   * skipped.
+   */
   *#statUnlessDestination({ path }: Entry): Task<Stat | undefined> {
     const { source, guard, hasDirectoryHooks } = this.context;
     const stat = yield* source.io.stat(path);
@@ -149,7 +162,10 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
     return (yield* guard.isDestinationRoot(path, stat, mayBeNew)) ? undefined : stat;
   }
 
-  /** Inspects the directory, creates it under `createDirs`, and lists it. Undefined if it is blocked. */
+  /**
+   * Inspects the directory, creates it under `createDirs`, and lists it. Undefined if it is
+   * blocked.
+   */
   *#buildWorklist(
     directory: DestinationDirectory,
     frame: WalkFrame,
@@ -160,7 +176,8 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
     const { source, roots, settings } = context;
     let listing = sourceListing;
     if (settings.writes) yield* scanner.inspect(directory, siblings);
-    // Under `oneFileSystem` a mount point in the source is listed as empty. That must delete nothing.
+    // Under `oneFileSystem` a mount point in the source is listed as empty. That must delete
+    // nothing.
     if (frame.isOtherDevice) directory.isProtected = true;
     if (settings.createDirs && directory.isSelected) {
       if (!(yield* handlers.writer.writeDirectory(directory, siblings))) return undefined;
@@ -176,14 +193,19 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
     return new DirectoryWorklist(context, handlers, directory, comparison);
   }
 
-  /** Also retries `ENOSPC` at once, since it may have been due to the temp files of concurrent copies. */
+  /**
+   * Processes the directory's files early. Retries `ENOSPC` at once, since it may have been due to
+   * the temp files of concurrent copies.
+   */
   *#copyFilesBeforeVisit(worklist: DirectoryWorklist): Task {
     const queuedBefore = this.retryQueue.length;
     yield* worklist.processFilesFirst();
     yield* this.retryQueue.retryFrom(queuedBefore);
   }
 
-  /** Adds a job that finishes the directory once all earlier jobs, and so all its files, have ended. */
+  /**
+   * Adds a job that finishes the directory once all earlier jobs, and so all its files, have ended.
+   */
   #scheduleFinish(directory: DestinationDirectory): Task {
     const report = (result: FinishResult) => this.#reportFinish(directory, result);
     return this.context.run.pool.addBarrier(this.#tryFinish(directory), report);

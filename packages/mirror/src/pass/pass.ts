@@ -1,8 +1,8 @@
 // Builds one pass: a single traversal that mirrors one copy pair.
 //
 // `Traversal` walks the source and calls `MirrorHandler` at each directory. The handler has the
-// `DirectoryScanner` compare the two listings, and a `DirectoryWorklist` hand each entry to write/ or
-// delete/. Invariant: jobs run concurrently, but the pool reports their outcomes in walk order.
+// `DirectoryScanner` compare the two listings, and a `DirectoryWorklist` hand each entry to write/
+// or delete/. Invariant: jobs run concurrently, but the pool reports their outcomes in walk order.
 import { pathBelow, type CallMode, type Task } from '@treeport/fs';
 import {
   DirectoryLister,
@@ -63,7 +63,9 @@ export interface SharedInputs {
 /** The shared inputs, and what the preflight checks found out about one copy pair. */
 export interface PassInputs extends SharedInputs {
   readonly settings: MirrorSettings;
-  /** If the `excludeIn` hook replaced `filters`: the originals, for paths from `commonDestination`. */
+  /**
+   * If the `excludeIn` hook replaced `filters`: the originals, for paths from `commonDestination`.
+   */
   readonly commonFilters: Filters | undefined;
   readonly roots: Roots;
   readonly overlap: RootOverlap;
@@ -85,7 +87,8 @@ export interface Pass {
 /**
  * Creates the objects of a pass and connects them.
  *
- * @param totalResult Returns the whole run's result, for the error that `errorAction: 'stop'` throws.
+ * @param totalResult Returns the whole run's result, for the error that `errorAction: 'stop'`
+ * throws.
  */
 export function* createPass(inputs: PassInputs, totalResult?: () => Result): Task<Pass> {
   const { endpoints, settings, roots, commonDestination, ignoredEntries, hooks } = inputs;

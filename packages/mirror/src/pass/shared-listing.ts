@@ -18,7 +18,10 @@ export class SharedListing {
   #namesByAliasKey: Map<string, string[]> | undefined;
   #tempFiles: DirectoryEntry[] = [];
 
-  /** Returns the entries that now have the wanted names or possible aliases, under their listed names. */
+  /**
+   * Returns the entries that now have the wanted names or possible aliases, under their listed
+   * names.
+   */
   *lookUp(
     io: TaskFs,
     directory: string,

@@ -18,7 +18,9 @@ export interface EntryHandlers {
   readonly ignores: DestinationIgnores | undefined;
 }
 
-/** A change to the directory's `.gitignore`, deferred until it is known what the old one protects. */
+/**
+ * A change to the directory's `.gitignore`, deferred until it is known what the old one protects.
+ */
 interface IgnoreFileChange {
   readonly entry: Entry;
   readonly slot: number;
@@ -62,7 +64,10 @@ export class DirectoryWorklist {
     this.#areFilesDone = true;
   }
 
-  /** Processes the entries before a subdirectory and returns its slot. Undefined means all the rest. */
+  /**
+   * Processes the entries before a subdirectory and returns its slot. Without a subdirectory,
+   * processes all remaining entries.
+   */
   *advanceTo(subdirectory: Entry | undefined): Task<number> {
     for (let entry; (entry = this.#entries[this.#nextIndex++]) && entry !== subdirectory;) {
       const isDue = entry.type === 'directory' ? this.#extraneous.has(entry) : !this.#areFilesDone;
@@ -71,13 +76,16 @@ export class DirectoryWorklist {
     return this.#nextIndex;
   }
 
-  /** Processes everything that is left. Not called if a visit has pruned the directory or stopped the run. */
+  /**
+   * Processes everything that is left. Not called if a visit has pruned the directory or stopped
+   * the run.
+   */
   *complete(): Task {
     yield* this.advanceTo(undefined);
     yield* this.#applyIgnoreFileChange(true);
   }
 
-  /** Always called last. If `complete` was not called, a deferred `.gitignore` change is dropped. */
+  /** Drops a deferred `.gitignore` change, if `complete` was not called to make it. */
   close(): Task {
     return this.#applyIgnoreFileChange(false);
   }
@@ -98,7 +106,9 @@ export class DirectoryWorklist {
     }
   }
 
-  /** Skips or defers a copy that could make the destination ignore less, and returns true if it did. */
+  /**
+   * Skips or defers a copy that could make the destination ignore less, and returns true if it did.
+   */
   *#interceptIgnoreFile(ignores: DestinationIgnores, entry: Entry, slot: number): Task<boolean> {
     const path = this.directory.pathOf(entry.name);
     if (yield* ignores.wouldLoseExcludeRules(path, entry)) {
@@ -112,7 +122,9 @@ export class DirectoryWorklist {
     return newLines !== undefined;
   }
 
-  /** Makes the deferred change, if every entry below was checked and none would lose its protection. */
+  /**
+   * Makes the deferred change, if every entry below was checked and none would lose its protection.
+   */
   *#applyIgnoreFileChange(isComplete: boolean): Task {
     const { writer, ignores } = this.handlers;
     if (!this.#ignoreFileChange || !ignores) return;

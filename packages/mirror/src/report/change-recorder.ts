@@ -62,7 +62,10 @@ export class ChangeRecorder {
     this.#standingAnswer = options.confirm ? undefined : true;
   }
 
-  /** Returns the subtree in a slot, and creates it if needed. Without `collect`, allocates nothing. */
+  /**
+   * Returns the subtree in a slot, and creates it if needed. Under `collect: false`, returns
+   * `parent` instead.
+   */
   subtree(parent: ChangeTree, slot: number): ChangeTree {
     if (this.options.collect === false) return parent;
     return (parent[slot] ??= []) as ChangeTree;

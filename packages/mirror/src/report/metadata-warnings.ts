@@ -54,7 +54,9 @@ export class MetadataWarnings {
     this.#lost.add(metadata);
   }
 
-  /** Notes a denied chmod or utimes. On another user's directory, ownership is taken as the cause. */
+  /**
+   * Notes a denied chmod or utimes. On another user's directory, ownership is taken as the cause.
+   */
   noteDenied({ path, existing, volumes }: Directory, attribute: Attribute): void {
     const isForeign = existing && !isSameOwner(existing, { uid: volumes.policy.caller.uid });
     if (isForeign) this.#foreignDirectories.add(path);

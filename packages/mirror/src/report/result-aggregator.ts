@@ -31,7 +31,10 @@ export class ResultAggregator {
 
   constructor(private readonly earlierWarnings: readonly Warning[]) {}
 
-  /** Returns settings that continue with the `exchange`, the standing answer and the progress so far. */
+  /**
+   * Returns settings that continue with the `exchange`, the standing answer and the progress so
+   * far.
+   */
   carryOver(settings: MirrorSettings): MirrorSettings {
     const { confirm, onProgress } = settings;
     const [copied, bytes] = [this.#copied, this.#bytes];

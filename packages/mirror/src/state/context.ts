@@ -27,7 +27,9 @@ export interface PassContext extends MirrorEndpoints {
   readonly keptSymlinks: KeptSymlinkIndex | undefined;
   readonly recorder: ChangeRecorder;
   readonly metadataWarnings: MetadataWarnings;
-  /** Whether there is a `visit` or another per-directory callback, which may write at any directory. */
+  /**
+   * Whether there is a `visit` or another per-directory callback, which may write at any directory.
+   */
   readonly hasDirectoryHooks: boolean;
   /** Whether this is the hidden dry run that checks a pair before its real pass. */
   readonly isPreflight: boolean;

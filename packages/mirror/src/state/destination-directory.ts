@@ -36,8 +36,8 @@ export interface ParentScope extends FilterScope {
 
 /**
  * The destination's counterpart of one source directory. It is created only when something needs
- * it. While the pass works in it, its owner has `rwx`, so that read-only directories can be updated.
- * {@link finishDirectory} gives it its mtime and final mode.
+ * it. While the pass works in it, its owner has `rwx`, so that read-only directories can be
+ * updated. {@link finishDirectory} gives it its mtime and final mode.
  */
 export class DestinationDirectory {
   /** The source directory. */
@@ -53,14 +53,19 @@ export class DestinationDirectory {
   scope!: ParentScope;
   /** By source name, the children that have another name in the destination. Set with `scope`. */
   destinationNames: ReadonlyMap<string, string> | undefined;
-  /** What was at `path` before, of any type. For a kept symlink, the stat of its target. */
+  /**
+   * What was at `path` before, of any type. For a kept symlink, the stat of its target. Cleared
+   * once a non-directory there has been deleted.
+   */
   existing: Stat | undefined;
   state: DirectoryState = 'pending';
   /** Whether the filters select the directory, and with it its files. */
   isSelected = false;
   /** Whether nothing at any depth below it may be deleted. */
   isProtected = false;
-  /** Whether it is only the parent for a file source, and so gets none of the source's attributes. */
+  /**
+   * Whether it is only the parent for a file source, and so gets none of the source's attributes.
+   */
   isContainerOnly = false;
   /** Whether the pass has created it or written in it, which changes its mtime. */
   isModified = false;
@@ -100,7 +105,9 @@ export class DestinationDirectory {
     return joinPath(this.path, this.destinationNames?.get(sourceName) ?? sourceName);
   }
 
-  /** Whether a deferred job will still write at or below it, so that it must not be finished yet. */
+  /**
+   * Whether a deferred job will still write at or below it, so that it must not be finished yet.
+   */
   get hasDeferredJobs(): boolean {
     return this.#deferredJobs > 0;
   }
@@ -144,7 +151,9 @@ export class DestinationDirectory {
     return true;
   }
 
-  /** Sets the final mode, after `attributes` if there are any. Returns errors instead of throwing. */
+  /**
+   * Sets the final mode, after `attributes` if there are any. Returns errors instead of throwing.
+   */
   *finalize(attributes: Omit<FinalAttributes, 'mode'> = {}, onNotPermitted?: OnNotPermitted) {
     const mode = this.#finalMode === this.#currentMode ? undefined : this.#finalMode;
     let isModeSet = mode !== undefined;

@@ -25,7 +25,9 @@ import type { PassContext } from '../state/context.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 import type { Transfer, TransferAttempt } from './transfer.ts';
 
-/** Under `overwrite: 'never'`, a file that appears after the listing must not be replaced either. */
+/**
+ * Under `overwrite: 'never'`, a file that appears after the listing must not be replaced either.
+ */
 export function needsExclusiveCreate({ volumes }: DestinationDirectory): boolean {
   return volumes.policy.overwrite === 'never';
 }
@@ -103,8 +105,8 @@ export function* createAtomically(
 }
 
 /**
- * Emulates `RENAME_NOREPLACE`, which Node lacks, with link(2) and unlink(2). Without hard links, the
- * name is reserved by an exclusive create of an empty file, which the rename then replaces.
+ * Emulates `RENAME_NOREPLACE`, which Node lacks, with link(2) and unlink(2). Without hard links,
+ * the name is reserved by an exclusive create of an empty file, which the rename then replaces.
  */
 function* renameNoReplace(
   io: TaskFs,
@@ -153,7 +155,9 @@ function* copyFile(
   return true;
 }
 
-/** Copies a symlink with its target as written. Returns false if symlinks are not permitted there. */
+/**
+ * Copies a symlink with its target as written. Returns false if symlinks are not permitted there.
+ */
 function* copySymlink(
   io: TaskFs,
   path: string,

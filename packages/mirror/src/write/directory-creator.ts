@@ -27,7 +27,9 @@ const WITHOUT_SET_ID = 0o1777;
 
 /** Takes a `DestinationDirectory` from `'pending'` to `'ready'`, `'deferred'` or `'blocked'`. */
 export class DirectoryCreator {
-  /** Directories whose mkdir failed after `confirm` allowed it, so that a retry does not ask again. */
+  /**
+   * Directories whose mkdir failed after `confirm` allowed it, so that a retry does not ask again.
+   */
   readonly #confirmed = new WeakSet<DestinationDirectory>();
 
   constructor(
@@ -36,7 +38,10 @@ export class DirectoryCreator {
     private readonly retryQueue: NoSpaceRetryQueue,
   ) {}
 
-  /** Like `mkdir -p`. Returns whether the directory is ready; if an ancestor is not, it gets that state. */
+  /**
+   * Like `mkdir -p`. Returns whether the directory is ready; if an ancestor is not, it gets that
+   * state.
+   */
   *ensureReady(directory: DestinationDirectory): Task<boolean> {
     const isLastRetry = !this.retryQueue.isOpen;
     const needsWork = ({ state }: DestinationDirectory) =>

@@ -1,8 +1,9 @@
 // Checks that a selected entry can be created in the destination, and has it created or copied.
 //
 // This folder creates and updates entries. `EntryWriter` runs in walk order: it validates the name,
-// creates the parent directories and resolves type conflicts. `FileCopier` then copies concurrently.
-// Invariants: a file is replaced atomically, and no symlink is written through unless it is kept.
+// creates the parent directories and resolves type conflicts. `FileCopier` then copies
+// concurrently. Invariants: a file is replaced atomically, and no symlink below the root is written
+// through, except under `keepDirectoryLinks`.
 import {
   attempt,
   failed,
@@ -21,7 +22,10 @@ import type { FileCopier } from './file-copier.ts';
 import type { KeptSymlinkCollisions } from './kept-symlink-collisions.ts';
 import type { NoSpaceRetryQueue } from './retry-queue.ts';
 
-/** Receives each entry that a pass is to create or update. A check that fails is reported, and skips one entry. */
+/**
+ * Receives each entry that a pass is to create or update. A check that fails is reported, and skips
+ * one entry.
+ */
 export class EntryWriter {
   readonly #directories: DirectoryCreator;
 
@@ -94,8 +98,8 @@ export class EntryWriter {
   }
 
   /**
-   * Reports a failure and returns true if an entry cannot have its name: `rename` returned an invalid
-   * or duplicate one, or a sibling's copy already has an alias of it, such as `A` for `a`.
+   * Reports a failure and returns true if an entry cannot have its name: `rename` returned an
+   * invalid or duplicate one, or a sibling's copy already has an alias of it, such as `A` for `a`.
    */
   *failIfNameTaken(
     directory: DestinationDirectory,
@@ -121,7 +125,9 @@ export class EntryWriter {
     return true;
   }
 
-  /** An excluded `.env` must not be replaced by a source file `.ENV`, or by one renamed to `.env`. */
+  /**
+   * An excluded `.env` must not be replaced by a source file `.ENV`, or by one renamed to `.env`.
+   */
   *#isExcludedByDestinationName(directory: DestinationDirectory, entry: Entry): Task<boolean> {
     const destinationName = directory.destinationNames?.get(entry.name);
     if (destinationName === undefined) return false;

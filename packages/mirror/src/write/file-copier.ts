@@ -37,9 +37,10 @@ import {
 import type { WorkerOffload } from './worker-offload.ts';
 
 /**
- * Runs each transfer as a job in the pool. Jobs run concurrently, and the pool reports their outcomes
- * in walk order. A transfer is deferred in two cases: if it must run in order, it is repeated when
- * its turn to be reported comes, and if it ran out of space, it goes to the retry queue.
+ * Runs each transfer as a job in the pool. Jobs run concurrently, and the pool reports their
+ * outcomes in walk order. A transfer is deferred in two cases: if it must run in order, it is
+ * repeated when its turn to be reported comes, and if it ran out of space, it goes to the retry
+ * queue.
  */
 export class FileCopier {
   readonly #hardLinks: HardLinkTracker;
@@ -128,7 +129,9 @@ export class FileCopier {
     }
   }
 
-  /** Under `overwrite: 'never'`, a file that another program created first is kept, as if listed. */
+  /**
+   * Under `overwrite: 'never'`, a file that another program created first is kept, as if listed.
+   */
   *#lostCreateRace({ directory, destinationPath }: Transfer): Task<boolean> {
     if (!needsExclusiveCreate(directory)) return false;
     const stat = yield* attempt(this.context.destination.io.lstat(destinationPath));
@@ -163,7 +166,9 @@ export class FileCopier {
     return { kind: 'copied', change };
   }
 
-  /** Links to an earlier copy of the same inode, or else makes a copy that later names can link to. */
+  /**
+   * Links to an earlier copy of the same inode, or else makes a copy that later names can link to.
+   */
   *#updateHardLinked(current: TransferAttempt): Task<TransferOutcome> {
     const { transfer, sourceStat, existing } = current;
     const { policy } = transfer.directory.volumes;
@@ -219,7 +224,9 @@ export class FileCopier {
     return decision as Exclude<UpdateDecision, 'unknown'>;
   }
 
-  /** Chooses the copy's attributes, and writes it. Returns false if the volume rejects a symlink. */
+  /**
+   * Chooses the copy's attributes, and writes it. Returns false if the volume rejects a symlink.
+   */
   #write(current: TransferAttempt): Task<boolean> {
     const { transfer, sourceStat, existing } = current;
     const { durable = false, signal, onProgress } = this.context.settings;
@@ -289,7 +296,8 @@ function* readTransformed(
   const bytes = yield* source.io.readFile(entry.path);
   const returned: unknown = (yield* run.call(transform, entry, bytes)) ?? bytes;
   if (typeof returned === 'string') return toBytes(returned);
-  // Copied, since the callback may reuse its buffer for the next file while this one is being written.
+  // Copied, since the callback may reuse its buffer for the next file while this one is being
+  // written.
   if (isBytes(returned)) return returned === bytes ? bytes : new Uint8Array(returned);
   const message = `transform must return text, bytes or nothing, but returned ${describeValue(returned)} for '${entry.path}'`;
   throw new TreeportError('INVALID_ANSWER', message);

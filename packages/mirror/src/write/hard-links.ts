@@ -21,7 +21,10 @@ export class HardLinkTracker {
 
   constructor(private readonly io: TaskFs) {}
 
-  /** Returns the path of the inode's copy, unless another file has replaced it through a kept symlink. */
+  /**
+   * Returns the path of the inode's copy, unless another file has replaced it through a kept
+   * symlink.
+   */
   *findCopy(source: Stat): Task<string | undefined> {
     const copy = this.#copyBySourceId.get(source.id!);
     return copy && (yield* this.#idAt(copy.path)) === copy.id ? copy.path : undefined;
@@ -31,12 +34,18 @@ export class HardLinkTracker {
     this.#copyBySourceId.set(source.id!, { path, id: yield* this.#idAt(path) });
   }
 
-  /** Whether `existing` is a hard link to the copy. A destination without ids is assumed to be linked. */
+  /**
+   * Whether `existing` is a hard link to the copy. A destination without ids is assumed to be
+   * linked.
+   */
   *isLinkedTo(copyPath: string, existing: Stat): Task<boolean> {
     return (yield* this.io.lstat(copyPath)).id === existing.id;
   }
 
-  /** Creates a hard link. Returns false if none is possible there, so that the file has to be copied. */
+  /**
+   * Creates a hard link. Returns false if none is possible there, so that the file has to be
+   * copied.
+   */
   *tryLink(copyPath: string, path: string): Task<boolean> {
     const outcome = yield* attempt(this.io.link!(copyPath, path));
     if (!failed(outcome)) return true;

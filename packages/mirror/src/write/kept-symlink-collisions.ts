@@ -6,7 +6,9 @@ import { hasSameContent } from '../decide/same-content.ts';
 import type { MirrorEndpoints } from '../model/settings.ts';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 
-/** Remembers which source entry first claimed each real path in the destination, over all passes. */
+/**
+ * Remembers which source entry first claimed each real path in the destination, over all passes.
+ */
 export class KeptSymlinkCollisions {
   readonly #realPathCache = new WeakMap<DestinationDirectory, string>();
   readonly #sourceByRealPath = new Map<string, Entry>();

@@ -4,7 +4,9 @@ import type { FileSystemError, Task } from '@treeport/fs';
 import type { OrderedPool } from '@treeport/tree';
 import type { DestinationDirectory } from '../state/destination-directory.ts';
 
-/** The writes that wait for space. Their directories stay unfinished until they have been retried. */
+/**
+ * The writes that wait for space. Their directories stay unfinished until they have been retried.
+ */
 export class NoSpaceRetryQueue {
   readonly #queue: { directory: DestinationDirectory; retry: () => Task<unknown> }[] = [];
 
@@ -28,7 +30,9 @@ export class NoSpaceRetryQueue {
     this.#queue.push({ directory, retry });
   }
 
-  /** Retries the writes from `index` on. While the queue is open, one that fails again is requeued. */
+  /**
+   * Retries the writes from `index` on. While the queue is open, one that fails again is requeued.
+   */
   *retryFrom(index: number): Task {
     yield* this.pool.drain();
     for (const { directory, retry } of this.#queue.splice(index)) {

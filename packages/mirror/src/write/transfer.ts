@@ -21,7 +21,7 @@ export interface Transfer {
   /** The entry in the source. */
   readonly entry: Entry;
   readonly destinationPath: string;
-  /** Whether the destination's listing had the name. If not, no `lstat` is spent on it. */
+  /** Whether the destination listed the name as a non-directory. If not, its `lstat` is skipped. */
   readonly mayExist: boolean;
   /** The entry's slot in `directory.changes`. */
   readonly slot: number;
@@ -60,7 +60,9 @@ export function changeOfAttempt(
   return mirrorChange(existing ? 'update' : 'create', paths, sourceStat, reason);
 }
 
-/** The operations that may move a file's bytes. Which is used depends on its size, and on `whatIf`. */
+/**
+ * The operations that may move a file's bytes. Which is used depends on its size, and on `whatIf`.
+ */
 const DATA_OPERATIONS = new Set(['copyFile', 'copyFrom', 'readFile', 'writeFile', 'open']);
 
 /**
@@ -72,7 +74,8 @@ export function* outcomeOfError(
   { entry: { path: sourcePath }, destinationPath }: Transfer,
   error: FileSystemError,
 ): Task<TransferOutcome> {
-  // The error of a copy call does not show which path caused it, so test whether the source is readable.
+  // The error of a copy call does not show which path caused it, so test whether the source is
+  // readable.
   const hasTwoPaths = error.operation === 'copyFile' || error.operation === 'copyFrom';
   const sourceCheck =
     hasTwoPaths &&

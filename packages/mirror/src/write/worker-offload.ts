@@ -1,6 +1,7 @@
-// Offloads the two most common transfers to the adapter's batch, which on disk means worker threads:
-// copying a new file, and the two `lstat` calls that show a file to be unchanged. Any other result
-// falls back to the normal path, which stats again, so no file is replaced on a stale stat.
+// Offloads the two most common transfers to the adapter's batch, which on disk means worker
+// threads: copying a new file, and the two `lstat` calls that show a file to be unchanged. Any
+// other result falls back to the normal path, which stats again, so no file is replaced on a stale
+// stat.
 import {
   attempt,
   failed,
@@ -29,7 +30,10 @@ export class WorkerOffload {
     private readonly batch: Batch,
   ) {}
 
-  /** Returns undefined unless both trees are on one adapter that has a batch, and there is no `transform`. */
+  /**
+   * Returns undefined unless both trees are on one adapter that has a batch, and there is no
+   * `transform`.
+   */
   static open(context: PassContext): WorkerOffload | undefined {
     const { source, destination, run, settings } = context;
     const batch =
