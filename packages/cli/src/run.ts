@@ -1,7 +1,8 @@
 // The command's entry point: parse the arguments, run one subcommand, print its report.
 //
-// All I/O goes through the injected `Host`, so tests run the command in memory. A subcommand either
-// returns a `CommandReport` or throws; both end here as printed output and an exit code.
+// Streams and local files come from the injected `Host`, so tests can run the command in memory. A
+// subcommand either returns a `CommandReport` or throws; both end here as printed output and an
+// exit code.
 import { parseArguments, scanOutputFlags, type CommandRequest } from './arguments/parse.ts';
 import { printHelp } from './arguments/subcommands.ts';
 import { runApply } from './commands/apply.ts';

@@ -1,4 +1,4 @@
-// Turns the command line into a typed request, or throws a `USAGE` error that names the cure.
+// Turns the command line into a typed request, or throws a `USAGE` error that suggests a remedy.
 //
 // This folder touches no file system and prints nothing by itself. `flags.ts` and `subcommands.ts`
 // declare the grammar to commander; this file runs it, and adds the checks that span several flags.
@@ -25,7 +25,7 @@ export interface MirrorRequest {
   readonly destinationHasSlash: boolean;
   /**
    * Whether rsync would read this command line as copying to `DESTINATION/SOURCE`: it has `-a` or
-   * `-r`, and one source without a trailing slash.
+   * `-r`, and one source, which is not `.` and does not end in `/` or `/.`.
    */
   readonly rsyncWouldNest: boolean;
   readonly flags: MirrorFlags;
@@ -190,9 +190,9 @@ function isCopyCommand(command: Command): boolean {
 
 /**
  * Detects a glob that the shell has expanded. `--exclude *.log` arrives as `--exclude a.log b.log`,
- * and `b.log` would be taken for a source or the destination. The word after a pattern without
- * wildcards is suspect if it resembles the pattern (same extension, or else same first character),
- * or is the third path or later.
+ * and `b.log` would be taken for a source or the destination. Only a copy with three or more paths
+ * is checked. The word after a pattern without wildcards is rejected if it is the third path or
+ * later, or resembles the pattern: the same extension or, if neither has one, first character.
  */
 function rejectUnquotedPatterns(command: Command, argv: readonly string[]): void {
   const { args, options } = command;

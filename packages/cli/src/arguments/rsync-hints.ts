@@ -54,7 +54,7 @@ const FLAG_HINTS: readonly [flags: string, advice: string][] = [
   ['--info', 'Use --progress or --verbose'],
 ];
 
-/** Returns the hint, if any, for an unknown flag: `--flag`, `--flag=value` or a bundle `-abc`. */
+/** Returns the hint, if any, for an unknown `--flag`, `--flag=value`, or the `-a` of `-abc`. */
 export function hintForUnknownFlag(argument: string): string | undefined {
   const flag = argument.startsWith('--') ? argument.replace(/=.*/s, '') : argument.slice(0, 2);
   const [, hint] = FLAG_HINTS.find(([flags]) => flags.split(' ').includes(flag)) ?? [];

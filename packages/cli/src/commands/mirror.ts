@@ -35,9 +35,9 @@ import {
 import { loadVisit } from './visit.ts';
 
 /**
- * Runs a copy in one of three modes. By default it writes directly. With `--what-if`, which `--save`
- * implies, it is a dry run. With `--undo` it is a dry run that is then committed, since the undo
- * plan is derived from the pending changes.
+ * Runs a copy in one of three modes. By default it writes directly. With `--what-if`, which
+ * `--save` implies, it is a dry run. With `--undo` it is a dry run that is then committed, since
+ * the undo plan is derived from the pending changes.
  */
 export async function runMirror(
   request: MirrorRequest,
@@ -77,7 +77,8 @@ export async function runMirror(
     if (terminal.isVerbose && !isDryRun) printChange(terminal.out, change).ln().flush();
   }
 
-  // Used only to report progress. A `visit` would make the run wait for each directory's files.
+  // Accepts every directory, and only reports it as progress. Doing that in a `visit` would make
+  // the run wait for each directory's files.
   function condition({ path }: Entry): boolean {
     progress.setPath(path);
     return true;
@@ -179,8 +180,8 @@ function mirrorOptions(flags: MirrorFlags, isToBucket: boolean) {
 /**
  * Guards against an rsync habit. `rsync -a --delete photos /backup/` affects only `/backup/photos`,
  * whereas treeport would delete everything else in `/backup`. Throws if the user evidently means
- * the former: the destination ends in a slash, or `/backup/photos` exists and `photos/photos` does
- * not.
+ * the former: the destination exists and ends in a slash, or `/backup/photos` exists and
+ * `photos/photos` does not.
  */
 async function rejectAmbiguousDelete(
   request: MirrorRequest,

@@ -19,8 +19,8 @@ import type { CommandContext } from './shared.ts';
 const QUESTION_AFTER_FAILURE = 'The program failed. Apply its changes all the same?';
 
 /**
- * If the program exits with an error, its changes are applied only after a prompt. If it needed an
- * unsupported feature, they are shown but neither applied nor saved.
+ * Runs the program and reviews its changes. If it exits with an error, they are applied only after
+ * a prompt. If it needed an unsupported feature, they are shown but neither applied nor saved.
  */
 export async function runPreview(
   request: PreviewRequest,
@@ -87,7 +87,7 @@ export async function runPreview(
 
 /**
  * Returns a prompt if the user can be asked. `--save` without `--apply` or `--confirm` asks
- * nothing. Throws if `--undo` is set although nothing could be applied.
+ * nothing. Throws for `--confirm` without a terminal, and for `--undo` if nothing could be applied.
  */
 function createPrompt(flags: PreviewFlags, { host, terminal }: CommandContext): Prompt | undefined {
   const onlySaves = flags.save !== undefined && !flags.apply;

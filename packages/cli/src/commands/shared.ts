@@ -2,7 +2,8 @@
 //
 // Each subcommand in this folder is a function from a parsed request and a `CommandContext` to a
 // `CommandReport`. It validates its input before it changes anything, and throws `RefusedError` if
-// that fails. It prints only progress and prompts itself: `run.ts` prints the report.
+// that fails. It prints only what must appear while it runs, such as progress, prompts and
+// `--verbose` lines. `run.ts` prints the report.
 import { exists, TreeportError } from '@treeport/fs';
 import { IncompleteError, type Failure } from '@treeport/tree';
 import type { CommonFlags } from '../arguments/flags.ts';
@@ -22,7 +23,7 @@ export interface CommandContext {
   counts?: CopyCounts;
 }
 
-/** Throws for `host:path`, which would otherwise become a local directory, unless that exists. */
+/** Throws for `host:path`, which would become a local path, unless its first component exists. */
 export async function rejectRemotePaths(paths: readonly string[], { fs }: Host): Promise<void> {
   for (const path of paths) {
     const hint = hintForRemotePath(path);

@@ -13,7 +13,7 @@ export interface Clock {
   every(ms: number, tick: () => void): () => void;
 }
 
-/** Everything outside itself that the command uses. */
+/** The file system, streams and environment that the command runs with. */
 export interface Host {
   readonly fs: FileSystem;
   /** Read only when the command prompts. */
@@ -22,8 +22,8 @@ export interface Host {
   readonly stderr: Sink;
   readonly env: Environment;
   /**
-   * Interrupts the run. The abort reason is a signal name, such as `'SIGPIPE'`; any other reason
-   * counts as `SIGINT`.
+   * Interrupts the run. The abort reason names the signal: `'SIGHUP'`, `'SIGPIPE'` or `'SIGTERM'`.
+   * Any other reason counts as `SIGINT`.
    */
   readonly signal?: AbortSignal;
   /** Defaults to `systemClock`. */

@@ -68,7 +68,7 @@ function dedent(line: string): string {
 
 /**
  * Trims trailing tabs, and drops the `;` comments of rsync. A comment that could be a file name,
- * such as `;old`, is kept as `[;]old`, which passes the pattern lint.
+ * such as `;old`, is kept as `[;]old`, since the pattern lint reads a bare `;` as a list separator.
  */
 function toGitignoreLines(line: string): string[] {
   const trimmed = line.replace(/\t[ \t]*$/, '');

@@ -3,7 +3,8 @@
 //
 // The two syntaxes rank rules in opposite orders: in rsync the first match wins, and in .gitignore
 // the last. An rsync rule file ranks as in rsync, by its position on the command line. Between two
-// such files, the other patterns keep the order of .gitignore. `--include` outranks them all.
+// such files, the last match wins, and the lines of .gitignore-style files come after all the
+// `--exclude` values. `--include` outranks everything.
 import type { FileSystem } from '@treeport/fs';
 import {
   ignoreLinesForRsync,
@@ -79,7 +80,7 @@ function mergeGroups(groups: readonly RuleGroup[], include: readonly string[]): 
     groups.flatMap(({ lines }) => lines),
     include,
   );
-  // A `!` line also overrides `--gitignore`, which one translated from rsync's `+` must not do.
+  // A `!` line also overrides `--gitignore`. The `!` lines made from rsync's `+` rules must not.
   const withoutRsyncIncludes = groups.flatMap(({ lines, isRsync }) =>
     isRsync ? lines.filter((line) => !line.startsWith('!')) : lines,
   );

@@ -27,7 +27,7 @@ interface AbortInfo {
 
 /**
  * Maps a thrown error to a status and an exit code. An aborted `signal` takes precedence. Otherwise
- * a treeport error means that nothing was changed (`refused`), unless it is a
+ * a `TreeportError` or `WriterError` means that nothing was changed (`refused`), unless it is a
  * `PartialFailureError`. Any other error is unexpected, and counts as `incomplete`.
  */
 export function classifyAbort(

@@ -1,5 +1,5 @@
-// Builds and prints the summary that ends a command's output, such as `Copied 4 files (5 B) in 1.2
-// s.`
+// Builds and prints the summary that ends a command's output, such as
+// `Copied 4 files (5 B) in 1.2 s.`
 import type { Change } from '@treeport/fs';
 import type { MirrorResult } from '@treeport/mirror';
 import type { Tally, TraverseResult } from '@treeport/tree';

@@ -74,7 +74,7 @@ export class BackupCheck {
    * a copy outside the temp directory sets `refusal`, so that the changes can still be shown.
    *
    * @throws RefusedError `INSEPARABLE` if they delete a file that has an exact copy outside, even
-   * in a temp directory. That is a move.
+   * in a temp directory, and keep no copy inside. That is a move out of the working directory.
    */
   async check(): Promise<SafeguardFindings> {
     const findings: SafeguardFindings = { warnings: [] };

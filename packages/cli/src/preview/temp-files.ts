@@ -1,5 +1,5 @@
-// Recognizes caches and temp files by their path. The backup check ignores them, since many tools
-// write such files outside the working directory.
+// Recognizes caches and temp files by their path. Many tools write them outside the working
+// directory, so the backup check ignores one unless it is an exact copy of a deleted file.
 import {
   futureRealPath,
   isWithin,
@@ -28,7 +28,7 @@ const TEMP_DIRECTORY_NAME = /^\.?(?:te?mp|caches?)$/i;
 const CACHE_DOTFILE = /^\..*cache$/i;
 /** Paths where tools keep their own state, such as `node_modules/.vite/`. */
 const TOOL_STATE = /\/(?:node_modules\/\.[^/]+\/|configstore\/|update-notifier-[^/]*$)/;
-/** A path that matches is never treated as temporary, wherever it is. */
+/** Names that suggest a backup. They make a path count as permanent, even in a temp directory. */
 const BACKUP_NAME = /backup|archive|trash|(?:^|[^a-z])(?:bak|old|orig)(?:$|[^a-z])/i;
 
 /** The facts about a previewed run that affect which paths count as temporary. */

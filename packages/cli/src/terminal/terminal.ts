@@ -22,7 +22,9 @@ export class Terminal {
   readonly out: Scribbler;
   readonly err: Scribbler;
   readonly status: StatusLine;
-  /** Whether the user has chosen a theme, by flag or environment variable. */
+  /**
+   * Whether the user has chosen a theme, by flag or environment. Also true if `theme` is omitted.
+   */
   readonly hasTheme: boolean;
   readonly #host: Host;
 
