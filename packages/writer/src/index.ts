@@ -1,6 +1,6 @@
-// The themed console writer, a port of the PowerShell module Krayola. Start at api/writer.ts. From
-// low to high: common, terminal, theme, api, markup, writers, report. Only report/ may import tree
-// or mirror.
+// The themed console writer, a port of the PowerShell module Krayola. Start at api/writer.ts. The
+// folders are layers, from low to high: common, terminal, theme, api, markup, writers, report. Only
+// report/ may import the tree or mirror package.
 export type { Writer } from './api/writer.ts';
 export { colours, type Colour } from './common/colours.ts';
 export {

@@ -24,7 +24,9 @@ export interface WriterMethods<Self> extends Record<StyleMethod, () => Self> {
   /** The sink's current width, or 80 if it has none. */
   readonly columns: number;
 
-  /** Writes text in the current style. Control characters other than newline and tab are escaped. */
+  /**
+   * Writes text in the current style. Control characters other than newline and tab are escaped.
+   */
   text(text: Printable): Self;
   /** Writes text and ends the line. */
   textLn(text?: Printable): Self;
@@ -80,5 +82,5 @@ export interface WriterMethods<Self> extends Record<StyleMethod, () => Self> {
 }
 
 /** A `Krayon` or a `Scribbler`, for code that works whether or not its output is buffered. */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- an alias could not refer to itself
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- an alias would be circular
 export interface Writer extends WriterMethods<Writer> {}

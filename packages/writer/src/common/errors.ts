@@ -39,7 +39,9 @@ export class WriterError extends Error {
 
 const MAX_QUOTE_WIDTH = 60;
 
-/** Describes an invalid value for a message: a string quoted and truncated, an object by its kind. */
+/**
+ * Describes an invalid value for a message: a string quoted and truncated, an object by its kind.
+ */
 export function quote(value: unknown): string {
   if (typeof value === 'string') return `"${truncate(value.slice(0, 1000), MAX_QUOTE_WIDTH)}"`;
   if (typeof value === 'function') return 'a function';

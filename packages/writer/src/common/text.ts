@@ -16,7 +16,9 @@ function escapeCharacter(character: string): string {
   return SHORT_ESCAPES[character] ?? (isByte ? `\\x${digits.slice(2)}` : `\\u${digits}`);
 }
 
-/** Escapes every character that a terminal would interpret or garble. The result is a single line. */
+/**
+ * Escapes every character that a terminal would interpret or garble. The result is a single line.
+ */
 export const escapeControls = (text: string): string =>
   text.replace(UNSAFE_CHARACTER, escapeCharacter);
 
@@ -34,7 +36,10 @@ export const spacesFor = (text: string): string => ' '.repeat(displayWidth(text)
 
 let graphemeSegmenter: Intl.Segmenter | undefined;
 
-/** Escapes `text` and fits it into `width` columns. If it is cut, between graphemes, adds `ellipsis`. */
+/**
+ * Escapes `text` and fits it into `width` columns. If it is cut, between graphemes, adds
+ * `ellipsis`.
+ */
 export function truncate(text: string, width: number, ellipsis = '…'): string {
   const escaped = escapeControls(text);
   if (stringWidth(escaped) <= width) return escaped;

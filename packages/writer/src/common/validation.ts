@@ -18,7 +18,9 @@ export const customOption = <T>(allowed: string, accepts: (value: unknown) => bo
 /** The schema of a boolean option. */
 export const booleanOption = () => z.optional(z.boolean({ error: mustBe('true or false') }));
 
-/** The schema of an object without unknown keys. Messages call its keys by `noun`, such as "option". */
+/**
+ * The schema of an object without unknown keys. Messages call its keys by `noun`, such as "option".
+ */
 export const strictObject = <Shape extends z.core.$ZodLooseShape>(noun: string, shape: Shape) =>
   z.strictObject(shape, {
     error: (issue) =>
@@ -38,7 +40,9 @@ export function describeIssues(subject: string, issues: readonly z.core.$ZodIssu
   return names.length > 0 ? `${subject}: ${names.join('.')} ${message}.` : `${subject} ${message}.`;
 }
 
-/** Validates the options of the function named `caller`, and returns them. Throws `INVALID_OPTIONS`. */
+/**
+ * Validates the options of the function named `caller`, and returns them. Throws `INVALID_OPTIONS`.
+ */
 export function parseOptions<Shape extends z.core.$ZodLooseShape>(
   caller: string,
   options: unknown,

@@ -1,4 +1,5 @@
-// The lexical level of markup: its delimiters, its backslash escapes, and a scanner for text and fields.
+// The lexical level of markup: its delimiters, its backslash escapes, and a scanner for text and
+// fields.
 import * as z from 'zod/mini';
 import { WriterError } from '../common/errors.ts';
 import { mustBe, strictObject } from '../common/validation.ts';
@@ -13,7 +14,10 @@ export interface MarkupDelimiters {
 
 export const defaultDelimiters: MarkupDelimiters = { open: 'µ«', close: '»' };
 
-/** The schema of the `markup` option. A delimiter must not start like a name, a space or a separator. */
+/**
+ * The schema of the `markup` option. A delimiter must not start like a name, a space or a
+ * separator.
+ */
 export function markupOption() {
   const error = mustBe('a string that starts with a symbol other than \\ , or ;');
   const delimiter = z.string({ error }).check(z.regex(/^[^a-z\d\s\\,;]/i, { error }));
@@ -30,7 +34,9 @@ export const isWhitespace = (unit: string): boolean => /\s/.test(unit);
 export const isSpecial = (unit: string, { open, close }: MarkupDelimiters): boolean =>
   unit === '\\' || unit === ',' || unit === ';' || unit === open[0] || unit === close[0];
 
-/** Reads a structured string from left to right. It never backtracks, so parsing takes linear time. */
+/**
+ * Reads a structured string from left to right. It never backtracks, so parsing takes linear time.
+ */
 export class MarkupScanner {
   readonly #source: string;
   readonly #delimiters: MarkupDelimiters;
@@ -60,7 +66,9 @@ export class MarkupScanner {
     return this.#source.slice(start, this.#offset);
   }
 
-  /** Reads and unescapes one field of a call, up to one of `separators` or the closing delimiter. */
+  /**
+   * Reads and unescapes one field of a call, up to one of `separators` or the closing delimiter.
+   */
   readField(separators = ''): string {
     const { open, close } = this.#delimiters;
     while (isWhitespace(this.#peek())) this.#offset++;

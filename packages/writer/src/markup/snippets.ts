@@ -26,7 +26,9 @@ export interface Snippets {
   lineSnippet(message: string, pairs: Pairs): string;
 }
 
-/** Returns `name` if it is a markup method that takes this kind of arguments, and otherwise throws. */
+/**
+ * Returns `name` if it is a markup method that takes this kind of arguments, and otherwise throws.
+ */
 function checkMethod(name: string, takes: MarkupMethod['takes']): string {
   const method = markupMethodNamed(name);
   if (method.takes !== takes) throw wrongArguments(name, method);

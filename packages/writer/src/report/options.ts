@@ -1,4 +1,5 @@
-// The options that headers and summaries share. Each is a value, or a function of the callback context.
+// The options that headers and summaries share. Each is a value, or a function of the callback
+// context.
 import type { MirrorContext } from '@treeport/mirror';
 import type { TraverseContext } from '@treeport/tree';
 import { isObject } from '../common/errors.ts';
@@ -6,7 +7,9 @@ import { checkPairs, isIterable, type Pair, type Pairs } from '../common/pairs.t
 import { customOption, parseOptions } from '../common/validation.ts';
 import { createScribbler, type Scribbler } from '../writers/scribbler.ts';
 
-/** An option's value, or a function that computes it for each report. Undefined selects the default. */
+/**
+ * An option's value, or a function that computes it for each report. Undefined selects the default.
+ */
 export type ValueOrFunction<Value, Args extends unknown[]> =
   Value | ((...args: Args) => Value | undefined);
 

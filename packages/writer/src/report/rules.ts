@@ -3,7 +3,8 @@ import type { Writer } from '../api/writer.ts';
 import { displayWidth, escapeControls, truncate } from '../common/text.ts';
 
 /**
- * Ready-made patterns for divider lines (horizontal rules): the `rule` option of a header or a summary.
+ * Ready-made patterns for divider lines (horizontal rules): the `rule` option of a header or a
+ * summary.
  *
  * @example
  * createHeader({ rule: rules.lightDots }); // . . . . . . .

@@ -1,8 +1,8 @@
 // Converts between styled spans and ANSI SGR (Select Graphic Rendition) escape sequences.
 //
 // The writers work with spans throughout. This folder turns them into a string and sends it to a
-// sink, so it is the only source of escape sequences. It keeps no style state: every rendered span
-// ends in a reset.
+// sink, so it is the only source of escape sequences. It keeps no style state: every style that it
+// starts is reset at the end of its span.
 import * as kleur from 'kleur/colors';
 import { colours, styles, type Colour, type Style } from '../common/colours.ts';
 
@@ -12,7 +12,7 @@ export interface TextStyle {
   fore?: Colour;
   /** The background. */
   back?: Colour;
-  /** Attributes such as `bold`. Left out if there are none. */
+  /** Attributes such as `bold`. Left out or empty if there are none. */
   styles?: readonly Style[];
 }
 
@@ -49,7 +49,8 @@ function codeOf(styler: Styler): number {
 
 function readCodes(): SgrCodes {
   const dark = (fore: Styler, back: Styler) => ({ fore: codeOf(fore), back: codeOf(back) });
-  // kleur has no bright colours except gray. A bright colour's code is that of the dark one plus 60.
+  // kleur has no bright colours except gray. A bright colour's code is that of the dark one plus
+  // 60.
   const bright = (fore: Styler, back: Styler) => ({
     fore: codeOf(fore) + 60,
     back: codeOf(back) + 60,
@@ -86,7 +87,9 @@ let cachedCodes: SgrCodes | undefined;
 
 const sgrCodes = (): SgrCodes => (cachedCodes ??= readCodes());
 
-/** Wraps a span in escape sequences. Each line is reset, so no style leaks past a line or a write. */
+/**
+ * Wraps a span in escape sequences. Each line is reset, so no style leaks past a line or a write.
+ */
 export function renderSpan({ text, fore, back, styles = [] }: Span): string {
   const table = sgrCodes();
   const codes = styles.map((style) => table.styles[style]);

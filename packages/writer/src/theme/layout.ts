@@ -1,4 +1,5 @@
-// Applies a theme to pairs, lines and messages. The result is segments of text, each tagged with a role.
+// Applies a theme to pairs, lines and messages. The result is segments of text, each tagged with a
+// role.
 import type { Role } from '../common/colours.ts';
 import type { LineContent, Pair } from '../common/pairs.ts';
 import { spacesFor } from '../common/text.ts';
@@ -13,7 +14,8 @@ export type ThemedSegment = readonly [role: Role, text: string];
  */
 export function layOutPair(theme: Theme, { key, value, affirm }: Pair): ThemedSegment[] {
   const aroundValue = (format: string): ThemedSegment[] => {
-    // The value may come before or after the key, so either part of the format may have its placeholder.
+    // The value may come before or after the key, so either part of the format may have its
+    // placeholder.
     const [before = '', after] = format.split(theme.valuePlaceHolder);
     if (after === undefined) return [['meta', before]];
     return [

@@ -1,4 +1,4 @@
-// Decodes a JSON theme file, with errors that name the line and the cure.
+// Decodes a JSON theme file, with errors that give the line or a remedy where known.
 import { quote, WriterError } from '../common/errors.ts';
 import { parseTheme } from './parse.ts';
 import type { Theme } from './theme.ts';

@@ -40,7 +40,9 @@ interface GetThemeOptions {
 
 const defaultTheme = (env?: Environment) => (isLightTerminal(env) ? lightTheme : darkTheme);
 
-/** Finds a theme case-insensitively, and validates it, since users can add anything to a registry. */
+/**
+ * Finds a theme case-insensitively, and validates it, since users can add anything to a registry.
+ */
 function findTheme(name: string, registry: Registry): Theme | undefined {
   const entries = isIterable(registry) ? [...registry] : Object.entries(registry);
   const wanted = name.trim().toUpperCase();
@@ -70,7 +72,9 @@ export function getTheme(name?: string, options: GetThemeOptions = {}): Theme {
   return findTheme(wanted, registry) ?? defaultTheme(env);
 }
 
-/** Like `getTheme`, but throws `UNKNOWN_THEME` for a name that is neither registered nor `default`. */
+/**
+ * Like `getTheme`, but throws `UNKNOWN_THEME` for a name that is neither registered nor `default`.
+ */
 export function requireTheme(name: string, env?: Environment): Theme {
   const found = findTheme(name, themes);
   if (found) return found;

@@ -1,7 +1,7 @@
 // Implements the methods that the krayon and the scribbler share.
 //
-// Each method escapes its text, turns it into styled spans and calls `emit` (once, except for
-// `scribble`). A krayon's `emit` writes to the sink, and a scribbler's appends to a buffer. The
+// Each output method escapes its text, turns it into styled spans and calls `emit` (once, except
+// for `scribble`). A krayon's `emit` writes to the sink, and a scribbler's appends to a buffer. The
 // same calls therefore produce the same output from both.
 import type { StyleMethod, Writer, WriterMethods } from '../api/writer.ts';
 import {
@@ -29,7 +29,7 @@ import type { OutputConfig } from './output-config.ts';
 
 /** The part in which a krayon and a scribbler differ. */
 interface WriterBackend {
-  /** The object that `defaultFore` and `defaultBack` write to. The config's defaults fill its gaps. */
+  /** Written by `defaultFore` and `defaultBack`. An unset colour falls back to the config's. */
   defaults: Partial<DefaultColours>;
   /** Receives the output of one method call, with its control characters escaped already. */
   emit: (spans: Span[]) => void;
@@ -125,6 +125,7 @@ export function createWriter<Self extends WriterMethods<Self>>(
 
     end() {},
   };
-  // Every chainable method returns this same object, which becomes a `Self` by gaining `ownMethods`.
+  // Every chainable method returns this same object, which becomes a `Self` by gaining
+  // `ownMethods`.
   return Object.assign(writer, ownMethods) as unknown as Self;
 }

@@ -33,11 +33,12 @@ export interface KrayonOptions {
   sink?: Sink | undefined;
   /**
    * Whether to emit colours and styles.
-   * @defaultValue whether the sink is a terminal, subject to `NO_COLOR`, `FORCE_COLOR` and `TERM=dumb`
+   * @defaultValue whether the sink is a terminal, subject to `NO_COLOR`, `FORCE_COLOR` and
+   * `TERM=dumb`
    */
   colour?: boolean | undefined;
   /**
-   * The delimiters of the calls in a structured string.
+   * The delimiters of the method calls in a structured string, the input of `scribble`.
    * @defaultValue `{ open: 'µ«', close: '»' }`
    */
   markup?: MarkupDelimiters | undefined;
@@ -54,7 +55,9 @@ export interface Krayon extends WriterMethods<Krayon> {
   getDefaultFore(): Colour | undefined;
   /** Returns the default background, or undefined for the terminal's own. */
   getDefaultBack(): Colour | undefined;
-  /** Strips the calls from a structured string, and returns its plain text. Throws `INVALID_MARKUP`. */
+  /**
+   * Strips the calls from a structured string, and returns its plain text. Throws `INVALID_MARKUP`.
+   */
   native(structured: string): string;
 }
 

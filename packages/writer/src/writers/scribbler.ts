@@ -21,7 +21,9 @@ export interface ScribblerOptions {
    */
   silent?: boolean | undefined;
   /**
-   * Acts like `silent`, unless the environment variable `EliziumTest` is set.
+   * Keeps a test suite quiet: acts like `silent`, unless the environment variable `EliziumTest` is
+   * set and not blank. That variable is the switch for showing output during tests, and has its
+   * name from Elizium.Krayola, the PowerShell module that this writer is ported from.
    * @defaultValue false
    */
   test?: boolean | undefined;
@@ -34,7 +36,9 @@ export interface ScribblerOptions {
 
 /** A buffered writer: its output appears only on `flush`. */
 export interface Scribbler extends WriterMethods<Scribbler>, Snippets {
-  /** Sends the buffer to the sink in one write. If the sink throws, the text stays in the buffer. */
+  /**
+   * Sends the buffer to the sink in one write. If the sink throws, the text stays in the buffer.
+   */
   flush(): void;
   /** Returns the buffered text, without colours. */
   contents(): string;

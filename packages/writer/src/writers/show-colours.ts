@@ -5,7 +5,7 @@ import { createKrayon } from './krayon.ts';
 
 /**
  * Writes one line for each of the sixteen colours: its name, and samples as foreground and as
- * background. The writer defaults to a new krayon.
+ * background. `krayon` may be any writer, and defaults to a new krayon. A scribbler is not flushed.
  *
  * @example
  * showColours(createKrayon({ colour: true }));
