@@ -1,6 +1,6 @@
-// The only file that changes the internal structures of memfs. It uses the inodes of memfs's core
-// package, because the `node:fs` functions of memfs differ from Linux in path resolution and
-// errors.
+// Creates, moves and removes memfs's directory entries, and accesses its file buffers. It uses the
+// inodes of memfs's core package, because the `node:fs` functions of memfs differ from Linux in
+// path resolution and errors.
 //
 // Whatever has no function in memfs is marked "Unofficial", and is pinned by memfs-volume.test.ts.
 import { Superblock, type IProcess, type Link, type Node } from '@jsonjoy.com/fs-core';

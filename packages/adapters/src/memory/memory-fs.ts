@@ -47,7 +47,8 @@ const validate = validator(() => field.options({ now: field.callback(), readOnly
 
 /**
  * Creates an in-memory file system with `tree` at `/`, which is also its working directory. It
- * behaves as Linux does for a non-root user who owns every file and has the umask `022`.
+ * behaves as Linux does for a non-root user who owns every file and has the umask `022`, except
+ * that `setOwner` may set any owner.
  *
  * @throws `TreeportError` with the code `INVALID_OPTIONS` for an unknown or mistyped option, or
  * `INVALID_TREE` for a malformed tree.

@@ -83,6 +83,7 @@ export function fromNodeFs(api: NodeFsLike): FileSystem {
   }
   if (!hasRealPath) io.realpath = (path) => walkRealPath(io, path);
   const sync = api.readdirSync !== undefined;
+  // Detecting Windows paths takes a sync call, so an async-only object is treated as POSIX.
   if (!sync || !usesWindowsPaths(io)) return fromTaskFs(withQuirkWorkarounds(io), { sync });
   return { ...fromTaskFs(windowsTaskFs(io), { sync }), traits: { pathSyntax: 'windows' } };
 }

@@ -82,7 +82,8 @@ class NodeCallTask<T> extends SingleCallTask<T> {
 export type NodeCalls = ReturnType<typeof nodeCallsOf>;
 
 /**
- * Wraps every function that the adapters use, and adds helpers that build their arguments.
+ * Wraps the functions that `nodeTaskFs` and the handles call, and adds helpers that build their
+ * arguments.
  *
  * @param store Returns the store name for a device number, for the ids of stats.
  * @param timeStepsPerSecond The resolution of `utimes`.

@@ -35,7 +35,10 @@ interface NodeLikeSettings {
   readonly timeStepsPerSecond?: number;
 }
 
-/** Returns all operations but `capabilities`. It does not check that `api` supports them. */
+/**
+ * Returns all operations but `capabilities` and `copyFrom`. It does not check that `api` supports
+ * them.
+ */
 export function nodeTaskFs(api: NodeFsLike, settings: NodeLikeSettings): TaskFs {
   const { store, toBytePath, timeStepsPerSecond = 1e6 } = settings;
   const node = nodeCallsOf(api, store, timeStepsPerSecond);

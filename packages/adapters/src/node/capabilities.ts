@@ -1,6 +1,6 @@
 // Detects what the volume under a path supports: case sensitivity, timestamp resolution, modes,
-// symlinks and so on. It never writes. On Linux it goes by the file system type; elsewhere it can
-// only probe how names are compared.
+// symlinks and so on. It never writes. On Linux it goes by the file system type. Where that leaves
+// case sensitivity unknown, and on other platforms, it probes how names are compared.
 import fs from 'node:fs';
 import {
   attempt,

@@ -35,7 +35,8 @@ function isSparse({ size, blocks }: fs.Stats): boolean {
 
 /**
  * Copies a file by the first method that works: reflink, sparse copy, `base.copyFile`. The first
- * two only create new files, so overwriting and error reporting are left to `base`.
+ * two are skipped for a small file without holes. They only create new files, so overwriting and
+ * error reporting are left to `base`.
  */
 export function* cloneOrCopyFile(base: TaskFs, from: string, to: string): Task {
   const stats = yield* attempt(stat(rawPath(from)));

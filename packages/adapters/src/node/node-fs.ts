@@ -6,7 +6,8 @@
 // 4. adaptive-async.ts serves quick async calls with the sync methods.
 // 5. `worker-pool/` lets a large copy offload small files to worker threads.
 //
-// Layers 3 to 5 exist only for speed: they must not change any result or error.
+// Layers 3 to 5 exist only for speed: they must not change any result or error. Windows has neither
+// 3 nor 5, and `neverBlock` turns off 4 and 5.
 import fs from 'node:fs';
 import {
   attachHooks,
@@ -131,8 +132,8 @@ function windowsDiskTaskFs(api: typeof fs): TaskFs {
 }
 
 /**
- * The local disk, with every operation of the port, both async and `sync`. File names that are not
- * valid UTF-8 are listed, read and copied byte for byte.
+ * The local disk, with every operation of the port but `copyFrom`, both async and `sync`. File
+ * names that are not valid UTF-8 are listed, read and copied byte for byte, except under Deno.
  *
  * @example
  * const entries = await nodeFs.readdir('.');

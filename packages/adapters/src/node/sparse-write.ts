@@ -13,6 +13,7 @@ const BLOCK_BYTES = 4096;
 const MIN_SCANNED_BYTES = 16 * BLOCK_BYTES;
 const ZEROS = Buffer.alloc(BLOCK_BYTES);
 
+// The last argument, the resolution of `utimes`, does not matter: no time is set here.
 const node = nodeCallsOf(fs, () => DISK_STORE, 1e6);
 
 /**

@@ -1,6 +1,6 @@
-// Calls `node:fs` directly for the sync operations that a copy makes on every entry. Code that runs
-// between system calls runs cold, so the layers of the general adapter would cost a tenth of a
-// copy's time.
+// Calls `node:fs` directly for the sync operations that a copy makes on every entry. JavaScript
+// runs unusually slowly between system calls, so the layers of the general adapter would cost a
+// tenth of a copy's time.
 /* eslint no-empty: ['error', { allowEmptyCatch: true }] */
 import fs from 'node:fs';
 import type { CompleteFileSystem } from '@treeport/fs';

@@ -70,7 +70,7 @@ export function ignoreErrors<T>(names: string[], call: Promise<T>): Promise<T | 
 
 /**
  * Looks up an entry of either type. The API has one getter per type, and `isLikelyFile` selects
- * which to try first. Returns undefined if the name does not exist or the browser forbids it.
+ * which to try first. Returns undefined if the entry does not exist or the name is invalid.
  */
 export async function findHandle(
   directory: OpfsDirectoryHandle,

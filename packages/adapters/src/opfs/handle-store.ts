@@ -137,17 +137,18 @@ function openWriterAt({ directory, name, node }: HandlePath, exclusive: boolean)
 export type IdResolver = (path: string) => string;
 
 const knownRoots: { readonly root: OpfsDirectoryHandle; readonly idOf: IdResolver }[] = [];
-let queue: Promise<unknown> = Promise.resolve();
+let registrationQueue: Promise<unknown> = Promise.resolve();
 
 /** Returns the resolver for a root. Calls are serialized, so each root sees all earlier ones. */
 export function idResolverFor(root: OpfsDirectoryHandle): Promise<IdResolver> {
-  const resolver = queue.then(() => registerRoot(root));
-  queue = resolver;
+  const resolver = registrationQueue.then(() => registerRoot(root));
+  registrationQueue = resolver;
   return resolver;
 }
 
 /** Builds a root's resolver, which defers to an earlier root for every entry that both contain. */
 async function registerRoot(root: OpfsDirectoryHandle): Promise<IdResolver> {
+  // Ids have the form `store:device:inode`, so a path in one is URL-encoded to escape its colons.
   const idPrefix = `opfs:0:${knownRoots.length}`;
   /** For entries outside all `innerRoots`: new ids, or those of an earlier root above this one. */
   let outerIdOf: IdResolver = (path) => idPrefix + encodeURIComponent(path);

@@ -124,7 +124,10 @@ export class BucketStore implements ObjectStore<BucketNode> {
     return Promise.resolve({ write: add, close: finish });
   }
 
-  /** Starts an upload that updates the cache when it finishes. `size` is a hint for buffering. */
+  /**
+   * Starts an upload that updates the cache when it finishes. `size` is a hint for the part size
+   * and the buffer size.
+   */
   startUpload(target: BucketPath, condition: WriteCondition, size?: number): BucketUpload {
     const key = keyAt(target, 'file');
     const headers = () => this.#headers.forWrite(target, key);
@@ -178,7 +181,7 @@ export class BucketStore implements ObjectStore<BucketNode> {
     await this.remove(file, file.etag);
   }
 
-  /** Removes a file or an empty directory. With `etag`, only that version of the file. */
+  /** Removes a file or an empty directory. With `etag`, a file only if its etag still matches. */
   async remove(node: BucketNode, etag?: string): Promise<void> {
     const parent = node.parent ?? throwErrno('EBUSY');
     if (node.type === 'directory') {
@@ -267,7 +270,9 @@ function throwIfShadowed({ parent, name, key }: BucketNode): void {
   if (key !== parent!.key + nameToSegment(name)) throwErrno('EPERM', SHADOWED_FILE_REASON);
 }
 
-/** Fails with `EINVAL` for an empty file whose key ends in `/`, as that of `d/／` does. */
+/**
+ * Fails with `EINVAL` for an empty file whose key ends in `/`, such as `d/／`, whose key is `d/`.
+ */
 function throwIfMarker(key: string, size: number): void {
   if (!isMarker({ key, size })) return;
   throwErrno('EINVAL', "an empty file of this name would be taken for its folder's marker");

@@ -1,4 +1,4 @@
-// Keeps a stalled request from blocking the command after Ctrl-C.
+// Keeps a stalled request from blocking the CLI after Ctrl-C.
 import { FileSystemError } from '@treeport/fs';
 
 /** How long a request may still take after the abort, so that cleanup reaches a healthy server. */
@@ -6,7 +6,7 @@ const GRACE_MS = 2000;
 
 /**
  * Stops waiting for requests once a signal is aborted. It does not abort the requests themselves:
- * the command is about to exit anyway, and an `abortSignal` disables the SDK's middleware cache.
+ * the process is about to exit anyway, and an `abortSignal` disables the SDK's middleware cache.
  */
 export class Cancellation {
   /** For each pending request, the function that starts its grace period. */
@@ -17,7 +17,10 @@ export class Cancellation {
     signal.addEventListener('abort', () => this.#pending.forEach((start) => start()));
   }
 
-  /** Settles like `request`, or rejects with `EINTR` when the grace period ends. */
+  /**
+   * Settles like `request`, or rejects with `EINTR` when the grace period ends. A request whose
+   * grace period ends during a suspension is never cancelled.
+   */
   race<T>(request: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       let timer: NodeJS.Timeout | undefined;

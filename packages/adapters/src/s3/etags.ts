@@ -50,7 +50,8 @@ export function checkEtag({ etag = '', size }: Pick<Stat, 'etag' | 'size'>): Eta
 
 /**
  * Whether to skip comparing by download after an etag mismatch. True if the object is archived and
- * cannot be read, or if its etag is a plain MD5, so that the mismatch proves a difference.
+ * cannot be read, or if its etag is a plain MD5 and still equals `listedEtag`, so that the mismatch
+ * proves a difference.
  */
 export function isEtagMismatchFinal(head: HeadObjectOutput, listedEtag = ''): boolean {
   const { StorageClass, ArchiveStatus, Restore, ServerSideEncryption } = head;

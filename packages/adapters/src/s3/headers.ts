@@ -108,7 +108,8 @@ export class HeaderPolicy {
 
   /**
    * Returns the headers for new content. Content-Type and Cache-Control each come from the first
-   * that has one: the user's callback, the overwritten object, `defaults`.
+   * that has one: the user's callback, the overwritten object, `defaults`. A temp object gets only
+   * `defaults`.
    */
   async forWrite(
     target: ResolvedPath<Node>,
@@ -134,7 +135,8 @@ export class HeaderPolicy {
 
   /**
    * Returns the headers for a copy of `file` to `key`. A rename or a rollback keeps every header.
-   * Any other copy, and the rename of a staged file, follows `forWrite`.
+   * So does a copy to a temp path, except for the storage class. Any other copy, and the rename of
+   * a staged file, follows `forWrite`.
    *
    * @param isMove Whether the copy is the first half of a rename.
    */

@@ -33,7 +33,9 @@ class CachedDirectory {
   lookupsBeforeRelist = Infinity;
   /** How many names this directory counts towards `MAX_NAMES`. */
   weight = 0;
-  /** Whether the directory is known to have its marker object. */
+  /**
+   * Whether no marker needs to be put: one exists, or a put was denied, or it is a temp directory.
+   */
   hasMarker = false;
 }
 
@@ -106,7 +108,7 @@ export class ListingCache {
     this.#directories.delete(prefix);
   }
 
-  /** Whether the directory is known to have its marker. False may also mean unknown. */
+  /** Returns `CachedDirectory.hasMarker`. False may also mean unknown. */
   hasMarker(prefix: string): boolean {
     return this.#touch(prefix).hasMarker;
   }

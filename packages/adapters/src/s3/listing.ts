@@ -1,5 +1,6 @@
 // Lists directories and looks up single keys with `ListObjectsV2`. Every page is validated, and a
-// malformed listing fails with `EIO`, because a mirror would delete the entries that it omits.
+// malformed listing fails with `EIO`, because a mirror would delete the entries that are missing
+// from it.
 import { ListObjectsV2Command, type ListObjectsV2CommandOutput } from '@aws-sdk/client-s3';
 import { throwErrno } from '@treeport/fs';
 import type { Bucket } from './bucket.ts';

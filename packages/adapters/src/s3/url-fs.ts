@@ -1,5 +1,5 @@
-// The file system for the command's `s3://BUCKET/FOLDER` arguments. Its paths are the URLs
-// themselves, so that every message shows them as the user typed them.
+// The file system for the CLI's `s3://BUCKET/FOLDER` arguments. Its paths are the URLs themselves,
+// so that every message shows them as the user typed them.
 import { S3Client } from '@aws-sdk/client-s3';
 import { isWithin, throwErrno, TreeportError, trimSlashes, type FileSystem } from '@treeport/fs';
 import { BucketStore, type BucketNode } from './bucket-store.ts';
@@ -52,6 +52,7 @@ class UrlStore extends BucketStore {
     if (isWithin(root.name, url)) return [root, url.slice(root.name.length)];
     const path = url === SCHEME ? url : trimSlashes(url);
     if (!path.startsWith(SCHEME) || !isWithin(path, root.name)) throwErrno('ENOENT');
+    // `s3://` itself has no key. It gets `/`, so that its id differs from the bucket's (key `''`).
     const key =
       path === SCHEME ? '/' : toDirectoryKey(splitPrefix(path.slice(this.#bucketUrl.length)));
     return Promise.resolve([{ ...directoryItem(key), parent: undefined, name: path }, '']);

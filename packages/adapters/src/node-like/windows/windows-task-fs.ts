@@ -1,8 +1,8 @@
 // Makes `node:fs` on Windows keep the port's contract, which follows Linux.
 //
-// This file corrects modes, symlink targets, `open` and `flush`. rename-remove.ts corrects
-// `rename`, `unlink` and `rmdir`, and error-codes.ts then maps the errors of every operation. All
-// of them work through a `TaskFs`, so they can be tested on any platform.
+// This file corrects modes, owners, symlink targets, `mkdir`, opening and `flush`. rename-remove.ts
+// corrects `rename`, `unlink` and `rmdir`, and error-codes.ts then maps the errors of every
+// operation. All of them work through a `TaskFs`, so they can be tested on any platform.
 import {
   attempt,
   cannotStore,

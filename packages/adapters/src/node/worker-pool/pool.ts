@@ -3,8 +3,9 @@
 // `PoolWorker`, whose thread runs `workerMain`.
 //
 // Workers are only an optimization. A job that fails or is unusual is reported as not done, and the
-// main thread then repeats it and reports any error. Workers call `node:fs` directly, so they are
-// not used when that would bypass a mock or a wrapper.
+// main thread then repeats it and reports any error. Only if a worker dies do its pending jobs get
+// an error. Workers call `node:fs` directly, so they are not used when that would bypass a mock or
+// a wrapper.
 //
 // A "cost" in this folder is the main-thread time that a job saves, in units of about 10 µs.
 import fs from 'node:fs';
@@ -13,7 +14,9 @@ import { WORKER_FS_FUNCTIONS, type WorkerHandshake, type WorkerSettings } from '
 
 /** With more workers, the main thread's part of a copy is the bottleneck. */
 const MAX_WORKERS = 4;
-/** The first worker starts once large copies have missed this much work, which would repay it. */
+/**
+ * The first worker starts once jobs of this total cost have found none, enough to repay its start.
+ */
 const STARTUP_COST = 20_000;
 /**
  * A worker below this load gets the next message too. Using another would only take a core from the
@@ -56,7 +59,9 @@ export class WorkerPool {
     return ready.reduce((a, b) => (b.load < a.load ? b : a));
   }
 
-  /** Starts a worker, unless one is still starting or there is no core for it. */
+  /**
+   * Starts a worker, unless one is still starting, one has failed to start, or the pool is full.
+   */
   #spawn(): void {
     this.#missedCost = 0;
     this.#hasSpawnFailed ||= this.#workers.some((worker) => worker.isStopped && !worker.handshake);

@@ -53,7 +53,7 @@ class WorkerBatch implements Batch {
   #offeredCost = 0;
   /** Undefined until a handshake has been checked. False if that failed, or after `cancel`. */
   #isEnabled: boolean | undefined;
-  /** The flag that is shared with the workers. */
+  /** The cancellation flag, in memory that is shared with the workers. */
   #isCancelled: Int32Array | undefined;
   /** The queue of unsent jobs: three paths and one callback for each. */
   #paths: string[] = [];
