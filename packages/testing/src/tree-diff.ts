@@ -74,6 +74,7 @@ export function resolveMatchers(tree: ExpectedTree, actualTree: unknown): Tree {
     );
     if (!isMatcher(expected)) return [key, resolveMatchers(expected as ExpectedTree, actual)];
     if (actual !== undefined && expected.asymmetricMatch(actual)) return [key, actual];
+    // Vitest's matchers keep their argument in `sample`.
     const sample = 'sample' in expected ? ` ${formatValue(expected.sample)}` : '';
     return [key, `<${expected.toString()}${sample}>`];
   });
@@ -135,7 +136,7 @@ function asTextIfUtf8(content: string | Uint8Array): string | Uint8Array {
   return typeof content === 'string' ? content : (decodeUtf8(content) ?? content);
 }
 
-/** Formats the content from shortly before its first difference with `other`. */
+/** Formats an excerpt of the content that includes its first difference with `other`. */
 function formatExcerpt(content: string | Uint8Array, other: string | Uint8Array): string {
   let offset = 0;
   while (offset < content.length && content[offset] === other[offset]) offset++;

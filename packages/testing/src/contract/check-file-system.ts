@@ -84,8 +84,8 @@ const validateFixture = validator(() =>
 
 /**
  * Checks that an adapter keeps the contract of the `FileSystem` port. Optional operations and
- * `sync` are checked if the adapter has them. `makeFs` is called once for each check. Failed checks
- * are returned, not thrown.
+ * `sync` are checked if the adapter has them. `makeFs` is called once at the start, and then for
+ * each check on each API. Failed checks are returned, not thrown.
  *
  * @throws `INVALID_OPTIONS` if `makeFs` is not a function that returns `{ fs, root }`. Errors from
  * `makeFs` and `dispose` propagate.

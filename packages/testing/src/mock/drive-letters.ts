@@ -13,8 +13,8 @@ import {
 type TaskOperation = (...args: unknown[]) => Task<unknown>;
 
 /**
- * Wraps `memory` so that it stores `D:\a` as `/D:/a`, and `\\host\share` as `/UNC/host/share`. A
- * path with no drive letter, or a drive-relative one such as `D:a`, is resolved against `cwd`.
+ * Wraps `memory` so that it stores `D:\a` as `/D:/a`, and `\\host\share` as `/UNC/host/share`. Any
+ * other path, such as `a`, `\a` or `D:a`, is resolved against `cwd`.
  */
 export function withDriveLetters(memory: CompleteFileSystem, cwd: string): CompleteFileSystem {
   const normalizedCwd = WINDOWS_PATHS.normalize(cwd);
@@ -33,11 +33,11 @@ export function withDriveLetters(memory: CompleteFileSystem, cwd: string): Compl
 
   const io = toTaskFs(memory);
   const translated = OPERATIONS.flatMap((name) => {
-    const start = io[name] as TaskOperation | undefined;
+    const operation = io[name] as TaskOperation | undefined;
     const { takes } = OPERATION_TABLE[name];
     const translate = (arg: unknown, index: number) =>
       takes[index] === 'path' ? toMemoryPath(arg as string) : arg;
-    return start ? [[name, (...args: unknown[]) => start(...args.map(translate))]] : [];
+    return operation ? [[name, (...args: unknown[]) => operation(...args.map(translate))]] : [];
   });
 
   /** Converts its result back to a Windows path, with `/` separators. */

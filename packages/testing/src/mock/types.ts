@@ -112,7 +112,8 @@ export interface MockControls {
   ) => MockHandle;
   /**
    * Fails every read, or every write, of one path, whichever operation is used. Writing means
-   * creating, replacing, moving or removing. `code` defaults to `'EIO'`.
+   * creating, replacing, moving or removing. Metadata calls, such as `stat` and `chmod`, are not
+   * affected. `code` defaults to `'EIO'`.
    * @throws `INVALID_OPTIONS` for an invalid argument.
    */
   readonly fail: (access: 'read' | 'write', path: string, code?: string) => MockHandle;

@@ -85,7 +85,8 @@ export async function toMatchTree(
 /** The options of `toHaveFileContent`. */
 export interface ContentOptions {
   /**
-   * Stops ignoring case. Without it, case is ignored even for a RegExp with no `i` flag.
+   * Stops ignoring case, unless the RegExp has the `i` flag. Without this option, case is always
+   * ignored.
    * @defaultValue false
    */
   caseSensitive?: boolean | undefined;

@@ -32,6 +32,6 @@ export const test: TestAPI<Fixtures> = base.extend<Fixtures>({
     await use(drive);
     await drive.dispose();
   },
-  // eslint-disable-next-line no-empty-pattern -- vitest reads a fixture's dependencies from this pattern
+  // eslint-disable-next-line no-empty-pattern -- vitest parses it for fixture dependencies
   writer: ({}, use) => use(captureWriter()),
 });

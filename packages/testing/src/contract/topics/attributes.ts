@@ -217,7 +217,7 @@ const succeeds = (call: Promise<unknown>) =>
     () => false,
   );
 
-/** Every declared capability must be accurate. Undeclared ones are not checked. */
+/** Checks `ignoresCase`, `timeStepMs` and `modeBits`, each only if the adapter declares it. */
 export const capabilities: ContractCheck[] = [
   {
     name: 'case is ignored, or not, as declared',

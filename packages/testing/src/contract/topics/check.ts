@@ -1,4 +1,4 @@
-// The type of a contract check, and the assertions and fixtures that the topics share.
+// The type of a contract check, and the assertions and sample data that the topics share.
 //
 // Each other file in this folder exports lists of checks, one for each topic. A check must not
 // depend on another or on a test runner: it reports a failure by throwing. A new topic also needs
@@ -16,7 +16,7 @@ export interface ContractCheck {
   readonly name: string;
   /** The check is skipped unless the adapter has all these operations. */
   readonly needs?: readonly Operation[];
-  /** Skips the check unless `traits.enforcesModes` is set. It is false for root, for example. */
+  /** Skips the check unless `traits.enforcesModes` is set. It is false for the superuser. */
   readonly needsEnforcedModes?: boolean;
   /** Skips the check if the volume declares that it does not store all nine permission bits. */
   readonly needsAllModeBits?: boolean;
