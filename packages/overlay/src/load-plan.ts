@@ -22,7 +22,7 @@ import { Overlay } from './store/overlay.ts';
 export interface LoadPlanOptions {
   /**
    * The directory of the base in which the plan is applied. Nothing outside it is touched.
-   * @defaultValue the working directory, unless the plan has absolute paths
+   * @defaultValue the root that the plan records, if any, or else the working directory
    */
   root?: string | undefined;
 }

@@ -16,7 +16,8 @@ import { pendingChangesOf, type Review } from './review/review.ts';
 export interface SavePlanOptions extends DiscardOptions {
   /**
    * The directory of the base that the plan's paths are relative to.
-   * @defaultValue the base's working directory. If a change is outside that, paths are absolute.
+   * @defaultValue the base's working directory, or the root of a loaded plan. If a change is
+   *   outside that, paths are absolute.
    */
   root?: string | undefined;
 }

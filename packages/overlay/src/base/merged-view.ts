@@ -1,9 +1,9 @@
 // The merged view: looks up and lists names in the upper layer first, and then in the base.
 //
 // This folder covers what the overlay reads from its base; nothing in it writes to the base. The
-// base may change at any time, so a file is stat'ed on every lookup. A directory is cached as a
-// dentry, and is revalidated once per call that uses it. If it was replaced, its dentry is evicted
-// and the call is retried; a dirty one cannot be evicted, and becomes opaque instead.
+// base may change at any time, so a clean file is stat'ed on every lookup. A directory is cached as
+// a dentry, and is revalidated once per call that uses it. If it was replaced, its dentry is
+// evicted and the call is retried; a dirty one cannot be evicted, and becomes opaque instead.
 import { hasSameSizeAndMtime, statOfLookup, UNSTATTABLE_DIRECTORY } from '@treeport/changeset';
 import {
   attempt,
@@ -32,7 +32,7 @@ export class MergedView {
   readonly #io: TaskFs;
   readonly #layer: UpperLayer;
   readonly #serial: Serial;
-  /** False in a dry run, which trusts its cache. */
+  /** False in a mirror's dry run, which trusts its cache and never revalidates. */
   readonly #revalidates: boolean;
   /** The directories whose entries `findHardLinks` has all looked up. */
   readonly #searchedForHardLinks = new WeakSet<Dentry>();
@@ -114,9 +114,9 @@ export class MergedView {
   }
 
   /**
-   * Whether a directory has no entries. One surviving entry is enough, so the names of its last
-   * listing are tried first and dropped once gone. That keeps an `rmdir` after each `unlink`
-   * linear.
+   * Whether a directory has no entries. One entry disproves that, so the names of its last listing
+   * are looked up first, and dropped once gone. Otherwise trying `rmdir` after each `unlink` would
+   * take quadratic time.
    */
   *isEmpty(directory: Dentry): Task<boolean> {
     const lastNames = this.#lastListed.get(directory);
@@ -147,7 +147,8 @@ export class MergedView {
 
   /**
    * Checks a cached directory against the base. If it still has the same id, its ancestors are
-   * trusted too. Otherwise evicts it and its stale ancestors, and retries the call.
+   * trusted too. Otherwise a dirty one becomes opaque. A clean one is evicted with its stale clean
+   * ancestors, and the call is retried.
    */
   *revalidate(directory: Dentry): Task {
     let hasEvicted = false;
@@ -251,7 +252,10 @@ export class MergedView {
     return !isDirty || (hasSameSizeAndMtime(origin!.stat, stat) && !(isModified && this.isSealed));
   }
 
-  /** Drops a clean dentry from the cache. Async calls in flight may refer to it, so they retry. */
+  /**
+   * Drops a clean dentry from the cache. If a sync call does so, the async calls in flight retry,
+   * since they may refer to it.
+   */
   evict(dentry: Dentry): void {
     dentry.detach('evicted');
     this.#serial.invalidate();

@@ -14,7 +14,7 @@ import {
 } from '@treeport/fs';
 import type { Dentry } from '../layer/inode.ts';
 
-/** Translates changes to dentries into `PlannedChange`s. Each method throws the base's error. */
+/** Describes each dentry edit as a `PlannedChange`. Each method throws the base's error. */
 export class BasePreflight {
   readonly #preflight: Preflight;
 

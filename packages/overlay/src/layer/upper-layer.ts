@@ -1,10 +1,10 @@
 // The upper layer: an overlay's pending changes, as a tree of dentries plus a set of whiteouts.
 //
-// As in Linux's overlayfs, the base (the lower layer) is never written. The tree has the overlay's
-// present names; whiteouts are keyed by path in the base. Invariants:
+// As in Linux's overlayfs, edits never write to the base (the lower layer). The tree has the
+// overlay's present names; whiteouts are keyed by path in the base. Invariants:
 // - Every ancestor of a dirty dentry is dirty, and stays in its parent's `children`.
-// - A base entry has a whiteout once it is moved or removed, or, unless it is a directory,
-//   modified.
+// - A base entry has a whiteout once it is moved or removed, or, unless it is a directory, modified
+//   or given another hard link.
 // - A clean dentry is only a cache of the base, and may be evicted.
 import {
   baseListerOf,
@@ -39,7 +39,10 @@ export class UpperLayer {
    * The base paths that a change reached through a symlink which an earlier read did not follow.
    */
   readonly redirected = new Set<string>();
-  /** The base files that were read after a write, and so may have returned some old bytes. */
+  /**
+   * The base paths of files that were read while they had pending content. That content may include
+   * the base's bytes, as after an append.
+   */
   readonly readAfterWrite = new Set<string>();
   /** Listings of moved directories by base path, for a base without `sync`: see `cacheListings`. */
   readonly listings = new Map<string, (readonly [string, Stat])[]>();
@@ -76,8 +79,8 @@ export class UpperLayer {
   }
 
   /**
-   * Hides a dentry's base entry, and fixes its precondition. Call it before the dentry is moved or
-   * removed, or its file is modified.
+   * Hides a dentry's base entry, and records its precondition the first time. Call it before the
+   * dentry is moved or removed, or its file is modified or hard-linked.
    */
   addWhiteout(dentry: Dentry): void {
     const { inode, basePath } = dentry;

@@ -170,12 +170,12 @@ class PlanBuilder {
   #planUnwritten({ origin, explicit = {} }: Inode, dirtyEntries: DirtyEntry[]): void {
     const { id } = origin!.stat;
     const entries = dirtyEntries.map((each) => this.#resolveCaseAlias(each, origin!.stat));
-    const isItself = ({ dentry, path, oldTargetPath }: DirtyEntry) =>
+    const staysInPlace = ({ dentry, path, oldTargetPath }: DirtyEntry) =>
       oldTargetPath !== undefined &&
       !isCaseRename({ path, oldTargetPath }) &&
       (oldTargetPath === dentry.basePath ||
         (id !== undefined && this.#layer.whiteouts.get(oldTargetPath)?.stat.id === id));
-    const staying = new Set(entries.filter(isItself));
+    const staying = new Set(entries.filter(staysInPlace));
     for (const { oldTargetPath } of staying) this.#unclaimed.delete(oldTargetPath!);
     for (const entry of entries) {
       const { dentry, path, oldTargetPath } = entry;

@@ -74,7 +74,8 @@ interface SelectedPart {
 /** The pending changes of one or more overlays, which are reviewed and committed together. */
 export class PendingChanges {
   /**
-   * The directory that paths in a patch or a saved plan are relative to, unless the user gives one.
+   * Candidates, besides the working directory, for the root that paths in a patch or a saved plan
+   * are relative to.
    */
   roots: Omit<RootChoice, 'root'> = {};
   readonly #overlays: readonly Overlay[];
@@ -163,7 +164,10 @@ export class PendingChanges {
     return this.#overlays.reduce((inner, overlay) => overlay.runExclusive(inner), task);
   }
 
-  /** Runs an operation that leaves the base and the layers unchanged, and so can be retried. */
+  /**
+   * Runs an operation that can be retried, since it changes no layer and writes at most a plan
+   * file.
+   */
   #runQuery<T>(mode: CallMode, operation: string, start: () => Task<T>): T | Promise<T> {
     return mode === 'sync'
       ? this.#runExclusiveSync(operation, start())
@@ -177,12 +181,12 @@ export class PendingChanges {
   *#retryIfLayerReplaced<T>(start: () => Task<T>): Task<T> {
     for (;;) {
       const layers = this.#overlays.map(({ layer }) => layer);
-      const stands = () => this.#overlays.every(({ layer }, index) => layer === layers[index]);
+      const isCurrent = () => this.#overlays.every(({ layer }, index) => layer === layers[index]);
       try {
         const value = yield* start();
-        if (stands()) return value;
+        if (isCurrent()) return value;
       } catch (error) {
-        if (stands()) throw error;
+        if (isCurrent()) throw error;
       }
     }
   }
@@ -378,7 +382,10 @@ function* prepareRebase(
   return rebasing;
 }
 
-/** Returns the only plan that has steps. Throws `UNSUPPORTED` if there are several. */
+/**
+ * Returns the only plan that has steps, or the first if none has. Throws `UNSUPPORTED` if there are
+ * several.
+ */
 function solePlan(plans: readonly BoundPlan[]): BoundPlan {
   const [first = plans[0]!, other] = plans.filter(({ plan }) => plan.steps.length > 0);
   if (!other) return first;

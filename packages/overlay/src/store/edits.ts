@@ -100,7 +100,7 @@ export class LayerEditor {
     inode.explicit = { ...inode.explicit, mode: undefined };
   }
 
-  /** Like `chown(2)`, this clears the set-id bits of anything but a directory. */
+  /** Like `chown(2)`, this may throw `EPERM`, and clears the set-id bits of a non-directory. */
   setOwner(inode: Inode, owner: Owner): void {
     this.#permissions.checkChown(inode, owner);
     const { type, mode } = inode.stat;

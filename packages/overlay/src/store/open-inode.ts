@@ -35,7 +35,7 @@ export class OpenInode {
   readonly #inode: Inode;
   /** True for `openFile`, which reads at any position, and false for the sequential `open`. */
   readonly #isRandomAccess: boolean;
-  /** The base file as it was when this handle was opened, unless it had been rewritten by then. */
+  /** A reference to the base file. Undefined for a directory, or if opened with pending content. */
   readonly #originalContent: Content | undefined;
   readonly #readLock = new RwLock();
   /** The open reader of content that is not in memory, and the content that it reads. */
@@ -151,8 +151,8 @@ export class OpenInode {
   }
 
   /**
-   * Ends the read phase of a write. Throws `EBADF` after a commit or a discard, and `ESTALE` if the
-   * file has lost all its names to an outside change.
+   * Ends the read phase of a write. Throws `EBADF` after a commit, a discard or the end of a
+   * preview, and `ESTALE` if the file has lost all its names to an outside change.
    */
   *#beginEdit(): Task {
     const session = this.#session;

@@ -54,7 +54,7 @@ interface OverlaySettings {
   readonly conflictsFrom?: ConflictsFrom;
   /**
    * Whether each call revalidates cached base directories, so that outside changes show. Default
-   * true. A dry run sets it to false and trusts the cache.
+   * true. A mirror's dry run (a what-if) sets it to false and trusts the cache.
    */
   readonly revalidates?: boolean;
 }
@@ -163,7 +163,8 @@ export class Overlay {
   }
 
   /**
-   * Lists the moved directories again. Call it after `replaceWithPlan` if base paths have changed.
+   * Rebuilds the listings of moved directories, which only a base without `sync` needs. Call it
+   * after `replaceWithPlan` if base paths have changed.
    */
   *refreshListings(): Task {
     const { layer } = this;

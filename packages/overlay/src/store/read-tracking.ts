@@ -46,8 +46,8 @@ export function markIfRedirected(layer: UpperLayer, resolved: ResolvedPath<Dentr
 }
 
 /**
- * Like `recordLookup` and `markIfRedirected`, for one step of a path resolution that a sandbox on this
- * overlay made. `resolved` is the event's path. Returns true for a retargeted `'write-link'`.
+ * Like `recordLookup` and `markIfRedirected`, for one step of a path resolution that a sandbox on
+ * this overlay made. `resolved` is the event's path. Returns true for a retargeted `'write-link'`.
  */
 export function recordResolutionEvent(
   layer: UpperLayer,
@@ -92,7 +92,7 @@ function checkSymlinkRetargeted(
   return true;
 }
 
-/** The link's own `stat` may show a pending change to another of its hard links. */
+/** Returns a symlink's stat in the base. `inode.stat` may show a change to another hard link. */
 function statInBase({ inode }: Dentry): Stat {
   return inode.origin!.stat;
 }
@@ -131,8 +131,8 @@ export function* readAndRecord(
 
 /**
  * Call before overwriting, deleting or copying a file. Where timestamps are coarse (FAT: 2 s), an
- * outside edit may leave the mtime unchanged. So this hashes a recently changed file now, for the
- * commit to compare.
+ * outside edit may leave the mtime unchanged. So this hashes a small, recently changed base file
+ * now, for the commit to compare.
  */
 export function* hashIfRacy(
   layer: UpperLayer,

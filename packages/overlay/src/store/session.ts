@@ -14,10 +14,12 @@ export interface OverlayContext {
   readonly base: Endpoint;
   readonly serial: Serial;
   readonly permissions: PermissionChecker;
-  /** Defined only if the base has an access policy or mounts. */
+  /**
+   * Defined only if the base has a `preflight` hook: it is read-only, or has a policy or mounts.
+   */
   readonly preflight: BasePreflight | undefined;
   readonly clock: ChangeClock;
-  /** Whether each call checks cached base directories again. False in a dry run. */
+  /** Whether each call checks cached base directories again. False in a mirror's dry run. */
   readonly revalidates: boolean;
 }
 
