@@ -24,7 +24,7 @@ import type { LookupCache } from './lookup-cache.ts';
 /** Matches a path component that is empty, `.` or `..`. */
 const DOT_OR_EMPTY_COMPONENT = /(?:^|\/)\.{0,2}(?:\/|$)/;
 
-/** The sandbox's `/`. Each call checks that no symlink has replaced it or one of its ancestors. */
+/** The sandbox's `/`. Each call checks that no symlink has redirected it to another directory. */
 export class SandboxRoot {
   readonly #io: TaskFs;
   readonly #lookupCache: LookupCache;

@@ -56,7 +56,8 @@ const validate = validator(() =>
  * Node has no `openat`, so another process that swaps symlinks under the root can race a call
  * (TOCTOU).
  *
- * @throws `INVALID_OPTIONS` for an invalid argument, or a pattern that clearly protects nothing.
+ * @throws `INVALID_OPTIONS` for an invalid argument, or a pattern that clearly protects nothing. If
+ *   only the root reveals that, and `base` has no `sync`, the sandbox's calls throw it instead.
  * @throws `PATTERN_TOO_COMPLEX` for a pattern that exceeds the matcher's limits.
  * @example
  * const project = confineFs(nodeFs, 'app', { hide: ['.env*'], readOnly: ['.git'] });

@@ -204,8 +204,8 @@ export class PolicyStore extends ConfinedStore {
   }
 
   /**
-   * Lints the patterns. The lint error is rethrown as an errno, or `hideCauses` would drop its
-   * text.
+   * Lints the patterns. A lint error is rethrown with its code through `throwErrno`, or
+   * `hideCauses` would drop its text.
    */
   *#resolvePolicy(): Task {
     try {

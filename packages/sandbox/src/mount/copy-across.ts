@@ -18,7 +18,7 @@ import type { Route } from './mount-table.ts';
 const OWNER_WRITE = 0o200;
 const PERMISSIONS = 0o777;
 
-/** Copies a file to another mount. Set-id bits are dropped, since the copy has another owner. */
+/** Copies a file to another mount. Set-id bits are dropped, since the owner may differ. */
 export function* copyAcross(from: Route, to: Route, sources: LazyCopySources): Task {
   const { mount, path } = to;
   const { io } = mount;
@@ -43,7 +43,8 @@ export function* copyAcross(from: Route, to: Route, sources: LazyCopySources): T
 
 /**
  * Makes the target a lazy copy, since an overlay would keep streamed bytes in memory. Returns false
- * if the target is not on an overlay, or if the source could vanish without a copy-up.
+ * if the target is not on an overlay, the source could vanish without a copy-up, or the commits of
+ * two overlays could deadlock.
  */
 function* copyOntoOverlay(
   from: Route,

@@ -28,7 +28,7 @@ interface Source {
   readonly copyUps: Set<CopyUp>;
 }
 
-/** The registry of those sources for one mount tree. */
+/** The files of one mount tree that are the source of a lazy copy, with their copy-ups. */
 export class LazyCopySources {
   /** Keyed by id, so that a change through any hard link counts, or by path if there is no id. */
   readonly #sources = new Map<string, Source>();

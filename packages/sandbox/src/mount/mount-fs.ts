@@ -26,7 +26,8 @@ const OFFERED_IF_ANY_MOUNT_HAS: readonly Operation[] = ['readlink', 'capabilitie
 /**
  * Creates one tree from several file systems, each with its `/` at the path that is its key.
  * Symlinks resolve across mounts, and a rename or a hard link between two fails with `EXDEV`. The
- * tree offers the operations that all mounts have.
+ * tree offers the operations that all mounts have, except `copyFrom`. For `readlink` and
+ * `capabilities`, one mount is enough.
  *
  * @throws `INVALID_OPTIONS` if there are no mounts, a key is not a normalized absolute path or is
  *   given twice, or a value is not a file system.
@@ -64,7 +65,10 @@ export function mountFs<Mounts extends Readonly<Record<string, FileSystem>>>(
   return createSandbox(base, '/', {}) as Wrapped<Mounts[keyof Mounts]>;
 }
 
-/** Returns the traits that hold for all the file systems. Uses getters, since theirs may change. */
+/**
+ * Returns the traits that hold for all the file systems, with `processes` and `groups` from the
+ * first that has them. Uses getters, since theirs may change.
+ */
 function commonTraits(all: readonly FileSystem[]): Traits {
   const each = all.map(({ traits }) => traits ?? {});
 

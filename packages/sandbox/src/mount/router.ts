@@ -1,5 +1,6 @@
 // The router of a mount tree: forwards each operation and hook to the mount that has its path.
-// Where an ancestor of a mount point does not exist, it presents a read-only placeholder directory.
+// Where an ancestor of a mount point is missing or not a directory, it presents a read-only
+// placeholder directory.
 import {
   hooksOf,
   joinPath,

@@ -62,8 +62,8 @@ export class HardLinkIndex {
     if (type === 'directory' && this.#unseenRestriction) this.#byId.clear();
     if (type === 'directory' || stat?.id === undefined) return;
     const nlink = (stat.nlink ?? 1) + addedLinks;
-    // `link` has just checked that the file is unrestricted. A rename has not, so it uses the
-    // cache.
+    // `link` has just checked that the file is unrestricted. Any other change keeps the cached
+    // restriction.
     const indexed = addedLinks > 0 ? { restriction: undefined } : this.#cached(stat);
     if (indexed && nlink > 1) this.#byId.set(stat.id, { ...indexed, nlink, ctimeMs: 'own' });
     else this.#byId.delete(stat.id);

@@ -51,7 +51,8 @@ export class PathSet {
   }
 
   /**
-   * Returns undefined if there are no patterns. Throws for a mistake that shows without the root.
+   * Returns undefined if there are no patterns. Throws for a mistake that is evident without
+   * knowing the root, such as `../x`.
    */
   static of(option: string, patterns: PathPatterns = []): PathSet | undefined {
     const lines = ignoreLinesOf(patterns).filter(
@@ -61,8 +62,8 @@ export class PathSet {
   }
 
   /**
-   * Lints the patterns, against the root if one is given, and compiles them with their
-   * alternatives.
+   * Lints the patterns, against the root if one is given, and compiles them together with their
+   * `alternativePatterns`.
    */
   *compile(roots: PatternRoot[]): Task {
     try {

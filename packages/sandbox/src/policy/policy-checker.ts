@@ -72,7 +72,7 @@ export class PolicyChecker {
       assertUnrestricted('hidden', 'the path would be');
   }
 
-  /** Checks a rename. Moving a directory must not take any entry into or out of a restriction. */
+  /** Checks a rename. No moved entry, at any depth, may be restricted at its old or new path. */
   *checkMove(node: HostEntry, to: string): Task {
     const policy = this.#policy;
     this.checkRemove(node);

@@ -14,7 +14,10 @@ const NOTHING_WRITTEN_CODES = new Set(['EACCES', 'EBUSY', 'EEXIST', 'ENOTEMPTY',
 
 /** The usage that a write adds. Negative numbers free space. */
 export interface QuotaCost extends Usage {
-  /** For an overwrite: the cost if a concurrent sync call removes the old file first. */
+  /**
+   * Set for a write of a file's content. A sync call that overlaps it may remove the file, which
+   * this write then creates again, so that call is charged this much extra.
+   */
   readonly atWorst?: Usage;
 }
 
