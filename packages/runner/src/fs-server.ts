@@ -1,4 +1,4 @@
-// The command's end of the channel: executes the previewed program's file system calls.
+// The parent process's end of the channel: executes the previewed program's file system calls.
 import {
   failed,
   isBytes,
@@ -14,8 +14,8 @@ import { encodeFrame, type ChildRequest, type Frame, type FsCall } from './proto
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>;
 
 /**
- * Operations that are denied on special files. A read would block on a FIFO, and a write would end
- * up in the overlay instead of the device.
+ * Operations that are denied on special files. A read would block on a FIFO, and an overlay cannot
+ * write to a FIFO or a device.
  */
 const CONTENT_OPERATIONS = new Set(['readFile', 'writeFile', 'openFile', 'copyFile']);
 
@@ -90,7 +90,7 @@ export class FsServer {
     return (file as unknown as Methods)[name]!(...(isWrite ? args.with(0, bytes) : args));
   }
 
-  /** Throws `EACCES`, and records a need, if `path` is a device, FIFO or socket. */
+  /** Throws `EACCES`, and adds to `needs`, if `path` is a device, FIFO or socket. */
   #rejectSpecialFile(path: string): void {
     try {
       if (this.#fs.sync.stat(path).type !== 'other') return;

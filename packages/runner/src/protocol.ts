@@ -1,6 +1,6 @@
-// The messages between the command and the previewed program, and their framing. The overlay lives
-// in the command's process, so the pending changes survive a crash of the program, and the program
-// cannot commit them.
+// The messages between the parent process (`treeport preview`) and the previewed program, and their
+// framing. The overlay lives in the parent, so the pending changes survive a crash of the program,
+// and the program cannot commit them.
 //
 // A frame is: JSON length (4 bytes), payload length (6 bytes), the JSON message, the binary
 // payload. The child sends one request, and blocks until the reply arrives.
@@ -9,7 +9,7 @@
 export const CHILD_CONFIG_VARIABLE = 'TREEPORT_PREVIEW';
 
 export interface ChildConfig {
-  /** The child's descriptor for the pipe to the command. */
+  /** The child's descriptor for the pipe to the parent process. */
   readonly channelFd: number;
   /** The user's original NODE_OPTIONS, which the preload restores. */
   readonly nodeOptions: string | undefined;

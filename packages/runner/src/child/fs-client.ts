@@ -1,4 +1,4 @@
-// The program's end of the channel: a file system whose calls are executed by the command.
+// The program's end of the channel: a file system whose calls are executed by the parent process.
 import {
   OPERATION_TABLE,
   OPERATIONS,
@@ -19,8 +19,9 @@ import { realFs, writeAll } from './real-fs.ts';
 export type RemoteTaskFs = Required<Omit<TaskFs, 'open' | 'copyFrom'>>;
 
 /**
- * Returns the command's file system. Each call blocks on the channel, so no task ever yields.
- * Methods that transfer file data send it as the frame's payload; the rest are forwarded as is.
+ * Returns the parent process's file system. Each call blocks on the channel, so no task ever
+ * yields. Methods that transfer file data send it as the frame's payload; the rest are forwarded as
+ * is.
  */
 export function createRemoteTaskFs(channel: Channel): RemoteTaskFs {
   function forwardAll(names: readonly string[], file?: number): object {
@@ -98,7 +99,7 @@ export class Channel {
     } catch {
       // A broken pipe is handled like end of file, below.
     }
-    // The command has exited, and the overlay with it. Use SIGKILL, since the program's exit
+    // The parent process has exited, and the overlay with it. Use SIGKILL, since the program's exit
     // handlers would have no file system to work with.
     process.kill(process.pid, 'SIGKILL');
     return throwErrno('EIO');

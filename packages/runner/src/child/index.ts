@@ -1,8 +1,8 @@
 // The preload, which runs inside the previewed program's process before the program itself.
 //
-// It builds a facade with the API of `node:fs` on top of the channel to the command, and patches it
-// into `node:fs`, `process` and the module loader. This folder imports `node:fs` directly, and
-// after the patching must use only `realFs` for real I/O.
+// It builds a facade with the API of `node:fs` on top of the channel to the parent process, and
+// patches it into `node:fs`, `process` and the module loader. This folder imports `node:fs`
+// directly, and after the patching must use only `realFs` for real I/O.
 import { syncBuiltinESMExports } from 'node:module';
 import { fromTaskFs, type Traits } from '@treeport/fs';
 import { createNodeFacade } from '@treeport/interop';
@@ -19,7 +19,7 @@ import {
 import { withOutputDevices } from './process-local-paths.ts';
 import { blockUnsupportedFeatures } from './unsupported-features.ts';
 
-/** Redirects this process's file access to the command that started it. Called by the preload. */
+/** Redirects this process's file access to the parent process. Called by the preload. */
 export function enterPreview(): void {
   const channel = new Channel(takeChildConfig().channelFd);
   const reportNeed = (need: string) => void channel.call({ need });
@@ -46,7 +46,7 @@ export function enterPreview(): void {
   syncBuiltinESMExports();
 }
 
-/** Reads the config from the environment, and restores the environment to what the user had. */
+/** Reads the config from the environment, removes it there, and restores NODE_OPTIONS. */
 function takeChildConfig(): ChildConfig {
   const { env } = process;
   if (!env[CHILD_CONFIG_VARIABLE])

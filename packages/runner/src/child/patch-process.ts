@@ -1,5 +1,5 @@
-// Patches the per-process state that affects file access, which the command's file system cannot
-// observe: the working directory, `.env` loading, the umask and `os.tmpdir()`.
+// Patches the per-process state that affects file access, which the parent process's file system
+// cannot observe: the working directory, `.env` loading, the umask and `os.tmpdir()`.
 import os from 'node:os';
 import { parseEnv } from 'node:util';
 import { attempt, failed, type Task } from '@treeport/fs';
@@ -35,9 +35,9 @@ export function patchLoadEnvFile(fs: NodeFs): void {
 }
 
 /**
- * Makes `process.umask()` take effect. The command creates files under its own umask, `inherited`.
- * While the program's differs, each new file or directory gets a `chmod` to the mode it should
- * have.
+ * Makes `process.umask()` take effect. The parent process creates files under its own umask,
+ * `inherited`. While the program's differs, each new file or directory gets a `chmod` to the mode
+ * it should have.
  */
 export function withProgramUmask(io: RemoteTaskFs, inherited: number): RemoteTaskFs {
   let umask = inherited;

@@ -1,5 +1,6 @@
 // Paths that the child handles itself, such as `/proc/self`, `/dev/stdout` and `/dev/null`. They
-// mean something different in each process, or are devices, so the command cannot serve them.
+// mean something different in each process, or are devices, so the parent process cannot serve
+// them.
 import { throwErrno, type Task, type TaskOpenFile } from '@treeport/fs';
 import type { RemoteTaskFs } from './fs-client.ts';
 import { realFs, writeAll } from './real-fs.ts';

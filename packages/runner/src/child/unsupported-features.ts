@@ -1,7 +1,7 @@
 // Blocks the Node APIs that could write without going through `node:fs`, such as child processes.
 // The permission model denies most of them, but a program may swallow that error, so each attempt
-// is reported to the command as a "need" before it throws. SQLite and socket files are blocked only
-// here.
+// is reported to the parent process as a "need" before it throws. SQLite and socket files are
+// blocked only here.
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 
