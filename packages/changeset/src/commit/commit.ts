@@ -8,7 +8,8 @@
 //
 // Each change pushes its inverse on an undo stack, and any failure up to the first deletion of a
 // backup causes a rollback. The undo stack is in memory only: after a crash each file is wholly old
-// or wholly new, and ../recovery can finish or revert the commit from a saved plan.
+// or wholly new (though perhaps under a temp name), and ../recovery can finish or revert the commit
+// from a saved plan.
 //
 // Temp names end in `.tmp` if a later run may delete them, and in `.kept` if they may be the only
 // copy of some data. A rollback never overwrites what another process has written meanwhile.
@@ -114,7 +115,7 @@ function* runTransaction(
     if (hooks.afterRollback) yield* hooks.afterRollback(appliers.map(({ replaced }) => replaced));
     throw error;
   } finally {
-    // Other runs may now delete our `.tmp` files: they are unneeded, or an error has named them.
+    // Later commits may now delete our `.tmp` files: they are unneeded, or an error has named them.
     tempNames.release();
   }
 

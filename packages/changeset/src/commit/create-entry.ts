@@ -125,7 +125,7 @@ function* createSymlink(
   throw new FileSystemError(outcome.code, 'symlink', path, { reason });
 }
 
-/** Whether a new entry has the wanted owner without a `chown`. */
+/** Whether a new entry needs no `chown`. An owner that was set explicitly always gets one. */
 function getsOwnerByDefault({ stat, explicit }: EntrySpec, { owner }: ParentInfo): boolean {
   const matches = (id: 'uid' | 'gid') =>
     stat[id] === undefined || (stat[id] === owner[id] && explicit[id] === undefined);
@@ -146,7 +146,8 @@ function* createRegularFile(
     plan: { durable },
   } = bound;
   if (isContentRef(content) && !content.part) {
-    // `copyFile` may clone, but needs the default mode, and probing pays only for a large file.
+    // `copyFile` may make a reflink, but the copy then needs an explicit mode. Finding the default
+    // mode takes a probe file, which is worthwhile only for a large source.
     const isWorthCloning = mode === undefined && io.chmod && sizeOf(content) > CHUNK_BYTES;
     const finalMode = isWorthCloning ? yield* defaultModeAt(io, path) : mode;
     // `copyFile` starts with the source's mode, so use it only if that exposes nothing more.

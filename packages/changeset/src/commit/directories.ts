@@ -38,8 +38,9 @@ interface FinalAttributes {
 }
 
 /**
- * The directories of one plan's commit. During the commit each grants `rwx` to its owner, and to
- * others only the permissions that both its old and its new mode grant.
+ * The directories of one plan's commit. During the commit each grants `rwx` to its owner (if the
+ * base enforces modes), and to others only the permissions that both its old and its new mode
+ * grant.
  */
 export class WorkingDirectories {
   readonly #base: Endpoint;

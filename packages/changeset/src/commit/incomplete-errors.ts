@@ -24,7 +24,7 @@ interface DisplacedEntry {
 /**
  * Builds the error for a commit whose rollback failed too. It lists the displaced old entries as
  * `kept`, and the new entries that remain as `placed`. Backups are first renamed from `.tmp` to
- * `.kept`, so that no later run deletes them.
+ * `.kept` where possible, so that no later run deletes them.
  */
 export function* rollbackFailedError(
   cause: unknown,

@@ -7,7 +7,10 @@ import { baseSourceOf, typeOf, vacatedPathsOf, type Plan, type TargetStep } from
 
 export interface OrderedStep {
   readonly step: TargetStep;
-  /** The step runs before one that it depends on, as in a swap, so what it replaces is needed. */
+  /**
+   * The step runs before one that it depends on, as in a swap, so the entry that it replaces is
+   * still needed.
+   */
   readonly breaksCycle: boolean;
 }
 

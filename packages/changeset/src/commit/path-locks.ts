@@ -10,8 +10,9 @@ const locksByDirectoryId = sharedByBuilds('claimsById', new Set<string>());
 const locksByPath = sharedByBuilds('claimsByPath', new WeakMap<FileSystem, Set<string>>());
 
 /**
- * Locks the paths that the plans change, and returns the function that unlocks them. It never
- * waits: if another commit holds one of the locks, it throws a `ConflictError`.
+ * Locks the paths that the plans change, except directories that only have attributes set. Returns
+ * the function that unlocks them. It never waits: if another commit holds one of the locks, it
+ * throws a `ConflictError`.
  */
 export function lockPaths(boundPlans: readonly BoundPlan[]): () => void {
   const locks = boundPlans.flatMap(({ plan, endpoints: [{ fs }] }) => {

@@ -82,8 +82,8 @@ export class StepApplier {
     for (const ordered of orderSteps(plan, this.#targetSteps))
       yield* withUserPath(ordered.step.path, this.#place(ordered));
     const removals = plan.steps.filter((step) => step.kind === 'remove');
-    // A wrapper may protect paths by overriding `unlink`, so it must be called with the user's
-    // path.
+    // A wrapper may protect paths by overriding `unlink`. Call it with the original path, since it
+    // would not recognize a temp name.
     const mustCallUnlink =
       this.#io.link && wouldBypass(context.bound.endpoints[0].fs, 'link', 'unlink');
     for (const { expected } of mustCallUnlink ? removals : []) {

@@ -39,8 +39,9 @@ export interface StagingResult {
 }
 
 /**
- * Stages a plan's create steps. A file or symlink gets a temp name in its target directory. A
- * directory is created under its final name, unless an old entry still has that name.
+ * Stages a plan's create steps. A file or symlink gets a temp name in its target directory, unless
+ * it is left to `directWrites`. A directory is created under its final name, unless an old entry
+ * still has that name or an ancestor has yet to move.
  */
 export function* stage(context: CommitContext): Task<StagingResult> {
   const { bound, tracker, ops, directories } = context;

@@ -37,7 +37,8 @@ export class UndoStack {
 
   /**
    * Runs the undo actions, last first, and returns their errors. It stops at a failed barrier,
-   * since the remaining actions could then destroy data.
+   * since the remaining actions could then destroy data. A `ConcurrentModificationError` does not
+   * stop it.
    */
   *rollBack(): Task<FileSystemError[]> {
     const errors: FileSystemError[] = [];
@@ -53,7 +54,7 @@ export class UndoStack {
 
 /**
  * Runs a rollback or cleanup step and retries once, since it has no fallback. Returns the error
- * instead of throwing it.
+ * instead of throwing it. A `ConcurrentModificationError` is not retried.
  */
 export function* retryOnce(start: () => Task<unknown>): Task<FileSystemError | undefined> {
   const first = yield* attempt(start());

@@ -29,7 +29,7 @@ export type Omission = 'binary' | 'large' | 'unreadable';
 const SNIFFED_BYTES = 8000;
 /** A file of up to this size is simply read whole. */
 const MAX_UNSNIFFED_BYTES = 64 * 1024;
-/** One diff keeps at most this many times `maxBytes` of text, or `MIN_BUDGET_BYTES` if larger. */
+/** One diff keeps about this many times `maxBytes` of text, or `MIN_BUDGET_BYTES` if larger. */
 const BUDGET_IN_LARGEST_FILES = 32;
 const MIN_BUDGET_BYTES = 128 * 1024 * 1024;
 

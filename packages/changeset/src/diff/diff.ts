@@ -59,7 +59,10 @@ export interface DiffEntry {
   readonly before?: DiffSide;
   /** The new state. Absent for a delete. */
   readonly after?: DiffSide;
-  /** The changed lines. Empty if the content is unchanged or `omitted`. */
+  /**
+   * The changed lines of a regular file. Empty if the content is unchanged or `omitted`. A change
+   * to a symlink shows only in `target`.
+   */
   readonly hunks: Hunk[];
   /** Why content that differs, or may differ, has no hunks. Absent if nothing is omitted. */
   readonly omitted?: Omission;

@@ -19,7 +19,9 @@ export interface Hunk {
 }
 
 const CONTEXT_LINES = 3;
-/** Myers' algorithm is quadratic in the edit distance. Beyond this one, `singleHunk` is used. */
+/**
+ * Myers' algorithm is quadratic in the edit distance. Above this distance, `singleHunk` is used.
+ */
 const MAX_EDIT_LENGTH = 1000;
 const NO_NEWLINE = '\\ No newline at end of file';
 

@@ -29,7 +29,10 @@ type PlanParts = readonly { readonly bound: BoundPlan }[];
 /** Returns the current version at a path. */
 export type VersionAt = (path: string) => Task<string>;
 
-/** A conflict's path may be in any plan's base, or be a lazy copy's source on another endpoint. */
+/**
+ * Returns the version lookup for these plans. A conflict's path may be in any plan's base, or be a
+ * lazy copy's source on another endpoint.
+ */
 export function versionsIn(parts: PlanParts): VersionAt {
   const boundPlans = parts.map((part) => part.bound);
   const bases = boundPlans.map(({ endpoints }) => endpoints[0]);
@@ -136,7 +139,10 @@ export class ConflictVersions {
     }
   }
 
-  /** A conflict without a version gets the reported one, or else counts as a plain path. */
+  /**
+   * Parses the `force` option. A conflict without a version gets the reported one, or else counts
+   * as a plain path.
+   */
   resolve(force: PathSelection): ForceList {
     const list: ForceList = { paths: [], versions: new Map(), unversioned: new Set() };
     for (const item of typeof force === 'string' ? [force] : force) {

@@ -103,7 +103,7 @@ function irreplaceableDirectories({ steps, roots }: Plan): Set<string> {
   return irreplaceable;
 }
 
-/** Makes each lazy copy whose source is forced copy the source's current content. */
+/** Points each lazy copy at its source's current content, if the source's path is forced. */
 function* withCurrentSources(
   { plan, endpoints }: BoundPlan,
   isForced: (path: string) => boolean,

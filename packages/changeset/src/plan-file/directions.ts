@@ -16,7 +16,10 @@ export interface PlanDirection {
   isFresh(difference: Difference): boolean;
 }
 
-/** Records a time or owner only if the changes set it. The rest is left to the target base. */
+/**
+ * Records a time or owner only if the changes set it, and also the owner of a set-id file. The rest
+ * is left to the target base.
+ */
 export function forwards(plan: Plan, differences: readonly Difference[]): PlanDirection {
   const oldStates = new Map(differences.map(({ path, before }) => [path, before]));
   // A new hard link to an unchanged file needs an entry for that file, as its precondition.

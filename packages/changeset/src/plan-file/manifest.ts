@@ -132,7 +132,10 @@ function staysInRoot(path: string): boolean {
   return path === ROOT_PATH || (isValidPathText(path) && path.split('/').every(isEntryName));
 }
 
-/** Checks that an entry's ancestors are directories on both sides, and above all not symlinks. */
+/**
+ * Returns what is wrong with an entry's path, if anything. The nearest listed ancestor must be a
+ * directory on each side where the entry exists, so that no path leads through a symlink.
+ */
 function pathProblemOf(
   entry: ManifestEntry,
   byPath: ReadonlyMap<string, ManifestEntry>,

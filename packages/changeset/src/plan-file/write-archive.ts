@@ -74,7 +74,10 @@ export function* writeArchive(
   }
 }
 
-/** Throws if the path must not be overwritten. An undo plan never replaces, nor is replaced. */
+/**
+ * Throws if the path must not be overwritten. An undo plan overwrites no file, and no plan
+ * overwrites an undo plan.
+ */
 function* assertReplaceable({ endpoint: { io }, path, isUndo }: ArchiveDestination): Task {
   const existing = yield* statIfExists(io.lstat(path));
   if (!existing) return;

@@ -51,8 +51,7 @@ function* writePlanFile(bound: BoundPlan, file: PlanFile, isUndo: boolean): Task
   yield* writeArchive({ ...file, isUndo }, function* (storeContent) {
     const builder = new ManifestEntryBuilder(endpoints, storeContent);
     const entries = yield* builder.entriesOf(direction, root);
-    // Check again, so that the recorded digests are those of the files that the changes are based
-    // on.
+    // Check again, in case a file changed before it was hashed.
     if (!isUndo) yield* assertNoConflicts(bound);
     entries.sort((a, b) => compareText(a.path, b.path));
     return { root: mustBeSaved ? root : undefined, durable: plan.durable || undefined, entries };

@@ -6,7 +6,8 @@ const MAX_PATHS_SHOWN = 10;
 
 /**
  * Thrown with the code `CONFLICT` when the base has changed outside since the pending changes were
- * made. Nothing has been committed or saved.
+ * made, or when another commit in this process is writing the same paths. Nothing has been
+ * committed or saved.
  *
  * @example
  * try {

@@ -14,7 +14,10 @@ import {
   type Stat,
 } from '@treeport/fs';
 
-/** An entry of the base as the plan expects to find it. Any other state is a conflict. */
+/**
+ * An entry of the base as the plan expects to find it. preconditions.ts decides which differences
+ * are conflicts.
+ */
 export interface Precondition {
   /** The old path. */
   readonly path: string;
@@ -66,7 +69,7 @@ export interface CreateStep extends StepTarget {
   readonly hardLinkTo?: string;
   /** The old path of the file whose content was overwritten to produce this one. */
   readonly overwrites?: string;
-  /** The file was read through the overlay while this change was pending. */
+  /** The pending file was read through the overlay, so it joins the read set once committed. */
   readonly wasRead?: boolean;
 }
 

@@ -78,9 +78,9 @@ export function* checkPreconditions(
   for (const ancestor of plan.ancestors) yield* check(ancestor);
   for (const step of plan.steps) {
     if (step.kind !== 'create') {
-      const mustBeEmpty = step.kind === 'adjust' ? step.isRecreated : step.kind === 'remove';
+      const mustKnowChildren = step.kind === 'adjust' ? step.isRecreated : step.kind === 'remove';
       const isMet = yield* check(step.expected);
-      if (isMet && mustBeEmpty && step.expected.stat.type === 'directory')
+      if (isMet && mustKnowChildren && step.expected.stat.type === 'directory')
         yield* checkNoExtraChildren(step.expected.path);
     }
     const source = lazyCopySourceOf(step);
@@ -148,7 +148,7 @@ export function conflictReasonOf(
 
 /**
  * Compares type, size, and etag or mtime. Ignores ctime, which a commit's own `link` or `rename`
- * changes.
+ * changes. Any two directories count as the same.
  */
 export function hasSameSizeAndMtime(expected: Stat, current: Stat): boolean {
   if (expected.type !== current.type) return false;

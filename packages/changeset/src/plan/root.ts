@@ -12,9 +12,9 @@ export interface RootChoice {
 }
 
 /**
- * Returns the user's root, or else the first candidate that contains every change. `mustBeSaved`
- * means that the root is neither the user's nor the working directory, so a saved plan must record
- * it.
+ * Returns the user's root, or else the first candidate that contains every change, or else the
+ * working directory. `mustBeSaved` means that the root is neither the user's nor the working
+ * directory, so a saved plan must record it.
  */
 export function* rootOf(io: TaskFs, plan: Plan, { root, preferred, fallback }: RootChoice) {
   if (root !== undefined) return { root: yield* futureRealPath(io, root), mustBeSaved: false };

@@ -27,8 +27,8 @@ export class FileMatcher {
   }
 
   /**
-   * Returns the entries of the right type at the entry's source path, or wherever a directory move
-   * may have taken that path. Those with the expected old content come first.
+   * Returns the base's entries of the right type at the manifest entry's source path, or wherever a
+   * directory move may have taken that path. Those with the expected old content come first.
    */
   candidatesFor(entry: ManifestEntry): ScannedEntry[] {
     const origin = entry.from ?? entry.path;

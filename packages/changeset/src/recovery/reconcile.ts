@@ -2,8 +2,8 @@
 //
 // Directories are planned first. Then each file or symlink takes the first of these that works:
 // keep the entry at its path, move its source there, or supply it in another way (`#planMissing`).
-// An entry of the base can be claimed only once, and the managed entries left unclaimed are
-// removed.
+// An entry of the base can be claimed only once, and the unclaimed entries of
+// `RecoveryState.managed` are removed.
 import { baseName, joinPath, type Content, type Stat, type Task } from '@treeport/fs';
 import { isSameState, keyOfState, type ManifestEntry } from '../plan-file/format.ts';
 import { ancestorsOf, neededAncestors } from '../plan/ancestors.ts';
@@ -315,10 +315,12 @@ export class Reconciler {
     conflicts.set(occupant.path, 'created');
   }
 
-  /** Unknown children of a removed directory become conflicts. */
+  /**
+   * Removes the unclaimed managed entries. A removed directory's unknown children are conflicts.
+   */
   *#removeUnclaimed(): Task {
     const { scanner, recovery } = this.#context;
-    // The loop also visits the entries that `#evict` adds to the map.
+    // The loop also visits the entries that `#markUnknownAsConflict` adds to the map.
     for (const scanned of recovery.managed.values()) {
       if (this.#claimed.has(scanned.path)) continue;
       this.#steps.push({ kind: 'remove', expected: scanned });
@@ -330,18 +332,19 @@ export class Reconciler {
 
   /** Clears `overwrites` where the old file is reused after all, or an earlier step names it. */
   #finishedSteps(): Step[] {
-    const replaced = new Set<string | undefined>();
+    const overwritten = new Set<string | undefined>();
     return this.#steps.map((step) => {
       if (step.kind !== 'create') return step;
-      const isGone = !this.#claimed.has(step.overwrites!) && !replaced.has(step.overwrites);
-      replaced.add(step.overwrites);
+      const isGone = !this.#claimed.has(step.overwrites!) && !overwritten.has(step.overwrites);
+      overwritten.add(step.overwrites);
       return isGone ? step : { ...step, overwrites: undefined };
     });
   }
 
   /**
-   * Returns the scanned directories as ancestor preconditions. One that already has the plan's
-   * mtime must keep it through the remaining steps.
+   * Returns the scanned directories as ancestor preconditions. If the plan sets a directory's
+   * mtime, the steps in it must preserve that mtime, since it may be right already and so have no
+   * step.
    */
   #ancestors(): AncestorPrecondition[] {
     const { index, scanner } = this.#context;

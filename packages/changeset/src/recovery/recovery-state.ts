@@ -28,7 +28,7 @@ export interface RecoveryState {
    * the manifest's paths, those in intermediate states, and disposable temp files.
    */
   readonly managed: Map<string, ScannedEntry>;
-  /** The contents of `.kept` trees that also contain unknown files. They may only be copied. */
+  /** The contents of temp trees that are not disposable. They may only be copied. */
   readonly copyOnly: readonly ScannedEntry[];
   /** Whether a killed commit's temp files were found. */
   readonly wasInterrupted: boolean;
@@ -56,7 +56,8 @@ export function* recoveryStateOf(
     if (scanned && states.has(keyOfState(scanned.state))) managed.set(path, scanned);
   }
 
-  // A `.tmp` tree is always disposable. A `.kept` tree is only if the plan knows all its content.
+  // A stale `.tmp` tree is always disposable. A `.kept` tree, or a recent backup whose commit may
+  // still be running, is disposable only if the plan knows all its content.
   const known = new Set(
     index.entries.flatMap(({ before, after }) => [before, after].map(keyOfState)),
   );
@@ -144,7 +145,9 @@ function* assertNoSymlinkAncestor(
   }
 }
 
-/** Returns the temp entries in the plan's directories, except those of a running commit. */
+/**
+ * Returns the temp entries in the plan's directories, except those of a commit known to be running.
+ */
 function* findTempEntries(
   index: ManifestIndex,
   scanner: BaseScanner,

@@ -31,9 +31,10 @@ import { inseparableError } from './split.ts';
 const MAX_MATERIALIZED_BYTES = 64 * 1024 * 1024;
 
 /**
- * Reads into memory each remaining lazy copy whose source the commit will overwrite, as in `cp a
- * a.bak; write a` with only `a` committed. Throws `INSEPARABLE` if the source is deleted or swapped
- * instead, which is half of a rename, or if the copies exceed the size limit.
+ * Reads into memory each remaining lazy copy whose source the commit will overwrite, as in
+ * `cp a a.bak; write a` with only `a` committed. Throws `INSEPARABLE` if the source is deleted or
+ * swapped instead, which is half of a rename, if a remaining step is a hard link to a removed file,
+ * or if the copies exceed the size limit.
  */
 export function* materializeCopies(
   committed: Plan,

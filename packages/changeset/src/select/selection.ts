@@ -86,8 +86,10 @@ export class SelectedPaths {
 }
 
 /**
- * `caller` is the public function's name, for messages. If it is passed, a path that neither has a
- * pending change nor exists in the base throws `NO_SUCH_CHANGE`.
+ * Resolves a selection against the pending changes. `caller` is the public function's name. If it
+ * is passed, a path that neither has a pending change nor exists in the base throws
+ * `NO_SUCH_CHANGE`. For `'commit'`, so does a selected write that has become a deletion, or the
+ * reverse.
  */
 export function* resolveSelection(
   selection: Selection | OutsideSelection,

@@ -44,7 +44,10 @@ export function inseparableError(
   return Object.assign(new TreeportError('INSEPARABLE', message), { paths: [one, other], reason });
 }
 
-/** `differences` are the plan's own, and relate the selected paths to its steps. */
+/**
+ * Splits a plan by a selection. `differences` are the plan's own, and relate the selected paths to
+ * its steps.
+ */
 export function splitPlan(
   plan: Plan,
   differences: readonly Difference[],
