@@ -1,4 +1,5 @@
-// The gitignore dialect, used by `exclude`, by ignore files and by a sandbox's `hide` and `readOnly`.
+// The gitignore dialect, used by `exclude`, by ignore files and by a sandbox's `hide` and
+// `readOnly`.
 //
 // Each line is one rule, and the last rule that matches a path wins. A leading `!` makes the rule
 // an exception (git's negation). A trailing slash restricts it to directories. A rule with any
@@ -34,7 +35,10 @@ interface Rule {
   readonly matches: (subject: string) => boolean;
 }
 
-/** Compiles gitignore lines. Throws a `PatternError` if one exceeds the length limit. */
+/**
+ * Compiles gitignore lines. Throws a `PatternError` if a line that needs a regex exceeds the length
+ * limit.
+ */
 export function compileIgnoreRules(
   lines: readonly string[],
   { ignoresCase = false, isBytes = false }: IgnoreRuleOptions = {},
@@ -97,12 +101,17 @@ export function trimIgnoreLine(line: string): string {
   return line.slice(0, end);
 }
 
-/** Drops the exceptions that match every directory. That idiom only lets a walk descend past `*`. */
+/**
+ * Drops the exceptions that match every directory. After a rule `*`, such an exception is only
+ * meant to let the traversal enter directories, not to include them.
+ */
 export function withoutDirectoryExceptions(lines: readonly string[]): string[] {
   return lines.filter((line) => !(line.startsWith('!') && matchesEveryDirectory(line.slice(1))));
 }
 
-/** Whether a pattern consists only of stars and slashes, with a trailing slash. */
+/**
+ * Whether a pattern ends with a slash, does not start with one, and has only stars as components.
+ */
 export function matchesEveryDirectory(pattern: string): boolean {
   return /^(?:\*+\/)+$/.test(trimIgnoreLine(pattern));
 }

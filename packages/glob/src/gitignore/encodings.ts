@@ -45,7 +45,9 @@ export function splitByEncoding(bytes: Uint8Array): EncodedSegment[] {
   return segments;
 }
 
-/** Finds the next wide segment, by its byte-order mark or by the zero bytes of its ASCII characters. */
+/**
+ * Finds the next wide segment, by its byte-order mark or by the zero bytes of its ASCII characters.
+ */
 function findWideStart(latin1: string, from: number): WideStart | undefined {
   if (from === 0 && latin1[0] === '\0')
     return { offset: 0, width: latin1[1] === '\0' ? 4 : 2, isLittleEndian: false };
@@ -104,7 +106,10 @@ function isNarrow(latin1: string, from: number, to: number, newline: string): bo
   return ((next < 0 ? latin1.length : next) - from - lines.length) % newline.length === 0;
 }
 
-/** Whether the bytes are valid UTF-8 without control characters. Wide text rarely passes by chance. */
+/**
+ * Whether the bytes are valid UTF-8 with no control character but tab and CR. Wide text rarely
+ * passes by chance.
+ */
 function isUtf8Text(latin1: string): boolean {
   return !/[^\P{Cc}\t\r]|\ufffd/u.test(utf8.decode(byteStringToBytes(latin1)));
 }

@@ -8,7 +8,7 @@ import { splitByEncoding } from './encodings.ts';
 interface IgnoreFileContent {
   /** Byte strings, for `compileIgnoreRules` with `isBytes`. */
   readonly lines: string[];
-  /** Set if git would misread the file. States the cause and the cure. */
+  /** Set if git would misread the file, or if a rule is not UTF-8. States the cause and the fix. */
   readonly warning: string | undefined;
 }
 

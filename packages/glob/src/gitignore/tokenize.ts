@@ -4,7 +4,10 @@ import { characterSetSource, codePointSource, split, type PatternToken } from '.
 const STAR: PatternToken = { kind: '*', text: '*' };
 const SLASH: PatternToken = { kind: '/', text: '/' };
 
-/** The members of each `[:name:]` class, in a form that is valid both in a regex and in a glob's set. */
+/**
+ * The members of each `[:name:]` class, in a form that is valid both in a regex and in a glob's
+ * set.
+ */
 export const POSIX_CLASSES: ReadonlyMap<string, string> = new Map([
   ['alnum', 'a-zA-Z0-9'],
   ['alpha', 'a-zA-Z'],

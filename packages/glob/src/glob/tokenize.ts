@@ -40,7 +40,10 @@ export function splitLexemes(pattern: string): string[] {
   return pattern.match(LEXEME) ?? [];
 }
 
-/** Returns a pattern that matches only this text, both as a glob and as a gitignore line. */
+/**
+ * Escapes the characters that are special in a glob, in a gitignore line or to the pattern lint. A
+ * trailing space, which gitignore trims, is not escaped.
+ */
 export function escapePattern(text: string): string {
   return text.replace(/[\\*?[{(|]|^[!#]/g, '\\$&');
 }

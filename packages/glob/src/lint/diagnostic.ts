@@ -4,9 +4,12 @@
 export interface PatternSuggestion {
   /** The patterns that together replace the original. */
   readonly patterns: readonly string[];
-  /** Whether it can be recommended even if it matches no entry. */
+  /** Whether the suggestion can be recommended even if it matches no entry. */
   readonly isCertain: boolean;
-  /** Whether it is a mere guess that drops leading components, which need not be the root's path. */
+  /**
+   * Whether the suggestion is a last-resort guess that drops arbitrary leading components: `/b/c`
+   * and `/c` for `~/b/c`.
+   */
   readonly isSuffix?: boolean;
 }
 
@@ -22,8 +25,8 @@ export interface PatternDiagnostic {
    */
   readonly isClearMistake: boolean;
   /**
-   * Whether the only problem is an absolute path into the root: `/srv/site/a` for the root
-   * `/srv/site`.
+   * Whether the only clear mistake is an absolute path into the root: `/srv/site/a` for the root
+   * `/srv/site`. Meaningful only with `isClearMistake`.
    */
   readonly isHostPath?: boolean;
   /** Whether the suggestions only approximate the pattern, and match more than was meant. */

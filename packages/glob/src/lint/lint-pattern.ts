@@ -6,7 +6,7 @@
 // diagnostic with suggestions. It reports nothing itself. The second half, packages/tree/src/lint,
 // tests the suggestions against the entries of a run, and then warns or prevents the deletion. A
 // sandbox has no traversal to test suggestions against, so it adds them to its `hide` or `readOnly`
-// patterns, or throws for a clear mistake.
+// patterns, or throws for a clear mistake other than an absolute path into the root.
 import type { Task } from '@treeport/fs';
 import { trimIgnoreLine } from '../gitignore/compile.ts';
 import { escapePattern, expandBraces } from '../glob/tokenize.ts';
@@ -46,14 +46,19 @@ export function lintGlob(pattern: string, roots: PatternRoot[], lookupRoots = ro
   return lintSyntaxAndPath(pattern, 'glob', roots, lookupRoots);
 }
 
-/** Reports `.`, `./` and `/`. They name the root, against which patterns are never matched. */
+/**
+ * Returns a diagnostic for `.`, `./` and `/`. They name the root, against which patterns are never
+ * matched.
+ */
 export function lintRootPattern(pattern: string): PatternDiagnostic | undefined {
   if (!/^(?:\.\/?|\/)$/.test(pattern)) return undefined;
   const problem = 'names the root, which no pattern matches';
   return { problem, suggestions: [{ patterns: ['*'], isCertain: true }], isClearMistake: true };
 }
 
-/** Fixes the syntax and then lints the fixed paths, so that `C:\www\uploads` gets both corrections. */
+/**
+ * Fixes the syntax and then lints the fixed paths, so that `C:\www\uploads` gets both corrections.
+ */
 function* lintSyntaxAndPath(
   pattern: string,
   dialect: PatternDialect,
@@ -63,7 +68,8 @@ function* lintSyntaxAndPath(
   const syntax = lintSyntax(pattern, dialect);
   const asWritten = yield* lintPath(pattern, roots, lookupRoots);
   if (!syntax) return asWritten ?? (yield* lintPathsInBraces(pattern, roots, lookupRoots));
-  // The odd syntax may be in the root's own path, as in `/srv/a,b/uploads`. That is no syntax problem.
+  // The odd syntax may be in the root's own path, as in `/srv/a,b/uploads`. That is no syntax
+  // problem.
   const [belowRoot] = certainSuggestion(asWritten)?.patterns ?? [];
   if (belowRoot !== undefined && asWritten?.isHostPath && !lintSyntax(belowRoot, dialect)) {
     return asWritten;

@@ -25,7 +25,8 @@ const MAX_COMPONENTS = 64;
 
 /**
  * Returns a diagnostic if the pattern seems not to be relative to any of `roots`. A path that
- * exists below one of `lookupRoots` counts as correct, even if the run never reaches it.
+ * exists below one of `lookupRoots` counts as correct, even if the run never reaches it, unless it
+ * has only one literal component or matches `STARTS_OUTSIDE`.
  */
 export function* lintPath(
   pattern: string,
@@ -94,8 +95,7 @@ function componentsOf(path: string): string[] {
 }
 
 /**
- * Whether the path up to its first wildcard exists below a root. It must have two components or
- * more.
+ * Whether the path up to its first wildcard exists below a root, and has at least two components.
  */
 function* existsBelowAny(roots: PatternRoot[], components: string[]): Task<boolean> {
   const firstWildcard = components.findIndex((name) => /[*?[{]/.test(name));
@@ -154,7 +154,8 @@ function countComponentsMatchingRoot({ path, realPath = path }: PatternRoot, com
   for (const [index, name] of root.entries()) {
     const glob = components[index];
     if (glob === undefined || (index === 0 && glob.includes('*'))) return 0;
-    // A `**` matches the rest of the root's path. It is not counted, as it also matches below the root.
+    // A `**` matches the rest of the root's path. It is not counted, as it also matches below the
+    // root.
     if (glob === '**') return index;
     if (!compileGlob(glob, false).matches({ name, relativePath: name })) return 0;
   }

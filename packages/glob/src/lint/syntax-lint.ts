@@ -27,7 +27,10 @@ interface SyntaxRule {
   /** Restricts the rule to one dialect. */
   readonly dialect?: PatternDialect;
   readonly problem: string;
-  /** Returns the pattern unchanged if it does not have the problem, and undefined if there is no fix. */
+  /**
+   * Returns the pattern unchanged if it does not have the problem, and undefined if there is no
+   * fix.
+   */
   readonly fix: (pattern: string) => string | undefined;
   /** Whether the problem is almost surely a mistake. If left out, it always is. */
   readonly isClearMistake?: (pattern: string) => boolean;
@@ -89,7 +92,8 @@ const SYNTAX_RULES: readonly SyntaxRule[] = [
   { problem: 'has a group or a |, which is not supported', fix: groupsToBraces },
   {
     problem: 'has a group, which is not supported',
-    // Only an extension such as `.*(jpg)` is fixed: `*(1991)` is as likely a star and a literal year.
+    // Only an extension such as `.*(jpg)` is fixed: `*(1991)` is as likely a star and a literal
+    // year.
     fix: (text) => text.replace(/(?<=\.)\*\((\w+)\)$/, '{,$1*}'),
     isClearMistake: never,
   },
@@ -133,7 +137,7 @@ export function lintSyntax(pattern: string, dialect: PatternDialect): SyntaxDiag
   }
 }
 
-/** Applies every fix, and reports the first evident problem or else the first problem. */
+/** Applies every fix, and reports the first clear mistake or else the first problem. */
 function applySyntaxRules(pattern: string, dialect: PatternDialect): SyntaxDiagnostic | undefined {
   let text = pattern;
   let problem: string | undefined;
@@ -183,7 +187,10 @@ function unescapeUrl(path: string): string {
   }
 }
 
-/** Removes empty and `.` components, and resolves `..`. Leading `.` and `..` stay, for the path lint. */
+/**
+ * Removes empty and `.` components, and resolves `..`. Leading `.` and `..` stay, for the path
+ * lint.
+ */
 function normalizeComponents(pattern: string): string {
   const kept: string[] = [];
   const components = pattern.split('/');
@@ -197,7 +204,9 @@ function normalizeComponents(pattern: string): string {
   return /\/./.test(pattern) && !/\/./.test(text) && text !== '..' ? `/${text}` : text;
 }
 
-/** Rewrites `{1..3}` as `{1,2,3}`, keeping zero padding. Returns undefined if a range is too long. */
+/**
+ * Rewrites `{1..3}` as `{1,2,3}`, keeping zero padding. Returns undefined if a range is too long.
+ */
 function expandRanges(pattern: string): string | undefined {
   let isTooLong = false;
   const text = pattern.replace(BRACE_RANGE, (all, from: string, to: string, by: string = '1') => {

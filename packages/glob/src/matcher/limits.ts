@@ -1,4 +1,5 @@
-// The size limits on patterns. Within them, the slowest match of the longest path takes under 50 ms.
+// The size limits on patterns. Within them, the slowest match of the longest path takes
+// under 50 ms.
 import type { PatternToken } from './regex.ts';
 
 const MAX_LENGTH = 1024;

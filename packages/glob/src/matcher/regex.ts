@@ -11,7 +11,7 @@
 /** One element of a pattern. `'any'` is `?` or a character set. Only globs have brace tokens. */
 export interface PatternToken {
   readonly kind: 'literal' | 'any' | '*' | '/' | '{' | ',' | '}';
-  /** The token as written. It is matched literally if there is no `source`. */
+  /** Matched literally if there is no `source`. In a glob, the token as written. */
   readonly text: string;
   /** A regular expression that matches one character. */
   readonly source?: string;
@@ -30,7 +30,8 @@ export function pathSource(tokens: PatternToken[]): string {
   /** Joins regex sources, allowing any number of repeats of `wildcard` between neighbours. */
   function joinWithWildcard(wildcard: string, [first = '', ...rest]: string[]): string {
     const last = rest.pop();
-    // Emulates an atomic group: a lookahead is never re-entered, and the back-reference consumes it.
+    // Emulates an atomic group: a lookahead is never re-entered, and the back-reference consumes
+    // it.
     const middle = rest
       .filter((source) => source !== '')
       .map((source) => `(?=(?<g${++groupCount}>${wildcard}*?${source}))\\k<g${groupCount}>`);

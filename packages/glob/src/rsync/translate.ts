@@ -18,10 +18,15 @@ export interface RsyncRule {
 const MAX_ALTERNATIVES = 64;
 /** An escaped character, a set, a run of stars, or any other character. */
 const TOKEN = /\\[^]|\[[!^]?\]?(?:\[:\w+:\]|\\[^]|[^\]])*\]|\*+|[^]/gu;
-/** `./`, `../` and `~/` never match in rsync. They stay untranslated, for the pattern lint to report. */
+/**
+ * `./`, `../` and `~/` never match in rsync. They stay untranslated, for the pattern lint to
+ * report.
+ */
 const OUTSIDE_ROOT = /^(?:\.\.?|~)\//;
 
-/** Parses an exclude file as rsync does. A line without a prefix excludes, and `!` clears the list. */
+/**
+ * Parses an exclude file as rsync does. A line without a prefix excludes, and `!` clears the list.
+ */
 export function parseRsyncRules(lines: readonly string[]): RsyncRule[] {
   return lines
     .slice(lines.lastIndexOf('!') + 1)
@@ -29,7 +34,9 @@ export function parseRsyncRules(lines: readonly string[]): RsyncRule[] {
     .map((line) => ({ excludes: !line.startsWith('+ '), pattern: line.replace(/^[-+] /, '') }));
 }
 
-/** Translates rules to gitignore lines. The order is reversed, so that the first rule still wins. */
+/**
+ * Translates rules to gitignore lines. The order is reversed, so that the first rule still wins.
+ */
 export function ignoreLinesForRsync(rules: readonly RsyncRule[]): string[] {
   return rules
     .toReversed()
@@ -66,7 +73,8 @@ function translatePattern(pattern: string): string[] {
   const body = slash ? pattern.slice(0, -1) : pattern;
   const directory = /^(.+)\/\*{3,}$/s.exec(body)?.[1];
   const lines = translatePath(body).map((path) => path + slash);
-  // `dir/***` also matches `dir` itself. The stars count as a wildcard, so backslashes in `dir` escape.
+  // `dir/***` also matches `dir` itself. The stars count as a wildcard, so backslashes in `dir`
+  // escape.
   if (directory !== undefined)
     lines.push(...translatePath(directory, true).map((path) => `${path}/`));
   return [...new Set(lines)];
@@ -85,7 +93,8 @@ function translatePath(body: string, hasWildcard = /[*?[]/.test(body)): string[]
     .map((path) => path.replace(/(?<!\\)((?:\\\\)*) $/, '$1\\ '))
     .flatMap((path) => {
       if (isAnchored) return `/${path}`;
-      // `**/path` covers `path`, which is added only so that the pattern lint can check how it starts.
+      // `**/path` covers `path`, which is added only so that the pattern lint can check how it
+      // starts.
       return path.includes('/') && !OUTSIDE_ROOT.test(path) ? [path, `**/${path}`] : path;
     });
 }
