@@ -17,8 +17,8 @@ export interface MemoryContent {
 /** A reference to a file's bytes. It is valid only while that file still matches `stat`. */
 export interface ContentRef {
   /**
-   * An index into the accompanying endpoints. In a layer or a plan, 0 is the base, and `path` is
-   * then the file's path before the commit.
+   * An index into the accompanying endpoints. In an overlay's upper layer or a plan, 0 is the base,
+   * and `path` is then the file's path before the commit.
    */
   readonly endpointIndex: number;
   readonly path: string;

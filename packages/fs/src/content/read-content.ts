@@ -45,7 +45,10 @@ export function* openContent(
   };
 }
 
-/** Opens a file with the best operation that the file system has, down to `readFile`. */
+/**
+ * Opens a file with the first available of `openFile` (for random access only), `open` and
+ * `readFile`.
+ */
 export function* openReader(
   io: TaskFs,
   path: string,

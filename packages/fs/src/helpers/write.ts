@@ -17,8 +17,9 @@ import { runHelper, runHelperSync } from './run-helper.ts';
 import { flattenTree, type Tree, type TreeItem } from './tree-literal.ts';
 
 /**
- * Writes a tree literal at `root`, which is created if it is missing. It replaces existing files
- * and symlinks, and leaves other entries alone. The literal is validated before the first write.
+ * Writes a tree literal at `root`, which is created if it is missing. A file or symlink in the
+ * literal replaces an existing one, and entries that the literal does not name are left alone. The
+ * literal is validated before the first write.
  *
  * @throws `INVALID_TREE` for a malformed literal, and `FileSystemError` if a write fails.
  * @example

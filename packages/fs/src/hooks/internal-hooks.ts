@@ -43,7 +43,7 @@ export interface InternalHooks {
   readonly resetMode?: (path: string) => Task;
   /** For a file system that declares `atomicPut`, and stores no modes, times or symlinks. */
   readonly put?: AtomicPut;
-  /** Copies a file with its mode to a path that does not exist and sets its mtime, atomically. */
+  /** For a dry run's overlay: an exclusive `copyFile` and a `setMtime` in one call. */
   readonly copyNew?: (from: string, to: string, mtimeMs: number) => Task;
   /**
    * Creates a batch for one async run. Returns undefined if that would bypass overridden methods.
@@ -57,8 +57,9 @@ export interface InternalHooks {
 }
 
 /**
- * Creates or replaces a file atomically; nothing changes if the body fails. `expected` makes it
- * conditional: it fails with `EEXIST` or `ESTALE` if the path is not in that state.
+ * Creates or replaces a file atomically; nothing changes if the body fails. `expected` is the file
+ * that must be at the path, or `'nothing'` if none may be. Otherwise the put fails with `EEXIST` or
+ * `ESTALE`.
  */
 export type AtomicPut = (path: string, body: PutBody, expected?: Stat | 'nothing') => Task;
 
@@ -103,8 +104,8 @@ export interface ContentSnapshot {
 const HOOKS = Symbol.for('treeport.assurances');
 
 /** Attaches hooks to an adapter, and returns that adapter. */
-export function attachHooks<Fs extends FileSystem>(fs: Fs, assurances: InternalHooks): Fs {
-  return Object.defineProperty(fs, HOOKS, { value: assurances });
+export function attachHooks<Fs extends FileSystem>(fs: Fs, hooks: InternalHooks): Fs {
+  return Object.defineProperty(fs, HOOKS, { value: hooks });
 }
 
 /** The adapter's own hooks. Inherited ones do not count, since a subclass may override methods. */
@@ -155,16 +156,17 @@ export interface ResolutionEvent {
 }
 
 /**
- * Returns true only for a `'write-link'` whose symlink differs from the one that a read followed.
+ * Records an event. Returns true only for a `'write-link'` whose symlink differs from the one that
+ * a read followed.
  */
 export type NoteResolution = (event: ResolutionEvent) => Task<boolean>;
 
 /**
- * Called exactly once, and never synchronously. Undefined means that nothing was done: the caller
- * repeats the work through the port, which reports any error. An `Error` means that the worker
- * died, and that the temporary file may exist.
+ * Receives the result of a `Batch` request, exactly once and never synchronously. Undefined means
+ * that nothing was done: the caller repeats the work through the port, which reports any error. An
+ * `Error` means that the worker died, and that the temporary file may exist.
  */
-export type BatchCallback = (callback: readonly Stat[] | Error | undefined) => void;
+export type BatchCallback = (result: readonly Stat[] | Error | undefined) => void;
 
 /**
  * Offloads the calls for many small files to a worker pool. It handles only the successful common

@@ -12,7 +12,10 @@ import {
 /** The hooks of an overlay that a lazy copy needs. */
 export type OverlayAccess = LazyCopies & Required<Pick<InternalHooks, 'snapshotContent'>>;
 
-/** Whether `fs` is an overlay, or a sandbox or mount tree above one. */
+/**
+ * Whether `fs` is an overlay, or a sandbox or mount tree above one. A sandbox with a quota hides
+ * its overlay, since a lazy copy would bypass the quota.
+ */
 export function mayReachOverlay(fs: FileSystem): boolean {
   const { lazyCopies, withBasePath } = hooksOf(fs);
   return Boolean(lazyCopies ?? withBasePath);
@@ -20,7 +23,7 @@ export function mayReachOverlay(fs: FileSystem): boolean {
 
 /**
  * Runs `use` on the overlay that contains an existing path, after each sandbox and mount above it
- * has checked `permission`. Returns undefined if the path is on no overlay.
+ * has checked `permission`. Returns undefined if no overlay is reachable: see `mayReachOverlay`.
  */
 export function* withOverlayAt<T>(
   fs: FileSystem,

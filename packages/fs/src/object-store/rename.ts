@@ -47,7 +47,10 @@ async function moveTree(store: Store, node: Node, resolved: ResolvedPath<Node>):
   await store.remove(node);
 }
 
-/** Moves a partly moved tree back. A file whose original still exists is a copy, and is deleted. */
+/**
+ * Moves a partly moved tree back. A file whose original still exists is a copy, and is deleted.
+ * `keepsDirectory` leaves `node` itself, for a target directory that existed before the rename.
+ */
 async function rollBack(
   store: Store,
   node: Node,
@@ -75,7 +78,7 @@ async function renameCase(
   await renameNode(store, moved, await resolveIn(store, directory, name));
 }
 
-/** Whether two nodes are one entry under names that differ in case or accent form. */
+/** Whether two nodes are one entry, under names that may differ in case or normalization. */
 async function isCaseAlias(store: Store, a: Node, b: Node): Promise<boolean> {
   if (!a.parent || !b.parent) return !a.parent && !b.parent;
   if (store.capabilities.ignoresCase === false || foldName(a.name) !== foldName(b.name))
@@ -86,7 +89,8 @@ async function isCaseAlias(store: Store, a: Node, b: Node): Promise<boolean> {
 }
 
 /**
- * Yields files first: in S3, a file's name may depend on a directory of the same name beside it.
+ * Yields a directory's entries, files first. S3 lists the object `a` as `a (file)` while the
+ * directory `a/` exists, so moving the directory first would change the file's name.
  */
 async function* childrenOf(store: Store, directory: Node) {
   const entries = await store.list(directory);

@@ -39,6 +39,7 @@ const SCHEME_PATHS: PathSyntax = {
 const WINDOWS_ROOT = /^(?:[a-z]:\/|\/\/[^/]+\/[^/]+\/?|\/)/i;
 /** `D:` and `D:a` start from that drive's own working directory. */
 const DRIVE_RELATIVE = /^[a-z]:(?!\/)/i;
+/** The reserved device names, which stay reserved with an extension: `NUL`, `nul.txt`. */
 const DEVICE = /^(?:con|prn|aux|nul|(?:com|lpt)[1-9¹²³]|conin\$|conout\$) *(?:\.|$)/i;
 
 export const WINDOWS_PATHS: PathSyntax = {

@@ -61,7 +61,8 @@ export function foldCase(name: string): string {
 }
 
 /**
- * Aggressive case and accent-form folding: names that may collide on some volume get equal keys.
+ * Aggressive case folding and Unicode normalization: names that may collide on some volume get
+ * equal keys.
  */
 export function foldName(name: string): string {
   if (!NOT_ASCII.test(name)) return name.toLowerCase();

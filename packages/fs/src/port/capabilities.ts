@@ -2,7 +2,7 @@
 // `Traits` for the whole adapter, and `Capabilities` for each volume.
 import type { Stat } from './port.ts';
 
-/** Facts that hold for a whole adapter. A wrapper passes on those of its base. */
+/** Facts that hold for a whole adapter. A wrapper derives them from those of its base. */
 export interface Traits {
   /** The syntax of paths. When absent, it is inferred from the result of `realpath`. */
   readonly pathSyntax?: 'posix' | 'windows';
@@ -17,7 +17,8 @@ export interface Traits {
    */
   readonly enforcesModes?: boolean;
   /**
-   * The caller's user id, which owns new files. When absent, the caller counts as the owner of all.
+   * The caller's user id, which owns new files. When absent, the caller counts as the owner of
+   * every file.
    */
   readonly uid?: number;
   /** The caller's group id, which a new file gets unless its directory is set-group-id. */
@@ -90,7 +91,10 @@ export interface Capabilities {
   readonly owners?: boolean;
   /** Whether the volume can store symlinks. */
   readonly symlinks?: boolean;
-  /** Whether file and directory symlinks are different kinds, as on Windows: see `toDirectory`. */
+  /**
+   * Whether file and directory symlinks are different kinds, as on Windows: see the `toDirectory`
+   * option of `symlink`.
+   */
   readonly typedLinks?: boolean;
   /** Whether the volume can store hard links. */
   readonly hardLinks?: boolean;

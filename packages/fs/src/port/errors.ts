@@ -3,7 +3,8 @@ import { recogniseAcrossBuilds } from './dual-package.ts';
 
 /**
  * The base class of the errors that treeport throws, except for the `WriterError` of
- * `treeport/writer`. Branch on `code`, not on the message.
+ * `treeport/writer` and the Node-style errors of a `toNodeFs` facade. Branch on `code`, not on the
+ * message.
  */
 export class TreeportError extends Error {
   static {

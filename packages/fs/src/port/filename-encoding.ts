@@ -65,5 +65,6 @@ export function encodeName(name: string): Uint8Array {
 
 /** Whether the name takes more than `limit` bytes on disk. */
 export function exceedsBytes(name: string, limit: number): boolean {
+  // A UTF-16 code unit takes at most 3 bytes, so a short name need not be encoded.
   return name.length * 3 > limit && encodeName(name).length > limit;
 }

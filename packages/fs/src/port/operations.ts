@@ -3,7 +3,10 @@
 // checks in the adapter contract.
 import type { FileSystem, Operation, SyncFileHandle, SyncOpenFile } from './port.ts';
 
-/** Selects an argument's validation. `'path'` is on this file system, and `'source'` on another. */
+/**
+ * Selects an argument's validation. `'path'` is a path on this file system, `'source'` a path on
+ * another, and `'target'` a symlink's target. `'withMode'` is an options object with a `mode`.
+ */
 export type ArgumentKind =
   | 'path'
   | 'source'
@@ -109,8 +112,8 @@ export function tagAdapter<Fs extends FileSystem>(fs: Fs): Fs {
 }
 
 /**
- * Whether calling `extra` would bypass a wrapper's override of `name`. For example, in `{
- * ...nodeFs, readFile: decrypt }`, `openFile` would read the bytes without decrypting them.
+ * Whether calling `extra` would bypass a wrapper's override of `name`. For example, in
+ * `{ ...nodeFs, readFile: decrypt }`, `openFile` would read the bytes without decrypting them.
  */
 export function wouldBypass(fs: FileSystem, extra: Operation, name: Operation): boolean {
   const adapter = fs[extra] && (Reflect.get(fs[extra], ADAPTER) as FileSystem | undefined);

@@ -133,7 +133,7 @@ export interface SyncOpenFile {
   setTimes(times: Times): void;
   /** Makes the file durable, as fsync(2) does. */
   flush(): void;
-  /** Releases the handle. Later calls fail with `EBADF`. */
+  /** Releases the handle. Later calls, except `close`, fail with `EBADF`. */
   close(): void;
 }
 
@@ -174,7 +174,10 @@ export interface SyncOperations<
     path: string,
     options?: { recursive?: boolean | undefined; mode?: number | undefined },
   ): void;
-  /** Moves an entry, and replaces `to` atomically, as rename(2) does. */
+  /**
+   * Moves an entry and replaces `to`, as rename(2) does. It is atomic except on volumes such as
+   * object stores: see {@link Capabilities.atomicRename}.
+   */
   rename(from: string, to: string): void;
   /** Removes a file or a symlink. */
   unlink(path: string): void;

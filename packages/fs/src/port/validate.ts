@@ -1,5 +1,6 @@
-// Validation of the arguments and options of public functions. Errors name the caller, the option
-// and the expected value, and suggest the right name for a misspelt option.
+// Validation of the arguments and options of public functions. Errors name the function (the
+// `caller` parameter), the option and the expected value, and suggest the right name for a misspelt
+// option.
 import leven from 'leven';
 import * as z from 'zod/mini';
 import { TreeportError } from './errors.ts';

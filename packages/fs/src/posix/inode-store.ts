@@ -9,7 +9,7 @@ import type { OpenFlags, SequentialFile } from './open-file.ts';
 
 /**
  * A file system as a tree of nodes, like the kernel's inode operations. `posixTaskFs` resolves
- * paths and checks preconditions first, so a store receives only valid requests.
+ * paths and checks types and permissions first, so a store receives only valid requests.
  */
 export interface InodeStore<Node> {
   /** The directory where a path starts, and the part of the path that remains to resolve. */
@@ -131,7 +131,8 @@ export function newDirectoryMode(requested: number, umask: number, parentMode: n
 }
 
 /**
- * Clears the set-id bits as Linux does on write or chown. Set-group-id stays without group execute.
+ * Clears the set-id bits as Linux does on write or chown: set-group-id is cleared only if the group
+ * may execute the file.
  */
 export function withoutSetIds(mode: number): number {
   return mode & ~(mode & GROUP_EXECUTE ? SET_USER_ID | SET_GROUP_ID : SET_USER_ID);

@@ -23,7 +23,7 @@ export const OPEN_FLAGS = {
   wx: toOpenFlags({ write: true, exclusive: true }),
 };
 
-/** A positional handle that is promised to be read or written strictly in order. */
+/** A positional handle whose caller must read or write it strictly in order. */
 export type SequentialFile = Pick<TaskOpenFile, 'read' | 'write' | 'close'>;
 
 /** Wraps a file as a sequential handle. A lock keeps concurrent calls from sharing a position. */
@@ -53,7 +53,10 @@ export function toSequentialHandle(
   });
 }
 
-/** Rejects calls that the flags do not allow, and all calls after `close`, with Linux's errno. */
+/**
+ * Rejects calls that the flags do not allow, and calls after `close`, with Linux's errno. A second
+ * `close` does nothing.
+ */
 export function guardFile(file: TaskOpenFile, { read, write, append }: OpenFlags): TaskOpenFile {
   let isOpen = true;
 
@@ -83,7 +86,8 @@ export function guardFile(file: TaskOpenFile, { read, write, append }: OpenFlags
 }
 
 /**
- * Completes a read-only or write-only handle: the other call, and any after `close`, is `EBADF`.
+ * Completes a read-only or write-only handle: the missing method fails with `EBADF`, and so do both
+ * after `close`.
  */
 export function guardHandle(handle: Partial<TaskHandle>): TaskHandle {
   let open: Partial<TaskHandle> = handle;

@@ -63,7 +63,10 @@ export function* resolve<Node>(
   return { directory, name: '', node: directory, slash: true };
 }
 
-/** The node of a resolved path. Throws `ENOENT` if there is none. */
+/**
+ * The node of a resolved path. Throws as `throwMissing` does if there is none, and `ENOTDIR` if a
+ * trailing slash follows anything but a directory.
+ */
 export function nodeAt<Node>(
   store: InodeStore<Node>,
   { node, name, slash }: ResolvedPath<Node>,

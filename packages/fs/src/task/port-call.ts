@@ -59,7 +59,8 @@ export const eagerForms = new WeakMap<AnyMethod, AnyMethod>();
 /** One call of a file system's or a handle's method, in the current mode. */
 export class PortCall<T> extends SingleCallTask<T> {
   /**
-   * `path` is set when `owner` is a handle, which has no `sync` member: its mode is fixed at open.
+   * `path` is set only when `owner` is a handle. A handle has no `sync` member: it is sync or
+   * async, like the call that opened it.
    */
   constructor(
     private readonly owner: object,

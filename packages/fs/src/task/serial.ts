@@ -26,7 +26,10 @@ import { RwLock } from './rw-lock.ts';
 import type { TaskFs } from './task-fs.ts';
 import { isSyncMode, runSync, type Task } from './task.ts';
 
-/** After this many aborted attempts an async call runs in sync mode, so that it cannot starve. */
+/**
+ * After this many attempts were invalidated by sync writes, an async call runs in sync mode, so
+ * that it cannot starve. That needs a base with `sync`, and never applies to a call on a handle.
+ */
 const MAX_ASYNC_ATTEMPTS = 3;
 
 /** Aborts an attempt. It is not a `FileSystemError`, so `attempt` and its like let it through. */
@@ -105,8 +108,8 @@ export class Serial {
 
   /**
    * Starts a read phase; stores invoke it for each path that they resolve. It matters only to a
-   * recursive `mkdir`, which resolves paths after it has written. That call is idempotent, so it can
-   * safely be retried, and it must be if the checks for its next directory are stale.
+   * recursive `mkdir`, which resolves paths after it has written. That call is idempotent, so it
+   * can safely be retried, and it must be if the checks for its next directory are stale.
    */
   beginRead(): void {
     if (this.current) this.current.hasWritten = false;
@@ -200,7 +203,9 @@ class CallContextTask<T> implements Task<T> {
   }
 }
 
-/** The task of `guardRead`. Path resolution makes many, and a generator would slow it measurably. */
+/**
+ * The task of `guardRead`. Path resolution makes many, and a generator would slow it measurably.
+ */
 class GuardedRead<T> implements Task<T> {
   private hasStarted = false;
 

@@ -23,7 +23,9 @@ export interface Task<T = void> {
   [Symbol.iterator](): Task<T>;
 }
 
-/** The mode of the task that is running. Each driver sets it for as long as its task has control. */
+/**
+ * The mode of the task that is running. Each driver sets it for as long as its task has control.
+ */
 const running = sharedByBuilds<{ mode: CallMode }>('running', { mode: 'sync' });
 
 export function isSyncMode(): boolean {
@@ -71,9 +73,9 @@ async function finish<T>(task: Task<T>, awaited: PromiseLike<unknown>): Promise<
   }
 }
 
-function resume<T>(as: CallMode, task: Task<T>, value?: unknown, isError = false) {
+function resume<T>(mode: CallMode, task: Task<T>, value?: unknown, isError = false) {
   const outer = running.mode;
-  running.mode = as;
+  running.mode = mode;
   try {
     return isError ? task.throw(value) : task.next(value);
   } finally {

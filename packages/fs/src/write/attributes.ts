@@ -62,7 +62,10 @@ function differ(a: number | undefined, b: number | undefined): boolean {
   return a !== undefined && b !== undefined && a !== b;
 }
 
-/** Sets the given times. It prefers `setMtime`, which more adapters have than `setTimes`. */
+/**
+ * Sets the given times, or does nothing if the adapter cannot. For the mtime alone it prefers
+ * `setMtime`, which more adapters have than `setTimes`, except on a symlink, which that follows.
+ */
 export function* setTimes(io: TaskFs, path: string, type: Stat['type'], times: Times): Task {
   const { atimeMs, mtimeMs } = times;
   if (atimeMs === undefined && mtimeMs === undefined) return;
@@ -102,7 +105,10 @@ export function* assertSetIdBits(io: TaskFs, path: string, mode: number): Task {
 /** Called for each attribute that the volume does not permit or support. */
 export type OnNotPermitted = (attribute: Attribute) => void;
 
-/** Runs a task that sets an attribute. With `onNotPermitted`, `EPERM` and `ENOTSUP` go there. */
+/**
+ * Runs a task that sets an attribute. With `onNotPermitted`, an error that `isNotPermitted` is
+ * reported there instead of thrown.
+ */
 export function* setAttribute(
   attribute: Attribute,
   setting: Task,

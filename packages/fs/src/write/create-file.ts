@@ -47,8 +47,8 @@ export interface CreateFileOptions {
   /** Whether to fsync the file. */
   readonly durable: boolean;
   /**
-   * Runs after each streamed chunk. When it is set, a huge file is streamed unless it can be
-   * cloned.
+   * Runs after each streamed chunk. When it is set, a file of `HUGE_BYTES` or more is streamed
+   * instead of passed to `copyFile`, unless that would be a clone or a lazy copy.
    */
   readonly afterChunk?: (bytes: number) => Task;
   /**
@@ -121,7 +121,7 @@ function* canUseCopyFile(
   { fs, io }: Endpoint,
   path: string,
   source: SourceFile,
-  file: CreateFileOptions,
+  options: CreateFileOptions,
 ): Task<boolean> {
   const { endpoint, stat } = source;
   if (io.copyFrom) return true;
@@ -133,19 +133,19 @@ function* canUseCopyFile(
   ) {
     return false;
   }
-  if (stat.size < HUGE_BYTES || !file.afterChunk || !io.open) return true;
+  if (stat.size < HUGE_BYTES || !options.afterChunk || !io.open) return true;
   // On an overlay `copyFile` is lazy, while a stream would be buffered in memory.
   if (yield* isOnOverlay(fs, parentPath(path))) return true;
-  const group = file.capabilities?.cloneGroup;
+  const group = options.capabilities?.cloneGroup;
   return group !== undefined && group === (yield* capabilitiesAt(io, source.path)).cloneGroup;
 }
 
 /** Returns false, having removed the partial copy, if the bytes must be written another way. */
 function* tryCopyFile({ fs, io }: Endpoint, path: string, source: SourceFile): Task<boolean> {
   const { endpoint, stat } = source;
-  const isWithin = endpoint.fs === fs && io.copyFile;
+  const isSameFs = endpoint.fs === fs && io.copyFile;
   const outcome = yield* attempt(
-    isWithin ? io.copyFile!(source.path, path) : io.copyFrom!(endpoint.fs, source.path, path),
+    isSameFs ? io.copyFile!(source.path, path) : io.copyFrom!(endpoint.fs, source.path, path),
   );
   // `copyFile` also calls chmod, and fails as a whole on a volume that denies that.
   if (
@@ -193,19 +193,22 @@ function* copyHasMode({ fs, io }: Endpoint, copy: string, mode: number): Task<bo
  */
 function* writeTimeIfOverridden(io: TaskFs, copy: string, source: Stat): Task<number | undefined> {
   const { mtimeMs, ctimeMs = mtimeMs } = yield* io.lstat(copy);
-  const isLost = mtimeMs === source.mtimeMs && Math.abs(ctimeMs - mtimeMs) > SAME_MOMENT_MS;
-  return isLost ? ctimeMs : undefined;
+  const hasSourceTime = mtimeMs === source.mtimeMs && Math.abs(ctimeMs - mtimeMs) > SAME_MOMENT_MS;
+  return hasSourceTime ? ctimeMs : undefined;
 }
 
-/** Creates the file exclusively, and writes it in one call if it is small, or else as a stream. */
+/**
+ * Creates the file exclusively. A source file above `CHUNK_BYTES` is streamed or copied lazily if
+ * both endpoints have `open`. Anything else is written in one call.
+ */
 function* writeBytes(
   target: Endpoint,
   path: string,
   content: SourceFile | Uint8Array,
-  file: CreateFileOptions,
+  options: CreateFileOptions,
 ): Task {
   const { io } = target;
-  const mode = (file.mode ?? 0o666) & 0o777;
+  const mode = (options.mode ?? 0o666) & 0o777;
   if (!('endpoint' in content))
     return yield* io.writeFile(path, content, { mode, exclusive: true });
   const source = content.endpoint.io;
@@ -219,7 +222,7 @@ function* writeBytes(
     // `open` takes no mode, and a private file must not be readable by others while it is written.
     yield* io.writeFile(path, '', { mode: mode | 0o200, exclusive: true });
     if (yield* tryLazyCopy(target, path, content)) return;
-    yield* streamToFile(io, path, sourceOfHandle(from), content.stat.size, file.afterChunk);
+    yield* streamToFile(io, path, sourceOfHandle(from), content.stat.size, options.afterChunk);
   });
 }
 

@@ -15,8 +15,9 @@ import {
 export const OWNER_RWX = 0o700;
 
 /**
- * Runs `chmod u+rwx` if the mode lacks those bits, and returns whether it changed. A denied chmod
- * is ignored: the directory is then another user's, and its group or other bits may suffice.
+ * Runs `chmod u+rwx` if the mode lacks those bits, and returns whether it changed. A chmod that is
+ * denied, unsupported or fails with `EROFS` is ignored: in another user's directory, for example,
+ * the group or other bits may suffice.
  */
 export function* makeOwnerWritable(io: TaskFs, path: string, mode: number): Task<boolean> {
   if (!io.chmod || (mode & OWNER_RWX) === OWNER_RWX) return false;

@@ -9,7 +9,7 @@ import {
 import { withHandle, type Endpoint, type TaskFs, type TaskHandle } from '../task/task-fs.ts';
 import { attempt, callAndAwait, failed, isSyncMode, runAsync, type Task } from '../task/task.ts';
 
-/** From this size on, a single call would run too long without progress or a chance to abort. */
+/** From this size on, one `copyFile` would run too long without progress or a chance to abort. */
 export const HUGE_BYTES = 64 * CHUNK_BYTES;
 
 /** With smaller chunks, round trips to libuv's thread pool leave the writer idle. */
@@ -33,7 +33,8 @@ export function* streamContent(
 
 /**
  * Replaces the bytes of the file at `path` with all of `source`. Requires `io.open`, which takes no
- * mode: the caller first creates the file empty, so that a private file is never readable by others.
+ * mode: the caller first creates the file empty, so that a private file is never readable by
+ * others.
  */
 export function* streamToFile(
   io: TaskFs,

@@ -19,7 +19,8 @@ const randoms = new Uint32Array(512);
 let used = randoms.length;
 
 /**
- * Returns unpredictable letters and digits, so that an attacker cannot plant a symlink there first.
+ * Returns unpredictable letters and digits for a temporary name, so that an attacker cannot create
+ * a symlink under that name first.
  */
 export function randomName(): string {
   if (used === randoms.length) {
@@ -30,7 +31,7 @@ export function randomName(): string {
   return (randoms[used++]! >>> 2).toString(36) + (randoms[used++]! >>> 2).toString(36);
 }
 
-/** Returns an unused temporary path in the directory. */
+/** Returns a random temporary path in the directory, without checking that it is free. */
 export function tempPathIn(directory: string): string {
   return joinPath(directory, `.treeport-${randomName()}.tmp`);
 }
@@ -55,7 +56,8 @@ const BACKUP_LIFETIME_MS = 60 * 60 * 1000;
 
 /**
  * `'staged'` is new content, `'backup'` is old content for a rollback, and `'kept'` is old content
- * that is never cleaned up as stale. Only a loaded plan that knows all its content removes it.
+ * that is never cleaned up as stale. The recovery of a killed commit removes a `'kept'` entry only
+ * if the plan accounts for all of its content.
  */
 export type TempPurpose = 'staged' | 'backup' | 'kept';
 
@@ -96,10 +98,10 @@ function nowOn(traits: Traits | undefined): number {
 }
 
 /**
- * Classifies a commit's temporary name; undefined for any other name. It is `'active'` while the
- * commit runs, and afterwards its extension. If the process is not visible from here, a recent
- * backup is `'unknown'`. A staged file then counts as stale: losing it only makes that commit fail
- * and roll back.
+ * Classifies a commit's temporary name; undefined for any other name. The state is `'active'` while
+ * the commit runs, and afterwards the name's extension: `'tmp'` (stale) or `'kept'`. If the
+ * commit's process is not visible from here, a recent backup is `'unknown'`. A staged file then
+ * counts as stale: losing it only makes that commit fail and roll back.
  */
 export function commitStateOf(name: string, traits: Traits | undefined) {
   const [, process, ownerRealm, commit, time, extension] = COMMIT_TEMP_NAME.exec(name) ?? [];

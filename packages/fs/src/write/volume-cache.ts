@@ -12,7 +12,7 @@ import { removeTempFile, tempPathIn } from './temp-files.ts';
 const PROBE_TIME_MS = 1_000_000_001_999;
 /** The time resolutions that a probe distinguishes. */
 const STEPS_MS = [1, 10, 100, 1000, 2000];
-/** The uid of `nobody`, which exists on every system. */
+/** The conventional uid of `nobody`, to which the probe tries to chown its file. */
 const NOBODY = 65534;
 
 /** One mounted file system behind an endpoint, such as a disk partition or a FAT card. */
@@ -26,7 +26,10 @@ export interface Volume {
   readonly needsProbe: boolean;
 }
 
-/** The capabilities of an endpoint's volumes, asked for and probed once per device. */
+/**
+ * The capabilities of an endpoint's volumes, cached by device. A volume is not cached if its
+ * entries have no ids, or if its case sensitivity may vary by directory.
+ */
 export class VolumeCache {
   readonly #endpoint: Endpoint;
   readonly #byDevice = new Map<string | undefined, Volume>();
@@ -85,6 +88,7 @@ function* measure({ fs, io }: Endpoint, path: string): Task<Capabilities> {
   };
 }
 
+/** Finds the mode bits that a chmod can both set and clear, by trying two complementary modes. */
 function* keptModeBits(io: TaskFs, path: string): Task<number> {
   let bits = 0o777;
   for (const mode of [0o077, 0o700]) {
@@ -94,6 +98,7 @@ function* keptModeBits(io: TaskFs, path: string): Task<number> {
   return bits === 0o777 ? ALL_MODE_BITS : bits;
 }
 
+/** Measures the resolution of mtimes. `Infinity` means that they cannot be set. */
 function* timeStep(io: TaskFs, path: string): Task<number> {
   if (io.setMtime) yield* bestEffort(io.setMtime(path, PROBE_TIME_MS));
   const error = Math.abs((yield* io.lstat(path)).mtimeMs - PROBE_TIME_MS);
