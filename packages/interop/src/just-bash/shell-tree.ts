@@ -29,9 +29,9 @@ const DEVICES = new Set(
 const FD_DIRECTORY = '/dev/fd';
 
 /**
- * Routes each path to the adapter or to the built-ins. A built-in is visible only where the adapter
- * has no such path, and never appears in a listing of the adapter's directories. So a project may
- * have its own `bin`, and `find .` lists only the project.
+ * Routes each path to the adapter or to the built-ins. Except for `DEVICES` and `/dev/fd`, a
+ * built-in is visible only where the adapter has no such path. None appears in a listing of the
+ * adapter's directories. So a project may have its own `bin`, and `find .` lists only the project.
  */
 export class ShellTree {
   readonly #fs: FileSystem;

@@ -51,7 +51,8 @@ export function* remove(tree: ShellTree, path: string, recursive: boolean): Task
 }
 
 /**
- * Copies an entry. Like `cp`, it follows symlinks, and like `cp -r` with `recursive` it does not.
+ * Copies an entry. As in `cp`, a symlink is followed without `recursive`, and copied as a symlink
+ * with it.
  */
 export function* copy(tree: ShellTree, from: string, to: string, recursive: boolean): Task {
   const { type, mode } = yield* tree.read(from, (io) =>

@@ -154,7 +154,8 @@ class FileHandle extends Emitter {
   }
 }
 
-// Callers can see the class's name, so it is Node's. The export avoids the port's `FileHandle`.
+// The class keeps Node's name, which callers can see. It is exported under another, so that it does
+// not clash with the port's `FileHandle`.
 export { FileHandle as NodeFileHandle };
 
 /** Wraps a function so that it accepts a `FileHandle` in place of a path or descriptor. */

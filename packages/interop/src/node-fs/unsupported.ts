@@ -5,7 +5,10 @@ import { defer, hostModule } from './core/host.ts';
 
 /** Unsupported functions that report through a callback or a promise. */
 const ASYNC_NAMES = ['statfs'];
-/** Unsupported functions and classes that throw. Listed for browsers and older Node versions. */
+/**
+ * Unsupported functions and classes that throw. They are named here because the host's `node:fs`
+ * lacks some in older Node versions, and a browser has none.
+ */
 const SYNC_NAMES = ['statfsSync', 'watch', 'watchFile', 'Utf8Stream'];
 
 function throwingStub(context: FsContext, name: string) {
@@ -39,6 +42,7 @@ export function unsupportedStubs(context: FsContext) {
   return {
     ...Object.fromEntries(names.map((name) => [name, throwingStub(context, name)])),
     ...Object.fromEntries(ASYNC_NAMES.map((name) => [name, callbackStub(context, name)])),
+    // No file is ever watched, so there is nothing to stop.
     unwatchFile: () => {},
   };
 }

@@ -1,7 +1,8 @@
 // Polyfills `openFile` for an adapter that can only read and write whole files.
 //
-// An open file is buffered in memory. It is written back on flush and close, and before any
-// path-based call that could observe it, so one facade's descriptors and paths always agree.
+// An open file is buffered in memory. It is written back on flush and close, and before a call by
+// path that could observe it, so one facade's descriptors and paths agree. Open files are matched
+// by real path, so a read through another hard link misses buffered changes.
 import {
   attempt,
   CowBuffer,

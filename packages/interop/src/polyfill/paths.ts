@@ -21,7 +21,10 @@ export function isAbsolute(path: string, traits?: Traits): boolean {
   return syntax.startOf(syntax.normalize(path)) !== undefined;
 }
 
-/** Collapses `.`, `..` and repeated slashes without resolving symlinks, like `path.normalize`. */
+/**
+ * Collapses `.`, `..` and repeated slashes without resolving symlinks. Unlike `path.normalize`, it
+ * also drops a trailing slash.
+ */
 export function normalizeLexically(rawPath: string, traits?: Traits): string {
   const syntax = declaredSyntax({ traits }) ?? POSIX_PATHS;
   const path = syntax.normalize(rawPath);

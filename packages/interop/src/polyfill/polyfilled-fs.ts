@@ -1,8 +1,8 @@
 // Polyfills the optional operations of an adapter, so that the `node:fs` and just-bash facades
 // never have to test whether one exists.
 //
-// The adapter's own operation always wins. A missing one is built from the required operations
-// where that is possible (`access`, `copyFile`, and `openFile` in buffered-files.ts). Otherwise it
+// The adapter's own operation always wins. A missing one is built from other operations where that
+// is possible (`access`, `copyFile`, `setTimes`, and `openFile` in buffered-files.ts). Otherwise it
 // throws `ENOSYS`, except `flush`, which does nothing.
 import {
   attempt,

@@ -54,7 +54,8 @@ function* checkAccess(context: FsContext, path: string, accessMode: number): Tas
 
 /** Checks X_OK from the mode bits, since the port's `access` covers only reading and writing. */
 function mayExecute({ traits = {} }: FsContext, { type, mode, uid, gid }: Stat): boolean {
-  // Root may search any directory, and execute any file that has an execute bit.
+  // Without `enforcesModes`, root's rules apply: it may search any directory, and execute any file
+  // that has an execute bit.
   if (!traits.enforcesModes) return type === 'directory' || (mode & 0o111) !== 0;
   if (traits.ownsAll || traits.uid === undefined || uid === traits.uid) return (mode & 0o100) !== 0;
   const isInGroup = gid === traits.gid || traits.groups?.includes(gid!);

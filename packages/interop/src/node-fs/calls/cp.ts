@@ -111,8 +111,7 @@ class Copier {
   }
 
   /**
-   * Calls the `filter` option. An async call awaits its result, so a promise is left only in
-   * `cpSync`.
+   * Calls the `filter` option. `cp` awaits a promise from it. `cpSync` cannot, and throws.
    */
   *#passesFilter(from: string, to: string): Task<unknown> {
     const { filter } = this.settings;

@@ -106,8 +106,8 @@ export function* read(
 }
 
 /**
- * Accepts `(fd, buffer, offset, length, position)`, `(fd, buffer, options)` and `(fd, string,
- * position, encoding)`.
+ * Accepts `(fd, buffer, offset, length, position)`, `(fd, buffer, options)` and
+ * `(fd, string, position, encoding)`.
  */
 export function* write(
   context: FsContext,

@@ -20,7 +20,10 @@ const WILDCARD = /[*?[]/;
 /** Extglob groups such as `+(a|b)`, classes such as `[[:alpha:]]`, and ranges such as `{1..3}`. */
 const UNSUPPORTED_SYNTAX = /[?*+@!]\(.*\)|\[\[:|\{\w+\.\.\w+/;
 
-/** Returns all matches. `exclude` is a predicate, or patterns that are searched for first. */
+/**
+ * Returns all matches. `exclude` is a predicate or a list of patterns. Those patterns get a search
+ * of their own, whose matches the main search then skips.
+ */
 export function* glob(context: FsContext, patterns: unknown, options?: unknown) {
   const { cwd = '.', exclude = [], withFileTypes } = parseObject(options);
   const includePatterns = parsePatterns(context, patterns, 'patterns');

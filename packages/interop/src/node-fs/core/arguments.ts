@@ -33,7 +33,7 @@ function pathFromBytesOrUrl(value: unknown, name: string): string {
       'File URL path must not include encoded / characters',
     );
   }
-  // Return a NUL byte, so that the caller throws Node's error for it.
+  // Return a NUL byte, so that `parsePath` throws Node's error for it.
   return pathname!.includes('%00') ? '\0' : toPathString('node:fs', name, new URL(href));
 }
 

@@ -1,5 +1,5 @@
-// The state that all functions of one facade share. It plays the kernel's part: it has the file
-// system, the working directory and the descriptor table.
+// The state that all functions of one facade share: the file system, the working directory and the
+// descriptor table.
 //
 // Every function in calls/ takes an `FsContext`, calls the port through `context.io`, and converts
 // port errors to Node's (see errors.ts).
@@ -61,7 +61,10 @@ export class FsContext {
     return errnoError('ENOSYS', name, { reason: `treeport does not offer ${feature}` });
   }
 
-  /** Rewrites a Windows path with `/` separators, so that it can be split into components. */
+  /**
+   * Rewrites a Windows path with `/` separators, so that it can be split into components, and
+   * collapses `..` as Windows does. A POSIX path is returned unchanged.
+   */
   normalizeSeparators(path: string): string {
     return declaredSyntax(this)?.normalize(path) ?? path;
   }

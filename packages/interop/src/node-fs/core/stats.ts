@@ -114,8 +114,8 @@ const DIGITS = /^\d+$/;
 
 /**
  * Derives `dev` and `ino`, by which tools identify a file, from a `store:device:inode` id. A real
- * disk keeps its own numbers, and anything else is hashed. Without an id, the path is hashed. A
- * numeric inode stays a string of digits, because it may exceed 2^53.
+ * disk's device number and any numeric inode are kept, and other values are hashed. Without an id,
+ * the path is hashed. A numeric inode stays a string of digits, because it may exceed 2^53.
  */
 function deviceAndInode({ id }: Stat, path: string): [dev: number, ino: string | number] {
   if (id === undefined) return [1, hash(normalizeLexically(path))];
