@@ -78,8 +78,9 @@ export class VolumePair {
     options: CopyOptions,
     source: DirectoryOnVolume,
     destination: DirectoryOnVolume,
-    cache = new VolumeCache(endpoints.destination),
   ): Task<VolumePair> {
+    // A new cache at each mount point, since two mounts of one device may differ in capabilities.
+    const cache = new VolumeCache(endpoints.destination);
     const { limits } = yield* syntaxOf(endpoints.destination);
     const ofSource = yield* capabilitiesAt(endpoints.source.io, source.path);
     const volume = yield* cache.at(destination.path, destination.stat);
@@ -94,11 +95,11 @@ export class VolumePair {
     source: DirectoryOnVolume,
     destination: DirectoryOnVolume | undefined,
   ): Task<VolumePair> {
-    const { endpoints, options, sourceDirectory, destinationDirectory, cache } = this;
+    const { endpoints, options, sourceDirectory, destinationDirectory } = this;
     const isMounted = destination && isOnOtherDevice(destination.stat, destinationDirectory.stat);
     if (!isMounted && !isOnOtherDevice(source.stat, sourceDirectory.stat)) return this;
     const onVolume = isMounted ? destination : destinationDirectory;
-    return yield* VolumePair.at(endpoints, options, source, onVolume, cache);
+    return yield* VolumePair.at(endpoints, options, source, onVolume);
   }
 
   /**

@@ -101,3 +101,18 @@ test('a directory whose chmod and utimes both fail with EROFS is one failure', a
   });
   expect(failures).toMatchObject([{ code: 'EROFS', path: '/dst' }]);
 });
+
+test("one mount's limits do not apply to another mount of the same device", async () => {
+  const base = memoryFs({ a: {}, b: {} });
+  const limits = { modeBits: 0, timeStepMs: Infinity, symlinks: false };
+  const mounts = intercept(base, async (name, args, call) => {
+    if (name === 'capabilities' && args[0].startsWith('/a')) return limits;
+    const value = await call(...args);
+    const isMounted = name.endsWith('stat') && /^\/[ab]/.test(args[0]);
+    return isMounted ? { ...value, id: value.id.replace(':0:', ':9:') } : value;
+  });
+  const b = { key: file('k', { mtimeMs: 1e12 }), link: symlink('key') };
+  await copyTo(mounts, { a: { f: 'f' }, b });
+  expect(await readTree(base, '/b')).toEqual({ key: 'k', link: symlink('key') });
+  expect(await base.stat('/b/key')).toMatchObject({ mtimeMs: 1e12 });
+});
