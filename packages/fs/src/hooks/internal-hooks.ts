@@ -100,7 +100,10 @@ export interface ContentSnapshot {
   readonly mode: number;
 }
 
-/** Other builds and releases read this key, so it must not change. */
+/**
+ * Other builds and releases read this key, so it must not change. A hook whose signature changes
+ * needs a new name: another release then finds no hook, and treats the adapter as a user's.
+ */
 const HOOKS = Symbol.for('treeport.assurances');
 
 /** Attaches hooks to an adapter, and returns that adapter. */
