@@ -92,7 +92,7 @@ function* filterSeveral(
     const { source, file } = pair;
     const entry = entryOf(pair);
     const { name, path } = entry;
-    let isExcluded = yield* excludeFilter.isProtectedAs(entry);
+    let isExcluded = yield* excludeFilter.isExcludedOrProtected(entry);
     if (!isExcluded && ignores) {
       const isIgnored = yield* attempt(
         file ? ignores.isIgnored(source, entry) : ignores.mustSkipDirectory(entry),

@@ -33,7 +33,7 @@ export { OrderedPool } from './run/ordered-pool.ts';
 export { endpointOf, findRoot, rootError, type RunRoot } from './run/root.ts';
 export { finishRun, RunContext } from './run/run-context.ts';
 export {
-  hasDirectoryHooks,
+  hasDirectoryCallbacks,
   traverseFields,
   type DefaultExchange,
   type Tally,

@@ -19,7 +19,7 @@ export function lockPaths(boundPlans: readonly BoundPlan[]): () => void {
     const ids = new Map(plan.ancestors.map(({ path, stat }) => [path, stat.id]));
     const pathLocks = locksByPath.get(fs) ?? locksByPath.set(fs, new Set()).get(fs)!;
     const steps = plan.steps.filter(
-      (step) => step.kind !== 'adjust' || typeOf(step) !== 'directory',
+      (step) => step.kind !== 'setAttr' || typeOf(step) !== 'directory',
     );
     return [...new Set(steps.flatMap(oldPathsOf))].map((path) => {
       const id = ids.get(parentPath(path));

@@ -76,7 +76,7 @@ export class StepApplier {
     const context = this.#context;
     const { plan } = context.bound;
     const setAttrSteps = plan.steps.flatMap((step) =>
-      step.kind === 'adjust' && typeOf(step) !== 'directory' ? step : [],
+      step.kind === 'setAttr' && typeOf(step) !== 'directory' ? step : [],
     );
     for (const step of setAttrSteps) yield* restrictFileMode(context, step);
     for (const ordered of orderSteps(plan, this.#targetSteps))

@@ -106,10 +106,10 @@ function* prepareDirectories({ bound, tracker, directories }: CommitContext): Ta
   const movedDirectories = new Set<string>();
   for (const step of plan.steps) {
     const isDirectory = step.kind !== 'create' && step.expected.stat.type === 'directory';
-    if (step.kind === 'adjust' && isDirectory) setAttrSteps.set(step.expected.path, step);
+    if (step.kind === 'setAttr' && isDirectory) setAttrSteps.set(step.expected.path, step);
     // Moving a directory rewrites its `..` entry, which needs write permission on it.
     if (step.kind === 'move' && isDirectory) movedDirectories.add(step.expected.path);
-    if (step.kind !== 'adjust')
+    if (step.kind !== 'setAttr')
       for (const path of oldPathsOf(step)) modifiedParents.add(parentPath(path));
   }
   const keepingTime = new Set(

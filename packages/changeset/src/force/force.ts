@@ -96,7 +96,7 @@ function irreplaceableDirectories({ steps, roots }: Plan): Set<string> {
   const irreplaceable = new Set<string>();
   for (const step of steps) {
     if (step.kind === 'create' || step.kind === 'remove') continue;
-    if (typeOf(step) === 'directory' && step.kind === 'adjust') continue;
+    if (typeOf(step) === 'directory' && step.kind === 'setAttr') continue;
     if (typeOf(step) === 'directory') irreplaceable.add(step.expected.path);
     for (const ancestor of ancestorsOf(step.expected.path, roots)) irreplaceable.add(ancestor);
   }
@@ -147,7 +147,7 @@ function recreateLostDirectories(plan: Plan, currentStats: CurrentStats, moves: 
     if (isLost(ancestor.path) && !vacated.has(ancestor.path)) recreate(ancestor);
   const kept = plan.steps.filter((step) => {
     const isLostDirectory =
-      step.kind === 'adjust' && typeOf(step) === 'directory' && isLost(step.expected.path);
+      step.kind === 'setAttr' && typeOf(step) === 'directory' && isLost(step.expected.path);
     if (!isLostDirectory) return step.kind !== 'remove' || !isBelowLost(step.expected.path);
     recreate(step.expected, step.attributes);
     return false;
@@ -201,7 +201,7 @@ function rebaseOnCurrent(plan: Plan, currentStats: CurrentStats): Plan {
 
   const emptied = new Set(
     plan.steps.flatMap((step) =>
-      step.kind === 'remove' || (step.kind === 'adjust' && step.isRecreated)
+      step.kind === 'remove' || (step.kind === 'setAttr' && step.isRecreated)
         ? step.expected.path
         : [],
     ),

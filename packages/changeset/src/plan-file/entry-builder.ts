@@ -21,8 +21,8 @@ import {
 } from '../plan/differences.ts';
 import type { PlanDirection } from './directions.ts';
 import {
-  isSameState,
-  keyOfState,
+  contentKeyOf,
+  hasSameTypeAndContent,
   ROOT_PATH,
   type ManifestEntry,
   type SavedState,
@@ -65,7 +65,7 @@ export class ManifestEntryBuilder {
       const state = yield* this.#describeAndStore(path, after, oldStates.get(from ?? path));
       const { id, type } = after.stat;
       // Hard links share this key.
-      const file = id === undefined || type === 'directory' ? path : `${id} ${keyOfState(state)}`;
+      const file = id === undefined || type === 'directory' ? path : `${id} ${contentKeyOf(state)}`;
       const sameAs = firstPathByFile.get(file);
       if (sameAs === undefined) firstPathByFile.set(file, entry.path);
       const attributes = direction.attributesOf(difference);
@@ -78,7 +78,7 @@ export class ManifestEntryBuilder {
         fresh:
           (direction.isFresh(difference) &&
             type !== 'directory' &&
-            isSameState(state, entry.before)) ||
+            hasSameTypeAndContent(state, entry.before)) ||
           undefined,
       });
     }
@@ -105,7 +105,7 @@ export class ManifestEntryBuilder {
     // Hash before storing only if storing may be avoidable. Otherwise do both in one read.
     if (previous?.size === size || this.#digests.has(digestKeyOf(after))) {
       const state = yield* this.#describe(after);
-      if (isSameState(state, previous) || this.#stored.has(state.sha256!)) return state;
+      if (hasSameTypeAndContent(state, previous) || this.#stored.has(state.sha256!)) return state;
     }
     const endpoints = this.#endpoints;
     const sha256 = yield* this.#storeContent(size, function* (write) {
@@ -147,7 +147,7 @@ function withoutNoOps(entries: readonly ManifestEntry[]): ManifestEntry[] {
   }
   const referenced = new Set(entries.flatMap(({ from, sameAs }) => [from, sameAs]));
   return entries.filter(({ path, before, after, from, sameAs }) => {
-    const isSame = isSameState(before, after) && before!.mode === after!.mode;
+    const isSame = hasSameTypeAndContent(before, after) && before!.mode === after!.mode;
     const isNoOp =
       isSame && (from ?? sameAs ?? after!.mtimeMs ?? after!.uid ?? after!.gid) === undefined;
     const isInvolved =

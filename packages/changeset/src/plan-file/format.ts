@@ -75,11 +75,14 @@ export function manifestText({ entries, ...rest }: Manifest): string {
 }
 
 /** Whether two states have the same type and content. Modes, times and owners are ignored. */
-export function isSameState(a: SavedState | undefined, b: SavedState | undefined): boolean {
-  return keyOfState(a) === keyOfState(b);
+export function hasSameTypeAndContent(
+  a: SavedState | undefined,
+  b: SavedState | undefined,
+): boolean {
+  return contentKeyOf(a) === contentKeyOf(b);
 }
 
 /** Returns a key of a state's type and content, or `''` for a path that does not exist. */
-export function keyOfState(state: SavedState | undefined): string {
+export function contentKeyOf(state: SavedState | undefined): string {
   return state ? `${state.type} ${state.sha256 ?? state.target ?? ''}` : '';
 }

@@ -10,7 +10,7 @@ import {
   TreeportError,
 } from '@treeport/fs';
 import {
-  isSameState,
+  hasSameTypeAndContent,
   MAX_ENTRIES,
   MAX_PATH_LENGTH,
   ROOT_PATH,
@@ -170,7 +170,7 @@ function contentProblemOf(
     return 'has an invalid symlink target';
   if (sameAs !== undefined) {
     const first = byPath.get(sameAs);
-    const hasSameState = first?.sameAs === undefined && isSameState(first?.after, after);
+    const hasSameState = first?.sameAs === undefined && hasSameTypeAndContent(first?.after, after);
     const isValid = hasSameState && after.type !== 'directory' && first!.after!.size === after.size;
     return isValid ? undefined : `cannot be a hard link to '${sameAs}'`;
   }
@@ -178,5 +178,5 @@ function contentProblemOf(
   const size = after.type === 'file' ? stored.get(after.sha256!) : undefined;
   if (size !== undefined)
     return size === after.size ? undefined : 'differs in size from its stored content';
-  return isSameState(after, former ?? before) ? undefined : 'has no content in the plan';
+  return hasSameTypeAndContent(after, former ?? before) ? undefined : 'has no content in the plan';
 }

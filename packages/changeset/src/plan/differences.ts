@@ -94,7 +94,7 @@ export function* allDifferencesOf(plan: Plan, list: BaseLister): Task<Difference
   }
 
   for (const adjust of plan.steps) {
-    if (adjust.kind !== 'adjust') continue;
+    if (adjust.kind !== 'setAttr') continue;
     const { expected, path, attributes } = adjust;
     const difference = differenceAt(path);
     if (!difference.after) differenceAt(expected.path).before = stateOfBaseEntry(expected);

@@ -75,7 +75,7 @@ export interface CreateStep extends StepTarget {
 
 /** Sets the mode, owner or times of an existing entry, which another step may also move. */
 export interface SetAttrStep {
-  readonly kind: 'adjust';
+  readonly kind: 'setAttr';
   readonly expected: Precondition;
   /** The new path. */
   readonly path: string;
@@ -135,7 +135,7 @@ export interface BoundPlan {
 }
 
 export function hasTarget(step: Step): step is TargetStep {
-  return step.kind !== 'remove' && step.kind !== 'adjust';
+  return step.kind !== 'remove' && step.kind !== 'setAttr';
 }
 
 /** Whether the target is a case variant of the name it replaces, on a case-insensitive volume. */

@@ -73,12 +73,12 @@ export function* checkPreconditions(
   }
 
   const adjusted = new Set(
-    plan.steps.flatMap((step) => (step.kind === 'adjust' ? step.expected.path : [])),
+    plan.steps.flatMap((step) => (step.kind === 'setAttr' ? step.expected.path : [])),
   );
   for (const ancestor of plan.ancestors) yield* check(ancestor);
   for (const step of plan.steps) {
     if (step.kind !== 'create') {
-      const mustKnowChildren = step.kind === 'adjust' ? step.isRecreated : step.kind === 'remove';
+      const mustKnowChildren = step.kind === 'setAttr' ? step.isRecreated : step.kind === 'remove';
       const isMet = yield* check(step.expected);
       if (isMet && mustKnowChildren && step.expected.stat.type === 'directory')
         yield* checkNoExtraChildren(step.expected.path);

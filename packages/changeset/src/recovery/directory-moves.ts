@@ -1,7 +1,7 @@
 // Finds the directory renames that remain to be done, and where each directory is now. A directory
 // must be renamed whole, even after a crash, so that files unknown to the plan move along with it.
 import { joinPath, pathBelow, type Task } from '@treeport/fs';
-import { isSameState } from '../plan-file/format.ts';
+import { hasSameTypeAndContent } from '../plan-file/format.ts';
 import { isDirectory, type BaseScanner, type ScannedEntry } from './base-scanner.ts';
 import type { ManifestIndex } from './manifest-index.ts';
 
@@ -56,7 +56,7 @@ export function* findDirectoryMoves(
       if (!isDirectory(matched[0]) || taken.has(candidate)) return undefined;
       for (const { path, before } of contents) {
         matched.push(yield* scanner.scan(joinPath(candidate, pathBelow(from, path))));
-        if (!isSameState(matched.at(-1)?.state, before)) return undefined;
+        if (!hasSameTypeAndContent(matched.at(-1)?.state, before)) return undefined;
       }
       return matched as ScannedEntry[];
     }

@@ -1,8 +1,10 @@
 // Heuristics that decide which file of the base an entry comes from, when several have the same
-// content. A plan has no inode numbers, so the only evidence is a file's path and its mode.
+// content. They run whenever a plan is loaded, not only after a crash. A saved plan has no inode
+// numbers, so the evidence is a file's path, mode and link count. A wrong guess can give a file
+// another's attributes, but never other content.
 //
 // In the examples, `a` (mode 600) and `b` (mode 640) start with the same content.
-import { isSameState, keyOfState, type ManifestEntry } from '../plan-file/format.ts';
+import { contentKeyOf, hasSameTypeAndContent, type ManifestEntry } from '../plan-file/format.ts';
 import type { ScannedEntry } from './base-scanner.ts';
 import type { ManifestIndex } from './manifest-index.ts';
 import type { RecoveryState } from './recovery-state.ts';
@@ -19,7 +21,7 @@ export class FileMatcher {
     for (const { before, after } of recovery.wasInterrupted ? index.entries : []) {
       for (const state of [before, after]) {
         if (state?.type !== 'file') continue;
-        const key = keyOfState(state);
+        const key = contentKeyOf(state);
         const modes = this.#modesByContent.get(key) ?? new Set<number | undefined>();
         this.#modesByContent.set(key, modes.add(state.mode));
       }
@@ -37,7 +39,8 @@ export class FileMatcher {
     );
     const sameType = scanned.filter(({ state }) => state.type === entry.after!.type);
     const sourceState = this.#index.sourceStateOf(entry);
-    const isExpected = ({ state }: ScannedEntry) => Number(isSameState(state, sourceState));
+    const isExpected = ({ state }: ScannedEntry) =>
+      Number(hasSameTypeAndContent(state, sourceState));
     return sameType.sort((a, b) => isExpected(b) - isExpected(a));
   }
 
@@ -52,11 +55,11 @@ export class FileMatcher {
       // A file that was edited outside is still the same file, should the conflict be forced.
       if (this.#recovery.conflicts.has(path)) return true;
       if (this.#isOtherPlanFile(entry, scanned)) return false;
-      if (path === entry.path && isSameState(state, entry.after)) return true;
-      if (!isSameState(state, sourceState)) return false;
+      if (path === entry.path && hasSameTypeAndContent(state, entry.after)) return true;
+      if (!hasSameTypeAndContent(state, sourceState)) return false;
       // With `mv a c; mv b a`, the file at `a` is no source for `c` once it has `b`'s mode.
       const successor = this.#index.byPath.get(path)?.after;
-      const isSuccessor = isSameState(state, successor) && stat.mode === successor!.mode;
+      const isSuccessor = hasSameTypeAndContent(state, successor) && stat.mode === successor!.mode;
       return !isSuccessor || stat.mode === sourceState!.mode;
     });
   }
@@ -64,11 +67,14 @@ export class FileMatcher {
   /**
    * Whether the entry's new content is at a path that only a pending directory move separates from
    * its target. Kill `mv d e; mv e/a e/b` between its renames, and the undo plan finds `e/b`
-   * missing and no temp file. The file is not lost, though: it is at `e/a`, bound for `d/a`.
+   * missing and no temp file. The file is not lost, though: it is at `e/a`, and the undo will move
+   * it to `d/a`.
    */
   isInTransit({ path, after }: ManifestEntry): boolean {
     const paths = this.#index.transientPathsOfNew(path).filter((each) => each !== path);
-    return paths.some((each) => isSameState(this.#recovery.managed.get(each)?.state, after));
+    return paths.some((each) =>
+      hasSameTypeAndContent(this.#recovery.managed.get(each)?.state, after),
+    );
   }
 
   /**
@@ -81,17 +87,21 @@ export class FileMatcher {
     const sourceState = this.#index.sourceStateOf(entry);
     const source = this.#recovery.managed.get(from);
     // There is no unedited source left to move, so the file at the target normally is the result.
-    if (!source || !isSameState(source.state, sourceState) || !isSameState(sourceState, after)) {
+    if (
+      !source ||
+      !hasSameTypeAndContent(source.state, sourceState) ||
+      !hasSameTypeAndContent(sourceState, after)
+    ) {
       // The exception: undoing `mv b c; ln a b` after a crash, while the old `b` has a temp name.
       // The file at `b` is a hard link to `a`, so restoring its mode would change `a` too.
       const isShared = (stat.nlink ?? 1) > this.#index.linkCountOf(entry);
-      const looksOld = isSameState(before, after) && stat.mode === before!.mode;
+      const looksOld = hasSameTypeAndContent(before, after) && stat.mode === before!.mode;
       return this.#recovery.wasInterrupted && isShared && looksOld && stat.mode !== after!.mode;
     }
     const { mode } = source.stat;
     const successor = this.#index.byPath.get(from)!.after;
     // The source path gets the same content again, as in a swap, so only its mode shows progress.
-    if (isSameState(source.state, successor))
+    if (hasSameTypeAndContent(source.state, successor))
       return mode === sourceState!.mode && mode !== successor!.mode;
     // The source still exists. The move is done only if the source has lost its old mode, and the
     // target has the new one.
@@ -107,7 +117,7 @@ export class FileMatcher {
     if (this.#isOtherPlanFile(entry, reused)) return true;
     if (from === undefined || reused.path === from) return false;
     const oldStates = [path, reused.path].map((each) => this.#index.byPath.get(each)?.before);
-    return oldStates.some((old) => isSameState(old, after) && old!.mode !== after!.mode);
+    return oldStates.some((old) => hasSameTypeAndContent(old, after) && old!.mode !== after!.mode);
   }
 
   /**
@@ -115,7 +125,7 @@ export class FileMatcher {
    * With `mv a d/b; mv d a`, a crash can leave the old `d/b` (mode 640) at `a/b`, `a`'s target.
    */
   #isOtherPlanFile(entry: ManifestEntry, { state, stat }: ScannedEntry): boolean {
-    if (entry.from === undefined || !this.#modesByContent.get(keyOfState(state))?.has(stat.mode))
+    if (entry.from === undefined || !this.#modesByContent.get(contentKeyOf(state))?.has(stat.mode))
       return false;
     return stat.mode !== this.#index.sourceStateOf(entry)?.mode && stat.mode !== entry.after!.mode;
   }

@@ -1,7 +1,12 @@
 // Indexes a saved plan's entries under a real root, and derives from them the moves, the hard links
 // and the intermediate states of a commit. It does no I/O.
 import { baseName, compareText, isWithin, joinPath, parentPath } from '@treeport/fs';
-import { keyOfState, ROOT_PATH, type ManifestEntry, type SavedState } from '../plan-file/format.ts';
+import {
+  contentKeyOf,
+  ROOT_PATH,
+  type ManifestEntry,
+  type SavedState,
+} from '../plan-file/format.ts';
 import { isAtOrBelow } from '../plan/ancestors.ts';
 import { MoveMap } from '../plan/path-mapping.ts';
 
@@ -11,7 +16,7 @@ export class ManifestIndex {
   readonly byPath: ReadonlyMap<string, ManifestEntry>;
   /** Old paths by new paths, for directories that do not merely move along with their parent. */
   readonly directoryMoves = new Map<string, string>();
-  /** By path, the states (as `keyOfState`) that a commit killed amid directory moves may leave. */
+  /** By path, the states (as `contentKeyOf`) that a commit killed amid directory moves may leave. */
   readonly transientStates = new Map<string, Set<string>>();
   readonly #roots: readonly string[];
   readonly #moveSources: ReadonlySet<string | undefined>;
@@ -103,7 +108,7 @@ export class ManifestIndex {
   #addTransientState(paths: readonly string[], state: SavedState): void {
     for (const path of paths) {
       const states = this.transientStates.get(path) ?? new Set();
-      this.transientStates.set(path, states.add(keyOfState(state)));
+      this.transientStates.set(path, states.add(contentKeyOf(state)));
     }
   }
 }

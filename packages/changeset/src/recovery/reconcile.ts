@@ -5,7 +5,7 @@
 // An entry of the base can be claimed only once, and the unclaimed entries of
 // `RecoveryState.managed` are removed.
 import { baseName, joinPath, type Content, type Stat, type Task } from '@treeport/fs';
-import { isSameState, keyOfState, type ManifestEntry } from '../plan-file/format.ts';
+import { contentKeyOf, hasSameTypeAndContent, type ManifestEntry } from '../plan-file/format.ts';
 import { ancestorsOf, neededAncestors } from '../plan/ancestors.ts';
 import {
   isCaseRename,
@@ -59,7 +59,7 @@ export class Reconciler {
   readonly #results = new Map<string, ScannedEntry | CreateStep>();
   /** After an interrupted commit: the first new path of each reused inode. */
   readonly #firstPathByInode = new Map<string | undefined, string>();
-  /** The managed and copy-only entries, by `keyOfState`. */
+  /** The managed and copy-only entries, by `contentKeyOf`. */
   readonly #byContent = new Map<string, ScannedEntry[]>();
 
   constructor(context: ReconcilerContext) {
@@ -68,7 +68,7 @@ export class Reconciler {
     const { managed, copyOnly, directoryMoves } = context.recovery;
     for (const from of directoryMoves.values()) this.#claimed.add(from);
     for (const scanned of [...managed.values(), ...copyOnly]) {
-      const key = keyOfState(scanned.state);
+      const key = contentKeyOf(scanned.state);
       if (!this.#byContent.get(key)?.push(scanned)) this.#byContent.set(key, [scanned]);
     }
   }
@@ -146,7 +146,7 @@ export class Reconciler {
   #canReuse(entry: ManifestEntry, { path, state, stat }: ScannedEntry): boolean {
     const { index, resolver, canLink } = this.#context;
     const after = entry.after!;
-    if (this.#claimed.has(path) || !isSameState(state, after)) return false;
+    if (this.#claimed.has(path) || !hasSameTypeAndContent(state, after)) return false;
     // A killed commit's backups are hard links. Two separate results must not share such an inode.
     const firstPath = this.#firstPathByInode.get(stat.id);
     if (firstPath !== undefined && firstPath !== entry.sameAs) return false;
@@ -157,7 +157,7 @@ export class Reconciler {
     // The file has hard links that the plan does not know. Reuse it only if it is the file that the
     // plan means to keep, or if none of its attributes would change.
     if (entry.fresh) return false;
-    const isOldFile = isSameState(after, index.sourceStateOf(entry));
+    const isOldFile = hasSameTypeAndContent(after, index.sourceStateOf(entry));
     return isOldFile || Object.keys(resolver.forExisting(after, stat, after.mode)).length === 0;
   }
 
@@ -194,7 +194,8 @@ export class Reconciler {
 
     const [source] = this.#matcher.candidatesFor(entry);
     const content = contents.get(after.sha256!);
-    const isMove = entry.from !== undefined && isSameState(after, index.sourceStateOf(entry));
+    const isMove =
+      entry.from !== undefined && hasSameTypeAndContent(after, index.sourceStateOf(entry));
     // The source of a rename is missing, and no crash explains that.
     const isLost =
       entry.from !== undefined &&
@@ -229,7 +230,7 @@ export class Reconciler {
   *#planFromSameContent(entry: ManifestEntry, target: Target): Task {
     const { recovery, scanner } = this.#context;
     const after = entry.after!;
-    const sameContent = this.#byContent.get(keyOfState(after)) ?? [];
+    const sameContent = this.#byContent.get(contentKeyOf(after)) ?? [];
     // Prefer an unclaimed file, which can be moved. Keep the last one in any case, to copy from.
     while (sameContent.length > 1 && this.#claimed.has(sameContent.at(-1)!.path)) sameContent.pop();
     const reused = sameContent.at(-1);
@@ -282,7 +283,7 @@ export class Reconciler {
         : after.mode;
     const attributes = resolver.forExisting(after, reused.stat, mode);
     if (Object.keys(attributes).length > 0)
-      this.#steps.push({ kind: 'adjust', expected: reused, path, attributes });
+      this.#steps.push({ kind: 'setAttr', expected: reused, path, attributes });
   }
 
   /** Adds a create step. The entry inherits the mode and owner of its earlier version, if found. */

@@ -11,8 +11,8 @@ import {
   type Traits,
 } from '@treeport/fs';
 import {
-  isSameState,
-  keyOfState,
+  contentKeyOf,
+  hasSameTypeAndContent,
   type ManifestEntry,
   type SavedState,
 } from '../plan-file/format.ts';
@@ -53,13 +53,13 @@ export function* recoveryStateOf(
   }
   for (const [path, states] of index.transientStates) {
     const scanned = yield* scanner.scan(path);
-    if (scanned && states.has(keyOfState(scanned.state))) managed.set(path, scanned);
+    if (scanned && states.has(contentKeyOf(scanned.state))) managed.set(path, scanned);
   }
 
   // A stale `.tmp` tree is always disposable. A `.kept` tree, or a recent backup whose commit may
   // still be running, is disposable only if the plan knows all its content.
   const known = new Set(
-    index.entries.flatMap(({ before, after }) => [before, after].map(keyOfState)),
+    index.entries.flatMap(({ before, after }) => [before, after].map(contentKeyOf)),
   );
   const copyOnly: ScannedEntry[] = [];
   const kept: ScannedEntry[] = [];
@@ -69,7 +69,7 @@ export function* recoveryStateOf(
     const isStaleTemp = (scanned: ScannedEntry) =>
       commitStateOf(baseName(scanned.path), traits) === 'tmp';
     const isKnown = (scanned: ScannedEntry) =>
-      isStaleTemp(scanned) || isDirectory(scanned) || known.has(keyOfState(scanned.state));
+      isStaleTemp(scanned) || isDirectory(scanned) || known.has(contentKeyOf(scanned.state));
     const isRemovable = isStaleTemp(tempEntry) || tree.every(isKnown);
     for (const scanned of tree) {
       if (isRemovable || isStaleTemp(scanned)) managed.set(scanned.path, scanned);
@@ -85,12 +85,15 @@ export function* recoveryStateOf(
     const { path, before, after } = entry;
     const state = managed.get(path)?.state;
     if (!state) yield* assertNoSymlinkAncestor(path, scanner, managed);
-    const [isAsBefore, isAsAfter] = [isSameState(state, before), isSameState(state, after)];
+    const [isAsBefore, isAsAfter] = [
+      hasSameTypeAndContent(state, before),
+      hasSameTypeAndContent(state, after),
+    ];
     if (!isAsBefore) notAsBefore.push(path);
     if (!isAsAfter) notAsAfter.push(path);
     // A missing path is no conflict next to a temp file, which may be that entry moved aside.
     const isTransient = state
-      ? index.transientStates.get(path)?.has(keyOfState(state))
+      ? index.transientStates.get(path)?.has(contentKeyOf(state))
       : mayBeBrieflyMissing(entry, index) || directoriesWithTemps.has(parentPath(path));
     if (isAsBefore || isAsAfter || isTransient) continue;
     conflicts.set(path, reasonOf(before, state));

@@ -62,7 +62,7 @@ export function dependenciesOf(plan: Plan): StepDependency[] {
     const ancestor = [...ancestorsOf(step.path, plan.roots)].find((path) => targetSteps.has(path));
     const ancestorStep = targetSteps.get(ancestor!);
     add(step, ancestorStep, ancestorStep?.kind === 'create' ? 'parent' : 'moved ancestor');
-    if (step.kind === 'adjust') {
+    if (step.kind === 'setAttr') {
       add(step, targetSteps.get(step.path), 'update');
       const { id } = step.expected.stat;
       if (id === undefined) continue;

@@ -87,7 +87,7 @@ export function* rebaseRemainder(committed: Plan, { plan, endpoints }: BoundPlan
   const withExplicitMtime = new Set<string>();
   for (const step of committed.steps) {
     if (step.kind === 'remove' || typeOf(step) !== 'directory') continue;
-    if (step.kind === 'adjust' && step.attributes.mtimeMs !== undefined)
+    if (step.kind === 'setAttr' && step.attributes.mtimeMs !== undefined)
       withExplicitMtime.add(step.path);
     if (step.kind !== 'create') continue;
     if (step.explicit.mtimeMs !== undefined) withExplicitMtime.add(step.path);

@@ -77,7 +77,7 @@ export function splitPlan(
 
   // If some steps are unpicked, a recreated directory may contain entries of the other part.
   const steps = plan.steps.map((step) =>
-    step.kind === 'adjust' && picked.size < plan.steps.length
+    step.kind === 'setAttr' && picked.size < plan.steps.length
       ? { ...step, isRecreated: false }
       : step,
   );

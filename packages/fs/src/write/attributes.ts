@@ -17,10 +17,7 @@ export function isNotPermitted({ code }: FileSystemError): boolean {
   return NOT_PERMITTED.has(code);
 }
 
-/**
- * Runs a task that sets an attribute. Returns false if it is not permitted; other errors are
- * thrown.
- */
+/** Runs a task. Returns false if it is not permitted; other errors are thrown. */
 export function* bestEffort(setting: Task): Task<boolean> {
   const outcome = yield* attempt(setting);
   if (failed(outcome) && !isNotPermitted(outcome)) throw outcome;

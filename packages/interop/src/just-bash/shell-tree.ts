@@ -1,5 +1,6 @@
-// The directory tree that the shell sees: the adapter's files, plus in-memory built-ins (`/bin`,
-// `/dev`, `/proc`) and an in-memory `/tmp` if the adapter has none.
+// The directory tree that the shell sees: the adapter's files, plus the built-in files that
+// just-bash adds at start-up (`/bin`, `/dev`, `/proc`), which stay in memory, and an in-memory
+// `/tmp` if the adapter has none.
 import {
   attempt,
   failed,

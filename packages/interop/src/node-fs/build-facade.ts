@@ -113,8 +113,8 @@ const SYNC_OVERRIDES: FunctionTable = {
   exists,
   openAsBlob,
   mkdtempDisposable: mkdtempDisposableFunction('sync'),
-  stat: statFunction('stat', true),
-  lstat: statFunction('lstat', true),
+  stat: statFunction('stat', { supportsThrowIfNoEntry: true }),
+  lstat: statFunction('lstat', { supportsThrowIfNoEntry: true }),
 };
 
 /** Additions and replacements for `fs.promises`. */
@@ -122,8 +122,8 @@ const PROMISE_OVERRIDES: FunctionTable = {
   realpath: nativeRealpath,
   mkdtempDisposable: mkdtempDisposableFunction('async'),
   readFile: acceptingFileHandle(readFile),
-  writeFile: acceptingFileHandle(writeFileFunction('w', true)),
-  appendFile: acceptingFileHandle(writeFileFunction('a', true)),
+  writeFile: acceptingFileHandle(writeFileFunction('w', { acceptsIterables: true })),
+  appendFile: acceptingFileHandle(writeFileFunction('a', { acceptsIterables: true })),
 };
 
 const PROMISIFY_CUSTOM = Symbol.for('nodejs.util.promisify.custom');

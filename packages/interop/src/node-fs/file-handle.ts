@@ -13,7 +13,7 @@ import * as descriptors from './calls/descriptors.ts';
 const CLOSED = -1;
 const CHUNK_BYTES = 16_384;
 
-const writeFile = writeFileFunction('w', true);
+const writeFile = writeFileFunction('w', { acceptsIterables: true });
 
 /** Node's handle is an `EventEmitter` that emits `close`. In a browser it is a plain object. */
 const Emitter: new () => { emit?(event: string): unknown } =

@@ -19,9 +19,10 @@ export function attributesForCopy(
 ): Pick<CreateFileOptions, 'mode' | 'owner' | 'setIdOwner'> {
   const existing = replaced?.type === source.type ? replaced : undefined;
   // A source volume without modes reports a made-up one, which must not replace a real mode.
-  const usesSourceMode = policy.copiesMode && (!existing || policy.source.modeBits !== 0);
+  const usesSourceMode =
+    policy.copiesMode && (!existing || policy.sourceCapabilities.modeBits !== 0);
   const modeOrigin =
-    usesSourceMode && !(existing && policy.source.windowsModes) ? source : existing;
+    usesSourceMode && !(existing && policy.sourceCapabilities.windowsModes) ? source : existing;
   const ownerOrigin = policy.copiesOwner ? source : policy.supportsOwners ? existing : undefined;
   return {
     mode: usesSourceMode ? modeForReplacement(existing, source, policy) : existing?.mode,
@@ -35,7 +36,13 @@ export function attributesForCopy(
  * Whether a new file gets exactly its source's mode and mtime, and no owner. Fast paths need this.
  */
 export function isPlainCopy(policy: CopyPolicy): boolean {
-  const { modeBits, copiesTimes, copiesOwner, destination, modifyWindowMs } = policy;
+  const {
+    modeBits,
+    copiesTimes,
+    copiesOwner,
+    destinationCapabilities: destination,
+    modifyWindowMs,
+  } = policy;
   const hasFineTimes = copiesTimes && (destination.timeStepMs ?? 0) <= modifyWindowMs;
   return modeBits === ALL_MODE_BITS && hasFineTimes && !copiesOwner;
 }
@@ -43,7 +50,10 @@ export function isPlainCopy(policy: CopyPolicy): boolean {
 /**
  * The mode of a new entry. FAT and Windows report made-up modes, often 777, so the umask applies.
  */
-export function modeForNewEntry({ mode }: Stat, { source, caller }: CopyPolicy): number {
+export function modeForNewEntry(
+  { mode }: Stat,
+  { sourceCapabilities: source, caller }: CopyPolicy,
+): number {
   return source.modeBits === 0 || source.windowsModes ? mode & 0o777 & ~caller.umask : mode;
 }
 
@@ -51,7 +61,7 @@ export function modeForNewEntry({ mode }: Stat, { source, caller }: CopyPolicy):
  * Windows stores only a read-only flag, so a file replaced from there keeps its other mode bits.
  */
 function modeForReplacement(existing: Stat | undefined, source: Stat, policy: CopyPolicy): number {
-  if (!existing || !policy.source.windowsModes) return modeForNewEntry(source, policy);
+  if (!existing || !policy.sourceCapabilities.windowsModes) return modeForNewEntry(source, policy);
   return source.mode & 0o200 ? existing.mode | 0o200 : existing.mode & ~0o222;
 }
 

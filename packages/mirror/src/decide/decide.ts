@@ -72,7 +72,7 @@ export function compareMtimes(
   if (isWithinTolerance(gapMs, policy)) return 'same';
   const stepMs = coarserStepMs(policy);
   const mayBeBackdated = stepMs > policy.modifyWindowMs && gapMs < 2 * stepMs;
-  const [earliest, latest] = policy.destination.timeRangeMs ?? [-Infinity, Infinity];
+  const [earliest, latest] = policy.destinationCapabilities.timeRangeMs ?? [-Infinity, Infinity];
   const isOutOfRange = source.mtimeMs < earliest || source.mtimeMs > latest;
   return mayBeBackdated || isOutOfRange ? 'inconclusive' : 'different';
 }
@@ -84,7 +84,7 @@ export function compareMtimes(
  * runs compare its bytes.
  */
 export function mtimeForCopy({ mtimeMs }: Stat, nowMs: () => number, policy: CopyPolicy): number {
-  const stepMs = policy.destination.timeStepMs ?? 0;
+  const stepMs = policy.destinationCapabilities.timeStepMs ?? 0;
   const isRacy = stepMs > policy.modifyWindowMs && Math.abs(nowMs() - mtimeMs) < stepMs;
   return isRacy ? (Math.floor(mtimeMs / stepMs) - 1) * stepMs : mtimeMs;
 }
@@ -99,7 +99,11 @@ function isWithinTolerance(gapMs: number, policy: CopyPolicy): boolean {
 }
 
 /** The coarser of the two volumes' timestamp granularities. */
-function coarserStepMs({ source, destination, copiesTimes }: CopyPolicy): number {
+function coarserStepMs({
+  sourceCapabilities: source,
+  destinationCapabilities: destination,
+  copiesTimes,
+}: CopyPolicy): number {
   // `Infinity` means that no mtime can be set. The source still reports when a file was written.
   const sourceStepMs = source.timeStepMs === Infinity ? 0 : (source.timeStepMs ?? 0);
   return Math.max(sourceStepMs, copiesTimes ? (destination.timeStepMs ?? 0) : 0);

@@ -35,8 +35,8 @@ export interface CopyPolicy {
   readonly supportsOwners: boolean;
   /** Whether the source can read symlinks and the destination can create them. */
   readonly supportsSymlinks: boolean;
-  readonly source: Capabilities;
-  readonly destination: Capabilities;
+  readonly sourceCapabilities: Capabilities;
+  readonly destinationCapabilities: Capabilities;
   /** The credentials of the user who writes to the destination. */
   readonly caller: Pick<Traits, 'uid' | 'gid' | 'groups'> & {
     /** Whether the user may set any owner, as with `CAP_CHOWN`. */
@@ -114,7 +114,7 @@ export class VolumePair {
     const probed = yield* this.cache.probe(this.destinationVolume, directory);
     if (!probed) return void (this.#failedProbePath = directory);
     this.destinationVolume = probed;
-    this.policy = this.#policyFor(this.policy.source);
+    this.policy = this.#policyFor(this.policy.sourceCapabilities);
   }
 
   #policyFor(source: Capabilities): CopyPolicy {
@@ -154,8 +154,8 @@ function policyOf(
     copiesHardLinks: !!preserve.hardLinks && !!io.link && destination.hardLinks !== false,
     supportsOwners,
     supportsSymlinks: !!sourceIo.readlink && !!io.symlink && destination.symlinks !== false,
-    source,
-    destination,
+    sourceCapabilities: source,
+    destinationCapabilities: destination,
     caller: { uid, gid, groups, umask, mayChown: ownsAll || !enforcesModes },
   };
 }

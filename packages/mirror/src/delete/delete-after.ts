@@ -26,23 +26,24 @@ export class DelayedDeletions {
 
   /**
    * Whether deletions in a directory are delayed. That is the default on an object store, where
-   * clients read during the run and space does not run out. It is not the default with directory
-   * hooks: a visit may write an extraneous name again, and relies on the deletion coming first.
+   * clients read during the run and space does not run out. It is not the default with
+   * per-directory callbacks: a visit may write an extraneous name again, and relies on the deletion
+   * coming first.
    */
   appliesTo({ volumes }: DestinationDirectory): boolean {
-    const { atomicPut, atomicRename } = volumes.policy.destination;
-    const { settings, hasDirectoryHooks } = this.context;
+    const { atomicPut, atomicRename } = volumes.policy.destinationCapabilities;
+    const { settings, hasDirectoryCallbacks } = this.context;
     const isObjectStore = atomicPut === true && atomicRename === false;
-    return settings.deleteAfter ?? (isObjectStore && !hasDirectoryHooks);
+    return settings.deleteAfter ?? (isObjectStore && !hasDirectoryCallbacks);
   }
 
   add(queued: QueuedPlan): void {
-    if (queued.plan.some(({ isKept }) => !isKept)) this.#queue.push(queued);
+    if (queued.plan.some(({ isCancelled }) => !isCancelled)) this.#queue.push(queued);
   }
 
   /** Executes the queued plans. If the copy had a failure or was stopped, only warns instead. */
   *execute(isCopyComplete: boolean): Task {
-    const { run, hasDirectoryHooks } = this.context;
+    const { run, hasDirectoryCallbacks } = this.context;
     const queue = this.#queue.splice(0);
     if (queue.length === 0) return;
     if (!isCopyComplete) return yield* this.#warnSkipped(queue);
@@ -52,10 +53,11 @@ export class DelayedDeletions {
     try {
       for (const { directory, plan, changes } of queue) {
         if (!(yield* run.tryOrReport(reopen(directory, reopened)))) continue;
-        if (hasDirectoryHooks) yield* this.#keepModified(plan);
+        if (hasDirectoryCallbacks) yield* this.#keepModified(plan);
         yield* this.deleter.execute(directory, plan, changes);
       }
     } catch (error) {
+      // After an error, restore only the modes.
       for (const directory of [...reopened].reverse()) yield* directory.finalize();
       throw error;
     }
@@ -65,7 +67,7 @@ export class DelayedDeletions {
     for (const error of errors) yield* run.fail(failureOf(error));
   }
 
-  /** Keeps the entries that a hook has written to since they were planned. */
+  /** Keeps the entries that a callback has written to since they were planned. */
   *#keepModified(plan: readonly PlannedDeletion[]): Task {
     for (const deletion of plan) {
       const current = yield* attempt(this.context.destination.io.lstat(deletion.path));
@@ -74,7 +76,7 @@ export class DelayedDeletions {
   }
 
   #warnSkipped(queue: readonly QueuedPlan[]): Task {
-    const skipped = queue.flatMap(({ plan }) => plan.filter(({ isKept }) => !isKept));
+    const skipped = queue.flatMap(({ plan }) => plan.filter(({ isCancelled }) => !isCancelled));
     const others = skipped.length > 1 ? `, nor are ${skipped.length - 1} more` : '';
     const message = `it is not deleted${others}, because not everything was copied`;
     return this.context.run.warn({ code: 'DELETIONS_SKIPPED', path: skipped[0]!.path, message });

@@ -20,7 +20,7 @@ export class Deleter {
   ): Task<boolean> {
     const { recorder, run, guard } = this.context;
     if (recorder.needsConfirmation) yield* this.#confirm(plan);
-    const deletions = plan.filter(({ isKept }) => !isKept);
+    const deletions = plan.filter(({ isCancelled }) => !isCancelled);
     if (deletions.length === 0) return false;
     for (const { path, stat } of deletions) {
       if (!(yield* run.tryOrReport(guard.checkRemove(path, stat)))) return false;
@@ -30,7 +30,7 @@ export class Deleter {
     yield* run.pool.drain();
     if (!(yield* this.#checkLimit(deletions))) return false;
     const root = plan[0]!;
-    if (!root.isKept && !(yield* run.tryOrReport(directory.prepareToWrite()))) return false;
+    if (!root.isCancelled && !(yield* run.tryOrReport(directory.prepareToWrite()))) return false;
 
     const removal = new SubtreeRemoval(this.context, deletions);
     try {
@@ -54,7 +54,7 @@ export class Deleter {
     const { recorder } = this.context;
     const declined = new Set<PlannedDeletion | undefined>();
     for (const deletion of plan) {
-      const mustAsk = !deletion.isKept && !isTempFile(deletion.entry);
+      const mustAsk = !deletion.isCancelled && !isTempFile(deletion.entry);
       if (
         declined.has(deletion.parent) ||
         (mustAsk && !(yield* recorder.confirm(changeOf(deletion))))
@@ -104,7 +104,7 @@ class SubtreeRemoval {
     }
     for (const deletion of this.deletions.toReversed()) {
       run.checkpoint();
-      if (deletion.isKept) continue;
+      if (deletion.isCancelled) continue;
       const remove = deletion.stat.type === 'directory' ? io.rmdir : io.unlink;
       if (yield* run.tryOrReport(ignoreEnoent(remove(deletion.path)))) this.removed.add(deletion);
       else keepWithAncestors(deletion);

@@ -22,18 +22,18 @@ interface Candidate {
   readonly parent?: PlannedDeletion;
 }
 
-/** One entry of a deletion plan. It is deleted unless it becomes `isKept` before then. */
+/** One entry of a deletion plan. It is deleted unless it becomes `isCancelled` before then. */
 export interface PlannedDeletion extends Pick<Candidate, 'entry' | 'path'> {
   readonly stat: Stat;
   /** Undefined for the root of the plan. */
   readonly parent: PlannedDeletion | undefined;
   /** Set with {@link keepWithAncestors}. */
-  isKept: boolean;
+  isCancelled: boolean;
 }
 
 /** Cancels the deletion of an entry, and so of the directories that contain it. */
 export function keepWithAncestors(deletion: PlannedDeletion | undefined): void {
-  for (let each = deletion; each && !each.isKept; each = each.parent) each.isKept = true;
+  for (let each = deletion; each && !each.isCancelled; each = each.parent) each.isCancelled = true;
 }
 
 /** Applies the filters, the ignore files and the guards to each entry that could be deleted. */
@@ -102,7 +102,7 @@ export class DeletionPlanner {
     if (stat.type !== entry.type) return keepWithAncestors(parent);
     if (keptSymlinks && (yield* keptSymlinks.isInUse(destination, path, stat)))
       return keepWithAncestors(parent);
-    const deletion = { entry, path, stat, parent, isKept: false };
+    const deletion = { entry, path, stat, parent, isCancelled: false };
     if (stat.type === 'directory') {
       if (yield* this.#warnIfMountPoint(path, stat, scope)) return keepWithAncestors(parent);
       yield* guard.checkEnter(path, stat, true);

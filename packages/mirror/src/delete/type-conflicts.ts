@@ -55,16 +55,17 @@ export class TypeConflictResolver {
         yield* run.fail(failureOf(stat));
         return false;
       }
-      const isKept =
+      const isCancelled =
         parent.isProtected ||
         (yield* planner.isProtectedByFilter(candidate)) ||
         (yield* planner.isProtectedByIgnoresOrHook(candidate));
-      plan = [{ entry: candidate.entry, path, stat, parent: undefined, isKept }];
+      plan = [{ entry: candidate.entry, path, stat, parent: undefined, isCancelled }];
     } else {
       if (!settings.deletes) return yield* fail('replacing it takes deleteExtraneous');
       plan = parent.isProtected ? [] : yield* planner.plan(candidate);
     }
-    if (plan[0]?.isKept ?? true) return yield* fail('it is, or holds, something that must stay');
+    if (plan[0]?.isCancelled ?? true)
+      return yield* fail('it is, or holds, something that must stay');
     return yield* deleter.execute(parent, plan, changes);
   }
 }

@@ -3,7 +3,8 @@
 // This folder holds the safety checks, which only read. Invariant: a run never changes the source
 // (apart from a destination inside it), a component of either root's path, or the target of a
 // symlink that it follows. Where that is a risk, a preflight pass runs the same checks first, so
-// that they throw before any real change.
+// that they throw before any real change. A bind mount alone triggers no preflight pass, so
+// `checkBindMount` may throw after other changes.
 import {
   attempt,
   baseName,
@@ -62,8 +63,8 @@ export class SourceGuard {
   }
 
   /**
-   * Whether a source directory is the destination's root. `mayBeNew`: it may have been created
-   * since.
+   * Whether a source directory is the destination's root. With `mayBeNew`, that root may have been
+   * created during this pass, so it is looked up if it is still unknown.
    */
   *isDestinationRoot(path: string, stat: Stat, mayBeNew: boolean): Task<boolean> {
     const root = mayBeNew ? yield* this.#findDestinationRoot() : this.#destinationRoot;

@@ -107,7 +107,7 @@ export class DirectoryScanner {
     // Jobs may be writing here through a kept symlink, and their temp files must not look stale.
     if (stat && keepDirectoryLinks) yield* run.pool.drain();
     let listing: Listing = stat && !roots.isFileSource ? yield* destination.io.readdir(path) : [];
-    const { ignoresCase, stableIds } = directory.volumes.policy.destination;
+    const { ignoresCase, stableIds } = directory.volumes.policy.destinationCapabilities;
     const children = yield* lister.childrenIn(frame, sourceListing);
     const renames = rename && (yield* Renames.collect(rename, run, children, path));
     const wanted = writes ? (renames?.applyTo(sourceListing) ?? sourceListing) : [];
@@ -136,7 +136,7 @@ export class DirectoryScanner {
    */
   #mayExist({ name }: Entry, parent: DestinationDirectory, siblings: PairedNames): boolean {
     const isParentDirectory = parent.state === 'ready' || parent.existing?.type === 'directory';
-    return (this.context.hasDirectoryHooks && isParentDirectory) || siblings.existing.has(name);
+    return (this.context.hasDirectoryCallbacks && isParentDirectory) || siblings.existing.has(name);
   }
 
   /**
@@ -177,7 +177,11 @@ export class DirectoryScanner {
     this.pathAliases.add(path, pathBelow(root, target));
     for (let each = target; each !== root; each = parentPath(each)) {
       if (
-        yield* filter.isProtectedAs({ ...entry, path: each, relativePath: pathBelow(root, each) })
+        yield* filter.isExcludedOrProtected({
+          ...entry,
+          path: each,
+          relativePath: pathBelow(root, each),
+        })
       )
         return true;
     }

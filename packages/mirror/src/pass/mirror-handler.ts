@@ -76,7 +76,7 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
    * Returns the directory's worklist, or undefined to skip the directory and everything below it.
    */
   *open(parent: DirectoryWorklist | undefined, frame: WalkFrame, isSelected: boolean) {
-    const { lister, roots, run, settings, hasDirectoryHooks } = this.context;
+    const { lister, roots, run, settings, hasDirectoryCallbacks } = this.context;
     const { writer } = this.handlers;
     const directory = this.#reached;
     const listing = yield* lister.read(frame, parent ? undefined : roots.sourceListing);
@@ -90,7 +90,7 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
     if (failed(worklist)) yield* run.fail(failureOf(worklist));
     if (failed(worklist) || !worklist) return void (yield* this.#scheduleFinish(directory));
 
-    if (hasDirectoryHooks) yield* this.#copyFilesBeforeVisit(worklist);
+    if (hasDirectoryCallbacks) yield* this.#copyFilesBeforeVisit(worklist);
     if (directory.state === 'blocked') return void (yield* this.#scheduleFinish(directory));
     // A visit may write in the directory, even if its source is read-only.
     if (settings.visit && directory.state === 'ready')
@@ -156,9 +156,9 @@ export class MirrorHandler implements DirectoryHandler<DirectoryWorklist> {
    * skipped.
    */
   *#statUnlessDestination({ path }: Entry): Task<Stat | undefined> {
-    const { source, guard, hasDirectoryHooks } = this.context;
+    const { source, guard, hasDirectoryCallbacks } = this.context;
     const stat = yield* source.io.stat(path);
-    const mayBeNew = hasDirectoryHooks || this.#root.state === 'ready';
+    const mayBeNew = hasDirectoryCallbacks || this.#root.state === 'ready';
     return (yield* guard.isDestinationRoot(path, stat, mayBeNew)) ? undefined : stat;
   }
 

@@ -7,7 +7,7 @@ import { pathBelow, type CallMode, type Task } from '@treeport/fs';
 import {
   DirectoryLister,
   EntryFilter,
-  hasDirectoryHooks,
+  hasDirectoryCallbacks,
   PathAliases,
   RunContext,
   Traversal,
@@ -118,7 +118,7 @@ export function* createPass(inputs: PassInputs, totalResult?: () => Result): Tas
   // which wait for each directory's files; or with kept symlinks, where two files may share a path.
   const mayOffload =
     concurrency >= DEFAULT_CONCURRENCY &&
-    !context.hasDirectoryHooks &&
+    !context.hasDirectoryCallbacks &&
     !settings.keepDirectoryLinks;
   const offload = mayOffload ? WorkerOffload.open(context) : undefined;
   const copier = new FileCopier(context, retryQueue, offload);
@@ -171,7 +171,7 @@ function createContext(inputs: PassInputs, run: RunContext) {
     keptSymlinks,
     recorder: new ChangeRecorder(run, settings, relativeTo),
     metadataWarnings: new MetadataWarnings(settings.preserve),
-    hasDirectoryHooks: hasDirectoryHooks(settings),
+    hasDirectoryCallbacks: hasDirectoryCallbacks(settings),
     isPreflight,
   };
   return { context, pathAliases };

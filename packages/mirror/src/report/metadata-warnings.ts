@@ -35,7 +35,7 @@ export class MetadataWarnings {
 
   /** Notes what the policy dropped from an entry that was just written. */
   noteWritten(source: Stat, policy: CopyPolicy): void {
-    if (policy.copiesMode && policy.modeBits === 0 && policy.source.modeBits !== 0)
+    if (policy.copiesMode && policy.modeBits === 0 && policy.sourceCapabilities.modeBits !== 0)
       this.noteLost('mode');
     if (!policy.copiesTimes && this.preserve.times !== false) this.noteLost('time');
     this.#noteVolumeLimits(source, policy);
@@ -43,7 +43,7 @@ export class MetadataWarnings {
 
   /** Notes how an up-to-date entry still differs from its source, in ways that cannot be fixed. */
   noteUpToDate(source: Stat, existing: Stat, policy: CopyPolicy): void {
-    const { destination, copiesMode, copiesOwner } = policy;
+    const { destinationCapabilities: destination, copiesMode, copiesOwner } = policy;
     const hasOtherMode = copiesMode && source.mode !== existing.mode && source.type !== 'symlink';
     if (hasOtherMode && destination.modeBits === 0) this.noteLost('mode');
     if (copiesOwner && !isSameOwner(source, existing)) this.noteLost('owner');
@@ -74,7 +74,7 @@ export class MetadataWarnings {
 
   #noteVolumeLimits(source: Stat, policy: CopyPolicy): void {
     const { times = true, owner, hardLinks } = this.preserve;
-    const stepMs = policy.destination.timeStepMs ?? 0;
+    const stepMs = policy.destinationCapabilities.timeStepMs ?? 0;
     if (stepMs === Infinity && times) this.noteLost('time');
     if (policy.copiesTimes && stepMs > policy.modifyWindowMs && source.mtimeMs % stepMs !== 0) {
       this.#coarsestStepMs = Math.max(this.#coarsestStepMs, stepMs);

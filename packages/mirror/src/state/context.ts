@@ -30,7 +30,7 @@ export interface PassContext extends MirrorEndpoints {
   /**
    * Whether there is a `visit` or another per-directory callback, which may write at any directory.
    */
-  readonly hasDirectoryHooks: boolean;
+  readonly hasDirectoryCallbacks: boolean;
   /** Whether this is the hidden dry run that checks a pair before its real pass. */
   readonly isPreflight: boolean;
 }

@@ -200,19 +200,19 @@ export function* finishDirectory(
 
 /** Returns the mtime to set, or undefined to leave it as it is. */
 function* finalMtimeOf(
-  { destination, recorder, hasDirectoryHooks }: PassContext,
+  { destination, recorder, hasDirectoryCallbacks }: PassContext,
   directory: DestinationDirectory,
 ): Task<number | undefined> {
   const { state, sourceStat, path, existing } = directory;
   const { policy } = directory.volumes;
   // An object store may have no mtime at all for a directory, and reports 0.
-  const hasMtime = sourceStat.mtimeMs !== 0 || policy.source.timeStepMs !== Infinity;
+  const hasMtime = sourceStat.mtimeMs !== 0 || policy.sourceCapabilities.timeStepMs !== Infinity;
   if (!policy.copiesTimes || !hasMtime || state !== 'ready' || directory.isContainerOnly)
     return undefined;
   if (directory.isModified) return sourceStat.mtimeMs;
   // `confirm` is never asked about an mtime, so one is set only along with a confirmed change.
   if (recorder.needsConfirmation || policy.overwrite === 'never') return undefined;
   // A hook may have written in the directory since its stat was taken.
-  const current = hasDirectoryHooks ? yield* destination.io.stat(path) : existing!;
+  const current = hasDirectoryCallbacks ? yield* destination.io.stat(path) : existing!;
   return compareMtimes(sourceStat, current, policy) === 'same' ? undefined : sourceStat.mtimeMs;
 }

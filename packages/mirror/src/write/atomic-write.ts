@@ -59,7 +59,7 @@ export function writeCopy(
   const { source, destination } = context;
   const file = { endpoint: source, path: transfer.entry.path, stat: sourceStat };
   const content = transfer.transformed ?? file;
-  const put = atomicPutOf(destination, transfer.directory.volumes.policy.destination);
+  const put = atomicPutOf(destination, transfer.directory.volumes.policy.destinationCapabilities);
   if (put) return uploadObject(put, transfer, content, options);
   const isSymlink = sourceStat.type === 'symlink';
   const create = isSymlink
@@ -71,7 +71,8 @@ export function writeCopy(
 /**
  * Creates an entry under a temp name in its directory, and renames it into place. So a reader sees
  * the whole old entry or the whole new one, and nothing is written through a symlink at that path.
- * Under `overwrite: 'never'` it fails with `EEXIST` if the path exists by then.
+ * Under `overwrite: 'never'` it fails with `EEXIST` if the path exists by then. On a volume without
+ * hard links, that option briefly puts an empty file at the path, which a kill may leave there.
  *
  * @param create Creates the entry at a path that does not exist, or returns false if it cannot.
  * @param isLink Whether `create` makes a symlink or a hard link.
@@ -114,7 +115,7 @@ function* renameNoReplace(
   from: string,
   to: string,
 ): Task {
-  if (io.link && volumes.policy.destination.hardLinks !== false) {
+  if (io.link && volumes.policy.destinationCapabilities.hardLinks !== false) {
     const outcome = yield* attempt(io.link(from, to));
     if (outcome === undefined) return yield* io.unlink(from);
     if (failed(outcome) && outcome.code === 'EEXIST') throw outcome;

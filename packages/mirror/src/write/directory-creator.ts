@@ -76,7 +76,7 @@ export class DirectoryCreator {
     const name = parent
       ? baseName(path)
       : trimSlashes(path).split('/').slice(-roots.missingComponents).join('/');
-    const problem = filenameProblem(name, directory.volumes.policy.destination);
+    const problem = filenameProblem(name, directory.volumes.policy.destinationCapabilities);
     if (problem) {
       yield* run.fail({ path, operation: 'mkdir', code: 'EINVAL', message: problem });
       return 'blocked';
@@ -129,7 +129,7 @@ export class DirectoryCreator {
       if (policy.copiesOwner && !isSameOwner(owner, sourceStat)) metadataWarnings.noteLost('owner');
       mode = modeForDirectory(sourceStat, created, owner);
     }
-    const setsMode = policy.copiesMode && io.chmod && policy.destination.modeBits !== 0;
+    const setsMode = policy.copiesMode && io.chmod && policy.destinationCapabilities.modeBits !== 0;
     directory.markCreated(setsMode ? mode : undefined);
   }
 

@@ -57,7 +57,7 @@ export class EntryWriter {
       return;
     if (!existingType) {
       const newName = names.destinationNames.get(name) ?? name;
-      const message = filenameProblem(newName, directory.volumes.policy.destination);
+      const message = filenameProblem(newName, directory.volumes.policy.destinationCapabilities);
       if (message) {
         const path = directory.pathOf(name);
         return yield* run.fail({ path, operation: 'rename', code: 'EINVAL', message });

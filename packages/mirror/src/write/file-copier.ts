@@ -237,7 +237,7 @@ export class FileCopier {
       owner,
       setIdOwner,
       durable,
-      capabilities: policy.destination,
+      capabilities: policy.destinationCapabilities,
       mtimeMs: policy.copiesTimes ? mtimeForCopy(sourceStat, this.#sourceNowMs, policy) : undefined,
       afterChunk: signal || onProgress ? this.#chunkCallback(transfer) : undefined,
       onNotPermitted: (attribute) => this.#noteNotPermitted(attribute, policy),

@@ -33,7 +33,9 @@ export class KeptSymlinkCollisions {
       this.#realPathCache.get(directory) ?? (yield* destination.io.realpath(directory.path));
     this.#realPathCache.set(directory, realDirectory);
     const path = joinPath(realDirectory, directory.destinationNames?.get(entry.name) ?? entry.name);
-    const key = directory.volumes.policy.destination.ignoresCase ? foldCase(path) : path;
+    const key = directory.volumes.policy.destinationCapabilities.ignoresCase
+      ? foldCase(path)
+      : path;
     const first = this.#sourceByRealPath.get(key) ?? entry;
     this.#sourceByRealPath.set(key, first);
     if (first.path === entry.path) return undefined;

@@ -151,7 +151,7 @@ class PlanBuilder {
       const hasOnlyNewContent = () =>
         [...dentry.children!.values()].every(({ inode }) => !inode.origin || inode.content);
       this.#steps.push({
-        kind: 'adjust',
+        kind: 'setAttr',
         expected,
         path,
         attributes,
@@ -187,7 +187,7 @@ class PlanBuilder {
         this.#steps.push({ kind: moves ? 'move' : 'link', expected, path, oldTargetPath });
       const attributes = changedAttributes(explicit, origin!.stat);
       if (Object.keys(attributes).length > 0)
-        this.#steps.push({ kind: 'adjust', expected, path, attributes });
+        this.#steps.push({ kind: 'setAttr', expected, path, attributes });
     }
   }
 

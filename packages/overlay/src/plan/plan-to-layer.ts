@@ -75,7 +75,7 @@ class LayerBuilder {
     targetSteps.sort((a, b) => isExtraLink(a) - isExtraLink(b) || compareText(a.path, b.path));
     for (const step of targetSteps) this.#attachAtTarget(step);
     for (const step of steps) {
-      if (step.kind !== 'adjust') continue;
+      if (step.kind !== 'setAttr') continue;
       const { inode } = this.#dentryAtOldPath(step.expected.path);
       inode.explicit = { ...inode.explicit, ...step.attributes };
       inode.updateStat(step.attributes);

@@ -58,7 +58,7 @@ export class ReadSetRebase {
     this.#endpoints = endpoints;
     this.#io = endpoints[0].io;
     for (const step of plan.steps) {
-      if (step.kind === 'adjust')
+      if (step.kind === 'setAttr')
         this.#newAttributes.set(identityOf(step.expected), step.attributes);
     }
   }
@@ -69,7 +69,7 @@ export class ReadSetRebase {
     this.#findAffected(oldTargetPaths);
     yield* this.#moveKeptEntries(oldTargetPaths);
     for (const step of this.#plan.steps) {
-      if (step.kind !== 'remove' && step.kind !== 'adjust')
+      if (step.kind !== 'remove' && step.kind !== 'setAttr')
         yield* this.#addEntryForTarget(step, oldTargetPaths.get(step));
     }
   }

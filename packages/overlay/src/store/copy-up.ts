@@ -80,7 +80,7 @@ export class DependentCopies {
   *copyUpBefore({ steps, roots }: Plan): Task {
     if (this.isEmpty) return;
     const changed = steps.flatMap((step) =>
-      step.kind === 'create' || (step.kind === 'adjust' && typeOf(step) === 'directory')
+      step.kind === 'create' || (step.kind === 'setAttr' && typeOf(step) === 'directory')
         ? []
         : step.expected,
     );

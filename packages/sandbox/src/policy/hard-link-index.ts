@@ -46,7 +46,8 @@ export class HardLinkIndex {
   }
 
   /**
-   * Returns the strictest restriction on any path of a file, or undefined if it has only one path.
+   * Returns the strictest restriction on any path of a file. Undefined if no path is restricted, or
+   * if the file has only one link or no id.
    */
   *restrictionOf({ stat }: HostEntry): Task<Restriction> {
     if (!isHardLinked(stat)) return undefined;

@@ -40,8 +40,8 @@ export class EntryFilter {
   readonly #options: FilterOptions;
   readonly #matchException: ExceptionMatcher | undefined;
   /**
-   * Ignored directories that are entered only to reach an exception. Their children are ignored
-   * too.
+   * Ignored directories that are entered only to reach a `!` pattern of `exclude`. Their children
+   * are ignored too.
    */
   readonly #exceptionAncestors = new Set<string>();
   readonly #aliases: PathAliases | undefined;
@@ -126,18 +126,22 @@ export class EntryFilter {
     if (hasProtect && (yield* this.#matches('protect', { ...entry, path }))) return true;
     for (const relativePath of this.#aliases?.relativePathsOf(path) ?? []) {
       if (relativePath === entry.relativePath) continue;
-      if (yield* this.isProtectedAs({ ...entry, path, relativePath })) return true;
+      if (yield* this.isExcludedOrProtected({ ...entry, path, relativePath })) return true;
     }
     const relativePath = this.#aliases?.fromDestinationRoot(path);
     if (!relativePath) return false;
-    return yield* this.#destinationRootFilter.isProtectedAs({ ...entry, path, relativePath });
+    return yield* this.#destinationRootFilter.isExcludedOrProtected({
+      ...entry,
+      path,
+      relativePath,
+    });
   }
 
   /**
    * Whether `exclude`, `prune` or `protect` matches an entry under this relative path. With
    * `gitignore`, also true for `.git`. Ignore files are not consulted.
    */
-  *isProtectedAs(alias: Omit<Entry, 'name'>): Task<boolean> {
+  *isExcludedOrProtected(alias: Omit<Entry, 'name'>): Task<boolean> {
     const entry = { ...alias, name: baseName(alias.relativePath) };
     if (this.#options.gitignore && entry.name === GIT_DIRECTORY) return true;
     for (const option of ENTRY_TESTS) {

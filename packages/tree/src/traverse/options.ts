@@ -171,7 +171,7 @@ export const traverseFields = () => ({
 });
 
 /** Whether the options have any callback that runs per directory, rather than once per run. */
-export function hasDirectoryHooks(
+export function hasDirectoryCallbacks(
   options: VisitOptions<unknown, unknown, unknown, never>,
 ): boolean {
   const { visit, onBefore, header, summary, onAfter } = options;

@@ -12,7 +12,7 @@ import type { EntryFilter } from '../filter/entry-filter.ts';
 import type { DirectoryLister, WalkFrame } from '../listing/directory-lister.ts';
 import type { RunContext } from '../run/run-context.ts';
 import {
-  hasDirectoryHooks,
+  hasDirectoryCallbacks,
   type Tally,
   type TraverseResult,
   type VisitOptions,
@@ -79,7 +79,7 @@ interface StackFrame<State> {
 export class Traversal<State> {
   readonly #dependencies: TraversalDependencies<State>;
   readonly #options: AnyVisitOptions;
-  readonly #hasDirectoryHooks: boolean;
+  readonly #hasDirectoryCallbacks: boolean;
   readonly #exchange: unknown;
   readonly #stack: StackFrame<State>[] = [];
   readonly #products: unknown[] = [];
@@ -91,7 +91,7 @@ export class Traversal<State> {
   constructor(dependencies: TraversalDependencies<State>, options: AnyVisitOptions) {
     this.#dependencies = dependencies;
     this.#options = options;
-    this.#hasDirectoryHooks = hasDirectoryHooks(options);
+    this.#hasDirectoryCallbacks = hasDirectoryCallbacks(options);
     this.#exchange = options.exchange ?? {};
   }
 
@@ -194,7 +194,7 @@ export class Traversal<State> {
    * Waits for the jobs in flight, so that a callback sees all earlier work finished and counted.
    */
   *#drainBeforeHook(): Task {
-    if (!this.#hasDirectoryHooks) return;
+    if (!this.#hasDirectoryCallbacks) return;
     yield* this.#dependencies.run.pool.drain();
     this.#dependencies.run.checkpoint();
   }

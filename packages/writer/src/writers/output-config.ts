@@ -1,4 +1,5 @@
-// The output configuration that a krayon shares with the scribblers that flush through it.
+// The output configuration that a krayon (an unbuffered writer) shares with the scribblers
+// (buffered writers) that flush through it.
 import type { DefaultColours, Environment } from '../common/environment.ts';
 import type { MarkupDelimiters } from '../markup/scanner.ts';
 import { renderSpan, type Span } from '../terminal/sgr.ts';
@@ -21,7 +22,8 @@ const globals = globalThis as Record<symbol, WeakMap<object, OutputConfig> | und
 
 /**
  * The configuration of each krayon, kept off the object so that it is not public. The map is
- * global, so that the ESM and CommonJS builds accept each other's krayons.
+ * global, so that the ESM and CommonJS builds accept each other's krayons. Released builds read
+ * this key, so it must not change.
  */
 export const outputConfigs = (globals[Symbol.for('treeport.devices')] ??= new WeakMap());
 

@@ -16,7 +16,7 @@ import { constants } from '../core/host.ts';
 import { toNodeStats } from '../core/stats.ts';
 
 /** Returns `stat` or `lstat`. Only the sync style supports `throwIfNoEntry`. */
-export function statFunction(name: 'stat' | 'lstat', supportsThrowIfNoEntry = false) {
+export function statFunction(name: 'stat' | 'lstat', { supportsThrowIfNoEntry = false } = {}) {
   return function* ({ io }: FsContext, file: unknown, options?: unknown) {
     const [path, { bigint, throwIfNoEntry }] = [parsePath(file), parseOptions(options)];
     const stat = yield* attempt(io[name](path));

@@ -46,7 +46,7 @@ type Chunks = Iterable<unknown> | AsyncIterable<unknown>;
 /**
  * Returns `writeFile` (`'w'`) or `appendFile` (`'a'`). Only the promise style accepts iterables.
  */
-export function writeFileFunction(defaultFlag: 'w' | 'a', acceptsIterables = false) {
+export function writeFileFunction(defaultFlag: 'w' | 'a', { acceptsIterables = false } = {}) {
   return function* (context: FsContext, file: unknown, data: unknown, rawOptions?: unknown): Task {
     const options = parseOptions(rawOptions);
     const [encoding, signal] = [parseEncoding(options), parseSignal(options)];
