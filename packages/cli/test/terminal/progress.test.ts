@@ -50,6 +50,8 @@ test('progress advances within one large file, and shows the recent transfer rat
     when: (path) => path === 'src/huge',
     does: async (lstat, path) => ({ ...(await lstat(path)), size: 80_000_000 }),
   });
+  // The background count starts after a second, and would add a total at an unpredictable frame.
+  fs.mock('stat', { when: () => clock.now() >= 1000 && chunks > 0, throws: 'EIO' });
   function read() {
     clock.advance(chunks > 40 ? 100 : 200);
     return chunks-- > 0 ? 1_000_000 : 0;
