@@ -134,13 +134,13 @@ function openWriterAt({ directory, name, node }: HandlePath, exclusive: boolean)
 // all earlier ones, so that an entry that is reachable from several gets the same id from each.
 
 /** Returns the id of the entry at `path`, which is absolute within one root. */
-export type IdResolver = (path: string) => string;
+type IdResolver = (path: string) => string;
 
 const knownRoots: { readonly root: OpfsDirectoryHandle; readonly idOf: IdResolver }[] = [];
 let registrationQueue: Promise<unknown> = Promise.resolve();
 
 /** Returns the resolver for a root. Calls are serialized, so each root sees all earlier ones. */
-export function idResolverFor(root: OpfsDirectoryHandle): Promise<IdResolver> {
+function idResolverFor(root: OpfsDirectoryHandle): Promise<IdResolver> {
   const resolver = registrationQueue.then(() => registerRoot(root));
   registrationQueue = resolver;
   return resolver;

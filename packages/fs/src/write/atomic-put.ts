@@ -6,6 +6,7 @@ import type { Capabilities } from '../port/capabilities.ts';
 import type { Stat } from '../port/port.ts';
 import type { Endpoint } from '../task/task-fs.ts';
 import type { Task } from '../task/task.ts';
+import type { AfterChunk } from './stream.ts';
 
 /**
  * The endpoint's atomic put. Undefined if the volume needs a temporary file and a rename instead.
@@ -18,7 +19,7 @@ export function atomicPutOf({ fs }: Endpoint, capabilities: Capabilities): Atomi
 export function putBodyOf(
   endpoints: readonly Endpoint[],
   content: Content,
-  afterChunk?: (bytes: number) => Task,
+  afterChunk?: AfterChunk,
 ): PutBody {
   return {
     size: sizeOf(content),

@@ -21,9 +21,9 @@ import {
   SET_ID_BITS,
   setAttribute,
   trySetOwner,
-  type Attribute,
+  type OnNotPermitted,
 } from './attributes.ts';
-import { HUGE_BYTES, sourceOfHandle, streamToFile } from './stream.ts';
+import { HUGE_BYTES, sourceOfHandle, streamToFile, type AfterChunk } from './stream.ts';
 
 /** A file to copy from, with its most recent `stat`. */
 export interface SourceFile {
@@ -50,11 +50,11 @@ export interface CreateFileOptions {
    * Runs after each streamed chunk. When it is set, a file of `HUGE_BYTES` or more is streamed
    * instead of passed to `copyFile`, unless that would be a clone or a lazy copy.
    */
-  readonly afterChunk?: (bytes: number) => Task;
+  readonly afterChunk?: AfterChunk;
   /**
    * Called for each attribute that cannot be set. Without it, a denied mode or mtime is an error.
    */
-  readonly onNotPermitted?: (attribute: Attribute) => void;
+  readonly onNotPermitted?: OnNotPermitted;
   /** The capabilities of the target's volume. */
   readonly capabilities?: Capabilities;
 }
